@@ -1,0 +1,82 @@
+//! What is known of one problem's least bound.
+
+use super::generator::Range;
+use crate::Variant;
+use crate::derivation::Counterexample;
+use crate::logic::Rank;
+use crate::variant::Applicability;
+
+/// Is the depth bounded for all derivations of a variant, or for some derivation on each factbase?
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Problem {
+    pub variant: Variant,
+    pub exists: bool,
+}
+
+impl Problem {
+    /// For the oblivious and semi-oblivious chase, some derivation is shallow iff the
+    /// breadth-first ones are. The core chase has only one.
+    pub fn new(variant: Variant, exists: bool) -> Problem {
+        match variant.applicability() {
+            Applicability::Oblivious | Applicability::SemiOblivious if exists => {
+                Problem::new(variant.breadth_first(), false)
+            }
+            _ => Problem { variant, exists: exists && variant != Variant::Core },
+        }
+    }
+
+    /// Whether it is not known to be decidable.
+    pub fn is_open(self) -> bool {
+        self.exists || self.variant.applicability() == Applicability::Equivalent
+    }
+
+    /// For an open problem, the decidable one whose bound holds for it too.
+    pub fn stronger(self) -> Option<Problem> {
+        let variant =
+            if self.variant == Variant::E && !self.exists { Variant::R } else { Variant::BfR };
+        self.is_open().then_some(Problem { variant, exists: false })
+    }
+
+    /// Whether a bound for `self` is one for `other`.
+    pub fn implies(self, other: Problem) -> bool {
+        self == other
+            || !self.is_open() && self.variant.implies(other.stronger().unwrap_or(other).variant)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Proof {
+    /// No longer chain of rules exists.
+    Dependencies,
+    /// No deeper skeleton can be realised.
+    Search,
+    Implied(Variant),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Interval {
+    pub problem: Problem,
+    pub lower: Rank,
+    /// Of depth `lower`, and replayed.
+    pub witness: Option<Counterexample>,
+    /// No fact can be dropped from the witness.
+    pub minimal: bool,
+    pub upper: Option<(Rank, Proof)>,
+}
+
+impl Interval {
+    pub fn new(problem: Problem) -> Interval {
+        Interval { problem, lower: 0, witness: None, minimal: false, upper: None }
+    }
+
+    pub fn limit(&mut self, upper: Rank, proof: Proof) {
+        if self.upper.is_none_or(|(known, _)| upper < known) {
+            self.upper = Some((upper, proof));
+        }
+    }
+
+    pub fn is_settled(&self, range: Range) -> bool {
+        self.lower >= range.target
+            || self.upper.is_some_and(|(upper, _)| upper <= self.lower.max(range.floor))
+    }
+}

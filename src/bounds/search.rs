@@ -1,0 +1,199 @@
+//! Runs the searches of several variants side by side, on all workers, and keeps what is proved.
+//!
+//! Work goes in slices. After each, the workers share what they found, so all of them hold the
+//! same intervals and take the same next step.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::candidates::Judge;
+use super::generator::{Aim, Generator, Guide, Range};
+use super::interval::{Interval, Problem, Proof};
+use super::pool::Pool;
+use crate::analysis::UNLIMITED;
+use crate::dataflow::Crew;
+use crate::derivation::Counterexample;
+use crate::limits::Governor;
+use crate::logic::Rank;
+use crate::{Error, StopReason, Variant};
+
+const FIRST_SLICE: Duration = Duration::from_millis(10);
+const LONGEST_SLICE: Duration = Duration::from_millis(250);
+
+pub(super) struct Search<'s> {
+    pub guide: &'s Guide<'s>,
+    pub problems: &'s [Problem],
+    pub range: Range,
+    pub governor: &'s Arc<Governor>,
+}
+
+struct Track<'s> {
+    /// The problem that it serves, and the variant whose skeletons it tries.
+    problem: usize,
+    variant: Variant,
+    aim: Aim,
+    running: Option<(Arc<Pool>, Generator<'s, 's>)>,
+    elapsed: Duration,
+    finished: bool,
+}
+
+impl Track<'_> {
+    /// The track with the least goes next. Those that can only give half an answer get less time.
+    fn due(&self) -> Duration {
+        match self.aim {
+            Aim::Spines => 4 * self.elapsed + 5 * FIRST_SLICE,
+            _ => self.elapsed,
+        }
+    }
+}
+
+impl<'s> Search<'s> {
+    /// Returns an interval for each problem, and then for those that they depend on.
+    pub fn run(&self, crew: &mut Crew) -> Result<(Vec<Interval>, Option<StopReason>), Error> {
+        let mut intervals: Vec<Interval> =
+            self.problems.iter().map(|&problem| Interval::new(problem)).collect();
+        for problem in self.problems.iter().filter_map(|problem| problem.stronger()) {
+            if !intervals.iter().any(|interval| interval.problem == problem) {
+                intervals.push(Interval::new(problem));
+            }
+        }
+        let tallest =
+            self.guide.rules.iter().map(|(rule, _)| self.guide.heights.of(rule)).max().unwrap_or(0);
+        intervals
+            .iter_mut()
+            .filter(|_| tallest < UNLIMITED)
+            .for_each(|interval| interval.limit(tallest, Proof::Dependencies));
+        let mut tracks = tracks(&intervals);
+        let mut stopped = None;
+        while stopped.is_none() {
+            let needed =
+                |track: &&mut Track| !track.finished && self.is_open(track.problem, &intervals);
+            let Some(track) = tracks.iter_mut().filter(needed).min_by_key(|track| track.due())
+            else {
+                break;
+            };
+            stopped = self.slice(crew, track, &mut intervals)?;
+            self.report(&intervals);
+        }
+        drop(tracks);
+        Judge { rules: self.guide.rules, governor: self.governor }.shrink(
+            crew,
+            &mut intervals[..self.problems.len()],
+            self.range,
+        )?;
+        Ok((intervals, stopped))
+    }
+
+    /// A problem that is only here to serve others is open as long as one of those is.
+    fn is_open(&self, number: usize, intervals: &[Interval]) -> bool {
+        let serves = |asked: &Interval| {
+            asked.problem.stronger() == Some(intervals[number].problem)
+                && !asked.is_settled(self.range)
+        };
+        !intervals[number].is_settled(self.range)
+            && (number < self.problems.len() || intervals.iter().any(serves))
+    }
+
+    fn slice(
+        &self,
+        crew: &mut Crew,
+        track: &mut Track<'s>,
+        intervals: &mut [Interval],
+    ) -> Result<Option<StopReason>, Error> {
+        let (started, first) = (Instant::now(), track.running.is_none());
+        let (process, processes) =
+            (crew.index() / crew.local_peers, crew.peers() / crew.local_peers);
+        let (pool, generator) = track.running.get_or_insert_with(|| {
+            let pool =
+                crew.common(|| Pool::new(self.guide.roots().skip(process).step_by(processes)));
+            (pool, Generator::new(self.guide, track.variant, track.aim))
+        });
+        pool.reach(intervals[track.problem].lower);
+        // One worker starts alone, so that an easy problem always gets the same witness.
+        if !first || crew.index().is_multiple_of(crew.local_peers) {
+            let length = (track.elapsed / 4).clamp(FIRST_SLICE, LONGEST_SLICE);
+            generator.work(pool, self.range, Instant::now() + length, self.governor);
+        }
+        let found = generator.candidates.split_off(generator.candidates.len().saturating_sub(4));
+        generator.candidates.clear();
+        let mut candidates: Vec<Counterexample> =
+            crew.share(found)?.into_iter().flatten().collect();
+        let potential =
+            if crew.index().is_multiple_of(crew.local_peers) { pool.potential() } else { 0 };
+        let reports =
+            crew.share((pool.reached(), potential, self.governor.poll(), started.elapsed()))?;
+        let most = |part: fn(&(Rank, Rank, Option<StopReason>, Duration)) -> Rank| {
+            reports.iter().map(part).max().unwrap_or(0)
+        };
+        let (reached, potential) = (most(|report| report.0), most(|report| report.1));
+        pool.reach(reached);
+        track.elapsed += reports[0].3;
+        track.finished = reached >= self.range.target || potential <= reached.max(self.range.floor);
+
+        let problem = intervals[track.problem].problem;
+        if !problem.is_open() && reached < self.range.target && potential < UNLIMITED {
+            let upper = reached.max(potential).max(self.range.floor);
+            intervals[track.problem].limit(upper, Proof::Search);
+            for weaker in intervals
+                .iter_mut()
+                .filter(|other| other.problem != problem && problem.implies(other.problem))
+            {
+                weaker.limit(upper, Proof::Implied(problem.variant));
+            }
+        }
+        candidates.retain(|candidate| candidate.depth > intervals[track.problem].lower);
+        if !candidates.is_empty() {
+            Judge { rules: self.guide.rules, governor: self.governor }.admit(
+                crew,
+                candidates,
+                track.problem,
+                intervals,
+                self.range,
+            )?;
+        }
+        Ok(reports.iter().find_map(|report| report.2))
+    }
+
+    fn report(&self, intervals: &[Interval]) {
+        let show = |interval: &Interval| {
+            let upper = interval
+                .upper
+                .as_ref()
+                .map_or_else(String::new, |(upper, _)| format!(" of at most {upper}"));
+            format!("{} at depth {}{upper}", interval.problem.variant, interval.lower)
+        };
+        self.governor.monitor.report(
+            intervals[..self.problems.len()].iter().map(show).collect::<Vec<_>>().join(", "),
+        );
+    }
+}
+
+/// Witnesses carry from the restricted and the breadth-first variants, so those start.
+fn tracks<'s>(intervals: &[Interval]) -> Vec<Track<'s>> {
+    let mut tracks = Vec::new();
+    for (number, Interval { problem, .. }) in intervals.iter().enumerate() {
+        let searches = match problem.variant {
+            Variant::E if !problem.exists => {
+                vec![(Variant::BfR, Aim::Outgrowing), (Variant::R, Aim::Equivalent)]
+            }
+            _ if problem.is_open() => vec![(Variant::BfR, Aim::Outgrowing)],
+            variant => vec![(variant, Aim::Exact), (variant, Aim::Spines)],
+        };
+        tracks.extend(searches.into_iter().map(|(variant, aim)| Track {
+            problem: number,
+            variant,
+            aim,
+            running: None,
+            elapsed: Duration::ZERO,
+            finished: false,
+        }));
+    }
+    tracks.sort_by_key(|track| {
+        (
+            track.aim != Aim::Exact,
+            !track.variant.is_breadth_first(),
+            std::cmp::Reverse(track.variant.applicability()),
+        )
+    });
+    tracks
+}

@@ -1,0 +1,88 @@
+//! What a chase reports.
+
+use serde::{Deserialize, Serialize};
+
+use crate::logic::Rank;
+use crate::{Diagnostic, Fact, StopReason, Variant};
+
+/// The result of a chase, without its atoms.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Chase {
+    /// The variant that was run.
+    pub variant: Variant,
+    /// No trigger is applicable any more. If not, answers and violations may be missing.
+    pub complete: bool,
+    /// The greatest rank of an atom.
+    pub depth: Rank,
+    /// The number of atoms of each rank, up to the depth. Empty if loading was stopped.
+    pub ranks: Vec<u64>,
+    /// The atoms of rank 0.
+    pub input: u64,
+    /// The atoms of all other ranks.
+    pub derived: u64,
+    /// Why the chase is not complete.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stopped: Option<StopReason>,
+    /// The constraints that have a match.
+    pub violations: Vec<Violation>,
+    /// One for each query, in input order.
+    pub answers: Vec<Answers>,
+    /// Likely slips in the data, and guesses that were made in reading it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<Diagnostic>,
+    /// In a cluster, what all processes sent each other.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bytes_exchanged: Option<u64>,
+}
+
+/// The certain answers of a query: those without nulls.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Answers {
+    /// Its label, or `q` and its number.
+    pub query: String,
+    /// Sorted, and spelled as in a [`Fact`]. A yes-or-no query that holds has one empty row.
+    pub rows: Vec<Vec<String>>,
+}
+
+/// A constraint whose body has a match.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Violation {
+    /// Its label, or `c` and its number.
+    pub constraint: String,
+    /// Where it stands.
+    pub file: String,
+    /// Its line there.
+    pub line: u64,
+    /// How many matches it has.
+    pub count: u64,
+    /// The atoms of the first match.
+    pub facts: Vec<Fact>,
+    /// The atoms of each match, up to [`Violation::MAX_MATCHES`] of them.
+    pub matches: Vec<Vec<Fact>>,
+}
+
+impl Violation {
+    /// How many matches are listed.
+    pub const MAX_MATCHES: usize = 100;
+}
+
+impl Chase {
+    pub(crate) fn new(variant: Variant, ranks: Vec<u64>, stopped: Option<StopReason>) -> Chase {
+        Chase {
+            variant,
+            complete: stopped.is_none(),
+            depth: ranks.len().saturating_sub(1) as Rank,
+            input: ranks.first().copied().unwrap_or(0),
+            derived: ranks.iter().skip(1).sum(),
+            ranks,
+            stopped,
+            violations: Vec::new(),
+            answers: Vec::new(),
+            warnings: Vec::new(),
+            bytes_exchanged: None,
+        }
+    }
+}

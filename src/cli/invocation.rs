@@ -1,0 +1,194 @@
+//! What all commands do alike: read the input, set the options, and give the answer.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use kbound::{Cluster, Diagnostic, Error, KnowledgeBase, Monitor, Options, Output, Variant};
+use serde::Serialize;
+use signal_hook::consts::TERM_SIGNALS;
+
+use super::args::{Common, Data, Files, Hosts};
+use super::terminal::{self, Tone};
+
+/// Skipped statements that are listed in the text.
+const SHOWN: usize = 5;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exit {
+    Yes = 0,
+    No = 1,
+    Usage = 2,
+    Unknown = 3,
+    Failed = 4,
+}
+
+pub struct Invocation {
+    pub kb: KnowledgeBase,
+    pub options: Options,
+    pub json: bool,
+}
+
+impl Invocation {
+    pub fn new(common: &Common, variant: Variant) -> Result<Invocation, Error> {
+        let mut kb = KnowledgeBase::new();
+        kb.skip_unsupported(common.skip_unsupported);
+        for file in &common.files {
+            if file == Path::new("-") {
+                kb.read("<stdin>", std::io::stdin())?
+            } else {
+                kb.read_file(file)?
+            };
+        }
+        let mut options = Options::new(variant);
+        options.workers = common.workers.map_or(options.workers, usize::from);
+        options.limits.timeout = common.timeout;
+        options.limits.max_memory =
+            common.max_memory.map(|megabytes| megabytes.saturating_mul(1 << 20));
+        options.monitor = Monitor::with_flag(catch_signals());
+        Ok(Invocation { kb, options, json: common.json })
+    }
+
+    /// A search need not end in any useful time.
+    pub fn with_default_timeout(mut self) -> Invocation {
+        self.options.limits.timeout.get_or_insert(Duration::from_secs(60));
+        self
+    }
+
+    pub fn with_data(mut self, data: &Data) -> Result<Invocation, Error> {
+        self.kb.tables_have_headers(data.header);
+        for path in &data.paths {
+            let split = |text: &'_ str| {
+                text.find(">=")
+                    .filter(|_| text.starts_with('<'))
+                    .map(|end| end + 1)
+                    .or_else(|| text.find('='))
+            };
+            match path
+                .to_str()
+                .filter(|_| !path.exists())
+                .and_then(|text| Some(text.split_at(split(text)?)))
+            {
+                Some((predicate, file)) if !predicate.is_empty() => {
+                    self.kb.add_table(predicate, &file[1..])
+                }
+                _ => self.kb.add_data(path)?,
+            };
+        }
+        self.options.limits.max_rank =
+            data.max_rank.map(|rank| rank.try_into().unwrap_or(u32::MAX));
+        self.options.limits.max_facts = data.max_facts;
+        Ok(self)
+    }
+
+    pub fn with_hosts(mut self, hosts: &Hosts) -> Result<Invocation, Error> {
+        if let Some((file, process)) = hosts.hosts.as_ref().zip(hosts.process) {
+            let token = std::env::var_os("KBOUND_CLUSTER_TOKEN");
+            let mut cluster = Cluster::from_file(
+                file,
+                process,
+                token.as_ref().map(|token| token.as_encoded_bytes()),
+            )?;
+            cluster.connect_timeout = hosts.connect_timeout.unwrap_or(cluster.connect_timeout);
+            self.options.cluster = Some(cluster);
+        }
+        Ok(self)
+    }
+
+    /// In a cluster, only the first process prints and writes.
+    pub fn reports(&self) -> bool {
+        self.options.cluster.as_ref().is_none_or(|cluster| cluster.process() == 0)
+    }
+
+    /// A file to write once there is an answer. It is refused now if it would be then.
+    pub fn reserve(&self, path: Option<&Path>, files: &Files) -> Result<Option<Output>, Error> {
+        let Some(mut output) = path.filter(|_| self.reports()).map(Output::new) else {
+            return Ok(None);
+        };
+        output.overwrite = files.overwrite;
+        output.check_file(&self.kb).map(|()| Some(output))
+    }
+
+    pub fn warn(&self, warnings: &[Diagnostic]) {
+        warnings.iter().filter(|_| self.reports()).for_each(|warning| terminal::warn(warning));
+    }
+
+    pub fn run<T>(&self, work: impl FnOnce(&KnowledgeBase, &Options) -> T) -> T {
+        self.warn(&self.kb.warnings());
+        terminal::with_progress(&self.options.monitor, || work(&self.kb, &self.options))
+    }
+
+    /// Prints the answer, with what was left out of the input. Returns false if no one reads it.
+    pub fn answer(
+        &self,
+        value: &impl Serialize,
+        exit: Exit,
+        text: impl FnOnce() -> String,
+    ) -> Result<bool, Error> {
+        #[derive(Serialize)]
+        struct Answer<'a, T> {
+            #[serde(flatten)]
+            value: T,
+            #[serde(skip_serializing_if = "<[_]>::is_empty")]
+            skipped: &'a [Diagnostic],
+        }
+        let skipped = self.kb.skipped();
+        if !self.reports() {
+            return Ok(true);
+        } else if self.json {
+            if !skipped.is_empty() {
+                terminal::warn(&skipped_note(skipped).trim());
+            }
+            let json = serde_json::to_string(&Answer { value, skipped })
+                .map_err(|error| Error::Failed(error.to_string()))?;
+            return terminal::print(&(json + "\n"));
+        }
+        let tone = match exit {
+            Exit::Yes => Tone::Good,
+            Exit::No => Tone::Bad,
+            _ => Tone::Unsure,
+        };
+        terminal::answer(&(text() + &skipped_note(skipped)), tone)
+    }
+}
+
+pub fn skipped_note(skipped: &[Diagnostic]) -> String {
+    if skipped.is_empty() {
+        return String::new();
+    }
+    let line = |statement: &Diagnostic| {
+        format!(
+            "  {}:{}: {}\n",
+            statement.file,
+            statement.line.unwrap_or_default(),
+            statement.message
+        )
+    };
+    let more = skipped
+        .get(SHOWN..)
+        .filter(|more| !more.is_empty())
+        .map(|more| format!("  and {} more\n", more.len()));
+    let lines: String = skipped.iter().take(SHOWN).map(line).chain(more).collect();
+    format!(
+        "\nSkipped {}; this answer is about the rest:\n{lines}",
+        super::text::count(skipped.len() as u64, "unsupported statement")
+    )
+}
+
+/// The first Ctrl-C or termination request stops the run in good order, and a second at once.
+fn catch_signals() -> Arc<AtomicBool> {
+    let flag = Arc::new(AtomicBool::new(false));
+    for &signal in TERM_SIGNALS {
+        let _ = signal_hook::flag::register_conditional_shutdown(
+            signal,
+            Exit::Unknown as i32,
+            flag.clone(),
+        );
+        let _ = signal_hook::flag::register(signal, flag.clone());
+    }
+    // A file that passes its size limit should fail to be written, not end the process.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
+    flag
+}

@@ -1,0 +1,265 @@
+//! Answers as text: the answer on the first line, then why.
+
+use std::collections::HashSet;
+use std::fmt::Write;
+
+use kbound::{
+    Bound, Bounds, Chase, Check, Fact, KnowledgeBase, Limits, Step, StopReason, Variant, Verdict,
+    Witness,
+};
+
+/// Longer lists show their start and their end.
+const MAX_LINES: usize = 200;
+const MAX_RANKS: usize = 40;
+const MAX_MATCHES: usize = 10;
+
+pub fn number(value: u64) -> String {
+    let digits = value.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    groups.join(",")
+}
+
+pub fn count(value: u64, noun: &str) -> String {
+    format!("{} {noun}{}", number(value), if value == 1 { "" } else { "s" })
+}
+
+fn elide(lines: Vec<String>, most: usize) -> String {
+    let (kept, left_out) = (most / 2, lines.len().saturating_sub(most));
+    let gap =
+        (left_out > 0).then(|| format!("  ... {} more; --json has all", number(left_out as u64)));
+    let end = lines.iter().skip(kept + left_out);
+    lines.iter().take(kept).chain(&gap).chain(end).flat_map(|line| [line, "\n"]).collect()
+}
+
+fn facts(kb: &KnowledgeBase, facts: &[Fact]) -> String {
+    facts.iter().map(|fact| kb.show_fact(fact)).collect::<Vec<_>>().join(", ")
+}
+
+/// The facts, the triggers rank by rank, and the rules that they use.
+pub fn derivation(kb: &KnowledgeBase, input: &[Fact], steps: &[Step], most: usize) -> String {
+    let mut text = String::new();
+    if !input.is_empty() {
+        text += "\nRank 0, the facts:\n";
+        text +=
+            &elide(input.iter().map(|fact| format!("  {}.", kb.show_fact(fact))).collect(), most);
+    }
+    let (mut lines, mut rank) = (Vec::new(), 0);
+    for (step, (support, output)) in steps.iter().filter_map(|step| Some((step, step.atoms(kb)?))) {
+        if std::mem::replace(&mut rank, step.rank) != step.rank {
+            lines.push(format!("Rank {rank}:"));
+        }
+        let from = if support.is_empty() {
+            String::new()
+        } else {
+            format!(" from {}", facts(kb, &support))
+        };
+        lines.push(format!("  {}  by {}{from}", facts(kb, &output), kb.rule_name(step.rule)));
+    }
+    text += &elide(lines, most);
+    text + &rules(kb, steps.iter().map(|step| step.rule))
+}
+
+pub fn rules(kb: &KnowledgeBase, numbers: impl Iterator<Item = usize>) -> String {
+    let mut seen = HashSet::new();
+    let line = |rule: usize| {
+        Some(format!(
+            "  {} ({}): {}",
+            kb.rule_name(rule),
+            kb.rule_place(rule)?,
+            kb.show_rule(rule)?
+        ))
+    };
+    let lines: Vec<String> = numbers.filter(|&rule| seen.insert(rule)).filter_map(line).collect();
+    if lines.is_empty() { String::new() } else { format!("\nRules:\n{}", elide(lines, MAX_LINES)) }
+}
+
+fn witness(kb: &KnowledgeBase, witness: &Witness, most: usize) -> String {
+    derivation(kb, &witness.facts, &witness.steps, most)
+}
+
+pub fn check_headline(check: &Check) -> String {
+    let Check { variant, k, .. } = check;
+    let chase = if check.exists {
+        format!("the {variant} chase, in its best order")
+    } else {
+        format!("the {variant} chase")
+    };
+    match check.verdict {
+        Verdict::Bounded => format!("bounded: the rules are {k}-bounded for {chase}"),
+        Verdict::NotBounded => format!("not-bounded: the rules are not {k}-bounded for {chase}"),
+        Verdict::Unknown => {
+            format!("unknown: it is not settled whether the rules are {k}-bounded for {chase}")
+        }
+    }
+}
+
+fn search_advice(stopped: Option<StopReason>) -> &'static str {
+    match stopped {
+        Some(StopReason::Timeout) => "A longer --timeout may settle it.\n",
+        Some(StopReason::Memory) => "A larger --max-memory may settle it.\n",
+        _ => "",
+    }
+}
+
+pub fn check(kb: &KnowledgeBase, check: &Check) -> String {
+    let mut text =
+        format!("{}\n{}\n{}", check_headline(check), check.reason, search_advice(check.stopped));
+    text.extend(check.witness.iter().map(|found| witness(kb, found, MAX_LINES)));
+    text
+}
+
+pub fn least_k(bound: &Bound, max_k: u64) -> String {
+    match bound.upper {
+        _ if bound.unbounded => "unbounded".to_owned(),
+        Some(upper) if upper == bound.lower => upper.to_string(),
+        Some(upper) => format!("{} to {upper}", bound.lower),
+        None if u64::from(bound.lower) > max_k => format!("over {max_k}"),
+        None => format!("{} or more", bound.lower),
+    }
+}
+
+pub fn bounds_headline(bounds: &Bounds) -> String {
+    let entries: Vec<String> = bounds
+        .bounds
+        .iter()
+        .map(|bound| format!("{} {}", bound.variant, least_k(bound, bounds.max_k)))
+        .collect();
+    format!("least k: {}", entries.join(", "))
+}
+
+/// The bound whose witness is shown: that of the strongest variant, as it holds for the most.
+pub fn featured(bounds: &Bounds) -> Option<(&Bound, &Witness)> {
+    let with_witness =
+        bounds.bounds.iter().filter_map(|bound| Some((bound, bound.witness.as_ref()?)));
+    with_witness.max_by_key(|(bound, _)| {
+        Variant::DECIDABLE.iter().position(|&variant| variant == bound.variant)
+    })
+}
+
+pub fn bounds(kb: &KnowledgeBase, bounds: &Bounds) -> String {
+    let mut text = format!("{}\n\nvariant  least k     why\n", bounds_headline(bounds));
+    for bound in &bounds.bounds {
+        let _ = writeln!(
+            text,
+            "{:8} {:11} {}",
+            bound.variant,
+            least_k(bound, bounds.max_k),
+            bound.reason
+        );
+    }
+    text += search_advice(bounds.bounds.iter().find_map(|bound| bound.stopped));
+    match featured(bounds) {
+        Some((bound, _)) if bound.unbounded => {
+            text + &rules(kb, bounds.bounds.iter().flat_map(|bound| bound.blame.iter().copied()))
+        }
+        Some((bound, found)) => {
+            text + &format!("\nA witness of depth {} for {}:", bound.lower, bound.variant)
+                + &witness(kb, found, MAX_LINES)
+        }
+        None => text,
+    }
+}
+
+pub fn chase_headline(chase: &Chase) -> String {
+    let atoms = format!(
+        "{} ({} input, {} derived)",
+        count(chase.input + chase.derived, "atom"),
+        number(chase.input),
+        number(chase.derived)
+    );
+    let state = match (chase.complete, chase.violations.len()) {
+        (true, 0) => "complete".to_owned(),
+        (false, 0) => "stopped".to_owned(),
+        (_, violated) => format!("{} violated", count(violated as u64, "constraint")),
+    };
+    let verb = if chase.complete { "has depth" } else { "was cut short after rank" };
+    match chase.ranks.is_empty() {
+        true => format!("{state}: the input was not loaded to its end"),
+        false => {
+            format!("{state}: the {} chase {verb} {}, with {atoms}", chase.variant, chase.depth)
+        }
+    }
+}
+
+/// Why a chase is not complete, and what to do about it.
+pub fn cut_short(chase: &Chase, limits: &Limits) -> String {
+    let why = match chase.stopped {
+        Some(StopReason::MaxRank) if limits.max_rank.is_some() => "The next rank is not empty, and --max-rank forbids it.".to_owned(),
+        Some(StopReason::MaxRank) => "These rules can make nulls without end, and the chase may never stop. Set a limit with --max-rank, --max-facts or --timeout.".to_owned(),
+        Some(StopReason::MaxFacts) => "The next rank would pass --max-facts.".to_owned(),
+        Some(StopReason::Timeout) => "Time ran out; --timeout sets how much there is.".to_owned(),
+        Some(StopReason::Memory) => "Memory was about to run out, and the chase may never stop. Set a limit with --max-rank or --max-facts, or allow more with --max-memory.".to_owned(),
+        other => format!("It stopped because {}.", other.unwrap_or(StopReason::Interrupted)),
+    };
+    why + if chase.answers.is_empty() { "" } else { " Answers may be missing." }
+}
+
+pub fn chase(kb: &KnowledgeBase, chase: &Chase, limits: &Limits) -> String {
+    let mut text = chase_headline(chase) + "\n";
+    if !chase.complete {
+        text += &(cut_short(chase, limits) + "\n");
+    }
+    let width =
+        chase.ranks.iter().map(|&atoms| number(atoms).len()).fold("atoms".len(), usize::max);
+    let _ = writeln!(text, "\n  rank  {:>width$}", "atoms");
+    text += &elide(
+        chase
+            .ranks
+            .iter()
+            .enumerate()
+            .map(|(rank, &atoms)| format!("{rank:6}  {:>width$}", number(atoms)))
+            .collect(),
+        MAX_RANKS,
+    );
+    text + &findings(kb, chase)
+}
+
+/// The violated constraints and the answers.
+pub fn findings(kb: &KnowledgeBase, chase: &Chase) -> String {
+    let mut text = String::new();
+    for violation in &chase.violations {
+        let times = count(violation.count, "time");
+        let _ = writeln!(
+            text,
+            "\nConstraint {} ({}:{}) is violated {times}:",
+            violation.constraint, violation.file, violation.line
+        );
+        text.extend(
+            violation
+                .matches
+                .iter()
+                .take(MAX_MATCHES)
+                .map(|found| format!("  {}\n", facts(kb, found))),
+        );
+        if violation.count > MAX_MATCHES as u64 {
+            text += "  ...\n";
+        }
+    }
+    for answers in &chase.answers {
+        let _ = match &answers.rows[..] {
+            [row] if row.is_empty() => writeln!(text, "\nQuery {}: yes", answers.query),
+            [] => writeln!(
+                text,
+                "\nQuery {}: no answer{}",
+                answers.query,
+                if chase.complete { "" } else { " so far" }
+            ),
+            rows => {
+                let line = |row: &Vec<String>| {
+                    format!(
+                        "  {}",
+                        row.iter().map(|term| kb.abbreviate(term)).collect::<Vec<_>>().join(", ")
+                    )
+                };
+                write!(
+                    text,
+                    "\nQuery {}: {}\n{}",
+                    answers.query,
+                    count(rows.len() as u64, "answer"),
+                    elide(rows.iter().map(line).collect(), MAX_LINES)
+                )
+            }
+        };
+    }
+    text
+}

@@ -1,0 +1,105 @@
+//! The socket as timely sees it: it never fails.
+//!
+//! Timely panics on a broken connection. Here a break is reported to [`Control`], writes are
+//! swallowed, and reads end with the message by which a peer says goodbye. Timely is given whole
+//! messages only, so that the goodbye never lands inside one.
+
+use std::io::{self, BufReader, Read, Write};
+use std::net::{Shutdown, TcpStream};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
+
+use timely::communication::allocator::zero_copy::stream::Stream;
+
+use super::TICK;
+use super::control::Control;
+
+/// Timely's header is six big-endian words. The fifth is the length of what follows.
+const HEADER: usize = 48;
+const LENGTH_WORD: usize = 4;
+
+pub(super) struct DataStream {
+    socket: BufReader<TcpStream>,
+    peer: usize,
+    control: Arc<Control>,
+    message: io::Cursor<Vec<u8>>,
+    ended: bool,
+}
+
+impl DataStream {
+    pub fn new(socket: TcpStream, peer: usize, control: Arc<Control>) -> DataStream {
+        DataStream {
+            socket: BufReader::with_capacity(1 << 16, socket),
+            peer,
+            control,
+            message: Default::default(),
+            ended: false,
+        }
+    }
+
+    /// A peer that hangs up because a third has died says so on the other connection. That
+    /// gets a moment to arrive, so that the right one is named.
+    fn break_off(&mut self) {
+        let until = Instant::now() + Duration::from_secs(1);
+        while Instant::now() < until
+            && self.control.failure.get().is_none()
+            && !self.control.is_over()
+        {
+            std::thread::sleep(TICK / 4);
+        }
+        self.control.lose(self.peer, "its connection broke");
+        self.ended = true;
+    }
+
+    fn receive(&mut self, message: &mut Vec<u8>) -> io::Result<()> {
+        message.resize(HEADER, 0);
+        self.socket.read_exact(message)?;
+        let length = u64::from_be_bytes(message.as_chunks::<8>().0[LENGTH_WORD]);
+        self.ended = length == 0;
+        let read = self.socket.by_ref().take(length).read_to_end(message)?;
+        if read as u64 == length { Ok(()) } else { Err(io::ErrorKind::UnexpectedEof.into()) }
+    }
+}
+
+impl Read for DataStream {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.message.position() == self.message.get_ref().len() as u64 && !self.ended {
+            let mut message = std::mem::take(&mut self.message).into_inner();
+            if self.receive(&mut message).is_err() {
+                self.break_off();
+                message = vec![0; HEADER];
+            }
+            self.message = io::Cursor::new(message);
+        }
+        self.message.read(buffer)
+    }
+}
+
+impl Write for DataStream {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.control.bytes_sent.fetch_add(bytes.len() as u64, Relaxed);
+        if !self.ended && self.socket.get_mut().write_all(bytes).is_err() {
+            self.break_off();
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Stream for DataStream {
+    fn try_clone(&self) -> io::Result<Self> {
+        Ok(DataStream::new(self.socket.get_ref().try_clone()?, self.peer, self.control.clone()))
+    }
+
+    fn set_nonblocking(&self, nonblocking: bool) -> io::Result<()> {
+        self.socket.get_ref().set_nonblocking(nonblocking)
+    }
+
+    fn shutdown(&self, how: Shutdown) -> io::Result<()> {
+        self.socket.get_ref().shutdown(how).or(Ok(()))
+    }
+}

@@ -1,0 +1,99 @@
+//! The operators of the chase loop, and what they share on one worker.
+
+mod arrange;
+mod fire;
+mod join;
+mod node;
+mod restricted;
+mod triggers;
+mod walk;
+
+use std::cell::{Cell, RefCell};
+use std::sync::Arc;
+
+use timely::dataflow::Stream;
+use timely::dataflow::channels::pushers::Output;
+use timely::dataflow::operators::Capability;
+
+pub(crate) use arrange::arrange;
+pub(crate) use fire::fire;
+pub(crate) use join::join;
+pub(crate) use restricted::restricted;
+
+use super::compile::{CompiledRule, Program};
+use super::id::{Counters, Id, Owners};
+use super::parcel::{Moment, Outbox, Parcel};
+use super::storage::Store;
+use crate::StopReason;
+use crate::limits::Governor;
+use crate::logic::Rank;
+
+/// The work that an operator does before it lets the others run, in rows.
+const SLICE: isize = 1 << 15;
+
+pub(crate) type Parcels<'scope> = Stream<'scope, Moment, Parcel>;
+
+pub(crate) struct Shared {
+    pub program: Arc<Program>,
+    pub governor: Arc<Governor>,
+    pub store: RefCell<Store>,
+    pub me: usize,
+    pub peers: usize,
+    pub owners: Owners,
+    pub max_rank: Rank,
+    /// The rank that is being made.
+    pub rank: Cell<Rank>,
+    /// The first rank for which this worker has dropped work.
+    pub spoiled: Cell<Option<Rank>>,
+    pub nulls: RefCell<Counters>,
+    /// If it is kept: for each applied existential trigger its rule, first null, rank and key.
+    pub log: Option<RefCell<Vec<Id>>>,
+}
+
+impl Shared {
+    /// Whether the run has stopped. Then the caller drops its work for `rank`, and the dataflow
+    /// runs dry.
+    fn gives_up(&self, rank: Rank) -> bool {
+        self.rank.set(rank.max(self.rank.get()));
+        let stopped = self.governor.stopped().is_some();
+        if stopped {
+            self.spoiled.set(Some(self.spoiled.get().map_or(rank, |earlier| earlier.min(rank))));
+        }
+        stopped
+    }
+
+    fn stop(&self, reason: StopReason, rank: Rank) {
+        self.governor.stop(reason);
+        self.gives_up(rank);
+    }
+
+    /// Writes a trigger's output for each table that keeps it, every row after `lead`.
+    #[inline]
+    fn output(&self, rule: &CompiledRule, binding: &[Id], lead: &[Id], outbox: &mut Outbox) {
+        for target in &rule.targets {
+            let words =
+                outbox.to(target.route.map_or(0, |slot| self.owners.of(binding[slot as usize])));
+            words.extend(lead.iter().copied());
+            words.push(target.table);
+            words.extend(target.slots.iter().map(|&slot| binding[slot as usize]));
+        }
+    }
+}
+
+/// Sends what an outbox holds at `time`.
+fn send(
+    outbox: &mut Outbox,
+    output: &mut Output<Moment, Parcel>,
+    capability: &Capability<Moment>,
+    time: Moment,
+) {
+    if !outbox.is_empty() {
+        let (capability, mut session) = (capability.delayed(&time), output.activate());
+        outbox.drain(time).for_each(|mut parcel| session.give(&capability, &mut parcel));
+    }
+}
+
+/// Keeps the earlier of two capabilities.
+fn hold(held: &mut Option<Capability<Moment>>, offered: Option<Capability<Moment>>) {
+    *held = held.take().into_iter().chain(offered).min_by_key(|capability| *capability.time());
+}

@@ -1,0 +1,171 @@
+//! A set of fixed-width rows, in the order of their insertion.
+
+use crate::dataflow::id::Id;
+
+/// Mixes two terms at a time. It is the same on every machine, since it also routes triggers.
+#[inline]
+pub(crate) fn hash(key: &[Id]) -> u64 {
+    let mix = |state: u64, pair: u64| {
+        let product = u128::from(state ^ pair) * 0x9e37_79b9_7f4a_7c15;
+        (product >> 64) as u64 ^ product as u64
+    };
+    let pair = |low: Id, high: Id| u64::from(low) | u64::from(high) << 32;
+    const SEED: u64 = 0x243f_6a88_85a3_08d3;
+    let state = match *key {
+        [only] => mix(SEED, only.into()),
+        [low, high] => mix(SEED, pair(low, high)),
+        _ => key.chunks(2).fold(SEED, |state, two| mix(state, pair(two[0], two[two.len() - 1]))),
+    };
+    state.wrapping_mul(0xd6e8_feb8_6659_fd93)
+}
+
+/// Asks for a cache line that will be needed soon.
+#[inline]
+pub(crate) fn prefetch<T>(value: &T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has the instruction, and it reads nothing.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(
+            std::ptr::from_ref(value).cast(),
+        );
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = value;
+}
+
+/// The first `key` words of a row identify it, and the rest may change.
+#[derive(Clone, Debug)]
+pub(crate) struct Rows {
+    key: usize,
+    width: usize,
+    len: usize,
+    words: Vec<Id>,
+    /// Open addressing, a power of two long. A slot is 0, or holds a row's number plus one, with
+    /// bits of its hash in the upper bits that no number needs.
+    slots: Vec<u32>,
+}
+
+impl Rows {
+    /// No more fit in the slots.
+    pub const CAPACITY: usize = 3 << 29;
+
+    pub fn new(key: usize, width: usize) -> Rows {
+        Rows { key, width, len: 0, words: Vec::new(), slots: Vec::new() }
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline]
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    #[inline]
+    pub fn row(&self, number: usize) -> &[Id] {
+        &self.words[number * self.width..][..self.width]
+    }
+
+    #[inline]
+    pub fn payload(&mut self, number: usize) -> &mut [Id] {
+        &mut self.words[number * self.width..][self.key..self.width]
+    }
+
+    pub fn into_words(self) -> Vec<Id> {
+        self.words
+    }
+
+    /// Frees the slots of a set that is only scanned from now on.
+    pub fn freeze(&mut self) {
+        self.slots = Vec::new();
+    }
+
+    /// The top byte of a hash chooses the worker, so the position comes from below it.
+    #[inline]
+    fn position(&self, hash: u64) -> usize {
+        (hash >> 24) as usize & self.slots.len().wrapping_sub(1)
+    }
+
+    #[inline]
+    fn tag(&self, hash: u64) -> u32 {
+        (hash as u32).rotate_left(8) & !(self.slots.len() as u32).wrapping_sub(1)
+    }
+
+    #[inline]
+    pub fn prefetch(&self, hash: u64) {
+        self.slots.get(self.position(hash)).into_iter().for_each(prefetch);
+    }
+
+    /// The row's number, or the free slot where it belongs.
+    #[inline]
+    fn probe(&self, key: &[Id], hash: u64) -> Result<usize, usize> {
+        let (mask, tag) = (self.slots.len().wrapping_sub(1), self.tag(hash));
+        let mut position = self.position(hash);
+        while let Some(&slot) = self.slots.get(position).filter(|&&slot| slot != 0) {
+            let number = ((slot ^ tag) as usize).wrapping_sub(1);
+            if number < mask {
+                let row = &self.words[number * self.width..];
+                if key.iter().zip(row).all(|(left, right)| left == right) {
+                    return Ok(number);
+                }
+            }
+            position = (position + 1) & mask;
+        }
+        Err(position)
+    }
+
+    #[inline]
+    pub fn find(&self, key: &[Id]) -> Option<usize> {
+        self.probe(key, hash(key)).ok()
+    }
+
+    /// Returns the row's number, and whether it is new. A new row's payload is zero.
+    #[inline]
+    pub fn insert(&mut self, key: &[Id], hash: u64) -> (usize, bool) {
+        if 4 * self.len >= 3 * self.slots.len() {
+            self.reserve(if self.len < 1 << 14 { 3 * self.len + 3 } else { self.len + 1 });
+        }
+        match self.probe(key, hash) {
+            Ok(number) => (number, false),
+            Err(position) => {
+                self.len += 1;
+                self.slots[position] = self.tag(hash) | self.len as u32;
+                self.words.extend(key.iter().copied());
+                if self.width > self.key {
+                    self.words.resize(self.len * self.width, 0);
+                }
+                (self.len - 1, true)
+            }
+        }
+    }
+
+    /// Makes room for so many rows in all.
+    #[cold]
+    pub fn reserve(&mut self, rows: usize) {
+        const AHEAD: usize = 16;
+        let size = (rows + rows / 3 + 1).next_power_of_two();
+        if size <= self.slots.len() {
+            return;
+        }
+        // The old slots go first, so that both never take memory together.
+        self.freeze();
+        self.slots = vec![0; size];
+        let mut hashes = [0; AHEAD];
+        for ahead in 0..self.len + AHEAD {
+            if let Some(number) = ahead.checked_sub(AHEAD) {
+                let hash = hashes[number % AHEAD];
+                let mut position = self.position(hash);
+                while self.slots[position] != 0 {
+                    position = (position + 1) & (size - 1);
+                }
+                self.slots[position] = self.tag(hash) | (number + 1) as u32;
+            }
+            if ahead < self.len {
+                hashes[ahead % AHEAD] = hash(&self.row(ahead)[..self.key]);
+                self.prefetch(hashes[ahead % AHEAD]);
+            }
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! What can go wrong, and where.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// Why a call gave no result. A chase or a search that reaches a limit still gives one.
+#[derive(Clone, Debug, thiserror::Error, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Error {
+    /// An input file is missing, malformed or ambiguous.
+    #[error("{0}")]
+    Input(Box<Diagnostic>),
+    /// The options ask for something that cannot be done.
+    #[error("{0}")]
+    Usage(String),
+    /// The run failed: a full disk, a lost peer.
+    #[error("{0}")]
+    Failed(String),
+    /// A limit was reached, or the run cancelled, before there was anything to report.
+    #[error("{0}")]
+    Stopped(crate::StopReason),
+}
+
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Error::Input(Box::new(diagnostic))
+    }
+}
+
+/// A message about a place in the input: an error, a warning or a skipped statement.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// The file, as it was named.
+    pub file: String,
+    /// The line, from 1, unless the message is about the whole file.
+    pub line: Option<u64>,
+    /// The column in characters, from 1.
+    pub column: Option<u64>,
+    /// The cause.
+    pub message: String,
+    /// The line's text, with a marker under the column.
+    pub excerpt: Option<String>,
+}
+
+impl Diagnostic {
+    pub(crate) fn in_file(file: impl fmt::Display, message: impl fmt::Display) -> Self {
+        Diagnostic {
+            file: file.to_string(),
+            line: None,
+            column: None,
+            message: message.to_string(),
+            excerpt: None,
+        }
+    }
+
+    pub(crate) fn at_line(file: impl fmt::Display, line: u64, message: impl fmt::Display) -> Self {
+        Diagnostic { line: Some(line), ..Self::in_file(file, message) }
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.file)?;
+        for number in self.line.iter().chain(&self.column) {
+            write!(f, ":{number}")?;
+        }
+        write!(f, ": {}", self.message)?;
+        self.excerpt.iter().try_for_each(|excerpt| write!(f, "\n{excerpt}"))
+    }
+}

@@ -1,0 +1,96 @@
+//! Statements as they are written, before names are resolved.
+
+use std::borrow::Cow;
+
+/// A value and the byte of the file where it starts.
+#[derive(Clone, Debug)]
+pub(crate) struct At<T> {
+    pub offset: usize,
+    pub value: T,
+}
+
+impl<T> At<T> {
+    pub fn map<U>(self, change: impl FnOnce(T) -> U) -> At<U> {
+        At { offset: self.offset, value: change(self.value) }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Name<'t> {
+    Iri(Cow<'t, str>),
+    Prefixed(&'t str, &'t str),
+    Quoted(Cow<'t, str>),
+}
+
+impl<'t> Name<'t> {
+    pub fn plain(&self) -> Option<&'t str> {
+        if let Name::Iri(Cow::Borrowed(name)) = self { Some(name) } else { None }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Suffix<'t> {
+    None,
+    Language(&'t str),
+    Datatype(Name<'t>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Term<'t> {
+    Variable(&'t str),
+    Existential(&'t str),
+    Wildcard,
+    Null(&'t str),
+    Name(Name<'t>),
+    String(Cow<'t, str>, Suffix<'t>),
+    /// Means what a table cell with this text means.
+    Cell(Cow<'t, str>),
+    Function,
+}
+
+#[derive(Debug)]
+pub(crate) enum Literal<'t> {
+    Atom { predicate: At<Name<'t>>, terms: Vec<At<Term<'t>>> },
+    Equality(At<Term<'t>>, At<Term<'t>>),
+}
+
+#[derive(Debug)]
+pub(crate) enum Clause<'t> {
+    Facts(Vec<Literal<'t>>),
+    Rule { head: Vec<Literal<'t>>, body: Vec<Literal<'t>> },
+    Constraint(Vec<Literal<'t>>),
+    Query { answer: Vec<At<Term<'t>>>, body: Vec<Literal<'t>> },
+}
+
+#[derive(Debug)]
+pub(crate) struct Setting<'t> {
+    pub key: At<&'t str>,
+    pub values: Vec<At<Term<'t>>>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Resource<'t> {
+    pub predicate: At<Name<'t>>,
+    pub format: At<&'t str>,
+    pub settings: Vec<Setting<'t>>,
+}
+
+impl<'t> Resource<'t> {
+    /// Rulewerk's `load-csv("file")`, as the import that it stands for.
+    pub fn source(predicate: At<Name<'t>>, format: At<&'t str>, values: Vec<At<Term<'t>>>) -> Self {
+        let key = At { offset: format.offset, value: "resource" };
+        let format = format.map(|name| name.strip_prefix("load-").unwrap_or(name));
+        Resource { predicate, format, settings: vec![Setting { key, values }] }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) enum Statement<'t> {
+    Base(At<Cow<'t, str>>),
+    Prefix { name: At<(&'t str, &'t str)>, iri: Cow<'t, str> },
+    Top(At<Name<'t>>),
+    Import(Resource<'t>),
+    Export(Resource<'t>),
+    Clause { label: Option<&'t str>, clause: Clause<'t> },
+    Ignored,
+}

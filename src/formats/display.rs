@@ -1,0 +1,187 @@
+//! Atoms and rules for people and for JSON.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::knowledge_base::Origin;
+use super::lexer::scan;
+use super::{KnowledgeBase, Syntax, Vocabulary, spelling};
+use crate::logic::{Atom, Predicate, Rule, RuleId, Term};
+use crate::{Diagnostic, Error};
+
+/// An atom without variables, spelled as in DLGP with prefixes expanded and nulls as `_:name`.
+/// In JSON it is an array: the predicate, then the terms.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(try_from = "Vec<String>")]
+pub struct Fact(Vec<String>);
+
+impl Fact {
+    /// From the spellings of a predicate and its terms.
+    pub fn new(
+        predicate: impl Into<String>,
+        terms: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Fact {
+        Fact(std::iter::once(predicate.into()).chain(terms.into_iter().map(Into::into)).collect())
+    }
+
+    /// The predicate's name, such as `parent` or `<http://example.org/Person>`.
+    pub fn predicate(&self) -> &str {
+        &self.0[0]
+    }
+
+    /// The terms, such as `alice`, `"a string"` or `_:n1`.
+    pub fn terms(&self) -> &[String] {
+        &self.0[1..]
+    }
+
+    pub(crate) fn from_keys<K: AsRef<str>>(name: &str, keys: impl IntoIterator<Item = K>) -> Fact {
+        Fact::new(
+            spelling::dlgp_name(name),
+            keys.into_iter().map(|key| spelling::dlgp(key.as_ref()).into_owned()),
+        )
+    }
+
+    /// The predicate's name and the keys of the terms, or the term that is none.
+    pub(crate) fn keys(&self) -> Result<(String, Vec<String>), String> {
+        let key = |term: &String| {
+            spelling::key_of_dlgp(term).ok_or_else(|| format!("`{term}` is not a term"))
+        };
+        Ok((
+            spelling::name_of_dlgp(self.predicate()).into_owned(),
+            self.terms().iter().map(key).collect::<Result<_, _>>()?,
+        ))
+    }
+}
+
+impl TryFrom<Vec<String>> for Fact {
+    type Error = &'static str;
+
+    fn try_from(parts: Vec<String>) -> Result<Self, Self::Error> {
+        if parts.is_empty() { Err("an atom needs a predicate") } else { Ok(Fact(parts)) }
+    }
+}
+
+impl fmt::Display for Fact {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}({})", self.predicate(), self.terms().join(", "))
+    }
+}
+
+impl Vocabulary {
+    /// Spells an atom. `other` spells the terms that are not interned here.
+    pub fn fact(&self, atom: &Atom, mut other: impl FnMut(Term) -> String) -> Fact {
+        let terms =
+            atom.terms.iter().map(|&term| self.spelled(term).unwrap_or_else(|| other(term)));
+        Fact::new(spelling::dlgp_name(self.name(atom.predicate)), terms)
+    }
+
+    pub fn spelled(&self, term: Term) -> Option<String> {
+        let interned = term.as_variable().is_none() && term.index() < self.symbols().len();
+        interned.then(|| spelling::dlgp(self.key(term)).into_owned())
+    }
+}
+
+impl KnowledgeBase {
+    /// A term or a predicate as in a [`Fact`], shortened by the files' own prefixes and base.
+    pub fn abbreviate(&self, spelled: &str) -> String {
+        let Some(iri) = spelled.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')) else {
+            return spelled.to_owned();
+        };
+        let shortened = self.prefixes.iter().filter_map(|(prefix, namespace)| {
+            let local = iri
+                .strip_prefix(namespace)
+                .filter(|local| local.chars().all(scan::is_name_char))?;
+            Some(prefix.as_ref().map_or_else(
+                || spelling::dlgp_name(local).into_owned(),
+                |prefix| format!("{prefix}:{local}"),
+            ))
+        });
+        shortened.min_by_key(String::len).unwrap_or_else(|| spelled.to_owned())
+    }
+
+    /// A fact, shortened by the files' own prefixes and base.
+    pub fn show_fact(&self, fact: &Fact) -> String {
+        let terms = fact.terms().iter().map(|term| self.abbreviate(term));
+        Fact::new(self.abbreviate(fact.predicate()), terms).to_string()
+    }
+
+    /// The rule with this number, from 1, in DLGP.
+    pub fn show_rule(&self, number: usize) -> Option<String> {
+        let index = number.checked_sub(1)?;
+        Some(self.show_clause(self.rules.as_slice().get(index)?, &self.origins[index]))
+    }
+
+    /// How to refer to the rule with this number: `rule 3 [its label]`.
+    pub fn rule_name(&self, number: usize) -> String {
+        let origin = number.checked_sub(1).and_then(|index| self.origins.get(index));
+        match origin.and_then(|origin| origin.label.as_ref()) {
+            Some(label) => format!("rule {number} [{label}]"),
+            None => format!("rule {number}"),
+        }
+    }
+
+    /// Where the rule with this number stands: `file:line`.
+    pub fn rule_place(&self, number: usize) -> Option<String> {
+        let origin = self.origins.get(number.checked_sub(1)?)?;
+        Some(format!("{}:{}", origin.file, origin.line))
+    }
+
+    /// Parses facts in DLGP, with the files' own prefixes and base. The final dot is optional, a
+    /// predicate may start with a capital, and nulls are written `_:name`.
+    pub fn parse_facts(&self, text: &str) -> Result<Vec<Fact>, Error> {
+        let mut source = String::new();
+        for (prefix, iri) in &self.prefixes {
+            let iri = spelling::bracketed(iri);
+            source += &prefix.as_ref().map_or_else(
+                || format!("@base {iri} . "),
+                |name| format!("@prefix {name}: {iri} . "),
+            );
+        }
+        let header = source.chars().count() as u64;
+        source += text.trim_end();
+        source += if source.ends_with('.') && !text.trim().is_empty() { "" } else { "." };
+        let mut scratch = KnowledgeBase::new();
+        // That syntax has no unmarked variables, so `p(Alice)` cannot turn into a null.
+        if let Err(Error::Input(wrong)) = scratch.read_as(Syntax::Rls, "", &source) {
+            let Diagnostic { column, message, .. } = *wrong;
+            let column = column.unwrap_or_default().saturating_sub(header);
+            return Err(Error::Usage(format!("column {column}: {message}")));
+        }
+        if scratch.facts.is_empty()
+            || scratch.rule_count() + scratch.tables.len() + scratch.exports.len() > 0
+        {
+            return Err(Error::Usage("expected a fact, such as p(a,b)".to_owned()));
+        }
+        Ok(scratch
+            .facts
+            .iter()
+            .map(|fact| scratch.vocabulary.fact(fact, |_| String::new()))
+            .collect())
+    }
+
+    pub(crate) fn name_of(&self, rule: RuleId) -> String {
+        self.rule_name(rule.number())
+    }
+
+    pub(crate) fn show_predicate(&self, predicate: Predicate) -> String {
+        self.abbreviate(&spelling::dlgp_name(self.vocabulary.name(predicate)))
+    }
+
+    fn show_clause(&self, rule: &Rule, origin: &Origin) -> String {
+        if rule.head.is_empty() {
+            return "% never applies: its body equates two constants".to_owned();
+        }
+        let variable = |term: Term| match &*origin.variables[term.index()] {
+            name if name.starts_with(char::is_uppercase) => name.to_owned(),
+            name if name.starts_with("_.") => "_".to_owned(),
+            name => format!("?{name}"),
+        };
+        let show = |atoms: &[Atom]| {
+            let atoms =
+                atoms.iter().map(|atom| self.show_fact(&self.vocabulary.fact(atom, variable)));
+            atoms.collect::<Vec<_>>().join(", ")
+        };
+        format!("{} :- {}.", show(&rule.head), show(&rule.body))
+    }
+}

@@ -1,0 +1,195 @@
+//! Rules, facts, queries and tables, gathered from any number of files.
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::clause::Reader;
+use super::output::Export;
+use super::parser::{Source, Statements};
+use super::table::Table;
+use super::{Syntax, Vocabulary, decode, scenario};
+use crate::logic::{Atom, Rule, RuleSet, Term};
+use crate::{Diagnostic, Error};
+
+/// Where a statement stands, and the names that it uses.
+#[derive(Clone, Debug)]
+pub(crate) struct Origin {
+    pub file: Arc<str>,
+    pub line: u64,
+    pub label: Option<Box<str>>,
+    /// By the variables' numbers.
+    pub variables: Vec<Box<str>>,
+    /// Variables that an equality in the body replaced, with what replaced them.
+    pub aliases: Vec<(Box<str>, Term)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum QueryKind {
+    Question,
+    Constraint,
+}
+
+/// A rule whose one head atom holds the answer, and whose predicate is yet to be chosen. For a
+/// constraint the answer is all its variables. With an unsatisfiable body it has no head.
+#[derive(Clone, Debug)]
+pub(crate) struct Query {
+    pub kind: QueryKind,
+    pub name: String,
+    pub rule: Rule,
+    pub origin: Origin,
+}
+
+/// A rule set with its facts, queries and constraints. Tables are only noted here, and read when
+/// a chase needs them.
+///
+/// ```
+/// let mut kb = kbound::KnowledgeBase::new();
+/// kb.read_str("family.dlgp", "human(alice). parent(Y,X), human(Y) :- human(X).")?;
+/// assert_eq!(kb.rule_count(), 1);
+/// # Ok::<(), kbound::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct KnowledgeBase {
+    pub(crate) vocabulary: Vocabulary,
+    pub(crate) rules: RuleSet,
+    pub(crate) origins: Vec<Origin>,
+    pub(crate) facts: Vec<Atom>,
+    pub(crate) queries: Vec<Query>,
+    pub(crate) tables: Vec<Table>,
+    pub(crate) exports: Vec<Export>,
+    /// Names and IRIs in the order of their declaration. The base has no name.
+    pub(crate) prefixes: Vec<(Option<String>, String)>,
+    pub(crate) files: Vec<PathBuf>,
+    /// Data folders of a scenario that has several, until one is chosen.
+    pub(crate) undecided_data: Option<Diagnostic>,
+    pub(crate) header: bool,
+    skip_unsupported: bool,
+    skipped: Vec<Diagnostic>,
+    pub(crate) warnings: Vec<Diagnostic>,
+}
+
+impl KnowledgeBase {
+    /// An empty knowledge base.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// From now on, leave out statements that are outside the framework instead of refusing the
+    /// file. They are listed by [`Self::skipped`].
+    pub fn skip_unsupported(&mut self, skip: bool) -> &mut Self {
+        self.skip_unsupported = skip;
+        self
+    }
+
+    /// Whether the first row of every CSV and TSV table names the columns.
+    pub fn tables_have_headers(&mut self, header: bool) -> &mut Self {
+        self.header = header;
+        self
+    }
+
+    /// Adds a rule file in any [`Syntax`], or a ChaseBench scenario folder. After an error, the
+    /// statements before it have been added.
+    pub fn read_file(&mut self, path: impl AsRef<Path>) -> Result<&mut Self, Error> {
+        let path = path.as_ref();
+        if path.is_dir() {
+            scenario::read(self, path)?;
+            return Ok(self);
+        }
+        let file = std::fs::File::open(path).map_err(|error| decode::cannot_read(path, &error))?;
+        self.files.push(path.to_owned());
+        self.read(&path.display().to_string(), file)
+    }
+
+    /// Adds the bytes of a rule file. `name` is shown in messages, its extension may tell the
+    /// syntax, and imports are relative to it.
+    pub fn read(
+        &mut self,
+        name: &str,
+        bytes: impl std::io::Read + 'static,
+    ) -> Result<&mut Self, Error> {
+        let text = decode::read_text(name, bytes, &mut self.warnings)?;
+        self.read_str(name, &text)
+    }
+
+    /// Like [`Self::read`], for text.
+    pub fn read_str(&mut self, name: &str, text: &str) -> Result<&mut Self, Error> {
+        let text = with_unix_lines(text);
+        self.read_as(Syntax::detect(name, &text), name, &text)
+    }
+
+    /// Like [`Self::read_str`], in a given syntax.
+    pub fn read_as(&mut self, syntax: Syntax, name: &str, text: &str) -> Result<&mut Self, Error> {
+        let text = with_unix_lines(text);
+        let source = Source::new(name, &text);
+        if let Some(offset) = memchr::memchr(0, text.as_bytes()) {
+            return Err(source.diagnose(offset, decode::BINARY).into());
+        }
+        let mut reader = Reader::new(&source, syntax);
+        for (offset, statement) in Statements::new(&text, syntax) {
+            if let Err(fault) = statement.and_then(|statement| reader.add(self, offset, statement))
+            {
+                let mut diagnostic = source.diagnose(fault.offset, &fault.message);
+                if !fault.unsupported {
+                    return Err(diagnostic.into());
+                } else if !self.skip_unsupported {
+                    diagnostic.message += "; --skip-unsupported leaves such statements out";
+                    return Err(diagnostic.into());
+                }
+                self.skipped.push(diagnostic);
+            }
+        }
+        Ok(self)
+    }
+
+    /// Adds a table named after its predicate, as `edge.csv`, or a folder of them.
+    pub fn add_data(&mut self, path: impl AsRef<Path>) -> Result<&mut Self, Error> {
+        let tables = Table::find(path.as_ref(), &mut self.warnings)?;
+        self.undecided_data = None;
+        self.tables.extend(tables);
+        Ok(self)
+    }
+
+    /// Adds a table for a predicate, which is a plain name, a prefixed name or an `<IRI>`.
+    pub fn add_table(&mut self, predicate: &str, path: impl AsRef<Path>) -> &mut Self {
+        let declared = predicate.split_once(':').and_then(|(prefix, local)| {
+            let (_, iri) =
+                self.prefixes.iter().find(|(name, _)| name.as_deref() == Some(prefix))?;
+            Some(format!("{iri}{local}"))
+        });
+        let name =
+            declared.unwrap_or_else(|| super::spelling::name_of_dlgp(predicate).into_owned());
+        self.undecided_data = None;
+        self.tables.push(Table::new(name, path.as_ref().to_owned()));
+        self
+    }
+
+    /// How many rules there are. They are numbered from 1 in input order.
+    pub fn rule_count(&self) -> usize {
+        self.rules.len()
+    }
+
+    /// The statements that were left out as unsupported.
+    pub fn skipped(&self) -> &[Diagnostic] {
+        &self.skipped
+    }
+
+    /// Likely slips in the rule files.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        self.warnings.iter().cloned().chain(super::lint::predicate_case(self)).collect()
+    }
+
+    /// Every file that is read: rule files and tables.
+    pub fn input_files(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().chain(self.tables.iter().map(|table| &table.path)).map(PathBuf::as_path)
+    }
+}
+
+fn with_unix_lines(text: &str) -> Cow<'_, str> {
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n").into()
+    } else {
+        text.into()
+    }
+}

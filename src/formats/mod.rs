@@ -1,0 +1,34 @@
+//! Rule and data files, in and out.
+
+mod ast;
+mod clause;
+mod decode;
+mod directive;
+mod display;
+mod file_name;
+mod knowledge_base;
+mod lexer;
+mod lint;
+mod output;
+mod parser;
+mod scenario;
+pub(crate) mod spelling;
+pub(crate) mod table;
+mod vocabulary;
+
+pub use display::Fact;
+pub use knowledge_base::KnowledgeBase;
+pub(crate) use knowledge_base::{Query, QueryKind};
+pub use output::Output;
+pub(crate) use output::Staging;
+pub use parser::Syntax;
+pub(crate) use vocabulary::Vocabulary;
+
+/// The most terms in an atom.
+pub(crate) const MAX_ARITY: usize = 1024;
+/// The most atoms in a body.
+pub(crate) const MAX_BODY: usize = 1024;
+/// The most atoms in a head.
+pub(crate) const MAX_HEAD: usize = 4096;
+/// The most bytes in a token or a cell.
+pub(crate) const MAX_TOKEN: usize = 1 << 20;

@@ -1,0 +1,260 @@
+//! Reads a stretch of a table's rows, as the keys of their terms.
+
+use std::fs::File;
+use std::io::{self, Read, Seek};
+
+use serde::{Deserialize, Serialize};
+
+use super::record::{self, Cell, Split};
+use super::{Column, Layout};
+use crate::Diagnostic;
+use crate::formats::decode::{self, LEGACY, MIXED};
+use crate::formats::lexer::scan;
+use crate::formats::spelling;
+
+const BLOCK: usize = 256 << 10;
+
+/// What one call of [`Reader::read`] met. Lines count from 0 at its start.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Stretch {
+    pub start: u64,
+    pub end: u64,
+    pub ended: bool,
+    pub rows: usize,
+    lines: u64,
+    /// The first lines with text beyond ASCII, in UTF-8 and otherwise.
+    utf8: Option<u64>,
+    legacy: Option<u64>,
+    fault: Option<(u64, String)>,
+}
+
+impl Stretch {
+    pub fn failed(start: u64, error: &io::Error) -> Stretch {
+        Stretch { start, fault: Some((0, error.to_string())), ..Stretch::default() }
+    }
+}
+
+/// Follows the stretches of one table in order, to place their faults.
+#[derive(Clone, Default)]
+pub(crate) struct Tally {
+    lines: u64,
+    utf8: bool,
+    legacy: Option<u64>,
+}
+
+impl Tally {
+    pub fn add(
+        &mut self,
+        layout: &Layout,
+        stretch: &Stretch,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<(), Diagnostic> {
+        let first = layout.line + self.lines;
+        let at = |line: u64, message: &str| {
+            Diagnostic::at_line(layout.table.path.display(), line, message)
+        };
+        if let Some((line, message)) = &stretch.fault {
+            return Err(at(first + line, message));
+        }
+        if let (None, Some(line)) = (self.legacy, stretch.legacy) {
+            self.legacy = Some(first + line);
+            warnings.push(at(first + line, LEGACY));
+        }
+        self.utf8 |= stretch.utf8.is_some();
+        self.lines += stretch.lines;
+        self.legacy.filter(|_| self.utf8).map_or(Ok(()), |line| Err(at(line, MIXED)))
+    }
+}
+
+pub(crate) struct Reader<'l> {
+    layout: &'l Layout,
+    source: Box<dyn Read>,
+    buffer: Vec<u8>,
+    /// The offset of the buffer in the text, and of the next record in the buffer.
+    offset: u64,
+    at: usize,
+    last: bool,
+    ascii: bool,
+}
+
+impl<'l> Reader<'l> {
+    /// Opens a table at its first row.
+    pub fn open(layout: &'l Layout) -> io::Result<Self> {
+        let (mut source, _) = decode::open(File::open(&layout.table.path)?)?;
+        io::copy(&mut source.by_ref().take(layout.start), &mut io::sink())?;
+        Ok(Self::new(layout, source, layout.start))
+    }
+
+    /// Opens a plain file at the first line that starts at `offset` or later. That starts a row
+    /// unless it lies in a quoted cell, which the caller sees from where the stretch before ends.
+    pub fn open_at(layout: &'l Layout, offset: u64) -> io::Result<Self> {
+        if offset <= layout.start {
+            return Self::open(layout);
+        }
+        let mut file = File::open(&layout.table.path)?;
+        file.seek(io::SeekFrom::Start(offset - 1))?;
+        let mut reader = Self::new(layout, Box::new(file), offset - 1);
+        loop {
+            reader.refill()?;
+            match memchr::memchr2(b'\n', b'\r', &reader.buffer).map(|at| (at, &reader.buffer[at..]))
+            {
+                Some((at, [b'\r'])) if !reader.last => reader.at = at,
+                Some((at, ending)) => {
+                    reader.at = at + 1 + usize::from(ending.starts_with(b"\r\n"));
+                    return Ok(reader);
+                }
+                None => reader.at = reader.buffer.len(),
+            }
+            if reader.last {
+                return Ok(reader);
+            }
+        }
+    }
+
+    fn new(layout: &'l Layout, source: Box<dyn Read>, offset: u64) -> Self {
+        Reader { layout, source, buffer: Vec::new(), offset, at: 0, last: false, ascii: true }
+    }
+
+    pub fn position(&self) -> u64 {
+        self.offset + self.at as u64
+    }
+
+    fn refill(&mut self) -> io::Result<()> {
+        self.buffer.drain(..self.at);
+        (self.offset, self.at) = (self.position(), 0);
+        if self.buffer.len() > 64 * BLOCK {
+            return Err(io::Error::other("a row may have at most 16 MB"));
+        }
+        let wanted = BLOCK.max(self.buffer.len());
+        self.buffer.reserve(wanted);
+        self.last =
+            self.source.by_ref().take(wanted as u64).read_to_end(&mut self.buffer)? < wanted;
+        self.ascii = self.buffer.is_ascii();
+        Ok(())
+    }
+
+    /// Reads the rows that start before `until`, and gives `sink` each term's key in turn.
+    pub fn read(&mut self, until: u64, sink: &mut impl FnMut(&[u8])) -> Stretch {
+        let mut stretch = Stretch { start: self.position(), ..Stretch::default() };
+        if let Err(message) = self.read_rows(until, &mut stretch, sink) {
+            stretch.fault = Some((stretch.lines, message));
+        }
+        Stretch { end: self.position(), ..stretch }
+    }
+
+    fn read_rows(
+        &mut self,
+        until: u64,
+        stretch: &mut Stretch,
+        sink: &mut impl FnMut(&[u8]),
+    ) -> Result<(), String> {
+        let (mut cells, mut scratch) = (Vec::new(), Vec::new());
+        while self.position() < until {
+            if self.last && self.at == self.buffer.len() {
+                stretch.ended = true;
+                break;
+            }
+            let split = match self.layout.delimiter {
+                Some(delimiter) => {
+                    record::split(&self.buffer, self.at, self.last, delimiter, &mut cells)
+                }
+                None => record::line(&self.buffer, self.at, self.last, &mut cells),
+            };
+            match split {
+                Split::Wrong(message) => return Err(message.to_owned()),
+                Split::Partial => self.refill().map_err(|error| error.to_string())?,
+                Split::Record { next, lines } => {
+                    if self.layout.delimiter.is_none() {
+                        stretch.rows += usize::from(
+                            self.triple(&self.buffer[cells[0].start..cells[0].end], sink)?,
+                        );
+                    } else if !cells.iter().all(Cell::is_empty) {
+                        self.row(&cells, &mut scratch, stretch, sink)?;
+                        stretch.rows += 1;
+                    }
+                    self.at = next;
+                    stretch.lines += lines;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn row(
+        &self,
+        cells: &[Cell],
+        scratch: &mut Vec<u8>,
+        stretch: &mut Stretch,
+        sink: &mut impl FnMut(&[u8]),
+    ) -> Result<(), String> {
+        let Layout { cells: wanted, padded, table, line, .. } = self.layout;
+        if cells.len() != *wanted
+            && (cells.len() != *padded || !cells[*wanted..].iter().all(Cell::is_empty))
+        {
+            let plural = if cells.len() == 1 { "" } else { "s" };
+            return Err(format!(
+                "this row has {} cell{plural}, but the row on line {line} has {wanted}",
+                cells.len()
+            ));
+        }
+        for (i, cell) in cells[..*wanted].iter().enumerate() {
+            let bytes = cell.text(&self.buffer, scratch);
+            let column = table.columns.get(i).copied().unwrap_or(Column::Term);
+            if column == Column::Term
+                && (self.ascii || bytes.is_ascii())
+                && spelling::is_plain_cell(bytes)
+            {
+                sink(bytes);
+                continue;
+            }
+            let text = match str::from_utf8(bytes) {
+                Ok(text) => {
+                    stretch.utf8 = stretch.utf8.or((!text.is_ascii()).then_some(stretch.lines));
+                    text.into()
+                }
+                Err(_) => {
+                    stretch.legacy.get_or_insert(stretch.lines);
+                    decode::windows_1252(bytes)
+                }
+            };
+            // Files that were joined end to end have a byte-order mark at each seam.
+            let text = if i == 0 { text.trim_start_matches('\u{feff}') } else { &text };
+            match column {
+                Column::Term => sink(spelling::key_of_cell(text).as_bytes()),
+                Column::String => sink(spelling::key_of_string(text).as_bytes()),
+                Column::Skip => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the line holds a triple, rather than nothing or a comment.
+    fn triple(&self, line: &[u8], sink: &mut impl FnMut(&[u8])) -> Result<bool, String> {
+        let mut rest = str::from_utf8(line).map_err(|_| "N-Triples must be UTF-8")?.trim_start();
+        let is_over = |rest: &str| rest.is_empty() || rest.starts_with('#');
+        if is_over(rest) {
+            return Ok(false);
+        }
+        for (part, starts) in [("a subject", "<_"), ("a predicate", "<"), ("an object", "<_\"")] {
+            let blank = scan::run(rest, |c| scan::is_name_char(c) || ":.".contains(c))
+                .trim_end_matches('.');
+            let term = match self.layout.scope {
+                _ if !spelling::is_null(blank) => spelling::leading_term(rest),
+                0 => Some((blank.to_owned(), blank.len())),
+                scope => Some((format!("{blank}.file{scope}"), blank.len())),
+            };
+            let term = term.filter(|_| rest.starts_with(|c| starts.contains(c)));
+            let (key, length) =
+                term.ok_or_else(|| format!("expected {part} of an N-Triples statement"))?;
+            sink(key.as_bytes());
+            rest = rest[length..].trim_start();
+        }
+        let ended = rest.strip_prefix('.').is_some_and(|rest| is_over(rest.trim_start()));
+        if ended {
+            Ok(true)
+        } else {
+            Err("expected `.` and the end of the line after a triple".to_owned())
+        }
+    }
+}

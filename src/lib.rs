@@ -1,0 +1,44 @@
+//! The chase for existential rules, the rank of every atom, and whether a rule set is
+//! *k-bounded*: whether its chase stops within depth k on every factbase.
+//!
+//! Read files into a [`KnowledgeBase`], choose [`Options`], and call [`chase`], [`check`] or
+//! [`bound`]. Results serialise to the JSON that the `kbound` command prints. The library never
+//! prints and never exits.
+//!
+//! ```
+//! use kbound::{KnowledgeBase, Options, Variant, Verdict};
+//!
+//! let mut kb = KnowledgeBase::new();
+//! kb.read_str("staff.dlgp", "manager(ann). heads(X,D) :- manager(X). dept(D) :- heads(X,D).")?;
+//! let options = Options::new(Variant::BfSo);
+//! assert_eq!(kbound::chase(&kb, &options)?.ranks, [1, 1, 1]);
+//! assert_eq!(kbound::check(&kb, 2, &options)?.verdict, Verdict::Bounded);
+//! # Ok::<(), kbound::Error>(())
+//! ```
+//!
+//! Names follow *Characterizing Boundedness in Chase Variants* by Delivorias, Leclère, Mugnier
+//! and Ulliana (arXiv 2004.10030).
+
+mod analysis;
+mod bounds;
+mod chase;
+mod dataflow;
+mod derivation;
+mod error;
+mod formats;
+mod limits;
+mod logic;
+mod options;
+mod variant;
+
+pub use bounds::{
+    Bound, Bounds, Check, Step, Verdict, Verification, Witness, bound, check, check_exists, verify,
+};
+pub use chase::{Answers, Chase, Violation, chase, chase_each, chase_to};
+pub use dataflow::Cluster;
+pub use error::{Diagnostic, Error};
+pub use formats::{Fact, KnowledgeBase, Output, Syntax};
+pub use limits::{Limits, Monitor, StopReason};
+pub use logic::Rank;
+pub use options::Options;
+pub use variant::Variant;

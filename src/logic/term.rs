@@ -1,0 +1,85 @@
+//! Terms and atoms, as small integers. A vocabulary holds their names.
+
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+/// A constant, a variable or a null. In a factbase a variable is frozen: it acts as a constant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(crate) struct Term(u32);
+
+pub(crate) type Terms = SmallVec<[Term; 4]>;
+
+impl Term {
+    /// The image of a variable that a binding does not map yet.
+    pub const UNBOUND: Term = Term(u32::MAX);
+    /// Nulls from this index up are made by a derivation, those below are given to it.
+    pub const FIRST_FRESH: usize = 1 << 28;
+    pub const INDICES: usize = 1 << 30;
+
+    pub fn constant(index: usize) -> Term {
+        Term(index as u32)
+    }
+
+    pub fn variable(index: usize) -> Term {
+        Term(1 << 30 | index as u32)
+    }
+
+    pub fn null(index: usize) -> Term {
+        Term(2 << 30 | index as u32)
+    }
+
+    pub fn index(self) -> usize {
+        self.0 as usize % Self::INDICES
+    }
+
+    pub fn is_constant(self) -> bool {
+        self.0 >> 30 == 0
+    }
+
+    pub fn is_null(self) -> bool {
+        self.0 >> 30 == 2
+    }
+
+    pub fn as_variable(self) -> Option<usize> {
+        (self.0 >> 30 == 1).then(|| self.index())
+    }
+
+    /// The image under a binding, which is indexed by variable.
+    pub fn under(self, binding: &[Term]) -> Term {
+        self.as_variable().map_or(self, |variable| binding[variable])
+    }
+}
+
+/// A name together with an arity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(crate) struct Predicate(pub u32);
+
+impl Predicate {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(crate) struct Atom {
+    pub predicate: Predicate,
+    pub terms: Terms,
+}
+
+impl Atom {
+    pub fn map(&self, image: impl FnMut(Term) -> Term) -> Atom {
+        Atom { predicate: self.predicate, terms: self.terms.iter().copied().map(image).collect() }
+    }
+
+    pub fn under(&self, binding: &[Term]) -> Atom {
+        self.map(|term| term.under(binding))
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = usize> + '_ {
+        self.terms.iter().filter_map(|term| term.as_variable())
+    }
+
+    pub fn has_null(&self) -> bool {
+        self.terms.iter().any(|term| term.is_null())
+    }
+}
