@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::generator::Range;
 use super::interval::{Interval, Problem};
 use crate::dataflow::{self, Crew};
-use crate::derivation::{self, Counterexample, Derivation};
+use crate::derivation::{self, Counterexample, Derivation, Horizon};
 use crate::limits::{Budget, Governor, Halt};
 use crate::logic::{Atom, Rank, RuleSet};
 use crate::{Error, Variant};
@@ -23,6 +23,7 @@ const ORDER_FUEL: u64 = 1 << 16;
 
 pub(super) struct Judge<'j> {
     pub rules: &'j RuleSet,
+    pub horizon: &'j Horizon,
     pub governor: &'j Arc<Governor>,
 }
 
@@ -42,7 +43,7 @@ impl Judge<'_> {
         variant: Variant,
         budget: &mut Budget,
     ) -> Option<Counterexample> {
-        matches!(candidate.replay(self.rules, variant, budget), Ok(Ok(()))).then_some(candidate)
+        matches!(candidate.replay(self.rules, self.horizon, variant, budget), Ok(Ok(()))).then_some(candidate)
     }
 
     /// The ancestry of an atom of rank `depth` in a breadth-first derivation.
@@ -164,10 +165,7 @@ impl Judge<'_> {
         let allowance = (SHRINK_TIME + self.governor.elapsed()) / intervals.len().max(1) as u32;
         for interval in intervals.iter_mut().filter(|interval| interval.lower > range.floor) {
             if let Some(witness) = &mut interval.witness {
-                let judge = Judge {
-                    rules: self.rules,
-                    governor: &self.governor.child(None, Some(allowance)),
-                };
+                let judge = Judge { governor: &self.governor.child(None, Some(allowance)), ..*self };
                 interval.minimal = judge.shrink_one(crew, witness, interval.problem)?;
             }
         }
@@ -192,7 +190,7 @@ impl Judge<'_> {
                 [&witness.facts[..dropped], &witness.facts[dropped + 1..]].concat()
             };
             let factbases: Vec<Vec<Atom>> =
-                (next..witness.facts.len().min(next + BATCH)).map(without).collect();
+                (next..witness.facts.len().min(next + next.clamp(2, BATCH))).map(without).collect();
             let (depths, is_final) = match problem.is_open() {
                 true => (vec![0; factbases.len()], true),
                 false => dataflow::depths(

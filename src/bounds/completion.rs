@@ -1,12 +1,12 @@
 //! Completes a spine: decides each open atom, as a leaf or as the output of a node.
 
-use super::realise;
+use super::{guess, realise};
 use super::skeleton::{Mark, Skeleton, Socket, Source};
 use super::timed::{OpenAtom, TimedChase};
 use crate::Variant;
-use crate::derivation::Counterexample;
+use crate::derivation::{Counterexample, Horizon};
 use crate::limits::{Budget, Halt};
-use crate::logic::{Rank, RuleId};
+use crate::logic::{Rank, RuleId, RuleSet};
 
 pub(super) enum Completion {
     Accepted(Counterexample),
@@ -45,8 +45,8 @@ pub(super) struct Completer<'r> {
 }
 
 impl<'r> Completer<'r> {
-    pub fn new(skeleton: &Skeleton<'r>, variant: Variant) -> Self {
-        Completer { timed: TimedChase::new(skeleton, variant), variant }
+    pub fn new(rules: &'r RuleSet, horizon: &'r Horizon, variant: Variant) -> Self {
+        Completer { timed: TimedChase::new(rules, horizon, variant), variant }
     }
 
     /// Leaves the skeleton as it was. `seed` varies the order of choices between restarts.
@@ -72,7 +72,15 @@ impl<'r> Completer<'r> {
     ) -> Result<Completion, Halt> {
         let mut outcome = Completion::Impossible;
         let start = skeleton.mark();
-        let mut guess = Some(take_as_facts(skeleton));
+        for guess in [guess::as_facts, guess::like_the_spine] {
+            if guess(skeleton, budget)?
+                && let State::Realised(counterexample) = self.examine(skeleton, budget)?
+                && let Some(accepted) = accept(counterexample, budget)?
+            {
+                return Ok(Completion::Accepted(accepted));
+            }
+            skeleton.undo(start);
+        }
         let mut stack: Vec<Frame> = Vec::new();
         // The atom that last had no choice left goes first, which skips decisions that are not to blame.
         let mut culprit: Option<Socket> = None;
@@ -82,7 +90,7 @@ impl<'r> Completer<'r> {
                     Some(accepted) => return Ok(Completion::Accepted(accepted)),
                     None => outcome = Completion::Declined,
                 },
-                State::Undecided(open) if guess.is_none_or(|guessed| !guessed) => {
+                State::Undecided(open) => {
                     let urgency = |atom: &&OpenAtom| {
                         (
                             Some(atom.socket) == culprit,
@@ -100,12 +108,7 @@ impl<'r> Completer<'r> {
                         });
                     }
                 }
-                _ => {}
-            }
-            if guess.take() == Some(true) {
-                skeleton.undo(start);
-                continue;
-            }
+                State::Pruned => {} }
             loop {
                 let Some(frame) = stack.last_mut() else { return Ok(outcome) };
                 skeleton.undo(frame.mark);
@@ -215,32 +218,6 @@ impl<'r> Completer<'r> {
         choices.sort_by_key(|(cost, _)| *cost);
         Ok(choices.into_iter().rev().map(|(_, choice)| choice).collect())
     }
-}
-
-/// The first guess: open atoms are outputs where one is the same, and leaves where they can be.
-/// Says whether it decided anything.
-fn take_as_facts(skeleton: &mut Skeleton) -> bool {
-    let mut outputs = hashbrown::HashMap::new();
-    let mut decided = false;
-    for node in 0..skeleton.nodes.len() {
-        let open: Vec<Socket> = skeleton
-            .sockets(node)
-            .filter(|(_, source)| *source == Source::Open)
-            .map(|(socket, _)| socket)
-            .collect();
-        for socket in open {
-            let atom = skeleton.body(socket);
-            if let Some(source) =
-                outputs.get(&atom).copied().or((!atom.has_null()).then_some(Source::Leaf))
-            {
-                decided |= skeleton.decide(socket, source);
-            }
-        }
-        for head in 0..skeleton.rules[skeleton.rule(node)].head.len() {
-            outputs.entry(skeleton.head(node, head)).or_insert(Source::Output { node, head });
-        }
-    }
-    decided
 }
 
 /// Under `bf-r` an existential side node may be blocked if it is late, so the ranks of its

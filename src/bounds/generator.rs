@@ -10,7 +10,7 @@ use super::skeleton::{Mark, Skeleton, Source};
 use super::timed::TimedChase;
 use crate::Variant;
 use crate::analysis::Heights;
-use crate::derivation::{Counterexample, Prefix, outgrows};
+use crate::derivation::{Counterexample, Horizon, Prefix, outgrows};
 use crate::limits::{Budget, Governor, Halt};
 use crate::logic::{Rank, RuleId, RuleSet};
 
@@ -35,6 +35,7 @@ pub(super) enum Aim {
 pub(super) struct Guide<'r> {
     pub rules: &'r RuleSet,
     pub heights: Heights,
+    pub horizon: Horizon,
     /// For each predicate its readers: those that add the fewest atoms first, and then the tallest.
     readers: Vec<Vec<(RuleId, usize)>>,
 }
@@ -48,7 +49,7 @@ impl<'r> Guide<'r> {
             });
             readers
         };
-        Guide { rules, readers: (0..rules.predicates() as u32).map(sorted).collect(), heights }
+        Guide { rules, readers: (0..rules.predicates() as u32).map(sorted).collect(), heights, horizon: Horizon::new(rules) }
     }
 
     pub fn roots(&self) -> impl Iterator<Item = Task> + '_ {
@@ -77,8 +78,8 @@ struct Frame {
 }
 
 /// One worker's part of one search.
-pub(super) struct Generator<'g, 'r> {
-    guide: &'g Guide<'r>,
+pub(super) struct Generator<'r> {
+    guide: &'r Guide<'r>,
     aim: Aim,
     skeleton: Skeleton<'r>,
     empty: Mark,
@@ -124,11 +125,11 @@ impl Run<'_> {
     }
 }
 
-impl<'g, 'r> Generator<'g, 'r> {
-    pub fn new(guide: &'g Guide<'r>, variant: Variant, aim: Aim) -> Self {
+impl<'r> Generator<'r> {
+    pub fn new(guide: &'r Guide<'r>, variant: Variant, aim: Aim) -> Self {
         let skeleton = Skeleton::new(guide.rules);
         let (timed, completer) =
-            (TimedChase::new(&skeleton, variant), Completer::new(&skeleton, variant));
+            (TimedChase::new(guide.rules, &guide.horizon, variant), Completer::new(guide.rules, &guide.horizon, variant));
         Generator {
             guide,
             aim,
@@ -350,7 +351,7 @@ impl<'g, 'r> Generator<'g, 'r> {
         let mut accept = |found: Counterexample, budget: &mut Budget| {
             Ok(match aim {
                 Aim::Exact | Aim::Spines => Some(found),
-                Aim::Equivalent if found.replay(rules, Variant::E, budget)?.is_ok() => Some(found),
+                Aim::Equivalent if found.replay(rules, &self.guide.horizon, Variant::E, budget)?.is_ok() => Some(found),
                 _ => outgrows(rules, &found.facts, found.depth, budget)?
                     .then(|| Counterexample { steps: Vec::new(), ..found }),
             })

@@ -5,6 +5,7 @@
 mod candidates;
 mod completion;
 mod generator;
+mod guess;
 mod interval;
 mod pool;
 mod realise;

@@ -116,7 +116,7 @@ impl Pool {
             let waiting =
                 state.levels.iter_mut().enumerate().filter(|(_, level)| !level.tasks.is_empty());
             let next = waiting
-                .min_by_key(|(number, level)| level.spent.saturating_add(16 * fuel(*number)));
+                .min_by_key(|(number, level)| level.spent.saturating_add(2 * fuel(*number)));
             let Some((number, task)) =
                 next.and_then(|(number, level)| Some((number, level.tasks.pop()?)))
             else {

@@ -32,7 +32,7 @@ struct Track<'s> {
     problem: usize,
     variant: Variant,
     aim: Aim,
-    running: Option<(Arc<Pool>, Generator<'s, 's>)>,
+    running: Option<(Arc<Pool>, Generator<'s>)>,
     elapsed: Duration,
     finished: bool,
 }
@@ -76,7 +76,7 @@ impl<'s> Search<'s> {
             self.report(&intervals);
         }
         drop(tracks);
-        Judge { rules: self.guide.rules, governor: self.governor }.shrink(
+        Judge { rules: self.guide.rules, horizon: &self.guide.horizon, governor: self.governor }.shrink(
             crew,
             &mut intervals[..self.problems.len()],
             self.range,
@@ -143,7 +143,7 @@ impl<'s> Search<'s> {
         }
         candidates.retain(|candidate| candidate.depth > intervals[track.problem].lower);
         if !candidates.is_empty() {
-            Judge { rules: self.guide.rules, governor: self.governor }.admit(
+            Judge { rules: self.guide.rules, horizon: &self.guide.horizon, governor: self.governor }.admit(
                 crew,
                 candidates,
                 track.problem,

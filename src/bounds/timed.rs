@@ -6,9 +6,9 @@
 
 use super::skeleton::{Skeleton, Socket, Source};
 use crate::Variant;
-use crate::derivation::{Derivation, Prefix};
+use crate::derivation::{Derivation, Horizon, Prefix};
 use crate::limits::{Budget, Halt};
-use crate::logic::{Atom, Rank};
+use crate::logic::{Atom, Rank, RuleSet};
 use crate::variant::Applicability;
 
 /// An open atom, the latest rank that it can have, and whether the chase had it by then.
@@ -25,9 +25,9 @@ pub(super) struct TimedChase<'r> {
 }
 
 impl<'r> TimedChase<'r> {
-    pub fn new(skeleton: &Skeleton<'r>, variant: Variant) -> Self {
+    pub fn new(rules: &'r RuleSet, horizon: &'r Horizon, variant: Variant) -> Self {
         TimedChase {
-            derivation: Derivation::new(skeleton.rules, variant.applicability(), &[]),
+            derivation: Derivation::new(rules, variant.applicability(), &[]).within(horizon),
             variant,
         }
     }

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use crate::derivation::{Binding, Cause, Counterexample, Trigger};
+use crate::derivation::{Binding, Cause, Counterexample, Horizon, Trigger};
 use crate::formats::{Vocabulary, spelling};
 use crate::logic::{Atom, Rank, RuleId, Term};
 use crate::{Error, Fact, KnowledgeBase, Options, StopReason, Variant};
@@ -283,7 +283,7 @@ pub fn verify(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verif
         }
     }
     let governor = options.governor();
-    let rejection = match (claim.replay(&kb.rules, variant, &mut governor.unmetered()), unreadable)
+    let rejection = match (claim.replay(&kb.rules, &Horizon::new(&kb.rules), variant, &mut governor.unmetered()), unreadable)
     {
         (Ok(Err(rejection)), _) if rejection.step.is_some() => rejection,
         (_, Some(unreadable)) => return unreadable,

@@ -3,6 +3,8 @@
 mod queries;
 mod report;
 mod sequential;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

@@ -89,7 +89,7 @@ impl Site<'_> {
                 AllocatorBuilder::Tcp(builder) => Allocator::Tcp(builder.build()),
             };
             let worker =
-                Worker::new(timely::WorkerConfig::default().idle_spin(spin), allocator, None);
+                Worker::new(timely::WorkerConfig::default().idle_spin(spin), allocator, Some(std::time::Instant::now()));
             Crew {
                 worker,
                 local_peers: self.workers,

@@ -2,7 +2,7 @@
 
 use super::Derivation;
 use crate::limits::{Budget, Halt};
-use crate::logic::{self, Atom, AtomId, Rank, RuleSet};
+use crate::logic::{self, Atom, AtomId, Rank, Rule, RuleSet};
 use crate::variant::Applicability;
 
 impl Derivation<'_> {
@@ -13,20 +13,17 @@ impl Derivation<'_> {
 
     /// Applies triggers of `rank` until none is applicable. Lower ranks must be complete.
     pub fn complete_rank(&mut self, rank: Rank, budget: &mut Budget) -> Result<(), Halt> {
-        self.sources(rank).try_for_each(|latest| {
-            self.drain_triggers(
-                latest,
-                |_| true,
-                budget,
-                |this, trigger, budget| {
-                    if this.is_applicable(&trigger, budget)? {
-                        this.apply(trigger, rank, budget)
-                    } else {
-                        Ok(())
-                    }
-                },
-            )
-        })
+        // As in the dataflow, Datalog rules go first where the order matters.
+        let ordered = self.applicability >= Applicability::Restricted;
+        for datalog in if ordered { &[Some(true), Some(false)][..] } else { &[None] } {
+            let wanted = |rule: &Rule| datalog.is_none_or(|datalog| datalog == rule.is_datalog());
+            for latest in self.sources(rank) {
+                self.drain_triggers(latest, wanted, budget, |this, trigger, budget| {
+                    if this.is_applicable(&trigger, budget)? { this.apply(trigger, rank, budget) } else { Ok(()) }
+                })?;
+            }
+        }
+        Ok(())
     }
 
     /// Completes the ranks up to `last`, or until one is empty.

@@ -4,6 +4,7 @@
 
 mod breadth_first;
 mod explore;
+mod horizon;
 mod replay;
 mod strategies;
 
@@ -15,6 +16,7 @@ use smallvec::{SmallVec, smallvec};
 
 pub(crate) use breadth_first::outgrows;
 pub(crate) use explore::reach;
+pub(crate) use horizon::Horizon;
 pub(crate) use replay::{Cause, Counterexample};
 pub(crate) use strategies::chase;
 
@@ -46,6 +48,7 @@ impl Trigger {
 
 /// Whether the head has a match with the frontier fixed. That is the same as a retraction from
 /// the result of the trigger to the factbase.
+#[inline]
 pub(crate) fn is_satisfied(
     rule: &Rule,
     binding: &[Term],
@@ -83,7 +86,9 @@ pub(crate) struct Derivation<'r> {
     triggers: Vec<Trigger>,
     applied: HashSet<Key>,
     reserved: HashMap<Key, Binding>,
-    next_null: usize,
+    /// For each null that the derivation has made itself, in order.
+    generations: Vec<u32>,
+    horizon: Option<&'r Horizon>,
 }
 
 /// A prefix that a [`Derivation`] can return to. The default is the empty one.
@@ -91,12 +96,12 @@ pub(crate) struct Derivation<'r> {
 pub(crate) struct Prefix {
     atoms: usize,
     triggers: usize,
+    nulls: usize,
 }
 
 impl<'r> Derivation<'r> {
     pub fn new(rules: &'r RuleSet, applicability: Applicability, facts: &[Atom]) -> Self {
-        let (factbase, origins, triggers, applied, reserved) = Default::default();
-        let next_null = Term::FIRST_FRESH;
+        let (factbase, origins, triggers, applied, reserved, generations) = Default::default();
         let mut derivation = Derivation {
             rules,
             applicability,
@@ -104,13 +109,25 @@ impl<'r> Derivation<'r> {
             origins,
             triggers,
             applied,
-            reserved,
-            next_null,
-        };
+            reserved, generations, horizon: None };
         for fact in facts {
             derivation.assume(fact, 0);
         }
         derivation
+    }
+
+    /// From now on, completing a rank leaves out what cannot affect the triggers that come with
+    /// their own nulls.
+    pub fn within(self, horizon: &'r Horizon) -> Self {
+        Derivation { horizon: Some(horizon), ..self }
+    }
+
+    fn generation(&self, term: Term) -> u32 {
+        term.index().checked_sub(Term::FIRST_FRESH).filter(|_| term.is_null()).map_or(0, |fresh| self.generations[fresh])
+    }
+
+    fn next_null(&self) -> usize {
+        Term::FIRST_FRESH + self.generations.len()
     }
 
     pub fn facts(&self) -> &Factbase {
@@ -203,7 +220,7 @@ impl<'r> Derivation<'r> {
             for (i, null) in trigger.binding.iter_mut().enumerate().skip(universal) {
                 *null = reserved
                     .flatten()
-                    .map_or(Term::null(self.next_null + i - universal), |binding| binding[i]);
+                    .map_or(Term::null(self.next_null() + i - universal), |binding| binding[i]);
             }
         }
         trigger
@@ -213,12 +230,15 @@ impl<'r> Derivation<'r> {
     pub fn apply(&mut self, trigger: Trigger, rank: Rank, budget: &mut Budget) -> Result<(), Halt> {
         let rule = &self.rules[trigger.rule];
         budget.spend(4 * rule.head.len())?;
-        if self.next_null.max(self.triggers.len()) + rule.variables >= Term::INDICES {
+        if self.next_null().max(self.triggers.len()) + rule.variables >= Term::INDICES {
             budget.governor.stop(StopReason::Capacity);
             return Err(Halt);
         }
         let trigger = self.with_nulls(trigger);
-        self.next_null += rule.variables - rule.universal;
+        if !rule.is_datalog() {
+            let parent = trigger.binding[..rule.frontier].iter().map(|&term| self.generation(term)).min();
+            self.generations.resize(self.generations.len() + rule.variables - rule.universal, parent.unwrap_or(0) + 1);
+        }
         for atom in trigger.output(self.rules) {
             let (_, produced) = self.facts.insert(&atom);
             self.origins.extend(produced.then_some((rank, Some(self.triggers.len() as u32))));
@@ -243,8 +263,14 @@ impl<'r> Derivation<'r> {
             self.rules.bodiless().iter().filter(|_| latest.is_none()).map(|&rule| (rule, 0));
         let readers = latest.map_or(&[][..], |id| self.rules.readers(self.facts.predicate(id)));
         let earlier = Pattern { limit: latest.map_or(0, |id| id + 1), ..self.everything() };
+        let beyond = self.horizon.filter(|horizon| {
+            latest.is_some_and(|id| horizon.is_far(self.facts.terms(id), |term| self.generation(term), self.applicability))
+        });
         for (id, position) in bodiless.chain(readers.iter().copied()) {
             budget.spend(1)?;
+            if beyond.is_some_and(|horizon| horizon.is_inert(id, position)) {
+                continue;
+            }
             let rule = &self.rules[id];
             let mut binding: Binding = smallvec![Term::UNBOUND; rule.variables];
             let mut others: SmallVec<[&Atom; 8]> = rule.body.iter().collect();
@@ -303,18 +329,18 @@ impl<'r> Derivation<'r> {
     }
 
     pub fn prefix(&self) -> Prefix {
-        Prefix { atoms: self.facts.len(), triggers: self.triggers.len() }
+        Prefix { atoms: self.facts.len(), triggers: self.triggers.len(), nulls: self.generations.len() }
     }
 
     pub fn truncate(&mut self, prefix: Prefix) {
         self.facts.truncate(prefix.atoms);
         self.origins.truncate(prefix.atoms);
+        self.generations.truncate(prefix.nulls);
         for trigger in self.triggers.split_off(prefix.triggers.min(self.triggers.len())) {
             self.applied.remove(&self.key(trigger.rule, &trigger.binding));
         }
         if prefix.atoms == 0 {
             self.reserved.clear();
-            self.next_null = Term::FIRST_FRESH;
         }
     }
 
@@ -337,7 +363,15 @@ impl<'r> Derivation<'r> {
             }
         }
         facts.reverse();
-        Counterexample { facts, steps: steps.into_values().collect(), depth: self.rank(atom) }
+        // The steps get nulls that no derivation makes itself.
+        let first = facts.iter().flat_map(|fact| &fact.terms).filter(|term| term.is_null()).map(|null| null.index() + 1).max().unwrap_or(0);
+        let mut steps: Vec<(Trigger, Rank)> = steps.into_values().collect();
+        let made = steps.iter().flat_map(|(trigger, _)| &trigger.binding[self.rules[trigger.rule].universal..]);
+        let renamed: HashMap<Term, Term> = made.copied().zip((first..).map(Term::null)).collect();
+        for term in steps.iter_mut().flat_map(|(trigger, _)| &mut trigger.binding) {
+            *term = renamed.get(term).copied().unwrap_or(*term);
+        }
+        Counterexample { facts, steps, depth: self.rank(atom) }
     }
 
     /// The atoms of one rank, in a derivation that is rank-compatible.

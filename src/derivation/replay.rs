@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 use serde::{Deserialize, Serialize};
 
-use super::{Derivation, Trigger, outgrows};
+use super::{Derivation, Horizon, Trigger, outgrows};
 use crate::Variant;
 use crate::limits::{Budget, Halt};
 use crate::logic::{Atom, Rank, RuleSet, Term};
@@ -43,8 +43,7 @@ impl Counterexample {
     /// For a breadth-first variant, a rank's steps are applied first and the rank then completed.
     pub fn replay(
         &self,
-        rules: &RuleSet,
-        variant: Variant,
+        rules: &RuleSet, horizon: &Horizon, variant: Variant,
         budget: &mut Budget,
     ) -> Result<Result<(), Rejection>, Halt> {
         let reject = |step: Option<usize>, cause: Cause| Ok(Err(Rejection { step, cause }));
@@ -57,7 +56,7 @@ impl Counterexample {
         } else if variant == Variant::Core {
             return reject(None, Cause::StepsInCore);
         }
-        let mut derivation = Derivation::new(rules, variant.applicability(), &self.facts);
+        let mut derivation = Derivation::new(rules, variant.applicability(), &self.facts).within(horizon);
         let mut known: HashSet<Term> =
             self.facts.iter().flat_map(|fact| &fact.terms).copied().collect();
         let mut current = 1;

@@ -216,7 +216,7 @@ impl Run<'_, '_> {
         let old = &self.derivation;
         let kept = logic::core_of(&old.facts, budget)?;
         let mut core = Derivation {
-            next_null: old.next_null,
+            generations: old.generations.clone(),
             ..Derivation::new(old.rules, old.applicability, &[])
         };
         for id in (0..kept.len()).filter(|&id| kept[id]) {

@@ -22,14 +22,11 @@ pub(crate) struct Factbase {
     postings: HashMap<Place, SmallVec<[u32; 4]>>,
 }
 
+#[inline]
 fn hash(predicate: Predicate, terms: &[Term]) -> u64 {
-    use std::hash::{BuildHasher, Hash, Hasher};
-    static STATE: std::sync::LazyLock<hashbrown::DefaultHashBuilder> =
-        std::sync::LazyLock::new(Default::default);
-    let mut hasher = STATE.build_hasher();
-    predicate.hash(&mut hasher);
-    terms.iter().for_each(|term| term.hash(&mut hasher));
-    hasher.finish()
+    let mix = |state: u64, word: u32| (state.rotate_left(29) ^ u64::from(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let state = terms.iter().fold(mix(1, predicate.0), |state, term| mix(state, term.bits()));
+    state ^ state >> 32
 }
 
 /// A unary atom with its term known is looked up whole, and needs no posting for it.
@@ -39,6 +36,7 @@ fn places(predicate: Predicate, terms: &[Term]) -> impl Iterator<Item = Place> +
     by_term.chain([(predicate, ANY, Term::UNBOUND)])
 }
 
+#[inline]
 fn slice<'f>(atoms: &[(Predicate, usize)], terms: &'f [Term], id: AtomId) -> &'f [Term] {
     let start = id.checked_sub(1).map_or(0, |previous| atoms[previous].1);
     &terms[start..atoms[id].1]
@@ -53,6 +51,7 @@ impl Factbase {
         self.atoms[id].0
     }
 
+    #[inline]
     pub fn terms(&self, id: AtomId) -> &[Term] {
         slice(&self.atoms, &self.terms, id)
     }
@@ -65,9 +64,10 @@ impl Factbase {
         (0..self.len()).map(|id| self.atom(id))
     }
 
+    #[inline]
     pub fn find(&self, atom: &Atom) -> Option<AtomId> {
         let same = |&id: &u32| {
-            self.predicate(id as usize) == atom.predicate && self.terms(id as usize) == &*atom.terms
+            self.predicate(id as usize) == atom.predicate && self.terms(id as usize).iter().eq(&atom.terms)
         };
         self.ids.find(hash(atom.predicate, &atom.terms), same).map(|&id| id as usize)
     }

@@ -57,8 +57,11 @@ impl<V: Fn(AtomId) -> bool> Pattern<'_, V> {
         budget: &mut Budget,
         found: &mut impl FnMut(&[Term], &mut Budget) -> Result<Flow, Halt>,
     ) -> Result<Flow, Halt> {
+        if atoms.is_empty() {
+            return found(binding, budget);
+        }
         // The atom with the fewest candidates goes next.
-        let mut best: Option<(usize, &[u32])> = None;
+        let mut best: (usize, &[u32]) = (0, &[]);
         for i in 0..atoms.len() {
             budget.spend(1)?;
             let partial = atoms[i].under(binding);
@@ -74,20 +77,19 @@ impl<V: Fn(AtomId) -> bool> Pattern<'_, V> {
             if candidates.is_empty() {
                 return Ok(Flow::Continue);
             }
-            if best.is_none_or(|(_, fewest)| candidates.len() < fewest.len()) {
-                best = Some((i, candidates));
-            }
+            if i == 0 || candidates.len() < best.1.len() { best = (i, candidates); }
         }
-        let Some((next, candidates)) = best else {
-            return found(binding, budget);
-        };
+        let (next, candidates) = best;
         atoms.swap(0, next);
         let mut bound = SmallVec::new();
         for id in candidates.iter().map(|&id| id as usize).take_while(|&id| id < self.limit) {
             budget.spend(1)?;
             let mut flow = Flow::Continue;
             if (self.visible)(id) && extend(binding, atoms[0], self.target.terms(id), &mut bound) {
-                flow = self.for_each(&mut atoms[1..], binding, budget, found)?;
+                flow = match atoms.len() {
+ 1 => found(binding, budget)?,
+ _ => self.for_each(&mut atoms[1..], binding, budget, found)?,
+};
             }
             while let Some(variable) = bound.pop() {
                 binding[variable] = Term::UNBOUND;

@@ -68,8 +68,8 @@ impl Rule {
         self.universal == self.variables
     }
 
-    pub fn is_existential(&self, term: Term) -> bool {
-        term.as_variable().is_some_and(|variable| variable >= self.universal)
+    pub fn holds_frontier(&self, atom: &Atom) -> bool {
+        (0..self.frontier).all(|variable| atom.terms.contains(&Term::variable(variable)))
     }
 
     /// How many variables tell two triggers of this rule apart, and so name their nulls.

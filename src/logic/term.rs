@@ -28,23 +28,32 @@ impl Term {
         Term(2 << 30 | index as u32)
     }
 
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize % Self::INDICES
+    }
+
+    #[inline]
+    pub fn bits(self) -> u32 {
+        self.0
     }
 
     pub fn is_constant(self) -> bool {
         self.0 >> 30 == 0
     }
 
+    #[inline]
     pub fn is_null(self) -> bool {
         self.0 >> 30 == 2
     }
 
+    #[inline]
     pub fn as_variable(self) -> Option<usize> {
         (self.0 >> 30 == 1).then(|| self.index())
     }
 
     /// The image under a binding, which is indexed by variable.
+    #[inline]
     pub fn under(self, binding: &[Term]) -> Term {
         self.as_variable().map_or(self, |variable| binding[variable])
     }
@@ -67,10 +76,18 @@ pub(crate) struct Atom {
 }
 
 impl Atom {
-    pub fn map(&self, image: impl FnMut(Term) -> Term) -> Atom {
-        Atom { predicate: self.predicate, terms: self.terms.iter().copied().map(image).collect() }
+    #[inline]
+    pub fn map(&self, mut image: impl FnMut(Term) -> Term) -> Atom {
+        // Collecting a small vector costs several times as much as filling its buffer.
+        let terms = match *self.terms {
+            [only] => Terms::from_buf_and_len([image(only); 4], 1),
+            [first, second] => Terms::from_buf_and_len([image(first), image(second), first, first], 2),
+            _ => self.terms.iter().copied().map(image).collect(),
+        };
+        Atom { predicate: self.predicate, terms }
     }
 
+    #[inline]
     pub fn under(&self, binding: &[Term]) -> Atom {
         self.map(|term| term.under(binding))
     }

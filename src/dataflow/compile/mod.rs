@@ -198,7 +198,7 @@ fn is_never_satisfied(rule: &Rule, rules: &RuleSet, size: impl Fn(Predicate) -> 
     rule.head.iter().any(|atom| {
         rules.writers(atom.predicate).len() == 1
             && size(atom.predicate) == 0
-            && (0..rule.frontier).all(|variable| atom.terms.contains(&Term::variable(variable)))
+            && rule.holds_frontier(atom)
     })
 }
 
