@@ -17,7 +17,11 @@ fn verdicts() {
             assert_eq!(check.witness.is_some(), expected == Verdict::NotBounded);
             if let Some(witness) = check.witness {
                 assert_eq!(u64::from(witness.depth), check.k + 1);
-                assert_eq!(kbound::verify(&rules, &witness, &options).valid, Some(true), "{variant}: {case}");
+                assert_eq!(
+                    kbound::verify(&rules, &witness, &options).valid,
+                    Some(true),
+                    "{variant}: {case}"
+                );
             }
         }
     }

@@ -13,12 +13,18 @@ const WITH_CARTESIAN: &str = "p(X,Z) :- p(X,Y), p(Y,Z). p(X,Z) :- p(X,Y), p(U,Z)
 fn ranks(text: &str, variant: Variant) -> Option<Vec<u64>> {
     let mut options = options(variant, 2);
     options.limits.max_rank = Some(8);
-    Some(kbound::chase(&kb(text), &options).unwrap()).filter(|chase| chase.complete).map(|chase| chase.ranks)
+    Some(kbound::chase(&kb(text), &options).unwrap())
+        .filter(|chase| chase.complete)
+        .map(|chase| chase.ranks)
 }
 
 fn least(text: &str, variant: Variant) -> Option<u32> {
-    let bound = kbound::bound(&kb(text), &[variant], 6, &options(variant, 2)).unwrap().bounds.remove(0);
-    assert!(bound.upper == Some(bound.lower) || bound.verdict(6) == Verdict::NotBounded, "{bound:?}");
+    let bound =
+        kbound::bound(&kb(text), &[variant], 6, &options(variant, 2)).unwrap().bounds.remove(0);
+    assert!(
+        bound.upper == Some(bound.lower) || bound.verdict(6) == Verdict::NotBounded,
+        "{bound:?}"
+    );
     bound.upper
 }
 
@@ -42,7 +48,10 @@ fn every_human_has_a_parent_and_no_chase_ends() {
 #[test]
 fn redundant_nulls_stop_the_restricted_and_the_core_chase() {
     let text = "p(a,b). p(Y,Z), p(Z,Y) :- p(X,Y).";
-    assert_eq!([BfO, BfSo, BfR, Core].map(|variant| ranks(text, variant)), [None, None, Some(vec![1, 2]), Some(vec![1, 2])]);
+    assert_eq!(
+        [BfO, BfSo, BfR, Core].map(|variant| ranks(text, variant)),
+        [None, None, Some(vec![1, 2]), Some(vec![1, 2])]
+    );
     assert_eq!([0, 1].map(|k| verdict(text, Core, k)), [Verdict::NotBounded, Verdict::Bounded]);
 }
 
@@ -56,9 +65,18 @@ fn transitivity_needs_exponentially_many_facts() {
 #[test]
 fn a_cartesian_rule_bounds_transitivity_only_breadth_first() {
     assert_eq!([BfO, BfSo, BfR].map(|variant| least(WITH_CARTESIAN, variant)), [Some(1); 3]);
-    assert_eq!([O, So, R].map(|variant| verdict(WITH_CARTESIAN, variant, 10)), [Verdict::NotBounded; 3]);
-    assert_eq!([O, BfO, So, BfSo, R, BfR].map(|variant| verdict_exists(WITH_CARTESIAN, variant, 1)), [Verdict::Bounded; 6]);
-    assert_eq!([O, BfO, So, BfSo, R, BfR].map(|variant| verdict_exists(WITH_CARTESIAN, variant, 0)), [Verdict::NotBounded; 6]);
+    assert_eq!(
+        [O, So, R].map(|variant| verdict(WITH_CARTESIAN, variant, 10)),
+        [Verdict::NotBounded; 3]
+    );
+    assert_eq!(
+        [O, BfO, So, BfSo, R, BfR].map(|variant| verdict_exists(WITH_CARTESIAN, variant, 1)),
+        [Verdict::Bounded; 6]
+    );
+    assert_eq!(
+        [O, BfO, So, BfSo, R, BfR].map(|variant| verdict_exists(WITH_CARTESIAN, variant, 0)),
+        [Verdict::NotBounded; 6]
+    );
 }
 
 #[test]
@@ -73,15 +91,22 @@ fn each_variant_ends_where_the_one_before_does_not() {
     assert_eq!((ranks(first, O), ranks(first, So)), (None, Some(vec![1, 1])));
     assert_eq!((ranks(second, So), ranks(second, R)), (None, Some(vec![1])));
     let third = "p(a,W). p(X,X), p(Y,Z) :- p(X,Y).";
-    assert_eq!([R, BfR, E, BfE].map(|variant| ranks(third, variant)), [None, None, Some(vec![1, 2]), Some(vec![1, 2])]);
-    let core: Vec<String> = ranked(&kb(third), &options(Core, 1)).keys().map(ToString::to_string).collect();
+    assert_eq!(
+        [R, BfR, E, BfE].map(|variant| ranks(third, variant)),
+        [None, None, Some(vec![1, 2]), Some(vec![1, 2])]
+    );
+    let core: Vec<String> =
+        ranked(&kb(third), &options(Core, 1)).keys().map(ToString::to_string).collect();
     assert_eq!(core, ["p(a, a)"]);
 }
 
 #[test]
 fn the_least_bound_depends_on_the_variant() {
     let text = "q(Z,X) :- p(X,Y). p(X,W) :- q(Z,X).";
-    assert_eq!([O, So, R, E].map(|variant| least(text, variant)), [None, Some(2), Some(1), Some(1)]);
+    assert_eq!(
+        [O, So, R, E].map(|variant| least(text, variant)),
+        [None, Some(2), Some(1), Some(1)]
+    );
 }
 
 #[test]

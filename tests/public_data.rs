@@ -25,11 +25,23 @@ fn corpus(file: &str) -> KnowledgeBase {
 fn workloads_have_their_ranks_and_the_same_bytes_for_any_workers() {
     for case in json_lines(shared("cases/ranks.jsonl")) {
         let (sandbox, name) = (Sandbox::with(&[]), case["workload"].as_str().unwrap());
-        sandbox.shell(&format!("python3 {} . {name}", shared("workloads/prepare.py").display())).exits(0);
+        sandbox
+            .shell(&format!("python3 {} . {name}", shared("workloads/prepare.py").display()))
+            .exits(0);
         let outputs = [1, 2, 3].map(|workers| {
-            let command = format!("chase {name}/rules.txt --data {name}/data --variant {} -w {workers}", case["variant"].as_str().unwrap());
-            let result = sandbox.run(&format!("{command} --json -o out --ranks --overwrite")).exits(0).json();
-            assert_eq!((&result["ranks"], &result["derived"]), (&case["ranks"], &case["derived"]), "{name}");
+            let command = format!(
+                "chase {name}/rules.txt --data {name}/data --variant {} -w {workers}",
+                case["variant"].as_str().unwrap()
+            );
+            let result = sandbox
+                .run(&format!("{command} --json -o out --ranks --overwrite"))
+                .exits(0)
+                .json();
+            assert_eq!(
+                (&result["ranks"], &result["derived"]),
+                (&case["ranks"], &case["derived"]),
+                "{name}"
+            );
             sandbox.listing("out")
         });
         assert!(outputs.iter().all(|output| *output == outputs[0]), "{name}");
@@ -40,7 +52,8 @@ fn workloads_have_their_ranks_and_the_same_bytes_for_any_workers() {
 #[ignore = "needs KBOUND_SHARED"]
 fn the_university_ontology_has_bound_six() {
     let kb = corpus("dlgp/graal-agosuv/U.dlp");
-    let verdicts = [5, 6].map(|k| kbound::check(&kb, k, &options(Variant::BfSo, 2)).unwrap().verdict);
+    let verdicts =
+        [5, 6].map(|k| kbound::check(&kb, k, &options(Variant::BfSo, 2)).unwrap().verdict);
     assert_eq!(verdicts, [Verdict::NotBounded, Verdict::Bounded]);
 }
 
@@ -53,11 +66,25 @@ fn ontologies_have_bounds_within_their_intervals() {
             let (kb, mut options) = (corpus(case["file"].as_str().unwrap()), options(variant, 2));
             options.limits.timeout = Some(Duration::from_secs(20));
             let bound = kbound::bound(&kb, &[variant], 16, &options).unwrap().bounds.remove(0);
-            let (lower, upper) = (case["bf-so"]["lower"].as_u64().unwrap(), case["bf-so"]["upper"].as_u64());
-            assert!(upper.is_none_or(|upper| bound.verdict(upper) != Verdict::NotBounded), "{case}: {}", bound.reason);
-            assert!(variant == Variant::BfR || bound.verdict(lower - 1) != Verdict::Bounded, "{case}: {}", bound.reason);
-            assert_eq!(kbound::verify(&kb, bound.witness.as_ref().unwrap(), &options).valid.or(Some(true)), Some(true));
-            settled += usize::from(bound.upper == Some(bound.lower) || bound.verdict(16) == Verdict::NotBounded);
+            let (lower, upper) =
+                (case["bf-so"]["lower"].as_u64().unwrap(), case["bf-so"]["upper"].as_u64());
+            assert!(
+                upper.is_none_or(|upper| bound.verdict(upper) != Verdict::NotBounded),
+                "{case}: {}",
+                bound.reason
+            );
+            assert!(
+                variant == Variant::BfR || bound.verdict(lower - 1) != Verdict::Bounded,
+                "{case}: {}",
+                bound.reason
+            );
+            assert_eq!(
+                kbound::verify(&kb, bound.witness.as_ref().unwrap(), &options).valid.or(Some(true)),
+                Some(true)
+            );
+            settled += usize::from(
+                bound.upper == Some(bound.lower) || bound.verdict(16) == Verdict::NotBounded,
+            );
         }
         assert!(settled >= wanted, "{variant} settles {settled}");
     }
@@ -67,17 +94,31 @@ fn ontologies_have_bounds_within_their_intervals() {
 #[ignore = "needs KBOUND_SHARED"]
 fn every_rule_file_is_read_whole_or_refused_by_feature() {
     for line in std::fs::read_to_string(shared("corpus/SOURCES.tsv")).unwrap().lines().skip(1) {
-        let [file, .., rules, features] = line.split('\t').collect::<Vec<_>>()[..] else { panic!("{line}") };
+        let [file, .., rules, features] = line.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{line}")
+        };
         let Ok(rules) = rules.parse::<usize>() else { continue };
         let kb = corpus(file);
         assert_eq!(kb.rule_count() + kb.skipped().len(), rules, "{file}");
         match KnowledgeBase::new().read_file(shared("corpus").join(file)) {
-            Ok(_) => assert!(!features.contains("equality-in-head") && !features.contains("disjunction"), "{file}"),
+            Ok(_) => assert!(
+                !features.contains("equality-in-head") && !features.contains("disjunction"),
+                "{file}"
+            ),
             Err(Error::Input(refusal)) => {
-                let (feature, mark) = if features.contains("disjunction") { ("disjunction", '[') } else { ("equality in a head", '=') };
-                let text = String::from_utf8_lossy(&std::fs::read(shared("corpus").join(file)).unwrap()).into_owned();
+                let (feature, mark) = if features.contains("disjunction") {
+                    ("disjunction", '[')
+                } else {
+                    ("equality in a head", '=')
+                };
+                let text =
+                    String::from_utf8_lossy(&std::fs::read(shared("corpus").join(file)).unwrap())
+                        .into_owned();
                 assert!(refusal.message.starts_with(feature), "{refusal}");
-                assert!(text.lines().nth(refusal.line.unwrap() as usize - 1).unwrap().contains(mark), "{refusal}");
+                assert!(
+                    text.lines().nth(refusal.line.unwrap() as usize - 1).unwrap().contains(mark),
+                    "{refusal}"
+                );
             }
             Err(other) => panic!("{other}"),
         }
@@ -87,12 +128,17 @@ fn every_rule_file_is_read_whole_or_refused_by_feature() {
 /// Whether all of `atoms` map into `model`, with nulls as variables.
 fn maps_into(atoms: &BTreeSet<Vec<String>>, model: &BTreeSet<Vec<String>>) -> bool {
     let show = |atom: &Vec<String>, null: &str| {
-        let term = |cell: &String| cell.strip_prefix("_:").map_or_else(|| format!("{cell:?}"), |name| format!("{null}{name}"));
+        let term = |cell: &String| {
+            cell.strip_prefix("_:")
+                .map_or_else(|| format!("{cell:?}"), |name| format!("{null}{name}"))
+        };
         format!("<{}>({})", atom[0], atom[1..].iter().map(term).collect::<Vec<_>>().join(","))
     };
     let facts: String = model.iter().map(|atom| show(atom, "null") + ". ").collect();
     let query = atoms.iter().map(|atom| show(atom, "N")).collect::<Vec<_>>().join(", ");
-    let chase = kbound::chase(&support::kb(&format!("{facts} ? :- {query}.")), &options(Variant::BfSo, 1)).unwrap();
+    let chase =
+        kbound::chase(&support::kb(&format!("{facts} ? :- {query}.")), &options(Variant::BfSo, 1))
+            .unwrap();
     chase.answers[0].rows.len() == 1
 }
 
@@ -100,26 +146,46 @@ fn maps_into(atoms: &BTreeSet<Vec<String>>, model: &BTreeSet<Vec<String>>) -> bo
 #[ignore = "needs KBOUND_SHARED"]
 fn nemo_and_rulewerk_cases_give_their_expected_outputs() {
     let listing = std::fs::read_to_string(shared("corpus/SOURCES.tsv")).unwrap();
-    let files = listing.lines().filter_map(|line| line.split('\t').next()).filter(|file| file.starts_with("rls/nemo") && file.ends_with(".rls"));
+    let files = listing
+        .lines()
+        .filter_map(|line| line.split('\t').next())
+        .filter(|file| file.starts_with("rls/nemo") && file.ends_with(".rls"));
     let mut compared = 0;
-    for (program, variant) in files.flat_map(|file| ["bf-r", "r"].map(|variant| (shared("corpus").join(file), variant))) {
+    for (program, variant) in
+        files.flat_map(|file| ["bf-r", "r"].map(|variant| (shared("corpus").join(file), variant)))
+    {
         let sandbox = Sandbox::with(&[]);
         sandbox.run(&format!("chase {} --variant {variant} -o out", program.display())).exits(0);
         let [mut expected, mut actual] = [BTreeSet::new(), BTreeSet::new()];
         for table in std::fs::read_dir(program.with_extension("")).unwrap().map(Result::unwrap) {
             let name = table.file_name().into_string().unwrap();
             let rows = |text: String| -> Vec<Vec<String>> {
-                let cells = |line: &str| [&*name].into_iter().chain(line.split(',')).map(|cell| cell.trim().to_owned()).collect();
+                let cells = |line: &str| {
+                    [&*name]
+                        .into_iter()
+                        .chain(line.split(','))
+                        .map(|cell| cell.trim().to_owned())
+                        .collect()
+                };
                 text.lines().filter(|line| !line.is_empty()).map(cells).collect()
             };
             expected.extend(rows(std::fs::read_to_string(table.path()).unwrap()));
             actual.extend(rows(sandbox.read(&format!("out/{name}"))));
             compared += 1;
         }
-        assert!(maps_into(&expected, &actual) && maps_into(&actual, &expected), "{}: {actual:?}", program.display());
+        assert!(
+            maps_into(&expected, &actual) && maps_into(&actual, &expected),
+            "{}: {actual:?}",
+            program.display()
+        );
     }
     assert!(compared > 60);
 
-    let atoms = |file: &str| ranked(&corpus(file), &options(Variant::BfR, 2)).into_keys().collect::<Vec<_>>();
-    assert_eq!(atoms("rls/rulewerk/wrong-results/68.rls"), atoms("rls/rulewerk/wrong-results/68-expected.rls"));
+    let atoms = |file: &str| {
+        ranked(&corpus(file), &options(Variant::BfR, 2)).into_keys().collect::<Vec<_>>()
+    };
+    assert_eq!(
+        atoms("rls/rulewerk/wrong-results/68.rls"),
+        atoms("rls/rulewerk/wrong-results/68-expected.rls")
+    );
 }

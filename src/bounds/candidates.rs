@@ -43,7 +43,8 @@ impl Judge<'_> {
         variant: Variant,
         budget: &mut Budget,
     ) -> Option<Counterexample> {
-        matches!(candidate.replay(self.rules, self.horizon, variant, budget), Ok(Ok(()))).then_some(candidate)
+        matches!(candidate.replay(self.rules, self.horizon, variant, budget), Ok(Ok(())))
+            .then_some(candidate)
     }
 
     /// The ancestry of an atom of rank `depth` in a breadth-first derivation.
@@ -165,7 +166,8 @@ impl Judge<'_> {
         let allowance = (SHRINK_TIME + self.governor.elapsed()) / intervals.len().max(1) as u32;
         for interval in intervals.iter_mut().filter(|interval| interval.lower > range.floor) {
             if let Some(witness) = &mut interval.witness {
-                let judge = Judge { governor: &self.governor.child(None, Some(allowance)), ..*self };
+                let judge =
+                    Judge { governor: &self.governor.child(None, Some(allowance)), ..*self };
                 interval.minimal = judge.shrink_one(crew, witness, interval.problem)?;
             }
         }

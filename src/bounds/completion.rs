@@ -1,8 +1,8 @@
 //! Completes a spine: decides each open atom, as a leaf or as the output of a node.
 
-use super::{guess, realise};
 use super::skeleton::{Mark, Skeleton, Socket, Source};
 use super::timed::{OpenAtom, TimedChase};
+use super::{guess, realise};
 use crate::Variant;
 use crate::derivation::{Counterexample, Horizon};
 use crate::limits::{Budget, Halt};
@@ -108,7 +108,8 @@ impl<'r> Completer<'r> {
                         });
                     }
                 }
-                State::Pruned => {} }
+                State::Pruned => {}
+            }
             loop {
                 let Some(frame) = stack.last_mut() else { return Ok(outcome) };
                 skeleton.undo(frame.mark);

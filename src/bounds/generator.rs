@@ -49,7 +49,12 @@ impl<'r> Guide<'r> {
             });
             readers
         };
-        Guide { rules, readers: (0..rules.predicates() as u32).map(sorted).collect(), heights, horizon: Horizon::new(rules) }
+        Guide {
+            rules,
+            readers: (0..rules.predicates() as u32).map(sorted).collect(),
+            heights,
+            horizon: Horizon::new(rules),
+        }
     }
 
     pub fn roots(&self) -> impl Iterator<Item = Task> + '_ {
@@ -128,8 +133,10 @@ impl Run<'_> {
 impl<'r> Generator<'r> {
     pub fn new(guide: &'r Guide<'r>, variant: Variant, aim: Aim) -> Self {
         let skeleton = Skeleton::new(guide.rules);
-        let (timed, completer) =
-            (TimedChase::new(guide.rules, &guide.horizon, variant), Completer::new(guide.rules, &guide.horizon, variant));
+        let (timed, completer) = (
+            TimedChase::new(guide.rules, &guide.horizon, variant),
+            Completer::new(guide.rules, &guide.horizon, variant),
+        );
         Generator {
             guide,
             aim,
@@ -351,7 +358,11 @@ impl<'r> Generator<'r> {
         let mut accept = |found: Counterexample, budget: &mut Budget| {
             Ok(match aim {
                 Aim::Exact | Aim::Spines => Some(found),
-                Aim::Equivalent if found.replay(rules, &self.guide.horizon, Variant::E, budget)?.is_ok() => Some(found),
+                Aim::Equivalent
+                    if found.replay(rules, &self.guide.horizon, Variant::E, budget)?.is_ok() =>
+                {
+                    Some(found)
+                }
                 _ => outgrows(rules, &found.facts, found.depth, budget)?
                     .then(|| Counterexample { steps: Vec::new(), ..found }),
             })

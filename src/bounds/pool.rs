@@ -115,8 +115,8 @@ impl Pool {
         loop {
             let waiting =
                 state.levels.iter_mut().enumerate().filter(|(_, level)| !level.tasks.is_empty());
-            let next = waiting
-                .min_by_key(|(number, level)| level.spent.saturating_add(2 * fuel(*number)));
+            let next =
+                waiting.min_by_key(|(number, level)| level.spent.saturating_add(2 * fuel(*number)));
             let Some((number, task)) =
                 next.and_then(|(number, level)| Some((number, level.tasks.pop()?)))
             else {

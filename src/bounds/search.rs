@@ -76,11 +76,8 @@ impl<'s> Search<'s> {
             self.report(&intervals);
         }
         drop(tracks);
-        Judge { rules: self.guide.rules, horizon: &self.guide.horizon, governor: self.governor }.shrink(
-            crew,
-            &mut intervals[..self.problems.len()],
-            self.range,
-        )?;
+        Judge { rules: self.guide.rules, horizon: &self.guide.horizon, governor: self.governor }
+            .shrink(crew, &mut intervals[..self.problems.len()], self.range)?;
         Ok((intervals, stopped))
     }
 
@@ -143,13 +140,12 @@ impl<'s> Search<'s> {
         }
         candidates.retain(|candidate| candidate.depth > intervals[track.problem].lower);
         if !candidates.is_empty() {
-            Judge { rules: self.guide.rules, horizon: &self.guide.horizon, governor: self.governor }.admit(
-                crew,
-                candidates,
-                track.problem,
-                intervals,
-                self.range,
-            )?;
+            Judge {
+                rules: self.guide.rules,
+                horizon: &self.guide.horizon,
+                governor: self.governor,
+            }
+            .admit(crew, candidates, track.problem, intervals, self.range)?;
         }
         Ok(reports.iter().find_map(|report| report.2))
     }

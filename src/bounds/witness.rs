@@ -283,8 +283,10 @@ pub fn verify(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verif
         }
     }
     let governor = options.governor();
-    let rejection = match (claim.replay(&kb.rules, &Horizon::new(&kb.rules), variant, &mut governor.unmetered()), unreadable)
-    {
+    let rejection = match (
+        claim.replay(&kb.rules, &Horizon::new(&kb.rules), variant, &mut governor.unmetered()),
+        unreadable,
+    ) {
         (Ok(Err(rejection)), _) if rejection.step.is_some() => rejection,
         (_, Some(unreadable)) => return unreadable,
         (Ok(Err(rejection)), None) => rejection,

@@ -32,13 +32,21 @@ fn run(kb: &KnowledgeBase, variant: Variant, workers: usize) -> Run {
     let job = Job::new(kb, &options).unwrap();
     let work = |crew: &mut Crew| job.chase(crew, false, true);
     let (first, others) = job.site(false).run(work, work).unwrap();
-    let symbols: HashMap<Id, Term> = first.symbols.iter().enumerate().map(|(index, &id)| (id, Term::constant(index))).collect();
-    let term = |id: &Id| symbols.get(id).copied().unwrap_or_else(|| Term::null((id - NULL) as usize));
-    let mut run = Run { atoms: BTreeMap::new(), fired: Vec::new(), ranks: first.outcome.ranks.clone(), complete: first.outcome.stopped.is_none() };
+    let symbols: HashMap<Id, Term> =
+        first.symbols.iter().enumerate().map(|(index, &id)| (id, Term::constant(index))).collect();
+    let term =
+        |id: &Id| symbols.get(id).copied().unwrap_or_else(|| Term::null((id - NULL) as usize));
+    let mut run = Run {
+        atoms: BTreeMap::new(),
+        fired: Vec::new(),
+        ranks: first.outcome.ranks.clone(),
+        complete: first.outcome.stopped.is_none(),
+    };
     for share in others.iter().chain([&first]) {
         for (predicate, relation) in (0..).map(Predicate).zip(&share.outcome.relations) {
             for number in 0..relation.len() {
-                let atom = Atom { predicate, terms: relation.row(number).iter().map(term).collect() };
+                let atom =
+                    Atom { predicate, terms: relation.row(number).iter().map(term).collect() };
                 assert!(run.atoms.insert(atom, relation.rank(number)).is_none());
             }
         }
@@ -46,8 +54,14 @@ fn run(kb: &KnowledgeBase, variant: Variant, workers: usize) -> Run {
         while let [rule, null, rank, rest @ ..] = log {
             let (id, rule) = (RuleId(*rule), &kb.rules[RuleId(*rule)]);
             let (key, rest) = rest.split_at(rule.key_length(variant.applicability()));
-            let nulls = (0..).take(rule.variables - rule.universal).map(|i| term(&(null + 256 * i))).collect();
-            run.fired.extend(((*rank as usize) < run.ranks.len()).then(|| (*rank, id, key.iter().map(term).collect(), nulls)));
+            let nulls = (0..)
+                .take(rule.variables - rule.universal)
+                .map(|i| term(&(null + 256 * i)))
+                .collect();
+            run.fired.extend(
+                ((*rank as usize) < run.ranks.len())
+                    .then(|| (*rank, id, key.iter().map(term).collect(), nulls)),
+            );
             log = rest;
         }
     }
@@ -64,14 +78,22 @@ fn replay(kb: &KnowledgeBase, variant: Variant, run: &Run) {
         let limit = derivation.facts().len();
         for (_, id, key, nulls) in run.fired.iter().filter(|fired| fired.0 == rank) {
             let rule = &kb.rules[*id];
-            let mut binding = [&key[..], &vec![Term::UNBOUND; rule.universal - key.len()], nulls].concat();
+            let mut binding =
+                [&key[..], &vec![Term::UNBOUND; rule.universal - key.len()], nulls].concat();
             let mut trigger = None;
             let older = Pattern { target: derivation.facts(), limit, visible: |_| true };
             let mut keep = |binding: &[Term], _: &mut crate::limits::Budget| {
                 trigger = Some(Trigger { rule: *id, binding: binding.into() });
                 Ok(Flow::Stop)
             };
-            older.for_each(&mut rule.body.iter().collect::<Vec<_>>(), &mut binding, budget, &mut keep).unwrap();
+            older
+                .for_each(
+                    &mut rule.body.iter().collect::<Vec<_>>(),
+                    &mut binding,
+                    budget,
+                    &mut keep,
+                )
+                .unwrap();
             let trigger = trigger.expect("the body has a match");
             assert_eq!(derivation.rank_of_trigger(&trigger), Ok(rank));
             assert!(derivation.is_applicable(&trigger, budget).unwrap());
@@ -79,9 +101,15 @@ fn replay(kb: &KnowledgeBase, variant: Variant, run: &Run) {
         }
         derivation.complete_rank(rank, budget).unwrap();
     }
-    let atoms: BTreeMap<Atom, Rank> = derivation.facts().iter().enumerate().map(|(id, atom)| (atom, derivation.rank(id))).collect();
+    let atoms: BTreeMap<Atom, Rank> = derivation
+        .facts()
+        .iter()
+        .enumerate()
+        .map(|(id, atom)| (atom, derivation.rank(id)))
+        .collect();
     assert_eq!(atoms, run.atoms);
-    let halted = derivation.complete_rank(run.ranks.len() as Rank, &mut governor.budget(20_000)).is_err();
+    let halted =
+        derivation.complete_rank(run.ranks.len() as Rank, &mut governor.budget(20_000)).is_err();
     assert!(halted || run.complete == (derivation.facts().len() == atoms.len()));
 }
 

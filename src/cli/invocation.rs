@@ -1,5 +1,6 @@
 //! What all commands do alike: read the input, set the options, and give the answer.
 
+use std::mem::ManuallyDrop;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -25,7 +26,8 @@ pub enum Exit {
 }
 
 pub struct Invocation {
-    pub kb: KnowledgeBase,
+    /// Never freed: for a large ontology that would take a tenth of the run, just before it exits.
+    pub kb: ManuallyDrop<KnowledgeBase>,
     pub options: Options,
     pub json: bool,
 }
@@ -47,7 +49,7 @@ impl Invocation {
         options.limits.max_memory =
             common.max_memory.map(|megabytes| megabytes.saturating_mul(1 << 20));
         options.monitor = Monitor::with_flag(catch_signals());
-        Ok(Invocation { kb, options, json: common.json })
+        Ok(Invocation { kb: ManuallyDrop::new(kb), options, json: common.json })
     }
 
     /// A search need not end in any useful time.

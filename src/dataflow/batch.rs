@@ -1,7 +1,7 @@
 //! Chases many small factbases in one dataflow.
 //!
 //! Every atom gets its factbase's number as a first term, and every rule a variable for it. So
-//! neither constants nor Cartesian bodies leak between factbases, and each stays on one worker.
+//! neither constants nor Cartesian bodies leak between factbases, and the number picks the worker.
 
 use std::sync::Arc;
 
@@ -47,8 +47,8 @@ pub(crate) fn depths(
         .collect();
     terms.extend(tagged.as_slice().iter().flat_map(Rule::constants));
     let arities: Vec<usize> = predicates.iter().map(|&(_, arity)| 1 + arity).collect();
-    // As if all were large, so that none is replicated and no head check is left out.
-    let sizes = vec![u64::from(u32::MAX); arities.len()];
+    // As if all had input, so that no head check is left out.
+    let sizes = vec![1; arities.len()];
     let id = |term: Term| terms.get_index_of(&term).unwrap_or_default() as Id;
     let peers = crew.peers();
     let program =

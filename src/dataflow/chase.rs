@@ -5,17 +5,14 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use differential_dataflow::operators::iterate::Variable;
 use differential_dataflow::trace::TraceReader;
-use differential_dataflow::{AsCollection, Collection};
 use timely::container::CapacityContainerBuilder;
 use timely::dataflow::InputHandle;
-use timely::dataflow::operators::Concatenate;
 
 use super::compile::{Placement, Program};
 use super::crew::Crew;
 use super::id::{Counters, Id, Owners};
-use super::operators::{Shared, arrange, fire, join, restricted};
+use super::operators::{Cycle, Shared, arrange, fire, join, restricted};
 use super::parcel::{Moment, Outbox, Parcel};
 use super::storage::Store;
 use crate::limits::Governor;
@@ -101,17 +98,13 @@ pub(crate) fn chase(
     });
     let mut facts = InputHandle::<Moment, CapacityContainerBuilder<Parcel>>::new();
     let trace = crew.worker.dataflow(|scope| {
-        let (variable, derived) = Variable::new(scope, 1);
-        let ranks = arrange(Collection::new(facts.to_stream(scope)).concat(derived), &shared);
+        let (cycle, atoms) = Cycle::new(scope);
+        let ranks = arrange(atoms, &shared);
         let matches = join(&ranks, &shared);
         let fired = matches.triggers.map(|triggers| fire(triggers, &shared));
         let checked = matches.candidates.map(|candidates| restricted(candidates, &ranks, &shared));
-        variable.set(match (fired, checked) {
-            (None, None) => matches.atoms.as_collection(),
-            (fired, checked) => scope
-                .concatenate([matches.atoms].into_iter().chain(fired).chain(checked))
-                .as_collection(),
-        });
+        cycle
+            .close(facts.to_stream(scope), [matches.atoms].into_iter().chain(fired).chain(checked));
         ranks.trace
     });
 

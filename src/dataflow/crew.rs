@@ -11,7 +11,7 @@ use timely::communication::{Allocator, AllocatorBuilder};
 use timely::dataflow::InputHandleVec;
 use timely::dataflow::channels::pact::Exchange;
 use timely::dataflow::operators::Operator;
-use timely::worker::Worker;
+use timely::worker::{ProgressMode, Worker};
 
 use super::cluster::{Cluster, Links};
 use super::id::SHARDS;
@@ -88,8 +88,10 @@ impl Site<'_> {
                 AllocatorBuilder::Process(builder) => Allocator::Process(builder.build()),
                 AllocatorBuilder::Tcp(builder) => Allocator::Tcp(builder.build()),
             };
-            let worker =
-                Worker::new(timely::WorkerConfig::default().idle_spin(spin), allocator, Some(std::time::Instant::now()));
+            // Holding progress back saves messages, but lengthens the short rounds.
+            let config =
+                timely::WorkerConfig::default().idle_spin(spin).progress_mode(ProgressMode::Eager);
+            let worker = Worker::new(config, allocator, Some(std::time::Instant::now()));
             Crew {
                 worker,
                 local_peers: self.workers,

@@ -99,25 +99,42 @@ pub(crate) fn delivered() -> DistributorPact<fn(usize) -> Courier> {
 }
 
 /// Rows on their way out, by worker.
-pub(crate) struct Outbox(Vec<Vec<Id>>);
+pub(crate) struct Outbox {
+    words: Vec<Vec<Id>>,
+    /// Unary rows that were written lately. A projection repeats most of its rows soon.
+    recent: Vec<u64>,
+}
 
 impl Outbox {
+    const RECENT: usize = 1 << 11;
+
     pub fn new(peers: usize) -> Outbox {
-        Outbox(vec![Vec::new(); peers])
+        Outbox { words: vec![Vec::new(); peers], recent: Vec::new() }
+    }
+
+    /// Whether this unary row is known to have been written before. Now it has.
+    #[inline]
+    pub fn repeats(&mut self, tag: Id, id: Id) -> bool {
+        if self.recent.is_empty() {
+            self.recent.resize(Self::RECENT, u64::MAX);
+        }
+        let row = u64::from(tag) << 32 | u64::from(id);
+        let place = (row.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as usize % Self::RECENT;
+        std::mem::replace(&mut self.recent[place], row) == row
     }
 
     #[inline]
     pub fn to(&mut self, worker: usize) -> &mut Vec<Id> {
-        &mut self.0[worker]
+        &mut self.words[worker]
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.iter().all(Vec::is_empty)
+        self.words.iter().all(Vec::is_empty)
     }
 
     /// The buffers stay, so that they are warm for the next rows.
     pub fn drain(&mut self, time: Moment) -> impl Iterator<Item = Parcel> + '_ {
-        self.0.iter_mut().enumerate().filter(|(_, words)| !words.is_empty()).map(
+        self.words.iter_mut().enumerate().filter(|(_, words)| !words.is_empty()).map(
             move |(to, words)| {
                 let parcel = Parcel { to, time, words: words.clone() };
                 words.clear();

@@ -19,7 +19,11 @@ impl Derivation<'_> {
             let wanted = |rule: &Rule| datalog.is_none_or(|datalog| datalog == rule.is_datalog());
             for latest in self.sources(rank) {
                 self.drain_triggers(latest, wanted, budget, |this, trigger, budget| {
-                    if this.is_applicable(&trigger, budget)? { this.apply(trigger, rank, budget) } else { Ok(()) }
+                    if this.is_applicable(&trigger, budget)? {
+                        this.apply(trigger, rank, budget)
+                    } else {
+                        Ok(())
+                    }
                 })?;
             }
         }

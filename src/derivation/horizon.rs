@@ -21,13 +21,21 @@ pub(crate) struct Horizon {
 
 impl Horizon {
     pub fn new(rules: &RuleSet) -> Horizon {
-        let only_variables = |atom: &Atom| !atom.terms.is_empty() && atom.terms.iter().all(|term| term.as_variable().is_some());
+        let only_variables = |atom: &Atom| {
+            !atom.terms.is_empty() && atom.terms.iter().all(|term| term.as_variable().is_some())
+        };
         let mut inert: Vec<Vec<bool>> = Vec::with_capacity(rules.len());
         let mut returning = Vec::new();
         for rule in rules.as_slice() {
             let outward = rule.frontier > 0 && rule.head.iter().all(only_variables);
             inert.push(rule.body.iter().map(|atom| outward && rule.holds_frontier(atom)).collect());
-            returning.extend(rule.body.iter().zip(&inert[inert.len() - 1]).filter(|(_, inert)| !**inert).map(|(atom, _)| atom.predicate));
+            returning.extend(
+                rule.body
+                    .iter()
+                    .zip(&inert[inert.len() - 1])
+                    .filter(|(_, inert)| !**inert)
+                    .map(|(atom, _)| atom.predicate),
+            );
         }
         let mut seen = vec![false; rules.predicates()];
         while let Some(predicate) = returning.pop() {
@@ -41,15 +49,23 @@ impl Horizon {
 
         // If every frontier lies in one atom, the terms of an atom are at most a generation apart.
         let head_radius = rules.iter().try_fold(0, |radius: u32, (_, rule)| {
-            let has_constant = rule.head.iter().flat_map(|atom| &atom.terms).any(|term| term.is_constant());
+            let has_constant =
+                rule.head.iter().flat_map(|atom| &atom.terms).any(|term| term.is_constant());
             if has_constant || !rule.body.iter().any(|atom| rule.holds_frontier(atom)) {
                 return None;
             }
-            let mut reached: Vec<bool> = (0..rule.variables).map(|variable| variable < rule.universal).collect();
+            let mut reached: Vec<bool> =
+                (0..rule.variables).map(|variable| variable < rule.universal).collect();
             let mut distance = 0;
             while reached.contains(&false) {
-                let touched = rule.head.iter().filter(|atom| atom.variables().any(|variable| reached[variable]));
-                let next: Vec<usize> = touched.flat_map(Atom::variables).filter(|&variable| !reached[variable]).collect();
+                let touched = rule
+                    .head
+                    .iter()
+                    .filter(|atom| atom.variables().any(|variable| reached[variable]));
+                let next: Vec<usize> = touched
+                    .flat_map(Atom::variables)
+                    .filter(|&variable| !reached[variable])
+                    .collect();
                 next.first()?;
                 next.into_iter().for_each(|variable| reached[variable] = true);
                 distance += 1;
@@ -65,7 +81,12 @@ impl Horizon {
 
     /// Ranks and keys are told by the atoms of generation 0. A restricted trigger can also be
     /// blocked by atoms around them, and an equivalent one by any.
-    pub(super) fn is_far(&self, terms: &[Term], generation: impl Fn(Term) -> u32, applicability: Applicability) -> bool {
+    pub(super) fn is_far(
+        &self,
+        terms: &[Term],
+        generation: impl Fn(Term) -> u32,
+        applicability: Applicability,
+    ) -> bool {
         let radius = match applicability {
             Applicability::Oblivious | Applicability::SemiOblivious => Some(0),
             Applicability::Restricted => self.head_radius,

@@ -109,7 +109,10 @@ impl<'r> Derivation<'r> {
             origins,
             triggers,
             applied,
-            reserved, generations, horizon: None };
+            reserved,
+            generations,
+            horizon: None,
+        };
         for fact in facts {
             derivation.assume(fact, 0);
         }
@@ -123,7 +126,10 @@ impl<'r> Derivation<'r> {
     }
 
     fn generation(&self, term: Term) -> u32 {
-        term.index().checked_sub(Term::FIRST_FRESH).filter(|_| term.is_null()).map_or(0, |fresh| self.generations[fresh])
+        term.index()
+            .checked_sub(Term::FIRST_FRESH)
+            .filter(|_| term.is_null())
+            .map_or(0, |fresh| self.generations[fresh])
     }
 
     fn next_null(&self) -> usize {
@@ -236,8 +242,12 @@ impl<'r> Derivation<'r> {
         }
         let trigger = self.with_nulls(trigger);
         if !rule.is_datalog() {
-            let parent = trigger.binding[..rule.frontier].iter().map(|&term| self.generation(term)).min();
-            self.generations.resize(self.generations.len() + rule.variables - rule.universal, parent.unwrap_or(0) + 1);
+            let parent =
+                trigger.binding[..rule.frontier].iter().map(|&term| self.generation(term)).min();
+            self.generations.resize(
+                self.generations.len() + rule.variables - rule.universal,
+                parent.unwrap_or(0) + 1,
+            );
         }
         for atom in trigger.output(self.rules) {
             let (_, produced) = self.facts.insert(&atom);
@@ -264,7 +274,13 @@ impl<'r> Derivation<'r> {
         let readers = latest.map_or(&[][..], |id| self.rules.readers(self.facts.predicate(id)));
         let earlier = Pattern { limit: latest.map_or(0, |id| id + 1), ..self.everything() };
         let beyond = self.horizon.filter(|horizon| {
-            latest.is_some_and(|id| horizon.is_far(self.facts.terms(id), |term| self.generation(term), self.applicability))
+            latest.is_some_and(|id| {
+                horizon.is_far(
+                    self.facts.terms(id),
+                    |term| self.generation(term),
+                    self.applicability,
+                )
+            })
         });
         for (id, position) in bodiless.chain(readers.iter().copied()) {
             budget.spend(1)?;
@@ -329,7 +345,11 @@ impl<'r> Derivation<'r> {
     }
 
     pub fn prefix(&self) -> Prefix {
-        Prefix { atoms: self.facts.len(), triggers: self.triggers.len(), nulls: self.generations.len() }
+        Prefix {
+            atoms: self.facts.len(),
+            triggers: self.triggers.len(),
+            nulls: self.generations.len(),
+        }
     }
 
     pub fn truncate(&mut self, prefix: Prefix) {
@@ -364,9 +384,17 @@ impl<'r> Derivation<'r> {
         }
         facts.reverse();
         // The steps get nulls that no derivation makes itself.
-        let first = facts.iter().flat_map(|fact| &fact.terms).filter(|term| term.is_null()).map(|null| null.index() + 1).max().unwrap_or(0);
+        let first = facts
+            .iter()
+            .flat_map(|fact| &fact.terms)
+            .filter(|term| term.is_null())
+            .map(|null| null.index() + 1)
+            .max()
+            .unwrap_or(0);
         let mut steps: Vec<(Trigger, Rank)> = steps.into_values().collect();
-        let made = steps.iter().flat_map(|(trigger, _)| &trigger.binding[self.rules[trigger.rule].universal..]);
+        let made = steps
+            .iter()
+            .flat_map(|(trigger, _)| &trigger.binding[self.rules[trigger.rule].universal..]);
         let renamed: HashMap<Term, Term> = made.copied().zip((first..).map(Term::null)).collect();
         for term in steps.iter_mut().flat_map(|(trigger, _)| &mut trigger.binding) {
             *term = renamed.get(term).copied().unwrap_or(*term);

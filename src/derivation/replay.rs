@@ -43,7 +43,9 @@ impl Counterexample {
     /// For a breadth-first variant, a rank's steps are applied first and the rank then completed.
     pub fn replay(
         &self,
-        rules: &RuleSet, horizon: &Horizon, variant: Variant,
+        rules: &RuleSet,
+        horizon: &Horizon,
+        variant: Variant,
         budget: &mut Budget,
     ) -> Result<Result<(), Rejection>, Halt> {
         let reject = |step: Option<usize>, cause: Cause| Ok(Err(Rejection { step, cause }));
@@ -56,7 +58,8 @@ impl Counterexample {
         } else if variant == Variant::Core {
             return reject(None, Cause::StepsInCore);
         }
-        let mut derivation = Derivation::new(rules, variant.applicability(), &self.facts).within(horizon);
+        let mut derivation =
+            Derivation::new(rules, variant.applicability(), &self.facts).within(horizon);
         let mut known: HashSet<Term> =
             self.facts.iter().flat_map(|fact| &fact.terms).copied().collect();
         let mut current = 1;

@@ -24,7 +24,9 @@ pub(crate) struct Factbase {
 
 #[inline]
 fn hash(predicate: Predicate, terms: &[Term]) -> u64 {
-    let mix = |state: u64, word: u32| (state.rotate_left(29) ^ u64::from(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let mix = |state: u64, word: u32| {
+        (state.rotate_left(29) ^ u64::from(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    };
     let state = terms.iter().fold(mix(1, predicate.0), |state, term| mix(state, term.bits()));
     state ^ state >> 32
 }
@@ -67,7 +69,8 @@ impl Factbase {
     #[inline]
     pub fn find(&self, atom: &Atom) -> Option<AtomId> {
         let same = |&id: &u32| {
-            self.predicate(id as usize) == atom.predicate && self.terms(id as usize).iter().eq(&atom.terms)
+            self.predicate(id as usize) == atom.predicate
+                && self.terms(id as usize).iter().eq(&atom.terms)
         };
         self.ids.find(hash(atom.predicate, &atom.terms), same).map(|&id| id as usize)
     }

@@ -77,7 +77,9 @@ impl<V: Fn(AtomId) -> bool> Pattern<'_, V> {
             if candidates.is_empty() {
                 return Ok(Flow::Continue);
             }
-            if i == 0 || candidates.len() < best.1.len() { best = (i, candidates); }
+            if i == 0 || candidates.len() < best.1.len() {
+                best = (i, candidates);
+            }
         }
         let (next, candidates) = best;
         atoms.swap(0, next);
@@ -87,9 +89,9 @@ impl<V: Fn(AtomId) -> bool> Pattern<'_, V> {
             let mut flow = Flow::Continue;
             if (self.visible)(id) && extend(binding, atoms[0], self.target.terms(id), &mut bound) {
                 flow = match atoms.len() {
- 1 => found(binding, budget)?,
- _ => self.for_each(&mut atoms[1..], binding, budget, found)?,
-};
+                    1 => found(binding, budget)?,
+                    _ => self.for_each(&mut atoms[1..], binding, budget, found)?,
+                };
             }
             while let Some(variable) = bound.pop() {
                 binding[variable] = Term::UNBOUND;

@@ -81,7 +81,9 @@ impl Atom {
         // Collecting a small vector costs several times as much as filling its buffer.
         let terms = match *self.terms {
             [only] => Terms::from_buf_and_len([image(only); 4], 1),
-            [first, second] => Terms::from_buf_and_len([image(first), image(second), first, first], 2),
+            [first, second] => {
+                Terms::from_buf_and_len([image(first), image(second), first, first], 2)
+            }
             _ => self.terms.iter().copied().map(image).collect(),
         };
         Atom { predicate: self.predicate, terms }

@@ -22,11 +22,24 @@ struct Procedure<'r> {
 /// Whether the rules are k-bounded. `None` if that takes more than `fuel` states.
 pub fn is_bounded(rules: &[Rule], variant: Variant, k: u32, fuel: i64) -> Option<bool> {
     let b = rules.iter().map(|rule| rule.body.len()).max().unwrap_or(0).max(1);
-    let predicates: BTreeSet<_> = rules.iter().flat_map(|rule| &rule.body).map(|atom| (atom.0, atom.1.len())).collect();
-    let terms = rules.iter().flat_map(|rule| rule.body.iter().chain(&rule.head)).flat_map(|atom| &atom.1);
-    let fixed = terms.filter_map(|term| if let Term::Constant(number) = term { Some(number + 1) } else { None }).max().unwrap_or(0);
+    let predicates: BTreeSet<_> =
+        rules.iter().flat_map(|rule| &rule.body).map(|atom| (atom.0, atom.1.len())).collect();
+    let terms =
+        rules.iter().flat_map(|rule| rule.body.iter().chain(&rule.head)).flat_map(|atom| &atom.1);
+    let fixed = terms
+        .filter_map(|term| if let Term::Constant(number) = term { Some(number + 1) } else { None })
+        .max()
+        .unwrap_or(0);
     let steps = (0..=k).map(|level| b.pow(level)).sum();
-    let mut procedure = Procedure { rules, variant, k, predicates: predicates.into_iter().collect(), fixed, steps, fuel };
+    let mut procedure = Procedure {
+        rules,
+        variant,
+        k,
+        predicates: predicates.into_iter().collect(),
+        fixed,
+        steps,
+        fuel,
+    };
     for size in 0..=b.pow(k + 1) {
         if procedure.factbases(&mut Vec::new(), size, 0, procedure.fixed)? {
             return Some(false);
@@ -38,7 +51,13 @@ pub fn is_bounded(rules: &[Rule], variant: Variant, k: u32, fuel: i64) -> Option
 impl Procedure<'_> {
     /// Whether some factbase with `missing` more atoms is deep. Predicates ascend, and a new
     /// constant is always the next, which leaves few quasi-isomorphic ones.
-    fn factbases(&mut self, facts: &mut Vec<Atom>, missing: usize, first: usize, constants: u32) -> Option<bool> {
+    fn factbases(
+        &mut self,
+        facts: &mut Vec<Atom>,
+        missing: usize,
+        first: usize,
+        constants: u32,
+    ) -> Option<bool> {
         let arity = self.predicates.get(first).map_or(0, |predicate| predicate.1);
         if let Some(last) = facts.len().checked_sub(1).filter(|&last| facts[last].1.len() < arity) {
             for constant in 0..=constants {
@@ -53,7 +72,11 @@ impl Procedure<'_> {
         } else if facts.split_last().is_some_and(|(last, others)| others.contains(last)) {
             return Some(false);
         } else if missing == 0 {
-            return self.derivations(&State::new(self.rules, self.variant, facts), self.steps, &mut HashSet::new());
+            return self.derivations(
+                &State::new(self.rules, self.variant, facts),
+                self.steps,
+                &mut HashSet::new(),
+            );
         }
         for next in first..self.predicates.len() {
             facts.push((self.predicates[next].0, Vec::new()));
@@ -66,7 +89,12 @@ impl Procedure<'_> {
         Some(false)
     }
 
-    fn derivations(&mut self, state: &State, steps: usize, seen: &mut HashSet<Vec<(Atom, u32)>>) -> Option<bool> {
+    fn derivations(
+        &mut self,
+        state: &State,
+        steps: usize,
+        seen: &mut HashSet<Vec<(Atom, u32)>>,
+    ) -> Option<bool> {
         self.fuel -= 1 + state.atoms.len() as i64 / 8;
         if self.fuel < 0 {
             return None;
@@ -86,7 +114,8 @@ impl Procedure<'_> {
         for trigger in triggers.iter().filter(|_| goes_on) {
             let mut next = state.clone();
             next.apply(trigger);
-            let is_new = self.variant != Variant::BfR || seen.insert(next.atoms.clone().into_iter().collect());
+            let is_new = self.variant != Variant::BfR
+                || seen.insert(next.atoms.clone().into_iter().collect());
             if is_new && self.derivations(&next, steps.saturating_sub(1), seen)? {
                 return Some(true);
             }

@@ -27,7 +27,8 @@ pub fn options(variant: Variant, workers: usize) -> Options {
 
 pub fn ranked(kb: &KnowledgeBase, options: &Options) -> BTreeMap<Fact, u32> {
     let mut atoms = BTreeMap::new();
-    kbound::chase_each(kb, options, |fact, rank| assert!(atoms.insert(fact, rank).is_none())).unwrap();
+    kbound::chase_each(kb, options, |fact, rank| assert!(atoms.insert(fact, rank).is_none()))
+        .unwrap();
     atoms
 }
 
@@ -45,7 +46,11 @@ pub struct Run {
 impl From<std::process::Output> for Run {
     fn from(output: std::process::Output) -> Run {
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        let run = Run { code: output.status.code().unwrap_or(-1), out: text(output.stdout), err: text(output.stderr) };
+        let run = Run {
+            code: output.status.code().unwrap_or(-1),
+            out: text(output.stdout),
+            err: text(output.stderr),
+        };
         assert!(!run.err.contains("panicked"), "{}", run.err);
         run
     }
@@ -54,7 +59,8 @@ impl From<std::process::Output> for Run {
 impl Run {
     #[track_caller]
     pub fn json(&self) -> Value {
-        serde_json::from_str(&self.out).unwrap_or_else(|_| panic!("no JSON in {:?}; {}", self.out, self.err))
+        serde_json::from_str(&self.out)
+            .unwrap_or_else(|_| panic!("no JSON in {:?}; {}", self.out, self.err))
     }
 
     #[track_caller]
@@ -66,7 +72,12 @@ impl Run {
     /// On standard output or standard error.
     #[track_caller]
     pub fn says(self, text: &str) -> Run {
-        assert!(self.out.contains(text) || self.err.contains(text), "no {text:?} in\n{}{}", self.out, self.err);
+        assert!(
+            self.out.contains(text) || self.err.contains(text),
+            "no {text:?} in\n{}{}",
+            self.out,
+            self.err
+        );
         self
     }
 }
@@ -97,13 +108,23 @@ impl Sandbox {
     /// The files of a folder with their bytes. Folders in it have none.
     pub fn listing(&self, name: &str) -> BTreeMap<String, Vec<u8>> {
         let entries = std::fs::read_dir(self.path(name)).unwrap().map(Result::unwrap);
-        entries.map(|entry| (entry.file_name().into_string().unwrap(), std::fs::read(entry.path()).unwrap_or_default())).collect()
+        entries
+            .map(|entry| {
+                (
+                    entry.file_name().into_string().unwrap(),
+                    std::fs::read(entry.path()).unwrap_or_default(),
+                )
+            })
+            .collect()
     }
 
     /// The arguments are split at spaces.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_kbound"));
-        command.args(arguments.split_whitespace()).current_dir(self.0.path()).env_remove("KBOUND_CLUSTER_TOKEN");
+        command
+            .args(arguments.split_whitespace())
+            .current_dir(self.0.path())
+            .env_remove("KBOUND_CLUSTER_TOKEN");
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
@@ -125,7 +146,13 @@ impl Sandbox {
     pub fn shell(&self, line: &str) -> Run {
         let folder = Path::new(env!("CARGO_BIN_EXE_kbound")).parent().unwrap();
         let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
-        Command::new("bash").args(["-c", line]).env("PATH", path).current_dir(self.0.path()).output().unwrap().into()
+        Command::new("bash")
+            .args(["-c", line])
+            .env("PATH", path)
+            .current_dir(self.0.path())
+            .output()
+            .unwrap()
+            .into()
     }
 }
 

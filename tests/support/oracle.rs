@@ -33,19 +33,35 @@ fn image(atom: &Atom, binding: &Binding) -> Atom {
 }
 
 /// Calls `found` until it returns true. All terms of `pattern` but its constants may move.
-pub fn matches(pattern: &[Atom], atoms: &BTreeMap<Atom, u32>, binding: &Binding, found: &mut dyn FnMut(&Binding) -> bool) -> bool {
+pub fn matches(
+    pattern: &[Atom],
+    atoms: &BTreeMap<Atom, u32>,
+    binding: &Binding,
+    found: &mut dyn FnMut(&Binding) -> bool,
+) -> bool {
     let Some((first, rest)) = pattern.split_first() else { return found(binding) };
     atoms.range((first.0, vec![])..(first.0 + 1, vec![])).any(|(atom, _)| {
         let mut binding = binding.clone();
         let mut pairs = first.1.iter().zip(&atom.1);
-        pairs.all(|(term, to)| if let Term::Constant(_) = term { term == to } else { binding.entry(*term).or_insert(*to) == to })
-            && matches(rest, atoms, &binding, found)
+        pairs.all(|(term, to)| {
+            if let Term::Constant(_) = term {
+                term == to
+            } else {
+                binding.entry(*term).or_insert(*to) == to
+            }
+        }) && matches(rest, atoms, &binding, found)
     })
 }
 
 impl<'r> State<'r> {
     pub fn new(rules: &'r [Rule], variant: Variant, facts: &[Atom]) -> Self {
-        State { rules, variant, atoms: facts.iter().map(|fact| (fact.clone(), 0)).collect(), applied: BTreeSet::new(), nulls: 1 << 20 }
+        State {
+            rules,
+            variant,
+            atoms: facts.iter().map(|fact| (fact.clone(), 0)).collect(),
+            applied: BTreeSet::new(),
+            nulls: 1 << 20,
+        }
     }
 
     pub fn depth(&self) -> u32 {
@@ -54,13 +70,28 @@ impl<'r> State<'r> {
 
     fn key(&self, trigger: &Trigger) -> (usize, Vec<Term>) {
         let Rule { body, head } = &self.rules[trigger.rule];
-        let occurs = |atoms: &[Atom], variable: &Term| atoms.iter().any(|atom| atom.1.contains(variable));
-        let counts = |variable: &Term| occurs(body, variable) && (matches!(self.variant, Variant::O | Variant::BfO) || occurs(head, variable));
-        (trigger.rule, trigger.binding.iter().filter(|(variable, _)| counts(variable)).map(|(_, term)| *term).collect())
+        let occurs =
+            |atoms: &[Atom], variable: &Term| atoms.iter().any(|atom| atom.1.contains(variable));
+        let counts = |variable: &Term| {
+            occurs(body, variable)
+                && (matches!(self.variant, Variant::O | Variant::BfO) || occurs(head, variable))
+        };
+        (
+            trigger.rule,
+            trigger
+                .binding
+                .iter()
+                .filter(|(variable, _)| counts(variable))
+                .map(|(_, term)| *term)
+                .collect(),
+        )
     }
 
     fn rank(&self, rule: usize, binding: &Binding) -> Option<u32> {
-        self.rules[rule].body.iter().try_fold(1, |rank, atom| Some(rank.max(1 + self.atoms.get(&image(atom, binding))?)))
+        self.rules[rule]
+            .body
+            .iter()
+            .try_fold(1, |rank, atom| Some(rank.max(1 + self.atoms.get(&image(atom, binding))?)))
     }
 
     fn is_satisfied(&self, trigger: &Trigger) -> bool {
@@ -82,8 +113,14 @@ impl<'r> State<'r> {
         let mut triggers = Vec::new();
         for (number, rule) in self.rules.iter().enumerate() {
             matches(&rule.body, &self.atoms, &Binding::new(), &mut |binding| {
-                let trigger = Trigger { rule: number, binding: binding.clone(), rank: self.rank(number, binding).unwrap() };
-                if rule.head.iter().any(|atom| !self.atoms.contains_key(&image(atom, binding))) && self.is_applicable(&trigger) {
+                let trigger = Trigger {
+                    rule: number,
+                    binding: binding.clone(),
+                    rank: self.rank(number, binding).unwrap(),
+                };
+                if rule.head.iter().any(|atom| !self.atoms.contains_key(&image(atom, binding)))
+                    && self.is_applicable(&trigger)
+                {
                     triggers.push(trigger);
                 }
                 false
@@ -123,10 +160,23 @@ pub fn check_witness(rules: &[Rule], witness: &Witness) -> bool {
     let mut names = HashMap::new();
     let mut term = |name: &String| {
         let next = 1000 + names.len() as u32;
-        let own = name.strip_prefix('c').and_then(|number| number.parse().ok()).filter(|&number| number < 2);
-        *names.entry(name.clone()).or_insert(if name.starts_with("_:") { Term::Null(next) } else { Term::Constant(own.unwrap_or(next)) })
+        let own = name
+            .strip_prefix('c')
+            .and_then(|number| number.parse().ok())
+            .filter(|&number| number < 2);
+        *names.entry(name.clone()).or_insert(if name.starts_with("_:") {
+            Term::Null(next)
+        } else {
+            Term::Constant(own.unwrap_or(next))
+        })
     };
-    let facts: Vec<Atom> = witness.facts.iter().map(|fact| (fact.predicate()[1..].parse().unwrap(), fact.terms().iter().map(&mut term).collect())).collect();
+    let facts: Vec<Atom> = witness
+        .facts
+        .iter()
+        .map(|fact| {
+            (fact.predicate()[1..].parse().unwrap(), fact.terms().iter().map(&mut term).collect())
+        })
+        .collect();
     let (mut state, mut completed) = (State::new(rules, witness.variant, &facts), 0);
     for step in &witness.steps {
         while is_breadth_first(witness.variant) && completed + 1 < step.rank {
@@ -136,12 +186,22 @@ pub fn check_witness(rules: &[Rule], witness: &Witness) -> bool {
             }
             state.complete(completed, &mut |_| ());
         }
-        let binding: Binding = step.binding.iter().map(|(name, to)| (Term::Variable(name[1..].parse().unwrap()), term(to))).collect();
+        let binding: Binding = step
+            .binding
+            .iter()
+            .map(|(name, to)| (Term::Variable(name[1..].parse().unwrap()), term(to)))
+            .collect();
         let trigger = Trigger { rule: step.rule - 1, binding, rank: step.rank };
         assert_eq!(state.rank(trigger.rule, &trigger.binding), Some(step.rank), "{step:?}");
         assert!(step.rank > completed && state.is_applicable(&trigger), "{step:?}");
-        for (_, null) in trigger.binding.iter().filter(|(variable, _)| rules[trigger.rule].body.iter().all(|atom| !atom.1.contains(variable))) {
-            assert!(matches!(null, Term::Null(_)) && state.atoms.keys().all(|atom| !atom.1.contains(null)), "{step:?}");
+        for (_, null) in trigger.binding.iter().filter(|(variable, _)| {
+            rules[trigger.rule].body.iter().all(|atom| !atom.1.contains(variable))
+        }) {
+            assert!(
+                matches!(null, Term::Null(_))
+                    && state.atoms.keys().all(|atom| !atom.1.contains(null)),
+                "{step:?}"
+            );
         }
         state.apply(&trigger);
     }

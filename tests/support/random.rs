@@ -35,8 +35,17 @@ pub struct Shape {
 
 impl Shape {
     pub fn any(rng: &mut Rng, predicates: usize, rules: usize, body: usize) -> Shape {
-        let arities = (0..rng.usize(1..=predicates)).map(|_| [1, 1, 1, 2, 2, 2, 2, 2, 3, 0][rng.usize(..10)]).collect();
-        Shape { arities, rules, body, head: rng.usize(1..=3), existential: [0, 15, 35][rng.usize(..3)], constant: [0, 0, 8][rng.usize(..3)] }
+        let arities = (0..rng.usize(1..=predicates))
+            .map(|_| [1, 1, 1, 2, 2, 2, 2, 2, 3, 0][rng.usize(..10)])
+            .collect();
+        Shape {
+            arities,
+            rules,
+            body,
+            head: rng.usize(1..=3),
+            existential: [0, 15, 35][rng.usize(..3)],
+            constant: [0, 0, 8][rng.usize(..3)],
+        }
     }
 
     fn atom(&self, rng: &mut Rng, mut term: impl FnMut(&mut Rng) -> Term) -> Atom {
@@ -50,19 +59,30 @@ impl Shape {
 
     fn rule(&self, rng: &mut Rng) -> Rule {
         let size = if rng.u32(..40) == 0 { 0 } else { rng.usize(1..=self.body) };
-        let constant = |rng: &mut Rng| (rng.u32(..100) < self.constant).then(|| Term::Constant(rng.u32(..2)));
-        let body: Vec<Atom> = (0..size).map(|_| self.atom(rng, |rng| constant(rng).unwrap_or(Term::Variable(rng.u32(..2 + size as u32))))).collect();
+        let constant =
+            |rng: &mut Rng| (rng.u32(..100) < self.constant).then(|| Term::Constant(rng.u32(..2)));
+        let body: Vec<Atom> = (0..size)
+            .map(|_| {
+                self.atom(rng, |rng| {
+                    constant(rng).unwrap_or(Term::Variable(rng.u32(..2 + size as u32)))
+                })
+            })
+            .collect();
         let terms: Vec<Term> = body.iter().flat_map(|atom| atom.1.clone()).collect();
         let term = |rng: &mut Rng| match constant(rng) {
             Some(constant) => constant,
-            None if terms.is_empty() || rng.u32(..100) < self.existential => Term::Variable(20 + rng.u32(..2)),
+            None if terms.is_empty() || rng.u32(..100) < self.existential => {
+                Term::Variable(20 + rng.u32(..2))
+            }
             None => terms[rng.usize(..terms.len())],
         };
         Rule { head: (0..rng.usize(1..=self.head)).map(|_| self.atom(rng, term)).collect(), body }
     }
 
     pub fn facts(&self, rng: &mut Rng, facts: usize, constants: u32) -> Vec<Atom> {
-        let mut facts: Vec<Atom> = (0..rng.usize(1..=facts)).map(|_| self.atom(rng, |rng| Term::Constant(rng.u32(..constants)))).collect();
+        let mut facts: Vec<Atom> = (0..rng.usize(1..=facts))
+            .map(|_| self.atom(rng, |rng| Term::Constant(rng.u32(..constants))))
+            .collect();
         facts.sort();
         facts.dedup();
         facts
@@ -75,12 +95,16 @@ pub fn show_atoms(atoms: &[Atom]) -> String {
         Term::Variable(number) => format!("X{number}"),
         Term::Null(number) => format!("N{number}"),
     };
-    let atom = |(predicate, terms): &Atom| format!("p{predicate}({})", terms.iter().map(term).collect::<Vec<_>>().join(","));
+    let atom = |(predicate, terms): &Atom| {
+        format!("p{predicate}({})", terms.iter().map(term).collect::<Vec<_>>().join(","))
+    };
     atoms.iter().map(atom).collect::<Vec<_>>().join(", ")
 }
 
 /// In DLGP.
 pub fn show(rules: &[Rule], facts: &[Atom]) -> String {
-    let rules = rules.iter().map(|rule| format!("{} :- {}.\n", show_atoms(&rule.head), show_atoms(&rule.body)));
+    let rules = rules
+        .iter()
+        .map(|rule| format!("{} :- {}.\n", show_atoms(&rule.head), show_atoms(&rule.body)));
     rules.chain((!facts.is_empty()).then(|| show_atoms(facts) + ".\n")).collect()
 }

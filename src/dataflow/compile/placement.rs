@@ -31,6 +31,8 @@ pub(crate) struct TableSpec {
     pub scanned_only: bool,
     /// No rule writes it, and it has few rows.
     pub small: bool,
+    /// About how many input rows one worker gets.
+    pub share: usize,
 }
 
 pub(super) fn place(
@@ -45,7 +47,13 @@ pub(super) fn place(
         let placement = if arity == 0 { Placement::First } else { Placement::Column(0) };
         let scanned_only = rules.writers(Predicate(table)).is_empty();
         let small = scanned_only && size(Predicate(table)) * arity as u64 <= MAX_REPLICATED;
-        program.tables.push(TableSpec { arity, placement, scanned_only, small });
+        program.tables.push(TableSpec {
+            arity,
+            placement,
+            scanned_only,
+            small,
+            share: size(Predicate(table)) as usize / peers,
+        });
         program.copies.push(smallvec![table]);
     }
     // Needs without a choice go first, so that the others can share their copies.

@@ -73,7 +73,16 @@ impl Batcher<Parcel> for Distinct {
                 if rank > shared.max_rank && table.rows.find(row).is_none() {
                     return shared.stop(StopReason::MaxRank, rank);
                 }
-                let (number, true) = table.rows.insert(row, hash) else { continue };
+                if rank == 0 && table.rows.len() == 0 {
+                    table.rows.reserve(shared.program.tables[id as usize].share);
+                }
+                // With the width known, comparing and copying need no loop.
+                let inserted = match *row {
+                    [only] => table.rows.insert(&[only], hash),
+                    [first, second] => table.rows.insert(&[first, second], hash),
+                    _ => table.rows.insert(row, hash),
+                };
+                let (number, true) = inserted else { continue };
                 if number + 1 >= Rows::CAPACITY {
                     return shared.stop(StopReason::Capacity, rank);
                 }

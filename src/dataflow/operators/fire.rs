@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 
-use super::triggers::Triggers;
+use super::triggers::{Queue, Triggers};
 use super::{Parcels, SLICE, Shared, hold, send};
 use crate::StopReason;
 use crate::dataflow::parcel::{Outbox, delivered, rank_of};
@@ -19,7 +19,7 @@ pub(crate) fn fire<'scope>(triggers: Parcels<'scope>, shared: &Rc<Shared>) -> Pa
     let mut input = builder.new_input(triggers, delivered());
     let (mut output, atoms) = builder.new_output();
     let shared = shared.clone();
-    let (mut triggers, mut ready) = (Triggers::new(&shared), Vec::new().into_iter());
+    let (mut triggers, mut ready) = (Triggers::new(&shared), Queue::default());
     let (mut binding, mut outbox) = (vec![0; shared.program.slots()], Outbox::new(shared.peers));
     let mut held = None;
     builder.build(move |_| {
@@ -33,7 +33,7 @@ pub(crate) fn fire<'scope>(triggers: Parcels<'scope>, shared: &Rc<Shared>) -> Pa
                 };
                 if new > 0 {
                     hold(&mut held, capability.retain_least(0));
-                    // Each will give at least one new atom, and counts as one until it has.
+                    // Each will give at least one new atom, and counts as one until it is applied.
                     shared.governor.promise_facts(new as i64);
                     if rank > shared.max_rank {
                         shared.stop(StopReason::MaxRank, rank)
@@ -49,19 +49,21 @@ pub(crate) fn fire<'scope>(triggers: Parcels<'scope>, shared: &Rc<Shared>) -> Pa
             };
             let (time, rank) = (*capability.time(), rank_of(*capability.time()));
             if shared.gives_up(rank) {
-                (triggers.fresh, ready) = Default::default();
-            } else if ready.len() == 0 {
-                ready = triggers.sorted(&shared).into_iter();
+                (held, ready, triggers) = (None, Queue::default(), Triggers::new(&shared));
+                return;
+            } else if ready.is_done() {
+                shared.governor.promise_facts(-(triggers.fresh() as i64));
+                ready = triggers.sorted(&shared, false);
             }
-            let (waiting, mut fuel) = (ready.len(), SLICE);
+            let mut fuel = SLICE;
             while fuel > 0
-                && let Some(trigger) = ready.next()
+                && let Some(trigger) = ready.next(&shared, &mut binding)
             {
-                fuel -= triggers.apply(trigger, rank, &shared, &mut binding, &mut outbox) as isize;
+                trigger.apply(rank, &shared, &mut binding, &mut outbox);
+                fuel -= trigger.rule.targets.len() as isize;
             }
-            shared.governor.promise_facts(ready.len() as i64 - waiting as i64);
             send(&mut outbox, &mut output, capability, time);
-            if ready.len() == 0 { (held, ready) = Default::default() } else { activator.activate() }
+            if ready.is_done() { (held, ready) = Default::default() } else { activator.activate() }
         }
     });
     atoms

@@ -244,7 +244,7 @@ fn act(walk: &mut Walk, number: usize) {
     let (shared, rule) = (walk.shared, &walk.shared.program.rules[number]);
     walk.walker.fuel -= rule.targets.len() as isize;
     match rule.action {
-        Action::Derive => shared.output(rule, &walk.walker.binding, &[], &mut walk.walker.atoms),
+        Action::Derive => shared.output(rule, &walk.walker.binding, None, &mut walk.walker.atoms),
         Action::Fire => {
             super::triggers::post(shared, number, &walk.walker.binding, &mut walk.walker.triggers)
         }

@@ -1,6 +1,7 @@
 //! The operators of the chase loop, and what they share on one worker.
 
 mod arrange;
+mod cycle;
 mod fire;
 mod join;
 mod node;
@@ -16,11 +17,12 @@ use timely::dataflow::channels::pushers::Output;
 use timely::dataflow::operators::Capability;
 
 pub(crate) use arrange::arrange;
+pub(crate) use cycle::Cycle;
 pub(crate) use fire::fire;
 pub(crate) use join::join;
 pub(crate) use restricted::restricted;
 
-use super::compile::{CompiledRule, Program};
+use super::compile::{CompiledRule, Program, Slot};
 use super::id::{Counters, Id, Owners};
 use super::parcel::{Moment, Outbox, Parcel};
 use super::storage::Store;
@@ -67,15 +69,25 @@ impl Shared {
         self.gives_up(rank);
     }
 
-    /// Writes a trigger's output for each table that keeps it, every row after `lead`.
+    /// Writes a trigger's output for each table that keeps it, every row after the stamp.
     #[inline]
-    fn output(&self, rule: &CompiledRule, binding: &[Id], lead: &[Id], outbox: &mut Outbox) {
+    fn output(&self, rule: &CompiledRule, binding: &[Id], stamp: Option<Id>, outbox: &mut Outbox) {
+        let id = |slot: Slot| binding[slot as usize];
         for target in &rule.targets {
-            let words =
-                outbox.to(target.route.map_or(0, |slot| self.owners.of(binding[slot as usize])));
-            words.extend(lead.iter().copied());
-            words.push(target.table);
-            words.extend(target.slots.iter().map(|&slot| binding[slot as usize]));
+            if let (None, [only]) = (stamp, &*target.slots)
+                && outbox.repeats(target.table, id(*only))
+            {
+                continue;
+            }
+            let words = outbox.to(target.route.map_or(0, |slot| self.owners.of(id(slot))));
+            stamp.into_iter().for_each(|stamp| words.push(stamp));
+            match *target.slots {
+                [only] => words.extend([target.table, id(only)]),
+                [first, second] => words.extend([target.table, id(first), id(second)]),
+                _ => words.extend(
+                    [target.table].into_iter().chain(target.slots.iter().map(|&slot| id(slot))),
+                ),
+            }
         }
     }
 }

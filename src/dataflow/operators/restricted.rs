@@ -17,10 +17,11 @@ use timely::progress::Antichain;
 
 use super::arrange::Atoms;
 use super::node::Node;
-use super::triggers::{Trigger, Triggers, name_nulls};
+use super::triggers::{Loaded, Queue, Triggers};
 use super::walk::{Goal, Hops, Walk, Walker};
 use super::{Parcels, SLICE, Shared, hold, send};
 use crate::StopReason;
+use crate::dataflow::compile::EXTRA;
 use crate::dataflow::id::{Counters, Id};
 use crate::dataflow::parcel::{Parcel, delivered, moment, phase, rank_of};
 use crate::logic::Rank;
@@ -79,7 +80,7 @@ pub(crate) fn restricted<'scope>(
                 };
             } else if shared.gives_up(rank) {
                 (for_atoms, for_own, for_hops) = (None, None, None);
-                return round.abandon();
+                return round = Round::new(&shared);
             }
             if let Some(capability) = &mut for_atoms {
                 capability.downgrade(&at(phase::SEALED - 1));
@@ -136,10 +137,10 @@ struct Round {
     walker: Walker,
     triggers: Triggers,
     stage: Stage,
-    /// Once all are in: the candidates in the order of their stamps, and the next for this stage.
-    candidates: Vec<Trigger>,
-    stamps: Vec<Id>,
-    next: usize,
+    /// Once all are in, the candidates in the order of their stamps. Each stage goes through them.
+    candidates: Queue,
+    /// The last stamp of this stage.
+    stamp: Option<Id>,
     tentative: Counters,
     /// Each piece of each candidate has a ticket, in order.
     tickets: usize,
@@ -148,7 +149,7 @@ struct Round {
 
 impl Round {
     fn new(shared: &Shared) -> Round {
-        let (candidates, stamps, hops) = Default::default();
+        let (candidates, stamp, hops) = Default::default();
         let (walker, triggers, tentative) =
             (Walker::new(shared), Triggers::new(shared), Counters::tentative());
         Round {
@@ -156,8 +157,7 @@ impl Round {
             triggers,
             stage: Stage::Stamp,
             candidates,
-            stamps,
-            next: 0,
+            stamp,
             tentative,
             tickets: 0,
             hops,
@@ -175,17 +175,13 @@ impl Round {
         shared.store.borrow_mut().stamped = Default::default();
     }
 
-    fn abandon(&mut self) {
-        (self.triggers.fresh, self.candidates, self.hops) = Default::default();
-    }
-
     fn receive_candidates(&mut self, parcel: Parcel, shared: &Shared) {
         self.enter(rank_of(parcel.time), shared);
         if !shared.gives_up(self.walker.rank) {
             self.triggers.receive(&parcel.words, shared);
         }
         if shared.governor.max_facts.is_some_and(|most| {
-            self.triggers.fresh.len() as u64 > most.saturating_add(SPARE_CANDIDATES)
+            self.triggers.fresh() as u64 > most.saturating_add(SPARE_CANDIDATES)
         }) {
             shared.stop(StopReason::MaxFacts, self.walker.rank);
         }
@@ -202,53 +198,47 @@ impl Round {
         }
     }
 
-    /// The next candidate of this stage, while there is fuel.
-    fn advance(&mut self) -> Option<(Trigger, usize)> {
-        let candidate = *self.candidates.get(self.next).filter(|_| self.walker.fuel >= 0)?;
-        self.next += 1;
-        Some((candidate, self.next - 1))
+    /// The next candidate of this stage with its stamp, while there is fuel. Stamps go by shard
+    /// first, so that the order of two candidates is the same whichever satisfied ones slipped
+    /// through the screening. A shard has more stamps than nulls.
+    fn advance<'s>(&mut self, shared: &'s Shared) -> Option<(Loaded<'s>, Id)> {
+        let candidate = (self.walker.fuel >= 0)
+            .then(|| self.candidates.next(shared, &mut self.walker.binding))??;
+        let stamp = ((candidate.shard as Id) << 24).max(self.stamp.map_or(0, |last| last + 1));
+        self.walker.fuel -= candidate.rule.targets.len() as isize;
+        Some((candidate, *self.stamp.insert(stamp)))
     }
 
     /// Moves on to `stage` if this one is done, and says so.
     fn finish(&mut self, stage: Stage) -> bool {
-        let done = self.next == self.candidates.len();
+        let done = self.candidates.is_done();
         if done {
-            (self.stage, self.next, self.tickets) = (stage, 0, 0);
+            (self.stage, self.stamp, self.tickets) = (stage, None, 0);
+            self.candidates.rewind();
         }
         done
     }
 
     fn stamp(&mut self, shared: &Shared) -> bool {
-        if self.next == 0 {
+        if self.stamp.is_none() {
             (self.candidates, self.tentative) =
-                (self.triggers.sorted(shared), Counters::tentative());
+                (self.triggers.sorted(shared, true), Counters::tentative());
         }
-        while let Some((candidate, _)) = self.advance() {
-            // By shard first, so that a candidate's place among the others is the same whichever
-            // satisfied ones slipped through the screening. A shard has fewer nulls than stamps.
-            let stamp = ((candidate.shard() as Id) << 24)
-                .max(self.stamps.last().map_or(0, |last| last + 1));
-            self.stamps.push(stamp);
-            let Walker { binding, hops, fuel, rank, .. } = &mut self.walker;
-            let rule = self.triggers.load(candidate, shared, binding);
-            if name_nulls(candidate, rule, &mut self.tentative, binding) {
-                shared.output(rule, binding, &[stamp], hops);
-            } else {
-                shared.stop(StopReason::Capacity, *rank);
-            }
-            *fuel -= rule.targets.len() as isize;
-            self.walker.satisfied.extend(rule.pieces.clone().map(|_| false));
+        while let Some((candidate, stamp)) = self.advance(shared) {
+            let Walker { binding, hops, rank, satisfied, .. } = &mut self.walker;
+            candidate.name_nulls(&mut self.tentative, *rank, shared, binding);
+            shared.output(candidate.rule, binding, Some(stamp), hops);
+            satisfied.extend(candidate.rule.pieces.clone().map(|_| false));
         }
         self.finish(Stage::Check)
     }
 
     fn check(&mut self, shared: &Shared) -> bool {
         let store = &mut *shared.store.borrow_mut();
-        while let Some((candidate, number)) = self.advance() {
-            let rule = self.triggers.load(candidate, shared, &mut self.walker.binding);
+        while let Some((Loaded { rule, .. }, stamp)) = self.advance(shared) {
             for (piece, ticket) in rule.pieces.clone().zip(self.tickets..) {
-                self.walker.binding[rule.variables..][..3].copy_from_slice(&[
-                    self.stamps[number],
+                self.walker.binding[rule.variables..][..EXTRA].copy_from_slice(&[
+                    stamp,
                     shared.me as Id,
                     ticket as Id,
                 ]);
@@ -279,18 +269,16 @@ impl Round {
 
     fn apply(&mut self, shared: &Shared) -> bool {
         self.release(shared);
-        while let Some((candidate, _)) = self.advance() {
-            let Walker { binding, atoms, fuel, rank, satisfied, .. } = &mut self.walker;
-            let pieces = shared.program.rules[candidate.rule(shared)].pieces.len();
-            if satisfied[self.tickets..][..pieces].contains(&false) {
-                *fuel -= self.triggers.apply(candidate, *rank, shared, binding, atoms) as isize;
+        while let Some((candidate, _)) = self.advance(shared) {
+            let Walker { binding, atoms, rank, satisfied, .. } = &mut self.walker;
+            if satisfied[self.tickets..][..candidate.rule.pieces.len()].contains(&false) {
+                candidate.apply(*rank, shared, binding, atoms);
             }
-            self.tickets += pieces;
+            self.tickets += candidate.rule.pieces.len();
         }
         let done = self.finish(Stage::Stamp);
         if done {
-            self.triggers.forget(&self.candidates, shared);
-            (self.candidates, self.stamps, self.walker.satisfied) = Default::default();
+            (self.candidates, self.walker.satisfied) = Default::default();
         }
         done
     }

@@ -6,8 +6,11 @@ use crate::StopReason;
 use crate::dataflow::compile::CompiledRule;
 use crate::dataflow::id::{Counters, Id, STRIDE, shard_of_hash};
 use crate::dataflow::parcel::Outbox;
-use crate::dataflow::storage::{Rows, hash};
+use crate::dataflow::storage::{Rows, hash, prefetch};
 use crate::logic::Rank;
+
+/// Rows whose cache misses overlap.
+const AHEAD: usize = 32;
 
 /// Sends a trigger to the owner of its key.
 #[inline]
@@ -15,44 +18,29 @@ pub(super) fn post(shared: &Shared, rule: usize, binding: &[Id], outbox: &mut Ou
     let key = &binding[..shared.program.rules[rule].key];
     let words = outbox.to(shared.owners.of_hash(hash(key)));
     words.push(rule as Id);
-    words.extend(key.iter().copied());
+    key.iter().for_each(|&id| words.push(id));
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Trigger {
-    /// Its shard, its rule's priority, and bits of its key's hash.
-    order: u64,
-    row: u32,
-}
-
-impl Trigger {
-    pub fn shard(self) -> usize {
-        shard_of_hash(self.order)
-    }
-
-    pub fn rule(self, shared: &Shared) -> usize {
-        shared.program.by_priority[(self.order >> 32) as usize & 0xff_ffff]
-    }
-}
-
+/// The keys that have come, by rule.
 pub(super) struct Triggers {
-    /// The keys of each rule.
     keys: Vec<Rows>,
-    /// Those that came since the last [`Self::sorted`].
-    pub fresh: Vec<Trigger>,
+    /// Those since the last [`Self::sorted`]: their shard, their rule's priority and bits of their
+    /// hash in one number, and their row.
+    fresh: Vec<(u64, u32)>,
 }
 
 impl Triggers {
     pub fn new(shared: &Shared) -> Triggers {
-        Triggers {
-            keys: shared.program.rules.iter().map(|rule| Rows::new(rule.key, rule.key)).collect(),
-            fresh: Vec::new(),
-        }
+        let keys = shared.program.rules.iter().map(|rule| Rows::new(rule.key, rule.key));
+        Triggers { keys: keys.collect(), fresh: Vec::new() }
+    }
+
+    pub fn fresh(&self) -> usize {
+        self.fresh.len()
     }
 
     /// Takes in what [`post`] wrote, and returns how many triggers are new.
     pub fn receive(&mut self, words: &[Id], shared: &Shared) -> usize {
-        const AHEAD: usize = 32;
         let before = self.fresh.len();
         let (mut at, mut batch) = (0, Vec::with_capacity(AHEAD));
         while at < words.len() {
@@ -70,87 +58,100 @@ impl Triggers {
                     let order = (shard_of_hash(hash) as u64) << 56
                         | priority << 32
                         | u64::from((hash >> 24) as u32);
-                    self.fresh.push(Trigger { order, row: row as u32 });
+                    self.fresh.push((order, row as u32));
                 }
             }
         }
         self.fresh.len() - before
     }
 
-    pub fn sorted(&mut self, shared: &Shared) -> Vec<Trigger> {
+    /// The fresh triggers. With `forget`, their keys may come again.
+    pub fn sorted(&mut self, shared: &Shared, forget: bool) -> Queue {
         let mut triggers = std::mem::take(&mut self.fresh);
-        let key = |trigger: &Trigger| self.keys[trigger.rule(shared)].row(trigger.row as usize);
-        triggers.sort_unstable_by_key(|trigger| trigger.order);
-        for tied in triggers.chunk_by_mut(|a, b| a.order == b.order).filter(|tied| tied.len() > 1) {
+        let rule = |order: u64| shared.program.by_priority[(order >> 32) as usize & 0xff_ffff];
+        let key = |&(order, row): &(u64, u32)| self.keys[rule(order)].row(row as usize);
+        triggers.sort_unstable_by_key(|&(order, _)| order);
+        for tied in triggers.chunk_by_mut(|a, b| a.0 == b.0).filter(|tied| tied.len() > 1) {
             tied.sort_unstable_by_key(key);
         }
-        triggers
-    }
-
-    /// Frees the keys of all rules that these triggers belong to.
-    pub fn forget(&mut self, triggers: &[Trigger], shared: &Shared) {
-        for trigger in triggers {
-            let keys = &mut self.keys[trigger.rule(shared)];
-            if keys.len() > 0 {
-                *keys = Rows::new(keys.width(), keys.width());
-            }
+        let mut words = Vec::new();
+        for (number, trigger) in triggers.iter().enumerate() {
+            triggers
+                .get(number + AHEAD)
+                .and_then(|later| key(later).first())
+                .into_iter()
+                .for_each(prefetch);
+            words.push((shard_of_hash(trigger.0) << 24 | rule(trigger.0)) as Id);
+            key(trigger).iter().for_each(|&id| words.push(id));
         }
-    }
-
-    /// Binds the trigger's key and its rule's constants.
-    #[inline]
-    pub fn load<'s>(
-        &self,
-        trigger: Trigger,
-        shared: &'s Shared,
-        binding: &mut [Id],
-    ) -> &'s CompiledRule {
-        let number = trigger.rule(shared);
-        let rule = &shared.program.rules[number];
-        binding
-            .iter_mut()
-            .zip(self.keys[number].row(trigger.row as usize))
-            .for_each(|(slot, &id)| *slot = id);
-        rule.load_constants(binding);
-        rule
-    }
-
-    /// Applies a trigger: its nulls are the next of its shard.
-    #[inline]
-    pub fn apply(
-        &self,
-        trigger: Trigger,
-        rank: Rank,
-        shared: &Shared,
-        binding: &mut [Id],
-        atoms: &mut Outbox,
-    ) -> usize {
-        let rule = self.load(trigger, shared, binding);
-        if name_nulls(trigger, rule, &mut shared.nulls.borrow_mut(), binding) {
-            shared.output(rule, binding, &[], atoms);
-            if let Some(log) = &shared.log {
-                log.borrow_mut().extend(
-                    [trigger.rule(shared) as Id, binding[rule.universal], rank]
-                        .iter()
-                        .chain(&binding[..rule.key]),
-                );
-            }
-        } else {
-            shared.stop(StopReason::Capacity, rank);
+        for alike in triggers.chunk_by(|a, b| a.0 >> 32 == b.0 >> 32).filter(|_| forget) {
+            let keys = &mut self.keys[rule(alike[0].0)];
+            *keys = Rows::new(keys.width(), keys.width());
         }
-        rule.targets.len()
+        Queue { words, at: 0 }
     }
 }
 
-/// Binds the existential variables, unless the shard has run out of ids.
-#[inline]
-pub(super) fn name_nulls(
-    trigger: Trigger,
-    rule: &CompiledRule,
-    counters: &mut Counters,
-    binding: &mut [Id],
-) -> bool {
-    let nulls = &mut binding[rule.universal..rule.variables];
-    let first = counters.take(trigger.shard(), nulls.len());
-    first.map(|first| (0..).zip(nulls).for_each(|(i, null)| *null = first + i * STRIDE)).is_some()
+/// Triggers in their order: each its shard above its rule, and then its key.
+#[derive(Default)]
+pub(super) struct Queue {
+    words: Vec<Id>,
+    at: usize,
+}
+
+/// A trigger whose key and constants are in the binding.
+#[derive(Clone, Copy)]
+pub(super) struct Loaded<'s> {
+    pub shard: usize,
+    number: usize,
+    pub rule: &'s CompiledRule,
+}
+
+impl Queue {
+    pub fn is_done(&self) -> bool {
+        self.at == self.words.len()
+    }
+
+    pub fn rewind(&mut self) {
+        self.at = 0;
+    }
+
+    #[inline]
+    pub fn next<'s>(&mut self, shared: &'s Shared, binding: &mut [Id]) -> Option<Loaded<'s>> {
+        let (&first, key) = self.words[self.at..].split_first()?;
+        let (shard, number) = (first as usize >> 24, first as usize & 0xff_ffff);
+        let rule = &shared.program.rules[number];
+        binding[..rule.key].copy_from_slice(&key[..rule.key]);
+        rule.load_constants(binding);
+        self.at += 1 + rule.key;
+        Some(Loaded { shard, number, rule })
+    }
+}
+
+impl Loaded<'_> {
+    /// Binds the existential variables to the shard's next ids. If it has none, the run stops.
+    #[inline]
+    pub fn name_nulls(
+        self,
+        counters: &mut Counters,
+        rank: Rank,
+        shared: &Shared,
+        binding: &mut [Id],
+    ) {
+        let nulls = &mut binding[self.rule.universal..self.rule.variables];
+        match counters.take(self.shard, nulls.len()) {
+            Some(first) => (0..).zip(nulls).for_each(|(i, null)| *null = first + i * STRIDE),
+            None => shared.stop(StopReason::Capacity, rank),
+        }
+    }
+
+    #[inline]
+    pub fn apply(self, rank: Rank, shared: &Shared, binding: &mut [Id], atoms: &mut Outbox) {
+        self.name_nulls(&mut shared.nulls.borrow_mut(), rank, shared, binding);
+        shared.output(self.rule, binding, None, atoms);
+        if let Some(log) = &shared.log {
+            let head = [self.number as Id, binding[self.rule.universal], rank];
+            log.borrow_mut().extend(head.iter().chain(&binding[..self.rule.key]));
+        }
+    }
 }

@@ -223,7 +223,8 @@ impl Walk<'_> {
                 }
                 _ => {}
             }
-            if progress.matches == 1 {
+            // Counting another lookup costs about as much as expanding a match.
+            if progress.matches <= 2 {
                 break;
             }
         }

@@ -3,14 +3,16 @@
 //! Rows are appended in rank order, so "of rank at most r" is a prefix of each table, and of each
 //! group in each index. No row carries a timestamp.
 
+mod hints;
 mod index;
 mod rows;
 mod stamped;
 
 use hashbrown::HashMap;
 
+pub(crate) use hints::{prefer_huge_pages, prefetch};
 pub(crate) use index::{Columns, Group, Index};
-pub(crate) use rows::{Rows, hash, prefetch};
+pub(crate) use rows::{Rows, hash};
 pub(crate) use stamped::Stamped;
 
 use super::compile::{Program, TableId};

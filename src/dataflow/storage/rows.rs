@@ -1,5 +1,6 @@
 //! A set of fixed-width rows, in the order of their insertion.
 
+use super::hints::{prefer_huge_pages, prefetch};
 use crate::dataflow::id::Id;
 
 /// Mixes two terms at a time. It is the same on every machine, since it also routes triggers.
@@ -17,20 +18,6 @@ pub(crate) fn hash(key: &[Id]) -> u64 {
         _ => key.chunks(2).fold(SEED, |state, two| mix(state, pair(two[0], two[two.len() - 1]))),
     };
     state.wrapping_mul(0xd6e8_feb8_6659_fd93)
-}
-
-/// Asks for a cache line that will be needed soon.
-#[inline]
-pub(crate) fn prefetch<T>(value: &T) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 processor has the instruction, and it reads nothing.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(
-            std::ptr::from_ref(value).cast(),
-        );
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = value;
 }
 
 /// The first `key` words of a row identify it, and the rest may change.
@@ -99,7 +86,7 @@ impl Rows {
     }
 
     /// The row's number, or the free slot where it belongs.
-    #[inline]
+    #[inline(always)]
     fn probe(&self, key: &[Id], hash: u64) -> Result<usize, usize> {
         let (mask, tag) = (self.slots.len().wrapping_sub(1), self.tag(hash));
         let mut position = self.position(hash);
@@ -122,17 +109,17 @@ impl Rows {
     }
 
     /// Returns the row's number, and whether it is new. A new row's payload is zero.
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, key: &[Id], hash: u64) -> (usize, bool) {
         if 4 * self.len >= 3 * self.slots.len() {
-            self.reserve(if self.len < 1 << 14 { 3 * self.len + 3 } else { self.len + 1 });
+            self.reserve(if self.len < 1 << 16 { 3 * self.len + 3 } else { self.len + 1 });
         }
         match self.probe(key, hash) {
             Ok(number) => (number, false),
             Err(position) => {
                 self.len += 1;
                 self.slots[position] = self.tag(hash) | self.len as u32;
-                self.words.extend(key.iter().copied());
+                key.iter().for_each(|&id| self.words.push(id));
                 if self.width > self.key {
                     self.words.resize(self.len * self.width, 0);
                 }
@@ -152,6 +139,12 @@ impl Rows {
         // The old slots go first, so that both never take memory together.
         self.freeze();
         self.slots = vec![0; size];
+        self.words.reserve_exact((size / 4 * 3 + 1 - self.len) * self.width);
+        prefer_huge_pages(&self.slots);
+        // The last page of the rows is mostly empty, which only a large table can afford.
+        if self.words.capacity() > 1 << 21 {
+            prefer_huge_pages(&self.words);
+        }
         let mut hashes = [0; AHEAD];
         for ahead in 0..self.len + AHEAD {
             if let Some(number) = ahead.checked_sub(AHEAD) {

@@ -1,0 +1,145 @@
+//! Times `bound` on rule files, and the generator beside the paper's exhaustive procedure.
+
+mod common;
+#[path = "../tests/support/mod.rs"]
+mod support;
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use clap::Parser;
+use kbound::{KnowledgeBase, Options, Variant, Verdict};
+use support::random::{Atom, Rule, Term};
+
+/// States that the exhaustive procedure may visit for one question.
+const FUEL: i64 = 400_000;
+
+#[derive(Parser)]
+struct Args {
+    /// Rule files, or folders of them
+    #[arg(default_value = "examples")]
+    paths: Vec<PathBuf>,
+    #[arg(long = "variant", default_values = ["bf-so", "bf-r"])]
+    variants: Vec<Variant>,
+    #[arg(long, default_value_t = 16)]
+    max_k: u64,
+    /// Seconds for each file and variant
+    #[arg(long, default_value_t = 20)]
+    timeout: u64,
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+fn rule_files(path: &Path) -> Vec<PathBuf> {
+    if path.is_dir() {
+        return common::entries(path, &[]).iter().flat_map(|(_, path)| rule_files(path)).collect();
+    }
+    let is_rules = path.extension().is_some_and(|extension| {
+        ["dlgp", "dlp", "rls", "txt", "rule"].iter().any(|known| extension == *known)
+    });
+    is_rules.then(|| path.to_owned()).into_iter().collect()
+}
+
+/// A handful of rules without literals, as the exhaustive procedure takes them.
+fn tiny(kb: &KnowledgeBase) -> Option<Vec<Rule>> {
+    let mut names = [HashMap::new(), HashMap::new(), HashMap::new()];
+    let mut number = |kind: usize, name: String| {
+        let next = names[kind].len() as u32;
+        *names[kind].entry(name).or_insert(next)
+    };
+    let mut atoms = |text: &str| -> Vec<Atom> {
+        let mut atom = |(name, terms): (&str, &str)| {
+            let term = |term: &str| match term.starts_with(|c: char| c.is_uppercase() || c == '?')
+                && !term.contains(':')
+            {
+                true => Term::Variable(number(0, term.to_owned())),
+                false => Term::Constant(number(1, term.to_owned())),
+            };
+            let terms: Vec<Term> =
+                terms.split(", ").filter(|term| !term.is_empty()).map(term).collect();
+            (number(2, format!("{}/{}", name.trim_start_matches([',', ' ']), terms.len())), terms)
+        };
+        text.split(')').filter_map(|text| text.split_once('(').map(&mut atom)).collect()
+    };
+    let rule = |number: usize| {
+        let text = kb.show_rule(number).filter(|text| {
+            kb.rule_count() <= 6
+                && !text.contains(['"', '%'])
+                && !text.contains("_,")
+                && !text.contains("_)")
+        })?;
+        text.split_once(" :- ").map(|(head, body)| Rule { head: atoms(head), body: atoms(body) })
+    };
+    (1..=kb.rule_count()).map(rule).collect()
+}
+
+fn main() {
+    let args = Args::parse();
+    let titles: Vec<String> =
+        args.variants.iter().map(|variant| format!("`{variant}` | seconds")).collect();
+    common::header(
+        &format!("file | rules | {}", titles.join(" | ")).split(" | ").collect::<Vec<_>>(),
+    );
+    let mut small = Vec::new();
+    for file in args.paths.iter().flat_map(|path| rule_files(path)) {
+        let (started, mut kb) = (Instant::now(), KnowledgeBase::new());
+        if let Err(error) = kb.skip_unsupported(true).read_file(&file) {
+            eprintln!("{error}");
+            continue;
+        }
+        let (parsing, mut options) = (started.elapsed(), Options::default());
+        options.limits.timeout = Some(Duration::from_secs(args.timeout));
+        let name = file
+            .iter()
+            .skip(file.iter().count().saturating_sub(2))
+            .collect::<PathBuf>()
+            .display()
+            .to_string();
+        print!("| {name} | {} |", kb.rule_count());
+        for &variant in &args.variants {
+            let started = Instant::now();
+            let bound =
+                kbound::bound(&kb, &[variant], args.max_k, &options).unwrap().bounds.remove(0);
+            let least = match bound.upper {
+                _ if bound.unbounded => format!("unbounded (witness {})", bound.lower),
+                Some(upper) if upper == bound.lower => upper.to_string(),
+                Some(upper) => format!("{} to {upper}", bound.lower),
+                None => format!("{} or more", bound.lower),
+            };
+            print!(" {least} | {:.2} |", (parsing + started.elapsed()).as_secs_f64());
+        }
+        println!();
+        small.extend(tiny(&kb).map(|rules| (name, kb, rules)));
+    }
+
+    common::header(&["file", "variant", "k", "bounded", "generator, ms", "exhaustive, ms"]);
+    for ((name, kb, rules), &variant) in
+        small.iter().flat_map(|file| args.variants.iter().map(move |variant| (file, variant)))
+    {
+        for k in (1..=args.max_k as u32).take(4).filter(|_| Variant::DECIDABLE.contains(&variant)) {
+            let started = Instant::now();
+            let bounded =
+                kbound::check(kb, k.into(), &support::options(variant, 1)).unwrap().verdict
+                    == Verdict::Bounded;
+            let (generator, started) = (started.elapsed(), Instant::now());
+            let exhaustive = support::exhaustive::is_bounded(rules, variant, k, FUEL);
+            assert!(
+                exhaustive.is_none_or(|answer| answer == bounded),
+                "{name}: {variant}, k = {k}"
+            );
+            let (gave_up, milliseconds) =
+                (if exhaustive.is_none() { "gave up after " } else { "" }, |time: Duration| {
+                    time.as_secs_f64() * 1e3
+                });
+            println!(
+                "| {name} | {variant} | {k} | {bounded} | {:.2} | {gave_up}{:.2} |",
+                milliseconds(generator),
+                milliseconds(started.elapsed())
+            );
+            if exhaustive.is_none() {
+                break;
+            }
+        }
+    }
+}
