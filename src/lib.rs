@@ -31,10 +31,14 @@ mod logic;
 mod options;
 mod variant;
 
+pub use analysis::{Analysis, Class, analyze};
 pub use bounds::{
     Bound, Bounds, Check, Step, Verdict, Verification, Witness, bound, check, check_exists, verify,
 };
-pub use chase::{Answers, Chase, Violation, chase, chase_each, chase_to};
+pub use chase::{
+    Answers, Change, Chase, Explanation, Update, Violation, Watch, chase, chase_each, chase_to,
+    explain,
+};
 pub use dataflow::Cluster;
 pub use error::{Diagnostic, Error};
 pub use formats::{Fact, KnowledgeBase, Output, Syntax};

@@ -28,15 +28,6 @@ pub(super) struct Judge<'j> {
 }
 
 impl Judge<'_> {
-    /// The first worker computes, and all get the result.
-    fn alone<T: dataflow::Message>(
-        crew: &mut Crew,
-        compute: impl FnOnce() -> Option<T>,
-    ) -> Result<Option<T>, Error> {
-        let own = if crew.index() == 0 { compute() } else { None };
-        Ok(crew.share(own)?.swap_remove(0))
-    }
-
     fn replayed(
         &self,
         candidate: Counterexample,
@@ -76,7 +67,7 @@ impl Judge<'_> {
         candidates
             .sort_by_key(|candidate| (std::cmp::Reverse(candidate.depth), candidate.facts.len()));
         candidates.truncate(BATCH);
-        let mut best = Self::alone(crew, || {
+        let mut best = crew.alone(|| {
             let replay = |governor: &Governor| {
                 candidates.iter().find_map(|candidate| {
                     self.replayed(candidate.clone(), problem.variant, &mut governor.unmetered())
@@ -109,7 +100,7 @@ impl Judge<'_> {
                 break;
             };
             factbases = vec![factbases.swap_remove(deepest)];
-            let deeper = Self::alone(crew, || {
+            let deeper = crew.alone(|| {
                 let budget = &mut self.governor.unmetered();
                 self.replayed(
                     self.chase(&factbases[0], problem.variant, reached, budget).ok()??,
@@ -147,7 +138,7 @@ impl Judge<'_> {
         if !to.implies(from) || from.is_open() {
             return Ok(None);
         }
-        Self::alone(crew, || {
+        crew.alone(|| {
             self.replayed(
                 witness.clone(),
                 to.variant,
@@ -205,7 +196,7 @@ impl Judge<'_> {
                 )?,
             };
             let mut exhaustive = true;
-            let smaller = Self::alone(crew, || {
+            let smaller = crew.alone(|| {
                 let found = factbases.iter().zip(&depths).find_map(|(facts, &reached)| {
                     let budget = &mut self.governor.unmetered();
                     let attempt = match variant {

@@ -2,6 +2,7 @@
 
 use super::generator::Range;
 use crate::Variant;
+use crate::analysis::Unbounded;
 use crate::derivation::Counterexample;
 use crate::logic::Rank;
 use crate::variant::Applicability;
@@ -62,11 +63,12 @@ pub(super) struct Interval {
     /// No fact can be dropped from the witness.
     pub minimal: bool,
     pub upper: Option<(Rank, Proof)>,
+    pub unbounded: Option<Unbounded>,
 }
 
 impl Interval {
     pub fn new(problem: Problem) -> Interval {
-        Interval { problem, lower: 0, witness: None, minimal: false, upper: None }
+        Interval { problem, lower: 0, witness: None, minimal: false, upper: None, unbounded: None }
     }
 
     pub fn limit(&mut self, upper: Rank, proof: Proof) {

@@ -22,7 +22,7 @@ pub use witness::{Step, Verification, Witness, verify};
 use self::generator::{Guide, Range};
 use self::interval::{Interval, Problem};
 use self::search::Search;
-use crate::analysis::Heights;
+use crate::analysis::{Heights, Unbounded};
 use crate::logic::Rank;
 use crate::{Error, KnowledgeBase, Options, StopReason, Variant};
 
@@ -118,11 +118,12 @@ fn search(
     kb: &KnowledgeBase,
     problems: &[Problem],
     range: Range,
+    refutes: bool,
     options: &Options,
 ) -> Result<(Vec<Interval>, Option<StopReason>), Error> {
     let governor = options.governor();
-    let guide = Guide::new(&kb.rules, Heights::new(&kb.rules));
-    let search = Search { guide: &guide, problems, range, governor: &governor };
+    let guide = Guide::new(&kb.rules, Heights::new(&kb.rules, &governor));
+    let search = Search { guide: &guide, problems, range, refutes, governor: &governor };
     let task: [(&str, &dyn std::fmt::Debug); 3] =
         [("command", &"check"), ("question", &problems), ("k", &(range.floor, range.target))];
     Ok(options
@@ -156,7 +157,8 @@ pub fn check_exists(kb: &KnowledgeBase, k: u64, options: &Options) -> Result<Che
 fn decide(kb: &KnowledgeBase, k: u64, exists: bool, options: &Options) -> Result<Check, Error> {
     let (variant, floor) = (options.variant, clamp(k));
     let problem = Problem::new(variant, exists);
-    let (intervals, stopped) = search(kb, &[problem], Range { floor, target: floor + 1 }, options)?;
+    let (intervals, stopped) =
+        search(kb, &[problem], Range { floor, target: floor + 1 }, false, options)?;
     let interval = &intervals[0];
     let mut check = Check {
         variant,
@@ -208,14 +210,15 @@ pub fn bound(
     let problems: Vec<Problem> =
         variants.iter().map(|&variant| Problem::new(variant, false)).collect();
     let range = Range { floor: 0, target: clamp(max_k) + 1 };
-    let (intervals, stopped) = search(kb, &problems, range, options)?;
+    let (intervals, stopped) = search(kb, &problems, range, true, options)?;
     let bound = |interval: &Interval| {
         let Interval { problem, lower, .. } = *interval;
         let witness =
             interval.witness.as_ref().map(|found| Witness::new(kb, problem.variant, found));
-        let settled = interval.is_settled(range);
+        let settled = interval.is_settled(range) || interval.unbounded.is_some();
         let deep = witness.as_ref().map(|witness| reason::deep(kb, witness));
         let rest = match interval.upper {
+            _ if let Some(proof) = &interval.unbounded => Some(proof.reason(kb)),
             Some((upper, proof)) if settled => Some(reason::shallow(upper, proof, problem)),
             _ => (!settled).then(|| reason::undecided(interval, stopped)),
         };
@@ -223,8 +226,8 @@ pub fn bound(
             variant: problem.variant,
             lower,
             upper: interval.upper.map(|(upper, _)| upper),
-            unbounded: false,
-            blame: Vec::new(),
+            unbounded: interval.unbounded.is_some(),
+            blame: interval.unbounded.as_ref().map(Unbounded::numbers).unwrap_or_default(),
             reason: rest.into_iter().chain(deep).collect::<Vec<_>>().join(" "),
             witness,
             stopped: stopped.filter(|_| !settled),

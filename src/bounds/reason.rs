@@ -2,27 +2,9 @@
 
 use super::interval::{Interval, Problem, Proof};
 use super::witness::Witness;
+use crate::formats::{count, rule_list};
 use crate::logic::Rank;
 use crate::{KnowledgeBase, StopReason, Variant};
-
-pub(crate) fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
-/// Names at most a handful of rules.
-pub(crate) fn rule_list(kb: &KnowledgeBase, numbers: impl IntoIterator<Item = usize>) -> String {
-    const SHOWN: usize = 6;
-    let numbers: indexmap::IndexSet<usize> = numbers.into_iter().collect();
-    let mut names: Vec<String> =
-        numbers.iter().take(SHOWN).map(|&number| kb.rule_name(number)).collect();
-    if numbers.len() > SHOWN {
-        names.push(format!("{} more", numbers.len() - SHOWN));
-    }
-    match names.split_last() {
-        Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
-        _ => names.concat(),
-    }
-}
 
 pub(super) fn deep(kb: &KnowledgeBase, witness: &Witness) -> String {
     let (facts, Witness { variant, depth, .. }) = (count(witness.facts.len(), "fact"), witness);

@@ -10,7 +10,7 @@ use super::candidates::Judge;
 use super::generator::{Aim, Generator, Guide, Range};
 use super::interval::{Interval, Problem, Proof};
 use super::pool::Pool;
-use crate::analysis::UNLIMITED;
+use crate::analysis::{Prover, UNLIMITED, Unbounded};
 use crate::dataflow::Crew;
 use crate::derivation::Counterexample;
 use crate::limits::Governor;
@@ -20,10 +20,19 @@ use crate::{Error, StopReason, Variant};
 const FIRST_SLICE: Duration = Duration::from_millis(10);
 const LONGEST_SLICE: Duration = Duration::from_millis(250);
 
+/// The first attempt to prove unboundedness, and the last once the searches have ended.
+const FIRST_PROOF_FUEL: u64 = 1 << 16;
+const LAST_PROOF_FUEL: u64 = 1 << 22;
+/// Once there is such a proof, a deeper witness is waited for this long, and a little for each rule.
+const PATIENCE: Duration = Duration::from_millis(250);
+const PATIENCE_PER_RULE: Duration = Duration::from_micros(200);
+
 pub(super) struct Search<'s> {
     pub guide: &'s Guide<'s>,
     pub problems: &'s [Problem],
     pub range: Range,
+    /// Whether to try to prove that there is no bound at all.
+    pub refutes: bool,
     pub governor: &'s Arc<Governor>,
 }
 
@@ -34,6 +43,8 @@ struct Track<'s> {
     aim: Aim,
     running: Option<(Arc<Pool>, Generator<'s>)>,
     elapsed: Duration,
+    /// Of that, the time since its last record.
+    fruitless: Duration,
     finished: bool,
 }
 
@@ -64,14 +75,29 @@ impl<'s> Search<'s> {
             .filter(|_| tallest < UNLIMITED)
             .for_each(|interval| interval.limit(tallest, Proof::Dependencies));
         let mut tracks = tracks(&intervals);
-        let mut stopped = None;
+        let (mut stopped, mut prover, mut fuel) = (None, None, FIRST_PROOF_FUEL);
+        let patience = PATIENCE + PATIENCE_PER_RULE * self.guide.rules.len() as u32;
         while stopped.is_none() {
-            let needed =
-                |track: &&mut Track| !track.finished && self.is_open(track.problem, &intervals);
-            let Some(track) = tracks.iter_mut().filter(needed).min_by_key(|track| track.due())
-            else {
-                break;
+            let elapsed: Duration = tracks.iter().map(|track| track.elapsed).sum();
+            let is_worthwhile = |track: &Track| {
+                intervals[track.problem].unbounded.is_none()
+                    || track.aim != Aim::Spines && track.fruitless < patience
             };
+            let needed = |track: &&mut Track| {
+                !track.finished && self.is_open(track.problem, &intervals) && is_worthwhile(track)
+            };
+            let track = tracks.iter_mut().filter(needed).min_by_key(|track| track.due());
+            // A unit of fuel takes about 40 ns, and the proofs get about a quarter of the time.
+            let is_due = if track.is_some() {
+                elapsed.as_nanos() > 400 * u128::from(fuel)
+            } else {
+                fuel <= LAST_PROOF_FUEL
+            };
+            if is_due && self.refute(crew, &mut prover, fuel, &mut intervals)? {
+                fuel *= 4;
+                continue;
+            }
+            let Some(track) = track else { break };
             stopped = self.slice(crew, track, &mut intervals)?;
             self.report(&intervals);
         }
@@ -79,6 +105,41 @@ impl<'s> Search<'s> {
         Judge { rules: self.guide.rules, horizon: &self.guide.horizon, governor: self.governor }
             .shrink(crew, &mut intervals[..self.problems.len()], self.range)?;
         Ok((intervals, stopped))
+    }
+
+    /// Tries to prove that the problems without an upper bound have none. False if there are none.
+    fn refute(
+        &self,
+        crew: &mut Crew,
+        prover: &mut Option<Prover<'s>>,
+        fuel: u64,
+        intervals: &mut [Interval],
+    ) -> Result<bool, Error> {
+        let wanted = |interval: &&mut Interval| {
+            self.refutes && interval.upper.is_none() && interval.unbounded.is_none()
+        };
+        let mut open: Vec<&mut Interval> = intervals.iter_mut().filter(wanted).collect();
+        if open.is_empty() {
+            return Ok(false);
+        }
+        let variants: Vec<Variant> = open.iter().map(|interval| interval.problem.variant).collect();
+        let steps =
+            open.iter().flat_map(|interval| &interval.witness).flat_map(|witness| &witness.steps);
+        let suspects: Vec<_> = steps.map(|(trigger, _)| trigger.rule).collect();
+        let attempt = || {
+            prover.get_or_insert_with(|| Prover::new(self.guide.rules)).attempt(
+                &variants,
+                &suspects,
+                fuel,
+                self.governor,
+            )
+        };
+        let proofs: Vec<Unbounded> = crew.alone(attempt)?;
+        for interval in &mut open {
+            interval.unbounded =
+                proofs.iter().find(|proof| proof.cause.covers(interval.problem.variant)).cloned();
+        }
+        Ok(true)
     }
 
     /// A problem that is only here to serve others is open as long as one of those is.
@@ -125,6 +186,8 @@ impl<'s> Search<'s> {
         let (reached, potential) = (most(|report| report.0), most(|report| report.1));
         pool.reach(reached);
         track.elapsed += reports[0].3;
+        track.fruitless =
+            if candidates.is_empty() { track.fruitless + reports[0].3 } else { Duration::ZERO };
         track.finished = reached >= self.range.target || potential <= reached.max(self.range.floor);
 
         let problem = intervals[track.problem].problem;
@@ -181,6 +244,7 @@ fn tracks<'s>(intervals: &[Interval]) -> Vec<Track<'s>> {
             aim,
             running: None,
             elapsed: Duration::ZERO,
+            fruitless: Duration::ZERO,
             finished: false,
         }));
     }

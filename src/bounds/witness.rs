@@ -291,7 +291,7 @@ pub fn verify(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verif
         (_, Some(unreadable)) => return unreadable,
         (Ok(Err(rejection)), None) => rejection,
         (Ok(Ok(())), None) => {
-            let facts = super::reason::count(witness.facts.len(), "fact");
+            let facts = crate::formats::count(witness.facts.len(), "fact");
             return Verification {
                 valid: Some(true),
                 step: None,

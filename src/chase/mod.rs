@@ -1,14 +1,19 @@
 //! A whole chase: load, run the variant's engine, answer the queries, hand over the atoms.
 
+mod explain;
+mod lookback;
 mod queries;
 mod report;
 mod sequential;
 #[cfg(test)]
 mod tests;
+mod watch;
 
 use std::sync::Arc;
 
+pub use explain::{Explanation, explain};
 pub use report::{Answers, Chase, Violation};
+pub use watch::{Change, Update, Watch};
 
 use crate::dataflow::{self, Crew, Gather, Id, Loaded, Names, Outcome, Program, Settings};
 use crate::formats::table::Survey;
@@ -201,12 +206,22 @@ impl<'k> Job<'k> {
         site
     }
 
+    /// The governor for work on the result. If time or memory is used up, it gets a short grace.
+    fn aftermath(&self) -> Arc<Governor> {
+        match self.governor.stopped() {
+            None => self.governor.child(None, None),
+            Some(StopReason::MaxRank | StopReason::MaxFacts) => self.governor.successor(),
+            Some(_) => self.governor.grace(std::time::Duration::from_millis(500)),
+        }
+    }
+
     fn arities(&self) -> Vec<usize> {
         let vocabulary = &self.survey.vocabulary;
         vocabulary.predicates().map(|predicate| vocabulary.arity(predicate)).collect()
     }
 
-    /// `named` keeps the dictionary, and `log` the triggers behind the nulls.
+    /// `named` keeps the terms' names. `log` also keeps the way from names to ids, and the
+    /// triggers behind the nulls.
     pub fn chase(&self, crew: &mut Crew, named: bool, log: bool) -> Result<Share, Error> {
         let Loaded { mut dictionary, symbols, blocks, sizes, warnings, stopped } =
             dataflow::load(crew, self.kb, &self.survey, &self.governor)?;
@@ -221,10 +236,10 @@ impl<'k> Job<'k> {
             )?);
         }
         let variant = self.options.variant;
-        if named || sequential::runs(variant) {
-            dictionary.close();
-        } else {
+        if !named && !sequential::runs(variant) {
             dictionary = Default::default();
+        } else if !log {
+            dictionary.close();
         }
         let mut names = Names::new(crew, dictionary)?;
         let outcome = if stopped.is_some() {

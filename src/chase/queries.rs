@@ -1,7 +1,5 @@
 //! Queries and constraints: Datalog rules, run for one rank on the result of the chase.
 
-use std::time::Duration;
-
 use hashbrown::{HashMap, HashSet};
 
 use super::{Answers, Chase, Job, Share, Violation};
@@ -9,10 +7,7 @@ use crate::dataflow::{self, Block, Crew, Dictionary, Gather, Id, Program, Settin
 use crate::formats::{Query, QueryKind, Vocabulary, spelling};
 use crate::logic::{Predicate, Rule, RuleSet, Term};
 use crate::variant::Applicability;
-use crate::{Diagnostic, Error, KnowledgeBase, StopReason};
-
-/// What the queries get when the chase has used up its time or memory.
-const GRACE: Duration = Duration::from_millis(500);
+use crate::{Diagnostic, Error, KnowledgeBase};
 
 /// The queries as rules. Their heads get the predicates after those in `arities`, which grows.
 pub(crate) fn as_rules<'k>(
@@ -118,11 +113,7 @@ pub(super) fn answer(
             }
         })
     });
-    let governor = match job.governor.stopped() {
-        None => job.governor.child(None, None),
-        Some(StopReason::MaxRank | StopReason::MaxFacts) => job.governor.successor(),
-        Some(_) => job.governor.grace(GRACE),
-    };
+    let governor = job.aftermath();
     let outcome = dataflow::chase(
         crew,
         program,

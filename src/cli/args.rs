@@ -50,6 +50,19 @@ pub enum Command {
         after_help = "Example:\n  kbound chase examples/flights.dlgp --data examples/flights -o result --ranks"
     )]
     Chase(ChaseArgs),
+    /// Keep the ranks current: read +fact., -fact. and commit from standard input
+    #[command(
+        after_help = "Example:\n  printf '+flight(oslo,recife).\\ncommit\\n' | kbound watch examples/flights.dlgp --data examples/flights"
+    )]
+    Watch(WatchArgs),
+    /// Show why an atom is derived, or why the chase is as deep as it is
+    #[command(
+        after_help = "Example:\n  kbound explain examples/staff.dlgp --fact ':Employee(:bob)'"
+    )]
+    Explain(ExplainArgs),
+    /// Find the rules' dependencies and classes, and say which chases end on all data
+    #[command(after_help = "Example:\n  kbound analyze examples/ancestors.dlgp")]
+    Analyze(AnalyzeArgs),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  kbound completions bash")]
     Completions {
@@ -111,6 +124,9 @@ pub struct Hosts {
 
 #[derive(Args)]
 pub struct Files {
+    /// Also write the answer as one self-contained HTML page
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
     /// Replace files that exist. Inputs are never replaced
     #[arg(long)]
     pub overwrite: bool,
@@ -178,6 +194,44 @@ pub struct ChaseArgs {
     pub common: Common,
     #[command(flatten)]
     pub hosts: Hosts,
+}
+
+#[derive(Args)]
+pub struct WatchArgs {
+    /// bf-o or bf-so
+    #[arg(long, value_name = "V", default_value_t = Variant::BfSo)]
+    pub variant: Variant,
+    #[command(flatten)]
+    pub data: Data,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct ExplainArgs {
+    /// The atom to explain, such as 'p(a,b)' [default: one of the greatest rank]
+    #[arg(long, value_name = "ATOM")]
+    pub fact: Option<String>,
+    #[arg(long, value_name = "V", default_value_t, help = VARIANTS)]
+    pub variant: Variant,
+    /// Print the chase graph for Graphviz instead of text
+    #[arg(long, conflicts_with = "json")]
+    pub dot: bool,
+    #[command(flatten)]
+    pub data: Data,
+    #[command(flatten)]
+    pub files: Files,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct AnalyzeArgs {
+    /// Print the graph of dependencies for Graphviz instead of text
+    #[arg(long, conflicts_with = "json")]
+    pub dot: bool,
+    #[command(flatten)]
+    pub common: Common,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

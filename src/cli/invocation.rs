@@ -11,19 +11,11 @@ use serde::Serialize;
 use signal_hook::consts::TERM_SIGNALS;
 
 use super::args::{Common, Data, Files, Hosts};
+use super::exit::Exit;
 use super::terminal::{self, Tone};
 
 /// Skipped statements that are listed in the text.
 const SHOWN: usize = 5;
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Exit {
-    Yes = 0,
-    No = 1,
-    Usage = 2,
-    Unknown = 3,
-    Failed = 4,
-}
 
 pub struct Invocation {
     /// Never freed: for a large ontology that would take a tenth of the run, just before it exits.
@@ -112,6 +104,24 @@ impl Invocation {
         output.check_file(&self.kb).map(|()| Some(output))
     }
 
+    /// Writes a file from [`Self::reserve`]. After Ctrl-C, earlier files stay as they are.
+    pub fn save(
+        &self,
+        file: Option<Output>,
+        content: impl FnOnce() -> String,
+    ) -> Result<(), Error> {
+        let file = file.filter(|file| !self.options.monitor.is_cancelled() || !file.path.exists());
+        file.map_or(Ok(()), |file| file.write_file(&self.kb, content().as_bytes()))
+    }
+
+    /// Prints an answer for a program to read. What was left out goes to standard error.
+    pub fn print_other(&self, text: &str) -> Result<bool, Error> {
+        if !self.kb.skipped().is_empty() {
+            terminal::warn(&skipped_note(self.kb.skipped()).trim());
+        }
+        terminal::print(text)
+    }
+
     pub fn warn(&self, warnings: &[Diagnostic]) {
         warnings.iter().filter(|_| self.reports()).for_each(|warning| terminal::warn(warning));
     }
@@ -139,12 +149,9 @@ impl Invocation {
         if !self.reports() {
             return Ok(true);
         } else if self.json {
-            if !skipped.is_empty() {
-                terminal::warn(&skipped_note(skipped).trim());
-            }
             let json = serde_json::to_string(&Answer { value, skipped })
                 .map_err(|error| Error::Failed(error.to_string()))?;
-            return terminal::print(&(json + "\n"));
+            return self.print_other(&(json + "\n"));
         }
         let tone = match exit {
             Exit::Yes => Tone::Good,

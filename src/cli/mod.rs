@@ -1,17 +1,25 @@
 //! Arguments, progress, reports and exit codes. Nothing else prints.
 
 mod args;
+mod dot;
+mod exit;
+mod graph;
+mod html;
 mod invocation;
 mod terminal;
 mod text;
+mod watch;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
-use kbound::{Chase, Error, Output, Variant, Verdict, Witness};
+use kbound::{Error, Output, Variant, Witness};
 
-use self::args::{BoundArgs, ChaseArgs, CheckArgs, Cli, Command, VerifyArgs};
-use self::invocation::{Exit, Invocation};
+use self::args::{
+    AnalyzeArgs, BoundArgs, ChaseArgs, CheckArgs, Cli, Command, ExplainArgs, VerifyArgs,
+};
+use self::exit::Exit;
+use self::invocation::Invocation;
 use self::terminal::Tone;
 
 /// Parcels come and go by the thousand. By default glibc hands their pages back to the system each
@@ -33,6 +41,9 @@ pub fn main() -> ExitCode {
         Command::Bound(args) => bound(&args),
         Command::Verify(args) => verify(&args),
         Command::Chase(args) => chase(&args),
+        Command::Watch(args) => watch::watch(&args),
+        Command::Explain(args) => explain(&args),
+        Command::Analyze(args) => analyze(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "kbound", &mut script);
@@ -50,54 +61,33 @@ pub fn main() -> ExitCode {
     ExitCode::from(exit as u8)
 }
 
-impl From<Verdict> for Exit {
-    fn from(verdict: Verdict) -> Exit {
-        match verdict {
-            Verdict::Bounded => Exit::Yes,
-            Verdict::NotBounded => Exit::No,
-            Verdict::Unknown => Exit::Unknown,
-        }
-    }
-}
-
-impl From<&Chase> for Exit {
-    /// A violation stands however the chase would have gone on.
-    fn from(chase: &Chase) -> Exit {
-        match (chase.violations.is_empty(), chase.complete) {
-            (false, _) => Exit::No,
-            (true, false) => Exit::Unknown,
-            (true, true) => Exit::Yes,
-        }
-    }
-}
-
 fn check(args: &CheckArgs) -> Result<Exit, Error> {
     let call = Invocation::new(&args.common, args.variant)?
         .with_default_timeout()
         .with_hosts(&args.hosts)?;
     let witness_file = call.reserve(args.witness.as_deref(), &args.files)?;
+    let report = call.reserve(args.files.report.as_deref(), &args.files)?;
     let decide = if args.exists { kbound::check_exists } else { kbound::check };
     let check = call.run(|kb, options| decide(kb, args.k, options))?;
     let exit = Exit::from(check.verdict);
     call.answer(&check, exit, || text::check(&call.kb, &check))?;
-    if let Some((file, witness)) = witness_file.zip(check.witness.as_ref()) {
+    if let Some(witness) = &check.witness {
         let json = serde_json::to_string_pretty(witness)
             .map_err(|error| Error::Failed(error.to_string()))?;
-        file.write_file(&call.kb, (json + "\n").as_bytes())?;
+        call.save(witness_file, || json + "\n")?;
     }
+    call.save(report, || html::check(&call.kb, &check))?;
     Ok(exit)
 }
 
 fn bound(args: &BoundArgs) -> Result<Exit, Error> {
     let call = Invocation::new(&args.common, Variant::default())?.with_default_timeout();
+    let report = call.reserve(args.files.report.as_deref(), &args.files)?;
     let variants = if args.variants.is_empty() { &Variant::DECIDABLE[..] } else { &args.variants };
     let bounds = call.run(|kb, options| kbound::bound(kb, variants, args.max_k, options))?;
-    let exit_of = |bound: &kbound::Bound| match bound.verdict(args.max_k) {
-        Verdict::Bounded if bound.upper != Some(bound.lower) => Exit::Unknown,
-        verdict => verdict.into(),
-    };
-    let exit = bounds.bounds.iter().map(exit_of).max().unwrap_or(Exit::Yes);
+    let exit = Exit::from(&bounds);
     call.answer(&bounds, exit, || text::bounds(&call.kb, &bounds))?;
+    call.save(report, || html::bounds(&call.kb, &bounds))?;
     Ok(exit)
 }
 
@@ -123,6 +113,7 @@ fn chase(args: &ChaseArgs) -> Result<Exit, Error> {
     let call = Invocation::new(&args.common, args.variant)?
         .with_data(&args.data)?
         .with_hosts(&args.hosts)?;
+    let report = call.reserve(args.files.report.as_deref(), &args.files)?;
     if args.ranks && args.output.is_none() {
         terminal::warn(&"--ranks adds a column to what -o writes, and there is no -o");
     }
@@ -139,5 +130,45 @@ fn chase(args: &ChaseArgs) -> Result<Exit, Error> {
     }
     let exit = Exit::from(&chase);
     call.answer(&chase, exit, || text::chase(&call.kb, &chase, &call.options.limits))?;
+    call.save(report, || html::chase(&call.kb, &chase, &call.options.limits))?;
+    Ok(exit)
+}
+
+fn explain(args: &ExplainArgs) -> Result<Exit, Error> {
+    let call = Invocation::new(&args.common, args.variant)?.with_data(&args.data)?;
+    let report = call.reserve(args.files.report.as_deref(), &args.files)?;
+    let facts = args.fact.as_ref().map(|text| call.kb.parse_facts(text)).transpose();
+    let facts =
+        facts.map_err(|error| Error::Usage(format!("--fact: {error}")))?.unwrap_or_default();
+    if facts.len() > 1 {
+        return Err(Error::Usage("--fact takes one atom".to_owned()));
+    }
+    let why = call.run(|kb, options| kbound::explain(kb, facts.first(), options))?;
+    call.warn(&why.chase.warnings);
+    let exit = match (why.rank, why.chase.complete) {
+        (Some(_), _) if args.fact.is_some() => Exit::Yes,
+        (_, false) => Exit::Unknown,
+        (Some(_), true) => Exit::Yes,
+        (None, true) => Exit::No,
+    };
+    if args.dot {
+        call.print_other(&dot::explanation(&call.kb, &why))?;
+    } else {
+        call.answer(&why, exit, || text::explanation(&call.kb, &why, &call.options.limits))?;
+    }
+    call.save(report, || html::explanation(&call.kb, &why, &call.options.limits))?;
+    Ok(exit)
+}
+
+fn analyze(args: &AnalyzeArgs) -> Result<Exit, Error> {
+    let call = Invocation::new(&args.common, Variant::default())?;
+    let analysis = call.run(kbound::analyze);
+    let exit =
+        if analysis.classes.values().all(Option::is_some) { Exit::Yes } else { Exit::Unknown };
+    if args.dot {
+        call.print_other(&dot::dependencies(&call.kb, &analysis))?;
+    } else {
+        call.answer(&analysis, exit, || text::analysis(&call.kb, &analysis))?;
+    }
     Ok(exit)
 }

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 use std::fmt::Write;
 
 use kbound::{
-    Bound, Bounds, Chase, Check, Fact, KnowledgeBase, Limits, Step, StopReason, Variant, Verdict,
-    Witness,
+    Analysis, Bound, Bounds, Chase, Check, Explanation, Fact, KnowledgeBase, Limits, Step,
+    StopReason, Update, Variant, Verdict, Witness,
 };
 
 /// Longer lists show their start and their end.
@@ -36,12 +36,14 @@ fn facts(kb: &KnowledgeBase, facts: &[Fact]) -> String {
 }
 
 /// The facts, the triggers rank by rank, and the rules that they use.
-pub fn derivation(kb: &KnowledgeBase, input: &[Fact], steps: &[Step], most: usize) -> String {
+pub fn derivation(kb: &KnowledgeBase, input: &[Fact], steps: &[Step], bindings: bool) -> String {
     let mut text = String::new();
     if !input.is_empty() {
         text += "\nRank 0, the facts:\n";
-        text +=
-            &elide(input.iter().map(|fact| format!("  {}.", kb.show_fact(fact))).collect(), most);
+        text += &elide(
+            input.iter().map(|fact| format!("  {}.", kb.show_fact(fact))).collect(),
+            MAX_LINES,
+        );
     }
     let (mut lines, mut rank) = (Vec::new(), 0);
     for (step, (support, output)) in steps.iter().filter_map(|step| Some((step, step.atoms(kb)?))) {
@@ -54,8 +56,16 @@ pub fn derivation(kb: &KnowledgeBase, input: &[Fact], steps: &[Step], most: usiz
             format!(" from {}", facts(kb, &support))
         };
         lines.push(format!("  {}  by {}{from}", facts(kb, &output), kb.rule_name(step.rule)));
+        if bindings && !step.binding.is_empty() {
+            let pairs: Vec<String> = step
+                .binding
+                .iter()
+                .map(|(name, term)| format!("{name} = {}", kb.abbreviate(term)))
+                .collect();
+            lines.push(format!("      with {}", pairs.join(", ")));
+        }
     }
-    text += &elide(lines, most);
+    text += &elide(lines, MAX_LINES);
     text + &rules(kb, steps.iter().map(|step| step.rule))
 }
 
@@ -73,8 +83,8 @@ pub fn rules(kb: &KnowledgeBase, numbers: impl Iterator<Item = usize>) -> String
     if lines.is_empty() { String::new() } else { format!("\nRules:\n{}", elide(lines, MAX_LINES)) }
 }
 
-fn witness(kb: &KnowledgeBase, witness: &Witness, most: usize) -> String {
-    derivation(kb, &witness.facts, &witness.steps, most)
+fn witness(kb: &KnowledgeBase, witness: &Witness) -> String {
+    derivation(kb, &witness.facts, &witness.steps, false)
 }
 
 pub fn check_headline(check: &Check) -> String {
@@ -104,7 +114,7 @@ fn search_advice(stopped: Option<StopReason>) -> &'static str {
 pub fn check(kb: &KnowledgeBase, check: &Check) -> String {
     let mut text =
         format!("{}\n{}\n{}", check_headline(check), check.reason, search_advice(check.stopped));
-    text.extend(check.witness.iter().map(|found| witness(kb, found, MAX_LINES)));
+    text.extend(check.witness.iter().map(|found| witness(kb, found)));
     text
 }
 
@@ -154,7 +164,7 @@ pub fn bounds(kb: &KnowledgeBase, bounds: &Bounds) -> String {
         }
         Some((bound, found)) => {
             text + &format!("\nA witness of depth {} for {}:", bound.lower, bound.variant)
-                + &witness(kb, found, MAX_LINES)
+                + &witness(kb, found)
         }
         None => text,
     }
@@ -262,4 +272,82 @@ pub fn findings(kb: &KnowledgeBase, chase: &Chase) -> String {
         };
     }
     text
+}
+
+pub fn explanation_headline(kb: &KnowledgeBase, why: &Explanation) -> String {
+    let variant = why.chase.variant;
+    match (why.fact.as_ref().map(|fact| kb.show_fact(fact)), why.rank) {
+        (Some(fact), Some(0)) => format!("{fact} has rank 0: it is a fact"),
+        (Some(fact), Some(rank)) => {
+            let (facts, steps) =
+                (count(why.facts.len() as u64, "fact"), count(why.steps.len() as u64, "trigger"));
+            format!("{fact} has rank {rank} in the {variant} chase, from {facts} by {steps}")
+        }
+        (Some(fact), None) if why.chase.complete => {
+            format!("not derived: the {variant} chase does not have {fact}")
+        }
+        (Some(fact), None) => format!(
+            "unknown: the {variant} chase does not have {fact} up to rank {}",
+            why.chase.depth
+        ),
+        (None, _) => "nothing to explain: the chase has no atoms".to_owned(),
+    }
+}
+
+pub fn explanation(kb: &KnowledgeBase, why: &Explanation, limits: &Limits) -> String {
+    let mut text = explanation_headline(kb, why) + "\n";
+    if !why.chase.complete {
+        let _ = writeln!(
+            text,
+            "The chase was cut short after rank {}. {}",
+            why.chase.depth,
+            cut_short(&why.chase, limits)
+        );
+    }
+    text + &derivation(kb, &why.facts, &why.steps, true)
+}
+
+pub fn update(kb: &KnowledgeBase, update: &Update, label: &str) -> String {
+    let mut text = format!("{label}: {}\n", chase_headline(&update.chase));
+    for change in &update.changes {
+        let atom = kb.show_fact(&change.atom);
+        let _ = match (change.before, change.after) {
+            (Some(before), Some(after)) => writeln!(text, "  ~ {atom}  rank {before} -> {after}"),
+            (Some(before), None) => writeln!(text, "  - {atom}  was rank {before}"),
+            (None, after) => writeln!(text, "  + {atom}  rank {}", after.unwrap_or_default()),
+        };
+    }
+    text + &findings(kb, &update.chase)
+}
+
+pub fn analysis(kb: &KnowledgeBase, analysis: &Analysis) -> String {
+    let mut text = format!("{}\n{}\n\n", analysis.termination, analysis.boundedness);
+    for (class, holds) in &analysis.classes {
+        let answer = holds.map_or("unknown", |holds| if holds { "yes" } else { "no" });
+        let line = format!(
+            "  {class:20}  {answer:7}  {}",
+            analysis.reasons.get(class).map_or("", String::as_str)
+        );
+        let _ = writeln!(text, "{}", line.trim_end());
+    }
+    let (rules, edges) =
+        (count(analysis.rules as u64, "rule"), count(analysis.dependencies.len() as u64, "edge"));
+    let _ = writeln!(
+        text,
+        "\nThe graph of dependencies has {rules}, {edges} and {} with a cycle.",
+        count(analysis.cycles.len() as u64, "component")
+    );
+    let cycle = |rules: &Vec<usize>| {
+        format!(
+            "  cycle: {}",
+            rules
+                .iter()
+                .chain(rules.first())
+                .map(|&rule| kb.rule_name(rule))
+                .collect::<Vec<_>>()
+                .join(" -> ")
+        )
+    };
+    text += &elide(analysis.cycles.iter().map(cycle).collect(), MAX_MATCHES);
+    text + &self::rules(kb, analysis.blame.values().flatten().copied())
 }

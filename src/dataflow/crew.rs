@@ -206,6 +206,12 @@ impl Crew<'_> {
         self.exchange(vec![value; self.peers()])
     }
 
+    /// The first worker computes, and all get the result.
+    pub fn alone<T: Message + Default>(&mut self, compute: impl FnOnce() -> T) -> Result<T, Error> {
+        let own = if self.index() == 0 { compute() } else { T::default() };
+        Ok(self.share(own)?.swap_remove(0))
+    }
+
     /// Sums every worker's counts, place by place.
     pub fn sum(&mut self, counts: Vec<u64>) -> Result<Vec<u64>, Error> {
         let add = |sums: Vec<u64>, counts: Vec<u64>| {

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::knowledge_base::Origin;
-use super::lexer::scan;
+use super::lexer::{Lexer, Token, scan};
 use super::{KnowledgeBase, Syntax, Vocabulary, spelling};
 use crate::logic::{Atom, Predicate, Rule, RuleId, Term};
 use crate::{Diagnostic, Error};
@@ -142,7 +142,7 @@ impl KnowledgeBase {
         source += text.trim_end();
         source += if source.ends_with('.') && !text.trim().is_empty() { "" } else { "." };
         let mut scratch = KnowledgeBase::new();
-        // That syntax has no unmarked variables, so `p(Alice)` cannot turn into a null.
+        // That syntax has nulls, and no unmarked variables that would turn into new ones.
         if let Err(Error::Input(wrong)) = scratch.read_as(Syntax::Rls, "", &source) {
             let Diagnostic { column, message, .. } = *wrong;
             let column = column.unwrap_or_default().saturating_sub(header);
@@ -152,6 +152,19 @@ impl KnowledgeBase {
             || scratch.rule_count() + scratch.tables.len() + scratch.exports.len() > 0
         {
             return Err(Error::Usage("expected a fact, such as p(a,b)".to_owned()));
+        }
+        let tokens: Vec<Token> = Lexer::new(text, Syntax::Rls)
+            .map_while(Result::ok)
+            .map(|(_, token, _)| token)
+            .collect();
+        for pair in tokens.windows(2).filter(|_| !self.capital_constants) {
+            if let [Token::Name(name), Token::Mark(',' | ')')] = pair
+                && name.starts_with(char::is_uppercase)
+            {
+                return Err(Error::Usage(format!(
+                    "`{name}` is a variable; write a constant as <{name}> and a null as _:{name}"
+                )));
+            }
         }
         Ok(scratch
             .facts
@@ -183,5 +196,24 @@ impl KnowledgeBase {
             atoms.collect::<Vec<_>>().join(", ")
         };
         format!("{} :- {}.", show(&rule.head), show(&rule.body))
+    }
+}
+
+pub(crate) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// Names at most a handful of rules.
+pub(crate) fn rule_list(kb: &KnowledgeBase, numbers: impl IntoIterator<Item = usize>) -> String {
+    const SHOWN: usize = 6;
+    let numbers: indexmap::IndexSet<usize> = numbers.into_iter().collect();
+    let mut names: Vec<String> =
+        numbers.iter().take(SHOWN).map(|&number| kb.rule_name(number)).collect();
+    if numbers.len() > SHOWN {
+        names.push(format!("{} more", numbers.len() - SHOWN));
+    }
+    match names.split_last() {
+        Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+        _ => names.concat(),
     }
 }

@@ -64,6 +64,8 @@ pub struct KnowledgeBase {
     /// Data folders of a scenario that has several, until one is chosen.
     pub(crate) undecided_data: Option<Diagnostic>,
     pub(crate) header: bool,
+    /// Some file is in a syntax in which a constant may start with a capital.
+    pub(crate) capital_constants: bool,
     skip_unsupported: bool,
     skipped: Vec<Diagnostic>,
     pub(crate) warnings: Vec<Diagnostic>,
@@ -125,6 +127,7 @@ impl KnowledgeBase {
         if let Some(offset) = memchr::memchr(0, text.as_bytes()) {
             return Err(source.diagnose(offset, decode::BINARY).into());
         }
+        self.capital_constants |= syntax != Syntax::Dlgp;
         let mut reader = Reader::new(&source, syntax);
         for (offset, statement) in Statements::new(&text, syntax) {
             if let Err(fault) = statement.and_then(|statement| reader.add(self, offset, statement))

@@ -17,6 +17,7 @@ pub(crate) mod table;
 mod vocabulary;
 
 pub use display::Fact;
+pub(crate) use display::{count, rule_list};
 pub use knowledge_base::KnowledgeBase;
 pub(crate) use knowledge_base::{Query, QueryKind};
 pub use output::Output;

@@ -1,0 +1,165 @@
+//! Reports as one HTML page that needs no network and runs no script.
+
+mod svg;
+
+use std::fmt::Write;
+
+use kbound::{Bounds, Chase, Check, Explanation, Fact, KnowledgeBase, Limits, Step, Witness};
+
+use super::exit::Exit;
+use super::invocation::skipped_note;
+use super::{graph, text};
+
+/// Everything that comes from the input passes through here.
+fn escape(text: &str) -> String {
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .replace('\'', "&#39;")
+}
+
+fn page(kb: &KnowledgeBase, headline: &str, exit: Exit, body: &str) -> String {
+    let tone = match exit {
+        Exit::Yes => "good",
+        Exit::No => "bad",
+        _ => "unsure",
+    };
+    let skipped = if kb.skipped().is_empty() {
+        String::new()
+    } else {
+        format!("<pre class=\"unsure\">{}</pre>\n", escape(skipped_note(kb.skipped()).trim()))
+    };
+    let (headline, style, version) =
+        (escape(headline), include_str!("style.css"), env!("CARGO_PKG_VERSION"));
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
+         <title>{headline}</title>\n<style>\n{style}</style>\n</head>\n<body>\n\
+         <h1 class=\"{tone}\">{headline}</h1>\n{skipped}{body}<footer>kbound {version}, on {}</footer>\n</body>\n</html>\n",
+        text::count(kb.rule_count() as u64, "rule")
+    )
+}
+
+fn paragraph(text: &str) -> String {
+    format!("<p>{}</p>\n", escape(text))
+}
+
+fn rules(kb: &KnowledgeBase, numbers: impl Iterator<Item = usize>) -> String {
+    let entry = |rule: usize| {
+        let [name, place, text] = [kb.rule_name(rule), kb.rule_place(rule)?, kb.show_rule(rule)?]
+            .map(|text| escape(&text));
+        Some(format!(
+            "<dt>{name} <span class=\"soft\">{place}</span></dt><dd><code>{text}</code></dd>\n"
+        ))
+    };
+    let entries: String =
+        numbers.collect::<indexmap::IndexSet<_>>().into_iter().filter_map(entry).collect();
+    format!("<dl class=\"rules\">\n{entries}</dl>\n")
+}
+
+fn drawing(kb: &KnowledgeBase, facts: &[Fact], steps: &[Step], goal: Option<&Fact>) -> String {
+    let layers = svg::layers(kb, &graph::ancestors(kb, facts, steps, goal), goal);
+    format!(
+        "<div class=\"drawing\">\n{layers}{}</div>\n",
+        rules(kb, steps.iter().map(|step| step.rule))
+    )
+}
+
+fn witness(kb: &KnowledgeBase, witness: &Witness) -> String {
+    let goal = witness.deepest(kb);
+    let graph = graph::ancestors(kb, &witness.facts, &witness.steps, goal.as_ref());
+    let counts: Vec<u64> = graph::layers(&graph).iter().map(|layer| layer.len() as u64).collect();
+    drawing(kb, &witness.facts, &witness.steps, goal.as_ref())
+        + "<h2>Atoms per rank in the witness</h2>\n"
+        + &svg::bars(&counts)
+}
+
+fn table(rows: impl Iterator<Item = [String; 3]>) -> String {
+    let row = |cells: [String; 3]| {
+        let [variant, k, why] = cells.map(|cell| escape(&cell));
+        format!(
+            "<tr><td class=\"tight\"><code>{variant}</code></td><td class=\"tight\">{k}</td><td>{why}</td></tr>\n"
+        )
+    };
+    format!(
+        "<table>\n<tr><th>variant</th><th>least k</th><th>why</th></tr>\n{}</table>\n",
+        rows.map(row).collect::<String>()
+    )
+}
+
+pub fn check(kb: &KnowledgeBase, check: &Check) -> String {
+    let least = match Exit::from(check.verdict) {
+        Exit::Yes => format!("at most {}", check.k),
+        Exit::No => format!("over {}", check.k),
+        _ => "unknown".to_owned(),
+    };
+    let mut body = table([[check.variant.to_string(), least, check.reason.clone()]].into_iter());
+    body.extend(
+        check.witness.iter().map(|found| format!("<h2>The witness</h2>\n{}", witness(kb, found))),
+    );
+    page(kb, &text::check_headline(check), check.verdict.into(), &body)
+}
+
+pub fn bounds(kb: &KnowledgeBase, bounds: &Bounds) -> String {
+    let mut body = table(bounds.bounds.iter().map(|bound| {
+        [bound.variant.to_string(), text::least_k(bound, bounds.max_k), bound.reason.clone()]
+    }));
+    if bounds.bounds.iter().any(|bound| bound.unbounded) {
+        body += &format!(
+            "<h2>The rules to blame</h2>\n{}",
+            rules(kb, bounds.bounds.iter().flat_map(|bound| bound.blame.iter().copied()))
+        );
+    }
+    let featured = text::featured(bounds).map(|(bound, _)| bound.variant);
+    for (bound, found) in
+        bounds.bounds.iter().filter_map(|bound| Some((bound, bound.witness.as_ref()?)))
+    {
+        let open = if featured == Some(bound.variant) { " open" } else { "" };
+        let _ = writeln!(
+            body,
+            "<details{open}><summary>A witness of depth {} for {}</summary>\n{}</details>",
+            bound.lower,
+            bound.variant,
+            witness(kb, found)
+        );
+    }
+    page(kb, &text::bounds_headline(bounds), bounds.into(), &body)
+}
+
+fn ranks(chase: &Chase, limits: &Limits) -> String {
+    let note =
+        if chase.complete { String::new() } else { paragraph(&text::cut_short(chase, limits)) };
+    format!("{note}<h2>Atoms per rank</h2>\n{}", svg::bars(&chase.ranks))
+}
+
+pub fn chase(kb: &KnowledgeBase, chase: &Chase, limits: &Limits) -> String {
+    let mut body = ranks(chase, limits);
+    if !chase.violations.is_empty() || !chase.answers.is_empty() {
+        let _ = writeln!(
+            body,
+            "<h2>Constraints and queries</h2>\n<pre>{}</pre>",
+            escape(text::findings(kb, chase).trim())
+        );
+    }
+    page(kb, &text::chase_headline(chase), chase.into(), &body)
+}
+
+pub fn explanation(kb: &KnowledgeBase, why: &Explanation, limits: &Limits) -> String {
+    let mut body = paragraph(&text::chase_headline(&why.chase));
+    if why.rank.is_some() {
+        body += &format!(
+            "<h2>Its ancestors</h2>\n{}",
+            drawing(kb, &why.facts, &why.steps, why.fact.as_ref())
+        );
+    }
+    let exit = if why.rank.is_some() {
+        Exit::Yes
+    } else if why.chase.complete {
+        Exit::No
+    } else {
+        Exit::Unknown
+    };
+    page(kb, &text::explanation_headline(kb, why), exit, &(body + &ranks(&why.chase, limits)))
+}
