@@ -189,3 +189,88 @@ fn nemo_and_rulewerk_cases_give_their_expected_outputs() {
         atoms("rls/rulewerk/wrong-results/68-expected.rls")
     );
 }
+
+#[test]
+#[ignore = "needs KBOUND_SHARED"]
+fn classes_agree_with_kiabora_and_unbounded_ontologies_are_proved_so() {
+    for case in json_lines(shared("cases/ontologies.jsonl"))
+        .iter()
+        .filter(|case| case["classes"].is_object())
+    {
+        let analysis = serde_json::json!(kbound::analyze(
+            &corpus(case["file"].as_str().unwrap()),
+            &options(Variant::BfSo, 1)
+        ));
+        for (class, expected) in case["classes"].as_object().unwrap() {
+            assert_eq!(&analysis["classes"][class], expected, "{class}: {case}");
+        }
+    }
+    for file in ["graal-agosuv/A.dlp", "graal-agosuv/S.dlp", "graal-history/univ-bench.dlp"] {
+        let bounds = kbound::bound(
+            &corpus(&format!("dlgp/{file}")),
+            &[Variant::BfSo],
+            32,
+            &options(Variant::BfSo, 2),
+        )
+        .unwrap();
+        assert!(bounds.bounds[0].unbounded && !bounds.bounds[0].blame.is_empty(), "{file}");
+    }
+}
+
+/// `KBOUND_CLINGO` is the command that runs clingo.
+#[test]
+#[ignore = "needs KBOUND_SHARED and KBOUND_CLINGO"]
+fn the_lubm_queries_agree_with_clingo() {
+    let sandbox = Sandbox::with(&[]);
+    sandbox
+        .shell(&format!(
+            "python3 {} . lubm-1 && cp -r {} lubm-1/",
+            shared("workloads/prepare.py").display(),
+            shared("workloads/source/lubm/queries").display()
+        ))
+        .exits(0);
+    let as_clingo = |atom: &str| {
+        let (name, terms) = atom.trim_matches([',', ' ', '\n', '\r', '\t']).split_once('(')?;
+        let term = |term: &str| {
+            term.trim().strip_prefix('?').map_or_else(
+                || format!("{:?}", term.trim().trim_matches('"')),
+                |name| format!("V{name}"),
+            )
+        };
+        Some(format!(
+            "p_{}({})",
+            name.trim(),
+            terms.split(',').map(term).collect::<Vec<_>>().join(",")
+        ))
+    };
+    let rule = |text: Vec<u8>| {
+        let atoms: Vec<String> = String::from_utf8(text)
+            .unwrap()
+            .replace("<-", "")
+            .split(')')
+            .filter_map(as_clingo)
+            .collect();
+        format!("{} :- {}.\n", atoms[0], atoms[1..].join(", "))
+    };
+    sandbox.write(
+        "queries.lp",
+        sandbox.listing("lubm-1/queries").into_values().map(rule).collect::<String>(),
+    );
+    let ground = sandbox.shell("$KBOUND_CLINGO --mode=gringo --text lubm-1/program.lp lubm-1/facts.lp queries.lp | grep '^p_q[01]'").exits(0).out;
+    let certain = ground.lines().filter(|atom| atom.matches('(').count() == 1);
+    let expected: BTreeSet<String> = certain.map(|atom| atom.replace('"', "")).collect();
+    for variant in ["bf-so", "bf-r"] {
+        let chase: kbound::Chase = serde_json::from_str(
+            &sandbox.run(&format!("chase lubm-1 --variant {variant} --json")).exits(0).out,
+        )
+        .unwrap();
+        let rows = chase.answers.iter().flat_map(|answers| {
+            answers.rows.iter().map(|row| format!("p_{}({}).", answers.query, row.join(",")))
+        });
+        let actual: BTreeSet<String> = rows.map(|atom| atom.replace(['"', '<', '>'], "")).collect();
+        assert!(
+            chase.answers.len() == 14 && actual.len() > 20_000 && actual == expected,
+            "{variant}"
+        );
+    }
+}

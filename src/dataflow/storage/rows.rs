@@ -132,7 +132,8 @@ impl Rows {
     #[cold]
     pub fn reserve(&mut self, rows: usize) {
         const AHEAD: usize = 16;
-        let size = (rows + rows / 3 + 1).next_power_of_two();
+        // From four slots up, a quarter stays free, so every probe ends.
+        let size = (rows + rows / 3 + 1).next_power_of_two().max(4);
         if size <= self.slots.len() {
             return;
         }
@@ -158,6 +159,27 @@ impl Rows {
             if ahead < self.len {
                 hashes[ahead % AHEAD] = hash(&self.row(ahead)[..self.key]);
                 self.prefetch(hashes[ahead % AHEAD]);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Rows, hash};
+
+    #[test]
+    fn rows_are_found_whatever_was_reserved() {
+        for reserved in 0..10 {
+            let mut rows = Rows::new(1, 2);
+            rows.reserve(reserved);
+            for id in 0..40 {
+                assert_eq!(rows.insert(&[id], hash(&[id])), (id as usize, true));
+                assert!(rows.len() < rows.slots.len());
+                assert_eq!(
+                    (rows.find(&[id / 2]), rows.find(&[id + 1])),
+                    (Some(id as usize / 2), None)
+                );
             }
         }
     }
