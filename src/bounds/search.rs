@@ -6,6 +6,8 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use serde::{Deserialize, Serialize};
+
 use super::candidates::Judge;
 use super::generator::{Aim, Generator, Guide, Range};
 use super::interval::{Interval, Problem, Proof};
@@ -46,6 +48,16 @@ struct Track<'s> {
     /// Of that, the time since its last record.
     fruitless: Duration,
     finished: bool,
+}
+
+/// What a worker tells the others after a slice.
+#[derive(Clone, Serialize, Deserialize)]
+struct Progress {
+    reached: Rank,
+    /// The longest spine that the unfinished tasks could give.
+    potential: Rank,
+    stopped: Option<StopReason>,
+    elapsed: Duration,
 }
 
 impl Track<'_> {
@@ -178,16 +190,21 @@ impl<'s> Search<'s> {
             crew.share(found)?.into_iter().flatten().collect();
         let potential =
             if crew.index().is_multiple_of(crew.local_peers) { pool.potential() } else { 0 };
-        let reports =
-            crew.share((pool.reached(), potential, self.governor.poll(), started.elapsed()))?;
-        let most = |part: fn(&(Rank, Rank, Option<StopReason>, Duration)) -> Rank| {
-            reports.iter().map(part).max().unwrap_or(0)
-        };
-        let (reached, potential) = (most(|report| report.0), most(|report| report.1));
+        let reports = crew.share(Progress {
+            reached: pool.reached(),
+            potential,
+            stopped: self.governor.poll(),
+            elapsed: started.elapsed(),
+        })?;
+        let most = |part: fn(&Progress) -> Rank| reports.iter().map(part).max().unwrap_or(0);
+        let (reached, potential) = (most(|report| report.reached), most(|report| report.potential));
         pool.reach(reached);
-        track.elapsed += reports[0].3;
-        track.fruitless =
-            if candidates.is_empty() { track.fruitless + reports[0].3 } else { Duration::ZERO };
+        track.elapsed += reports[0].elapsed;
+        track.fruitless = if candidates.is_empty() {
+            track.fruitless + reports[0].elapsed
+        } else {
+            Duration::ZERO
+        };
         track.finished = reached >= self.range.target || potential <= reached.max(self.range.floor);
 
         let problem = intervals[track.problem].problem;
@@ -210,7 +227,7 @@ impl<'s> Search<'s> {
             }
             .admit(crew, candidates, track.problem, intervals, self.range)?;
         }
-        Ok(reports.iter().find_map(|report| report.2))
+        Ok(reports.iter().find_map(|report| report.stopped))
     }
 
     fn report(&self, intervals: &[Interval]) {

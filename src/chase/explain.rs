@@ -90,6 +90,8 @@ pub fn explain(
 }
 
 pub(super) type Ground = (Predicate, Vec<Id>);
+/// By variable.
+type Binding = Vec<Option<Id>>;
 
 /// An entry of the log.
 #[derive(Clone, Copy)]
@@ -236,7 +238,7 @@ impl<'s> Tracer<'s> {
         atom: &Ground,
         rank: Rank,
         budget: &mut Budget,
-    ) -> Result<Option<(RuleId, Vec<Option<Id>>)>, Halt> {
+    ) -> Result<Option<(RuleId, Binding)>, Halt> {
         let (rules, stride) = (&self.job.kb.rules, self.stride);
         let maker = |&null: &Id| {
             let after = self.fired.partition_point(|fired| {
@@ -273,7 +275,7 @@ impl<'s> Tracer<'s> {
                     .all(|(v, id)| *binding[v].get_or_insert(id) == id)
                     .then_some(binding)
             };
-            let mut starts: Vec<Vec<Option<Id>>> = match maker {
+            let mut starts: Vec<Binding> = match maker {
                 _ if rule.is_datalog() => vec![binding],
                 Some(fired) => with(&fired).into_iter().collect(),
                 None => {

@@ -53,6 +53,7 @@ fn cgroup_limit() -> u64 {
 }
 
 #[cfg(unix)]
+#[allow(clippy::unnecessary_cast, reason = "`rlim_t` is not `u64` on every system")]
 fn address_space_limit() -> u64 {
     let soft = |resource| {
         let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };

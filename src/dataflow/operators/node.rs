@@ -37,7 +37,7 @@ impl Matched {
     }
 
     fn with(self, position: usize) -> Matched {
-        let window = self.0 % (1 << WINDOW) | 1 << (position - self.first_open());
+        let window = (self.0 % (1 << WINDOW)) | (1 << (position - self.first_open()));
         let run = window.trailing_ones();
         Matched(Matched::prefix(self.first_open() + run as usize).0 | window >> run)
     }
