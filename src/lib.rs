@@ -19,6 +19,10 @@
 //! Names follow *Characterizing Boundedness in Chase Variants* by Delivorias, Leclère, Mugnier
 //! and Ulliana (arXiv 2004.10030).
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+mod manual {}
+
 mod analysis;
 mod bounds;
 mod chase;

@@ -36,7 +36,7 @@ pub(super) fn shallow(upper: Rank, proof: Proof, asked: Problem) -> String {
             u64::from(upper) + 1
         ),
         Proof::Implied(variant) => {
-            format!("the {variant} chase does, and it is never the shallower")
+            format!("that holds for the {variant} chase, which goes at least as deep")
         }
     };
     format!("On every factbase {stop} by rank {upper}: {why}.")

@@ -42,7 +42,7 @@ pub enum Command {
     Bound(BoundArgs),
     /// Replay a saved witness by the definitions alone
     #[command(
-        after_help = "Example:\n  kbound verify examples/transitive.dlgp --witness examples/transitive.witness.json"
+        after_help = "Example:\n  kbound verify examples/transitive.dlgp \\\n    --witness examples/transitive.witness.json"
     )]
     Verify(VerifyArgs),
     /// Run the chase, count the atoms of each rank, and answer the queries
@@ -52,7 +52,7 @@ pub enum Command {
     Chase(ChaseArgs),
     /// Keep the ranks current: read +fact., -fact. and commit from standard input
     #[command(
-        after_help = "Example:\n  printf '+flight(oslo,recife).\\ncommit\\n' | kbound watch examples/flights.dlgp --data examples/flights"
+        after_help = "Example:\n  printf '+flight(oslo,recife).\\ncommit\\n' |\n    kbound watch examples/flights.dlgp --data examples/flights"
     )]
     Watch(WatchArgs),
     /// Show why an atom is derived, or why the chase is as deep as it is

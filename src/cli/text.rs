@@ -12,6 +12,7 @@ use kbound::{
 const MAX_LINES: usize = 200;
 const MAX_RANKS: usize = 40;
 const MAX_MATCHES: usize = 10;
+const WIDTH: usize = 100;
 
 pub fn number(value: u64) -> String {
     let digits = value.to_string();
@@ -29,6 +30,20 @@ fn elide(lines: Vec<String>, most: usize) -> String {
         (left_out > 0).then(|| format!("  ... {} more; --json has all", number(left_out as u64)));
     let end = lines.iter().skip(kept + left_out);
     lines.iter().take(kept).chain(&gap).chain(end).flat_map(|line| [line, "\n"]).collect()
+}
+
+/// A row of a table whose last column is wrapped.
+fn hanging(start: &str, sentence: &str) -> String {
+    let (mut text, mut column) = (start.to_owned(), start.len());
+    for word in sentence.split(' ') {
+        if column > start.len() && column + 1 + word.chars().count() > WIDTH {
+            let _ = write!(text, "\n{:1$}", "", start.len());
+            column = start.len();
+        }
+        text.extend([" ", word]);
+        column += 1 + word.chars().count();
+    }
+    text + "\n"
 }
 
 fn facts(kb: &KnowledgeBase, facts: &[Fact]) -> String {
@@ -149,13 +164,8 @@ pub fn featured(bounds: &Bounds) -> Option<(&Bound, &Witness)> {
 pub fn bounds(kb: &KnowledgeBase, bounds: &Bounds) -> String {
     let mut text = format!("{}\n\nvariant  least k     why\n", bounds_headline(bounds));
     for bound in &bounds.bounds {
-        let _ = writeln!(
-            text,
-            "{:8} {:11} {}",
-            bound.variant,
-            least_k(bound, bounds.max_k),
-            bound.reason
-        );
+        let start = format!("{:8} {:11}", bound.variant, least_k(bound, bounds.max_k));
+        text += &hanging(&start, &bound.reason);
     }
     text += search_advice(bounds.bounds.iter().find_map(|bound| bound.stopped));
     match featured(bounds) {

@@ -1,6 +1,7 @@
 //! Reports as one HTML page that needs no network and runs no script.
 
-mod svg;
+mod bars;
+mod layers;
 
 use std::fmt::Write;
 
@@ -9,6 +10,13 @@ use kbound::{Bounds, Chase, Check, Explanation, Fact, KnowledgeBase, Limits, Ste
 use super::exit::Exit;
 use super::invocation::skipped_note;
 use super::{graph, text};
+
+/// Of both drawings, in pixels.
+const WIDTH: f64 = 860.0;
+/// For the labels at their sides.
+const GUTTER: f64 = 66.0;
+const CHARACTER: f64 = 7.3;
+const GAP: f64 = 10.0;
 
 /// Everything that comes from the input passes through here.
 fn escape(text: &str) -> String {
@@ -60,7 +68,7 @@ fn rules(kb: &KnowledgeBase, numbers: impl Iterator<Item = usize>) -> String {
 }
 
 fn drawing(kb: &KnowledgeBase, facts: &[Fact], steps: &[Step], goal: Option<&Fact>) -> String {
-    let layers = svg::layers(kb, &graph::ancestors(kb, facts, steps, goal), goal);
+    let layers = layers::draw(kb, &graph::ancestors(kb, facts, steps, goal), goal);
     format!(
         "<div class=\"drawing\">\n{layers}{}</div>\n",
         rules(kb, steps.iter().map(|step| step.rule))
@@ -73,7 +81,7 @@ fn witness(kb: &KnowledgeBase, witness: &Witness) -> String {
     let counts: Vec<u64> = graph::layers(&graph).iter().map(|layer| layer.len() as u64).collect();
     drawing(kb, &witness.facts, &witness.steps, goal.as_ref())
         + "<h2>Atoms per rank in the witness</h2>\n"
-        + &svg::bars(&counts)
+        + &bars::draw(&counts)
 }
 
 fn table(rows: impl Iterator<Item = [String; 3]>) -> String {
@@ -131,7 +139,7 @@ pub fn bounds(kb: &KnowledgeBase, bounds: &Bounds) -> String {
 fn ranks(chase: &Chase, limits: &Limits) -> String {
     let note =
         if chase.complete { String::new() } else { paragraph(&text::cut_short(chase, limits)) };
-    format!("{note}<h2>Atoms per rank</h2>\n{}", svg::bars(&chase.ranks))
+    format!("{note}<h2>Atoms per rank</h2>\n{}", bars::draw(&chase.ranks))
 }
 
 pub fn chase(kb: &KnowledgeBase, chase: &Chase, limits: &Limits) -> String {
