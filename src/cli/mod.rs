@@ -1,5 +1,6 @@
 //! Arguments, progress, reports and exit codes. Nothing else prints.
 
+mod allocator;
 mod args;
 mod dot;
 mod exit;
@@ -22,20 +23,8 @@ use self::exit::Exit;
 use self::invocation::Invocation;
 use self::terminal::Tone;
 
-/// Parcels come and go by the thousand. By default glibc hands their pages back to the system each
-/// time, which stalls all workers, and it copies large tables when they grow.
-fn tune_allocator() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: the calls take integers, and no other thread exists yet.
-    unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, 2 << 20);
-        libc::mallopt(libc::M_TRIM_THRESHOLD, 32 << 20);
-        libc::mallopt(libc::M_TOP_PAD, 2 << 20);
-    }
-}
-
 pub fn main() -> ExitCode {
-    tune_allocator();
+    allocator::tune();
     let result = match Cli::parse().command {
         Command::Check(args) => check(&args),
         Command::Bound(args) => bound(&args),

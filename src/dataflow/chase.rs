@@ -110,6 +110,7 @@ pub(crate) fn chase(
 
     let mut reported = Instant::now();
     let mut attend = || {
+        shared.grow_with_peers();
         shared.governor.poll();
         if settings.reports_progress && reported.elapsed() > Duration::from_millis(50) {
             reported = Instant::now();

@@ -7,6 +7,8 @@
 mod order;
 mod placement;
 
+use std::sync::atomic::AtomicU64;
+
 use smallvec::SmallVec;
 
 pub(crate) use placement::{Placement, TableId, TableSpec};
@@ -106,7 +108,7 @@ impl Plan {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) struct Program {
     pub rules: Vec<CompiledRule>,
     pub by_priority: Vec<usize>,
@@ -119,6 +121,8 @@ pub(crate) struct Program {
     pub copies: Vec<SmallVec<[TableId; 2]>>,
     /// The last predicate: nullary, always true, and the body of rules that have none.
     pub truth: Predicate,
+    /// The last table that a worker of this process found full, above the rows that it held.
+    pub growing: AtomicU64,
 }
 
 impl Program {
@@ -141,6 +145,7 @@ impl Program {
             tables: Vec::new(),
             copies: Vec::new(),
             truth,
+            growing: AtomicU64::new(0),
         };
         let mut needs = Vec::new();
         for (number, rule) in rules.as_slice().iter().enumerate() {

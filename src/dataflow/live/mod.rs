@@ -6,6 +6,7 @@
 
 mod stages;
 mod terms;
+mod traces;
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -157,7 +158,7 @@ fn build(
         let (input, facts) = commits.new_collection::<Row, isize>();
         commits.iterative::<Rank, _, _>(|rounds| {
             let (variable, derived) = Variable::new(rounds, Product::new(0, 1));
-            let atoms = facts.enter(rounds).concat(derived).distinct();
+            let atoms = traces::distinct(facts.enter(rounds).concat(derived));
             let atoms = atoms.inspect(move |(atom, time, change)| {
                 shifts.borrow_mut().push(((atom.clone(), time.inner), *change))
             });
@@ -167,7 +168,7 @@ fn build(
             let (for_index, for_start, for_heads) =
                 (stages.clone(), stages.clone(), stages.clone());
             let index = (stages.longest > 1).then(|| {
-                atoms.clone().flat_map(move |atom| for_index.index(&atom)).arrange_by_key()
+                traces::by_key(atoms.clone().flat_map(move |atom| for_index.index(&atom)))
             });
             let mut bindings = atoms.flat_map(move |atom| for_start.start(&atom));
             let mut matches = Vec::new();
@@ -180,11 +181,13 @@ fn build(
                 matches.push(whole.as_collection());
                 let partial: differential_dataflow::VecCollection<_, Row, isize> =
                     partial.as_collection();
-                let partial = if stage < FIRST_DISTINCT { partial } else { partial.distinct() };
+                let partial =
+                    if stage < FIRST_DISTINCT { partial } else { traces::distinct(partial) };
                 let keyed = partial.map(move |binding| (for_key.key(&binding, stage), binding));
-                bindings = keyed.join_core(index.clone(), move |_, binding, atom| {
-                    for_join.extend(binding, atom, stage)
-                });
+                bindings = traces::by_key(keyed)
+                    .join_core(index.clone(), move |_, binding, atom| {
+                        for_join.extend(binding, atom, stage)
+                    });
             }
             let heads =
                 bindings.concatenate(matches).flat_map(move |binding| for_heads.heads(&binding));

@@ -73,8 +73,8 @@ impl Batcher<Parcel> for Distinct {
                 if rank > shared.max_rank && table.rows.find(row).is_none() {
                     return shared.stop(StopReason::MaxRank, rank);
                 }
-                if rank == 0 && table.rows.len() == 0 {
-                    table.rows.reserve(shared.program.tables[id as usize].share);
+                if table.rows.is_full() {
+                    shared.make_room(id, &mut table.rows, rank);
                 }
                 // With the width known, comparing and copying need no loop.
                 let inserted = match *row {

@@ -11,6 +11,7 @@ mod walk;
 
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use timely::dataflow::Stream;
 use timely::dataflow::channels::pushers::Output;
@@ -22,10 +23,10 @@ pub(crate) use fire::fire;
 pub(crate) use join::join;
 pub(crate) use restricted::restricted;
 
-use super::compile::{CompiledRule, Program, Slot};
+use super::compile::{CompiledRule, Program, Slot, TableId};
 use super::id::{Counters, Id, Owners};
 use super::parcel::{Moment, Outbox, Parcel};
-use super::storage::Store;
+use super::storage::{Rows, Store};
 use crate::StopReason;
 use crate::limits::Governor;
 use crate::logic::Rank;
@@ -67,6 +68,23 @@ impl Shared {
     fn stop(&self, reason: StopReason, rank: Rank) {
         self.governor.stop(reason);
         self.gives_up(rank);
+    }
+
+    #[cold]
+    fn make_room(&self, table: TableId, rows: &mut Rows, rank: Rank) {
+        if rank == 0 && rows.len() == 0 {
+            rows.reserve(self.program.tables[table as usize].share);
+        } else if self.peers > 1 && rows.len() > SLICE as usize {
+            self.program.growing.store(u64::from(table) << 32 | rows.len() as u64, Relaxed);
+        }
+    }
+
+    /// The shares of a table fill up a few ranks apart. If each were rehashed only when full, all
+    /// workers would wait for each of them in turn.
+    pub fn grow_with_peers(&self) {
+        let growing = self.program.growing.load(Relaxed);
+        let table = &mut self.store.borrow_mut().tables[(growing >> 32) as usize];
+        table.rows.grow_like(growing as u32 as usize);
     }
 
     /// Writes a trigger's output for each table that keeps it, every row after the stamp.

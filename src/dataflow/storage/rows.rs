@@ -111,8 +111,8 @@ impl Rows {
     /// Returns the row's number, and whether it is new. A new row's payload is zero.
     #[inline(always)]
     pub fn insert(&mut self, key: &[Id], hash: u64) -> (usize, bool) {
-        if 4 * self.len >= 3 * self.slots.len() {
-            self.reserve(if self.len < 1 << 16 { 3 * self.len + 3 } else { self.len + 1 });
+        if self.is_full() {
+            self.grow_from(self.len);
         }
         match self.probe(key, hash) {
             Ok(number) => (number, false),
@@ -126,6 +126,22 @@ impl Rows {
                 (self.len - 1, true)
             }
         }
+    }
+
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        4 * self.len >= 3 * self.slots.len()
+    }
+
+    /// If this set would be full at `rows` and has nearly as many, it grows now.
+    pub fn grow_like(&mut self, rows: usize) {
+        if !self.slots.is_empty() && 4 * rows == 3 * self.slots.len() && 8 * self.len > 7 * rows {
+            self.grow_from(rows);
+        }
+    }
+
+    fn grow_from(&mut self, rows: usize) {
+        self.reserve(if rows < 1 << 16 { 3 * rows + 3 } else { rows + 1 });
     }
 
     /// Makes room for so many rows in all.
@@ -167,6 +183,20 @@ impl Rows {
 #[cfg(test)]
 mod tests {
     use super::{Rows, hash};
+
+    #[test]
+    fn only_a_nearly_full_set_grows_like_another() {
+        let mut rows = Rows::new(1, 1);
+        rows.reserve(40);
+        for (len, slots) in [(40, 64), (44, 256), (44, 256)] {
+            (0..len).for_each(|id| assert_eq!(rows.insert(&[id], hash(&[id])).0, id as usize));
+            rows.grow_like(48);
+            assert_eq!((rows.slots.len(), rows.find(&[7])), (slots, Some(7)));
+        }
+        rows.freeze();
+        rows.grow_like(0);
+        assert!(rows.slots.is_empty());
+    }
 
     #[test]
     fn rows_are_found_whatever_was_reserved() {
