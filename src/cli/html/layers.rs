@@ -83,9 +83,19 @@ impl Layout<'_> {
     }
 
     /// Fills lines from `top`, each centred. Returns where the last ends.
-    fn arrange(&mut self, layer: usize, mut nodes: Vec<usize>, top: f64) -> f64 {
+    fn arrange(
+        &mut self,
+        layer: usize,
+        mut nodes: Vec<usize>,
+        needed: &IndexSet<usize>,
+        top: f64,
+    ) -> f64 {
         nodes.sort_by(|&a, &b| self.preferred_x(layer, a).total_cmp(&self.preferred_x(layer, b)));
         let width = |node: usize| CHARACTER * self.labels[node].chars().count() as f64 + 14.0;
+        // With several lines, those with edges go last, so that the edges cross no box.
+        if nodes.iter().map(|&node| width(node) + GAP).sum::<f64>() > WIDTH {
+            nodes.sort_by_key(|node| needed.contains(node));
+        }
         let (mut rest, mut y) = (&nodes[..], top);
         while !rest.is_empty() {
             let span = |count: usize| {
@@ -124,10 +134,12 @@ impl Layout<'_> {
                 0 => String::new(),
                 more => format!("and {more} more atoms"),
             };
-            let needed = drawn(rank + 1).flat_map(|node| graph[node].parents.iter().copied());
-            let echoes = needed.filter(|&node| self.is_echo(rank, node)).take(MAX_PER_LAYER);
+            let needed: IndexSet<usize> =
+                drawn(rank + 1).flat_map(|node| graph[node].parents.iter().copied()).collect();
+            let echoes =
+                needed.iter().copied().filter(|&node| self.is_echo(rank, node)).take(MAX_PER_LAYER);
             let nodes: IndexSet<usize> = drawn(rank).chain(echoes).collect();
-            let bottom = self.arrange(rank, nodes.into_iter().collect(), top + MARGIN)
+            let bottom = self.arrange(rank, nodes.into_iter().collect(), &needed, top + MARGIN)
                 + MARGIN
                 + if note.is_empty() { 0.0 } else { BOX };
             let rules: IndexSet<usize> =
