@@ -292,6 +292,23 @@ fn results_are_replaced_only_when_asked_and_inputs_never() {
 
 #[cfg(target_os = "linux")]
 #[test]
+fn a_link_is_followed_or_refused_but_never_replaced() {
+    let sandbox = Sandbox::with(&[("kb.dlgp", "p(a). q(X) :- p(X)."), ("old.dlgp", "old(a).")]);
+    for (link, target, exit) in [
+        ("pipe.dlgp", "/proc/self/fd/1", 2),
+        ("dangling.dlgp", "nowhere", 2),
+        ("file.dlgp", "old.dlgp", 0),
+    ] {
+        std::os::unix::fs::symlink(target, sandbox.path(link)).unwrap();
+        sandbox.run(&format!("check kb.dlgp -k 0 --witness {link} --overwrite")).exits(exit.max(1));
+        sandbox.run(&format!("chase kb.dlgp -o {link} --overwrite")).exits(exit);
+        assert!(sandbox.path(link).is_symlink());
+    }
+    assert_eq!(sandbox.read("old.dlgp"), "p(a).\nq(a).\n");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
 fn a_full_disk_leaves_earlier_files_untouched_and_a_closed_pipe_ends_quietly() {
     let rows: String = (0..50_000).map(|i| format!("row{i}\n")).collect();
     let sandbox = Sandbox::with(&[

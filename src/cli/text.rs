@@ -218,6 +218,8 @@ pub fn chase(kb: &KnowledgeBase, chase: &Chase, limits: &Limits) -> String {
     let mut text = chase_headline(chase) + "\n";
     if !chase.complete {
         text += &(cut_short(chase, limits) + "\n");
+    } else if chase.input == 0 {
+        text += "There are no facts; --data adds tables of them.\n";
     }
     let width =
         chase.ranks.iter().map(|&atoms| number(atoms).len()).fold("atoms".len(), usize::max);

@@ -80,6 +80,10 @@ impl Output {
     fn destination(&self, kb: &KnowledgeBase, folder: bool) -> Result<PathBuf, Error> {
         let path = &self.path;
         let Ok(existing) = path.canonicalize() else {
+            // The rename would replace the link itself.
+            if path.is_symlink() {
+                return Err(refuse(path, "this is a link, but not to a file or a folder"));
+            }
             return std::path::absolute(path).map_err(|error| refuse(path, &error.to_string()));
         };
         if let Some(input) = kb
