@@ -105,3 +105,12 @@ fn every_command_has_an_example_that_runs() {
         assert!(!run.out.contains('\x1b'), "colour in a pipe");
     }
 }
+
+#[test]
+fn completions_offer_the_variants() {
+    let run = with_examples().shell(
+        "source <(kbound completions bash); COMP_WORDS=(kbound check --variant bf-); COMP_CWORD=3; \
+         _kbound kbound bf- --variant; echo ${COMPREPLY[*]}",
+    );
+    assert_eq!(run.out, "bf-o bf-so bf-r bf-e\n");
+}

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Arg, Args, CommandFactory, Parser, Subcommand};
 use kbound::Variant;
 
 const VARIANTS: &str = "o, so, r, e, their breadth-first forms bf-o, bf-so, bf-r, bf-e, or core";
@@ -232,6 +232,20 @@ pub struct AnalyzeArgs {
     pub dot: bool,
     #[command(flatten)]
     pub common: Common,
+}
+
+/// The script offers the variants' short names, while the parser also takes their long ones.
+pub fn completions(shell: clap_complete::Shell) -> String {
+    let with_names = |arg: Arg| match arg.get_long() {
+        Some("variant") => {
+            arg.value_parser(["o", "so", "r", "e", "bf-o", "bf-so", "bf-r", "bf-e", "core"])
+        }
+        _ => arg,
+    };
+    let mut command = Cli::command().mut_subcommands(|command| command.mut_args(with_names));
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut command, "kbound", &mut script);
+    String::from_utf8_lossy(&script).into_owned()
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -13,7 +13,7 @@ mod watch;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::Parser;
 use kbound::{Error, Output, Variant, Witness};
 
 use self::args::{
@@ -34,9 +34,7 @@ pub fn main() -> ExitCode {
         Command::Explain(args) => explain(&args),
         Command::Analyze(args) => analyze(&args),
         Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "kbound", &mut script);
-            terminal::print(&String::from_utf8_lossy(&script)).map(|_| Exit::Yes)
+            terminal::print(&args::completions(shell)).map(|_| Exit::Yes)
         }
     };
     let exit = result.unwrap_or_else(|error| {

@@ -129,6 +129,10 @@ fn search_advice(stopped: Option<StopReason>) -> &'static str {
 pub fn check(kb: &KnowledgeBase, check: &Check) -> String {
     let mut text =
         format!("{}\n{}\n{}", check_headline(check), check.reason, search_advice(check.stopped));
+    let may_prove = !check.exists && Variant::DECIDABLE.contains(&check.variant);
+    if may_prove && check.stopped == Some(StopReason::Timeout) {
+        text += "`kbound bound` also tries to prove that no k is a bound.\n";
+    }
     text.extend(check.witness.iter().map(|found| witness(kb, found)));
     text
 }
