@@ -1,7 +1,7 @@
 //! One worker's shards of the dictionary from keys to ids.
 
 use super::id::{Counters, Id, SHARDS, STRIDE, shard_of_hash};
-use super::storage::{prefer_huge_pages, prefetch};
+use super::storage::{free_slots, prefer_huge_pages, prefetch};
 
 /// The same on every machine, since it chooses the shard.
 #[inline]
@@ -110,9 +110,8 @@ impl Dictionary {
 
     #[cold]
     fn grow(&mut self) {
-        let mut slots = vec![(0, 0); 2 * self.slots.len()];
+        let mut slots: Vec<(u32, u32)> = free_slots(2 * self.slots.len());
         self.entries.reserve(self.entries.len());
-        prefer_huge_pages(&slots);
         prefer_huge_pages(&self.entries);
         let mask = slots.len() - 1;
         for &slot in self.slots.iter().filter(|slot| slot.1 != 0) {

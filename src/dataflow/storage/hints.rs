@@ -30,3 +30,13 @@ pub(crate) fn prefer_huge_pages<T>(table: &Vec<T>) {
         }
     }
 }
+
+/// The free slots of a hash table, already written. Untouched zeroes share one page, and a write
+/// after a probe's read would have to interrupt every other core to replace it.
+pub(crate) fn free_slots<T: Copy + Default>(len: usize) -> Vec<T> {
+    let mut slots = Vec::with_capacity(len);
+    prefer_huge_pages(&slots);
+    // The compiler would otherwise ask the allocator for zeroes, and drop the writes.
+    std::hint::black_box(&mut slots).resize(len, T::default());
+    slots
+}

@@ -10,7 +10,7 @@ mod stamped;
 
 use hashbrown::HashMap;
 
-pub(crate) use hints::{prefer_huge_pages, prefetch};
+pub(crate) use hints::{free_slots, prefer_huge_pages, prefetch};
 pub(crate) use index::{Columns, Group, Index};
 pub(crate) use rows::{Rows, hash};
 pub(crate) use stamped::Stamped;

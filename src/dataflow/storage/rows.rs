@@ -1,6 +1,6 @@
 //! A set of fixed-width rows, in the order of their insertion.
 
-use super::hints::{prefer_huge_pages, prefetch};
+use super::hints::{free_slots, prefer_huge_pages, prefetch};
 use crate::dataflow::id::Id;
 
 /// Mixes two terms at a time. It is the same on every machine, since it also routes triggers.
@@ -155,9 +155,8 @@ impl Rows {
         }
         // The old slots go first, so that both never take memory together.
         self.freeze();
-        self.slots = vec![0; size];
+        self.slots = free_slots(size);
         self.words.reserve_exact((size / 4 * 3 + 1 - self.len) * self.width);
-        prefer_huge_pages(&self.slots);
         // The last page of the rows is mostly empty, which only a large table can afford.
         if self.words.capacity() > 1 << 21 {
             prefer_huge_pages(&self.words);
