@@ -6,9 +6,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 use kbound::{Fact, Variant, Watch};
-use serde_json::{Value, json};
+use serde_json::json;
 use support::random::{self, Shape, seeds};
-use support::{Sandbox, kb, options, ranked};
+use support::{Sandbox, kb, options, parse_lines, ranked};
 
 /// Atoms with their ranks, where a null is known only by the atoms around it.
 fn shapes(atoms: &BTreeMap<Fact, u32>) -> Vec<String> {
@@ -95,15 +95,11 @@ fn every_commit_equals_a_fresh_chase() {
 
 const REACH: &str = "at(a). e(a,b). e(b,c). e(c,b). at(Y) :- at(X), e(X,Y).";
 
-fn lines(out: &str) -> Vec<Value> {
-    out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
-}
-
 #[test]
 fn a_cycle_does_not_support_itself() {
     let sandbox = Sandbox::with(&[("kb.dlgp", REACH)]);
     let input = "+at(a).\n-at(c).\n-e(x,y).\ncommit\n+at(c).\ncommit\n-at(c).\n-e(a,b).\n+other(\"a, b\").\ncommit\n";
-    let lines = lines(&sandbox.feed("watch kb.dlgp --json", input).exits(0).out);
+    let lines = parse_lines(&sandbox.feed("watch kb.dlgp --json", input).exits(0).out);
     let change = |atom: &[&str], before: Option<u32>, after: Option<u32>| json!({"atom": atom, "before": before, "after": after});
     assert_eq!(
         (&lines[0]["changes"], &lines[0]["ranks"], &lines[0]["variant"]),
@@ -133,7 +129,7 @@ fn a_bad_line_drops_its_batch_and_keeps_the_state() {
             .exits(2)
             .says("line 2: ")
             .says("1 line not committed");
-        let lines = lines(&run.out);
+        let lines = parse_lines(&run.out);
         assert_eq!((&lines[1]["ranks"], &lines[1]["changes"]), (&json!([4, 1, 1]), &json!([])));
         assert_eq!(lines[2]["ranks"], json!([5, 1, 1, 1]));
     }
@@ -143,7 +139,7 @@ fn a_bad_line_drops_its_batch_and_keeps_the_state() {
 fn queries_and_constraints_follow_the_commits() {
     let sandbox =
         Sandbox::with(&[("kb.dlgp", &format!("{REACH} ?(X) :- at(X). [closed] ! :- at(d)."))]);
-    let lines = lines(
+    let lines = parse_lines(
         &sandbox.feed("watch kb.dlgp --json", "+e(c,d).\ncommit\n-e(b,c).\ncommit\n").exits(0).out,
     );
     assert_eq!(lines[1]["violations"][0]["facts"], json!([["at", "d"]]));
@@ -157,7 +153,7 @@ fn queries_and_constraints_follow_the_commits() {
 fn other_variants_and_endless_chases_are_stopped() {
     let sandbox = Sandbox::with(&[("kb.dlgp", "p(Y,Z) :- p(X,Y).")]);
     sandbox.run("watch kb.dlgp --variant bf-r").exits(2).says("depends on the order");
-    let cut = lines(
+    let cut = parse_lines(
         &sandbox.feed("watch kb.dlgp --max-rank 2 --json", "+p(a,b).\ncommit\n").exits(3).out,
     );
     assert_eq!((&cut[1]["complete"], &cut[1]["ranks"]), (&json!(false), &json!([1, 1, 1])));

@@ -114,9 +114,12 @@ impl<'s> Search<'s> {
             self.report(&intervals);
         }
         drop(tracks);
-        Judge { rules: self.guide.rules, horizon: &self.guide.horizon, governor: self.governor }
-            .shrink(crew, &mut intervals[..self.problems.len()], self.range)?;
+        self.judge().shrink(crew, &mut intervals[..self.problems.len()], self.range)?;
         Ok((intervals, stopped))
+    }
+
+    fn judge(&self) -> Judge<'s> {
+        Judge { rules: self.guide.rules, horizon: &self.guide.horizon, governor: self.governor }
     }
 
     /// Tries to prove that the problems without an upper bound have none. False if there are none.
@@ -220,12 +223,7 @@ impl<'s> Search<'s> {
         }
         candidates.retain(|candidate| candidate.depth > intervals[track.problem].lower);
         if !candidates.is_empty() {
-            Judge {
-                rules: self.guide.rules,
-                horizon: &self.guide.horizon,
-                governor: self.governor,
-            }
-            .admit(crew, candidates, track.problem, intervals, self.range)?;
+            self.judge().admit(crew, candidates, track.problem, intervals, self.range)?;
         }
         Ok(reports.iter().find_map(|report| report.stopped))
     }

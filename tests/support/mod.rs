@@ -33,7 +33,10 @@ pub fn ranked(kb: &KnowledgeBase, options: &Options) -> BTreeMap<Fact, u32> {
 }
 
 pub fn json_lines(path: impl AsRef<Path>) -> Vec<Value> {
-    let text = std::fs::read_to_string(path).unwrap();
+    parse_lines(&std::fs::read_to_string(path).unwrap())
+}
+
+pub fn parse_lines(text: &str) -> Vec<Value> {
     text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
 }
 

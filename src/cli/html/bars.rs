@@ -17,7 +17,7 @@ pub fn draw(ranks: &[u64]) -> String {
         sums.iter().copied().max().unwrap_or(0).max(1),
         ((WIDTH - GUTTER) / sums.len().max(1) as f64).min(72.0),
     );
-    let (floor, fits) = (TOP + HEIGHT, |text: &str| text.len() as f64 * CHARACTER <= step);
+    let (floor, counts_fit) = (TOP + HEIGHT, number(most).len() as f64 * CHARACTER <= step);
     let every = ((ranks.len().to_string().len() as f64 * CHARACTER + GAP) / step).ceil() as usize;
     let mut svg = format!(
         "<svg role=\"img\" aria-label=\"atoms per rank\" width=\"{WIDTH}\" viewBox=\"0 0 {WIDTH} {}\">\n",
@@ -29,7 +29,7 @@ pub fn draw(ranks: &[u64]) -> String {
         step * sums.len() as f64,
         floor + 16.0
     );
-    if !fits(&number(most)) {
+    if !counts_fit {
         let _ = writeln!(svg, "<text class=\"label\" y=\"{}\">{}</text>", TOP + 4.0, number(most));
     }
     for (i, &sum) in sums.iter().enumerate() {
@@ -48,7 +48,7 @@ pub fn draw(ranks: &[u64]) -> String {
             "<rect class=\"bar\" x=\"{left:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\"><title>{name}: {}</title></rect>",
             number(sum)
         );
-        let above = fits(&number(most)).then(|| (y - 4.0, number(sum)));
+        let above = counts_fit.then(|| (y - 4.0, number(sum)));
         for (y, text) in above
             .into_iter()
             .chain((i % every == 0).then(|| (floor + 16.0, (i * group).to_string())))

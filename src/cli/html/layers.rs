@@ -138,8 +138,8 @@ impl Layout<'_> {
                 drawn(rank + 1).flat_map(|node| graph[node].parents.iter().copied()).collect();
             let echoes =
                 needed.iter().copied().filter(|&node| self.is_echo(rank, node)).take(MAX_PER_LAYER);
-            let nodes: IndexSet<usize> = drawn(rank).chain(echoes).collect();
-            let bottom = self.arrange(rank, nodes.into_iter().collect(), &needed, top + MARGIN)
+            let nodes: Vec<usize> = drawn(rank).chain(echoes).collect();
+            let bottom = self.arrange(rank, nodes, &needed, top + MARGIN)
                 + MARGIN
                 + if note.is_empty() { 0.0 } else { BOX };
             let rules: IndexSet<usize> =

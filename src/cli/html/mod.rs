@@ -8,8 +8,9 @@ use std::fmt::Write;
 use kbound::{Bounds, Chase, Check, Explanation, Fact, KnowledgeBase, Limits, Step, Witness};
 
 use super::exit::Exit;
+use super::graph::{self, Graph};
 use super::invocation::skipped_note;
-use super::{graph, text};
+use super::text;
 
 /// Of both drawings, in pixels.
 const WIDTH: f64 = 860.0;
@@ -67,8 +68,8 @@ fn rules(kb: &KnowledgeBase, numbers: impl Iterator<Item = usize>) -> String {
     format!("<dl class=\"rules\">\n{entries}</dl>\n")
 }
 
-fn drawing(kb: &KnowledgeBase, facts: &[Fact], steps: &[Step], goal: Option<&Fact>) -> String {
-    let layers = layers::draw(kb, &graph::ancestors(kb, facts, steps, goal), goal);
+fn drawing(kb: &KnowledgeBase, graph: &Graph, steps: &[Step], goal: Option<&Fact>) -> String {
+    let layers = layers::draw(kb, graph, goal);
     format!(
         "<div class=\"drawing\">\n{layers}{}</div>\n",
         rules(kb, steps.iter().map(|step| step.rule))
@@ -79,7 +80,7 @@ fn witness(kb: &KnowledgeBase, witness: &Witness) -> String {
     let goal = witness.deepest(kb);
     let graph = graph::ancestors(kb, &witness.facts, &witness.steps, goal.as_ref());
     let counts: Vec<u64> = graph::layers(&graph).iter().map(|layer| layer.len() as u64).collect();
-    drawing(kb, &witness.facts, &witness.steps, goal.as_ref())
+    drawing(kb, &graph, &witness.steps, goal.as_ref())
         + "<h2>Atoms per rank in the witness</h2>\n"
         + &bars::draw(&counts)
 }
@@ -157,10 +158,9 @@ pub fn chase(kb: &KnowledgeBase, chase: &Chase, limits: &Limits) -> String {
 pub fn explanation(kb: &KnowledgeBase, why: &Explanation, limits: &Limits) -> String {
     let mut body = paragraph(&text::chase_headline(&why.chase));
     if why.rank.is_some() {
-        body += &format!(
-            "<h2>Its ancestors</h2>\n{}",
-            drawing(kb, &why.facts, &why.steps, why.fact.as_ref())
-        );
+        let goal = why.fact.as_ref();
+        let graph = graph::ancestors(kb, &why.facts, &why.steps, goal);
+        body += &format!("<h2>Its ancestors</h2>\n{}", drawing(kb, &graph, &why.steps, goal));
     }
     let exit = if why.rank.is_some() {
         Exit::Yes

@@ -95,15 +95,11 @@ impl Output {
                 &format!("writing here would replace the input {}", input.display()),
             ));
         }
-        if if folder { !existing.is_dir() } else { !existing.is_file() } {
-            return Err(refuse(
-                path,
-                if folder {
-                    "this exists and is not a folder"
-                } else {
-                    "this exists and is not a regular file"
-                },
-            ));
+        if folder && !existing.is_dir() {
+            return Err(refuse(path, "this exists and is not a folder"));
+        }
+        if !folder && !existing.is_file() {
+            return Err(refuse(path, "this exists and is not a regular file"));
         }
         let mut entries = Vec::new();
         if folder {
