@@ -72,6 +72,9 @@ impl<'t> Reader<'t> {
         }
         table.path = Path::new(self.source.name).parent().unwrap_or(Path::new("")).join(file);
         table.format = format;
+        if let Format::Delimited(stated) = format {
+            table.stated_delimiter = stated;
+        }
         table.imported_at = Some((self.source.name.to_owned(), self.source.line(offset)));
         Ok(table)
     }

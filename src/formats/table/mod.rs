@@ -1,12 +1,15 @@
 //! Tables of facts: CSV, TSV and N-Triples.
 
+mod column;
 mod layout;
 mod reader;
 mod record;
+mod triples;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+pub(crate) use column::Column;
 pub(crate) use layout::{Layout, Survey};
 pub(crate) use reader::{Reader, Stretch, Tally};
 
@@ -20,14 +23,6 @@ pub(crate) enum Format {
     NTriples,
 }
 
-/// How an import reads a column.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Column {
-    Term,
-    String,
-    Skip,
-}
-
 /// A file that has not been opened yet.
 #[derive(Clone, Debug)]
 pub(crate) struct Table {
@@ -37,6 +32,8 @@ pub(crate) struct Table {
     /// Where the file's name gives it.
     pub arity: Option<usize>,
     pub header: bool,
+    /// The delimiter that an import names, or that its format implies.
+    pub stated_delimiter: Option<u8>,
     /// Empty unless an import declares them.
     pub columns: Vec<Column>,
     pub imported_at: Option<(String, u64)>,
@@ -78,6 +75,7 @@ impl Table {
             format,
             arity: None,
             header: false,
+            stated_delimiter: None,
             columns: Vec::new(),
             imported_at: None,
         }

@@ -6,10 +6,9 @@ use std::io::{self, Read, Seek};
 use serde::{Deserialize, Serialize};
 
 use super::record::{self, Cell, Split};
-use super::{Column, Layout};
+use super::{Column, Layout, triples};
 use crate::Diagnostic;
 use crate::formats::decode::{self, LEGACY, MIXED};
-use crate::formats::lexer::scan;
 use crate::formats::spelling;
 
 const BLOCK: usize = 256 << 10;
@@ -165,9 +164,11 @@ impl<'l> Reader<'l> {
                 Split::Partial => self.refill().map_err(|error| error.to_string())?,
                 Split::Record { next, lines } => {
                     if self.layout.delimiter.is_none() {
-                        stretch.rows += usize::from(
-                            self.triple(&self.buffer[cells[0].start..cells[0].end], sink)?,
-                        );
+                        stretch.rows += usize::from(triples::read_line(
+                            self.layout,
+                            &self.buffer[cells[0].start..cells[0].end],
+                            sink,
+                        )?);
                     } else if !cells.iter().all(Cell::is_empty) {
                         self.row(&cells, &mut scratch, stretch, sink)?;
                         stretch.rows += 1;
@@ -227,34 +228,5 @@ impl<'l> Reader<'l> {
             }
         }
         Ok(())
-    }
-
-    /// Whether the line holds a triple, rather than nothing or a comment.
-    fn triple(&self, line: &[u8], sink: &mut impl FnMut(&[u8])) -> Result<bool, String> {
-        let mut rest = str::from_utf8(line).map_err(|_| "N-Triples must be UTF-8")?.trim_start();
-        let is_over = |rest: &str| rest.is_empty() || rest.starts_with('#');
-        if is_over(rest) {
-            return Ok(false);
-        }
-        for (part, starts) in [("a subject", "<_"), ("a predicate", "<"), ("an object", "<_\"")] {
-            let blank = scan::run(rest, |c| scan::is_name_char(c) || ":.".contains(c))
-                .trim_end_matches('.');
-            let term = match self.layout.scope {
-                _ if !spelling::is_null(blank) => spelling::leading_term(rest),
-                0 => Some((blank.to_owned(), blank.len())),
-                scope => Some((format!("{blank}.file{scope}"), blank.len())),
-            };
-            let term = term.filter(|_| rest.starts_with(|c| starts.contains(c)));
-            let (key, length) =
-                term.ok_or_else(|| format!("expected {part} of an N-Triples statement"))?;
-            sink(key.as_bytes());
-            rest = rest[length..].trim_start();
-        }
-        let ended = rest.strip_prefix('.').is_some_and(|rest| is_over(rest.trim_start()));
-        if ended {
-            Ok(true)
-        } else {
-            Err("expected `.` and the end of the line after a triple".to_owned())
-        }
     }
 }
