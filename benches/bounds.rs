@@ -48,10 +48,10 @@ fn tiny(kb: &KnowledgeBase) -> Option<Vec<Rule>> {
         let next = names[kind].len() as u32;
         *names[kind].entry(name).or_insert(next)
     };
-    let mut atoms = |text: &str| -> Vec<Atom> {
+    let mut atoms = |text: &str, is_dlgp: bool| -> Vec<Atom> {
         let mut atom = |(name, terms): (&str, &str)| {
-            let term = |term: &str| match term.starts_with(|c: char| c.is_uppercase() || c == '?')
-                && !term.contains(':')
+            let term = |term: &str| match term.starts_with(['?', '!'])
+                || is_dlgp && term.starts_with(char::is_uppercase) && !term.contains(':')
             {
                 true => Term::Variable(number(0, term.to_owned())),
                 false => Term::Constant(number(1, term.to_owned())),
@@ -69,7 +69,10 @@ fn tiny(kb: &KnowledgeBase) -> Option<Vec<Rule>> {
                 && !text.contains("_,")
                 && !text.contains("_)")
         })?;
-        text.split_once(" :- ").map(|(head, body)| Rule { head: atoms(head), body: atoms(body) })
+        let forward = || text.split_once("-> ").map(|(body, head)| (head, body));
+        let (head, body) = text.split_once(" :- ").or_else(forward)?;
+        let is_dlgp = text.contains(" :- ") && !text.contains(['?', '!']);
+        Some(Rule { head: atoms(head, is_dlgp), body: atoms(body, is_dlgp) })
     };
     (1..=kb.rule_count()).map(rule).collect()
 }

@@ -283,3 +283,49 @@ fn damaged_files_give_errors_with_a_place() {
         }
     }
 }
+
+#[test]
+fn a_backslash_that_starts_no_escape_stands_for_itself() {
+    let text = r#"p("D:\Logs"). p("D:\\Logs"). p('\N'). p("""\u12\n"""). p("\é")."#;
+    assert_eq!(atoms(text), r#"p("D:\\Logs") p("\\N") p("\\u12\n") p("\\é")"#);
+    let warnings = kb(text).warnings();
+    assert_eq!(warnings.len(), 1);
+    assert_eq!(warnings[0].column, Some(6));
+    assert!(warnings[0].message.contains("4 times"), "{}", warnings[0]);
+
+    // A cell with such a backslash is no literal, so its quotes are part of its text.
+    let sandbox = Sandbox::with(&[("p.csv", r#""""\N""""#)]);
+    let mut table = KnowledgeBase::new();
+    table.add_data(sandbox.path("p.csv")).unwrap();
+    let facts = ranked(&table, &options(Variant::BfR, 1));
+    assert_eq!(facts.into_keys().next().unwrap().terms(), [r#""\"\\N\"""#]);
+}
+
+#[test]
+fn a_shown_rule_can_be_pasted_back_into_its_file() {
+    let nemo = "@base <http://b/> . @prefix e: <http://e/> .";
+    let decimal = r#"q("1.5"^^<http://www.w3.org/2001/XMLSchema#decimal>) :- p(?x)."#;
+    for (name, header, rule, shown) in [
+        ("a.rls", "", "n(?now,!later) :- n(?B,?now) .", "n(?now, !later) :- n(?B, ?now)."),
+        ("a.rls", "", "q(?x) :- _ = ?x, p(?x, _) .", "q(?x) :- p(?x, _)."),
+        ("a.rls", "", "q(?x, !Z) :- ?x = 007 .", "q(7, !Z) :- 0 = 0."),
+        ("a.rls", "", "q(1.50, 1e3) :- P(<true>, true) .", "q(1.5, 1000.0) :- P(<true>, true)."),
+        ("a.rls", "", r#"q("D:\L", "a\"") :- p(?x) ."#, r#"q("D:\L", "a\"") :- p(?x)."#),
+        ("a.rls", "", decimal, decimal),
+        ("a.rls", nemo, "Q(a, <a>) :- e:p(<http://e/1>) .", "Q(a, <a>) :- e:p(<http://e/1>)."),
+        ("a.txt", "", "A-b(?x,?Y) -> q(?x,?z) .", "A-b(?x, ?Y) -> q(?x, ?z) ."),
+        ("a.txt", "", r#"-> q(A,"a b","","?x") ."#, r#"-> q(A, "a b", "", "?x") ."#),
+        ("a.txt", "", r#"p("""a""",<e:(a)>) -> q() ."#, r#"p("""a""", "<e:(a)>") -> q() ."#),
+        ("a.dlgp", "@prefix e: <e/>", "q(<e/-a>) :- e:p(X).", "q(<e/-a>) :- e:p(X)."),
+        ("a.dlgp", "@base <b/>", r#""Q"(<a.b>) :- p(X)."#, r#""Q"(<a.b>) :- p(X)."#),
+        ("a.dlgp", "", "q(X,Z) :- X = a.", "q(a, Z) :- ."),
+    ] {
+        for text in [rule, shown] {
+            let mut kb = KnowledgeBase::new();
+            kb.read_str(name, &format!("{header}\n{text}")).unwrap();
+            // Its prefix must not be used for a rule of the first file.
+            kb.read_str("other.dlgp", "@prefix o: <http://e/>").unwrap();
+            assert_eq!(kb.show_rule(1).unwrap(), shown);
+        }
+    }
+}

@@ -17,6 +17,8 @@ impl<T> At<T> {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Name<'t> {
+    Plain(&'t str),
+    /// In angle brackets.
     Iri(Cow<'t, str>),
     Prefixed(&'t str, &'t str),
     Quoted(Cow<'t, str>),
@@ -24,7 +26,10 @@ pub(crate) enum Name<'t> {
 
 impl<'t> Name<'t> {
     pub fn plain(&self) -> Option<&'t str> {
-        if let Name::Iri(Cow::Borrowed(name)) = self { Some(name) } else { None }
+        match self {
+            Name::Plain(name) | Name::Iri(Cow::Borrowed(name)) => Some(name),
+            _ => None,
+        }
     }
 }
 
@@ -87,10 +92,18 @@ impl<'t> Resource<'t> {
 #[derive(Debug)]
 pub(crate) enum Statement<'t> {
     Base(At<Cow<'t, str>>),
-    Prefix { name: At<(&'t str, &'t str)>, iri: Cow<'t, str> },
+    Prefix {
+        name: At<(&'t str, &'t str)>,
+        iri: Cow<'t, str>,
+    },
     Top(At<Name<'t>>),
     Import(Resource<'t>),
     Export(Resource<'t>),
-    Clause { label: Option<&'t str>, clause: Clause<'t> },
+    Clause {
+        label: Option<&'t str>,
+        clause: Clause<'t>,
+    },
+    /// A piece of a long statement of facts. Its last piece comes as a clause.
+    LeadingFacts(Vec<Literal<'t>>),
     Ignored,
 }

@@ -3,73 +3,101 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use hashbrown::HashMap;
 use indexmap::IndexSet;
 
+use super::allowance::Allowance;
 use super::ast::{self, At, Clause, Literal, Name, Suffix};
 use super::knowledge_base::Origin;
 use super::lexer::Fault;
-use super::parser::Source;
-use super::{
-    KnowledgeBase, MAX_ARITY, MAX_BODY, MAX_HEAD, Query, QueryKind, Syntax, Vocabulary, spelling,
-};
-use crate::logic::{Atom, Predicate, Rule, Term, Terms, Unifier};
+use super::namespaces::Namespaces;
+use super::remark::{Remark, Remarks};
+use super::source::Source;
+use super::{KnowledgeBase, Query, QueryKind, Syntax, Vocabulary, equalities, nemo, spelling};
+use crate::logic::{Atom, Predicate, Rule, Term, Terms};
+
+/// The bytes that a name takes in the vocabulary beside its text.
+const NAME_COST: usize = 64;
+/// The bytes that a rule takes beside its atoms.
+const RULE_COST: usize = 384;
+/// The room for variables that is kept from one statement to the next.
+const USUAL_VARIABLES: usize = 64;
+
+/// What makes two literals the same term.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Meaning {
+    /// As in DLGP.
+    Spelling,
+    /// As in Nemo.
+    Value,
+}
 
 /// The state of one file.
 pub(super) struct Reader<'t> {
     pub source: &'t Source<'t>,
     pub syntax: Syntax,
-    pub base: Option<String>,
-    pub prefixes: HashMap<String, String>,
+    pub namespaces: Cow<'t, Namespaces>,
     pub top: Option<String>,
+    pub remarks: Remarks,
+    /// For all that the file adds to the knowledge base.
+    pub memory: Allowance,
+    meaning: Meaning,
     file: Arc<str>,
     /// Of the current statement.
     variables: IndexSet<Cow<'t, str>, hashbrown::DefaultHashBuilder>,
+    /// Where the facts of the current statement start. They hold its variables until it ends.
+    open_facts: Option<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Part {
+enum Part {
     Fact,
     Body,
     Head,
     Answer,
 }
 
+struct Conjunction {
+    atoms: Vec<Atom>,
+    equalities: Vec<(Term, Term)>,
+}
+
 impl<'t> Reader<'t> {
     pub fn new(source: &'t Source<'t>, syntax: Syntax) -> Self {
-        let (prefixes, variables) = Default::default();
         Reader {
             source,
             syntax,
-            base: None,
-            prefixes,
+            namespaces: Cow::default(),
             top: None,
+            remarks: Remarks::default(),
+            memory: Allowance::default(),
+            meaning: if syntax == Syntax::Rls { Meaning::Value } else { Meaning::Spelling },
             file: source.name.into(),
-            variables,
+            variables: IndexSet::default(),
+            open_facts: None,
         }
     }
 
+    /// For a text that relies on what files have declared.
+    pub fn within(self, namespaces: &'t Namespaces, meaning: Meaning) -> Self {
+        Reader { namespaces: Cow::Borrowed(namespaces), meaning, ..self }
+    }
+
     pub fn iri<'n>(&self, offset: usize, name: &'n Name<'t>) -> Result<Cow<'n, str>, Fault> {
-        Ok(match (name, &self.base) {
-            (Name::Iri(iri), Some(base)) if !is_absolute(iri) => format!("{base}{iri}").into(),
-            (Name::Iri(iri) | Name::Quoted(iri), _) => Cow::Borrowed(iri),
-            (Name::Prefixed(prefix, local), _) => {
-                let undeclared =
-                    || Fault::wrong(offset, format!("the prefix `{prefix}:` is not declared"));
-                let namespace = self.prefixes.get(*prefix).ok_or_else(undeclared)?;
-                [namespace, &*local.replace('\\', "")].concat().into()
-            }
-        })
+        self.namespaces.resolve(offset, name)
+    }
+
+    pub fn note(&mut self, remark: Remark, offset: usize) {
+        self.remarks.note(remark, offset as u64);
     }
 
     fn term(
         &mut self,
-        vocabulary: &mut Vocabulary,
+        kb: &mut KnowledgeBase,
         term: &At<ast::Term<'t>>,
         part: Part,
     ) -> Result<Term, Fault> {
         let wrong = |message: &str| Err(Fault::wrong(term.offset, message));
-        let key: Cow<str> = match &term.value {
+        let spelled: Cow<str> = match &term.value {
             ast::Term::Variable(name) => {
                 let known = self.variables.contains(*name);
                 return match (part, self.syntax) {
@@ -80,7 +108,7 @@ impl<'t> Reader<'t> {
                         wrong("this variable is not in the body; write an existential one with `!`")
                     }
                     (Part::Answer, _) if !known => wrong("this answer variable is not in the body"),
-                    _ => Ok(self.variable((*name).into())),
+                    _ => self.variable(term.offset, (*name).into()),
                 };
             }
             ast::Term::Existential(_) if part != Part::Head => {
@@ -89,16 +117,24 @@ impl<'t> Reader<'t> {
             ast::Term::Existential(name) if self.variables.contains(*name) => {
                 return wrong("this name is also a universal variable of the rule");
             }
-            ast::Term::Existential(name) => return Ok(self.variable(format!("!{name}").into())),
+            ast::Term::Existential(name) => {
+                return self.variable(term.offset, format!("!{name}").into());
+            }
             ast::Term::Wildcard if part != Part::Body => return wrong("`_` can only be in a body"),
             ast::Term::Wildcard => {
-                return Ok(self.variable(format!("_.{}", self.variables.len()).into()));
+                return self.variable(term.offset, format!("_.{}", self.variables.len()).into());
             }
             ast::Term::Function => return Err(Fault::unsupported(term.offset, "a function term")),
-            ast::Term::Null(key) => (*key).into(),
+            ast::Term::Null(key) => {
+                self.note(Remark::Null, term.offset);
+                (*key).into()
+            }
+            ast::Term::Cell(cell) if self.is_only_for_nemo(cell) => {
+                return wrong("DLGP has no such number");
+            }
             ast::Term::Cell(cell) => spelling::key_of_cell(cell),
             ast::Term::Name(name) => {
-                spelling::key_of_iri(&self.iri(term.offset, name)?).into_owned().into()
+                spelling::key_of_iri(&self.name(kb, term.offset, name, part)?).into_owned().into()
             }
             ast::Term::String(text, Suffix::None) => spelling::key_of_string(text),
             ast::Term::String(text, Suffix::Language(tag)) => {
@@ -108,86 +144,186 @@ impl<'t> Reader<'t> {
                 spelling::key_of_typed(text, &self.iri(term.offset, name)?).into()
             }
         };
-        if part != Part::Fact && spelling::is_null(&key) {
+        if part != Part::Fact && spelling::is_null(&spelled) {
             return wrong("a null can only be in a fact");
         }
-        Ok(vocabulary.intern(&key))
+        let key = self.meant(term, &spelled);
+        if part != Part::Fact && key != spelled {
+            self.respell(kb, term.offset, &spelled, &key)?;
+        }
+        self.intern(&mut kb.vocabulary, term.offset, &key)
     }
 
-    fn variable(&mut self, name: Cow<'t, str>) -> Term {
-        Term::variable(self.variables.insert_full(name).0)
+    /// Whether a fact that is given for DLGP files has a number such as `0x1F`.
+    fn is_only_for_nemo(&self, cell: &str) -> bool {
+        self.syntax == Syntax::Rls
+            && self.meaning == Meaning::Spelling
+            && spelling::xsd_literal(cell).is_none()
+    }
+
+    /// The key of a constant, given the key of its spelling.
+    fn meant<'k>(&mut self, term: &At<ast::Term>, spelled: &'k str) -> Cow<'k, str> {
+        let key = match (self.meaning, &term.value) {
+            (Meaning::Spelling, _) | (_, ast::Term::Name(_)) => return spelled.into(),
+            (_, ast::Term::Cell(number)) if !matches!(spelled, "true" | "false") => {
+                let key = nemo::key_of_number(number);
+                if let Some((_, "float")) = key.as_deref().and_then(spelling::xsd_literal) {
+                    self.note(Remark::Float, term.offset);
+                }
+                key.map(Cow::Owned)
+            }
+            _ => nemo::by_value(spelled),
+        };
+        key.unwrap_or_else(|| {
+            self.note(Remark::InvalidLiteral, term.offset);
+            spelled.into()
+        })
+    }
+
+    /// The IRI of a predicate or a constant.
+    fn name<'n>(
+        &mut self,
+        kb: &mut KnowledgeBase,
+        offset: usize,
+        name: &'n Name<'t>,
+        part: Part,
+    ) -> Result<Cow<'n, str>, Fault> {
+        let iri = self.iri(offset, name)?;
+        if self.syntax == Syntax::Rls && part != Part::Fact && !matches!(name, Name::Plain(_)) {
+            let in_dlgp = self.namespaces.under_base(&iri);
+            if in_dlgp != iri {
+                let in_dlgp = spelling::key_of_iri(&in_dlgp);
+                self.respell(kb, offset, &in_dlgp, &spelling::key_of_iri(&iri))?;
+            }
+        }
+        Ok(iri)
+    }
+
+    /// Notes that something in a rule has one key in DLGP and another here.
+    fn respell(
+        &mut self,
+        kb: &mut KnowledgeBase,
+        offset: usize,
+        in_dlgp: &str,
+        here: &str,
+    ) -> Result<(), Fault> {
+        match kb.respelled.insert(in_dlgp.to_owned(), here.to_owned()) {
+            Some(_) => Ok(()),
+            None => self.memory.spend(NAME_COST + in_dlgp.len() + here.len(), offset),
+        }
+    }
+
+    fn intern(
+        &mut self,
+        vocabulary: &mut Vocabulary,
+        offset: usize,
+        key: &str,
+    ) -> Result<Term, Fault> {
+        let known = vocabulary.symbols().len();
+        let term = vocabulary.intern(key);
+        if vocabulary.symbols().len() > known {
+            self.memory.spend(NAME_COST + key.len(), offset)?;
+        }
+        Ok(term)
+    }
+
+    fn variable(&mut self, offset: usize, name: Cow<'t, str>) -> Result<Term, Fault> {
+        let (number, is_new) = self.variables.insert_full(name);
+        if is_new {
+            self.memory.spend(NAME_COST, offset)?;
+        }
+        Ok(Term::variable(number))
     }
 
     fn terms(
         &mut self,
-        vocabulary: &mut Vocabulary,
+        kb: &mut KnowledgeBase,
         terms: &[At<ast::Term<'t>>],
         part: Part,
     ) -> Result<Terms, Fault> {
-        if let Some(extra) = terms.get(MAX_ARITY) {
-            return Err(Fault::wrong(
-                extra.offset,
-                format!("an atom may have at most {MAX_ARITY} terms"),
-            ));
-        }
-        terms.iter().map(|term| self.term(vocabulary, term, part)).collect()
+        terms.iter().map(|term| self.term(kb, term, part)).collect()
     }
 
-    /// The atoms of a conjunction. Its equalities go to `equalities`.
-    fn atoms(
+    fn atom(
         &mut self,
-        vocabulary: &mut Vocabulary,
+        kb: &mut KnowledgeBase,
+        predicate: &At<Name<'t>>,
+        terms: &[At<ast::Term<'t>>],
+        part: Part,
+    ) -> Result<Atom, Fault> {
+        let offset = predicate.offset;
+        let name = self.name(kb, offset, &predicate.value, part)?;
+        if part != Part::Fact && terms.len() == 1 && self.top.as_deref() == Some(&name) {
+            return Err(Fault::unsupported(offset, "the `@top` predicate, true of everything,"));
+        }
+        let terms = self.terms(kb, terms, part)?;
+        let known = kb.vocabulary.predicates().len();
+        let predicate = kb.vocabulary.predicate(&name, terms.len());
+        if predicate.index() == known {
+            self.memory.spend(NAME_COST + name.len(), offset)?;
+        }
+        self.memory.spend(size_of::<Atom>() + size_of_val(&*terms), offset)?;
+        Ok(Atom { predicate, terms })
+    }
+
+    fn conjunction(
+        &mut self,
+        kb: &mut KnowledgeBase,
         literals: &[Literal<'t>],
         part: Part,
-        equalities: &mut Vec<(Term, Term)>,
-    ) -> Result<Vec<Atom>, Fault> {
+    ) -> Result<Conjunction, Fault> {
         let mut atoms = Vec::with_capacity(literals.len());
+        let mut equalities = Vec::new();
         for literal in literals {
             match literal {
+                Literal::Atom { predicate, terms } => {
+                    atoms.push(self.atom(kb, predicate, terms, part)?);
+                }
                 Literal::Equality(left, right) if part == Part::Body => {
-                    equalities.push((
-                        self.term(vocabulary, left, part)?,
-                        self.term(vocabulary, right, part)?,
-                    ));
+                    equalities.push((self.term(kb, left, part)?, self.term(kb, right, part)?));
+                }
+                Literal::Equality(left, _) if part == Part::Fact => {
+                    return Err(Fault::unsupported(left.offset, "equality in a fact"));
                 }
                 Literal::Equality(left, _) => {
-                    let feature = if part == Part::Fact {
-                        "equality in a fact"
-                    } else {
-                        "equality in a head"
-                    };
-                    return Err(Fault::unsupported(left.offset, feature));
-                }
-                Literal::Atom { predicate, terms } => {
-                    let name = self.iri(predicate.offset, &predicate.value)?;
-                    if part != Part::Fact && terms.len() == 1 && self.top.as_deref() == Some(&name)
-                    {
-                        return Err(Fault::unsupported(
-                            predicate.offset,
-                            "the `@top` predicate, true of everything,",
-                        ));
-                    }
-                    match (part, atoms.len()) {
-                        (Part::Body, MAX_BODY) => {
-                            return Err(Fault::wrong(
-                                predicate.offset,
-                                format!("a body may have at most {MAX_BODY} atoms"),
-                            ));
-                        }
-                        (Part::Head, MAX_HEAD) => {
-                            return Err(Fault::wrong(
-                                predicate.offset,
-                                format!("a head may have at most {MAX_HEAD} atoms"),
-                            ));
-                        }
-                        _ => {}
-                    }
-                    let terms = self.terms(vocabulary, terms, part)?;
-                    atoms.push(Atom { predicate: vocabulary.predicate(&name, terms.len()), terms });
+                    return Err(Fault::unsupported(left.offset, "equality in a head"));
                 }
             }
         }
-        Ok(atoms)
+        Ok(Conjunction { atoms, equalities })
+    }
+
+    /// Adds some of the facts of a statement.
+    pub fn add_facts(
+        &mut self,
+        kb: &mut KnowledgeBase,
+        facts: &[Literal<'t>],
+    ) -> Result<(), Fault> {
+        self.open_facts.get_or_insert(kb.facts.len());
+        let facts = self.conjunction(kb, facts, Part::Fact)?;
+        kb.facts.extend(facts.atoms);
+        Ok(())
+    }
+
+    /// Turns the variables in the facts of the statement into nulls.
+    fn close_facts(&mut self, kb: &mut KnowledgeBase) {
+        let start = self.open_facts.take().unwrap_or(kb.facts.len());
+        let vocabulary = &mut kb.vocabulary;
+        let nulls: Vec<Term> =
+            self.variables.iter().map(|name| fresh_null(vocabulary, name)).collect();
+        for term in kb.facts[start..].iter_mut().flat_map(|fact| &mut fact.terms) {
+            *term = term.under(&nulls);
+        }
+    }
+
+    /// Forgets the current statement, and takes back its facts unless it was whole.
+    pub fn end_statement(&mut self, kb: &mut KnowledgeBase) {
+        if let Some(start) = self.open_facts.take() {
+            kb.facts.truncate(start);
+        }
+        self.variables.clear();
+        // Clearing takes as long as the set has room, however little it holds.
+        self.variables.shrink_to(USUAL_VARIABLES);
     }
 
     pub fn add_clause(
@@ -197,92 +333,84 @@ impl<'t> Reader<'t> {
         label: Option<&str>,
         clause: Clause<'t>,
     ) -> Result<(), Fault> {
-        self.variables.clear();
-        let (vocabulary, mut equalities) = (&mut kb.vocabulary, Vec::new());
         let body = match &clause {
             Clause::Facts(facts) => {
-                let facts = self.atoms(vocabulary, facts, Part::Fact, &mut equalities)?;
-                let nulls: Vec<Term> =
-                    self.variables.iter().map(|name| fresh_null(vocabulary, name)).collect();
-                kb.facts.extend(facts.iter().map(|fact| fact.under(&nulls)));
+                self.add_facts(kb, facts)?;
+                self.close_facts(kb);
                 return Ok(());
             }
             Clause::Rule { body, .. } | Clause::Constraint(body) | Clause::Query { body, .. } => {
-                self.atoms(vocabulary, body, Part::Body, &mut equalities)?
+                self.conjunction(kb, body, Part::Body)?
             }
         };
         let universal = self.variables.len();
         let answer = |terms: Terms| vec![Atom { predicate: Predicate(0), terms }];
         let (head, kind) = match &clause {
-            Clause::Rule { head, .. } => {
-                (self.atoms(vocabulary, head, Part::Head, &mut equalities)?, None)
-            }
+            Clause::Rule { head, .. } => (self.conjunction(kb, head, Part::Head)?.atoms, None),
             Clause::Query { answer: terms, .. } => {
-                (answer(self.terms(vocabulary, terms, Part::Answer)?), Some(QueryKind::Question))
+                (answer(self.terms(kb, terms, Part::Answer)?), Some(QueryKind::Question))
             }
             _ => {
-                let variables: IndexSet<usize> = body.iter().flat_map(Atom::variables).collect();
-                (
-                    answer(variables.into_iter().map(Term::variable).collect()),
-                    Some(QueryKind::Constraint),
-                )
+                let variables: IndexSet<usize> =
+                    body.atoms.iter().flat_map(Atom::variables).collect();
+                let terms = variables.into_iter().map(Term::variable).collect();
+                (answer(terms), Some(QueryKind::Constraint))
             }
         };
-        let label = label.filter(|label| !label.is_empty());
-        let (rule, origin) = self.rule(offset, label, body, head, &equalities, universal)?;
-        let Some(kind) = kind else {
-            kb.rules.push(rule);
-            kb.origins.push(origin);
-            return Ok(());
+        self.memory.spend(RULE_COST, offset)?;
+        let origin = Origin {
+            file: self.file.clone(),
+            scope: kb.scopes.len(),
+            line: self.source.line(offset),
+            label: label.filter(|label| !label.is_empty()).map(Box::from),
+            variables: Vec::new(),
+            aliases: Vec::new(),
         };
-        let name = label.map(str::to_owned).unwrap_or_else(|| {
-            let number = 1 + kb.queries.iter().filter(|query| query.kind == kind).count();
-            format!("{}{number}", if kind == QueryKind::Question { 'q' } else { 'c' })
-        });
-        kb.queries.push(Query { kind, name, rule, origin });
+        let (rule, origin) = self.rule(offset, origin, body, head, universal)?;
+        match kind {
+            Some(kind) => {
+                let default_name = kb.query_numbers.next(kind);
+                let name = origin.label.as_deref().map_or(default_name, str::to_owned);
+                kb.queries.push(Query { kind, name, rule, origin });
+            }
+            None => {
+                kb.rules.push(rule);
+                kb.origins.push(origin);
+            }
+        }
         Ok(())
     }
 
-    /// Resolves the body's equalities by substitution.
+    /// Resolves the body's equalities by substitution, and notes the variables' names in `origin`.
     fn rule(
         &self,
         offset: usize,
-        label: Option<&str>,
-        mut body: Vec<Atom>,
-        mut head: Vec<Atom>,
-        equalities: &[(Term, Term)],
+        mut origin: Origin,
+        body: Conjunction,
+        head: Vec<Atom>,
         universal: usize,
     ) -> Result<(Rule, Origin), Fault> {
-        let mut unifier = Unifier::default();
-        let variables: Vec<Term> = self.variables.iter().map(|_| unifier.fresh()).collect();
-        if !equalities.iter().all(|&(left, right)| unifier.unify(left, right)) {
-            (body, head) = (Vec::new(), Vec::new());
-        }
-        let images: Vec<Term> =
-            variables.iter().map(|&variable| unifier.resolve(variable)).collect();
+        let Some(images) = equalities::solve(self.variables.len(), &body.equalities) else {
+            return Ok((Rule::default(), origin));
+        };
         let substitute = |atoms: Vec<Atom>| atoms.iter().map(|atom| atom.under(&images)).collect();
-        let (rule, old) = Rule::new(substitute(body), substitute(head));
+        let (rule, old) = Rule::new(substitute(body.atoms), substitute(head));
         let name = |variable: usize| self.variables[variable].trim_start_matches('!');
         if let Some(&loose) = old[rule.universal..].iter().find(|&&variable| variable < universal) {
-            return Err(Fault::wrong(
-                offset,
-                format!("the variable `{}` is in no atom of the body", name(loose)),
-            ));
+            let message = format!("the variable `{}` is in no atom of the body", name(loose));
+            return Err(Fault::wrong(offset, message));
         }
-        let renumber = |image: Term| match image.as_variable() {
-            Some(variable) => old.iter().position(|&v| v == variable).map(Term::variable),
-            None => Some(image),
-        };
-        let replaced = (0..images.len()).filter(|&v| images[v] != variables[v]);
-        let origin = Origin {
-            file: self.file.clone(),
-            line: self.source.line(offset),
-            label: label.map(Box::from),
-            variables: old.iter().map(|&variable| name(variable).into()).collect(),
-            aliases: replaced
-                .filter_map(|v| Some((name(v).into(), renumber(images[v])?)))
-                .collect(),
-        };
+        let mut renamed = vec![Term::UNBOUND; images.len()];
+        for (new, &old) in old.iter().enumerate() {
+            renamed[old] = Term::variable(new);
+        }
+        origin.variables = old.iter().map(|&variable| name(variable).into()).collect();
+        for (variable, &image) in images.iter().enumerate() {
+            let replacement = image.under(&renamed);
+            if image != Term::variable(variable) && replacement != Term::UNBOUND {
+                origin.aliases.push((name(variable).into(), replacement));
+            }
+        }
         Ok((rule, origin))
     }
 }
@@ -296,10 +424,4 @@ fn fresh_null(vocabulary: &mut Vocabulary, name: &str) -> Term {
         number += 1;
     }
     vocabulary.intern(&key)
-}
-
-fn is_absolute(iri: &str) -> bool {
-    let in_scheme = |c: char| c.is_ascii_alphanumeric() || ".+-".contains(c);
-    iri.split_once(':')
-        .is_some_and(|(scheme, _)| !scheme.is_empty() && scheme.chars().all(in_scheme))
 }

@@ -4,11 +4,10 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::knowledge_base::Origin;
-use super::lexer::{Lexer, Token, scan};
-use super::{KnowledgeBase, Syntax, Vocabulary, spelling};
-use crate::logic::{Atom, Predicate, Rule, RuleId, Term};
-use crate::{Diagnostic, Error};
+use super::namespaces::is_local_name;
+use super::rule_text::RuleText;
+use super::{KnowledgeBase, Vocabulary, spelling};
+use crate::logic::{Atom, Predicate, RuleId, Term};
 
 /// An atom without variables, spelled as in DLGP with prefixes expanded and nulls as `_:name`.
 /// In JSON it is an array: the predicate, then the terms.
@@ -85,19 +84,15 @@ impl Vocabulary {
 impl KnowledgeBase {
     /// A term or a predicate as in a [`Fact`], shortened by the files' own prefixes and base.
     pub fn abbreviate(&self, spelled: &str) -> String {
-        let Some(iri) = spelled.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')) else {
+        let iri = spelling::name_of_dlgp(spelled);
+        let is_iri = spelling::dlgp_name(&iri) == spelled;
+        if !is_iri {
             return spelled.to_owned();
-        };
-        let shortened = self.prefixes.iter().filter_map(|(prefix, namespace)| {
-            let local = iri
-                .strip_prefix(namespace)
-                .filter(|local| local.chars().all(scan::is_name_char))?;
-            Some(prefix.as_ref().map_or_else(
-                || spelling::dlgp_name(local).into_owned(),
-                |prefix| format!("{prefix}:{local}"),
-            ))
-        });
-        shortened.min_by_key(String::len).unwrap_or_else(|| spelled.to_owned())
+        }
+        match self.namespaces.shorten(&iri, is_local_name) {
+            Some(shortened) if spelled.starts_with('<') => shortened,
+            _ => self.namespaces.in_full(&iri, spelled.into()),
+        }
     }
 
     /// A fact, shortened by the files' own prefixes and base.
@@ -106,10 +101,13 @@ impl KnowledgeBase {
         Fact::new(self.abbreviate(fact.predicate()), terms).to_string()
     }
 
-    /// The rule with this number, from 1, in DLGP.
+    /// The rule with this number, from 1, in the syntax and with the prefixes of its file.
     pub fn show_rule(&self, number: usize) -> Option<String> {
         let index = number.checked_sub(1)?;
-        Some(self.show_clause(self.rules.as_slice().get(index)?, &self.origins[index]))
+        let rule = self.rules.as_slice().get(index)?;
+        let origin = &self.origins[index];
+        let scope = &self.scopes[origin.scope];
+        Some(RuleText { vocabulary: &self.vocabulary, scope, origin, rule }.spell())
     }
 
     /// How to refer to the rule with this number: `rule 3 [its label]`.
@@ -127,75 +125,12 @@ impl KnowledgeBase {
         Some(format!("{}:{}", origin.file, origin.line))
     }
 
-    /// Parses facts in DLGP, with the files' own prefixes and base. The final dot is optional, a
-    /// predicate may start with a capital, and nulls are written `_:name`.
-    pub fn parse_facts(&self, text: &str) -> Result<Vec<Fact>, Error> {
-        let mut source = String::new();
-        for (prefix, iri) in &self.prefixes {
-            let iri = spelling::bracketed(iri);
-            source += &prefix.as_ref().map_or_else(
-                || format!("@base {iri} . "),
-                |name| format!("@prefix {name}: {iri} . "),
-            );
-        }
-        let header = source.chars().count() as u64;
-        source += text.trim_end();
-        source += if source.ends_with('.') && !text.trim().is_empty() { "" } else { "." };
-        let mut scratch = KnowledgeBase::new();
-        // That syntax has nulls, and no unmarked variables that would turn into new ones.
-        if let Err(Error::Input(wrong)) = scratch.read_as(Syntax::Rls, "", &source) {
-            let Diagnostic { column, message, .. } = *wrong;
-            let column = column.unwrap_or_default().saturating_sub(header);
-            return Err(Error::Usage(format!("column {column}: {message}")));
-        }
-        if scratch.facts.is_empty()
-            || scratch.rule_count() + scratch.tables.len() + scratch.exports.len() > 0
-        {
-            return Err(Error::Usage("expected a fact, such as p(a,b)".to_owned()));
-        }
-        let tokens: Vec<Token> = Lexer::new(text, Syntax::Rls)
-            .map_while(Result::ok)
-            .map(|(_, token, _)| token)
-            .collect();
-        for pair in tokens.windows(2).filter(|_| !self.capital_constants) {
-            if let [Token::Name(name), Token::Mark(',' | ')')] = pair
-                && name.starts_with(char::is_uppercase)
-            {
-                return Err(Error::Usage(format!(
-                    "`{name}` is a variable; write a constant as <{name}> and a null as _:{name}"
-                )));
-            }
-        }
-        Ok(scratch
-            .facts
-            .iter()
-            .map(|fact| scratch.vocabulary.fact(fact, |_| String::new()))
-            .collect())
-    }
-
     pub(crate) fn name_of(&self, rule: RuleId) -> String {
         self.rule_name(rule.number())
     }
 
     pub(crate) fn show_predicate(&self, predicate: Predicate) -> String {
         self.abbreviate(&spelling::dlgp_name(self.vocabulary.name(predicate)))
-    }
-
-    fn show_clause(&self, rule: &Rule, origin: &Origin) -> String {
-        if rule.head.is_empty() {
-            return "% never applies: its body equates two constants".to_owned();
-        }
-        let variable = |term: Term| match &*origin.variables[term.index()] {
-            name if name.starts_with(char::is_uppercase) => name.to_owned(),
-            name if name.starts_with("_.") => "_".to_owned(),
-            name => format!("?{name}"),
-        };
-        let show = |atoms: &[Atom]| {
-            let atoms =
-                atoms.iter().map(|atom| self.show_fact(&self.vocabulary.fact(atom, variable)));
-            atoms.collect::<Vec<_>>().join(", ")
-        };
-        format!("{} :- {}.", show(&rule.head), show(&rule.body))
     }
 }
 

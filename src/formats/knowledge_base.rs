@@ -4,18 +4,35 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use indexmap::IndexMap;
+
 use super::clause::Reader;
+use super::lexer::Fault;
+use super::namespaces::Namespaces;
 use super::output::Export;
-use super::parser::{Source, Statements};
+use super::parser::Statements;
+use super::source::Source;
 use super::table::Table;
-use super::{Syntax, Vocabulary, decode, scenario};
+use super::{Syntax, Vocabulary, decode, scenario, spelling};
 use crate::logic::{Atom, Rule, RuleSet, Term};
 use crate::{Diagnostic, Error};
+
+/// The bytes that the note about a skipped statement takes.
+const SKIPPED_COST: usize = 512;
+
+/// How the rules of one file are written.
+#[derive(Clone, Debug)]
+pub(crate) struct Scope {
+    pub syntax: Syntax,
+    pub namespaces: Namespaces,
+}
 
 /// Where a statement stands, and the names that it uses.
 #[derive(Clone, Debug)]
 pub(crate) struct Origin {
     pub file: Arc<str>,
+    /// The number of its file's [`Scope`].
+    pub scope: usize,
     pub line: u64,
     pub label: Option<Box<str>>,
     /// By the variables' numbers.
@@ -28,6 +45,25 @@ pub(crate) struct Origin {
 pub(crate) enum QueryKind {
     Question,
     Constraint,
+}
+
+/// How many queries of each kind have been read.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct QueryNumbers {
+    questions: usize,
+    constraints: usize,
+}
+
+impl QueryNumbers {
+    /// Counts one more, and returns the name that it has unless it has a label.
+    pub fn next(&mut self, kind: QueryKind) -> String {
+        let (letter, count) = match kind {
+            QueryKind::Question => ('q', &mut self.questions),
+            QueryKind::Constraint => ('c', &mut self.constraints),
+        };
+        *count += 1;
+        format!("{letter}{count}")
+    }
 }
 
 /// A rule whose one head atom holds the answer, and whose predicate is yet to be chosen. For a
@@ -56,16 +92,20 @@ pub struct KnowledgeBase {
     pub(crate) origins: Vec<Origin>,
     pub(crate) facts: Vec<Atom>,
     pub(crate) queries: Vec<Query>,
+    pub(crate) query_numbers: QueryNumbers,
     pub(crate) tables: Vec<Table>,
     pub(crate) exports: Vec<Export>,
-    /// Names and IRIs in the order of their declaration. The base has no name.
-    pub(crate) prefixes: Vec<(Option<String>, String)>,
+    /// The declarations of all files.
+    pub(crate) namespaces: Namespaces,
+    /// One for each text that was read.
+    pub(crate) scopes: Vec<Scope>,
+    /// The names and constants in `.rls` rules that mean something else in DLGP: from the key that
+    /// they have there to the one that they have here.
+    pub(crate) respelled: IndexMap<String, String>,
     pub(crate) files: Vec<PathBuf>,
     /// Data folders of a scenario that has several, until one is chosen.
     pub(crate) undecided_data: Option<Diagnostic>,
     pub(crate) header: bool,
-    /// Some file is in a syntax in which a constant may start with a capital.
-    pub(crate) capital_constants: bool,
     skip_unsupported: bool,
     skipped: Vec<Diagnostic>,
     pub(crate) warnings: Vec<Diagnostic>,
@@ -124,25 +164,46 @@ impl KnowledgeBase {
     pub fn read_as(&mut self, syntax: Syntax, name: &str, text: &str) -> Result<&mut Self, Error> {
         let text = with_unix_lines(text);
         let source = Source::new(name, &text);
-        if let Some(offset) = memchr::memchr(0, text.as_bytes()) {
+        let mut reader = Reader::new(&source, syntax);
+        reader.declare_ahead();
+        let outcome = self.read_statements(&mut reader);
+        self.scopes.push(Scope { syntax, namespaces: reader.namespaces.into_owned() });
+        outcome.map(|()| self)
+    }
+
+    pub(super) fn read_statements(&mut self, reader: &mut Reader) -> Result<(), Error> {
+        let source = reader.source;
+        if let Some(offset) = memchr::memchr(0, source.text.as_bytes()) {
             return Err(source.diagnose(offset, decode::BINARY).into());
         }
-        self.capital_constants |= syntax != Syntax::Dlgp;
-        let mut reader = Reader::new(&source, syntax);
-        for (offset, statement) in Statements::new(&text, syntax) {
-            if let Err(fault) = statement.and_then(|statement| reader.add(self, offset, statement))
-            {
-                let mut diagnostic = source.diagnose(fault.offset, &fault.message);
-                if !fault.unsupported {
-                    return Err(diagnostic.into());
-                } else if !self.skip_unsupported {
-                    diagnostic.message += "; --skip-unsupported leaves such statements out";
-                    return Err(diagnostic.into());
-                }
-                self.skipped.push(diagnostic);
+        let mut statements = Statements::new(source.text, reader.syntax);
+        while let Some((offset, statement)) = statements.next() {
+            let added = statement.and_then(|statement| reader.add(self, offset, statement));
+            if let Err(fault) = added {
+                reader.end_statement(self);
+                statements.abandon();
+                self.skip(reader, fault)
+                    .map_err(|fault| source.diagnose(fault.offset, &fault.message))?;
             }
         }
-        Ok(self)
+        for (offset, message) in statements.remarks().messages().chain(reader.remarks.messages()) {
+            self.warnings.push(source.diagnose(offset as usize, &message));
+        }
+        Ok(())
+    }
+
+    /// Notes that the statement with this fault is left out, if it may be.
+    fn skip(&mut self, reader: &mut Reader, mut fault: Fault) -> Result<(), Fault> {
+        if !fault.unsupported {
+            return Err(fault);
+        }
+        if !self.skip_unsupported {
+            fault.message += "; --skip-unsupported leaves such statements out";
+            return Err(fault);
+        }
+        reader.memory.spend(SKIPPED_COST, fault.offset)?;
+        self.skipped.push(reader.source.diagnose(fault.offset, &fault.message));
+        Ok(())
     }
 
     /// Adds a table named after its predicate, as `edge.csv`, or a folder of them.
@@ -156,12 +217,10 @@ impl KnowledgeBase {
     /// Adds a table for a predicate, which is a plain name, a prefixed name or an `<IRI>`.
     pub fn add_table(&mut self, predicate: &str, path: impl AsRef<Path>) -> &mut Self {
         let declared = predicate.split_once(':').and_then(|(prefix, local)| {
-            let (_, iri) =
-                self.prefixes.iter().find(|(name, _)| name.as_deref() == Some(prefix))?;
+            let iri = self.scopes.iter().find_map(|scope| scope.namespaces.iri_of(prefix))?;
             Some(format!("{iri}{local}"))
         });
-        let name =
-            declared.unwrap_or_else(|| super::spelling::name_of_dlgp(predicate).into_owned());
+        let name = declared.unwrap_or_else(|| spelling::name_of_dlgp(predicate).into_owned());
         self.undecided_data = None;
         self.tables.push(Table::new(name, path.as_ref().to_owned()));
         self

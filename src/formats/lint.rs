@@ -27,6 +27,8 @@ impl KnowledgeBase {
         seen.extend(
             self.rules.as_slice().iter().flat_map(|rule| &rule.head).flat_map(|atom| &atom.terms),
         );
+        let as_written: HashMap<&str, &String> =
+            self.respelled.iter().map(|(written, key)| (&**key, written)).collect();
         let mut pairs = Vec::new();
         for (rule, warn) in self.clauses() {
             for term in rule
@@ -36,7 +38,13 @@ impl KnowledgeBase {
                 .filter(|t| t.is_constant() && seen.insert(*t))
             {
                 let key = self.vocabulary.key(*term);
-                for other in spelling::look_alikes(key) {
+                let mut others = spelling::look_alikes(key);
+                if let Some(&written) = as_written.get(key)
+                    && !others.contains(written)
+                {
+                    others.push(written.clone());
+                }
+                for other in others {
                     let (own, data) = (spelling::dlgp(key), spelling::dlgp(&other));
                     let warning = warn(format!(
                         "the constant {own} is not in the data, but {data} is; they are different terms"

@@ -1,18 +1,28 @@
 //! Rule and data files, in and out.
 
+mod allowance;
 mod ast;
 mod clause;
 mod decode;
 mod directive;
 mod display;
+mod equalities;
 mod file_name;
+mod gauge;
+mod given_facts;
 mod knowledge_base;
 mod lexer;
 mod lint;
+mod namespaces;
+mod nemo;
 mod output;
 mod parser;
+mod remark;
+mod rule_text;
 mod scenario;
+mod source;
 pub(crate) mod spelling;
+mod syntax;
 pub(crate) mod table;
 mod vocabulary;
 
@@ -22,7 +32,7 @@ pub use knowledge_base::KnowledgeBase;
 pub(crate) use knowledge_base::{Query, QueryKind};
 pub use output::Output;
 pub(crate) use output::Staging;
-pub use parser::Syntax;
+pub use syntax::Syntax;
 pub(crate) use vocabulary::Vocabulary;
 
 /// The most terms in an atom.

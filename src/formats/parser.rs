@@ -1,108 +1,63 @@
 //! Splits a file into statements and parses each.
 
-use std::cell::Cell;
-use std::path::Path;
-
 use lalrpop_util::ParseError;
 
-use super::ast::Statement;
-use super::lexer::{Fault, Lexer, Token, scan};
-use crate::Diagnostic;
+use super::Syntax;
+use super::allowance::Allowance;
+use super::ast::{Clause, Statement};
+use super::gauge::Gauge;
+use super::lexer::{Fault, Lexer, Spanned, Token};
+use super::remark::Remarks;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, unreachable_pub)]
     statements
 );
 
-/// A rule language.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Syntax {
-    /// DLGP 2.1: `q(X,Z) :- p(X).`
-    Dlgp,
-    /// ChaseBench: `p(?X) -> q(?X,?Z) .`
-    ChaseBench,
-    /// Nemo and Rulewerk: `q(?x,!z) :- p(?x) .`
-    Rls,
+/// A statement of facts can be of any length, so it is parsed in pieces of about so many tokens.
+const PIECE: usize = 1 << 14;
+/// The bytes that a token takes in a syntax tree.
+const TOKEN_COST: usize = 64;
+
+/// What a statement is. That is looked up only for one that outgrows a piece.
+#[derive(Clone, Copy)]
+enum Shape {
+    Unknown,
+    Facts { end: usize },
+    Other,
 }
 
-impl Syntax {
-    /// By extension, or else by the first thing in the text that only one language has.
-    pub(crate) fn detect(name: &str, text: &str) -> Syntax {
-        let name = name.to_lowercase();
-        match Path::new(name.trim_end_matches(".gz")).extension().and_then(|e| e.to_str()) {
-            Some("dlgp" | "dlp") => return Syntax::Dlgp,
-            Some("rls") => return Syntax::Rls,
-            _ => {}
-        }
-        let (mut at, mut marked_variable, mut neck) = (0, false, false);
-        while let Some(c) = text[at..].chars().next() {
-            let rest = &text[at..];
-            let starts = |words: &[&str]| words.iter().any(|word| rest.starts_with(word));
-            at += match c {
-                '-' | '<' if starts(&["->", "<-"]) => return Syntax::ChaseBench,
-                '@' if starts(&["@import", "@source", "@export", "@output"]) => return Syntax::Rls,
-                '%' | '#' => scan::run(rest, |c| c != '\n').len(),
-                '"' => scan::string(rest).map_or(1, |string| string.1),
-                '<' => scan::iri(rest).map_or(1, |iri| iri.1),
-                _ => {
-                    marked_variable |=
-                        "?!".contains(c) && rest[1..].starts_with(char::is_alphabetic);
-                    neck |= starts(&[":-"]);
-                    c.len_utf8()
-                }
-            };
-            if marked_variable && neck {
-                return Syntax::Rls;
-            }
-        }
-        if marked_variable { Syntax::ChaseBench } else { Syntax::Dlgp }
-    }
+/// How far one statement has been read.
+struct Progress {
+    tokens: usize,
+    necks: usize,
+    /// The tokens of a DLGP directive, which needs no final dot.
+    directive: Option<usize>,
+    ended: bool,
+    gauge: Gauge,
+    shape: Shape,
+    piece: Piece,
 }
 
-/// A file's text, for turning offsets into places.
-pub(crate) struct Source<'t> {
-    pub name: &'t str,
-    pub text: &'t str,
-    /// The last offset asked for and its line, since they mostly ascend.
-    last: Cell<(usize, u64)>,
+/// The tokens that the parser gets in one go.
+#[derive(Default)]
+struct Piece {
+    tokens: usize,
+    memory: Allowance,
+    /// It ended at a comma, so another follows.
+    is_cut: bool,
 }
 
-impl<'t> Source<'t> {
-    pub fn new(name: &'t str, text: &'t str) -> Self {
-        Source { name, text, last: Cell::new((0, 1)) }
-    }
-
-    pub fn line(&self, offset: usize) -> u64 {
-        let (from, line) = Some(self.last.get()).filter(|last| last.0 <= offset).unwrap_or((0, 1));
-        let line =
-            line + memchr::memchr_iter(b'\n', &self.text.as_bytes()[from..offset]).count() as u64;
-        self.last.set((offset, line));
-        line
-    }
-
-    pub fn diagnose(&self, offset: usize, message: &str) -> Diagnostic {
-        const CONTEXT: usize = 60;
-        let line = self.line(offset);
-        let before = self.text[..offset].rsplit('\n').next().unwrap_or_default();
-        let column = before.chars().count();
-        let shown = |c: char| if c.is_control() { ' ' } else { c };
-        let mut lead: String =
-            before.chars().skip(column.saturating_sub(CONTEXT)).map(shown).collect();
-        if column > CONTEXT {
-            lead.insert(0, '…');
-        }
-        let tail: String = self.text[offset..]
-            .chars()
-            .take_while(|&c| c != '\n')
-            .take(CONTEXT)
-            .map(shown)
-            .collect();
-        let (gutter, indent) = (line.to_string().len(), lead.chars().count());
-        Diagnostic {
-            column: Some(column as u64 + 1),
-            excerpt: Some(format!("  {line} | {lead}{tail}\n  {:gutter$} | {:indent$}^", "", "")),
-            ..Diagnostic::at_line(self.name, line, message)
+impl Progress {
+    fn new(syntax: Syntax) -> Progress {
+        Progress {
+            tokens: 0,
+            necks: 0,
+            directive: None,
+            ended: false,
+            gauge: Gauge::new(syntax),
+            shape: Shape::Unknown,
+            piece: Piece::default(),
         }
     }
 }
@@ -112,61 +67,152 @@ pub(crate) struct Statements<'t> {
     text: &'t str,
     lexer: Lexer<'t>,
     syntax: Syntax,
-    /// Tokens left in a DLGP directive, which needs no final dot.
-    directive: Option<usize>,
-    ended: bool,
-    necks: usize,
-    tokens: usize,
+    progress: Progress,
 }
 
 impl<'t> Statements<'t> {
     pub fn new(text: &'t str, syntax: Syntax) -> Self {
         let lexer = Lexer::new(text, syntax);
-        Statements { text, lexer, syntax, directive: None, ended: false, necks: 0, tokens: 0 }
+        Statements { text, lexer, syntax, progress: Progress::new(syntax) }
     }
 
-    fn token(&mut self) -> Option<<Lexer<'t> as Iterator>::Item> {
-        if self.ended {
+    pub fn remarks(&self) -> &Remarks {
+        &self.lexer.remarks
+    }
+
+    /// Leaves out the pieces of the last statement that are still to come.
+    pub fn abandon(&mut self) {
+        if let Shape::Facts { end } = self.progress.shape
+            && self.progress.piece.is_cut
+        {
+            self.lexer.offset = end;
+            self.progress = Progress::new(self.syntax);
+        }
+    }
+
+    /// The next token of the statement.
+    fn token(&mut self) -> Option<Result<Spanned<'t>, Fault>> {
+        let progress = &mut self.progress;
+        if progress.ended {
             return None;
         }
         let item = self.lexer.next()?;
-        self.tokens += 1;
+        progress.tokens += 1;
         if let Ok((_, token, _)) = &item {
-            if self.syntax == Syntax::Dlgp && self.tokens == 1 {
-                self.directive = match token {
+            if self.syntax == Syntax::Dlgp && progress.tokens == 1 {
+                progress.directive = match token {
                     Token::Section => Some(1),
                     Token::Base | Token::Top => Some(2),
                     Token::Prefix => Some(3),
                     _ => None,
                 };
             }
-            self.necks += usize::from(matches!(token, Token::Neck | Token::Implies));
-            self.ended = *token == Token::Mark('.') || self.directive == Some(self.tokens);
+            progress.necks += usize::from(matches!(token, Token::Neck | Token::Implies));
+            progress.ended =
+                matches!(token, Token::Mark('.')) || progress.directive == Some(progress.tokens);
         }
         Some(item)
     }
 
+    /// The next token of the piece, if it is within the limits.
+    fn token_of_piece(&mut self) -> Option<Result<Spanned<'t>, Fault>> {
+        if self.progress.piece.is_cut {
+            return None;
+        }
+        Some(self.token()?.and_then(|token| self.admit(token)))
+    }
+
+    fn admit(&mut self, (start, token, end): Spanned<'t>) -> Result<Spanned<'t>, Fault> {
+        let Progress { gauge, piece, .. } = &mut self.progress;
+        if let Err(fault) = gauge.count(start, &token) {
+            return Err(self.unless_unsupported(fault));
+        }
+        piece.memory.spend(TOKEN_COST, start)?;
+        piece.tokens += 1;
+        let can_cut = piece.tokens >= PIECE
+            && matches!(token, Token::Mark(','))
+            && gauge.may_be_facts()
+            && !gauge.is_in_brackets();
+        if can_cut && self.is_facts()? {
+            self.progress.piece.is_cut = true;
+            return Ok((start, Token::Mark('.'), end));
+        }
+        Ok((start, token, end))
+    }
+
+    fn is_facts(&mut self) -> Result<bool, Fault> {
+        if let Shape::Unknown = self.progress.shape {
+            self.progress.shape = self.look_ahead()?;
+        }
+        Ok(matches!(self.progress.shape, Shape::Facts { .. }))
+    }
+
+    /// Reads on to the statement's arrow or end, and stores nothing.
+    fn look_ahead(&self) -> Result<Shape, Fault> {
+        let mut gauge = self.progress.gauge.clone();
+        for item in self.lexer.clone() {
+            let (start, token, end) = item?;
+            gauge.count(start, &token).map_err(|fault| self.unless_unsupported(fault))?;
+            if !gauge.may_be_facts() {
+                return Ok(Shape::Other);
+            }
+            if token == Token::Mark('.') {
+                return Ok(Shape::Facts { end });
+            }
+        }
+        Ok(Shape::Facts { end: self.text.len() })
+    }
+
+    /// A statement that is outside the framework can be skipped, however large it is.
+    fn unless_unsupported(&self, too_large: Fault) -> Fault {
+        let is_last =
+            |item: &Result<Spanned, Fault>| matches!(item, Err(_) | Ok((_, Token::Mark('.'), _)));
+        match self.lexer.clone().find(is_last) {
+            Some(Err(fault)) if fault.unsupported && !self.progress.ended => fault,
+            _ => too_large,
+        }
+    }
+
     fn parse(&mut self) -> Result<Statement<'t>, Fault> {
-        (self.directive, self.ended, self.necks, self.tokens) = (None, false, 0, 0);
         let syntax = self.syntax;
-        let tokens = std::iter::from_fn(|| self.token());
+        let tokens = std::iter::from_fn(|| self.token_of_piece());
         let parsed = match syntax {
             Syntax::Dlgp => statements::DlgpParser::new().parse(tokens),
             Syntax::ChaseBench => statements::ChaseBenchParser::new().parse(tokens),
             Syntax::Rls => statements::RlsParser::new().parse(tokens),
         };
-        if self.directive.is_some() && self.lexer.rest().starts_with('.') {
+        if self.progress.directive.is_some() && self.lexer.rest().starts_with('.') {
             self.lexer.offset += 1;
         }
         let fault = match parsed {
+            Ok(Statement::Clause { clause: Clause::Facts(facts), .. })
+                if self.progress.piece.is_cut =>
+            {
+                return Ok(Statement::LeadingFacts(facts));
+            }
             Ok(statement) => return Ok(statement),
             Err(error) => self.explain(error),
         };
+        // Some directives of DLGP end with their line, and the lexer has moved past it.
         let whole_line = syntax == Syntax::Dlgp && self.text[fault.offset..].starts_with('@');
-        if fault.unsupported && !whole_line {
+        let is_over = whole_line && self.lexer.offset > fault.offset;
+        if fault.unsupported && !is_over {
             self.skip()?;
         }
         Err(fault)
+    }
+
+    /// The parser takes a piece for a statement, and would let it start with more than an atom.
+    fn parse_next_piece(&mut self) -> Result<Statement<'t>, Fault> {
+        self.progress.piece = Piece::default();
+        let start = self.lexer.offset;
+        match self.lexer.clone().next() {
+            None => Err(Fault::wrong(start, "expected an atom, found the end of the file")),
+            Some(Ok((_, token, _))) if token.only_starts_statements() => {
+                Err(Fault::wrong(start, "expected an atom"))
+            }
+            Some(_) => self.parse(),
+        }
     }
 
     /// Moves past the rest of a statement. It must not swallow the next one.
@@ -174,7 +220,7 @@ impl<'t> Statements<'t> {
         while let Some(item) = self.token() {
             match item {
                 Err(fault) if !fault.unsupported => return Err(fault),
-                Ok((offset, ..)) if self.necks > 1 => {
+                Ok((offset, ..)) if self.progress.necks > 1 => {
                     return Err(Fault::wrong(
                         offset,
                         "a second rule starts before the `.` of the first",
@@ -208,7 +254,8 @@ impl<'t> Statements<'t> {
         };
         let mut expected: Vec<&str> = expected.iter().map(|name| name.trim_matches('"')).collect();
         if expected.contains(&"a variable") {
-            let starts_statement = expected.contains(&"a label") || self.tokens == 1;
+            let starts_statement = self.progress.tokens == 1
+                || expected.contains(&"a label") && matches!(self.progress.shape, Shape::Unknown);
             let closes = expected.contains(&"`)`");
             let ends = expected.contains(&"`.`");
             let before = self.text[..offset].trim_end();
@@ -240,6 +287,12 @@ impl<'t> Iterator for Statements<'t> {
     type Item = (usize, Result<Statement<'t>, Fault>);
 
     fn next(&mut self) -> Option<Self::Item> {
-        (!self.lexer.rest().is_empty()).then(|| (self.lexer.offset, self.parse()))
+        let is_at_end = self.lexer.rest().is_empty();
+        let offset = self.lexer.offset;
+        if self.progress.piece.is_cut {
+            return Some((offset, self.parse_next_piece()));
+        }
+        self.progress = Progress::new(self.syntax);
+        (!is_at_end).then(|| (offset, self.parse()))
     }
 }

@@ -9,7 +9,7 @@ use std::fmt::Write;
 
 use super::lexer::scan;
 
-const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
+pub(crate) const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -69,7 +69,7 @@ pub(crate) fn bracketed(iri: &str) -> String {
     spelled + ">"
 }
 
-fn quoted(text: &str) -> String {
+pub(crate) fn quoted(text: &str) -> String {
     let mut spelled = String::from('"');
     for c in text.chars() {
         match c {
@@ -102,6 +102,47 @@ pub(crate) fn key_of_typed(text: &str, datatype: &str) -> String {
         Some(name) if datatype_of_bare(text) == Some(name) => text.to_owned(),
         _ => format!("{}^^{}", quoted(text), bracketed(datatype)),
     }
+}
+
+/// The IRI with this key, if it is one.
+pub(crate) fn iri(key: &str) -> Option<Cow<'_, str>> {
+    matches!(kind(key), Kind::Name | Kind::Iri).then(|| name_of_dlgp(key))
+}
+
+/// The plain string with this key, if it is one.
+pub(crate) fn string(key: &str) -> Option<Cow<'_, str>> {
+    match kind(key) {
+        Kind::Text => Some(key.into()),
+        Kind::Literal if key.ends_with('"') => scan::string(key).ok().map(|(text, _)| text),
+        _ => None,
+    }
+}
+
+/// The quoted text and the language tag of a key that has one.
+pub(crate) fn split_language(key: &str) -> Option<(&str, &str)> {
+    let is_tagged = key.starts_with('"') && !key.ends_with(['"', '>']);
+    if is_tagged { key.rsplit_once('@') } else { None }
+}
+
+/// The quoted text and the bracketed datatype of a key that spells them out.
+pub(crate) fn split_datatype(key: &str) -> Option<(&str, &str)> {
+    let is_typed = key.starts_with('"') && key.ends_with('>');
+    if is_typed { key.rsplit_once("^^") } else { None }
+}
+
+/// The text, still escaped, and the name of the datatype, for a literal of an XSD type other than
+/// `string`.
+pub(crate) fn xsd_literal(key: &str) -> Option<(&str, &str)> {
+    let Some((string, datatype)) = split_datatype(key) else {
+        return datatype_of_bare(key).map(|name| (key, name));
+    };
+    let name = datatype.strip_prefix('<')?.strip_prefix(XSD)?.strip_suffix('>')?;
+    Some((string.strip_prefix('"')?.strip_suffix('"')?, name))
+}
+
+/// A literal with the datatype that a bare number or Boolean leaves out.
+pub(crate) fn with_datatype(key: &str) -> Cow<'_, str> {
+    datatype_of_bare(key).map_or(key.into(), |name| format!("\"{key}\"^^<{XSD}{name}>").into())
 }
 
 /// The key of the IRI or quoted literal that `text` starts with, and its length in `text`.

@@ -7,6 +7,7 @@ pub(crate) mod scan;
 
 use std::borrow::Cow;
 
+use super::remark::{Remark, Remarks};
 use super::{MAX_TOKEN, Syntax};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -34,6 +35,13 @@ pub(crate) enum Token<'t> {
     ImpliedBy,
     Hats,
     Mark(char),
+}
+
+impl Token<'_> {
+    pub fn only_starts_statements(&self) -> bool {
+        use Token::*;
+        matches!(self, Label(_) | Section | Base | Prefix | Top | Import | Export | Output | Source)
+    }
 }
 
 /// Why a statement is not taken.
@@ -80,18 +88,42 @@ fn line(text: &str) -> &str {
     scan::run(text, |c| c != '\n')
 }
 
+/// What the last token was, where that decides what follows.
+#[derive(Clone, Copy, PartialEq)]
+enum After {
+    String,
+    ClosingBracket,
+    Other,
+}
+
+/// A token between its offsets.
+pub(crate) type Spanned<'t> = (usize, Token<'t>, usize);
+
+#[derive(Clone)]
 pub(crate) struct Lexer<'t> {
     text: &'t str,
     pub offset: usize,
+    pub remarks: Remarks,
     syntax: Syntax,
     /// Open parentheses.
     depth: usize,
-    after_string: bool,
+    after: After,
+    /// No prefixed name starts before this offset. It spares each word of `a.b.c.d` a look at all
+    /// that follow.
+    unprefixed_until: usize,
 }
 
 impl<'t> Lexer<'t> {
     pub fn new(text: &'t str, syntax: Syntax) -> Self {
-        Lexer { text, offset: 0, syntax, depth: 0, after_string: false }
+        Lexer {
+            text,
+            offset: 0,
+            remarks: Remarks::default(),
+            syntax,
+            depth: 0,
+            after: After::Other,
+            unprefixed_until: 0,
+        }
     }
 
     /// Skips spaces and comments, and returns what follows.
@@ -117,8 +149,9 @@ impl<'t> Lexer<'t> {
         }
     }
 
-    fn lexeme(&self, text: &'t str, first: char) -> Scanned<'t> {
-        let (dlgp, rls) = (self.syntax == Syntax::Dlgp, self.syntax == Syntax::Rls);
+    fn lexeme(&mut self, text: &'t str, first: char) -> Scanned<'t> {
+        let dlgp = self.syntax == Syntax::Dlgp;
+        let rls = self.syntax == Syntax::Rls;
         match text.as_bytes() {
             [b'(' | b')' | b',', ..] => token(Token::Mark(first), 1),
             [b'?', ..] if !dlgp => match identifier(&text[1..]) {
@@ -132,24 +165,14 @@ impl<'t> Lexer<'t> {
             [b'!', b'=', ..] => foreign("inequality", 2),
             [b'~', ..] => foreign("negation", 1),
             [b'|' | b';', ..] => foreign("disjunction", 1),
-            [b'<', ..] => match scan::iri(text) {
-                Ok((iri, length)) => token(Token::Iri(iri), length),
-                Err(_)
-                    if text[1..].starts_with(|c: char| " =?".contains(c) || c.is_ascii_digit()) =>
-                {
-                    foreign("a comparison", 1)
-                }
-                Err(flaw) => Err(flaw),
-            },
+            [b'<', ..] => self.iri(text),
             [b'>', ..] if rls || text[1..].starts_with([' ', '=']) => foreign("a comparison", 1),
             _ if self.syntax == Syntax::ChaseBench => chasebench_word(text, first),
-            [b'"' | b'\'', ..] => {
-                scan::string(text).and_then(|(s, length)| token(Token::String(s), length))
-            }
+            [b'"' | b'\'', ..] => self.string(text),
             [b'^', b'^', ..] => token(Token::Hats, 2),
             [b'@', ..] => self.directive(text),
             [b'+' | b'-' | b'.' | b'0'..=b'9', ..] if self.is_number(text) => {
-                let length = scan::number(text);
+                let length = if rls { scan::nemo_number(text) } else { scan::number(text) };
                 token(Token::Cell(text[..length].into()), length)
             }
             [b'-', ..] if dlgp => foreign("negation", 1),
@@ -169,12 +192,52 @@ impl<'t> Lexer<'t> {
             },
             [b'_', ..] if rls => token(Token::Mark('_'), 1),
             // In `p[2] :load-csv`, the colon is no prefix.
-            [b':', ..] if rls && self.text[..self.offset].trim_end().ends_with([']', ')']) => {
-                token(Token::Mark(':'), 1)
-            }
+            [b':', ..] if rls && self.after == After::ClosingBracket => token(Token::Mark(':'), 1),
             _ if first == ':' || first.is_alphabetic() => self.word(text, first),
             _ => token(Token::Mark(first), first.len_utf8()),
         }
+    }
+
+    /// Notes something about this byte of the token that is being read.
+    fn note(&mut self, remark: Remark, at: usize) {
+        self.remarks.note(remark, (self.offset + at) as u64);
+    }
+
+    fn iri(&mut self, text: &'t str) -> Scanned<'t> {
+        let starts_operand = |c: char| " =?".contains(c) || c.is_ascii_digit();
+        let (iri, length) = match scan::iri(text) {
+            Ok(scanned) => scanned,
+            Err(_) if text[1..].starts_with(starts_operand) => return foreign("a comparison", 1),
+            Err(flaw) => return Err(flaw),
+        };
+        if self.syntax == Syntax::Rls
+            && let Some(at) = text[..length].find('\\')
+        {
+            self.note(Remark::Escape, at);
+        }
+        token(Token::Iri(iri), length)
+    }
+
+    /// DLGP has escapes and no other backslashes. Nemo has it the other way round.
+    fn string(&mut self, text: &'t str) -> Scanned<'t> {
+        let string = scan::lenient_string(text)?;
+        match (self.syntax, string.stray_backslash, string.escape) {
+            (Syntax::Dlgp, Some(at), _) => self.note(Remark::StrayBackslash, at),
+            (Syntax::Rls, _, Some(at)) => self.note(Remark::Escape, at),
+            _ => {}
+        }
+        token(Token::String(string.text), string.length)
+    }
+
+    fn prefixed_name(&mut self, text: &'t str) -> Option<(&'t str, &'t str)> {
+        if self.offset < self.unprefixed_until {
+            return None;
+        }
+        let name = scan::prefixed_name(text);
+        if name.is_none() {
+            self.unprefixed_until = self.offset + scan::prefix(text).len();
+        }
+        name
     }
 
     /// A sign right after an operand is an operator.
@@ -186,15 +249,12 @@ impl<'t> Lexer<'t> {
         !operator && scan::number(text) > 0
     }
 
-    fn word(&self, text: &'t str, first: char) -> Scanned<'t> {
-        if let Some((prefix, local)) = scan::prefixed_name(text) {
+    fn word(&mut self, text: &'t str, first: char) -> Scanned<'t> {
+        if let Some((prefix, local)) = self.prefixed_name(text) {
             return token(Token::Prefixed((prefix, local)), prefix.len() + 1 + local.len());
         }
-        let word = if self.syntax == Syntax::Rls {
-            scan::run(text, scan::is_name_char)
-        } else {
-            identifier(text)
-        };
+        let word =
+            if self.syntax == Syntax::Rls { scan::nemo_name(text) } else { identifier(text) };
         let after = &text[word.len()..];
         match word {
             "" => token(Token::Mark(first), first.len_utf8()),
@@ -220,7 +280,7 @@ impl<'t> Lexer<'t> {
         let name = scan::language(&text[1..]);
         let directive = match (name, self.syntax) {
             ("", _) => Token::Mark('@'),
-            _ if self.after_string => Token::Language(name),
+            _ if self.after == After::String => Token::Language(name),
             ("base", _) => Token::Base,
             ("prefix", _) => Token::Prefix,
             ("top", Syntax::Dlgp) => Token::Top,
@@ -297,11 +357,12 @@ fn chasebench_word(text: &str, first: char) -> Scanned<'_> {
 }
 
 impl<'t> Iterator for Lexer<'t> {
-    type Item = Result<(usize, Token<'t>, usize), Fault>;
+    type Item = Result<Spanned<'t>, Fault>;
 
     fn next(&mut self) -> Option<Self::Item> {
         let text = self.rest();
-        let (first, start) = (text.chars().next()?, self.offset);
+        let first = text.chars().next()?;
+        let start = self.offset;
         let (lexeme, length) = match self.lexeme(text, first) {
             Ok(scanned) => scanned,
             Err((at, message)) => return Some(Err(Fault::wrong(start + at, message))),
@@ -313,7 +374,11 @@ impl<'t> Iterator for Lexer<'t> {
                 format!("a token may have at most {MAX_TOKEN} bytes"),
             )));
         }
-        self.after_string = matches!(lexeme, Lexeme::Token(Token::String(_)));
+        self.after = match lexeme {
+            Lexeme::Token(Token::String(_)) => After::String,
+            Lexeme::Token(Token::Mark(')' | ']')) => After::ClosingBracket,
+            _ => After::Other,
+        };
         Some(match lexeme {
             Lexeme::Foreign(feature) => Err(Fault::unsupported(start, feature)),
             Lexeme::Token(token) => {

@@ -60,6 +60,39 @@ pub(crate) fn number(text: &str) -> usize {
     end + exponent(end)
 }
 
+/// The radix that `0x`, `0o` or `0b` names, and the digits that follow.
+pub(crate) fn radix(text: &str) -> Option<(u32, &str)> {
+    let radix = match text.as_bytes() {
+        [b'0', b'x', ..] => 16,
+        [b'0', b'o', ..] => 8,
+        [b'0', b'b', ..] => 2,
+        _ => return None,
+    };
+    let digits = run(&text[2..], |c| c.is_digit(radix));
+    (!digits.is_empty()).then_some((radix, digits))
+}
+
+/// The length of a number of Nemo, which may name its radix, or end in `f` or `d`.
+pub(crate) fn nemo_number(text: &str) -> usize {
+    if let Some((_, digits)) = radix(text) {
+        return 2 + digits.len();
+    }
+    let length = number(text);
+    length + usize::from(text[length..].starts_with(['f', 'd']))
+}
+
+/// A name of Nemo, in which `%` and two hexadecimal digits start no comment.
+pub(crate) fn nemo_name(text: &str) -> &str {
+    let mut end = run(text, is_name_char).len();
+    while let [b'%', high, low, ..] = text.as_bytes()[end..]
+        && high.is_ascii_hexdigit()
+        && low.is_ascii_hexdigit()
+    {
+        end += 1 + run(&text[end + 1..], is_name_char).len();
+    }
+    &text[..end]
+}
+
 /// `\uXXXX` or `\UXXXXXXXX`, with its length.
 fn unicode_escape(text: &str) -> Option<(char, usize)> {
     let length = match text.as_bytes().get(1)? {
@@ -93,44 +126,83 @@ pub(crate) fn iri(text: &str) -> Result<(Cow<'_, str>, usize), Flaw> {
     }
 }
 
-/// Reads a string in single or triple quotes of either kind, and returns its text and length.
-pub(crate) fn string(text: &str) -> Result<(Cow<'_, str>, usize), Flaw> {
+/// An escape in a string, with its length.
+fn escape(text: &str) -> Option<(char, usize)> {
+    let escaped = match text.as_bytes().get(1)? {
+        b't' => '\t',
+        b'b' => '\u{8}',
+        b'n' => '\n',
+        b'r' => '\r',
+        b'f' => '\u{c}',
+        &byte @ (b'"' | b'\'' | b'\\') => char::from(byte),
+        _ => return unicode_escape(text),
+    };
+    Some((escaped, 2))
+}
+
+/// A string that has been read.
+pub(crate) struct Quoted<'t> {
+    pub text: Cow<'t, str>,
+    pub length: usize,
+    /// Where the first escape is.
+    pub escape: Option<usize>,
+    /// Where the first backslash is that starts no escape.
+    pub stray_backslash: Option<usize>,
+}
+
+/// Reads a string in single or triple quotes of either kind. A backslash that starts no escape
+/// stands for itself.
+pub(crate) fn lenient_string(text: &str) -> Result<Quoted<'_>, Flaw> {
     let triple = text.starts_with("\"\"\"") || text.starts_with("'''");
     let closing = &text[..if triple { 3 } else { 1 }];
-    let mut string = Cow::Borrowed("");
+    let mut string = Quoted { text: "".into(), length: 0, escape: None, stray_backslash: None };
     let mut at = closing.len();
     loop {
         let plain = memchr::memchr3(text.as_bytes()[0], b'\\', b'\n', &text.as_bytes()[at..]);
         let plain = plain.ok_or((0, "this string has no closing quote"))?;
-        string += &text[at..at + plain];
+        string.text += &text[at..at + plain];
         at += plain;
         let rest = &text[at..];
         if rest.starts_with(closing) {
-            return Ok((string, at + closing.len()));
+            string.length = at + closing.len();
+            return Ok(string);
         }
-        let (c, length) = match rest.as_bytes() {
-            [b'\n', ..] if !triple => {
-                return Err((0, "this string has no closing quote on its line"));
-            }
-            [b'\\', b't', ..] => ('\t', 2),
-            [b'\\', b'b', ..] => ('\u{8}', 2),
-            [b'\\', b'n', ..] => ('\n', 2),
-            [b'\\', b'r', ..] => ('\r', 2),
-            [b'\\', b'f', ..] => ('\u{c}', 2),
-            [b'\\', byte @ (b'"' | b'\'' | b'\\'), ..] => (*byte as char, 2),
-            [b'\\', ..] => {
-                unicode_escape(rest).ok_or((at, "unknown escape; write a backslash as \\\\"))?
-            }
-            bytes => (bytes[0] as char, 1),
+        let (c, length) = match rest.as_bytes()[0] {
+            b'\n' if !triple => return Err((0, "this string has no closing quote on its line")),
+            b'\\' => match escape(rest) {
+                Some(escaped) => {
+                    string.escape.get_or_insert(at);
+                    escaped
+                }
+                None => {
+                    string.stray_backslash.get_or_insert(at);
+                    ('\\', 1)
+                }
+            },
+            byte => (char::from(byte), 1),
         };
-        string.to_mut().push(c);
+        string.text.to_mut().push(c);
         at += length;
     }
 }
 
+/// Reads a string as Turtle has it, and returns its text and length.
+pub(crate) fn string(text: &str) -> Result<(Cow<'_, str>, usize), Flaw> {
+    let string = lenient_string(text)?;
+    match string.stray_backslash {
+        Some(at) => Err((at, "unknown escape; write a backslash as \\\\")),
+        None => Ok((string.text, string.length)),
+    }
+}
+
+/// What would be the prefix, if a colon followed.
+pub(crate) fn prefix(text: &str) -> &str {
+    run(text, |c| is_name_char(c) || c == '.')
+}
+
 /// Reads `prefix:local` as Turtle has it, and returns both parts, the second still escaped.
 pub(crate) fn prefixed_name(text: &str) -> Option<(&str, &str)> {
-    let prefix = run(text, |c| is_name_char(c) || c == '.');
+    let prefix = prefix(text);
     let rest = text[prefix.len()..].strip_prefix(':')?;
     let well_formed =
         prefix.is_empty() || prefix.starts_with(char::is_alphabetic) && !prefix.ends_with('.');

@@ -1,6 +1,7 @@
 //! Tables of facts: CSV, TSV and N-Triples.
 
 mod column;
+mod import;
 mod layout;
 mod reader;
 mod record;
@@ -79,6 +80,11 @@ impl Table {
             columns: Vec::new(),
             imported_at: None,
         }
+    }
+
+    /// An import means what it means in Nemo, so less is guessed about it.
+    fn is_imported(&self) -> bool {
+        self.imported_at.is_some()
     }
 
     pub fn is_table(path: &Path) -> bool {

@@ -1,14 +1,17 @@
 //! Reads a stretch of a table's rows, as the keys of their terms.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read, Seek};
 
 use serde::{Deserialize, Serialize};
 
+use super::import::{Import, Text};
 use super::record::{self, Cell, Split};
-use super::{Column, Layout, triples};
+use super::{Layout, triples};
 use crate::Diagnostic;
 use crate::formats::decode::{self, LEGACY, MIXED};
+use crate::formats::remark::{Remark, Remarks};
 use crate::formats::spelling;
 
 const BLOCK: usize = 256 << 10;
@@ -21,6 +24,7 @@ pub(crate) struct Stretch {
     pub ended: bool,
     pub rows: usize,
     lines: u64,
+    remarks: Remarks,
     /// The first lines with text beyond ASCII, in UTF-8 and otherwise.
     utf8: Option<u64>,
     legacy: Option<u64>,
@@ -31,12 +35,31 @@ impl Stretch {
     pub fn failed(start: u64, error: &io::Error) -> Stretch {
         Stretch { start, fault: Some((0, error.to_string())), ..Stretch::default() }
     }
+
+    /// Notes something about the current row.
+    pub(super) fn note(&mut self, remark: Remark) {
+        self.remarks.note(remark, self.lines);
+    }
+
+    /// The text of the cell in this column of the current row. Its encoding is noted.
+    pub(super) fn decode<'b>(&mut self, bytes: &'b [u8], column: usize) -> Cow<'b, str> {
+        let Ok(text) = str::from_utf8(bytes) else {
+            self.legacy.get_or_insert(self.lines);
+            return decode::windows_1252(bytes);
+        };
+        if !text.is_ascii() {
+            self.utf8.get_or_insert(self.lines);
+        }
+        // Files that were joined end to end have a byte-order mark at each seam.
+        if column == 0 { text.trim_start_matches('\u{feff}') } else { text }.into()
+    }
 }
 
 /// Follows the stretches of one table in order, to place their faults.
 #[derive(Clone, Default)]
 pub(crate) struct Tally {
     lines: u64,
+    remarks: Remarks,
     utf8: bool,
     legacy: Option<u64>,
 }
@@ -61,6 +84,11 @@ impl Tally {
         }
         self.utf8 |= stretch.utf8.is_some();
         self.lines += stretch.lines;
+        self.remarks.append(&stretch.remarks, first);
+        // Only now are the counts the same however the table was divided.
+        if stretch.ended {
+            warnings.extend(self.remarks.messages().map(|(line, message)| at(line, &message)));
+        }
         self.legacy.filter(|_| self.utf8).map_or(Ok(()), |line| Err(at(line, MIXED)))
     }
 }
@@ -147,7 +175,9 @@ impl<'l> Reader<'l> {
         stretch: &mut Stretch,
         sink: &mut impl FnMut(&[u8]),
     ) -> Result<(), String> {
-        let (mut cells, mut scratch) = (Vec::new(), Vec::new());
+        let mut cells = Vec::new();
+        let mut scratch = Vec::new();
+        let mut import = self.layout.table.is_imported().then(|| Import::new(self.layout));
         while self.position() < until {
             if self.last && self.at == self.buffer.len() {
                 stretch.ended = true;
@@ -163,7 +193,9 @@ impl<'l> Reader<'l> {
                 Split::Wrong(message) => return Err(message.to_owned()),
                 Split::Partial => self.refill().map_err(|error| error.to_string())?,
                 Split::Record { next, lines } => {
-                    if self.layout.delimiter.is_none() {
+                    if let Some(import) = &mut import {
+                        self.imported(import, &cells, stretch, sink)?;
+                    } else if self.layout.delimiter.is_none() {
                         stretch.rows += usize::from(triples::read_line(
                             self.layout,
                             &self.buffer[cells[0].start..cells[0].end],
@@ -181,6 +213,21 @@ impl<'l> Reader<'l> {
         Ok(())
     }
 
+    fn imported(
+        &self,
+        import: &mut Import,
+        cells: &[Cell],
+        stretch: &mut Stretch,
+        sink: &mut impl FnMut(&[u8]),
+    ) -> Result<(), String> {
+        let outcome = match self.layout.delimiter {
+            Some(delimiter) => import.row(Text { bytes: &self.buffer, delimiter }, cells, stretch),
+            None => import.triple(&self.buffer[cells[0].start..cells[0].end])?,
+        };
+        import.finish(outcome, stretch, sink);
+        Ok(())
+    }
+
     #[inline]
     fn row(
         &self,
@@ -189,7 +236,7 @@ impl<'l> Reader<'l> {
         stretch: &mut Stretch,
         sink: &mut impl FnMut(&[u8]),
     ) -> Result<(), String> {
-        let Layout { cells: wanted, padded, table, line, .. } = self.layout;
+        let Layout { cells: wanted, padded, arity, line, .. } = self.layout;
         if cells.len() != *wanted
             && (cells.len() != *padded || !cells[*wanted..].iter().all(Cell::is_empty))
         {
@@ -199,32 +246,13 @@ impl<'l> Reader<'l> {
                 cells.len()
             ));
         }
-        for (i, cell) in cells[..*wanted].iter().enumerate() {
+        // The row of a nullary atom has a cell, but no term.
+        for (column, cell) in cells[..*arity].iter().enumerate() {
             let bytes = cell.text(&self.buffer, scratch);
-            let column = table.columns.get(i).copied().unwrap_or(Column::Term);
-            if column == Column::Term
-                && (self.ascii || bytes.is_ascii())
-                && spelling::is_plain_cell(bytes)
-            {
+            if (self.ascii || bytes.is_ascii()) && spelling::is_plain_cell(bytes) {
                 sink(bytes);
-                continue;
-            }
-            let text = match str::from_utf8(bytes) {
-                Ok(text) => {
-                    stretch.utf8 = stretch.utf8.or((!text.is_ascii()).then_some(stretch.lines));
-                    text.into()
-                }
-                Err(_) => {
-                    stretch.legacy.get_or_insert(stretch.lines);
-                    decode::windows_1252(bytes)
-                }
-            };
-            // Files that were joined end to end have a byte-order mark at each seam.
-            let text = if i == 0 { text.trim_start_matches('\u{feff}') } else { &text };
-            match column {
-                Column::Term => sink(spelling::key_of_cell(text).as_bytes()),
-                Column::String => sink(spelling::key_of_string(text).as_bytes()),
-                Column::Skip => {}
+            } else {
+                sink(spelling::key_of_cell(&stretch.decode(bytes, column)).as_bytes());
             }
         }
         Ok(())
