@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use hashbrown::HashMap;
 
 use super::record::{self, Split};
-use super::{Column, Format, Table};
+use super::{Column, Format, Table, import};
 use crate::Diagnostic;
 use crate::formats::decode::{self, BYTE_ORDER_MARK};
 use crate::formats::{KnowledgeBase, MAX_ARITY, Vocabulary, spelling};
@@ -104,7 +104,7 @@ impl Survey {
         let mut layout = Layout {
             table: table.clone(),
             predicate: Predicate(0),
-            arity: 3,
+            arity: 3 - table.skipped_columns().min(3),
             delimiter: None,
             cells: 3,
             padded: 3,
@@ -140,6 +140,10 @@ impl Survey {
                     .fault
                     .map_or(Ok(()), |(line, message)| Err(wrong((line, message.into()))));
             };
+            if table.is_imported() {
+                let widths = rows.iter().map(|row| row.cells.len());
+                layout.padded = import::width(widths, expected).unwrap_or(layout.padded);
+            }
             layout.cells = unpadded(rows, layout.padded, expected);
             layout.arity = layout.cells
                 - table
