@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 
 use super::{Export, Output, Scratch, failed};
 use crate::Error;
-use crate::formats::{KnowledgeBase, Vocabulary, file_name, spelling};
+use crate::formats::{KnowledgeBase, Vocabulary, file_name, nemo, spelling};
 use crate::logic::Predicate;
 
 enum Sink {
@@ -57,6 +57,8 @@ pub(crate) struct Staging<'k> {
     /// The last atom with a null, whose line ends once it is known whether another follows.
     held: Option<(String, u32)>,
     line: String,
+    /// How the open tables spell a term.
+    cell: fn(&str) -> std::borrow::Cow<'_, str>,
 }
 
 impl<'k> Staging<'k> {
@@ -70,6 +72,7 @@ impl<'k> Staging<'k> {
             sinks: Vec::new(),
             held: None,
             line: String::new(),
+            cell: spelling::cell,
         })
     }
 
@@ -126,6 +129,8 @@ impl<'k> Staging<'k> {
             .collect();
         files.sort();
         files.dedup();
+        // An export is for an import to read, in Nemo or here.
+        self.cell = if files.is_empty() { spelling::cell } else { nemo::cell };
         if files.is_empty() {
             files.push((own(b','), b','));
         }
@@ -172,7 +177,7 @@ impl<'k> Staging<'k> {
                 .copied()
                 .chain(rank.as_deref())
             {
-                let cell = spelling::cell(key);
+                let cell = (self.cell)(key);
                 if cell.bytes().any(|byte| {
                     matches!(byte, b',' | b';' | b'\t' | b'"' | b'\n') || byte == *delimiter
                 }) {
