@@ -10,6 +10,7 @@ mod interval;
 mod pool;
 mod realise;
 mod reason;
+mod respelled;
 mod search;
 mod skeleton;
 mod timed;

@@ -251,6 +251,10 @@ fn trigger(
 
 /// Replays a witness by the paper's definitions alone, without the search or the dataflow.
 pub fn verify(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verification {
+    super::respelled::verify_either(kb, witness, |witness| replay(kb, witness, options))
+}
+
+fn replay(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verification {
     let invalid = |step: Option<usize>, cause: String| Verification {
         valid: Some(false),
         step: step.map(|step| step + 1),
