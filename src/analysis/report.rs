@@ -9,7 +9,7 @@ use super::dependencies::Dependencies;
 use super::unbounded::{Cause, Prover, Unbounded};
 use super::{faithful, joint, positions, syntactic};
 use crate::formats::{count, rule_list};
-use crate::limits::Halt;
+use crate::limits::{Halt, with_deep_stack};
 use crate::logic::{Rank, RuleId};
 use crate::variant::Applicability;
 use crate::{KnowledgeBase, Options, StopReason, Variant};
@@ -113,6 +113,10 @@ impl Analysis {
 /// # Ok::<(), kbound::Error>(())
 /// ```
 pub fn analyze(kb: &KnowledgeBase, options: &Options) -> Analysis {
+    with_deep_stack(|| run_tests(kb, options))
+}
+
+fn run_tests(kb: &KnowledgeBase, options: &Options) -> Analysis {
     let (rules, governor) = (&kb.rules, options.governor());
     let (classes, reasons, blame, dependencies, cycles, termination, boundedness) =
         Default::default();

@@ -165,6 +165,43 @@ impl Judge<'_> {
         Ok(())
     }
 
+    /// A witness of `depth` on these facts, or `None` if they have none. It halts if it cannot
+    /// tell. `reached` is the depth of their chase on the dataflow.
+    fn keep_depth(
+        &self,
+        facts: &[Atom],
+        problem: Problem,
+        depth: Rank,
+        reached: Rank,
+    ) -> Result<Option<Counterexample>, Halt> {
+        let variant = problem.variant;
+        let budget = &mut self.governor.unmetered();
+        let mut found = None;
+        if problem.is_open() {
+            if derivation::outgrows(self.rules, facts, depth, budget)? {
+                return Ok(Some(Counterexample {
+                    facts: facts.to_vec(),
+                    steps: Vec::new(),
+                    depth,
+                }));
+            }
+        } else if reached == depth {
+            found = self.chase(facts, variant, depth, budget)?;
+        }
+        let order_matters = match variant {
+            Variant::BfO | Variant::BfSo => false,
+            _ => !problem.is_open() || problem.is_about_all_equivalent(),
+        };
+        if found.is_none() && order_matters {
+            let fuel = &mut self.governor.budget(ORDER_FUEL);
+            found = derivation::reach(self.rules, variant, facts, depth, fuel)?;
+        }
+        match found {
+            Some(found) => self.replayed(found, variant, budget).ok_or(Halt).map(Some),
+            None => Ok(None),
+        }
+    }
+
     /// Says whether no fact can be dropped. In a deeper chase a smaller factbase may do what a
     /// larger one did not, so every success starts the round again.
     fn shrink_one(
@@ -198,29 +235,9 @@ impl Judge<'_> {
             let mut exhaustive = true;
             let smaller = crew.alone(|| {
                 let found = factbases.iter().zip(&depths).find_map(|(facts, &reached)| {
-                    let budget = &mut self.governor.unmetered();
-                    let attempt = match variant {
-                        _ if problem.is_open() => Ok(Some(Counterexample {
-                            facts: facts.clone(),
-                            steps: Vec::new(),
-                            depth,
-                        })),
-                        _ if reached == depth
-                            && let Ok(Some(found)) = self.chase(facts, variant, depth, budget) =>
-                        {
-                            Ok(Some(found))
-                        }
-                        Variant::BfO | Variant::BfSo => Ok(None),
-                        _ => derivation::reach(
-                            self.rules,
-                            variant,
-                            facts,
-                            depth,
-                            &mut self.governor.budget(ORDER_FUEL),
-                        ),
-                    };
+                    let attempt = self.keep_depth(facts, problem, depth, reached);
                     exhaustive &= attempt.is_ok();
-                    self.replayed(attempt.ok()??, variant, budget)
+                    attempt.ok()?
                 });
                 Some((found, exhaustive && self.governor.stopped().is_none()))
             })?;

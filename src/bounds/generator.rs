@@ -26,9 +26,41 @@ pub(super) enum Aim {
     Exact,
     /// The longest spine that is not quickly refuted: an upper bound, with no witness.
     Spines,
-    /// A candidate that is deep in every chase, or a derivation that is also one of `e`.
+    /// A candidate that is deep in every chase.
     Outgrowing,
-    Equivalent,
+    /// That, or a derivation that is also one of this variant, `e` or `bf-e`.
+    Equivalent(Variant),
+}
+
+impl Aim {
+    /// The witness that a realised skeleton gives, if it is what the search looks for.
+    fn accept(
+        self,
+        found: Counterexample,
+        guide: &Guide,
+        budget: &mut Budget,
+    ) -> Result<Option<Counterexample>, Halt> {
+        match self {
+            Aim::Exact | Aim::Spines => Ok(Some(found)),
+            Aim::Outgrowing => {
+                let is_deep = outgrows(guide.rules, &found.facts, found.depth, budget)?;
+                Ok(is_deep.then(|| Counterexample { steps: Vec::new(), ..found }))
+            }
+            Aim::Equivalent(variant) => {
+                if found.replay(guide.rules, &guide.horizon, variant, budget)?.is_ok() {
+                    return Ok(Some(found));
+                }
+                if let Some(deep) = Aim::Outgrowing.accept(found.clone(), guide, budget)? {
+                    return Ok(Some(deep));
+                }
+                // On nulls, the triggers that would cut a breadth-first chase short may fold away.
+                let thawed = found.thawed();
+                let replays = variant.is_breadth_first()
+                    && thawed.replay(guide.rules, &guide.horizon, variant, budget)?.is_ok();
+                Ok(replays.then_some(thawed))
+            }
+        }
+    }
 }
 
 /// The rules, and the order in which to try them.
@@ -351,22 +383,12 @@ impl<'r> Generator<'r> {
 
     /// Completes the spine if it would be a record, and says whether it can be.
     fn judge(&mut self, run: &mut Run) -> Result<bool, Halt> {
-        let (length, rules, aim) = (self.path.len() as Rank, self.guide.rules, self.aim);
+        let (length, aim) = (self.path.len() as Rank, self.aim);
         if length <= run.pool.reached() {
             return Ok(true);
         }
-        let mut accept = |found: Counterexample, budget: &mut Budget| {
-            Ok(match aim {
-                Aim::Exact | Aim::Spines => Some(found),
-                Aim::Equivalent
-                    if found.replay(rules, &self.guide.horizon, Variant::E, budget)?.is_ok() =>
-                {
-                    Some(found)
-                }
-                _ => outgrows(rules, &found.facts, found.depth, budget)?
-                    .then(|| Counterexample { steps: Vec::new(), ..found }),
-            })
-        };
+        let mut accept =
+            |found: Counterexample, budget: &mut Budget| aim.accept(found, self.guide, budget);
         let seed = run.level as u64;
         match run.attempt(4 * pool::fuel(run.level), |budget| {
             self.completer.complete(&mut self.skeleton, seed, &mut accept, budget)

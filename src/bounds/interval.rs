@@ -31,10 +31,19 @@ impl Problem {
         self.exists || self.variant.applicability() == Applicability::Equivalent
     }
 
+    /// Whether it is about all derivations of the equivalent chase, so that one deep list of
+    /// triggers refutes it. The other open problems need facts on which every chase is deep.
+    pub fn is_about_all_equivalent(self) -> bool {
+        matches!(self.variant, Variant::E | Variant::BfE) && !self.exists
+    }
+
     /// For an open problem, the decidable one whose bound holds for it too.
     pub fn stronger(self) -> Option<Problem> {
-        let variant =
-            if self.variant == Variant::E && !self.exists { Variant::R } else { Variant::BfR };
+        let variant = match self.variant {
+            // Even breadth-first, the equivalent chase can fall behind `bf-r`.
+            Variant::E | Variant::BfE => Variant::R,
+            _ => Variant::BfR,
+        };
         self.is_open().then_some(Problem { variant, exists: false })
     }
 

@@ -23,6 +23,7 @@ use self::generator::{Guide, Range};
 use self::interval::{Interval, Problem};
 use self::search::Search;
 use crate::analysis::{Heights, Unbounded};
+use crate::limits::with_deep_stack;
 use crate::logic::Rank;
 use crate::{Error, KnowledgeBase, Options, StopReason, Variant};
 
@@ -122,7 +123,8 @@ fn search(
     options: &Options,
 ) -> Result<(Vec<Interval>, Option<StopReason>), Error> {
     let governor = options.governor();
-    let guide = Guide::new(&kb.rules, Heights::new(&kb.rules, &governor));
+    let heights = with_deep_stack(|| Heights::new(&kb.rules, &governor));
+    let guide = Guide::new(&kb.rules, heights);
     let search = Search { guide: &guide, problems, range, refutes, governor: &governor };
     let task: [(&str, &dyn std::fmt::Debug); 3] =
         [("command", &"check"), ("question", &problems), ("k", &(range.floor, range.target))];

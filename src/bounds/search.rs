@@ -247,8 +247,8 @@ fn tracks<'s>(intervals: &[Interval]) -> Vec<Track<'s>> {
     let mut tracks = Vec::new();
     for (number, Interval { problem, .. }) in intervals.iter().enumerate() {
         let searches = match problem.variant {
-            Variant::E if !problem.exists => {
-                vec![(Variant::BfR, Aim::Outgrowing), (Variant::R, Aim::Equivalent)]
+            variant if problem.is_about_all_equivalent() => {
+                vec![(Variant::BfR, Aim::Outgrowing), (Variant::R, Aim::Equivalent(variant))]
             }
             _ if problem.is_open() => vec![(Variant::BfR, Aim::Outgrowing)],
             variant => vec![(variant, Aim::Exact), (variant, Aim::Spines)],

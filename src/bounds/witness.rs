@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::derivation::{Binding, Cause, Counterexample, Horizon, Trigger};
 use crate::formats::{Vocabulary, spelling};
+use crate::limits::with_deep_stack;
 use crate::logic::{Atom, Rank, RuleId, Term};
 use crate::{Error, Fact, KnowledgeBase, Options, StopReason, Variant};
 
@@ -251,6 +252,10 @@ fn trigger(
 
 /// Replays a witness by the paper's definitions alone, without the search or the dataflow.
 pub fn verify(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verification {
+    with_deep_stack(|| replay(kb, witness, options))
+}
+
+fn replay(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verification {
     let invalid = |step: Option<usize>, cause: String| Verification {
         valid: Some(false),
         step: step.map(|step| step + 1),
@@ -322,6 +327,9 @@ pub fn verify(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verif
         Cause::OutOfOrder => {
             "the steps of a breadth-first derivation must be sorted by rank".to_owned()
         }
+        Cause::Overtaken(rank) => format!(
+            "at the end of rank {rank} a trigger of a lower rank is applicable again, so no breadth-first derivation goes on from there"
+        ),
         Cause::NotApplicable => {
             format!("this trigger of {rule} is not applicable in the {variant} chase")
         }

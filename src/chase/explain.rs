@@ -13,7 +13,7 @@ use super::lookback::Lookback;
 use super::{Chase, Job, Share, sequential};
 use crate::dataflow::{Crew, Id, NULL, STRIDE};
 use crate::formats::spelling;
-use crate::limits::{Budget, Halt};
+use crate::limits::{Budget, Halt, with_deep_stack};
 use crate::logic::{Atom, Predicate, Rank, RuleId, Term};
 use crate::{Error, Fact, KnowledgeBase, Options, Step, StopReason, Variant};
 
@@ -82,7 +82,8 @@ pub fn explain(
     };
     if let Some((goal, rank)) = goal {
         (explanation.fact, explanation.rank) = (Some(tracer.fact(&goal)), Some(rank));
-        let traced = tracer.trace(goal, rank, &mut explanation, &mut governor.unmetered());
+        let budget = &mut governor.unmetered();
+        let traced = with_deep_stack(|| tracer.trace(goal, rank, &mut explanation, budget));
         traced
             .map_err(|Halt| Error::Stopped(governor.stopped().unwrap_or(StopReason::Timeout)))??;
     }

@@ -16,10 +16,8 @@ use timely::worker::{ProgressMode, Worker};
 use super::cluster::{Cluster, Links};
 use super::id::SHARDS;
 use crate::Error;
-use crate::limits::Governor;
+use crate::limits::{Governor, STACK, with_deep_stack};
 
-/// Joins and searches recurse once for each body atom.
-const STACK: usize = 16 << 20;
 /// A round can be shorter than waking a thread, so a worker with a core of its own spins first.
 const SPIN: Duration = Duration::from_micros(200);
 const PARK: Duration = Duration::from_millis(5);
@@ -124,7 +122,7 @@ impl Site<'_> {
                 .iter()
                 .zip(builders)
                 .try_for_each(|(start, builder)| start.send(builder).ok())?;
-            let led = crew(first).perform(lead);
+            let led = with_deep_stack(|| crew(first).perform(lead));
             let joined = threads.into_iter().map(|thread| {
                 thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             });

@@ -12,9 +12,11 @@ impl Derivation<'_> {
     }
 
     /// Applies triggers of `rank` until none is applicable. Lower ranks must be complete.
+    /// One pass does that, as a blocked trigger stays blocked in all but the equivalent chase.
     pub fn complete_rank(&mut self, rank: Rank, budget: &mut Budget) -> Result<(), Halt> {
+        debug_assert_ne!(self.applicability, Applicability::Equivalent);
         // As in the dataflow, Datalog rules go first where the order matters.
-        let ordered = self.applicability >= Applicability::Restricted;
+        let ordered = self.applicability == Applicability::Restricted;
         for datalog in if ordered { &[Some(true), Some(false)][..] } else { &[None] } {
             let wanted = |rule: &Rule| datalog.is_none_or(|datalog| datalog == rule.is_datalog());
             for latest in self.sources(rank) {

@@ -3,6 +3,7 @@
 //! This is the reference that the dataflow is tested against, and that replays every witness.
 
 mod breadth_first;
+mod equivalent;
 mod explore;
 mod horizon;
 mod replay;
@@ -383,15 +384,27 @@ impl<'r> Derivation<'r> {
             }
         }
         facts.reverse();
-        // The steps get nulls that no derivation makes itself.
-        let first = facts
-            .iter()
-            .flat_map(|fact| &fact.terms)
-            .filter(|term| term.is_null())
-            .map(|null| null.index() + 1)
-            .max()
-            .unwrap_or(0);
-        let mut steps: Vec<(Trigger, Rank)> = steps.into_values().collect();
+        self.counterexample(facts, steps.into_values().collect(), self.rank(atom))
+    }
+
+    /// The whole derivation: all its facts, and all its triggers.
+    pub fn history(&self) -> Counterexample {
+        let assumed = (0..self.facts.len()).filter(|&id| self.origins[id].1.is_none());
+        let facts = assumed.map(|id| self.facts.atom(id)).collect();
+        let ranked =
+            |trigger: &Trigger| Some((trigger.clone(), self.rank_of_trigger(trigger).ok()?));
+        self.counterexample(facts, self.triggers.iter().filter_map(ranked).collect(), self.depth())
+    }
+
+    /// Gives the steps nulls that no derivation makes itself.
+    fn counterexample(
+        &self,
+        facts: Vec<Atom>,
+        mut steps: Vec<(Trigger, Rank)>,
+        depth: Rank,
+    ) -> Counterexample {
+        let given = facts.iter().flat_map(|fact| &fact.terms).filter(|term| term.is_null());
+        let first = given.map(|null| null.index() + 1).max().unwrap_or(0);
         let made = steps
             .iter()
             .flat_map(|(trigger, _)| &trigger.binding[self.rules[trigger.rule].universal..]);
@@ -399,7 +412,12 @@ impl<'r> Derivation<'r> {
         for term in steps.iter_mut().flat_map(|(trigger, _)| &mut trigger.binding) {
             *term = renamed.get(term).copied().unwrap_or(*term);
         }
-        Counterexample { facts, steps, depth: self.rank(atom) }
+        Counterexample { facts, steps, depth }
+    }
+
+    /// The latest support atoms of all triggers. `None` stands for empty bodies.
+    fn all_sources(&self) -> impl Iterator<Item = Option<AtomId>> + use<> {
+        [None].into_iter().chain((0..self.facts.len()).map(Some))
     }
 
     /// The atoms of one rank, in a derivation that is rank-compatible.

@@ -3,6 +3,7 @@
 use hashbrown::HashSet;
 use serde::{Deserialize, Serialize};
 
+use super::equivalent::{Agenda, Order};
 use super::{Derivation, Horizon, Trigger, outgrows};
 use crate::Variant;
 use crate::limits::{Budget, Halt};
@@ -29,6 +30,8 @@ pub(crate) enum Cause {
     /// The rank that the trigger has.
     WrongRank(Rank),
     OutOfOrder,
+    /// At the end of this rank, a trigger of an earlier one is E-applicable again.
+    Overtaken(Rank),
     NotApplicable,
     NotFresh(Term),
     /// The depth that the steps reach.
@@ -39,6 +42,9 @@ pub(crate) enum Cause {
     StepsInCore,
 }
 
+/// What a replay finds, unless it is halted.
+pub(crate) type Replayed<Flaw> = Result<Result<(), Flaw>, Halt>;
+
 impl Counterexample {
     /// For a breadth-first variant, a rank's steps are applied first and the rank then completed.
     pub fn replay(
@@ -47,49 +53,116 @@ impl Counterexample {
         horizon: &Horizon,
         variant: Variant,
         budget: &mut Budget,
-    ) -> Result<Result<(), Rejection>, Halt> {
+    ) -> Replayed<Rejection> {
         let reject = |step: Option<usize>, cause: Cause| Ok(Err(Rejection { step, cause }));
         if self.steps.is_empty() {
-            return if outgrows(rules, &self.facts, self.depth, budget)? {
-                Ok(Ok(()))
-            } else {
-                reject(None, Cause::Redundant)
-            };
-        } else if variant == Variant::Core {
+            if !outgrows(rules, &self.facts, self.depth, budget)? {
+                return reject(None, Cause::Redundant);
+            }
+            return Ok(Ok(()));
+        }
+        if variant == Variant::Core {
             return reject(None, Cause::StepsInCore);
         }
-        let mut derivation =
-            Derivation::new(rules, variant.applicability(), &self.facts).within(horizon);
-        let mut known: HashSet<Term> =
-            self.facts.iter().flat_map(|fact| &fact.terms).copied().collect();
-        let mut current = 1;
-        for (i, (trigger, rank)) in self.steps.iter().enumerate() {
-            if variant.is_breadth_first() {
-                if *rank < current && i > 0 {
-                    return reject(Some(i), Cause::OutOfOrder);
-                }
-                while current < *rank && (current == 1 || !derivation.layer(current - 1).is_empty())
-                {
-                    derivation.complete_rank(current, budget)?;
-                    current += 1;
-                }
+        let mut replay = Replay::new(rules, horizon, variant, &self.facts);
+        for (number, (trigger, rank)) in self.steps.iter().enumerate() {
+            if let Err(cause) = replay.step(trigger, *rank, budget)? {
+                return reject(Some(number), cause);
             }
-            match derivation.rank_of_trigger(trigger) {
-                Err(atom) => return reject(Some(i), Cause::MissingSupport(atom)),
-                Ok(actual) if actual != *rank => return reject(Some(i), Cause::WrongRank(actual)),
-                Ok(_) => {}
-            }
-            let nulls = &trigger.binding[rules[trigger.rule].universal..];
-            if let Some(&stale) = nulls.iter().find(|&&null| !null.is_null() || !known.insert(null))
-            {
-                return reject(Some(i), Cause::NotFresh(stale));
-            }
-            if !derivation.is_applicable(trigger, budget)? {
-                return reject(Some(i), Cause::NotApplicable);
-            }
-            derivation.apply(trigger.clone(), *rank, budget)?;
         }
-        let produced = derivation.depth();
-        if produced == self.depth { Ok(Ok(())) } else { reject(None, Cause::WrongDepth(produced)) }
+        let reached = replay.derivation.depth();
+        if reached != self.depth {
+            return reject(None, Cause::WrongDepth(reached));
+        }
+        Ok(Ok(()))
+    }
+
+    /// The same triggers, on facts that have a null for each frozen variable.
+    pub fn thawed(&self) -> Counterexample {
+        let in_steps = self.steps.iter().flat_map(|(trigger, _)| &trigger.binding);
+        let terms = self.facts.iter().flat_map(|fact| &fact.terms).chain(in_steps);
+        let nulls = terms.filter(|term| term.is_null());
+        let first = nulls.map(|null| null.index() + 1).max().unwrap_or(0);
+        let thaw = |term: Term| match term.as_variable() {
+            Some(variable) => Term::null(first + variable),
+            None => term,
+        };
+        let mut thawed = self.clone();
+        for fact in &mut thawed.facts {
+            *fact = fact.map(thaw);
+        }
+        for term in thawed.steps.iter_mut().flat_map(|(trigger, _)| &mut trigger.binding) {
+            *term = thaw(*term);
+        }
+        thawed
+    }
+}
+
+/// The derivation that the steps so far have built.
+struct Replay<'r> {
+    derivation: Derivation<'r>,
+    variant: Variant,
+    /// The terms that no step may give out as a new null.
+    known: HashSet<Term>,
+    /// Breadth-first, the least rank that is not complete.
+    open_rank: Rank,
+    agenda: Agenda,
+}
+
+impl<'r> Replay<'r> {
+    fn new(rules: &'r RuleSet, horizon: &'r Horizon, variant: Variant, facts: &[Atom]) -> Self {
+        Replay {
+            derivation: Derivation::new(rules, variant.applicability(), facts).within(horizon),
+            variant,
+            known: facts.iter().flat_map(|fact| &fact.terms).copied().collect(),
+            open_rank: 1,
+            agenda: Agenda::new(|derivation, trigger, rank, budget| {
+                derivation.apply(trigger, rank, budget)
+            }),
+        }
+    }
+
+    fn step(&mut self, trigger: &Trigger, rank: Rank, budget: &mut Budget) -> Replayed<Cause> {
+        if self.variant.is_breadth_first()
+            && let Err(cause) = self.advance_to(rank, budget)?
+        {
+            return Ok(Err(cause));
+        }
+        match self.derivation.rank_of_trigger(trigger) {
+            Err(atom) => return Ok(Err(Cause::MissingSupport(atom))),
+            Ok(actual) if actual != rank => return Ok(Err(Cause::WrongRank(actual))),
+            Ok(_) => {}
+        }
+        for &null in &trigger.binding[self.derivation.rules[trigger.rule].universal..] {
+            if !null.is_null() || !self.known.insert(null) {
+                return Ok(Err(Cause::NotFresh(null)));
+            }
+        }
+        if !self.derivation.is_applicable(trigger, budget)? {
+            return Ok(Err(Cause::NotApplicable));
+        }
+        self.derivation.apply(trigger.clone(), rank, budget)?;
+        Ok(Ok(()))
+    }
+
+    /// Completes the ranks below `rank`, as far as they have triggers.
+    fn advance_to(&mut self, rank: Rank, budget: &mut Budget) -> Replayed<Cause> {
+        if rank < self.open_rank && !self.derivation.triggers().is_empty() {
+            return Ok(Err(Cause::OutOfOrder));
+        }
+        while self.open_rank < rank {
+            let open = self.open_rank;
+            if open > 1 && self.derivation.layer(open - 1).is_empty() {
+                break;
+            }
+            if self.variant != Variant::BfE {
+                self.derivation.complete_rank(open, budget)?;
+            } else if self.agenda.complete_rank(&mut self.derivation, open, budget)? == Order::Late
+            {
+                return Ok(Err(Cause::Overtaken(open)));
+            }
+            self.open_rank += 1;
+        }
+        Ok(Ok(()))
     }
 }

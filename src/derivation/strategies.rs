@@ -2,6 +2,7 @@
 
 use hashbrown::HashSet;
 
+use super::equivalent::Agenda;
 use super::{Derivation, Trigger};
 use crate::limits::{Budget, Governor, Halt};
 use crate::logic::{self, Atom, AtomId, Flow, Rank, Rule, RuleSet};
@@ -113,14 +114,16 @@ impl Run<'_, '_> {
             }
             cursor += 1;
         }
-        if self.derivation.depth() >= max_rank && self.has_trigger(self.all_sources(), budget)? {
+        self.stop_if_cut_short(budget)
+    }
+
+    /// For a run that has applied all that it may up to the greatest rank.
+    fn stop_if_cut_short(&self, budget: &mut Budget) -> Result<(), Halt> {
+        let is_at_limit = self.derivation.depth() >= self.max_rank;
+        if is_at_limit && self.has_trigger(self.derivation.all_sources(), budget)? {
             return stop(self.governor, StopReason::MaxRank);
         }
         Ok(())
-    }
-
-    fn all_sources(&self) -> impl Iterator<Item = Option<AtomId>> + use<> {
-        [None].into_iter().chain((0..self.derivation.facts.len()).map(Some))
     }
 
     fn has_trigger(
@@ -148,39 +151,18 @@ impl Run<'_, '_> {
         Ok(false)
     }
 
-    /// Breadth-first. A trigger that is not E-applicable may become so, hence each rank is gone
-    /// through until a pass applies nothing, and so are all ranks at the end.
+    /// Breadth-first.
     fn equivalent(&mut self, budget: &mut Budget) -> Result<(), Halt> {
-        let mut sources: Vec<Option<AtomId>> = self.all_sources().collect();
-        let mut whole = true;
-        loop {
-            let start = self.derivation.facts.len();
-            let mut before = None;
-            while before.replace(self.derivation.facts.len()) != Some(self.derivation.facts.len()) {
-                for &latest in &sources {
-                    self.derivation.drain_triggers(
-                        latest,
-                        |_| true,
-                        budget,
-                        |derivation, trigger, budget| match derivation.rank_of_trigger(&trigger) {
-                            Ok(_) if !derivation.is_applicable(&trigger, budget)? => Ok(()),
-                            Ok(rank) if rank <= self.max_rank => {
-                                apply(derivation, trigger, rank, budget)
-                            }
-                            _ => stop(self.governor, StopReason::MaxRank),
-                        },
-                    )?;
-                }
-            }
-            self.completed = self.derivation.depth();
-            let produced = start..self.derivation.facts.len();
-            if produced.is_empty() && whole {
+        let mut agenda = Agenda::new(apply);
+        for rank in 1..=self.max_rank {
+            let before = self.derivation.facts.len();
+            agenda.complete_rank(&mut self.derivation, rank, budget)?;
+            if self.derivation.facts.len() == before {
                 return Ok(());
             }
-            whole = produced.is_empty();
-            sources =
-                if whole { self.all_sources().collect() } else { produced.map(Some).collect() };
+            self.completed = rank;
         }
+        self.stop_if_cut_short(budget)
     }
 
     /// A trigger that is satisfied stays so in a retract, so only the last step's atoms matter.

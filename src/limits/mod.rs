@@ -2,6 +2,7 @@
 
 mod governor;
 pub(crate) mod memory;
+mod stack;
 
 use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -11,6 +12,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use governor::{Budget, Governor, Halt};
+pub(crate) use stack::{STACK, with_deep_stack};
 
 /// When to give up. The default has no limit but memory.
 #[derive(Clone, Debug, Default)]

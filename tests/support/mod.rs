@@ -3,6 +3,7 @@
 
 pub mod exhaustive;
 pub mod oracle;
+pub mod orders;
 pub mod random;
 
 use std::collections::BTreeMap;
