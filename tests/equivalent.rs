@@ -275,8 +275,6 @@ fn a_bound_for_bf_r_does_not_carry_to_the_equivalent_chase() {
     let verdict = |question: Question, k| question.ask(FALLS_BEHIND, k).verdict;
     assert_eq!(verdict(Question::All(Variant::BfR), 2), Verdict::Bounded);
     assert_eq!(verdict(Question::All(Variant::Core), 2), Verdict::Bounded);
-    assert_ne!(verdict(Question::Exists(Variant::BfE), 2), Verdict::Bounded);
-    assert_ne!(verdict(Question::Exists(Variant::E), 2), Verdict::Bounded);
 
     let options = options(Variant::BfE, 1);
     let check = kbound::check(&kb(FALLS_BEHIND), 2, &options).unwrap();
@@ -286,6 +284,20 @@ fn a_bound_for_bf_r_does_not_carry_to_the_equivalent_chase() {
     let bounds = kbound::bound(&kb(FALLS_BEHIND), &[Variant::BfR, Variant::BfE], 8, &options);
     let least: Vec<_> = bounds.unwrap().bounds.iter().map(|bound| bound.upper).collect();
     assert_eq!(least, [Some(2), Some(3)]);
+}
+
+#[test]
+fn the_equivalent_chase_can_fall_behind_in_every_order() {
+    let rules = ["q", "s", "u"]
+        .map(|own| format!("{own}(X), p(a),q(a),s(a), p(b),q(b),u(b), p(c),s(c),u(c) :- p(X). "));
+    let text = rules.concat() + "goal(d) :- q(X), s(X), u(X).";
+    let restricted = kbound::check(&kb(&text), 2, &options(Variant::BfR, 1)).unwrap();
+    assert_eq!(restricted.verdict, Verdict::Bounded);
+    for variant in [Variant::E, Variant::BfE] {
+        let chase = kbound::chase(&kb(&format!("{text} p(X).")), &options(variant, 1)).unwrap();
+        assert_eq!(chase.depth, 3);
+        assert_ne!(Question::Exists(variant).ask(&text, 2).verdict, Verdict::Bounded);
+    }
 }
 
 #[test]
@@ -323,5 +335,5 @@ fn a_trigger_of_an_earlier_rank_is_applied_before_the_next_rank_begins() {
     let witness = Witness::from_json(&witness.to_string()).unwrap();
     let verified = kbound::verify(&kb(rules), &witness, &options);
     assert_eq!(verified.valid, Some(false));
-    assert!(verified.reason.contains("at the end of rank 2"), "{}", verified.reason);
+    assert!(verified.reason.contains("completes rank 2"), "{}", verified.reason);
 }

@@ -328,7 +328,7 @@ fn replay(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verificat
             "the steps of a breadth-first derivation must be sorted by rank".to_owned()
         }
         Cause::Overtaken(rank) => format!(
-            "at the end of rank {rank} a trigger of a lower rank is applicable again, so no breadth-first derivation goes on from there"
+            "as the replay completes rank {rank}, a trigger of a lower rank becomes applicable again, so the derivation is not breadth-first; to try another order, list the other steps of that rank"
         ),
         Cause::NotApplicable => {
             format!("this trigger of {rule} is not applicable in the {variant} chase")
