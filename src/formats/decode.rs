@@ -1,9 +1,9 @@
 //! Turns the bytes of a file into UTF-8: gzip, byte-order marks, UTF-16 and Windows-1252.
 
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::Diagnostic;
 use crate::limits::memory::Usage;
@@ -12,6 +12,8 @@ pub(crate) const BINARY: &str = "this is a binary file, not text: it holds a NUL
 pub(crate) const LEGACY: &str = "this is not UTF-8, and was read as Windows-1252";
 pub(crate) const MIXED: &str = "the file mixes UTF-8 with another encoding; save it as UTF-8";
 pub(crate) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
+
+const GZIP_MARK: &[u8] = b"\x1f\x8b";
 
 /// Text compresses less than this, apart from a head start for small files.
 const MAX_EXPANSION: u64 = 200;
@@ -41,9 +43,57 @@ impl<R: Read> Read for Gunzip<R> {
                 "the compressed file expands more than {MAX_EXPANSION} times; if that is right, unpack it first"
             )));
         }
-        self.0
-            .read(buffer)
-            .map_err(|error| invalid(format!("the compressed file is damaged: {error}")))
+        self.0.read(buffer).map_err(damaged)
+    }
+}
+
+fn damaged(cause: impl std::fmt::Display) -> io::Error {
+    invalid(format!("the compressed file is damaged: {cause}"))
+}
+
+/// Transcodes UTF-16. Half a character is an error, as a replacement would change a term.
+struct FromUtf16<R> {
+    source: BufReader<R>,
+    decoder: Decoder,
+    /// UTF-8 that has not been handed out.
+    decoded: Cursor<Vec<u8>>,
+    ended: bool,
+}
+
+impl<R: Read> FromUtf16<R> {
+    fn new(source: R, encoding: &'static Encoding) -> Self {
+        FromUtf16 {
+            source: BufReader::new(source),
+            decoder: encoding.new_decoder_with_bom_removal(),
+            decoded: Cursor::default(),
+            ended: false,
+        }
+    }
+
+    fn decode_block(&mut self) -> io::Result<()> {
+        let block = self.source.fill_buf()?;
+        let last = block.is_empty();
+        // Two bytes become at most three, and the decoder may hold the start of a character.
+        let mut text = vec![0; 2 * block.len() + 16];
+        let (result, read, written) =
+            self.decoder.decode_to_utf8_without_replacement(block, &mut text, last);
+        self.ended = last;
+        if let DecoderResult::Malformed(..) = result {
+            return Err(invalid("the UTF-16 text is damaged: it holds half a character"));
+        }
+        self.source.consume(read);
+        text.truncate(written);
+        self.decoded = Cursor::new(text);
+        Ok(())
+    }
+}
+
+impl<R: Read> Read for FromUtf16<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.decoded.fill_buf()?.is_empty() && !self.ended {
+            self.decode_block()?;
+        }
+        self.decoded.read(buffer)
     }
 }
 
@@ -61,22 +111,41 @@ fn utf16(start: &[u8]) -> io::Result<Option<&'static Encoding>> {
     })
 }
 
+/// The bytes that tell a format, and a reader that still has them. One `read` may give too few.
+fn peek(mut source: impl Read + 'static) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
+    let mut start = Vec::new();
+    source.by_ref().take(4).read_to_end(&mut start)?;
+    let whole = Cursor::new(start.clone()).chain(source);
+    Ok((start, Box::new(whole)))
+}
+
 /// Unpacks and transcodes as the first bytes demand. The flag says that nothing was needed, so
 /// offsets in the text are offsets in the file.
 pub(crate) fn open(raw: impl Read + 'static) -> io::Result<(Box<dyn Read>, bool)> {
-    let mut reader = BufReader::new(Box::new(raw) as Box<dyn Read>);
-    let gzipped = reader.fill_buf()?.starts_with(b"\x1f\x8b");
+    let (mut start, mut reader) = peek(raw)?;
+    let gzipped = start.starts_with(GZIP_MARK);
     if gzipped {
         let inner = flate2::read::MultiGzDecoder::new(Counted { inner: reader, bytes: 0 });
-        reader = BufReader::new(Box::new(Gunzip(Counted { inner, bytes: 0 })));
+        (start, reader) = peek(Gunzip(Counted { inner, bytes: 0 }))?;
     }
-    Ok(match utf16(reader.fill_buf()?)? {
-        None => (Box::new(reader), !gzipped),
-        encoding => {
-            let mut builder = encoding_rs_io::DecodeReaderBytesBuilder::new();
-            (Box::new(builder.encoding(encoding).build(reader)), false)
-        }
+    Ok(match utf16(&start)? {
+        None => (reader, !gzipped),
+        Some(encoding) => (Box::new(FromUtf16::new(reader, encoding)), false),
     })
+}
+
+/// Like [`open`], for a file with a name. A `.gz` file that ends before its mark does is a failed
+/// download, which its bytes alone would pass off as an empty text.
+pub(crate) fn open_named(
+    name: &Path,
+    raw: impl Read + 'static,
+) -> io::Result<(Box<dyn Read>, bool)> {
+    let (start, reader) = peek(raw)?;
+    let named_gzip = name.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
+    if named_gzip && GZIP_MARK.starts_with(&start) {
+        return Err(damaged("unexpected end of file"));
+    }
+    open(reader)
 }
 
 pub(crate) fn windows_1252(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
@@ -100,7 +169,7 @@ pub(crate) fn read_text(
 ) -> Result<String, Diagnostic> {
     const BLOCK: u64 = 1 << 20;
     let failed = |error: io::Error| cannot_read(name, &error);
-    let (mut reader, _) = open(raw).map_err(failed)?;
+    let (mut reader, _) = open_named(Path::new(name), raw).map_err(failed)?;
     let (mut bytes, mut most) = (Vec::new(), None);
     loop {
         let start = bytes.len();
