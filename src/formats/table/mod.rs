@@ -1,9 +1,15 @@
 //! Tables of facts: CSV, TSV and N-Triples.
 
 mod column;
+mod delimiter;
+mod heading;
+mod inspection;
 mod layout;
 mod reader;
 mod record;
+mod sample;
+mod sep_line;
+mod source;
 mod triples;
 
 use std::collections::BTreeMap;
@@ -79,6 +85,11 @@ impl Table {
             columns: Vec::new(),
             imported_at: None,
         }
+    }
+
+    /// An import means what it means in Nemo, so less is guessed about it.
+    fn is_imported(&self) -> bool {
+        self.imported_at.is_some()
     }
 
     pub fn is_table(path: &Path) -> bool {

@@ -2,8 +2,17 @@
 //!
 //! Not the `csv` crate, which repairs a stray quote in silence and reads `a, "b,c"` as three cells.
 
-use crate::formats::MAX_TOKEN;
 use crate::formats::decode::BINARY;
+use crate::formats::{MAX_ARITY, MAX_TOKEN};
+
+/// More than an atom has terms, as spreadsheets add empty columns.
+const MAX_CELLS: usize = 16 * MAX_ARITY;
+
+const NEVER_CLOSED: &str = "a quoted cell starts here and is never closed";
+const NOT_CLOSED_IN_TIME: &str =
+    "a quoted cell starts here and is never closed, or has more than 1048576 bytes";
+const TEXT_AFTER_QUOTE: &str =
+    "text follows the closing quote of a cell; write a quote inside a cell as \"\"";
 
 /// A cell's bytes, without quotes and outer spaces.
 #[derive(Clone, Copy, Debug)]
@@ -39,6 +48,50 @@ impl Cell {
 
     pub fn is_empty(&self) -> bool {
         self.start == self.end
+    }
+
+    /// Whether it holds a quote but does not start with one. Programs do not write such cells.
+    pub fn has_stray_quote(&self, bytes: &[u8]) -> bool {
+        let raw = &bytes[self.start..self.end];
+        self.quoting == Quoting::None && !raw.starts_with(b"\"") && raw.contains(&b'"')
+    }
+
+    /// The limit is on the text, in which a doubled quote counts once.
+    #[inline]
+    fn is_too_long(self, bytes: &[u8]) -> bool {
+        self.end - self.start > MAX_TOKEN && self.text_length(bytes) > MAX_TOKEN
+    }
+
+    #[cold]
+    fn text_length(self, bytes: &[u8]) -> usize {
+        self.text(bytes, &mut Vec::new()).len()
+    }
+}
+
+/// What a record holds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Content {
+    /// A blank line.
+    Nothing,
+    /// Only delimiters, as a spreadsheet saves a blank row.
+    Delimiters,
+    /// Only empty cells, of which some are written `""`.
+    EmptyStrings,
+    Text,
+}
+
+impl Content {
+    #[inline]
+    pub fn of(cells: &[Cell]) -> Content {
+        if !cells.iter().all(Cell::is_empty) {
+            Content::Text
+        } else if cells.iter().any(|cell| cell.quoting != Quoting::None) {
+            Content::EmptyStrings
+        } else if cells.len() > 1 {
+            Content::Delimiters
+        } else {
+            Content::Nothing
+        }
     }
 }
 
@@ -82,7 +135,43 @@ fn line_breaks(text: &[u8]) -> u64 {
     breaks.filter(|&at| text[at] == b'\n' || text.get(at + 1) != Some(&b'\n')).count() as u64
 }
 
-/// Splits the record at `at`. `last` says that no bytes follow these.
+#[inline]
+fn is_space(byte: u8, delimiter: u8) -> bool {
+    byte != delimiter && (byte == b' ' || byte == b'\t')
+}
+
+#[inline]
+fn skip_spaces(bytes: &[u8], at: usize, delimiter: u8) -> usize {
+    at + bytes[at..].iter().take_while(|&&byte| is_space(byte, delimiter)).count()
+}
+
+/// The cell from `start` to `end`, without the spaces at its end.
+#[inline]
+fn bare_cell(bytes: &[u8], start: usize, mut end: usize, delimiter: u8) -> Cell {
+    while end > start && is_space(bytes[end - 1], delimiter) {
+        end -= 1;
+    }
+    Cell { start, end, quoting: Quoting::None }
+}
+
+/// The cell that the quote at `opening` starts, if the bytes hold its closing quote.
+#[inline]
+fn quoted_cell(bytes: &[u8], opening: usize) -> Option<Cell> {
+    let start = opening + 1;
+    let mut quoting = Quoting::Plain;
+    let mut at = start;
+    loop {
+        let quote = at + memchr::memchr(b'"', &bytes[at..])?;
+        if bytes.get(quote + 1) != Some(&b'"') {
+            return Some(Cell { start, end: quote, quoting });
+        }
+        quoting = Quoting::Doubled;
+        at = quote + 2;
+    }
+}
+
+/// Splits the record at `at`. `last` says that no bytes follow these. After a fault, `cells` has
+/// the sound cells before it.
 #[inline]
 pub(super) fn split(
     bytes: &[u8],
@@ -91,32 +180,20 @@ pub(super) fn split(
     delimiter: u8,
     cells: &mut Vec<Cell>,
 ) -> Split {
-    let is_space = |byte: u8| byte != delimiter && (byte == b' ' || byte == b'\t');
-    let skip_spaces =
-        |at: usize| at + bytes[at..].iter().take_while(|&&byte| is_space(byte)).count();
     let mut lines = 1;
     cells.clear();
     loop {
-        at = skip_spaces(at);
-        let mut cell = Cell { start: at, end: at, quoting: Quoting::None };
-        if bytes.get(at) == Some(&b'"') {
-            (cell.start, cell.quoting) = (at + 1, Quoting::Plain);
-            loop {
-                let Some(length) = memchr::memchr(b'"', &bytes[at + 1..]) else {
-                    let endless = last || bytes.len() - cell.start > MAX_TOKEN;
-                    return if endless {
-                        Split::Wrong("a quoted cell starts here and is never closed")
-                    } else {
-                        Split::Partial
-                    };
-                };
-                at += length + 2;
-                if bytes.get(at) != Some(&b'"') {
-                    break;
+        let start = skip_spaces(bytes, at, delimiter);
+        let cell = if bytes.get(start) == Some(&b'"') {
+            let cell = match quoted_cell(bytes, start) {
+                Some(cell) => cell,
+                None if last => return Split::Wrong(NEVER_CLOSED),
+                // Each byte of a cell may be a doubled quote.
+                None if bytes.len() - (start + 1) > 2 * MAX_TOKEN => {
+                    return Split::Wrong(NOT_CLOSED_IN_TIME);
                 }
-                cell.quoting = Quoting::Doubled;
-            }
-            cell.end = at - 1;
+                None => return Split::Partial,
+            };
             let text = &bytes[cell.start..cell.end];
             if text.iter().fold(false, |control, &byte| control | (byte < 14)) {
                 if text.contains(&0) {
@@ -124,29 +201,27 @@ pub(super) fn split(
                 }
                 lines += line_breaks(text);
             }
+            at = cell.end + 1;
             // The quotes of `"chat"@fr` and `"1"^^<type>` belong to the literal.
-            if matches!(bytes[at..], [b'@', ..] | [b'^', ..]) && cell.quoting == Quoting::Plain {
+            let has_suffix = matches!(bytes[at..], [mark @ (b'@' | b'^'), ..] if mark != delimiter);
+            if has_suffix && cell.quoting == Quoting::Plain {
                 at = end_of_cell(bytes, at, delimiter);
-                cell = Cell { start: cell.start - 1, end: at, quoting: Quoting::None };
+                bare_cell(bytes, start, at, delimiter)
+            } else {
+                at = skip_spaces(bytes, at, delimiter);
+                cell
             }
-            at = skip_spaces(at);
         } else {
-            at = end_of_cell(bytes, at, delimiter);
-            cell.end = at;
-        }
-        while cell.quoting == Quoting::None
-            && cell.end > cell.start
-            && is_space(bytes[cell.end - 1])
-        {
-            cell.end -= 1;
-        }
-        if cell.end - cell.start > MAX_TOKEN {
+            at = end_of_cell(bytes, start, delimiter);
+            bare_cell(bytes, start, at, delimiter)
+        };
+        if cell.is_too_long(bytes) {
             return Split::Wrong("a cell may have at most 1048576 bytes");
         }
         cells.push(cell);
         let next = match bytes[at..] {
             [byte, ..] if byte == delimiter => {
-                if cells.len() > 16 * crate::formats::MAX_ARITY {
+                if cells.len() > MAX_CELLS {
                     return Split::Wrong("a row may have at most 1024 cells");
                 }
                 at += 1;
@@ -157,11 +232,9 @@ pub(super) fn split(
             [] => at,
             [b'\r', b'\n', ..] => at + 2,
             [b'\r', ..] => at + 1,
-            [0, ..] => return Split::Wrong(BINARY),
-            _ => {
-                return Split::Wrong(
-                    "text follows the closing quote of a cell; write a quote inside a cell as \"\"",
-                );
+            [byte, ..] => {
+                cells.pop();
+                return Split::Wrong(if byte == 0 { BINARY } else { TEXT_AFTER_QUOTE });
             }
         };
         return Split::Record { next, lines };
