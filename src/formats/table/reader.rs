@@ -5,7 +5,8 @@ use std::io::{self, Read, Seek};
 
 use serde::{Deserialize, Serialize};
 
-use super::record::{self, Cell, Split};
+use super::layout::EMPTY_ROW;
+use super::record::{self, Cell, Content, Split};
 use super::{Column, Layout, triples};
 use crate::Diagnostic;
 use crate::formats::decode::{self, LEGACY, MIXED};
@@ -24,6 +25,8 @@ pub(crate) struct Stretch {
     /// The first lines with text beyond ASCII, in UTF-8 and otherwise.
     utf8: Option<u64>,
     legacy: Option<u64>,
+    /// The first row of empty cells that was left out.
+    empty_row: Option<u64>,
     fault: Option<(u64, String)>,
 }
 
@@ -39,6 +42,7 @@ pub(crate) struct Tally {
     lines: u64,
     utf8: bool,
     legacy: Option<u64>,
+    warned_of_empty_row: bool,
 }
 
 impl Tally {
@@ -58,6 +62,10 @@ impl Tally {
         if let (None, Some(line)) = (self.legacy, stretch.legacy) {
             self.legacy = Some(first + line);
             warnings.push(at(first + line, LEGACY));
+        }
+        if let (false, Some(line)) = (self.warned_of_empty_row, stretch.empty_row) {
+            self.warned_of_empty_row = true;
+            warnings.push(at(first + line, EMPTY_ROW));
         }
         self.utf8 |= stretch.utf8.is_some();
         self.lines += stretch.lines;
@@ -169,9 +177,11 @@ impl<'l> Reader<'l> {
                             &self.buffer[cells[0].start..cells[0].end],
                             sink,
                         )?);
-                    } else if !cells.iter().all(Cell::is_empty) {
+                    } else if self.layout.is_row(Content::of(&cells), cells.len()) {
                         self.row(&cells, &mut scratch, stretch, sink)?;
                         stretch.rows += 1;
+                    } else if Content::of(&cells) != Content::Nothing {
+                        stretch.empty_row.get_or_insert(stretch.lines);
                     }
                     self.at = next;
                     stretch.lines += lines;
