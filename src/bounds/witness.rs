@@ -4,8 +4,10 @@ use hashbrown::HashMap;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
+use super::respelled::verify_either;
 use crate::derivation::{Binding, Cause, Counterexample, Horizon, Trigger};
 use crate::formats::{Vocabulary, spelling};
+use crate::limits::with_deep_stack;
 use crate::logic::{Atom, Rank, RuleId, Term};
 use crate::{Error, Fact, KnowledgeBase, Options, StopReason, Variant};
 
@@ -251,7 +253,7 @@ fn trigger(
 
 /// Replays a witness by the paper's definitions alone, without the search or the dataflow.
 pub fn verify(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verification {
-    super::respelled::verify_either(kb, witness, |witness| replay(kb, witness, options))
+    with_deep_stack(|| verify_either(kb, witness, |witness| replay(kb, witness, options)))
 }
 
 fn replay(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verification {
@@ -326,6 +328,9 @@ fn replay(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verificat
         Cause::OutOfOrder => {
             "the steps of a breadth-first derivation must be sorted by rank".to_owned()
         }
+        Cause::Overtaken(rank) => format!(
+            "as the replay completes rank {rank}, a trigger of a lower rank becomes applicable again, so the derivation is not breadth-first; to try another order, list the other steps of that rank"
+        ),
         Cause::NotApplicable => {
             format!("this trigger of {rule} is not applicable in the {variant} chase")
         }

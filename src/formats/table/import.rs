@@ -17,12 +17,6 @@ pub(super) enum Outcome {
     Blank,
 }
 
-/// The width of an import's rows, where some of the first `widths` are `expected`. The first row
-/// does not decide, as it may be one to drop.
-pub(super) fn width(mut widths: impl Iterator<Item = usize>, expected: &[usize]) -> Option<usize> {
-    widths.find(|width| expected.contains(width))
-}
-
 /// The keys of one row.
 #[derive(Default)]
 struct Keys {

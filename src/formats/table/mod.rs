@@ -1,10 +1,16 @@
 //! Tables of facts: CSV, TSV and N-Triples.
 
 mod column;
+mod delimiter;
+mod heading;
 mod import;
+mod inspection;
 mod layout;
 mod reader;
 mod record;
+mod sample;
+mod sep_line;
+mod source;
 mod triples;
 
 use std::collections::BTreeMap;
