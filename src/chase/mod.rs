@@ -1,6 +1,7 @@
 //! A whole chase: load, run the variant's engine, answer the queries, hand over the atoms.
 
 mod explain;
+mod findings;
 mod lookback;
 mod queries;
 mod report;
@@ -15,7 +16,7 @@ pub use explain::{Explanation, explain};
 pub use report::{Answers, Chase, Violation};
 pub use watch::{Change, Update, Watch};
 
-use crate::dataflow::{self, Crew, Gather, Id, Loaded, Names, Outcome, Program, Settings};
+use crate::dataflow::{self, Crew, Demand, Gather, Id, Loaded, Names, Outcome, Program, Settings};
 use crate::formats::table::Survey;
 use crate::formats::{Staging, Vocabulary};
 use crate::limits::Governor;
@@ -280,7 +281,8 @@ impl<'k> Job<'k> {
         share: &mut Share,
         mut receiver: Option<&mut dyn Receiver>,
     ) -> Result<(), Error> {
-        let (vocabulary, monitor) = (&self.survey.vocabulary, &self.options.monitor);
+        let vocabulary = &self.survey.vocabulary;
+        let monitor = &self.options.monitor;
         let gather = Gather::new(crew, &share.outcome.relations)?;
         let mut predicates: Vec<Predicate> = vocabulary
             .predicates()
@@ -288,21 +290,24 @@ impl<'k> Job<'k> {
             .collect();
         predicates
             .sort_by_key(|&predicate| (vocabulary.name(predicate), vocabulary.arity(predicate)));
-        receiver.iter_mut().try_for_each(|receiver| receiver.begin(vocabulary, &predicates))?;
+        if let Some(receiver) = &mut receiver {
+            receiver.begin(vocabulary, &predicates)?;
+        }
         let mut delivered = 0_u64;
-        gather.run(crew, &mut share.names, &predicates, &mut |predicate, keys, rank| {
+        let mut sink = |predicate: Predicate, keys: &[&str], rank: Rank| {
+            // At every atom, as one may be megabytes long.
+            if monitor.is_cancelled() || self.governor.stopped() == Some(StopReason::Interrupted) {
+                return Err(Error::Stopped(StopReason::Interrupted));
+            }
             delivered += 1;
             if delivered.is_multiple_of(1 << 14) {
                 monitor.report(format!("writing, {delivered} atoms"));
-                if monitor.is_cancelled()
-                    || self.governor.stopped() == Some(StopReason::Interrupted)
-                {
-                    return Err(Error::Stopped(StopReason::Interrupted));
-                }
             }
-            receiver
-                .iter_mut()
-                .try_for_each(|receiver| receiver.atom(vocabulary, predicate, keys, rank))
-        })
+            if let Some(receiver) = &mut receiver {
+                receiver.atom(vocabulary, predicate, keys, rank)?;
+            }
+            Ok(Demand::More)
+        };
+        gather.run(crew, &mut share.names, &predicates, self.options.limits.max_memory, &mut sink)
     }
 }

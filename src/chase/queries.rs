@@ -2,12 +2,12 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Answers, Chase, Job, Share, Violation};
-use crate::dataflow::{self, Block, Crew, Dictionary, Gather, Id, Program, Settings};
-use crate::formats::{Query, QueryKind, Vocabulary, spelling};
+use super::findings::{Findings, LimitedFindings};
+use super::{Chase, Job, Share};
+use crate::dataflow::{self, Block, Crew, Dictionary, Gather, Id, Program, Relation, Settings};
 use crate::logic::{Predicate, Rule, RuleSet, Term};
 use crate::variant::Applicability;
-use crate::{Diagnostic, Error, KnowledgeBase};
+use crate::{Diagnostic, Error, KnowledgeBase, StopReason};
 
 /// The queries as rules. Their heads get the predicates after those in `arities`, which grows.
 pub(crate) fn as_rules<'k>(
@@ -20,65 +20,6 @@ pub(crate) fn as_rules<'k>(
         arities.push(rule.head.first().map_or(0, |atom| atom.terms.len()));
         rule
     })
-}
-
-/// Collects the rows of the queries' predicates into a [`Chase`].
-pub(crate) struct Findings<'k> {
-    kb: &'k KnowledgeBase,
-    vocabulary: &'k Vocabulary,
-    rows: Vec<Vec<Vec<String>>>,
-}
-
-impl<'k> Findings<'k> {
-    pub fn new(kb: &'k KnowledgeBase, vocabulary: &'k Vocabulary) -> Self {
-        Findings { kb, vocabulary, rows: vec![Vec::new(); kb.queries.len()] }
-    }
-
-    pub fn add(&mut self, query: usize, keys: &[&str]) {
-        let wanted = match self.kb.queries[query].kind {
-            QueryKind::Question => !keys.iter().any(|key| spelling::is_null(key)),
-            QueryKind::Constraint => self.rows[query].len() < Violation::MAX_MATCHES,
-        };
-        if wanted {
-            self.rows[query]
-                .push(keys.iter().map(|key| spelling::dlgp(key).into_owned()).collect());
-        }
-    }
-
-    /// `counts` has each query's number of matches.
-    pub fn report(self, counts: &[u64], chase: &mut Chase) {
-        for ((query, mut rows), &count) in self.kb.queries.iter().zip(self.rows).zip(counts) {
-            let Query { kind, name, rule, origin } = query;
-            if *kind == QueryKind::Question {
-                rows.sort_unstable();
-                chase.answers.push(Answers { query: name.clone(), rows });
-            } else if count > 0 {
-                let facts = |row: &Vec<String>| {
-                    let image = |variable: Term| {
-                        rule.head[0]
-                            .terms
-                            .iter()
-                            .position(|&term| term == variable)
-                            .map_or_else(String::new, |i| row[i].clone())
-                    };
-                    rule.body
-                        .iter()
-                        .map(|atom| self.vocabulary.fact(atom, image))
-                        .collect::<Vec<_>>()
-                };
-                let matches: Vec<_> = rows.iter().map(facts).collect();
-                let facts = matches.first().cloned().unwrap_or_default();
-                chase.violations.push(Violation {
-                    constraint: name.clone(),
-                    file: origin.file.to_string(),
-                    line: origin.line,
-                    count,
-                    facts,
-                    matches,
-                });
-            }
-        }
-    }
 }
 
 pub(super) fn answer(
@@ -120,19 +61,37 @@ pub(super) fn answer(
         blocks,
         Settings { max_rank: 1, governor, log: false, reports_progress: false },
     )?;
-    if let Some(reason) = outcome.stopped {
-        (chase.complete, chase.stopped) = (false, chase.stopped.or(Some(reason)));
+    let cut_short = collect(crew, job, share, &outcome.relations, first, chase)?;
+    if let Some(reason) = outcome.stopped.or(cut_short) {
+        chase.complete = false;
+        chase.stopped.get_or_insert(reason);
     }
-
-    let gather = Gather::new(crew, &outcome.relations)?;
-    let heads: Vec<Predicate> = (first as u32..arities.len() as u32).map(Predicate).collect();
-    let mut findings = Findings::new(job.kb, &job.survey.vocabulary);
-    gather.run(crew, &mut share.names, &heads, &mut |predicate, keys, _| {
-        findings.add(predicate.index() - first, keys);
-        Ok(())
-    })?;
-    findings.report(&gather.sizes[first..], chase);
     Ok(())
+}
+
+/// Puts the rows of the queries, whose relations start at `first`, into `chase`. Returns why
+/// answers were left out, if any were.
+fn collect(
+    crew: &mut Crew,
+    job: &Job,
+    share: &mut Share,
+    relations: &[Relation],
+    first: usize,
+    chase: &mut Chase,
+) -> Result<Option<StopReason>, Error> {
+    let gather = Gather::new(crew, relations)?;
+    let heads: Vec<Predicate> =
+        (first..first + job.kb.queries.len()).map(|index| Predicate(index as u32)).collect();
+    let max_memory = job.options.limits.max_memory;
+    let findings = Findings::new(job.kb, &job.survey.vocabulary);
+    let mut limited = LimitedFindings::new(findings, max_memory);
+    gather.run(crew, &mut share.names, &heads, max_memory, &mut |predicate, keys, _| {
+        Ok(limited.add(predicate.index() - first, keys))
+    })?;
+    // All processes of a cluster exit alike.
+    let cut_short = crew.alone(|| limited.cut_short)?;
+    limited.findings.report(&gather.sizes[first..], chase);
+    Ok(cut_short)
 }
 
 /// Constants of bodies that the data lacks, while it has them in another spelling.

@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use hashbrown::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 
-use super::queries::{self, Findings};
+use super::findings::Findings;
+use super::queries;
 use crate::dataflow::{Id, Live, LiveTerms, Program, Row};
 use crate::formats::Vocabulary;
 use crate::formats::table::{Reader, Stretch, Survey, Tally};

@@ -10,6 +10,7 @@ use kbound::{
 
 /// Longer lists show their start and their end.
 const MAX_LINES: usize = 200;
+const MAX_ANSWER_BYTES: usize = 4 << 20;
 const MAX_RANKS: usize = 40;
 const MAX_MATCHES: usize = 10;
 const WIDTH: usize = 100;
@@ -25,11 +26,26 @@ pub fn count(value: u64, noun: &str) -> String {
 }
 
 fn elide(lines: Vec<String>, most: usize) -> String {
-    let (kept, left_out) = (most / 2, lines.len().saturating_sub(most));
-    let gap =
-        (left_out > 0).then(|| format!("  ... {} more; --json has all", number(left_out as u64)));
-    let end = lines.iter().skip(kept + left_out);
-    lines.iter().take(kept).chain(&gap).chain(end).flat_map(|line| [line, "\n"]).collect()
+    elide_with(&lines, most, String::clone)
+}
+
+/// Makes lines only of the items that are shown.
+fn elide_with<T>(items: &[T], most: usize, line: impl Fn(&T) -> String) -> String {
+    let left_out = items.len().saturating_sub(most);
+    let (start, rest) = items.split_at(items.len().min(most / 2));
+    let mut lines: Vec<String> = start.iter().map(&line).collect();
+    if left_out > 0 {
+        lines.push(format!("  ... {} more; --json has all", number(left_out as u64)));
+    }
+    lines.extend(rest[left_out..].iter().map(&line));
+    lines.iter().flat_map(|line| [line, "\n"]).collect()
+}
+
+/// How many of a query's answers are shown: fewer if they are long.
+fn shown_answers(rows: &[Vec<String>]) -> usize {
+    let bytes = |row: &Vec<String>| row.iter().map(String::len).sum::<usize>();
+    let longest = rows.iter().map(bytes).fold(1, usize::max);
+    (MAX_ANSWER_BYTES / longest).clamp(2, MAX_LINES)
 }
 
 /// A row of a table whose last column is wrapped.
@@ -282,7 +298,7 @@ pub fn findings(kb: &KnowledgeBase, chase: &Chase) -> String {
                     "\nQuery {}: {}\n{}",
                     answers.query,
                     count(rows.len() as u64, "answer"),
-                    elide(rows.iter().map(line).collect(), MAX_LINES)
+                    elide_with(rows, shown_answers(rows), line)
                 )
             }
         };

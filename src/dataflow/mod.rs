@@ -22,7 +22,7 @@ pub use cluster::Cluster;
 pub(crate) use compile::Program;
 pub(crate) use crew::{Crew, Fingerprint, Site};
 pub(crate) use dictionary::Dictionary;
-pub(crate) use gather::{Gather, Names};
+pub(crate) use gather::{Demand, Gather, Names};
 pub(crate) use id::{Id, NULL, STRIDE};
 pub(crate) use live::{Live, LiveTerms, Row};
 pub(crate) use load::{Loaded, load};

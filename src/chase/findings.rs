@@ -1,0 +1,126 @@
+//! Turns the rows of queries and constraints into answers and violations.
+
+use super::{Answers, Chase, Violation};
+use crate::dataflow::Demand;
+use crate::formats::{Query, QueryKind, Vocabulary, spelling};
+use crate::limits::Governor;
+use crate::logic::Term;
+use crate::{Fact, KnowledgeBase, Limits, Monitor, StopReason};
+
+/// About the bytes that a string or a row takes beside its text.
+const OVERHEAD: usize = 48;
+/// Bytes of findings that are kept in any case, so that a chase that ran out of memory has some.
+const ALWAYS_KEPT: usize = 8 << 20;
+
+/// Collects the rows of the queries' predicates into a [`Chase`].
+pub(crate) struct Findings<'k> {
+    kb: &'k KnowledgeBase,
+    vocabulary: &'k Vocabulary,
+    /// By query.
+    found: Vec<Found>,
+}
+
+#[derive(Clone, Default)]
+struct Found {
+    /// Of a question.
+    rows: Vec<Vec<String>>,
+    /// Of a constraint.
+    matches: Vec<Vec<Fact>>,
+}
+
+impl<'k> Findings<'k> {
+    pub fn new(kb: &'k KnowledgeBase, vocabulary: &'k Vocabulary) -> Self {
+        Findings { kb, vocabulary, found: vec![Found::default(); kb.queries.len()] }
+    }
+
+    pub fn add(&mut self, number: usize, keys: &[&str]) {
+        let query = &self.kb.queries[number];
+        let found = &mut self.found[number];
+        match query.kind {
+            QueryKind::Question if is_certain(keys) => {
+                found.rows.push(keys.iter().map(|key| spelled(key)).collect());
+            }
+            QueryKind::Constraint if found.matches.len() < Violation::MAX_MATCHES => {
+                found.matches.push(matched_facts(query, self.vocabulary, keys));
+            }
+            _ => {}
+        }
+    }
+
+    /// `counts` has each query's number of matches.
+    pub fn report(self, counts: &[u64], chase: &mut Chase) {
+        for ((query, mut found), &count) in self.kb.queries.iter().zip(self.found).zip(counts) {
+            if query.kind == QueryKind::Question {
+                found.rows.sort_unstable();
+                chase.answers.push(Answers { query: query.name.clone(), rows: found.rows });
+            } else if count > 0 {
+                chase.violations.push(Violation {
+                    constraint: query.name.clone(),
+                    file: query.origin.file.to_string(),
+                    line: query.origin.line,
+                    count,
+                    facts: found.matches.first().cloned().unwrap_or_default(),
+                    matches: found.matches,
+                });
+            }
+        }
+    }
+}
+
+fn is_certain(keys: &[&str]) -> bool {
+    !keys.iter().any(|key| spelling::is_null(key))
+}
+
+fn spelled(key: &str) -> String {
+    spelling::dlgp(key).into_owned()
+}
+
+/// A constraint's body, with `keys` for the variables of its head.
+fn matched_facts(constraint: &Query, vocabulary: &Vocabulary, keys: &[&str]) -> Vec<Fact> {
+    let variables = &constraint.rule.head[0].terms;
+    let image = |variable: Term| {
+        let position = variables.iter().position(|&term| term == variable);
+        position.map_or_else(String::new, |position| spelled(keys[position]))
+    };
+    constraint.rule.body.iter().map(|atom| vocabulary.fact(atom, image)).collect()
+}
+
+/// Findings are held as text, which can be far larger than the chase. Once memory is short, a
+/// question gets no more answers, and a constraint only its first match.
+pub(super) struct LimitedFindings<'k> {
+    pub findings: Findings<'k>,
+    /// Set once an answer has been left out.
+    pub cut_short: Option<StopReason>,
+    /// Watches nothing but the memory.
+    governor: Governor,
+    bytes: usize,
+}
+
+impl<'k> LimitedFindings<'k> {
+    pub fn new(findings: Findings<'k>, max_memory: Option<u64>) -> Self {
+        let limits = Limits { max_memory, ..Limits::default() };
+        let governor = Governor::new(&limits, &Monitor::default());
+        LimitedFindings { findings, cut_short: None, governor, bytes: 0 }
+    }
+
+    pub fn add(&mut self, number: usize, keys: &[&str]) -> Demand {
+        let listed = self.findings.found[number].matches.len();
+        match self.findings.kb.queries[number].kind {
+            QueryKind::Question if !is_certain(keys) => return Demand::More,
+            QueryKind::Question if self.memory_is_short() => {
+                self.cut_short = Some(StopReason::Memory);
+                return Demand::Enough;
+            }
+            QueryKind::Constraint if listed == Violation::MAX_MATCHES => return Demand::Enough,
+            QueryKind::Constraint if listed > 0 && self.memory_is_short() => return Demand::Enough,
+            _ => {}
+        }
+        self.bytes += OVERHEAD + keys.iter().map(|key| OVERHEAD + key.len()).sum::<usize>();
+        self.findings.add(number, keys);
+        Demand::More
+    }
+
+    fn memory_is_short(&self) -> bool {
+        self.bytes > ALWAYS_KEPT && self.governor.poll().is_some()
+    }
+}

@@ -1,0 +1,235 @@
+//! Gathers a batch whose text is too long to hold, in the same order as [`super::lines`].
+//!
+//! The rows go to worker 0 as ids. Each owner sorts its terms among them by their keys, and worker 0
+//! merges those runs. A term's position in the merged list, its *ordinal*, compares as its key does,
+//! so rows of ordinals sort as their text would. They are then spelled a piece at a time.
+//!
+//! Beyond the allowance, worker 0 holds at most one key of each worker, or the keys of one row.
+
+use std::borrow::Cow;
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+
+use hashbrown::{DefaultHashBuilder, HashMap};
+use indexmap::IndexSet;
+use serde::{Deserialize, Serialize};
+
+use super::speller::{self, Speller};
+use super::{Batch, Demand, Names, Place, Sink};
+use crate::Error;
+use crate::dataflow::crew::{Crew, Message};
+use crate::dataflow::id::{Id, NULL, Owners};
+use crate::logic::Rank;
+
+type Ordinal = u32;
+
+/// One worker's rows.
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct IdRows {
+    heads: Vec<(Place, Rank)>,
+    ids: Vec<Id>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+struct Term {
+    id: Id,
+    /// Of its key.
+    bytes: usize,
+}
+
+/// The order of the fields is the order of the result.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Row<'r> {
+    place: Place,
+    rank: Rank,
+    ordinals: &'r [Ordinal],
+}
+
+pub(super) fn deliver(
+    crew: &mut Crew,
+    names: &Names,
+    batch: &Batch,
+    sink: &mut Sink,
+) -> Result<(), Error> {
+    let received = send_to_first(crew, own_rows(batch))?;
+    let runs = sorted_runs(crew, names, &received)?;
+    if crew.index() > 0 {
+        return speller::serve(crew, names);
+    }
+    let mut speller = Speller::new(crew, names);
+    let terms = merge(&runs, &mut speller, batch.allowance)?;
+    let ordinals = ordinals(&received, &terms);
+    let rows = sorted_rows(&received, &ordinals, batch);
+
+    let mut rest = &rows[..];
+    while !rest.is_empty() {
+        let piece = Piece::first_of(rest, &terms, batch.allowance);
+        rest = &rest[piece.rows.len()..];
+        if let Some(sated) = piece.deliver(&terms, &mut speller, batch, sink)? {
+            rest = &rest[rest.partition_point(|row| row.place <= sated)..];
+        }
+    }
+    speller.dismiss()
+}
+
+fn own_rows(batch: &Batch) -> IdRows {
+    let mut own = IdRows::default();
+    for &(place, number) in &batch.rows {
+        own.heads.push((place, batch.rank(place, number)));
+        own.ids.extend_from_slice(batch.ids(place, number));
+    }
+    own
+}
+
+/// Worker 0 gets every worker's value, and the others get empty ones.
+fn send_to_first<T: Message + Default>(crew: &mut Crew, value: T) -> Result<Vec<T>, Error> {
+    let mut outgoing = vec![T::default(); crew.peers()];
+    outgoing[0] = value;
+    crew.exchange(outgoing)
+}
+
+/// At worker 0, the distinct terms of the rows: a sorted run of each owner, and one of the nulls.
+fn sorted_runs(crew: &mut Crew, names: &Names, rows: &[IdRows]) -> Result<Vec<Vec<Term>>, Error> {
+    let mut ids: Vec<Id> = rows.iter().flat_map(|rows| &rows.ids).copied().collect();
+    ids.sort_unstable();
+    ids.dedup();
+    let nulls = ids.split_off(ids.partition_point(|&id| id < NULL));
+
+    let owners = Owners::new(crew.peers());
+    let mut by_owner = vec![Vec::new(); crew.peers()];
+    for id in ids {
+        by_owner[owners.of(id)].push(id);
+    }
+    let mut own = crew.exchange(by_owner)?.swap_remove(0);
+    own.sort_unstable_by_key(|&id| names.dictionary.key(id));
+    let own = own.into_iter().map(|id| Term { id, bytes: names.dictionary.key(id).len() });
+
+    let mut runs = send_to_first(crew, own.collect::<Vec<Term>>())?;
+    runs.push(sorted_nulls(nulls, names));
+    Ok(runs)
+}
+
+/// The keys of the chase's nulls differ only in their digits.
+fn sorted_nulls(mut nulls: Vec<Id>, names: &Names) -> Vec<Term> {
+    let digits = |id: Id| (id - NULL).to_string();
+    nulls.sort_by_cached_key(|&id| digits(id));
+    let term = |id: Id| Term { id, bytes: names.null_prefix.len() + digits(id).len() };
+    nulls.into_iter().map(term).collect()
+}
+
+/// Reads a sorted run with its keys, which it fetches a window at a time.
+struct Cursor<'r, 's> {
+    unfetched: &'r [Term],
+    fetched: VecDeque<(Cow<'s, str>, Term)>,
+    /// In bytes.
+    window: usize,
+}
+
+impl<'s> Cursor<'_, 's> {
+    fn next(
+        &mut self,
+        speller: &mut Speller<'s, '_>,
+    ) -> Result<Option<(Cow<'s, str>, Term)>, Error> {
+        if self.fetched.is_empty() {
+            let mut ids = Vec::new();
+            let mut bytes = 0;
+            for term in self.unfetched {
+                if bytes >= self.window {
+                    break;
+                }
+                ids.push(term.id);
+                bytes += term.bytes;
+            }
+            let (terms, rest) = self.unfetched.split_at(ids.len());
+            self.fetched.extend(speller.keys(&ids)?.into_iter().zip(terms.iter().copied()));
+            self.unfetched = rest;
+        }
+        Ok(self.fetched.pop_front())
+    }
+}
+
+/// The terms of all runs in the order of their keys.
+fn merge(runs: &[Vec<Term>], speller: &mut Speller, allowance: usize) -> Result<Vec<Term>, Error> {
+    let window = allowance / runs.len();
+    let mut cursors = Vec::new();
+    let mut least_of_each = BinaryHeap::new();
+    for (run, terms) in runs.iter().enumerate() {
+        let mut cursor = Cursor { unfetched: terms, fetched: VecDeque::new(), window };
+        if let Some((key, term)) = cursor.next(speller)? {
+            least_of_each.push(Reverse((key, run, term)));
+        }
+        cursors.push(cursor);
+    }
+    let mut merged = Vec::new();
+    while let Some(Reverse((_, run, least))) = least_of_each.pop() {
+        merged.push(least);
+        if let Some((key, term)) = cursors[run].next(speller)? {
+            least_of_each.push(Reverse((key, run, term)));
+        }
+    }
+    Ok(merged)
+}
+
+/// The ordinals of all terms of all rows, one row after another.
+fn ordinals(received: &[IdRows], terms: &[Term]) -> Vec<Ordinal> {
+    let ordinal_of: HashMap<Id, Ordinal> = terms.iter().map(|term| term.id).zip(0..).collect();
+    received.iter().flat_map(|rows| &rows.ids).map(|id| ordinal_of[id]).collect()
+}
+
+fn sorted_rows<'r>(received: &[IdRows], mut unread: &'r [Ordinal], batch: &Batch) -> Vec<Row<'r>> {
+    let mut rows = Vec::new();
+    for &(place, rank) in received.iter().flat_map(|rows| &rows.heads) {
+        let (ordinals, rest) = unread.split_at(batch.relation(place).arity);
+        rows.push(Row { place, rank, ordinals });
+        unread = rest;
+    }
+    rows.sort_unstable();
+    rows
+}
+
+/// Rows whose keys are held together. A key that recurs is held once.
+struct Piece<'r> {
+    rows: &'r [Row<'r>],
+    distinct: IndexSet<Ordinal, DefaultHashBuilder>,
+}
+
+impl<'r> Piece<'r> {
+    /// The rows up to the one whose keys fill the allowance.
+    fn first_of(rows: &'r [Row<'r>], terms: &[Term], allowance: usize) -> Piece<'r> {
+        let mut distinct = IndexSet::default();
+        let mut bytes = 0;
+        let mut count = 0;
+        while count < rows.len() && bytes < allowance {
+            for &ordinal in rows[count].ordinals {
+                if distinct.insert(ordinal) {
+                    bytes += terms[ordinal as usize].bytes;
+                }
+            }
+            count += 1;
+        }
+        Piece { rows: &rows[..count], distinct }
+    }
+
+    /// Returns the last predicate of which the sink has had enough.
+    fn deliver(
+        &self,
+        terms: &[Term],
+        speller: &mut Speller,
+        batch: &Batch,
+        sink: &mut Sink,
+    ) -> Result<Option<Place>, Error> {
+        let ids: Vec<Id> = self.distinct.iter().map(|&at| terms[at as usize].id).collect();
+        let held = speller.keys(&ids)?;
+        let key = |ordinal: &Ordinal| Some(&*held[self.distinct.get_index_of(ordinal)?]);
+        let mut sated = None;
+        let mut keys = Vec::new();
+        for row in self.rows {
+            keys.clear();
+            keys.extend(row.ordinals.iter().filter_map(key));
+            if sink(batch.predicate(row.place), &keys, row.rank)? == Demand::Enough {
+                sated = Some(row.place);
+            }
+        }
+        Ok(sated)
+    }
+}

@@ -1,0 +1,82 @@
+//! Lets worker 0 ask for the keys of a few terms at a time, while the other workers only answer.
+
+use std::borrow::Cow;
+
+use super::{Names, as_text};
+use crate::Error;
+use crate::dataflow::crew::Crew;
+use crate::dataflow::id::{Id, NULL, Owners};
+
+/// The ids to spell, or `None` once worker 0 is done.
+type Request = Option<Vec<Id>>;
+
+/// Worker 0's side. All others are in [`serve`] until [`Self::dismiss`].
+pub(super) struct Speller<'s, 'c> {
+    crew: &'s mut Crew<'c>,
+    names: &'s Names,
+    owners: Owners,
+}
+
+impl<'s, 'c> Speller<'s, 'c> {
+    pub fn new(crew: &'s mut Crew<'c>, names: &'s Names) -> Self {
+        let owners = Owners::new(crew.peers());
+        Speller { crew, names, owners }
+    }
+
+    /// The key of each id. Those in worker 0's own dictionary are not copied.
+    pub fn keys(&mut self, ids: &[Id]) -> Result<Vec<Cow<'s, str>>, Error> {
+        let mut requests = vec![Vec::new(); self.crew.peers()];
+        for &id in ids {
+            if let Some(owner) = self.other_owner(id) {
+                requests[owner].push(id);
+            }
+        }
+        let mut replies: Vec<_> = self.ask(requests)?.into_iter().map(Vec::into_iter).collect();
+        let mut keys = Vec::with_capacity(ids.len());
+        for &id in ids {
+            keys.push(match self.other_owner(id) {
+                Some(owner) => replies[owner].next().unwrap_or_default().into(),
+                None => own_key(self.names, id)?,
+            });
+        }
+        Ok(keys)
+    }
+
+    pub fn dismiss(self) -> Result<(), Error> {
+        self.crew.share::<Request>(None)?;
+        Ok(())
+    }
+
+    fn other_owner(&self, id: Id) -> Option<usize> {
+        let owner = self.owners.of(id);
+        (id < NULL && owner != 0).then_some(owner)
+    }
+
+    fn ask(&mut self, requests: Vec<Vec<Id>>) -> Result<Vec<Vec<String>>, Error> {
+        let nothing = vec![Vec::new(); self.crew.peers()];
+        if requests.iter().all(Vec::is_empty) {
+            return Ok(nothing);
+        }
+        self.crew.exchange::<Request>(requests.into_iter().map(Some).collect())?;
+        self.crew.exchange(nothing)
+    }
+}
+
+/// The side of every other worker.
+pub(super) fn serve(crew: &mut Crew, names: &Names) -> Result<(), Error> {
+    while let Some(ids) = crew.share::<Request>(None)?.swap_remove(0) {
+        let mut replies = vec![Vec::new(); crew.peers()];
+        for id in ids {
+            replies[0].push(own_key(names, id)?.into_owned());
+        }
+        crew.exchange(replies)?;
+    }
+    Ok(())
+}
+
+fn own_key(names: &Names, id: Id) -> Result<Cow<'_, str>, Error> {
+    Ok(match id.checked_sub(NULL) {
+        Some(number) => format!("{}{number}", names.null_prefix).into(),
+        None => as_text(names.dictionary.key(id))?.into(),
+    })
+}
