@@ -54,16 +54,24 @@ pub fn chase_each(
 }
 
 /// Like [`chase`], and writes the complete ranks. A run that is interrupted writes nothing.
+///
+/// If something is saved at the destination during the run, it stays. The result is then kept
+/// beside it, and the error says where.
 pub fn chase_to(kb: &KnowledgeBase, options: &Options, output: &Output) -> Result<Chase, Error> {
     if !options.is_first_process() {
         return run(kb, options, Some(&mut |_: Fact, _: Rank| ()));
     }
     let mut staging = Staging::new(output, kb)?;
-    let chase = run(kb, options, Some(&mut staging))?;
-    if options.monitor.is_cancelled() && chase.stopped != Some(StopReason::Interrupted) {
+    let mut chase = run(kb, options, Some(&mut staging))?;
+    if chase.stopped == Some(StopReason::Interrupted) {
+        return Ok(chase);
+    }
+    if options.monitor.is_cancelled() {
         return Err(Error::Stopped(StopReason::Interrupted));
-    } else if chase.stopped != Some(StopReason::Interrupted) && !chase.ranks.is_empty() {
-        staging.commit()?;
+    }
+    // Without ranks, not even the input was loaded.
+    if !chase.ranks.is_empty() {
+        chase.warnings.extend(staging.commit()?);
     }
     Ok(chase)
 }

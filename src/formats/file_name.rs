@@ -8,6 +8,8 @@ use std::fmt::Write;
 
 use hashbrown::HashMap;
 
+use super::MAX_ARITY;
+
 /// A JSON object from the stems of files to the names that they stand for.
 pub(super) const LONG_NAMES: &str = ".predicates.json";
 const MAX_STEM: usize = 200;
@@ -55,14 +57,39 @@ pub(super) fn stems(predicates: &[(&str, usize)]) -> (Vec<String>, BTreeMap<Stri
     (stems.collect(), long)
 }
 
+/// A stem without its arity, and the arity if it has one.
+pub(super) fn split_arity(stem: &str) -> (&str, Option<usize>) {
+    let Some((bare, digits)) = stem.rsplit_once('.') else {
+        return (stem, None);
+    };
+    match digits.parse() {
+        Ok(arity) if arity <= MAX_ARITY && is_plain_number(digits) => (bare, Some(arity)),
+        _ => (stem, None),
+    }
+}
+
+/// Without a sign, and not padded to four digits as a serial number is.
+fn is_plain_number(digits: &str) -> bool {
+    !digits.starts_with('+') && (digits.len() < 4 || !digits.starts_with('0'))
+}
+
+/// Whether a result could hold a file of this name, for some predicate.
+pub(super) fn is_of_a_result(file: &str) -> bool {
+    if file == LONG_NAMES {
+        return true;
+    }
+    let unpacked = file.strip_suffix(".gz").unwrap_or(file);
+    let Some((stem, "csv" | "tsv")) = unpacked.rsplit_once('.') else {
+        return false;
+    };
+    let (bare, _) = split_arity(stem);
+    let is_safe = |byte: u8| byte.is_ascii_alphanumeric() || b"_-%~".contains(&byte);
+    !bare.is_empty() && bare.bytes().all(is_safe)
+}
+
 /// The name that a stem stands for, and the arity if it has one.
 pub(super) fn predicate(stem: &str, long: &BTreeMap<String, String>) -> (String, Option<usize>) {
-    let split =
-        stem.rsplit_once('.').filter(|(_, arity)| arity.len() < 4 && !arity.starts_with('+'));
-    let (stem, arity) = match split.map(|(name, arity)| (name, arity.parse())) {
-        Some((name, Ok(arity))) => (name, Some(arity)),
-        _ => (stem, None),
-    };
+    let (stem, arity) = split_arity(stem);
     if let Some(name) = long.get(stem) {
         return (name.clone(), arity);
     }
