@@ -45,7 +45,7 @@ pub use chase::{
 };
 pub use dataflow::Cluster;
 pub use error::{Diagnostic, Error};
-pub use formats::{Fact, KnowledgeBase, Output, Syntax};
+pub use formats::{Fact, KnowledgeBase, Output, ReservedFile, Syntax};
 pub use limits::{Limits, Monitor, StopReason};
 pub use logic::Rank;
 pub use options::Options;

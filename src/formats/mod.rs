@@ -20,8 +20,8 @@ pub use display::Fact;
 pub(crate) use display::{count, rule_list};
 pub use knowledge_base::KnowledgeBase;
 pub(crate) use knowledge_base::{Query, QueryKind};
-pub use output::Output;
 pub(crate) use output::Staging;
+pub use output::{Output, ReservedFile};
 pub use parser::Syntax;
 pub(crate) use vocabulary::Vocabulary;
 
