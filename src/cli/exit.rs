@@ -2,6 +2,8 @@
 
 use kbound::{Bound, Bounds, Chase, Verdict};
 
+use super::terminal::Tone;
+
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Exit {
     Yes = 0,
@@ -9,6 +11,17 @@ pub enum Exit {
     Usage = 2,
     Unknown = 3,
     Failed = 4,
+}
+
+impl Exit {
+    /// The colour of the answer, on a terminal and in a report.
+    pub fn tone(self) -> Tone {
+        match self {
+            Exit::Yes => Tone::Good,
+            Exit::No => Tone::Bad,
+            Exit::Usage | Exit::Unknown | Exit::Failed => Tone::Unsure,
+        }
+    }
 }
 
 impl From<Verdict> for Exit {

@@ -1,18 +1,18 @@
 //! What all commands do alike: read the input, set the options, and give the answer.
 
 use std::mem::ManuallyDrop;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use kbound::{Cluster, Diagnostic, Error, KnowledgeBase, Monitor, Options, Output, Variant};
+use kbound::{Cluster, Diagnostic, Error, KnowledgeBase, Monitor, Options, Variant};
 use serde::Serialize;
 use signal_hook::consts::TERM_SIGNALS;
 
-use super::args::{Common, Data, Files, Hosts};
+use super::args::{Common, Data, Hosts};
 use super::exit::Exit;
-use super::terminal::{self, Tone};
+use super::terminal;
 
 /// Skipped statements that are listed in the text.
 const SHOWN: usize = 5;
@@ -22,18 +22,23 @@ pub struct Invocation {
     pub kb: ManuallyDrop<KnowledgeBase>,
     pub options: Options,
     pub json: bool,
+    /// Files that are read, but not by the knowledge base.
+    pub other_inputs: Vec<PathBuf>,
 }
 
 impl Invocation {
     pub fn new(common: &Common, variant: Variant) -> Result<Invocation, Error> {
         let mut kb = KnowledgeBase::new();
         kb.skip_unsupported(common.skip_unsupported);
+        let mut other_inputs = Vec::new();
         for file in &common.files {
             if file == Path::new("-") {
-                kb.read("<stdin>", std::io::stdin())?
+                kb.read("<stdin>", std::io::stdin())?;
+                // The shell may have opened a file for it.
+                other_inputs.push(PathBuf::from("/dev/stdin"));
             } else {
-                kb.read_file(file)?
-            };
+                kb.read_file(file)?;
+            }
         }
         let mut options = Options::new(variant);
         options.workers = common.workers.map_or(options.workers, usize::from);
@@ -41,7 +46,7 @@ impl Invocation {
         options.limits.max_memory =
             common.max_memory.map(|megabytes| megabytes.saturating_mul(1 << 20));
         options.monitor = Monitor::with_flag(catch_signals());
-        Ok(Invocation { kb: ManuallyDrop::new(kb), options, json: common.json })
+        Ok(Invocation { kb: ManuallyDrop::new(kb), options, json: common.json, other_inputs })
     }
 
     /// A search need not end in any useful time.
@@ -86,6 +91,7 @@ impl Invocation {
             )?;
             cluster.connect_timeout = hosts.connect_timeout.unwrap_or(cluster.connect_timeout);
             self.options.cluster = Some(cluster);
+            self.other_inputs.push(file.clone());
         }
         Ok(self)
     }
@@ -95,31 +101,16 @@ impl Invocation {
         self.options.cluster.as_ref().is_none_or(|cluster| cluster.process() == 0)
     }
 
-    /// A file to write once there is an answer. It is refused now if it would be then.
-    pub fn reserve(&self, path: Option<&Path>, files: &Files) -> Result<Option<Output>, Error> {
-        let Some(mut output) = path.filter(|_| self.reports()).map(Output::new) else {
-            return Ok(None);
-        };
-        output.overwrite = files.overwrite;
-        output.check_file(&self.kb).map(|()| Some(output))
-    }
-
-    /// Writes a file from [`Self::reserve`]. After Ctrl-C, earlier files stay as they are.
-    pub fn save(
-        &self,
-        file: Option<Output>,
-        content: impl FnOnce() -> String,
-    ) -> Result<(), Error> {
-        let file = file.filter(|file| !self.options.monitor.is_cancelled() || !file.path.exists());
-        file.map_or(Ok(()), |file| file.write_file(&self.kb, content().as_bytes()))
-    }
-
     /// Prints an answer for a program to read. What was left out goes to standard error.
     pub fn print_other(&self, text: &str) -> Result<bool, Error> {
+        self.warn_of_skipped();
+        terminal::print(text)
+    }
+
+    fn warn_of_skipped(&self) {
         if !self.kb.skipped().is_empty() {
             terminal::warn(&skipped_note(self.kb.skipped()).trim());
         }
-        terminal::print(text)
     }
 
     pub fn warn(&self, warnings: &[Diagnostic]) {
@@ -148,17 +139,12 @@ impl Invocation {
         let skipped = self.kb.skipped();
         if !self.reports() {
             return Ok(true);
-        } else if self.json {
-            let json = serde_json::to_string(&Answer { value, skipped })
-                .map_err(|error| Error::Failed(error.to_string()))?;
-            return self.print_other(&(json + "\n"));
         }
-        let tone = match exit {
-            Exit::Yes => Tone::Good,
-            Exit::No => Tone::Bad,
-            _ => Tone::Unsure,
-        };
-        terminal::answer(&(text() + &skipped_note(skipped)), tone)
+        if self.json {
+            self.warn_of_skipped();
+            return terminal::print_json(&Answer { value, skipped });
+        }
+        terminal::answer(&(text() + &skipped_note(skipped)), exit.tone())
     }
 }
 

@@ -7,6 +7,7 @@ mod exit;
 mod graph;
 mod html;
 mod invocation;
+mod saving;
 mod terminal;
 mod text;
 mod watch;
@@ -14,7 +15,7 @@ mod watch;
 use std::process::ExitCode;
 
 use clap::Parser;
-use kbound::{Error, Output, Variant, Witness};
+use kbound::{Error, Variant, Witness};
 
 use self::args::{
     AnalyzeArgs, BoundArgs, ChaseArgs, CheckArgs, Cli, Command, ExplainArgs, VerifyArgs,
@@ -54,16 +55,25 @@ fn check(args: &CheckArgs) -> Result<Exit, Error> {
         .with_hosts(&args.hosts)?;
     let witness_file = call.reserve(args.witness.as_deref(), &args.files)?;
     let report = call.reserve(args.files.report.as_deref(), &args.files)?;
+    if let (Some(witness_file), Some(report)) = (&witness_file, &report) {
+        saving::check_apart(witness_file, report)?;
+    }
     let decide = if args.exists { kbound::check_exists } else { kbound::check };
     let check = call.run(|kb, options| decide(kb, args.k, options))?;
     let exit = Exit::from(check.verdict);
     call.answer(&check, exit, || text::check(&call.kb, &check))?;
+    // Each file is worth having without the other.
+    let mut witness_saved = Ok(());
     if let Some(witness) = &check.witness {
         let json = serde_json::to_string_pretty(witness)
             .map_err(|error| Error::Failed(error.to_string()))?;
-        call.save(witness_file, || json + "\n")?;
+        witness_saved = call.save(witness_file, || json + "\n");
     }
-    call.save(report, || html::check(&call.kb, &check))?;
+    let report_saved = call.save_report(report, exit, || html::check(&call.kb, &check));
+    if let (Err(first), Err(_)) = (&witness_saved, &report_saved) {
+        terminal::complain("error:", Tone::Bad, first);
+    }
+    report_saved.and(witness_saved)?;
     Ok(exit)
 }
 
@@ -74,7 +84,7 @@ fn bound(args: &BoundArgs) -> Result<Exit, Error> {
     let bounds = call.run(|kb, options| kbound::bound(kb, variants, args.max_k, options))?;
     let exit = Exit::from(&bounds);
     call.answer(&bounds, exit, || text::bounds(&call.kb, &bounds))?;
-    call.save(report, || html::bounds(&call.kb, &bounds))?;
+    call.save_report(report, exit, || html::bounds(&call.kb, &bounds))?;
     Ok(exit)
 }
 
@@ -100,16 +110,20 @@ fn chase(args: &ChaseArgs) -> Result<Exit, Error> {
     let call = Invocation::new(&args.common, args.variant)?
         .with_data(&args.data)?
         .with_hosts(&args.hosts)?;
+    let mut output = args.output.as_ref().map(|path| call.output(path, &args.files));
+    if let Some(output) = &mut output {
+        output.ranks = args.ranks;
+    }
     let report = call.reserve(args.files.report.as_deref(), &args.files)?;
+    if let (Some(output), Some(report)) = (&output, &report) {
+        output.check_apart(&call.kb, report)?;
+    }
     if args.ranks && args.output.is_none() {
         terminal::warn(&"--ranks adds a column to what -o writes, and there is no -o");
     }
-    let chase = call.run(|kb, options| {
-        let Some(mut output) = args.output.as_ref().map(Output::new) else {
-            return kbound::chase(kb, options);
-        };
-        (output.ranks, output.overwrite) = (args.ranks, args.files.overwrite);
-        kbound::chase_to(kb, options, &output)
+    let chase = call.run(|kb, options| match &output {
+        Some(output) => kbound::chase_to(kb, options, output),
+        None => kbound::chase(kb, options),
     })?;
     call.warn(&chase.warnings);
     if call.json && call.reports() && !chase.complete {
@@ -117,7 +131,7 @@ fn chase(args: &ChaseArgs) -> Result<Exit, Error> {
     }
     let exit = Exit::from(&chase);
     call.answer(&chase, exit, || text::chase(&call.kb, &chase, &call.options.limits))?;
-    call.save(report, || html::chase(&call.kb, &chase, &call.options.limits))?;
+    call.save_report(report, exit, || html::chase(&call.kb, &chase, &call.options.limits))?;
     Ok(exit)
 }
 
@@ -143,7 +157,7 @@ fn explain(args: &ExplainArgs) -> Result<Exit, Error> {
     } else {
         call.answer(&why, exit, || text::explanation(&call.kb, &why, &call.options.limits))?;
     }
-    call.save(report, || html::explanation(&call.kb, &why, &call.options.limits))?;
+    call.save_report(report, exit, || html::explanation(&call.kb, &why, &call.options.limits))?;
     Ok(exit)
 }
 

@@ -1,11 +1,12 @@
 //! Standard output and standard error: colour, progress, and pipes that close.
 
 use std::fmt::Display;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use kbound::{Error, Monitor};
+use serde::Serialize;
 
 /// A run that is shorter shows no progress.
 const QUIET: Duration = Duration::from_millis(500);
@@ -42,8 +43,22 @@ fn harmless(text: &str) -> std::borrow::Cow<'_, str> {
 
 /// Returns false if the reader has gone, which is no failure.
 pub fn print(text: &str) -> Result<bool, Error> {
-    let mut out = io::stdout().lock();
-    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+    print_with(|out| out.write_all(text.as_bytes()))
+}
+
+/// Prints one line of JSON as it is made, since answers may fill most of the memory already.
+pub fn print_json(value: &impl Serialize) -> Result<bool, Error> {
+    print_with(|out| {
+        serde_json::to_writer(&mut *out, value)?;
+        out.write_all(b"\n")
+    })
+}
+
+fn print_with(
+    write: impl FnOnce(&mut BufWriter<StdoutLock>) -> io::Result<()>,
+) -> Result<bool, Error> {
+    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
         Ok(()) => Ok(true),
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(false),
         Err(error) => Err(Error::Failed(format!("cannot write to standard output: {error}"))),

@@ -10,6 +10,7 @@ use kbound::{Bounds, Chase, Check, Explanation, Fact, KnowledgeBase, Limits, Ste
 use super::exit::Exit;
 use super::graph::{self, Graph};
 use super::invocation::skipped_note;
+use super::terminal::Tone;
 use super::text;
 
 /// Of both drawings, in pixels.
@@ -28,19 +29,28 @@ fn escape(text: &str) -> String {
         .replace('\'', "&#39;")
 }
 
-fn page(kb: &KnowledgeBase, headline: &str, exit: Exit, body: &str) -> String {
-    let tone = match exit {
-        Exit::Yes => "good",
-        Exit::No => "bad",
-        _ => "unsure",
+/// What a report says. It has no say in its colour.
+pub struct Page {
+    headline: String,
+    /// As HTML.
+    body: String,
+}
+
+pub fn document(kb: &KnowledgeBase, page: &Page, tone: Tone) -> String {
+    let tone = match tone {
+        Tone::Good => "good",
+        Tone::Bad => "bad",
+        Tone::Unsure => "unsure",
     };
     let skipped = if kb.skipped().is_empty() {
         String::new()
     } else {
         format!("<pre class=\"unsure\">{}</pre>\n", escape(skipped_note(kb.skipped()).trim()))
     };
-    let (headline, style, version) =
-        (escape(headline), include_str!("style.css"), env!("CARGO_PKG_VERSION"));
+    let headline = escape(&page.headline);
+    let body = &page.body;
+    let style = include_str!("style.css");
+    let version = env!("CARGO_PKG_VERSION");
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
@@ -98,7 +108,7 @@ fn table(rows: impl Iterator<Item = [String; 3]>) -> String {
     )
 }
 
-pub fn check(kb: &KnowledgeBase, check: &Check) -> String {
+pub fn check(kb: &KnowledgeBase, check: &Check) -> Page {
     let least = match Exit::from(check.verdict) {
         Exit::Yes => format!("at most {}", check.k),
         Exit::No => format!("over {}", check.k),
@@ -108,10 +118,10 @@ pub fn check(kb: &KnowledgeBase, check: &Check) -> String {
     body.extend(
         check.witness.iter().map(|found| format!("<h2>The witness</h2>\n{}", witness(kb, found))),
     );
-    page(kb, &text::check_headline(check), check.verdict.into(), &body)
+    Page { headline: text::check_headline(check), body }
 }
 
-pub fn bounds(kb: &KnowledgeBase, bounds: &Bounds) -> String {
+pub fn bounds(kb: &KnowledgeBase, bounds: &Bounds) -> Page {
     let mut body = table(bounds.bounds.iter().map(|bound| {
         [bound.variant.to_string(), text::least_k(bound, bounds.max_k), bound.reason.clone()]
     }));
@@ -134,7 +144,7 @@ pub fn bounds(kb: &KnowledgeBase, bounds: &Bounds) -> String {
             witness(kb, found)
         );
     }
-    page(kb, &text::bounds_headline(bounds), bounds.into(), &body)
+    Page { headline: text::bounds_headline(bounds), body }
 }
 
 fn ranks(chase: &Chase, limits: &Limits) -> String {
@@ -143,7 +153,7 @@ fn ranks(chase: &Chase, limits: &Limits) -> String {
     format!("{note}<h2>Atoms per rank</h2>\n{}", bars::draw(&chase.ranks))
 }
 
-pub fn chase(kb: &KnowledgeBase, chase: &Chase, limits: &Limits) -> String {
+pub fn chase(kb: &KnowledgeBase, chase: &Chase, limits: &Limits) -> Page {
     let mut body = ranks(chase, limits);
     if !chase.violations.is_empty() || !chase.answers.is_empty() {
         let _ = writeln!(
@@ -152,22 +162,16 @@ pub fn chase(kb: &KnowledgeBase, chase: &Chase, limits: &Limits) -> String {
             escape(text::findings(kb, chase).trim())
         );
     }
-    page(kb, &text::chase_headline(chase), chase.into(), &body)
+    Page { headline: text::chase_headline(chase), body }
 }
 
-pub fn explanation(kb: &KnowledgeBase, why: &Explanation, limits: &Limits) -> String {
+pub fn explanation(kb: &KnowledgeBase, why: &Explanation, limits: &Limits) -> Page {
     let mut body = paragraph(&text::chase_headline(&why.chase));
     if why.rank.is_some() {
         let goal = why.fact.as_ref();
         let graph = graph::ancestors(kb, &why.facts, &why.steps, goal);
         body += &format!("<h2>Its ancestors</h2>\n{}", drawing(kb, &graph, &why.steps, goal));
     }
-    let exit = if why.rank.is_some() {
-        Exit::Yes
-    } else if why.chase.complete {
-        Exit::No
-    } else {
-        Exit::Unknown
-    };
-    page(kb, &text::explanation_headline(kb, why), exit, &(body + &ranks(&why.chase, limits)))
+    body += &ranks(&why.chase, limits);
+    Page { headline: text::explanation_headline(kb, why), body }
 }
