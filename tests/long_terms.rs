@@ -104,3 +104,30 @@ fn answers_stop_at_the_limit_and_a_violation_is_still_reported() {
         assert_eq!(holds("\"count\":90000"), files.contains("never"));
     }
 }
+
+#[test]
+fn a_term_of_the_greatest_length_reads_back_however_it_is_escaped() {
+    const MOST: usize = 1 << 20;
+    for filling in ["a", " ", "\u{1}", "\"", "\\"] {
+        let text = format!("={}", filling.repeat(MOST - 1));
+        let literal = text.replace('\\', "\\\\").replace('"', "\\\"");
+        let triple = |more: &str| format!("<e:s> <e:p> \"{literal}{more}\"@en .\n");
+        let sandbox = Sandbox::with(&[
+            ("kb.dlgp", &format!("u(\"{literal}\").")),
+            ("none.dlgp", ""),
+            ("data/c.csv", &format!("\"{}\",k\n", text.replace('"', "\"\""))),
+            ("data/t.nt", &triple("")),
+            ("t.nt", &triple("a")),
+        ]);
+        sandbox.run("chase kb.dlgp --data data -o out").exits(0);
+        sandbox.run("chase none.dlgp --data out -o out.dlgp").exits(0);
+        sandbox.run("chase out.dlgp -o again").exits(0);
+        assert!(
+            sandbox.listing("out").len() == 3 && sandbox.listing("out") == sandbox.listing("again")
+        );
+        sandbox.run("chase none.dlgp --data t.nt").exits(2).says("t.nt:1: a term may have at most");
+    }
+    let half = "a".repeat(MOST / 2);
+    let sandbox = Sandbox::with(&[("kb.dlgp", &format!("@prefix e: <e:{half}>\np(e:{half})."))]);
+    sandbox.run("chase kb.dlgp").exits(2).says("kb.dlgp:2:3: a term may have at most");
+}

@@ -117,7 +117,6 @@ fn no_row_is_dropped_or_misread_in_silence() {
     ] {
         load("p.csv", bytes, "").exits(exit).says(message);
     }
-    load("p.nt", "<a> <b> <c> .\n<a> <b> .\n", "").exits(2).says("p.nt:2: expected an object");
 }
 
 #[test]

@@ -12,7 +12,10 @@ use super::lexer::Fault;
 use super::namespaces::Namespaces;
 use super::remark::{Remark, Remarks};
 use super::source::Source;
-use super::{KnowledgeBase, Query, QueryKind, Syntax, Vocabulary, equalities, nemo, spelling};
+use super::{
+    KnowledgeBase, MAX_TOKEN, Query, QueryKind, Syntax, Vocabulary, equalities, nemo, spelling,
+    term_limit,
+};
 use crate::logic::{Atom, Predicate, Rule, Term, Terms};
 
 /// The bytes that a name takes in the vocabulary beside its text.
@@ -83,7 +86,11 @@ impl<'t> Reader<'t> {
     }
 
     pub fn iri<'n>(&self, offset: usize, name: &'n Name<'t>) -> Result<Cow<'n, str>, Fault> {
-        self.namespaces.resolve(offset, name)
+        let iri = self.namespaces.resolve(offset, name)?;
+        if iri.len() > MAX_TOKEN {
+            return Err(Fault::wrong(offset, term_limit::TOO_LONG));
+        }
+        Ok(iri)
     }
 
     pub fn note(&mut self, remark: Remark, offset: usize) {
@@ -219,6 +226,9 @@ impl<'t> Reader<'t> {
         offset: usize,
         key: &str,
     ) -> Result<Term, Fault> {
+        if !term_limit::admits(key.as_bytes()) {
+            return Err(Fault::wrong(offset, term_limit::TOO_LONG));
+        }
         let known = vocabulary.symbols().len();
         let term = vocabulary.intern(key);
         if vocabulary.symbols().len() > known {
@@ -310,7 +320,7 @@ impl<'t> Reader<'t> {
         let start = self.open_facts.take().unwrap_or(kb.facts.len());
         let vocabulary = &mut kb.vocabulary;
         let nulls: Vec<Term> =
-            self.variables.iter().map(|name| fresh_null(vocabulary, name)).collect();
+            self.variables.iter().map(|name| vocabulary.local_null(name)).collect();
         for term in kb.facts[start..].iter_mut().flat_map(|fact| &mut fact.terms) {
             *term = term.under(&nulls);
         }
@@ -413,15 +423,4 @@ impl<'t> Reader<'t> {
         }
         Ok((rule, origin))
     }
-}
-
-/// A variable of a fact is local to its statement, so a name that is taken gets a number.
-fn fresh_null(vocabulary: &mut Vocabulary, name: &str) -> Term {
-    let mut key = format!("_:{name}");
-    let mut number = vocabulary.symbols().len();
-    while vocabulary.contains(&key) {
-        key = format!("_:{name}.{number}");
-        number += 1;
-    }
-    vocabulary.intern(&key)
 }

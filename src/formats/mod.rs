@@ -24,6 +24,7 @@ mod source;
 pub(crate) mod spelling;
 mod syntax;
 pub(crate) mod table;
+mod term_limit;
 mod vocabulary;
 
 pub use display::Fact;
@@ -41,5 +42,5 @@ pub(crate) const MAX_ARITY: usize = 1024;
 pub(crate) const MAX_BODY: usize = 1024;
 /// The most atoms in a head.
 pub(crate) const MAX_HEAD: usize = 4096;
-/// The most bytes in a token or a cell.
+/// The most bytes in a name, or in the text of a term.
 pub(crate) const MAX_TOKEN: usize = 1 << 20;

@@ -1,5 +1,7 @@
 //! The names behind terms and predicates.
 
+use std::collections::BTreeSet;
+
 use indexmap::{Equivalent, IndexSet};
 
 use super::spelling;
@@ -11,6 +13,8 @@ type Interner<T> = IndexSet<T, hashbrown::DefaultHashBuilder>;
 pub(crate) struct Vocabulary {
     /// Keys, as in [`spelling`], of constants and of nulls in the input.
     symbols: Interner<Box<str>>,
+    /// The symbols that are nulls of one statement. No other input can name them.
+    local_nulls: BTreeSet<usize>,
     predicates: Interner<(Box<str>, usize)>,
 }
 
@@ -25,15 +29,46 @@ impl Equivalent<(Box<str>, usize)> for Signature<'_> {
 
 impl Vocabulary {
     pub fn intern(&mut self, key: &str) -> Term {
-        let index = self
-            .symbols
-            .get_index_of(key)
-            .unwrap_or_else(|| self.symbols.insert_full(key.into()).0);
-        if spelling::is_null(key) { Term::null(index) } else { Term::constant(index) }
+        let is_null = spelling::is_null(key);
+        let index = match self.symbols.get_index_of(key) {
+            Some(local) if is_null && self.local_nulls.contains(&local) => {
+                let renamed = self.unused_null(key);
+                let _ = self.symbols.replace_index(local, renamed);
+                self.symbols.insert_full(key.into()).0
+            }
+            Some(known) => known,
+            None => self.symbols.insert_full(key.into()).0,
+        };
+        if is_null { Term::null(index) } else { Term::constant(index) }
+    }
+
+    /// A null for a variable of a fact. It is named after the variable while that name is free.
+    pub fn local_null(&mut self, variable: &str) -> Term {
+        let key = self.unused_null(&format!("_:{variable}"));
+        let (index, _) = self.symbols.insert_full(key);
+        self.local_nulls.insert(index);
+        Term::null(index)
+    }
+
+    fn unused_null(&self, wanted: &str) -> Box<str> {
+        let mut key = wanted.to_owned();
+        let mut number = self.symbols.len();
+        while self.symbols.contains(&*key) {
+            key = format!("{wanted}.{number}");
+            number += 1;
+        }
+        key.into()
     }
 
     pub fn contains(&self, key: &str) -> bool {
         self.symbols.contains(key)
+    }
+
+    /// The keys of the nulls that rule files spell out, as `_:name`.
+    pub fn shared_nulls(&self) -> impl Iterator<Item = &str> {
+        let symbols = self.symbols().enumerate();
+        let named = symbols.filter(|(index, _)| !self.local_nulls.contains(index));
+        named.map(|(_, key)| key).filter(|key| spelling::is_null(key))
     }
 
     /// In the order of their indices.

@@ -368,7 +368,13 @@ impl<'t> Iterator for Lexer<'t> {
             Err((at, message)) => return Some(Err(Fault::wrong(start + at, message))),
         };
         self.offset += length;
-        if length > MAX_TOKEN {
+        // Quotes and escapes do not count. A constant's text is measured once it is a term.
+        let is_too_long = match &lexeme {
+            Lexeme::Token(Token::String(text) | Token::Iri(text)) => text.len() > MAX_TOKEN,
+            Lexeme::Token(Token::Cell(_)) => length > super::term_limit::MAX_SPELLING,
+            _ => length > MAX_TOKEN,
+        };
+        if is_too_long {
             return Some(Err(Fault::wrong(
                 start,
                 format!("a token may have at most {MAX_TOKEN} bytes"),

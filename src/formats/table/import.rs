@@ -77,7 +77,7 @@ impl<'l> Import<'l> {
     pub fn triple(&mut self, line: &[u8]) -> Result<Outcome, String> {
         let mut columns = self.layout.table.columns.iter();
         let mut outcome = Outcome::Row;
-        let is_triple = triples::read_line(self.layout, line, &mut |key: &[u8]| {
+        let is_triple = triples::read_line(line, &mut |key: &[u8]| {
             if columns.next() == Some(&Column::Skip) {
                 return;
             }

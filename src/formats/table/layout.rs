@@ -4,6 +4,7 @@ use hashbrown::HashMap;
 
 use super::heading::{self, Header};
 use super::inspection::Inspection;
+use super::nulls::NullNames;
 use super::record::Content;
 use super::sample::{self, Row, Sample};
 use super::{Column, Format, Table, delimiter};
@@ -30,8 +31,7 @@ pub(crate) struct Layout {
     pub line: u64,
     /// The file's size, if reading can start in its middle.
     pub size: Option<u64>,
-    /// Keeps the blank nodes of one RDF file apart from those of the others.
-    pub scope: usize,
+    pub(super) nulls: NullNames,
 }
 
 impl Layout {
@@ -137,20 +137,21 @@ impl Survey {
             return Ok(survey);
         }
         let arities = arities_by_name(&kb.vocabulary);
-        for table in &kb.tables {
+        let null_names = NullNames::of_tables(&kb.tables, &kb.vocabulary);
+        for (table, nulls) in kb.tables.iter().zip(null_names) {
             let expected = match (table.columns.len(), table.arity) {
                 (0, None) => arities.get(&*table.name).cloned().unwrap_or_default(),
                 (0, Some(arity)) => vec![arity],
                 (columns, _) => vec![columns],
             };
             let header = if table.header || kb.header { Header::Stated } else { Header::Unstated };
-            survey.add(Inspection::open(table, &expected, header)?)?;
+            survey.add(Inspection::open(table, &expected, header)?, nulls)?;
         }
         survey.warnings.extend(kb.unread_tables(&survey.vocabulary, &survey.layouts));
         Ok(survey)
     }
 
-    fn add(&mut self, mut inspection: Inspection) -> Result<(), Diagnostic> {
+    fn add(&mut self, mut inspection: Inspection, nulls: NullNames) -> Result<(), Diagnostic> {
         let table = inspection.table;
         let triples = Layout {
             table: table.clone(),
@@ -162,7 +163,7 @@ impl Survey {
             start: inspection.opening.start.offset,
             line: 1,
             size: inspection.opening.size,
-            scope: self.layouts.iter().filter(|layout| layout.delimiter.is_none()).count(),
+            nulls,
         };
         let layout = match table.format {
             Format::NTriples => Some(triples),

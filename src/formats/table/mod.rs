@@ -6,6 +6,7 @@ mod heading;
 mod import;
 mod inspection;
 mod layout;
+mod nulls;
 mod reader;
 mod record;
 mod sample;

@@ -13,7 +13,7 @@ use super::{Layout, triples};
 use crate::Diagnostic;
 use crate::formats::decode::{self, LEGACY, MIXED};
 use crate::formats::remark::{Remark, Remarks};
-use crate::formats::spelling;
+use crate::formats::{spelling, term_limit};
 
 const BLOCK: usize = 256 << 10;
 
@@ -186,6 +186,7 @@ impl<'l> Reader<'l> {
         let mut cells = Vec::new();
         let mut scratch = Vec::new();
         let mut import = self.layout.table.is_imported().then(|| Import::new(self.layout));
+        let nulls = &self.layout.nulls;
         while self.position() < until {
             if self.last && self.at == self.buffer.len() {
                 stretch.ended = true;
@@ -201,11 +202,15 @@ impl<'l> Reader<'l> {
                 Split::Wrong(message) => return Err(message.to_owned()),
                 Split::Partial => self.refill().map_err(|error| error.to_string())?,
                 Split::Record { next, lines } => {
+                    let mut is_too_long = false;
+                    let sink = &mut |key: &[u8]| {
+                        is_too_long |= !term_limit::admits(key);
+                        sink(&nulls.rename(key));
+                    };
                     if let Some(import) = &mut import {
                         self.imported(import, &cells, stretch, sink)?;
                     } else if self.layout.delimiter.is_none() {
                         stretch.rows += usize::from(triples::read_line(
-                            self.layout,
                             &self.buffer[cells[0].start..cells[0].end],
                             sink,
                         )?);
@@ -214,6 +219,9 @@ impl<'l> Reader<'l> {
                         stretch.rows += 1;
                     } else if Content::of(&cells) != Content::Nothing {
                         stretch.empty_row.get_or_insert(stretch.lines);
+                    }
+                    if is_too_long {
+                        return Err(term_limit::TOO_LONG.to_owned());
                     }
                     self.at = next;
                     stretch.lines += lines;

@@ -2,8 +2,9 @@
 //!
 //! Not the `csv` crate, which repairs a stray quote in silence and reads `a, "b,c"` as three cells.
 
+use crate::formats::MAX_ARITY;
 use crate::formats::decode::BINARY;
-use crate::formats::{MAX_ARITY, MAX_TOKEN};
+use crate::formats::term_limit::{MAX_SPELLING, TOO_LONG};
 
 /// More than an atom has terms, as spreadsheets add empty columns.
 const MAX_CELLS: usize = 16 * MAX_ARITY;
@@ -54,17 +55,6 @@ impl Cell {
     pub fn has_stray_quote(&self, bytes: &[u8]) -> bool {
         let raw = &bytes[self.start..self.end];
         self.quoting == Quoting::None && !raw.starts_with(b"\"") && raw.contains(&b'"')
-    }
-
-    /// The limit is on the text, in which a doubled quote counts once.
-    #[inline]
-    fn is_too_long(self, bytes: &[u8]) -> bool {
-        self.end - self.start > MAX_TOKEN && self.text_length(bytes) > MAX_TOKEN
-    }
-
-    #[cold]
-    fn text_length(self, bytes: &[u8]) -> usize {
-        self.text(bytes, &mut Vec::new()).len()
     }
 }
 
@@ -188,8 +178,7 @@ pub(super) fn split(
             let cell = match quoted_cell(bytes, start) {
                 Some(cell) => cell,
                 None if last => return Split::Wrong(NEVER_CLOSED),
-                // Each byte of a cell may be a doubled quote.
-                None if bytes.len() - (start + 1) > 2 * MAX_TOKEN => {
+                None if bytes.len() - start > MAX_SPELLING => {
                     return Split::Wrong(NOT_CLOSED_IN_TIME);
                 }
                 None => return Split::Partial,
@@ -215,8 +204,8 @@ pub(super) fn split(
             at = end_of_cell(bytes, start, delimiter);
             bare_cell(bytes, start, at, delimiter)
         };
-        if cell.is_too_long(bytes) {
-            return Split::Wrong("a cell may have at most 1048576 bytes");
+        if cell.end - cell.start > MAX_SPELLING {
+            return Split::Wrong(TOO_LONG);
         }
         cells.push(cell);
         let next = match bytes[at..] {
@@ -243,13 +232,11 @@ pub(super) fn split(
 
 /// A line as one cell.
 pub(super) fn line(bytes: &[u8], at: usize, last: bool, cells: &mut Vec<Cell>) -> Split {
-    let end =
-        memchr::memchr3(b'\n', b'\r', 0, &bytes[at..]).map_or(bytes.len(), |length| at + length);
+    let end = memchr::memchr2(b'\n', b'\r', &bytes[at..]).map_or(bytes.len(), |length| at + length);
     cells.clear();
     cells.push(Cell { start: at, end, quoting: Quoting::None });
     match bytes[end..] {
-        [0, ..] => Split::Wrong(BINARY),
-        _ if end - at > 3 * MAX_TOKEN => Split::Wrong("a term may have at most 1048576 bytes"),
+        _ if end - at > MAX_SPELLING => Split::Wrong(TOO_LONG),
         [] | [b'\r'] if !last => Split::Partial,
         [] => Split::Record { next: end, lines: 1 },
         [b'\r', b'\n', ..] => Split::Record { next: end + 2, lines: 1 },

@@ -1,38 +1,81 @@
-//! Reads N-Triples.
+//! Reads N-Triples, a line at a time, so that workers can share a file.
 
-use super::Layout;
+use std::fmt::Write;
+
+use oxrdf::{Literal, Term};
+use oxttl::NTriplesParser;
+
 use crate::formats::lexer::scan;
 use crate::formats::spelling;
 
 /// Whether the line holds a triple, rather than nothing or a comment.
-pub(super) fn read_line(
-    layout: &Layout,
-    line: &[u8],
-    sink: &mut impl FnMut(&[u8]),
-) -> Result<bool, String> {
-    let mut rest = str::from_utf8(line).map_err(|_| "N-Triples must be UTF-8")?.trim_start();
-    let is_over = |rest: &str| rest.is_empty() || rest.starts_with('#');
-    if is_over(rest) {
-        return Ok(false);
+pub(super) fn read_line(line: &[u8], sink: &mut impl FnMut(&[u8])) -> Result<bool, String> {
+    let line = str::from_utf8(line).map_err(|_| "N-Triples must be UTF-8")?;
+    // Files that were joined end to end have a byte-order mark at each seam.
+    let line = line.trim_start_matches('\u{feff}');
+    // The strict mode also wants RFC 3987 and BCP 47, which the grammar of N-Triples does not,
+    // and which public dumps break. `checked_iri` asks for what the grammar does.
+    let mut found = None;
+    for triple in NTriplesParser::new().lenient().for_slice(line) {
+        found = Some(triple.map_err(|error| {
+            let column = error.location().start.column + 1;
+            format!("this is no N-Triples statement: {} (column {column})", error.message())
+        })?);
     }
-    for (part, starts) in [("a subject", "<_"), ("a predicate", "<"), ("an object", "<_\"")] {
-        let blank =
-            scan::run(rest, |c| scan::is_name_char(c) || ":.".contains(c)).trim_end_matches('.');
-        let term = match layout.scope {
-            _ if !spelling::is_null(blank) => spelling::leading_term(rest),
-            0 => Some((blank.to_owned(), blank.len())),
-            scope => Some((format!("{blank}.file{scope}"), blank.len())),
-        };
-        let term = term.filter(|_| rest.starts_with(|c| starts.contains(c)));
-        let (key, length) =
-            term.ok_or_else(|| format!("expected {part} of an N-Triples statement"))?;
-        sink(key.as_bytes());
-        rest = rest[length..].trim_start();
+    let Some(triple) = found else { return Ok(false) };
+    for term in [triple.subject.into(), triple.predicate.into(), triple.object] {
+        sink(key_of_term(&term, line)?.as_bytes());
     }
-    let ended = rest.strip_prefix('.').is_some_and(|rest| is_over(rest.trim_start()));
-    if ended {
-        Ok(true)
-    } else {
-        Err("expected `.` and the end of the line after a triple".to_owned())
+    Ok(true)
+}
+
+fn key_of_term(term: &Term, line: &str) -> Result<String, String> {
+    match term {
+        Term::NamedNode(iri) => Ok(spelling::bracketed(checked_iri(iri.as_str())?)),
+        Term::BlankNode(node) => Ok(key_of_blank_node(node.as_str())),
+        Term::Literal(literal) => key_of_literal(literal, line),
     }
+}
+
+fn checked_iri(iri: &str) -> Result<&str, String> {
+    if let Some(wrong) = iri.chars().find(|&c| !scan::is_iri_char(c)) {
+        return Err(format!("an IRI cannot hold the character {wrong:?}"));
+    }
+    let in_scheme = |c: char| c.is_ascii_alphanumeric() || "+-.".contains(c);
+    let scheme = scan::run(iri, in_scheme);
+    if !scheme.starts_with(char::is_alphabetic) || !iri[scheme.len()..].starts_with(':') {
+        return Err(format!(
+            "<{iri}> is relative, and N-Triples takes only absolute IRIs; give it a scheme, or save the triples as a TSV table"
+        ));
+    }
+    Ok(iri)
+}
+
+/// RDF allows more characters in a label than a null's name does. Such a label is written in
+/// hexadecimal after a dot, with which no label starts.
+fn key_of_blank_node(label: &str) -> String {
+    let key = format!("_:{label}");
+    if spelling::is_null(&key) {
+        return key;
+    }
+    let mut key = String::from("_:.");
+    for byte in label.bytes() {
+        let _ = write!(key, "{byte:02x}");
+    }
+    key
+}
+
+fn key_of_literal(literal: &Literal, line: &str) -> Result<String, String> {
+    Ok(match literal.language() {
+        Some(tag) => spelling::key_of_tagged(literal.value(), tag_as_written(line).unwrap_or(tag)),
+        None => spelling::key_of_typed(literal.value(), checked_iri(literal.datatype().as_str())?),
+    })
+}
+
+/// The parser gives a language tag in lower case, but terms are told apart by their spelling.
+/// The first quote of a statement opens its object.
+fn tag_as_written(line: &str) -> Option<&str> {
+    let literal = &line[line.find('"')?..];
+    let (_, length) = scan::string(literal).ok()?;
+    literal[length..].trim_start().strip_prefix('@').map(scan::language)
 }
