@@ -131,3 +131,24 @@ fn a_term_of_the_greatest_length_reads_back_however_it_is_escaped() {
     let sandbox = Sandbox::with(&[("kb.dlgp", &format!("@prefix e: <e:{half}>\np(e:{half})."))]);
     sandbox.run("chase kb.dlgp").exits(2).says("kb.dlgp:2:3: a term may have at most");
 }
+
+#[test]
+fn a_row_of_many_long_terms_reads_back() {
+    let rules = format!("s(\"{}\"). t({}) :- s(X).", "x".repeat(1 << 20), ["X"; 40].join(","));
+    let sandbox = Sandbox::with(&[("kb.dlgp", &rules), ("none.dlgp", "")]);
+    sandbox.run("chase kb.dlgp -o out").exits(0);
+    assert_eq!(sandbox.run("chase none.dlgp --data out --json").exits(0).json()["input"], 2);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_watch_stops_at_the_limit_on_memory_in_the_middle_of_a_step() {
+    let rules: String = (0..20_000).map(|i| format!("p(Y,Z), q{i}(X) :- p(X,Y).\n")).collect();
+    let facts: String = (0..2000).map(|i| format!("n(c{i}). ")).collect();
+    let answers = format!("s(\"{}\"). {facts} ?(X,Y) :- s(X), n(Y).", "x".repeat(1 << 20));
+    for text in [format!("p(a,b). {rules}"), answers] {
+        let sandbox = Sandbox::with(&[("kb.dlgp", &text)]);
+        let line = "ulimit -v 1500000; kbound watch kb.dlgp -w 2 --max-memory 150 < /dev/null";
+        sandbox.shell(line).exits(3).says("memory");
+    }
+}

@@ -237,3 +237,11 @@ fn a_link_is_followed_once() {
     assert_eq!(sandbox.read("home/notes.txt"), "mine\n");
     assert_eq!(sandbox.read("out/notes.txt"), "new");
 }
+
+#[test]
+fn the_file_of_a_skipped_import_is_an_input() {
+    let rules = "@import f :- json{resource=\"out/f.csv\"} . p(a) .";
+    let sandbox = Sandbox::with(&[("kb.rls", rules), ("out/f.csv", "mine")]);
+    sandbox.run("chase kb.rls --skip-unsupported -o out --overwrite").exits(2).says("the input");
+    assert_eq!(sandbox.read("out/f.csv"), "mine");
+}

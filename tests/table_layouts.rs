@@ -208,3 +208,19 @@ fn an_encoding_is_told_across_the_members_of_a_gzip_file() {
     sandbox.write("p.csv.gz", [gzip(b"\xff"), gzip(b"\xfea\0,\0b\0")].concat());
     Reading::of(&sandbox, "kb.dlgp --data p.csv.gz").has("p(a, b)").is_quiet();
 }
+
+#[test]
+fn a_padded_title_never_hides_the_header_below_it() {
+    for title in ["Sales report,", "Sales,"] {
+        let table = format!("{title}\nname,age\nann,31\n");
+        data(BINARY, "p.csv --header", &table).has("p(ann, 31)").warns("taken for a title");
+        data(BINARY, "p.csv", &table).counts(3).warns("p.csv:2: this row looks like a header");
+    }
+    data(BINARY, "p.csv --header", "Sales report,\nName,2024\nann,3\n").has("p(ann, 3)");
+    data(BINARY, "p.csv --header", "Sales,\n2023,2024\n3,4\n").counts(2).warns("1 name for 2");
+}
+
+#[test]
+fn an_import_keeps_its_commas_while_one_row_fits() {
+    import("csv", ", format=(any,any)", "a,b\nc;d\ne;f\n").has("p(a, b)").warns("dropped 2 rows");
+}

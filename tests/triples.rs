@@ -19,6 +19,7 @@ fn load(text: impl AsRef<[u8]>) -> support::Run {
 fn an_object_is_the_term_that_it_spells() {
     for (object, term) in [
         ("<http://e/\\u00e9%zz>", "<http://e/\u{e9}%zz>"),
+        ("<e:a\\u0020b>", "<e:a\\u0020b>"),
         ("\"a\0b\"", "\"a\\u0000b\""),
         ("\"a\\u0000\\t\\\"\"", "\"a\\u0000\\t\\\"\""),
         ("\"a\\\"@x\"@en-GB", "\"a\\\"@x\"@en-GB"),
@@ -110,4 +111,13 @@ fn one_file_that_is_read_twice_has_the_same_blank_nodes() {
         (&run["answers"][0]["rows"], &run["answers"][1]["rows"]),
         (&json!([[]]), &json!([]))
     );
+}
+
+#[test]
+fn each_import_of_a_file_has_its_own_blank_nodes() {
+    let rules =
+        "@import t :- ntriples{resource=\"t.nt\"} . @import u :- ntriples{resource=\"t.nt\"} .
+        both(?s) :- t(?s,_,_), u(?s,_,_) .";
+    let sandbox = Sandbox::with(&[("kb.rls", rules), ("t.nt", "_:b <e:p> <e:o> .\n")]);
+    assert_eq!(sandbox.run("chase kb.rls --json").json()["ranks"], json!([2]));
 }

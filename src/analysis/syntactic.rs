@@ -33,7 +33,12 @@ pub(super) fn not_frontier_guarded(rules: &RuleSet) -> Option<RuleId> {
 pub(super) fn not_sticky(rules: &RuleSet) -> Option<(RuleId, usize)> {
     let positions = Positions::new(rules);
     let (mut in_heads, mut pending) = (vec![Vec::new(); positions.count], Vec::new());
+    let mut in_bodies =
+        hashbrown::HashMap::<(RuleId, usize), smallvec::SmallVec<[usize; 2]>>::new();
     for (id, rule) in rules.iter() {
+        for (variable, position) in positions.occurrences(&rule.body) {
+            in_bodies.entry((id, variable)).or_default().push(position);
+        }
         positions
             .occurrences(&rule.head)
             .filter(|&(variable, _)| variable < rule.frontier)
@@ -47,14 +52,8 @@ pub(super) fn not_sticky(rules: &RuleSet) -> Option<(RuleId, usize)> {
     pending.reverse();
     while let Some((id, variable)) = pending.pop() {
         if marked.insert((id, variable)) {
-            let own: Vec<_> = positions
-                .occurrences(&rules[id].body)
-                .filter(|occurrence| occurrence.0 == variable)
-                .collect();
-            if own.len() > 1 {
-                return Some((id, variable));
-            }
-            pending.append(&mut in_heads[own[0].1]);
+            let [position] = in_bodies[&(id, variable)][..] else { return Some((id, variable)) };
+            pending.append(&mut in_heads[position]);
         }
     }
     None

@@ -90,17 +90,19 @@ impl Step {
         Step { rule: rule.number(), rank, binding }
     }
 
-    fn image(&self, variable: &str) -> Option<&str> {
-        self.binding.iter().find(|(name, _)| name == variable).map(|(_, image)| &**image)
+    /// By variable. Of two images for one, the first counts.
+    fn images(&self) -> HashMap<&str, &str> {
+        self.binding.iter().rev().map(|(variable, image)| (&**variable, &**image)).collect()
     }
 
     /// The trigger's support and its output, if the step fits its rule in `kb`.
     pub fn atoms(&self, kb: &KnowledgeBase) -> Option<(Vec<Fact>, Vec<Fact>)> {
         let index = self.rule.checked_sub(1).filter(|&index| index < kb.rule_count())?;
+        let by_name = self.images();
         let images = kb.origins[index]
             .variables
             .iter()
-            .map(|name| self.image(name))
+            .map(|name| by_name.get(&**name).copied())
             .collect::<Option<Vec<&str>>>()?;
         let facts = |atoms: &[Atom]| {
             atoms
@@ -228,16 +230,17 @@ fn trigger(
         return Err(format!("{} never applies", kb.name_of(rule)));
     }
     let origin = &kb.origins[rule.index()];
+    let images = step.images();
     let missing =
         |name: &str| format!("the binding lacks the variable {name} of {}", kb.name_of(rule));
     let binding = origin
         .variables
         .iter()
-        .map(|name| intern(vocabulary, step.image(name).ok_or_else(|| missing(name))?));
+        .map(|name| intern(vocabulary, images.get(&**name).ok_or_else(|| missing(name))?));
     let binding: Binding = binding.collect::<Result<_, _>>()?;
     for (name, term) in &origin.aliases {
-        if step
-            .image(name)
+        if images
+            .get(&**name)
             .map(|image| intern(vocabulary, image))
             .transpose()?
             .is_some_and(|image| image != term.under(&binding))

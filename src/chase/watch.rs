@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 
 use super::findings::Findings;
 use super::queries;
-use crate::dataflow::{Id, Live, LiveTerms, Program, Row};
+use crate::dataflow::{Id, Live, LiveTerms, Program, Row, Shift};
 use crate::formats::Vocabulary;
 use crate::formats::table::{Reader, Stretch, Survey, Tally};
-use crate::limits::Governor;
+use crate::limits::{Budget, Governor, Halt};
 use crate::logic::{Predicate, Rank, RuleSet, Term};
 use crate::{Chase, Error, Fact, KnowledgeBase, Options, StopReason, Variant};
 
@@ -216,7 +216,21 @@ impl Watch {
         governor: Arc<Governor>,
         listed: bool,
     ) -> Result<Vec<Change>, Error> {
-        let mut shifts = self.live.commit(changes, governor)?;
+        let shifts = self.live.commit(changes, governor.clone())?;
+        self.record(shifts, listed, &mut governor.unmetered()).map_err(|Halt| {
+            // Half of the commit is recorded, so no later one may be.
+            let _ = self.live.stop();
+            Error::Stopped(governor.stopped().unwrap_or(StopReason::Memory))
+        })
+    }
+
+    /// Answers and changes are held as text, which counts against the limits.
+    fn record(
+        &mut self,
+        mut shifts: Vec<Shift>,
+        listed: bool,
+        budget: &mut Budget,
+    ) -> Result<Vec<Change>, Halt> {
         // What goes, goes first.
         shifts.sort_by_key(|&(_, change)| change);
         let terms = self.terms.clone();
@@ -232,7 +246,9 @@ impl Watch {
             } else if let Some(matches) =
                 self.matches.get_mut((row[0] - self.hidden.start) as usize)
             {
-                let keys = row[1..].iter().map(|&id| terms.key(id).into_owned()).collect();
+                let keys: Vec<String> =
+                    row[1..].iter().map(|&id| terms.key(id).into_owned()).collect();
+                budget.spend(keys.iter().map(String::len).sum())?;
                 if change > 0 {
                     matches.insert(keys)
                 } else {
@@ -249,7 +265,11 @@ impl Watch {
             });
             Change { atom: fact(&self.kb.vocabulary, predicate, &row[1..], &terms), before, after }
         };
-        let mut changes: Vec<Change> = moved.into_iter().map(change).collect();
+        let mut changes = Vec::with_capacity(moved.len());
+        for change in moved.into_iter().map(change) {
+            budget.spend(change.atom.terms().iter().map(String::len).sum())?;
+            changes.push(change);
+        }
         changes.sort_unstable_by(|a, b| a.atom.cmp(&b.atom));
         Ok(changes)
     }

@@ -24,5 +24,5 @@ pub(crate) use crew::{Crew, Fingerprint, Site};
 pub(crate) use dictionary::Dictionary;
 pub(crate) use gather::{Demand, Gather, Names};
 pub(crate) use id::{Id, NULL, STRIDE};
-pub(crate) use live::{Live, LiveTerms, Row};
+pub(crate) use live::{Live, LiveTerms, Row, Shift};
 pub(crate) use load::{Loaded, load};

@@ -72,12 +72,24 @@ impl<'t> Reader<'t> {
             Statement::Top(name) => {
                 self.top = Some(self.iri(name.offset, &name.value)?.into_owned())
             }
-            Statement::Import(resource) => kb.tables.push(self.import(offset, &resource)?),
+            Statement::Import(resource) => match self.import(offset, &resource) {
+                Ok(table) => kb.tables.push(table),
+                Err(fault) => {
+                    kb.unread_files.extend(self.named_file(&resource));
+                    return Err(fault);
+                }
+            },
             Statement::Export(resource) => kb.exports.push(self.export(&resource)?),
             Statement::Ignored => {}
         }
         self.end_statement(kb);
         Ok(())
+    }
+
+    /// The local file that an import names, whatever else it says.
+    fn named_file(&self, resource: &Resource<'t>) -> Option<PathBuf> {
+        let setting = resource.settings.iter().find(|setting| setting.key.value == "resource")?;
+        Some(Path::new(self.source.name).parent()?.join(local_file(setting).ok()?))
     }
 
     fn predicate_of(&mut self, resource: &Resource<'t>) -> Result<String, Fault> {

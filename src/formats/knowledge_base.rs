@@ -103,6 +103,8 @@ pub struct KnowledgeBase {
     /// they have there to the one that they have here.
     pub(crate) respelled: IndexMap<String, String>,
     pub(crate) files: Vec<PathBuf>,
+    /// Those of skipped imports. No output may replace them either.
+    pub(crate) unread_files: Vec<PathBuf>,
     /// Data folders of a scenario that has several, until one is chosen.
     pub(crate) undecided_data: Option<Diagnostic>,
     pub(crate) header: bool,

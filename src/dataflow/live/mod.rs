@@ -4,6 +4,7 @@
 //! so the changes of that collection from round to round are the atoms with their ranks, and the
 //! changes of those from commit to commit are what a commit did.
 
+mod brake;
 mod stages;
 mod terms;
 mod traces;
@@ -22,6 +23,7 @@ use timely::dataflow::operators::core::OkErr;
 use timely::dataflow::operators::vec::Filter;
 use timely::order::Product;
 
+use self::brake::Brake;
 use self::stages::Stages;
 pub(crate) use self::terms::LiveTerms;
 use super::{Crew, Id, Program, Site};
@@ -108,7 +110,7 @@ impl Live {
         }
     }
 
-    fn stop(&mut self) -> Result<(), Error> {
+    pub fn stop(&mut self) -> Result<(), Error> {
         self.workers.clear();
         self.thread.take().map_or(Ok(()), |thread| {
             thread.join().unwrap_or_else(|_| Err(Error::Failed("a worker crashed".to_owned())))
@@ -129,8 +131,10 @@ fn serve(
     inbox: &mpsc::Receiver<Commit>,
 ) -> Result<(), Error> {
     let (shifts, probe) = (Rc::new(RefCell::new(Vec::new())), ProbeHandle::new());
-    let mut facts = build(crew, stages, max_rank, shifts.clone(), &probe);
+    let brake = Rc::new(Brake::default());
+    let mut facts = build(crew, stages, &brake, max_rank, shifts.clone(), &probe);
     for Commit { changes, governor, reply } in inbox {
+        brake.follow(&governor);
         changes.into_iter().for_each(|(row, change)| facts.update(row, change));
         facts.advance_to(facts.time() + 1);
         facts.flush();
@@ -150,6 +154,7 @@ fn serve(
 fn build(
     crew: &mut Crew,
     stages: &Arc<Stages>,
+    brake: &Rc<Brake>,
     max_rank: Rank,
     shifts: Rc<RefCell<Vec<Shift>>>,
     probe: &ProbeHandle<u64>,
@@ -170,7 +175,9 @@ fn build(
             let index = (stages.longest > 1).then(|| {
                 traces::by_key(atoms.clone().flat_map(move |atom| for_index.index(&atom)))
             });
-            let mut bindings = atoms.flat_map(move |atom| for_start.start(&atom));
+            let start_brake = brake.clone();
+            let mut bindings =
+                atoms.flat_map(move |atom| start_brake.rows(|| for_start.start(&atom)));
             let mut matches = Vec::new();
             for (stage, index) in (1..stages.longest).zip(index.iter().cycle()) {
                 let (for_split, for_key, for_join) =
@@ -184,13 +191,16 @@ fn build(
                 let partial =
                     if stage < FIRST_DISTINCT { partial } else { traces::distinct(partial) };
                 let keyed = partial.map(move |binding| (for_key.key(&binding, stage), binding));
-                bindings = traces::by_key(keyed)
-                    .join_core(index.clone(), move |_, binding, atom| {
-                        for_join.extend(binding, atom, stage)
+                let join_brake = brake.clone();
+                bindings =
+                    traces::by_key(keyed).join_core(index.clone(), move |_, binding, atom| {
+                        join_brake.rows(|| for_join.extend(binding, atom, stage))
                     });
             }
-            let heads =
-                bindings.concatenate(matches).flat_map(move |binding| for_heads.heads(&binding));
+            let heads_brake = brake.clone();
+            let heads = bindings
+                .concatenate(matches)
+                .flat_map(move |binding| heads_brake.rows(|| for_heads.heads(&binding)));
             variable.set(heads.clone());
             heads.inner.filter(|_| false).as_collection().leave(commits).probe_with(probe);
         });

@@ -111,6 +111,7 @@ impl Destination {
         let indexes =
             kb.tables.iter().map(|table| table.path.with_file_name(file_name::LONG_NAMES));
         inputs.extend(indexes);
+        inputs.extend_from_slice(&kb.unread_files);
         inputs.extend_from_slice(&output.other_inputs);
         match self.input_below(&inputs).or_else(|| self.input_linked(&inputs)) {
             None => Ok(()),

@@ -122,10 +122,13 @@ fn cuts_quoted_cells(rival: &Sample, other: &Sample) -> bool {
 /// Keeps to an implied delimiter, unless it makes no columns and another gives what it cannot.
 fn implied(delimiter: u8, inspection: &mut Inspection) -> Result<Sample, Diagnostic> {
     let default = from_start(delimiter, inspection)?;
-    if default.splits() {
+    let arities = inspection.arities;
+    // An import drops the rows that do not fit, so one that does is enough.
+    let keeps_a_row = inspection.table.is_imported()
+        && default.rows.iter().any(|row| row.width() > 1 && arities.contains(&row.width()));
+    if default.splits() || keeps_a_row {
         return Ok(default);
     }
-    let arities = inspection.arities;
     let mut rivals = rivals(&default, inspection)?;
     let is_needed = |rival: &Sample| {
         let mends_arity = rival.fits(arities) && !default.fits(arities);

@@ -58,6 +58,8 @@ pub(super) fn find<'r>(rows: &'r [Row], inspection: &mut Inspection) -> Heading<
 fn below_title<'r>(rows: &'r [Row], inspection: &mut Inspection) -> &'r [Row] {
     let written = from_first_written(rows);
     let is_imported = inspection.table.is_imported();
+    // A header may also lie below a title that is read as data.
+    let mut below_kept_title: &[Row] = &[];
     let body = match title(written, inspection.arities) {
         Some(Title::NoRow) => leave_out_title(written, inspection),
         Some(Title::SetOff) if !is_imported => leave_out_title(written, inspection),
@@ -65,15 +67,16 @@ fn below_title<'r>(rows: &'r [Row], inspection: &mut Inspection) -> &'r [Row] {
             let message =
                 "this row looks like a title, but has the table's width and is read as data";
             inspection.warn(written[0].start.line, message);
+            below_kept_title = &written[1..];
             rows
         }
         None => rows,
     };
-    if starts_with_names(body) {
+    if let Some(named) = [below_kept_title, body].into_iter().find(|rows| starts_with_names(rows)) {
         let remedy = if is_imported { "`ignore_headers = true`" } else { "--header" };
         let message =
             format!("this row looks like a header, but is read as data; {remedy} leaves it out");
-        inspection.warn(from_first_written(body)[0].start.line, message);
+        inspection.warn(from_first_written(named)[0].start.line, message);
     }
     body
 }
@@ -86,7 +89,7 @@ fn from_header<'r>(rows: &'r [Row], inspection: &mut Inspection) -> &'r [Row] {
         Some(Title::NoRow) => may_start_with_names(below),
         Some(Title::SetOff) if written[0].width() > 1 => may_start_with_names(below),
         // A header with empty names looks the same, so it takes more to pass over it.
-        Some(Title::SetOff | Title::Padded) => starts_with_names(below),
+        Some(Title::SetOff | Title::Padded) => starts_with_names(below) || has_usual_name(below),
         None => false,
     };
     let from_header = if has_title {
@@ -108,8 +111,8 @@ fn warn_of_odd_header(header: &Row, body: &[Row], inspection: &mut Inspection) {
     let names = header.cells.iter().filter(|cell| !cell.is_empty()).count();
     let columns = first.width();
     let is_misfit = header.width() < columns || names > columns;
-    let is_bare = header.content == Content::Delimiters || columns > 1 && is_lone_prose(header);
-    if is_misfit || is_bare && may_start_with_names(body) {
+    let is_bare = header.content == Content::Delimiters || columns > 1 && is_lone(header);
+    if is_misfit || is_bare {
         let message = format!(
             "this row is left out as the header, though it has {names} name{} for {columns} \
              column{}; the data starts on line {}",
@@ -146,12 +149,14 @@ enum Title {
     NoRow,
     /// It has their width, and a blank row sets it off.
     SetOff,
-    /// It has their width, and is the only one with prose and then empty cells.
+    /// It has their width, and is the only one with empty cells after the first. That holds prose,
+    /// or a header follows.
     Padded,
 }
 
 /// A title is one line with one cell of text. One word is rather a row that lacks cells.
 fn title(rows: &[Row], arities: &[usize]) -> Option<Title> {
+    let is_above_names = || starts_with_names(&rows[1..]);
     let rows = written(rows);
     let (first, body) = rows.split_first()?;
     let second = body.first()?;
@@ -168,7 +173,7 @@ fn title(rows: &[Row], arities: &[usize]) -> Option<Title> {
     let only_prose = is_prose(first) && !body.iter().any(|row| is_prose(row));
     if is_set_off && (only_prose || only_lone && first.width() > 1) {
         Some(Title::SetOff)
-    } else if only_lone && is_prose(first) && first.width() > 1 {
+    } else if only_lone && first.width() > 1 && (is_prose(first) || is_above_names()) {
         Some(Title::Padded)
     } else {
         None
@@ -187,10 +192,6 @@ fn is_lone(row: &Row) -> bool {
 
 fn is_prose(row: &Row) -> bool {
     row.cells[0].contains(' ') || row.cells[0].starts_with('#')
-}
-
-fn is_lone_prose(row: &Row) -> bool {
-    is_lone(row) && is_prose(row)
 }
 
 /// The cells that have text, with their columns. A header need not name every column.
@@ -226,11 +227,19 @@ fn stands_out(word: &str, column: usize, body: &[&Row]) -> bool {
     let all_below = |test: fn(&str) -> bool| {
         body.iter().all(|row| row.cells.get(column).is_some_and(|cell| test(cell)))
     };
-    let lower = word.to_lowercase();
-    COLUMN_NAMES.contains(&&*lower)
-        || lower.ends_with("_id")
+    is_usual_name(word)
         || all_below(is_value)
         || body.len() > 1 && !has_digit(word) && all_below(has_digit)
+}
+
+fn is_usual_name(word: &str) -> bool {
+    let lower = word.to_lowercase();
+    COLUMN_NAMES.contains(&&*lower) || lower.ends_with("_id")
+}
+
+/// Whether the first row names a column in a usual way, as `Name` does beside some years.
+fn has_usual_name(rows: &[Row]) -> bool {
+    rows.first().is_some_and(|row| row.cells.iter().any(|cell| is_usual_name(cell)))
 }
 
 fn has_digit(cell: &str) -> bool {

@@ -43,11 +43,17 @@ struct RuleFileNulls {
 impl NullNames {
     /// For each table in turn.
     pub fn of_tables(tables: &[Table], vocabulary: &Vocabulary) -> Vec<NullNames> {
-        let mut files = IndexSet::<PathBuf>::new();
+        let mut files = IndexSet::<(PathBuf, Option<usize>)>::new();
         let mut numbers = Vec::new();
-        for table in tables {
-            let file = || table.path.canonicalize().unwrap_or_else(|_| table.path.clone());
-            numbers.push((table.format == Format::NTriples).then(|| files.insert_full(file()).0));
+        for (place, table) in tables.iter().enumerate() {
+            if table.format != Format::NTriples {
+                numbers.push(None);
+                continue;
+            }
+            let file = table.path.canonicalize().unwrap_or_else(|_| table.path.clone());
+            // As in Nemo, each import of a file has blank nodes of its own.
+            let import = table.is_imported().then_some(place);
+            numbers.push(Some(files.insert_full((file, import)).0));
         }
         let in_rule_files = Arc::new(RuleFileNulls::of(vocabulary));
         // Where no names are shared, the first RDF file can keep its own.

@@ -157,8 +157,8 @@ impl<'l> Reader<'l> {
     fn refill(&mut self) -> io::Result<()> {
         self.buffer.drain(..self.at);
         (self.offset, self.at) = (self.position(), 0);
-        if self.buffer.len() > 64 * BLOCK {
-            return Err(io::Error::other("a row may have at most 16 MB"));
+        if record::is_too_long(self.buffer.len()) {
+            return Err(io::Error::other(record::ROW_TOO_LONG));
         }
         let wanted = BLOCK.max(self.buffer.len());
         self.buffer.reserve(wanted);

@@ -5,6 +5,7 @@
 use crate::formats::MAX_ARITY;
 use crate::formats::decode::BINARY;
 use crate::formats::term_limit::{MAX_SPELLING, TOO_LONG};
+use crate::limits::memory::Usage;
 
 /// More than an atom has terms, as spreadsheets add empty columns.
 const MAX_CELLS: usize = 16 * MAX_ARITY;
@@ -14,6 +15,15 @@ const NOT_CLOSED_IN_TIME: &str =
     "a quoted cell starts here and is never closed, or has more than 1048576 bytes";
 const TEXT_AFTER_QUOTE: &str =
     "text follows the closing quote of a cell; write a quote inside a cell as \"\"";
+
+pub(super) const ROW_TOO_LONG: &str = "this row is too long for the memory at hand";
+
+/// Whether a record that has not ended after so many bytes is given up.
+pub(super) fn is_too_long(bytes: usize) -> bool {
+    const ALWAYS_FITS: usize = 16 << 20;
+    // Loading takes several times a row's size.
+    bytes > ALWAYS_FITS && bytes as u64 > Usage::now().headroom().least() / 32
+}
 
 /// A cell's bytes, without quotes and outer spaces.
 #[derive(Clone, Copy, Debug)]

@@ -10,7 +10,6 @@ use crate::formats::decode::{self, BYTE_ORDER_MARK};
 /// Most samples fit in the first block. Later ones double, up to the largest.
 const FIRST_BLOCK: usize = 4 << 10;
 const LARGEST_BLOCK: usize = 256 << 10;
-const MAX_RECORD: usize = 16 << 20;
 
 /// A place in the text of a table, after unpacking and transcoding.
 #[derive(Clone, Copy, Debug)]
@@ -116,8 +115,8 @@ impl Records {
             match record::split(&self.buffer, self.at, self.last, self.delimiter, &mut self.cells) {
                 Split::Record { next, lines } => return Ok(Next::Record(self.pass(next, lines))),
                 Split::Wrong(message) => return Ok(self.fault(message)),
-                Split::Partial if self.buffer.len() - self.at > MAX_RECORD => {
-                    return Ok(self.fault("a row may have at most 16 MB"));
+                Split::Partial if record::is_too_long(self.buffer.len() - self.at) => {
+                    return Ok(self.fault(record::ROW_TOO_LONG));
                 }
                 Split::Partial => self.refill()?,
             }

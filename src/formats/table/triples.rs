@@ -31,14 +31,17 @@ pub(super) fn read_line(line: &[u8], sink: &mut impl FnMut(&[u8])) -> Result<boo
 
 fn key_of_term(term: &Term, line: &str) -> Result<String, String> {
     match term {
-        Term::NamedNode(iri) => Ok(spelling::bracketed(checked_iri(iri.as_str())?)),
+        Term::NamedNode(iri) => Ok(spelling::bracketed(checked_iri(iri.as_str(), line)?)),
         Term::BlankNode(node) => Ok(key_of_blank_node(node.as_str())),
         Term::Literal(literal) => key_of_literal(literal, line),
     }
 }
 
-fn checked_iri(iri: &str) -> Result<&str, String> {
-    if let Some(wrong) = iri.chars().find(|&c| !scan::is_iri_char(c)) {
+fn checked_iri<'i>(iri: &'i str, line: &str) -> Result<&'i str, String> {
+    let is_escaped = |(at, _)| scan::iri(&line[at..]).is_ok_and(|(spelled, _)| spelled == iri);
+    if let Some(wrong) = iri.chars().find(|&c| !scan::is_iri_char(c))
+        && !line.match_indices('<').any(is_escaped)
+    {
         return Err(format!("an IRI cannot hold the character {wrong:?}"));
     }
     let in_scheme = |c: char| c.is_ascii_alphanumeric() || "+-.".contains(c);
@@ -68,7 +71,9 @@ fn key_of_blank_node(label: &str) -> String {
 fn key_of_literal(literal: &Literal, line: &str) -> Result<String, String> {
     Ok(match literal.language() {
         Some(tag) => spelling::key_of_tagged(literal.value(), tag_as_written(line).unwrap_or(tag)),
-        None => spelling::key_of_typed(literal.value(), checked_iri(literal.datatype().as_str())?),
+        None => {
+            spelling::key_of_typed(literal.value(), checked_iri(literal.datatype().as_str(), line)?)
+        }
     })
 }
 
