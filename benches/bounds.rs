@@ -33,10 +33,15 @@ struct Args {
 
 fn rule_files(path: &Path) -> Vec<PathBuf> {
     if path.is_dir() {
-        return common::entries(path, &[]).iter().flat_map(|(_, path)| rule_files(path)).collect();
+        return common::entries(path, &[])
+            .iter()
+            .flat_map(|(_, path)| rule_files(path))
+            .collect();
     }
     let is_rules = path.extension().is_some_and(|extension| {
-        ["dlgp", "dlp", "rls", "txt", "rule"].iter().any(|known| extension == *known)
+        ["dlgp", "dlp", "rls", "txt", "rule"]
+            .iter()
+            .any(|known| extension == *known)
     });
     is_rules.then(|| path.to_owned()).into_iter().collect()
 }
@@ -56,11 +61,22 @@ fn tiny(kb: &KnowledgeBase) -> Option<Vec<Rule>> {
                 true => Term::Variable(number(0, term.to_owned())),
                 false => Term::Constant(number(1, term.to_owned())),
             };
-            let terms: Vec<Term> =
-                terms.split(", ").filter(|term| !term.is_empty()).map(term).collect();
-            (number(2, format!("{}/{}", name.trim_start_matches([',', ' ']), terms.len())), terms)
+            let terms: Vec<Term> = terms
+                .split(", ")
+                .filter(|term| !term.is_empty())
+                .map(term)
+                .collect();
+            (
+                number(
+                    2,
+                    format!("{}/{}", name.trim_start_matches([',', ' ']), terms.len()),
+                ),
+                terms,
+            )
         };
-        text.split(')').filter_map(|text| text.split_once('(').map(&mut atom)).collect()
+        text.split(')')
+            .filter_map(|text| text.split_once('(').map(&mut atom))
+            .collect()
     };
     let rule = |number: usize| {
         let text = kb.show_rule(number).filter(|text| {
@@ -72,17 +88,25 @@ fn tiny(kb: &KnowledgeBase) -> Option<Vec<Rule>> {
         let forward = || text.split_once("-> ").map(|(body, head)| (head, body));
         let (head, body) = text.split_once(" :- ").or_else(forward)?;
         let is_dlgp = text.contains(" :- ") && !text.contains(['?', '!']);
-        Some(Rule { head: atoms(head, is_dlgp), body: atoms(body, is_dlgp) })
+        Some(Rule {
+            head: atoms(head, is_dlgp),
+            body: atoms(body, is_dlgp),
+        })
     };
     (1..=kb.rule_count()).map(rule).collect()
 }
 
 fn main() {
     let args = Args::parse();
-    let titles: Vec<String> =
-        args.variants.iter().map(|variant| format!("`{variant}` | seconds")).collect();
+    let titles: Vec<String> = args
+        .variants
+        .iter()
+        .map(|variant| format!("`{variant}` | seconds"))
+        .collect();
     common::header(
-        &format!("file | rules | {}", titles.join(" | ")).split(" | ").collect::<Vec<_>>(),
+        &format!("file | rules | {}", titles.join(" | "))
+            .split(" | ")
+            .collect::<Vec<_>>(),
     );
     let mut small = Vec::new();
     for file in args.paths.iter().flat_map(|path| rule_files(path)) {
@@ -102,39 +126,60 @@ fn main() {
         print!("| {name} | {} |", kb.rule_count());
         for &variant in &args.variants {
             let started = Instant::now();
-            let bound =
-                kbound::bound(&kb, &[variant], args.max_k, &options).unwrap().bounds.remove(0);
+            let bound = kbound::bound(&kb, &[variant], args.max_k, &options)
+                .unwrap()
+                .bounds
+                .remove(0);
             let least = match bound.upper {
                 _ if bound.unbounded => format!("unbounded (witness {})", bound.lower),
                 Some(upper) if upper == bound.lower => upper.to_string(),
                 Some(upper) => format!("{} to {upper}", bound.lower),
                 None => format!("{} or more", bound.lower),
             };
-            print!(" {least} | {:.2} |", (parsing + started.elapsed()).as_secs_f64());
+            print!(
+                " {least} | {:.2} |",
+                (parsing + started.elapsed()).as_secs_f64()
+            );
         }
         println!();
         small.extend(tiny(&kb).map(|rules| (name, kb, rules)));
     }
 
-    common::header(&["file", "variant", "k", "bounded", "generator, ms", "exhaustive, ms"]);
-    for ((name, kb, rules), &variant) in
-        small.iter().flat_map(|file| args.variants.iter().map(move |variant| (file, variant)))
+    common::header(&[
+        "file",
+        "variant",
+        "k",
+        "bounded",
+        "generator, ms",
+        "exhaustive, ms",
+    ]);
+    for ((name, kb, rules), &variant) in small
+        .iter()
+        .flat_map(|file| args.variants.iter().map(move |variant| (file, variant)))
     {
-        for k in (1..=args.max_k as u32).take(4).filter(|_| Variant::DECIDABLE.contains(&variant)) {
+        for k in (1..=args.max_k as u32)
+            .take(4)
+            .filter(|_| Variant::DECIDABLE.contains(&variant))
+        {
             let started = Instant::now();
-            let bounded =
-                kbound::check(kb, k.into(), &support::options(variant, 1)).unwrap().verdict
-                    == Verdict::Bounded;
+            let bounded = kbound::check(kb, k.into(), &support::options(variant, 1))
+                .unwrap()
+                .verdict
+                == Verdict::Bounded;
             let (generator, started) = (started.elapsed(), Instant::now());
             let exhaustive = support::exhaustive::is_bounded(rules, variant, k, FUEL);
             assert!(
                 exhaustive.is_none_or(|answer| answer == bounded),
                 "{name}: {variant}, k = {k}"
             );
-            let (gave_up, milliseconds) =
-                (if exhaustive.is_none() { "gave up after " } else { "" }, |time: Duration| {
-                    time.as_secs_f64() * 1e3
-                });
+            let (gave_up, milliseconds) = (
+                if exhaustive.is_none() {
+                    "gave up after "
+                } else {
+                    ""
+                },
+                |time: Duration| time.as_secs_f64() * 1e3,
+            );
             println!(
                 "| {name} | {variant} | {k} | {bounded} | {:.2} | {gave_up}{:.2} |",
                 milliseconds(generator),

@@ -51,7 +51,11 @@ impl Args {
         command.current_dir(workload).args(files).args(flags);
         let mut run = || start(&mut command).finish(Duration::from_secs(self.limit));
         Some(run().and_then(|first| {
-            let more = if first.seconds > 3.0 { 0 } else { self.runs - 1 };
+            let more = if first.seconds > 3.0 {
+                0
+            } else {
+                self.runs - 1
+            };
             median((0..more).filter_map(|_| run()).chain([first]).collect())
         }))
     }
@@ -60,7 +64,11 @@ impl Args {
         match peer {
             None => "not run | ".to_owned(),
             Some(None) => {
-                format!("over {} s | over {:.1}", self.limit, self.limit as f64 / own.seconds)
+                format!(
+                    "over {} s | over {:.1}",
+                    self.limit,
+                    self.limit as f64 / own.seconds
+                )
             }
             Some(Some(peer)) => format!("{peer} | {:.1}", peer.seconds / own.seconds),
         }
@@ -68,7 +76,10 @@ impl Args {
 }
 
 fn number_after(text: &str, word: &str) -> u64 {
-    let rest = text.split_once(word).unwrap_or_else(|| panic!("no {word:?} in {text}")).1;
+    let rest = text
+        .split_once(word)
+        .unwrap_or_else(|| panic!("no {word:?} in {text}"))
+        .1;
     rest.split(|c: char| !c.is_ascii_digit())
         .find(|digits| !digits.is_empty())
         .unwrap()
@@ -93,14 +104,16 @@ fn main() {
         "Nemo ÷ 2 workers",
         "Nemo's derived",
     ]);
-    for (name, workload) in
-        common::entries(args.workloads.as_deref().unwrap_or(generated.path()), &args.names)
-    {
+    for (name, workload) in common::entries(
+        args.workloads.as_deref().unwrap_or(generated.path()),
+        &args.names,
+    ) {
         // The three take turns, so that a slow minute of the machine hits them alike.
         let mut runs = [Vec::new(), Vec::new(), Vec::new()];
         for _ in 0..args.runs {
             for (runs, (variant, workers)) in
-                runs.iter_mut().zip([("bf-r", 1), ("bf-r", 2), ("bf-so", 2)])
+                runs.iter_mut()
+                    .zip([("bf-r", 1), ("bf-r", 2), ("bf-so", 2)])
             {
                 let run = start(&mut kbound(&workload, variant, workers))
                     .finish(Duration::from_secs(args.limit));
@@ -119,13 +132,20 @@ fn main() {
         assert!(derived <= most, "{name}");
 
         let nemo = args.peer(args.nemo.as_ref(), &workload, &["program.rls"], &[]);
-        let theirs =
-            nemo.iter().flatten().map(|nemo| number_after(&nemo.output, "Derived ")).next();
+        let theirs = nemo
+            .iter()
+            .flatten()
+            .map(|nemo| number_after(&nemo.output, "Derived "))
+            .next();
         // Restricted results differ by the order of triggers, but only where there are nulls.
         let has_nulls = std::fs::read_to_string(workload.join("program.rls"))
             .is_ok_and(|program| program.contains('!'));
         assert!(
-            theirs.is_none_or(|theirs| if has_nulls { theirs <= most } else { theirs == derived }),
+            theirs.is_none_or(|theirs| if has_nulls {
+                theirs <= most
+            } else {
+                theirs == derived
+            }),
             "{name}: Nemo derives {theirs:?}"
         );
         speedups.extend(nemo.iter().flatten().map(|nemo| nemo.seconds / two.seconds));
@@ -136,8 +156,12 @@ fn main() {
             args.compare(&nemo, &two)
         );
 
-        let clingo =
-            args.peer(args.clingo.as_ref(), &workload, &["program.lp", "facts.lp"], &["--stats"]);
+        let clingo = args.peer(
+            args.clingo.as_ref(),
+            &workload,
+            &["program.lp", "facts.lp"],
+            &["--stats"],
+        );
         for clingo in clingo.iter().flatten() {
             assert_eq!(
                 number_after(&clingo.output, "\nAtoms"),
@@ -145,8 +169,10 @@ fn main() {
                 "{name}: clingo's atoms"
             );
         }
-        skolem_rows
-            .push(format!("| {name} | {most} | {skolem} | {} |", args.compare(&clingo, &skolem)));
+        skolem_rows.push(format!(
+            "| {name} | {most} | {skolem} | {} |",
+            args.compare(&clingo, &skolem)
+        ));
     }
     if !speedups.is_empty() {
         let mean =
@@ -156,6 +182,12 @@ fn main() {
             speedups.len()
         );
     }
-    header(&["workload", "derived", "`bf-so`, 2 workers", "clingo", "clingo ÷ 2 workers"]);
+    header(&[
+        "workload",
+        "derived",
+        "`bf-so`, 2 workers",
+        "clingo",
+        "clingo ÷ 2 workers",
+    ]);
     println!("{}", skolem_rows.join("\n"));
 }

@@ -25,11 +25,18 @@ fn main() {
         common::generated::company(scratch.path(), 1_000_000);
         scratch.path().join("company")
     });
-    common::header(&["processes", "seconds", "largest peak, MB", "of one process", "MB exchanged"]);
+    common::header(&[
+        "processes",
+        "seconds",
+        "largest peak, MB",
+        "of one process",
+        "MB exchanged",
+    ]);
     let mut alone: Option<Measure> = None;
     for processes in [1, 2, 4] {
-        let ports: Vec<_> =
-            (0..processes).map(|_| TcpListener::bind("127.0.0.1:0").unwrap()).collect();
+        let ports: Vec<_> = (0..processes)
+            .map(|_| TcpListener::bind("127.0.0.1:0").unwrap())
+            .collect();
         let hosts = scratch.path().join("hosts");
         std::fs::write(
             &hosts,
@@ -49,9 +56,14 @@ fn main() {
             ),
         };
         let running: Vec<_> = (0..processes).map(launch).collect();
-        let runs: Vec<Measure> =
-            running.into_iter().map(|run| run.finish(Duration::from_secs(600)).unwrap()).collect();
-        let (alone, result) = (&*alone.get_or_insert_with(|| runs[0].clone()), runs[0].json());
+        let runs: Vec<Measure> = running
+            .into_iter()
+            .map(|run| run.finish(Duration::from_secs(600)).unwrap())
+            .collect();
+        let (alone, result) = (
+            &*alone.get_or_insert_with(|| runs[0].clone()),
+            runs[0].json(),
+        );
         assert_eq!(result["ranks"], alone.json()["ranks"]);
         let peak = runs.iter().map(|run| run.megabytes).fold(0.0, f64::max);
         let exchanged = result["bytes_exchanged"].as_f64().unwrap_or(0.0) / 1048576.0;

@@ -23,7 +23,16 @@ struct Args {
 
 fn resident_megabytes() -> Option<u64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    Some(status.split_once("VmRSS:")?.1.split_whitespace().next()?.parse::<u64>().ok()? >> 10)
+    Some(
+        status
+            .split_once("VmRSS:")?
+            .1
+            .split_whitespace()
+            .next()?
+            .parse::<u64>()
+            .ok()?
+            >> 10,
+    )
 }
 
 fn main() {
@@ -38,7 +47,10 @@ fn main() {
     let fresh = common::median((0..5).filter_map(|_| chase()).collect()).unwrap();
 
     let (mut kb, mut options) = (KnowledgeBase::new(), Options::new(Variant::BfSo));
-    kb.read_file(workload.join("rules.txt")).unwrap().add_data(workload.join("data")).unwrap();
+    kb.read_file(workload.join("rules.txt"))
+        .unwrap()
+        .add_data(workload.join("data"))
+        .unwrap();
     options.workers = 2;
     let (mut facts, rng): (Vec<Fact>, _) = (Vec::new(), &mut fastrand::Rng::with_seed(3));
     kbound::chase_each(&kb, &options, |fact, rank| {
@@ -57,7 +69,13 @@ fn main() {
         let started = Instant::now();
         facts
             .iter()
-            .try_for_each(|fact| if present { watch.insert(fact) } else { watch.remove(fact) })
+            .try_for_each(|fact| {
+                if present {
+                    watch.insert(fact)
+                } else {
+                    watch.remove(fact)
+                }
+            })
             .unwrap();
         let update = watch.commit().unwrap();
         let seconds = started.elapsed().as_secs_f64();
@@ -75,13 +93,21 @@ fn main() {
         .collect();
     commits.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mean = commits.iter().map(|commit| commit.0).sum::<f64>() / commits.len() as f64;
-    common::header(&[&format!("a commit of {CHANGES} random facts"), "ms", "fresh chase ÷ commit"]);
+    common::header(&[
+        &format!("a commit of {CHANGES} random facts"),
+        "ms",
+        "fresh chase ÷ commit",
+    ]);
     for (name, seconds) in [
         ("median", commits[commits.len() / 2].0),
         ("mean", mean),
         ("slowest", commits[commits.len() - 1].0),
     ] {
-        println!("| {name} | {:.1} | {:.0} |", seconds * 1e3, fresh.seconds / seconds);
+        println!(
+            "| {name} | {:.1} | {:.0} |",
+            seconds * 1e3,
+            fresh.seconds / seconds
+        );
     }
     println!(
         "\nA commit changed {} atoms on average.",

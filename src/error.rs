@@ -19,7 +19,7 @@ pub enum Error {
     Failed(String),
     /// A limit was reached, or the run cancelled, before there was anything to report.
     #[error("{0}")]
-    Stopped(crate::StopReason),
+    Stopped(crate::limits::StopReason),
 }
 
 impl From<Diagnostic> for Error {
@@ -56,7 +56,10 @@ impl Diagnostic {
     }
 
     pub(crate) fn at_line(file: impl fmt::Display, line: u64, message: impl fmt::Display) -> Self {
-        Diagnostic { line: Some(line), ..Self::in_file(file, message) }
+        Diagnostic {
+            line: Some(line),
+            ..Self::in_file(file, message)
+        }
     }
 }
 
@@ -67,6 +70,8 @@ impl fmt::Display for Diagnostic {
             write!(f, ":{number}")?;
         }
         write!(f, ": {}", self.message)?;
-        self.excerpt.iter().try_for_each(|excerpt| write!(f, "\n{excerpt}"))
+        self.excerpt
+            .iter()
+            .try_for_each(|excerpt| write!(f, "\n{excerpt}"))
     }
 }

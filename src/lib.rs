@@ -26,6 +26,7 @@ mod manual {}
 mod analysis;
 mod bounds;
 mod chase;
+mod data;
 mod dataflow;
 mod derivation;
 mod error;
@@ -33,20 +34,19 @@ mod formats;
 mod limits;
 mod logic;
 mod options;
-mod variant;
+mod workers;
 
 pub use analysis::{Analysis, Class, analyze};
 pub use bounds::{
-    Bound, Bounds, Check, Step, Verdict, Verification, Witness, bound, check, check_exists, verify,
+    Bound, Bounds, Check, Verdict, Verification, Witness, bound, check, check_exists, verify,
 };
 pub use chase::{
     Answers, Change, Chase, Explanation, Update, Violation, Watch, chase, chase_each, chase_to,
     explain,
 };
-pub use dataflow::Cluster;
 pub use error::{Diagnostic, Error};
-pub use formats::{Fact, KnowledgeBase, Output, ReservedFile, Syntax};
+pub use formats::{Fact, KnowledgeBase, Output, ReservedFile, Step, Syntax};
 pub use limits::{Limits, Monitor, StopReason};
-pub use logic::Rank;
+pub use logic::{Rank, Variant};
 pub use options::Options;
-pub use variant::Variant;
+pub use workers::Cluster;

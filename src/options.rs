@@ -1,11 +1,11 @@
 //! How a call is run.
 
-use std::fmt::Write;
 use std::sync::Arc;
 
-use crate::dataflow::{Fingerprint, Site};
-use crate::limits::Governor;
-use crate::{Cluster, KnowledgeBase, Limits, Monitor, Variant};
+use crate::formats::{KnowledgeBase, QueryKind};
+use crate::limits::{Governor, Limits, Monitor};
+use crate::logic::Variant;
+use crate::workers::{Cluster, Description, Digest, Site, Task};
 
 /// What all calls take. Start from [`Options::new`] or the default, and set the fields.
 #[derive(Clone, Debug)]
@@ -32,7 +32,9 @@ impl Default for Options {
 impl Options {
     /// The defaults, for one variant.
     pub fn new(variant: Variant) -> Options {
-        let workers = std::thread::available_parallelism().map_or(1, usize::from).min(64);
+        let workers = std::thread::available_parallelism()
+            .map_or(1, usize::from)
+            .min(64);
         Options {
             variant,
             workers,
@@ -47,53 +49,63 @@ impl Options {
     }
 
     pub(crate) fn is_first_process(&self) -> bool {
-        self.cluster.as_ref().is_none_or(|cluster| cluster.process() == 0)
+        self.cluster
+            .as_ref()
+            .is_none_or(|cluster| cluster.process() == 0)
     }
 
-    /// `task` names what else the processes of a cluster must agree on.
+    /// Where a task on this knowledge base is run.
     pub(crate) fn site<'a>(
         &'a self,
         kb: &KnowledgeBase,
         governor: &'a Arc<Governor>,
-        task: &[(&str, &dyn std::fmt::Debug)],
+        task: Task,
     ) -> Site<'a> {
-        let fingerprint = || -> Fingerprint {
-            let Limits { max_rank, max_facts, timeout, .. } = &self.limits;
-            let queries: Vec<_> =
-                kb.queries.iter().map(|query| (query.kind, &query.rule)).collect();
-            let own: [(&str, &dyn std::fmt::Debug); 5] = [
-                ("variant", &self.variant.to_string()),
-                ("--max-rank", max_rank),
-                ("--max-facts", max_facts),
-                ("--timeout", timeout),
-                (
-                    "rules and facts",
-                    &digest(&(kb.rules.as_slice(), &kb.facts, queries, &kb.vocabulary)),
-                ),
-            ];
-            task.iter()
-                .chain(&own)
-                .map(|(name, value)| ((*name).to_owned(), format!("{value:?}")))
-                .collect()
-        };
+        let cluster = self
+            .cluster
+            .as_ref()
+            .map(|cluster| (cluster, self.describe(kb, task)));
         Site {
             workers: self.workers,
-            cluster: self.cluster.as_ref().map(|cluster| (cluster, fingerprint())),
+            cluster,
             governor,
+        }
+    }
+
+    fn describe(&self, kb: &KnowledgeBase, task: Task) -> Description {
+        Description {
+            task,
+            variant: self.variant,
+            max_rank: self.limits.max_rank,
+            max_facts: self.limits.max_facts,
+            timeout: self.limits.timeout,
+            rules_and_facts: digest(kb),
         }
     }
 }
 
-/// A short stand-in for a large value, to tell runs apart that were started differently.
-pub(crate) fn digest(value: &dyn std::fmt::Debug) -> String {
-    struct Hasher(xxhash_rust::xxh3::Xxh3);
-    impl Write for Hasher {
-        fn write_str(&mut self, text: &str) -> std::fmt::Result {
-            self.0.update(text.as_bytes());
-            Ok(())
-        }
+/// Of all that a run depends on in the rule files. Their names and lines play no part.
+fn digest(kb: &KnowledgeBase) -> Digest {
+    let rules: Vec<_> = kb
+        .rules
+        .as_slice()
+        .iter()
+        .map(|rule| (&rule.body, &rule.head))
+        .collect();
+    let mut queries = Vec::new();
+    for query in &kb.queries {
+        queries.push((
+            query.kind == QueryKind::Constraint,
+            &query.rule.body,
+            &query.rule.head,
+        ));
     }
-    let mut hasher = Hasher(Default::default());
-    let _ = write!(hasher, "{value:?}");
-    format!("digest {:016x}", hasher.0.digest())
+    let vocabulary = &kb.vocabulary;
+    let symbols: Vec<&str> = vocabulary.symbols().collect();
+    let shared_nulls: Vec<&str> = vocabulary.shared_nulls().collect();
+    let predicates: Vec<&str> = vocabulary
+        .predicates()
+        .map(|predicate| vocabulary.name(predicate))
+        .collect();
+    Digest::of(&(rules, &kb.facts, queries, symbols, shared_nulls, predicates))
 }

@@ -12,17 +12,42 @@ use support::{Sandbox, kb, options};
 #[test]
 fn each_class_has_a_set_inside_and_one_outside() {
     for (class, inside, outside, blame) in [
-        (Class::Datalog, "q(X) :- p(X).", "q(X) :- p(X). q(Y) :- p(X).", &[2][..]),
-        (Class::Linear, "q(X) :- p(X,X).", "q(X) :- p(X), r(X).", &[1]),
-        (Class::Guarded, "q(X) :- p(X,Y), r(Y).", "q(X) :- p(X,Y), r(Y,Z).", &[1]),
-        (Class::FrontierGuarded, "q(X) :- p(X,Y), r(Y,Z).", "q(X,Z) :- p(X,Y), r(Y,Z).", &[1]),
+        (
+            Class::Datalog,
+            "q(X) :- p(X).",
+            "q(X) :- p(X). q(Y) :- p(X).",
+            &[2][..],
+        ),
+        (
+            Class::Linear,
+            "q(X) :- p(X,X).",
+            "q(X) :- p(X), r(X).",
+            &[1],
+        ),
+        (
+            Class::Guarded,
+            "q(X) :- p(X,Y), r(Y).",
+            "q(X) :- p(X,Y), r(Y,Z).",
+            &[1],
+        ),
+        (
+            Class::FrontierGuarded,
+            "q(X) :- p(X,Y), r(Y,Z).",
+            "q(X,Z) :- p(X,Y), r(Y,Z).",
+            &[1],
+        ),
         (
             Class::Sticky,
             "s(Y,W) :- t(X,Y,Z). t(X,Y,W) :- r(X,Y), p(Y,Z).",
             "s(X,W) :- t(X,Y,Z). t(X,Y,W) :- r(X,Y), p(Y,Z).",
             &[2],
         ),
-        (Class::RichlyAcyclic, "q(X,Z) :- p(X,Y).", "p(X,Z) :- p(X,Y).", &[1]),
+        (
+            Class::RichlyAcyclic,
+            "q(X,Z) :- p(X,Y).",
+            "p(X,Z) :- p(X,Y).",
+            &[1],
+        ),
         (
             Class::WeaklyAcyclic,
             "p(X,Z) :- p(X,Y).",
@@ -66,7 +91,10 @@ fn each_class_has_a_set_inside_and_one_outside() {
 #[test]
 fn the_command_concludes_in_words() {
     for (rules, conclusion) in [
-        ("q(X,Z) :- p(X). r(Y) :- q(X,Y).", "no chain of dependencies has more than 2 rules"),
+        (
+            "q(X,Z) :- p(X). r(Y) :- q(X,Y).",
+            "no chain of dependencies has more than 2 rules",
+        ),
         ("p(X,Z) :- p(X,Y).", "bounded for the bf-so and bf-r chases"),
         ("p(X,Z) :- p(X,Y).", "the oblivious chase never ends"),
         ("p(Y,Z) :- p(X,Y).", "the semi-oblivious chase never ends"),
@@ -75,16 +103,23 @@ fn the_command_concludes_in_words() {
             "Every chase ends on all data, as the rules are Datalog.\nThe rules are unbounded.",
         ),
     ] {
-        Sandbox::with(&[("kb.dlgp", rules)]).run("analyze kb.dlgp").exits(0).says(conclusion);
+        Sandbox::with(&[("kb.dlgp", rules)])
+            .run("analyze kb.dlgp")
+            .exits(0)
+            .says(conclusion);
     }
-    let sandbox =
-        Sandbox::with(&[("kb.dlgp", "q(X) :- p(X). p(Y) :- q(X), e(X,Y). r(X) :- q(X).")]);
+    let sandbox = Sandbox::with(&[(
+        "kb.dlgp",
+        "q(X) :- p(X). p(Y) :- q(X), e(X,Y). r(X) :- q(X).",
+    )]);
     let json = sandbox.run("analyze kb.dlgp --json").json();
     assert_eq!(
         serde_json::json!([json["rules"], json["dependencies"], json["cycles"]]).to_string(),
         "[3,[[1,2],[1,3],[2,1]],[[1,2]]]"
     );
-    sandbox.run("analyze kb.dlgp --dot").says("r2 -> r1 [color=red];");
+    sandbox
+        .run("analyze kb.dlgp --dot")
+        .says("r2 -> r1 [color=red];");
 }
 
 #[test]
@@ -100,15 +135,25 @@ fn recursion_is_unbounded_only_where_nothing_cuts_it_short() {
         ("p(X,Z) :- p(X,Y), p(Y,Z). p(X,Z) :- p(X,Y), p(U,Z).", false),
         ("a(X) :- r(X,Y), a(Y). a(X) :- r(X,Y).", false),
         ("a(X) :- r(X,Y), a(Y). a(X) :- r(X,Y), a(Z).", false),
-        ("a(X) :- r(X,Y), a(Y). h(X,c) :- a(X). g(X,c) :- r(X,Y). a(X) :- g(X,Z), h(Y,Z).", false),
-        ("a(X,U) :- r(X,Y,U), a(Y,U). a(X,U) :- r(X,Y,U), a(Z,U).", false),
+        (
+            "a(X) :- r(X,Y), a(Y). h(X,c) :- a(X). g(X,c) :- r(X,Y). a(X) :- g(X,Z), h(Y,Z).",
+            false,
+        ),
+        (
+            "a(X,U) :- r(X,Y,U), a(Y,U). a(X,U) :- r(X,Y,U), a(Z,U).",
+            false,
+        ),
     ] {
         let bound = kbound::bound(&kb(rules), &[Variant::BfR], 4, &options(Variant::BfR, 2))
             .unwrap()
             .bounds
             .remove(0);
         assert_eq!(
-            (bound.unbounded, bound.upper.is_none(), bound.blame.contains(&1)),
+            (
+                bound.unbounded,
+                bound.upper.is_none(),
+                bound.blame.contains(&1)
+            ),
             (unbounded, unbounded, unbounded),
             "{rules}"
         );
@@ -137,8 +182,16 @@ fn no_proof_contradicts_the_complete_search() {
         }
         let claims = [
             ("The rules are unbounded.", Variant::BfR, Verdict::Bounded),
-            ("unbounded for the oblivious and semi", Variant::BfSo, Verdict::Bounded),
-            ("unbounded for the oblivious chase", Variant::BfO, Verdict::Bounded),
+            (
+                "unbounded for the oblivious and semi",
+                Variant::BfSo,
+                Verdict::Bounded,
+            ),
+            (
+                "unbounded for the oblivious chase",
+                Variant::BfO,
+                Verdict::Bounded,
+            ),
             ("bounded for every chase", Variant::O, Verdict::NotBounded),
         ];
         for (count, (claim, variant, forbidden)) in confirmed

@@ -12,7 +12,11 @@ fn verdicts() {
         for (variant, bounded) in case["bounded"].as_object().unwrap() {
             let options = options(variant.parse::<Variant>().unwrap(), 2);
             let check = kbound::check(&rules, case["k"].as_u64().unwrap(), &options).unwrap();
-            let expected = if bounded == true { Verdict::Bounded } else { Verdict::NotBounded };
+            let expected = if bounded == true {
+                Verdict::Bounded
+            } else {
+                Verdict::NotBounded
+            };
             assert_eq!(check.verdict, expected, "{variant}: {case}");
             assert_eq!(check.witness.is_some(), expected == Verdict::NotBounded);
             if let Some(witness) = check.witness {
@@ -38,7 +42,10 @@ fn chases_give_the_same_bytes_for_any_workers() {
                 assert!(admissible.as_array().unwrap().contains(&result["ranks"]), "{variant}: {result} for {case}");
                 (result, sandbox.listing("out"))
             });
-            assert!(outputs.iter().all(|output| *output == outputs[0]), "{variant}: {case}");
+            assert!(
+                outputs.iter().all(|output| *output == outputs[0]),
+                "{variant}: {case}"
+            );
         }
     }
 }

@@ -27,27 +27,38 @@ struct Cluster {
 impl Cluster {
     fn of(processes: usize) -> Cluster {
         static TURN: Mutex<()> = Mutex::new(());
-        let turn = TURN.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        let turn = TURN
+            .lock()
+            .unwrap_or_else(std::sync::PoisonError::into_inner);
         // Below the ports that outgoing connections get.
         let ports: Vec<_> = (fastrand::u16(20_000..30_000)..)
             .filter_map(|port| TcpListener::bind(("127.0.0.1", port)).ok())
             .take(processes)
             .collect();
-        let addresses: Vec<String> =
-            ports.iter().map(|port| port.local_addr().unwrap().to_string()).collect();
-        let edges: String = (0..600).map(|i| format!("n{i},n{}\n", (i * 7 + 3) % 400)).collect();
+        let addresses: Vec<String> = ports
+            .iter()
+            .map(|port| port.local_addr().unwrap().to_string())
+            .collect();
+        let edges: String = (0..600)
+            .map(|i| format!("n{i},n{}\n", (i * 7 + 3) % 400))
+            .collect();
         let files = [
             ("hosts", &*addresses.join("\n")),
             ("kb.dlgp", RULES),
             ("data/edge.csv", &edges),
             ("endless.dlgp", "p(a,b). p(Y,Z) :- p(X,Y)."),
         ];
-        Cluster { sandbox: Sandbox::with(&files), addresses, _turn: turn }
+        Cluster {
+            sandbox: Sandbox::with(&files),
+            addresses,
+            _turn: turn,
+        }
     }
 
     fn start_with(&self, process: usize, arguments: &str, token: &str) -> Child {
-        let mut command =
-            self.sandbox.command(&format!("{arguments} --hosts hosts --process {process}"));
+        let mut command = self
+            .sandbox
+            .command(&format!("{arguments} --hosts hosts --process {process}"));
         command.env("KBOUND_CLUSTER_TOKEN", token).spawn().unwrap()
     }
 
@@ -77,7 +88,9 @@ impl Cluster {
         }
         let is_deaf = |_| {
             std::thread::sleep(Duration::from_millis(20));
-            self.addresses.iter().all(|address| TcpStream::connect(address).is_err())
+            self.addresses
+                .iter()
+                .all(|address| TcpStream::connect(address).is_err())
         };
         assert!((0..500).any(is_deaf));
         children
@@ -85,7 +98,10 @@ impl Cluster {
 }
 
 fn finish(children: impl IntoIterator<Item = Child>) -> Vec<Run> {
-    children.into_iter().map(|child| child.wait_with_output().unwrap().into()).collect()
+    children
+        .into_iter()
+        .map(|child| child.wait_with_output().unwrap().into())
+        .collect()
 }
 
 #[test]
@@ -94,13 +110,19 @@ fn a_cluster_writes_what_one_process_does() {
     // Large enough that every process loads a share.
     cluster.sandbox.write(
         "data/note.csv",
-        (0..150_000).map(|i| format!("note{i},\"text, number {i}\"\n")).collect::<String>(),
+        (0..150_000)
+            .map(|i| format!("note{i},\"text, number {i}\"\n"))
+            .collect::<String>(),
     );
     for (variant, workers) in [("bf-o", 1), ("bf-so", 2), ("bf-r", 1)] {
         let command = format!(
             "chase kb.dlgp --data data --variant {variant} -w {workers} --json --ranks --overwrite"
         );
-        let mut alone = cluster.sandbox.run(&format!("{command} -o alone")).exits(0).json();
+        let mut alone = cluster
+            .sandbox
+            .run(&format!("{command} -o alone"))
+            .exits(0)
+            .json();
         let mut runs = finish(cluster.start(&format!("{command} -o together")))
             .into_iter()
             .map(|run| run.exits(0));
@@ -116,9 +138,10 @@ fn a_cluster_writes_what_one_process_does() {
 #[test]
 fn a_cluster_gives_the_same_verdicts() {
     let cluster = Cluster::of(2);
-    cluster
-        .sandbox
-        .write("loop.dlgp", "q(Z,X) :- p(X,Y). p(X,W) :- q(Z,X). r(X) :- q(Z,X), p(X,Y).");
+    cluster.sandbox.write(
+        "loop.dlgp",
+        "q(Z,X) :- p(X,Y). p(X,W) :- q(Z,X). r(X) :- q(Z,X), p(X,Y).",
+    );
     for question in [
         "kb.dlgp -k 3",
         "loop.dlgp -k 1",
@@ -142,10 +165,12 @@ fn a_mismatch_is_named_on_both_sides() {
         ("chase kb.dlgp --data data", "tables"),
         ("check kb.dlgp -k 1", "command"),
     ] {
-        for (process, run) in
-            finish([cluster.start_with(0, "chase kb.dlgp", ""), cluster.start_with(1, other, "")])
-                .into_iter()
-                .enumerate()
+        for (process, run) in finish([
+            cluster.start_with(0, "chase kb.dlgp", ""),
+            cluster.start_with(1, other, ""),
+        ])
+        .into_iter()
+        .enumerate()
         {
             assert!(
                 run.exits(4)
@@ -175,16 +200,26 @@ fn a_wrong_secret_is_refused_and_the_run_goes_on() {
     let both = [(0, "secret"), (1, "guess")].map(|(process, token)| {
         cluster.start_with(process, "chase kb.dlgp --connect-timeout 2", token)
     });
-    finish(both).remove(0).exits(4).says("called with another secret");
+    finish(both)
+        .remove(0)
+        .exits(4)
+        .says("called with another secret");
 }
 
 #[test]
 fn the_secret_is_not_sent() {
     let cluster = Cluster::of(2);
     let mock = TcpListener::bind(&cluster.addresses[0]).unwrap();
-    let caller = cluster.start_with(1, "chase kb.dlgp --connect-timeout 1", "a-very-secret-token");
+    let caller = cluster.start_with(
+        1,
+        "chase kb.dlgp --connect-timeout 1",
+        "a-very-secret-token",
+    );
     let (mut socket, mut heard) = (mock.accept().unwrap().0, Vec::new());
-    socket.write_all(&[7; 32]).and_then(|()| socket.read_to_end(&mut heard)).unwrap();
+    socket
+        .write_all(&[7; 32])
+        .and_then(|()| socket.read_to_end(&mut heard))
+        .unwrap();
     assert!(heard.len() > 64 && !String::from_utf8_lossy(&heard).contains("secret"));
     finish([caller]).remove(0).exits(4);
 }
@@ -198,7 +233,9 @@ fn a_secret_is_required_beyond_loopback() {
         ("twice", "127.0.0.1:4001\n127.0.0.1:4001\n"),
     ]);
     let refusal = |file: &str, process: usize| {
-        kbound::Cluster::from_file(sandbox.path(file), process, None).unwrap_err().to_string()
+        kbound::Cluster::from_file(sandbox.path(file), process, None)
+            .unwrap_err()
+            .to_string()
     };
     assert!(refusal("hosts", 0).contains("KBOUND_CLUSTER_TOKEN"));
     assert!(refusal("hosts", 2).contains("no process 2"));
@@ -211,13 +248,19 @@ fn stray_and_silent_connections_are_dropped() {
     let cluster = Cluster::of(2);
     let first = cluster.start_with(0, "chase kb.dlgp --data data", "secret");
     let _silent = cluster.connect(0);
-    cluster.connect(0).write_all("GET / HTTP/1.1\r\n\r\n".repeat(9).as_bytes()).unwrap();
+    cluster
+        .connect(0)
+        .write_all("GET / HTTP/1.1\r\n\r\n".repeat(9).as_bytes())
+        .unwrap();
     // Its own line says 127.0.0.1, so the port is still free on the rest of loopback.
     assert!(
         !cfg!(target_os = "linux")
             || TcpListener::bind(cluster.addresses[0].replace("127.0.0.1", "127.0.0.2")).is_ok()
     );
-    let runs = finish([first, cluster.start_with(1, "chase kb.dlgp --data data", "secret")]);
+    let runs = finish([
+        first,
+        cluster.start_with(1, "chase kb.dlgp --data data", "secret"),
+    ]);
     assert!(runs.iter().all(|run| run.code == 0) && runs[0].out.starts_with("complete"));
 }
 
@@ -231,7 +274,10 @@ fn a_peer_that_never_comes_is_named() {
     {
         assert!(
             run.exits(4)
-                .says(&format!("process 1 ({}) did not come", cluster.addresses[1]))
+                .says(&format!(
+                    "process 1 ({}) did not come",
+                    cluster.addresses[1]
+                ))
                 .out
                 .is_empty()
         );
@@ -246,7 +292,12 @@ fn a_peer_that_dies_or_goes_silent_is_named() {
         let mut lost = children.remove(victim);
         signal(&lost, fate);
         for run in finish(children) {
-            assert!(run.exits(4).says(&format!("lost process {victim} ")).out.is_empty());
+            assert!(
+                run.exits(4)
+                    .says(&format!("lost process {victim} "))
+                    .out
+                    .is_empty()
+            );
         }
         lost.kill().and_then(|()| lost.wait()).unwrap();
         assert!(!cluster.sandbox.path("out").exists());

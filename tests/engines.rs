@@ -19,9 +19,14 @@ fn ranks(text: &str, variant: Variant) -> Vec<u64> {
 /// Each of these takes hours with a plan that fixes the order of atoms or keeps dead variables.
 #[test]
 fn hubs_triangles_and_long_bodies_stay_cheap() {
-    let hub: String = (1..=40_000).map(|i| format!("s(h,n{i}). s(n{i},h). ")).collect();
+    let hub: String = (1..=40_000)
+        .map(|i| format!("s(h,n{i}). s(n{i},h). "))
+        .collect();
     let rules = "s(n1,n2). e(X,Y) :- s(X,Y). t(X,Y,Z) :- e(X,Y), e(Y,Z), e(Z,X). two(X) :- e(X,Y), e(Y,Z). own(X,N), thing(N) :- e(X,Y).";
-    assert_eq!(ranks(&format!("{hub}{rules}"), Variant::BfR), [80_001, 80_001, 3 + 3 * 40_001]);
+    assert_eq!(
+        ranks(&format!("{hub}{rules}"), Variant::BfR),
+        [80_001, 80_001, 3 + 3 * 40_001]
+    );
 
     let ring: String = (0..12)
         .map(|i| format!("e(n{i},n{}). e(n{i},n{}). ", (i + 1) % 12, (i + 2) % 12))
@@ -29,7 +34,10 @@ fn hubs_triangles_and_long_bodies_stay_cheap() {
     let mut path: Vec<String> = (0..300).map(|i| format!("e(X{i},X{})", i + 1)).collect();
     Rng::with_seed(1).shuffle(&mut path);
     assert_eq!(
-        ranks(&format!("{ring} far(X0,X300) :- {}.", path.join(", ")), Variant::BfSo),
+        ranks(
+            &format!("{ring} far(X0,X300) :- {}.", path.join(", ")),
+            Variant::BfSo
+        ),
         [24, 144]
     );
 }
@@ -45,10 +53,19 @@ fn many_rules_on_one_table_are_told_apart_by_their_constants() {
         })
         .collect();
     let expected: Vec<u64> = (0..=30)
-        .map(|rank| if rank == 0 { 2 } else { 1 + u64::from(rank > 20) })
+        .map(|rank| {
+            if rank == 0 {
+                2
+            } else {
+                1 + u64::from(rank > 20)
+            }
+        })
         .chain([1])
         .collect();
-    assert_eq!(ranks(&format!("{rules} t(a,type,c0). t(a,p20,b)."), Variant::BfSo), expected);
+    assert_eq!(
+        ranks(&format!("{rules} t(a,type,c0). t(a,p20,b)."), Variant::BfSo),
+        expected
+    );
 }
 
 #[test]
@@ -63,9 +80,14 @@ fn the_restricted_chase_saturates_datalog_first() {
 #[test]
 fn cores_and_equivalence_handle_thousands_of_atoms() {
     // A binary tree of nulls folds into its longest path, and a path from a constant into nothing.
-    let tree =
-        (1..4096).map(|i| format!("e(N{},N{i})", (i - 1) / 2)).collect::<Vec<_>>().join(", ");
-    let path = (0..3000).map(|i| format!("f(M{i},M{})", i + 1)).collect::<Vec<_>>().join(", ");
+    let tree = (1..4096)
+        .map(|i| format!("e(N{},N{i})", (i - 1) / 2))
+        .collect::<Vec<_>>()
+        .join(", ");
+    let path = (0..3000)
+        .map(|i| format!("f(M{i},M{})", i + 1))
+        .collect::<Vec<_>>()
+        .join(", ");
     let text = format!("{tree}, {path}, f(a,M0). e(Z,Y) :- e(X,Y). end(Y,Z) :- f(a,Y).");
     assert_eq!(ranks(&text, Variant::Core), [12 + 3001, 1]);
     assert_eq!(
@@ -91,7 +113,10 @@ fn as_atoms(atoms: &BTreeMap<Fact, u32>) -> Vec<Atom> {
         .map(|(fact, rank)| {
             (
                 rank,
-                (fact.predicate()[1..].parse().unwrap(), fact.terms().iter().map(term).collect()),
+                (
+                    fact.predicate()[1..].parse().unwrap(),
+                    fact.terms().iter().map(term).collect(),
+                ),
             )
         })
         .collect();
@@ -113,7 +138,10 @@ fn all_chases_that_end_are_equivalent_and_the_core_is_one() {
     let mut smaller = 0;
     for seed in seeds(400) {
         let rng = &mut Rng::with_seed(seed);
-        let shape = Shape { existential: 35, ..Shape::any(rng, 4, 3, 2) };
+        let shape = Shape {
+            existential: 35,
+            ..Shape::any(rng, 4, 3, 2)
+        };
         let text = random::show(&shape.rules(rng), &shape.facts(rng, 4, 3));
         let result = |variant: Variant| {
             let mut options = options(variant, 1);
@@ -123,17 +151,23 @@ fn all_chases_that_end_are_equivalent_and_the_core_is_one() {
                 .complete
                 .then(|| as_atoms(&ranked(&kb(&text), &options)))
         };
-        let Some(core) = result(Variant::Core) else { continue };
+        let Some(core) = result(Variant::Core) else {
+            continue;
+        };
         for dropped in 0..core.len() {
             assert!(
                 !maps_into(&core, &[&core[..dropped], &core[dropped + 1..]].concat()),
                 "{text}"
             );
         }
-        for other in
-            [Variant::So, Variant::R, Variant::BfR, Variant::E].into_iter().filter_map(result)
+        for other in [Variant::So, Variant::R, Variant::BfR, Variant::E]
+            .into_iter()
+            .filter_map(result)
         {
-            assert!(maps_into(&core, &other) && maps_into(&other, &core), "{text}");
+            assert!(
+                maps_into(&core, &other) && maps_into(&other, &core),
+                "{text}"
+            );
             smaller += usize::from(core.len() < other.len());
         }
     }

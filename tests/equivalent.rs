@@ -24,20 +24,33 @@ fn folding_rules(rng: &mut Rng) -> Vec<Rule> {
     for constant in (0..rng.u32(1..=3)).map(Term::Constant) {
         landing.push(on(0, constant));
         let others: [&[u32]; 6] = [&[1], &[1], &[2], &[2], &[], &[1, 2]];
-        landing.extend(others[rng.usize(..6)].iter().map(|&predicate| on(predicate, constant)));
+        landing.extend(
+            others[rng.usize(..6)]
+                .iter()
+                .map(|&predicate| on(predicate, constant)),
+        );
     }
-    let mut rules = vec![Rule { body: vec![on(0, x)], head: landing }];
+    let mut rules = vec![Rule {
+        body: vec![on(0, x)],
+        head: landing,
+    }];
     for predicate in 1..3 {
         let mut head = vec![on(predicate, x)];
         if rng.u32(..6) == 0 {
             head.push((4, vec![x, Term::Variable(20)]));
         }
         let source = if rng.u32(..5) == 0 { predicate - 1 } else { 0 };
-        rules.push(Rule { body: vec![on(source, x)], head });
+        rules.push(Rule {
+            body: vec![on(source, x)],
+            head,
+        });
     }
     let goal = [x, Term::Constant(3), Term::Variable(20)][rng.usize(..3)];
     let second = if rng.u32(..5) == 0 { 0 } else { 2 };
-    rules.push(Rule { body: vec![on(1, x), on(second, x)], head: vec![on(3, goal)] });
+    rules.push(Rule {
+        body: vec![on(1, x), on(second, x)],
+        head: vec![on(3, goal)],
+    });
     rng.shuffle(&mut rules);
     rules
 }
@@ -71,7 +84,9 @@ fn facts_of(witness: &Witness) -> Vec<Atom> {
     let mut names = HashMap::new();
     let mut term = |name: &String| {
         let fresh = 100 + names.len() as u32;
-        let in_rules = name.strip_prefix('c').and_then(|number| number.parse().ok());
+        let in_rules = name
+            .strip_prefix('c')
+            .and_then(|number| number.parse().ok());
         *names.entry(name.clone()).or_insert(match in_rules {
             Some(number) => Term::Constant(number),
             None if name.starts_with("_:") => Term::Null(fresh),
@@ -93,11 +108,17 @@ fn witness(variant: Variant, facts: &[Atom], steps: &[Move]) -> Witness {
         Term::Null(number) => format!("_:n{number}"),
     };
     let fact = |(predicate, terms): &Atom| {
-        [format!("p{predicate}")].into_iter().chain(terms.iter().map(name)).collect::<Vec<_>>()
+        [format!("p{predicate}")]
+            .into_iter()
+            .chain(terms.iter().map(name))
+            .collect::<Vec<_>>()
     };
     let step = |step: &Move| {
-        let binding: HashMap<_, _> =
-            step.binding.iter().map(|(from, to)| (name(from), name(to))).collect();
+        let binding: HashMap<_, _> = step
+            .binding
+            .iter()
+            .map(|(from, to)| (name(from), name(to)))
+            .collect();
         json!({"rule": step.rule + 1, "rank": step.rank, "binding": binding})
     };
     let witness = json!({
@@ -162,9 +183,15 @@ fn verdicts_on_open_problems_agree_with_brute_force() {
     for seed in seeds(120) {
         let (rules, factbases) = problem(seed);
         let text = random::show(&rules, &[]);
-        let k = if seed.is_multiple_of(2) { 2 } else { seed as u32 / 2 % 3 };
+        let k = if seed.is_multiple_of(2) {
+            2
+        } else {
+            seed as u32 / 2 % 3
+        };
         let is_refuted = |question: Question| {
-            factbases.iter().any(|facts| question.is_refuted_by(&rules, facts, k) == Some(true))
+            factbases
+                .iter()
+                .any(|facts| question.is_refuted_by(&rules, facts, k) == Some(true))
         };
         for question in Question::OPEN {
             let check = question.ask(&text, k);
@@ -182,8 +209,14 @@ fn verdicts_on_open_problems_agree_with_brute_force() {
         let keeps_pace = restricted.verdict == Verdict::Bounded;
         behind += usize::from(keeps_pace && is_refuted(Question::All(Variant::BfE)));
     }
-    assert!(bounded > 100 && not_bounded > 100, "{bounded}, {not_bounded}");
-    assert!(behind > 0, "no seed has a bf-e chase that is deeper than the bf-r bound");
+    assert!(
+        bounded > 100 && not_bounded > 100,
+        "{bounded}, {not_bounded}"
+    );
+    assert!(
+        behind > 0,
+        "no seed has a bf-e chase that is deeper than the bf-r bound"
+    );
 }
 
 /// The steps of a random derivation, up to the first of rank 3.
@@ -192,8 +225,12 @@ fn walk(rules: &[Rule], facts: &[Atom], order: Order, rng: &mut Rng) -> Vec<Move
     let mut atoms = orders::ranked(facts);
     let mut steps = Vec::new();
     while orders::depth(&atoms) < 3 && atoms.len() < 20 {
-        let moves = orders.next(&atoms, Test::Equivalent, order).unwrap_or_default();
-        let deep = moves.into_iter().max_by_key(|step| 2 * step.rank + rng.u32(..5));
+        let moves = orders
+            .next(&atoms, Test::Equivalent, order)
+            .unwrap_or_default();
+        let deep = moves
+            .into_iter()
+            .max_by_key(|step| 2 * step.rank + rng.u32(..5));
         let Some(step) = deep else { break };
         atoms = orders::after(&atoms, &step);
         steps.push(step);
@@ -210,9 +247,10 @@ fn verify_takes_every_breadth_first_derivation_and_no_depth_that_none_has() {
         let text = random::show(&rules, &[]);
         let verify = |witness: &Witness| kbound::verify(&kb(&text), witness, &Default::default());
         for facts in &factbases {
-            for (variant, order) in
-                [(Variant::E, Order::Any), (Variant::BfE, Order::RankCompatible)]
-            {
+            for (variant, order) in [
+                (Variant::E, Order::Any),
+                (Variant::BfE, Order::RankCompatible),
+            ] {
                 let steps = walk(&rules, facts, order, rng);
                 if !steps.is_empty() {
                     let witness = witness(variant, facts, &steps);
@@ -263,7 +301,11 @@ fn the_chase_runs_a_derivation_that_brute_force_knows() {
             }
             if let Some(depth) = orders.core_depth(facts, 4) {
                 let chase = chase(Variant::Core);
-                assert_eq!((chase.depth, chase.complete), (depth.min(3), depth < 4), "{text}");
+                assert_eq!(
+                    (chase.depth, chase.complete),
+                    (depth.min(3), depth < 4),
+                    "{text}"
+                );
             }
         }
     }
@@ -281,8 +323,18 @@ fn a_bound_for_bf_r_does_not_carry_to_the_equivalent_chase() {
     assert_eq!(check.verdict, Verdict::NotBounded);
     let verified = kbound::verify(&kb(FALLS_BEHIND), &check.witness.unwrap(), &options);
     assert_eq!(verified.valid, Some(true));
-    let bounds = kbound::bound(&kb(FALLS_BEHIND), &[Variant::BfR, Variant::BfE], 8, &options);
-    let least: Vec<_> = bounds.unwrap().bounds.iter().map(|bound| bound.upper).collect();
+    let bounds = kbound::bound(
+        &kb(FALLS_BEHIND),
+        &[Variant::BfR, Variant::BfE],
+        8,
+        &options,
+    );
+    let least: Vec<_> = bounds
+        .unwrap()
+        .bounds
+        .iter()
+        .map(|bound| bound.upper)
+        .collect();
     assert_eq!(least, [Some(2), Some(3)]);
 }
 
@@ -296,7 +348,10 @@ fn the_equivalent_chase_can_fall_behind_in_every_order() {
     for variant in [Variant::E, Variant::BfE] {
         let chase = kbound::chase(&kb(&format!("{text} p(X).")), &options(variant, 1)).unwrap();
         assert_eq!(chase.depth, 3);
-        assert_ne!(Question::Exists(variant).ask(&text, 2).verdict, Verdict::Bounded);
+        assert_ne!(
+            Question::Exists(variant).ask(&text, 2).verdict,
+            Verdict::Bounded
+        );
     }
 }
 
@@ -335,5 +390,9 @@ fn a_trigger_of_an_earlier_rank_is_applied_before_the_next_rank_begins() {
     let witness = Witness::from_json(&witness.to_string()).unwrap();
     let verified = kbound::verify(&kb(rules), &witness, &options);
     assert_eq!(verified.valid, Some(false));
-    assert!(verified.reason.contains("completes rank 2"), "{}", verified.reason);
+    assert!(
+        verified.reason.contains("completes rank 2"),
+        "{}",
+        verified.reason
+    );
 }

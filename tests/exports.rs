@@ -26,8 +26,15 @@ fn atoms(kb: &KnowledgeBase) -> BTreeSet<Fact> {
 
 #[track_caller]
 fn assert_reads_back(sandbox: &Sandbox) {
-    let chased = atoms(KnowledgeBase::new().read_file(sandbox.path("kb.rls")).unwrap());
-    assert_eq!(atoms(KnowledgeBase::new().add_data(sandbox.path("out")).unwrap()), chased);
+    let chased = atoms(
+        KnowledgeBase::new()
+            .read_file(sandbox.path("kb.rls"))
+            .unwrap(),
+    );
+    assert_eq!(
+        atoms(KnowledgeBase::new().add_data(sandbox.path("out")).unwrap()),
+        chased
+    );
 }
 
 #[test]
@@ -71,12 +78,30 @@ fn a_predicate_is_both_imported_and_exported() {
 fn exports_that_cannot_all_be_written_are_refused_before_the_chase() {
     let long = "x".repeat(300);
     for (exports, why) in [
-        (&[("path", "x.csv"), ("edge", "./x.csv")][..], "another export writes path to x.csv"),
-        (&[("path", "x"), ("edge", "x/y.csv")], "another export writes path to x"),
-        (&[("path", "x/y.csv"), ("edge", "x")], "another export writes path to x/y.csv"),
-        (&[("path", "x"), ("path", "x/y/z.csv")], "another export writes path to x"),
-        (&[("path", ""), ("edge", "path.csv")], "another export writes path to path.csv"),
-        (&[("path", ".predicates.json")], "the names of its predicates"),
+        (
+            &[("path", "x.csv"), ("edge", "./x.csv")][..],
+            "another export writes path to x.csv",
+        ),
+        (
+            &[("path", "x"), ("edge", "x/y.csv")],
+            "another export writes path to x",
+        ),
+        (
+            &[("path", "x/y.csv"), ("edge", "x")],
+            "another export writes path to x/y.csv",
+        ),
+        (
+            &[("path", "x"), ("path", "x/y/z.csv")],
+            "another export writes path to x",
+        ),
+        (
+            &[("path", ""), ("edge", "path.csv")],
+            "another export writes path to path.csv",
+        ),
+        (
+            &[("path", ".predicates.json")],
+            "the names of its predicates",
+        ),
         (&[("path", &long)], "path cannot be exported"),
     ] {
         let sandbox = with_exports(exports);
@@ -85,7 +110,10 @@ fn exports_that_cannot_all_be_written_are_refused_before_the_chase() {
         sandbox.run("chase kb.rls -o out.dlgp").exits(0);
     }
     let twice = "p(a,b) . @export p :- csv {} . @export p :- dsv { delimiter = \";\" } .";
-    Sandbox::with(&[("kb.rls", twice)]).run("chase kb.rls -o out").exits(2).says("another export");
+    Sandbox::with(&[("kb.rls", twice)])
+        .run("chase kb.rls -o out")
+        .exits(2)
+        .says("another export");
 }
 
 #[test]
@@ -99,7 +127,13 @@ fn a_file_that_reads_back_as_another_predicate_is_warned_about() {
         let run = with_exports(exports).run("chase kb.rls -o out").exits(0);
         run.says("holds the atoms of path, but --data reads it back as edge");
     }
-    assert_eq!(with_exports(&[("path", "all.csv")]).run("chase kb.rls -o out").exits(0).err, "");
+    assert_eq!(
+        with_exports(&[("path", "all.csv")])
+            .run("chase kb.rls -o out")
+            .exits(0)
+            .err,
+        ""
+    );
 }
 
 #[test]
@@ -108,14 +142,22 @@ fn names_that_differ_only_in_case_lose_nothing() {
     // Whether the names clash depends on the file system.
     sandbox.run("chase kb.rls -o out").exits(0).says("warning:");
     assert_eq!(sandbox.read("out/Edge.csv"), PATHS);
-    assert!(sandbox.listing("out").values().any(|bytes| bytes == EDGES.as_bytes()));
+    assert!(
+        sandbox
+            .listing("out")
+            .values()
+            .any(|bytes| bytes == EDGES.as_bytes())
+    );
 }
 
 #[test]
 fn an_export_that_is_not_followed_is_warned_about() {
     let rules = "p(a) . p(a,b) . @export p :- csv { resource = \"x.csv\" } .";
     let sandbox = Sandbox::with(&[("kb.rls", rules)]);
-    sandbox.run("chase kb.rls -o out").exits(0).says("not as its @export says");
+    sandbox
+        .run("chase kb.rls -o out")
+        .exits(0)
+        .says("not as its @export says");
     assert_reads_back(&sandbox);
 }
 

@@ -102,7 +102,10 @@ fn a_search_that_is_cut_short_is_unknown() {
         "reach.dlgp -k 4000000000",
         "reach.dlgp -k 4000000000 --variant core",
     ] {
-        let result = sandbox.run(&format!("check {question} --timeout 0.5 --json")).exits(3).json();
+        let result = sandbox
+            .run(&format!("check {question} --timeout 0.5 --json"))
+            .exits(3)
+            .json();
         assert_eq!(
             (&result["verdict"], &result["stopped"]),
             (&json!("unknown"), &json!("timeout"))
@@ -117,13 +120,22 @@ fn a_large_k_gets_an_answer_where_there_is_a_cheap_one() {
         ("loop.dlgp", "q(Z,X) :- p(X,Y). p(X,W) :- q(Z,X)."),
         ("reach.dlgp", "a(X) :- r(X,Y), a(Y)."),
     ]);
-    sandbox.run("check loop.dlgp -k 18446744073709551615 --variant so").exits(0);
-    for question in
-        ["loop.dlgp -k 5000 --variant bf-o", "reach.dlgp -k 300", "reach.dlgp -k 300 --variant r"]
-    {
-        sandbox.run(&format!("check {question} --witness w.json --overwrite")).exits(1);
+    sandbox
+        .run("check loop.dlgp -k 18446744073709551615 --variant so")
+        .exits(0);
+    for question in [
+        "loop.dlgp -k 5000 --variant bf-o",
+        "reach.dlgp -k 300",
+        "reach.dlgp -k 300 --variant r",
+    ] {
         sandbox
-            .run(&format!("verify {} --witness w.json", question.split(' ').next().unwrap()))
+            .run(&format!("check {question} --witness w.json --overwrite"))
+            .exits(1);
+        sandbox
+            .run(&format!(
+                "verify {} --witness w.json",
+                question.split(' ').next().unwrap()
+            ))
             .exits(0);
     }
 }
@@ -135,38 +147,63 @@ fn ctrl_c_reports_what_was_found_and_writes_nothing() {
     // The warning comes just before the run, and after the handler is in place.
     sandbox.write("chase.dlgp", "p(a,b). p(Y,Z) :- p(X,Y). q(X) :- <P>(X,Y).");
     sandbox.write("check.dlgp", "p(X,Z) :- p(X,Y), p(Y,Z). q(X) :- <P>(X,Y).");
-    for command in ["chase chase.dlgp --timeout 60 -o out --overwrite", "check check.dlgp -k 40"] {
+    for command in [
+        "chase chase.dlgp --timeout 60 -o out --overwrite",
+        "check check.dlgp -k 40",
+    ] {
         let mut child = sandbox.command(command).spawn().unwrap();
         std::io::Read::read_exact(child.stderr.as_mut().unwrap(), &mut [0]).unwrap();
         support::signal(&child, libc::SIGINT);
-        support::Run::from(child.wait_with_output().unwrap()).exits(3).says("interrupted");
+        support::Run::from(child.wait_with_output().unwrap())
+            .exits(3)
+            .says("interrupted");
     }
     assert_eq!(sandbox.read("out/p.csv"), "old\n");
-    assert!(sandbox.listing(".").keys().all(|name| !name.starts_with('.')));
+    assert!(
+        sandbox
+            .listing(".")
+            .keys()
+            .all(|name| !name.starts_with('.'))
+    );
 }
 
 #[cfg(target_os = "linux")]
 #[test]
 fn oversized_and_binary_input_is_refused_under_a_memory_cap() {
-    let atoms = |count: usize| (0..count).map(|i| format!("p{i}(X)")).collect::<Vec<_>>().join(",");
+    let atoms = |count: usize| {
+        (0..count)
+            .map(|i| format!("p{i}(X)"))
+            .collect::<Vec<_>>()
+            .join(",")
+    };
     let sandbox = Sandbox::with(&[
         ("ok.dlgp", "q(X) :- p(X)."),
         ("arity.dlgp", &format!("p({}).", ["a"; 1025].join(","))),
         ("body.dlgp", &format!("q(X) :- {}.", atoms(1025))),
         ("head.dlgp", &format!("{} :- q(X).", atoms(4097))),
         ("token.dlgp", &format!("p({}).", "a".repeat(2 << 20))),
-        ("nested.dlgp", &format!("p({}a{}).", "f(".repeat(200_000), ")".repeat(200_000))),
+        (
+            "nested.dlgp",
+            &format!("p({}a{}).", "f(".repeat(200_000), ")".repeat(200_000)),
+        ),
         ("wide.csv", &["a"; 1025].join(",")),
         ("long.csv", &"a".repeat(2 << 20)),
         ("binary.csv", "\u{7f}ELF\u{2}\u{1}\u{1}\0\0\0\0"),
         (
             "largest.dlgp",
-            &format!("{} :- {}. {}.", atoms(4096), atoms(1024), atoms(1024).replace('X', "a")),
+            &format!(
+                "{} :- {}. {}.",
+                atoms(4096),
+                atoms(1024),
+                atoms(1024).replace('X', "a")
+            ),
         ),
     ]);
-    for (name, byte) in
-        [("lines.csv.gz", "a\n"), ("blank.dlgp.gz", " \n"), ("zeros.csv.gz", "\0\0")]
-    {
+    for (name, byte) in [
+        ("lines.csv.gz", "a\n"),
+        ("blank.dlgp.gz", " \n"),
+        ("zeros.csv.gz", "\0\0"),
+    ] {
         let mut member = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
         std::io::Write::write_all(&mut member, byte.repeat(1 << 20).as_bytes()).unwrap();
         sandbox.write(name, member.finish().unwrap().repeat(2000));

@@ -13,14 +13,18 @@ fn root() -> &'static Path {
 }
 
 fn pages() -> Vec<PathBuf> {
-    let docs = std::fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let docs = std::fs::read_dir(root().join("docs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
     let docs = docs.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
     docs.chain([root().join("README.md")]).collect()
 }
 
 fn with_examples() -> Sandbox {
     let sandbox = Sandbox::with(&[]);
-    sandbox.shell(&format!("cp -r '{}' .", root().join("examples").display())).exits(0);
+    sandbox
+        .shell(&format!("cp -r '{}' .", root().join("examples").display()))
+        .exits(0);
     sandbox
 }
 
@@ -38,7 +42,10 @@ fn fits(actual: &str, shown: &str) -> bool {
 /// beside the next one.
 fn transcript(page: &str) -> Vec<(String, String)> {
     let (mut commands, mut beside) = (Vec::<(String, String)>::new(), String::new());
-    let blocks = page.split("```console\n").skip(1).map(|block| block.split("```").next().unwrap());
+    let blocks = page
+        .split("```console\n")
+        .skip(1)
+        .map(|block| block.split("```").next().unwrap());
     for line in blocks.flat_map(str::lines) {
         match line.split_once("$ ") {
             Some(("beta", command)) => beside = format!("{command} & "),
@@ -58,14 +65,21 @@ fn the_pages_show_what_their_commands_print() {
     for page in pages() {
         let mut text = std::fs::read_to_string(&page).unwrap();
         let ports = [(); 2].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
-        for (machine, port) in ["alpha.example:2101", "beta.example:2101"].into_iter().zip(ports) {
+        for (machine, port) in ["alpha.example:2101", "beta.example:2101"]
+            .into_iter()
+            .zip(ports)
+        {
             text = text.replace(machine, &port.local_addr().unwrap().to_string());
         }
         assert!(!text.contains(".example:"), "only loopback may be used");
         let sandbox = with_examples();
         for (command, shown) in transcript(&text) {
             let actual = sandbox.shell(&format!("exec 2>&1; {command}")).out;
-            assert!(fits(&actual, &shown), "{}: {command}\n{actual}", page.display());
+            assert!(
+                fits(&actual, &shown),
+                "{}: {command}\n{actual}",
+                page.display()
+            );
             count += 1;
         }
     }
@@ -76,7 +90,10 @@ fn the_pages_show_what_their_commands_print() {
 fn links_between_the_pages_lead_somewhere() {
     for page in pages() {
         let text = std::fs::read_to_string(&page).unwrap();
-        let links = text.split("](").skip(1).map(|rest| rest.split(')').next().unwrap());
+        let links = text
+            .split("](")
+            .skip(1)
+            .map(|rest| rest.split(')').next().unwrap());
         for link in links.filter(|link| !link.starts_with("https://")) {
             let (file, section) = link.split_once('#').unwrap_or((link, ""));
             let target = std::fs::read(page.with_file_name(file)).expect(link);
@@ -89,12 +106,26 @@ fn links_between_the_pages_lead_somewhere() {
 
 #[test]
 fn every_command_has_an_example_that_runs() {
-    for command in
-        ["", "check", "bound", "verify", "chase", "watch", "explain", "analyze", "completions"]
-    {
+    for command in [
+        "",
+        "check",
+        "bound",
+        "verify",
+        "chase",
+        "watch",
+        "explain",
+        "analyze",
+        "completions",
+    ] {
         let sandbox = with_examples();
         let help = sandbox.run(&format!("{command} --help")).exits(0).out;
-        let example = help.split_once("Example:\n").unwrap().1.split("\n\n").next().unwrap();
+        let example = help
+            .split_once("Example:\n")
+            .unwrap()
+            .1
+            .split("\n\n")
+            .next()
+            .unwrap();
         let run = sandbox.shell(example);
         assert!(example.contains(&format!("kbound {command}")), "{example}");
         assert!(

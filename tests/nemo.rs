@@ -20,7 +20,8 @@ fn expanded(text: &str) -> String {
 
 fn read(name: &str, text: &str) -> KnowledgeBase {
     let mut kb = KnowledgeBase::new();
-    kb.read_str(name, text).unwrap_or_else(|error| panic!("{error}"));
+    kb.read_str(name, text)
+        .unwrap_or_else(|error| panic!("{error}"));
     kb
 }
 
@@ -36,22 +37,36 @@ impl Outcome {
         let chase = kbound::chase_each(kb, &options(Variant::BfR, 1), collect).unwrap();
         facts.sort();
         let warnings = kb.warnings().into_iter().chain(chase.warnings);
-        Outcome { facts, warnings: warnings.map(|warning| warning.message).collect() }
+        Outcome {
+            facts,
+            warnings: warnings.map(|warning| warning.message).collect(),
+        }
     }
 
     /// Of a file `t` that is imported in this way.
     fn of_import(import: &str, table: &str) -> Outcome {
         let sandbox = Sandbox::with(&[("a.rls", &format!("@import {import} .")), ("t", table)]);
-        Outcome::of(KnowledgeBase::new().read_file(sandbox.path("a.rls")).unwrap())
+        Outcome::of(
+            KnowledgeBase::new()
+                .read_file(sandbox.path("a.rls"))
+                .unwrap(),
+        )
     }
 
     fn rows(&self) -> Vec<String> {
-        self.facts.iter().map(|fact| fact.terms().join(" ")).collect()
+        self.facts
+            .iter()
+            .map(|fact| fact.terms().join(" "))
+            .collect()
     }
 
     #[track_caller]
     fn warns_only(&self, text: &str) {
-        assert!(self.warnings.len() == 1 && self.warnings[0].contains(text), "{:?}", self.warnings);
+        assert!(
+            self.warnings.len() == 1 && self.warnings[0].contains(text),
+            "{:?}",
+            self.warnings
+        );
     }
 }
 
@@ -104,7 +119,11 @@ fn column_formats_type_the_cells() {
         ("any", "\"1.0\"^^xsd:float", "\"1.0\"^^xsd:float"),
     ] {
         let outcome = import_cell(format, cell);
-        assert_eq!(outcome.rows(), [format!("1 {}", expanded(term))], "{cell} as {format}");
+        assert_eq!(
+            outcome.rows(),
+            [format!("1 {}", expanded(term))],
+            "{cell} as {format}"
+        );
         assert_eq!(outcome.warnings, [""; 0], "{cell} as {format}");
     }
 }
@@ -158,8 +177,13 @@ fn imported_triples_are_read_by_value() {
 
 #[test]
 fn dropped_rows_are_counted_once_for_any_workers_and_in_a_watch() {
-    let row =
-        |i: usize| if i % 1000 == 999 { "a,n/a\n".to_owned() } else { format!("{i:040},1\n") };
+    let row = |i: usize| {
+        if i % 1000 == 999 {
+            "a,n/a\n".to_owned()
+        } else {
+            format!("{i:040},1\n")
+        }
+    };
     let table: String = (0..80_000).map(row).collect();
     let rules =
         "@import p :- csv { resource = \"p.csv\", format = (skip, int) } . q(?x) :- p(?x) .";
@@ -175,19 +199,36 @@ fn dropped_rows_are_counted_once_for_any_workers_and_in_a_watch() {
 fn constants_in_rule_files_are_read_by_value() {
     for (spellings, term) in [
         (
-            &["7", "007", "+7", "0x7", "0b111", "7d", "\"7\"^^xsd:byte", "\"7.0\"^^xsd:decimal"][..],
+            &[
+                "7",
+                "007",
+                "+7",
+                "0x7",
+                "0b111",
+                "7d",
+                "\"7\"^^xsd:byte",
+                "\"7.0\"^^xsd:decimal",
+            ][..],
             "7",
         ),
-        (&["1.5", "1.50", "15e-1", "1.5d", "\"1.50\"^^xsd:double"], "\"1.5\"^^xsd:double"),
+        (
+            &["1.5", "1.50", "15e-1", "1.5d", "\"1.50\"^^xsd:double"],
+            "\"1.5\"^^xsd:double",
+        ),
         (&["\"1.50\"^^xsd:decimal", "\"+01.5\"^^xsd:decimal"], "1.5"),
-        (&["1e20", "99999999999999999999"], "\"100000000000000000000\"^^xsd:double"),
+        (
+            &["1e20", "99999999999999999999"],
+            "\"100000000000000000000\"^^xsd:double",
+        ),
         (&["true", "\"1\"^^xsd:boolean"], "true"),
         (&["\"a\"@en", "\"a\"@EN"], "\"a\"@en"),
         (&["\"D:\\Logs\""], "\"D:\\\\Logs\""),
         (&["a%20b", "<a%20b>"], "<a%20b>"),
     ] {
-        let facts: String =
-            spellings.iter().map(|term| format!("p({}) .", expanded(term))).collect();
+        let facts: String = spellings
+            .iter()
+            .map(|term| format!("p({}) .", expanded(term)))
+            .collect();
         let outcome = Outcome::of(&read("a.rls", &facts));
         assert_eq!(outcome.rows(), [expanded(term)]);
         assert_eq!(outcome.warnings, [""; 0]);
@@ -198,7 +239,10 @@ fn constants_in_rule_files_are_read_by_value() {
 fn declarations_hold_for_the_whole_file_and_the_base_only_for_plain_names() {
     let text = "<p>(a) . <p>(<a>) . % (a note)\n:p(e:a) .
         @base <http://b/> . @prefix e: <x/> . @prefix : <> .";
-    assert_eq!(Outcome::of(&read("a.rls", text)).rows(), ["<http://b/a>", "<x/a>", "a"]);
+    assert_eq!(
+        Outcome::of(&read("a.rls", text)).rows(),
+        ["<http://b/a>", "<x/a>", "a"]
+    );
 }
 
 #[test]
@@ -213,20 +257,30 @@ fn what_differs_from_nemo_has_a_warning() {
     ] {
         Outcome::of(&read("a.rls", text)).warns_only("Nemo");
     }
-    for cell in ["_:a", "\"\"\"a\\nb\"\"\"", "\"chat\"@fr", "\"\"\"a\"\"@\"", " \"a,b\""] {
+    for cell in [
+        "_:a",
+        "\"\"\"a\\nb\"\"\"",
+        "\"chat\"@fr",
+        "\"\"\"a\"\"@\"",
+        " \"a,b\"",
+    ] {
         Outcome::of_import("p :- csv { resource = \"t\" }", cell).warns_only("Nemo");
     }
 }
 
 #[test]
 fn plain_tables_keep_their_meaning_beside_an_rls_file() {
-    let sandbox =
-        Sandbox::with(&[("a.rls", "q(?x) :- p(?x, 007) ."), ("p.csv", "http://e/a,007\n")]);
+    let sandbox = Sandbox::with(&[
+        ("a.rls", "q(?x) :- p(?x, 007) ."),
+        ("p.csv", "http://e/a,007\n"),
+    ]);
     sandbox
         .run("chase a.rls --data p.csv")
         .says("0 derived")
         .says("7 is not in the data, but 007 is");
-    sandbox.run("explain a.rls --data p.csv --fact p(\"http://e/a\",007)").exits(0);
+    sandbox
+        .run("explain a.rls --data p.csv --fact p(\"http://e/a\",007)")
+        .exits(0);
 }
 
 #[test]
@@ -263,15 +317,25 @@ fn an_export_reads_back_as_an_import_and_as_a_plain_table() {
         "\"_:a\"",
         "_:a",
     ];
-    let facts: String = terms.iter().map(|term| format!("p({}) .\n", expanded(term))).collect();
+    let facts: String = terms
+        .iter()
+        .map(|term| format!("p({}) .\n", expanded(term)))
+        .collect();
     let sandbox = Sandbox::with(&[
-        ("a.rls", &format!("{facts} @export p :- csv {{ format = (any,) }} .")),
+        (
+            "a.rls",
+            &format!("{facts} @export p :- csv {{ format = (any,) }} ."),
+        ),
         ("b.rls", "@import p :- csv { resource = \"out/p.csv\" } ."),
     ]);
     sandbox.run("chase a.rls -o out").exits(0);
     let expected = Outcome::of(&read("a.rls", &facts)).facts;
     assert_eq!(expected.len(), terms.len());
-    let imported = Outcome::of(KnowledgeBase::new().read_file(sandbox.path("b.rls")).unwrap());
+    let imported = Outcome::of(
+        KnowledgeBase::new()
+            .read_file(sandbox.path("b.rls"))
+            .unwrap(),
+    );
     assert_eq!(imported.facts, expected);
     let plain = Outcome::of(KnowledgeBase::new().add_data(sandbox.path("out")).unwrap());
     assert_eq!(plain.facts, expected);
@@ -287,10 +351,16 @@ fn a_given_fact_means_what_its_source_does() {
     let rules = "@import t :- csv { resource = \"t.csv\", format = (any, skip, double) } .
         s(007, 1.50, \"a\"@EN) . t(0.25, 1) . q(?y, ?x) :- t(?x, ?y) .";
     let sandbox = Sandbox::with(&[("a.rls", rules), ("t.csv", "2.50,x,3\n")]);
-    for fact in
-        ["s(007,1.50,\"a\"@EN)", "s(7,1.5,\"a\"@en)", "q(3.0,2.5)", "q(3,2.50)", "q(1,0.25)"]
-    {
-        sandbox.run(&format!("explain a.rls --fact {fact}")).exits(0);
+    for fact in [
+        "s(007,1.50,\"a\"@EN)",
+        "s(7,1.5,\"a\"@en)",
+        "q(3.0,2.5)",
+        "q(3,2.50)",
+        "q(1,0.25)",
+    ] {
+        sandbox
+            .run(&format!("explain a.rls --fact {fact}"))
+            .exits(0);
     }
     let mut kb = KnowledgeBase::new();
     kb.read_file(sandbox.path("a.rls")).unwrap();
@@ -301,7 +371,10 @@ fn a_given_fact_means_what_its_source_does() {
 
 #[test]
 fn shown_facts_parse_back_under_a_base() {
-    let kb = read("a.rls", "@base <http://b/> . p(a, <a>, A, <A>, <http://b/a.b>) . <p>(1) .");
+    let kb = read(
+        "a.rls",
+        "@base <http://b/> . p(a, <a>, A, <A>, <http://b/a.b>) . <p>(1) .",
+    );
     let facts: BTreeSet<Fact> = ranked(&kb, &options(Variant::BfR, 1)).into_keys().collect();
     for fact in facts {
         assert_eq!(kb.parse_facts(&kb.show_fact(&fact)).unwrap(), [fact]);
@@ -310,7 +383,10 @@ fn shown_facts_parse_back_under_a_base() {
 
 #[test]
 fn a_witness_may_spell_constants_as_the_rules_do() {
-    let kb = read("a.rls", "q(?x, 1.50) :- p(?x, 007, \"a\"@EN) . r(?y) :- q(?x, ?y) .");
+    let kb = read(
+        "a.rls",
+        "q(?x, 1.50) :- p(?x, 007, \"a\"@EN) . r(?y) :- q(?x, ?y) .",
+    );
     let witness = |image: &str| {
         let json = serde_json::json!({
             "version": 1, "variant": "bf-r", "depth": 2,
@@ -323,6 +399,12 @@ fn a_witness_may_spell_constants_as_the_rules_do() {
         Witness::from_json(&json.to_string()).unwrap()
     };
     let options = options(Variant::BfR, 1);
-    assert_eq!(kbound::verify(&kb, &witness("1.50"), &options).valid, Some(true));
-    assert_eq!(kbound::verify(&kb, &witness("2.5"), &options).valid, Some(false));
+    assert_eq!(
+        kbound::verify(&kb, &witness("1.50"), &options).valid,
+        Some(true)
+    );
+    assert_eq!(
+        kbound::verify(&kb, &witness("2.5"), &options).valid,
+        Some(false)
+    );
 }

@@ -23,13 +23,19 @@ fn project() -> Sandbox {
 
 /// Every entry at any depth, and the bytes of every file.
 fn snapshot(sandbox: &Sandbox) -> String {
-    sandbox.shell("find . | sort; find . -type f -exec cksum {} + | sort").exits(0).out
+    sandbox
+        .shell("find . | sort; find . -type f -exec cksum {} + | sort")
+        .exits(0)
+        .out
 }
 
 #[track_caller]
 fn assert_refused(sandbox: &Sandbox, arguments: &str, why: &str) {
     let before = snapshot(sandbox);
-    let run = sandbox.shell(&format!("kbound {arguments}")).exits(2).says(why);
+    let run = sandbox
+        .shell(&format!("kbound {arguments}"))
+        .exits(2)
+        .says(why);
     assert_eq!(run.out, "", "{arguments}");
     assert_eq!(snapshot(sandbox), before, "{arguments}");
 }
@@ -41,19 +47,33 @@ fn mode(sandbox: &Sandbox, name: &str) -> u32 {
 #[test]
 fn every_spelling_of_a_place_gets_the_same_refusal() {
     let sandbox = project();
-    sandbox.shell("ln -s . here; mkdir -p far/down; ln -s far/down down").exits(0);
-    for way in
-        ["", "./", "no/../", "no/such/../../", "no/../here/", "down/../../", "down/no/../../../"]
-    {
+    sandbox
+        .shell("ln -s . here; mkdir -p far/down; ln -s far/down down")
+        .exits(0);
+    for way in [
+        "",
+        "./",
+        "no/../",
+        "no/such/../../",
+        "no/../here/",
+        "down/../../",
+        "down/no/../../../",
+    ] {
         for end in ["", "/", "/.", "/no/.."] {
             let overwrite = |folder: &str| format!("{CHASE} -o {way}{folder}{end} --overwrite");
             assert_refused(&sandbox, &overwrite("data"), "would replace the input");
             assert_refused(&sandbox, &overwrite("home"), "would lose notes.txt");
-            assert_refused(&sandbox, &format!("{CHASE} -o {way}out{end}"), "--overwrite");
+            assert_refused(
+                &sandbox,
+                &format!("{CHASE} -o {way}out{end}"),
+                "--overwrite",
+            );
         }
-        for flag in
-            [format!("{CHASE} -o"), format!("{CHASE} --report"), format!("{CHECK} --witness")]
-        {
+        for flag in [
+            format!("{CHASE} -o"),
+            format!("{CHASE} --report"),
+            format!("{CHECK} --witness"),
+        ] {
             let onto_input = format!("{flag} {way}kb.dlgp --overwrite");
             assert_refused(&sandbox, &onto_input, "would replace the input");
             assert_refused(&sandbox, &format!("{flag} {way}old.dlgp"), "--overwrite");
@@ -64,7 +84,9 @@ fn every_spelling_of_a_place_gets_the_same_refusal() {
 #[test]
 fn a_path_that_cannot_be_written_is_refused_before_the_run() {
     let sandbox = project();
-    sandbox.shell("ln -s nowhere dangling; ln -s circle circle").exits(0);
+    sandbox
+        .shell("ln -s nowhere dangling; ln -s circle circle")
+        .exits(0);
     for (flag, why) in [
         ("-o new.dlgp/", "names a folder"),
         ("--report page.html/.", "names a folder"),
@@ -84,10 +106,17 @@ fn a_path_that_cannot_be_written_is_refused_before_the_run() {
 #[test]
 fn only_the_folders_above_the_result_are_made() {
     let sandbox = project();
-    sandbox.run(&format!("{CHASE} -o no/../new/deep/out/ --report no/../pages/a.html")).exits(0);
+    sandbox
+        .run(&format!(
+            "{CHASE} -o no/../new/deep/out/ --report no/../pages/a.html"
+        ))
+        .exits(0);
     assert_eq!(sandbox.read("new/deep/out/path.csv"), "a,b\n");
     let names: Vec<String> = sandbox.listing(".").into_keys().collect();
-    assert_eq!(names, ["data", "home", "kb.dlgp", "new", "old.dlgp", "out", "pages"]);
+    assert_eq!(
+        names,
+        ["data", "home", "kb.dlgp", "new", "old.dlgp", "out", "pages"]
+    );
 }
 
 #[test]
@@ -119,7 +148,11 @@ fn an_input_is_known_under_any_name() {
         "chase kb.dlgp --hosts hosts --process 0 --report hosts",
         "check kb.dlgp -k 0 --hosts hosts --process 0 --witness hosts",
     ] {
-        assert_refused(&sandbox, &format!("{arguments} --overwrite"), "would replace the input");
+        assert_refused(
+            &sandbox,
+            &format!("{arguments} --overwrite"),
+            "would replace the input",
+        );
     }
 }
 
@@ -139,9 +172,17 @@ fn two_outputs_never_replace_each_other() {
         format!("{CHASE} -o out --report out/path.csv"),
         format!("{CHASE} -o new --report new/.predicates.json"),
     ] {
-        assert_refused(&sandbox, &format!("{arguments} --overwrite"), "the other output");
+        assert_refused(
+            &sandbox,
+            &format!("{arguments} --overwrite"),
+            "the other output",
+        );
     }
-    sandbox.run(&format!("{CHASE} -o out --report out/page.html --overwrite")).exits(0);
+    sandbox
+        .run(&format!(
+            "{CHASE} -o out --report out/page.html --overwrite"
+        ))
+        .exits(0);
     let names: Vec<String> = sandbox.listing("out").into_keys().collect();
     assert_eq!(names, ["edge.csv", "page.html", "path.csv"]);
 }
@@ -175,7 +216,10 @@ fn a_folder_with_anything_but_results_is_not_replaced() {
 #[test]
 fn permissions_are_kept() {
     let sandbox = project();
-    sandbox.write("kb.rls", "@export edge :- csv { resource = \"sub/e.csv\" } .");
+    sandbox.write(
+        "kb.rls",
+        "@export edge :- csv { resource = \"sub/e.csv\" } .",
+    );
     let commands = [
         format!("{CHASE} kb.rls -o out --report page.html --overwrite"),
         format!("{CHASE} -o old.dlgp --overwrite"),
@@ -203,8 +247,13 @@ fn permissions_are_kept() {
     }
     // This takes effect only for a privileged user.
     let _ = std::os::unix::fs::chown(sandbox.path("old.dlgp"), Some(1234), Some(5678));
-    let owners =
-        || sandbox.path("old.dlgp").metadata().map(|file| (file.uid(), file.gid())).unwrap();
+    let owners = || {
+        sandbox
+            .path("old.dlgp")
+            .metadata()
+            .map(|file| (file.uid(), file.gid()))
+            .unwrap()
+    };
     let before = owners();
     run_all();
     assert_eq!(modes.map(|(name, _)| (name, mode(&sandbox, name))), modes);
@@ -220,18 +269,28 @@ fn a_file_saved_after_its_place_was_reserved_stays() {
         let reserved = output.reserve_file(&kb("")).unwrap();
         sandbox.write(name, "saved meanwhile");
         let error = reserved.write(b"new").unwrap_err().to_string();
-        assert!(error.contains("while kbound ran") && error.ends_with(kept), "{error}");
+        assert!(
+            error.contains("while kbound ran") && error.ends_with(kept),
+            "{error}"
+        );
         assert_eq!(sandbox.read(name), "saved meanwhile");
         assert_eq!(sandbox.read(kept), "new");
     }
-    assert!(sandbox.listing(".").keys().all(|name| !name.starts_with('.')));
+    assert!(
+        sandbox
+            .listing(".")
+            .keys()
+            .all(|name| !name.starts_with('.'))
+    );
 }
 
 #[test]
 fn a_link_is_followed_once() {
     let sandbox = project();
     sandbox.shell("ln -s out link").exits(0);
-    let reserved = Output::new(sandbox.path("link/notes.txt")).reserve_file(&kb("")).unwrap();
+    let reserved = Output::new(sandbox.path("link/notes.txt"))
+        .reserve_file(&kb(""))
+        .unwrap();
     sandbox.shell("rm link; ln -s home link").exits(0);
     reserved.write(b"new").unwrap();
     assert_eq!(sandbox.read("home/notes.txt"), "mine\n");
@@ -242,6 +301,9 @@ fn a_link_is_followed_once() {
 fn the_file_of_a_skipped_import_is_an_input() {
     let rules = "@import f :- json{resource=\"out/f.csv\"} . p(a) .";
     let sandbox = Sandbox::with(&[("kb.rls", rules), ("out/f.csv", "mine")]);
-    sandbox.run("chase kb.rls --skip-unsupported -o out --overwrite").exits(2).says("the input");
+    sandbox
+        .run("chase kb.rls --skip-unsupported -o out --overwrite")
+        .exits(2)
+        .says("the input");
     assert_eq!(sandbox.read("out/f.csv"), "mine");
 }

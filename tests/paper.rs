@@ -19,8 +19,10 @@ fn ranks(text: &str, variant: Variant) -> Option<Vec<u64>> {
 }
 
 fn least(text: &str, variant: Variant) -> Option<u32> {
-    let bound =
-        kbound::bound(&kb(text), &[variant], 6, &options(variant, 2)).unwrap().bounds.remove(0);
+    let bound = kbound::bound(&kb(text), &[variant], 6, &options(variant, 2))
+        .unwrap()
+        .bounds
+        .remove(0);
     assert!(
         bound.upper == Some(bound.lower) || bound.verdict(6) == Verdict::NotBounded,
         "{bound:?}"
@@ -29,11 +31,15 @@ fn least(text: &str, variant: Variant) -> Option<u32> {
 }
 
 fn verdict(text: &str, variant: Variant, k: u64) -> Verdict {
-    kbound::check(&kb(text), k, &options(variant, 2)).unwrap().verdict
+    kbound::check(&kb(text), k, &options(variant, 2))
+        .unwrap()
+        .verdict
 }
 
 fn verdict_exists(text: &str, variant: Variant, k: u64) -> Verdict {
-    kbound::check_exists(&kb(text), k, &options(variant, 2)).unwrap().verdict
+    kbound::check_exists(&kb(text), k, &options(variant, 2))
+        .unwrap()
+        .verdict
 }
 
 #[test]
@@ -52,7 +58,10 @@ fn redundant_nulls_stop_the_restricted_and_the_core_chase() {
         [BfO, BfSo, BfR, Core].map(|variant| ranks(text, variant)),
         [None, None, Some(vec![1, 2]), Some(vec![1, 2])]
     );
-    assert_eq!([0, 1].map(|k| verdict(text, Core, k)), [Verdict::NotBounded, Verdict::Bounded]);
+    assert_eq!(
+        [0, 1].map(|k| verdict(text, Core, k)),
+        [Verdict::NotBounded, Verdict::Bounded]
+    );
 }
 
 #[test]
@@ -64,7 +73,10 @@ fn transitivity_needs_exponentially_many_facts() {
 
 #[test]
 fn a_cartesian_rule_bounds_transitivity_only_breadth_first() {
-    assert_eq!([BfO, BfSo, BfR].map(|variant| least(WITH_CARTESIAN, variant)), [Some(1); 3]);
+    assert_eq!(
+        [BfO, BfSo, BfR].map(|variant| least(WITH_CARTESIAN, variant)),
+        [Some(1); 3]
+    );
     assert_eq!(
         [O, So, R].map(|variant| verdict(WITH_CARTESIAN, variant, 10)),
         [Verdict::NotBounded; 3]
@@ -88,15 +100,20 @@ fn a_rank_depends_on_the_order_of_triggers_even_in_datalog() {
 #[test]
 fn each_variant_ends_where_the_one_before_does_not() {
     let (first, second) = ("p(a,a). p(X,Z) :- p(X,Y).", "p(a,a). p(Y,Z) :- p(X,Y).");
-    assert_eq!((ranks(first, O), ranks(first, So)), (None, Some(vec![1, 1])));
+    assert_eq!(
+        (ranks(first, O), ranks(first, So)),
+        (None, Some(vec![1, 1]))
+    );
     assert_eq!((ranks(second, So), ranks(second, R)), (None, Some(vec![1])));
     let third = "p(a,W). p(X,X), p(Y,Z) :- p(X,Y).";
     assert_eq!(
         [R, BfR, E, BfE].map(|variant| ranks(third, variant)),
         [None, None, Some(vec![1, 2]), Some(vec![1, 2])]
     );
-    let core: Vec<String> =
-        ranked(&kb(third), &options(Core, 1)).keys().map(ToString::to_string).collect();
+    let core: Vec<String> = ranked(&kb(third), &options(Core, 1))
+        .keys()
+        .map(ToString::to_string)
+        .collect();
     assert_eq!(core, ["p(a, a)"]);
 }
 
@@ -112,7 +129,10 @@ fn the_least_bound_depends_on_the_variant() {
 #[test]
 fn one_atom_can_get_any_rank() {
     let text = "p(Y,Z,W) :- p(X,Y,W). p(Y,Y,W), q(W) :- p(X,Y,W). t(W) :- q(W).";
-    assert_eq!([O, So, R].map(|variant| verdict(text, variant, 6)), [Verdict::NotBounded; 3]);
+    assert_eq!(
+        [O, So, R].map(|variant| verdict(text, variant, 6)),
+        [Verdict::NotBounded; 3]
+    );
 }
 
 #[test]
@@ -120,20 +140,38 @@ fn breadth_first_can_be_the_order_that_never_ends() {
     let text = "p(a,b). p(Y,Z) :- p(X,Y). q(Y,Z) :- p(X,Y). p(Y,Y) :- q(Y,Z).";
     assert_eq!(ranks(text, BfR), None);
     // Some restricted derivation has depth 2, which neither sound test can show.
-    assert_eq!([1, 2].map(|k| verdict_exists(text, R, k)), [Verdict::NotBounded, Verdict::Unknown]);
+    assert_eq!(
+        [1, 2].map(|k| verdict_exists(text, R, k)),
+        [Verdict::NotBounded, Verdict::Unknown]
+    );
 }
 
 #[test]
 fn fewer_facts_can_enable_more_triggers() {
     let rules = "r(X,Y) :- p(X,Y). q(X,Z) :- r(X,Y). t(Y) :- r(X,Y).";
-    assert_eq!(ranks(&format!("{rules} p(a,b). r(a,c)."), BfSo), Some(vec![2, 3, 1]));
-    assert_eq!(ranks(&format!("{rules} p(a,b)."), BfSo), Some(vec![1, 1, 2]));
-    assert_eq!(ranks(&format!("{rules} p(a,b). q(a,c)."), BfR), Some(vec![2, 1, 1]));
+    assert_eq!(
+        ranks(&format!("{rules} p(a,b). r(a,c)."), BfSo),
+        Some(vec![2, 3, 1])
+    );
+    assert_eq!(
+        ranks(&format!("{rules} p(a,b)."), BfSo),
+        Some(vec![1, 1, 2])
+    );
+    assert_eq!(
+        ranks(&format!("{rules} p(a,b). q(a,c)."), BfR),
+        Some(vec![2, 1, 1])
+    );
 }
 
 #[test]
 fn the_equivalent_chase_does_not_preserve_ancestry() {
     let rule = "p(X,Y), p(Y,X) :- p(X,X), p(Y,Y).";
-    assert_eq!(ranks(&format!("{rule} p(U,U), p(V,V), r(U,V)."), BfE), Some(vec![3, 2]));
-    assert_eq!(ranks(&format!("{rule} p(U,U), p(V,V)."), BfE), Some(vec![2]));
+    assert_eq!(
+        ranks(&format!("{rule} p(U,U), p(V,V), r(U,V)."), BfE),
+        Some(vec![3, 2])
+    );
+    assert_eq!(
+        ranks(&format!("{rule} p(U,U), p(V,V)."), BfE),
+        Some(vec![2])
+    );
 }

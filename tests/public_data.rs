@@ -16,7 +16,9 @@ fn shared(path: &str) -> PathBuf {
 
 fn corpus(file: &str) -> KnowledgeBase {
     let mut kb = KnowledgeBase::new();
-    kb.skip_unsupported(true).read_file(shared("corpus").join(file)).unwrap();
+    kb.skip_unsupported(true)
+        .read_file(shared("corpus").join(file))
+        .unwrap();
     kb
 }
 
@@ -26,7 +28,10 @@ fn workloads_have_their_ranks_and_the_same_bytes_for_any_workers() {
     for case in json_lines(shared("cases/ranks.jsonl")) {
         let (sandbox, name) = (Sandbox::with(&[]), case["workload"].as_str().unwrap());
         sandbox
-            .shell(&format!("python3 {} . {name}", shared("workloads/prepare.py").display()))
+            .shell(&format!(
+                "python3 {} . {name}",
+                shared("workloads/prepare.py").display()
+            ))
             .exits(0);
         let outputs = [1, 2, 3].map(|workers| {
             let command = format!(
@@ -52,8 +57,11 @@ fn workloads_have_their_ranks_and_the_same_bytes_for_any_workers() {
 #[ignore = "needs KBOUND_SHARED"]
 fn the_university_ontology_has_bound_six() {
     let kb = corpus("dlgp/graal-agosuv/U.dlp");
-    let verdicts =
-        [5, 6].map(|k| kbound::check(&kb, k, &options(Variant::BfSo, 2)).unwrap().verdict);
+    let verdicts = [5, 6].map(|k| {
+        kbound::check(&kb, k, &options(Variant::BfSo, 2))
+            .unwrap()
+            .verdict
+    });
     assert_eq!(verdicts, [Verdict::NotBounded, Verdict::Bounded]);
 }
 
@@ -65,9 +73,14 @@ fn ontologies_have_bounds_within_their_intervals() {
         for case in json_lines(shared("cases/ontologies.jsonl")) {
             let (kb, mut options) = (corpus(case["file"].as_str().unwrap()), options(variant, 2));
             options.limits.timeout = Some(Duration::from_secs(20));
-            let bound = kbound::bound(&kb, &[variant], 16, &options).unwrap().bounds.remove(0);
-            let (lower, upper) =
-                (case["bf-so"]["lower"].as_u64().unwrap(), case["bf-so"]["upper"].as_u64());
+            let bound = kbound::bound(&kb, &[variant], 16, &options)
+                .unwrap()
+                .bounds
+                .remove(0);
+            let (lower, upper) = (
+                case["bf-so"]["lower"].as_u64().unwrap(),
+                case["bf-so"]["upper"].as_u64(),
+            );
             assert!(
                 upper.is_none_or(|upper| bound.verdict(upper) != Verdict::NotBounded),
                 "{case}: {}",
@@ -79,7 +92,9 @@ fn ontologies_have_bounds_within_their_intervals() {
                 bound.reason
             );
             assert_eq!(
-                kbound::verify(&kb, bound.witness.as_ref().unwrap(), &options).valid.or(Some(true)),
+                kbound::verify(&kb, bound.witness.as_ref().unwrap(), &options)
+                    .valid
+                    .or(Some(true)),
                 Some(true)
             );
             settled += usize::from(
@@ -93,11 +108,17 @@ fn ontologies_have_bounds_within_their_intervals() {
 #[test]
 #[ignore = "needs KBOUND_SHARED"]
 fn every_rule_file_is_read_whole_or_refused_by_feature() {
-    for line in std::fs::read_to_string(shared("corpus/SOURCES.tsv")).unwrap().lines().skip(1) {
+    for line in std::fs::read_to_string(shared("corpus/SOURCES.tsv"))
+        .unwrap()
+        .lines()
+        .skip(1)
+    {
         let [file, .., rules, features] = line.split('\t').collect::<Vec<_>>()[..] else {
             panic!("{line}")
         };
-        let Ok(rules) = rules.parse::<usize>() else { continue };
+        let Ok(rules) = rules.parse::<usize>() else {
+            continue;
+        };
         let kb = corpus(file);
         assert_eq!(kb.rule_count() + kb.skipped().len(), rules, "{file}");
         match KnowledgeBase::new().read_file(shared("corpus").join(file)) {
@@ -116,7 +137,10 @@ fn every_rule_file_is_read_whole_or_refused_by_feature() {
                         .into_owned();
                 assert!(refusal.message.starts_with(feature), "{refusal}");
                 assert!(
-                    text.lines().nth(refusal.line.unwrap() as usize - 1).unwrap().contains(mark),
+                    text.lines()
+                        .nth(refusal.line.unwrap() as usize - 1)
+                        .unwrap()
+                        .contains(mark),
                     "{refusal}"
                 );
             }
@@ -132,13 +156,23 @@ fn maps_into(atoms: &BTreeSet<Vec<String>>, model: &BTreeSet<Vec<String>>) -> bo
             cell.strip_prefix("_:")
                 .map_or_else(|| format!("{cell:?}"), |name| format!("{null}{name}"))
         };
-        format!("<{}>({})", atom[0], atom[1..].iter().map(term).collect::<Vec<_>>().join(","))
+        format!(
+            "<{}>({})",
+            atom[0],
+            atom[1..].iter().map(term).collect::<Vec<_>>().join(",")
+        )
     };
     let facts: String = model.iter().map(|atom| show(atom, "null") + ". ").collect();
-    let query = atoms.iter().map(|atom| show(atom, "N")).collect::<Vec<_>>().join(", ");
-    let chase =
-        kbound::chase(&support::kb(&format!("{facts} ? :- {query}.")), &options(Variant::BfSo, 1))
-            .unwrap();
+    let query = atoms
+        .iter()
+        .map(|atom| show(atom, "N"))
+        .collect::<Vec<_>>()
+        .join(", ");
+    let chase = kbound::chase(
+        &support::kb(&format!("{facts} ? :- {query}.")),
+        &options(Variant::BfSo, 1),
+    )
+    .unwrap();
     chase.answers[0].rows.len() == 1
 }
 
@@ -155,9 +189,17 @@ fn nemo_and_rulewerk_cases_give_their_expected_outputs() {
         files.flat_map(|file| ["bf-r", "r"].map(|variant| (shared("corpus").join(file), variant)))
     {
         let sandbox = Sandbox::with(&[]);
-        sandbox.run(&format!("chase {} --variant {variant} -o out", program.display())).exits(0);
+        sandbox
+            .run(&format!(
+                "chase {} --variant {variant} -o out",
+                program.display()
+            ))
+            .exits(0);
         let [mut expected, mut actual] = [BTreeSet::new(), BTreeSet::new()];
-        for table in std::fs::read_dir(program.with_extension("")).unwrap().map(Result::unwrap) {
+        for table in std::fs::read_dir(program.with_extension(""))
+            .unwrap()
+            .map(Result::unwrap)
+        {
             let name = table.file_name().into_string().unwrap();
             let rows = |text: String| -> Vec<Vec<String>> {
                 let cells = |line: &str| {
@@ -167,7 +209,10 @@ fn nemo_and_rulewerk_cases_give_their_expected_outputs() {
                         .map(|cell| cell.trim().to_owned())
                         .collect()
                 };
-                text.lines().filter(|line| !line.is_empty()).map(cells).collect()
+                text.lines()
+                    .filter(|line| !line.is_empty())
+                    .map(cells)
+                    .collect()
             };
             expected.extend(rows(std::fs::read_to_string(table.path()).unwrap()));
             actual.extend(rows(sandbox.read(&format!("out/{name}"))));
@@ -182,7 +227,9 @@ fn nemo_and_rulewerk_cases_give_their_expected_outputs() {
     assert!(compared > 60);
 
     let atoms = |file: &str| {
-        ranked(&corpus(file), &options(Variant::BfR, 2)).into_keys().collect::<Vec<_>>()
+        ranked(&corpus(file), &options(Variant::BfR, 2))
+            .into_keys()
+            .collect::<Vec<_>>()
     };
     assert_eq!(
         atoms("rls/rulewerk/wrong-results/68.rls"),
@@ -205,7 +252,11 @@ fn classes_agree_with_kiabora_and_unbounded_ontologies_are_proved_so() {
             assert_eq!(&analysis["classes"][class], expected, "{class}: {case}");
         }
     }
-    for file in ["graal-agosuv/A.dlp", "graal-agosuv/S.dlp", "graal-history/univ-bench.dlp"] {
+    for file in [
+        "graal-agosuv/A.dlp",
+        "graal-agosuv/S.dlp",
+        "graal-history/univ-bench.dlp",
+    ] {
         let bounds = kbound::bound(
             &corpus(&format!("dlgp/{file}")),
             &[Variant::BfSo],
@@ -213,7 +264,10 @@ fn classes_agree_with_kiabora_and_unbounded_ontologies_are_proved_so() {
             &options(Variant::BfSo, 2),
         )
         .unwrap();
-        assert!(bounds.bounds[0].unbounded && !bounds.bounds[0].blame.is_empty(), "{file}");
+        assert!(
+            bounds.bounds[0].unbounded && !bounds.bounds[0].blame.is_empty(),
+            "{file}"
+        );
     }
 }
 
@@ -230,7 +284,9 @@ fn the_lubm_queries_agree_with_clingo() {
         ))
         .exits(0);
     let as_clingo = |atom: &str| {
-        let (name, terms) = atom.trim_matches([',', ' ', '\n', '\r', '\t']).split_once('(')?;
+        let (name, terms) = atom
+            .trim_matches([',', ' ', '\n', '\r', '\t'])
+            .split_once('(')?;
         let term = |term: &str| {
             term.trim().strip_prefix('?').map_or_else(
                 || format!("{:?}", term.trim().trim_matches('"')),
@@ -254,18 +310,28 @@ fn the_lubm_queries_agree_with_clingo() {
     };
     sandbox.write(
         "queries.lp",
-        sandbox.listing("lubm-1/queries").into_values().map(rule).collect::<String>(),
+        sandbox
+            .listing("lubm-1/queries")
+            .into_values()
+            .map(rule)
+            .collect::<String>(),
     );
     let ground = sandbox.shell("$KBOUND_CLINGO --mode=gringo --text lubm-1/program.lp lubm-1/facts.lp queries.lp | grep '^p_q[01]'").exits(0).out;
     let certain = ground.lines().filter(|atom| atom.matches('(').count() == 1);
     let expected: BTreeSet<String> = certain.map(|atom| atom.replace('"', "")).collect();
     for variant in ["bf-so", "bf-r"] {
         let chase: kbound::Chase = serde_json::from_str(
-            &sandbox.run(&format!("chase lubm-1 --variant {variant} --json")).exits(0).out,
+            &sandbox
+                .run(&format!("chase lubm-1 --variant {variant} --json"))
+                .exits(0)
+                .out,
         )
         .unwrap();
         let rows = chase.answers.iter().flat_map(|answers| {
-            answers.rows.iter().map(|row| format!("p_{}({}).", answers.query, row.join(",")))
+            answers
+                .rows
+                .iter()
+                .map(|row| format!("p_{}({}).", answers.query, row.join(",")))
         });
         let actual: BTreeSet<String> = rows.map(|atom| atom.replace(['"', '<', '>'], "")).collect();
         assert!(

@@ -19,7 +19,9 @@ use kbound::{Fact, KnowledgeBase, Variant, Witness};
 use support::{Sandbox, options, ranked};
 
 fn released(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released").join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/released")
+        .join(name)
 }
 
 fn chase_of_file(name: &str) -> BTreeMap<Fact, u32> {
@@ -49,7 +51,10 @@ fn with_nulls_by_role(atoms: impl IntoIterator<Item = Fact>) -> BTreeSet<Fact> {
     }
     assert_eq!(roles.len(), 3);
     let by_role = |term: &String| roles.get(term).unwrap_or(term).clone();
-    atoms.iter().map(|atom| Fact::new(atom.predicate(), atom.terms().iter().map(by_role))).collect()
+    atoms
+        .iter()
+        .map(|atom| Fact::new(atom.predicate(), atom.terms().iter().map(by_role)))
+        .collect()
 }
 
 #[test]
@@ -57,7 +62,10 @@ fn results_open_as_the_atoms_of_their_chase() {
     let expected = with_nulls_by_role(chase_of_file("kb.dlgp").into_keys());
     assert_eq!(expected.len(), 23);
     assert_eq!(with_nulls_by_role(atoms_of_folder("tables")), expected);
-    assert_eq!(with_nulls_by_role(chase_of_file("result.dlgp").into_keys()), expected);
+    assert_eq!(
+        with_nulls_by_role(chase_of_file("result.dlgp").into_keys()),
+        expected
+    );
 }
 
 #[test]
@@ -71,7 +79,10 @@ fn tables_with_ranks_open_with_one_more_term() {
         terms.push(rank.to_string());
         expected.push(Fact::new(atom.predicate(), terms));
     }
-    assert_eq!(with_nulls_by_role(atoms_of_folder("ranked")), with_nulls_by_role(expected));
+    assert_eq!(
+        with_nulls_by_role(atoms_of_folder("ranked")),
+        with_nulls_by_role(expected)
+    );
 }
 
 #[test]
@@ -82,7 +93,12 @@ fn exports_open_as_their_predicate() {
     for file in ["exported/path.csv.gz", "exported/sub/all paths.tsv"] {
         let mut kb = KnowledgeBase::new();
         kb.add_table("path", released(file));
-        assert!(ranked(&kb, &options(Variant::BfR, 1)).keys().eq(expected.keys()), "{file}");
+        assert!(
+            ranked(&kb, &options(Variant::BfR, 1))
+                .keys()
+                .eq(expected.keys()),
+            "{file}"
+        );
     }
 }
 
@@ -93,8 +109,14 @@ fn witnesses_verify() {
     for (variant, steps) in [(Variant::BfR, 3), (Variant::So, 3), (Variant::Core, 0)] {
         let json = std::fs::read_to_string(released(&format!("{variant}.witness.json"))).unwrap();
         let witness = Witness::from_json(&json).unwrap();
-        assert_eq!((witness.version, witness.depth, witness.steps.len()), (1, 3, steps));
-        assert_eq!(kbound::verify(&rules, &witness, &options(variant, 1)).valid, Some(true));
+        assert_eq!(
+            (witness.version, witness.depth, witness.steps.len()),
+            (1, 3, steps)
+        );
+        assert_eq!(
+            kbound::verify(&rules, &witness, &options(variant, 1)).valid,
+            Some(true)
+        );
     }
 }
 
@@ -103,17 +125,23 @@ fn witnesses_verify() {
 fn results_are_replaced_by_the_same_files_and_bytes() {
     let sandbox = Sandbox::with(&[]);
     let folder = released("").display().to_string();
-    sandbox.shell(&format!("cp -r '{folder}'/. . && chmod -R u+w .")).exits(0);
+    sandbox
+        .shell(&format!("cp -r '{folder}'/. . && chmod -R u+w ."))
+        .exits(0);
     for arguments in [
         "kb.dlgp -o tables",
         "kb.dlgp -o ranked --ranks",
         "kb.dlgp -o result.dlgp --ranks",
         "exports.rls -o exported",
     ] {
-        let run = sandbox.run(&format!("chase {arguments} --overwrite")).exits(0);
+        let run = sandbox
+            .run(&format!("chase {arguments} --overwrite"))
+            .exits(0);
         assert!(!run.err.contains("export"), "{}", run.err);
     }
     // Compressed bytes are the compressor's business.
-    sandbox.shell(&format!("diff -r -x '*.gz' '{folder}' .")).exits(0);
+    sandbox
+        .shell(&format!("diff -r -x '*.gz' '{folder}' ."))
+        .exits(0);
     assert!(sandbox.path("exported/path.csv.gz").is_file());
 }

@@ -27,14 +27,18 @@ fn the_colour_of_a_report_is_that_of_the_exit_code() {
         ("bound kb.dlgp", 0),
         ("bound kb.dlgp --max-k 1", 1),
     ] {
-        sandbox.run(&format!("{command} --report page.html --overwrite")).exits(exit);
+        sandbox
+            .run(&format!("{command} --report page.html --overwrite"))
+            .exits(exit);
         let class = match exit {
             0 => "good",
             1 => "bad",
             _ => "unsure",
         };
         assert!(
-            sandbox.read("page.html").contains(&format!("<h1 class=\"{class}\">")),
+            sandbox
+                .read("page.html")
+                .contains(&format!("<h1 class=\"{class}\">")),
             "{command}"
         );
     }

@@ -16,20 +16,41 @@ fn atoms(text: &str) -> String {
 }
 
 fn refusal(name: &str, text: &str) -> String {
-    KnowledgeBase::new().read_str(name, text).map(drop).unwrap_err().to_string()
+    KnowledgeBase::new()
+        .read_str(name, text)
+        .map(drop)
+        .unwrap_err()
+        .to_string()
 }
 
 #[test]
 fn dlgp_names_and_literals_have_one_spelling() {
     let header = "@base <http://b/> @prefix e: <http://b/>. @prefix : <http://c#> @prefix xsd: <http://www.w3.org/2001/XMLSchema#> @top top @una\n";
     let same = |spellings: &[&str], expected: &str| {
-        let facts: String = spellings.iter().map(|term| format!("e:p({term}). ")).collect();
-        assert_eq!(atoms(&format!("{header}{facts}")), format!("<http://b/p>({expected})"));
+        let facts: String = spellings
+            .iter()
+            .map(|term| format!("e:p({term}). "))
+            .collect();
+        assert_eq!(
+            atoms(&format!("{header}{facts}")),
+            format!("<http://b/p>({expected})")
+        );
     };
-    same(&["abc", "<abc>", "e:abc", "<http://b/abc>", "<a\\u0062c>"], "<http://b/abc>");
+    same(
+        &["abc", "<abc>", "e:abc", "<http://b/abc>", "<a\\u0062c>"],
+        "<http://b/abc>",
+    );
     same(&[":a-b.c"], "<http://c#a-b.c>");
     same(&["1.5", "\"1.5\"^^xsd:decimal"], "1.5");
-    same(&["\"a\\\"\"", "'a\"'", "'''a\"'''", "\"a\\u0022\"^^xsd:string"], "\"a\\\"\"");
+    same(
+        &[
+            "\"a\\\"\"",
+            "'a\"'",
+            "'''a\"'''",
+            "\"a\\u0022\"^^xsd:string",
+        ],
+        "\"a\\\"\"",
+    );
     same(&["true", "\"true\"^^xsd:boolean"], "true");
     same(&["\"50% x\"@en-GB"], "\"50% x\"@en-GB");
     assert_eq!(
@@ -59,7 +80,10 @@ fn equality_in_a_body_is_substituted() {
 
 #[test]
 fn variables_of_facts_are_nulls_of_their_statement() {
-    assert_eq!(atoms("a(X), b(X). a(X). c(Y) :- a(Y), b(Y)."), "a(_:X) a(_:X.1) b(_:X) c(_:X)");
+    assert_eq!(
+        atoms("a(X), b(X). a(X). c(Y) :- a(Y), b(Y)."),
+        "a(_:X) a(_:X.1) b(_:X) c(_:X)"
+    );
 }
 
 #[test]
@@ -88,24 +112,44 @@ fn a_syntax_error_shows_the_line_and_what_was_expected() {
     );
     for (name, text, message) in [
         ("a.dlgp", "p(a,).", "1:5: expected a term"),
-        ("a.dlgp", "p(a)", "1:5: expected `:-`, `,` or `.`, found the end of the file"),
+        (
+            "a.dlgp",
+            "p(a)",
+            "1:5: expected `:-`, `,` or `.`, found the end of the file",
+        ),
         ("a.dlgp", "Person(X) :- p(X).", "needs brackets"),
         ("a.dlgp", "p(e:a).", "1:3: the prefix `e:` is not declared"),
-        ("a.dlgp", "p(\"a).\n", "1:3: this string has no closing quote"),
+        (
+            "a.dlgp",
+            "p(\"a).\n",
+            "1:3: this string has no closing quote",
+        ),
         ("a.dlgp", "p(<a b>).", "1:5: an IRI cannot hold"),
         ("a.dlgp", "?(X) :- p(Y).", "1:3: this answer variable"),
         ("a.dlgp", "p(X) :- X = Y.", "is in no atom of the body"),
-        ("a.rls", "p(?x) :- q(?y) .", "1:3: this variable is not in the body"),
+        (
+            "a.rls",
+            "p(?x) :- q(?y) .",
+            "1:3: this variable is not in the body",
+        ),
         ("a.rls", "p(?x) :- q(!x) .", "1:12: an existential variable"),
         (
             "a.rls",
             "@export p :- csv { resource = \"../p.csv\" } .",
             "cannot leave the output folder",
         ),
-        ("a.rls", "@export p :- csv { resource = \"/p.csv\" } .", "cannot leave the output folder"),
+        (
+            "a.rls",
+            "@export p :- csv { resource = \"/p.csv\" } .",
+            "cannot leave the output folder",
+        ),
         ("a.txt", "p(?X) -> .", "1:10: expected an atom"),
     ] {
-        assert!(refusal(name, text).contains(message), "{}", refusal(name, text));
+        assert!(
+            refusal(name, text).contains(message),
+            "{}",
+            refusal(name, text)
+        );
     }
 }
 
@@ -128,8 +172,16 @@ fn what_is_outside_the_framework_is_refused_or_skipped() {
         ("a.rls", "q(?x) :- p(?x), ?x < 3 .", "a comparison"),
         ("a.rls", "q(#count(?x)) :- p(?x) .", "an aggregate"),
         ("a.rls", "q(STRLEN(?x)) :- p(?x) .", "a function term"),
-        ("a.rls", "@import q :- csv { resource = \"http://MOCK/q.csv\" } .", "a remote source"),
-        ("a.rls", "@source q[1] : sparql(<http://MOCK/>, \"x\", \"?x a ?y\") .", "a remote source"),
+        (
+            "a.rls",
+            "@import q :- csv { resource = \"http://MOCK/q.csv\" } .",
+            "a remote source",
+        ),
+        (
+            "a.rls",
+            "@source q[1] : sparql(<http://MOCK/>, \"x\", \"?x a ?y\") .",
+            "a remote source",
+        ),
     ] {
         let text = format!("p(a) .\n{statement}\np(b) .\n")
             .replace("MOCK", &mock.local_addr().unwrap().to_string());
@@ -146,12 +198,17 @@ fn what_is_outside_the_framework_is_refused_or_skipped() {
             .says("2 input, 0 derived")
             .says("Skipped 1 unsupported statement");
         assert_eq!(
-            sandbox.run(&format!("check {name} -k 0 --skip-unsupported --json")).exits(0).json()["skipped"]
-                [0]["line"],
+            sandbox
+                .run(&format!("check {name} -k 0 --skip-unsupported --json"))
+                .exits(0)
+                .json()["skipped"][0]["line"],
             2
         );
     }
-    assert!(mock.set_nonblocking(true).and(mock.accept()).is_err(), "something was fetched");
+    assert!(
+        mock.set_nonblocking(true).and(mock.accept()).is_err(),
+        "something was fetched"
+    );
     // A missing dot must not let the next rule be skipped too.
     assert!(
         KnowledgeBase::new()
@@ -165,7 +222,10 @@ fn what_is_outside_the_framework_is_refused_or_skipped() {
 fn rule_files_are_read_however_they_were_saved() {
     let text = "% caf\u{e9}\np(\"\u{e9}\").\nq(X) :- p(X).";
     let utf16 = |bytes: fn(u16) -> [u8; 2], mark: &str| {
-        format!("{mark}{text}").encode_utf16().flat_map(bytes).collect()
+        format!("{mark}{text}")
+            .encode_utf16()
+            .flat_map(bytes)
+            .collect()
     };
     let saved: [Vec<u8>; 7] = [
         format!("\u{feff}{text}").into(),
@@ -198,7 +258,10 @@ fn imports_are_relative_to_their_file_and_only_a_chase_needs_them() {
     let sandbox = Sandbox::with(&[("job/run.rls", program)]);
     sandbox.run("check job/run.rls -k 1").exits(0);
     sandbox.run("analyze job/run.rls").exits(0);
-    sandbox.run("chase job/run.rls").exits(2).says("run.rls:2: cannot import");
+    sandbox
+        .run("chase job/run.rls")
+        .exits(2)
+        .says("run.rls:2: cannot import");
     sandbox.write("job/in/e.csv", "from,junk,to\na,1,b\n");
     sandbox.write("job/in/o.tsv", "a\n");
     sandbox.write("job/in/t.nt", "# triples\n_:s <http://e/p> \"b\" .\n");
@@ -213,18 +276,36 @@ fn imports_are_relative_to_their_file_and_only_a_chase_needs_them() {
 fn a_chasebench_scenario_folder_works_as_it_is() {
     let sandbox = Sandbox::with(&[
         ("s/dependencies/s.st-tgds.txt", "src(?X,?Y) -> p(?X,?Y) ."),
-        ("s/dependencies/s.t-egds.txt", "p(?X,?Y), p(?X,?Z) -> ?Y = ?Z ."),
-        ("s/schema/s.s-schema.txt", "src { c0 : STRING, c1 : STRING }"),
+        (
+            "s/dependencies/s.t-egds.txt",
+            "p(?X,?Y), p(?X,?Z) -> ?Y = ?Z .",
+        ),
+        (
+            "s/schema/s.s-schema.txt",
+            "src { c0 : STRING, c1 : STRING }",
+        ),
         ("s/queries/q01.txt", "q01(?X) <- p(?X,\"Dept-0\") ."),
         ("s/data/001/src.csv", "\"Ann Lee\",Dept-0\nbob,Dept-1\n"),
     ]);
     sandbox.run("chase s").exits(2).says("s.t-egds.txt:1:");
-    let answers =
-        sandbox.run("chase s --skip-unsupported --json").exits(0).json()["answers"].clone();
-    assert_eq!(answers, serde_json::json!([{"query": "q01", "rows": [["\"Ann Lee\""]]}]));
+    let answers = sandbox
+        .run("chase s --skip-unsupported --json")
+        .exits(0)
+        .json()["answers"]
+        .clone();
+    assert_eq!(
+        answers,
+        serde_json::json!([{"query": "q01", "rows": [["\"Ann Lee\""]]}])
+    );
     sandbox.write("s/data/010/src.csv", "a,b\n");
-    sandbox.run("chase s --skip-unsupported").exits(2).says("several data sets");
-    sandbox.run("chase s --skip-unsupported --data s/data/010").exits(0).says("1 input");
+    sandbox
+        .run("chase s --skip-unsupported")
+        .exits(2)
+        .says("several data sets");
+    sandbox
+        .run("chase s --skip-unsupported --data s/data/010")
+        .exits(0)
+        .says("1 input");
 }
 
 #[test]
@@ -235,7 +316,9 @@ fn printed_rules_parse_to_the_same_rules() {
             .replace("c1", "\"c\\\"1\\n\"@en")
             .replace("p1", "<http://e/P>");
         let print = |kb: KnowledgeBase| {
-            (1..=kb.rule_count()).map(|rule| kb.show_rule(rule).unwrap() + "\n").collect::<String>()
+            (1..=kb.rule_count())
+                .map(|rule| kb.show_rule(rule).unwrap() + "\n")
+                .collect::<String>()
         };
         assert_eq!(print(kb(&text)).replace(' ', ""), text.replace(' ', ""));
         assert_eq!(print(kb(&print(kb(&text)))), print(kb(&text)));
@@ -263,8 +346,10 @@ fn damaged_files_give_errors_with_a_place() {
         let (name, text) = samples[rng.usize(..3)];
         let mut text: Vec<char> = text.chars().collect();
         for _ in 0..rng.usize(1..5) {
-            let (at, from) =
-                (rng.usize(..text.len()), samples[rng.usize(..3)].1.chars().collect::<Vec<_>>());
+            let (at, from) = (
+                rng.usize(..text.len()),
+                samples[rng.usize(..3)].1.chars().collect::<Vec<_>>(),
+            );
             let start = rng.usize(..from.len());
             text.splice(
                 at..text.len().min(at + rng.usize(..4)),
@@ -273,7 +358,10 @@ fn damaged_files_give_errors_with_a_place() {
         }
         text.truncate(rng.usize(1..text.len() * 4));
         let text: String = text.into_iter().collect();
-        match KnowledgeBase::new().skip_unsupported(rng.bool()).read_str(name, &text) {
+        match KnowledgeBase::new()
+            .skip_unsupported(rng.bool())
+            .read_str(name, &text)
+        {
             Ok(kb) => assert!((1..=kb.rule_count()).all(|rule| kb.show_rule(rule).is_some())),
             Err(Error::Input(wrong)) => assert!(
                 wrong.line <= Some(1 + text.lines().count() as u64) && wrong.excerpt.is_some(),
@@ -287,7 +375,10 @@ fn damaged_files_give_errors_with_a_place() {
 #[test]
 fn a_backslash_that_starts_no_escape_stands_for_itself() {
     let text = r#"p("D:\Logs"). p("D:\\Logs"). p('\N'). p("""\u12\n"""). p("\é")."#;
-    assert_eq!(atoms(text), r#"p("D:\\Logs") p("\\N") p("\\u12\n") p("\\é")"#);
+    assert_eq!(
+        atoms(text),
+        r#"p("D:\\Logs") p("\\N") p("\\u12\n") p("\\é")"#
+    );
     let warnings = kb(text).warnings();
     assert_eq!(warnings.len(), 1);
     assert_eq!(warnings[0].column, Some(6));
@@ -306,18 +397,68 @@ fn a_shown_rule_can_be_pasted_back_into_its_file() {
     let nemo = "@base <http://b/> . @prefix e: <http://e/> .";
     let decimal = r#"q("1.5"^^<http://www.w3.org/2001/XMLSchema#decimal>) :- p(?x)."#;
     for (name, header, rule, shown) in [
-        ("a.rls", "", "n(?now,!later) :- n(?B,?now) .", "n(?now, !later) :- n(?B, ?now)."),
-        ("a.rls", "", "q(?x) :- _ = ?x, p(?x, _) .", "q(?x) :- p(?x, _)."),
+        (
+            "a.rls",
+            "",
+            "n(?now,!later) :- n(?B,?now) .",
+            "n(?now, !later) :- n(?B, ?now).",
+        ),
+        (
+            "a.rls",
+            "",
+            "q(?x) :- _ = ?x, p(?x, _) .",
+            "q(?x) :- p(?x, _).",
+        ),
         ("a.rls", "", "q(?x, !Z) :- ?x = 007 .", "q(7, !Z) :- 0 = 0."),
-        ("a.rls", "", "q(1.50, 1e3) :- P(<true>, true) .", "q(1.5, 1000.0) :- P(<true>, true)."),
-        ("a.rls", "", r#"q("D:\L", "a\"") :- p(?x) ."#, r#"q("D:\L", "a\"") :- p(?x)."#),
+        (
+            "a.rls",
+            "",
+            "q(1.50, 1e3) :- P(<true>, true) .",
+            "q(1.5, 1000.0) :- P(<true>, true).",
+        ),
+        (
+            "a.rls",
+            "",
+            r#"q("D:\L", "a\"") :- p(?x) ."#,
+            r#"q("D:\L", "a\"") :- p(?x)."#,
+        ),
         ("a.rls", "", decimal, decimal),
-        ("a.rls", nemo, "Q(a, <a>) :- e:p(<http://e/1>) .", "Q(a, <a>) :- e:p(<http://e/1>)."),
-        ("a.txt", "", "A-b(?x,?Y) -> q(?x,?z) .", "A-b(?x, ?Y) -> q(?x, ?z) ."),
-        ("a.txt", "", r#"-> q(A,"a b","","?x") ."#, r#"-> q(A, "a b", "", "?x") ."#),
-        ("a.txt", "", r#"p("""a""",<e:(a)>) -> q() ."#, r#"p("""a""", "<e:(a)>") -> q() ."#),
-        ("a.dlgp", "@prefix e: <e/>", "q(<e/-a>) :- e:p(X).", "q(<e/-a>) :- e:p(X)."),
-        ("a.dlgp", "@base <b/>", r#""Q"(<a.b>) :- p(X)."#, r#""Q"(<a.b>) :- p(X)."#),
+        (
+            "a.rls",
+            nemo,
+            "Q(a, <a>) :- e:p(<http://e/1>) .",
+            "Q(a, <a>) :- e:p(<http://e/1>).",
+        ),
+        (
+            "a.txt",
+            "",
+            "A-b(?x,?Y) -> q(?x,?z) .",
+            "A-b(?x, ?Y) -> q(?x, ?z) .",
+        ),
+        (
+            "a.txt",
+            "",
+            r#"-> q(A,"a b","","?x") ."#,
+            r#"-> q(A, "a b", "", "?x") ."#,
+        ),
+        (
+            "a.txt",
+            "",
+            r#"p("""a""",<e:(a)>) -> q() ."#,
+            r#"p("""a""", "<e:(a)>") -> q() ."#,
+        ),
+        (
+            "a.dlgp",
+            "@prefix e: <e/>",
+            "q(<e/-a>) :- e:p(X).",
+            "q(<e/-a>) :- e:p(X).",
+        ),
+        (
+            "a.dlgp",
+            "@base <b/>",
+            r#""Q"(<a.b>) :- p(X)."#,
+            r#""Q"(<a.b>) :- p(X)."#,
+        ),
         ("a.dlgp", "", "q(X,Z) :- X = a.", "q(a, Z) :- ."),
     ] {
         for text in [rule, shown] {

@@ -40,7 +40,9 @@ fn agrees_with_the_exhaustive_procedure() {
         let rules = shape.rules(rng);
         let text = random::show(&rules, &[]);
         for variant in Variant::DECIDABLE {
-            let Some(bounded) = exhaustive::is_bounded(&rules, variant, k, 3000) else { continue };
+            let Some(bounded) = exhaustive::is_bounded(&rules, variant, k, 3000) else {
+                continue;
+            };
             let check = kbound::check(
                 &kb(&text),
                 k.into(),
@@ -49,7 +51,11 @@ fn agrees_with_the_exhaustive_procedure() {
             .unwrap();
             assert_eq!(
                 check.verdict,
-                if bounded { Verdict::Bounded } else { Verdict::NotBounded },
+                if bounded {
+                    Verdict::Bounded
+                } else {
+                    Verdict::NotBounded
+                },
                 "{variant}, k = {k}:\n{text}"
             );
             compared[usize::from(bounded)] += 1;
@@ -66,8 +72,10 @@ fn random_depth(rules: &[Rule], shape: &Shape, variant: Variant, rng: &mut Rng) 
             break;
         } else if oracle::is_breadth_first(variant) {
             state.complete(rank, &mut |triggers| rng.shuffle(triggers));
-        } else if let Some(trigger) =
-            state.triggers().into_iter().max_by_key(|trigger| 2 * trigger.rank + rng.u32(..5))
+        } else if let Some(trigger) = state
+            .triggers()
+            .into_iter()
+            .max_by_key(|trigger| 2 * trigger.rank + rng.u32(..5))
         {
             state.apply(&trigger);
         }
@@ -106,7 +114,9 @@ fn witnesses_replay_elsewhere_and_no_derivation_passes_a_bound() {
         // o, bf-o, so, bf-so, r, bf-r: a bound for the first of a pair holds for the second.
         for (stronger, weaker) in [(0, 1), (2, 3), (4, 5), (0, 2), (2, 4), (1, 3), (3, 5)] {
             assert!(
-                bounds[stronger].upper.is_none_or(|upper| bounds[weaker].lower <= upper),
+                bounds[stronger]
+                    .upper
+                    .is_none_or(|upper| bounds[weaker].lower <= upper),
                 "{bounds:?}\n{text}"
             );
             assert!(
@@ -126,7 +136,10 @@ fn order_names_and_workers_change_no_bound() {
         let rules = Shape::any(rng, 5, 4, 2).rules(rng);
         let mut changed = rules.clone();
         rng.shuffle(&mut changed);
-        for atoms in changed.iter_mut().flat_map(|rule| [&mut rule.body, &mut rule.head]) {
+        for atoms in changed
+            .iter_mut()
+            .flat_map(|rule| [&mut rule.body, &mut rule.head])
+        {
             rng.shuffle(atoms);
             for (predicate, terms) in atoms {
                 *predicate = 9 - *predicate;
@@ -178,7 +191,10 @@ fn no_fact_can_be_dropped_from_a_witness() {
                 .map(|fact| format!("{fact}. "))
                 .collect();
             assert!(
-                kbound::chase(&kb(&format!("{text}{rest}")), &options).unwrap().depth < 2,
+                kbound::chase(&kb(&format!("{text}{rest}")), &options)
+                    .unwrap()
+                    .depth
+                    < 2,
                 "{left_out} is not needed:\n{text}{rest}"
             );
             dropped += 1;
@@ -212,8 +228,13 @@ fn open_problems_get_sound_answers() {
                         kbound::verify(&kb(&text), &witness, &support::options(variant, 1)).valid,
                         Some(true)
                     );
-                    let chase =
-                        chase(witness.facts.iter().map(|fact| format!("{fact}. ")).collect());
+                    let chase = chase(
+                        witness
+                            .facts
+                            .iter()
+                            .map(|fact| format!("{fact}. "))
+                            .collect(),
+                    );
                     assert!(
                         !witness.steps.is_empty() || u64::from(chase.depth) > k || !chase.complete,
                         "{variant}:\n{text}{witness:?}"

@@ -19,7 +19,10 @@ fn the_largest_rules_need_little_of_the_callers_stack() {
             assert_eq!((chase.complete, chase.depth), (true, 0));
         }
         let options = options(Variant::BfR, 1);
-        assert_eq!(kbound::explain(&large_body, None, &options).unwrap().rank, Some(1));
+        assert_eq!(
+            kbound::explain(&large_body, None, &options).unwrap().rank,
+            Some(1)
+        );
         let check = kbound::check(&large_body, 0, &options).unwrap();
         assert_eq!(check.verdict, Verdict::NotBounded);
         assert_eq!(
@@ -28,5 +31,10 @@ fn the_largest_rules_need_little_of_the_callers_stack() {
         );
         assert_eq!(kbound::analyze(&large_body, &options).dependencies, []);
     };
-    std::thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap().join().unwrap();
+    std::thread::Builder::new()
+        .stack_size(256 << 10)
+        .spawn(work)
+        .unwrap()
+        .join()
+        .unwrap();
 }

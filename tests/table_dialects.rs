@@ -20,10 +20,16 @@ fn random_cell(rng: &mut Rng) -> String {
         "ann", "bob", "name", "7", "Dear Ann", "# a", "\u{e9}", " ", ",", ";", "\t", "|", "@",
         "\"", "\n", "\n\n", "\r\n", "sep=",
     ];
-    let parts: String = (0..rng.usize(..4)).map(|_| PARTS[rng.usize(..PARTS.len())]).collect();
+    let parts: String = (0..rng.usize(..4))
+        .map(|_| PARTS[rng.usize(..PARTS.len())])
+        .collect();
     let repeats = if rng.u8(..60) == 0 { 2000 } else { 1 };
     // Outer spaces are trimmed, and an opening quote spells a literal.
-    parts.repeat(repeats).trim_start_matches([' ', '\t', '"']).trim_end_matches([' ', '\t']).into()
+    parts
+        .repeat(repeats)
+        .trim_start_matches([' ', '\t', '"'])
+        .trim_end_matches([' ', '\t'])
+        .into()
 }
 
 fn random_rows(rng: &mut Rng, width: usize) -> Rows {
@@ -54,7 +60,10 @@ fn as_dlgp(rows: &Rows) -> String {
         }
     };
     let fact = |row: &Vec<String>| {
-        format!("p({}).\n", row.iter().map(term).collect::<Vec<_>>().join(", "))
+        format!(
+            "p({}).\n",
+            row.iter().map(term).collect::<Vec<_>>().join(", ")
+        )
     };
     rows.iter().map(fact).collect()
 }
@@ -74,7 +83,10 @@ fn load(kb: &KnowledgeBase) -> Result<Loaded, kbound::Error> {
     let chase = kbound::chase_each(kb, &options(Variant::BfSo, 1), |fact, _| {
         atoms.insert(fact);
     })?;
-    Ok(Loaded { atoms, warnings: chase.warnings.len() })
+    Ok(Loaded {
+        atoms,
+        warnings: chase.warnings.len(),
+    })
 }
 
 fn atoms_of(rows: &Rows) -> BTreeSet<Fact> {
@@ -90,14 +102,22 @@ fn imported_atoms_of(rows: &Rows) -> BTreeSet<Fact> {
         } else if cell.chars().all(|c| c.is_ascii_digit()) {
             cell.to_owned()
         } else {
-            let escaped: String = cell.chars().map(|c| format!("\\u{:04X}", c as u32)).collect();
+            let escaped: String = cell
+                .chars()
+                .map(|c| format!("\\u{:04X}", c as u32))
+                .collect();
             format!("<{escaped}>")
         }
     };
     let fact = |row: &Vec<String>| {
-        format!("p({}).\n", row.iter().map(term).collect::<Vec<_>>().join(", "))
+        format!(
+            "p({}).\n",
+            row.iter().map(term).collect::<Vec<_>>().join(", ")
+        )
     };
-    load(&kb(&rows.iter().map(fact).collect::<String>())).unwrap().atoms
+    load(&kb(&rows.iter().map(fact).collect::<String>()))
+        .unwrap()
+        .atoms
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -113,8 +133,11 @@ impl Dialect {
         Dialect {
             delimiter: delimiters[rng.usize(..delimiters.len())],
             quotes: [Necessary, Necessary, Always, NonNumeric][rng.usize(..4)],
-            terminator: [Terminator::CRLF, Terminator::Any(b'\n'), Terminator::Any(b'\r')]
-                [rng.usize(..3)],
+            terminator: [
+                Terminator::CRLF,
+                Terminator::Any(b'\n'),
+                Terminator::Any(b'\r'),
+            ][rng.usize(..3)],
         }
     }
 
@@ -150,23 +173,42 @@ fn encode(rng: &mut Rng, text: &str) -> Vec<u8> {
 
 fn starts_with_sep_line(text: &str) -> bool {
     let line = text.split(['\r', '\n']).next().unwrap_or_default();
-    let Some(rest) = line.trim_matches('"').strip_prefix("sep=") else { return false };
-    rest.chars().next().is_some_and(|named| rest.chars().all(|c| c == named))
+    let Some(rest) = line.trim_matches('"').strip_prefix("sep=") else {
+        return false;
+    };
+    rest.chars()
+        .next()
+        .is_some_and(|named| rest.chars().all(|c| c == named))
 }
 
 /// Whether the `csv` crate writes the same text for another table, with another delimiter.
 fn is_ambiguous(text: &str, dialect: Dialect, width: Option<usize>) -> bool {
     let is_other_table = |delimiter: u8| {
         let mut builder = csv::ReaderBuilder::new();
-        let reader = builder.delimiter(delimiter).has_headers(false).from_reader(text.as_bytes());
-        let Ok(rows) = reader.into_deserialize().collect::<Result<Rows, _>>() else { return false };
+        let reader = builder
+            .delimiter(delimiter)
+            .has_headers(false)
+            .from_reader(text.as_bytes());
+        let Ok(rows) = reader.into_deserialize().collect::<Result<Rows, _>>() else {
+            return false;
+        };
         // Empty columns on the right may be padding.
         let fits = width.is_none_or(|width| {
-            rows.iter().all(|row| row.len() >= width && row[width..].concat().trim().is_empty())
+            rows.iter()
+                .all(|row| row.len() >= width && row[width..].concat().trim().is_empty())
         });
-        fits && rows[0].len() > 1 && Dialect { delimiter, ..dialect }.write(None, &rows) == text
+        fits && rows[0].len() > 1
+            && Dialect {
+                delimiter,
+                ..dialect
+            }
+            .write(None, &rows)
+                == text
     };
-    GUESSED.into_iter().filter(|&other| other != dialect.delimiter).any(is_other_table)
+    GUESSED
+        .into_iter()
+        .filter(|&other| other != dialect.delimiter)
+        .any(is_other_table)
 }
 
 #[test]
@@ -198,7 +240,11 @@ fn an_import_reads_any_table_in_the_dialect_that_it_names() {
             rng.shuffle(&mut rows);
             let text = dialect.write(header.as_ref(), &rows);
             sandbox.write("t", encode(rng, &text));
-            let loaded = load(KnowledgeBase::new().read_file(sandbox.path("p.rls")).unwrap());
+            let loaded = load(
+                KnowledgeBase::new()
+                    .read_file(sandbox.path("p.rls"))
+                    .unwrap(),
+            );
             let is_right = loaded.as_ref().is_ok_and(|loaded| loaded.atoms == expected);
             let is_silent = loaded.is_ok_and(|loaded| loaded.warnings == 0);
             assert!(
@@ -219,7 +265,11 @@ fn a_table_reads_back_in_any_dialect_unless_its_text_has_two_meanings() {
         let header = (rng.u8(..4) == 0).then(|| (0..width).map(|_| random_cell(rng)).collect());
         let known_width = rng.bool().then_some(width);
         let dialect = Dialect::random(rng, &GUESSED);
-        let name = if dialect.delimiter == b'\t' && rng.u8(..4) > 0 { "p.tsv" } else { "p.csv" };
+        let name = if dialect.delimiter == b'\t' && rng.u8(..4) > 0 {
+            "p.tsv"
+        } else {
+            "p.csv"
+        };
         let expected = atoms_of(&rows);
         for _ in 0..3 {
             rng.shuffle(&mut rows);
@@ -229,7 +279,9 @@ fn a_table_reads_back_in_any_dialect_unless_its_text_has_two_meanings() {
             }
             sandbox.write(name, encode(rng, &text));
             let mut kb = kb(&known_width.map(query).unwrap_or_default());
-            kb.tables_have_headers(header.is_some()).add_data(sandbox.path(name)).unwrap();
+            kb.tables_have_headers(header.is_some())
+                .add_data(sandbox.path(name))
+                .unwrap();
             let loaded = load(&kb);
             if loaded.as_ref().is_ok_and(|loaded| loaded.atoms == expected) {
                 continue;
@@ -247,10 +299,16 @@ fn a_table_reads_back_in_any_dialect_unless_its_text_has_two_meanings() {
             }
             let has_blank_row = width > 1
                 && matches!(dialect.quotes, QuoteStyle::Necessary)
-                && header.iter().chain(&rows).any(|row| row.concat().is_empty());
+                && header
+                    .iter()
+                    .chain(&rows)
+                    .any(|row| row.concat().is_empty());
             let has_two_meanings = name == "p.csv" && is_ambiguous(&text, dialect, known_width);
             assert!(has_blank_row || has_two_meanings, "misread: {context}");
-            assert!(!loaded.is_ok_and(|loaded| loaded.warnings == 0), "in silence: {context}");
+            assert!(
+                !loaded.is_ok_and(|loaded| loaded.warnings == 0),
+                "in silence: {context}"
+            );
         }
     }
 }
@@ -281,7 +339,11 @@ fn a_result_reads_back_in_any_order_whatever_the_rules_expect() {
         let mut records = records(&sandbox.read("out/p.csv"));
         for rules in [String::new(), query(1), query(2), query(3)] {
             let loaded = load(kb(&rules).add_data(sandbox.path("out")).unwrap()).unwrap();
-            assert!(loaded.atoms == expected, "seed {seed}, {rules}: {:.400?}", records.concat());
+            assert!(
+                loaded.atoms == expected,
+                "seed {seed}, {rules}: {:.400?}",
+                records.concat()
+            );
             rng.shuffle(&mut records);
             sandbox.write("out/p.csv", records.concat());
         }

@@ -28,7 +28,10 @@ fn an_object_is_the_term_that_it_spells() {
         ("\"a\"^^<http://e/type>", "\"a\"^^<http://e/type>"),
     ] {
         let run = load(format!("# one\r\n\t<e:s><e:p>{object}. # \"b\"@DE")).exits(0);
-        assert_eq!(run.json()["answers"][0]["rows"], json!([["<e:s>", "<e:p>", term]]));
+        assert_eq!(
+            run.json()["answers"][0]["rows"],
+            json!([["<e:s>", "<e:p>", term]])
+        );
     }
 }
 
@@ -46,20 +49,30 @@ fn what_is_no_statement_is_refused_with_its_line() {
         ("<e:s> _:p <e:o> .", "predicate"),
         ("\0\0\0", "no N-Triples statement"),
     ] {
-        load(format!("<e:s> <e:p> <e:o> .\n{line}\n")).exits(2).says("t.nt:2: ").says(cause);
+        load(format!("<e:s> <e:p> <e:o> .\n{line}\n"))
+            .exits(2)
+            .says("t.nt:2: ")
+            .says(cause);
     }
 }
 
 #[test]
 fn any_label_of_a_blank_node_is_a_null() {
-    let run = load("_:a\u{203f}b <e:p> <e:o> .\n_:\u{1f600} <e:p> <e:o> .\n").exits(0).json();
-    assert_eq!((&run["input"], &run["answers"][0]["rows"]), (&json!(2), &json!([])));
+    let run = load("_:a\u{203f}b <e:p> <e:o> .\n_:\u{1f600} <e:p> <e:o> .\n")
+        .exits(0)
+        .json();
+    assert_eq!(
+        (&run["input"], &run["answers"][0]["rows"]),
+        (&json!(2), &json!([]))
+    );
 }
 
 /// Each source states `t(null, p, o)` for some names, so the atoms count the different nulls.
 #[test]
 fn only_tables_and_spelled_out_nulls_share_their_names() {
-    let names = ["B", "B_", "B__", "B.file0", "B.file1", "B.file1_", "B.1", "B.2", "B.3", "n1"];
+    let names = [
+        "B", "B_", "B__", "B.file0", "B.file1", "B.file1_", "B.1", "B.2", "B.3", "n1",
+    ];
     for seed in seeds(60) {
         let rng = &mut Rng::with_seed(seed);
         let sandbox = Sandbox::with(&[("kb.dlgp", "made(Z) :- t(S,P,O).")]);
@@ -90,10 +103,19 @@ fn only_tables_and_spelled_out_nulls_share_their_names() {
         }
         let files = files.join(" ");
         let expected = json!(own + shared.len());
-        let chase = sandbox.run(&format!("chase {files} -o out --json")).exits(0).json();
+        let chase = sandbox
+            .run(&format!("chase {files} -o out --json"))
+            .exits(0)
+            .json();
         assert_eq!(chase["input"], expected, "seed {seed}: {files}");
-        assert_eq!(sandbox.run(&format!("watch {files} --json")).json()["input"], expected);
-        let again = sandbox.run("chase kb.dlgp --data out --json").exits(0).json();
+        assert_eq!(
+            sandbox.run(&format!("watch {files} --json")).json()["input"],
+            expected
+        );
+        let again = sandbox
+            .run("chase kb.dlgp --data out --json")
+            .exits(0)
+            .json();
         let written = chase["input"].as_u64().unwrap() + chase["derived"].as_u64().unwrap();
         assert_eq!(again["input"], json!(written), "seed {seed}: {files}");
     }
@@ -102,11 +124,16 @@ fn only_tables_and_spelled_out_nulls_share_their_names() {
 #[test]
 fn one_file_that_is_read_twice_has_the_same_blank_nodes() {
     let sandbox = Sandbox::with(&[
-        ("kb.dlgp", "? :- t(S,P,O), u(S,P,O). ? :- t(S,P,O), v(S,P,O)."),
+        (
+            "kb.dlgp",
+            "? :- t(S,P,O), u(S,P,O). ? :- t(S,P,O), v(S,P,O).",
+        ),
         ("t.nt", "_:b <e:p> <e:o> .\n"),
         ("v.nt", "_:b <e:p> <e:o> .\n"),
     ]);
-    let run = sandbox.run("chase kb.dlgp --data t.nt --data u=./t.nt --data v.nt --json").json();
+    let run = sandbox
+        .run("chase kb.dlgp --data t.nt --data u=./t.nt --data v.nt --json")
+        .json();
     assert_eq!(
         (&run["answers"][0]["rows"], &run["answers"][1]["rows"]),
         (&json!([[]]), &json!([]))
@@ -119,5 +146,8 @@ fn each_import_of_a_file_has_its_own_blank_nodes() {
         "@import t :- ntriples{resource=\"t.nt\"} . @import u :- ntriples{resource=\"t.nt\"} .
         both(?s) :- t(?s,_,_), u(?s,_,_) .";
     let sandbox = Sandbox::with(&[("kb.rls", rules), ("t.nt", "_:b <e:p> <e:o> .\n")]);
-    assert_eq!(sandbox.run("chase kb.rls --json").json()["ranks"], json!([2]));
+    assert_eq!(
+        sandbox.run("chase kb.rls --json").json()["ranks"],
+        json!([2])
+    );
 }

@@ -6,17 +6,22 @@ use std::path::Path;
 use fastrand::Rng;
 
 fn table(rows: impl IntoIterator<Item = (usize, usize)>) -> String {
-    rows.into_iter().fold(String::new(), |mut text, (from, to)| {
-        let _ = writeln!(text, "n{from},n{to}");
-        text
-    })
+    rows.into_iter()
+        .fold(String::new(), |mut text, (from, to)| {
+            let _ = writeln!(text, "n{from},n{to}");
+            text
+        })
 }
 
 fn write(folder: &Path, name: &str, rules: &str, tables: &[(&str, &str)]) {
     std::fs::create_dir_all(folder.join(name).join("data")).unwrap();
     std::fs::write(folder.join(name).join("rules.txt"), rules).unwrap();
     for (predicate, rows) in tables {
-        std::fs::write(folder.join(name).join(format!("data/{predicate}.csv")), rows).unwrap();
+        std::fs::write(
+            folder.join(name).join(format!("data/{predicate}.csv")),
+            rows,
+        )
+        .unwrap();
     }
 }
 
@@ -34,7 +39,11 @@ pub fn company(folder: &Path, people: usize) {
         folder,
         "company",
         rules,
-        &[("worksIn", &works), ("reportsTo", &reports), ("partOf", &parts)],
+        &[
+            ("worksIn", &works),
+            ("reportsTo", &reports),
+            ("partOf", &parts),
+        ],
     );
 }
 
@@ -80,12 +89,20 @@ pub fn all(folder: &Path) {
         &format!("{} -> far(?X0,?X300) .", path.join(", ")),
         &[("e", &graph)],
     );
-    let derived = format!("edge(?X,?Y) -> e(?X,?Y) .\n{} -> far(?X0,?X300) .", path.join(", "));
+    let derived = format!(
+        "edge(?X,?Y) -> e(?X,?Y) .\n{} -> far(?X0,?X300) .",
+        path.join(", ")
+    );
     write(folder, "long-body-derived", &derived, &[("edge", &graph)]);
 
     let big =
         |rng: &mut Rng| table((0..400_000).map(|_| (rng.usize(..20_000), rng.usize(..20_000))));
-    let (a, b, c, few) = (big(rng), big(rng), big(rng), table((0..50).map(|i| (i * 7, i))));
+    let (a, b, c, few) = (
+        big(rng),
+        big(rng),
+        big(rng),
+        table((0..50).map(|i| (i * 7, i))),
+    );
     let atoms = ["a(?X,?Y)", "b(?Y,?Z)", "c(?Z,?U)", "few(?U,?V)"];
     for order in [[0, 1, 2, 3], [3, 2, 1, 0], [0, 2, 3, 1]] {
         let name = format!("order-{}", order.map(|i| i.to_string()).concat());

@@ -48,7 +48,11 @@ pub fn start(command: &mut Command) -> Running {
         .stdout(output.try_clone().unwrap())
         .stderr(Stdio::null())
         .spawn();
-    Running { child: child.unwrap_or_else(|error| panic!("{command:?}: {error}")), output, started }
+    Running {
+        child: child.unwrap_or_else(|error| panic!("{command:?}: {error}")),
+        output,
+        started,
+    }
 }
 
 impl Running {
@@ -69,9 +73,21 @@ impl Running {
             return waiting.recv().ok().and(None);
         };
         let mut output = String::new();
-        self.output.rewind().and_then(|()| self.output.read_to_string(&mut output)).unwrap();
-        let megabytes = peak as f64 / if cfg!(target_os = "macos") { 1048576.0 } else { 1024.0 };
-        Some(Measure { seconds: (ended - self.started).as_secs_f64(), megabytes, output })
+        self.output
+            .rewind()
+            .and_then(|()| self.output.read_to_string(&mut output))
+            .unwrap();
+        let megabytes = peak as f64
+            / if cfg!(target_os = "macos") {
+                1048576.0
+            } else {
+                1024.0
+            };
+        Some(Measure {
+            seconds: (ended - self.started).as_secs_f64(),
+            megabytes,
+            output,
+        })
     }
 }
 
@@ -102,7 +118,12 @@ pub fn entries(folder: &Path, names: &[String]) -> Vec<(String, PathBuf)> {
         std::fs::read_dir(folder).unwrap_or_else(|error| panic!("{}: {error}", folder.display()));
     let mut entries: Vec<_> = listing
         .map(Result::unwrap)
-        .map(|entry| (entry.file_name().to_string_lossy().into_owned(), entry.path()))
+        .map(|entry| {
+            (
+                entry.file_name().to_string_lossy().into_owned(),
+                entry.path(),
+            )
+        })
         .collect();
     entries.retain(|(name, _)| names.is_empty() || names.contains(name));
     entries.sort();
@@ -110,5 +131,9 @@ pub fn entries(folder: &Path, names: &[String]) -> Vec<(String, PathBuf)> {
 }
 
 pub fn header(columns: &[&str]) {
-    println!("\n| {} |\n|{}", columns.join(" | "), " --- |".repeat(columns.len()));
+    println!(
+        "\n| {} |\n|{}",
+        columns.join(" | "),
+        " --- |".repeat(columns.len())
+    );
 }

@@ -22,12 +22,23 @@ impl Dependencies {
             unifier.undo(empty);
             let mut binding: Vec<Term> = (0..first.universal).map(|_| unifier.fresh()).collect();
             binding.extend((first.universal..first.variables).map(Term::null));
-            let copy =
-                |atoms: &[Atom]| atoms.iter().map(|atom| atom.under(&binding)).collect::<Vec<_>>();
-            let (body, head, start, mut followers) =
-                (copy(&first.body), copy(&first.head), unifier.checkpoint(), Vec::new());
+            let copy = |atoms: &[Atom]| {
+                atoms
+                    .iter()
+                    .map(|atom| atom.under(&binding))
+                    .collect::<Vec<_>>()
+            };
+            let (body, head, start, mut followers) = (
+                copy(&first.body),
+                copy(&first.head),
+                unifier.checkpoint(),
+                Vec::new(),
+            );
             for (link, &(next, position)) in head.iter().flat_map(|atom| {
-                rules.readers(atom.predicate).iter().map(move |reader| (atom, reader))
+                rules
+                    .readers(atom.predicate)
+                    .iter()
+                    .map(move |reader| (atom, reader))
             }) {
                 budget.spend(1)?;
                 unifier.undo(start);
@@ -42,7 +53,9 @@ impl Dependencies {
                     variables: &variables,
                     unifier: &mut unifier,
                 };
-                if pair.unifier.unify_atoms(link, &second.body[position].under(&variables))
+                if pair
+                    .unifier
+                    .unify_atoms(link, &second.body[position].under(&variables))
                     && pair.close(budget)?
                 {
                     followers.push(next);
@@ -79,14 +92,25 @@ impl Pair<'_> {
         let of_first = |atom: &Atom| atom.map(|term| self.unifier.resolve(term));
         let of_second = |atom: &Atom| of_first(&atom.under(self.variables));
         let is_output = |atom: &Atom| {
-            self.head.iter().any(|head| head.predicate == atom.predicate && of_first(head) == *atom)
+            self.head
+                .iter()
+                .any(|head| head.predicate == atom.predicate && of_first(head) == *atom)
         };
         let link = of_first(self.link);
-        if self.body.iter().map(of_first).any(|atom| atom.has_null() || atom == link) {
+        if self
+            .body
+            .iter()
+            .map(of_first)
+            .any(|atom| atom.has_null() || atom == link)
+        {
             return Ok(false);
         }
-        let Some(sticky) =
-            self.second.body.iter().map(of_second).find(|atom| atom.has_null() && !is_output(atom))
+        let Some(sticky) = self
+            .second
+            .body
+            .iter()
+            .map(of_second)
+            .find(|atom| atom.has_null() && !is_output(atom))
         else {
             let is_there = |atom: Atom| {
                 is_output(&atom)

@@ -5,8 +5,7 @@ use hashbrown::{HashMap, HashSet};
 
 use crate::derivation::{Derivation, Trigger};
 use crate::limits::{Budget, Halt};
-use crate::logic::{Atom, Rank, RuleId, RuleSet, Term};
-use crate::variant::Applicability;
+use crate::logic::{Applicability, Atom, Rank, RuleId, RuleSet, Term};
 
 /// A breadth-first chase that knows its nulls as Skolem terms.
 struct Skolem<'r> {
@@ -29,8 +28,10 @@ impl<'r> Skolem<'r> {
             self.derivation.complete_rank(rank, budget)?;
             for number in seen..self.derivation.triggers().len() {
                 let trigger = &self.derivation.triggers()[number];
-                let nulls =
-                    trigger.binding.iter().skip(self.derivation.rules[trigger.rule].universal);
+                let nulls = trigger
+                    .binding
+                    .iter()
+                    .skip(self.derivation.rules[trigger.rule].universal);
                 self.makers.extend(nulls.map(|&null| (null, number)));
                 if !self.derivation.rules[trigger.rule].is_datalog()
                     && let Some(found) = is_cyclic(&self, trigger, budget)?
@@ -101,7 +102,10 @@ pub(super) fn cyclic_term(
         for mut number in 0..terms.len().saturating_pow(arity as u32) {
             budget.spend(arity + 1)?;
             let digit = |_| (terms[number % terms.len()], number /= terms.len()).0;
-            critical.push(Atom { predicate, terms: (0..arity).map(digit).collect() });
+            critical.push(Atom {
+                predicate,
+                terms: (0..arity).map(digit).collect(),
+            });
         }
     }
     let chase = Skolem::new(rules, Applicability::SemiOblivious, &critical);
@@ -124,14 +128,19 @@ pub(super) fn endless(
     let key = rules[id].key_length(applicability);
     let is_first = |trigger: &Trigger| {
         trigger.rule == id
-            && trigger.binding[..key].iter().copied().eq((0..key).map(Term::variable))
+            && trigger.binding[..key]
+                .iter()
+                .copied()
+                .eq((0..key).map(Term::variable))
     };
     Skolem::new(rules, applicability, &rules[id].body).run(budget, |chase, trigger, budget| {
         if trigger.rule != id || chase.nesting(trigger, is_first, budget)?.is_none() {
             return Ok(None);
         }
         let made = trigger.output(rules).filter(|atom| {
-            atom.terms.iter().any(|term| trigger.binding[rules[id].universal..].contains(term))
+            atom.terms
+                .iter()
+                .any(|term| trigger.binding[rules[id].universal..].contains(term))
         });
         let ancestry = made
             .filter_map(|atom| chase.derivation.facts().find(&atom))

@@ -31,10 +31,17 @@ pub(super) fn predicate_graph(rules: &RuleSet) -> Graph {
 
 impl Heights {
     pub fn new(rules: &RuleSet, governor: &Governor) -> Heights {
-        let graph = Dependencies::new(rules, &mut governor.budget(FUEL))
-            .map_or_else(|_| predicate_graph(rules), |dependencies| dependencies.graph);
+        let graph = Dependencies::new(rules, &mut governor.budget(FUEL)).map_or_else(
+            |_| predicate_graph(rules),
+            |dependencies| dependencies.graph,
+        );
         let heights = graph.heights(|node| node < rules.len());
-        Heights(heights[..rules.len()].iter().map(|height| height.unwrap_or(UNLIMITED)).collect())
+        Heights(
+            heights[..rules.len()]
+                .iter()
+                .map(|height| height.unwrap_or(UNLIMITED))
+                .collect(),
+        )
     }
 
     pub fn of(&self, rule: RuleId) -> Rank {

@@ -26,13 +26,18 @@ impl Flow<'_> {
 
     /// The existential variables of the rules whose frontier the nulls of `source` can reach.
     fn successors(&self, source: Variable, budget: &mut Budget) -> Result<Vec<Variable>, Halt> {
-        let (mut reached, mut counts, mut successors) =
-            (HashSet::new(), HashMap::<Variable, usize>::new(), Vec::new());
+        let (mut reached, mut counts, mut successors) = (
+            HashSet::new(),
+            HashMap::<Variable, usize>::new(),
+            Vec::new(),
+        );
         let mut pending: Vec<usize> = self.in_head(source).collect();
         while let Some(position) = pending.pop() {
-            for &(variable, wanted) in
-                if reached.insert(position) { &self.readers[position][..] } else { &[] }
-            {
+            for &(variable, wanted) in if reached.insert(position) {
+                &self.readers[position][..]
+            } else {
+                &[]
+            } {
                 budget.spend(1)?;
                 let count = counts.entry(variable).or_default();
                 *count += 1;
@@ -67,10 +72,16 @@ pub(super) fn cycle(rules: &RuleSet, budget: &mut Budget) -> Result<Option<Vec<R
             });
         }
     }
-    let flow = Flow { rules, positions, readers };
+    let flow = Flow {
+        rules,
+        positions,
+        readers,
+    };
     // Depth first, so that the first cycle ends it before the whole graph is known.
-    let (mut seen, mut path) =
-        (HashSet::new(), indexmap::IndexMap::<Variable, Vec<Variable>>::new());
+    let (mut seen, mut path) = (
+        HashSet::new(),
+        indexmap::IndexMap::<Variable, Vec<Variable>>::new(),
+    );
     let mut roots = rules.iter().flat_map(|(id, rule)| {
         (rule.universal..rule.variables).map(move |variable| (id, variable))
     });
@@ -82,7 +93,9 @@ pub(super) fn cycle(rules: &RuleSet, budget: &mut Budget) -> Result<Option<Vec<R
         match next {
             None if path.pop().is_none() => return Ok(None),
             Some(next) if let Some(start) = path.get_index_of(&next) => {
-                return Ok(Some(path.keys().skip(start).map(|variable| variable.0).collect()));
+                return Ok(Some(
+                    path.keys().skip(start).map(|variable| variable.0).collect(),
+                ));
             }
             Some(next) if seen.insert(next) => {
                 drop(path.insert(next, flow.successors(next, budget)?))

@@ -1,9 +1,7 @@
 //! Weak and rich acyclicity: can a null flow to where it makes another of its kind?
 
 use super::graph::Graph;
-use crate::Variant;
-use crate::logic::{Atom, RuleId, RuleSet};
-use crate::variant::Applicability;
+use crate::logic::{Applicability, Atom, RuleId, RuleSet, Variant};
 
 /// Numbers the positions of all predicates.
 pub(super) struct Positions {
@@ -13,7 +11,10 @@ pub(super) struct Positions {
 
 impl Positions {
     pub fn new(rules: &RuleSet) -> Positions {
-        let mut positions = Positions { starts: vec![usize::MAX; rules.predicates()], count: 0 };
+        let mut positions = Positions {
+            starts: vec![usize::MAX; rules.predicates()],
+            count: 0,
+        };
         for atom in rules.iter().flat_map(|(_, rule)| rule.atoms()) {
             if positions.starts[atom.predicate.index()] == usize::MAX {
                 positions.starts[atom.predicate.index()] = positions.count;
@@ -55,8 +56,13 @@ pub(super) fn null_cycle(rules: &RuleSet, applicability: Applicability) -> Optio
                     .then_some((position, maker)),
             );
         }
-        let source =
-            |variable: usize| if variable < rule.frontier { maker + 1 + variable } else { maker };
+        let source = |variable: usize| {
+            if variable < rule.frontier {
+                maker + 1 + variable
+            } else {
+                maker
+            }
+        };
         edges.extend(
             positions
                 .occurrences(&rule.head)

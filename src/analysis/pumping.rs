@@ -14,8 +14,9 @@ use petgraph::unionfind::UnionFind;
 use super::graph::Graph;
 use crate::derivation::Derivation;
 use crate::limits::{Budget, Halt};
-use crate::logic::{Atom, Flow, Pattern, Rank, Rule, RuleId, RuleSet, Term, Unifier};
-use crate::variant::Applicability;
+use crate::logic::{
+    Applicability, Atom, Flow, Pattern, Rank, Rule, RuleId, RuleSet, Term, Unifier,
+};
 
 /// The most rules in a cycle that is tried.
 const LONGEST: usize = 6;
@@ -36,11 +37,16 @@ pub(super) struct Pump<'r> {
 
 /// Whether the atoms hang together through terms that are no constants.
 fn is_connected(atoms: &[Atom], image: impl Fn(Term) -> Term) -> bool {
-    let variables = atoms.iter().flat_map(Atom::variables).max().map_or(0, |last| last + 1);
+    let variables = atoms
+        .iter()
+        .flat_map(Atom::variables)
+        .max()
+        .map_or(0, |last| last + 1);
     let mut parts = UnionFind::<usize>::new(variables + atoms.len());
     for (i, atom) in atoms.iter().enumerate() {
-        for variable in
-            atom.variables().filter(|&variable| !image(Term::variable(variable)).is_constant())
+        for variable in atom
+            .variables()
+            .filter(|&variable| !image(Term::variable(variable)).is_constant())
         {
             parts.union(variable, variables + i);
         }
@@ -92,7 +98,11 @@ impl<'r> Pump<'r> {
     fn push(&mut self, id: RuleId, link: usize) -> (Atom, Vec<Atom>) {
         let rule = &self.rules[id];
         let mut binding: Vec<Term> = (0..rule.universal).map(|_| self.unifier.fresh()).collect();
-        binding.extend((self.nulls..).take(rule.variables - rule.universal).map(Term::null));
+        binding.extend(
+            (self.nulls..)
+                .take(rule.variables - rule.universal)
+                .map(Term::null),
+        );
         self.nulls = (self.nulls + rule.variables) % Term::FIRST_FRESH;
         self.cycle.push(id);
         self.sides.extend(
@@ -155,8 +165,12 @@ impl<'r> Pump<'r> {
     fn pumps(&self, seed: &Atom, copy: &Atom, budget: &mut Budget) -> Result<bool, Halt> {
         let resolved = |atom: &Atom| atom.map(|term| self.unifier.resolve(term));
         let (seed, copy) = (resolved(seed), resolved(copy));
-        let gadget: Vec<Atom> =
-            self.sides.iter().map(resolved).filter(|atom| !atom.has_null()).collect();
+        let gadget: Vec<Atom> = self
+            .sides
+            .iter()
+            .map(resolved)
+            .filter(|atom| !atom.has_null())
+            .collect();
         // Each place of the atom keeps its term, or gets a new one. Equal terms stay equal.
         let places = || seed.terms.iter().copied().zip(copy.terms.iter().copied());
         let moves: Vec<(Term, Term)> = places().filter(|(old, new)| old != new).collect();
@@ -171,13 +185,18 @@ impl<'r> Pump<'r> {
         if moves.is_empty()
             || !is_shift
             || seed.has_null()
-            || gadget.iter().any(|atom| atom.terms.iter().any(|term| stays.contains(term)))
+            || gadget
+                .iter()
+                .any(|atom| atom.terms.iter().any(|term| stays.contains(term)))
         {
             return Ok(false);
         }
         let with_seed = |facts: &[Atom]| [facts, std::slice::from_ref(&seed)].concat();
-        let mut derivation =
-            Derivation::new(self.rules, Applicability::SemiOblivious, &with_seed(&gadget));
+        let mut derivation = Derivation::new(
+            self.rules,
+            Applicability::SemiOblivious,
+            &with_seed(&gadget),
+        );
         for rank in 1..=self.cycle.len() as Rank + 1 {
             if derivation.rank_of(&copy).is_none() {
                 derivation.complete_rank(rank, budget)?;
@@ -193,8 +212,10 @@ impl<'r> Pump<'r> {
             None if term.is_constant() || seed.terms.contains(&term) => term,
             None => Term::variable(Term::FIRST_FRESH + term.index()),
         };
-        let folded: Vec<Atom> =
-            gadget.iter().flat_map(|atom| [atom.clone(), atom.map(fold)]).collect();
+        let folded: Vec<Atom> = gadget
+            .iter()
+            .flat_map(|atom| [atom.clone(), atom.map(fold)])
+            .collect();
         let needs_seed = !stays.is_empty() || self.model(&folded, budget)?.rank_of(&copy).is_none();
         Ok(needs_seed
             && (self.is_local
@@ -214,8 +235,9 @@ impl<'r> Pump<'r> {
             )
             .0
         };
-        let summary =
-            self.summary.get_or_init(|| self.rules.as_slice().iter().map(summarise).collect());
+        let summary = self
+            .summary
+            .get_or_init(|| self.rules.as_slice().iter().map(summarise).collect());
         let mut model = Derivation::new(summary, Applicability::SemiOblivious, facts);
         model.complete_ranks(Rank::MAX, budget).map(|()| model)
     }
@@ -228,7 +250,11 @@ impl<'r> Pump<'r> {
         budget: &mut Budget,
     ) -> Result<bool, Halt> {
         let (mut pending, mut seen) = (vec![goal.predicate], HashSet::new());
-        let all = Pattern { target: model.facts(), limit: usize::MAX, visible: |_| true };
+        let all = Pattern {
+            target: model.facts(),
+            limit: usize::MAX,
+            visible: |_| true,
+        };
         while let Some(predicate) = pending.pop() {
             for rule in self
                 .rules
@@ -253,7 +279,12 @@ impl<'r> Pump<'r> {
                 if flow == Flow::Stop {
                     return Ok(false);
                 }
-                pending.extend(rule.body.iter().filter(|_| fires).map(|atom| atom.predicate));
+                pending.extend(
+                    rule.body
+                        .iter()
+                        .filter(|_| fires)
+                        .map(|atom| atom.predicate),
+                );
             }
         }
         Ok(true)

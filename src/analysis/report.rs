@@ -8,11 +8,10 @@ use serde::{Deserialize, Serialize};
 use super::dependencies::Dependencies;
 use super::unbounded::{Cause, Prover, Unbounded};
 use super::{faithful, joint, positions, syntactic};
-use crate::formats::{count, rule_list};
-use crate::limits::{Halt, with_deep_stack};
-use crate::logic::{Rank, RuleId};
-use crate::variant::Applicability;
-use crate::{KnowledgeBase, Options, StopReason, Variant};
+use crate::formats::{KnowledgeBase, count, rule_list};
+use crate::limits::{Halt, StopReason, with_deep_stack};
+use crate::logic::{Applicability, Rank, RuleId, Variant};
+use crate::options::Options;
 
 /// What the test for MFA gets if no timeout is given.
 const MFA_TIME: Duration = Duration::from_secs(2);
@@ -47,7 +46,12 @@ pub enum Class {
 
 impl std::fmt::Display for Class {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(serde_json::to_value(self).unwrap_or_default().as_str().unwrap_or_default())
+        f.pad(
+            serde_json::to_value(self)
+                .unwrap_or_default()
+                .as_str()
+                .unwrap_or_default(),
+        )
     }
 }
 
@@ -84,7 +88,8 @@ impl Analysis {
         outcome: Result<Option<Vec<RuleId>>, StopReason>,
         why: impl FnOnce(&[usize]) -> String,
     ) {
-        self.classes.insert(class, outcome.as_ref().ok().map(Option::is_none));
+        self.classes
+            .insert(class, outcome.as_ref().ok().map(Option::is_none));
         match outcome {
             Ok(None) => {}
             Ok(Some(rules)) => {
@@ -92,9 +97,10 @@ impl Analysis {
                 self.reasons.insert(class, why(&numbers));
                 self.blame.insert(class, numbers);
             }
-            Err(reason) => {
-                drop(self.reasons.insert(class, format!("the test did not finish: {reason}")))
-            }
+            Err(reason) => drop(
+                self.reasons
+                    .insert(class, format!("the test did not finish: {reason}")),
+            ),
         }
     }
 }
@@ -141,8 +147,16 @@ fn run_tests(kb: &KnowledgeBase, options: &Options) -> Analysis {
         )
     });
     for (class, rule, fault) in [
-        (Class::Datalog, syntactic::not_datalog(rules), "has an existential variable"),
-        (Class::Linear, syntactic::not_linear(rules), "has more than one body atom"),
+        (
+            Class::Datalog,
+            syntactic::not_datalog(rules),
+            "has an existential variable",
+        ),
+        (
+            Class::Linear,
+            syntactic::not_linear(rules),
+            "has more than one body atom",
+        ),
         (
             Class::Guarded,
             syntactic::not_guarded(rules),
@@ -160,7 +174,10 @@ fn run_tests(kb: &KnowledgeBase, options: &Options) -> Analysis {
         });
     }
     let circles = |numbers: &[usize]| {
-        format!("a null can flow back to where it is made, through {}", list(numbers))
+        format!(
+            "a null can flow back to where it is made, through {}",
+            list(numbers)
+        )
     };
     analysis.record(
         Class::RichlyAcyclic,
@@ -186,10 +203,18 @@ fn run_tests(kb: &KnowledgeBase, options: &Options) -> Analysis {
         starts.sort_unstable();
         analysis.cycles = starts
             .into_iter()
-            .map(|start| graph.cycle(start).into_iter().map(|node| node + 1).collect())
+            .map(|start| {
+                graph
+                    .cycle(start)
+                    .into_iter()
+                    .map(|node| node + 1)
+                    .collect()
+            })
             .collect();
-        analysis.dependencies =
-            edges.iter().map(|(from, to)| (from.number(), to.number())).collect();
+        analysis.dependencies = edges
+            .iter()
+            .map(|(from, to)| (from.number(), to.number()))
+            .collect();
         longest = graph
             .heights(|node| !rules.as_slice()[node].head.is_empty())
             .into_iter()
@@ -199,10 +224,17 @@ fn run_tests(kb: &KnowledgeBase, options: &Options) -> Analysis {
         .cycles
         .iter()
         .min_by_key(|cycle| cycle.len())
-        .map(|cycle| cycle.iter().map(|&number| RuleId(number as u32 - 1)).collect());
-    analysis.record(Class::AcyclicDependencies, dependencies.map(|_| shortest), |numbers| {
-        format!("there is a cycle through {}", list(numbers))
-    });
+        .map(|cycle| {
+            cycle
+                .iter()
+                .map(|&number| RuleId(number as u32 - 1))
+                .collect()
+        });
+    analysis.record(
+        Class::AcyclicDependencies,
+        dependencies.map(|_| shortest),
+        |numbers| format!("there is a cycle through {}", list(numbers)),
+    );
 
     governor.monitor.report("joint acyclicity".to_owned());
     let joint = if analysis.holds(Class::WeaklyAcyclic) {
@@ -213,50 +245,74 @@ fn run_tests(kb: &KnowledgeBase, options: &Options) -> Analysis {
     analysis.record(Class::JointlyAcyclic, joint, circles);
 
     governor.monitor.report("unboundedness".to_owned());
-    let suspects: Vec<RuleId> =
-        analysis.blame.values().flatten().map(|&number| RuleId(number as u32 - 1)).collect();
+    let suspects: Vec<RuleId> = analysis
+        .blame
+        .values()
+        .flatten()
+        .map(|&number| RuleId(number as u32 - 1))
+        .collect();
     let proofs = if longest.is_some() {
         Vec::new()
     } else {
         Prover::new(rules).attempt(&Variant::DECIDABLE, &suspects, PROOF_FUEL, &governor)
     };
 
-    governor.monitor.report("model-faithful acyclicity".to_owned());
+    governor
+        .monitor
+        .report("model-faithful acyclicity".to_owned());
     let own = governor.child(None, options.limits.timeout.is_none().then_some(MFA_TIME));
-    let mfa = match proofs.iter().find(|proof| proof.cause == Cause::EndlessSkolem) {
+    let mfa = match proofs
+        .iter()
+        .find(|proof| proof.cause == Cause::EndlessSkolem)
+    {
         _ if analysis.holds(Class::JointlyAcyclic) || longest.is_some() => Ok(None),
         Some(proof) => Ok(Some(proof.rules.clone())),
         None => faithful::cyclic_term(rules, &mut own.unmetered())
             .map_err(|Halt| own.stopped().unwrap_or(StopReason::Timeout)),
     };
     analysis.record(Class::Mfa, mfa, |numbers| {
-        format!("a null is built on one of its own kind, through {}", list(numbers))
+        format!(
+            "a null is built on one of its own kind, through {}",
+            list(numbers)
+        )
     });
 
-    (analysis.termination, analysis.boundedness) =
-        (termination_of(kb, &analysis, &proofs), boundedness_of(kb, &analysis, &proofs, longest));
+    (analysis.termination, analysis.boundedness) = (
+        termination_of(kb, &analysis, &proofs),
+        boundedness_of(kb, &analysis, &proofs, longest),
+    );
     analysis
 }
 
 fn first_of(analysis: &Analysis, classes: &[Class]) -> Option<&'static str> {
-    Some(match classes.iter().find(|&&class| analysis.holds(class))? {
-        Class::Datalog => "are Datalog",
-        Class::Linear => "are linear",
-        Class::Sticky => "are sticky",
-        Class::RichlyAcyclic => "are richly acyclic",
-        Class::WeaklyAcyclic => "are weakly acyclic",
-        Class::JointlyAcyclic => "are jointly acyclic",
-        Class::Mfa => "are model-faithful acyclic",
-        _ => "have no cycle of dependencies",
-    })
+    Some(
+        match classes.iter().find(|&&class| analysis.holds(class))? {
+            Class::Datalog => "are Datalog",
+            Class::Linear => "are linear",
+            Class::Sticky => "are sticky",
+            Class::RichlyAcyclic => "are richly acyclic",
+            Class::WeaklyAcyclic => "are weakly acyclic",
+            Class::JointlyAcyclic => "are jointly acyclic",
+            Class::Mfa => "are model-faithful acyclic",
+            _ => "have no cycle of dependencies",
+        },
+    )
 }
 
-const ALL_END: [Class; 3] = [Class::Datalog, Class::AcyclicDependencies, Class::RichlyAcyclic];
+const ALL_END: [Class; 3] = [
+    Class::Datalog,
+    Class::AcyclicDependencies,
+    Class::RichlyAcyclic,
+];
 const SKOLEM_ENDS: [Class; 3] = [Class::WeaklyAcyclic, Class::JointlyAcyclic, Class::Mfa];
 
 fn termination_of(kb: &KnowledgeBase, analysis: &Analysis, proofs: &[Unbounded]) -> String {
     let endless = proofs.iter().find(|proof| proof.cause != Cause::Pumping);
-    match (first_of(analysis, &ALL_END), first_of(analysis, &SKOLEM_ENDS), endless) {
+    match (
+        first_of(analysis, &ALL_END),
+        first_of(analysis, &SKOLEM_ENDS),
+        endless,
+    ) {
         (Some(because), ..) => format!("Every chase ends on all data, as the rules {because}."),
         (None, Some(because), _) => {
             let oblivious = endless.map_or_else(

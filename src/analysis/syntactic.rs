@@ -4,7 +4,10 @@ use super::positions::Positions;
 use crate::logic::{Atom, Rule, RuleId, RuleSet, Term};
 
 fn first(rules: &RuleSet, breaks: impl Fn(&Rule) -> bool) -> Option<RuleId> {
-    rules.iter().find(|(_, rule)| breaks(rule)).map(|(id, _)| id)
+    rules
+        .iter()
+        .find(|(_, rule)| breaks(rule))
+        .map(|(id, _)| id)
 }
 
 pub(super) fn not_datalog(rules: &RuleSet) -> Option<RuleId> {
@@ -12,14 +15,18 @@ pub(super) fn not_datalog(rules: &RuleSet) -> Option<RuleId> {
 }
 
 pub(super) fn not_linear(rules: &RuleSet) -> Option<RuleId> {
-    first(rules, |rule| rule.body.iter().any(|atom| *atom != rule.body[0]))
+    first(rules, |rule| {
+        rule.body.iter().any(|atom| *atom != rule.body[0])
+    })
 }
 
 pub(super) fn not_guarded(rules: &RuleSet) -> Option<RuleId> {
     let guards = |atom: &Atom, rule: &Rule| {
         (0..rule.universal).all(|variable| atom.terms.contains(&Term::variable(variable)))
     };
-    first(rules, |rule| rule.universal > 0 && !rule.body.iter().any(|atom| guards(atom, rule)))
+    first(rules, |rule| {
+        rule.universal > 0 && !rule.body.iter().any(|atom| guards(atom, rule))
+    })
 }
 
 pub(super) fn not_frontier_guarded(rules: &RuleSet) -> Option<RuleId> {
@@ -44,15 +51,23 @@ pub(super) fn not_sticky(rules: &RuleSet) -> Option<(RuleId, usize)> {
             .filter(|&(variable, _)| variable < rule.frontier)
             .for_each(|(variable, position)| in_heads[position].push((id, variable)));
         let is_dropped = |&variable: &usize| {
-            rule.head.iter().any(|atom| !atom.terms.contains(&Term::variable(variable)))
+            rule.head
+                .iter()
+                .any(|atom| !atom.terms.contains(&Term::variable(variable)))
         };
-        pending.extend((0..rule.universal).filter(is_dropped).map(|variable| (id, variable)));
+        pending.extend(
+            (0..rule.universal)
+                .filter(is_dropped)
+                .map(|variable| (id, variable)),
+        );
     }
     let mut marked = hashbrown::HashSet::new();
     pending.reverse();
     while let Some((id, variable)) = pending.pop() {
         if marked.insert((id, variable)) {
-            let [position] = in_bodies[&(id, variable)][..] else { return Some((id, variable)) };
+            let [position] = in_bodies[&(id, variable)][..] else {
+                return Some((id, variable));
+            };
             pending.append(&mut in_heads[position]);
         }
     }

@@ -5,11 +5,9 @@ use serde::{Deserialize, Serialize};
 use super::graph::Graph;
 use super::pumping::Pump;
 use super::{faithful, heights, positions};
-use crate::formats::rule_list;
+use crate::formats::{KnowledgeBase, rule_list};
 use crate::limits::Governor;
-use crate::logic::{RuleId, RuleSet};
-use crate::variant::Applicability;
-use crate::{KnowledgeBase, Variant};
+use crate::logic::{Applicability, RuleId, RuleSet, Variant};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Cause {
@@ -71,7 +69,10 @@ pub(crate) struct Prover<'r> {
 
 impl<'r> Prover<'r> {
     pub fn new(rules: &'r RuleSet) -> Self {
-        Prover { rules, graph: heights::predicate_graph(rules) }
+        Prover {
+            rules,
+            graph: heights::predicate_graph(rules),
+        }
     }
 
     /// Tries each test that would cover one of `variants`, with about `fuel`. `suspects` are the
@@ -125,11 +126,14 @@ impl<'r> Prover<'r> {
             let ids: indexmap::IndexSet<RuleId> = subset.iter().copied().collect();
             let rules: RuleSet = ids.iter().map(|&id| self.rules[id].clone()).collect();
             let mut total = governor.budget(fuel);
-            let starts =
-                rules.iter().filter(|(_, rule)| !rule.is_datalog()).map_while(|(id, _)| {
+            let starts = rules
+                .iter()
+                .filter(|(_, rule)| !rule.is_datalog())
+                .map_while(|(id, _)| {
                     let mut own = governor.budget(fuel / 16);
-                    let found =
-                        faithful::endless(&rules, id, applicability, &mut own).ok().flatten();
+                    let found = faithful::endless(&rules, id, applicability, &mut own)
+                        .ok()
+                        .flatten();
                     (total.spend(64 + own.spent() as usize).is_ok() || found.is_some())
                         .then_some(found)
                 });

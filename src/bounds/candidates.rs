@@ -5,11 +5,13 @@ use std::time::Duration;
 
 use super::generator::Range;
 use super::interval::{Interval, Problem};
-use crate::dataflow::{self, Crew};
+use crate::dataflow;
+use crate::dataflow::{Cutoff, Depths};
 use crate::derivation::{self, Counterexample, Derivation, Horizon};
+use crate::error::Error;
 use crate::limits::{Budget, Governor, Halt};
-use crate::logic::{Atom, Rank, RuleSet};
-use crate::{Error, Variant};
+use crate::logic::{Atom, Rank, RuleSet, Variant};
+use crate::workers::Crew;
 
 /// What a run that has stopped may still spend on replaying its last candidate.
 const GRACE: Duration = Duration::from_millis(300);
@@ -34,8 +36,11 @@ impl Judge<'_> {
         variant: Variant,
         budget: &mut Budget,
     ) -> Option<Counterexample> {
-        matches!(candidate.replay(self.rules, self.horizon, variant, budget), Ok(Ok(())))
-            .then_some(candidate)
+        matches!(
+            candidate.replay(self.rules, self.horizon, variant, budget),
+            Ok(Ok(()))
+        )
+        .then_some(candidate)
     }
 
     /// The ancestry of an atom of rank `depth` in a breadth-first derivation.
@@ -70,19 +75,34 @@ impl Judge<'_> {
         let mut best = crew.alone(|| {
             let replay = |governor: &Governor| {
                 candidates.iter().find_map(|candidate| {
-                    self.replayed(candidate.clone(), problem.variant, &mut governor.unmetered())
+                    self.replayed(
+                        candidate.clone(),
+                        problem.variant,
+                        &mut governor.unmetered(),
+                    )
                 })
             };
             replay(self.governor).or_else(|| replay(&self.governor.grace(GRACE)))
         })?;
         // A candidate's chase is often deeper than its skeleton.
-        let mut factbases: Vec<Vec<Atom>> =
-            candidates.into_iter().map(|candidate| candidate.facts).collect();
-        while let Some(depth) = best.as_ref().map(|best| best.depth).filter(|_| !problem.is_open())
+        let mut factbases: Vec<Vec<Atom>> = candidates
+            .into_iter()
+            .map(|candidate| candidate.facts)
+            .collect();
+        while let Some(depth) = best
+            .as_ref()
+            .map(|best| best.depth)
+            .filter(|_| !problem.is_open())
         {
             let horizon = range.target.min(depth.max(8).saturating_mul(8));
-            let limits = (horizon, (1 << 14) + 16 * u64::from(horizon));
-            let (depths, _) = dataflow::depths(
+            let limits = Cutoff {
+                max_rank: horizon,
+                max_facts: (1 << 14) + 16 * u64::from(horizon),
+            };
+            let Depths {
+                by_factbase: depths,
+                ..
+            } = dataflow::depths(
                 crew,
                 self.rules,
                 problem.variant.applicability(),
@@ -103,7 +123,8 @@ impl Judge<'_> {
             let deeper = crew.alone(|| {
                 let budget = &mut self.governor.unmetered();
                 self.replayed(
-                    self.chase(&factbases[0], problem.variant, reached, budget).ok()??,
+                    self.chase(&factbases[0], problem.variant, reached, budget)
+                        .ok()??,
                     problem.variant,
                     budget,
                 )
@@ -115,7 +136,10 @@ impl Judge<'_> {
             }
         }
         let Some(best) = best else { return Ok(()) };
-        for interval in intervals.iter_mut().filter(|interval| interval.lower < best.depth) {
+        for interval in intervals
+            .iter_mut()
+            .filter(|interval| interval.lower < best.depth)
+        {
             let witness = if interval.problem == problem {
                 Some(best.clone())
             } else {
@@ -142,7 +166,9 @@ impl Judge<'_> {
             self.replayed(
                 witness.clone(),
                 to.variant,
-                &mut self.governor.budget(SIDE_FUEL + 64 * witness.steps.len() as u64),
+                &mut self
+                    .governor
+                    .budget(SIDE_FUEL + 64 * witness.steps.len() as u64),
             )
         })
     }
@@ -155,10 +181,15 @@ impl Judge<'_> {
         range: Range,
     ) -> Result<(), Error> {
         let allowance = (SHRINK_TIME + self.governor.elapsed()) / intervals.len().max(1) as u32;
-        for interval in intervals.iter_mut().filter(|interval| interval.lower > range.floor) {
+        for interval in intervals
+            .iter_mut()
+            .filter(|interval| interval.lower > range.floor)
+        {
             if let Some(witness) = &mut interval.witness {
-                let judge =
-                    Judge { governor: &self.governor.child(None, Some(allowance)), ..*self };
+                let judge = Judge {
+                    governor: &self.governor.child(None, Some(allowance)),
+                    ..*self
+                };
                 interval.minimal = judge.shrink_one(crew, witness, interval.problem)?;
             }
         }
@@ -213,22 +244,37 @@ impl Judge<'_> {
         let (variant, depth) = (problem.variant, witness.depth);
         let (mut next, mut certain) = (0, true);
         while next < witness.facts.len() {
-            if crew.share(self.governor.poll())?.iter().any(Option::is_some) {
+            if crew
+                .share(self.governor.poll())?
+                .iter()
+                .any(Option::is_some)
+            {
                 return Ok(false);
             }
             let without = |dropped: usize| {
                 [&witness.facts[..dropped], &witness.facts[dropped + 1..]].concat()
             };
             let factbases: Vec<Vec<Atom>> =
-                (next..witness.facts.len().min(next + next.clamp(2, BATCH))).map(without).collect();
-            let (depths, is_final) = match problem.is_open() {
-                true => (vec![0; factbases.len()], true),
+                (next..witness.facts.len().min(next + next.clamp(2, BATCH)))
+                    .map(without)
+                    .collect();
+            let Depths {
+                by_factbase: depths,
+                are_final: is_final,
+            } = match problem.is_open() {
+                true => Depths {
+                    by_factbase: vec![0; factbases.len()],
+                    are_final: true,
+                },
                 false => dataflow::depths(
                     crew,
                     self.rules,
                     variant.applicability(),
                     &factbases,
-                    (depth, 1 << 22),
+                    Cutoff {
+                        max_rank: depth,
+                        max_facts: 1 << 22,
+                    },
                     self.governor,
                 )?,
             };

@@ -3,10 +3,9 @@
 use super::skeleton::{Mark, Skeleton, Socket, Source};
 use super::timed::{OpenAtom, TimedChase};
 use super::{guess, realise};
-use crate::Variant;
 use crate::derivation::{Counterexample, Horizon};
 use crate::limits::{Budget, Halt};
-use crate::logic::{Rank, RuleId, RuleSet};
+use crate::logic::{Rank, RuleId, RuleSet, Variant};
 
 pub(super) enum Completion {
     Accepted(Counterexample),
@@ -46,7 +45,10 @@ pub(super) struct Completer<'r> {
 
 impl<'r> Completer<'r> {
     pub fn new(rules: &'r RuleSet, horizon: &'r Horizon, variant: Variant) -> Self {
-        Completer { timed: TimedChase::new(rules, horizon, variant), variant }
+        Completer {
+            timed: TimedChase::new(rules, horizon, variant),
+            variant,
+        }
     }
 
     /// Leaves the skeleton as it was. `seed` varies the order of choices between restarts.
@@ -111,7 +113,9 @@ impl<'r> Completer<'r> {
                 State::Pruned => {}
             }
             loop {
-                let Some(frame) = stack.last_mut() else { return Ok(outcome) };
+                let Some(frame) = stack.last_mut() else {
+                    return Ok(outcome);
+                };
                 skeleton.undo(frame.mark);
                 budget.spend(4)?;
                 match frame.choices.pop() {
@@ -134,10 +138,14 @@ impl<'r> Completer<'r> {
     }
 
     fn examine(&mut self, skeleton: &Skeleton, budget: &mut Budget) -> Result<State, Halt> {
-        let Some(deadlines) = skeleton.deadlines() else { return Ok(State::Pruned) };
+        let Some(deadlines) = skeleton.deadlines() else {
+            return Ok(State::Pruned);
+        };
         let realised = |found: Option<Counterexample>| found.map_or(State::Pruned, State::Realised);
         if !self.variant.is_breadth_first() {
-            let open = skeleton.all_sockets().filter(|(_, source)| *source == Source::Open);
+            let open = skeleton
+                .all_sockets()
+                .filter(|(_, source)| *source == Source::Open);
             let open: Vec<OpenAtom> = open
                 .map(|(socket, _)| OpenAtom {
                     socket,
@@ -145,7 +153,10 @@ impl<'r> Completer<'r> {
                     free: false,
                 })
                 .collect();
-            if open.iter().any(|atom| skeleton.birth(&skeleton.body(atom.socket)) > atom.latest) {
+            if open
+                .iter()
+                .any(|atom| skeleton.birth(&skeleton.body(atom.socket)) > atom.latest)
+            {
                 return Ok(State::Pruned);
             }
             let derivation = &mut self.timed.derivation;
@@ -157,19 +168,24 @@ impl<'r> Completer<'r> {
                     budget,
                 )? {
                     None => State::Pruned,
-                    Some(order) if open.is_empty() => {
-                        realised(realise::apply_in_order(skeleton, &order, derivation, budget)?)
-                    }
+                    Some(order) if open.is_empty() => realised(realise::apply_in_order(
+                        skeleton, &order, derivation, budget,
+                    )?),
                     Some(_) => State::Undecided(open),
                 },
             );
         }
 
-        let Some(mut open) = self.timed.run(skeleton, budget)? else { return Ok(State::Pruned) };
+        let Some(mut open) = self.timed.run(skeleton, budget)? else {
+            return Ok(State::Pruned);
+        };
         let ordered = self.variant == Variant::BfR
             && (skeleton.spine..skeleton.nodes.len()).any(|node| !skeleton.is_datalog(node));
-        let exact =
-            if ordered { needs_exact_rank(skeleton) } else { vec![false; skeleton.nodes.len()] };
+        let exact = if ordered {
+            needs_exact_rank(skeleton)
+        } else {
+            vec![false; skeleton.nodes.len()]
+        };
         // An atom that the chase brings in time needs no producer. One of rank 0 is a leaf.
         open.retain(|atom| atom.latest > 0 && (!atom.free || exact[atom.socket.node]));
         if !open.is_empty() {
@@ -179,7 +195,11 @@ impl<'r> Completer<'r> {
         if ordered {
             return realise::rank_by_rank(skeleton, &deadlines, derivation, budget).map(realised);
         }
-        derivation.apply(skeleton.trigger(skeleton.spine - 1), skeleton.spine as Rank, budget)?;
+        derivation.apply(
+            skeleton.trigger(skeleton.spine - 1),
+            skeleton.spine as Rank,
+            budget,
+        )?;
         Ok(realised(realise::top(skeleton, derivation)))
     }
 
@@ -206,18 +226,29 @@ impl<'r> Completer<'r> {
                     .enumerate()
                     .filter(|(_, head)| head.predicate == atom.predicate)
                 {
-                    let cost = if skeleton.head(node, head) == atom { 1 } else { usize::MAX };
+                    let cost = if skeleton.head(node, head) == atom {
+                        1
+                    } else {
+                        usize::MAX
+                    };
                     choices.push(((cost, 0), Choice::Take(Source::Output { node, head })));
                 }
             }
             for &(rule, head) in rules.writers(atom.predicate) {
                 let shuffled = xxhash_rust::xxh3::xxh3_64_with_seed(&rule.0.to_le_bytes(), seed)
                     * u64::from(seed > 0);
-                choices.push(((2 + rules[rule].body.len(), shuffled), Choice::Produce(rule, head)));
+                choices.push((
+                    (2 + rules[rule].body.len(), shuffled),
+                    Choice::Produce(rule, head),
+                ));
             }
         }
         choices.sort_by_key(|(cost, _)| *cost);
-        Ok(choices.into_iter().rev().map(|(_, choice)| choice).collect())
+        Ok(choices
+            .into_iter()
+            .rev()
+            .map(|(_, choice)| choice)
+            .collect())
     }
 }
 
@@ -227,7 +258,9 @@ fn needs_exact_rank(skeleton: &Skeleton) -> Vec<bool> {
     let mut exact = vec![false; skeleton.nodes.len()];
     for node in skeleton.spine..skeleton.nodes.len() {
         exact[node] = !skeleton.is_datalog(node)
-            || skeleton.nodes[node].feeds.is_some_and(|socket| exact[socket.node]);
+            || skeleton.nodes[node]
+                .feeds
+                .is_some_and(|socket| exact[socket.node]);
     }
     exact
 }

@@ -8,11 +8,10 @@ use super::completion::{Completer, Completion};
 use super::pool::{self, Cursor, Next, Pool, Step, Task};
 use super::skeleton::{Mark, Skeleton, Source};
 use super::timed::TimedChase;
-use crate::Variant;
 use crate::analysis::Heights;
 use crate::derivation::{Counterexample, Horizon, Prefix, outgrows};
 use crate::limits::{Budget, Governor, Halt};
-use crate::logic::{Rank, RuleId, RuleSet};
+use crate::logic::{Rank, RuleId, RuleSet, Variant};
 
 /// A task may use the fuel of this many steps.
 const STEPS_PER_TASK: u64 = 16;
@@ -44,10 +43,16 @@ impl Aim {
             Aim::Exact | Aim::Spines => Ok(Some(found)),
             Aim::Outgrowing => {
                 let is_deep = outgrows(guide.rules, &found.facts, found.depth, budget)?;
-                Ok(is_deep.then(|| Counterexample { steps: Vec::new(), ..found }))
+                Ok(is_deep.then(|| Counterexample {
+                    steps: Vec::new(),
+                    ..found
+                }))
             }
             Aim::Equivalent(variant) => {
-                if found.replay(guide.rules, &guide.horizon, variant, budget)?.is_ok() {
+                if found
+                    .replay(guide.rules, &guide.horizon, variant, budget)?
+                    .is_ok()
+                {
                     return Ok(Some(found));
                 }
                 if let Some(deep) = Aim::Outgrowing.accept(found.clone(), guide, budget)? {
@@ -56,7 +61,9 @@ impl Aim {
                 // On nulls, the triggers that would cut a breadth-first chase short may fold away.
                 let thawed = found.thawed();
                 let replays = variant.is_breadth_first()
-                    && thawed.replay(guide.rules, &guide.horizon, variant, budget)?.is_ok();
+                    && thawed
+                        .replay(guide.rules, &guide.horizon, variant, budget)?
+                        .is_ok();
                 Ok(replays.then_some(thawed))
             }
         }
@@ -90,7 +97,16 @@ impl<'r> Guide<'r> {
     }
 
     pub fn roots(&self) -> impl Iterator<Item = Task> + '_ {
-        self.rules.iter().map(|(rule, _)| self.task(vec![Step { rule, head: 0, body: 0 }], None))
+        self.rules.iter().map(|(rule, _)| {
+            self.task(
+                vec![Step {
+                    rule,
+                    head: 0,
+                    body: 0,
+                }],
+                None,
+            )
+        })
     }
 
     /// The greatest length of a spine that has `rule` at rank `rank`.
@@ -189,7 +205,14 @@ impl<'r> Generator<'r> {
                 Next::Finished => break,
                 Next::Wait => std::thread::sleep(std::time::Duration::from_micros(100)),
                 Next::Task(level, task) => {
-                    let mut run = Run { pool, range, governor, level, spent: 0, parts: Vec::new() };
+                    let mut run = Run {
+                        pool,
+                        range,
+                        governor,
+                        level,
+                        spent: 0,
+                        parts: Vec::new(),
+                    };
                     let split = self.run(&task, &mut run);
                     pool.give_back(level, task, run.spent, split.ok().map(|()| run.parts));
                 }
@@ -218,7 +241,9 @@ impl<'r> Generator<'r> {
                 unjudged: false,
             }),
             None if run
-                .attempt(STEPS_PER_TASK * fuel, |budget| self.timed.run(&self.skeleton, budget))?
+                .attempt(STEPS_PER_TASK * fuel, |budget| {
+                    self.timed.run(&self.skeleton, budget)
+                })?
                 .is_none() => {}
             None => stack.extend(self.enter(run, true)?),
         }
@@ -244,7 +269,10 @@ impl<'r> Generator<'r> {
                 fresh = false;
                 continue;
             };
-            if self.chase_last_rank(frame, std::mem::take(&mut fresh), run).is_err() {
+            if self
+                .chase_last_rank(frame, std::mem::take(&mut fresh), run)
+                .is_err()
+            {
                 stack
                     .pop()
                     .into_iter()
@@ -252,15 +280,24 @@ impl<'r> Generator<'r> {
                 continue;
             }
             frame.cursor = after;
-            let link = self.skeleton.head(self.skeleton.spine - 1, step.head.into());
+            let link = self
+                .skeleton
+                .head(self.skeleton.spine - 1, step.head.into());
             if self.timed.derivation.rank_of(&link) != Some(self.path.len() as Rank) {
-                frame.cursor = Cursor { head: usize::from(step.head) + 1, reader: 0 };
+                frame.cursor = Cursor {
+                    head: usize::from(step.head) + 1,
+                    reader: 0,
+                };
                 continue;
             }
             let mark = frame.mark;
             let entered = self.extend(step, mark, run).and_then(|admitted| {
                 fresh = admitted == Some(true);
-                if admitted.is_some() { self.enter(run, false) } else { Ok(None) }
+                if admitted.is_some() {
+                    self.enter(run, false)
+                } else {
+                    Ok(None)
+                }
             });
             match entered {
                 Ok(Some(frame)) => stack.push(frame),
@@ -285,9 +322,11 @@ impl<'r> Generator<'r> {
         if frames.len() > LONG || frames.iter().any(|frame| frame.unjudged) {
             return Err(Halt);
         }
-        run.parts.extend((base + 1..).zip(frames).map(|(length, frame)| {
-            self.guide.task(self.path[..length].to_vec(), Some(frame.cursor))
-        }));
+        run.parts
+            .extend((base + 1..).zip(frames).map(|(length, frame)| {
+                self.guide
+                    .task(self.path[..length].to_vec(), Some(frame.cursor))
+            }));
         Ok(())
     }
 
@@ -299,10 +338,17 @@ impl<'r> Generator<'r> {
             while let Some(&(rule, body)) = readers.get(cursor.reader) {
                 cursor.reader += 1;
                 if self.guide.potential(self.path.len() + 1, rule) > floor {
-                    return Some(Step { rule, head: cursor.head as u16, body: body as u16 });
+                    return Some(Step {
+                        rule,
+                        head: cursor.head as u16,
+                        body: body as u16,
+                    });
                 }
             }
-            *cursor = Cursor { head: cursor.head + 1, reader: 0 };
+            *cursor = Cursor {
+                head: cursor.head + 1,
+                reader: 0,
+            };
         }
     }
 
@@ -314,7 +360,10 @@ impl<'r> Generator<'r> {
         fresh: bool,
         run: &mut Run,
     ) -> Result<(), Halt> {
-        if let Some((prefix, _)) = frame.chased.filter(|&(_, rebuilds)| rebuilds == self.rebuilds) {
+        if let Some((prefix, _)) = frame
+            .chased
+            .filter(|&(_, rebuilds)| rebuilds == self.rebuilds)
+        {
             self.timed.derivation.truncate(prefix);
             return Ok(());
         }
@@ -325,7 +374,8 @@ impl<'r> Generator<'r> {
             })?;
         }
         run.attempt(pool::fuel(run.level), |budget| {
-            self.timed.advance(&self.skeleton, &[self.skeleton.spine - 1], budget)
+            self.timed
+                .advance(&self.skeleton, &[self.skeleton.spine - 1], budget)
         })?;
         frame.chased = Some((self.timed.derivation.prefix(), self.rebuilds));
         Ok(())
@@ -339,7 +389,9 @@ impl<'r> Generator<'r> {
             Ok(None)
         } else if self.skeleton.is_specialised(before) {
             Ok(run
-                .attempt(fuel, |budget| self.completer.timed.run(&self.skeleton, budget))?
+                .attempt(fuel, |budget| {
+                    self.completer.timed.run(&self.skeleton, budget)
+                })?
                 .map(|_| false))
         } else {
             Ok(run
@@ -357,7 +409,10 @@ impl<'r> Generator<'r> {
         let alive = if length > reached && !unjudged {
             self.judge(run)?
         } else if length <= LONG
-            && self.skeleton.sockets(length - 1).any(|(_, source)| source == Source::Open)
+            && self
+                .skeleton
+                .sockets(length - 1)
+                .any(|(_, source)| source == Source::Open)
             && length > 1
         {
             // Only for pruning, so giving up on it is harmless.
@@ -391,13 +446,14 @@ impl<'r> Generator<'r> {
             |found: Counterexample, budget: &mut Budget| aim.accept(found, self.guide, budget);
         let seed = run.level as u64;
         match run.attempt(4 * pool::fuel(run.level), |budget| {
-            self.completer.complete(&mut self.skeleton, seed, &mut accept, budget)
+            self.completer
+                .complete(&mut self.skeleton, seed, &mut accept, budget)
         }) {
             Ok(Completion::Impossible) => return Ok(false),
             Ok(Completion::Declined) => return Ok(true),
-            Ok(Completion::Accepted(found)) => {
-                self.candidates.extend((aim != Aim::Spines).then_some(found))
-            }
+            Ok(Completion::Accepted(found)) => self
+                .candidates
+                .extend((aim != Aim::Spines).then_some(found)),
             Err(Halt) if aim == Aim::Spines => {}
             Err(Halt) => return Err(Halt),
         }

@@ -21,14 +21,18 @@ pub(super) fn as_facts(skeleton: &mut Skeleton, budget: &mut Budget) -> Result<b
         budget.spend(2)?;
         for socket in open_sockets(skeleton, node) {
             let atom = skeleton.body(socket);
-            if let Some(source) =
-                outputs.get(&atom).copied().or((!atom.has_null()).then_some(Source::Leaf))
+            if let Some(source) = outputs
+                .get(&atom)
+                .copied()
+                .or((!atom.has_null()).then_some(Source::Leaf))
             {
                 decided |= skeleton.decide(socket, source);
             }
         }
         for head in 0..skeleton.rules[skeleton.rule(node)].head.len() {
-            outputs.entry(skeleton.head(node, head)).or_insert(Source::Output { node, head });
+            outputs
+                .entry(skeleton.head(node, head))
+                .or_insert(Source::Output { node, head });
         }
     }
     Ok(decided)

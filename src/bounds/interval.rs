@@ -1,14 +1,12 @@
 //! What is known of one problem's least bound.
 
 use super::generator::Range;
-use crate::Variant;
 use crate::analysis::Unbounded;
 use crate::derivation::Counterexample;
-use crate::logic::Rank;
-use crate::variant::Applicability;
+use crate::logic::{Applicability, Rank, Variant};
 
 /// Is the depth bounded for all derivations of a variant, or for some derivation on each factbase?
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 pub(super) struct Problem {
     pub variant: Variant,
     pub exists: bool,
@@ -22,7 +20,10 @@ impl Problem {
             Applicability::Oblivious | Applicability::SemiOblivious if exists => {
                 Problem::new(variant.breadth_first(), false)
             }
-            _ => Problem { variant, exists: exists && variant != Variant::Core },
+            _ => Problem {
+                variant,
+                exists: exists && variant != Variant::Core,
+            },
         }
     }
 
@@ -44,13 +45,19 @@ impl Problem {
             Variant::E | Variant::BfE => Variant::R,
             _ => Variant::BfR,
         };
-        self.is_open().then_some(Problem { variant, exists: false })
+        self.is_open().then_some(Problem {
+            variant,
+            exists: false,
+        })
     }
 
     /// Whether a bound for `self` is one for `other`.
     pub fn implies(self, other: Problem) -> bool {
         self == other
-            || !self.is_open() && self.variant.implies(other.stronger().unwrap_or(other).variant)
+            || !self.is_open()
+                && self
+                    .variant
+                    .implies(other.stronger().unwrap_or(other).variant)
     }
 }
 
@@ -77,7 +84,14 @@ pub(super) struct Interval {
 
 impl Interval {
     pub fn new(problem: Problem) -> Interval {
-        Interval { problem, lower: 0, witness: None, minimal: false, upper: None, unbounded: None }
+        Interval {
+            problem,
+            lower: 0,
+            witness: None,
+            minimal: false,
+            upper: None,
+            unbounded: None,
+        }
     }
 
     pub fn limit(&mut self, upper: Rank, proof: Proof) {
@@ -88,6 +102,8 @@ impl Interval {
 
     pub fn is_settled(&self, range: Range) -> bool {
         self.lower >= range.target
-            || self.upper.is_some_and(|(upper, _)| upper <= self.lower.max(range.floor))
+            || self
+                .upper
+                .is_some_and(|(upper, _)| upper <= self.lower.max(range.floor))
     }
 }

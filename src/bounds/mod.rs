@@ -17,16 +17,18 @@ mod timed;
 mod witness;
 
 use serde::{Deserialize, Serialize};
-
-pub use witness::{Step, Verification, Witness, verify};
+pub use witness::{Verification, Witness, verify};
 
 use self::generator::{Guide, Range};
 use self::interval::{Interval, Problem};
 use self::search::Search;
 use crate::analysis::{Heights, Unbounded};
-use crate::limits::with_deep_stack;
-use crate::logic::Rank;
-use crate::{Error, KnowledgeBase, Options, StopReason, Variant};
+use crate::error::Error;
+use crate::formats::KnowledgeBase;
+use crate::limits::{StopReason, with_deep_stack};
+use crate::logic::{Rank, Variant};
+use crate::options::Options;
+use crate::workers::{Digest, Task};
 
 /// Whether a rule set is k-bounded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -126,11 +128,20 @@ fn search(
     let governor = options.governor();
     let heights = with_deep_stack(|| Heights::new(&kb.rules, &governor));
     let guide = Guide::new(&kb.rules, heights);
-    let search = Search { guide: &guide, problems, range, refutes, governor: &governor };
-    let task: [(&str, &dyn std::fmt::Debug); 3] =
-        [("command", &"check"), ("question", &problems), ("k", &(range.floor, range.target))];
+    let search = Search {
+        guide: &guide,
+        problems,
+        range,
+        refutes,
+        governor: &governor,
+    };
+    let task = Task::Search {
+        questions: Digest::of(&problems),
+        floor: range.floor,
+        target: range.target,
+    };
     Ok(options
-        .site(kb, &governor, &task)
+        .site(kb, &governor, task)
         .run(|crew| search.run(crew), |crew| search.run(crew).map(drop))?
         .0)
 }
@@ -160,8 +171,16 @@ pub fn check_exists(kb: &KnowledgeBase, k: u64, options: &Options) -> Result<Che
 fn decide(kb: &KnowledgeBase, k: u64, exists: bool, options: &Options) -> Result<Check, Error> {
     let (variant, floor) = (options.variant, clamp(k));
     let problem = Problem::new(variant, exists);
-    let (intervals, stopped) =
-        search(kb, &[problem], Range { floor, target: floor + 1 }, false, options)?;
+    let (intervals, stopped) = search(
+        kb,
+        &[problem],
+        Range {
+            floor,
+            target: floor + 1,
+        },
+        false,
+        options,
+    )?;
     let interval = &intervals[0];
     let mut check = Check {
         variant,
@@ -176,16 +195,21 @@ fn decide(kb: &KnowledgeBase, k: u64, exists: bool, options: &Options) -> Result
     match (&interval.witness, interval.upper) {
         (Some(found), _) if u64::from(found.depth) > k => {
             let witness = Witness::new(kb, problem.variant, found);
-            (check.verdict, check.reason, check.minimal) =
-                (Verdict::NotBounded, reason::deep(kb, &witness), interval.minimal);
+            (check.verdict, check.reason, check.minimal) = (
+                Verdict::NotBounded,
+                reason::deep(kb, &witness),
+                interval.minimal,
+            );
             if problem.variant != variant {
                 check.reason += " No other order of triggers is shallower.";
             }
             check.witness = Some(witness);
         }
         (_, Some((upper, proof))) if upper <= floor => {
-            (check.verdict, check.reason) =
-                (Verdict::Bounded, reason::shallow(upper, proof, Problem { variant, exists }))
+            (check.verdict, check.reason) = (
+                Verdict::Bounded,
+                reason::shallow(upper, proof, Problem { variant, exists }),
+            )
         }
         _ => (check.reason, check.stopped) = (reason::undecided(interval, stopped), stopped),
     }
@@ -210,14 +234,21 @@ pub fn bound(
     options: &Options,
 ) -> Result<Bounds, Error> {
     let variants: indexmap::IndexSet<Variant> = variants.iter().copied().collect();
-    let problems: Vec<Problem> =
-        variants.iter().map(|&variant| Problem::new(variant, false)).collect();
-    let range = Range { floor: 0, target: clamp(max_k) + 1 };
+    let problems: Vec<Problem> = variants
+        .iter()
+        .map(|&variant| Problem::new(variant, false))
+        .collect();
+    let range = Range {
+        floor: 0,
+        target: clamp(max_k) + 1,
+    };
     let (intervals, stopped) = search(kb, &problems, range, true, options)?;
     let bound = |interval: &Interval| {
         let Interval { problem, lower, .. } = *interval;
-        let witness =
-            interval.witness.as_ref().map(|found| Witness::new(kb, problem.variant, found));
+        let witness = interval
+            .witness
+            .as_ref()
+            .map(|found| Witness::new(kb, problem.variant, found));
         let settled = interval.is_settled(range) || interval.unbounded.is_some();
         let deep = witness.as_ref().map(|witness| reason::deep(kb, witness));
         let rest = match interval.upper {
@@ -230,11 +261,18 @@ pub fn bound(
             lower,
             upper: interval.upper.map(|(upper, _)| upper),
             unbounded: interval.unbounded.is_some(),
-            blame: interval.unbounded.as_ref().map(Unbounded::numbers).unwrap_or_default(),
+            blame: interval
+                .unbounded
+                .as_ref()
+                .map(Unbounded::numbers)
+                .unwrap_or_default(),
             reason: rest.into_iter().chain(deep).collect::<Vec<_>>().join(" "),
             witness,
             stopped: stopped.filter(|_| !settled),
         }
     };
-    Ok(Bounds { bounds: intervals[..problems.len()].iter().map(bound).collect(), max_k })
+    Ok(Bounds {
+        bounds: intervals[..problems.len()].iter().map(bound).collect(),
+        max_k,
+    })
 }

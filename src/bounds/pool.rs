@@ -5,7 +5,8 @@
 //! finished in the end.
 
 use std::collections::BinaryHeap;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::logic::{Rank, RuleId};
@@ -42,7 +43,12 @@ pub(super) struct Task {
 
 impl Task {
     pub fn new(path: Vec<Step>, resume: Option<Cursor>, potential: Rank) -> Task {
-        Task { length: path.len(), potential, path: std::cmp::Reverse(path), resume }
+        Task {
+            length: path.len(),
+            potential,
+            path: std::cmp::Reverse(path),
+            resume,
+        }
     }
 
     fn size(&self) -> usize {
@@ -70,7 +76,8 @@ struct State {
 
 impl State {
     fn push(&mut self, level: usize, task: Task) {
-        self.levels.resize_with(self.levels.len().max(level + 1), Level::default);
+        self.levels
+            .resize_with(self.levels.len().max(level + 1), Level::default);
         self.steps += task.size();
         self.levels[level].tasks.push(task);
     }
@@ -113,14 +120,21 @@ impl Pool {
     pub fn take(&self, floor: Rank) -> Next {
         let state = &mut *self.state();
         loop {
-            let waiting =
-                state.levels.iter_mut().enumerate().filter(|(_, level)| !level.tasks.is_empty());
+            let waiting = state
+                .levels
+                .iter_mut()
+                .enumerate()
+                .filter(|(_, level)| !level.tasks.is_empty());
             let next =
                 waiting.min_by_key(|(number, level)| level.spent.saturating_add(2 * fuel(*number)));
             let Some((number, task)) =
                 next.and_then(|(number, level)| Some((number, level.tasks.pop()?)))
             else {
-                return if state.running > 0 { Next::Wait } else { Next::Finished };
+                return if state.running > 0 {
+                    Next::Wait
+                } else {
+                    Next::Finished
+                };
             };
             state.steps -= task.size();
             if task.potential > floor {

@@ -6,8 +6,7 @@
 use super::skeleton::{Skeleton, Source};
 use crate::derivation::{Counterexample, Derivation, Prefix, Trigger, is_satisfied};
 use crate::limits::{Budget, Halt};
-use crate::logic::{Atom, AtomId, Pattern, Rank};
-use crate::variant::Applicability;
+use crate::logic::{Applicability, Atom, AtomId, Pattern, Rank};
 
 struct Item {
     trigger: Trigger,
@@ -26,8 +25,11 @@ fn order(
     items: &[Item],
     budget: &mut Budget,
 ) -> Result<Option<Vec<usize>>, Halt> {
-    let (rules, before, permanent) =
-        (derivation.rules, derivation.prefix(), derivation.facts().len());
+    let (rules, before, permanent) = (
+        derivation.rules,
+        derivation.prefix(),
+        derivation.facts().len(),
+    );
     let mut ids = |atoms: &mut dyn Iterator<Item = Atom>| -> Vec<AtomId> {
         let id = |atom: Atom| {
             derivation.assume(&atom, Rank::MAX);
@@ -37,7 +39,12 @@ fn order(
     };
     let atoms: Vec<_> = items
         .iter()
-        .map(|item| (ids(&mut item.trigger.support(rules)), ids(&mut item.trigger.output(rules))))
+        .map(|item| {
+            (
+                ids(&mut item.trigger.support(rules)),
+                ids(&mut item.trigger.output(rules)),
+            )
+        })
         .collect();
     let facts = derivation.facts();
     let (mut providers, mut consumers) = (vec![0; facts.len() - permanent], vec![0; items.len()]);
@@ -45,7 +52,10 @@ fn order(
         .iter()
         .flat_map(|(support, output)| support.iter().chain(output))
         .for_each(|&atom| providers[atom] += 1);
-    items.iter().flat_map(|item| &item.sources).for_each(|&source| consumers[source] += 1);
+    items
+        .iter()
+        .flat_map(|item| &item.sources)
+        .for_each(|&source| consumers[source] += 1);
 
     let (mut left, mut order): (Vec<usize>, _) = ((0..items.len()).collect(), Vec::new());
     while !left.is_empty() {
@@ -59,9 +69,20 @@ fn order(
             budget.spend(4 * (support.len() + output.len()))?;
             output.iter().for_each(|&atom| providers[atom] -= 1);
             let visible = |id: AtomId| id < permanent || providers[id - permanent] > 0;
-            let Item { trigger, checked, taken, sources } = &items[i];
-            let others = Pattern { target: facts, limit: AtomId::MAX, visible };
-            if taken.iter().any(|atom| facts.find(atom).is_some_and(visible))
+            let Item {
+                trigger,
+                checked,
+                taken,
+                sources,
+            } = &items[i];
+            let others = Pattern {
+                target: facts,
+                limit: AtomId::MAX,
+                visible,
+            };
+            if taken
+                .iter()
+                .any(|atom| facts.find(atom).is_some_and(visible))
                 || *checked
                     && is_satisfied(&rules[trigger.rule], &trigger.binding, &others, budget)?
             {
@@ -106,7 +127,11 @@ pub(super) fn in_any_order(
     derivation: &mut Derivation,
     budget: &mut Budget,
 ) -> Result<Option<Vec<usize>>, Halt> {
-    if !restart(derivation, &leaves(skeleton, |source, _| source == Source::Leaf), budget)? {
+    if !restart(
+        derivation,
+        &leaves(skeleton, |source, _| source == Source::Leaf),
+        budget,
+    )? {
         return Ok(None);
     }
     let item = |node: usize| Item {
@@ -118,7 +143,9 @@ pub(super) fn in_any_order(
     };
     let mut items: Vec<Item> = (0..skeleton.nodes.len()).map(item).collect();
     if applicability != Applicability::Restricted
-        && !items.iter().all(|item| derivation.reserve_nulls(&item.trigger))
+        && !items
+            .iter()
+            .all(|item| derivation.reserve_nulls(&item.trigger))
     {
         return Ok(None);
     }
@@ -140,7 +167,9 @@ pub(super) fn apply_in_order(
 ) -> Result<Option<Counterexample>, Halt> {
     for &node in order {
         let trigger = skeleton.trigger(node);
-        let Ok(rank) = derivation.rank_of_trigger(&trigger) else { return Ok(None) };
+        let Ok(rank) = derivation.rank_of_trigger(&trigger) else {
+            return Ok(None);
+        };
         derivation.apply(trigger, rank, budget)?;
     }
     Ok(top(skeleton, derivation))
@@ -149,8 +178,9 @@ pub(super) fn apply_in_order(
 /// The ancestry of an atom that the last node of the spine has produced at its rank.
 pub(super) fn top(skeleton: &Skeleton, derivation: &Derivation) -> Option<Counterexample> {
     let trigger = skeleton.trigger(skeleton.spine - 1);
-    let mut output =
-        trigger.output(skeleton.rules).filter_map(|atom| derivation.facts().find(&atom));
+    let mut output = trigger
+        .output(skeleton.rules)
+        .filter_map(|atom| derivation.facts().find(&atom));
     output
         .find(|&atom| derivation.rank(atom) == skeleton.spine as Rank)
         .map(|atom| derivation.ancestry(atom))
@@ -169,15 +199,24 @@ pub(super) fn rank_by_rank(
     });
     restart(derivation, &facts, budget)?;
     let is_ordered = |&node: &usize| !skeleton.is_datalog(node) || node + 1 == skeleton.spine;
-    let mut waiting: Vec<Trigger> =
-        (0..skeleton.nodes.len()).filter(is_ordered).map(|node| skeleton.trigger(node)).collect();
+    let mut waiting: Vec<Trigger> = (0..skeleton.nodes.len())
+        .filter(is_ordered)
+        .map(|node| skeleton.trigger(node))
+        .collect();
     for rank in 1..=skeleton.spine as Rank {
         budget.spend(4 * waiting.len())?;
         let ready = waiting.extract_if(.., |trigger| derivation.rank_of_trigger(trigger).is_ok());
         let items: Vec<Item> = ready
-            .map(|trigger| Item { trigger, checked: true, taken: Vec::new(), sources: Vec::new() })
+            .map(|trigger| Item {
+                trigger,
+                checked: true,
+                taken: Vec::new(),
+                sources: Vec::new(),
+            })
             .collect();
-        let Some(order) = order(derivation, &items, budget)? else { return Ok(None) };
+        let Some(order) = order(derivation, &items, budget)? else {
+            return Ok(None);
+        };
         order
             .into_iter()
             .try_for_each(|i| derivation.apply(items[i].trigger.clone(), rank, budget))?;

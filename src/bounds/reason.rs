@@ -2,9 +2,9 @@
 
 use super::interval::{Interval, Problem, Proof};
 use super::witness::Witness;
-use crate::formats::{count, rule_list};
-use crate::logic::Rank;
-use crate::{KnowledgeBase, StopReason, Variant};
+use crate::formats::{KnowledgeBase, count, rule_list};
+use crate::limits::StopReason;
+use crate::logic::{Rank, Variant};
 
 pub(super) fn deep(kb: &KnowledgeBase, witness: &Witness) -> String {
     let (facts, Witness { variant, depth, .. }) = (count(witness.facts.len(), "fact"), witness);
@@ -13,7 +13,9 @@ pub(super) fn deep(kb: &KnowledgeBase, witness: &Witness) -> String {
             "From {facts}, rank {depth} of the chase says something that no lower rank does, so no chase in any order finishes before it."
         );
     }
-    let atom = witness.deepest(kb).map_or_else(|| "an atom".to_owned(), |atom| kb.show_fact(&atom));
+    let atom = witness
+        .deepest(kb)
+        .map_or_else(|| "an atom".to_owned(), |atom| kb.show_fact(&atom));
     let verb = if matches!(variant, Variant::BfO | Variant::BfSo) {
         "first derives"
     } else {
@@ -24,7 +26,11 @@ pub(super) fn deep(kb: &KnowledgeBase, witness: &Witness) -> String {
 }
 
 pub(super) fn shallow(upper: Rank, proof: Proof, asked: Problem) -> String {
-    let stop = if asked.exists { "some run of the chase stops" } else { "the chase stops" };
+    let stop = if asked.exists {
+        "some run of the chase stops"
+    } else {
+        "the chase stops"
+    };
     let why = match proof {
         Proof::Dependencies if upper == 0 => "no rule can produce an atom".to_owned(),
         Proof::Dependencies => format!(
@@ -45,11 +51,21 @@ pub(super) fn shallow(upper: Rank, proof: Proof, asked: Problem) -> String {
 pub(super) fn undecided(interval: &Interval, stopped: Option<StopReason>) -> String {
     let known = match interval.upper {
         Some((upper, _)) => format!("The least bound is between {} and {upper}.", interval.lower),
-        None => format!("The least bound, if there is one, is at least {}.", interval.lower),
+        None => format!(
+            "The least bound, if there is one, is at least {}.",
+            interval.lower
+        ),
     };
     let problem = interval.problem;
-    let name =
-        format!("{}{}", if problem.exists { "some derivation of " } else { "" }, problem.variant);
+    let name = format!(
+        "{}{}",
+        if problem.exists {
+            "some derivation of "
+        } else {
+            ""
+        },
+        problem.variant
+    );
     let why = match (stopped, problem.stronger()) {
         (Some(stopped), None) => format!("The search did not finish: {stopped}."),
         (None, None) => "The search found a deeper candidate, but could not replay it.".to_owned(),

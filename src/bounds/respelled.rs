@@ -4,8 +4,7 @@
 //! `"a"@en`.
 
 use super::{Verification, Witness};
-use crate::formats::spelling;
-use crate::{Fact, KnowledgeBase};
+use crate::formats::{Fact, KnowledgeBase, spelling};
 
 /// Replays the witness as it is and, if that fails, with the constants that the rules mean. Either
 /// replay is a full one, so what it accepts is a witness.
@@ -19,17 +18,26 @@ pub(super) fn verify_either(
         return first;
     }
     let second = replay(&respelled(kb, witness));
-    if second.valid == Some(false) { first } else { second }
+    if second.valid == Some(false) {
+        first
+    } else {
+        second
+    }
 }
 
 fn respelled(kb: &KnowledgeBase, witness: &Witness) -> Witness {
     let respell = |spelled: &str| {
         let meant = spelling::key_of_dlgp(spelled).and_then(|key| kb.respelled.get(&key));
-        meant.map_or(spelled.into(), |key| spelling::dlgp(key)).into_owned()
+        meant
+            .map_or(spelled.into(), |key| spelling::dlgp(key))
+            .into_owned()
     };
     let mut witness = witness.clone();
     for fact in &mut witness.facts {
-        *fact = Fact::new(respell(fact.predicate()), fact.terms().iter().map(|term| respell(term)));
+        *fact = Fact::new(
+            respell(fact.predicate()),
+            fact.terms().iter().map(|term| respell(term)),
+        );
     }
     for (_, image) in witness.steps.iter_mut().flat_map(|step| &mut step.binding) {
         *image = respell(image);

@@ -13,11 +13,11 @@ use super::generator::{Aim, Generator, Guide, Range};
 use super::interval::{Interval, Problem, Proof};
 use super::pool::Pool;
 use crate::analysis::{Prover, UNLIMITED, Unbounded};
-use crate::dataflow::Crew;
 use crate::derivation::Counterexample;
-use crate::limits::Governor;
-use crate::logic::Rank;
-use crate::{Error, StopReason, Variant};
+use crate::error::Error;
+use crate::limits::{Governor, StopReason};
+use crate::logic::{Rank, Variant};
+use crate::workers::Crew;
 
 const FIRST_SLICE: Duration = Duration::from_millis(10);
 const LONGEST_SLICE: Duration = Duration::from_millis(250);
@@ -73,15 +73,27 @@ impl Track<'_> {
 impl<'s> Search<'s> {
     /// Returns an interval for each problem, and then for those that they depend on.
     pub fn run(&self, crew: &mut Crew) -> Result<(Vec<Interval>, Option<StopReason>), Error> {
-        let mut intervals: Vec<Interval> =
-            self.problems.iter().map(|&problem| Interval::new(problem)).collect();
-        for problem in self.problems.iter().filter_map(|problem| problem.stronger()) {
+        let mut intervals: Vec<Interval> = self
+            .problems
+            .iter()
+            .map(|&problem| Interval::new(problem))
+            .collect();
+        for problem in self
+            .problems
+            .iter()
+            .filter_map(|problem| problem.stronger())
+        {
             if !intervals.iter().any(|interval| interval.problem == problem) {
                 intervals.push(Interval::new(problem));
             }
         }
-        let tallest =
-            self.guide.rules.iter().map(|(rule, _)| self.guide.heights.of(rule)).max().unwrap_or(0);
+        let tallest = self
+            .guide
+            .rules
+            .iter()
+            .map(|(rule, _)| self.guide.heights.of(rule))
+            .max()
+            .unwrap_or(0);
         intervals
             .iter_mut()
             .filter(|_| tallest < UNLIMITED)
@@ -98,7 +110,10 @@ impl<'s> Search<'s> {
             let needed = |track: &&mut Track| {
                 !track.finished && self.is_open(track.problem, &intervals) && is_worthwhile(track)
             };
-            let track = tracks.iter_mut().filter(needed).min_by_key(|track| track.due());
+            let track = tracks
+                .iter_mut()
+                .filter(needed)
+                .min_by_key(|track| track.due());
             // A unit of fuel takes about 40 ns, and the proofs get about a quarter of the time.
             let is_due = if track.is_some() {
                 elapsed.as_nanos() > 400 * u128::from(fuel)
@@ -114,12 +129,17 @@ impl<'s> Search<'s> {
             self.report(&intervals);
         }
         drop(tracks);
-        self.judge().shrink(crew, &mut intervals[..self.problems.len()], self.range)?;
+        self.judge()
+            .shrink(crew, &mut intervals[..self.problems.len()], self.range)?;
         Ok((intervals, stopped))
     }
 
     fn judge(&self) -> Judge<'s> {
-        Judge { rules: self.guide.rules, horizon: &self.guide.horizon, governor: self.governor }
+        Judge {
+            rules: self.guide.rules,
+            horizon: &self.guide.horizon,
+            governor: self.governor,
+        }
     }
 
     /// Tries to prove that the problems without an upper bound have none. False if there are none.
@@ -137,22 +157,26 @@ impl<'s> Search<'s> {
         if open.is_empty() {
             return Ok(false);
         }
-        let variants: Vec<Variant> = open.iter().map(|interval| interval.problem.variant).collect();
-        let steps =
-            open.iter().flat_map(|interval| &interval.witness).flat_map(|witness| &witness.steps);
+        let variants: Vec<Variant> = open
+            .iter()
+            .map(|interval| interval.problem.variant)
+            .collect();
+        let steps = open
+            .iter()
+            .flat_map(|interval| &interval.witness)
+            .flat_map(|witness| &witness.steps);
         let suspects: Vec<_> = steps.map(|(trigger, _)| trigger.rule).collect();
         let attempt = || {
-            prover.get_or_insert_with(|| Prover::new(self.guide.rules)).attempt(
-                &variants,
-                &suspects,
-                fuel,
-                self.governor,
-            )
+            prover
+                .get_or_insert_with(|| Prover::new(self.guide.rules))
+                .attempt(&variants, &suspects, fuel, self.governor)
         };
         let proofs: Vec<Unbounded> = crew.alone(attempt)?;
         for interval in &mut open {
-            interval.unbounded =
-                proofs.iter().find(|proof| proof.cause.covers(interval.problem.variant)).cloned();
+            interval.unbounded = proofs
+                .iter()
+                .find(|proof| proof.cause.covers(interval.problem.variant))
+                .cloned();
         }
         Ok(true)
     }
@@ -174,8 +198,7 @@ impl<'s> Search<'s> {
         intervals: &mut [Interval],
     ) -> Result<Option<StopReason>, Error> {
         let (started, first) = (Instant::now(), track.running.is_none());
-        let (process, processes) =
-            (crew.index() / crew.local_peers, crew.peers() / crew.local_peers);
+        let (process, processes) = (crew.process(), crew.processes());
         let (pool, generator) = track.running.get_or_insert_with(|| {
             let pool =
                 crew.common(|| Pool::new(self.guide.roots().skip(process).step_by(processes)));
@@ -183,16 +206,21 @@ impl<'s> Search<'s> {
         });
         pool.reach(intervals[track.problem].lower);
         // One worker starts alone, so that an easy problem always gets the same witness.
-        if !first || crew.index().is_multiple_of(crew.local_peers) {
+        if !first || crew.is_first_in_process() {
             let length = (track.elapsed / 4).clamp(FIRST_SLICE, LONGEST_SLICE);
             generator.work(pool, self.range, Instant::now() + length, self.governor);
         }
-        let found = generator.candidates.split_off(generator.candidates.len().saturating_sub(4));
+        let found = generator
+            .candidates
+            .split_off(generator.candidates.len().saturating_sub(4));
         generator.candidates.clear();
         let mut candidates: Vec<Counterexample> =
             crew.share(found)?.into_iter().flatten().collect();
-        let potential =
-            if crew.index().is_multiple_of(crew.local_peers) { pool.potential() } else { 0 };
+        let potential = if crew.is_first_in_process() {
+            pool.potential()
+        } else {
+            0
+        };
         let reports = crew.share(Progress {
             reached: pool.reached(),
             potential,
@@ -200,7 +228,10 @@ impl<'s> Search<'s> {
             elapsed: started.elapsed(),
         })?;
         let most = |part: fn(&Progress) -> Rank| reports.iter().map(part).max().unwrap_or(0);
-        let (reached, potential) = (most(|report| report.reached), most(|report| report.potential));
+        let (reached, potential) = (
+            most(|report| report.reached),
+            most(|report| report.potential),
+        );
         pool.reach(reached);
         track.elapsed += reports[0].elapsed;
         track.fruitless = if candidates.is_empty() {
@@ -223,7 +254,8 @@ impl<'s> Search<'s> {
         }
         candidates.retain(|candidate| candidate.depth > intervals[track.problem].lower);
         if !candidates.is_empty() {
-            self.judge().admit(crew, candidates, track.problem, intervals, self.range)?;
+            self.judge()
+                .admit(crew, candidates, track.problem, intervals, self.range)?;
         }
         Ok(reports.iter().find_map(|report| report.stopped))
     }
@@ -234,10 +266,17 @@ impl<'s> Search<'s> {
                 .upper
                 .as_ref()
                 .map_or_else(String::new, |(upper, _)| format!(" of at most {upper}"));
-            format!("{} at depth {}{upper}", interval.problem.variant, interval.lower)
+            format!(
+                "{} at depth {}{upper}",
+                interval.problem.variant, interval.lower
+            )
         };
         self.governor.monitor.report(
-            intervals[..self.problems.len()].iter().map(show).collect::<Vec<_>>().join(", "),
+            intervals[..self.problems.len()]
+                .iter()
+                .map(show)
+                .collect::<Vec<_>>()
+                .join(", "),
         );
     }
 }
@@ -248,7 +287,10 @@ fn tracks<'s>(intervals: &[Interval]) -> Vec<Track<'s>> {
     for (number, Interval { problem, .. }) in intervals.iter().enumerate() {
         let searches = match problem.variant {
             variant if problem.is_about_all_equivalent() => {
-                vec![(Variant::BfR, Aim::Outgrowing), (Variant::R, Aim::Equivalent(variant))]
+                vec![
+                    (Variant::BfR, Aim::Outgrowing),
+                    (Variant::R, Aim::Equivalent(variant)),
+                ]
             }
             _ if problem.is_open() => vec![(Variant::BfR, Aim::Outgrowing)],
             variant => vec![(variant, Aim::Exact), (variant, Aim::Spines)],

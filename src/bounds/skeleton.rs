@@ -101,11 +101,17 @@ impl<'r> Skeleton<'r> {
     }
 
     fn resolve(&self, node: usize, atom: &Atom) -> Atom {
-        atom.map(|term| self.unifier.resolve(term.under(&self.nodes[node].trigger.binding)))
+        atom.map(|term| {
+            self.unifier
+                .resolve(term.under(&self.nodes[node].trigger.binding))
+        })
     }
 
     pub fn body(&self, socket: Socket) -> Atom {
-        self.resolve(socket.node, &self.rules[self.rule(socket.node)].body[socket.body])
+        self.resolve(
+            socket.node,
+            &self.rules[self.rule(socket.node)].body[socket.body],
+        )
     }
 
     pub fn head(&self, node: usize, head: usize) -> Atom {
@@ -117,7 +123,10 @@ impl<'r> Skeleton<'r> {
         let Trigger { rule, binding } = &self.nodes[node].trigger;
         Trigger {
             rule: *rule,
-            binding: binding.iter().map(|&term| self.unifier.resolve(term)).collect(),
+            binding: binding
+                .iter()
+                .map(|&term| self.unifier.resolve(term))
+                .collect(),
         }
     }
 
@@ -135,17 +144,34 @@ impl<'r> Skeleton<'r> {
 
     /// The greatest rank of a spine node whose null is in the atom, or 0.
     pub fn birth(&self, atom: &Atom) -> Rank {
-        let makers =
-            atom.terms.iter().filter(|term| term.is_null()).map(|null| self.makers[null.index()]);
-        makers.map(|node| if node < self.spine { node as Rank + 1 } else { 1 }).max().unwrap_or(0)
+        let makers = atom
+            .terms
+            .iter()
+            .filter(|term| term.is_null())
+            .map(|null| self.makers[null.index()]);
+        makers
+            .map(|node| {
+                if node < self.spine {
+                    node as Rank + 1
+                } else {
+                    1
+                }
+            })
+            .max()
+            .unwrap_or(0)
     }
 
     fn push(&mut self, id: RuleId, feeds: Option<Socket>, link: Option<usize>) -> usize {
         let (rule, node) = (&self.rules[id], self.nodes.len());
         let mut binding: crate::derivation::Binding =
             (0..rule.universal).map(|_| self.unifier.fresh()).collect();
-        binding.extend((self.makers.len()..).take(rule.variables - rule.universal).map(Term::null));
-        self.makers.resize(self.makers.len() + rule.variables - rule.universal, node);
+        binding.extend(
+            (self.makers.len()..)
+                .take(rule.variables - rule.universal)
+                .map(Term::null),
+        );
+        self.makers
+            .resize(self.makers.len() + rule.variables - rule.universal, node);
         self.nodes.push(Node {
             trigger: Trigger { rule: id, binding },
             sources: smallvec::smallvec![Source::Open; rule.body.len()],
@@ -174,7 +200,13 @@ impl<'r> Skeleton<'r> {
         let node = self.push(rule, None, link.map(|(_, body)| body));
         self.spine += 1;
         link.is_none_or(|(head, body)| {
-            self.decide(Socket { node, body }, Source::Output { node: node - 1, head })
+            self.decide(
+                Socket { node, body },
+                Source::Output {
+                    node: node - 1,
+                    head,
+                },
+            )
         })
     }
 

@@ -5,11 +5,9 @@
 //! all of them. Without breadth-first completion the same holds for a bare spine.
 
 use super::skeleton::{Skeleton, Socket, Source};
-use crate::Variant;
 use crate::derivation::{Derivation, Horizon, Prefix};
 use crate::limits::{Budget, Halt};
-use crate::logic::{Atom, Rank, RuleSet};
-use crate::variant::Applicability;
+use crate::logic::{Applicability, Atom, Rank, RuleSet, Variant};
 
 /// An open atom, the latest rank that it can have, and whether the chase had it by then.
 #[derive(Clone, Copy, Debug)]
@@ -40,7 +38,9 @@ impl<'r> TimedChase<'r> {
     ) -> Result<Option<Vec<OpenAtom>>, Halt> {
         budget.spend(self.derivation.facts().len() + 4 * skeleton.nodes.len())?;
         self.derivation.truncate(Prefix::default());
-        let Some(deadlines) = skeleton.deadlines() else { return Ok(None) };
+        let Some(deadlines) = skeleton.deadlines() else {
+            return Ok(None);
+        };
         let mut existential = (0..skeleton.nodes.len()).filter(|&node| !skeleton.is_datalog(node));
         let by_key = self.variant.applicability() < Applicability::Restricted
             && skeleton.nodes.len() > skeleton.spine;
@@ -48,7 +48,10 @@ impl<'r> TimedChase<'r> {
         {
             return Ok(None);
         }
-        for (socket, _) in skeleton.all_sockets().filter(|(_, source)| *source == Source::Leaf) {
+        for (socket, _) in skeleton
+            .all_sockets()
+            .filter(|(_, source)| *source == Source::Leaf)
+        {
             if self.assume(skeleton, &skeleton.body(socket), 0).is_none() {
                 return Ok(None);
             }
@@ -58,7 +61,9 @@ impl<'r> TimedChase<'r> {
         let mut open = Vec::new();
         // The first node of each rank is that of the spine.
         for rank in nodes.chunk_by(|&a, &b| deadlines[a] == deadlines[b]) {
-            if !rank.iter().all(|&node| self.supply(skeleton, node, deadlines[node] - 1, &mut open))
+            if !rank
+                .iter()
+                .all(|&node| self.supply(skeleton, node, deadlines[node] - 1, &mut open))
                 || !self.admits(skeleton, rank[0], budget)?
             {
                 return Ok(None);
@@ -121,19 +126,30 @@ impl<'r> TimedChase<'r> {
         latest: Rank,
         open: &mut Vec<OpenAtom>,
     ) -> bool {
-        skeleton.sockets(node).filter(|(_, source)| *source == Source::Open).all(|(socket, _)| {
-            let free = self.assume(skeleton, &skeleton.body(socket), latest);
-            open.extend(free.map(|free| OpenAtom { socket, latest, free }));
-            free.is_some()
-        })
+        skeleton
+            .sockets(node)
+            .filter(|(_, source)| *source == Source::Open)
+            .all(|(socket, _)| {
+                let free = self.assume(skeleton, &skeleton.body(socket), latest);
+                open.extend(free.map(|free| OpenAtom {
+                    socket,
+                    latest,
+                    free,
+                }));
+                free.is_some()
+            })
     }
 
     /// The node of the spine has its rank, is applicable, and produces something.
     fn admits(&self, skeleton: &Skeleton, node: usize, budget: &mut Budget) -> Result<bool, Halt> {
         let on_time = |body: usize| {
-            self.derivation.rank_of(&skeleton.body(Socket { node, body })) == Some(node as Rank)
+            self.derivation
+                .rank_of(&skeleton.body(Socket { node, body }))
+                == Some(node as Rank)
         };
         Ok(skeleton.nodes[node].link.is_none_or(on_time)
-            && self.derivation.is_productive(&skeleton.trigger(node), budget)?)
+            && self
+                .derivation
+                .is_productive(&skeleton.trigger(node), budget)?)
     }
 }

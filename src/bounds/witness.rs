@@ -1,15 +1,15 @@
 //! Witnesses as users see and store them, and their verification.
 
 use hashbrown::HashMap;
-use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::respelled::verify_either;
 use crate::derivation::{Binding, Cause, Counterexample, Horizon, Trigger};
-use crate::formats::{Vocabulary, spelling};
-use crate::limits::with_deep_stack;
-use crate::logic::{Atom, Rank, RuleId, Term};
-use crate::{Error, Fact, KnowledgeBase, Options, StopReason, Variant};
+use crate::error::Error;
+use crate::formats::{Fact, KnowledgeBase, Step, Vocabulary, spelling};
+use crate::limits::{StopReason, with_deep_stack};
+use crate::logic::{Atom, Rank, RuleId, Term, Variant};
+use crate::options::Options;
 
 /// A factbase on which a chase reaches a depth, and the triggers that lead there.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -29,37 +29,6 @@ pub struct Witness {
     pub steps: Vec<Step>,
 }
 
-/// One trigger.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Step {
-    /// The rule's number, from 1.
-    pub rule: usize,
-    /// The trigger's rank.
-    pub rank: Rank,
-    /// Every variable of the rule with its image, spelled as in a [`Fact`].
-    #[serde(with = "in_order")]
-    pub binding: Vec<(String, String)>,
-}
-
-/// A list of pairs as a JSON object.
-mod in_order {
-    use serde::{Deserialize, Deserializer, Serializer};
-
-    pub fn serialize<S: Serializer>(
-        pairs: &[(String, String)],
-        serializer: S,
-    ) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(pairs.iter().map(|(key, value)| (key, value)))
-    }
-
-    pub fn deserialize<'d, D: Deserializer<'d>>(
-        deserializer: D,
-    ) -> Result<Vec<(String, String)>, D::Error> {
-        Ok(super::IndexMap::<String, String>::deserialize(deserializer)?.into_iter().collect())
-    }
-}
-
 /// The outcome of [`verify`].
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -70,49 +39,6 @@ pub struct Verification {
     pub step: Option<usize>,
     /// Why, in a sentence.
     pub reason: String,
-}
-
-impl Step {
-    pub(crate) fn new(kb: &KnowledgeBase, rule: RuleId, rank: Rank, images: &[String]) -> Step {
-        let origin = &kb.origins[rule.index()];
-        let image = |term: Term| {
-            kb.vocabulary.spelled(term).unwrap_or_else(|| images[term.index()].clone())
-        };
-        let own = origin
-            .variables
-            .iter()
-            .zip(images)
-            .map(|(name, image)| (name.to_string(), image.clone()));
-        let mut binding: Vec<_> = own
-            .chain(origin.aliases.iter().map(|(name, term)| (name.to_string(), image(*term))))
-            .collect();
-        binding.sort();
-        Step { rule: rule.number(), rank, binding }
-    }
-
-    /// By variable. Of two images for one, the first counts.
-    fn images(&self) -> HashMap<&str, &str> {
-        self.binding.iter().rev().map(|(variable, image)| (&**variable, &**image)).collect()
-    }
-
-    /// The trigger's support and its output, if the step fits its rule in `kb`.
-    pub fn atoms(&self, kb: &KnowledgeBase) -> Option<(Vec<Fact>, Vec<Fact>)> {
-        let index = self.rule.checked_sub(1).filter(|&index| index < kb.rule_count())?;
-        let by_name = self.images();
-        let images = kb.origins[index]
-            .variables
-            .iter()
-            .map(|name| by_name.get(&**name).copied())
-            .collect::<Option<Vec<&str>>>()?;
-        let facts = |atoms: &[Atom]| {
-            atoms
-                .iter()
-                .map(|atom| kb.vocabulary.fact(atom, |term| images[term.index()].to_owned()))
-                .collect()
-        };
-        let rule = &kb.rules.as_slice()[index];
-        Some((facts(&rule.body), facts(&rule.head)))
-    }
 }
 
 impl Witness {
@@ -146,7 +72,10 @@ impl Witness {
                 }
                 () => constants.next(),
             };
-            names.entry(term).or_insert_with(|| { fresh }().unwrap_or_default()).clone()
+            names
+                .entry(term)
+                .or_insert_with(|| { fresh }().unwrap_or_default())
+                .clone()
         };
         let predicate = |atom: &Atom| spelling::dlgp_name(kb.vocabulary.name(atom.predicate));
         let facts = found
@@ -155,7 +84,10 @@ impl Witness {
             .map(|atom| {
                 Fact::new(
                     predicate(atom),
-                    atom.terms.iter().map(|&term| name(term)).collect::<Vec<_>>(),
+                    atom.terms
+                        .iter()
+                        .map(|&term| name(term))
+                        .collect::<Vec<_>>(),
                 )
             })
             .collect();
@@ -164,7 +96,11 @@ impl Witness {
                 kb,
                 trigger.rule,
                 *rank,
-                &trigger.binding.iter().map(|&term| name(term)).collect::<Vec<_>>(),
+                &trigger
+                    .binding
+                    .iter()
+                    .map(|&term| name(term))
+                    .collect::<Vec<_>>(),
             )
         };
         Witness {
@@ -197,7 +133,10 @@ impl Witness {
 
     /// An atom of rank `depth`: one that the last such step is the first to output.
     pub fn deepest(&self, kb: &KnowledgeBase) -> Option<Fact> {
-        let last = self.steps.iter().rposition(|step| step.rank == self.depth)?;
+        let last = self
+            .steps
+            .iter()
+            .rposition(|step| step.rank == self.depth)?;
         let earlier: hashbrown::HashSet<Fact> = self.steps[..last]
             .iter()
             .filter_map(|step| step.atoms(kb))
@@ -222,21 +161,34 @@ fn trigger(
     vocabulary: &mut Vocabulary,
     step: &Step,
 ) -> Result<Trigger, String> {
-    let index = step.rule.checked_sub(1).filter(|&index| index < kb.rule_count());
+    let index = step
+        .rule
+        .checked_sub(1)
+        .filter(|&index| index < kb.rule_count());
     let rule = RuleId(index.ok_or_else(|| {
-        format!("there is no rule {}: the files have {}", step.rule, kb.rule_count())
+        format!(
+            "there is no rule {}: the files have {}",
+            step.rule,
+            kb.rule_count()
+        )
     })? as u32);
     if kb.rules[rule].head.is_empty() {
         return Err(format!("{} never applies", kb.name_of(rule)));
     }
     let origin = &kb.origins[rule.index()];
     let images = step.images();
-    let missing =
-        |name: &str| format!("the binding lacks the variable {name} of {}", kb.name_of(rule));
-    let binding = origin
-        .variables
-        .iter()
-        .map(|name| intern(vocabulary, images.get(&**name).ok_or_else(|| missing(name))?));
+    let missing = |name: &str| {
+        format!(
+            "the binding lacks the variable {name} of {}",
+            kb.name_of(rule)
+        )
+    };
+    let binding = origin.variables.iter().map(|name| {
+        intern(
+            vocabulary,
+            images.get(&**name).ok_or_else(|| missing(name))?,
+        )
+    });
     let binding: Binding = binding.collect::<Result<_, _>>()?;
     for (name, term) in &origin.aliases {
         if images
@@ -269,7 +221,10 @@ fn replay(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verificat
         ),
     };
     let (mut vocabulary, variant) = (kb.vocabulary.clone(), witness.variant);
-    let mut claim = Counterexample { depth: witness.depth, ..Counterexample::default() };
+    let mut claim = Counterexample {
+        depth: witness.depth,
+        ..Counterexample::default()
+    };
     for fact in &witness.facts {
         match fact.keys() {
             Ok((name, keys)) => claim.facts.push(Atom {
@@ -293,7 +248,12 @@ fn replay(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verificat
     }
     let governor = options.governor();
     let rejection = match (
-        claim.replay(&kb.rules, &Horizon::new(&kb.rules), variant, &mut governor.unmetered()),
+        claim.replay(
+            &kb.rules,
+            &Horizon::new(&kb.rules),
+            variant,
+            &mut governor.unmetered(),
+        ),
         unreadable,
     ) {
         (Ok(Err(rejection)), _) if rejection.step.is_some() => rejection,
@@ -315,11 +275,16 @@ fn replay(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verificat
                 "The replay did not finish: {}.",
                 governor.stopped().unwrap_or(StopReason::Timeout)
             );
-            return Verification { valid: None, step: None, reason };
+            return Verification {
+                valid: None,
+                step: None,
+                reason,
+            };
         }
     };
-    let rule =
-        rejection.step.map_or_else(String::new, |step| kb.rule_name(witness.steps[step].rule));
+    let rule = rejection
+        .step
+        .map_or_else(String::new, |step| kb.rule_name(witness.steps[step].rule));
     let cause = match rejection.cause {
         Cause::MissingSupport(atom) => format!(
             "{rule} needs {}, which is not there",

@@ -11,11 +11,13 @@ use serde::{Deserialize, Serialize};
 
 use super::lookback::Lookback;
 use super::{Chase, Job, Share, sequential};
-use crate::dataflow::{Crew, Id, NULL, STRIDE};
-use crate::formats::spelling;
-use crate::limits::{Budget, Halt, with_deep_stack};
-use crate::logic::{Atom, Predicate, Rank, RuleId, Term};
-use crate::{Error, Fact, KnowledgeBase, Options, Step, StopReason, Variant};
+use crate::dataflow::{Id, NULL, STRIDE};
+use crate::error::Error;
+use crate::formats::{Fact, KnowledgeBase, Step, spelling};
+use crate::limits::{Budget, Halt, StopReason, with_deep_stack};
+use crate::logic::{Atom, Predicate, Rank, RuleId, Term, Variant};
+use crate::options::Options;
+use crate::workers::Crew;
 
 /// An atom's ancestors, down to the facts.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -53,17 +55,26 @@ pub fn explain(
     if options.variant == Variant::Core {
         return Err(Error::Usage("the core chase removes atoms, so it has no chase graph; bf-e derives the same up to equivalence".to_owned()));
     } else if options.cluster.is_some() {
-        return Err(Error::Usage("an explanation is made in one process".to_owned()));
+        return Err(Error::Usage(
+            "an explanation is made in one process".to_owned(),
+        ));
     }
-    let (wanted, job) =
-        (fact.map(Fact::keys).transpose().map_err(Error::Usage)?, Job::new(kb, options)?);
+    let (wanted, job) = (
+        fact.map(Fact::keys).transpose().map_err(Error::Usage)?,
+        Job::new(kb, options)?,
+    );
     let work = |crew: &mut Crew| {
-        job.chase(crew, true, true).map(|mut share| (share.names.dictionary.invert(), share).1)
+        job.chase(crew, true, true)
+            .map(|mut share| (share.names.dictionary.invert(), share).1)
     };
     let (first, mut shares) = job.site(false).run(work, work)?;
     let chase = Chase {
         warnings: first.warnings.clone(),
-        ..Chase::new(options.variant, first.outcome.ranks.clone(), first.outcome.stopped)
+        ..Chase::new(
+            options.variant,
+            first.outcome.ranks.clone(),
+            first.outcome.stopped,
+        )
     };
     shares.insert(0, first);
 
@@ -117,7 +128,11 @@ struct Tracer<'s> {
 
 impl<'s> Tracer<'s> {
     fn new(job: &'s Job, shares: &'s [Share]) -> Self {
-        let stride = if sequential::runs(job.options.variant) { 1 } else { STRIDE };
+        let stride = if sequential::runs(job.options.variant) {
+            1
+        } else {
+            STRIDE
+        };
         let mut fired = Vec::new();
         for mut log in shares.iter().map(|share| &share.outcome.log[..]) {
             while let [rule, first_null, rank, ref rest @ ..] = *log {
@@ -125,7 +140,12 @@ impl<'s> Tracer<'s> {
                 (key, log) = rest.split_at(
                     job.kb.rules[RuleId(rule)].key_length(job.options.variant.applicability()),
                 );
-                fired.push(Fired { rule: RuleId(rule), first_null, rank, key });
+                fired.push(Fired {
+                    rule: RuleId(rule),
+                    first_null,
+                    rank,
+                    key,
+                });
             }
         }
         fired.sort_by_key(|fired| fired.first_null % stride);
@@ -141,7 +161,9 @@ impl<'s> Tracer<'s> {
 
     fn spelled(&self, id: Id) -> String {
         let mut key = Vec::new();
-        self.shares[id as usize % STRIDE as usize % self.shares.len()].names.write(id, &mut key);
+        self.shares[id as usize % STRIDE as usize % self.shares.len()]
+            .names
+            .write(id, &mut key);
         spelling::dlgp(&String::from_utf8_lossy(&key)).into_owned()
     }
 
@@ -163,22 +185,29 @@ impl<'s> Tracer<'s> {
                 .or(null)
         };
         let atom = (
-            self.job.survey.vocabulary.find_predicate(name, keys.len())?,
+            self.job
+                .survey
+                .vocabulary
+                .find_predicate(name, keys.len())?,
             keys.iter().map(id).collect::<Option<Vec<Id>>>()?,
         );
         self.lookback.rank(&atom).map(|rank| (atom, rank))
     }
 
     fn deepest(&self, depth: Rank) -> Option<(Ground, Rank)> {
-        let relations =
-            self.shares.iter().flat_map(|share| (0..).map(Predicate).zip(&share.outcome.relations));
+        let relations = self
+            .shares
+            .iter()
+            .flat_map(|share| (0..).map(Predicate).zip(&share.outcome.relations));
         let atoms = relations.flat_map(|(predicate, relation)| {
             (0..relation.len())
                 .rev()
                 .take_while(move |&number| relation.rank(number) == depth)
                 .map(move |number| (predicate, relation.row(number)))
         });
-        atoms.min().map(|(predicate, row)| ((predicate, row.to_vec()), depth))
+        atoms
+            .min()
+            .map(|(predicate, row)| ((predicate, row.to_vec()), depth))
     }
 
     fn trace(
@@ -214,10 +243,15 @@ impl<'s> Tracer<'s> {
                 let support: Vec<Ground> = kb.rules[rule].body.iter().map(ground).collect();
                 produced.extend(kb.rules[rule].head.iter().map(|atom| (rank, ground(atom))));
                 pending.extend(
-                    support.into_iter().filter_map(|atom| Some((self.lookback.rank(&atom)?, atom))),
+                    support
+                        .into_iter()
+                        .filter_map(|atom| Some((self.lookback.rank(&atom)?, atom))),
                 );
-                let images: Vec<String> =
-                    binding.iter().flatten().map(|&id| self.spelled(id)).collect();
+                let images: Vec<String> = binding
+                    .iter()
+                    .flatten()
+                    .map(|&id| self.spelled(id))
+                    .collect();
                 steps.insert((rank, rule, binding), Step::new(kb, rule, rank, &images));
             }
         }
@@ -245,7 +279,10 @@ impl<'s> Tracer<'s> {
             let after = self.fired.partition_point(|fired| {
                 (fired.first_null % stride, fired.first_null) <= (null % stride, null)
             });
-            self.fired[..after].last().copied().filter(|fired| null >= NULL && fired.rank == rank)
+            self.fired[..after]
+                .last()
+                .copied()
+                .filter(|fired| null >= NULL && fired.rank == rank)
         };
         let maker = atom.1.iter().find_map(maker);
         for &(id, head) in rules
@@ -281,8 +318,12 @@ impl<'s> Tracer<'s> {
                 Some(fired) => with(&fired).into_iter().collect(),
                 None => {
                     let of_rule = self.by_rule.entry(id).or_insert_with(|| {
-                        let mut fired: Vec<Fired> =
-                            self.fired.iter().copied().filter(|fired| fired.rule == id).collect();
+                        let mut fired: Vec<Fired> = self
+                            .fired
+                            .iter()
+                            .copied()
+                            .filter(|fired| fired.rule == id)
+                            .collect();
                         fired.sort_by_key(|fired| fired.rank);
                         fired
                     });

@@ -1,11 +1,10 @@
 //! Turns the rows of queries and constraints into answers and violations.
 
 use super::{Answers, Chase, Violation};
-use crate::dataflow::Demand;
-use crate::formats::{Query, QueryKind, Vocabulary, spelling};
-use crate::limits::Governor;
+use crate::data::Demand;
+use crate::formats::{Fact, KnowledgeBase, Query, QueryKind, Vocabulary, spelling};
+use crate::limits::{Governor, Limits, Monitor, StopReason};
 use crate::logic::Term;
-use crate::{Fact, KnowledgeBase, Limits, Monitor, StopReason};
 
 /// About the bytes that a string or a row takes beside its text.
 const OVERHEAD: usize = 48;
@@ -30,7 +29,11 @@ struct Found {
 
 impl<'k> Findings<'k> {
     pub fn new(kb: &'k KnowledgeBase, vocabulary: &'k Vocabulary) -> Self {
-        Findings { kb, vocabulary, found: vec![Found::default(); kb.queries.len()] }
+        Findings {
+            kb,
+            vocabulary,
+            found: vec![Found::default(); kb.queries.len()],
+        }
     }
 
     pub fn add(&mut self, number: usize, keys: &[&str]) {
@@ -38,10 +41,14 @@ impl<'k> Findings<'k> {
         let found = &mut self.found[number];
         match query.kind {
             QueryKind::Question if is_certain(keys) => {
-                found.rows.push(keys.iter().map(|key| spelled(key)).collect());
+                found
+                    .rows
+                    .push(keys.iter().map(|key| spelled(key)).collect());
             }
             QueryKind::Constraint if found.matches.len() < Violation::MAX_MATCHES => {
-                found.matches.push(matched_facts(query, self.vocabulary, keys));
+                found
+                    .matches
+                    .push(matched_facts(query, self.vocabulary, keys));
             }
             _ => {}
         }
@@ -52,7 +59,10 @@ impl<'k> Findings<'k> {
         for ((query, mut found), &count) in self.kb.queries.iter().zip(self.found).zip(counts) {
             if query.kind == QueryKind::Question {
                 found.rows.sort_unstable();
-                chase.answers.push(Answers { query: query.name.clone(), rows: found.rows });
+                chase.answers.push(Answers {
+                    query: query.name.clone(),
+                    rows: found.rows,
+                });
             } else if count > 0 {
                 chase.violations.push(Violation {
                     constraint: query.name.clone(),
@@ -82,7 +92,12 @@ fn matched_facts(constraint: &Query, vocabulary: &Vocabulary, keys: &[&str]) -> 
         let position = variables.iter().position(|&term| term == variable);
         position.map_or_else(String::new, |position| spelled(keys[position]))
     };
-    constraint.rule.body.iter().map(|atom| vocabulary.fact(atom, image)).collect()
+    constraint
+        .rule
+        .body
+        .iter()
+        .map(|atom| vocabulary.fact(atom, image))
+        .collect()
 }
 
 /// Findings are held as text, which can be far larger than the chase. Once memory is short, a
@@ -98,9 +113,17 @@ pub(super) struct LimitedFindings<'k> {
 
 impl<'k> LimitedFindings<'k> {
     pub fn new(findings: Findings<'k>, max_memory: Option<u64>) -> Self {
-        let limits = Limits { max_memory, ..Limits::default() };
+        let limits = Limits {
+            max_memory,
+            ..Limits::default()
+        };
         let governor = Governor::new(&limits, &Monitor::default());
-        LimitedFindings { findings, cut_short: None, governor, bytes: 0 }
+        LimitedFindings {
+            findings,
+            cut_short: None,
+            governor,
+            bytes: 0,
+        }
     }
 
     pub fn add(&mut self, number: usize, keys: &[&str]) -> Demand {

@@ -32,11 +32,16 @@ struct Attempt<'b> {
 
 impl<'s> Lookback<'s> {
     pub fn new(shares: &'s [Share]) -> Self {
-        Lookback { shares, columns: HashMap::new() }
+        Lookback {
+            shares,
+            columns: HashMap::new(),
+        }
     }
 
     fn relations(&self, predicate: Predicate) -> impl Iterator<Item = &'s Relation> + use<'s> {
-        self.shares.iter().map(move |share| &share.outcome.relations[predicate.index()])
+        self.shares
+            .iter()
+            .map(move |share| &share.outcome.relations[predicate.index()])
     }
 
     /// The rows that agree with `pattern`, in an order that does not depend on the workers.
@@ -49,14 +54,17 @@ impl<'s> Lookback<'s> {
         };
         let row = |(worker, number): (u32, u32)| relations[worker as usize].row(number as usize);
         let mut best: Option<Vec<(u32, u32)>> = None;
-        for (position, id) in
-            pattern.iter().enumerate().filter_map(|(position, id)| Some((position, (*id)?)))
+        for (position, id) in pattern
+            .iter()
+            .enumerate()
+            .filter_map(|(position, id)| Some((position, (*id)?)))
         {
             let column = self.columns.entry((predicate, position)).or_default();
             column.scans += 1;
             if column.scans == SCANS_BEFORE_INDEX {
-                column.sorted =
-                    all().map(|place| (row(place)[position], place.0, place.1)).collect();
+                column.sorted = all()
+                    .map(|place| (row(place)[position], place.0, place.1))
+                    .collect();
                 column.sorted.sort_unstable();
             }
             let group = &column.sorted[column.sorted.partition_point(|entry| entry.0 < id)
@@ -73,8 +81,12 @@ impl<'s> Lookback<'s> {
                 .zip(row(place))
                 .all(|(wanted, id)| wanted.is_none_or(|wanted| wanted == *id))
         };
-        let ranked =
-            |place: (u32, u32)| (relations[place.0 as usize].rank(place.1 as usize), row(place));
+        let ranked = |place: (u32, u32)| {
+            (
+                relations[place.0 as usize].rank(place.1 as usize),
+                row(place),
+            )
+        };
         let mut rows: Vec<_> = match best {
             Some(places) => places.into_iter().filter(agrees).map(ranked).collect(),
             None => all().filter(agrees).map(ranked).collect(),
@@ -84,9 +96,12 @@ impl<'s> Lookback<'s> {
     }
 
     pub fn rank(&mut self, (predicate, ids): &Ground) -> Option<Rank> {
-        self.rows(*predicate, &ids.iter().copied().map(Some).collect::<Vec<_>>())
-            .first()
-            .map(|row| row.0)
+        self.rows(
+            *predicate,
+            &ids.iter().copied().map(Some).collect::<Vec<_>>(),
+        )
+        .first()
+        .map(|row| row.0)
     }
 
     /// Extends `binding` to a match of `body` that makes a trigger of this rank.
@@ -100,19 +115,30 @@ impl<'s> Lookback<'s> {
         let mut bound: Vec<bool> = binding.iter().map(Option::is_some).collect();
         let (mut left, mut order): (Vec<&Atom>, _) = (body.iter().collect(), Vec::new());
         let cost = |atom: &Atom, bound: &[bool]| {
-            let open = atom.variables().filter(|&variable| !bound[variable]).count();
+            let open = atom
+                .variables()
+                .filter(|&variable| !bound[variable])
+                .count();
             (
                 open > 0,
                 open == atom.terms.len(),
-                self.relations(atom.predicate).map(Relation::len).sum::<usize>(),
+                self.relations(atom.predicate)
+                    .map(Relation::len)
+                    .sum::<usize>(),
             )
         };
         while let Some(next) = (0..left.len()).min_by_key(|&i| cost(left[i], &bound)) {
-            left[next].variables().for_each(|variable| bound[variable] = true);
+            left[next]
+                .variables()
+                .for_each(|variable| bound[variable] = true);
             order.push(left.remove(next));
         }
         self.extend(
-            &mut Attempt { order, rank, failed: HashSet::new() },
+            &mut Attempt {
+                order,
+                rank,
+                failed: HashSet::new(),
+            },
             0,
             rank == 1,
             binding,
@@ -129,7 +155,9 @@ impl<'s> Lookback<'s> {
         binding: &mut [Option<Id>],
         budget: &mut Budget,
     ) -> Result<bool, Halt> {
-        let Some(&atom) = attempt.order.get(done) else { return Ok(reached) };
+        let Some(&atom) = attempt.order.get(done) else {
+            return Ok(reached);
+        };
         let mut needed = vec![None; binding.len()];
         attempt.order[done..]
             .iter()
@@ -151,18 +179,27 @@ impl<'s> Lookback<'s> {
             .collect();
         budget.spend(256)?;
         let limit = attempt.rank;
-        for (rank, row) in
-            self.rows(atom.predicate, &pattern).into_iter().take_while(|&(rank, _)| rank < limit)
+        for (rank, row) in self
+            .rows(atom.predicate, &pattern)
+            .into_iter()
+            .take_while(|&(rank, _)| rank < limit)
         {
             let fits = open.iter().all(|&(position, variable)| {
                 *binding[variable].get_or_insert(row[position]) == row[position]
             });
             if fits
-                && self.extend(attempt, done + 1, reached || rank + 1 == limit, binding, budget)?
+                && self.extend(
+                    attempt,
+                    done + 1,
+                    reached || rank + 1 == limit,
+                    binding,
+                    budget,
+                )?
             {
                 return Ok(true);
             }
-            open.iter().for_each(|&(_, variable)| binding[variable] = None);
+            open.iter()
+                .for_each(|&(_, variable)| binding[variable] = None);
         }
         Ok(false)
     }

@@ -16,13 +16,15 @@ pub use explain::{Explanation, explain};
 pub use report::{Answers, Chase, Violation};
 pub use watch::{Change, Update, Watch};
 
-use crate::dataflow::{self, Crew, Demand, Gather, Id, Loaded, Names, Outcome, Program, Settings};
-use crate::formats::table::Survey;
-use crate::formats::{Staging, Vocabulary};
-use crate::limits::Governor;
+use crate::data::{Demand, Gather, Loaded, Names};
+use crate::dataflow::{Id, Outcome, Program, Settings};
+use crate::error::{Diagnostic, Error};
+use crate::formats::{Fact, KnowledgeBase, Output, Staging, Survey, Vocabulary};
+use crate::limits::{Governor, StopReason};
 use crate::logic::{Predicate, Rank, Term};
-use crate::options::digest;
-use crate::{Diagnostic, Error, Fact, KnowledgeBase, Options, Output, StopReason};
+use crate::options::Options;
+use crate::workers::{Crew, Digest, Site, Task};
+use crate::{data, dataflow};
 
 /// Where rules that can make nulls without end are stopped, unless a limit is given.
 pub(crate) const DEFAULT_MAX_RANK: Rank = 100_000;
@@ -129,8 +131,11 @@ fn run(
     let wants_atoms = receiver.is_some();
     let work = |crew: &mut Crew, receiver: Option<&mut dyn Receiver>| {
         let mut share = job.chase(crew, wants_atoms || !kb.queries.is_empty(), false)?;
-        let mut chase =
-            Chase::new(options.variant, share.outcome.ranks.clone(), share.outcome.stopped);
+        let mut chase = Chase::new(
+            options.variant,
+            share.outcome.ranks.clone(),
+            share.outcome.stopped,
+        );
         chase.warnings = std::mem::take(&mut share.warnings);
         queries::answer(crew, &job, &mut share, &mut chase)?;
         if wants_atoms && chase.stopped != Some(StopReason::Interrupted) {
@@ -138,13 +143,15 @@ fn run(
         }
         Ok(chase)
     };
-    let (mut chase, _) = job
-        .site(wants_atoms)
-        .run(|crew| work(crew, receiver), |crew| work(crew, None).map(drop))?;
-    chase.bytes_exchanged = options
-        .cluster
-        .as_ref()
-        .map(|_| job.governor.bytes_exchanged.load(std::sync::atomic::Ordering::SeqCst));
+    let (mut chase, _) = job.site(wants_atoms).run(
+        |crew| work(crew, receiver),
+        |crew| work(crew, None).map(drop),
+    )?;
+    chase.bytes_exchanged = options.cluster.as_ref().map(|_| {
+        job.governor
+            .bytes_exchanged
+            .load(std::sync::atomic::Ordering::SeqCst)
+    });
     Ok(chase)
 }
 
@@ -198,7 +205,7 @@ impl<'k> Job<'k> {
         })
     }
 
-    pub fn site(&self, wants_atoms: bool) -> dataflow::Site<'_> {
+    pub fn site(&self, wants_atoms: bool) -> Site<'_> {
         let size = |path: &std::path::Path| path.metadata().map(|metadata| metadata.len()).ok();
         let tables: Vec<_> = self
             .survey
@@ -206,9 +213,11 @@ impl<'k> Job<'k> {
             .iter()
             .map(|l| (&l.table.name, l.arity, l.start, size(&l.table.path)))
             .collect();
-        let task: [(&str, &dyn std::fmt::Debug); 3] =
-            [("command", &"chase"), ("tables", &digest(&tables)), ("use of -o", &wants_atoms)];
-        let mut site = self.options.site(self.kb, &self.governor, &task);
+        let task = Task::Chase {
+            tables: Digest::of(&tables),
+            gathers_atoms: wants_atoms,
+        };
+        let mut site = self.options.site(self.kb, &self.governor, task);
         if sequential::runs(self.options.variant) {
             site.workers = site.workers.min(1);
         }
@@ -226,14 +235,23 @@ impl<'k> Job<'k> {
 
     fn arities(&self) -> Vec<usize> {
         let vocabulary = &self.survey.vocabulary;
-        vocabulary.predicates().map(|predicate| vocabulary.arity(predicate)).collect()
+        vocabulary
+            .predicates()
+            .map(|predicate| vocabulary.arity(predicate))
+            .collect()
     }
 
     /// `named` keeps the terms' names. `log` also keeps the way from names to ids, and the
     /// triggers behind the nulls.
     pub fn chase(&self, crew: &mut Crew, named: bool, log: bool) -> Result<Share, Error> {
-        let Loaded { mut dictionary, symbols, blocks, sizes, warnings, stopped } =
-            dataflow::load(crew, self.kb, &self.survey, &self.governor)?;
+        let Loaded {
+            mut dictionary,
+            symbols,
+            blocks,
+            sizes,
+            warnings,
+            stopped,
+        } = data::load(crew, self.kb, &self.survey, &self.governor)?;
         let mut warnings = [self.survey.warnings.clone(), warnings].concat();
         if !self.survey.layouts.is_empty() || !self.kb.facts.is_empty() {
             warnings.extend(queries::misspelled_constants(
@@ -271,7 +289,7 @@ impl<'k> Job<'k> {
                     peers,
                 )
             });
-            let reports_progress = crew.index().is_multiple_of(crew.local_peers);
+            let reports_progress = crew.is_first_in_process();
             let settings = Settings {
                 max_rank: self.max_rank,
                 governor: self.governor.clone(),
@@ -280,7 +298,12 @@ impl<'k> Job<'k> {
             };
             dataflow::chase(crew, program, blocks.into_iter(), settings)?
         };
-        Ok(Share { outcome, names, symbols, warnings })
+        Ok(Share {
+            outcome,
+            names,
+            symbols,
+            warnings,
+        })
     }
 
     fn deliver(
@@ -316,6 +339,12 @@ impl<'k> Job<'k> {
             }
             Ok(Demand::More)
         };
-        gather.run(crew, &mut share.names, &predicates, self.options.limits.max_memory, &mut sink)
+        gather.run(
+            crew,
+            &mut share.names,
+            &predicates,
+            self.options.limits.max_memory,
+            &mut sink,
+        )
     }
 }

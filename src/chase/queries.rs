@@ -4,10 +4,14 @@ use hashbrown::{HashMap, HashSet};
 
 use super::findings::{Findings, LimitedFindings};
 use super::{Chase, Job, Share};
-use crate::dataflow::{self, Block, Crew, Dictionary, Gather, Id, Program, Relation, Settings};
-use crate::logic::{Predicate, Rule, RuleSet, Term};
-use crate::variant::Applicability;
-use crate::{Diagnostic, Error, KnowledgeBase, StopReason};
+use crate::data::{Dictionary, Gather};
+use crate::dataflow;
+use crate::dataflow::{Block, Id, Program, Relation, Settings};
+use crate::error::{Diagnostic, Error};
+use crate::formats::KnowledgeBase;
+use crate::limits::StopReason;
+use crate::logic::{Applicability, Predicate, Rule, RuleSet, Term};
+use crate::workers::Crew;
 
 /// The queries as rules. Their heads get the predicates after those in `arities`, which grows.
 pub(crate) fn as_rules<'k>(
@@ -16,7 +20,9 @@ pub(crate) fn as_rules<'k>(
 ) -> impl Iterator<Item = Rule> + 'k {
     kb.queries.iter().map(|query| {
         let mut rule = query.rule.clone();
-        rule.head.iter_mut().for_each(|atom| atom.predicate = Predicate(arities.len() as u32));
+        rule.head
+            .iter_mut()
+            .for_each(|atom| atom.predicate = Predicate(arities.len() as u32));
         arities.push(rule.head.first().map_or(0, |atom| atom.terms.len()));
         rule
     })
@@ -37,7 +43,14 @@ pub(super) fn answer(
     let sizes = Gather::new(crew, &share.outcome.relations)?.sizes;
     let (id, peers) = (|term: Term| share.symbols[term.index()], crew.peers());
     let program = crew.common(|| {
-        Program::compile(&rules, Applicability::SemiOblivious, &arities, &sizes, id, peers)
+        Program::compile(
+            &rules,
+            Applicability::SemiOblivious,
+            &arities,
+            &sizes,
+            id,
+            peers,
+        )
     });
 
     let read = (0..)
@@ -59,7 +72,12 @@ pub(super) fn answer(
         crew,
         program,
         blocks,
-        Settings { max_rank: 1, governor, log: false, reports_progress: false },
+        Settings {
+            max_rank: 1,
+            governor,
+            log: false,
+            reports_progress: false,
+        },
     )?;
     let cut_short = collect(crew, job, share, &outcome.relations, first, chase)?;
     if let Some(reason) = outcome.stopped.or(cut_short) {
@@ -80,14 +98,19 @@ fn collect(
     chase: &mut Chase,
 ) -> Result<Option<StopReason>, Error> {
     let gather = Gather::new(crew, relations)?;
-    let heads: Vec<Predicate> =
-        (first..first + job.kb.queries.len()).map(|index| Predicate(index as u32)).collect();
+    let heads: Vec<Predicate> = (first..first + job.kb.queries.len())
+        .map(|index| Predicate(index as u32))
+        .collect();
     let max_memory = job.options.limits.max_memory;
     let findings = Findings::new(job.kb, &job.survey.vocabulary);
     let mut limited = LimitedFindings::new(findings, max_memory);
-    gather.run(crew, &mut share.names, &heads, max_memory, &mut |predicate, keys, _| {
-        Ok(limited.add(predicate.index() - first, keys))
-    })?;
+    gather.run(
+        crew,
+        &mut share.names,
+        &heads,
+        max_memory,
+        &mut |predicate, keys, _| Ok(limited.add(predicate.index() - first, keys)),
+    )?;
     // All processes of a cluster exit alike.
     let cut_short = crew.alone(|| limited.cut_short)?;
     limited.findings.report(&gather.sizes[first..], chase);
@@ -107,9 +130,11 @@ pub(super) fn misspelled_constants(
         return Ok(Vec::new());
     }
     // The dictionary also holds the rules' constants, so only the rows can tell what the data has.
-    let found = suspects
-        .iter()
-        .map(|(_, other, _)| dictionary.find(other.as_bytes()).map_or(0, |id| 1 + u64::from(id)));
+    let found = suspects.iter().map(|(_, other, _)| {
+        dictionary
+            .find(other.as_bytes())
+            .map_or(0, |id| 1 + u64::from(id))
+    });
     let others = crew.sum(found.collect())?;
     let pairs: Vec<([Id; 2], Diagnostic)> = suspects
         .into_iter()
@@ -121,13 +146,20 @@ pub(super) fn misspelled_constants(
     if pairs.is_empty() {
         return Ok(Vec::new());
     }
-    let mut present: HashMap<Id, bool> =
-        pairs.iter().flat_map(|(ids, _)| ids.map(|id| (id, false))).collect();
+    let mut present: HashMap<Id, bool> = pairs
+        .iter()
+        .flat_map(|(ids, _)| ids.map(|id| (id, false)))
+        .collect();
     for id in blocks.iter().flat_map(|block| &block.words) {
-        present.get_mut(id).into_iter().for_each(|present| *present = true);
+        present
+            .get_mut(id)
+            .into_iter()
+            .for_each(|present| *present = true);
     }
-    let own: Vec<Id> =
-        present.into_iter().filter_map(|(id, present)| present.then_some(id)).collect();
+    let own: Vec<Id> = present
+        .into_iter()
+        .filter_map(|(id, present)| present.then_some(id))
+        .collect();
     let present: HashSet<Id> = crew.share(own)?.into_iter().flatten().collect();
     Ok(pairs
         .into_iter()

@@ -2,8 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::logic::Rank;
-use crate::{Diagnostic, Fact, StopReason, Variant};
+use crate::error::Diagnostic;
+use crate::formats::Fact;
+use crate::limits::StopReason;
+use crate::logic::{Rank, Variant};
 
 /// The result of a chase, without its atoms.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

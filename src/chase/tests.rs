@@ -9,10 +9,12 @@ use fastrand::Rng;
 use random::{Shape, seeds};
 
 use super::Job;
-use crate::dataflow::{Crew, Id, NULL};
+use crate::dataflow::{Id, NULL};
 use crate::derivation::{Derivation, Trigger};
-use crate::logic::{Atom, Flow, Pattern, Predicate, Rank, RuleId, Term};
-use crate::{KnowledgeBase, Options, Variant};
+use crate::formats::KnowledgeBase;
+use crate::logic::{Atom, Flow, Pattern, Predicate, Rank, RuleId, Term, Variant};
+use crate::options::Options;
+use crate::workers::Crew;
 
 const MAX_RANK: Rank = 4;
 
@@ -27,15 +29,26 @@ struct Run {
 }
 
 fn run(kb: &KnowledgeBase, variant: Variant, workers: usize) -> Run {
-    let mut options = Options { workers, ..Options::new(variant) };
+    let mut options = Options {
+        workers,
+        ..Options::new(variant)
+    };
     (options.limits.max_rank, options.limits.max_facts) = (Some(MAX_RANK), Some(400));
     let job = Job::new(kb, &options).unwrap();
     let work = |crew: &mut Crew| job.chase(crew, false, true);
     let (first, others) = job.site(false).run(work, work).unwrap();
-    let symbols: HashMap<Id, Term> =
-        first.symbols.iter().enumerate().map(|(index, &id)| (id, Term::constant(index))).collect();
-    let term =
-        |id: &Id| symbols.get(id).copied().unwrap_or_else(|| Term::null((id - NULL) as usize));
+    let symbols: HashMap<Id, Term> = first
+        .symbols
+        .iter()
+        .enumerate()
+        .map(|(index, &id)| (id, Term::constant(index)))
+        .collect();
+    let term = |id: &Id| {
+        symbols
+            .get(id)
+            .copied()
+            .unwrap_or_else(|| Term::null((id - NULL) as usize))
+    };
     let mut run = Run {
         atoms: BTreeMap::new(),
         fired: Vec::new(),
@@ -45,8 +58,10 @@ fn run(kb: &KnowledgeBase, variant: Variant, workers: usize) -> Run {
     for share in others.iter().chain([&first]) {
         for (predicate, relation) in (0..).map(Predicate).zip(&share.outcome.relations) {
             for number in 0..relation.len() {
-                let atom =
-                    Atom { predicate, terms: relation.row(number).iter().map(term).collect() };
+                let atom = Atom {
+                    predicate,
+                    terms: relation.row(number).iter().map(term).collect(),
+                };
                 assert!(run.atoms.insert(atom, relation.rank(number)).is_none());
             }
         }
@@ -65,7 +80,8 @@ fn run(kb: &KnowledgeBase, variant: Variant, workers: usize) -> Run {
             log = rest;
         }
     }
-    run.fired.sort_by_key(|(rank, _, _, nulls)| (*rank, nulls[0].index() % 256, nulls[0]));
+    run.fired
+        .sort_by_key(|(rank, _, _, nulls)| (*rank, nulls[0].index() % 256, nulls[0]));
     run
 }
 
@@ -78,12 +94,23 @@ fn replay(kb: &KnowledgeBase, variant: Variant, run: &Run) {
         let limit = derivation.facts().len();
         for (_, id, key, nulls) in run.fired.iter().filter(|fired| fired.0 == rank) {
             let rule = &kb.rules[*id];
-            let mut binding =
-                [&key[..], &vec![Term::UNBOUND; rule.universal - key.len()], nulls].concat();
+            let mut binding = [
+                &key[..],
+                &vec![Term::UNBOUND; rule.universal - key.len()],
+                nulls,
+            ]
+            .concat();
             let mut trigger = None;
-            let older = Pattern { target: derivation.facts(), limit, visible: |_| true };
+            let older = Pattern {
+                target: derivation.facts(),
+                limit,
+                visible: |_| true,
+            };
             let mut keep = |binding: &[Term], _: &mut crate::limits::Budget| {
-                trigger = Some(Trigger { rule: *id, binding: binding.into() });
+                trigger = Some(Trigger {
+                    rule: *id,
+                    binding: binding.into(),
+                });
                 Ok(Flow::Stop)
             };
             older
@@ -108,8 +135,9 @@ fn replay(kb: &KnowledgeBase, variant: Variant, run: &Run) {
         .map(|(id, atom)| (atom, derivation.rank(id)))
         .collect();
     assert_eq!(atoms, run.atoms);
-    let halted =
-        derivation.complete_rank(run.ranks.len() as Rank, &mut governor.budget(20_000)).is_err();
+    let halted = derivation
+        .complete_rank(run.ranks.len() as Rank, &mut governor.budget(20_000))
+        .is_err();
     assert!(halted || run.complete == (derivation.facts().len() == atoms.len()));
 }
 
@@ -127,7 +155,10 @@ fn compare(variant: Variant) {
         }
         let alone = run(&kb, variant, 1);
         replay(&kb, variant, &alone);
-        assert!(alone == run(&kb, variant, 2 + seed as usize % 2), "the workers matter");
+        assert!(
+            alone == run(&kb, variant, 2 + seed as usize % 2),
+            "the workers matter"
+        );
         deep += usize::from(alone.ranks.len() > 2);
     }
     assert!(deep > 60, "{deep}");

@@ -8,12 +8,13 @@ use serde::{Deserialize, Serialize};
 
 use super::findings::Findings;
 use super::queries;
+use crate::chase::Chase;
 use crate::dataflow::{Id, Live, LiveTerms, Program, Row, Shift};
-use crate::formats::Vocabulary;
-use crate::formats::table::{Reader, Stretch, Survey, Tally};
-use crate::limits::{Budget, Governor, Halt};
-use crate::logic::{Predicate, Rank, RuleSet, Term};
-use crate::{Chase, Error, Fact, KnowledgeBase, Options, StopReason, Variant};
+use crate::error::Error;
+use crate::formats::{Fact, KnowledgeBase, Stretch, Survey, TableReader, Tally, Vocabulary};
+use crate::limits::{Budget, Governor, Halt, StopReason};
+use crate::logic::{Predicate, Rank, RuleSet, Term, Variant};
+use crate::options::Options;
 
 /// An atom that appeared, vanished or moved to another rank.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -71,7 +72,7 @@ pub struct Watch {
     counts: BTreeMap<Rank, u64>,
     /// By query.
     matches: Vec<BTreeSet<Vec<String>>>,
-    warnings: Vec<crate::Diagnostic>,
+    warnings: Vec<crate::error::Diagnostic>,
 }
 
 impl Watch {
@@ -80,20 +81,29 @@ impl Watch {
         refuse(options)?;
         let (governor, survey) = (options.governor(), Survey::of(kb)?);
         let (mut terms, mut warnings) = (LiveTerms::default(), survey.warnings.clone());
-        let symbols: Vec<Id> = kb.vocabulary.symbols().map(|key| terms.intern(key)).collect();
+        let symbols: Vec<Id> = kb
+            .vocabulary
+            .symbols()
+            .map(|key| terms.intern(key))
+            .collect();
         let id = |term: Term| symbols[term.index()];
         let mut facts: HashSet<Row> = kb
             .facts
             .iter()
             .map(|fact| {
-                [fact.predicate.0].into_iter().chain(fact.terms.iter().copied().map(id)).collect()
+                [fact.predicate.0]
+                    .into_iter()
+                    .chain(fact.terms.iter().copied().map(id))
+                    .collect()
             })
             .collect();
         load(&survey, &mut terms, &mut facts, &mut warnings, &governor)?;
 
         let vocabulary = survey.vocabulary;
-        let mut arities: Vec<usize> =
-            vocabulary.predicates().map(|predicate| vocabulary.arity(predicate)).collect();
+        let mut arities: Vec<usize> = vocabulary
+            .predicates()
+            .map(|predicate| vocabulary.arity(predicate))
+            .collect();
         let mut sizes = vec![0; arities.len()];
         facts.iter().for_each(|fact| sizes[fact[0] as usize] += 1);
         let rules: RuleSet = kb
@@ -103,17 +113,38 @@ impl Watch {
             .cloned()
             .chain(queries::as_rules(kb, &mut arities))
             .collect();
-        let program =
-            Program::compile(&rules, options.variant.applicability(), &arities, &sizes, id, 1);
-        let (hidden, truth) =
-            (sizes.len() as Id..program.truth.0 + 1, [program.truth.0].into_iter().collect());
+        let program = Program::compile(
+            &rules,
+            options.variant.applicability(),
+            &arities,
+            &sizes,
+            id,
+            1,
+        );
+        let (hidden, truth) = (
+            sizes.len() as Id..program.truth.0 + 1,
+            [program.truth.0].into_iter().collect(),
+        );
         let (max_rank, terms) = (super::max_rank(kb, options), Arc::new(Mutex::new(terms)));
-        let live =
-            Live::start(program, terms.clone(), max_rank, options.workers, governor.clone())?;
+        let live = Live::start(
+            program,
+            terms.clone(),
+            max_rank,
+            options.workers,
+            governor.clone(),
+        )?;
 
-        let initial = facts.iter().cloned().chain([truth]).map(|fact| (fact, 1)).collect();
-        let (mut kb, options, matches) =
-            (kb.clone(), options.clone(), vec![BTreeSet::new(); kb.queries.len()]);
+        let initial = facts
+            .iter()
+            .cloned()
+            .chain([truth])
+            .map(|fact| (fact, 1))
+            .collect();
+        let (mut kb, options, matches) = (
+            kb.clone(),
+            options.clone(),
+            vec![BTreeSet::new(); kb.queries.len()],
+        );
         (kb.vocabulary, kb.facts) = (vocabulary, Vec::new());
         let mut watch = Watch {
             kb,
@@ -144,7 +175,8 @@ impl Watch {
     }
 
     fn stage(&mut self, fact: &Fact, present: bool) -> Result<(), Error> {
-        self.staged.insert(fact.keys().map_err(Error::Usage)?, present);
+        self.staged
+            .insert(fact.keys().map_err(Error::Usage)?, present);
         Ok(())
     }
 
@@ -165,12 +197,20 @@ impl Watch {
                 vocabulary.find_predicate(&name, keys.len())
             };
             let tag = predicate.map(|Predicate(number)| {
-                if number < self.hidden.start { number } else { number + self.hidden.len() as Id }
+                if number < self.hidden.start {
+                    number
+                } else {
+                    number + self.hidden.len() as Id
+                }
             });
             let mut terms = self.terms();
-            let ids = keys
-                .iter()
-                .map(|key| if present { Some(terms.intern(key)) } else { terms.find(key) });
+            let ids = keys.iter().map(|key| {
+                if present {
+                    Some(terms.intern(key))
+                } else {
+                    terms.find(key)
+                }
+            });
             let row: Option<Row> = [tag].into_iter().chain(ids).collect();
             drop(terms);
             match row {
@@ -181,14 +221,26 @@ impl Watch {
         }
         self.warnings.clear();
         let changes = self.apply(changes, self.options.governor(), true)?;
-        Ok(Update { changes, ..self.state() })
+        Ok(Update {
+            changes,
+            ..self.state()
+        })
     }
 
     /// The state after the last commit, without changes.
     pub fn state(&self) -> Update {
-        let depth = self.counts.range(..=self.max_rank).next_back().map_or(0, |(&rank, _)| rank);
-        let ranks = (0..=depth).map(|rank| self.counts.get(&rank).copied().unwrap_or(0)).collect();
-        let stopped = self.counts.contains_key(&(self.max_rank + 1)).then_some(StopReason::MaxRank);
+        let depth = self
+            .counts
+            .range(..=self.max_rank)
+            .next_back()
+            .map_or(0, |(&rank, _)| rank);
+        let ranks = (0..=depth)
+            .map(|rank| self.counts.get(&rank).copied().unwrap_or(0))
+            .collect();
+        let stopped = self
+            .counts
+            .contains_key(&(self.max_rank + 1))
+            .then_some(StopReason::MaxRank);
         let mut chase = Chase {
             warnings: self.warnings.clone(),
             ..Chase::new(self.options.variant, ranks, stopped)
@@ -200,10 +252,17 @@ impl Watch {
             });
         }
         findings.report(
-            &self.matches.iter().map(|rows| rows.len() as u64).collect::<Vec<_>>(),
+            &self
+                .matches
+                .iter()
+                .map(|rows| rows.len() as u64)
+                .collect::<Vec<_>>(),
             &mut chase,
         );
-        Update { chase, changes: Vec::new() }
+        Update {
+            chase,
+            changes: Vec::new(),
+        }
     }
 
     fn terms(&self) -> MutexGuard<'_, LiveTerms> {
@@ -217,11 +276,12 @@ impl Watch {
         listed: bool,
     ) -> Result<Vec<Change>, Error> {
         let shifts = self.live.commit(changes, governor.clone())?;
-        self.record(shifts, listed, &mut governor.unmetered()).map_err(|Halt| {
-            // Half of the commit is recorded, so no later one may be.
-            let _ = self.live.stop();
-            Error::Stopped(governor.stopped().unwrap_or(StopReason::Memory))
-        })
+        self.record(shifts, listed, &mut governor.unmetered())
+            .map_err(|Halt| {
+                // Half of the commit is recorded, so no later one may be.
+                let _ = self.live.stop();
+                Error::Stopped(governor.stopped().unwrap_or(StopReason::Memory))
+            })
     }
 
     /// Answers and changes are held as text, which counts against the limits.
@@ -246,8 +306,10 @@ impl Watch {
             } else if let Some(matches) =
                 self.matches.get_mut((row[0] - self.hidden.start) as usize)
             {
-                let keys: Vec<String> =
-                    row[1..].iter().map(|&id| terms.key(id).into_owned()).collect();
+                let keys: Vec<String> = row[1..]
+                    .iter()
+                    .map(|&id| terms.key(id).into_owned())
+                    .collect();
                 budget.spend(keys.iter().map(String::len).sum())?;
                 if change > 0 {
                     matches.insert(keys)
@@ -263,7 +325,11 @@ impl Watch {
             } else {
                 row[0] - self.hidden.len() as Id
             });
-            Change { atom: fact(&self.kb.vocabulary, predicate, &row[1..], &terms), before, after }
+            Change {
+                atom: fact(&self.kb.vocabulary, predicate, &row[1..], &terms),
+                before,
+                after,
+            }
         };
         let mut changes = Vec::with_capacity(moved.len());
         for change in moved.into_iter().map(change) {
@@ -276,7 +342,10 @@ impl Watch {
 }
 
 fn fact(vocabulary: &Vocabulary, predicate: Predicate, ids: &[Id], terms: &LiveTerms) -> Fact {
-    Fact::from_keys(vocabulary.name(predicate), ids.iter().map(|&id| terms.key(id)))
+    Fact::from_keys(
+        vocabulary.name(predicate),
+        ids.iter().map(|&id| terms.key(id)),
+    )
 }
 
 fn refuse(options: &Options) -> Result<(), Error> {
@@ -299,11 +368,12 @@ fn load(
     survey: &Survey,
     terms: &mut LiveTerms,
     facts: &mut HashSet<Row>,
-    warnings: &mut Vec<crate::Diagnostic>,
+    warnings: &mut Vec<crate::error::Diagnostic>,
     governor: &Governor,
 ) -> Result<(), Error> {
     for layout in &survey.layouts {
-        let (mut reader, mut tally, mut ids) = (Reader::open(layout), Tally::default(), Vec::new());
+        let (mut reader, mut tally, mut ids) =
+            (TableReader::open(layout), Tally::default(), Vec::new());
         loop {
             let stretch = match &mut reader {
                 Ok(reader) => reader.read(reader.position() + (1 << 20), &mut |key| {
@@ -320,8 +390,12 @@ fn load(
             };
             facts.extend((0..stretch.rows).map(row));
             ids.clear();
-            governor.monitor.report(format!("loading, {} rows", facts.len()));
-            governor.poll().map_or(Ok(()), |reason| Err(Error::Stopped(reason)))?;
+            governor
+                .monitor
+                .report(format!("loading, {} rows", facts.len()));
+            governor
+                .poll()
+                .map_or(Ok(()), |reason| Err(Error::Stopped(reason)))?;
             if stretch.ended {
                 break;
             }

@@ -40,7 +40,10 @@ pub fn explanation(kb: &KnowledgeBase, why: &Explanation) -> String {
         let _ = writeln!(
             dot,
             "  {{ rank=same;{} }}",
-            layer.iter().map(|number| format!(" a{number};")).collect::<String>()
+            layer
+                .iter()
+                .map(|number| format!(" a{number};"))
+                .collect::<String>()
         );
     }
     dot + "}\n"
@@ -50,7 +53,12 @@ pub fn dependencies(kb: &KnowledgeBase, analysis: &Analysis) -> String {
     let on_cycle: HashSet<(usize, usize)> = analysis
         .cycles
         .iter()
-        .flat_map(|cycle| cycle.iter().copied().zip(cycle.iter().copied().cycle().skip(1)))
+        .flat_map(|cycle| {
+            cycle
+                .iter()
+                .copied()
+                .zip(cycle.iter().copied().cycle().skip(1))
+        })
         .collect();
     let mut dot = String::from("digraph dependencies {\n  node [shape=box];\n");
     for rule in 1..=analysis.rules {
@@ -67,7 +75,11 @@ pub fn dependencies(kb: &KnowledgeBase, analysis: &Analysis) -> String {
             "  r{} -> r{}{};",
             edge.0,
             edge.1,
-            if on_cycle.contains(edge) { " [color=red]" } else { "" }
+            if on_cycle.contains(edge) {
+                " [color=red]"
+            } else {
+                ""
+            }
         );
     }
     dot + "}\n"

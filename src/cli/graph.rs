@@ -22,16 +22,33 @@ pub fn ancestors<'s>(
     steps: &'s [Step],
     goal: Option<&Fact>,
 ) -> Graph<'s> {
-    let triggers: Vec<_> = steps.iter().filter_map(|step| Some((step, step.atoms(kb)?))).collect();
-    let used: HashSet<&Fact> =
-        triggers.iter().flat_map(|(_, (support, _))| support).chain(goal).collect();
+    let triggers: Vec<_> = steps
+        .iter()
+        .filter_map(|step| Some((step, step.atoms(kb)?)))
+        .collect();
+    let used: HashSet<&Fact> = triggers
+        .iter()
+        .flat_map(|(_, (support, _))| support)
+        .chain(goal)
+        .collect();
     let mut graph: Graph = facts
         .iter()
-        .map(|fact| (fact.clone(), Node { rank: 0, step: None, parents: Vec::new() }))
+        .map(|fact| {
+            (
+                fact.clone(),
+                Node {
+                    rank: 0,
+                    step: None,
+                    parents: Vec::new(),
+                },
+            )
+        })
         .collect();
     for (step, (support, output)) in &triggers {
-        let mut parents: Vec<usize> =
-            support.iter().filter_map(|atom| graph.get_index_of(atom)).collect();
+        let mut parents: Vec<usize> = support
+            .iter()
+            .filter_map(|atom| graph.get_index_of(atom))
+            .collect();
         parents.sort_unstable();
         parents.dedup();
         for atom in output.iter().filter(|atom| used.contains(atom)) {
@@ -47,8 +64,17 @@ pub fn ancestors<'s>(
 
 /// The nodes of each rank.
 pub fn layers(graph: &Graph) -> Vec<Vec<usize>> {
-    let mut layers =
-        vec![Vec::new(); graph.values().map(|node| node.rank as usize + 1).max().unwrap_or(0)];
-    graph.values().enumerate().for_each(|(number, node)| layers[node.rank as usize].push(number));
+    let mut layers = vec![
+        Vec::new();
+        graph
+            .values()
+            .map(|node| node.rank as usize + 1)
+            .max()
+            .unwrap_or(0)
+    ];
+    graph
+        .values()
+        .enumerate()
+        .for_each(|(number, node)| layers[node.rank as usize].push(number));
     layers
 }

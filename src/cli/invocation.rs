@@ -43,15 +43,24 @@ impl Invocation {
         let mut options = Options::new(variant);
         options.workers = common.workers.map_or(options.workers, usize::from);
         options.limits.timeout = common.timeout;
-        options.limits.max_memory =
-            common.max_memory.map(|megabytes| megabytes.saturating_mul(1 << 20));
+        options.limits.max_memory = common
+            .max_memory
+            .map(|megabytes| megabytes.saturating_mul(1 << 20));
         options.monitor = Monitor::with_flag(catch_signals());
-        Ok(Invocation { kb: ManuallyDrop::new(kb), options, json: common.json, other_inputs })
+        Ok(Invocation {
+            kb: ManuallyDrop::new(kb),
+            options,
+            json: common.json,
+            other_inputs,
+        })
     }
 
     /// A search need not end in any useful time.
     pub fn with_default_timeout(mut self) -> Invocation {
-        self.options.limits.timeout.get_or_insert(Duration::from_secs(60));
+        self.options
+            .limits
+            .timeout
+            .get_or_insert(Duration::from_secs(60));
         self
     }
 
@@ -75,8 +84,9 @@ impl Invocation {
                 _ => self.kb.add_data(path)?,
             };
         }
-        self.options.limits.max_rank =
-            data.max_rank.map(|rank| rank.try_into().unwrap_or(u32::MAX));
+        self.options.limits.max_rank = data
+            .max_rank
+            .map(|rank| rank.try_into().unwrap_or(u32::MAX));
         self.options.limits.max_facts = data.max_facts;
         Ok(self)
     }
@@ -98,7 +108,10 @@ impl Invocation {
 
     /// In a cluster, only the first process prints and writes.
     pub fn reports(&self) -> bool {
-        self.options.cluster.as_ref().is_none_or(|cluster| cluster.process() == 0)
+        self.options
+            .cluster
+            .as_ref()
+            .is_none_or(|cluster| cluster.process() == 0)
     }
 
     /// Prints an answer for a program to read. What was left out goes to standard error.
@@ -114,7 +127,10 @@ impl Invocation {
     }
 
     pub fn warn(&self, warnings: &[Diagnostic]) {
-        warnings.iter().filter(|_| self.reports()).for_each(|warning| terminal::warn(warning));
+        warnings
+            .iter()
+            .filter(|_| self.reports())
+            .for_each(|warning| terminal::warn(warning));
     }
 
     pub fn run<T>(&self, work: impl FnOnce(&KnowledgeBase, &Options) -> T) -> T {

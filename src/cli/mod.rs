@@ -58,7 +58,11 @@ fn check(args: &CheckArgs) -> Result<Exit, Error> {
     if let (Some(witness_file), Some(report)) = (&witness_file, &report) {
         saving::check_apart(witness_file, report)?;
     }
-    let decide = if args.exists { kbound::check_exists } else { kbound::check };
+    let decide = if args.exists {
+        kbound::check_exists
+    } else {
+        kbound::check
+    };
     let check = call.run(|kb, options| decide(kb, args.k, options))?;
     let exit = Exit::from(check.verdict);
     call.answer(&check, exit, || text::check(&call.kb, &check))?;
@@ -80,7 +84,11 @@ fn check(args: &CheckArgs) -> Result<Exit, Error> {
 fn bound(args: &BoundArgs) -> Result<Exit, Error> {
     let call = Invocation::new(&args.common, Variant::default())?.with_default_timeout();
     let report = call.reserve(args.files.report.as_deref(), &args.files)?;
-    let variants = if args.variants.is_empty() { &Variant::DECIDABLE[..] } else { &args.variants };
+    let variants = if args.variants.is_empty() {
+        &Variant::DECIDABLE[..]
+    } else {
+        &args.variants
+    };
     let bounds = call.run(|kb, options| kbound::bound(kb, variants, args.max_k, options))?;
     let exit = Exit::from(&bounds);
     call.answer(&bounds, exit, || text::bounds(&call.kb, &bounds))?;
@@ -102,7 +110,9 @@ fn verify(args: &VerifyArgs) -> Result<Exit, Error> {
         Some(false) => (Exit::No, "invalid"),
         None => (Exit::Unknown, "unknown"),
     };
-    call.answer(&verification, exit, || format!("{word}\n{}\n", verification.reason))?;
+    call.answer(&verification, exit, || {
+        format!("{word}\n{}\n", verification.reason)
+    })?;
     Ok(exit)
 }
 
@@ -110,7 +120,10 @@ fn chase(args: &ChaseArgs) -> Result<Exit, Error> {
     let call = Invocation::new(&args.common, args.variant)?
         .with_data(&args.data)?
         .with_hosts(&args.hosts)?;
-    let mut output = args.output.as_ref().map(|path| call.output(path, &args.files));
+    let mut output = args
+        .output
+        .as_ref()
+        .map(|path| call.output(path, &args.files));
     if let Some(output) = &mut output {
         output.ranks = args.ranks;
     }
@@ -130,17 +143,26 @@ fn chase(args: &ChaseArgs) -> Result<Exit, Error> {
         terminal::warn(&text::cut_short(&chase, &call.options.limits));
     }
     let exit = Exit::from(&chase);
-    call.answer(&chase, exit, || text::chase(&call.kb, &chase, &call.options.limits))?;
-    call.save_report(report, exit, || html::chase(&call.kb, &chase, &call.options.limits))?;
+    call.answer(&chase, exit, || {
+        text::chase(&call.kb, &chase, &call.options.limits)
+    })?;
+    call.save_report(report, exit, || {
+        html::chase(&call.kb, &chase, &call.options.limits)
+    })?;
     Ok(exit)
 }
 
 fn explain(args: &ExplainArgs) -> Result<Exit, Error> {
     let call = Invocation::new(&args.common, args.variant)?.with_data(&args.data)?;
     let report = call.reserve(args.files.report.as_deref(), &args.files)?;
-    let facts = args.fact.as_ref().map(|text| call.kb.parse_facts(text)).transpose();
-    let facts =
-        facts.map_err(|error| Error::Usage(format!("--fact: {error}")))?.unwrap_or_default();
+    let facts = args
+        .fact
+        .as_ref()
+        .map(|text| call.kb.parse_facts(text))
+        .transpose();
+    let facts = facts
+        .map_err(|error| Error::Usage(format!("--fact: {error}")))?
+        .unwrap_or_default();
     if facts.len() > 1 {
         return Err(Error::Usage("--fact takes one atom".to_owned()));
     }
@@ -155,17 +177,24 @@ fn explain(args: &ExplainArgs) -> Result<Exit, Error> {
     if args.dot {
         call.print_other(&dot::explanation(&call.kb, &why))?;
     } else {
-        call.answer(&why, exit, || text::explanation(&call.kb, &why, &call.options.limits))?;
+        call.answer(&why, exit, || {
+            text::explanation(&call.kb, &why, &call.options.limits)
+        })?;
     }
-    call.save_report(report, exit, || html::explanation(&call.kb, &why, &call.options.limits))?;
+    call.save_report(report, exit, || {
+        html::explanation(&call.kb, &why, &call.options.limits)
+    })?;
     Ok(exit)
 }
 
 fn analyze(args: &AnalyzeArgs) -> Result<Exit, Error> {
     let call = Invocation::new(&args.common, Variant::default())?;
     let analysis = call.run(kbound::analyze);
-    let exit =
-        if analysis.classes.values().all(Option::is_some) { Exit::Yes } else { Exit::Unknown };
+    let exit = if analysis.classes.values().all(Option::is_some) {
+        Exit::Yes
+    } else {
+        Exit::Unknown
+    };
     if args.dot {
         call.print_other(&dot::dependencies(&call.kb, &analysis))?;
     } else {

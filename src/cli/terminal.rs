@@ -38,7 +38,11 @@ fn paint(text: &str, tone: Tone, stream: &impl IsTerminal) -> String {
 /// Names from the input must not steer the terminal.
 fn harmless(text: &str) -> std::borrow::Cow<'_, str> {
     let steers = |c: char| c.is_control() && c != '\n' && c != '\t';
-    if text.contains(steers) { text.replace(steers, "\u{fffd}").into() } else { text.into() }
+    if text.contains(steers) {
+        text.replace(steers, "\u{fffd}").into()
+    } else {
+        text.into()
+    }
 }
 
 /// Returns false if the reader has gone, which is no failure.
@@ -61,7 +65,9 @@ fn print_with(
     match write(&mut out).and_then(|()| out.flush()) {
         Ok(()) => Ok(true),
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(false),
-        Err(error) => Err(Error::Failed(format!("cannot write to standard output: {error}"))),
+        Err(error) => Err(Error::Failed(format!(
+            "cannot write to standard output: {error}"
+        ))),
     }
 }
 
@@ -96,11 +102,14 @@ pub fn with_progress<T>(monitor: &Monitor, work: impl FnOnce() -> T) -> T {
             let (started, mut width) = (Instant::now(), 0);
             while ticks.recv_timeout(REFRESH) == Err(mpsc::RecvTimeoutError::Timeout) {
                 if started.elapsed() > QUIET {
-                    let line: String =
-                        format!("{:.1} s  {}", started.elapsed().as_secs_f64(), monitor.status())
-                            .chars()
-                            .take(79)
-                            .collect();
+                    let line: String = format!(
+                        "{:.1} s  {}",
+                        started.elapsed().as_secs_f64(),
+                        monitor.status()
+                    )
+                    .chars()
+                    .take(79)
+                    .collect();
                     width = line.len().max(width);
                     let _ = write!(io::stderr(), "\r{line:width$}");
                 }

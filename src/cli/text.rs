@@ -17,12 +17,21 @@ const WIDTH: usize = 100;
 
 pub fn number(value: u64) -> String {
     let digits = value.to_string();
-    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    let groups: Vec<_> = digits
+        .as_bytes()
+        .rchunks(3)
+        .rev()
+        .map(String::from_utf8_lossy)
+        .collect();
     groups.join(",")
 }
 
 pub fn count(value: u64, noun: &str) -> String {
-    format!("{} {noun}{}", number(value), if value == 1 { "" } else { "s" })
+    format!(
+        "{} {noun}{}",
+        number(value),
+        if value == 1 { "" } else { "s" }
+    )
 }
 
 fn elide(lines: Vec<String>, most: usize) -> String {
@@ -35,7 +44,10 @@ fn elide_with<T>(items: &[T], most: usize, line: impl Fn(&T) -> String) -> Strin
     let (start, rest) = items.split_at(items.len().min(most / 2));
     let mut lines: Vec<String> = start.iter().map(&line).collect();
     if left_out > 0 {
-        lines.push(format!("  ... {} more; --json has all", number(left_out as u64)));
+        lines.push(format!(
+            "  ... {} more; --json has all",
+            number(left_out as u64)
+        ));
     }
     lines.extend(rest[left_out..].iter().map(&line));
     lines.iter().flat_map(|line| [line, "\n"]).collect()
@@ -63,7 +75,11 @@ fn hanging(start: &str, sentence: &str) -> String {
 }
 
 fn facts(kb: &KnowledgeBase, facts: &[Fact]) -> String {
-    facts.iter().map(|fact| kb.show_fact(fact)).collect::<Vec<_>>().join(", ")
+    facts
+        .iter()
+        .map(|fact| kb.show_fact(fact))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 /// The facts, the triggers rank by rank, and the rules that they use.
@@ -72,12 +88,18 @@ pub fn derivation(kb: &KnowledgeBase, input: &[Fact], steps: &[Step], bindings: 
     if !input.is_empty() {
         text += "\nRank 0, the facts:\n";
         text += &elide(
-            input.iter().map(|fact| format!("  {}.", kb.show_fact(fact))).collect(),
+            input
+                .iter()
+                .map(|fact| format!("  {}.", kb.show_fact(fact)))
+                .collect(),
             MAX_LINES,
         );
     }
     let (mut lines, mut rank) = (Vec::new(), 0);
-    for (step, (support, output)) in steps.iter().filter_map(|step| Some((step, step.atoms(kb)?))) {
+    for (step, (support, output)) in steps
+        .iter()
+        .filter_map(|step| Some((step, step.atoms(kb)?)))
+    {
         if std::mem::replace(&mut rank, step.rank) != step.rank {
             lines.push(format!("Rank {rank}:"));
         }
@@ -86,7 +108,11 @@ pub fn derivation(kb: &KnowledgeBase, input: &[Fact], steps: &[Step], bindings: 
         } else {
             format!(" from {}", facts(kb, &support))
         };
-        lines.push(format!("  {}  by {}{from}", facts(kb, &output), kb.rule_name(step.rule)));
+        lines.push(format!(
+            "  {}  by {}{from}",
+            facts(kb, &output),
+            kb.rule_name(step.rule)
+        ));
         if bindings && !step.binding.is_empty() {
             let pairs: Vec<String> = step
                 .binding
@@ -110,8 +136,15 @@ pub fn rules(kb: &KnowledgeBase, numbers: impl Iterator<Item = usize>) -> String
             kb.show_rule(rule)?
         ))
     };
-    let lines: Vec<String> = numbers.filter(|&rule| seen.insert(rule)).filter_map(line).collect();
-    if lines.is_empty() { String::new() } else { format!("\nRules:\n{}", elide(lines, MAX_LINES)) }
+    let lines: Vec<String> = numbers
+        .filter(|&rule| seen.insert(rule))
+        .filter_map(line)
+        .collect();
+    if lines.is_empty() {
+        String::new()
+    } else {
+        format!("\nRules:\n{}", elide(lines, MAX_LINES))
+    }
 }
 
 fn witness(kb: &KnowledgeBase, witness: &Witness) -> String {
@@ -143,8 +176,12 @@ fn search_advice(stopped: Option<StopReason>) -> &'static str {
 }
 
 pub fn check(kb: &KnowledgeBase, check: &Check) -> String {
-    let mut text =
-        format!("{}\n{}\n{}", check_headline(check), check.reason, search_advice(check.stopped));
+    let mut text = format!(
+        "{}\n{}\n{}",
+        check_headline(check),
+        check.reason,
+        search_advice(check.stopped)
+    );
     let may_prove = !check.exists && Variant::DECIDABLE.contains(&check.variant);
     if may_prove && check.stopped == Some(StopReason::Timeout) {
         text += "`kbound bound` also tries to prove that no k is a bound.\n";
@@ -174,10 +211,14 @@ pub fn bounds_headline(bounds: &Bounds) -> String {
 
 /// The bound whose witness is shown: that of the strongest variant, as it holds for the most.
 pub fn featured(bounds: &Bounds) -> Option<(&Bound, &Witness)> {
-    let with_witness =
-        bounds.bounds.iter().filter_map(|bound| Some((bound, bound.witness.as_ref()?)));
+    let with_witness = bounds
+        .bounds
+        .iter()
+        .filter_map(|bound| Some((bound, bound.witness.as_ref()?)));
     with_witness.max_by_key(|(bound, _)| {
-        Variant::DECIDABLE.iter().position(|&variant| variant == bound.variant)
+        Variant::DECIDABLE
+            .iter()
+            .position(|&variant| variant == bound.variant)
     })
 }
 
@@ -190,11 +231,19 @@ pub fn bounds(kb: &KnowledgeBase, bounds: &Bounds) -> String {
     text += search_advice(bounds.bounds.iter().find_map(|bound| bound.stopped));
     match featured(bounds) {
         Some((bound, _)) if bound.unbounded => {
-            text + &rules(kb, bounds.bounds.iter().flat_map(|bound| bound.blame.iter().copied()))
+            text + &rules(
+                kb,
+                bounds
+                    .bounds
+                    .iter()
+                    .flat_map(|bound| bound.blame.iter().copied()),
+            )
         }
         Some((bound, found)) => {
-            text + &format!("\nA witness of depth {} for {}:", bound.lower, bound.variant)
-                + &witness(kb, found)
+            text + &format!(
+                "\nA witness of depth {} for {}:",
+                bound.lower, bound.variant
+            ) + &witness(kb, found)
         }
         None => text,
     }
@@ -212,11 +261,18 @@ pub fn chase_headline(chase: &Chase) -> String {
         (false, 0) => "stopped".to_owned(),
         (_, violated) => format!("{} violated", count(violated as u64, "constraint")),
     };
-    let verb = if chase.complete { "has depth" } else { "was cut short after rank" };
+    let verb = if chase.complete {
+        "has depth"
+    } else {
+        "was cut short after rank"
+    };
     match chase.ranks.is_empty() {
         true => format!("{state}: the input was not loaded to its end"),
         false => {
-            format!("{state}: the {} chase {verb} {}, with {atoms}", chase.variant, chase.depth)
+            format!(
+                "{state}: the {} chase {verb} {}, with {atoms}",
+                chase.variant, chase.depth
+            )
         }
     }
 }
@@ -231,7 +287,11 @@ pub fn cut_short(chase: &Chase, limits: &Limits) -> String {
         Some(StopReason::Memory) => "Memory was about to run out, and the chase may never stop. Set a limit with --max-rank or --max-facts, or allow more with --max-memory.".to_owned(),
         other => format!("It stopped because {}.", other.unwrap_or(StopReason::Interrupted)),
     };
-    why + if chase.answers.is_empty() { "" } else { " Answers may be missing." }
+    why + if chase.answers.is_empty() {
+        ""
+    } else {
+        " Answers may be missing."
+    }
 }
 
 pub fn chase(kb: &KnowledgeBase, chase: &Chase, limits: &Limits) -> String {
@@ -241,8 +301,11 @@ pub fn chase(kb: &KnowledgeBase, chase: &Chase, limits: &Limits) -> String {
     } else if chase.input == 0 {
         text += "There are no facts; --data adds tables of them.\n";
     }
-    let width =
-        chase.ranks.iter().map(|&atoms| number(atoms).len()).fold("atoms".len(), usize::max);
+    let width = chase
+        .ranks
+        .iter()
+        .map(|&atoms| number(atoms).len())
+        .fold("atoms".len(), usize::max);
     let _ = writeln!(text, "\n  rank  {:>width$}", "atoms");
     text += &elide(
         chase
@@ -290,7 +353,10 @@ pub fn findings(kb: &KnowledgeBase, chase: &Chase) -> String {
                 let line = |row: &Vec<String>| {
                     format!(
                         "  {}",
-                        row.iter().map(|term| kb.abbreviate(term)).collect::<Vec<_>>().join(", ")
+                        row.iter()
+                            .map(|term| kb.abbreviate(term))
+                            .collect::<Vec<_>>()
+                            .join(", ")
                     )
                 };
                 write!(
@@ -311,8 +377,10 @@ pub fn explanation_headline(kb: &KnowledgeBase, why: &Explanation) -> String {
     match (why.fact.as_ref().map(|fact| kb.show_fact(fact)), why.rank) {
         (Some(fact), Some(0)) => format!("{fact} has rank 0: it is a fact"),
         (Some(fact), Some(rank)) => {
-            let (facts, steps) =
-                (count(why.facts.len() as u64, "fact"), count(why.steps.len() as u64, "trigger"));
+            let (facts, steps) = (
+                count(why.facts.len() as u64, "fact"),
+                count(why.steps.len() as u64, "trigger"),
+            );
             format!("{fact} has rank {rank} in the {variant} chase, from {facts} by {steps}")
         }
         (Some(fact), None) if why.chase.complete => {
@@ -362,8 +430,10 @@ pub fn analysis(kb: &KnowledgeBase, analysis: &Analysis) -> String {
         );
         let _ = writeln!(text, "{}", line.trim_end());
     }
-    let (rules, edges) =
-        (count(analysis.rules as u64, "rule"), count(analysis.dependencies.len() as u64, "edge"));
+    let (rules, edges) = (
+        count(analysis.rules as u64, "rule"),
+        count(analysis.dependencies.len() as u64, "edge"),
+    );
     let _ = writeln!(
         text,
         "\nThe graph of dependencies has {rules}, {edges} and {} with a cycle.",

@@ -54,9 +54,13 @@ fn stage(kb: &KnowledgeBase, watch: &mut Watch, line: &str) -> Result<(), Error>
     };
     // The sign becomes a space, so that columns count from the start of the line.
     let facts = kb.parse_facts(&line.replacen(sign, " ", 1))?;
-    facts
-        .iter()
-        .try_for_each(|fact| if sign == '+' { watch.insert(fact) } else { watch.remove(fact) })
+    facts.iter().try_for_each(|fact| {
+        if sign == '+' {
+            watch.insert(fact)
+        } else {
+            watch.remove(fact)
+        }
+    })
 }
 
 pub fn watch(args: &WatchArgs) -> Result<Exit, Error> {
@@ -90,26 +94,28 @@ pub fn watch(args: &WatchArgs) -> Result<Exit, Error> {
             }
         };
         number += 1;
-        let outcome = match str::from_utf8(&line)
-            .map(|line| line.trim_start_matches('\u{feff}').trim())
-        {
-            Ok(line) if line.is_empty() || line.starts_with('%') => continue,
-            Ok("commit" | "commit.") => {
-                (commits, staged) = (commits + 1, 0);
-                if fault.is_some() {
-                    watch.discard();
+        let outcome =
+            match str::from_utf8(&line).map(|line| line.trim_start_matches('\u{feff}').trim()) {
+                Ok(line) if line.is_empty() || line.starts_with('%') => continue,
+                Ok("commit" | "commit.") => {
+                    (commits, staged) = (commits + 1, 0);
+                    if fault.is_some() {
+                        watch.discard();
+                    }
+                    update = watch.commit()?;
+                    is_read = report(
+                        &update,
+                        &format!(
+                            "commit {commits}{}",
+                            if fault.is_some() { ", dropped" } else { "" }
+                        ),
+                        fault.take(),
+                    )?;
+                    continue;
                 }
-                update = watch.commit()?;
-                is_read = report(
-                    &update,
-                    &format!("commit {commits}{}", if fault.is_some() { ", dropped" } else { "" }),
-                    fault.take(),
-                )?;
-                continue;
-            }
-            Ok(line) => stage(&call.kb, &mut watch, line),
-            Err(_) => Err(Error::Usage("this is not UTF-8".to_owned())),
-        };
+                Ok(line) => stage(&call.kb, &mut watch, line),
+                Err(_) => Err(Error::Usage("this is not UTF-8".to_owned())),
+            };
         staged += 1;
         if let Err(error) = outcome {
             let message = format!("line {number}: {error}; its batch is dropped");
@@ -125,5 +131,9 @@ pub fn watch(args: &WatchArgs) -> Result<Exit, Error> {
     }
     // Freeing a large dataflow takes long, and the process is about to end.
     std::mem::forget(watch);
-    Ok(if has_failed { Exit::Usage } else { Exit::from(&update.chase) })
+    Ok(if has_failed {
+        Exit::Usage
+    } else {
+        Exit::from(&update.chase)
+    })
 }

@@ -7,33 +7,55 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
-use super::{Block, Crew, Id, Program, Settings, chase};
-use crate::Error;
+use super::{Block, Id, Program, Settings, chase};
+use crate::error::Error;
 use crate::limits::Governor;
-use crate::logic::{Atom, Predicate, Rank, Rule, RuleId, RuleSet, Term};
-use crate::variant::Applicability;
+use crate::logic::{Applicability, Atom, Predicate, Rank, Rule, RuleId, RuleSet, Term};
+use crate::workers::Crew;
 
-/// For each factbase, the depth of its breadth-first chase up to `max_rank`, and whether those
-/// depths are final: a worker gives up at `max_facts` atoms, and then they are lower bounds.
-/// Every worker calls it with the same arguments.
+/// Where the chase of a batch is given up.
+#[derive(Clone, Copy)]
+pub(crate) struct Cutoff {
+    pub max_rank: Rank,
+    /// For all factbases of one worker together.
+    pub max_facts: u64,
+}
+
+pub(crate) struct Depths {
+    pub by_factbase: Vec<Rank>,
+    /// If not, a limit came before `max_rank`, and they are lower bounds.
+    pub are_final: bool,
+}
+
+/// The depth of each factbase's breadth-first chase. Every worker calls it with the same arguments.
 pub(crate) fn depths(
     crew: &mut Crew,
     rules: &RuleSet,
     applicability: Applicability,
     factbases: &[Vec<Atom>],
-    (max_rank, max_facts): (Rank, u64),
+    Cutoff {
+        max_rank,
+        max_facts,
+    }: Cutoff,
     governor: &Arc<Governor>,
-) -> Result<(Vec<Rank>, bool), Error> {
+) -> Result<Depths, Error> {
     // Predicates are numbered anew. The first holds the numbers, and is the body of rules without one.
     let mut predicates = IndexSet::from([(Predicate(u32::MAX), 0)]);
     let mut terms = IndexSet::<Term>::new();
     let mut blocks = Vec::new();
     for (number, facts) in (0..).zip(factbases) {
-        blocks.push(Block { predicate: Predicate(0), rows: 1, words: vec![number] });
+        blocks.push(Block {
+            predicate: Predicate(0),
+            rows: 1,
+            words: vec![number],
+        });
         for fact in facts {
             let predicate =
                 Predicate(predicates.insert_full((fact.predicate, fact.terms.len())).0 as u32);
-            let ids = fact.terms.iter().map(|&term| terms.insert_full(term).0 as Id);
+            let ids = fact
+                .terms
+                .iter()
+                .map(|&term| terms.insert_full(term).0 as Id);
             blocks.push(Block {
                 predicate,
                 rows: 1,
@@ -70,10 +92,21 @@ pub(crate) fn depths(
         }
     }
     let deeper = |depths: Vec<Rank>, others: Vec<Rank>| {
-        depths.into_iter().zip(others).map(|(a, b)| a.max(b)).collect()
+        depths
+            .into_iter()
+            .zip(others)
+            .map(|(a, b)| a.max(b))
+            .collect()
     };
     let is_final = outcome.stopped.is_none() || outcome.ranks.len() > max_rank as usize;
-    Ok((crew.share(depths)?.into_iter().reduce(deeper).unwrap_or_default(), is_final))
+    Ok(Depths {
+        by_factbase: crew
+            .share(depths)?
+            .into_iter()
+            .reduce(deeper)
+            .unwrap_or_default(),
+        are_final: is_final,
+    })
 }
 
 /// The rules whose body predicates can all be reached. Their heads are added to `predicates`.
@@ -83,10 +116,17 @@ fn reachable(rules: &RuleSet, predicates: &mut IndexSet<(Predicate, usize)>) -> 
     let (mut next_rule, mut next_predicate) = (0, 1);
     loop {
         for &id in &reached[next_rule..] {
-            predicates.extend(rules[id].head.iter().map(|atom| (atom.predicate, atom.terms.len())));
+            predicates.extend(
+                rules[id]
+                    .head
+                    .iter()
+                    .map(|atom| (atom.predicate, atom.terms.len())),
+            );
         }
         next_rule = reached.len();
-        let Some(&(predicate, _)) = predicates.get_index(next_predicate) else { return reached };
+        let Some(&(predicate, _)) = predicates.get_index(next_predicate) else {
+            return reached;
+        };
         next_predicate += 1;
         for &(id, _) in rules.readers(predicate) {
             let count = present.entry(id).or_default();
@@ -100,13 +140,21 @@ fn tag(rule: &Rule, predicates: &IndexSet<(Predicate, usize)>) -> Rule {
     let tag = Term::variable(rule.variables);
     let tagged = |atom: &Atom| Atom {
         predicate: Predicate(
-            predicates.get_index_of(&(atom.predicate, atom.terms.len())).unwrap_or_default() as u32,
+            predicates
+                .get_index_of(&(atom.predicate, atom.terms.len()))
+                .unwrap_or_default() as u32,
         ),
-        terms: [tag].into_iter().chain(atom.terms.iter().copied()).collect(),
+        terms: [tag]
+            .into_iter()
+            .chain(atom.terms.iter().copied())
+            .collect(),
     };
     let mut body: Vec<Atom> = rule.body.iter().map(tagged).collect();
     if body.is_empty() {
-        body.push(Atom { predicate: Predicate(0), terms: [tag].into_iter().collect() });
+        body.push(Atom {
+            predicate: Predicate(0),
+            terms: [tag].into_iter().collect(),
+        });
     }
     Rule::new(body, rule.head.iter().map(tagged).collect()).0
 }

@@ -10,14 +10,14 @@ use timely::container::CapacityContainerBuilder;
 use timely::dataflow::InputHandle;
 
 use super::compile::{Placement, Program};
-use super::crew::Crew;
 use super::id::{Counters, Id, Owners};
 use super::operators::{Cycle, Shared, arrange, fire, join, restricted};
 use super::parcel::{Moment, Outbox, Parcel};
 use super::storage::Store;
-use crate::limits::Governor;
+use crate::error::Error;
+use crate::limits::{Governor, StopReason};
 use crate::logic::{Predicate, Rank};
-use crate::{Error, StopReason};
+use crate::workers::Crew;
 
 /// Input rows of one predicate, at whichever worker read them.
 #[derive(Clone, Debug)]
@@ -102,9 +102,13 @@ pub(crate) fn chase(
         let ranks = arrange(atoms, &shared);
         let matches = join(&ranks, &shared);
         let fired = matches.triggers.map(|triggers| fire(triggers, &shared));
-        let checked = matches.candidates.map(|candidates| restricted(candidates, &ranks, &shared));
-        cycle
-            .close(facts.to_stream(scope), [matches.atoms].into_iter().chain(fired).chain(checked));
+        let checked = matches
+            .candidates
+            .map(|candidates| restricted(candidates, &ranks, &shared));
+        cycle.close(
+            facts.to_stream(scope),
+            [matches.atoms].into_iter().chain(fired).chain(checked),
+        );
         ranks.trace
     });
 
@@ -131,13 +135,17 @@ pub(crate) fn chase(
         route(&block, &shared, &mut outbox);
         waiting += block.words.len();
         if waiting > 1 << 14 {
-            outbox.drain(0).for_each(|mut parcel| facts.send_batch(&mut parcel));
+            outbox
+                .drain(0)
+                .for_each(|mut parcel| facts.send_batch(&mut parcel));
             crew.worker.step();
             attend();
             waiting = 0;
         }
     }
-    outbox.drain(0).for_each(|mut parcel| facts.send_batch(&mut parcel));
+    outbox
+        .drain(0)
+        .for_each(|mut parcel| facts.send_batch(&mut parcel));
     drop(facts);
     crew.run_to_end(attend)?;
 
@@ -152,8 +160,10 @@ pub(crate) fn chase(
     };
     let mut relations: Vec<Relation> = tables.map(relation).collect();
     trace.map_spans(|span| {
-        for (layer, (table, rows)) in
-            span.inner.iter().flat_map(|layer| layer.rows.iter().map(move |rows| (layer, rows)))
+        for (layer, (table, rows)) in span
+            .inner
+            .iter()
+            .flat_map(|layer| layer.rows.iter().map(move |rows| (layer, rows)))
         {
             let is_replica =
                 shared.me > 0 && program.tables[*table as usize].placement == Placement::Replicated;
@@ -163,11 +173,12 @@ pub(crate) fn chase(
         }
     });
     let log = shared.log.as_ref().map(RefCell::take).unwrap_or_default();
-    Outcome { relations, log, ..Outcome::default() }.settle(
-        crew,
-        shared.spoiled.get(),
-        &shared.governor,
-    )
+    Outcome {
+        relations,
+        log,
+        ..Outcome::default()
+    }
+    .settle(crew, shared.spoiled.get(), &shared.governor)
 }
 
 fn route(block: &Block, shared: &Shared, outbox: &mut Outbox) {
@@ -203,10 +214,16 @@ impl Outcome {
         };
         let mut own = vec![0];
         for relation in &self.relations {
-            let starts = [0].into_iter().chain(relation.ranks.iter().map(|&(_, end)| end));
-            relation.ranks.iter().zip(starts).for_each(|(&(rank, end), start)| {
-                add(&mut own, rank as usize, (end - start) as u64)
-            });
+            let starts = [0]
+                .into_iter()
+                .chain(relation.ranks.iter().map(|&(_, end)| end));
+            relation
+                .ranks
+                .iter()
+                .zip(starts)
+                .for_each(|(&(rank, end), start)| {
+                    add(&mut own, rank as usize, (end - start) as u64)
+                });
         }
         let mut first_spoiled = None;
         for (counts, spoiled) in crew.share((own, spoiled.zip(governor.stopped())))? {
@@ -214,7 +231,10 @@ impl Outcome {
                 .into_iter()
                 .enumerate()
                 .for_each(|(rank, count)| add(&mut self.ranks, rank, count));
-            first_spoiled = first_spoiled.into_iter().chain(spoiled).min_by_key(|&(rank, _)| rank);
+            first_spoiled = first_spoiled
+                .into_iter()
+                .chain(spoiled)
+                .min_by_key(|&(rank, _)| rank);
         }
         if let Some((rank, reason)) = first_spoiled {
             self.ranks.truncate(rank as usize);
@@ -230,7 +250,9 @@ impl Outcome {
             self.stopped = Some(StopReason::MaxFacts);
         }
         for relation in &mut self.relations {
-            relation.ranks.retain(|&(rank, _)| (rank as usize) < self.ranks.len());
+            relation
+                .ranks
+                .retain(|&(rank, _)| (rank as usize) < self.ranks.len());
         }
         Ok(self)
     }

@@ -59,7 +59,10 @@ impl Counters {
     }
 
     fn new(first: Id, end: u64) -> Counters {
-        Counters { next: std::array::from_fn(|shard| first + shard as Id), end }
+        Counters {
+            next: std::array::from_fn(|shard| first + shard as Id),
+            end,
+        }
     }
 
     /// The first of `count` ids that are [`STRIDE`] apart, unless the shard is full.

@@ -50,7 +50,10 @@ impl timely::Accountable for Parcel {
 
 impl ResultsIn<Moment> for Parcel {
     fn results_in(self, step: &Moment) -> Self {
-        Parcel { time: self.time + step, ..self }
+        Parcel {
+            time: self.time + step,
+            ..self
+        }
     }
 }
 
@@ -61,7 +64,11 @@ impl ContainerBytes for Parcel {
         let words = words[..u64::from_le_bytes(header[1]) as usize]
             .iter()
             .map(|word| Id::from_le_bytes(*word));
-        Parcel { to: 0, time: u64::from_le_bytes(header[0]), words: words.collect() }
+        Parcel {
+            to: 0,
+            time: u64::from_le_bytes(header[0]),
+            words: words.collect(),
+        }
     }
 
     fn length_in_bytes(&self) -> usize {
@@ -70,10 +77,16 @@ impl ContainerBytes for Parcel {
 
     fn into_bytes<W: std::io::Write>(&self, writer: &mut W) {
         let mut bytes = Vec::with_capacity(self.length_in_bytes());
-        bytes.extend([self.time, self.words.len() as u64].into_iter().flat_map(u64::to_le_bytes));
+        bytes.extend(
+            [self.time, self.words.len() as u64]
+                .into_iter()
+                .flat_map(u64::to_le_bytes),
+        );
         bytes.extend(self.words.iter().flat_map(|word| word.to_le_bytes()));
         bytes.resize(self.length_in_bytes(), 0);
-        writer.write_all(&bytes).expect("timely reserves `length_in_bytes` in memory");
+        writer
+            .write_all(&bytes)
+            .expect("timely reserves `length_in_bytes` in memory");
     }
 }
 
@@ -109,7 +122,10 @@ impl Outbox {
     const RECENT: usize = 1 << 11;
 
     pub fn new(peers: usize) -> Outbox {
-        Outbox { words: vec![Vec::new(); peers], recent: Vec::new() }
+        Outbox {
+            words: vec![Vec::new(); peers],
+            recent: Vec::new(),
+        }
     }
 
     /// Whether this unary row is known to have been written before. Now it has.
@@ -134,12 +150,18 @@ impl Outbox {
 
     /// The buffers stay, so that they are warm for the next rows.
     pub fn drain(&mut self, time: Moment) -> impl Iterator<Item = Parcel> + '_ {
-        self.words.iter_mut().enumerate().filter(|(_, words)| !words.is_empty()).map(
-            move |(to, words)| {
-                let parcel = Parcel { to, time, words: words.clone() };
+        self.words
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, words)| !words.is_empty())
+            .map(move |(to, words)| {
+                let parcel = Parcel {
+                    to,
+                    time,
+                    words: words.clone(),
+                };
                 words.clear();
                 parcel
-            },
-        )
+            })
     }
 }

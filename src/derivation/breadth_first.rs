@@ -2,13 +2,15 @@
 
 use super::Derivation;
 use crate::limits::{Budget, Halt};
-use crate::logic::{self, Atom, AtomId, Rank, Rule, RuleSet};
-use crate::variant::Applicability;
+use crate::logic::{self, Applicability, Atom, AtomId, Rank, Rule, RuleSet};
 
 impl Derivation<'_> {
     /// The latest support atoms of the triggers of `rank`. `None` stands for empty bodies.
     pub(super) fn sources(&self, rank: Rank) -> impl Iterator<Item = Option<AtomId>> + use<> {
-        (rank == 1).then_some(None).into_iter().chain(self.layer(rank - 1).map(Some))
+        (rank == 1)
+            .then_some(None)
+            .into_iter()
+            .chain(self.layer(rank - 1).map(Some))
     }
 
     /// Applies triggers of `rank` until none is applicable. Lower ranks must be complete.
@@ -17,7 +19,11 @@ impl Derivation<'_> {
         debug_assert_ne!(self.applicability, Applicability::Equivalent);
         // As in the dataflow, Datalog rules go first where the order matters.
         let ordered = self.applicability == Applicability::Restricted;
-        for datalog in if ordered { &[Some(true), Some(false)][..] } else { &[None] } {
+        for datalog in if ordered {
+            &[Some(true), Some(false)][..]
+        } else {
+            &[None]
+        } {
             let wanted = |rule: &Rule| datalog.is_none_or(|datalog| datalog == rule.is_datalog());
             for latest in self.sources(rank) {
                 self.drain_triggers(latest, wanted, budget, |this, trigger, budget| {

@@ -33,7 +33,11 @@ pub(super) struct Agenda {
 
 impl Agenda {
     pub fn new(apply: Apply) -> Agenda {
-        Agenda { sources: vec![None], entered: 0, apply }
+        Agenda {
+            sources: vec![None],
+            entered: 0,
+            apply,
+        }
     }
 
     /// Applies triggers until none of `rank` or below is E-applicable.

@@ -1,10 +1,8 @@
 //! Tries the orders in which triggers can be applied to one factbase.
 
 use super::{Counterexample, Derivation, Prefix, Trigger};
-use crate::Variant;
 use crate::limits::{Budget, Halt};
-use crate::logic::{Atom, Flow, Rank, RuleSet};
-use crate::variant::Applicability;
+use crate::logic::{Applicability, Atom, Flow, Rank, RuleSet, Variant};
 
 /// A point of the derivation, and the triggers that have not been tried from there.
 struct Fork {
@@ -24,7 +22,10 @@ pub(crate) fn reach(
     let mut derivation = Derivation::new(rules, variant.applicability(), facts);
     let mut forks: Vec<Fork> = Vec::new();
     loop {
-        if let Some(deepest) = derivation.deepest().filter(|&id| derivation.rank(id) == depth) {
+        if let Some(deepest) = derivation
+            .deepest()
+            .filter(|&id| derivation.rank(id) == depth)
+        {
             return Ok(Some(match variant.applicability() {
                 // The equivalent chase does not preserve ancestry.
                 Applicability::Equivalent => derivation.history(),
@@ -32,9 +33,14 @@ pub(crate) fn reach(
             }));
         }
         let untried = next_triggers(&derivation, variant, budget)?;
-        forks.push(Fork { prefix: derivation.prefix(), untried });
+        forks.push(Fork {
+            prefix: derivation.prefix(),
+            untried,
+        });
         let (rank, trigger) = loop {
-            let Some(fork) = forks.last_mut() else { return Ok(None) };
+            let Some(fork) = forks.last_mut() else {
+                return Ok(None);
+            };
             if let Some(choice) = fork.untried.pop() {
                 derivation.truncate(fork.prefix);
                 break choice;

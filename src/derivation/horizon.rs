@@ -8,8 +8,7 @@
 //! body atoms read the head. From a far atom, an inert body atom derives only far atoms, for ever.
 //! So those triggers can be left out without changing an atom that is not far, or its rank.
 
-use crate::logic::{Atom, RuleId, RuleSet, Term};
-use crate::variant::Applicability;
+use crate::logic::{Applicability, Atom, RuleId, RuleSet, Term};
 
 #[derive(Debug)]
 pub(crate) struct Horizon {
@@ -28,7 +27,12 @@ impl Horizon {
         let mut returning = Vec::new();
         for rule in rules.as_slice() {
             let outward = rule.frontier > 0 && rule.head.iter().all(only_variables);
-            inert.push(rule.body.iter().map(|atom| outward && rule.holds_frontier(atom)).collect());
+            inert.push(
+                rule.body
+                    .iter()
+                    .map(|atom| outward && rule.holds_frontier(atom))
+                    .collect(),
+            );
             returning.extend(
                 rule.body
                     .iter()
@@ -49,13 +53,17 @@ impl Horizon {
 
         // If every frontier lies in one atom, the terms of an atom are at most a generation apart.
         let head_radius = rules.iter().try_fold(0, |radius: u32, (_, rule)| {
-            let has_constant =
-                rule.head.iter().flat_map(|atom| &atom.terms).any(|term| term.is_constant());
+            let has_constant = rule
+                .head
+                .iter()
+                .flat_map(|atom| &atom.terms)
+                .any(|term| term.is_constant());
             if has_constant || !rule.body.iter().any(|atom| rule.holds_frontier(atom)) {
                 return None;
             }
-            let mut reached: Vec<bool> =
-                (0..rule.variables).map(|variable| variable < rule.universal).collect();
+            let mut reached: Vec<bool> = (0..rule.variables)
+                .map(|variable| variable < rule.universal)
+                .collect();
             let mut distance = 0;
             while reached.contains(&false) {
                 let touched = rule
@@ -67,7 +75,8 @@ impl Horizon {
                     .filter(|&variable| !reached[variable])
                     .collect();
                 next.first()?;
-                next.into_iter().for_each(|variable| reached[variable] = true);
+                next.into_iter()
+                    .for_each(|variable| reached[variable] = true);
                 distance += 1;
             }
             Some(radius.max(distance))

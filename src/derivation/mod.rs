@@ -11,22 +11,20 @@ mod strategies;
 
 use std::ops::Range;
 
-use hashbrown::{HashMap, HashSet};
-use serde::{Deserialize, Serialize};
-use smallvec::{SmallVec, smallvec};
-
 pub(crate) use breadth_first::outgrows;
 pub(crate) use explore::reach;
+use hashbrown::{HashMap, HashSet};
 pub(crate) use horizon::Horizon;
 pub(crate) use replay::{Cause, Counterexample};
+use serde::{Deserialize, Serialize};
+use smallvec::{SmallVec, smallvec};
 pub(crate) use strategies::chase;
 
-use crate::StopReason;
-use crate::limits::{Budget, Halt};
+use crate::limits::{Budget, Halt, StopReason};
 use crate::logic::{
-    self, Atom, AtomId, Factbase, Flow, Pattern, Rank, Rule, RuleId, RuleSet, Term, Terms,
+    self, Applicability, Atom, AtomId, Factbase, Flow, Pattern, Rank, Rule, RuleId, RuleSet, Term,
+    Terms,
 };
-use crate::variant::Applicability;
 
 pub(crate) type Binding = SmallVec<[Term; 6]>;
 
@@ -39,11 +37,17 @@ pub(crate) struct Trigger {
 
 impl Trigger {
     pub fn support<'a>(&'a self, rules: &'a RuleSet) -> impl Iterator<Item = Atom> + 'a {
-        rules[self.rule].body.iter().map(|atom| atom.under(&self.binding))
+        rules[self.rule]
+            .body
+            .iter()
+            .map(|atom| atom.under(&self.binding))
     }
 
     pub fn output<'a>(&'a self, rules: &'a RuleSet) -> impl Iterator<Item = Atom> + 'a {
-        rules[self.rule].head.iter().map(|atom| atom.under(&self.binding))
+        rules[self.rule]
+            .head
+            .iter()
+            .map(|atom| atom.under(&self.binding))
     }
 }
 
@@ -58,10 +62,12 @@ pub(crate) fn is_satisfied(
 ) -> Result<bool, Halt> {
     if rule.is_datalog() {
         let is_within = |id: AtomId| id < within.limit && (within.visible)(id);
-        return Ok(rule
-            .head
-            .iter()
-            .all(|atom| within.target.find(&atom.under(binding)).is_some_and(is_within)));
+        return Ok(rule.head.iter().all(|atom| {
+            within
+                .target
+                .find(&atom.under(binding))
+                .is_some_and(is_within)
+        }));
     }
     let mut frontier: Binding = smallvec![Term::UNBOUND; rule.variables];
     frontier[..rule.frontier].copy_from_slice(&binding[..rule.frontier]);
@@ -123,7 +129,10 @@ impl<'r> Derivation<'r> {
     /// From now on, completing a rank leaves out what cannot affect the triggers that come with
     /// their own nulls.
     pub fn within(self, horizon: &'r Horizon) -> Self {
-        Derivation { horizon: Some(horizon), ..self }
+        Derivation {
+            horizon: Some(horizon),
+            ..self
+        }
     }
 
     fn generation(&self, term: Term) -> u32 {
@@ -171,32 +180,46 @@ impl<'r> Derivation<'r> {
 
     /// The trigger's rank, or an atom of its support that is missing.
     pub fn rank_of_trigger(&self, trigger: &Trigger) -> Result<Rank, Atom> {
-        trigger
-            .support(self.rules)
-            .try_fold(1, |rank, atom| Ok(rank.max(1 + self.rank_of(&atom).ok_or(atom)?)))
+        trigger.support(self.rules).try_fold(1, |rank, atom| {
+            Ok(rank.max(1 + self.rank_of(&atom).ok_or(atom)?))
+        })
     }
 
     fn key(&self, rule: RuleId, binding: &[Term]) -> Key {
-        (rule, binding[..self.rules[rule].key_length(self.applicability)].into())
+        (
+            rule,
+            binding[..self.rules[rule].key_length(self.applicability)].into(),
+        )
     }
 
     fn everything(&self) -> Pattern<'_, impl Fn(AtomId) -> bool> {
-        Pattern { target: &self.facts, limit: AtomId::MAX, visible: |_| true }
+        Pattern {
+            target: &self.facts,
+            limit: AtomId::MAX,
+            visible: |_| true,
+        }
     }
 
     /// X-applicability, for a trigger whose support is there.
     pub fn is_applicable(&self, trigger: &Trigger, budget: &mut Budget) -> Result<bool, Halt> {
         let rule = &self.rules[trigger.rule];
         match self.applicability {
-            Applicability::Oblivious | Applicability::SemiOblivious => {
-                Ok(!self.applied.contains(&self.key(trigger.rule, &trigger.binding)))
-            }
+            Applicability::Oblivious | Applicability::SemiOblivious => Ok(!self
+                .applied
+                .contains(&self.key(trigger.rule, &trigger.binding))),
             _ if is_satisfied(rule, &trigger.binding, &self.everything(), budget)? => Ok(false),
             Applicability::Restricted => Ok(true),
             Applicability::Equivalent => {
-                let output: Vec<Atom> =
-                    self.with_nulls(trigger.clone()).output(self.rules).collect();
-                Ok(!logic::maps_into(&self.facts, self.facts.len(), &output, budget)?)
+                let output: Vec<Atom> = self
+                    .with_nulls(trigger.clone())
+                    .output(self.rules)
+                    .collect();
+                Ok(!logic::maps_into(
+                    &self.facts,
+                    self.facts.len(),
+                    &output,
+                    budget,
+                )?)
             }
         }
     }
@@ -204,9 +227,12 @@ impl<'r> Derivation<'r> {
     /// Whether applying the trigger now would be allowed and would produce an atom.
     pub fn is_productive(&self, trigger: &Trigger, budget: &mut Budget) -> Result<bool, Halt> {
         match &self.rules[trigger.rule] {
-            rule if rule.is_datalog() => {
-                Ok(!is_satisfied(rule, &trigger.binding, &self.everything(), budget)?)
-            }
+            rule if rule.is_datalog() => Ok(!is_satisfied(
+                rule,
+                &trigger.binding,
+                &self.everything(),
+                budget,
+            )?),
             _ => self.is_applicable(trigger, budget),
         }
     }
@@ -215,7 +241,10 @@ impl<'r> Derivation<'r> {
     /// trigger with its key has done so.
     pub fn reserve_nulls(&mut self, trigger: &Trigger) -> bool {
         self.reserved
-            .insert(self.key(trigger.rule, &trigger.binding), trigger.binding.clone())
+            .insert(
+                self.key(trigger.rule, &trigger.binding),
+                trigger.binding.clone(),
+            )
             .is_none()
     }
 
@@ -227,7 +256,9 @@ impl<'r> Derivation<'r> {
             for (i, null) in trigger.binding.iter_mut().enumerate().skip(universal) {
                 *null = reserved
                     .flatten()
-                    .map_or(Term::null(self.next_null() + i - universal), |binding| binding[i]);
+                    .map_or(Term::null(self.next_null() + i - universal), |binding| {
+                        binding[i]
+                    });
             }
         }
         trigger
@@ -243,8 +274,10 @@ impl<'r> Derivation<'r> {
         }
         let trigger = self.with_nulls(trigger);
         if !rule.is_datalog() {
-            let parent =
-                trigger.binding[..rule.frontier].iter().map(|&term| self.generation(term)).min();
+            let parent = trigger.binding[..rule.frontier]
+                .iter()
+                .map(|&term| self.generation(term))
+                .min();
             self.generations.resize(
                 self.generations.len() + rule.variables - rule.universal,
                 parent.unwrap_or(0) + 1,
@@ -252,10 +285,12 @@ impl<'r> Derivation<'r> {
         }
         for atom in trigger.output(self.rules) {
             let (_, produced) = self.facts.insert(&atom);
-            self.origins.extend(produced.then_some((rank, Some(self.triggers.len() as u32))));
+            self.origins
+                .extend(produced.then_some((rank, Some(self.triggers.len() as u32))));
         }
         if self.applicability < Applicability::Restricted {
-            self.applied.insert(self.key(trigger.rule, &trigger.binding));
+            self.applied
+                .insert(self.key(trigger.rule, &trigger.binding));
         }
         self.triggers.push(trigger);
         Ok(())
@@ -270,10 +305,17 @@ impl<'r> Derivation<'r> {
         budget: &mut Budget,
         mut found: impl FnMut(Trigger, &mut Budget) -> Result<Flow, Halt>,
     ) -> Result<Flow, Halt> {
-        let bodiless =
-            self.rules.bodiless().iter().filter(|_| latest.is_none()).map(|&rule| (rule, 0));
+        let bodiless = self
+            .rules
+            .bodiless()
+            .iter()
+            .filter(|_| latest.is_none())
+            .map(|&rule| (rule, 0));
         let readers = latest.map_or(&[][..], |id| self.rules.readers(self.facts.predicate(id)));
-        let earlier = Pattern { limit: latest.map_or(0, |id| id + 1), ..self.everything() };
+        let earlier = Pattern {
+            limit: latest.map_or(0, |id| id + 1),
+            ..self.everything()
+        };
         let beyond = self.horizon.filter(|horizon| {
             latest.is_some_and(|id| {
                 horizon.is_far(
@@ -312,7 +354,13 @@ impl<'r> Derivation<'r> {
                     if idle {
                         Ok(Flow::Continue)
                     } else {
-                        found(Trigger { rule: id, binding: binding.into() }, budget)
+                        found(
+                            Trigger {
+                                rule: id,
+                                binding: binding.into(),
+                            },
+                            budget,
+                        )
                     }
                 })?;
             if flow == Flow::Stop {
@@ -335,9 +383,15 @@ impl<'r> Derivation<'r> {
         loop {
             let flow = self.for_each_trigger(latest, &wanted, budget, |trigger, _| {
                 batch.push(trigger);
-                Ok(if batch.len() < size { Flow::Continue } else { Flow::Stop })
+                Ok(if batch.len() < size {
+                    Flow::Continue
+                } else {
+                    Flow::Stop
+                })
             })?;
-            batch.drain(..).try_for_each(|trigger| act(self, trigger, budget))?;
+            batch
+                .drain(..)
+                .try_for_each(|trigger| act(self, trigger, budget))?;
             if flow == Flow::Continue {
                 return Ok(());
             }
@@ -357,8 +411,12 @@ impl<'r> Derivation<'r> {
         self.facts.truncate(prefix.atoms);
         self.origins.truncate(prefix.atoms);
         self.generations.truncate(prefix.nulls);
-        for trigger in self.triggers.split_off(prefix.triggers.min(self.triggers.len())) {
-            self.applied.remove(&self.key(trigger.rule, &trigger.binding));
+        for trigger in self
+            .triggers
+            .split_off(prefix.triggers.min(self.triggers.len()))
+        {
+            self.applied
+                .remove(&self.key(trigger.rule, &trigger.binding));
         }
         if prefix.atoms == 0 {
             self.reserved.clear();
@@ -367,8 +425,10 @@ impl<'r> Derivation<'r> {
 
     /// The ancestor graph of an atom: its prime ancestors, and the triggers that produce the others.
     pub fn ancestry(&self, atom: AtomId) -> Counterexample {
-        let (mut atoms, mut steps) =
-            (std::collections::BTreeSet::from([atom]), std::collections::BTreeMap::new());
+        let (mut atoms, mut steps) = (
+            std::collections::BTreeSet::from([atom]),
+            std::collections::BTreeMap::new(),
+        );
         let mut facts = Vec::new();
         // Ancestors come before their descendants, so the latest atom is never met again.
         while let Some(id) = atoms.pop_last() {
@@ -376,7 +436,9 @@ impl<'r> Derivation<'r> {
                 (rank, Some(producer)) => {
                     let trigger = &self.triggers[producer as usize];
                     atoms.extend(
-                        trigger.support(self.rules).filter_map(|atom| self.facts.find(&atom)),
+                        trigger
+                            .support(self.rules)
+                            .filter_map(|atom| self.facts.find(&atom)),
                     );
                     steps.insert(producer, (trigger.clone(), rank));
                 }
@@ -393,7 +455,11 @@ impl<'r> Derivation<'r> {
         let facts = assumed.map(|id| self.facts.atom(id)).collect();
         let ranked =
             |trigger: &Trigger| Some((trigger.clone(), self.rank_of_trigger(trigger).ok()?));
-        self.counterexample(facts, self.triggers.iter().filter_map(ranked).collect(), self.depth())
+        self.counterexample(
+            facts,
+            self.triggers.iter().filter_map(ranked).collect(),
+            self.depth(),
+        )
     }
 
     /// Gives the steps nulls that no derivation makes itself.
@@ -403,16 +469,26 @@ impl<'r> Derivation<'r> {
         mut steps: Vec<(Trigger, Rank)>,
         depth: Rank,
     ) -> Counterexample {
-        let given = facts.iter().flat_map(|fact| &fact.terms).filter(|term| term.is_null());
+        let given = facts
+            .iter()
+            .flat_map(|fact| &fact.terms)
+            .filter(|term| term.is_null());
         let first = given.map(|null| null.index() + 1).max().unwrap_or(0);
         let made = steps
             .iter()
             .flat_map(|(trigger, _)| &trigger.binding[self.rules[trigger.rule].universal..]);
         let renamed: HashMap<Term, Term> = made.copied().zip((first..).map(Term::null)).collect();
-        for term in steps.iter_mut().flat_map(|(trigger, _)| &mut trigger.binding) {
+        for term in steps
+            .iter_mut()
+            .flat_map(|(trigger, _)| &mut trigger.binding)
+        {
             *term = renamed.get(term).copied().unwrap_or(*term);
         }
-        Counterexample { facts, steps, depth }
+        Counterexample {
+            facts,
+            steps,
+            depth,
+        }
     }
 
     /// The latest support atoms of all triggers. `None` stands for empty bodies.

@@ -5,9 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use super::equivalent::{Agenda, Order};
 use super::{Derivation, Horizon, Trigger, outgrows};
-use crate::Variant;
 use crate::limits::{Budget, Halt};
-use crate::logic::{Atom, Rank, RuleSet, Term};
+use crate::logic::{Atom, Rank, RuleSet, Term, Variant};
 
 /// A factbase, and triggers with their ranks that lead from it to an atom of rank `depth`.
 /// Without steps it claims more: that the facts need that depth in every chase.
@@ -80,7 +79,11 @@ impl Counterexample {
     /// The same triggers, on facts that have a null for each frozen variable.
     pub fn thawed(&self) -> Counterexample {
         let in_steps = self.steps.iter().flat_map(|(trigger, _)| &trigger.binding);
-        let terms = self.facts.iter().flat_map(|fact| &fact.terms).chain(in_steps);
+        let terms = self
+            .facts
+            .iter()
+            .flat_map(|fact| &fact.terms)
+            .chain(in_steps);
         let nulls = terms.filter(|term| term.is_null());
         let first = nulls.map(|null| null.index() + 1).max().unwrap_or(0);
         let thaw = |term: Term| match term.as_variable() {
@@ -91,7 +94,11 @@ impl Counterexample {
         for fact in &mut thawed.facts {
             *fact = fact.map(thaw);
         }
-        for term in thawed.steps.iter_mut().flat_map(|(trigger, _)| &mut trigger.binding) {
+        for term in thawed
+            .steps
+            .iter_mut()
+            .flat_map(|(trigger, _)| &mut trigger.binding)
+        {
             *term = thaw(*term);
         }
         thawed
@@ -157,7 +164,10 @@ impl<'r> Replay<'r> {
             }
             if self.variant != Variant::BfE {
                 self.derivation.complete_rank(open, budget)?;
-            } else if self.agenda.complete_rank(&mut self.derivation, open, budget)? == Order::Late
+            } else if self
+                .agenda
+                .complete_rank(&mut self.derivation, open, budget)?
+                == Order::Late
             {
                 return Ok(Err(Cause::Overtaken(open)));
             }

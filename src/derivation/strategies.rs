@@ -4,10 +4,8 @@ use hashbrown::HashSet;
 
 use super::equivalent::Agenda;
 use super::{Derivation, Trigger};
-use crate::limits::{Budget, Governor, Halt};
-use crate::logic::{self, Atom, AtomId, Flow, Rank, Rule, RuleSet};
-use crate::variant::Applicability;
-use crate::{StopReason, Variant};
+use crate::limits::{Budget, Governor, Halt, StopReason};
+use crate::logic::{self, Applicability, Atom, AtomId, Flow, Rank, Rule, RuleSet, Variant};
 
 /// Runs `r`, `e`, `bf-e` or `core`. If it does not finish, the governor says why, and the rank is
 /// the last one to report: for `r`, which completes no rank before the end, that is all of them.
@@ -18,8 +16,11 @@ pub(crate) fn chase<'r>(
     max_rank: Rank,
     governor: &Governor,
 ) -> (Derivation<'r>, Option<Rank>) {
-    let applicability =
-        if variant == Variant::Core { Applicability::Restricted } else { variant.applicability() };
+    let applicability = if variant == Variant::Core {
+        Applicability::Restricted
+    } else {
+        variant.applicability()
+    };
     let mut run = Run {
         derivation: Derivation::new(rules, applicability, facts),
         max_rank,
@@ -32,8 +33,11 @@ pub(crate) fn chase<'r>(
         Variant::Core => run.core(budget),
         _ => run.equivalent(budget),
     };
-    let last =
-        finished.is_err().then_some(if variant == Variant::R { Rank::MAX } else { run.completed });
+    let last = finished.is_err().then_some(if variant == Variant::R {
+        Rank::MAX
+    } else {
+        run.completed
+    });
     (run.derivation, last)
 }
 
@@ -59,12 +63,19 @@ fn apply(
     let before = derivation.prefix();
     derivation.apply(trigger, rank, budget)?;
     let atoms = derivation.facts.len();
-    if budget.governor.max_facts.is_some_and(|most| atoms as u64 > most) {
+    if budget
+        .governor
+        .max_facts
+        .is_some_and(|most| atoms as u64 > most)
+    {
         derivation.truncate(before);
         return stop(budget.governor, StopReason::MaxFacts);
     }
     if derivation.triggers.len().is_multiple_of(256) {
-        budget.governor.monitor.report(format!("rank {rank}, {atoms} atoms"));
+        budget
+            .governor
+            .monitor
+            .report(format!("rank {rank}, {atoms} atoms"));
     }
     Ok(())
 }

@@ -21,7 +21,11 @@ impl Allowance {
     #[inline]
     pub fn spend(&mut self, bytes: usize, offset: usize) -> Result<(), Fault> {
         self.held += bytes as u64;
-        if self.held < self.checked + STEP { Ok(()) } else { self.check(offset) }
+        if self.held < self.checked + STEP {
+            Ok(())
+        } else {
+            self.check(offset)
+        }
     }
 
     #[cold]
@@ -30,6 +34,9 @@ impl Allowance {
         if Usage::now().headroom().least() >= self.held + 2 * STEP {
             return Ok(());
         }
-        Err(Fault::wrong(offset, "the memory at hand is too small to read on from here"))
+        Err(Fault::wrong(
+            offset,
+            "the memory at hand is too small to read on from here",
+        ))
     }
 }

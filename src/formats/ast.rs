@@ -11,7 +11,10 @@ pub(crate) struct At<T> {
 
 impl<T> At<T> {
     pub fn map<U>(self, change: impl FnOnce(T) -> U) -> At<U> {
-        At { offset: self.offset, value: change(self.value) }
+        At {
+            offset: self.offset,
+            value: change(self.value),
+        }
     }
 }
 
@@ -55,16 +58,25 @@ pub(crate) enum Term<'t> {
 
 #[derive(Debug)]
 pub(crate) enum Literal<'t> {
-    Atom { predicate: At<Name<'t>>, terms: Vec<At<Term<'t>>> },
+    Atom {
+        predicate: At<Name<'t>>,
+        terms: Vec<At<Term<'t>>>,
+    },
     Equality(At<Term<'t>>, At<Term<'t>>),
 }
 
 #[derive(Debug)]
 pub(crate) enum Clause<'t> {
     Facts(Vec<Literal<'t>>),
-    Rule { head: Vec<Literal<'t>>, body: Vec<Literal<'t>> },
+    Rule {
+        head: Vec<Literal<'t>>,
+        body: Vec<Literal<'t>>,
+    },
     Constraint(Vec<Literal<'t>>),
-    Query { answer: Vec<At<Term<'t>>>, body: Vec<Literal<'t>> },
+    Query {
+        answer: Vec<At<Term<'t>>>,
+        body: Vec<Literal<'t>>,
+    },
 }
 
 #[derive(Debug)]
@@ -83,9 +95,16 @@ pub(crate) struct Resource<'t> {
 impl<'t> Resource<'t> {
     /// Rulewerk's `load-csv("file")`, as the import that it stands for.
     pub fn source(predicate: At<Name<'t>>, format: At<&'t str>, values: Vec<At<Term<'t>>>) -> Self {
-        let key = At { offset: format.offset, value: "resource" };
+        let key = At {
+            offset: format.offset,
+            value: "resource",
+        };
         let format = format.map(|name| name.strip_prefix("load-").unwrap_or(name));
-        Resource { predicate, format, settings: vec![Setting { key, values }] }
+        Resource {
+            predicate,
+            format,
+            settings: vec![Setting { key, values }],
+        }
     }
 }
 

@@ -73,7 +73,11 @@ impl<'t> Reader<'t> {
             top: None,
             remarks: Remarks::default(),
             memory: Allowance::default(),
-            meaning: if syntax == Syntax::Rls { Meaning::Value } else { Meaning::Spelling },
+            meaning: if syntax == Syntax::Rls {
+                Meaning::Value
+            } else {
+                Meaning::Spelling
+            },
             file: source.name.into(),
             variables: IndexSet::default(),
             open_facts: None,
@@ -82,7 +86,11 @@ impl<'t> Reader<'t> {
 
     /// For a text that relies on what files have declared.
     pub fn within(self, namespaces: &'t Namespaces, meaning: Meaning) -> Self {
-        Reader { namespaces: Cow::Borrowed(namespaces), meaning, ..self }
+        Reader {
+            namespaces: Cow::Borrowed(namespaces),
+            meaning,
+            ..self
+        }
     }
 
     pub fn iri<'n>(&self, offset: usize, name: &'n Name<'t>) -> Result<Cow<'n, str>, Fault> {
@@ -141,7 +149,9 @@ impl<'t> Reader<'t> {
             }
             ast::Term::Cell(cell) => spelling::key_of_cell(cell),
             ast::Term::Name(name) => {
-                spelling::key_of_iri(&self.name(kb, term.offset, name, part)?).into_owned().into()
+                spelling::key_of_iri(&self.name(kb, term.offset, name, part)?)
+                    .into_owned()
+                    .into()
             }
             ast::Term::String(text, Suffix::None) => spelling::key_of_string(text),
             ast::Term::String(text, Suffix::Language(tag)) => {
@@ -216,7 +226,9 @@ impl<'t> Reader<'t> {
     ) -> Result<(), Fault> {
         match kb.respelled.insert(in_dlgp.to_owned(), here.to_owned()) {
             Some(_) => Ok(()),
-            None => self.memory.spend(NAME_COST + in_dlgp.len() + here.len(), offset),
+            None => self
+                .memory
+                .spend(NAME_COST + in_dlgp.len() + here.len(), offset),
         }
     }
 
@@ -264,7 +276,10 @@ impl<'t> Reader<'t> {
         let offset = predicate.offset;
         let name = self.name(kb, offset, &predicate.value, part)?;
         if part != Part::Fact && terms.len() == 1 && self.top.as_deref() == Some(&name) {
-            return Err(Fault::unsupported(offset, "the `@top` predicate, true of everything,"));
+            return Err(Fault::unsupported(
+                offset,
+                "the `@top` predicate, true of everything,",
+            ));
         }
         let terms = self.terms(kb, terms, part)?;
         let known = kb.vocabulary.predicates().len();
@@ -272,7 +287,8 @@ impl<'t> Reader<'t> {
         if predicate.index() == known {
             self.memory.spend(NAME_COST + name.len(), offset)?;
         }
-        self.memory.spend(size_of::<Atom>() + size_of_val(&*terms), offset)?;
+        self.memory
+            .spend(size_of::<Atom>() + size_of_val(&*terms), offset)?;
         Ok(Atom { predicate, terms })
     }
 
@@ -319,9 +335,15 @@ impl<'t> Reader<'t> {
     fn close_facts(&mut self, kb: &mut KnowledgeBase) {
         let start = self.open_facts.take().unwrap_or(kb.facts.len());
         let vocabulary = &mut kb.vocabulary;
-        let nulls: Vec<Term> =
-            self.variables.iter().map(|name| vocabulary.local_null(name)).collect();
-        for term in kb.facts[start..].iter_mut().flat_map(|fact| &mut fact.terms) {
+        let nulls: Vec<Term> = self
+            .variables
+            .iter()
+            .map(|name| vocabulary.local_null(name))
+            .collect();
+        for term in kb.facts[start..]
+            .iter_mut()
+            .flat_map(|fact| &mut fact.terms)
+        {
             *term = term.under(&nulls);
         }
     }
@@ -354,12 +376,18 @@ impl<'t> Reader<'t> {
             }
         };
         let universal = self.variables.len();
-        let answer = |terms: Terms| vec![Atom { predicate: Predicate(0), terms }];
+        let answer = |terms: Terms| {
+            vec![Atom {
+                predicate: Predicate(0),
+                terms,
+            }]
+        };
         let (head, kind) = match &clause {
             Clause::Rule { head, .. } => (self.conjunction(kb, head, Part::Head)?.atoms, None),
-            Clause::Query { answer: terms, .. } => {
-                (answer(self.terms(kb, terms, Part::Answer)?), Some(QueryKind::Question))
-            }
+            Clause::Query { answer: terms, .. } => (
+                answer(self.terms(kb, terms, Part::Answer)?),
+                Some(QueryKind::Question),
+            ),
             _ => {
                 let variables: IndexSet<usize> =
                     body.atoms.iter().flat_map(Atom::variables).collect();
@@ -381,7 +409,12 @@ impl<'t> Reader<'t> {
             Some(kind) => {
                 let default_name = kb.query_numbers.next(kind);
                 let name = origin.label.as_deref().map_or(default_name, str::to_owned);
-                kb.queries.push(Query { kind, name, rule, origin });
+                kb.queries.push(Query {
+                    kind,
+                    name,
+                    rule,
+                    origin,
+                });
             }
             None => {
                 kb.rules.push(rule);
@@ -406,7 +439,10 @@ impl<'t> Reader<'t> {
         let substitute = |atoms: Vec<Atom>| atoms.iter().map(|atom| atom.under(&images)).collect();
         let (rule, old) = Rule::new(substitute(body.atoms), substitute(head));
         let name = |variable: usize| self.variables[variable].trim_start_matches('!');
-        if let Some(&loose) = old[rule.universal..].iter().find(|&&variable| variable < universal) {
+        if let Some(&loose) = old[rule.universal..]
+            .iter()
+            .find(|&&variable| variable < universal)
+        {
             let message = format!("the variable `{}` is in no atom of the body", name(loose));
             return Err(Fault::wrong(offset, message));
         }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::Diagnostic;
+use crate::error::Diagnostic;
 use crate::limits::memory::Usage;
 
 pub(crate) const BINARY: &str = "this is a binary file, not text: it holds a NUL byte";
@@ -30,7 +30,9 @@ struct Counted<R> {
 
 impl<R: Read> Read for Counted<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.inner.read(buffer).inspect(|&bytes| self.bytes += bytes as u64)
+        self.inner
+            .read(buffer)
+            .inspect(|&bytes| self.bytes += bytes as u64)
     }
 }
 
@@ -75,11 +77,14 @@ impl<R: Read> FromUtf16<R> {
         let last = block.is_empty();
         // Two bytes become at most three, and the decoder may hold the start of a character.
         let mut text = vec![0; 2 * block.len() + 16];
-        let (result, read, written) =
-            self.decoder.decode_to_utf8_without_replacement(block, &mut text, last);
+        let (result, read, written) = self
+            .decoder
+            .decode_to_utf8_without_replacement(block, &mut text, last);
         self.ended = last;
         if let DecoderResult::Malformed(..) = result {
-            return Err(invalid("the UTF-16 text is damaged: it holds half a character"));
+            return Err(invalid(
+                "the UTF-16 text is damaged: it holds half a character",
+            ));
         }
         self.source.consume(read);
         text.truncate(written);
@@ -105,7 +110,9 @@ fn utf16(start: &[u8]) -> io::Result<Option<&'static Encoding>> {
         [0xff, 0xfe, ..] | [9..=126, 0, 1..=255, 0, ..] => Some(UTF_16LE),
         [0xfe, 0xff, ..] | [0, 9..=126, 0, 1..=255, ..] => Some(UTF_16BE),
         [b'P', b'K', 3, 4, ..] => {
-            return Err(invalid("this is a zip archive or a workbook, not text; save it as CSV"));
+            return Err(invalid(
+                "this is a zip archive or a workbook, not text; save it as CSV",
+            ));
         }
         _ => None,
     })
@@ -125,7 +132,10 @@ pub(crate) fn open(raw: impl Read + 'static) -> io::Result<(Box<dyn Read>, bool)
     let (mut start, mut reader) = peek(raw)?;
     let gzipped = start.starts_with(GZIP_MARK);
     if gzipped {
-        let inner = flate2::read::MultiGzDecoder::new(Counted { inner: reader, bytes: 0 });
+        let inner = flate2::read::MultiGzDecoder::new(Counted {
+            inner: reader,
+            bytes: 0,
+        });
         (start, reader) = peek(Gunzip(Counted { inner, bytes: 0 }))?;
     }
     Ok(match utf16(&start)? {
@@ -141,7 +151,9 @@ pub(crate) fn open_named(
     raw: impl Read + 'static,
 ) -> io::Result<(Box<dyn Read>, bool)> {
     let (start, reader) = peek(raw)?;
-    let named_gzip = name.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
+    let named_gzip = name
+        .extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
     if named_gzip && GZIP_MARK.starts_with(&start) {
         return Err(damaged("unexpected end of file"));
     }
@@ -173,7 +185,11 @@ pub(crate) fn read_text(
     let (mut bytes, mut most) = (Vec::new(), None);
     loop {
         let start = bytes.len();
-        let read = reader.by_ref().take(BLOCK).read_to_end(&mut bytes).map_err(failed)?;
+        let read = reader
+            .by_ref()
+            .take(BLOCK)
+            .read_to_end(&mut bytes)
+            .map_err(failed)?;
         if bytes[start..].contains(&0) {
             return Err(Diagnostic::in_file(name, BINARY));
         }

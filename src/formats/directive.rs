@@ -22,7 +22,9 @@ impl<'t> Reader<'t> {
         }
         let text = self.source.text;
         let last = |word: &str| memchr::memmem::rfind(text.as_bytes(), word.as_bytes());
-        let Some(last) = last("@base").max(last("@prefix")) else { return };
+        let Some(last) = last("@base").max(last("@prefix")) else {
+            return;
+        };
         let namespaces = self.namespaces.to_mut();
         let mut has_base = false;
         for (offset, statement) in Statements::new(text, self.syntax) {
@@ -31,9 +33,12 @@ impl<'t> Reader<'t> {
                     namespaces.declare_base(&iri.value, self.syntax);
                     has_base = true;
                 }
-                Ok(Statement::Prefix { name: At { value: (prefix, _), .. }, iri })
-                    if namespaces.iri_of(prefix).is_none() =>
-                {
+                Ok(Statement::Prefix {
+                    name: At {
+                        value: (prefix, _), ..
+                    },
+                    iri,
+                }) if namespaces.iri_of(prefix).is_none() => {
                     namespaces.declare_prefix(prefix, &iri);
                 }
                 // It is reported when its statement is read in earnest.
@@ -57,9 +62,18 @@ impl<'t> Reader<'t> {
             Statement::Clause { label, clause } => self.add_clause(kb, offset, label, clause)?,
             Statement::Base(iri) => {
                 kb.namespaces.declare_base(&iri.value, self.syntax);
-                self.namespaces.to_mut().declare_base(&iri.value, self.syntax);
+                self.namespaces
+                    .to_mut()
+                    .declare_base(&iri.value, self.syntax);
             }
-            Statement::Prefix { name: At { value: (prefix, ""), .. }, iri } => {
+            Statement::Prefix {
+                name:
+                    At {
+                        value: (prefix, ""),
+                        ..
+                    },
+                iri,
+            } => {
                 let iri = self.iri(offset, &Name::Iri(iri))?.into_owned();
                 // The file and the knowledge base each keep it both ways.
                 self.memory.spend(DIRECTIVE_COST + 4 * iri.len(), offset)?;
@@ -88,22 +102,36 @@ impl<'t> Reader<'t> {
 
     /// The local file that an import names, whatever else it says.
     fn named_file(&self, resource: &Resource<'t>) -> Option<PathBuf> {
-        let setting = resource.settings.iter().find(|setting| setting.key.value == "resource")?;
-        Some(Path::new(self.source.name).parent()?.join(local_file(setting).ok()?))
+        let setting = resource
+            .settings
+            .iter()
+            .find(|setting| setting.key.value == "resource")?;
+        Some(
+            Path::new(self.source.name)
+                .parent()?
+                .join(local_file(setting).ok()?),
+        )
     }
 
     fn predicate_of(&mut self, resource: &Resource<'t>) -> Result<String, Fault> {
-        let At { offset, value: name } = &resource.predicate;
+        let At {
+            offset,
+            value: name,
+        } = &resource.predicate;
         let predicate = self.iri(*offset, name)?.into_owned();
         // It may also be the name of the file.
-        self.memory.spend(DIRECTIVE_COST + 2 * predicate.len(), *offset)?;
+        self.memory
+            .spend(DIRECTIVE_COST + 2 * predicate.len(), *offset)?;
         Ok(predicate)
     }
 
     /// The delimiter that a setting names. It wins over the one that the format implies.
     fn stated_delimiter(&mut self, resource: &Resource, setting: &Setting) -> Result<u8, Fault> {
         let stated = delimiter(setting)?;
-        if !matches!((resource.format.value, stated), ("dsv", _) | ("csv", b',') | ("tsv", b'\t')) {
+        if !matches!(
+            (resource.format.value, stated),
+            ("dsv", _) | ("csv", b',') | ("tsv", b'\t')
+        ) {
             self.note(Remark::OtherDelimiter, setting.key.offset);
         }
         Ok(stated)
@@ -139,7 +167,10 @@ impl<'t> Reader<'t> {
                 "RDF in a syntax other than N-Triples",
             ));
         }
-        table.path = Path::new(self.source.name).parent().unwrap_or(Path::new("")).join(file);
+        table.path = Path::new(self.source.name)
+            .parent()
+            .unwrap_or(Path::new(""))
+            .join(file);
         table.format = format;
         if let Format::Delimited(stated) = format {
             table.stated_delimiter = stated;
@@ -153,7 +184,11 @@ impl<'t> Reader<'t> {
         let (Format::Delimited(separator), _) = format(&resource.format)? else {
             return Err(unsupported(resource.format.offset, "an export as RDF"));
         };
-        let mut export = Export { predicate, file: None, delimiter: separator.unwrap_or(b',') };
+        let mut export = Export {
+            predicate,
+            file: None,
+            delimiter: separator.unwrap_or(b','),
+        };
         for setting in &resource.settings {
             match setting.key.value {
                 "resource" => {
@@ -166,12 +201,17 @@ impl<'t> Reader<'t> {
                         return Err(Fault::wrong(setting.key.offset, message));
                     }
                     export.file = file.file_name().map(|_| {
-                        file.components().filter(|part| *part != Component::CurDir).collect()
+                        file.components()
+                            .filter(|part| *part != Component::CurDir)
+                            .collect()
                     });
                 }
                 "delimiter" => export.delimiter = self.stated_delimiter(resource, setting)?,
                 // That is how every column is written.
-                "format" if columns(setting)?.iter().all(|&column| column == Column::Term) => {}
+                "format"
+                    if columns(setting)?
+                        .iter()
+                        .all(|&column| column == Column::Term) => {}
                 // Told by the file's name.
                 "compression" => {}
                 key => {
@@ -187,7 +227,11 @@ impl<'t> Reader<'t> {
 }
 
 fn unsupported(offset: usize, feature: &str) -> Fault {
-    Fault { offset, message: format!("{feature} is not supported"), unsupported: true }
+    Fault {
+        offset,
+        message: format!("{feature} is not supported"),
+        unsupported: true,
+    }
 }
 
 fn format(name: &At<&str>) -> Result<(Format, &'static str), Fault> {
@@ -211,8 +255,12 @@ fn word<'s>(term: &'s Term) -> Option<&'s str> {
 
 fn text<'s>(setting: &'s Setting) -> Result<&'s str, Fault> {
     let single = setting.values.first().filter(|_| setting.values.len() == 1);
-    let wrong =
-        || Fault::wrong(setting.key.offset, format!("`{}` takes one string", setting.key.value));
+    let wrong = || {
+        Fault::wrong(
+            setting.key.offset,
+            format!("`{}` takes one string", setting.key.value),
+        )
+    };
     single.and_then(|term| word(&term.value)).ok_or_else(wrong)
 }
 
@@ -248,7 +296,10 @@ fn rdf_columns(setting: &Setting) -> Result<Vec<Column>, Fault> {
     let columns = columns(setting)?;
     let is_untyped = |column: &Column| matches!(column, Column::Term | Column::Skip);
     if columns.len() != 3 || !columns.iter().all(is_untyped) {
-        return Err(Fault::wrong(setting.key.offset, "triples have 3 columns, each any or skip"));
+        return Err(Fault::wrong(
+            setting.key.offset,
+            "triples have 3 columns, each any or skip",
+        ));
     }
     Ok(columns)
 }

@@ -21,7 +21,11 @@ impl Fact {
         predicate: impl Into<String>,
         terms: impl IntoIterator<Item = impl Into<String>>,
     ) -> Fact {
-        Fact(std::iter::once(predicate.into()).chain(terms.into_iter().map(Into::into)).collect())
+        Fact(
+            std::iter::once(predicate.into())
+                .chain(terms.into_iter().map(Into::into))
+                .collect(),
+        )
     }
 
     /// The predicate's name, such as `parent` or `<http://example.org/Person>`.
@@ -37,7 +41,8 @@ impl Fact {
     pub(crate) fn from_keys<K: AsRef<str>>(name: &str, keys: impl IntoIterator<Item = K>) -> Fact {
         Fact::new(
             spelling::dlgp_name(name),
-            keys.into_iter().map(|key| spelling::dlgp(key.as_ref()).into_owned()),
+            keys.into_iter()
+                .map(|key| spelling::dlgp(key.as_ref()).into_owned()),
         )
     }
 
@@ -57,7 +62,11 @@ impl TryFrom<Vec<String>> for Fact {
     type Error = &'static str;
 
     fn try_from(parts: Vec<String>) -> Result<Self, Self::Error> {
-        if parts.is_empty() { Err("an atom needs a predicate") } else { Ok(Fact(parts)) }
+        if parts.is_empty() {
+            Err("an atom needs a predicate")
+        } else {
+            Ok(Fact(parts))
+        }
     }
 }
 
@@ -70,8 +79,10 @@ impl fmt::Display for Fact {
 impl Vocabulary {
     /// Spells an atom. `other` spells the terms that are not interned here.
     pub fn fact(&self, atom: &Atom, mut other: impl FnMut(Term) -> String) -> Fact {
-        let terms =
-            atom.terms.iter().map(|&term| self.spelled(term).unwrap_or_else(|| other(term)));
+        let terms = atom
+            .terms
+            .iter()
+            .map(|&term| self.spelled(term).unwrap_or_else(|| other(term)));
         Fact::new(spelling::dlgp_name(self.name(atom.predicate)), terms)
     }
 
@@ -107,12 +118,22 @@ impl KnowledgeBase {
         let rule = self.rules.as_slice().get(index)?;
         let origin = &self.origins[index];
         let scope = &self.scopes[origin.scope];
-        Some(RuleText { vocabulary: &self.vocabulary, scope, origin, rule }.spell())
+        Some(
+            RuleText {
+                vocabulary: &self.vocabulary,
+                scope,
+                origin,
+                rule,
+            }
+            .spell(),
+        )
     }
 
     /// How to refer to the rule with this number: `rule 3 [its label]`.
     pub fn rule_name(&self, number: usize) -> String {
-        let origin = number.checked_sub(1).and_then(|index| self.origins.get(index));
+        let origin = number
+            .checked_sub(1)
+            .and_then(|index| self.origins.get(index));
         match origin.and_then(|origin| origin.label.as_ref()) {
             Some(label) => format!("rule {number} [{label}]"),
             None => format!("rule {number}"),
@@ -142,8 +163,11 @@ pub(crate) fn count(number: usize, noun: &str) -> String {
 pub(crate) fn rule_list(kb: &KnowledgeBase, numbers: impl IntoIterator<Item = usize>) -> String {
     const SHOWN: usize = 6;
     let numbers: indexmap::IndexSet<usize> = numbers.into_iter().collect();
-    let mut names: Vec<String> =
-        numbers.iter().take(SHOWN).map(|&number| kb.rule_name(number)).collect();
+    let mut names: Vec<String> = numbers
+        .iter()
+        .take(SHOWN)
+        .map(|&number| kb.rule_name(number))
+        .collect();
     if numbers.len() > SHOWN {
         names.push(format!("{} more", numbers.len() - SHOWN));
     }

@@ -39,7 +39,10 @@ fn escape(name: &str, capitals: bool) -> String {
 pub(super) fn stems(predicates: &[(&str, usize)]) -> (Vec<String>, BTreeMap<String, String>) {
     let mut alike = HashMap::<String, Vec<(&str, usize)>>::new();
     for &(name, arity) in predicates {
-        alike.entry(name.to_ascii_lowercase()).or_default().push((name, arity));
+        alike
+            .entry(name.to_ascii_lowercase())
+            .or_default()
+            .push((name, arity));
     }
     let mut long = BTreeMap::new();
     let stems = predicates.iter().map(|&(name, arity)| {
@@ -49,7 +52,11 @@ pub(super) fn stems(predicates: &[(&str, usize)]) -> (Vec<String>, BTreeMap<Stri
             stem = format!("{}~{}", &stem[..stem.len().min(MAX_STEM)], long.len());
             long.insert(stem.clone(), name.to_owned());
         }
-        if arity == 0 || alike.iter().any(|other| other.0 == name && other.1 != arity) {
+        if arity == 0
+            || alike
+                .iter()
+                .any(|other| other.0 == name && other.1 != arity)
+        {
             let _ = write!(stem, ".{arity}");
         }
         stem
@@ -102,5 +109,8 @@ pub(super) fn predicate(stem: &str, long: &BTreeMap<String, String>) -> (String,
         bytes.push(escaped.unwrap_or(byte));
         at += if escaped.is_some() { 3 } else { 1 };
     }
-    (String::from_utf8(bytes).unwrap_or_else(|_| stem.to_owned()), arity)
+    (
+        String::from_utf8(bytes).unwrap_or_else(|_| stem.to_owned()),
+        arity,
+    )
 }

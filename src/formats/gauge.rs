@@ -28,7 +28,10 @@ impl Side {
             Side::Head => "head",
             Side::Body => "body",
         };
-        Fault::wrong(offset, format!("a {name} may have at most {} atoms", self.limit()))
+        Fault::wrong(
+            offset,
+            format!("a {name} may have at most {} atoms", self.limit()),
+        )
     }
 }
 
@@ -58,7 +61,11 @@ impl Gauge {
     pub fn new(syntax: Syntax) -> Gauge {
         Gauge {
             stage: Stage::Leading,
-            side: if syntax == Syntax::ChaseBench { Side::Body } else { Side::Head },
+            side: if syntax == Syntax::ChaseBench {
+                Side::Body
+            } else {
+                Side::Head
+            },
             atoms: 0,
             excess: None,
             commas: SmallVec::new(),
@@ -115,7 +122,11 @@ impl Gauge {
             }
         }
         self.commas.push(0);
-        if self.stage == Stage::Following { self.check_side() } else { Ok(()) }
+        if self.stage == Stage::Following {
+            self.check_side()
+        } else {
+            Ok(())
+        }
     }
 
     fn turn_to(&mut self, side: Side) -> Result<(), Fault> {
@@ -129,6 +140,7 @@ impl Gauge {
     }
 
     fn check_side(&self) -> Result<(), Fault> {
-        self.excess.map_or(Ok(()), |offset| Err(self.side.too_long(offset)))
+        self.excess
+            .map_or(Ok(()), |offset| Err(self.side.too_long(offset)))
     }
 }

@@ -11,7 +11,7 @@ use super::lexer::{Lexer, Token};
 use super::source::Source;
 use super::table::Table;
 use super::{Fact, KnowledgeBase, Syntax, spelling};
-use crate::Error;
+use crate::error::Error;
 use crate::logic::{Atom, Predicate, Term};
 
 /// An argument of a predicate.
@@ -46,24 +46,35 @@ impl KnowledgeBase {
             });
             Fact::from_keys(name, keys)
         };
-        Ok(spelled.facts.iter().zip(&valued.facts).map(choose).collect())
+        Ok(spelled
+            .facts
+            .iter()
+            .zip(&valued.facts)
+            .map(choose)
+            .collect())
     }
 
     /// A knowledge base with only the facts in `text`.
     fn read_given(&self, text: &str, meaning: Meaning) -> Result<KnowledgeBase, Error> {
         let text = text.trim_end();
-        let text = if text.ends_with('.') { text.to_owned() } else { format!("{text}.") };
+        let text = if text.ends_with('.') {
+            text.to_owned()
+        } else {
+            format!("{text}.")
+        };
         let source = Source::new("", &text);
         // That syntax has nulls, and no unmarked variables that would turn into new ones.
         let mut reader = Reader::new(&source, Syntax::Rls).within(&self.namespaces, meaning);
         let mut given = KnowledgeBase::new();
-        given.read_statements(&mut reader).map_err(|error| match error {
-            Error::Input(wrong) => {
-                let column = wrong.column.unwrap_or_default();
-                Error::Usage(format!("column {column}: {}", wrong.message))
-            }
-            other => other,
-        })?;
+        given
+            .read_statements(&mut reader)
+            .map_err(|error| match error {
+                Error::Input(wrong) => {
+                    let column = wrong.column.unwrap_or_default();
+                    Error::Usage(format!("column {column}: {}", wrong.message))
+                }
+                other => other,
+            })?;
         let others = given.rule_count() + given.tables.len() + given.exports.len();
         if given.facts.is_empty() || others > 0 {
             return Err(Error::Usage("expected a fact, such as p(a,b)".to_owned()));
@@ -72,7 +83,10 @@ impl KnowledgeBase {
     }
 
     fn all_facts(&self) -> Vec<Fact> {
-        self.facts.iter().map(|fact| self.vocabulary.fact(fact, |_| String::new())).collect()
+        self.facts
+            .iter()
+            .map(|fact| self.vocabulary.fact(fact, |_| String::new()))
+            .collect()
     }
 
     fn key_at(&self, name: &str, arity: usize, argument: usize, readings: Readings) -> String {
@@ -82,7 +96,9 @@ impl KnowledgeBase {
         }
         let start = self.vocabulary.find_predicate(name, arity);
         let sources = self.sources(start.map(|predicate| (predicate, argument)));
-        let names = sources.iter().map(|&(source, at)| (self.vocabulary.name(source), at));
+        let names = sources
+            .iter()
+            .map(|&(source, at)| (self.vocabulary.name(source), at));
         let Some((table, column)) = self.first_table([(name, argument)].into_iter().chain(names))
         else {
             let only_spelled =
@@ -119,8 +135,12 @@ impl KnowledgeBase {
         &self,
         mut arguments: impl Iterator<Item = (&'n str, usize)>,
     ) -> Option<(&Table, usize)> {
-        let tables: HashMap<&str, &Table> =
-            self.tables.iter().rev().map(|table| (&*table.name, table)).collect();
+        let tables: HashMap<&str, &Table> = self
+            .tables
+            .iter()
+            .rev()
+            .map(|table| (&*table.name, table))
+            .collect();
         arguments.find_map(|(name, argument)| Some((*tables.get(name)?, argument)))
     }
 

@@ -14,8 +14,8 @@ use super::parser::Statements;
 use super::source::Source;
 use super::table::Table;
 use super::{Syntax, Vocabulary, decode, scenario, spelling};
+use crate::error::{Diagnostic, Error};
 use crate::logic::{Atom, Rule, RuleSet, Term};
-use crate::{Diagnostic, Error};
 
 /// The bytes that the note about a skipped statement takes.
 const SKIPPED_COST: usize = 512;
@@ -169,7 +169,10 @@ impl KnowledgeBase {
         let mut reader = Reader::new(&source, syntax);
         reader.declare_ahead();
         let outcome = self.read_statements(&mut reader);
-        self.scopes.push(Scope { syntax, namespaces: reader.namespaces.into_owned() });
+        self.scopes.push(Scope {
+            syntax,
+            namespaces: reader.namespaces.into_owned(),
+        });
         outcome.map(|()| self)
     }
 
@@ -188,8 +191,13 @@ impl KnowledgeBase {
                     .map_err(|fault| source.diagnose(fault.offset, &fault.message))?;
             }
         }
-        for (offset, message) in statements.remarks().messages().chain(reader.remarks.messages()) {
-            self.warnings.push(source.diagnose(offset as usize, &message));
+        for (offset, message) in statements
+            .remarks()
+            .messages()
+            .chain(reader.remarks.messages())
+        {
+            self.warnings
+                .push(source.diagnose(offset as usize, &message));
         }
         Ok(())
     }
@@ -204,7 +212,8 @@ impl KnowledgeBase {
             return Err(fault);
         }
         reader.memory.spend(SKIPPED_COST, fault.offset)?;
-        self.skipped.push(reader.source.diagnose(fault.offset, &fault.message));
+        self.skipped
+            .push(reader.source.diagnose(fault.offset, &fault.message));
         Ok(())
     }
 
@@ -219,7 +228,10 @@ impl KnowledgeBase {
     /// Adds a table for a predicate, which is a plain name, a prefixed name or an `<IRI>`.
     pub fn add_table(&mut self, predicate: &str, path: impl AsRef<Path>) -> &mut Self {
         let declared = predicate.split_once(':').and_then(|(prefix, local)| {
-            let iri = self.scopes.iter().find_map(|scope| scope.namespaces.iri_of(prefix))?;
+            let iri = self
+                .scopes
+                .iter()
+                .find_map(|scope| scope.namespaces.iri_of(prefix))?;
             Some(format!("{iri}{local}"))
         });
         let name = declared.unwrap_or_else(|| spelling::name_of_dlgp(predicate).into_owned());
@@ -240,17 +252,26 @@ impl KnowledgeBase {
 
     /// Likely slips in the rule files.
     pub fn warnings(&self) -> Vec<Diagnostic> {
-        self.warnings.iter().cloned().chain(super::lint::predicate_case(self)).collect()
+        self.warnings
+            .iter()
+            .cloned()
+            .chain(super::lint::predicate_case(self))
+            .collect()
     }
 
     /// Every file that is read: rule files and tables.
     pub fn input_files(&self) -> impl Iterator<Item = &Path> {
-        self.files.iter().chain(self.tables.iter().map(|table| &table.path)).map(PathBuf::as_path)
+        self.files
+            .iter()
+            .chain(self.tables.iter().map(|table| &table.path))
+            .map(PathBuf::as_path)
     }
 }
 
 fn with_unix_lines(text: &str) -> Cow<'_, str> {
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    let text = text
+        .trim_start_matches('\u{feff}')
+        .trim_end_matches('\u{1a}');
     if text.contains('\r') {
         text.replace("\r\n", "\n").replace('\r', "\n").into()
     } else {

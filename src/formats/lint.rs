@@ -4,7 +4,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::table::Layout;
 use super::{KnowledgeBase, Vocabulary, spelling};
-use crate::Diagnostic;
+use crate::error::Diagnostic;
 use crate::logic::{Predicate, Rule, Term};
 
 /// More of one kind would bury the answer.
@@ -13,10 +13,20 @@ const MAX_WARNINGS: usize = 10;
 impl KnowledgeBase {
     /// Rules, queries and constraints, each with a way to warn at its place.
     fn clauses(&self) -> impl Iterator<Item = (&Rule, impl Fn(String) -> Diagnostic)> {
-        let queries = self.queries.iter().map(|query| (&query.rule, &query.origin));
-        let clauses = self.rules.as_slice().iter().zip(&self.origins).chain(queries);
+        let queries = self
+            .queries
+            .iter()
+            .map(|query| (&query.rule, &query.origin));
+        let clauses = self
+            .rules
+            .as_slice()
+            .iter()
+            .zip(&self.origins)
+            .chain(queries);
         clauses.map(|(rule, origin)| {
-            (rule, |message| Diagnostic::at_line(&origin.file, origin.line, message))
+            (rule, |message| {
+                Diagnostic::at_line(&origin.file, origin.line, message)
+            })
         })
     }
 
@@ -25,10 +35,17 @@ impl KnowledgeBase {
     pub(crate) fn look_alikes(&self) -> Vec<(Term, String, Diagnostic)> {
         let mut seen: HashSet<_> = self.facts.iter().flat_map(|fact| &fact.terms).collect();
         seen.extend(
-            self.rules.as_slice().iter().flat_map(|rule| &rule.head).flat_map(|atom| &atom.terms),
+            self.rules
+                .as_slice()
+                .iter()
+                .flat_map(|rule| &rule.head)
+                .flat_map(|atom| &atom.terms),
         );
-        let as_written: HashMap<&str, &String> =
-            self.respelled.iter().map(|(written, key)| (&**key, written)).collect();
+        let as_written: HashMap<&str, &String> = self
+            .respelled
+            .iter()
+            .map(|(written, key)| (&**key, written))
+            .collect();
         let mut pairs = Vec::new();
         for (rule, warn) in self.clauses() {
             for term in rule
@@ -67,13 +84,20 @@ impl KnowledgeBase {
             .chain(self.rules.as_slice().iter().flat_map(|rule| &rule.head))
             .map(|atom| atom.predicate)
             .collect();
-        let unread =
-            layouts.iter().filter(|layout| !read.is_empty() && !read.contains(&layout.predicate));
+        let unread = layouts
+            .iter()
+            .filter(|layout| !read.is_empty() && !read.contains(&layout.predicate));
         let warning = |layout: &Layout| {
-            let (name, arity) =
-                (vocabulary.name(layout.predicate), vocabulary.arity(layout.predicate));
-            let local =
-                |name: &str| name.rsplit(['/', '#', ':']).next().unwrap_or_default().to_lowercase();
+            let (name, arity) = (
+                vocabulary.name(layout.predicate),
+                vocabulary.arity(layout.predicate),
+            );
+            let local = |name: &str| {
+                name.rsplit(['/', '#', ':'])
+                    .next()
+                    .unwrap_or_default()
+                    .to_lowercase()
+            };
             let near = vocabulary
                 .predicates()
                 .find(|p| read.contains(p) && local(vocabulary.name(*p)) == local(name));
@@ -84,8 +108,10 @@ impl KnowledgeBase {
                     vocabulary.arity(p)
                 )
             });
-            let message =
-                format!("no rule reads this table, {}/{arity}{hint}", spelling::dlgp_name(name));
+            let message = format!(
+                "no rule reads this table, {}/{arity}{hint}",
+                spelling::dlgp_name(name)
+            );
             Diagnostic::in_file(layout.table.path.display(), message)
         };
         unread.take(MAX_WARNINGS).map(warning).collect()
@@ -103,15 +129,22 @@ pub(super) fn predicate_case(kb: &KnowledgeBase) -> Vec<Diagnostic> {
             || tables.contains(vocabulary.name(*p))
     };
     let folded = |p: Predicate| (vocabulary.name(p).to_lowercase(), vocabulary.arity(p));
-    let filled: HashMap<_, Predicate> =
-        vocabulary.predicates().filter(is_filled).map(|p| (folded(p), p)).collect();
+    let filled: HashMap<_, Predicate> = vocabulary
+        .predicates()
+        .filter(is_filled)
+        .map(|p| (folded(p), p))
+        .collect();
     let (mut warnings, mut seen) = (Vec::new(), HashSet::new());
     for (rule, warn) in kb.clauses() {
-        for predicate in
-            rule.body.iter().map(|atom| atom.predicate).filter(|p| !is_filled(p) && seen.insert(*p))
+        for predicate in rule
+            .body
+            .iter()
+            .map(|atom| atom.predicate)
+            .filter(|p| !is_filled(p) && seen.insert(*p))
         {
-            if let Some(&other) =
-                filled.get(&folded(predicate)).filter(|_| warnings.len() < MAX_WARNINGS)
+            if let Some(&other) = filled
+                .get(&folded(predicate))
+                .filter(|_| warnings.len() < MAX_WARNINGS)
             {
                 let (own, other) = (kb.show_predicate(predicate), kb.show_predicate(other));
                 warnings.push(warn(format!(

@@ -22,8 +22,9 @@ mod rule_text;
 mod scenario;
 mod source;
 pub(crate) mod spelling;
+mod step;
 mod syntax;
-pub(crate) mod table;
+mod table;
 mod term_limit;
 mod vocabulary;
 
@@ -33,7 +34,9 @@ pub use knowledge_base::KnowledgeBase;
 pub(crate) use knowledge_base::{Query, QueryKind};
 pub(crate) use output::Staging;
 pub use output::{Output, ReservedFile};
+pub use step::Step;
 pub use syntax::Syntax;
+pub(crate) use table::{Layout, Reader as TableReader, Stretch, Survey, Tally};
 pub(crate) use vocabulary::Vocabulary;
 
 /// The most terms in an atom.

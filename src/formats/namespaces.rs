@@ -29,16 +29,26 @@ pub(crate) struct Namespaces {
 
 impl Namespaces {
     pub fn declare_base(&mut self, iri: &str, syntax: Syntax) {
-        self.base = Some(Base { iri: iri.to_owned(), syntax });
+        self.base = Some(Base {
+            iri: iri.to_owned(),
+            syntax,
+        });
     }
 
     pub fn declare_prefix(&mut self, prefix: &str, iri: &str) {
         if let Some(former) = self.iris.insert(prefix.to_owned(), iri.to_owned())
-            && self.prefixes.get(&former).is_some_and(|known| known == prefix)
+            && self
+                .prefixes
+                .get(&former)
+                .is_some_and(|known| known == prefix)
         {
             self.prefixes.remove(&former);
         }
-        if self.prefixes.get(iri).is_none_or(|known| prefix.len() < known.len()) {
+        if self
+            .prefixes
+            .get(iri)
+            .is_none_or(|known| prefix.len() < known.len())
+        {
             self.prefixes.insert(iri.to_owned(), prefix.to_owned());
         }
         self.lengths.insert(iri.len());
@@ -85,7 +95,10 @@ impl Namespaces {
             let prefix = self.prefixes.get(namespace)?;
             fits(local).then(|| format!("{prefix}:{local}"))
         });
-        self.relative(iri, &fits).into_iter().chain(prefixed).min_by_key(String::len)
+        self.relative(iri, &fits)
+            .into_iter()
+            .chain(prefixed)
+            .min_by_key(String::len)
     }
 
     fn relative(&self, iri: &str, fits: impl Fn(&str) -> bool) -> Option<String> {
@@ -101,7 +114,11 @@ impl Namespaces {
 
     /// An IRI that is not shortened. `plain` is its spelling where there is no base.
     pub fn in_full(&self, iri: &str, plain: Cow<str>) -> String {
-        if self.has_base_of(Syntax::Rls) { spelling::bracketed(iri) } else { plain.into_owned() }
+        if self.has_base_of(Syntax::Rls) {
+            spelling::bracketed(iri)
+        } else {
+            plain.into_owned()
+        }
     }
 }
 

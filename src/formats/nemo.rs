@@ -48,8 +48,14 @@ impl Datatype {
         match self {
             Datatype::Integer(range) => {
                 let key = key_of_integer(text)?;
-                let beyond = if key.starts_with('-') { i128::MIN } else { i128::MAX };
-                range.contains(&key.parse().unwrap_or(beyond)).then_some(key)
+                let beyond = if key.starts_with('-') {
+                    i128::MIN
+                } else {
+                    i128::MAX
+                };
+                range
+                    .contains(&key.parse().unwrap_or(beyond))
+                    .then_some(key)
             }
             Datatype::Decimal => key_of_decimal(text),
             Datatype::Double => key_of_double(text),
@@ -64,24 +70,36 @@ impl Datatype {
 
 /// An integer of any size.
 pub(crate) fn key_of_integer(text: &str) -> Option<String> {
-    if text.contains('.') { None } else { key_of_decimal(text) }
+    if text.contains('.') {
+        None
+    } else {
+        key_of_decimal(text)
+    }
 }
 
 /// A decimal without a fraction is an integer.
 fn key_of_decimal(text: &str) -> Option<String> {
     let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
     let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-    let only_digits = whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit());
+    let only_digits = whole
+        .bytes()
+        .chain(fraction.bytes())
+        .all(|byte| byte.is_ascii_digit());
     if !only_digits || whole.len() + fraction.len() == 0 {
         return None;
     }
     let sign = if text.starts_with('-') { "-" } else { "" };
-    Some(match (whole.trim_start_matches('0'), fraction.trim_end_matches('0')) {
-        ("", "") => "0".to_owned(),
-        (whole, "") => [sign, whole].concat(),
-        ("", fraction) => [sign, "0.", fraction].concat(),
-        (whole, fraction) => [sign, whole, ".", fraction].concat(),
-    })
+    Some(
+        match (
+            whole.trim_start_matches('0'),
+            fraction.trim_end_matches('0'),
+        ) {
+            ("", "") => "0".to_owned(),
+            (whole, "") => [sign, whole].concat(),
+            ("", fraction) => [sign, "0.", fraction].concat(),
+            (whole, fraction) => [sign, whole, ".", fraction].concat(),
+        },
+    )
 }
 
 /// A finite double. It equals no integer and no decimal.
@@ -94,7 +112,9 @@ pub(crate) fn key_of_double(text: &str) -> Option<String> {
 /// A number in a rule file: an integer if it fits in 64 bits, and otherwise a double.
 pub(crate) fn key_of_number(text: &str) -> Option<String> {
     if let Some((radix, digits)) = scan::radix(text) {
-        return u128::from_str_radix(digits, radix).ok().map(|value| value.to_string());
+        return u128::from_str_radix(digits, radix)
+            .ok()
+            .map(|value| value.to_string());
     }
     let unmarked = text.trim_end_matches(['f', 'd']);
     if let Ok(integer) = unmarked.parse::<i64>() {
@@ -103,7 +123,10 @@ pub(crate) fn key_of_number(text: &str) -> Option<String> {
     if !text.ends_with('f') {
         return key_of_double(unmarked);
     }
-    let float = unmarked.parse::<f32>().ok().filter(|float| float.is_finite())?;
+    let float = unmarked
+        .parse::<f32>()
+        .ok()
+        .filter(|float| float.is_finite())?;
     Some(format!("\"{}\"^^<{XSD}float>", float + 0.0))
 }
 
@@ -178,7 +201,11 @@ pub(crate) fn cell(key: &str) -> Cow<'_, str> {
     if let Some((text, name)) = spelling::xsd_literal(key) {
         // Bare, `true`, `1e3` and `.5` would be IRIs.
         let is_decimal = !text.starts_with('.') && matches!(name, "integer" | "decimal");
-        return if is_decimal { key.into() } else { spelling::with_datatype(key) };
+        return if is_decimal {
+            key.into()
+        } else {
+            spelling::with_datatype(key)
+        };
     }
     let plain = spelling::cell(key);
     match spelling::string(key) {
@@ -191,6 +218,8 @@ pub(crate) fn cell(key: &str) -> Cow<'_, str> {
 /// Whether Nemo takes this for a name without brackets, or for the part after a prefix.
 pub(crate) fn is_name(text: &str) -> bool {
     text.starts_with(|c: char| c.is_ascii_alphabetic())
-        && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        && text
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
         && !matches!(text, "true" | "false")
 }

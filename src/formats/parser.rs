@@ -73,7 +73,12 @@ pub(crate) struct Statements<'t> {
 impl<'t> Statements<'t> {
     pub fn new(text: &'t str, syntax: Syntax) -> Self {
         let lexer = Lexer::new(text, syntax);
-        Statements { text, lexer, syntax, progress: Progress::new(syntax) }
+        Statements {
+            text,
+            lexer,
+            syntax,
+            progress: Progress::new(syntax),
+        }
     }
 
     pub fn remarks(&self) -> &Remarks {
@@ -152,7 +157,9 @@ impl<'t> Statements<'t> {
         let mut gauge = self.progress.gauge.clone();
         for item in self.lexer.clone() {
             let (start, token, end) = item?;
-            gauge.count(start, &token).map_err(|fault| self.unless_unsupported(fault))?;
+            gauge
+                .count(start, &token)
+                .map_err(|fault| self.unless_unsupported(fault))?;
             if !gauge.may_be_facts() {
                 return Ok(Shape::Other);
             }
@@ -160,7 +167,9 @@ impl<'t> Statements<'t> {
                 return Ok(Shape::Facts { end });
             }
         }
-        Ok(Shape::Facts { end: self.text.len() })
+        Ok(Shape::Facts {
+            end: self.text.len(),
+        })
     }
 
     /// A statement that is outside the framework can be skipped, however large it is.
@@ -185,9 +194,10 @@ impl<'t> Statements<'t> {
             self.lexer.offset += 1;
         }
         let fault = match parsed {
-            Ok(Statement::Clause { clause: Clause::Facts(facts), .. })
-                if self.progress.piece.is_cut =>
-            {
+            Ok(Statement::Clause {
+                clause: Clause::Facts(facts),
+                ..
+            }) if self.progress.piece.is_cut => {
                 return Ok(Statement::LeadingFacts(facts));
             }
             Ok(statement) => return Ok(statement),
@@ -207,7 +217,10 @@ impl<'t> Statements<'t> {
         self.progress.piece = Piece::default();
         let start = self.lexer.offset;
         match self.lexer.clone().next() {
-            None => Err(Fault::wrong(start, "expected an atom, found the end of the file")),
+            None => Err(Fault::wrong(
+                start,
+                "expected an atom, found the end of the file",
+            )),
             Some(Ok((_, token, _))) if token.only_starts_statements() => {
                 Err(Fault::wrong(start, "expected an atom"))
             }
@@ -238,7 +251,10 @@ impl<'t> Statements<'t> {
             ParseError::UnrecognizedEof { location, expected } => {
                 (location, "the end of the file".into(), expected)
             }
-            ParseError::UnrecognizedToken { token: (start, _, end), expected } => {
+            ParseError::UnrecognizedToken {
+                token: (start, _, end),
+                expected,
+            } => {
                 let shown: String = self.text[start..end].chars().take(40).collect();
                 let shown = if shown.contains(char::is_control) {
                     shown.escape_debug().to_string()
@@ -247,7 +263,9 @@ impl<'t> Statements<'t> {
                 };
                 (start, format!("`{shown}`"), expected)
             }
-            ParseError::ExtraToken { token: (offset, ..) }
+            ParseError::ExtraToken {
+                token: (offset, ..),
+            }
             | ParseError::InvalidToken { location: offset } => {
                 return Fault::wrong(offset, "the statement should have ended here");
             }
@@ -266,7 +284,12 @@ impl<'t> Statements<'t> {
                 }
                 () => "an atom",
             }];
-            expected.extend(closes.then_some("`)`").into_iter().chain(ends.then_some("`.`")));
+            expected.extend(
+                closes
+                    .then_some("`)`")
+                    .into_iter()
+                    .chain(ends.then_some("`.`")),
+            );
         }
         let list = match expected.split_last() {
             Some((last, [])) => (*last).to_owned(),

@@ -47,7 +47,11 @@ impl Remark {
                 );
             }
         };
-        if count == 1 { message.to_owned() } else { format!("{message} ({count} times)") }
+        if count == 1 {
+            message.to_owned()
+        } else {
+            format!("{message} ({count} times)")
+        }
     }
 }
 
@@ -64,13 +68,20 @@ pub(crate) struct Remarks(Vec<Entry>);
 
 impl Remarks {
     pub fn note(&mut self, remark: Remark, place: u64) {
-        self.add(Entry { remark, first: place, count: 1 });
+        self.add(Entry {
+            remark,
+            first: place,
+            count: 1,
+        });
     }
 
     /// Adds the remarks about a later part of the text, whose places count from `start`.
     pub fn append(&mut self, later: &Remarks, start: u64) {
         for entry in &later.0 {
-            self.add(Entry { first: start + entry.first, ..*entry });
+            self.add(Entry {
+                first: start + entry.first,
+                ..*entry
+            });
         }
     }
 
@@ -83,6 +94,8 @@ impl Remarks {
 
     /// For each kind its first place and its message.
     pub fn messages(&self) -> impl Iterator<Item = (u64, String)> {
-        self.0.iter().map(|entry| (entry.first, entry.remark.message(entry.count)))
+        self.0
+            .iter()
+            .map(|entry| (entry.first, entry.remark.message(entry.count)))
     }
 }

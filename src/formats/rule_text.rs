@@ -84,7 +84,10 @@ impl RuleText<'_> {
     /// A relative datatype must not get the base a second time.
     fn dlgp_literal(&self, key: &str) -> String {
         if let Some((string, datatype)) = spelling::split_datatype(key)
-            && self.scope.namespaces.would_extend(&spelling::name_of_dlgp(datatype))
+            && self
+                .scope
+                .namespaces
+                .would_extend(&spelling::name_of_dlgp(datatype))
         {
             return format!("{string}^^{}", self.constant(datatype));
         }
@@ -92,7 +95,11 @@ impl RuleText<'_> {
     }
 
     fn shortened(&self, iri: &str) -> Option<String> {
-        let fits = if self.scope.syntax == Syntax::Rls { nemo::is_name } else { is_local_name };
+        let fits = if self.scope.syntax == Syntax::Rls {
+            nemo::is_name
+        } else {
+            is_local_name
+        };
         self.scope.namespaces.shorten(iri, fits)
     }
 
@@ -114,12 +121,18 @@ fn is_wildcard(name: &str) -> bool {
 fn is_chasebench_predicate(name: &str) -> bool {
     name.starts_with(scan::is_name_char)
         && !name.ends_with('.')
-        && name.chars().all(|c| scan::is_name_char(c) || ".:#/".contains(c))
+        && name
+            .chars()
+            .all(|c| scan::is_name_char(c) || ".:#/".contains(c))
 }
 
 /// A cell, quoted as in a table if it must be.
 fn chasebench_constant(key: &str) -> String {
-    let cell = if key.contains(char::is_control) { spelling::dlgp(key) } else { key.into() };
+    let cell = if key.contains(char::is_control) {
+        spelling::dlgp(key)
+    } else {
+        key.into()
+    };
     let ends_cell = |c: char| c.is_whitespace() || "(),\u{feff}".contains(c);
     if cell.is_empty() || cell.starts_with(['?', '"']) || cell.contains(ends_cell) {
         format!("\"{}\"", cell.replace('"', "\"\""))
@@ -153,5 +166,9 @@ fn rls_string(text: &str) -> String {
     let raw = format!("\"{text}\"");
     let reads_back =
         scan::lenient_string(&raw).is_ok_and(|read| read.text == text && read.length == raw.len());
-    if reads_back && !text.contains(char::is_control) { raw } else { spelling::quoted(text) }
+    if reads_back && !text.contains(char::is_control) {
+        raw
+    } else {
+        spelling::quoted(text)
+    }
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::KnowledgeBase;
 use super::table::{Table, entries};
-use crate::{Diagnostic, Error};
+use crate::error::{Diagnostic, Error};
 
 pub(super) fn read(kb: &mut KnowledgeBase, folder: &Path) -> Result<(), Error> {
     let listing = |name: &str| match folder.join(name) {
@@ -12,7 +12,10 @@ pub(super) fn read(kb: &mut KnowledgeBase, folder: &Path) -> Result<(), Error> {
         _ => Ok(Vec::new()),
     };
     let named = |path: &PathBuf, endings: &[&str]| {
-        path.is_file() && endings.iter().any(|ending| path.to_string_lossy().ends_with(ending))
+        path.is_file()
+            && endings
+                .iter()
+                .any(|ending| path.to_string_lossy().ends_with(ending))
     };
     let mut rules = [entries(folder)?, listing("dependencies")?].concat();
     rules.retain(|path| named(path, &["tgds.txt", "egds.txt", "rules.txt"]));
@@ -20,8 +23,11 @@ pub(super) fn read(kb: &mut KnowledgeBase, folder: &Path) -> Result<(), Error> {
         let message = "this folder is no ChaseBench scenario: it has no *tgds.txt, nor has its `dependencies` folder";
         return Err(Diagnostic::in_file(folder.display(), message).into());
     }
-    for file in rules.iter().chain(listing("queries")?.iter().filter(|path| named(path, &[".txt"])))
-    {
+    for file in rules.iter().chain(
+        listing("queries")?
+            .iter()
+            .filter(|path| named(path, &[".txt"])),
+    ) {
         kb.read_file(file)?;
     }
 
@@ -32,8 +38,10 @@ pub(super) fn read(kb: &mut KnowledgeBase, folder: &Path) -> Result<(), Error> {
     } else if let [only] = &*sizes {
         kb.add_data(only)?;
     } else if let Some(first) = sizes.first() {
-        let message =
-            format!("there are several data sets; choose one, as in --data {}", first.display());
+        let message = format!(
+            "there are several data sets; choose one, as in --data {}",
+            first.display()
+        );
         kb.undecided_data = Some(Diagnostic::in_file(folder.join("data").display(), message));
     }
     Ok(())

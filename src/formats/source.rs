@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use crate::Diagnostic;
+use crate::error::Diagnostic;
 
 /// The characters that an excerpt shows on each side of its place.
 const CONTEXT: usize = 60;
@@ -25,7 +25,15 @@ pub(crate) struct Source<'t> {
 
 impl<'t> Source<'t> {
     pub fn new(name: &'t str, text: &'t str) -> Self {
-        Source { name, text, last: Cell::new(Place { offset: 0, line: 1, column: 0 }) }
+        Source {
+            name,
+            text,
+            last: Cell::new(Place {
+                offset: 0,
+                line: 1,
+                column: 0,
+            }),
+        }
     }
 
     fn place(&self, offset: usize) -> Place {
@@ -33,15 +41,27 @@ impl<'t> Source<'t> {
         let between = &self.text[last.offset.min(offset)..last.offset.max(offset)];
         let breaks = memchr::memchr_iter(b'\n', between.as_bytes()).count() as u64;
         let is_later = offset >= last.offset;
-        let line = if is_later { last.line + breaks } else { last.line - breaks };
+        let line = if is_later {
+            last.line + breaks
+        } else {
+            last.line - breaks
+        };
         let column = if breaks > 0 {
-            self.text[..offset].chars().rev().take_while(|&c| c != '\n').count()
+            self.text[..offset]
+                .chars()
+                .rev()
+                .take_while(|&c| c != '\n')
+                .count()
         } else if is_later {
             last.column + between.chars().count()
         } else {
             last.column - between.chars().count()
         };
-        self.last.set(Place { offset, line, column });
+        self.last.set(Place {
+            offset,
+            line,
+            column,
+        });
         self.last.get()
     }
 
@@ -65,7 +85,10 @@ impl<'t> Source<'t> {
         let indent = lead.chars().count();
         Diagnostic {
             column: Some(column as u64 + 1),
-            excerpt: Some(format!("  {line} | {lead}{tail}\n  {:gutter$} | {:indent$}^", "", "")),
+            excerpt: Some(format!(
+                "  {line} | {lead}{tail}\n  {:gutter$} | {:indent$}^",
+                "", ""
+            )),
             ..Diagnostic::at_line(self.name, line, message)
         }
     }

@@ -85,11 +85,19 @@ pub(crate) fn quoted(text: &str) -> String {
 }
 
 pub(crate) fn key_of_iri(iri: &str) -> Cow<'_, str> {
-    if kind(iri) == Kind::Name { iri.into() } else { bracketed(iri).into() }
+    if kind(iri) == Kind::Name {
+        iri.into()
+    } else {
+        bracketed(iri).into()
+    }
 }
 
 pub(crate) fn key_of_string(text: &str) -> Cow<'_, str> {
-    if kind(text) == Kind::Text && !text.contains('\0') { text.into() } else { quoted(text).into() }
+    if kind(text) == Kind::Text && !text.contains('\0') {
+        text.into()
+    } else {
+        quoted(text).into()
+    }
 }
 
 pub(crate) fn key_of_tagged(text: &str, language: &str) -> String {
@@ -121,13 +129,21 @@ pub(crate) fn string(key: &str) -> Option<Cow<'_, str>> {
 /// The quoted text and the language tag of a key that has one.
 pub(crate) fn split_language(key: &str) -> Option<(&str, &str)> {
     let is_tagged = key.starts_with('"') && !key.ends_with(['"', '>']);
-    if is_tagged { key.rsplit_once('@') } else { None }
+    if is_tagged {
+        key.rsplit_once('@')
+    } else {
+        None
+    }
 }
 
 /// The quoted text and the bracketed datatype of a key that spells them out.
 pub(crate) fn split_datatype(key: &str) -> Option<(&str, &str)> {
     let is_typed = key.starts_with('"') && key.ends_with('>');
-    if is_typed { key.rsplit_once("^^") } else { None }
+    if is_typed {
+        key.rsplit_once("^^")
+    } else {
+        None
+    }
 }
 
 /// The text, still escaped, and the name of the datatype, for a literal of an XSD type other than
@@ -136,13 +152,18 @@ pub(crate) fn xsd_literal(key: &str) -> Option<(&str, &str)> {
     let Some((string, datatype)) = split_datatype(key) else {
         return datatype_of_bare(key).map(|name| (key, name));
     };
-    let name = datatype.strip_prefix('<')?.strip_prefix(XSD)?.strip_suffix('>')?;
+    let name = datatype
+        .strip_prefix('<')?
+        .strip_prefix(XSD)?
+        .strip_suffix('>')?;
     Some((string.strip_prefix('"')?.strip_suffix('"')?, name))
 }
 
 /// A literal with the datatype that a bare number or Boolean leaves out.
 pub(crate) fn with_datatype(key: &str) -> Cow<'_, str> {
-    datatype_of_bare(key).map_or(key.into(), |name| format!("\"{key}\"^^<{XSD}{name}>").into())
+    datatype_of_bare(key).map_or(key.into(), |name| {
+        format!("\"{key}\"^^<{XSD}{name}>").into()
+    })
 }
 
 /// The key of the IRI or quoted literal that `text` starts with, and its length in `text`.
@@ -156,10 +177,15 @@ pub(crate) fn leading_term(text: &str) -> Option<(String, usize)> {
     if let Some(datatype) = rest.strip_prefix("^^").filter(|iri| iri.starts_with('<')) {
         let (datatype, more) = scan::iri(datatype).ok()?;
         Some((key_of_typed(&string, &datatype), length + 2 + more))
-    } else if let Some(language) =
-        rest.strip_prefix('@').map(scan::language).filter(|l| !l.is_empty())
+    } else if let Some(language) = rest
+        .strip_prefix('@')
+        .map(scan::language)
+        .filter(|l| !l.is_empty())
     {
-        Some((key_of_tagged(&string, language), length + 1 + language.len()))
+        Some((
+            key_of_tagged(&string, language),
+            length + 1 + language.len(),
+        ))
     } else {
         Some((key_of_string(&string).into_owned(), length))
     }
@@ -193,25 +219,37 @@ pub(crate) fn key_of_dlgp(spelled: &str) -> Option<String> {
     match kind(spelled) {
         Kind::Text => None,
         _ if !spelled.starts_with(['<', '"']) => Some(spelled.to_owned()),
-        _ => leading_term(spelled).filter(|term| term.1 == spelled.len()).map(|term| term.0),
+        _ => leading_term(spelled)
+            .filter(|term| term.1 == spelled.len())
+            .map(|term| term.0),
     }
 }
 
 fn is_lower_identifier(name: &str) -> bool {
     name.starts_with(|c: char| c.is_ascii_lowercase())
-        && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        && name
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
         && !matches!(name, "true" | "false")
 }
 
 /// A predicate's name as DLGP spells it.
 pub(crate) fn dlgp_name(iri: &str) -> Cow<'_, str> {
-    if is_lower_identifier(iri) { iri.into() } else { bracketed(iri).into() }
+    if is_lower_identifier(iri) {
+        iri.into()
+    } else {
+        bracketed(iri).into()
+    }
 }
 
 /// The name that [`dlgp_name`] spelled. Anything without brackets is taken as it is.
 pub(crate) fn name_of_dlgp(spelled: &str) -> Cow<'_, str> {
-    let iri = spelled.starts_with('<').then(|| scan::iri(spelled).ok()).flatten();
-    iri.filter(|iri| iri.1 == spelled.len()).map_or(spelled.into(), |iri| iri.0)
+    let iri = spelled
+        .starts_with('<')
+        .then(|| scan::iri(spelled).ok())
+        .flatten();
+    iri.filter(|iri| iri.1 == spelled.len())
+        .map_or(spelled.into(), |iri| iri.0)
 }
 
 /// A term as DLGP spells it, and a null as `_:name`.
@@ -228,10 +266,16 @@ pub(crate) fn dlgp(key: &str) -> Cow<'_, str> {
 pub(crate) fn cell(key: &str) -> Cow<'_, str> {
     let fragile = key.is_empty()
         || key.starts_with(['=', '+', '-', '@', '\u{feff}'])
-        || key.get(..4).is_some_and(|start| start.eq_ignore_ascii_case("sep="))
+        || key
+            .get(..4)
+            .is_some_and(|start| start.eq_ignore_ascii_case("sep="))
         || key.trim().len() != key.len()
         || key.chars().any(|c| c.is_control() && c != '\n');
-    if fragile && kind(key) == Kind::Text { quoted(key).into() } else { key.into() }
+    if fragile && kind(key) == Kind::Text {
+        quoted(key).into()
+    } else {
+        key.into()
+    }
 }
 
 /// Other terms that a person could have meant by this one.
@@ -242,11 +286,16 @@ pub(crate) fn look_alikes(key: &str) -> Vec<String> {
         Kind::Literal if key.starts_with('"') => scan::string(key).map_or(key.into(), |s| s.0),
         _ => key.into(),
     };
-    let local =
-        text.rsplit(['/', '#']).next().filter(|local| kind(key) == Kind::Iri && is_name(local));
+    let local = text
+        .rsplit(['/', '#'])
+        .next()
+        .filter(|local| kind(key) == Kind::Iri && is_name(local));
     let mut keys = vec![key_of_iri(&text), key_of_string(&text), key_of_cell(&text)];
     keys.extend(local.map(Cow::from));
     keys.sort();
     keys.dedup();
-    keys.into_iter().filter(|other| other != key).map(Cow::into_owned).collect()
+    keys.into_iter()
+        .filter(|other| other != key)
+        .map(Cow::into_owned)
+        .collect()
 }

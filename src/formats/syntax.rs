@@ -20,7 +20,10 @@ impl Syntax {
     /// By extension, or else by the first thing in the text that only one language has.
     pub(crate) fn detect(name: &str, text: &str) -> Syntax {
         let name = name.to_lowercase();
-        match Path::new(name.trim_end_matches(".gz")).extension().and_then(|e| e.to_str()) {
+        match Path::new(name.trim_end_matches(".gz"))
+            .extension()
+            .and_then(|e| e.to_str())
+        {
             Some("dlgp" | "dlp") => Syntax::Dlgp,
             Some("rls") => Syntax::Rls,
             _ => Syntax::of_text(text),
@@ -44,7 +47,12 @@ impl Syntax {
                 '"' if at >= unclosed_until => match scan::lenient_string(rest) {
                     Ok(string) => string.length,
                     Err(_) => {
-                        unclosed_until = at + if starts(&["\"\"\""]) { rest.len() } else { line() };
+                        unclosed_until = at
+                            + if starts(&["\"\"\""]) {
+                                rest.len()
+                            } else {
+                                line()
+                            };
                         1
                     }
                 },
@@ -60,6 +68,10 @@ impl Syntax {
                 return Syntax::Rls;
             }
         }
-        if has_marked_variable { Syntax::ChaseBench } else { Syntax::Dlgp }
+        if has_marked_variable {
+            Syntax::ChaseBench
+        } else {
+            Syntax::Dlgp
+        }
     }
 }

@@ -39,7 +39,11 @@ impl Vocabulary {
             Some(known) => known,
             None => self.symbols.insert_full(key.into()).0,
         };
-        if is_null { Term::null(index) } else { Term::constant(index) }
+        if is_null {
+            Term::null(index)
+        } else {
+            Term::constant(index)
+        }
     }
 
     /// A null for a variable of a fact. It is named after the variable while that name is free.
@@ -68,7 +72,9 @@ impl Vocabulary {
     pub fn shared_nulls(&self) -> impl Iterator<Item = &str> {
         let symbols = self.symbols().enumerate();
         let named = symbols.filter(|(index, _)| !self.local_nulls.contains(index));
-        named.map(|(_, key)| key).filter(|key| spelling::is_null(key))
+        named
+            .map(|(_, key)| key)
+            .filter(|key| spelling::is_null(key))
     }
 
     /// In the order of their indices.
@@ -82,7 +88,9 @@ impl Vocabulary {
     }
 
     pub fn find_predicate(&self, name: &str, arity: usize) -> Option<Predicate> {
-        self.predicates.get_index_of(&Signature(name, arity)).map(|index| Predicate(index as u32))
+        self.predicates
+            .get_index_of(&Signature(name, arity))
+            .map(|index| Predicate(index as u32))
     }
 
     pub fn predicate(&mut self, name: &str, arity: usize) -> Predicate {

@@ -1,6 +1,7 @@
 //! Enforces time, memory and cancellation while a run goes on.
 
-use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicI64, AtomicU64};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -55,8 +56,14 @@ impl Governor {
 
     /// A short extension, to put together what a stopped run has found.
     pub fn grace(&self, time: Duration) -> Arc<Governor> {
-        let limits = Limits { timeout: Some(time), ..Limits::default() };
-        Arc::new(Governor { heeds_cancel: false, ..Governor::new(&limits, &self.monitor) })
+        let limits = Limits {
+            timeout: Some(time),
+            ..Limits::default()
+        };
+        Arc::new(Governor {
+            heeds_cancel: false,
+            ..Governor::new(&limits, &self.monitor)
+        })
     }
 
     /// For a part of the run that stops with the whole, or alone at limits of its own.
@@ -65,15 +72,28 @@ impl Governor {
         max_facts: Option<u64>,
         timeout: Option<Duration>,
     ) -> Arc<Governor> {
-        let limits = Limits { max_facts, timeout, ..Limits::default() };
-        Arc::new(Governor { parent: Some(self.clone()), ..Governor::new(&limits, &self.monitor) })
+        let limits = Limits {
+            max_facts,
+            timeout,
+            ..Limits::default()
+        };
+        Arc::new(Governor {
+            parent: Some(self.clone()),
+            ..Governor::new(&limits, &self.monitor)
+        })
     }
 
     /// For work after a limit on ranks or facts was reached: the clock and the memory still count.
     pub fn successor(&self) -> Arc<Governor> {
-        let limits =
-            Limits { timeout: self.timeout, max_memory: self.max_memory, ..Limits::default() };
-        Arc::new(Governor { started: self.started, ..Governor::new(&limits, &self.monitor) })
+        let limits = Limits {
+            timeout: self.timeout,
+            max_memory: self.max_memory,
+            ..Limits::default()
+        };
+        Arc::new(Governor {
+            started: self.started,
+            ..Governor::new(&limits, &self.monitor)
+        })
     }
 
     pub fn elapsed(&self) -> Duration {
@@ -137,7 +157,9 @@ impl Governor {
         let ceiling = self.ceiling.get_or_init(|| {
             let headroom = now.headroom();
             Usage {
-                resident: self.max_memory.unwrap_or(now.resident + headroom.resident / 2),
+                resident: self
+                    .max_memory
+                    .unwrap_or(now.resident + headroom.resident / 2),
                 mapped: now.mapped + headroom.mapped / 5 * 2,
             }
         });
@@ -145,7 +167,12 @@ impl Governor {
     }
 
     pub fn budget(&self, fuel: u64) -> Budget<'_> {
-        Budget { governor: self, spent: 0, fuel, next_check: 0 }
+        Budget {
+            governor: self,
+            spent: 0,
+            fuel,
+            next_check: 0,
+        }
     }
 
     pub fn unmetered(&self) -> Budget<'_> {
@@ -169,7 +196,11 @@ impl Budget<'_> {
     #[inline]
     pub fn spend(&mut self, units: usize) -> Result<(), Halt> {
         self.spent += units as u64;
-        if self.spent < self.next_check { Ok(()) } else { self.check() }
+        if self.spent < self.next_check {
+            Ok(())
+        } else {
+            self.check()
+        }
     }
 
     pub fn spent(&self) -> u64 {

@@ -43,7 +43,10 @@ fn kilobytes(table: &str, field: &str) -> Option<u64> {
 
 fn cgroup_limit() -> u64 {
     let groups = read_to_string("/proc/self/cgroup").unwrap_or_default();
-    let own = groups.lines().find_map(|line| line.strip_prefix("0::")).unwrap_or("/");
+    let own = groups
+        .lines()
+        .find_map(|line| line.strip_prefix("0::"))
+        .unwrap_or("/");
     std::path::Path::new(own)
         .ancestors()
         .map(|group| format!("/sys/fs/cgroup{}/memory.max", group.display()))
@@ -53,10 +56,16 @@ fn cgroup_limit() -> u64 {
 }
 
 #[cfg(unix)]
-#[allow(clippy::unnecessary_cast, reason = "`rlim_t` is not `u64` on every system")]
+#[allow(
+    clippy::unnecessary_cast,
+    reason = "`rlim_t` is not `u64` on every system"
+)]
 fn address_space_limit() -> u64 {
     let soft = |resource| {
-        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
+        let mut limit = libc::rlimit {
+            rlim_cur: libc::RLIM_INFINITY,
+            rlim_max: 0,
+        };
         // SAFETY: the call only writes to `limit`.
         unsafe { libc::getrlimit(resource, &mut limit) };
         limit.rlim_cur as u64

@@ -9,9 +9,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
-
 pub(crate) use governor::{Budget, Governor, Halt};
+use serde::{Deserialize, Serialize};
 pub(crate) use stack::{STACK, with_deep_stack};
 
 /// When to give up. The default has no limit but memory.
@@ -70,7 +69,10 @@ pub struct Monitor {
 impl Monitor {
     /// A monitor whose run is cancelled once `flag` is set, as by a signal handler.
     pub fn with_flag(flag: Arc<AtomicBool>) -> Self {
-        Monitor { cancelled: flag, status: Arc::default() }
+        Monitor {
+            cancelled: flag,
+            status: Arc::default(),
+        }
     }
 
     /// Makes the run stop soon, with [`StopReason::Interrupted`].
@@ -85,7 +87,10 @@ impl Monitor {
 
     /// One line for a person, about what the run is doing.
     pub fn status(&self) -> String {
-        self.status.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        self.status
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone()
     }
 
     pub(crate) fn report(&self, status: String) {

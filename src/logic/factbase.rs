@@ -27,14 +27,18 @@ fn hash(predicate: Predicate, terms: &[Term]) -> u64 {
     let mix = |state: u64, word: u32| {
         (state.rotate_left(29) ^ u64::from(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
     };
-    let state = terms.iter().fold(mix(1, predicate.0), |state, term| mix(state, term.bits()));
+    let state = terms
+        .iter()
+        .fold(mix(1, predicate.0), |state, term| mix(state, term.bits()));
     state ^ state >> 32
 }
 
 /// A unary atom with its term known is looked up whole, and needs no posting for it.
 fn places(predicate: Predicate, terms: &[Term]) -> impl Iterator<Item = Place> + '_ {
     let indexed = if terms.len() > 1 { terms } else { &[] };
-    let by_term = (0..).zip(indexed).map(move |(position, &term)| (predicate, position, term));
+    let by_term = (0..)
+        .zip(indexed)
+        .map(move |(position, &term)| (predicate, position, term));
     by_term.chain([(predicate, ANY, Term::UNBOUND)])
 }
 
@@ -59,7 +63,10 @@ impl Factbase {
     }
 
     pub fn atom(&self, id: AtomId) -> Atom {
-        Atom { predicate: self.predicate(id), terms: self.terms(id).into() }
+        Atom {
+            predicate: self.predicate(id),
+            terms: self.terms(id).into(),
+        }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Atom> + '_ {
@@ -72,7 +79,9 @@ impl Factbase {
             self.predicate(id as usize) == atom.predicate
                 && self.terms(id as usize).iter().eq(&atom.terms)
         };
-        self.ids.find(hash(atom.predicate, &atom.terms), same).map(|&id| id as usize)
+        self.ids
+            .find(hash(atom.predicate, &atom.terms), same)
+            .map(|&id| id as usize)
     }
 
     /// Returns the atom's id, and whether it is new.
@@ -84,9 +93,10 @@ impl Factbase {
         self.terms.extend_from_slice(&atom.terms);
         self.atoms.push((atom.predicate, self.terms.len()));
         let (atoms, terms) = (&self.atoms, &self.terms);
-        self.ids.insert_unique(hash(atom.predicate, &atom.terms), id as u32, |&id| {
-            hash(atoms[id as usize].0, slice(atoms, terms, id as usize))
-        });
+        self.ids
+            .insert_unique(hash(atom.predicate, &atom.terms), id as u32, |&id| {
+                hash(atoms[id as usize].0, slice(atoms, terms, id as usize))
+            });
         for place in places(atom.predicate, &atom.terms) {
             self.postings.entry(place).or_default().push(id as u32);
         }
@@ -96,7 +106,10 @@ impl Factbase {
     pub fn truncate(&mut self, len: usize) {
         for id in (len..self.len()).rev() {
             let (predicate, terms) = (self.atoms[id].0, slice(&self.atoms, &self.terms, id));
-            if let Ok(entry) = self.ids.find_entry(hash(predicate, terms), |&i| i as usize == id) {
+            if let Ok(entry) = self
+                .ids
+                .find_entry(hash(predicate, terms), |&i| i as usize == id)
+            {
                 entry.remove();
             }
             for place in places(predicate, terms) {
@@ -110,7 +123,8 @@ impl Factbase {
             }
         }
         self.atoms.truncate(len);
-        self.terms.truncate(self.atoms.last().map_or(0, |last| last.1));
+        self.terms
+            .truncate(self.atoms.last().map_or(0, |last| last.1));
     }
 
     /// Ascending ids, among them all atoms that agree with `partial` where it is not

@@ -36,12 +36,20 @@ pub(crate) fn maps_into(
     if extra.iter().any(Atom::has_null) {
         atoms.extend((0..limit).map(|id| target.atom(id)).filter(Atom::has_null));
     }
-    let mut search = Search::new(&atoms, target, (0..target.len()).map(|id| id < limit).collect());
+    let mut search = Search::new(
+        &atoms,
+        target,
+        (0..target.len()).map(|id| id < limit).collect(),
+    );
     let block = search.connected(0..extra.len());
     if !search.propagate(block, budget)? {
         return Ok(false);
     }
-    for root in search.connected(0..extra.len()).into_iter().chain(search.touched()) {
+    for root in search
+        .connected(0..extra.len())
+        .into_iter()
+        .chain(search.touched())
+    {
         if !search.solve(root, budget)? {
             return Ok(false);
         }
@@ -62,7 +70,10 @@ pub(crate) fn core_of(factbase: &Factbase, budget: &mut Budget) -> Result<Vec<bo
         }
         search.visible[id] = false;
         if search.solve(id, budget)? {
-            let moved = search.trail.iter().flat_map(|null| &search.occurrences[null]);
+            let moved = search
+                .trail
+                .iter()
+                .flat_map(|null| &search.occurrences[null]);
             let moved: Vec<usize> = moved.copied().filter(|&i| !search.dropped[i]).collect();
             let image: HashSet<Atom> = moved.iter().map(|&i| search.image(i)).collect();
             for i in moved.into_iter().filter(|&i| !image.contains(&atoms[i])) {
@@ -141,7 +152,11 @@ impl<'a> Search<'a> {
 
     /// The atoms with a null that is mapped.
     fn touched(&self) -> Vec<usize> {
-        self.trail.iter().flat_map(|null| &self.occurrences[null]).copied().collect()
+        self.trail
+            .iter()
+            .flat_map(|null| &self.occurrences[null])
+            .copied()
+            .collect()
     }
 
     /// The atoms that open nulls connect to `seeds`, nearest first.
@@ -192,7 +207,11 @@ impl<'a> Search<'a> {
             let (partial, trail) = (self.image(atom), self.trail.len());
             budget.spend(1)?;
             if self.is_settled(atom) {
-                if self.target.find(&partial).is_some_and(|id| self.visible[id]) {
+                if self
+                    .target
+                    .find(&partial)
+                    .is_some_and(|id| self.visible[id])
+                {
                     continue;
                 }
                 return Ok(false);
@@ -213,7 +232,9 @@ impl<'a> Search<'a> {
                 [only] => {
                     self.assign(atom, only);
                     pending.extend(
-                        self.trail[trail..].iter().flat_map(|null| &self.occurrences[null]),
+                        self.trail[trail..]
+                            .iter()
+                            .flat_map(|null| &self.occurrences[null]),
                     );
                 }
                 _ => {}
@@ -235,22 +256,31 @@ impl<'a> Search<'a> {
                 continue;
             }
             let node = nodes.len();
-            nodes.push(Node { atom, children: vec![], context: vec![] });
+            nodes.push(Node {
+                atom,
+                children: vec![],
+                context: vec![],
+            });
             if let Some(parent) = parent {
                 nodes[parent].children.push(node);
             }
             for null in self.open_nulls(atom) {
                 owner.entry(null).or_insert_with(|| {
                     stack.extend(
-                        self.occurrences[&null].iter().rev().map(|&next| (next, Some(node))),
+                        self.occurrences[&null]
+                            .iter()
+                            .rev()
+                            .map(|&next| (next, Some(node))),
                     );
                     node
                 });
             }
         }
         for node in (0..nodes.len()).rev() {
-            let below =
-                nodes[node].children.iter().flat_map(|&child| nodes[child].context.iter().copied());
+            let below = nodes[node]
+                .children
+                .iter()
+                .flat_map(|&child| nodes[child].context.iter().copied());
             let mut context: Vec<Term> = below
                 .chain(self.open_nulls(nodes[node].atom))
                 .filter(|null| owner[null] < node)
@@ -267,7 +297,12 @@ impl<'a> Search<'a> {
     fn solve(&mut self, root: usize, budget: &mut Budget) -> Result<bool, Halt> {
         let nodes = self.tree(root, budget)?;
         let mut failures = HashSet::<(usize, Terms)>::new();
-        let mut stack = vec![Frame { node: 0, tried: 0, solved: None, trail: self.trail.len() }];
+        let mut stack = vec![Frame {
+            node: 0,
+            tried: 0,
+            solved: None,
+            trail: self.trail.len(),
+        }];
         let mut outcome = false;
         while let Some(frame) = stack.last_mut() {
             let node = &nodes[frame.node];
@@ -284,8 +319,10 @@ impl<'a> Search<'a> {
                 Some(_) => outcome = true,
                 None => {
                     self.undo(frame.trail);
-                    let key =
-                        (frame.node, node.context.iter().map(|null| self.mapping[null]).collect());
+                    let key = (
+                        frame.node,
+                        node.context.iter().map(|null| self.mapping[null]).collect(),
+                    );
                     if !failures.contains(&key)
                         && self.advance(node.atom, &mut frame.tried, budget)?
                     {
@@ -314,8 +351,11 @@ impl<'a> Search<'a> {
         budget.spend(1)?;
         let unmoved = self.atoms[atom].map(|term| self.mapping.get(&term).copied().unwrap_or(term));
         let unmoved = self.target.find(&unmoved);
-        let candidates =
-            if self.is_settled(atom) { &[] } else { self.target.candidates(&self.image(atom)) };
+        let candidates = if self.is_settled(atom) {
+            &[]
+        } else {
+            self.target.candidates(&self.image(atom))
+        };
         while *tried <= candidates.len() {
             budget.spend(1)?;
             let id = match tried.checked_sub(1) {

@@ -20,14 +20,17 @@ pub(crate) fn extend(
     terms: &[Term],
     bound: &mut SmallVec<[usize; 8]>,
 ) -> bool {
-    atom.terms.iter().zip(terms).all(|(&term, &image)| match term.as_variable() {
-        Some(variable) if binding[variable] == Term::UNBOUND => {
-            binding[variable] = image;
-            bound.push(variable);
-            true
-        }
-        _ => term.under(binding) == image,
-    })
+    atom.terms
+        .iter()
+        .zip(terms)
+        .all(|(&term, &image)| match term.as_variable() {
+            Some(variable) if binding[variable] == Term::UNBOUND => {
+                binding[variable] = image;
+                bound.push(variable);
+                true
+            }
+            _ => term.under(binding) == image,
+        })
 }
 
 /// A search among the atoms of `target` that come before `limit` and are `visible`.
@@ -84,7 +87,11 @@ impl<V: Fn(AtomId) -> bool> Pattern<'_, V> {
         let (next, candidates) = best;
         atoms.swap(0, next);
         let mut bound = SmallVec::new();
-        for id in candidates.iter().map(|&id| id as usize).take_while(|&id| id < self.limit) {
+        for id in candidates
+            .iter()
+            .map(|&id| id as usize)
+            .take_while(|&id| id < self.limit)
+        {
             budget.spend(1)?;
             let mut flow = Flow::Continue;
             if (self.visible)(id) && extend(binding, atoms[0], self.target.terms(id), &mut bound) {

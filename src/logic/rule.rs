@@ -3,7 +3,7 @@
 use petgraph::unionfind::UnionFind;
 
 use super::{Atom, Predicate, Term};
-use crate::variant::Applicability;
+use crate::logic::Applicability;
 
 /// A rule's position in its set.
 #[derive(
@@ -45,8 +45,9 @@ impl Rule {
             variables
         };
         let (in_body, in_head) = (occurring(&body), occurring(&head));
-        let (mut old, existential): (Vec<usize>, Vec<usize>) =
-            in_head.iter().partition(|v| in_body.binary_search(v).is_ok());
+        let (mut old, existential): (Vec<usize>, Vec<usize>) = in_head
+            .iter()
+            .partition(|v| in_body.binary_search(v).is_ok());
         let frontier = old.len();
         old.extend(in_body.iter().filter(|v| in_head.binary_search(v).is_err()));
         old.extend(existential);
@@ -59,9 +60,22 @@ impl Rule {
             *atom = atom.under(&renaming);
         }
         let (universal, variables) = (in_body.len(), old.len());
-        let pieces =
-            if universal < variables { pieces(&head, universal, variables) } else { vec![] };
-        (Rule { body, head, frontier, universal, variables, pieces }, old)
+        let pieces = if universal < variables {
+            pieces(&head, universal, variables)
+        } else {
+            vec![]
+        };
+        (
+            Rule {
+                body,
+                head,
+                frontier,
+                universal,
+                variables,
+                pieces,
+            },
+            old,
+        )
     }
 
     pub fn is_datalog(&self) -> bool {
@@ -74,7 +88,11 @@ impl Rule {
 
     /// How many variables tell two triggers of this rule apart, and so name their nulls.
     pub fn key_length(&self, applicability: Applicability) -> usize {
-        if applicability == Applicability::Oblivious { self.universal } else { self.frontier }
+        if applicability == Applicability::Oblivious {
+            self.universal
+        } else {
+            self.frontier
+        }
     }
 
     pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
@@ -82,7 +100,10 @@ impl Rule {
     }
 
     pub fn constants(&self) -> impl Iterator<Item = Term> + '_ {
-        self.atoms().flat_map(|atom| &atom.terms).copied().filter(|t| t.as_variable().is_none())
+        self.atoms()
+            .flat_map(|atom| &atom.terms)
+            .copied()
+            .filter(|t| t.as_variable().is_none())
     }
 }
 
@@ -95,7 +116,10 @@ fn pieces(head: &[Atom], universal: usize, variables: usize) -> Vec<Vec<Atom>> {
     }
     let mut pieces = indexmap::IndexMap::<usize, Vec<Atom>>::new();
     for (i, atom) in head.iter().enumerate() {
-        pieces.entry(connected.find(variables + i)).or_default().push(atom.clone());
+        pieces
+            .entry(connected.find(variables + i))
+            .or_default()
+            .push(atom.clone());
     }
     pieces.into_values().collect()
 }
@@ -112,7 +136,10 @@ pub(crate) struct RuleSet {
 impl RuleSet {
     pub fn push(&mut self, rule: Rule) {
         let id = RuleId(self.rules.len() as u32);
-        for (atoms, places) in [(&rule.body, &mut self.readers), (&rule.head, &mut self.writers)] {
+        for (atoms, places) in [
+            (&rule.body, &mut self.readers),
+            (&rule.head, &mut self.writers),
+        ] {
             for (i, atom) in atoms.iter().enumerate() {
                 let predicate = atom.predicate.index();
                 places.resize(places.len().max(predicate + 1), Vec::new());
@@ -135,17 +162,24 @@ impl RuleSet {
 
     /// The rules that can produce an atom. One whose body equates two constants has no head.
     pub fn iter(&self) -> impl Iterator<Item = (RuleId, &Rule)> {
-        (0..).map(RuleId).zip(&self.rules).filter(|(_, rule)| !rule.head.is_empty())
+        (0..)
+            .map(RuleId)
+            .zip(&self.rules)
+            .filter(|(_, rule)| !rule.head.is_empty())
     }
 
     /// The body atoms with this predicate.
     pub fn readers(&self, predicate: Predicate) -> &[(RuleId, usize)] {
-        self.readers.get(predicate.index()).map_or(&[], Vec::as_slice)
+        self.readers
+            .get(predicate.index())
+            .map_or(&[], Vec::as_slice)
     }
 
     /// The head atoms with this predicate.
     pub fn writers(&self, predicate: Predicate) -> &[(RuleId, usize)] {
-        self.writers.get(predicate.index()).map_or(&[], Vec::as_slice)
+        self.writers
+            .get(predicate.index())
+            .map_or(&[], Vec::as_slice)
     }
 
     pub fn bodiless(&self) -> &[RuleId] {

@@ -55,7 +55,8 @@ impl Term {
     /// The image under a binding, which is indexed by variable.
     #[inline]
     pub fn under(self, binding: &[Term]) -> Term {
-        self.as_variable().map_or(self, |variable| binding[variable])
+        self.as_variable()
+            .map_or(self, |variable| binding[variable])
     }
 }
 
@@ -86,7 +87,10 @@ impl Atom {
             }
             _ => self.terms.iter().copied().map(image).collect(),
         };
-        Atom { predicate: self.predicate, terms }
+        Atom {
+            predicate: self.predicate,
+            terms,
+        }
     }
 
     #[inline]

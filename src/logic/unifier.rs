@@ -50,16 +50,25 @@ impl Unifier {
     /// A failure may leave some terms unified.
     pub fn unify_atoms(&mut self, left: &Atom, right: &Atom) -> bool {
         left.predicate == right.predicate
-            && left.terms.iter().zip(&right.terms).all(|(&l, &r)| self.unify(l, r))
+            && left
+                .terms
+                .iter()
+                .zip(&right.terms)
+                .all(|(&l, &r)| self.unify(l, r))
     }
 
     pub fn checkpoint(&self) -> Checkpoint {
-        Checkpoint { variables: self.images.len(), trail: self.trail.len() }
+        Checkpoint {
+            variables: self.images.len(),
+            trail: self.trail.len(),
+        }
     }
 
     /// Whether a variable that existed at the checkpoint has been mapped since.
     pub fn has_specialised(&self, since: Checkpoint) -> bool {
-        self.trail[since.trail..].iter().any(|&variable| variable < since.variables)
+        self.trail[since.trail..]
+            .iter()
+            .any(|&variable| variable < since.variables)
     }
 
     pub fn undo(&mut self, to: Checkpoint) {

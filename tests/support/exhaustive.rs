@@ -21,13 +21,29 @@ struct Procedure<'r> {
 
 /// Whether the rules are k-bounded. `None` if that takes more than `fuel` states.
 pub fn is_bounded(rules: &[Rule], variant: Variant, k: u32, fuel: i64) -> Option<bool> {
-    let b = rules.iter().map(|rule| rule.body.len()).max().unwrap_or(0).max(1);
-    let predicates: BTreeSet<_> =
-        rules.iter().flat_map(|rule| &rule.body).map(|atom| (atom.0, atom.1.len())).collect();
-    let terms =
-        rules.iter().flat_map(|rule| rule.body.iter().chain(&rule.head)).flat_map(|atom| &atom.1);
+    let b = rules
+        .iter()
+        .map(|rule| rule.body.len())
+        .max()
+        .unwrap_or(0)
+        .max(1);
+    let predicates: BTreeSet<_> = rules
+        .iter()
+        .flat_map(|rule| &rule.body)
+        .map(|atom| (atom.0, atom.1.len()))
+        .collect();
+    let terms = rules
+        .iter()
+        .flat_map(|rule| rule.body.iter().chain(&rule.head))
+        .flat_map(|atom| &atom.1);
     let fixed = terms
-        .filter_map(|term| if let Term::Constant(number) = term { Some(number + 1) } else { None })
+        .filter_map(|term| {
+            if let Term::Constant(number) = term {
+                Some(number + 1)
+            } else {
+                None
+            }
+        })
         .max()
         .unwrap_or(0);
     let steps = (0..=k).map(|level| b.pow(level)).sum();
@@ -58,8 +74,15 @@ impl Procedure<'_> {
         first: usize,
         constants: u32,
     ) -> Option<bool> {
-        let arity = self.predicates.get(first).map_or(0, |predicate| predicate.1);
-        if let Some(last) = facts.len().checked_sub(1).filter(|&last| facts[last].1.len() < arity) {
+        let arity = self
+            .predicates
+            .get(first)
+            .map_or(0, |predicate| predicate.1);
+        if let Some(last) = facts
+            .len()
+            .checked_sub(1)
+            .filter(|&last| facts[last].1.len() < arity)
+        {
             for constant in 0..=constants {
                 facts[last].1.push(Term::Constant(constant));
                 let deep = self.factbases(facts, missing, first, constants.max(constant + 1));
@@ -69,7 +92,10 @@ impl Procedure<'_> {
                 }
             }
             return Some(false);
-        } else if facts.split_last().is_some_and(|(last, others)| others.contains(last)) {
+        } else if facts
+            .split_last()
+            .is_some_and(|(last, others)| others.contains(last))
+        {
             return Some(false);
         } else if missing == 0 {
             return self.derivations(

@@ -16,7 +16,8 @@ use serde_json::Value;
 
 pub fn kb(text: &str) -> KnowledgeBase {
     let mut kb = KnowledgeBase::new();
-    kb.read_str("test", text).unwrap_or_else(|error| panic!("{error}\nin\n{text}"));
+    kb.read_str("test", text)
+        .unwrap_or_else(|error| panic!("{error}\nin\n{text}"));
     kb
 }
 
@@ -28,8 +29,10 @@ pub fn options(variant: Variant, workers: usize) -> Options {
 
 pub fn ranked(kb: &KnowledgeBase, options: &Options) -> BTreeMap<Fact, u32> {
     let mut atoms = BTreeMap::new();
-    kbound::chase_each(kb, options, |fact, rank| assert!(atoms.insert(fact, rank).is_none()))
-        .unwrap();
+    kbound::chase_each(kb, options, |fact, rank| {
+        assert!(atoms.insert(fact, rank).is_none())
+    })
+    .unwrap();
     atoms
 }
 
@@ -38,7 +41,9 @@ pub fn json_lines(path: impl AsRef<Path>) -> Vec<Value> {
 }
 
 pub fn parse_lines(text: &str) -> Vec<Value> {
-    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    text.lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect()
 }
 
 pub struct Run {
@@ -92,7 +97,9 @@ pub struct Sandbox(tempfile::TempDir);
 impl Sandbox {
     pub fn with(files: &[(&str, &str)]) -> Sandbox {
         let sandbox = Sandbox(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, content)| sandbox.write(name, content));
+        files
+            .iter()
+            .for_each(|(name, content)| sandbox.write(name, content));
         sandbox
     }
 
@@ -111,7 +118,9 @@ impl Sandbox {
 
     /// The files of a folder with their bytes. Folders in it have none.
     pub fn listing(&self, name: &str) -> BTreeMap<String, Vec<u8>> {
-        let entries = std::fs::read_dir(self.path(name)).unwrap().map(Result::unwrap);
+        let entries = std::fs::read_dir(self.path(name))
+            .unwrap()
+            .map(Result::unwrap);
         entries
             .map(|entry| {
                 (
@@ -129,7 +138,10 @@ impl Sandbox {
             .args(arguments.split_whitespace())
             .current_dir(self.0.path())
             .env_remove("KBOUND_CLUSTER_TOKEN");
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         command
     }
 

@@ -29,7 +29,13 @@ pub fn is_breadth_first(variant: Variant) -> bool {
 }
 
 fn image(atom: &Atom, binding: &Binding) -> Atom {
-    (atom.0, atom.1.iter().map(|term| *binding.get(term).unwrap_or(term)).collect())
+    (
+        atom.0,
+        atom.1
+            .iter()
+            .map(|term| *binding.get(term).unwrap_or(term))
+            .collect(),
+    )
 }
 
 /// Calls `found` until it returns true. All terms of `pattern` but its constants may move.
@@ -39,18 +45,22 @@ pub fn matches(
     binding: &Binding,
     found: &mut dyn FnMut(&Binding) -> bool,
 ) -> bool {
-    let Some((first, rest)) = pattern.split_first() else { return found(binding) };
-    atoms.range((first.0, vec![])..(first.0 + 1, vec![])).any(|(atom, _)| {
-        let mut binding = binding.clone();
-        let mut pairs = first.1.iter().zip(&atom.1);
-        pairs.all(|(term, to)| {
-            if let Term::Constant(_) = term {
-                term == to
-            } else {
-                binding.entry(*term).or_insert(*to) == to
-            }
-        }) && matches(rest, atoms, &binding, found)
-    })
+    let Some((first, rest)) = pattern.split_first() else {
+        return found(binding);
+    };
+    atoms
+        .range((first.0, vec![])..(first.0 + 1, vec![]))
+        .any(|(atom, _)| {
+            let mut binding = binding.clone();
+            let mut pairs = first.1.iter().zip(&atom.1);
+            pairs.all(|(term, to)| {
+                if let Term::Constant(_) = term {
+                    term == to
+                } else {
+                    binding.entry(*term).or_insert(*to) == to
+                }
+            }) && matches(rest, atoms, &binding, found)
+        })
 }
 
 impl<'r> State<'r> {
@@ -88,10 +98,9 @@ impl<'r> State<'r> {
     }
 
     fn rank(&self, rule: usize, binding: &Binding) -> Option<u32> {
-        self.rules[rule]
-            .body
-            .iter()
-            .try_fold(1, |rank, atom| Some(rank.max(1 + self.atoms.get(&image(atom, binding))?)))
+        self.rules[rule].body.iter().try_fold(1, |rank, atom| {
+            Some(rank.max(1 + self.atoms.get(&image(atom, binding))?))
+        })
     }
 
     fn is_satisfied(&self, trigger: &Trigger) -> bool {
@@ -118,7 +127,10 @@ impl<'r> State<'r> {
                     binding: binding.clone(),
                     rank: self.rank(number, binding).unwrap(),
                 };
-                if rule.head.iter().any(|atom| !self.atoms.contains_key(&image(atom, binding)))
+                if rule
+                    .head
+                    .iter()
+                    .any(|atom| !self.atoms.contains_key(&image(atom, binding)))
                     && self.is_applicable(&trigger)
                 {
                     triggers.push(trigger);
@@ -133,11 +145,17 @@ impl<'r> State<'r> {
         self.applied.insert(self.key(trigger));
         let mut binding = trigger.binding.clone();
         for atom in &self.rules[trigger.rule].head {
-            for variable in atom.1.iter().filter(|term| matches!(term, Term::Variable(_))) {
+            for variable in atom
+                .1
+                .iter()
+                .filter(|term| matches!(term, Term::Variable(_)))
+            {
                 self.nulls += 1;
                 binding.entry(*variable).or_insert(Term::Null(self.nulls));
             }
-            self.atoms.entry(image(atom, &binding)).or_insert(trigger.rank);
+            self.atoms
+                .entry(image(atom, &binding))
+                .or_insert(trigger.rank);
         }
     }
 
@@ -164,17 +182,22 @@ pub fn check_witness(rules: &[Rule], witness: &Witness) -> bool {
             .strip_prefix('c')
             .and_then(|number| number.parse().ok())
             .filter(|&number| number < 2);
-        *names.entry(name.clone()).or_insert(if name.starts_with("_:") {
-            Term::Null(next)
-        } else {
-            Term::Constant(own.unwrap_or(next))
-        })
+        *names
+            .entry(name.clone())
+            .or_insert(if name.starts_with("_:") {
+                Term::Null(next)
+            } else {
+                Term::Constant(own.unwrap_or(next))
+            })
     };
     let facts: Vec<Atom> = witness
         .facts
         .iter()
         .map(|fact| {
-            (fact.predicate()[1..].parse().unwrap(), fact.terms().iter().map(&mut term).collect())
+            (
+                fact.predicate()[1..].parse().unwrap(),
+                fact.terms().iter().map(&mut term).collect(),
+            )
         })
         .collect();
     let (mut state, mut completed) = (State::new(rules, witness.variant, &facts), 0);
@@ -191,11 +214,25 @@ pub fn check_witness(rules: &[Rule], witness: &Witness) -> bool {
             .iter()
             .map(|(name, to)| (Term::Variable(name[1..].parse().unwrap()), term(to)))
             .collect();
-        let trigger = Trigger { rule: step.rule - 1, binding, rank: step.rank };
-        assert_eq!(state.rank(trigger.rule, &trigger.binding), Some(step.rank), "{step:?}");
-        assert!(step.rank > completed && state.is_applicable(&trigger), "{step:?}");
+        let trigger = Trigger {
+            rule: step.rule - 1,
+            binding,
+            rank: step.rank,
+        };
+        assert_eq!(
+            state.rank(trigger.rule, &trigger.binding),
+            Some(step.rank),
+            "{step:?}"
+        );
+        assert!(
+            step.rank > completed && state.is_applicable(&trigger),
+            "{step:?}"
+        );
         for (_, null) in trigger.binding.iter().filter(|(variable, _)| {
-            rules[trigger.rule].body.iter().all(|atom| !atom.1.contains(variable))
+            rules[trigger.rule]
+                .body
+                .iter()
+                .all(|atom| !atom.1.contains(variable))
         }) {
             assert!(
                 matches!(null, Term::Null(_))

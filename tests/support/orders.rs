@@ -70,7 +70,13 @@ fn per_rank(atoms: &Ranked) -> Vec<u64> {
 }
 
 fn image(atom: &Atom, binding: &Binding) -> Atom {
-    (atom.0, atom.1.iter().map(|term| *binding.get(term).unwrap_or(term)).collect())
+    (
+        atom.0,
+        atom.1
+            .iter()
+            .map(|term| *binding.get(term).unwrap_or(term))
+            .collect(),
+    )
 }
 
 /// Whether all of `from` has a homomorphism into `into`, tried one connected part at a time.
@@ -95,7 +101,10 @@ fn maps(from: &Ranked, into: &Ranked) -> bool {
 
 impl<'r> Orders<'r> {
     pub fn new(rules: &'r [Rule]) -> Self {
-        Orders { rules, nulls: HashMap::new() }
+        Orders {
+            rules,
+            nulls: HashMap::new(),
+        }
     }
 
     fn applicable(&mut self, atoms: &Ranked, test: Test) -> Vec<Move> {
@@ -118,7 +127,10 @@ impl<'r> Orders<'r> {
         for &term in rule.head.iter().flat_map(|atom| &atom.1) {
             if matches!(term, Term::Variable(_)) && !body.contains_key(&term) {
                 let next = 1000 + self.nulls.len() as u32;
-                let null = *self.nulls.entry((number, body.clone(), term)).or_insert(next);
+                let null = *self
+                    .nulls
+                    .entry((number, body.clone(), term))
+                    .or_insert(next);
                 binding.insert(term, Term::Null(null));
             }
         }

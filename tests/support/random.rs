@@ -50,15 +50,24 @@ impl Shape {
 
     fn atom(&self, rng: &mut Rng, mut term: impl FnMut(&mut Rng) -> Term) -> Atom {
         let predicate = rng.usize(..self.arities.len());
-        (predicate as u32, (0..self.arities[predicate]).map(|_| term(rng)).collect())
+        (
+            predicate as u32,
+            (0..self.arities[predicate]).map(|_| term(rng)).collect(),
+        )
     }
 
     pub fn rules(&self, rng: &mut Rng) -> Vec<Rule> {
-        (0..rng.usize(1..=self.rules)).map(|_| self.rule(rng)).collect()
+        (0..rng.usize(1..=self.rules))
+            .map(|_| self.rule(rng))
+            .collect()
     }
 
     fn rule(&self, rng: &mut Rng) -> Rule {
-        let size = if rng.u32(..40) == 0 { 0 } else { rng.usize(1..=self.body) };
+        let size = if rng.u32(..40) == 0 {
+            0
+        } else {
+            rng.usize(1..=self.body)
+        };
         let constant =
             |rng: &mut Rng| (rng.u32(..100) < self.constant).then(|| Term::Constant(rng.u32(..2)));
         let body: Vec<Atom> = (0..size)
@@ -76,7 +85,12 @@ impl Shape {
             }
             None => terms[rng.usize(..terms.len())],
         };
-        Rule { head: (0..rng.usize(1..=self.head)).map(|_| self.atom(rng, term)).collect(), body }
+        Rule {
+            head: (0..rng.usize(1..=self.head))
+                .map(|_| self.atom(rng, term))
+                .collect(),
+            body,
+        }
     }
 
     pub fn facts(&self, rng: &mut Rng, facts: usize, constants: u32) -> Vec<Atom> {
@@ -96,15 +110,24 @@ pub fn show_atoms(atoms: &[Atom]) -> String {
         Term::Null(number) => format!("N{number}"),
     };
     let atom = |(predicate, terms): &Atom| {
-        format!("p{predicate}({})", terms.iter().map(term).collect::<Vec<_>>().join(","))
+        format!(
+            "p{predicate}({})",
+            terms.iter().map(term).collect::<Vec<_>>().join(",")
+        )
     };
     atoms.iter().map(atom).collect::<Vec<_>>().join(", ")
 }
 
 /// In DLGP.
 pub fn show(rules: &[Rule], facts: &[Atom]) -> String {
-    let rules = rules
-        .iter()
-        .map(|rule| format!("{} :- {}.\n", show_atoms(&rule.head), show_atoms(&rule.body)));
-    rules.chain((!facts.is_empty()).then(|| show_atoms(facts) + ".\n")).collect()
+    let rules = rules.iter().map(|rule| {
+        format!(
+            "{} :- {}.\n",
+            show_atoms(&rule.head),
+            show_atoms(&rule.body)
+        )
+    });
+    rules
+        .chain((!facts.is_empty()).then(|| show_atoms(facts) + ".\n"))
+        .collect()
 }

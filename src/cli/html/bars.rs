@@ -12,7 +12,10 @@ pub fn draw(ranks: &[u64]) -> String {
     const HEIGHT: f64 = 130.0;
     const TOP: f64 = 18.0;
     let group = ranks.len().div_ceil(MAX_BARS).max(1);
-    let sums: Vec<u64> = ranks.chunks(group).map(|ranks| ranks.iter().sum()).collect();
+    let sums: Vec<u64> = ranks
+        .chunks(group)
+        .map(|ranks| ranks.iter().sum())
+        .collect();
     let (most, step) = (
         sums.iter().copied().max().unwrap_or(0).max(1),
         ((WIDTH - GUTTER) / sums.len().max(1) as f64).min(72.0),
@@ -30,7 +33,12 @@ pub fn draw(ranks: &[u64]) -> String {
         floor + 16.0
     );
     if !counts_fit {
-        let _ = writeln!(svg, "<text class=\"label\" y=\"{}\">{}</text>", TOP + 4.0, number(most));
+        let _ = writeln!(
+            svg,
+            "<text class=\"label\" y=\"{}\">{}</text>",
+            TOP + 4.0,
+            number(most)
+        );
     }
     for (i, &sum) in sums.iter().enumerate() {
         let (middle, height) = (
@@ -40,7 +48,11 @@ pub fn draw(ranks: &[u64]) -> String {
         let name = if group == 1 {
             format!("rank {i}")
         } else {
-            format!("ranks {} to {}", i * group, ranks.len().min((i + 1) * group) - 1)
+            format!(
+                "ranks {} to {}",
+                i * group,
+                ranks.len().min((i + 1) * group) - 1
+            )
         };
         let (left, width, y) = (middle - step * 0.4, step * 0.8, floor - height);
         let _ = writeln!(

@@ -40,12 +40,19 @@ fn label(kb: &KnowledgeBase, fact: &Fact) -> String {
         let local = spelled
             .strip_prefix('<')
             .and_then(|iri| iri.strip_suffix('>'))
-            .map(|iri| iri.rsplit(['/', '#']).find(|part| !part.is_empty()).unwrap_or(iri));
+            .map(|iri| {
+                iri.rsplit(['/', '#'])
+                    .find(|part| !part.is_empty())
+                    .unwrap_or(iri)
+            });
         shorten(local.unwrap_or(&spelled), MAX_TERM)
     };
     shorten(
-        &Fact::new(brief(fact.predicate()), fact.terms().iter().map(|term| brief(term)))
-            .to_string(),
+        &Fact::new(
+            brief(fact.predicate()),
+            fact.terms().iter().map(|term| brief(term)),
+        )
+        .to_string(),
         MAX_LABEL,
     )
 }
@@ -67,7 +74,10 @@ struct Layout<'g> {
 
 impl Layout<'_> {
     fn parents(&self, layer: usize, node: usize) -> impl Iterator<Item = Place> {
-        let parents = self.graph[node].parents.iter().filter(move |_| !self.is_echo(layer, node));
+        let parents = self.graph[node]
+            .parents
+            .iter()
+            .filter(move |_| !self.is_echo(layer, node));
         parents.filter_map(move |&parent| self.places.get(&(layer - 1, parent)).copied())
     }
 
@@ -77,8 +87,15 @@ impl Layout<'_> {
 
     /// Under its parents or its original, so that few edges cross.
     fn preferred_x(&self, layer: usize, node: usize) -> f64 {
-        let original = self.places.get(&(self.graph[node].rank as usize, node)).copied();
-        let xs: Vec<f64> = self.parents(layer, node).chain(original).map(|place| place.x).collect();
+        let original = self
+            .places
+            .get(&(self.graph[node].rank as usize, node))
+            .copied();
+        let xs: Vec<f64> = self
+            .parents(layer, node)
+            .chain(original)
+            .map(|place| place.x)
+            .collect();
         xs.iter().sum::<f64>() / xs.len().max(1) as f64
     }
 
@@ -90,7 +107,10 @@ impl Layout<'_> {
         needed: &IndexSet<usize>,
         top: f64,
     ) -> f64 {
-        nodes.sort_by(|&a, &b| self.preferred_x(layer, a).total_cmp(&self.preferred_x(layer, b)));
+        nodes.sort_by(|&a, &b| {
+            self.preferred_x(layer, a)
+                .total_cmp(&self.preferred_x(layer, b))
+        });
         let width = |node: usize| CHARACTER * self.labels[node].chars().count() as f64 + 14.0;
         // With several lines, those with edges go last, so that the edges cross no box.
         if nodes.iter().map(|&node| width(node) + GAP).sum::<f64>() > WIDTH {
@@ -99,7 +119,11 @@ impl Layout<'_> {
         let (mut rest, mut y) = (&nodes[..], top);
         while !rest.is_empty() {
             let span = |count: usize| {
-                rest[..count].iter().map(|&node| width(node) + GAP).sum::<f64>() - GAP
+                rest[..count]
+                    .iter()
+                    .map(|&node| width(node) + GAP)
+                    .sum::<f64>()
+                    - GAP
             };
             let fits = |&count: &usize| span(count) <= WIDTH - 2.0 * GUTTER;
             let count = (2..=rest.len()).take_while(fits).last().unwrap_or(1);
@@ -107,7 +131,11 @@ impl Layout<'_> {
             for &node in &rest[..count] {
                 self.places.insert(
                     (layer, node),
-                    Place { x: x + width(node) / 2.0, y, width: width(node) },
+                    Place {
+                        x: x + width(node) / 2.0,
+                        y,
+                        width: width(node),
+                    },
                 );
                 x += width(node) + GAP;
             }
@@ -134,19 +162,25 @@ impl Layout<'_> {
                 0 => String::new(),
                 more => format!("and {more} more atoms"),
             };
-            let needed: IndexSet<usize> =
-                drawn(rank + 1).flat_map(|node| graph[node].parents.iter().copied()).collect();
-            let echoes =
-                needed.iter().copied().filter(|&node| self.is_echo(rank, node)).take(MAX_PER_LAYER);
+            let needed: IndexSet<usize> = drawn(rank + 1)
+                .flat_map(|node| graph[node].parents.iter().copied())
+                .collect();
+            let echoes = needed
+                .iter()
+                .copied()
+                .filter(|&node| self.is_echo(rank, node))
+                .take(MAX_PER_LAYER);
             let nodes: Vec<usize> = drawn(rank).chain(echoes).collect();
             let bottom = self.arrange(rank, nodes, &needed, top + MARGIN)
                 + MARGIN
                 + if note.is_empty() { 0.0 } else { BOX };
-            let rules: IndexSet<usize> =
-                drawn(rank).filter_map(|node| Some(graph[node].step?.rule)).collect();
+            let rules: IndexSet<usize> = drawn(rank)
+                .filter_map(|node| Some(graph[node].step?.rule))
+                .collect();
             let more = if rules.len() > 1 { ", …" } else { "" };
-            let rules =
-                rules.first().map_or_else(String::new, |first| format!("rule {first}{more}"));
+            let rules = rules
+                .first()
+                .map_or_else(String::new, |first| format!("rule {first}{more}"));
             if rank % 2 == 0 {
                 let _ = writeln!(
                     bands,
@@ -173,11 +207,17 @@ impl Layout<'_> {
 
 pub fn draw(kb: &KnowledgeBase, graph: &Graph, goal: Option<&Fact>) -> String {
     let labels = graph.keys().map(|fact| label(kb, fact)).collect();
-    let mut layout = Layout { graph, labels, places: IndexMap::new() };
+    let mut layout = Layout {
+        graph,
+        labels,
+        places: IndexMap::new(),
+    };
     let (bands, mut height) = layout.bands();
     let (mut edges, mut atoms) = (String::new(), String::new());
     for (&(layer, index), &Place { x, y, width }) in &layout.places {
-        let Some((fact, node)) = graph.get_index(index) else { continue };
+        let Some((fact, node)) = graph.get_index(index) else {
+            continue;
+        };
         for from in layout.parents(layer, index) {
             let (start, middle) = (from.y + BOX, (from.y + BOX + y) / 2.0);
             let _ = writeln!(
@@ -192,8 +232,9 @@ pub fn draw(kb: &KnowledgeBase, graph: &Graph, goal: Option<&Fact>) -> String {
             0 => " fact",
             _ => "",
         };
-        let by =
-            node.step.map_or_else(String::new, |step| format!(", by {}", kb.rule_name(step.rule)));
+        let by = node.step.map_or_else(String::new, |step| {
+            format!(", by {}", kb.rule_name(step.rule))
+        });
         let _ = writeln!(
             atoms,
             "<g class=\"atom{class}\"><title>{}</title><rect x=\"{:.0}\" y=\"{y}\" width=\"{width:.0}\" height=\"{BOX}\" rx=\"4\"/>\
@@ -204,11 +245,18 @@ pub fn draw(kb: &KnowledgeBase, graph: &Graph, goal: Option<&Fact>) -> String {
             escape(&layout.labels[index])
         );
     }
-    if layout.places.keys().any(|&(layer, node)| layout.is_echo(layer, node)) {
+    if layout
+        .places
+        .keys()
+        .any(|&(layer, node)| layout.is_echo(layer, node))
+    {
         height += BOX;
         let legend = "A dashed box repeats an atom of a lower rank.";
-        let _ =
-            writeln!(atoms, "<text class=\"label\" x=\"6\" y=\"{}\">{legend}</text>", height - 4.0);
+        let _ = writeln!(
+            atoms,
+            "<text class=\"label\" x=\"6\" y=\"{}\">{legend}</text>",
+            height - 4.0
+        );
     }
     format!(
         "<svg role=\"img\" aria-label=\"the chase graph\" width=\"{WIDTH}\" viewBox=\"0 0 {WIDTH} {height}\">\n{bands}{edges}{atoms}</svg>\n"

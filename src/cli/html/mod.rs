@@ -45,7 +45,10 @@ pub fn document(kb: &KnowledgeBase, page: &Page, tone: Tone) -> String {
     let skipped = if kb.skipped().is_empty() {
         String::new()
     } else {
-        format!("<pre class=\"unsure\">{}</pre>\n", escape(skipped_note(kb.skipped()).trim()))
+        format!(
+            "<pre class=\"unsure\">{}</pre>\n",
+            escape(skipped_note(kb.skipped()).trim())
+        )
     };
     let headline = escape(&page.headline);
     let body = &page.body;
@@ -67,14 +70,21 @@ fn paragraph(text: &str) -> String {
 
 fn rules(kb: &KnowledgeBase, numbers: impl Iterator<Item = usize>) -> String {
     let entry = |rule: usize| {
-        let [name, place, text] = [kb.rule_name(rule), kb.rule_place(rule)?, kb.show_rule(rule)?]
-            .map(|text| escape(&text));
+        let [name, place, text] = [
+            kb.rule_name(rule),
+            kb.rule_place(rule)?,
+            kb.show_rule(rule)?,
+        ]
+        .map(|text| escape(&text));
         Some(format!(
             "<dt>{name} <span class=\"soft\">{place}</span></dt><dd><code>{text}</code></dd>\n"
         ))
     };
-    let entries: String =
-        numbers.collect::<indexmap::IndexSet<_>>().into_iter().filter_map(entry).collect();
+    let entries: String = numbers
+        .collect::<indexmap::IndexSet<_>>()
+        .into_iter()
+        .filter_map(entry)
+        .collect();
     format!("<dl class=\"rules\">\n{entries}</dl>\n")
 }
 
@@ -89,7 +99,10 @@ fn drawing(kb: &KnowledgeBase, graph: &Graph, steps: &[Step], goal: Option<&Fact
 fn witness(kb: &KnowledgeBase, witness: &Witness) -> String {
     let goal = witness.deepest(kb);
     let graph = graph::ancestors(kb, &witness.facts, &witness.steps, goal.as_ref());
-    let counts: Vec<u64> = graph::layers(&graph).iter().map(|layer| layer.len() as u64).collect();
+    let counts: Vec<u64> = graph::layers(&graph)
+        .iter()
+        .map(|layer| layer.len() as u64)
+        .collect();
     drawing(kb, &graph, &witness.steps, goal.as_ref())
         + "<h2>Atoms per rank in the witness</h2>\n"
         + &bars::draw(&counts)
@@ -116,26 +129,48 @@ pub fn check(kb: &KnowledgeBase, check: &Check) -> Page {
     };
     let mut body = table([[check.variant.to_string(), least, check.reason.clone()]].into_iter());
     body.extend(
-        check.witness.iter().map(|found| format!("<h2>The witness</h2>\n{}", witness(kb, found))),
+        check
+            .witness
+            .iter()
+            .map(|found| format!("<h2>The witness</h2>\n{}", witness(kb, found))),
     );
-    Page { headline: text::check_headline(check), body }
+    Page {
+        headline: text::check_headline(check),
+        body,
+    }
 }
 
 pub fn bounds(kb: &KnowledgeBase, bounds: &Bounds) -> Page {
     let mut body = table(bounds.bounds.iter().map(|bound| {
-        [bound.variant.to_string(), text::least_k(bound, bounds.max_k), bound.reason.clone()]
+        [
+            bound.variant.to_string(),
+            text::least_k(bound, bounds.max_k),
+            bound.reason.clone(),
+        ]
     }));
     if bounds.bounds.iter().any(|bound| bound.unbounded) {
         body += &format!(
             "<h2>The rules to blame</h2>\n{}",
-            rules(kb, bounds.bounds.iter().flat_map(|bound| bound.blame.iter().copied()))
+            rules(
+                kb,
+                bounds
+                    .bounds
+                    .iter()
+                    .flat_map(|bound| bound.blame.iter().copied())
+            )
         );
     }
     let featured = text::featured(bounds).map(|(bound, _)| bound.variant);
-    for (bound, found) in
-        bounds.bounds.iter().filter_map(|bound| Some((bound, bound.witness.as_ref()?)))
+    for (bound, found) in bounds
+        .bounds
+        .iter()
+        .filter_map(|bound| Some((bound, bound.witness.as_ref()?)))
     {
-        let open = if featured == Some(bound.variant) { " open" } else { "" };
+        let open = if featured == Some(bound.variant) {
+            " open"
+        } else {
+            ""
+        };
         let _ = writeln!(
             body,
             "<details{open}><summary>A witness of depth {} for {}</summary>\n{}</details>",
@@ -144,13 +179,22 @@ pub fn bounds(kb: &KnowledgeBase, bounds: &Bounds) -> Page {
             witness(kb, found)
         );
     }
-    Page { headline: text::bounds_headline(bounds), body }
+    Page {
+        headline: text::bounds_headline(bounds),
+        body,
+    }
 }
 
 fn ranks(chase: &Chase, limits: &Limits) -> String {
-    let note =
-        if chase.complete { String::new() } else { paragraph(&text::cut_short(chase, limits)) };
-    format!("{note}<h2>Atoms per rank</h2>\n{}", bars::draw(&chase.ranks))
+    let note = if chase.complete {
+        String::new()
+    } else {
+        paragraph(&text::cut_short(chase, limits))
+    };
+    format!(
+        "{note}<h2>Atoms per rank</h2>\n{}",
+        bars::draw(&chase.ranks)
+    )
 }
 
 pub fn chase(kb: &KnowledgeBase, chase: &Chase, limits: &Limits) -> Page {
@@ -162,7 +206,10 @@ pub fn chase(kb: &KnowledgeBase, chase: &Chase, limits: &Limits) -> Page {
             escape(text::findings(kb, chase).trim())
         );
     }
-    Page { headline: text::chase_headline(chase), body }
+    Page {
+        headline: text::chase_headline(chase),
+        body,
+    }
 }
 
 pub fn explanation(kb: &KnowledgeBase, why: &Explanation, limits: &Limits) -> Page {
@@ -170,8 +217,14 @@ pub fn explanation(kb: &KnowledgeBase, why: &Explanation, limits: &Limits) -> Pa
     if why.rank.is_some() {
         let goal = why.fact.as_ref();
         let graph = graph::ancestors(kb, &why.facts, &why.steps, goal);
-        body += &format!("<h2>Its ancestors</h2>\n{}", drawing(kb, &graph, &why.steps, goal));
+        body += &format!(
+            "<h2>Its ancestors</h2>\n{}",
+            drawing(kb, &graph, &why.steps, goal)
+        );
     }
     body += &ranks(&why.chase, limits);
-    Page { headline: text::explanation_headline(kb, why), body }
+    Page {
+        headline: text::explanation_headline(kb, why),
+        body,
+    }
 }

@@ -9,13 +9,11 @@ mod placement;
 
 use std::sync::atomic::AtomicU64;
 
+pub(crate) use placement::{Placement, TableId, TableSpec};
 use smallvec::SmallVec;
 
-pub(crate) use placement::{Placement, TableId, TableSpec};
-
 use super::id::Id;
-use crate::logic::{Atom, Predicate, Rule, RuleSet, Term};
-use crate::variant::Applicability;
+use crate::logic::{Applicability, Atom, Predicate, Rule, RuleSet, Term};
 
 /// A place in a binding: the rule's variables, then [`EXTRA`] words, then its constants.
 pub(crate) type Slot = u32;
@@ -103,8 +101,11 @@ pub(crate) enum PlanKind {
 
 impl Plan {
     pub fn atom<'r>(&self, rule: &'r CompiledRule, position: usize) -> &'r Pattern {
-        &(if self.kind == PlanKind::Piece { &rule.head } else { &rule.body })
-            [usize::from(self.order[position].0)]
+        &(if self.kind == PlanKind::Piece {
+            &rule.head
+        } else {
+            &rule.body
+        })[usize::from(self.order[position].0)]
     }
 }
 
@@ -156,30 +157,46 @@ impl Program {
                 }
                 _ => Action::Fire,
             };
-            let key =
-                if rule.is_datalog() { rule.frontier } else { rule.key_length(applicability) };
+            let key = if rule.is_datalog() {
+                rule.frontier
+            } else {
+                rule.key_length(applicability)
+            };
             let mut compiled = lower(rule, key, action, truth, &id);
             if !rule.head.is_empty() {
-                for (kind, order) in
-                    order::body_plans(&compiled, |p| !rules.writers(p).is_empty(), size, &mut needs)
-                {
+                for (kind, order) in order::body_plans(
+                    &compiled,
+                    |p| !rules.writers(p).is_empty(),
+                    size,
+                    &mut needs,
+                ) {
                     program.driven[compiled.body[usize::from(order[0].0)].predicate.index()]
                         .push(program.plans.len());
-                    program.plans.push(Plan { rule: number, kind, order });
+                    program.plans.push(Plan {
+                        rule: number,
+                        kind,
+                        order,
+                    });
                 }
             }
             compiled.pieces.start = program.plans.len();
             let mut first = 0;
             for piece in rule.pieces.iter().filter(|_| action == Action::Check) {
                 let order = order::piece_plan(&compiled, first..first + piece.len(), &mut needs);
-                program.plans.push(Plan { rule: number, kind: PlanKind::Piece, order });
+                program.plans.push(Plan {
+                    rule: number,
+                    kind: PlanKind::Piece,
+                    order,
+                });
                 first += piece.len();
             }
             compiled.pieces.end = program.plans.len();
             program.rules.push(compiled);
         }
         // A larger head is likelier to satisfy a smaller one, so it goes first.
-        program.by_priority.sort_by_key(|&rule| std::cmp::Reverse(program.rules[rule].head.len()));
+        program
+            .by_priority
+            .sort_by_key(|&rule| std::cmp::Reverse(program.rules[rule].head.len()));
         for (priority, &rule) in program.by_priority.iter().enumerate() {
             program.rules[rule].priority = priority;
         }
@@ -193,7 +210,11 @@ impl Program {
 
     /// The length of a binding that fits every rule.
     pub fn slots(&self) -> usize {
-        self.rules.iter().map(CompiledRule::slots).max().unwrap_or(0)
+        self.rules
+            .iter()
+            .map(CompiledRule::slots)
+            .max()
+            .unwrap_or(0)
     }
 }
 
@@ -221,11 +242,17 @@ fn lower(
                 .unwrap_or_else(|| rule.variables + EXTRA + constants.insert_full(id(*term)).0)
                 as Slot
         };
-        Pattern { predicate: atom.predicate, slots: atom.terms.iter().map(slot).collect() }
+        Pattern {
+            predicate: atom.predicate,
+            slots: atom.terms.iter().map(slot).collect(),
+        }
     };
     let mut body: Vec<Pattern> = rule.body.iter().map(&mut pattern).collect();
     if body.is_empty() {
-        body.push(Pattern { predicate: truth, slots: SmallVec::new() });
+        body.push(Pattern {
+            predicate: truth,
+            slots: SmallVec::new(),
+        });
     }
     // Piece by piece, so that a piece is a range.
     let head = if rule.is_datalog() {
@@ -233,8 +260,11 @@ fn lower(
     } else {
         rule.pieces.iter().flatten().map(pattern).collect()
     };
-    let (universal, variables, constants) =
-        (rule.universal, rule.variables, constants.into_iter().collect());
+    let (universal, variables, constants) = (
+        rule.universal,
+        rule.variables,
+        constants.into_iter().collect(),
+    );
     CompiledRule {
         body,
         head,

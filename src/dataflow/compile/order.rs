@@ -28,24 +28,51 @@ pub(super) fn body_plans(
         let Pattern { predicate, slots } = &atoms[i];
         let selective = slots.iter().any(|&slot| !rule.is_variable(slot));
         // Of two atoms the larger is scanned, and so needs no index. Of more, the smallest starts.
-        let size = if atoms.len() == 2 { u64::MAX - size(*predicate) } else { size(*predicate) };
+        let size = if atoms.len() == 2 {
+            u64::MAX - size(*predicate)
+        } else {
+            size(*predicate)
+        };
         let first_output = slots.iter().position(|&slot| (slot as usize) < rule.key);
-        (!is_derived(*predicate), !selective, size, first_output.unwrap_or(usize::MAX), *predicate)
+        (
+            !is_derived(*predicate),
+            !selective,
+            size,
+            first_output.unwrap_or(usize::MAX),
+            *predicate,
+        )
     });
-    let plans = drivers.iter().filter(|&&i| is_derived(atoms[i].predicate)).count().max(1);
+    let plans = drivers
+        .iter()
+        .filter(|&&i| is_derived(atoms[i].predicate))
+        .count()
+        .max(1);
     let mut older = vec![false; atoms.len()];
     let plan = |(number, &driver): (usize, &usize)| {
-        let order =
-            graph.order(Some(driver), 0, needs).into_iter().map(|i| (i as u16, older[i])).collect();
+        let order = graph
+            .order(Some(driver), 0, needs)
+            .into_iter()
+            .map(|i| (i as u16, older[i]))
+            .collect();
         older[driver] = true;
-        (if number == 0 { PlanKind::First } else { PlanKind::Later }, order)
+        (
+            if number == 0 {
+                PlanKind::First
+            } else {
+                PlanKind::Later
+            },
+            order,
+        )
     };
     drivers[..plans].iter().enumerate().map(plan).collect()
 }
 
 pub(super) fn piece_plan(rule: &CompiledRule, piece: Range<usize>, needs: &mut Vec<Need>) -> Order {
     let order = Graph::new(rule, &rule.head[piece.clone()]).order(None, rule.key, needs);
-    order.into_iter().map(|i| ((piece.start + i) as u16, false)).collect()
+    order
+        .into_iter()
+        .map(|i| ((piece.start + i) as u16, false))
+        .collect()
 }
 
 struct Graph<'r> {
@@ -63,7 +90,11 @@ impl<'r> Graph<'r> {
                 occurrences.entry(slot as usize).or_default().push(i);
             }
         }
-        Graph { rule, atoms, occurrences }
+        Graph {
+            rule,
+            atoms,
+            occurrences,
+        }
     }
 
     /// Greedy: an atom with nothing left to bind, else the one with the most bound terms, else
@@ -80,7 +111,9 @@ impl<'r> Graph<'r> {
         };
         let mut bound = vec![false; self.rule.variables];
         let mut known = vec![0; self.atoms.len()];
-        let mut open: Vec<usize> = (0..self.atoms.len()).map(|i| variables(i).count()).collect();
+        let mut open: Vec<usize> = (0..self.atoms.len())
+            .map(|i| variables(i).count())
+            .collect();
         let (mut done, mut reached) =
             (vec![false; self.atoms.len()], vec![false; self.atoms.len()]);
         let mut queue: BinaryHeap<_> = (0..self.atoms.len())
@@ -100,16 +133,18 @@ impl<'r> Graph<'r> {
                 queue.push((false, open[i] == 0, known[i], order.len(), Reverse(i)));
                 if !std::mem::replace(&mut reached[i], true) {
                     let is_bound = |slot: u32| self.rule.is_variable(slot) && bound[slot as usize];
-                    let columns =
-                        (0..).zip(&self.atoms[i].slots).filter(|(_, slot)| is_bound(**slot));
+                    let columns = (0..)
+                        .zip(&self.atoms[i].slots)
+                        .filter(|(_, slot)| is_bound(**slot));
                     needs.push((
                         self.atoms[i].predicate,
                         columns.map(|(column, _)| column).collect(),
                     ));
                 }
             }
-            let Some(next) =
-                std::iter::from_fn(|| queue.pop()).map(|entry| entry.4.0).find(|&i| !done[i])
+            let Some(next) = std::iter::from_fn(|| queue.pop())
+                .map(|entry| entry.4.0)
+                .find(|&i| !done[i])
             else {
                 return order;
             };

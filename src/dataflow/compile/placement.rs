@@ -44,7 +44,11 @@ pub(super) fn place(
     peers: usize,
 ) {
     for (table, &arity) in (0..).zip(arities.iter().chain(&[0])) {
-        let placement = if arity == 0 { Placement::First } else { Placement::Column(0) };
+        let placement = if arity == 0 {
+            Placement::First
+        } else {
+            Placement::Column(0)
+        };
         let scanned_only = rules.writers(Predicate(table)).is_empty();
         let small = scanned_only && size(Predicate(table)) * arity as u64 <= MAX_REPLICATED;
         program.tables.push(TableSpec {
@@ -67,7 +71,10 @@ pub(super) fn place(
         if peers > 1 && spec.small {
             spec.placement = Placement::Replicated;
         } else if let Some(&column) = columns.first().filter(|_| peers > 1) {
-            let placed = TableSpec { placement: Placement::Column(column), ..*spec };
+            let placed = TableSpec {
+                placement: Placement::Column(column),
+                ..*spec
+            };
             let serves = |&table: &TableId| matches!(program.tables[table as usize].placement, Placement::Column(c) if columns.contains(&c));
             if !std::mem::replace(&mut chosen[own], true) {
                 program.tables[own] = placed;
@@ -84,7 +91,11 @@ pub(super) fn place(
                     Placement::Column(column) => Some(atom.slots[usize::from(column)]),
                     _ => None,
                 };
-                rule.targets.push(Target { table, route, slots: atom.slots.clone() });
+                rule.targets.push(Target {
+                    table,
+                    route,
+                    slots: atom.slots.clone(),
+                });
             }
         }
     }

@@ -43,7 +43,11 @@ impl Brake {
     #[cold]
     fn poll(&self) {
         self.unpolled.set(0);
-        let stopped = self.governor.borrow().as_ref().and_then(|governor| governor.poll());
+        let stopped = self
+            .governor
+            .borrow()
+            .as_ref()
+            .and_then(|governor| governor.poll());
         self.engaged.set(stopped.is_some());
     }
 }

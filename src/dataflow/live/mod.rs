@@ -14,9 +14,10 @@ use std::rc::Rc;
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::thread::JoinHandle;
 
+use differential_dataflow::AsCollection;
+use differential_dataflow::consolidation::consolidate;
 use differential_dataflow::input::{Input, InputSession};
 use differential_dataflow::operators::iterate::Variable;
-use differential_dataflow::{AsCollection, consolidation::consolidate};
 use smallvec::SmallVec;
 use timely::dataflow::ProbeHandle;
 use timely::dataflow::operators::core::OkErr;
@@ -26,10 +27,11 @@ use timely::order::Product;
 use self::brake::Brake;
 use self::stages::Stages;
 pub(crate) use self::terms::LiveTerms;
-use super::{Crew, Id, Program, Site};
-use crate::Error;
+use super::{Id, Program};
+use crate::error::Error;
 use crate::limits::Governor;
 use crate::logic::Rank;
+use crate::workers::{Crew, Site};
 
 /// A predicate and its terms, or a rule or an index and some terms.
 pub(crate) type Row = SmallVec<[Id; 4]>;
@@ -71,15 +73,26 @@ impl Live {
                     crew,
                     &stages,
                     max_rank,
-                    &inboxes[crew.index()].lock().unwrap_or_else(PoisonError::into_inner),
+                    &inboxes[crew.index()]
+                        .lock()
+                        .unwrap_or_else(PoisonError::into_inner),
                 )
             };
-            Site { workers, cluster: None, governor: &governor }.run(serve, serve).map(drop)
+            Site {
+                workers,
+                cluster: None,
+                governor: &governor,
+            }
+            .run(serve, serve)
+            .map(drop)
         };
         let thread = std::thread::Builder::new()
             .spawn(run)
             .map_err(|error| Error::Failed(format!("cannot start a worker: {error}")))?;
-        Ok(Live { workers: senders, thread: Some(thread) })
+        Ok(Live {
+            workers: senders,
+            thread: Some(thread),
+        })
     }
 
     /// After an error the workers have stopped.
@@ -89,8 +102,10 @@ impl Live {
         governor: Arc<Governor>,
     ) -> Result<Vec<Shift>, Error> {
         let (reply, replies) = mpsc::channel();
-        let (share, mut changes) =
-            (changes.len().div_ceil(self.workers.len().max(1)), changes.into_iter());
+        let (share, mut changes) = (
+            changes.len().div_ceil(self.workers.len().max(1)),
+            changes.into_iter(),
+        );
         for worker in &self.workers {
             let _ = worker.send(Commit {
                 changes: changes.by_ref().take(share).collect(),
@@ -113,7 +128,9 @@ impl Live {
     pub fn stop(&mut self) -> Result<(), Error> {
         self.workers.clear();
         self.thread.take().map_or(Ok(()), |thread| {
-            thread.join().unwrap_or_else(|_| Err(Error::Failed("a worker crashed".to_owned())))
+            thread
+                .join()
+                .unwrap_or_else(|_| Err(Error::Failed("a worker crashed".to_owned())))
         })
     }
 }
@@ -133,9 +150,16 @@ fn serve(
     let (shifts, probe) = (Rc::new(RefCell::new(Vec::new())), ProbeHandle::new());
     let brake = Rc::new(Brake::default());
     let mut facts = build(crew, stages, &brake, max_rank, shifts.clone(), &probe);
-    for Commit { changes, governor, reply } in inbox {
+    for Commit {
+        changes,
+        governor,
+        reply,
+    } in inbox
+    {
         brake.follow(&governor);
-        changes.into_iter().for_each(|(row, change)| facts.update(row, change));
+        changes
+            .into_iter()
+            .for_each(|(row, change)| facts.update(row, change));
         facts.advance_to(facts.time() + 1);
         facts.flush();
         while probe.less_than(facts.time()) {
@@ -165,10 +189,14 @@ fn build(
             let (variable, derived) = Variable::new(rounds, Product::new(0, 1));
             let atoms = traces::distinct(facts.enter(rounds).concat(derived));
             let atoms = atoms.inspect(move |(atom, time, change)| {
-                shifts.borrow_mut().push(((atom.clone(), time.inner), *change))
+                shifts
+                    .borrow_mut()
+                    .push(((atom.clone(), time.inner), *change))
             });
-            let atoms =
-                atoms.inner.filter(move |(_, time, _)| time.inner <= max_rank).as_collection();
+            let atoms = atoms
+                .inner
+                .filter(move |(_, time, _)| time.inner <= max_rank)
+                .as_collection();
 
             let (for_index, for_start, for_heads) =
                 (stages.clone(), stages.clone(), stages.clone());
@@ -183,13 +211,20 @@ fn build(
                 let (for_split, for_key, for_join) =
                     (stages.clone(), stages.clone(), stages.clone());
                 let (whole, partial) = bindings.inner.ok_err(move |update: (Row, _, _)| {
-                    if for_split.is_whole(&update.0, stage) { Ok(update) } else { Err(update) }
+                    if for_split.is_whole(&update.0, stage) {
+                        Ok(update)
+                    } else {
+                        Err(update)
+                    }
                 });
                 matches.push(whole.as_collection());
                 let partial: differential_dataflow::VecCollection<_, Row, isize> =
                     partial.as_collection();
-                let partial =
-                    if stage < FIRST_DISTINCT { partial } else { traces::distinct(partial) };
+                let partial = if stage < FIRST_DISTINCT {
+                    partial
+                } else {
+                    traces::distinct(partial)
+                };
                 let keyed = partial.map(move |binding| (for_key.key(&binding, stage), binding));
                 let join_brake = brake.clone();
                 bindings =
@@ -202,7 +237,12 @@ fn build(
                 .concatenate(matches)
                 .flat_map(move |binding| heads_brake.rows(|| for_heads.heads(&binding)));
             variable.set(heads.clone());
-            heads.inner.filter(|_| false).as_collection().leave(commits).probe_with(probe);
+            heads
+                .inner
+                .filter(|_| false)
+                .as_collection()
+                .leave(commits)
+                .probe_with(probe);
         });
         input
     })

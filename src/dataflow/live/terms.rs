@@ -33,13 +33,15 @@ impl LiveTerms {
             .strip_prefix("_:n")
             .and_then(|hex| u64::from_str_radix(hex, 16).ok())
             .filter(|&name| spell(name) == key);
-        let null =
-            name.and_then(|name| self.names.get_index_of(&name)).map(|index| NULL + index as Id);
+        let null = name
+            .and_then(|name| self.names.get_index_of(&name))
+            .map(|index| NULL + index as Id);
         null.or_else(|| self.keys.get_index_of(key).map(|index| index as Id))
     }
 
     pub fn intern(&mut self, key: &str) -> Id {
-        self.find(key).unwrap_or_else(|| self.keys.insert_full(key.into()).0 as Id)
+        self.find(key)
+            .unwrap_or_else(|| self.keys.insert_full(key.into()).0 as Id)
     }
 
     pub fn key(&self, id: Id) -> Cow<'_, str> {
@@ -55,9 +57,11 @@ impl LiveTerms {
             return first;
         }
         let first = NULL + self.names.len() as Id;
-        let mut hash = trigger[1..].iter().fold(u64::from(trigger[0]), |hash, &id| {
-            xxh3_64_with_seed(self.key(id).as_bytes(), hash)
-        });
+        let mut hash = trigger[1..]
+            .iter()
+            .fold(u64::from(trigger[0]), |hash, &id| {
+                xxh3_64_with_seed(self.key(id).as_bytes(), hash)
+            });
         while self.names.len() < (first - NULL) as usize + count {
             hash = xxh3_64_with_seed(&[], hash);
             if !self.keys.contains(&*spell(hash >> 16)) {

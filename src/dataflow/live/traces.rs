@@ -6,7 +6,8 @@
 use std::rc::Rc;
 
 use differential_dataflow::VecCollection;
-use differential_dataflow::batcher::merge::{MergeBatcher, vec::VecMerger};
+use differential_dataflow::batcher::merge::MergeBatcher;
+use differential_dataflow::batcher::merge::vec::VecMerger;
 use differential_dataflow::operators::arrange::{Arranged, TraceAgent};
 use differential_dataflow::trace::implementations::ord_neu::{
     OrdKeyBatch, OrdKeyBuilder, OrdValBatch, OrdValBuilder,
@@ -43,7 +44,9 @@ pub(super) fn distinct(rows: Rows<'_, Row>) -> Rows<'_, Row> {
             |updates, row, changes| {
                 updates.clear();
                 updates.extend(
-                    changes.drain(..).map(|((), time, change)| ((row.clone(), ()), time, change)),
+                    changes
+                        .drain(..)
+                        .map(|((), time, change)| ((row.clone(), ()), time, change)),
                 );
             },
         )
@@ -89,7 +92,10 @@ impl BatchContainer for Keys {
     }
 
     fn with_capacity(size: usize) -> Keys {
-        Keys { rows: Vec::with_capacity(size), fences: Vec::with_capacity(size / BLOCK) }
+        Keys {
+            rows: Vec::with_capacity(size),
+            fences: Vec::with_capacity(size / BLOCK),
+        }
     }
 
     fn merge_capacity(first: &Keys, second: &Keys) -> Keys {
@@ -121,9 +127,16 @@ impl BatchContainer for Keys {
             Some(fence) if is_before(fence) => self.fences.partition_point(&is_before),
             _ => start / BLOCK,
         };
-        let (low, high) = ((block * BLOCK).clamp(start, end), end.min((block + 1) * BLOCK));
+        let (low, high) = (
+            (block * BLOCK).clamp(start, end),
+            end.min((block + 1) * BLOCK),
+        );
         // In order, so that the block's cache lines are fetched together.
-        low - start + self.rows[low..high].iter().take_while(|row| is_before(row)).count()
+        low - start
+            + self.rows[low..high]
+                .iter()
+                .take_while(|row| is_before(row))
+                .count()
     }
 }
 
@@ -138,7 +151,10 @@ mod tests {
         for (start, end) in (0..=100).flat_map(|end| (0..=end).map(move |start| (start, end))) {
             for wanted in 0..202 {
                 let expected = (start..end).filter(|number| 2 * number < wanted).count();
-                assert_eq!(keys.advance(start, end, |row| row[0] < wanted as u32), expected);
+                assert_eq!(
+                    keys.advance(start, end, |row| row[0] < wanted as u32),
+                    expected
+                );
             }
         }
     }

@@ -10,16 +10,18 @@ use std::rc::Rc;
 
 use differential_dataflow::Collection;
 use differential_dataflow::batcher::{Batcher, Extract};
-use differential_dataflow::operators::arrange::{Arranged, TraceAgent, arrangement::arrange_core};
+use differential_dataflow::operators::arrange::arrangement::arrange_core;
+use differential_dataflow::operators::arrange::{Arranged, TraceAgent};
 use differential_dataflow::trace::{ExertionLogic, Span, Trace, TraceReader};
 use timely::dataflow::operators::generic::OperatorInfo;
-use timely::progress::{Antichain, frontier::AntichainRef};
+use timely::progress::Antichain;
+use timely::progress::frontier::AntichainRef;
 
 use super::Shared;
-use crate::StopReason;
 use crate::dataflow::compile::{Placement, TableId};
 use crate::dataflow::parcel::{Moment, Parcel, delivered, moment, phase, rank_of};
 use crate::dataflow::storage::{Rows, hash};
+use crate::limits::StopReason;
 use crate::logic::Rank;
 
 /// The atoms of one rank on one worker: rows of the predicates' own tables.
@@ -35,8 +37,11 @@ pub(crate) fn arrange<'scope>(
     atoms: Collection<'scope, Moment, Parcel>,
     shared: &Rc<Shared>,
 ) -> Atoms<'scope> {
-    let batcher =
-        Distinct { shared: shared.clone(), open: VecDeque::new(), frontier: Antichain::new() };
+    let batcher = Distinct {
+        shared: shared.clone(),
+        open: VecDeque::new(),
+        frontier: Antichain::new(),
+    };
     arrange_core(atoms.inner, delivered(), "Atoms", |_, _| batcher)
 }
 
@@ -55,7 +60,10 @@ impl Batcher<Parcel> for Distinct {
         if shared.gives_up(rank) {
             return;
         }
-        let (tables, truth) = (&mut shared.store.borrow_mut().tables, shared.program.truth.0);
+        let (tables, truth) = (
+            &mut shared.store.borrow_mut().tables,
+            shared.program.truth.0,
+        );
         let (mut ahead, mut at, mut new) = (0, 0, 0);
         while at < words.len() {
             // Hash a few rows first, so that their cache misses overlap.
@@ -88,7 +96,10 @@ impl Batcher<Parcel> for Distinct {
                 }
                 if table.stamp_last(rank) && id <= truth {
                     if self.open.back().is_none_or(|layer| layer.rank < rank) {
-                        self.open.push_back(Layer { rank, rows: Vec::new() });
+                        self.open.push_back(Layer {
+                            rank,
+                            rows: Vec::new(),
+                        });
                     }
                     self.open
                         .back_mut()
@@ -119,8 +130,10 @@ impl Extract for Distinct {
         upper: AntichainRef<'_, Moment>,
     ) -> (Option<Rc<Layer>>, AntichainRef<'a, Moment>) {
         let sealed = |layer: &Layer| moment(layer.rank, phase::SEALED);
-        let complete =
-            self.open.pop_front_if(|layer| !upper.less_equal(&sealed(layer))).map(|mut layer| {
+        let complete = self
+            .open
+            .pop_front_if(|layer| !upper.less_equal(&sealed(layer)))
+            .map(|mut layer| {
                 let tables = &mut self.shared.store.borrow_mut().tables;
                 for (id, rows) in &mut layer.rows {
                     rows.end = tables[*id as usize].up_to(layer.rank);

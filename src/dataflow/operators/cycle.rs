@@ -28,10 +28,14 @@ impl<'scope> Cycle<'scope> {
     }
 
     pub fn close(self, facts: Parcels<'scope>, derived: impl IntoIterator<Item = Parcels<'scope>>) {
-        let Cycle { mut builder, mut output } = self;
+        let Cycle {
+            mut builder,
+            mut output,
+        } = self;
         let mut inputs = Vec::new();
-        for (stream, step) in
-            [(facts, 0)].into_iter().chain(derived.into_iter().map(|stream| (stream, 1)))
+        for (stream, step) in [(facts, 0)]
+            .into_iter()
+            .chain(derived.into_iter().map(|stream| (stream, 1)))
         {
             inputs.push((
                 builder.new_input_connection(stream, Pipeline, [(0, Antichain::from_elem(step))]),

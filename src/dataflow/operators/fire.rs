@@ -9,8 +9,8 @@ use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 
 use super::triggers::{Queue, Triggers};
 use super::{Parcels, SLICE, Shared, hold, send};
-use crate::StopReason;
 use crate::dataflow::parcel::{Outbox, delivered, rank_of};
+use crate::limits::StopReason;
 
 pub(crate) fn fire<'scope>(triggers: Parcels<'scope>, shared: &Rc<Shared>) -> Parcels<'scope> {
     let scope = triggers.scope();
@@ -42,8 +42,9 @@ pub(crate) fn fire<'scope>(triggers: Parcels<'scope>, shared: &Rc<Shared>) -> Pa
                     }
                 }
             });
-            let Some(capability) =
-                held.as_ref().filter(|held| !frontiers[0].less_equal(held.time()))
+            let Some(capability) = held
+                .as_ref()
+                .filter(|held| !frontiers[0].less_equal(held.time()))
             else {
                 return;
             };
@@ -63,7 +64,11 @@ pub(crate) fn fire<'scope>(triggers: Parcels<'scope>, shared: &Rc<Shared>) -> Pa
                 fuel -= trigger.rule.targets.len() as isize;
             }
             send(&mut outbox, &mut output, capability, time);
-            if ready.is_done() { (held, ready) = Default::default() } else { activator.activate() }
+            if ready.is_done() {
+                (held, ready) = Default::default()
+            } else {
+                activator.activate()
+            }
         }
     });
     atoms

@@ -15,11 +15,11 @@ use super::arrange::{Atoms, Layer};
 use super::node::Node;
 use super::walk::{Goal, Hops, Walk, Walker};
 use super::{Parcels, SLICE, Shared, hold, send};
-use crate::StopReason;
 use crate::dataflow::compile::{Action, Placement, PlanKind, TableId};
 use crate::dataflow::id::Id;
 use crate::dataflow::parcel::{Moment, Parcel, delivered, moment, phase, rank_of};
 use crate::dataflow::storage::{Columns, hash};
+use crate::limits::StopReason;
 
 /// Marks a hop that carries a trigger to where it is screened. The rest is its rule.
 const SCREEN: Id = 1 << 31;
@@ -50,8 +50,9 @@ pub(crate) fn join<'scope>(ranks: &Atoms<'scope>, shared: &Rc<Shared>) -> Matche
     let activator = scope.activator_for(builder.operator_info().address);
     let mut layers = builder.new_input(ranks.stream.clone(), Pipeline);
     builder.set_notify_for(0, FrontierInterest::Never);
-    let (handle, mut arrivals) =
-        feedback.map(|(handle, stream)| (handle, builder.new_input(stream, delivered()))).unzip();
+    let (handle, mut arrivals) = feedback
+        .map(|(handle, stream)| (handle, builder.new_input(stream, delivered())))
+        .unzip();
     if may_hop {
         builder.set_notify_for(1, FrontierInterest::Never);
     }
@@ -64,7 +65,11 @@ pub(crate) fn join<'scope>(ranks: &Atoms<'scope>, shared: &Rc<Shared>) -> Matche
     let shared = shared.clone();
     builder.build(move |initial| {
         let mut held: Vec<Option<Capability<Moment>>> = initial.into_iter().map(|_| None).collect();
-        let mut work = Work { walker: Walker::new(&shared), drives: Vec::new(), hops: Vec::new() };
+        let mut work = Work {
+            walker: Walker::new(&shared),
+            drives: Vec::new(),
+            hops: Vec::new(),
+        };
         move |_| {
             let mut retain = |offered: &InputCapability<Moment>| {
                 held.iter_mut()
@@ -102,13 +107,21 @@ pub(crate) fn join<'scope>(ranks: &Atoms<'scope>, shared: &Rc<Shared>) -> Matche
                     send(outbox, output, capability, time);
                 }
             }
-            if finished { held.fill(None) } else { activator.activate() }
+            if finished {
+                held.fill(None)
+            } else {
+                activator.activate()
+            }
         }
     });
     if let Some((stream, handle)) = hop_stream.zip(handle) {
         stream.connect_loop(handle);
     }
-    Matches { atoms: atom_stream, triggers: trigger_stream, candidates: candidate_stream }
+    Matches {
+        atoms: atom_stream,
+        triggers: trigger_stream,
+        candidates: candidate_stream,
+    }
 }
 
 /// New rows that a plan has yet to start from.
@@ -142,7 +155,12 @@ impl Work {
                     .filter(|(_, slot)| !rule.is_variable(**slot))
                     .map(|(column, _)| column)
                     .collect();
-                let mut drive = Drive { plan, table, rows: rows.clone(), index: None };
+                let mut drive = Drive {
+                    plan,
+                    table,
+                    rows: rows.clone(),
+                    index: None,
+                };
                 if plans.len() > MAX_SCANS && !constants.is_empty() {
                     rule.load_constants(&mut self.walker.binding);
                     let key: Vec<Id> = constants
@@ -169,11 +187,16 @@ impl Work {
             return true;
         }
         self.walker.fuel = SLICE;
-        let mut walk =
-            Walk { shared, store: &mut shared.store.borrow_mut(), walker: &mut self.walker };
-        walk.serve(&mut self.hops, |walk, words| match words[0].checked_sub(SCREEN) {
-            Some(rule) => resume_screening(walk, rule as usize, &words[1..]),
-            None => walk.resume::<Body>(words),
+        let mut walk = Walk {
+            shared,
+            store: &mut shared.store.borrow_mut(),
+            walker: &mut self.walker,
+        };
+        walk.serve(&mut self.hops, |walk, words| {
+            match words[0].checked_sub(SCREEN) {
+                Some(rule) => resume_screening(walk, rule as usize, &words[1..]),
+                None => walk.resume::<Body>(words),
+            }
         });
         while walk.walker.fuel >= 0
             && let Some(drive) = self.drives.last_mut()
@@ -195,13 +218,17 @@ impl Drive {
         let must_equal = |column: usize| {
             !rule.is_variable(slots[column]) || slots[..column].contains(&slots[column])
         };
-        let tested: Vec<usize> = (0..slots.len()).filter(|&column| must_equal(column)).collect();
+        let tested: Vec<usize> = (0..slots.len())
+            .filter(|&column| must_equal(column))
+            .collect();
         let replicated =
             shared.program.tables[self.table as usize].placement == Placement::Replicated;
-        let group = self
-            .index
-            .as_ref()
-            .map(|(index, key)| (*index, walk.store.indexes[*index].lookup(key, Id::MAX).start));
+        let group = self.index.as_ref().map(|(index, key)| {
+            (
+                *index,
+                walk.store.indexes[*index].lookup(key, Id::MAX).start,
+            )
+        });
         let root = (plan.order.len() > 1).then(|| walk.root(self.plan, true));
         rule.load_constants(&mut walk.walker.binding);
         while walk.walker.fuel >= 0
@@ -211,14 +238,21 @@ impl Drive {
             let number = group.map_or(number, |(index, start)| {
                 walk.store.indexes[index].order(start + number) as usize
             });
-            let (row, binding) =
-                (walk.store.tables[self.table as usize].rows.row(number), &mut walk.walker.binding);
-            for (&slot, &id) in
-                slots.iter().zip(row).rev().filter(|(slot, _)| rule.is_variable(**slot))
+            let (row, binding) = (
+                walk.store.tables[self.table as usize].rows.row(number),
+                &mut walk.walker.binding,
+            );
+            for (&slot, &id) in slots
+                .iter()
+                .zip(row)
+                .rev()
+                .filter(|(slot, _)| rule.is_variable(**slot))
             {
                 binding[slot as usize] = id;
             }
-            let fits = tested.iter().all(|&column| binding[slots[column] as usize] == row[column]);
+            let fits = tested
+                .iter()
+                .all(|&column| binding[slots[column] as usize] == row[column]);
             if !fits || replicated && shared.owners.of_hash(hash(row)) != shared.me {
                 continue;
             }
@@ -245,12 +279,18 @@ fn act(walk: &mut Walk, number: usize) {
     walk.walker.fuel -= rule.targets.len() as isize;
     match rule.action {
         Action::Derive => shared.output(rule, &walk.walker.binding, None, &mut walk.walker.atoms),
-        Action::Fire => {
-            super::triggers::post(shared, number, &walk.walker.binding, &mut walk.walker.triggers)
-        }
+        Action::Fire => super::triggers::post(
+            shared,
+            number,
+            &walk.walker.binding,
+            &mut walk.walker.triggers,
+        ),
         Action::Check => {
             let root = walk.root(rule.pieces.start, false);
-            match walk.site(&root.lookups[0]).filter(|&site| site != shared.me) {
+            match walk
+                .site(&root.lookups[0])
+                .filter(|&site| site != shared.me)
+            {
                 None => screen(walk, number),
                 Some(site) => {
                     let words = walk.walker.hops.to(site);
@@ -296,6 +336,11 @@ fn screen(walk: &mut Walk, number: usize) {
         }
     }
     if !satisfied {
-        super::triggers::post(shared, number, &walk.walker.binding, &mut walk.walker.candidates);
+        super::triggers::post(
+            shared,
+            number,
+            &walk.walker.binding,
+            &mut walk.walker.candidates,
+        );
     }
 }

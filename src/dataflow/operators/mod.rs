@@ -13,22 +13,20 @@ use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use timely::dataflow::Stream;
-use timely::dataflow::channels::pushers::Output;
-use timely::dataflow::operators::Capability;
-
 pub(crate) use arrange::arrange;
 pub(crate) use cycle::Cycle;
 pub(crate) use fire::fire;
 pub(crate) use join::join;
 pub(crate) use restricted::restricted;
+use timely::dataflow::Stream;
+use timely::dataflow::channels::pushers::Output;
+use timely::dataflow::operators::Capability;
 
 use super::compile::{CompiledRule, Program, Slot, TableId};
 use super::id::{Counters, Id, Owners};
 use super::parcel::{Moment, Outbox, Parcel};
 use super::storage::{Rows, Store};
-use crate::StopReason;
-use crate::limits::Governor;
+use crate::limits::{Governor, StopReason};
 use crate::logic::Rank;
 
 /// The work that an operator does before it lets the others run, in rows.
@@ -60,7 +58,9 @@ impl Shared {
         self.rank.set(rank.max(self.rank.get()));
         let stopped = self.governor.stopped().is_some();
         if stopped {
-            self.spoiled.set(Some(self.spoiled.get().map_or(rank, |earlier| earlier.min(rank))));
+            self.spoiled.set(Some(
+                self.spoiled.get().map_or(rank, |earlier| earlier.min(rank)),
+            ));
         }
         stopped
     }
@@ -75,7 +75,9 @@ impl Shared {
         if rank == 0 && rows.len() == 0 {
             rows.reserve(self.program.tables[table as usize].share);
         } else if self.peers > 1 && rows.len() > SLICE as usize {
-            self.program.growing.store(u64::from(table) << 32 | rows.len() as u64, Relaxed);
+            self.program
+                .growing
+                .store(u64::from(table) << 32 | rows.len() as u64, Relaxed);
         }
     }
 
@@ -103,7 +105,9 @@ impl Shared {
                 [only] => words.extend([target.table, id(only)]),
                 [first, second] => words.extend([target.table, id(first), id(second)]),
                 _ => words.extend(
-                    [target.table].into_iter().chain(target.slots.iter().map(|&slot| id(slot))),
+                    [target.table]
+                        .into_iter()
+                        .chain(target.slots.iter().map(|&slot| id(slot))),
                 ),
             }
         }
@@ -119,11 +123,17 @@ fn send(
 ) {
     if !outbox.is_empty() {
         let (capability, mut session) = (capability.delayed(&time), output.activate());
-        outbox.drain(time).for_each(|mut parcel| session.give(&capability, &mut parcel));
+        outbox
+            .drain(time)
+            .for_each(|mut parcel| session.give(&capability, &mut parcel));
     }
 }
 
 /// Keeps the earlier of two capabilities.
 fn hold(held: &mut Option<Capability<Moment>>, offered: Option<Capability<Moment>>) {
-    *held = held.take().into_iter().chain(offered).min_by_key(|capability| *capability.time());
+    *held = held
+        .take()
+        .into_iter()
+        .chain(offered)
+        .min_by_key(|capability| *capability.time());
 }

@@ -131,7 +131,9 @@ impl Node {
         let plan = &shared.program.plans[number];
         let rule = &shared.program.rules[plan.rule];
         let is_piece = plan.kind == PlanKind::Piece;
-        let bound = (0..rule.variables).map(|variable| is_piece && variable < rule.key).collect();
+        let bound = (0..rule.variables)
+            .map(|variable| is_piece && variable < rule.key)
+            .collect();
         let mut variables = Variables {
             rule,
             bound,
@@ -139,8 +141,11 @@ impl Node {
             outputs: if is_piece { 0 } else { rule.key },
         };
         for position in 0..plan.order.len() {
-            for &slot in
-                plan.atom(rule, position).slots.iter().filter(|&&slot| rule.is_variable(slot))
+            for &slot in plan
+                .atom(rule, position)
+                .slots
+                .iter()
+                .filter(|&&slot| rule.is_variable(slot))
             {
                 match matched.has(position) {
                     true => variables.bound[slot as usize] = true,
@@ -152,7 +157,11 @@ impl Node {
         let (live, dropped): (Vec<usize>, Vec<usize>) =
             bound.partition(|&variable| variables.is_needed(variable, 0));
         let extra = rule.variables..rule.variables + if is_piece { EXTRA } else { 0 };
-        let live: Vec<Slot> = live.into_iter().chain(extra).map(|slot| slot as Slot).collect();
+        let live: Vec<Slot> = live
+            .into_iter()
+            .chain(extra)
+            .map(|slot| slot as Slot)
+            .collect();
 
         let window = matched.first_open()..plan.order.len().min(matched.first_open() + WINDOW);
         let open = window.filter(|&position| !matched.has(position));
@@ -160,7 +169,10 @@ impl Node {
             .map(|position| Lookup::new(plan, position, matched, &variables, shared, store))
             .collect();
         // A lookup that needs all workers is the last resort. A filter goes before any choice.
-        if lookups.iter().any(|lookup| lookup.route != Route::Everywhere) {
+        if lookups
+            .iter()
+            .any(|lookup| lookup.route != Route::Everywhere)
+        {
             lookups.retain(|lookup| lookup.route != Route::Everywhere);
         }
         if lookups.iter().any(|lookup| !lookup.key.is_empty()) {
@@ -169,13 +181,26 @@ impl Node {
             lookups.retain(|lookup| !lookup.key.is_empty() || lookup.filters || is_small(lookup));
         }
         lookups.sort_by_key(|lookup| (!lookup.filters, lookup.route != Route::Here));
-        if lookups.first().is_some_and(|first| first.filters || first.route == Route::Everywhere) {
+        if lookups
+            .first()
+            .is_some_and(|first| first.filters || first.route == Route::Everywhere)
+        {
             lookups.truncate(1);
         }
         let repeats = !dropped.is_empty() && matched != Matched::prefix(0);
         let expanded = repeats.then(|| RefCell::new(Rows::new(live.len(), live.len())));
-        let settled = variables.bound[..variables.outputs].iter().all(|&bound| bound);
-        Node { plan: number, rule: plan.rule, matched, live, lookups, settled, expanded }
+        let settled = variables.bound[..variables.outputs]
+            .iter()
+            .all(|&bound| bound);
+        Node {
+            plan: number,
+            rule: plan.rule,
+            matched,
+            live,
+            lookups,
+            settled,
+            expanded,
+        }
     }
 }
 

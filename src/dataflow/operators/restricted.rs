@@ -20,10 +20,10 @@ use super::node::Node;
 use super::triggers::{Loaded, Queue, Triggers};
 use super::walk::{Goal, Hops, Walk, Walker};
 use super::{Parcels, SLICE, Shared, hold, send};
-use crate::StopReason;
 use crate::dataflow::compile::EXTRA;
 use crate::dataflow::id::{Counters, Id};
 use crate::dataflow::parcel::{Parcel, delivered, moment, phase, rank_of};
+use crate::limits::StopReason;
 use crate::logic::Rank;
 
 /// Marks a message that says a piece is satisfied. Its ticket follows.
@@ -88,13 +88,23 @@ pub(crate) fn restricted<'scope>(
             round.walker.fuel = SLICE;
             if let Some(capability) = &for_hops {
                 round.serve_hops(&shared);
-                send(&mut round.walker.hops, &mut inner, capability, *capability.time());
+                send(
+                    &mut round.walker.hops,
+                    &mut inner,
+                    capability,
+                    *capability.time(),
+                );
                 for_hops.take_if(|_| round.hops.is_empty());
             }
             match (round.stage, &mut for_own, &for_atoms) {
                 (Stage::Stamp, Some(capability), _) if passed(0, phase::DERIVED) => {
                     let done = round.stamp(&shared);
-                    send(&mut round.walker.hops, &mut inner, capability, at(phase::FIRED));
+                    send(
+                        &mut round.walker.hops,
+                        &mut inner,
+                        capability,
+                        at(phase::FIRED),
+                    );
                     if done {
                         capability.downgrade(&at(phase::CHECKING));
                     }
@@ -103,7 +113,12 @@ pub(crate) fn restricted<'scope>(
                     if passed(1, phase::STAMPED) && passed(2, phase::FIRED) =>
                 {
                     let done = round.check(&shared);
-                    send(&mut round.walker.hops, &mut inner, capability, at(phase::CHECKING));
+                    send(
+                        &mut round.walker.hops,
+                        &mut inner,
+                        capability,
+                        at(phase::CHECKING),
+                    );
                     if !round.hops.is_empty() {
                         hold(&mut for_hops, Some(capability.clone()));
                     }
@@ -111,7 +126,12 @@ pub(crate) fn restricted<'scope>(
                 }
                 (Stage::Apply, _, Some(capability)) if passed(1, phase::SEALED - 1) => {
                     let done = round.apply(&shared);
-                    send(&mut round.walker.atoms, &mut atoms, capability, at(phase::SEALED - 1));
+                    send(
+                        &mut round.walker.atoms,
+                        &mut atoms,
+                        capability,
+                        at(phase::SEALED - 1),
+                    );
                     for_atoms.take_if(|_| done);
                 }
                 _ => {}
@@ -150,8 +170,11 @@ struct Round {
 impl Round {
     fn new(shared: &Shared) -> Round {
         let (candidates, stamp, hops) = Default::default();
-        let (walker, triggers, tentative) =
-            (Walker::new(shared), Triggers::new(shared), Counters::tentative());
+        let (walker, triggers, tentative) = (
+            Walker::new(shared),
+            Triggers::new(shared),
+            Counters::tentative(),
+        );
         Round {
             walker,
             triggers,
@@ -225,7 +248,13 @@ impl Round {
                 (self.triggers.sorted(shared, true), Counters::tentative());
         }
         while let Some((candidate, stamp)) = self.advance(shared) {
-            let Walker { binding, hops, rank, satisfied, .. } = &mut self.walker;
+            let Walker {
+                binding,
+                hops,
+                rank,
+                satisfied,
+                ..
+            } = &mut self.walker;
             candidate.name_nulls(&mut self.tentative, *rank, shared, binding);
             shared.output(candidate.rule, binding, Some(stamp), hops);
             satisfied.extend(candidate.rule.pieces.clone().map(|_| false));
@@ -242,7 +271,11 @@ impl Round {
                     shared.me as Id,
                     ticket as Id,
                 ]);
-                let mut walk = Walk { shared, store, walker: &mut self.walker };
+                let mut walk = Walk {
+                    shared,
+                    store,
+                    walker: &mut self.walker,
+                };
                 let root = walk.root(piece, false);
                 walk.walker.unsure = false;
                 if !walk.visit::<Piece>(&root) && !walk.walker.unsure {
@@ -256,8 +289,11 @@ impl Round {
     }
 
     fn serve_hops(&mut self, shared: &Shared) {
-        let mut walk =
-            Walk { shared, store: &mut shared.store.borrow_mut(), walker: &mut self.walker };
+        let mut walk = Walk {
+            shared,
+            store: &mut shared.store.borrow_mut(),
+            walker: &mut self.walker,
+        };
         walk.serve(&mut self.hops, |walk, words| match *words {
             [SATISFIED, ticket, ..] => {
                 walk.walker.satisfied[ticket as usize] = true;
@@ -270,7 +306,13 @@ impl Round {
     fn apply(&mut self, shared: &Shared) -> bool {
         self.release(shared);
         while let Some((candidate, _)) = self.advance(shared) {
-            let Walker { binding, atoms, rank, satisfied, .. } = &mut self.walker;
+            let Walker {
+                binding,
+                atoms,
+                rank,
+                satisfied,
+                ..
+            } = &mut self.walker;
             if satisfied[self.tickets..][..candidate.rule.pieces.len()].contains(&false) {
                 candidate.apply(*rank, shared, binding, atoms);
             }

@@ -2,11 +2,11 @@
 //! that does not depend on the workers.
 
 use super::Shared;
-use crate::StopReason;
 use crate::dataflow::compile::CompiledRule;
 use crate::dataflow::id::{Counters, Id, STRIDE, shard_of_hash};
 use crate::dataflow::parcel::Outbox;
 use crate::dataflow::storage::{Rows, hash, prefetch};
+use crate::limits::StopReason;
 use crate::logic::Rank;
 
 /// Rows whose cache misses overlap.
@@ -31,8 +31,15 @@ pub(super) struct Triggers {
 
 impl Triggers {
     pub fn new(shared: &Shared) -> Triggers {
-        let keys = shared.program.rules.iter().map(|rule| Rows::new(rule.key, rule.key));
-        Triggers { keys: keys.collect(), fresh: Vec::new() }
+        let keys = shared
+            .program
+            .rules
+            .iter()
+            .map(|rule| Rows::new(rule.key, rule.key));
+        Triggers {
+            keys: keys.collect(),
+            fresh: Vec::new(),
+        }
     }
 
     pub fn fresh(&self) -> usize {
@@ -71,7 +78,10 @@ impl Triggers {
         let rule = |order: u64| shared.program.by_priority[(order >> 32) as usize & 0xff_ffff];
         let key = |&(order, row): &(u64, u32)| self.keys[rule(order)].row(row as usize);
         triggers.sort_unstable_by_key(|&(order, _)| order);
-        for tied in triggers.chunk_by_mut(|a, b| a.0 == b.0).filter(|tied| tied.len() > 1) {
+        for tied in triggers
+            .chunk_by_mut(|a, b| a.0 == b.0)
+            .filter(|tied| tied.len() > 1)
+        {
             tied.sort_unstable_by_key(key);
         }
         let mut words = Vec::new();
@@ -84,7 +94,10 @@ impl Triggers {
             words.push((shard_of_hash(trigger.0) << 24 | rule(trigger.0)) as Id);
             key(trigger).iter().for_each(|&id| words.push(id));
         }
-        for alike in triggers.chunk_by(|a, b| a.0 >> 32 == b.0 >> 32).filter(|_| forget) {
+        for alike in triggers
+            .chunk_by(|a, b| a.0 >> 32 == b.0 >> 32)
+            .filter(|_| forget)
+        {
             let keys = &mut self.keys[rule(alike[0].0)];
             *keys = Rows::new(keys.width(), keys.width());
         }
@@ -124,7 +137,11 @@ impl Queue {
         binding[..rule.key].copy_from_slice(&key[..rule.key]);
         rule.load_constants(binding);
         self.at += 1 + rule.key;
-        Some(Loaded { shard, number, rule })
+        Some(Loaded {
+            shard,
+            number,
+            rule,
+        })
     }
 }
 
@@ -140,7 +157,9 @@ impl Loaded<'_> {
     ) {
         let nulls = &mut binding[self.rule.universal..self.rule.variables];
         match counters.take(self.shard, nulls.len()) {
-            Some(first) => (0..).zip(nulls).for_each(|(i, null)| *null = first + i * STRIDE),
+            Some(first) => (0..)
+                .zip(nulls)
+                .for_each(|(i, null)| *null = first + i * STRIDE),
             None => shared.stop(StopReason::Capacity, rank),
         }
     }
@@ -151,7 +170,8 @@ impl Loaded<'_> {
         shared.output(self.rule, binding, None, atoms);
         if let Some(log) = &shared.log {
             let head = [self.number as Id, binding[self.rule.universal], rank];
-            log.borrow_mut().extend(head.iter().chain(&binding[..self.rule.key]));
+            log.borrow_mut()
+                .extend(head.iter().chain(&binding[..self.rule.key]));
         }
     }
 }

@@ -115,7 +115,12 @@ impl Walk<'_> {
     pub fn root(&mut self, plan: usize, driven: bool) -> Rc<Node> {
         let Walker { roots, nodes, .. } = &mut *self.walker;
         let root = roots[plan].get_or_insert_with(|| {
-            nodes.get(plan, Matched::prefix(driven.into()), self.shared, self.store)
+            nodes.get(
+                plan,
+                Matched::prefix(driven.into()),
+                self.shared,
+                self.store,
+            )
         });
         root.clone()
     }
@@ -138,7 +143,14 @@ impl Walk<'_> {
             G::reached(self, node);
             return true;
         }
-        self.choose::<G>(node, Progress { counted: 0, best: 0, matches: usize::MAX })
+        self.choose::<G>(
+            node,
+            Progress {
+                counted: 0,
+                best: 0,
+                matches: usize::MAX,
+            },
+        )
     }
 
     /// Gives `take` the hops while there is fuel, the latest parcel first. It returns their lengths.
@@ -156,8 +168,12 @@ impl Walk<'_> {
 
     /// Takes up the hop at the start of `words`, and returns its length.
     pub fn resume<G: Goal>(&mut self, words: &[Id]) -> usize {
-        let node =
-            self.walker.nodes.get(words[0] as usize, Matched(words[1]), self.shared, self.store);
+        let node = self.walker.nodes.get(
+            words[0] as usize,
+            Matched(words[1]),
+            self.shared,
+            self.store,
+        );
         let progress = Progress {
             counted: words[2] as usize >> 16,
             best: words[2] as usize & 0xffff,
@@ -177,9 +193,19 @@ impl Walk<'_> {
     }
 
     fn hop<G: Goal>(&mut self, to: usize, node: &Node, progress: Progress) -> bool {
-        let Walker { binding, hops, suspended, unsure, .. } = &mut *self.walker;
+        let Walker {
+            binding,
+            hops,
+            suspended,
+            unsure,
+            ..
+        } = &mut *self.walker;
         if G::HOPS {
-            let words = if to == self.shared.me { suspended } else { hops.to(to) };
+            let words = if to == self.shared.me {
+                suspended
+            } else {
+                hops.to(to)
+            };
             let matches = Id::try_from(progress.matches).unwrap_or(Id::MAX);
             words.extend([
                 node.plan as Id,
@@ -195,14 +221,25 @@ impl Walk<'_> {
 
     fn choose<G: Goal>(&mut self, node: &Node, mut progress: Progress) -> bool {
         let me = self.shared.me;
-        let chosen = |best: usize| Progress { counted: node.lookups.len(), best, matches: 0 };
+        let chosen = |best: usize| Progress {
+            counted: node.lookups.len(),
+            best,
+            matches: 0,
+        };
         let mut here = None;
         for (i, lookup) in node.lookups.iter().enumerate().skip(progress.counted) {
             match self.site(lookup) {
                 Some(site) if site == me => {}
                 Some(_) if progress.matches <= FEW => continue,
                 Some(site) => {
-                    return self.hop::<G>(site, node, Progress { counted: i, ..progress });
+                    return self.hop::<G>(
+                        site,
+                        node,
+                        Progress {
+                            counted: i,
+                            ..progress
+                        },
+                    );
                 }
                 None => {
                     let groups = self.look_up::<G>(node, lookup);
@@ -246,18 +283,30 @@ impl Walk<'_> {
         let (mut short, long): ([Id; 4], Vec<Id>);
         let key = if lookup.key.len() <= 4 {
             short = [0; 4];
-            short.iter_mut().zip(&lookup.key).for_each(|(id, &slot)| *id = binding[slot as usize]);
+            short
+                .iter_mut()
+                .zip(&lookup.key)
+                .for_each(|(id, &slot)| *id = binding[slot as usize]);
             &short[..lookup.key.len()]
         } else {
-            long = lookup.key.iter().map(|&slot| binding[slot as usize]).collect();
+            long = lookup
+                .key
+                .iter()
+                .map(|&slot| binding[slot as usize])
+                .collect();
             &long[..]
         };
         self.walker.fuel -= 1;
-        let (table, index) =
-            (&self.store.tables[lookup.table as usize], &mut self.store.indexes[lookup.index]);
+        let (table, index) = (
+            &self.store.tables[lookup.table as usize],
+            &mut self.store.indexes[lookup.index],
+        );
         let all = table.up_to(self.walker.rank);
         let limit = if lookup.older {
-            self.walker.rank.checked_sub(1).map_or(0, |rank| table.up_to(rank))
+            self.walker
+                .rank
+                .checked_sub(1)
+                .map_or(0, |rank| table.up_to(rank))
         } else {
             all
         };
@@ -300,7 +349,9 @@ impl Walk<'_> {
             return false;
         }
         let next = lookup.next.get_or_init(|| {
-            self.walker.nodes.get(node.plan, lookup.after, self.shared, self.store)
+            self.walker
+                .nodes
+                .get(node.plan, lookup.after, self.shared, self.store)
         });
         let mut found = false;
         for i in first..count {
@@ -308,7 +359,11 @@ impl Walk<'_> {
                 self.hop::<G>(
                     self.shared.me,
                     node,
-                    Progress { counted: node.lookups.len(), best, matches: i },
+                    Progress {
+                        counted: node.lookups.len(),
+                        best,
+                        matches: i,
+                    },
                 );
                 break;
             }
@@ -331,16 +386,24 @@ impl Walk<'_> {
 
     #[inline]
     fn was_expanded(&mut self, node: &Node) -> bool {
-        let Some(expanded) = &node.expanded else { return false };
+        let Some(expanded) = &node.expanded else {
+            return false;
+        };
         let mut expanded = expanded.borrow_mut();
         if expanded.len() == 0 {
-            let node = self.walker.nodes.get(node.plan, node.matched, self.shared, self.store);
+            let node = self
+                .walker
+                .nodes
+                .get(node.plan, node.matched, self.shared, self.store);
             self.walker.remembering.push(node);
         } else if expanded.len() == MAX_EXPANDED {
             *expanded = Rows::new(node.live.len(), node.live.len());
         }
-        let live: SmallVec<[Id; 8]> =
-            node.live.iter().map(|&slot| self.walker.binding[slot as usize]).collect();
+        let live: SmallVec<[Id; 8]> = node
+            .live
+            .iter()
+            .map(|&slot| self.walker.binding[slot as usize])
+            .collect();
         !expanded.insert(&live, hash(&live)).1
     }
 }

@@ -23,7 +23,11 @@ pub(crate) fn prefer_huge_pages<T>(table: &Vec<T>) {
         // SAFETY: the pages all hold part of the table, and this advice leaves their content alone.
         unsafe {
             libc::madvise(
-                table.as_ptr().with_addr(start - start % PAGE).cast_mut().cast(),
+                table
+                    .as_ptr()
+                    .with_addr(start - start % PAGE)
+                    .cast_mut()
+                    .cast(),
                 bytes + start % PAGE,
                 libc::MADV_HUGEPAGE,
             );

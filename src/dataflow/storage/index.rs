@@ -33,7 +33,14 @@ pub(crate) struct Index {
 impl Index {
     pub fn new(key: Columns, values: Columns) -> Index {
         let groups = Rows::new(key.len(), key.len() + if values.is_empty() { 1 } else { 2 });
-        Index { key, values, groups, entries: Vec::new(), free: Vec::new(), covered: 0 }
+        Index {
+            key,
+            values,
+            groups,
+            entries: Vec::new(),
+            free: Vec::new(),
+            covered: 0,
+        }
     }
 
     pub fn emptied(&self) -> Index {
@@ -56,7 +63,12 @@ impl Index {
             }
             for (i, number) in batch.clone().enumerate() {
                 let (order, row) = row(number);
-                self.push(&keys[i * self.key.len()..][..self.key.len()], hashes[i], order, row);
+                self.push(
+                    &keys[i * self.key.len()..][..self.key.len()],
+                    hashes[i],
+                    order,
+                    row,
+                );
             }
             self.covered = batch.end;
         }
@@ -80,7 +92,8 @@ impl Index {
             });
             if count > 0 {
                 let from = *start as usize * width;
-                self.entries.copy_within(from..from + count * width, moved as usize * width);
+                self.entries
+                    .copy_within(from..from + count * width, moved as usize * width);
                 self.free[class - 1].push(*start);
             }
             *start = moved;
@@ -96,17 +109,32 @@ impl Index {
     /// The entries for `key` whose order is below `limit`.
     #[inline]
     pub fn lookup(&self, key: &[Id], limit: Id) -> Group {
-        let Some(number) = self.groups.find(key) else { return Group::default() };
+        let Some(number) = self.groups.find(key) else {
+            return Group::default();
+        };
         let (start, len) = match self.groups.row(number)[key.len()..] {
             [start, len] => (start as usize, len as usize),
-            ref first => return Group { start: 0, len: usize::from(first[0] < limit) },
+            ref first => {
+                return Group {
+                    start: 0,
+                    len: usize::from(first[0] < limit),
+                };
+            }
         };
         let is_visible =
             |entry: usize| self.entries[(start + entry) * (1 + self.values.len())] < limit;
-        let (mut low, mut high) = if is_visible(len - 1) { (len, len) } else { (0, len - 1) };
+        let (mut low, mut high) = if is_visible(len - 1) {
+            (len, len)
+        } else {
+            (0, len - 1)
+        };
         while low < high {
             let middle = (low + high) / 2;
-            if is_visible(middle) { low = middle + 1 } else { high = middle }
+            if is_visible(middle) {
+                low = middle + 1
+            } else {
+                high = middle
+            }
         }
         Group { start, len: low }
     }

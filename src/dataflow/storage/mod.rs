@@ -9,7 +9,6 @@ mod rows;
 mod stamped;
 
 use hashbrown::HashMap;
-
 pub(crate) use hints::{free_slots, prefer_huge_pages, prefetch};
 pub(crate) use index::{Columns, Group, Index};
 pub(crate) use rows::{Rows, hash};
@@ -60,16 +59,31 @@ pub(crate) struct Store {
 
 impl Store {
     pub fn new(program: &Program) -> Store {
-        let table = |arity: usize| Table { rows: Rows::new(arity, arity), starts: [(0, 0); 2] };
-        let tables = program.tables.iter().map(|spec| table(spec.arity)).collect();
-        Store { tables, indexes: Vec::new(), known: HashMap::new(), stamped: Stamped::default() }
+        let table = |arity: usize| Table {
+            rows: Rows::new(arity, arity),
+            starts: [(0, 0); 2],
+        };
+        let tables = program
+            .tables
+            .iter()
+            .map(|spec| table(spec.arity))
+            .collect();
+        Store {
+            tables,
+            indexes: Vec::new(),
+            known: HashMap::new(),
+            stamped: Stamped::default(),
+        }
     }
 
     /// The index from some columns to others. All plans that ask for it share it.
     pub fn index(&mut self, table: TableId, key: Columns, values: Columns) -> usize {
-        *self.known.entry((table, key, values)).or_insert_with_key(|(_, key, values)| {
-            self.indexes.push(Index::new(key.clone(), values.clone()));
-            self.indexes.len() - 1
-        })
+        *self
+            .known
+            .entry((table, key, values))
+            .or_insert_with_key(|(_, key, values)| {
+                self.indexes.push(Index::new(key.clone(), values.clone()));
+                self.indexes.len() - 1
+            })
     }
 }

@@ -15,7 +15,9 @@ pub(crate) fn hash(key: &[Id]) -> u64 {
     let state = match *key {
         [only] => mix(SEED, only.into()),
         [low, high] => mix(SEED, pair(low, high)),
-        _ => key.chunks(2).fold(SEED, |state, two| mix(state, pair(two[0], two[two.len() - 1]))),
+        _ => key.chunks(2).fold(SEED, |state, two| {
+            mix(state, pair(two[0], two[two.len() - 1]))
+        }),
     };
     state.wrapping_mul(0xd6e8_feb8_6659_fd93)
 }
@@ -37,7 +39,13 @@ impl Rows {
     pub const CAPACITY: usize = 3 << 29;
 
     pub fn new(key: usize, width: usize) -> Rows {
-        Rows { key, width, len: 0, words: Vec::new(), slots: Vec::new() }
+        Rows {
+            key,
+            width,
+            len: 0,
+            words: Vec::new(),
+            slots: Vec::new(),
+        }
     }
 
     #[inline]
@@ -82,7 +90,10 @@ impl Rows {
 
     #[inline]
     pub fn prefetch(&self, hash: u64) {
-        self.slots.get(self.position(hash)).into_iter().for_each(prefetch);
+        self.slots
+            .get(self.position(hash))
+            .into_iter()
+            .for_each(prefetch);
     }
 
     /// The row's number, or the free slot where it belongs.
@@ -141,7 +152,11 @@ impl Rows {
     }
 
     fn grow_from(&mut self, rows: usize) {
-        self.reserve(if rows < 1 << 16 { 3 * rows + 3 } else { rows + 1 });
+        self.reserve(if rows < 1 << 16 {
+            3 * rows + 3
+        } else {
+            rows + 1
+        });
     }
 
     /// Makes room for so many rows in all.
@@ -156,7 +171,8 @@ impl Rows {
         // The old slots go first, so that both never take memory together.
         self.freeze();
         self.slots = free_slots(size);
-        self.words.reserve_exact((size / 4 * 3 + 1 - self.len) * self.width);
+        self.words
+            .reserve_exact((size / 4 * 3 + 1 - self.len) * self.width);
         // The last page of the rows is mostly empty, which only a large table can afford.
         if self.words.capacity() > 1 << 21 {
             prefer_huge_pages(&self.words);

@@ -30,7 +30,10 @@ impl Stamped {
             order.sort_by_key(|&(stamp, _)| stamp);
             let mut index = older.emptied();
             index.extend(order.len(), |i| {
-                (order[i].0, &words[order[i].1 as usize * (1 + arity) + 1..][..arity])
+                (
+                    order[i].0,
+                    &words[order[i].1 as usize * (1 + arity) + 1..][..arity],
+                )
             });
             index
         })

@@ -40,7 +40,10 @@ pub(crate) enum Token<'t> {
 impl Token<'_> {
     pub fn only_starts_statements(&self) -> bool {
         use Token::*;
-        matches!(self, Label(_) | Section | Base | Prefix | Top | Import | Export | Output | Source)
+        matches!(
+            self,
+            Label(_) | Section | Base | Prefix | Top | Import | Export | Output | Source
+        )
     }
 }
 
@@ -55,12 +58,20 @@ pub(crate) struct Fault {
 
 impl Fault {
     pub fn wrong(offset: usize, message: impl Into<String>) -> Fault {
-        Fault { offset, message: message.into(), unsupported: false }
+        Fault {
+            offset,
+            message: message.into(),
+            unsupported: false,
+        }
     }
 
     pub fn unsupported(offset: usize, feature: &str) -> Fault {
         let message = format!("{feature} is outside the framework of positive existential rules");
-        Fault { offset, message, unsupported: true }
+        Fault {
+            offset,
+            message,
+            unsupported: true,
+        }
     }
 }
 
@@ -172,7 +183,11 @@ impl<'t> Lexer<'t> {
             [b'^', b'^', ..] => token(Token::Hats, 2),
             [b'@', ..] => self.directive(text),
             [b'+' | b'-' | b'.' | b'0'..=b'9', ..] if self.is_number(text) => {
-                let length = if rls { scan::nemo_number(text) } else { scan::number(text) };
+                let length = if rls {
+                    scan::nemo_number(text)
+                } else {
+                    scan::number(text)
+                };
                 token(Token::Cell(text[..length].into()), length)
             }
             [b'-', ..] if dlgp => foreign("negation", 1),
@@ -251,10 +266,16 @@ impl<'t> Lexer<'t> {
 
     fn word(&mut self, text: &'t str, first: char) -> Scanned<'t> {
         if let Some((prefix, local)) = self.prefixed_name(text) {
-            return token(Token::Prefixed((prefix, local)), prefix.len() + 1 + local.len());
+            return token(
+                Token::Prefixed((prefix, local)),
+                prefix.len() + 1 + local.len(),
+            );
         }
-        let word =
-            if self.syntax == Syntax::Rls { scan::nemo_name(text) } else { identifier(text) };
+        let word = if self.syntax == Syntax::Rls {
+            scan::nemo_name(text)
+        } else {
+            identifier(text)
+        };
         let after = &text[word.len()..];
         match word {
             "" => token(Token::Mark(first), first.len_utf8()),
@@ -295,7 +316,12 @@ impl<'t> Lexer<'t> {
             ("declare" | "parameter", Syntax::Rls) => {
                 return foreign("this directive", 1 + name.len());
             }
-            _ => return Err((0, "no directive has this name, and no term can hold `@` here")),
+            _ => {
+                return Err((
+                    0,
+                    "no directive has this name, and no term can hold `@` here",
+                ));
+            }
         };
         token(directive, 1 + name.len())
     }
@@ -317,14 +343,19 @@ fn label(text: &str) -> Scanned<'_> {
 /// A ChaseBench constant, quoted as in a table or not.
 fn cell(text: &str) -> Scanned<'_> {
     if !text.starts_with('"') {
-        let iri = text.starts_with('<').then(|| scan::iri(text).ok()).flatten();
+        let iri = text
+            .starts_with('<')
+            .then(|| scan::iri(text).ok())
+            .flatten();
         let plain = || scan::run(text, |c| !c.is_whitespace() && !"(),".contains(c)).len();
         let length = iri.map_or_else(plain, |iri| iri.1);
         return token(Token::Cell(text[..length].into()), length);
     }
     let (mut cell, mut at) = (String::new(), 1);
     loop {
-        let plain = text[at..].find('"').ok_or((0, "this string has no closing quote"))?;
+        let plain = text[at..]
+            .find('"')
+            .ok_or((0, "this string has no closing quote"))?;
         cell.push_str(&text[at..at + plain]);
         at += plain + 1;
         if !text[at..].starts_with('"') {
@@ -340,7 +371,9 @@ fn chasebench_word(text: &str, first: char) -> Scanned<'_> {
     if first == '"' {
         return cell(text);
     }
-    let word = scan::run(text, |c| scan::is_name_char(c) || first != '.' && ".:#/".contains(c));
+    let word = scan::run(text, |c| {
+        scan::is_name_char(c) || first != '.' && ".:#/".contains(c)
+    });
     let word = if text[word.len()..].starts_with('>') {
         word.strip_suffix('-').unwrap_or(word)
     } else {

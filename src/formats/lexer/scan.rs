@@ -41,7 +41,13 @@ pub(crate) fn language(text: &str) -> &str {
 /// The length of a Turtle integer, decimal or double, or 0.
 pub(crate) fn number(text: &str) -> usize {
     let bytes = text.as_bytes();
-    let digits = |from: usize| bytes.iter().skip(from).take_while(|b| b.is_ascii_digit()).count();
+    let digits = |from: usize| {
+        bytes
+            .iter()
+            .skip(from)
+            .take_while(|b| b.is_ascii_digit())
+            .count()
+    };
     let sign = |at: usize| usize::from(matches!(bytes.get(at), Some(b'+' | b'-')));
     let exponent = |at: usize| match bytes.get(at) {
         Some(b'e' | b'E') if digits(at + 1 + sign(at + 1)) > 0 => {
@@ -100,8 +106,13 @@ fn unicode_escape(text: &str) -> Option<(char, usize)> {
         b'U' => 10,
         _ => return None,
     };
-    let digits = text.get(2..length).filter(|hex| hex.bytes().all(|b| b.is_ascii_hexdigit()))?;
-    Some((char::from_u32(u32::from_str_radix(digits, 16).ok()?)?, length))
+    let digits = text
+        .get(2..length)
+        .filter(|hex| hex.bytes().all(|b| b.is_ascii_hexdigit()))?;
+    Some((
+        char::from_u32(u32::from_str_radix(digits, 16).ok()?)?,
+        length,
+    ))
 }
 
 /// Reads `<...>`, and returns the IRI and the length.
@@ -109,7 +120,10 @@ pub(crate) fn iri(text: &str) -> Result<(Cow<'_, str>, usize), Flaw> {
     let mut iri = Cow::Borrowed("");
     let mut at = 1;
     loop {
-        let plain = text[at..].bytes().take_while(|&byte| IRI_BYTES[byte as usize]).count();
+        let plain = text[at..]
+            .bytes()
+            .take_while(|&byte| IRI_BYTES[byte as usize])
+            .count();
         iri += &text[at..at + plain];
         at += plain;
         match text.as_bytes().get(at) {
@@ -155,7 +169,12 @@ pub(crate) struct Quoted<'t> {
 pub(crate) fn lenient_string(text: &str) -> Result<Quoted<'_>, Flaw> {
     let triple = text.starts_with("\"\"\"") || text.starts_with("'''");
     let closing = &text[..if triple { 3 } else { 1 }];
-    let mut string = Quoted { text: "".into(), length: 0, escape: None, stray_backslash: None };
+    let mut string = Quoted {
+        text: "".into(),
+        length: 0,
+        escape: None,
+        stray_backslash: None,
+    };
     let mut at = closing.len();
     loop {
         let plain = memchr::memchr3(text.as_bytes()[0], b'\\', b'\n', &text.as_bytes()[at..]);

@@ -38,7 +38,9 @@ impl Contents {
 
     /// A folder comes before what it holds.
     pub fn entries(&self) -> impl DoubleEndedIterator<Item = (&Path, &Metadata)> {
-        self.0.iter().map(|(entry, metadata)| (entry.as_path(), metadata))
+        self.0
+            .iter()
+            .map(|(entry, metadata)| (entry.as_path(), metadata))
     }
 
     /// The entries without the root.
@@ -71,7 +73,11 @@ pub(super) fn is_root(entry: &Path) -> bool {
 
 /// Joining the root's empty path would add a slash, which a file cannot have.
 pub(super) fn locate(root: &Path, entry: &Path) -> PathBuf {
-    if is_root(entry) { root.to_owned() } else { root.join(entry) }
+    if is_root(entry) {
+        root.to_owned()
+    } else {
+        root.join(entry)
+    }
 }
 
 /// What all names of one file have in common, where the system tells.

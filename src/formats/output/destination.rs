@@ -9,7 +9,7 @@ use hashbrown::HashMap;
 use super::contents::{Contents, identity, is_root, locate};
 use super::resolve::{is_spelled_as_folder, resolve};
 use super::{Output, failed, permissions, refuse};
-use crate::Error;
+use crate::error::Error;
 use crate::formats::{KnowledgeBase, file_name};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,7 +39,12 @@ impl Destination {
             shape == Shape::Folder && (is_root(folder) || leads_to_export(kb, folder))
         };
         let replaceable = Contents::read(&path, opens).map_err(|error| refuse(name, error))?;
-        let destination = Destination { name: name.clone(), path, shape, replaceable };
+        let destination = Destination {
+            name: name.clone(),
+            path,
+            shape,
+            replaceable,
+        };
         destination.check_inputs(output, kb)?;
         destination.check_shape()?;
         if !output.overwrite && !destination.is_vacant() {
@@ -59,7 +64,9 @@ impl Destination {
 
     /// What the destination holds now. It is at `root`: its own path, or where it was moved.
     pub fn read_at(&self, root: &Path) -> io::Result<Contents> {
-        Contents::read(root, |folder| is_root(folder) || self.replaceable.has_folder(folder))
+        Contents::read(root, |folder| {
+            is_root(folder) || self.replaceable.has_folder(folder)
+        })
     }
 
     /// Whether an entry may go: it was there at the check, or it is an empty stand-in for the result.
@@ -73,7 +80,10 @@ impl Destination {
 
     /// Fails if `present` has anything that must not be removed.
     pub fn check_unchanged(&self, present: &Contents) -> io::Result<()> {
-        match present.entries().find(|(entry, now)| !self.may_remove(entry, now)) {
+        match present
+            .entries()
+            .find(|(entry, now)| !self.may_remove(entry, now))
+        {
             None => Ok(()),
             Some((entry, _)) => Err(io::Error::other(format!(
                 "{} was saved or changed while kbound ran, and is left as it is",
@@ -86,7 +96,11 @@ impl Destination {
     /// a name that no result has.
     pub fn check_apart(&self, earlier: &Output, kb: &KnowledgeBase) -> Result<(), Error> {
         let other = resolve(&earlier.path).map_err(|error| refuse(&earlier.path, error))?;
-        let clashes = match self.path.strip_prefix(&other).map(|inside| inside.iter().next()) {
+        let clashes = match self
+            .path
+            .strip_prefix(&other)
+            .map(|inside| inside.iter().next())
+        {
             Ok(Some(top)) => {
                 let top = Path::new(top);
                 earlier.shape() == Shape::File
@@ -97,7 +111,10 @@ impl Destination {
             Err(_) => other.starts_with(&self.path),
         };
         if clashes {
-            let why = format!("this is in the way of the other output, {}", earlier.path.display());
+            let why = format!(
+                "this is in the way of the other output, {}",
+                earlier.path.display()
+            );
             return Err(refuse(&self.name, why));
         }
         Ok(())
@@ -108,12 +125,17 @@ impl Destination {
             return Ok(());
         }
         let mut inputs: Vec<PathBuf> = kb.input_files().map(Path::to_owned).collect();
-        let indexes =
-            kb.tables.iter().map(|table| table.path.with_file_name(file_name::LONG_NAMES));
+        let indexes = kb
+            .tables
+            .iter()
+            .map(|table| table.path.with_file_name(file_name::LONG_NAMES));
         inputs.extend(indexes);
         inputs.extend_from_slice(&kb.unread_files);
         inputs.extend_from_slice(&output.other_inputs);
-        match self.input_below(&inputs).or_else(|| self.input_linked(&inputs)) {
+        match self
+            .input_below(&inputs)
+            .or_else(|| self.input_linked(&inputs))
+        {
             None => Ok(()),
             Some(input) => {
                 let why = format!("writing here would replace the input {}", input.display());
@@ -124,16 +146,21 @@ impl Destination {
 
     /// An input that is the destination, or lies in it at any depth.
     fn input_below<'i>(&self, inputs: &'i [PathBuf]) -> Option<&'i PathBuf> {
-        let is_below =
-            |input: &Path| input.canonicalize().is_ok_and(|at| at.starts_with(&self.path));
+        let is_below = |input: &Path| {
+            input
+                .canonicalize()
+                .is_ok_and(|at| at.starts_with(&self.path))
+        };
         inputs.iter().find(|input| is_below(input))
     }
 
     /// An input that the destination holds under another name: a hard or a symbolic link.
     fn input_linked<'i>(&self, inputs: &'i [PathBuf]) -> Option<&'i PathBuf> {
         let target = |path: &Path| identity(&path.metadata().ok()?);
-        let by_target: HashMap<_, _> =
-            inputs.iter().filter_map(|input| Some((target(input)?, input))).collect();
+        let by_target: HashMap<_, _> = inputs
+            .iter()
+            .filter_map(|input| Some((target(input)?, input)))
+            .collect();
         self.replaceable
             .entries()
             .find_map(|(entry, _)| by_target.get(&target(&locate(&self.path, entry))?).copied())
@@ -190,7 +217,9 @@ impl Destination {
 }
 
 fn export_files(kb: &KnowledgeBase) -> impl Iterator<Item = &Path> {
-    kb.exports.iter().filter_map(|export| export.file.as_deref())
+    kb.exports
+        .iter()
+        .filter_map(|export| export.file.as_deref())
 }
 
 fn is_result_file(kb: &KnowledgeBase, entry: &Path) -> bool {

@@ -26,7 +26,7 @@ pub(crate) use staging::Staging;
 use self::destination::{Destination, Shape};
 use self::scratch::Scratch;
 use super::KnowledgeBase;
-use crate::Error;
+use crate::error::Error;
 
 /// Where a chase writes its result.
 #[derive(Clone, Debug)]
@@ -72,7 +72,12 @@ fn failed(path: &Path, why: impl std::fmt::Display) -> Error {
 impl Output {
     /// Without ranks, and without overwriting.
     pub fn new(path: impl Into<PathBuf>) -> Output {
-        Output { path: path.into(), ranks: false, overwrite: false, other_inputs: Vec::new() }
+        Output {
+            path: path.into(),
+            ranks: false,
+            overwrite: false,
+            other_inputs: Vec::new(),
+        }
     }
 
     /// Fails if a file of any kind could not or must not be written at this path.

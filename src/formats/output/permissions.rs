@@ -45,7 +45,9 @@ pub(super) fn copy(old: &Path, wanted: &Metadata, new: &Path) -> io::Result<()> 
 }
 
 fn counterpart(new: &Path, old: &Metadata) -> Option<Metadata> {
-    new.symlink_metadata().ok().filter(|new| new.file_type() == old.file_type())
+    new.symlink_metadata()
+        .ok()
+        .filter(|new| new.file_type() == old.file_type())
 }
 
 /// With an access list, the mode's group bits are only a mask. Alone they would open the file to

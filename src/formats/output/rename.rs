@@ -1,8 +1,7 @@
 //! Renames that destroy nothing. Each is one step where the file system can do that.
 
-use std::fs;
-use std::io;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 enum Mode {
     Exchange,

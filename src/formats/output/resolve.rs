@@ -9,7 +9,10 @@ pub(super) fn resolve(path: &Path) -> io::Result<PathBuf> {
     let mut resolved = PathBuf::new();
     for part in std::path::absolute(path)?.components() {
         if resolved.exists() && !resolved.is_dir() {
-            return Err(io::Error::other(format!("{} is not a folder", resolved.display())));
+            return Err(io::Error::other(format!(
+                "{} is not a folder",
+                resolved.display()
+            )));
         }
         match part {
             Component::CurDir => {}

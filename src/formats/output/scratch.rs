@@ -1,16 +1,15 @@
 //! The private folder in which an output is made, and the way from there to its destination.
 
 use std::fmt::Display;
-use std::fs;
-use std::io;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use tempfile::TempDir;
 
 use super::contents::{Contents, locate};
 use super::destination::{Destination, Shape};
 use super::{failed, permissions, rename};
-use crate::{Diagnostic, Error};
+use crate::error::{Diagnostic, Error};
 
 /// A hidden folder on the destination's file system.
 ///
@@ -31,7 +30,11 @@ impl Scratch {
         let folder = builder
             .tempdir_in(destination.nearest_folder()?)
             .map_err(|error| failed(&destination.name, error))?;
-        Ok(Scratch { staged: folder.path().join("new"), folder, destination })
+        Ok(Scratch {
+            staged: folder.path().join("new"),
+            folder,
+            destination,
+        })
     }
 
     /// For working files, which must be gone by the commit.
@@ -117,8 +120,9 @@ impl Scratch {
         }
         let old = rename::swap(&self.staged, &destination.path)?;
         // Something may have been saved just before the swap. Now no path leads there any more.
-        let second_look =
-            destination.read_at(&old).and_then(|old| destination.check_unchanged(&old));
+        let second_look = destination
+            .read_at(&old)
+            .and_then(|old| destination.check_unchanged(&old));
         if let Err(error) = second_look
             && let Ok(staged) = rename::swap(&old, &destination.path)
         {
@@ -130,7 +134,13 @@ impl Scratch {
 
     /// Removes what was checked and no more: a program that has the folder open can still add to it.
     pub fn remove_replaced(&self, old: &Path) -> Option<Diagnostic> {
-        for (entry, _) in self.destination.read_at(old).unwrap_or_default().entries().rev() {
+        for (entry, _) in self
+            .destination
+            .read_at(old)
+            .unwrap_or_default()
+            .entries()
+            .rev()
+        {
             let path = locate(old, entry);
             let removable = path.symlink_metadata().ok();
             let removable = removable.filter(|now| self.destination.may_remove(entry, now));
@@ -147,7 +157,10 @@ impl Scratch {
             "this was replaced, but not all that it held could be removed; the rest is at {}",
             kept.display()
         );
-        Some(Diagnostic::in_file(self.destination.name.display(), message))
+        Some(Diagnostic::in_file(
+            self.destination.name.display(),
+            message,
+        ))
     }
 
     /// Moves something out of the hidden folder, to a free name such as `out.new-1` or

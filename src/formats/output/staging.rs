@@ -8,9 +8,9 @@ use super::scratch::Scratch;
 use super::table_files::{self, TableFiles};
 use super::tables::TableWriter;
 use super::{Export, Output, Ranks};
+use crate::error::{Diagnostic, Error};
 use crate::formats::{KnowledgeBase, Vocabulary};
 use crate::logic::{Predicate, Rank};
-use crate::{Diagnostic, Error};
 
 enum Writer {
     Dlgp(DlgpWriter),
@@ -38,7 +38,11 @@ impl<'k> Staging<'k> {
             writer: None,
             scratch,
             exports: &kb.exports,
-            ranks: if output.ranks { Ranks::Written } else { Ranks::Omitted },
+            ranks: if output.ranks {
+                Ranks::Written
+            } else {
+                Ranks::Omitted
+            },
             warnings: Vec::new(),
         })
     }
@@ -93,7 +97,8 @@ impl<'k> Staging<'k> {
         let destination = self.scratch.destination();
         if std::env::current_dir().is_ok_and(|current| current == destination.path) {
             let message = "the current folder was replaced; `cd .` shows the new one";
-            self.warnings.push(Diagnostic::in_file(destination.name.display(), message));
+            self.warnings
+                .push(Diagnostic::in_file(destination.name.display(), message));
         }
         self.warnings.extend(self.scratch.commit()?);
         Ok(self.warnings)

@@ -14,10 +14,10 @@ use indexmap::IndexSet;
 
 use super::scratch::Scratch;
 use super::{Export, refuse};
+use crate::error::{Diagnostic, Error};
 use crate::formats::table::Table;
 use crate::formats::{Vocabulary, file_name, spelling};
 use crate::logic::Predicate;
-use crate::{Diagnostic, Error};
 
 /// Whom the cells of a table are spelled for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -38,13 +38,21 @@ pub(super) struct TableFile {
 impl TableFile {
     fn own(stem: &str, delimiter: u8) -> TableFile {
         let extension = if delimiter == b'\t' { "tsv" } else { "csv" };
-        TableFile { path: format!("{stem}.{extension}").into(), delimiter, cells: Cells::Plain }
+        TableFile {
+            path: format!("{stem}.{extension}").into(),
+            delimiter,
+            cells: Cells::Plain,
+        }
     }
 
     fn of_export(export: &Export, stem: &str) -> TableFile {
         let own = TableFile::own(stem, export.delimiter);
         let path = export.file.clone().unwrap_or(own.path);
-        TableFile { path, delimiter: export.delimiter, cells: Cells::Exported }
+        TableFile {
+            path,
+            delimiter: export.delimiter,
+            cells: Cells::Exported,
+        }
     }
 }
 
@@ -69,13 +77,20 @@ pub(super) fn try_exports(exports: &[Export], scratch: &Scratch) -> Result<(), E
     let stems: HashMap<&str, String> = names.iter().map(|name| name.0).zip(stems).collect();
     let files: IndexSet<(&str, TableFile)> = exports
         .iter()
-        .map(|e| (&*e.predicate, TableFile::of_export(e, &stems[&*e.predicate])))
+        .map(|e| {
+            (
+                &*e.predicate,
+                TableFile::of_export(e, &stems[&*e.predicate]),
+            )
+        })
         .collect();
 
     let trial = tempfile::tempdir_in(scratch.folder()).map_err(|error| scratch.failed(error))?;
     claim(trial.path(), Path::new(file_name::LONG_NAMES)).map_err(|error| scratch.failed(error))?;
     for (position, (name, file)) in files.iter().enumerate() {
-        let Err(error) = claim(trial.path(), &file.path) else { continue };
+        let Err(error) = claim(trial.path(), &file.path) else {
+            continue;
+        };
         let why = match obstacle(file, files.iter().take(position)) {
             Some(obstacle) => obstacle,
             None if is_about_the_name(&error) => error.to_string(),
@@ -101,12 +116,19 @@ fn obstacle<'e>(
         let other = folded(&other.path);
         other.starts_with(&own) || own.starts_with(&other)
     })?;
-    Some(format!("another export writes {} to {}", spelling::dlgp_name(name), other.path.display()))
+    Some(format!(
+        "another export writes {} to {}",
+        spelling::dlgp_name(name),
+        other.path.display()
+    ))
 }
 
 fn is_about_the_name(error: &io::Error) -> bool {
     use io::ErrorKind::{AlreadyExists, InvalidFilename, InvalidInput, NotADirectory};
-    matches!(error.kind(), AlreadyExists | InvalidFilename | InvalidInput | NotADirectory)
+    matches!(
+        error.kind(),
+        AlreadyExists | InvalidFilename | InvalidInput | NotADirectory
+    )
 }
 
 pub(super) struct TableFiles {
@@ -125,7 +147,12 @@ impl TableFiles {
     ) -> io::Result<TableFiles> {
         let signatures = signatures(vocabulary, predicates, exports);
         let (stems, index) = file_name::stems(&signatures);
-        let mut plan = Plan { scratch, tables: Vec::new(), index, warnings: Vec::new() };
+        let mut plan = Plan {
+            scratch,
+            tables: Vec::new(),
+            index,
+            warnings: Vec::new(),
+        };
         for ((name, _), stem) in signatures.into_iter().zip(stems) {
             plan.add(name, stem, exports)?;
         }
@@ -137,8 +164,15 @@ impl TableFiles {
             plan.warn_of_misleading_names(vocabulary);
             plan.warn_of_case();
         }
-        let files = plan.tables.iter().map(|table| table.files().cloned().collect()).collect();
-        Ok(TableFiles { files, warnings: plan.warnings })
+        let files = plan
+            .tables
+            .iter()
+            .map(|table| table.files().cloned().collect())
+            .collect();
+        Ok(TableFiles {
+            files,
+            warnings: plan.warnings,
+        })
     }
 }
 
@@ -148,8 +182,10 @@ fn signatures<'n>(
     predicates: &[Predicate],
     exports: &'n [Export],
 ) -> Vec<(&'n str, usize)> {
-    let mut signatures: Vec<(&str, usize)> =
-        predicates.iter().map(|&p| (vocabulary.name(p), vocabulary.arity(p))).collect();
+    let mut signatures: Vec<(&str, usize)> = predicates
+        .iter()
+        .map(|&p| (vocabulary.name(p), vocabulary.arity(p)))
+        .collect();
     let mut known: HashSet<&str> = signatures.iter().map(|signature| signature.0).collect();
     for export in exports {
         if known.insert(&export.predicate) {
@@ -185,7 +221,12 @@ struct Plan<'p> {
 
 impl<'p> Plan<'p> {
     fn add(&mut self, name: &'p str, stem: String, exports: &[Export]) -> io::Result<()> {
-        let mut table = Planned { name, stem, exported: IndexSet::new(), own: IndexSet::new() };
+        let mut table = Planned {
+            name,
+            stem,
+            exported: IndexSet::new(),
+            own: IndexSet::new(),
+        };
         let mut exports: Vec<&Export> = exports.iter().filter(|e| e.predicate == name).collect();
         if !exports.is_empty() && file_name::split_arity(&table.stem).1.is_some() {
             // Only a file name with the arity reads back as this predicate.
@@ -194,13 +235,18 @@ impl<'p> Plan<'p> {
                 "{} has no terms or several arities, so it is written here, not as its @export says",
                 spelling::dlgp_name(name)
             );
-            self.warnings.push(self.about(&TableFile::own(&table.stem, b',').path, message));
+            self.warnings
+                .push(self.about(&TableFile::own(&table.stem, b',').path, message));
         }
         if exports.is_empty() {
             table.own.insert(TableFile::own(&table.stem, b','));
         }
         for export in exports {
-            let files = if export.file.is_some() { &mut table.exported } else { &mut table.own };
+            let files = if export.file.is_some() {
+                &mut table.exported
+            } else {
+                &mut table.own
+            };
             files.insert(TableFile::of_export(export, &table.stem));
         }
         table.own.retain(|file| !table.exported.contains(file));
@@ -212,7 +258,10 @@ impl<'p> Plan<'p> {
     }
 
     fn about(&self, file: &Path, message: String) -> Diagnostic {
-        Diagnostic::in_file(self.scratch.destination().name.join(file).display(), message)
+        Diagnostic::in_file(
+            self.scratch.destination().name.join(file).display(),
+            message,
+        )
     }
 
     fn is_taken(&self, file: &TableFile) -> bool {
@@ -223,7 +272,10 @@ impl<'p> Plan<'p> {
     fn users_of(&self, stem: &str) -> HashSet<&'p str> {
         let start = format!("{stem}.");
         let has_stem = |file: &TableFile| file.path.to_string_lossy().starts_with(&start);
-        let users = self.tables.iter().filter(|table| table.files().any(has_stem));
+        let users = self
+            .tables
+            .iter()
+            .filter(|table| table.files().any(has_stem));
         users.map(|table| table.name).collect()
     }
 
@@ -264,7 +316,9 @@ impl<'p> Plan<'p> {
             let stem = format!("{numbered}{suffix}");
             let is_free = !self.index.contains_key(&numbered)
                 && self.users_of(&numbered).is_empty()
-                && b",\t".iter().all(|&mark| !self.is_taken(&TableFile::own(&stem, mark)));
+                && b",\t"
+                    .iter()
+                    .all(|&mark| !self.is_taken(&TableFile::own(&stem, mark)));
             if is_free {
                 self.index.insert(numbered, name.to_owned());
                 return stem;
@@ -294,7 +348,10 @@ impl<'p> Plan<'p> {
     /// An export under a new name reads back as a table that no rule reads, and is warned about
     /// then. Under the name of another predicate, nothing would show.
     fn warn_of_misleading_names(&mut self, vocabulary: &Vocabulary) {
-        let known: HashSet<&str> = vocabulary.predicates().map(|p| vocabulary.name(p)).collect();
+        let known: HashSet<&str> = vocabulary
+            .predicates()
+            .map(|p| vocabulary.name(p))
+            .collect();
         for table in &self.tables {
             for file in &table.exported {
                 if let Some(read) = self.name_on_reading(&file.path)

@@ -92,12 +92,20 @@ impl OpenTable {
         let file = File::create(folder.join(&table.path))
             .map_err(|error| io::Error::other(format!("{}: {error}", table.path.display())))?;
         let file = BufWriter::with_capacity(BUFFER, file);
-        let encoder = if table.path.extension().is_some_and(|extension| extension == "gz") {
+        let encoder = if table
+            .path
+            .extension()
+            .is_some_and(|extension| extension == "gz")
+        {
             Encoder::Gzip(Box::new(GzEncoder::new(file, Compression::default())))
         } else {
             Encoder::Plain(file)
         };
-        Ok(OpenTable { encoder, delimiter: table.delimiter, cells: table.cells })
+        Ok(OpenTable {
+            encoder,
+            delimiter: table.delimiter,
+            cells: table.cells,
+        })
     }
 
     fn write_row<'k>(

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::destination::{Destination, Shape};
 use super::scratch::Scratch;
 use super::{Output, rename};
-use crate::KnowledgeBase;
+use crate::formats::KnowledgeBase;
 
 struct Site(tempfile::TempDir);
 
@@ -34,8 +34,9 @@ impl Site {
 
     fn names(&self, folder: &str) -> Vec<String> {
         let entries = fs::read_dir(self.path(folder)).unwrap();
-        let mut names: Vec<String> =
-            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<String> = entries
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
         names.sort();
         names
     }
@@ -43,7 +44,8 @@ impl Site {
     /// A finished result that is not in place yet.
     fn stage(&self, name: &str) -> Scratch {
         let mut kb = KnowledgeBase::new();
-        kb.read_str("a.rls", "@export q :- csv { resource = \"sub/q.csv\" } .").unwrap();
+        kb.read_str("a.rls", "@export q :- csv { resource = \"sub/q.csv\" } .")
+            .unwrap();
         let mut output = Output::new(self.path(name));
         output.overwrite = true;
         let destination = Destination::check(&output, &kb, Shape::Folder).unwrap();
@@ -70,7 +72,10 @@ fn a_file_saved_during_the_run_stays_and_the_result_is_kept_beside_it() {
         let scratch = site.stage("out");
         site.write(saved, "precious\n");
         let error = scratch.commit().unwrap_err().to_string();
-        assert!(error.contains("while kbound ran") && error.ends_with("out.new-1"), "{error}");
+        assert!(
+            error.contains("while kbound ran") && error.ends_with("out.new-1"),
+            "{error}"
+        );
         assert_eq!(site.read(saved), "precious\n");
         assert_eq!(site.read("out.new-1/p.csv"), "new\n");
         assert_eq!(site.names("."), ["out", "out.new-1"]);

@@ -50,7 +50,9 @@ const CLASSES: [u8; 256] = {
 /// The classes that all the bytes are in.
 #[inline]
 fn classes(bytes: &[u8]) -> u8 {
-    bytes.iter().fold(u8::MAX, |shared, &byte| shared & CLASSES[byte as usize])
+    bytes
+        .iter()
+        .fold(u8::MAX, |shared, &byte| shared & CLASSES[byte as usize])
 }
 
 impl Column {
@@ -119,7 +121,10 @@ fn glance_at_words(cell: &[u8]) -> Glance {
 impl Table {
     /// The columns that are declared as `skip`.
     pub fn skipped_columns(&self) -> usize {
-        self.columns.iter().filter(|&&column| column == Column::Skip).count()
+        self.columns
+            .iter()
+            .filter(|&&column| column == Column::Skip)
+            .count()
     }
 
     /// The key that a literal would have in the column for this argument, given the key of its spelling.
@@ -127,7 +132,10 @@ impl Table {
         if !self.is_imported() {
             return Some(literal.to_owned());
         }
-        let mut kept = self.columns.iter().filter(|&&column| column != Column::Skip);
+        let mut kept = self
+            .columns
+            .iter()
+            .filter(|&&column| column != Column::Skip);
         match kept.nth(argument) {
             Some(Column::Double) => nemo::key_of_double(literal),
             Some(Column::String) => None,
@@ -142,11 +150,14 @@ mod tests {
 
     #[test]
     fn a_glance_agrees_with_a_full_reading() {
-        const PARTS: [&str; 16] =
-            ["a", "true", "0", "7", "-", "_", ":", ".", " ", "\t", "<", ">", "\"", "\\", "é", "{"];
+        const PARTS: [&str; 16] = [
+            "a", "true", "0", "7", "-", "_", ":", ".", " ", "\t", "<", ">", "\"", "\\", "é", "{",
+        ];
         let mut rng = fastrand::Rng::with_seed(1);
         for _ in 0..100_000 {
-            let cell: String = (0..rng.usize(..6)).map(|_| PARTS[rng.usize(..16)]).collect();
+            let cell: String = (0..rng.usize(..6))
+                .map(|_| PARTS[rng.usize(..16)])
+                .collect();
             for column in [Column::Term, Column::Integer] {
                 let expected = match column.glance(cell.as_bytes()) {
                     Glance::OwnKey => cell.clone(),

@@ -8,7 +8,7 @@ use super::heading::{self, Header};
 use super::inspection::Inspection;
 use super::sample::{Evenness, Sample};
 use super::sep_line::SepLine;
-use crate::Diagnostic;
+use crate::error::Diagnostic;
 
 /// What a guess chooses from. `|` is not here: results hold it in cells without quotes.
 const USUAL: [u8; 3] = *b",;\t";
@@ -54,19 +54,24 @@ fn imported(
     inspection: &mut Inspection,
 ) -> Result<Sample, Diagnostic> {
     let whole = from_start(delimiter, inspection)?;
-    let Some(sep_line) = sep_line else { return Ok(whole) };
+    let Some(sep_line) = sep_line else {
+        return Ok(whole);
+    };
     let below = Sample::take(inspection, sep_line.below, delimiter)?;
     let is_one_of_the_cells = sep_line.delimiter != delimiter && !below.splits();
     let (sample, fate) = match inspection.header {
-        Header::Stated if heading::starts_with_names(&below.rows) => {
-            (below, "left out with the header below it, which Nemo would read as data")
-        }
+        Header::Stated if heading::starts_with_names(&below.rows) => (
+            below,
+            "left out with the header below it, which Nemo would read as data",
+        ),
         Header::Stated => (whole, "taken for the header, as in Nemo"),
         Header::Unstated if is_one_of_the_cells => (whole, "read as data, as in Nemo"),
         Header::Unstated => (below, "left out"),
     };
-    let message =
-        format!("the import's delimiter is {}; this `sep=` line is {fate}", shown(delimiter));
+    let message = format!(
+        "the import's delimiter is {}; this `sep=` line is {fate}",
+        shown(delimiter)
+    );
     inspection.warn(1, message);
     Ok(sample)
 }
@@ -125,7 +130,10 @@ fn implied(delimiter: u8, inspection: &mut Inspection) -> Result<Sample, Diagnos
     let arities = inspection.arities;
     // An import drops the rows that do not fit, so one that does is enough.
     let keeps_a_row = inspection.table.is_imported()
-        && default.rows.iter().any(|row| row.width() > 1 && arities.contains(&row.width()));
+        && default
+            .rows
+            .iter()
+            .any(|row| row.width() > 1 && arities.contains(&row.width()));
     if default.splits() || keeps_a_row {
         return Ok(default);
     }
@@ -141,7 +149,11 @@ fn implied(delimiter: u8, inspection: &mut Inspection) -> Result<Sample, Diagnos
     }
     rivals.retain(is_needed);
     let chosen = take_best(&mut rivals, inspection)?;
-    let expected_by = if inspection.table.is_imported() { "Nemo" } else { "the file's name" };
+    let expected_by = if inspection.table.is_imported() {
+        "Nemo"
+    } else {
+        "the file's name"
+    };
     let message = format!(
         "{} is taken for the delimiter, as {}, which {expected_by} would have, makes no columns",
         shown(chosen.delimiter),
@@ -187,7 +199,11 @@ fn merit(sample: &Sample, candidates: &[Sample], arities: &[usize]) -> Merit {
         && candidates.iter().any(|other| !other.has_stray_quotes());
     Merit {
         fits,
-        evenness: if tears_cells { Evenness::Broken } else { sample.evenness() },
+        evenness: if tears_cells {
+            Evenness::Broken
+        } else {
+            sample.evenness()
+        },
         splits_or_fits: fits || sample.splits(),
     }
 }
@@ -195,8 +211,10 @@ fn merit(sample: &Sample, candidates: &[Sample], arities: &[usize]) -> Merit {
 /// Removes the best of the candidates, of which there is at least one.
 fn take_best(candidates: &mut Vec<Sample>, inspection: &Inspection) -> Result<Sample, Diagnostic> {
     read_on_if_in_doubt(candidates, inspection)?;
-    let merits: Vec<Merit> =
-        candidates.iter().map(|sample| merit(sample, candidates, inspection.arities)).collect();
+    let merits: Vec<Merit> = candidates
+        .iter()
+        .map(|sample| merit(sample, candidates, inspection.arities))
+        .collect();
     let mut best = 0;
     for (index, merit) in merits.iter().enumerate() {
         if *merit > merits[best] {
@@ -249,7 +267,11 @@ fn warn_of_unused(chosen: &Sample, others: &[Sample], inspection: &mut Inspectio
         return;
     }
     let is_expected = chosen.fits(inspection.arities);
-    let reason = if is_expected { ", as the rules have it" } else { "" };
+    let reason = if is_expected {
+        ", as the rules have it"
+    } else {
+        ""
+    };
     for other in others {
         let delimiter = shown(other.delimiter);
         let message = if matches!(other.evenness(), Evenness::Exact | Evenness::StrayQuotes) {

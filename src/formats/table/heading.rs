@@ -42,16 +42,27 @@ pub(super) struct Heading<'r> {
 
 pub(super) fn find<'r>(rows: &'r [Row], inspection: &mut Inspection) -> Heading<'r> {
     let rows = match inspection.header {
-        Header::Unstated => return Heading { header: None, body: below_title(rows, inspection) },
+        Header::Unstated => {
+            return Heading {
+                header: None,
+                body: below_title(rows, inspection),
+            };
+        }
         // Nemo leaves out the first record, whatever it holds.
         Header::Stated if inspection.table.is_imported() => rows,
         Header::Stated => from_header(rows, inspection),
     };
     let Some((header, body)) = rows.split_first() else {
-        return Heading { header: None, body: rows };
+        return Heading {
+            header: None,
+            body: rows,
+        };
     };
     warn_of_odd_header(header, body, inspection);
-    Heading { header: Some(header), body }
+    Heading {
+        header: Some(header),
+        body,
+    }
 }
 
 /// The rows of a table without a stated header.
@@ -72,8 +83,15 @@ fn below_title<'r>(rows: &'r [Row], inspection: &mut Inspection) -> &'r [Row] {
         }
         None => rows,
     };
-    if let Some(named) = [below_kept_title, body].into_iter().find(|rows| starts_with_names(rows)) {
-        let remedy = if is_imported { "`ignore_headers = true`" } else { "--header" };
+    if let Some(named) = [below_kept_title, body]
+        .into_iter()
+        .find(|rows| starts_with_names(rows))
+    {
+        let remedy = if is_imported {
+            "`ignore_headers = true`"
+        } else {
+            "--header"
+        };
         let message =
             format!("this row looks like a header, but is read as data; {remedy} leaves it out");
         inspection.warn(from_first_written(named)[0].start.line, message);
@@ -100,14 +118,19 @@ fn from_header<'r>(rows: &'r [Row], inspection: &mut Inspection) -> &'r [Row] {
         return rows;
     };
     let header = &from_header[0];
-    let message = format!("`{}` is taken for the header, and left out", header.cells.join(", "));
+    let message = format!(
+        "`{}` is taken for the header, and left out",
+        header.cells.join(", ")
+    );
     inspection.warn(header.start.line, message);
     from_header
 }
 
 /// A header that does not match the rows may be something else, with the true header below it.
 fn warn_of_odd_header(header: &Row, body: &[Row], inspection: &mut Inspection) {
-    let Some(first) = from_first_written(body).first() else { return };
+    let Some(first) = from_first_written(body).first() else {
+        return;
+    };
     let names = header.cells.iter().filter(|cell| !cell.is_empty()).count();
     let columns = first.width();
     let is_misfit = header.width() < columns || names > columns;
@@ -129,9 +152,16 @@ fn plural(count: usize) -> &'static str {
 }
 
 fn leave_out_title<'r>(rows: &'r [Row], inspection: &mut Inspection) -> &'r [Row] {
-    let message = format!("`{}` is taken for a title, not a row, and left out", rows[0].cells[0]);
+    let message = format!(
+        "`{}` is taken for a title, not a row, and left out",
+        rows[0].cells[0]
+    );
     inspection.warn(rows[0].start.line, message);
-    if inspection.table.is_imported() { &rows[1..] } else { from_first_written(&rows[1..]) }
+    if inspection.table.is_imported() {
+        &rows[1..]
+    } else {
+        from_first_written(&rows[1..])
+    }
 }
 
 fn from_first_written(rows: &[Row]) -> &[Row] {
@@ -196,7 +226,10 @@ fn is_prose(row: &Row) -> bool {
 
 /// The cells that have text, with their columns. A header need not name every column.
 fn names(row: &Row) -> impl Iterator<Item = (usize, &String)> {
-    row.cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty())
+    row.cells
+        .iter()
+        .enumerate()
+        .filter(|(_, cell)| !cell.is_empty())
 }
 
 fn is_value(cell: &str) -> bool {
@@ -206,7 +239,9 @@ fn is_value(cell: &str) -> bool {
 /// Whether nothing speaks against the first row being a header: no number, IRI or repeated cell.
 fn may_start_with_names(rows: &[Row]) -> bool {
     let rows = written(rows);
-    let Some((first, body)) = rows.split_first() else { return false };
+    let Some((first, body)) = rows.split_first() else {
+        return false;
+    };
     let recurs = |cell: &String| body.iter().any(|row| row.cells.contains(cell));
     names(first).all(|(_, cell)| !is_value(cell) && !recurs(cell))
 }
@@ -214,7 +249,9 @@ fn may_start_with_names(rows: &[Row]) -> bool {
 /// Whether the first row looks like a header: it has only words, and one stands out.
 pub(super) fn starts_with_names(rows: &[Row]) -> bool {
     let written = written(rows);
-    let Some((first, body)) = written.split_first() else { return false };
+    let Some((first, body)) = written.split_first() else {
+        return false;
+    };
     let is_word = |cell: &str| cell.starts_with(char::is_alphabetic) && !cell.contains([':', '@']);
     !body.is_empty()
         && names(first).all(|(_, cell)| is_word(cell))
@@ -225,7 +262,8 @@ pub(super) fn starts_with_names(rows: &[Row]) -> bool {
 /// Whether a word is a usual name for a column, or is unlike all the cells below it.
 fn stands_out(word: &str, column: usize, body: &[&Row]) -> bool {
     let all_below = |test: fn(&str) -> bool| {
-        body.iter().all(|row| row.cells.get(column).is_some_and(|cell| test(cell)))
+        body.iter()
+            .all(|row| row.cells.get(column).is_some_and(|cell| test(cell)))
     };
     is_usual_name(word)
         || all_below(is_value)
@@ -239,7 +277,8 @@ fn is_usual_name(word: &str) -> bool {
 
 /// Whether the first row names a column in a usual way, as `Name` does beside some years.
 fn has_usual_name(rows: &[Row]) -> bool {
-    rows.first().is_some_and(|row| row.cells.iter().any(|cell| is_usual_name(cell)))
+    rows.first()
+        .is_some_and(|row| row.cells.iter().any(|cell| is_usual_name(cell)))
 }
 
 fn has_digit(cell: &str) -> bool {

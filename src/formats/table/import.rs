@@ -47,7 +47,11 @@ pub(super) struct Import<'l> {
 
 impl<'l> Import<'l> {
     pub fn new(layout: &'l Layout) -> Self {
-        Import { layout, keys: Keys::default(), scratch: Vec::new() }
+        Import {
+            layout,
+            keys: Keys::default(),
+            scratch: Vec::new(),
+        }
     }
 
     /// Ends the record, and gives its keys to `sink` if it is a row.
@@ -94,7 +98,12 @@ impl<'l> Import<'l> {
 
     #[inline]
     pub fn row(&mut self, text: Text, cells: &[Cell], stretch: &mut Stretch) -> Outcome {
-        let Layout { cells: wanted, padded, table, .. } = self.layout;
+        let Layout {
+            cells: wanted,
+            padded,
+            table,
+            ..
+        } = self.layout;
         if let [only] = cells
             && text.with_spaces(only).is_empty()
         {
@@ -149,7 +158,11 @@ impl<'b> Text<'b> {
     fn with_spaces(self, cell: &Cell) -> Range<usize> {
         let is_space = |byte: &&u8| **byte != self.delimiter && matches!(byte, b' ' | b'\t');
         let Range { start, end } = self.with_quotes(cell);
-        let before = self.bytes[..start].iter().rev().take_while(is_space).count();
+        let before = self.bytes[..start]
+            .iter()
+            .rev()
+            .take_while(is_space)
+            .count();
         let after = self.bytes[end..].iter().take_while(is_space).count();
         start - before..end + after
     }
@@ -168,7 +181,11 @@ impl<'b> Text<'b> {
         if spaced.end == quoted.end {
             return cell.text(self.bytes, scratch);
         }
-        *scratch = [cell.text(self.bytes, scratch), &self.bytes[quoted.end..spaced.end]].concat();
+        *scratch = [
+            cell.text(self.bytes, scratch),
+            &self.bytes[quoted.end..spaced.end],
+        ]
+        .concat();
         scratch
     }
 

@@ -5,7 +5,7 @@ use std::io;
 use super::Table;
 use super::heading::Header;
 use super::source::Opening;
-use crate::Diagnostic;
+use crate::error::Diagnostic;
 use crate::formats::decode;
 
 pub(super) struct Inspection<'t> {
@@ -24,7 +24,13 @@ impl<'t> Inspection<'t> {
         header: Header,
     ) -> Result<Self, Diagnostic> {
         let opening = Opening::of(&table.path).map_err(|error| cannot_read(table, &error))?;
-        Ok(Inspection { table, arities, header, opening, warnings: Vec::new() })
+        Ok(Inspection {
+            table,
+            arities,
+            header,
+            opening,
+            warnings: Vec::new(),
+        })
     }
 
     pub fn error(&self, line: u64, message: impl Into<String>) -> Diagnostic {

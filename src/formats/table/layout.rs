@@ -8,7 +8,7 @@ use super::nulls::NullNames;
 use super::record::Content;
 use super::sample::{self, Row, Sample};
 use super::{Column, Format, Table, delimiter};
-use crate::Diagnostic;
+use crate::error::Diagnostic;
 use crate::formats::{KnowledgeBase, MAX_ARITY, Vocabulary};
 use crate::logic::Predicate;
 
@@ -77,7 +77,9 @@ impl Layout {
             self.padded = self.padded.max(header.width());
         }
 
-        let first = body.iter().position(|row| self.is_row(row.content, row.width()));
+        let first = body
+            .iter()
+            .position(|row| self.is_row(row.content, row.width()));
         if first != Some(0) {
             inspection.warn(body[0].start.line, EMPTY_ROW);
         }
@@ -131,8 +133,11 @@ impl Survey {
         if let Some(undecided) = &kb.undecided_data {
             return Err(undecided.clone());
         }
-        let mut survey =
-            Survey { vocabulary: kb.vocabulary.clone(), layouts: Vec::new(), warnings: Vec::new() };
+        let mut survey = Survey {
+            vocabulary: kb.vocabulary.clone(),
+            layouts: Vec::new(),
+            warnings: Vec::new(),
+        };
         if kb.tables.is_empty() {
             return Ok(survey);
         }
@@ -144,10 +149,16 @@ impl Survey {
                 (0, Some(arity)) => vec![arity],
                 (columns, _) => vec![columns],
             };
-            let header = if table.header || kb.header { Header::Stated } else { Header::Unstated };
+            let header = if table.header || kb.header {
+                Header::Stated
+            } else {
+                Header::Unstated
+            };
             survey.add(Inspection::open(table, &expected, header)?, nulls)?;
         }
-        survey.warnings.extend(kb.unread_tables(&survey.vocabulary, &survey.layouts));
+        survey
+            .warnings
+            .extend(kb.unread_tables(&survey.vocabulary, &survey.layouts));
         Ok(survey)
     }
 
@@ -184,7 +195,10 @@ impl Survey {
 fn arities_by_name(vocabulary: &Vocabulary) -> HashMap<&str, Vec<usize>> {
     let mut arities = HashMap::<&str, Vec<usize>>::new();
     for predicate in vocabulary.predicates() {
-        arities.entry(vocabulary.name(predicate)).or_default().push(vocabulary.arity(predicate));
+        arities
+            .entry(vocabulary.name(predicate))
+            .or_default()
+            .push(vocabulary.arity(predicate));
     }
     arities
 }

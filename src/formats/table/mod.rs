@@ -22,7 +22,7 @@ pub(crate) use layout::{Layout, Survey};
 pub(crate) use reader::{Reader, Stretch, Tally};
 
 use super::{decode, file_name};
-use crate::Diagnostic;
+use crate::error::Diagnostic;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {
@@ -67,8 +67,9 @@ pub(super) fn entries(folder: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
     let listing =
         std::fs::read_dir(folder).and_then(|entries| entries.collect::<Result<Vec<_>, _>>());
     let listing = listing.map_err(|error| decode::cannot_read(folder, &error))?;
-    let visible =
-        listing.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+    let visible = listing
+        .iter()
+        .filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
     let mut paths: Vec<PathBuf> = visible.map(|entry| entry.path()).collect();
     paths.sort();
     Ok(paths)
@@ -100,9 +101,15 @@ impl Table {
 
     /// The tables in a folder, or the one at `path`.
     pub fn find(path: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Table>, Diagnostic> {
-        let is_folder =
-            path.metadata().map_err(|error| decode::cannot_read(path, &error))?.is_dir();
-        let folder = if is_folder { path } else { path.parent().unwrap_or(Path::new("")) };
+        let is_folder = path
+            .metadata()
+            .map_err(|error| decode::cannot_read(path, &error))?
+            .is_dir();
+        let folder = if is_folder {
+            path
+        } else {
+            path.parent().unwrap_or(Path::new(""))
+        };
         let index = folder.join(file_name::LONG_NAMES);
         let long: BTreeMap<String, String> = match std::fs::read(&index) {
             Ok(json) => serde_json::from_slice(&json)
@@ -110,21 +117,33 @@ impl Table {
             Err(_) => BTreeMap::new(),
         };
         let mut tables = Vec::new();
-        for file in if is_folder { entries(path)? } else { vec![path.to_owned()] } {
+        for file in if is_folder {
+            entries(path)?
+        } else {
+            vec![path.to_owned()]
+        } {
             let unnamed =
                 "a table is named PREDICATE.csv, .tsv or .nt, or is given as PREDICATE=FILE";
             match split_name(&file).filter(|_| !file.is_dir()) {
                 Some((stem, _)) => {
                     let (name, arity) = file_name::predicate(stem, &long);
-                    tables.push(Table { arity, ..Table::new(name, file) });
+                    tables.push(Table {
+                        arity,
+                        ..Table::new(name, file)
+                    });
                 }
-                None if is_folder => warnings
-                    .push(Diagnostic::in_file(file.display(), format!("not read: {unnamed}"))),
+                None if is_folder => warnings.push(Diagnostic::in_file(
+                    file.display(),
+                    format!("not read: {unnamed}"),
+                )),
                 None => return Err(Diagnostic::in_file(file.display(), unnamed)),
             }
         }
         if tables.is_empty() {
-            warnings.push(Diagnostic::in_file(path.display(), "this folder holds no table"));
+            warnings.push(Diagnostic::in_file(
+                path.display(),
+                "this folder holds no table",
+            ));
         }
         Ok(tables)
     }

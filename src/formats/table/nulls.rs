@@ -50,7 +50,10 @@ impl NullNames {
                 numbers.push(None);
                 continue;
             }
-            let file = table.path.canonicalize().unwrap_or_else(|_| table.path.clone());
+            let file = table
+                .path
+                .canonicalize()
+                .unwrap_or_else(|_| table.path.clone());
             // As in Nemo, each import of a file has blank nodes of its own.
             let import = table.is_imported().then_some(place);
             numbers.push(Some(files.insert_full((file, import)).0));
@@ -71,7 +74,9 @@ impl NullNames {
     #[inline]
     pub fn rename<'k>(&self, key: &'k [u8]) -> Cow<'k, [u8]> {
         if key.starts_with(b"_:")
-            && let Some(null) = str::from_utf8(key).ok().filter(|key| spelling::is_null(key))
+            && let Some(null) = str::from_utf8(key)
+                .ok()
+                .filter(|key| spelling::is_null(key))
             && let Some(renamed) = self.rename_null(null)
         {
             return renamed.into_bytes().into();
@@ -113,5 +118,7 @@ fn stem(key: &str) -> &str {
 }
 
 fn looks_marked(null: &str) -> bool {
-    stem(null).trim_end_matches(|c: char| c.is_ascii_digit()).ends_with(FILE_MARK)
+    stem(null)
+        .trim_end_matches(|c: char| c.is_ascii_digit())
+        .ends_with(FILE_MARK)
 }

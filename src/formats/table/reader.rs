@@ -10,7 +10,7 @@ use super::import::{Import, Text};
 use super::layout::EMPTY_ROW;
 use super::record::{self, Cell, Content, Split};
 use super::{Layout, triples};
-use crate::Diagnostic;
+use crate::error::Diagnostic;
 use crate::formats::decode::{self, LEGACY, MIXED};
 use crate::formats::remark::{Remark, Remarks};
 use crate::formats::{spelling, term_limit};
@@ -36,7 +36,11 @@ pub(crate) struct Stretch {
 
 impl Stretch {
     pub fn failed(start: u64, error: &io::Error) -> Stretch {
-        Stretch { start, fault: Some((0, error.to_string())), ..Stretch::default() }
+        Stretch {
+            start,
+            fault: Some((0, error.to_string())),
+            ..Stretch::default()
+        }
     }
 
     /// Notes something about the current row.
@@ -54,7 +58,12 @@ impl Stretch {
             self.utf8.get_or_insert(self.lines);
         }
         // Files that were joined end to end have a byte-order mark at each seam.
-        if column == 0 { text.trim_start_matches('\u{feff}') } else { text }.into()
+        if column == 0 {
+            text.trim_start_matches('\u{feff}')
+        } else {
+            text
+        }
+        .into()
     }
 }
 
@@ -95,9 +104,15 @@ impl Tally {
         self.remarks.append(&stretch.remarks, first);
         // Only now are the counts the same however the table was divided.
         if stretch.ended {
-            warnings.extend(self.remarks.messages().map(|(line, message)| at(line, &message)));
+            warnings.extend(
+                self.remarks
+                    .messages()
+                    .map(|(line, message)| at(line, &message)),
+            );
         }
-        self.legacy.filter(|_| self.utf8).map_or(Ok(()), |line| Err(at(line, MIXED)))
+        self.legacy
+            .filter(|_| self.utf8)
+            .map_or(Ok(()), |line| Err(at(line, MIXED)))
     }
 }
 
@@ -147,7 +162,15 @@ impl<'l> Reader<'l> {
     }
 
     fn new(layout: &'l Layout, source: Box<dyn Read>, offset: u64) -> Self {
-        Reader { layout, source, buffer: Vec::new(), offset, at: 0, last: false, ascii: true }
+        Reader {
+            layout,
+            source,
+            buffer: Vec::new(),
+            offset,
+            at: 0,
+            last: false,
+            ascii: true,
+        }
     }
 
     pub fn position(&self) -> u64 {
@@ -162,19 +185,29 @@ impl<'l> Reader<'l> {
         }
         let wanted = BLOCK.max(self.buffer.len());
         self.buffer.reserve(wanted);
-        self.last =
-            self.source.by_ref().take(wanted as u64).read_to_end(&mut self.buffer)? < wanted;
+        self.last = self
+            .source
+            .by_ref()
+            .take(wanted as u64)
+            .read_to_end(&mut self.buffer)?
+            < wanted;
         self.ascii = self.buffer.is_ascii();
         Ok(())
     }
 
     /// Reads the rows that start before `until`, and gives `sink` each term's key in turn.
     pub fn read(&mut self, until: u64, sink: &mut impl FnMut(&[u8])) -> Stretch {
-        let mut stretch = Stretch { start: self.position(), ..Stretch::default() };
+        let mut stretch = Stretch {
+            start: self.position(),
+            ..Stretch::default()
+        };
         if let Err(message) = self.read_rows(until, &mut stretch, sink) {
             stretch.fault = Some((stretch.lines, message));
         }
-        Stretch { end: self.position(), ..stretch }
+        Stretch {
+            end: self.position(),
+            ..stretch
+        }
     }
 
     fn read_rows(
@@ -185,7 +218,11 @@ impl<'l> Reader<'l> {
     ) -> Result<(), String> {
         let mut cells = Vec::new();
         let mut scratch = Vec::new();
-        let mut import = self.layout.table.is_imported().then(|| Import::new(self.layout));
+        let mut import = self
+            .layout
+            .table
+            .is_imported()
+            .then(|| Import::new(self.layout));
         let nulls = &self.layout.nulls;
         while self.position() < until {
             if self.last && self.at == self.buffer.len() {
@@ -239,7 +276,14 @@ impl<'l> Reader<'l> {
         sink: &mut impl FnMut(&[u8]),
     ) -> Result<(), String> {
         let outcome = match self.layout.delimiter {
-            Some(delimiter) => import.row(Text { bytes: &self.buffer, delimiter }, cells, stretch),
+            Some(delimiter) => import.row(
+                Text {
+                    bytes: &self.buffer,
+                    delimiter,
+                },
+                cells,
+                stretch,
+            ),
             None => import.triple(&self.buffer[cells[0].start..cells[0].end])?,
         };
         import.finish(outcome, stretch, sink);
@@ -254,7 +298,13 @@ impl<'l> Reader<'l> {
         stretch: &mut Stretch,
         sink: &mut impl FnMut(&[u8]),
     ) -> Result<(), String> {
-        let Layout { cells: wanted, padded, arity, line, .. } = self.layout;
+        let Layout {
+            cells: wanted,
+            padded,
+            arity,
+            line,
+            ..
+        } = self.layout;
         if cells.len() != *wanted
             && (cells.len() != *padded || !cells[*wanted..].iter().all(Cell::is_empty))
         {

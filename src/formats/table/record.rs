@@ -127,12 +127,17 @@ fn end_of_cell(bytes: &[u8], mut at: usize, delimiter: u8) -> usize {
         }
         at += 1;
     }
-    bytes[at..].iter().position(|&byte| ends(byte)).map_or(bytes.len(), |length| at + length)
+    bytes[at..]
+        .iter()
+        .position(|&byte| ends(byte))
+        .map_or(bytes.len(), |length| at + length)
 }
 
 fn line_breaks(text: &[u8]) -> u64 {
     let breaks = memchr::memchr2_iter(b'\n', b'\r', text);
-    breaks.filter(|&at| text[at] == b'\n' || text.get(at + 1) != Some(&b'\n')).count() as u64
+    breaks
+        .filter(|&at| text[at] == b'\n' || text.get(at + 1) != Some(&b'\n'))
+        .count() as u64
 }
 
 #[inline]
@@ -142,7 +147,10 @@ fn is_space(byte: u8, delimiter: u8) -> bool {
 
 #[inline]
 fn skip_spaces(bytes: &[u8], at: usize, delimiter: u8) -> usize {
-    at + bytes[at..].iter().take_while(|&&byte| is_space(byte, delimiter)).count()
+    at + bytes[at..]
+        .iter()
+        .take_while(|&&byte| is_space(byte, delimiter))
+        .count()
 }
 
 /// The cell from `start` to `end`, without the spaces at its end.
@@ -151,7 +159,11 @@ fn bare_cell(bytes: &[u8], start: usize, mut end: usize, delimiter: u8) -> Cell 
     while end > start && is_space(bytes[end - 1], delimiter) {
         end -= 1;
     }
-    Cell { start, end, quoting: Quoting::None }
+    Cell {
+        start,
+        end,
+        quoting: Quoting::None,
+    }
 }
 
 /// The cell that the quote at `opening` starts, if the bytes hold its closing quote.
@@ -163,7 +175,11 @@ fn quoted_cell(bytes: &[u8], opening: usize) -> Option<Cell> {
     loop {
         let quote = at + memchr::memchr(b'"', &bytes[at..])?;
         if bytes.get(quote + 1) != Some(&b'"') {
-            return Some(Cell { start, end: quote, quoting });
+            return Some(Cell {
+                start,
+                end: quote,
+                quoting,
+            });
         }
         quoting = Quoting::Doubled;
         at = quote + 2;
@@ -194,7 +210,10 @@ pub(super) fn split(
                 None => return Split::Partial,
             };
             let text = &bytes[cell.start..cell.end];
-            if text.iter().fold(false, |control, &byte| control | (byte < 14)) {
+            if text
+                .iter()
+                .fold(false, |control, &byte| control | (byte < 14))
+            {
                 if text.contains(&0) {
                     return Split::Wrong(BINARY);
                 }
@@ -244,12 +263,25 @@ pub(super) fn split(
 pub(super) fn line(bytes: &[u8], at: usize, last: bool, cells: &mut Vec<Cell>) -> Split {
     let end = memchr::memchr2(b'\n', b'\r', &bytes[at..]).map_or(bytes.len(), |length| at + length);
     cells.clear();
-    cells.push(Cell { start: at, end, quoting: Quoting::None });
+    cells.push(Cell {
+        start: at,
+        end,
+        quoting: Quoting::None,
+    });
     match bytes[end..] {
         _ if end - at > MAX_SPELLING => Split::Wrong(TOO_LONG),
         [] | [b'\r'] if !last => Split::Partial,
-        [] => Split::Record { next: end, lines: 1 },
-        [b'\r', b'\n', ..] => Split::Record { next: end + 2, lines: 1 },
-        _ => Split::Record { next: end + 1, lines: 1 },
+        [] => Split::Record {
+            next: end,
+            lines: 1,
+        },
+        [b'\r', b'\n', ..] => Split::Record {
+            next: end + 2,
+            lines: 1,
+        },
+        _ => Split::Record {
+            next: end + 1,
+            lines: 1,
+        },
     }
 }

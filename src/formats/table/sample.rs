@@ -6,7 +6,7 @@ use super::heading::Header;
 use super::inspection::{self, Inspection};
 use super::record::Content;
 use super::source::{Next, Position, Record, Records};
-use crate::Diagnostic;
+use crate::error::Diagnostic;
 
 const SAMPLE_ROWS: usize = 40;
 /// A title, a header and a row. So many are sampled whatever their length.
@@ -33,7 +33,12 @@ impl Row {
             let text = cell.text(record.bytes, &mut scratch);
             cells.push(excerpt(text));
         }
-        Row { start: record.start, lines: record.lines, content: Content::of(record.cells), cells }
+        Row {
+            start: record.start,
+            lines: record.lines,
+            content: Content::of(record.cells),
+            cells,
+        }
     }
 
     pub fn width(&self) -> usize {
@@ -138,18 +143,23 @@ impl Sample {
     /// Looks at the later records too, until one shows that the delimiter is wrong.
     pub fn read_on(&mut self, inspection: &Inspection) -> Result<(), Diagnostic> {
         while self.is_in_reach() && self.evenness() != Evenness::Broken {
-            self.step().map_err(|error| inspection::cannot_read(inspection.table, &error))?;
+            self.step()
+                .map_err(|error| inspection::cannot_read(inspection.table, &error))?;
         }
         Ok(())
     }
 
     fn is_in_reach(&self) -> bool {
-        self.rest.as_ref().is_some_and(|rest| rest.position().offset < MAX_OFFSET)
+        self.rest
+            .as_ref()
+            .is_some_and(|rest| rest.position().offset < MAX_OFFSET)
     }
 
     /// Takes in the next record, if there is one, and tells what it holds.
     fn step(&mut self) -> io::Result<Content> {
-        let Some(rest) = &mut self.rest else { return Ok(Content::Nothing) };
+        let Some(rest) = &mut self.rest else {
+            return Ok(Content::Nothing);
+        };
         match rest.next()? {
             Next::Record(record) => {
                 let content = Content::of(record.cells);
@@ -168,7 +178,11 @@ impl Sample {
             }
             Next::Fault { message, sound } => {
                 let width = sound.cells.len() + 1;
-                self.fault = Some(Fault { line: sound.start.line, message, width });
+                self.fault = Some(Fault {
+                    line: sound.start.line,
+                    message,
+                    width,
+                });
                 self.shape.stray_quotes |= sound.has_stray_quotes();
             }
             Next::End => {}
@@ -235,7 +249,11 @@ impl Sample {
     pub fn width(&self) -> usize {
         let widths = self.widths();
         let count = |width: usize| widths.iter().filter(|&&other| other == width).count();
-        widths.iter().copied().max_by_key(|&width| (count(width), width)).unwrap_or(1)
+        widths
+            .iter()
+            .copied()
+            .max_by_key(|&width| (count(width), width))
+            .unwrap_or(1)
     }
 
     /// Whether the delimiter makes more than one column.
@@ -258,6 +276,9 @@ impl Sample {
 pub(super) fn unpadded(rows: &[Row], width: usize, arities: &[usize]) -> usize {
     let last_used = |row: &Row| row.cells.iter().rposition(|cell| !cell.is_empty());
     let used = 1 + rows.iter().filter_map(last_used).max().unwrap_or(0);
-    let possible = arities.iter().copied().filter(|arity| (used..=width).contains(arity));
+    let possible = arities
+        .iter()
+        .copied()
+        .filter(|arity| (used..=width).contains(arity));
     possible.max().unwrap_or(width)
 }

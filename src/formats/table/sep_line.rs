@@ -16,7 +16,9 @@ impl SepLine {
         let text = &opening.text[..];
         let end = memchr::memchr2(b'\n', b'\r', text).unwrap_or(text.len());
         let line = &text[..end];
-        let in_quotes = line.strip_prefix(b"\"").and_then(|rest| rest.strip_suffix(b"\""));
+        let in_quotes = line
+            .strip_prefix(b"\"")
+            .and_then(|rest| rest.strip_suffix(b"\""));
         let delimiter = named_delimiter(in_quotes.unwrap_or(line))?;
         let line_break = match text[end..] {
             [] => 0,

@@ -39,10 +39,17 @@ impl Opening {
         let (source, is_plain) = decode::open_named(path, File::open(path)?)?;
         let mut text = Vec::new();
         source.take(FIRST_BLOCK as u64).read_to_end(&mut text)?;
-        let mark = if text.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 };
+        let mark = if text.starts_with(BYTE_ORDER_MARK) {
+            BYTE_ORDER_MARK.len()
+        } else {
+            0
+        };
         text.drain(..mark);
         Ok(Opening {
-            start: Position { offset: mark as u64, line: 1 },
+            start: Position {
+                offset: mark as u64,
+                line: 1,
+            },
             text,
             size: is_plain.then_some(metadata.len()),
         })
@@ -70,7 +77,9 @@ pub(super) struct Record<'r> {
 
 impl Record<'_> {
     pub fn has_stray_quotes(&self) -> bool {
-        self.cells.iter().any(|cell| cell.has_stray_quote(self.bytes))
+        self.cells
+            .iter()
+            .any(|cell| cell.has_stray_quote(self.bytes))
     }
 }
 
@@ -112,7 +121,13 @@ impl Records {
             if self.last && self.at == self.buffer.len() {
                 return Ok(Next::End);
             }
-            match record::split(&self.buffer, self.at, self.last, self.delimiter, &mut self.cells) {
+            match record::split(
+                &self.buffer,
+                self.at,
+                self.last,
+                self.delimiter,
+                &mut self.cells,
+            ) {
                 Split::Record { next, lines } => return Ok(Next::Record(self.pass(next, lines))),
                 Split::Wrong(message) => return Ok(self.fault(message)),
                 Split::Partial if record::is_too_long(self.buffer.len() - self.at) => {
@@ -129,12 +144,21 @@ impl Records {
         self.position.offset += (next - self.at) as u64;
         self.position.line += lines;
         self.at = next;
-        Record { start, lines, cells: &self.cells, bytes: &self.buffer }
+        Record {
+            start,
+            lines,
+            cells: &self.cells,
+            bytes: &self.buffer,
+        }
     }
 
     fn fault(&self, message: &'static str) -> Next<'_> {
-        let sound =
-            Record { start: self.position, lines: 0, cells: &self.cells, bytes: &self.buffer };
+        let sound = Record {
+            start: self.position,
+            lines: 0,
+            cells: &self.cells,
+            bytes: &self.buffer,
+        };
         Next::Fault { message, sound }
     }
 
@@ -145,7 +169,11 @@ impl Records {
         // A long record is split again from its start, so the buffer must at least double.
         let wanted = block.max(self.buffer.len());
         self.buffer.reserve(wanted);
-        let read = self.source.by_ref().take(wanted as u64).read_to_end(&mut self.buffer)?;
+        let read = self
+            .source
+            .by_ref()
+            .take(wanted as u64)
+            .read_to_end(&mut self.buffer)?;
         self.last = read < wanted;
         Ok(())
     }

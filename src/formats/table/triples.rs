@@ -19,11 +19,20 @@ pub(super) fn read_line(line: &[u8], sink: &mut impl FnMut(&[u8])) -> Result<boo
     for triple in NTriplesParser::new().lenient().for_slice(line) {
         found = Some(triple.map_err(|error| {
             let column = error.location().start.column + 1;
-            format!("this is no N-Triples statement: {} (column {column})", error.message())
+            format!(
+                "this is no N-Triples statement: {} (column {column})",
+                error.message()
+            )
         })?);
     }
-    let Some(triple) = found else { return Ok(false) };
-    for term in [triple.subject.into(), triple.predicate.into(), triple.object] {
+    let Some(triple) = found else {
+        return Ok(false);
+    };
+    for term in [
+        triple.subject.into(),
+        triple.predicate.into(),
+        triple.object,
+    ] {
         sink(key_of_term(&term, line)?.as_bytes());
     }
     Ok(true)
@@ -71,9 +80,10 @@ fn key_of_blank_node(label: &str) -> String {
 fn key_of_literal(literal: &Literal, line: &str) -> Result<String, String> {
     Ok(match literal.language() {
         Some(tag) => spelling::key_of_tagged(literal.value(), tag_as_written(line).unwrap_or(tag)),
-        None => {
-            spelling::key_of_typed(literal.value(), checked_iri(literal.datatype().as_str(), line)?)
-        }
+        None => spelling::key_of_typed(
+            literal.value(),
+            checked_iri(literal.datatype().as_str(), line)?,
+        ),
     })
 }
 
@@ -82,5 +92,8 @@ fn key_of_literal(literal: &Literal, line: &str) -> Result<String, String> {
 fn tag_as_written(line: &str) -> Option<&str> {
     let literal = &line[line.find('"')?..];
     let (_, length) = scan::string(literal).ok()?;
-    literal[length..].trim_start().strip_prefix('@').map(scan::language)
+    literal[length..]
+        .trim_start()
+        .strip_prefix('@')
+        .map(scan::language)
 }

@@ -2,10 +2,10 @@
 
 use std::io::Write;
 
-use crate::Error;
-use crate::dataflow::crew::Crew;
-use crate::dataflow::dictionary::Dictionary;
+use crate::data::dictionary::Dictionary;
 use crate::dataflow::id::{Id, NULL};
+use crate::error::Error;
+use crate::workers::Crew;
 
 /// The names of all terms, spread over the workers.
 pub(crate) struct Names {
@@ -16,8 +16,15 @@ pub(crate) struct Names {
 
 impl Names {
     pub fn new(crew: &mut Crew, dictionary: Dictionary) -> Result<Names, Error> {
-        let letters = crew.share(dictionary.null_letters)?.into_iter().max().unwrap_or(0);
-        Ok(Names { dictionary, null_prefix: format!("_:{}", "n".repeat(letters + 1)) })
+        let letters = crew
+            .share(dictionary.null_letters)?
+            .into_iter()
+            .max()
+            .unwrap_or(0);
+        Ok(Names {
+            dictionary,
+            null_prefix: format!("_:{}", "n".repeat(letters + 1)),
+        })
     }
 
     /// Appends the key of a null of the chase, or of an id that this worker owns.

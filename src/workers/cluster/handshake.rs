@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::Sha256;
 
-use crate::dataflow::crew::Fingerprint;
+use crate::workers::crew::Fingerprint;
 
 const MAGIC: &[u8; 8] = b"kbound\0\x01";
 /// The magic, the caller, the listener, the channel and a nonce.
@@ -70,7 +70,8 @@ impl Timed {
 impl Read for Timed {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         // A timeout of zero is an error, which is what is wanted once the deadline has passed.
-        self.0.set_read_timeout(Some(self.1.saturating_duration_since(Instant::now())))?;
+        self.0
+            .set_read_timeout(Some(self.1.saturating_duration_since(Instant::now())))?;
         self.0.read(buffer)
     }
 }
@@ -84,16 +85,30 @@ fn nonce() -> io::Result<[u8; 32]> {
 impl Identity {
     fn proof(&self, role: u8, greeting: &[u8], nonce: &[u8]) -> Result<Hmac<Sha256>, Refusal> {
         let mac = Hmac::<Sha256>::new_from_slice(&self.token).map_err(|_| Refusal::Stray)?;
-        Ok(mac.chain_update([role]).chain_update(greeting).chain_update(nonce))
+        Ok(mac
+            .chain_update([role])
+            .chain_update(greeting)
+            .chain_update(nonce))
     }
 
     pub fn call(&self, socket: TcpStream, peer: usize, channel: Channel) -> Result<Met, Refusal> {
         let mut socket = Timed::new(socket)?;
         let numbers = [self.process, peer].map(|number| (number as u16).to_be_bytes());
-        let greeting = [&MAGIC[..], numbers.as_flattened(), &[channel as u8], &nonce()?].concat();
+        let greeting = [
+            &MAGIC[..],
+            numbers.as_flattened(),
+            &[channel as u8],
+            &nonce()?,
+        ]
+        .concat();
         socket.0.write_all(&greeting)?;
         let challenge: [u8; 32] = socket.receive()?;
-        socket.0.write_all(&self.proof(b'C', &greeting, &challenge)?.finalize().into_bytes())?;
+        socket.0.write_all(
+            &self
+                .proof(b'C', &greeting, &challenge)?
+                .finalize()
+                .into_bytes(),
+        )?;
         match socket.receive()? {
             [ACCEPTED]
                 if self
@@ -114,34 +129,51 @@ impl Identity {
         let number = |at: usize| usize::from(u16::from_be_bytes([greeting[at], greeting[at + 1]]));
         let (peer, channel) = (
             number(8),
-            if greeting[12] == Channel::Data as u8 { Channel::Data } else { Channel::Control },
+            if greeting[12] == Channel::Data as u8 {
+                Channel::Data
+            } else {
+                Channel::Control
+            },
         );
         if !greeting.starts_with(MAGIC) || number(10) != self.process || peer <= self.process {
             return Err(Refusal::Stray);
         }
         let challenge = nonce()?;
         socket.0.write_all(&challenge)?;
-        if self.proof(b'C', &greeting, &challenge)?.verify_slice(&socket.receive::<32>()?).is_err()
+        if self
+            .proof(b'C', &greeting, &challenge)?
+            .verify_slice(&socket.receive::<32>()?)
+            .is_err()
         {
             socket.0.write_all(&[REJECTED])?;
             return Err(Refusal::Secret(peer));
         }
         socket.0.write_all(
-            &[&[ACCEPTED][..], &self.proof(b'L', &greeting, &challenge)?.finalize().into_bytes()]
-                .concat(),
+            &[
+                &[ACCEPTED][..],
+                &self
+                    .proof(b'L', &greeting, &challenge)?
+                    .finalize()
+                    .into_bytes(),
+            ]
+            .concat(),
         )?;
         self.compare(socket, peer, channel)
     }
 
     fn compare(&self, mut socket: Timed, peer: usize, channel: Channel) -> Result<Met, Refusal> {
         let own = serde_json::to_vec(&self.fingerprint).map_err(io::Error::from)?;
-        socket.0.write_all(&[&(own.len() as u32).to_be_bytes()[..], &own].concat())?;
+        socket
+            .0
+            .write_all(&[&(own.len() as u32).to_be_bytes()[..], &own].concat())?;
         let length = u32::from_be_bytes(socket.receive()?).min(1 << 20);
         let theirs: Fingerprint = serde_json::from_reader(Read::take(&mut socket, length.into()))
             .map_err(io::Error::from)?;
         for (name, own) in &self.fingerprint {
-            let value =
-                theirs.iter().find(|(other, _)| other == name).map_or("none", |(_, value)| value);
+            let value = theirs
+                .iter()
+                .find(|(other, _)| other == name)
+                .map_or("none", |(_, value)| value);
             if value != own {
                 return Err(Refusal::Mismatch(
                     peer,
@@ -150,6 +182,10 @@ impl Identity {
             }
         }
         socket.0.set_read_timeout(None)?;
-        Ok(Met { peer, channel, socket: socket.0 })
+        Ok(Met {
+            peer,
+            channel,
+            socket: socket.0,
+        })
     }
 }

@@ -14,12 +14,12 @@ mod speller;
 
 pub(crate) use names::Names;
 
-use super::chase::Relation;
-use super::crew::Crew;
-use super::id::Id;
-use super::storage::hash;
-use crate::Error;
+use crate::dataflow::Relation;
+use crate::dataflow::id::Id;
+use crate::dataflow::storage::hash;
+use crate::error::Error;
 use crate::logic::{Predicate, Rank};
+use crate::workers::Crew;
 
 /// Terms in a slice. Changing it changes the order of large results.
 const SLICE: u64 = 1 << 18;
@@ -62,8 +62,14 @@ struct Batch<'b> {
 
 impl<'g> Gather<'g> {
     pub fn new(crew: &mut Crew, relations: &'g [Relation]) -> Result<Self, Error> {
-        let own = relations.iter().map(|relation| relation.len() as u64).collect();
-        Ok(Gather { relations, sizes: crew.sum(own)? })
+        let own = relations
+            .iter()
+            .map(|relation| relation.len() as u64)
+            .collect();
+        Ok(Gather {
+            relations,
+            sizes: crew.sum(own)?,
+        })
     }
 
     /// `max_memory` bounds the text that is held at once. It has no effect on the order.
@@ -88,7 +94,9 @@ impl<'g> Gather<'g> {
             let terms = self.sizes[predicate.index()] * relation.arity.max(1) as u64;
             let count = terms.div_ceil(SLICE);
             for slice in slices(relation, count) {
-                batch.rows.extend(slice.into_iter().map(|number| (place, number)));
+                batch
+                    .rows
+                    .extend(slice.into_iter().map(|number| (place, number)));
                 batch.terms += terms / count;
                 if count > 1 || batch.terms >= SLICE {
                     batch.deliver(crew, names, sink)?;

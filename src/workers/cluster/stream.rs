@@ -58,7 +58,11 @@ impl DataStream {
         let length = u64::from_be_bytes(message.as_chunks::<8>().0[LENGTH_WORD]);
         self.ended = length == 0;
         let read = self.socket.by_ref().take(length).read_to_end(message)?;
-        if read as u64 == length { Ok(()) } else { Err(io::ErrorKind::UnexpectedEof.into()) }
+        if read as u64 == length {
+            Ok(())
+        } else {
+            Err(io::ErrorKind::UnexpectedEof.into())
+        }
     }
 }
 
@@ -78,7 +82,9 @@ impl Read for DataStream {
 
 impl Write for DataStream {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.control.bytes_sent.fetch_add(bytes.len() as u64, Relaxed);
+        self.control
+            .bytes_sent
+            .fetch_add(bytes.len() as u64, Relaxed);
         if !self.ended && self.socket.get_mut().write_all(bytes).is_err() {
             self.break_off();
         }
@@ -92,7 +98,11 @@ impl Write for DataStream {
 
 impl Stream for DataStream {
     fn try_clone(&self) -> io::Result<Self> {
-        Ok(DataStream::new(self.socket.get_ref().try_clone()?, self.peer, self.control.clone()))
+        Ok(DataStream::new(
+            self.socket.get_ref().try_clone()?,
+            self.peer,
+            self.control.clone(),
+        ))
     }
 
     fn set_nonblocking(&self, nonblocking: bool) -> io::Result<()> {

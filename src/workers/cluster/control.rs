@@ -2,15 +2,16 @@
 
 use std::io::{BufRead, BufReader, ErrorKind, Write};
 use std::net::{Shutdown, TcpStream};
-use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, Ordering::SeqCst};
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
 use super::{Cluster, TICK};
-use crate::limits::Governor;
-use crate::{Error, StopReason};
+use crate::error::Error;
+use crate::limits::{Governor, StopReason};
 
 /// A peer that sends no heartbeat for this long is lost.
 const SILENCE: Duration = Duration::from_secs(8);
@@ -61,7 +62,10 @@ impl Control {
         let control = Arc::new(Control {
             me: cluster.process,
             peers: (0..cluster.size())
-                .map(|peer| Peer { name: cluster.name(peer), ..Peer::default() })
+                .map(|peer| Peer {
+                    name: cluster.name(peer),
+                    ..Peer::default()
+                })
                 .collect(),
             governor: governor.clone(),
             failure: failure.clone(),
@@ -105,7 +109,9 @@ impl Control {
     fn broadcast(&self, signal: &Signal) {
         let line = serde_json::to_string(signal).unwrap_or_default() + "\n";
         for peer in &self.peers {
-            peer.socket().iter_mut().for_each(|socket| drop(socket.write_all(line.as_bytes())));
+            peer.socket()
+                .iter_mut()
+                .for_each(|socket| drop(socket.write_all(line.as_bytes())));
         }
     }
 
@@ -117,7 +123,9 @@ impl Control {
                     self.governor
                         .remote_facts
                         .fetch_add(facts - peer.facts.swap(facts, SeqCst), SeqCst);
-                    stopped.into_iter().for_each(|reason| self.governor.stop(reason));
+                    stopped
+                        .into_iter()
+                        .for_each(|reason| self.governor.stop(reason));
                 }
                 Ok(Signal::Failed(error)) => {
                     self.failure.get_or_init(|| match error {
@@ -134,8 +142,10 @@ impl Control {
                 Err(error)
                     if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut) =>
                 {
-                    return self
-                        .lose(number, &format!("it has been silent for {} s", SILENCE.as_secs()));
+                    return self.lose(
+                        number,
+                        &format!("it has been silent for {} s", SILENCE.as_secs()),
+                    );
                 }
                 Err(_) => break,
             }
@@ -168,7 +178,9 @@ impl Control {
         }
         self.over.store(true, SeqCst);
         for peer in &self.peers {
-            peer.socket().iter().for_each(|socket| drop(socket.shutdown(Shutdown::Write)));
+            peer.socket()
+                .iter()
+                .for_each(|socket| drop(socket.shutdown(Shutdown::Write)));
         }
     }
 }

@@ -16,10 +16,10 @@ use serde::{Deserialize, Serialize};
 
 use super::speller::{self, Speller};
 use super::{Batch, Demand, Names, Place, Sink};
-use crate::Error;
-use crate::dataflow::crew::{Crew, Message};
 use crate::dataflow::id::{Id, NULL, Owners};
+use crate::error::Error;
 use crate::logic::Rank;
+use crate::workers::{Crew, Message};
 
 type Ordinal = u32;
 
@@ -102,7 +102,10 @@ fn sorted_runs(crew: &mut Crew, names: &Names, rows: &[IdRows]) -> Result<Vec<Ve
     }
     let mut own = crew.exchange(by_owner)?.swap_remove(0);
     own.sort_unstable_by_key(|&id| names.dictionary.key(id));
-    let own = own.into_iter().map(|id| Term { id, bytes: names.dictionary.key(id).len() });
+    let own = own.into_iter().map(|id| Term {
+        id,
+        bytes: names.dictionary.key(id).len(),
+    });
 
     let mut runs = send_to_first(crew, own.collect::<Vec<Term>>())?;
     runs.push(sorted_nulls(nulls, names));
@@ -113,7 +116,10 @@ fn sorted_runs(crew: &mut Crew, names: &Names, rows: &[IdRows]) -> Result<Vec<Ve
 fn sorted_nulls(mut nulls: Vec<Id>, names: &Names) -> Vec<Term> {
     let digits = |id: Id| (id - NULL).to_string();
     nulls.sort_by_cached_key(|&id| digits(id));
-    let term = |id: Id| Term { id, bytes: names.null_prefix.len() + digits(id).len() };
+    let term = |id: Id| Term {
+        id,
+        bytes: names.null_prefix.len() + digits(id).len(),
+    };
     nulls.into_iter().map(term).collect()
 }
 
@@ -141,7 +147,8 @@ impl<'s> Cursor<'_, 's> {
                 bytes += term.bytes;
             }
             let (terms, rest) = self.unfetched.split_at(ids.len());
-            self.fetched.extend(speller.keys(&ids)?.into_iter().zip(terms.iter().copied()));
+            self.fetched
+                .extend(speller.keys(&ids)?.into_iter().zip(terms.iter().copied()));
             self.unfetched = rest;
         }
         Ok(self.fetched.pop_front())
@@ -154,7 +161,11 @@ fn merge(runs: &[Vec<Term>], speller: &mut Speller, allowance: usize) -> Result<
     let mut cursors = Vec::new();
     let mut least_of_each = BinaryHeap::new();
     for (run, terms) in runs.iter().enumerate() {
-        let mut cursor = Cursor { unfetched: terms, fetched: VecDeque::new(), window };
+        let mut cursor = Cursor {
+            unfetched: terms,
+            fetched: VecDeque::new(),
+            window,
+        };
         if let Some((key, term)) = cursor.next(speller)? {
             least_of_each.push(Reverse((key, run, term)));
         }
@@ -173,14 +184,22 @@ fn merge(runs: &[Vec<Term>], speller: &mut Speller, allowance: usize) -> Result<
 /// The ordinals of all terms of all rows, one row after another.
 fn ordinals(received: &[IdRows], terms: &[Term]) -> Vec<Ordinal> {
     let ordinal_of: HashMap<Id, Ordinal> = terms.iter().map(|term| term.id).zip(0..).collect();
-    received.iter().flat_map(|rows| &rows.ids).map(|id| ordinal_of[id]).collect()
+    received
+        .iter()
+        .flat_map(|rows| &rows.ids)
+        .map(|id| ordinal_of[id])
+        .collect()
 }
 
 fn sorted_rows<'r>(received: &[IdRows], mut unread: &'r [Ordinal], batch: &Batch) -> Vec<Row<'r>> {
     let mut rows = Vec::new();
     for &(place, rank) in received.iter().flat_map(|rows| &rows.heads) {
         let (ordinals, rest) = unread.split_at(batch.relation(place).arity);
-        rows.push(Row { place, rank, ordinals });
+        rows.push(Row {
+            place,
+            rank,
+            ordinals,
+        });
         unread = rest;
     }
     rows.sort_unstable();
@@ -207,7 +226,10 @@ impl<'r> Piece<'r> {
             }
             count += 1;
         }
-        Piece { rows: &rows[..count], distinct }
+        Piece {
+            rows: &rows[..count],
+            distinct,
+        }
     }
 
     /// Returns the last predicate of which the sink has had enough.
@@ -218,7 +240,11 @@ impl<'r> Piece<'r> {
         batch: &Batch,
         sink: &mut Sink,
     ) -> Result<Option<Place>, Error> {
-        let ids: Vec<Id> = self.distinct.iter().map(|&at| terms[at as usize].id).collect();
+        let ids: Vec<Id> = self
+            .distinct
+            .iter()
+            .map(|&at| terms[at as usize].id)
+            .collect();
         let held = speller.keys(&ids)?;
         let key = |ordinal: &Ordinal| Some(&*held[self.distinct.get_index_of(ordinal)?]);
         let mut sated = None;

@@ -6,13 +6,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::chase::Block;
-use super::crew::Crew;
 use super::dictionary::{Dictionary, hash_key};
-use super::id::{Id, Owners};
-use crate::formats::table::{Layout, Reader, Stretch, Survey, Tally};
-use crate::limits::Governor;
-use crate::{Diagnostic, Error, KnowledgeBase, StopReason};
+use crate::dataflow::Block;
+use crate::dataflow::id::{Id, Owners};
+use crate::error::{Diagnostic, Error};
+use crate::formats::{KnowledgeBase, Layout, Stretch, Survey, TableReader, Tally};
+use crate::limits::{Governor, StopReason};
+use crate::workers::Crew;
 
 /// Bytes of text for one worker in one wave: its keys should stay in the cache.
 const SHARE: u64 = 1 << 20;
@@ -52,7 +52,9 @@ struct Keys {
 impl Keys {
     #[inline]
     fn get(&self, number: usize) -> &[u8] {
-        &self.text[number.checked_sub(1).map_or(0, |before| self.ends[before].1 as usize)
+        &self.text[number
+            .checked_sub(1)
+            .map_or(0, |before| self.ends[before].1 as usize)
             ..self.ends[number].1 as usize]
     }
 
@@ -103,9 +105,16 @@ pub(crate) fn load(
         .step_by(crew.peers())
         .flat_map(|facts| facts.chunk_by(|a, b| a.predicate == b.predicate))
     {
-        let words =
-            facts.iter().flat_map(|fact| &fact.terms).map(|term| symbols[term.index()]).collect();
-        blocks.push(Block { predicate: facts[0].predicate, rows: facts.len(), words });
+        let words = facts
+            .iter()
+            .flat_map(|fact| &fact.terms)
+            .map(|term| symbols[term.index()])
+            .collect();
+        blocks.push(Block {
+            predicate: facts[0].predicate,
+            rows: facts.len(),
+            words,
+        });
     }
     let mut loader = Loader {
         layouts: &survey.layouts,
@@ -135,7 +144,10 @@ pub(crate) fn load(
         .blocks
         .iter()
         .for_each(|block| sizes[block.predicate.index()] += block.rows as u64);
-    Ok(Loaded { sizes: crew.sum(sizes)?, ..loader.loaded })
+    Ok(Loaded {
+        sizes: crew.sum(sizes)?,
+        ..loader.loaded
+    })
 }
 
 struct Loader<'l> {
@@ -144,7 +156,7 @@ struct Loader<'l> {
     /// The table and offset of the first row that is not loaded.
     next: Option<(usize, u64)>,
     /// A compressed or transcoded table can only be read on from where its reader is.
-    stream: Option<Reader<'l>>,
+    stream: Option<TableReader<'l>>,
     streaming: Option<usize>,
     tally: Tally,
     /// Buffers of the last wave.
@@ -154,7 +166,9 @@ struct Loader<'l> {
 
 impl<'l> Loader<'l> {
     fn after(&self, table: usize) -> Option<(usize, u64)> {
-        self.layouts.get(table + 1).map(|layout| (table + 1, layout.start))
+        self.layouts
+            .get(table + 1)
+            .map(|layout| (table + 1, layout.start))
     }
 
     /// Divides the next text. It guesses that a line break ends a row and that a stream ends
@@ -166,7 +180,9 @@ impl<'l> Loader<'l> {
             while room > 0
                 && let Some((table, start)) = next
             {
-                let left = self.layouts[table].size.map(|size| size.saturating_sub(start));
+                let left = self.layouts[table]
+                    .size
+                    .map(|size| size.saturating_sub(start));
                 let end = match left {
                     Some(left) if left <= room => u64::MAX,
                     Some(_) => start + room,
@@ -197,8 +213,10 @@ impl<'l> Loader<'l> {
         let mut recent = vec![(0, u32::MAX); if share.is_empty() { 0 } else { RECENT }];
         let mut sink = |key: &[u8]| {
             let hash = hash_key(key);
-            let (owner, recent) =
-                (self.owners.of_hash(hash), &mut recent[(hash >> 32) as usize % RECENT]);
+            let (owner, recent) = (
+                self.owners.of_hash(hash),
+                &mut recent[(hash >> 32) as usize % RECENT],
+            );
             let keys = &mut outgoing[owner];
             if recent.0 != hash as u32
                 || recent.1 >> 24 != owner as u32
@@ -213,9 +231,10 @@ impl<'l> Loader<'l> {
         };
         let read = |piece: &Piece| {
             let continued = self.stream.take().filter(|_| self.streaming.is_some());
-            match continued
-                .map_or_else(|| Reader::open_at(&self.layouts[piece.table], piece.start), Ok)
-            {
+            match continued.map_or_else(
+                || TableReader::open_at(&self.layouts[piece.table], piece.start),
+                Ok,
+            ) {
                 Ok(reader) => self.stream.insert(reader).read(piece.end, &mut sink),
                 Err(error) => Stretch::failed(piece.start, &error),
             }
@@ -230,7 +249,10 @@ impl<'l> Loader<'l> {
         let stretches = self.parse(&shares[me], &mut outgoing, &mut cells);
         let stopped = governor.poll();
         let received = crew.exchange(
-            outgoing.into_iter().map(|keys| (keys, stretches.clone(), stopped)).collect(),
+            outgoing
+                .into_iter()
+                .map(|keys| (keys, stretches.clone(), stopped))
+                .collect(),
         )?;
 
         let (mut answers, mut rows, mut is_valid) = (Vec::new(), 0, vec![false; shares.len()]);
@@ -242,8 +264,10 @@ impl<'l> Loader<'l> {
                 .zip(stretches.first())
                 .map(|(piece, stretch)| (piece.table, stretch.start));
             is_valid[worker] = first.is_some() && first == self.next && self.streaming.is_none();
-            for (piece, stretch) in
-                shares[worker].iter().zip(&stretches).filter(|_| is_valid[worker])
+            for (piece, stretch) in shares[worker]
+                .iter()
+                .zip(&stretches)
+                .filter(|_| is_valid[worker])
             {
                 let layout = &self.layouts[piece.table];
                 self.tally.add(layout, stretch, &mut self.loaded.warnings)?;
@@ -256,7 +280,8 @@ impl<'l> Loader<'l> {
                 }
             }
             answers.push(if is_valid[worker] {
-                keys.intern(&mut self.loaded.dictionary).ok_or_else(too_many_terms)?
+                keys.intern(&mut self.loaded.dictionary)
+                    .ok_or_else(too_many_terms)?
             } else {
                 Vec::new()
             });
@@ -266,10 +291,13 @@ impl<'l> Loader<'l> {
         }
 
         let ids = crew.exchange(answers)?;
-        let mut cells =
-            cells.iter().map(|&cell| ids[cell as usize >> 24][cell as usize & 0xff_ffff]);
+        let mut cells = cells
+            .iter()
+            .map(|&cell| ids[cell as usize >> 24][cell as usize & 0xff_ffff]);
         for (piece, stretch) in shares[me].iter().zip(&stretches).filter(|_| is_valid[me]) {
-            let Layout { predicate, arity, .. } = self.layouts[piece.table];
+            let Layout {
+                predicate, arity, ..
+            } = self.layouts[piece.table];
             self.loaded.blocks.push(Block {
                 predicate,
                 rows: stretch.rows,

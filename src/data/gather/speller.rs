@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 
 use super::{Names, as_text};
-use crate::Error;
-use crate::dataflow::crew::Crew;
 use crate::dataflow::id::{Id, NULL, Owners};
+use crate::error::Error;
+use crate::workers::Crew;
 
 /// The ids to spell, or `None` once worker 0 is done.
 type Request = Option<Vec<Id>>;
@@ -20,7 +20,11 @@ pub(super) struct Speller<'s, 'c> {
 impl<'s, 'c> Speller<'s, 'c> {
     pub fn new(crew: &'s mut Crew<'c>, names: &'s Names) -> Self {
         let owners = Owners::new(crew.peers());
-        Speller { crew, names, owners }
+        Speller {
+            crew,
+            names,
+            owners,
+        }
     }
 
     /// The key of each id. Those in worker 0's own dictionary are not copied.
@@ -31,7 +35,11 @@ impl<'s, 'c> Speller<'s, 'c> {
                 requests[owner].push(id);
             }
         }
-        let mut replies: Vec<_> = self.ask(requests)?.into_iter().map(Vec::into_iter).collect();
+        let mut replies: Vec<_> = self
+            .ask(requests)?
+            .into_iter()
+            .map(Vec::into_iter)
+            .collect();
         let mut keys = Vec::with_capacity(ids.len());
         for &id in ids {
             keys.push(match self.other_owner(id) {
@@ -57,7 +65,8 @@ impl<'s, 'c> Speller<'s, 'c> {
         if requests.iter().all(Vec::is_empty) {
             return Ok(nothing);
         }
-        self.crew.exchange::<Request>(requests.into_iter().map(Some).collect())?;
+        self.crew
+            .exchange::<Request>(requests.into_iter().map(Some).collect())?;
         self.crew.exchange(nothing)
     }
 }

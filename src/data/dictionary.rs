@@ -1,7 +1,7 @@
 //! One worker's shards of the dictionary from keys to ids.
 
-use super::id::{Counters, Id, SHARDS, STRIDE, shard_of_hash};
-use super::storage::{free_slots, prefer_huge_pages, prefetch};
+use crate::dataflow::id::{Counters, Id, SHARDS, STRIDE, shard_of_hash};
+use crate::dataflow::storage::{free_slots, prefer_huge_pages, prefetch};
 
 /// The same on every machine, since it chooses the shard.
 #[inline]
@@ -92,9 +92,11 @@ impl Dictionary {
         let offset = u32::try_from(self.entries.len() / 4 + 1).ok()?;
         let id = self.counters.take(shard_of_hash(hash), 1)?;
         self.slots[position] = (hash as u32, offset);
-        self.entries.extend_from_slice(&(u64::from(id) | (key.len() as u64) << 32).to_le_bytes());
+        self.entries
+            .extend_from_slice(&(u64::from(id) | (key.len() as u64) << 32).to_le_bytes());
         self.entries.extend_from_slice(key);
-        self.entries.resize(self.entries.len().next_multiple_of(4), 0);
+        self.entries
+            .resize(self.entries.len().next_multiple_of(4), 0);
         if let [b'_', b':', label @ ..] = key {
             let letters = label.iter().take_while(|&&byte| byte == b'n').count();
             if label[letters..].iter().all(u8::is_ascii_digit) {
@@ -144,6 +146,7 @@ impl Dictionary {
 
     /// Of an id that this worker owns.
     pub fn key(&self, id: Id) -> &[u8] {
-        self.entry(self.offsets[id as usize % SHARDS][(id / STRIDE) as usize]).1
+        self.entry(self.offsets[id as usize % SHARDS][(id / STRIDE) as usize])
+            .1
     }
 }

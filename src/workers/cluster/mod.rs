@@ -9,7 +9,8 @@ mod stream;
 
 use std::net::{SocketAddr, TcpListener, TcpStream, ToSocketAddrs};
 use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock, mpsc};
 use std::time::{Duration, Instant};
 
@@ -23,8 +24,8 @@ use self::control::Control;
 use self::handshake::{Channel, Identity, Met, Refusal};
 use self::stream::DataStream;
 use super::crew::Fingerprint;
-use crate::limits::Governor;
-use crate::{Diagnostic, Error, StopReason};
+use crate::error::{Diagnostic, Error};
+use crate::limits::{Governor, StopReason};
 
 const TICK: Duration = Duration::from_millis(20);
 /// After a mismatch, how long to stay so that the other peers learn of it too.
@@ -77,15 +78,20 @@ impl Cluster {
                     format!("`{host}` is no usable host:port: {cause}"),
                 )
             };
-            let addresses: Vec<SocketAddr> =
-                host.to_socket_addrs().map_err(|error| wrong(&error))?.collect();
+            let addresses: Vec<SocketAddr> = host
+                .to_socket_addrs()
+                .map_err(|error| wrong(&error))?
+                .collect();
             if addresses.is_empty()
                 || addresses
                     .iter()
                     .any(|address| address.port() == 0 || address.ip().is_unspecified())
             {
                 return Err(wrong(&"peers cannot connect to it").into());
-            } else if hosts.iter().any(|(_, earlier)| earlier.contains(&addresses[0])) {
+            } else if hosts
+                .iter()
+                .any(|(_, earlier)| earlier.contains(&addresses[0]))
+            {
                 return Err(wrong(&"an earlier line has the same address").into());
             }
             hosts.push((host.to_owned(), addresses));
@@ -105,7 +111,12 @@ impl Cluster {
                 "{host} is not loopback, so all processes need the same secret in KBOUND_CLUSTER_TOKEN"
             )));
         }
-        Ok(Cluster { hosts, process, token, connect_timeout: Duration::from_secs(30) })
+        Ok(Cluster {
+            hosts,
+            process,
+            token,
+            connect_timeout: Duration::from_secs(30),
+        })
     }
 
     /// This process's line in the file, from 0.
@@ -171,7 +182,11 @@ impl Links {
                     .map_err(failed)?;
             Ok((
                 builders.into_iter().map(AllocatorBuilder::Tcp).collect(),
-                Links { control: control.clone(), data, threads },
+                Links {
+                    control: control.clone(),
+                    data,
+                    threads,
+                },
             ))
         });
         links.map_err(|error| {
@@ -208,8 +223,12 @@ fn meet(
     for (peer, channel) in
         (0..me).flat_map(|peer| [(peer, Channel::Control), (peer, Channel::Data)])
     {
-        let (addresses, identity, results, control) =
-            (cluster.hosts[peer].1.clone(), identity.clone(), results.clone(), control.clone());
+        let (addresses, identity, results, control) = (
+            cluster.hosts[peer].1.clone(),
+            identity.clone(),
+            results.clone(),
+            control.clone(),
+        );
         std::thread::spawn(move || {
             while !control.is_over() {
                 let socket = addresses.iter().find_map(|address| {
@@ -233,10 +252,12 @@ fn meet(
                 let (identity, results, unproven) =
                     (identity.clone(), results.clone(), unproven.clone());
                 unproven.fetch_add(1, Relaxed);
-                let _ = std::thread::Builder::new().stack_size(1 << 17).spawn(move || {
-                    let _ = results.send(identity.answer(socket));
-                    unproven.fetch_sub(1, Relaxed);
-                });
+                let _ = std::thread::Builder::new()
+                    .stack_size(1 << 17)
+                    .spawn(move || {
+                        let _ = results.send(identity.answer(socket));
+                        unproven.fetch_sub(1, Relaxed);
+                    });
             }
         }
         let mut note = |peer: usize, message: String| {
@@ -249,12 +270,17 @@ fn meet(
         match arrivals.recv_timeout(TICK / 4) {
             Ok(Ok(Met { peer, .. }) | Err(Refusal::Mismatch(peer, _)))
                 if peer >= cluster.size() || peer == me => {}
-            Ok(Ok(Met { peer, channel: Channel::Control, socket })) => control.add(peer, socket),
+            Ok(Ok(Met {
+                peer,
+                channel: Channel::Control,
+                socket,
+            })) => control.add(peer, socket),
             Ok(Ok(Met { peer, socket, .. })) => drop(data[peer].get_or_insert(socket)),
             Ok(Err(Refusal::Mismatch(peer, difference))) => note(peer, difference),
-            Ok(Err(Refusal::Secret(peer))) if peer < me => {
-                note(peer, "has another secret in KBOUND_CLUSTER_TOKEN".to_owned())
-            }
+            Ok(Err(Refusal::Secret(peer))) if peer < me => note(
+                peer,
+                "has another secret in KBOUND_CLUSTER_TOKEN".to_owned(),
+            ),
             // Anyone can claim to be a peer, so that alone must not end the run.
             Ok(Err(Refusal::Secret(peer))) => suspects.extend(
                 Some(peer).filter(|peer| *peer < cluster.size() && !suspects.contains(peer)),
@@ -291,8 +317,12 @@ fn meet(
                     governor.elapsed().as_secs_f64()
                 ),
             };
-            return Err(Error::Failed(missing.iter().map(absent).collect::<Vec<_>>().join("; ")));
+            return Err(Error::Failed(
+                missing.iter().map(absent).collect::<Vec<_>>().join("; "),
+            ));
         }
-        governor.monitor.report(format!("waiting for {}", cluster.name(missing[0])));
+        governor
+            .monitor
+            .report(format!("waiting for {}", cluster.name(missing[0])));
     }
 }

@@ -6,7 +6,8 @@ use std::rc::Rc;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
-use serde::{Serialize, de::DeserializeOwned};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use timely::communication::{Allocator, AllocatorBuilder};
 use timely::dataflow::InputHandleVec;
 use timely::dataflow::channels::pact::Exchange;
@@ -14,10 +15,12 @@ use timely::dataflow::operators::Operator;
 use timely::worker::{ProgressMode, Worker};
 
 use super::cluster::{Cluster, Links};
-use super::id::SHARDS;
-use crate::Error;
+use super::description::Description;
+use crate::error::Error;
 use crate::limits::{Governor, STACK, with_deep_stack};
 
+/// Each worker owns at least one of the shards of the terms.
+const MAX_WORKERS: usize = 256;
 /// A round can be shorter than waking a thread, so a worker with a core of its own spins first.
 const SPIN: Duration = Duration::from_micros(200);
 const PARK: Duration = Duration::from_millis(5);
@@ -34,7 +37,7 @@ pub(crate) type Fingerprint = Vec<(String, String)>;
 /// Where a run takes place.
 pub(crate) struct Site<'a> {
     pub workers: usize,
-    pub cluster: Option<(&'a Cluster, Fingerprint)>,
+    pub cluster: Option<(&'a Cluster, Description)>,
     pub governor: &'a Arc<Governor>,
 }
 
@@ -42,7 +45,7 @@ pub(crate) struct Site<'a> {
 pub(crate) struct Crew<'a> {
     pub worker: Worker,
     /// The workers in each process.
-    pub local_peers: usize,
+    local_peers: usize,
     failure: &'a OnceLock<Error>,
     common: &'a Mutex<(usize, Option<Arc<dyn Any + Send + Sync>>)>,
     commons_seen: usize,
@@ -56,20 +59,34 @@ impl Site<'_> {
         lead: impl FnOnce(&mut Crew) -> Result<L, Error>,
         follow: impl Fn(&mut Crew) -> Result<F, Error> + Sync,
     ) -> Result<(L, Vec<F>), Error> {
-        let processes = self.cluster.as_ref().map_or(1, |(cluster, _)| cluster.size());
-        if !(1..=SHARDS).contains(&self.workers.saturating_mul(processes)) {
-            return Err(Error::Usage(format!("a run takes from 1 to {SHARDS} workers in all")));
+        let processes = self
+            .cluster
+            .as_ref()
+            .map_or(1, |(cluster, _)| cluster.size());
+        if !(1..=MAX_WORKERS).contains(&self.workers.saturating_mul(processes)) {
+            return Err(Error::Usage(format!(
+                "a run takes from 1 to {MAX_WORKERS} workers in all"
+            )));
         }
         let (failure, common) = (Arc::new(OnceLock::new()), Mutex::default());
         let (builders, links) = match self.cluster {
-            Some((cluster, fingerprint)) => {
-                let (builders, links) =
-                    Links::open(cluster, fingerprint, self.workers, self.governor, &failure)?;
+            Some((cluster, description)) => {
+                let (builders, links) = Links::open(
+                    cluster,
+                    description.parts(),
+                    self.workers,
+                    self.governor,
+                    &failure,
+                )?;
                 (builders, Some(links))
             }
-            None if self.workers == 1 => {
-                (timely::CommunicationConfig::Thread.try_build().map_err(Error::Failed)?.0, None)
-            }
+            None if self.workers == 1 => (
+                timely::CommunicationConfig::Thread
+                    .try_build()
+                    .map_err(Error::Failed)?
+                    .0,
+                None,
+            ),
             None => (
                 timely::CommunicationConfig::Process(self.workers)
                     .try_build()
@@ -79,7 +96,11 @@ impl Site<'_> {
             ),
         };
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let spin = if self.workers <= cores && links.is_none() { SPIN } else { Duration::ZERO };
+        let spin = if self.workers <= cores && links.is_none() {
+            SPIN
+        } else {
+            Duration::ZERO
+        };
         let crew = |builder: AllocatorBuilder| {
             let allocator = match builder {
                 AllocatorBuilder::Thread(_) => Allocator::Thread(Default::default()),
@@ -87,8 +108,9 @@ impl Site<'_> {
                 AllocatorBuilder::Tcp(builder) => Allocator::Tcp(builder.build()),
             };
             // Holding progress back saves messages, but lengthens the short rounds.
-            let config =
-                timely::WorkerConfig::default().idle_spin(spin).progress_mode(ProgressMode::Eager);
+            let config = timely::WorkerConfig::default()
+                .idle_spin(spin)
+                .progress_mode(ProgressMode::Eager);
             let worker = Worker::new(config, allocator, Some(std::time::Instant::now()));
             Crew {
                 worker,
@@ -107,7 +129,10 @@ impl Site<'_> {
                 // A worker waits for all others once it is built, so all threads must exist first.
                 let (start, builder) = std::sync::mpsc::channel();
                 let body = move || crew(builder.recv().ok()?).perform(follow);
-                match std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, body) {
+                match std::thread::Builder::new()
+                    .stack_size(STACK)
+                    .spawn_scoped(scope, body)
+                {
                     Ok(thread) => threads.push(thread),
                     Err(error) => {
                         return failure
@@ -124,7 +149,9 @@ impl Site<'_> {
                 .try_for_each(|(start, builder)| start.send(builder).ok())?;
             let led = with_deep_stack(|| crew(first).perform(lead));
             let joined = threads.into_iter().map(|thread| {
-                thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+                thread
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             });
             led.zip(joined.collect::<Option<Vec<F>>>())
         });
@@ -143,14 +170,17 @@ impl Site<'_> {
 impl Drop for Crew<'_> {
     fn drop(&mut self) {
         if std::thread::panicking() {
-            self.failure.get_or_init(|| Error::Failed("a worker crashed".to_owned()));
+            self.failure
+                .get_or_init(|| Error::Failed("a worker crashed".to_owned()));
         }
     }
 }
 
 impl Crew<'_> {
     fn perform<T>(mut self, work: impl FnOnce(&mut Crew) -> Result<T, Error>) -> Option<T> {
-        work(&mut self).map_err(|error| self.failure.get_or_init(|| error)).ok()
+        work(&mut self)
+            .map_err(|error| self.failure.get_or_init(|| error))
+            .ok()
     }
 
     pub fn index(&self) -> usize {
@@ -159,6 +189,19 @@ impl Crew<'_> {
 
     pub fn peers(&self) -> usize {
         self.worker.peers()
+    }
+
+    /// This worker's process, from 0.
+    pub fn process(&self) -> usize {
+        self.index() / self.local_peers
+    }
+
+    pub fn processes(&self) -> usize {
+        self.peers() / self.local_peers
+    }
+
+    pub fn is_first_in_process(&self) -> bool {
+        self.index().is_multiple_of(self.local_peers)
     }
 
     /// Steps once, and waits briefly if there is nothing to do. False once all dataflows are done.
@@ -182,15 +225,24 @@ impl Crew<'_> {
             return Ok(outgoing);
         }
         let (me, received) = (self.index(), Rc::new(RefCell::new(Vec::new())));
-        let (mut input, inbox) = (InputHandleVec::<(), (usize, usize, T)>::new(), received.clone());
+        let (mut input, inbox) = (
+            InputHandleVec::<(), (usize, usize, T)>::new(),
+            received.clone(),
+        );
         self.worker.dataflow(|scope| {
             let by_address = Exchange::new(|message: &(usize, usize, T)| message.0 as u64);
-            input.to_stream(scope).sink(by_address, "Exchange", move |(input, _)| {
-                input.for_each(|_, messages| inbox.borrow_mut().append(messages));
-            });
+            input
+                .to_stream(scope)
+                .sink(by_address, "Exchange", move |(input, _)| {
+                    input.for_each(|_, messages| inbox.borrow_mut().append(messages));
+                });
         });
         input.send_batch(
-            &mut outgoing.into_iter().enumerate().map(|(to, value)| (to, me, value)).collect(),
+            &mut outgoing
+                .into_iter()
+                .enumerate()
+                .map(|(to, value)| (to, me, value))
+                .collect(),
         );
         drop(input);
         self.run_to_end(|| ())?;
@@ -206,16 +258,27 @@ impl Crew<'_> {
 
     /// The first worker computes, and all get the result.
     pub fn alone<T: Message + Default>(&mut self, compute: impl FnOnce() -> T) -> Result<T, Error> {
-        let own = if self.index() == 0 { compute() } else { T::default() };
+        let own = if self.index() == 0 {
+            compute()
+        } else {
+            T::default()
+        };
         Ok(self.share(own)?.swap_remove(0))
     }
 
     /// Sums every worker's counts, place by place.
     pub fn sum(&mut self, counts: Vec<u64>) -> Result<Vec<u64>, Error> {
         let add = |sums: Vec<u64>, counts: Vec<u64>| {
-            sums.iter().zip(counts).map(|(sum, count)| sum + count).collect()
+            sums.iter()
+                .zip(counts)
+                .map(|(sum, count)| sum + count)
+                .collect()
         };
-        Ok(self.share(counts)?.into_iter().reduce(add).unwrap_or_default())
+        Ok(self
+            .share(counts)?
+            .into_iter()
+            .reduce(add)
+            .unwrap_or_default())
     }
 
     /// A value that all workers would make alike, made once in each process. Two calls must have

@@ -7,10 +7,10 @@ use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
 use super::{Batch, Names, Place, Sink, as_text};
-use crate::Error;
-use crate::dataflow::crew::Crew;
 use crate::dataflow::id::{Id, NULL, Owners};
+use crate::error::Error;
 use crate::logic::Rank;
+use crate::workers::Crew;
 
 /// Rows as text. Each key ends in a NUL, so that rows compare key by key.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -68,7 +68,10 @@ pub(super) fn collect(
         outgoing[0] = own.sorted();
         outgoing
     });
-    Ok(crew.exchange(to_each(outgoing, worker.peers))?.into_iter().collect())
+    Ok(crew
+        .exchange(to_each(outgoing, worker.peers))?
+        .into_iter()
+        .collect())
 }
 
 /// A message for each worker, or `None` for each.
@@ -148,7 +151,11 @@ impl Worker<'_> {
 
     fn spell(&self, answers: &[ByteBuf]) -> Option<Lines> {
         let batch = self.batch;
-        let terms = batch.rows.iter().map(|&(place, _)| batch.relation(place).arity).sum();
+        let terms = batch
+            .rows
+            .iter()
+            .map(|&(place, _)| batch.relation(place).arity)
+            .sum();
         let room = self.share_of_allowance(terms);
         let mut unread: Vec<&[u8]> = answers.iter().map(|text| &text[..]).collect();
         let mut lines = Lines::default();
@@ -163,7 +170,9 @@ impl Worker<'_> {
                     return None;
                 }
             }
-            lines.rows.push((place, batch.rank(place, number), lines.text.len()));
+            lines
+                .rows
+                .push((place, batch.rank(place, number), lines.text.len()));
         }
         Some(lines)
     }

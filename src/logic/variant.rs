@@ -1,10 +1,11 @@
 //! The chase variants and how they are ordered.
 
-use std::{fmt, str::FromStr};
+use std::fmt;
+use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Error;
+use crate::error::Error;
 
 /// A chase variant: a class of derivations.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -113,7 +114,11 @@ impl FromStr for Variant {
                 )));
             }
         };
-        Ok(if base.is_some() { variant.breadth_first() } else { variant })
+        Ok(if base.is_some() {
+            variant.breadth_first()
+        } else {
+            variant
+        })
     }
 }
 

@@ -1,0 +1,161 @@
+//! Imports point down the list in `docs/architecture.md`, and go round in no circle.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+/// From the top. The folders of one layer do not import each other.
+const LAYERS: [&[&str]; 12] = [
+    &["cli"],
+    &["chase", "bounds"],
+    &["analysis"],
+    &["options"],
+    &["data"],
+    &["dataflow"],
+    &["workers"],
+    &["derivation"],
+    &["formats"],
+    &["logic"],
+    &["error"],
+    &["limits"],
+];
+
+/// A file, by the path of its module from the root of the crate.
+type Module = Vec<String>;
+type Imports = BTreeMap<Module, BTreeSet<Module>>;
+
+fn read_sources(folder: &Path, module: &Module, sources: &mut BTreeMap<Module, String>) {
+    for entry in std::fs::read_dir(folder).unwrap() {
+        let path = entry.unwrap().path();
+        let stem = path.file_stem().unwrap().to_str().unwrap();
+        let mut inner = module.clone();
+        if stem != "mod" {
+            inner.push(stem.to_owned());
+        }
+        if path.is_dir() {
+            read_sources(&path, &inner, sources);
+        } else if path.extension().unwrap() == "rs" && !["lib", "main", "tests"].contains(&stem) {
+            sources.insert(inner, std::fs::read_to_string(path).unwrap());
+        }
+    }
+}
+
+/// Names and the marks between them, without comments and inline tests.
+fn tokens(source: &str) -> Vec<String> {
+    let code = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
+    let mut spaced = String::new();
+    for line in code.lines() {
+        for c in line.split("//").next().unwrap().chars() {
+            match c {
+                _ if c.is_alphanumeric() || c == '_' => spaced.push(c),
+                _ => spaced.extend([' ', c, ' ']),
+            }
+        }
+        spaced.push(' ');
+    }
+    let spaced = spaced.replace(":  :", "::");
+    spaced.split_whitespace().map(str::to_owned).collect()
+}
+
+/// Follows the path or the tree of paths that `tokens` starts with, and returns what is left.
+fn follow<'t>(mut tokens: &'t [String], mut path: Module, found: &mut Vec<Module>) -> &'t [String] {
+    loop {
+        match tokens[0].as_str() {
+            "{" => {
+                tokens = &tokens[1..];
+                while tokens[0] != "}" {
+                    tokens = follow(tokens, path.clone(), found);
+                    let renaming = tokens.iter().take_while(|token| !",}".contains(*token));
+                    tokens = &tokens[renaming.count()..];
+                    tokens = &tokens[usize::from(tokens[0] == ",")..];
+                }
+                return &tokens[1..];
+            }
+            "crate" => path.clear(),
+            "super" => path.truncate(path.len() - 1),
+            "self" => {}
+            name => path.push(name.to_owned()),
+        }
+        if tokens[1] != "::" {
+            found.push(path);
+            return &tokens[1..];
+        }
+        tokens = &tokens[2..];
+    }
+}
+
+/// For each file, those that it names. The empty module is `lib.rs`.
+fn imports() -> Imports {
+    let mut sources = BTreeMap::new();
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    read_sources(&root, &Module::new(), &mut sources);
+    let mut imports = Imports::new();
+    for (module, source) in &sources {
+        let tokens = tokens(source);
+        let mut paths = Vec::new();
+        for start in 1..tokens.len().saturating_sub(1) {
+            let first = &tokens[start];
+            let is_child = sources.contains_key(&[&module[..], &tokens[start..=start]].concat());
+            let is_local = is_child || ["crate", "super", "self"].contains(&first.as_str());
+            if is_local && tokens[start - 1] != "::" && tokens[start + 1] == "::" {
+                follow(&tokens[start..], module.clone(), &mut paths);
+            }
+        }
+        let files = imports.entry(module.clone()).or_default();
+        for mut path in paths {
+            while !path.is_empty() && !sources.contains_key(&path) {
+                path.pop();
+            }
+            files.insert(path);
+        }
+        files.remove(module);
+    }
+    assert!(imports.values().map(BTreeSet::len).sum::<usize>() > imports.len());
+    imports
+}
+
+fn layer(module: &Module) -> usize {
+    let layer = LAYERS.iter().position(|layer| layer.contains(&&*module[0]));
+    layer.unwrap_or_else(|| panic!("{} is in no layer", module[0]))
+}
+
+#[test]
+fn imports_point_down() {
+    let mut faults = Vec::new();
+    for (file, imported) in imports() {
+        for other in &imported {
+            let Some(folder) = other.first() else {
+                faults.push(format!("{} imports from lib.rs", file.join("/")));
+                continue;
+            };
+            let points_up = *folder != file[0] && layer(other) <= layer(&file);
+            let knows_formats = file[0] == "dataflow" && folder == "formats";
+            if points_up || knows_formats {
+                faults.push(format!("{} imports {}", file.join("/"), other.join("/")));
+            }
+        }
+    }
+    assert!(faults.is_empty(), "\n{}", faults.join("\n"));
+}
+
+/// A `mod.rs` imports what it passes on. So a file names its siblings, and not its own folder.
+#[test]
+fn imports_go_round_in_no_circle() {
+    let imports = imports();
+    let mut faults = Vec::new();
+    for start in imports.keys() {
+        let mut seen = BTreeSet::new();
+        let mut pending = std::collections::VecDeque::from([vec![start]]);
+        while let Some(chain) = pending.pop_front() {
+            let next = imports.get(chain[chain.len() - 1]).into_iter().flatten();
+            if next.clone().any(|file| file == start) {
+                let names: Vec<String> = chain.iter().map(|file| file.join("/")).collect();
+                faults.push(format!("{} -> back", names.join(" -> ")));
+                break;
+            }
+            for file in next.filter(|file| seen.insert(*file)) {
+                pending.push_back([&chain[..], &[file]].concat());
+            }
+        }
+    }
+    assert!(faults.is_empty(), "\n{}", faults.join("\n"));
+}
