@@ -4,6 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::limits::StopReason;
+
 /// Why a call gave no result. A chase or a search that reaches a limit still gives one.
 #[derive(Clone, Debug, thiserror::Error, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -19,7 +21,7 @@ pub enum Error {
     Failed(String),
     /// A limit was reached, or the run cancelled, before there was anything to report.
     #[error("{0}")]
-    Stopped(crate::limits::StopReason),
+    Stopped(StopReason),
 }
 
 impl From<Diagnostic> for Error {
@@ -70,8 +72,9 @@ impl fmt::Display for Diagnostic {
             write!(f, ":{number}")?;
         }
         write!(f, ": {}", self.message)?;
-        self.excerpt
-            .iter()
-            .try_for_each(|excerpt| write!(f, "\n{excerpt}"))
+        if let Some(excerpt) = &self.excerpt {
+            write!(f, "\n{excerpt}")?;
+        }
+        Ok(())
     }
 }

@@ -19,6 +19,9 @@
 //! Names follow *Characterizing Boundedness in Chase Variants* by Delivorias, Leclère, Mugnier
 //! and Ulliana (arXiv 2004.10030).
 
+// To read the source, start with `derivation/` for the paper's definitions, `dataflow/` for the
+// fast chase, and `bounds/` for the verdicts. `docs/architecture.md` has the whole map.
+
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]
 mod manual {}

@@ -7,6 +7,9 @@ use crate::limits::{Governor, Limits, Monitor};
 use crate::logic::Variant;
 use crate::workers::{Cluster, Description, Digest, Site, Task};
 
+/// However many cores there are.
+const MAX_DEFAULT_WORKERS: usize = 64;
+
 /// What all calls take. Start from [`Options::new`] or the default, and set the fields.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -32,12 +35,10 @@ impl Default for Options {
 impl Options {
     /// The defaults, for one variant.
     pub fn new(variant: Variant) -> Options {
-        let workers = std::thread::available_parallelism()
-            .map_or(1, usize::from)
-            .min(64);
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
         Options {
             variant,
-            workers,
+            workers: cores.min(MAX_DEFAULT_WORKERS),
             limits: Limits::default(),
             monitor: Monitor::default(),
             cluster: None,
@@ -64,7 +65,7 @@ impl Options {
         let cluster = self
             .cluster
             .as_ref()
-            .map(|cluster| (cluster, self.describe(kb, task)));
+            .map(|cluster| (cluster, self.describe(cluster, kb, task)));
         Site {
             workers: self.workers,
             cluster,
@@ -72,8 +73,11 @@ impl Options {
         }
     }
 
-    fn describe(&self, kb: &KnowledgeBase, task: Task) -> Description {
+    fn describe(&self, cluster: &Cluster, kb: &KnowledgeBase, task: Task) -> Description {
         Description {
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            hosts: cluster.host_names(),
+            workers: self.workers,
             task,
             variant: self.variant,
             max_rank: self.limits.max_rank,
@@ -94,11 +98,8 @@ fn digest(kb: &KnowledgeBase) -> Digest {
         .collect();
     let mut queries = Vec::new();
     for query in &kb.queries {
-        queries.push((
-            query.kind == QueryKind::Constraint,
-            &query.rule.body,
-            &query.rule.head,
-        ));
+        let is_constraint = query.kind == QueryKind::Constraint;
+        queries.push((is_constraint, &query.rule.body, &query.rule.head));
     }
     let vocabulary = &kb.vocabulary;
     let symbols: Vec<&str> = vocabulary.symbols().collect();

@@ -1,4 +1,6 @@
 //! Long terms are written in bounded memory, and in the order that short ones are.
+//!
+//! Apart from the suite, because the peak memory of a child starts at that of its parent.
 #![cfg(target_os = "linux")]
 
 mod support;

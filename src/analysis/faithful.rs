@@ -2,113 +2,20 @@
 //! one of its own kind.
 
 use hashbrown::{HashMap, HashSet};
+use indexmap::IndexSet;
 
 use crate::derivation::{Derivation, Trigger};
 use crate::limits::{Budget, Halt};
-use crate::logic::{Applicability, Atom, Rank, RuleId, RuleSet, Term};
+use crate::logic::{Applicability, Atom, Predicate, Rank, RuleId, RuleSet, Term, Terms};
 
-/// A breadth-first chase that knows its nulls as Skolem terms.
-struct Skolem<'r> {
-    derivation: Derivation<'r>,
-    applicability: Applicability,
-    /// The trigger of each null.
-    makers: HashMap<Term, usize>,
-}
-
-impl<'r> Skolem<'r> {
-    /// Returns the first existential trigger that `is_cyclic`, or `None` if the chase ends.
-    fn run<T>(
-        mut self,
-        budget: &mut Budget,
-        mut is_cyclic: impl FnMut(&Self, &Trigger, &mut Budget) -> Result<Option<T>, Halt>,
-    ) -> Result<Option<T>, Halt> {
-        let mut seen = 0;
-        for rank in 1..Rank::MAX {
-            let before = self.derivation.facts().len();
-            self.derivation.complete_rank(rank, budget)?;
-            for number in seen..self.derivation.triggers().len() {
-                let trigger = &self.derivation.triggers()[number];
-                let nulls = trigger
-                    .binding
-                    .iter()
-                    .skip(self.derivation.rules[trigger.rule].universal);
-                self.makers.extend(nulls.map(|&null| (null, number)));
-                if !self.derivation.rules[trigger.rule].is_datalog()
-                    && let Some(found) = is_cyclic(&self, trigger, budget)?
-                {
-                    return Ok(Some(found));
-                }
-            }
-            seen = self.derivation.triggers().len();
-            if self.derivation.facts().len() == before {
-                break;
-            }
-        }
-        Ok(None)
-    }
-
-    fn new(rules: &'r RuleSet, applicability: Applicability, facts: &[Atom]) -> Self {
-        Skolem {
-            derivation: Derivation::new(rules, applicability, facts),
-            applicability,
-            makers: HashMap::new(),
-        }
-    }
-
-    /// The rules from a subterm of the trigger's nulls that is `wanted` up to the trigger's own.
-    fn nesting(
-        &self,
-        trigger: &Trigger,
-        wanted: impl Fn(&Trigger) -> bool,
-        budget: &mut Budget,
-    ) -> Result<Option<Vec<RuleId>>, Halt> {
-        let (mut pending, mut seen, mut path) = (vec![(trigger, 0)], HashSet::new(), Vec::new());
-        while let Some((outer, depth)) = pending.pop() {
-            budget.spend(1)?;
-            path.truncate(depth);
-            path.push(outer.rule);
-            if depth > 0 && wanted(outer) {
-                return Ok(Some(path.into_iter().skip(1).rev().collect()));
-            }
-            let key =
-                &outer.binding[..self.derivation.rules[outer.rule].key_length(self.applicability)];
-            let inner = key
-                .iter()
-                .filter_map(|term| self.makers.get(term))
-                .filter(|number| seen.insert(**number));
-            pending.extend(inner.map(|&number| (&self.derivation.triggers()[number], depth + 1)));
-        }
-        Ok(None)
-    }
-}
+/// The rules that a test blames, if it has found what it looks for.
+type Culprits = Option<Vec<RuleId>>;
 
 /// The rules of a cyclic term in the Skolem chase of the critical instance, if it has one. A
 /// trigger makes a null for each variable, so one of them repeats when its rule does.
-pub(super) fn cyclic_term(
-    rules: &RuleSet,
-    budget: &mut Budget,
-) -> Result<Option<Vec<RuleId>>, Halt> {
-    let terms: indexmap::IndexSet<Term> = [Term::variable(0)]
-        .into_iter()
-        .chain(rules.iter().flat_map(|(_, rule)| rule.constants()))
-        .collect();
-    let predicates: indexmap::IndexSet<_> = rules
-        .iter()
-        .flat_map(|(_, rule)| &rule.body)
-        .map(|atom| (atom.predicate, atom.terms.len()))
-        .collect();
-    let mut critical = Vec::new();
-    for (predicate, arity) in predicates {
-        for mut number in 0..terms.len().saturating_pow(arity as u32) {
-            budget.spend(arity + 1)?;
-            let digit = |_| (terms[number % terms.len()], number /= terms.len()).0;
-            critical.push(Atom {
-                predicate,
-                terms: (0..arity).map(digit).collect(),
-            });
-        }
-    }
-    let chase = Skolem::new(rules, Applicability::SemiOblivious, &critical);
+pub(super) fn cyclic_term(rules: &RuleSet, budget: &mut Budget) -> Result<Culprits, Halt> {
+    let facts = critical_instance(rules, budget)?;
+    let chase = SkolemChase::new(rules, Applicability::SemiOblivious, &facts);
     chase.run(budget, |chase, trigger, budget| {
         chase.nesting(trigger, |inner| inner.rule == trigger.rule, budget)
     })
@@ -124,34 +31,158 @@ pub(super) fn endless(
     id: RuleId,
     applicability: Applicability,
     budget: &mut Budget,
-) -> Result<Option<Vec<RuleId>>, Halt> {
-    let key = rules[id].key_length(applicability);
+) -> Result<Culprits, Halt> {
+    let key_length = rules[id].key_length(applicability);
     let is_first = |trigger: &Trigger| {
-        trigger.rule == id
-            && trigger.binding[..key]
-                .iter()
-                .copied()
-                .eq((0..key).map(Term::variable))
+        let maps_to_itself = |variable| trigger.binding[variable] == Term::variable(variable);
+        trigger.rule == id && (0..key_length).all(maps_to_itself)
     };
-    Skolem::new(rules, applicability, &rules[id].body).run(budget, |chase, trigger, budget| {
-        if trigger.rule != id || chase.nesting(trigger, is_first, budget)?.is_none() {
-            return Ok(None);
-        }
-        let made = trigger.output(rules).filter(|atom| {
-            atom.terms
-                .iter()
-                .any(|term| trigger.binding[rules[id].universal..].contains(term))
-        });
-        let ancestry = made
-            .filter_map(|atom| chase.derivation.facts().find(&atom))
-            .next()
-            .map(|atom| chase.derivation.ancestry(atom));
-        Ok(Some(
-            ancestry
-                .iter()
-                .flat_map(|ancestry| &ancestry.steps)
-                .map(|(trigger, _)| trigger.rule)
-                .collect(),
-        ))
+    let chase = SkolemChase::new(rules, applicability, &rules[id].body);
+    chase.run(budget, |chase, trigger, budget| {
+        let builds_on_first =
+            trigger.rule == id && chase.nesting(trigger, is_first, budget)?.is_some();
+        Ok(builds_on_first.then(|| chase.rules_leading_to(trigger)))
     })
+}
+
+/// Every atom that a body could read, over the rules' constants and one more term.
+fn critical_instance(rules: &RuleSet, budget: &mut Budget) -> Result<Vec<Atom>, Halt> {
+    let mut domain = IndexSet::from([Term::variable(0)]);
+    domain.extend(rules.iter().flat_map(|(_, rule)| rule.constants()));
+    let with_arities: IndexSet<(Predicate, usize)> = rules
+        .iter()
+        .flat_map(|(_, rule)| &rule.body)
+        .map(|atom| (atom.predicate, atom.terms.len()))
+        .collect();
+
+    let mut facts = Vec::new();
+    for (predicate, arity) in with_arities {
+        for number in 0..domain.len().saturating_pow(arity as u32) {
+            budget.spend(arity + 1)?;
+            let terms = nth_tuple(&domain, arity, number);
+            facts.push(Atom { predicate, terms });
+        }
+    }
+    Ok(facts)
+}
+
+/// Writes `number` with the terms of `domain` as digits, the least significant first.
+fn nth_tuple(domain: &IndexSet<Term>, arity: usize, mut number: usize) -> Terms {
+    let mut tuple = Terms::with_capacity(arity);
+    for _ in 0..arity {
+        tuple.push(domain[number % domain.len()]);
+        number /= domain.len();
+    }
+    tuple
+}
+
+/// A breadth-first chase that knows its nulls as Skolem terms: a null's arguments are the key of
+/// the trigger that made it.
+struct SkolemChase<'r> {
+    derivation: Derivation<'r>,
+    applicability: Applicability,
+    /// For each null, the position of its trigger in the derivation.
+    makers: HashMap<Term, usize>,
+}
+
+/// A trigger whose nulls occur this deep inside those of another.
+struct Subterm<'t> {
+    maker: &'t Trigger,
+    depth: usize,
+}
+
+impl<'r> SkolemChase<'r> {
+    fn new(rules: &'r RuleSet, applicability: Applicability, facts: &[Atom]) -> Self {
+        SkolemChase {
+            derivation: Derivation::new(rules, applicability, facts),
+            applicability,
+            makers: HashMap::new(),
+        }
+    }
+
+    /// Shows `inspect` each existential trigger, until that finds culprits or the chase ends.
+    fn run(
+        mut self,
+        budget: &mut Budget,
+        mut inspect: impl FnMut(&Self, &Trigger, &mut Budget) -> Result<Culprits, Halt>,
+    ) -> Result<Culprits, Halt> {
+        let rules = self.derivation.rules;
+        for rank in 1..Rank::MAX {
+            let atoms_before = self.derivation.facts().len();
+            let triggers_before = self.derivation.triggers().len();
+            self.derivation.complete_rank(rank, budget)?;
+
+            for position in triggers_before..self.derivation.triggers().len() {
+                let trigger = &self.derivation.triggers()[position];
+                if rules[trigger.rule].is_datalog() {
+                    continue;
+                }
+                for &null in trigger.nulls(rules) {
+                    self.makers.insert(null, position);
+                }
+                if let Some(culprits) = inspect(&self, trigger, budget)? {
+                    return Ok(Some(culprits));
+                }
+            }
+            if self.derivation.facts().len() == atoms_before {
+                break;
+            }
+        }
+        Ok(None)
+    }
+
+    /// The rules from a subterm of the trigger's nulls that is `wanted` up to the trigger's own.
+    fn nesting(
+        &self,
+        trigger: &Trigger,
+        wanted: impl Fn(&Trigger) -> bool,
+        budget: &mut Budget,
+    ) -> Result<Culprits, Halt> {
+        let mut pending = vec![Subterm {
+            maker: trigger,
+            depth: 0,
+        }];
+        let mut seen = HashSet::new();
+        let mut path = Vec::new();
+        while let Some(Subterm { maker, depth }) = pending.pop() {
+            budget.spend(1)?;
+            path.truncate(depth);
+            path.push(maker.rule);
+            if depth > 0 && wanted(maker) {
+                return Ok(Some(path.into_iter().skip(1).rev().collect()));
+            }
+            for argument in self.key(maker) {
+                if let Some(&position) = self.makers.get(argument)
+                    && seen.insert(position)
+                {
+                    pending.push(Subterm {
+                        maker: &self.derivation.triggers()[position],
+                        depth: depth + 1,
+                    });
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn key<'t>(&self, trigger: &'t Trigger) -> &'t [Term] {
+        let rule = &self.derivation.rules[trigger.rule];
+        &trigger.binding[..rule.key_length(self.applicability)]
+    }
+
+    /// The rules of an existential trigger's ancestors, and its own. An atom with one of its nulls
+    /// has no other producer.
+    fn rules_leading_to(&self, trigger: &Trigger) -> Vec<RuleId> {
+        let derivation = &self.derivation;
+        let nulls = trigger.nulls(derivation.rules);
+        let produced = trigger
+            .output(derivation.rules)
+            .filter(|atom| atom.terms.iter().any(|term| nulls.contains(term)))
+            .find_map(|atom| derivation.facts().find(&atom));
+        let Some(atom) = produced else {
+            return Vec::new();
+        };
+        let steps = derivation.ancestry(atom).steps;
+        steps.iter().map(|(trigger, _)| trigger.rule).collect()
+    }
 }

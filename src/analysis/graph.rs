@@ -2,93 +2,127 @@
 
 use std::collections::VecDeque;
 
+use hashbrown::HashMap;
+use hashbrown::hash_map::Entry;
+use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-pub(crate) struct Graph {
+pub(super) type Node = usize;
+
+/// A strongly connected component.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Component(usize);
+
+pub(super) struct Graph {
     graph: DiGraph<(), ()>,
-    /// Strongly connected components. Each comes after all that it can reach.
-    pub components: Vec<Vec<usize>>,
-    pub component: Vec<usize>,
+    /// By component. Each comes after all that it can reach.
+    members: Vec<Vec<Node>>,
+    /// By node.
+    components: Vec<Component>,
 }
 
 impl Graph {
-    pub fn new(nodes: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> Graph {
+    pub fn new(nodes: usize, edges: impl IntoIterator<Item = (Node, Node)>) -> Graph {
         let mut graph = DiGraph::with_capacity(nodes, 0);
         for _ in 0..nodes {
             graph.add_node(());
         }
         graph.extend_with_edges(edges.into_iter().map(|(from, to)| (from as u32, to as u32)));
+
         let numbers = |nodes: Vec<NodeIndex>| nodes.into_iter().map(NodeIndex::index).collect();
-        let components: Vec<Vec<usize>> = petgraph::algo::kosaraju_scc(&graph)
-            .into_iter()
-            .map(numbers)
-            .collect();
-        let mut component = vec![0; nodes];
-        for (number, nodes) in components.iter().enumerate() {
-            nodes.iter().for_each(|&node| component[node] = number);
+        let members: Vec<Vec<Node>> = kosaraju_scc(&graph).into_iter().map(numbers).collect();
+        let mut components = vec![Component(0); nodes];
+        for (number, nodes) in members.iter().enumerate() {
+            for &node in nodes {
+                components[node] = Component(number);
+            }
         }
         Graph {
             graph,
+            members,
             components,
-            component,
         }
     }
 
-    pub fn successors(&self, node: usize) -> impl Iterator<Item = usize> + '_ {
+    pub fn component(&self, node: Node) -> Component {
+        self.components[node]
+    }
+
+    fn successors(&self, node: Node) -> impl Iterator<Item = Node> + '_ {
         self.graph
             .neighbors(NodeIndex::new(node))
             .map(NodeIndex::index)
     }
 
-    pub fn is_on_cycle(&self, node: usize) -> bool {
-        self.components[self.component[node]].len() > 1
-            || self.successors(node).any(|next| next == node)
+    pub fn is_on_cycle(&self, node: Node) -> bool {
+        let Component(number) = self.component(node);
+        self.members[number].len() > 1 || self.successors(node).any(|next| next == node)
+    }
+
+    /// The least node of each component that has a cycle, in ascending order.
+    pub fn cycle_starts(&self) -> Vec<Node> {
+        let least = self
+            .members
+            .iter()
+            .filter_map(|nodes| nodes.iter().copied().min());
+        let mut starts: Vec<Node> = least.filter(|&node| self.is_on_cycle(node)).collect();
+        starts.sort_unstable();
+        starts
     }
 
     /// A shortest cycle through a node that is on one, starting there.
-    pub fn cycle(&self, start: usize) -> Vec<usize> {
-        let (mut reached_from, mut queue) = (hashbrown::HashMap::new(), VecDeque::from([start]));
-        while let Some(node) = queue
-            .pop_front()
-            .filter(|_| !reached_from.contains_key(&start))
+    pub fn cycle(&self, start: Node) -> Vec<Node> {
+        let reached_from = self.search_until_back_at(start);
+        let mut cycle = Vec::new();
+        let mut node = start;
+        while let Some(&earlier) = reached_from.get(&node)
+            && earlier != start
         {
-            for next in self
-                .successors(node)
-                .filter(|&next| self.component[next] == self.component[start])
-            {
-                reached_from.entry(next).or_insert_with(|| {
-                    queue.push_back(next);
-                    node
-                });
-            }
+            cycle.push(earlier);
+            node = earlier;
         }
-        let back = |node: &usize| {
-            reached_from
-                .get(node)
-                .copied()
-                .filter(|&earlier| earlier != start)
-        };
-        let mut cycle: Vec<usize> = std::iter::successors(back(&start), back)
-            .chain([start])
-            .collect();
+        cycle.push(start);
         cycle.reverse();
         cycle
     }
 
-    /// For each node, the most `counted` nodes on a path from it. `None` if it reaches a cycle.
-    pub fn heights(&self, counted: impl Fn(usize) -> bool) -> Vec<Option<u32>> {
-        let mut heights = vec![None; self.component.len()];
-        for &node in self
-            .components
-            .iter()
-            .flatten()
-            .filter(|&&node| !self.is_on_cycle(node))
+    /// Breadth first within a component. Returns for each node the one that it was reached from.
+    fn search_until_back_at(&self, start: Node) -> HashMap<Node, Node> {
+        let mut reached_from = HashMap::new();
+        let mut queue = VecDeque::from([start]);
+        while !reached_from.contains_key(&start)
+            && let Some(node) = queue.pop_front()
         {
-            let below = self
-                .successors(node)
-                .try_fold(0, |most: u32, next| Some(most.max(heights[next]?)));
-            heights[node] = below.map(|below| below + u32::from(counted(node)));
+            for next in self.successors(node) {
+                if self.component(next) == self.component(start)
+                    && let Entry::Vacant(unreached) = reached_from.entry(next)
+                {
+                    unreached.insert(node);
+                    queue.push_back(next);
+                }
+            }
+        }
+        reached_from
+    }
+
+    /// For each node, the most `counted` nodes on a path from it. `None` if it reaches a cycle.
+    pub fn heights(&self, counted: impl Fn(Node) -> bool) -> Vec<Option<u32>> {
+        let mut heights = vec![None; self.components.len()];
+        for &node in self.members.iter().flatten() {
+            if !self.is_on_cycle(node) {
+                let below = greatest_height(self.successors(node).map(|next| heights[next]));
+                heights[node] = below.map(|below| below + u32::from(counted(node)));
+            }
         }
         heights
     }
+}
+
+/// `None` stands for no limit, and so is the greatest.
+pub(super) fn greatest_height(heights: impl IntoIterator<Item = Option<u32>>) -> Option<u32> {
+    let mut greatest = 0;
+    for height in heights {
+        greatest = greatest.max(height?);
+    }
+    Some(greatest)
 }

@@ -1,106 +1,117 @@
 //! Joint acyclicity: a null is followed only into variables that it can reach in all their positions.
 
 use hashbrown::{HashMap, HashSet};
+use indexmap::IndexMap;
 
-use super::positions::Positions;
+use super::positions::{Occurrence, Position, Positions, Variable};
 use crate::limits::{Budget, Halt};
 use crate::logic::{RuleId, RuleSet};
 
-/// A variable of a rule.
-type Variable = (RuleId, usize);
-
-struct Flow<'r> {
-    rules: &'r RuleSet,
-    positions: Positions,
-    /// By position, the frontier variables that a body has there, each with its number of positions.
-    readers: Vec<Vec<(Variable, usize)>>,
+/// The rules of a cycle of existential variables, if there is one. The search is depth first, so
+/// that the first cycle ends it before the whole graph is known.
+pub(super) fn cycle(rules: &RuleSet, budget: &mut Budget) -> Result<Option<Vec<RuleId>>, Halt> {
+    let flow = NullFlow::new(rules);
+    let mut seen = HashSet::new();
+    // Each variable on the path, with its successors that are still to be tried.
+    let mut path = IndexMap::<Variable, Vec<Variable>>::new();
+    for root in rules.iter().flat_map(|(id, _)| flow.existentials(id)) {
+        if seen.insert(root) {
+            path.insert(root, flow.successors(root, budget)?);
+        }
+        while let Some((_, untried)) = path.last_mut() {
+            let Some(next) = untried.pop() else {
+                path.pop();
+                continue;
+            };
+            if let Some(start) = path.get_index_of(&next) {
+                let cycle = path.keys().skip(start);
+                return Ok(Some(cycle.map(|variable| variable.rule).collect()));
+            }
+            if seen.insert(next) {
+                path.insert(next, flow.successors(next, budget)?);
+            }
+        }
+    }
+    Ok(None)
 }
 
-impl Flow<'_> {
-    fn in_head(&self, (id, variable): Variable) -> impl Iterator<Item = usize> + '_ {
+/// A frontier variable that a body has at some position.
+#[derive(Clone, Copy)]
+struct Reader {
+    variable: Variable,
+    /// How many different positions it has in that body.
+    positions: usize,
+}
+
+struct NullFlow<'r> {
+    rules: &'r RuleSet,
+    positions: Positions,
+    /// By position.
+    readers: Vec<Vec<Reader>>,
+}
+
+impl<'r> NullFlow<'r> {
+    fn new(rules: &'r RuleSet) -> Self {
+        let positions = Positions::new(rules);
+        let mut readers = vec![Vec::new(); positions.count];
+        for (id, rule) in rules.iter() {
+            let mut frontier: Vec<Occurrence> = positions
+                .occurrences(&rule.body)
+                .filter(|occurrence| occurrence.variable < rule.frontier)
+                .collect();
+            frontier.sort_unstable();
+            frontier.dedup();
+            for of_variable in frontier.chunk_by(|a, b| a.variable == b.variable) {
+                for occurrence in of_variable {
+                    readers[occurrence.position].push(Reader {
+                        variable: Variable {
+                            rule: id,
+                            number: occurrence.variable,
+                        },
+                        positions: of_variable.len(),
+                    });
+                }
+            }
+        }
+        NullFlow {
+            rules,
+            positions,
+            readers,
+        }
+    }
+
+    fn existentials(&self, rule: RuleId) -> impl Iterator<Item = Variable> {
+        let numbers = self.rules[rule].existentials();
+        numbers.map(move |number| Variable { rule, number })
+    }
+
+    fn head_positions(&self, variable: Variable) -> impl Iterator<Item = Position> {
         self.positions
-            .occurrences(&self.rules[id].head)
-            .filter(move |occurrence| occurrence.0 == variable)
-            .map(|(_, position)| position)
+            .occurrences(&self.rules[variable.rule].head)
+            .filter(move |occurrence| occurrence.variable == variable.number)
+            .map(|occurrence| occurrence.position)
     }
 
     /// The existential variables of the rules whose frontier the nulls of `source` can reach.
     fn successors(&self, source: Variable, budget: &mut Budget) -> Result<Vec<Variable>, Halt> {
-        let (mut reached, mut counts, mut successors) = (
-            HashSet::new(),
-            HashMap::<Variable, usize>::new(),
-            Vec::new(),
-        );
-        let mut pending: Vec<usize> = self.in_head(source).collect();
+        let mut successors = Vec::new();
+        let mut reached = HashSet::new();
+        let mut positions_reached = HashMap::<Variable, usize>::new();
+        let mut pending: Vec<Position> = self.head_positions(source).collect();
         while let Some(position) = pending.pop() {
-            for &(variable, wanted) in if reached.insert(position) {
-                &self.readers[position][..]
-            } else {
-                &[]
-            } {
+            if !reached.insert(position) {
+                continue;
+            }
+            for reader in &self.readers[position] {
                 budget.spend(1)?;
-                let count = counts.entry(variable).or_default();
+                let count = positions_reached.entry(reader.variable).or_default();
                 *count += 1;
-                if *count == wanted {
-                    let rule = &self.rules[variable.0];
-                    pending.extend(self.in_head(variable));
-                    successors.extend(
-                        (rule.universal..rule.variables)
-                            .map(|existential| (variable.0, existential)),
-                    );
+                if *count == reader.positions {
+                    pending.extend(self.head_positions(reader.variable));
+                    successors.extend(self.existentials(reader.variable.rule));
                 }
             }
         }
         Ok(successors)
-    }
-}
-
-/// The rules of a cycle of existential variables, if there is one.
-pub(super) fn cycle(rules: &RuleSet, budget: &mut Budget) -> Result<Option<Vec<RuleId>>, Halt> {
-    let positions = Positions::new(rules);
-    let mut readers = vec![Vec::new(); positions.count];
-    for (id, rule) in rules.iter() {
-        let mut own: Vec<(usize, usize)> = positions
-            .occurrences(&rule.body)
-            .filter(|&(variable, _)| variable < rule.frontier)
-            .collect();
-        own.sort_unstable();
-        own.dedup();
-        for same in own.chunk_by(|a, b| a.0 == b.0) {
-            same.iter().for_each(|&(variable, position)| {
-                readers[position].push(((id, variable), same.len()))
-            });
-        }
-    }
-    let flow = Flow {
-        rules,
-        positions,
-        readers,
-    };
-    // Depth first, so that the first cycle ends it before the whole graph is known.
-    let (mut seen, mut path) = (
-        HashSet::new(),
-        indexmap::IndexMap::<Variable, Vec<Variable>>::new(),
-    );
-    let mut roots = rules.iter().flat_map(|(id, rule)| {
-        (rule.universal..rule.variables).map(move |variable| (id, variable))
-    });
-    loop {
-        let next = match path.last_mut() {
-            Some((_, successors)) => successors.pop(),
-            None => roots.next(),
-        };
-        match next {
-            None if path.pop().is_none() => return Ok(None),
-            Some(next) if let Some(start) = path.get_index_of(&next) => {
-                return Ok(Some(
-                    path.keys().skip(start).map(|variable| variable.0).collect(),
-                ));
-            }
-            Some(next) if seen.insert(next) => {
-                drop(path.insert(next, flow.successors(next, budget)?))
-            }
-            _ => {}
-        }
     }
 }

@@ -1,86 +1,128 @@
 //! Weak and rich acyclicity: can a null flow to where it makes another of its kind?
 
-use super::graph::Graph;
-use crate::logic::{Applicability, Atom, RuleId, RuleSet, Variant};
+use super::graph::{Graph, Node};
+use crate::logic::{Applicability, Atom, Rule, RuleId, RuleSet, Variant};
+
+/// An argument place of a predicate, by its number in [`Positions`].
+pub(super) type Position = usize;
+
+/// A variable of a rule.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Variable {
+    pub rule: RuleId,
+    pub number: usize,
+}
+
+/// A variable, by its number, at a position.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Occurrence {
+    pub variable: usize,
+    pub position: Position,
+}
 
 /// Numbers the positions of all predicates.
 pub(super) struct Positions {
-    starts: Vec<usize>,
+    /// By predicate, its first position.
+    starts: Vec<Position>,
     pub count: usize,
 }
 
 impl Positions {
     pub fn new(rules: &RuleSet) -> Positions {
-        let mut positions = Positions {
-            starts: vec![usize::MAX; rules.predicates()],
-            count: 0,
-        };
+        const UNNUMBERED: Position = Position::MAX;
+        let mut starts = vec![UNNUMBERED; rules.predicates()];
+        let mut count = 0;
         for atom in rules.iter().flat_map(|(_, rule)| rule.atoms()) {
-            if positions.starts[atom.predicate.index()] == usize::MAX {
-                positions.starts[atom.predicate.index()] = positions.count;
-                positions.count += atom.terms.len();
+            let start = &mut starts[atom.predicate.index()];
+            if *start == UNNUMBERED {
+                *start = count;
+                count += atom.terms.len();
             }
         }
-        positions
+        Positions { starts, count }
     }
 
-    /// Each occurrence of a variable, with its position.
-    pub fn occurrences<'a>(
-        &'a self,
-        atoms: &'a [Atom],
-    ) -> impl Iterator<Item = (usize, usize)> + 'a {
+    pub fn occurrences<'a>(&'a self, atoms: &'a [Atom]) -> impl Iterator<Item = Occurrence> + 'a {
         atoms.iter().flat_map(|atom| {
             let positions = self.starts[atom.predicate.index()]..;
             atom.terms
                 .iter()
                 .zip(positions)
-                .filter_map(|(term, position)| Some((term.as_variable()?, position)))
+                .filter_map(|(term, position)| {
+                    let variable = term.as_variable()?;
+                    Some(Occurrence { variable, position })
+                })
         })
     }
-}
-
-/// The rules of a cycle of positions on which nulls are made, if there is one. Under `Oblivious`
-/// every body variable leads to the nulls (rich acyclicity), otherwise the frontier does (weak).
-pub(super) fn null_cycle(rules: &RuleSet, applicability: Applicability) -> Option<Vec<RuleId>> {
-    let positions = Positions::new(rules);
-    // After the positions, each rule has a node for making its nulls and one for each frontier variable.
-    let (mut edges, mut owners, mut makers) = (Vec::new(), Vec::new(), Vec::new());
-    for (id, rule) in rules.iter() {
-        let maker = positions.count + owners.len();
-        owners.resize(owners.len() + 1 + rule.frontier, id);
-        makers.push(maker);
-        for (variable, position) in positions.occurrences(&rule.body) {
-            edges.extend((variable < rule.frontier).then_some((position, maker + 1 + variable)));
-            edges.extend(
-                (variable < rule.key_length(applicability) && !rule.is_datalog())
-                    .then_some((position, maker)),
-            );
-        }
-        let source = |variable: usize| {
-            if variable < rule.frontier {
-                maker + 1 + variable
-            } else {
-                maker
-            }
-        };
-        edges.extend(
-            positions
-                .occurrences(&rule.head)
-                .map(|(variable, position)| (source(variable), position)),
-        );
-    }
-    let graph = Graph::new(positions.count + owners.len(), edges);
-    let maker = makers.into_iter().find(|&maker| graph.is_on_cycle(maker))?;
-    Some(
-        graph
-            .cycle(maker)
-            .into_iter()
-            .filter_map(|node| Some(owners[node.checked_sub(positions.count)?]))
-            .collect(),
-    )
 }
 
 /// A quick test that the chase ends on all data.
 pub(crate) fn is_acyclic(rules: &RuleSet, variant: Variant) -> bool {
     null_cycle(rules, variant.applicability()).is_none()
+}
+
+/// The rules of a cycle of positions on which nulls are made, if there is one. Under `Oblivious`
+/// every body variable leads to the nulls (rich acyclicity), otherwise the frontier does (weak).
+pub(super) fn null_cycle(rules: &RuleSet, applicability: Applicability) -> Option<Vec<RuleId>> {
+    let mut flows = Flows {
+        positions: Positions::new(rules),
+        edges: Vec::new(),
+        owners: Vec::new(),
+        makers: Vec::new(),
+    };
+    for (id, rule) in rules.iter() {
+        flows.add_rule(id, rule, applicability);
+    }
+    flows.cycle_through_maker()
+}
+
+/// Where terms can go. After the positions, each rule has a node for making its nulls, its *maker*,
+/// and one for each frontier variable.
+struct Flows {
+    positions: Positions,
+    edges: Vec<(Node, Node)>,
+    /// The rule of each node that is no position.
+    owners: Vec<RuleId>,
+    makers: Vec<Node>,
+}
+
+impl Flows {
+    fn nodes(&self) -> usize {
+        self.positions.count + self.owners.len()
+    }
+
+    fn add_rule(&mut self, id: RuleId, rule: &Rule, applicability: Applicability) {
+        let maker = self.nodes();
+        let frontier_node = |variable: usize| maker + 1 + variable;
+        self.makers.push(maker);
+        self.owners
+            .extend(std::iter::repeat_n(id, 1 + rule.frontier));
+
+        for Occurrence { variable, position } in self.positions.occurrences(&rule.body) {
+            if variable < rule.frontier {
+                self.edges.push((position, frontier_node(variable)));
+            }
+            if variable < rule.key_length(applicability) && !rule.is_datalog() {
+                self.edges.push((position, maker));
+            }
+        }
+        for Occurrence { variable, position } in self.positions.occurrences(&rule.head) {
+            let source = if variable < rule.frontier {
+                frontier_node(variable)
+            } else {
+                maker
+            };
+            self.edges.push((source, position));
+        }
+    }
+
+    fn cycle_through_maker(self) -> Option<Vec<RuleId>> {
+        let graph = Graph::new(self.nodes(), self.edges);
+        let maker = self
+            .makers
+            .into_iter()
+            .find(|&maker| graph.is_on_cycle(maker))?;
+        let owner = |node: Node| Some(self.owners[node.checked_sub(self.positions.count)?]);
+        Some(graph.cycle(maker).into_iter().filter_map(owner).collect())
+    }
 }

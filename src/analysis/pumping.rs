@@ -11,282 +11,160 @@ use std::cell::OnceCell;
 use hashbrown::HashSet;
 use petgraph::unionfind::UnionFind;
 
-use super::graph::Graph;
+use super::gadget::Gadget;
 use crate::derivation::Derivation;
 use crate::limits::{Budget, Halt};
-use crate::logic::{
-    Applicability, Atom, Flow, Pattern, Rank, Rule, RuleId, RuleSet, Term, Unifier,
-};
+use crate::logic::{Applicability, Atom, Flow, Predicate, Rank, Rule, RuleSet, Term};
 
-/// The most rules in a cycle that is tried.
-const LONGEST: usize = 6;
-
-pub(super) struct Pump<'r> {
+/// Tests gadgets for the three conditions. One serves all the gadgets of a rule set.
+pub(super) struct Pumping<'r> {
     rules: &'r RuleSet,
-    graph: &'r Graph,
     /// The rules with one fixed null for each existential variable. Their chase is a finite model.
     summary: OnceCell<RuleSet>,
     /// Every body is connected and no rule has a constant.
-    is_local: bool,
-    unifier: Unifier,
-    nulls: usize,
-    cycle: Vec<RuleId>,
-    /// The body atoms beside the links.
-    sides: Vec<Atom>,
+    is_always_local: bool,
 }
 
-/// Whether the atoms hang together through terms that are no constants.
-fn is_connected(atoms: &[Atom], image: impl Fn(Term) -> Term) -> bool {
-    let variables = atoms
-        .iter()
-        .flat_map(Atom::variables)
-        .max()
-        .map_or(0, |last| last + 1);
-    let mut parts = UnionFind::<usize>::new(variables + atoms.len());
-    for (i, atom) in atoms.iter().enumerate() {
-        for variable in atom
-            .variables()
-            .filter(|&variable| !image(Term::variable(variable)).is_constant())
-        {
-            parts.union(variable, variables + i);
-        }
-    }
-    !atoms.is_empty() && (0..atoms.len()).all(|i| parts.equiv(variables, variables + i))
+/// What the matches of a body in a model are like.
+enum Matches {
+    None,
+    AllConnected,
+    SomeDisconnected,
 }
 
-impl<'r> Pump<'r> {
-    /// `graph` is the graph of rules and predicates.
-    pub fn new(rules: &'r RuleSet, graph: &'r Graph) -> Self {
-        let is_local = rules.iter().all(|(_, rule)| {
+impl<'r> Pumping<'r> {
+    pub fn new(rules: &'r RuleSet) -> Self {
+        let is_always_local = rules.iter().all(|(_, rule)| {
             rule.constants().next().is_none() && is_connected(&rule.body, |term| term)
         });
-        Pump {
+        Pumping {
             rules,
-            graph,
             summary: OnceCell::new(),
-            is_local,
-            unifier: Unifier::default(),
-            nulls: 0,
-            cycle: Vec::new(),
-            sides: Vec::new(),
+            is_always_local,
         }
     }
 
-    /// The rules of a cycle that pumps. Short cycles go first, and each test may use `fuel`.
-    pub fn find(&mut self, fuel: u64, budget: &mut Budget) -> Result<Option<Vec<RuleId>>, Halt> {
-        let (rules, graph, empty) = (self.rules, self.graph, self.unifier.checkpoint());
-        for length in 1..=LONGEST {
-            // A gadget has facts, so some rule of the cycle has two body atoms. It may come first.
-            for (id, rule) in rules
-                .iter()
-                .filter(|(id, rule)| rule.body.len() > 1 && graph.is_on_cycle(id.index()))
-            {
-                for link in 0..rule.body.len() {
-                    self.unifier.undo(empty);
-                    (self.cycle, self.sides) = Default::default();
-                    let (seed, head) = self.push(id, link);
-                    if self.grow(&seed, &head, length, fuel, budget)? {
-                        return Ok(Some(std::mem::take(&mut self.cycle)));
-                    }
-                }
-            }
-        }
-        Ok(None)
-    }
-
-    /// Adds a copy of a rule, and returns its linked body atom and its head.
-    fn push(&mut self, id: RuleId, link: usize) -> (Atom, Vec<Atom>) {
-        let rule = &self.rules[id];
-        let mut binding: Vec<Term> = (0..rule.universal).map(|_| self.unifier.fresh()).collect();
-        binding.extend(
-            (self.nulls..)
-                .take(rule.variables - rule.universal)
-                .map(Term::null),
-        );
-        self.nulls = (self.nulls + rule.variables) % Term::FIRST_FRESH;
-        self.cycle.push(id);
-        self.sides.extend(
-            rule.body
-                .iter()
-                .enumerate()
-                .filter(|(i, _)| *i != link)
-                .map(|(_, atom)| atom.under(&binding)),
-        );
-        (
-            rule.body[link].under(&binding),
-            rule.head.iter().map(|atom| atom.under(&binding)).collect(),
-        )
-    }
-
-    fn grow(
-        &mut self,
-        seed: &Atom,
-        head: &[Atom],
-        length: usize,
-        fuel: u64,
-        budget: &mut Budget,
-    ) -> Result<bool, Halt> {
-        let (rules, component) = (self.rules, self.graph.component[self.cycle[0].index()]);
-        budget.spend(4)?;
-        if self.graph.component[rules.len() + seed.predicate.index()] != component {
-            return Ok(false);
-        }
-        for output in head {
-            if self.cycle.len() == length {
-                let mut own = budget.governor.budget(fuel);
-                let pumps = output.predicate == seed.predicate
-                    && self.pumps(seed, output, &mut own) == Ok(true);
-                budget.spend(own.spent() as usize)?;
-                if pumps {
-                    return Ok(true);
-                }
-                continue;
-            }
-            for &(id, link) in rules
-                .readers(output.predicate)
-                .iter()
-                .filter(|(id, _)| self.graph.component[id.index()] == component)
-            {
-                let (checkpoint, sides) = (self.unifier.checkpoint(), self.sides.len());
-                let (body, next) = self.push(id, link);
-                if self.unifier.unify_atoms(output, &body)
-                    && self.grow(seed, &next, length, fuel, budget)?
-                {
-                    return Ok(true);
-                }
-                self.cycle.pop();
-                self.sides.truncate(sides);
-                self.unifier.undo(checkpoint);
-            }
-        }
-        Ok(false)
-    }
-
-    fn pumps(&self, seed: &Atom, copy: &Atom, budget: &mut Budget) -> Result<bool, Halt> {
-        let resolved = |atom: &Atom| atom.map(|term| self.unifier.resolve(term));
-        let (seed, copy) = (resolved(seed), resolved(copy));
-        let gadget: Vec<Atom> = self
-            .sides
-            .iter()
-            .map(resolved)
-            .filter(|atom| !atom.has_null())
-            .collect();
-        // Each place of the atom keeps its term, or gets a new one. Equal terms stay equal.
-        let places = || seed.terms.iter().copied().zip(copy.terms.iter().copied());
-        let moves: Vec<(Term, Term)> = places().filter(|(old, new)| old != new).collect();
-        let is_shift = moves.iter().all(|(old, new)| {
-            old.as_variable().and(new.as_variable()).is_some() && !seed.terms.contains(new)
-        }) && places().all(|(a, b)| places().all(|(c, d)| (a == c) == (b == d)));
-        // A term that stays and is in every gadget would bring them all close together.
-        let stays: Vec<Term> = places()
-            .filter(|(old, new)| old == new && !old.is_constant())
-            .map(|(old, _)| old)
-            .collect();
-        if moves.is_empty()
-            || !is_shift
-            || seed.has_null()
-            || gadget
-                .iter()
-                .any(|atom| atom.terms.iter().any(|term| stays.contains(term)))
-        {
-            return Ok(false);
-        }
-        let with_seed = |facts: &[Atom]| [facts, std::slice::from_ref(&seed)].concat();
-        let mut derivation = Derivation::new(
-            self.rules,
-            Applicability::SemiOblivious,
-            &with_seed(&gadget),
-        );
-        for rank in 1..=self.cycle.len() as Rank + 1 {
-            if derivation.rank_of(&copy).is_none() {
-                derivation.complete_rank(rank, budget)?;
-            }
-        }
-        if derivation.rank_of(&copy).is_none() {
-            return Ok(false);
-        }
-
-        // All gadgets but the last fold into one that leads from the seed's terms to themselves.
-        let fold = |term: Term| match moves.iter().find(|(_, new)| *new == term) {
-            Some(&(old, _)) => old,
-            None if term.is_constant() || seed.terms.contains(&term) => term,
-            None => Term::variable(Term::FIRST_FRESH + term.index()),
-        };
-        let folded: Vec<Atom> = gadget
-            .iter()
-            .flat_map(|atom| [atom.clone(), atom.map(fold)])
-            .collect();
-        let needs_seed = !stays.is_empty() || self.model(&folded, budget)?.rank_of(&copy).is_none();
-        Ok(needs_seed
-            && (self.is_local
-                || self.is_local_in(&self.model(&with_seed(&folded), budget)?, &copy, budget)?))
-    }
-
-    fn model(&self, facts: &[Atom], budget: &mut Budget) -> Result<Derivation<'_>, Halt> {
-        let mut nulls = (0..).map(Term::null);
-        let summarise = |rule: &Rule| {
-            let binding: Vec<Term> = (0..rule.universal)
-                .map(Term::variable)
-                .chain(nulls.by_ref().take(rule.variables - rule.universal))
-                .collect();
-            Rule::new(
-                rule.body.clone(),
-                rule.head.iter().map(|atom| atom.under(&binding)).collect(),
-            )
-            .0
-        };
-        let summary = self
-            .summary
-            .get_or_init(|| self.rules.as_slice().iter().map(summarise).collect());
-        let mut model = Derivation::new(summary, Applicability::SemiOblivious, facts);
-        model.complete_ranks(Rank::MAX, budget).map(|()| model)
-    }
-
-    /// Whether, in the model, all matches of the rules that can contribute to `goal` are connected.
-    fn is_local_in(
+    /// Whether the gadget of a cycle of `cycle_length` rules proves the rules unbounded.
+    pub fn pumps(
         &self,
-        model: &Derivation,
-        goal: &Atom,
+        gadget: &Gadget,
+        cycle_length: usize,
         budget: &mut Budget,
     ) -> Result<bool, Halt> {
-        let (mut pending, mut seen) = (vec![goal.predicate], HashSet::new());
-        let all = Pattern {
-            target: model.facts(),
-            limit: usize::MAX,
-            visible: |_| true,
-        };
-        while let Some(predicate) = pending.pop() {
-            for rule in self
-                .rules
-                .writers(predicate)
-                .iter()
-                .filter(|(id, _)| seen.insert(*id))
-                .map(|(id, _)| &self.rules[*id])
-            {
-                let (mut atoms, mut binding, mut fires) = (
-                    rule.body.iter().collect::<Vec<_>>(),
-                    vec![Term::UNBOUND; rule.variables],
-                    false,
-                );
-                let flow = all.for_each(&mut atoms, &mut binding, budget, &mut |binding, _| {
-                    fires = true;
-                    Ok(if is_connected(&rule.body, |term| term.under(binding)) {
-                        Flow::Continue
-                    } else {
-                        Flow::Stop
-                    })
-                })?;
-                if flow == Flow::Stop {
-                    return Ok(false);
+        Ok(self.copy_follows(gadget, cycle_length, budget)?
+            && self.seed_is_needed(gadget, budget)?
+            && self.triggers_are_local(gadget, budget)?)
+    }
+
+    /// Condition 1: the chase of the seed and one gadget has the copy.
+    fn copy_follows(
+        &self,
+        gadget: &Gadget,
+        cycle_length: usize,
+        budget: &mut Budget,
+    ) -> Result<bool, Halt> {
+        let facts = gadget.with_seed(&gadget.facts);
+        let mut chase = Derivation::new(self.rules, Applicability::SemiOblivious, &facts);
+        let last_rank = cycle_length as Rank + 1;
+        for rank in 1..=last_rank {
+            if chase.rank_of(&gadget.copy).is_some() {
+                break;
+            }
+            chase.complete_rank(rank, budget)?;
+        }
+        Ok(chase.rank_of(&gadget.copy).is_some())
+    }
+
+    /// Condition 2: no chain of gadgets entails the last copy without the seed.
+    fn seed_is_needed(&self, gadget: &Gadget, budget: &mut Budget) -> Result<bool, Halt> {
+        // No gadget has a term that the copy keeps.
+        if gadget.keeps_a_term() {
+            return Ok(true);
+        }
+        let model = self.finite_model(&gadget.folded(), budget)?;
+        Ok(model.rank_of(&gadget.copy).is_none())
+    }
+
+    /// Condition 3: every trigger that can contribute to the copy's predicate has a support that
+    /// is connected through terms that are no constants.
+    fn triggers_are_local(&self, gadget: &Gadget, budget: &mut Budget) -> Result<bool, Halt> {
+        if self.is_always_local {
+            return Ok(true);
+        }
+        // The chase of the seed with any chain of gadgets maps into this model.
+        let model = self.finite_model(&gadget.with_seed(&gadget.folded()), budget)?;
+        let mut contributing: Vec<Predicate> = vec![gadget.copy.predicate];
+        let mut seen = HashSet::new();
+        while let Some(predicate) = contributing.pop() {
+            for &(id, _) in self.rules.writers(predicate) {
+                if !seen.insert(id) {
+                    continue;
                 }
-                pending.extend(
-                    rule.body
-                        .iter()
-                        .filter(|_| fires)
-                        .map(|atom| atom.predicate),
-                );
+                let rule = &self.rules[id];
+                match matches_in(&model, rule, budget)? {
+                    Matches::None => {}
+                    Matches::AllConnected => {
+                        contributing.extend(rule.body.iter().map(|atom| atom.predicate));
+                    }
+                    Matches::SomeDisconnected => return Ok(false),
+                }
             }
         }
         Ok(true)
     }
+
+    fn finite_model(&self, facts: &[Atom], budget: &mut Budget) -> Result<Derivation<'_>, Halt> {
+        let summary = self.summary.get_or_init(|| with_fixed_nulls(self.rules));
+        let mut model = Derivation::new(summary, Applicability::SemiOblivious, facts);
+        model.complete_ranks(Rank::MAX, budget)?;
+        Ok(model)
+    }
+}
+
+/// Datalog rules, in which each existential variable has become a null of its own.
+fn with_fixed_nulls(rules: &RuleSet) -> RuleSet {
+    let mut nulls = (0..).map(Term::null);
+    let mut summary = RuleSet::default();
+    for rule in rules.as_slice() {
+        let mut binding: Vec<Term> = (0..rule.universal).map(Term::variable).collect();
+        binding.extend(nulls.by_ref().take(rule.existentials().len()));
+        let head = rule.head.iter().map(|atom| atom.under(&binding)).collect();
+        let (datalog, _) = Rule::new(rule.body.clone(), head);
+        summary.push(datalog);
+    }
+    summary
+}
+
+fn matches_in(model: &Derivation, rule: &Rule, budget: &mut Budget) -> Result<Matches, Halt> {
+    let mut body: Vec<&Atom> = rule.body.iter().collect();
+    let mut binding = vec![Term::UNBOUND; rule.variables];
+    let mut matches = Matches::None;
+    let within = model.facts().whole();
+    within.for_each(&mut body, &mut binding, budget, &mut |binding, _| {
+        if is_connected(&rule.body, |term| term.under(binding)) {
+            matches = Matches::AllConnected;
+            Ok(Flow::Continue)
+        } else {
+            matches = Matches::SomeDisconnected;
+            Ok(Flow::Stop)
+        }
+    })?;
+    Ok(matches)
+}
+
+/// Whether there are atoms, and they hang together through variables whose images are no constants.
+fn is_connected(atoms: &[Atom], image: impl Fn(Term) -> Term) -> bool {
+    // The elements are the variables, and after them the atoms.
+    let last_variable = atoms.iter().flat_map(Atom::variables).max();
+    let first_atom = last_variable.map_or(0, |last| last + 1);
+    let mut parts = UnionFind::<usize>::new(first_atom + atoms.len());
+    for (position, atom) in atoms.iter().enumerate() {
+        for variable in atom.variables() {
+            if !image(Term::variable(variable)).is_constant() {
+                parts.union(variable, first_atom + position);
+            }
+        }
+    }
+    let is_with_first = |position| parts.equiv(first_atom, first_atom + position);
+    !atoms.is_empty() && (0..atoms.len()).all(is_with_first)
 }

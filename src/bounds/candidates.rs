@@ -1,302 +1,170 @@
-//! Turns candidates into witnesses: chases them in batches, replays the deepest, and shrinks it.
+//! Turns the candidates of a slice into a witness: replays, deepens, and carries it to others.
 
-use std::sync::Arc;
-use std::time::Duration;
+use std::cmp::Reverse;
 
-use super::generator::Range;
-use super::interval::{Interval, Problem};
-use crate::dataflow;
-use crate::dataflow::{Cutoff, Depths};
-use crate::derivation::{self, Counterexample, Derivation, Horizon};
+use super::intervals::{Intervals, ProblemId};
+use super::judge::{BATCH, Judge};
+use super::problem::Problem;
+use super::range::Range;
+use super::time_budget::GRACE;
+use crate::dataflow::Cutoff;
+use crate::derivation::Counterexample;
 use crate::error::Error;
-use crate::limits::{Budget, Governor, Halt};
-use crate::logic::{Atom, Rank, RuleSet, Variant};
+use crate::limits::Governor;
+use crate::logic::{Atom, Rank, Variant};
 use crate::workers::Crew;
 
-/// What a run that has stopped may still spend on replaying its last candidate.
-const GRACE: Duration = Duration::from_millis(300);
-/// Shrinking may take this long, and as long again as the search did.
-const SHRINK_TIME: Duration = Duration::from_secs(2);
-/// Factbases in one batch.
-const BATCH: usize = 32;
-/// For trying a witness of one variant on another, and for trying other orders of triggers.
-const SIDE_FUEL: u64 = 1 << 20;
-const ORDER_FUEL: u64 = 1 << 16;
+/// One round of deepening chases this many times as deep as the witness is.
+const DEEPENING_FACTOR: Rank = 8;
+/// A shallower witness counts as this deep.
+const DEEPENING_LEAST_DEPTH: Rank = 8;
+/// The atoms that a round may derive.
+const DEEPENING_FACTS: u64 = 1 << 14;
+const DEEPENING_FACTS_PER_RANK: u64 = 16;
+/// For trying a witness of one variant on another.
+const CARRY_FUEL: u64 = 1 << 20;
+const CARRY_FUEL_PER_STEP: u64 = 64;
 
-pub(super) struct Judge<'j> {
-    pub rules: &'j RuleSet,
-    pub horizon: &'j Horizon,
-    pub governor: &'j Arc<Governor>,
-}
-
-impl Judge<'_> {
-    fn replayed(
-        &self,
-        candidate: Counterexample,
-        variant: Variant,
-        budget: &mut Budget,
-    ) -> Option<Counterexample> {
-        matches!(
-            candidate.replay(self.rules, self.horizon, variant, budget),
-            Ok(Ok(()))
-        )
-        .then_some(candidate)
+/// Raises the lower end of an interval, and of those that its witness carries to. All workers call
+/// it together, with the same candidates.
+pub(super) fn admit(
+    judge: &Judge,
+    crew: &mut Crew,
+    mut candidates: Vec<Counterexample>,
+    id: ProblemId,
+    intervals: &mut Intervals,
+    range: Range,
+) -> Result<(), Error> {
+    let problem = intervals[id].problem;
+    keep_best(&mut candidates, intervals[id].lower);
+    if candidates.is_empty() {
+        return Ok(());
     }
-
-    /// The ancestry of an atom of rank `depth` in a breadth-first derivation.
-    fn chase(
-        &self,
-        facts: &[Atom],
-        variant: Variant,
-        depth: Rank,
-        budget: &mut Budget,
-    ) -> Result<Option<Counterexample>, Halt> {
-        let mut derivation = Derivation::new(self.rules, variant.applicability(), facts);
-        derivation.complete_ranks(depth, budget)?;
-        Ok(derivation
-            .deepest()
-            .filter(|&atom| derivation.rank(atom) == depth)
-            .map(|atom| derivation.ancestry(atom)))
-    }
-
-    /// Raises the lower end of an interval, and of those that its witness carries to.
-    pub fn admit(
-        &self,
-        crew: &mut Crew,
-        mut candidates: Vec<Counterexample>,
-        number: usize,
-        intervals: &mut [Interval],
-        range: Range,
-    ) -> Result<(), Error> {
-        let problem = intervals[number].problem;
-        candidates
-            .sort_by_key(|candidate| (std::cmp::Reverse(candidate.depth), candidate.facts.len()));
-        candidates.truncate(BATCH);
-        let mut best = crew.alone(|| {
-            let replay = |governor: &Governor| {
-                candidates.iter().find_map(|candidate| {
-                    self.replayed(
-                        candidate.clone(),
-                        problem.variant,
-                        &mut governor.unmetered(),
-                    )
-                })
-            };
-            replay(self.governor).or_else(|| replay(&self.governor.grace(GRACE)))
-        })?;
-        // A candidate's chase is often deeper than its skeleton.
-        let mut factbases: Vec<Vec<Atom>> = candidates
+    let Some(mut witness) = crew.alone(|| replay_first(judge, &candidates, problem.variant))?
+    else {
+        return Ok(());
+    };
+    // The dataflow has no chase whose depth would answer an open problem.
+    if !problem.is_open() {
+        let factbases = candidates
             .into_iter()
             .map(|candidate| candidate.facts)
             .collect();
-        while let Some(depth) = best
-            .as_ref()
-            .map(|best| best.depth)
-            .filter(|_| !problem.is_open())
-        {
-            let horizon = range.target.min(depth.max(8).saturating_mul(8));
-            let limits = Cutoff {
-                max_rank: horizon,
-                max_facts: (1 << 14) + 16 * u64::from(horizon),
-            };
-            let Depths {
-                by_factbase: depths,
-                ..
-            } = dataflow::depths(
-                crew,
-                self.rules,
-                problem.variant.applicability(),
-                &factbases,
-                limits,
-                self.governor,
-            )?;
-            let Some((deepest, &reached)) = depths
-                .iter()
-                .enumerate()
-                .rev()
-                .max_by_key(|(_, depth)| **depth)
-                .filter(|(_, reached)| **reached > depth)
-            else {
-                break;
-            };
-            factbases = vec![factbases.swap_remove(deepest)];
-            let deeper = crew.alone(|| {
-                let budget = &mut self.governor.unmetered();
-                self.replayed(
-                    self.chase(&factbases[0], problem.variant, reached, budget)
-                        .ok()??,
-                    problem.variant,
-                    budget,
-                )
-            })?;
-            let goes_on = deeper.is_some() && reached == horizon && horizon < range.target;
-            best = deeper.or(best);
-            if !goes_on {
-                break;
-            }
-        }
-        let Some(best) = best else { return Ok(()) };
-        for interval in intervals
-            .iter_mut()
-            .filter(|interval| interval.lower < best.depth)
-        {
-            let witness = if interval.problem == problem {
-                Some(best.clone())
-            } else {
-                self.carry(crew, &best, problem, interval.problem)?
-            };
-            if let Some(witness) = witness {
-                (interval.lower, interval.witness) = (witness.depth, Some(witness));
-            }
-        }
-        Ok(())
+        witness = deepen(judge, crew, witness, factbases, problem.variant, range)?;
     }
+    carry(judge, crew, &witness, problem, intervals)
+}
 
-    fn carry(
-        &self,
-        crew: &mut Crew,
-        witness: &Counterexample,
-        from: Problem,
-        to: Problem,
-    ) -> Result<Option<Counterexample>, Error> {
-        if !to.implies(from) || from.is_open() {
-            return Ok(None);
-        }
-        crew.alone(|| {
-            self.replayed(
-                witness.clone(),
-                to.variant,
-                &mut self
-                    .governor
-                    .budget(SIDE_FUEL + 64 * witness.steps.len() as u64),
-            )
+/// One batch of those that are deeper than `lower`: the deepest first, and then the smallest.
+fn keep_best(candidates: &mut Vec<Counterexample>, lower: Rank) {
+    candidates.retain(|candidate| candidate.depth > lower);
+    candidates.sort_by_key(|candidate| (Reverse(candidate.depth), candidate.facts.len()));
+    candidates.truncate(BATCH);
+}
+
+/// The first candidate that replays. A run that has stopped gets a little more time for that.
+fn replay_first(
+    judge: &Judge,
+    candidates: &[Counterexample],
+    variant: Variant,
+) -> Option<Counterexample> {
+    let first_under = |governor: &Governor| {
+        candidates.iter().find_map(|candidate| {
+            judge.replayed(candidate.clone(), variant, &mut governor.unmetered())
         })
-    }
+    };
+    first_under(judge.governor).or_else(|| first_under(&judge.governor.grace(GRACE)))
+}
 
-    /// Drops facts from the witnesses that will be shown, while they keep their depth.
-    pub fn shrink(
-        &self,
-        crew: &mut Crew,
-        intervals: &mut [Interval],
-        range: Range,
-    ) -> Result<(), Error> {
-        let allowance = (SHRINK_TIME + self.governor.elapsed()) / intervals.len().max(1) as u32;
-        for interval in intervals
-            .iter_mut()
-            .filter(|interval| interval.lower > range.floor)
-        {
-            if let Some(witness) = &mut interval.witness {
-                let judge = Judge {
-                    governor: &self.governor.child(None, Some(allowance)),
-                    ..*self
-                };
-                interval.minimal = judge.shrink_one(crew, witness, interval.problem)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// A witness of `depth` on these facts, or `None` if they have none. It halts if it cannot
-    /// tell. `reached` is the depth of their chase on the dataflow.
-    fn keep_depth(
-        &self,
-        facts: &[Atom],
-        problem: Problem,
-        depth: Rank,
-        reached: Rank,
-    ) -> Result<Option<Counterexample>, Halt> {
-        let variant = problem.variant;
-        let budget = &mut self.governor.unmetered();
-        let mut found = None;
-        if problem.is_open() {
-            if derivation::outgrows(self.rules, facts, depth, budget)? {
-                return Ok(Some(Counterexample {
-                    facts: facts.to_vec(),
-                    steps: Vec::new(),
-                    depth,
-                }));
-            }
-        } else if reached == depth {
-            found = self.chase(facts, variant, depth, budget)?;
-        }
-        let order_matters = match variant {
-            Variant::BfO | Variant::BfSo => false,
-            _ => !problem.is_open() || problem.is_about_all_equivalent(),
+/// A candidate's chase is often deeper than its skeleton. So all are chased, and the deepest of
+/// them further, for as long as only the cutoff stops it.
+fn deepen(
+    judge: &Judge,
+    crew: &mut Crew,
+    mut witness: Counterexample,
+    mut factbases: Vec<Vec<Atom>>,
+    variant: Variant,
+    range: Range,
+) -> Result<Counterexample, Error> {
+    loop {
+        let cutoff = deepening_cutoff(witness.depth, range);
+        let depths = judge.depths(crew, &factbases, variant, cutoff)?.by_factbase;
+        let first_of_deepest = depths
+            .iter()
+            .enumerate()
+            .rev()
+            .max_by_key(|&(_, depth)| depth);
+        let Some((deepest, &depth)) = first_of_deepest else {
+            return Ok(witness);
         };
-        if found.is_none() && order_matters {
-            let fuel = &mut self.governor.budget(ORDER_FUEL);
-            found = derivation::reach(self.rules, variant, facts, depth, fuel)?;
+        if depth <= witness.depth {
+            return Ok(witness);
         }
-        match found {
-            Some(found) => self.replayed(found, variant, budget).ok_or(Halt).map(Some),
-            None => Ok(None),
+        let facts = factbases.swap_remove(deepest);
+        let Some(deeper) = crew.alone(|| derive_and_replay(judge, &facts, variant, depth))? else {
+            return Ok(witness);
+        };
+        let may_go_deeper = depth == cutoff.max_rank && cutoff.max_rank < range.target;
+        if !may_go_deeper {
+            return Ok(deeper);
         }
+        witness = deeper;
+        factbases = vec![facts];
     }
+}
 
-    /// Says whether no fact can be dropped. In a deeper chase a smaller factbase may do what a
-    /// larger one did not, so every success starts the round again.
-    fn shrink_one(
-        &self,
-        crew: &mut Crew,
-        witness: &mut Counterexample,
-        problem: Problem,
-    ) -> Result<bool, Error> {
-        let (variant, depth) = (problem.variant, witness.depth);
-        let (mut next, mut certain) = (0, true);
-        while next < witness.facts.len() {
-            if crew
-                .share(self.governor.poll())?
-                .iter()
-                .any(Option::is_some)
-            {
-                return Ok(false);
-            }
-            let without = |dropped: usize| {
-                [&witness.facts[..dropped], &witness.facts[dropped + 1..]].concat()
+fn deepening_cutoff(depth: Rank, range: Range) -> Cutoff {
+    let max_rank = depth
+        .max(DEEPENING_LEAST_DEPTH)
+        .saturating_mul(DEEPENING_FACTOR)
+        .min(range.target);
+    Cutoff {
+        max_rank,
+        max_facts: DEEPENING_FACTS + DEEPENING_FACTS_PER_RANK * u64::from(max_rank),
+    }
+}
+
+/// The dataflow gives only a depth, so the triggers that lead there are found again.
+fn derive_and_replay(
+    judge: &Judge,
+    facts: &[Atom],
+    variant: Variant,
+    depth: Rank,
+) -> Option<Counterexample> {
+    let mut budget = judge.governor.unmetered();
+    let derived = judge.derive(facts, variant, depth, &mut budget).ok()??;
+    judge.replayed(derived, variant, &mut budget)
+}
+
+/// Gives the witness to its own problem. It is also tried on each problem whose bound would hold
+/// for that one, and counts there only if it replays.
+fn carry(
+    judge: &Judge,
+    crew: &mut Crew,
+    witness: &Counterexample,
+    from: Problem,
+    intervals: &mut Intervals,
+) -> Result<(), Error> {
+    let fuel = CARRY_FUEL + CARRY_FUEL_PER_STEP * witness.steps.len() as u64;
+    for interval in intervals.all_mut() {
+        if interval.lower >= witness.depth {
+            continue;
+        }
+        let to = interval.problem;
+        if to == from {
+            interval.raise(witness.clone());
+        } else if to.implies(from) && !from.is_open() {
+            let replay = || {
+                judge.replayed(
+                    witness.clone(),
+                    to.variant,
+                    &mut judge.governor.budget(fuel),
+                )
             };
-            let factbases: Vec<Vec<Atom>> =
-                (next..witness.facts.len().min(next + next.clamp(2, BATCH)))
-                    .map(without)
-                    .collect();
-            let Depths {
-                by_factbase: depths,
-                are_final: is_final,
-            } = match problem.is_open() {
-                true => Depths {
-                    by_factbase: vec![0; factbases.len()],
-                    are_final: true,
-                },
-                false => dataflow::depths(
-                    crew,
-                    self.rules,
-                    variant.applicability(),
-                    &factbases,
-                    Cutoff {
-                        max_rank: depth,
-                        max_facts: 1 << 22,
-                    },
-                    self.governor,
-                )?,
-            };
-            let mut exhaustive = true;
-            let smaller = crew.alone(|| {
-                let found = factbases.iter().zip(&depths).find_map(|(facts, &reached)| {
-                    let attempt = self.keep_depth(facts, problem, depth, reached);
-                    exhaustive &= attempt.is_ok();
-                    attempt.ok()?
-                });
-                Some((found, exhaustive && self.governor.stopped().is_none()))
-            })?;
-            match smaller {
-                Some((Some(smaller), _)) => (*witness, next, certain) = (smaller, 0, true),
-                other => {
-                    (next, certain) = (
-                        next + factbases.len(),
-                        certain && is_final && other.is_some_and(|(_, exhaustive)| exhaustive),
-                    )
-                }
+            if let Some(carried) = crew.alone(replay)? {
+                interval.raise(carried);
             }
         }
-        Ok(certain)
     }
+    Ok(())
 }

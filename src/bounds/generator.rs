@@ -1,199 +1,117 @@
 //! The candidate generator: grows spines depth first, and completes each that would be a record.
 //!
 //! A spine that cannot be completed has no extension that can, so it is pruned with all of them.
+//! Running out of fuel prunes nothing: what was not finished goes back to the pool.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
+use super::aim::Aim;
 use super::completion::{Completer, Completion};
-use super::pool::{self, Cursor, Next, Pool, Step, Task};
-use super::skeleton::{Mark, Skeleton, Source};
+use super::guide::{Extension, Guide};
+use super::node::Link;
+use super::pool::{Level, Next, Pool, Remainder};
+use super::range::Range;
+use super::skeleton::{Mark, Skeleton};
+use super::task::{Cursor, Step, Task};
 use super::timed::TimedChase;
-use crate::analysis::Heights;
-use crate::derivation::{Counterexample, Horizon, Prefix, outgrows};
+use crate::derivation::{Counterexample, Prefix};
 use crate::limits::{Budget, Governor, Halt};
-use crate::logic::{Rank, RuleId, RuleSet, Variant};
+use crate::logic::{Rank, Variant};
 
 /// A task may use the fuel of this many steps.
 const STEPS_PER_TASK: u64 = 16;
+/// Completing a record may use the fuel of this many.
+const STEPS_PER_RECORD: u64 = 4;
+/// This many completions that are only for pruning may use the fuel of one.
+const PRUNINGS_PER_STEP: u64 = 4;
+/// What each attempt and each new node costs the task, so that none is free.
+const OVERHEAD_FUEL: u64 = 8;
 /// Longer spines are completed only now and then, and their tasks are not split.
 const LONG: usize = 64;
+/// How long to wait for other workers to give tasks back.
+const IDLE: Duration = Duration::from_micros(100);
 
-/// What a search looks for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Aim {
-    /// The deepest derivation.
-    Exact,
-    /// The longest spine that is not quickly refuted: an upper bound, with no witness.
-    Spines,
-    /// A candidate that is deep in every chase.
-    Outgrowing,
-    /// That, or a derivation that is also one of this variant, `e` or `bf-e`.
-    Equivalent(Variant),
+/// One worker's part of one track. Only the candidates are of use from one task to the next.
+pub(super) struct Generator<'r> {
+    guide: &'r Guide<'r>,
+    aim: Aim,
+    /// The spine that is being looked at. It has side nodes only during a completion.
+    skeleton: Skeleton<'r>,
+    /// The same spine, as a task holds it.
+    path: Vec<Step>,
+    empty: Mark,
+    /// Follows the spine as it grows, and is rebuilt when a new node changes earlier atoms.
+    timed: TimedChase<'r>,
+    build: BuildId,
+    completer: Completer<'r>,
+    /// Realised skeletons, each deeper than the one before.
+    candidates: Vec<Counterexample>,
 }
 
-impl Aim {
-    /// The witness that a realised skeleton gives, if it is what the search looks for.
-    fn accept(
-        self,
-        found: Counterexample,
-        guide: &Guide,
-        budget: &mut Budget,
-    ) -> Result<Option<Counterexample>, Halt> {
-        match self {
-            Aim::Exact | Aim::Spines => Ok(Some(found)),
-            Aim::Outgrowing => {
-                let is_deep = outgrows(guide.rules, &found.facts, found.depth, budget)?;
-                Ok(is_deep.then(|| Counterexample {
-                    steps: Vec::new(),
-                    ..found
-                }))
-            }
-            Aim::Equivalent(variant) => {
-                if found
-                    .replay(guide.rules, &guide.horizon, variant, budget)?
-                    .is_ok()
-                {
-                    return Ok(Some(found));
-                }
-                if let Some(deep) = Aim::Outgrowing.accept(found.clone(), guide, budget)? {
-                    return Ok(Some(deep));
-                }
-                // On nulls, the triggers that would cut a breadth-first chase short may fold away.
-                let thawed = found.thawed();
-                let replays = variant.is_breadth_first()
-                    && thawed
-                        .replay(guide.rules, &guide.horizon, variant, budget)?
-                        .is_ok();
-                Ok(replays.then_some(thawed))
-            }
-        }
-    }
-}
-
-/// The rules, and the order in which to try them.
-pub(super) struct Guide<'r> {
-    pub rules: &'r RuleSet,
-    pub heights: Heights,
-    pub horizon: Horizon,
-    /// For each predicate its readers: those that add the fewest atoms first, and then the tallest.
-    readers: Vec<Vec<(RuleId, usize)>>,
-}
-
-impl<'r> Guide<'r> {
-    pub fn new(rules: &'r RuleSet, heights: Heights) -> Self {
-        let sorted = |predicate: u32| {
-            let mut readers = rules.readers(crate::logic::Predicate(predicate)).to_vec();
-            readers.sort_by_key(|&(rule, _)| {
-                (rules[rule].body.len(), std::cmp::Reverse(heights.of(rule)))
-            });
-            readers
-        };
-        Guide {
-            rules,
-            readers: (0..rules.predicates() as u32).map(sorted).collect(),
-            heights,
-            horizon: Horizon::new(rules),
-        }
-    }
-
-    pub fn roots(&self) -> impl Iterator<Item = Task> + '_ {
-        self.rules.iter().map(|(rule, _)| {
-            self.task(
-                vec![Step {
-                    rule,
-                    head: 0,
-                    body: 0,
-                }],
-                None,
-            )
-        })
-    }
-
-    /// The greatest length of a spine that has `rule` at rank `rank`.
-    fn potential(&self, rank: usize, rule: RuleId) -> Rank {
-        self.heights.of(rule).saturating_add(rank as Rank - 1)
-    }
-
-    fn task(&self, path: Vec<Step>, resume: Option<Cursor>) -> Task {
-        let potential = self.potential(path.len(), path[path.len() - 1].rule);
-        Task::new(path, resume, potential)
-    }
-}
+/// Counts how often the timed chase was started anew. A prefix is good only in its own build.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct BuildId(u64);
 
 /// A spine whose extensions are being gone through.
 struct Frame {
     cursor: Cursor,
     mark: Mark,
-    /// The timed chase with this spine's last rank complete, and the rebuild that it belongs to.
-    chased: Option<(Prefix, u64)>,
+    chased: Chased,
     /// It would be a record, but has not been completed.
-    unjudged: bool,
+    is_unjudged: bool,
 }
 
-/// One worker's part of one search.
-pub(super) struct Generator<'r> {
-    guide: &'r Guide<'r>,
-    aim: Aim,
-    skeleton: Skeleton<'r>,
-    empty: Mark,
-    path: Vec<Step>,
-    timed: TimedChase<'r>,
-    rebuilds: u64,
-    completer: Completer<'r>,
-    /// Realised skeletons, each deeper than the one before.
-    pub candidates: Vec<Counterexample>,
-}
-
-/// The range of depths that matter: above `floor`, and up to `target`.
+/// How far the timed chase has followed a spine.
 #[derive(Clone, Copy)]
-pub(super) struct Range {
-    pub floor: Rank,
-    pub target: Rank,
+enum Chased {
+    NotAtAll,
+    /// It stands just before the last rank. Only a frame that has just been entered says so.
+    UpToLastRank,
+    /// The last rank is complete in this prefix.
+    Wholly {
+        prefix: Prefix,
+        build: BuildId,
+    },
 }
 
-/// The setting of one task.
+/// When a spine that would be a record is completed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Judging {
+    AtOnce,
+    /// When its frame is left, if it is long and no extension has been a record by then.
+    MayWait,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Spine {
+    NotRefuted,
+    /// It has no completion.
+    Refuted,
+}
+
+/// The work on one task, from taking it to giving it back.
 struct Run<'a> {
     pool: &'a Pool,
     range: Range,
     governor: &'a Governor,
-    level: usize,
+    level: Level,
     spent: u64,
+    /// What is put off to the next level.
     parts: Vec<Task>,
-}
-
-impl Run<'_> {
-    fn attempt<T>(
-        &mut self,
-        fuel: u64,
-        step: impl FnOnce(&mut Budget) -> Result<T, Halt>,
-    ) -> Result<T, Halt> {
-        let mut budget = self.governor.budget(fuel);
-        let result = step(&mut budget);
-        self.spent += budget.spent() + 8;
-        result
-    }
-
-    fn floor(&self) -> Rank {
-        self.range.floor.max(self.pool.reached())
-    }
 }
 
 impl<'r> Generator<'r> {
     pub fn new(guide: &'r Guide<'r>, variant: Variant, aim: Aim) -> Self {
         let skeleton = Skeleton::new(guide.rules);
-        let (timed, completer) = (
-            TimedChase::new(guide.rules, &guide.horizon, variant),
-            Completer::new(guide.rules, &guide.horizon, variant),
-        );
         Generator {
             guide,
             aim,
             empty: skeleton.mark(),
             skeleton,
             path: Vec::new(),
-            timed,
-            rebuilds: 0,
-            completer,
+            timed: TimedChase::new(guide.rules, &guide.horizon, variant),
+            build: BuildId(0),
+            completer: Completer::new(guide.rules, &guide.horizon, variant),
             candidates: Vec::new(),
         }
     }
@@ -203,7 +121,7 @@ impl<'r> Generator<'r> {
         while pool.reached() < range.target && governor.poll().is_none() {
             match pool.take(range.floor.max(pool.reached())) {
                 Next::Finished => break,
-                Next::Wait => std::thread::sleep(std::time::Duration::from_micros(100)),
+                Next::Wait => std::thread::sleep(IDLE),
                 Next::Task(level, task) => {
                     let mut run = Run {
                         pool,
@@ -213,8 +131,11 @@ impl<'r> Generator<'r> {
                         spent: 0,
                         parts: Vec::new(),
                     };
-                    let split = self.run(&task, &mut run);
-                    pool.give_back(level, task, run.spent, split.ok().map(|()| run.parts));
+                    let remainder = match self.explore(&task, &mut run) {
+                        Ok(()) => Remainder::Parts(run.parts),
+                        Err(Halt) => Remainder::Whole,
+                    };
+                    pool.give_back(level, task, run.spent, remainder);
                 }
             }
             if Instant::now() >= until {
@@ -223,241 +144,292 @@ impl<'r> Generator<'r> {
         }
     }
 
-    /// Halts if nothing of the task can be called done.
-    fn run(&mut self, task: &Task, run: &mut Run) -> Result<(), Halt> {
-        let fuel = pool::fuel(run.level);
+    /// The deepest candidates since the last call. The others are forgotten.
+    pub fn take_candidates(&mut self, most: usize) -> Vec<Counterexample> {
+        let shallower = self.candidates.len().saturating_sub(most);
+        let deepest = self.candidates.split_off(shallower);
+        self.candidates.clear();
+        deepest
+    }
+
+    /// Goes through the spines of a task, depth first. Halts if nothing of it can be called done.
+    fn explore(&mut self, task: &Task, run: &mut Run) -> Result<(), Halt> {
+        let Some(root) = self.begin(task, run)? else {
+            return Ok(());
+        };
+        let mut frames = vec![root];
+        while let Some(mut frame) = frames.pop() {
+            self.return_to(&frame);
+            if run.is_over() {
+                frames.push(frame);
+                return self.suspend(&frames, run);
+            }
+            let Some(Extension { step, rest }) = self.next_extension(frame.cursor, run) else {
+                self.leave(&frame, run);
+                continue;
+            };
+            if self.chase_last_rank(&mut frame, run).is_err() {
+                self.suspend(&[frame], run)?;
+                continue;
+            }
+            if !self.has_last_rank(step.head.into()) {
+                frame.cursor = Cursor::after_head(step.head.into());
+                frames.push(frame);
+                continue;
+            }
+            frame.cursor = rest;
+            let longer = self.descend(step, frame.mark, run);
+            frames.push(frame);
+            match longer {
+                Ok(Some(longer)) => frames.push(longer),
+                Ok(None) => {}
+                Err(Halt) => self.put_off(run),
+            }
+        }
+        Ok(())
+    }
+
+    /// Builds the task's own spine. `None` if that is pruned.
+    fn begin(&mut self, task: &Task, run: &mut Run) -> Result<Option<Frame>, Halt> {
         self.skeleton.undo(self.empty);
         self.path.clear();
-        self.rebuilds += 1;
-        for &step in &task.path.0 {
-            self.push(step);
+        self.build.0 += 1;
+        for &step in task.path() {
+            // These atoms unified when the task was made.
+            self.try_push(step);
         }
-        let mut stack = Vec::new();
-        match task.resume {
-            Some(cursor) => stack.push(Frame {
+        if let Some(cursor) = task.resume {
+            return Ok(Some(Frame {
                 cursor,
                 mark: self.skeleton.mark(),
-                chased: None,
-                unjudged: false,
-            }),
-            None if run
-                .attempt(STEPS_PER_TASK * fuel, |budget| {
-                    self.timed.run(&self.skeleton, budget)
-                })?
-                .is_none() => {}
-            None => stack.extend(self.enter(run, true)?),
-        }
-        let base = self.path.len() - 1;
-        let mut fresh = task.resume.is_none();
-        while let Some(frame) = stack.last_mut() {
-            self.skeleton.undo(frame.mark);
-            self.path.truncate(self.skeleton.spine);
-            if run.spent > STEPS_PER_TASK * fuel
-                || run.pool.reached() >= run.range.target
-                || run.governor.stopped().is_some()
-            {
-                return self.suspend(base, &stack, run);
-            }
-            let mut after = frame.cursor;
-            let Some(step) = self
-                .next_step(&mut after, run.floor())
-                .filter(|_| self.path.len() < run.range.target as usize)
-            else {
-                if stack.pop().is_some_and(|frame| frame.unjudged) && self.judge(run).is_err() {
-                    run.parts.push(self.guide.task(self.path.clone(), None));
-                }
-                fresh = false;
-                continue;
-            };
-            if self
-                .chase_last_rank(frame, std::mem::take(&mut fresh), run)
-                .is_err()
-            {
-                stack
-                    .pop()
-                    .into_iter()
-                    .try_for_each(|frame| self.suspend(self.path.len() - 1, &[frame], run))?;
-                continue;
-            }
-            frame.cursor = after;
-            let link = self
-                .skeleton
-                .head(self.skeleton.spine - 1, step.head.into());
-            if self.timed.derivation.rank_of(&link) != Some(self.path.len() as Rank) {
-                frame.cursor = Cursor {
-                    head: usize::from(step.head) + 1,
-                    reader: 0,
-                };
-                continue;
-            }
-            let mark = frame.mark;
-            let entered = self.extend(step, mark, run).and_then(|admitted| {
-                fresh = admitted == Some(true);
-                if admitted.is_some() {
-                    self.enter(run, false)
-                } else {
-                    Ok(None)
-                }
-            });
-            match entered {
-                Ok(Some(frame)) => stack.push(frame),
-                Ok(None) => fresh = false,
-                Err(Halt) => {
-                    run.parts.push(self.guide.task(self.path.clone(), None));
-                    fresh = false;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn push(&mut self, step: Step) -> bool {
-        let link = (!self.path.is_empty()).then_some((step.head.into(), step.body.into()));
-        self.path.push(step);
-        self.skeleton.extend_spine(step.rule, link)
-    }
-
-    /// Turns the frames, the first of which has a spine of `base + 1` nodes, into tasks.
-    fn suspend(&self, base: usize, frames: &[Frame], run: &mut Run) -> Result<(), Halt> {
-        if frames.len() > LONG || frames.iter().any(|frame| frame.unjudged) {
-            return Err(Halt);
-        }
-        run.parts
-            .extend((base + 1..).zip(frames).map(|(length, frame)| {
-                self.guide
-                    .task(self.path[..length].to_vec(), Some(frame.cursor))
+                chased: Chased::NotAtAll,
+                is_unjudged: false,
             }));
-        Ok(())
-    }
-
-    /// The next extension that could pass `floor`. The cursor moves past it.
-    fn next_step(&self, cursor: &mut Cursor, floor: Rank) -> Option<Step> {
-        let head = &self.guide.rules[self.path.last()?.rule].head;
-        loop {
-            let readers = &self.guide.readers[head.get(cursor.head)?.predicate.index()];
-            while let Some(&(rule, body)) = readers.get(cursor.reader) {
-                cursor.reader += 1;
-                if self.guide.potential(self.path.len() + 1, rule) > floor {
-                    return Some(Step {
-                        rule,
-                        head: cursor.head as u16,
-                        body: body as u16,
-                    });
-                }
-            }
-            *cursor = Cursor {
-                head: cursor.head + 1,
-                reader: 0,
-            };
         }
-    }
-
-    /// Brings the timed chase to the end of the spine's last rank. `fresh` says that it stands
-    /// just before that rank.
-    fn chase_last_rank(
-        &mut self,
-        frame: &mut Frame,
-        fresh: bool,
-        run: &mut Run,
-    ) -> Result<(), Halt> {
-        if let Some((prefix, _)) = frame
-            .chased
-            .filter(|&(_, rebuilds)| rebuilds == self.rebuilds)
-        {
-            self.timed.derivation.truncate(prefix);
-            return Ok(());
-        }
-        if !fresh {
-            self.rebuilds += 1;
-            run.attempt(STEPS_PER_TASK * pool::fuel(run.level), |budget| {
-                self.timed.run(&self.skeleton, budget)
-            })?;
-        }
-        run.attempt(pool::fuel(run.level), |budget| {
-            self.timed
-                .advance(&self.skeleton, &[self.skeleton.spine - 1], budget)
+        let open = run.attempt(run.task_fuel(), |budget| {
+            self.timed.run(&self.skeleton, budget)
         })?;
-        frame.chased = Some((self.timed.derivation.prefix(), self.rebuilds));
+        if open.is_none() {
+            return Ok(None);
+        }
+        self.enter(Chased::UpToLastRank, Judging::AtOnce, run)
+    }
+
+    /// Adds a node to the spine, and says whether its link unifies.
+    fn try_push(&mut self, step: Step) -> bool {
+        let link = Link {
+            head: step.head.into(),
+            body: step.body.into(),
+        };
+        let is_first = self.path.is_empty();
+        self.path.push(step);
+        self.skeleton
+            .try_extend_spine(step.rule, (!is_first).then_some(link))
+    }
+
+    fn return_to(&mut self, frame: &Frame) {
+        self.skeleton.undo(frame.mark);
+        self.path.truncate(self.skeleton.spine_length());
+    }
+
+    fn next_extension(&self, cursor: Cursor, run: &Run) -> Option<Extension> {
+        if self.path.len() >= run.range.target as usize {
+            return None;
+        }
+        self.guide.next_extension(&self.path, cursor, run.floor())
+    }
+
+    /// Brings the timed chase to the end of the spine's last rank.
+    fn chase_last_rank(&mut self, frame: &mut Frame, run: &mut Run) -> Result<(), Halt> {
+        match frame.chased {
+            Chased::Wholly { prefix, build } if build == self.build => {
+                self.timed.derivation.truncate(prefix);
+                return Ok(());
+            }
+            Chased::Wholly { .. } | Chased::NotAtAll => {
+                self.build.0 += 1;
+                run.attempt(run.task_fuel(), |budget| {
+                    self.timed.run(&self.skeleton, budget)
+                })?;
+            }
+            Chased::UpToLastRank => {}
+        }
+        let last = self.skeleton.last_of_spine();
+        run.attempt(run.step_fuel(), |budget| {
+            self.timed.advance(&self.skeleton, &[last], budget)
+        })?;
+        frame.chased = Chased::Wholly {
+            prefix: self.timed.derivation.prefix(),
+            build: self.build,
+        };
         Ok(())
     }
 
-    /// `None` if the longer spine is pruned, and otherwise whether the timed chase has followed.
-    fn extend(&mut self, step: Step, before: Mark, run: &mut Run) -> Result<Option<bool>, Halt> {
-        run.spent += 8;
-        let fuel = pool::fuel(run.level);
-        if !self.push(step) {
-            Ok(None)
-        } else if self.skeleton.is_specialised(before) {
-            Ok(run
-                .attempt(fuel, |budget| {
-                    self.completer.timed.run(&self.skeleton, budget)
-                })?
-                .map(|_| false))
-        } else {
-            Ok(run
-                .attempt(fuel, |budget| self.timed.extend(&self.skeleton, budget))?
-                .then_some(true))
+    /// Whether this head atom of the last node has that node's rank. If it came earlier, no
+    /// extension can take it as its link.
+    fn has_last_rank(&self, head: usize) -> bool {
+        let last = self.skeleton.last_of_spine();
+        let link = self.skeleton.head(last, head);
+        self.timed.derivation.rank_of(&link) == Some(last.rank_on_spine())
+    }
+
+    /// Extends the spine, which was at `before`. `None` if the longer one is pruned.
+    fn descend(&mut self, step: Step, before: Mark, run: &mut Run) -> Result<Option<Frame>, Halt> {
+        run.spent += OVERHEAD_FUEL;
+        if !self.try_push(step) {
+            return Ok(None);
         }
+        let is_admitted;
+        let chased;
+        if self.skeleton.is_specialised(before) {
+            // Earlier atoms have changed, so it takes a new chase. The completer's does that, and
+            // ours stays good for the other extensions.
+            let open = run.attempt(run.step_fuel(), |budget| {
+                self.completer.timed.run(&self.skeleton, budget)
+            })?;
+            is_admitted = open.is_some();
+            chased = Chased::NotAtAll;
+        } else {
+            is_admitted = run.attempt(run.step_fuel(), |budget| {
+                self.timed.try_extend(&self.skeleton, budget)
+            })?;
+            chased = Chased::UpToLastRank;
+        }
+        if !is_admitted {
+            return Ok(None);
+        }
+        self.enter(chased, Judging::MayWait, run)
     }
 
     /// A frame for a spine that the timed chase admits, unless it cannot be completed.
-    fn enter(&mut self, run: &mut Run, first: bool) -> Result<Option<Frame>, Halt> {
-        let (length, reached) = (self.path.len(), run.pool.reached() as usize);
-        let unjudged = length > reached.max(LONG)
-            && length < (reached + reached / 2).min(run.range.target as usize)
-            && !first;
-        let alive = if length > reached && !unjudged {
+    fn enter(
+        &mut self,
+        chased: Chased,
+        judging: Judging,
+        run: &mut Run,
+    ) -> Result<Option<Frame>, Halt> {
+        let length = self.path.len();
+        let reached = run.pool.reached() as usize;
+        // A long spine waits, unless it is half as long again as the record, or at the target.
+        let next_judged = (reached + reached / 2).min(run.range.target as usize);
+        let is_unjudged =
+            judging == Judging::MayWait && length > reached.max(LONG) && length < next_judged;
+
+        let spine = if length > reached && !is_unjudged {
             self.judge(run)?
-        } else if length <= LONG
-            && self
-                .skeleton
-                .sockets(length - 1)
-                .any(|(_, source)| source == Source::Open)
-            && length > 1
-        {
-            // Only for pruning, so giving up on it is harmless.
-            let attempt = run.attempt(pool::fuel(run.level) / 4, |budget| {
-                self.completer.complete(
-                    &mut self.skeleton,
-                    0,
-                    &mut |found, _| Ok(Some(found)),
-                    budget,
-                )
-            });
-            !matches!(attempt, Ok(Completion::Impossible))
+        } else if (2..=LONG).contains(&length) && self.last_node_has_open_atom() {
+            self.refute_quickly(run)
         } else {
-            true
+            Spine::NotRefuted
         };
-        Ok(alive.then(|| Frame {
+        if spine == Spine::Refuted {
+            return Ok(None);
+        }
+        Ok(Some(Frame {
             cursor: Cursor::default(),
             mark: self.skeleton.mark(),
-            chased: None,
-            unjudged,
+            chased,
+            is_unjudged,
         }))
     }
 
-    /// Completes the spine if it would be a record, and says whether it can be.
-    fn judge(&mut self, run: &mut Run) -> Result<bool, Halt> {
-        let (length, aim) = (self.path.len() as Rank, self.aim);
+    fn last_node_has_open_atom(&self) -> bool {
+        let last = self.skeleton.last_of_spine();
+        self.skeleton.open_sockets(last).next().is_some()
+    }
+
+    /// All extensions have been gone through, so a spine that has waited is judged now.
+    fn leave(&mut self, frame: &Frame, run: &mut Run) {
+        if frame.is_unjudged && self.judge(run).is_err() {
+            self.put_off(run);
+        }
+    }
+
+    /// Completes the spine if it would be a record. This is where candidates come from.
+    fn judge(&mut self, run: &mut Run) -> Result<Spine, Halt> {
+        let length = self.path.len() as Rank;
         if length <= run.pool.reached() {
-            return Ok(true);
+            return Ok(Spine::NotRefuted);
         }
         let mut accept =
-            |found: Counterexample, budget: &mut Budget| aim.accept(found, self.guide, budget);
-        let seed = run.level as u64;
-        match run.attempt(4 * pool::fuel(run.level), |budget| {
+            |realised, budget: &mut Budget| self.aim.accept(realised, self.guide, budget);
+        let seed = run.level.seed();
+        let completion = run.attempt(STEPS_PER_RECORD * run.step_fuel(), |budget| {
             self.completer
                 .complete(&mut self.skeleton, seed, &mut accept, budget)
-        }) {
-            Ok(Completion::Impossible) => return Ok(false),
-            Ok(Completion::Declined) => return Ok(true),
-            Ok(Completion::Accepted(found)) => self
-                .candidates
-                .extend((aim != Aim::Spines).then_some(found)),
-            Err(Halt) if aim == Aim::Spines => {}
+        });
+        match completion {
+            Ok(Completion::Impossible) => return Ok(Spine::Refuted),
+            Ok(Completion::Declined) => return Ok(Spine::NotRefuted),
+            // For an upper bound, a spine counts unless it is quickly refuted.
+            Ok(Completion::Accepted(_)) | Err(Halt) if self.aim == Aim::Spines => {}
+            Ok(Completion::Accepted(candidate)) => self.candidates.push(candidate),
             Err(Halt) => return Err(Halt),
         }
         run.pool.reach(length);
-        Ok(true)
+        Ok(Spine::NotRefuted)
+    }
+
+    /// Completes a spine that is no record. That is only for pruning, so giving up is harmless.
+    fn refute_quickly(&mut self, run: &mut Run) -> Spine {
+        let completion = run.attempt(run.step_fuel() / PRUNINGS_PER_STEP, |budget| {
+            self.completer
+                .complete_in_any_way(&mut self.skeleton, budget)
+        });
+        match completion {
+            Ok(Completion::Impossible) => Spine::Refuted,
+            Ok(Completion::Accepted(_) | Completion::Declined) | Err(Halt) => Spine::NotRefuted,
+        }
+    }
+
+    /// Leaves the spine, with all its extensions, to the next level.
+    fn put_off(&self, run: &mut Run) {
+        run.parts.push(self.guide.task(&self.path, None));
+    }
+
+    /// Leaves the rest of each frame to the next level. Their spines must be prefixes of the path.
+    /// A task that resumes does not judge its own spine, so an unjudged frame cannot become one.
+    fn suspend(&self, frames: &[Frame], run: &mut Run) -> Result<(), Halt> {
+        if frames.len() > LONG || frames.iter().any(|frame| frame.is_unjudged) {
+            return Err(Halt);
+        }
+        for frame in frames {
+            let path = &self.path[..frame.mark.spine_length()];
+            run.parts.push(self.guide.task(path, Some(frame.cursor)));
+        }
+        Ok(())
+    }
+}
+
+impl Run<'_> {
+    fn step_fuel(&self) -> u64 {
+        self.level.fuel()
+    }
+
+    fn task_fuel(&self) -> u64 {
+        STEPS_PER_TASK * self.step_fuel()
+    }
+
+    /// Runs `work` with so much fuel, and charges the task for what it spends.
+    fn attempt<T>(
+        &mut self,
+        fuel: u64,
+        work: impl FnOnce(&mut Budget) -> Result<T, Halt>,
+    ) -> Result<T, Halt> {
+        let mut budget = self.governor.budget(fuel);
+        let result = work(&mut budget);
+        self.spent += budget.spent() + OVERHEAD_FUEL;
+        result
+    }
+
+    /// Only longer spines are of interest.
+    fn floor(&self) -> Rank {
+        self.range.floor.max(self.pool.reached())
+    }
+
+    fn is_over(&self) -> bool {
+        self.spent > self.task_fuel()
+            || self.pool.reached() >= self.range.target
+            || self.governor.stopped().is_some()
     }
 }

@@ -1,75 +1,96 @@
-//! Two completions that are tried before the search, each at the price of one chase. Both say
-//! whether they have made anything worth that. They only ever find witnesses sooner.
+//! Two completions that are tried before the search, each at the price of one chase. They only
+//! ever find witnesses sooner.
 
-use super::skeleton::{Skeleton, Socket, Source};
+use hashbrown::HashMap;
+
+use super::node::{ByNode, NodeId, Socket, Source};
+use super::skeleton::Skeleton;
 use crate::limits::{Budget, Halt};
-use crate::logic::Predicate;
+use crate::logic::{Atom, Predicate};
 
-fn open_sockets(skeleton: &Skeleton, node: usize) -> Vec<Socket> {
-    skeleton
-        .sockets(node)
-        .filter(|(_, source)| *source == Source::Open)
-        .map(|(socket, _)| socket)
-        .collect()
+const FUEL_PER_NODE: usize = 2;
+const FUEL_PER_COPY: usize = 16;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Guess {
+    Made,
+    /// Nothing came of it that is worth a chase.
+    Empty,
 }
 
 /// Open atoms are outputs where an earlier one is the same, and leaves where they can be.
-pub(super) fn as_facts(skeleton: &mut Skeleton, budget: &mut Budget) -> Result<bool, Halt> {
-    let mut outputs = hashbrown::HashMap::new();
-    let mut decided = false;
-    for node in 0..skeleton.nodes.len() {
-        budget.spend(2)?;
-        for socket in open_sockets(skeleton, node) {
+pub(super) fn as_facts(skeleton: &mut Skeleton, budget: &mut Budget) -> Result<Guess, Halt> {
+    let mut outputs: HashMap<Atom, Source> = HashMap::new();
+    let mut guess = Guess::Empty;
+    for node in skeleton.nodes() {
+        budget.spend(FUEL_PER_NODE)?;
+        let open: Vec<Socket> = skeleton.open_sockets(node).collect();
+        for socket in open {
             let atom = skeleton.body(socket);
-            if let Some(source) = outputs
-                .get(&atom)
-                .copied()
-                .or((!atom.has_null()).then_some(Source::Leaf))
-            {
-                decided |= skeleton.decide(socket, source);
+            let source = match outputs.get(&atom) {
+                Some(&output) => output,
+                None if atom.has_null() => continue,
+                None => Source::Leaf,
+            };
+            if skeleton.try_decide(socket, source) {
+                guess = Guess::Made;
             }
         }
-        for head in 0..skeleton.rules[skeleton.rule(node)].head.len() {
+        for head in 0..skeleton.rule(node).head.len() {
             outputs
                 .entry(skeleton.head(node, head))
                 .or_insert(Source::Output { node, head });
         }
     }
-    Ok(decided)
+    Ok(guess)
 }
 
 /// An open atom is delayed the way the spine delays its predicate: by a copy of the latest node
 /// that passes it on in time. This unfolds a non-linear recursion such as transitivity.
-pub(super) fn like_the_spine(skeleton: &mut Skeleton, budget: &mut Budget) -> Result<bool, Halt> {
-    let passes_on = |skeleton: &Skeleton, node: usize, predicate: Predicate| match skeleton.nodes
-        [node + 1]
-        .sources[skeleton.nodes[node + 1].link?]
-    {
-        Source::Output { head, .. }
-            if skeleton.rules[skeleton.rule(node)].head[head].predicate == predicate =>
-        {
-            Some((node, head))
-        }
-        _ => None,
-    };
+pub(super) fn like_the_spine(skeleton: &mut Skeleton, budget: &mut Budget) -> Result<Guess, Halt> {
     // For each node, the one of the spine that it copies.
-    let mut models: Vec<usize> = (0..skeleton.spine).collect();
-    let mut node = 0;
-    while node < skeleton.nodes.len() {
-        for socket in open_sockets(skeleton, node) {
-            budget.spend(16 + models[node])?;
-            let (atom, mark) = (skeleton.body(socket), skeleton.mark());
-            let model = (0..models[node])
-                .rev()
-                .find_map(|earlier| passes_on(skeleton, earlier, atom.predicate));
-            match model.filter(|_| !atom.has_null()) {
-                Some((model, head)) if skeleton.produce(socket, skeleton.rule(model), head) => {
-                    models.push(model)
-                }
-                _ => skeleton.undo(mark),
+    let mut models: ByNode<NodeId> = ByNode(skeleton.spine().collect());
+    let mut node = NodeId::FIRST;
+    while skeleton.contains(node) {
+        let open: Vec<Socket> = skeleton.open_sockets(node).collect();
+        for socket in open {
+            budget.spend(FUEL_PER_COPY + models[node].index())?;
+            if let Some(model) = delay(skeleton, socket, models[node]) {
+                models.0.push(model);
             }
         }
-        node += 1;
+        node = node.next();
     }
-    Ok(skeleton.nodes.len() > skeleton.spine && as_facts(skeleton, budget).map(|_| true)?)
+    if !skeleton.has_side_nodes() {
+        return Ok(Guess::Empty);
+    }
+    as_facts(skeleton, budget)?;
+    Ok(Guess::Made)
+}
+
+/// Produces an open atom by a copy of a node of the spine before `limit`, and returns that node.
+fn delay(skeleton: &mut Skeleton, socket: Socket, limit: NodeId) -> Option<NodeId> {
+    let atom = skeleton.body(socket);
+    if atom.has_null() {
+        return None;
+    }
+    let mut earlier = (0..limit.index()).rev().map(NodeId::at);
+    let (model, head) =
+        earlier.find_map(|node| Some((node, passed_on(skeleton, node, atom.predicate)?)))?;
+    let mark = skeleton.mark();
+    if skeleton.try_produce(socket, skeleton.rule_id(model), head) {
+        Some(model)
+    } else {
+        skeleton.undo(mark);
+        None
+    }
+}
+
+/// The head atom that the next node of the spine takes from this one, if it has this predicate.
+fn passed_on(skeleton: &Skeleton, node: NodeId, predicate: Predicate) -> Option<usize> {
+    let link = skeleton.link(node.next())?;
+    let Source::Output { head, .. } = skeleton.source(link) else {
+        return None;
+    };
+    (skeleton.rule(node).head[head].predicate == predicate).then_some(head)
 }

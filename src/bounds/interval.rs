@@ -1,64 +1,16 @@
 //! What is known of one problem's least bound.
 
-use super::generator::Range;
+use super::problem::Problem;
+use super::range::Range;
 use crate::analysis::Unbounded;
 use crate::derivation::Counterexample;
-use crate::logic::{Applicability, Rank, Variant};
+use crate::logic::{Rank, Variant};
 
-/// Is the depth bounded for all derivations of a variant, or for some derivation on each factbase?
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
-pub(super) struct Problem {
-    pub variant: Variant,
-    pub exists: bool,
-}
-
-impl Problem {
-    /// For the oblivious and semi-oblivious chase, some derivation is shallow iff the
-    /// breadth-first ones are. The core chase has only one.
-    pub fn new(variant: Variant, exists: bool) -> Problem {
-        match variant.applicability() {
-            Applicability::Oblivious | Applicability::SemiOblivious if exists => {
-                Problem::new(variant.breadth_first(), false)
-            }
-            _ => Problem {
-                variant,
-                exists: exists && variant != Variant::Core,
-            },
-        }
-    }
-
-    /// Whether it is not known to be decidable.
-    pub fn is_open(self) -> bool {
-        self.exists || self.variant.applicability() == Applicability::Equivalent
-    }
-
-    /// Whether it is about all derivations of the equivalent chase, so that one deep list of
-    /// triggers refutes it. The other open problems need facts on which every chase is deep.
-    pub fn is_about_all_equivalent(self) -> bool {
-        matches!(self.variant, Variant::E | Variant::BfE) && !self.exists
-    }
-
-    /// For an open problem, the decidable one whose bound holds for it too.
-    pub fn stronger(self) -> Option<Problem> {
-        let variant = match self.variant {
-            // Even breadth-first, the equivalent chase can fall behind `bf-r`.
-            Variant::E | Variant::BfE => Variant::R,
-            _ => Variant::BfR,
-        };
-        self.is_open().then_some(Problem {
-            variant,
-            exists: false,
-        })
-    }
-
-    /// Whether a bound for `self` is one for `other`.
-    pub fn implies(self, other: Problem) -> bool {
-        self == other
-            || !self.is_open()
-                && self
-                    .variant
-                    .implies(other.stronger().unwrap_or(other).variant)
-    }
+/// No derivation is deeper than `rank`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct UpperBound {
+    pub rank: Rank,
+    pub proof: Proof,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,9 +19,11 @@ pub(super) enum Proof {
     Dependencies,
     /// No deeper skeleton can be realised.
     Search,
+    /// The search has shown it for this variant, which goes at least as deep.
     Implied(Variant),
 }
 
+/// It starts at 0 with no upper end, and only narrows: witnesses raise it, and proofs limit it.
 #[derive(Clone, Debug)]
 pub(super) struct Interval {
     pub problem: Problem,
@@ -78,7 +32,7 @@ pub(super) struct Interval {
     pub witness: Option<Counterexample>,
     /// No fact can be dropped from the witness.
     pub minimal: bool,
-    pub upper: Option<(Rank, Proof)>,
+    pub upper: Option<UpperBound>,
     pub unbounded: Option<Unbounded>,
 }
 
@@ -94,16 +48,27 @@ impl Interval {
         }
     }
 
-    pub fn limit(&mut self, upper: Rank, proof: Proof) {
-        if self.upper.is_none_or(|(known, _)| upper < known) {
-            self.upper = Some((upper, proof));
+    /// The witness must be deeper than `lower`, and have been replayed for this problem.
+    pub fn raise(&mut self, witness: Counterexample) {
+        self.lower = witness.depth;
+        self.witness = Some(witness);
+    }
+
+    /// Of two proofs of one bound, the first stays.
+    pub fn limit(&mut self, rank: Rank, proof: Proof) {
+        if self.upper.is_none_or(|known| rank < known.rank) {
+            self.upper = Some(UpperBound { rank, proof });
         }
     }
 
+    /// Whether no depth of the range is in doubt.
     pub fn is_settled(&self, range: Range) -> bool {
-        self.lower >= range.target
-            || self
-                .upper
-                .is_some_and(|(upper, _)| upper <= self.lower.max(range.floor))
+        let shown = self.lower.max(range.floor);
+        self.lower >= range.target || self.upper.is_some_and(|upper| upper.rank <= shown)
+    }
+
+    /// Whether it is still unknown if there is any bound at all.
+    pub fn is_existence_unknown(&self) -> bool {
+        self.upper.is_none() && self.unbounded.is_none()
     }
 }

@@ -9,99 +9,84 @@ use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::logic::{Rank, RuleId};
+use super::task::Task;
+use crate::logic::Rank;
 
 const BASE_FUEL: u64 = 1 << 12;
+/// Above this level the fuel stays the same, so that multiples of it do not overflow.
+const RICHEST_LEVEL: usize = 22;
 /// The steps that all waiting tasks may hold. Beyond it a task comes back whole.
 const MAX_STEPS: usize = 1 << 22;
 
-/// One node of a spine: its rule, the head atom before that it takes, and its own body atom.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Step {
-    pub rule: RuleId,
-    pub head: u16,
-    pub body: u16,
-}
+/// How often a task, or those that it is a part of, has come back unfinished.
+#[derive(Clone, Copy)]
+pub(super) struct Level(usize);
 
-/// How far the extensions of a spine have been gone through.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Cursor {
-    pub head: usize,
-    pub reader: usize,
-}
+impl Level {
+    const FIRST: Level = Level(0);
 
-/// A spine with all its extensions, or only the extensions from a cursor on. The longest spine,
-/// and then the one that is likeliest to grow, goes first.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Task {
-    length: usize,
-    /// No spine of the task is longer.
-    pub potential: Rank,
-    pub path: std::cmp::Reverse<Vec<Step>>,
-    pub resume: Option<Cursor>,
-}
-
-impl Task {
-    pub fn new(path: Vec<Step>, resume: Option<Cursor>, potential: Rank) -> Task {
-        Task {
-            length: path.len(),
-            potential,
-            path: std::cmp::Reverse(path),
-            resume,
-        }
+    fn above(self) -> Level {
+        Level(self.0 + 1)
     }
 
-    fn size(&self) -> usize {
-        8 + self.length
+    /// For one step of a task.
+    pub fn fuel(self) -> u64 {
+        BASE_FUEL << (2 * self.0.min(RICHEST_LEVEL))
     }
-}
 
-/// For one step of a task of this level.
-pub(super) fn fuel(level: usize) -> u64 {
-    BASE_FUEL << (2 * level).min(44)
-}
-
-#[derive(Default)]
-struct Level {
-    tasks: BinaryHeap<Task>,
-    spent: u64,
-}
-
-#[derive(Default)]
-struct State {
-    levels: Vec<Level>,
-    steps: usize,
-    running: usize,
-}
-
-impl State {
-    fn push(&mut self, level: usize, task: Task) {
-        self.levels
-            .resize_with(self.levels.len().max(level + 1), Level::default);
-        self.steps += task.size();
-        self.levels[level].tasks.push(task);
+    /// Makes each level try its choices in another order.
+    pub fn seed(self) -> u64 {
+        self.0 as u64
     }
 }
 
 pub(super) enum Next {
-    Task(usize, Task),
+    Task(Level, Task),
     /// Another worker may still return some.
     Wait,
     Finished,
 }
 
-#[derive(Default)]
+/// What is left of a task that was worked on.
+pub(super) enum Remainder {
+    /// None, if it is done.
+    Parts(Vec<Task>),
+    Whole,
+}
+
+/// Every task that is taken must be given back, as the upper bound rests on what is left here.
 pub(super) struct Pool {
     state: Mutex<State>,
     /// Spines of up to this length are of no more interest.
     reached: AtomicU32,
 }
 
+#[derive(Default)]
+struct State {
+    /// By level.
+    queues: Vec<Queue>,
+    /// The size of all waiting tasks.
+    steps: usize,
+    /// Tasks that are taken and not yet given back.
+    running: usize,
+}
+
+#[derive(Default)]
+struct Queue {
+    tasks: BinaryHeap<Task>,
+    spent: u64,
+}
+
 impl Pool {
     pub fn new(tasks: impl Iterator<Item = Task>) -> Pool {
-        let pool = Pool::default();
-        tasks.for_each(|task| pool.state().push(0, task));
-        pool
+        let mut state = State::default();
+        for task in tasks {
+            state.push(Level::FIRST, task);
+        }
+        Pool {
+            state: Mutex::new(state),
+            reached: AtomicU32::new(0),
+        }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -118,56 +103,65 @@ impl Pool {
 
     /// Drops the tasks that cannot pass `floor`.
     pub fn take(&self, floor: Rank) -> Next {
-        let state = &mut *self.state();
-        loop {
-            let waiting = state
-                .levels
-                .iter_mut()
-                .enumerate()
-                .filter(|(_, level)| !level.tasks.is_empty());
-            let next =
-                waiting.min_by_key(|(number, level)| level.spent.saturating_add(2 * fuel(*number)));
-            let Some((number, task)) =
-                next.and_then(|(number, level)| Some((number, level.tasks.pop()?)))
-            else {
-                return if state.running > 0 {
-                    Next::Wait
-                } else {
-                    Next::Finished
-                };
-            };
-            state.steps -= task.size();
+        let mut state = self.state();
+        while let Some((level, task)) = state.pop() {
             if task.potential > floor {
                 state.running += 1;
-                return Next::Task(number, task);
+                return Next::Task(level, task);
             }
+        }
+        if state.running > 0 {
+            Next::Wait
+        } else {
+            Next::Finished
         }
     }
 
-    /// `parts` is what is left of `task`, or `None` if all of it is.
-    pub fn give_back(&self, level: usize, task: Task, spent: u64, parts: Option<Vec<Task>>) {
-        let state = &mut *self.state();
+    pub fn give_back(&self, level: Level, task: Task, spent: u64, remainder: Remainder) {
+        let mut state = self.state();
         state.running -= 1;
-        state.levels[level].spent += spent;
-        let fits = |parts: &Vec<Task>| {
-            parts.is_empty()
-                || state.steps + parts.iter().map(Task::size).sum::<usize>() <= MAX_STEPS
-        };
-        parts
-            .filter(fits)
-            .unwrap_or_else(|| vec![task])
-            .into_iter()
-            .for_each(|task| state.push(level + 1, task));
+        state.queues[level.0].spent += spent;
+        match remainder {
+            Remainder::Parts(parts) if state.has_room_for(&parts) => {
+                for part in parts {
+                    state.push(level.above(), part);
+                }
+            }
+            Remainder::Parts(_) | Remainder::Whole => state.push(level.above(), task),
+        }
     }
 
     /// No spine that is still to be looked at is longer. No task may be running.
     pub fn potential(&self) -> Rank {
-        self.state()
-            .levels
-            .iter()
-            .flat_map(|level| &level.tasks)
-            .map(|task| task.potential)
-            .max()
-            .unwrap_or(0)
+        let state = self.state();
+        let waiting = state.queues.iter().flat_map(|queue| &queue.tasks);
+        waiting.map(|task| task.potential).max().unwrap_or(0)
+    }
+}
+
+impl State {
+    fn push(&mut self, level: Level, task: Task) {
+        if self.queues.len() <= level.0 {
+            self.queues.resize_with(level.0 + 1, Queue::default);
+        }
+        self.steps += task.size();
+        self.queues[level.0].tasks.push(task);
+    }
+
+    /// The best task of the level that will have spent the least after two more steps.
+    fn pop(&mut self) -> Option<(Level, Task)> {
+        let (level, queue) = (0..)
+            .map(Level)
+            .zip(&mut self.queues)
+            .filter(|(_, queue)| !queue.tasks.is_empty())
+            .min_by_key(|(level, queue)| queue.spent.saturating_add(2 * level.fuel()))?;
+        let task = queue.tasks.pop()?;
+        self.steps -= task.size();
+        Some((level, task))
+    }
+
+    fn has_room_for(&self, parts: &[Task]) -> bool {
+        let size: usize = parts.iter().map(Task::size).sum();
+        parts.is_empty() || self.steps + size <= MAX_STEPS
     }
 }

@@ -1,13 +1,16 @@
 //! The sentence that comes with each answer.
 
-use super::interval::{Interval, Problem, Proof};
+use super::interval::{Interval, Proof, UpperBound};
+use super::problem::Problem;
 use super::witness::Witness;
 use crate::formats::{KnowledgeBase, count, rule_list};
 use crate::limits::StopReason;
-use crate::logic::{Rank, Variant};
+use crate::logic::Variant;
 
+/// Why the chase goes as deep as the witness.
 pub(super) fn deep(kb: &KnowledgeBase, witness: &Witness) -> String {
-    let (facts, Witness { variant, depth, .. }) = (count(witness.facts.len(), "fact"), witness);
+    let facts = count(witness.facts.len(), "fact");
+    let Witness { variant, depth, .. } = witness;
     if witness.steps.is_empty() {
         return format!(
             "From {facts}, rank {depth} of the chase says something that no lower rank does, so no chase in any order finishes before it."
@@ -25,13 +28,15 @@ pub(super) fn deep(kb: &KnowledgeBase, witness: &Witness) -> String {
     format!("From {facts}, the {variant} chase {verb} {atom} at rank {depth}, through {rules}.")
 }
 
-pub(super) fn shallow(upper: Rank, proof: Proof, asked: Problem) -> String {
+/// Why it goes no deeper than the bound.
+pub(super) fn shallow(bound: UpperBound, asked: Problem) -> String {
+    let upper = bound.rank;
     let stop = if asked.exists {
         "some run of the chase stops"
     } else {
         "the chase stops"
     };
-    let why = match proof {
+    let why = match bound.proof {
         Proof::Dependencies if upper == 0 => "no rule can produce an atom".to_owned(),
         Proof::Dependencies => format!(
             "the longest chain of rules that feed one another has {}",
@@ -48,24 +53,24 @@ pub(super) fn shallow(upper: Rank, proof: Proof, asked: Problem) -> String {
     format!("On every factbase {stop} by rank {upper}: {why}.")
 }
 
+/// Why the interval is not settled, and what is known of it.
 pub(super) fn undecided(interval: &Interval, stopped: Option<StopReason>) -> String {
     let known = match interval.upper {
-        Some((upper, _)) => format!("The least bound is between {} and {upper}.", interval.lower),
+        Some(upper) => format!(
+            "The least bound is between {} and {}.",
+            interval.lower, upper.rank
+        ),
         None => format!(
             "The least bound, if there is one, is at least {}.",
             interval.lower
         ),
     };
     let problem = interval.problem;
-    let name = format!(
-        "{}{}",
-        if problem.exists {
-            "some derivation of "
-        } else {
-            ""
-        },
-        problem.variant
-    );
+    let name = if problem.exists {
+        format!("some derivation of {}", problem.variant)
+    } else {
+        problem.variant.to_string()
+    };
     let why = match (stopped, problem.stronger()) {
         (Some(stopped), None) => format!("The search did not finish: {stopped}."),
         (None, None) => "The search found a deeper candidate, but could not replay it.".to_owned(),

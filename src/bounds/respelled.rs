@@ -3,44 +3,27 @@
 //! Release 0.1.0 wrote `007` or `"a"@EN` where the rule has them, and the rule now means `7` and
 //! `"a"@en`.
 
-use super::{Verification, Witness};
+use super::witness::Witness;
 use crate::formats::{Fact, KnowledgeBase, spelling};
 
-/// Replays the witness as it is and, if that fails, with the constants that the rules mean. Either
-/// replay is a full one, so what it accepts is a witness.
-pub(super) fn verify_either(
-    kb: &KnowledgeBase,
-    witness: &Witness,
-    replay: impl Fn(&Witness) -> Verification,
-) -> Verification {
-    let first = replay(witness);
-    if first.valid != Some(false) || kb.respelled.is_empty() {
-        return first;
-    }
-    let second = replay(&respelled(kb, witness));
-    if second.valid == Some(false) {
-        first
-    } else {
-        second
-    }
-}
-
-fn respelled(kb: &KnowledgeBase, witness: &Witness) -> Witness {
-    let respell = |spelled: &str| {
-        let meant = spelling::key_of_dlgp(spelled).and_then(|key| kb.respelled.get(&key));
-        meant
-            .map_or(spelled.into(), |key| spelling::dlgp(key))
-            .into_owned()
-    };
+/// The witness with the constants that the rules mean.
+pub(super) fn respelled(kb: &KnowledgeBase, witness: &Witness) -> Witness {
     let mut witness = witness.clone();
     for fact in &mut witness.facts {
-        *fact = Fact::new(
-            respell(fact.predicate()),
-            fact.terms().iter().map(|term| respell(term)),
-        );
+        let terms = fact.terms().iter().map(|term| as_meant(kb, term));
+        *fact = Fact::new(as_meant(kb, fact.predicate()), terms);
     }
-    for (_, image) in witness.steps.iter_mut().flat_map(|step| &mut step.binding) {
-        *image = respell(image);
+    for step in &mut witness.steps {
+        for (_, image) in &mut step.binding {
+            *image = as_meant(kb, image);
+        }
     }
     witness
+}
+
+fn as_meant(kb: &KnowledgeBase, spelled: &str) -> String {
+    match spelling::key_of_dlgp(spelled).and_then(|key| kb.respelled.get(&key)) {
+        Some(meant) => spelling::dlgp(meant).into_owned(),
+        None => spelled.to_owned(),
+    }
 }

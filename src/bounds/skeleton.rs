@@ -1,66 +1,71 @@
 //! Skeletons: ancestor graphs with their terms left open.
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
-use crate::derivation::Trigger;
-use crate::logic::{Atom, Checkpoint, Rank, RuleId, RuleSet, Term, Unifier};
-
-/// Where a body atom comes from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Source {
-    /// Not decided yet.
-    Open,
-    /// It is in the factbase.
-    Leaf,
-    /// It is this head atom of that node.
-    Output { node: usize, head: usize },
-}
-
-/// A body atom of a node.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Socket {
-    pub node: usize,
-    pub body: usize,
-}
+use super::node::{ByNode, Link, NodeId, Socket, Source};
+use crate::derivation::{Binding, Trigger};
+use crate::logic::{Atom, Checkpoint, Rank, Rule, RuleId, RuleSet, Term, Unifier};
 
 /// A copy of a rule. Its universal variables are the unifier's, its existential ones rigid nulls.
-#[derive(Clone, Debug)]
-pub(super) struct Node {
+struct Node {
     trigger: Trigger,
-    pub sources: SmallVec<[Source; 2]>,
-    /// For a side node, the atom that it was added to produce.
-    pub feeds: Option<Socket>,
-    /// For a node of the spine after the first, the body atom that the node before produces.
-    pub link: Option<usize>,
+    /// By body atom.
+    sources: SmallVec<[Source; 2]>,
+    role: Role,
 }
 
-/// The first nodes are the *spine*: node i has rank i + 1 and takes an atom from node i - 1. The
-/// others are *side nodes*, which produce the spine's other body atoms.
+#[derive(Clone, Copy)]
+enum Role {
+    FirstOfSpine,
+    /// The node before produces this body atom.
+    OnSpine {
+        link: usize,
+    },
+    /// It was added to produce this atom.
+    Side {
+        feeds: Socket,
+    },
+}
+
+/// The first nodes are the *spine*: each has the next rank, and takes an atom from the one before.
+/// The others are *side nodes*, which produce the spine's other body atoms.
+///
+/// It grows by the `try_` methods, and shrinks by going back to a [`Mark`]. When one of them
+/// returns false, the caller must go back.
 pub(super) struct Skeleton<'r> {
     pub rules: &'r RuleSet,
-    pub nodes: Vec<Node>,
-    pub spine: usize,
+    nodes: ByNode<Node>,
+    spine_length: usize,
     unifier: Unifier,
     /// The node that makes each null.
-    makers: Vec<usize>,
+    makers: Vec<NodeId>,
+    /// The atoms that are not open, in the order of their decisions.
     decided: Vec<Socket>,
 }
 
+/// A state that a skeleton can go back to.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Mark {
     nodes: usize,
-    spine: usize,
+    spine_length: usize,
     nulls: usize,
     decided: usize,
     unifier: Checkpoint,
 }
 
+impl Mark {
+    pub fn spine_length(&self) -> usize {
+        self.spine_length
+    }
+}
+
+/// Growing and going back.
 impl<'r> Skeleton<'r> {
     pub fn new(rules: &'r RuleSet) -> Self {
         Skeleton {
             rules,
-            nodes: Vec::new(),
-            spine: 0,
+            nodes: ByNode(Vec::new()),
+            spine_length: 0,
             unifier: Unifier::default(),
             makers: Vec::new(),
             decided: Vec::new(),
@@ -69,8 +74,8 @@ impl<'r> Skeleton<'r> {
 
     pub fn mark(&self) -> Mark {
         Mark {
-            nodes: self.nodes.len(),
-            spine: self.spine,
+            nodes: self.node_count(),
+            spine_length: self.spine_length,
             nulls: self.makers.len(),
             decided: self.decided.len(),
             unifier: self.unifier.checkpoint(),
@@ -81,10 +86,10 @@ impl<'r> Skeleton<'r> {
         for socket in self.decided.drain(mark.decided..) {
             self.nodes[socket.node].sources[socket.body] = Source::Open;
         }
-        self.nodes.truncate(mark.nodes);
+        self.nodes.0.truncate(mark.nodes);
         self.makers.truncate(mark.nulls);
         self.unifier.undo(mark.unifier);
-        self.spine = mark.spine;
+        self.spine_length = mark.spine_length;
     }
 
     /// Whether an atom that was there at the mark has changed.
@@ -92,34 +97,194 @@ impl<'r> Skeleton<'r> {
         self.unifier.has_specialised(since.unifier)
     }
 
-    pub fn rule(&self, node: usize) -> RuleId {
+    /// Says where an open atom comes from. False if the atoms do not unify, or a leaf holds a null.
+    pub fn try_decide(&mut self, socket: Socket, source: Source) -> bool {
+        self.nodes[socket.node].sources[socket.body] = source;
+        self.decided.push(socket);
+        let taken = self.body(socket);
+        match source {
+            Source::Output { node, head } => {
+                let given = self.head(node, head);
+                self.unifier.unify_atoms(&taken, &given)
+            }
+            Source::Leaf | Source::Open => !taken.has_null(),
+        }
+    }
+
+    /// Adds a node to the spine, which must be all there is. Only the first has no link.
+    pub fn try_extend_spine(&mut self, rule: RuleId, link: Option<Link>) -> bool {
+        let Some(Link { head, body }) = link else {
+            self.push(rule, Role::FirstOfSpine);
+            self.spine_length += 1;
+            return true;
+        };
+        let before = self.last_of_spine();
+        let node = self.push(rule, Role::OnSpine { link: body });
+        self.spine_length += 1;
+        self.try_decide(Socket { node, body }, Source::Output { node: before, head })
+    }
+
+    /// Adds a side node that produces an open atom.
+    pub fn try_produce(&mut self, socket: Socket, rule: RuleId, head: usize) -> bool {
+        let node = self.push(rule, Role::Side { feeds: socket });
+        self.try_decide(socket, Source::Output { node, head }) && !self.needs_own_descendant(node)
+    }
+
+    /// No atom is its own ancestor, so such a side node is in no derivation.
+    fn needs_own_descendant(&self, node: NodeId) -> bool {
+        let descendants = std::iter::successors(self.feeds(node), |socket| self.feeds(socket.node));
+        descendants
+            .map(|socket| self.body(socket))
+            .any(|atom| self.sockets(node).any(|(own, _)| self.body(own) == atom))
+    }
+
+    fn push(&mut self, id: RuleId, role: Role) -> NodeId {
+        let rule = &self.rules[id];
+        let node = NodeId::at(self.node_count());
+        let mut binding: Binding = (0..rule.universal).map(|_| self.unifier.fresh()).collect();
+        let nulls = self.makers.len()..self.makers.len() + rule.variables - rule.universal;
+        self.makers.resize(nulls.end, node);
+        binding.extend(nulls.map(Term::null));
+        self.nodes.0.push(Node {
+            trigger: Trigger { rule: id, binding },
+            sources: smallvec![Source::Open; rule.body.len()],
+            role,
+        });
+        node
+    }
+}
+
+/// The graph.
+impl<'r> Skeleton<'r> {
+    pub fn node_count(&self) -> usize {
+        self.nodes.0.len()
+    }
+
+    pub fn contains(&self, node: NodeId) -> bool {
+        node.index() < self.node_count()
+    }
+
+    pub fn nodes(&self) -> impl Iterator<Item = NodeId> + use<> {
+        (0..self.node_count()).map(NodeId::at)
+    }
+
+    pub fn spine(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
+        (0..self.spine_length).map(NodeId::at)
+    }
+
+    pub fn side_nodes(&self) -> impl Iterator<Item = NodeId> + use<> {
+        (self.spine_length..self.node_count()).map(NodeId::at)
+    }
+
+    pub fn has_side_nodes(&self) -> bool {
+        self.node_count() > self.spine_length
+    }
+
+    pub fn spine_length(&self) -> usize {
+        self.spine_length
+    }
+
+    /// The rank of the last node of the spine.
+    pub fn depth(&self) -> Rank {
+        self.spine_length as Rank
+    }
+
+    pub fn last_of_spine(&self) -> NodeId {
+        NodeId::at(self.spine_length - 1)
+    }
+
+    pub fn is_on_spine(&self, node: NodeId) -> bool {
+        node.index() < self.spine_length
+    }
+
+    /// For a node of the spine after the first, the body atom that the node before produces.
+    pub fn link(&self, node: NodeId) -> Option<Socket> {
+        match self.nodes[node].role {
+            Role::OnSpine { link } => Some(Socket { node, body: link }),
+            Role::FirstOfSpine | Role::Side { .. } => None,
+        }
+    }
+
+    /// For a side node, the atom that it was added to produce.
+    pub fn feeds(&self, node: NodeId) -> Option<Socket> {
+        match self.nodes[node].role {
+            Role::Side { feeds } => Some(feeds),
+            Role::FirstOfSpine | Role::OnSpine { .. } => None,
+        }
+    }
+
+    pub fn source(&self, socket: Socket) -> Source {
+        self.nodes[socket.node].sources[socket.body]
+    }
+
+    pub fn sockets(&self, node: NodeId) -> impl Iterator<Item = (Socket, Source)> + '_ {
+        let sources = self.nodes[node].sources.iter().enumerate();
+        sources.map(move |(body, &source)| (Socket { node, body }, source))
+    }
+
+    pub fn open_sockets(&self, node: NodeId) -> impl Iterator<Item = Socket> + '_ {
+        self.sockets(node)
+            .filter(|&(_, source)| source == Source::Open)
+            .map(|(socket, _)| socket)
+    }
+
+    pub fn all_sockets(&self) -> impl Iterator<Item = (Socket, Source)> + '_ {
+        self.nodes().flat_map(|node| self.sockets(node))
+    }
+
+    /// The greatest rank that each node can have: its own on the spine, and one less than that of
+    /// its consumers elsewhere. `None` if they cannot all have one.
+    pub fn deadlines(&self) -> Option<ByNode<Rank>> {
+        let mut deadlines = ByNode((1..=self.depth()).collect());
+        deadlines.0.resize(self.node_count(), Rank::MAX);
+        let mut pending: Vec<NodeId> = self.spine().rev().collect();
+        while let Some(consumer) = pending.pop() {
+            for (_, source) in self.sockets(consumer) {
+                let latest = deadlines[consumer] - 1;
+                if let Source::Output { node: producer, .. } = source
+                    && latest < deadlines[producer]
+                {
+                    if self.is_on_spine(producer) || latest == 0 {
+                        return None;
+                    }
+                    deadlines[producer] = latest;
+                    pending.push(producer);
+                }
+            }
+        }
+        Some(deadlines)
+    }
+}
+
+/// The rules and atoms of the nodes, under the most general unifier.
+impl<'r> Skeleton<'r> {
+    pub fn rule_id(&self, node: NodeId) -> RuleId {
         self.nodes[node].trigger.rule
     }
 
-    pub fn is_datalog(&self, node: usize) -> bool {
-        self.rules[self.rule(node)].is_datalog()
+    pub fn rule(&self, node: NodeId) -> &'r Rule {
+        &self.rules[self.rule_id(node)]
     }
 
-    fn resolve(&self, node: usize, atom: &Atom) -> Atom {
-        atom.map(|term| {
-            self.unifier
-                .resolve(term.under(&self.nodes[node].trigger.binding))
-        })
+    pub fn is_datalog(&self, node: NodeId) -> bool {
+        self.rule(node).is_datalog()
     }
 
     pub fn body(&self, socket: Socket) -> Atom {
-        self.resolve(
-            socket.node,
-            &self.rules[self.rule(socket.node)].body[socket.body],
-        )
+        self.resolve(socket.node, &self.rule(socket.node).body[socket.body])
     }
 
-    pub fn head(&self, node: usize, head: usize) -> Atom {
-        self.resolve(node, &self.rules[self.rule(node)].head[head])
+    pub fn head(&self, node: NodeId, head: usize) -> Atom {
+        self.resolve(node, &self.rule(node).head[head])
     }
 
-    /// Under the most general unifier. Its variables, frozen, are the candidate's terms.
-    pub fn trigger(&self, node: usize) -> Trigger {
+    fn resolve(&self, node: NodeId, atom: &Atom) -> Atom {
+        let binding = &self.nodes[node].trigger.binding;
+        atom.map(|term| self.unifier.resolve(term.under(binding)))
+    }
+
+    /// Its variables, frozen, are the candidate's terms.
+    pub fn trigger(&self, node: NodeId) -> Trigger {
         let Trigger { rule, binding } = &self.nodes[node].trigger;
         Trigger {
             rule: *rule,
@@ -130,120 +295,20 @@ impl<'r> Skeleton<'r> {
         }
     }
 
-    pub fn sockets(&self, node: usize) -> impl Iterator<Item = (Socket, Source)> + '_ {
-        self.nodes[node]
-            .sources
-            .iter()
-            .enumerate()
-            .map(move |(body, &source)| (Socket { node, body }, source))
-    }
-
-    pub fn all_sockets(&self) -> impl Iterator<Item = (Socket, Source)> + '_ {
-        (0..self.nodes.len()).flat_map(|node| self.sockets(node))
-    }
-
-    /// The greatest rank of a spine node whose null is in the atom, or 0.
+    /// The atom cannot be there before this rank, as a null of it is not yet made. A side node may
+    /// fire as early as rank 1. It is 0 for an atom without nulls.
     pub fn birth(&self, atom: &Atom) -> Rank {
-        let makers = atom
-            .terms
-            .iter()
-            .filter(|term| term.is_null())
-            .map(|null| self.makers[null.index()]);
-        makers
-            .map(|node| {
-                if node < self.spine {
-                    node as Rank + 1
+        let nulls = atom.terms.iter().filter(|term| term.is_null());
+        nulls
+            .map(|null| self.makers[null.index()])
+            .map(|maker| {
+                if self.is_on_spine(maker) {
+                    maker.rank_on_spine()
                 } else {
                     1
                 }
             })
             .max()
             .unwrap_or(0)
-    }
-
-    fn push(&mut self, id: RuleId, feeds: Option<Socket>, link: Option<usize>) -> usize {
-        let (rule, node) = (&self.rules[id], self.nodes.len());
-        let mut binding: crate::derivation::Binding =
-            (0..rule.universal).map(|_| self.unifier.fresh()).collect();
-        binding.extend(
-            (self.makers.len()..)
-                .take(rule.variables - rule.universal)
-                .map(Term::null),
-        );
-        self.makers
-            .resize(self.makers.len() + rule.variables - rule.universal, node);
-        self.nodes.push(Node {
-            trigger: Trigger { rule: id, binding },
-            sources: smallvec::smallvec![Source::Open; rule.body.len()],
-            feeds,
-            link,
-        });
-        node
-    }
-
-    /// False if the atoms do not unify. Then the caller must undo, as after the next two.
-    pub fn decide(&mut self, socket: Socket, source: Source) -> bool {
-        self.nodes[socket.node].sources[socket.body] = source;
-        self.decided.push(socket);
-        match source {
-            Source::Output { node, head } => {
-                let (taken, given) = (self.body(socket), self.head(node, head));
-                self.unifier.unify_atoms(&taken, &given)
-            }
-            _ => !self.body(socket).has_null(),
-        }
-    }
-
-    /// Adds a node to the spine, which must be all there is. `link` is a head atom of the node
-    /// before and a body atom of the new one.
-    pub fn extend_spine(&mut self, rule: RuleId, link: Option<(usize, usize)>) -> bool {
-        let node = self.push(rule, None, link.map(|(_, body)| body));
-        self.spine += 1;
-        link.is_none_or(|(head, body)| {
-            self.decide(
-                Socket { node, body },
-                Source::Output {
-                    node: node - 1,
-                    head,
-                },
-            )
-        })
-    }
-
-    /// Adds a side node that produces an open atom.
-    pub fn produce(&mut self, socket: Socket, rule: RuleId, head: usize) -> bool {
-        let node = self.push(rule, Some(socket), None);
-        if !self.decide(socket, Source::Output { node, head }) {
-            return false;
-        }
-        // No atom is its own ancestor.
-        let descendants =
-            std::iter::successors(Some(socket), |socket| self.nodes[socket.node].feeds);
-        descendants
-            .map(|socket| self.body(socket))
-            .all(|atom| self.sockets(node).all(|(own, _)| self.body(own) != atom))
-    }
-
-    /// The greatest rank that each node can have, or `None` if they cannot all have one.
-    pub fn deadlines(&self) -> Option<Vec<Rank>> {
-        let mut deadlines: Vec<Rank> = (1..=self.spine as Rank).collect();
-        deadlines.resize(self.nodes.len(), Rank::MAX);
-        let mut pending: Vec<usize> = (0..self.spine).rev().collect();
-        while let Some(consumer) = pending.pop() {
-            for (_, source) in self.sockets(consumer) {
-                let latest = deadlines[consumer] - 1;
-                match source {
-                    Source::Output { node, .. } if latest < deadlines[node] => {
-                        if node < self.spine || latest == 0 {
-                            return None;
-                        }
-                        deadlines[node] = latest;
-                        pending.push(node);
-                    }
-                    _ => {}
-                }
-            }
-        }
-        Some(deadlines)
     }
 }

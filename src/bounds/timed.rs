@@ -4,19 +4,32 @@
 //! So if a link of the spine comes early here, or a trigger of the spine is blocked, it is so in
 //! all of them. Without breadth-first completion the same holds for a bare spine.
 
-use super::skeleton::{Skeleton, Socket, Source};
+use super::node::{NodeId, Socket, Source};
+use super::skeleton::Skeleton;
 use crate::derivation::{Derivation, Horizon, Prefix};
 use crate::limits::{Budget, Halt};
 use crate::logic::{Applicability, Atom, Rank, RuleSet, Variant};
 
-/// An open atom, the latest rank that it can have, and whether the chase had it by then.
+const FUEL_PER_NODE: usize = 4;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct OpenAtom {
     pub socket: Socket,
+    /// The greatest rank that it can have.
     pub latest: Rank,
-    pub free: bool,
+    /// How it came into the chase by then.
+    pub arrival: Arrival,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Arrival {
+    /// The chase had it already.
+    Brought,
+    /// It had to be put there.
+    Assumed,
+}
+
+/// One derivation, which each [`run`](Self::run) empties and builds again.
 pub(super) struct TimedChase<'r> {
     pub derivation: Derivation<'r>,
     variant: Variant,
@@ -30,55 +43,47 @@ impl<'r> TimedChase<'r> {
         }
     }
 
-    /// Chases up to just before the last trigger of the spine. `None` prunes the skeleton.
+    /// Chases up to just before the last trigger of the spine, and returns the open atoms. `None`
+    /// prunes the skeleton.
     pub fn run(
         &mut self,
         skeleton: &Skeleton,
         budget: &mut Budget,
     ) -> Result<Option<Vec<OpenAtom>>, Halt> {
-        budget.spend(self.derivation.facts().len() + 4 * skeleton.nodes.len())?;
+        budget.spend(self.derivation.facts().len() + FUEL_PER_NODE * skeleton.node_count())?;
         self.derivation.truncate(Prefix::default());
         let Some(deadlines) = skeleton.deadlines() else {
             return Ok(None);
         };
-        let mut existential = (0..skeleton.nodes.len()).filter(|&node| !skeleton.is_datalog(node));
-        let by_key = self.variant.applicability() < Applicability::Restricted
-            && skeleton.nodes.len() > skeleton.spine;
-        if by_key && !existential.all(|node| self.derivation.reserve_nulls(&skeleton.trigger(node)))
-        {
+        if !self.try_reserve_nulls(skeleton) || !self.try_assume_leaves(skeleton) {
             return Ok(None);
         }
-        for (socket, _) in skeleton
-            .all_sockets()
-            .filter(|(_, source)| *source == Source::Leaf)
-        {
-            if self.assume(skeleton, &skeleton.body(socket), 0).is_none() {
-                return Ok(None);
-            }
-        }
-        let mut nodes: Vec<usize> = (0..skeleton.nodes.len()).collect();
+        let mut nodes: Vec<NodeId> = skeleton.nodes().collect();
         nodes.sort_by_key(|&node| deadlines[node]);
         let mut open = Vec::new();
-        // The first node of each rank is that of the spine.
-        for rank in nodes.chunk_by(|&a, &b| deadlines[a] == deadlines[b]) {
-            if !rank
-                .iter()
-                .all(|&node| self.supply(skeleton, node, deadlines[node] - 1, &mut open))
-                || !self.admits(skeleton, rank[0], budget)?
-            {
+        for of_rank in nodes.chunk_by(|&a, &b| deadlines[a] == deadlines[b]) {
+            for &node in of_rank {
+                if !self.try_supply(skeleton, node, deadlines[node] - 1, &mut open) {
+                    return Ok(None);
+                }
+            }
+            // The sort is stable, so the first node of each rank is that of the spine.
+            let on_spine = of_rank[0];
+            if !self.admits(skeleton, on_spine, budget)? {
                 return Ok(None);
             }
-            if rank[0] + 1 < skeleton.spine {
-                self.advance(skeleton, rank, budget)?;
+            if on_spine < skeleton.last_of_spine() {
+                self.advance(skeleton, of_rank, budget)?;
             }
         }
         Ok(Some(open))
     }
 
-    /// Checks the last node of a bare spine, when the rank before it is complete.
-    pub fn extend(&mut self, skeleton: &Skeleton, budget: &mut Budget) -> Result<bool, Halt> {
-        let last = skeleton.spine - 1;
-        Ok(self.supply(skeleton, last, last as Rank, &mut Vec::new())
+    /// Checks the last node of a bare spine, when the rank before it is complete. False prunes it.
+    pub fn try_extend(&mut self, skeleton: &Skeleton, budget: &mut Budget) -> Result<bool, Halt> {
+        let last = skeleton.last_of_spine();
+        let latest = last.rank_on_spine() - 1;
+        Ok(self.try_supply(skeleton, last, latest, &mut Vec::new())
             && self.admits(skeleton, last, budget)?)
     }
 
@@ -86,70 +91,107 @@ impl<'r> TimedChase<'r> {
     pub fn advance(
         &mut self,
         skeleton: &Skeleton,
-        nodes: &[usize],
+        nodes: &[NodeId],
         budget: &mut Budget,
     ) -> Result<(), Halt> {
-        let rank = nodes[0] as Rank + 1;
-        nodes
-            .iter()
-            .try_for_each(|&node| self.derivation.apply(skeleton.trigger(node), rank, budget))?;
-        if self.variant.is_breadth_first() {
-            self.derivation.complete_rank(rank, budget)
-        } else {
-            Ok(())
+        let rank = nodes[0].rank_on_spine();
+        for &node in nodes {
+            self.derivation
+                .apply(skeleton.trigger(node), rank, budget)?;
         }
+        if self.variant.is_breadth_first() {
+            self.derivation.complete_rank(rank, budget)?;
+        }
+        Ok(())
     }
 
-    /// Whether the atom was there already. `None` if it cannot be there by this rank: the atoms
-    /// that hold a null at the rank of its making are its maker's output.
-    fn assume(&mut self, skeleton: &Skeleton, atom: &Atom, rank: Rank) -> Option<bool> {
-        let free = !self.derivation.assume(atom, rank);
-        let birth = skeleton.birth(atom);
-        let side = skeleton.nodes.len() > skeleton.spine;
-        (birth == 0
-            || birth < rank
-            || birth == rank && (free || side || self.may_be_output(skeleton, atom, rank)))
-        .then_some(free)
+    /// Where triggers go by their keys, the chase may apply a side node before its deadline, and
+    /// must then make the node's own nulls. False if two existential nodes have the same key: they
+    /// are one trigger, and the branch that shares the node covers that.
+    fn try_reserve_nulls(&mut self, skeleton: &Skeleton) -> bool {
+        let goes_by_key = self.variant.applicability() < Applicability::Restricted;
+        if !goes_by_key || !skeleton.has_side_nodes() {
+            return true;
+        }
+        for node in skeleton.nodes() {
+            if !skeleton.is_datalog(node) && !self.derivation.reserve_nulls(&skeleton.trigger(node))
+            {
+                return false;
+            }
+        }
+        true
     }
 
-    fn may_be_output(&self, skeleton: &Skeleton, atom: &Atom, rank: Rank) -> bool {
-        skeleton.rules[skeleton.rule(rank as usize - 1)]
-            .head
-            .iter()
-            .any(|head| head.predicate == atom.predicate)
+    /// False if a leaf has come to hold a null.
+    fn try_assume_leaves(&mut self, skeleton: &Skeleton) -> bool {
+        for (socket, source) in skeleton.all_sockets() {
+            if source == Source::Leaf && self.assume(skeleton, &skeleton.body(socket), 0).is_none()
+            {
+                return false;
+            }
+        }
+        true
     }
 
-    fn supply(
+    /// Puts a node's open atoms into the chase and into `open`. False if one cannot be in time.
+    fn try_supply(
         &mut self,
         skeleton: &Skeleton,
-        node: usize,
+        node: NodeId,
         latest: Rank,
         open: &mut Vec<OpenAtom>,
     ) -> bool {
-        skeleton
-            .sockets(node)
-            .filter(|(_, source)| *source == Source::Open)
-            .all(|(socket, _)| {
-                let free = self.assume(skeleton, &skeleton.body(socket), latest);
-                open.extend(free.map(|free| OpenAtom {
-                    socket,
-                    latest,
-                    free,
-                }));
-                free.is_some()
-            })
+        for socket in skeleton.open_sockets(node) {
+            let Some(arrival) = self.assume(skeleton, &skeleton.body(socket), latest) else {
+                return false;
+            };
+            open.push(OpenAtom {
+                socket,
+                latest,
+                arrival,
+            });
+        }
+        true
     }
 
-    /// The node of the spine has its rank, is applicable, and produces something.
-    fn admits(&self, skeleton: &Skeleton, node: usize, budget: &mut Budget) -> Result<bool, Halt> {
-        let on_time = |body: usize| {
-            self.derivation
-                .rank_of(&skeleton.body(Socket { node, body }))
-                == Some(node as Rank)
+    /// `None` if the atom cannot be there by this rank.
+    fn assume(&mut self, skeleton: &Skeleton, atom: &Atom, rank: Rank) -> Option<Arrival> {
+        let is_new = self.derivation.assume(atom, rank);
+        let arrival = if is_new {
+            Arrival::Assumed
+        } else {
+            Arrival::Brought
         };
-        Ok(skeleton.nodes[node].link.is_none_or(on_time)
-            && self
-                .derivation
-                .is_productive(&skeleton.trigger(node), budget)?)
+        let birth = skeleton.birth(atom);
+        let is_possible = if birth == 0 || birth < rank {
+            true
+        } else if birth == rank {
+            // The atoms that hold a null at the rank of its making are its maker's output.
+            arrival == Arrival::Brought
+                || skeleton.has_side_nodes()
+                || may_be_output(skeleton, atom, rank)
+        } else {
+            false
+        };
+        is_possible.then_some(arrival)
     }
+
+    /// Whether the node of the spine has its rank, is applicable, and produces something.
+    fn admits(&self, skeleton: &Skeleton, node: NodeId, budget: &mut Budget) -> Result<bool, Halt> {
+        if let Some(link) = skeleton.link(node)
+            && self.derivation.rank_of(&skeleton.body(link)) != Some(node.rank_on_spine() - 1)
+        {
+            return Ok(false);
+        }
+        self.derivation
+            .is_productive(&skeleton.trigger(node), budget)
+    }
+}
+
+/// Whether the spine's node of this rank writes the atom's predicate.
+fn may_be_output(skeleton: &Skeleton, atom: &Atom, rank: Rank) -> bool {
+    let outputs = &skeleton.rule(NodeId::on_spine(rank)).head;
+    outputs
+        .iter()
+        .any(|output| output.predicate == atom.predicate)
 }

@@ -1,6 +1,6 @@
 //! Turns the rows of queries and constraints into answers and violations.
 
-use super::{Answers, Chase, Violation};
+use super::report::{Answers, Chase, Violation};
 use crate::data::Demand;
 use crate::formats::{Fact, KnowledgeBase, Query, QueryKind, Vocabulary, spelling};
 use crate::limits::{Governor, Limits, Monitor, StopReason};
@@ -11,8 +11,8 @@ const OVERHEAD: usize = 48;
 /// Bytes of findings that are kept in any case, so that a chase that ran out of memory has some.
 const ALWAYS_KEPT: usize = 8 << 20;
 
-/// Collects the rows of the queries' predicates into a [`Chase`].
-pub(crate) struct Findings<'k> {
+/// Takes the rows of the queries' predicates one by one, and then reports them in a [`Chase`].
+pub(super) struct Findings<'k> {
     kb: &'k KnowledgeBase,
     vocabulary: &'k Vocabulary,
     /// By query.
@@ -36,6 +36,7 @@ impl<'k> Findings<'k> {
         }
     }
 
+    /// Takes a row of the query with this number.
     pub fn add(&mut self, number: usize, keys: &[&str]) {
         let query = &self.kb.queries[number];
         let found = &mut self.found[number];

@@ -1,130 +1,152 @@
 //! Runs the variants of [`crate::derivation`] on loaded tables, on one worker.
+//!
+//! A derivation works on terms, and not on ids. So the input is translated, and the result is
+//! translated back to what the dataflow would leave.
 
-use super::Job;
-use crate::data::Names;
-use crate::dataflow::{Block, Id, NULL, Outcome, Relation};
-use crate::derivation;
+use super::job::{Job, arities};
+use crate::data::{Dictionary, Symbols};
+use crate::dataflow::{Applied, Block, Logging, Outcome, Relation, TermId, TriggerLog};
+use crate::derivation::{self, Derivation};
 use crate::error::Error;
 use crate::formats::spelling;
 use crate::limits::StopReason;
-use crate::logic::{Atom, Rule, RuleSet, Term, Variant};
+use crate::logic::{Atom, Rank, Rule, RuleSet, Term};
 use crate::workers::Crew;
-
-/// For `o` and `so` any order will do, and the breadth-first one is the fastest and shallowest.
-pub(super) fn runs(variant: Variant) -> bool {
-    matches!(
-        variant,
-        Variant::R | Variant::E | Variant::BfE | Variant::Core
-    )
-}
 
 pub(super) fn chase(
     crew: &mut Crew,
     job: &Job,
-    names: &mut Names,
-    symbols: &[Id],
+    dictionary: &mut Dictionary,
+    symbols: &Symbols,
     blocks: Vec<Block>,
-    log: bool,
+    logging: Logging,
 ) -> Result<Outcome, Error> {
-    if blocks
-        .iter()
-        .flat_map(|block| &block.words)
-        .chain(symbols)
-        .any(|&id| id as usize >= Term::FIRST_FRESH)
+    check_capacity(symbols, &blocks)?;
+    dictionary.invert();
+    let translator = Translator {
+        dictionary,
+        symbols,
+    };
+    let rules = translator.rules(&job.kb.rules);
+    let arities = arities(&job.survey.vocabulary);
+    let facts = translator.facts(blocks, &arities);
+
+    let variant = job.options.variant;
+    let (derivation, last_rank) =
+        derivation::chase(&rules, &facts, variant, job.max_rank, &job.governor);
+
+    let relations = relations(&derivation, &arities, last_rank.unwrap_or(Rank::MAX));
+    let log = match logging {
+        Logging::Triggers => log(&derivation, &rules),
+        Logging::Nothing => TriggerLog::default(),
+    };
+    let spoiled = last_rank.map(|last| last.saturating_add(1));
+    Outcome::settle(crew, relations, log, spoiled, &job.governor)
+}
+
+/// A term's index will be its id, and must be below those of the derivation's own nulls.
+fn check_capacity(symbols: &Symbols, blocks: &[Block]) -> Result<(), Error> {
+    let in_rows = blocks.iter().flat_map(|block| &block.terms);
+    if in_rows
+        .chain(symbols.ids())
+        .any(|id| id.number() >= Term::FIRST_FRESH)
     {
         return Err(Error::Stopped(StopReason::Capacity));
     }
-    names.dictionary.invert();
-    let term = |id: Id| match names.dictionary.key(id) {
-        key @ [b'_', ..] if str::from_utf8(key).is_ok_and(spelling::is_null) => {
-            Term::null(id as usize)
+    Ok(())
+}
+
+/// From ids to terms. [`id_of`] is the way back.
+struct Translator<'t> {
+    dictionary: &'t Dictionary,
+    symbols: &'t Symbols,
+}
+
+impl Translator<'_> {
+    fn term(&self, id: TermId) -> Term {
+        let key = self.dictionary.key(id);
+        if key.starts_with(b"_") && str::from_utf8(key).is_ok_and(spelling::is_null) {
+            Term::null(id.number())
+        } else {
+            Term::constant(id.number())
         }
-        _ => Term::constant(id as usize),
-    };
-    let id = |term: Term| {
-        term.index()
-            .checked_sub(Term::FIRST_FRESH)
-            .map_or(term.index() as Id, |fresh| NULL + fresh as Id)
-    };
-    let with_ids = |atom: &Atom| {
-        atom.map(|t| {
-            if t.is_constant() {
-                term(symbols[t.index()])
-            } else {
-                t
-            }
-        })
-    };
-    let translate = |rule: &Rule| {
-        Rule::new(
-            rule.body.iter().map(with_ids).collect(),
-            rule.head.iter().map(with_ids).collect(),
-        )
-        .0
-    };
-    let rules: RuleSet = job.kb.rules.as_slice().iter().map(translate).collect();
-    let arities = job.arities();
-    let mut facts = Vec::new();
-    for Block {
-        predicate,
-        rows,
-        words,
-    } in blocks
-    {
-        let row = |number: usize| {
-            words[number * arities[predicate.index()]..][..arities[predicate.index()]]
-                .iter()
-                .map(|&id| term(id))
-        };
-        facts.extend((0..rows).map(|number| Atom {
-            predicate,
-            terms: row(number).collect(),
-        }));
     }
 
-    let (derivation, last) = derivation::chase(
-        &rules,
-        &facts,
-        job.options.variant,
-        job.max_rank,
-        &job.governor,
-    );
-    let mut order: Vec<usize> = (0..derivation.facts().len())
-        .filter(|&atom| derivation.rank(atom) <= last.unwrap_or(u32::MAX))
-        .collect();
-    order.sort_by_key(|&atom| derivation.rank(atom));
-    let mut outcome = Outcome {
-        relations: arities
-            .iter()
-            .map(|&arity| Relation {
-                arity,
-                ..Relation::default()
-            })
-            .collect(),
-        ..Outcome::default()
-    };
-    for atom in order {
-        let row = derivation.facts().terms(atom).iter().map(|&term| id(term));
-        outcome.relations[derivation.facts().predicate(atom).index()]
-            .push(row, derivation.rank(atom));
+    fn rules(&self, rules: &RuleSet) -> RuleSet {
+        let translated = rules.as_slice().iter().map(|rule| {
+            let (rule, _) = Rule::new(self.atoms(&rule.body), self.atoms(&rule.head));
+            rule
+        });
+        translated.collect()
     }
-    if log {
-        for (trigger, rank) in derivation
-            .triggers()
-            .iter()
-            .filter_map(|trigger| Some((trigger, derivation.rank_of_trigger(trigger).ok()?)))
-        {
-            let rule = &rules[trigger.rule];
-            if let Some(&null) = trigger.binding.get(rule.universal) {
-                outcome.log.extend(
-                    [trigger.rule.0, id(null), rank].into_iter().chain(
-                        trigger.binding[..rule.frontier]
-                            .iter()
-                            .map(|&term| id(term)),
-                    ),
-                );
+
+    /// Of a rule, whose constants are symbols of the vocabulary.
+    fn atoms(&self, atoms: &[Atom]) -> Vec<Atom> {
+        let image = |term: Term| {
+            if term.is_constant() {
+                self.term(self.symbols.id(term))
+            } else {
+                term
+            }
+        };
+        atoms.iter().map(|atom| atom.map(image)).collect()
+    }
+
+    fn facts(&self, blocks: Vec<Block>, arities: &[usize]) -> Vec<Atom> {
+        let mut facts = Vec::new();
+        for block in blocks {
+            let predicate = block.predicate;
+            facts.reserve(block.rows);
+            for number in 0..block.rows {
+                let row = block.row(number, arities[predicate.index()]);
+                let terms = row.iter().map(|&id| self.term(id)).collect();
+                facts.push(Atom { predicate, terms });
             }
         }
+        facts
     }
-    outcome.settle(crew, last.map(|last| last.saturating_add(1)), &job.governor)
+}
+
+fn id_of(term: Term) -> TermId {
+    match term.index().checked_sub(Term::FIRST_FRESH) {
+        Some(number) => TermId::null(number).expect("there are more ids than indices of terms"),
+        None => TermId::given(term.index()),
+    }
+}
+
+/// The atoms up to `last_rank`, by predicate.
+fn relations(derivation: &Derivation, arities: &[usize], last_rank: Rank) -> Vec<Relation> {
+    let atoms = derivation.facts();
+    let is_reported = |&atom: &usize| derivation.rank(atom) <= last_rank;
+    let mut by_rank: Vec<usize> = (0..atoms.len()).filter(is_reported).collect();
+    by_rank.sort_by_key(|&atom| derivation.rank(atom));
+
+    let mut relations: Vec<Relation> = arities.iter().copied().map(Relation::new).collect();
+    for atom in by_rank {
+        let row = atoms.terms(atom).iter().copied().map(id_of);
+        relations[atoms.predicate(atom).index()].push(row, derivation.rank(atom));
+    }
+    relations
+}
+
+/// The triggers that made nulls, each with its frontier for a key.
+fn log(derivation: &Derivation, rules: &RuleSet) -> TriggerLog {
+    let mut log = TriggerLog::default();
+    let mut key = Vec::new();
+    for trigger in derivation.triggers() {
+        let rule = &rules[trigger.rule];
+        if let Ok(rank) = derivation.rank_of_trigger(trigger)
+            && let Some(&first_null) = trigger.binding.get(rule.universal)
+        {
+            key.clear();
+            key.extend(trigger.binding[..rule.frontier].iter().copied().map(id_of));
+            log.push(Applied {
+                rule: trigger.rule,
+                first_null: id_of(first_null),
+                rank,
+                key: &key,
+            });
+        }
+    }
+    log
 }

@@ -8,81 +8,124 @@ use std::collections::{BTreeMap, HashMap};
 use fastrand::Rng;
 use random::{Shape, seeds};
 
-use super::Job;
-use crate::dataflow::{Id, NULL};
+use super::engine;
+use super::job::{Job, Purpose};
+use super::share::Share;
+use crate::dataflow::{SHARDS, TermId};
 use crate::derivation::{Derivation, Trigger};
 use crate::formats::KnowledgeBase;
-use crate::logic::{Atom, Flow, Pattern, Predicate, Rank, RuleId, Term, Variant};
+use crate::limits::Budget;
+use crate::logic::{Atom, Flow, Pattern, Predicate, Rank, Rule, RuleId, Term, Variant};
 use crate::options::Options;
 use crate::workers::Crew;
 
 const MAX_RANK: Rank = 4;
+const MAX_FACTS: u64 = 400;
 
+/// What the dataflow did, in the terms of the knowledge base.
 #[derive(PartialEq)]
 struct Run {
     atoms: BTreeMap<Atom, Rank>,
-    /// The existential triggers, in an order in which they can be applied: their rank, their
-    /// rule, their key and their nulls.
-    fired: Vec<(Rank, RuleId, Vec<Term>, Vec<Term>)>,
+    /// In an order in which they can be applied.
+    fired: Vec<Fired>,
     ranks: Vec<u64>,
     complete: bool,
 }
 
+/// An existential trigger.
+#[derive(PartialEq)]
+struct Fired {
+    rank: Rank,
+    rule: RuleId,
+    key: Vec<Term>,
+    nulls: Vec<Term>,
+}
+
+fn shares(kb: &KnowledgeBase, variant: Variant, workers: usize) -> Vec<Share> {
+    let mut options = Options::new(variant);
+    options.workers = workers;
+    options.limits.max_rank = Some(MAX_RANK);
+    options.limits.max_facts = Some(MAX_FACTS);
+    let job = Job::survey(kb, &options, Purpose::Explain).unwrap();
+    let work = |crew: &mut Crew| {
+        let input = job.load(crew)?;
+        engine::chase(crew, &job, input)
+    };
+    let (first, mut shares) = job.site().run(work, work).unwrap();
+    shares.insert(0, first);
+    shares
+}
+
 fn run(kb: &KnowledgeBase, variant: Variant, workers: usize) -> Run {
-    let mut options = Options {
-        workers,
-        ..Options::new(variant)
-    };
-    (options.limits.max_rank, options.limits.max_facts) = (Some(MAX_RANK), Some(400));
-    let job = Job::new(kb, &options).unwrap();
-    let work = |crew: &mut Crew| job.chase(crew, false, true);
-    let (first, others) = job.site(false).run(work, work).unwrap();
-    let symbols: HashMap<Id, Term> = first
-        .symbols
-        .iter()
-        .enumerate()
-        .map(|(index, &id)| (id, Term::constant(index)))
-        .collect();
-    let term = |id: &Id| {
-        symbols
-            .get(id)
-            .copied()
-            .unwrap_or_else(|| Term::null((id - NULL) as usize))
-    };
+    let shares = shares(kb, variant, workers);
+    let first = &shares[0];
+    let ids = first.symbols.ids().iter().copied();
+    let constants: HashMap<TermId, Term> = ids.zip((0..).map(Term::constant)).collect();
+    let term = |id: &TermId| id.null_number().map_or_else(|| constants[id], Term::null);
+    let key_length = |rule: RuleId| kb.rules[rule].key_length(variant.applicability());
+
     let mut run = Run {
         atoms: BTreeMap::new(),
         fired: Vec::new(),
         ranks: first.outcome.ranks.clone(),
         complete: first.outcome.stopped.is_none(),
     };
-    for share in others.iter().chain([&first]) {
+    for share in &shares {
         for (predicate, relation) in (0..).map(Predicate).zip(&share.outcome.relations) {
             for number in 0..relation.len() {
-                let atom = Atom {
-                    predicate,
-                    terms: relation.row(number).iter().map(term).collect(),
-                };
+                let terms = relation.row(number).iter().map(term).collect();
+                let atom = Atom { predicate, terms };
                 assert!(run.atoms.insert(atom, relation.rank(number)).is_none());
             }
         }
-        let mut log = &share.outcome.log[..];
-        while let [rule, null, rank, rest @ ..] = log {
-            let (id, rule) = (RuleId(*rule), &kb.rules[RuleId(*rule)]);
-            let (key, rest) = rest.split_at(rule.key_length(variant.applicability()));
-            let nulls = (0..)
-                .take(rule.variables - rule.universal)
-                .map(|i| term(&(null + 256 * i)))
-                .collect();
-            run.fired.extend(
-                ((*rank as usize) < run.ranks.len())
-                    .then(|| (*rank, id, key.iter().map(term).collect(), nulls)),
-            );
-            log = rest;
+        for applied in share.outcome.log.iter(key_length) {
+            if applied.rank as usize >= run.ranks.len() {
+                continue;
+            }
+            let rule = &kb.rules[applied.rule];
+            let null = |place| term(&applied.first_null.later_in_shard(place));
+            run.fired.push(Fired {
+                rank: applied.rank,
+                rule: applied.rule,
+                key: applied.key.iter().map(term).collect(),
+                nulls: (0..rule.variables - rule.universal).map(null).collect(),
+            });
         }
     }
     run.fired
-        .sort_by_key(|(rank, _, _, nulls)| (*rank, nulls[0].index() % 256, nulls[0]));
+        .sort_by_key(|fired| (fired.rank, fired.nulls[0].index() % SHARDS, fired.nulls[0]));
     run
+}
+
+/// A trigger with this key and these nulls, whose support is among the first `limit` atoms.
+fn find_trigger(
+    derivation: &Derivation,
+    limit: usize,
+    rule: &Rule,
+    fired: &Fired,
+    budget: &mut Budget,
+) -> Trigger {
+    let mut binding = fired.key.clone();
+    binding.resize(rule.universal, Term::UNBOUND);
+    binding.extend(&fired.nulls);
+    let older = Pattern {
+        target: derivation.facts(),
+        limit,
+        visible: |_| true,
+    };
+    let mut trigger = None;
+    let mut keep = |binding: &[Term], _: &mut Budget| {
+        trigger = Some(Trigger {
+            rule: fired.rule,
+            binding: binding.into(),
+        });
+        Ok(Flow::Stop)
+    };
+    let mut body: Vec<&Atom> = rule.body.iter().collect();
+    older
+        .for_each(&mut body, &mut binding, budget, &mut keep)
+        .unwrap();
+    trigger.expect("the body has a match")
 }
 
 /// Applies the fired triggers of each rank one by one. Then the rank must lack only Datalog atoms.
@@ -92,36 +135,8 @@ fn replay(kb: &KnowledgeBase, variant: Variant, run: &Run) {
     let mut derivation = Derivation::new(&kb.rules, variant.applicability(), &kb.facts);
     for rank in 1..run.ranks.len() as Rank {
         let limit = derivation.facts().len();
-        for (_, id, key, nulls) in run.fired.iter().filter(|fired| fired.0 == rank) {
-            let rule = &kb.rules[*id];
-            let mut binding = [
-                &key[..],
-                &vec![Term::UNBOUND; rule.universal - key.len()],
-                nulls,
-            ]
-            .concat();
-            let mut trigger = None;
-            let older = Pattern {
-                target: derivation.facts(),
-                limit,
-                visible: |_| true,
-            };
-            let mut keep = |binding: &[Term], _: &mut crate::limits::Budget| {
-                trigger = Some(Trigger {
-                    rule: *id,
-                    binding: binding.into(),
-                });
-                Ok(Flow::Stop)
-            };
-            older
-                .for_each(
-                    &mut rule.body.iter().collect::<Vec<_>>(),
-                    &mut binding,
-                    budget,
-                    &mut keep,
-                )
-                .unwrap();
-            let trigger = trigger.expect("the body has a match");
+        for fired in run.fired.iter().filter(|fired| fired.rank == rank) {
+            let trigger = find_trigger(&derivation, limit, &kb.rules[fired.rule], fired, budget);
             assert_eq!(derivation.rank_of_trigger(&trigger), Ok(rank));
             assert!(derivation.is_applicable(&trigger, budget).unwrap());
             derivation.apply(trigger, rank, budget).unwrap();

@@ -1,9 +1,10 @@
 //! Exit codes.
 
-use kbound::{Bound, Bounds, Chase, Verdict};
+use kbound::{Bound, Bounds, Chase, Error, Verdict};
 
-use super::terminal::Tone;
+use super::tone::Tone;
 
+/// How a command ends. Of several answers, the greatest counts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Exit {
     Yes = 0,
@@ -24,6 +25,16 @@ impl Exit {
     }
 }
 
+impl From<&Error> for Exit {
+    fn from(error: &Error) -> Exit {
+        match error {
+            Error::Input(_) | Error::Usage(_) => Exit::Usage,
+            Error::Stopped(_) => Exit::Unknown,
+            _ => Exit::Failed,
+        }
+    }
+}
+
 impl From<Verdict> for Exit {
     fn from(verdict: Verdict) -> Exit {
         match verdict {
@@ -37,10 +48,12 @@ impl From<Verdict> for Exit {
 impl From<&Chase> for Exit {
     /// A violation stands however the chase would have gone on.
     fn from(chase: &Chase) -> Exit {
-        match (chase.violations.is_empty(), chase.complete) {
-            (false, _) => Exit::No,
-            (true, false) => Exit::Unknown,
-            (true, true) => Exit::Yes,
+        if !chase.violations.is_empty() {
+            Exit::No
+        } else if chase.complete {
+            Exit::Yes
+        } else {
+            Exit::Unknown
         }
     }
 }

@@ -2,21 +2,22 @@
 
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use kbound::{Cluster, Diagnostic, Error, KnowledgeBase, Monitor, Options, Variant};
+use kbound::{Cluster, Diagnostic, Error, KnowledgeBase, Monitor, Options, Rank, Variant};
 use serde::Serialize;
-use signal_hook::consts::TERM_SIGNALS;
 
-use super::args::{Common, Data, Hosts};
+use super::args::{Common, Data, Hosts, is_standard_input};
 use super::exit::Exit;
-use super::terminal;
+use super::terminal::{self, Reader};
+use super::views::text;
+use super::{progress, signals};
 
-/// Skipped statements that are listed in the text.
-const SHOWN: usize = 5;
+const DEFAULT_SEARCH_TIMEOUT: Duration = Duration::from_secs(60);
+const MEGABYTE: u64 = 1 << 20;
 
+/// One run of a command. It is built from the groups of arguments, calls the library with
+/// [`Invocation::run`], and prints the result with [`Invocation::answer`].
 pub struct Invocation {
     /// Never freed: for a large ontology that would take a tenth of the run, just before it exits.
     pub kb: ManuallyDrop<KnowledgeBase>,
@@ -26,13 +27,22 @@ pub struct Invocation {
     pub other_inputs: Vec<PathBuf>,
 }
 
+/// What `--json` prints: the result, and what was left out of the input.
+#[derive(Serialize)]
+struct JsonAnswer<'a, T> {
+    #[serde(flatten)]
+    value: T,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    skipped: &'a [Diagnostic],
+}
+
 impl Invocation {
     pub fn new(common: &Common, variant: Variant) -> Result<Invocation, Error> {
         let mut kb = KnowledgeBase::new();
         kb.skip_unsupported(common.skip_unsupported);
         let mut other_inputs = Vec::new();
         for file in &common.files {
-            if file == Path::new("-") {
+            if is_standard_input(file) {
                 kb.read("<stdin>", std::io::stdin())?;
                 // The shell may have opened a file for it.
                 other_inputs.push(PathBuf::from("/dev/stdin"));
@@ -40,13 +50,14 @@ impl Invocation {
                 kb.read_file(file)?;
             }
         }
+
         let mut options = Options::new(variant);
-        options.workers = common.workers.map_or(options.workers, usize::from);
+        if let Some(workers) = common.workers {
+            options.workers = workers.into();
+        }
         options.limits.timeout = common.timeout;
-        options.limits.max_memory = common
-            .max_memory
-            .map(|megabytes| megabytes.saturating_mul(1 << 20));
-        options.monitor = Monitor::with_flag(catch_signals());
+        options.limits.max_memory = common.max_memory.map(|size| size.saturating_mul(MEGABYTE));
+        options.monitor = Monitor::with_flag(signals::catch());
         Ok(Invocation {
             kb: ManuallyDrop::new(kb),
             options,
@@ -60,46 +71,36 @@ impl Invocation {
         self.options
             .limits
             .timeout
-            .get_or_insert(Duration::from_secs(60));
+            .get_or_insert(DEFAULT_SEARCH_TIMEOUT);
         self
     }
 
     pub fn with_data(mut self, data: &Data) -> Result<Invocation, Error> {
         self.kb.tables_have_headers(data.header);
         for path in &data.paths {
-            let split = |text: &'_ str| {
-                text.find(">=")
-                    .filter(|_| text.starts_with('<'))
-                    .map(|end| end + 1)
-                    .or_else(|| text.find('='))
-            };
-            match path
-                .to_str()
-                .filter(|_| !path.exists())
-                .and_then(|text| Some(text.split_at(split(text)?)))
-            {
-                Some((predicate, file)) if !predicate.is_empty() => {
-                    self.kb.add_table(predicate, &file[1..])
-                }
-                _ => self.kb.add_data(path)?,
+            match NamedTable::parse(path) {
+                Some(table) => self.kb.add_table(table.predicate, table.file),
+                None => self.kb.add_data(path)?,
             };
         }
-        self.options.limits.max_rank = data
+        let limits = &mut self.options.limits;
+        limits.max_rank = data
             .max_rank
-            .map(|rank| rank.try_into().unwrap_or(u32::MAX));
-        self.options.limits.max_facts = data.max_facts;
+            .map(|rank| rank.try_into().unwrap_or(Rank::MAX));
+        limits.max_facts = data.max_facts;
         Ok(self)
     }
 
     pub fn with_hosts(mut self, hosts: &Hosts) -> Result<Invocation, Error> {
-        if let Some((file, process)) = hosts.hosts.as_ref().zip(hosts.process) {
+        if let Some(file) = &hosts.hosts
+            && let Some(process) = hosts.process
+        {
             let token = std::env::var_os("KBOUND_CLUSTER_TOKEN");
-            let mut cluster = Cluster::from_file(
-                file,
-                process,
-                token.as_ref().map(|token| token.as_encoded_bytes()),
-            )?;
-            cluster.connect_timeout = hosts.connect_timeout.unwrap_or(cluster.connect_timeout);
+            let token = token.as_ref().map(|token| token.as_encoded_bytes());
+            let mut cluster = Cluster::from_file(file, process, token)?;
+            if let Some(timeout) = hosts.connect_timeout {
+                cluster.connect_timeout = timeout;
+            }
             self.options.cluster = Some(cluster);
             self.other_inputs.push(file.clone());
         }
@@ -108,98 +109,75 @@ impl Invocation {
 
     /// In a cluster, only the first process prints and writes.
     pub fn reports(&self) -> bool {
-        self.options
-            .cluster
-            .as_ref()
-            .is_none_or(|cluster| cluster.process() == 0)
-    }
-
-    /// Prints an answer for a program to read. What was left out goes to standard error.
-    pub fn print_other(&self, text: &str) -> Result<bool, Error> {
-        self.warn_of_skipped();
-        terminal::print(text)
-    }
-
-    fn warn_of_skipped(&self) {
-        if !self.kb.skipped().is_empty() {
-            terminal::warn(&skipped_note(self.kb.skipped()).trim());
-        }
-    }
-
-    pub fn warn(&self, warnings: &[Diagnostic]) {
-        warnings
-            .iter()
-            .filter(|_| self.reports())
-            .for_each(|warning| terminal::warn(warning));
+        let cluster = self.options.cluster.as_ref();
+        cluster.is_none_or(|cluster| cluster.process() == 0)
     }
 
     pub fn run<T>(&self, work: impl FnOnce(&KnowledgeBase, &Options) -> T) -> T {
         self.warn(&self.kb.warnings());
-        terminal::with_progress(&self.options.monitor, || work(&self.kb, &self.options))
+        progress::during(&self.options.monitor, || work(&self.kb, &self.options))
     }
 
-    /// Prints the answer, with what was left out of the input. Returns false if no one reads it.
+    /// Prints the answer as JSON or as text, with what was left out of the input.
     pub fn answer(
         &self,
         value: &impl Serialize,
         exit: Exit,
-        text: impl FnOnce() -> String,
-    ) -> Result<bool, Error> {
-        #[derive(Serialize)]
-        struct Answer<'a, T> {
-            #[serde(flatten)]
-            value: T,
-            #[serde(skip_serializing_if = "<[_]>::is_empty")]
-            skipped: &'a [Diagnostic],
+        as_text: impl FnOnce() -> String,
+    ) -> Result<Reader, Error> {
+        if !self.reports() {
+            return Ok(Reader::Present);
         }
         let skipped = self.kb.skipped();
-        if !self.reports() {
-            return Ok(true);
-        }
         if self.json {
             self.warn_of_skipped();
-            return terminal::print_json(&Answer { value, skipped });
+            terminal::print_json(&JsonAnswer { value, skipped })
+        } else {
+            terminal::answer(&(as_text() + &text::skipped(skipped)), exit.tone())
         }
-        terminal::answer(&(text() + &skipped_note(skipped)), exit.tone())
+    }
+
+    /// Prints an answer for a program to read. What was left out goes to standard error.
+    pub fn print_other(&self, text: &str) -> Result<Reader, Error> {
+        self.warn_of_skipped();
+        terminal::print(text)
+    }
+
+    pub fn warn(&self, warnings: &[Diagnostic]) {
+        if self.reports() {
+            for warning in warnings {
+                terminal::warn(warning);
+            }
+        }
+    }
+
+    fn warn_of_skipped(&self) {
+        if !self.kb.skipped().is_empty() {
+            terminal::warn(&text::skipped(self.kb.skipped()).trim());
+        }
     }
 }
 
-pub fn skipped_note(skipped: &[Diagnostic]) -> String {
-    if skipped.is_empty() {
-        return String::new();
-    }
-    let line = |statement: &Diagnostic| {
-        format!(
-            "  {}:{}: {}\n",
-            statement.file,
-            statement.line.unwrap_or_default(),
-            statement.message
-        )
-    };
-    let more = skipped
-        .get(SHOWN..)
-        .filter(|more| !more.is_empty())
-        .map(|more| format!("  and {} more\n", more.len()));
-    let lines: String = skipped.iter().take(SHOWN).map(line).chain(more).collect();
-    format!(
-        "\nSkipped {}; this answer is about the rest:\n{lines}",
-        super::text::count(skipped.len() as u64, "unsupported statement")
-    )
+/// A `--data PREDICATE=FILE`.
+struct NamedTable<'a> {
+    predicate: &'a str,
+    file: &'a str,
 }
 
-/// The first Ctrl-C or termination request stops the run in good order, and a second at once.
-fn catch_signals() -> Arc<AtomicBool> {
-    let flag = Arc::new(AtomicBool::new(false));
-    for &signal in TERM_SIGNALS {
-        let _ = signal_hook::flag::register_conditional_shutdown(
-            signal,
-            Exit::Unknown as i32,
-            flag.clone(),
-        );
-        let _ = signal_hook::flag::register(signal, flag.clone());
+impl NamedTable<'_> {
+    /// A path that exists is a path, even with a `=` in it.
+    fn parse(argument: &Path) -> Option<NamedTable<'_>> {
+        if argument.exists() {
+            return None;
+        }
+        let text = argument.to_str()?;
+        // An IRI may have a `=` of its own.
+        let sign = match text.find(">=") {
+            Some(end_of_iri) if text.starts_with('<') => end_of_iri + 1,
+            _ => text.find('=')?,
+        };
+        let predicate = &text[..sign];
+        let file = &text[sign + 1..];
+        (!predicate.is_empty()).then_some(NamedTable { predicate, file })
     }
-    // A file that passes its size limit should fail to be written, not end the process.
-    #[cfg(unix)]
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
-    flag
 }

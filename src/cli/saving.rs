@@ -6,8 +6,8 @@ use kbound::{Error, Output, ReservedFile};
 
 use super::args::Files;
 use super::exit::Exit;
-use super::html::{self, Page};
 use super::invocation::Invocation;
+use super::views::html::{self, Page};
 
 impl Invocation {
     pub fn output(&self, path: &Path, files: &Files) -> Output {
@@ -31,17 +31,23 @@ impl Invocation {
         }
     }
 
+    pub fn reserve_report(&self, files: &Files) -> Result<Option<ReservedFile>, Error> {
+        self.reserve(files.report.as_deref(), files)
+    }
+
     /// After Ctrl-C, earlier files stay as they are.
     pub fn save(
         &self,
         file: Option<ReservedFile>,
         content: impl FnOnce() -> String,
     ) -> Result<(), Error> {
-        match file {
-            Some(file) if self.options.monitor.is_cancelled() && file.path().exists() => Ok(()),
-            Some(file) => file.write(content().as_bytes()),
-            None => Ok(()),
+        let Some(file) = file else {
+            return Ok(());
+        };
+        if self.options.monitor.is_cancelled() && file.path().exists() {
+            return Ok(());
         }
+        file.write(content().as_bytes())
     }
 
     /// Saves a page in the colour of the command's exit code.

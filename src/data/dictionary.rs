@@ -1,25 +1,61 @@
 //! One worker's shards of the dictionary from keys to ids.
 
-use crate::dataflow::id::{Counters, Id, SHARDS, STRIDE, shard_of_hash};
-use crate::dataflow::storage::{free_slots, prefer_huge_pages, prefetch};
+use crate::dataflow::{Counters, SHARDS, Shard, TermId, free_slots, prefer_huge_pages, prefetch};
+
+const FIRST_SLOTS: usize = 16;
+/// The bytes in a word. Entries start at whole words, so that 32 bits can address 16 GB of them.
+const WORD: usize = 4;
+/// The bytes of an entry before its key.
+const HEADER: usize = 2 * WORD;
 
 /// The same on every machine, since it chooses the shard.
 #[inline]
-pub(crate) fn hash_key(key: &[u8]) -> u64 {
+pub(super) fn hash_key(key: &[u8]) -> u64 {
     xxhash_rust::xxh3::xxh3_64(key)
 }
 
+/// Loading fills it by [`Self::intern`]. Then [`Self::close`] may free the way from keys to ids,
+/// and [`Self::invert`] builds the way back.
 pub(crate) struct Dictionary {
-    /// Entries one after another: the id, the key's length, the key, and padding to four bytes.
+    /// Entries one after another: the id, the key's length, the key, and padding to a word.
     entries: Vec<u8>,
     len: usize,
-    /// Open addressing: the low half of the key's hash, and its entry's offset in words plus one.
-    slots: Vec<(u32, u32)>,
+    /// Open addressing, at most three quarters full.
+    slots: Vec<Slot>,
     counters: Counters,
-    /// The offset in words of each id, by shard. Built when first needed.
-    offsets: Vec<Vec<u32>>,
-    /// The most `n`s in an input null that is named like those of the chase.
-    pub null_letters: usize,
+    /// Where the entry of each id is, by shard. Built when first needed.
+    offsets: Vec<Vec<Offset>>,
+    null_letters: usize,
+}
+
+/// Where an entry starts, in words.
+#[derive(Clone, Copy)]
+struct Offset(u32);
+
+struct Entry<'d> {
+    id: TermId,
+    key: &'d [u8],
+}
+
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    /// The low half of the key's hash. It also says where the search for the key starts.
+    tag: u32,
+    /// The entry's offset plus one, or 0 if the slot is free.
+    link: u32,
+}
+
+impl Slot {
+    #[inline]
+    fn offset(self) -> Option<Offset> {
+        self.link.checked_sub(1).map(Offset)
+    }
+}
+
+enum Probe {
+    Found(TermId),
+    /// The key is not there, and would get this slot.
+    Free(usize),
 }
 
 impl Default for Dictionary {
@@ -27,8 +63,8 @@ impl Default for Dictionary {
         Dictionary {
             entries: Vec::new(),
             len: 0,
-            slots: vec![(0, 0); 16],
-            counters: Counters::constants(),
+            slots: vec![Slot::default(); FIRST_SLOTS],
+            counters: Counters::given(),
             offsets: Vec::new(),
             null_letters: 0,
         }
@@ -36,117 +72,157 @@ impl Default for Dictionary {
 }
 
 impl Dictionary {
-    /// Gives out an id in a shard of another worker, who stores the key.
-    pub fn skip(&mut self, hash: u64) -> Option<Id> {
-        self.counters.take(shard_of_hash(hash), 1)
-    }
-
+    /// The key's id, which is new if the key is. `None` if there is no room for another term.
     #[inline]
-    fn entry(&self, offset: u32) -> (Id, &[u8]) {
-        let (header, rest) = self.entries[4 * offset as usize..].split_at(8);
-        let word = |at: usize| {
-            u32::from_le_bytes([header[at], header[at + 1], header[at + 2], header[at + 3]])
-        };
-        (word(0), &rest[..word(4) as usize])
-    }
-
-    #[inline]
-    pub fn prefetch_slot(&self, hash: u64) {
-        prefetch(&self.slots[hash as u32 as usize & (self.slots.len() - 1)]);
-    }
-
-    #[inline]
-    pub fn prefetch_entry(&self, hash: u64) {
-        let (tag, offset) = self.slots[hash as u32 as usize & (self.slots.len() - 1)];
-        if tag == hash as u32 && offset > 0 {
-            prefetch(&self.entries[4 * (offset as usize - 1)]);
-        }
-    }
-
-    #[inline]
-    fn probe(&self, key: &[u8], hash: u64) -> Result<Id, usize> {
-        let mask = self.slots.len() - 1;
-        let mut position = hash as u32 as usize & mask;
-        loop {
-            match self.slots[position] {
-                (_, 0) => return Err(position),
-                (tag, offset) if tag == hash as u32 && self.entry(offset - 1).1 == key => {
-                    return Ok(self.entry(offset - 1).0);
-                }
-                _ => position = (position + 1) & mask,
-            }
-        }
-    }
-
-    pub fn find(&self, key: &[u8]) -> Option<Id> {
-        self.probe(key, hash_key(key)).ok()
-    }
-
-    /// `None` if there is no room for another term.
-    #[inline]
-    pub fn intern(&mut self, key: &[u8], hash: u64) -> Option<Id> {
+    pub(super) fn intern(&mut self, key: &[u8], hash: u64) -> Option<TermId> {
         let position = match self.probe(key, hash) {
-            Ok(id) => return Some(id),
-            Err(position) => position,
+            Probe::Found(id) => return Some(id),
+            Probe::Free(position) => position,
         };
-        let offset = u32::try_from(self.entries.len() / 4 + 1).ok()?;
-        let id = self.counters.take(shard_of_hash(hash), 1)?;
-        self.slots[position] = (hash as u32, offset);
-        self.entries
-            .extend_from_slice(&(u64::from(id) | (key.len() as u64) << 32).to_le_bytes());
-        self.entries.extend_from_slice(key);
-        self.entries
-            .resize(self.entries.len().next_multiple_of(4), 0);
-        if let [b'_', b':', label @ ..] = key {
-            let letters = label.iter().take_while(|&&byte| byte == b'n').count();
-            if label[letters..].iter().all(u8::is_ascii_digit) {
-                self.null_letters = self.null_letters.max(letters);
-            }
+        let link = u32::try_from(self.entries.len() / WORD + 1).ok()?;
+        let id = self.counters.take(Shard::of_hash(hash), 1)?;
+        self.slots[position] = Slot {
+            tag: hash as u32,
+            link,
+        };
+        self.append(Entry { id, key });
+        if let Some(letters) = null_letters(key) {
+            self.null_letters = self.null_letters.max(letters);
         }
-        self.len += 1;
         if 4 * self.len > 3 * self.slots.len() {
             self.grow();
         }
         Some(id)
     }
 
+    /// Gives out an id in a shard of another worker, who stores the key.
+    pub(super) fn skip(&mut self, hash: u64) -> Option<TermId> {
+        self.counters.take(Shard::of_hash(hash), 1)
+    }
+
+    pub fn find(&self, key: &[u8]) -> Option<TermId> {
+        match self.probe(key, hash_key(key)) {
+            Probe::Found(id) => Some(id),
+            Probe::Free(_) => None,
+        }
+    }
+
+    /// Frees what finds ids. After this, only [`Self::key`] answers.
+    pub fn close(&mut self) {
+        self.slots = vec![Slot::default()];
+    }
+
+    /// Makes [`Self::key`] ready.
+    pub fn invert(&mut self) {
+        if !self.offsets.is_empty() {
+            return;
+        }
+        // A shard's entries are in the order of their ids.
+        let mut offsets = vec![Vec::new(); SHARDS];
+        let mut offset = Offset(0);
+        for _ in 0..self.len {
+            let entry = self.entry(offset);
+            offsets[entry.id.shard().index()].push(offset);
+            offset.0 += (HEADER + entry.key.len()).div_ceil(WORD) as u32;
+        }
+        self.offsets = offsets;
+    }
+
+    /// Of an id that this worker owns.
+    pub fn key(&self, id: TermId) -> &[u8] {
+        let offset = self.offsets[id.shard().index()][id.index_in_shard()];
+        self.entry(offset).key
+    }
+
+    /// The most `n`s in an input null that is named like those of the chase.
+    pub(super) fn null_letters(&self) -> usize {
+        self.null_letters
+    }
+
+    #[inline]
+    pub(super) fn prefetch_slot(&self, hash: u64) {
+        prefetch(&self.slots[self.first_position(hash)]);
+    }
+
+    /// It reads the slot, so it should come some time after [`Self::prefetch_slot`].
+    #[inline]
+    pub(super) fn prefetch_entry(&self, hash: u64) {
+        let slot = self.slots[self.first_position(hash)];
+        if slot.tag == hash as u32
+            && let Some(offset) = slot.offset()
+        {
+            prefetch(&self.entries[WORD * offset.0 as usize]);
+        }
+    }
+
+    #[inline]
+    fn first_position(&self, hash: u64) -> usize {
+        hash as u32 as usize & (self.slots.len() - 1)
+    }
+
+    #[inline]
+    fn probe(&self, key: &[u8], hash: u64) -> Probe {
+        let mask = self.slots.len() - 1;
+        let mut position = self.first_position(hash);
+        loop {
+            let slot = self.slots[position];
+            let Some(offset) = slot.offset() else {
+                return Probe::Free(position);
+            };
+            if slot.tag == hash as u32 {
+                let entry = self.entry(offset);
+                if entry.key == key {
+                    return Probe::Found(entry.id);
+                }
+            }
+            position = (position + 1) & mask;
+        }
+    }
+
+    #[inline]
+    fn entry(&self, offset: Offset) -> Entry<'_> {
+        let (header, rest) = self.entries[WORD * offset.0 as usize..].split_at(HEADER);
+        let [id, length]: [u32; 2] = bytemuck::pod_read_unaligned(header);
+        Entry {
+            id: TermId::given(id as usize),
+            key: &rest[..length as usize],
+        }
+    }
+
+    #[inline]
+    fn append(&mut self, entry: Entry) {
+        let header = [entry.id.number() as u32, entry.key.len() as u32];
+        self.entries.extend_from_slice(bytemuck::bytes_of(&header));
+        self.entries.extend_from_slice(entry.key);
+        self.entries
+            .resize(self.entries.len().next_multiple_of(WORD), 0);
+        self.len += 1;
+    }
+
     #[cold]
     fn grow(&mut self) {
-        let mut slots: Vec<(u32, u32)> = free_slots(2 * self.slots.len());
+        let mut slots: Vec<Slot> = free_slots(2 * self.slots.len());
         self.entries.reserve(self.entries.len());
         prefer_huge_pages(&self.entries);
         let mask = slots.len() - 1;
-        for &slot in self.slots.iter().filter(|slot| slot.1 != 0) {
-            let mut position = slot.0 as usize & mask;
-            while slots[position].1 != 0 {
+        for &slot in self.slots.iter().filter(|slot| slot.offset().is_some()) {
+            let mut position = slot.tag as usize & mask;
+            while slots[position].offset().is_some() {
                 position = (position + 1) & mask;
             }
             slots[position] = slot;
         }
         self.slots = slots;
     }
+}
 
-    /// Frees what finds ids. After this, only [`Self::key`] answers.
-    pub fn close(&mut self) {
-        self.slots = vec![(0, 0)];
-    }
-
-    /// Makes [`Self::key`] ready.
-    pub fn invert(&mut self) {
-        if self.offsets.is_empty() {
-            self.offsets = vec![Vec::new(); SHARDS];
-            let mut offset = 0;
-            for _ in 0..self.len {
-                let (id, length) = (self.entry(offset).0, self.entry(offset).1.len());
-                self.offsets[id as usize % SHARDS].push(offset);
-                offset += 2 + length.div_ceil(4) as u32;
-            }
-        }
-    }
-
-    /// Of an id that this worker owns.
-    pub fn key(&self, id: Id) -> &[u8] {
-        self.entry(self.offsets[id as usize % SHARDS][(id / STRIDE) as usize])
-            .1
-    }
+/// How many `n`s the key has, if it is `_:`, some `n`s and some digits.
+#[inline]
+fn null_letters(key: &[u8]) -> Option<usize> {
+    let label = key.strip_prefix(b"_:")?;
+    let letters = label.iter().take_while(|&&byte| byte == b'n').count();
+    label[letters..]
+        .iter()
+        .all(u8::is_ascii_digit)
+        .then_some(letters)
 }

@@ -1,9 +1,18 @@
 //! Between files and ids: loading tables, the dictionary, and spelling results.
+//!
+//! `load/` turns text into rows of ids for the loop, and `gather/` turns its rows back into text.
+//! A term's text, in the one spelling that all formats share, is its *key*.
 
 mod dictionary;
 mod gather;
+mod live_terms;
 mod load;
+mod misspellings;
+mod symbols;
 
 pub(crate) use dictionary::Dictionary;
 pub(crate) use gather::{Demand, Gather, Names};
-pub(crate) use load::{Loaded, load};
+pub(crate) use live_terms::{LiveTerms, SharedTerms};
+pub(crate) use load::{Input, load};
+pub(crate) use misspellings::misspelled_constants;
+pub(crate) use symbols::Symbols;

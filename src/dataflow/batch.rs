@@ -1,17 +1,26 @@
 //! Chases many small factbases in one dataflow.
 //!
-//! Every atom gets its factbase's number as a first term, and every rule a variable for it. So
-//! neither constants nor Cartesian bodies leak between factbases, and the number picks the worker.
+//! Every atom gets its factbase's number, the *tag*, as a first term, and every rule a variable
+//! for it. So neither constants nor Cartesian bodies leak between factbases, and the tag picks the
+//! worker.
 
 use std::sync::Arc;
 
+use hashbrown::HashMap;
 use indexmap::IndexSet;
 
-use super::{Block, Id, Program, Settings, chase};
+use super::chase::{Logging, Progress, Settings, chase};
+use super::compile::{Program, Statistics};
+use super::outcome::Outcome;
+use super::relation::Block;
+use super::terms::TermId;
 use crate::error::Error;
 use crate::limits::Governor;
 use crate::logic::{Applicability, Atom, Predicate, Rank, Rule, RuleId, RuleSet, Term};
 use crate::workers::Crew;
+
+/// Holds the tags, and is the body of rules without one.
+const TAGS: Predicate = Predicate(0);
 
 /// Where the chase of a batch is given up.
 #[derive(Clone, Copy)]
@@ -33,128 +42,167 @@ pub(crate) fn depths(
     rules: &RuleSet,
     applicability: Applicability,
     factbases: &[Vec<Atom>],
-    Cutoff {
-        max_rank,
-        max_facts,
-    }: Cutoff,
+    cutoff: Cutoff,
     governor: &Arc<Governor>,
 ) -> Result<Depths, Error> {
-    // Predicates are numbered anew. The first holds the numbers, and is the body of rules without one.
-    let mut predicates = IndexSet::from([(Predicate(u32::MAX), 0)]);
-    let mut terms = IndexSet::<Term>::new();
-    let mut blocks = Vec::new();
-    for (number, facts) in (0..).zip(factbases) {
-        blocks.push(Block {
-            predicate: Predicate(0),
-            rows: 1,
-            words: vec![number],
-        });
-        for fact in facts {
-            let predicate =
-                Predicate(predicates.insert_full((fact.predicate, fact.terms.len())).0 as u32);
-            let ids = fact
-                .terms
-                .iter()
-                .map(|&term| terms.insert_full(term).0 as Id);
-            blocks.push(Block {
-                predicate,
-                rows: 1,
-                words: [number].into_iter().chain(ids).collect(),
-            });
-        }
-    }
-    let tagged: RuleSet = reachable(rules, &mut predicates)
-        .into_iter()
-        .map(|id| tag(&rules[id], &predicates))
-        .collect();
-    terms.extend(tagged.as_slice().iter().flat_map(Rule::constants));
-    let arities: Vec<usize> = predicates.iter().map(|&(_, arity)| 1 + arity).collect();
-    // As if all had input, so that no head check is left out.
-    let sizes = vec![1; arities.len()];
-    let id = |term: Term| terms.get_index_of(&term).unwrap_or_default() as Id;
+    let mut numbering = Numbering::new();
+    let blocks = numbering.blocks(factbases);
+    let rules = numbering.tagged_rules(rules);
     let peers = crew.peers();
-    let program =
-        crew.common(|| Program::compile(&tagged, applicability, &arities, &sizes, id, peers));
+    let program = crew.common(|| numbering.compile(&rules, applicability, peers));
 
     let settings = Settings {
-        max_rank,
-        governor: governor.child(Some(max_facts), None),
-        log: false,
-        reports_progress: false,
+        max_rank: cutoff.max_rank,
+        governor: governor.child(Some(cutoff.max_facts), None),
+        logging: Logging::Nothing,
+        progress: Progress::Silent,
     };
-    let own = blocks.into_iter().skip(crew.index()).step_by(peers);
-    let outcome = chase(crew, program, own, settings)?;
-    let mut depths = vec![0; factbases.len()];
-    for relation in &outcome.relations {
-        for number in 0..relation.len() {
-            let depth = &mut depths[relation.row(number)[0] as usize];
-            *depth = relation.rank(number).max(*depth);
-        }
-    }
-    let deeper = |depths: Vec<Rank>, others: Vec<Rank>| {
-        depths
-            .into_iter()
-            .zip(others)
-            .map(|(a, b)| a.max(b))
-            .collect()
+    let own_blocks = blocks.into_iter().skip(crew.index()).step_by(peers);
+    let outcome = chase(crew, program, own_blocks, settings)?;
+
+    let by_worker = crew.share(own_depths(&outcome, factbases.len()))?;
+    let greatest = |tag: usize| {
+        by_worker
+            .iter()
+            .map(|depths| depths[tag])
+            .max()
+            .unwrap_or(0)
     };
-    let is_final = outcome.stopped.is_none() || outcome.ranks.len() > max_rank as usize;
     Ok(Depths {
-        by_factbase: crew
-            .share(depths)?
-            .into_iter()
-            .reduce(deeper)
-            .unwrap_or_default(),
-        are_final: is_final,
+        by_factbase: (0..factbases.len()).map(greatest).collect(),
+        are_final: outcome.stopped.is_none() || outcome.ranks.len() > cutoff.max_rank as usize,
     })
 }
 
-/// The rules whose body predicates can all be reached. Their heads are added to `predicates`.
-fn reachable(rules: &RuleSet, predicates: &mut IndexSet<(Predicate, usize)>) -> Vec<RuleId> {
-    let mut reached = rules.bodiless().to_vec();
-    let mut present = hashbrown::HashMap::<RuleId, usize>::new();
-    let (mut next_rule, mut next_predicate) = (0, 1);
-    loop {
-        for &id in &reached[next_rule..] {
-            predicates.extend(
-                rules[id]
-                    .head
-                    .iter()
-                    .map(|atom| (atom.predicate, atom.terms.len())),
-            );
-        }
-        next_rule = reached.len();
-        let Some(&(predicate, _)) = predicates.get_index(next_predicate) else {
-            return reached;
-        };
-        next_predicate += 1;
-        for &(id, _) in rules.readers(predicate) {
-            let count = present.entry(id).or_default();
-            *count += 1;
-            reached.extend((*count == rules[id].body.len()).then_some(id));
+fn own_depths(outcome: &Outcome, factbases: usize) -> Vec<Rank> {
+    let mut depths = vec![0; factbases];
+    for relation in &outcome.relations {
+        for number in 0..relation.len() {
+            let tag = relation.row(number)[0].number();
+            depths[tag] = depths[tag].max(relation.rank(number));
         }
     }
+    depths
 }
 
-fn tag(rule: &Rule, predicates: &IndexSet<(Predicate, usize)>) -> Rule {
-    let tag = Term::variable(rule.variables);
-    let tagged = |atom: &Atom| Atom {
-        predicate: Predicate(
-            predicates
-                .get_index_of(&(atom.predicate, atom.terms.len()))
-                .unwrap_or_default() as u32,
-        ),
-        terms: [tag]
-            .into_iter()
-            .chain(atom.terms.iter().copied())
-            .collect(),
-    };
-    let mut body: Vec<Atom> = rule.body.iter().map(tagged).collect();
-    if body.is_empty() {
-        body.push(Atom {
-            predicate: Predicate(0),
-            terms: [tag].into_iter().collect(),
-        });
+/// New numbers for the few predicates and terms that a batch can meet.
+struct Numbering {
+    /// With their arities, without the tag.
+    predicates: IndexSet<(Predicate, usize)>,
+    terms: IndexSet<Term>,
+}
+
+impl Numbering {
+    fn new() -> Numbering {
+        let for_tags = (Predicate(u32::MAX), 0);
+        Numbering {
+            predicates: IndexSet::from([for_tags]),
+            terms: IndexSet::new(),
+        }
     }
-    Rule::new(body, rule.head.iter().map(tagged).collect()).0
+
+    fn predicate(&mut self, atom: &Atom) -> Predicate {
+        let (number, _) = self
+            .predicates
+            .insert_full((atom.predicate, atom.terms.len()));
+        Predicate(number as u32)
+    }
+
+    fn blocks(&mut self, factbases: &[Vec<Atom>]) -> Vec<Block> {
+        let mut blocks = Vec::new();
+        for (number, facts) in factbases.iter().enumerate() {
+            let tag = TermId::given(number);
+            blocks.push(Block {
+                predicate: TAGS,
+                rows: 1,
+                terms: vec![tag],
+            });
+            for fact in facts {
+                let mut terms = vec![tag];
+                for &term in &fact.terms {
+                    terms.push(TermId::given(self.terms.insert_full(term).0));
+                }
+                blocks.push(Block {
+                    predicate: self.predicate(fact),
+                    rows: 1,
+                    terms,
+                });
+            }
+        }
+        blocks
+    }
+
+    /// The rules that the facts can set off, each with a variable for the tag.
+    fn tagged_rules(&mut self, rules: &RuleSet) -> RuleSet {
+        let reachable = self.reachable(rules);
+        reachable
+            .into_iter()
+            .map(|id| self.tagged(&rules[id]))
+            .collect()
+    }
+
+    /// The rules whose body predicates can all be reached from those that have numbers.
+    fn reachable(&mut self, rules: &RuleSet) -> Vec<RuleId> {
+        let mut reached = rules.bodiless().to_vec();
+        let mut body_atoms_reached = HashMap::<RuleId, usize>::new();
+        let mut next_rule = 0;
+        let mut next_predicate = TAGS.index() + 1;
+        loop {
+            for &id in &reached[next_rule..] {
+                for atom in &rules[id].head {
+                    self.predicate(atom);
+                }
+            }
+            next_rule = reached.len();
+            let Some(&(predicate, _)) = self.predicates.get_index(next_predicate) else {
+                return reached;
+            };
+            next_predicate += 1;
+            for &(id, _) in rules.readers(predicate) {
+                let count = body_atoms_reached.entry(id).or_default();
+                *count += 1;
+                if *count == rules[id].body.len() {
+                    reached.push(id);
+                }
+            }
+        }
+    }
+
+    fn tagged(&mut self, rule: &Rule) -> Rule {
+        self.terms.extend(rule.constants());
+        let tag = Term::variable(rule.variables);
+        let mut with_tag = |atom: &Atom| Atom {
+            predicate: self.predicate(atom),
+            terms: [tag]
+                .into_iter()
+                .chain(atom.terms.iter().copied())
+                .collect(),
+        };
+        let mut body: Vec<Atom> = rule.body.iter().map(&mut with_tag).collect();
+        let head = rule.head.iter().map(with_tag).collect();
+        if body.is_empty() {
+            body.push(Atom {
+                predicate: TAGS,
+                terms: [tag].into_iter().collect(),
+            });
+        }
+        Rule::new(body, head).0
+    }
+
+    fn compile(&self, rules: &RuleSet, applicability: Applicability, peers: usize) -> Program {
+        let arities: Vec<usize> = self
+            .predicates
+            .iter()
+            .map(|&(_, arity)| 1 + arity)
+            .collect();
+        // As if all had input, so that no head check is left out.
+        let sizes = vec![1; arities.len()];
+        let statistics = Statistics {
+            arities: &arities,
+            sizes: &sizes,
+            peers,
+        };
+        let id = |term: Term| TermId::given(self.terms.get_index_of(&term).unwrap_or_default());
+        Program::compile(rules, applicability, statistics, &id)
+    }
 }

@@ -1,79 +1,81 @@
-//! The chase loop.
+//! The chase loop. It is the definition of a rank:
+//!
+//! - The facts have rank 0.
+//! - A trigger has rank i + 1 if the greatest rank in its support is i.
+//! - An atom has the rank of the first trigger that outputs it.
+//!
+//! Round i of the loop takes in the atoms of rank i, and sends round the output of the triggers
+//! of rank i + 1. So no atom stores its rank: that is the time at which it first arrives.
+//! The join's `send` raises the rank, and `operators/layers.rs` keeps the rows of each.
 
-use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use differential_dataflow::trace::TraceReader;
-use timely::container::CapacityContainerBuilder;
-use timely::dataflow::InputHandle;
+use timely::dataflow::Scope;
 
-use super::compile::{Placement, Program};
-use super::id::{Counters, Id, Owners};
-use super::operators::{Cycle, Shared, arrange, fire, join, restricted};
-use super::parcel::{Moment, Outbox, Parcel};
-use super::storage::Store;
+use super::compile::Program;
+use super::feed::Feed;
+use super::moment::Moment;
+use super::operators::{self, Cycle, RankTrace, Shared};
+use super::outcome::Outcome;
+use super::parcel::Parcels;
+use super::relation::Block;
 use crate::error::Error;
-use crate::limits::{Governor, StopReason};
-use crate::logic::{Predicate, Rank};
+use crate::limits::Governor;
+use crate::logic::Rank;
 use crate::workers::Crew;
 
-/// Input rows of one predicate, at whichever worker read them.
-#[derive(Clone, Debug)]
-pub(crate) struct Block {
-    pub predicate: Predicate,
-    pub rows: usize,
-    pub words: Vec<Id>,
-}
-
-/// One worker's atoms of one predicate, in rank order.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Relation {
-    pub arity: usize,
-    pub words: Vec<Id>,
-    /// The ranks that have rows, each with the end of its rows.
-    pub ranks: Vec<(Rank, usize)>,
-}
-
-impl Relation {
-    pub fn len(&self) -> usize {
-        self.ranks.last().map_or(0, |last| last.1)
-    }
-
-    pub fn row(&self, number: usize) -> &[Id] {
-        &self.words[number * self.arity..][..self.arity]
-    }
-
-    pub fn rank(&self, number: usize) -> Rank {
-        self.ranks[self.ranks.partition_point(|&(_, end)| end <= number)].0
-    }
-
-    pub fn push(&mut self, row: impl Iterator<Item = Id>, rank: Rank) {
-        let len = self.len();
-        self.words.extend(row);
-        self.ranks.pop_if(|last| last.0 == rank);
-        self.ranks.push((rank, len + 1));
-    }
-}
+const REPORT_EVERY: Duration = Duration::from_millis(50);
 
 pub(crate) struct Settings {
     pub max_rank: Rank,
     pub governor: Arc<Governor>,
-    /// Whether to note which trigger made each null.
-    pub log: bool,
-    pub reports_progress: bool,
+    pub logging: Logging,
+    pub progress: Progress,
 }
 
-/// One worker's part of the complete ranks. The counts are those of all workers.
-#[derive(Default)]
-pub(crate) struct Outcome {
-    /// By predicate.
-    pub relations: Vec<Relation>,
-    pub ranks: Vec<u64>,
-    pub stopped: Option<StopReason>,
-    /// For each applied existential trigger: its rule, first null, rank and key.
-    pub log: Vec<Id>,
+/// What to keep beside the atoms.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Logging {
+    /// The trigger behind each null.
+    Triggers,
+    Nothing,
+}
+
+/// Whether the governor's monitor hears how far the chase is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Progress {
+    Reported,
+    Silent,
+}
+
+/// Builds the loop, and returns what will list the atoms of each rank.
+fn build<'scope>(
+    scope: Scope<'scope, Moment>,
+    facts: Parcels<'scope>,
+    shared: &Rc<Shared>,
+) -> RankTrace {
+    let (cycle, arriving) = Cycle::new(scope);
+
+    // An atom that was there before keeps its rank. The others are the atoms of rank i.
+    let ranks = operators::arrange(arriving, shared);
+
+    // Each match of a body that uses one of those is a trigger of rank i + 1.
+    let triggers = operators::join(&ranks, shared);
+
+    // A Datalog trigger has nothing to decide. The others are applied as the variant says.
+    let mut outputs = vec![triggers.datalog_output];
+    if let Some(by_key) = triggers.by_key {
+        outputs.push(operators::fire(by_key, shared));
+    }
+    if let Some(candidates) = triggers.candidates {
+        outputs.push(operators::restricted(candidates, &ranks, shared));
+    }
+
+    // The facts arrive in round 0, and those outputs in round i + 1.
+    cycle.close(facts, outputs);
+    ranks.trace
 }
 
 /// Chases the blocks of all workers. Every worker calls it with the same program.
@@ -83,177 +85,67 @@ pub(crate) fn chase(
     input: impl Iterator<Item = Block>,
     settings: Settings,
 ) -> Result<Outcome, Error> {
-    let shared = Rc::new(Shared {
-        store: RefCell::new(Store::new(&program)),
-        program,
-        governor: settings.governor,
-        me: crew.index(),
-        peers: crew.peers(),
-        owners: Owners::new(crew.peers()),
-        max_rank: settings.max_rank,
-        rank: Cell::new(0),
-        spoiled: Cell::new(None),
-        nulls: RefCell::new(Counters::nulls()),
-        log: settings.log.then(RefCell::default),
-    });
-    let mut facts = InputHandle::<Moment, CapacityContainerBuilder<Parcel>>::new();
-    let trace = crew.worker.dataflow(|scope| {
-        let (cycle, atoms) = Cycle::new(scope);
-        let ranks = arrange(atoms, &shared);
-        let matches = join(&ranks, &shared);
-        let fired = matches.triggers.map(|triggers| fire(triggers, &shared));
-        let checked = matches
-            .candidates
-            .map(|candidates| restricted(candidates, &ranks, &shared));
-        cycle.close(
-            facts.to_stream(scope),
-            [matches.atoms].into_iter().chain(fired).chain(checked),
-        );
-        ranks.trace
-    });
+    let mut shared = Shared::new(crew, program, settings.governor, settings.max_rank);
+    if settings.logging == Logging::Triggers {
+        shared.keep_log();
+    }
+    let shared = Rc::new(shared);
+    let mut attendant = Attendant::new(crew, &shared, settings.progress);
 
-    let mut reported = Instant::now();
-    let mut attend = || {
-        shared.grow_with_peers();
-        shared.governor.poll();
-        if settings.reports_progress && reported.elapsed() > Duration::from_millis(50) {
-            reported = Instant::now();
-            shared.governor.monitor.report(format!(
-                "rank {}, {} atoms",
-                shared.rank.get(),
-                shared.governor.total_facts()
-            ));
-        }
-    };
-    let truth = (shared.me == 0).then(|| Block {
-        predicate: shared.program.truth,
-        rows: 1,
-        words: Vec::new(),
-    });
-    let (mut outbox, mut waiting) = (Outbox::new(shared.peers), 0);
-    for block in input.chain(truth) {
-        route(&block, &shared, &mut outbox);
-        waiting += block.words.len();
-        if waiting > 1 << 14 {
-            outbox
-                .drain(0)
-                .for_each(|mut parcel| facts.send_batch(&mut parcel));
+    let mut feed = Feed::new(&shared);
+    let trace = crew
+        .worker
+        .dataflow(|scope| build(scope, feed.stream(scope), &shared));
+    for block in input {
+        feed.push(&block);
+        if feed.is_full() {
+            feed.flush();
             crew.worker.step();
-            attend();
-            waiting = 0;
+            attendant.attend();
         }
     }
-    outbox
-        .drain(0)
-        .for_each(|mut parcel| facts.send_batch(&mut parcel));
-    drop(facts);
-    crew.run_to_end(attend)?;
+    feed.close();
+    crew.run_to_end(|| attendant.attend())?;
 
-    let program = &shared.program;
-    let tables = std::mem::take(&mut shared.store.borrow_mut().tables)
-        .into_iter()
-        .take(program.truth.index());
-    let relation = |table: super::storage::Table| Relation {
-        arity: table.rows.width(),
-        words: table.rows.into_words(),
-        ranks: Vec::new(),
-    };
-    let mut relations: Vec<Relation> = tables.map(relation).collect();
-    trace.map_spans(|span| {
-        for (layer, (table, rows)) in span
-            .inner
-            .iter()
-            .flat_map(|layer| layer.rows.iter().map(move |rows| (layer, rows)))
-        {
-            let is_replica =
-                shared.me > 0 && program.tables[*table as usize].placement == Placement::Replicated;
-            if let Some(relation) = relations.get_mut(*table as usize).filter(|_| !is_replica) {
-                relation.ranks.push((layer.rank, rows.end));
-            }
-        }
-    });
-    let log = shared.log.as_ref().map(RefCell::take).unwrap_or_default();
-    Outcome {
+    let relations = operators::into_relations(&trace, &shared);
+    Outcome::settle(
+        crew,
         relations,
-        log,
-        ..Outcome::default()
-    }
-    .settle(crew, shared.spoiled.get(), &shared.governor)
+        shared.take_log(),
+        shared.spoiled(),
+        &shared.governor,
+    )
 }
 
-fn route(block: &Block, shared: &Shared, outbox: &mut Outbox) {
-    for &table in &shared.program.copies[block.predicate.index()] {
-        let spec = shared.program.tables[table as usize];
-        for row in (0..block.rows).map(|number| &block.words[number * spec.arity..][..spec.arity]) {
-            let owner = match spec.placement {
-                Placement::Column(column) => Some(shared.owners.of(row[usize::from(column)])),
-                Placement::First => Some(0),
-                Placement::Replicated => None,
-            };
-            for worker in owner.map_or(0..shared.peers, |owner| owner..owner + 1) {
-                let words = outbox.to(worker);
-                words.push(table);
-                words.extend(row.iter().copied());
-            }
-        }
-    }
+/// What a worker sees to between two steps of the dataflow.
+struct Attendant<'s> {
+    shared: &'s Shared,
+    /// Only at a worker that reports progress.
+    last_report: Option<Instant>,
 }
 
-impl Outcome {
-    /// Agrees with the other workers on the counts, and cuts off the ranks from the first that
-    /// some worker `spoiled`, or that passes the limit on facts.
-    pub fn settle(
-        mut self,
-        crew: &mut Crew,
-        spoiled: Option<Rank>,
-        governor: &Governor,
-    ) -> Result<Outcome, Error> {
-        let add = |counts: &mut Vec<u64>, rank: usize, count: u64| {
-            counts.resize(counts.len().max(rank + 1), 0);
-            counts[rank] += count;
-        };
-        let mut own = vec![0];
-        for relation in &self.relations {
-            let starts = [0]
-                .into_iter()
-                .chain(relation.ranks.iter().map(|&(_, end)| end));
-            relation
-                .ranks
-                .iter()
-                .zip(starts)
-                .for_each(|(&(rank, end), start)| {
-                    add(&mut own, rank as usize, (end - start) as u64)
-                });
+impl<'s> Attendant<'s> {
+    fn new(crew: &Crew, shared: &'s Shared, progress: Progress) -> Self {
+        let reports = progress == Progress::Reported && crew.is_first_in_process();
+        Attendant {
+            shared,
+            last_report: reports.then(Instant::now),
         }
-        let mut first_spoiled = None;
-        for (counts, spoiled) in crew.share((own, spoiled.zip(governor.stopped())))? {
-            counts
-                .into_iter()
-                .enumerate()
-                .for_each(|(rank, count)| add(&mut self.ranks, rank, count));
-            first_spoiled = first_spoiled
-                .into_iter()
-                .chain(spoiled)
-                .min_by_key(|&(rank, _)| rank);
+    }
+
+    fn attend(&mut self) {
+        let governor = &self.shared.governor;
+        self.shared.grow_with_peers();
+        governor.poll();
+        if self
+            .last_report
+            .is_some_and(|last| last.elapsed() > REPORT_EVERY)
+        {
+            self.last_report = Some(Instant::now());
+            let rank = self.shared.latest_rank();
+            governor
+                .monitor
+                .report(format!("rank {rank}, {} atoms", governor.total_facts()));
         }
-        if let Some((rank, reason)) = first_spoiled {
-            self.ranks.truncate(rank as usize);
-            self.stopped = Some(reason);
-        }
-        let mut total = 0;
-        let too_many = self.ranks.iter().enumerate().position(|(rank, count)| {
-            total += count;
-            rank > 0 && governor.max_facts.is_some_and(|most| total > most)
-        });
-        if let Some(rank) = too_many {
-            self.ranks.truncate(rank);
-            self.stopped = Some(StopReason::MaxFacts);
-        }
-        for relation in &mut self.relations {
-            relation
-                .ranks
-                .retain(|&(rank, _)| (rank as usize) < self.ranks.len());
-        }
-        Ok(self)
     }
 }

@@ -1,18 +1,33 @@
-//! Breadth-first chases on differential dataflow. Round i of the loop holds the atoms of rank i.
+//! Breadth-first chases on differential dataflow. It knows ids, and no file or format.
 //!
-//! Rules are data: [`compile`] turns them into tables that a fixed set of [`operators`] reads.
+//! Start with `chase.rs`, the loop whose round i holds the atoms of rank i. Rules are data:
+//! `compile/` turns them into plans, which the five `operators/` read. Those keep their rows in
+//! `storage/` and talk in `messages.rs`. `live/` is a second loop, for facts that change.
 
 mod batch;
+mod binding;
 mod chase;
 mod compile;
-pub(crate) mod id;
+mod feed;
+mod ids;
 mod live;
+mod log;
+mod messages;
+mod moment;
 mod operators;
+mod outbox;
+mod outcome;
 mod parcel;
-pub(crate) mod storage;
+mod relation;
+mod storage;
+mod terms;
 
 pub(crate) use batch::{Cutoff, Depths, depths};
-pub(crate) use chase::{Block, Outcome, Relation, Settings, chase};
-pub(crate) use compile::Program;
-pub(crate) use id::{Id, NULL, STRIDE};
-pub(crate) use live::{Live, LiveTerms, Row, Shift};
+pub(crate) use chase::{Logging, Progress, Settings, chase};
+pub(crate) use compile::{Program, Statistics};
+pub(crate) use live::{Edit, Live, NullSupply, Row, Shift};
+pub(crate) use log::{Applied, TriggerLog};
+pub(crate) use outcome::Outcome;
+pub(crate) use relation::{Block, Relation};
+pub(crate) use storage::{free_slots, hash, prefer_huge_pages, prefetch};
+pub(crate) use terms::{Counters, Owners, SHARDS, Shard, TermId};

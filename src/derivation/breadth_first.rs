@@ -1,43 +1,11 @@
 //! Breadth-first derivations: every rank is completed before the next begins.
 
-use super::Derivation;
+use super::derivation::Derivation;
+use super::discovery::Wanted;
 use crate::limits::{Budget, Halt};
-use crate::logic::{self, Applicability, Atom, AtomId, Rank, Rule, RuleSet};
+use crate::logic::{self, Applicability, Atom, Rank, RuleSet};
 
 impl Derivation<'_> {
-    /// The latest support atoms of the triggers of `rank`. `None` stands for empty bodies.
-    pub(super) fn sources(&self, rank: Rank) -> impl Iterator<Item = Option<AtomId>> + use<> {
-        (rank == 1)
-            .then_some(None)
-            .into_iter()
-            .chain(self.layer(rank - 1).map(Some))
-    }
-
-    /// Applies triggers of `rank` until none is applicable. Lower ranks must be complete.
-    /// One pass does that, as a blocked trigger stays blocked in all but the equivalent chase.
-    pub fn complete_rank(&mut self, rank: Rank, budget: &mut Budget) -> Result<(), Halt> {
-        debug_assert_ne!(self.applicability, Applicability::Equivalent);
-        // As in the dataflow, Datalog rules go first where the order matters.
-        let ordered = self.applicability == Applicability::Restricted;
-        for datalog in if ordered {
-            &[Some(true), Some(false)][..]
-        } else {
-            &[None]
-        } {
-            let wanted = |rule: &Rule| datalog.is_none_or(|datalog| datalog == rule.is_datalog());
-            for latest in self.sources(rank) {
-                self.drain_triggers(latest, wanted, budget, |this, trigger, budget| {
-                    if this.is_applicable(&trigger, budget)? {
-                        this.apply(trigger, rank, budget)
-                    } else {
-                        Ok(())
-                    }
-                })?;
-            }
-        }
-        Ok(())
-    }
-
     /// Completes the ranks up to `last`, or until one is empty.
     pub fn complete_ranks(&mut self, last: Rank, budget: &mut Budget) -> Result<(), Halt> {
         for rank in 1..=last {
@@ -45,6 +13,37 @@ impl Derivation<'_> {
             if self.layer(rank).is_empty() {
                 break;
             }
+        }
+        Ok(())
+    }
+
+    /// Applies triggers of `rank` until none is applicable. Lower ranks must be complete.
+    /// One pass does that, as a blocked trigger stays blocked in all but the equivalent chase.
+    pub fn complete_rank(&mut self, rank: Rank, budget: &mut Budget) -> Result<(), Halt> {
+        debug_assert_ne!(self.applicability, Applicability::Equivalent);
+        // As in the dataflow, Datalog rules go first where the order matters.
+        if self.applicability == Applicability::Restricted {
+            self.pass_over_rank(rank, Wanted::Datalog, budget)?;
+            self.pass_over_rank(rank, Wanted::Existential, budget)
+        } else {
+            self.pass_over_rank(rank, Wanted::All, budget)
+        }
+    }
+
+    /// Applies each wanted trigger of `rank` that is applicable in its turn.
+    fn pass_over_rank(
+        &mut self,
+        rank: Rank,
+        wanted: Wanted,
+        budget: &mut Budget,
+    ) -> Result<(), Halt> {
+        for source in self.sources(rank) {
+            self.drain_triggers(source, wanted, budget, |derivation, trigger, budget| {
+                if derivation.is_applicable(&trigger, budget)? {
+                    derivation.apply(trigger, rank, budget)?;
+                }
+                Ok(())
+            })?;
         }
         Ok(())
     }
@@ -60,7 +59,12 @@ pub(crate) fn outgrows(
 ) -> Result<bool, Halt> {
     let mut derivation = Derivation::new(rules, Applicability::Restricted, facts);
     derivation.complete_ranks(depth, budget)?;
-    let last = derivation.layer(depth);
-    let extra: Vec<Atom> = last.clone().map(|id| derivation.facts.atom(id)).collect();
-    Ok(depth == 0 || !logic::maps_into(&derivation.facts, last.start, &extra, budget)?)
+    if depth == 0 {
+        return Ok(true);
+    }
+    let last_rank = derivation.layer(depth);
+    let earlier = last_rank.start;
+    let last_atoms: Vec<Atom> = last_rank.map(|id| derivation.facts.atom(id)).collect();
+    let folds_back = logic::maps_into(&derivation.facts, earlier, &last_atoms, budget)?;
+    Ok(!folds_back)
 }

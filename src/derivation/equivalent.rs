@@ -6,7 +6,9 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Derivation, Trigger};
+use super::derivation::Derivation;
+use super::discovery::{Source, Wanted};
+use super::trigger::Trigger;
 use crate::limits::{Budget, Halt};
 use crate::logic::{AtomId, Rank};
 
@@ -21,20 +23,28 @@ pub(super) enum Order {
     Late,
 }
 
-/// Where the triggers that may yet be applied come from.
+/// Where the triggers that may yet be applied come from. It follows one derivation as that grows.
+/// Each atom enters once, and leaves when none of its triggers waits any more.
 pub(super) struct Agenda {
-    /// Latest support atoms of triggers whose heads may be unsatisfied. `None` stands for empty
-    /// bodies.
-    sources: Vec<Option<AtomId>>,
+    /// The sources of triggers whose heads may be unsatisfied.
+    sources: Vec<Source>,
     /// The atoms from here on have not been entered.
     entered: AtomId,
     apply: Apply,
 }
 
+/// What became of the triggers of one source.
+#[derive(Default)]
+struct Offered {
+    applied: usize,
+    /// Blocked for now, or of another rank.
+    waiting: usize,
+}
+
 impl Agenda {
     pub fn new(apply: Apply) -> Agenda {
         Agenda {
-            sources: vec![None],
+            sources: vec![Source::EmptyBody],
             entered: 0,
             apply,
         }
@@ -49,10 +59,12 @@ impl Agenda {
     ) -> Result<Order, Halt> {
         let mut order = Order::RankCompatible;
         loop {
-            if self.offer(derivation, rank..=rank, budget)? > 0 {
+            let on_time = self.pass(derivation, rank..=rank, budget)?;
+            if on_time > 0 {
                 continue;
             }
-            if self.offer(derivation, 1..=rank - 1, budget)? == 0 {
+            let late = self.pass(derivation, 1..=rank - 1, budget)?;
+            if late == 0 {
                 return Ok(order);
             }
             order = Order::Late;
@@ -61,45 +73,62 @@ impl Agenda {
 
     /// Goes once through the triggers of these ranks, applies each that is applicable in its
     /// turn, and counts those.
-    fn offer(
+    fn pass(
         &mut self,
         derivation: &mut Derivation,
         ranks: RangeInclusive<Rank>,
         budget: &mut Budget,
     ) -> Result<usize, Halt> {
-        let atoms = derivation.facts().len();
-        self.sources.extend((self.entered..atoms).map(Some));
-        self.entered = atoms;
-
+        self.enter_new_atoms(derivation);
         let mut applied = 0;
         for source in std::mem::take(&mut self.sources) {
             budget.spend(1)?;
-            let least_rank = source.map_or(0, |atom| derivation.rank(atom)) + 1;
+            let least_rank = derivation.rank_of_source(source) + 1;
             if least_rank > *ranks.end() {
                 self.sources.push(source);
                 continue;
             }
-            let mut some_wait = false;
-            derivation.drain_triggers(
-                source,
-                |_| true,
-                budget,
-                |derivation, trigger, budget| {
-                    let rank = derivation.rank_of_trigger(&trigger).ok();
-                    match rank.filter(|rank| ranks.contains(rank)) {
-                        Some(rank) if derivation.is_applicable(&trigger, budget)? => {
-                            (self.apply)(derivation, trigger, rank, budget)?;
-                            applied += 1;
-                        }
-                        _ => some_wait = true,
-                    }
-                    Ok(())
-                },
-            )?;
-            if some_wait {
+            let offered = self.offer(derivation, source, &ranks, budget)?;
+            applied += offered.applied;
+            if offered.waiting > 0 {
                 self.sources.push(source);
             }
         }
         Ok(applied)
+    }
+
+    fn enter_new_atoms(&mut self, derivation: &Derivation) {
+        let atoms = derivation.facts().len();
+        self.sources
+            .extend((self.entered..atoms).map(Source::Latest));
+        self.entered = atoms;
+    }
+
+    fn offer(
+        &self,
+        derivation: &mut Derivation,
+        source: Source,
+        ranks: &RangeInclusive<Rank>,
+        budget: &mut Budget,
+    ) -> Result<Offered, Halt> {
+        let mut offered = Offered::default();
+        derivation.drain_triggers(
+            source,
+            Wanted::All,
+            budget,
+            |derivation, trigger, budget| {
+                if let Ok(rank) = derivation.rank_of_trigger(&trigger)
+                    && ranks.contains(&rank)
+                    && derivation.is_applicable(&trigger, budget)?
+                {
+                    (self.apply)(derivation, trigger, rank, budget)?;
+                    offered.applied += 1;
+                } else {
+                    offered.waiting += 1;
+                }
+                Ok(())
+            },
+        )?;
+        Ok(offered)
     }
 }

@@ -1,14 +1,25 @@
 //! Tries the orders in which triggers can be applied to one factbase.
 
-use super::{Counterexample, Derivation, Prefix, Trigger};
+use super::counterexample::Counterexample;
+use super::derivation::{Derivation, Prefix};
+use super::discovery::Wanted;
+use super::trigger::Trigger;
 use crate::limits::{Budget, Halt};
 use crate::logic::{Applicability, Atom, Flow, Rank, RuleSet, Variant};
+
+const FUEL_PER_CHOICE: usize = 8;
+
+/// A trigger that could be applied next.
+struct Choice {
+    rank: Rank,
+    trigger: Trigger,
+}
 
 /// A point of the derivation, and the triggers that have not been tried from there.
 struct Fork {
     prefix: Prefix,
     /// The next is the last.
-    untried: Vec<(Rank, Trigger)>,
+    untried: Vec<Choice>,
 }
 
 /// A derivation from `facts` that reaches rank `depth`, if there is one.
@@ -20,11 +31,10 @@ pub(crate) fn reach(
     budget: &mut Budget,
 ) -> Result<Option<Counterexample>, Halt> {
     let mut derivation = Derivation::new(rules, variant.applicability(), facts);
-    let mut forks: Vec<Fork> = Vec::new();
+    let mut forks = Vec::new();
     loop {
-        if let Some(deepest) = derivation
-            .deepest()
-            .filter(|&id| derivation.rank(id) == depth)
+        if let Some(deepest) = derivation.deepest()
+            && derivation.rank(deepest) == depth
         {
             return Ok(Some(match variant.applicability() {
                 // The equivalent chase does not preserve ancestry.
@@ -32,53 +42,54 @@ pub(crate) fn reach(
                 _ => derivation.ancestry(deepest),
             }));
         }
-        let untried = next_triggers(&derivation, variant, budget)?;
         forks.push(Fork {
             prefix: derivation.prefix(),
-            untried,
+            untried: choices(&derivation, variant, budget)?,
         });
-        let (rank, trigger) = loop {
-            let Some(fork) = forks.last_mut() else {
-                return Ok(None);
-            };
-            if let Some(choice) = fork.untried.pop() {
-                derivation.truncate(fork.prefix);
-                break choice;
-            }
-            forks.pop();
+        let Some(choice) = backtrack(&mut derivation, &mut forks) else {
+            return Ok(None);
         };
-        derivation.apply(trigger, rank, budget)?;
+        derivation.apply(choice.trigger, choice.rank, budget)?;
     }
 }
 
-/// The productive triggers that the variant allows next, with their ranks. The deepest is last.
-fn next_triggers(
+/// Goes back to the latest fork that has a choice left, and takes that choice.
+fn backtrack(derivation: &mut Derivation, forks: &mut Vec<Fork>) -> Option<Choice> {
+    loop {
+        let fork = forks.last_mut()?;
+        if let Some(choice) = fork.untried.pop() {
+            derivation.truncate(fork.prefix);
+            return Some(choice);
+        }
+        forks.pop();
+    }
+}
+
+/// The productive triggers that the variant allows next. The deepest is last.
+fn choices(
     derivation: &Derivation,
     variant: Variant,
     budget: &mut Budget,
-) -> Result<Vec<(Rank, Trigger)>, Halt> {
+) -> Result<Vec<Choice>, Halt> {
     let mut choices = Vec::new();
-    for latest in derivation.all_sources() {
-        derivation.for_each_trigger(
-            latest,
-            |_| true,
-            budget,
-            |trigger, budget| {
-                budget.spend(8)?;
-                // Only an equivalent trigger can be blocked while its head is unsatisfied.
-                let is_blocked = variant.applicability() == Applicability::Equivalent
-                    && !derivation.is_applicable(&trigger, budget)?;
-                if !is_blocked && let Ok(rank) = derivation.rank_of_trigger(&trigger) {
-                    choices.push((rank, trigger));
-                }
-                Ok(Flow::Continue)
-            },
-        )?;
+    for source in derivation.all_sources() {
+        derivation.for_each_trigger(source, Wanted::All, budget, |trigger, budget| {
+            budget.spend(FUEL_PER_CHOICE)?;
+            // Only an equivalent trigger can be blocked while its head is unsatisfied.
+            let is_blocked = variant.applicability() == Applicability::Equivalent
+                && !derivation.is_applicable(&trigger, budget)?;
+            if !is_blocked && let Ok(rank) = derivation.rank_of_trigger(&trigger) {
+                choices.push(Choice { rank, trigger });
+            }
+            Ok(Flow::Continue)
+        })?;
     }
-    choices.sort_by_key(|(rank, _)| *rank);
+    choices.sort_by_key(|choice| choice.rank);
+
+    // Breadth-first, no rank begins while an earlier one has a trigger, and none is gone back to.
     let depth = derivation.depth();
-    if variant.is_breadth_first() && choices.iter().any(|(rank, _)| *rank <= depth) {
-        choices.retain(|(rank, _)| *rank == depth);
+    if variant.is_breadth_first() && choices.iter().any(|choice| choice.rank <= depth) {
+        choices.retain(|choice| choice.rank == depth);
     }
     Ok(choices)
 }

@@ -1,37 +1,36 @@
 //! Checks that a list of triggers is a derivation of a variant, and of the depth that it claims.
 
 use hashbrown::HashSet;
-use serde::{Deserialize, Serialize};
 
+use super::breadth_first::outgrows;
+use super::counterexample::Counterexample;
+use super::derivation::Derivation;
 use super::equivalent::{Agenda, Order};
-use super::{Derivation, Horizon, Trigger, outgrows};
+use super::horizon::Horizon;
+use super::trigger::Trigger;
 use crate::limits::{Budget, Halt};
 use crate::logic::{Atom, Rank, RuleSet, Term, Variant};
 
-/// A factbase, and triggers with their ranks that lead from it to an atom of rank `depth`.
-/// Without steps it claims more: that the facts need that depth in every chase.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Counterexample {
-    pub facts: Vec<Atom>,
-    pub steps: Vec<(Trigger, Rank)>,
-    pub depth: Rank,
-}
-
+/// Why a counterexample is none.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Rejection {
+    /// The step at fault, from 0, unless it is the claim as a whole.
     pub step: Option<usize>,
     pub cause: Cause,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Cause {
+    /// An atom of the trigger's support that is not there.
     MissingSupport(Atom),
     /// The rank that the trigger has.
     WrongRank(Rank),
+    /// Breadth-first, the trigger follows one of a higher rank.
     OutOfOrder,
     /// At the end of this rank, a trigger of an earlier one is E-applicable again.
     Overtaken(Rank),
     NotApplicable,
+    /// The image of an existential variable that is no new null.
     NotFresh(Term),
     /// The depth that the steps reach.
     WrongDepth(Rank),
@@ -44,6 +43,10 @@ pub(crate) enum Cause {
 /// What a replay finds, unless it is halted.
 pub(crate) type Replayed<Flaw> = Result<Result<(), Flaw>, Halt>;
 
+fn reject_whole(cause: Cause) -> Replayed<Rejection> {
+    Ok(Err(Rejection { step: None, cause }))
+}
+
 impl Counterexample {
     /// For a breadth-first variant, a rank's steps are applied first and the rank then completed.
     pub fn replay(
@@ -53,59 +56,36 @@ impl Counterexample {
         variant: Variant,
         budget: &mut Budget,
     ) -> Replayed<Rejection> {
-        let reject = |step: Option<usize>, cause: Cause| Ok(Err(Rejection { step, cause }));
         if self.steps.is_empty() {
-            if !outgrows(rules, &self.facts, self.depth, budget)? {
-                return reject(None, Cause::Redundant);
-            }
-            return Ok(Ok(()));
+            return self.check_growth(rules, budget);
         }
         if variant == Variant::Core {
-            return reject(None, Cause::StepsInCore);
+            return reject_whole(Cause::StepsInCore);
         }
         let mut replay = Replay::new(rules, horizon, variant, &self.facts);
         for (number, (trigger, rank)) in self.steps.iter().enumerate() {
             if let Err(cause) = replay.step(trigger, *rank, budget)? {
-                return reject(Some(number), cause);
+                let step = Some(number);
+                return Ok(Err(Rejection { step, cause }));
             }
         }
         let reached = replay.derivation.depth();
         if reached != self.depth {
-            return reject(None, Cause::WrongDepth(reached));
+            return reject_whole(Cause::WrongDepth(reached));
         }
         Ok(Ok(()))
     }
 
-    /// The same triggers, on facts that have a null for each frozen variable.
-    pub fn thawed(&self) -> Counterexample {
-        let in_steps = self.steps.iter().flat_map(|(trigger, _)| &trigger.binding);
-        let terms = self
-            .facts
-            .iter()
-            .flat_map(|fact| &fact.terms)
-            .chain(in_steps);
-        let nulls = terms.filter(|term| term.is_null());
-        let first = nulls.map(|null| null.index() + 1).max().unwrap_or(0);
-        let thaw = |term: Term| match term.as_variable() {
-            Some(variable) => Term::null(first + variable),
-            None => term,
-        };
-        let mut thawed = self.clone();
-        for fact in &mut thawed.facts {
-            *fact = fact.map(thaw);
+    fn check_growth(&self, rules: &RuleSet, budget: &mut Budget) -> Replayed<Rejection> {
+        if outgrows(rules, &self.facts, self.depth, budget)? {
+            Ok(Ok(()))
+        } else {
+            reject_whole(Cause::Redundant)
         }
-        for term in thawed
-            .steps
-            .iter_mut()
-            .flat_map(|(trigger, _)| &mut trigger.binding)
-        {
-            *term = thaw(*term);
-        }
-        thawed
     }
 }
 
-/// The derivation that the steps so far have built.
+/// The derivation that the steps so far have built. It is of no use once a step is rejected.
 struct Replay<'r> {
     derivation: Derivation<'r>,
     variant: Variant,
@@ -113,6 +93,7 @@ struct Replay<'r> {
     known: HashSet<Term>,
     /// Breadth-first, the least rank that is not complete.
     open_rank: Rank,
+    /// Completes the ranks of `bf-e`.
     agenda: Agenda,
 }
 
@@ -129,27 +110,41 @@ impl<'r> Replay<'r> {
         }
     }
 
+    /// Checks a trigger for order, support, rank, fresh nulls and applicability, and applies it.
     fn step(&mut self, trigger: &Trigger, rank: Rank, budget: &mut Budget) -> Replayed<Cause> {
         if self.variant.is_breadth_first()
             && let Err(cause) = self.advance_to(rank, budget)?
         {
             return Ok(Err(cause));
         }
-        match self.derivation.rank_of_trigger(trigger) {
-            Err(atom) => return Ok(Err(Cause::MissingSupport(atom))),
-            Ok(actual) if actual != rank => return Ok(Err(Cause::WrongRank(actual))),
-            Ok(_) => {}
+        if let Err(cause) = self.check_support_and_rank(trigger, rank) {
+            return Ok(Err(cause));
         }
-        for &null in &trigger.binding[self.derivation.rules[trigger.rule].universal..] {
-            if !null.is_null() || !self.known.insert(null) {
-                return Ok(Err(Cause::NotFresh(null)));
-            }
+        if let Err(cause) = self.claim_nulls(trigger) {
+            return Ok(Err(cause));
         }
         if !self.derivation.is_applicable(trigger, budget)? {
             return Ok(Err(Cause::NotApplicable));
         }
         self.derivation.apply(trigger.clone(), rank, budget)?;
         Ok(Ok(()))
+    }
+
+    fn check_support_and_rank(&self, trigger: &Trigger, claimed: Rank) -> Result<(), Cause> {
+        match self.derivation.rank_of_trigger(trigger) {
+            Err(atom) => Err(Cause::MissingSupport(atom)),
+            Ok(actual) if actual != claimed => Err(Cause::WrongRank(actual)),
+            Ok(_) => Ok(()),
+        }
+    }
+
+    fn claim_nulls(&mut self, trigger: &Trigger) -> Result<(), Cause> {
+        for &null in trigger.nulls(self.derivation.rules) {
+            if !null.is_null() || !self.known.insert(null) {
+                return Err(Cause::NotFresh(null));
+            }
+        }
+        Ok(())
     }
 
     /// Completes the ranks below `rank`, as far as they have triggers.
@@ -162,17 +157,21 @@ impl<'r> Replay<'r> {
             if open > 1 && self.derivation.layer(open - 1).is_empty() {
                 break;
             }
-            if self.variant != Variant::BfE {
-                self.derivation.complete_rank(open, budget)?;
-            } else if self
-                .agenda
-                .complete_rank(&mut self.derivation, open, budget)?
-                == Order::Late
-            {
+            if self.complete_rank(open, budget)? == Order::Late {
                 return Ok(Err(Cause::Overtaken(open)));
             }
             self.open_rank += 1;
         }
         Ok(Ok(()))
+    }
+
+    fn complete_rank(&mut self, rank: Rank, budget: &mut Budget) -> Result<Order, Halt> {
+        if self.variant == Variant::BfE {
+            return self
+                .agenda
+                .complete_rank(&mut self.derivation, rank, budget);
+        }
+        self.derivation.complete_rank(rank, budget)?;
+        Ok(Order::RankCompatible)
     }
 }

@@ -1,9 +1,12 @@
 //! Turns the bytes of a file into UTF-8: gzip, byte-order marks, UTF-16 and Windows-1252.
 
+use std::cell::LazyCell;
+use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use flate2::read::MultiGzDecoder;
 
 use crate::error::Diagnostic;
 use crate::limits::memory::Usage;
@@ -19,6 +22,11 @@ const GZIP_MARK: &[u8] = b"\x1f\x8b";
 const MAX_EXPANSION: u64 = 200;
 const EXPANSION_HEAD_START: u64 = 32 << 20;
 
+/// A rule file is read in blocks of so many bytes.
+const BLOCK: u64 = 1 << 20;
+/// Parsing takes many times the text's size, so each of its bytes must find so many free.
+const MEMORY_PER_BYTE: u64 = 32;
+
 fn invalid(message: impl Into<String>) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, message.into())
 }
@@ -28,24 +36,43 @@ struct Counted<R> {
     bytes: u64,
 }
 
-impl<R: Read> Read for Counted<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.inner
-            .read(buffer)
-            .inspect(|&bytes| self.bytes += bytes as u64)
+impl<R> Counted<R> {
+    fn new(inner: R) -> Self {
+        Counted { inner, bytes: 0 }
     }
 }
 
-struct Gunzip<R>(Counted<flate2::read::MultiGzDecoder<Counted<R>>>);
+impl<R: Read> Read for Counted<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.inner.read(buffer)?;
+        self.bytes += read as u64;
+        Ok(read)
+    }
+}
+
+/// Counts the bytes on both sides of the decoder, to stop a file that expands without end.
+struct Gunzip<R> {
+    unpacked: Counted<MultiGzDecoder<Counted<R>>>,
+}
+
+impl<R: Read> Gunzip<R> {
+    fn new(packed: R) -> Self {
+        let decoder = MultiGzDecoder::new(Counted::new(packed));
+        Gunzip {
+            unpacked: Counted::new(decoder),
+        }
+    }
+}
 
 impl<R: Read> Read for Gunzip<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.0.bytes > EXPANSION_HEAD_START + MAX_EXPANSION * self.0.inner.get_ref().bytes {
+        let packed = self.unpacked.inner.get_ref();
+        if self.unpacked.bytes > EXPANSION_HEAD_START + MAX_EXPANSION * packed.bytes {
             return Err(invalid(format!(
                 "the compressed file expands more than {MAX_EXPANSION} times; if that is right, unpack it first"
             )));
         }
-        self.0.read(buffer).map_err(damaged)
+        self.unpacked.read(buffer).map_err(damaged)
     }
 }
 
@@ -118,46 +145,64 @@ fn utf16(start: &[u8]) -> io::Result<Option<&'static Encoding>> {
     })
 }
 
-/// The bytes that tell a format, and a reader that still has them. One `read` may give too few.
-fn peek(mut source: impl Read + 'static) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
-    let mut start = Vec::new();
-    source.by_ref().take(4).read_to_end(&mut start)?;
-    let whole = Cursor::new(start.clone()).chain(source);
-    Ok((start, Box::new(whole)))
+/// The bytes that tell a format, and a reader that still has them.
+struct Peeked {
+    start: Vec<u8>,
+    whole: Box<dyn Read>,
 }
 
-/// Unpacks and transcodes as the first bytes demand. The flag says that nothing was needed, so
-/// offsets in the text are offsets in the file.
-pub(crate) fn open(raw: impl Read + 'static) -> io::Result<(Box<dyn Read>, bool)> {
-    let (mut start, mut reader) = peek(raw)?;
-    let gzipped = start.starts_with(GZIP_MARK);
-    if gzipped {
-        let inner = flate2::read::MultiGzDecoder::new(Counted {
-            inner: reader,
-            bytes: 0,
-        });
-        (start, reader) = peek(Gunzip(Counted { inner, bytes: 0 }))?;
+/// One `read` may give too few bytes.
+fn peek(mut source: impl Read + 'static) -> io::Result<Peeked> {
+    let mut start = Vec::new();
+    source.by_ref().take(4).read_to_end(&mut start)?;
+    let whole = Box::new(Cursor::new(start.clone()).chain(source));
+    Ok(Peeked { start, whole })
+}
+
+/// Whether an offset in the text is one in the file, so that reading can start there.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Offsets {
+    AsInFile,
+    Shifted,
+}
+
+pub(crate) struct Decoded {
+    pub text: Box<dyn Read>,
+    pub offsets: Offsets,
+}
+
+/// Unpacks and transcodes as the first bytes demand.
+fn open(raw: impl Read + 'static) -> io::Result<Decoded> {
+    let mut source = peek(raw)?;
+    let mut offsets = Offsets::AsInFile;
+    if source.start.starts_with(GZIP_MARK) {
+        source = peek(Gunzip::new(source.whole))?;
+        offsets = Offsets::Shifted;
     }
-    Ok(match utf16(&start)? {
-        None => (reader, !gzipped),
-        Some(encoding) => (Box::new(FromUtf16::new(reader, encoding)), false),
-    })
+    let mut text = source.whole;
+    if let Some(encoding) = utf16(&source.start)? {
+        text = Box::new(FromUtf16::new(text, encoding));
+        offsets = Offsets::Shifted;
+    }
+    Ok(Decoded { text, offsets })
+}
+
+/// The text of a file from this offset on.
+pub(crate) fn open_from(path: &Path, offset: u64) -> io::Result<Box<dyn Read>> {
+    let mut text = open(File::open(path)?)?.text;
+    io::copy(&mut text.by_ref().take(offset), &mut io::sink())?;
+    Ok(text)
 }
 
 /// Like [`open`], for a file with a name. A `.gz` file that ends before its mark does is a failed
 /// download, which its bytes alone would pass off as an empty text.
-pub(crate) fn open_named(
-    name: &Path,
-    raw: impl Read + 'static,
-) -> io::Result<(Box<dyn Read>, bool)> {
-    let (start, reader) = peek(raw)?;
-    let named_gzip = name
-        .extension()
-        .is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
-    if named_gzip && GZIP_MARK.starts_with(&start) {
+pub(crate) fn open_named(name: &Path, raw: impl Read + 'static) -> io::Result<Decoded> {
+    let source = peek(raw)?;
+    let extension = name.extension().unwrap_or_default();
+    if extension.eq_ignore_ascii_case("gz") && GZIP_MARK.starts_with(&source.start) {
         return Err(damaged("unexpected end of file"));
     }
-    open(reader)
+    open(source.whole)
 }
 
 pub(crate) fn windows_1252(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
@@ -179,44 +224,45 @@ pub(crate) fn read_text(
     raw: impl Read + 'static,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<String, Diagnostic> {
-    const BLOCK: u64 = 1 << 20;
+    let bytes = read_bytes(name, raw)?;
+    let not_utf8 = match String::from_utf8(bytes) {
+        Ok(text) => return Ok(text),
+        Err(error) => error,
+    };
+    let bytes = not_utf8.as_bytes();
+    let valid = &bytes[..not_utf8.utf8_error().valid_up_to()];
+    let line = 1 + memchr::memchr_iter(b'\n', valid).count() as u64;
+    let is_utf8 = |line: &[u8]| !line.is_ascii() && str::from_utf8(line).is_ok();
+    if bytes.split(|&byte| byte == b'\n').any(is_utf8) {
+        return Err(Diagnostic::at_line(name, line, MIXED));
+    }
+    warnings.push(Diagnostic::at_line(name, line, LEGACY));
+    Ok(windows_1252(bytes).into_owned())
+}
+
+/// Stops early at a file that is binary, or too large to parse.
+fn read_bytes(name: &str, raw: impl Read + 'static) -> Result<Vec<u8>, Diagnostic> {
     let failed = |error: io::Error| cannot_read(name, &error);
-    let (mut reader, _) = open_named(Path::new(name), raw).map_err(failed)?;
-    let (mut bytes, mut most) = (Vec::new(), None);
+    let mut text = open_named(Path::new(name), raw).map_err(failed)?.text;
+    let mut bytes = Vec::new();
+    // Asking the system is slow, so small files do without.
+    let most = LazyCell::new(|| Usage::now().headroom().least() / MEMORY_PER_BYTE);
     loop {
         let start = bytes.len();
-        let read = reader
-            .by_ref()
-            .take(BLOCK)
-            .read_to_end(&mut bytes)
-            .map_err(failed)?;
+        let mut block = text.by_ref().take(BLOCK);
+        let read = block.read_to_end(&mut bytes).map_err(failed)?;
         if bytes[start..].contains(&0) {
             return Err(Diagnostic::in_file(name, BINARY));
         }
         if (read as u64) < BLOCK {
-            break;
+            return Ok(bytes);
         }
-        // Parsing takes many times the text's size.
-        let most = *most.get_or_insert_with(|| Usage::now().headroom().least() / 32);
-        if bytes.len() as u64 > most {
+        if bytes.len() as u64 > *most {
             let message = format!(
                 "with the memory at hand a rule file may have {} MB; pass facts as tables",
-                most >> 20
+                *most >> 20
             );
             return Err(Diagnostic::in_file(name, message));
         }
     }
-    String::from_utf8(bytes).or_else(|error| {
-        let bytes = error.as_bytes();
-        let line = 1 + memchr::memchr_iter(b'\n', &bytes[..error.utf8_error().valid_up_to()])
-            .count() as u64;
-        if bytes
-            .split(|&byte| byte == b'\n')
-            .any(|line| !line.is_ascii() && str::from_utf8(line).is_ok())
-        {
-            return Err(Diagnostic::at_line(name, line, MIXED));
-        }
-        warnings.push(Diagnostic::at_line(name, line, LEGACY));
-        Ok(windows_1252(bytes).into_owned())
-    })
 }

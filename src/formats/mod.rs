@@ -1,49 +1,31 @@
-//! Rule and data files, in and out.
+//! Rule and data files, in and out. Each folder imports only from those listed before it, and
+//! from the files beside this one.
+//!
+//! | folder | its job |
+//! | --- | --- |
+//! | `terms/` | how terms are spelled, and the vocabulary that gives them ids |
+//! | `rdf/` | N-Triples |
+//! | `tables/` | CSV and TSV: finding tables, telling their layout, reading their rows |
+//! | `knowledge/` | the knowledge base, and how its parts are shown |
+//! | `rules/` | reading DLGP, ChaseBench and Nemo into a knowledge base |
+//! | `results/` | writing a result |
 
-mod allowance;
-mod ast;
-mod clause;
 mod decode;
-mod directive;
-mod display;
-mod equalities;
-mod file_name;
-mod gauge;
-mod given_facts;
-mod knowledge_base;
-mod lexer;
-mod lint;
-mod namespaces;
-mod nemo;
-mod output;
-mod parser;
+mod knowledge;
+mod rdf;
 mod remark;
-mod rule_text;
-mod scenario;
-mod source;
-pub(crate) mod spelling;
-mod step;
+mod results;
+mod rules;
+mod size_limits;
 mod syntax;
-mod table;
-mod term_limit;
-mod vocabulary;
+mod tables;
+mod terms;
 
-pub use display::Fact;
-pub(crate) use display::{count, rule_list};
-pub use knowledge_base::KnowledgeBase;
-pub(crate) use knowledge_base::{Query, QueryKind};
-pub(crate) use output::Staging;
-pub use output::{Output, ReservedFile};
-pub use step::Step;
+pub use knowledge::{KnowledgeBase, Step};
+pub(crate) use knowledge::{Query, QueryKind, count, rule_list};
+pub(crate) use results::Staging;
+pub use results::{Output, ReservedFile};
 pub use syntax::Syntax;
-pub(crate) use table::{Layout, Reader as TableReader, Stretch, Survey, Tally};
-pub(crate) use vocabulary::Vocabulary;
-
-/// The most terms in an atom.
-pub(crate) const MAX_ARITY: usize = 1024;
-/// The most atoms in a body.
-pub(crate) const MAX_BODY: usize = 1024;
-/// The most atoms in a head.
-pub(crate) const MAX_HEAD: usize = 4096;
-/// The most bytes in a name, or in the text of a term.
-pub(crate) const MAX_TOKEN: usize = 1 << 20;
+pub(crate) use tables::{Layout, Reader as TableReader, Stretch, Survey, Tally};
+pub use terms::Fact;
+pub(crate) use terms::{Vocabulary, spelling};

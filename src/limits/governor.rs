@@ -6,11 +6,10 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use super::memory::Usage;
-use super::{Limits, Monitor, StopReason};
+use super::monitor::Monitor;
+use super::stop::{Limits, StopReason};
 
 const MEMORY_CHECK_MILLIS: u64 = 10;
-/// Units of work between two looks at the clock.
-const POLL_EVERY: u64 = 4096;
 
 /// Shared by all threads of a run. Once it has stopped, it stays stopped for the first reason.
 #[derive(Debug)]
@@ -18,7 +17,9 @@ pub(crate) struct Governor {
     started: Instant,
     timeout: Option<Duration>,
     max_memory: Option<u64>,
+    /// The most memory that the run may use. The first look at the memory fixes it.
     ceiling: OnceLock<Usage>,
+    /// The time of the last look, in milliseconds from the start.
     memory_checked: AtomicU64,
     reason: OnceLock<StopReason>,
     heeds_cancel: bool,
@@ -101,10 +102,8 @@ impl Governor {
     }
 
     pub fn total_facts(&self) -> u64 {
-        [&self.facts, &self.remote_facts, &self.promised_facts]
-            .map(|count| count.load(Relaxed))
-            .iter()
-            .sum::<i64>() as u64
+        let sure = self.facts.load(Relaxed) + self.remote_facts.load(Relaxed);
+        (sure + self.promised_facts.load(Relaxed)) as u64
     }
 
     pub fn count_facts(&self, change: i64) {
@@ -132,87 +131,50 @@ impl Governor {
 
     /// Like [`Self::stopped`], after a look at the clock, the memory and the monitor.
     pub fn poll(&self) -> Option<StopReason> {
-        let elapsed = self.started.elapsed();
-        let millis = elapsed.as_millis() as u64;
-        if let Some(reason) = self.parent.as_ref().and_then(|parent| parent.poll()) {
+        if let Some(reason) = self.reason_to_stop() {
             self.stop(reason);
-        } else if self.heeds_cancel && self.monitor.is_cancelled() {
-            self.stop(StopReason::Interrupted);
-        } else if self.timeout.is_some_and(|timeout| elapsed >= timeout) {
-            self.stop(StopReason::Timeout);
-        } else if self.parent.is_none()
-            && millis >= self.memory_checked.load(Relaxed) + MEMORY_CHECK_MILLIS
-        {
-            self.memory_checked.store(millis, Relaxed);
-            if self.memory_is_short() {
-                self.stop(StopReason::Memory);
-            }
         }
         self.stopped()
     }
 
-    fn memory_is_short(&self) -> bool {
+    fn reason_to_stop(&self) -> Option<StopReason> {
+        let elapsed = self.elapsed();
+        if let Some(reason) = self.parent.as_ref().and_then(|parent| parent.poll()) {
+            return Some(reason);
+        }
+        if self.heeds_cancel && self.monitor.is_cancelled() {
+            return Some(StopReason::Interrupted);
+        }
+        if self.timeout.is_some_and(|timeout| elapsed >= timeout) {
+            return Some(StopReason::Timeout);
+        }
+        // A child leaves the memory to its parent.
+        if self.parent.is_none() && self.memory_is_short(elapsed) {
+            return Some(StopReason::Memory);
+        }
+        None
+    }
+
+    /// Says no if the system was asked a moment ago.
+    fn memory_is_short(&self, elapsed: Duration) -> bool {
+        let millis = elapsed.as_millis() as u64;
+        if millis < self.memory_checked.load(Relaxed) + MEMORY_CHECK_MILLIS {
+            return false;
+        }
+        self.memory_checked.store(millis, Relaxed);
         let now = Usage::now();
-        // Tables double when they grow, so the margin must be as large as what is in use.
-        let ceiling = self.ceiling.get_or_init(|| {
-            let headroom = now.headroom();
-            Usage {
-                resident: self
-                    .max_memory
-                    .unwrap_or(now.resident + headroom.resident / 2),
-                mapped: now.mapped + headroom.mapped / 5 * 2,
-            }
-        });
+        let ceiling = self.ceiling.get_or_init(|| self.ceiling_above(now));
         now.resident > ceiling.resident || now.mapped > ceiling.mapped
     }
 
-    pub fn budget(&self, fuel: u64) -> Budget<'_> {
-        Budget {
-            governor: self,
-            spent: 0,
-            fuel,
-            next_check: 0,
+    /// Tables double when they grow, so the margin must be as large as what is in use. A run gets
+    /// half of the memory that is left, and two fifths of the address space.
+    fn ceiling_above(&self, now: Usage) -> Usage {
+        let headroom = now.headroom();
+        let default_resident = now.resident + headroom.resident / 2;
+        Usage {
+            resident: self.max_memory.unwrap_or(default_resident),
+            mapped: now.mapped + headroom.mapped / 5 * 2,
         }
-    }
-
-    pub fn unmetered(&self) -> Budget<'_> {
-        self.budget(u64::MAX)
-    }
-}
-
-/// A computation ran out of fuel, or its governor has stopped. It has shown nothing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Halt;
-
-/// Fuel for one computation, in units of about one atom looked at.
-pub(crate) struct Budget<'g> {
-    pub governor: &'g Governor,
-    spent: u64,
-    fuel: u64,
-    next_check: u64,
-}
-
-impl Budget<'_> {
-    #[inline]
-    pub fn spend(&mut self, units: usize) -> Result<(), Halt> {
-        self.spent += units as u64;
-        if self.spent < self.next_check {
-            Ok(())
-        } else {
-            self.check()
-        }
-    }
-
-    pub fn spent(&self) -> u64 {
-        self.spent
-    }
-
-    #[cold]
-    fn check(&mut self) -> Result<(), Halt> {
-        if self.spent > self.fuel || self.governor.poll().is_some() {
-            return Err(Halt);
-        }
-        self.next_check = (self.spent + POLL_EVERY).min(self.fuel.saturating_add(1));
-        Ok(())
     }
 }

@@ -1,65 +1,47 @@
 //! A set of atoms that remembers their order, and can forget the latest.
 
+use hashbrown::hash_map::Entry;
 use hashbrown::{HashMap, HashTable};
 use smallvec::SmallVec;
 
-use super::{Atom, Predicate, Term};
+use super::term::{Atom, Predicate, Term};
 
 /// An atom's position in its factbase.
 pub(crate) type AtomId = usize;
 
-/// A predicate with a term at a position, or with `ANY` for all its atoms.
-type Place = (Predicate, u32, Term);
-const ANY: u32 = u32::MAX;
+/// An [`AtomId`] as the indexes store it, in half the space.
+pub(super) type PackedId = u32;
 
+/// Whether a factbase had an atom already.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Insertion {
+    New,
+    Known,
+}
+
+/// Atoms are numbered as they come, and leave in the opposite order. So the ids below any
+/// number are the factbase as it once was.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Factbase {
-    /// The predicate, and where the atom's terms end.
-    atoms: Vec<(Predicate, usize)>,
-    terms: Vec<Term>,
-    ids: HashTable<u32>,
+    atoms: Atoms,
+    /// Finds an atom by its hash.
+    ids: HashTable<PackedId>,
     /// Ascending ids.
-    postings: HashMap<Place, SmallVec<[u32; 4]>>,
-}
-
-#[inline]
-fn hash(predicate: Predicate, terms: &[Term]) -> u64 {
-    let mix = |state: u64, word: u32| {
-        (state.rotate_left(29) ^ u64::from(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-    };
-    let state = terms
-        .iter()
-        .fold(mix(1, predicate.0), |state, term| mix(state, term.bits()));
-    state ^ state >> 32
-}
-
-/// A unary atom with its term known is looked up whole, and needs no posting for it.
-fn places(predicate: Predicate, terms: &[Term]) -> impl Iterator<Item = Place> + '_ {
-    let indexed = if terms.len() > 1 { terms } else { &[] };
-    let by_term = (0..)
-        .zip(indexed)
-        .map(move |(position, &term)| (predicate, position, term));
-    by_term.chain([(predicate, ANY, Term::UNBOUND)])
-}
-
-#[inline]
-fn slice<'f>(atoms: &[(Predicate, usize)], terms: &'f [Term], id: AtomId) -> &'f [Term] {
-    let start = id.checked_sub(1).map_or(0, |previous| atoms[previous].1);
-    &terms[start..atoms[id].1]
+    postings: HashMap<Place, SmallVec<[PackedId; 4]>>,
 }
 
 impl Factbase {
     pub fn len(&self) -> usize {
-        self.atoms.len()
+        self.atoms.rows.len()
     }
 
     pub fn predicate(&self, id: AtomId) -> Predicate {
-        self.atoms[id].0
+        self.atoms.predicate(id)
     }
 
     #[inline]
     pub fn terms(&self, id: AtomId) -> &[Term] {
-        slice(&self.atoms, &self.terms, id)
+        self.atoms.terms(id)
     }
 
     pub fn atom(&self, id: AtomId) -> Atom {
@@ -75,69 +57,66 @@ impl Factbase {
 
     #[inline]
     pub fn find(&self, atom: &Atom) -> Option<AtomId> {
-        let same = |&id: &u32| {
-            self.predicate(id as usize) == atom.predicate
-                && self.terms(id as usize).iter().eq(&atom.terms)
+        let is_same = |&id: &PackedId| {
+            let id = id as AtomId;
+            self.predicate(id) == atom.predicate && self.terms(id).iter().eq(&atom.terms)
         };
-        self.ids
-            .find(hash(atom.predicate, &atom.terms), same)
-            .map(|&id| id as usize)
+        let id = self.ids.find(hash(atom.predicate, &atom.terms), is_same)?;
+        Some(*id as AtomId)
     }
 
-    /// Returns the atom's id, and whether it is new.
-    pub fn insert(&mut self, atom: &Atom) -> (AtomId, bool) {
-        if let Some(id) = self.find(atom) {
-            return (id, false);
+    pub fn insert(&mut self, atom: &Atom) -> Insertion {
+        if self.find(atom).is_some() {
+            return Insertion::Known;
         }
-        let id = self.atoms.len();
-        self.terms.extend_from_slice(&atom.terms);
-        self.atoms.push((atom.predicate, self.terms.len()));
-        let (atoms, terms) = (&self.atoms, &self.terms);
+        let id = self.len() as PackedId;
+        self.atoms.push(atom);
+        let rehash = |&id: &PackedId| self.atoms.hash(id as AtomId);
         self.ids
-            .insert_unique(hash(atom.predicate, &atom.terms), id as u32, |&id| {
-                hash(atoms[id as usize].0, slice(atoms, terms, id as usize))
-            });
+            .insert_unique(hash(atom.predicate, &atom.terms), id, rehash);
         for place in places(atom.predicate, &atom.terms) {
-            self.postings.entry(place).or_default().push(id as u32);
+            self.postings.entry(place).or_default().push(id);
         }
-        (id, true)
+        Insertion::New
     }
 
     pub fn truncate(&mut self, len: usize) {
         for id in (len..self.len()).rev() {
-            let (predicate, terms) = (self.atoms[id].0, slice(&self.atoms, &self.terms, id));
-            if let Ok(entry) = self
-                .ids
-                .find_entry(hash(predicate, terms), |&i| i as usize == id)
-            {
-                entry.remove();
-            }
-            for place in places(predicate, terms) {
-                if let hashbrown::hash_map::Entry::Occupied(mut entry) = self.postings.entry(place)
-                {
-                    entry.get_mut().pop();
-                    if entry.get().is_empty() {
-                        entry.remove();
-                    }
+            self.unindex(id);
+        }
+        self.atoms.truncate(len);
+    }
+
+    /// The atom must be the latest in the indexes, and so the last of each of its postings.
+    #[inline]
+    fn unindex(&mut self, id: AtomId) {
+        let predicate = self.atoms.predicate(id);
+        let terms = self.atoms.terms(id);
+        let is_same = |&other: &PackedId| other as AtomId == id;
+        if let Ok(entry) = self.ids.find_entry(hash(predicate, terms), is_same) {
+            entry.remove();
+        }
+        for place in places(predicate, terms) {
+            if let Entry::Occupied(mut posting) = self.postings.entry(place) {
+                posting.get_mut().pop();
+                if posting.get().is_empty() {
+                    posting.remove();
                 }
             }
         }
-        self.atoms.truncate(len);
-        self.terms
-            .truncate(self.atoms.last().map_or(0, |last| last.1));
     }
 
     /// Ascending ids, among them all atoms that agree with `partial` where it is not
     /// [`Term::UNBOUND`].
-    pub fn candidates(&self, partial: &Atom) -> &[u32] {
-        places(partial.predicate, &partial.terms)
-            .filter(|&(_, position, term)| position != ANY && term != Term::UNBOUND)
+    pub fn candidates(&self, partial: &Atom) -> &[PackedId] {
+        places_of_terms(partial.predicate, &partial.terms)
+            .filter(|place| place.term != Term::UNBOUND)
             .map(|place| self.posting(place))
             .min_by_key(|posting| posting.len())
-            .unwrap_or_else(|| self.posting((partial.predicate, ANY, Term::UNBOUND)))
+            .unwrap_or_else(|| self.posting(Place::anywhere(partial.predicate)))
     }
 
-    fn posting(&self, place: Place) -> &[u32] {
+    fn posting(&self, place: Place) -> &[PackedId] {
         self.postings.get(&place).map_or(&[], |posting| posting)
     }
 }
@@ -150,4 +129,102 @@ impl FromIterator<Atom> for Factbase {
         }
         factbase
     }
+}
+
+/// The atoms in order, with all their terms in one vector.
+#[derive(Clone, Debug, Default)]
+struct Atoms {
+    rows: Vec<Row>,
+    terms: Vec<Term>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Row {
+    predicate: Predicate,
+    /// Where the atom's terms end, and those of the next begin.
+    end: usize,
+}
+
+impl Atoms {
+    #[inline]
+    fn predicate(&self, id: AtomId) -> Predicate {
+        self.rows[id].predicate
+    }
+
+    #[inline]
+    fn terms(&self, id: AtomId) -> &[Term] {
+        let start = id
+            .checked_sub(1)
+            .map_or(0, |previous| self.rows[previous].end);
+        &self.terms[start..self.rows[id].end]
+    }
+
+    #[inline]
+    fn hash(&self, id: AtomId) -> u64 {
+        hash(self.predicate(id), self.terms(id))
+    }
+
+    #[inline]
+    fn push(&mut self, atom: &Atom) {
+        self.terms.extend_from_slice(&atom.terms);
+        self.rows.push(Row {
+            predicate: atom.predicate,
+            end: self.terms.len(),
+        });
+    }
+
+    fn truncate(&mut self, len: usize) {
+        self.rows.truncate(len);
+        let end = self.rows.last().map_or(0, |last| last.end);
+        self.terms.truncate(end);
+    }
+}
+
+#[inline]
+fn hash(predicate: Predicate, terms: &[Term]) -> u64 {
+    const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
+    const ROTATION: u32 = 29;
+    let mix = |state: u64, word: u32| {
+        (state.rotate_left(ROTATION) ^ u64::from(word)).wrapping_mul(GOLDEN_RATIO)
+    };
+    let mut state = mix(1, predicate.0);
+    for term in terms {
+        state = mix(state, term.bits());
+    }
+    // A product is best mixed in its high half, and the table reads the low one.
+    state ^ (state >> 32)
+}
+
+/// What a posting lists: the atoms of a predicate that have a term at a position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Place {
+    predicate: Predicate,
+    position: u32,
+    term: Term,
+}
+
+impl Place {
+    /// Stands for all atoms of the predicate.
+    fn anywhere(predicate: Predicate) -> Place {
+        Place {
+            predicate,
+            position: u32::MAX,
+            term: Term::UNBOUND,
+        }
+    }
+}
+
+/// The postings that list an atom.
+fn places(predicate: Predicate, terms: &[Term]) -> impl Iterator<Item = Place> + '_ {
+    places_of_terms(predicate, terms).chain([Place::anywhere(predicate)])
+}
+
+/// A unary atom with its term known is looked up whole, and needs no posting for it.
+fn places_of_terms(predicate: Predicate, terms: &[Term]) -> impl Iterator<Item = Place> + '_ {
+    let indexed = if terms.len() > 1 { terms } else { &[] };
+    (0..).zip(indexed).map(move |(position, &term)| Place {
+        predicate,
+        position,
+        term,
+    })
 }

@@ -2,7 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::{Atom, AtomId, Factbase, Term};
+use super::factbase::{AtomId, Factbase, PackedId};
+use super::term::{Atom, Term};
 use crate::limits::{Budget, Halt};
 
 /// Whether to look for more matches.
@@ -12,7 +13,19 @@ pub(crate) enum Flow {
     Stop,
 }
 
+impl Flow {
+    #[inline]
+    pub fn stop_if(condition: bool) -> Flow {
+        if condition {
+            Flow::Stop
+        } else {
+            Flow::Continue
+        }
+    }
+}
+
 /// Extends `binding` so that it maps `atom` to `terms`, and notes the variables that it binds.
+/// False if they do not fit, and then some may be bound all the same.
 #[inline]
 pub(crate) fn extend(
     binding: &mut [Term],
@@ -20,17 +33,17 @@ pub(crate) fn extend(
     terms: &[Term],
     bound: &mut SmallVec<[usize; 8]>,
 ) -> bool {
-    atom.terms
-        .iter()
-        .zip(terms)
-        .all(|(&term, &image)| match term.as_variable() {
-            Some(variable) if binding[variable] == Term::UNBOUND => {
-                binding[variable] = image;
-                bound.push(variable);
-                true
-            }
-            _ => term.under(binding) == image,
-        })
+    for (&term, &image) in atom.terms.iter().zip(terms) {
+        if let Some(variable) = term.as_variable()
+            && binding[variable] == Term::UNBOUND
+        {
+            binding[variable] = image;
+            bound.push(variable);
+        } else if term.under(binding) != image {
+            return false;
+        }
+    }
+    true
 }
 
 /// A search among the atoms of `target` that come before `limit` and are `visible`.
@@ -40,7 +53,43 @@ pub(crate) struct Pattern<'f, V> {
     pub visible: V,
 }
 
-impl<V: Fn(AtomId) -> bool> Pattern<'_, V> {
+impl Factbase {
+    /// A search among all atoms.
+    pub fn whole(&self) -> Pattern<'_, impl Fn(AtomId) -> bool> {
+        self.before(AtomId::MAX)
+    }
+
+    /// A search among the atoms that come before `limit`.
+    pub fn before(&self, limit: AtomId) -> Pattern<'_, impl Fn(AtomId) -> bool> {
+        Pattern {
+            target: self,
+            limit,
+            visible: |_| true,
+        }
+    }
+}
+
+/// Which of the remaining atoms to match next.
+enum Next<'f> {
+    /// One of them has no image.
+    DeadEnd,
+    /// This one has no unbound variable, and its image is there.
+    Matched { position: usize },
+    /// This one has the fewest candidates.
+    Branch {
+        position: usize,
+        candidates: &'f [PackedId],
+    },
+}
+
+impl<'f, V: Fn(AtomId) -> bool> Pattern<'f, V> {
+    #[inline]
+    pub fn contains(&self, atom: &Atom) -> bool {
+        let id = self.target.find(atom);
+        id.is_some_and(|id| id < self.limit && (self.visible)(id))
+    }
+
+    /// Whether some extension of `binding` maps all of `atoms`.
     pub fn exists(
         &self,
         atoms: &[Atom],
@@ -48,7 +97,8 @@ impl<V: Fn(AtomId) -> bool> Pattern<'_, V> {
         budget: &mut Budget,
     ) -> Result<bool, Halt> {
         let mut atoms: SmallVec<[&Atom; 8]> = atoms.iter().collect();
-        Ok(self.for_each(&mut atoms, binding, budget, &mut |_, _| Ok(Flow::Stop))? == Flow::Stop)
+        let flow = self.for_each(&mut atoms, binding, budget, &mut |_, _| Ok(Flow::Stop))?;
+        Ok(flow == Flow::Stop)
     }
 
     /// Calls `found` with each extension of `binding` that maps all of `atoms`. Unless it halts,
@@ -63,48 +113,84 @@ impl<V: Fn(AtomId) -> bool> Pattern<'_, V> {
         if atoms.is_empty() {
             return found(binding, budget);
         }
-        // The atom with the fewest candidates goes next.
-        let mut best: (usize, &[u32]) = (0, &[]);
-        for i in 0..atoms.len() {
+        match self.choose(atoms, binding, budget)? {
+            Next::DeadEnd => Ok(Flow::Continue),
+            Next::Matched { position } => {
+                atoms.swap(0, position);
+                self.for_each(&mut atoms[1..], binding, budget, found)
+            }
+            Next::Branch {
+                position,
+                candidates,
+            } => {
+                atoms.swap(0, position);
+                self.branch(atoms, candidates, binding, budget, found)
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn choose(
+        &self,
+        atoms: &[&Atom],
+        binding: &[Term],
+        budget: &mut Budget,
+    ) -> Result<Next<'f>, Halt> {
+        let mut best = 0;
+        let mut fewest: &[PackedId] = &[];
+        for (position, atom) in atoms.iter().enumerate() {
             budget.spend(1)?;
-            let partial = atoms[i].under(binding);
+            let partial = atom.under(binding);
             if !partial.terms.contains(&Term::UNBOUND) {
-                let id = self.target.find(&partial);
-                if !id.is_some_and(|id| id < self.limit && (self.visible)(id)) {
-                    return Ok(Flow::Continue);
-                }
-                atoms.swap(0, i);
-                return self.for_each(&mut atoms[1..], binding, budget, found);
+                return Ok(if self.contains(&partial) {
+                    Next::Matched { position }
+                } else {
+                    Next::DeadEnd
+                });
             }
             let candidates = self.target.candidates(&partial);
             if candidates.is_empty() {
-                return Ok(Flow::Continue);
+                return Ok(Next::DeadEnd);
             }
-            if i == 0 || candidates.len() < best.1.len() {
-                best = (i, candidates);
+            if position == 0 || candidates.len() < fewest.len() {
+                best = position;
+                fewest = candidates;
             }
         }
-        let (next, candidates) = best;
-        atoms.swap(0, next);
+        Ok(Next::Branch {
+            position: best,
+            candidates: fewest,
+        })
+    }
+
+    /// Maps the first atom to each candidate in turn, and goes on with the others.
+    #[inline(always)]
+    fn branch(
+        &self,
+        atoms: &mut [&Atom],
+        candidates: &[PackedId],
+        binding: &mut [Term],
+        budget: &mut Budget,
+        found: &mut impl FnMut(&[Term], &mut Budget) -> Result<Flow, Halt>,
+    ) -> Result<Flow, Halt> {
+        let ids = candidates.iter().map(|&id| id as AtomId);
         let mut bound = SmallVec::new();
-        for id in candidates
-            .iter()
-            .map(|&id| id as usize)
-            .take_while(|&id| id < self.limit)
-        {
+        for id in ids.take_while(|&id| id < self.limit) {
             budget.spend(1)?;
-            let mut flow = Flow::Continue;
-            if (self.visible)(id) && extend(binding, atoms[0], self.target.terms(id), &mut bound) {
-                flow = match atoms.len() {
-                    1 => found(binding, budget)?,
-                    _ => self.for_each(&mut atoms[1..], binding, budget, found)?,
-                };
-            }
+            let fits =
+                (self.visible)(id) && extend(binding, atoms[0], self.target.terms(id), &mut bound);
+            let flow = if !fits {
+                Flow::Continue
+            } else if atoms.len() == 1 {
+                found(binding, budget)?
+            } else {
+                self.for_each(&mut atoms[1..], binding, budget, found)?
+            };
             while let Some(variable) = bound.pop() {
                 binding[variable] = Term::UNBOUND;
             }
             if flow == Flow::Stop {
-                return Ok(flow);
+                return Ok(Flow::Stop);
             }
         }
         Ok(Flow::Continue)

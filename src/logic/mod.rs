@@ -2,21 +2,23 @@
 
 mod factbase;
 mod homomorphism;
+mod mapping;
 mod matching;
+mod rank;
 mod rule;
+mod rule_set;
 mod term;
+mod tree_search;
 mod unifier;
 mod variant;
 
-pub(crate) use factbase::{AtomId, Factbase};
+pub(crate) use factbase::{AtomId, Factbase, Insertion};
 pub(crate) use homomorphism::{core_of, maps_into};
 pub(crate) use matching::{Flow, Pattern, extend};
-pub(crate) use rule::{Rule, RuleId, RuleSet};
+pub use rank::Rank;
+pub(crate) use rule::Rule;
+pub(crate) use rule_set::{RuleId, RuleSet};
 pub(crate) use term::{Atom, Predicate, Term, Terms};
 pub(crate) use unifier::{Checkpoint, Unifier};
 pub(crate) use variant::Applicability;
 pub use variant::Variant;
-
-/// Input atoms have rank 0. Any other has one more than the greatest rank in the support of the
-/// trigger that produced it.
-pub type Rank = u32;

@@ -1,26 +1,12 @@
-//! Existential rules and rule sets.
+//! Existential rules.
 
+use std::ops::Range;
+
+use indexmap::IndexMap;
 use petgraph::unionfind::UnionFind;
 
-use super::{Atom, Predicate, Term};
-use crate::logic::Applicability;
-
-/// A rule's position in its set.
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
-)]
-pub(crate) struct RuleId(pub u32);
-
-impl RuleId {
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-
-    /// As users count.
-    pub fn number(self) -> usize {
-        self.index() + 1
-    }
-}
+use super::term::{Atom, Term};
+use super::variant::Applicability;
 
 /// Variables are numbered frontier first, then the rest of the body's, then the existential
 /// ones. So the part of a binding that names a trigger is a prefix of it.
@@ -28,8 +14,11 @@ impl RuleId {
 pub(crate) struct Rule {
     pub body: Vec<Atom>,
     pub head: Vec<Atom>,
+    /// How many variables the body shares with the head.
     pub frontier: usize,
+    /// How many variables the body has.
     pub universal: usize,
+    /// How many variables there are in all.
     pub variables: usize,
     /// The head, split where no existential variable is shared. Empty for a Datalog rule.
     pub pieces: Vec<Vec<Atom>>,
@@ -38,52 +27,45 @@ pub(crate) struct Rule {
 impl Rule {
     /// Renumbers the variables, and returns for each new number the old one.
     pub fn new(mut body: Vec<Atom>, mut head: Vec<Atom>) -> (Rule, Vec<usize>) {
-        let occurring = |atoms: &[Atom]| {
-            let mut variables: Vec<usize> = atoms.iter().flat_map(Atom::variables).collect();
-            variables.sort_unstable();
-            variables.dedup();
-            variables
-        };
-        let (in_body, in_head) = (occurring(&body), occurring(&head));
-        let (mut old, existential): (Vec<usize>, Vec<usize>) = in_head
-            .iter()
-            .partition(|v| in_body.binary_search(v).is_ok());
-        let frontier = old.len();
-        old.extend(in_body.iter().filter(|v| in_head.binary_search(v).is_err()));
-        old.extend(existential);
+        let in_body = sorted_variables(&body);
+        let in_head = sorted_variables(&head);
+        let is_in_body = |variable: &usize| in_body.binary_search(variable).is_ok();
+        let is_in_head = |variable: &usize| in_head.binary_search(variable).is_ok();
 
-        let mut renaming = vec![Term::UNBOUND; old.iter().max().map_or(0, |last| last + 1)];
-        for (new, &old) in old.iter().enumerate() {
-            renaming[old] = Term::variable(new);
-        }
+        let mut old_numbers: Vec<usize> = in_head.iter().copied().filter(is_in_body).collect();
+        let frontier = old_numbers.len();
+        old_numbers.extend(in_body.iter().filter(|variable| !is_in_head(variable)));
+        let universal = old_numbers.len();
+        old_numbers.extend(in_head.iter().filter(|variable| !is_in_body(variable)));
+        let variables = old_numbers.len();
+
+        let renaming = renaming(&old_numbers);
         for atom in body.iter_mut().chain(&mut head) {
             *atom = atom.under(&renaming);
         }
-        let (universal, variables) = (in_body.len(), old.len());
-        let pieces = if universal < variables {
-            pieces(&head, universal, variables)
-        } else {
-            vec![]
+        let pieces = pieces(&head, universal..variables);
+        let rule = Rule {
+            body,
+            head,
+            frontier,
+            universal,
+            variables,
+            pieces,
         };
-        (
-            Rule {
-                body,
-                head,
-                frontier,
-                universal,
-                variables,
-                pieces,
-            },
-            old,
-        )
+        (rule, old_numbers)
     }
 
     pub fn is_datalog(&self) -> bool {
         self.universal == self.variables
     }
 
+    /// The numbers of the existential variables.
+    pub fn existentials(&self) -> Range<usize> {
+        self.universal..self.variables
+    }
+
     pub fn holds_frontier(&self, atom: &Atom) -> bool {
-        (0..self.frontier).all(|variable| atom.terms.contains(&Term::variable(variable)))
+        (0..self.frontier).all(|variable| atom.has_variable(variable))
     }
 
     /// How many variables tell two triggers of this rule apart, and so name their nulls.
@@ -100,110 +82,47 @@ impl Rule {
     }
 
     pub fn constants(&self) -> impl Iterator<Item = Term> + '_ {
-        self.atoms()
-            .flat_map(|atom| &atom.terms)
-            .copied()
-            .filter(|t| t.as_variable().is_none())
+        let terms = self.atoms().flat_map(|atom| &atom.terms);
+        terms.copied().filter(|term| !term.is_variable())
     }
 }
 
-fn pieces(head: &[Atom], universal: usize, variables: usize) -> Vec<Vec<Atom>> {
-    let mut connected = UnionFind::<usize>::new(variables + head.len());
-    for (i, atom) in head.iter().enumerate() {
-        for variable in atom.variables().filter(|&v| v >= universal) {
-            connected.union(variable, variables + i);
+fn sorted_variables(atoms: &[Atom]) -> Vec<usize> {
+    let mut variables: Vec<usize> = atoms.iter().flat_map(Atom::variables).collect();
+    variables.sort_unstable();
+    variables.dedup();
+    variables
+}
+
+/// The binding that takes each old number to its position in `old_numbers`.
+fn renaming(old_numbers: &[usize]) -> Vec<Term> {
+    let length = old_numbers.iter().max().map_or(0, |last| last + 1);
+    let mut renaming = vec![Term::UNBOUND; length];
+    for (new, &old) in old_numbers.iter().enumerate() {
+        renaming[old] = Term::variable(new);
+    }
+    renaming
+}
+
+fn pieces(head: &[Atom], existentials: Range<usize>) -> Vec<Vec<Atom>> {
+    if existentials.is_empty() {
+        return Vec::new();
+    }
+    // The elements are the variables, and after them the atoms.
+    let first_atom = existentials.end;
+    let mut connected = UnionFind::<usize>::new(first_atom + head.len());
+    for (position, atom) in head.iter().enumerate() {
+        for variable in atom
+            .variables()
+            .filter(|variable| existentials.contains(variable))
+        {
+            connected.union(variable, first_atom + position);
         }
     }
-    let mut pieces = indexmap::IndexMap::<usize, Vec<Atom>>::new();
-    for (i, atom) in head.iter().enumerate() {
-        pieces
-            .entry(connected.find(variables + i))
-            .or_default()
-            .push(atom.clone());
+    let mut pieces = IndexMap::<usize, Vec<Atom>>::new();
+    for (position, atom) in head.iter().enumerate() {
+        let piece = connected.find(first_atom + position);
+        pieces.entry(piece).or_default().push(atom.clone());
     }
     pieces.into_values().collect()
-}
-
-/// Rules, with the places where each predicate occurs.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct RuleSet {
-    rules: Vec<Rule>,
-    readers: Vec<Vec<(RuleId, usize)>>,
-    writers: Vec<Vec<(RuleId, usize)>>,
-    bodiless: Vec<RuleId>,
-}
-
-impl RuleSet {
-    pub fn push(&mut self, rule: Rule) {
-        let id = RuleId(self.rules.len() as u32);
-        for (atoms, places) in [
-            (&rule.body, &mut self.readers),
-            (&rule.head, &mut self.writers),
-        ] {
-            for (i, atom) in atoms.iter().enumerate() {
-                let predicate = atom.predicate.index();
-                places.resize(places.len().max(predicate + 1), Vec::new());
-                places[predicate].push((id, i));
-            }
-        }
-        if rule.body.is_empty() && !rule.head.is_empty() {
-            self.bodiless.push(id);
-        }
-        self.rules.push(rule);
-    }
-
-    pub fn as_slice(&self) -> &[Rule] {
-        &self.rules
-    }
-
-    pub fn len(&self) -> usize {
-        self.rules.len()
-    }
-
-    /// The rules that can produce an atom. One whose body equates two constants has no head.
-    pub fn iter(&self) -> impl Iterator<Item = (RuleId, &Rule)> {
-        (0..)
-            .map(RuleId)
-            .zip(&self.rules)
-            .filter(|(_, rule)| !rule.head.is_empty())
-    }
-
-    /// The body atoms with this predicate.
-    pub fn readers(&self, predicate: Predicate) -> &[(RuleId, usize)] {
-        self.readers
-            .get(predicate.index())
-            .map_or(&[], Vec::as_slice)
-    }
-
-    /// The head atoms with this predicate.
-    pub fn writers(&self, predicate: Predicate) -> &[(RuleId, usize)] {
-        self.writers
-            .get(predicate.index())
-            .map_or(&[], Vec::as_slice)
-    }
-
-    pub fn bodiless(&self) -> &[RuleId] {
-        &self.bodiless
-    }
-
-    /// One more than the greatest predicate that occurs.
-    pub fn predicates(&self) -> usize {
-        self.readers.len().max(self.writers.len())
-    }
-}
-
-impl std::ops::Index<RuleId> for RuleSet {
-    type Output = Rule;
-
-    fn index(&self, id: RuleId) -> &Rule {
-        &self.rules[id.index()]
-    }
-}
-
-impl FromIterator<Rule> for RuleSet {
-    fn from_iter<I: IntoIterator<Item = Rule>>(rules: I) -> Self {
-        let mut set = RuleSet::default();
-        rules.into_iter().for_each(|rule| set.push(rule));
-        set
-    }
 }

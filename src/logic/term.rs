@@ -7,6 +7,12 @@ use smallvec::SmallVec;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Term(u32);
 
+// A term's low bits are its index, and the two above them its kind.
+const INDEX_BITS: u32 = 30;
+const CONSTANT: u32 = 0;
+const VARIABLE: u32 = 1;
+const NULL: u32 = 2;
+
 pub(crate) type Terms = SmallVec<[Term; 4]>;
 
 impl Term {
@@ -14,18 +20,19 @@ impl Term {
     pub const UNBOUND: Term = Term(u32::MAX);
     /// Nulls from this index up are made by a derivation, those below are given to it.
     pub const FIRST_FRESH: usize = 1 << 28;
-    pub const INDICES: usize = 1 << 30;
+    /// How many terms of each kind can be numbered.
+    pub const INDICES: usize = 1 << INDEX_BITS;
 
     pub fn constant(index: usize) -> Term {
-        Term(index as u32)
+        Term(CONSTANT << INDEX_BITS | index as u32)
     }
 
     pub fn variable(index: usize) -> Term {
-        Term(1 << 30 | index as u32)
+        Term(VARIABLE << INDEX_BITS | index as u32)
     }
 
     pub fn null(index: usize) -> Term {
-        Term(2 << 30 | index as u32)
+        Term(NULL << INDEX_BITS | index as u32)
     }
 
     #[inline]
@@ -38,18 +45,28 @@ impl Term {
         self.0
     }
 
+    #[inline]
+    fn kind(self) -> u32 {
+        self.0 >> INDEX_BITS
+    }
+
     pub fn is_constant(self) -> bool {
-        self.0 >> 30 == 0
+        self.kind() == CONSTANT
+    }
+
+    #[inline]
+    pub fn is_variable(self) -> bool {
+        self.kind() == VARIABLE
     }
 
     #[inline]
     pub fn is_null(self) -> bool {
-        self.0 >> 30 == 2
+        self.kind() == NULL
     }
 
     #[inline]
     pub fn as_variable(self) -> Option<usize> {
-        (self.0 >> 30 == 1).then(|| self.index())
+        self.is_variable().then(|| self.index())
     }
 
     /// The image under a binding, which is indexed by variable.
@@ -70,6 +87,7 @@ impl Predicate {
     }
 }
 
+/// A predicate, and as many terms as its arity.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Atom {
     pub predicate: Predicate,
@@ -100,6 +118,10 @@ impl Atom {
 
     pub fn variables(&self) -> impl Iterator<Item = usize> + '_ {
         self.terms.iter().filter_map(|term| term.as_variable())
+    }
+
+    pub fn has_variable(&self, variable: usize) -> bool {
+        self.terms.contains(&Term::variable(variable))
     }
 
     pub fn has_null(&self) -> bool {

@@ -1,11 +1,14 @@
 //! Most general unifiers, with undo.
 
-use super::{Atom, Term};
+use super::term::{Atom, Term};
 
-/// A substitution under construction. Constants and nulls are rigid.
+/// A substitution under construction. Constants and nulls are rigid. It grows by fresh variables
+/// and by unifying, and goes back to checkpoints, the latest first.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Unifier {
+    /// By variable. An image may be a variable that has an image itself.
     images: Vec<Term>,
+    /// The variables that have an image, in the order in which they got it.
     trail: Vec<usize>,
 }
 
@@ -22,39 +25,49 @@ impl Unifier {
         Term::variable(self.images.len() - 1)
     }
 
+    /// The term's image under the substitution.
     pub fn resolve(&self, mut term: Term) -> Term {
-        while let Some(&image) = term.as_variable().map(|variable| &self.images[variable]) {
-            if image == Term::UNBOUND {
-                break;
-            }
-            term = image;
+        while let Some(variable) = term.as_variable()
+            && self.images[variable] != Term::UNBOUND
+        {
+            term = self.images[variable];
         }
         term
     }
 
     /// Of two variables, the younger is mapped to the older.
     pub fn unify(&mut self, left: Term, right: Term) -> bool {
-        let (left, right) = (self.resolve(left), self.resolve(right));
-        let (variable, image) = match (left.as_variable(), right.as_variable()) {
-            _ if left == right => return true,
-            (Some(l), Some(r)) if l < r => (r, left),
-            (Some(l), _) => (l, right),
-            (None, Some(r)) => (r, left),
+        let left = self.resolve(left);
+        let right = self.resolve(right);
+        if left == right {
+            return true;
+        }
+        match (left.as_variable(), right.as_variable()) {
+            (Some(older), Some(younger)) if older < younger => self.bind(younger, left),
+            (Some(variable), _) => self.bind(variable, right),
+            (None, Some(variable)) => self.bind(variable, left),
             (None, None) => return false,
-        };
+        }
+        true
+    }
+
+    #[inline]
+    fn bind(&mut self, variable: usize, image: Term) {
         self.images[variable] = image;
         self.trail.push(variable);
-        true
     }
 
     /// A failure may leave some terms unified.
     pub fn unify_atoms(&mut self, left: &Atom, right: &Atom) -> bool {
-        left.predicate == right.predicate
-            && left
-                .terms
-                .iter()
-                .zip(&right.terms)
-                .all(|(&l, &r)| self.unify(l, r))
+        if left.predicate != right.predicate {
+            return false;
+        }
+        for (&left, &right) in left.terms.iter().zip(&right.terms) {
+            if !self.unify(left, right) {
+                return false;
+            }
+        }
+        true
     }
 
     pub fn checkpoint(&self) -> Checkpoint {

@@ -42,6 +42,14 @@ pub(crate) enum Applicability {
     Equivalent,
 }
 
+impl Applicability {
+    /// Whether a trigger is blocked by the triggers before it, and not by their atoms.
+    #[inline]
+    pub fn goes_by_keys(self) -> bool {
+        self < Applicability::Restricted
+    }
+}
+
 impl Variant {
     /// The variants for which k-boundedness is decidable.
     pub const DECIDABLE: [Variant; 6] =
@@ -75,8 +83,9 @@ impl Variant {
         if self.applicability() == Applicability::Equivalent {
             return self == other;
         }
-        self.applicability() <= other.applicability()
-            && (other.is_breadth_first() || !self.is_breadth_first())
+        let blocks_no_less = self.applicability() <= other.applicability();
+        let has_no_more_orders = other.is_breadth_first() || !self.is_breadth_first();
+        blocks_no_less && has_no_more_orders
     }
 }
 
@@ -101,20 +110,20 @@ impl FromStr for Variant {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         let lower = name.to_lowercase();
-        let base = lower.strip_prefix("bf-");
-        let variant = match base.unwrap_or(&lower) {
+        let after_bf = lower.strip_prefix("bf-");
+        let variant = match after_bf.unwrap_or(&lower) {
             "o" | "oblivious" => Self::O,
             "so" | "semi-oblivious" | "skolem" => Self::So,
             "r" | "restricted" => Self::R,
             "e" | "equivalent" => Self::E,
-            "core" if base.is_none() => Self::Core,
+            "core" if after_bf.is_none() => Self::Core,
             _ => {
                 return Err(Error::Usage(format!(
                     "`{name}` is no variant: use o, so, r, e, bf-o, bf-so, bf-r, bf-e or core"
                 )));
             }
         };
-        Ok(if base.is_some() {
+        Ok(if after_bf.is_some() {
             variant.breadth_first()
         } else {
             variant

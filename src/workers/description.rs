@@ -1,6 +1,6 @@
 //! What the processes of a cluster must agree on before they run together.
 
-use std::fmt::Display;
+use std::fmt::{self, Debug, Display};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -21,11 +21,12 @@ impl Digest {
 }
 
 impl Display for Digest {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "digest {:016x}", self.0)
     }
 }
 
+/// The command, with what only it depends on.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Task {
     Chase {
@@ -40,9 +41,57 @@ pub(crate) enum Task {
     },
 }
 
-/// A run, as one process was asked for it.
+impl Task {
+    fn command(&self) -> &'static str {
+        match self {
+            Task::Chase { .. } => "chase",
+            Task::Search { .. } => "check",
+        }
+    }
+
+    fn compare(&self, theirs: &Task) -> Result<(), Difference> {
+        match (self, theirs) {
+            (
+                Task::Chase {
+                    tables,
+                    gathers_atoms,
+                },
+                Task::Chase {
+                    tables: their_tables,
+                    gathers_atoms: they_gather_atoms,
+                },
+            ) => {
+                same("tables", tables, their_tables)?;
+                same("use of -o", gathers_atoms, they_gather_atoms)
+            }
+            (
+                Task::Search {
+                    questions,
+                    floor,
+                    target,
+                },
+                Task::Search {
+                    questions: their_questions,
+                    floor: their_floor,
+                    target: their_target,
+                },
+            ) => {
+                same("question", questions, their_questions)?;
+                same("k", Raw((floor, target)), Raw((their_floor, their_target)))
+            }
+            _ => same("command", self.command(), theirs.command()),
+        }
+    }
+}
+
+/// A run, as one process was asked for it. Each sends its own to every peer in the handshake.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Description {
+    pub version: String,
+    /// As the file of hosts spells them.
+    pub hosts: Vec<String>,
+    /// In each process.
+    pub workers: usize,
     pub task: Task,
     pub variant: Variant,
     pub max_rank: Option<Rank>,
@@ -52,37 +101,59 @@ pub(crate) struct Description {
 }
 
 impl Description {
-    /// Each part with the name by which a difference is reported.
-    pub(super) fn parts(&self) -> Vec<(String, String)> {
-        let mut parts = match &self.task {
-            Task::Chase {
-                tables,
-                gathers_atoms,
-            } => vec![
-                ("command", "chase".to_owned()),
-                ("tables", tables.to_string()),
-                ("use of -o", gathers_atoms.to_string()),
-            ],
-            Task::Search {
-                questions,
-                floor,
-                target,
-            } => vec![
-                ("command", "check".to_owned()),
-                ("question", questions.to_string()),
-                ("k", format!("({floor}, {target})")),
-            ],
-        };
-        parts.extend([
-            ("variant", self.variant.to_string()),
-            ("--max-rank", format!("{:?}", self.max_rank)),
-            ("--max-facts", format!("{:?}", self.max_facts)),
-            ("--timeout", format!("{:?}", self.timeout)),
-            ("rules and facts", self.rules_and_facts.to_string()),
-        ]);
-        parts
-            .into_iter()
-            .map(|(name, value)| (name.to_owned(), value))
-            .collect()
+    /// Finds the first part in which a peer's run is another.
+    pub(super) fn compare(&self, theirs: &Description) -> Result<(), Difference> {
+        self.compare_version(&theirs.version)?;
+        same("hosts", self.hosts.join(" "), theirs.hosts.join(" "))?;
+        same("number of workers (-w)", self.workers, theirs.workers)?;
+        self.task.compare(&theirs.task)?;
+        same("variant", self.variant, theirs.variant)?;
+        same("--max-rank", Raw(self.max_rank), Raw(theirs.max_rank))?;
+        same("--max-facts", Raw(self.max_facts), Raw(theirs.max_facts))?;
+        same("--timeout", Raw(self.timeout), Raw(theirs.timeout))?;
+        same(
+            "rules and facts",
+            self.rules_and_facts,
+            theirs.rules_and_facts,
+        )
+    }
+
+    pub(super) fn compare_version(&self, theirs: &str) -> Result<(), Difference> {
+        same("version", self.version.as_str(), theirs)
+    }
+}
+
+/// A part in which two descriptions differ. It is shown after the name of the peer.
+pub(super) struct Difference {
+    part: &'static str,
+    here: String,
+    there: String,
+}
+
+impl Display for Difference {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Difference { part, here, there } = self;
+        write!(f, "differs in its {part}: {there} there, {here} here")
+    }
+}
+
+fn same<T: PartialEq + Display>(part: &'static str, here: T, there: T) -> Result<(), Difference> {
+    if here == there {
+        return Ok(());
+    }
+    Err(Difference {
+        part,
+        here: here.to_string(),
+        there: there.to_string(),
+    })
+}
+
+/// Shows a value that has no `Display` as Rust spells it.
+#[derive(PartialEq)]
+struct Raw<T>(T);
+
+impl<T: Debug> Display for Raw<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
     }
 }

@@ -6,8 +6,10 @@
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
-use super::{Batch, Names, Place, Sink, as_text};
-use crate::dataflow::id::{Id, NULL, Owners};
+use super::batch::{Batch, Place};
+use super::names::{Names, as_text};
+use super::sink::Sink;
+use crate::dataflow::{Owners, TermId};
 use crate::error::Error;
 use crate::logic::Rank;
 use crate::workers::Crew;
@@ -17,17 +19,39 @@ use crate::workers::Crew;
 pub(super) struct Lines {
     #[serde(with = "serde_bytes")]
     text: Vec<u8>,
-    /// Each with its end in the text.
-    rows: Vec<(Place, Rank, usize)>,
+    rows: Vec<LineEnd>,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct LineEnd {
+    place: Place,
+    rank: Rank,
+    /// In the text.
+    end: usize,
+}
+
+/// The order of the fields is the order of the result.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Line<'l> {
+    place: Place,
+    rank: Rank,
+    text: &'l [u8],
 }
 
 impl Lines {
-    fn iter(&self) -> impl Iterator<Item = (Place, Rank, &[u8])> {
-        let starts = [0].into_iter().chain(self.rows.iter().map(|row| row.2));
-        self.rows
-            .iter()
-            .zip(starts)
-            .map(|(&(place, rank, end), start)| (place, rank, &self.text[start..end]))
+    /// Makes a row of the text since the last one.
+    fn end_row(&mut self, place: Place, rank: Rank) {
+        let end = self.text.len();
+        self.rows.push(LineEnd { place, rank, end });
+    }
+
+    fn iter(&self) -> impl Iterator<Item = Line<'_>> {
+        let starts = [0].into_iter().chain(self.rows.iter().map(|row| row.end));
+        self.rows.iter().zip(starts).map(|(row, start)| Line {
+            place: row.place,
+            rank: row.rank,
+            text: &self.text[start..row.end],
+        })
     }
 
     fn sorted(self) -> Lines {
@@ -37,9 +61,9 @@ impl Lines {
             text: Vec::with_capacity(self.text.len()),
             rows: Vec::with_capacity(self.rows.len()),
         };
-        for (place, rank, text) in order {
+        for Line { place, rank, text } in order {
             sorted.text.extend_from_slice(text);
-            sorted.rows.push((place, rank, sorted.text.len()));
+            sorted.end_row(place, rank);
         }
         sorted
     }
@@ -87,7 +111,7 @@ pub(super) fn deliver(collected: &[Lines], batch: &Batch, sink: &mut Sink) -> Re
     // The stable sort finds the sorted runs, and only merges them.
     merged.sort();
     let mut keys = Vec::new();
-    for (place, rank, text) in merged {
+    for Line { place, rank, text } in merged {
         keys.clear();
         keys.extend(as_text(text)?.split_terminator('\0'));
         sink(batch.predicate(place), &keys, rank)?;
@@ -106,9 +130,9 @@ struct Worker<'w> {
 
 impl Worker<'_> {
     /// The owner of an id that this worker cannot spell.
-    fn other_owner(&self, id: Id) -> Option<usize> {
+    fn other_owner(&self, id: TermId) -> Option<usize> {
         let owner = self.owners.of(id);
-        (id < NULL && owner != self.index).then_some(owner)
+        (id.null_number().is_none() && owner != self.index).then_some(owner)
     }
 
     /// The bytes that so many terms may take: an even share, or more for more of the batch's terms.
@@ -119,10 +143,10 @@ impl Worker<'_> {
     }
 
     /// For each worker, the ids that it must spell for this one, in the order of the rows.
-    fn questions(&self) -> Vec<Vec<Id>> {
+    fn questions(&self) -> Vec<Vec<TermId>> {
         let mut questions = vec![Vec::new(); self.peers];
-        for &(place, number) in &self.batch.rows {
-            for &id in self.batch.ids(place, number) {
+        for &row in &self.batch.rows {
+            for &id in self.batch.ids(row) {
                 if let Some(owner) = self.other_owner(id) {
                     questions[owner].push(id);
                 }
@@ -131,7 +155,8 @@ impl Worker<'_> {
         questions
     }
 
-    fn answers(&self, questions: Vec<Vec<Id>>) -> Option<Vec<ByteBuf>> {
+    /// For each worker, the keys that it has asked for. `None` if they are too long.
+    fn answers(&self, questions: Vec<Vec<TermId>>) -> Option<Vec<ByteBuf>> {
         let mut room = self.share_of_allowance(questions.iter().map(Vec::len).sum());
         let mut answers = Vec::new();
         for ids in questions {
@@ -149,18 +174,19 @@ impl Worker<'_> {
         Some(answers)
     }
 
+    /// This worker's rows as text. `None` if that is too long.
     fn spell(&self, answers: &[ByteBuf]) -> Option<Lines> {
         let batch = self.batch;
         let terms = batch
             .rows
             .iter()
-            .map(|&(place, _)| batch.relation(place).arity)
+            .map(|row| batch.relation(row.place).arity())
             .sum();
         let room = self.share_of_allowance(terms);
         let mut unread: Vec<&[u8]> = answers.iter().map(|text| &text[..]).collect();
         let mut lines = Lines::default();
-        for &(place, number) in &batch.rows {
-            for &id in batch.ids(place, number) {
+        for &row in &batch.rows {
+            for &id in batch.ids(row) {
                 match self.other_owner(id) {
                     Some(owner) => lines.text.extend_from_slice(take_key(&mut unread[owner])),
                     None => self.names.write(id, &mut lines.text),
@@ -170,9 +196,7 @@ impl Worker<'_> {
                     return None;
                 }
             }
-            lines
-                .rows
-                .push((place, batch.rank(place, number), lines.text.len()));
+            lines.end_row(row.place, batch.rank(row));
         }
         Some(lines)
     }

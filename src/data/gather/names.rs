@@ -1,37 +1,55 @@
 //! From ids back to keys.
 
+use std::borrow::Cow;
 use std::io::Write;
 
 use crate::data::dictionary::Dictionary;
-use crate::dataflow::id::{Id, NULL};
+use crate::dataflow::TermId;
 use crate::error::Error;
 use crate::workers::Crew;
 
-/// The names of all terms, spread over the workers.
+/// One worker's part of the names of all terms: those that it owns, and all nulls of the chase.
 pub(crate) struct Names {
     pub dictionary: Dictionary,
     /// The chase's nulls are this and a number. No null of the input is.
-    pub null_prefix: String,
+    pub(super) null_prefix: String,
 }
 
 impl Names {
     pub fn new(crew: &mut Crew, dictionary: Dictionary) -> Result<Names, Error> {
-        let letters = crew
-            .share(dictionary.null_letters)?
-            .into_iter()
-            .max()
-            .unwrap_or(0);
+        let letters = crew.share(dictionary.null_letters())?;
+        let most = letters.into_iter().max().unwrap_or(0);
         Ok(Names {
             dictionary,
-            null_prefix: format!("_:{}", "n".repeat(letters + 1)),
+            null_prefix: format!("_:{}", "n".repeat(most + 1)),
         })
     }
 
     /// Appends the key of a null of the chase, or of an id that this worker owns.
-    pub fn write(&self, id: Id, text: &mut Vec<u8>) {
-        match id.checked_sub(NULL) {
-            Some(number) => drop(write!(text, "{}{number}", self.null_prefix)),
+    pub fn write(&self, id: TermId, text: &mut Vec<u8>) {
+        match id.null_number() {
+            Some(number) => {
+                write!(text, "{}{number}", self.null_prefix).expect("a vector takes any bytes")
+            }
             None => text.extend_from_slice(self.dictionary.key(id)),
         }
     }
+
+    /// What [`Self::write`] appends.
+    pub(super) fn key(&self, id: TermId) -> Result<Cow<'_, str>, Error> {
+        Ok(match id.null_number() {
+            Some(number) => format!("{}{number}", self.null_prefix).into(),
+            None => as_text(self.dictionary.key(id))?.into(),
+        })
+    }
+
+    /// The null of the chase that would have this key.
+    pub fn null(&self, key: &str) -> Option<TermId> {
+        let digits = key.strip_prefix(&self.null_prefix)?;
+        TermId::null(digits.parse().ok()?)
+    }
+}
+
+pub(super) fn as_text(bytes: &[u8]) -> Result<&str, Error> {
+    str::from_utf8(bytes).map_err(|error| Error::Failed(error.to_string()))
 }

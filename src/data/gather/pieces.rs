@@ -6,35 +6,28 @@
 //!
 //! Beyond the allowance, worker 0 holds at most one key of each worker, or the keys of one row.
 
-use std::borrow::Cow;
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
-
 use hashbrown::{DefaultHashBuilder, HashMap};
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
+use super::batch::{Batch, Place};
+use super::merge::{Term, merge};
+use super::names::Names;
+use super::sink::{Demand, Sink};
 use super::speller::{self, Speller};
-use super::{Batch, Demand, Names, Place, Sink};
-use crate::dataflow::id::{Id, NULL, Owners};
+use crate::dataflow::{Owners, TermId};
 use crate::error::Error;
 use crate::logic::Rank;
 use crate::workers::{Crew, Message};
 
-type Ordinal = u32;
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Ordinal(u32);
 
 /// One worker's rows.
 #[derive(Clone, Default, Serialize, Deserialize)]
 struct IdRows {
     heads: Vec<(Place, Rank)>,
-    ids: Vec<Id>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-struct Term {
-    id: Id,
-    /// Of its key.
-    bytes: usize,
+    ids: Vec<TermId>,
 }
 
 /// The order of the fields is the order of the result.
@@ -74,9 +67,9 @@ pub(super) fn deliver(
 
 fn own_rows(batch: &Batch) -> IdRows {
     let mut own = IdRows::default();
-    for &(place, number) in &batch.rows {
-        own.heads.push((place, batch.rank(place, number)));
-        own.ids.extend_from_slice(batch.ids(place, number));
+    for &row in &batch.rows {
+        own.heads.push((row.place, batch.rank(row)));
+        own.ids.extend_from_slice(batch.ids(row));
     }
     own
 }
@@ -90,10 +83,10 @@ fn send_to_first<T: Message + Default>(crew: &mut Crew, value: T) -> Result<Vec<
 
 /// At worker 0, the distinct terms of the rows: a sorted run of each owner, and one of the nulls.
 fn sorted_runs(crew: &mut Crew, names: &Names, rows: &[IdRows]) -> Result<Vec<Vec<Term>>, Error> {
-    let mut ids: Vec<Id> = rows.iter().flat_map(|rows| &rows.ids).copied().collect();
+    let mut ids: Vec<TermId> = rows.iter().flat_map(|rows| &rows.ids).copied().collect();
     ids.sort_unstable();
     ids.dedup();
-    let nulls = ids.split_off(ids.partition_point(|&id| id < NULL));
+    let nulls = ids.split_off(ids.partition_point(|id| id.null_number().is_none()));
 
     let owners = Owners::new(crew.peers());
     let mut by_owner = vec![Vec::new(); crew.peers()];
@@ -113,77 +106,23 @@ fn sorted_runs(crew: &mut Crew, names: &Names, rows: &[IdRows]) -> Result<Vec<Ve
 }
 
 /// The keys of the chase's nulls differ only in their digits.
-fn sorted_nulls(mut nulls: Vec<Id>, names: &Names) -> Vec<Term> {
-    let digits = |id: Id| (id - NULL).to_string();
+fn sorted_nulls(mut nulls: Vec<TermId>, names: &Names) -> Vec<Term> {
+    let digits = |id: TermId| id.null_number().unwrap_or_default().to_string();
     nulls.sort_by_cached_key(|&id| digits(id));
-    let term = |id: Id| Term {
+    let term = |id: TermId| Term {
         id,
         bytes: names.null_prefix.len() + digits(id).len(),
     };
     nulls.into_iter().map(term).collect()
 }
 
-/// Reads a sorted run with its keys, which it fetches a window at a time.
-struct Cursor<'r, 's> {
-    unfetched: &'r [Term],
-    fetched: VecDeque<(Cow<'s, str>, Term)>,
-    /// In bytes.
-    window: usize,
-}
-
-impl<'s> Cursor<'_, 's> {
-    fn next(
-        &mut self,
-        speller: &mut Speller<'s, '_>,
-    ) -> Result<Option<(Cow<'s, str>, Term)>, Error> {
-        if self.fetched.is_empty() {
-            let mut ids = Vec::new();
-            let mut bytes = 0;
-            for term in self.unfetched {
-                if bytes >= self.window {
-                    break;
-                }
-                ids.push(term.id);
-                bytes += term.bytes;
-            }
-            let (terms, rest) = self.unfetched.split_at(ids.len());
-            self.fetched
-                .extend(speller.keys(&ids)?.into_iter().zip(terms.iter().copied()));
-            self.unfetched = rest;
-        }
-        Ok(self.fetched.pop_front())
-    }
-}
-
-/// The terms of all runs in the order of their keys.
-fn merge(runs: &[Vec<Term>], speller: &mut Speller, allowance: usize) -> Result<Vec<Term>, Error> {
-    let window = allowance / runs.len();
-    let mut cursors = Vec::new();
-    let mut least_of_each = BinaryHeap::new();
-    for (run, terms) in runs.iter().enumerate() {
-        let mut cursor = Cursor {
-            unfetched: terms,
-            fetched: VecDeque::new(),
-            window,
-        };
-        if let Some((key, term)) = cursor.next(speller)? {
-            least_of_each.push(Reverse((key, run, term)));
-        }
-        cursors.push(cursor);
-    }
-    let mut merged = Vec::new();
-    while let Some(Reverse((_, run, least))) = least_of_each.pop() {
-        merged.push(least);
-        if let Some((key, term)) = cursors[run].next(speller)? {
-            least_of_each.push(Reverse((key, run, term)));
-        }
-    }
-    Ok(merged)
-}
-
 /// The ordinals of all terms of all rows, one row after another.
 fn ordinals(received: &[IdRows], terms: &[Term]) -> Vec<Ordinal> {
-    let ordinal_of: HashMap<Id, Ordinal> = terms.iter().map(|term| term.id).zip(0..).collect();
+    let ordinal_of: HashMap<TermId, Ordinal> = terms
+        .iter()
+        .map(|term| term.id)
+        .zip((0..).map(Ordinal))
+        .collect();
     received
         .iter()
         .flat_map(|rows| &rows.ids)
@@ -194,7 +133,7 @@ fn ordinals(received: &[IdRows], terms: &[Term]) -> Vec<Ordinal> {
 fn sorted_rows<'r>(received: &[IdRows], mut unread: &'r [Ordinal], batch: &Batch) -> Vec<Row<'r>> {
     let mut rows = Vec::new();
     for &(place, rank) in received.iter().flat_map(|rows| &rows.heads) {
-        let (ordinals, rest) = unread.split_at(batch.relation(place).arity);
+        let (ordinals, rest) = unread.split_at(batch.relation(place).arity());
         rows.push(Row {
             place,
             rank,
@@ -221,7 +160,7 @@ impl<'r> Piece<'r> {
         while count < rows.len() && bytes < allowance {
             for &ordinal in rows[count].ordinals {
                 if distinct.insert(ordinal) {
-                    bytes += terms[ordinal as usize].bytes;
+                    bytes += terms[ordinal.0 as usize].bytes;
                 }
             }
             count += 1;
@@ -240,10 +179,10 @@ impl<'r> Piece<'r> {
         batch: &Batch,
         sink: &mut Sink,
     ) -> Result<Option<Place>, Error> {
-        let ids: Vec<Id> = self
+        let ids: Vec<TermId> = self
             .distinct
             .iter()
-            .map(|&at| terms[at as usize].id)
+            .map(|ordinal| terms[ordinal.0 as usize].id)
             .collect();
         let held = speller.keys(&ids)?;
         let key = |ordinal: &Ordinal| Some(&*held[self.distinct.get_index_of(ordinal)?]);

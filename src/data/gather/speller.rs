@@ -2,13 +2,13 @@
 
 use std::borrow::Cow;
 
-use super::{Names, as_text};
-use crate::dataflow::id::{Id, NULL, Owners};
+use super::names::Names;
+use crate::dataflow::{Owners, TermId};
 use crate::error::Error;
 use crate::workers::Crew;
 
 /// The ids to spell, or `None` once worker 0 is done.
-type Request = Option<Vec<Id>>;
+type Request = Option<Vec<TermId>>;
 
 /// Worker 0's side. All others are in [`serve`] until [`Self::dismiss`].
 pub(super) struct Speller<'s, 'c> {
@@ -28,7 +28,7 @@ impl<'s, 'c> Speller<'s, 'c> {
     }
 
     /// The key of each id. Those in worker 0's own dictionary are not copied.
-    pub fn keys(&mut self, ids: &[Id]) -> Result<Vec<Cow<'s, str>>, Error> {
+    pub fn keys(&mut self, ids: &[TermId]) -> Result<Vec<Cow<'s, str>>, Error> {
         let mut requests = vec![Vec::new(); self.crew.peers()];
         for &id in ids {
             if let Some(owner) = self.other_owner(id) {
@@ -44,7 +44,7 @@ impl<'s, 'c> Speller<'s, 'c> {
         for &id in ids {
             keys.push(match self.other_owner(id) {
                 Some(owner) => replies[owner].next().unwrap_or_default().into(),
-                None => own_key(self.names, id)?,
+                None => self.names.key(id)?,
             });
         }
         Ok(keys)
@@ -55,12 +55,12 @@ impl<'s, 'c> Speller<'s, 'c> {
         Ok(())
     }
 
-    fn other_owner(&self, id: Id) -> Option<usize> {
+    fn other_owner(&self, id: TermId) -> Option<usize> {
         let owner = self.owners.of(id);
-        (id < NULL && owner != 0).then_some(owner)
+        (id.null_number().is_none() && owner != 0).then_some(owner)
     }
 
-    fn ask(&mut self, requests: Vec<Vec<Id>>) -> Result<Vec<Vec<String>>, Error> {
+    fn ask(&mut self, requests: Vec<Vec<TermId>>) -> Result<Vec<Vec<String>>, Error> {
         let nothing = vec![Vec::new(); self.crew.peers()];
         if requests.iter().all(Vec::is_empty) {
             return Ok(nothing);
@@ -76,16 +76,9 @@ pub(super) fn serve(crew: &mut Crew, names: &Names) -> Result<(), Error> {
     while let Some(ids) = crew.share::<Request>(None)?.swap_remove(0) {
         let mut replies = vec![Vec::new(); crew.peers()];
         for id in ids {
-            replies[0].push(own_key(names, id)?.into_owned());
+            replies[0].push(names.key(id)?.into_owned());
         }
         crew.exchange(replies)?;
     }
     Ok(())
-}
-
-fn own_key(names: &Names, id: Id) -> Result<Cow<'_, str>, Error> {
-    Ok(match id.checked_sub(NULL) {
-        Some(number) => format!("{}{number}", names.null_prefix).into(),
-        None => as_text(names.dictionary.key(id))?.into(),
-    })
 }

@@ -4,90 +4,184 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
+use hashbrown::HashMap;
+
 use super::placement::Need;
-use super::{CompiledRule, Pattern, PlanKind};
-use crate::logic::Predicate;
+use super::rule::{CompiledRule, Pattern};
+use super::statistics::Statistics;
+use crate::dataflow::ids::{Columns, Slot};
+use crate::logic::{RuleId, RuleSet};
 
-type Order = Vec<(u16, bool)>;
+#[derive(Clone, Debug)]
+pub(crate) struct Plan {
+    pub rule: RuleId,
+    pub kind: PlanKind,
+    /// The first of a body's plan is its *driver*: the atom that is new.
+    pub steps: Vec<Step>,
+}
 
-/// Semi-naive evaluation: a match is found by the plan of its first new atom. Atoms that no rule
-/// derives count as coming last, so they never need a plan of their own.
-pub(super) fn body_plans(
-    rule: &CompiledRule,
-    is_derived: impl Fn(Predicate) -> bool,
-    size: impl Fn(Predicate) -> u64,
-    needs: &mut Vec<Need>,
-) -> Vec<(PlanKind, Order)> {
-    let atoms = &rule.body;
-    if atoms.len() == 1 {
-        return vec![(PlanKind::First, vec![(0, false)])];
-    }
-    let graph = Graph::new(rule, atoms);
-    let mut drivers: Vec<usize> = (0..atoms.len()).collect();
-    drivers.sort_by_key(|&i| {
-        let Pattern { predicate, slots } = &atoms[i];
-        let selective = slots.iter().any(|&slot| !rule.is_variable(slot));
-        // Of two atoms the larger is scanned, and so needs no index. Of more, the smallest starts.
-        let size = if atoms.len() == 2 {
-            u64::MAX - size(*predicate)
-        } else {
-            size(*predicate)
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PlanKind {
+    /// For a body. It needs no older atom, so it alone runs on rank 0.
+    First,
+    /// Any other for a body.
+    Later,
+    /// For a piece of a head. It starts from the frontier.
+    Piece,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Step {
+    /// In the body or the head.
+    atom: u16,
+    pub age: Age,
+}
+
+/// Which atoms may match.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Age {
+    /// Those of all complete ranks.
+    Any,
+    /// Not those of the last, as an earlier plan has found such matches.
+    Older,
+}
+
+impl Plan {
+    pub fn atom<'r>(&self, rule: &'r CompiledRule, position: usize) -> &'r Pattern {
+        let atoms = match self.kind {
+            PlanKind::First | PlanKind::Later => &rule.body,
+            PlanKind::Piece => &rule.head,
         };
-        let first_output = slots.iter().position(|&slot| (slot as usize) < rule.key);
-        (
-            !is_derived(*predicate),
-            !selective,
-            size,
-            first_output.unwrap_or(usize::MAX),
-            *predicate,
-        )
-    });
-    let plans = drivers
-        .iter()
-        .filter(|&&i| is_derived(atoms[i].predicate))
-        .count()
-        .max(1);
-    let mut older = vec![false; atoms.len()];
-    let plan = |(number, &driver): (usize, &usize)| {
-        let order = graph
-            .order(Some(driver), 0, needs)
-            .into_iter()
-            .map(|i| (i as u16, older[i]))
-            .collect();
-        older[driver] = true;
-        (
-            if number == 0 {
-                PlanKind::First
+        &atoms[usize::from(self.steps[position].atom)]
+    }
+
+    /// The positions whose atoms are looked up: all but the driver's.
+    pub fn lookups(&self) -> Range<usize> {
+        match self.kind {
+            PlanKind::First | PlanKind::Later => 1..self.steps.len(),
+            PlanKind::Piece => 0..self.steps.len(),
+        }
+    }
+}
+
+/// Gathers the plans of all rules, and what they ask of the tables.
+pub(super) struct Planner<'p> {
+    rules: &'p RuleSet,
+    statistics: Statistics<'p>,
+    pub plans: Vec<Plan>,
+    pub needs: Vec<Need>,
+}
+
+impl<'p> Planner<'p> {
+    pub fn new(rules: &'p RuleSet, statistics: Statistics<'p>) -> Self {
+        Planner {
+            rules,
+            statistics,
+            plans: Vec::new(),
+            needs: Vec::new(),
+        }
+    }
+
+    /// Semi-naive evaluation: a match is found by the plan of its first new atom.
+    pub fn plan_body(&mut self, id: RuleId, rule: &CompiledRule) {
+        if rule.body.len() == 1 {
+            let steps = vec![Step {
+                atom: 0,
+                age: Age::Any,
+            }];
+            self.plans.push(Plan {
+                rule: id,
+                kind: PlanKind::First,
+                steps,
+            });
+            return;
+        }
+        let graph = Graph::new(rule, &rule.body);
+        let mut ages = vec![Age::Any; rule.body.len()];
+        let mut kind = PlanKind::First;
+        for driver in self.drivers(rule) {
+            let order = Greedy::new(&graph, Some(driver)).run(0, &mut self.needs);
+            let step = |atom: usize| Step {
+                atom: atom as u16,
+                age: ages[atom],
+            };
+            self.plans.push(Plan {
+                rule: id,
+                kind,
+                steps: order.into_iter().map(step).collect(),
+            });
+            ages[driver] = Age::Older;
+            kind = PlanKind::Later;
+        }
+    }
+
+    /// The body atoms that get a plan, in order. Atoms that no rule derives count as coming last,
+    /// so they need a plan of their own only if there is no other.
+    fn drivers(&self, rule: &CompiledRule) -> Vec<usize> {
+        let is_derived = |atom: &Pattern| !self.rules.writers(atom.predicate).is_empty();
+        let mut drivers: Vec<usize> = (0..rule.body.len()).collect();
+        drivers.sort_by_key(|&driver| {
+            let atom = &rule.body[driver];
+            let has_constant = atom.slots.iter().any(|&slot| !rule.is_variable(slot));
+            // Of two atoms the larger is scanned, and so needs no index. Of more, the smallest starts.
+            let size = self.statistics.size(atom.predicate);
+            let size = if rule.body.len() == 2 {
+                u64::MAX - size
             } else {
-                PlanKind::Later
-            },
-            order,
-        )
-    };
-    drivers[..plans].iter().enumerate().map(plan).collect()
+                size
+            };
+            let first_output = atom.slots.iter().position(|slot| slot.index() < rule.key);
+            let first_output = first_output.unwrap_or(usize::MAX);
+            (
+                !is_derived(atom),
+                !has_constant,
+                size,
+                first_output,
+                atom.predicate,
+            )
+        });
+        let derived = rule.body.iter().filter(|atom| is_derived(atom)).count();
+        drivers.truncate(derived.max(1));
+        drivers
+    }
+
+    /// Returns the numbers of the new plans.
+    pub fn plan_pieces(&mut self, id: RuleId, rule: &CompiledRule) -> Range<usize> {
+        let first_plan = self.plans.len();
+        let mut start = 0;
+        for piece in &self.rules[id].pieces {
+            let graph = Graph::new(rule, &rule.head[start..][..piece.len()]);
+            let order = Greedy::new(&graph, None).run(rule.key, &mut self.needs);
+            let step = |atom: usize| Step {
+                atom: (start + atom) as u16,
+                age: Age::Any,
+            };
+            let steps = order.into_iter().map(step).collect();
+            self.plans.push(Plan {
+                rule: id,
+                kind: PlanKind::Piece,
+                steps,
+            });
+            start += piece.len();
+        }
+        first_plan..self.plans.len()
+    }
 }
 
-pub(super) fn piece_plan(rule: &CompiledRule, piece: Range<usize>, needs: &mut Vec<Need>) -> Order {
-    let order = Graph::new(rule, &rule.head[piece.clone()]).order(None, rule.key, needs);
-    order
-        .into_iter()
-        .map(|i| ((piece.start + i) as u16, false))
-        .collect()
-}
-
+/// Some atoms of a rule, joined by its variables.
 struct Graph<'r> {
     rule: &'r CompiledRule,
     atoms: &'r [Pattern],
     /// For each variable, its atoms, once for each occurrence.
-    occurrences: hashbrown::HashMap<usize, Vec<usize>>,
+    occurrences: HashMap<Slot, Vec<usize>>,
 }
 
 impl<'r> Graph<'r> {
     fn new(rule: &'r CompiledRule, atoms: &'r [Pattern]) -> Self {
-        let mut occurrences = hashbrown::HashMap::<usize, Vec<usize>>::new();
-        for (i, atom) in atoms.iter().enumerate() {
-            for &slot in atom.slots.iter().filter(|&&slot| rule.is_variable(slot)) {
-                occurrences.entry(slot as usize).or_default().push(i);
+        let mut occurrences = HashMap::<Slot, Vec<usize>>::new();
+        for (number, atom) in atoms.iter().enumerate() {
+            for variable in rule.variables_of(atom) {
+                occurrences.entry(variable).or_default().push(number);
             }
         }
         Graph {
@@ -96,64 +190,130 @@ impl<'r> Graph<'r> {
             occurrences,
         }
     }
+}
 
-    /// Greedy: an atom with nothing left to bind, else the one with the most bound terms, else
-    /// the one reached last, which keeps few variables alive. The first `given` variables are
-    /// bound from the start. Each atom asks to be partitioned by a column through which it is
-    /// first reached, so that it can be looked up from then on.
-    fn order(&self, driver: Option<usize>, given: usize, needs: &mut Vec<Need>) -> Vec<usize> {
-        let variables = |i: usize| {
-            self.atoms[i]
-                .slots
-                .iter()
-                .filter(|&&slot| self.rule.is_variable(slot))
-                .map(|&slot| slot as usize)
-        };
-        let mut bound = vec![false; self.rule.variables];
-        let mut known = vec![0; self.atoms.len()];
-        let mut open: Vec<usize> = (0..self.atoms.len())
-            .map(|i| variables(i).count())
-            .collect();
-        let (mut done, mut reached) =
-            (vec![false; self.atoms.len()], vec![false; self.atoms.len()]);
-        let mut queue: BinaryHeap<_> = (0..self.atoms.len())
-            .map(|i| (Some(i) == driver, open[i] == 0, 0, 0, Reverse(i)))
-            .collect();
-        let mut order = Vec::new();
-        let mut fresh: Vec<usize> = (0..given).collect();
-        loop {
-            fresh.retain(|&variable| !std::mem::replace(&mut bound[variable], true));
-            for &i in fresh
-                .iter()
-                .filter_map(|variable| self.occurrences.get(variable))
-                .flatten()
-                .filter(|&&i| !done[i])
-            {
-                (known[i], open[i]) = (known[i] + 1, open[i] - 1);
-                queue.push((false, open[i] == 0, known[i], order.len(), Reverse(i)));
-                if !std::mem::replace(&mut reached[i], true) {
-                    let is_bound = |slot: u32| self.rule.is_variable(slot) && bound[slot as usize];
-                    let columns = (0..)
-                        .zip(&self.atoms[i].slots)
-                        .filter(|(_, slot)| is_bound(**slot));
-                    needs.push((
-                        self.atoms[i].predicate,
-                        columns.map(|(column, _)| column).collect(),
-                    ));
-                }
-            }
-            let Some(next) = std::iter::from_fn(|| queue.pop())
-                .map(|entry| entry.4.0)
-                .find(|&i| !done[i])
-            else {
-                return order;
-            };
-            done[next] = true;
-            if !reached[next] && Some(next) != driver {
-                needs.push((self.atoms[next].predicate, Default::default()));
-            }
-            order.push(next);
-            fresh = variables(next).collect();
+/// What speaks for matching an atom next. The fields are compared in this order.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Claim {
+    is_driver: bool,
+    binds_nothing: bool,
+    bound_terms: usize,
+    /// The atom that was reached last keeps few variables alive.
+    reached_at: usize,
+    atom: Reverse<usize>,
+}
+
+#[derive(Clone, Default)]
+struct AtomState {
+    bound_terms: usize,
+    open_terms: usize,
+    is_placed: bool,
+}
+
+/// Places one atom after another, always that with the best [`Claim`].
+struct Greedy<'g> {
+    graph: &'g Graph<'g>,
+    driver: Option<usize>,
+    is_bound: Vec<bool>,
+    atoms: Vec<AtomState>,
+    /// An atom's claim only grows, so its older ones come out after it is placed.
+    claims: BinaryHeap<Claim>,
+    order: Vec<usize>,
+}
+
+impl<'g> Greedy<'g> {
+    fn new(graph: &'g Graph, driver: Option<usize>) -> Self {
+        let mut atoms = Vec::with_capacity(graph.atoms.len());
+        let mut claims = Vec::with_capacity(graph.atoms.len());
+        for (number, atom) in graph.atoms.iter().enumerate() {
+            let open_terms = graph.rule.variables_of(atom).count();
+            atoms.push(AtomState {
+                open_terms,
+                ..AtomState::default()
+            });
+            claims.push(Claim {
+                is_driver: Some(number) == driver,
+                binds_nothing: open_terms == 0,
+                bound_terms: 0,
+                reached_at: 0,
+                atom: Reverse(number),
+            });
         }
+        Greedy {
+            graph,
+            driver,
+            is_bound: vec![false; graph.rule.variables],
+            atoms,
+            claims: claims.into(),
+            order: Vec::new(),
+        }
+    }
+
+    /// The first `given` variables are bound from the start.
+    fn run(mut self, given: usize, needs: &mut Vec<Need>) -> Vec<usize> {
+        let graph = self.graph;
+        self.bind((0..given).map(Slot::new).collect(), needs);
+        while let Some(Claim {
+            atom: Reverse(next),
+            ..
+        }) = self.claims.pop()
+        {
+            let state = &mut self.atoms[next];
+            if state.is_placed {
+                continue;
+            }
+            state.is_placed = true;
+            let atom = &graph.atoms[next];
+            if state.bound_terms == 0 && Some(next) != self.driver {
+                needs.push(Need {
+                    predicate: atom.predicate,
+                    known: Columns::new(),
+                });
+            }
+            self.order.push(next);
+            self.bind(graph.rule.variables_of(atom).collect(), needs);
+        }
+        self.order
+    }
+
+    /// Each atom asks to be partitioned by a column through which it is first reached, so that it
+    /// can be looked up from then on.
+    fn bind(&mut self, mut variables: Vec<Slot>, needs: &mut Vec<Need>) {
+        let graph = self.graph;
+        variables.retain(|variable| !std::mem::replace(&mut self.is_bound[variable.index()], true));
+        let occurrences = variables
+            .iter()
+            .filter_map(|variable| graph.occurrences.get(variable));
+        for &number in occurrences.flatten() {
+            let state = &mut self.atoms[number];
+            if state.is_placed {
+                continue;
+            }
+            state.bound_terms += 1;
+            state.open_terms -= 1;
+            self.claims.push(Claim {
+                is_driver: false,
+                binds_nothing: state.open_terms == 0,
+                bound_terms: state.bound_terms,
+                reached_at: self.order.len(),
+                atom: Reverse(number),
+            });
+            if state.bound_terms == 1 {
+                let atom = &graph.atoms[number];
+                needs.push(Need {
+                    predicate: atom.predicate,
+                    known: self.bound_columns(atom),
+                });
+            }
+        }
+    }
+
+    fn bound_columns(&self, atom: &Pattern) -> Columns {
+        let is_bound =
+            |slot: Slot| self.graph.rule.is_variable(slot) && self.is_bound[slot.index()];
+        let columns = 0..atom.slots.len() as u16;
+        columns
+            .filter(|&column| is_bound(atom.slots[usize::from(column)]))
+            .collect()
     }
 }

@@ -17,12 +17,12 @@ use differential_dataflow::trace::implementations::{BatchContainer, ContainerChu
 use timely::container::PushInto;
 use timely::order::Product;
 
-use super::Row;
+use super::row::Row;
 use crate::logic::Rank;
 
 /// A commit and a round.
 type Time = Product<u64, Rank>;
-type Rows<'scope, D> = VecCollection<'scope, Time, D, isize>;
+pub(super) type Rows<'scope, D> = VecCollection<'scope, Time, D, isize>;
 type Updates<V> = Vec<((Row, V), Time, isize)>;
 type Layout<V> = (Keys, Vec<V>, Vec<Time>, Vec<isize>, OffsetList);
 type Batcher<V, Builder> =
@@ -142,17 +142,21 @@ impl BatchContainer for Keys {
 
 #[cfg(test)]
 mod tests {
-    use super::{BatchContainer, Keys};
+    use super::{BatchContainer, Keys, Row};
+    use crate::dataflow::terms::TermId;
+    use crate::logic::Predicate;
 
     #[test]
     fn a_seek_stops_at_the_first_key_that_is_not_before() {
         let mut keys = Keys::with_capacity(0);
-        (0..100).for_each(|number| keys.push_ref(&smallvec::smallvec![2 * number]));
+        for number in 0..100 {
+            keys.push_ref(&Row::atom(Predicate(0), [TermId::given(2 * number)]));
+        }
         for (start, end) in (0..=100).flat_map(|end| (0..=end).map(move |start| (start, end))) {
             for wanted in 0..202 {
                 let expected = (start..end).filter(|number| 2 * number < wanted).count();
                 assert_eq!(
-                    keys.advance(start, end, |row| row[0] < wanted as u32),
+                    keys.advance(start, end, |row| row.terms()[0].number() < wanted),
                     expected
                 );
             }

@@ -7,52 +7,71 @@ use differential_dataflow::Collection;
 use differential_dataflow::collection::containers::ResultsIn;
 use timely::dataflow::Scope;
 use timely::dataflow::channels::pact::Pipeline;
-use timely::dataflow::channels::pushers::Output;
 use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 use timely::progress::Antichain;
 use timely::progress::operate::FrontierInterest;
 
-use super::Parcels;
-use crate::dataflow::parcel::{Moment, Parcel};
+use super::ports::{Input, ParcelOutput};
+use crate::dataflow::moment::Moment;
+use crate::dataflow::parcel::{Parcel, Parcels};
 
+/// Its output exists first, and its inputs once the rest of the loop is built on that.
 pub(crate) struct Cycle<'scope> {
     builder: OperatorBuilder<'scope, Moment>,
-    output: Output<Moment, Parcel>,
+    output: ParcelOutput,
+    inputs: Vec<DelayedInput>,
+}
+
+struct DelayedInput {
+    input: Input<Parcel, Pipeline>,
+    delay: Moment,
 }
 
 impl<'scope> Cycle<'scope> {
     pub fn new(scope: Scope<'scope, Moment>) -> (Self, Collection<'scope, Moment, Parcel>) {
         let mut builder = OperatorBuilder::new("Cycle".to_owned(), scope);
         let (output, atoms) = builder.new_output();
-        (Cycle { builder, output }, Collection::new(atoms))
+        (
+            Cycle {
+                builder,
+                output,
+                inputs: Vec::new(),
+            },
+            Collection::new(atoms),
+        )
     }
 
-    pub fn close(self, facts: Parcels<'scope>, derived: impl IntoIterator<Item = Parcels<'scope>>) {
-        let Cycle {
-            mut builder,
-            mut output,
-        } = self;
-        let mut inputs = Vec::new();
-        for (stream, step) in [(facts, 0)]
-            .into_iter()
-            .chain(derived.into_iter().map(|stream| (stream, 1)))
-        {
-            inputs.push((
-                builder.new_input_connection(stream, Pipeline, [(0, Antichain::from_elem(step))]),
-                step,
-            ));
-            builder.set_notify_for(inputs.len() - 1, FrontierInterest::Never);
+    pub fn close(mut self, facts: Parcels<'scope>, derived: Vec<Parcels<'scope>>) {
+        self.connect(facts, 0);
+        for stream in derived {
+            self.connect(stream, 1);
         }
-        builder.build(move |_| {
-            move |_| {
-                let mut output = output.activate();
-                for (input, step) in &mut inputs {
-                    input.for_each(|capability, parcel| {
-                        let mut parcel = std::mem::take(parcel).results_in(step);
-                        output.give(&capability.delayed(&parcel.time, 0), &mut parcel);
-                    });
-                }
-            }
+        let Cycle {
+            builder,
+            mut output,
+            mut inputs,
+        } = self;
+        builder.build(move |_| move |_| pass_on(&mut inputs, &mut output));
+    }
+
+    fn connect(&mut self, stream: Parcels<'scope>, delay: Moment) {
+        let connection = [(self.output.output_index(), Antichain::from_elem(delay))];
+        let input = self
+            .builder
+            .new_input_connection(stream, Pipeline, connection);
+        self.builder
+            .set_notify_for(self.inputs.len(), FrontierInterest::Never);
+        self.inputs.push(DelayedInput { input, delay });
+    }
+}
+
+fn pass_on(inputs: &mut [DelayedInput], output: &mut ParcelOutput) {
+    let port = output.output_index();
+    let mut session = output.activate();
+    for DelayedInput { input, delay } in inputs {
+        input.for_each(|capability, parcel| {
+            let mut parcel = std::mem::take(parcel).results_in(delay);
+            session.give(&capability.delayed(&parcel.time, port), &mut parcel);
         });
     }
 }

@@ -8,21 +8,20 @@ use std::rc::Rc;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::Shared;
-use crate::dataflow::compile::{
-    CompiledRule, EXTRA, Pattern, Placement, Plan, PlanKind, Slot, TableId,
-};
-use crate::dataflow::storage::{Columns, Rows, Store};
+use super::shared::Shared;
+use crate::dataflow::compile::{Age, CompiledRule, Pattern, Placement, Plan, PlanKind};
+use crate::dataflow::ids::{Columns, IndexId, PlanId, Slot, TableId};
+use crate::dataflow::messages::Matched;
+use crate::dataflow::storage::{Rows, Store};
+use crate::logic::RuleId;
 
 /// How far past its first open atom a plan may look.
 const WINDOW: usize = 8;
 
-/// The atoms of the plan's order that are matched: a prefix, and some of the window after it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Matched(pub u32);
-
+/// The matched atoms are a prefix of the plan, and some of the window after it. The length of the
+/// prefix stands above one bit for each place of the window.
 impl Matched {
-    pub fn prefix(length: usize) -> Matched {
+    pub(super) fn prefix(length: usize) -> Matched {
         Matched((length as u32) << WINDOW)
     }
 
@@ -31,9 +30,10 @@ impl Matched {
     }
 
     fn has(self, position: usize) -> bool {
-        position
-            .checked_sub(self.first_open())
-            .is_none_or(|ahead| ahead < WINDOW && self.0 >> ahead & 1 == 1)
+        match position.checked_sub(self.first_open()) {
+            None => true,
+            Some(ahead) => ahead < WINDOW && self.0 >> ahead & 1 == 1,
+        }
     }
 
     fn with(self, position: usize) -> Matched {
@@ -47,7 +47,9 @@ impl Matched {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Route {
     Here,
+    /// With the owner of the term in this slot.
     Owner(Slot),
+    /// With worker 0.
     First,
     Everywhere,
 }
@@ -59,148 +61,159 @@ pub(super) struct Value {
     pub repeats: bool,
 }
 
+/// One way to go on from a node: match one more atom, by the terms that are known.
 pub(super) struct Lookup {
     pub table: TableId,
     pub route: Route,
     pub key: SmallVec<[Slot; 4]>,
     pub values: SmallVec<[Value; 4]>,
-    pub index: usize,
+    pub index: IndexId,
     /// The key is the whole row, so the table is its own index.
-    pub whole: bool,
-    pub older: bool,
+    pub is_whole: bool,
+    pub age: Age,
     /// It binds nothing that is needed later, so one match is as good as all.
-    pub filters: bool,
+    pub is_filter: bool,
     pub after: Matched,
     pub next: OnceCell<Rc<Node>>,
 }
 
 pub(super) struct Node {
-    pub plan: usize,
-    pub rule: usize,
+    pub plan: PlanId,
+    pub rule: RuleId,
     pub matched: Matched,
     /// The bound slots that are still needed.
     pub live: Vec<Slot>,
     /// Empty when all atoms are matched.
     pub lookups: Vec<Lookup>,
-    /// All that the action needs is bound, so the first full match suffices.
-    pub settled: bool,
+    /// All that the goal needs is bound, so the first full match suffices.
+    pub is_settled: bool,
     /// Once a variable is dropped, bindings can coincide. These have been expanded in this rank.
     pub expanded: Option<RefCell<Rows>>,
 }
 
 #[derive(Default)]
-pub(super) struct Nodes(HashMap<(usize, Matched), Rc<Node>>);
+pub(super) struct Nodes(HashMap<(PlanId, Matched), Rc<Node>>);
 
 impl Nodes {
     pub fn get(
         &mut self,
-        plan: usize,
+        plan: PlanId,
         matched: Matched,
         shared: &Shared,
         store: &mut Store,
     ) -> Rc<Node> {
-        self.0
-            .entry((plan, matched))
-            .or_insert_with(|| Rc::new(Node::new(plan, matched, shared, store)))
-            .clone()
+        let build = || Rc::new(Node::new(plan, matched, shared, store));
+        self.0.entry((plan, matched)).or_insert_with(build).clone()
     }
 }
 
 /// What a node knows of each variable.
 struct Variables<'r> {
     rule: &'r CompiledRule,
-    bound: Vec<bool>,
+    is_bound: Vec<bool>,
     /// Occurrences in the open atoms.
-    uses: Vec<u32>,
+    uses: Vec<usize>,
     /// The variables below this are needed after the last atom.
     outputs: usize,
 }
 
-impl Variables<'_> {
-    fn is_known(&self, slot: Slot) -> bool {
-        !self.rule.is_variable(slot) || self.bound[slot as usize]
+impl<'r> Variables<'r> {
+    fn new(plan: &Plan, rule: &'r CompiledRule, matched: Matched) -> Self {
+        let mut variables = Variables {
+            rule,
+            is_bound: vec![false; rule.variables],
+            uses: vec![0; rule.variables],
+            outputs: rule.key,
+        };
+        // A piece starts from the key, and only has to exist.
+        if plan.kind == PlanKind::Piece {
+            variables.is_bound[..rule.key].fill(true);
+            variables.outputs = 0;
+        }
+        for position in 0..plan.steps.len() {
+            for variable in rule.variables_of(plan.atom(rule, position)) {
+                if matched.has(position) {
+                    variables.is_bound[variable.index()] = true;
+                } else {
+                    variables.uses[variable.index()] += 1;
+                }
+            }
+        }
+        variables
     }
 
-    fn is_needed(&self, variable: usize, apart_from: usize) -> bool {
-        variable < self.outputs || self.uses[variable] as usize > apart_from
+    fn bound(&self) -> impl Iterator<Item = Slot> {
+        (0..self.rule.variables)
+            .filter(|&variable| self.is_bound[variable])
+            .map(Slot::new)
+    }
+
+    fn is_known(&self, slot: Slot) -> bool {
+        !self.rule.is_variable(slot) || self.is_bound[slot.index()]
+    }
+
+    /// Whether it is needed apart from so many of its uses.
+    fn is_needed(&self, variable: Slot, apart_from: usize) -> bool {
+        variable.index() < self.outputs || self.uses[variable.index()] > apart_from
     }
 }
 
 impl Node {
-    fn new(number: usize, matched: Matched, shared: &Shared, store: &mut Store) -> Node {
-        let plan = &shared.program.plans[number];
-        let rule = &shared.program.rules[plan.rule];
-        let is_piece = plan.kind == PlanKind::Piece;
-        let bound = (0..rule.variables)
-            .map(|variable| is_piece && variable < rule.key)
+    fn new(id: PlanId, matched: Matched, shared: &Shared, store: &mut Store) -> Node {
+        let plan = shared.program.plan(id);
+        let variables = Variables::new(plan, shared.program.rule(plan.rule), matched);
+        let live: Vec<Slot> = variables
+            .bound()
+            .filter(|&slot| variables.is_needed(slot, 0))
             .collect();
-        let mut variables = Variables {
-            rule,
-            bound,
-            uses: vec![0; rule.variables],
-            outputs: if is_piece { 0 } else { rule.key },
-        };
-        for position in 0..plan.order.len() {
-            for &slot in plan
-                .atom(rule, position)
-                .slots
-                .iter()
-                .filter(|&&slot| rule.is_variable(slot))
-            {
-                match matched.has(position) {
-                    true => variables.bound[slot as usize] = true,
-                    false => variables.uses[slot as usize] += 1,
-                }
+        let has_dropped = live.len() < variables.bound().count();
+        let may_repeat = has_dropped && matched != Matched::prefix(0);
+
+        let mut lookups = Vec::new();
+        let window_end = plan.steps.len().min(matched.first_open() + WINDOW);
+        for position in matched.first_open()..window_end {
+            if !matched.has(position) {
+                lookups.push(Lookup::new(
+                    plan, position, matched, &variables, shared, store,
+                ));
             }
         }
-        let bound = (0..rule.variables).filter(|&variable| variables.bound[variable]);
-        let (live, dropped): (Vec<usize>, Vec<usize>) =
-            bound.partition(|&variable| variables.is_needed(variable, 0));
-        let extra = rule.variables..rule.variables + if is_piece { EXTRA } else { 0 };
-        let live: Vec<Slot> = live
-            .into_iter()
-            .chain(extra)
-            .map(|slot| slot as Slot)
-            .collect();
-
-        let window = matched.first_open()..plan.order.len().min(matched.first_open() + WINDOW);
-        let open = window.filter(|&position| !matched.has(position));
-        let mut lookups: Vec<Lookup> = open
-            .map(|position| Lookup::new(plan, position, matched, &variables, shared, store))
-            .collect();
-        // A lookup that needs all workers is the last resort. A filter goes before any choice.
-        if lookups
-            .iter()
-            .any(|lookup| lookup.route != Route::Everywhere)
-        {
-            lookups.retain(|lookup| lookup.route != Route::Everywhere);
-        }
-        if lookups.iter().any(|lookup| !lookup.key.is_empty()) {
-            // Only a small table is worth weighing as a Cartesian product.
-            let is_small = |lookup: &Lookup| shared.program.tables[lookup.table as usize].small;
-            lookups.retain(|lookup| !lookup.key.is_empty() || lookup.filters || is_small(lookup));
-        }
-        lookups.sort_by_key(|lookup| (!lookup.filters, lookup.route != Route::Here));
-        if lookups
-            .first()
-            .is_some_and(|first| first.filters || first.route == Route::Everywhere)
-        {
-            lookups.truncate(1);
-        }
-        let repeats = !dropped.is_empty() && matched != Matched::prefix(0);
-        let expanded = repeats.then(|| RefCell::new(Rows::new(live.len(), live.len())));
-        let settled = variables.bound[..variables.outputs]
-            .iter()
-            .all(|&bound| bound);
+        keep_worthwhile(&mut lookups, shared);
         Node {
-            plan: number,
+            plan: id,
             rule: plan.rule,
             matched,
             live,
             lookups,
-            settled,
-            expanded,
+            is_settled: variables.is_bound[..variables.outputs]
+                .iter()
+                .all(|&is_bound| is_bound),
+            expanded: may_repeat.then(|| RefCell::new(Rows::new(0))),
         }
+    }
+}
+
+/// Leaves the lookups that are worth weighing against each other, the nearest first.
+fn keep_worthwhile(lookups: &mut Vec<Lookup>, shared: &Shared) {
+    // A lookup that needs all workers is the last resort.
+    if lookups
+        .iter()
+        .any(|lookup| lookup.route != Route::Everywhere)
+    {
+        lookups.retain(|lookup| lookup.route != Route::Everywhere);
+    }
+    // Only a small table is worth weighing as a Cartesian product.
+    if lookups.iter().any(|lookup| !lookup.key.is_empty()) {
+        let is_small = |lookup: &Lookup| shared.program.table(lookup.table).small;
+        lookups.retain(|lookup| !lookup.key.is_empty() || lookup.is_filter || is_small(lookup));
+    }
+    // A filter goes before any choice.
+    lookups.sort_by_key(|lookup| (!lookup.is_filter, lookup.route != Route::Here));
+    if lookups
+        .first()
+        .is_some_and(|first| first.is_filter || first.route == Route::Everywhere)
+    {
+        lookups.truncate(1);
     }
 }
 
@@ -214,55 +227,58 @@ impl Lookup {
         store: &mut Store,
     ) -> Lookup {
         let atom = plan.atom(variables.rule, position);
-        let (mut key, mut values, mut filters) = (SmallVec::new(), SmallVec::new(), true);
-        let (mut key_columns, mut value_columns) = (Columns::new(), Columns::new());
+        let mut key = SmallVec::new();
+        let mut key_columns = Columns::new();
+        let mut values = SmallVec::new();
+        let mut value_columns = Columns::new();
+        let mut is_filter = true;
         for (column, &slot) in (0..).zip(&atom.slots) {
-            let own_uses = atom.slots.iter().filter(|&&other| other == slot).count();
             if variables.is_known(slot) {
                 key.push(slot);
                 key_columns.push(column);
-            } else if own_uses > 1 || variables.is_needed(slot as usize, own_uses) {
-                filters &= !variables.is_needed(slot as usize, own_uses);
-                values.push(Value {
-                    slot,
-                    repeats: atom.slots[..usize::from(column)].contains(&slot),
-                });
+                continue;
+            }
+            let own_uses = atom.slots.iter().filter(|&&other| other == slot).count();
+            let is_needed = variables.is_needed(slot, own_uses);
+            if is_needed || own_uses > 1 {
+                let repeats = atom.slots[..usize::from(column)].contains(&slot);
+                values.push(Value { slot, repeats });
                 value_columns.push(column);
             }
+            is_filter &= !is_needed;
         }
-        let (route, table) = route(atom, variables, shared);
+        let (table, route) = nearest_copy(atom, variables, shared);
         Lookup {
             table,
             route,
-            whole: key.len() == atom.slots.len(),
+            is_whole: key.len() == atom.slots.len(),
             key,
             values,
-            index: store.index(table, key_columns, value_columns),
-            older: plan.order[position].1,
-            filters,
+            index: store.index_on(table, key_columns, value_columns),
+            age: plan.steps[position].age,
+            is_filter,
             after: matched.with(position),
             next: OnceCell::new(),
         }
     }
 }
 
-fn route(atom: &Pattern, variables: &Variables, shared: &Shared) -> (Route, TableId) {
-    let route = |&table: &TableId| {
-        Some((
-            match shared.program.tables[table as usize].placement {
-                _ if shared.peers == 1 => Route::Here,
-                Placement::Replicated => Route::Here,
-                Placement::First => Route::First,
-                Placement::Column(column) => Route::Owner(
-                    Some(atom.slots[usize::from(column)])
-                        .filter(|&slot| variables.is_known(slot))?,
-                ),
-            },
-            table,
-        ))
-    };
-    shared.program.copies[atom.predicate.index()]
-        .iter()
-        .find_map(route)
-        .unwrap_or((Route::Everywhere, atom.predicate.0))
+/// The first table of the atom's predicate whose matches are all on one worker, or else its own.
+fn nearest_copy(atom: &Pattern, variables: &Variables, shared: &Shared) -> (TableId, Route) {
+    for &table in shared.program.copies(atom.predicate) {
+        let route = match shared.program.table(table).placement {
+            _ if shared.peers == 1 => Route::Here,
+            Placement::Replicated => Route::Here,
+            Placement::First => Route::First,
+            Placement::Column(column) => {
+                let slot = atom.slots[usize::from(column)];
+                if !variables.is_known(slot) {
+                    continue;
+                }
+                Route::Owner(slot)
+            }
+        };
+        return (table, route);
+    }
+    (TableId::of(atom.predicate), Route::Everywhere)
 }

@@ -1,41 +1,70 @@
 //! Existential triggers at the worker that owns their key: one for each rule and key, in an order
 //! that does not depend on the workers.
 
-use super::Shared;
-use crate::dataflow::compile::CompiledRule;
-use crate::dataflow::id::{Counters, Id, STRIDE, shard_of_hash};
-use crate::dataflow::parcel::Outbox;
+use super::shared::Shared;
+use crate::dataflow::binding::Binding;
+use crate::dataflow::compile::{CompiledRule, Program};
+use crate::dataflow::log::Applied;
+use crate::dataflow::messages::{TriggerMessage, Unpacker, Word, pack_terms};
+use crate::dataflow::outbox::Outbox;
 use crate::dataflow::storage::{Rows, hash, prefetch};
+use crate::dataflow::terms::{Counters, Shard, TermId};
 use crate::limits::StopReason;
-use crate::logic::Rank;
+use crate::logic::{Rank, RuleId};
 
 /// Rows whose cache misses overlap.
 const AHEAD: usize = 32;
+/// A rule's number or priority shares a word with a shard.
+const RULE_BITS: u32 = 24;
+const RULE_MASK: u32 = (1 << RULE_BITS) - 1;
 
 /// Sends a trigger to the owner of its key.
 #[inline]
-pub(super) fn post(shared: &Shared, rule: usize, binding: &[Id], outbox: &mut Outbox) {
-    let key = &binding[..shared.program.rules[rule].key];
-    let words = outbox.to(shared.owners.of_hash(hash(key)));
-    words.push(rule as Id);
-    key.iter().for_each(|&id| words.push(id));
+pub(super) fn post(trigger: TriggerMessage, shared: &Shared, outbox: &mut Outbox) {
+    trigger.pack(outbox.to(shared.owners.of_hash(hash(trigger.key))));
 }
 
-/// The keys that have come, by rule.
+/// Triggers go by the shard of their key, then by their rule's priority, and then by bits of their
+/// key's hash. Where all three tie, the keys decide.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Precedence(u64);
+
+impl Precedence {
+    #[inline]
+    fn new(hash: u64, priority: usize) -> Precedence {
+        let upper = u32::from(Shard::of_hash(hash).0) << RULE_BITS | priority as u32;
+        Precedence(u64::from(upper) << 32 | u64::from((hash >> 24) as u32))
+    }
+
+    #[inline]
+    fn shard(self) -> Shard {
+        Shard((self.0 >> 56) as u8)
+    }
+
+    #[inline]
+    fn rule(self, program: &Program) -> RuleId {
+        program.by_priority[((self.0 >> 32) as u32 & RULE_MASK) as usize]
+    }
+}
+
+/// A trigger that is in no queue yet.
+#[derive(Clone, Copy)]
+struct Fresh {
+    precedence: Precedence,
+    /// Among the keys of its rule.
+    row: u32,
+}
+
+/// The keys that have come.
 pub(super) struct Triggers {
+    /// By rule.
     keys: Vec<Rows>,
-    /// Those since the last [`Self::sorted`]: their shard, their rule's priority and bits of their
-    /// hash in one number, and their row.
-    fresh: Vec<(u64, u32)>,
+    fresh: Vec<Fresh>,
 }
 
 impl Triggers {
     pub fn new(shared: &Shared) -> Triggers {
-        let keys = shared
-            .program
-            .rules
-            .iter()
-            .map(|rule| Rows::new(rule.key, rule.key));
+        let keys = shared.program.rules.iter().map(|rule| Rows::new(rule.key));
         Triggers {
             keys: keys.collect(),
             fresh: Vec::new(),
@@ -47,102 +76,129 @@ impl Triggers {
     }
 
     /// Takes in what [`post`] wrote, and returns how many triggers are new.
-    pub fn receive(&mut self, words: &[Id], shared: &Shared) -> usize {
+    pub fn receive(&mut self, words: &[Word], shared: &Shared) -> usize {
+        let program = &*shared.program;
         let before = self.fresh.len();
-        let (mut at, mut batch) = (0, Vec::with_capacity(AHEAD));
-        while at < words.len() {
-            while batch.len() < AHEAD && at < words.len() {
-                let (rule, keys) = (words[at] as usize, &self.keys[words[at] as usize]);
-                let key = &words[at + 1..][..keys.width()];
-                let hash = hash(key);
-                keys.prefetch(hash);
-                batch.push((rule, key, hash));
-                at += 1 + key.len();
+        let mut unread = Unpacker::new(words);
+        let mut batch = Vec::with_capacity(AHEAD);
+        while !unread.is_empty() {
+            while batch.len() < AHEAD && !unread.is_empty() {
+                let trigger = TriggerMessage::unpack(&mut unread, program);
+                let hash = hash(trigger.key);
+                self.keys[trigger.rule.index()].prefetch(hash);
+                batch.push((trigger, hash));
             }
-            for (rule, key, hash) in batch.drain(..) {
-                if let (row, true) = self.keys[rule].insert(key, hash) {
-                    let priority = shared.program.rules[rule].priority as u64;
-                    let order = (shard_of_hash(hash) as u64) << 56
-                        | priority << 32
-                        | u64::from((hash >> 24) as u32);
-                    self.fresh.push((order, row as u32));
+            for (trigger, hash) in batch.drain(..) {
+                let inserted = self.keys[trigger.rule.index()].insert(trigger.key, hash);
+                if inserted.is_new {
+                    let precedence = Precedence::new(hash, program.rule(trigger.rule).priority);
+                    self.fresh.push(Fresh {
+                        precedence,
+                        row: inserted.number as u32,
+                    });
                 }
             }
         }
         self.fresh.len() - before
     }
 
-    /// The fresh triggers. With `forget`, their keys may come again.
-    pub fn sorted(&mut self, shared: &Shared, forget: bool) -> Queue {
-        let mut triggers = std::mem::take(&mut self.fresh);
-        let rule = |order: u64| shared.program.by_priority[(order >> 32) as usize & 0xff_ffff];
-        let key = |&(order, row): &(u64, u32)| self.keys[rule(order)].row(row as usize);
-        triggers.sort_unstable_by_key(|&(order, _)| order);
-        for tied in triggers
-            .chunk_by_mut(|a, b| a.0 == b.0)
-            .filter(|tied| tied.len() > 1)
-        {
-            tied.sort_unstable_by_key(key);
+    /// The fresh triggers in their order. Their keys will not count as new again.
+    pub fn take_fresh(&mut self, shared: &Shared) -> Queue {
+        let mut fresh = std::mem::take(&mut self.fresh);
+        self.sorted(&mut fresh, &shared.program)
+    }
+
+    /// The fresh triggers in their order. Their keys are forgotten, and may come again.
+    pub fn take_all(&mut self, shared: &Shared) -> Queue {
+        let mut fresh = std::mem::take(&mut self.fresh);
+        let queue = self.sorted(&mut fresh, &shared.program);
+        for trigger in fresh {
+            let keys = &mut self.keys[trigger.precedence.rule(&shared.program).index()];
+            if keys.len() > 0 {
+                keys.clear();
+            }
         }
-        let mut words = Vec::new();
-        for (number, trigger) in triggers.iter().enumerate() {
-            triggers
-                .get(number + AHEAD)
-                .and_then(|later| key(later).first())
-                .into_iter()
-                .for_each(prefetch);
-            words.push((shard_of_hash(trigger.0) << 24 | rule(trigger.0)) as Id);
-            key(trigger).iter().for_each(|&id| words.push(id));
+        queue
+    }
+
+    #[inline]
+    fn key(&self, trigger: Fresh, program: &Program) -> &[TermId] {
+        self.keys[trigger.precedence.rule(program).index()].row(trigger.row as usize)
+    }
+
+    fn sorted(&self, fresh: &mut [Fresh], program: &Program) -> Queue {
+        fresh.sort_unstable_by_key(|trigger| trigger.precedence);
+        for tied in fresh.chunk_by_mut(|a, b| a.precedence == b.precedence) {
+            if tied.len() > 1 {
+                tied.sort_unstable_by_key(|&trigger| self.key(trigger, program));
+            }
         }
-        for alike in triggers
-            .chunk_by(|a, b| a.0 >> 32 == b.0 >> 32)
-            .filter(|_| forget)
-        {
-            let keys = &mut self.keys[rule(alike[0].0)];
-            *keys = Rows::new(keys.width(), keys.width());
+        let mut queue = Queue::default();
+        for (place, &trigger) in fresh.iter().enumerate() {
+            if let Some(&later) = fresh.get(place + AHEAD)
+                && let Some(first_term) = self.key(later, program).first()
+            {
+                prefetch(first_term);
+            }
+            let precedence = trigger.precedence;
+            queue.push(
+                precedence.shard(),
+                precedence.rule(program),
+                self.key(trigger, program),
+            );
         }
-        Queue { words, at: 0 }
+        queue
     }
 }
 
-/// Triggers in their order: each its shard above its rule, and then its key.
+/// Triggers in their order, to be gone through once or more.
 #[derive(Default)]
 pub(super) struct Queue {
-    words: Vec<Id>,
-    at: usize,
+    words: Vec<Word>,
+    read: usize,
+}
+
+impl Queue {
+    #[inline]
+    fn push(&mut self, shard: Shard, rule: RuleId, key: &[TermId]) {
+        self.words.push(u32::from(shard.0) << RULE_BITS | rule.0);
+        pack_terms(&mut self.words, key);
+    }
+
+    /// Loads the next trigger into the binding.
+    #[inline]
+    pub fn next<'s>(&mut self, shared: &'s Shared, binding: &mut Binding) -> Option<Loaded<'s>> {
+        if self.is_done() {
+            return None;
+        }
+        let mut unread = Unpacker::new(&self.words[self.read..]);
+        let first = unread.word();
+        let id = RuleId(first & RULE_MASK);
+        let rule = shared.program.rule(id);
+        binding.start_with_key(rule, unread.terms(rule.key));
+        self.read = self.words.len() - unread.len();
+        Some(Loaded {
+            shard: Shard((first >> RULE_BITS) as u8),
+            id,
+            rule,
+        })
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.read == self.words.len()
+    }
+
+    pub fn rewind(&mut self) {
+        self.read = 0;
+    }
 }
 
 /// A trigger whose key and constants are in the binding.
 #[derive(Clone, Copy)]
 pub(super) struct Loaded<'s> {
-    pub shard: usize,
-    number: usize,
+    pub shard: Shard,
+    id: RuleId,
     pub rule: &'s CompiledRule,
-}
-
-impl Queue {
-    pub fn is_done(&self) -> bool {
-        self.at == self.words.len()
-    }
-
-    pub fn rewind(&mut self) {
-        self.at = 0;
-    }
-
-    #[inline]
-    pub fn next<'s>(&mut self, shared: &'s Shared, binding: &mut [Id]) -> Option<Loaded<'s>> {
-        let (&first, key) = self.words[self.at..].split_first()?;
-        let (shard, number) = (first as usize >> 24, first as usize & 0xff_ffff);
-        let rule = &shared.program.rules[number];
-        binding[..rule.key].copy_from_slice(&key[..rule.key]);
-        rule.load_constants(binding);
-        self.at += 1 + rule.key;
-        Some(Loaded {
-            shard,
-            number,
-            rule,
-        })
-    }
 }
 
 impl Loaded<'_> {
@@ -150,28 +206,31 @@ impl Loaded<'_> {
     #[inline]
     pub fn name_nulls(
         self,
-        counters: &mut Counters,
+        ids: &mut Counters,
         rank: Rank,
         shared: &Shared,
-        binding: &mut [Id],
+        binding: &mut Binding,
     ) {
-        let nulls = &mut binding[self.rule.universal..self.rule.variables];
-        match counters.take(self.shard, nulls.len()) {
-            Some(first) => (0..)
-                .zip(nulls)
-                .for_each(|(i, null)| *null = first + i * STRIDE),
-            None => shared.stop(StopReason::Capacity, rank),
+        let nulls = binding.nulls(self.rule);
+        let Some(first) = ids.take(self.shard, nulls.len()) else {
+            shared.stop(StopReason::Capacity, rank);
+            return;
+        };
+        for (place, null) in nulls.iter_mut().enumerate() {
+            *null = first.later_in_shard(place);
         }
     }
 
     #[inline]
-    pub fn apply(self, rank: Rank, shared: &Shared, binding: &mut [Id], atoms: &mut Outbox) {
+    pub fn apply(self, rank: Rank, shared: &Shared, binding: &mut Binding, atoms: &mut Outbox) {
         self.name_nulls(&mut shared.nulls.borrow_mut(), rank, shared, binding);
-        shared.output(self.rule, binding, None, atoms);
-        if let Some(log) = &shared.log {
-            let head = [self.number as Id, binding[self.rule.universal], rank];
-            log.borrow_mut()
-                .extend(head.iter().chain(&binding[..self.rule.key]));
-        }
+        shared.output(self.rule, binding, atoms);
+        let first_null = binding.nulls(self.rule)[0];
+        shared.log(Applied {
+            rule: self.id,
+            first_null,
+            rank,
+            key: binding.key(self.rule),
+        });
     }
 }

@@ -3,102 +3,158 @@
 //! At each node the lookup with the fewest matches for *this* binding is expanded, which keeps
 //! cyclic rules and hubs from blowing up. Where the rows are on another worker, the binding hops
 //! there. When its slice of work is used up, the rest of each open loop becomes a hop to itself.
+//!
+//! The steps of a walk return whether they have reached a full match on this worker.
 
 use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::Shared;
-use super::node::{Lookup, Matched, Node, Nodes, Route};
-use crate::dataflow::id::Id;
-use crate::dataflow::parcel::Outbox;
+use super::node::{Lookup, Node, Nodes, Route};
+use super::shared::{SLICE, Shared};
+use crate::dataflow::binding::Binding;
+use crate::dataflow::compile::Age;
+use crate::dataflow::ids::PlanId;
+use crate::dataflow::messages::{HeadCheck, Matched, Progress, Suspended, Unpacker, Word};
+use crate::dataflow::outbox::Outbox;
 use crate::dataflow::storage::{Group, Rows, Store, hash};
+use crate::dataflow::terms::TermId;
 use crate::logic::Rank;
 
 /// So few matches are expanded without a hop to weigh the other lookups.
 const FEW: usize = 8;
+/// So few are expanded at once: counting another lookup costs about as much as expanding a match.
+const FEWEST: usize = 2;
 /// Remembered bindings per node. Forgetting them costs only repeated work.
 const MAX_EXPANDED: usize = 1 << 22;
-
-/// Parcels of hops, each with the number of its words that are done.
-pub(super) type Hops = Vec<(Vec<Id>, usize)>;
+/// Keys up to this long are built on the stack.
+const SHORT_KEY: usize = 4;
 
 /// What a walk is for.
 pub(super) trait Goal: Sized {
-    /// Whether it also sees the atoms that are stamped below its trigger.
-    const STAMPED: bool = false;
     /// Whether it hops, or only looks at this worker's atoms.
     const HOPS: bool = true;
 
+    /// The check that it serves. Such a walk also sees the atoms stamped below its candidate.
+    #[inline]
+    fn head_check(&self) -> Option<HeadCheck> {
+        None
+    }
+
     /// All atoms are matched.
-    fn reached(walk: &mut Walk, node: &Node);
+    fn reached(&mut self, walk: &mut Walk, node: &Node);
 }
 
-/// How far a binding has come at a node.
+/// What a look for a piece of a head has shown on this worker.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Finding {
+    Match,
+    NoMatch,
+    /// A part of the walk was left to a hop, or skipped as a repeat.
+    Unsure,
+}
+
+/// The matches of a lookup.
 #[derive(Clone, Copy)]
-struct Progress {
-    /// Lookups that have been counted, and the best of them.
-    counted: usize,
-    best: usize,
-    /// The best one's number of matches. Once all are counted: the matches already expanded.
-    matches: usize,
+struct Matches {
+    atoms: Group,
+    stamped: Group,
 }
 
-/// The state of an operator that walks.
+impl Matches {
+    #[inline]
+    fn len(self) -> usize {
+        self.atoms.len + self.stamped.len
+    }
+}
+
+/// Hops that wait to be taken up. The latest parcel goes first, so that they do not pile up.
+#[derive(Default)]
+pub(super) struct Hops(Vec<PartlyRead>);
+
+struct PartlyRead {
+    words: Vec<Word>,
+    read: usize,
+}
+
+impl Hops {
+    pub fn push(&mut self, words: Vec<Word>) {
+        self.0.push(PartlyRead { words, read: 0 });
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+/// What an operator keeps from one walk to the next.
 pub(super) struct Walker {
-    pub binding: Vec<Id>,
-    /// The last rank whose atoms are seen.
-    pub rank: Rank,
-    pub fuel: isize,
-    /// Set when a part of the walk is left to a hop or skipped, so that failing proves nothing.
-    pub unsure: bool,
-    /// By ticket, the pieces of this worker's candidates that have a match.
-    pub satisfied: Vec<bool>,
+    pub binding: Binding,
+    /// Hops to other workers.
     pub hops: Outbox,
     /// Hops to this worker.
-    suspended: Vec<Id>,
-    pub atoms: Outbox,
-    pub triggers: Outbox,
-    pub candidates: Outbox,
+    suspended: Vec<Word>,
+    /// The last rank whose atoms are seen.
+    rank: Rank,
+    fuel: isize,
+    is_unsure: bool,
     nodes: Nodes,
     /// The first node of each plan.
     roots: Vec<Option<Rc<Node>>>,
+    /// The nodes that remember bindings of this rank.
     remembering: Vec<Rc<Node>>,
 }
 
 impl Walker {
     pub fn new(shared: &Shared) -> Walker {
-        let outbox = || Outbox::new(shared.peers);
         Walker {
-            binding: vec![0; shared.program.slots()],
+            binding: Binding::new(&shared.program),
+            hops: Outbox::new(shared.peers),
+            suspended: Vec::new(),
             rank: 0,
             fuel: 0,
-            unsure: false,
-            satisfied: Vec::new(),
-            hops: outbox(),
-            suspended: Vec::new(),
-            atoms: outbox(),
-            triggers: outbox(),
-            candidates: outbox(),
+            is_unsure: false,
             nodes: Nodes::default(),
             roots: vec![None; shared.program.plans.len()],
             remembering: Vec::new(),
         }
     }
 
-    pub fn take_suspended(&mut self, hops: &mut Hops) {
-        if !self.suspended.is_empty() {
-            hops.push((std::mem::take(&mut self.suspended), 0));
-        }
+    #[inline]
+    pub fn rank(&self) -> Rank {
+        self.rank
     }
 
     pub fn enter(&mut self, rank: Rank) {
-        if std::mem::replace(&mut self.rank, rank) != rank {
-            for node in self.remembering.drain(..) {
-                node.expanded.iter().for_each(|rows| {
-                    drop(rows.replace(Rows::new(node.live.len(), node.live.len())))
-                });
+        if self.rank == rank {
+            return;
+        }
+        self.rank = rank;
+        for node in self.remembering.drain(..) {
+            if let Some(expanded) = &node.expanded {
+                expanded.borrow_mut().clear();
             }
+        }
+    }
+
+    pub fn begin_slice(&mut self) {
+        self.fuel = SLICE;
+    }
+
+    #[inline]
+    pub fn has_fuel(&self) -> bool {
+        self.fuel >= 0
+    }
+
+    #[inline]
+    pub fn spend(&mut self, rows: usize) {
+        self.fuel -= rows as isize;
+    }
+
+    /// Queues the walks that ran out of fuel.
+    pub fn take_suspended(&mut self, hops: &mut Hops) {
+        if !self.suspended.is_empty() {
+            hops.push(std::mem::take(&mut self.suspended));
         }
     }
 }
@@ -112,15 +168,11 @@ pub(super) struct Walk<'w> {
 impl Walk<'_> {
     /// Where a plan starts, after its driver if it has one.
     #[inline]
-    pub fn root(&mut self, plan: usize, driven: bool) -> Rc<Node> {
+    pub fn root(&mut self, plan: PlanId) -> Rc<Node> {
         let Walker { roots, nodes, .. } = &mut *self.walker;
-        let root = roots[plan].get_or_insert_with(|| {
-            nodes.get(
-                plan,
-                Matched::prefix(driven.into()),
-                self.shared,
-                self.store,
-            )
+        let root = roots[plan.index()].get_or_insert_with(|| {
+            let matched = Matched::prefix(self.shared.program.plan(plan).lookups().start);
+            nodes.get(plan, matched, self.shared, self.store)
         });
         root.clone()
     }
@@ -130,20 +182,34 @@ impl Walk<'_> {
     pub fn site(&self, lookup: &Lookup) -> Option<usize> {
         match lookup.route {
             Route::Here => Some(self.shared.me),
-            Route::Owner(slot) => Some(self.shared.owners.of(self.walker.binding[slot as usize])),
+            Route::Owner(slot) => Some(self.shared.owners.of(self.walker.binding[slot])),
             Route::First => Some(0),
             Route::Everywhere => None,
         }
     }
 
-    /// Whether a full match was reached on this worker.
+    /// Looks for a piece of the head of the trigger that is in the binding.
     #[inline]
-    pub fn visit<G: Goal>(&mut self, node: &Node) -> bool {
+    pub fn find_piece<G: Goal>(&mut self, goal: &mut G, piece: PlanId) -> Finding {
+        let root = self.root(piece);
+        self.walker.is_unsure = false;
+        if self.visit(goal, &root) {
+            Finding::Match
+        } else if self.walker.is_unsure {
+            Finding::Unsure
+        } else {
+            Finding::NoMatch
+        }
+    }
+
+    #[inline]
+    pub fn visit<G: Goal>(&mut self, goal: &mut G, node: &Node) -> bool {
         if node.lookups.is_empty() {
-            G::reached(self, node);
+            goal.reached(self, node);
             return true;
         }
-        self.choose::<G>(
+        self.choose(
+            goal,
             node,
             Progress {
                 counted: 0,
@@ -153,257 +219,275 @@ impl Walk<'_> {
         )
     }
 
-    /// Gives `take` the hops while there is fuel, the latest parcel first. It returns their lengths.
-    pub fn serve(&mut self, hops: &mut Hops, take: impl Fn(&mut Self, &[Id]) -> usize) {
-        while self.walker.fuel >= 0
-            && let Some((words, at)) = hops.last_mut()
+    /// Has `take` read one hop after another, while there is fuel.
+    pub fn serve(&mut self, hops: &mut Hops, mut take: impl FnMut(&mut Self, &mut Unpacker)) {
+        while self.walker.has_fuel()
+            && let Some(parcel) = hops.0.last_mut()
         {
-            while *at < words.len() && self.walker.fuel >= 0 {
-                *at += take(self, &words[*at..]);
+            let mut unread = Unpacker::new(&parcel.words[parcel.read..]);
+            while !unread.is_empty() && self.walker.has_fuel() {
+                take(self, &mut unread);
             }
-            hops.pop_if(|(words, at)| *at == words.len());
+            parcel.read = parcel.words.len() - unread.len();
+            if parcel.read == parcel.words.len() {
+                hops.0.pop();
+            }
             self.walker.take_suspended(hops);
         }
     }
 
-    /// Takes up the hop at the start of `words`, and returns its length.
-    pub fn resume<G: Goal>(&mut self, words: &[Id]) -> usize {
-        let node = self.walker.nodes.get(
-            words[0] as usize,
-            Matched(words[1]),
-            self.shared,
-            self.store,
-        );
-        let progress = Progress {
-            counted: words[2] as usize >> 16,
-            best: words[2] as usize & 0xffff,
-            matches: words[3] as usize,
-        };
-        self.shared.program.rules[node.rule].load_constants(&mut self.walker.binding);
-        for (&slot, &id) in node.live.iter().zip(&words[4..]) {
-            self.walker.binding[slot as usize] = id;
+    pub fn resume<G: Goal>(&mut self, goal: &mut G, walk: Suspended) {
+        let node = self
+            .walker
+            .nodes
+            .get(walk.plan, walk.matched, self.shared, self.store);
+        self.walker
+            .binding
+            .start(self.shared.program.rule(node.rule));
+        for (&slot, &term) in node.live.iter().zip(walk.live) {
+            self.walker.binding[slot] = term;
         }
+        let progress = walk.progress;
         if progress.counted < node.lookups.len() {
-            self.choose::<G>(&node, progress);
+            self.choose(goal, &node, progress);
         } else {
-            let groups = self.look_up::<G>(&node, &node.lookups[progress.best]);
-            self.expand::<G>(&node, progress.best, groups, progress.matches);
+            let matches = self.look_up(goal, &node.lookups[progress.best]);
+            self.expand(goal, &node, progress.best, matches, progress.matches);
         }
-        4 + node.live.len()
     }
 
-    fn hop<G: Goal>(&mut self, to: usize, node: &Node, progress: Progress) -> bool {
+    /// Leaves the rest of this node's work to a worker.
+    fn hop<G: Goal>(&mut self, goal: &G, to: usize, node: &Node, progress: Progress) {
         let Walker {
             binding,
             hops,
             suspended,
-            unsure,
+            is_unsure,
             ..
         } = &mut *self.walker;
-        if G::HOPS {
-            let words = if to == self.shared.me {
-                suspended
-            } else {
-                hops.to(to)
-            };
-            let matches = Id::try_from(progress.matches).unwrap_or(Id::MAX);
-            words.extend([
-                node.plan as Id,
-                node.matched.0,
-                (progress.counted << 16 | progress.best) as Id,
-                matches,
-            ]);
-            words.extend(node.live.iter().map(|&slot| binding[slot as usize]));
+        *is_unsure = true;
+        if !G::HOPS {
+            return;
         }
-        *unsure = true;
-        false
+        let words = if to == self.shared.me {
+            suspended
+        } else {
+            hops.to(to)
+        };
+        let live = node.live.iter().map(|&slot| binding[slot]);
+        Suspended::pack(node.plan, node.matched, progress, live, words);
+        if let Some(check) = goal.head_check() {
+            words.extend(check.words());
+        }
     }
 
-    fn choose<G: Goal>(&mut self, node: &Node, mut progress: Progress) -> bool {
+    /// Counts the matches of the node's lookups, and expands the one with the fewest.
+    fn choose<G: Goal>(&mut self, goal: &mut G, node: &Node, mut progress: Progress) -> bool {
         let me = self.shared.me;
-        let chosen = |best: usize| Progress {
-            counted: node.lookups.len(),
-            best,
-            matches: 0,
-        };
-        let mut here = None;
-        for (i, lookup) in node.lookups.iter().enumerate().skip(progress.counted) {
-            match self.site(lookup) {
-                Some(site) if site == me => {}
-                Some(_) if progress.matches <= FEW => continue,
-                Some(site) => {
-                    return self.hop::<G>(
-                        site,
-                        node,
-                        Progress {
-                            counted: i,
-                            ..progress
-                        },
-                    );
+        let mut best_here = None;
+        for (number, lookup) in node.lookups.iter().enumerate().skip(progress.counted) {
+            let Some(site) = self.site(lookup) else {
+                return self.expand_everywhere(goal, node, number);
+            };
+            if site != me {
+                if progress.matches <= FEW {
+                    continue;
                 }
-                None => {
-                    let groups = self.look_up::<G>(node, lookup);
-                    let found = self.expand::<G>(node, i, groups, 0);
-                    for site in (0..self.shared.peers)
-                        .filter(|&site| site != me && !(found && node.settled))
-                    {
-                        self.hop::<G>(site, node, chosen(i));
-                    }
-                    return found;
-                }
+                self.hop(
+                    goal,
+                    site,
+                    node,
+                    Progress {
+                        counted: number,
+                        ..progress
+                    },
+                );
+                return false;
             }
-            let groups = self.look_up::<G>(node, lookup);
-            match groups[0].len + groups[1].len {
-                0 => return false,
-                matches if matches < progress.matches => {
-                    (progress.best, progress.matches, here) = (i, matches, Some(groups))
-                }
-                _ => {}
+            let matches = self.look_up(goal, lookup);
+            if matches.len() == 0 {
+                return false;
             }
-            // Counting another lookup costs about as much as expanding a match.
-            if progress.matches <= 2 {
+            if matches.len() < progress.matches {
+                progress.best = number;
+                progress.matches = matches.len();
+                best_here = Some(matches);
+            }
+            if progress.matches <= FEWEST {
                 break;
             }
         }
         let best = &node.lookups[progress.best];
-        let groups = match (here, self.site(best)) {
-            (Some(groups), _) => groups,
+        let matches = match (best_here, self.site(best)) {
+            (Some(matches), _) => matches,
             (None, Some(site)) if site != me => {
-                return self.hop::<G>(site, node, chosen(progress.best));
+                self.hop(goal, site, node, expanding(node, progress.best, 0));
+                return false;
             }
-            (None, _) => self.look_up::<G>(node, best),
+            (None, _) => self.look_up(goal, best),
         };
-        self.expand::<G>(node, progress.best, groups, 0)
+        self.expand(goal, node, progress.best, matches, 0)
     }
 
-    /// The matches among the atoms, and among the stamped atoms.
+    /// For a lookup whose matches may be on any worker.
+    fn expand_everywhere<G: Goal>(&mut self, goal: &mut G, node: &Node, chosen: usize) -> bool {
+        let matches = self.look_up(goal, &node.lookups[chosen]);
+        let found = self.expand(goal, node, chosen, matches, 0);
+        if found && node.is_settled {
+            return true;
+        }
+        for site in 0..self.shared.peers {
+            if site != self.shared.me {
+                self.hop(goal, site, node, expanding(node, chosen, 0));
+            }
+        }
+        found
+    }
+
     #[inline(always)]
-    fn look_up<G: Goal>(&mut self, node: &Node, lookup: &Lookup) -> [Group; 2] {
+    fn look_up<G: Goal>(&mut self, goal: &G, lookup: &Lookup) -> Matches {
         let binding = &self.walker.binding;
-        let (mut short, long): ([Id; 4], Vec<Id>);
-        let key = if lookup.key.len() <= 4 {
-            short = [0; 4];
-            short
-                .iter_mut()
-                .zip(&lookup.key)
-                .for_each(|(id, &slot)| *id = binding[slot as usize]);
+        let mut short = [TermId::default(); SHORT_KEY];
+        let long: Vec<TermId>;
+        let key = if lookup.key.len() <= SHORT_KEY {
+            for (term, &slot) in short.iter_mut().zip(&lookup.key) {
+                *term = binding[slot];
+            }
             &short[..lookup.key.len()]
         } else {
-            long = lookup
-                .key
-                .iter()
-                .map(|&slot| binding[slot as usize])
-                .collect();
+            long = lookup.key.iter().map(|&slot| binding[slot]).collect();
             &long[..]
         };
-        self.walker.fuel -= 1;
-        let (table, index) = (
-            &self.store.tables[lookup.table as usize],
-            &mut self.store.indexes[lookup.index],
-        );
-        let all = table.up_to(self.walker.rank);
-        let limit = if lookup.older {
-            self.walker
-                .rank
-                .checked_sub(1)
-                .map_or(0, |rank| table.up_to(rank))
-        } else {
-            all
-        };
-        let older = if lookup.whole {
-            Group {
-                start: 0,
-                len: usize::from(table.rows.find(key).is_some_and(|number| number < limit)),
+        self.walker.spend(1);
+        let atoms = self.look_up_atoms(lookup, key);
+        let needs_no_more = lookup.values.is_empty() && atoms.len > 0;
+        let stamped = match goal.head_check() {
+            Some(check) if !needs_no_more => {
+                self.store
+                    .look_up_stamped(lookup.index, lookup.table, key, check.stamp)
             }
-        } else {
-            // Always up to `all`, so that no group moves under a loop that is further out.
-            if index.covered < all && limit > 0 {
-                index.extend(all, |number| (number as Id, table.rows.row(number)));
-            }
-            index.lookup(key, limit as Id)
+            _ => Group::default(),
         };
-        if !G::STAMPED || lookup.values.is_empty() && older.len > 0 {
-            return [older, Group::default()];
-        }
-        let stamp = binding[self.shared.program.rules[node.rule].variables];
-        [
-            older,
-            self.store
-                .stamped
-                .index(lookup.index, index, lookup.table, table.rows.width())
-                .lookup(key, stamp),
-        ]
+        Matches { atoms, stamped }
     }
 
-    /// Goes on with each match from `first`.
+    #[inline(always)]
+    fn look_up_atoms(&mut self, lookup: &Lookup, key: &[TermId]) -> Group {
+        let table = self.store.table(lookup.table);
+        let all = table.up_to(self.walker.rank);
+        let visible = match lookup.age {
+            Age::Any => all,
+            Age::Older => table.below(self.walker.rank),
+        };
+        if lookup.is_whole {
+            return Group::at_most_one(table.rows.find(key).is_some_and(|row| row < visible));
+        }
+        if visible > 0 {
+            // Always up to `all`, so that no group moves under a loop that is further out.
+            self.store.catch_up(lookup.index, lookup.table, all);
+        }
+        self.store.index(lookup.index).lookup(key, visible as u32)
+    }
+
+    /// Goes on with each match of the chosen lookup, from the one numbered `first`.
     fn expand<G: Goal>(
         &mut self,
+        goal: &mut G,
         node: &Node,
-        best: usize,
-        [older, stamped]: [Group; 2],
+        chosen: usize,
+        matches: Matches,
         first: usize,
     ) -> bool {
-        let (lookup, count) = (&node.lookups[best], older.len + stamped.len);
-        if first == 0 && count > 1 && self.was_expanded(node) {
-            self.walker.unsure = true;
+        if first == 0 && matches.len() > 1 && self.was_expanded(goal, node) {
+            self.walker.is_unsure = true;
             return false;
         }
+        let lookup = &node.lookups[chosen];
         let next = lookup.next.get_or_init(|| {
             self.walker
                 .nodes
                 .get(node.plan, lookup.after, self.shared, self.store)
         });
         let mut found = false;
-        for i in first..count {
-            if self.walker.fuel < 0 && i > first {
-                self.hop::<G>(
-                    self.shared.me,
-                    node,
-                    Progress {
-                        counted: node.lookups.len(),
-                        best,
-                        matches: i,
-                    },
-                );
+        for number in first..matches.len() {
+            if !self.walker.has_fuel() && number > first {
+                self.hop(goal, self.shared.me, node, expanding(node, chosen, number));
                 break;
             }
-            self.walker.fuel -= 1;
-            let values = match i.checked_sub(older.len) {
-                Some(i) if G::STAMPED => self.store.stamped.values(lookup.index, stamped.start + i),
-                _ => self.store.indexes[lookup.index].values(older.start + i),
-            };
-            let fits = lookup.values.iter().zip(values).all(|(value, &id)| {
-                let slot = &mut self.walker.binding[value.slot as usize];
-                std::mem::replace(slot, id) == id || !value.repeats
-            });
-            found |= fits && self.visit::<G>(next);
-            if fits && lookup.filters || found && node.settled {
+            self.walker.spend(1);
+            if !self.bind_match(goal, lookup, matches, number) {
+                continue;
+            }
+            found |= self.visit(goal, next);
+            if lookup.is_filter || found && node.is_settled {
                 break;
             }
         }
         found
     }
 
+    /// False if a repeated variable would get two terms.
+    #[inline(always)]
+    fn bind_match<G: Goal>(
+        &mut self,
+        goal: &G,
+        lookup: &Lookup,
+        matches: Matches,
+        number: usize,
+    ) -> bool {
+        let terms = match number.checked_sub(matches.atoms.len) {
+            Some(later) if goal.head_check().is_some() => self
+                .store
+                .stamped
+                .values(lookup.index, matches.stamped.start + later),
+            _ => self
+                .store
+                .index(lookup.index)
+                .values(matches.atoms.start + number),
+        };
+        for (value, &term) in lookup.values.iter().zip(terms) {
+            let earlier = std::mem::replace(&mut self.walker.binding[value.slot], term);
+            if value.repeats && earlier != term {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Whether the node has been expanded in this rank with the same live terms. Now it has.
     #[inline]
-    fn was_expanded(&mut self, node: &Node) -> bool {
+    fn was_expanded<G: Goal>(&mut self, goal: &G, node: &Node) -> bool {
         let Some(expanded) = &node.expanded else {
             return false;
         };
+        let binding = &self.walker.binding;
+        let mut state: SmallVec<[TermId; 8]> =
+            node.live.iter().map(|&slot| binding[slot]).collect();
+        if let Some(check) = goal.head_check() {
+            // Each check needs its own answer.
+            state.extend_from_slice(bytemuck::cast_slice(&check.words()));
+        }
         let mut expanded = expanded.borrow_mut();
         if expanded.len() == 0 {
+            *expanded = Rows::new(state.len());
             let node = self
                 .walker
                 .nodes
                 .get(node.plan, node.matched, self.shared, self.store);
             self.walker.remembering.push(node);
         } else if expanded.len() == MAX_EXPANDED {
-            *expanded = Rows::new(node.live.len(), node.live.len());
+            expanded.clear();
         }
-        let live: SmallVec<[Id; 8]> = node
-            .live
-            .iter()
-            .map(|&slot| self.walker.binding[slot as usize])
-            .collect();
-        !expanded.insert(&live, hash(&live)).1
+        !expanded.insert(&state, hash(&state)).is_new
+    }
+}
+
+/// All lookups are counted, and so many matches of the chosen one are expanded.
+#[inline]
+fn expanding(node: &Node, chosen: usize, expanded: usize) -> Progress {
+    Progress {
+        counted: node.lookups.len(),
+        best: chosen,
+        matches: expanded,
     }
 }

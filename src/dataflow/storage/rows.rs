@@ -1,19 +1,27 @@
 //! A set of fixed-width rows, in the order of their insertion.
 
 use super::hints::{free_slots, prefer_huge_pages, prefetch};
-use crate::dataflow::id::Id;
+use crate::dataflow::terms::TermId;
 
-/// Mixes two terms at a time. It is the same on every machine, since it also routes triggers.
+/// Up to so many rows a set grows fourfold, and from there on twofold.
+const SMALL: usize = 1 << 16;
+/// The last page of the rows is mostly empty, which only so many words can afford of a huge one.
+const HUGE: usize = 1 << 21;
+/// Rows whose cache misses overlap while the slots are filled anew.
+const AHEAD: usize = 16;
+
+/// Mixes two terms at a time. It is the same on every machine, since it also routes triggers and
+/// orders results.
 #[inline]
-pub(crate) fn hash(key: &[Id]) -> u64 {
+pub(crate) fn hash(key: &[TermId]) -> u64 {
+    const SEED: u64 = 0x243f_6a88_85a3_08d3;
     let mix = |state: u64, pair: u64| {
         let product = u128::from(state ^ pair) * 0x9e37_79b9_7f4a_7c15;
         (product >> 64) as u64 ^ product as u64
     };
-    let pair = |low: Id, high: Id| u64::from(low) | u64::from(high) << 32;
-    const SEED: u64 = 0x243f_6a88_85a3_08d3;
+    let pair = |low: TermId, high: TermId| u64::from(low.bits()) | u64::from(high.bits()) << 32;
     let state = match *key {
-        [only] => mix(SEED, only.into()),
+        [only] => mix(SEED, only.bits().into()),
         [low, high] => mix(SEED, pair(low, high)),
         _ => key.chunks(2).fold(SEED, |state, two| {
             mix(state, pair(two[0], two[two.len() - 1]))
@@ -22,26 +30,41 @@ pub(crate) fn hash(key: &[Id]) -> u64 {
     state.wrapping_mul(0xd6e8_feb8_6659_fd93)
 }
 
-/// The first `key` words of a row identify it, and the rest may change.
+/// A row is a key of terms, which identifies it, and then a payload of numbers, which may change.
 #[derive(Clone, Debug)]
 pub(crate) struct Rows {
     key: usize,
     width: usize,
     len: usize,
-    words: Vec<Id>,
+    words: Vec<TermId>,
     /// Open addressing, a power of two long. A slot is 0, or holds a row's number plus one, with
     /// bits of its hash in the upper bits that no number needs.
     slots: Vec<u32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Insertion {
+    pub number: usize,
+    pub is_new: bool,
+}
+
+enum Probe {
+    Found { number: usize },
+    Free { position: usize },
 }
 
 impl Rows {
     /// No more fit in the slots.
     pub const CAPACITY: usize = 3 << 29;
 
-    pub fn new(key: usize, width: usize) -> Rows {
+    pub fn new(key: usize) -> Rows {
+        Rows::with_payload(key, 0)
+    }
+
+    pub fn with_payload(key: usize, payload: usize) -> Rows {
         Rows {
             key,
-            width,
+            width: key + payload,
             len: 0,
             words: Vec::new(),
             slots: Vec::new(),
@@ -54,22 +77,34 @@ impl Rows {
     }
 
     #[inline]
-    pub fn width(&self) -> usize {
-        self.width
+    pub fn key_length(&self) -> usize {
+        self.key
+    }
+
+    /// Without its payload.
+    #[inline]
+    pub fn row(&self, number: usize) -> &[TermId] {
+        &self.words[number * self.width..][..self.key]
     }
 
     #[inline]
-    pub fn row(&self, number: usize) -> &[Id] {
-        &self.words[number * self.width..][..self.width]
+    pub fn payload(&self, number: usize) -> &[u32] {
+        bytemuck::cast_slice(&self.words[number * self.width..][self.key..self.width])
     }
 
     #[inline]
-    pub fn payload(&mut self, number: usize) -> &mut [Id] {
-        &mut self.words[number * self.width..][self.key..self.width]
+    pub fn payload_mut(&mut self, number: usize) -> &mut [u32] {
+        bytemuck::cast_slice_mut(&mut self.words[number * self.width..][self.key..self.width])
     }
 
-    pub fn into_words(self) -> Vec<Id> {
+    /// Of a set without payloads.
+    pub fn into_terms(self) -> Vec<TermId> {
         self.words
+    }
+
+    /// Forgets all rows, and frees their memory.
+    pub fn clear(&mut self) {
+        *self = Rows::with_payload(self.key, self.width - self.key);
     }
 
     /// Frees the slots of a set that is only scanned from now on.
@@ -77,65 +112,82 @@ impl Rows {
         self.slots = Vec::new();
     }
 
+    #[inline]
+    fn mask(&self) -> usize {
+        self.slots.len().wrapping_sub(1)
+    }
+
     /// The top byte of a hash chooses the worker, so the position comes from below it.
     #[inline]
     fn position(&self, hash: u64) -> usize {
-        (hash >> 24) as usize & self.slots.len().wrapping_sub(1)
+        (hash >> 24) as usize & self.mask()
     }
 
     #[inline]
     fn tag(&self, hash: u64) -> u32 {
-        (hash as u32).rotate_left(8) & !(self.slots.len() as u32).wrapping_sub(1)
+        (hash as u32).rotate_left(8) & !(self.mask() as u32)
     }
 
     #[inline]
     pub fn prefetch(&self, hash: u64) {
-        self.slots
-            .get(self.position(hash))
-            .into_iter()
-            .for_each(prefetch);
+        if let Some(slot) = self.slots.get(self.position(hash)) {
+            prefetch(slot);
+        }
     }
 
-    /// The row's number, or the free slot where it belongs.
     #[inline(always)]
-    fn probe(&self, key: &[Id], hash: u64) -> Result<usize, usize> {
-        let (mask, tag) = (self.slots.len().wrapping_sub(1), self.tag(hash));
+    fn probe(&self, key: &[TermId], hash: u64) -> Probe {
+        let mask = self.mask();
+        let tag = self.tag(hash);
         let mut position = self.position(hash);
         while let Some(&slot) = self.slots.get(position).filter(|&&slot| slot != 0) {
+            // Another tag leaves upper bits, which make the number too large.
             let number = ((slot ^ tag) as usize).wrapping_sub(1);
             if number < mask {
                 let row = &self.words[number * self.width..];
                 if key.iter().zip(row).all(|(left, right)| left == right) {
-                    return Ok(number);
+                    return Probe::Found { number };
                 }
             }
             position = (position + 1) & mask;
         }
-        Err(position)
+        Probe::Free { position }
     }
 
     #[inline]
-    pub fn find(&self, key: &[Id]) -> Option<usize> {
-        self.probe(key, hash(key)).ok()
+    pub fn find(&self, key: &[TermId]) -> Option<usize> {
+        match self.probe(key, hash(key)) {
+            Probe::Found { number } => Some(number),
+            Probe::Free { .. } => None,
+        }
     }
 
-    /// Returns the row's number, and whether it is new. A new row's payload is zero.
+    /// A new row's payload is zero.
     #[inline(always)]
-    pub fn insert(&mut self, key: &[Id], hash: u64) -> (usize, bool) {
+    pub fn insert(&mut self, key: &[TermId], hash: u64) -> Insertion {
         if self.is_full() {
             self.grow_from(self.len);
         }
-        match self.probe(key, hash) {
-            Ok(number) => (number, false),
-            Err(position) => {
-                self.len += 1;
-                self.slots[position] = self.tag(hash) | self.len as u32;
-                key.iter().for_each(|&id| self.words.push(id));
-                if self.width > self.key {
-                    self.words.resize(self.len * self.width, 0);
-                }
-                (self.len - 1, true)
+        let position = match self.probe(key, hash) {
+            Probe::Found { number } => {
+                return Insertion {
+                    number,
+                    is_new: false,
+                };
             }
+            Probe::Free { position } => position,
+        };
+        self.len += 1;
+        self.slots[position] = self.tag(hash) | self.len as u32;
+        for &term in key {
+            self.words.push(term);
+        }
+        if self.width > self.key {
+            self.words.resize(self.len * self.width, TermId::default());
+        }
+        Insertion {
+            number: self.len - 1,
+            is_new: true,
         }
     }
 
@@ -146,23 +198,19 @@ impl Rows {
 
     /// If this set would be full at `rows` and has nearly as many, it grows now.
     pub fn grow_like(&mut self, rows: usize) {
-        if !self.slots.is_empty() && 4 * rows == 3 * self.slots.len() && 8 * self.len > 7 * rows {
+        let would_be_full = !self.slots.is_empty() && 4 * rows == 3 * self.slots.len();
+        if would_be_full && 8 * self.len > 7 * rows {
             self.grow_from(rows);
         }
     }
 
     fn grow_from(&mut self, rows: usize) {
-        self.reserve(if rows < 1 << 16 {
-            3 * rows + 3
-        } else {
-            rows + 1
-        });
+        self.reserve(if rows < SMALL { 3 * rows + 3 } else { rows + 1 });
     }
 
     /// Makes room for so many rows in all.
     #[cold]
     pub fn reserve(&mut self, rows: usize) {
-        const AHEAD: usize = 16;
         // From four slots up, a quarter stays free, so every probe ends.
         let size = (rows + rows / 3 + 1).next_power_of_two().max(4);
         if size <= self.slots.len() {
@@ -173,22 +221,25 @@ impl Rows {
         self.slots = free_slots(size);
         self.words
             .reserve_exact((size / 4 * 3 + 1 - self.len) * self.width);
-        // The last page of the rows is mostly empty, which only a large table can afford.
-        if self.words.capacity() > 1 << 21 {
+        if self.words.capacity() > HUGE {
             prefer_huge_pages(&self.words);
         }
+        self.fill_slots();
+    }
+
+    fn fill_slots(&mut self) {
         let mut hashes = [0; AHEAD];
         for ahead in 0..self.len + AHEAD {
             if let Some(number) = ahead.checked_sub(AHEAD) {
                 let hash = hashes[number % AHEAD];
                 let mut position = self.position(hash);
                 while self.slots[position] != 0 {
-                    position = (position + 1) & (size - 1);
+                    position = (position + 1) & self.mask();
                 }
                 self.slots[position] = self.tag(hash) | (number + 1) as u32;
             }
             if ahead < self.len {
-                hashes[ahead % AHEAD] = hash(&self.row(ahead)[..self.key]);
+                hashes[ahead % AHEAD] = hash(self.row(ahead));
                 self.prefetch(hashes[ahead % AHEAD]);
             }
         }
@@ -197,16 +248,22 @@ impl Rows {
 
 #[cfg(test)]
 mod tests {
-    use super::{Rows, hash};
+    use super::{Insertion, Rows, TermId, hash};
+
+    fn key(number: usize) -> [TermId; 1] {
+        [TermId::given(number)]
+    }
 
     #[test]
     fn only_a_nearly_full_set_grows_like_another() {
-        let mut rows = Rows::new(1, 1);
+        let mut rows = Rows::new(1);
         rows.reserve(40);
         for (len, slots) in [(40, 64), (44, 256), (44, 256)] {
-            (0..len).for_each(|id| assert_eq!(rows.insert(&[id], hash(&[id])).0, id as usize));
+            for number in 0..len {
+                assert_eq!(rows.insert(&key(number), hash(&key(number))).number, number);
+            }
             rows.grow_like(48);
-            assert_eq!((rows.slots.len(), rows.find(&[7])), (slots, Some(7)));
+            assert_eq!((rows.slots.len(), rows.find(&key(7))), (slots, Some(7)));
         }
         rows.freeze();
         rows.grow_like(0);
@@ -216,15 +273,20 @@ mod tests {
     #[test]
     fn rows_are_found_whatever_was_reserved() {
         for reserved in 0..10 {
-            let mut rows = Rows::new(1, 2);
+            let mut rows = Rows::with_payload(1, 1);
             rows.reserve(reserved);
-            for id in 0..40 {
-                assert_eq!(rows.insert(&[id], hash(&[id])), (id as usize, true));
-                assert!(rows.len() < rows.slots.len());
+            for number in 0..40 {
+                let inserted = rows.insert(&key(number), hash(&key(number)));
                 assert_eq!(
-                    (rows.find(&[id / 2]), rows.find(&[id + 1])),
-                    (Some(id as usize / 2), None)
+                    inserted,
+                    Insertion {
+                        number,
+                        is_new: true
+                    }
                 );
+                assert!(rows.len() < rows.slots.len());
+                assert_eq!(rows.find(&key(number / 2)), Some(number / 2));
+                assert_eq!(rows.find(&key(number + 1)), None);
             }
         }
     }

@@ -2,45 +2,67 @@
 
 use hashbrown::HashMap;
 
-use super::Index;
-use crate::dataflow::compile::TableId;
-use crate::dataflow::id::Id;
+use super::index::Index;
+use crate::dataflow::ids::{IndexId, Stamp, TableId};
+use crate::dataflow::terms::TermId;
 
+/// Filled first, then looked up, and dropped with its rank.
 #[derive(Default)]
 pub(crate) struct Stamped {
-    /// Rows that start with their stamp, in any order.
-    tables: HashMap<TableId, Vec<Id>>,
-    /// By the number of the index over the older atoms that has the same columns.
-    indexes: HashMap<usize, Index>,
+    tables: HashMap<TableId, StampedRows>,
+    /// By the index over the older atoms that has the same columns.
+    twins: HashMap<IndexId, Index>,
+}
+
+/// In the order of their arrival.
+#[derive(Default)]
+struct StampedRows {
+    stamps: Vec<Stamp>,
+    terms: Vec<TermId>,
+}
+
+impl StampedRows {
+    /// Adds the rows in the order of their stamps.
+    fn fill(&self, index: &mut Index, arity: usize) {
+        let mut order: Vec<(Stamp, u32)> = self.stamps.iter().copied().zip(0..).collect();
+        // Each sender's rows ascend, and this sort merges such runs.
+        order.sort_by_key(|&(stamp, _)| stamp);
+        index.extend(order.len(), |place| {
+            let (stamp, row) = order[place];
+            (stamp.0, &self.terms[row as usize * arity..][..arity])
+        });
+    }
 }
 
 impl Stamped {
-    pub fn push(&mut self, table: TableId, row: &[Id]) {
-        self.tables.entry(table).or_default().extend_from_slice(row);
+    #[inline]
+    pub fn push(&mut self, table: TableId, stamp: Stamp, row: &[TermId]) {
+        let rows = self.tables.entry(table).or_default();
+        rows.stamps.push(stamp);
+        rows.terms.extend_from_slice(row);
     }
 
-    /// The twin of `older`, ordered by stamp. All rows must have arrived.
+    /// The twin of `older`, in which the order of an entry is its stamp. All rows must have arrived.
     #[inline]
-    pub fn index(&mut self, number: usize, older: &Index, table: TableId, arity: usize) -> &Index {
-        self.indexes.entry(number).or_insert_with(|| {
-            let words = self.tables.get(&table).map_or(&[][..], Vec::as_slice);
-            let mut order: Vec<(Id, u32)> =
-                words.iter().step_by(1 + arity).copied().zip(0..).collect();
-            // Each sender's rows ascend, and this sort merges such runs.
-            order.sort_by_key(|&(stamp, _)| stamp);
-            let mut index = older.emptied();
-            index.extend(order.len(), |i| {
-                (
-                    order[i].0,
-                    &words[order[i].1 as usize * (1 + arity) + 1..][..arity],
-                )
-            });
-            index
+    pub(super) fn twin(
+        &mut self,
+        id: IndexId,
+        older: &Index,
+        table: TableId,
+        arity: usize,
+    ) -> &Index {
+        self.twins.entry(id).or_insert_with(|| {
+            let mut twin = older.emptied();
+            if let Some(rows) = self.tables.get(&table) {
+                rows.fill(&mut twin, arity);
+            }
+            twin
         })
     }
 
+    /// Of an entry that a lookup in the twin has found.
     #[inline]
-    pub fn values(&self, number: usize, entry: usize) -> &[Id] {
-        self.indexes[&number].values(entry)
+    pub fn values(&self, index: IndexId, entry: usize) -> &[TermId] {
+        self.twins[&index].values(entry)
     }
 }

@@ -1,20 +1,24 @@
 //! Heartbeats, and the news of a stop or a failure.
 
-use std::io::{BufRead, BufReader, ErrorKind, Write};
+use std::io::{self, BufRead, BufReader, ErrorKind, Write};
 use std::net::{Shutdown, TcpStream};
-use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cluster, TICK};
+use super::hosts::Cluster;
 use crate::error::Error;
 use crate::limits::{Governor, StopReason};
 
+/// The time between two heartbeats, and the unit of other short waits.
+pub(super) const TICK: Duration = Duration::from_millis(20);
 /// A peer that sends no heartbeat for this long is lost.
 const SILENCE: Duration = Duration::from_secs(8);
+/// Every run ends with this wait for the others, so it is shorter than a tick.
+const FINISH_POLL: Duration = Duration::from_millis(1);
 
 /// One JSON line.
 #[derive(Serialize, Deserialize)]
@@ -34,6 +38,7 @@ enum Signal {
 struct Peer {
     name: String,
     socket: Mutex<Option<TcpStream>>,
+    /// As of its last heartbeat.
     facts: AtomicI64,
     done: AtomicBool,
 }
@@ -44,12 +49,16 @@ impl Peer {
     }
 }
 
+/// This process's end of the control connections. It beats from [`Control::start`] until
+/// [`Control::finish`], and listens to each peer from when that is added.
 pub(super) struct Control {
     me: usize,
+    /// By process. This one's own entry stays without a socket.
     peers: Vec<Peer>,
     governor: Arc<Governor>,
-    pub failure: Arc<OnceLock<Error>>,
-    pub bytes_sent: AtomicU64,
+    failure: Arc<OnceLock<Error>>,
+    /// On the data connections.
+    bytes_sent: AtomicU64,
     over: AtomicBool,
 }
 
@@ -59,29 +68,20 @@ impl Control {
         governor: &Arc<Governor>,
         failure: &Arc<OnceLock<Error>>,
     ) -> Arc<Control> {
+        let peer = |process| Peer {
+            name: cluster.name(process),
+            ..Peer::default()
+        };
         let control = Arc::new(Control {
-            me: cluster.process,
-            peers: (0..cluster.size())
-                .map(|peer| Peer {
-                    name: cluster.name(peer),
-                    ..Peer::default()
-                })
-                .collect(),
+            me: cluster.process(),
+            peers: (0..cluster.size()).map(peer).collect(),
             governor: governor.clone(),
             failure: failure.clone(),
             bytes_sent: AtomicU64::new(0),
             over: AtomicBool::new(false),
         });
         let heart = control.clone();
-        std::thread::spawn(move || {
-            while !heart.is_over() {
-                heart.broadcast(&Signal::Beat {
-                    facts: heart.governor.facts.load(SeqCst),
-                    stopped: heart.governor.poll(),
-                });
-                std::thread::sleep(TICK);
-            }
-        });
+        std::thread::spawn(move || heart.beat());
         control
     }
 
@@ -89,19 +89,36 @@ impl Control {
         self.over.load(SeqCst)
     }
 
+    pub fn failure(&self) -> Option<&Error> {
+        self.failure.get()
+    }
+
+    pub fn count_sent(&self, bytes: usize) {
+        self.bytes_sent.fetch_add(bytes as u64, Relaxed);
+    }
+
     pub fn has(&self, peer: usize) -> bool {
         self.peers[peer].socket().is_some()
     }
 
+    /// Drops the socket if it cannot be used, or if the peer has one already.
     pub fn add(self: &Arc<Self>, peer: usize, socket: TcpStream) {
-        let reading = socket
-            .set_read_timeout(Some(SILENCE))
-            .and(socket.set_write_timeout(Some(TICK)))
-            .and(socket.try_clone());
-        if let Some(reading) = reading.ok().filter(|_| !self.has(peer)) {
+        if !self.has(peer)
+            && let Ok(reading) = reading_end(&socket)
+        {
             *self.peers[peer].socket() = Some(socket);
             let control = self.clone();
             std::thread::spawn(move || control.listen(peer, reading));
+        }
+    }
+
+    fn beat(&self) {
+        while !self.is_over() {
+            self.broadcast(&Signal::Beat {
+                facts: self.governor.facts.load(SeqCst),
+                stopped: self.governor.poll(),
+            });
+            std::thread::sleep(TICK);
         }
     }
 
@@ -109,78 +126,97 @@ impl Control {
     fn broadcast(&self, signal: &Signal) {
         let line = serde_json::to_string(signal).unwrap_or_default() + "\n";
         for peer in &self.peers {
-            peer.socket()
-                .iter_mut()
-                .for_each(|socket| drop(socket.write_all(line.as_bytes())));
+            if let Some(socket) = &mut *peer.socket() {
+                let _ = socket.write_all(line.as_bytes());
+            }
         }
     }
 
-    fn listen(&self, number: usize, socket: TcpStream) {
-        let peer = &self.peers[number];
+    fn listen(&self, peer: usize, socket: TcpStream) {
         for line in BufReader::new(socket).lines() {
             match line.and_then(|line| Ok(serde_json::from_str(&line)?)) {
-                Ok(Signal::Beat { facts, stopped }) => {
-                    self.governor
-                        .remote_facts
-                        .fetch_add(facts - peer.facts.swap(facts, SeqCst), SeqCst);
-                    stopped
-                        .into_iter()
-                        .for_each(|reason| self.governor.stop(reason));
-                }
-                Ok(Signal::Failed(error)) => {
-                    self.failure.get_or_init(|| match error {
-                        Error::Failed(message) => {
-                            Error::Failed(format!("{message}, as {} reports", peer.name))
-                        }
-                        other => other,
-                    });
-                }
-                Ok(Signal::Done { bytes_sent }) => {
-                    self.governor.bytes_exchanged.fetch_add(bytes_sent, SeqCst);
-                    peer.done.store(true, SeqCst);
-                }
-                Err(error)
-                    if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut) =>
-                {
-                    return self.lose(
-                        number,
-                        &format!("it has been silent for {} s", SILENCE.as_secs()),
-                    );
+                Ok(signal) => self.hear(&self.peers[peer], signal),
+                Err(error) if is_timeout(&error) => {
+                    let how = format!("it has been silent for {} s", SILENCE.as_secs());
+                    self.lose(peer, &how);
+                    return;
                 }
                 Err(_) => break,
             }
         }
-        self.lose(number, "its connection closed");
+        self.lose(peer, "its connection closed");
     }
 
+    fn hear(&self, peer: &Peer, signal: Signal) {
+        match signal {
+            Signal::Beat { facts, stopped } => {
+                let growth = facts - peer.facts.swap(facts, SeqCst);
+                self.governor.remote_facts.fetch_add(growth, SeqCst);
+                if let Some(reason) = stopped {
+                    self.governor.stop(reason);
+                }
+            }
+            Signal::Failed(Error::Failed(message)) => {
+                self.fail(Error::Failed(format!(
+                    "{message}, as {} reports",
+                    peer.name
+                )));
+            }
+            Signal::Failed(error) => self.fail(error),
+            Signal::Done { bytes_sent } => {
+                self.governor.bytes_exchanged.fetch_add(bytes_sent, SeqCst);
+                peer.done.store(true, SeqCst);
+            }
+        }
+    }
+
+    fn fail(&self, error: Error) {
+        self.failure.get_or_init(|| error);
+    }
+
+    /// Fails the run, unless the peer was free to go.
     pub fn lose(&self, peer: usize, how: &str) {
-        if !self.is_over() && !self.peers[peer].done.load(SeqCst) {
-            self.failure
-                .get_or_init(|| Error::Failed(format!("lost {}: {how}", self.peers[peer].name)));
+        let peer = &self.peers[peer];
+        if !self.is_over() && !peer.done.load(SeqCst) {
+            self.fail(Error::Failed(format!("lost {}: {how}", peer.name)));
         }
     }
 
     /// Says that this process is done, and waits for the others to say so. Or tells of a failure.
     pub fn finish(&self) {
-        if self.failure.get().is_none() {
+        if self.failure().is_none() {
             let bytes_sent = self.bytes_sent.load(SeqCst);
             self.governor.bytes_exchanged.fetch_add(bytes_sent, SeqCst);
             self.broadcast(&Signal::Done { bytes_sent });
         }
-        let is_awaited =
-            |(number, peer): (usize, &Peer)| number != self.me && !peer.done.load(SeqCst);
-        while self.failure.get().is_none() && self.peers.iter().enumerate().any(is_awaited) {
-            std::thread::sleep(Duration::from_millis(1));
+        while self.failure().is_none() && !self.others_are_done() {
+            std::thread::sleep(FINISH_POLL);
         }
-        if let Some(failure) = self.failure.get() {
+        if let Some(failure) = self.failure() {
             // Passed on even if a peer told of it, or the closing of this connection could be blamed.
             self.broadcast(&Signal::Failed(failure.clone()));
         }
         self.over.store(true, SeqCst);
         for peer in &self.peers {
-            peer.socket()
-                .iter()
-                .for_each(|socket| drop(socket.shutdown(Shutdown::Write)));
+            if let Some(socket) = &*peer.socket() {
+                let _ = socket.shutdown(Shutdown::Write);
+            }
         }
     }
+
+    fn others_are_done(&self) -> bool {
+        let mut peers = self.peers.iter().enumerate();
+        peers.all(|(process, peer)| process == self.me || peer.done.load(SeqCst))
+    }
+}
+
+/// Sets the timeouts of a control connection, and returns a second handle to it.
+fn reading_end(socket: &TcpStream) -> io::Result<TcpStream> {
+    socket.set_read_timeout(Some(SILENCE))?;
+    socket.set_write_timeout(Some(TICK))?;
+    socket.try_clone()
+}
+
+fn is_timeout(error: &io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut)
 }

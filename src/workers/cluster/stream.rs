@@ -7,22 +7,28 @@
 use std::io::{self, BufReader, Read, Write};
 use std::net::{Shutdown, TcpStream};
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use timely::communication::allocator::zero_copy::stream::Stream;
 
-use super::TICK;
-use super::control::Control;
+use super::control::{Control, TICK};
 
 /// Timely's header is six big-endian words. The fifth is the length of what follows.
 const HEADER: usize = 48;
 const LENGTH_WORD: usize = 4;
+/// A header with nothing after it.
+const GOODBYE: [u8; HEADER] = [0; HEADER];
+const READ_BUFFER: usize = 1 << 16;
+/// How long a broken connection waits for the news of its cause.
+const BENEFIT_OF_DOUBT: Duration = Duration::from_secs(1);
 
+/// The data connection to one peer. Timely reads from one clone and writes to another. Each ends
+/// at a goodbye or a break, and is silent from then on.
 pub(super) struct DataStream {
     socket: BufReader<TcpStream>,
     peer: usize,
     control: Arc<Control>,
+    /// The one that timely is reading.
     message: io::Cursor<Vec<u8>>,
     ended: bool,
 }
@@ -30,7 +36,7 @@ pub(super) struct DataStream {
 impl DataStream {
     pub fn new(socket: TcpStream, peer: usize, control: Arc<Control>) -> DataStream {
         DataStream {
-            socket: BufReader::with_capacity(1 << 16, socket),
+            socket: BufReader::with_capacity(READ_BUFFER, socket),
             peer,
             control,
             message: Default::default(),
@@ -41,10 +47,8 @@ impl DataStream {
     /// A peer that hangs up because a third has died says so on the other connection. That
     /// gets a moment to arrive, so that the right one is named.
     fn break_off(&mut self) {
-        let until = Instant::now() + Duration::from_secs(1);
-        while Instant::now() < until
-            && self.control.failure.get().is_none()
-            && !self.control.is_over()
+        let until = Instant::now() + BENEFIT_OF_DOUBT;
+        while Instant::now() < until && self.control.failure().is_none() && !self.control.is_over()
         {
             std::thread::sleep(TICK / 4);
         }
@@ -68,11 +72,12 @@ impl DataStream {
 
 impl Read for DataStream {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.message.position() == self.message.get_ref().len() as u64 && !self.ended {
+        let is_used_up = self.message.position() == self.message.get_ref().len() as u64;
+        if is_used_up && !self.ended {
             let mut message = std::mem::take(&mut self.message).into_inner();
             if self.receive(&mut message).is_err() {
                 self.break_off();
-                message = vec![0; HEADER];
+                message = GOODBYE.to_vec();
             }
             self.message = io::Cursor::new(message);
         }
@@ -82,9 +87,7 @@ impl Read for DataStream {
 
 impl Write for DataStream {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.control
-            .bytes_sent
-            .fetch_add(bytes.len() as u64, Relaxed);
+        self.control.count_sent(bytes.len());
         if !self.ended && self.socket.get_mut().write_all(bytes).is_err() {
             self.break_off();
         }
@@ -110,6 +113,7 @@ impl Stream for DataStream {
     }
 
     fn shutdown(&self, how: Shutdown) -> io::Result<()> {
-        self.socket.get_ref().shutdown(how).or(Ok(()))
+        let _ = self.socket.get_ref().shutdown(how);
+        Ok(())
     }
 }

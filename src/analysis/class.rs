@@ -1,0 +1,40 @@
+//! The classes that rule sets are tested for.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// A class of rule sets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Class {
+    /// No rule has an existential variable.
+    Datalog,
+    /// No body has two atoms.
+    Linear,
+    /// Each body has an atom with all its variables.
+    Guarded,
+    /// Each body has an atom with the whole frontier.
+    FrontierGuarded,
+    /// A variable that joins body atoms is never dropped later.
+    Sticky,
+    /// No null can flow to any body position of a rule that makes another of its kind.
+    RichlyAcyclic,
+    /// No null can flow to a frontier position of a rule that makes another of its kind.
+    WeaklyAcyclic,
+    /// Likewise, where a null must reach all body positions of a variable.
+    JointlyAcyclic,
+    /// Model-faithful acyclic: the Skolem chase of the critical instance has no cyclic term.
+    Mfa,
+    /// The graph of rule dependencies has no cycle.
+    AcyclicDependencies,
+}
+
+/// The name that the class has in JSON.
+impl fmt::Display for Class {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name = serde_json::to_value(self).unwrap_or_default();
+        f.pad(name.as_str().unwrap_or_default())
+    }
+}

@@ -1,0 +1,103 @@
+//! Decides k-boundedness for one k.
+
+use serde::{Deserialize, Serialize};
+
+use super::problem::Problem;
+use super::range::Range;
+use super::search::{self, Refutation};
+use super::verdict::Verdict;
+use super::witness::Witness;
+use super::{naming, reason};
+use crate::error::Error;
+use crate::formats::KnowledgeBase;
+use crate::limits::StopReason;
+use crate::logic::Variant;
+use crate::options::Options;
+
+/// The answer of [`check`] or [`check_exists`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Check {
+    /// The variant that was asked about.
+    pub variant: Variant,
+    /// The bound that was asked about.
+    pub k: u64,
+    /// Whether the question was about some derivation rather than all.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub exists: bool,
+    /// The answer.
+    pub verdict: Verdict,
+    /// Why, for a person.
+    pub reason: String,
+    /// For [`Verdict::NotBounded`]: of depth k + 1.
+    pub witness: Option<Witness>,
+    /// It is known that no fact can be dropped from the witness.
+    #[serde(default)]
+    pub minimal: bool,
+    /// For [`Verdict::Unknown`], the limit that was reached, if one was.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stopped: Option<StopReason>,
+}
+
+/// Decides whether every derivation of [`Options::variant`], on every factbase, has depth at
+/// most `k`. The facts in `kb` play no part.
+///
+/// ```
+/// use kbound::{KnowledgeBase, Options, Variant, Verdict};
+///
+/// let mut kb = KnowledgeBase::new();
+/// kb.read_str("transitive.dlgp", "p(X,Z) :- p(X,Y), p(Y,Z).")?;
+/// let answer = kbound::check(&kb, 1, &Options::new(Variant::BfSo))?;
+/// assert_eq!(answer.verdict, Verdict::NotBounded);
+/// assert_eq!(answer.witness.map(|witness| witness.facts.len()), Some(3));
+/// # Ok::<(), kbound::Error>(())
+/// ```
+pub fn check(kb: &KnowledgeBase, k: u64, options: &Options) -> Result<Check, Error> {
+    let asked = Problem::for_all(options.variant);
+    decide(kb, k, asked, options)
+}
+
+/// Like [`check`], but asks only for some fair derivation of depth at most `k` on each factbase.
+pub fn check_exists(kb: &KnowledgeBase, k: u64, options: &Options) -> Result<Check, Error> {
+    let asked = Problem::for_some(options.variant);
+    decide(kb, k, asked, options)
+}
+
+fn decide(kb: &KnowledgeBase, k: u64, asked: Problem, options: &Options) -> Result<Check, Error> {
+    let problem = asked.reduced();
+    let range = Range::just_above(k);
+    let outcome = search::search(kb, &[problem], range, Refutation::Skipped, options)?;
+    let interval = &outcome.intervals.asked()[0];
+
+    let mut check = Check {
+        variant: asked.variant,
+        k,
+        exists: asked.exists,
+        verdict: Verdict::Unknown,
+        reason: String::new(),
+        witness: None,
+        minimal: false,
+        stopped: None,
+    };
+    if let Some(found) = &interval.witness
+        && u64::from(found.depth) > k
+    {
+        let witness = naming::witness(kb, problem.variant, found);
+        check.verdict = Verdict::NotBounded;
+        check.reason = reason::deep(kb, &witness);
+        if problem.variant != asked.variant {
+            check.reason += " No other order of triggers is shallower.";
+        }
+        check.witness = Some(witness);
+        check.minimal = interval.minimal;
+    } else if let Some(upper) = interval.upper
+        && upper.rank <= range.floor
+    {
+        check.verdict = Verdict::Bounded;
+        check.reason = reason::shallow(upper, asked);
+    } else {
+        check.reason = reason::undecided(interval, outcome.stopped);
+        check.stopped = outcome.stopped;
+    }
+    Ok(check)
+}

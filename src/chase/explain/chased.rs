@@ -1,0 +1,86 @@
+//! The result of a chase as one whole, although it lies in the shares of its workers.
+
+use super::binding::{Ground, Ranked};
+use crate::chase::job::Job;
+use crate::chase::share::Share;
+use crate::data::Symbols;
+use crate::dataflow::{Owners, Relation, TermId};
+use crate::formats::{Fact, spelling};
+use crate::logic::{Predicate, Rank};
+
+pub(super) struct Chased<'s> {
+    pub job: &'s Job<'s>,
+    /// By worker.
+    pub shares: &'s [Share],
+    pub symbols: &'s Symbols,
+    owners: Owners,
+}
+
+impl<'s> Chased<'s> {
+    pub fn new(job: &'s Job, shares: &'s [Share]) -> Self {
+        Chased {
+            job,
+            shares,
+            symbols: &shares[0].symbols,
+            owners: Owners::new(shares.len()),
+        }
+    }
+
+    /// A predicate's atoms, by worker.
+    pub fn relations(&self, predicate: Predicate) -> impl Iterator<Item = &'s Relation> + use<'s> {
+        let shares = self.shares.iter();
+        shares.map(move |share| &share.outcome.relations[predicate.index()])
+    }
+
+    /// The atom with this text, if its predicate and terms are known. The chase may still lack it.
+    pub fn atom(&self, name: &str, keys: &[String]) -> Option<Ground> {
+        let predicate = self
+            .job
+            .survey
+            .vocabulary
+            .find_predicate(name, keys.len())?;
+        let terms: Option<Vec<TermId>> = keys.iter().map(|key| self.id(key)).collect();
+        Some(Ground {
+            predicate,
+            terms: terms?,
+        })
+    }
+
+    fn id(&self, key: &str) -> Option<TermId> {
+        let mut dictionaries = self.shares.iter().map(|share| &share.names.dictionary);
+        let given = dictionaries.find_map(|dictionary| dictionary.find(key.as_bytes()));
+        given.or_else(|| self.shares[0].names.null(key))
+    }
+
+    /// `depth` must be the greatest rank, so that its rows end their relations. The least atom is
+    /// the same however many workers there were.
+    pub fn least_atom_of_rank(&self, depth: Rank) -> Option<Ranked> {
+        let shares = self.shares.iter();
+        let relations = shares.flat_map(|share| (0..).map(Predicate).zip(&share.outcome.relations));
+        let deepest = relations.flat_map(|(predicate, relation)| {
+            (0..relation.len())
+                .rev()
+                .take_while(move |&number| relation.rank(number) == depth)
+                .map(move |number| (predicate, relation.row(number)))
+        });
+        let (predicate, row) = deepest.min()?;
+        let atom = Ground {
+            predicate,
+            terms: row.to_vec(),
+        };
+        Some(Ranked { rank: depth, atom })
+    }
+
+    /// As in a [`Fact`].
+    pub fn spelled(&self, id: TermId) -> String {
+        let mut key = Vec::new();
+        self.shares[self.owners.of(id)].names.write(id, &mut key);
+        spelling::dlgp(&String::from_utf8_lossy(&key)).into_owned()
+    }
+
+    pub fn fact(&self, atom: &Ground) -> Fact {
+        let name = self.job.survey.vocabulary.name(atom.predicate);
+        let terms = atom.terms.iter().map(|&id| self.spelled(id));
+        Fact::new(spelling::dlgp_name(name), terms)
+    }
+}

@@ -1,0 +1,106 @@
+//! Runs a chase that can be explained, and explains one of its atoms.
+
+use serde::{Deserialize, Serialize};
+
+use super::chased::Chased;
+use super::tracer::Tracer;
+use crate::chase::engine;
+use crate::chase::job::{Job, Purpose};
+use crate::chase::report::Chase;
+use crate::chase::share::Share;
+use crate::error::Error;
+use crate::formats::{Fact, KnowledgeBase, Step};
+use crate::limits::with_deep_stack;
+use crate::logic::{Rank, Variant};
+use crate::options::Options;
+use crate::workers::Crew;
+
+/// An atom's ancestors, down to the facts.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// The atom that was asked about, or a deepest one. `None` if the chase has no atoms.
+    pub fact: Option<Fact>,
+    /// Its rank. `None` if the chase, as far as it went, does not have it.
+    pub rank: Option<Rank>,
+    /// Its prime ancestors: the facts that it comes from, or itself if it is one.
+    pub facts: Vec<Fact>,
+    /// The triggers that produce it and its other ancestors, by rank.
+    pub steps: Vec<Step>,
+    /// The chase that it is part of, without answers and violations.
+    pub chase: Chase,
+}
+
+/// Runs the chase, and explains `fact`, or else an atom of the greatest rank.
+///
+/// ```
+/// use kbound::{Fact, KnowledgeBase, Options};
+///
+/// let mut kb = KnowledgeBase::new();
+/// kb.read_str("pets.dlgp", "cat(tom). cat(kit). pet(X) :- cat(X). owns(Y,X) :- pet(X).")?;
+/// let why = kbound::explain(&kb, Some(&Fact::new("pet", ["tom"])), &Options::default())?;
+/// assert_eq!((why.rank, why.steps.len()), (Some(1), 1));
+/// assert_eq!(why.facts, [Fact::new("cat", ["tom"])]);
+/// # Ok::<(), kbound::Error>(())
+/// ```
+pub fn explain(
+    kb: &KnowledgeBase,
+    fact: Option<&Fact>,
+    options: &Options,
+) -> Result<Explanation, Error> {
+    check_explainable(options)?;
+    let wanted = fact.map(Fact::keys).transpose().map_err(Error::Usage)?;
+    let job = Job::survey(kb, options, Purpose::Explain)?;
+    let shares = chase_on_all_workers(&job)?;
+    let mut explanation = Explanation {
+        fact: fact.cloned(),
+        rank: None,
+        facts: Vec::new(),
+        steps: Vec::new(),
+        chase: shares[0].report(options.variant),
+    };
+
+    let governor = job.aftermath();
+    let chased = Chased::new(&job, &shares);
+    let mut tracer = Tracer::new(&chased);
+    let goal = match wanted {
+        Some((name, keys)) => chased
+            .atom(&name, &keys)
+            .and_then(|atom| tracer.ranked(atom)),
+        None => chased.least_atom_of_rank(explanation.chase.depth),
+    };
+    if let Some(goal) = goal {
+        explanation.fact = Some(chased.fact(&goal.atom));
+        explanation.rank = Some(goal.rank);
+        let ancestry = with_deep_stack(|| tracer.ancestry(goal, &mut governor.unmetered()))?;
+        explanation.facts = ancestry.facts;
+        explanation.steps = ancestry.steps;
+    }
+    Ok(explanation)
+}
+
+fn check_explainable(options: &Options) -> Result<(), Error> {
+    if options.variant == Variant::Core {
+        let message = "the core chase removes atoms, so it has no chase graph; \
+            bf-e derives the same up to equivalence";
+        return Err(Error::Usage(message.to_owned()));
+    }
+    if options.cluster.is_some() {
+        let message = "an explanation is made in one process";
+        return Err(Error::Usage(message.to_owned()));
+    }
+    Ok(())
+}
+
+/// The share of each worker, ready to spell its terms.
+fn chase_on_all_workers(job: &Job) -> Result<Vec<Share>, Error> {
+    let work = |crew: &mut Crew| {
+        let input = job.load(crew)?;
+        let mut share = engine::chase(crew, job, input)?;
+        share.names.dictionary.invert();
+        Ok(share)
+    };
+    let (first, mut shares) = job.site().run(work, work)?;
+    shares.insert(0, first);
+    Ok(shares)
+}

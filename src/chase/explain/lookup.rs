@@ -1,0 +1,138 @@
+//! Finds rows in the result of a chase, which has no indexes any more.
+
+use hashbrown::HashMap;
+
+use super::chased::Chased;
+use crate::dataflow::{Relation, TermId};
+use crate::logic::{Predicate, Rank};
+
+/// Sorting a column costs about as much as scanning it this often.
+const SCANS_BEFORE_INDEX: usize = 24;
+
+/// Ordered by rank first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Row<'s> {
+    pub rank: Rank,
+    pub terms: &'s [TermId],
+}
+
+/// It scans at first, and sorts the columns that are asked for often.
+pub(super) struct Lookup<'s> {
+    chased: &'s Chased<'s>,
+    /// By predicate and position.
+    columns: HashMap<(Predicate, usize), Column>,
+}
+
+impl<'s> Lookup<'s> {
+    pub fn new(chased: &'s Chased<'s>) -> Self {
+        Lookup {
+            chased,
+            columns: HashMap::new(),
+        }
+    }
+
+    /// The rows that have the pattern's terms where it has any. They are sorted, so their order
+    /// does not depend on the workers.
+    pub fn rows(&mut self, predicate: Predicate, pattern: &[Option<TermId>]) -> Vec<Row<'s>> {
+        let table = Table(self.chased.relations(predicate).collect());
+        let agrees = |&place: &Place| {
+            let mut pairs = pattern.iter().zip(table.terms(place));
+            pairs.all(|(wanted, &term)| wanted.is_none_or(|wanted| wanted == term))
+        };
+        let row = |place| table.row(place);
+        let mut rows: Vec<Row> = match self.narrow(predicate, &table, pattern) {
+            Some(places) => places.into_iter().filter(agrees).map(row).collect(),
+            None => table.places().filter(agrees).map(row).collect(),
+        };
+        rows.sort_unstable();
+        rows
+    }
+
+    /// The fewest rows that a sorted column leaves to look at. `None` if there is no such column.
+    fn narrow(
+        &mut self,
+        predicate: Predicate,
+        table: &Table,
+        pattern: &[Option<TermId>],
+    ) -> Option<Vec<Place>> {
+        let mut fewest: Option<Vec<Place>> = None;
+        for (position, &wanted) in pattern.iter().enumerate() {
+            let Some(term) = wanted else { continue };
+            let column = self.columns.entry((predicate, position)).or_default();
+            column.count_scan(table, position);
+            if let Some(group) = column.group(term)
+                && fewest
+                    .as_ref()
+                    .is_none_or(|fewest| group.len() < fewest.len())
+            {
+                fewest = Some(group.iter().map(|entry| entry.place).collect());
+            }
+        }
+        fewest
+    }
+}
+
+/// The relations of one predicate, by worker.
+struct Table<'s>(Vec<&'s Relation>);
+
+/// Where a row of a table is.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Place {
+    worker: u32,
+    number: u32,
+}
+
+impl<'s> Table<'s> {
+    fn places(&self) -> impl Iterator<Item = Place> {
+        (0..).zip(&self.0).flat_map(|(worker, relation)| {
+            (0..relation.len() as u32).map(move |number| Place { worker, number })
+        })
+    }
+
+    fn terms(&self, place: Place) -> &'s [TermId] {
+        self.0[place.worker as usize].row(place.number as usize)
+    }
+
+    fn row(&self, place: Place) -> Row<'s> {
+        Row {
+            rank: self.0[place.worker as usize].rank(place.number as usize),
+            terms: self.terms(place),
+        }
+    }
+}
+
+#[derive(Default)]
+struct Column {
+    scans: usize,
+    sorted: Option<Vec<Entry>>,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Entry {
+    term: TermId,
+    place: Place,
+}
+
+impl Column {
+    /// Sorts the column once that has been worth it.
+    fn count_scan(&mut self, table: &Table, position: usize) {
+        self.scans += 1;
+        if self.scans == SCANS_BEFORE_INDEX {
+            let entry = |place| Entry {
+                term: table.terms(place)[position],
+                place,
+            };
+            let mut entries: Vec<Entry> = table.places().map(entry).collect();
+            entries.sort_unstable();
+            self.sorted = Some(entries);
+        }
+    }
+
+    /// The entries with this term, if the column is sorted.
+    fn group(&self, term: TermId) -> Option<&[Entry]> {
+        let sorted = self.sorted.as_ref()?;
+        let start = sorted.partition_point(|entry| entry.term < term);
+        let end = sorted.partition_point(|entry| entry.term <= term);
+        Some(&sorted[start..end])
+    }
+}

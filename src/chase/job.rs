@@ -1,0 +1,163 @@
+//! What is settled before the workers start, and loading.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use crate::analysis;
+use crate::data::{self, Input};
+use crate::error::Error;
+use crate::formats::{KnowledgeBase, Survey, Vocabulary};
+use crate::limits::{Governor, StopReason};
+use crate::logic::{Rank, Variant};
+use crate::options::Options;
+use crate::workers::{Crew, Digest, Site, Task};
+
+/// Where rules that can make nulls without end are stopped, unless a limit is given.
+const DEFAULT_MAX_RANK: Rank = 100_000;
+/// The rank after the last is looked at, and it must have a timestamp after it.
+const GREATEST_MAX_RANK: Rank = Rank::MAX - 3;
+/// For work on the result of a chase whose time or memory is used up.
+const GRACE: Duration = Duration::from_millis(500);
+
+/// What a chase is run for. That decides what it must keep.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    /// The counts of the ranks, the answers and the violations.
+    Report,
+    /// Those, and every atom as text.
+    Deliver,
+    /// Finding an atom by its text, and then its ancestors.
+    Explain,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Engine {
+    /// A rank at a time, on all workers.
+    Dataflow,
+    /// A trigger at a time, on one worker.
+    Sequential,
+}
+
+impl Engine {
+    /// For `o` and `so` any order will do, and the breadth-first one is the fastest and shallowest.
+    fn of(variant: Variant) -> Engine {
+        match variant {
+            Variant::R | Variant::E | Variant::BfE | Variant::Core => Engine::Sequential,
+            _ => Engine::Dataflow,
+        }
+    }
+}
+
+/// What all workers know of a chase. It is made before they start, and they only read it.
+pub(super) struct Job<'k> {
+    pub kb: &'k KnowledgeBase,
+    pub options: &'k Options,
+    pub purpose: Purpose,
+    pub engine: Engine,
+    pub survey: Survey,
+    pub governor: Arc<Governor>,
+    pub max_rank: Rank,
+}
+
+impl<'k> Job<'k> {
+    /// Starts the clock, and looks at the first rows of each table to learn how to read it.
+    pub fn survey(
+        kb: &'k KnowledgeBase,
+        options: &'k Options,
+        purpose: Purpose,
+    ) -> Result<Self, Error> {
+        let engine = Engine::of(options.variant);
+        if options.cluster.is_some() && engine == Engine::Sequential {
+            return Err(Error::Usage(format!(
+                "the {} chase applies one trigger at a time, so it cannot use a cluster",
+                options.variant
+            )));
+        }
+        Ok(Job {
+            kb,
+            options,
+            purpose,
+            engine,
+            governor: options.governor(),
+            survey: Survey::of(kb)?,
+            max_rank: max_rank(kb, options),
+        })
+    }
+
+    /// The workers to run it on.
+    pub fn site(&self) -> Site<'_> {
+        let task = Task::Chase {
+            tables: self.digest_of_tables(),
+            gathers_atoms: self.purpose == Purpose::Deliver,
+        };
+        let mut site = self.options.site(self.kb, &self.governor, task);
+        if self.engine == Engine::Sequential {
+            site.workers = site.workers.min(1);
+        }
+        site
+    }
+
+    /// One worker's part of the facts and tables, as ids.
+    pub fn load(&self, crew: &mut Crew) -> Result<Input, Error> {
+        let mut input = data::load(crew, self.kb, &self.survey, &self.governor)?;
+        let has_data = !self.survey.layouts.is_empty() || !self.kb.facts.is_empty();
+        if has_data {
+            let misspelled = data::misspelled_constants(crew, self.kb, &input)?;
+            input.warnings.extend(misspelled);
+        }
+        Ok(input)
+    }
+
+    /// The governor for work on the result.
+    pub fn aftermath(&self) -> Arc<Governor> {
+        match self.governor.stopped() {
+            None => self.governor.child(None, None),
+            Some(StopReason::MaxRank | StopReason::MaxFacts) => self.governor.successor(),
+            Some(_) => self.governor.grace(GRACE),
+        }
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.options.monitor.is_cancelled()
+            || self.governor.stopped() == Some(StopReason::Interrupted)
+    }
+
+    /// By the processes of a cluster, once the workers have ended.
+    pub fn bytes_exchanged(&self) -> Option<u64> {
+        let bytes = self.governor.bytes_exchanged.load(Ordering::SeqCst);
+        self.options.cluster.is_some().then_some(bytes)
+    }
+
+    /// The processes of a cluster compare it, as each reads its own copies.
+    fn digest_of_tables(&self) -> Digest {
+        let mut tables = Vec::new();
+        for layout in &self.survey.layouts {
+            let size = layout.table.path.metadata().ok().map(|file| file.len());
+            tables.push((&layout.table.name, layout.arity, layout.start, size));
+        }
+        Digest::of(&tables)
+    }
+}
+
+/// The rank to stop at: the one asked for, or a default where the chase may never end.
+pub(super) fn max_rank(kb: &KnowledgeBase, options: &Options) -> Rank {
+    let limits = &options.limits;
+    if let Some(rank) = limits.max_rank {
+        return rank.min(GREATEST_MAX_RANK);
+    }
+    let has_other_limit = limits.max_facts.is_some() || limits.timeout.is_some();
+    if has_other_limit || analysis::is_acyclic(&kb.rules, options.variant) {
+        GREATEST_MAX_RANK
+    } else {
+        DEFAULT_MAX_RANK
+    }
+}
+
+/// By predicate.
+pub(super) fn arities(vocabulary: &Vocabulary) -> Vec<usize> {
+    let predicates = vocabulary.predicates();
+    predicates
+        .map(|predicate| vocabulary.arity(predicate))
+        .collect()
+}

@@ -1,0 +1,91 @@
+//! The way of a knowledge base through a chase.
+
+use super::deliver::{Receiver, deliver};
+use super::job::{Job, Purpose};
+use super::report::Chase;
+use super::{engine, queries};
+use crate::error::Error;
+use crate::formats::{Fact, KnowledgeBase, Output, Staging};
+use crate::limits::StopReason;
+use crate::logic::Rank;
+use crate::options::Options;
+use crate::workers::Crew;
+
+/// Runs the chase, counts the atoms of each rank, answers the queries and checks the constraints.
+///
+/// ```
+/// use kbound::{KnowledgeBase, Options, Variant};
+///
+/// let mut kb = KnowledgeBase::new();
+/// kb.read_str("path.dlgp", "e(a,b). e(b,c). e(c,d). e(X,Z) :- e(X,Y), e(Y,Z).")?;
+/// let result = kbound::chase(&kb, &Options::new(Variant::BfSo))?;
+/// assert!(result.complete);
+/// assert_eq!(result.ranks, [3, 2, 1]);
+/// # Ok::<(), kbound::Error>(())
+/// ```
+pub fn chase(kb: &KnowledgeBase, options: &Options) -> Result<Chase, Error> {
+    run(kb, options, None)
+}
+
+/// Like [`chase`], and calls `each` with every atom and its rank, in an order that does not
+/// depend on the workers.
+pub fn chase_each(
+    kb: &KnowledgeBase,
+    options: &Options,
+    mut each: impl FnMut(Fact, Rank),
+) -> Result<Chase, Error> {
+    run(kb, options, Some(&mut each))
+}
+
+/// Like [`chase`], and writes the complete ranks. A run that is interrupted writes nothing.
+///
+/// If something is saved at the destination during the run, it stays. The result is then kept
+/// beside it, and the error says where.
+pub fn chase_to(kb: &KnowledgeBase, options: &Options, output: &Output) -> Result<Chase, Error> {
+    if !options.is_first_process() {
+        return run(kb, options, Some(&mut |_: Fact, _: Rank| ()));
+    }
+    let mut staging = Staging::new(output, kb)?;
+    let mut chase = run(kb, options, Some(&mut staging))?;
+    if chase.stopped == Some(StopReason::Interrupted) {
+        return Ok(chase);
+    }
+    if options.monitor.is_cancelled() {
+        return Err(Error::Stopped(StopReason::Interrupted));
+    }
+    // Without ranks, not even the input was loaded.
+    if !chase.ranks.is_empty() {
+        chase.warnings.extend(staging.commit()?);
+    }
+    Ok(chase)
+}
+
+/// Surveys the tables, and sets the workers to work. The first one has the receiver and the result.
+fn run(
+    kb: &KnowledgeBase,
+    options: &Options,
+    receiver: Option<&mut dyn Receiver>,
+) -> Result<Chase, Error> {
+    let purpose = match receiver {
+        Some(_) => Purpose::Deliver,
+        None => Purpose::Report,
+    };
+    let job = Job::survey(kb, options, purpose)?;
+    let lead = |crew: &mut Crew| work(crew, &job, receiver);
+    let follow = |crew: &mut Crew| work(crew, &job, None);
+    let (mut chase, _) = job.site().run(lead, follow)?;
+    chase.bytes_exchanged = job.bytes_exchanged();
+    Ok(chase)
+}
+
+/// What every worker does, in step with the others.
+fn work(crew: &mut Crew, job: &Job, receiver: Option<&mut dyn Receiver>) -> Result<Chase, Error> {
+    let input = job.load(crew)?;
+    let mut share = engine::chase(crew, job, input)?;
+    let mut chase = share.report(job.options.variant);
+    queries::answer(crew, job, &mut share, &mut chase)?;
+    if job.purpose == Purpose::Deliver && chase.stopped != Some(StopReason::Interrupted) {
+        deliver(crew, job, &mut share, receiver)?;
+    }
+    Ok(chase)
+}

@@ -1,0 +1,164 @@
+//! Sums up what the commits of a watch have done.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use hashbrown::HashMap;
+
+use super::numbering::{Numbering, Role};
+use super::update::Change;
+use crate::chase::findings::Findings;
+use crate::chase::report::Chase;
+use crate::data::LiveTerms;
+use crate::dataflow::{Edit, Row, Shift};
+use crate::formats::{Fact, KnowledgeBase, Vocabulary};
+use crate::limits::{Budget, Halt, StopReason};
+use crate::logic::{Rank, Variant};
+
+/// What a commit lists. The first lists nothing, as every atom would be a change.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Listing {
+    Changes,
+    Nothing,
+}
+
+/// The state of the chase without its atoms. It starts empty, and records every commit.
+pub(super) struct Ledger {
+    numbering: Numbering,
+    /// The loop also finds the atoms of the next rank. They only show that the chase goes on.
+    max_rank: Rank,
+    /// The atoms of each rank that has any.
+    counts: BTreeMap<Rank, u64>,
+    /// By query, the keys of its rows.
+    matches: Vec<BTreeSet<Vec<String>>>,
+}
+
+/// The ranks of one atom around a commit.
+#[derive(Default)]
+struct Move {
+    before: Option<Rank>,
+    after: Option<Rank>,
+}
+
+impl Move {
+    fn note(&mut self, rank: Rank, edit: Edit) {
+        match edit {
+            Edit::Remove => self.before = Some(rank),
+            Edit::Insert => self.after = Some(rank),
+        }
+    }
+}
+
+impl Ledger {
+    pub fn new(numbering: Numbering, queries: usize, max_rank: Rank) -> Ledger {
+        Ledger {
+            numbering,
+            max_rank,
+            counts: BTreeMap::new(),
+            matches: vec![BTreeSet::new(); queries],
+        }
+    }
+
+    /// Answers and changes are held as text, which counts against the limits.
+    pub fn record(
+        &mut self,
+        mut shifts: Vec<Shift>,
+        listing: Listing,
+        vocabulary: &Vocabulary,
+        terms: &LiveTerms,
+        budget: &mut Budget,
+    ) -> Result<Vec<Change>, Halt> {
+        // What goes, goes first: an answer that moves to another rank must stay.
+        shifts.sort_by_key(|shift| shift.edit);
+        let mut moves = HashMap::<Row, Move>::new();
+        for Shift { atom, rank, edit } in shifts {
+            match self.numbering.role(atom.predicate()) {
+                Role::Named(_) => {
+                    self.count(rank, edit);
+                    if listing == Listing::Changes && rank <= self.max_rank {
+                        moves.entry(atom).or_default().note(rank, edit);
+                    }
+                }
+                Role::Query(query) => {
+                    let keys = atom.terms().iter().map(|&id| terms.key(id).into_owned());
+                    let keys: Vec<String> = keys.collect();
+                    budget.spend(bytes(&keys))?;
+                    self.edit_matches(query, keys, edit);
+                }
+                Role::Truth => {}
+            }
+        }
+        self.counts.retain(|_, count| *count > 0);
+        self.spell(moves, vocabulary, terms, budget)
+    }
+
+    fn count(&mut self, rank: Rank, edit: Edit) {
+        let count = self.counts.entry(rank).or_default();
+        *count = match edit {
+            Edit::Remove => count.saturating_sub(1),
+            Edit::Insert => *count + 1,
+        };
+    }
+
+    fn edit_matches(&mut self, query: usize, keys: Vec<String>, edit: Edit) {
+        let matches = &mut self.matches[query];
+        match edit {
+            Edit::Remove => matches.remove(&keys),
+            Edit::Insert => matches.insert(keys),
+        };
+    }
+
+    /// Sorted by atom.
+    fn spell(
+        &self,
+        moves: HashMap<Row, Move>,
+        vocabulary: &Vocabulary,
+        terms: &LiveTerms,
+        budget: &mut Budget,
+    ) -> Result<Vec<Change>, Halt> {
+        let mut changes = Vec::with_capacity(moves.len());
+        for (row, Move { before, after }) in moves {
+            if let Role::Named(predicate) = self.numbering.role(row.predicate()) {
+                let keys = row.terms().iter().map(|&id| terms.key(id));
+                let atom = Fact::from_keys(vocabulary.name(predicate), keys);
+                budget.spend(bytes(atom.terms()))?;
+                changes.push(Change {
+                    atom,
+                    before,
+                    after,
+                });
+            }
+        }
+        changes.sort_unstable_by(|a, b| a.atom.cmp(&b.atom));
+        Ok(changes)
+    }
+
+    /// What a fresh chase would report, without its warnings.
+    pub fn report(&self, kb: &KnowledgeBase, variant: Variant) -> Chase {
+        let goes_on = self.counts.contains_key(&(self.max_rank + 1));
+        let stopped = goes_on.then_some(StopReason::MaxRank);
+        let mut chase = Chase::new(variant, self.ranks(), stopped);
+
+        let mut findings = Findings::new(kb, &kb.vocabulary);
+        for (query, rows) in self.matches.iter().enumerate() {
+            for row in rows {
+                let keys: Vec<&str> = row.iter().map(String::as_str).collect();
+                findings.add(query, &keys);
+            }
+        }
+        let sizes: Vec<u64> = self.matches.iter().map(|rows| rows.len() as u64).collect();
+        findings.report(&sizes, &mut chase);
+        chase
+    }
+
+    /// The number of atoms of each rank, up to the depth.
+    fn ranks(&self) -> Vec<u64> {
+        let deepest = self.counts.range(..=self.max_rank).next_back();
+        let depth = deepest.map_or(0, |(&rank, _)| rank);
+        let count = |rank| self.counts.get(&rank).copied().unwrap_or(0);
+        (0..=depth).map(count).collect()
+    }
+}
+
+fn bytes(texts: &[String]) -> usize {
+    texts.iter().map(String::len).sum()
+}

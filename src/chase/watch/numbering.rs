@@ -1,0 +1,58 @@
+//! The numbers that predicates have in the live loop.
+
+use crate::formats::Vocabulary;
+use crate::logic::Predicate;
+
+/// The loop has the predicates that were known at the start, then one for each query, then `truth`
+/// for empty bodies, and then those that commits have brought. The vocabulary has only the first
+/// and the last of these.
+#[derive(Clone, Copy)]
+pub(super) struct Numbering {
+    first_query: u32,
+    truth: u32,
+}
+
+/// What a predicate of the loop stands for.
+pub(super) enum Role {
+    /// This one of the vocabulary.
+    Named(Predicate),
+    /// The head of the query with this number.
+    Query(usize),
+    Truth,
+}
+
+impl Numbering {
+    /// `vocabulary` is that of the start.
+    pub fn new(vocabulary: &Vocabulary, truth: Predicate) -> Numbering {
+        Numbering {
+            first_query: vocabulary.predicates().len() as u32,
+            truth: truth.0,
+        }
+    }
+
+    /// Of a predicate of the vocabulary.
+    pub fn in_loop(self, named: Predicate) -> Predicate {
+        if named.0 < self.first_query {
+            named
+        } else {
+            Predicate(named.0 + self.unnamed())
+        }
+    }
+
+    pub fn role(self, Predicate(number): Predicate) -> Role {
+        if number < self.first_query {
+            Role::Named(Predicate(number))
+        } else if number < self.truth {
+            Role::Query((number - self.first_query) as usize)
+        } else if number == self.truth {
+            Role::Truth
+        } else {
+            Role::Named(Predicate(number - self.unnamed()))
+        }
+    }
+
+    /// How many predicates only the loop has.
+    fn unnamed(self) -> u32 {
+        self.truth + 1 - self.first_query
+    }
+}

@@ -1,0 +1,73 @@
+//! `kbound chase`: the chase of the given facts, with its ranks and answers.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use kbound::{Error, Output, Variant};
+
+use super::args::{Common, Data, Files, Hosts};
+use super::exit::Exit;
+use super::invocation::Invocation;
+use super::views::{html, text};
+use super::{terminal, variants};
+
+/// Run the chase, count the atoms of each rank, and answer the queries
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  kbound chase examples/flights.dlgp --data examples/flights -o result --ranks"
+)]
+pub struct ChaseArgs {
+    #[arg(long, value_name = "V", default_value_t, help = variants::help())]
+    variant: Variant,
+    #[command(flatten)]
+    data: Data,
+    /// Write the result: one file if PATH ends in .dlgp, else a folder of PREDICATE.csv
+    #[arg(short, long, value_name = "PATH")]
+    output: Option<PathBuf>,
+    /// Add each atom's rank to the result, as the last column
+    #[arg(long)]
+    ranks: bool,
+    #[command(flatten)]
+    files: Files,
+    #[command(flatten)]
+    common: Common,
+    #[command(flatten)]
+    hosts: Hosts,
+}
+
+pub fn run(args: &ChaseArgs) -> Result<Exit, Error> {
+    let call = Invocation::new(&args.common, args.variant)?
+        .with_data(&args.data)?
+        .with_hosts(&args.hosts)?;
+    let output = output(&call, args);
+    let report = call.reserve_report(&args.files)?;
+    if let Some(output) = &output
+        && let Some(report) = &report
+    {
+        output.check_apart(&call.kb, report)?;
+    }
+    if args.ranks && output.is_none() {
+        terminal::warn(&"--ranks adds a column to what -o writes, and there is no -o");
+    }
+
+    let chase = call.run(|kb, options| match &output {
+        Some(output) => kbound::chase_to(kb, options, output),
+        None => kbound::chase(kb, options),
+    })?;
+    let limits = &call.options.limits;
+    call.warn(&chase.warnings);
+    // As text, the answer itself says so.
+    if call.json && call.reports() && !chase.complete {
+        terminal::warn(&text::cut_short(&chase, limits));
+    }
+    let exit = Exit::from(&chase);
+    call.answer(&chase, exit, || text::chase(&call.kb, &chase, limits))?;
+    call.save_report(report, exit, || html::chase(&call.kb, &chase, limits))?;
+    Ok(exit)
+}
+
+fn output(call: &Invocation, args: &ChaseArgs) -> Option<Output> {
+    let mut output = call.output(args.output.as_ref()?, &args.files);
+    output.ranks = args.ranks;
+    Some(output)
+}

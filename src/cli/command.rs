@@ -1,0 +1,71 @@
+//! The command line as a whole: picks the command, and turns its end into an exit code.
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use kbound::Error;
+
+use super::exit::Exit;
+use super::{
+    allocator, analyze, bound, chase, check, completions, explain, terminal, verify, watch,
+};
+
+/// The chase for existential rules, the rank of every atom, and k-boundedness.
+#[derive(Parser)]
+#[command(
+    name = "kbound",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Example:
+  kbound check examples/transitive.dlgp -k 2
+
+Exit codes:
+  0  bounded, chase complete, witness valid
+  1  not bounded, witness invalid, constraint violated, fact not derived
+  2  wrong usage or input
+  3  unknown, or stopped at a limit
+  4  the run failed"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+// Each command's help stands with its arguments.
+#[derive(Subcommand)]
+enum Command {
+    Check(check::CheckArgs),
+    Bound(bound::BoundArgs),
+    Verify(verify::VerifyArgs),
+    Chase(chase::ChaseArgs),
+    Watch(watch::WatchArgs),
+    Explain(explain::ExplainArgs),
+    Analyze(analyze::AnalyzeArgs),
+    Completions(completions::CompletionsArgs),
+}
+
+pub fn main() -> ExitCode {
+    allocator::tune();
+    let exit = match run(Cli::parse().command) {
+        Ok(exit) => exit,
+        Err(error) => {
+            terminal::error(&error);
+            Exit::from(&error)
+        }
+    };
+    ExitCode::from(exit as u8)
+}
+
+fn run(command: Command) -> Result<Exit, Error> {
+    match command {
+        Command::Check(args) => check::run(&args),
+        Command::Bound(args) => bound::run(&args),
+        Command::Verify(args) => verify::run(&args),
+        Command::Chase(args) => chase::run(&args),
+        Command::Watch(args) => watch::run(&args),
+        Command::Explain(args) => explain::run(&args),
+        Command::Analyze(args) => analyze::run(&args),
+        Command::Completions(args) => completions::run(&args, Cli::command()),
+    }
+}

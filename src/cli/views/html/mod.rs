@@ -1,0 +1,12 @@
+//! Reports as one HTML page that needs no network and runs no script.
+
+mod bars;
+mod canvas;
+mod label;
+mod layers;
+mod layout;
+mod page;
+mod reports;
+
+pub use page::{Page, document};
+pub use reports::{bounds, chase, check, explanation};

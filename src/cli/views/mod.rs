@@ -1,0 +1,9 @@
+//! Results as people see them: text, HTML pages, and graphs for Graphviz. Views only make strings.
+
+pub mod dot;
+mod graph;
+pub mod html;
+pub mod text;
+mod words;
+
+pub use words::count;

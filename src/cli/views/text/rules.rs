@@ -1,0 +1,65 @@
+//! What is said of the rules themselves: their analysis, and the statements that were left out.
+
+use kbound::{Analysis, Diagnostic, KnowledgeBase};
+
+use super::derivation::rule_list;
+use super::lines::elide_with;
+use crate::cli::views::words::{count, join};
+
+const MAX_CYCLES: usize = 10;
+const MAX_SKIPPED: usize = 5;
+
+pub fn analysis(kb: &KnowledgeBase, analysis: &Analysis) -> String {
+    let mut text = format!("{}\n{}\n\n", analysis.termination, analysis.boundedness);
+    text += &class_table(analysis);
+    text += &dependencies(kb, analysis);
+    text + &rule_list(kb, analysis.blame.values().flatten().copied())
+}
+
+fn class_table(analysis: &Analysis) -> String {
+    let mut text = String::new();
+    for (class, holds) in &analysis.classes {
+        let answer = match holds {
+            Some(true) => "yes",
+            Some(false) => "no",
+            None => "unknown",
+        };
+        let reason = analysis.reasons.get(class).map_or("", String::as_str);
+        text += format!("  {class:20}  {answer:7}  {reason}").trim_end();
+        text += "\n";
+    }
+    text
+}
+
+fn dependencies(kb: &KnowledgeBase, analysis: &Analysis) -> String {
+    let rules = count(analysis.rules as u64, "rule");
+    let edges = count(analysis.dependencies.len() as u64, "edge");
+    let components = count(analysis.cycles.len() as u64, "component");
+    let cycles = elide_with(&analysis.cycles, MAX_CYCLES, |cycle| cycle_line(kb, cycle));
+    format!(
+        "\nThe graph of dependencies has {rules}, {edges} and {components} with a cycle.\n{cycles}"
+    )
+}
+
+fn cycle_line(kb: &KnowledgeBase, cycle: &[usize]) -> String {
+    let round_trip = cycle.iter().chain(cycle.first());
+    let names = round_trip.map(|&rule| kb.rule_name(rule));
+    format!("  cycle: {}", join(names, " -> "))
+}
+
+/// The note that ends an answer if statements were skipped. Else nothing.
+pub fn skipped(statements: &[Diagnostic]) -> String {
+    if statements.is_empty() {
+        return String::new();
+    }
+    let total = count(statements.len() as u64, "unsupported statement");
+    let mut text = format!("\nSkipped {total}; this answer is about the rest:\n");
+    for statement in statements.iter().take(MAX_SKIPPED) {
+        let line = statement.line.unwrap_or_default();
+        text += &format!("  {}:{line}: {}\n", statement.file, statement.message);
+    }
+    if statements.len() > MAX_SKIPPED {
+        text += &format!("  and {} more\n", statements.len() - MAX_SKIPPED);
+    }
+    text
+}

@@ -1,0 +1,148 @@
+//! How far the tables are loaded, and who reads what next.
+//!
+//! Dividing guesses that a line break ends a row, and that a stream ends within one share. A share
+//! counts only if it starts where the one before it ended. So from the first wrong guess on, the
+//! wave's work is dropped, and the next wave does it again.
+
+use crate::error::Diagnostic;
+use crate::formats::{Layout, Stretch, Tally};
+
+/// Bytes of text for one worker in one wave: its keys should stay in the cache.
+const SHARE: u64 = 1 << 20;
+/// The bytes of a stream that are read in one wave.
+const STREAM_SHARE: u64 = 4 * SHARE;
+/// What opening a file counts for.
+const FILE_COST: u64 = 4 << 10;
+/// The end of a piece that has all the rest of its table.
+const END_OF_TABLE: u64 = u64::MAX;
+
+/// The rows of one table that start in a range of its text. A worker's share is a list of these.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Piece {
+    pub table: usize,
+    pub start: u64,
+    pub end: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Position {
+    table: usize,
+    offset: u64,
+}
+
+/// Every worker has one and shows it the stretches of all, so all cursors move alike.
+pub(super) struct Cursor<'l> {
+    layouts: &'l [Layout],
+    /// The first row that is not loaded.
+    next: Option<Position>,
+    /// The worker that is in the middle of a *stream*: a compressed or transcoded table, which can
+    /// only be read on from where its reader is.
+    streamer: Option<usize>,
+    /// Of the table that `next` is in.
+    tally: Tally,
+}
+
+impl<'l> Cursor<'l> {
+    pub fn new(layouts: &'l [Layout]) -> Self {
+        Cursor {
+            layouts,
+            next: start_of(layouts, 0),
+            streamer: None,
+            tally: Tally::default(),
+        }
+    }
+
+    pub fn is_at_end(&self) -> bool {
+        self.next.is_none()
+    }
+
+    pub fn is_in_stream(&self) -> bool {
+        self.streamer.is_some()
+    }
+
+    /// The next text, as a share for each worker.
+    pub fn divide(&self, peers: usize) -> Vec<Vec<Piece>> {
+        let readers = match self.streamer {
+            Some(worker) => worker..worker + 1,
+            None => 0..peers,
+        };
+        let mut shares = vec![Vec::new(); peers];
+        let mut next = self.next;
+        for share in &mut shares[readers] {
+            next = self.fill(share, next);
+        }
+        shares
+    }
+
+    /// Fills a share with the text from `next` on, and returns where the one after it starts.
+    fn fill(&self, share: &mut Vec<Piece>, mut next: Option<Position>) -> Option<Position> {
+        let mut room = SHARE;
+        while room > 0 {
+            let Position {
+                table,
+                offset: start,
+            } = next?;
+            next = start_of(self.layouts, table + 1);
+            let Some(size) = self.layouts[table].size else {
+                let end = start + STREAM_SHARE;
+                share.push(Piece { table, start, end });
+                break;
+            };
+            let left = size.saturating_sub(start);
+            if left > room {
+                let end = start + room;
+                share.push(Piece { table, start, end });
+                return Some(Position { table, offset: end });
+            }
+            share.push(Piece {
+                table,
+                start,
+                end: END_OF_TABLE,
+            });
+            room = room.saturating_sub(left + FILE_COST);
+        }
+        next
+    }
+
+    /// Whether a worker has read on from exactly where the cursor is.
+    pub fn is_continued_by(&self, worker: usize, share: &[Piece], read: &[Stretch]) -> bool {
+        let Some((piece, stretch)) = share.first().zip(read.first()) else {
+            return false;
+        };
+        let start = Position {
+            table: piece.table,
+            offset: stretch.start,
+        };
+        self.next == Some(start) && self.streamer.is_none_or(|streamer| streamer == worker)
+    }
+
+    /// Moves past what a worker has read of a piece. Fails if that has a fault.
+    pub fn advance(
+        &mut self,
+        worker: usize,
+        piece: &Piece,
+        stretch: &Stretch,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<(), Diagnostic> {
+        let layout = &self.layouts[piece.table];
+        self.tally.add(layout, stretch, warnings)?;
+        if stretch.ended {
+            self.next = start_of(self.layouts, piece.table + 1);
+            self.streamer = None;
+            self.tally = Tally::default();
+        } else {
+            self.next = Some(Position {
+                table: piece.table,
+                offset: stretch.end,
+            });
+            self.streamer = layout.size.is_none().then_some(worker);
+        }
+        Ok(())
+    }
+}
+
+/// The first row of a table, if there are so many tables.
+fn start_of(layouts: &[Layout], table: usize) -> Option<Position> {
+    let offset = layouts.get(table)?.start;
+    Some(Position { table, offset })
+}

@@ -1,0 +1,104 @@
+//! From a knowledge base to rows of ids.
+
+use super::keys::too_many_terms;
+use super::wave::Loader;
+use crate::data::dictionary::{Dictionary, hash_key};
+use crate::data::symbols::Symbols;
+use crate::dataflow::{Block, Owners};
+use crate::error::{Diagnostic, Error};
+use crate::formats::{KnowledgeBase, Survey, Vocabulary};
+use crate::limits::{Governor, StopReason};
+use crate::logic::Atom;
+use crate::workers::Crew;
+
+/// The facts of the rule files are dealt to the workers so many at a time.
+const FACTS_PER_DEAL: usize = 1 << 12;
+
+/// One worker's part of the input.
+pub(crate) struct Input {
+    pub dictionary: Dictionary,
+    pub symbols: Symbols,
+    pub blocks: Vec<Block>,
+    /// The rows of each predicate on all workers, duplicates included.
+    pub sizes: Vec<u64>,
+    pub warnings: Vec<Diagnostic>,
+    /// Why not all was loaded. It is the same on all workers.
+    pub stopped: Option<StopReason>,
+}
+
+pub(crate) fn load(
+    crew: &mut Crew,
+    kb: &KnowledgeBase,
+    survey: &Survey,
+    governor: &Governor,
+) -> Result<Input, Error> {
+    let mut dictionary = Dictionary::default();
+    let symbols = number_symbols(crew, &kb.vocabulary, &mut dictionary)?;
+    let mut blocks = own_facts(crew, &kb.facts, &symbols);
+    let mut warnings = survey.warnings.clone();
+
+    let mut loader = Loader::new(crew, &survey.layouts, &mut dictionary, &mut warnings);
+    while !loader.is_done() {
+        blocks.extend(loader.wave(crew, governor)?);
+        governor
+            .monitor
+            .report(format!("loading, {} rows", loader.rows));
+    }
+    let stopped = loader.stopped;
+
+    let sizes = crew.sum(count_rows(&blocks, &survey.vocabulary))?;
+    Ok(Input {
+        dictionary,
+        symbols,
+        blocks,
+        sizes,
+        warnings,
+        stopped,
+    })
+}
+
+/// All workers have the same distinct symbols, so each can tell their ids without asking.
+fn number_symbols(
+    crew: &Crew,
+    vocabulary: &Vocabulary,
+    dictionary: &mut Dictionary,
+) -> Result<Symbols, Error> {
+    let owners = Owners::new(crew.peers());
+    let mut ids = Vec::with_capacity(vocabulary.symbols().len());
+    for key in vocabulary.symbols() {
+        let hash = hash_key(key.as_bytes());
+        let id = if owners.of_hash(hash) == crew.index() {
+            dictionary.intern(key.as_bytes(), hash)
+        } else {
+            dictionary.skip(hash)
+        };
+        ids.push(id.ok_or_else(too_many_terms)?);
+    }
+    Ok(Symbols::from_iter(ids))
+}
+
+/// This worker's part of the facts in the rule files.
+fn own_facts(crew: &Crew, facts: &[Atom], symbols: &Symbols) -> Vec<Block> {
+    let deals = facts.chunks(FACTS_PER_DEAL);
+    let mut blocks = Vec::new();
+    for deal in deals.skip(crew.index()).step_by(crew.peers()) {
+        for run in deal.chunk_by(|a, b| a.predicate == b.predicate) {
+            let terms = run.iter().flat_map(|fact| &fact.terms);
+            blocks.push(Block {
+                predicate: run[0].predicate,
+                rows: run.len(),
+                terms: terms.map(|&term| symbols.id(term)).collect(),
+            });
+        }
+    }
+    blocks
+}
+
+/// By predicate.
+fn count_rows(blocks: &[Block], vocabulary: &Vocabulary) -> Vec<u64> {
+    let mut sizes = vec![0; vocabulary.predicates().len()];
+    for block in blocks {
+        sizes[block.predicate.index()] += block.rows as u64;
+    }
+    sizes
+}

@@ -1,0 +1,15 @@
+//! Loads the facts and tables on all workers at once.
+//!
+//! Loading goes in waves. Each worker parses one share of the text and sends its keys to their
+//! owners, who answer with ids. Owners take the shares in file order, so ids follow the order of
+//! first occurrence however the text was divided.
+//!
+//! `input.rs` runs the waves, and `wave.rs` has the steps of one. `cursor.rs` divides the text, and
+//! `keys.rs` holds what is sent.
+
+mod cursor;
+mod input;
+mod keys;
+mod wave;
+
+pub(crate) use input::{Input, load};

@@ -1,0 +1,187 @@
+//! One wave of loading: divide, parse, send the keys, number them, and fill in the ids.
+
+use std::io;
+
+use serde::{Deserialize, Serialize};
+
+use super::cursor::{Cursor, Piece};
+use super::keys::{Cell, KeySorter, Keys};
+use crate::data::dictionary::Dictionary;
+use crate::dataflow::{Block, Owners, TermId};
+use crate::error::{Diagnostic, Error};
+use crate::formats::{Layout, Stretch, TableReader};
+use crate::limits::{Governor, StopReason};
+use crate::workers::Crew;
+
+/// One worker's state from wave to wave. All workers are done after the same wave.
+pub(super) struct Loader<'l> {
+    me: usize,
+    owners: Owners,
+    layouts: &'l [Layout],
+    cursor: Cursor<'l>,
+    /// The last that this worker has used. It is kept in case its table is a stream.
+    reader: Option<TableReader<'l>>,
+    /// By owner. Between waves they are the emptied buffers of the keys that came in.
+    outgoing: Vec<Keys>,
+    dictionary: &'l mut Dictionary,
+    warnings: &'l mut Vec<Diagnostic>,
+    /// Those that all workers have loaded.
+    pub rows: usize,
+    pub stopped: Option<StopReason>,
+}
+
+/// This worker's share, read but without ids.
+#[derive(Default)]
+struct Parsed {
+    /// One for each piece.
+    stretches: Vec<Stretch>,
+    /// Row after row.
+    cells: Vec<Cell>,
+}
+
+/// What the reader of a share sends to an owner. Only the keys differ from owner to owner.
+#[derive(Clone, Serialize, Deserialize)]
+struct Request {
+    keys: Keys,
+    stretches: Vec<Stretch>,
+    stopped: Option<StopReason>,
+}
+
+/// The ids of a request's keys. `None`, from every owner, if the share was dropped.
+type Answer = Option<Vec<TermId>>;
+
+impl<'l> Loader<'l> {
+    pub fn new(
+        crew: &Crew,
+        layouts: &'l [Layout],
+        dictionary: &'l mut Dictionary,
+        warnings: &'l mut Vec<Diagnostic>,
+    ) -> Self {
+        Loader {
+            me: crew.index(),
+            owners: Owners::new(crew.peers()),
+            layouts,
+            cursor: Cursor::new(layouts),
+            reader: None,
+            outgoing: vec![Keys::default(); crew.peers()],
+            dictionary,
+            warnings,
+            rows: 0,
+            stopped: None,
+        }
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.cursor.is_at_end() || self.stopped.is_some()
+    }
+
+    /// Returns the rows of this worker's share.
+    pub fn wave(&mut self, crew: &mut Crew, governor: &Governor) -> Result<Vec<Block>, Error> {
+        let shares = self.cursor.divide(crew.peers());
+        let own_share = &shares[self.me];
+        let parsed = self.parse(own_share);
+        let requests = crew.exchange(self.requests(&parsed, governor.poll()))?;
+        let answers = crew.exchange(self.answer(requests, &shares)?)?;
+        let ids: Option<Vec<Vec<TermId>>> = answers.into_iter().collect();
+        Ok(match ids {
+            Some(ids) => self.fill_in(own_share, &parsed, &ids),
+            None => Vec::new(),
+        })
+    }
+
+    /// Reads a share, and leaves its keys in `outgoing`.
+    fn parse(&mut self, share: &[Piece]) -> Parsed {
+        let mut parsed = Parsed::default();
+        if share.is_empty() {
+            return parsed;
+        }
+        let mut sorter = KeySorter::new(&self.owners, &mut self.outgoing);
+        let mut take_key = |key: &[u8]| parsed.cells.push(sorter.cell(key));
+        for piece in share {
+            if !self.cursor.is_in_stream() {
+                self.reader = None;
+            }
+            let stretch = match open(&mut self.reader, &self.layouts[piece.table], piece.start) {
+                Ok(reader) => reader.read(piece.end, &mut take_key),
+                Err(error) => Stretch::failed(piece.start, &error),
+            };
+            parsed.stretches.push(stretch);
+        }
+        parsed
+    }
+
+    /// One for each owner.
+    fn requests(&mut self, parsed: &Parsed, stopped: Option<StopReason>) -> Vec<Request> {
+        let request = |keys| Request {
+            keys,
+            stretches: parsed.stretches.clone(),
+            stopped,
+        };
+        self.outgoing.drain(..).map(request).collect()
+    }
+
+    /// Numbers the keys that this worker owns, share by share in the order of the text.
+    fn answer(
+        &mut self,
+        requests: Vec<Request>,
+        shares: &[Vec<Piece>],
+    ) -> Result<Vec<Answer>, Error> {
+        let mut answers = Vec::new();
+        for (worker, mut request) in requests.into_iter().enumerate() {
+            self.stopped = self.stopped.or(request.stopped);
+            answers.push(self.accept(worker, &shares[worker], &request)?);
+            request.keys.clear();
+            self.outgoing.push(request.keys);
+        }
+        Ok(answers)
+    }
+
+    /// Takes a worker's share as loaded, unless it was divided on a wrong guess.
+    fn accept(
+        &mut self,
+        worker: usize,
+        share: &[Piece],
+        request: &Request,
+    ) -> Result<Answer, Error> {
+        if !self
+            .cursor
+            .is_continued_by(worker, share, &request.stretches)
+        {
+            return Ok(None);
+        }
+        for (piece, stretch) in share.iter().zip(&request.stretches) {
+            self.cursor.advance(worker, piece, stretch, self.warnings)?;
+            self.rows += stretch.rows;
+        }
+        Ok(Some(request.keys.intern(self.dictionary)?))
+    }
+
+    /// A block for each piece, with ids in place of cells.
+    fn fill_in(&self, share: &[Piece], parsed: &Parsed, ids: &[Vec<TermId>]) -> Vec<Block> {
+        let mut blocks = Vec::new();
+        let mut unfilled = &parsed.cells[..];
+        for (piece, stretch) in share.iter().zip(&parsed.stretches) {
+            let layout = &self.layouts[piece.table];
+            let (cells, rest) = unfilled.split_at(stretch.rows * layout.arity);
+            unfilled = rest;
+            blocks.push(Block {
+                predicate: layout.predicate,
+                rows: stretch.rows,
+                terms: cells.iter().map(|cell| cell.id(ids)).collect(),
+            });
+        }
+        blocks
+    }
+}
+
+/// The reader that was kept, or else a new one at `start`.
+fn open<'k, 'l>(
+    kept: &'k mut Option<TableReader<'l>>,
+    layout: &'l Layout,
+    start: u64,
+) -> io::Result<&'k mut TableReader<'l>> {
+    match kept {
+        Some(reader) => Ok(reader),
+        None => Ok(kept.insert(TableReader::open_at(layout, start)?)),
+    }
+}

@@ -1,0 +1,59 @@
+//! The images of a rule's variables, and its constants, while its atoms are matched.
+
+use std::ops::{Index, IndexMut};
+
+use super::compile::{CompiledRule, Program};
+use super::ids::Slot;
+use super::terms::TermId;
+
+/// One buffer serves all rules in turn. A slot that is not bound holds anything.
+pub(crate) struct Binding(Vec<TermId>);
+
+impl Binding {
+    pub fn new(program: &Program) -> Binding {
+        let slots = program.rules.iter().map(CompiledRule::slots).max();
+        Binding(vec![TermId::default(); slots.unwrap_or(0)])
+    }
+
+    /// Turns to a rule, with no variable bound.
+    #[inline]
+    pub fn start(&mut self, rule: &CompiledRule) {
+        for (slot, &constant) in self.0[rule.variables..].iter_mut().zip(&rule.constants) {
+            *slot = constant;
+        }
+    }
+
+    /// Turns to the trigger of a rule that has this key.
+    #[inline]
+    pub fn start_with_key(&mut self, rule: &CompiledRule, key: &[TermId]) {
+        self.0[..rule.key].copy_from_slice(key);
+        self.start(rule);
+    }
+
+    #[inline]
+    pub fn key(&self, rule: &CompiledRule) -> &[TermId] {
+        &self.0[..rule.key]
+    }
+
+    /// The images of the existential variables.
+    #[inline]
+    pub fn nulls(&mut self, rule: &CompiledRule) -> &mut [TermId] {
+        &mut self.0[rule.universal..rule.variables]
+    }
+}
+
+impl Index<Slot> for Binding {
+    type Output = TermId;
+
+    #[inline]
+    fn index(&self, slot: Slot) -> &TermId {
+        &self.0[slot.index()]
+    }
+}
+
+impl IndexMut<Slot> for Binding {
+    #[inline]
+    fn index_mut(&mut self, slot: Slot) -> &mut TermId {
+        &mut self.0[slot.index()]
+    }
+}

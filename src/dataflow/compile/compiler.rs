@@ -1,0 +1,75 @@
+//! The steps from a rule set to a program.
+
+use std::cmp::Reverse;
+
+use super::order::{Plan, PlanKind, Planner};
+use super::placement::Tables;
+use super::program::Program;
+use super::rule::{Action, CompiledRule};
+use super::statistics::Statistics;
+use crate::dataflow::ids::PlanId;
+use crate::dataflow::storage::Growth;
+use crate::dataflow::terms::TermId;
+use crate::logic::{Applicability, RuleId, RuleSet, Term};
+
+impl Program {
+    /// `id` numbers the constants.
+    pub fn compile(
+        rules: &RuleSet,
+        applicability: Applicability,
+        statistics: Statistics,
+        id: &dyn Fn(Term) -> TermId,
+    ) -> Program {
+        let truth = statistics.truth();
+        let mut compiled = Vec::with_capacity(rules.len());
+        let mut planner = Planner::new(rules, statistics);
+        for (number, rule) in rules.as_slice().iter().enumerate() {
+            let action = Action::of(rule, rules, applicability, statistics);
+            let mut lowered = CompiledRule::new(rule, action, applicability, truth, id);
+            let number = RuleId(number as u32);
+            if !rule.head.is_empty() {
+                planner.plan_body(number, &lowered);
+            }
+            if action == Action::Check {
+                lowered.piece_plans = planner.plan_pieces(number, &lowered);
+            }
+            compiled.push(lowered);
+        }
+
+        let tables = Tables::place(rules, statistics, planner.needs);
+        for rule in &mut compiled {
+            rule.targets = tables.targets(&rule.head);
+        }
+        Program {
+            by_priority: prioritise(&mut compiled),
+            driven: plans_by_driver(&planner.plans, &compiled, truth.index() + 1),
+            rules: compiled,
+            plans: planner.plans,
+            tables: tables.specs,
+            copies: tables.copies,
+            truth,
+            growth: Growth::default(),
+        }
+    }
+}
+
+/// A larger head is likelier to satisfy a smaller one, so it goes first.
+fn prioritise(rules: &mut [CompiledRule]) -> Vec<RuleId> {
+    let mut order: Vec<RuleId> = (0..rules.len() as u32).map(RuleId).collect();
+    order.sort_by_key(|rule| Reverse(rules[rule.index()].head.len()));
+    for (priority, rule) in order.iter().enumerate() {
+        rules[rule.index()].priority = priority;
+    }
+    order
+}
+
+fn plans_by_driver(plans: &[Plan], rules: &[CompiledRule], predicates: usize) -> Vec<Vec<PlanId>> {
+    let mut driven = vec![Vec::new(); predicates];
+    for (number, plan) in plans.iter().enumerate() {
+        if plan.kind != PlanKind::Piece {
+            let driver = plan.atom(&rules[plan.rule.index()], 0);
+            driven[driver.predicate.index()].push(PlanId::new(number));
+        }
+    }
+    driven
+}

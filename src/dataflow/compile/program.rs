@@ -1,0 +1,66 @@
+//! The compiled rules, which all operators read.
+
+use smallvec::SmallVec;
+
+use super::order::Plan;
+use super::placement::TableSpec;
+use super::rule::{Action, CompiledRule};
+use crate::dataflow::ids::{PlanId, TableId};
+use crate::dataflow::storage::Growth;
+use crate::logic::{Predicate, RuleId};
+
+/// It is compiled once in each process, and shared by its workers.
+#[derive(Debug)]
+pub(crate) struct Program {
+    pub rules: Vec<CompiledRule>,
+    pub by_priority: Vec<RuleId>,
+    pub plans: Vec<Plan>,
+    /// For each predicate, the plans that it drives.
+    pub driven: Vec<Vec<PlanId>>,
+    /// One for each predicate, under its number, and then the copies.
+    pub tables: Vec<TableSpec>,
+    /// For each predicate, all its tables.
+    pub(super) copies: Vec<SmallVec<[TableId; 2]>>,
+    /// The last predicate: nullary, always true, and the body of rules that have none.
+    pub truth: Predicate,
+    /// The only part that changes. It is here as this is what the workers have in common.
+    pub growth: Growth,
+}
+
+impl Program {
+    #[inline]
+    pub fn rule(&self, rule: RuleId) -> &CompiledRule {
+        &self.rules[rule.index()]
+    }
+
+    #[inline]
+    pub fn plan(&self, plan: PlanId) -> &Plan {
+        &self.plans[plan.index()]
+    }
+
+    #[inline]
+    pub fn table(&self, table: TableId) -> &TableSpec {
+        &self.tables[table.index()]
+    }
+
+    /// The predicate's own table, and then its copies under other placements.
+    pub fn copies(&self, predicate: Predicate) -> &[TableId] {
+        &self.copies[predicate.index()]
+    }
+
+    /// Whether the table is a predicate's own, and not a copy.
+    #[inline]
+    pub fn is_own(&self, table: TableId) -> bool {
+        table <= TableId::of(self.truth)
+    }
+
+    /// Whether the table's rows are atoms of the result.
+    #[inline]
+    pub fn is_result(&self, table: TableId) -> bool {
+        table < TableId::of(self.truth)
+    }
+
+    pub fn has(&self, action: Action) -> bool {
+        self.rules.iter().any(|rule| rule.action == action)
+    }
+}

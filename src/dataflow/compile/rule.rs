@@ -1,0 +1,157 @@
+//! A rule over the slots of a binding.
+
+use std::ops::Range;
+
+use indexmap::IndexSet;
+use smallvec::SmallVec;
+
+use super::statistics::Statistics;
+use crate::dataflow::ids::{PlanId, Slot, TableId};
+use crate::dataflow::terms::TermId;
+use crate::logic::{Applicability, Atom, Predicate, Rule, RuleSet, Term};
+
+/// An atom of a rule.
+#[derive(Clone, Debug)]
+pub(crate) struct Pattern {
+    pub predicate: Predicate,
+    pub slots: SmallVec<[Slot; 4]>,
+}
+
+/// What a match of the body leads to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Action {
+    /// A Datalog rule: its head atoms.
+    Derive,
+    /// A trigger that is applied unless one with its key was.
+    Fire,
+    /// A trigger that is applied unless its head is satisfied.
+    Check,
+}
+
+impl Action {
+    pub(super) fn of(
+        rule: &Rule,
+        rules: &RuleSet,
+        applicability: Applicability,
+        statistics: Statistics,
+    ) -> Action {
+        if rule.is_datalog() {
+            return Action::Derive;
+        }
+        // Suppose a head atom holds the whole frontier, and its predicate is in no fact and in no
+        // other head atom, even of this rule. Then only the trigger with the same frontier can
+        // satisfy the head, and the rule is as good as semi-oblivious.
+        let is_made_only_here = |atom: &Atom| {
+            rules.writers(atom.predicate).len() == 1
+                && statistics.size(atom.predicate) == 0
+                && rule.holds_frontier(atom)
+        };
+        if applicability == Applicability::Restricted && !rule.head.iter().any(is_made_only_here) {
+            Action::Check
+        } else {
+            Action::Fire
+        }
+    }
+}
+
+/// A head atom, and one table that keeps it.
+#[derive(Clone, Debug)]
+pub(crate) struct Target {
+    pub table: TableId,
+    /// Whose owner gets the row. Without one it is worker 0.
+    pub route: Option<Slot>,
+    pub slots: SmallVec<[Slot; 4]>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct CompiledRule {
+    pub body: Vec<Pattern>,
+    /// Piece by piece, so that a piece is a range.
+    pub head: Vec<Pattern>,
+    pub targets: Vec<Target>,
+    pub constants: Vec<TermId>,
+    /// The slots below this are all that the action needs.
+    pub key: usize,
+    pub universal: usize,
+    pub variables: usize,
+    pub action: Action,
+    /// The numbers of the plans that check the head's pieces.
+    pub(super) piece_plans: Range<usize>,
+    /// Its place among the rules when the triggers of a rank are ordered.
+    pub priority: usize,
+}
+
+impl CompiledRule {
+    /// Without targets, plans and a priority, which depend on the other rules.
+    pub(super) fn new(
+        rule: &Rule,
+        action: Action,
+        applicability: Applicability,
+        truth: Predicate,
+        id: &dyn Fn(Term) -> TermId,
+    ) -> CompiledRule {
+        let mut constants = IndexSet::<TermId, hashbrown::DefaultHashBuilder>::default();
+        let mut slot = |term: Term| match term.as_variable() {
+            Some(variable) => Slot::new(variable),
+            None => Slot::new(rule.variables + constants.insert_full(id(term)).0),
+        };
+        let mut pattern = |atom: &Atom| Pattern {
+            predicate: atom.predicate,
+            slots: atom.terms.iter().map(|&term| slot(term)).collect(),
+        };
+        let mut body: Vec<Pattern> = rule.body.iter().map(&mut pattern).collect();
+        if body.is_empty() {
+            body.push(Pattern {
+                predicate: truth,
+                slots: SmallVec::new(),
+            });
+        }
+        let (head, key) = match action {
+            Action::Derive => (rule.head.iter().map(pattern).collect(), rule.frontier),
+            Action::Fire | Action::Check => {
+                let head = rule.pieces.iter().flatten().map(pattern).collect();
+                (head, rule.key_length(applicability))
+            }
+        };
+        CompiledRule {
+            body,
+            head,
+            targets: Vec::new(),
+            constants: constants.into_iter().collect(),
+            key,
+            universal: rule.universal,
+            variables: rule.variables,
+            action,
+            piece_plans: 0..0,
+            priority: 0,
+        }
+    }
+
+    pub fn slots(&self) -> usize {
+        self.variables + self.constants.len()
+    }
+
+    #[inline]
+    pub fn is_variable(&self, slot: Slot) -> bool {
+        slot.index() < self.variables
+    }
+
+    /// The slots of an atom of this rule that are variables, with repeats.
+    pub fn variables_of(&self, atom: &Pattern) -> impl Iterator<Item = Slot> {
+        atom.slots
+            .iter()
+            .copied()
+            .filter(|&slot| self.is_variable(slot))
+    }
+
+    /// The plans that check the head, one for each piece. Only [`Action::Check`] has any.
+    #[inline]
+    pub fn pieces(&self) -> impl ExactSizeIterator<Item = PlanId> + use<> {
+        self.piece_plans.clone().map(PlanId::new)
+    }
+
+    #[inline]
+    pub fn first_piece(&self) -> PlanId {
+        PlanId::new(self.piece_plans.start)
+    }
+}

@@ -1,0 +1,117 @@
+//! What becomes of a match of a body.
+//!
+//! Matches of Datalog rules leave as atoms, the others as triggers. A restricted trigger is first
+//! screened against the complete ranks, which settles most of them without storing anything.
+
+use crate::dataflow::compile::Action;
+use crate::dataflow::messages::{JoinHop, TriggerMessage};
+use crate::dataflow::operators::node::Node;
+use crate::dataflow::operators::triggers::post;
+use crate::dataflow::operators::walk::{Finding, Goal, Walk};
+use crate::dataflow::outbox::Outbox;
+use crate::limits::StopReason;
+use crate::logic::RuleId;
+
+/// The goal of a walk along a body, with what it has found.
+pub(super) struct Found {
+    pub atoms: Outbox,
+    pub by_key: Outbox,
+    pub candidates: Outbox,
+}
+
+impl Goal for Found {
+    #[inline]
+    fn reached(&mut self, walk: &mut Walk, node: &Node) {
+        self.act(walk, node.rule);
+    }
+}
+
+/// The goal of a look for a head among this worker's own atoms.
+struct Screen;
+
+impl Goal for Screen {
+    const HOPS: bool = false;
+
+    fn reached(&mut self, _: &mut Walk, _: &Node) {}
+}
+
+impl Found {
+    pub fn new(peers: usize) -> Found {
+        Found {
+            atoms: Outbox::new(peers),
+            by_key: Outbox::new(peers),
+            candidates: Outbox::new(peers),
+        }
+    }
+
+    /// Acts on the match that is in the binding.
+    #[inline]
+    pub fn act(&mut self, walk: &mut Walk, id: RuleId) {
+        let shared = walk.shared;
+        let rule = shared.program.rule(id);
+        walk.walker.spend(rule.targets.len());
+        let binding = &walk.walker.binding;
+        match rule.action {
+            Action::Derive => shared.output(rule, binding, &mut self.atoms),
+            Action::Fire => {
+                post(
+                    TriggerMessage {
+                        rule: id,
+                        key: binding.key(rule),
+                    },
+                    shared,
+                    &mut self.by_key,
+                );
+            }
+            Action::Check => self.screen_at_rows(walk, id),
+        }
+    }
+
+    /// Has the trigger screened by the worker that is likeliest to find its head.
+    #[inline]
+    fn screen_at_rows(&mut self, walk: &mut Walk, id: RuleId) {
+        let rule = walk.shared.program.rule(id);
+        let root = walk.root(rule.first_piece());
+        match walk.site(&root.lookups[0]) {
+            Some(site) if site != walk.shared.me => {
+                let trigger = TriggerMessage {
+                    rule: id,
+                    key: walk.walker.binding.key(rule),
+                };
+                JoinHop::pack_screen(trigger, walk.walker.hops.to(site));
+            }
+            _ => self.screen(walk, id),
+        }
+    }
+
+    /// Makes the trigger in the binding a candidate, unless this worker has a match of its head.
+    pub fn screen(&mut self, walk: &mut Walk, id: RuleId) {
+        let shared = walk.shared;
+        let rule = shared.program.rule(id);
+        let rank = walk.walker.rank() + 1;
+        let mut is_satisfied = true;
+        for piece in rule.pieces() {
+            let finding = walk.find_piece(&mut Screen, piece);
+            if finding == Finding::Match {
+                continue;
+            }
+            is_satisfied = false;
+            if rank <= shared.max_rank {
+                break;
+            }
+            if finding == Finding::NoMatch {
+                // This trigger is applicable, so it or one before it makes the rank non-empty.
+                shared.stop(StopReason::MaxRank, rank);
+                return;
+            }
+        }
+        if !is_satisfied {
+            let key = walk.walker.binding.key(rule);
+            post(
+                TriggerMessage { rule: id, key },
+                shared,
+                &mut self.candidates,
+            );
+        }
+    }
+}

@@ -1,0 +1,217 @@
+//! The restricted operator's edges, and what each step of a round waits for.
+
+use std::rc::Rc;
+
+use timely::dataflow::channels::pact::Pipeline;
+use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
+use timely::dataflow::operators::{ConnectLoop, Feedback};
+use timely::progress::Antichain;
+use timely::progress::frontier::MutableAntichain;
+use timely::scheduling::Activator;
+
+use super::round::{Round, Step};
+use crate::dataflow::moment::{Moment, Phase, moment, rank_of};
+use crate::dataflow::operators::layers::{LayerInput, Ranks};
+use crate::dataflow::operators::ports::{Hold, ParcelInput, ParcelOutput};
+use crate::dataflow::operators::shared::Shared;
+use crate::dataflow::parcel::{Parcel, Parcels, delivered};
+
+/// Returns the output of the candidates that are applied.
+pub(crate) fn restricted<'scope>(
+    candidates: Parcels<'scope>,
+    ranks: &Ranks<'scope>,
+    shared: &Rc<Shared>,
+) -> Parcels<'scope> {
+    let scope = candidates.scope();
+    let (peer_loop, from_peers) = scope.feedback::<Parcel>(1);
+    let mut builder = OperatorBuilder::new("Restricted".to_owned(), scope);
+    let (atoms, atom_stream) = builder.new_output();
+    let (to_peers, peer_stream) = builder.new_output();
+    let only_to_peers = [(to_peers.output_index(), Antichain::from_elem(0))];
+    let mut operator = Restricted {
+        shared: shared.clone(),
+        activator: scope.activator_for(builder.operator_info().address),
+        // In the order of `ToCome::new`.
+        candidates: builder.new_input(candidates, delivered()),
+        from_peers: builder.new_input_connection(from_peers, delivered(), only_to_peers),
+        layers: builder.new_input_connection(ranks.stream.clone(), Pipeline, []),
+        atoms,
+        to_peers,
+        for_atoms: Hold::default(),
+        for_own_checks: Hold::default(),
+        for_hops: Hold::default(),
+        round: Round::new(shared),
+    };
+    builder.build(move |_| move |frontiers| operator.schedule(&ToCome::new(frontiers)));
+    peer_stream.connect_loop(peer_loop);
+    atom_stream
+}
+
+/// The earliest moments at which each input may still bring something, from any worker.
+struct ToCome<'f> {
+    candidates: &'f MutableAntichain<Moment>,
+    from_peers: &'f MutableAntichain<Moment>,
+    atoms: &'f MutableAntichain<Moment>,
+}
+
+impl<'f> ToCome<'f> {
+    fn new(frontiers: &'f [MutableAntichain<Moment>]) -> Self {
+        ToCome {
+            candidates: &frontiers[0],
+            from_peers: &frontiers[1],
+            atoms: &frontiers[2],
+        }
+    }
+}
+
+struct Restricted {
+    shared: Rc<Shared>,
+    activator: Activator,
+    candidates: ParcelInput,
+    /// Stamped atoms, and then the hops of head checks.
+    from_peers: ParcelInput,
+    /// Only its frontier is read: it says when the rank's other atoms are in the store.
+    layers: LayerInput,
+    atoms: ParcelOutput,
+    to_peers: ParcelOutput,
+    /// On `atoms`, from this worker's first candidate of a rank until its last is applied.
+    for_atoms: Hold,
+    /// On `to_peers`, until this worker's own candidates are stamped and their checks begun.
+    for_own_checks: Hold,
+    /// On `to_peers`, while hops wait here.
+    for_hops: Hold,
+    round: Round,
+}
+
+impl Restricted {
+    fn schedule(&mut self, to_come: &ToCome) {
+        self.receive();
+        if !self.for_atoms.is_held() && !self.for_hops.is_held() {
+            // Other workers may send checks until the rank is sealed.
+            if self.is_over(to_come.atoms, Phase::SEALED) {
+                self.round.drop_stamped_atoms(&self.shared);
+            }
+            return;
+        }
+        if self.shared.gives_up(self.round.rank()) {
+            self.give_up();
+            return;
+        }
+        self.for_atoms.advance_to(self.at(Phase::CHECKED));
+        self.round.walker.begin_slice();
+        self.serve_hops();
+        if self.may_begin(self.round.step(), to_come) {
+            match self.round.step() {
+                Step::Stamp => self.stamp(),
+                Step::Check => self.check(),
+                Step::Apply => self.apply(),
+            }
+        }
+        if !self.round.walker.has_fuel() || self.for_hops.is_held() {
+            self.activator.activate();
+        }
+    }
+
+    fn may_begin(&self, step: Step, to_come: &ToCome) -> bool {
+        match step {
+            // The order needs all candidates.
+            Step::Stamp => {
+                self.for_own_checks.is_held() && self.is_over(to_come.candidates, Phase::DERIVED)
+            }
+            // A check must see all stamped atoms, and all that the rank has without candidates.
+            Step::Check => {
+                self.for_own_checks.is_held()
+                    && self.is_over(to_come.from_peers, Phase::STAMPED)
+                    && self.is_over(to_come.atoms, Phase::FIRED)
+            }
+            // No news of a match means that there is none, once no worker has a check under way.
+            Step::Apply => {
+                self.for_atoms.is_held() && self.is_over(to_come.from_peers, Phase::CHECKED)
+            }
+        }
+    }
+
+    fn stamp(&mut self) {
+        self.round.stamp(&self.shared);
+        let time = self.at(Phase::FIRED);
+        self.for_own_checks
+            .send(&mut self.round.walker.hops, &mut self.to_peers, time);
+        if self.round.step() != Step::Stamp {
+            self.for_own_checks.advance_to(self.at(Phase::CHECKING));
+        }
+    }
+
+    fn check(&mut self) {
+        self.round.check(&self.shared);
+        let time = self.at(Phase::CHECKING);
+        self.for_own_checks
+            .send(&mut self.round.walker.hops, &mut self.to_peers, time);
+        if !self.round.hops.is_empty() {
+            self.for_hops.keep_earlier(self.for_own_checks.clone());
+        }
+        if self.round.step() != Step::Check {
+            self.for_own_checks.release();
+        }
+    }
+
+    fn apply(&mut self) {
+        self.round.apply(&self.shared);
+        let time = self.at(Phase::CHECKED);
+        self.for_atoms
+            .send(&mut self.round.atoms, &mut self.atoms, time);
+        if self.round.step() != Step::Apply {
+            self.for_atoms.release();
+        }
+    }
+
+    fn serve_hops(&mut self) {
+        let Some(time) = self.for_hops.time() else {
+            return;
+        };
+        self.round.serve_hops(&self.shared);
+        self.for_hops
+            .send(&mut self.round.walker.hops, &mut self.to_peers, time);
+        if self.round.hops.is_empty() {
+            self.for_hops.release();
+        }
+    }
+
+    fn receive(&mut self) {
+        let shared = &*self.shared;
+        self.layers.for_each(|_, spans| spans.clear());
+        self.candidates.for_each(|capability, parcel| {
+            self.for_atoms.retain(&capability, &self.atoms);
+            self.for_own_checks.retain(&capability, &self.to_peers);
+            self.round.enter(rank_of(parcel.time), shared);
+            self.round
+                .receive_candidates(&std::mem::take(&mut parcel.words), shared);
+        });
+        self.from_peers.for_each(|capability, parcel| {
+            self.round.enter(rank_of(parcel.time), shared);
+            let words = std::mem::take(&mut parcel.words);
+            // A parcel keeps the time at which it was sent.
+            if Phase::of(parcel.time) == Phase::FIRED {
+                self.round.receive_stamped(&words, shared);
+            } else {
+                self.for_hops.retain(&capability, &self.to_peers);
+                self.round.hops.push(words);
+            }
+        });
+    }
+
+    fn give_up(&mut self) {
+        self.for_atoms.release();
+        self.for_own_checks.release();
+        self.for_hops.release();
+        self.round = Round::new(&self.shared);
+    }
+
+    fn at(&self, phase: Phase) -> Moment {
+        moment(self.round.rank(), phase)
+    }
+
+    /// Whether an input has brought all that it has for this phase of the current rank.
+    fn is_over(&self, to_come: &MutableAntichain<Moment>, phase: Phase) -> bool {
+        !to_come.less_equal(&self.at(phase))
+    }
+}

@@ -1,0 +1,140 @@
+//! All tables and indexes of one worker.
+
+use hashbrown::HashMap;
+
+use super::index::{Group, Index};
+use super::rows::Rows;
+use super::stamped::Stamped;
+use crate::dataflow::ids::{Columns, IndexId, Stamp, TableId};
+use crate::dataflow::terms::TermId;
+use crate::logic::Rank;
+
+/// Where the rows of a rank begin.
+#[derive(Clone, Copy, Default)]
+struct RankStart {
+    rank: Rank,
+    row: usize,
+}
+
+pub(crate) struct Table {
+    pub rows: Rows,
+    /// The last two ranks that brought rows. A worker is never more than one rank behind what it
+    /// receives, so no lookup needs an older one.
+    previous: RankStart,
+    last: RankStart,
+}
+
+impl Table {
+    fn new(arity: usize) -> Table {
+        Table {
+            rows: Rows::new(arity),
+            previous: RankStart::default(),
+            last: RankStart::default(),
+        }
+    }
+
+    /// How many rows have at most this rank.
+    #[inline]
+    pub fn up_to(&self, rank: Rank) -> usize {
+        if self.last.rank <= rank {
+            self.rows.len()
+        } else if self.previous.rank <= rank {
+            self.last.row
+        } else {
+            self.previous.row
+        }
+    }
+
+    /// How many rows have a lower rank.
+    #[inline]
+    pub fn below(&self, rank: Rank) -> usize {
+        rank.checked_sub(1).map_or(0, |lower| self.up_to(lower))
+    }
+
+    /// Whether the row that was just inserted is the first of its rank.
+    #[inline]
+    pub fn is_first_of(&self, rank: Rank) -> bool {
+        self.last.rank != rank || self.rows.len() == 1
+    }
+
+    /// Notes that a rank begins with the row that was just inserted.
+    pub fn begin(&mut self, rank: Rank) {
+        self.previous = self.last;
+        self.last = RankStart {
+            rank,
+            row: self.rows.len() - 1,
+        };
+    }
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct IndexSpec {
+    table: TableId,
+    key: Columns,
+    values: Columns,
+}
+
+pub(crate) struct Store {
+    pub tables: Vec<Table>,
+    /// Each is filled when it is first looked up, and catches up at each later lookup.
+    pub indexes: Vec<Index>,
+    known: HashMap<IndexSpec, IndexId>,
+    pub stamped: Stamped,
+}
+
+impl Store {
+    pub fn new(arities: impl Iterator<Item = usize>) -> Store {
+        Store {
+            tables: arities.map(Table::new).collect(),
+            indexes: Vec::new(),
+            known: HashMap::new(),
+            stamped: Stamped::default(),
+        }
+    }
+
+    #[inline]
+    pub fn table(&self, table: TableId) -> &Table {
+        &self.tables[table.index()]
+    }
+
+    #[inline]
+    pub fn index(&self, index: IndexId) -> &Index {
+        &self.indexes[index.index()]
+    }
+
+    /// The index from some columns to others. All plans that ask for it share it.
+    pub fn index_on(&mut self, table: TableId, key: Columns, values: Columns) -> IndexId {
+        let entry = self.known.entry(IndexSpec { table, key, values });
+        *entry.or_insert_with_key(|spec| {
+            self.indexes
+                .push(Index::new(spec.key.clone(), spec.values.clone()));
+            IndexId::new(self.indexes.len() - 1)
+        })
+    }
+
+    /// Makes an index of the table cover its first rows. The order of an entry is its row's number.
+    #[inline]
+    pub fn catch_up(&mut self, index: IndexId, table: TableId, rows: usize) {
+        let index = &mut self.indexes[index.index()];
+        if index.covered() < rows {
+            let table = &self.tables[table.index()];
+            index.extend(rows, |number| (number as u32, table.rows.row(number)));
+        }
+    }
+
+    /// The matches among the stamped atoms of a table that are stamped below `stamp`.
+    #[inline]
+    pub fn look_up_stamped(
+        &mut self,
+        index: IndexId,
+        table: TableId,
+        key: &[TermId],
+        stamp: Stamp,
+    ) -> Group {
+        let arity = self.tables[table.index()].rows.key_length();
+        let twin = self
+            .stamped
+            .twin(index, &self.indexes[index.index()], table, arity);
+        twin.lookup(key, stamp.0)
+    }
+}

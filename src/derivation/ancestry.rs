@@ -1,0 +1,54 @@
+//! Ancestors.
+//!
+//! An atom's direct ancestors are the support of the trigger that produced it. Its *prime*
+//! ancestors are those, direct or not, that no trigger produced.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::counterexample::Counterexample;
+use super::derivation::{Derivation, Origin};
+use super::trigger::Trigger;
+use crate::logic::AtomId;
+
+impl Derivation<'_> {
+    /// The ancestor graph of an atom: its prime ancestors, and the triggers that produce the others.
+    pub fn ancestry(&self, atom: AtomId) -> Counterexample {
+        let mut prime = Vec::new();
+        let mut producers = BTreeMap::new();
+        let mut pending = BTreeSet::from([atom]);
+        // Ancestors come before their descendants, so the latest atom is never met again.
+        while let Some(id) = pending.pop_last() {
+            let Origin { rank, producer } = self.origins[id];
+            let Some(producer) = producer else {
+                prime.push(self.facts.atom(id));
+                continue;
+            };
+            let trigger = &self.triggers[producer.index()];
+            let support = trigger.support(self.rules);
+            pending.extend(support.filter_map(|atom| self.facts.find(&atom)));
+            producers.insert(producer, (trigger.clone(), rank));
+        }
+        prime.reverse();
+        let ancestry = Counterexample {
+            facts: prime,
+            steps: producers.into_values().collect(),
+            depth: self.rank(atom),
+        };
+        ancestry.with_own_nulls(self.rules)
+    }
+
+    /// The whole derivation: all its facts, and all its triggers.
+    pub fn history(&self) -> Counterexample {
+        let assumed = (0..self.facts.len()).filter(|&id| self.origins[id].producer.is_none());
+        let with_rank = |trigger: &Trigger| {
+            let rank = self.rank_of_trigger(trigger).ok()?;
+            Some((trigger.clone(), rank))
+        };
+        let history = Counterexample {
+            facts: assumed.map(|id| self.facts.atom(id)).collect(),
+            steps: self.triggers.iter().filter_map(with_rank).collect(),
+            depth: self.depth(),
+        };
+        history.with_own_nulls(self.rules)
+    }
+}

@@ -1,0 +1,97 @@
+//! The Datalog-first restricted chase.
+//!
+//! The Datalog rules reach their fixpoint before each existential trigger. Both kinds go through
+//! the atoms in the order of their production, which is fair.
+
+use super::derivation::Derivation;
+use super::discovery::{Source, Wanted};
+use super::run::{Run, apply_within_limit};
+use super::trigger::Trigger;
+use crate::limits::{Budget, Halt};
+use crate::logic::Rank;
+
+pub(super) fn chase(run: &mut Run, budget: &mut Budget) -> Result<(), Halt> {
+    let max_rank = run.max_rank;
+    let derivation = &mut run.derivation;
+    let mut datalog = Cursor::new(max_rank);
+    let mut existential = Cursor::new(max_rank);
+
+    saturate(derivation, &mut datalog, budget)?;
+    while let Some(source) = existential.advance(derivation) {
+        derivation.drain_triggers(
+            source,
+            Wanted::Existential,
+            budget,
+            |derivation, trigger, budget| {
+                apply_if_allowed(derivation, trigger, max_rank, budget)?;
+                saturate(derivation, &mut datalog, budget)
+            },
+        )?;
+    }
+    run.stop_if_cut_short(budget)
+}
+
+/// Brings the Datalog rules to their fixpoint.
+fn saturate(
+    derivation: &mut Derivation,
+    cursor: &mut Cursor,
+    budget: &mut Budget,
+) -> Result<(), Halt> {
+    while let Some(source) = cursor.advance(derivation) {
+        derivation.drain_triggers(
+            source,
+            Wanted::Datalog,
+            budget,
+            |derivation, trigger, budget| {
+                apply_if_allowed(derivation, trigger, cursor.max_rank, budget)
+            },
+        )?;
+    }
+    Ok(())
+}
+
+fn apply_if_allowed(
+    derivation: &mut Derivation,
+    trigger: Trigger,
+    max_rank: Rank,
+    budget: &mut Budget,
+) -> Result<(), Halt> {
+    if let Ok(rank) = derivation.rank_of_trigger(&trigger)
+        && rank <= max_rank
+        && derivation.is_applicable(&trigger, budget)?
+    {
+        apply_within_limit(derivation, trigger, rank, budget)?;
+    }
+    Ok(())
+}
+
+/// Goes once through the sources of a growing derivation. After it has caught up, it goes on with
+/// the atoms that come later.
+struct Cursor {
+    next: Source,
+    max_rank: Rank,
+}
+
+impl Cursor {
+    fn new(max_rank: Rank) -> Cursor {
+        Cursor {
+            next: Source::EmptyBody,
+            max_rank,
+        }
+    }
+
+    /// The next source that can have a trigger within the greatest rank.
+    fn advance(&mut self, derivation: &Derivation) -> Option<Source> {
+        loop {
+            let source = self.next;
+            self.next = match source {
+                Source::EmptyBody => Source::Latest(0),
+                Source::Latest(atom) if atom < derivation.facts().len() => Source::Latest(atom + 1),
+                Source::Latest(_) => return None,
+            };
+            if derivation.rank_of_source(source) < self.max_rank {
+                return Some(source);
+            }
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! A derivation is a factbase and a sequence of triggers, each of which adds its output.
+
+use hashbrown::HashSet;
+
+use super::horizon::Horizon;
+use super::nulls::Nulls;
+use super::trigger::{Key, Trigger};
+use crate::limits::{Budget, Halt, StopReason};
+use crate::logic::{Applicability, Atom, Factbase, Insertion, Rank, RuleId, RuleSet, Term};
+
+const FUEL_PER_HEAD_ATOM: usize = 4;
+
+/// A finite derivation and the factbase that it has reached.
+///
+/// It starts from facts, grows by [`Self::apply`], and can go back to any [`Prefix`] of itself. An
+/// atom keeps the origin with which it first came.
+#[derive(Clone)]
+pub(crate) struct Derivation<'r> {
+    pub rules: &'r RuleSet,
+    pub(super) applicability: Applicability,
+    pub(super) facts: Factbase,
+    /// By atom.
+    pub(super) origins: Vec<Origin>,
+    pub(super) triggers: Vec<Trigger>,
+    /// The keys of `triggers`, if applicability goes by keys.
+    pub(super) applied: HashSet<Key>,
+    pub(super) nulls: Nulls,
+    pub(super) horizon: Option<&'r Horizon>,
+}
+
+/// How an atom came into a derivation.
+#[derive(Clone, Copy)]
+pub(super) struct Origin {
+    pub rank: Rank,
+    /// `None` for an atom that was assumed.
+    pub producer: Option<TriggerId>,
+}
+
+/// A trigger's position in its derivation.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct TriggerId(u32);
+
+impl TriggerId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A prefix that a [`Derivation`] can return to. The default is the empty one.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Prefix {
+    atoms: usize,
+    triggers: usize,
+    nulls: usize,
+}
+
+impl<'r> Derivation<'r> {
+    pub fn new(rules: &'r RuleSet, applicability: Applicability, facts: &[Atom]) -> Self {
+        let mut derivation = Derivation {
+            rules,
+            applicability,
+            facts: Factbase::default(),
+            origins: Vec::new(),
+            triggers: Vec::new(),
+            applied: HashSet::new(),
+            nulls: Nulls::default(),
+            horizon: None,
+        };
+        for fact in facts {
+            derivation.assume(fact, 0);
+        }
+        derivation
+    }
+
+    /// From now on, completing a rank leaves out what cannot affect the triggers that come with
+    /// their own nulls.
+    pub fn within(self, horizon: &'r Horizon) -> Self {
+        Derivation {
+            horizon: Some(horizon),
+            ..self
+        }
+    }
+
+    pub fn facts(&self) -> &Factbase {
+        &self.facts
+    }
+
+    pub fn triggers(&self) -> &[Trigger] {
+        &self.triggers
+    }
+
+    /// Adds an atom that no trigger produces, and says whether it is new.
+    pub fn assume(&mut self, atom: &Atom, rank: Rank) -> bool {
+        let origin = Origin {
+            rank,
+            producer: None,
+        };
+        self.add(atom, origin) == Insertion::New
+    }
+
+    /// Applies a trigger of the given rank, whether or not it is applicable.
+    pub fn apply(&mut self, trigger: Trigger, rank: Rank, budget: &mut Budget) -> Result<(), Halt> {
+        let rule = &self.rules[trigger.rule];
+        budget.spend(FUEL_PER_HEAD_ATOM * rule.head.len())?;
+        let greatest_number = self.nulls.next_index().max(self.triggers.len());
+        if greatest_number + rule.variables >= Term::INDICES {
+            budget.governor.stop(StopReason::Capacity);
+            return Err(Halt);
+        }
+
+        let trigger = self.with_nulls(trigger);
+        if !rule.is_datalog() {
+            self.nulls.record(rule, &trigger);
+        }
+        let origin = Origin {
+            rank,
+            producer: Some(TriggerId(self.triggers.len() as u32)),
+        };
+        for atom in trigger.output(self.rules) {
+            self.add(&atom, origin);
+        }
+        if self.applicability.goes_by_keys() {
+            let key = self.key(trigger.rule, &trigger.binding);
+            self.applied.insert(key);
+        }
+        self.triggers.push(trigger);
+        Ok(())
+    }
+
+    fn add(&mut self, atom: &Atom, origin: Origin) -> Insertion {
+        let insertion = self.facts.insert(atom);
+        if insertion == Insertion::New {
+            self.origins.push(origin);
+        }
+        insertion
+    }
+
+    pub(super) fn key(&self, rule: RuleId, binding: &[Term]) -> Key {
+        Key::new(self.rules, self.applicability, rule, binding)
+    }
+
+    /// Fixes the nulls that a trigger will get, whenever it is applied. False if another
+    /// trigger with its key has done so.
+    pub fn reserve_nulls(&mut self, trigger: &Trigger) -> bool {
+        let key = self.key(trigger.rule, &trigger.binding);
+        self.nulls.reserve(key, trigger.binding.clone()).is_none()
+    }
+
+    /// The trigger with the nulls that it would get now. One that has its own keeps them.
+    pub(super) fn with_nulls(&self, mut trigger: Trigger) -> Trigger {
+        let rule = &self.rules[trigger.rule];
+        if trigger.binding.get(rule.universal) == Some(&Term::UNBOUND) {
+            let key = |binding: &[Term]| self.key(trigger.rule, binding);
+            self.nulls.bind(rule, &mut trigger.binding, key);
+        }
+        trigger
+    }
+
+    /// All of the derivation so far.
+    pub fn prefix(&self) -> Prefix {
+        Prefix {
+            atoms: self.facts.len(),
+            triggers: self.triggers.len(),
+            nulls: self.nulls.len(),
+        }
+    }
+
+    /// Reserved nulls stay so, unless no atom is left.
+    pub fn truncate(&mut self, prefix: Prefix) {
+        self.facts.truncate(prefix.atoms);
+        self.origins.truncate(prefix.atoms);
+        self.nulls.truncate(prefix.nulls);
+        let kept = prefix.triggers.min(self.triggers.len());
+        for trigger in self.triggers.split_off(kept) {
+            let key = self.key(trigger.rule, &trigger.binding);
+            self.applied.remove(&key);
+        }
+        if prefix.atoms == 0 {
+            self.nulls.forget_reservations();
+        }
+    }
+}

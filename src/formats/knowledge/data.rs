@@ -1,0 +1,56 @@
+//! The tables of a knowledge base: noted when they are added, surveyed when a chase needs them.
+
+use std::path::Path;
+
+use super::knowledge_base::KnowledgeBase;
+use crate::error::{Diagnostic, Error};
+use crate::formats::tables::{Header, Survey, Table, folder};
+use crate::formats::terms::spelling;
+
+impl KnowledgeBase {
+    /// Adds a table named after its predicate, as `edge.csv`, or a folder of them.
+    pub fn add_data(&mut self, path: impl AsRef<Path>) -> Result<&mut Self, Error> {
+        let tables = folder::find_tables(path.as_ref(), &mut self.warnings)?;
+        self.undecided_data = None;
+        self.tables.extend(tables);
+        Ok(self)
+    }
+
+    /// Adds a table for a predicate, which is a plain name, a prefixed name or an `<IRI>`.
+    pub fn add_table(&mut self, predicate: &str, path: impl AsRef<Path>) -> &mut Self {
+        let name = match self.expand_prefix(predicate) {
+            Some(iri) => iri,
+            None => spelling::name_of_dlgp(predicate).into_owned(),
+        };
+        self.undecided_data = None;
+        self.tables.push(Table::new(name, path.as_ref().to_owned()));
+        self
+    }
+
+    /// By the first file that declares the prefix.
+    fn expand_prefix(&self, name: &str) -> Option<String> {
+        let (prefix, local) = name.split_once(':')?;
+        let mut scopes = self.scopes.iter();
+        let iri = scopes.find_map(|scope| scope.namespaces.iri_of(prefix))?;
+        Some(format!("{iri}{local}"))
+    }
+}
+
+impl Survey {
+    pub fn of(kb: &KnowledgeBase) -> Result<Survey, Diagnostic> {
+        if let Some(undecided) = &kb.undecided_data {
+            return Err(undecided.clone());
+        }
+        let header = if kb.header {
+            Header::Stated
+        } else {
+            Header::Unstated
+        };
+        let mut survey = Survey::of_tables(&kb.tables, &kb.vocabulary, header)?;
+        if !kb.tables.is_empty() {
+            let unread = kb.unread_tables(&survey.vocabulary, &survey.layouts);
+            survey.warnings.extend(unread);
+        }
+        Ok(survey)
+    }
+}

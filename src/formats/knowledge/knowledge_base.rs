@@ -1,0 +1,96 @@
+//! Rules, facts, queries and tables, gathered from any number of files.
+
+use std::path::{Path, PathBuf};
+
+use indexmap::IndexMap;
+
+use super::export::Export;
+use super::origin::{Origin, Scope};
+use super::query::{Query, QueryNumbers};
+use crate::error::Diagnostic;
+use crate::formats::tables::Table;
+use crate::formats::terms::Vocabulary;
+use crate::formats::terms::namespaces::Namespaces;
+use crate::logic::{Atom, Rule, RuleSet};
+
+/// A rule set with its facts, queries and constraints. Tables are only noted here, and read when
+/// a chase needs them.
+///
+/// ```
+/// let mut kb = kbound::KnowledgeBase::new();
+/// kb.read_str("family.dlgp", "human(alice). parent(Y,X), human(Y) :- human(X).")?;
+/// assert_eq!(kb.rule_count(), 1);
+/// # Ok::<(), kbound::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct KnowledgeBase {
+    pub(crate) vocabulary: Vocabulary,
+    pub(crate) rules: RuleSet,
+    /// One for each rule.
+    pub(crate) origins: Vec<Origin>,
+    pub(crate) facts: Vec<Atom>,
+    pub(crate) queries: Vec<Query>,
+    pub(crate) query_numbers: QueryNumbers,
+    pub(crate) tables: Vec<Table>,
+    pub(crate) exports: Vec<Export>,
+    /// The declarations of all files.
+    pub(crate) namespaces: Namespaces,
+    /// One for each text that was read.
+    pub(crate) scopes: Vec<Scope>,
+    /// The names and constants in `.rls` rules that mean something else in DLGP: from the key that
+    /// they have there to the one that they have here.
+    pub(crate) respelled: IndexMap<String, String>,
+    /// The rule files.
+    pub(crate) files: Vec<PathBuf>,
+    /// Those of skipped imports. No output may replace them either.
+    pub(crate) unread_files: Vec<PathBuf>,
+    /// Data folders of a scenario that has several, until one is chosen.
+    pub(crate) undecided_data: Option<Diagnostic>,
+    /// Whether every table has a header.
+    pub(crate) header: bool,
+    pub(crate) skip_unsupported: bool,
+    pub(crate) skipped: Vec<Diagnostic>,
+    pub(crate) warnings: Vec<Diagnostic>,
+}
+
+impl KnowledgeBase {
+    /// An empty knowledge base.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// From now on, leave out statements that are outside the framework instead of refusing the
+    /// file. They are listed by [`Self::skipped`].
+    pub fn skip_unsupported(&mut self, skip: bool) -> &mut Self {
+        self.skip_unsupported = skip;
+        self
+    }
+
+    /// Whether the first row of every CSV and TSV table names the columns.
+    pub fn tables_have_headers(&mut self, header: bool) -> &mut Self {
+        self.header = header;
+        self
+    }
+
+    /// How many rules there are. They are numbered from 1 in input order.
+    pub fn rule_count(&self) -> usize {
+        self.rules.len()
+    }
+
+    /// The rule with this number, from 1.
+    pub(super) fn numbered_rule(&self, number: usize) -> Option<(&Rule, &Origin)> {
+        let index = number.checked_sub(1)?;
+        Some((self.rules.as_slice().get(index)?, self.origins.get(index)?))
+    }
+
+    /// The statements that were left out as unsupported.
+    pub fn skipped(&self) -> &[Diagnostic] {
+        &self.skipped
+    }
+
+    /// Every file that is read: rule files and tables.
+    pub fn input_files(&self) -> impl Iterator<Item = &Path> {
+        let tables = self.tables.iter().map(|table| &table.path);
+        self.files.iter().chain(tables).map(PathBuf::as_path)
+    }
+}

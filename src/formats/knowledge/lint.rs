@@ -1,0 +1,157 @@
+//! Warnings about input that is legal but probably not meant.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::knowledge_base::KnowledgeBase;
+use super::origin::Origin;
+use crate::error::Diagnostic;
+use crate::formats::tables::Layout;
+use crate::formats::terms::{Vocabulary, spelling};
+use crate::logic::{Atom, Predicate, Rule, Term};
+
+/// More of one kind would bury the answer.
+const MAX_WARNINGS: usize = 10;
+
+impl KnowledgeBase {
+    /// Likely slips in the rule files.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        let mut warnings = self.warnings.clone();
+        warnings.extend(self.miscased_predicates());
+        warnings
+    }
+
+    /// Rules, queries and constraints.
+    fn clauses(&self) -> impl Iterator<Item = (&Rule, &Origin)> {
+        let rules = self.rules.as_slice().iter().zip(&self.origins);
+        let queries = self.queries.iter();
+        rules.chain(queries.map(|query| (&query.rule, &query.origin)))
+    }
+
+    fn head_atoms(&self) -> impl Iterator<Item = &Atom> {
+        self.rules.as_slice().iter().flat_map(|rule| &rule.head)
+    }
+
+    /// Each constant that only bodies have, with the key of a term that it may stand for, and the
+    /// warning to give if the data has only that one.
+    pub(crate) fn look_alikes(&self) -> Vec<(Term, String, Diagnostic)> {
+        let stated = self.facts.iter().chain(self.head_atoms());
+        let mut seen: HashSet<&Term> = stated.flat_map(|atom| &atom.terms).collect();
+        let mut as_written = HashMap::new();
+        for (written, key) in &self.respelled {
+            as_written.insert(key.as_str(), written);
+        }
+        let mut found = Vec::new();
+        for (rule, origin) in self.clauses() {
+            for term in rule.body.iter().flat_map(|atom| &atom.terms) {
+                if !term.is_constant() || !seen.insert(term) {
+                    continue;
+                }
+                let key = self.vocabulary.key(*term);
+                let mut others = spelling::look_alikes(key);
+                if let Some(&written) = as_written.get(key)
+                    && !others.contains(written)
+                {
+                    others.push(written.clone());
+                }
+                for other in others {
+                    let warning = origin.diagnose(only_look_alike_is_in_data(key, &other));
+                    found.push((*term, other, warning));
+                }
+            }
+        }
+        found
+    }
+
+    /// Tables that no rule, query or constraint reads. `vocabulary` also has their predicates.
+    pub(super) fn unread_tables(
+        &self,
+        vocabulary: &Vocabulary,
+        layouts: &[Layout],
+    ) -> Vec<Diagnostic> {
+        let body_atoms = self.clauses().flat_map(|(rule, _)| &rule.body);
+        let atoms = body_atoms.chain(self.head_atoms());
+        let used: HashSet<Predicate> = atoms.map(|atom| atom.predicate).collect();
+        if used.is_empty() {
+            return Vec::new();
+        }
+        layouts
+            .iter()
+            .filter(|layout| !used.contains(&layout.predicate))
+            .take(MAX_WARNINGS)
+            .map(|layout| unread_table(layout, &used, vocabulary))
+            .collect()
+    }
+
+    /// Predicates that are read but never filled, while one that differs only in case is.
+    fn miscased_predicates(&self) -> Vec<Diagnostic> {
+        let vocabulary = &self.vocabulary;
+        let stated: HashSet<Predicate> = self.facts.iter().map(|fact| fact.predicate).collect();
+        let tables: HashSet<&str> = self.tables.iter().map(|table| &*table.name).collect();
+        let is_filled = |predicate: Predicate| {
+            !self.rules.writers(predicate).is_empty()
+                || stated.contains(&predicate)
+                || tables.contains(vocabulary.name(predicate))
+        };
+        let caseless = |predicate: Predicate| {
+            let name = vocabulary.name(predicate).to_lowercase();
+            (name, vocabulary.arity(predicate))
+        };
+        let mut filled = HashMap::new();
+        for predicate in vocabulary.predicates() {
+            if is_filled(predicate) {
+                filled.insert(caseless(predicate), predicate);
+            }
+        }
+
+        let mut warnings = Vec::new();
+        let mut seen = HashSet::new();
+        for (rule, origin) in self.clauses() {
+            for &Atom { predicate, .. } in &rule.body {
+                if is_filled(predicate) || !seen.insert(predicate) {
+                    continue;
+                }
+                if warnings.len() < MAX_WARNINGS
+                    && let Some(&other) = filled.get(&caseless(predicate))
+                {
+                    warnings.push(origin.diagnose(format!(
+                        "nothing states or derives {}, which differs from {} only in case",
+                        self.show_predicate(predicate),
+                        self.show_predicate(other)
+                    )));
+                }
+            }
+        }
+        warnings
+    }
+}
+
+fn only_look_alike_is_in_data(key: &str, look_alike: &str) -> String {
+    format!(
+        "the constant {} is not in the data, but {} is; they are different terms",
+        spelling::dlgp(key),
+        spelling::dlgp(look_alike)
+    )
+}
+
+/// The warning names a predicate of the rules that the table may have been meant for.
+fn unread_table(layout: &Layout, used: &HashSet<Predicate>, vocabulary: &Vocabulary) -> Diagnostic {
+    let signature = |predicate: Predicate| {
+        let name = spelling::dlgp_name(vocabulary.name(predicate));
+        format!("{name}/{}", vocabulary.arity(predicate))
+    };
+    let own_name = caseless_local_name(vocabulary.name(layout.predicate));
+    let similar = vocabulary
+        .predicates()
+        .filter(|predicate| used.contains(predicate))
+        .find(|&predicate| caseless_local_name(vocabulary.name(predicate)) == own_name);
+    let mut message = format!("no rule reads this table, {}", signature(layout.predicate));
+    if let Some(similar) = similar {
+        message += &format!("; the rules have {}", signature(similar));
+    }
+    Diagnostic::in_file(layout.table.path.display(), message)
+}
+
+fn caseless_local_name(iri: &str) -> String {
+    let local = iri.rsplit(['/', '#', ':']).next().unwrap_or_default();
+    local.to_lowercase()
+}

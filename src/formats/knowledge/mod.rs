@@ -1,0 +1,18 @@
+//! The knowledge base, and how its rules and triggers are shown. `rules/` reads files into it.
+
+mod data;
+mod display;
+mod export;
+mod knowledge_base;
+mod lint;
+mod origin;
+mod query;
+mod rule_text;
+mod step;
+
+pub(crate) use display::{count, rule_list};
+pub(crate) use export::Export;
+pub use knowledge_base::KnowledgeBase;
+pub(crate) use origin::{Alias, Origin, Scope};
+pub(crate) use query::{Query, QueryKind};
+pub use step::Step;

@@ -1,0 +1,39 @@
+//! Queries and constraints.
+
+use super::origin::Origin;
+use crate::logic::Rule;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum QueryKind {
+    Question,
+    Constraint,
+}
+
+/// How many queries of each kind have been read.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct QueryNumbers {
+    questions: usize,
+    constraints: usize,
+}
+
+impl QueryNumbers {
+    /// Counts one more, and returns the name that it has unless it has a label.
+    pub fn next(&mut self, kind: QueryKind) -> String {
+        let (letter, count) = match kind {
+            QueryKind::Question => ('q', &mut self.questions),
+            QueryKind::Constraint => ('c', &mut self.constraints),
+        };
+        *count += 1;
+        format!("{letter}{count}")
+    }
+}
+
+/// A rule whose one head atom holds the answer, and whose predicate is yet to be chosen. For a
+/// constraint the answer is all its variables. With an unsatisfiable body it has no head.
+#[derive(Clone, Debug)]
+pub(crate) struct Query {
+    pub kind: QueryKind,
+    pub name: String,
+    pub rule: Rule,
+    pub origin: Origin,
+}

@@ -1,0 +1,89 @@
+//! A trigger as witnesses and explanations show it.
+
+use hashbrown::HashMap;
+use serde::{Deserialize, Serialize};
+
+use super::knowledge_base::KnowledgeBase;
+use crate::formats::terms::Fact;
+use crate::logic::{Atom, Rank, RuleId, Term};
+
+/// One trigger.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Step {
+    /// The rule's number, from 1.
+    pub rule: usize,
+    /// The trigger's rank.
+    pub rank: Rank,
+    /// Every variable of the rule with its image, spelled as in a [`Fact`].
+    #[serde(with = "as_object")]
+    pub binding: Vec<(String, String)>,
+}
+
+impl Step {
+    /// `images` spells the image of each variable, by its number.
+    pub(crate) fn new(kb: &KnowledgeBase, rule: RuleId, rank: Rank, images: &[String]) -> Step {
+        let origin = &kb.origins[rule.index()];
+        let mut binding = Vec::new();
+        for (name, image) in origin.variables.iter().zip(images) {
+            binding.push((name.to_string(), image.clone()));
+        }
+        for (name, replacement) in &origin.aliases {
+            let image = match kb.vocabulary.spelled(*replacement) {
+                Some(constant) => constant,
+                None => images[replacement.index()].clone(),
+            };
+            binding.push((name.to_string(), image));
+        }
+        binding.sort();
+        Step {
+            rule: rule.number(),
+            rank,
+            binding,
+        }
+    }
+
+    /// By variable. Of two images for one, the first counts.
+    pub(crate) fn images(&self) -> HashMap<&str, &str> {
+        let mut images = HashMap::with_capacity(self.binding.len());
+        for (variable, image) in &self.binding {
+            images.entry(variable.as_str()).or_insert(image.as_str());
+        }
+        images
+    }
+
+    /// The trigger's support and its output, if the step fits its rule in `kb`.
+    pub fn atoms(&self, kb: &KnowledgeBase) -> Option<(Vec<Fact>, Vec<Fact>)> {
+        let (rule, origin) = kb.numbered_rule(self.rule)?;
+        let by_name = self.images();
+        let mut by_number = Vec::new();
+        for name in &origin.variables {
+            by_number.push(*by_name.get(&**name)?);
+        }
+        let image = |variable: Term| by_number[variable.index()].to_owned();
+        let fact = |atom: &Atom| kb.vocabulary.fact(atom, image);
+        let support = rule.body.iter().map(fact).collect();
+        let output = rule.head.iter().map(fact).collect();
+        Some((support, output))
+    }
+}
+
+/// A list of pairs as a JSON object that keeps their order.
+mod as_object {
+    use indexmap::IndexMap;
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    pub fn serialize<S: Serializer>(
+        pairs: &[(String, String)],
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(pairs.iter().map(|(key, value)| (key, value)))
+    }
+
+    pub fn deserialize<'d, D: Deserializer<'d>>(
+        deserializer: D,
+    ) -> Result<Vec<(String, String)>, D::Error> {
+        let object = IndexMap::<String, String>::deserialize(deserializer)?;
+        Ok(object.into_iter().collect())
+    }
+}

@@ -1,0 +1,3 @@
+//! RDF, as the keys of the terms of its triples.
+
+pub(super) mod ntriples;

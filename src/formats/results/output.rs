@@ -1,0 +1,45 @@
+//! What the user asks to be written.
+
+use std::path::PathBuf;
+
+/// Where a chase writes its result.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Output {
+    /// One DLGP file if it ends in `.dlgp` or `.dlp`, and otherwise a folder of `PREDICATE.csv`.
+    pub path: PathBuf,
+    /// Adds each atom's rank: as the last column, or as a comment in DLGP.
+    pub ranks: bool,
+    /// Allows replacing an earlier result. Inputs are never replaced.
+    pub overwrite: bool,
+    /// Inputs that the knowledge base does not know of, such as a cluster's list of hosts.
+    pub other_inputs: Vec<PathBuf>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Shape {
+    File,
+    Folder,
+}
+
+impl Output {
+    /// Without ranks, and without overwriting.
+    pub fn new(path: impl Into<PathBuf>) -> Output {
+        Output {
+            path: path.into(),
+            ranks: false,
+            overwrite: false,
+            other_inputs: Vec::new(),
+        }
+    }
+
+    /// What a chase writes here.
+    pub(super) fn shape(&self) -> Shape {
+        let extension = self.path.extension().unwrap_or_default();
+        if extension.eq_ignore_ascii_case("dlgp") || extension.eq_ignore_ascii_case("dlp") {
+            Shape::File
+        } else {
+            Shape::Folder
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! Statements as they are written, before names are resolved.
+
+use std::borrow::Cow;
+
+use super::lexer::PrefixedName;
+
+/// A value and the byte of the file where it starts.
+#[derive(Clone, Debug)]
+pub(crate) struct At<T> {
+    pub offset: usize,
+    pub value: T,
+}
+
+impl<T> At<T> {
+    pub fn map<U>(self, change: impl FnOnce(T) -> U) -> At<U> {
+        At {
+            offset: self.offset,
+            value: change(self.value),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Name<'t> {
+    Plain(&'t str),
+    /// In angle brackets.
+    Iri(Cow<'t, str>),
+    Prefixed(PrefixedName<'t>),
+    Quoted(Cow<'t, str>),
+}
+
+impl<'t> Name<'t> {
+    pub fn plain(&self) -> Option<&'t str> {
+        match self {
+            Name::Plain(name) | Name::Iri(Cow::Borrowed(name)) => Some(name),
+            _ => None,
+        }
+    }
+}
+
+/// What follows the closing quote of a string.
+#[derive(Clone, Debug)]
+pub(crate) enum Suffix<'t> {
+    None,
+    Language(&'t str),
+    Datatype(Name<'t>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Term<'t> {
+    Variable(&'t str),
+    Existential(&'t str),
+    Wildcard,
+    Null(&'t str),
+    Name(Name<'t>),
+    String(Cow<'t, str>, Suffix<'t>),
+    /// Means what a table cell with this text means.
+    Cell(Cow<'t, str>),
+    /// Parsed only to be refused by name.
+    Function,
+}
+
+#[derive(Debug)]
+pub(crate) enum Literal<'t> {
+    Atom {
+        predicate: At<Name<'t>>,
+        terms: Vec<At<Term<'t>>>,
+    },
+    Equality(At<Term<'t>>, At<Term<'t>>),
+}
+
+#[derive(Debug)]
+pub(crate) enum Clause<'t> {
+    Facts(Vec<Literal<'t>>),
+    Rule {
+        head: Vec<Literal<'t>>,
+        body: Vec<Literal<'t>>,
+    },
+    Constraint(Vec<Literal<'t>>),
+    Query {
+        answer: Vec<At<Term<'t>>>,
+        body: Vec<Literal<'t>>,
+    },
+}
+
+/// `key = value`, or `key = (value, ...)`.
+#[derive(Debug)]
+pub(crate) struct Setting<'t> {
+    pub key: At<&'t str>,
+    pub values: Vec<At<Term<'t>>>,
+}
+
+/// `predicate :- format { settings }`, as an import or an export has it.
+#[derive(Debug)]
+pub(crate) struct Resource<'t> {
+    pub predicate: At<Name<'t>>,
+    pub format: At<&'t str>,
+    pub settings: Vec<Setting<'t>>,
+}
+
+impl<'t> Resource<'t> {
+    /// Rulewerk's `load-csv("file")`, as the import that it stands for.
+    pub fn source(predicate: At<Name<'t>>, format: At<&'t str>, values: Vec<At<Term<'t>>>) -> Self {
+        let key = At {
+            offset: format.offset,
+            value: "resource",
+        };
+        let format = format.map(|name| name.strip_prefix("load-").unwrap_or(name));
+        Resource {
+            predicate,
+            format,
+            settings: vec![Setting { key, values }],
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) enum Statement<'t> {
+    Base(At<Cow<'t, str>>),
+    Prefix {
+        name: At<PrefixedName<'t>>,
+        iri: Cow<'t, str>,
+    },
+    Top(At<Name<'t>>),
+    Import(Resource<'t>),
+    Export(Resource<'t>),
+    Clause {
+        label: Option<&'t str>,
+        clause: Clause<'t>,
+    },
+    /// A piece of a long statement of facts. Its last piece comes as a clause.
+    LeadingFacts(Vec<Literal<'t>>),
+    Ignored,
+}

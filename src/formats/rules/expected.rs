@@ -1,0 +1,109 @@
+//! Words a syntax error: what was expected, and what was found.
+
+use lalrpop_util::ParseError;
+
+use super::fault::Fault;
+use super::lexer::Token;
+use crate::formats::syntax::Syntax;
+
+/// The characters of a token that a message shows.
+const SHOWN: usize = 40;
+
+const CAPITAL_HINT: &str = "; a predicate with a capital letter needs brackets, as in <Person>(X)";
+
+/// How far into its statement the parser was.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reached {
+    FirstToken,
+    FirstPiece,
+    /// The parser takes each piece of a long statement for a statement of its own.
+    BeyondFirstPiece,
+}
+
+/// The surroundings of a syntax error.
+pub(super) struct Site<'t> {
+    pub text: &'t str,
+    pub syntax: Syntax,
+    pub reached: Reached,
+}
+
+impl Site<'_> {
+    pub fn explain(&self, error: ParseError<usize, Token, Fault>) -> Fault {
+        match error {
+            ParseError::User { error } => error,
+            ParseError::UnrecognizedEof { location, expected } => {
+                self.mismatch(location, &expected, "the end of the file")
+            }
+            ParseError::UnrecognizedToken { token, expected } => {
+                let (start, _, end) = token;
+                self.mismatch(start, &expected, &show_token(&self.text[start..end]))
+            }
+            ParseError::ExtraToken {
+                token: (offset, ..),
+            }
+            | ParseError::InvalidToken { location: offset } => {
+                Fault::wrong(offset, "the statement should have ended here")
+            }
+        }
+    }
+
+    fn mismatch(&self, offset: usize, terminals: &[String], found: &str) -> Fault {
+        let mut names: Vec<&str> = terminals
+            .iter()
+            .map(|name| name.trim_matches('"'))
+            .collect();
+        if names.contains(&"a variable") {
+            names = self.summarize(offset, &names);
+        }
+        let expected = one_of(&names);
+        let mut message = format!("expected {expected}, found {found}");
+        if self.syntax == Syntax::Dlgp && found == "`(`" && expected == "`=`" {
+            message += CAPITAL_HINT;
+        }
+        Fault::wrong(offset, message)
+    }
+
+    /// Where a variable can come, so can a dozen other tokens. This names what they would start.
+    fn summarize(&self, offset: usize, names: &[&str]) -> Vec<&'static str> {
+        let starts_statement = match self.reached {
+            Reached::FirstToken => true,
+            Reached::FirstPiece => names.contains(&"a label"),
+            Reached::BeyondFirstPiece => false,
+        };
+        let before = self.text[..offset].trim_end();
+        let starts_term = names.contains(&"`)`")
+            || before.ends_with('=')
+            || before.rfind('(') > before.rfind(')');
+        let started = if starts_statement {
+            "a fact, a rule or a directive"
+        } else if starts_term {
+            "a term"
+        } else {
+            "an atom"
+        };
+        let mut summary = vec![started];
+        for ending in ["`)`", "`.`"] {
+            if names.contains(&ending) {
+                summary.push(ending);
+            }
+        }
+        summary
+    }
+}
+
+fn show_token(token: &str) -> String {
+    let shown: String = token.chars().take(SHOWN).collect();
+    if shown.contains(char::is_control) {
+        format!("`{}`", shown.escape_debug())
+    } else {
+        format!("`{shown}`")
+    }
+}
+
+fn one_of(names: &[&str]) -> String {
+    match names {
+        [] => "the end of the statement".to_owned(),
+        [only] => (*only).to_owned(),
+        [others @ .., last] => format!("{} or {last}", others.join(", ")),
+    }
+}

@@ -1,0 +1,202 @@
+//! Facts that are given after the files are read: one to explain, or changes to watch.
+//!
+//! A number or a language tag does not mean the same in DLGP, in an `.rls` file and in a table that
+//! it imports. In a given fact it means what it does where the values of its argument come from.
+
+use hashbrown::HashMap;
+use indexmap::IndexSet;
+
+use super::lexer::{Lexer, Token};
+use super::reader::{Meaning, Reader};
+use super::source::Source;
+use crate::error::Error;
+use crate::formats::knowledge::KnowledgeBase;
+use crate::formats::syntax::Syntax;
+use crate::formats::tables::Table;
+use crate::formats::terms::{Fact, spelling};
+use crate::logic::{Atom, Predicate, Term};
+
+/// An argument of a predicate.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Position {
+    predicate: Predicate,
+    argument: usize,
+}
+
+impl KnowledgeBase {
+    /// Parses facts in DLGP, with the files' own prefixes and base. The final dot is optional, a
+    /// predicate may start with a capital, and nulls are written `_:name`. Beside an `.rls` file,
+    /// a literal means what it means in that file, or in the table that fills its argument.
+    pub fn parse_facts(&self, text: &str) -> Result<Vec<Fact>, Error> {
+        if self.scopes.iter().all(|scope| scope.syntax != Syntax::Rls) {
+            let facts = self.read_given(text, Meaning::Spelling)?;
+            if self.scopes.iter().all(|scope| scope.syntax == Syntax::Dlgp) {
+                refuse_variables(text)?;
+            }
+            return Ok(facts.all_facts());
+        }
+        let valued = self.read_given(text, Meaning::Value)?;
+        // Only Nemo has numbers such as `0x1F`.
+        let Ok(spelled) = self.read_given(text, Meaning::Spelling) else {
+            return Ok(valued.all_facts());
+        };
+        let mut facts = Vec::new();
+        for (by_spelling, by_value) in spelled.facts.iter().zip(&valued.facts) {
+            let name = valued.vocabulary.name(by_value.predicate);
+            let arity = by_value.terms.len();
+            let keys = (0..arity).map(|argument| {
+                let readings = Readings {
+                    spelling: spelled.vocabulary.key(by_spelling.terms[argument]),
+                    value: valued.vocabulary.key(by_value.terms[argument]),
+                };
+                self.key_at(name, arity, argument, readings)
+            });
+            facts.push(Fact::from_keys(name, keys));
+        }
+        Ok(facts)
+    }
+
+    /// A knowledge base with only the facts in `text`.
+    fn read_given(&self, text: &str, meaning: Meaning) -> Result<KnowledgeBase, Error> {
+        let text = text.trim_end();
+        let text = if text.ends_with('.') {
+            text.to_owned()
+        } else {
+            format!("{text}.")
+        };
+        let source = Source::new("", &text);
+        let mut given = KnowledgeBase::new();
+        // That syntax has nulls, and no unmarked variables that would turn into new ones.
+        let mut reader =
+            Reader::new(&mut given, &source, Syntax::Rls).within(&self.namespaces, meaning);
+        if let Err(wrong) = reader.read_statements() {
+            let column = wrong.column.unwrap_or_default();
+            return Err(Error::Usage(format!("column {column}: {}", wrong.message)));
+        }
+        let others = given.rule_count() + given.tables.len() + given.exports.len();
+        if given.facts.is_empty() || others > 0 {
+            return Err(Error::Usage("expected a fact, such as p(a,b)".to_owned()));
+        }
+        Ok(given)
+    }
+
+    fn all_facts(&self) -> Vec<Fact> {
+        self.facts
+            .iter()
+            .map(|fact| self.vocabulary.fact(fact, |_| String::new()))
+            .collect()
+    }
+
+    /// Chooses between the readings of a term, at this argument of a predicate.
+    fn key_at(&self, name: &str, arity: usize, argument: usize, readings: Readings) -> String {
+        let Readings { spelling, value } = readings;
+        if spelling == value && !spelling::is_number(spelling) {
+            return value.to_owned();
+        }
+        let start = self.vocabulary.find_predicate(name, arity);
+        let sources = self.sources(start.map(|predicate| Position {
+            predicate,
+            argument,
+        }));
+        let names = sources
+            .iter()
+            .map(|source| (self.vocabulary.name(source.predicate), source.argument));
+        let Some((table, column)) = self.first_table([(name, argument)].into_iter().chain(names))
+        else {
+            let only_spelled =
+                self.vocabulary.contains(spelling) && !self.vocabulary.contains(value);
+            return if only_spelled { spelling } else { value }.to_owned();
+        };
+        match table.key_in_column(column, spelling) {
+            Some(key) if key != value && !self.states(value, &sources) => key,
+            _ => value.to_owned(),
+        }
+    }
+
+    /// The positions whose terms the rules can carry to `start`, nearest first.
+    fn sources(&self, start: Option<Position>) -> IndexSet<Position> {
+        let mut found: IndexSet<Position> = start.into_iter().collect();
+        let mut next = 0;
+        // They only serve to find a table.
+        while !self.tables.is_empty()
+            && let Some(&Position {
+                predicate,
+                argument,
+            }) = found.get_index(next)
+        {
+            for &(rule, atom) in self.rules.writers(predicate) {
+                let rule = &self.rules[rule];
+                let carried = rule.head[atom].terms[argument];
+                if carried.as_variable().is_some() {
+                    found.extend(positions_of(carried, &rule.body));
+                }
+            }
+            next += 1;
+        }
+        found
+    }
+
+    /// The first table that fills one of these arguments, and the argument that it fills.
+    fn first_table<'n>(
+        &self,
+        mut arguments: impl Iterator<Item = (&'n str, usize)>,
+    ) -> Option<(&Table, usize)> {
+        let tables: HashMap<&str, &Table> = self
+            .tables
+            .iter()
+            .rev()
+            .map(|table| (&*table.name, table))
+            .collect();
+        arguments.find_map(|(name, argument)| Some((*tables.get(name)?, argument)))
+    }
+
+    /// Whether a fact or the head of a rule has this constant at one of the positions.
+    fn states(&self, key: &str, positions: &IndexSet<Position>) -> bool {
+        if !self.vocabulary.contains(key) {
+            return false;
+        }
+        let heads = self.rules.iter().flat_map(|(_, rule)| &rule.head);
+        heads.chain(&self.facts).any(|atom| {
+            atom.terms.iter().enumerate().any(|(argument, &term)| {
+                term.is_constant()
+                    && self.vocabulary.key(term) == key
+                    && positions.contains(&Position {
+                        predicate: atom.predicate,
+                        argument,
+                    })
+            })
+        })
+    }
+}
+
+/// The keys of a term under each [`Meaning`].
+struct Readings<'k> {
+    spelling: &'k str,
+    value: &'k str,
+}
+
+fn positions_of(term: Term, atoms: &[Atom]) -> impl Iterator<Item = Position> {
+    atoms.iter().flat_map(move |atom| {
+        let arguments = (0..atom.terms.len()).filter(move |&argument| atom.terms[argument] == term);
+        arguments.map(|argument| Position {
+            predicate: atom.predicate,
+            argument,
+        })
+    })
+}
+
+/// In DLGP a capital starts a variable, so taking it for a constant would surprise.
+fn refuse_variables(text: &str) -> Result<(), Error> {
+    let mut previous = None;
+    for (_, token, _) in Lexer::new(text, Syntax::Rls).map_while(Result::ok) {
+        if let (Some(Token::Name(name)), Token::Mark(',' | ')')) = (&previous, &token)
+            && name.starts_with(char::is_uppercase)
+        {
+            return Err(Error::Usage(format!(
+                "`{name}` is a variable; write a constant as <{name}> and a null as _:{name}"
+            )));
+        }
+        previous = Some(token);
+    }
+    Ok(())
+}

@@ -1,0 +1,100 @@
+//! The tokens of DLGP.
+
+use logos::Logos;
+
+use super::cursor::{Cursor, UNKNOWN_DIRECTIVE};
+use super::token::{Feature, Found, Token, bare_cell, foreign, mark, token};
+use crate::formats::terms::scan::{self, Flaw};
+
+/// What a token starts with, unless it is a word. The longest match wins.
+#[derive(Logos)]
+enum Start {
+    #[regex("[(),]")]
+    Punctuation,
+    #[token(":-")]
+    Neck,
+    #[token("->")]
+    Implies,
+    #[token("^^")]
+    Hats,
+
+    #[token("<")]
+    AngleBracket,
+    #[token("[")]
+    SquareBracket,
+    #[regex(r#"["']"#)]
+    Quote,
+    #[regex(r"[+-]?\.?[0-9]")]
+    Number,
+
+    #[token("@base")]
+    Base,
+    #[token("@prefix")]
+    Prefix,
+    #[token("@top")]
+    Top,
+    #[regex("@(una|facts|rules|constraints|queries)")]
+    Section,
+    #[regex("@(computed|import|view)")]
+    ForeignDirective,
+    #[regex("@[a-zA-Z][a-zA-Z0-9-]*")]
+    UnknownDirective,
+
+    #[regex("[~-]", |_| "negation")]
+    #[regex("[|;]", |_| "disjunction")]
+    #[token("!=", |_| "inequality")]
+    Foreign(Feature),
+    #[regex(">[ =]")]
+    Comparison,
+}
+
+pub(super) fn read<'t>(cursor: &mut Cursor<'t>) -> Found<'t> {
+    if let Some(tag) = cursor.language_tag() {
+        return tag;
+    }
+    let text = cursor.ahead();
+    let mut lexer = Start::lexer(text);
+    let Some(Ok(start)) = lexer.next() else {
+        return cursor.word_or_mark();
+    };
+    let length = lexer.span().end;
+    match start {
+        Start::Punctuation => mark(text),
+        Start::Neck => token(Token::Neck, length),
+        Start::Implies => token(Token::Implies, length),
+        Start::Hats => token(Token::Hats, length),
+        Start::AngleBracket => cursor.iri_or_comparison(),
+        Start::SquareBracket => label_or_disjunction(text),
+        Start::Quote => cursor.string(),
+        Start::Number => {
+            let length = scan::number(text).map_or(length, |number| number.length);
+            bare_cell(&text[..length])
+        }
+        Start::Base => token(Token::Base, length),
+        Start::Prefix => token(Token::Prefix, length),
+        Start::Top => token(Token::Top, length),
+        Start::Section => token(Token::Section, length),
+        // It has no final dot, and ends with its line.
+        Start::ForeignDirective => foreign("this directive", scan::line(text).len()),
+        Start::UnknownDirective => Err(Flaw::at_start(UNKNOWN_DIRECTIVE)),
+        Start::Foreign(feature) => foreign(feature, length),
+        Start::Comparison => foreign("a comparison", 1),
+    }
+}
+
+/// A bracket opens a label, unless it holds atoms and ends the head.
+fn label_or_disjunction(text: &str) -> Found<'_> {
+    let Some((inside, after)) = text[1..].split_once(']') else {
+        return Err(Flaw::at_start("this label has no closing `]`"));
+    };
+    let length = text.len() - after.len();
+    let next = after.trim_start();
+    let ends_head = next.starts_with(":-") || next.starts_with(['.', ',']);
+    if inside.contains('(') && ends_head {
+        return foreign("disjunction", length);
+    }
+    if inside.contains('\n') {
+        return Err(Flaw::at_start("this label has no closing `]` on its line"));
+    }
+    token(Token::Label(inside.trim()), length)
+}

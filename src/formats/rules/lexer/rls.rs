@@ -1,0 +1,138 @@
+//! The tokens of Nemo and Rulewerk.
+
+use logos::Logos;
+
+use super::cursor::{After, Cursor, UNKNOWN_DIRECTIVE};
+use super::names;
+use super::token::{Feature, Found, Token, bare_cell, foreign, mark, token};
+use crate::formats::terms::scan::{self, Flaw};
+
+/// What a token starts with, unless it is a word. The longest match wins.
+#[derive(Logos)]
+enum Start {
+    #[regex("[(),_]")]
+    Punctuation,
+    #[token(":")]
+    Colon,
+    #[token(":-")]
+    Neck,
+    #[token("^^")]
+    Hats,
+
+    #[token("?")]
+    Variable,
+    #[token("!")]
+    Existential,
+    #[token("_:")]
+    Null,
+    #[token("<")]
+    AngleBracket,
+    #[regex(r#"["']"#)]
+    Quote,
+    #[regex(r"[+-]?\.?[0-9]")]
+    Number,
+    #[regex("0x[0-9a-fA-F]+|0o[0-7]+|0b[01]+")]
+    NumberWithRadix,
+    /// A comment that is closed has been skipped.
+    #[token("/*")]
+    UnclosedComment,
+
+    #[token("@base")]
+    Base,
+    #[token("@prefix")]
+    Prefix,
+    #[token("@import")]
+    Import,
+    #[token("@export")]
+    Export,
+    #[token("@output")]
+    Output,
+    #[token("@source")]
+    Source,
+    #[regex("@[a-zA-Z][a-zA-Z0-9-]*")]
+    UnknownDirective,
+
+    #[token("~", |_| "negation")]
+    #[regex("[|;]", |_| "disjunction")]
+    #[token("!=", |_| "inequality")]
+    #[token(">", |_| "a comparison")]
+    #[regex("[-+*/]", |_| "arithmetic")]
+    #[token("#", |_| "an aggregate")]
+    #[token("$", |_| "a parameter")]
+    #[regex("@(declare|parameter)", |_| "this directive")]
+    Foreign(Feature),
+    #[token("#[")]
+    Attribute,
+}
+
+pub(super) fn read<'t>(cursor: &mut Cursor<'t>) -> Found<'t> {
+    if let Some(tag) = cursor.language_tag() {
+        return tag;
+    }
+    let text = cursor.ahead();
+    let mut lexer = Start::lexer(text);
+    let Some(Ok(start)) = lexer.next() else {
+        return cursor.word_or_mark();
+    };
+    let length = lexer.span().end;
+    match start {
+        Start::Punctuation => mark(text),
+        // In `p[2] :load-csv`, the colon is no prefix.
+        Start::Colon if cursor.after == After::ClosingBracket => mark(text),
+        Start::Colon => cursor.word_or_mark(),
+        Start::Neck => token(Token::Neck, length),
+        Start::Hats => token(Token::Hats, length),
+        Start::Variable => names::marked_variable(text),
+        Start::Existential => existential(text),
+        Start::Null => null(text),
+        Start::AngleBracket => cursor.iri_or_comparison(),
+        Start::Quote => cursor.string(),
+        Start::Number if is_operator(cursor) => foreign("arithmetic", 1),
+        Start::Number => number(text),
+        Start::NumberWithRadix => bare_cell(&text[..length]),
+        Start::UnclosedComment => Err(Flaw::at_start("this comment has no closing `*/`")),
+        Start::Base => token(Token::Base, length),
+        Start::Prefix => token(Token::Prefix, length),
+        Start::Import => token(Token::Import, length),
+        Start::Export => token(Token::Export, length),
+        Start::Output => token(Token::Output, length),
+        Start::Source => token(Token::Source, length),
+        Start::UnknownDirective => Err(Flaw::at_start(UNKNOWN_DIRECTIVE)),
+        Start::Foreign(feature) => foreign(feature, length),
+        Start::Attribute => foreign("an attribute", 1),
+    }
+}
+
+/// `!name`
+fn existential(text: &str) -> Found<'_> {
+    match names::identifier(&text[1..]) {
+        "" => mark(text),
+        name => token(Token::Existential(name), 1 + name.len()),
+    }
+}
+
+/// `_:name`
+fn null(text: &str) -> Found<'_> {
+    let name = scan::run(&text["_:".len()..], scan::is_name_char);
+    if name.is_empty() {
+        return Err(Flaw::at_start("a null needs a name after `_:`"));
+    }
+    let length = "_:".len() + name.len();
+    token(Token::Null(&text[..length]), length)
+}
+
+/// A sign right after an operand is an operator.
+fn is_operator(cursor: &Cursor) -> bool {
+    let before = cursor.behind().trim_end_matches([' ', '\t']);
+    cursor.ahead().starts_with(['+', '-'])
+        && before.ends_with(|c: char| c.is_alphanumeric() || c == ')')
+}
+
+/// A number of Turtle, which may end in `f` or `d`.
+fn number(text: &str) -> Found<'_> {
+    let Some(number) = scan::number(text) else {
+        return mark(text);
+    };
+    let suffix = usize::from(text[number.length..].starts_with(['f', 'd']));
+    bare_cell(&text[..number.length + suffix])
+}

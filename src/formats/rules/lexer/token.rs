@@ -1,0 +1,92 @@
+//! What the lexer finds. `grammar/statements.lalrpop` gives each token its name in messages.
+
+use std::borrow::Cow;
+
+use crate::formats::terms::scan::{Flaw, Scanned};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Token<'t> {
+    Name(&'t str),
+    Iri(Cow<'t, str>),
+    Prefixed(PrefixedName<'t>),
+    Variable(&'t str),
+    Existential(&'t str),
+    Null(&'t str),
+    /// A constant that means what a table cell with this text means.
+    Cell(Cow<'t, str>),
+    String(Cow<'t, str>),
+    Language(&'t str),
+    Label(&'t str),
+    /// `@facts`, `@rules` and the like.
+    Section,
+    Base,
+    Prefix,
+    Top,
+    Import,
+    Export,
+    Output,
+    Source,
+    /// `:-`
+    Neck,
+    /// `->`
+    Implies,
+    /// `<-`
+    ImpliedBy,
+    /// `^^`
+    Hats,
+    /// Any other character.
+    Mark(char),
+}
+
+impl Token<'_> {
+    pub fn only_starts_statements(&self) -> bool {
+        use Token::*;
+        matches!(
+            self,
+            Label(_) | Section | Base | Prefix | Top | Import | Export | Output | Source
+        )
+    }
+}
+
+/// `prefix:local`
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct PrefixedName<'t> {
+    pub prefix: &'t str,
+    /// Still escaped.
+    pub local: &'t str,
+}
+
+/// A token between its offsets, as lalrpop takes it.
+pub(crate) type Spanned<'t> = (usize, Token<'t>, usize);
+
+/// Something outside the framework, as messages name it: "negation".
+pub(super) type Feature = &'static str;
+
+pub(super) enum Lexeme<'t> {
+    Token(Token<'t>),
+    Foreign(Feature),
+}
+
+/// What a text starts with.
+pub(super) type Found<'t> = Result<Scanned<Lexeme<'t>>, Flaw>;
+
+pub(super) fn token(token: Token<'_>, length: usize) -> Found<'_> {
+    let value = Lexeme::Token(token);
+    Ok(Scanned { value, length })
+}
+
+pub(super) fn foreign<'t>(feature: Feature, length: usize) -> Found<'t> {
+    let value = Lexeme::Foreign(feature);
+    Ok(Scanned { value, length })
+}
+
+/// The first character of the text, as a token of its own.
+pub(super) fn mark(text: &str) -> Found<'_> {
+    let first = text.chars().next().unwrap_or_default();
+    token(Token::Mark(first), first.len_utf8())
+}
+
+/// A constant that is spelled as its cell is.
+pub(super) fn bare_cell(cell: &str) -> Found<'_> {
+    token(Token::Cell(cell.into()), cell.len())
+}

@@ -1,0 +1,85 @@
+//! The values of the settings of an import or an export.
+
+use std::path::{Component, Path, PathBuf};
+
+use super::ast::{At, Name, Setting, Term};
+use super::fault::Fault;
+use crate::formats::tables::Column;
+
+impl Setting<'_> {
+    fn wrong(&self, message: impl Into<String>) -> Fault {
+        Fault::wrong(self.key.offset, message)
+    }
+
+    pub(super) fn text(&self) -> Result<&str, Fault> {
+        if let [only] = &self.values[..]
+            && let Some(text) = word(&only.value)
+        {
+            return Ok(text);
+        }
+        Err(self.wrong(format!("`{}` takes one string", self.key.value)))
+    }
+
+    pub(super) fn local_file(&self) -> Result<&str, Fault> {
+        let file = self.text()?;
+        match file.strip_prefix("file://") {
+            Some(path) if path.starts_with('/') => Ok(path),
+            _ if file.contains("://") => {
+                Err(Fault::unsupported(self.values[0].offset, "a remote source"))
+            }
+            _ => Ok(file),
+        }
+    }
+
+    /// A path inside the output folder. `None` if it names no file, as `""` does.
+    pub(super) fn exported_file(&self) -> Result<Option<PathBuf>, Fault> {
+        let mut inside = PathBuf::new();
+        for part in Path::new(self.local_file()?).components() {
+            match part {
+                Component::Normal(name) => inside.push(name),
+                Component::CurDir => {}
+                _ => {
+                    return Err(self.wrong(
+                        "an export cannot leave the output folder; use a relative path without `..`",
+                    ));
+                }
+            }
+        }
+        Ok(inside.file_name().is_some().then_some(inside))
+    }
+
+    pub(super) fn delimiter(&self) -> Result<u8, Fault> {
+        match *self.text()?.as_bytes() {
+            [byte] if !b"\"\r\n\0".contains(&byte) => Ok(byte),
+            _ => Err(self.wrong("a delimiter is one ASCII character, and no quote or line break")),
+        }
+    }
+
+    pub(super) fn columns(&self) -> Result<Vec<Column>, Fault> {
+        self.values.iter().map(column).collect()
+    }
+
+    /// The terms of RDF have their own types.
+    pub(super) fn rdf_columns(&self) -> Result<Vec<Column>, Fault> {
+        let columns = self.columns()?;
+        let is_untyped = |column: &Column| matches!(column, Column::Term | Column::Skip);
+        if columns.len() != 3 || !columns.iter().all(is_untyped) {
+            return Err(self.wrong("triples have 3 columns, each any or skip"));
+        }
+        Ok(columns)
+    }
+}
+
+fn column(term: &At<Term>) -> Result<Column, Fault> {
+    let named = word(&term.value).and_then(Column::named);
+    named.ok_or_else(|| Fault::wrong(term.offset, "a column is any, int, double, string or skip"))
+}
+
+/// The text of a value, however it is quoted.
+fn word<'s>(term: &'s Term) -> Option<&'s str> {
+    match term {
+        Term::Name(Name::Plain(text)) => Some(text),
+        Term::String(text, _) | Term::Cell(text) | Term::Name(Name::Iri(text)) => Some(text),
+        _ => None,
+    }
+}

@@ -1,0 +1,127 @@
+//! How to read a table: its delimiter, its arity and where its rows begin.
+
+use super::column::Column;
+use super::heading;
+use super::inspection::Inspection;
+use super::nulls::NullNames;
+use super::record::{Cell, Content};
+use super::sample::{self, Row, Sample};
+use super::table::Table;
+use crate::error::Diagnostic;
+use crate::formats::size_limits::MAX_ARITY;
+use crate::logic::Predicate;
+
+pub(super) const EMPTY_ROW: &str = "rows of empty cells, such as this one, are left out; \
+    for a row of empty strings, write \"\" in each column";
+
+/// How to read a table that has rows.
+#[derive(Clone, Debug)]
+pub(crate) struct Layout {
+    pub table: Table,
+    pub predicate: Predicate,
+    pub arity: usize,
+    /// `None` for N-Triples.
+    pub delimiter: Option<u8>,
+    /// The cells that count. A row has that many, or `padded` with the rest empty.
+    pub cells: usize,
+    pub padded: usize,
+    /// The offset and line of the first row.
+    pub start: u64,
+    pub line: u64,
+    /// The file's size, if reading can start in its middle.
+    pub size: Option<u64>,
+    pub(super) nulls: NullNames,
+}
+
+impl Layout {
+    /// Whether a record of so many cells is read as a row. One without text is if it has the
+    /// table's width and says `""`. An import needs no quotes for that, as Nemo needs none.
+    #[inline]
+    pub(super) fn is_row(&self, content: Content, cells: usize) -> bool {
+        let has_width = || cells == self.cells || cells == self.padded;
+        match content {
+            Content::Text => true,
+            Content::EmptyStrings => has_width(),
+            Content::Delimiters => has_width() && self.table.is_imported(),
+            Content::Nothing => false,
+        }
+    }
+
+    /// Whether a row has the cells that count, and no others but empty padding.
+    #[inline]
+    pub(super) fn has_width_of(&self, row: &[Cell]) -> bool {
+        row.len() == self.cells
+            || row.len() == self.padded && row[self.cells..].iter().all(Cell::is_empty)
+    }
+
+    /// Fits the layout to the first records of a table. `None` if the table has no rows.
+    pub(super) fn fit(
+        mut self,
+        sample: &Sample,
+        inspection: &mut Inspection,
+    ) -> Result<Option<Layout>, Diagnostic> {
+        let heading = heading::find(&sample.rows, inspection);
+        let body = heading.body;
+        // An import drops the rows of other widths, and its first row may be one of them.
+        let fitting = body.iter().find(|row| {
+            self.table.is_imported()
+                && row.content == Content::Text
+                && inspection.arities.contains(&row.width())
+        });
+        let with_text = body.iter().find(|row| row.content == Content::Text);
+        let with_quotes = body.iter().find(|row| row.content == Content::EmptyStrings);
+        let Some(model) = fitting.or(with_text).or(with_quotes).or(body.first()) else {
+            sample.check_complete(inspection)?;
+            return Ok(None);
+        };
+        self.cells = sample::unpadded(body, model.width(), inspection.arities);
+        self.padded = model.width();
+        if let Some(header) = heading.header
+            && self.padded == self.cells
+        {
+            // A padded header allows padded rows.
+            self.padded = self.padded.max(header.width());
+        }
+
+        let first = body
+            .iter()
+            .position(|row| self.is_row(row.content, row.width()));
+        if first != Some(0) {
+            inspection.warn(body[0].start.line, EMPTY_ROW);
+        }
+        let Some(first) = first else {
+            sample.check_complete(inspection)?;
+            return Ok(None);
+        };
+        self.delimiter = Some(sample.delimiter);
+        self.start = body[first].start.offset;
+        self.line = body[first].start.line;
+        self.set_arity(model, inspection)?;
+        Ok(Some(self))
+    }
+
+    /// Takes the arity from the cells that count, of which `model` is a typical row.
+    fn set_arity(&mut self, model: &Row, inspection: &mut Inspection) -> Result<(), Diagnostic> {
+        let line = model.start.line;
+        let cells = self.cells;
+        if cells > MAX_ARITY {
+            return Err(inspection.error(line, format!("a row may have at most {MAX_ARITY} cells")));
+        }
+        if self.table.arity == Some(0) && cells == 1 && model.cells[0] == "true" {
+            self.arity = 0;
+            self.table.columns = vec![Column::Skip];
+            return Ok(());
+        }
+        let declared = self.table.columns.len();
+        if declared != 0 && declared != cells {
+            let message = format!("this row has {cells} cells, but the import declares {declared}");
+            return Err(inspection.error(line, message));
+        }
+        if self.table.is_imported() && model.width() > cells {
+            let message = "the empty columns on the right are left out; Nemo would drop these rows";
+            inspection.warn(line, message);
+        }
+        self.arity = cells - self.table.skipped_columns();
+        Ok(())
+    }
+}

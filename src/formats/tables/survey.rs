@@ -1,0 +1,90 @@
+//! Looks at the start of each table, to tell its layout.
+
+use hashbrown::HashMap;
+
+use super::delimiter;
+use super::inspection::{Header, Inspection};
+use super::layout::Layout;
+use super::nulls::NullNames;
+use super::table::{Format, Table};
+use crate::error::Diagnostic;
+use crate::formats::terms::Vocabulary;
+use crate::logic::Predicate;
+
+/// The tables of a knowledge base, ready to be read.
+pub(crate) struct Survey {
+    /// With the predicates that only tables have.
+    pub vocabulary: Vocabulary,
+    pub layouts: Vec<Layout>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Survey {
+    /// `header` is what was said of all tables.
+    pub fn of_tables(
+        tables: &[Table],
+        vocabulary: &Vocabulary,
+        header: Header,
+    ) -> Result<Survey, Diagnostic> {
+        let mut survey = Survey {
+            vocabulary: vocabulary.clone(),
+            layouts: Vec::new(),
+            warnings: Vec::new(),
+        };
+        if tables.is_empty() {
+            return Ok(survey);
+        }
+        let arities = arities_by_name(vocabulary);
+        let null_names = NullNames::of_tables(tables, vocabulary);
+        for (table, nulls) in tables.iter().zip(null_names) {
+            let expected = match (table.columns.len(), table.arity) {
+                (0, None) => arities.get(&*table.name).cloned().unwrap_or_default(),
+                (0, Some(arity)) => vec![arity],
+                (columns, _) => vec![columns],
+            };
+            let header = if table.header { Header::Stated } else { header };
+            survey.add(Inspection::open(table, &expected, header)?, nulls)?;
+        }
+        Ok(survey)
+    }
+
+    fn add(&mut self, mut inspection: Inspection, nulls: NullNames) -> Result<(), Diagnostic> {
+        let table = inspection.table;
+        let triples = Layout {
+            table: table.clone(),
+            predicate: Predicate(0),
+            arity: 3 - table.skipped_columns().min(3),
+            delimiter: None,
+            cells: 3,
+            padded: 3,
+            start: inspection.opening.start.offset,
+            line: 1,
+            size: inspection.opening.size,
+            nulls,
+        };
+        let layout = match table.format {
+            Format::NTriples => Some(triples),
+            Format::Delimited(by_name) => {
+                let sample = delimiter::choose(by_name, &mut inspection)?;
+                triples.fit(&sample, &mut inspection)?
+            }
+        };
+        self.warnings.append(&mut inspection.warnings);
+        if let Some(mut layout) = layout {
+            layout.predicate = self.vocabulary.predicate(&table.name, layout.arity);
+            self.layouts.push(layout);
+        }
+        Ok(())
+    }
+}
+
+fn arities_by_name(vocabulary: &Vocabulary) -> HashMap<&str, Vec<usize>> {
+    let mut arities = HashMap::<&str, Vec<usize>>::new();
+    for predicate in vocabulary.predicates() {
+        arities
+            .entry(vocabulary.name(predicate))
+            .or_default()
+            .push(vocabulary.arity(predicate));
+    }
+    arities
+}

@@ -1,0 +1,100 @@
+//! A table as it was named: by its path, or by an import.
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+
+use super::column::Column;
+use crate::formats::terms::nemo;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Format {
+    /// With the delimiter to expect, if the name or the import gives one.
+    Delimited(Option<u8>),
+    NTriples,
+}
+
+/// A file that has not been opened yet.
+#[derive(Clone, Debug)]
+pub(crate) struct Table {
+    pub name: String,
+    pub path: PathBuf,
+    pub format: Format,
+    /// Where the file's name gives it.
+    pub arity: Option<usize>,
+    pub header: bool,
+    /// The delimiter that an import names, or that its format implies.
+    pub stated_delimiter: Option<u8>,
+    /// Empty unless an import declares them.
+    pub columns: Vec<Column>,
+    pub imported_at: Option<ImportSite>,
+}
+
+/// Where an `@import` stands.
+#[derive(Clone, Debug)]
+pub(crate) struct ImportSite {
+    pub file: String,
+    pub line: u64,
+}
+
+/// The stem and format of a file that is named like a table.
+pub(super) fn split_name(path: &Path) -> Option<(&str, Format)> {
+    let name = path.file_name()?.to_str()?;
+    let (stem, extension) = match name.rsplit_once('.')? {
+        (unpacked, last) if last.eq_ignore_ascii_case("gz") => {
+            unpacked.rsplit_once('.').unwrap_or((unpacked, "csv"))
+        }
+        plain => plain,
+    };
+    let format = match &*extension.to_lowercase() {
+        "csv" => Format::Delimited(None),
+        "tsv" => Format::Delimited(Some(b'\t')),
+        "nt" => Format::NTriples,
+        _ => return None,
+    };
+    Some((stem, format))
+}
+
+impl Table {
+    pub fn new(name: String, path: PathBuf) -> Table {
+        let format = split_name(&path).map_or(Format::Delimited(None), |(_, format)| format);
+        Table {
+            name,
+            path,
+            format,
+            arity: None,
+            header: false,
+            stated_delimiter: None,
+            columns: Vec::new(),
+            imported_at: None,
+        }
+    }
+
+    /// An import means what it means in Nemo, so less is guessed about it.
+    pub(super) fn is_imported(&self) -> bool {
+        self.imported_at.is_some()
+    }
+
+    /// The columns that are declared as `skip`.
+    pub fn skipped_columns(&self) -> usize {
+        self.columns
+            .iter()
+            .filter(|&&column| column == Column::Skip)
+            .count()
+    }
+
+    /// The key that a literal would have in the column for this argument, given the key of its spelling.
+    pub fn key_in_column(&self, argument: usize, literal: &str) -> Option<String> {
+        if !self.is_imported() {
+            return Some(literal.to_owned());
+        }
+        let mut kept = self
+            .columns
+            .iter()
+            .filter(|&&column| column != Column::Skip);
+        match kept.nth(argument) {
+            Some(Column::Double) => nemo::key_of_double(literal),
+            Some(Column::String) => None,
+            _ => nemo::by_value(literal).map(Cow::into_owned),
+        }
+    }
+}

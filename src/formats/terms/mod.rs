@@ -1,0 +1,12 @@
+//! What all formats share: how a term is spelled, what it means, and the id that it gets.
+
+mod fact;
+pub(super) mod namespaces;
+pub(super) mod nemo;
+pub(super) mod scan;
+pub(crate) mod spelling;
+pub(super) mod term_limit;
+mod vocabulary;
+
+pub use fact::Fact;
+pub(crate) use vocabulary::Vocabulary;

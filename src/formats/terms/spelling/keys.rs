@@ -1,0 +1,102 @@
+//! From any spelling of a term to its key.
+
+use std::borrow::Cow;
+
+use super::kind::{Kind, XSD, datatype_of_bare};
+use super::written::{bracketed, quoted};
+use crate::formats::terms::scan;
+
+pub(crate) fn key_of_iri(iri: &str) -> Cow<'_, str> {
+    if Kind::of(iri) == Kind::Name {
+        iri.into()
+    } else {
+        bracketed(iri).into()
+    }
+}
+
+pub(crate) fn key_of_string(text: &str) -> Cow<'_, str> {
+    if Kind::of(text) == Kind::Text && !text.contains('\0') {
+        text.into()
+    } else {
+        quoted(text).into()
+    }
+}
+
+pub(crate) fn key_of_tagged(text: &str, language: &str) -> String {
+    format!("{}@{language}", quoted(text))
+}
+
+pub(crate) fn key_of_typed(text: &str, datatype: &str) -> String {
+    match datatype.strip_prefix(XSD) {
+        Some("string") => key_of_string(text).into_owned(),
+        Some(name) if datatype_of_bare(text) == Some(name) => text.to_owned(),
+        _ => format!("{}^^{}", quoted(text), bracketed(datatype)),
+    }
+}
+
+/// The key of a text that is one IRI in brackets or one literal in quotes, and nothing more.
+pub(crate) fn key_of_marked(text: &str) -> Option<String> {
+    if text.starts_with('"') {
+        return key_of_quoted(text);
+    }
+    let iri = whole_iri(text)?;
+    Some(key_of_iri(&iri).into_owned())
+}
+
+/// The IRI that the whole text spells in brackets.
+fn whole_iri(text: &str) -> Option<Cow<'_, str>> {
+    if !text.starts_with('<') {
+        return None;
+    }
+    scan::iri(text).ok()?.if_all_of(text)
+}
+
+fn key_of_quoted(text: &str) -> Option<String> {
+    let string = scan::string(text).ok()?;
+    let suffix = &text[string.length..];
+    if suffix.is_empty() {
+        return Some(key_of_string(&string.value).into_owned());
+    }
+    if let Some(datatype) = suffix.strip_prefix("^^") {
+        return Some(key_of_typed(&string.value, &whole_iri(datatype)?));
+    }
+    let tag = suffix.strip_prefix('@')?;
+    let is_language = !tag.is_empty() && scan::language(tag) == tag;
+    is_language.then(|| key_of_tagged(&string.value, tag))
+}
+
+/// Whether a cell is sure to be its own key.
+#[inline]
+pub(crate) fn is_plain_cell(cell: &[u8]) -> bool {
+    match cell {
+        [b'<', iri @ .., b'>'] => {
+            // Unlike `all`, this has no branch for each byte.
+            let and_plain = |all: bool, &byte: &u8| all & scan::IRI_BYTES[byte as usize];
+            iri.contains(&b':') && iri.iter().fold(true, and_plain)
+        }
+        [b'<' | b'"', ..] => false,
+        _ => true,
+    }
+}
+
+/// A cell that only starts like an IRI or a literal is a string.
+pub(crate) fn key_of_cell(cell: &str) -> Cow<'_, str> {
+    if is_plain_cell(cell.as_bytes()) {
+        return cell.into();
+    }
+    match key_of_marked(cell) {
+        Some(key) => key.into(),
+        None => key_of_string(cell),
+    }
+}
+
+/// The key of a term as DLGP spells it, if it is one.
+pub(crate) fn key_of_dlgp(spelled: &str) -> Option<String> {
+    if spelled.starts_with(['<', '"']) {
+        return key_of_marked(spelled);
+    }
+    match Kind::of(spelled) {
+        Kind::Text => None,
+        _ => Some(spelled.to_owned()),
+    }
+}

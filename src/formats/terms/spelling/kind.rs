@@ -1,0 +1,57 @@
+//! What kind of term a key stands for.
+
+use crate::formats::terms::scan::{self, Number};
+
+pub(crate) const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    /// An IRI that needs no brackets: `alice`.
+    Name,
+    /// Any other IRI: `<http://example.org/alice>`.
+    Iri,
+    /// A number, a Boolean, or a quoted literal.
+    Literal,
+    /// `_:name`.
+    Null,
+    /// A string without its quotes.
+    Text,
+}
+
+impl Kind {
+    pub fn of(key: &str) -> Kind {
+        match key.as_bytes().first() {
+            Some(b'<') => Kind::Iri,
+            Some(b'"') => Kind::Literal,
+            _ if datatype_of_bare(key).is_some() => Kind::Literal,
+            _ if is_name(key) => Kind::Name,
+            _ if is_null(key) => Kind::Null,
+            _ => Kind::Text,
+        }
+    }
+}
+
+pub(super) fn is_name(text: &str) -> bool {
+    text.starts_with(char::is_alphabetic) && text.chars().all(scan::is_name_char)
+}
+
+pub(crate) fn is_null(key: &str) -> bool {
+    let label = key.strip_prefix("_:").unwrap_or_default();
+    !label.is_empty() && label.chars().all(|c| scan::is_name_char(c) || c == '.')
+}
+
+pub(crate) fn is_number(text: &str) -> bool {
+    as_number(text).is_some()
+}
+
+fn as_number(text: &str) -> Option<Number> {
+    scan::number(text)?.if_all_of(text)
+}
+
+/// The XSD name of the datatype of a literal that needs no quotes, if the text is one.
+pub(super) fn datatype_of_bare(text: &str) -> Option<&'static str> {
+    match text {
+        "true" | "false" => Some("boolean"),
+        _ => as_number(text).map(Number::datatype),
+    }
+}

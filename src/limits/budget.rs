@@ -1,0 +1,61 @@
+//! Fuel: a limit on work that does not depend on the machine.
+
+use super::governor::Governor;
+
+/// Units of work between two looks at the clock.
+const POLL_EVERY: u64 = 4096;
+
+impl Governor {
+    pub fn budget(&self, fuel: u64) -> Budget<'_> {
+        Budget {
+            governor: self,
+            spent: 0,
+            fuel,
+            next_check: 0,
+        }
+    }
+
+    /// A budget that only the governor can end.
+    pub fn unmetered(&self) -> Budget<'_> {
+        self.budget(u64::MAX)
+    }
+}
+
+/// A computation ran out of fuel, or its governor has stopped. It has shown nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Halt;
+
+/// Fuel for one computation, in units of about one atom looked at. The computation spends
+/// it as it goes, and gives up at the first [`Halt`].
+pub(crate) struct Budget<'g> {
+    pub governor: &'g Governor,
+    spent: u64,
+    fuel: u64,
+    /// Until this much is spent, neither the fuel nor the governor is looked at.
+    next_check: u64,
+}
+
+impl Budget<'_> {
+    #[inline]
+    pub fn spend(&mut self, units: usize) -> Result<(), Halt> {
+        self.spent += units as u64;
+        if self.spent < self.next_check {
+            Ok(())
+        } else {
+            self.check()
+        }
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    #[cold]
+    fn check(&mut self) -> Result<(), Halt> {
+        if self.spent > self.fuel || self.governor.poll().is_some() {
+            return Err(Halt);
+        }
+        self.next_check = (self.spent + POLL_EVERY).min(self.fuel.saturating_add(1));
+        Ok(())
+    }
+}

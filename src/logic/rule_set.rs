@@ -1,0 +1,125 @@
+//! Rule sets, and where their predicates occur.
+
+use super::rule::Rule;
+use super::term::{Atom, Predicate};
+
+/// A rule's position in its set.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
+pub(crate) struct RuleId(pub u32);
+
+impl RuleId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    /// As users count.
+    pub fn number(self) -> usize {
+        self.index() + 1
+    }
+}
+
+/// A rule, and the position of an atom in its body or head.
+type Occurrence = (RuleId, usize);
+
+/// The occurrences of each predicate on one side of the rules, in the order of the rules.
+#[derive(Clone, Debug, Default)]
+struct Occurrences {
+    by_predicate: Vec<Vec<Occurrence>>,
+}
+
+impl Occurrences {
+    fn add(&mut self, rule: RuleId, atoms: &[Atom]) {
+        for (position, atom) in atoms.iter().enumerate() {
+            let predicate = atom.predicate.index();
+            if predicate >= self.by_predicate.len() {
+                self.by_predicate.resize(predicate + 1, Vec::new());
+            }
+            self.by_predicate[predicate].push((rule, position));
+        }
+    }
+
+    fn of(&self, predicate: Predicate) -> &[Occurrence] {
+        self.by_predicate
+            .get(predicate.index())
+            .map_or(&[], Vec::as_slice)
+    }
+}
+
+/// Rules, with the places where each predicate occurs. It only grows, so ids stay valid.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct RuleSet {
+    rules: Vec<Rule>,
+    in_bodies: Occurrences,
+    in_heads: Occurrences,
+    bodiless: Vec<RuleId>,
+}
+
+impl RuleSet {
+    pub fn push(&mut self, rule: Rule) {
+        let id = RuleId(self.rules.len() as u32);
+        self.in_bodies.add(id, &rule.body);
+        self.in_heads.add(id, &rule.head);
+        if rule.body.is_empty() && !rule.head.is_empty() {
+            self.bodiless.push(id);
+        }
+        self.rules.push(rule);
+    }
+
+    pub fn as_slice(&self) -> &[Rule] {
+        &self.rules
+    }
+
+    pub fn len(&self) -> usize {
+        self.rules.len()
+    }
+
+    /// The rules that can produce an atom. One whose body equates two constants has no head.
+    pub fn iter(&self) -> impl Iterator<Item = (RuleId, &Rule)> {
+        (0..)
+            .map(RuleId)
+            .zip(&self.rules)
+            .filter(|(_, rule)| !rule.head.is_empty())
+    }
+
+    /// The body atoms with this predicate.
+    pub fn readers(&self, predicate: Predicate) -> &[Occurrence] {
+        self.in_bodies.of(predicate)
+    }
+
+    /// The head atoms with this predicate.
+    pub fn writers(&self, predicate: Predicate) -> &[Occurrence] {
+        self.in_heads.of(predicate)
+    }
+
+    /// The rules with a head and no body.
+    pub fn bodiless(&self) -> &[RuleId] {
+        &self.bodiless
+    }
+
+    /// One more than the greatest predicate that occurs.
+    pub fn predicates(&self) -> usize {
+        let read = self.in_bodies.by_predicate.len();
+        let written = self.in_heads.by_predicate.len();
+        read.max(written)
+    }
+}
+
+impl std::ops::Index<RuleId> for RuleSet {
+    type Output = Rule;
+
+    fn index(&self, id: RuleId) -> &Rule {
+        &self.rules[id.index()]
+    }
+}
+
+impl FromIterator<Rule> for RuleSet {
+    fn from_iter<I: IntoIterator<Item = Rule>>(rules: I) -> Self {
+        let mut set = RuleSet::default();
+        for rule in rules {
+            set.push(rule);
+        }
+        set
+    }
+}

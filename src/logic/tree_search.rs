@@ -1,0 +1,205 @@
+//! Extends a partial homomorphism along a depth-first tree of the pattern.
+//!
+//! The subtrees of a node are independent, and failures are remembered. So the search is
+//! polynomial when the pattern is tree-like.
+
+use hashbrown::hash_map::Entry;
+use hashbrown::{HashMap, HashSet};
+
+use super::factbase::AtomId;
+use super::mapping::{Mapping, Mark, PatternId};
+use super::term::{Term, Terms};
+use crate::limits::{Budget, Halt};
+
+/// A node's position in its tree. Ancestors come first.
+type NodeId = usize;
+const ROOT: NodeId = 0;
+
+/// An atom of the pattern in the depth-first tree.
+struct Node {
+    atom: PatternId,
+    children: Vec<NodeId>,
+    /// The nulls that its subtree shares with its ancestors.
+    context: Vec<Term>,
+}
+
+/// A node with images for its context. Nothing else decides whether its subtree can be mapped.
+#[derive(PartialEq, Eq, Hash)]
+struct Subproblem {
+    node: NodeId,
+    context: Terms,
+}
+
+/// A node on the path from the root to where the search is.
+struct Frame {
+    node: NodeId,
+    /// The mapping before the node had an image.
+    mark: Mark,
+    /// How many images were tried.
+    tried: usize,
+    stage: Stage,
+}
+
+#[derive(Clone, Copy)]
+enum Stage {
+    /// The node has had no image yet, or a child has failed under the last.
+    NeedsImage,
+    /// This many children are solved under the current image.
+    Mapped { solved: usize },
+}
+
+impl Frame {
+    fn new(node: NodeId, mapping: &Mapping) -> Frame {
+        Frame {
+            node,
+            mark: mapping.mark(),
+            tried: 0,
+            stage: Stage::NeedsImage,
+        }
+    }
+}
+
+/// Extends the mapping to all that is connected to `root`. False if that cannot be done.
+pub(super) fn solve(
+    mapping: &mut Mapping,
+    root: PatternId,
+    budget: &mut Budget,
+) -> Result<bool, Halt> {
+    let nodes = tree(mapping, root, budget)?;
+    let mut failures = HashSet::new();
+    let mut path = vec![Frame::new(ROOT, mapping)];
+    let mut is_solved = false;
+    while let Some(frame) = path.last_mut() {
+        let node = &nodes[frame.node];
+        match frame.stage {
+            Stage::Mapped { solved } if solved < node.children.len() => {
+                path.push(Frame::new(node.children[solved], mapping));
+                continue;
+            }
+            Stage::Mapped { .. } => is_solved = true,
+            Stage::NeedsImage => {
+                mapping.undo(frame.mark);
+                let images = node.context.iter().map(|&null| mapping.image_of_null(null));
+                let subproblem = Subproblem {
+                    node: frame.node,
+                    context: images.collect(),
+                };
+                if !failures.contains(&subproblem)
+                    && assign_next_image(mapping, node.atom, &mut frame.tried, budget)?
+                {
+                    frame.stage = Stage::Mapped { solved: 0 };
+                    continue;
+                }
+                failures.insert(subproblem);
+                is_solved = false;
+            }
+        }
+        // The node is decided, and its parent goes on to the next child or the next image.
+        path.pop();
+        if let Some(parent) = path.last_mut() {
+            parent.stage = match parent.stage {
+                Stage::Mapped { solved } if is_solved => Stage::Mapped { solved: solved + 1 },
+                _ => Stage::NeedsImage,
+            };
+        }
+    }
+    Ok(is_solved)
+}
+
+/// Maps `atom` to its next possible image. The first leaves its open nulls where they are.
+fn assign_next_image(
+    mapping: &mut Mapping,
+    atom: PatternId,
+    tried: &mut usize,
+    budget: &mut Budget,
+) -> Result<bool, Halt> {
+    budget.spend(1)?;
+    let target = mapping.target;
+    let unmoved = target.find(&mapping.unmoved_image(atom));
+    let candidates = if mapping.is_settled(atom) {
+        &[]
+    } else {
+        target.candidates(&mapping.image(atom))
+    };
+    while *tried <= candidates.len() {
+        budget.spend(1)?;
+        let image = match tried.checked_sub(1) {
+            None => unmoved,
+            Some(next) => Some(candidates[next] as AtomId).filter(|&id| Some(id) != unmoved),
+        };
+        *tried += 1;
+        if let Some(id) = image
+            && mapping.assign(atom, id)
+        {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// An atom that is waiting to become a node.
+struct Visit {
+    atom: PatternId,
+    parent: Option<NodeId>,
+}
+
+/// A depth-first tree of the atoms that open nulls connect to `root`. A null belongs to the
+/// first atom that has it, and all its other atoms lie below that one.
+fn tree(mapping: &Mapping, root: PatternId, budget: &mut Budget) -> Result<Vec<Node>, Halt> {
+    let mut nodes: Vec<Node> = Vec::new();
+    let mut owners = HashMap::<Term, NodeId>::new();
+    let mut visited = HashSet::new();
+    let mut pending = vec![Visit {
+        atom: root,
+        parent: None,
+    }];
+    while let Some(Visit { atom, parent }) = pending.pop() {
+        budget.spend(1)?;
+        if mapping.dropped[atom] || !visited.insert(atom) {
+            continue;
+        }
+        let node = nodes.len();
+        nodes.push(Node {
+            atom,
+            children: Vec::new(),
+            context: Vec::new(),
+        });
+        if let Some(parent) = parent {
+            nodes[parent].children.push(node);
+        }
+        for null in mapping.open_nulls(atom) {
+            if let Entry::Vacant(owner) = owners.entry(null) {
+                owner.insert(node);
+                let below = mapping.atoms_with(null).iter().rev();
+                pending.extend(below.map(|&atom| Visit {
+                    atom,
+                    parent: Some(node),
+                }));
+            }
+        }
+    }
+    fill_contexts(&mut nodes, &owners, mapping, budget)?;
+    Ok(nodes)
+}
+
+/// From the leaves up: a context is the nulls in a subtree that belong to a node above it.
+fn fill_contexts(
+    nodes: &mut [Node],
+    owners: &HashMap<Term, NodeId>,
+    mapping: &Mapping,
+    budget: &mut Budget,
+) -> Result<(), Halt> {
+    for node in (0..nodes.len()).rev() {
+        let children = nodes[node].children.iter();
+        let mut context: Vec<Term> = children
+            .flat_map(|&child| nodes[child].context.iter().copied())
+            .chain(mapping.open_nulls(nodes[node].atom))
+            .filter(|null| owners[null] < node)
+            .collect();
+        budget.spend(context.len())?;
+        context.sort_unstable();
+        context.dedup();
+        nodes[node].context = context;
+    }
+    Ok(())
+}

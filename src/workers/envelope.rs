@@ -1,0 +1,77 @@
+//! A value of any type on its way from one worker to another.
+//!
+//! Timely compiles its channels and operators anew for each type that they carry. An envelope
+//! hides the type, so that one dataflow serves all exchanges.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Deserializer, Serialize, Serializer, ser};
+
+use crate::error::Error;
+
+/// What workers can send each other.
+pub(crate) trait Message:
+    Serialize + DeserializeOwned + Clone + Send + Sync + 'static
+{
+}
+impl<T: Serialize + DeserializeOwned + Clone + Send + Sync + 'static> Message for T {}
+
+/// The sender fills it, and the receiver opens it as the same type. Between processes it adds 12
+/// bytes to the value: the two workers and a length.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Envelope {
+    pub from: u16,
+    pub to: u16,
+    pub contents: Contents,
+}
+
+#[derive(Clone)]
+pub(super) enum Contents {
+    /// The value itself, for a worker of the same process. It has one owner: the `Arc` is only
+    /// there because timely asks for `Clone`, which it uses on streams with several readers.
+    Moved(Arc<dyn Any + Send + Sync>),
+    /// Its bincode, for a worker of another process.
+    Encoded(Vec<u8>),
+}
+
+impl Contents {
+    pub fn moved(value: impl Message) -> Contents {
+        Contents::Moved(Arc::new(value))
+    }
+
+    pub fn encoded(value: &impl Message) -> Result<Contents, Error> {
+        let bytes = bincode::serialize(value).map_err(garbled)?;
+        Ok(Contents::Encoded(bytes))
+    }
+
+    pub fn open<T: Message>(self) -> Result<T, Error> {
+        match self {
+            Contents::Moved(value) => {
+                let value = value.downcast().expect("all workers exchange one type");
+                Ok(Arc::into_inner(value).expect("an envelope is never cloned"))
+            }
+            Contents::Encoded(bytes) => bincode::deserialize(&bytes).map_err(garbled),
+        }
+    }
+}
+
+fn garbled(error: bincode::Error) -> Error {
+    Error::Failed(format!("cannot pass a message between processes: {error}"))
+}
+
+impl Serialize for Contents {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Contents::Moved(_) => Err(ser::Error::custom("a moved value stays in its process")),
+            Contents::Encoded(bytes) => serializer.serialize_bytes(bytes),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Contents {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Contents, D::Error> {
+        serde_bytes::deserialize(deserializer).map(Contents::Encoded)
+    }
+}

@@ -1,0 +1,208 @@
+//! Rule classes, and the proofs of unboundedness against the complete search.
+
+use std::time::Duration;
+
+use crate::support::random::{self, Shape, seeds};
+use crate::support::{Sandbox, kb, options};
+use fastrand::Rng;
+use kbound::{Class, Variant, Verdict};
+
+#[test]
+fn each_class_has_a_set_inside_and_one_outside() {
+    for (class, inside, outside, blame) in [
+        (
+            Class::Datalog,
+            "q(X) :- p(X).",
+            "q(X) :- p(X). q(Y) :- p(X).",
+            &[2][..],
+        ),
+        (
+            Class::Linear,
+            "q(X) :- p(X,X).",
+            "q(X) :- p(X), r(X).",
+            &[1],
+        ),
+        (
+            Class::Guarded,
+            "q(X) :- p(X,Y), r(Y).",
+            "q(X) :- p(X,Y), r(Y,Z).",
+            &[1],
+        ),
+        (
+            Class::FrontierGuarded,
+            "q(X) :- p(X,Y), r(Y,Z).",
+            "q(X,Z) :- p(X,Y), r(Y,Z).",
+            &[1],
+        ),
+        (
+            Class::Sticky,
+            "s(Y,W) :- t(X,Y,Z). t(X,Y,W) :- r(X,Y), p(Y,Z).",
+            "s(X,W) :- t(X,Y,Z). t(X,Y,W) :- r(X,Y), p(Y,Z).",
+            &[2],
+        ),
+        (
+            Class::RichlyAcyclic,
+            "q(X,Z) :- p(X,Y).",
+            "p(X,Z) :- p(X,Y).",
+            &[1],
+        ),
+        (
+            Class::WeaklyAcyclic,
+            "p(X,Z) :- p(X,Y).",
+            "q(X,Z) :- p(X). p(Y) :- q(X,Y), r(Y).",
+            &[1, 2],
+        ),
+        (
+            Class::JointlyAcyclic,
+            "q(X,Z) :- p(X). p(Y) :- q(X,Y), r(Y).",
+            "q(X,Z), q(Z,X) :- p(X). p(X) :- q(X,X).",
+            &[1],
+        ),
+        (
+            Class::Mfa,
+            "q(X,Z), q(Z,X) :- p(X). p(X) :- q(X,X).",
+            "q(X,Z) :- p(X). p(Y) :- q(X,Y), r(X). r(Y) :- q(X,Y), r(X).",
+            &[1],
+        ),
+        (
+            Class::AcyclicDependencies,
+            "p(Y,Z) :- p(X,Y), p(Y,X). q(Y,X) :- r(X,Y). r(Y,X) :- q(X,Y).",
+            "q(X) :- p(X). p(Y) :- q(X), e(X,Y).",
+            &[1, 2],
+        ),
+    ] {
+        let [inside, outside] =
+            [inside, outside].map(|rules| kbound::analyze(&kb(rules), &options(Variant::BfSo, 1)));
+        assert_eq!(
+            (inside.classes[&class], outside.classes[&class]),
+            (Some(true), Some(false)),
+            "{class}"
+        );
+        assert_eq!(outside.blame[&class], blame, "{class}");
+        assert!(
+            outside.reasons[&class].contains(&format!("rule {}", blame[0]))
+                && !inside.reasons.contains_key(&class)
+        );
+    }
+}
+
+#[test]
+fn the_command_concludes_in_words() {
+    for (rules, conclusion) in [
+        (
+            "q(X,Z) :- p(X). r(Y) :- q(X,Y).",
+            "no chain of dependencies has more than 2 rules",
+        ),
+        ("p(X,Z) :- p(X,Y).", "bounded for the bf-so and bf-r chases"),
+        ("p(X,Z) :- p(X,Y).", "the oblivious chase never ends"),
+        ("p(Y,Z) :- p(X,Y).", "the semi-oblivious chase never ends"),
+        (
+            "p(X,Z) :- p(X,Y), p(Y,Z).",
+            "Every chase ends on all data, as the rules are Datalog.\nThe rules are unbounded.",
+        ),
+    ] {
+        Sandbox::with(&[("kb.dlgp", rules)])
+            .run("analyze kb.dlgp")
+            .exits(0)
+            .says(conclusion);
+    }
+    let sandbox = Sandbox::with(&[(
+        "kb.dlgp",
+        "q(X) :- p(X). p(Y) :- q(X), e(X,Y). r(X) :- q(X).",
+    )]);
+    let json = sandbox.run("analyze kb.dlgp --json").json();
+    assert_eq!(
+        serde_json::json!([json["rules"], json["dependencies"], json["cycles"]]).to_string(),
+        "[3,[[1,2],[1,3],[2,1]],[[1,2]]]"
+    );
+    sandbox
+        .run("analyze kb.dlgp --dot")
+        .says("r2 -> r1 [color=red];");
+}
+
+#[test]
+fn recursion_is_unbounded_only_where_nothing_cuts_it_short() {
+    for (rules, unbounded) in [
+        ("p(X,Z) :- p(X,Y), p(Y,Z).", true),
+        ("a(X) :- r(X,Y), a(Y).", true),
+        (
+            "b(X) :- r(X,Y), a(Y). s(X,Z), t(Z) :- b(X). a(X) :- s(X,Y), t(Y). big(X,Y) :- a(X), a(Y).",
+            true,
+        ),
+        ("a(X) :- r(X,Y,c), a(Y). a(X) :- u(X), v(Y).", true),
+        ("p(X,Z) :- p(X,Y), p(Y,Z). p(X,Z) :- p(X,Y), p(U,Z).", false),
+        ("a(X) :- r(X,Y), a(Y). a(X) :- r(X,Y).", false),
+        ("a(X) :- r(X,Y), a(Y). a(X) :- r(X,Y), a(Z).", false),
+        (
+            "a(X) :- r(X,Y), a(Y). h(X,c) :- a(X). g(X,c) :- r(X,Y). a(X) :- g(X,Z), h(Y,Z).",
+            false,
+        ),
+        (
+            "a(X,U) :- r(X,Y,U), a(Y,U). a(X,U) :- r(X,Y,U), a(Z,U).",
+            false,
+        ),
+    ] {
+        let bound = kbound::bound(&kb(rules), &[Variant::BfR], 4, &options(Variant::BfR, 2))
+            .unwrap()
+            .bounds
+            .remove(0);
+        assert_eq!(
+            (
+                bound.unbounded,
+                bound.upper.is_none(),
+                bound.blame.contains(&1)
+            ),
+            (unbounded, unbounded, unbounded),
+            "{rules}"
+        );
+    }
+}
+
+/// `check` never uses these proofs, and the conclusions of `analyze` come from them and the classes.
+#[test]
+fn no_proof_contradicts_the_complete_search() {
+    let mut confirmed = [0; 4];
+    for seed in seeds(400) {
+        let rng = &mut Rng::with_seed(seed);
+        let text = random::show(&Shape::any(rng, 4, 3, 2).rules(rng), &[]);
+        let analysis = kbound::analyze(&kb(&text), &options(Variant::BfSo, 1));
+        let holds = |class: Class| analysis.classes[&class] == Some(true);
+        for pair in [
+            Class::Datalog,
+            Class::RichlyAcyclic,
+            Class::WeaklyAcyclic,
+            Class::JointlyAcyclic,
+            Class::Mfa,
+        ]
+        .windows(2)
+        {
+            assert!(!holds(pair[0]) || holds(pair[1]), "{pair:?}:\n{text}");
+        }
+        let claims = [
+            ("The rules are unbounded.", Variant::BfR, Verdict::Bounded),
+            (
+                "unbounded for the oblivious and semi",
+                Variant::BfSo,
+                Verdict::Bounded,
+            ),
+            (
+                "unbounded for the oblivious chase",
+                Variant::BfO,
+                Verdict::Bounded,
+            ),
+            ("bounded for every chase", Variant::O, Verdict::NotBounded),
+        ];
+        for (count, (claim, variant, forbidden)) in confirmed
+            .iter_mut()
+            .zip(claims)
+            .filter(|(_, claim)| analysis.boundedness.contains(claim.0))
+        {
+            let mut options = options(variant, 1);
+            options.limits.timeout = Some(Duration::from_millis(200));
+            let verdict = kbound::check(&kb(&text), 4, &options).unwrap().verdict;
+            assert_ne!(verdict, forbidden, "{claim}\n{text}");
+            *count += usize::from(verdict != Verdict::Unknown);
+        }
+    }
+    assert!(confirmed.iter().all(|&count| count > 3), "{confirmed:?}");
+}

@@ -1,0 +1,330 @@
+//! Real processes on loopback, and what they do when one of them fails.
+#![cfg(unix)]
+
+use std::io::{Read, Write};
+use std::net::{TcpListener, TcpStream};
+use std::process::Child;
+use std::sync::{Mutex, MutexGuard};
+use std::time::Duration;
+
+use crate::support::{Run, Sandbox, signal};
+
+const RULES: &str =
+    "path(X,Y) :- edge(X,Y). path(X,Z) :- path(X,Y), hop(Y,Z). hop(X,Y) :- edge(X,Y).
+    meets(X,M), meets(Y,M), place(M) :- edge(X,Y). ?(X) :- path(n1,X).";
+/// Runs until it is stopped.
+const ENDLESS: &str = "chase endless.dlgp -w 1 --timeout 60";
+
+/// One cluster at a time, so that no other takes its ports between their choice and their use.
+struct Cluster {
+    sandbox: Sandbox,
+    addresses: Vec<String>,
+    _turn: MutexGuard<'static, ()>,
+}
+
+impl Cluster {
+    fn of(processes: usize) -> Cluster {
+        static TURN: Mutex<()> = Mutex::new(());
+        let turn = TURN
+            .lock()
+            .unwrap_or_else(std::sync::PoisonError::into_inner);
+        // Below the ports that outgoing connections get.
+        let ports: Vec<_> = (fastrand::u16(20_000..30_000)..)
+            .filter_map(|port| TcpListener::bind(("127.0.0.1", port)).ok())
+            .take(processes)
+            .collect();
+        let addresses: Vec<String> = ports
+            .iter()
+            .map(|port| port.local_addr().unwrap().to_string())
+            .collect();
+        let edges: String = (0..600)
+            .map(|i| format!("n{i},n{}\n", (i * 7 + 3) % 400))
+            .collect();
+        let files = [
+            ("hosts", &*addresses.join("\n")),
+            ("kb.dlgp", RULES),
+            ("data/edge.csv", &edges),
+            ("endless.dlgp", "p(a,b). p(Y,Z) :- p(X,Y)."),
+        ];
+        Cluster {
+            sandbox: Sandbox::with(&files),
+            addresses,
+            _turn: turn,
+        }
+    }
+
+    fn start_with(&self, process: usize, arguments: &str, token: &str) -> Child {
+        let mut command = self
+            .sandbox
+            .command(&format!("{arguments} --hosts hosts --process {process}"));
+        command.env("KBOUND_CLUSTER_TOKEN", token).spawn().unwrap()
+    }
+
+    fn start(&self, arguments: &str) -> Vec<Child> {
+        (0..self.addresses.len())
+            .map(|process| self.start_with(process, arguments, "secret"))
+            .collect()
+    }
+
+    fn connect(&self, process: usize) -> TcpStream {
+        let attempt = |_| {
+            TcpStream::connect(&self.addresses[process])
+                .inspect_err(|_| std::thread::sleep(Duration::from_millis(20)))
+                .ok()
+        };
+        (0..500).find_map(attempt).unwrap()
+    }
+
+    /// A process stops listening once it has met all its peers.
+    fn running(&self, arguments: &str) -> Vec<Child> {
+        let mut children = Vec::new();
+        for process in 0..self.addresses.len() {
+            children.push(self.start_with(process, arguments, "secret"));
+            if process + 1 < self.addresses.len() {
+                self.connect(process);
+            }
+        }
+        let is_deaf = |_| {
+            std::thread::sleep(Duration::from_millis(20));
+            self.addresses
+                .iter()
+                .all(|address| TcpStream::connect(address).is_err())
+        };
+        assert!((0..500).any(is_deaf));
+        children
+    }
+}
+
+fn finish(children: impl IntoIterator<Item = Child>) -> Vec<Run> {
+    children
+        .into_iter()
+        .map(|child| child.wait_with_output().unwrap().into())
+        .collect()
+}
+
+#[test]
+fn a_cluster_writes_what_one_process_does() {
+    let cluster = Cluster::of(3);
+    // Large enough that every process loads a share.
+    cluster.sandbox.write(
+        "data/note.csv",
+        (0..150_000)
+            .map(|i| format!("note{i},\"text, number {i}\"\n"))
+            .collect::<String>(),
+    );
+    for (variant, workers) in [("bf-o", 1), ("bf-so", 2), ("bf-r", 1)] {
+        let command = format!(
+            "chase kb.dlgp --data data --variant {variant} -w {workers} --json --ranks --overwrite"
+        );
+        let mut alone = cluster
+            .sandbox
+            .run(&format!("{command} -o alone"))
+            .exits(0)
+            .json();
+        let mut runs = finish(cluster.start(&format!("{command} -o together")))
+            .into_iter()
+            .map(|run| run.exits(0));
+        let together = runs.next().unwrap().json();
+        assert!(runs.all(|run| run.out.is_empty() && run.err.is_empty()));
+        assert!(together["bytes_exchanged"].as_u64() > Some(100_000));
+        alone["bytes_exchanged"] = together["bytes_exchanged"].clone();
+        assert_eq!(alone, together);
+        assert!(cluster.sandbox.listing("alone") == cluster.sandbox.listing("together"));
+    }
+}
+
+#[test]
+fn a_cluster_gives_the_same_verdicts() {
+    let cluster = Cluster::of(2);
+    cluster.sandbox.write(
+        "loop.dlgp",
+        "q(Z,X) :- p(X,Y). p(X,W) :- q(Z,X). r(X) :- q(Z,X), p(X,Y).",
+    );
+    for question in [
+        "kb.dlgp -k 3",
+        "loop.dlgp -k 1",
+        "loop.dlgp -k 2 --variant bf-so",
+        "loop.dlgp -k 3 --variant so",
+    ] {
+        let alone = cluster.sandbox.run(&format!("check {question} --json"));
+        let runs = finish(cluster.start(&format!("check {question} --json -w 2")));
+        assert_eq!(runs[0].json()["verdict"], alone.json()["verdict"]);
+        assert!(alone.code < 2 && runs.iter().all(|run| run.code == alone.code));
+    }
+}
+
+#[test]
+fn a_mismatch_is_named_on_both_sides() {
+    let cluster = Cluster::of(2);
+    for (other, name) in [
+        ("chase endless.dlgp", "rules and facts"),
+        ("chase kb.dlgp --variant bf-so", "variant"),
+        ("chase kb.dlgp -w 7", "number of workers"),
+        ("chase kb.dlgp --data data", "tables"),
+        ("check kb.dlgp -k 1", "command"),
+    ] {
+        for (process, run) in finish([
+            cluster.start_with(0, "chase kb.dlgp", ""),
+            cluster.start_with(1, other, ""),
+        ])
+        .into_iter()
+        .enumerate()
+        {
+            assert!(
+                run.exits(4)
+                    .says(&format!("process {} ", 1 - process))
+                    .says(&format!("differs in its {name}"))
+                    .out
+                    .is_empty()
+            );
+        }
+    }
+}
+
+#[test]
+fn a_wrong_secret_is_refused_and_the_run_goes_on() {
+    let cluster = Cluster::of(2);
+    let first = cluster.start_with(0, "chase kb.dlgp", "secret");
+    finish([cluster.start_with(1, "chase kb.dlgp", "guess")])
+        .remove(0)
+        .exits(4)
+        .says("has another secret");
+    assert!(
+        finish([first, cluster.start_with(1, "chase kb.dlgp", "secret")])
+            .iter()
+            .all(|run| run.code == 0)
+    );
+
+    let both = [(0, "secret"), (1, "guess")].map(|(process, token)| {
+        cluster.start_with(process, "chase kb.dlgp --connect-timeout 2", token)
+    });
+    finish(both)
+        .remove(0)
+        .exits(4)
+        .says("called with another secret");
+}
+
+#[test]
+fn the_secret_is_not_sent() {
+    let cluster = Cluster::of(2);
+    let mock = TcpListener::bind(&cluster.addresses[0]).unwrap();
+    let caller = cluster.start_with(
+        1,
+        "chase kb.dlgp --connect-timeout 1",
+        "a-very-secret-token",
+    );
+    let (mut socket, mut heard) = (mock.accept().unwrap().0, Vec::new());
+    socket
+        .write_all(&[7; 32])
+        .and_then(|()| socket.read_to_end(&mut heard))
+        .unwrap();
+    assert!(heard.len() > 64 && !String::from_utf8_lossy(&heard).contains("secret"));
+    finish([caller]).remove(0).exits(4);
+}
+
+/// The file is refused as it is read, before anything is sent anywhere.
+#[test]
+fn a_secret_is_required_beyond_loopback() {
+    let sandbox = Sandbox::with(&[
+        ("hosts", "127.0.0.1:4001\n192.0.2.1:4001\n"),
+        ("wrong", "127.0.0.1\n"),
+        ("twice", "127.0.0.1:4001\n127.0.0.1:4001\n"),
+    ]);
+    let refusal = |file: &str, process: usize| {
+        kbound::Cluster::from_file(sandbox.path(file), process, None)
+            .unwrap_err()
+            .to_string()
+    };
+    assert!(refusal("hosts", 0).contains("KBOUND_CLUSTER_TOKEN"));
+    assert!(refusal("hosts", 2).contains("no process 2"));
+    assert!(refusal("wrong", 0).contains("wrong:1: "));
+    assert!(refusal("twice", 0).contains("twice:2: "));
+}
+
+#[test]
+fn stray_and_silent_connections_are_dropped() {
+    let cluster = Cluster::of(2);
+    let first = cluster.start_with(0, "chase kb.dlgp --data data", "secret");
+    let _silent = cluster.connect(0);
+    cluster
+        .connect(0)
+        .write_all("GET / HTTP/1.1\r\n\r\n".repeat(9).as_bytes())
+        .unwrap();
+    // Its own line says 127.0.0.1, so the port is still free on the rest of loopback.
+    assert!(
+        !cfg!(target_os = "linux")
+            || TcpListener::bind(cluster.addresses[0].replace("127.0.0.1", "127.0.0.2")).is_ok()
+    );
+    let runs = finish([
+        first,
+        cluster.start_with(1, "chase kb.dlgp --data data", "secret"),
+    ]);
+    assert!(runs.iter().all(|run| run.code == 0) && runs[0].out.starts_with("complete"));
+}
+
+#[test]
+fn a_peer_that_never_comes_is_named() {
+    let cluster = Cluster::of(3);
+    for run in
+        finish([0, 2].map(|process| {
+            cluster.start_with(process, "chase kb.dlgp --connect-timeout 1", "secret")
+        }))
+    {
+        assert!(
+            run.exits(4)
+                .says(&format!(
+                    "process 1 ({}) did not come",
+                    cluster.addresses[1]
+                ))
+                .out
+                .is_empty()
+        );
+    }
+}
+
+#[test]
+fn a_peer_that_dies_or_goes_silent_is_named() {
+    for (victim, fate) in [(2, libc::SIGKILL), (0, libc::SIGKILL), (1, libc::SIGSTOP)] {
+        let cluster = Cluster::of(3);
+        let mut children = cluster.running(&format!("{ENDLESS} -o out"));
+        let mut lost = children.remove(victim);
+        signal(&lost, fate);
+        for run in finish(children) {
+            assert!(
+                run.exits(4)
+                    .says(&format!("lost process {victim} "))
+                    .out
+                    .is_empty()
+            );
+        }
+        lost.kill().and_then(|()| lost.wait()).unwrap();
+        assert!(!cluster.sandbox.path("out").exists());
+    }
+}
+
+#[test]
+fn limits_and_ctrl_c_stop_all_processes() {
+    let cluster = Cluster::of(3);
+    for (limit, stopped, depth) in [
+        ("--max-rank 5", "max-rank", Some(5)),
+        ("--max-facts 40", "max-facts", Some(39)),
+        ("--timeout 2", "timeout", None),
+    ] {
+        let runs = finish(cluster.start(&format!("chase endless.dlgp -w 1 --json {limit}")));
+        assert!(
+            runs.iter().all(|run| run.code == 3) && runs[0].json()["stopped"] == stopped,
+            "{}",
+            runs[0].err
+        );
+        assert!(depth.is_none_or(|depth| runs[0].json()["depth"] == depth));
+    }
+    let children = cluster.running(&format!("{ENDLESS} -o out"));
+    signal(&children[1], libc::SIGINT);
+    let runs = finish(children);
+    assert!(
+        runs.iter().all(|run| run.code == 3) && runs[0].out.contains("interrupted"),
+        "{}",
+        runs[0].err
+    );
+    assert!(!cluster.sandbox.path("out").exists());
+}

@@ -1,0 +1,31 @@
+//! The tests from outside the library. They are one program, so they are linked once and share
+//! the cores.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod analysis;
+mod architecture;
+mod cases;
+mod cluster;
+mod engines;
+mod equivalent;
+mod evidence;
+mod exports;
+mod limits;
+mod long_statements;
+mod manual;
+mod nemo;
+mod overwrite;
+mod paper;
+mod public_data;
+mod released;
+mod reports;
+mod rule_files;
+mod search;
+mod stack;
+mod table_dialects;
+mod table_layouts;
+mod tables;
+mod triples;
+mod watch;

@@ -1,0 +1,340 @@
+//! Checks against public rule files and workloads, which are not part of this repository.
+//! `KBOUND_SHARED` names the folder with `cases`, `corpus` and `workloads`.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use crate::support::{Sandbox, json_lines, options, ranked};
+use kbound::{Error, KnowledgeBase, Variant, Verdict};
+
+fn shared(path: &str) -> PathBuf {
+    PathBuf::from(std::env::var("KBOUND_SHARED").expect("KBOUND_SHARED is set")).join(path)
+}
+
+fn corpus(file: &str) -> KnowledgeBase {
+    let mut kb = KnowledgeBase::new();
+    kb.skip_unsupported(true)
+        .read_file(shared("corpus").join(file))
+        .unwrap();
+    kb
+}
+
+#[test]
+#[ignore = "needs KBOUND_SHARED"]
+fn workloads_have_their_ranks_and_the_same_bytes_for_any_workers() {
+    for case in json_lines(shared("cases/ranks.jsonl")) {
+        let (sandbox, name) = (Sandbox::with(&[]), case["workload"].as_str().unwrap());
+        sandbox
+            .shell(&format!(
+                "python3 {} . {name}",
+                shared("workloads/prepare.py").display()
+            ))
+            .exits(0);
+        let outputs = [1, 2, 3].map(|workers| {
+            let command = format!(
+                "chase {name}/rules.txt --data {name}/data --variant {} -w {workers}",
+                case["variant"].as_str().unwrap()
+            );
+            let result = sandbox
+                .run(&format!("{command} --json -o out --ranks --overwrite"))
+                .exits(0)
+                .json();
+            assert_eq!(
+                (&result["ranks"], &result["derived"]),
+                (&case["ranks"], &case["derived"]),
+                "{name}"
+            );
+            sandbox.listing("out")
+        });
+        assert!(outputs.iter().all(|output| *output == outputs[0]), "{name}");
+    }
+}
+
+#[test]
+#[ignore = "needs KBOUND_SHARED"]
+fn the_university_ontology_has_bound_six() {
+    let kb = corpus("dlgp/graal-agosuv/U.dlp");
+    let verdicts = [5, 6].map(|k| {
+        kbound::check(&kb, k, &options(Variant::BfSo, 2))
+            .unwrap()
+            .verdict
+    });
+    assert_eq!(verdicts, [Verdict::NotBounded, Verdict::Bounded]);
+}
+
+#[test]
+#[ignore = "needs KBOUND_SHARED"]
+fn ontologies_have_bounds_within_their_intervals() {
+    for (variant, wanted) in [(Variant::BfSo, 27), (Variant::BfR, 20)] {
+        let mut settled = 0;
+        for case in json_lines(shared("cases/ontologies.jsonl")) {
+            let (kb, mut options) = (corpus(case["file"].as_str().unwrap()), options(variant, 2));
+            options.limits.timeout = Some(Duration::from_secs(20));
+            let bound = kbound::bound(&kb, &[variant], 16, &options)
+                .unwrap()
+                .bounds
+                .remove(0);
+            let (lower, upper) = (
+                case["bf-so"]["lower"].as_u64().unwrap(),
+                case["bf-so"]["upper"].as_u64(),
+            );
+            assert!(
+                upper.is_none_or(|upper| bound.verdict(upper) != Verdict::NotBounded),
+                "{case}: {}",
+                bound.reason
+            );
+            assert!(
+                variant == Variant::BfR || bound.verdict(lower - 1) != Verdict::Bounded,
+                "{case}: {}",
+                bound.reason
+            );
+            assert_eq!(
+                kbound::verify(&kb, bound.witness.as_ref().unwrap(), &options)
+                    .valid
+                    .or(Some(true)),
+                Some(true)
+            );
+            settled += usize::from(
+                bound.upper == Some(bound.lower) || bound.verdict(16) == Verdict::NotBounded,
+            );
+        }
+        assert!(settled >= wanted, "{variant} settles {settled}");
+    }
+}
+
+#[test]
+#[ignore = "needs KBOUND_SHARED"]
+fn every_rule_file_is_read_whole_or_refused_by_feature() {
+    for line in std::fs::read_to_string(shared("corpus/SOURCES.tsv"))
+        .unwrap()
+        .lines()
+        .skip(1)
+    {
+        let [file, .., rules, features] = line.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{line}")
+        };
+        let Ok(rules) = rules.parse::<usize>() else {
+            continue;
+        };
+        let kb = corpus(file);
+        assert_eq!(kb.rule_count() + kb.skipped().len(), rules, "{file}");
+        match KnowledgeBase::new().read_file(shared("corpus").join(file)) {
+            Ok(_) => assert!(
+                !features.contains("equality-in-head") && !features.contains("disjunction"),
+                "{file}"
+            ),
+            Err(Error::Input(refusal)) => {
+                let (feature, mark) = if features.contains("disjunction") {
+                    ("disjunction", '[')
+                } else {
+                    ("equality in a head", '=')
+                };
+                let text =
+                    String::from_utf8_lossy(&std::fs::read(shared("corpus").join(file)).unwrap())
+                        .into_owned();
+                assert!(refusal.message.starts_with(feature), "{refusal}");
+                assert!(
+                    text.lines()
+                        .nth(refusal.line.unwrap() as usize - 1)
+                        .unwrap()
+                        .contains(mark),
+                    "{refusal}"
+                );
+            }
+            Err(other) => panic!("{other}"),
+        }
+    }
+}
+
+/// Whether all of `atoms` map into `model`, with nulls as variables.
+fn maps_into(atoms: &BTreeSet<Vec<String>>, model: &BTreeSet<Vec<String>>) -> bool {
+    let show = |atom: &Vec<String>, null: &str| {
+        let term = |cell: &String| {
+            cell.strip_prefix("_:")
+                .map_or_else(|| format!("{cell:?}"), |name| format!("{null}{name}"))
+        };
+        format!(
+            "<{}>({})",
+            atom[0],
+            atom[1..].iter().map(term).collect::<Vec<_>>().join(",")
+        )
+    };
+    let facts: String = model.iter().map(|atom| show(atom, "null") + ". ").collect();
+    let query = atoms
+        .iter()
+        .map(|atom| show(atom, "N"))
+        .collect::<Vec<_>>()
+        .join(", ");
+    let chase = kbound::chase(
+        &crate::support::kb(&format!("{facts} ? :- {query}.")),
+        &options(Variant::BfSo, 1),
+    )
+    .unwrap();
+    chase.answers[0].rows.len() == 1
+}
+
+#[test]
+#[ignore = "needs KBOUND_SHARED"]
+fn nemo_and_rulewerk_cases_give_their_expected_outputs() {
+    let listing = std::fs::read_to_string(shared("corpus/SOURCES.tsv")).unwrap();
+    let files = listing
+        .lines()
+        .filter_map(|line| line.split('\t').next())
+        .filter(|file| file.starts_with("rls/nemo") && file.ends_with(".rls"));
+    let mut compared = 0;
+    for (program, variant) in
+        files.flat_map(|file| ["bf-r", "r"].map(|variant| (shared("corpus").join(file), variant)))
+    {
+        let sandbox = Sandbox::with(&[]);
+        sandbox
+            .run(&format!(
+                "chase {} --variant {variant} -o out",
+                program.display()
+            ))
+            .exits(0);
+        let [mut expected, mut actual] = [BTreeSet::new(), BTreeSet::new()];
+        for table in std::fs::read_dir(program.with_extension(""))
+            .unwrap()
+            .map(Result::unwrap)
+        {
+            let name = table.file_name().into_string().unwrap();
+            let rows = |text: String| -> Vec<Vec<String>> {
+                let cells = |line: &str| {
+                    [&*name]
+                        .into_iter()
+                        .chain(line.split(','))
+                        .map(|cell| cell.trim().to_owned())
+                        .collect()
+                };
+                text.lines()
+                    .filter(|line| !line.is_empty())
+                    .map(cells)
+                    .collect()
+            };
+            expected.extend(rows(std::fs::read_to_string(table.path()).unwrap()));
+            actual.extend(rows(sandbox.read(&format!("out/{name}"))));
+            compared += 1;
+        }
+        assert!(
+            maps_into(&expected, &actual) && maps_into(&actual, &expected),
+            "{}: {actual:?}",
+            program.display()
+        );
+    }
+    assert!(compared > 60);
+
+    let atoms = |file: &str| {
+        ranked(&corpus(file), &options(Variant::BfR, 2))
+            .into_keys()
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(
+        atoms("rls/rulewerk/wrong-results/68.rls"),
+        atoms("rls/rulewerk/wrong-results/68-expected.rls")
+    );
+}
+
+#[test]
+#[ignore = "needs KBOUND_SHARED"]
+fn classes_agree_with_kiabora_and_unbounded_ontologies_are_proved_so() {
+    for case in json_lines(shared("cases/ontologies.jsonl"))
+        .iter()
+        .filter(|case| case["classes"].is_object())
+    {
+        let analysis = serde_json::json!(kbound::analyze(
+            &corpus(case["file"].as_str().unwrap()),
+            &options(Variant::BfSo, 1)
+        ));
+        for (class, expected) in case["classes"].as_object().unwrap() {
+            assert_eq!(&analysis["classes"][class], expected, "{class}: {case}");
+        }
+    }
+    for file in [
+        "graal-agosuv/A.dlp",
+        "graal-agosuv/S.dlp",
+        "graal-history/univ-bench.dlp",
+    ] {
+        let bounds = kbound::bound(
+            &corpus(&format!("dlgp/{file}")),
+            &[Variant::BfSo],
+            32,
+            &options(Variant::BfSo, 2),
+        )
+        .unwrap();
+        assert!(
+            bounds.bounds[0].unbounded && !bounds.bounds[0].blame.is_empty(),
+            "{file}"
+        );
+    }
+}
+
+/// `KBOUND_CLINGO` is the command that runs clingo.
+#[test]
+#[ignore = "needs KBOUND_SHARED and KBOUND_CLINGO"]
+fn the_lubm_queries_agree_with_clingo() {
+    let sandbox = Sandbox::with(&[]);
+    sandbox
+        .shell(&format!(
+            "python3 {} . lubm-1 && cp -r {} lubm-1/",
+            shared("workloads/prepare.py").display(),
+            shared("workloads/source/lubm/queries").display()
+        ))
+        .exits(0);
+    let as_clingo = |atom: &str| {
+        let (name, terms) = atom
+            .trim_matches([',', ' ', '\n', '\r', '\t'])
+            .split_once('(')?;
+        let term = |term: &str| {
+            term.trim().strip_prefix('?').map_or_else(
+                || format!("{:?}", term.trim().trim_matches('"')),
+                |name| format!("V{name}"),
+            )
+        };
+        Some(format!(
+            "p_{}({})",
+            name.trim(),
+            terms.split(',').map(term).collect::<Vec<_>>().join(",")
+        ))
+    };
+    let rule = |text: Vec<u8>| {
+        let atoms: Vec<String> = String::from_utf8(text)
+            .unwrap()
+            .replace("<-", "")
+            .split(')')
+            .filter_map(as_clingo)
+            .collect();
+        format!("{} :- {}.\n", atoms[0], atoms[1..].join(", "))
+    };
+    sandbox.write(
+        "queries.lp",
+        sandbox
+            .listing("lubm-1/queries")
+            .into_values()
+            .map(rule)
+            .collect::<String>(),
+    );
+    let ground = sandbox.shell("$KBOUND_CLINGO --mode=gringo --text lubm-1/program.lp lubm-1/facts.lp queries.lp | grep '^p_q[01]'").exits(0).out;
+    let certain = ground.lines().filter(|atom| atom.matches('(').count() == 1);
+    let expected: BTreeSet<String> = certain.map(|atom| atom.replace('"', "")).collect();
+    for variant in ["bf-so", "bf-r"] {
+        let chase: kbound::Chase = serde_json::from_str(
+            &sandbox
+                .run(&format!("chase lubm-1 --variant {variant} --json"))
+                .exits(0)
+                .out,
+        )
+        .unwrap();
+        let rows = chase.answers.iter().flat_map(|answers| {
+            answers
+                .rows
+                .iter()
+                .map(|row| format!("p_{}({}).", answers.query, row.join(",")))
+        });
+        let actual: BTreeSet<String> = rows.map(|atom| atom.replace(['"', '<', '>'], "")).collect();
+        assert!(
+            chase.answers.len() == 14 && actual.len() > 20_000 && actual == expected,
+            "{variant}"
+        );
+    }
+}
