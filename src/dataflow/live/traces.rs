@@ -127,10 +127,8 @@ impl BatchContainer for Keys {
             Some(fence) if is_before(fence) => self.fences.partition_point(&is_before),
             _ => start / BLOCK,
         };
-        let (low, high) = (
-            (block * BLOCK).clamp(start, end),
-            end.min((block + 1) * BLOCK),
-        );
+        let low = (block * BLOCK).clamp(start, end);
+        let high = end.min((block + 1) * BLOCK);
         // In order, so that the block's cache lines are fetched together.
         low - start
             + self.rows[low..high]
