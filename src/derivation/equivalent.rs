@@ -6,11 +6,13 @@
 
 use std::ops::RangeInclusive;
 
+use hashbrown::HashSet;
+
 use super::derivation::Derivation;
 use super::discovery::{Source, Wanted};
-use super::trigger::Trigger;
+use super::trigger::{Binding, Trigger};
 use crate::limits::{Budget, Halt};
-use crate::logic::{AtomId, Rank};
+use crate::logic::{AtomId, Rank, RuleId};
 
 /// How to apply a trigger of a given rank.
 pub(super) type Apply = fn(&mut Derivation, Trigger, Rank, &mut Budget) -> Result<(), Halt>;
@@ -30,6 +32,9 @@ pub(super) struct Agenda {
     sources: Vec<Source>,
     /// The atoms from here on have not been entered.
     entered: AtomId,
+    /// The rules and frontiers that were found blocked since the last trigger was applied. Triggers
+    /// that share those have the same output, up to the names of its new nulls.
+    blocked: HashSet<(RuleId, Binding)>,
     apply: Apply,
 }
 
@@ -46,6 +51,7 @@ impl Agenda {
         Agenda {
             sources: vec![Source::EmptyBody],
             entered: 0,
+            blocked: HashSet::new(),
             apply,
         }
     }
@@ -57,6 +63,8 @@ impl Agenda {
         rank: Rank,
         budget: &mut Budget,
     ) -> Result<Order, Halt> {
+        // The caller may have applied triggers of its own.
+        self.blocked.clear();
         let mut order = Order::RankCompatible;
         loop {
             let on_time = self.pass(derivation, rank..=rank, budget)?;
@@ -105,7 +113,7 @@ impl Agenda {
     }
 
     fn offer(
-        &self,
+        &mut self,
         derivation: &mut Derivation,
         source: Source,
         ranks: &RangeInclusive<Rank>,
@@ -119,8 +127,9 @@ impl Agenda {
             |derivation, trigger, budget| {
                 if let Ok(rank) = derivation.rank_of_trigger(&trigger)
                     && ranks.contains(&rank)
-                    && derivation.is_applicable(&trigger, budget)?
+                    && self.is_applicable(derivation, &trigger, budget)?
                 {
+                    self.blocked.clear();
                     (self.apply)(derivation, trigger, rank, budget)?;
                     offered.applied += 1;
                 } else {
@@ -130,5 +139,23 @@ impl Agenda {
             },
         )?;
         Ok(offered)
+    }
+
+    fn is_applicable(
+        &mut self,
+        derivation: &Derivation,
+        trigger: &Trigger,
+        budget: &mut Budget,
+    ) -> Result<bool, Halt> {
+        let frontier = &trigger.binding[..derivation.rules[trigger.rule].frontier];
+        let output = (trigger.rule, Binding::from_slice(frontier));
+        if self.blocked.contains(&output) {
+            return Ok(false);
+        }
+        let is_applicable = derivation.is_applicable(trigger, budget)?;
+        if !is_applicable {
+            self.blocked.insert(output);
+        }
+        Ok(is_applicable)
     }
 }
