@@ -43,6 +43,9 @@ pub use analysis::{Analysis, Class, analyze};
 pub use bounds::{
     Bound, Bounds, Check, Verdict, Verification, Witness, bound, check, check_exists, verify,
 };
+#[cfg(feature = "self-check")]
+#[doc(hidden)]
+pub use chase::self_check;
 pub use chase::{
     Answers, Change, Chase, Explanation, Update, Violation, Watch, chase, chase_each, chase_to,
     explain,

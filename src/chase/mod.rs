@@ -11,13 +11,15 @@ mod job;
 mod queries;
 mod report;
 mod run;
+#[cfg(feature = "self-check")]
+mod self_check;
 mod sequential;
 mod share;
-#[cfg(test)]
-mod tests;
 mod watch;
 
 pub use explain::{Explanation, explain};
 pub use report::{Answers, Chase, Violation};
 pub use run::{chase, chase_each, chase_to};
+#[cfg(feature = "self-check")]
+pub use self_check::self_check;
 pub use watch::{Change, Update, Watch};

@@ -20,7 +20,7 @@ impl Derivation<'_> {
     /// Applies triggers of `rank` until none is applicable. Lower ranks must be complete.
     /// One pass does that, as a blocked trigger stays blocked in all but the equivalent chase.
     pub fn complete_rank(&mut self, rank: Rank, budget: &mut Budget) -> Result<(), Halt> {
-        debug_assert_ne!(self.applicability, Applicability::Equivalent);
+        assert_ne!(self.applicability, Applicability::Equivalent);
         // As in the dataflow, Datalog rules go first where the order matters.
         if self.applicability == Applicability::Restricted {
             self.pass_over_rank(rank, Wanted::Datalog, budget)?;

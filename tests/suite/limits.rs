@@ -23,10 +23,12 @@ fn an_exploding_round_is_stopped() {
                 ("--max-rank 1", "max-rank"),
                 ("--max-facts 5000", "max-facts"),
                 ("--timeout 0.5", "timeout"),
-                ("--max-memory 100", "memory"),
+                ("--max-memory 30", "memory"),
             ] {
                 let result = sandbox
-                    .run(&format!("chase kb.dlgp --variant {variant} {limit} --json"))
+                    .run(&format!(
+                        "chase kb.dlgp -w 2 --variant {variant} {limit} --json"
+                    ))
                     .exits(3)
                     .says("Answers may be missing")
                     .json();

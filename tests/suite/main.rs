@@ -8,6 +8,8 @@ mod analysis;
 mod architecture;
 mod cases;
 mod cluster;
+#[cfg(feature = "self-check")]
+mod definitions;
 mod engines;
 mod equivalent;
 mod evidence;

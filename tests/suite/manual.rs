@@ -49,8 +49,7 @@ fn transcript(page: &str) -> Vec<(String, String)> {
         match line.split_once("$ ") {
             Some(("beta", command)) => beside = format!("{command} & "),
             Some(("" | "alpha", command)) => {
-                let command = command.replace("cargo run --", "kbound");
-                commands.push((std::mem::take(&mut beside) + &command, String::new()));
+                commands.push((std::mem::take(&mut beside) + command, String::new()));
             }
             _ => commands.last_mut().unwrap().1 += &format!("{line}\n"),
         }

@@ -1,7 +1,9 @@
 //! Writing a result, a witness or a report loses nothing else.
 #![cfg(unix)]
 
+use std::collections::BTreeMap;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::path::PathBuf;
 
 use crate::support::{Sandbox, kb};
 use kbound::Output;
@@ -20,11 +22,21 @@ fn project() -> Sandbox {
 }
 
 /// Every entry at any depth, and the bytes of every file.
-fn snapshot(sandbox: &Sandbox) -> String {
-    sandbox
-        .shell("find . | sort; find . -type f -exec cksum {} + | sort")
-        .exits(0)
-        .out
+fn snapshot(sandbox: &Sandbox) -> BTreeMap<PathBuf, Option<Vec<u8>>> {
+    let mut entries = BTreeMap::new();
+    let mut folders = vec![sandbox.path(".")];
+    while let Some(folder) = folders.pop() {
+        for entry in std::fs::read_dir(folder).into_iter().flatten() {
+            let entry = entry.unwrap();
+            let kind = entry.file_type().unwrap();
+            if kind.is_dir() {
+                folders.push(entry.path());
+            }
+            let bytes = kind.is_file().then(|| std::fs::read(entry.path()).unwrap());
+            entries.insert(entry.path(), bytes);
+        }
+    }
+    entries
 }
 
 #[track_caller]

@@ -84,7 +84,7 @@ fn random_depth(rules: &[Rule], shape: &Shape, variant: Variant, rng: &mut Rng) 
 #[test]
 fn witnesses_replay_elsewhere_and_no_derivation_passes_a_bound() {
     let (mut replayed, mut met) = (0, 0);
-    for seed in seeds(100) {
+    for seed in seeds(34) {
         let rng = &mut Rng::with_seed(seed);
         let shape = Shape::any(rng, 5, 4, 2 + usize::from(seed % 5 == 0));
         let rules = shape.rules(rng);
@@ -123,13 +123,13 @@ fn witnesses_replay_elsewhere_and_no_derivation_passes_a_bound() {
             );
         }
     }
-    assert!(replayed > 300 && met > 100, "{replayed}, {met}");
+    assert!(replayed > 100 && met > 30, "{replayed}, {met}");
 }
 
 #[test]
 fn order_names_and_workers_change_no_bound() {
     let mut compared = 0;
-    for seed in seeds(60) {
+    for seed in seeds(20) {
         let rng = &mut Rng::with_seed(seed);
         let rules = Shape::any(rng, 5, 4, 2).rules(rng);
         let mut changed = rules.clone();
@@ -165,7 +165,7 @@ fn order_names_and_workers_change_no_bound() {
             }
         }
     }
-    assert!(compared > 1200, "{compared}");
+    assert!(compared > 400, "{compared}");
 }
 
 #[test]

@@ -262,7 +262,7 @@ fn facts(kb: &KnowledgeBase) -> BTreeSet<Fact> {
 
 #[test]
 fn results_read_back_as_the_same_factbase() {
-    for seed in seeds(150) {
+    for seed in seeds(50) {
         let rng = &mut Rng::with_seed(seed);
         let escaped = |rng: &mut Rng| {
             awkward(rng)

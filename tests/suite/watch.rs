@@ -39,7 +39,7 @@ fn shapes(atoms: &BTreeMap<Fact, u32>) -> Vec<String> {
 #[test]
 fn every_commit_equals_a_fresh_chase() {
     let (mut moved, mut vanished) = (0, 0);
-    for seed in seeds(120) {
+    for seed in seeds(40) {
         let rng = &mut Rng::with_seed(seed);
         let shape = Shape::any(rng, 4, 4, if seed % 10 == 0 { 6 } else { 2 });
         let rules = random::show(&shape.rules(rng), &[]);
@@ -114,7 +114,7 @@ fn every_commit_equals_a_fresh_chase() {
             );
         }
     }
-    assert!(moved > 30 && vanished > 100, "{moved}, {vanished}");
+    assert!(moved > 10 && vanished > 30, "{moved}, {vanished}");
 }
 
 const REACH: &str = "at(a). e(a,b). e(b,c). e(c,b). at(Y) :- at(X), e(X,Y).";

@@ -1,12 +1,8 @@
-//! The dataflow against the paper's definitions, on seeded random knowledge bases.
-
-#[path = "../../tests/support/random.rs"]
-mod random;
+//! The dataflow against the paper's definitions, for `tests/suite/definitions.rs`.
+//!
+//! As a unit test it would have the whole dataflow compiled a second time.
 
 use std::collections::{BTreeMap, HashMap};
-
-use fastrand::Rng;
-use random::{Shape, seeds};
 
 use super::engine;
 use super::job::{Job, Purpose};
@@ -21,6 +17,8 @@ use crate::workers::Crew;
 
 const MAX_RANK: Rank = 4;
 const MAX_FACTS: u64 = 400;
+/// A body with more has too many triggers to replay.
+const MAX_VARIABLES: usize = 6;
 
 /// What the dataflow did, in the terms of the knowledge base.
 #[derive(PartialEq)]
@@ -156,40 +154,18 @@ fn replay(kb: &KnowledgeBase, variant: Variant, run: &Run) {
     assert!(halted || run.complete == (derivation.facts().len() == atoms.len()));
 }
 
-fn compare(variant: Variant) {
-    let mut deep = 0;
-    for seed in seeds(400) {
-        let rng = &mut Rng::with_seed(seed);
-        let shape = Shape::any(rng, 5, 5, if seed % 8 == 0 { 10 } else { 3 });
-        let text = random::show(&shape.rules(rng), &shape.facts(rng, 14, 5));
-        println!("{text}");
-        let mut kb = KnowledgeBase::new();
-        kb.read_str("random.dlgp", &text).unwrap();
-        if kb.rules.iter().any(|(_, rule)| rule.universal > 6) {
-            continue;
-        }
-        let alone = run(&kb, variant, 1);
-        replay(&kb, variant, &alone);
-        assert!(
-            alone == run(&kb, variant, 2 + seed as usize % 2),
-            "the workers matter"
-        );
-        deep += usize::from(alone.ranks.len() > 2);
+/// Panics unless the first ranks on the dataflow replay as a derivation, and are the same on one
+/// worker and on `workers`. Returns their number.
+pub fn self_check(kb: &KnowledgeBase, variant: Variant, workers: usize) -> usize {
+    if kb
+        .rules
+        .iter()
+        .any(|(_, rule)| rule.universal > MAX_VARIABLES)
+    {
+        return 0;
     }
-    assert!(deep > 60, "{deep}");
-}
-
-#[test]
-fn oblivious_ranks_are_those_of_the_definition() {
-    compare(Variant::BfO);
-}
-
-#[test]
-fn semi_oblivious_ranks_are_those_of_the_definition() {
-    compare(Variant::BfSo);
-}
-
-#[test]
-fn restricted_triggers_replay_as_a_breadth_first_derivation() {
-    compare(Variant::BfR);
+    let alone = run(kb, variant, 1);
+    replay(kb, variant, &alone);
+    assert!(alone == run(kb, variant, workers), "the workers matter");
+    alone.ranks.len()
 }
