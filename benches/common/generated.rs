@@ -1,29 +1,10 @@
 //! Workloads that need no download, most of them hard on a join plan.
 
-use std::fmt::Write;
 use std::path::Path;
 
 use fastrand::Rng;
 
-fn table(rows: impl IntoIterator<Item = (usize, usize)>) -> String {
-    rows.into_iter()
-        .fold(String::new(), |mut text, (from, to)| {
-            let _ = writeln!(text, "n{from},n{to}");
-            text
-        })
-}
-
-fn write(folder: &Path, name: &str, rules: &str, tables: &[(&str, &str)]) {
-    std::fs::create_dir_all(folder.join(name).join("data")).unwrap();
-    std::fs::write(folder.join(name).join("rules.txt"), rules).unwrap();
-    for (predicate, rows) in tables {
-        std::fs::write(
-            folder.join(name).join(format!("data/{predicate}.csv")),
-            rows,
-        )
-        .unwrap();
-    }
-}
+use super::workload::{pairs, write};
 
 /// Staff in departments, with hierarchies, joins and existential rules.
 pub fn company(folder: &Path, people: usize) {
@@ -32,9 +13,9 @@ pub fn company(folder: &Path, people: usize) {
         Manager(?X) -> heads(?X,?D), Unit(?D) .\nheads(?X,?D) -> worksIn(?X,?D) .\nEmployee(?X) -> hasContract(?X,?C), Contract(?C) .\n\
         worksIn(?X,?D), partOf(?D,?E) -> worksIn(?X,?E) .\nreportsTo(?X,?Y), worksIn(?X,?D), heads(?Y,?D) -> Direct(?X) .\n";
     let units = people / 50;
-    let works = table((0..people).map(|person| (person, people + rng.usize(..units))));
-    let reports = table((1..people).map(|person| (person, person / 12)));
-    let parts = table((1..units).map(|unit| (people + unit, people + unit / 16)));
+    let works = pairs((0..people).map(|person| (person, people + rng.usize(..units))));
+    let reports = pairs((1..people).map(|person| (person, person / 12)));
+    let parts = pairs((1..units).map(|unit| (people + unit, people + unit / 16)));
     write(
         folder,
         "company",
@@ -54,13 +35,13 @@ pub fn all(folder: &Path) {
         folder,
         "ten-facts",
         "e(?X,?Y), e(?Y,?Z) -> e(?X,?Z) .",
-        &[("e", &table((0..10).map(|i| (i, i + 1))))],
+        &[("e", &pairs((0..10).map(|i| (i, i + 1))))],
     );
 
     // Every plan with a fixed order of two of the three atoms meets 10^10 pairs.
     let spokes = (1..100_000).flat_map(|i| [(0, i), (i, 0)]);
     let skewed =
-        table(spokes.chain((0..100_000).map(|_| (rng.usize(1..100_000), rng.usize(1..100_000)))));
+        pairs(spokes.chain((0..100_000).map(|_| (rng.usize(1..100_000), rng.usize(1..100_000)))));
     write(
         folder,
         "triangles",
@@ -68,13 +49,13 @@ pub fn all(folder: &Path) {
         &[("e", &skewed)],
     );
 
-    let hub = table((1..=500_000).flat_map(|i| [(0, i), (i, 0)]));
+    let hub = pairs((1..=500_000).flat_map(|i| [(0, i), (i, 0)]));
     let rules = "e(?X,?Y), e(?Y,?Z) -> twoSteps(?X) .\ne(?X,?Y), e(?Y,?Z) -> fed(?Y,?Z) .\ne(?X,?Y) -> owns(?X,?N), Thing(?N) .\n\
         e(?X,?Y), e(?X,?Z), marked(?Z,?W) -> near(?Y,?W) .\ne(?X,?Y) -> link(?X,?N), link(?Y,?N) .\n";
     write(folder, "hub", rules, &[("e", &hub), ("marked", "n7,n8\n")]);
 
     // The paths of 300 steps are 2^300 from each node, their ends few.
-    let graph = table((0..120).flat_map(|i| [(i, (i + 1) % 120), (i, rng.usize(..120))]));
+    let graph = pairs((0..120).flat_map(|i| [(i, (i + 1) % 120), (i, rng.usize(..120))]));
     let mut path: Vec<String> = (0..300).map(|i| format!("e(?X{i},?X{})", i + 1)).collect();
     write(
         folder,
@@ -96,12 +77,12 @@ pub fn all(folder: &Path) {
     write(folder, "long-body-derived", &derived, &[("edge", &graph)]);
 
     let big =
-        |rng: &mut Rng| table((0..400_000).map(|_| (rng.usize(..20_000), rng.usize(..20_000))));
+        |rng: &mut Rng| pairs((0..400_000).map(|_| (rng.usize(..20_000), rng.usize(..20_000))));
     let (a, b, c, few) = (
         big(rng),
         big(rng),
         big(rng),
-        table((0..50).map(|i| (i * 7, i))),
+        pairs((0..50).map(|i| (i * 7, i))),
     );
     let atoms = ["a(?X,?Y)", "b(?Y,?Z)", "c(?Z,?U)", "few(?U,?V)"];
     for order in [[0, 1, 2, 3], [3, 2, 1, 0], [0, 2, 3, 1]] {

@@ -2,6 +2,8 @@
 #![allow(dead_code)]
 
 pub mod generated;
+pub mod kinds;
+mod workload;
 
 use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};

@@ -2,9 +2,9 @@
 
 use super::job::Job;
 use super::share::Share;
-use crate::data::{Demand, Gather};
+use crate::data::{Demand, Gather, Sink, Spelled};
 use crate::error::Error;
-use crate::formats::{Fact, Staging, Vocabulary};
+use crate::formats::{Fact, Passage, Staging, Vocabulary};
 use crate::limits::StopReason;
 use crate::logic::{Predicate, Rank};
 use crate::workers::Crew;
@@ -13,48 +13,9 @@ use crate::workers::Crew;
 const REPORT_EVERY: u64 = 1 << 14;
 
 /// Takes the atoms at the first worker.
-pub(super) trait Receiver {
-    /// Called once, with the predicates that have atoms, in the order in which those will come.
-    fn begin(&mut self, _vocabulary: &Vocabulary, _predicates: &[Predicate]) -> Result<(), Error> {
-        Ok(())
-    }
-
-    fn atom(
-        &mut self,
-        vocabulary: &Vocabulary,
-        predicate: Predicate,
-        keys: &[&str],
-        rank: Rank,
-    ) -> Result<(), Error>;
-}
-
-impl<F: FnMut(Fact, Rank)> Receiver for F {
-    fn atom(
-        &mut self,
-        vocabulary: &Vocabulary,
-        predicate: Predicate,
-        keys: &[&str],
-        rank: Rank,
-    ) -> Result<(), Error> {
-        self(Fact::from_keys(vocabulary.name(predicate), keys), rank);
-        Ok(())
-    }
-}
-
-impl Receiver for Staging<'_> {
-    fn begin(&mut self, vocabulary: &Vocabulary, predicates: &[Predicate]) -> Result<(), Error> {
-        Staging::begin(self, vocabulary, predicates)
-    }
-
-    fn atom(
-        &mut self,
-        vocabulary: &Vocabulary,
-        predicate: Predicate,
-        keys: &[&str],
-        rank: Rank,
-    ) -> Result<(), Error> {
-        self.write(vocabulary, predicate, keys, rank)
-    }
+pub(super) enum Receiver<'r, 'k> {
+    Callback(&'r mut dyn FnMut(Fact, Rank)),
+    Files(&'r mut Staging<'k>),
 }
 
 /// All workers take part, though only the first has a receiver.
@@ -62,33 +23,76 @@ pub(super) fn deliver(
     crew: &mut Crew,
     job: &Job,
     share: &mut Share,
-    mut receiver: Option<&mut dyn Receiver>,
+    mut receiver: Option<Receiver>,
 ) -> Result<(), Error> {
     let vocabulary = &job.survey.vocabulary;
     let gather = Gather::new(crew, &share.outcome.relations)?;
     let predicates = predicates_with_atoms(vocabulary, &gather.sizes);
-    if let Some(receiver) = &mut receiver {
-        receiver.begin(vocabulary, &predicates)?;
-    }
-    let mut delivered = 0_u64;
-    let mut sink = |predicate: Predicate, keys: &[&str], rank: Rank| {
-        // At every atom, as one may be megabytes long.
-        if job.is_interrupted() {
+    let dialects = match &mut receiver {
+        Some(Receiver::Files(staging)) => Some(staging.begin(vocabulary, &predicates)?),
+        Some(Receiver::Callback(_)) | None => None,
+    };
+    let dialects = crew.alone(|| dialects)?;
+    let mut delivery = Delivery {
+        job,
+        receiver,
+        delivered: 0,
+    };
+    gather.run(
+        crew,
+        &mut share.names,
+        &predicates,
+        dialects.as_deref(),
+        job.options.limits.max_memory,
+        &mut delivery,
+    )
+}
+
+struct Delivery<'d, 'r, 'k> {
+    job: &'d Job<'d>,
+    receiver: Option<Receiver<'r, 'k>>,
+    delivered: u64,
+}
+
+impl Delivery<'_, '_, '_> {
+    /// It comes before every single atom, as one may be megabytes long.
+    fn count(&mut self, atoms: u64) -> Result<(), Error> {
+        if self.job.is_interrupted() {
             return Err(Error::Stopped(StopReason::Interrupted));
         }
-        delivered += 1;
-        if delivered.is_multiple_of(REPORT_EVERY) {
-            job.options
-                .monitor
-                .report(format!("writing, {delivered} atoms"));
+        let reports = self.delivered / REPORT_EVERY;
+        self.delivered += atoms;
+        if self.delivered / REPORT_EVERY > reports {
+            let progress = format!("writing, {} atoms", self.delivered);
+            self.job.options.monitor.report(progress);
         }
-        if let Some(receiver) = &mut receiver {
-            receiver.atom(vocabulary, predicate, keys, rank)?;
+        Ok(())
+    }
+}
+
+impl Sink for Delivery<'_, '_, '_> {
+    fn atom(&mut self, atom: Spelled) -> Result<Demand, Error> {
+        self.count(1)?;
+        match &mut self.receiver {
+            Some(Receiver::Callback(each)) => {
+                let name = self.job.survey.vocabulary.name(atom.predicate);
+                each(Fact::from_keys(name, atom.keys), atom.rank);
+            }
+            Some(Receiver::Files(staging)) => {
+                staging.write_atom(atom.predicate, atom.dialects, atom.keys, atom.rank)?;
+            }
+            None => {}
         }
         Ok(Demand::More)
-    };
-    let max_memory = job.options.limits.max_memory;
-    gather.run(crew, &mut share.names, &predicates, max_memory, &mut sink)
+    }
+
+    fn passages(&mut self, passages: Vec<Passage>, atoms: u64) -> Result<(), Error> {
+        self.count(atoms)?;
+        match &mut self.receiver {
+            Some(Receiver::Files(staging)) => staging.write_passages(passages),
+            Some(Receiver::Callback(_)) | None => Ok(()),
+        }
+    }
 }
 
 /// By name and arity.

@@ -5,7 +5,8 @@ use super::sequential;
 use super::share::Share;
 use crate::data::{Dictionary, Input, Names, Symbols};
 use crate::dataflow::{
-    self, Block, Logging, Outcome, Program, Progress, Relation, Settings, Statistics,
+    self, Block, Logging, Outcome, Program, Progress, Relation, Selections, Settings, Statistics,
+    Views,
 };
 use crate::error::Error;
 use crate::limits::StopReason;
@@ -72,15 +73,20 @@ fn on_dataflow(
     blocks: Vec<Block>,
     logging: Logging,
 ) -> Result<Outcome, Error> {
-    let arities = arities(&job.survey.vocabulary);
-    let statistics = Statistics {
-        arities: &arities,
-        sizes,
-        peers: crew.peers(),
-    };
-    let applicability = job.options.variant.applicability();
+    let rules = &job.kb.rules;
     let id = |symbol| symbols.id(symbol);
-    let program = crew.common(|| Program::compile(&job.kb.rules, applicability, statistics, &id));
+    let selections = Selections::of(rules, &id);
+    let counts = crew.sum(selections.count(&blocks))?;
+    let peers = crew.peers();
+    let program = crew.common(|| {
+        let statistics = Statistics {
+            arities: &arities(&job.survey.vocabulary),
+            sizes,
+            views: &Views::choose(&selections, &counts, rules, sizes, &id),
+            peers,
+        };
+        Program::compile(rules, job.options.variant.applicability(), statistics, &id)
+    });
     let settings = Settings {
         max_rank: job.max_rank,
         governor: job.governor.clone(),

@@ -4,14 +4,14 @@ use super::findings::{Findings, LimitedFindings};
 use super::job::{Job, arities};
 use super::report::Chase;
 use super::share::Share;
-use crate::data::{Gather, Names};
+use crate::data::{Gather, Names, Spelled};
 use crate::dataflow::{
-    self, Block, Logging, Outcome, Program, Progress, Relation, Settings, Statistics,
+    self, Block, Logging, Outcome, Program, Progress, Relation, Settings, Statistics, Views,
 };
 use crate::error::Error;
 use crate::formats::KnowledgeBase;
 use crate::limits::StopReason;
-use crate::logic::{Applicability, Predicate, Rank, Rule, RuleSet};
+use crate::logic::{Applicability, Predicate, Rule, RuleSet};
 use crate::workers::Crew;
 
 /// The result is copied into the loop so many rows at a time.
@@ -59,6 +59,7 @@ fn evaluate(crew: &mut Crew, job: &Job, share: &Share) -> Result<Outcome, Error>
     let statistics = Statistics {
         arities: &arities,
         sizes: &sizes,
+        views: &Views::default(),
         peers: crew.peers(),
     };
     let id = |symbol| share.symbols.id(symbol);
@@ -107,9 +108,8 @@ fn collect(
     let gather = Gather::new(crew, relations)?;
     let max_memory = job.options.limits.max_memory;
     let mut limited = LimitedFindings::new(Findings::new(job.kb, vocabulary), max_memory);
-    let mut sink =
-        |head: Predicate, keys: &[&str], _: Rank| Ok(limited.add(head.index() - first_head, keys));
-    gather.run(crew, names, &heads, max_memory, &mut sink)?;
+    let mut sink = |atom: Spelled| Ok(limited.add(atom.predicate.index() - first_head, atom.keys));
+    gather.run(crew, names, &heads, None, max_memory, &mut sink)?;
 
     // All processes of a cluster exit alike.
     let cut_short = crew.alone(|| limited.cut_short)?;

@@ -34,7 +34,7 @@ pub fn chase_each(
     options: &Options,
     mut each: impl FnMut(Fact, Rank),
 ) -> Result<Chase, Error> {
-    run(kb, options, Some(&mut each))
+    run(kb, options, Some(Receiver::Callback(&mut each)))
 }
 
 /// Like [`chase`], and writes the complete ranks. A run that is interrupted writes nothing.
@@ -43,10 +43,10 @@ pub fn chase_each(
 /// beside it, and the error says where.
 pub fn chase_to(kb: &KnowledgeBase, options: &Options, output: &Output) -> Result<Chase, Error> {
     if !options.is_first_process() {
-        return run(kb, options, Some(&mut |_: Fact, _: Rank| ()));
+        return chase_each(kb, options, |_, _| ());
     }
     let mut staging = Staging::new(output, kb)?;
-    let mut chase = run(kb, options, Some(&mut staging))?;
+    let mut chase = run(kb, options, Some(Receiver::Files(&mut staging)))?;
     if chase.stopped == Some(StopReason::Interrupted) {
         return Ok(chase);
     }
@@ -61,11 +61,7 @@ pub fn chase_to(kb: &KnowledgeBase, options: &Options, output: &Output) -> Resul
 }
 
 /// Surveys the tables, and sets the workers to work. The first one has the receiver and the result.
-fn run(
-    kb: &KnowledgeBase,
-    options: &Options,
-    receiver: Option<&mut dyn Receiver>,
-) -> Result<Chase, Error> {
+fn run(kb: &KnowledgeBase, options: &Options, receiver: Option<Receiver>) -> Result<Chase, Error> {
     let purpose = match receiver {
         Some(_) => Purpose::Deliver,
         None => Purpose::Report,
@@ -79,7 +75,7 @@ fn run(
 }
 
 /// What every worker does, in step with the others.
-fn work(crew: &mut Crew, job: &Job, receiver: Option<&mut dyn Receiver>) -> Result<Chase, Error> {
+fn work(crew: &mut Crew, job: &Job, receiver: Option<Receiver>) -> Result<Chase, Error> {
     let input = job.load(crew)?;
     let mut share = engine::chase(crew, job, input)?;
     let mut chase = share.report(job.options.variant);

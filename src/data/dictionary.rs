@@ -130,8 +130,28 @@ impl Dictionary {
 
     /// Of an id that this worker owns.
     pub fn key(&self, id: TermId) -> &[u8] {
-        let offset = self.offsets[id.shard().index()][id.index_in_shard()];
-        self.entry(offset).key
+        self.entry(self.offset(id)).key
+    }
+
+    /// [`Self::key`] for many ids, with their cache misses overlapping.
+    pub(super) fn keys(&self, ids: &[TermId]) -> impl Iterator<Item = &[u8]> {
+        const AHEAD: usize = 12;
+        ids.iter().enumerate().map(move |(place, &id)| {
+            if let Some(&later) = ids.get(place + 2 * AHEAD) {
+                prefetch(&self.offsets[later.shard().index()][later.index_in_shard()]);
+            }
+            if let Some(&later) = ids.get(place + AHEAD) {
+                let start = WORD * self.offset(later).0 as usize;
+                prefetch(&self.entries[start]);
+                prefetch(&self.entries[(start + 63).min(self.entries.len() - 1)]);
+            }
+            self.key(id)
+        })
+    }
+
+    #[inline]
+    fn offset(&self, id: TermId) -> Offset {
+        self.offsets[id.shard().index()][id.index_in_shard()]
     }
 
     /// The most `n`s in an input null that is named like those of the chase.

@@ -11,7 +11,7 @@ mod misspellings;
 mod symbols;
 
 pub(crate) use dictionary::Dictionary;
-pub(crate) use gather::{Demand, Gather, Names};
+pub(crate) use gather::{Demand, Gather, Names, Sink, Spelled};
 pub(crate) use live_terms::{LiveTerms, SharedTerms};
 pub(crate) use load::{Input, load};
 pub(crate) use misspellings::misspelled_constants;

@@ -10,7 +10,7 @@ use hashbrown::HashMap;
 use indexmap::IndexSet;
 
 use super::chase::{Logging, Progress, Settings, chase};
-use super::compile::{Program, Statistics};
+use super::compile::{Program, Statistics, Views};
 use super::outcome::Outcome;
 use super::relation::Block;
 use super::terms::TermId;
@@ -200,6 +200,7 @@ impl Numbering {
         let statistics = Statistics {
             arities: &arities,
             sizes: &sizes,
+            views: &Views::default(),
             peers,
         };
         let id = |term: Term| TermId::given(self.terms.get_index_of(&term).unwrap_or_default());

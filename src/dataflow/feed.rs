@@ -3,8 +3,7 @@
 use timely::container::CapacityContainerBuilder;
 use timely::dataflow::{InputHandle, Scope};
 
-use super::compile::Placement;
-use super::messages::AtomMessage;
+use super::ids::TableId;
 use super::moment::{Moment, Phase, moment};
 use super::operators::Shared;
 use super::outbox::Outbox;
@@ -37,22 +36,9 @@ impl<'s> Feed<'s> {
 
     pub fn push(&mut self, block: &Block) {
         let shared = self.shared;
-        for &table in shared.program.copies(block.predicate) {
-            let spec = shared.program.table(table);
-            for number in 0..block.rows {
-                let row = block.row(number, spec.arity);
-                let keepers = match spec.placement {
-                    Placement::Column(column) => {
-                        let owner = shared.owners.of(row[usize::from(column)]);
-                        owner..owner + 1
-                    }
-                    Placement::First => 0..1,
-                    Placement::Replicated => 0..shared.peers,
-                };
-                for worker in keepers {
-                    AtomMessage { table, row }.pack(self.outbox.to(worker));
-                }
-            }
+        let arity = shared.program.table(TableId::of(block.predicate)).arity;
+        for number in 0..block.rows {
+            shared.send(block.predicate, block.row(number, arity), &mut self.outbox);
         }
         self.waiting += block.terms.len();
     }

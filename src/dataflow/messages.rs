@@ -3,9 +3,8 @@
 //! A message is a few words and some terms, with no padding and no length: the program tells how
 //! many terms a table or a rule has. An edge carries one kind, or one enum, at any moment.
 
-use super::binding::Binding;
-use super::compile::{Program, Target};
-use super::ids::{PlanId, Slot, Stamp, TableId, Ticket};
+use super::compile::Program;
+use super::ids::{PlanId, Stamp, TableId, Ticket};
 use super::terms::TermId;
 use crate::logic::RuleId;
 
@@ -61,22 +60,17 @@ pub(crate) struct AtomMessage<'w> {
 }
 
 impl<'w> AtomMessage<'w> {
-    #[inline]
+    #[inline(always)]
     pub fn pack(self, words: &mut Vec<Word>) {
-        words.push(self.table.0);
-        pack_terms(words, self.row);
-    }
-
-    /// Packs the image of a head atom without building it first.
-    #[inline]
-    pub fn pack_image(target: &Target, binding: &Binding, words: &mut Vec<Word>) {
-        let image = |slot: Slot| binding[slot].bits();
-        match *target.slots {
-            [only] => words.extend([target.table.0, image(only)]),
-            [first, second] => words.extend([target.table.0, image(first), image(second)]),
+        match *self.row {
+            [only] => words.extend([self.table.0, only.bits()]),
+            [first, second] => words.extend([self.table.0, first.bits(), second.bits()]),
+            [first, second, third] => {
+                words.extend([self.table.0, first.bits(), second.bits(), third.bits()]);
+            }
             _ => {
-                words.push(target.table.0);
-                words.extend(target.slots.iter().map(|&slot| image(slot)));
+                words.push(self.table.0);
+                pack_terms(words, self.row);
             }
         }
     }
@@ -97,9 +91,9 @@ pub(crate) struct StampedMessage<'w> {
 
 impl<'w> StampedMessage<'w> {
     #[inline]
-    pub fn pack_image(stamp: Stamp, target: &Target, binding: &Binding, words: &mut Vec<Word>) {
-        words.push(stamp.0);
-        AtomMessage::pack_image(target, binding, words);
+    pub fn pack(self, words: &mut Vec<Word>) {
+        words.push(self.stamp.0);
+        self.atom.pack(words);
     }
 
     #[inline]
@@ -144,6 +138,14 @@ pub(crate) struct Progress {
     pub best: usize,
     /// The best one's number of matches. Once all are counted: the matches already expanded.
     pub matches: usize,
+    pub tour: Tour,
+}
+
+/// The count of a lookup whose matches may be on any worker, as it goes from one to the next.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Tour {
+    pub workers: usize,
+    pub matches: usize,
 }
 
 /// A walk that goes on at another worker, or at this one in a later slice.
@@ -157,7 +159,10 @@ pub(crate) struct Suspended<'w> {
 }
 
 impl<'w> Suspended<'w> {
-    /// A node has fewer than 16 lookups, so `counted` and `best` share a word with the length.
+    /// Set if a tour follows.
+    const ON_TOUR: Word = 1 << 3;
+
+    /// A node has at most 8 lookups, so `counted` and `best` share a word with the length.
     #[inline]
     pub fn pack(
         plan: PlanId,
@@ -167,8 +172,15 @@ impl<'w> Suspended<'w> {
         words: &mut Vec<Word>,
     ) {
         let shared = (live.len() << 8 | progress.counted << 4 | progress.best) as Word;
-        let matches = Word::try_from(progress.matches).unwrap_or(Word::MAX);
-        words.extend([plan.0, matched.0, shared, matches]);
+        let saturated = |count: usize| Word::try_from(count).unwrap_or(Word::MAX);
+        let matches = saturated(progress.matches);
+        let tour = progress.tour;
+        if tour.workers == 0 {
+            words.extend([plan.0, matched.0, shared, matches]);
+        } else {
+            words.extend([plan.0, matched.0, shared | Self::ON_TOUR, matches]);
+            words.extend([tour.workers as Word, saturated(tour.matches)]);
+        }
         words.extend(live.map(TermId::bits));
     }
 
@@ -176,11 +188,16 @@ impl<'w> Suspended<'w> {
     fn unpack(plan: Word, unread: &mut Unpacker<'w>) -> Self {
         let matched = Matched(unread.word());
         let shared = unread.word() as usize;
-        let progress = Progress {
+        let mut progress = Progress {
             counted: shared >> 4 & 0xf,
-            best: shared & 0xf,
+            best: shared & 0x7,
             matches: unread.word() as usize,
+            tour: Tour::default(),
         };
+        if shared as Word & Self::ON_TOUR != 0 {
+            progress.tour.workers = unread.word() as usize;
+            progress.tour.matches = unread.word() as usize;
+        }
         let live = unread.terms(shared >> 8);
         Suspended {
             plan: PlanId(plan),

@@ -18,13 +18,14 @@ mod operators;
 mod outbox;
 mod outcome;
 mod parcel;
+mod recent;
 mod relation;
 mod storage;
 mod terms;
 
 pub(crate) use batch::{Cutoff, Depths, depths};
 pub(crate) use chase::{Logging, Progress, Settings, chase};
-pub(crate) use compile::{Program, Statistics};
+pub(crate) use compile::{Program, Selections, Statistics, Views};
 pub(crate) use live::{Edit, Live, NullSupply, Row, Shift};
 pub(crate) use log::{Applied, TriggerLog};
 pub(crate) use outcome::Outcome;

@@ -1,36 +1,22 @@
 //! Messages on their way out, by worker.
 
-use super::ids::TableId;
 use super::messages::Word;
 use super::moment::Moment;
 use super::parcel::Parcel;
-use super::terms::TermId;
-
-const RECENT: usize = 1 << 11;
+use super::recent::Recent;
 
 pub(crate) struct Outbox {
     words: Vec<Vec<Word>>,
-    /// Unary atoms that were written lately. A projection repeats most of its atoms soon.
-    recent: Vec<u64>,
+    /// Of those that carry atoms.
+    pub recent: Recent,
 }
 
 impl Outbox {
     pub fn new(peers: usize) -> Outbox {
         Outbox {
             words: vec![Vec::new(); peers],
-            recent: Vec::new(),
+            recent: Recent::new(),
         }
-    }
-
-    /// Whether this unary atom is known to have been written before. Now it has.
-    #[inline]
-    pub fn repeats(&mut self, table: TableId, term: TermId) -> bool {
-        if self.recent.is_empty() {
-            self.recent.resize(RECENT, u64::MAX);
-        }
-        let atom = u64::from(table.0) << 32 | u64::from(term.bits());
-        let place = (atom.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as usize % RECENT;
-        std::mem::replace(&mut self.recent[place], atom) == atom
     }
 
     #[inline]

@@ -23,7 +23,7 @@ mod terms;
 
 pub use knowledge::{KnowledgeBase, Step};
 pub(crate) use knowledge::{Query, QueryKind, count, rule_list};
-pub(crate) use results::Staging;
+pub(crate) use results::{Dialect, Passage, Staging};
 pub use results::{Output, ReservedFile};
 pub use syntax::Syntax;
 pub(crate) use tables::{Layout, Reader as TableReader, Stretch, Survey, Tally};

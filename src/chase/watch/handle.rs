@@ -11,7 +11,7 @@ use super::update::{Change, Update};
 use crate::chase::job::{arities, max_rank};
 use crate::chase::queries;
 use crate::data::SharedTerms;
-use crate::dataflow::{Edit, Live, Program, Row, Statistics, TermId};
+use crate::dataflow::{Edit, Live, Program, Row, Statistics, TermId, Views};
 use crate::error::{Diagnostic, Error};
 use crate::formats::{Fact, KnowledgeBase, Survey, Vocabulary};
 use crate::limits::{Governor, Halt, StopReason};
@@ -233,6 +233,7 @@ fn compile(
     let statistics = Statistics {
         arities: &arities,
         sizes: &sizes,
+        views: &Views::default(),
         peers: 1,
     };
     let id = |symbol| initial.symbols.id(symbol);

@@ -1,54 +1,109 @@
-//! The rows that are gathered at one time.
+//! The rows that are put in order at one time.
 
 use serde::{Deserialize, Serialize};
 
-use crate::dataflow::{Relation, TermId};
+use super::names::Names;
+use super::sink::Spelled;
+use crate::dataflow::{Relation, TermId, prefetch};
+use crate::formats::Dialect;
 use crate::logic::{Predicate, Rank};
+
+/// Rows whose cache misses overlap.
+const AHEAD: usize = 16;
 
 /// A predicate's position among those that are gathered.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) struct Place(pub u32);
 
-/// A row of this worker.
-#[derive(Clone, Copy)]
-pub(super) struct RowId {
-    pub place: Place,
-    /// In its relation.
-    pub number: u32,
-}
-
-/// This worker's rows of some slices, no two of which are of one predicate. It is filled, delivered
-/// and cleared by all workers in step.
-pub(super) struct Batch<'b> {
-    pub relations: &'b [Relation],
+/// What is gathered, and how. It stays the same from batch to batch.
+pub(super) struct Order<'o> {
+    pub relations: &'o [Relation],
+    pub names: &'o Names,
     /// By place.
-    pub predicates: &'b [Predicate],
-    pub rows: Vec<RowId>,
-    /// About how many terms the slices have on all workers together.
-    pub terms: u64,
-    /// The bytes of text that all workers together may hold.
+    pub predicates: &'o [Predicate],
+    /// By place, if the atoms are for files.
+    pub dialects: Option<&'o [Vec<Dialect>]>,
+    /// The bytes of text that one batch may have.
     pub allowance: usize,
 }
 
-impl Batch<'_> {
+impl Order<'_> {
     pub fn predicate(&self, place: Place) -> Predicate {
         self.predicates[place.0 as usize]
     }
 
-    pub fn relation(&self, place: Place) -> &Relation {
-        &self.relations[self.predicate(place).index()]
+    pub fn arity(&self, place: Place) -> usize {
+        self.relations[self.predicate(place).index()].arity()
     }
 
-    pub fn ids(&self, row: RowId) -> &[TermId] {
-        self.relation(row.place).row(row.number as usize)
+    pub fn dialects(&self, place: Place) -> &[Dialect] {
+        self.dialects.map_or(&[], |all| &all[place.0 as usize])
     }
 
-    pub fn rank(&self, row: RowId) -> Rank {
-        self.relation(row.place).rank(row.number as usize)
+    pub fn atom<'s>(&'s self, group: Group, keys: &'s [&'s str]) -> Spelled<'s> {
+        Spelled {
+            predicate: self.predicate(group.place),
+            dialects: self.dialects(group.place),
+            keys,
+            rank: group.rank,
+        }
+    }
+}
+
+/// Within a batch, atoms go by these, and then by their text.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(super) struct Group {
+    pub place: Place,
+    pub rank: Rank,
+}
+
+/// One worker's rows of some slices, no two of which are of one predicate.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Batch {
+    /// Each with its number of rows.
+    groups: Vec<(Group, usize)>,
+    /// Row after row.
+    pub ids: Vec<TermId>,
+    /// About how many terms the slices have on all workers together.
+    pub terms: u64,
+}
+
+/// One worker's rows of one group.
+pub(super) struct Run<'r> {
+    pub group: Group,
+    pub rows: usize,
+    pub ids: &'r [TermId],
+}
+
+impl Batch {
+    /// Adds the rows with these numbers, which ascend.
+    pub fn add(&mut self, place: Place, relation: &Relation, numbers: &[u32]) {
+        self.ids.reserve(numbers.len() * relation.arity());
+        let mut rest = numbers;
+        while let Some(&first) = rest.first() {
+            let rank = relation.rank(first as usize);
+            let rows = rest.partition_point(|&number| relation.rank(number as usize) == rank);
+            self.groups.push((Group { place, rank }, rows));
+            rest = &rest[rows..];
+        }
+        for (position, &number) in numbers.iter().enumerate() {
+            if let Some(&later) = numbers.get(position + AHEAD)
+                && let Some(id) = relation.row(later as usize).first()
+            {
+                prefetch(id);
+            }
+            for &id in relation.row(number as usize) {
+                self.ids.push(id);
+            }
+        }
     }
 
-    pub fn clear(&mut self) {
-        self.rows.clear();
-        self.terms = 0;
+    pub fn runs<'r>(&'r self, order: &Order) -> impl Iterator<Item = Run<'r>> {
+        let mut unread = &self.ids[..];
+        self.groups.iter().map(move |&(group, rows)| {
+            let (ids, rest) = unread.split_at(rows * order.arity(group.place));
+            unread = rest;
+            Run { group, rows, ids }
+        })
     }
 }

@@ -1,209 +1,269 @@
-//! The fast way to gather a batch: each worker spells and sorts its rows, and worker 0 merges them.
+//! One batch at the worker that handles it: from ids to text, in order.
 //!
-//! It holds the text of the whole batch. Nothing is measured beforehand: a worker that passes its
-//! share of the allowance sends `None` in place of text, and so all learn that the batch is too long.
+//! It holds the text of the whole batch. Each step returns `None` once that passes the allowance.
+
+use std::io;
 
 use serde::{Deserialize, Serialize};
-use serde_bytes::ByteBuf;
 
-use super::batch::{Batch, Place};
-use super::names::{Names, as_text};
-use super::sink::Sink;
-use crate::dataflow::{Owners, TermId};
-use crate::error::Error;
-use crate::logic::Rank;
-use crate::workers::Crew;
+use super::batch::{Batch, Group, Order, Run};
+use super::text_sort::{self, Entry};
+use crate::dataflow::{Owners, TermId, prefer_huge_pages, prefetch};
 
-/// Rows as text. Each key ends in a NUL, so that rows compare key by key.
+/// About the bytes of a part. The allocator reuses so few, where it would map more anew.
+const PART: usize = 1 << 20;
+/// Lines whose cache misses overlap.
+const AHEAD: usize = 8;
+
+/// The keys that one worker has asked an owner for. Its buffers are used again.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Lines {
+pub(super) struct Keys {
     #[serde(with = "serde_bytes")]
     text: Vec<u8>,
-    rows: Vec<LineEnd>,
+    lengths: Vec<u32>,
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
-struct LineEnd {
-    place: Place,
-    rank: Rank,
-    /// In the text.
-    end: usize,
-}
-
-/// The order of the fields is the order of the result.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Line<'l> {
-    place: Place,
-    rank: Rank,
-    text: &'l [u8],
-}
-
-impl Lines {
-    /// Makes a row of the text since the last one.
-    fn end_row(&mut self, place: Place, rank: Rank) {
-        let end = self.text.len();
-        self.rows.push(LineEnd { place, rank, end });
-    }
-
-    fn iter(&self) -> impl Iterator<Item = Line<'_>> {
-        let starts = [0].into_iter().chain(self.rows.iter().map(|row| row.end));
-        self.rows.iter().zip(starts).map(|(row, start)| Line {
-            place: row.place,
-            rank: row.rank,
-            text: &self.text[start..row.end],
-        })
-    }
-
-    fn sorted(self) -> Lines {
-        let mut order: Vec<_> = self.iter().collect();
-        order.sort_unstable();
-        let mut sorted = Lines {
-            text: Vec::with_capacity(self.text.len()),
-            rows: Vec::with_capacity(self.rows.len()),
-        };
-        for Line { place, rank, text } in order {
-            sorted.text.extend_from_slice(text);
-            sorted.end_row(place, rank);
+impl Keys {
+    /// With the keys of ids that this worker owns, if they fit.
+    pub fn filled(mut self, ids: &[TermId], order: &Order, room: usize) -> Option<Keys> {
+        self.text.clear();
+        self.lengths.clear();
+        for key in order.names.dictionary.keys(ids) {
+            if self.text.len() + key.len() > room {
+                return None;
+            }
+            self.text.extend_from_slice(key);
+            self.lengths.push(key.len() as u32);
         }
-        sorted
+        Some(self)
     }
 }
 
-/// The sorted lines of each worker at worker 0, and empty ones at the others. `None` at all
-/// workers if the batch has too much text.
-pub(super) fn collect(
-    crew: &mut Crew,
-    names: &Names,
-    batch: &Batch,
-) -> Result<Option<Vec<Lines>>, Error> {
-    let worker = Worker {
-        index: crew.index(),
-        peers: crew.peers(),
-        owners: Owners::new(crew.peers()),
-        names,
-        batch,
-    };
-    let questions = crew.exchange(worker.questions())?;
-    let answers = crew.exchange(to_each(worker.answers(questions), worker.peers))?;
-    let answers: Option<Vec<ByteBuf>> = answers.into_iter().collect();
-    let own = answers.and_then(|answers| worker.spell(&answers));
-    let outgoing = own.map(|own| {
-        let mut outgoing = vec![Lines::default(); worker.peers];
-        outgoing[0] = own.sorted();
-        outgoing
-    });
-    Ok(crew
-        .exchange(to_each(outgoing, worker.peers))?
-        .into_iter()
-        .collect())
+/// The keys that have not been read yet.
+struct Unread<'k> {
+    text: &'k [u8],
+    lengths: &'k [u32],
 }
 
-/// A message for each worker, or `None` for each.
-fn to_each<T: Clone>(messages: Option<Vec<T>>, peers: usize) -> Vec<Option<T>> {
-    match messages {
-        Some(messages) => messages.into_iter().map(Some).collect(),
-        None => vec![None; peers],
+impl<'k> Unread<'k> {
+    #[inline]
+    fn next(&mut self) -> &'k [u8] {
+        let (key, rest) = self.text.split_at(self.lengths[0] as usize);
+        self.text = rest;
+        self.lengths = &self.lengths[1..];
+        key
     }
 }
 
-pub(super) fn deliver(collected: &[Lines], batch: &Batch, sink: &mut Sink) -> Result<(), Error> {
-    let mut merged: Vec<_> = collected.iter().flat_map(Lines::iter).collect();
-    // The stable sort finds the sorted runs, and only merges them.
-    merged.sort();
-    let mut keys = Vec::new();
-    for Line { place, rank, text } in merged {
-        keys.clear();
-        keys.extend(as_text(text)?.split_terminator('\0'));
-        sink(batch.predicate(place), &keys, rank)?;
-    }
-    Ok(())
+/// A batch in its final order.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Finished {
+    pub parts: Vec<Part>,
+    pub atoms: u64,
 }
 
-/// One worker's part in spelling a batch.
-struct Worker<'w> {
-    index: usize,
-    peers: usize,
-    owners: Owners,
-    names: &'w Names,
-    batch: &'w Batch<'w>,
+/// Atoms of one group in one dialect. Without dialects they are keys, each with a NUL after it.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Part {
+    pub group: Group,
+    pub rows: usize,
+    /// Among the predicate's dialects.
+    pub file: usize,
+    #[serde(with = "serde_bytes")]
+    pub text: Vec<u8>,
 }
 
-impl Worker<'_> {
-    /// The owner of an id that this worker cannot spell.
-    fn other_owner(&self, id: TermId) -> Option<usize> {
-        let owner = self.owners.of(id);
-        (id.null_number().is_none() && owner != self.index).then_some(owner)
+/// The rows of all workers, as ids.
+pub(super) struct Rows<'r> {
+    /// By group.
+    runs: Vec<Run<'r>>,
+    owners: &'r Owners,
+}
+
+impl<'r> Rows<'r> {
+    pub fn new(batches: &'r [Batch], owners: &'r Owners, order: &Order) -> Self {
+        let mut runs: Vec<Run> = batches.iter().flat_map(|batch| batch.runs(order)).collect();
+        runs.sort_by_key(|run| run.group);
+        Rows { runs, owners }
     }
 
-    /// The bytes that so many terms may take: an even share, or more for more of the batch's terms.
-    fn share_of_allowance(&self, terms: usize) -> usize {
-        let allowance = self.batch.allowance;
-        let by_terms = allowance as u64 * terms as u64 / self.batch.terms;
-        (by_terms as usize).max(allowance / self.peers)
-    }
-
-    /// For each worker, the ids that it must spell for this one, in the order of the rows.
-    fn questions(&self) -> Vec<Vec<TermId>> {
-        let mut questions = vec![Vec::new(); self.peers];
-        for &row in &self.batch.rows {
-            for &id in self.batch.ids(row) {
-                if let Some(owner) = self.other_owner(id) {
-                    questions[owner].push(id);
+    /// For each worker, the ids that it must spell, in the order of the rows.
+    pub fn questions(&self, peers: usize) -> Vec<Vec<TermId>> {
+        let mut questions = vec![Vec::new(); peers];
+        for run in &self.runs {
+            for &id in run.ids {
+                if id.null_number().is_none() {
+                    questions[self.owners.of(id)].push(id);
                 }
             }
         }
         questions
     }
 
-    /// For each worker, the keys that it has asked for. `None` if they are too long.
-    fn answers(&self, questions: Vec<Vec<TermId>>) -> Option<Vec<ByteBuf>> {
-        let mut room = self.share_of_allowance(questions.iter().map(Vec::len).sum());
-        let mut answers = Vec::new();
-        for ids in questions {
-            let mut text = Vec::new();
-            for id in ids {
-                self.names.write(id, &mut text);
-                text.push(0);
-                if text.len() > room {
-                    return None;
-                }
+    /// `answers` has the keys that were asked for.
+    pub fn finish(&self, answers: &[Keys], order: &Order, lines: &mut Lines) -> Option<Finished> {
+        let mut unread: Vec<Unread> = answers
+            .iter()
+            .map(|keys| Unread {
+                text: &keys.text,
+                lengths: &keys.lengths,
+            })
+            .collect();
+        let mut finished = Finished::default();
+        // Quotes and brackets may double the text of short keys.
+        let mut room = 2 * order.allowance;
+        lines.make_room(answers);
+        for runs in self.runs.chunk_by(|a, b| a.group == b.group) {
+            lines.text.clear();
+            lines.starts.clear();
+            for run in runs {
+                self.spell(run, &mut unread, order, lines)?;
             }
-            room -= text.len();
-            answers.push(ByteBuf::from(text));
+            lines.starts.push(lines.text.len() as u32);
+            let group = runs[0].group;
+            let rows = runs.iter().map(|run| run.rows).sum();
+            let sorted = lines.sorted(rows, order.arity(group.place))?;
+            if order.dialects.is_none() {
+                finished.add(&sorted, group, 0, &mut room, write_keys)?;
+            }
+            for (file, dialect) in order.dialects(group.place).iter().enumerate() {
+                let write =
+                    |keys: &[&str], text: &mut Vec<u8>| dialect.write(keys, group.rank, text);
+                finished.add(&sorted, group, file, &mut room, write)?;
+            }
+            finished.atoms += rows as u64;
         }
-        Some(answers)
+        Some(finished)
     }
 
-    /// This worker's rows as text. `None` if that is too long.
-    fn spell(&self, answers: &[ByteBuf]) -> Option<Lines> {
-        let batch = self.batch;
-        let terms = batch
-            .rows
-            .iter()
-            .map(|row| batch.relation(row.place).arity())
-            .sum();
-        let room = self.share_of_allowance(terms);
-        let mut unread: Vec<&[u8]> = answers.iter().map(|text| &text[..]).collect();
-        let mut lines = Lines::default();
-        for &row in &batch.rows {
-            for &id in batch.ids(row) {
-                match self.other_owner(id) {
-                    Some(owner) => lines.text.extend_from_slice(take_key(&mut unread[owner])),
-                    None => self.names.write(id, &mut lines.text),
-                }
-                lines.text.push(0);
-                if lines.text.len() > room {
-                    return None;
-                }
+    fn spell(
+        &self,
+        run: &Run,
+        unread: &mut [Unread],
+        order: &Order,
+        lines: &mut Lines,
+    ) -> Option<()> {
+        let text = &mut lines.text;
+        for &id in run.ids {
+            lines.starts.push(text.len() as u32);
+            match id.null_number() {
+                Some(number) => order.names.write_null(number, text),
+                None => text.extend_from_slice(unread[self.owners.of(id)].next()),
             }
-            lines.end_row(row.place, batch.rank(row));
+            text.push(0);
+            if text.len() > order.allowance {
+                return None;
+            }
         }
-        Some(lines)
+        Some(())
     }
 }
 
-fn take_key<'t>(text: &mut &'t [u8]) -> &'t [u8] {
-    let (key, rest) = text.split_at(memchr::memchr(0, text).unwrap_or(0));
-    *text = &rest[1..];
-    key
+fn write_keys(keys: &[&str], text: &mut Vec<u8>) -> io::Result<()> {
+    for key in keys {
+        text.extend_from_slice(key.as_bytes());
+        text.push(0);
+    }
+    Ok(())
+}
+
+/// The rows of one group as text. Its buffers are used again.
+#[derive(Default)]
+pub(super) struct Lines {
+    /// Each key ends in a NUL, so that lines compare key by key.
+    text: Vec<u8>,
+    /// Of each key, and then the end of the last.
+    starts: Vec<u32>,
+    entries: Vec<Entry>,
+}
+
+struct Sorted<'l> {
+    text: &'l str,
+    starts: &'l [u32],
+    entries: &'l [Entry],
+    arity: usize,
+}
+
+impl Lines {
+    fn make_room(&mut self, answers: &[Keys]) {
+        let bytes = answers
+            .iter()
+            .map(|keys| keys.text.len() + keys.lengths.len())
+            .sum();
+        if self.text.capacity() < bytes {
+            self.text = Vec::with_capacity(bytes + bytes / 4);
+            prefer_huge_pages(&self.text);
+        }
+    }
+
+    fn sorted(&mut self, rows: usize, arity: usize) -> Option<Sorted<'_>> {
+        let text_from = |row: usize| &self.text[self.starts[row * arity] as usize..];
+        text_sort::sort(rows, text_from, &mut self.entries);
+        Some(Sorted {
+            text: str::from_utf8(&self.text).ok()?,
+            starts: &self.starts,
+            entries: &self.entries,
+            arity,
+        })
+    }
+}
+
+impl<'l> Sorted<'l> {
+    /// Of the keys of the line in this place, and then its end.
+    #[inline]
+    fn starts(&self, place: usize) -> Option<&'l [u32]> {
+        let first = self.entries.get(place)?.number() * self.arity;
+        Some(&self.starts[first..=first + self.arity])
+    }
+
+    #[inline]
+    fn prefetch_after(&self, place: usize) {
+        if let Some(starts) = self.starts(place + 2 * AHEAD) {
+            prefetch(&starts[0]);
+        }
+        for &start in self.starts(place + AHEAD).unwrap_or_default() {
+            if let Some(byte) = self.text.as_bytes().get(start as usize) {
+                prefetch(byte);
+            }
+        }
+    }
+}
+
+impl Finished {
+    /// Adds the lines in one dialect, and takes their bytes from `room`.
+    fn add(
+        &mut self,
+        lines: &Sorted,
+        group: Group,
+        file: usize,
+        room: &mut usize,
+        write: impl Fn(&[&str], &mut Vec<u8>) -> io::Result<()>,
+    ) -> Option<()> {
+        let mut keys = Vec::new();
+        let mut place = 0;
+        while place < lines.entries.len() {
+            let first = place;
+            let mut text = Vec::with_capacity(lines.text.len().min(PART + PART / 8));
+            while text.len() < PART
+                && let Some(starts) = lines.starts(place)
+            {
+                lines.prefetch_after(place);
+                keys.clear();
+                for key in starts.windows(2) {
+                    keys.push(&lines.text[key[0] as usize..key[1] as usize - 1]);
+                }
+                write(&keys, &mut text).ok()?;
+                place += 1;
+            }
+            *room = room.checked_sub(text.len())?;
+            let rows = place - first;
+            self.parts.push(Part {
+                group,
+                rows,
+                file,
+                text,
+            });
+        }
+        Some(())
+    }
 }

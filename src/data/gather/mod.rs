@@ -4,8 +4,8 @@
 //! predicate is cut into slices by a hash of its rows, and each slice is ordered so.
 //!
 //! The slices fix the order of results, so their size is counted in terms, whatever the terms'
-//! length. A batch whose text is short enough is spelled and sorted by all workers, in [`lines`].
-//! Any other is sorted without its text and spelled piece by piece, in [`pieces`].
+//! length. Batches of slices go in a [`wave`], where each worker sorts and formats one. A batch
+//! whose text is too long for that is sorted without it and spelled piece by piece, in [`pieces`].
 
 mod batch;
 mod lines;
@@ -15,7 +15,9 @@ mod pieces;
 mod sink;
 mod slices;
 mod speller;
+mod text_sort;
+mod wave;
 
 pub(crate) use names::Names;
-pub(crate) use sink::Demand;
+pub(crate) use sink::{Demand, Sink, Spelled};
 pub(crate) use slices::Gather;

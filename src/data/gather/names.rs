@@ -1,7 +1,6 @@
 //! From ids back to keys.
 
 use std::borrow::Cow;
-use std::io::Write;
 
 use crate::data::dictionary::Dictionary;
 use crate::dataflow::TermId;
@@ -28,11 +27,15 @@ impl Names {
     /// Appends the key of a null of the chase, or of an id that this worker owns.
     pub fn write(&self, id: TermId, text: &mut Vec<u8>) {
         match id.null_number() {
-            Some(number) => {
-                write!(text, "{}{number}", self.null_prefix).expect("a vector takes any bytes")
-            }
+            Some(number) => self.write_null(number, text),
             None => text.extend_from_slice(self.dictionary.key(id)),
         }
+    }
+
+    #[inline]
+    pub(super) fn write_null(&self, number: usize, text: &mut Vec<u8>) {
+        text.extend_from_slice(self.null_prefix.as_bytes());
+        text.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
     }
 
     /// What [`Self::write`] appends.

@@ -8,70 +8,52 @@
 
 use hashbrown::{DefaultHashBuilder, HashMap};
 use indexmap::IndexSet;
-use serde::{Deserialize, Serialize};
 
-use super::batch::{Batch, Place};
+use super::batch::{Batch, Group, Order, Place};
 use super::merge::{Term, merge};
 use super::names::Names;
 use super::sink::{Demand, Sink};
 use super::speller::{self, Speller};
 use crate::dataflow::{Owners, TermId};
 use crate::error::Error;
-use crate::logic::Rank;
 use crate::workers::{Crew, Message};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Ordinal(u32);
 
-/// One worker's rows.
-#[derive(Clone, Default, Serialize, Deserialize)]
-struct IdRows {
-    heads: Vec<(Place, Rank)>,
-    ids: Vec<TermId>,
-}
-
 /// The order of the fields is the order of the result.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Row<'r> {
-    place: Place,
-    rank: Rank,
+    group: Group,
     ordinals: &'r [Ordinal],
 }
 
 pub(super) fn deliver(
     crew: &mut Crew,
-    names: &Names,
-    batch: &Batch,
-    sink: &mut Sink,
+    order: &Order,
+    batch: Batch,
+    sink: &mut dyn Sink,
 ) -> Result<(), Error> {
-    let received = send_to_first(crew, own_rows(batch))?;
+    let names = order.names;
+    let received = send_to_first(crew, batch)?;
     let runs = sorted_runs(crew, names, &received)?;
     if crew.index() > 0 {
         return speller::serve(crew, names);
     }
     let mut speller = Speller::new(crew, names);
-    let terms = merge(&runs, &mut speller, batch.allowance)?;
+    let terms = merge(&runs, &mut speller, order.allowance)?;
     let ordinals = ordinals(&received, &terms);
-    let rows = sorted_rows(&received, &ordinals, batch);
+    let rows = sorted_rows(&received, &ordinals, order);
 
     let mut rest = &rows[..];
     while !rest.is_empty() {
-        let piece = Piece::first_of(rest, &terms, batch.allowance);
+        let piece = Piece::first_of(rest, &terms, order.allowance);
         rest = &rest[piece.rows.len()..];
-        if let Some(sated) = piece.deliver(&terms, &mut speller, batch, sink)? {
-            rest = &rest[rest.partition_point(|row| row.place <= sated)..];
+        if let Some(sated) = piece.deliver(&terms, &mut speller, order, sink)? {
+            rest = &rest[rest.partition_point(|row| row.group.place <= sated)..];
         }
     }
     speller.dismiss()
-}
-
-fn own_rows(batch: &Batch) -> IdRows {
-    let mut own = IdRows::default();
-    for &row in &batch.rows {
-        own.heads.push((row.place, batch.rank(row)));
-        own.ids.extend_from_slice(batch.ids(row));
-    }
-    own
 }
 
 /// Worker 0 gets every worker's value, and the others get empty ones.
@@ -82,7 +64,7 @@ fn send_to_first<T: Message + Default>(crew: &mut Crew, value: T) -> Result<Vec<
 }
 
 /// At worker 0, the distinct terms of the rows: a sorted run of each owner, and one of the nulls.
-fn sorted_runs(crew: &mut Crew, names: &Names, rows: &[IdRows]) -> Result<Vec<Vec<Term>>, Error> {
+fn sorted_runs(crew: &mut Crew, names: &Names, rows: &[Batch]) -> Result<Vec<Vec<Term>>, Error> {
     let mut ids: Vec<TermId> = rows.iter().flat_map(|rows| &rows.ids).copied().collect();
     ids.sort_unstable();
     ids.dedup();
@@ -117,7 +99,7 @@ fn sorted_nulls(mut nulls: Vec<TermId>, names: &Names) -> Vec<Term> {
 }
 
 /// The ordinals of all terms of all rows, one row after another.
-fn ordinals(received: &[IdRows], terms: &[Term]) -> Vec<Ordinal> {
+fn ordinals(received: &[Batch], terms: &[Term]) -> Vec<Ordinal> {
     let ordinal_of: HashMap<TermId, Ordinal> = terms
         .iter()
         .map(|term| term.id)
@@ -130,16 +112,15 @@ fn ordinals(received: &[IdRows], terms: &[Term]) -> Vec<Ordinal> {
         .collect()
 }
 
-fn sorted_rows<'r>(received: &[IdRows], mut unread: &'r [Ordinal], batch: &Batch) -> Vec<Row<'r>> {
+fn sorted_rows<'r>(received: &[Batch], mut unread: &'r [Ordinal], order: &Order) -> Vec<Row<'r>> {
     let mut rows = Vec::new();
-    for &(place, rank) in received.iter().flat_map(|rows| &rows.heads) {
-        let (ordinals, rest) = unread.split_at(batch.relation(place).arity());
-        rows.push(Row {
-            place,
-            rank,
-            ordinals,
-        });
-        unread = rest;
+    for run in received.iter().flat_map(|batch| batch.runs(order)) {
+        let group = run.group;
+        for _ in 0..run.rows {
+            let (ordinals, rest) = unread.split_at(order.arity(group.place));
+            rows.push(Row { group, ordinals });
+            unread = rest;
+        }
     }
     rows.sort_unstable();
     rows
@@ -176,8 +157,8 @@ impl<'r> Piece<'r> {
         &self,
         terms: &[Term],
         speller: &mut Speller,
-        batch: &Batch,
-        sink: &mut Sink,
+        order: &Order,
+        sink: &mut dyn Sink,
     ) -> Result<Option<Place>, Error> {
         let ids: Vec<TermId> = self
             .distinct
@@ -191,8 +172,8 @@ impl<'r> Piece<'r> {
         for row in self.rows {
             keys.clear();
             keys.extend(row.ordinals.iter().filter_map(key));
-            if sink(batch.predicate(row.place), &keys, row.rank)? == Demand::Enough {
-                sated = Some(row.place);
+            if sink.atom(order.atom(row.group, &keys))? == Demand::Enough {
+                sated = Some(row.group.place);
             }
         }
         Ok(sated)

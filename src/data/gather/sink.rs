@@ -1,6 +1,7 @@
 //! Where gathered atoms go.
 
 use crate::error::Error;
+use crate::formats::{Dialect, Passage};
 use crate::logic::{Predicate, Rank};
 
 /// Whether a sink has use for further atoms of the same predicate. It may get some either way.
@@ -10,5 +11,28 @@ pub(crate) enum Demand {
     Enough,
 }
 
-/// Takes an atom at worker 0: its predicate, the keys of its terms, and its rank.
-pub(crate) type Sink<'s> = dyn FnMut(Predicate, &[&str], Rank) -> Result<Demand, Error> + 's;
+/// An atom as text.
+#[derive(Clone, Copy)]
+pub(crate) struct Spelled<'s> {
+    pub predicate: Predicate,
+    /// Those of the predicate's files, if the atoms are for files.
+    pub dialects: &'s [Dialect],
+    pub keys: &'s [&'s str],
+    pub rank: Rank,
+}
+
+/// Takes the atoms at worker 0, in their order.
+pub(crate) trait Sink {
+    fn atom(&mut self, atom: Spelled) -> Result<Demand, Error>;
+
+    /// So many atoms, in the dialects that were asked for. Those with long terms come one by one.
+    fn passages(&mut self, _passages: Vec<Passage>, _atoms: u64) -> Result<(), Error> {
+        unreachable!("passages are only made for a sink that has dialects")
+    }
+}
+
+impl<F: FnMut(Spelled) -> Result<Demand, Error>> Sink for F {
+    fn atom(&mut self, atom: Spelled) -> Result<Demand, Error> {
+        self(atom)
+    }
+}

@@ -1,21 +1,24 @@
 //! Cuts relations into slices, and gathers those in batches.
 
-use super::batch::{Batch, Place, RowId};
+use super::batch::{Batch, Order, Place};
 use super::names::Names;
 use super::sink::Sink;
-use super::{lines, pieces};
+use super::wave::{self, Buffers};
 use crate::dataflow::{Relation, hash};
 use crate::error::Error;
+use crate::formats::Dialect;
 use crate::logic::Predicate;
 use crate::workers::Crew;
 
 /// Terms in a slice. Changing it changes the order of large results.
 const SLICE: u64 = 1 << 18;
-/// The range of the bytes of text that are held at once.
+/// The range of the bytes of text that one batch may have.
 const LEAST_TEXT: u64 = 1 << 20;
 const MOST_TEXT: u64 = 32 << 20;
 /// Text is copied a few times on its way, so it gets only this part of a limit on memory.
 const PARTS_OF_MEMORY: u64 = 8;
+/// Without a limit on memory, so many batches are gathered at once. More would wait for the disk.
+const MOST_BATCHES: u64 = 16;
 
 /// Relations whose sizes the workers have agreed on, so that all cut them alike.
 pub(crate) struct Gather<'g> {
@@ -36,64 +39,67 @@ impl<'g> Gather<'g> {
         })
     }
 
-    /// `max_memory` bounds the text that is held at once. It has no effect on the order.
+    /// `dialects` are by predicate, if the atoms are for files. `max_memory` bounds the text that
+    /// is held at once. It has no effect on the order.
     pub fn run(
         &self,
         crew: &mut Crew,
         names: &mut Names,
         predicates: &[Predicate],
+        dialects: Option<&[Vec<Dialect>]>,
         max_memory: Option<u64>,
-        sink: &mut Sink,
+        sink: &mut dyn Sink,
     ) -> Result<(), Error> {
         names.dictionary.invert();
-        let mut batch = Batch {
+        let text = agree_on_text(crew, max_memory)?;
+        let at_once = ((text / MOST_TEXT) as usize).clamp(1, crew.peers());
+        let order = Order {
             relations: self.relations,
+            names,
             predicates,
-            rows: Vec::new(),
-            terms: 0,
-            allowance: agree_on_allowance(crew, max_memory)?,
+            dialects,
+            allowance: text.clamp(LEAST_TEXT, MOST_TEXT) as usize,
         };
+        let mut buffers = Buffers::default();
+        let mut batches = Vec::new();
+        let mut batch = Batch::default();
         for (place, predicate) in (0..).map(Place).zip(predicates) {
             let relation = &self.relations[predicate.index()];
             let terms = self.sizes[predicate.index()] * relation.arity().max(1) as u64;
             let count = terms.div_ceil(SLICE);
             for slice in slices(relation, count) {
-                batch
-                    .rows
-                    .extend(slice.into_iter().map(|number| RowId { place, number }));
+                batch.add(place, relation, &slice);
                 batch.terms += terms / count;
                 if count > 1 || batch.terms >= SLICE {
-                    deliver(crew, names, &mut batch, sink)?;
+                    batches.push(std::mem::take(&mut batch));
+                }
+                if batches.len() == at_once {
+                    wave::deliver(
+                        crew,
+                        &order,
+                        std::mem::take(&mut batches),
+                        &mut buffers,
+                        sink,
+                    )?;
                 }
             }
         }
         if batch.terms > 0 {
-            deliver(crew, names, &mut batch, sink)?;
+            batches.push(batch);
+        }
+        if !batches.is_empty() {
+            wave::deliver(crew, &order, batches, &mut buffers, sink)?;
         }
         Ok(())
     }
 }
 
-/// Hands the rows of all workers to the sink, and leaves the batch empty.
-fn deliver(
-    crew: &mut Crew,
-    names: &Names,
-    batch: &mut Batch,
-    sink: &mut Sink,
-) -> Result<(), Error> {
-    match lines::collect(crew, names, batch)? {
-        Some(collected) => lines::deliver(&collected, batch, sink)?,
-        None => pieces::deliver(crew, names, batch, sink)?,
-    }
-    batch.clear();
-    Ok(())
-}
-
-/// The processes of a cluster may have different limits, and the least one counts.
-fn agree_on_allowance(crew: &mut Crew, max_memory: Option<u64>) -> Result<usize, Error> {
-    let own = max_memory.map_or(MOST_TEXT, |bytes| bytes / PARTS_OF_MEMORY);
-    let least = crew.share(own)?.into_iter().min().unwrap_or(own);
-    Ok(least.clamp(LEAST_TEXT, MOST_TEXT) as usize)
+/// The bytes of text in a wave. The processes of a cluster may have different limits, and the
+/// least one counts.
+fn agree_on_text(crew: &mut Crew, max_memory: Option<u64>) -> Result<u64, Error> {
+    let most = MOST_BATCHES * MOST_TEXT;
+    let own = max_memory.map_or(most, |bytes| most.min(bytes / PARTS_OF_MEMORY));
+    Ok(crew.share(own)?.into_iter().min().unwrap_or(own))
 }
 
 /// The numbers of the rows in each of `count` slices.

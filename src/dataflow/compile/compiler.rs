@@ -25,7 +25,7 @@ impl Program {
         let mut planner = Planner::new(rules, statistics);
         for (number, rule) in rules.as_slice().iter().enumerate() {
             let action = Action::of(rule, rules, applicability, statistics);
-            let mut lowered = CompiledRule::new(rule, action, applicability, truth, id);
+            let mut lowered = CompiledRule::new(rule, action, applicability, statistics, id);
             let number = RuleId(number as u32);
             if !rule.head.is_empty() {
                 planner.plan_body(number, &lowered);
@@ -37,16 +37,13 @@ impl Program {
         }
 
         let tables = Tables::place(rules, statistics, planner.needs);
-        for rule in &mut compiled {
-            rule.targets = tables.targets(&rule.head);
-        }
         Program {
             by_priority: prioritise(&mut compiled),
-            driven: plans_by_driver(&planner.plans, &compiled, truth.index() + 1),
+            driven: plans_by_driver(&planner.plans, &compiled, statistics.predicates()),
             rules: compiled,
             plans: planner.plans,
             tables: tables.specs,
-            copies: tables.copies,
+            homes: tables.homes,
             truth,
             growth: Growth::default(),
         }

@@ -10,9 +10,12 @@ mod placement;
 mod program;
 mod rule;
 mod statistics;
+mod views;
 
 pub(super) use order::{Age, Plan, PlanKind};
-pub(super) use placement::Placement;
+pub(super) use placement::{Keeper, Placement};
 pub(crate) use program::Program;
-pub(super) use rule::{Action, CompiledRule, Pattern, Target};
+pub(super) use rule::{Action, CompiledRule, HeadAtom, Pattern};
 pub(crate) use statistics::Statistics;
+pub(super) use views::Split;
+pub(crate) use views::{Selections, Views};

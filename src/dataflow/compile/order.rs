@@ -100,7 +100,14 @@ impl<'p> Planner<'p> {
         let mut ages = vec![Age::Any; rule.body.len()];
         let mut kind = PlanKind::First;
         for driver in self.drivers(rule) {
+            let first_need = self.needs.len();
             let order = Greedy::new(&graph, Some(driver)).run(0, &mut self.needs);
+            // It costs less to send a few bindings to all workers than to keep a table twice.
+            if rule.body.len() == 2 && self.statistics.is_small_view(rule.body[driver].predicate) {
+                for need in &mut self.needs[first_need..] {
+                    need.known.clear();
+                }
+            }
             let step = |atom: usize| Step {
                 atom: atom as u16,
                 age: ages[atom],
@@ -118,7 +125,7 @@ impl<'p> Planner<'p> {
     /// The body atoms that get a plan, in order. Atoms that no rule derives count as coming last,
     /// so they need a plan of their own only if there is no other.
     fn drivers(&self, rule: &CompiledRule) -> Vec<usize> {
-        let is_derived = |atom: &Pattern| !self.rules.writers(atom.predicate).is_empty();
+        let is_derived = |atom: &Pattern| self.statistics.is_derived(atom.predicate, self.rules);
         let mut drivers: Vec<usize> = (0..rule.body.len()).collect();
         drivers.sort_by_key(|&driver| {
             let atom = &rule.body[driver];

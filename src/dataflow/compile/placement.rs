@@ -2,13 +2,10 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::rule::{Pattern, Target};
 use super::statistics::Statistics;
+use super::views::Split;
 use crate::dataflow::ids::{Columns, TableId};
 use crate::logic::{Predicate, RuleSet};
-
-/// A table that no rule writes is given whole to every worker up to this many terms.
-const MAX_REPLICATED: u64 = 1 << 18;
 
 /// A plan looks this predicate up, and knows the terms of these columns.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -33,16 +30,15 @@ pub(crate) struct TableSpec {
     pub placement: Placement,
     /// No rule writes it and no plan looks it up: after loading, it is scanned once.
     pub scanned_only: bool,
-    /// No rule writes it, and it has few rows.
+    /// It has few rows, and is not expected to get many.
     pub small: bool,
     /// About how many input rows one worker gets.
     pub share: usize,
 }
 
 impl TableSpec {
-    fn new(predicate: Predicate, arity: usize, rules: &RuleSet, statistics: Statistics) -> Self {
-        let size = statistics.size(predicate);
-        let is_given = rules.writers(predicate).is_empty();
+    fn new(predicate: Predicate, rules: &RuleSet, statistics: Statistics) -> Self {
+        let arity = statistics.arity(predicate);
         TableSpec {
             arity,
             placement: if arity == 0 {
@@ -50,9 +46,9 @@ impl TableSpec {
             } else {
                 Placement::Column(0)
             },
-            scanned_only: is_given,
-            small: is_given && size * arity as u64 <= MAX_REPLICATED,
-            share: size as usize / statistics.peers,
+            scanned_only: !statistics.is_derived(predicate, rules),
+            small: statistics.is_small(predicate, rules),
+            share: statistics.size(predicate) as usize / statistics.peers,
         }
     }
 
@@ -62,10 +58,33 @@ impl TableSpec {
     }
 }
 
+/// Where the atoms of a predicate go.
+#[derive(Clone, Debug)]
+pub(crate) struct Home {
+    /// Its own table, and then its copies under other placements.
+    pub keepers: SmallVec<[Keeper; 2]>,
+    pub split: Option<Box<Split>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Keeper {
+    pub table: TableId,
+    pub placement: Placement,
+}
+
+impl Keeper {
+    fn serves(&self, need: &Need) -> bool {
+        match self.placement {
+            Placement::Column(column) => need.known.contains(&column),
+            Placement::First | Placement::Replicated => false,
+        }
+    }
+}
+
 pub(super) struct Tables {
     pub specs: Vec<TableSpec>,
-    /// For each predicate, all its tables.
-    pub copies: Vec<SmallVec<[TableId; 2]>>,
+    /// By predicate.
+    pub homes: Vec<Home>,
     /// For each predicate, whether a need has chosen the column of its own table.
     is_placed: Vec<bool>,
 }
@@ -75,17 +94,25 @@ impl Tables {
     pub fn place(rules: &RuleSet, statistics: Statistics, mut needs: Vec<Need>) -> Tables {
         let mut tables = Tables {
             specs: Vec::new(),
-            copies: Vec::new(),
-            is_placed: Vec::new(),
+            homes: Vec::new(),
+            is_placed: vec![false; statistics.predicates()],
         };
-        let of_truth = [0];
-        for (number, &arity) in statistics.arities.iter().chain(&of_truth).enumerate() {
-            let predicate = Predicate(number as u32);
-            tables
-                .specs
-                .push(TableSpec::new(predicate, arity, rules, statistics));
-            tables.copies.push(smallvec![TableId::of(predicate)]);
-            tables.is_placed.push(false);
+        for predicate in (0..statistics.predicates() as u32).map(Predicate) {
+            let spec = TableSpec::new(predicate, rules, statistics);
+            let own = Keeper {
+                table: TableId::of(predicate),
+                placement: spec.placement,
+            };
+            tables.specs.push(spec);
+            tables.homes.push(Home {
+                keepers: smallvec![own],
+                split: statistics
+                    .views
+                    .splits
+                    .get(&predicate)
+                    .cloned()
+                    .map(Box::new),
+            });
         }
         // Needs without a choice go first, so that the others can share their copies.
         needs.sort_unstable_by(|a, b| (a.known.len(), a).cmp(&(b.known.len(), b)));
@@ -102,51 +129,29 @@ impl Tables {
     fn meet(&mut self, need: &Need) {
         let own = need.predicate.index();
         if self.specs[own].small {
-            self.specs[own].placement = Placement::Replicated;
+            self.place_own(own, Placement::Replicated);
             return;
         }
         let Some(&column) = need.known.first() else {
             return;
         };
-        let placed = TableSpec {
-            placement: Placement::Column(column),
-            ..self.specs[own]
-        };
+        let placement = Placement::Column(column);
+        let keepers = &mut self.homes[own].keepers;
         if !self.is_placed[own] {
-            self.is_placed[own] = true;
-            self.specs[own] = placed;
-        } else if !self.copies[own]
-            .iter()
-            .any(|&table| self.serves(table, need))
-        {
-            self.copies[own].push(TableId::new(self.specs.len()));
-            self.specs.push(placed);
+            self.place_own(own, placement);
+        } else if !keepers.iter().any(|keeper| keeper.serves(need)) {
+            let table = TableId::new(self.specs.len());
+            keepers.push(Keeper { table, placement });
+            self.specs.push(TableSpec {
+                placement,
+                ..self.specs[own]
+            });
         }
     }
 
-    fn serves(&self, table: TableId, need: &Need) -> bool {
-        match self.specs[table.index()].placement {
-            Placement::Column(column) => need.known.contains(&column),
-            Placement::First | Placement::Replicated => false,
-        }
-    }
-
-    /// Where the atoms of a head go. No rule writes a replicated table.
-    pub fn targets(&self, head: &[Pattern]) -> Vec<Target> {
-        let mut targets = Vec::new();
-        for atom in head {
-            for &table in &self.copies[atom.predicate.index()] {
-                let route = match self.specs[table.index()].placement {
-                    Placement::Column(column) => Some(atom.slots[usize::from(column)]),
-                    Placement::First | Placement::Replicated => None,
-                };
-                targets.push(Target {
-                    table,
-                    route,
-                    slots: atom.slots.clone(),
-                });
-            }
-        }
-        targets
+    fn place_own(&mut self, own: usize, placement: Placement) {
+        self.is_placed[own] = true;
+        self.specs[own].placement = placement;
+        self.homes[own].keepers[0].placement = placement;
     }
 }

@@ -1,9 +1,7 @@
 //! The compiled rules, which all operators read.
 
-use smallvec::SmallVec;
-
 use super::order::Plan;
-use super::placement::TableSpec;
+use super::placement::{Home, TableSpec};
 use super::rule::{Action, CompiledRule};
 use crate::dataflow::ids::{PlanId, TableId};
 use crate::dataflow::storage::Growth;
@@ -19,9 +17,9 @@ pub(crate) struct Program {
     pub driven: Vec<Vec<PlanId>>,
     /// One for each predicate, under its number, and then the copies.
     pub tables: Vec<TableSpec>,
-    /// For each predicate, all its tables.
-    pub(super) copies: Vec<SmallVec<[TableId; 2]>>,
-    /// The last predicate: nullary, always true, and the body of rules that have none.
+    /// By predicate.
+    pub(super) homes: Vec<Home>,
+    /// Nullary, always true, and the body of rules that have none. Only views come after it.
     pub truth: Predicate,
     /// The only part that changes. It is here as this is what the workers have in common.
     pub growth: Growth,
@@ -43,21 +41,26 @@ impl Program {
         &self.tables[table.index()]
     }
 
-    /// The predicate's own table, and then its copies under other placements.
-    pub fn copies(&self, predicate: Predicate) -> &[TableId] {
-        &self.copies[predicate.index()]
+    #[inline]
+    pub fn home(&self, predicate: Predicate) -> &Home {
+        &self.homes[predicate.index()]
     }
 
     /// Whether the table is a predicate's own, and not a copy.
     #[inline]
     pub fn is_own(&self, table: TableId) -> bool {
-        table <= TableId::of(self.truth)
+        table.index() < self.homes.len()
     }
 
     /// Whether the table's rows are atoms of the result.
     #[inline]
     pub fn is_result(&self, table: TableId) -> bool {
         table < TableId::of(self.truth)
+    }
+
+    /// Whether some predicate has a copy or a view.
+    pub fn has_followers(&self) -> bool {
+        self.tables.len() > self.truth.index() + 1
     }
 
     pub fn has(&self, action: Action) -> bool {

@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use smallvec::SmallVec;
 
 use super::statistics::Statistics;
-use crate::dataflow::ids::{PlanId, Slot, TableId};
+use crate::dataflow::ids::{PlanId, Slot};
 use crate::dataflow::terms::TermId;
 use crate::logic::{Applicability, Atom, Predicate, Rule, RuleSet, Term};
 
@@ -54,13 +54,29 @@ impl Action {
     }
 }
 
-/// A head atom, and one table that keeps it.
+/// An atom of a head, as it is sent.
 #[derive(Clone, Debug)]
-pub(crate) struct Target {
-    pub table: TableId,
-    /// Whose owner gets the row. Without one it is worker 0.
-    pub route: Option<Slot>,
+pub(crate) struct HeadAtom {
+    pub predicate: Predicate,
     pub slots: SmallVec<[Slot; 4]>,
+    /// Whether two matches of the body can give it the same image.
+    pub may_repeat: bool,
+}
+
+impl HeadAtom {
+    fn new(atom: &Pattern, rule: &Rule) -> HeadAtom {
+        let has = |variable: usize| atom.slots.contains(&Slot::new(variable));
+        let has_null = atom
+            .slots
+            .iter()
+            .any(|slot| rule.existentials().contains(&slot.index()));
+        let has_all = atom.slots.len() >= rule.universal && (0..rule.universal).all(has);
+        HeadAtom {
+            predicate: atom.predicate,
+            slots: atom.slots.clone(),
+            may_repeat: !has_null && !has_all,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -68,7 +84,7 @@ pub(crate) struct CompiledRule {
     pub body: Vec<Pattern>,
     /// Piece by piece, so that a piece is a range.
     pub head: Vec<Pattern>,
-    pub targets: Vec<Target>,
+    pub outputs: Vec<HeadAtom>,
     pub constants: Vec<TermId>,
     /// The slots below this are all that the action needs.
     pub key: usize,
@@ -82,12 +98,12 @@ pub(crate) struct CompiledRule {
 }
 
 impl CompiledRule {
-    /// Without targets, plans and a priority, which depend on the other rules.
+    /// Without plans and a priority, which depend on the other rules.
     pub(super) fn new(
         rule: &Rule,
         action: Action,
         applicability: Applicability,
-        truth: Predicate,
+        statistics: Statistics,
         id: &dyn Fn(Term) -> TermId,
     ) -> CompiledRule {
         let mut constants = IndexSet::<TermId, hashbrown::DefaultHashBuilder>::default();
@@ -100,13 +116,19 @@ impl CompiledRule {
             slots: atom.terms.iter().map(|&term| slot(term)).collect(),
         };
         let mut body: Vec<Pattern> = rule.body.iter().map(&mut pattern).collect();
+        for (lowered, atom) in body.iter_mut().zip(&rule.body) {
+            if let Some((view, column)) = statistics.views.of(atom, id) {
+                lowered.predicate = view;
+                lowered.slots.remove(column);
+            }
+        }
         if body.is_empty() {
             body.push(Pattern {
-                predicate: truth,
+                predicate: statistics.truth(),
                 slots: SmallVec::new(),
             });
         }
-        let (head, key) = match action {
+        let (head, key): (Vec<Pattern>, usize) = match action {
             Action::Derive => (rule.head.iter().map(pattern).collect(), rule.frontier),
             Action::Fire | Action::Check => {
                 let head = rule.pieces.iter().flatten().map(pattern).collect();
@@ -115,8 +137,8 @@ impl CompiledRule {
         };
         CompiledRule {
             body,
+            outputs: head.iter().map(|atom| HeadAtom::new(atom, rule)).collect(),
             head,
-            targets: Vec::new(),
             constants: constants.into_iter().collect(),
             key,
             universal: rule.universal,

@@ -1,6 +1,7 @@
 //! What is known of a run before its rules are compiled.
 
-use crate::logic::Predicate;
+use super::views::{MAX_REPLICATED, Views};
+use crate::logic::{Predicate, RuleSet};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Statistics<'s> {
@@ -9,18 +10,52 @@ pub(crate) struct Statistics<'s> {
     /// The input rows of each predicate, at all workers together. Those at the end that have none
     /// may be left out. A zero must be exact, as head checks are left out on the strength of it.
     pub sizes: &'s [u64],
+    pub views: &'s Views,
     /// The workers of the run.
     pub peers: usize,
 }
 
 impl Statistics<'_> {
-    pub(super) fn size(&self, predicate: Predicate) -> u64 {
-        self.sizes.get(predicate.index()).copied().unwrap_or(0)
-    }
-
     /// The predicate after the given ones: nullary, always true, and the body of rules that have
     /// none.
     pub(super) fn truth(&self) -> Predicate {
         Predicate(self.arities.len() as u32)
+    }
+
+    /// The given ones, `truth`, and the views.
+    pub(super) fn predicates(&self) -> usize {
+        self.arities.len() + 1 + self.views.list.len()
+    }
+
+    pub(super) fn arity(&self, predicate: Predicate) -> usize {
+        match self.views.get(predicate) {
+            Some(view) => self.arities[view.source.index()] - 1,
+            None => self.arities.get(predicate.index()).copied().unwrap_or(0),
+        }
+    }
+
+    pub(super) fn size(&self, predicate: Predicate) -> u64 {
+        match self.views.get(predicate) {
+            Some(view) => view.size,
+            None => self.sizes.get(predicate.index()).copied().unwrap_or(0),
+        }
+    }
+
+    pub(super) fn is_derived(&self, predicate: Predicate, rules: &RuleSet) -> bool {
+        match self.views.get(predicate) {
+            Some(view) => view.is_derived,
+            None => !rules.writers(predicate).is_empty(),
+        }
+    }
+
+    /// Whether it has few rows, and is not expected to get many.
+    pub(super) fn is_small(&self, predicate: Predicate, rules: &RuleSet) -> bool {
+        let terms = self.size(predicate) * self.arity(predicate) as u64;
+        let stays = self.is_small_view(predicate) || !self.is_derived(predicate, rules);
+        stays && terms <= MAX_REPLICATED
+    }
+
+    pub(super) fn is_small_view(&self, predicate: Predicate) -> bool {
+        self.views.get(predicate).is_some_and(|view| view.is_small)
     }
 }

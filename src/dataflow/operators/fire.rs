@@ -112,7 +112,7 @@ impl Fire {
             && let Some(trigger) = self.ready.next(&self.shared, &mut self.binding)
         {
             trigger.apply(rank, &self.shared, &mut self.binding, &mut self.outbox);
-            fuel -= trigger.rule.targets.len() as isize;
+            fuel -= trigger.rule.outputs.len() as isize;
         }
     }
 

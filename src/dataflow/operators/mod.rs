@@ -5,12 +5,15 @@
 
 mod arrange;
 mod cycle;
+mod distinct;
 mod fire;
+mod forward;
 mod join;
 mod layers;
 mod node;
 mod ports;
 mod restricted;
+mod sending;
 mod shared;
 mod triggers;
 mod walk;

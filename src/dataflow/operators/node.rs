@@ -9,7 +9,7 @@ use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::shared::Shared;
-use crate::dataflow::compile::{Age, CompiledRule, Pattern, Placement, Plan, PlanKind};
+use crate::dataflow::compile::{Age, CompiledRule, Keeper, Pattern, Placement, Plan, PlanKind};
 use crate::dataflow::ids::{Columns, IndexId, PlanId, Slot, TableId};
 use crate::dataflow::messages::Matched;
 use crate::dataflow::storage::{Rows, Store};
@@ -54,19 +54,14 @@ pub(super) enum Route {
     Everywhere,
 }
 
-/// One value column: it binds its slot, or must equal what an earlier column bound.
-#[derive(Clone, Copy)]
-pub(super) struct Value {
-    pub slot: Slot,
-    pub repeats: bool,
-}
-
 /// One way to go on from a node: match one more atom, by the terms that are known.
 pub(super) struct Lookup {
     pub table: TableId,
     pub route: Route,
     pub key: SmallVec<[Slot; 4]>,
-    pub values: SmallVec<[Value; 4]>,
+    /// The slot of each value column. Where one comes again, the terms must be equal.
+    pub values: SmallVec<[Slot; 4]>,
+    pub has_repeats: bool,
     pub index: IndexId,
     /// The key is the whole row, so the table is its own index.
     pub is_whole: bool,
@@ -89,6 +84,31 @@ pub(super) struct Node {
     pub is_settled: bool,
     /// Once a variable is dropped, bindings can coincide. These have been expanded in this rank.
     pub expanded: Option<RefCell<Rows>>,
+    pub tail: Option<Tail>,
+}
+
+/// The open atoms of a node, where some live variables only wait for the head.
+pub(super) struct Tail {
+    /// The live variables that the open atoms use.
+    pub joining: Vec<Slot>,
+    /// The variables of the head that they bind. There is at least one.
+    pub open: Vec<Slot>,
+}
+
+impl Tail {
+    /// A longer one is likely to take more than a slice.
+    const MOST_ATOMS: usize = 5;
+
+    fn new(plan: &Plan, matched: Matched, live: &[Slot], variables: &Variables) -> Option<Tail> {
+        if plan.steps.len() > matched.first_open() + Tail::MOST_ATOMS {
+            return None;
+        }
+        let is_used = |slot: &Slot| variables.uses[slot.index()] > 0;
+        let joining: Vec<Slot> = live.iter().copied().filter(is_used).collect();
+        let outputs = (0..variables.outputs).map(Slot::new);
+        let open: Vec<Slot> = outputs.filter(|&slot| !variables.is_known(slot)).collect();
+        (joining.len() < live.len() && !open.is_empty()).then_some(Tail { joining, open })
+    }
 }
 
 #[derive(Default)]
@@ -183,6 +203,7 @@ impl Node {
             plan: id,
             rule: plan.rule,
             matched,
+            tail: Tail::new(plan, matched, &live, &variables),
             live,
             lookups,
             is_settled: variables.is_bound[..variables.outputs]
@@ -195,23 +216,23 @@ impl Node {
 
 /// Leaves the lookups that are worth weighing against each other, the nearest first.
 fn keep_worthwhile(lookups: &mut Vec<Lookup>, shared: &Shared) {
-    // A lookup that needs all workers is the last resort.
-    if lookups
-        .iter()
-        .any(|lookup| lookup.route != Route::Everywhere)
-    {
-        lookups.retain(|lookup| lookup.route != Route::Everywhere);
-    }
     // Only a small table is worth weighing as a Cartesian product.
     if lookups.iter().any(|lookup| !lookup.key.is_empty()) {
         let is_small = |lookup: &Lookup| shared.program.table(lookup.table).small;
         lookups.retain(|lookup| !lookup.key.is_empty() || lookup.is_filter || is_small(lookup));
     }
-    // A filter goes before any choice.
-    lookups.sort_by_key(|lookup| (!lookup.is_filter, lookup.route != Route::Here));
+    // A filter goes before any choice, unless it needs all workers. Those are weighed last.
+    let is_everywhere = |lookup: &Lookup| lookup.route == Route::Everywhere;
+    lookups.sort_by_key(|lookup| {
+        (
+            is_everywhere(lookup),
+            !lookup.is_filter,
+            lookup.route != Route::Here,
+        )
+    });
     if lookups
         .first()
-        .is_some_and(|first| first.is_filter || first.route == Route::Everywhere)
+        .is_some_and(|first| first.is_filter && !is_everywhere(first))
     {
         lookups.truncate(1);
     }
@@ -232,6 +253,7 @@ impl Lookup {
         let mut values = SmallVec::new();
         let mut value_columns = Columns::new();
         let mut is_filter = true;
+        let mut has_repeats = false;
         for (column, &slot) in (0..).zip(&atom.slots) {
             if variables.is_known(slot) {
                 key.push(slot);
@@ -241,8 +263,8 @@ impl Lookup {
             let own_uses = atom.slots.iter().filter(|&&other| other == slot).count();
             let is_needed = variables.is_needed(slot, own_uses);
             if is_needed || own_uses > 1 {
-                let repeats = atom.slots[..usize::from(column)].contains(&slot);
-                values.push(Value { slot, repeats });
+                has_repeats |= own_uses > 1;
+                values.push(slot);
                 value_columns.push(column);
             }
             is_filter &= !is_needed;
@@ -254,6 +276,7 @@ impl Lookup {
             is_whole: key.len() == atom.slots.len(),
             key,
             values,
+            has_repeats,
             index: store.index_on(table, key_columns, value_columns),
             age: plan.steps[position].age,
             is_filter,
@@ -265,8 +288,8 @@ impl Lookup {
 
 /// The first table of the atom's predicate whose matches are all on one worker, or else its own.
 fn nearest_copy(atom: &Pattern, variables: &Variables, shared: &Shared) -> (TableId, Route) {
-    for &table in shared.program.copies(atom.predicate) {
-        let route = match shared.program.table(table).placement {
+    for &Keeper { table, placement } in &shared.program.home(atom.predicate).keepers {
+        let route = match placement {
             _ if shared.peers == 1 => Route::Here,
             Placement::Replicated => Route::Here,
             Placement::First => Route::First,

@@ -3,12 +3,8 @@
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
-use crate::dataflow::binding::Binding;
-use crate::dataflow::compile::{CompiledRule, Program, Target};
-use crate::dataflow::ids::Stamp;
+use crate::dataflow::compile::Program;
 use crate::dataflow::log::{Applied, TriggerLog};
-use crate::dataflow::messages::{AtomMessage, StampedMessage};
-use crate::dataflow::outbox::Outbox;
 use crate::dataflow::storage::Store;
 use crate::dataflow::terms::{Counters, Owners};
 use crate::limits::{Governor, StopReason};
@@ -100,38 +96,5 @@ impl Shared {
 
     pub fn grow_with_peers(&self) {
         self.program.growth.follow(&mut self.store.borrow_mut());
-    }
-
-    /// Writes a trigger's output, for each table that keeps it.
-    #[inline]
-    pub(super) fn output(&self, rule: &CompiledRule, binding: &Binding, outbox: &mut Outbox) {
-        for target in &rule.targets {
-            if let [only] = *target.slots
-                && outbox.repeats(target.table, binding[only])
-            {
-                continue;
-            }
-            AtomMessage::pack_image(target, binding, outbox.to(self.keeper(target, binding)));
-        }
-    }
-
-    /// Writes what a candidate would output.
-    #[inline]
-    pub(super) fn output_stamped(
-        &self,
-        rule: &CompiledRule,
-        binding: &Binding,
-        stamp: Stamp,
-        outbox: &mut Outbox,
-    ) {
-        for target in &rule.targets {
-            let words = outbox.to(self.keeper(target, binding));
-            StampedMessage::pack_image(stamp, target, binding, words);
-        }
-    }
-
-    #[inline]
-    fn keeper(&self, target: &Target, binding: &Binding) -> usize {
-        target.route.map_or(0, |slot| self.owners.of(binding[slot]))
     }
 }

@@ -4,7 +4,8 @@
 //! cyclic rules and hubs from blowing up. Where the rows are on another worker, the binding hops
 //! there. When its slice of work is used up, the rest of each open loop becomes a hop to itself.
 //!
-//! The steps of a walk return whether they have reached a full match on this worker.
+//! From a settled node on, the steps of a walk return whether they have reached a full match on
+//! this worker.
 
 use std::rc::Rc;
 
@@ -15,7 +16,7 @@ use super::shared::{SLICE, Shared};
 use crate::dataflow::binding::Binding;
 use crate::dataflow::compile::Age;
 use crate::dataflow::ids::PlanId;
-use crate::dataflow::messages::{HeadCheck, Matched, Progress, Suspended, Unpacker, Word};
+use crate::dataflow::messages::{HeadCheck, Matched, Progress, Suspended, Tour, Unpacker, Word};
 use crate::dataflow::outbox::Outbox;
 use crate::dataflow::storage::{Group, Rows, Store, hash};
 use crate::dataflow::terms::TermId;
@@ -25,6 +26,8 @@ use crate::logic::Rank;
 const FEW: usize = 8;
 /// So few are expanded at once: counting another lookup costs about as much as expanding a match.
 const FEWEST: usize = 2;
+/// So many matches of a last lookup cost no more than remembering that they were expanded.
+const CHEAP: usize = 16;
 /// Remembered bindings per node. Forgetting them costs only repeated work.
 const MAX_EXPANDED: usize = 1 << 22;
 /// Keys up to this long are built on the stack.
@@ -34,6 +37,8 @@ const SHORT_KEY: usize = 4;
 pub(super) trait Goal: Sized {
     /// Whether it hops, or only looks at this worker's atoms.
     const HOPS: bool = true;
+    /// Whether it leaves out what an earlier walk has expanded.
+    const SKIPS_REPEATS: bool = true;
 
     /// The check that it serves. Such a walk also sees the atoms stamped below its candidate.
     #[inline]
@@ -43,6 +48,12 @@ pub(super) trait Goal: Sized {
 
     /// All atoms are matched.
     fn reached(&mut self, walk: &mut Walk, node: &Node);
+
+    /// May deal with the next matches of an expansion in a quicker way, and returns their number.
+    #[inline]
+    fn shortcut(&mut self, _: &mut Walk, _: Expansion, _next: &Node) -> usize {
+        0
+    }
 }
 
 /// What a look for a piece of a head has shown on this worker.
@@ -56,15 +67,41 @@ pub(super) enum Finding {
 
 /// The matches of a lookup.
 #[derive(Clone, Copy)]
-struct Matches {
-    atoms: Group,
+pub(super) struct Matches {
+    pub atoms: Group,
     stamped: Group,
 }
 
 impl Matches {
     #[inline]
-    fn len(self) -> usize {
+    pub fn len(self) -> usize {
         self.atoms.len + self.stamped.len
+    }
+}
+
+/// The matches of a node's chosen lookup, from the one numbered `first`.
+#[derive(Clone, Copy)]
+pub(super) struct Expansion<'n> {
+    pub node: &'n Node,
+    pub chosen: usize,
+    pub matches: Matches,
+    pub first: usize,
+}
+
+impl<'n> Expansion<'n> {
+    #[inline]
+    fn new(node: &'n Node, chosen: usize, matches: Matches) -> Self {
+        Expansion {
+            node,
+            chosen,
+            matches,
+            first: 0,
+        }
+    }
+
+    #[inline]
+    pub fn lookup(self) -> &'n Lookup {
+        &self.node.lookups[self.chosen]
     }
 }
 
@@ -141,6 +178,10 @@ impl Walker {
         self.fuel = SLICE;
     }
 
+    pub fn fuel(&self) -> isize {
+        self.fuel
+    }
+
     #[inline]
     pub fn has_fuel(&self) -> bool {
         self.fuel >= 0
@@ -208,6 +249,12 @@ impl Walk<'_> {
             goal.reached(self, node);
             return true;
         }
+        if let [only] = &node.lookups[..]
+            && self.site(only) == Some(self.shared.me)
+        {
+            let matches = self.look_up(goal, only);
+            return matches.len() > 0 && self.expand(goal, Expansion::new(node, 0, matches));
+        }
         self.choose(
             goal,
             node,
@@ -215,6 +262,7 @@ impl Walk<'_> {
                 counted: 0,
                 best: 0,
                 matches: usize::MAX,
+                tour: Tour::default(),
             },
         )
     }
@@ -252,7 +300,14 @@ impl Walk<'_> {
             self.choose(goal, &node, progress);
         } else {
             let matches = self.look_up(goal, &node.lookups[progress.best]);
-            self.expand(goal, &node, progress.best, matches, progress.matches);
+            let first = progress.matches;
+            self.expand(
+                goal,
+                Expansion {
+                    first,
+                    ..Expansion::new(&node, progress.best, matches)
+                },
+            );
         }
     }
 
@@ -287,7 +342,20 @@ impl Walk<'_> {
         let mut best_here = None;
         for (number, lookup) in node.lookups.iter().enumerate().skip(progress.counted) {
             let Some(site) = self.site(lookup) else {
-                return self.expand_everywhere(goal, node, number);
+                if node.lookups.len() == 1 || progress.matches <= FEW * self.shared.peers {
+                    break;
+                }
+                progress.counted = number;
+                match self.count_everywhere(goal, node, &mut progress) {
+                    None | Some(0) => return false,
+                    Some(matches) if matches < progress.matches => {
+                        progress.best = number;
+                        progress.matches = matches;
+                        best_here = None;
+                    }
+                    Some(_) => {}
+                }
+                continue;
             };
             if site != me {
                 if progress.matches <= FEW {
@@ -324,15 +392,36 @@ impl Walk<'_> {
                 self.hop(goal, site, node, expanding(node, progress.best, 0));
                 return false;
             }
-            (None, _) => self.look_up(goal, best),
+            (None, Some(_)) => self.look_up(goal, best),
+            (None, None) => return self.expand_everywhere(goal, node, progress.best),
         };
-        self.expand(goal, node, progress.best, matches, 0)
+        self.expand(goal, Expansion::new(node, progress.best, matches))
+    }
+
+    /// Adds this worker's matches of the next lookup to its tour. Returns the sum once that is
+    /// whole or cannot be the least. Until then, the next worker goes on.
+    #[cold]
+    fn count_everywhere<G: Goal>(
+        &mut self,
+        goal: &G,
+        node: &Node,
+        progress: &mut Progress,
+    ) -> Option<usize> {
+        let mut tour = std::mem::take(&mut progress.tour);
+        tour.workers += 1;
+        tour.matches += self.look_up(goal, &node.lookups[progress.counted]).len();
+        if tour.workers == self.shared.peers || tour.matches >= progress.matches {
+            return Some(tour.matches);
+        }
+        let next = (self.shared.me + 1) % self.shared.peers;
+        self.hop(goal, next, node, Progress { tour, ..*progress });
+        None
     }
 
     /// For a lookup whose matches may be on any worker.
     fn expand_everywhere<G: Goal>(&mut self, goal: &mut G, node: &Node, chosen: usize) -> bool {
         let matches = self.look_up(goal, &node.lookups[chosen]);
-        let found = self.expand(goal, node, chosen, matches, 0);
+        let found = self.expand(goal, Expansion::new(node, chosen, matches));
         if found && node.is_settled {
             return true;
         }
@@ -382,34 +471,50 @@ impl Walk<'_> {
         if lookup.is_whole {
             return Group::at_most_one(table.rows.find(key).is_some_and(|row| row < visible));
         }
-        if visible > 0 {
-            // Always up to `all`, so that no group moves under a loop that is further out.
-            self.store.catch_up(lookup.index, lookup.table, all);
+        if visible == 0 {
+            return Group::default();
         }
-        self.store.index(lookup.index).lookup(key, visible as u32)
+        // Always up to `all`, so that no group moves under a loop that is further out.
+        self.store.catch_up(lookup.index, lookup.table, all);
+        self.store.index(lookup.index).lookup_rows(key, visible)
     }
 
-    /// Goes on with each match of the chosen lookup, from the one numbered `first`.
-    fn expand<G: Goal>(
-        &mut self,
-        goal: &mut G,
-        node: &Node,
-        chosen: usize,
-        matches: Matches,
-        first: usize,
-    ) -> bool {
-        if first == 0 && matches.len() > 1 && self.was_expanded(goal, node) {
-            self.walker.is_unsure = true;
-            return false;
-        }
-        let lookup = &node.lookups[chosen];
+    /// Expands with a slice of fuel of its own. False if a part was left out.
+    pub fn expand_wholly<G: Goal>(&mut self, goal: &mut G, expansion: Expansion) -> bool {
+        let fuel = std::mem::replace(&mut self.walker.fuel, SLICE);
+        self.walker.is_unsure = false;
+        self.expand(goal, expansion);
+        self.walker.fuel += fuel - SLICE;
+        !self.walker.is_unsure
+    }
+
+    /// Goes on with each match.
+    fn expand<G: Goal>(&mut self, goal: &mut G, expansion: Expansion) -> bool {
+        let Expansion {
+            node,
+            chosen,
+            matches,
+            first,
+        } = expansion;
+        let lookup = expansion.lookup();
         let next = lookup.next.get_or_init(|| {
             self.walker
                 .nodes
                 .get(node.plan, lookup.after, self.shared, self.store)
         });
+        let is_cheap = matches.len() <= if next.lookups.is_empty() { CHEAP } else { 1 };
+        if G::SKIPS_REPEATS && first == 0 && !is_cheap && self.was_expanded(goal, node) {
+            self.walker.is_unsure = true;
+            return false;
+        }
+        // A settled node looks for one match, and no shortcut is taken from it or after it.
+        let taken = if node.is_settled {
+            0
+        } else {
+            goal.shortcut(self, expansion, next)
+        };
         let mut found = false;
-        for number in first..matches.len() {
+        for number in first + taken..matches.len() {
             if !self.walker.has_fuel() && number > first {
                 self.hop(goal, self.shared.me, node, expanding(node, chosen, number));
                 break;
@@ -445,13 +550,12 @@ impl Walk<'_> {
                 .index(lookup.index)
                 .values(matches.atoms.start + number),
         };
-        for (value, &term) in lookup.values.iter().zip(terms) {
-            let earlier = std::mem::replace(&mut self.walker.binding[value.slot], term);
-            if value.repeats && earlier != term {
-                return false;
-            }
+        let binding = &mut self.walker.binding;
+        let images = || lookup.values.iter().zip(terms);
+        for (&slot, &term) in images() {
+            binding[slot] = term;
         }
-        true
+        !lookup.has_repeats || images().all(|(&slot, &term)| binding[slot] == term)
     }
 
     /// Whether the node has been expanded in this rank with the same live terms. Now it has.
@@ -489,5 +593,6 @@ fn expanding(node: &Node, chosen: usize, expanded: usize) -> Progress {
         counted: node.lookups.len(),
         best: chosen,
         matches: expanded,
+        tour: Tour::default(),
     }
 }

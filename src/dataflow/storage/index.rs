@@ -1,5 +1,7 @@
 //! Groups the rows of a table by some of their columns.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use super::rows::{Rows, hash};
@@ -155,8 +157,20 @@ impl Index {
         *len += 1;
     }
 
+    /// The entries for `key`, of an index whose orders are the numbers of its rows.
+    #[inline(always)]
+    pub fn lookup_rows(&self, key: &[TermId], visible: usize) -> Group {
+        // With all in sight, no entry has to be read.
+        let limit = if visible >= self.covered {
+            u32::MAX
+        } else {
+            visible as u32
+        };
+        self.lookup(key, limit)
+    }
+
     /// The entries for `key` whose order is below `limit`.
-    #[inline]
+    #[inline(always)]
     pub fn lookup(&self, key: &[TermId], limit: u32) -> Group {
         let Some(number) = self.groups.find(key) else {
             return Group::default();
@@ -170,7 +184,7 @@ impl Index {
             len: len as usize,
         };
         let is_visible = |entry: usize| self.order(all.start + entry) < limit;
-        if is_visible(all.len - 1) {
+        if limit == u32::MAX || is_visible(all.len - 1) {
             return all;
         }
         let mut low = 0;
@@ -192,6 +206,18 @@ impl Index {
             return &[];
         }
         bytemuck::cast_slice(&self.entries.get(entry)[1..])
+    }
+
+    /// One after another. Each has its order where a term would be, and then its values.
+    #[inline]
+    pub fn entries(&self, entries: Range<usize>) -> &[TermId] {
+        let width = self.entries.width;
+        bytemuck::cast_slice(&self.entries.words[entries.start * width..entries.end * width])
+    }
+
+    #[inline]
+    pub fn entry_width(&self) -> usize {
+        self.entries.width
     }
 
     #[inline]

@@ -23,6 +23,7 @@ pub(crate) fn hash(key: &[TermId]) -> u64 {
     let state = match *key {
         [only] => mix(SEED, only.bits().into()),
         [low, high] => mix(SEED, pair(low, high)),
+        [low, high, last] => mix(mix(SEED, pair(low, high)), pair(last, last)),
         _ => key.chunks(2).fold(SEED, |state, two| {
             mix(state, pair(two[0], two[two.len() - 1]))
         }),
@@ -135,6 +136,28 @@ impl Rows {
         }
     }
 
+    /// It reads the slot, so it should come some time after [`Self::prefetch`]. It has no branch
+    /// that depends on the slot: without a likely row, it asks for the first.
+    #[inline]
+    pub fn prefetch_row(&self, hash: u64) {
+        if let Some(&slot) = self.slots.get(self.position(hash)) {
+            let number = ((slot ^ self.tag(hash)) as usize).wrapping_sub(1);
+            let number = std::hint::select_unpredictable(number < self.len, number, 0);
+            if let Some(term) = self.words.get(number * self.width) {
+                prefetch(term);
+            }
+        }
+    }
+
+    /// Adds a row to a set without slots, which is never searched.
+    #[inline]
+    pub fn append(&mut self, row: &[TermId]) {
+        self.len += 1;
+        for &term in row {
+            self.words.push(term);
+        }
+    }
+
     #[inline(always)]
     fn probe(&self, key: &[TermId], hash: u64) -> Probe {
         let mask = self.mask();
@@ -154,9 +177,15 @@ impl Rows {
         Probe::Free { position }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, key: &[TermId]) -> Option<usize> {
-        match self.probe(key, hash(key)) {
+        // With the length known, hashing and comparing need no loop.
+        let probe = match *key {
+            [only] => self.probe(&[only], hash(&[only])),
+            [first, second] => self.probe(&[first, second], hash(&[first, second])),
+            _ => self.probe(key, hash(key)),
+        };
+        match probe {
             Probe::Found { number } => Some(number),
             Probe::Free { .. } => None,
         }

@@ -6,6 +6,7 @@
 
 mod contents;
 mod destination;
+mod dialect;
 mod dlgp;
 mod output;
 mod permissions;
@@ -13,6 +14,7 @@ mod rename;
 mod reserved_file;
 mod resolve;
 mod scratch;
+mod scribe;
 mod staging;
 mod table_files;
 mod tables;
@@ -20,6 +22,8 @@ mod tables;
 mod tests;
 mod writing;
 
+pub(crate) use dialect::Dialect;
 pub use output::Output;
 pub use reserved_file::ReservedFile;
+pub(crate) use scribe::Passage;
 pub(crate) use staging::Staging;

@@ -3,26 +3,23 @@
 use std::io;
 
 use super::destination::Destination;
+use super::dialect::{Dialect, Form, Ranks};
 use super::dlgp::DlgpWriter;
 use super::output::{Output, Shape};
 use super::scratch::Scratch;
-use super::table_files::{self, TableFiles};
+use super::scribe::{Passage, Scribe, Writer};
+use super::table_files::{self, TableFile, TableFiles};
 use super::tables::TableWriter;
-use super::writing::Ranks;
 use crate::error::{Diagnostic, Error};
 use crate::formats::knowledge::{Export, KnowledgeBase};
 use crate::formats::terms::Vocabulary;
 use crate::logic::{Predicate, Rank};
 
-enum Writer {
-    Dlgp(DlgpWriter),
-    Tables(TableWriter),
-}
-
 /// Made before the chase, which makes all refusals. After the chase come [`Self::begin`],
-/// [`Self::write`] for each atom, and [`Self::commit`]. Dropping it leaves nothing behind.
+/// the atoms, predicate by predicate, and [`Self::commit`]. Dropping it leaves nothing behind.
 pub(crate) struct Staging<'k> {
-    writer: Option<Writer>,
+    /// It goes before the folder that it writes in.
+    scribe: Option<Scribe>,
     scratch: Scratch,
     exports: &'k [Export],
     ranks: Ranks,
@@ -37,7 +34,7 @@ impl<'k> Staging<'k> {
             table_files::try_exports(&kb.exports, &scratch)?;
         }
         Ok(Staging {
-            writer: None,
+            scribe: None,
             scratch,
             exports: &kb.exports,
             ranks: if output.ranks {
@@ -49,52 +46,79 @@ impl<'k> Staging<'k> {
         })
     }
 
-    /// Announces the predicates that have atoms.
+    /// Takes the predicates that have atoms, and returns the dialect of each of their files.
     pub fn begin(
         &mut self,
         vocabulary: &Vocabulary,
         predicates: &[Predicate],
-    ) -> Result<(), Error> {
-        let writer = self.open(vocabulary, predicates);
-        self.writer = Some(writer.map_err(|error| self.scratch.failed(error))?);
-        Ok(())
+    ) -> Result<Vec<Vec<Dialect>>, Error> {
+        let forms = match self.scratch.destination().shape {
+            Shape::File => self.open_dlgp(vocabulary, predicates),
+            Shape::Folder => self.open_tables(vocabulary, predicates),
+        };
+        let forms = forms.map_err(|error| self.scratch.failed(error))?;
+        let ranks = self.ranks;
+        let dialects = |forms: Vec<Form>| {
+            forms
+                .into_iter()
+                .map(|form| Dialect { form, ranks })
+                .collect()
+        };
+        Ok(forms.into_iter().map(dialects).collect())
     }
 
-    fn open(&mut self, vocabulary: &Vocabulary, predicates: &[Predicate]) -> io::Result<Writer> {
+    fn open_dlgp(
+        &mut self,
+        vocabulary: &Vocabulary,
+        predicates: &[Predicate],
+    ) -> io::Result<Vec<Vec<Form>>> {
+        let writer = DlgpWriter::create(&self.scratch)?;
+        self.scribe = Some(Scribe::new(Writer::Dlgp(writer)));
+        let forms = |&predicate: &Predicate| DlgpWriter::forms(vocabulary.name(predicate));
+        Ok(predicates.iter().map(forms).collect())
+    }
+
+    fn open_tables(
+        &mut self,
+        vocabulary: &Vocabulary,
+        predicates: &[Predicate],
+    ) -> io::Result<Vec<Vec<Form>>> {
         let scratch = &self.scratch;
-        if scratch.destination().shape == Shape::File {
-            return DlgpWriter::create(scratch, self.ranks).map(Writer::Dlgp);
-        }
         scratch.create_staged_folder()?;
         let TableFiles { files, warnings } =
             TableFiles::choose(vocabulary, predicates, self.exports, scratch)?;
         self.warnings = warnings;
-        TableWriter::new(scratch.staged(), predicates, files, self.ranks).map(Writer::Tables)
+        let forms = files[..predicates.len()]
+            .iter()
+            .map(|files| files.iter().map(TableFile::form).collect())
+            .collect();
+        let writer = TableWriter::new(scratch.staged(), predicates, files)?;
+        self.scribe = Some(Scribe::new(Writer::Tables(writer)));
+        Ok(forms)
     }
 
-    /// The atoms of a predicate must come together.
-    pub fn write(
+    /// Takes atoms that have been spelled in their dialects.
+    pub fn write_passages(&mut self, passages: Vec<Passage>) -> Result<(), Error> {
+        let scribe = self.scribe.as_mut().ok_or_else(not_begun);
+        let written = scribe.and_then(|scribe| scribe.passages(passages));
+        written.map_err(|error| self.scratch.failed(error))
+    }
+
+    pub fn write_atom(
         &mut self,
-        vocabulary: &Vocabulary,
         predicate: Predicate,
+        dialects: &[Dialect],
         keys: &[&str],
         rank: Rank,
     ) -> Result<(), Error> {
-        let written = match &mut self.writer {
-            Some(Writer::Dlgp(writer)) => writer.write(vocabulary, predicate, keys, rank),
-            Some(Writer::Tables(writer)) => writer.write(predicate, keys, rank),
-            None => Err(io::Error::other("the result was not begun")),
-        };
+        let scribe = self.scribe.as_mut().ok_or_else(not_begun);
+        let written = scribe.and_then(|scribe| scribe.atom(predicate, dialects, keys, rank));
         written.map_err(|error| self.scratch.failed(error))
     }
 
     /// Puts the result in place, and returns what the user should know about it.
     pub fn commit(mut self) -> Result<Vec<Diagnostic>, Error> {
-        let finished = match self.writer {
-            Some(Writer::Dlgp(writer)) => writer.finish(),
-            Some(Writer::Tables(mut writer)) => writer.close(),
-            None => Err(io::Error::other("the result was not begun")),
-        };
+        let finished = self.scribe.ok_or_else(not_begun).and_then(Scribe::finish);
         finished.map_err(|error| self.scratch.failed(error))?;
         let destination = self.scratch.destination();
         if std::env::current_dir().is_ok_and(|current| current == destination.path) {
@@ -105,4 +129,8 @@ impl<'k> Staging<'k> {
         self.warnings.extend(self.scratch.commit()?);
         Ok(self.warnings)
     }
+}
+
+fn not_begun() -> io::Error {
+    io::Error::other("the result was not begun")
 }

@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 use hashbrown::{HashMap, HashSet};
 use indexmap::IndexSet;
 
+use super::dialect::{Cells, Form};
 use super::scratch::Scratch;
 use super::writing::{refuse, write_through};
 use crate::error::{Diagnostic, Error};
@@ -19,14 +20,6 @@ use crate::formats::knowledge::Export;
 use crate::formats::tables::{file_name, folder};
 use crate::formats::terms::{Vocabulary, spelling};
 use crate::logic::Predicate;
-
-/// Whom the cells of a table are spelled for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Cells {
-    Plain,
-    /// An import must read them too, here and in Nemo.
-    Exported,
-}
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct TableFile {
@@ -37,6 +30,13 @@ pub(super) struct TableFile {
 }
 
 impl TableFile {
+    pub fn form(&self) -> Form {
+        Form::Table {
+            delimiter: self.delimiter,
+            cells: self.cells,
+        }
+    }
+
     fn own(stem: &str, delimiter: u8) -> TableFile {
         let extension = if delimiter == b'\t' { "tsv" } else { "csv" };
         TableFile {

@@ -3,11 +3,12 @@
 //! Matches of Datalog rules leave as atoms, the others as triggers. A restricted trigger is first
 //! screened against the complete ranks, which settles most of them without storing anything.
 
+use super::tails::Tails;
 use crate::dataflow::compile::Action;
 use crate::dataflow::messages::{JoinHop, TriggerMessage};
 use crate::dataflow::operators::node::Node;
 use crate::dataflow::operators::triggers::post;
-use crate::dataflow::operators::walk::{Finding, Goal, Walk};
+use crate::dataflow::operators::walk::{Expansion, Finding, Goal, Walk};
 use crate::dataflow::outbox::Outbox;
 use crate::limits::StopReason;
 use crate::logic::RuleId;
@@ -17,12 +18,22 @@ pub(super) struct Found {
     pub atoms: Outbox,
     pub by_key: Outbox,
     pub candidates: Outbox,
+    pub tails: Tails,
 }
 
 impl Goal for Found {
     #[inline]
     fn reached(&mut self, walk: &mut Walk, node: &Node) {
         self.act(walk, node.rule);
+    }
+
+    #[inline]
+    fn shortcut(&mut self, walk: &mut Walk, expansion: Expansion, next: &Node) -> usize {
+        if next.lookups.is_empty() {
+            self.by_last_step(walk, expansion)
+        } else {
+            self.by_tail(walk, expansion)
+        }
     }
 }
 
@@ -41,6 +52,7 @@ impl Found {
             atoms: Outbox::new(peers),
             by_key: Outbox::new(peers),
             candidates: Outbox::new(peers),
+            tails: Tails::default(),
         }
     }
 
@@ -49,7 +61,7 @@ impl Found {
     pub fn act(&mut self, walk: &mut Walk, id: RuleId) {
         let shared = walk.shared;
         let rule = shared.program.rule(id);
-        walk.walker.spend(rule.targets.len());
+        walk.walker.spend(rule.outputs.len());
         let binding = &walk.walker.binding;
         match rule.action {
             Action::Derive => shared.output(rule, binding, &mut self.atoms),

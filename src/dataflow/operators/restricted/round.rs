@@ -129,7 +129,7 @@ impl Round {
             return None;
         }
         let candidate = self.candidates.next(shared, &mut self.walker.binding)?;
-        self.walker.spend(candidate.rule.targets.len());
+        self.walker.spend(candidate.rule.outputs.len());
         let first_of_shard = u32::from(candidate.shard.0) << STAMPS_IN_SHARD_BITS;
         let after_last = self.last_stamp.map_or(0, |last| last.0 + 1);
         let stamp = Stamp(first_of_shard.max(after_last));

@@ -1,0 +1,144 @@
+//! Generators for the usual kinds of program. `ascent/` has the same rules for Ascent.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use fastrand::Rng;
+
+use super::workload::{pairs, write};
+
+pub fn all(folder: &Path) {
+    nonlinear_closure(folder);
+    same_generation(folder);
+    points_to(folder);
+    rdfs(folder);
+    skewed_exchange(folder);
+}
+
+/// A number below `count`, where each doubling is as likely as any other: 0 comes most often.
+fn skewed(rng: &mut Rng, count: usize) -> usize {
+    (count as f64).powf(rng.f64()) as usize - 1
+}
+
+/// Each path is derived hundreds of times.
+fn nonlinear_closure(folder: &Path) {
+    const NODES: usize = 600;
+    let rng = &mut Rng::with_seed(11);
+    let edges = pairs((0..2 * NODES).map(|_| (rng.usize(..NODES), rng.usize(..NODES))));
+    let rules = "edge(?X,?Y) -> path(?X,?Y) .
+        path(?X,?Y), path(?Y,?Z) -> path(?X,?Z) .";
+    write(folder, "nonlinear-closure", rules, &[("edge", &edges)]);
+}
+
+/// Everyone has two parents in the generation before.
+fn same_generation(folder: &Path) {
+    const GENERATIONS: usize = 20;
+    const PEOPLE: usize = 400;
+    let rng = &mut Rng::with_seed(12);
+    let mut parents = Vec::new();
+    for child in PEOPLE..GENERATIONS * PEOPLE {
+        let elders = (child / PEOPLE - 1) * PEOPLE;
+        for _ in 0..2 {
+            parents.push((child, elders + rng.usize(..PEOPLE)));
+        }
+    }
+    let rules = "parent(?X,?P), parent(?Y,?P) -> same(?X,?Y) .
+        parent(?X,?A), same(?A,?B), parent(?Y,?B) -> same(?X,?Y) .";
+    let tables = [("parent", &*pairs(parents))];
+    write(folder, "same-generation", rules, &tables);
+}
+
+/// Andersen's analysis, of modules whose statements use their own variables.
+fn points_to(folder: &Path) {
+    const MODULES: usize = 50;
+    const VARIABLES: usize = 300;
+    let rng = &mut Rng::with_seed(13);
+    let mut statements = |in_each_module: usize| {
+        pairs((0..MODULES * in_each_module).map(|number| {
+            let first = number / in_each_module * VARIABLES;
+            let mut variable = || first + rng.usize(..VARIABLES);
+            (variable(), variable())
+        }))
+    };
+    let rules = "addressOf(?Y,?X) -> pointsTo(?Y,?X) .
+        assign(?Y,?Z), pointsTo(?Z,?X) -> pointsTo(?Y,?X) .
+        load(?Y,?X), pointsTo(?X,?Z), pointsTo(?Z,?W) -> pointsTo(?Y,?W) .
+        store(?Y,?X), pointsTo(?Y,?Z), pointsTo(?X,?W) -> pointsTo(?Z,?W) .";
+    let tables = [
+        ("addressOf", &*statements(120)),
+        ("assign", &*statements(300)),
+        ("load", &*statements(60)),
+        ("store", &*statements(60)),
+    ];
+    write(folder, "points-to", rules, &tables);
+}
+
+/// Hierarchies of classes and properties, and their members, all in one table.
+fn rdfs(folder: &Path) {
+    const CLASSES: usize = 400;
+    const PROPERTIES: usize = 100;
+    const THINGS: usize = 120_000;
+    let rng = &mut Rng::with_seed(14);
+    let mut triples = String::new();
+    let mut add = |triple: std::fmt::Arguments| writeln!(triples, "{triple}").unwrap();
+    for class in 1..CLASSES {
+        add(format_args!("c{class},subClassOf,c{}", (class - 1) / 4));
+    }
+    for property in 0..PROPERTIES {
+        if property >= 10 {
+            let above = property / 10 - 1;
+            add(format_args!("p{property},subPropertyOf,p{above}"));
+        }
+        add(format_args!("p{property},domain,c{}", rng.usize(..40)));
+        add(format_args!("p{property},range,c{}", rng.usize(..40)));
+    }
+    for thing in 0..THINGS {
+        add(format_args!("t{thing},type,c{}", rng.usize(..CLASSES)));
+        for _ in 0..4 {
+            let property = skewed(rng, PROPERTIES);
+            add(format_args!(
+                "t{thing},p{property},t{}",
+                rng.usize(..THINGS)
+            ));
+        }
+    }
+    let rules = "triple(?P,domain,?C), triple(?X,?P,?Y) -> triple(?X,type,?C) .
+        triple(?P,range,?C), triple(?X,?P,?Y) -> triple(?Y,type,?C) .
+        triple(?P,subPropertyOf,?Q), triple(?X,?P,?Y) -> triple(?X,?Q,?Y) .
+        triple(?C,subClassOf,?D), triple(?X,type,?C) -> triple(?X,type,?D) .
+        triple(?C,subClassOf,?D), triple(?D,subClassOf,?E) -> triple(?C,subClassOf,?E) .
+        triple(?P,subPropertyOf,?Q), triple(?Q,subPropertyOf,?R) -> triple(?P,subPropertyOf,?R) .";
+    write(folder, "rdfs", rules, &[("triple", &triples)]);
+}
+
+/// A few customers and products have most of the orders, and each head can satisfy another.
+fn skewed_exchange(folder: &Path) {
+    const ORDERS: usize = 600_000;
+    const CUSTOMERS: usize = 100_000;
+    const PRODUCTS: usize = 5_000;
+    let rng = &mut Rng::with_seed(15);
+    let mut orders = String::new();
+    for order in 0..ORDERS {
+        let customer = skewed(rng, CUSTOMERS);
+        writeln!(orders, "o{order},c{customer},p{}", skewed(rng, PRODUCTS)).unwrap();
+    }
+    let mut customers = String::new();
+    for customer in 0..CUSTOMERS {
+        writeln!(customers, "c{customer},t{}", skewed(rng, 50)).unwrap();
+    }
+    let mut products = String::new();
+    for product in 0..PRODUCTS {
+        writeln!(products, "p{product},k{}", skewed(rng, 20)).unwrap();
+    }
+    let rules = "order(?O,?C,?P) -> sale(?O,?A,?P), account(?A,?C) .
+        order(?O,?C,?P) -> account(?A,?C), branch(?A,?B) .
+        customer(?C,?T) -> account(?A,?C), branch(?A,?B), city(?B,?T) .
+        order(?O,?C,?P), product(?P,?K) -> sale(?O,?A,?P), item(?P,?K,?S) .
+        product(?P,?K) -> item(?P,?K,?S), supplier(?S,?B) .";
+    let tables = [
+        ("order", &*orders),
+        ("customer", &*customers),
+        ("product", &*products),
+    ];
+    write(folder, "skewed-exchange", rules, &tables);
+}

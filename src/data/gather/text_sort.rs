@@ -1,0 +1,99 @@
+//! Sorts lines of text by their bytes.
+//!
+//! Names share long beginnings, which a plain sort compares again and again. This one sorts by a
+//! few bytes, held as a number, and goes further only among the lines that tie.
+
+/// The bytes of a line that fit in an entry.
+const STRIDE: usize = 12;
+/// So few lines are compared whole.
+const FEW: usize = 4;
+
+/// Some bytes of a line, above its number. What follows its end never decides.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Entry(u128);
+
+impl Entry {
+    #[inline]
+    fn new(rest: &[u8], number: u32) -> Entry {
+        let bytes = rest.first_chunk().copied().unwrap_or_else(|| {
+            let mut filled = [0; 16];
+            filled[..rest.len()].copy_from_slice(rest);
+            filled
+        });
+        Entry(u128::from_be_bytes(bytes) >> 32 << 32 | u128::from(number))
+    }
+
+    #[inline]
+    fn ties_with(&self, other: &Entry) -> bool {
+        self.0 >> 32 == other.0 >> 32
+    }
+
+    #[inline]
+    pub fn number(self) -> usize {
+        self.0 as u32 as usize
+    }
+}
+
+/// Fills `entries` with so many lines in their order. `text_from` gives the text from the start of
+/// a line on. No line may be the beginning of another, so any two differ before either ends.
+pub(super) fn sort<'t>(
+    lines: usize,
+    text_from: impl Fn(usize) -> &'t [u8],
+    entries: &mut Vec<Entry>,
+) {
+    entries.clear();
+    entries.extend((0..lines).map(|number| Entry(number as u128)));
+    // Entries whose lines agree in so many bytes.
+    let mut unsorted = vec![(0..entries.len(), 0)];
+    while let Some((range, depth)) = unsorted.pop() {
+        let rest = |entry: Entry| &text_from(entry.number())[depth..];
+        let mut start = range.start;
+        let tied = &mut entries[range];
+        if tied.len() <= FEW {
+            tied.sort_unstable_by_key(|&entry| rest(entry));
+            continue;
+        }
+        for entry in tied.iter_mut() {
+            *entry = Entry::new(rest(*entry), entry.number() as u32);
+        }
+        tied.sort_unstable();
+        for run in tied.chunk_by(Entry::ties_with) {
+            if run.len() > 1 {
+                unsorted.push((start..start + run.len(), depth + STRIDE));
+            }
+            start += run.len();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    #[test]
+    fn the_order_is_that_of_the_bytes() {
+        const PARTS: [&str; 4] = ["a", "b", "é", "a common beginning "];
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut key = || -> String { (0..rng.usize(..5)).map(|_| PARTS[rng.usize(..4)]).collect() };
+        let expected: BTreeSet<String> = (0..5000).map(|_| key() + "\0" + &key() + "\0").collect();
+        let mut lines: Vec<&String> = expected.iter().collect();
+        rng.shuffle(&mut lines);
+        let text: String = lines.iter().copied().map(String::as_str).collect();
+        let mut starts = vec![0];
+        for line in &lines {
+            starts.push(starts[starts.len() - 1] + line.len());
+        }
+        let mut entries = Vec::new();
+        super::sort(
+            lines.len(),
+            |number| &text.as_bytes()[starts[number]..],
+            &mut entries,
+        );
+        assert!(
+            entries
+                .iter()
+                .map(|entry| lines[entry.number()])
+                .eq(&expected)
+        );
+    }
+}

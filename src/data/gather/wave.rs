@@ -1,0 +1,102 @@
+//! Gathers a few batches at once. Worker i *handles* the i-th: it gets the rows, asks the owners
+//! for their keys, sorts and formats them, and sends the text to worker 0.
+//!
+//! Nothing is measured beforehand. Whoever passes the allowance sends `None` in place of text, and
+//! so all learn that the batch is too long. It then goes through `pieces.rs`, in its turn.
+
+use super::batch::{Batch, Order};
+use super::lines::{Finished, Keys, Lines, Part, Rows};
+use super::names::as_text;
+use super::pieces;
+use super::sink::Sink;
+use crate::dataflow::Owners;
+use crate::error::Error;
+use crate::formats::Passage;
+use crate::workers::Crew;
+
+/// What a worker keeps from wave to wave, as clearing fresh pages costs more than filling them.
+#[derive(Default)]
+pub(super) struct Buffers {
+    lines: Lines,
+    keys: Vec<Keys>,
+}
+
+/// Hands the rows of all workers to the sink. There is at most one batch for each worker.
+pub(super) fn deliver(
+    crew: &mut Crew,
+    order: &Order,
+    batches: Vec<Batch>,
+    buffers: &mut Buffers,
+    sink: &mut dyn Sink,
+) -> Result<(), Error> {
+    let finished = finish(crew, order, &batches, buffers)?;
+    let mut ready = Finished::default();
+    for (batch, finished) in batches.into_iter().zip(finished) {
+        if let Some(finished) = finished {
+            ready.parts.extend(finished.parts);
+            ready.atoms += finished.atoms;
+        } else {
+            hand_over(std::mem::take(&mut ready), order, sink)?;
+            *buffers = Buffers::default();
+            pieces::deliver(crew, order, batch, sink)?;
+        }
+    }
+    hand_over(ready, order, sink)
+}
+
+/// By handler, its text at worker 0 and empty text at the others, or `None` at all.
+fn finish(
+    crew: &mut Crew,
+    order: &Order,
+    batches: &[Batch],
+    buffers: &mut Buffers,
+) -> Result<Vec<Option<Finished>>, Error> {
+    let peers = crew.peers();
+    let owners = Owners::new(peers);
+    let mut outgoing = batches.to_vec();
+    outgoing.resize(peers, Batch::default());
+    let handled = crew.exchange(outgoing)?;
+    let rows = Rows::new(&handled, &owners, order);
+
+    let questions = crew.exchange(rows.questions(peers))?;
+    let mut answers = vec![Some(Keys::default()); peers];
+    for ((answer, ids), batch) in answers.iter_mut().zip(questions).zip(batches) {
+        // An even share of the allowance, or more for more of the batch's terms.
+        let by_terms = order.allowance as u64 * ids.len() as u64 / batch.terms;
+        let room = (by_terms as usize).max(order.allowance / peers);
+        *answer = buffers
+            .keys
+            .pop()
+            .unwrap_or_default()
+            .filled(&ids, order, room);
+    }
+    let answers: Option<Vec<Keys>> = crew.exchange(answers)?.into_iter().collect();
+
+    let mut finished = None;
+    if let Some(answers) = answers {
+        finished = rows.finish(&answers, order, &mut buffers.lines);
+        buffers.keys = answers;
+    }
+    let mut outgoing = vec![finished.as_ref().map(|_| Finished::default()); peers];
+    outgoing[0] = finished;
+    crew.exchange(outgoing)
+}
+
+fn hand_over(ready: Finished, order: &Order, sink: &mut dyn Sink) -> Result<(), Error> {
+    if order.dialects.is_some() {
+        let passage = |part: Part| Passage {
+            predicate: order.predicate(part.group.place),
+            file: part.file,
+            text: part.text,
+        };
+        return sink.passages(ready.parts.into_iter().map(passage).collect(), ready.atoms);
+    }
+    for part in ready.parts {
+        let arity = order.arity(part.group.place);
+        let keys: Vec<&str> = as_text(&part.text)?.split_terminator('\0').collect();
+        for row in 0..part.rows {
+            sink.atom(order.atom(part.group, &keys[row * arity..][..arity]))?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,177 @@
+//! Puts arriving atoms into their tables, and gives their rank to those that are new.
+
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use super::layers::Layer;
+use super::shared::{SLICE, Shared};
+use crate::dataflow::ids::TableId;
+use crate::dataflow::messages::{AtomMessage, Unpacker, Word};
+use crate::dataflow::moment::rank_of;
+use crate::dataflow::parcel::Parcel;
+use crate::dataflow::storage::{Rows, Table, hash};
+use crate::limits::StopReason;
+use crate::logic::Rank;
+
+/// Atoms that are hashed before any is inserted, so that their cache misses overlap.
+const AHEAD: usize = 32;
+
+/// Inserts atoms as they come, so that duplicates never pile up.
+pub(super) struct Distinct {
+    pub shared: Rc<Shared>,
+    /// The ranks that have atoms but are not complete. Their ranges of rows have no end yet.
+    open: RefCell<VecDeque<Layer>>,
+}
+
+impl Distinct {
+    pub fn new(shared: &Rc<Shared>) -> Distinct {
+        Distinct {
+            shared: shared.clone(),
+            open: RefCell::default(),
+        }
+    }
+
+    /// Empties the parcel, and calls `on_new` with each atom that was not there.
+    #[inline]
+    pub fn receive(&self, parcel: &mut Parcel, on_new: impl FnMut(AtomMessage)) {
+        let rank = rank_of(parcel.time);
+        let words = std::mem::take(&mut parcel.words);
+        if self.shared.gives_up(rank) {
+            return;
+        }
+        match self.insert_all(&words, rank, on_new) {
+            Ok(new_atoms) => {
+                self.shared.governor.count_facts(new_atoms);
+                if rank > 0 && new_atoms > 0 {
+                    self.shared.governor.enforce_max_facts();
+                }
+            }
+            Err(reason) => self.shared.stop(reason, rank),
+        }
+    }
+
+    pub fn first_open_rank(&self) -> Option<Rank> {
+        self.open.borrow().front().map(|layer| layer.rank)
+    }
+
+    /// The rank must be complete.
+    pub fn close_first(&self) -> Option<Layer> {
+        let mut layer = self.open.borrow_mut().pop_front()?;
+        let tables = &mut self.shared.store.borrow_mut().tables;
+        for (id, rows) in &mut layer.rows {
+            let table = &mut tables[id.index()];
+            rows.end = table.up_to(layer.rank);
+            if self.shared.program.table(*id).scanned_only {
+                table.rows.freeze();
+            }
+        }
+        Some(layer)
+    }
+
+    /// Gives `rank` to the atoms that have none, and counts those.
+    fn insert_all(
+        &self,
+        words: &[Word],
+        rank: Rank,
+        mut on_new: impl FnMut(AtomMessage),
+    ) -> Result<i64, StopReason> {
+        let shared = &*self.shared;
+        let program = &*shared.program;
+        let tables = &mut shared.store.borrow_mut().tables[..];
+        let mut unread = Unpacker::new(words);
+        let mut batch = [(AtomMessage::default(), 0); AHEAD];
+        let mut new_atoms = 0;
+        while !unread.is_empty() {
+            let mut count = 0;
+            while count < AHEAD && !unread.is_empty() {
+                let atom = AtomMessage::unpack(&mut unread, program);
+                let hash = hash(atom.row);
+                tables[atom.table.index()].rows.prefetch(hash);
+                batch[count] = (atom, hash);
+                count += 1;
+            }
+            for &(atom, hash) in &batch[..count] {
+                tables[atom.table.index()].rows.prefetch_row(hash);
+            }
+            for &(atom, hash) in &batch[..count] {
+                let table = &mut tables[atom.table.index()];
+                if !insert(table, atom, hash, rank, shared)? {
+                    continue;
+                }
+                if table.is_first_of(rank) {
+                    self.begin_rank(table, atom.table, rank);
+                }
+                // Only facts are replicated in the result, and worker 0 counts them.
+                let is_replica =
+                    rank == 0 && shared.me > 0 && program.table(atom.table).is_replicated();
+                new_atoms += i64::from(program.is_result(atom.table) && !is_replica);
+                on_new(atom);
+            }
+        }
+        Ok(new_atoms)
+    }
+
+    /// With the row that was just inserted.
+    fn begin_rank(&self, table: &mut Table, id: TableId, rank: Rank) {
+        table.begin(rank);
+        if !self.shared.program.is_own(id) {
+            return;
+        }
+        let first_row = table.rows.len() - 1;
+        let rows = (id, first_row..first_row);
+        let mut open = self.open.borrow_mut();
+        match open.back_mut() {
+            Some(layer) if layer.rank >= rank => layer.rows.push(rows),
+            _ => open.push_back(Layer {
+                rank,
+                rows: vec![rows],
+            }),
+        }
+    }
+}
+
+/// Whether the atom is new.
+#[inline(always)]
+fn insert(
+    table: &mut Table,
+    atom: AtomMessage,
+    hash: u64,
+    rank: Rank,
+    shared: &Shared,
+) -> Result<bool, StopReason> {
+    if !shared.program.is_own(atom.table) {
+        // A copy gets each atom once, and is only read through its indexes.
+        table.rows.append(atom.row);
+    } else {
+        if rank > shared.max_rank && table.rows.find(atom.row).is_none() {
+            return Err(StopReason::MaxRank);
+        }
+        if table.rows.is_full() {
+            prepare_to_grow(&mut table.rows, atom.table, rank, shared);
+        }
+        // With the width known, comparing and copying need no loop.
+        let inserted = match *atom.row {
+            [only] => table.rows.insert(&[only], hash),
+            [first, second] => table.rows.insert(&[first, second], hash),
+            [first, second, third] => table.rows.insert(&[first, second, third], hash),
+            _ => table.rows.insert(atom.row, hash),
+        };
+        if !inserted.is_new {
+            return Ok(false);
+        }
+    }
+    if table.rows.len() >= Rows::CAPACITY {
+        return Err(StopReason::Capacity);
+    }
+    Ok(true)
+}
+
+#[cold]
+fn prepare_to_grow(rows: &mut Rows, table: TableId, rank: Rank, shared: &Shared) {
+    if rank == 0 && rows.len() == 0 {
+        rows.reserve(shared.program.table(table).share);
+    } else if shared.peers > 1 && rows.len() > SLICE as usize {
+        shared.program.growth.announce(table, rows.len());
+    }
+}

@@ -1,0 +1,180 @@
+//! Starts a plan from the new rows of its driver.
+
+use std::ops::Range;
+
+use smallvec::smallvec;
+
+use super::action::Found;
+use crate::dataflow::binding::Binding;
+use crate::dataflow::compile::CompiledRule;
+use crate::dataflow::ids::{Columns, IndexId, PlanId, Slot, TableId};
+use crate::dataflow::operators::shared::{SLICE, Shared};
+use crate::dataflow::operators::walk::Walk;
+use crate::dataflow::storage::{Store, hash};
+use crate::dataflow::terms::TermId;
+
+/// From so much work for each row on, it costs little to sort the rows.
+const WORK_WORTH_SORTING: usize = 16;
+
+/// New rows that a plan has yet to start from.
+pub(super) struct Drive {
+    plan: PlanId,
+    table: TableId,
+    /// Places in `listing`.
+    rows: Range<usize>,
+    listing: Listing,
+}
+
+enum Listing {
+    /// The table itself.
+    Table,
+    /// The rows that have the driver's constants.
+    WithConstants {
+        index: IndexId,
+        constants: Vec<TermId>,
+    },
+    /// Numbers of rows.
+    Sorted(Vec<u32>),
+}
+
+impl Drive {
+    pub fn new(plan: PlanId, table: TableId, rows: Range<usize>) -> Drive {
+        Drive {
+            plan,
+            table,
+            rows,
+            listing: Listing::Table,
+        }
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    /// Keeps only the rows that have the driver's constants, if it has any.
+    pub fn narrow(&mut self, shared: &Shared, store: &mut Store, binding: &mut Binding) {
+        let plan = shared.program.plan(self.plan);
+        let rule = shared.program.rule(plan.rule);
+        binding.start(rule);
+        let mut columns = Columns::new();
+        let mut constants = Vec::new();
+        for (column, &slot) in (0..).zip(&plan.atom(rule, 0).slots) {
+            if !rule.is_variable(slot) {
+                columns.push(column);
+                constants.push(binding[slot]);
+            }
+        }
+        if columns.is_empty() {
+            return;
+        }
+        // With a value column, the index keeps an entry for each row.
+        let index = store.index_on(self.table, columns, smallvec![0]);
+        store.catch_up(index, self.table, self.rows.end);
+        let before = |row: usize| store.index(index).lookup(&constants, row as u32).len;
+        self.rows = before(self.rows.start)..before(self.rows.end);
+        self.listing = Listing::WithConstants { index, constants };
+    }
+
+    pub fn advance(&mut self, walk: &mut Walk, found: &mut Found) {
+        let shared = walk.shared;
+        let plan = shared.program.plan(self.plan);
+        let rule = shared.program.rule(plan.rule);
+        let driver = Driver::new(rule, &plan.atom(rule, 0).slots);
+        let is_replicated = shared.program.table(self.table).is_replicated();
+        // A group moves as it grows, so it is found anew in each slice.
+        let start = match &self.listing {
+            Listing::WithConstants { index, constants } => {
+                walk.store.index(*index).lookup(constants, u32::MAX).start
+            }
+            Listing::Table | Listing::Sorted(_) => 0,
+        };
+        let rows_before = self.rows.len();
+        let fuel_before = walk.walker.fuel();
+        let root = (!plan.lookups().is_empty()).then(|| walk.root(self.plan));
+        walk.walker.binding.start(rule);
+        while walk.walker.has_fuel()
+            && let Some(next) = self.rows.next()
+        {
+            walk.walker.spend(1);
+            let number = match &self.listing {
+                Listing::Table => next,
+                Listing::WithConstants { index, .. } => {
+                    walk.store.index(*index).order(start + next) as usize
+                }
+                Listing::Sorted(numbers) => numbers[next] as usize,
+            };
+            let row = walk.store.table(self.table).rows.row(number);
+            if !driver.bind(row, &mut walk.walker.binding) {
+                continue;
+            }
+            // Every worker has such a row, and one starts from it.
+            if is_replicated && shared.owners.of_hash(hash(row)) != shared.me {
+                continue;
+            }
+            if let Some(root) = &root {
+                walk.visit(found, root);
+            } else {
+                found.act(walk, plan.rule);
+            }
+        }
+        let rows_in_slice = rows_before - self.rows.len();
+        let work = (fuel_before - walk.walker.fuel()) as usize;
+        if work > SLICE as usize / 2 && work > rows_in_slice * WORK_WORTH_SORTING {
+            self.bring_repeats_together(&driver, walk.store);
+        }
+    }
+
+    /// Rows that agree on the head's variables derive the same atoms. One after another, their
+    /// repeats are still in `Recent`.
+    fn bring_repeats_together(&mut self, driver: &Driver, store: &Store) {
+        let rule = driver.rule;
+        let may_repeat = rule.outputs.iter().any(|atom| atom.may_repeat);
+        if self.is_done() || !may_repeat || !matches!(self.listing, Listing::Table) {
+            return;
+        }
+        let Some(column) = driver.slots.iter().position(|slot| slot.index() < rule.key) else {
+            return;
+        };
+        let table = &store.table(self.table).rows;
+        let keyed =
+            |number: usize| (table.row(number)[column].number() as u64) << 32 | number as u64;
+        let mut keyed: Vec<u64> = self.rows.clone().map(keyed).collect();
+        keyed.sort_unstable();
+        self.rows = 0..keyed.len();
+        self.listing = Listing::Sorted(keyed.iter().map(|&keyed| keyed as u32).collect());
+    }
+}
+
+/// The first atom of a plan.
+struct Driver<'r> {
+    rule: &'r CompiledRule,
+    slots: &'r [Slot],
+    /// The columns with a constant, or with a variable that an earlier one has.
+    tested: Vec<usize>,
+}
+
+impl<'r> Driver<'r> {
+    fn new(rule: &'r CompiledRule, slots: &'r [Slot]) -> Self {
+        let is_tested = |&column: &usize| {
+            !rule.is_variable(slots[column]) || slots[..column].contains(&slots[column])
+        };
+        Driver {
+            rule,
+            slots,
+            tested: (0..slots.len()).filter(is_tested).collect(),
+        }
+    }
+
+    /// Whether the row matches. Each variable gets the term of its first column.
+    #[inline]
+    fn bind(&self, row: &[TermId], binding: &mut Binding) -> bool {
+        for (&slot, &term) in self.slots.iter().zip(row).rev() {
+            if self.rule.is_variable(slot) {
+                binding[slot] = term;
+            }
+        }
+        self.tested
+            .iter()
+            .all(|&column| binding[self.slots[column]] == row[column])
+    }
+}

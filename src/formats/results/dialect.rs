@@ -1,0 +1,200 @@
+//! How an atom is spelled in one file of a result. It knows no file, so any worker can use it.
+
+use std::io::{self, Write};
+
+use serde::{Deserialize, Serialize};
+
+use crate::formats::terms::{nemo, spelling};
+use crate::logic::Rank;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Dialect {
+    pub(super) form: Form,
+    pub(super) ranks: Ranks,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) enum Form {
+    Table {
+        delimiter: u8,
+        cells: Cells,
+    },
+    /// DLGP statements, of the atoms without nulls. `name` is the predicate as DLGP spells it.
+    GroundFacts {
+        name: String,
+    },
+    /// Lines of one DLGP statement, of the atoms with nulls. Each ends in a comma.
+    FactsWithNulls {
+        name: String,
+    },
+}
+
+/// Whom the cells of a table are spelled for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(super) enum Cells {
+    Plain,
+    /// An import must read them too, here and in Nemo.
+    Exported,
+}
+
+/// Whether each atom is written with its rank.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) enum Ranks {
+    Written,
+    Omitted,
+}
+
+impl Dialect {
+    /// Writes the atom's line, if it belongs in this file. It holds one term at a time.
+    #[inline]
+    pub fn write(&self, keys: &[&str], rank: Rank, out: &mut impl Write) -> io::Result<()> {
+        let has_null = || keys.iter().any(|key| spelling::is_null(key));
+        let before_rank: &[u8] = match &self.form {
+            Form::Table { delimiter, cells } => {
+                write_row(keys, *delimiter, *cells, out)?;
+                std::slice::from_ref(delimiter)
+            }
+            Form::GroundFacts { name } if !has_null() => {
+                write_atom(name, keys, b".", out)?;
+                b" % rank "
+            }
+            Form::FactsWithNulls { name } if has_null() => {
+                write_atom(name, keys, b",", out)?;
+                b" % rank "
+            }
+            Form::GroundFacts { .. } | Form::FactsWithNulls { .. } => return Ok(()),
+        };
+        if self.ranks == Ranks::Written {
+            out.write_all(before_rank)?;
+            let mut digits = itoa::Buffer::new();
+            let digits = digits.format(rank);
+            match self.form {
+                Form::Table { delimiter, .. } => write_cell(digits, delimiter, out)?,
+                _ => out.write_all(digits.as_bytes())?,
+            }
+        }
+        out.write_all(b"\n")
+    }
+}
+
+#[inline]
+fn write_row(keys: &[&str], delimiter: u8, cells: Cells, out: &mut impl Write) -> io::Result<()> {
+    let keys = if keys.is_empty() { &["true"] } else { keys };
+    for (column, key) in keys.iter().enumerate() {
+        if column > 0 {
+            out.write_all(&[delimiter])?;
+        }
+        match cells {
+            Cells::Plain if is_own_cell(key, delimiter) => out.write_all(key.as_bytes())?,
+            Cells::Plain => write_cell(&spelling::cell(key), delimiter, out)?,
+            Cells::Exported => write_cell(&nemo::cell(key), delimiter, out)?,
+        }
+    }
+    Ok(())
+}
+
+/// Whether a reader could take this byte for a delimiter.
+#[inline]
+fn needs_quotes(byte: u8, delimiter: u8) -> bool {
+    matches!(byte, b',' | b';' | b'\t' | b'"' | b'\n') | (byte == delimiter)
+}
+
+/// True for most keys, and only for those that [`spelling::cell`] and [`write_cell`] leave alone.
+#[inline]
+fn is_own_cell(key: &str, delimiter: u8) -> bool {
+    let [first, .., last] = *key.as_bytes() else {
+        return false;
+    };
+    let is_plain =
+        |byte: u8| matches!(byte, b' '..=b'~') & (byte != b'=') & !needs_quotes(byte, delimiter);
+    // Without an early exit, many bytes are tested at once.
+    let are_plain = |bytes: &[u8]| bytes.iter().fold(true, |all, &byte| all & is_plain(byte));
+    let (blocks, rest) = key.as_bytes().as_chunks::<16>();
+    !matches!(first, b'+' | b'-' | b'@' | b' ')
+        && last != b' '
+        && blocks.iter().all(|block| are_plain(block))
+        && match key.as_bytes().last_chunk::<16>() {
+            Some(block) => are_plain(block),
+            None => are_plain(rest),
+        }
+}
+
+#[inline]
+fn write_cell(cell: &str, delimiter: u8, out: &mut impl Write) -> io::Result<()> {
+    if cell.bytes().any(|byte| needs_quotes(byte, delimiter)) {
+        write!(out, "\"{}\"", cell.replace('"', "\"\""))
+    } else {
+        out.write_all(cell.as_bytes())
+    }
+}
+
+fn write_atom(name: &str, keys: &[&str], mark: &[u8], out: &mut impl Write) -> io::Result<()> {
+    out.write_all(name.as_bytes())?;
+    out.write_all(b"(")?;
+    for (position, key) in keys.iter().enumerate() {
+        if position > 0 {
+            out.write_all(b", ")?;
+        }
+        if spelling::is_null(key) {
+            out.write_all(variable_for(key).as_bytes())?;
+        } else {
+            out.write_all(spelling::dlgp(key).as_bytes())?;
+        }
+    }
+    out.write_all(b")")?;
+    out.write_all(mark)
+}
+
+/// A DLGP variable for a null. Different nulls get different ones.
+fn variable_for(null: &str) -> String {
+    let mut variable = String::from("N_");
+    for c in null["_:".len()..].chars() {
+        if c.is_ascii_alphanumeric() {
+            variable.push(c);
+        } else {
+            variable += &format!("_{:x}_", c as u32);
+        }
+    }
+    variable
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{is_own_cell, spelling, write_cell};
+
+    #[test]
+    fn a_key_that_is_its_own_cell_is_spelled_so_in_full() {
+        const PARTS: [&str; 16] = [
+            "a",
+            "sep",
+            "=",
+            "7",
+            "-",
+            "+",
+            "@",
+            " ",
+            "\t",
+            ",",
+            ";",
+            "|",
+            "\"",
+            "\u{85}",
+            "\u{7f}",
+            "sixteen-letters-",
+        ];
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut own = 0;
+        for _ in 0..50_000 {
+            let key: String = (0..rng.usize(..5))
+                .map(|_| PARTS[rng.usize(..16)])
+                .collect();
+            if is_own_cell(&key, b'|') {
+                let mut written = Vec::new();
+                write_cell(&spelling::cell(&key), b'|', &mut written).unwrap();
+                assert_eq!(written, key.as_bytes());
+                own += 1;
+            }
+        }
+        assert!(own > 1000, "{own}");
+    }
+}
