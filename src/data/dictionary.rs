@@ -23,7 +23,7 @@ pub(crate) struct Dictionary {
     /// Open addressing, at most three quarters full.
     slots: Vec<Slot>,
     counters: Counters,
-    /// Where the entry of each id is, by shard. Built when first needed.
+    /// Where the entry of each id is, by shard. Built when first needed, and then kept up.
     offsets: Vec<Vec<Offset>>,
     null_letters: usize,
 }
@@ -85,6 +85,9 @@ impl Dictionary {
             tag: hash as u32,
             link,
         };
+        if let Some(offsets) = self.offsets.get_mut(id.shard().index()) {
+            offsets.push(Offset(link - 1));
+        }
         self.append(Entry { id, key });
         if let Some(letters) = null_letters(key) {
             self.null_letters = self.null_letters.max(letters);

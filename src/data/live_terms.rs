@@ -7,13 +7,16 @@ use hashbrown::DefaultHashBuilder;
 use indexmap::{IndexMap, IndexSet};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use crate::dataflow::{NullSupply, Row, TermId};
+use super::dictionary::{Dictionary, hash_key};
+use super::load::too_many_terms;
+use crate::dataflow::{NullSupply, Owners, Row, TermId};
+use crate::error::Error;
 
 /// Filled by loading, and then by each commit and by the triggers that it leads to.
-#[derive(Default)]
 pub(crate) struct LiveTerms {
-    /// The terms of the input, by their numbers.
-    keys: IndexSet<Box<str>, DefaultHashBuilder>,
+    /// The terms of the input, by the worker that loaded them.
+    dictionaries: Vec<Dictionary>,
+    owners: Owners,
     /// Each trigger's rule and key, with its first null.
     triggers: IndexMap<Row, TermId, DefaultHashBuilder>,
     /// The nulls of the chase, by their numbers.
@@ -46,27 +49,47 @@ impl NullName {
 }
 
 impl LiveTerms {
+    pub fn new(mut dictionaries: Vec<Dictionary>) -> LiveTerms {
+        for dictionary in &mut dictionaries {
+            dictionary.invert();
+        }
+        LiveTerms {
+            owners: Owners::new(dictionaries.len()),
+            dictionaries,
+            triggers: IndexMap::default(),
+            names: IndexSet::default(),
+        }
+    }
+
     pub fn find(&self, key: &str) -> Option<TermId> {
         if let Some(name) = NullName::of_key(key)
             && let Some(number) = self.names.get_index_of(&name)
         {
             return TermId::null(number);
         }
-        self.keys.get_index_of(key).map(TermId::given)
+        self.find_given(key)
     }
 
-    pub fn intern(&mut self, key: &str) -> TermId {
+    fn find_given(&self, key: &str) -> Option<TermId> {
+        let owner = self.owners.of_hash(hash_key(key.as_bytes()));
+        self.dictionaries[owner].find(key.as_bytes())
+    }
+
+    pub fn intern(&mut self, key: &str) -> Result<TermId, Error> {
         if let Some(id) = self.find(key) {
-            return id;
+            return Ok(id);
         }
-        let (number, _) = self.keys.insert_full(key.into());
-        TermId::given(number)
+        let hash = hash_key(key.as_bytes());
+        let dictionary = &mut self.dictionaries[self.owners.of_hash(hash)];
+        dictionary
+            .intern(key.as_bytes(), hash)
+            .ok_or_else(too_many_terms)
     }
 
     pub fn key(&self, id: TermId) -> Cow<'_, str> {
         match id.null_number() {
             Some(number) => Cow::Owned(self.names[number].key()),
-            None => Cow::Borrowed(&self.keys[id.number()]),
+            None => String::from_utf8_lossy(self.dictionaries[self.owners.of(id)].key(id)),
         }
     }
 
@@ -94,7 +117,7 @@ impl LiveTerms {
         while self.names.len() < end {
             hash = xxh3_64_with_seed(&[], hash);
             let name = NullName::of_hash(hash);
-            if !self.keys.contains(name.key().as_str()) {
+            if self.find_given(&name.key()).is_none() {
                 self.names.insert(name);
             }
         }
@@ -120,7 +143,6 @@ impl NullSupply for SharedTerms {
     }
 
     fn is_exhausted(&self) -> bool {
-        let terms = self.lock();
-        terms.keys.len().max(terms.names.len()) >= TermId::CAPACITY
+        self.lock().names.len() >= TermId::CAPACITY
     }
 }

@@ -26,7 +26,7 @@ mod terms;
 pub(crate) use batch::{Cutoff, Depths, depths};
 pub(crate) use chase::{Logging, Progress, Settings, chase};
 pub(crate) use compile::{Program, Selections, Statistics, Views};
-pub(crate) use live::{Edit, Live, NullSupply, Row, Shift};
+pub(crate) use live::{Edit, Effect, Listing, Live, NullSupply, Row, Shift};
 pub(crate) use log::{Applied, TriggerLog};
 pub(crate) use outcome::Outcome;
 pub(crate) use relation::{Block, Relation};

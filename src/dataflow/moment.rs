@@ -23,6 +23,11 @@ impl Phase {
     /// Those atoms arrive. Then the rank is complete.
     pub const SEALED: Phase = Phase(1 << 30);
 
+    /// For the live loop, whose phases are of its own.
+    pub fn numbered(number: usize) -> Phase {
+        Phase(number as u32)
+    }
+
     pub fn of(moment: Moment) -> Phase {
         Phase(moment as u32)
     }

@@ -4,18 +4,20 @@ use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::ledger::{Ledger, Listing};
+use super::ledger::Ledger;
 use super::load::{Initial, load};
 use super::numbering::Numbering;
 use super::update::{Change, Update};
 use crate::chase::job::{arities, max_rank};
 use crate::chase::queries;
 use crate::data::SharedTerms;
-use crate::dataflow::{Edit, Live, Program, Row, Statistics, TermId, Views};
+use crate::dataflow::{
+    Block, Edit, Effect, Listing, Live, Program, Row, Shift, Statistics, TermId, Views,
+};
 use crate::error::{Diagnostic, Error};
 use crate::formats::{Fact, KnowledgeBase, Survey, Vocabulary};
 use crate::limits::{Governor, Halt, StopReason};
-use crate::logic::{RuleSet, Variant};
+use crate::logic::{Predicate, RuleSet, Variant};
 use crate::options::Options;
 
 /// A `bf-o` or `bf-so` chase that stays alive. Changes are staged, and applied by a commit.
@@ -43,8 +45,8 @@ pub struct Watch {
     live: Live,
     terms: Arc<SharedTerms>,
     numbering: Numbering,
-    /// The atoms of rank 0.
-    facts: HashSet<Row>,
+    /// Those of the predicates that commits have brought.
+    late_facts: HashSet<Row>,
     staged: HashMap<StagedAtom, Edit>,
     ledger: Ledger,
     /// Those of loading, until the first commit.
@@ -64,7 +66,7 @@ impl Watch {
         check_watchable(options)?;
         let governor = options.governor();
         let survey = Survey::of(kb)?;
-        let initial = load(kb, &survey, &governor)?;
+        let initial = load(kb, &survey, options.workers, &governor)?;
         let program = compile(kb, &survey.vocabulary, options.variant, &initial);
         let truth = program.truth;
         let numbering = Numbering::new(&survey.vocabulary, truth);
@@ -78,21 +80,27 @@ impl Watch {
             governor.clone(),
         )?;
 
-        let atoms = initial.facts.iter().cloned().chain([Row::atom(truth, [])]);
-        let edits = atoms.map(|atom| (atom, Edit::Insert)).collect();
+        let blocks = initial
+            .blocks
+            .into_iter()
+            .chain([block(&Row::atom(truth, []))]);
+        let edits = blocks.map(|block| (block, Edit::Insert)).collect();
         let mut watch = Watch {
             kb: without_facts(kb, survey.vocabulary),
             options: options.clone(),
             live,
             terms,
             numbering,
-            facts: initial.facts,
+            late_facts: HashSet::new(),
             staged: HashMap::new(),
             ledger: Ledger::new(numbering, kb.queries.len(), max_rank),
             warnings: initial.warnings,
         };
         options.monitor.report("chasing".to_owned());
-        watch.apply(edits, governor, Listing::Nothing)?;
+        let effect = watch
+            .live
+            .commit(edits, numbering.only_answers(), governor.clone())?;
+        watch.record(effect, &governor)?;
         Ok(watch)
     }
 
@@ -115,17 +123,28 @@ impl Watch {
     /// the commit, the watch is of no more use.
     pub fn commit(&mut self) -> Result<Update, Error> {
         let mut edits = Vec::new();
+        let mut late = Vec::new();
         for (atom, edit) in std::mem::take(&mut self.staged) {
-            let edited = match edit {
-                Edit::Insert => self.insert_fact(&atom),
-                Edit::Remove => self.remove_fact(&atom),
+            let row = match edit {
+                Edit::Insert => Some(self.intern(&atom)?),
+                Edit::Remove => self.find(&atom),
             };
-            if let Some(row) = edited {
-                edits.push((row, edit));
+            match row {
+                Some(row) if self.numbering.is_late(row.predicate()) => {
+                    late.extend(self.edit_late_fact(row, edit))
+                }
+                Some(row) => edits.push((block(&row), edit)),
+                None => {}
             }
         }
         self.warnings.clear();
-        let changes = self.apply(edits, self.options.governor(), Listing::Changes)?;
+        let governor = self.options.governor();
+        let all = Listing {
+            first: Predicate(0),
+        };
+        let mut effect = self.live.commit(edits, all, governor.clone())?;
+        effect.shifts.extend(late);
+        let changes = self.record(effect, &governor)?;
         Ok(Update {
             changes,
             ..self.state()
@@ -148,43 +167,42 @@ impl Watch {
         Ok(())
     }
 
-    /// Returns the atom's row, unless it was a fact already.
-    fn insert_fact(&mut self, atom: &StagedAtom) -> Option<Row> {
+    fn intern(&mut self, atom: &StagedAtom) -> Result<Row, Error> {
         let predicate = self.kb.vocabulary.predicate(&atom.name, atom.keys.len());
         let mut terms = self.terms.lock();
-        let ids = atom.keys.iter().map(|key| terms.intern(key));
-        let row = Row::atom(self.numbering.in_loop(predicate), ids);
-        self.facts.insert(row.clone()).then_some(row)
+        let ids: Result<Vec<TermId>, Error> =
+            atom.keys.iter().map(|key| terms.intern(key)).collect();
+        Ok(Row::atom(self.numbering.in_loop(predicate), ids?))
     }
 
-    /// Returns the atom's row, if it was a fact.
-    fn remove_fact(&mut self, atom: &StagedAtom) -> Option<Row> {
+    /// `None` if the predicate or a term is unknown.
+    fn find(&self, atom: &StagedAtom) -> Option<Row> {
         let predicate = self
             .kb
             .vocabulary
             .find_predicate(&atom.name, atom.keys.len())?;
         let terms = self.terms.lock();
         let ids: Option<Vec<TermId>> = atom.keys.iter().map(|key| terms.find(key)).collect();
-        self.facts
-            .take(&Row::atom(self.numbering.in_loop(predicate), ids?))
+        Some(Row::atom(self.numbering.in_loop(predicate), ids?))
     }
 
-    /// Runs the loop on the edits, and records what it did.
-    fn apply(
-        &mut self,
-        edits: Vec<(Row, Edit)>,
-        governor: Arc<Governor>,
-        listing: Listing,
-    ) -> Result<Vec<Change>, Error> {
-        let shifts = self.live.commit(edits, governor.clone())?;
+    fn edit_late_fact(&mut self, atom: Row, edit: Edit) -> Option<Shift> {
+        let is_change = match edit {
+            Edit::Insert => self.late_facts.insert(atom.clone()),
+            Edit::Remove => self.late_facts.remove(&atom),
+        };
+        is_change.then_some(Shift {
+            atom,
+            rank: 0,
+            edit,
+        })
+    }
+
+    fn record(&mut self, effect: Effect, governor: &Governor) -> Result<Vec<Change>, Error> {
         let budget = &mut governor.unmetered();
-        let recorded = self.ledger.record(
-            shifts,
-            listing,
-            &self.kb.vocabulary,
-            &self.terms.lock(),
-            budget,
-        );
+        let recorded = self
+            .ledger
+            .record(effect, &self.kb.vocabulary, &self.terms.lock(), budget);
         match recorded {
             Ok(changes) => Ok(changes),
             Err(Halt) => {
@@ -224,12 +242,9 @@ fn compile(
     initial: &Initial,
 ) -> Program {
     let mut arities = arities(vocabulary);
-    let mut sizes = vec![0; arities.len()];
-    for fact in &initial.facts {
-        sizes[fact.predicate().index()] += 1;
-    }
     let queries = queries::as_rules(kb, &mut arities);
     let rules: RuleSet = kb.rules.as_slice().iter().cloned().chain(queries).collect();
+    let sizes = likely_sizes(&rules, &initial.sizes, arities.len());
     let statistics = Statistics {
         arities: &arities,
         sizes: &sizes,
@@ -238,6 +253,33 @@ fn compile(
     };
     let id = |symbol| initial.symbols.id(symbol);
     Program::compile(&rules, variant.applicability(), statistics, &id)
+}
+
+/// A guess at the atoms of each predicate: a head has as many as the smallest atom of a body. The
+/// live loop keeps what each join yields, so it matters that a body starts from its smallest atom.
+fn likely_sizes(rules: &RuleSet, given: &[u64], predicates: usize) -> Vec<u64> {
+    const PASSES: usize = 8;
+    let mut sizes = given.to_vec();
+    sizes.resize(predicates, 0);
+    for _ in 0..PASSES {
+        for rule in rules.as_slice() {
+            let body = rule.body.iter().map(|atom| sizes[atom.predicate.index()]);
+            let smallest = body.min().unwrap_or(1);
+            for atom in &rule.head {
+                let size = &mut sizes[atom.predicate.index()];
+                *size = smallest.max(*size);
+            }
+        }
+    }
+    sizes
+}
+
+fn block(atom: &Row) -> Block {
+    Block {
+        predicate: atom.predicate(),
+        rows: 1,
+        terms: atom.terms().to_vec(),
+    }
 }
 
 fn without_facts(kb: &KnowledgeBase, vocabulary: Vocabulary) -> KnowledgeBase {

@@ -9,17 +9,10 @@ use super::update::Change;
 use crate::chase::findings::Findings;
 use crate::chase::report::Chase;
 use crate::data::LiveTerms;
-use crate::dataflow::{Edit, Row, Shift};
+use crate::dataflow::{Edit, Effect, Row, Shift};
 use crate::formats::{Fact, KnowledgeBase, Vocabulary};
 use crate::limits::{Budget, Halt, StopReason};
 use crate::logic::{Rank, Variant};
-
-/// What a commit lists. The first lists nothing, as every atom would be a change.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Listing {
-    Changes,
-    Nothing,
-}
 
 /// The state of the chase without its atoms. It starts empty, and records every commit.
 pub(super) struct Ledger {
@@ -61,20 +54,20 @@ impl Ledger {
     /// Answers and changes are held as text, which counts against the limits.
     pub fn record(
         &mut self,
-        mut shifts: Vec<Shift>,
-        listing: Listing,
+        mut effect: Effect,
         vocabulary: &Vocabulary,
         terms: &LiveTerms,
         budget: &mut Budget,
     ) -> Result<Vec<Change>, Halt> {
         // What goes, goes first: an answer that moves to another rank must stay.
+        let mut shifts = std::mem::take(&mut effect.shifts);
         shifts.sort_by_key(|shift| shift.edit);
         let mut moves = HashMap::<Row, Move>::new();
         for Shift { atom, rank, edit } in shifts {
             match self.numbering.role(atom.predicate()) {
                 Role::Named(_) => {
-                    self.count(rank, edit);
-                    if listing == Listing::Changes && rank <= self.max_rank {
+                    effect.count(rank, edit);
+                    if rank <= self.max_rank {
                         moves.entry(atom).or_default().note(rank, edit);
                     }
                 }
@@ -87,16 +80,14 @@ impl Ledger {
                 Role::Truth => {}
             }
         }
-        self.counts.retain(|_, count| *count > 0);
+        for (rank, growth) in effect.growth {
+            let count = self.counts.entry(rank).or_default();
+            *count = count.saturating_add_signed(growth);
+            if *count == 0 {
+                self.counts.remove(&rank);
+            }
+        }
         self.spell(moves, vocabulary, terms, budget)
-    }
-
-    fn count(&mut self, rank: Rank, edit: Edit) {
-        let count = self.counts.entry(rank).or_default();
-        *count = match edit {
-            Edit::Remove => count.saturating_sub(1),
-            Edit::Insert => *count + 1,
-        };
     }
 
     fn edit_matches(&mut self, query: usize, keys: Vec<String>, edit: Edit) {

@@ -1,5 +1,6 @@
 //! The numbers that predicates have in the live loop.
 
+use crate::dataflow::Listing;
 use crate::formats::Vocabulary;
 use crate::logic::Predicate;
 
@@ -49,6 +50,17 @@ impl Numbering {
         } else {
             Role::Named(Predicate(number - self.unnamed()))
         }
+    }
+
+    /// The first commit lists only answers, as every atom would be a change.
+    pub fn only_answers(self) -> Listing {
+        let first = Predicate(self.first_query);
+        Listing { first }
+    }
+
+    /// Whether a commit has brought the predicate. No rule has it, so its atoms skip the loop.
+    pub fn is_late(self, predicate: Predicate) -> bool {
+        predicate.0 > self.truth
     }
 
     /// How many predicates only the loop has.

@@ -68,7 +68,7 @@ impl Keys {
 }
 
 #[cold]
-pub(super) fn too_many_terms() -> Error {
+pub(crate) fn too_many_terms() -> Error {
     let message = "the input has more distinct terms than can be numbered: \
         at most 2,000 million, and 16 GB of text for each worker";
     Error::Usage(message.to_owned())

@@ -13,3 +13,4 @@ mod keys;
 mod wave;
 
 pub(crate) use input::{Input, load};
+pub(super) use keys::too_many_terms;

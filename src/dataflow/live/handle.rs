@@ -4,9 +4,10 @@ use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::thread::JoinHandle;
 
 use super::rounds::Rounds;
-use super::row::{Edit, NullSupply, Row, Shift};
+use super::row::{Edit, Effect, Listing, NullSupply};
 use super::stages::Stages;
 use crate::dataflow::compile::Program;
+use crate::dataflow::relation::Block;
 use crate::error::Error;
 use crate::limits::Governor;
 use crate::logic::Rank;
@@ -14,10 +15,11 @@ use crate::workers::{Crew, Site};
 
 /// One worker's share of a commit.
 struct Commit {
-    edits: Vec<(Row, Edit)>,
+    edits: Vec<(Block, Edit)>,
+    listing: Listing,
     governor: Arc<Governor>,
     /// Dropped without a reply if the worker fails.
-    reply: mpsc::Sender<Vec<Shift>>,
+    reply: mpsc::Sender<Effect>,
 }
 
 /// Its workers run until it is stopped or dropped, or until a commit fails.
@@ -67,12 +69,13 @@ impl Live {
         })
     }
 
-    /// After an error the workers have stopped.
+    /// No atom may have two different edits. After an error the workers have stopped.
     pub fn commit(
         &mut self,
-        edits: Vec<(Row, Edit)>,
+        edits: Vec<(Block, Edit)>,
+        listing: Listing,
         governor: Arc<Governor>,
-    ) -> Result<Vec<Shift>, Error> {
+    ) -> Result<Effect, Error> {
         let (reply, replies) = mpsc::channel();
         let share = edits.len().div_ceil(self.workers.len().max(1));
         let mut edits = edits.into_iter();
@@ -80,17 +83,22 @@ impl Live {
             // A worker that has gone shows by its missing reply.
             let _ = worker.send(Commit {
                 edits: edits.by_ref().take(share).collect(),
+                listing,
                 governor: governor.clone(),
                 reply: reply.clone(),
             });
         }
         drop(reply);
-        let replies: Vec<Vec<Shift>> = replies.iter().collect();
+        let replies: Vec<Effect> = replies.iter().collect();
         if replies.is_empty() || replies.len() < self.workers.len() {
             self.stop()?;
             return Err(Error::Usage("this watch has stopped".to_owned()));
         }
-        Ok(replies.into_iter().flatten().collect())
+        let mut effect = Effect::default();
+        for reply in replies {
+            effect.absorb(reply);
+        }
+        Ok(effect)
     }
 
     /// Returns the error that the workers have ended with, if they have.
@@ -117,10 +125,10 @@ fn serve(
     max_rank: Rank,
     inbox: &mpsc::Receiver<Commit>,
 ) -> Result<(), Error> {
-    let mut rounds = Rounds::new(crew, stages, max_rank);
+    let mut rounds = Rounds::new(stages, max_rank);
     for commit in inbox {
-        let shifts = rounds.commit(crew, commit.edits, &commit.governor)?;
-        let _ = commit.reply.send(shifts);
+        let effect = rounds.commit(crew, commit.edits, commit.listing, &commit.governor)?;
+        let _ = commit.reply.send(effect);
     }
     Ok(())
 }

@@ -1,13 +1,19 @@
-//! The chase of a factbase that changes, on differential's own arrangements and operators.
+//! The chase of a factbase that changes.
 //!
-//! `rounds.rs` is the loop, `stages.rs` the joins that it runs, and `handle.rs` its workers.
+//! Start with `rounds.rs`, the loop. `stages.rs` cuts the rules into binary joins, and
+//! `records.rs` keeps what they join. `ranked.rs` says when a record's rank changes, and
+//! `spread.rs` what follows from that. `handle.rs` has the workers.
 
-mod brake;
+mod arrange;
 mod handle;
+mod operator;
+mod ranked;
+mod records;
 mod rounds;
 mod row;
+mod spread;
 mod stages;
-mod traces;
+mod update;
 
 pub(crate) use handle::Live;
-pub(crate) use row::{Edit, NullSupply, Row, Shift};
+pub(crate) use row::{Edit, Effect, Listing, NullSupply, Row, Shift};

@@ -1,177 +1,112 @@
-//! The live loop on one worker.
+//! The live loop on one worker. Each commit runs through it rank by rank, as a chase does.
 //!
-//! A timestamp is a commit and a round. The distinct atoms of round i are those of rank at most i,
-//! so the changes of that collection from round to round are the atoms with their ranks, and the
-//! changes of those from commit to commit are what a commit did.
+//! When rank i has had its turn, the records of rank at most i are those of a fresh chase. For the
+//! counts at i + 1 then rest on those alone, and every record whose rank they can change is due.
+//! Ranks at which nothing is due are passed over.
 
 use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use differential_dataflow::AsCollection;
-use differential_dataflow::consolidation::consolidate;
-use differential_dataflow::input::{Input, InputSession};
-use differential_dataflow::operators::iterate::Variable;
-use timely::dataflow::ProbeHandle;
-use timely::dataflow::operators::core::OkErr;
-use timely::dataflow::operators::vec::Filter;
-use timely::order::Product;
+use timely::container::CapacityContainerBuilder;
+use timely::dataflow::InputHandle;
 
-use super::brake::Brake;
-use super::row::{Edit, Row, Shift};
+use super::arrange::arrange;
+use super::operator::{Context, spread};
+use super::ranked::{ABSENT, Move};
+use super::records::Records;
+use super::row::{Edit, Effect, Listing};
+use super::spread::{SLICE, Sender};
 use super::stages::Stages;
-use super::traces::{self, Rows};
+use crate::dataflow::ids::TableId;
+use crate::dataflow::moment::Moment;
+use crate::dataflow::operators::Cycle;
+use crate::dataflow::parcel::Parcel;
+use crate::dataflow::relation::Block;
 use crate::error::Error;
 use crate::limits::{Governor, StopReason};
 use crate::logic::Rank;
 use crate::workers::Crew;
 
-/// From this join on, bindings are made distinct: their multiplicities can grow exponentially.
-const FIRST_DISTINCT: usize = 4;
-
-/// Atoms with ranks, and by how much their counts have changed.
-type Differences = Vec<((Row, Rank), isize)>;
-
-pub(super) struct Rounds {
-    joins: Joins,
-    facts: InputSession<u64, Row, isize>,
-    /// Of the current commit.
-    differences: Rc<RefCell<Differences>>,
-    probe: ProbeHandle<u64>,
-}
+pub(super) struct Rounds(Context);
 
 impl Rounds {
-    pub fn new(crew: &mut Crew, stages: &Arc<Stages>, max_rank: Rank) -> Rounds {
-        let joins = Joins {
+    pub fn new(stages: &Arc<Stages>, max_rank: Rank) -> Rounds {
+        Rounds(Context {
             stages: stages.clone(),
-            brake: Rc::default(),
-        };
-        let differences = Rc::new(RefCell::new(Differences::new()));
-        let probe = ProbeHandle::new();
-        let facts = crew.worker.dataflow(|commits| {
-            let (input, facts) = commits.new_collection::<Row, isize>();
-            commits.iterative::<Rank, _, _>(|rounds| {
-                let (variable, derived) = Variable::new(rounds, Product::new(0, 1));
-                let atoms = traces::distinct(facts.enter(rounds).concat(derived));
-                let seen = differences.clone();
-                let atoms = atoms.inspect(move |(atom, time, change)| {
-                    seen.borrow_mut()
-                        .push(((atom.clone(), time.inner), *change));
-                });
-                let atoms = atoms
-                    .inner
-                    .filter(move |(_, time, _)| time.inner <= max_rank);
-                let outputs = joins.outputs(joins.matches(atoms.as_collection()));
-                variable.set(outputs.clone());
-                // Only the progress has to leave the loop.
-                let nothing = outputs.inner.filter(|_| false).as_collection();
-                nothing.leave(commits).probe_with(&probe);
-            });
-            input
-        });
-        Rounds {
-            joins,
-            facts,
-            differences,
-            probe,
-        }
+            records: Rc::new(RefCell::new(Records::new(stages))),
+            max_rank,
+            effect: Rc::default(),
+        })
     }
 
     pub fn commit(
         &mut self,
         crew: &mut Crew,
-        edits: Vec<(Row, Edit)>,
+        edits: Vec<(Block, Edit)>,
+        listing: Listing,
         governor: &Arc<Governor>,
-    ) -> Result<Vec<Shift>, Error> {
-        self.joins.brake.follow(governor);
-        for (fact, edit) in edits {
-            match edit {
-                Edit::Insert => self.facts.insert(fact),
-                Edit::Remove => self.facts.remove(fact),
-            }
-        }
-        self.facts.advance_to(self.facts.time() + 1);
-        self.facts.flush();
-        while self.probe.less_than(self.facts.time()) {
-            crew.step()?;
-            if let Some(reason) = governor.poll() {
-                return Err(Error::Stopped(reason));
-            }
-            if self.joins.stages.nulls.is_exhausted() {
-                return Err(Error::Stopped(StopReason::Capacity));
-            }
-        }
-        let mut differences = self.differences.take();
-        consolidate(&mut differences);
-        // The atoms are distinct, so each count changes by one.
-        let shift = |((atom, rank), change): ((Row, Rank), isize)| Shift {
-            atom,
-            rank,
-            edit: if change > 0 {
-                Edit::Insert
-            } else {
-                Edit::Remove
-            },
-        };
-        Ok(differences.into_iter().map(shift).collect())
-    }
-}
-
-/// What the operators' closures need. Each takes a clone.
-#[derive(Clone)]
-struct Joins {
-    stages: Arc<Stages>,
-    brake: Rc<Brake>,
-}
-
-impl Joins {
-    /// The bindings that match a whole body. Stage i joins each shorter binding with one more atom.
-    fn matches<'scope>(&self, atoms: Rows<'scope, Row>) -> Rows<'scope, Row> {
-        let this = self.clone();
-        let mut bindings = atoms
-            .clone()
-            .flat_map(move |atom| this.brake.rows(|| this.stages.start(&atom)));
-        if self.stages.longest <= 1 {
-            return bindings;
-        }
-        let stages = self.stages.clone();
-        let index = traces::by_key(atoms.flat_map(move |atom| stages.index(&atom)));
-        let mut matches = Vec::new();
-        for stage in 1..self.stages.longest {
-            let (whole, mut partial) = self.split(bindings, stage);
-            matches.push(whole);
-            if stage >= FIRST_DISTINCT {
-                partial = traces::distinct(partial);
-            }
-            let stages = self.stages.clone();
-            let keyed = partial.map(move |binding| (stages.key(&binding, stage), binding));
-            let this = self.clone();
-            bindings = traces::by_key(keyed).join_core(index.clone(), move |_, binding, atom| {
-                this.brake.rows(|| this.stages.extend(binding, atom, stage))
-            });
-        }
-        bindings.concatenate(matches)
-    }
-
-    /// The bindings whose bodies end before this stage, and the others.
-    fn split<'scope>(
-        &self,
-        bindings: Rows<'scope, Row>,
-        stage: usize,
-    ) -> (Rows<'scope, Row>, Rows<'scope, Row>) {
-        let stages = self.stages.clone();
-        let (whole, partial) = bindings.inner.ok_err(move |update: (Row, _, _)| {
-            if stages.is_whole(&update.0, stage) {
-                Ok(update)
-            } else {
-                Err(update)
-            }
+    ) -> Result<Effect, Error> {
+        let context = &self.0;
+        let mut input = InputHandle::<Moment, CapacityContainerBuilder<Parcel>>::new();
+        crew.worker.dataflow(|scope| {
+            let (cycle, updates) = Cycle::new(scope);
+            let moved = arrange(updates, &context.records, governor);
+            let derived = spread(moved, listing, context);
+            cycle.close(input.to_stream(scope), vec![derived]);
         });
-        (whole.as_collection(), partial.as_collection())
+
+        let mut sender = Sender::new(crew.peers());
+        for (block, edit) in edits {
+            let table = TableId::of(block.predicate);
+            let arity = context.stages.widths[table.index()];
+            let moved = match edit {
+                Edit::Insert => Move {
+                    before: ABSENT,
+                    after: 0,
+                },
+                Edit::Remove => Move {
+                    before: 0,
+                    after: ABSENT,
+                },
+            };
+            for number in 0..block.rows {
+                sender.send(
+                    table,
+                    block.row(number, arity).iter().copied(),
+                    arity,
+                    moved,
+                );
+            }
+            if sender.work > SLICE {
+                sender.work = 0;
+                sender.outbox.flush(0, |parcel| input.send_batch(parcel));
+                crew.worker.step();
+                self.check_limits(governor)?;
+            }
+        }
+        sender.outbox.flush(0, |parcel| input.send_batch(parcel));
+        input.close();
+        while crew.step()? {
+            self.check_limits(governor)?;
+        }
+        // Updates are dropped once the governor has stopped.
+        self.check_limits(governor)?;
+        context.records.borrow_mut().compact();
+        Ok(context.effect.take())
     }
 
-    fn outputs<'scope>(&self, matches: Rows<'scope, Row>) -> Rows<'scope, Row> {
-        let this = self.clone();
-        matches.flat_map(move |binding| this.brake.rows(|| this.stages.heads(&binding)))
+    fn check_limits(&self, governor: &Governor) -> Result<(), Error> {
+        let exhausted = || {
+            self.0
+                .stages
+                .nulls
+                .is_exhausted()
+                .then_some(StopReason::Capacity)
+        };
+        match governor.poll().or_else(exhausted) {
+            Some(reason) => Err(Error::Stopped(reason)),
+            None => Ok(()),
+        }
     }
 }

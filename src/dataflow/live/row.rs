@@ -1,16 +1,15 @@
-//! The records of the live loop.
+//! What the live loop takes and gives.
 
-use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
 use smallvec::SmallVec;
 
-use crate::dataflow::ids::IndexId;
 use crate::dataflow::messages::Word;
 use crate::dataflow::terms::TermId;
 use crate::logic::{Predicate, Rank, RuleId};
 
-/// A tag and some terms: an atom, a binding of a rule, or a key of an index. Each collection of
-/// the loop holds one kind. They share a type so that differential's operators are compiled once.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+/// A tag and some terms: an atom, or a trigger's rule and key.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Row(SmallVec<[Word; 4]>);
 
 impl Row {
@@ -29,13 +28,8 @@ impl Row {
     }
 
     #[inline]
-    pub(super) fn binding(rule: RuleId, terms: impl IntoIterator<Item = TermId>) -> Row {
+    pub(super) fn trigger(rule: RuleId, terms: impl IntoIterator<Item = TermId>) -> Row {
         Row::new(rule.0, terms)
-    }
-
-    #[inline]
-    pub(super) fn key(index: IndexId, terms: impl IntoIterator<Item = TermId>) -> Row {
-        Row::new(index.0, terms)
     }
 
     /// Of an atom.
@@ -44,7 +38,7 @@ impl Row {
         Predicate(self.0[0])
     }
 
-    /// Of a binding.
+    /// Of a trigger.
     #[inline]
     pub fn rule(&self) -> RuleId {
         RuleId(self.0[0])
@@ -70,9 +64,38 @@ pub(crate) struct Shift {
     pub edit: Edit,
 }
 
+/// Which atoms a commit lists. The others are only counted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Listing {
+    /// Those of this predicate, and of all later ones.
+    pub first: Predicate,
+}
+
+/// What a commit did.
+#[derive(Default)]
+pub(crate) struct Effect {
+    pub shifts: Vec<Shift>,
+    /// By how much each rank has grown, in the atoms that are not listed.
+    pub growth: BTreeMap<Rank, i64>,
+}
+
+impl Effect {
+    #[inline]
+    pub fn count(&mut self, rank: Rank, edit: Edit) {
+        *self.growth.entry(rank).or_default() += if edit == Edit::Insert { 1 } else { -1 };
+    }
+
+    pub fn absorb(&mut self, other: Effect) {
+        self.shifts.extend(other.shifts);
+        for (rank, growth) in other.growth {
+            *self.growth.entry(rank).or_default() += growth;
+        }
+    }
+}
+
 /// Gives out the nulls of a live chase. A trigger that goes and comes back gets the same ones.
 pub(crate) trait NullSupply: Send + Sync {
-    /// The first of `count` nulls in one sequence, for a binding that holds a trigger's key.
+    /// The first of `count` nulls in one sequence.
     fn first_null(&self, trigger: &Row, count: usize) -> TermId;
 
     /// Whether there are more terms than can be numbered.

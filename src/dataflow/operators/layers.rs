@@ -1,19 +1,13 @@
 //! The arrangement's trace: for each rank, the rows that it added to each table.
 
 use std::ops::Range;
-use std::rc::Rc;
 
 use differential_dataflow::operators::arrange::{Arranged, TraceAgent};
-use differential_dataflow::trace::{ExertionLogic, Span, Trace, TraceReader};
-use timely::dataflow::channels::pact::Pipeline;
-use timely::dataflow::operators::generic::OperatorInfo;
-use timely::progress::Antichain;
-use timely::progress::frontier::AntichainRef;
+use differential_dataflow::trace::TraceReader;
 
-use super::ports::Input;
+use super::batches::{BatchInput, Batches};
 use super::shared::Shared;
 use crate::dataflow::ids::TableId;
-use crate::dataflow::moment::Moment;
 use crate::dataflow::relation::Relation;
 use crate::logic::Rank;
 
@@ -24,10 +18,10 @@ pub(crate) struct Layer {
     pub rows: Vec<(TableId, Range<usize>)>,
 }
 
-pub(crate) type RankTrace = TraceAgent<Layers>;
+pub(crate) type RankTrace = TraceAgent<Batches<Layer>>;
 /// A stream with one layer for each rank, sent once the rank is complete.
 pub(crate) type Ranks<'scope> = Arranged<'scope, RankTrace>;
-pub(super) type LayerInput = Input<Vec<Span<Moment, Rc<Layer>>>, Pipeline>;
+pub(super) type LayerInput = BatchInput<Layer>;
 
 /// Empties the store into one relation for each predicate, with the ranks that the trace lists.
 pub(crate) fn into_relations(trace: &RankTrace, shared: &Shared) -> Vec<Relation> {
@@ -50,89 +44,4 @@ pub(crate) fn into_relations(trace: &RankTrace, shared: &Shared) -> Vec<Relation
         }
     });
     relations
-}
-
-/// The batches so far. They are never merged or compacted, as their times are the result.
-#[derive(Default)]
-pub(crate) struct Layers {
-    spans: Vec<Span<Moment, Rc<Layer>>>,
-    logical: Antichain<Moment>,
-    physical: Antichain<Moment>,
-}
-
-impl TraceReader for Layers {
-    type Time = Moment;
-    type Batch = Rc<Layer>;
-
-    fn spans_through(
-        &mut self,
-        upper: AntichainRef<Moment>,
-    ) -> Option<Vec<Span<Moment, Rc<Layer>>>> {
-        let is_through =
-            |span: &&Span<_, _>| timely::PartialOrder::less_equal(&span.upper().borrow(), &upper);
-        Some(self.spans.iter().take_while(is_through).cloned().collect())
-    }
-
-    fn set_logical_compaction(&mut self, frontier: AntichainRef<Moment>) {
-        self.logical = frontier.to_owned();
-    }
-
-    fn get_logical_compaction(&mut self) -> AntichainRef<'_, Moment> {
-        self.logical.borrow()
-    }
-
-    fn set_physical_compaction(&mut self, frontier: AntichainRef<'_, Moment>) {
-        self.physical = frontier.to_owned();
-    }
-
-    fn get_physical_compaction(&mut self) -> AntichainRef<'_, Moment> {
-        self.physical.borrow()
-    }
-
-    fn map_spans<F: FnMut(&Span<Moment, Rc<Layer>>)>(&self, mut visit: F) {
-        for span in &self.spans {
-            visit(span);
-        }
-    }
-}
-
-impl Trace for Layers {
-    fn new(
-        _: OperatorInfo,
-        _: Option<differential_dataflow::logging::Logger>,
-        _: Option<timely::scheduling::Activator>,
-    ) -> Self {
-        Layers {
-            spans: Vec::new(),
-            logical: Antichain::from_elem(0),
-            physical: Antichain::from_elem(0),
-        }
-    }
-
-    fn exert(&mut self) {}
-
-    fn set_exert_logic(&mut self, _: ExertionLogic) {}
-
-    /// A span without a batch only extends the one before it.
-    fn insert(&mut self, span: Span<Moment, Rc<Layer>>) {
-        if !span.has_updates()
-            && let Some(last) = self.spans.last_mut()
-        {
-            let longer = Span::empty(last.lower().clone(), span.upper().clone());
-            *last = Span {
-                inner: last.inner.take(),
-                ..longer
-            };
-        } else {
-            self.spans.push(span);
-        }
-    }
-
-    fn close(&mut self) {
-        let mut upper = Antichain::new();
-        self.read_upper(&mut upper);
-        if !upper.is_empty() {
-            self.insert(Span::empty(upper, Antichain::new()));
-        }
-    }
 }

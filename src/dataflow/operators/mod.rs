@@ -4,6 +4,7 @@
 //! the triggers of a rank, for `fire.rs` and for `restricted/`.
 
 mod arrange;
+mod batches;
 mod cycle;
 mod distinct;
 mod fire;
@@ -19,9 +20,11 @@ mod triggers;
 mod walk;
 
 pub(super) use arrange::arrange;
+pub(super) use batches::{BatchInput, Batches};
 pub(super) use cycle::Cycle;
 pub(super) use fire::fire;
 pub(super) use join::join;
 pub(super) use layers::{RankTrace, into_relations};
+pub(super) use ports::{Hold, ParcelOutput};
 pub(super) use restricted::restricted;
 pub(super) use shared::Shared;

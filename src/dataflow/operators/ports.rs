@@ -16,12 +16,12 @@ pub(super) type Input<Container, Pact> = InputHandleCore<
 >;
 
 pub(super) type ParcelInput = Input<Parcel, Delivered>;
-pub(super) type ParcelOutput = Output<Moment, Parcel>;
+pub(crate) type ParcelOutput = Output<Moment, Parcel>;
 
 /// The right to send on an output from some moment on. While an operator holds it, that moment is
 /// not over for anyone downstream. So it is released as soon as the work for it is done.
 #[derive(Clone, Default)]
-pub(super) struct Hold(Option<Capability<Moment>>);
+pub(crate) struct Hold(Option<Capability<Moment>>);
 
 impl Hold {
     /// `None` if nothing is held.

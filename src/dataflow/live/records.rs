@@ -1,0 +1,235 @@
+//! One worker's *records*: its atoms, and the rows of its joins. They last from commit to commit.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use hashbrown::HashSet;
+
+use super::ranked::{Move, Ranked};
+use super::row::Edit;
+use super::stages::{Content, Side, Stages};
+use super::update::Update;
+use crate::dataflow::ids::{JoinId, StageId, TableId};
+use crate::dataflow::messages::{Unpacker, Word};
+use crate::dataflow::moment::{Moment, Phase, moment, rank_of};
+use crate::dataflow::storage::{Rows, hash};
+use crate::dataflow::terms::TermId;
+use crate::limits::StopReason;
+use crate::logic::Rank;
+
+/// Updates whose cache misses overlap.
+const AHEAD: usize = 32;
+/// So few absent rows are not worth a compaction.
+const FEW_ABSENT: usize = 16;
+
+#[derive(Clone, Copy)]
+pub(super) struct Record {
+    pub table: TableId,
+    pub number: u32,
+}
+
+pub(super) struct Records {
+    stages: Arc<Stages>,
+    tables: Vec<Ranked>,
+    /// By join.
+    groups: Vec<Groups>,
+    due: BTreeMap<Moment, Vec<Record>>,
+    /// The tables that may have got absent rows in this commit.
+    shrunk: HashSet<TableId>,
+}
+
+/// The rows of a join that have one key, as a list for each side. A link is a row's number plus
+/// one, or 0 at the end of a list.
+struct Groups {
+    /// Each key, with a link to the last row of each side.
+    lasts: Rows,
+    /// For each side, by row.
+    members: [Vec<Member>; 2],
+}
+
+#[derive(Clone, Copy)]
+struct Member {
+    group: u32,
+    previous: u32,
+}
+
+impl Groups {
+    fn new(key: usize) -> Groups {
+        Groups {
+            lasts: Rows::with_payload(key, 2),
+            members: Default::default(),
+        }
+    }
+
+    /// Links the rows that the table has got.
+    #[inline]
+    fn catch_up(&mut self, side: Side, table: &Ranked) {
+        let members = &mut self.members[side as usize];
+        while members.len() < table.len() {
+            let key = &table.row(members.len())[..self.lasts.key_length()];
+            let group = self.lasts.insert(key, hash(key)).number;
+            let last = &mut self.lasts.payload_mut(group)[side as usize];
+            members.push(Member {
+                group: group as u32,
+                previous: *last,
+            });
+            *last = members.len() as u32;
+        }
+    }
+}
+
+impl Records {
+    pub fn new(stages: &Arc<Stages>) -> Records {
+        Records {
+            stages: stages.clone(),
+            tables: stages.widths.iter().copied().map(Ranked::new).collect(),
+            groups: stages
+                .joins
+                .iter()
+                .map(|join| Groups::new(join.key))
+                .collect(),
+            due: BTreeMap::new(),
+            shrunk: HashSet::new(),
+        }
+    }
+
+    #[inline]
+    pub fn row(&self, record: Record) -> &[TermId] {
+        self.tables[record.table.index()].row(record.number as usize)
+    }
+
+    /// The rows of the join's other side that have the same key, with their ranks.
+    #[inline]
+    pub fn partners(
+        &self,
+        join: JoinId,
+        side: Side,
+        number: u32,
+    ) -> impl Iterator<Item = (&[TermId], Rank)> {
+        let other = if side == Side::Atoms {
+            Side::Bindings
+        } else {
+            Side::Atoms
+        };
+        let table = &self.tables[self.stages.table(join, other).index()];
+        let groups = &self.groups[join.index()];
+        let group = groups.members[side as usize][number as usize].group;
+        let mut link = groups.lasts.payload(group as usize)[other as usize];
+        std::iter::from_fn(move || {
+            let number = link.checked_sub(1)? as usize;
+            link = groups.members[other as usize][number].previous;
+            Some((table.row(number), table.rank(number)))
+        })
+    }
+
+    /// Counts the updates of a parcel.
+    pub fn receive(&mut self, words: &[Word]) -> Result<(), StopReason> {
+        let mut unread = Unpacker::new(words);
+        let mut batch = Vec::with_capacity(AHEAD);
+        while !unread.is_empty() {
+            while batch.len() < AHEAD && !unread.is_empty() {
+                let update = Update::unpack(&mut unread, |table| self.stages.widths[table.index()]);
+                let hash = hash(update.row);
+                self.tables[update.table.index()].prefetch(hash);
+                batch.push((update, hash));
+            }
+            for &(update, hash) in &batch {
+                self.tables[update.table.index()].prefetch_row(hash);
+            }
+            for (update, hash) in batch.drain(..) {
+                self.count(update, hash)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn count(&mut self, update: Update, hash: u64) -> Result<(), StopReason> {
+        let Update { rank, edit, .. } = update;
+        let table = &mut self.tables[update.table.index()];
+        let number = table.enter(update.row, hash)?;
+        if edit == Edit::Remove {
+            self.shrunk.insert(update.table);
+        }
+        match self.stages.content(update.table) {
+            // A fact is there or not, however often it is inserted or removed.
+            Content::Atoms(_) if rank == 0 => {
+                if table.is_supported(number, 0) == (edit == Edit::Insert) {
+                    return Ok(());
+                }
+            }
+            Content::Atoms(_) => {}
+            Content::Joined(join, side) => self.groups[join.index()].catch_up(side, table),
+        }
+        if table.count(number, rank, edit)? {
+            let record = Record {
+                table: update.table,
+                number: number as u32,
+            };
+            self.make_due(record, rank);
+        }
+        Ok(())
+    }
+
+    /// Within a rank the atoms go first, then their copies in the joins, and then the bindings of
+    /// each stage. So all come after what they are made from, and the two sides of a join never
+    /// change at one moment.
+    #[inline]
+    fn make_due(&mut self, record: Record, rank: Rank) {
+        let phase = match self.stages.content(record.table) {
+            Content::Atoms(_) => 0,
+            Content::Joined(_, Side::Atoms) => 1,
+            Content::Joined(join, Side::Bindings) => {
+                let stage = self.row(record)[self.stages.join(join).key];
+                1 + self.stages.stage(StageId::new(stage.number())).position
+            }
+        };
+        let time = moment(rank, Phase::numbered(phase));
+        self.due.entry(time).or_default().push(record);
+    }
+
+    pub fn first_due(&self) -> Option<Moment> {
+        self.due.keys().next().copied()
+    }
+
+    /// Reviews the records that are due first, and returns those whose ranks have changed.
+    pub fn review_first_due(&mut self) -> Vec<(Record, Move)> {
+        let Some((time, records)) = self.due.pop_first() else {
+            return Vec::new();
+        };
+        let mut moves = Vec::with_capacity(records.len());
+        for record in records {
+            let table = &mut self.tables[record.table.index()];
+            let review = table.review(record.number as usize, rank_of(time));
+            moves.extend(review.moved.map(|moved| (record, moved)));
+            if let Some(rank) = review.due {
+                self.make_due(record, rank);
+            }
+        }
+        moves
+    }
+
+    /// Between commits, forgets the absent rows of each table or join where they are the majority.
+    pub fn compact(&mut self) {
+        for table in std::mem::take(&mut self.shrunk) {
+            let is_sparse = |tables: &[Ranked]| {
+                let absent: usize = tables.iter().map(Ranked::absent).sum();
+                absent > FEW_ABSENT && 2 * absent > tables.iter().map(Ranked::len).sum()
+            };
+            if let Content::Joined(join, _) = self.stages.content(table) {
+                let first = self.stages.table(join, Side::Atoms).index();
+                let sides = &mut self.tables[first..first + 2];
+                if is_sparse(sides) {
+                    let groups = &mut self.groups[join.index()];
+                    *groups = Groups::new(self.stages.join(join).key);
+                    for (table, side) in sides.iter_mut().zip([Side::Atoms, Side::Bindings]) {
+                        table.compact();
+                        groups.catch_up(side, table);
+                    }
+                }
+            } else if is_sparse(&self.tables[table.index()..=table.index()]) {
+                self.tables[table.index()].compact();
+            }
+        }
+    }
+}

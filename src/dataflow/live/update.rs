@@ -1,0 +1,41 @@
+//! What travels in the live loop: one derivation of a record more, or one less.
+
+use super::row::Edit;
+use crate::dataflow::ids::TableId;
+use crate::dataflow::messages::{Unpacker, Word, pack_terms};
+use crate::dataflow::terms::TermId;
+use crate::logic::Rank;
+
+#[derive(Clone, Copy)]
+pub(super) struct Update<'w> {
+    pub table: TableId,
+    pub row: &'w [TermId],
+    /// The rank that the derivation gives.
+    pub rank: Rank,
+    pub edit: Edit,
+}
+
+impl<'w> Update<'w> {
+    #[inline]
+    pub fn pack(self, words: &mut Vec<Word>) {
+        let is_insertion = Word::from(self.edit == Edit::Insert);
+        words.extend([self.table.0 << 1 | is_insertion, self.rank]);
+        pack_terms(words, self.row);
+    }
+
+    #[inline]
+    pub fn unpack(unread: &mut Unpacker<'w>, width: impl Fn(TableId) -> usize) -> Self {
+        let first = unread.word();
+        let table = TableId(first >> 1);
+        Update {
+            table,
+            edit: if first & 1 == 1 {
+                Edit::Insert
+            } else {
+                Edit::Remove
+            },
+            rank: unread.word(),
+            row: unread.terms(width(table)),
+        }
+    }
+}
