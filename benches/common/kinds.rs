@@ -133,12 +133,12 @@ fn skewed_exchange(folder: &Path) {
     let rules = "order(?O,?C,?P) -> sale(?O,?A,?P), account(?A,?C) .
         order(?O,?C,?P) -> account(?A,?C), branch(?A,?B) .
         customer(?C,?T) -> account(?A,?C), branch(?A,?B), city(?B,?T) .
-        order(?O,?C,?P), product(?P,?K) -> sale(?O,?A,?P), item(?P,?K,?S) .
-        product(?P,?K) -> item(?P,?K,?S), supplier(?S,?B) .";
+        order(?O,?C,?P), article(?P,?K) -> sale(?O,?A,?P), item(?P,?K,?S) .
+        article(?P,?K) -> item(?P,?K,?S), supplier(?S,?B) .";
     let tables = [
         ("order", &*orders),
         ("customer", &*customers),
-        ("product", &*products),
+        ("article", &*products),
     ];
     write(folder, "skewed-exchange", rules, &tables);
 }

@@ -26,7 +26,12 @@ impl Binding {
     /// Turns to the trigger of a rule that has this key.
     #[inline]
     pub fn start_with_key(&mut self, rule: &CompiledRule, key: &[TermId]) {
-        self.0[..rule.key].copy_from_slice(key);
+        // Most keys are so short that a call to copy them costs more than they do.
+        match (&mut self.0[..], key) {
+            ([slot, ..], [only]) => *slot = *only,
+            ([first, second, ..], [a, b]) => (*first, *second) = (*a, *b),
+            (slots, _) => slots[..key.len()].copy_from_slice(key),
+        }
         self.start(rule);
     }
 

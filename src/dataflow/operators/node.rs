@@ -12,7 +12,7 @@ use super::shared::Shared;
 use crate::dataflow::compile::{Age, CompiledRule, Keeper, Pattern, Placement, Plan, PlanKind};
 use crate::dataflow::ids::{Columns, IndexId, PlanId, Slot, TableId};
 use crate::dataflow::messages::Matched;
-use crate::dataflow::storage::{Rows, Store};
+use crate::dataflow::storage::{Prefixes, Rows, Store};
 use crate::logic::RuleId;
 
 /// How far past its first open atom a plan may look.
@@ -277,7 +277,7 @@ impl Lookup {
             key,
             values,
             has_repeats,
-            index: store.index_on(table, key_columns, value_columns),
+            index: store.index_on(table, key_columns, value_columns, Prefixes::ByRank),
             age: plan.steps[position].age,
             is_filter,
             after: matched.with(position),

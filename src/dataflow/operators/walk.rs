@@ -463,10 +463,10 @@ impl Walk<'_> {
     #[inline(always)]
     fn look_up_atoms(&mut self, lookup: &Lookup, key: &[TermId]) -> Group {
         let table = self.store.table(lookup.table);
-        let all = table.up_to(self.walker.rank);
+        let rank = self.walker.rank;
         let visible = match lookup.age {
-            Age::Any => all,
-            Age::Older => table.below(self.walker.rank),
+            Age::Any => table.up_to(rank),
+            Age::Older => table.below(rank),
         };
         if lookup.is_whole {
             return Group::at_most_one(table.rows.find(key).is_some_and(|row| row < visible));
@@ -474,9 +474,9 @@ impl Walk<'_> {
         if visible == 0 {
             return Group::default();
         }
-        // Always up to `all`, so that no group moves under a loop that is further out.
-        self.store.catch_up(lookup.index, lookup.table, all);
-        self.store.index(lookup.index).lookup_rows(key, visible)
+        // Always with the last rank, so that no group moves under a loop that is further out.
+        self.store.catch_up(lookup.index, lookup.table, rank);
+        self.store.index(lookup.index).lookup(key, visible as u32)
     }
 
     /// Expands with a slice of fuel of its own. False if a part was left out.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
+use super::entries::Entries;
 use super::rows::{Rows, hash};
 use crate::dataflow::ids::Columns;
 use crate::dataflow::terms::TermId;
@@ -29,75 +30,52 @@ impl Group {
     }
 }
 
-/// Each entry is an *order*, by which a lookup sees only a prefix of its group, and then the value
-/// columns. Without value columns the first entry says all, and only its order is kept.
+/// Each row comes with an *order*, and a lookup sees the rows below some order: a prefix of each
+/// group. This says how the index finds where that ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Prefixes {
+    /// An entry is the value columns, and then its order.
+    Any,
+    /// An entry is only the value columns. A lookup sees all rows, or those before the last rank.
+    ByRank,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Index {
     key: Columns,
     values: Columns,
-    /// Each key, with its group's start and length in entries, or with that one order.
+    /// Each key, with its group's start, its length, and how many of its entries are of the last
+    /// rank. Without value columns the first row says all, and only its order is kept.
     groups: Rows,
     entries: Entries,
     /// How many rows have been added.
     covered: usize,
-}
-
-/// A group has room for the next power of two, and moves when that is full.
-#[derive(Clone, Debug)]
-struct Entries {
-    words: Vec<u32>,
-    /// The words of one entry.
-    width: usize,
-    /// Starts of unused stretches, by the logarithm of their length.
-    free: Vec<Vec<u32>>,
-}
-
-impl Entries {
-    #[inline]
-    fn get(&self, entry: usize) -> &[u32] {
-        &self.words[entry * self.width..][..self.width]
-    }
-
-    /// Moves a full group to a stretch with twice the room, and returns its start.
-    #[inline]
-    fn enlarge(&mut self, start: u32, len: usize) -> u32 {
-        let room = (2 * len).max(1);
-        let class = room.ilog2() as usize;
-        if self.free.len() <= class {
-            self.free.resize(class + 1, Vec::new());
-        }
-        let moved = self.free[class].pop().unwrap_or_else(|| {
-            self.words.resize(self.words.len() + room * self.width, 0);
-            (self.words.len() / self.width - room) as u32
-        });
-        if len > 0 {
-            let from = start as usize * self.width;
-            self.words
-                .copy_within(from..from + len * self.width, moved as usize * self.width);
-            self.free[class - 1].push(start);
-        }
-        moved
-    }
+    /// The first row of the last rank. Nothing is counted while it is 0.
+    first_new: usize,
+    with_new_entries: Vec<u32>,
 }
 
 impl Index {
-    pub fn new(key: Columns, values: Columns) -> Index {
-        let payload = if values.is_empty() { 1 } else { 2 };
+    pub fn new(key: Columns, values: Columns, prefixes: Prefixes) -> Index {
+        let payload = match prefixes {
+            _ if values.is_empty() => 1,
+            Prefixes::Any => 2,
+            Prefixes::ByRank => 3,
+        };
         Index {
             groups: Rows::with_payload(key.len(), payload),
-            entries: Entries {
-                words: Vec::new(),
-                width: 1 + values.len(),
-                free: Vec::new(),
-            },
+            entries: Entries::new(values.len() + usize::from(prefixes == Prefixes::Any)),
             key,
             values,
             covered: 0,
+            first_new: 0,
+            with_new_entries: Vec::new(),
         }
     }
 
-    pub fn emptied(&self) -> Index {
-        Index::new(self.key.clone(), self.values.clone())
+    /// An empty one with the same columns, for any prefixes.
+    pub fn twin(&self) -> Index {
+        Index::new(self.key.clone(), self.values.clone(), Prefixes::Any)
     }
 
     #[inline]
@@ -105,20 +83,33 @@ impl Index {
         self.covered
     }
 
+    /// Says where the last rank begins. It comes before any row of that rank is added.
+    pub fn begin_rank(&mut self, first_new: usize) {
+        if std::mem::replace(&mut self.first_new, first_new) != first_new {
+            for group in std::mem::take(&mut self.with_new_entries) {
+                self.groups.payload_mut(group as usize)[2] = 0;
+            }
+        }
+    }
+
     /// Adds the rows before `end` that it does not cover. `row` gives each with its order, and
     /// those must ascend.
     #[inline(never)]
     pub fn extend<'r>(&mut self, end: usize, row: impl Fn(usize) -> (u32, &'r [TermId])) {
         let key_length = self.key.len();
-        let mut keys = SmallVec::<[TermId; 64]>::new();
+        let mut keys: SmallVec<[TermId; 64]> =
+            smallvec::smallvec![TermId::default(); BATCH * key_length];
+        let keys = &mut keys[..];
         let mut hashes = [0; BATCH];
         while self.covered < end {
             let batch = self.covered..end.min(self.covered + BATCH);
-            keys.clear();
             for (place, number) in batch.clone().enumerate() {
                 let (_, row) = row(number);
-                keys.extend(self.key.iter().map(|&column| row[usize::from(column)]));
-                hashes[place] = hash(&keys[place * key_length..]);
+                let key = &mut keys[place * key_length..][..key_length];
+                for (term, &column) in key.iter_mut().zip(&self.key) {
+                    *term = row[usize::from(column)];
+                }
+                hashes[place] = hash(key);
                 self.groups.prefetch(hashes[place]);
             }
             for (place, number) in batch.clone().enumerate() {
@@ -138,53 +129,51 @@ impl Index {
     fn push(&mut self, key: &[TermId], hash: u64, order: u32, row: &[TermId]) {
         let group = self.groups.insert(key, hash);
         let payload = self.groups.payload_mut(group.number);
-        let [start, len] = payload else {
+        let [start, len, new @ ..] = payload else {
             if group.is_new {
                 payload[0] = order;
             }
             return;
         };
-        let count = *len as usize;
-        if count == 0 || count.is_power_of_two() {
-            *start = self.entries.enlarge(*start, count);
-        }
-        let width = self.entries.width;
-        let entry = &mut self.entries.words[(*start as usize + count) * width..][..width];
-        entry[0] = order;
-        for (word, &column) in entry[1..].iter_mut().zip(&self.values) {
+        let entry = self.entries.append(start, *len as usize);
+        *len += 1;
+        for (word, &column) in entry.iter_mut().zip(&self.values) {
             *word = row[usize::from(column)].bits();
         }
-        *len += 1;
+        match new {
+            [] => entry[self.values.len()] = order,
+            [new, ..] if (1..=order as usize).contains(&self.first_new) => {
+                if *new == 0 {
+                    self.with_new_entries.push(group.number as u32);
+                }
+                *new += 1;
+            }
+            _ => {}
+        }
     }
 
-    /// The entries for `key`, of an index whose orders are the numbers of its rows.
-    #[inline(always)]
-    pub fn lookup_rows(&self, key: &[TermId], visible: usize) -> Group {
-        // With all in sight, no entry has to be read.
-        let limit = if visible >= self.covered {
-            u32::MAX
-        } else {
-            visible as u32
-        };
-        self.lookup(key, limit)
-    }
-
-    /// The entries for `key` whose order is below `limit`.
+    /// The entries for `key` whose order is below `limit`, which is not 0 if they go by rank.
     #[inline(always)]
     pub fn lookup(&self, key: &[TermId], limit: u32) -> Group {
         let Some(number) = self.groups.find(key) else {
             return Group::default();
         };
-        let payload = self.groups.payload(number);
-        let [start, len] = *payload else {
-            return Group::at_most_one(payload[0] < limit);
-        };
-        let all = Group {
+        let group = |start: u32, len: u32| Group {
             start: start as usize,
             len: len as usize,
         };
+        match *self.groups.payload(number) {
+            [start, len, _] if limit as usize >= self.covered => group(start, len),
+            [start, len, new] => group(start, len - new),
+            [start, len] => self.prefix(group(start, len), limit),
+            [first, ..] => Group::at_most_one(first < limit),
+            [] => Group::default(),
+        }
+    }
+
+    fn prefix(&self, all: Group, limit: u32) -> Group {
         let is_visible = |entry: usize| self.order(all.start + entry) < limit;
-        if limit == u32::MAX || is_visible(all.len - 1) {
+        if is_visible(all.len - 1) {
             return all;
         }
         let mut low = 0;
@@ -202,26 +191,21 @@ impl Index {
 
     #[inline]
     pub fn values(&self, entry: usize) -> &[TermId] {
-        if self.entries.width == 1 {
+        if self.values.is_empty() {
             return &[];
         }
-        bytemuck::cast_slice(&self.entries.get(entry)[1..])
+        &self.entries(entry..entry + 1)[..self.values.len()]
     }
 
-    /// One after another. Each has its order where a term would be, and then its values.
+    /// One after another.
     #[inline]
     pub fn entries(&self, entries: Range<usize>) -> &[TermId] {
-        let width = self.entries.width;
-        bytemuck::cast_slice(&self.entries.words[entries.start * width..entries.end * width])
+        bytemuck::cast_slice(self.entries.get(entries))
     }
 
-    #[inline]
-    pub fn entry_width(&self) -> usize {
-        self.entries.width
-    }
-
+    /// Only with [`Prefixes::Any`].
     #[inline]
     pub fn order(&self, entry: usize) -> u32 {
-        self.entries.words[entry * self.entries.width]
+        self.entries.get(entry..entry + 1)[self.values.len()]
     }
 }

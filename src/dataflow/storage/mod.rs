@@ -3,6 +3,7 @@
 //! Rows are appended in rank order, so "of rank at most r" is a prefix of each table, and of each
 //! group in each index. No row carries a timestamp.
 
+mod entries;
 mod growth;
 mod hints;
 mod index;
@@ -12,7 +13,7 @@ mod store;
 
 pub(super) use growth::Growth;
 pub(crate) use hints::{free_slots, prefer_huge_pages, prefetch};
-pub(super) use index::Group;
+pub(super) use index::{Group, Prefixes};
 pub(super) use rows::Rows;
 pub(crate) use rows::hash;
 pub(super) use store::{Store, Table};

@@ -39,7 +39,9 @@ impl Stamped {
     pub fn push(&mut self, table: TableId, stamp: Stamp, row: &[TermId]) {
         let rows = self.tables.entry(table).or_default();
         rows.stamps.push(stamp);
-        rows.terms.extend_from_slice(row);
+        for &term in row {
+            rows.terms.push(term);
+        }
     }
 
     /// The twin of `older`, in which the order of an entry is its stamp. All rows must have arrived.
@@ -52,7 +54,7 @@ impl Stamped {
         arity: usize,
     ) -> &Index {
         self.twins.entry(id).or_insert_with(|| {
-            let mut twin = older.emptied();
+            let mut twin = older.twin();
             if let Some(rows) = self.tables.get(&table) {
                 rows.fill(&mut twin, arity);
             }

@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::index::{Group, Index};
+use super::index::{Group, Index, Prefixes};
 use super::rows::Rows;
 use super::stamped::Stamped;
 use crate::dataflow::ids::{Columns, IndexId, Stamp, TableId};
@@ -72,6 +72,7 @@ struct IndexSpec {
     table: TableId,
     key: Columns,
     values: Columns,
+    prefixes: Prefixes,
 }
 
 pub(crate) struct Store {
@@ -103,21 +104,34 @@ impl Store {
     }
 
     /// The index from some columns to others. All plans that ask for it share it.
-    pub fn index_on(&mut self, table: TableId, key: Columns, values: Columns) -> IndexId {
-        let entry = self.known.entry(IndexSpec { table, key, values });
+    pub fn index_on(
+        &mut self,
+        table: TableId,
+        key: Columns,
+        values: Columns,
+        prefixes: Prefixes,
+    ) -> IndexId {
+        let entry = self.known.entry(IndexSpec {
+            table,
+            key,
+            values,
+            prefixes,
+        });
         *entry.or_insert_with_key(|spec| {
             self.indexes
-                .push(Index::new(spec.key.clone(), spec.values.clone()));
+                .push(Index::new(spec.key.clone(), spec.values.clone(), prefixes));
             IndexId::new(self.indexes.len() - 1)
         })
     }
 
-    /// Makes an index of the table cover its first rows. The order of an entry is its row's number.
+    /// Makes an index cover the table up to a rank. The order of an entry is its row's number.
     #[inline]
-    pub fn catch_up(&mut self, index: IndexId, table: TableId, rows: usize) {
+    pub fn catch_up(&mut self, index: IndexId, table: TableId, rank: Rank) {
         let index = &mut self.indexes[index.index()];
+        let table = &self.tables[table.index()];
+        let rows = table.up_to(rank);
         if index.covered() < rows {
-            let table = &self.tables[table.index()];
+            index.begin_rank(table.below(rank));
             index.extend(rows, |number| (number as u32, table.rows.row(number)));
         }
     }

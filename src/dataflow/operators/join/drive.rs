@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use smallvec::smallvec;
+use smallvec::{SmallVec, smallvec};
 
 use super::action::Found;
 use crate::dataflow::binding::Binding;
@@ -10,8 +10,9 @@ use crate::dataflow::compile::CompiledRule;
 use crate::dataflow::ids::{Columns, IndexId, PlanId, Slot, TableId};
 use crate::dataflow::operators::shared::{SLICE, Shared};
 use crate::dataflow::operators::walk::Walk;
-use crate::dataflow::storage::{Store, hash};
+use crate::dataflow::storage::{Prefixes, Store, hash};
 use crate::dataflow::terms::TermId;
+use crate::logic::Rank;
 
 /// From so much work for each row on, it costs little to sort the rows.
 const WORK_WORTH_SORTING: usize = 16;
@@ -52,7 +53,13 @@ impl Drive {
     }
 
     /// Keeps only the rows that have the driver's constants, if it has any.
-    pub fn narrow(&mut self, shared: &Shared, store: &mut Store, binding: &mut Binding) {
+    pub fn narrow(
+        &mut self,
+        rank: Rank,
+        shared: &Shared,
+        store: &mut Store,
+        binding: &mut Binding,
+    ) {
         let plan = shared.program.plan(self.plan);
         let rule = shared.program.rule(plan.rule);
         binding.start(rule);
@@ -68,8 +75,8 @@ impl Drive {
             return;
         }
         // With a value column, the index keeps an entry for each row.
-        let index = store.index_on(self.table, columns, smallvec![0]);
-        store.catch_up(index, self.table, self.rows.end);
+        let index = store.index_on(self.table, columns, smallvec![0], Prefixes::Any);
+        store.catch_up(index, self.table, rank);
         let before = |row: usize| store.index(index).lookup(&constants, row as u32).len;
         self.rows = before(self.rows.start)..before(self.rows.end);
         self.listing = Listing::WithConstants { index, constants };
@@ -149,32 +156,34 @@ impl Drive {
 struct Driver<'r> {
     rule: &'r CompiledRule,
     slots: &'r [Slot],
-    /// The columns with a constant, or with a variable that an earlier one has.
-    tested: Vec<usize>,
+    /// The columns with the first occurrence of a variable.
+    binding: SmallVec<[(usize, Slot); 4]>,
+    /// The others.
+    tested: SmallVec<[(usize, Slot); 4]>,
 }
 
 impl<'r> Driver<'r> {
     fn new(rule: &'r CompiledRule, slots: &'r [Slot]) -> Self {
-        let is_tested = |&column: &usize| {
-            !rule.is_variable(slots[column]) || slots[..column].contains(&slots[column])
+        let binds = |&(column, slot): &(usize, Slot)| {
+            rule.is_variable(slot) && !slots[..column].contains(&slot)
         };
+        let (binding, tested) = slots.iter().copied().enumerate().partition(binds);
         Driver {
             rule,
             slots,
-            tested: (0..slots.len()).filter(is_tested).collect(),
+            binding,
+            tested,
         }
     }
 
-    /// Whether the row matches. Each variable gets the term of its first column.
+    /// Whether the row matches.
     #[inline]
     fn bind(&self, row: &[TermId], binding: &mut Binding) -> bool {
-        for (&slot, &term) in self.slots.iter().zip(row).rev() {
-            if self.rule.is_variable(slot) {
-                binding[slot] = term;
-            }
+        for &(column, slot) in &self.binding {
+            binding[slot] = row[column];
         }
         self.tested
             .iter()
-            .all(|&column| binding[self.slots[column]] == row[column])
+            .all(|&(column, slot)| binding[slot] == row[column])
     }
 }

@@ -11,11 +11,10 @@ use crate::dataflow::outbox::Outbox;
 use crate::dataflow::recent::{Positions, ShortAtom};
 use crate::dataflow::terms::TermId;
 
-/// Rows of one width. The last terms of each are images of `slots`.
+/// Rows of images of `slots`, one after another.
 #[derive(Clone, Copy)]
 pub(super) struct Images<'i> {
     pub slots: &'i [Slot],
-    pub width: usize,
     pub terms: &'i [TermId],
 }
 
@@ -64,11 +63,7 @@ struct LastStep<'s> {
 impl LastStep<'_> {
     #[inline(always)]
     fn run<const BOUND: usize>(&self, positions: [Positions; BOUND], outbox: &mut Outbox) {
-        let mut unread = self.images.terms;
-        while let Some((row, rest)) = unread.split_at_checked(self.images.width)
-            && let Some(terms) = row.last_chunk::<BOUND>()
-        {
-            unread = rest;
+        for terms in self.images.terms.as_chunks::<BOUND>().0 {
             let mut atom = self.template;
             for place in 0..BOUND {
                 atom = atom.with(positions[place], terms[place]);

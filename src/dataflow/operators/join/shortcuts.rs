@@ -22,7 +22,6 @@ impl Found {
         let start = group.start + expansion.first;
         let images = Images {
             slots: &lookup.values,
-            width: index.entry_width(),
             terms: index.entries(start..start + count),
         };
         let rule = walk.shared.program.rule(expansion.node.rule);
@@ -48,7 +47,6 @@ impl Found {
         };
         let images = Images {
             slots: &tail.open,
-            width: tail.open.len(),
             terms,
         };
         let id = expansion.node.rule;

@@ -44,7 +44,7 @@ impl Work {
                 }
                 let mut drive = Drive::new(plan, *table, rows.clone());
                 if plans.len() > MAX_SCANS {
-                    drive.narrow(shared, store, &mut self.walker.binding);
+                    drive.narrow(layer.rank, shared, store, &mut self.walker.binding);
                 }
                 self.drives.push(drive);
             }
