@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use console::Term;
 use kbound::Monitor;
 
 /// A run that is shorter shows no progress.
@@ -13,7 +13,8 @@ const REFRESH: Duration = Duration::from_millis(100);
 
 /// Runs `work`, and shows its status if standard error is a terminal.
 pub fn during<T>(monitor: &Monitor, work: impl FnOnce() -> T) -> T {
-    if !io::stderr().is_terminal() {
+    let is_dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
+    if is_dumb || !io::stderr().is_terminal() {
         return work();
     }
     std::thread::scope(|scope| {
@@ -30,11 +31,20 @@ fn show(monitor: &Monitor, work_ended: &Receiver<()>) {
     if !outlasts(QUIET) {
         return;
     }
-    let style = ProgressStyle::with_template("{wide_msg}").expect("the template is valid");
-    let line = ProgressBar::no_length().with_style(style);
+    let terminal = Term::buffered_stderr();
     while outlasts(REFRESH) {
         let seconds = started.elapsed().as_secs_f64();
-        line.set_message(format!("{seconds:.1} s  {}", monitor.status()));
+        let _ = draw(&terminal, &format!("{seconds:.1} s  {}", monitor.status()));
     }
-    line.finish_and_clear();
+    let _ = draw(&terminal, "");
+}
+
+/// The line leaves room for the echo of a key. One that wrapped could not be cleared, and so
+/// indicatif, which pads its lines to the full width, will not do.
+fn draw(terminal: &Term, line: &str) -> io::Result<()> {
+    let (_, columns) = terminal.size();
+    let room = usize::from(columns).saturating_sub("^C ".len());
+    terminal.clear_line()?;
+    terminal.write_str(&line.chars().take(room).collect::<String>())?;
+    terminal.flush()
 }
