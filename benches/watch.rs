@@ -2,10 +2,11 @@
 
 mod common;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use clap::Parser;
+use common::Measure;
 use kbound::{Fact, KnowledgeBase, Options, Variant, Watch};
 
 const CHANGES: usize = 100;
@@ -35,16 +36,33 @@ fn resident_megabytes() -> Option<u64> {
     )
 }
 
+/// Runs a fresh chase and a watch without commits in turns, and returns the chase's median.
+fn compare_loading(workload: &Path) -> Measure {
+    let mut runs = [Vec::new(), Vec::new()];
+    for _ in 0..9 {
+        for (runs, subcommand) in runs.iter_mut().zip(["chase", "watch"]) {
+            let mut command = common::subcommand(subcommand, workload, "bf-so", 2);
+            runs.extend(common::start(&mut command).finish(Duration::from_secs(600)));
+        }
+    }
+    let [fresh, loading] = runs.map(|runs| common::median(runs).unwrap());
+    assert_eq!(fresh.json()["ranks"], loading.json()["ranks"]);
+    common::header(&["a fresh chase", "loading the watch", "time", "memory"]);
+    println!(
+        "| {fresh} | {loading} | × {:.1} | × {:.1} |",
+        loading.seconds / fresh.seconds,
+        loading.megabytes / fresh.megabytes
+    );
+    fresh
+}
+
 fn main() {
     let (args, scratch) = (Args::parse(), tempfile::tempdir().unwrap());
     let workload = args.workload.unwrap_or_else(|| {
         common::generated::company(scratch.path(), 100_000);
         scratch.path().join("company")
     });
-    let chase = || {
-        common::start(&mut common::kbound(&workload, "bf-so", 2)).finish(Duration::from_secs(600))
-    };
-    let fresh = common::median((0..5).filter_map(|_| chase()).collect()).unwrap();
+    let fresh = compare_loading(&workload);
 
     let (mut kb, mut options) = (KnowledgeBase::new(), Options::new(Variant::BfSo));
     kb.read_file(workload.join("rules.txt"))
@@ -59,12 +77,7 @@ fn main() {
     .unwrap();
     rng.shuffle(&mut facts);
 
-    let started = Instant::now();
     let mut watch = Watch::new(&kb, &options).unwrap();
-    println!(
-        "A fresh chase: {fresh}. Loading the watch: {:.1} s.",
-        started.elapsed().as_secs_f64()
-    );
     let mut commit = |facts: &[Fact], present: bool| {
         let started = Instant::now();
         facts

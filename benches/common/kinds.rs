@@ -13,6 +13,9 @@ pub fn all(folder: &Path) {
     points_to(folder);
     rdfs(folder);
     skewed_exchange(folder);
+    for customers in [100_000, 400_000] {
+        head_hub(folder, customers);
+    }
 }
 
 /// A number below `count`, where each doubling is as likely as any other: 0 comes most often.
@@ -141,4 +144,14 @@ fn skewed_exchange(folder: &Path) {
         ("article", &*products),
     ];
     write(folder, "skewed-exchange", rules, &tables);
+}
+
+/// A head that ends in one of three towns. Its time should grow as the customers do.
+fn head_hub(folder: &Path, customers: usize) {
+    let rules = "order(?O,?C) -> sale(?O,?A), account(?A,?C) .
+        customer(?C,?T) -> account(?A,?C), branch(?A,?B), city(?B,?T) .";
+    let orders = pairs((0..2 * customers).map(|order| (customers + order, order / 2)));
+    let towns = pairs((0..customers).map(|customer| (customer, customer % 3)));
+    let tables = [("order", &*orders), ("customer", &*towns)];
+    write(folder, &format!("head-hub-{customers}"), rules, &tables);
 }

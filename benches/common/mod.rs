@@ -22,6 +22,10 @@ impl Measure {
         serde_json::from_str(&self.output)
             .unwrap_or_else(|_| panic!("no JSON in {:?}", self.output))
     }
+
+    pub fn count(&self, field: &str) -> u64 {
+        self.json()[field].as_u64().unwrap()
+    }
 }
 
 impl std::fmt::Display for Measure {
@@ -99,9 +103,13 @@ pub fn median(mut measures: Vec<Measure>) -> Option<Measure> {
 }
 
 pub fn kbound(workload: &Path, variant: &str, workers: usize) -> Command {
+    subcommand("chase", workload, variant, workers)
+}
+
+pub fn subcommand(name: &str, workload: &Path, variant: &str, workers: usize) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_kbound"));
     command.current_dir(workload).args([
-        "chase",
+        name,
         "rules.txt",
         "--data",
         "data",
@@ -130,6 +138,12 @@ pub fn entries(folder: &Path, names: &[String]) -> Vec<(String, PathBuf)> {
     entries.retain(|(name, _)| names.is_empty() || names.contains(name));
     entries.sort();
     entries
+}
+
+/// A workload's name without its size.
+pub fn stem(name: &str) -> &str {
+    name.trim_end_matches(|c: char| c.is_ascii_digit())
+        .trim_end_matches('-')
 }
 
 pub fn header(columns: &[&str]) {

@@ -1,13 +1,11 @@
 //! Chases the loaded input on the engine that the variant needs.
 
-use super::job::{Engine, Job, Purpose, arities};
+use super::job::{Engine, Job, Purpose};
+use super::parallel::Parallel;
 use super::sequential;
 use super::share::Share;
-use crate::data::{Dictionary, Input, Names, Symbols};
-use crate::dataflow::{
-    self, Block, Logging, Outcome, Program, Progress, Relation, Selections, Settings, Statistics,
-    Views,
-};
+use crate::data::{Dictionary, Input, Names};
+use crate::dataflow::{Logging, Outcome, Relation};
 use crate::error::Error;
 use crate::limits::StopReason;
 use crate::workers::Crew;
@@ -31,7 +29,13 @@ pub(super) fn chase(crew: &mut Crew, job: &Job, input: Input) -> Result<Share, E
     } else if job.engine == Engine::Sequential {
         sequential::chase(crew, job, &mut names.dictionary, &symbols, blocks, logging)?
     } else {
-        on_dataflow(crew, job, &symbols, &sizes, blocks, logging)?
+        let parallel = Parallel {
+            job,
+            symbols: &symbols,
+            sizes: &sizes,
+            logging,
+        };
+        parallel.chase(crew, blocks)?
     };
     Ok(Share {
         outcome,
@@ -63,35 +67,4 @@ fn without_ranks(predicates: usize, reason: StopReason) -> Outcome {
         stopped: Some(reason),
         ..Outcome::default()
     }
-}
-
-fn on_dataflow(
-    crew: &mut Crew,
-    job: &Job,
-    symbols: &Symbols,
-    sizes: &[u64],
-    blocks: Vec<Block>,
-    logging: Logging,
-) -> Result<Outcome, Error> {
-    let rules = &job.kb.rules;
-    let id = |symbol| symbols.id(symbol);
-    let selections = Selections::of(rules, &id);
-    let counts = crew.sum(selections.count(&blocks))?;
-    let peers = crew.peers();
-    let program = crew.common(|| {
-        let statistics = Statistics {
-            arities: &arities(&job.survey.vocabulary),
-            sizes,
-            views: &Views::choose(&selections, &counts, rules, sizes, &id),
-            peers,
-        };
-        Program::compile(rules, job.options.variant.applicability(), statistics, &id)
-    });
-    let settings = Settings {
-        max_rank: job.max_rank,
-        governor: job.governor.clone(),
-        logging,
-        progress: Progress::Reported,
-    };
-    dataflow::chase(crew, program, blocks.into_iter(), settings)
 }

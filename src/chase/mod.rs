@@ -8,6 +8,7 @@ mod engine;
 mod explain;
 mod findings;
 mod job;
+mod parallel;
 mod queries;
 mod report;
 mod run;

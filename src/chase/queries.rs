@@ -5,9 +5,7 @@ use super::job::{Job, arities};
 use super::report::Chase;
 use super::share::Share;
 use crate::data::{Gather, Names, Spelled};
-use crate::dataflow::{
-    self, Block, Logging, Outcome, Program, Progress, Relation, Settings, Statistics, Views,
-};
+use crate::dataflow::{self, Block, Outcome, Program, Relation, Settings, Statistics, Views};
 use crate::error::Error;
 use crate::formats::KnowledgeBase;
 use crate::limits::StopReason;
@@ -71,13 +69,7 @@ fn evaluate(crew: &mut Crew, job: &Job, share: &Share) -> Result<Outcome, Error>
         .zip(relations)
         .filter(|&(predicate, _)| !rules.readers(predicate).is_empty())
         .flat_map(|(predicate, relation)| blocks(predicate, relation));
-    let settings = Settings {
-        max_rank: 1,
-        governor: job.aftermath(),
-        logging: Logging::Nothing,
-        progress: Progress::Silent,
-    };
-    dataflow::chase(crew, program, input, settings)
+    dataflow::chase(crew, program, input, Settings::new(1, job.aftermath()))
 }
 
 fn blocks(predicate: Predicate, relation: &Relation) -> impl Iterator<Item = Block> {

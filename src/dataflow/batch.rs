@@ -9,7 +9,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use indexmap::IndexSet;
 
-use super::chase::{Logging, Progress, Settings, chase};
+use super::chase::{Settings, chase};
 use super::compile::{Program, Statistics, Views};
 use super::outcome::Outcome;
 use super::relation::Block;
@@ -51,12 +51,8 @@ pub(crate) fn depths(
     let peers = crew.peers();
     let program = crew.common(|| numbering.compile(&rules, applicability, peers));
 
-    let settings = Settings {
-        max_rank: cutoff.max_rank,
-        governor: governor.child(Some(cutoff.max_facts), None),
-        logging: Logging::Nothing,
-        progress: Progress::Silent,
-    };
+    let governor = governor.child(Some(cutoff.max_facts), None);
+    let settings = Settings::new(cutoff.max_rank, governor);
     let own_blocks = blocks.into_iter().skip(crew.index()).step_by(peers);
     let outcome = chase(crew, program, own_blocks, settings)?;
 

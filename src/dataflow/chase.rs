@@ -33,6 +33,21 @@ pub(crate) struct Settings {
     pub governor: Arc<Governor>,
     pub logging: Logging,
     pub progress: Progress,
+    /// Hears the rank that is being made. It may stop the governor.
+    pub after_step: Box<dyn Fn(Rank)>,
+}
+
+impl Settings {
+    /// For a chase that keeps only its atoms, and tells no one.
+    pub fn new(max_rank: Rank, governor: Arc<Governor>) -> Settings {
+        Settings {
+            max_rank,
+            governor,
+            logging: Logging::Nothing,
+            progress: Progress::Silent,
+            after_step: Box::new(|_| ()),
+        }
+    }
 }
 
 /// What to keep beside the atoms.
@@ -105,7 +120,10 @@ pub(crate) fn chase(
         }
     }
     feed.close();
-    crew.run_to_end(|| attendant.attend())?;
+    crew.run_to_end(|| {
+        attendant.attend();
+        (settings.after_step)(shared.latest_rank());
+    })?;
 
     let relations = operators::into_relations(&trace, &shared);
     Outcome::settle(

@@ -1,10 +1,12 @@
 //! The atoms of one predicate, as they enter the loop and as they leave it.
 
+use serde::{Deserialize, Serialize};
+
 use super::terms::TermId;
 use crate::logic::{Predicate, Rank};
 
 /// Input rows of one predicate, at whichever worker read them.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Block {
     pub predicate: Predicate,
     /// Nullary rows have no terms, so they are counted.

@@ -14,6 +14,7 @@ mod engines;
 mod equivalent;
 mod evidence;
 mod exports;
+mod joins;
 mod limits;
 mod long_statements;
 mod manual;

@@ -1,6 +1,6 @@
 //! `watch`, as a library and as a command.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use crate::support::random::{self, Shape, seeds};
 use crate::support::{Sandbox, kb, options, parse_lines, ranked};
@@ -115,6 +115,45 @@ fn every_commit_equals_a_fresh_chase() {
         }
     }
     assert!(moved > 10 && vanished > 30, "{moved}, {vanished}");
+}
+
+/// Most rows go and never come back, so tables and joins are compacted again and again. Some atoms
+/// have derivations of many ranks.
+#[test]
+fn a_window_that_slides_over_a_graph_stays_equal_to_a_fresh_chase() {
+    let rules = "p(X,Y) :- e(X,Y). p(X,Z) :- p(X,Y), e(Y,Z). source(X) :- p(X,Y).
+        square(X) :- p(X,Y), e(Y,Z), p(Z,U), e(U,X). ?(X) :- square(X).";
+    for seed in seeds(2) {
+        let rng = &mut Rng::with_seed(seed);
+        let options = options(Variant::BfSo, 1 + seed as usize % 3);
+        let mut watch = Watch::new(&kb(rules), &options).unwrap();
+        let mut window = VecDeque::new();
+        let mut atoms = BTreeMap::new();
+        for step in 0..80 {
+            for _ in 0..3 {
+                let edge = Fact::new(
+                    "e",
+                    [(); 2].map(|()| format!("n{}", step / 2 + rng.usize(..12))),
+                );
+                if !window.contains(&edge) {
+                    watch.insert(&edge).unwrap();
+                    window.push_back(edge);
+                }
+            }
+            while window.len() > 20 {
+                watch.remove(&window.pop_front().unwrap()).unwrap();
+            }
+            let update = watch.commit().unwrap();
+            for change in update.changes {
+                assert_eq!(atoms.remove(&change.atom), change.before);
+                atoms.extend(change.after.map(|rank| (change.atom, rank)));
+            }
+            let facts: String = window.iter().map(|edge| format!("{edge}. ")).collect();
+            let fresh = kb(&format!("{facts}{rules}"));
+            assert_eq!(atoms, ranked(&fresh, &options), "{facts}");
+            assert_eq!(update.chase, kbound::chase(&fresh, &options).unwrap());
+        }
+    }
 }
 
 const REACH: &str = "at(a). e(a,b). e(b,c). e(c,b). at(Y) :- at(X), e(X,Y).";

@@ -16,7 +16,7 @@ const AHEAD: usize = 16;
 pub(super) struct Place(pub u32);
 
 /// What is gathered, and how. It stays the same from batch to batch.
-pub(super) struct Order<'o> {
+pub(super) struct Request<'o> {
     pub relations: &'o [Relation],
     pub names: &'o Names,
     /// By place.
@@ -27,7 +27,7 @@ pub(super) struct Order<'o> {
     pub allowance: usize,
 }
 
-impl Order<'_> {
+impl Request<'_> {
     pub fn predicate(&self, place: Place) -> Predicate {
         self.predicates[place.0 as usize]
     }
@@ -98,10 +98,10 @@ impl Batch {
         }
     }
 
-    pub fn runs<'r>(&'r self, order: &Order) -> impl Iterator<Item = Run<'r>> {
+    pub fn runs<'r>(&'r self, request: &Request) -> impl Iterator<Item = Run<'r>> {
         let mut unread = &self.ids[..];
         self.groups.iter().map(move |&(group, rows)| {
-            let (ids, rest) = unread.split_at(rows * order.arity(group.place));
+            let (ids, rest) = unread.split_at(rows * request.arity(group.place));
             unread = rest;
             Run { group, rows, ids }
         })

@@ -8,6 +8,8 @@
 //! whose text is too long for that is sorted without it and spelled piece by piece, in [`pieces`].
 
 mod batch;
+mod handler;
+mod keys;
 mod lines;
 mod merge;
 mod names;

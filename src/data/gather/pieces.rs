@@ -1,4 +1,4 @@
-//! Gathers a batch whose text is too long to hold, in the same order as [`super::lines`].
+//! Gathers a batch whose text is too long to hold, in the same order as [`super::handler`].
 //!
 //! The rows go to worker 0 as ids. Each owner sorts its terms among them by their keys, and worker 0
 //! merges those runs. A term's position in the merged list, its *ordinal*, compares as its key does,
@@ -9,7 +9,7 @@
 use hashbrown::{DefaultHashBuilder, HashMap};
 use indexmap::IndexSet;
 
-use super::batch::{Batch, Group, Order, Place};
+use super::batch::{Batch, Group, Place, Request};
 use super::merge::{Term, merge};
 use super::names::Names;
 use super::sink::{Demand, Sink};
@@ -30,26 +30,26 @@ struct Row<'r> {
 
 pub(super) fn deliver(
     crew: &mut Crew,
-    order: &Order,
+    request: &Request,
     batch: Batch,
     sink: &mut dyn Sink,
 ) -> Result<(), Error> {
-    let names = order.names;
+    let names = request.names;
     let received = send_to_first(crew, batch)?;
     let runs = sorted_runs(crew, names, &received)?;
     if crew.index() > 0 {
         return speller::serve(crew, names);
     }
     let mut speller = Speller::new(crew, names);
-    let terms = merge(&runs, &mut speller, order.allowance)?;
+    let terms = merge(&runs, &mut speller, request.allowance)?;
     let ordinals = ordinals(&received, &terms);
-    let rows = sorted_rows(&received, &ordinals, order);
+    let rows = sorted_rows(&received, &ordinals, request);
 
     let mut rest = &rows[..];
     while !rest.is_empty() {
-        let piece = Piece::first_of(rest, &terms, order.allowance);
+        let piece = Piece::first_of(rest, &terms, request.allowance);
         rest = &rest[piece.rows.len()..];
-        if let Some(sated) = piece.deliver(&terms, &mut speller, order, sink)? {
+        if let Some(sated) = piece.deliver(&terms, &mut speller, request, sink)? {
             rest = &rest[rest.partition_point(|row| row.group.place <= sated)..];
         }
     }
@@ -112,12 +112,16 @@ fn ordinals(received: &[Batch], terms: &[Term]) -> Vec<Ordinal> {
         .collect()
 }
 
-fn sorted_rows<'r>(received: &[Batch], mut unread: &'r [Ordinal], order: &Order) -> Vec<Row<'r>> {
+fn sorted_rows<'r>(
+    received: &[Batch],
+    mut unread: &'r [Ordinal],
+    request: &Request,
+) -> Vec<Row<'r>> {
     let mut rows = Vec::new();
-    for run in received.iter().flat_map(|batch| batch.runs(order)) {
+    for run in received.iter().flat_map(|batch| batch.runs(request)) {
         let group = run.group;
         for _ in 0..run.rows {
-            let (ordinals, rest) = unread.split_at(order.arity(group.place));
+            let (ordinals, rest) = unread.split_at(request.arity(group.place));
             rows.push(Row { group, ordinals });
             unread = rest;
         }
@@ -157,7 +161,7 @@ impl<'r> Piece<'r> {
         &self,
         terms: &[Term],
         speller: &mut Speller,
-        order: &Order,
+        request: &Request,
         sink: &mut dyn Sink,
     ) -> Result<Option<Place>, Error> {
         let ids: Vec<TermId> = self
@@ -172,7 +176,7 @@ impl<'r> Piece<'r> {
         for row in self.rows {
             keys.clear();
             keys.extend(row.ordinals.iter().filter_map(key));
-            if sink.atom(order.atom(row.group, &keys))? == Demand::Enough {
+            if sink.atom(request.atom(row.group, &keys))? == Demand::Enough {
                 sated = Some(row.group.place);
             }
         }

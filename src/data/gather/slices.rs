@@ -1,6 +1,6 @@
 //! Cuts relations into slices, and gathers those in batches.
 
-use super::batch::{Batch, Order, Place};
+use super::batch::{Batch, Place, Request};
 use super::names::Names;
 use super::sink::Sink;
 use super::wave::{self, Buffers};
@@ -15,10 +15,12 @@ const SLICE: u64 = 1 << 18;
 /// The range of the bytes of text that one batch may have.
 const LEAST_TEXT: u64 = 1 << 20;
 const MOST_TEXT: u64 = 32 << 20;
+/// Enough for most batches. No more of them are gathered at once than can have so much each.
+const USUAL_TEXT: u64 = 16 << 20;
 /// Text is copied a few times on its way, so it gets only this part of a limit on memory.
 const PARTS_OF_MEMORY: u64 = 8;
-/// Without a limit on memory, so many batches are gathered at once. More would wait for the disk.
-const MOST_BATCHES: u64 = 16;
+/// The text of a wave, whatever the memory. More would only wait for the disk.
+const MOST_IN_WAVE: u64 = 512 << 20;
 
 /// Relations whose sizes the workers have agreed on, so that all cut them alike.
 pub(crate) struct Gather<'g> {
@@ -52,13 +54,13 @@ impl<'g> Gather<'g> {
     ) -> Result<(), Error> {
         names.dictionary.invert();
         let text = agree_on_text(crew, max_memory)?;
-        let at_once = ((text / MOST_TEXT) as usize).clamp(1, crew.peers());
-        let order = Order {
+        let at_once = ((text / USUAL_TEXT) as usize).clamp(1, crew.peers());
+        let request = Request {
             relations: self.relations,
             names,
             predicates,
             dialects,
-            allowance: text.clamp(LEAST_TEXT, MOST_TEXT) as usize,
+            allowance: (text / at_once as u64).clamp(LEAST_TEXT, MOST_TEXT) as usize,
         };
         let mut buffers = Buffers::default();
         let mut batches = Vec::new();
@@ -76,7 +78,7 @@ impl<'g> Gather<'g> {
                 if batches.len() == at_once {
                     wave::deliver(
                         crew,
-                        &order,
+                        &request,
                         std::mem::take(&mut batches),
                         &mut buffers,
                         sink,
@@ -88,7 +90,7 @@ impl<'g> Gather<'g> {
             batches.push(batch);
         }
         if !batches.is_empty() {
-            wave::deliver(crew, &order, batches, &mut buffers, sink)?;
+            wave::deliver(crew, &request, batches, &mut buffers, sink)?;
         }
         Ok(())
     }
@@ -97,8 +99,9 @@ impl<'g> Gather<'g> {
 /// The bytes of text in a wave. The processes of a cluster may have different limits, and the
 /// least one counts.
 fn agree_on_text(crew: &mut Crew, max_memory: Option<u64>) -> Result<u64, Error> {
-    let most = MOST_BATCHES * MOST_TEXT;
-    let own = max_memory.map_or(most, |bytes| most.min(bytes / PARTS_OF_MEMORY));
+    let own = max_memory.map_or(MOST_IN_WAVE, |bytes| {
+        MOST_IN_WAVE.min(bytes / PARTS_OF_MEMORY)
+    });
     Ok(crew.share(own)?.into_iter().min().unwrap_or(own))
 }
 

@@ -3,6 +3,10 @@
 //! Names share long beginnings, which a plain sort compares again and again. This one sorts by a
 //! few bytes, held as a number, and goes further only among the lines that tie.
 
+use crate::dataflow::prefetch;
+
+/// Lines whose cache misses overlap.
+const AHEAD: usize = 12;
 /// The bytes of a line that fit in an entry.
 const STRIDE: usize = 12;
 /// So few lines are compared whole.
@@ -43,26 +47,34 @@ pub(super) fn sort<'t>(
 ) {
     entries.clear();
     entries.extend((0..lines).map(|number| Entry(number as u128)));
-    // Entries whose lines agree in so many bytes.
-    let mut unsorted = vec![(0..entries.len(), 0)];
-    while let Some((range, depth)) = unsorted.pop() {
-        let rest = |entry: Entry| &text_from(entry.number())[depth..];
-        let mut start = range.start;
-        let tied = &mut entries[range];
-        if tied.len() <= FEW {
-            tied.sort_unstable_by_key(|&entry| rest(entry));
-            continue;
-        }
-        for entry in tied.iter_mut() {
-            *entry = Entry::new(rest(*entry), entry.number() as u32);
-        }
-        tied.sort_unstable();
-        for run in tied.chunk_by(Entry::ties_with) {
-            if run.len() > 1 {
-                unsorted.push((start..start + run.len(), depth + STRIDE));
+    // Stretches of entries whose lines agree in `depth` bytes.
+    let mut unsorted = Vec::from_iter(std::iter::once(0..lines));
+    let mut depth = 0;
+    while !unsorted.is_empty() {
+        let rest = |entry: Entry| text_from(entry.number()).get(depth..).unwrap_or_default();
+        for stretch in std::mem::take(&mut unsorted) {
+            for place in stretch.clone() {
+                if let Some(byte) = entries
+                    .get(place + AHEAD)
+                    .and_then(|&later| rest(later).first())
+                {
+                    prefetch(byte);
+                }
+                entries[place] = Entry::new(rest(entries[place]), entries[place].number() as u32);
             }
-            start += run.len();
+            let mut start = stretch.start;
+            let tied = &mut entries[stretch];
+            tied.sort_unstable();
+            for run in tied.chunk_by_mut(Entry::ties_with) {
+                if run.len() > FEW {
+                    unsorted.push(start..start + run.len());
+                } else if run.len() > 1 {
+                    run.sort_unstable_by_key(|&entry| rest(entry));
+                }
+                start += run.len();
+            }
         }
+        depth += STRIDE;
     }
 }
 

@@ -4,8 +4,10 @@
 //! Nothing is measured beforehand. Whoever passes the allowance sends `None` in place of text, and
 //! so all learn that the batch is too long. It then goes through `pieces.rs`, in its turn.
 
-use super::batch::{Batch, Order};
-use super::lines::{Finished, Keys, Lines, Part, Rows};
+use super::batch::{Batch, Request};
+use super::handler::{Finished, Part, Rows};
+use super::keys::Keys;
+use super::lines::Lines;
 use super::names::as_text;
 use super::pieces;
 use super::sink::Sink;
@@ -24,30 +26,30 @@ pub(super) struct Buffers {
 /// Hands the rows of all workers to the sink. There is at most one batch for each worker.
 pub(super) fn deliver(
     crew: &mut Crew,
-    order: &Order,
+    request: &Request,
     batches: Vec<Batch>,
     buffers: &mut Buffers,
     sink: &mut dyn Sink,
 ) -> Result<(), Error> {
-    let finished = finish(crew, order, &batches, buffers)?;
+    let finished = finish(crew, request, &batches, buffers)?;
     let mut ready = Finished::default();
     for (batch, finished) in batches.into_iter().zip(finished) {
         if let Some(finished) = finished {
             ready.parts.extend(finished.parts);
             ready.atoms += finished.atoms;
         } else {
-            hand_over(std::mem::take(&mut ready), order, sink)?;
+            hand_over(std::mem::take(&mut ready), request, sink)?;
             *buffers = Buffers::default();
-            pieces::deliver(crew, order, batch, sink)?;
+            pieces::deliver(crew, request, batch, sink)?;
         }
     }
-    hand_over(ready, order, sink)
+    hand_over(ready, request, sink)
 }
 
 /// By handler, its text at worker 0 and empty text at the others, or `None` at all.
 fn finish(
     crew: &mut Crew,
-    order: &Order,
+    request: &Request,
     batches: &[Batch],
     buffers: &mut Buffers,
 ) -> Result<Vec<Option<Finished>>, Error> {
@@ -56,25 +58,25 @@ fn finish(
     let mut outgoing = batches.to_vec();
     outgoing.resize(peers, Batch::default());
     let handled = crew.exchange(outgoing)?;
-    let rows = Rows::new(&handled, &owners, order);
+    let rows = Rows::new(&handled, &owners, request);
 
     let questions = crew.exchange(rows.questions(peers))?;
     let mut answers = vec![Some(Keys::default()); peers];
     for ((answer, ids), batch) in answers.iter_mut().zip(questions).zip(batches) {
         // An even share of the allowance, or more for more of the batch's terms.
-        let by_terms = order.allowance as u64 * ids.len() as u64 / batch.terms;
-        let room = (by_terms as usize).max(order.allowance / peers);
+        let by_terms = request.allowance as u64 * ids.len() as u64 / batch.terms;
+        let room = (by_terms as usize).max(request.allowance / peers);
         *answer = buffers
             .keys
             .pop()
             .unwrap_or_default()
-            .filled(&ids, order, room);
+            .filled(&ids, request, room);
     }
     let answers: Option<Vec<Keys>> = crew.exchange(answers)?.into_iter().collect();
 
     let mut finished = None;
     if let Some(answers) = answers {
-        finished = rows.finish(&answers, order, &mut buffers.lines);
+        finished = rows.finish(&answers, request, &mut buffers.lines);
         buffers.keys = answers;
     }
     let mut outgoing = vec![finished.as_ref().map(|_| Finished::default()); peers];
@@ -82,20 +84,20 @@ fn finish(
     crew.exchange(outgoing)
 }
 
-fn hand_over(ready: Finished, order: &Order, sink: &mut dyn Sink) -> Result<(), Error> {
-    if order.dialects.is_some() {
+fn hand_over(ready: Finished, request: &Request, sink: &mut dyn Sink) -> Result<(), Error> {
+    if request.dialects.is_some() {
         let passage = |part: Part| Passage {
-            predicate: order.predicate(part.group.place),
+            predicate: request.predicate(part.group.place),
             file: part.file,
             text: part.text,
         };
         return sink.passages(ready.parts.into_iter().map(passage).collect(), ready.atoms);
     }
     for part in ready.parts {
-        let arity = order.arity(part.group.place);
+        let arity = request.arity(part.group.place);
         let keys: Vec<&str> = as_text(&part.text)?.split_terminator('\0').collect();
         for row in 0..part.rows {
-            sink.atom(order.atom(part.group, &keys[row * arity..][..arity]))?;
+            sink.atom(request.atom(part.group, &keys[row * arity..][..arity]))?;
         }
     }
     Ok(())

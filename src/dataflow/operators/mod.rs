@@ -1,7 +1,8 @@
 //! The five operators of the chase loop, and what they have in common.
 //!
-//! `walk.rs` matches atoms along a plan, for `join/` and for `restricted/`. `triggers.rs` orders
-//! the triggers of a rank, for `fire.rs` and for `restricted/`.
+//! `walk/` matches atoms along a plan, for `join/` and for `restricted/`. `triggers.rs` orders
+//! the triggers of a rank, for `fire.rs` and for `restricted/`. `arrange.rs` inserts by `distinct.rs`,
+//! and fills copies of tables by `forward.rs`.
 
 mod arrange;
 mod batches;

@@ -105,10 +105,15 @@ fn is_own_cell(key: &str, delimiter: u8) -> bool {
     let [first, .., last] = *key.as_bytes() else {
         return false;
     };
-    let is_plain =
-        |byte: u8| matches!(byte, b' '..=b'~') & (byte != b'=') & !needs_quotes(byte, delimiter);
-    // Without an early exit, many bytes are tested at once.
-    let are_plain = |bytes: &[u8]| bytes.iter().fold(true, |all, &byte| all & is_plain(byte));
+    // Without a branch or a `match`, all bytes of a block are tested at once.
+    let is_special = |byte: u8| {
+        let is_printable = byte.wrapping_sub(b' ') <= b'~' - b' ';
+        let marks = [b',', b';', b'"', b'=', delimiter];
+        marks.iter().fold(u8::from(!is_printable), |any, &mark| {
+            any | u8::from(byte == mark)
+        })
+    };
+    let are_plain = |bytes: &[u8]| bytes.iter().fold(0, |any, &byte| any | is_special(byte)) == 0;
     let (blocks, rest) = key.as_bytes().as_chunks::<16>();
     !matches!(first, b'+' | b'-' | b'@' | b' ')
         && last != b' '

@@ -10,12 +10,14 @@ use crate::dataflow::compile::CompiledRule;
 use crate::dataflow::ids::{Columns, IndexId, PlanId, Slot, TableId};
 use crate::dataflow::operators::shared::{SLICE, Shared};
 use crate::dataflow::operators::walk::Walk;
-use crate::dataflow::storage::{Prefixes, Store, hash};
+use crate::dataflow::storage::{Prefixes, Store, hash, prefetch};
 use crate::dataflow::terms::TermId;
 use crate::logic::Rank;
 
 /// From so much work for each row on, it costs little to sort the rows.
 const WORK_WORTH_SORTING: usize = 16;
+/// Rows whose cache misses overlap.
+const AHEAD: usize = 4;
 
 /// New rows that a plan has yet to start from.
 pub(super) struct Drive {
@@ -108,7 +110,12 @@ impl Drive {
                 Listing::WithConstants { index, .. } => {
                     walk.store.index(*index).order(start + next) as usize
                 }
-                Listing::Sorted(numbers) => numbers[next] as usize,
+                Listing::Sorted(numbers) => {
+                    if let Some(&later) = numbers.get(next + AHEAD) {
+                        prefetch(&walk.store.table(self.table).rows.row(later as usize)[0]);
+                    }
+                    numbers[next] as usize
+                }
             };
             let row = walk.store.table(self.table).rows.row(number);
             if !driver.bind(row, &mut walk.walker.binding) {

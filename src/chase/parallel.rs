@@ -1,0 +1,154 @@
+//! Runs a breadth-first chase on the dataflow, with all workers or with one.
+//!
+//! Workers must agree on the end of each rank, which costs more than a rank of a few atoms. So a
+//! chase of a small input that turns out *narrow* is given up early, and begun again by worker 0
+//! alone. Should it widen, all begin it once more. No result depends on the number of workers, so
+//! each attempt would give the same.
+
+use std::sync::Arc;
+
+use super::job::{Job, arities};
+use crate::data::Symbols;
+use crate::dataflow::{
+    self, Block, Logging, Outcome, Program, Progress, Relation, Selections, Settings, Statistics,
+    Views,
+};
+use crate::error::Error;
+use crate::limits::{Governor, StopReason};
+use crate::logic::Rank;
+use crate::workers::{Crew, Site};
+
+/// With more terms in the input, beginning again costs too much.
+const SMALL_INPUT: u64 = 1 << 20;
+/// The ranks at which a chase may be found narrow.
+const TRIAL: std::ops::Range<Rank> = 256..512;
+/// Atoms for each rank, on average.
+const NARROW: u64 = 32;
+const WIDE: u64 = 256;
+
+fn is_narrow(rank: Rank, derived: u64) -> bool {
+    TRIAL.contains(&rank) && derived < NARROW * u64::from(rank)
+}
+
+fn is_wide(rank: Rank, derived: u64) -> bool {
+    derived > WIDE * u64::from(rank.max(TRIAL.end))
+}
+
+/// What all attempts have in common.
+pub(super) struct Parallel<'p> {
+    pub job: &'p Job<'p>,
+    pub symbols: &'p Symbols,
+    /// The input rows of each predicate, on all workers.
+    pub sizes: &'p [u64],
+    pub logging: Logging,
+}
+
+impl Parallel<'_> {
+    pub fn chase(&self, crew: &mut Crew, mut blocks: Vec<Block>) -> Result<Outcome, Error> {
+        if self.may_begin_again(crew) {
+            if let Some(outcome) = self.attempt(crew, &blocks, is_narrow)? {
+                return Ok(outcome);
+            }
+            let mut outgoing = vec![Vec::new(); crew.peers()];
+            outgoing[0] = blocks;
+            blocks = crew.exchange(outgoing)?.concat();
+            if let Some(outcome) = self.attempt_alone(crew, &blocks)? {
+                return Ok(outcome);
+            }
+        }
+        let program = self.compile(crew, &blocks)?;
+        let settings = self.settings(self.job.governor.clone());
+        dataflow::chase(crew, program, blocks.into_iter(), settings)
+    }
+
+    /// The processes of a cluster stop only together, and for good.
+    fn may_begin_again(&self, crew: &Crew) -> bool {
+        let arities = arities(&self.job.survey.vocabulary);
+        let terms = self
+            .sizes
+            .iter()
+            .zip(arities)
+            .map(|(&rows, arity)| rows * arity as u64);
+        crew.peers() > 1 && self.job.options.cluster.is_none() && terms.sum::<u64>() <= SMALL_INPUT
+    }
+
+    /// `None` at all workers if it was given up.
+    fn attempt(
+        &self,
+        crew: &mut Crew,
+        blocks: &[Block],
+        gives_up: fn(Rank, u64) -> bool,
+    ) -> Result<Option<Outcome>, Error> {
+        let whole = &self.job.governor;
+        let governor = Arc::clone(&*crew.common(|| whole.child(whole.max_facts, None)));
+        let program = self.compile(crew, blocks)?;
+        let input: u64 = self.sizes.iter().sum();
+        let mut settings = self.settings(governor.clone());
+        settings.after_step = Box::new(move |rank: Rank| {
+            if gives_up(rank, governor.total_facts().saturating_sub(input)) {
+                governor.stop(StopReason::MaxRank);
+            }
+        });
+        let outcome = dataflow::chase(crew, program, blocks.iter().cloned(), settings)?;
+        // The real limit leaves all ranks up to it.
+        let is_early = outcome.ranks.len() <= self.job.max_rank as usize;
+        match outcome.stopped {
+            Some(StopReason::MaxRank) if is_early => return Ok(None),
+            Some(reason) => whole.stop(reason),
+            None => {}
+        }
+        Ok(Some(outcome))
+    }
+
+    /// Worker 0 has all blocks, and gets all atoms.
+    fn attempt_alone(&self, crew: &mut Crew, blocks: &[Block]) -> Result<Option<Outcome>, Error> {
+        let governor = &self.job.governor;
+        let own = if crew.index() == 0 {
+            let site = Site {
+                workers: 1,
+                cluster: None,
+                governor,
+            };
+            site.run(|alone| self.attempt(alone, blocks, is_wide), |_| Ok(()))?
+                .0
+        } else {
+            let arities = arities(&self.job.survey.vocabulary);
+            Some(Outcome {
+                relations: arities.into_iter().map(Relation::new).collect(),
+                ..Outcome::default()
+            })
+        };
+        let is_given_up = crew.alone(|| own.is_none())?;
+        let Some(own) = own.filter(|_| !is_given_up) else {
+            return Ok(None);
+        };
+        let spoiled = own.stopped.map(|_| own.ranks.len() as Rank);
+        Outcome::settle(crew, own.relations, own.log, spoiled, governor).map(Some)
+    }
+
+    fn compile(&self, crew: &mut Crew, blocks: &[Block]) -> Result<Arc<Program>, Error> {
+        let rules = &self.job.kb.rules;
+        let id = |symbol| self.symbols.id(symbol);
+        let selections = Selections::of(rules, &id);
+        let counts = crew.sum(selections.count(blocks))?;
+        let peers = crew.peers();
+        Ok(crew.common(|| {
+            let statistics = Statistics {
+                arities: &arities(&self.job.survey.vocabulary),
+                sizes: self.sizes,
+                views: &Views::choose(&selections, &counts, rules, self.sizes, &id),
+                peers,
+            };
+            let applicability = self.job.options.variant.applicability();
+            Program::compile(rules, applicability, statistics, &id)
+        }))
+    }
+
+    fn settings(&self, governor: Arc<Governor>) -> Settings {
+        Settings {
+            logging: self.logging,
+            progress: Progress::Reported,
+            ..Settings::new(self.job.max_rank, governor)
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! One batch at the worker that handles it: from ids to text, in order.
+//!
+//! It holds the text of the whole batch. Each step returns `None` once that passes the allowance.
+
+use std::io;
+
+use serde::{Deserialize, Serialize};
+
+use super::batch::{Batch, Group, Request, Run};
+use super::keys::{Keys, Unread};
+use super::lines::{Lines, Sorted};
+use crate::dataflow::{Owners, TermId};
+
+/// About the bytes of a part. The allocator reuses so few, where it would map more anew.
+const PART: usize = 1 << 20;
+
+/// A batch in its final order.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Finished {
+    pub parts: Vec<Part>,
+    pub atoms: u64,
+}
+
+/// Atoms of one group in one dialect. Without dialects they are keys, each with a NUL after it.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Part {
+    pub group: Group,
+    pub rows: usize,
+    /// Among the predicate's dialects.
+    pub file: usize,
+    #[serde(with = "serde_bytes")]
+    pub text: Vec<u8>,
+}
+
+/// The rows of all workers, as ids.
+pub(super) struct Rows<'r> {
+    /// By group.
+    runs: Vec<Run<'r>>,
+    owners: &'r Owners,
+}
+
+impl<'r> Rows<'r> {
+    pub fn new(batches: &'r [Batch], owners: &'r Owners, request: &Request) -> Self {
+        let mut runs: Vec<Run> = batches
+            .iter()
+            .flat_map(|batch| batch.runs(request))
+            .collect();
+        runs.sort_by_key(|run| run.group);
+        Rows { runs, owners }
+    }
+
+    /// For each worker, the ids that it must spell, in the order of the rows.
+    pub fn questions(&self, peers: usize) -> Vec<Vec<TermId>> {
+        let mut questions = vec![Vec::new(); peers];
+        for run in &self.runs {
+            for &id in run.ids {
+                if id.null_number().is_none() {
+                    questions[self.owners.of(id)].push(id);
+                }
+            }
+        }
+        questions
+    }
+
+    /// `answers` has the keys that were asked for.
+    pub fn finish(
+        &self,
+        answers: &[Keys],
+        request: &Request,
+        lines: &mut Lines,
+    ) -> Option<Finished> {
+        let mut unread: Vec<Unread> = answers.iter().map(Keys::unread).collect();
+        let mut finished = Finished::default();
+        // Quotes and brackets may double the text of short keys.
+        let mut room = 2 * request.allowance;
+        lines.make_room(answers.iter().map(Keys::bytes).sum());
+        for runs in self.runs.chunk_by(|a, b| a.group == b.group) {
+            lines.text.clear();
+            lines.starts.clear();
+            for run in runs {
+                self.spell(run, &mut unread, request, lines)?;
+            }
+            lines.starts.push(lines.text.len() as u32);
+            let group = runs[0].group;
+            let rows = runs.iter().map(|run| run.rows).sum();
+            let sorted = lines.sorted(rows, request.arity(group.place))?;
+            if request.dialects.is_none() {
+                finished.add(&sorted, group, 0, &mut room, write_keys)?;
+            }
+            for (file, dialect) in request.dialects(group.place).iter().enumerate() {
+                let write =
+                    |keys: &[&str], text: &mut Vec<u8>| dialect.write(keys, group.rank, text);
+                finished.add(&sorted, group, file, &mut room, write)?;
+            }
+            finished.atoms += rows as u64;
+        }
+        Some(finished)
+    }
+
+    fn spell(
+        &self,
+        run: &Run,
+        unread: &mut [Unread],
+        request: &Request,
+        lines: &mut Lines,
+    ) -> Option<()> {
+        let text = &mut lines.text;
+        for &id in run.ids {
+            lines.starts.push(text.len() as u32);
+            match id.null_number() {
+                Some(number) => request.names.write_null(number, text),
+                None => text.extend_from_slice(unread[self.owners.of(id)].next()),
+            }
+            text.push(0);
+            if text.len() > request.allowance {
+                return None;
+            }
+        }
+        Some(())
+    }
+}
+
+fn write_keys(keys: &[&str], text: &mut Vec<u8>) -> io::Result<()> {
+    for key in keys {
+        text.extend_from_slice(key.as_bytes());
+        text.push(0);
+    }
+    Ok(())
+}
+
+impl Finished {
+    /// Adds the lines in one dialect, and takes their bytes from `room`.
+    fn add(
+        &mut self,
+        lines: &Sorted,
+        group: Group,
+        file: usize,
+        room: &mut usize,
+        write: impl Fn(&[&str], &mut Vec<u8>) -> io::Result<()>,
+    ) -> Option<()> {
+        let mut keys = Vec::new();
+        let mut place = 0;
+        while place < lines.entries.len() {
+            let first = place;
+            let mut text = Vec::with_capacity(lines.text.len().min(PART + PART / 8));
+            while text.len() < PART
+                && let Some(starts) = lines.starts(place)
+            {
+                lines.prefetch_after(place);
+                keys.clear();
+                for key in starts.windows(2) {
+                    keys.push(&lines.text[key[0] as usize..key[1] as usize - 1]);
+                }
+                write(&keys, &mut text).ok()?;
+                place += 1;
+            }
+            *room = room.checked_sub(text.len())?;
+            let rows = place - first;
+            self.parts.push(Part {
+                group,
+                rows,
+                file,
+                text,
+            });
+        }
+        Some(())
+    }
+}

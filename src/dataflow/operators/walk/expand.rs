@@ -1,0 +1,123 @@
+//! Goes on with each match of the chosen lookup.
+
+use smallvec::SmallVec;
+
+use super::hop::expanding;
+use super::state::{Expansion, Goal, Matches, Walk};
+use crate::dataflow::operators::node::{Lookup, Node};
+use crate::dataflow::operators::shared::SLICE;
+use crate::dataflow::storage::{Rows, hash};
+use crate::dataflow::terms::TermId;
+
+/// So many matches of a last lookup cost no more than remembering that they were expanded.
+const CHEAP: usize = 16;
+/// Remembered bindings per node. Forgetting them costs only repeated work.
+const MAX_EXPANDED: usize = 1 << 22;
+
+impl Walk<'_> {
+    /// Goes on with each match.
+    pub(super) fn expand<G: Goal>(&mut self, goal: &mut G, expansion: Expansion) -> bool {
+        let Expansion {
+            node,
+            chosen,
+            matches,
+            first,
+        } = expansion;
+        let lookup = expansion.lookup();
+        let next = lookup.next.get_or_init(|| {
+            self.walker
+                .nodes
+                .get(node.plan, lookup.after, self.shared, self.store)
+        });
+        let is_cheap = matches.len() <= if next.lookups.is_empty() { CHEAP } else { 1 };
+        if G::SKIPS_REPEATS && first == 0 && !is_cheap && self.was_expanded(goal, node) {
+            self.walker.is_unsure = true;
+            return false;
+        }
+        // A settled node looks for one match, and no shortcut is taken from it or after it.
+        let taken = if node.is_settled {
+            0
+        } else {
+            goal.shortcut(self, expansion, next)
+        };
+        let mut found = false;
+        for number in first + taken..matches.len() {
+            if !self.walker.has_fuel() && number > first {
+                self.hop(goal, self.shared.me, node, expanding(node, chosen, number));
+                break;
+            }
+            self.walker.spend(1);
+            if !self.bind_match(goal, lookup, matches, number) {
+                continue;
+            }
+            found |= self.visit(goal, next);
+            if lookup.is_filter || found && node.is_settled {
+                break;
+            }
+        }
+        found
+    }
+
+    /// Expands with a slice of fuel of its own. False if a part was left out.
+    pub fn expand_wholly<G: Goal>(&mut self, goal: &mut G, expansion: Expansion) -> bool {
+        let fuel = std::mem::replace(&mut self.walker.fuel, SLICE);
+        self.walker.is_unsure = false;
+        self.expand(goal, expansion);
+        self.walker.fuel += fuel - SLICE;
+        !self.walker.is_unsure
+    }
+
+    /// False if a repeated variable would get two terms.
+    #[inline(always)]
+    fn bind_match<G: Goal>(
+        &mut self,
+        goal: &G,
+        lookup: &Lookup,
+        matches: Matches,
+        number: usize,
+    ) -> bool {
+        let terms = match number.checked_sub(matches.atoms.len) {
+            Some(later) if goal.head_check().is_some() => self
+                .store
+                .stamped
+                .values(lookup.index, matches.stamped.start + later),
+            _ => self
+                .store
+                .index(lookup.index)
+                .values(matches.atoms.start + number),
+        };
+        let binding = &mut self.walker.binding;
+        let images = || lookup.values.iter().zip(terms);
+        for (&slot, &term) in images() {
+            binding[slot] = term;
+        }
+        !lookup.has_repeats || images().all(|(&slot, &term)| binding[slot] == term)
+    }
+
+    /// Whether the node has been expanded in this rank with the same live terms. Now it has.
+    #[inline]
+    fn was_expanded<G: Goal>(&mut self, goal: &G, node: &Node) -> bool {
+        let Some(expanded) = &node.expanded else {
+            return false;
+        };
+        let binding = &self.walker.binding;
+        let mut state: SmallVec<[TermId; 8]> =
+            node.live.iter().map(|&slot| binding[slot]).collect();
+        if let Some(check) = goal.head_check() {
+            // Each check needs its own answer.
+            state.extend_from_slice(bytemuck::cast_slice(&check.words()));
+        }
+        let mut expanded = expanded.borrow_mut();
+        if expanded.len() == 0 {
+            *expanded = Rows::new(state.len());
+            let node = self
+                .walker
+                .nodes
+                .get(node.plan, node.matched, self.shared, self.store);
+            self.walker.remembering.push(node);
+        } else if expanded.len() == MAX_EXPANDED {
+            expanded.clear();
+        }
+        !expanded.insert(&state, hash(&state)).is_new
+    }
+}

@@ -1,0 +1,87 @@
+//! Leaves the rest of a walk to another worker or a later slice, and takes it up there.
+
+use super::state::{Expansion, Goal, Hops, Walk, Walker};
+use crate::dataflow::messages::{Progress, Suspended, Tour, Unpacker};
+use crate::dataflow::operators::node::Node;
+
+impl Walk<'_> {
+    /// Leaves the rest of this node's work to a worker.
+    pub(super) fn hop<G: Goal>(&mut self, goal: &G, to: usize, node: &Node, progress: Progress) {
+        let Walker {
+            binding,
+            hops,
+            suspended,
+            is_unsure,
+            ..
+        } = &mut *self.walker;
+        *is_unsure = true;
+        if !G::HOPS {
+            return;
+        }
+        let words = if to == self.shared.me {
+            suspended
+        } else {
+            hops.to(to)
+        };
+        let live = node.live.iter().map(|&slot| binding[slot]);
+        Suspended::pack(node.plan, node.matched, progress, live, words);
+        if let Some(check) = goal.head_check() {
+            words.extend(check.words());
+        }
+    }
+
+    /// Has `take` read one hop after another, while there is fuel.
+    pub fn serve(&mut self, hops: &mut Hops, mut take: impl FnMut(&mut Self, &mut Unpacker)) {
+        while self.walker.has_fuel()
+            && let Some(parcel) = hops.0.last_mut()
+        {
+            let mut unread = Unpacker::new(&parcel.words[parcel.read..]);
+            while !unread.is_empty() && self.walker.has_fuel() {
+                take(self, &mut unread);
+            }
+            parcel.read = parcel.words.len() - unread.len();
+            if parcel.read == parcel.words.len() {
+                hops.0.pop();
+            }
+            self.walker.take_suspended(hops);
+        }
+    }
+
+    pub fn resume<G: Goal>(&mut self, goal: &mut G, walk: Suspended) {
+        let node = self
+            .walker
+            .nodes
+            .get(walk.plan, walk.matched, self.shared, self.store);
+        self.walker
+            .binding
+            .start(self.shared.program.rule(node.rule));
+        for (&slot, &term) in node.live.iter().zip(walk.live) {
+            self.walker.binding[slot] = term;
+        }
+        let progress = walk.progress;
+        if progress.counted < node.lookups.len() {
+            self.choose(goal, &node, progress);
+        } else {
+            let matches = self.look_up(goal, &node.lookups[progress.best]);
+            let first = progress.matches;
+            self.expand(
+                goal,
+                Expansion {
+                    first,
+                    ..Expansion::new(&node, progress.best, matches)
+                },
+            );
+        }
+    }
+}
+
+/// All lookups are counted, and so many matches of the chosen one are expanded.
+#[inline]
+pub(super) fn expanding(node: &Node, chosen: usize, expanded: usize) -> Progress {
+    Progress {
+        counted: node.lookups.len(),
+        best: chosen,
+        matches: expanded,
+        tour: Tour::default(),
+    }
+}
