@@ -149,7 +149,7 @@ fn skewed_exchange(folder: &Path) {
 /// A head that ends in one of three towns. Its time should grow as the customers do.
 fn head_hub(folder: &Path, customers: usize) {
     let rules = "order(?O,?C) -> sale(?O,?A), account(?A,?C) .
-        customer(?C,?T) -> account(?A,?C), branch(?A,?B), city(?B,?T) .";
+        customer(?C,?T) -> city(?B,?T), branch(?A,?B), account(?A,?C) .";
     let orders = pairs((0..2 * customers).map(|order| (customers + order, order / 2)));
     let towns = pairs((0..customers).map(|customer| (customer, customer % 3)));
     let tables = [("order", &*orders), ("customer", &*towns)];

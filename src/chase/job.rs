@@ -109,9 +109,10 @@ impl<'k> Job<'k> {
         Ok(input)
     }
 
-    /// The governor for work on the result.
-    pub fn aftermath(&self) -> Arc<Governor> {
-        match self.governor.stopped() {
+    /// The governor for work on the result. `agreed` is why the chase has stopped, as all workers
+    /// know it. A process of a cluster may not have heard of that stop yet.
+    pub fn aftermath(&self, agreed: Option<StopReason>) -> Arc<Governor> {
+        match self.governor.stopped().or(agreed) {
             None => self.governor.child(None, None),
             Some(StopReason::MaxRank | StopReason::MaxFacts) => self.governor.successor(),
             Some(_) => self.governor.grace(GRACE),

@@ -69,7 +69,12 @@ fn evaluate(crew: &mut Crew, job: &Job, share: &Share) -> Result<Outcome, Error>
         .zip(relations)
         .filter(|&(predicate, _)| !rules.readers(predicate).is_empty())
         .flat_map(|(predicate, relation)| blocks(predicate, relation));
-    dataflow::chase(crew, program, input, Settings::new(1, job.aftermath()))
+    dataflow::chase(
+        crew,
+        program,
+        input,
+        Settings::new(1, job.aftermath(share.outcome.stopped)),
+    )
 }
 
 fn blocks(predicate: Predicate, relation: &Relation) -> impl Iterator<Item = Block> {

@@ -50,6 +50,7 @@ pub fn chase_to(kb: &KnowledgeBase, options: &Options, output: &Output) -> Resul
     if chase.stopped == Some(StopReason::Interrupted) {
         return Ok(chase);
     }
+    staging.finish()?;
     if options.monitor.is_cancelled() {
         return Err(Error::Stopped(StopReason::Interrupted));
     }

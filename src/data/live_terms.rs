@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use hashbrown::DefaultHashBuilder;
 use indexmap::{IndexMap, IndexSet};
-use xxhash_rust::xxh3::xxh3_64_with_seed;
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::dictionary::{Dictionary, hash_key};
 use super::load::too_many_terms;
@@ -104,7 +104,8 @@ impl LiveTerms {
     }
 
     fn hash_of(&self, trigger: &Row) -> u64 {
-        let mut hash = u64::from(trigger.rule().0);
+        // Seeds that differ in few bits would cancel out against short keys that do.
+        let mut hash = xxh3_64(&trigger.rule().0.to_le_bytes());
         for &id in trigger.terms() {
             hash = xxh3_64_with_seed(self.key(id).as_bytes(), hash);
         }

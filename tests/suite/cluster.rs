@@ -328,3 +328,19 @@ fn limits_and_ctrl_c_stop_all_processes() {
     );
     assert!(!cluster.sandbox.path("out").exists());
 }
+
+/// The process that meets the limit may tell the others only after the chase has ended.
+#[test]
+fn a_limit_on_ranks_leaves_the_answers_whole() {
+    let cluster = Cluster::of(2);
+    let path: String = (0..20_000)
+        .map(|i| format!("e(n{i},n{}). ", i + 1))
+        .collect();
+    let text = format!("{path} at(n0). at(Y) :- at(X), e(X,Y). ?(X) :- e(X,Y), e(Y,Z).");
+    cluster.sandbox.write("path.dlgp", text);
+    for _ in 0..4 {
+        let runs = finish(cluster.start("chase path.dlgp -w 1 --max-rank 2 --json"));
+        let rows = &runs[0].json()["answers"][0]["rows"];
+        assert_eq!(rows.as_array().unwrap().len(), 19_999);
+    }
+}

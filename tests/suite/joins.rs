@@ -185,7 +185,7 @@ fn parts_of_one_table_get_their_atoms_at_the_same_ranks() {
     }
 }
 
-/// Scanning a town for each customer takes 10^9 steps.
+/// Scanning a town for each customer takes 10^9 steps. The order of a head decides where its rows are.
 #[test]
 fn a_head_check_scans_no_hub_on_any_worker() {
     const CUSTOMERS: u64 = 60_000;
@@ -193,8 +193,8 @@ fn a_head_check_scans_no_hub_on_any_worker() {
         .map(|i| format!("customer(c{i},t{}). order(o{i},c{i}). ", i % 2))
         .collect();
     let kb = kb(&format!(
-        "{facts} sale(O,A), account(A,C) :- order(O,C). account(A,C), branch(A,B), city(B,T) :- customer(C,T).
-        account(A,C), branch(A,B), city(B,T) :- customer(C,T), order(O,C)."
+        "{facts} sale(O,A), account(A,C) :- order(O,C). city(B,T), branch(A,B), account(A,C) :- customer(C,T).
+        city(B,T), account(A,C), branch(A,B) :- customer(C,T), order(O,C)."
     ));
     let run = |workers: usize| {
         kbound::chase(&kb, &options(Variant::BfR, workers))
@@ -233,4 +233,30 @@ fn a_chase_that_begins_again_has_the_same_atoms_and_limits() {
     }
     let [one, three] = [1, 3].map(|workers| ranked(&kb(&narrow), &options(Variant::BfSo, workers)));
     assert_eq!(one, three);
+}
+
+/// The pairs are expected to be few, so they start on every worker. They come in two ranks.
+#[test]
+fn a_part_of_a_table_that_outgrows_the_guess_loses_no_match() {
+    const SIDE: u64 = 300;
+    let few: String = (0..SIDE)
+        .map(|i| {
+            format!(
+                "t(a{i},left,x). t(b{i},{},x). ",
+                ["right", "later"][usize::from(i > 99)]
+            )
+        })
+        .collect();
+    let rest: String = (0..12_000)
+        .map(|i| format!("t(c{i},other,a{}). ", i % 7))
+        .collect();
+    let kb = kb(&format!(
+        "{few}{rest} t(X,pair,Y) :- t(X,left,Z), t(Y,right,Z). t(X,right,Z) :- t(X,later,Z), t(a0,pair,b0).
+        met(X,Y) :- t(X,pair,Y), t(Y,right,x). late(Y) :- met(a0,b299), t(c0,other,X), t(X,pair,Y)."
+    ));
+    for workers in 1..=3 {
+        let result = kbound::chase(&kb, &options(Variant::BfSo, workers)).unwrap();
+        let expected = [100 * SIDE, 200 + 100 * SIDE, 200 * SIDE, 200 * SIDE, SIDE];
+        assert_eq!(result.ranks[1..], expected);
+    }
 }

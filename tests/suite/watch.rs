@@ -156,6 +156,32 @@ fn a_window_that_slides_over_a_graph_stays_equal_to_a_fresh_chase() {
     }
 }
 
+#[test]
+fn the_names_of_nulls_do_not_depend_on_the_order_of_their_triggers() {
+    let names = |order: [&str; 2]| {
+        let rules = kb("p(X,Z) :- a(X). q(X,Z) :- b(X).");
+        let mut watch = Watch::new(&rules, &options(Variant::BfSo, 1)).unwrap();
+        let mut atoms = BTreeSet::new();
+        for predicate in order {
+            for number in 0..100 {
+                watch
+                    .insert(&Fact::new(predicate, [format!("c{number}")]))
+                    .unwrap();
+            }
+            atoms.extend(
+                watch
+                    .commit()
+                    .unwrap()
+                    .changes
+                    .into_iter()
+                    .map(|change| change.atom),
+            );
+        }
+        atoms
+    };
+    assert_eq!(names(["a", "b"]), names(["b", "a"]));
+}
+
 const REACH: &str = "at(a). e(a,b). e(b,c). e(c,b). at(Y) :- at(X), e(X,Y).";
 
 #[test]

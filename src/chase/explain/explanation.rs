@@ -60,7 +60,7 @@ pub fn explain(
         chase: shares[0].report(options.variant),
     };
 
-    let governor = job.aftermath();
+    let governor = job.aftermath(shares[0].outcome.stopped);
     let chased = Chased::new(&job, &shares);
     let mut tracer = Tracer::new(&chased);
     let goal = match wanted {

@@ -17,5 +17,5 @@ pub(super) use placement::{Keeper, Placement};
 pub(crate) use program::Program;
 pub(super) use rule::{Action, CompiledRule, HeadAtom, Pattern};
 pub(crate) use statistics::Statistics;
-pub(super) use views::Split;
+pub(super) use views::{SPREAD_FROM, Split};
 pub(crate) use views::{Selections, Views};

@@ -32,6 +32,8 @@ pub(crate) struct TableSpec {
     pub scanned_only: bool,
     /// It has few rows, and is not expected to get many.
     pub small: bool,
+    /// Whether rules may add rows.
+    pub is_derived: bool,
     /// About how many input rows one worker gets.
     pub share: usize,
 }
@@ -47,6 +49,7 @@ impl TableSpec {
                 Placement::Column(0)
             },
             scanned_only: !statistics.is_derived(predicate, rules),
+            is_derived: statistics.is_derived(predicate, rules),
             small: statistics.is_small(predicate, rules),
             share: statistics.size(predicate) as usize / statistics.peers,
         }
@@ -55,6 +58,12 @@ impl TableSpec {
     #[inline]
     pub fn is_replicated(&self) -> bool {
         self.placement == Placement::Replicated
+    }
+
+    /// Whether it is replicated only while it has few rows.
+    #[inline]
+    pub fn may_spread(&self) -> bool {
+        self.is_replicated() && self.is_derived
     }
 }
 

@@ -16,6 +16,9 @@ use crate::logic::{Atom, Predicate, RuleSet, Term};
 
 /// A table that is not expected to grow is given whole to every worker up to this many terms.
 pub(super) const MAX_REPLICATED: u64 = 1 << 18;
+/// A derived view that was expected to stay small is *spread* once it has so many rows: each later
+/// row goes to one worker, and a lookup asks all.
+pub(crate) const SPREAD_FROM: usize = 1 << 16;
 /// The small views of a predicate together have at most this part of its input.
 const SMALL_PART: u64 = 16;
 
@@ -141,7 +144,7 @@ impl Views {
                 source,
                 size,
                 is_derived: false,
-                is_small: *taken < whole / SMALL_PART && size <= MAX_REPLICATED,
+                is_small: *taken < whole / SMALL_PART && 2 * size <= SPREAD_FROM as u64,
             });
         }
         if !views.list.is_empty() {
@@ -186,7 +189,8 @@ impl Views {
         }
     }
 
-    /// A view is expected to grow if a rule names it in its head, and reads something large.
+    /// A view is expected to grow if a rule names it in its head, and reads something large. Others
+    /// may grow too, and are then spread.
     fn unmark_growing(&mut self, rules: &RuleSet, sizes: &[u64], id: &dyn Fn(Term) -> TermId) {
         let mut readers = vec![Vec::new(); self.list.len()];
         let mut reading_much = Vec::new();

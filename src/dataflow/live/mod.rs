@@ -5,6 +5,7 @@
 //! `spread.rs` what follows from that. `handle.rs` has the workers.
 
 mod arrange;
+mod groups;
 mod handle;
 mod operator;
 mod ranked;

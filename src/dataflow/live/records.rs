@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use hashbrown::HashSet;
 
+use super::groups::Groups;
 use super::ranked::{Move, Ranked};
 use super::row::Edit;
 use super::stages::{Content, Side, Stages};
@@ -12,7 +13,7 @@ use super::update::Update;
 use crate::dataflow::ids::{JoinId, StageId, TableId};
 use crate::dataflow::messages::{Unpacker, Word};
 use crate::dataflow::moment::{Moment, Phase, moment, rank_of};
-use crate::dataflow::storage::{Rows, hash};
+use crate::dataflow::storage::hash;
 use crate::dataflow::terms::TermId;
 use crate::limits::StopReason;
 use crate::logic::Rank;
@@ -22,7 +23,7 @@ const AHEAD: usize = 32;
 /// So few absent rows are not worth a compaction.
 const FEW_ABSENT: usize = 16;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Record {
     pub table: TableId,
     pub number: u32,
@@ -36,46 +37,6 @@ pub(super) struct Records {
     due: BTreeMap<Moment, Vec<Record>>,
     /// The tables that may have got absent rows in this commit.
     shrunk: HashSet<TableId>,
-}
-
-/// The rows of a join that have one key, as a list for each side. A link is a row's number plus
-/// one, or 0 at the end of a list.
-struct Groups {
-    /// Each key, with a link to the last row of each side.
-    lasts: Rows,
-    /// For each side, by row.
-    members: [Vec<Member>; 2],
-}
-
-#[derive(Clone, Copy)]
-struct Member {
-    group: u32,
-    previous: u32,
-}
-
-impl Groups {
-    fn new(key: usize) -> Groups {
-        Groups {
-            lasts: Rows::with_payload(key, 2),
-            members: Default::default(),
-        }
-    }
-
-    /// Links the rows that the table has got.
-    #[inline]
-    fn catch_up(&mut self, side: Side, table: &Ranked) {
-        let members = &mut self.members[side as usize];
-        while members.len() < table.len() {
-            let key = &table.row(members.len())[..self.lasts.key_length()];
-            let group = self.lasts.insert(key, hash(key)).number;
-            let last = &mut self.lasts.payload_mut(group)[side as usize];
-            members.push(Member {
-                group: group as u32,
-                previous: *last,
-            });
-            *last = members.len() as u32;
-        }
-    }
 }
 
 impl Records {
@@ -106,20 +67,9 @@ impl Records {
         side: Side,
         number: u32,
     ) -> impl Iterator<Item = (&[TermId], Rank)> {
-        let other = if side == Side::Atoms {
-            Side::Bindings
-        } else {
-            Side::Atoms
-        };
-        let table = &self.tables[self.stages.table(join, other).index()];
-        let groups = &self.groups[join.index()];
-        let group = groups.members[side as usize][number as usize].group;
-        let mut link = groups.lasts.payload(group as usize)[other as usize];
-        std::iter::from_fn(move || {
-            let number = link.checked_sub(1)? as usize;
-            link = groups.members[other as usize][number].previous;
-            Some((table.row(number), table.rank(number)))
-        })
+        let others = &self.tables[self.stages.table(join, side.other()).index()];
+        let partners = self.groups[join.index()].partners(side, number, others);
+        partners.map(|partner| (others.row(partner), others.rank(partner)))
     }
 
     /// Counts the updates of a parcel.
@@ -198,13 +148,22 @@ impl Records {
             return Vec::new();
         };
         let mut moves = Vec::with_capacity(records.len());
+        let mut due_again = Vec::new();
         for record in records {
             let table = &mut self.tables[record.table.index()];
             let review = table.review(record.number as usize, rank_of(time));
-            moves.extend(review.moved.map(|moved| (record, moved)));
-            if let Some(rank) = review.due {
-                self.make_due(record, rank);
+            due_again.extend(review.due.map(|rank| (record, rank)));
+            let Some(moved) = review.moved else { continue };
+            moves.push((record, moved));
+            if let Content::Joined(join, side) = self.stages.content(record.table) {
+                self.groups[join.index()].link(side, record.number);
             }
+        }
+        // A record can be due twice at one moment, and must not multiply from rank to rank.
+        due_again.sort_unstable();
+        due_again.dedup();
+        for (record, rank) in due_again {
+            self.make_due(record, rank);
         }
         moves
     }
@@ -225,6 +184,9 @@ impl Records {
                     for (table, side) in sides.iter_mut().zip([Side::Atoms, Side::Bindings]) {
                         table.compact();
                         groups.catch_up(side, table);
+                        for number in 0..table.len() as u32 {
+                            groups.link(side, number);
+                        }
                     }
                 }
             } else if is_sparse(&self.tables[table.index()..=table.index()]) {

@@ -57,6 +57,15 @@ pub(super) enum Side {
     Bindings,
 }
 
+impl Side {
+    pub fn other(self) -> Side {
+        match self {
+            Side::Atoms => Side::Bindings,
+            Side::Bindings => Side::Atoms,
+        }
+    }
+}
+
 /// What a table holds. The predicates' tables come first, and then the two of each join.
 #[derive(Clone, Copy)]
 pub(super) enum Content {

@@ -43,10 +43,12 @@ impl Matched {
     }
 }
 
-/// Where the matches of a lookup are.
+/// Where the matches of a lookup are, from near to far.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Route {
     Here,
+    /// Everywhere once the table is spread.
+    HereWhileFew,
     /// With the owner of the term in this slot.
     Owner(Slot),
     /// With worker 0.
@@ -227,7 +229,7 @@ fn keep_worthwhile(lookups: &mut Vec<Lookup>, shared: &Shared) {
         (
             is_everywhere(lookup),
             !lookup.is_filter,
-            lookup.route != Route::Here,
+            lookup.route > Route::HereWhileFew,
         )
     });
     if lookups
@@ -291,6 +293,7 @@ fn nearest_copy(atom: &Pattern, variables: &Variables, shared: &Shared) -> (Tabl
     for &Keeper { table, placement } in &shared.program.home(atom.predicate).keepers {
         let route = match placement {
             _ if shared.peers == 1 => Route::Here,
+            _ if shared.program.table(table).may_spread() => Route::HereWhileFew,
             Placement::Replicated => Route::Here,
             Placement::First => Route::First,
             Placement::Column(column) => {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::shared::Shared;
 use crate::dataflow::binding::Binding;
-use crate::dataflow::compile::{CompiledRule, HeadAtom, Keeper, Placement, Split};
+use crate::dataflow::compile::{CompiledRule, HeadAtom, Keeper, Placement};
 use crate::dataflow::ids::{Stamp, TableId};
 use crate::dataflow::messages::{AtomMessage, StampedMessage};
 use crate::dataflow::outbox::Outbox;
@@ -71,31 +71,8 @@ impl Shared {
         self.send_to(&[Keeper { table, placement }], row, outbox);
     }
 
-    /// For an atom that is new in its own table.
-    #[inline]
-    pub(super) fn send_to_followers(&self, atom: AtomMessage, outbox: &mut Outbox) {
-        let home = self.program.home(Predicate(atom.table.0));
-        self.send_to(&home.keepers[1..], atom.row, outbox);
-        if let Some(split) = &home.split
-            && (self.me == 0 || home.keepers[0].placement != Placement::Replicated)
-        {
-            self.send_to_view(split, atom.row, outbox);
-        }
-    }
-
-    #[inline(never)]
-    fn send_to_view(&self, split: &Split, row: &[TermId], outbox: &mut Outbox) {
-        if let Some(&view) = split.views.get(&row[split.column]) {
-            let keepers = &self.program.home(view).keepers;
-            let rest = |column: usize| row[column + usize::from(column >= split.column)];
-            with_row(row.len() - 1, rest, |row| {
-                self.send_to(keepers, row, outbox)
-            });
-        }
-    }
-
     #[inline(always)]
-    fn send_to(&self, keepers: &[Keeper], row: &[TermId], outbox: &mut Outbox) {
+    pub(super) fn send_to(&self, keepers: &[Keeper], row: &[TermId], outbox: &mut Outbox) {
         for &Keeper { table, placement } in keepers {
             for worker in self.keeping(placement, row) {
                 AtomMessage { table, row }.pack(outbox.to(worker));
@@ -119,7 +96,11 @@ impl Shared {
 
 /// Builds a row on the stack, if it fits there.
 #[inline(always)]
-fn with_row(length: usize, term: impl Fn(usize) -> TermId, take: impl FnOnce(&[TermId])) {
+pub(super) fn with_row(
+    length: usize,
+    term: impl Fn(usize) -> TermId,
+    take: impl FnOnce(&[TermId]),
+) {
     let mut buffer = [TermId::default(); 16];
     let long: Vec<TermId>;
     let row = if let Some(row) = buffer.get_mut(..length) {

@@ -152,7 +152,8 @@ impl Index {
         }
     }
 
-    /// The entries for `key` whose order is below `limit`, which is not 0 if they go by rank.
+    /// The entries for `key` whose order is below `limit`. If they go by rank, that is all rows or
+    /// the last [`Self::begin_rank`], and not 0: no reader goes back to an earlier rank.
     #[inline(always)]
     pub fn lookup(&self, key: &[TermId], limit: u32) -> Group {
         let Some(number) = self.groups.find(key) else {

@@ -16,7 +16,8 @@ use crate::formats::terms::Vocabulary;
 use crate::logic::{Predicate, Rank};
 
 /// Made before the chase, which makes all refusals. After the chase come [`Self::begin`],
-/// the atoms, predicate by predicate, and [`Self::commit`]. Dropping it leaves nothing behind.
+/// the atoms, predicate by predicate, [`Self::finish`] and [`Self::commit`]. Dropping it leaves
+/// nothing behind.
 pub(crate) struct Staging<'k> {
     /// It goes before the folder that it writes in.
     scribe: Option<Scribe>,
@@ -116,10 +117,16 @@ impl<'k> Staging<'k> {
         written.map_err(|error| self.scratch.failed(error))
     }
 
-    /// Puts the result in place, and returns what the user should know about it.
+    /// Returns once all is on the disk, which may take long enough to be worth interrupting.
+    pub fn finish(&mut self) -> Result<(), Error> {
+        let scribe = self.scribe.take().ok_or_else(not_begun);
+        scribe
+            .and_then(Scribe::finish)
+            .map_err(|error| self.scratch.failed(error))
+    }
+
+    /// Puts the finished result in place, and returns what the user should know about it.
     pub fn commit(mut self) -> Result<Vec<Diagnostic>, Error> {
-        let finished = self.scribe.ok_or_else(not_begun).and_then(Scribe::finish);
-        finished.map_err(|error| self.scratch.failed(error))?;
         let destination = self.scratch.destination();
         if std::env::current_dir().is_ok_and(|current| current == destination.path) {
             let message = "the current folder was replaced; `cd .` shows the new one";

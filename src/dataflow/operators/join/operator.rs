@@ -77,7 +77,10 @@ fn may_hop(shared: &Shared) -> bool {
         let mut atoms = plan
             .lookups()
             .map(|position| plan.atom(program.rule(plan.rule), position));
-        atoms.any(|atom| !program.table(TableId::of(atom.predicate)).is_replicated())
+        atoms.any(|atom| {
+            let table = program.table(TableId::of(atom.predicate));
+            !table.is_replicated() || table.may_spread()
+        })
     };
     shared.peers > 1 && program.plans.iter().any(looks_elsewhere)
 }

@@ -19,7 +19,7 @@ use crate::dataflow::terms::TermId;
 
 /// The terms that one node keeps. Forgetting them costs only repeated work.
 const MAX_TERMS: usize = 1 << 20;
-/// Tails are no longer kept where they do not recur. Each new one costs 1 of this credit.
+/// A node whose tails do not recur uses none for the rest of the rank. A new one costs 1 of this.
 const FIRST_CREDIT: isize = 1 << 14;
 const GAIN_OF_REUSE: isize = 4;
 const COST_OF_FAILURE: isize = 1 << 11;

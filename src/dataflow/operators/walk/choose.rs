@@ -72,7 +72,8 @@ impl Walk<'_> {
         )
     }
 
-    /// Counts the matches of the node's lookups, and expands the one with the fewest.
+    /// Counts the matches of the node's lookups, and expands the one with the fewest. It stops
+    /// counting at one that is cheap enough. Any choice finds the same matches.
     pub(super) fn choose<G: Goal>(
         &mut self,
         goal: &mut G,
