@@ -47,34 +47,29 @@ pub(super) fn sort<'t>(
 ) {
     entries.clear();
     entries.extend((0..lines).map(|number| Entry(number as u128)));
-    // Stretches of entries whose lines agree in `depth` bytes.
-    let mut unsorted = Vec::from_iter(std::iter::once(0..lines));
-    let mut depth = 0;
-    while !unsorted.is_empty() {
+    // Stretches of entries whose lines agree in so many bytes. The first is on top, so that each is
+    // finished while its lines are in the cache, and prefetches those of the next.
+    let mut unsorted = vec![(0..lines, 0)];
+    while let Some((stretch, depth)) = unsorted.pop() {
         let rest = |entry: Entry| text_from(entry.number()).get(depth..).unwrap_or_default();
-        for stretch in std::mem::take(&mut unsorted) {
-            for place in stretch.clone() {
-                if let Some(byte) = entries
-                    .get(place + AHEAD)
-                    .and_then(|&later| rest(later).first())
-                {
-                    prefetch(byte);
-                }
-                entries[place] = Entry::new(rest(entries[place]), entries[place].number() as u32);
+        for place in stretch.clone() {
+            let later = entries.get(place + AHEAD);
+            if let Some(byte) = later.and_then(|&later| rest(later).first()) {
+                prefetch(byte);
             }
-            let mut start = stretch.start;
-            let tied = &mut entries[stretch];
-            tied.sort_unstable();
-            for run in tied.chunk_by_mut(Entry::ties_with) {
-                if run.len() > FEW {
-                    unsorted.push(start..start + run.len());
-                } else if run.len() > 1 {
-                    run.sort_unstable_by_key(|&entry| rest(entry));
-                }
-                start += run.len();
-            }
+            entries[place] = Entry::new(rest(entries[place]), entries[place].number() as u32);
         }
-        depth += STRIDE;
+        let mut end = stretch.end;
+        let tied = &mut entries[stretch];
+        tied.sort_unstable();
+        for run in tied.chunk_by_mut(Entry::ties_with).rev() {
+            if run.len() > FEW {
+                unsorted.push((end - run.len()..end, depth + STRIDE));
+            } else if run.len() > 1 {
+                run.sort_unstable_by_key(|&entry| rest(entry));
+            }
+            end -= run.len();
+        }
     }
 }
 

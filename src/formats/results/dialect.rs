@@ -99,29 +99,28 @@ fn needs_quotes(byte: u8, delimiter: u8) -> bool {
     matches!(byte, b',' | b';' | b'\t' | b'"' | b'\n') | (byte == delimiter)
 }
 
+/// The bytes that may change how a cell is written, wherever in it they are.
+static SPECIAL: [bool; 256] = {
+    let mut special = [true; 256];
+    let mut byte = b' ';
+    while byte <= b'~' {
+        special[byte as usize] = matches!(byte, b',' | b';' | b'"' | b'=');
+        byte += 1;
+    }
+    special
+};
+
 /// True for most keys, and only for those that [`spelling::cell`] and [`write_cell`] leave alone.
 #[inline]
 fn is_own_cell(key: &str, delimiter: u8) -> bool {
     let [first, .., last] = *key.as_bytes() else {
         return false;
     };
-    // Without a branch or a `match`, all bytes of a block are tested at once.
-    let is_special = |byte: u8| {
-        let is_printable = byte.wrapping_sub(b' ') <= b'~' - b' ';
-        let marks = [b',', b';', b'"', b'=', delimiter];
-        marks.iter().fold(u8::from(!is_printable), |any, &mark| {
-            any | u8::from(byte == mark)
-        })
-    };
-    let are_plain = |bytes: &[u8]| bytes.iter().fold(0, |any, &byte| any | is_special(byte)) == 0;
-    let (blocks, rest) = key.as_bytes().as_chunks::<16>();
+    let is_special = |byte: u8| SPECIAL[usize::from(byte)];
     !matches!(first, b'+' | b'-' | b'@' | b' ')
         && last != b' '
-        && blocks.iter().all(|block| are_plain(block))
-        && match key.as_bytes().last_chunk::<16>() {
-            Some(block) => are_plain(block),
-            None => are_plain(rest),
-        }
+        && !key.bytes().fold(false, |any, byte| any | is_special(byte))
+        && (is_special(delimiter) || !key.as_bytes().contains(&delimiter))
 }
 
 #[inline]
