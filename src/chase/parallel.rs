@@ -6,6 +6,7 @@
 //! each attempt would give the same.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::job::{Job, arities};
 use crate::data::Symbols;
@@ -32,6 +33,20 @@ fn is_narrow(rank: Rank, derived: u64) -> bool {
 
 fn is_wide(rank: Rank, derived: u64) -> bool {
     derived > WIDE * u64::from(rank.max(TRIAL.end))
+}
+
+/// One run of the chase that may be given up. Its workers share it.
+struct Attempt {
+    governor: Arc<Governor>,
+    is_given_up: AtomicBool,
+}
+
+impl Attempt {
+    /// Ends it as a limit on ranks would. Only the flag tells the two apart.
+    fn give_up(&self) {
+        self.is_given_up.store(true, Ordering::SeqCst);
+        self.governor.stop(StopReason::MaxRank);
+    }
 }
 
 /// What all attempts have in common.
@@ -80,20 +95,24 @@ impl Parallel<'_> {
         gives_up: fn(Rank, u64) -> bool,
     ) -> Result<Option<Outcome>, Error> {
         let whole = &self.job.governor;
-        let governor = Arc::clone(&*crew.common(|| whole.child(whole.max_facts, None)));
+        let attempt = crew.common(|| Attempt {
+            governor: whole.child(whole.max_facts, None),
+            is_given_up: AtomicBool::new(false),
+        });
         let program = self.compile(crew, blocks)?;
         let input: u64 = self.sizes.iter().sum();
-        let mut settings = self.settings(governor.clone());
+        let mut settings = self.settings(attempt.governor.clone());
+        let watched = attempt.clone();
         settings.after_step = Box::new(move |rank: Rank| {
-            if gives_up(rank, governor.total_facts().saturating_sub(input)) {
-                governor.stop(StopReason::MaxRank);
+            if gives_up(rank, watched.governor.total_facts().saturating_sub(input)) {
+                watched.give_up();
             }
         });
         let outcome = dataflow::chase(crew, program, blocks.iter().cloned(), settings)?;
-        // The real limit leaves all ranks up to it.
-        let is_early = outcome.ranks.len() <= self.job.max_rank as usize;
+        // The workers have met since their last step, so all read the same.
+        let is_given_up = attempt.is_given_up.load(Ordering::SeqCst);
         match outcome.stopped {
-            Some(StopReason::MaxRank) if is_early => return Ok(None),
+            Some(StopReason::MaxRank) if is_given_up => return Ok(None),
             Some(reason) => whole.stop(reason),
             None => {}
         }

@@ -24,7 +24,7 @@ use crate::workers::Crew;
 /// # Ok::<(), kbound::Error>(())
 /// ```
 pub fn chase(kb: &KnowledgeBase, options: &Options) -> Result<Chase, Error> {
-    run(kb, options, None)
+    run(kb, options, Purpose::Report, None)
 }
 
 /// Like [`chase`], and calls `each` with every atom and its rank, in an order that does not
@@ -34,7 +34,8 @@ pub fn chase_each(
     options: &Options,
     mut each: impl FnMut(Fact, Rank),
 ) -> Result<Chase, Error> {
-    run(kb, options, Some(Receiver::Callback(&mut each)))
+    let receiver = Receiver::Callback(&mut each);
+    run(kb, options, Purpose::Deliver, Some(receiver))
 }
 
 /// Like [`chase`], and writes the complete ranks. A run that is interrupted writes nothing.
@@ -43,10 +44,11 @@ pub fn chase_each(
 /// beside it, and the error says where.
 pub fn chase_to(kb: &KnowledgeBase, options: &Options, output: &Output) -> Result<Chase, Error> {
     if !options.is_first_process() {
-        return chase_each(kb, options, |_, _| ());
+        return run(kb, options, Purpose::Deliver, None);
     }
     let mut staging = Staging::new(output, kb)?;
-    let mut chase = run(kb, options, Some(Receiver::Files(&mut staging)))?;
+    let receiver = Receiver::Files(&mut staging);
+    let mut chase = run(kb, options, Purpose::Deliver, Some(receiver))?;
     if chase.stopped == Some(StopReason::Interrupted) {
         return Ok(chase);
     }
@@ -62,11 +64,12 @@ pub fn chase_to(kb: &KnowledgeBase, options: &Options, output: &Output) -> Resul
 }
 
 /// Surveys the tables, and sets the workers to work. The first one has the receiver and the result.
-fn run(kb: &KnowledgeBase, options: &Options, receiver: Option<Receiver>) -> Result<Chase, Error> {
-    let purpose = match receiver {
-        Some(_) => Purpose::Deliver,
-        None => Purpose::Report,
-    };
+fn run(
+    kb: &KnowledgeBase,
+    options: &Options,
+    purpose: Purpose,
+    receiver: Option<Receiver>,
+) -> Result<Chase, Error> {
     let job = Job::survey(kb, options, purpose)?;
     let lead = |crew: &mut Crew| work(crew, &job, receiver);
     let follow = |crew: &mut Crew| work(crew, &job, None);
