@@ -77,7 +77,10 @@ impl Peers {
             if program.contains('!') {
                 assert!(theirs <= own.skolem.count("derived"), "{workload:?}");
             } else {
-                assert_eq!(theirs, own.two.count("derived"), "{workload:?}");
+                // Nemo counts the input as derived if rules write to its predicate.
+                let derived = own.two.count("derived");
+                let all = derived + own.two.count("input");
+                assert!([derived, all].contains(&theirs), "{workload:?}: {theirs}");
             }
         }
         Some(run)
