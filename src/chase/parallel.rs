@@ -3,10 +3,11 @@
 //! Workers must agree on the end of each rank, which costs more than a rank of a few atoms. So a
 //! chase of a small input that turns out *narrow* is given up early, and begun again by worker 0
 //! alone. Should it widen, all begin it once more. No result depends on the number of workers, so
-//! each attempt would give the same.
+//! each attempt would give the same, and at a limit the one that came furthest is reported.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use super::job::{Job, arities};
 use crate::data::Symbols;
@@ -26,13 +27,45 @@ const TRIAL: std::ops::Range<Rank> = 256..512;
 /// Atoms for each rank, on average.
 const NARROW: u64 = 32;
 const WIDE: u64 = 256;
+/// A rank that takes longer is not slow because of the agreeing.
+const QUICK_RANK: Duration = Duration::from_millis(2);
 
-fn is_narrow(rank: Rank, derived: u64) -> bool {
-    TRIAL.contains(&rank) && derived < NARROW * u64::from(rank)
+/// How far an attempt has come.
+struct Reached {
+    rank: Rank,
+    derived: u64,
+    elapsed: Duration,
 }
 
-fn is_wide(rank: Rank, derived: u64) -> bool {
+fn is_narrow(
+    Reached {
+        rank,
+        derived,
+        elapsed,
+    }: Reached,
+) -> bool {
+    TRIAL.contains(&rank) && derived < NARROW * u64::from(rank) && elapsed < QUICK_RANK * rank
+}
+
+fn is_wide(Reached { rank, derived, .. }: Reached) -> bool {
     derived > WIDE * u64::from(rank.max(TRIAL.end))
+}
+
+enum Ending {
+    /// The chase has ended, or has reached a limit.
+    Final(Outcome),
+    GivenUp(Outcome),
+}
+
+/// Of a final outcome and an earlier one that was given up, the one with more ranks.
+fn furthest(last: Outcome, given_up: Outcome) -> Outcome {
+    if given_up.ranks.len() <= last.ranks.len() {
+        return last;
+    }
+    Outcome {
+        stopped: last.stopped,
+        ..given_up
+    }
 }
 
 /// One run of the chase that may be given up. Its workers share it.
@@ -59,18 +92,25 @@ pub(super) struct Parallel<'p> {
 }
 
 impl Parallel<'_> {
-    pub fn chase(&self, crew: &mut Crew, mut blocks: Vec<Block>) -> Result<Outcome, Error> {
-        if self.may_begin_again(crew) {
-            if let Some(outcome) = self.attempt(crew, &blocks, is_narrow)? {
-                return Ok(outcome);
-            }
-            let mut outgoing = vec![Vec::new(); crew.peers()];
-            outgoing[0] = blocks;
-            blocks = crew.exchange(outgoing)?.concat();
-            if let Some(outcome) = self.attempt_alone(crew, &blocks)? {
-                return Ok(outcome);
-            }
+    pub fn chase(&self, crew: &mut Crew, blocks: Vec<Block>) -> Result<Outcome, Error> {
+        if !self.may_begin_again(crew) {
+            return self.chase_to_end(crew, blocks);
         }
+        let narrow = match self.attempt(crew, &blocks, is_narrow)? {
+            Ending::Final(outcome) => return Ok(outcome),
+            Ending::GivenUp(outcome) => outcome,
+        };
+        let mut outgoing = vec![Vec::new(); crew.peers()];
+        outgoing[0] = blocks;
+        let blocks = crew.exchange(outgoing)?.concat();
+        let last = match self.attempt_alone(crew, &blocks)? {
+            Ending::Final(outcome) => outcome,
+            Ending::GivenUp(wide) => furthest(self.chase_to_end(crew, blocks)?, wide),
+        };
+        Ok(furthest(last, narrow))
+    }
+
+    fn chase_to_end(&self, crew: &mut Crew, blocks: Vec<Block>) -> Result<Outcome, Error> {
         let program = self.compile(crew, &blocks)?;
         let settings = self.settings(self.job.governor.clone());
         dataflow::chase(crew, program, blocks.into_iter(), settings)
@@ -87,13 +127,13 @@ impl Parallel<'_> {
         crew.peers() > 1 && self.job.options.cluster.is_none() && terms.sum::<u64>() <= SMALL_INPUT
     }
 
-    /// `None` at all workers if it was given up.
+    /// It ends in the same way at all workers.
     fn attempt(
         &self,
         crew: &mut Crew,
         blocks: &[Block],
-        gives_up: fn(Rank, u64) -> bool,
-    ) -> Result<Option<Outcome>, Error> {
+        gives_up: fn(Reached) -> bool,
+    ) -> Result<Ending, Error> {
         let whole = &self.job.governor;
         let attempt = crew.common(|| Attempt {
             governor: whole.child(whole.max_facts, None),
@@ -104,7 +144,12 @@ impl Parallel<'_> {
         let mut settings = self.settings(attempt.governor.clone());
         let watched = attempt.clone();
         settings.after_step = Box::new(move |rank: Rank| {
-            if gives_up(rank, watched.governor.total_facts().saturating_sub(input)) {
+            let reached = Reached {
+                rank,
+                derived: watched.governor.total_facts().saturating_sub(input),
+                elapsed: watched.governor.elapsed(),
+            };
+            if gives_up(reached) {
                 watched.give_up();
             }
         });
@@ -112,15 +157,15 @@ impl Parallel<'_> {
         // The workers have met since their last step, so all read the same.
         let is_given_up = attempt.is_given_up.load(Ordering::SeqCst);
         match outcome.stopped {
-            Some(StopReason::MaxRank) if is_given_up => return Ok(None),
+            Some(StopReason::MaxRank) if is_given_up => return Ok(Ending::GivenUp(outcome)),
             Some(reason) => whole.stop(reason),
             None => {}
         }
-        Ok(Some(outcome))
+        Ok(Ending::Final(outcome))
     }
 
     /// Worker 0 has all blocks, and gets all atoms.
-    fn attempt_alone(&self, crew: &mut Crew, blocks: &[Block]) -> Result<Option<Outcome>, Error> {
+    fn attempt_alone(&self, crew: &mut Crew, blocks: &[Block]) -> Result<Ending, Error> {
         let governor = &self.job.governor;
         let own = if crew.index() == 0 {
             let site = Site {
@@ -132,17 +177,20 @@ impl Parallel<'_> {
                 .0
         } else {
             let arities = arities(&self.job.survey.vocabulary);
-            Some(Outcome {
+            Ending::Final(Outcome {
                 relations: arities.into_iter().map(Relation::new).collect(),
                 ..Outcome::default()
             })
         };
-        let is_given_up = crew.alone(|| own.is_none())?;
-        let Some(own) = own.filter(|_| !is_given_up) else {
-            return Ok(None);
-        };
+        let is_given_up = crew.alone(|| matches!(own, Ending::GivenUp(_)))?;
+        let (Ending::Final(own) | Ending::GivenUp(own)) = own;
         let spoiled = own.stopped.map(|_| own.ranks.len() as Rank);
-        Outcome::settle(crew, own.relations, own.log, spoiled, governor).map(Some)
+        let outcome = Outcome::settle(crew, own.relations, own.log, spoiled, governor)?;
+        Ok(if is_given_up {
+            Ending::GivenUp(outcome)
+        } else {
+            Ending::Final(outcome)
+        })
     }
 
     fn compile(&self, crew: &mut Crew, blocks: &[Block]) -> Result<Arc<Program>, Error> {

@@ -235,6 +235,29 @@ fn a_chase_that_begins_again_has_the_same_atoms_and_limits() {
     assert_eq!(one, three);
 }
 
+/// The first 65,536 rows of the part stay on every worker. If each found them, one match of this
+/// body would be found 8^12 times.
+#[test]
+fn a_part_of_a_table_that_is_spread_gives_each_match_once() {
+    let sides: String = (0..260).map(|i| format!("d(d{i}). e(e{i}). ")).collect();
+    let variables: Vec<String> = (0..=12).map(|i| format!("X{i}")).collect();
+    let links = variables.windows(2);
+    let path: String = links
+        .map(|pair| format!(", t({},p,{})", pair[0], pair[1]))
+        .collect();
+    let kb = kb(&format!(
+        "{sides} pv(p). z(a,a). s0(a). t(A,P,B) :- z(A,B), pv(P). pw(P) :- pv(P).
+        t(A,P,B) :- pw(P), d(A), e(B). s1(X) :- s0(X). s2(X) :- s1(X). s3(X) :- s2(X).
+        o({}) :- s3(X0){path}, t(X0,p,X0), t(X1,p,X1).",
+        variables.join(",")
+    ));
+    let mut options = options(Variant::BfSo, 8);
+    options.limits.timeout = Some(std::time::Duration::from_secs(60));
+    let result = kbound::chase(&kb, &options).unwrap();
+    assert!(result.complete);
+    assert_eq!(result.ranks[1..], [3, 260 * 260 + 1, 1, 1]);
+}
+
 /// The pairs are expected to be few, so they start on every worker. They come in two ranks.
 #[test]
 fn a_part_of_a_table_that_outgrows_the_guess_loses_no_match() {

@@ -3,9 +3,9 @@
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
-use crate::dataflow::compile::Program;
+use crate::dataflow::compile::{Program, SPREAD_FROM};
 use crate::dataflow::log::{Applied, TriggerLog};
-use crate::dataflow::storage::Store;
+use crate::dataflow::storage::{Spread, Store};
 use crate::dataflow::terms::{Counters, Owners};
 use crate::limits::{Governor, StopReason};
 use crate::logic::Rank;
@@ -35,13 +35,23 @@ impl Shared {
         governor: Arc<Governor>,
         max_rank: Rank,
     ) -> Self {
-        let store = Store::new(program.tables.iter().map(|table| table.arity));
+        let owners = Owners::new(crew.peers());
+        let mut store = Store::new(program.tables.iter().map(|table| table.arity));
+        for (table, planned) in store.tables.iter_mut().zip(&program.tables) {
+            if crew.peers() > 1 && planned.may_spread() {
+                table.spread = Some(Box::new(Spread {
+                    from: SPREAD_FROM,
+                    owners: owners.clone(),
+                    me: crew.index(),
+                }));
+            }
+        }
         Shared {
             program,
             governor,
             me: crew.index(),
             peers: crew.peers(),
-            owners: Owners::new(crew.peers()),
+            owners,
             max_rank,
             store: RefCell::new(store),
             nulls: RefCell::new(Counters::nulls()),

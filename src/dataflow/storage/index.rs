@@ -44,6 +44,7 @@ pub(crate) enum Prefixes {
 pub(crate) struct Index {
     key: Columns,
     values: Columns,
+    prefixes: Prefixes,
     /// Each key, with its group's start, its length, and how many of its entries are of the last
     /// rank. Without value columns the first row says all, and only its order is kept.
     groups: Rows,
@@ -67,6 +68,7 @@ impl Index {
             entries: Entries::new(values.len() + usize::from(prefixes == Prefixes::Any)),
             key,
             values,
+            prefixes,
             covered: 0,
             first_new: 0,
             with_new_entries: Vec::new(),
@@ -76,6 +78,11 @@ impl Index {
     /// An empty one with the same columns, for any prefixes.
     pub fn twin(&self) -> Index {
         Index::new(self.key.clone(), self.values.clone(), Prefixes::Any)
+    }
+
+    #[cold]
+    pub fn clear(&mut self) {
+        *self = Index::new(self.key.clone(), self.values.clone(), self.prefixes);
     }
 
     #[inline]
@@ -123,6 +130,21 @@ impl Index {
             }
             self.covered = batch.end;
         }
+    }
+
+    /// Like [`Self::extend`], and passes over the rows that are not `wanted`.
+    #[inline(never)]
+    pub fn extend_where<'r>(
+        &mut self,
+        end: usize,
+        row: impl Fn(usize) -> (u32, &'r [TermId]),
+        wanted: impl Fn(&[TermId]) -> bool,
+    ) {
+        let numbers = self.covered..end;
+        let kept: Vec<usize> = numbers.filter(|&number| wanted(row(number).1)).collect();
+        self.covered = 0;
+        self.extend(kept.len(), |place| row(kept[place]));
+        self.covered = end;
     }
 
     #[inline]

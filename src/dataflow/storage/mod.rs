@@ -16,4 +16,4 @@ pub(crate) use hints::{free_slots, prefer_huge_pages, prefetch};
 pub(super) use index::{Group, Prefixes};
 pub(super) use rows::Rows;
 pub(crate) use rows::hash;
-pub(super) use store::{Store, Table};
+pub(super) use store::{Spread, Store, Table};

@@ -3,10 +3,10 @@
 use hashbrown::HashMap;
 
 use super::index::{Group, Index, Prefixes};
-use super::rows::Rows;
+use super::rows::{Rows, hash};
 use super::stamped::Stamped;
 use crate::dataflow::ids::{Columns, IndexId, Stamp, TableId};
-use crate::dataflow::terms::TermId;
+use crate::dataflow::terms::{Owners, TermId};
 use crate::logic::Rank;
 
 /// Where the rows of a rank begin.
@@ -16,8 +16,23 @@ struct RankStart {
     row: usize,
 }
 
+/// Of a table that is spread once it has `from` rows. Its earlier rows stay on all workers, but
+/// each is then found only by its owner. Else every lookup would multiply the bindings.
+pub(crate) struct Spread {
+    pub from: usize,
+    pub owners: Owners,
+    pub me: usize,
+}
+
+impl Spread {
+    fn is_own(&self, row: &[TermId]) -> bool {
+        self.owners.of_hash(hash(row)) == self.me
+    }
+}
+
 pub(crate) struct Table {
     pub rows: Rows,
+    pub spread: Option<Box<Spread>>,
     /// The last two ranks that brought rows. A worker is never more than one rank behind what it
     /// receives, so no lookup needs an older one.
     previous: RankStart,
@@ -28,6 +43,7 @@ impl Table {
     fn new(arity: usize) -> Table {
         Table {
             rows: Rows::new(arity),
+            spread: None,
             previous: RankStart::default(),
             last: RankStart::default(),
         }
@@ -43,6 +59,20 @@ impl Table {
         } else {
             self.previous.row
         }
+    }
+
+    /// `None` unless it is spread at this rank.
+    #[inline]
+    fn spread_at(&self, rank: Rank) -> Option<&Spread> {
+        let spread = self.spread.as_deref()?;
+        (self.up_to(rank) >= spread.from).then_some(spread)
+    }
+
+    /// Whether a lookup at this rank finds the row among the first `visible`.
+    #[inline(always)]
+    pub fn has(&self, row: &[TermId], visible: usize, rank: Rank) -> bool {
+        self.rows.find(row).is_some_and(|number| number < visible)
+            && self.spread_at(rank).is_none_or(|spread| spread.is_own(row))
     }
 
     /// How many rows have a lower rank.
@@ -130,10 +160,20 @@ impl Store {
         let index = &mut self.indexes[index.index()];
         let table = &self.tables[table.index()];
         let rows = table.up_to(rank);
-        if index.covered() < rows {
-            index.begin_rank(table.below(rank));
-            index.extend(rows, |number| (number as u32, table.rows.row(number)));
+        if index.covered() >= rows {
+            return;
         }
+        let row = |number: usize| (number as u32, table.rows.row(number));
+        let Some(spread) = table.spread_at(rank) else {
+            index.begin_rank(table.below(rank));
+            index.extend(rows, row);
+            return;
+        };
+        if index.covered() < spread.from {
+            index.clear();
+        }
+        index.begin_rank(table.below(rank));
+        index.extend_where(rows, row, |row| spread.is_own(row));
     }
 
     /// The matches among the stamped atoms of a table that are stamped below `stamp`.

@@ -75,9 +75,10 @@ impl Walk<'_> {
     /// Counts the matches of the node's lookups, and expands the one with the fewest. It stops
     /// counting at one that is cheap enough. Any choice finds the same matches.
     ///
-    /// Wherever a walk begins, a binding never gets two different lookups that need all workers:
-    /// those are weighed by exact counts. `was_expanded` relies on that, as it could otherwise
-    /// leave each worker with its part of another lookup.
+    /// Wherever a walk begins, a binding never gets two different lookups that need all workers.
+    /// The beginning matters only once the best has at most `FEW` matches, and from then on no such
+    /// lookup is counted. `was_expanded` relies on that, as it could otherwise leave each worker
+    /// with its part of another lookup. A lookup on one worker is whole by itself.
     pub(super) fn choose<G: Goal>(
         &mut self,
         goal: &mut G,

@@ -61,7 +61,7 @@ impl Walk<'_> {
             Age::Older => table.below(rank),
         };
         if lookup.is_whole {
-            return Group::at_most_one(table.rows.find(key).is_some_and(|row| row < visible));
+            return Group::at_most_one(table.has(key, visible, rank));
         }
         if visible == 0 {
             return Group::default();
