@@ -1,4 +1,5 @@
-//! Times `bound` on rule files, and the generator beside the paper's exhaustive procedure.
+//! Times `bound` on rule files, and the generator beside the paper's exhaustive procedure. Counts
+//! the random rule sets that `bound` leaves unsettled.
 
 mod common;
 #[path = "../tests/support/mod.rs"]
@@ -10,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use clap::Parser;
 use kbound::{KnowledgeBase, Options, Variant, Verdict};
-use support::random::{Atom, Rule, Term};
+use support::random::{self, Atom, Rule, Shape, Term};
 
 /// States that the exhaustive procedure may visit for one question.
 const FUEL: i64 = 400_000;
@@ -27,6 +28,12 @@ struct Args {
     /// Seconds for each file and variant
     #[arg(long, default_value_t = 20)]
     timeout: u64,
+    /// How many seeded random sets of one to three rules to try
+    #[arg(long, default_value_t = 1000)]
+    random: u64,
+    /// Print the random sets that are not settled
+    #[arg(long)]
+    show_unsettled: bool,
     #[arg(long, hide = true)]
     bench: bool,
 }
@@ -96,8 +103,48 @@ fn tiny(kb: &KnowledgeBase) -> Option<Vec<Rule>> {
     (1..=kb.rule_count()).map(rule).collect()
 }
 
+/// Each variant is asked alone, with a second and the greatest k that the command has by default.
+fn count_unsettled(args: &Args) {
+    common::header(&[
+        "variant",
+        "exact bound",
+        "unbounded",
+        "over 32",
+        "time ran out",
+    ]);
+    let mut options = Options::default();
+    options.limits.timeout = Some(Duration::from_secs(1));
+    for variant in Variant::DECIDABLE {
+        let (mut exact, mut unbounded, mut over, mut open) = (0, 0, 0, 0);
+        for seed in 0..args.random {
+            let rng = &mut fastrand::Rng::with_seed(seed);
+            let text = random::show(&Shape::any(rng, 3, 3, 3).rules(rng), &[]);
+            let bounds = kbound::bound(&support::kb(&text), &[variant], 32, &options);
+            let bound = bounds.unwrap().bounds.remove(0);
+            if bound.unbounded {
+                unbounded += 1;
+                continue;
+            }
+            if bound.upper == Some(bound.lower) {
+                exact += 1;
+                continue;
+            }
+            if bound.lower > 32 {
+                over += 1;
+            } else {
+                open += 1;
+            }
+            if args.show_unsettled {
+                eprintln!("% {variant}, {} or more, seed {seed}\n{text}", bound.lower);
+            }
+        }
+        println!("| `{variant}` | {exact} | {unbounded} | {over} | {open} |");
+    }
+}
+
 fn main() {
     let args = Args::parse();
+    count_unsettled(&args);
     let titles: Vec<String> = args
         .variants
         .iter()

@@ -37,11 +37,16 @@ mod formats;
 mod limits;
 mod logic;
 mod options;
+mod overview;
 mod workers;
 
-pub use analysis::{Analysis, Class, analyze};
+pub use analysis::Class;
+#[cfg(feature = "self-check")]
+#[doc(hidden)]
+pub use bounds::unfolded_bound;
 pub use bounds::{
-    Bound, Bounds, Check, Verdict, Verification, Witness, bound, check, check_exists, verify,
+    Bound, Bounds, Check, Proof, ProofTest, Repair, Verdict, Verification, Witness, bound, check,
+    check_exists, verify, verify_proof,
 };
 #[cfg(feature = "self-check")]
 #[doc(hidden)]
@@ -50,9 +55,11 @@ pub use chase::{
     Answers, Change, Chase, Explanation, Update, Violation, Watch, chase, chase_each, chase_to,
     explain,
 };
+pub use derivation::Fold;
 pub use error::{Diagnostic, Error};
 pub use formats::{Fact, KnowledgeBase, Output, ReservedFile, Step, Syntax};
 pub use limits::{Limits, Monitor, StopReason};
 pub use logic::{Rank, Variant};
 pub use options::Options;
+pub use overview::{Analysis, analyze};
 pub use workers::Cluster;

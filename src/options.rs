@@ -1,6 +1,7 @@
 //! How a call is run.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use crate::formats::{KnowledgeBase, QueryKind};
 use crate::limits::{Governor, Limits, Monitor};
@@ -24,6 +25,9 @@ pub struct Options {
     pub monitor: Monitor,
     /// The other processes, if the run has any.
     pub cluster: Option<Cluster>,
+    /// How long to look for a [`Repair`](crate::Repair) of rules that have no bound, within the
+    /// timeout. The default is not to look.
+    pub repair_time: Duration,
 }
 
 impl Default for Options {
@@ -42,6 +46,7 @@ impl Options {
             limits: Limits::default(),
             monitor: Monitor::default(),
             cluster: None,
+            repair_time: Duration::ZERO,
         }
     }
 

@@ -29,6 +29,11 @@ pub enum Class {
     Mfa,
     /// The graph of rule dependencies has no cycle.
     AcyclicDependencies,
+    /// Restricted model-faithful acyclic: like [`Class::Mfa`], without the triggers that their
+    /// ancestors block, with what the Datalog rules derive from those. Datalog-first chases end.
+    Rmfa,
+    /// Likewise without the Datalog rules' help. Restricted chases end in every order.
+    RmfaAnyOrder,
 }
 
 /// The name that the class has in JSON.

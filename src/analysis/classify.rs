@@ -4,57 +4,47 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::class::Class;
+use super::context::Closure;
 use super::dependencies::Dependencies;
+use super::faithful::Skipped;
 use super::findings::{Findings, Membership};
-use super::report::Analysis;
-use super::unbounded::{Cause, Prover};
+use super::loops::Goal;
 use super::{faithful, joint, positions, syntactic};
-use crate::formats::KnowledgeBase;
-use crate::limits::{Governor, Halt, StopReason, with_deep_stack};
+use crate::limits::{Governor, Halt, StopReason};
 use crate::logic::{Applicability, RuleId, RuleSet, Variant};
-use crate::options::Options;
 
 /// What the test for MFA gets if no timeout is given.
 const MFA_TIME: Duration = Duration::from_secs(2);
-/// What each attempt at a proof of unboundedness gets.
-const PROOF_FUEL: u64 = 1 << 20;
+/// Each test for RMFA gets as much, or this part of the timeout.
+const SHARES_FOR_RMFA: u32 = 4;
 
-/// Tests the rules for each [`Class`], and says what follows for the chase. Without a timeout,
-/// the test for [`Class::Mfa`] gets two seconds.
-///
-/// ```
-/// use kbound::{Class, KnowledgeBase, Options};
-///
-/// let mut kb = KnowledgeBase::new();
-/// kb.read_str("parent.dlgp", "parent(Y,X), human(Y) :- human(X).")?;
-/// let analysis = kbound::analyze(&kb, &Options::default());
-/// assert_eq!(analysis.classes[&Class::Linear], Some(true));
-/// assert_eq!(analysis.blame[&Class::WeaklyAcyclic], [1]);
-/// # Ok::<(), kbound::Error>(())
-/// ```
-pub fn analyze(kb: &KnowledgeBase, options: &Options) -> Analysis {
-    with_deep_stack(|| {
-        let mut tests = Tests {
-            rules: &kb.rules,
-            governor: options.governor(),
-            mfa_time: options.limits.timeout.is_none().then_some(MFA_TIME),
-            findings: Findings::default(),
-        };
-        tests.syntactic_classes();
-        tests.weak_and_rich_acyclicity();
-        tests.dependencies();
-        tests.joint_acyclicity();
-        tests.unboundedness();
-        tests.model_faithful_acyclicity();
-        Analysis::new(kb, &tests.findings)
-    })
+/// Tests the rules for each [`Class`]. `timeout` is that of the governor.
+pub(crate) fn classify(
+    rules: &RuleSet,
+    governor: &Arc<Governor>,
+    timeout: Option<Duration>,
+) -> Findings {
+    let mut tests = Tests {
+        rules,
+        governor,
+        timeout,
+        findings: Findings::default(),
+    };
+    tests.syntactic_classes();
+    tests.weak_and_rich_acyclicity();
+    tests.dependencies();
+    tests.joint_acyclicity();
+    tests.endless_chases();
+    tests.model_faithful_acyclicity();
+    tests.restricted_acyclicity();
+    tests.findings
 }
 
 /// Each test runs once. It reads the findings of those before it, and adds its own.
 struct Tests<'r> {
     rules: &'r RuleSet,
-    governor: Arc<Governor>,
-    mfa_time: Option<Duration>,
+    governor: &'r Arc<Governor>,
+    timeout: Option<Duration>,
     findings: Findings,
 }
 
@@ -90,7 +80,7 @@ impl Tests<'_> {
     fn dependencies(&mut self) {
         self.announce("dependencies");
         let Ok(dependencies) = Dependencies::new(self.rules, &mut self.governor.unmetered()) else {
-            self.record(Class::AcyclicDependencies, unsettled(&self.governor));
+            self.record(Class::AcyclicDependencies, unsettled(self.governor));
             return;
         };
         let cycles = dependencies.cycles();
@@ -107,40 +97,65 @@ impl Tests<'_> {
             Membership::Holds
         } else {
             let cycle = joint::cycle(self.rules, &mut self.governor.unmetered());
-            membership(cycle, &self.governor)
+            membership(cycle, self.governor)
         };
         self.record(Class::JointlyAcyclic, membership);
     }
 
-    fn unboundedness(&mut self) {
-        self.announce("unboundedness");
-        if self.findings.longest_chain.is_some() {
-            return;
-        }
-        let suspects = self.findings.blamed_rules();
-        let prover = Prover::new(self.rules);
-        self.findings.proofs =
-            prover.attempt(&Variant::DECIDABLE, &suspects, PROOF_FUEL, &self.governor);
+    fn endless_chases(&mut self) {
+        self.announce("endless chases");
+        self.findings
+            .find_endless_chases(self.rules, &[], self.governor);
     }
 
     fn model_faithful_acyclicity(&mut self) {
         self.announce("model-faithful acyclicity");
-        let governor = self.governor.child(None, self.mfa_time);
         let findings = &self.findings;
-        let is_implied = findings.holds(Class::JointlyAcyclic) || findings.longest_chain.is_some();
-        let endless = findings
-            .proofs
-            .iter()
-            .find(|proof| proof.cause == Cause::EndlessSkolem);
-        let membership = if is_implied {
-            Membership::Holds
-        } else if let Some(proof) = endless {
-            Membership::BrokenBy(proof.rules.clone())
-        } else {
-            let cycle = faithful::cyclic_term(self.rules, &mut governor.unmetered());
-            membership(cycle, &governor)
-        };
+        let membership =
+            if findings.holds(Class::JointlyAcyclic) || findings.longest_chain.is_some() {
+                Membership::Holds
+            } else {
+                let time = self.timeout.is_none().then_some(MFA_TIME);
+                self.faithful(Skipped::None, Goal::Endless(Variant::So), time)
+            };
         self.record(Class::Mfa, membership);
+    }
+
+    /// Each class holds if the one before does, as its chase skips no fewer triggers.
+    fn restricted_acyclicity(&mut self) {
+        self.announce("restricted model-faithful acyclicity");
+        let time = self.timeout.map_or(MFA_TIME, |all| all / SHARES_FOR_RMFA);
+        let mut narrower = Class::Mfa;
+        for (class, closure, refutation) in [
+            (
+                Class::RmfaAnyOrder,
+                Closure::Nothing,
+                Goal::Endless(Variant::R),
+            ),
+            (
+                Class::Rmfa,
+                Closure::Datalog,
+                Goal::EndlessInEveryOrder(Variant::R),
+            ),
+        ] {
+            let membership = if self.findings.holds(narrower) {
+                Membership::Holds
+            } else {
+                self.faithful(Skipped::Blocked(closure), refutation, Some(time))
+            };
+            self.record(class, membership);
+            narrower = class;
+        }
+    }
+
+    /// A chase that is proved endless saves the test.
+    fn faithful(&self, skipped: Skipped, refutation: Goal, time: Option<Duration>) -> Membership {
+        if let Some(proof) = self.findings.proof_of(refutation) {
+            return Membership::BrokenBy(proof.rules().collect());
+        }
+        let governor = self.governor.child(None, time);
+        let cycle = faithful::cyclic_term(self.rules, skipped, &mut governor.unmetered());
+        membership(cycle, &governor)
     }
 
     fn announce(&self, test: &str) {

@@ -12,7 +12,7 @@ use crate::logic::{Atom, Rank, Rule, RuleId, RuleSet, Term, Unifier};
 
 /// The second rule depends on the first.
 #[derive(Clone, Copy)]
-pub(super) struct Dependency {
+pub(crate) struct Dependency {
     pub first: RuleId,
     pub second: RuleId,
 }

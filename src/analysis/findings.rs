@@ -4,13 +4,17 @@ use std::collections::BTreeMap;
 
 use super::class::Class;
 use super::dependencies::Dependency;
+use super::loops::{Goal, Prover};
 use super::positions::Variable;
-use super::unbounded::Unbounded;
-use crate::limits::StopReason;
-use crate::logic::{Rank, RuleId};
+use crate::derivation::{Certificate, Counterexample};
+use crate::limits::{Governor, StopReason};
+use crate::logic::{Rank, RuleId, RuleSet, Variant};
+
+/// What each attempt to prove a chase endless gets.
+const PROOF_FUEL: u64 = 1 << 20;
 
 /// Whether the rules are in a class.
-pub(super) enum Membership {
+pub(crate) enum Membership {
     Holds,
     /// A rule, or a cycle of them.
     BrokenBy(Vec<RuleId>),
@@ -27,7 +31,7 @@ impl Membership {
 
 /// Starts empty, and each test fills in its part.
 #[derive(Default)]
-pub(super) struct Findings {
+pub(crate) struct Findings {
     pub classes: BTreeMap<Class, Membership>,
     /// The variable that breaks [`Class::Sticky`].
     pub unsticky_join: Option<Variable>,
@@ -36,7 +40,8 @@ pub(super) struct Findings {
     pub cycles: Vec<Vec<RuleId>>,
     /// The most rules in a chain of dependencies, if those are known to have no cycle.
     pub longest_chain: Option<Rank>,
-    pub proofs: Vec<Unbounded>,
+    /// That some chases never end.
+    pub proofs: Vec<Certificate>,
 }
 
 impl Findings {
@@ -44,14 +49,31 @@ impl Findings {
         matches!(self.classes.get(&class), Some(Membership::Holds))
     }
 
-    /// The rules that break some class, in the order of the classes.
-    pub fn blamed_rules(&self) -> Vec<RuleId> {
-        let mut blamed = Vec::new();
-        for membership in self.classes.values() {
-            if let Membership::BrokenBy(rules) = membership {
-                blamed.extend(rules);
+    /// The first proof that meets the goal.
+    pub fn proof_of(&self, goal: Goal) -> Option<&Certificate> {
+        self.proofs.iter().find(|proof| goal.is_met_by(proof))
+    }
+
+    /// Tries to prove of each chase that no class has shown to end that it may not.
+    pub fn find_endless_chases(
+        &mut self,
+        rules: &RuleSet,
+        witnesses: &[&Counterexample],
+        governor: &Governor,
+    ) {
+        let mut goals = Vec::new();
+        if !self.holds(Class::RichlyAcyclic) && self.longest_chain.is_none() {
+            goals.push(Goal::Endless(Variant::O));
+            if !self.holds(Class::JointlyAcyclic) && !self.holds(Class::Mfa) {
+                goals.push(Goal::Endless(Variant::So));
+                goals.push(Goal::Endless(Variant::R));
+                goals.push(Goal::EndlessInEveryOrder(Variant::R));
             }
         }
-        blamed
+        goals.retain(|&goal| self.proof_of(goal).is_none());
+        if !goals.is_empty() {
+            let proofs = Prover::new(rules).attempt(&goals, witnesses, PROOF_FUEL, governor);
+            self.proofs.extend(proofs);
+        }
     }
 }

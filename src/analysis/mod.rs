@@ -1,28 +1,26 @@
-//! Rule dependencies and rule classes, and what they say about termination and boundedness.
+//! Rule dependencies, rule classes, and the search for proofs of unboundedness.
 //!
-//! `analyze` runs the tests, `findings` holds what they found, and `sentences` puts that in words.
+//! `classify` runs the tests for the classes, and `findings` holds what they found. `loops/` looks
+//! for the proofs.
 
-mod analyze;
 mod class;
-mod cycle_search;
+mod classify;
+mod context;
 mod dependencies;
 mod faithful;
 mod findings;
-mod gadget;
 mod graph;
 mod heights;
 mod joint;
+mod loops;
 mod positions;
 mod predicate_graph;
-mod pumping;
-mod report;
-mod sentences;
+mod skolem;
 mod syntactic;
-mod unbounded;
 
-pub use analyze::analyze;
 pub use class::Class;
+pub(crate) use classify::classify;
+pub(crate) use findings::{Findings, Membership};
 pub(crate) use heights::{Heights, UNLIMITED};
+pub(crate) use loops::{Goal, Prover};
 pub(crate) use positions::is_acyclic;
-pub use report::Analysis;
-pub(crate) use unbounded::{Prover, Unbounded};

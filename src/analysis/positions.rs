@@ -8,7 +8,7 @@ pub(super) type Position = usize;
 
 /// A variable of a rule.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Variable {
+pub(crate) struct Variable {
     pub rule: RuleId,
     pub number: usize,
 }

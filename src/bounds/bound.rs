@@ -1,19 +1,23 @@
 //! Finds the least k, for several variants at once.
 
+use std::sync::Arc;
+
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
 use super::interval::Interval;
 use super::problem::Problem;
+use super::proof::Proof;
 use super::range::Range;
-use super::search::{self, Refutation};
+use super::repair::{Repair, repairs};
+use super::search::{Detail, Question};
 use super::verdict::Verdict;
 use super::witness::Witness;
 use super::{naming, reason};
-use crate::analysis::Unbounded;
+use crate::derivation::{Certificate, Counterexample};
 use crate::error::Error;
 use crate::formats::KnowledgeBase;
-use crate::limits::StopReason;
+use crate::limits::{Governor, StopReason};
 use crate::logic::{Rank, Variant};
 use crate::options::Options;
 
@@ -33,6 +37,12 @@ pub struct Bound {
     /// The numbers of the rules to blame for that.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub blame: Vec<usize>,
+    /// The proof of that.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub proof: Option<Proof>,
+    /// Rules without which there is a bound, if [`Options::repair_time`] was enough to find some.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub repair: Option<Repair>,
     /// Why, for a person.
     pub reason: String,
     /// Of depth `lower`, unless that is 0.
@@ -85,12 +95,58 @@ pub fn bound(
     let variants: IndexSet<Variant> = variants.iter().copied().collect();
     let problems: Vec<Problem> = variants.into_iter().map(Problem::for_all).collect();
     let range = Range::up_to_just_above(max_k);
-    let outcome = search::search(kb, &problems, range, Refutation::Tried, options)?;
-    let asked = outcome.intervals.asked().iter();
-    let bounds = asked
-        .map(|interval| describe(kb, interval, range, outcome.stopped))
-        .collect();
+    let question = Question {
+        problems: &problems,
+        range,
+        detail: Detail::Witnesses,
+    };
+    let governor = options.governor();
+    let outcome = question.answer(kb, options, &governor)?;
+    let asked = outcome.intervals.asked();
+    let mut bounds = Vec::new();
+    for (interval, repair) in asked
+        .iter()
+        .zip(repairs(&kb.rules, asked, options, &governor))
+    {
+        let bound = describe(kb, interval, range, outcome.stopped);
+        bounds.push(Bound { repair, ..bound });
+    }
     Ok(Bounds { bounds, max_k })
+}
+
+/// The verdicts of the decidable variants, with what the search found them by.
+#[derive(Default)]
+pub(crate) struct Survey {
+    pub bounds: Vec<Bound>,
+    pub proofs: Vec<Certificate>,
+    /// Of the variants that may have no bound.
+    pub witnesses: Vec<Counterexample>,
+}
+
+/// Like [`bound`] in one process, without the time for good witnesses or for repairs.
+pub(crate) fn survey(
+    kb: &KnowledgeBase,
+    max_k: u64,
+    workers: usize,
+    governor: &Arc<Governor>,
+) -> Result<Survey, Error> {
+    let range = Range::up_to_just_above(max_k);
+    let question = Question {
+        problems: &Variant::DECIDABLE.map(Problem::for_all),
+        range,
+        detail: Detail::Verdicts,
+    };
+    let outcome = question.answer_here(&kb.rules, workers, governor)?;
+    let mut survey = Survey::default();
+    for interval in outcome.intervals.asked().iter().rev() {
+        let bound = describe(kb, interval, range, outcome.stopped);
+        survey.bounds.insert(0, bound);
+        survey.proofs.extend(interval.unbounded.clone());
+        if interval.upper.is_none() {
+            survey.witnesses.extend(interval.witness.clone());
+        }
+    }
+    Ok(survey)
 }
 
 fn describe(
@@ -107,23 +163,31 @@ fn describe(
     let unbounded = interval.unbounded.as_ref();
     let is_settled = interval.is_settled(range) || unbounded.is_some();
 
-    let about_upper = match unbounded {
-        Some(proof) => Some(proof.reason(kb)),
-        None if is_settled => interval
-            .upper
-            .map(|upper| reason::shallow(upper, interval.problem)),
-        None => Some(reason::undecided(interval, stopped)),
+    let about_upper = match interval.upper {
+        _ if !is_settled => reason::undecided(interval, stopped),
+        Some(upper) => reason::shallow(upper, interval.problem),
+        None => format!(
+            "No k below {} is a bound, and it is not settled whether a greater one is.",
+            interval.lower
+        ),
     };
-    let about_lower = witness.as_ref().map(|witness| reason::deep(kb, witness));
-    let sentences: Vec<String> = about_upper.into_iter().chain(about_lower).collect();
+    let reason = match (unbounded, &witness) {
+        (Some(proof), _) => reason::unbounded(kb, proof, variant),
+        (None, Some(witness)) => format!("{about_upper} {}", reason::deep(kb, witness)),
+        (None, None) => about_upper,
+    };
+    let blamed = unbounded.into_iter().flat_map(Certificate::rules);
+    let blame: IndexSet<usize> = blamed.map(|rule| rule.number()).collect();
 
     Bound {
         variant,
         lower: interval.lower,
         upper: interval.upper.map(|upper| upper.rank),
         unbounded: unbounded.is_some(),
-        blame: unbounded.map(Unbounded::numbers).unwrap_or_default(),
-        reason: sentences.join(" "),
+        blame: blame.into_iter().collect(),
+        proof: unbounded.map(|proof| naming::proof(kb, variant, proof)),
+        repair: None,
+        reason,
         witness,
         stopped: if is_settled { None } else { stopped },
     }

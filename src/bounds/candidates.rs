@@ -2,11 +2,12 @@
 
 use std::cmp::Reverse;
 
+use super::interval::Role;
 use super::intervals::{Intervals, ProblemId};
 use super::judge::{BATCH, Judge};
 use super::problem::Problem;
 use super::range::Range;
-use super::time_budget::GRACE;
+use super::time_budget::{GRACE, TimeBudget};
 use crate::dataflow::Cutoff;
 use crate::derivation::Counterexample;
 use crate::error::Error;
@@ -18,6 +19,8 @@ use crate::workers::Crew;
 const DEEPENING_FACTOR: Rank = 8;
 /// A shallower witness counts as this deep.
 const DEEPENING_LEAST_DEPTH: Rank = 8;
+/// From this depth on, each further round is a turn of its own, so that a proof can come between.
+const DEEPENING_AT_ONCE: Rank = 256;
 /// The atoms that a round may derive.
 const DEEPENING_FACTS: u64 = 1 << 14;
 const DEEPENING_FACTS_PER_RANK: u64 = 16;
@@ -40,19 +43,58 @@ pub(super) fn admit(
     if candidates.is_empty() {
         return Ok(());
     }
-    let Some(mut witness) = crew.alone(|| replay_first(judge, &candidates, problem.variant))?
-    else {
+    let Some(witness) = crew.alone(|| replay_first(judge, &candidates, problem.variant))? else {
         return Ok(());
     };
     // The dataflow has no chase whose depth would answer an open problem.
-    if !problem.is_open() {
-        let factbases = candidates
-            .into_iter()
-            .map(|candidate| candidate.facts)
-            .collect();
-        witness = deepen(judge, crew, witness, factbases, problem.variant, range)?;
+    if problem.is_open() {
+        return carry(judge, crew, &witness, problem, intervals);
     }
-    carry(judge, crew, &witness, problem, intervals)
+    let factbases = candidates.into_iter().map(|candidate| candidate.facts);
+    let deepened = deepen(
+        judge,
+        crew,
+        witness,
+        factbases.collect(),
+        problem.variant,
+        range,
+    )?;
+    deepened.record(judge, crew, id, intervals)
+}
+
+/// Goes on with a witness whose chase was cut off.
+pub(super) fn deepen_further(
+    judge: &Judge,
+    crew: &mut Crew,
+    id: ProblemId,
+    intervals: &mut Intervals,
+    range: Range,
+) -> Result<(), Error> {
+    let Some(witness) = intervals[id].witness.clone() else {
+        return Ok(());
+    };
+    let factbases = vec![witness.facts.clone()];
+    let variant = intervals[id].problem.variant;
+    deepen(judge, crew, witness, factbases, variant, range)?.record(judge, crew, id, intervals)
+}
+
+struct Deepened {
+    witness: Counterexample,
+    /// Only the cutoff has stopped the chase of its facts.
+    may_go_deeper: bool,
+}
+
+impl Deepened {
+    fn record(
+        self,
+        judge: &Judge,
+        crew: &mut Crew,
+        id: ProblemId,
+        intervals: &mut Intervals,
+    ) -> Result<(), Error> {
+        intervals[id].may_go_deeper = self.may_go_deeper;
+        carry(judge, crew, &self.witness, intervals[id].problem, intervals)
+    }
 }
 
 /// One batch of those that are deeper than `lower`: the deepest first, and then the smallest.
@@ -85,7 +127,12 @@ fn deepen(
     mut factbases: Vec<Vec<Atom>>,
     variant: Variant,
     range: Range,
-) -> Result<Counterexample, Error> {
+) -> Result<Deepened, Error> {
+    let allowance = TimeBudget::deepening(judge.rules, witness.depth, judge.governor.elapsed());
+    let judge = &Judge {
+        governor: &judge.governor.child(None, Some(allowance)),
+        ..*judge
+    };
     loop {
         let cutoff = deepening_cutoff(witness.depth, range);
         let depths = judge.depths(crew, &factbases, variant, cutoff)?.by_factbase;
@@ -95,22 +142,29 @@ fn deepen(
             .rev()
             .max_by_key(|&(_, depth)| depth);
         let Some((deepest, &depth)) = first_of_deepest else {
-            return Ok(witness);
+            break;
         };
         if depth <= witness.depth {
-            return Ok(witness);
+            break;
         }
         let facts = factbases.swap_remove(deepest);
         let Some(deeper) = crew.alone(|| derive_and_replay(judge, &facts, variant, depth))? else {
-            return Ok(witness);
+            break;
         };
         let may_go_deeper = depth == cutoff.max_rank && cutoff.max_rank < range.target;
-        if !may_go_deeper {
-            return Ok(deeper);
+        if !may_go_deeper || depth >= DEEPENING_AT_ONCE {
+            return Ok(Deepened {
+                witness: deeper,
+                may_go_deeper,
+            });
         }
         witness = deeper;
         factbases = vec![facts];
     }
+    Ok(Deepened {
+        witness,
+        may_go_deeper: false,
+    })
 }
 
 fn deepening_cutoff(depth: Rank, range: Range) -> Cutoff {
@@ -153,7 +207,7 @@ fn carry(
         let to = interval.problem;
         if to == from {
             interval.raise(witness.clone());
-        } else if to.implies(from) && !from.is_open() {
+        } else if to.implies(from) && !from.is_open() && interval.role != Role::Helper {
             let replay = || {
                 judge.replayed(
                     witness.clone(),

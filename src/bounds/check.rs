@@ -3,8 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::problem::Problem;
+use super::proof::Proof;
 use super::range::Range;
-use super::search::{self, Refutation};
+use super::repair::{Repair, repairs};
+use super::search::{Detail, Question};
 use super::verdict::Verdict;
 use super::witness::Witness;
 use super::{naming, reason};
@@ -29,8 +31,15 @@ pub struct Check {
     pub verdict: Verdict,
     /// Why, for a person.
     pub reason: String,
-    /// For [`Verdict::NotBounded`]: of depth k + 1.
+    /// For [`Verdict::NotBounded`]: of depth k + 1. If there is a proof, a witness that would be
+    /// very large is left out.
     pub witness: Option<Witness>,
+    /// For [`Verdict::NotBounded`]: that no k at all will do, if that was proved.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub proof: Option<Proof>,
+    /// With a proof: rules without which there is a bound, if [`Options::repair_time`] was enough.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub repair: Option<Repair>,
     /// It is known that no fact can be dropped from the witness.
     #[serde(default)]
     pub minimal: bool,
@@ -66,8 +75,15 @@ pub fn check_exists(kb: &KnowledgeBase, k: u64, options: &Options) -> Result<Che
 fn decide(kb: &KnowledgeBase, k: u64, asked: Problem, options: &Options) -> Result<Check, Error> {
     let problem = asked.reduced();
     let range = Range::just_above(k);
-    let outcome = search::search(kb, &[problem], range, Refutation::Skipped, options)?;
-    let interval = &outcome.intervals.asked()[0];
+    let question = Question {
+        problems: &[problem],
+        range,
+        detail: Detail::Witnesses,
+    };
+    let governor = options.governor();
+    let outcome = question.answer(kb, options, &governor)?;
+    let intervals = outcome.intervals.asked();
+    let interval = &intervals[0];
 
     let mut check = Check {
         variant: asked.variant,
@@ -76,6 +92,8 @@ fn decide(kb: &KnowledgeBase, k: u64, asked: Problem, options: &Options) -> Resu
         verdict: Verdict::Unknown,
         reason: String::new(),
         witness: None,
+        proof: None,
+        repair: None,
         minimal: false,
         stopped: None,
     };
@@ -95,9 +113,17 @@ fn decide(kb: &KnowledgeBase, k: u64, asked: Problem, options: &Options) -> Resu
     {
         check.verdict = Verdict::Bounded;
         check.reason = reason::shallow(upper, asked);
-    } else {
+    } else if interval.unbounded.is_none() {
         check.reason = reason::undecided(interval, outcome.stopped);
         check.stopped = outcome.stopped;
+    }
+    if let Some(proof) = &interval.unbounded {
+        let why = reason::unbounded(kb, proof, problem.variant);
+        let reason = format!("{}\nNo k is a bound. {why}", check.reason);
+        check.verdict = Verdict::NotBounded;
+        check.reason = reason.trim_start().to_owned();
+        check.proof = Some(naming::proof(kb, problem.variant, proof));
+        check.repair = repairs(&kb.rules, intervals, options, &governor).remove(0);
     }
     Ok(check)
 }

@@ -5,11 +5,27 @@ use crate::derivation::{Binding, Counterexample, Trigger};
 use crate::formats::{Fact, KnowledgeBase, Step, Vocabulary, spelling};
 use crate::logic::{Atom, RuleId, Term};
 
-/// Why a witness fails.
+/// Why a witness or a proof fails.
 pub(super) struct Flaw {
     /// From 0.
     pub step: Option<usize>,
     pub cause: String,
+}
+
+impl Flaw {
+    pub fn of_whole(cause: impl Into<String>) -> Flaw {
+        Flaw {
+            step: None,
+            cause: cause.into(),
+        }
+    }
+
+    pub fn of_step(step: usize, cause: String) -> Flaw {
+        Flaw {
+            step: Some(step),
+            cause,
+        }
+    }
 }
 
 /// What a witness says, as far as it can be read.
@@ -25,40 +41,47 @@ pub(super) struct Claim {
 impl Claim {
     /// Fails if a fact or the first step cannot be read, as nothing is then left to replay.
     pub fn read(kb: &KnowledgeBase, witness: &Witness) -> Result<Claim, Flaw> {
-        let mut claim = Claim {
-            counterexample: Counterexample {
-                depth: witness.depth,
-                ..Counterexample::default()
-            },
-            unreadable: None,
-            vocabulary: kb.vocabulary.clone(),
+        let mut reader = Reader::new(kb);
+        let mut counterexample = Counterexample {
+            depth: witness.depth,
+            ..Counterexample::default()
         };
+        let mut unreadable = None;
         for fact in &witness.facts {
-            let atom = claim
-                .atom(fact)
-                .map_err(|cause| Flaw { step: None, cause })?;
-            claim.counterexample.facts.push(atom);
+            let atom = reader.atom(fact).map_err(Flaw::of_whole)?;
+            counterexample.facts.push(atom);
         }
         for (number, step) in witness.steps.iter().enumerate() {
-            match claim.trigger(kb, step) {
-                Ok(trigger) => claim.counterexample.steps.push((trigger, step.rank)),
+            match reader.trigger(step) {
+                Ok(trigger) => counterexample.steps.push((trigger, step.rank)),
+                Err(cause) if number == 0 => return Err(Flaw::of_step(number, cause)),
                 Err(cause) => {
-                    let flaw = Flaw {
-                        step: Some(number),
-                        cause,
-                    };
-                    if number == 0 {
-                        return Err(flaw);
-                    }
-                    claim.unreadable = Some(flaw);
+                    unreadable = Some(Flaw::of_step(number, cause));
                     break;
                 }
             }
         }
-        Ok(claim)
+        Ok(Claim {
+            counterexample,
+            unreadable,
+            vocabulary: reader.vocabulary,
+        })
+    }
+}
+
+/// Reads atoms and triggers, and learns the names that the rules do not have.
+pub(super) struct Reader<'k> {
+    kb: &'k KnowledgeBase,
+    pub vocabulary: Vocabulary,
+}
+
+impl<'k> Reader<'k> {
+    pub fn new(kb: &'k KnowledgeBase) -> Self {
+        let vocabulary = kb.vocabulary.clone();
+        Reader { kb, vocabulary }
     }
 
-    fn atom(&mut self, fact: &Fact) -> Result<Atom, String> {
+    pub fn atom(&mut self, fact: &Fact) -> Result<Atom, String> {
         let (name, keys) = fact
             .keys()
             .map_err(|cause| format!("in the fact {fact}, {cause}"))?;
@@ -68,7 +91,8 @@ impl Claim {
         })
     }
 
-    fn trigger(&mut self, kb: &KnowledgeBase, step: &Step) -> Result<Trigger, String> {
+    pub fn trigger(&mut self, step: &Step) -> Result<Trigger, String> {
+        let kb = self.kb;
         let rule = rule_of(kb, step)?;
         let origin = &kb.origins[rule.index()];
         let images = step.images();
@@ -95,7 +119,7 @@ impl Claim {
         Ok(Trigger { rule, binding })
     }
 
-    fn term(&mut self, spelled: &str) -> Result<Term, String> {
+    pub fn term(&mut self, spelled: &str) -> Result<Term, String> {
         match spelling::key_of_dlgp(spelled) {
             Some(key) => Ok(self.vocabulary.intern(&key)),
             None => Err(format!("`{spelled}` is not a term")),

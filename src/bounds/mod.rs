@@ -9,7 +9,7 @@
 //! [`mod@check`] and [`mod@bound`] ask about each [`problem`], for a [`range`] of depths. The
 //! [`search`] narrows an [`interval`] around each least bound, and [`intervals`] holds them all. The
 //! [`scheduler`] says what goes next, by the shares in [`time_budget`]: a slice of some [`track`], or
-//! the [`refuter`], which tries to prove that no k will do. The ends of the intervals give the
+//! the [`refuter`], which tries to prove that no k will do, or an [`unfolding`] of the rules. The ends of the intervals give the
 //! [`verdict`] and its [`reason`].
 //!
 //! # The generator
@@ -45,6 +45,12 @@
 //!
 //! [`mod@verify`] goes the other way: it reads a stored witness as a [`claim`], [`respelled`] if it
 //! is an old one, and replays that on `derivation/`.
+//!
+//! # No bound at all
+//!
+//! The [`refuter`] gets a certificate that `derivation/` has checked. [`unroll`] makes witnesses
+//! from it, [`naming`] a [`proof`] as users see it, and [`repair`] looks for rules to remove.
+//! [`mod@verify_proof`] reads a stored one as a [`proof_claim`], and has it checked again.
 
 mod aim;
 mod bound;
@@ -64,10 +70,13 @@ mod node;
 mod order;
 mod pool;
 mod problem;
+mod proof;
+mod proof_claim;
 mod range;
 mod realise;
 mod reason;
 mod refuter;
+mod repair;
 mod respelled;
 mod scheduler;
 mod search;
@@ -77,12 +86,22 @@ mod task;
 mod time_budget;
 mod timed;
 mod track;
+mod unfolding;
+mod unroll;
 mod verdict;
 mod verify;
+mod verify_proof;
 mod witness;
 
 pub use bound::{Bound, Bounds, bound};
+pub(crate) use bound::{Survey, survey};
 pub use check::{Check, check, check_exists};
+pub use proof::{Proof, ProofTest};
+pub(crate) use reason::unbounded as why_unbounded;
+pub use repair::Repair;
+#[cfg(feature = "self-check")]
+pub use unfolding::unfolded_bound;
 pub use verdict::Verdict;
 pub use verify::{Verification, verify};
+pub use verify_proof::verify_proof;
 pub use witness::Witness;

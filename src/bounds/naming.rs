@@ -1,39 +1,70 @@
-//! Gives names to the terms of a replayed counterexample, which makes it a witness.
+//! Gives names to terms, which makes a counterexample a witness, and a certificate a proof.
 
 use hashbrown::{HashMap, HashSet};
 
+use super::proof::{Proof, ProofTest};
 use super::witness::Witness;
-use crate::derivation::Counterexample;
-use crate::formats::{Fact, KnowledgeBase, Step, Vocabulary, spelling};
-use crate::logic::{Term, Variant};
+use crate::derivation::{Certificate, Counterexample, Test, Trigger};
+use crate::formats::{Fact, KnowledgeBase, Step, spelling};
+use crate::limits::{Governor, Limits, Monitor};
+use crate::logic::{Atom, Rank, Term, Variant};
 
 const LETTERS: usize = 26;
 
 /// Names the frozen terms `a`, `b`, ... and the nulls `_:n1`, `_:n2`, ...
 pub(super) fn witness(kb: &KnowledgeBase, variant: Variant, found: &Counterexample) -> Witness {
     let mut names = Names::new(kb);
-    let mut facts = Vec::with_capacity(found.facts.len());
-    for atom in &found.facts {
-        let predicate = spelling::dlgp_name(kb.vocabulary.name(atom.predicate));
-        facts.push(Fact::new(predicate, names.of_all(&atom.terms)));
-    }
-    let mut steps = Vec::with_capacity(found.steps.len());
-    for (trigger, rank) in &found.steps {
-        let images = names.of_all(&trigger.binding);
-        steps.push(Step::new(kb, trigger.rule, *rank, &images));
-    }
+    let facts = names.facts(&found.facts);
+    let steps = found.steps.iter();
     Witness {
         version: Witness::VERSION,
         variant,
         depth: found.depth,
         facts,
-        steps,
+        steps: steps.map(|(step, rank)| names.step(step, *rank)).collect(),
     }
 }
 
-/// The names of one witness. A term gets its name when it is first asked for.
+/// With the same kind of names.
+pub(super) fn proof(kb: &KnowledgeBase, variant: Variant, certificate: &Certificate) -> Proof {
+    let pattern = &certificate.pattern;
+    let mut names = Names::new(kb);
+    let seed = names.facts(&pattern.seed);
+    let facts = names.facts(&pattern.facts);
+
+    // One round is little work, and is wanted even if the run has stopped.
+    let unlimited = Governor::new(&Limits::default(), &Monitor::default());
+    let ranks = pattern.ranks(&kb.rules, &mut unlimited.unmetered());
+    let ranked = pattern.steps.iter().zip(ranks.unwrap_or_default());
+    let steps = ranked.map(|(step, rank)| names.step(step, rank)).collect();
+
+    let pairs = pattern.parameters().zip(&pattern.next);
+    let next = pairs
+        .map(|(parameter, &next)| (names.of(parameter), names.of(next)))
+        .collect();
+    let (test, chain, fold) = match &certificate.test {
+        Test::Lasso { chain, .. } => (ProofTest::Lasso, names.facts(chain), None),
+        Test::Nesting(_) => (ProofTest::Nesting, Vec::new(), None),
+        Test::Timed(fold) => (ProofTest::Timed, Vec::new(), Some(*fold)),
+        Test::Unblocked(fold) => (ProofTest::Unblocked, Vec::new(), Some(*fold)),
+        Test::Pumping(fold) => (ProofTest::Pumping, Vec::new(), Some(*fold)),
+    };
+    Proof {
+        version: Proof::VERSION,
+        variant,
+        test,
+        seed,
+        facts,
+        steps,
+        next,
+        chain,
+        fold,
+    }
+}
+
+/// The names of one witness or proof. A term gets its name when it is first asked for.
 struct Names<'k> {
-    vocabulary: &'k Vocabulary,
+    kb: &'k KnowledgeBase,
     /// A frozen term with such a name would be that constant.
     constants_of_rules: HashSet<&'k str>,
     given: HashMap<Term, String>,
@@ -46,12 +77,26 @@ impl<'k> Names<'k> {
     fn new(kb: &'k KnowledgeBase) -> Self {
         let constants = kb.rules.iter().flat_map(|(_, rule)| rule.constants());
         Names {
-            vocabulary: &kb.vocabulary,
+            kb,
             constants_of_rules: constants.map(|term| kb.vocabulary.key(term)).collect(),
             given: HashMap::new(),
             frozen: 0,
             nulls: 0,
         }
+    }
+
+    fn facts(&mut self, atoms: &[Atom]) -> Vec<Fact> {
+        let vocabulary = &self.kb.vocabulary;
+        let fact = |atom: &Atom| {
+            let predicate = spelling::dlgp_name(vocabulary.name(atom.predicate));
+            Fact::new(predicate, self.of_all(&atom.terms))
+        };
+        atoms.iter().map(fact).collect()
+    }
+
+    fn step(&mut self, trigger: &Trigger, rank: Rank) -> Step {
+        let images = self.of_all(&trigger.binding);
+        Step::new(self.kb, trigger.rule, rank, &images)
     }
 
     fn of_all(&mut self, terms: &[Term]) -> Vec<String> {
@@ -63,7 +108,7 @@ impl<'k> Names<'k> {
             return name.clone();
         }
         let name = if term.is_constant() {
-            self.vocabulary.spelled(term).unwrap_or_default()
+            self.kb.vocabulary.spelled(term).unwrap_or_default()
         } else if term.is_null() {
             self.next_null()
         } else {

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::analysis::Goal;
 use crate::logic::{Applicability, Variant};
 
 /// Is the depth bounded for all derivations of a variant, or for some derivation on each factbase?
@@ -59,6 +60,15 @@ impl Problem {
             _ => Variant::BfR,
         };
         self.is_open().then_some(Problem::for_all(variant))
+    }
+
+    /// What a proof must show to refute it for every k.
+    pub fn goal(self) -> Goal {
+        if self.exists {
+            Goal::UnboundedInEveryOrder(self.variant)
+        } else {
+            Goal::Unbounded(self.variant)
+        }
     }
 
     /// Whether a bound for `self` is one for `other`.

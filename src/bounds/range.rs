@@ -24,6 +24,10 @@ impl Range {
         }
     }
 
+    pub fn is_one_depth(self) -> bool {
+        self.target == self.floor + 1
+    }
+
     /// From 1 to k + 1.
     pub fn up_to_just_above(k: u64) -> Range {
         Range {

@@ -1,11 +1,12 @@
 //! The sentence that comes with each answer.
 
-use super::interval::{Interval, Proof, UpperBound};
+use super::interval::{Ground, Interval, UpperBound};
 use super::problem::Problem;
 use super::witness::Witness;
+use crate::derivation::{Certificate, Test};
 use crate::formats::{KnowledgeBase, count, rule_list};
 use crate::limits::StopReason;
-use crate::logic::Variant;
+use crate::logic::{Applicability, Variant};
 
 /// Why the chase goes as deep as the witness.
 pub(super) fn deep(kb: &KnowledgeBase, witness: &Witness) -> String {
@@ -28,6 +29,43 @@ pub(super) fn deep(kb: &KnowledgeBase, witness: &Witness) -> String {
     format!("From {facts}, the {variant} chase {verb} {atom} at rank {depth}, through {rules}.")
 }
 
+/// Why no k will do.
+pub(crate) fn unbounded(kb: &KnowledgeBase, proof: &Certificate, variant: Variant) -> String {
+    let rules = rule_list(kb, proof.rules().map(|rule| rule.number()));
+    let nulls = format!("Through {rules}, each null leads to another of its kind");
+    match proof.test {
+        Test::Pumping(_) => format!(
+            "The recursion through {rules} follows chains of facts of any length, \
+             and no rule cuts it short, so no depth is enough for any chase."
+        ),
+        Test::Lasso { .. } => format!(
+            "In some order of triggers, the loop through {rules} goes round any number of times, \
+             each time deeper."
+        ),
+        _ if variant.applicability().goes_by_keys() => {
+            let semi = if variant.applicability() == Applicability::Oblivious {
+                ""
+            } else {
+                "semi-"
+            };
+            format!("{nulls}, so on some data the {semi}oblivious chase never ends.")
+        }
+        Test::Timed(_) if proof.is_endless(variant) => format!(
+            "{nulls}, and nothing blocks them if they go first in their rank, \
+             so on some data a restricted chase never ends, even breadth-first."
+        ),
+        Test::Timed(_) => format!(
+            "{nulls} along a chain of facts of any length, \
+             and nothing blocks them if they go first in their rank."
+        ),
+        _ if proof.is_endless(variant) => format!(
+            "{nulls}, and nothing can block them, \
+             so on some data the restricted chase never ends, in any order of triggers."
+        ),
+        _ => format!("{nulls} along a chain of facts of any length, and nothing can block them."),
+    }
+}
+
 /// Why it goes no deeper than the bound.
 pub(super) fn shallow(bound: UpperBound, asked: Problem) -> String {
     let upper = bound.rank;
@@ -36,17 +74,17 @@ pub(super) fn shallow(bound: UpperBound, asked: Problem) -> String {
     } else {
         "the chase stops"
     };
-    let why = match bound.proof {
-        Proof::Dependencies if upper == 0 => "no rule can produce an atom".to_owned(),
-        Proof::Dependencies => format!(
+    let why = match bound.ground {
+        Ground::Dependencies if upper == 0 => "no rule can produce an atom".to_owned(),
+        Ground::Dependencies => format!(
             "the longest chain of rules that feed one another has {}",
             count(upper as usize, "rule")
         ),
-        Proof::Search => format!(
+        Ground::Search => format!(
             "a complete search found no way to derive an atom at rank {}",
             u64::from(upper) + 1
         ),
-        Proof::Implied(variant) => {
+        Ground::Implied(variant) => {
             format!("that holds for the {variant} chase, which goes at least as deep")
         }
     };

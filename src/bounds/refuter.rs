@@ -1,11 +1,11 @@
-//! Tries to prove that problems have no bound at all. The proofs are in `analysis/`.
+//! Tries to prove that problems have no bound at all. The search for that is in `analysis/loops/`.
 
-use super::interval::Interval;
 use super::intervals::Intervals;
-use crate::analysis::{Prover, Unbounded};
+use crate::analysis::{Goal, Prover};
+use crate::derivation::{Certificate, Counterexample};
 use crate::error::Error;
 use crate::limits::Governor;
-use crate::logic::{RuleId, RuleSet, Variant};
+use crate::logic::RuleSet;
 use crate::workers::Crew;
 
 pub(super) struct Refuter<'s> {
@@ -24,38 +24,31 @@ impl<'s> Refuter<'s> {
         }
     }
 
-    /// One attempt, for all problems that have neither an upper bound nor such a proof.
+    /// One attempt, for all problems that have neither an upper bound nor such a proof. The
+    /// witness of any variant may show a loop for any other.
     pub fn attempt(
         &mut self,
         crew: &mut Crew,
         fuel: u64,
         intervals: &mut Intervals,
     ) -> Result<(), Error> {
-        let unknown: Vec<&mut Interval> = intervals
-            .all_mut()
-            .iter_mut()
-            .filter(|interval| interval.is_existence_unknown())
-            .collect();
-        let variants: Vec<Variant> = unknown
+        let unknown = intervals
+            .all()
             .iter()
-            .map(|interval| interval.problem.variant)
-            .collect();
-        let suspects: Vec<RuleId> = unknown
-            .iter()
+            .filter(|interval| interval.wants_proof());
+        let goals: Vec<Goal> = unknown.map(|interval| interval.problem.goal()).collect();
+        // The last variants block the most, so their loops serve the most.
+        let last_first = intervals.all().iter().rev();
+        let witnesses: Vec<&Counterexample> = last_first
+            .filter(|interval| interval.upper.is_none())
             .flat_map(|interval| &interval.witness)
-            .flat_map(|witness| &witness.steps)
-            .map(|(trigger, _)| trigger.rule)
             .collect();
-        let proofs: Vec<Unbounded> = crew.alone(|| {
+        let proofs: Vec<Certificate> = crew.alone(|| {
             let prover = self.prover.get_or_insert_with(|| Prover::new(self.rules));
-            prover.attempt(&variants, &suspects, fuel, self.governor)
+            prover.attempt(&goals, &witnesses, fuel, self.governor)
         })?;
-        for interval in unknown {
-            let variant = interval.problem.variant;
-            interval.unbounded = proofs
-                .iter()
-                .find(|proof| proof.cause.covers(variant))
-                .cloned();
+        for proof in &proofs {
+            intervals.refute(proof);
         }
         Ok(())
     }

@@ -4,30 +4,43 @@
 //! same intervals and take the same next step.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use super::guide::Guide;
-use super::interval::{Interval, Proof};
+use super::interval::{Ground, Interval};
 use super::intervals::Intervals;
 use super::judge::Judge;
 use super::problem::Problem;
 use super::range::Range;
 use super::refuter::Refuter;
 use super::scheduler::{Scheduler, Turn};
-use super::time_budget::TimeBudget;
+use super::time_budget::{DEEPEST_UNROLLING, TimeBudget};
 use super::track::Track;
+use super::unfolding::Unfolder;
+use super::unroll::unroll;
 use super::{candidates, shrink};
 use crate::analysis::{Heights, UNLIMITED};
 use crate::error::Error;
 use crate::formats::KnowledgeBase;
 use crate::limits::{Governor, StopReason, with_deep_stack};
+use crate::logic::RuleSet;
 use crate::options::Options;
-use crate::workers::{Crew, Digest, Task};
+use crate::workers::{Crew, Digest, Site, Task};
 
-/// Whether to try to prove that there is no bound at all.
+/// What a search is to find.
 #[derive(Clone, Copy)]
-pub(super) enum Refutation {
-    Tried,
-    Skipped,
+pub(super) struct Question<'q> {
+    pub problems: &'q [Problem],
+    pub range: Range,
+    pub detail: Detail,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Detail {
+    /// The search ends once the verdicts are known.
+    Verdicts,
+    /// It goes on to make the witnesses deep and small.
+    Witnesses,
 }
 
 pub(super) struct Outcome {
@@ -36,33 +49,53 @@ pub(super) struct Outcome {
     pub stopped: Option<StopReason>,
 }
 
-/// Starts the workers, each of which does [`Search::run`], and returns what the first one holds.
-pub(super) fn search(
-    kb: &KnowledgeBase,
-    problems: &[Problem],
-    range: Range,
-    refutation: Refutation,
-    options: &Options,
-) -> Result<Outcome, Error> {
-    let governor = options.governor();
-    let heights = with_deep_stack(|| Heights::new(&kb.rules, &governor));
-    let guide = Guide::new(&kb.rules, heights);
-    let search = Search {
-        guide: &guide,
-        problems,
-        range,
-        refutation,
-        governor: &governor,
-    };
-    let task = Task::Search {
-        questions: Digest::of(&problems),
-        floor: range.floor,
-        target: range.target,
-    };
-    let lead = |crew: &mut Crew| search.run(crew);
-    let follow = |crew: &mut Crew| search.run(crew).map(|_| ());
-    let (outcome, _) = options.site(kb, &governor, task).run(lead, follow)?;
-    Ok(outcome)
+impl Question<'_> {
+    /// On the workers and the cluster that the options name.
+    pub fn answer(
+        self,
+        kb: &KnowledgeBase,
+        options: &Options,
+        governor: &Arc<Governor>,
+    ) -> Result<Outcome, Error> {
+        let task = Task::Search {
+            questions: Digest::of(&self.problems),
+            floor: self.range.floor,
+            target: self.range.target,
+        };
+        self.answer_at(options.site(kb, governor, task), &kb.rules)
+    }
+
+    /// In this process alone.
+    pub fn answer_here(
+        self,
+        rules: &RuleSet,
+        workers: usize,
+        governor: &Arc<Governor>,
+    ) -> Result<Outcome, Error> {
+        let site = Site {
+            workers,
+            cluster: None,
+            governor,
+        };
+        self.answer_at(site, rules)
+    }
+
+    /// Starts the workers, each of which does [`Search::run`], and returns what the first one holds.
+    fn answer_at(self, site: Site, rules: &RuleSet) -> Result<Outcome, Error> {
+        let governor = site.governor;
+        let heights = with_deep_stack(|| Heights::new(rules, governor));
+        let search = Search {
+            guide: &Guide::new(rules, heights),
+            problems: self.problems,
+            range: self.range,
+            detail: self.detail,
+            governor,
+        };
+        let lead = |crew: &mut Crew| search.run(crew);
+        let follow = |crew: &mut Crew| search.run(crew).map(|_| ());
+        let (outcome, _) = site.run(lead, follow)?;
+        Ok(outcome)
+    }
 }
 
 /// What all workers are given. It does not change.
@@ -70,7 +103,7 @@ struct Search<'s> {
     guide: &'s Guide<'s>,
     problems: &'s [Problem],
     range: Range,
-    refutation: Refutation,
+    detail: Detail,
     governor: &'s Arc<Governor>,
 }
 
@@ -78,8 +111,18 @@ impl<'s> Search<'s> {
     fn run(&self, crew: &mut Crew) -> Result<Outcome, Error> {
         let mut intervals = Intervals::new(self.problems);
         self.limit_by_dependencies(&mut intervals);
-        let stopped = self.narrow(crew, &mut intervals)?;
-        shrink::shrink(&self.judge(), crew, intervals.asked_mut(), self.range)?;
+        let budget = TimeBudget::new(self.guide.rules);
+        let mut scheduler = Scheduler::new(&intervals, self.range, budget);
+        let stopped = self.narrow(crew, &mut scheduler, &mut intervals)?;
+        if self.detail == Detail::Witnesses {
+            let asked = intervals.asked_mut().iter_mut();
+            let without_proof = asked.filter(|interval| interval.unbounded.is_none());
+            shrink::shrink(&self.judge(), crew, without_proof.collect(), self.range)?;
+            if self.range.target <= DEEPEST_UNROLLING {
+                self.unroll_proofs(crew, &mut intervals)?;
+                self.improve_beside_proofs(crew, &mut scheduler, &mut intervals)?;
+            }
+        }
         Ok(Outcome { intervals, stopped })
     }
 
@@ -88,7 +131,7 @@ impl<'s> Search<'s> {
         let longest_chain = self.guide.longest_chain();
         if longest_chain < UNLIMITED {
             for interval in intervals.all_mut() {
-                interval.limit(longest_chain, Proof::Dependencies);
+                interval.limit(longest_chain, Ground::Dependencies);
             }
         }
     }
@@ -97,27 +140,84 @@ impl<'s> Search<'s> {
     fn narrow(
         &self,
         crew: &mut Crew,
+        scheduler: &mut Scheduler<'s>,
         intervals: &mut Intervals,
     ) -> Result<Option<StopReason>, Error> {
-        let budget = match self.refutation {
-            Refutation::Tried => TimeBudget::with_proofs(self.guide.rules),
-            Refutation::Skipped => TimeBudget::without_proofs(self.guide.rules),
-        };
-        let mut scheduler = Scheduler::new(intervals, self.range, budget);
         let mut refuter = Refuter::new(self.guide.rules, self.governor);
+        let mut unfolder = Unfolder::default();
         while let Some(turn) = scheduler.next_turn(intervals) {
-            match turn {
-                Turn::Refute { fuel } => refuter.attempt(crew, fuel, intervals)?,
-                Turn::Advance(track) => {
-                    let stopped = self.advance(crew, track, intervals)?;
-                    self.report(intervals);
-                    if stopped.is_some() {
-                        return Ok(stopped);
-                    }
+            let stopped = match turn {
+                Turn::Advance(track) => self.advance(crew, track, intervals, self.governor)?,
+                Turn::Deepen(id) => {
+                    candidates::deepen_further(&self.judge(), crew, id, intervals, self.range)?;
+                    self.stopped(crew)?
                 }
+                Turn::Refute { fuel } => {
+                    refuter.attempt(crew, fuel, intervals)?;
+                    self.stopped(crew)?
+                }
+                Turn::Unfold { fuel } => {
+                    unfolder.attempt(&self.judge(), crew, fuel, intervals, self.range)?;
+                    self.stopped(crew)?
+                }
+            };
+            self.report(intervals);
+            if stopped.is_some() {
+                return Ok(stopped);
             }
         }
         Ok(None)
+    }
+
+    /// The limit that some worker has reached.
+    fn stopped(&self, crew: &mut Crew) -> Result<Option<StopReason>, Error> {
+        let stops = crew.share(self.governor.poll())?;
+        Ok(stops.into_iter().flatten().next())
+    }
+
+    /// Gives each problem that has a proof a witness of the target's depth, if that is cheap.
+    fn unroll_proofs(&self, crew: &mut Crew, intervals: &mut Intervals) -> Result<(), Error> {
+        let Guide { rules, horizon, .. } = self.guide;
+        let depth = self.range.target;
+        for interval in intervals.asked_mut() {
+            if interval.lower < depth
+                && let Some(proof) = &interval.unbounded
+            {
+                let mut budget = self
+                    .governor
+                    .budget(TimeBudget::unrolling(rules, self.range));
+                let problem = interval.problem;
+                let deep =
+                    crew.alone(|| unroll(rules, horizon, proof, problem, depth, &mut budget))?;
+                if let Some(witness) = deep {
+                    interval.raise(witness);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A proof has answered these problems, so their witnesses get only a little time.
+    fn improve_beside_proofs(
+        &self,
+        crew: &mut Crew,
+        scheduler: &mut Scheduler<'s>,
+        intervals: &mut Intervals,
+    ) -> Result<(), Error> {
+        let patience = TimeBudget::patience(self.guide.rules, self.range);
+        let governor = self.governor.child(None, Some(patience));
+        while let Some(track) = scheduler.next_for_depth(intervals) {
+            if self.advance(crew, track, intervals, &governor)?.is_some() {
+                break;
+            }
+        }
+        let judge = Judge {
+            governor: &governor,
+            ..self.judge()
+        };
+        let asked = intervals.asked_mut().iter_mut();
+        let with_proof = asked.filter(|interval| interval.unbounded.is_some());
+        shrink::shrink(&judge, crew, with_proof.collect(), self.range)
     }
 
     /// Runs one slice of a track, and narrows the intervals from both ends by what it shows.
@@ -126,29 +226,25 @@ impl<'s> Search<'s> {
         crew: &mut Crew,
         track: &mut Track<'s>,
         intervals: &mut Intervals,
+        governor: &Arc<Governor>,
     ) -> Result<Option<StopReason>, Error> {
         let id = track.problem;
-        let slice = track.run_slice(
-            crew,
-            self.guide,
-            intervals[id].lower,
-            self.range,
-            self.governor,
-        )?;
+        let slice = track.run_slice(crew, self.guide, intervals[id].lower, self.range, governor)?;
         // The tracks of an open problem look only for some kinds of witness, so they prove no bound.
         if !intervals[id].problem.is_open()
             && let Some(upper) = slice.upper_bound(self.range)
         {
             intervals.limit_by_search(id, upper);
         }
-        candidates::admit(
-            &self.judge(),
-            crew,
-            slice.candidates,
-            id,
-            intervals,
-            self.range,
-        )?;
+        if !slice.candidates.is_empty() {
+            let started = Instant::now();
+            let judge = Judge {
+                governor,
+                ..self.judge()
+            };
+            candidates::admit(&judge, crew, slice.candidates, id, intervals, self.range)?;
+            track.elapsed += crew.alone(|| started.elapsed())?;
+        }
         Ok(slice.stopped)
     }
 

@@ -25,7 +25,7 @@ const ORDER_FUEL: u64 = 1 << 16;
 pub(super) fn shrink(
     judge: &Judge,
     crew: &mut Crew,
-    intervals: &mut [Interval],
+    intervals: Vec<&mut Interval>,
     range: Range,
 ) -> Result<(), Error> {
     let allowance = TimeBudget::shrinking(judge.governor.elapsed(), intervals.len());

@@ -5,7 +5,9 @@
 use std::time::Duration;
 
 use super::aim::Aim;
-use crate::logic::RuleSet;
+use super::interval::Role;
+use super::range::Range;
+use crate::logic::{Rank, RuleSet};
 
 /// A slice is this many times shorter than its track has run so far, within the next two limits.
 const SLICES_PER_ELAPSED: u32 = 4;
@@ -16,45 +18,71 @@ const LONGEST_SLICE: Duration = Duration::from_millis(250);
 const HALF_ANSWER_PRICE: u32 = 4;
 const HALF_ANSWER_DELAY: Duration = FIRST_SLICE.saturating_mul(5);
 
+/// Likewise for a variant that was not asked about, and only may be quicker.
+const HELPER_PRICE: u32 = 8;
+const HELPER_DELAY: Duration = FIRST_SLICE.saturating_mul(20);
+
 /// The first attempt to prove unboundedness, and the last once the tracks have ended.
 const FIRST_PROOF_FUEL: u64 = 1 << 16;
 const LAST_PROOF_FUEL: u64 = 1 << 22;
+const LAST_PROOF_FUEL_PER_RULE: u64 = 1 << 13;
+/// The last attempt, where a witness has already answered the question.
+const LAST_EXTRA_PROOF_FUEL: u64 = 1 << 18;
 /// Each attempt has this many times the fuel of the one before.
 const PROOF_FUEL_GROWTH: u64 = 4;
 /// How long the tracks run before an attempt, for each unit of its fuel. A unit takes about 40 ns,
 /// and the proofs get about a quarter of the time.
 const TRACK_NANOS_PER_PROOF_FUEL: u128 = 400;
 
+/// Likewise for unfolding, which gets more of the time, as it can do the tracks' own work.
+const FIRST_UNFOLDING_FUEL: u64 = 1 << 18;
+const UNFOLDING_FUEL_GROWTH: u64 = 2;
+const TRACK_NANOS_PER_UNFOLDING_FUEL: u128 = 100;
+
 /// Once there is such a proof, a deeper witness is waited for this long, and a little for each rule.
 const PATIENCE: Duration = Duration::from_millis(250);
-const PATIENCE_PER_RULE: Duration = Duration::from_micros(200);
+const PATIENCE_PER_RULE: Duration = Duration::from_micros(20);
+/// Whoever checks so small a k may want the witness more than the proof, so it gets more.
+const SMALL_K: Rank = 8;
+const EFFORT_FOR_SMALL_K: u32 = 64;
+
+/// No deeper witness is made from a proof, or waited for.
+pub(super) const DEEPEST_UNROLLING: Rank = 1 << 17;
+const UNROLLING_FUEL: u64 = 1 << 20;
+const UNROLLING_FUEL_PER_RANK: u64 = 1 << 9;
+const UNROLLING_FUEL_PER_RULE: u64 = 1 << 7;
+
+/// Deepening may take as long as the search has so far, and this much more. A chase that is wide
+/// and not deep would else keep all other work waiting.
+const DEEPENING_TIME: Duration = Duration::from_millis(50);
+const DEEPENING_TIME_PER_RULE: Duration = Duration::from_micros(100);
+const DEEPENING_TIME_PER_RANK: Duration = Duration::from_millis(2);
 
 /// What a run that has stopped may still spend on replaying its last candidate.
 pub(super) const GRACE: Duration = Duration::from_millis(300);
 /// Shrinking may take this long, and as long again as the search did.
 const SHRINK_TIME: Duration = Duration::from_secs(2);
 
-/// The shares of one search. Only the fuel of the proofs changes: it grows with each attempt.
+/// The shares of one search. Only the fuel changes: it grows with each attempt.
 pub(super) struct TimeBudget {
-    /// For the next attempt, or `None` if proofs get no share.
-    proof_fuel: Option<u64>,
-    /// How long a track may go without a record, once its problem is known to have no bound.
-    pub patience: Duration,
+    /// For the next attempt.
+    proof_fuel: u64,
+    last_proof_fuel: u64,
+    unfolding_fuel: u64,
 }
 
 impl TimeBudget {
-    pub fn without_proofs(rules: &RuleSet) -> TimeBudget {
+    pub fn new(rules: &RuleSet) -> TimeBudget {
         TimeBudget {
-            proof_fuel: None,
-            patience: PATIENCE + PATIENCE_PER_RULE * rules.len() as u32,
+            proof_fuel: FIRST_PROOF_FUEL,
+            last_proof_fuel: LAST_PROOF_FUEL + LAST_PROOF_FUEL_PER_RULE * rules.len() as u64,
+            unfolding_fuel: FIRST_UNFOLDING_FUEL,
         }
     }
 
-    pub fn with_proofs(rules: &RuleSet) -> TimeBudget {
-        TimeBudget {
-            proof_fuel: Some(FIRST_PROOF_FUEL),
-            ..TimeBudget::without_proofs(rules)
-        }
+    /// From now on a proof is only an extra.
+    pub fn lower_interest_in_proofs(&mut self) {
+        self.last_proof_fuel = LAST_EXTRA_PROOF_FUEL;
     }
 
     /// The fuel for an attempt, if the tracks have run long enough for another.
@@ -66,12 +94,29 @@ impl TimeBudget {
 
     /// The fuel for an attempt when no track is left, unless the last has been made.
     pub fn grant_proof_after_tracks(&mut self) -> Option<u64> {
-        self.grant_proof_if(|fuel| fuel <= LAST_PROOF_FUEL)
+        let last = self.last_proof_fuel;
+        self.grant_proof_if(|fuel| fuel <= last)
+    }
+
+    /// The fuel for an attempt out of turn, which is no more than the last would get.
+    pub fn grant_proof_now(&mut self) -> u64 {
+        let last = self.last_proof_fuel;
+        self.grant_proof_after_tracks().unwrap_or(last)
     }
 
     fn grant_proof_if(&mut self, is_due: impl Fn(u64) -> bool) -> Option<u64> {
-        let fuel = self.proof_fuel.filter(|&fuel| is_due(fuel))?;
-        self.proof_fuel = Some(fuel * PROOF_FUEL_GROWTH);
+        let fuel = Some(self.proof_fuel).filter(|&fuel| is_due(fuel))?;
+        self.proof_fuel = fuel * PROOF_FUEL_GROWTH;
+        Some(fuel)
+    }
+
+    /// The fuel for unfolding, if the tracks have run long enough for another attempt.
+    pub fn grant_unfolding(&mut self, tracks_elapsed: Duration) -> Option<u64> {
+        let fuel = self.unfolding_fuel;
+        if tracks_elapsed.as_nanos() <= TRACK_NANOS_PER_UNFOLDING_FUEL * u128::from(fuel) {
+            return None;
+        }
+        self.unfolding_fuel *= UNFOLDING_FUEL_GROWTH;
         Some(fuel)
     }
 
@@ -81,15 +126,45 @@ impl TimeBudget {
     }
 
     /// What a track is charged for having run for `elapsed`. The one with the least goes next.
-    pub fn charge(aim: Aim, elapsed: Duration) -> Duration {
-        match aim {
+    pub fn charge(aim: Aim, role: Role, elapsed: Duration) -> Duration {
+        let for_aim = match aim {
             Aim::Spines => HALF_ANSWER_PRICE * elapsed + HALF_ANSWER_DELAY,
             Aim::Exact | Aim::Outgrowing | Aim::Equivalent(_) => elapsed,
+        };
+        match role {
+            Role::Helper => HELPER_PRICE * for_aim + HELPER_DELAY,
+            Role::Asked | Role::Needed => for_aim,
         }
+    }
+
+    /// For making a witness of the target's depth from a proof.
+    pub fn unrolling(rules: &RuleSet, range: Range) -> u64 {
+        let for_depth = UNROLLING_FUEL_PER_RANK * u64::from(range.target);
+        let for_rules = UNROLLING_FUEL_PER_RULE * rules.len() as u64;
+        (UNROLLING_FUEL + for_depth + for_rules) * u64::from(effort(range))
+    }
+
+    /// For making the witnesses of all problems that have a proof deeper and smaller.
+    pub fn patience(rules: &RuleSet, range: Range) -> Duration {
+        (PATIENCE + PATIENCE_PER_RULE * rules.len() as u32) * effort(range)
+    }
+
+    /// For chasing the facts of a witness of this depth further.
+    pub fn deepening(rules: &RuleSet, depth: Rank, search_elapsed: Duration) -> Duration {
+        let for_rules = DEEPENING_TIME_PER_RULE * rules.len() as u32;
+        search_elapsed + DEEPENING_TIME + for_rules + DEEPENING_TIME_PER_RANK * depth
     }
 
     /// For shrinking the witness of one of so many problems.
     pub fn shrinking(search_elapsed: Duration, problems: usize) -> Duration {
         (SHRINK_TIME + search_elapsed) / problems.max(1) as u32
+    }
+}
+
+fn effort(range: Range) -> u32 {
+    if range.is_one_depth() && range.floor <= SMALL_K {
+        EFFORT_FOR_SMALL_K
+    } else {
+        1
     }
 }

@@ -31,8 +31,6 @@ pub(super) struct Track<'s> {
     pub variant: Variant,
     pub aim: Aim,
     pub elapsed: Duration,
-    /// Of that, the time since its last record.
-    pub fruitless: Duration,
     pub is_finished: bool,
     running: Option<Running<'s>>,
 }
@@ -72,7 +70,6 @@ impl<'s> Track<'s> {
             variant,
             aim,
             elapsed: Duration::ZERO,
-            fruitless: Duration::ZERO,
             is_finished: false,
             running: None,
         }
@@ -108,11 +105,6 @@ impl<'s> Track<'s> {
 
     fn account(&mut self, slice: &Slice, range: Range) {
         self.elapsed += slice.elapsed;
-        if slice.candidates.is_empty() {
-            self.fruitless += slice.elapsed;
-        } else {
-            self.fruitless = Duration::ZERO;
-        }
         self.is_finished =
             slice.reached >= range.target || slice.potential <= slice.reached.max(range.floor);
     }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 pub enum Verdict {
     /// Proved for all factbases.
     Bounded,
-    /// Shown by a witness that has been replayed.
+    /// Shown by a witness that has been replayed, or by a proof that has been checked.
     NotBounded,
     /// A limit was reached, or the problem is open.
     Unknown,

@@ -10,7 +10,7 @@ use crate::formats::{KnowledgeBase, Vocabulary, count};
 use crate::limits::{Halt, StopReason, with_deep_stack};
 use crate::options::Options;
 
-/// The outcome of [`verify`].
+/// The outcome of [`verify`] or [`verify_proof`](crate::verify_proof).
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Verification {
@@ -49,7 +49,7 @@ fn replay_in_either_spelling(
 fn replay(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verification {
     let claim = match Claim::read(kb, witness) {
         Ok(claim) => claim,
-        Err(flaw) => return Verification::failed(flaw),
+        Err(flaw) => return Verification::failed("witness", flaw),
     };
     let governor = options.governor();
     let horizon = Horizon::new(&kb.rules);
@@ -62,35 +62,40 @@ fn replay(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verificat
 
     let fails_at_a_step = matches!(&replayed, Ok(Err(rejection)) if rejection.step.is_some());
     if !fails_at_a_step && let Some(flaw) = claim.unreadable {
-        return Verification::failed(flaw);
+        return Verification::failed("witness", flaw);
     }
     match replayed {
-        Ok(Ok(())) => Verification::passed(witness),
+        Ok(Ok(())) => {
+            let facts = count(witness.facts.len(), "fact");
+            let Witness { variant, depth, .. } = witness;
+            Verification::passed(format!(
+                "From {facts}, the {variant} chase reaches rank {depth}."
+            ))
+        }
         Ok(Err(rejection)) => {
             let step = rejection.step;
             let cause = explain(kb, &claim.vocabulary, witness, step, rejection.cause);
-            Verification::failed(Flaw { step, cause })
+            Verification::failed("witness", Flaw { step, cause })
         }
         Err(Halt) => Verification::unfinished(governor.stopped().unwrap_or(StopReason::Timeout)),
     }
 }
 
 impl Verification {
-    fn passed(witness: &Witness) -> Verification {
-        let facts = count(witness.facts.len(), "fact");
-        let Witness { variant, depth, .. } = witness;
+    pub(super) fn passed(reason: String) -> Verification {
         Verification {
             valid: Some(true),
             step: None,
-            reason: format!("From {facts}, the {variant} chase reaches rank {depth}."),
+            reason,
         }
     }
 
-    fn failed(Flaw { step, cause }: Flaw) -> Verification {
+    /// `evidence` says what was checked.
+    pub(super) fn failed(evidence: &str, Flaw { step, cause }: Flaw) -> Verification {
         let number = step.map(|step| step + 1);
         let reason = match number {
             Some(number) => format!("Step {number} fails: {cause}."),
-            None => format!("The witness fails: {cause}."),
+            None => format!("The {evidence} fails: {cause}."),
         };
         Verification {
             valid: Some(false),
@@ -99,7 +104,7 @@ impl Verification {
         }
     }
 
-    fn unfinished(stopped: StopReason) -> Verification {
+    pub(super) fn unfinished(stopped: StopReason) -> Verification {
         Verification {
             valid: None,
             step: None,

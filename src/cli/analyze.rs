@@ -1,7 +1,7 @@
 //! `kbound analyze`: what can be said of the rules without any data.
 
 use clap::Args;
-use kbound::{Error, Variant};
+use kbound::{Class, Error, Variant};
 
 use super::args::Common;
 use super::exit::Exit;
@@ -22,7 +22,10 @@ pub struct AnalyzeArgs {
 pub fn run(args: &AnalyzeArgs) -> Result<Exit, Error> {
     let call = Invocation::new(&args.common, Variant::default())?;
     let analysis = call.run(kbound::analyze);
-    let is_settled = analysis.classes.values().all(Option::is_some);
+    // The restricted classes often take long on rules for which all else is known.
+    let may_stay_open = [Class::Rmfa, Class::RmfaAnyOrder];
+    let mut classes = analysis.classes.iter();
+    let is_settled = classes.all(|(class, holds)| holds.is_some() || may_stay_open.contains(class));
     let exit = if is_settled { Exit::Yes } else { Exit::Unknown };
     if args.dot {
         call.print_other(&dot::dependencies(&call.kb, &analysis))?;

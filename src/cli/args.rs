@@ -69,6 +69,16 @@ pub struct Files {
     pub overwrite: bool,
 }
 
+#[derive(Args)]
+pub struct Unbounded {
+    /// Save as JSON what proves that no k is a bound
+    #[arg(long, value_name = "FILE")]
+    pub proof: Option<PathBuf>,
+    /// How long to look for rules whose removal gives a bound
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "2")]
+    pub repair_time: Duration,
+}
+
 pub fn is_standard_input(file: &Path) -> bool {
     file == Path::new("-")
 }

@@ -1,11 +1,13 @@
 //! `kbound bound`: the least k for which the rules are k-bounded.
 
 use clap::Args;
-use kbound::{Error, Variant};
+use kbound::{Bounds, Error, Proof, ReservedFile, Variant};
+use serde::Serialize;
 
-use super::args::{Common, Files};
+use super::args::{Common, Files, Unbounded};
 use super::exit::Exit;
 use super::invocation::Invocation;
+use super::saving;
 use super::views::{html, text};
 
 /// Find the least k for each variant
@@ -17,6 +19,8 @@ pub struct BoundArgs {
     /// The greatest k to try
     #[arg(long, value_name = "N", default_value_t = 32)]
     max_k: u64,
+    #[command(flatten)]
+    unbounded: Unbounded,
     #[command(flatten)]
     files: Files,
     #[command(flatten)]
@@ -30,8 +34,12 @@ fn variants_help() -> String {
 }
 
 pub fn run(args: &BoundArgs) -> Result<Exit, Error> {
-    let call = Invocation::new(&args.common, Variant::default())?.with_default_timeout();
+    let call = Invocation::new(&args.common, Variant::default())?
+        .with_default_timeout()
+        .with_repairs(&args.unbounded);
+    let proof_file = call.reserve(args.unbounded.proof.as_deref(), &args.files)?;
     let report = call.reserve_report(&args.files)?;
+    saving::check_apart(&[&proof_file, &report])?;
     let variants = if args.variants.is_empty() {
         &Variant::DECIDABLE[..]
     } else {
@@ -41,6 +49,32 @@ pub fn run(args: &BoundArgs) -> Result<Exit, Error> {
     let bounds = call.run(|kb, options| kbound::bound(kb, variants, args.max_k, options))?;
     let exit = Exit::from(&bounds);
     call.answer(&bounds, exit, || text::bounds(&call.kb, &bounds))?;
-    call.save_report(report, exit, || html::bounds(&call.kb, &bounds))?;
+    saving::last_error([
+        save_proofs(&call, proof_file, &bounds),
+        call.save_report(report, exit, || html::bounds(&call.kb, &bounds)),
+    ])?;
     Ok(exit)
+}
+
+#[derive(Serialize)]
+struct ProofFile<'b> {
+    version: u32,
+    proofs: Vec<&'b Proof>,
+}
+
+fn save_proofs(
+    call: &Invocation,
+    file: Option<ReservedFile>,
+    bounds: &Bounds,
+) -> Result<(), Error> {
+    let proofs: Vec<&Proof> = bounds
+        .bounds
+        .iter()
+        .flat_map(|bound| &bound.proof)
+        .collect();
+    if proofs.is_empty() {
+        return saving::leave_unwritten(file, "no variant is proved unbounded");
+    }
+    let version = Proof::VERSION;
+    call.save_json(file, &ProofFile { version, proofs })
 }

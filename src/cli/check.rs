@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use kbound::{Check, Error, ReservedFile, Variant};
+use kbound::{Check, Error, ReservedFile, Variant, Verdict};
 
-use super::args::{Common, Files, Hosts};
+use super::args::{Common, Files, Hosts, Unbounded};
 use super::exit::Exit;
 use super::invocation::Invocation;
 use super::views::{html, text};
-use super::{saving, terminal, variants};
+use super::{saving, variants};
 
 /// Decide whether the chase stops within depth k on every factbase
 #[derive(Args)]
@@ -27,6 +27,8 @@ pub struct CheckArgs {
     #[arg(long, value_name = "FILE")]
     witness: Option<PathBuf>,
     #[command(flatten)]
+    unbounded: Unbounded,
+    #[command(flatten)]
     files: Files,
     #[command(flatten)]
     common: Common,
@@ -37,14 +39,12 @@ pub struct CheckArgs {
 pub fn run(args: &CheckArgs) -> Result<Exit, Error> {
     let call = Invocation::new(&args.common, args.variant)?
         .with_default_timeout()
+        .with_repairs(&args.unbounded)
         .with_hosts(&args.hosts)?;
     let witness_file = call.reserve(args.witness.as_deref(), &args.files)?;
+    let proof_file = call.reserve(args.unbounded.proof.as_deref(), &args.files)?;
     let report = call.reserve_report(&args.files)?;
-    if let Some(witness_file) = &witness_file
-        && let Some(report) = &report
-    {
-        saving::check_apart(witness_file, report)?;
-    }
+    saving::check_apart(&[&witness_file, &proof_file, &report])?;
 
     let decide = if args.exists {
         kbound::check_exists
@@ -55,25 +55,32 @@ pub fn run(args: &CheckArgs) -> Result<Exit, Error> {
     let exit = Exit::from(check.verdict);
     call.answer(&check, exit, || text::check(&call.kb, &check))?;
 
-    // Each file is worth having without the other.
-    let witness_saved = save_witness(&call, witness_file, &check);
-    let report_saved = call.save_report(report, exit, || html::check(&call.kb, &check));
-    // Only one error can be returned, so the other is printed here.
-    if report_saved.is_err()
-        && let Err(error) = &witness_saved
-    {
-        terminal::error(error);
-    }
-    report_saved?;
-    witness_saved?;
+    saving::last_error([
+        save_witness(&call, witness_file, &check),
+        save_proof(&call, proof_file, &check),
+        call.save_report(report, exit, || html::check(&call.kb, &check)),
+    ])?;
     Ok(exit)
 }
 
 fn save_witness(call: &Invocation, file: Option<ReservedFile>, check: &Check) -> Result<(), Error> {
-    let Some(witness) = &check.witness else {
-        return Ok(());
-    };
-    let json =
-        serde_json::to_string_pretty(witness).map_err(|error| Error::Failed(error.to_string()))?;
-    call.save(file, || json + "\n")
+    match (&check.witness, &check.proof) {
+        (Some(witness), _) => call.save_json(file, witness),
+        (None, Some(_)) => saving::leave_unwritten(
+            file,
+            "a witness would be too large; --proof saves the proof",
+        ),
+        (None, None) => Ok(()),
+    }
+}
+
+fn save_proof(call: &Invocation, file: Option<ReservedFile>, check: &Check) -> Result<(), Error> {
+    match &check.proof {
+        Some(proof) => call.save_json(file, proof),
+        None if check.verdict == Verdict::NotBounded => saving::leave_unwritten(
+            file,
+            "a greater k may be a bound; `kbound bound` looks further",
+        ),
+        None => saving::leave_unwritten(file, "the rules are not proved unbounded"),
+    }
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 use kbound::{Cluster, Diagnostic, Error, KnowledgeBase, Monitor, Options, Rank, Variant};
 use serde::Serialize;
 
-use super::args::{Common, Data, Hosts, is_standard_input};
+use super::args::{Common, Data, Hosts, Unbounded, is_standard_input};
 use super::exit::Exit;
 use super::terminal::{self, Reader};
 use super::views::text;
@@ -72,6 +72,11 @@ impl Invocation {
             .limits
             .timeout
             .get_or_insert(DEFAULT_SEARCH_TIMEOUT);
+        self
+    }
+
+    pub fn with_repairs(mut self, unbounded: &Unbounded) -> Invocation {
+        self.options.repair_time = unbounded.repair_time;
         self
     }
 

@@ -3,10 +3,12 @@
 use std::path::Path;
 
 use kbound::{Error, Output, ReservedFile};
+use serde::Serialize;
 
 use super::args::Files;
 use super::exit::Exit;
 use super::invocation::Invocation;
+use super::terminal;
 use super::views::html::{self, Page};
 
 impl Invocation {
@@ -50,6 +52,19 @@ impl Invocation {
         file.write(content().as_bytes())
     }
 
+    pub fn save_json(
+        &self,
+        file: Option<ReservedFile>,
+        value: &impl Serialize,
+    ) -> Result<(), Error> {
+        if file.is_none() {
+            return Ok(());
+        }
+        let json = serde_json::to_string_pretty(value);
+        let json = json.map_err(|error| Error::Failed(error.to_string()))?;
+        self.save(file, || json + "\n")
+    }
+
     /// Saves a page in the colour of the command's exit code.
     pub fn save_report(
         &self,
@@ -61,16 +76,39 @@ impl Invocation {
     }
 }
 
-/// Refuses two files at one place, and a file where the other needs a folder.
-pub fn check_apart(earlier: &ReservedFile, later: &ReservedFile) -> Result<(), Error> {
-    let earlier = earlier.path();
-    let later = later.path();
-    if earlier.starts_with(later) || later.starts_with(earlier) {
-        return Err(Error::Usage(format!(
-            "{}: this is in the way of the other output, {}",
-            later.display(),
-            earlier.display()
-        )));
+/// Says why a file that was asked for is not written.
+pub fn leave_unwritten(file: Option<ReservedFile>, why: &str) -> Result<(), Error> {
+    if let Some(file) = file {
+        terminal::warn(&format!("{} is not written: {why}", file.path().display()));
+    }
+    Ok(())
+}
+
+/// Each file is worth having without the others, so all are tried. Only one error can be returned,
+/// and the others are printed here.
+pub fn last_error<const N: usize>(results: [Result<(), Error>; N]) -> Result<(), Error> {
+    let mut errors: Vec<Error> = results.into_iter().filter_map(Result::err).collect();
+    let last = errors.pop();
+    for error in &errors {
+        terminal::error(error);
+    }
+    last.map_or(Ok(()), Err)
+}
+
+/// Refuses two files at one place, and a file where another needs a folder.
+pub fn check_apart(files: &[&Option<ReservedFile>]) -> Result<(), Error> {
+    let reserved = files.iter().copied().flatten();
+    let paths: Vec<&Path> = reserved.map(ReservedFile::path).collect();
+    for (position, later) in paths.iter().enumerate() {
+        for earlier in &paths[..position] {
+            if earlier.starts_with(later) || later.starts_with(earlier) {
+                return Err(Error::Usage(format!(
+                    "{}: this is in the way of the other output, {}",
+                    later.display(),
+                    earlier.display()
+                )));
+            }
+        }
     }
     Ok(())
 }

@@ -13,9 +13,15 @@ use crate::logic::AtomId;
 impl Derivation<'_> {
     /// The ancestor graph of an atom: its prime ancestors, and the triggers that produce the others.
     pub fn ancestry(&self, atom: AtomId) -> Counterexample {
+        self.ancestors([atom]).with_own_nulls(self.rules)
+    }
+
+    /// The ancestor graphs of several atoms together, with the nulls of this derivation.
+    pub fn ancestors(&self, atoms: impl IntoIterator<Item = AtomId>) -> Counterexample {
         let mut prime = Vec::new();
         let mut producers = BTreeMap::new();
-        let mut pending = BTreeSet::from([atom]);
+        let mut pending = BTreeSet::from_iter(atoms);
+        let depth = pending.iter().map(|&atom| self.rank(atom)).max();
         // Ancestors come before their descendants, so the latest atom is never met again.
         while let Some(id) = pending.pop_last() {
             let Origin { rank, producer } = self.origins[id];
@@ -29,12 +35,11 @@ impl Derivation<'_> {
             producers.insert(producer, (trigger.clone(), rank));
         }
         prime.reverse();
-        let ancestry = Counterexample {
+        Counterexample {
             facts: prime,
             steps: producers.into_values().collect(),
-            depth: self.rank(atom),
-        };
-        ancestry.with_own_nulls(self.rules)
+            depth: depth.unwrap_or(0),
+        }
     }
 
     /// The whole derivation: all its facts, and all its triggers.

@@ -2,6 +2,7 @@
 
 use super::derivation::Derivation;
 use super::discovery::Wanted;
+use super::trigger::Trigger;
 use crate::limits::{Budget, Halt};
 use crate::logic::{self, Applicability, Atom, Rank, RuleSet};
 
@@ -28,6 +29,32 @@ impl Derivation<'_> {
         } else {
             self.pass_over_rank(rank, Wanted::All, budget)
         }
+    }
+
+    /// Like [`Self::complete_rank`] for a chase that goes by keys, with only the triggers that
+    /// `admits` lets through.
+    pub fn complete_rank_with(
+        &mut self,
+        rank: Rank,
+        budget: &mut Budget,
+        mut admits: impl FnMut(&Self, &Trigger, &mut Budget) -> Result<bool, Halt>,
+    ) -> Result<(), Halt> {
+        for source in self.sources(rank) {
+            self.drain_triggers(
+                source,
+                Wanted::All,
+                budget,
+                |derivation, trigger, budget| {
+                    if derivation.is_applicable(&trigger, budget)?
+                        && admits(derivation, &trigger, budget)?
+                    {
+                        derivation.apply(trigger, rank, budget)?;
+                    }
+                    Ok(())
+                },
+            )?;
+        }
+        Ok(())
     }
 
     /// Applies each wanted trigger of `rank` that is applicable in its turn.

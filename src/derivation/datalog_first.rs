@@ -31,6 +31,13 @@ pub(super) fn chase(run: &mut Run, budget: &mut Budget) -> Result<(), Halt> {
     run.stop_if_cut_short(budget)
 }
 
+impl Derivation<'_> {
+    /// Applies Datalog triggers until none produces an atom.
+    pub fn close_under_datalog(&mut self, budget: &mut Budget) -> Result<(), Halt> {
+        saturate(self, &mut Cursor::new(Rank::MAX), budget)
+    }
+}
+
 /// Brings the Datalog rules to their fixpoint.
 fn saturate(
     derivation: &mut Derivation,

@@ -139,6 +139,10 @@ impl Derivation<'_> {
         Ok(Flow::Continue)
     }
 
+    pub(super) fn is_far(&self, terms: &[Term]) -> bool {
+        self.horizon_passed_by(terms).is_some()
+    }
+
     /// The horizon, if an atom with these terms is far.
     fn horizon_passed_by(&self, terms: &[Term]) -> Option<&Horizon> {
         let generation = |term| self.nulls.generation(term);

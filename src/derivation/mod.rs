@@ -4,7 +4,8 @@
 //!
 //! The definitions are in `trigger`, `derivation`, `rank`, `applicability`, `breadth_first` and
 //! `ancestry`, best read in that order. `replay` checks a claimed derivation against them,
-//! `explore` looks for a deep one, and `strategies` runs whole chases.
+//! `proof` checks a claim that there is no bound, `explore` looks for a deep derivation, and
+//! `strategies` runs whole chases.
 
 mod ancestry;
 mod applicability;
@@ -22,6 +23,7 @@ mod equivalent;
 mod explore;
 mod horizon;
 mod nulls;
+mod proof;
 mod rank;
 mod replay;
 mod run;
@@ -34,6 +36,8 @@ pub(crate) use counterexample::Counterexample;
 pub(crate) use derivation::{Derivation, Prefix};
 pub(crate) use explore::reach;
 pub(crate) use horizon::Horizon;
+pub use proof::Fold;
+pub(crate) use proof::{Certificate, Loop, ProofFlaw, Test};
 pub(crate) use replay::Cause;
 pub(crate) use strategies::chase;
 pub(crate) use trigger::{Binding, Trigger};

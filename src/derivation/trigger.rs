@@ -9,7 +9,7 @@ use crate::logic::{Applicability, Atom, RuleId, RuleSet, Term, Terms};
 pub(crate) type Binding = SmallVec<[Term; 6]>;
 
 /// A rule and the images of its variables. Existential ones are unbound until they get nulls.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Trigger {
     pub rule: RuleId,
     pub binding: Binding,
@@ -26,6 +26,14 @@ impl Trigger {
     pub fn output<'a>(&'a self, rules: &'a RuleSet) -> impl Iterator<Item = Atom> + 'a {
         let head = &rules[self.rule].head;
         head.iter().map(|atom| atom.under(&self.binding))
+    }
+
+    /// The same rule on other terms.
+    pub fn map(&self, image: impl FnMut(Term) -> Term) -> Trigger {
+        Trigger {
+            rule: self.rule,
+            binding: self.binding.iter().copied().map(image).collect(),
+        }
     }
 
     /// The images of the existential variables.

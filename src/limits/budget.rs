@@ -35,7 +35,7 @@ pub(crate) struct Budget<'g> {
     next_check: u64,
 }
 
-impl Budget<'_> {
+impl<'g> Budget<'g> {
     #[inline]
     pub fn spend(&mut self, units: usize) -> Result<(), Halt> {
         self.spent += units as u64;
@@ -48,6 +48,16 @@ impl Budget<'_> {
 
     pub fn spent(&self) -> u64 {
         self.spent
+    }
+
+    /// What it had at the start.
+    pub fn fuel(&self) -> u64 {
+        self.fuel
+    }
+
+    /// A budget with one of so many parts of [`Self::fuel`]. What that spends is not charged here.
+    pub fn share(&self, parts: u64) -> Budget<'g> {
+        self.governor.budget(self.fuel / parts)
     }
 
     #[cold]

@@ -34,7 +34,7 @@ pub enum Variant {
 }
 
 /// When a trigger may be applied, from the weakest test to the strongest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) enum Applicability {
     Oblivious,
     SemiOblivious,

@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::class::Class;
-use super::findings::{Findings, Membership};
-use super::sentences;
+use super::boundedness::boundedness;
+use super::classes;
+use super::termination::termination;
+use crate::analysis::{Class, Findings, Membership};
+use crate::bounds::Bound;
 use crate::formats::KnowledgeBase;
 use crate::logic::RuleId;
 
@@ -30,10 +32,13 @@ pub struct Analysis {
     pub termination: String,
     /// Whether the depth has a bound, in words.
     pub boundedness: String,
+    /// What a short run of [`bound`](crate::bound) finds for the decidable variants, up to k = 32.
+    #[serde(default)]
+    pub bounds: Vec<Bound>,
 }
 
 impl Analysis {
-    pub(super) fn new(kb: &KnowledgeBase, findings: &Findings) -> Analysis {
+    pub(super) fn new(kb: &KnowledgeBase, findings: &Findings, bounds: Vec<Bound>) -> Analysis {
         let mut classes = BTreeMap::new();
         let mut reasons = BTreeMap::new();
         let mut blame = BTreeMap::new();
@@ -44,12 +49,12 @@ impl Analysis {
                 }
                 Membership::BrokenBy(rules) => {
                     classes.insert(class, Some(false));
-                    reasons.insert(class, sentences::why_not(kb, findings, class, rules));
+                    reasons.insert(class, classes::why_not(kb, findings, class, rules));
                     blame.insert(class, numbers(rules));
                 }
                 Membership::Unsettled(reason) => {
                     classes.insert(class, None);
-                    reasons.insert(class, sentences::why_unsettled(*reason));
+                    reasons.insert(class, classes::why_unsettled(*reason));
                 }
             }
         }
@@ -63,8 +68,9 @@ impl Analysis {
                 .map(|edge| (edge.first.number(), edge.second.number()))
                 .collect(),
             cycles: findings.cycles.iter().map(|cycle| numbers(cycle)).collect(),
-            termination: sentences::termination(kb, findings),
-            boundedness: sentences::boundedness(kb, findings),
+            termination: termination(kb, findings, &bounds),
+            boundedness: boundedness(kb, findings, &bounds),
+            bounds,
         }
     }
 }

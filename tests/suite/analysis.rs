@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use crate::support::random::{self, Shape, seeds};
-use crate::support::{Sandbox, kb, options};
+use crate::support::{Sandbox, exhaustive, kb, options};
 use fastrand::Rng;
-use kbound::{Class, Variant, Verdict};
+use kbound::{Class, Variant};
 
 #[test]
 fn each_class_has_a_set_inside_and_one_outside() {
@@ -158,51 +158,35 @@ fn recursion_is_unbounded_only_where_nothing_cuts_it_short() {
     }
 }
 
-/// `check` never uses these proofs, and the conclusions of `analyze` come from them and the classes.
 #[test]
-fn no_proof_contradicts_the_complete_search() {
-    let mut confirmed = [0; 4];
-    for seed in seeds(400) {
+fn classes_imply_one_another_and_no_proof_contradicts_the_exhaustive_procedure() {
+    let mut confirmed = 0;
+    for seed in seeds(200) {
         let rng = &mut Rng::with_seed(seed);
-        let text = random::show(&Shape::any(rng, 4, 3, 2).rules(rng), &[]);
-        let analysis = kbound::analyze(&kb(&text), &options(Variant::BfSo, 1));
-        let holds = |class: Class| analysis.classes[&class] == Some(true);
+        let rules = Shape::any(rng, 4, 3, 2).rules(rng);
+        let text = random::show(&rules, &[]);
+        let mut options = options(Variant::BfSo, 1);
+        options.limits.timeout = Some(Duration::from_millis(300));
+        let analysis = kbound::analyze(&kb(&text), &options);
         for pair in [
             Class::Datalog,
             Class::RichlyAcyclic,
             Class::WeaklyAcyclic,
             Class::JointlyAcyclic,
             Class::Mfa,
+            Class::RmfaAnyOrder,
+            Class::Rmfa,
         ]
         .windows(2)
         {
-            assert!(!holds(pair[0]) || holds(pair[1]), "{pair:?}:\n{text}");
+            let [narrow, wide] = [pair[0], pair[1]].map(|class| analysis.classes[&class]);
+            assert!(narrow != Some(true) || wide == narrow, "{pair:?}:\n{text}");
         }
-        let claims = [
-            ("The rules are unbounded.", Variant::BfR, Verdict::Bounded),
-            (
-                "unbounded for the oblivious and semi",
-                Variant::BfSo,
-                Verdict::Bounded,
-            ),
-            (
-                "unbounded for the oblivious chase",
-                Variant::BfO,
-                Verdict::Bounded,
-            ),
-            ("bounded for every chase", Variant::O, Verdict::NotBounded),
-        ];
-        for (count, (claim, variant, forbidden)) in confirmed
-            .iter_mut()
-            .zip(claims)
-            .filter(|(_, claim)| analysis.boundedness.contains(claim.0))
-        {
-            let mut options = options(variant, 1);
-            options.limits.timeout = Some(Duration::from_millis(200));
-            let verdict = kbound::check(&kb(&text), 4, &options).unwrap().verdict;
-            assert_ne!(verdict, forbidden, "{claim}\n{text}");
-            *count += usize::from(verdict != Verdict::Unknown);
+        for bound in analysis.bounds.iter().filter(|bound| bound.unbounded) {
+            let is_bounded = exhaustive::is_bounded(&rules, bound.variant, 1, 300);
+            assert_ne!(is_bounded, Some(true), "{}:\n{text}", bound.variant);
+            confirmed += usize::from(is_bounded.is_some());
         }
     }
-    assert!(confirmed.iter().all(|&count| count > 3), "{confirmed:?}");
+    assert!(confirmed > 30, "{confirmed}");
 }

@@ -92,15 +92,20 @@ fn an_endless_chase_stops_by_itself_and_names_the_flags() {
 
 #[test]
 fn a_search_that_is_cut_short_is_unknown() {
+    // A counter of 40 bits has a bound, but a very great one.
+    let carry = |high: usize| {
+        let kept: String = (0..high).map(|bit| format!("X{bit},")).collect();
+        let (zeros, ones) = (",0".repeat(39 - high), ",1".repeat(39 - high));
+        format!("c({kept}1{zeros}) :- c({kept}0{ones}).\n")
+    };
     let sandbox = Sandbox::with(&[
-        ("kb.dlgp", "p(X,Z) :- p(X,Y), p(Y,Z)."),
-        ("reach.dlgp", "a(X) :- r(X,Y), a(Y)."),
+        ("kb.dlgp", &(0..40).map(carry).collect::<String>()),
+        ("parent.dlgp", "p(X,Y), a(Y) :- a(X)."),
     ]);
     for question in [
-        "kb.dlgp -k 40",
+        "kb.dlgp -k 4000000000",
         "kb.dlgp -k 18446744073709551615 --variant o",
-        "reach.dlgp -k 4000000000",
-        "reach.dlgp -k 4000000000 --variant core",
+        "parent.dlgp -k 4000000000 --variant core",
     ] {
         let result = sandbox
             .run(&format!("check {question} --timeout 0.5 --json"))

@@ -21,6 +21,7 @@ mod manual;
 mod nemo;
 mod overwrite;
 mod paper;
+mod proofs;
 mod public_data;
 mod released;
 mod reports;

@@ -126,6 +126,36 @@ fn witnesses_replay_elsewhere_and_no_derivation_passes_a_bound() {
     assert!(replayed > 100 && met > 30, "{replayed}, {met}");
 }
 
+/// For `bf-r` it may be above the least bound, as it sees no blocking within a rank.
+#[cfg(feature = "self-check")]
+#[test]
+fn unfolding_finds_the_bound_of_the_skeletons() {
+    let mut agreed = [0; 3];
+    for seed in seeds(150) {
+        let rng = &mut Rng::with_seed(seed);
+        let shape = Shape::any(rng, 4, 4, 2);
+        let rules = shape.rules(rng);
+        let text = random::show(&rules, &[]);
+        for (variant, agreed) in [Variant::BfO, Variant::BfSo, Variant::BfR]
+            .into_iter()
+            .zip(&mut agreed)
+        {
+            let Some(upper) = kbound::unfolded_bound(&kb(&text), variant, 1 << 17) else {
+                continue;
+            };
+            let found = bound(&rules, variant, upper.into(), 1);
+            let depths = (0..5).map(|_| random_depth(&rules, &shape, variant, rng));
+            let deepest = depths.fold(found.lower, u32::max);
+            assert!(!found.unbounded && deepest <= upper, "{variant}:\n{text}");
+            if found.stopped.is_none() && variant != Variant::BfR {
+                assert_eq!(found.lower, upper, "{variant}:\n{text}");
+            }
+            *agreed += usize::from(found.lower == upper && upper > 1);
+        }
+    }
+    assert!(agreed.iter().all(|&count| count > 10), "{agreed:?}");
+}
+
 #[test]
 fn order_names_and_workers_change_no_bound() {
     let mut compared = 0;

@@ -8,7 +8,7 @@ use super::graph;
 
 /// The chase graph, with the atoms of one rank side by side.
 pub fn explanation(kb: &KnowledgeBase, why: &Explanation) -> String {
-    let graph = graph::ancestors(kb, &why.facts, &why.steps, why.fact.as_ref());
+    let graph = graph::ancestors(kb, &why.facts, &why.steps, why.fact.as_slice());
     let mut dot = String::from("digraph chase {\n  node [shape=box];\n");
     for (number, (fact, node)) in graph.iter().enumerate() {
         let atom = quoted(&kb.show_fact(fact));

@@ -35,16 +35,16 @@ pub struct Node<'s> {
 /// A node's number is its place in the map. Parents come before their children.
 pub type Graph<'s> = IndexMap<Fact, Node<'s>>;
 
-/// Of a trigger's output, only what leads to `goal` is kept.
+/// Of a trigger's output, only what leads to the `goals` is kept.
 pub fn ancestors<'s>(
     kb: &KnowledgeBase,
     facts: &[Fact],
     steps: &'s [Step],
-    goal: Option<&Fact>,
+    goals: &[Fact],
 ) -> Graph<'s> {
     let triggers: Vec<Trigger> = triggers(kb, steps).collect();
     let supports = triggers.iter().flat_map(|trigger| &trigger.support);
-    let used: HashSet<&Fact> = supports.chain(goal).collect();
+    let used: HashSet<&Fact> = supports.chain(goals).collect();
 
     let mut graph = Graph::new();
     for fact in facts {

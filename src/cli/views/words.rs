@@ -17,3 +17,12 @@ pub fn join(parts: impl Iterator<Item = impl Into<String>>, separator: &str) -> 
     let parts: Vec<String> = parts.map(Into::into).collect();
     parts.join(separator)
 }
+
+/// Such as "a, b and c".
+pub fn listed(parts: impl Iterator<Item = String>) -> String {
+    let parts: Vec<String> = parts.collect();
+    match &parts[..] {
+        [others @ .., last] if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+        _ => parts.concat(),
+    }
+}

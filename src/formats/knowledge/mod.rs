@@ -16,3 +16,4 @@ pub use knowledge_base::KnowledgeBase;
 pub(crate) use origin::{Alias, Origin, Scope};
 pub(crate) use query::{Query, QueryKind};
 pub use step::Step;
+pub(crate) use step::as_object;

@@ -69,7 +69,7 @@ impl Step {
 }
 
 /// A list of pairs as a JSON object that keeps their order.
-mod as_object {
+pub(crate) mod as_object {
     use indexmap::IndexMap;
     use serde::{Deserialize, Deserializer, Serializer};
 

@@ -2,7 +2,8 @@
 
 use indexmap::IndexSet;
 use kbound::{
-    Bounds, Chase, Check, Explanation, Fact, KnowledgeBase, Limits, Step, Variant, Verdict, Witness,
+    Bounds, Chase, Check, Explanation, Fact, KnowledgeBase, Limits, Proof, Step, Variant, Verdict,
+    Witness,
 };
 
 use super::page::{Page, escape, paragraph};
@@ -13,13 +14,18 @@ use crate::cli::views::text;
 pub fn check(kb: &KnowledgeBase, check: &Check) -> Page {
     let least_k = match check.verdict {
         Verdict::Bounded => format!("at most {}", check.k),
+        Verdict::NotBounded if check.proof.is_some() => "unbounded".to_owned(),
         Verdict::NotBounded => format!("over {}", check.k),
         Verdict::Unknown => "unknown".to_owned(),
     };
     let mut body = table(&row(check.variant, &least_k, &check.reason));
-    if let Some(found) = &check.witness {
+    body += &paragraphs(&text::check_remedies(kb, check));
+    if let Some(found) = text::shown_witness(check) {
         body += "<h2>The witness</h2>\n";
         body += &witness(kb, found);
+    }
+    if let Some(proof) = &check.proof {
+        body += &one_round(kb, "The loop", proof);
     }
     let headline = text::check_headline(check);
     Page { headline, body }
@@ -35,9 +41,9 @@ pub fn bounds(kb: &KnowledgeBase, bounds: &Bounds) -> Page {
         );
     }
     let mut body = table(&rows);
-    if bounds.bounds.iter().any(|bound| bound.unbounded) {
-        body += "<h2>The rules to blame</h2>\n";
-        body += &rule_list(kb, text::blamed_rules(bounds));
+    body += &paragraphs(&text::bounds_remedies(kb, bounds));
+    for shared in text::shared_loops(&bounds.bounds) {
+        body += &one_round(kb, &shared.title(), shared.proof);
     }
     body += &folded_witnesses(kb, bounds);
     let headline = text::bounds_headline(bounds);
@@ -58,7 +64,7 @@ pub fn explanation(kb: &KnowledgeBase, why: &Explanation, limits: &Limits) -> Pa
     let mut body = paragraph(&text::chase_headline(&why.chase));
     if why.rank.is_some() {
         let goal = why.fact.as_ref();
-        let graph = graph::ancestors(kb, &why.facts, &why.steps, goal);
+        let graph = graph::ancestors(kb, &why.facts, &why.steps, why.fact.as_slice());
         body += "<h2>Its ancestors</h2>\n";
         body += &drawing(kb, &graph, &why.steps, goal);
     }
@@ -80,20 +86,37 @@ fn row(variant: Variant, least_k: &str, why: &str) -> String {
     )
 }
 
-/// Only the witness that the text shows is unfolded.
+fn paragraphs(sentences: &[String]) -> String {
+    sentences.iter().map(|text| paragraph(text)).collect()
+}
+
+fn one_round(kb: &KnowledgeBase, title: &str, proof: &Proof) -> String {
+    let given = [&proof.seed[..], &proof.facts].concat();
+    let next_seed = proof.next_seed();
+    let graph = graph::ancestors(kb, &given, &proof.steps, &next_seed);
+    let picture = drawing(kb, &graph, &proof.steps, next_seed.first());
+    let again = paragraph(&text::again(kb, proof));
+    format!("<h2>{}</h2>\n{picture}{again}", escape(title))
+}
+
+/// Variants with the same witness share a picture. Only the one that the text shows is unfolded.
 fn folded_witnesses(kb: &KnowledgeBase, bounds: &Bounds) -> String {
+    let mut shared: Vec<(&Witness, Vec<Variant>)> = Vec::new();
+    let without_loop = bounds.bounds.iter().filter(|bound| !bound.unbounded);
+    for found in without_loop.flat_map(|bound| &bound.witness) {
+        let is_same = |other: &Witness| other.facts == found.facts && other.steps == found.steps;
+        match shared.iter_mut().find(|(other, _)| is_same(other)) {
+            Some((_, variants)) => variants.push(found.variant),
+            None => shared.push((found, vec![found.variant])),
+        }
+    }
     let featured = text::featured(bounds).map(|bound| bound.variant);
     let mut html = String::new();
-    for bound in &bounds.bounds {
-        let Some(found) = &bound.witness else {
-            continue;
-        };
-        let open = if featured == Some(bound.variant) {
-            " open"
-        } else {
-            ""
-        };
-        let summary = format!("A witness of depth {} for {}", bound.lower, bound.variant);
+    for (found, variants) in shared {
+        let is_featured = featured.is_some_and(|variant| variants.contains(&variant));
+        let open = if is_featured { " open" } else { "" };
+        let variants = text::variant_list(&variants);
+        let summary = format!("A witness of depth {} for {variants}", found.depth);
         let content = witness(kb, found);
         html += &format!("<details{open}><summary>{summary}</summary>\n{content}</details>\n");
     }
@@ -102,7 +125,7 @@ fn folded_witnesses(kb: &KnowledgeBase, bounds: &Bounds) -> String {
 
 fn witness(kb: &KnowledgeBase, witness: &Witness) -> String {
     let goal = witness.deepest(kb);
-    let graph = graph::ancestors(kb, &witness.facts, &witness.steps, goal.as_ref());
+    let graph = graph::ancestors(kb, &witness.facts, &witness.steps, goal.as_slice());
     let layers = graph::layers(&graph);
     let atoms_per_rank: Vec<u64> = layers.iter().map(|layer| layer.len() as u64).collect();
     let mut html = drawing(kb, &graph, &witness.steps, goal.as_ref());

@@ -1,24 +1,39 @@
 //! The answers of `check`, `bound` and `verify`.
 
 use kbound::{
-    Bound, Bounds, Check, KnowledgeBase, StopReason, Variant, Verdict, Verification, Witness,
+    Bound, Bounds, Check, KnowledgeBase, Rank, StopReason, Variant, Verdict, Verification, Witness,
 };
 
-use super::derivation::{Bindings, derivation, rule_list};
+use super::derivation::{Bindings, derivation};
 use super::lines::hanging;
+use super::loops::{one_round, paragraph, remedies, shared_loops, variant_list};
 use crate::cli::views::words::join;
+
+/// Beside a loop, a deeper witness would only repeat it.
+const DEEPEST_BESIDE_LOOP: Rank = 4;
 
 pub fn check(kb: &KnowledgeBase, check: &Check) -> String {
     let mut text = format!("{}\n{}\n", check_headline(check), check.reason);
     text += advice(check.stopped);
-    let may_prove = !check.exists && Variant::DECIDABLE.contains(&check.variant);
-    if may_prove && check.stopped == Some(StopReason::Timeout) {
-        text += "`kbound bound` also tries to prove that no k is a bound.\n";
-    }
-    if let Some(found) = &check.witness {
+    if let Some(found) = shown_witness(check) {
         text += &witness(kb, found);
     }
-    text
+    if let Some(proof) = &check.proof {
+        text += &one_round(kb, "The loop", proof);
+    }
+    text + &paragraph(&check_remedies(kb, check))
+}
+
+pub fn shown_witness(check: &Check) -> Option<&Witness> {
+    let says_more = |found: &&Witness| check.proof.is_none() || found.depth <= DEEPEST_BESIDE_LOOP;
+    check.witness.as_ref().filter(says_more)
+}
+
+pub fn check_remedies(kb: &KnowledgeBase, check: &Check) -> Vec<String> {
+    if check.proof.is_none() || (check.exists && check.repair.is_none()) {
+        return Vec::new();
+    }
+    remedies(kb, &[(check.variant, check.repair.as_ref())])
 }
 
 pub fn check_headline(check: &Check) -> String {
@@ -39,22 +54,53 @@ pub fn bounds(kb: &KnowledgeBase, bounds: &Bounds) -> String {
     let mut text = format!("{}\n\nvariant  least k     why\n", bounds_headline(bounds));
     for bound in &bounds.bounds {
         let start = format!("{:8} {:11}", bound.variant, least_k(bound, bounds.max_k));
-        text += &hanging(&start, &bound.reason);
+        let mut others = bounds.bounds.iter();
+        let why = match others.find(|other| other.reason == bound.reason) {
+            Some(first) if first.variant != bound.variant => format!("As for {}.", first.variant),
+            _ => bound.reason.clone(),
+        };
+        text += &hanging(&start, &why);
     }
-    text += advice(bounds.bounds.iter().find_map(|bound| bound.stopped));
-    let Some(bound) = featured(bounds) else {
-        return text;
-    };
-    if bound.unbounded {
-        text += &rule_list(kb, blamed_rules(bounds));
-    } else if let Some(found) = &bound.witness {
+    for shared in shared_loops(&bounds.bounds) {
+        text += &one_round(kb, &shared.title(), shared.proof);
+    }
+    if let Some(bound) = featured(bounds)
+        && let Some(found) = &bound.witness
+    {
         text += &format!(
             "\nA witness of depth {} for {}:",
             bound.lower, bound.variant
         );
         text += &witness(kb, found);
     }
-    text
+    text + &paragraph(&bounds_remedies(kb, bounds))
+}
+
+/// What to remove where there is no bound, and which flag might settle the rest.
+pub fn bounds_remedies(kb: &KnowledgeBase, bounds: &Bounds) -> Vec<String> {
+    let unbounded = bounds.bounds.iter().filter(|bound| bound.unbounded);
+    let repairs: Vec<_> = unbounded
+        .map(|bound| (bound.variant, bound.repair.as_ref()))
+        .collect();
+    let mut sentences = remedies(kb, &repairs);
+
+    let is_over = |bound: &&Bound| {
+        let is_exact = bound.upper == Some(bound.lower);
+        !bound.unbounded && !is_exact && u64::from(bound.lower) > bounds.max_k
+    };
+    let over = bounds.bounds.iter().filter(is_over);
+    let over: Vec<Variant> = over.map(|bound| bound.variant).collect();
+    if !over.is_empty() {
+        sentences.push(format!(
+            "For {}, a larger --max-k may find the bound, or a longer loop.",
+            variant_list(&over)
+        ));
+    }
+    let advice = advice(bounds.bounds.iter().find_map(|bound| bound.stopped));
+    if !advice.is_empty() {
+        sentences.push(advice.trim_end().to_owned());
+    }
+    sentences
 }
 
 pub fn bounds_headline(bounds: &Bounds) -> String {
@@ -76,19 +122,18 @@ pub fn least_k(bound: &Bound, max_k: u64) -> String {
 }
 
 /// The bound whose witness is shown: that of the strongest variant, as it holds for the most.
+/// Those that have a loop are shown by that.
 pub fn featured(bounds: &Bounds) -> Option<&Bound> {
     let strength = |variant| {
         Variant::DECIDABLE
             .iter()
             .position(|&other| other == variant)
     };
-    let with_witness = bounds.bounds.iter().filter(|bound| bound.witness.is_some());
+    let with_witness = bounds
+        .bounds
+        .iter()
+        .filter(|bound| bound.witness.is_some() && !bound.unbounded);
     with_witness.max_by_key(|bound| strength(bound.variant))
-}
-
-/// The rules that make some variant unbounded. One may come several times.
-pub fn blamed_rules(bounds: &Bounds) -> impl Iterator<Item = usize> {
-    bounds.bounds.iter().flat_map(|bound| &bound.blame).copied()
 }
 
 pub fn verification(verification: &Verification) -> String {

@@ -43,7 +43,7 @@ pub fn derivation(
     text + &rule_list(kb, steps.iter().map(|step| step.rule))
 }
 
-fn trigger_line(kb: &KnowledgeBase, trigger: &Trigger) -> String {
+pub fn trigger_line(kb: &KnowledgeBase, trigger: &Trigger) -> String {
     let output = atom_list(kb, &trigger.output);
     let rule = kb.rule_name(trigger.step.rule);
     if trigger.support.is_empty() {

@@ -4,10 +4,15 @@ mod boundedness;
 mod chases;
 mod derivation;
 mod lines;
+mod loops;
 mod rules;
 
-pub(super) use boundedness::{blamed_rules, bounds_headline, check_headline, featured, least_k};
 pub use boundedness::{bounds, check, verification};
+pub(super) use boundedness::{
+    bounds_headline, bounds_remedies, check_headline, check_remedies, featured, least_k,
+    shown_witness,
+};
 pub use chases::{chase, cut_short, explanation, update};
 pub(super) use chases::{chase_headline, explanation_headline, findings};
+pub(super) use loops::{again, shared_loops, variant_list};
 pub use rules::{analysis, skipped};

@@ -1,7 +1,8 @@
 //! What is said of the rules themselves: their analysis, and the statements that were left out.
 
-use kbound::{Analysis, Diagnostic, KnowledgeBase};
+use kbound::{Analysis, Bound, Diagnostic, KnowledgeBase};
 
+use super::boundedness::least_k;
 use super::derivation::rule_list;
 use super::lines::elide_with;
 use crate::cli::views::words::{count, join};
@@ -11,9 +12,23 @@ const MAX_SKIPPED: usize = 5;
 
 pub fn analysis(kb: &KnowledgeBase, analysis: &Analysis) -> String {
     let mut text = format!("{}\n{}\n\n", analysis.termination, analysis.boundedness);
+    text += &least_bounds(analysis);
     text += &class_table(analysis);
     text += &dependencies(kb, analysis);
     text + &rule_list(kb, analysis.blame.values().flatten().copied())
+}
+
+fn least_bounds(analysis: &Analysis) -> String {
+    // The search had no greatest k that the reader chose, so none is named.
+    let entry = |bound: &Bound| format!("{} {}", bound.variant, least_k(bound, u64::MAX));
+    let entries = join(analysis.bounds.iter().map(entry), ", ");
+    let is_settled = |bound: &Bound| bound.unbounded || bound.upper == Some(bound.lower);
+    let more = if analysis.bounds.iter().all(is_settled) {
+        "`kbound bound` shows why."
+    } else {
+        "`kbound bound` searches longer, and takes a larger --max-k."
+    };
+    format!("least k: {entries}\n{more}\n\n")
 }
 
 fn class_table(analysis: &Analysis) -> String {

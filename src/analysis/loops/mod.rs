@@ -1,0 +1,17 @@
+//! Looks for proofs that no k will do. `derivation/proof/` checks them, so nothing here is trusted.
+//!
+//! A [`segment`] of a derivation that ends where it began may close into a loop. Segments come from
+//! the [`periods`] of deep witnesses, from [`cycles`] of rules, and from the chase of rules'
+//! [`bodies`]. The [`prover`] tries on each loop the tests that would reach a [`goal`], with a
+//! [`chain`] for a lasso.
+
+mod bodies;
+mod chain;
+mod cycles;
+mod goal;
+mod periods;
+mod prover;
+mod segment;
+
+pub(crate) use goal::Goal;
+pub(crate) use prover::Prover;

@@ -1,0 +1,169 @@
+//! Looks for a few rules without which the others are bounded.
+//!
+//! A loop stays a loop until one of its rules goes. So a rule of each loop is left out until the
+//! search finds a bound, and then each is put back that can be. Only that search vouches for the
+//! result: leaving out a rule can also open a new loop.
+
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::interval::Interval;
+use super::problem::Problem;
+use super::range::Range;
+use super::search::{Detail, Question};
+use crate::derivation::Certificate;
+use crate::limits::Governor;
+use crate::logic::{Rank, Rule, RuleId, RuleSet, Variant};
+use crate::options::Options;
+
+/// The greatest k that is tried for the remaining rules.
+const GREATEST_K: u64 = 128;
+/// One search may use this part of the time.
+const SHARES_FOR_SEARCHES: u32 = 3;
+
+/// A way to make an unbounded rule set bounded. It changes what the rules entail.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Repair {
+    /// The numbers of the rules to remove.
+    pub rules: Vec<usize>,
+    /// The others are proved to be k-bounded for this k.
+    pub k: Rank,
+}
+
+/// A repair for each interval that has a proof, as far as [`Options::repair_time`] allows.
+pub(super) fn repairs(
+    rules: &RuleSet,
+    intervals: &[Interval],
+    options: &Options,
+    governor: &Arc<Governor>,
+) -> Vec<Option<Repair>> {
+    let mut repairs = vec![None; intervals.len()];
+    let is_repairable = |interval: &Interval| !interval.problem.is_open();
+    let proofs = intervals
+        .iter()
+        .enumerate()
+        .filter_map(|(position, interval)| {
+            let proof = interval
+                .unbounded
+                .as_ref()
+                .filter(|_| is_repairable(interval))?;
+            Some((position, interval.problem.variant, proof))
+        });
+    let mut waiting: Vec<_> = proofs.collect();
+    let all = governor.child(None, Some(options.repair_time));
+    // The restricted variants go first, and leave the others what they do not use.
+    while options.is_first_process()
+        && all.poll().is_none()
+        && let Some((position, variant, proof)) = waiting.pop()
+    {
+        let left = options.repair_time.saturating_sub(all.elapsed());
+        let time = if waiting.is_empty() { left } else { left / 2 };
+        let repairer = Repairer {
+            rules,
+            variant,
+            governor: all.child(None, Some(time)),
+            time_per_search: time / SHARES_FOR_SEARCHES,
+        };
+        repairs[position] = repairer.run(proof);
+    }
+    repairs
+}
+
+type Removal = BTreeSet<RuleId>;
+
+enum Remainder {
+    Bounded(Rank),
+    /// The rules of a loop, or else of a deep witness.
+    Suspect(Vec<RuleId>),
+}
+
+struct Repairer<'r> {
+    rules: &'r RuleSet,
+    variant: Variant,
+    governor: Arc<Governor>,
+    time_per_search: std::time::Duration,
+}
+
+impl Repairer<'_> {
+    fn run(&self, proof: &Certificate) -> Option<Repair> {
+        let mut loops = vec![Vec::from_iter(proof.rules())];
+        let (mut removal, mut k) = loop {
+            let removal = self.hitting_set(&loops)?;
+            match self.search_without(&removal)? {
+                Remainder::Bounded(k) => break (removal, k),
+                Remainder::Suspect(rules) => loops.push(rules),
+            }
+        };
+        for rule in removal.clone() {
+            let mut smaller = removal.clone();
+            smaller.remove(&rule);
+            let hits = |rules: &Vec<RuleId>| rules.iter().any(|rule| smaller.contains(rule));
+            if loops.iter().all(hits)
+                && let Some(Remainder::Bounded(bound)) = self.search_without(&smaller)
+            {
+                removal = smaller;
+                k = bound;
+            }
+        }
+        let rules = removal.iter().map(|rule| rule.number()).collect();
+        Some(Repair { rules, k })
+    }
+
+    /// A rule of each loop, chosen greedily. Of equals, an existential rule goes, or else the first.
+    fn hitting_set(&self, loops: &[Vec<RuleId>]) -> Option<Removal> {
+        let mut removal = Removal::new();
+        let mut missed: Vec<&Vec<RuleId>> = loops.iter().collect();
+        while !missed.is_empty() {
+            let merit = |&rule: &RuleId| {
+                let hits = missed.iter().filter(|rules| rules.contains(&rule)).count();
+                (hits, !self.rules[rule].is_datalog(), Reverse(rule))
+            };
+            let best = missed
+                .iter()
+                .copied()
+                .flatten()
+                .copied()
+                .max_by_key(merit)?;
+            missed.retain(|rules| !rules.contains(&best));
+            removal.insert(best);
+        }
+        Some(removal)
+    }
+
+    /// `None` once the time is over.
+    fn search_without(&self, removal: &Removal) -> Option<Remainder> {
+        if self.governor.poll().is_some() {
+            return None;
+        }
+        // A rule without a head never applies, and the others keep their numbers.
+        let mut rest = self.rules.as_slice().to_vec();
+        for rule in removal {
+            rest[rule.index()] = Rule::default();
+        }
+        let question = Question {
+            problems: &[Problem::for_all(self.variant)],
+            range: Range::up_to_just_above(GREATEST_K),
+            detail: Detail::Verdicts,
+        };
+        let governor = self.governor.child(None, Some(self.time_per_search));
+        let outcome = question.answer_here(&RuleSet::from_iter(rest), 1, &governor);
+        let outcome = outcome.ok()?;
+        let interval = &outcome.intervals.asked()[0];
+        if let Some(upper) = interval.upper {
+            return Some(Remainder::Bounded(upper.rank));
+        }
+        let suspects = match &interval.unbounded {
+            Some(proof) => proof.rules().collect(),
+            None => {
+                let steps = &interval.witness.as_ref()?.steps;
+                let rules = steps.iter().map(|(trigger, _)| trigger.rule);
+                Vec::from_iter(BTreeSet::from_iter(rules))
+            }
+        };
+        Some(Remainder::Suspect(suspects))
+    }
+}

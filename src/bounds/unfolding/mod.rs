@@ -1,0 +1,15 @@
+//! A second way to a bound for the breadth-first variants, from the facts up.
+//!
+//! A [`summary`] says from which facts an atom follows. Those of each of the [`levels`] cover all
+//! atoms up to that rank, on every factbase, and come from a [`combination`] of the ones before.
+//! Only the most general are kept, so rules that derive little in many ways end soon, where the
+//! skeletons are too many. `docs/search.md` has the proof.
+
+mod combination;
+mod levels;
+mod summary;
+mod unfolder;
+
+pub(super) use unfolder::Unfolder;
+#[cfg(feature = "self-check")]
+pub use unfolder::unfolded_bound;

@@ -1,0 +1,115 @@
+//! Narrows the intervals of the breadth-first variants by their levels.
+
+use hashbrown::HashMap;
+use serde::{Deserialize, Serialize};
+
+use super::levels::Levels;
+use crate::bounds::candidates;
+use crate::bounds::interval::Role;
+use crate::bounds::intervals::{Intervals, ProblemId};
+use crate::bounds::judge::Judge;
+use crate::bounds::range::Range;
+use crate::derivation::Counterexample;
+use crate::error::Error;
+use crate::limits::{Budget, Halt};
+use crate::logic::{Rank, Variant};
+use crate::workers::Crew;
+
+/// Deeper levels are left to the skeletons, which are quicker on long chains.
+const LAST_LEVEL: Rank = 256;
+/// So many factbases of the last level are tried as witnesses.
+const MOST_CANDIDATES: usize = 8;
+
+/// Keeps the levels between attempts. They are only made on the first worker.
+#[derive(Default)]
+pub(crate) struct Unfolder<'s> {
+    levels: HashMap<Variant, Levels<'s>>,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Outcome {
+    upper: Option<Rank>,
+    candidate: Option<Counterexample>,
+}
+
+impl<'s> Unfolder<'s> {
+    /// The problems that it could help with.
+    pub fn problems(intervals: &Intervals, range: Range) -> impl Iterator<Item = ProblemId> {
+        intervals.ids().filter(move |&id| {
+            let interval = &intervals[id];
+            let problem = interval.problem;
+            // The levels of a variant prove all that those of a helper would.
+            let suits = problem.variant.is_breadth_first() && interval.role != Role::Helper;
+            suits && !problem.is_open() && intervals.is_pending(id, range)
+        })
+    }
+
+    /// All workers call it together.
+    pub fn attempt(
+        &mut self,
+        judge: &Judge<'s>,
+        crew: &mut Crew,
+        fuel: u64,
+        intervals: &mut Intervals,
+        range: Range,
+    ) -> Result<(), Error> {
+        for id in Vec::from_iter(Self::problems(intervals, range)) {
+            let variant = intervals[id].problem.variant;
+            let lower = intervals[id].lower;
+            let outcome = crew.alone(|| {
+                let new = || Levels::new(judge.rules, variant.applicability());
+                let levels = self.levels.entry(variant).or_insert_with(new);
+                let budget = || judge.governor.budget(fuel);
+                Outcome {
+                    upper: bound(levels, range, &mut budget()).unwrap_or(None),
+                    candidate: candidate(judge, levels, variant, lower, &mut budget()),
+                }
+            })?;
+            if let Some(upper) = outcome.upper {
+                intervals.limit_by_search(id, upper);
+            }
+            let found = Vec::from_iter(outcome.candidate);
+            candidates::admit(judge, crew, found, id, intervals, range)?;
+        }
+        Ok(())
+    }
+}
+
+fn bound(levels: &mut Levels, range: Range, budget: &mut Budget) -> Result<Option<Rank>, Halt> {
+    while levels.level < range.target.min(LAST_LEVEL) {
+        if !levels.try_advance(budget)? {
+            return Ok(Some(levels.level));
+        }
+    }
+    Ok(None)
+}
+
+fn candidate(
+    judge: &Judge,
+    levels: &Levels,
+    variant: Variant,
+    lower: Rank,
+    budget: &mut Budget,
+) -> Option<Counterexample> {
+    if levels.level <= lower {
+        return None;
+    }
+    let mut factbases = Vec::from_iter(levels.deepest_factbases());
+    factbases.sort_by_key(|facts| facts.len());
+    let mut smallest = factbases.into_iter().take(MOST_CANDIDATES);
+    smallest.find_map(|facts| judge.derive(facts, variant, levels.level, budget).ok()?)
+}
+
+/// For the tests: the bound that the levels alone prove with this fuel. A search would try them
+/// only after the skeletons have had some time.
+#[cfg(feature = "self-check")]
+pub fn unfolded_bound(
+    kb: &crate::formats::KnowledgeBase,
+    variant: Variant,
+    fuel: u64,
+) -> Option<Rank> {
+    let governor = crate::options::Options::default().governor();
+    let mut levels = Levels::new(&kb.rules, variant.applicability());
+    let range = Range::up_to_just_above(LAST_LEVEL.into());
+    bound(&mut levels, range, &mut governor.budget(fuel)).ok()?
+}

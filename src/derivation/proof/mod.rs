@@ -1,0 +1,26 @@
+//! Checks proofs that no k will do. `docs/unbounded.md` says why each test is right.
+//!
+//! A proof is a [`certificate`]: a loop of triggers, whose [`shape`] lets it be repeated on fresh
+//! terms, and one test. The tests look at a finite [`unrolling`] of the loop. [`lasso`] replays it,
+//! and [`nesting`] follows its nulls. [`pumping`] and [`unblocked`] also [`fold`] it, and bound all
+//! that the chase can add by a finite [`model`]. A test that fails names a [`flaw`].
+//!
+//! Nothing here looks for loops: `analysis/` does. [`deep`] turns a certificate into a witness.
+
+mod certificate;
+mod deadline;
+mod deep;
+mod flaw;
+mod fold;
+mod lasso;
+mod model;
+mod nesting;
+mod pumping;
+mod shape;
+mod unblocked;
+mod unrolling;
+
+pub(crate) use certificate::{Certificate, Test};
+pub(crate) use flaw::ProofFlaw;
+pub use fold::Fold;
+pub(crate) use shape::Loop;

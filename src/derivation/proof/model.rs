@@ -1,0 +1,191 @@
+//! A finite structure that a chase maps into.
+//!
+//! It is a Skolem chase in which triggers share their nulls. Whichever do, each real trigger has an
+//! image whose output is added, so the real atoms map into it rank by rank. The choice only decides
+//! how much the model says beyond them.
+
+use hashbrown::HashMap;
+use smallvec::SmallVec;
+
+use crate::derivation::derivation::Derivation;
+use crate::derivation::discovery::{Source, Wanted};
+use crate::derivation::trigger::{Key, Trigger};
+use crate::limits::{Budget, Halt};
+use crate::logic::{Applicability, Atom, AtomId, Factbase, RuleId, RuleSet, Term, Terms};
+
+/// A set of two parts of the given terms. Nulls of different parts are never shared.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) struct Parts(u8);
+
+impl Parts {
+    pub const NONE: Parts = Parts(0);
+    pub const EARLY: Parts = Parts(1);
+    pub const LATE: Parts = Parts(2);
+}
+
+/// What a term is built on.
+#[derive(Clone, Copy, Default)]
+struct Roots {
+    parts: Parts,
+    /// 0 for a given term.
+    depth: usize,
+}
+
+/// What is left of a term in the name of a null.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Colour {
+    Exact(Term),
+    Within(Parts),
+}
+
+/// What happens to the triggers with one key, in place of getting shared nulls.
+enum Treatment {
+    Withheld,
+    /// They make these nulls, and no other trigger does.
+    Named(Terms),
+}
+
+pub(super) struct Model<'r, P> {
+    derivation: Derivation<'r>,
+    /// The triggers on the atoms before this one are done. `None` before those without a body are.
+    done: Option<AtomId>,
+    treatments: HashMap<Key, Treatment>,
+    /// The part of each given term.
+    part_of: P,
+    /// Terms below this depth keep their identity in names.
+    depth: usize,
+    shared: HashMap<(RuleId, SmallVec<[Colour; 2]>), Terms>,
+    roots: HashMap<Term, Roots>,
+}
+
+impl<'r, P: Fn(Term) -> Parts> Model<'r, P> {
+    pub fn new(rules: &'r RuleSet, depth: usize, part_of: P) -> Self {
+        Model {
+            derivation: Derivation::new(rules, Applicability::SemiOblivious, &[]),
+            done: None,
+            treatments: HashMap::new(),
+            part_of,
+            depth,
+            shared: HashMap::new(),
+            roots: HashMap::new(),
+        }
+    }
+
+    pub fn atoms(&self) -> &Factbase {
+        self.derivation.facts()
+    }
+
+    pub fn assume(&mut self, atom: &Atom) {
+        self.derivation.assume(atom, 0);
+    }
+
+    /// No trigger with the key of this one is applied.
+    pub fn withhold(&mut self, trigger: &Trigger) {
+        let key = self.derivation.key(trigger.rule, &trigger.binding);
+        self.treatments.insert(key, Treatment::Withheld);
+    }
+
+    /// Any trigger with the key of this one gets its nulls.
+    pub fn name(&mut self, trigger: &Trigger) {
+        let key = self.derivation.key(trigger.rule, &trigger.binding);
+        let nulls = trigger.nulls(self.derivation.rules).into();
+        self.treatments.insert(key, Treatment::Named(nulls));
+    }
+
+    pub fn saturate(&mut self, budget: &mut Budget) -> Result<(), Halt> {
+        self.advance(usize::MAX, budget)
+    }
+
+    /// So many times, applies all triggers on the atoms that are there.
+    pub fn advance(&mut self, ranks: usize, budget: &mut Budget) -> Result<(), Halt> {
+        for _ in 0..ranks {
+            let end = self.atoms().len();
+            if self.done == Some(end) {
+                break;
+            }
+            if self.done.is_none() {
+                self.apply_all(Source::EmptyBody, budget)?;
+            }
+            for atom in self.done.unwrap_or(0)..end {
+                self.apply_all(Source::Latest(atom), budget)?;
+            }
+            self.done = Some(end);
+        }
+        Ok(())
+    }
+
+    fn apply_all(&mut self, source: Source, budget: &mut Budget) -> Result<(), Halt> {
+        // The triggers are handed the derivation, and need the rest of the model too.
+        let empty = Derivation::new(self.derivation.rules, Applicability::SemiOblivious, &[]);
+        let mut derivation = std::mem::replace(&mut self.derivation, empty);
+        let outcome = derivation.drain_triggers(
+            source,
+            Wanted::All,
+            budget,
+            |derivation, trigger, budget| {
+                if derivation.is_productive(&trigger, budget)?
+                    && let Some(trigger) = self.with_nulls(derivation, trigger)
+                {
+                    derivation.apply(trigger, 1, budget)?;
+                }
+                Ok(())
+            },
+        );
+        self.derivation = derivation;
+        outcome
+    }
+
+    /// `None` if the trigger is withheld.
+    fn with_nulls(&mut self, derivation: &Derivation, mut trigger: Trigger) -> Option<Trigger> {
+        let rule = &derivation.rules[trigger.rule];
+        if rule.is_datalog() {
+            return Some(trigger);
+        }
+        let key = derivation.key(trigger.rule, &trigger.binding);
+        let nulls = match self.treatments.get(&key) {
+            Some(Treatment::Withheld) => return None,
+            Some(Treatment::Named(nulls)) => nulls.clone(),
+            None => self.shared_nulls(derivation, &trigger),
+        };
+        trigger.binding[rule.universal..].copy_from_slice(&nulls);
+        Some(trigger)
+    }
+
+    /// Those of the first trigger whose frontier had the same colours.
+    fn shared_nulls(&mut self, derivation: &Derivation, trigger: &Trigger) -> Terms {
+        let frontier = &trigger.binding[..derivation.rules[trigger.rule].frontier];
+        let colours = frontier.iter().map(|&term| self.colour(term)).collect();
+        let name = (trigger.rule, colours);
+        if let Some(nulls) = self.shared.get(&name) {
+            return nulls.clone();
+        }
+        let mut roots = Roots::default();
+        for &term in frontier {
+            let inner = self.roots(term);
+            roots.parts.0 |= inner.parts.0;
+            roots.depth = roots.depth.max(inner.depth);
+        }
+        roots.depth += 1;
+        let fresh = derivation.with_nulls(trigger.clone());
+        let nulls: Terms = fresh.nulls(derivation.rules).into();
+        self.roots.extend(nulls.iter().map(|&null| (null, roots)));
+        self.shared.insert(name, nulls.clone());
+        nulls
+    }
+
+    fn colour(&self, term: Term) -> Colour {
+        let roots = self.roots(term);
+        if roots.depth < self.depth {
+            Colour::Exact(term)
+        } else {
+            Colour::Within(roots.parts)
+        }
+    }
+
+    fn roots(&self, term: Term) -> Roots {
+        self.roots.get(&term).copied().unwrap_or_else(|| Roots {
+            parts: (self.part_of)(term),
+            depth: 0,
+        })
+    }
+}

@@ -1,0 +1,68 @@
+//! Whether the depth has a bound, in words.
+
+use super::classes::{SKOLEM_CHASE_ENDS, because};
+use crate::analysis::{Class, Findings, Goal};
+use crate::bounds::{Bound, why_unbounded};
+use crate::formats::{KnowledgeBase, count};
+use crate::logic::Variant;
+
+const QUERIES_CAN_BE_REWRITTEN: [Class; 2] = [Class::Linear, Class::Sticky];
+
+pub(super) fn boundedness(kb: &KnowledgeBase, findings: &Findings, bounds: &[Bound]) -> String {
+    if let Some(longest) = findings.longest_chain {
+        let most = count(longest as usize, "rule");
+        return format!(
+            "The rules are bounded for every chase: no chain of dependencies has more than {most}."
+        );
+    }
+    if let Some(proof) = findings.proof_of(Goal::Unbounded(Variant::Core)) {
+        let why = why_unbounded(kb, proof, Variant::Core);
+        return format!("The rules are unbounded. {why}");
+    }
+    let mut sentences = Vec::new();
+    let mut open = Vec::from(Variant::DECIDABLE);
+
+    // A set whose Skolem chase ends and whose queries can be rewritten is bounded for that chase.
+    if let Some(shape) = because(findings, &QUERIES_CAN_BE_REWRITTEN)
+        && let Some(ending) = because(findings, &SKOLEM_CHASE_ENDS)
+    {
+        open.retain(|variant| !matches!(variant, Variant::BfSo | Variant::BfR));
+        sentences.push(format!(
+            "The rules are bounded for the bf-so and bf-r chases, as they {shape} and {ending}."
+        ));
+    }
+    let has_bound = |variant: &mut Variant| {
+        let mut bounded = bounds.iter().filter(|bound| bound.upper.is_some());
+        bounded.any(|bound| bound.variant == *variant)
+    };
+    if let Some(chases) = chases(open.extract_if(.., has_bound)) {
+        sentences.push(format!("The rules are bounded for {chases}."));
+    }
+    let has_none = |variant: &mut Variant| findings.proof_of(Goal::Unbounded(*variant)).is_some();
+    if let Some(chases) = chases(open.extract_if(.., has_none)) {
+        sentences.push(format!("The rules are unbounded for {chases}."));
+    }
+    if let Some(chases) = chases(open.into_iter()) {
+        sentences.push(format!("No bound is known for {chases}."));
+    }
+    sentences.join(" ")
+}
+
+/// Such as "the oblivious, so and r chases". A chase has its long name if both its forms are meant.
+fn chases(variants: impl Iterator<Item = Variant>) -> Option<String> {
+    let variants: Vec<Variant> = variants.collect();
+    let mut names = Vec::new();
+    for alike in variants.chunk_by(|one, other| one.applicability() == other.applicability()) {
+        names.push(match alike {
+            [only] => only.to_string(),
+            [Variant::O, ..] => "oblivious".to_owned(),
+            [Variant::So, ..] => "semi-oblivious".to_owned(),
+            _ => "restricted".to_owned(),
+        });
+    }
+    match &names[..] {
+        [] => None,
+        [only] => Some(format!("the {only} chase")),
+        [others @ .., last] => Some(format!("the {} and {last} chases", others.join(", "))),
+    }
+}
