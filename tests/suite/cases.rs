@@ -29,6 +29,29 @@ fn verdicts() {
     }
 }
 
+/// `analyze` looks for proofs of all variants at once, and is not stopped by a small k.
+#[test]
+fn no_proof_contradicts_a_verdict() {
+    let mut proofs = 0;
+    for case in json_lines("tests/cases/verdicts.jsonl") {
+        let rules = kb(case["rules"].as_str().unwrap());
+        let mut options = options(Variant::BfR, 1);
+        options.limits.timeout = Some(std::time::Duration::from_millis(200));
+        for bound in kbound::analyze(&rules, &options).bounds {
+            let is_bounded = case["bounded"][bound.variant.to_string()].as_bool();
+            let contrary = match is_bounded {
+                Some(true) => Verdict::NotBounded,
+                Some(false) => Verdict::Bounded,
+                None => continue,
+            };
+            let verdict = bound.verdict(case["k"].as_u64().unwrap());
+            assert_ne!(verdict, contrary, "{}: {case}", bound.variant);
+            proofs += usize::from(bound.unbounded);
+        }
+    }
+    assert!(proofs > 100, "{proofs}");
+}
+
 #[test]
 fn chases_give_the_same_bytes_for_any_workers() {
     for case in json_lines("tests/cases/chases.jsonl") {

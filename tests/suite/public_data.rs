@@ -66,41 +66,34 @@ fn the_university_ontology_has_bound_six() {
 #[test]
 #[ignore = "needs KBOUND_SHARED"]
 fn ontologies_have_bounds_within_their_intervals() {
-    for (variant, wanted) in [(Variant::BfSo, 27), (Variant::BfR, 20)] {
-        let mut settled = 0;
-        for case in json_lines(shared("cases/ontologies.jsonl")) {
-            let (kb, mut options) = (corpus(case["file"].as_str().unwrap()), options(variant, 2));
-            options.limits.timeout = Some(Duration::from_secs(20));
-            let bound = kbound::bound(&kb, &[variant], 16, &options)
-                .unwrap()
-                .bounds
-                .remove(0);
-            let (lower, upper) = (
-                case["bf-so"]["lower"].as_u64().unwrap(),
-                case["bf-so"]["upper"].as_u64(),
-            );
-            assert!(
-                upper.is_none_or(|upper| bound.verdict(upper) != Verdict::NotBounded),
-                "{case}: {}",
-                bound.reason
-            );
-            assert!(
-                variant == Variant::BfR || bound.verdict(lower - 1) != Verdict::Bounded,
-                "{case}: {}",
-                bound.reason
-            );
-            assert_eq!(
-                kbound::verify(&kb, bound.witness.as_ref().unwrap(), &options)
-                    .valid
-                    .or(Some(true)),
-                Some(true)
-            );
-            settled += usize::from(
-                bound.upper == Some(bound.lower) || bound.verdict(16) == Verdict::NotBounded,
-            );
+    let mut settled = 0;
+    for case in json_lines(shared("cases/ontologies.jsonl")) {
+        let kb = corpus(case["file"].as_str().unwrap());
+        let mut options = options(Variant::BfR, 2);
+        options.limits.timeout = Some(Duration::from_secs(30));
+        let lower = case["bf-so"]["lower"].as_u64().unwrap();
+        let upper = case["bf-so"]["upper"].as_u64();
+        for bound in kbound::bound(&kb, &Variant::DECIDABLE, 128, &options)
+            .unwrap()
+            .bounds
+        {
+            let why = format!("{}, {case}: {}", bound.variant, bound.reason);
+            if matches!(bound.variant, Variant::BfSo | Variant::BfR) {
+                let is_deeper = upper.is_some_and(|k| bound.verdict(k) == Verdict::NotBounded);
+                assert!(!is_deeper, "{why}");
+            }
+            if !matches!(bound.variant, Variant::R | Variant::BfR) {
+                assert_ne!(bound.verdict(lower - 1), Verdict::Bounded, "{why}");
+            }
+            let verification = match (&bound.proof, &bound.witness) {
+                (Some(proof), _) => kbound::verify_proof(&kb, proof, &options),
+                (None, witness) => kbound::verify(&kb, witness.as_ref().unwrap(), &options),
+            };
+            assert_ne!(verification.valid, Some(false), "{why}");
+            settled += usize::from(bound.unbounded || bound.upper == Some(bound.lower));
         }
-        assert!(settled >= wanted, "{variant} settles {settled}");
     }
+    assert!(settled >= 177, "{settled} of 180 are settled");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use super::blockers::find_harmless_outputs;
 use super::order::{Plan, PlanKind, Planner};
 use super::placement::Tables;
 use super::program::Program;
@@ -35,6 +36,7 @@ impl Program {
             }
             compiled.push(lowered);
         }
+        find_harmless_outputs(&mut compiled);
 
         let tables = Tables::place(rules, statistics, planner.needs);
         Program {

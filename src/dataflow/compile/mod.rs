@@ -4,6 +4,7 @@
 //! be checked. A plan fixes only a feasible order: the join picks among the next atoms by their
 //! actual numbers of matches.
 
+mod blockers;
 mod compiler;
 mod order;
 mod placement;

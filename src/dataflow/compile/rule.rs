@@ -61,6 +61,8 @@ pub(crate) struct HeadAtom {
     pub slots: SmallVec<[Slot; 4]>,
     /// Whether two matches of the body can give it the same image.
     pub may_repeat: bool,
+    /// Whether the check of another candidate of the same rank can match its image.
+    pub may_block: bool,
 }
 
 impl HeadAtom {
@@ -75,6 +77,7 @@ impl HeadAtom {
             predicate: atom.predicate,
             slots: atom.slots.clone(),
             may_repeat: !has_null && !has_all,
+            may_block: true,
         }
     }
 }

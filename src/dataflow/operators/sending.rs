@@ -30,7 +30,7 @@ impl Shared {
         }
     }
 
-    /// Sends what a candidate would output. No head check reads a view.
+    /// Sends what a candidate would output, if it can block another. No head check reads a view.
     #[inline]
     pub(super) fn output_stamped(
         &self,
@@ -39,7 +39,7 @@ impl Shared {
         stamp: Stamp,
         outbox: &mut Outbox,
     ) {
-        for atom in &rule.outputs {
+        for atom in rule.outputs.iter().filter(|atom| atom.may_block) {
             let image = |column: usize| binding[atom.slots[column]];
             with_row(atom.slots.len(), image, |row| {
                 for &Keeper { table, placement } in &self.program.home(atom.predicate).keepers {

@@ -3,7 +3,8 @@
 //! The *candidates* are the triggers that the join did not find satisfied by lower ranks.
 //!
 //! 1. They get a total order, their *stamps*, that does not depend on the workers. Each atom that
-//!    a candidate would output is stamped with it. All other atoms, those of this rank's Datalog
+//!    a candidate would output is stamped with it, unless no check can match it
+//!    (`compile/blockers.rs`). All other atoms, those of this rank's Datalog
 //!    and unchecked triggers too, are below every stamp. (`Action::of` says why nothing can
 //!    block an unchecked trigger.)
 //! 2. Each candidate looks for a match of its head among the atoms below its own stamp.
