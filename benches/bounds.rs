@@ -21,12 +21,12 @@ struct Args {
     /// Rule files, or folders of them
     #[arg(default_value = "examples")]
     paths: Vec<PathBuf>,
-    #[arg(long = "variant", default_values = ["bf-so", "bf-r"])]
+    #[arg(long = "variant", default_values_t = Variant::DECIDABLE)]
     variants: Vec<Variant>,
-    #[arg(long, default_value_t = 16)]
+    #[arg(long, default_value_t = 128)]
     max_k: u64,
-    /// Seconds for each file and variant
-    #[arg(long, default_value_t = 20)]
+    /// Seconds for each file
+    #[arg(long, default_value_t = 30)]
     timeout: u64,
     /// How many seeded random sets of one to three rules to try
     #[arg(long, default_value_t = 1000)]
@@ -145,16 +145,12 @@ fn count_unsettled(args: &Args) {
 fn main() {
     let args = Args::parse();
     count_unsettled(&args);
-    let titles: Vec<String> = args
-        .variants
-        .iter()
-        .map(|variant| format!("`{variant}` | seconds"))
-        .collect();
-    common::header(
-        &format!("file | rules | {}", titles.join(" | "))
-            .split(" | ")
-            .collect::<Vec<_>>(),
-    );
+    let names: Vec<String> = args.variants.iter().map(Variant::to_string).collect();
+    let mut titles = vec!["file", "rules"];
+    titles.extend(names.iter().map(String::as_str));
+    titles.push("seconds");
+    common::header(&titles);
+    let (mut cells, mut settled) = (0, 0);
     let mut small = Vec::new();
     for file in args.paths.iter().flat_map(|path| rule_files(path)) {
         let (started, mut kb) = (Instant::now(), KnowledgeBase::new());
@@ -162,7 +158,7 @@ fn main() {
             eprintln!("{error}");
             continue;
         }
-        let (parsing, mut options) = (started.elapsed(), Options::default());
+        let mut options = Options::default();
         options.limits.timeout = Some(Duration::from_secs(args.timeout));
         let name = file
             .iter()
@@ -171,26 +167,22 @@ fn main() {
             .display()
             .to_string();
         print!("| {name} | {} |", kb.rule_count());
-        for &variant in &args.variants {
-            let started = Instant::now();
-            let bound = kbound::bound(&kb, &[variant], args.max_k, &options)
-                .unwrap()
-                .bounds
-                .remove(0);
+        let bounds = kbound::bound(&kb, &args.variants, args.max_k, &options).unwrap();
+        for bound in &bounds.bounds {
             let least = match bound.upper {
-                _ if bound.unbounded => format!("unbounded (witness {})", bound.lower),
+                _ if bound.unbounded => "unbounded".to_owned(),
                 Some(upper) if upper == bound.lower => upper.to_string(),
                 Some(upper) => format!("{} to {upper}", bound.lower),
                 None => format!("{} or more", bound.lower),
             };
-            print!(
-                " {least} | {:.2} |",
-                (parsing + started.elapsed()).as_secs_f64()
-            );
+            print!(" {least} |");
+            cells += 1;
+            settled += usize::from(bound.unbounded || bound.upper == Some(bound.lower));
         }
-        println!();
+        println!(" {:.2} |", started.elapsed().as_secs_f64());
         small.extend(tiny(&kb).map(|rules| (name, kb, rules)));
     }
+    println!("\n{settled} of {cells} have an exact bound, or a proof that there is none");
 
     common::header(&[
         "file",

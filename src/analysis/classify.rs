@@ -10,12 +10,14 @@ use super::faithful::Skipped;
 use super::findings::{Findings, Membership};
 use super::loops::Goal;
 use super::{faithful, joint, positions, syntactic};
-use crate::limits::{Governor, Halt, StopReason};
+use crate::limits::{Governor, Halt, StopReason, with_deep_stack};
 use crate::logic::{Applicability, RuleId, RuleSet, Variant};
 
 /// What the test for MFA gets if no timeout is given.
 const MFA_TIME: Duration = Duration::from_secs(2);
-/// Each test for RMFA gets as much, or this part of the timeout.
+/// What it gets where it only adds a sentence to another answer.
+const QUICK_MFA_FUEL: u64 = 1 << 22;
+/// Each test for RMFA gets this part of the timeout, or else `MFA_TIME`.
 const SHARES_FOR_RMFA: u32 = 4;
 
 /// Tests the rules for each [`Class`]. `timeout` is that of the governor.
@@ -38,6 +40,17 @@ pub(crate) fn classify(
     tests.model_faithful_acyclicity();
     tests.restricted_acyclicity();
     tests.findings
+}
+
+/// Whether the classes show that `bf-so` has some bound: queries can be rewritten, and it ends.
+pub(crate) fn is_bounded_by_class(rules: &RuleSet, governor: &Governor) -> bool {
+    let is_rewritable =
+        syntactic::not_linear(rules).is_none() || syntactic::not_sticky(rules).is_none();
+    let is_mfa = || {
+        let mut budget = governor.budget(QUICK_MFA_FUEL);
+        with_deep_stack(|| faithful::cyclic_term(rules, Skipped::None, &mut budget)) == Ok(None)
+    };
+    is_rewritable && (positions::is_acyclic(rules, Variant::BfSo) || is_mfa())
 }
 
 /// Each test runs once. It reads the findings of those before it, and adds its own.

@@ -19,7 +19,7 @@ mod skolem;
 mod syntactic;
 
 pub use class::Class;
-pub(crate) use classify::classify;
+pub(crate) use classify::{classify, is_bounded_by_class};
 pub(crate) use findings::{Findings, Membership};
 pub(crate) use heights::{Heights, UNLIMITED};
 pub(crate) use loops::{Goal, Prover};

@@ -8,9 +8,10 @@ use serde::{Deserialize, Serialize};
 use super::interval::Interval;
 use super::problem::Problem;
 use super::proof::Proof;
+use super::question::Question;
 use super::range::Range;
 use super::repair::{Repair, repairs};
-use super::search::{Detail, Question};
+use super::search::Detail;
 use super::verdict::Verdict;
 use super::witness::Witness;
 use super::{naming, reason};
@@ -47,7 +48,7 @@ pub struct Bound {
     pub reason: String,
     /// Of depth `lower`, unless that is 0.
     pub witness: Option<Witness>,
-    /// The limit that left the interval open, if one did.
+    /// The limit that left the interval open, or ended the search for a proof, if one did.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub stopped: Option<StopReason>,
 }
@@ -99,6 +100,7 @@ pub fn bound(
         problems: &problems,
         range,
         detail: Detail::Witnesses,
+        known: &[],
     };
     let governor = options.governor();
     let outcome = question.answer(kb, options, &governor)?;
@@ -108,7 +110,7 @@ pub fn bound(
         .iter()
         .zip(repairs(&kb.rules, asked, options, &governor))
     {
-        let bound = describe(kb, interval, range, outcome.stopped);
+        let bound = describe(kb, interval, range, outcome.stopped, &governor);
         bounds.push(Bound { repair, ..bound });
     }
     Ok(Bounds { bounds, max_k })
@@ -127,6 +129,7 @@ pub(crate) struct Survey {
 pub(crate) fn survey(
     kb: &KnowledgeBase,
     max_k: u64,
+    known: &[Certificate],
     workers: usize,
     governor: &Arc<Governor>,
 ) -> Result<Survey, Error> {
@@ -135,11 +138,12 @@ pub(crate) fn survey(
         problems: &Variant::DECIDABLE.map(Problem::for_all),
         range,
         detail: Detail::Verdicts,
+        known,
     };
     let outcome = question.answer_here(&kb.rules, workers, governor)?;
     let mut survey = Survey::default();
     for interval in outcome.intervals.asked().iter().rev() {
-        let bound = describe(kb, interval, range, outcome.stopped);
+        let bound = describe(kb, interval, range, outcome.stopped, governor);
         survey.bounds.insert(0, bound);
         survey.proofs.extend(interval.unbounded.clone());
         if interval.upper.is_none() {
@@ -154,6 +158,7 @@ fn describe(
     interval: &Interval,
     range: Range,
     stopped: Option<StopReason>,
+    governor: &Governor,
 ) -> Bound {
     let variant = interval.problem.variant;
     let witness = interval
@@ -161,20 +166,17 @@ fn describe(
         .as_ref()
         .map(|found| naming::witness(kb, variant, found));
     let unbounded = interval.unbounded.as_ref();
-    let is_settled = interval.is_settled(range) || unbounded.is_some();
+    let is_settled = !interval.is_undecided(range);
 
-    let about_upper = match interval.upper {
+    let about_upper = || match interval.upper {
         _ if !is_settled => reason::undecided(interval, stopped),
         Some(upper) => reason::shallow(upper, interval.problem),
-        None => format!(
-            "No k below {} is a bound, and it is not settled whether a greater one is.",
-            interval.lower
-        ),
+        None => reason::beyond(kb, interval, stopped, governor),
     };
     let reason = match (unbounded, &witness) {
         (Some(proof), _) => reason::unbounded(kb, proof, variant),
-        (None, Some(witness)) => format!("{about_upper} {}", reason::deep(kb, witness)),
-        (None, None) => about_upper,
+        (None, Some(witness)) => format!("{} {}", about_upper(), reason::deep(kb, witness)),
+        (None, None) => about_upper(),
     };
     let blamed = unbounded.into_iter().flat_map(Certificate::rules);
     let blame: IndexSet<usize> = blamed.map(|rule| rule.number()).collect();
@@ -189,6 +191,6 @@ fn describe(
         repair: None,
         reason,
         witness,
-        stopped: if is_settled { None } else { stopped },
+        stopped: stopped.filter(|_| !is_settled || interval.wants_proof()),
     }
 }

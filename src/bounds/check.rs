@@ -4,9 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use super::problem::Problem;
 use super::proof::Proof;
+use super::question::Question;
 use super::range::Range;
 use super::repair::{Repair, repairs};
-use super::search::{Detail, Question};
+use super::search::Detail;
 use super::verdict::Verdict;
 use super::witness::Witness;
 use super::{naming, reason};
@@ -31,8 +32,8 @@ pub struct Check {
     pub verdict: Verdict,
     /// Why, for a person.
     pub reason: String,
-    /// For [`Verdict::NotBounded`]: of depth k + 1. If there is a proof, a witness that would be
-    /// very large is left out.
+    /// For [`Verdict::NotBounded`]: of depth k + 1. If there is a proof, one that is
+    /// not cheap to make is left out.
     pub witness: Option<Witness>,
     /// For [`Verdict::NotBounded`]: that no k at all will do, if that was proved.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -79,6 +80,7 @@ fn decide(kb: &KnowledgeBase, k: u64, asked: Problem, options: &Options) -> Resu
         problems: &[problem],
         range,
         detail: Detail::Witnesses,
+        known: &[],
     };
     let governor = options.governor();
     let outcome = question.answer(kb, options, &governor)?;

@@ -6,7 +6,7 @@
 //!
 //! # The search
 //!
-//! [`mod@check`] and [`mod@bound`] ask about each [`problem`], for a [`range`] of depths. The
+//! [`mod@check`] and [`mod@bound`] ask a [`question`] about each [`problem`], for a [`range`] of depths. The
 //! [`search`] narrows an [`interval`] around each least bound, and [`intervals`] holds them all. The
 //! [`scheduler`] says what goes next, by the shares in [`time_budget`]: a slice of some [`track`], or
 //! the [`refuter`], which tries to prove that no k will do, or an [`unfolding`] of the rules. The ends of the intervals give the
@@ -72,6 +72,7 @@ mod pool;
 mod problem;
 mod proof;
 mod proof_claim;
+mod question;
 mod range;
 mod realise;
 mod reason;

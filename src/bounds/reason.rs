@@ -3,9 +3,10 @@
 use super::interval::{Ground, Interval, UpperBound};
 use super::problem::Problem;
 use super::witness::Witness;
+use crate::analysis::is_bounded_by_class;
 use crate::derivation::{Certificate, Test};
 use crate::formats::{KnowledgeBase, count, rule_list};
-use crate::limits::StopReason;
+use crate::limits::{Governor, StopReason};
 use crate::logic::{Applicability, Variant};
 
 /// Why the chase goes as deep as the witness.
@@ -51,12 +52,12 @@ pub(crate) fn unbounded(kb: &KnowledgeBase, proof: &Certificate, variant: Varian
             format!("{nulls}, so on some data the {semi}oblivious chase never ends.")
         }
         Test::Timed(_) if proof.is_endless(variant) => format!(
-            "{nulls}, and nothing blocks them if they go first in their rank, \
+            "{nulls}, and in some order of triggers what would block them comes too late, \
              so on some data a restricted chase never ends, even breadth-first."
         ),
         Test::Timed(_) => format!(
             "{nulls} along a chain of facts of any length, \
-             and nothing blocks them if they go first in their rank."
+             and in some order of triggers what would block them comes too late."
         ),
         _ if proof.is_endless(variant) => format!(
             "{nulls}, and nothing can block them, \
@@ -89,6 +90,25 @@ pub(super) fn shallow(bound: UpperBound, asked: Problem) -> String {
         }
     };
     format!("On every factbase {stop} by rank {upper}: {why}.")
+}
+
+/// What is known beyond the greatest k that was tried.
+pub(super) fn beyond(
+    kb: &KnowledgeBase,
+    interval: &Interval,
+    stopped: Option<StopReason>,
+    governor: &Governor,
+) -> String {
+    let shown = format!("No k below {} is a bound", interval.lower);
+    let by_class = Problem::for_all(Variant::BfSo).implies(interval.problem)
+        && is_bounded_by_class(&kb.rules, governor);
+    match stopped {
+        _ if by_class => format!(
+            "{shown}, but a greater one is: the rules are linear or sticky, and their Skolem chase ends."
+        ),
+        Some(stopped) => format!("{shown}, and while looking for a proof that none is, {stopped}."),
+        None => format!("{shown}, and it is not settled whether a greater one is."),
+    }
 }
 
 /// Why the interval is not settled, and what is known of it.

@@ -12,8 +12,9 @@ use serde::{Deserialize, Serialize};
 
 use super::interval::Interval;
 use super::problem::Problem;
+use super::question::Question;
 use super::range::Range;
-use super::search::{Detail, Question};
+use super::search::Detail;
 use crate::derivation::Certificate;
 use crate::limits::Governor;
 use crate::logic::{Rank, Rule, RuleId, RuleSet, Variant};
@@ -148,6 +149,7 @@ impl Repairer<'_> {
             problems: &[Problem::for_all(self.variant)],
             range: Range::up_to_just_above(GREATEST_K),
             detail: Detail::Verdicts,
+            known: &[],
         };
         let governor = self.governor.child(None, Some(self.time_per_search));
         let outcome = question.answer_here(&RuleSet::from_iter(rest), 1, &governor);

@@ -14,26 +14,16 @@ use super::problem::Problem;
 use super::range::Range;
 use super::refuter::Refuter;
 use super::scheduler::{Scheduler, Turn};
-use super::time_budget::{DEEPEST_UNROLLING, TimeBudget};
+use super::time_budget::TimeBudget;
 use super::track::Track;
 use super::unfolding::Unfolder;
 use super::unroll::unroll;
 use super::{candidates, shrink};
-use crate::analysis::{Heights, UNLIMITED};
+use crate::analysis::UNLIMITED;
+use crate::derivation::Certificate;
 use crate::error::Error;
-use crate::formats::KnowledgeBase;
-use crate::limits::{Governor, StopReason, with_deep_stack};
-use crate::logic::RuleSet;
-use crate::options::Options;
-use crate::workers::{Crew, Digest, Site, Task};
-
-/// What a search is to find.
-#[derive(Clone, Copy)]
-pub(super) struct Question<'q> {
-    pub problems: &'q [Problem],
-    pub range: Range,
-    pub detail: Detail,
-}
+use crate::limits::{Governor, StopReason};
+use crate::workers::Crew;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Detail {
@@ -49,68 +39,23 @@ pub(super) struct Outcome {
     pub stopped: Option<StopReason>,
 }
 
-impl Question<'_> {
-    /// On the workers and the cluster that the options name.
-    pub fn answer(
-        self,
-        kb: &KnowledgeBase,
-        options: &Options,
-        governor: &Arc<Governor>,
-    ) -> Result<Outcome, Error> {
-        let task = Task::Search {
-            questions: Digest::of(&self.problems),
-            floor: self.range.floor,
-            target: self.range.target,
-        };
-        self.answer_at(options.site(kb, governor, task), &kb.rules)
-    }
-
-    /// In this process alone.
-    pub fn answer_here(
-        self,
-        rules: &RuleSet,
-        workers: usize,
-        governor: &Arc<Governor>,
-    ) -> Result<Outcome, Error> {
-        let site = Site {
-            workers,
-            cluster: None,
-            governor,
-        };
-        self.answer_at(site, rules)
-    }
-
-    /// Starts the workers, each of which does [`Search::run`], and returns what the first one holds.
-    fn answer_at(self, site: Site, rules: &RuleSet) -> Result<Outcome, Error> {
-        let governor = site.governor;
-        let heights = with_deep_stack(|| Heights::new(rules, governor));
-        let search = Search {
-            guide: &Guide::new(rules, heights),
-            problems: self.problems,
-            range: self.range,
-            detail: self.detail,
-            governor,
-        };
-        let lead = |crew: &mut Crew| search.run(crew);
-        let follow = |crew: &mut Crew| search.run(crew).map(|_| ());
-        let (outcome, _) = site.run(lead, follow)?;
-        Ok(outcome)
-    }
-}
-
 /// What all workers are given. It does not change.
-struct Search<'s> {
-    guide: &'s Guide<'s>,
-    problems: &'s [Problem],
-    range: Range,
-    detail: Detail,
-    governor: &'s Arc<Governor>,
+pub(super) struct Search<'s> {
+    pub guide: &'s Guide<'s>,
+    pub problems: &'s [Problem],
+    pub range: Range,
+    pub detail: Detail,
+    pub known: &'s [Certificate],
+    pub governor: &'s Arc<Governor>,
 }
 
 impl<'s> Search<'s> {
-    fn run(&self, crew: &mut Crew) -> Result<Outcome, Error> {
+    pub fn run(&self, crew: &mut Crew) -> Result<Outcome, Error> {
         let mut intervals = Intervals::new(self.problems);
         self.limit_by_dependencies(&mut intervals);
+        for proof in self.known {
+            intervals.refute(proof);
+        }
         let budget = TimeBudget::new(self.guide.rules);
         let mut scheduler = Scheduler::new(&intervals, self.range, budget);
         let stopped = self.narrow(crew, &mut scheduler, &mut intervals)?;
@@ -118,10 +63,7 @@ impl<'s> Search<'s> {
             let asked = intervals.asked_mut().iter_mut();
             let without_proof = asked.filter(|interval| interval.unbounded.is_none());
             shrink::shrink(&self.judge(), crew, without_proof.collect(), self.range)?;
-            if self.range.target <= DEEPEST_UNROLLING {
-                self.unroll_proofs(crew, &mut intervals)?;
-                self.improve_beside_proofs(crew, &mut scheduler, &mut intervals)?;
-            }
+            self.improve_beside_proofs(crew, &mut scheduler, &mut intervals)?;
         }
         Ok(Outcome { intervals, stopped })
     }
@@ -175,17 +117,51 @@ impl<'s> Search<'s> {
         Ok(stops.into_iter().flatten().next())
     }
 
+    /// A proof has answered these problems, so their witnesses get only a little time.
+    fn improve_beside_proofs(
+        &self,
+        crew: &mut Crew,
+        scheduler: &mut Scheduler<'s>,
+        intervals: &mut Intervals,
+    ) -> Result<(), Error> {
+        let with_patience = |effort: u32| {
+            let patience = TimeBudget::patience(self.guide.rules, effort);
+            self.governor.child(None, Some(patience))
+        };
+        for &effort in TimeBudget::efforts(self.range) {
+            self.unroll_proofs(crew, intervals, effort)?;
+            let governor = with_patience(effort);
+            while let Some(track) = scheduler.next_for_depth(intervals) {
+                if self.advance(crew, track, intervals, &governor)?.is_some() {
+                    break;
+                }
+            }
+        }
+        let effort = TimeBudget::efforts(self.range).iter().sum();
+        let judge = Judge {
+            governor: &with_patience(effort),
+            ..self.judge()
+        };
+        let asked = intervals.asked_mut().iter_mut();
+        let with_proof = asked.filter(|interval| interval.unbounded.is_some());
+        shrink::shrink(&judge, crew, with_proof.collect(), self.range)
+    }
+
     /// Gives each problem that has a proof a witness of the target's depth, if that is cheap.
-    fn unroll_proofs(&self, crew: &mut Crew, intervals: &mut Intervals) -> Result<(), Error> {
+    fn unroll_proofs(
+        &self,
+        crew: &mut Crew,
+        intervals: &mut Intervals,
+        effort: u32,
+    ) -> Result<(), Error> {
         let Guide { rules, horizon, .. } = self.guide;
         let depth = self.range.target;
+        let fuel = TimeBudget::unrolling(rules, self.range, effort);
         for interval in intervals.asked_mut() {
             if interval.lower < depth
                 && let Some(proof) = &interval.unbounded
             {
-                let mut budget = self
-                    .governor
-                    .budget(TimeBudget::unrolling(rules, self.range));
+                let mut budget = self.governor.budget(fuel);
                 let problem = interval.problem;
                 let deep =
                     crew.alone(|| unroll(rules, horizon, proof, problem, depth, &mut budget))?;
@@ -195,29 +171,6 @@ impl<'s> Search<'s> {
             }
         }
         Ok(())
-    }
-
-    /// A proof has answered these problems, so their witnesses get only a little time.
-    fn improve_beside_proofs(
-        &self,
-        crew: &mut Crew,
-        scheduler: &mut Scheduler<'s>,
-        intervals: &mut Intervals,
-    ) -> Result<(), Error> {
-        let patience = TimeBudget::patience(self.guide.rules, self.range);
-        let governor = self.governor.child(None, Some(patience));
-        while let Some(track) = scheduler.next_for_depth(intervals) {
-            if self.advance(crew, track, intervals, &governor)?.is_some() {
-                break;
-            }
-        }
-        let judge = Judge {
-            governor: &governor,
-            ..self.judge()
-        };
-        let asked = intervals.asked_mut().iter_mut();
-        let with_proof = asked.filter(|interval| interval.unbounded.is_some());
-        shrink::shrink(&judge, crew, with_proof.collect(), self.range)
     }
 
     /// Runs one slice of a track, and narrows the intervals from both ends by what it shows.

@@ -42,12 +42,14 @@ const TRACK_NANOS_PER_UNFOLDING_FUEL: u128 = 100;
 /// Once there is such a proof, a deeper witness is waited for this long, and a little for each rule.
 const PATIENCE: Duration = Duration::from_millis(250);
 const PATIENCE_PER_RULE: Duration = Duration::from_micros(20);
-/// Whoever checks so small a k may want the witness more than the proof, so it gets more.
+/// Whoever checks so small a k may want the witness more than the proof. So it is tried again, with
+/// so many times the fuel, and with more patience.
 const SMALL_K: Rank = 8;
-const EFFORT_FOR_SMALL_K: u32 = 64;
+const EFFORTS_FOR_SMALL_K: [u32; 4] = [1, 4, 16, 64];
+const MOST_PATIENCES: u32 = 4;
 
 /// No deeper witness is made from a proof, or waited for.
-pub(super) const DEEPEST_UNROLLING: Rank = 1 << 17;
+const DEEPEST_UNROLLING: Rank = 1 << 17;
 const UNROLLING_FUEL: u64 = 1 << 20;
 const UNROLLING_FUEL_PER_RANK: u64 = 1 << 9;
 const UNROLLING_FUEL_PER_RULE: u64 = 1 << 7;
@@ -137,16 +139,27 @@ impl TimeBudget {
         }
     }
 
-    /// For making a witness of the target's depth from a proof.
-    pub fn unrolling(rules: &RuleSet, range: Range) -> u64 {
-        let for_depth = UNROLLING_FUEL_PER_RANK * u64::from(range.target);
-        let for_rules = UNROLLING_FUEL_PER_RULE * rules.len() as u64;
-        (UNROLLING_FUEL + for_depth + for_rules) * u64::from(effort(range))
+    /// For each attempt at a witness beside a proof, the effort for the next two.
+    pub fn efforts(range: Range) -> &'static [u32] {
+        if range.target > DEEPEST_UNROLLING {
+            &[]
+        } else if range.is_one_depth() && range.floor <= SMALL_K {
+            &EFFORTS_FOR_SMALL_K
+        } else {
+            &[1]
+        }
     }
 
-    /// For making the witnesses of all problems that have a proof deeper and smaller.
-    pub fn patience(rules: &RuleSet, range: Range) -> Duration {
-        (PATIENCE + PATIENCE_PER_RULE * rules.len() as u32) * effort(range)
+    /// For making a witness of the target's depth from a proof.
+    pub fn unrolling(rules: &RuleSet, range: Range, effort: u32) -> u64 {
+        let for_depth = UNROLLING_FUEL_PER_RANK * u64::from(range.target);
+        let for_rules = UNROLLING_FUEL_PER_RULE * rules.len() as u64;
+        (UNROLLING_FUEL + for_depth + for_rules) * u64::from(effort)
+    }
+
+    /// For making the witnesses of all problems that have a proof deeper, or smaller.
+    pub fn patience(rules: &RuleSet, effort: u32) -> Duration {
+        (PATIENCE + PATIENCE_PER_RULE * rules.len() as u32) * effort.min(MOST_PATIENCES)
     }
 
     /// For chasing the facts of a witness of this depth further.
@@ -158,13 +171,5 @@ impl TimeBudget {
     /// For shrinking the witness of one of so many problems.
     pub fn shrinking(search_elapsed: Duration, problems: usize) -> Duration {
         (SHRINK_TIME + search_elapsed) / problems.max(1) as u32
-    }
-}
-
-fn effort(range: Range) -> u32 {
-    if range.is_one_depth() && range.floor <= SMALL_K {
-        EFFORT_FOR_SMALL_K
-    } else {
-        1
     }
 }

@@ -74,9 +74,9 @@ pub struct Unbounded {
     /// Save as JSON what proves that no k is a bound
     #[arg(long, value_name = "FILE")]
     pub proof: Option<PathBuf>,
-    /// How long to look for rules whose removal gives a bound
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "2")]
-    pub repair_time: Duration,
+    /// How long to look for rules whose removal gives a bound [default: 2 for bound, 0.25 for check]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub repair_time: Option<Duration>,
 }
 
 pub fn is_standard_input(file: &Path) -> bool {

@@ -1,5 +1,7 @@
 //! `kbound bound`: the least k for which the rules are k-bounded.
 
+use std::time::Duration;
+
 use clap::Args;
 use kbound::{Bounds, Error, Proof, ReservedFile, Variant};
 use serde::Serialize;
@@ -9,6 +11,8 @@ use super::exit::Exit;
 use super::invocation::Invocation;
 use super::saving;
 use super::views::{html, text};
+
+const REPAIR_TIME: Duration = Duration::from_secs(2);
 
 /// Find the least k for each variant
 #[derive(Args)]
@@ -36,7 +40,7 @@ fn variants_help() -> String {
 pub fn run(args: &BoundArgs) -> Result<Exit, Error> {
     let call = Invocation::new(&args.common, Variant::default())?
         .with_default_timeout()
-        .with_repairs(&args.unbounded);
+        .with_repairs(&args.unbounded, REPAIR_TIME);
     let proof_file = call.reserve(args.unbounded.proof.as_deref(), &args.files)?;
     let report = call.reserve_report(&args.files)?;
     saving::check_apart(&[&proof_file, &report])?;

@@ -1,6 +1,7 @@
 //! `kbound check`: whether the rules are k-bounded.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::Args;
 use kbound::{Check, Error, ReservedFile, Variant, Verdict};
@@ -10,6 +11,8 @@ use super::exit::Exit;
 use super::invocation::Invocation;
 use super::views::{html, text};
 use super::{saving, variants};
+
+const REPAIR_TIME: Duration = Duration::from_millis(250);
 
 /// Decide whether the chase stops within depth k on every factbase
 #[derive(Args)]
@@ -39,7 +42,7 @@ pub struct CheckArgs {
 pub fn run(args: &CheckArgs) -> Result<Exit, Error> {
     let call = Invocation::new(&args.common, args.variant)?
         .with_default_timeout()
-        .with_repairs(&args.unbounded)
+        .with_repairs(&args.unbounded, REPAIR_TIME)
         .with_hosts(&args.hosts)?;
     let witness_file = call.reserve(args.witness.as_deref(), &args.files)?;
     let proof_file = call.reserve(args.unbounded.proof.as_deref(), &args.files)?;
@@ -68,7 +71,7 @@ fn save_witness(call: &Invocation, file: Option<ReservedFile>, check: &Check) ->
         (Some(witness), _) => call.save_json(file, witness),
         (None, Some(_)) => saving::leave_unwritten(
             file,
-            "a witness would be too large; --proof saves the proof",
+            "no witness was cheap enough to make; --proof saves the proof",
         ),
         (None, None) => Ok(()),
     }

@@ -75,8 +75,8 @@ impl Invocation {
         self
     }
 
-    pub fn with_repairs(mut self, unbounded: &Unbounded) -> Invocation {
-        self.options.repair_time = unbounded.repair_time;
+    pub fn with_repairs(mut self, unbounded: &Unbounded, by_default: Duration) -> Invocation {
+        self.options.repair_time = unbounded.repair_time.unwrap_or(by_default);
         self
     }
 

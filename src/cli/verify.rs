@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use clap::Args;
+use clap::{ArgGroup, Args};
 use kbound::{Error, KnowledgeBase, Options, Proof, Variant, Verification, Witness};
 
 use super::args::Common;
@@ -17,9 +17,10 @@ use super::views::text;
 #[command(
     after_help = "Example:\n  kbound verify examples/transitive.dlgp \\\n    --witness examples/transitive.witness.json"
 )]
+#[command(group = ArgGroup::new("evidence").args(["witness", "proof"]).required(true).multiple(true))]
 pub struct VerifyArgs {
     /// A file that check --witness saved
-    #[arg(long, value_name = "FILE", required_unless_present = "proof")]
+    #[arg(long, value_name = "FILE")]
     witness: Option<PathBuf>,
     /// A file that check --proof or bound --proof saved
     #[arg(long, value_name = "FILE")]

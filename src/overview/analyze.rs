@@ -39,7 +39,7 @@ pub fn analyze(kb: &KnowledgeBase, options: &Options) -> Analysis {
             bounds,
             proofs,
             witnesses,
-        } = survey(kb, MAX_K, options.workers, &for_search).unwrap_or_default();
+        } = survey(kb, MAX_K, &findings.proofs, options.workers, &for_search).unwrap_or_default();
         findings.proofs.extend(proofs);
         if !witnesses.is_empty() {
             findings.find_endless_chases(&kb.rules, &Vec::from_iter(&witnesses), &governor);

@@ -48,18 +48,18 @@ pub(super) fn boundedness(kb: &KnowledgeBase, findings: &Findings, bounds: &[Bou
     sentences.join(" ")
 }
 
-/// Such as "the oblivious, so and r chases". A chase has its long name if both its forms are meant.
+/// Such as "the o and so chases". Long names stand for both forms of a chase.
 fn chases(variants: impl Iterator<Item = Variant>) -> Option<String> {
     let variants: Vec<Variant> = variants.collect();
-    let mut names = Vec::new();
-    for alike in variants.chunk_by(|one, other| one.applicability() == other.applicability()) {
-        names.push(match alike {
-            [only] => only.to_string(),
-            [Variant::O, ..] => "oblivious".to_owned(),
-            [Variant::So, ..] => "semi-oblivious".to_owned(),
-            _ => "restricted".to_owned(),
-        });
-    }
+    let kinds = variants.chunk_by(|one, other| one.applicability() == other.applicability());
+    let long_name = |kind: &[Variant]| match kind {
+        [_] => None,
+        [Variant::O, ..] => Some("oblivious".to_owned()),
+        [Variant::So, ..] => Some("semi-oblivious".to_owned()),
+        _ => Some("restricted".to_owned()),
+    };
+    let long_names: Option<Vec<String>> = kinds.map(long_name).collect();
+    let names = long_names.unwrap_or_else(|| variants.iter().map(Variant::to_string).collect());
     match &names[..] {
         [] => None,
         [only] => Some(format!("the {only} chase")),

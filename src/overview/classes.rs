@@ -23,7 +23,10 @@ pub(super) fn because(findings: &Findings, classes: &[Class]) -> Option<&'static
         Class::JointlyAcyclic => "are jointly acyclic",
         Class::Mfa => "are model-faithful acyclic",
         Class::AcyclicDependencies => "have no cycle of dependencies",
-        Class::Rmfa | Class::RmfaAnyOrder => "are restricted model-faithful acyclic",
+        Class::Rmfa => "are restricted model-faithful acyclic",
+        Class::RmfaAnyOrder => {
+            "are restricted model-faithful acyclic even without help from Datalog rules"
+        }
     })
 }
 

@@ -31,7 +31,7 @@ pub(super) fn termination(kb: &KnowledgeBase, findings: &Findings, bounds: &[Bou
              as the rules {because}. {oblivious}"
         );
     }
-    format!("{} {}", known.by_keys(), known.restricted())
+    format!("{}\n{}", known.by_keys(), known.restricted())
 }
 
 struct Known<'k> {

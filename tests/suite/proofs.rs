@@ -323,6 +323,28 @@ fn analyze_says_for_which_orders_the_restricted_chase_ends() {
 }
 
 #[test]
+fn bound_says_what_the_classes_know_beyond_its_greatest_k() {
+    let ring: String = (0..9)
+        .map(|i| format!("c{}(X) :- c{i}(X).", (i + 1) % 9))
+        .collect();
+    let found = bounds(&ring, 4, &Options::default());
+    assert!(
+        found[3].reason.contains("but a greater one is"),
+        "{found:?}"
+    );
+    assert!(found[2].reason.contains("not settled"), "{found:?}");
+}
+
+/// The chase of this loop grows too wide to be followed, but the search has a small witness.
+#[test]
+fn a_small_k_gets_its_witness_beside_the_proof() {
+    let rules = kb("p(Z,Z) :- p(X,Z). p(X,W) :- p(X,X). p(W,X), p(Y,Y) :- p(Y,Y), p(X,Z).");
+    let check = kbound::check(&rules, 6, &options(Variant::BfSo, 2)).unwrap();
+    assert!(check.proof.is_some());
+    assert_eq!(check.witness.unwrap().depth, 7);
+}
+
+#[test]
 fn the_rules_that_a_repair_leaves_have_its_bound() {
     let mut options = within(5000);
     options.repair_time = Duration::from_secs(1);

@@ -9,12 +9,14 @@
 //! kbound chase exports.rls -o exported
 //! kbound check rules.dlgp -k 2 --variant V --witness V.witness.json
 //! ```
+//!
+//! `proofs/` has proof files of version 1, which later releases added: one for each test.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use crate::support::{Sandbox, options, ranked};
-use kbound::{Fact, KnowledgeBase, Variant, Witness};
+use kbound::{Fact, KnowledgeBase, Proof, Variant, Witness};
 
 fn released(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -115,6 +117,22 @@ fn witnesses_verify() {
             kbound::verify(&rules, &witness, &options(variant, 1)).valid,
             Some(true)
         );
+    }
+}
+
+#[test]
+fn proofs_verify() {
+    for test in ["lasso", "nesting", "timed", "unblocked", "pumping"] {
+        let mut rules = KnowledgeBase::new();
+        rules
+            .read_file(released(&format!("proofs/{test}.dlgp")))
+            .unwrap();
+        let json = std::fs::read_to_string(released(&format!("proofs/{test}.json"))).unwrap();
+        for proof in Proof::all_from_json(&json).unwrap() {
+            assert_eq!(serde_json::json!(proof.test), test);
+            let found = kbound::verify_proof(&rules, &proof, &options(Variant::BfR, 1));
+            assert_eq!(found.valid, Some(true), "{test}: {}", found.reason);
+        }
     }
 }
 

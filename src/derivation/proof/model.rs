@@ -49,6 +49,11 @@ pub(super) struct Model<'r, P> {
     derivation: Derivation<'r>,
     /// The triggers on the atoms before this one are done. `None` before those without a body are.
     done: Option<AtomId>,
+    naming: Naming<P>,
+}
+
+/// Decides which nulls a trigger gets.
+struct Naming<P> {
     treatments: HashMap<Key, Treatment>,
     /// The part of each given term.
     part_of: P,
@@ -63,11 +68,13 @@ impl<'r, P: Fn(Term) -> Parts> Model<'r, P> {
         Model {
             derivation: Derivation::new(rules, Applicability::SemiOblivious, &[]),
             done: None,
-            treatments: HashMap::new(),
-            part_of,
-            depth,
-            shared: HashMap::new(),
-            roots: HashMap::new(),
+            naming: Naming {
+                treatments: HashMap::new(),
+                part_of,
+                depth,
+                shared: HashMap::new(),
+                roots: HashMap::new(),
+            },
         }
     }
 
@@ -82,14 +89,14 @@ impl<'r, P: Fn(Term) -> Parts> Model<'r, P> {
     /// No trigger with the key of this one is applied.
     pub fn withhold(&mut self, trigger: &Trigger) {
         let key = self.derivation.key(trigger.rule, &trigger.binding);
-        self.treatments.insert(key, Treatment::Withheld);
+        self.naming.treatments.insert(key, Treatment::Withheld);
     }
 
     /// Any trigger with the key of this one gets its nulls.
     pub fn name(&mut self, trigger: &Trigger) {
         let key = self.derivation.key(trigger.rule, &trigger.binding);
         let nulls = trigger.nulls(self.derivation.rules).into();
-        self.treatments.insert(key, Treatment::Named(nulls));
+        self.naming.treatments.insert(key, Treatment::Named(nulls));
     }
 
     pub fn saturate(&mut self, budget: &mut Budget) -> Result<(), Halt> {
@@ -115,26 +122,20 @@ impl<'r, P: Fn(Term) -> Parts> Model<'r, P> {
     }
 
     fn apply_all(&mut self, source: Source, budget: &mut Budget) -> Result<(), Halt> {
-        // The triggers are handed the derivation, and need the rest of the model too.
-        let empty = Derivation::new(self.derivation.rules, Applicability::SemiOblivious, &[]);
-        let mut derivation = std::mem::replace(&mut self.derivation, empty);
-        let outcome = derivation.drain_triggers(
-            source,
-            Wanted::All,
-            budget,
-            |derivation, trigger, budget| {
-                if derivation.is_productive(&trigger, budget)?
-                    && let Some(trigger) = self.with_nulls(derivation, trigger)
-                {
-                    derivation.apply(trigger, 1, budget)?;
-                }
-                Ok(())
-            },
-        );
-        self.derivation = derivation;
-        outcome
+        let apply = |derivation: &mut Derivation, trigger: Trigger, budget: &mut Budget| {
+            if derivation.is_productive(&trigger, budget)?
+                && let Some(trigger) = self.naming.with_nulls(derivation, trigger)
+            {
+                derivation.apply(trigger, 1, budget)?;
+            }
+            Ok(())
+        };
+        self.derivation
+            .drain_triggers(source, Wanted::All, budget, apply)
     }
+}
 
+impl<P: Fn(Term) -> Parts> Naming<P> {
     /// `None` if the trigger is withheld.
     fn with_nulls(&mut self, derivation: &Derivation, mut trigger: Trigger) -> Option<Trigger> {
         let rule = &derivation.rules[trigger.rule];

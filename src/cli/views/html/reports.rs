@@ -37,7 +37,7 @@ pub fn bounds(kb: &KnowledgeBase, bounds: &Bounds) -> Page {
         rows += &row(
             bound.variant,
             &text::least_k(bound, bounds.max_k),
-            &bound.reason,
+            &text::why(bounds, bound),
         );
     }
     let mut body = table(&rows);

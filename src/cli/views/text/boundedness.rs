@@ -4,9 +4,9 @@ use kbound::{
     Bound, Bounds, Check, KnowledgeBase, Rank, StopReason, Variant, Verdict, Verification, Witness,
 };
 
-use super::derivation::{Bindings, derivation};
+use super::derivation::{Bindings, ranks, rule_list};
 use super::lines::hanging;
-use super::loops::{one_round, paragraph, remedies, shared_loops, variant_list};
+use super::loops::{named_rules, one_round, paragraph, remedies, shared_loops, variant_list};
 use crate::cli::views::words::join;
 
 /// Beside a loop, a deeper witness would only repeat it.
@@ -15,12 +15,16 @@ const DEEPEST_BESIDE_LOOP: Rank = 4;
 pub fn check(kb: &KnowledgeBase, check: &Check) -> String {
     let mut text = format!("{}\n{}\n", check_headline(check), check.reason);
     text += advice(check.stopped);
+    let mut rules = Vec::new();
     if let Some(found) = shown_witness(check) {
         text += &witness(kb, found);
+        rules.extend(found.steps.iter().map(|step| step.rule));
     }
     if let Some(proof) = &check.proof {
         text += &one_round(kb, "The loop", proof);
     }
+    rules.extend(named_rules(check.proof.as_ref(), check.repair.as_ref()));
+    text += &rule_list(kb, rules.into_iter());
     text + &paragraph(&check_remedies(kb, check))
 }
 
@@ -54,13 +58,10 @@ pub fn bounds(kb: &KnowledgeBase, bounds: &Bounds) -> String {
     let mut text = format!("{}\n\nvariant  least k     why\n", bounds_headline(bounds));
     for bound in &bounds.bounds {
         let start = format!("{:8} {:11}", bound.variant, least_k(bound, bounds.max_k));
-        let mut others = bounds.bounds.iter();
-        let why = match others.find(|other| other.reason == bound.reason) {
-            Some(first) if first.variant != bound.variant => format!("As for {}.", first.variant),
-            _ => bound.reason.clone(),
-        };
-        text += &hanging(&start, &why);
+        text += &hanging(&start, &why(bounds, bound));
     }
+    let of_bound = |bound: &Bound| named_rules(bound.proof.as_ref(), bound.repair.as_ref());
+    let mut rules: Vec<usize> = bounds.bounds.iter().rev().flat_map(of_bound).collect();
     for shared in shared_loops(&bounds.bounds) {
         text += &one_round(kb, &shared.title(), shared.proof);
     }
@@ -72,8 +73,19 @@ pub fn bounds(kb: &KnowledgeBase, bounds: &Bounds) -> String {
             bound.lower, bound.variant
         );
         text += &witness(kb, found);
+        rules.extend(found.steps.iter().map(|step| step.rule));
     }
+    text += &rule_list(kb, rules.into_iter());
     text + &paragraph(&bounds_remedies(kb, bounds))
+}
+
+/// A reason is given once.
+pub fn why(bounds: &Bounds, bound: &Bound) -> String {
+    let mut others = bounds.bounds.iter();
+    match others.find(|other| other.reason == bound.reason) {
+        Some(first) if first.variant != bound.variant => format!("As for {}.", first.variant),
+        _ => bound.reason.clone(),
+    }
 }
 
 /// What to remove where there is no bound, and which flag might settle the rest.
@@ -92,7 +104,7 @@ pub fn bounds_remedies(kb: &KnowledgeBase, bounds: &Bounds) -> Vec<String> {
     let over: Vec<Variant> = over.map(|bound| bound.variant).collect();
     if !over.is_empty() {
         sentences.push(format!(
-            "For {}, a larger --max-k may find the bound, or a longer loop.",
+            "For {}, a larger --max-k may settle it.",
             variant_list(&over)
         ));
     }
@@ -146,7 +158,7 @@ pub fn verification(verification: &Verification) -> String {
 }
 
 fn witness(kb: &KnowledgeBase, witness: &Witness) -> String {
-    derivation(kb, &witness.facts, &witness.steps, Bindings::Hidden)
+    ranks(kb, &witness.facts, &witness.steps, Bindings::Hidden)
 }
 
 fn advice(stopped: Option<StopReason>) -> &'static str {

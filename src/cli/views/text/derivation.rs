@@ -20,6 +20,11 @@ pub fn derivation(
     steps: &[Step],
     bindings: Bindings,
 ) -> String {
+    ranks(kb, facts, steps, bindings) + &rule_list(kb, steps.iter().map(|step| step.rule))
+}
+
+/// A derivation without its rules.
+pub fn ranks(kb: &KnowledgeBase, facts: &[Fact], steps: &[Step], bindings: Bindings) -> String {
     let mut text = String::new();
     if !facts.is_empty() {
         text += "\nRank 0, the facts:\n";
@@ -39,8 +44,7 @@ pub fn derivation(
             lines.push(binding_line(kb, trigger.step));
         }
     }
-    text += &elide(&lines, MAX_LINES);
-    text + &rule_list(kb, steps.iter().map(|step| step.rule))
+    text + &elide(&lines, MAX_LINES)
 }
 
 pub fn trigger_line(kb: &KnowledgeBase, trigger: &Trigger) -> String {

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use kbound::{Bound, KnowledgeBase, Proof, Rank, Repair, Variant};
 
-use super::derivation::{atom_list, rule_list, trigger_line};
+use super::derivation::{atom_list, trigger_line};
 use super::lines::{MAX_LINES, elide};
 use crate::cli::views::graph;
 use crate::cli::views::words::{join, listed};
@@ -39,7 +39,7 @@ pub fn shared_loops(bounds: &[Bound]) -> Vec<SharedLoop<'_>> {
     loops
 }
 
-/// One round, with the rules that it uses.
+/// One round.
 pub fn one_round(kb: &KnowledgeBase, title: &str, proof: &Proof) -> String {
     let mut text = format!("\n{title}:\n  From {}", atom_list(kb, &proof.seed));
     if !proof.facts.is_empty() {
@@ -49,8 +49,17 @@ pub fn one_round(kb: &KnowledgeBase, title: &str, proof: &Proof) -> String {
     let lines: Vec<String> = triggers
         .map(|trigger| format!("  {}", trigger_line(kb, &trigger)))
         .collect();
-    text += &format!(":\n{}  {}\n", elide(&lines, MAX_LINES), again(kb, proof));
-    text + &rule_list(kb, proof.steps.iter().map(|step| step.rule))
+    text + &format!(":\n{}  {}\n", elide(&lines, MAX_LINES), again(kb, proof))
+}
+
+/// The rules of a loop, and those that its repair removes.
+pub fn named_rules(proof: Option<&Proof>, repair: Option<&Repair>) -> Vec<usize> {
+    let in_loop = proof.into_iter().flat_map(|proof| &proof.steps);
+    let removed = repair.into_iter().flat_map(|repair| &repair.rules);
+    in_loop
+        .map(|step| step.rule)
+        .chain(removed.copied())
+        .collect()
 }
 
 /// How the next round begins.
@@ -77,6 +86,14 @@ pub fn remedies(kb: &KnowledgeBase, repairs: &[(Variant, Option<&Repair>)]) -> V
     }
     let mut sentences = Vec::new();
     for (rules, by_bound) in removals {
+        if rules.len() == kb.rule_count() {
+            let variants: Vec<Variant> = by_bound.into_values().flatten().collect();
+            let variants = variant_list(&variants);
+            sentences.push(format!(
+                "For {variants}, no bound was found with any rule left."
+            ));
+            continue;
+        }
         let names = listed(rules.iter().map(|&rule| kb.rule_name(rule)));
         let bounds = by_bound.iter();
         let bounds =

@@ -10,7 +10,7 @@ mod rules;
 pub use boundedness::{bounds, check, verification};
 pub(super) use boundedness::{
     bounds_headline, bounds_remedies, check_headline, check_remedies, featured, least_k,
-    shown_witness,
+    shown_witness, why,
 };
 pub use chases::{chase, cut_short, explanation, update};
 pub(super) use chases::{chase_headline, explanation_headline, findings};

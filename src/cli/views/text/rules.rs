@@ -19,7 +19,7 @@ pub fn analysis(kb: &KnowledgeBase, analysis: &Analysis) -> String {
 }
 
 fn least_bounds(analysis: &Analysis) -> String {
-    // The search had no greatest k that the reader chose, so none is named.
+    // The reader chose no greatest k, so none is named.
     let entry = |bound: &Bound| format!("{} {}", bound.variant, least_k(bound, u64::MAX));
     let entries = join(analysis.bounds.iter().map(entry), ", ");
     let is_settled = |bound: &Bound| bound.unbounded || bound.upper == Some(bound.lower);
