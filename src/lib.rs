@@ -1,7 +1,7 @@
 //! The chase for existential rules, the rank of every atom, and whether a rule set is
 //! *k-bounded*: whether its chase stops within depth k on every factbase.
 //!
-//! Read files into a [`KnowledgeBase`], choose [`Options`], and call [`chase`], [`check`] or
+//! Read files into a [`KnowledgeBase`], choose [`Options`], and call [`chase()`], [`check`] or
 //! [`bound`]. Results serialise to the JSON that the `kbound` command prints. The library never
 //! prints and never exits.
 //!
