@@ -43,18 +43,14 @@ pub(super) fn repairs(
     governor: &Arc<Governor>,
 ) -> Vec<Option<Repair>> {
     let mut repairs = vec![None; intervals.len()];
-    let is_repairable = |interval: &Interval| !interval.problem.is_open();
-    let proofs = intervals
-        .iter()
-        .enumerate()
-        .filter_map(|(position, interval)| {
-            let proof = interval
-                .unbounded
-                .as_ref()
-                .filter(|_| is_repairable(interval))?;
-            Some((position, interval.problem.variant, proof))
-        });
-    let mut waiting: Vec<_> = proofs.collect();
+    let mut waiting = Vec::new();
+    for (position, interval) in intervals.iter().enumerate() {
+        if let Some(proof) = &interval.unbounded
+            && !interval.problem.is_open()
+        {
+            waiting.push((position, interval.problem.variant, proof));
+        }
+    }
     let all = governor.child(None, Some(options.repair_time));
     // The restricted variants go first, and leave the others what they do not use.
     while options.is_first_process()

@@ -21,52 +21,39 @@ impl Derivation<'_> {
     /// Applies triggers of `rank` until none is applicable. Lower ranks must be complete.
     /// One pass does that, as a blocked trigger stays blocked in all but the equivalent chase.
     pub fn complete_rank(&mut self, rank: Rank, budget: &mut Budget) -> Result<(), Halt> {
-        assert_ne!(self.applicability, Applicability::Equivalent);
-        // As in the dataflow, Datalog rules go first where the order matters.
-        if self.applicability == Applicability::Restricted {
-            self.pass_over_rank(rank, Wanted::Datalog, budget)?;
-            self.pass_over_rank(rank, Wanted::Existential, budget)
-        } else {
-            self.pass_over_rank(rank, Wanted::All, budget)
-        }
+        self.complete_rank_with(rank, budget, |_, _, _| Ok(true))
     }
 
-    /// Like [`Self::complete_rank`] for a chase that goes by keys, with only the triggers that
-    /// `admits` lets through.
+    /// Like [`Self::complete_rank`], with only the triggers that `admits` lets through.
     pub fn complete_rank_with(
         &mut self,
         rank: Rank,
         budget: &mut Budget,
         mut admits: impl FnMut(&Self, &Trigger, &mut Budget) -> Result<bool, Halt>,
     ) -> Result<(), Halt> {
-        for source in self.sources(rank) {
-            self.drain_triggers(
-                source,
-                Wanted::All,
-                budget,
-                |derivation, trigger, budget| {
-                    if derivation.is_applicable(&trigger, budget)?
-                        && admits(derivation, &trigger, budget)?
-                    {
-                        derivation.apply(trigger, rank, budget)?;
-                    }
-                    Ok(())
-                },
-            )?;
+        assert_ne!(self.applicability, Applicability::Equivalent);
+        // As in the dataflow, Datalog rules go first where the order matters.
+        if self.applicability == Applicability::Restricted {
+            self.pass_over_rank(rank, Wanted::Datalog, budget, &mut admits)?;
+            self.pass_over_rank(rank, Wanted::Existential, budget, &mut admits)
+        } else {
+            self.pass_over_rank(rank, Wanted::All, budget, &mut admits)
         }
-        Ok(())
     }
 
-    /// Applies each wanted trigger of `rank` that is applicable in its turn.
+    /// Applies each wanted trigger of `rank` that is applicable in its turn, and admitted.
     fn pass_over_rank(
         &mut self,
         rank: Rank,
         wanted: Wanted,
         budget: &mut Budget,
+        admits: &mut impl FnMut(&Self, &Trigger, &mut Budget) -> Result<bool, Halt>,
     ) -> Result<(), Halt> {
         for source in self.sources(rank) {
             self.drain_triggers(source, wanted, budget, |derivation, trigger, budget| {
-                if derivation.is_applicable(&trigger, budget)? {
+                if derivation.is_applicable(&trigger, budget)?
+                    && admits(derivation, &trigger, budget)?
+                {
                     derivation.apply(trigger, rank, budget)?;
                 }
                 Ok(())

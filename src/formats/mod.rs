@@ -22,7 +22,7 @@ mod tables;
 mod terms;
 
 pub use knowledge::{KnowledgeBase, Step};
-pub(crate) use knowledge::{Query, QueryKind, as_object, count, rule_list};
+pub(crate) use knowledge::{Query, QueryKind, as_object, count, in_words, rule_list};
 pub(crate) use results::{Dialect, Passage, Staging};
 pub use results::{Output, ReservedFile};
 pub use syntax::Syntax;

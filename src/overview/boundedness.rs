@@ -3,7 +3,7 @@
 use super::classes::{SKOLEM_CHASE_ENDS, because};
 use crate::analysis::{Class, Findings, Goal};
 use crate::bounds::{Bound, why_unbounded};
-use crate::formats::{KnowledgeBase, count};
+use crate::formats::{KnowledgeBase, count, in_words};
 use crate::logic::Variant;
 
 const QUERIES_CAN_BE_REWRITTEN: [Class; 2] = [Class::Linear, Class::Sticky];
@@ -60,9 +60,6 @@ fn chases(variants: impl Iterator<Item = Variant>) -> Option<String> {
     };
     let long_names: Option<Vec<String>> = kinds.map(long_name).collect();
     let names = long_names.unwrap_or_else(|| variants.iter().map(Variant::to_string).collect());
-    match &names[..] {
-        [] => None,
-        [only] => Some(format!("the {only} chase")),
-        [others @ .., last] => Some(format!("the {} and {last} chases", others.join(", "))),
-    }
+    let noun = if names.len() == 1 { "chase" } else { "chases" };
+    (!names.is_empty()).then(|| format!("the {} {noun}", in_words(&names)))
 }

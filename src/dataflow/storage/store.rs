@@ -61,6 +61,11 @@ impl Table {
         }
     }
 
+    #[inline]
+    pub fn is_spread_at(&self, rank: Rank) -> bool {
+        self.spread_at(rank).is_some()
+    }
+
     /// `None` unless it is spread at this rank.
     #[inline]
     fn spread_at(&self, rank: Rank) -> Option<&Spread> {

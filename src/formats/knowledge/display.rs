@@ -83,7 +83,12 @@ pub(crate) fn rule_list(kb: &KnowledgeBase, numbers: impl IntoIterator<Item = us
     if numbers.len() > MAX_LISTED {
         names.push(format!("{} more", numbers.len() - MAX_LISTED));
     }
-    match &names[..] {
+    in_words(&names)
+}
+
+/// `a`, `a and b`, `a, b and c`.
+pub(crate) fn in_words(names: &[String]) -> String {
+    match names {
         [] => String::new(),
         [only] => only.clone(),
         [others @ .., last] => format!("{} and {last}", others.join(", ")),

@@ -10,7 +10,7 @@ mod query;
 mod rule_text;
 mod step;
 
-pub(crate) use display::{count, rule_list};
+pub(crate) use display::{count, in_words, rule_list};
 pub(crate) use export::Export;
 pub use knowledge_base::KnowledgeBase;
 pub(crate) use origin::{Alias, Origin, Scope};

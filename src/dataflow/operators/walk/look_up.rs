@@ -1,7 +1,7 @@
 //! Finds the matches of one lookup among this worker's rows.
 
 use super::state::{Goal, Matches, Walk};
-use crate::dataflow::compile::{Age, SPREAD_FROM};
+use crate::dataflow::compile::Age;
 use crate::dataflow::operators::node::{Lookup, Route};
 use crate::dataflow::storage::Group;
 use crate::dataflow::terms::TermId;
@@ -16,8 +16,8 @@ impl Walk<'_> {
         match lookup.route {
             Route::Here => Some(self.shared.me),
             Route::HereWhileFew => {
-                let rows = self.store.table(lookup.table).up_to(self.walker.rank);
-                (rows < SPREAD_FROM).then_some(self.shared.me)
+                let table = self.store.table(lookup.table);
+                (!table.is_spread_at(self.walker.rank)).then_some(self.shared.me)
             }
             Route::Owner(slot) => Some(self.shared.owners.of(self.walker.binding[slot])),
             Route::First => Some(0),
