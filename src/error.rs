@@ -44,6 +44,10 @@ pub struct Diagnostic {
     pub message: String,
     /// The line's text, with a marker under the column.
     pub excerpt: Option<String>,
+    /// For an axiom that is left out, what kind of thing it is, such as `functional property`.
+    // Only the list of skipped statements has it, and that is not sent between processes.
+    #[serde(skip)]
+    pub kind: Option<&'static str>,
 }
 
 impl Diagnostic {
@@ -54,6 +58,7 @@ impl Diagnostic {
             column: None,
             message: message.to_string(),
             excerpt: None,
+            kind: None,
         }
     }
 
@@ -62,6 +67,11 @@ impl Diagnostic {
             line: Some(line),
             ..Self::in_file(file, message)
         }
+    }
+
+    pub(crate) fn of_kind(self, kind: &'static str) -> Self {
+        let kind = Some(kind);
+        Diagnostic { kind, ..self }
     }
 }
 

@@ -52,12 +52,12 @@ pub use bounds::{
 #[doc(hidden)]
 pub use chase::self_check;
 pub use chase::{
-    Answers, Change, Chase, Explanation, Update, Violation, Watch, chase, chase_each, chase_to,
-    explain,
+    Answers, Change, Chase, Conversion, Explanation, Update, Violation, Watch, chase, chase_each,
+    chase_to, convert, explain,
 };
 pub use derivation::Fold;
 pub use error::{Diagnostic, Error};
-pub use formats::{Fact, KnowledgeBase, Output, ReservedFile, Step, Syntax};
+pub use formats::{Fact, KnowledgeBase, Output, RdfFormat, ReservedFile, Step, Syntax};
 pub use limits::{Limits, Monitor, StopReason};
 pub use logic::{Rank, Variant};
 pub use options::Options;

@@ -25,11 +25,13 @@ pub(super) fn deliver(
     share: &mut Share,
     mut receiver: Option<Receiver>,
 ) -> Result<(), Error> {
-    let vocabulary = &job.survey.vocabulary;
+    let vocabulary = job.vocabulary();
     let gather = Gather::new(crew, &share.outcome.relations)?;
     let predicates = predicates_with_atoms(vocabulary, &gather.sizes);
     let dialects = match &mut receiver {
-        Some(Receiver::Files(staging)) => Some(staging.begin(vocabulary, &predicates)?),
+        Some(Receiver::Files(staging)) => {
+            Some(staging.begin(vocabulary, &predicates, &gather.sizes)?)
+        }
         Some(Receiver::Callback(_)) | None => None,
     };
     let dialects = crew.alone(|| dialects)?;
@@ -75,7 +77,7 @@ impl Sink for Delivery<'_, '_, '_> {
         self.count(1)?;
         match &mut self.receiver {
             Some(Receiver::Callback(each)) => {
-                let name = self.job.survey.vocabulary.name(atom.predicate);
+                let name = self.job.vocabulary().name(atom.predicate);
                 each(Fact::from_keys(name, atom.keys), atom.rank);
             }
             Some(Receiver::Files(staging)) => {

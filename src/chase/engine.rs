@@ -18,6 +18,7 @@ pub(super) fn chase(crew: &mut Crew, job: &Job, input: Input) -> Result<Share, E
         sizes,
         warnings,
         stopped,
+        ..
     } = input;
     let mut names = Names::new(crew, needed_part(dictionary, job))?;
     let logging = match job.purpose {

@@ -1,7 +1,7 @@
 //! What is settled before the workers start, and loading.
 
-use std::sync::Arc;
 use std::sync::atomic::Ordering;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use crate::analysis;
@@ -55,7 +55,9 @@ pub(super) struct Job<'k> {
     pub options: &'k Options,
     pub purpose: Purpose,
     pub engine: Engine,
-    pub survey: Survey,
+    survey: Survey,
+    /// With the predicates of the graphs, if they have new ones. Any worker that has loaded sets it.
+    extended: OnceLock<Vocabulary>,
     pub governor: Arc<Governor>,
     pub max_rank: Rank,
 }
@@ -81,6 +83,7 @@ impl<'k> Job<'k> {
             engine,
             governor: options.governor(),
             survey: Survey::of(kb)?,
+            extended: OnceLock::new(),
             max_rank: max_rank(kb, options),
         })
     }
@@ -101,12 +104,22 @@ impl<'k> Job<'k> {
     /// One worker's part of the facts and tables, as ids.
     pub fn load(&self, crew: &mut Crew) -> Result<Input, Error> {
         let mut input = data::load(crew, self.kb, &self.survey, &self.governor)?;
+        if !input.added_predicates.is_empty() {
+            let known = &self.survey.vocabulary;
+            self.extended
+                .get_or_init(|| known.clone().with_predicates(&input.added_predicates));
+        }
         let has_data = !self.survey.layouts.is_empty() || !self.kb.facts.is_empty();
         if has_data {
             let misspelled = data::misspelled_constants(crew, self.kb, &input)?;
             input.warnings.extend(misspelled);
         }
         Ok(input)
+    }
+
+    /// All predicates, for a worker that has loaded.
+    pub fn vocabulary(&self) -> &Vocabulary {
+        self.extended.get().unwrap_or(&self.survey.vocabulary)
     }
 
     /// The governor for work on the result. `agreed` is why the chase has stopped, as all workers

@@ -2,7 +2,9 @@
 //!
 //! Start with `run.rs`, which takes these steps in turn. `explain/` takes the first three and then
 //! looks back from one atom. `watch/` keeps a chase alive while its facts change.
+//! `convert.rs` only loads, and spells the input as DLGP.
 
+mod convert;
 mod deliver;
 mod engine;
 mod explain;
@@ -18,6 +20,7 @@ mod sequential;
 mod share;
 mod watch;
 
+pub use convert::{Conversion, convert};
 pub use explain::{Explanation, explain};
 pub use report::{Answers, Chase, Violation};
 pub use run::{chase, chase_each, chase_to};

@@ -118,7 +118,7 @@ impl Parallel<'_> {
 
     /// The processes of a cluster stop only together, and for good.
     fn may_begin_again(&self, crew: &Crew) -> bool {
-        let arities = arities(&self.job.survey.vocabulary);
+        let arities = arities(self.job.vocabulary());
         let terms = self
             .sizes
             .iter()
@@ -176,7 +176,7 @@ impl Parallel<'_> {
             site.run(|alone| self.attempt(alone, blocks, is_wide), |_| Ok(()))?
                 .0
         } else {
-            let arities = arities(&self.job.survey.vocabulary);
+            let arities = arities(self.job.vocabulary());
             Ending::Final(Outcome {
                 relations: arities.into_iter().map(Relation::new).collect(),
                 ..Outcome::default()
@@ -201,7 +201,7 @@ impl Parallel<'_> {
         let peers = crew.peers();
         Ok(crew.common(|| {
             let statistics = Statistics {
-                arities: &arities(&self.job.survey.vocabulary),
+                arities: &arities(self.job.vocabulary()),
                 sizes: self.sizes,
                 views: &Views::choose(&selections, &counts, rules, self.sizes, &id),
                 peers,

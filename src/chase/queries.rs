@@ -51,7 +51,7 @@ pub(super) fn as_rules(kb: &KnowledgeBase, arities: &mut Vec<usize>) -> Vec<Rule
 /// Runs the loop again, with the queries for rules and the result for facts.
 fn evaluate(crew: &mut Crew, job: &Job, share: &Share) -> Result<Outcome, Error> {
     let relations = &share.outcome.relations;
-    let mut arities = arities(&job.survey.vocabulary);
+    let mut arities = arities(job.vocabulary());
     let rules = RuleSet::from_iter(as_rules(job.kb, &mut arities));
     let sizes = Gather::new(crew, relations)?.sizes;
     let statistics = Statistics {
@@ -97,7 +97,7 @@ fn collect(
     relations: &[Relation],
     chase: &mut Chase,
 ) -> Result<Option<StopReason>, Error> {
-    let vocabulary = &job.survey.vocabulary;
+    let vocabulary = job.vocabulary();
     let first_head = vocabulary.predicates().len();
     let head = |query: usize| Predicate((first_head + query) as u32);
     let heads: Vec<Predicate> = (0..job.kb.queries.len()).map(head).collect();

@@ -28,7 +28,7 @@ pub(super) fn chase(
         symbols,
     };
     let rules = translator.rules(&job.kb.rules);
-    let arities = arities(&job.survey.vocabulary);
+    let arities = arities(job.vocabulary());
     let facts = translator.facts(blocks, &arities);
 
     let variant = job.options.variant;

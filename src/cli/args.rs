@@ -10,7 +10,7 @@ const MAX_SECONDS: f64 = 1e9;
 
 #[derive(Args)]
 pub struct Common {
-    /// Rule files (DLGP, ChaseBench or .rls), ChaseBench scenario folders, or - for standard input
+    /// Rule files (DLGP, ChaseBench or .rls), ontologies (OWL or RDFS), ChaseBench scenario folders, or - for standard input
     #[arg(value_name = "FILE", required = true)]
     pub files: Vec<PathBuf>,
     /// Print one JSON object instead of text
@@ -22,7 +22,7 @@ pub struct Common {
     /// Worker threads [default: the cores]
     #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
     pub workers: Option<u16>,
-    /// Leave out statements outside the framework, such as negation, instead of refusing them
+    /// Leave out statements and axioms outside the framework, such as negation, instead of refusing them
     #[arg(long)]
     pub skip_unsupported: bool,
     /// Give up above this much memory [default: half of what is available]
@@ -31,13 +31,22 @@ pub struct Common {
 }
 
 #[derive(Args)]
-pub struct Data {
+pub struct Tables {
     /// A folder of PREDICATE.csv (or .tsv, .nt, .gz), one such file, or PREDICATE=FILE
     #[arg(long = "data", value_name = "PATH")]
     pub paths: Vec<PathBuf>,
     /// The first row of every CSV and TSV table names its columns
     #[arg(long)]
     pub header: bool,
+    /// RDF data to read as class and property atoms: Turtle, N-Triples or RDF/XML, or a folder of them
+    #[arg(long = "graph", value_name = "PATH")]
+    pub graphs: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Data {
+    #[command(flatten)]
+    pub tables: Tables,
     /// Build no rank above this
     #[arg(long, value_name = "N")]
     pub max_rank: Option<u64>,

@@ -41,7 +41,7 @@ pub fn run(args: &BoundArgs) -> Result<Exit, Error> {
     let call = Invocation::new(&args.common, Variant::default())?
         .with_default_timeout()
         .with_repairs(&args.unbounded, REPAIR_TIME);
-    let proof_file = call.reserve(args.unbounded.proof.as_deref(), &args.files)?;
+    let proof_file = call.reserve(args.unbounded.proof.as_deref(), args.files.overwrite)?;
     let report = call.reserve_report(&args.files)?;
     saving::check_apart(&[&proof_file, &report])?;
     let variants = if args.variants.is_empty() {

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use clap::Args;
-use kbound::{Error, Output, Variant};
+use clap::{Args, ValueEnum};
+use kbound::{Error, Output, RdfFormat, Variant};
 
 use super::args::{Common, Data, Files, Hosts};
 use super::exit::Exit;
@@ -24,7 +24,10 @@ pub struct ChaseArgs {
     /// Write the result: one file if PATH ends in .dlgp, else a folder of PREDICATE.csv
     #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,
-    /// Add each atom's rank to the result, as the last column
+    /// Write the result as one RDF file, with nulls as blank nodes
+    #[arg(long, requires = "output")]
+    format: Option<Format>,
+    /// Add each atom's rank to the result, as the last column or a comment
     #[arg(long)]
     ranks: bool,
     #[command(flatten)]
@@ -33,6 +36,14 @@ pub struct ChaseArgs {
     common: Common,
     #[command(flatten)]
     hosts: Hosts,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    #[value(aliases = ["nt", "n-triples"])]
+    Ntriples,
+    #[value(alias = "ttl")]
+    Turtle,
 }
 
 pub fn run(args: &ChaseArgs) -> Result<Exit, Error> {
@@ -67,7 +78,17 @@ pub fn run(args: &ChaseArgs) -> Result<Exit, Error> {
 }
 
 fn output(call: &Invocation, args: &ChaseArgs) -> Option<Output> {
-    let mut output = call.output(args.output.as_ref()?, &args.files);
+    let mut output = call.output(args.output.as_ref()?, args.files.overwrite);
     output.ranks = args.ranks;
+    output.rdf = args.format.map(|format| match format {
+        Format::Ntriples => RdfFormat::NTriples,
+        Format::Turtle => RdfFormat::Turtle,
+    });
+    let extension = output.path.extension().unwrap_or_default();
+    if output.rdf.is_none() && (extension == "nt" || extension == "ttl") {
+        terminal::warn(
+            &"-o writes a folder of tables here; --format turtle or ntriples writes RDF",
+        );
+    }
     Some(output)
 }

@@ -44,8 +44,8 @@ pub fn run(args: &CheckArgs) -> Result<Exit, Error> {
         .with_default_timeout()
         .with_repairs(&args.unbounded, REPAIR_TIME)
         .with_hosts(&args.hosts)?;
-    let witness_file = call.reserve(args.witness.as_deref(), &args.files)?;
-    let proof_file = call.reserve(args.unbounded.proof.as_deref(), &args.files)?;
+    let witness_file = call.reserve(args.witness.as_deref(), args.files.overwrite)?;
+    let proof_file = call.reserve(args.unbounded.proof.as_deref(), args.files.overwrite)?;
     let report = call.reserve_report(&args.files)?;
     saving::check_apart(&[&witness_file, &proof_file, &report])?;
 

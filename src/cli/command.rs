@@ -7,7 +7,7 @@ use kbound::Error;
 
 use super::exit::Exit;
 use super::{
-    allocator, analyze, bound, chase, check, completions, explain, terminal, verify, watch,
+    allocator, analyze, bound, chase, check, completions, convert, explain, terminal, verify, watch,
 };
 
 /// The chase for existential rules, the rank of every atom, and k-boundedness.
@@ -42,6 +42,7 @@ enum Command {
     Watch(watch::WatchArgs),
     Explain(explain::ExplainArgs),
     Analyze(analyze::AnalyzeArgs),
+    Convert(convert::ConvertArgs),
     Completions(completions::CompletionsArgs),
 }
 
@@ -66,6 +67,7 @@ fn run(command: Command) -> Result<Exit, Error> {
         Command::Watch(args) => watch::run(&args),
         Command::Explain(args) => explain::run(&args),
         Command::Analyze(args) => analyze::run(&args),
+        Command::Convert(args) => convert::run(&args),
         Command::Completions(args) => completions::run(&args, Cli::command()),
     }
 }

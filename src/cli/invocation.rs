@@ -7,7 +7,7 @@ use std::time::Duration;
 use kbound::{Cluster, Diagnostic, Error, KnowledgeBase, Monitor, Options, Rank, Variant};
 use serde::Serialize;
 
-use super::args::{Common, Data, Hosts, Unbounded, is_standard_input};
+use super::args::{Common, Data, Hosts, Tables, Unbounded, is_standard_input};
 use super::exit::Exit;
 use super::terminal::{self, Reader};
 use super::views::text;
@@ -32,14 +32,25 @@ pub struct Invocation {
 struct JsonAnswer<'a, T> {
     #[serde(flatten)]
     value: T,
-    #[serde(skip_serializing_if = "<[_]>::is_empty")]
-    skipped: &'a [Diagnostic],
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    skipped: Vec<JsonSkipped<'a>>,
+}
+
+#[derive(Serialize)]
+struct JsonSkipped<'a> {
+    #[serde(flatten)]
+    note: &'a Diagnostic,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    kind: Option<&'a str>,
 }
 
 impl Invocation {
     pub fn new(common: &Common, variant: Variant) -> Result<Invocation, Error> {
         let mut kb = KnowledgeBase::new();
         kb.skip_unsupported(common.skip_unsupported);
+        for file in common.files.iter().filter(|file| file.is_file()) {
+            kb.find_imports_in(file);
+        }
         let mut other_inputs = Vec::new();
         for file in &common.files {
             if is_standard_input(file) {
@@ -80,14 +91,22 @@ impl Invocation {
         self
     }
 
-    pub fn with_data(mut self, data: &Data) -> Result<Invocation, Error> {
-        self.kb.tables_have_headers(data.header);
-        for path in &data.paths {
+    pub fn with_tables(mut self, tables: &Tables) -> Result<Invocation, Error> {
+        self.kb.tables_have_headers(tables.header);
+        for path in &tables.paths {
             match NamedTable::parse(path) {
                 Some(table) => self.kb.add_table(table.predicate, table.file),
                 None => self.kb.add_data(path)?,
             };
         }
+        for path in &tables.graphs {
+            self.kb.add_graph(path)?;
+        }
+        Ok(self)
+    }
+
+    pub fn with_data(mut self, data: &Data) -> Result<Invocation, Error> {
+        self = self.with_tables(&data.tables)?;
         let limits = &mut self.options.limits;
         limits.max_rank = data
             .max_rank
@@ -136,6 +155,11 @@ impl Invocation {
         let skipped = self.kb.skipped();
         if self.json {
             self.warn_of_skipped();
+            let with_kind = |note| JsonSkipped {
+                note,
+                kind: note.kind,
+            };
+            let skipped = skipped.iter().map(with_kind).collect();
             terminal::print_json(&JsonAnswer { value, skipped })
         } else {
             terminal::answer(&(as_text() + &text::skipped(skipped)), exit.tone())

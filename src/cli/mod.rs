@@ -11,6 +11,7 @@ mod chase;
 mod check;
 mod command;
 mod completions;
+mod convert;
 mod exit;
 mod explain;
 mod invocation;

@@ -12,9 +12,9 @@ use super::terminal;
 use super::views::html::{self, Page};
 
 impl Invocation {
-    pub fn output(&self, path: &Path, files: &Files) -> Output {
+    pub fn output(&self, path: &Path, overwrite: bool) -> Output {
         let mut output = Output::new(path);
-        output.overwrite = files.overwrite;
+        output.overwrite = overwrite;
         output.other_inputs = self.other_inputs.clone();
         output
     }
@@ -23,25 +23,26 @@ impl Invocation {
     pub fn reserve(
         &self,
         path: Option<&Path>,
-        files: &Files,
+        overwrite: bool,
     ) -> Result<Option<ReservedFile>, Error> {
         match path {
-            Some(path) if self.reports() => {
-                self.output(path, files).reserve_file(&self.kb).map(Some)
-            }
+            Some(path) if self.reports() => self
+                .output(path, overwrite)
+                .reserve_file(&self.kb)
+                .map(Some),
             _ => Ok(None),
         }
     }
 
     pub fn reserve_report(&self, files: &Files) -> Result<Option<ReservedFile>, Error> {
-        self.reserve(files.report.as_deref(), files)
+        self.reserve(files.report.as_deref(), files.overwrite)
     }
 
     /// After Ctrl-C, earlier files stay as they are.
-    pub fn save(
+    pub fn save<Text: AsRef<str>>(
         &self,
         file: Option<ReservedFile>,
-        content: impl FnOnce() -> String,
+        content: impl FnOnce() -> Text,
     ) -> Result<(), Error> {
         let Some(file) = file else {
             return Ok(());
@@ -49,7 +50,7 @@ impl Invocation {
         if self.options.monitor.is_cancelled() && file.path().exists() {
             return Ok(());
         }
-        file.write(content().as_bytes())
+        file.write(content().as_ref().as_bytes())
     }
 
     pub fn save_json(

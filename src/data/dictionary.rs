@@ -122,13 +122,25 @@ impl Dictionary {
         }
         // A shard's entries are in the order of their ids.
         let mut offsets = vec![Vec::new(); SHARDS];
-        let mut offset = Offset(0);
-        for _ in 0..self.len {
-            let entry = self.entry(offset);
+        for (offset, entry) in self.all_entries() {
             offsets[entry.id.shard().index()].push(offset);
-            offset.0 += (HEADER + entry.key.len()).div_ceil(WORD) as u32;
         }
         self.offsets = offsets;
+    }
+
+    /// The ids and keys that this worker owns.
+    pub(super) fn terms(&self) -> impl Iterator<Item = (TermId, &[u8])> {
+        self.all_entries().map(|(_, entry)| (entry.id, entry.key))
+    }
+
+    fn all_entries(&self) -> impl Iterator<Item = (Offset, Entry<'_>)> {
+        let mut next = Offset(0);
+        (0..self.len).map(move |_| {
+            let offset = next;
+            let entry = self.entry(offset);
+            next.0 += (HEADER + entry.key.len()).div_ceil(WORD) as u32;
+            (offset, entry)
+        })
     }
 
     /// Of an id that this worker owns.

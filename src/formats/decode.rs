@@ -1,11 +1,13 @@
-//! Turns the bytes of a file into UTF-8: gzip, byte-order marks, UTF-16 and Windows-1252.
+//! Turns the bytes of a file into UTF-8: gzip, byte-order marks, UTF-16, Windows-1252, and the
+//! encoding that an XML file declares.
 
+use std::borrow::Cow;
 use std::cell::LazyCell;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
-use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::read::MultiGzDecoder;
 
 use crate::error::Diagnostic;
@@ -17,6 +19,9 @@ pub(crate) const MIXED: &str = "the file mixes UTF-8 with another encoding; save
 pub(crate) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 
 const GZIP_MARK: &[u8] = b"\x1f\x8b";
+
+/// Enough for an XML declaration.
+const PEEKED: u64 = 128;
 
 /// Text compresses less than this, apart from a head start for small files.
 const MAX_EXPANSION: u64 = 200;
@@ -80,8 +85,8 @@ fn damaged(cause: impl std::fmt::Display) -> io::Error {
     invalid(format!("the compressed file is damaged: {cause}"))
 }
 
-/// Transcodes UTF-16. Half a character is an error, as a replacement would change a term.
-struct FromUtf16<R> {
+/// Half a character is an error, as a replacement would change a term.
+struct Transcoder<R> {
     source: BufReader<R>,
     decoder: Decoder,
     /// UTF-8 that has not been handed out.
@@ -89,9 +94,9 @@ struct FromUtf16<R> {
     ended: bool,
 }
 
-impl<R: Read> FromUtf16<R> {
+impl<R: Read> Transcoder<R> {
     fn new(source: R, encoding: &'static Encoding) -> Self {
-        FromUtf16 {
+        Transcoder {
             source: BufReader::new(source),
             decoder: encoding.new_decoder_with_bom_removal(),
             decoded: Cursor::default(),
@@ -102,16 +107,21 @@ impl<R: Read> FromUtf16<R> {
     fn decode_block(&mut self) -> io::Result<()> {
         let block = self.source.fill_buf()?;
         let last = block.is_empty();
-        // Two bytes become at most three, and the decoder may hold the start of a character.
-        let mut text = vec![0; 2 * block.len() + 16];
+        // A byte becomes at most three, and the decoder may hold the start of a character.
+        let mut text = vec![0; 3 * block.len() + 16];
         let (result, read, written) = self
             .decoder
             .decode_to_utf8_without_replacement(block, &mut text, last);
         self.ended = last;
         if let DecoderResult::Malformed(..) = result {
-            return Err(invalid(
-                "the UTF-16 text is damaged: it holds half a character",
-            ));
+            let encoding = self
+                .decoder
+                .encoding()
+                .name()
+                .trim_end_matches(['L', 'B', 'E']);
+            return Err(invalid(format!(
+                "the {encoding} text is damaged: it holds half a character"
+            )));
         }
         self.source.consume(read);
         text.truncate(written);
@@ -120,7 +130,7 @@ impl<R: Read> FromUtf16<R> {
     }
 }
 
-impl<R: Read> Read for FromUtf16<R> {
+impl<R: Read> Read for Transcoder<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while self.decoded.fill_buf()?.is_empty() && !self.ended {
             self.decode_block()?;
@@ -145,6 +155,19 @@ fn utf16(start: &[u8]) -> io::Result<Option<&'static Encoding>> {
     })
 }
 
+/// The encoding in an XML declaration, unless it is UTF-8.
+fn declared_in_xml(start: &[u8]) -> Option<&'static Encoding> {
+    let declaration = start
+        .strip_prefix(b"<?xml ")?
+        .split(|&byte| byte == b'>')
+        .next()?;
+    let named = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
+    let label = named.split(|byte| b"\"'".contains(byte)).nth(1)?;
+    // A declaration that can be read as ASCII is not in UTF-16, whatever it says.
+    let encoding = Encoding::for_label_no_replacement(label)?.output_encoding();
+    (encoding != UTF_8).then_some(encoding)
+}
+
 /// The bytes that tell a format, and a reader that still has them.
 struct Peeked {
     start: Vec<u8>,
@@ -154,7 +177,7 @@ struct Peeked {
 /// One `read` may give too few bytes.
 fn peek(mut source: impl Read + 'static) -> io::Result<Peeked> {
     let mut start = Vec::new();
-    source.by_ref().take(4).read_to_end(&mut start)?;
+    source.by_ref().take(PEEKED).read_to_end(&mut start)?;
     let whole = Box::new(Cursor::new(start.clone()).chain(source));
     Ok(Peeked { start, whole })
 }
@@ -180,8 +203,8 @@ fn open(raw: impl Read + 'static) -> io::Result<Decoded> {
         offsets = Offsets::Shifted;
     }
     let mut text = source.whole;
-    if let Some(encoding) = utf16(&source.start)? {
-        text = Box::new(FromUtf16::new(text, encoding));
+    if let Some(encoding) = utf16(&source.start)?.or(declared_in_xml(&source.start)) {
+        text = Box::new(Transcoder::new(text, encoding));
         offsets = Offsets::Shifted;
     }
     Ok(Decoded { text, offsets })
@@ -205,7 +228,14 @@ pub(crate) fn open_named(name: &Path, raw: impl Read + 'static) -> io::Result<De
     open(source.whole)
 }
 
-pub(crate) fn windows_1252(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
+/// In lower case, and without a final `.gz`. Empty if there is none.
+pub(crate) fn extension(path: &Path) -> String {
+    let name = path.to_string_lossy().to_lowercase();
+    let extension = Path::new(name.trim_end_matches(".gz")).extension();
+    extension.unwrap_or_default().to_string_lossy().into_owned()
+}
+
+pub(crate) fn windows_1252(bytes: &[u8]) -> Cow<'_, str> {
     WINDOWS_1252.decode_without_bom_handling(bytes).0
 }
 
@@ -264,5 +294,17 @@ fn read_bytes(name: &str, raw: impl Read + 'static) -> Result<Vec<u8>, Diagnosti
             );
             return Err(Diagnostic::in_file(name, message));
         }
+    }
+}
+
+/// Without a byte-order mark, or the Ctrl-Z with which DOS ends a file.
+pub(crate) fn with_unix_lines(text: &str) -> Cow<'_, str> {
+    let text = text
+        .trim_start_matches('\u{feff}')
+        .trim_end_matches('\u{1a}');
+    if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n").into()
+    } else {
+        text.into()
     }
 }

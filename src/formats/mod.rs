@@ -4,19 +4,23 @@
 //! | folder | its job |
 //! | --- | --- |
 //! | `terms/` | how terms are spelled, and the vocabulary that gives them ids |
-//! | `rdf/` | N-Triples |
-//! | `tables/` | CSV and TSV: finding tables, telling their layout, reading their rows |
+//! | `rdf/` | triples, from N-Triples, Turtle and RDF/XML |
+//! | `tables/` | CSV, TSV and RDF data: finding tables, telling their layout, reading their rows |
 //! | `knowledge/` | the knowledge base, and how its parts are shown |
+//! | `owl/` | reading ontologies into a knowledge base |
 //! | `rules/` | reading DLGP, ChaseBench and Nemo into a knowledge base |
 //! | `results/` | writing a result |
 
+mod allowance;
 mod decode;
 mod knowledge;
+mod owl;
 mod rdf;
 mod remark;
 mod results;
 mod rules;
 mod size_limits;
+mod source;
 mod syntax;
 mod tables;
 mod terms;
@@ -24,8 +28,8 @@ mod terms;
 pub use knowledge::{KnowledgeBase, Step};
 pub(crate) use knowledge::{Query, QueryKind, as_object, count, in_words, rule_list};
 pub(crate) use results::{Dialect, Passage, Staging};
-pub use results::{Output, ReservedFile};
+pub use results::{Output, RdfFormat, ReservedFile};
 pub use syntax::Syntax;
-pub(crate) use tables::{Layout, Reader as TableReader, Stretch, Survey, Tally};
+pub(crate) use tables::{Layout, Reader as TableReader, Start, Stretch, Survey, Tally};
 pub use terms::Fact;
-pub(crate) use terms::{Vocabulary, spelling};
+pub(crate) use terms::{Vocabulary, datatypes, spelling};

@@ -17,7 +17,7 @@ pub(crate) use homomorphism::{core_of, maps_into};
 pub(crate) use matching::{Flow, Pattern, extend};
 pub use rank::Rank;
 pub(crate) use rule::Rule;
-pub(crate) use rule_set::{RuleId, RuleSet};
+pub(crate) use rule_set::{Position, RuleId, RuleSet};
 pub(crate) use term::{Atom, Predicate, Term, Terms};
 pub(crate) use unifier::{Checkpoint, Unifier};
 pub(crate) use variant::Applicability;

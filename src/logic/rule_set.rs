@@ -1,7 +1,9 @@
 //! Rule sets, and where their predicates occur.
 
+use indexmap::IndexSet;
+
 use super::rule::Rule;
-use super::term::{Atom, Predicate};
+use super::term::{Atom, Predicate, Term};
 
 /// A rule's position in its set.
 #[derive(
@@ -19,6 +21,9 @@ impl RuleId {
         self.index() + 1
     }
 }
+
+/// A predicate, and one of its arguments.
+pub(crate) type Position = (Predicate, usize);
 
 /// A rule, and the position of an atom in its body or head.
 type Occurrence = (RuleId, usize);
@@ -93,6 +98,23 @@ impl RuleSet {
         self.in_heads.of(predicate)
     }
 
+    /// The positions whose terms the rules can carry to `start`, nearest first, and with it.
+    pub fn sources(&self, start: Position) -> IndexSet<Position> {
+        let mut found = IndexSet::from([start]);
+        let mut next = 0;
+        while let Some(&(predicate, argument)) = found.get_index(next) {
+            for &(rule, atom) in self.writers(predicate) {
+                let rule = &self[rule];
+                let carried = rule.head[atom].terms[argument];
+                if carried.is_variable() {
+                    found.extend(positions_of(carried, &rule.body));
+                }
+            }
+            next += 1;
+        }
+        found
+    }
+
     /// The rules with a head and no body.
     pub fn bodiless(&self) -> &[RuleId] {
         &self.bodiless
@@ -104,6 +126,13 @@ impl RuleSet {
         let written = self.in_heads.by_predicate.len();
         read.max(written)
     }
+}
+
+fn positions_of(term: Term, atoms: &[Atom]) -> impl Iterator<Item = Position> {
+    atoms.iter().flat_map(move |atom| {
+        let arguments = (0..atom.terms.len()).filter(move |&argument| atom.terms[argument] == term);
+        arguments.map(|argument| (atom.predicate, argument))
+    })
 }
 
 impl std::ops::Index<RuleId> for RuleSet {

@@ -34,11 +34,7 @@ impl<'s> Chased<'s> {
 
     /// The atom with this text, if its predicate and terms are known. The chase may still lack it.
     pub fn atom(&self, name: &str, keys: &[String]) -> Option<Ground> {
-        let predicate = self
-            .job
-            .survey
-            .vocabulary
-            .find_predicate(name, keys.len())?;
+        let predicate = self.job.vocabulary().find_predicate(name, keys.len())?;
         let terms: Option<Vec<TermId>> = keys.iter().map(|key| self.id(key)).collect();
         Some(Ground {
             predicate,
@@ -79,7 +75,7 @@ impl<'s> Chased<'s> {
     }
 
     pub fn fact(&self, atom: &Ground) -> Fact {
-        let name = self.job.survey.vocabulary.name(atom.predicate);
+        let name = self.job.vocabulary().name(atom.predicate);
         let terms = atom.terms.iter().map(|&id| self.spelled(id));
         Fact::new(spelling::dlgp_name(name), terms)
     }

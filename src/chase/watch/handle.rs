@@ -65,11 +65,10 @@ impl Watch {
     pub fn new(kb: &KnowledgeBase, options: &Options) -> Result<Watch, Error> {
         check_watchable(options)?;
         let governor = options.governor();
-        let survey = Survey::of(kb)?;
-        let initial = load(kb, &survey, options.workers, &governor)?;
-        let program = compile(kb, &survey.vocabulary, options.variant, &initial);
+        let initial = load(kb, Survey::of(kb)?, options.workers, &governor)?;
+        let program = compile(kb, &initial.vocabulary, options.variant, &initial);
         let truth = program.truth;
-        let numbering = Numbering::new(&survey.vocabulary, truth);
+        let numbering = Numbering::new(&initial.vocabulary, truth);
         let max_rank = max_rank(kb, options);
         let terms = Arc::new(SharedTerms::new(initial.terms));
         let live = Live::start(
@@ -86,7 +85,7 @@ impl Watch {
             .chain([block(&Row::atom(truth, []))]);
         let edits = blocks.map(|block| (block, Edit::Insert)).collect();
         let mut watch = Watch {
-            kb: without_facts(kb, survey.vocabulary),
+            kb: without_facts(kb, initial.vocabulary),
             options: options.clone(),
             live,
             terms,

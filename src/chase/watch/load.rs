@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::data::{self, LiveTerms, Symbols};
 use crate::dataflow::Block;
 use crate::error::{Diagnostic, Error};
-use crate::formats::{KnowledgeBase, Survey};
+use crate::formats::{KnowledgeBase, Survey, Vocabulary};
 use crate::limits::Governor;
 use crate::workers::{Crew, Site};
 
@@ -14,6 +14,8 @@ pub(super) struct Initial {
     pub terms: LiveTerms,
     pub symbols: Symbols,
     pub blocks: Vec<Block>,
+    /// With the predicates of tables and graphs.
+    pub vocabulary: Vocabulary,
     /// The rows of each predicate.
     pub sizes: Vec<u64>,
     pub warnings: Vec<Diagnostic>,
@@ -21,7 +23,7 @@ pub(super) struct Initial {
 
 pub(super) fn load(
     kb: &KnowledgeBase,
-    survey: &Survey,
+    survey: Survey,
     workers: usize,
     governor: &Arc<Governor>,
 ) -> Result<Initial, Error> {
@@ -30,7 +32,7 @@ pub(super) fn load(
         cluster: None,
         governor,
     };
-    let work = |crew: &mut Crew| data::load(crew, kb, survey, governor);
+    let work = |crew: &mut Crew| data::load(crew, kb, &survey, governor);
     let (first, others) = site.run(work, work)?;
     if let Some(reason) = first.stopped {
         return Err(Error::Stopped(reason));
@@ -45,6 +47,7 @@ pub(super) fn load(
         terms: LiveTerms::new(dictionaries),
         symbols: first.symbols,
         blocks,
+        vocabulary: survey.vocabulary.with_predicates(&first.added_predicates),
         sizes: first.sizes,
         warnings: first.warnings,
     })

@@ -1,11 +1,11 @@
 //! How far the tables are loaded, and who reads what next.
 //!
-//! Dividing guesses that a line break ends a row, and that a stream ends within one share. A share
-//! counts only if it starts where the one before it ended. So from the first wrong guess on, the
-//! wave's work is dropped, and the next wave does it again.
+//! Dividing guesses that a line break ends a row, that Turtle keeps its prefixes, and that a stream
+//! ends within one share. A share counts only if it starts where and as the one before it ended. So
+//! from the first wrong guess on, the wave's work is dropped, and the next wave does it again.
 
 use crate::error::Diagnostic;
-use crate::formats::{Layout, Stretch, Tally};
+use crate::formats::{Layout, Start, Stretch, Tally};
 
 /// Bytes of text for one worker in one wave: its keys should stay in the cache.
 const SHARE: u64 = 1 << 20;
@@ -24,6 +24,15 @@ pub(super) struct Piece {
     pub end: u64,
 }
 
+impl Piece {
+    fn position(&self) -> Position {
+        Position {
+            table: self.table,
+            offset: self.start,
+        }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Position {
     table: usize,
@@ -35,11 +44,13 @@ pub(super) struct Cursor<'l> {
     layouts: &'l [Layout],
     /// The first row that is not loaded.
     next: Option<Position>,
-    /// The worker that is in the middle of a *stream*: a compressed or transcoded table, which can
-    /// only be read on from where its reader is.
+    /// The worker that is in the middle of a *stream*, which can only be read on from where its
+    /// reader is: a compressed or transcoded table, XML, or a very long statement of Turtle.
     streamer: Option<usize>,
     /// Of the table that `next` is in.
     tally: Tally,
+    /// Of those after it.
+    untouched: Tally,
 }
 
 impl<'l> Cursor<'l> {
@@ -49,6 +60,7 @@ impl<'l> Cursor<'l> {
             next: start_of(layouts, 0),
             streamer: None,
             tally: Tally::default(),
+            untouched: Tally::default(),
         }
     }
 
@@ -56,8 +68,25 @@ impl<'l> Cursor<'l> {
         self.next.is_none()
     }
 
-    pub fn is_in_stream(&self) -> bool {
-        self.streamer.is_some()
+    /// Whether the reader that has stopped before this piece must read it.
+    pub fn is_in_stream(&self, piece: &Piece) -> bool {
+        self.streamer.is_some() && self.next == Some(piece.position())
+    }
+
+    /// What is known of the start of a piece.
+    pub fn start(&self, piece: &Piece) -> Start<'_> {
+        let is_current = self.next.is_some_and(|next| next.table == piece.table);
+        let tally = if is_current {
+            &self.tally
+        } else {
+            &self.untouched
+        };
+        let known = [self.next, start_of(self.layouts, piece.table)];
+        if known.contains(&Some(piece.position())) {
+            Start::Exactly(piece.start, tally)
+        } else {
+            Start::Near(piece.start, tally)
+        }
     }
 
     /// The next text, as a share for each worker.
@@ -113,7 +142,9 @@ impl<'l> Cursor<'l> {
             table: piece.table,
             offset: stretch.start,
         };
-        self.next == Some(start) && self.streamer.is_none_or(|streamer| streamer == worker)
+        self.next == Some(start)
+            && self.tally.agrees_with(stretch)
+            && self.streamer.is_none_or(|streamer| streamer == worker)
     }
 
     /// Moves past what a worker has read of a piece. Fails if that has a fault.
@@ -135,7 +166,8 @@ impl<'l> Cursor<'l> {
                 table: piece.table,
                 offset: stretch.end,
             });
-            self.streamer = layout.size.is_none().then_some(worker);
+            let is_stream = layout.size.is_none() || stretch.ends_in_statement;
+            self.streamer = is_stream.then_some(worker);
         }
         Ok(())
     }

@@ -4,9 +4,9 @@ use super::keys::too_many_terms;
 use super::wave::Loader;
 use crate::data::dictionary::{Dictionary, hash_key};
 use crate::data::symbols::Symbols;
-use crate::dataflow::{Block, Owners};
+use crate::dataflow::{Block, Owners, TermId};
 use crate::error::{Diagnostic, Error};
-use crate::formats::{KnowledgeBase, Survey, Vocabulary};
+use crate::formats::{KnowledgeBase, Survey, Vocabulary, datatypes};
 use crate::limits::{Governor, StopReason};
 use crate::logic::Atom;
 use crate::workers::Crew;
@@ -19,6 +19,8 @@ pub(crate) struct Input {
     pub dictionary: Dictionary,
     pub symbols: Symbols,
     pub blocks: Vec<Block>,
+    /// The names and arities that only graphs have. They are numbered after those of the survey.
+    pub added_predicates: Vec<(String, usize)>,
     /// The rows of each predicate on all workers, duplicates included.
     pub sizes: Vec<u64>,
     pub warnings: Vec<Diagnostic>,
@@ -37,7 +39,7 @@ pub(crate) fn load(
     let mut blocks = own_facts(crew, &kb.facts, &symbols);
     let mut warnings = survey.warnings.clone();
 
-    let mut loader = Loader::new(crew, &survey.layouts, &mut dictionary, &mut warnings);
+    let mut loader = Loader::new(crew, survey, &mut dictionary, &mut warnings);
     while !loader.is_done() {
         blocks.extend(loader.wave(crew, governor)?);
         governor
@@ -45,12 +47,19 @@ pub(crate) fn load(
             .report(format!("loading, {} rows", loader.rows));
     }
     let stopped = loader.stopped;
+    let added_predicates = Vec::from_iter(loader.predicates.added);
+    if !loader.predicates.has_known && stopped.is_none() {
+        warnings.extend(kb.unread_graph(&added_predicates));
+    }
+    blocks.extend(typed_literals(kb, &dictionary));
 
-    let sizes = crew.sum(count_rows(&blocks, &survey.vocabulary))?;
+    let predicates = survey.vocabulary.predicates().len() + added_predicates.len();
+    let sizes = crew.sum(count_rows(&blocks, predicates))?;
     Ok(Input {
         dictionary,
         symbols,
         blocks,
+        added_predicates,
         sizes,
         warnings,
         stopped,
@@ -94,9 +103,28 @@ fn own_facts(crew: &Crew, facts: &[Atom], symbols: &Symbols) -> Vec<Block> {
     blocks
 }
 
+/// For each datatype that an ontology's rules ask about, this worker's literals that it holds.
+fn typed_literals(kb: &KnowledgeBase, dictionary: &Dictionary) -> Vec<Block> {
+    let mut blocks = Vec::new();
+    for &predicate in &kb.ontologies.tested_datatypes {
+        let datatype = kb.vocabulary.name(predicate);
+        let is_value = |key: &[u8]| datatypes::holds(datatype, &String::from_utf8_lossy(key));
+        let values = dictionary
+            .terms()
+            .filter(|(_, key)| is_value(key) == Some(true));
+        let terms: Vec<TermId> = values.map(|(id, _)| id).collect();
+        blocks.push(Block {
+            predicate,
+            rows: terms.len(),
+            terms,
+        });
+    }
+    blocks
+}
+
 /// By predicate.
-fn count_rows(blocks: &[Block], vocabulary: &Vocabulary) -> Vec<u64> {
-    let mut sizes = vec![0; vocabulary.predicates().len()];
+fn count_rows(blocks: &[Block], predicates: usize) -> Vec<u64> {
+    let mut sizes = vec![0; predicates];
     for block in blocks {
         sizes[block.predicate.index()] += block.rows as u64;
     }

@@ -5,9 +5,10 @@
 //! first occurrence however the text was divided.
 //!
 //! `input.rs` runs the waves, and `wave.rs` has the steps of one. `cursor.rs` divides the text, and
-//! `keys.rs` holds what is sent.
+//! `keys.rs` holds what is sent. `graph.rs` numbers the predicates that RDF graphs bring.
 
 mod cursor;
+mod graph;
 mod input;
 mod keys;
 mod wave;

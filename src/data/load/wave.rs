@@ -5,11 +5,12 @@ use std::io;
 use serde::{Deserialize, Serialize};
 
 use super::cursor::{Cursor, Piece};
+use super::graph::GraphPredicates;
 use super::keys::{Cell, KeySorter, Keys};
 use crate::data::dictionary::Dictionary;
 use crate::dataflow::{Block, Owners, TermId};
 use crate::error::{Diagnostic, Error};
-use crate::formats::{Layout, Stretch, TableReader};
+use crate::formats::{Layout, Start, Stretch, Survey, TableReader};
 use crate::limits::{Governor, StopReason};
 use crate::workers::Crew;
 
@@ -27,6 +28,7 @@ pub(super) struct Loader<'l> {
     warnings: &'l mut Vec<Diagnostic>,
     /// Those that all workers have loaded.
     pub rows: usize,
+    pub predicates: GraphPredicates<'l>,
     pub stopped: Option<StopReason>,
 }
 
@@ -53,20 +55,21 @@ type Answer = Option<Vec<TermId>>;
 impl<'l> Loader<'l> {
     pub fn new(
         crew: &Crew,
-        layouts: &'l [Layout],
+        survey: &'l Survey,
         dictionary: &'l mut Dictionary,
         warnings: &'l mut Vec<Diagnostic>,
     ) -> Self {
         Loader {
             me: crew.index(),
             owners: Owners::new(crew.peers()),
-            layouts,
-            cursor: Cursor::new(layouts),
+            layouts: &survey.layouts,
+            cursor: Cursor::new(&survey.layouts),
             reader: None,
             outgoing: vec![Keys::default(); crew.peers()],
             dictionary,
             warnings,
             rows: 0,
+            predicates: GraphPredicates::new(&survey.vocabulary),
             stopped: None,
         }
     }
@@ -98,10 +101,11 @@ impl<'l> Loader<'l> {
         let mut sorter = KeySorter::new(&self.owners, &mut self.outgoing);
         let mut take_key = |key: &[u8]| parsed.cells.push(sorter.cell(key));
         for piece in share {
-            if !self.cursor.is_in_stream() {
+            if !self.cursor.is_in_stream(piece) {
                 self.reader = None;
             }
-            let stretch = match open(&mut self.reader, &self.layouts[piece.table], piece.start) {
+            let start = self.cursor.start(piece);
+            let stretch = match open(&mut self.reader, &self.layouts[piece.table], start) {
                 Ok(reader) => reader.read(piece.end, &mut take_key),
                 Err(error) => Stretch::failed(piece.start, &error),
             };
@@ -152,23 +156,28 @@ impl<'l> Loader<'l> {
         for (piece, stretch) in share.iter().zip(&request.stretches) {
             self.cursor.advance(worker, piece, stretch, self.warnings)?;
             self.rows += stretch.rows;
+            self.predicates.number(stretch);
         }
         Ok(Some(request.keys.intern(self.dictionary)?))
     }
 
-    /// A block for each piece, with ids in place of cells.
-    fn fill_in(&self, share: &[Piece], parsed: &Parsed, ids: &[Vec<TermId>]) -> Vec<Block> {
+    /// The rows of each piece, with ids in place of cells.
+    fn fill_in(&mut self, share: &[Piece], parsed: &Parsed, ids: &[Vec<TermId>]) -> Vec<Block> {
         let mut blocks = Vec::new();
-        let mut unfilled = &parsed.cells[..];
+        let mut unfilled = parsed.cells.iter().map(|cell| cell.id(ids));
         for (piece, stretch) in share.iter().zip(&parsed.stretches) {
             let layout = &self.layouts[piece.table];
-            let (cells, rest) = unfilled.split_at(stretch.rows * layout.arity);
-            unfilled = rest;
-            blocks.push(Block {
-                predicate: layout.predicate,
-                rows: stretch.rows,
-                terms: cells.iter().map(|cell| cell.id(ids)).collect(),
-            });
+            match layout.predicate {
+                Some(predicate) => blocks.push(Block {
+                    predicate,
+                    rows: stretch.rows,
+                    terms: unfilled
+                        .by_ref()
+                        .take(stretch.rows * layout.arity)
+                        .collect(),
+                }),
+                None => blocks.extend(self.predicates.blocks(stretch, &mut unfilled)),
+            }
         }
         blocks
     }
@@ -178,10 +187,10 @@ impl<'l> Loader<'l> {
 fn open<'k, 'l>(
     kept: &'k mut Option<TableReader<'l>>,
     layout: &'l Layout,
-    start: u64,
+    start: Start,
 ) -> io::Result<&'k mut TableReader<'l>> {
     match kept {
         Some(reader) => Ok(reader),
-        None => Ok(kept.insert(TableReader::open_at(layout, start)?)),
+        None => Ok(kept.insert(TableReader::open(layout, start)?)),
     }
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::knowledge_base::KnowledgeBase;
 use crate::error::{Diagnostic, Error};
-use crate::formats::tables::{Header, Survey, Table, folder};
+use crate::formats::tables::{Header, Survey, Table, folder, graph};
 use crate::formats::terms::spelling;
 
 impl KnowledgeBase {
@@ -25,6 +25,19 @@ impl KnowledgeBase {
         self.undecided_data = None;
         self.tables.push(Table::new(name, path.as_ref().to_owned()));
         self
+    }
+
+    /// Adds RDF data in Turtle, N-Triples or RDF/XML, or a folder of such files. An `rdf:type`
+    /// triple is an atom of its class, and any other one of its property.
+    pub fn add_graph(&mut self, path: impl AsRef<Path>) -> Result<&mut Self, Error> {
+        for file in graph::find_files(path.as_ref(), &mut self.warnings)? {
+            for (prefix, iri) in graph::first_prefixes(&file) {
+                self.namespaces.offer_prefix(&prefix, &iri);
+            }
+            self.tables.push(file);
+        }
+        self.undecided_data = None;
+        Ok(self)
     }
 
     /// By the first file that declares the prefix.

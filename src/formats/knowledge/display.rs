@@ -1,23 +1,33 @@
 //! Facts and rules for people, with the names that their files use.
 
-use indexmap::IndexSet;
+use std::cmp::Reverse;
+
+use indexmap::{IndexMap, IndexSet};
 
 use super::knowledge_base::KnowledgeBase;
 use super::rule_text::RuleText;
+use crate::error::Diagnostic;
 use crate::formats::terms::namespaces::is_local_name;
 use crate::formats::terms::{Fact, spelling};
 use crate::logic::{Predicate, RuleId};
+
+/// The kind of a skipped statement that stands for a whole ontology.
+pub(crate) const MISSING_IMPORT: &str = "missing import";
 
 /// The rules that a list names.
 const MAX_LISTED: usize = 6;
 
 impl KnowledgeBase {
     /// A term or a predicate as in a [`Fact`], shortened by the files' own prefixes and base.
+    /// An opaque IRI that an ontology labels is shown as that label, in single quotes.
     pub fn abbreviate(&self, spelled: &str) -> String {
         let iri = spelling::name_of_dlgp(spelled);
         let is_iri = spelling::dlgp_name(&iri) == spelled;
         if !is_iri {
             return spelled.to_owned();
+        }
+        if let Some(label) = self.labels.of(&iri) {
+            return label.to_owned();
         }
         match self.namespaces.shorten(&iri, is_local_name) {
             Some(shortened) if spelled.starts_with('<') => shortened,
@@ -31,7 +41,8 @@ impl KnowledgeBase {
         Fact::new(self.abbreviate(fact.predicate()), terms).to_string()
     }
 
-    /// The rule with this number, from 1, in the syntax and with the prefixes of its file.
+    /// The rule with this number, from 1, in the syntax and with the prefixes of its file. That of
+    /// an ontology is shown in DLGP.
     pub fn show_rule(&self, number: usize) -> Option<String> {
         let (rule, origin) = self.numbered_rule(number)?;
         let text = RuleText {
@@ -43,7 +54,7 @@ impl KnowledgeBase {
         Some(text.spell())
     }
 
-    /// How to refer to the rule with this number: `rule 3 [its label]`.
+    /// How to refer to the rule with this number: `rule 3 [its label]`, or with its axiom.
     pub fn rule_name(&self, number: usize) -> String {
         let label = self
             .numbered_rule(number)
@@ -92,5 +103,37 @@ pub(crate) fn in_words(names: &[String]) -> String {
         [] => String::new(),
         [only] => only.clone(),
         [others @ .., last] => format!("{} and {last}", others.join(", ")),
+    }
+}
+
+impl Diagnostic {
+    /// Counts the axioms among these by their [`kind`](Self::kind), as lines of text. Each kind has
+    /// its first axiom for an example, and every missing import is named.
+    pub fn by_kind(skipped: &[Diagnostic]) -> String {
+        let mut kinds = IndexMap::<&str, Vec<&Diagnostic>>::new();
+        for axiom in skipped {
+            if let Some(kind) = axiom.kind {
+                kinds.entry(kind).or_default().push(axiom);
+            }
+        }
+        kinds.sort_by_cached_key(|_, axioms| Reverse(axioms.len()));
+        let mut text = String::new();
+        for (kind, axioms) in kinds {
+            text += &format!("{:6}  {kind}\n", axioms.len());
+            let shown = if kind == MISSING_IMPORT {
+                axioms.len()
+            } else {
+                1
+            };
+            for axiom in &axioms[..shown] {
+                let line = axiom.line.unwrap_or_default();
+                let example = axiom
+                    .message
+                    .trim_start_matches(kind)
+                    .trim_start_matches([':', ',', ' ']);
+                text += &format!("          {}:{line}: {example}\n", axiom.file);
+            }
+        }
+        text
     }
 }

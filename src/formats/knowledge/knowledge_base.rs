@@ -5,11 +5,13 @@ use std::path::{Path, PathBuf};
 use indexmap::IndexMap;
 
 use super::export::Export;
+use super::ontologies::Ontologies;
 use super::origin::{Origin, Scope};
-use super::query::{Query, QueryNumbers};
+use super::query::{Query, QueryKind, QueryNumbers};
 use crate::error::Diagnostic;
 use crate::formats::tables::Table;
 use crate::formats::terms::Vocabulary;
+use crate::formats::terms::labels::Labels;
 use crate::formats::terms::namespaces::Namespaces;
 use crate::logic::{Atom, Rule, RuleSet};
 
@@ -35,14 +37,16 @@ pub struct KnowledgeBase {
     pub(crate) exports: Vec<Export>,
     /// The declarations of all files.
     pub(crate) namespaces: Namespaces,
-    /// One for each text that was read.
+    pub(crate) labels: Labels,
+    pub(crate) ontologies: Ontologies,
+    /// One for each rule file, and one for all ontologies.
     pub(crate) scopes: Vec<Scope>,
     /// The names and constants in `.rls` rules that mean something else in DLGP: from the key that
     /// they have there to the one that they have here.
     pub(crate) respelled: IndexMap<String, String>,
-    /// The rule files.
+    /// The rule files and ontologies.
     pub(crate) files: Vec<PathBuf>,
-    /// Those of skipped imports. No output may replace them either.
+    /// Those of skipped imports, and catalogs. No output may replace them either.
     pub(crate) unread_files: Vec<PathBuf>,
     /// Data folders of a scenario that has several, until one is chosen.
     pub(crate) undecided_data: Option<Diagnostic>,
@@ -83,12 +87,23 @@ impl KnowledgeBase {
         Some((self.rules.as_slice().get(index)?, self.origins.get(index)?))
     }
 
+    pub(crate) fn add_query(&mut self, kind: QueryKind, rule: Rule, origin: Origin) {
+        let default_name = self.query_numbers.next(kind);
+        let name = origin.label.as_deref().map_or(default_name, str::to_owned);
+        self.queries.push(Query {
+            kind,
+            name,
+            rule,
+            origin,
+        });
+    }
+
     /// The statements that were left out as unsupported.
     pub fn skipped(&self) -> &[Diagnostic] {
         &self.skipped
     }
 
-    /// Every file that is read: rule files and tables.
+    /// Every file that is read: rule files, ontologies with their imports, tables and graphs.
     pub fn input_files(&self) -> impl Iterator<Item = &Path> {
         let tables = self.tables.iter().map(|table| &table.path);
         self.files.iter().chain(tables).map(PathBuf::as_path)

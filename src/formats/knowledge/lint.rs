@@ -5,7 +5,7 @@ use hashbrown::{HashMap, HashSet};
 use super::knowledge_base::KnowledgeBase;
 use super::origin::Origin;
 use crate::error::Diagnostic;
-use crate::formats::tables::Layout;
+use crate::formats::tables::{Format, Layout};
 use crate::formats::terms::{Vocabulary, spelling};
 use crate::logic::{Atom, Predicate, Rule, Term};
 
@@ -76,10 +76,27 @@ impl KnowledgeBase {
         }
         layouts
             .iter()
-            .filter(|layout| !used.contains(&layout.predicate))
+            .filter_map(|layout| Some((layout, layout.predicate?)))
+            .filter(|(_, predicate)| !used.contains(predicate))
             .take(MAX_WARNINGS)
-            .map(|layout| unread_table(layout, &used, vocabulary))
+            .map(|(layout, predicate)| unread_table(layout, predicate, &used, vocabulary))
             .collect()
+    }
+
+    /// For graphs that have these predicates, and none of the rules'. Most likely a namespace differs.
+    pub(crate) fn unread_graph(&self, predicates: &[(String, usize)]) -> Option<Diagnostic> {
+        let graph = self
+            .tables
+            .iter()
+            .find(|table| table.format == Format::Graph)?;
+        let (name, _) = predicates.first()?;
+        let expected = self.clauses().flat_map(|(rule, _)| &rule.body).next()?;
+        let message = format!(
+            "no rule reads any class or property of this graph, such as {}; the rules have ones such as {}",
+            spelling::bracketed(name),
+            spelling::dlgp_name(self.vocabulary.name(expected.predicate))
+        );
+        Some(Diagnostic::in_file(graph.path.display(), message))
     }
 
     /// Predicates that are read but never filled, while one that differs only in case is.
@@ -105,7 +122,9 @@ impl KnowledgeBase {
 
         let mut warnings = Vec::new();
         let mut seen = HashSet::new();
-        for (rule, origin) in self.clauses() {
+        // An ontology is written with a tool, and most of its names are there for data to fill.
+        let is_typed = |origin: &Origin| Some(origin.scope) != self.ontologies.scope;
+        for (rule, origin) in self.clauses().filter(|(_, origin)| is_typed(origin)) {
             for &Atom { predicate, .. } in &rule.body {
                 if is_filled(predicate) || !seen.insert(predicate) {
                     continue;
@@ -134,17 +153,22 @@ fn only_look_alike_is_in_data(key: &str, look_alike: &str) -> String {
 }
 
 /// The warning names a predicate of the rules that the table may have been meant for.
-fn unread_table(layout: &Layout, used: &HashSet<Predicate>, vocabulary: &Vocabulary) -> Diagnostic {
+fn unread_table(
+    layout: &Layout,
+    own: Predicate,
+    used: &HashSet<Predicate>,
+    vocabulary: &Vocabulary,
+) -> Diagnostic {
     let signature = |predicate: Predicate| {
         let name = spelling::dlgp_name(vocabulary.name(predicate));
         format!("{name}/{}", vocabulary.arity(predicate))
     };
-    let own_name = caseless_local_name(vocabulary.name(layout.predicate));
+    let own_name = caseless_local_name(vocabulary.name(own));
     let similar = vocabulary
         .predicates()
         .filter(|predicate| used.contains(predicate))
         .find(|&predicate| caseless_local_name(vocabulary.name(predicate)) == own_name);
-    let mut message = format!("no rule reads this table, {}", signature(layout.predicate));
+    let mut message = format!("no rule reads this table, {}", signature(own));
     if let Some(similar) = similar {
         message += &format!("; the rules have {}", signature(similar));
     }

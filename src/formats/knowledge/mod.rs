@@ -1,18 +1,21 @@
-//! The knowledge base, and how its rules and triggers are shown. `rules/` reads files into it.
+//! The knowledge base, and how its rules and triggers are shown. `rules/` and `owl/` read files into it.
 
 mod data;
 mod display;
+mod dlgp;
 mod export;
 mod knowledge_base;
 mod lint;
+mod ontologies;
 mod origin;
 mod query;
 mod rule_text;
 mod step;
 
-pub(crate) use display::{count, in_words, rule_list};
+pub(crate) use display::{MISSING_IMPORT, count, in_words, rule_list};
 pub(crate) use export::Export;
 pub use knowledge_base::KnowledgeBase;
+pub(crate) use ontologies::{Entity, Signature};
 pub(crate) use origin::{Alias, Origin, Scope};
 pub(crate) use query::{Query, QueryKind};
 pub use step::Step;

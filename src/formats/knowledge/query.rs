@@ -1,7 +1,9 @@
 //! Queries and constraints.
 
+use indexmap::IndexSet;
+
 use super::origin::Origin;
-use crate::logic::Rule;
+use crate::logic::{Atom, Predicate, Rule, Term, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum QueryKind {
@@ -36,4 +38,20 @@ pub(crate) struct Query {
     pub name: String,
     pub rule: Rule,
     pub origin: Origin,
+}
+
+impl Query {
+    /// Its predicate is a stand-in.
+    pub fn head(answer: Terms) -> Atom {
+        Atom {
+            predicate: Predicate(0),
+            terms: answer,
+        }
+    }
+
+    /// It has all variables, so that a violation can be shown.
+    pub fn head_of_constraint(body: &[Atom]) -> Atom {
+        let variables: IndexSet<usize> = body.iter().flat_map(Atom::variables).collect();
+        Query::head(variables.into_iter().map(Term::variable).collect())
+    }
 }

@@ -1,22 +1,13 @@
 //! Reads N-Triples, a line at a time, so that workers can share a file.
 
-use std::fmt::Write;
-
 use oxrdf::{Literal, Term};
 use oxttl::NTriplesParser;
 
+use super::triple::{Triple, key_of_blank_node};
 use crate::formats::terms::{scan, spelling};
 
-/// What a line holds.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Line {
-    Triple,
-    /// Nothing, or a comment.
-    Blank,
-}
-
-/// Gives `sink` the keys of the line's subject, predicate and object.
-pub(crate) fn read_line(line: &[u8], sink: &mut impl FnMut(&[u8])) -> Result<Line, String> {
+/// `None` for a line that is blank, or a comment.
+pub(crate) fn read_line(line: &[u8]) -> Result<Option<Triple<'static>>, String> {
     let line = str::from_utf8(line).map_err(|_| "N-Triples must be UTF-8")?;
     // Files that were joined end to end have a byte-order mark at each seam.
     let line = line.trim_start_matches('\u{feff}');
@@ -33,16 +24,13 @@ pub(crate) fn read_line(line: &[u8], sink: &mut impl FnMut(&[u8])) -> Result<Lin
         })?);
     }
     let Some(triple) = found else {
-        return Ok(Line::Blank);
+        return Ok(None);
     };
-    for term in [
-        triple.subject.into(),
-        triple.predicate.into(),
-        triple.object,
-    ] {
-        sink(key_of_term(&term, line)?.as_bytes());
-    }
-    Ok(Line::Triple)
+    Ok(Some(Triple {
+        subject: key_of_term(&triple.subject.into(), line)?.into(),
+        predicate: key_of_term(&triple.predicate.into(), line)?.into(),
+        object: key_of_term(&triple.object, line)?.into(),
+    }))
 }
 
 fn key_of_term(term: &Term, line: &str) -> Result<String, String> {
@@ -60,28 +48,12 @@ fn checked_iri<'i>(iri: &'i str, line: &str) -> Result<&'i str, String> {
     {
         return Err(format!("an IRI cannot hold the character {wrong:?}"));
     }
-    let in_scheme = |c: char| c.is_ascii_alphanumeric() || "+-.".contains(c);
-    let scheme = scan::run(iri, in_scheme);
-    if !scheme.starts_with(char::is_alphabetic) || !iri[scheme.len()..].starts_with(':') {
+    if !scan::has_scheme(iri) {
         return Err(format!(
             "<{iri}> is relative, and N-Triples takes only absolute IRIs; give it a scheme, or save the triples as a TSV table"
         ));
     }
     Ok(iri)
-}
-
-/// RDF allows more characters in a label than a null's name does. Such a label is written in
-/// hexadecimal after a dot, with which no label starts.
-fn key_of_blank_node(label: &str) -> String {
-    let key = format!("_:{label}");
-    if spelling::is_null(&key) {
-        return key;
-    }
-    let mut key = String::from("_:.");
-    for byte in label.bytes() {
-        let _ = write!(key, "{byte:02x}");
-    }
-    key
 }
 
 fn key_of_literal(literal: &Literal, line: &str) -> Result<String, String> {

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use serde::{Deserialize, Serialize};
 
+use super::triples::TripleForm;
 use crate::formats::terms::{nemo, spelling};
 use crate::logic::Rank;
 
@@ -27,6 +28,8 @@ pub(super) enum Form {
     FactsWithNulls {
         name: String,
     },
+    /// Lines of N-Triples or Turtle, of the atoms that are triples.
+    Triples(TripleForm),
 }
 
 /// Whom the cells of a table are spelled for.
@@ -61,6 +64,13 @@ impl Dialect {
             Form::FactsWithNulls { name } if has_null() => {
                 write_atom(name, keys, b",", out)?;
                 b" % rank "
+            }
+            Form::Triples(form) => {
+                let Some([subject, predicate, object]) = form.spell(keys) else {
+                    return Ok(());
+                };
+                write!(out, "{subject} {predicate} {object} .")?;
+                b" # rank "
             }
             Form::GroundFacts { .. } | Form::FactsWithNulls { .. } => return Ok(()),
         };
@@ -140,26 +150,13 @@ fn write_atom(name: &str, keys: &[&str], mark: &[u8], out: &mut impl Write) -> i
             out.write_all(b", ")?;
         }
         if spelling::is_null(key) {
-            out.write_all(variable_for(key).as_bytes())?;
+            out.write_all(spelling::variable_for(key).as_bytes())?;
         } else {
             out.write_all(spelling::dlgp(key).as_bytes())?;
         }
     }
     out.write_all(b")")?;
     out.write_all(mark)
-}
-
-/// A DLGP variable for a null. Different nulls get different ones.
-fn variable_for(null: &str) -> String {
-    let mut variable = String::from("N_");
-    for c in null["_:".len()..].chars() {
-        if c.is_ascii_alphanumeric() {
-            variable.push(c);
-        } else {
-            variable += &format!("_{:x}_", c as u32);
-        }
-    }
-    variable
 }
 
 #[cfg(test)]

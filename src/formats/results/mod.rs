@@ -10,6 +10,7 @@ mod dialect;
 mod dlgp;
 mod output;
 mod permissions;
+mod rdf;
 mod rename;
 mod reserved_file;
 mod resolve;
@@ -20,10 +21,11 @@ mod table_files;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod triples;
 mod writing;
 
 pub(crate) use dialect::Dialect;
-pub use output::Output;
+pub use output::{Output, RdfFormat};
 pub use reserved_file::ReservedFile;
 pub(crate) use scribe::Passage;
 pub(crate) use staging::Staging;

@@ -6,6 +6,7 @@ use std::thread::JoinHandle;
 
 use super::dialect::Dialect;
 use super::dlgp::DlgpWriter;
+use super::rdf::RdfWriter;
 use super::tables::TableWriter;
 use crate::logic::{Predicate, Rank};
 
@@ -22,6 +23,7 @@ pub(crate) struct Passage {
 
 pub(super) enum Writer {
     Dlgp(DlgpWriter),
+    Rdf(RdfWriter),
     Tables(TableWriter),
 }
 
@@ -29,6 +31,7 @@ impl Writer {
     fn file(&mut self, predicate: Predicate, number: usize) -> io::Result<&mut dyn Write> {
         match self {
             Writer::Dlgp(writer) => Ok(writer.file(number)),
+            Writer::Rdf(writer) => Ok(writer.file(predicate)),
             Writer::Tables(writer) => writer.file(predicate, number),
         }
     }
@@ -121,17 +124,13 @@ impl Scribe {
         Ok(())
     }
 
-    /// Returns once all is on the disk.
-    pub fn finish(mut self) -> io::Result<()> {
+    /// Returns the writer once it has got everything.
+    pub fn finish(mut self) -> io::Result<Writer> {
         self.thread.wait()?;
         let desk = Arc::into_inner(self.desk).expect("the thread has ended");
-        match desk
+        Ok(desk
             .into_inner()
             .unwrap_or_else(PoisonError::into_inner)
-            .writer
-        {
-            Writer::Dlgp(writer) => writer.finish(),
-            Writer::Tables(writer) => writer.finish(),
-        }
+            .writer)
     }
 }

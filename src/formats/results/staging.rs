@@ -5,13 +5,15 @@ use std::io;
 use super::destination::Destination;
 use super::dialect::{Dialect, Form, Ranks};
 use super::dlgp::DlgpWriter;
-use super::output::{Output, Shape};
+use super::output::{Output, RdfFormat, Shape};
+use super::rdf::{self, Expected, RdfWriter};
 use super::scratch::Scratch;
 use super::scribe::{Passage, Scribe, Writer};
 use super::table_files::{self, TableFile, TableFiles};
 use super::tables::TableWriter;
+use super::writing::refuse;
 use crate::error::{Diagnostic, Error};
-use crate::formats::knowledge::{Export, KnowledgeBase};
+use crate::formats::knowledge::KnowledgeBase;
 use crate::formats::terms::Vocabulary;
 use crate::logic::{Predicate, Rank};
 
@@ -22,7 +24,10 @@ pub(crate) struct Staging<'k> {
     /// It goes before the folder that it writes in.
     scribe: Option<Scribe>,
     scratch: Scratch,
-    exports: &'k [Export],
+    kb: &'k KnowledgeBase,
+    rdf: Option<RdfFormat>,
+    /// The triples that an RDF file is to get.
+    expected: Vec<Expected>,
     ranks: Ranks,
     warnings: Vec<Diagnostic>,
 }
@@ -37,7 +42,9 @@ impl<'k> Staging<'k> {
         Ok(Staging {
             scribe: None,
             scratch,
-            exports: &kb.exports,
+            kb,
+            rdf: output.rdf,
+            expected: Vec::new(),
             ranks: if output.ranks {
                 Ranks::Written
             } else {
@@ -48,14 +55,20 @@ impl<'k> Staging<'k> {
     }
 
     /// Takes the predicates that have atoms, and returns the dialect of each of their files.
+    /// `sizes` has the number of atoms of every predicate.
     pub fn begin(
         &mut self,
         vocabulary: &Vocabulary,
         predicates: &[Predicate],
+        sizes: &[u64],
     ) -> Result<Vec<Vec<Dialect>>, Error> {
-        let forms = match self.scratch.destination().shape {
-            Shape::File => self.open_dlgp(vocabulary, predicates),
-            Shape::Folder => self.open_tables(vocabulary, predicates),
+        let forms = match (self.rdf, self.scratch.destination().shape) {
+            (Some(format), _) => {
+                self.expected = rdf::expected(self.kb, vocabulary, sizes);
+                self.open_rdf(format, vocabulary, predicates)
+            }
+            (None, Shape::File) => self.open_dlgp(vocabulary, predicates),
+            (None, Shape::Folder) => self.open_tables(vocabulary, predicates),
         };
         let forms = forms.map_err(|error| self.scratch.failed(error))?;
         let ranks = self.ranks;
@@ -66,6 +79,20 @@ impl<'k> Staging<'k> {
                 .collect()
         };
         Ok(forms.into_iter().map(dialects).collect())
+    }
+
+    fn open_rdf(
+        &mut self,
+        format: RdfFormat,
+        vocabulary: &Vocabulary,
+        predicates: &[Predicate],
+    ) -> io::Result<Vec<Vec<Form>>> {
+        let names = predicates
+            .iter()
+            .map(|&predicate| vocabulary.name(predicate));
+        let (writer, forms) = RdfWriter::create(&self.scratch, format, self.kb, names)?;
+        self.scribe = Some(Scribe::new(Writer::Rdf(writer)));
+        Ok(forms)
     }
 
     fn open_dlgp(
@@ -87,7 +114,7 @@ impl<'k> Staging<'k> {
         let scratch = &self.scratch;
         scratch.create_staged_folder()?;
         let TableFiles { files, warnings } =
-            TableFiles::choose(vocabulary, predicates, self.exports, scratch)?;
+            TableFiles::choose(vocabulary, predicates, &self.kb.exports, scratch)?;
         self.warnings = warnings;
         let forms = files[..predicates.len()]
             .iter()
@@ -120,9 +147,21 @@ impl<'k> Staging<'k> {
     /// Returns once all is on the disk, which may take long enough to be worth interrupting.
     pub fn finish(&mut self) -> Result<(), Error> {
         let scribe = self.scribe.take().ok_or_else(not_begun);
-        scribe
-            .and_then(Scribe::finish)
-            .map_err(|error| self.scratch.failed(error))
+        let failed = |error| self.scratch.failed(error);
+        let written = match scribe.and_then(Scribe::finish).map_err(failed)? {
+            Writer::Dlgp(writer) => return writer.finish().map_err(failed),
+            Writer::Tables(writer) => return writer.finish().map_err(failed),
+            Writer::Rdf(writer) => writer.finish().map_err(failed)?,
+        };
+        let name = &self.scratch.destination().name;
+        match rdf::left_out(&self.expected, &written) {
+            Some(why) if written.values().all(|&triples| triples == 0) => {
+                return Err(refuse(name, format!("this would be empty, as {why}")));
+            }
+            Some(why) => self.warnings.push(Diagnostic::in_file(name.display(), why)),
+            None => {}
+        }
+        Ok(())
     }
 
     /// Puts the finished result in place, and returns what the user should know about it.

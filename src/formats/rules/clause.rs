@@ -1,20 +1,15 @@
 //! Adds facts, rules, constraints and queries to a knowledge base.
 
-use indexmap::IndexSet;
-
 use super::ast::{self, At, Clause, Literal};
 use super::atoms::{Conjunction, Part};
 use super::equalities;
 use super::fault::Fault;
 use super::reader::Reader;
 use crate::formats::knowledge::{Alias, Origin, Query, QueryKind};
-use crate::logic::{Atom, Predicate, Rule, Term, Terms};
+use crate::logic::{Atom, Rule, Term};
 
 /// The bytes that a rule takes beside its atoms.
 const RULE_COST: usize = 384;
-
-/// Stands in for the predicate of an answer, which is chosen when the query is run.
-const ANSWER: Predicate = Predicate(0);
 
 /// Where a clause starts, and the label that it has there.
 #[derive(Clone, Copy)]
@@ -94,16 +89,13 @@ impl<'t> Reader<'t> {
     ) -> Result<(), Fault> {
         let body = self.body(body)?;
         let answer = self.terms(answer, Part::Answer)?;
-        self.add_query(QueryKind::Question, start, body, answer)
+        self.add_query(QueryKind::Question, start, body, Query::head(answer))
     }
 
-    /// Its answer is all its variables, so that a violation can be shown.
     fn add_constraint(&mut self, start: Start, body: &[Literal<'t>]) -> Result<(), Fault> {
         let body = self.body(body)?;
-        let atoms = &body.conjunction.atoms;
-        let variables: IndexSet<usize> = atoms.iter().flat_map(Atom::variables).collect();
-        let answer = variables.into_iter().map(Term::variable).collect();
-        self.add_query(QueryKind::Constraint, start, body, answer)
+        let head = Query::head_of_constraint(&body.conjunction.atoms);
+        self.add_query(QueryKind::Constraint, start, body, head)
     }
 
     fn add_query(
@@ -111,21 +103,10 @@ impl<'t> Reader<'t> {
         kind: QueryKind,
         start: Start,
         body: Body,
-        answer: Terms,
+        head: Atom,
     ) -> Result<(), Fault> {
-        let head = Atom {
-            predicate: ANSWER,
-            terms: answer,
-        };
         let (rule, origin) = self.rule(start, body, vec![head])?;
-        let default_name = self.kb.query_numbers.next(kind);
-        let name = origin.label.as_deref().map_or(default_name, str::to_owned);
-        self.kb.queries.push(Query {
-            kind,
-            name,
-            rule,
-            origin,
-        });
+        self.kb.add_query(kind, rule, origin);
         Ok(())
     }
 

@@ -1,7 +1,13 @@
-//! Tells the language of a rule file.
+//! Tells the language of a rule file, or that it is an ontology.
 
 use std::path::Path;
 
+use super::ast::At;
+use super::fault::Fault;
+use super::parser::Parser;
+use crate::formats::decode;
+use crate::formats::owl::is_named_as_ontology;
+use crate::formats::rdf::document::Document;
 use crate::formats::syntax::Syntax;
 use crate::formats::terms::scan;
 
@@ -10,12 +16,27 @@ const NEMO_DIRECTIVES: [&str; 4] = ["@import", "@source", "@export", "@output"];
 
 /// By extension, or else by the first thing in the text that only one language has.
 pub(super) fn syntax(name: &str, text: &str) -> Syntax {
-    let name = name.to_lowercase();
-    let extension = Path::new(name.trim_end_matches(".gz")).extension();
-    match extension.and_then(|extension| extension.to_str()) {
-        Some("dlgp" | "dlp") => Syntax::Dlgp,
-        Some("rls") => Syntax::Rls,
-        _ => syntax_of_text(text),
+    by_extension(name).unwrap_or_else(|| syntax_of_text(text))
+}
+
+/// By content. A file that is named as an ontology and is no rule file either gets Turtle's error.
+pub(super) fn ontology(name: &str, text: &str) -> Option<Document> {
+    if by_extension(name).is_some() {
+        return None;
+    }
+    let is_wrong =
+        |statement: At<Result<_, Fault>>| statement.value.is_err_and(|fault| !fault.is_skippable());
+    let has_fault = || Parser::new(text, syntax_of_text(text)).any(is_wrong);
+    Document::of(text).or_else(|| {
+        (is_named_as_ontology(Path::new(name)) && has_fault()).then_some(Document::Turtle)
+    })
+}
+
+fn by_extension(name: &str) -> Option<Syntax> {
+    match &*decode::extension(Path::new(name)) {
+        "dlgp" | "dlp" => Some(Syntax::Dlgp),
+        "rls" => Some(Syntax::Rls),
+        _ => None,
     }
 }
 

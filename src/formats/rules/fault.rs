@@ -1,5 +1,7 @@
 //! Why a statement is not taken.
 
+use crate::formats::allowance::{Allowance, EXHAUSTED};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Kind {
     Wrong,
@@ -46,5 +48,16 @@ impl Fault {
 
     pub fn is_skippable(&self) -> bool {
         self.kind == Kind::Unsupported
+    }
+}
+
+impl Allowance {
+    #[inline]
+    pub(super) fn spend(&mut self, bytes: usize, offset: usize) -> Result<(), Fault> {
+        if self.admits(bytes) {
+            Ok(())
+        } else {
+            Err(Fault::wrong(offset, EXHAUSTED))
+        }
     }
 }

@@ -1,6 +1,5 @@
 //! The ways to add rules to a knowledge base: a scenario, a file, bytes or a text.
 
-use std::borrow::Cow;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -8,30 +7,29 @@ use std::path::Path;
 use super::detect;
 use super::reader::Reader;
 use super::scenario::{Data, Scenario};
-use super::source::Source;
 use crate::error::Error;
-use crate::formats::decode;
+use crate::formats::decode::{self, with_unix_lines};
 use crate::formats::knowledge::{KnowledgeBase, Scope};
+use crate::formats::source::Source;
 use crate::formats::syntax::Syntax;
 
-const BYTE_ORDER_MARK: char = '\u{feff}';
-/// Ctrl-Z, with which DOS ends a file.
-const END_OF_FILE_MARK: char = '\u{1a}';
-
 impl KnowledgeBase {
-    /// Adds a rule file in any [`Syntax`], or a ChaseBench scenario folder. After an error, the
-    /// statements before it have been added.
+    /// Adds a rule file in any [`Syntax`], a ChaseBench scenario folder, or an ontology with its
+    /// imports. After an error, the statements before it may have been added.
     pub fn read_file(&mut self, path: impl AsRef<Path>) -> Result<&mut Self, Error> {
         let path = path.as_ref();
         if path.is_dir() {
             return self.read_scenario(Scenario { folder: path });
+        }
+        if self.has_read_ontology(path) {
+            return Ok(self);
         }
         let file = File::open(path).map_err(|error| decode::cannot_read(path, &error))?;
         self.files.push(path.to_owned());
         self.read(&path.display().to_string(), file)
     }
 
-    /// Adds the bytes of a rule file. `name` is shown in messages, its extension may tell the
+    /// Adds the bytes of such a file. `name` is shown in messages, its extension may tell the
     /// syntax, and imports are relative to it.
     pub fn read(&mut self, name: &str, bytes: impl Read + 'static) -> Result<&mut Self, Error> {
         let text = decode::read_text(name, bytes, &mut self.warnings)?;
@@ -41,7 +39,12 @@ impl KnowledgeBase {
     /// Like [`Self::read`], for text.
     pub fn read_str(&mut self, name: &str, text: &str) -> Result<&mut Self, Error> {
         let text = with_unix_lines(text);
-        self.read_as(detect::syntax(name, &text), name, &text)
+        let Some(document) = detect::ontology(name, &text) else {
+            return self.read_as(detect::syntax(name, &text), name, &text);
+        };
+        self.read_ontology(document, name, &text)?;
+        self.define_built_ins()?;
+        Ok(self)
     }
 
     /// Like [`Self::read_str`], in a given syntax.
@@ -55,6 +58,7 @@ impl KnowledgeBase {
         let namespaces = reader.namespaces.into_owned();
         self.scopes.push(Scope { syntax, namespaces });
         outcome?;
+        self.define_built_ins()?;
         Ok(self)
     }
 
@@ -68,16 +72,5 @@ impl KnowledgeBase {
             Data::None => {}
         }
         Ok(self)
-    }
-}
-
-fn with_unix_lines(text: &str) -> Cow<'_, str> {
-    let text = text
-        .trim_start_matches(BYTE_ORDER_MARK)
-        .trim_end_matches(END_OF_FILE_MARK);
-    if text.contains('\r') {
-        text.replace("\r\n", "\n").replace('\r', "\n").into()
-    } else {
-        text.into()
     }
 }

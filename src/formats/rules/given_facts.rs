@@ -8,26 +8,21 @@ use indexmap::IndexSet;
 
 use super::lexer::{Lexer, Token};
 use super::reader::{Meaning, Reader};
-use super::source::Source;
 use crate::error::Error;
 use crate::formats::knowledge::KnowledgeBase;
+use crate::formats::source::Source;
 use crate::formats::syntax::Syntax;
 use crate::formats::tables::Table;
 use crate::formats::terms::{Fact, spelling};
-use crate::logic::{Atom, Predicate, Term};
-
-/// An argument of a predicate.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Position {
-    predicate: Predicate,
-    argument: usize,
-}
+use crate::logic::Position;
 
 impl KnowledgeBase {
     /// Parses facts in DLGP, with the files' own prefixes and base. The final dot is optional, a
     /// predicate may start with a capital, and nulls are written `_:name`. Beside an `.rls` file,
-    /// a literal means what it means in that file, or in the table that fills its argument.
+    /// a literal means what it means in that file, or in the table that fills its argument. A label
+    /// such as `'part of'` stands for its IRI.
     pub fn parse_facts(&self, text: &str) -> Result<Vec<Fact>, Error> {
+        let text = &self.labels.replace_in(text);
         if self.scopes.iter().all(|scope| scope.syntax != Syntax::Rls) {
             let facts = self.read_given(text, Meaning::Spelling)?;
             if self.scopes.iter().all(|scope| scope.syntax == Syntax::Dlgp) {
@@ -93,14 +88,14 @@ impl KnowledgeBase {
         if spelling == value && !spelling::is_number(spelling) {
             return value.to_owned();
         }
-        let start = self.vocabulary.find_predicate(name, arity);
-        let sources = self.sources(start.map(|predicate| Position {
-            predicate,
-            argument,
-        }));
+        // They only serve to find a table.
+        let sources = match self.vocabulary.find_predicate(name, arity) {
+            Some(predicate) if !self.tables.is_empty() => self.rules.sources((predicate, argument)),
+            _ => IndexSet::new(),
+        };
         let names = sources
             .iter()
-            .map(|source| (self.vocabulary.name(source.predicate), source.argument));
+            .map(|&(predicate, argument)| (self.vocabulary.name(predicate), argument));
         let Some((table, column)) = self.first_table([(name, argument)].into_iter().chain(names))
         else {
             let only_spelled =
@@ -111,29 +106,6 @@ impl KnowledgeBase {
             Some(key) if key != value && !self.states(value, &sources) => key,
             _ => value.to_owned(),
         }
-    }
-
-    /// The positions whose terms the rules can carry to `start`, nearest first.
-    fn sources(&self, start: Option<Position>) -> IndexSet<Position> {
-        let mut found: IndexSet<Position> = start.into_iter().collect();
-        let mut next = 0;
-        // They only serve to find a table.
-        while !self.tables.is_empty()
-            && let Some(&Position {
-                predicate,
-                argument,
-            }) = found.get_index(next)
-        {
-            for &(rule, atom) in self.rules.writers(predicate) {
-                let rule = &self.rules[rule];
-                let carried = rule.head[atom].terms[argument];
-                if carried.as_variable().is_some() {
-                    found.extend(positions_of(carried, &rule.body));
-                }
-            }
-            next += 1;
-        }
-        found
     }
 
     /// The first table that fills one of these arguments, and the argument that it fills.
@@ -160,10 +132,7 @@ impl KnowledgeBase {
             atom.terms.iter().enumerate().any(|(argument, &term)| {
                 term.is_constant()
                     && self.vocabulary.key(term) == key
-                    && positions.contains(&Position {
-                        predicate: atom.predicate,
-                        argument,
-                    })
+                    && positions.contains(&(atom.predicate, argument))
             })
         })
     }
@@ -173,16 +142,6 @@ impl KnowledgeBase {
 struct Readings<'k> {
     spelling: &'k str,
     value: &'k str,
-}
-
-fn positions_of(term: Term, atoms: &[Atom]) -> impl Iterator<Item = Position> {
-    atoms.iter().flat_map(move |atom| {
-        let arguments = (0..atom.terms.len()).filter(move |&argument| atom.terms[argument] == term);
-        arguments.map(|argument| Position {
-            predicate: atom.predicate,
-            argument,
-        })
-    })
 }
 
 /// In DLGP a capital starts a variable, so taking it for a constant would surprise.

@@ -4,7 +4,6 @@
 //! the [`ast`]. A [`reader`] then resolves their [`atoms`], and adds each as a [`clause`] or a
 //! [`directive`]. Whatever refuses a statement gives a [`fault`].
 
-mod allowance;
 mod ast;
 mod atoms;
 mod clause;
@@ -22,5 +21,4 @@ mod reader;
 mod resource;
 mod scenario;
 mod settings;
-mod source;
 mod statements;

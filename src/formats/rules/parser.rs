@@ -5,12 +5,12 @@
 
 use lalrpop_util::ParseError;
 
-use super::allowance::Allowance;
 use super::ast::{At, Clause, Statement};
 use super::expected::{Reached, Site};
 use super::fault::Fault;
 use super::gauge::Gauge;
 use super::lexer::{Lexer, Spanned, Token};
+use crate::formats::allowance::Allowance;
 use crate::formats::remark::Remarks;
 use crate::formats::syntax::Syntax;
 

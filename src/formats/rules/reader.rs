@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
-use super::allowance::Allowance;
 use super::ast::Name;
 use super::fault::Fault;
-use super::source::Source;
+use crate::formats::allowance::Allowance;
 use crate::formats::knowledge::KnowledgeBase;
 use crate::formats::remark::{Remark, Remarks};
 use crate::formats::size_limits::MAX_TOKEN;
+use crate::formats::source::Source;
 use crate::formats::syntax::Syntax;
 use crate::formats::terms::namespaces::Namespaces;
 use crate::formats::terms::term_limit;

@@ -6,6 +6,7 @@ use super::ast::{At, Resource, Setting};
 use super::directive::DIRECTIVE_COST;
 use super::fault::Fault;
 use super::reader::Reader;
+use crate::formats::decode;
 use crate::formats::knowledge::Export;
 use crate::formats::remark::Remark;
 use crate::formats::tables::{Column, Format, ImportSite, Table};
@@ -30,6 +31,7 @@ impl<'t> Reader<'t> {
         let mut file = format!("{predicate}.{}", named.extension);
         let mut table = Table::new(predicate, PathBuf::new());
         table.format = named.format;
+        let is_rdf = !matches!(named.format, Format::Delimited(_));
         for setting in &resource.settings {
             match setting.key.value {
                 "resource" => file = setting.local_file()?.to_owned(),
@@ -38,7 +40,8 @@ impl<'t> Reader<'t> {
                     table.format = Format::Delimited(Some(delimiter));
                 }
                 "ignore_headers" => table.header = setting.text()? == "true",
-                "format" if table.format == Format::NTriples => {
+                "base" if is_rdf => table.stated_base = Some(setting.absolute_iri()?.to_owned()),
+                "format" if is_rdf => {
                     table.columns = setting.rdf_columns()?;
                 }
                 "format" => table.columns = setting.columns()?,
@@ -47,9 +50,17 @@ impl<'t> Reader<'t> {
                 _ => return Err(unsupported_setting("import", setting)),
             }
         }
-        if resource.format.value == "rdf" && !file.trim_end_matches(".gz").ends_with(".nt") {
-            let feature = "RDF in a syntax other than N-Triples";
-            return Err(Fault::unsupported(resource.format.offset, feature));
+        if resource.format.value == "rdf" {
+            table.format = match &*decode::extension(Path::new(&file)) {
+                "nt" => Format::NTriples,
+                "nq" | "trig" => {
+                    return Err(Fault::unsupported(
+                        resource.format.offset,
+                        "an import of quads",
+                    ));
+                }
+                _ => Format::Rdf,
+            };
         }
         if let Format::Delimited(stated) = table.format {
             table.stated_delimiter = stated;
@@ -142,6 +153,8 @@ impl NamedFormat {
             "dsv" => named(Format::Delimited(None), "dsv"),
             "tsv" => named(Format::Delimited(Some(b'\t')), "tsv"),
             "ntriples" | "rdf" => named(Format::NTriples, "nt"),
+            "turtle" => named(Format::Rdf, "ttl"),
+            "rdfxml" => named(Format::Rdf, "rdf"),
             "sparql" => unsupported("a remote source (sparql)"),
             other => unsupported(&format!("the format `{other}`")),
         }

@@ -5,6 +5,7 @@ use std::path::{Component, Path, PathBuf};
 use super::ast::{At, Name, Setting, Term};
 use super::fault::Fault;
 use crate::formats::tables::Column;
+use crate::formats::terms::scan;
 
 impl Setting<'_> {
     fn wrong(&self, message: impl Into<String>) -> Fault {
@@ -18,6 +19,13 @@ impl Setting<'_> {
             return Ok(text);
         }
         Err(self.wrong(format!("`{}` takes one string", self.key.value)))
+    }
+
+    pub(super) fn absolute_iri(&self) -> Result<&str, Fault> {
+        match self.text()? {
+            iri if scan::has_scheme(iri) => Ok(iri),
+            _ => Err(self.wrong(format!("`{}` takes an absolute IRI", self.key.value))),
+        }
     }
 
     pub(super) fn local_file(&self) -> Result<&str, Fault> {

@@ -9,6 +9,7 @@ use std::fmt::Write;
 use hashbrown::HashMap;
 
 use crate::formats::size_limits::MAX_ARITY;
+use crate::formats::terms::scan;
 
 /// A JSON object from the stems of files to the names that they stand for.
 pub(crate) const LONG_NAMES: &str = ".predicates.json";
@@ -124,24 +125,8 @@ pub(crate) fn is_of_a_result(file: &str) -> bool {
 
 /// The name that a stem without its arity stands for.
 pub(super) fn predicate_name(stem: &str, long_names: &LongNames) -> String {
-    if let Some(name) = long_names.get(stem) {
-        return name.clone();
+    match long_names.get(stem) {
+        Some(name) => name.clone(),
+        None => scan::percent_decoded(stem),
     }
-    let mut bytes = Vec::new();
-    let mut at = 0;
-    while at < stem.len() {
-        if let Some(byte) = escaped_byte(stem, at) {
-            bytes.push(byte);
-            at += "%XX".len();
-        } else {
-            bytes.push(stem.as_bytes()[at]);
-            at += 1;
-        }
-    }
-    String::from_utf8(bytes).unwrap_or_else(|_| stem.to_owned())
-}
-
-fn escaped_byte(stem: &str, at: usize) -> Option<u8> {
-    let digits = stem.get(at..at + "%XX".len())?.strip_prefix('%')?;
-    u8::from_str_radix(digits, 16).ok()
 }

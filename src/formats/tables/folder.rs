@@ -8,8 +8,8 @@ use super::table::{Table, split_name};
 use crate::error::Diagnostic;
 use crate::formats::decode::cannot_read;
 
-const NOT_NAMED_AS_TABLE: &str =
-    "a table is named PREDICATE.csv, .tsv or .nt, or is given as PREDICATE=FILE";
+const NOT_NAMED_AS_TABLE: &str = "a table is named PREDICATE.csv, .tsv or .nt, or is given as PREDICATE=FILE; \
+    --graph reads RDF as class and property atoms";
 
 /// The visible entries of a folder, sorted.
 pub(crate) fn entries(folder: &Path) -> Result<Vec<PathBuf>, Diagnostic> {

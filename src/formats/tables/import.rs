@@ -8,7 +8,6 @@ use super::column::{Column, Glance};
 use super::layout::Layout;
 use super::record::{Cell, Quoting};
 use super::stretch::Stretch;
-use crate::formats::rdf::ntriples::{self, Line};
 use crate::formats::remark::Remark;
 use crate::formats::terms::nemo;
 
@@ -80,26 +79,22 @@ impl<'l> Import<'l> {
         self.keys.ends.clear();
     }
 
-    pub fn triple(&mut self, line: &[u8]) -> Result<Outcome, String> {
+    pub fn triple(&mut self, keys: [&str; 3]) -> Outcome {
         let mut columns = self.layout.table.columns.iter();
-        let mut outcome = Outcome::Row;
-        let line = ntriples::read_line(line, &mut |key: &[u8]| {
+        for key in keys {
             if columns.next() == Some(&Column::Skip) {
-                return;
+                continue;
             }
-            if key.starts_with(b"<") {
-                self.keys.push(key);
-                return;
+            if key.starts_with('<') {
+                self.keys.push(key.as_bytes());
+                continue;
             }
-            match nemo::by_value(&String::from_utf8_lossy(key)) {
+            match nemo::by_value(key) {
                 Some(key) => self.keys.push(key.as_bytes()),
-                None => outcome = Outcome::Misfit,
+                None => return Outcome::Misfit,
             }
-        })?;
-        Ok(match line {
-            Line::Triple => outcome,
-            Line::Blank => Outcome::Blank,
-        })
+        }
+        Outcome::Row
     }
 
     #[inline]

@@ -8,20 +8,30 @@ use super::record::{Cell, Content};
 use super::sample::{self, Row, Sample};
 use super::table::Table;
 use crate::error::Diagnostic;
+use crate::formats::rdf::document::Document;
 use crate::formats::size_limits::MAX_ARITY;
 use crate::logic::Predicate;
 
 pub(super) const EMPTY_ROW: &str = "rows of empty cells, such as this one, are left out; \
     for a row of empty strings, write \"\" in each column";
 
+/// Those whose triples are not lines.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum RdfSyntax {
+    Turtle,
+    RdfXml,
+}
+
 /// How to read a table that has rows.
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
     pub table: Table,
-    pub predicate: Predicate,
+    /// `None` for a graph, where each row has its own.
+    pub predicate: Option<Predicate>,
     pub arity: usize,
-    /// `None` for N-Triples.
+    /// `None` for RDF.
     pub delimiter: Option<u8>,
+    pub(super) rdf: Option<RdfSyntax>,
     /// The cells that count. A row has that many, or `padded` with the rest empty.
     pub cells: usize,
     pub padded: usize,
@@ -52,6 +62,24 @@ impl Layout {
     pub(super) fn has_width_of(&self, row: &[Cell]) -> bool {
         row.len() == self.cells
             || row.len() == self.padded && row[self.cells..].iter().all(Cell::is_empty)
+    }
+
+    /// Tells Turtle from RDF/XML.
+    pub(super) fn fit_rdf(mut self, inspection: &Inspection) -> Result<Layout, Diagnostic> {
+        let start = String::from_utf8_lossy(&inspection.opening.text);
+        self.rdf = Some(match Document::of(&start) {
+            Some(Document::RdfXml) => RdfSyntax::RdfXml,
+            Some(Document::Turtle) | None => RdfSyntax::Turtle,
+            Some(other) => {
+                let message =
+                    format!("this is {other}; RDF is read from Turtle, N-Triples or RDF/XML");
+                return Err(Diagnostic::in_file(self.table.path.display(), message));
+            }
+        });
+        if self.rdf == Some(RdfSyntax::RdfXml) {
+            self.size = None;
+        }
+        Ok(self)
     }
 
     /// Fits the layout to the first records of a table. `None` if the table has no rows.

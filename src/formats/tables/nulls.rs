@@ -46,7 +46,7 @@ impl NullNames {
         let mut files = IndexSet::<(PathBuf, Option<usize>)>::new();
         let mut numbers = Vec::new();
         for (place, table) in tables.iter().enumerate() {
-            if table.format != Format::NTriples {
+            if matches!(table.format, Format::Delimited(_)) {
                 numbers.push(None);
                 continue;
             }

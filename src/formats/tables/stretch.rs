@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::layout::{EMPTY_ROW, Layout};
 use crate::error::Diagnostic;
 use crate::formats::decode::{self, LEGACY, MIXED};
+use crate::formats::rdf::turtle::Declarations;
 use crate::formats::remark::{Remark, Remarks};
 
 /// Filled by one call of `Reader::read`, on any worker, and then added to its table's [`Tally`].
@@ -18,7 +19,16 @@ pub(crate) struct Stretch {
     pub end: u64,
     /// The table ends with it.
     pub ended: bool,
+    /// Only the reader that has come so far can go on.
+    pub ends_in_statement: bool,
     pub rows: usize,
+    /// Of a graph: the names and arities that its rows have, and for each row its place among them.
+    pub predicates: Vec<(String, usize)>,
+    #[serde(skip)]
+    pub predicate_of_row: Vec<u32>,
+    /// Of Turtle: what its reader took to hold at its start, and what holds at its end.
+    pub(super) assumed: Option<Declarations>,
+    pub(super) declared: Option<Declarations>,
     pub(super) lines: u64,
     remarks: Remarks,
     /// The first line with text beyond ASCII in UTF-8.
@@ -90,9 +100,15 @@ pub(crate) struct Tally {
     has_utf8: bool,
     first_legacy_line: Option<u64>,
     warned_of_empty_row: bool,
+    pub(super) declarations: Option<Declarations>,
 }
 
 impl Tally {
+    /// Whether the stretch was read with the prefixes that hold here.
+    pub fn agrees_with(&self, stretch: &Stretch) -> bool {
+        self.declarations == stretch.assumed
+    }
+
     pub fn add(
         &mut self,
         layout: &Layout,
@@ -119,6 +135,7 @@ impl Tally {
             warnings.push(at(first + line, EMPTY_ROW));
         }
         self.has_utf8 |= stretch.utf8.is_some();
+        self.declarations.clone_from(&stretch.declared);
         self.lines += stretch.lines;
         self.remarks.append(&stretch.remarks, first);
         // Only now are the counts the same however the table was divided.

@@ -9,7 +9,6 @@ use super::nulls::NullNames;
 use super::table::{Format, Table};
 use crate::error::Diagnostic;
 use crate::formats::terms::Vocabulary;
-use crate::logic::Predicate;
 
 /// The tables of a knowledge base, ready to be read.
 pub(crate) struct Survey {
@@ -52,9 +51,10 @@ impl Survey {
         let table = inspection.table;
         let triples = Layout {
             table: table.clone(),
-            predicate: Predicate(0),
+            predicate: None,
             arity: 3 - table.skipped_columns().min(3),
             delimiter: None,
+            rdf: None,
             cells: 3,
             padded: 3,
             start: inspection.opening.start.offset,
@@ -64,6 +64,7 @@ impl Survey {
         };
         let layout = match table.format {
             Format::NTriples => Some(triples),
+            Format::Rdf | Format::Graph => Some(triples.fit_rdf(&inspection)?),
             Format::Delimited(by_name) => {
                 let sample = delimiter::choose(by_name, &mut inspection)?;
                 triples.fit(&sample, &mut inspection)?
@@ -71,7 +72,9 @@ impl Survey {
         };
         self.warnings.append(&mut inspection.warnings);
         if let Some(mut layout) = layout {
-            layout.predicate = self.vocabulary.predicate(&table.name, layout.arity);
+            if table.format != Format::Graph {
+                layout.predicate = Some(self.vocabulary.predicate(&table.name, layout.arity));
+            }
             self.layouts.push(layout);
         }
         Ok(())

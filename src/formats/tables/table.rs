@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use super::column::Column;
+use crate::formats::rdf::base;
 use crate::formats::terms::nemo;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,6 +12,10 @@ pub(crate) enum Format {
     /// With the delimiter to expect, if the name or the import gives one.
     Delimited(Option<u8>),
     NTriples,
+    /// Three columns, from Turtle or RDF/XML.
+    Rdf,
+    /// Turtle or RDF/XML whose triples are class and property atoms. It has no name.
+    Graph,
 }
 
 /// A file that has not been opened yet.
@@ -26,6 +31,8 @@ pub(crate) struct Table {
     pub stated_delimiter: Option<u8>,
     /// Empty unless an import declares them.
     pub columns: Vec<Column>,
+    /// What an import gives for relative IRIs.
+    pub stated_base: Option<String>,
     pub imported_at: Option<ImportSite>,
 }
 
@@ -65,6 +72,7 @@ impl Table {
             header: false,
             stated_delimiter: None,
             columns: Vec::new(),
+            stated_base: None,
             imported_at: None,
         }
     }
@@ -72,6 +80,12 @@ impl Table {
     /// An import means what it means in Nemo, so less is guessed about it.
     pub(super) fn is_imported(&self) -> bool {
         self.imported_at.is_some()
+    }
+
+    /// For the relative IRIs of an RDF file.
+    pub(super) fn base(&self) -> String {
+        let stated = self.stated_base.clone();
+        stated.unwrap_or_else(|| base::iri_of_file(&self.path))
     }
 
     /// The columns that are declared as `skip`.

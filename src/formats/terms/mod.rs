@@ -1,6 +1,8 @@
 //! What all formats share: how a term is spelled, what it means, and the id that it gets.
 
+pub(crate) mod datatypes;
 mod fact;
+pub(super) mod labels;
 pub(super) mod namespaces;
 pub(super) mod nemo;
 pub(super) mod scan;

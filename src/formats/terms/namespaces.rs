@@ -1,7 +1,7 @@
 //! Prefixes and the base: from names to IRIs, and back.
 
 use std::borrow::Cow;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use hashbrown::HashMap;
 
@@ -51,6 +51,30 @@ impl Namespaces {
             self.prefixes.insert(iri.to_owned(), prefix.to_owned());
         }
         self.lengths.insert(iri.len());
+    }
+
+    /// Declares a prefix unless it has a meaning already.
+    pub fn offer_prefix(&mut self, prefix: &str, iri: &str) {
+        if self.iri_of(prefix).is_none() {
+            self.declare_prefix(prefix, iri);
+        }
+    }
+
+    /// The prefixes that DLGP and Turtle can both declare, with their IRIs.
+    pub fn portable_prefixes(&self) -> BTreeMap<&str, &str> {
+        let is_portable = |(iri, prefix): &(&String, &String)| {
+            let starts_well = prefix.is_empty() || prefix.starts_with(char::is_alphabetic);
+            starts_well && prefix.is_ascii() && is_local_name(prefix) && scan::has_scheme(iri)
+        };
+        let portable = self.prefixes.iter().filter(is_portable);
+        portable.map(|(iri, prefix)| (&**prefix, &**iri)).collect()
+    }
+
+    pub fn without_base(&self) -> Namespaces {
+        Namespaces {
+            base: None,
+            ..self.clone()
+        }
     }
 
     pub fn iri_of(&self, prefix: &str) -> Option<&str> {

@@ -68,6 +68,14 @@ impl Datatype {
     }
 }
 
+/// Whether a decimal number is a value of the XSD integer type with this name, if both are that.
+pub(super) fn is_integer_of(name: &str, decimal: &str) -> Option<bool> {
+    let datatype @ Datatype::Integer(_) = Datatype::named(name)? else {
+        return None;
+    };
+    Some(datatype.key(&key_of_decimal(decimal)?).is_some())
+}
+
 /// An integer of any size.
 pub(crate) fn key_of_integer(text: &str) -> Option<String> {
     if text.contains('.') {

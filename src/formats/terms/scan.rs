@@ -53,6 +53,41 @@ pub(crate) const IRI_BYTES: [bool; 256] = {
     table
 };
 
+/// Whether no byte of an IRI needs an escape. Unlike `all`, this has no branch for each byte.
+#[inline]
+pub(crate) fn is_plain_iri(iri: &[u8]) -> bool {
+    let and_plain = |all: bool, &byte: &u8| all & IRI_BYTES[byte as usize];
+    iri.iter().fold(true, and_plain)
+}
+
+/// Whether an IRI is absolute, as RDF wants it.
+#[inline]
+pub(crate) fn has_scheme(iri: &str) -> bool {
+    let in_scheme = |byte: &u8| byte.is_ascii_alphanumeric() || b"+-.".contains(byte);
+    iri.starts_with(|c: char| c.is_ascii_alphabetic())
+        && iri.bytes().find(|byte| !in_scheme(byte)) == Some(b':')
+}
+
+/// With bytes in place of each `%XX`, if that gives UTF-8.
+pub(crate) fn percent_decoded(text: &str) -> String {
+    let escaped_byte = |at: usize| {
+        let digits = text.get(at..at + "%XX".len())?.strip_prefix('%')?;
+        u8::from_str_radix(digits, 16).ok()
+    };
+    let mut bytes = Vec::new();
+    let mut at = 0;
+    while at < text.len() {
+        if let Some(byte) = escaped_byte(at) {
+            bytes.push(byte);
+            at += "%XX".len();
+        } else {
+            bytes.push(text.as_bytes()[at]);
+            at += 1;
+        }
+    }
+    String::from_utf8(bytes).unwrap_or_else(|_| text.to_owned())
+}
+
 pub(crate) fn is_iri_char(c: char) -> bool {
     !c.is_ascii() || IRI_BYTES[c as usize]
 }

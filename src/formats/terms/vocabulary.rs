@@ -109,6 +109,14 @@ impl Vocabulary {
         Predicate(index as u32)
     }
 
+    /// With these names and arities too.
+    pub fn with_predicates(mut self, added: &[(String, usize)]) -> Vocabulary {
+        for (name, arity) in added {
+            self.predicate(name, *arity);
+        }
+        self
+    }
+
     pub fn predicates(&self) -> impl ExactSizeIterator<Item = Predicate> + use<> {
         (0..self.predicates.len() as u32).map(Predicate)
     }

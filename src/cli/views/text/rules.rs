@@ -62,8 +62,24 @@ fn cycle_line(kb: &KnowledgeBase, cycle: &[usize]) -> String {
     format!("  cycle: {}", join(names, " -> "))
 }
 
-/// The note that ends an answer if statements were skipped. Else nothing.
-pub fn skipped(statements: &[Diagnostic]) -> String {
+/// The note that ends an answer if statements or axioms were skipped. Else nothing.
+pub fn skipped(skipped: &[Diagnostic]) -> String {
+    let statements: Vec<&Diagnostic> = skipped.iter().filter(|note| note.kind.is_none()).collect();
+    let mut text = skipped_statements(&statements);
+    if skipped.len() > statements.len() {
+        let total = count(
+            (skipped.len() - statements.len()) as u64,
+            "unsupported axiom",
+        );
+        text += &format!(
+            "\nSkipped {total}, whole or in part; this answer is about the remaining axioms:\n"
+        );
+        text += &Diagnostic::by_kind(skipped);
+    }
+    text
+}
+
+fn skipped_statements(statements: &[&Diagnostic]) -> String {
     if statements.is_empty() {
         return String::new();
     }

@@ -69,11 +69,7 @@ fn key_of_quoted(text: &str) -> Option<String> {
 #[inline]
 pub(crate) fn is_plain_cell(cell: &[u8]) -> bool {
     match cell {
-        [b'<', iri @ .., b'>'] => {
-            // Unlike `all`, this has no branch for each byte.
-            let and_plain = |all: bool, &byte: &u8| all & scan::IRI_BYTES[byte as usize];
-            iri.contains(&b':') && iri.iter().fold(true, and_plain)
-        }
+        [b'<', iri @ .., b'>'] => iri.contains(&b':') && scan::is_plain_iri(iri),
         [b'<' | b'"', ..] => false,
         _ => true,
     }

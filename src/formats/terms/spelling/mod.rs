@@ -19,4 +19,4 @@ pub(crate) use look_alikes::look_alikes;
 pub(crate) use parts::{
     XsdLiteral, iri, name_of_dlgp, split_datatype, split_language, string, xsd_literal,
 };
-pub(crate) use written::{bracketed, cell, dlgp, dlgp_name, quoted, with_datatype};
+pub(crate) use written::{bracketed, cell, dlgp, dlgp_name, quoted, variable_for, with_datatype};

@@ -12,6 +12,9 @@ fn push_unicode_escape(spelled: &mut String, c: char) {
 }
 
 pub(crate) fn bracketed(iri: &str) -> String {
+    if scan::is_plain_iri(iri.as_bytes()) {
+        return ["<", iri, ">"].concat();
+    }
     let mut spelled = String::with_capacity(iri.len() + "<>".len());
     spelled.push('<');
     for c in iri.chars() {
@@ -89,4 +92,17 @@ fn is_fragile(cell: &str) -> bool {
         || cell.get(.."sep=".len()).is_some_and(is_sep_line)
         || cell.trim().len() != cell.len()
         || cell.chars().any(|c| c.is_control() && c != '\n')
+}
+
+/// A DLGP variable, or the label of a blank node, for a null. Different nulls get different ones.
+pub(crate) fn variable_for(null: &str) -> String {
+    let mut variable = String::from("N_");
+    for c in null["_:".len()..].chars() {
+        if c.is_ascii_alphanumeric() {
+            variable.push(c);
+        } else {
+            variable += &format!("_{:x}_", c as u32);
+        }
+    }
+    variable
 }

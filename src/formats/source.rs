@@ -1,4 +1,4 @@
-//! Turns offsets in a rule file into lines, columns and excerpts.
+//! Turns offsets in a text into lines, columns and excerpts.
 
 use std::cell::Cell;
 

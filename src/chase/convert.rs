@@ -1,0 +1,54 @@
+//! A knowledge base as DLGP.
+
+use super::run::chase_each;
+use crate::error::{Diagnostic, Error};
+use crate::formats::{Fact, KnowledgeBase};
+use crate::limits::Limits;
+use crate::logic::{RuleSet, Variant};
+use crate::options::Options;
+
+/// The result of [`convert`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Conversion {
+    /// One DLGP file.
+    pub dlgp: String,
+    /// Likely slips in the tables, and guesses that were made in reading them.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Spells the rules, constraints, queries and facts as DLGP, with the facts of tables and graphs.
+/// The rules keep their numbers. Of the options, those for workers, time and memory count.
+///
+/// ```
+/// let mut kb = kbound::KnowledgeBase::new();
+/// kb.read_str("rules.rls", "parent(?x, !y) :- human(?x) .")?;
+/// let converted = kbound::convert(&kb, &kbound::Options::default())?;
+/// assert_eq!(converted.dlgp, "@rules\nparent(X, Y) :- human(X).\n");
+/// # Ok::<(), kbound::Error>(())
+/// ```
+pub fn convert(kb: &KnowledgeBase, options: &Options) -> Result<Conversion, Error> {
+    // The rest of the input is what a chase without rules and facts gives.
+    let mut data = kb.clone();
+    data.rules = RuleSet::default();
+    data.origins.clear();
+    data.queries.clear();
+    data.facts.clear();
+    let mut options = options.clone();
+    options.variant = Variant::BfSo;
+    options.cluster = None;
+    options.limits = Limits {
+        max_rank: None,
+        max_facts: None,
+        ..options.limits
+    };
+    let mut facts: Vec<Fact> = Vec::new();
+    let loaded = chase_each(&data, &options, |fact, _| facts.push(fact))?;
+    if let Some(reason) = loaded.stopped {
+        return Err(Error::Stopped(reason));
+    }
+    Ok(Conversion {
+        dlgp: kb.as_dlgp(facts),
+        warnings: loaded.warnings,
+    })
+}

@@ -1,0 +1,66 @@
+//! The atoms of RDF graphs, whose predicates are known only once they are read.
+
+use indexmap::IndexSet;
+
+use crate::dataflow::{Block, TermId};
+use crate::formats::{Stretch, Vocabulary};
+use crate::logic::Predicate;
+
+/// Every worker shows it the stretches of all in the order of the text, so all number alike.
+pub(super) struct GraphPredicates<'v> {
+    known: &'v Vocabulary,
+    /// Names and arities. They are numbered after the known ones.
+    pub added: IndexSet<(String, usize)>,
+    /// Whether a graph has had a known one.
+    pub has_known: bool,
+}
+
+impl<'v> GraphPredicates<'v> {
+    pub fn new(known: &'v Vocabulary) -> Self {
+        GraphPredicates {
+            known,
+            added: IndexSet::new(),
+            has_known: false,
+        }
+    }
+
+    /// The ids of a stretch's predicates.
+    pub fn number(&mut self, stretch: &Stretch) -> Vec<Predicate> {
+        let mut predicates = Vec::new();
+        for (name, arity) in &stretch.predicates {
+            let known = self.known.find_predicate(name, *arity);
+            self.has_known |= known.is_some();
+            predicates.push(known.unwrap_or_else(|| {
+                let (place, _) = self.added.insert_full((name.clone(), *arity));
+                Predicate((self.known.predicates().len() + place) as u32)
+            }));
+        }
+        predicates
+    }
+
+    /// A block for each predicate of a stretch. Its rows take their terms from `ids` in turn.
+    pub fn blocks(
+        &mut self,
+        stretch: &Stretch,
+        ids: &mut impl Iterator<Item = TermId>,
+    ) -> Vec<Block> {
+        let mut rows = vec![0; stretch.predicates.len()];
+        for &place in &stretch.predicate_of_row {
+            rows[place as usize] += 1;
+        }
+        let arity = |place: usize| stretch.predicates[place].1;
+        let mut blocks = Vec::new();
+        for (place, predicate) in self.number(stretch).into_iter().enumerate() {
+            blocks.push(Block {
+                predicate,
+                rows: rows[place],
+                terms: Vec::with_capacity(rows[place] * arity(place)),
+            });
+        }
+        for &place in &stretch.predicate_of_row {
+            let place = place as usize;
+            blocks[place].terms.extend(ids.take(arity(place)));
+        }
+        blocks
+    }
+}

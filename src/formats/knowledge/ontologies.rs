@@ -1,0 +1,86 @@
+//! What a knowledge base remembers of its ontologies, for the files that it reads after them.
+
+use std::path::PathBuf;
+
+use hashbrown::{HashMap, HashSet};
+use indexmap::IndexSet;
+
+use crate::formats::terms::datatypes;
+use crate::logic::Predicate;
+
+/// What an IRI can name. One IRI may name several.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Entity {
+    Class,
+    Datatype,
+    ObjectProperty,
+    DataProperty,
+    AnnotationProperty,
+    /// A property of RDFS, which may be any of the three.
+    Property,
+    Individual,
+}
+
+/// The IRIs of each [`Entity`], in the order in which they came.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Signature([IndexSet<Box<str>, hashbrown::DefaultHashBuilder>; 7]);
+
+impl Signature {
+    pub fn declare(&mut self, entity: Entity, iri: &str) {
+        if !self.has(entity, iri) {
+            self.0[entity as usize].insert(iri.into());
+        }
+    }
+
+    pub fn extend(&mut self, other: &Signature) {
+        for (own, added) in self.0.iter_mut().zip(&other.0) {
+            own.extend(added.iter().cloned());
+        }
+    }
+
+    pub fn has(&self, entity: Entity, iri: &str) -> bool {
+        self.0[entity as usize].contains(iri)
+    }
+
+    pub fn all(&self, entity: Entity) -> impl ExactSizeIterator<Item = &str> {
+        self.0[entity as usize].iter().map(|iri| &**iri)
+    }
+
+    pub fn is_datatype(&self, iri: &str) -> bool {
+        datatypes::is_built_in(iri) || self.has(Entity::Datatype, iri)
+    }
+
+    /// Whether a property says nothing but annotations.
+    pub fn only_annotates(&self, iri: &str) -> bool {
+        self.has(Entity::AnnotationProperty, iri)
+            && !self.has(Entity::ObjectProperty, iri)
+            && !self.has(Entity::DataProperty, iri)
+    }
+}
+
+/// Where imports are found, and which have been read.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Library {
+    /// The files and folders that the user has named for imports.
+    pub offered: Vec<PathBuf>,
+    /// For files that have been looked into, the IRIs of their ontologies.
+    pub identities: HashMap<PathBuf, Vec<String>>,
+    /// The canonical paths, and the ontology and version IRIs, of all that has been read.
+    pub read_files: HashSet<PathBuf>,
+    pub read_iris: HashSet<String>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Ontologies {
+    /// The number of the scope in which their rules are shown, once one has been read.
+    pub scope: Option<usize>,
+    pub library: Library,
+    pub signature: Signature,
+    /// Digests of their rules and constraints, so that none is added twice.
+    pub rules: HashSet<u128>,
+    /// How many of the predicates, and of the individuals, have been made an `owl:Thing`.
+    pub things: (usize, usize),
+    /// The datatypes that a body asks about. Each literal in the input is a fact of those that
+    /// hold it.
+    pub tested_datatypes: Vec<Predicate>,
+}

@@ -1,0 +1,182 @@
+//! The axioms of OWL 2, whichever syntax they came in.
+//!
+//! Rules need not tell objects from data, so a data range is a [`Class`] here, a data property a
+//! [`Property`], and a literal a [`Term`]. Operands are sorted and distinct, as they are sets.
+
+use std::rc::Rc;
+
+pub(super) type Iri = Rc<str>;
+
+pub(super) const THING: &str = "http://www.w3.org/2002/07/owl#Thing";
+pub(super) const NOTHING: &str = "http://www.w3.org/2002/07/owl#Nothing";
+
+/// How deep an expression may be. Reading, translating and showing it recurse.
+pub(super) const MAX_NESTING: usize = 500;
+pub(super) const TOO_DEEP: &str = "this expression is nested more than 500 deep, or holds itself";
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Term {
+    /// The key of a named individual or a literal.
+    Constant(Rc<str>),
+    /// The key of a blank node.
+    Anonymous(Rc<str>),
+    /// Of SWRL.
+    Variable(Iri),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Property {
+    pub iri: Iri,
+    pub is_inverse: bool,
+}
+
+impl Property {
+    pub fn named(iri: Iri) -> Property {
+        let is_inverse = false;
+        Property { iri, is_inverse }
+    }
+
+    pub fn inverse(&self) -> Property {
+        Property {
+            iri: self.iri.clone(),
+            is_inverse: !self.is_inverse,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Quantifier {
+    Some,
+    Only,
+    Min(u64),
+    Max(u64),
+    Exactly(u64),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Class {
+    Named(Iri),
+    And(Vec<Class>),
+    Or(Vec<Class>),
+    Not(Box<Class>),
+    OneOf(Vec<Term>),
+    Restriction(Property, Quantifier, Box<Class>),
+    HasValue(Property, Term),
+    HasSelf(Property),
+    /// A datatype, with each facet and its value.
+    Facets(Iri, Vec<(Iri, Term)>),
+}
+
+impl Class {
+    pub fn thing() -> Class {
+        Class::Named(THING.into())
+    }
+
+    pub fn is(&self, iri: &str) -> bool {
+        matches!(self, Class::Named(named) if &**named == iri)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Characteristic {
+    Functional,
+    InverseFunctional,
+    Reflexive,
+    Irreflexive,
+    Symmetric,
+    Asymmetric,
+    Transitive,
+}
+
+impl Characteristic {
+    /// By the word that all syntaxes start it with.
+    pub fn named(word: &str) -> Option<Characteristic> {
+        Some(match word {
+            "Functional" => Characteristic::Functional,
+            "InverseFunctional" => Characteristic::InverseFunctional,
+            "Reflexive" => Characteristic::Reflexive,
+            "Irreflexive" => Characteristic::Irreflexive,
+            "Symmetric" => Characteristic::Symmetric,
+            "Asymmetric" => Characteristic::Asymmetric,
+            "Transitive" => Characteristic::Transitive,
+            _ => return None,
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum SwrlAtom {
+    Class(Class, Term),
+    Property(Property, Term, Term),
+    SameAs(Term, Term),
+    DifferentFrom(Term, Term),
+    BuiltIn(Iri, Vec<Term>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Axiom {
+    SubClassOf(Class, Class),
+    /// Also the definition of a datatype.
+    EquivalentClasses(Vec<Class>),
+    DisjointClasses(Vec<Class>),
+    DisjointUnion(Class, Vec<Class>),
+    /// Of a chain of one or more.
+    SubPropertyOf(Vec<Property>, Property),
+    EquivalentProperties(Vec<Property>),
+    DisjointProperties(Vec<Property>),
+    InverseProperties(Property, Property),
+    Domain(Property, Class),
+    Range(Property, Class),
+    Characteristic(Characteristic, Property),
+    HasKey(Class, Vec<Property>),
+    SameIndividual(Vec<Term>),
+    /// A name that stands twice is kept twice.
+    DifferentIndividuals(Vec<Term>),
+    ClassAssertion(Class, Term),
+    PropertyAssertion(Property, Term, Term),
+    NegativePropertyAssertion(Property, Term, Term),
+    Swrl {
+        body: Vec<SwrlAtom>,
+        head: Vec<SwrlAtom>,
+    },
+    /// Something that stands where an axiom would, and why it is none.
+    Unreadable(String),
+}
+
+pub(super) fn set<T: Ord>(mut operands: Vec<T>) -> Vec<T> {
+    operands.sort();
+    operands.dedup();
+    operands
+}
+
+/// For disjointness, where an operand that stands twice says that it is empty.
+pub(super) fn sorted<T: Ord>(mut operands: Vec<T>) -> Vec<T> {
+    operands.sort();
+    operands
+}
+
+impl Axiom {
+    /// An axiom about all pairs of a list, as one for each pair. Any other is its only part.
+    pub fn pairs(&self) -> Box<dyn Iterator<Item = Axiom> + '_> {
+        match self {
+            Axiom::EquivalentClasses(all) => Box::new(pairs(all).map(Axiom::EquivalentClasses)),
+            Axiom::DisjointClasses(all) => Box::new(pairs(all).map(Axiom::DisjointClasses)),
+            Axiom::EquivalentProperties(all) => {
+                Box::new(pairs(all).map(Axiom::EquivalentProperties))
+            }
+            Axiom::DisjointProperties(all) => Box::new(pairs(all).map(Axiom::DisjointProperties)),
+            Axiom::DisjointUnion(whole, parts) => {
+                let union = Axiom::EquivalentClasses(vec![whole.clone(), Class::Or(parts.clone())]);
+                Box::new(std::iter::once(union).chain(pairs(parts).map(Axiom::DisjointClasses)))
+            }
+            other => Box::new(std::iter::once(other.clone())),
+        }
+    }
+}
+
+fn pairs<T: Clone>(all: &[T]) -> impl Iterator<Item = Vec<T>> {
+    all.iter().enumerate().flat_map(move |(place, first)| {
+        let later = all[place + 1..].iter();
+        later.map(move |second| vec![first.clone(), second.clone()])
+    })
+}

@@ -1,0 +1,167 @@
+//! Shows axioms as Protégé does, in the Manchester syntax.
+
+use super::axiom::{Axiom, Class, Property, Quantifier, SwrlAtom, Term};
+use crate::formats::knowledge::KnowledgeBase;
+use crate::formats::terms::labels::local_name;
+use crate::formats::terms::spelling;
+
+/// Holds the way to name an IRI.
+pub(super) struct Manchester<'n>(pub &'n dyn Fn(&str) -> String);
+
+impl Manchester<'_> {
+    pub fn axiom(&self, axiom: &Axiom) -> String {
+        let class = |class: &Class| self.class(class);
+        let property = |property: &Property| self.property(property);
+        let term = |term: &Term| self.term(term);
+        let atom = |atom: &SwrlAtom| self.swrl_atom(atom);
+        match axiom {
+            Axiom::SubClassOf(sub, sup) => format!("{} SubClassOf {}", class(sub), class(sup)),
+            Axiom::EquivalentClasses(all) => among(all, class, "EquivalentTo"),
+            Axiom::DisjointClasses(all) => among(all, class, "DisjointWith"),
+            Axiom::DisjointUnion(whole, parts) => {
+                format!(
+                    "{} DisjointUnionOf {}",
+                    class(whole),
+                    join(parts, class, ", ")
+                )
+            }
+            Axiom::SubPropertyOf(chain, sup) => {
+                format!(
+                    "{} SubPropertyOf {}",
+                    join(chain, property, " o "),
+                    property(sup)
+                )
+            }
+            Axiom::EquivalentProperties(all) => among(all, property, "EquivalentTo"),
+            Axiom::DisjointProperties(all) => among(all, property, "DisjointWith"),
+            Axiom::InverseProperties(p, q) => format!("{} InverseOf {}", property(p), property(q)),
+            Axiom::Domain(p, domain) => format!("{} Domain {}", property(p), class(domain)),
+            Axiom::Range(p, range) => format!("{} Range {}", property(p), class(range)),
+            Axiom::Characteristic(which, p) => format!("{which:?}: {}", property(p)),
+            Axiom::HasKey(of, key) => format!("{} HasKey {}", class(of), join(key, property, ", ")),
+            Axiom::SameIndividual(all) => among(all, term, "SameAs"),
+            Axiom::DifferentIndividuals(all) => among(all, term, "DifferentFrom"),
+            Axiom::ClassAssertion(of, member) => format!("{} Type {}", term(member), class(of)),
+            Axiom::PropertyAssertion(p, s, o) => format!("{} {} {}", term(s), property(p), term(o)),
+            Axiom::NegativePropertyAssertion(p, s, o) => {
+                format!("not ({} {} {})", term(s), property(p), term(o))
+            }
+            Axiom::Swrl { body, head } => {
+                format!("{} -> {}", join(body, atom, ", "), join(head, atom, ", "))
+            }
+            Axiom::Unreadable(why) => why.clone(),
+        }
+    }
+
+    pub fn class(&self, class: &Class) -> String {
+        let operand = |class: &Class| self.operand(class);
+        match class {
+            Class::Named(iri) => self.0(iri),
+            Class::And(all) => join(all, operand, " and "),
+            Class::Or(all) => join(all, operand, " or "),
+            Class::Not(inner) => format!("not {}", operand(inner)),
+            Class::OneOf(all) => format!("{{{}}}", join(all, |term| self.term(term), ", ")),
+            Class::Restriction(p, quantifier, filler) => {
+                let quantifier = match quantifier {
+                    Quantifier::Some => "some".to_owned(),
+                    Quantifier::Only => "only".to_owned(),
+                    Quantifier::Min(count) => format!("min {count}"),
+                    Quantifier::Max(count) => format!("max {count}"),
+                    Quantifier::Exactly(count) => format!("exactly {count}"),
+                };
+                format!("{} {quantifier} {}", self.property(p), operand(filler))
+            }
+            Class::HasValue(p, value) => format!("{} value {}", self.property(p), self.term(value)),
+            Class::HasSelf(p) => format!("{} Self", self.property(p)),
+            Class::Facets(datatype, facets) => {
+                let facets = join(facets, |(facet, value)| self.facet(facet, value), ", ");
+                format!("{}[{facets}]", self.0(datatype))
+            }
+        }
+    }
+
+    fn operand(&self, class: &Class) -> String {
+        match class {
+            Class::Named(_) | Class::OneOf(_) | Class::Facets(..) => self.class(class),
+            _ => format!("({})", self.class(class)),
+        }
+    }
+
+    fn facet(&self, facet: &str, value: &Term) -> String {
+        let sign = match local_name(facet) {
+            "minInclusive" => ">=",
+            "minExclusive" => ">",
+            "maxInclusive" => "<=",
+            "maxExclusive" => "<",
+            other => other,
+        };
+        format!("{sign} {}", self.term(value))
+    }
+
+    fn property(&self, property: &Property) -> String {
+        let name = self.0(&property.iri);
+        if property.is_inverse {
+            format!("inverse ({name})")
+        } else {
+            name
+        }
+    }
+
+    pub fn term(&self, term: &Term) -> String {
+        let key = match term {
+            Term::Constant(key) => key,
+            Term::Anonymous(key) => return key.to_string(),
+            Term::Variable(iri) => return format!("?{}", local_name(iri)),
+        };
+        if let Some(iri) = spelling::iri(key) {
+            self.0(&iri)
+        } else if let Some((text, datatype)) = spelling::split_datatype(key) {
+            format!("{text}^^{}", self.0(&spelling::name_of_dlgp(datatype)))
+        } else {
+            spelling::dlgp(key).into_owned()
+        }
+    }
+
+    fn swrl_atom(&self, atom: &SwrlAtom) -> String {
+        let (predicate, terms) = match atom {
+            SwrlAtom::Class(class, term) => (self.operand(class), vec![term]),
+            SwrlAtom::Property(property, s, o) => (self.property(property), vec![s, o]),
+            SwrlAtom::SameAs(s, o) => ("SameAs".to_owned(), vec![s, o]),
+            SwrlAtom::DifferentFrom(s, o) => ("DifferentFrom".to_owned(), vec![s, o]),
+            SwrlAtom::BuiltIn(iri, terms) => (self.0(iri), terms.iter().collect()),
+        };
+        format!(
+            "{predicate}({})",
+            join(&terms, |term| self.term(term), ", ")
+        )
+    }
+}
+
+fn join<T>(items: &[T], show: impl Fn(&T) -> String, separator: &str) -> String {
+    items.iter().map(show).collect::<Vec<_>>().join(separator)
+}
+
+/// `a Word b, c`
+fn among<T>(items: &[T], show: impl Fn(&T) -> String, word: &str) -> String {
+    match items {
+        [] => word.to_owned(),
+        [first, others @ ..] => format!("{} {word} {}", show(first), join(others, &show, ", ")),
+    }
+}
+
+impl KnowledgeBase {
+    /// With the names that Protégé would show: a label, a prefixed name, or the local name alone.
+    pub(super) fn in_manchester(&self, show: impl FnOnce(Manchester) -> String) -> String {
+        let name = |iri: &str| {
+            if let Some(label) = self.labels.of(iri) {
+                return label.to_owned();
+            }
+            let fits = |local: &str| !local.is_empty() && !local.contains(['/', '#']);
+            match self.namespaces.shorten(iri, fits) {
+                Some(prefixed) => prefixed.trim_start_matches(':').to_owned(),
+                None => local_name(iri).to_owned(),
+            }
+        };
+        show(Manchester(&name))
+    }
+}

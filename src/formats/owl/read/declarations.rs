@@ -1,0 +1,111 @@
+//! Finds the header of an ontology in its triples. RDFS declares little, so use declares too.
+
+use hashbrown::HashSet;
+
+use super::graph::{Graph, Node, Triple};
+use crate::formats::knowledge::Entity;
+use crate::formats::owl::axiom::Characteristic;
+use crate::formats::owl::header::{Header, Label, OnLine};
+
+pub(super) fn header(graph: &Graph) -> Header {
+    let mut header = Header {
+        identities: identities(graph),
+        prefixes: graph.prefixes.clone(),
+        ..Header::default()
+    };
+    for triple in &graph.triples {
+        let subject = graph.iri(triple.subject);
+        let object = graph.iri(triple.object);
+        let (of_subject, of_object) =
+            entities(graph.word(triple.predicate), graph.word(triple.object));
+        for (entity, iri) in of_subject
+            .zip(subject)
+            .into_iter()
+            .chain(of_object.zip(object))
+        {
+            header.signature.declare(entity, iri);
+        }
+        match (graph.word(triple.predicate), subject) {
+            ("rdfs:label", Some(iri)) => {
+                header
+                    .labels
+                    .extend(Label::new(iri.clone(), graph.key(triple.object)));
+            }
+            ("owl:imports", _) => header.imports.push(OnLine {
+                value: object.unwrap_or(graph.key(triple.object)).to_string(),
+                line: triple.line,
+            }),
+            _ => {}
+        }
+    }
+    header
+}
+
+/// What a triple with these words shows its subject and its object to be.
+fn entities(predicate: &str, object: &str) -> (Option<Entity>, Option<Entity>) {
+    let class = Some(Entity::Class);
+    let property = Some(Entity::Property);
+    match predicate {
+        "rdf:type" if object.is_empty() => (None, class),
+        "rdf:type" => (declared_by(object), None),
+        "rdfs:subClassOf" | "owl:equivalentClass" | "owl:disjointWith" => (class, class),
+        "rdfs:domain" | "rdfs:range" => (property, class),
+        "rdfs:subPropertyOf" | "owl:equivalentProperty" | "owl:inverseOf" => (property, property),
+        "owl:onProperty" => (None, property),
+        _ => (None, None),
+    }
+}
+
+/// What a type declares its subject to be.
+pub(super) fn declared_by(word: &str) -> Option<Entity> {
+    Some(match word {
+        "owl:Class" | "rdfs:Class" | "owl:Restriction" | "owl:DeprecatedClass" => Entity::Class,
+        "rdfs:Datatype" | "owl:DataRange" => Entity::Datatype,
+        "owl:ObjectProperty" => Entity::ObjectProperty,
+        "owl:DatatypeProperty" => Entity::DataProperty,
+        "owl:AnnotationProperty" | "owl:OntologyProperty" => Entity::AnnotationProperty,
+        "owl:NamedIndividual" => Entity::Individual,
+        "rdf:Property" | "owl:DeprecatedProperty" | "rdfs:ContainerMembershipProperty" => {
+            Entity::Property
+        }
+        _ if characteristic(word).is_some() => Entity::Property,
+        _ => return None,
+    })
+}
+
+pub(super) fn characteristic(word: &str) -> Option<Characteristic> {
+    Characteristic::named(word.strip_prefix("owl:")?.strip_suffix("Property")?)
+}
+
+/// The IRIs of the ontologies in the file. OWL 1 also gives that type to those that it only imports
+/// or mentions, and says nothing else of them.
+fn identities(graph: &Graph) -> Vec<String> {
+    let is_header = |triple: &&Triple| {
+        graph.word(triple.predicate) == "rdf:type" && graph.word(triple.object) == "owl:Ontology"
+    };
+    let headers: Vec<Node> = graph
+        .triples
+        .iter()
+        .filter(is_header)
+        .map(|triple| triple.subject)
+        .collect();
+    let is_ontology: HashSet<Node> = headers.iter().copied().collect();
+    let mut mentioned = HashSet::new();
+    let mut described = HashSet::new();
+    for triple in &graph.triples {
+        if is_ontology.contains(&triple.subject) && !is_header(&triple) {
+            mentioned.insert(triple.object);
+            described.insert(triple.subject);
+        }
+    }
+    let mut identities = Vec::new();
+    for node in headers {
+        if described.contains(&node) || !mentioned.contains(&node) {
+            let names = [node]
+                .into_iter()
+                .chain(graph.objects(node, "owl:versionIRI").iter().copied());
+            identities.extend(names.filter_map(|name| Some(graph.iri(name)?.to_string())));
+        }
+    }
+    identities
+}

@@ -1,0 +1,282 @@
+//! Reads the classes, properties, lists and SWRL atoms that blank nodes stand for.
+
+use hashbrown::HashSet;
+
+use super::graph::{Graph, Node};
+use crate::formats::knowledge::{Entity, Signature};
+use crate::formats::owl::axiom::{
+    Class, Iri, MAX_NESTING, Property, Quantifier, SwrlAtom, TOO_DEEP, Term, set,
+};
+use crate::formats::terms::datatypes::LITERAL;
+use crate::formats::terms::spelling;
+
+/// Expressions may share nodes, and each use is read anew. These bound the nodes that are read.
+const FIRST_FUEL: usize = 1 << 20;
+const FUEL_PER_TRIPLE: usize = 16;
+
+pub(super) enum Failure {
+    /// The axiom can be left out.
+    Malformed(String),
+    /// The file is refused.
+    Runaway(&'static str),
+}
+
+pub(super) type Read<T> = Result<T, Failure>;
+
+pub(super) fn malformed<T>(why: impl Into<String>) -> Read<T> {
+    Err(Failure::Malformed(why.into()))
+}
+
+pub(super) struct Expressions<'g> {
+    pub graph: &'g Graph,
+    pub signature: &'g Signature,
+    variables: HashSet<Node>,
+    fuel: usize,
+    depth: usize,
+}
+
+impl<'g> Expressions<'g> {
+    pub fn new(graph: &'g Graph, signature: &'g Signature) -> Self {
+        let typed = graph
+            .triples
+            .iter()
+            .filter(|triple| graph.word(triple.object) == "swrl:Variable");
+        Expressions {
+            graph,
+            signature,
+            variables: typed.map(|triple| triple.subject).collect(),
+            fuel: FIRST_FUEL + FUEL_PER_TRIPLE * graph.triples.len(),
+            depth: 0,
+        }
+    }
+
+    fn burn(&mut self) -> Read<()> {
+        let why = "the shared blank nodes here expand to expressions far larger than the file";
+        self.fuel = self.fuel.checked_sub(1).ok_or(Failure::Runaway(why))?;
+        Ok(())
+    }
+
+    /// The one object of a word.
+    pub fn only(&self, node: Node, word: &str) -> Read<Node> {
+        match self.graph.objects(node, word) {
+            [first, others @ ..] if others.iter().all(|other| other == first) => Ok(*first),
+            [] => malformed(format!("{word} is missing")),
+            _ => malformed(format!("{word} has several values")),
+        }
+    }
+
+    pub fn list<T>(
+        &mut self,
+        mut node: Node,
+        item: impl Fn(&mut Self, Node) -> Read<T>,
+    ) -> Read<Vec<T>> {
+        let mut items = Vec::new();
+        let mut seen = HashSet::new();
+        while self.graph.word(node) != "rdf:nil" {
+            self.burn()?;
+            if !seen.insert(node) {
+                return malformed("a list goes round in a circle");
+            }
+            items.push(item(self, self.only(node, "rdf:first")?)?);
+            node = self.only(node, "rdf:rest")?;
+        }
+        Ok(items)
+    }
+
+    pub fn iri(&self, node: Node) -> Read<Iri> {
+        match self.graph.iri(node) {
+            Some(iri) => Ok(iri.clone()),
+            None => malformed("a literal or a blank node stands where a name belongs"),
+        }
+    }
+
+    pub fn term(&mut self, node: Node) -> Read<Term> {
+        let key = self.graph.key(node).clone();
+        Ok(if self.graph.is_blank(node) {
+            Term::Anonymous(key)
+        } else {
+            Term::Constant(key)
+        })
+    }
+
+    pub fn property(&mut self, node: Node) -> Read<Property> {
+        if self.graph.is_blank(node) {
+            let inner = self.iri(self.only(node, "owl:inverseOf")?)?;
+            return Ok(Property::named(inner).inverse());
+        }
+        self.iri(node).map(Property::named)
+    }
+
+    pub fn class(&mut self, node: Node) -> Read<Class> {
+        self.burn()?;
+        if !self.graph.is_blank(node) {
+            return self.iri(node).map(Class::Named);
+        }
+        if self.depth == MAX_NESTING {
+            return Err(Failure::Runaway(TOO_DEEP));
+        }
+        self.depth += 1;
+        let parts = self.definitions(node);
+        self.depth -= 1;
+        // The node is each of them, so it is all of them.
+        let mut parts = set(parts?);
+        match parts.len() {
+            0 => malformed("a blank node stands for a class, and nothing defines it"),
+            1 => Ok(parts.remove(0)),
+            _ => Ok(Class::And(parts)),
+        }
+    }
+
+    /// Each expression that the triples of a node say it is.
+    pub fn definitions(&mut self, node: Node) -> Read<Vec<Class>> {
+        let objects = |word: &str| self.graph.objects(node, word).iter().copied();
+        let (intersections, unions) = (objects("owl:intersectionOf"), objects("owl:unionOf"));
+        let complements = objects("owl:complementOf").chain(objects("owl:datatypeComplementOf"));
+        let enumerations = objects("owl:oneOf");
+        let mut parts = Vec::new();
+        for list in intersections {
+            parts.push(Class::And(set(self.list(list, Self::class)?)));
+        }
+        for list in unions {
+            parts.push(Class::Or(set(self.list(list, Self::class)?)));
+        }
+        for inner in complements {
+            parts.push(Class::Not(self.class(inner)?.into()));
+        }
+        for list in enumerations {
+            parts.push(Class::OneOf(set(self.list(list, Self::term)?)));
+        }
+        if self.graph.has(node, "owl:onDatatype") {
+            let datatype = self.iri(self.only(node, "owl:onDatatype")?)?;
+            let facets = self.list(self.only(node, "owl:withRestrictions")?, Self::facet)?;
+            parts.push(Class::Facets(datatype, set(facets)));
+        }
+        if self.graph.has(node, "owl:onProperty") {
+            parts.extend(self.restrictions(node)?);
+        }
+        Ok(parts)
+    }
+
+    fn restrictions(&mut self, node: Node) -> Read<Vec<Class>> {
+        let graph = self.graph;
+        let property = self.property(self.only(node, "owl:onProperty")?)?;
+        let restriction = |quantifier, filler: Class| {
+            Class::Restriction(property.clone(), quantifier, filler.into())
+        };
+        let mut parts = Vec::new();
+        for (word, quantifier) in [
+            ("owl:someValuesFrom", Quantifier::Some),
+            ("owl:allValuesFrom", Quantifier::Only),
+        ] {
+            for &filler in graph.objects(node, word) {
+                parts.push(restriction(quantifier, self.class(filler)?));
+            }
+        }
+        for (word, quantifier) in [
+            (
+                "owl:minCardinality",
+                Quantifier::Min as fn(u64) -> Quantifier,
+            ),
+            ("owl:maxCardinality", Quantifier::Max),
+            ("owl:cardinality", Quantifier::Exactly),
+            ("owl:minQualifiedCardinality", Quantifier::Min),
+            ("owl:maxQualifiedCardinality", Quantifier::Max),
+            ("owl:qualifiedCardinality", Quantifier::Exactly),
+        ] {
+            for &count in graph.objects(node, word) {
+                let Ok(count) = self.text(count).trim().parse() else {
+                    return malformed(format!("{word} is not a number"));
+                };
+                parts.push(restriction(
+                    quantifier(count),
+                    self.counted(node, word, &property)?,
+                ));
+            }
+        }
+        for &value in graph.objects(node, "owl:hasValue") {
+            parts.push(Class::HasValue(property.clone(), self.term(value)?));
+        }
+        if graph.has(node, "owl:hasSelf") {
+            if !matches!(
+                self.text(self.only(node, "owl:hasSelf")?).trim(),
+                "true" | "1"
+            ) {
+                return malformed("owl:hasSelf is not true");
+            }
+            parts.push(Class::HasSelf(property.clone()));
+        }
+        if parts.is_empty() {
+            return malformed("a restriction has a property, but no values or cardinality");
+        }
+        Ok(parts)
+    }
+
+    /// The class whose members a cardinality counts.
+    fn counted(&mut self, node: Node, cardinality: &str, property: &Property) -> Read<Class> {
+        if self.graph.has(node, "owl:onDataRange") {
+            self.class(self.only(node, "owl:onDataRange")?)
+        } else if self.graph.has(node, "owl:onClass") || cardinality.contains("ualified") {
+            self.class(self.only(node, "owl:onClass")?)
+        } else if self.signature.has(Entity::DataProperty, &property.iri) {
+            Ok(Class::Named(LITERAL.into()))
+        } else {
+            Ok(Class::thing())
+        }
+    }
+
+    /// Of a literal of any datatype.
+    fn text(&self, node: Node) -> String {
+        let key = self.graph.key(node);
+        match spelling::xsd_literal(key) {
+            Some(literal) => literal.text.to_owned(),
+            None => key.trim_matches('"').to_owned(),
+        }
+    }
+
+    fn facet(&mut self, node: Node) -> Read<(Iri, Term)> {
+        match self.graph.facet(node) {
+            Some((facet, value)) => Ok((self.iri(facet)?, self.term(value)?)),
+            None => malformed("a datatype restriction has no facet"),
+        }
+    }
+
+    pub fn swrl_atom(&mut self, node: Node) -> Read<SwrlAtom> {
+        let graph = self.graph;
+        if graph.has(node, "swrl:builtin") {
+            let name = self.iri(self.only(node, "swrl:builtin")?)?;
+            let arguments = self.list(self.only(node, "swrl:arguments")?, Self::argument)?;
+            return Ok(SwrlAtom::BuiltIn(name, arguments));
+        }
+        let first = self.argument(self.only(node, "swrl:argument1")?)?;
+        for word in ["swrl:classPredicate", "swrl:dataRange"] {
+            if graph.has(node, word) {
+                return Ok(SwrlAtom::Class(self.class(self.only(node, word)?)?, first));
+            }
+        }
+        let second = self.argument(self.only(node, "swrl:argument2")?)?;
+        let mut types = graph
+            .objects(node, "rdf:type")
+            .iter()
+            .map(|&of| graph.word(of));
+        if types.clone().any(|word| word == "swrl:SameIndividualAtom") {
+            return Ok(SwrlAtom::SameAs(first, second));
+        }
+        if types.any(|word| word == "swrl:DifferentIndividualsAtom") {
+            return Ok(SwrlAtom::DifferentFrom(first, second));
+        }
+        let property = self.only(node, "swrl:propertyPredicate")?;
+        Ok(match graph.word(property) {
+            "owl:sameAs" => SwrlAtom::SameAs(first, second),
+            "owl:differentFrom" => SwrlAtom::DifferentFrom(first, second),
+            _ => SwrlAtom::Property(self.property(property)?, first, second),
+        })
+    }
+
+    fn argument(&mut self, node: Node) -> Read<Term> {
+        if self.variables.contains(&node) {
+            let name = self.graph.iri(node).unwrap_or(self.graph.key(node));
+            return Ok(Term::Variable(name.clone()));
+        }
+        self.term(node)
+    }
+}

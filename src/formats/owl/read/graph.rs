@@ -1,0 +1,200 @@
+//! The triples of an ontology, with a way to look up what is said of a node in OWL's own words.
+
+use std::rc::Rc;
+
+use hashbrown::HashMap;
+use smallvec::SmallVec;
+
+use crate::error::Diagnostic;
+use crate::formats::allowance::{Allowance, EXHAUSTED};
+use crate::formats::owl::axiom::Iri;
+use crate::formats::rdf::rdfxml::RdfXml;
+use crate::formats::rdf::{triple, turtle};
+use crate::formats::source::Source;
+use crate::formats::terms::datatypes::{OWL, RDF, RDFS};
+use crate::formats::terms::spelling;
+
+/// The namespaces whose names are *words*, such as `owl:onProperty`.
+const RESERVED: [(&str, &str); 4] = [
+    ("rdf:", RDF),
+    ("rdfs:", RDFS),
+    ("owl:", OWL),
+    ("swrl:", "http://www.w3.org/2003/11/swrl#"),
+];
+
+/// The bytes that a triple, and a node beside its text, take here and as an axiom.
+const TRIPLE_COST: usize = 256;
+const NODE_COST: usize = 160;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Node(u32);
+
+#[derive(Clone, Copy)]
+pub(super) struct Triple {
+    pub subject: Node,
+    pub predicate: Node,
+    pub object: Node,
+    pub line: u64,
+}
+
+struct Known {
+    key: Rc<str>,
+    iri: Option<Iri>,
+    word: Option<Box<str>>,
+    first_line: u64,
+}
+
+#[derive(Default)]
+pub(super) struct Graph {
+    pub triples: Vec<Triple>,
+    pub prefixes: Vec<(String, String)>,
+    nodes: Vec<Known>,
+    by_key: HashMap<Rc<str>, Node>,
+    by_word: HashMap<Box<str>, Node>,
+    /// By subject and predicate, if that is a word. They may repeat.
+    objects: HashMap<(Node, Node), SmallVec<[Node; 2]>>,
+    /// By subject, the predicate and object of a triple such as `xsd:minInclusive 18`.
+    facets: HashMap<Node, (Node, Node)>,
+    memory: Allowance,
+}
+
+impl Graph {
+    pub fn of_turtle(source: &Source, base: String) -> Result<Graph, Diagnostic> {
+        let mut graph = Graph::default();
+        let read = turtle::read_all(source.text, base, |triple, line| graph.add(triple, line));
+        let declarations = read.map_err(|fault| {
+            let offset = source.text.floor_char_boundary(fault.offset as usize);
+            source.diagnose(offset, &fault.message)
+        })?;
+        graph.prefixes = declarations.prefixes.into_iter().collect();
+        Ok(graph)
+    }
+
+    pub fn of_rdfxml(source: &Source, base: &str) -> Result<Graph, Diagnostic> {
+        let mut graph = Graph::default();
+        let mut triples = RdfXml::new(source.text.as_bytes(), base);
+        while let Some(triple) = triples.next().map_err(|fault| fault.in_file(source.name))? {
+            let line = triples.line();
+            let added = graph.add(&triple, line);
+            added.map_err(|message| Diagnostic::at_line(source.name, line, message))?;
+        }
+        graph.prefixes = triples.prefixes();
+        Ok(graph)
+    }
+
+    fn add(&mut self, triple: &triple::Triple, line: u64) -> Result<(), String> {
+        let mut cost = TRIPLE_COST;
+        let [subject, predicate, object] = triple.keys().map(|key| {
+            self.by_key.get(key).copied().unwrap_or_else(|| {
+                cost += NODE_COST + 2 * key.len();
+                self.new_node(key, line)
+            })
+        });
+        if !self.word(predicate).is_empty() {
+            let objects = self.objects.entry((subject, predicate)).or_default();
+            if objects.last() != Some(&object) {
+                objects.push(object);
+            }
+        }
+        if self.is_facet(predicate) {
+            self.facets.insert(subject, (predicate, object));
+        }
+        self.triples.push(Triple {
+            subject,
+            predicate,
+            object,
+            line,
+        });
+        self.memory
+            .admits(cost)
+            .then_some(())
+            .ok_or_else(|| EXHAUSTED.to_owned())
+    }
+
+    fn new_node(&mut self, key: &str, first_line: u64) -> Node {
+        let node = Node(self.nodes.len() as u32);
+        let iri: Option<Iri> = key
+            .starts_with('<')
+            .then(|| spelling::name_of_dlgp(key).into());
+        let as_word = |(prefix, namespace): (&str, &str)| {
+            Some(
+                [prefix, iri.as_ref()?.strip_prefix(namespace)?]
+                    .concat()
+                    .into(),
+            )
+        };
+        let word: Option<Box<str>> = RESERVED.into_iter().find_map(as_word);
+        if let Some(word) = &word {
+            self.by_word.insert(word.clone(), node);
+        }
+        let key: Rc<str> = key.into();
+        self.by_key.insert(key.clone(), node);
+        self.nodes.push(Known {
+            key,
+            iri,
+            word,
+            first_line,
+        });
+        node
+    }
+
+    fn known(&self, node: Node) -> &Known {
+        &self.nodes[node.0 as usize]
+    }
+
+    pub fn key(&self, node: Node) -> &Rc<str> {
+        &self.known(node).key
+    }
+
+    pub fn iri(&self, node: Node) -> Option<&Iri> {
+        self.known(node).iri.as_ref()
+    }
+
+    /// Empty if the node is none.
+    pub fn word(&self, node: Node) -> &str {
+        self.known(node).word.as_deref().unwrap_or_default()
+    }
+
+    pub fn is_blank(&self, node: Node) -> bool {
+        spelling::is_null(self.key(node))
+    }
+
+    pub fn is_literal(&self, node: Node) -> bool {
+        self.iri(node).is_none() && !self.is_blank(node)
+    }
+
+    /// Where a triple starts: in Turtle it is complete only after its nested object.
+    pub fn line(&self, triple: &Triple) -> u64 {
+        if self.key(triple.object).starts_with(triple::UNLABELLED) {
+            self.known(triple.object).first_line.min(triple.line)
+        } else {
+            triple.line
+        }
+    }
+
+    pub fn objects(&self, subject: Node, word: &str) -> &[Node] {
+        let objects = self
+            .node_of_word(word)
+            .and_then(|predicate| self.objects.get(&(subject, predicate)));
+        objects.map_or(&[], |objects| objects)
+    }
+
+    pub fn node_of_word(&self, word: &str) -> Option<Node> {
+        self.by_word.get(word).copied()
+    }
+
+    pub fn is_facet(&self, predicate: Node) -> bool {
+        let is_of_xsd = self
+            .iri(predicate)
+            .is_some_and(|iri| iri.starts_with(spelling::XSD));
+        is_of_xsd || self.word(predicate) == "rdf:langRange"
+    }
+
+    pub fn facet(&self, subject: Node) -> Option<(Node, Node)> {
+        self.facets.get(&subject).copied()
+    }
+
+    pub fn has(&self, subject: Node, word: &str) -> bool {
+        !self.objects(subject, word).is_empty()
+    }
+}

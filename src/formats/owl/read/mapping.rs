@@ -1,0 +1,356 @@
+//! Finds the axioms in triples, by the W3C's mapping of OWL 2 to RDF.
+//!
+//! That mapping takes a triple of an undeclared property for an error, and other tools take it for
+//! an annotation. Here it is a fact, unless it is about a class, a property or an ontology.
+
+use hashbrown::HashSet;
+
+use super::declarations::{characteristic, declared_by};
+use super::expressions::{Expressions, Failure, Read, malformed};
+use super::graph::{Graph, Node, Triple};
+use crate::error::Diagnostic;
+use crate::formats::knowledge::{Entity, Signature};
+use crate::formats::owl::axiom::{Axiom, Class, Property, set, sorted};
+use crate::formats::owl::header::{Axioms, OnLine};
+use crate::formats::terms::labels::{local_name, shortened};
+
+/// The words that define a class. Of a named one, OWL 1 means an equivalence by them.
+const DEFINING: [&str; 7] = [
+    "owl:intersectionOf",
+    "owl:unionOf",
+    "owl:complementOf",
+    "owl:datatypeComplementOf",
+    "owl:oneOf",
+    "owl:onDatatype",
+    "owl:onProperty",
+];
+
+/// The other words that are read with an expression or an axiom of several triples.
+const PARTS: [&str; 26] = [
+    "rdf:first",
+    "rdf:rest",
+    "owl:onProperties",
+    "owl:someValuesFrom",
+    "owl:allValuesFrom",
+    "owl:hasValue",
+    "owl:hasSelf",
+    "owl:minCardinality",
+    "owl:maxCardinality",
+    "owl:cardinality",
+    "owl:minQualifiedCardinality",
+    "owl:maxQualifiedCardinality",
+    "owl:qualifiedCardinality",
+    "owl:onClass",
+    "owl:onDataRange",
+    "owl:withRestrictions",
+    "owl:members",
+    "owl:distinctMembers",
+    "owl:assertionProperty",
+    "owl:targetIndividual",
+    "owl:targetValue",
+    "owl:annotatedSource",
+    "owl:annotatedProperty",
+    "owl:annotatedTarget",
+    "owl:imports",
+    "owl:versionIRI",
+];
+
+const ANNOTATING: [&str; 9] = [
+    "rdfs:label",
+    "rdfs:comment",
+    "rdfs:seeAlso",
+    "rdfs:isDefinedBy",
+    "owl:versionInfo",
+    "owl:deprecated",
+    "owl:priorVersion",
+    "owl:backwardCompatibleWith",
+    "owl:incompatibleWith",
+];
+
+/// The types of nodes that are no individuals, so that all else about them is an annotation.
+const STRUCTURES: [&str; 8] = [
+    "owl:Ontology",
+    "owl:Axiom",
+    "owl:Annotation",
+    "owl:AllDisjointClasses",
+    "owl:AllDisjointProperties",
+    "owl:AllDifferent",
+    "owl:NegativePropertyAssertion",
+    "swrl:Imp",
+];
+
+pub(super) fn axioms(
+    graph: &Graph,
+    signature: &Signature,
+    file: &str,
+) -> Result<Axioms, Diagnostic> {
+    let mut mapping = Mapping::new(graph, signature);
+    let mut axioms = Vec::new();
+    for triple in &graph.triples {
+        let line = graph.line(triple);
+        let found = match mapping.axioms(triple) {
+            Ok(found) => found,
+            Err(Failure::Malformed(why)) => {
+                vec![Axiom::Unreadable(format!(
+                    "{}: {why}",
+                    mapping.show(triple)
+                ))]
+            }
+            Err(Failure::Runaway(why)) => return Err(Diagnostic::at_line(file, line, why)),
+        };
+        axioms.extend(found.into_iter().map(|value| OnLine { value, line }));
+    }
+    Ok(axioms)
+}
+
+struct Mapping<'g> {
+    graph: &'g Graph,
+    read: Expressions<'g>,
+    /// The nodes of axioms, expressions and ontologies.
+    structures: HashSet<Node>,
+    /// The cells of lists that have been given as facts.
+    stated_cells: HashSet<Node>,
+}
+
+impl<'g> Mapping<'g> {
+    fn new(graph: &'g Graph, signature: &'g Signature) -> Self {
+        let is_about_structure = |triple: &&Triple| match graph.word(triple.predicate) {
+            "rdf:type" => {
+                let word = graph.word(triple.object);
+                STRUCTURES.contains(&word) || word == "swrl:Variable"
+            }
+            word => DEFINING.contains(&word) && graph.is_blank(triple.subject),
+        };
+        let structures = graph.triples.iter().filter(is_about_structure);
+        Mapping {
+            graph,
+            read: Expressions::new(graph, signature),
+            structures: structures.map(|triple| triple.subject).collect(),
+            stated_cells: HashSet::new(),
+        }
+    }
+
+    /// Those that a triple is, or is the main one of.
+    fn axioms(&mut self, triple: &Triple) -> Read<Vec<Axiom>> {
+        let (graph, read) = (self.graph, &mut self.read);
+        let (s, o) = (triple.subject, triple.object);
+        let signature = read.signature;
+        let annotates = |node: Node| {
+            ANNOTATING.contains(&graph.word(node))
+                || graph
+                    .iri(node)
+                    .is_some_and(|iri| signature.only_annotates(iri))
+        };
+        let axiom = match graph.word(triple.predicate) {
+            "rdf:type" => return self.of_type(triple),
+            "rdfs:subPropertyOf" | "rdfs:domain" | "rdfs:range" if annotates(s) => {
+                return Ok(Vec::new());
+            }
+            "rdfs:subClassOf" => Axiom::SubClassOf(read.class(s)?, read.class(o)?),
+            "owl:equivalentClass" => {
+                Axiom::EquivalentClasses(set(vec![read.class(s)?, read.class(o)?]))
+            }
+            "owl:disjointWith" => {
+                Axiom::DisjointClasses(sorted(vec![read.class(s)?, read.class(o)?]))
+            }
+            "owl:disjointUnionOf" => {
+                Axiom::DisjointUnion(read.class(s)?, sorted(read.list(o, Expressions::class)?))
+            }
+            "rdfs:subPropertyOf" => {
+                Axiom::SubPropertyOf(vec![read.property(s)?], read.property(o)?)
+            }
+            "owl:propertyChainAxiom" => match read.list(o, Expressions::property)? {
+                chain if chain.is_empty() => return malformed("the chain is empty"),
+                chain => Axiom::SubPropertyOf(chain, read.property(s)?),
+            },
+            "owl:equivalentProperty" => {
+                Axiom::EquivalentProperties(set(vec![read.property(s)?, read.property(o)?]))
+            }
+            "owl:propertyDisjointWith" => {
+                Axiom::DisjointProperties(sorted(vec![read.property(s)?, read.property(o)?]))
+            }
+            // It is an expression, and no axiom.
+            "owl:inverseOf" if graph.is_blank(s) => return read.property(s).map(|_| Vec::new()),
+            "owl:inverseOf" => Axiom::InverseProperties(read.property(s)?, read.property(o)?),
+            "rdfs:domain" => Axiom::Domain(read.property(s)?, read.class(o)?),
+            "rdfs:range" => Axiom::Range(read.property(s)?, read.class(o)?),
+            "owl:hasKey" => {
+                Axiom::HasKey(read.class(s)?, set(read.list(o, Expressions::property)?))
+            }
+            "owl:sameAs" => Axiom::SameIndividual(set(vec![read.term(s)?, read.term(o)?])),
+            "owl:differentFrom" => {
+                Axiom::DifferentIndividuals(sorted(vec![read.term(s)?, read.term(o)?]))
+            }
+            "owl:sourceIndividual" => self.negative_assertion(s)?,
+            word if DEFINING.contains(&word) && !graph.is_blank(s) => return self.definitions(s),
+            word if DEFINING.contains(&word) || PARTS.contains(&word) => return Ok(Vec::new()),
+            _ if annotates(triple.predicate) => return Ok(Vec::new()),
+            word if word.starts_with("swrl:") => return Ok(Vec::new()),
+            // Most likely a misspelled axiom. Of a literal, it is an annotation.
+            word if is_unknown(word) && !graph.is_literal(o) => {
+                return malformed("OWL has no such word");
+            }
+            _ => return self.facts(triple),
+        };
+        Ok(vec![axiom])
+    }
+
+    fn of_type(&mut self, triple: &Triple) -> Read<Vec<Axiom>> {
+        let (graph, read) = (self.graph, &mut self.read);
+        let s = triple.subject;
+        let word = graph.word(triple.object);
+        if let Some(which) = characteristic(word) {
+            return Ok(vec![Axiom::Characteristic(which, read.property(s)?)]);
+        }
+        let members = |read: &Expressions| {
+            let is_old = graph.has(s, "owl:distinctMembers");
+            read.only(
+                s,
+                if is_old {
+                    "owl:distinctMembers"
+                } else {
+                    "owl:members"
+                },
+            )
+        };
+        let axiom = match word {
+            "owl:AllDisjointClasses" => {
+                Axiom::DisjointClasses(sorted(read.list(members(read)?, Expressions::class)?))
+            }
+            "owl:AllDisjointProperties" => {
+                Axiom::DisjointProperties(sorted(read.list(members(read)?, Expressions::property)?))
+            }
+            "owl:AllDifferent" => {
+                Axiom::DifferentIndividuals(sorted(read.list(members(read)?, Expressions::term)?))
+            }
+            "owl:NegativePropertyAssertion" => self.negative_assertion(s)?,
+            "swrl:Imp" => Axiom::Swrl {
+                body: read.list(read.only(s, "swrl:body")?, Expressions::swrl_atom)?,
+                head: read.list(read.only(s, "swrl:head")?, Expressions::swrl_atom)?,
+            },
+            "owl:Axiom" => return self.annotated(s, triple.line),
+            "rdf:List" if graph.has(s, "rdf:first") => return Ok(Vec::new()),
+            _ if declared_by(word).is_some()
+                || STRUCTURES.contains(&word)
+                || word.starts_with("swrl:") =>
+            {
+                return Ok(Vec::new());
+            }
+            _ if word.starts_with("owl:") && !matches!(word, "owl:Thing" | "owl:Nothing") => {
+                return malformed("OWL has no such word");
+            }
+            _ => Axiom::ClassAssertion(read.class(triple.object)?, read.term(s)?),
+        };
+        Ok(vec![axiom])
+    }
+
+    /// The triple that an `owl:Axiom` annotates should also stand by itself, but some files omit it.
+    fn annotated(&mut self, node: Node, line: u64) -> Read<Vec<Axiom>> {
+        let words = [
+            "owl:annotatedSource",
+            "owl:annotatedProperty",
+            "owl:annotatedTarget",
+        ];
+        let [Ok(subject), Ok(predicate), Ok(object)] = words.map(|word| self.read.only(node, word))
+        else {
+            return Ok(Vec::new());
+        };
+        if self.graph.word(object) == "owl:Axiom" || self.graph.iri(predicate).is_none() {
+            return Ok(Vec::new());
+        }
+        self.axioms(&Triple {
+            subject,
+            predicate,
+            object,
+            line,
+        })
+    }
+
+    fn negative_assertion(&mut self, node: Node) -> Read<Axiom> {
+        let read = &mut self.read;
+        let is_data = self.graph.has(node, "owl:targetValue");
+        let target = if is_data {
+            "owl:targetValue"
+        } else {
+            "owl:targetIndividual"
+        };
+        Ok(Axiom::NegativePropertyAssertion(
+            read.property(read.only(node, "owl:assertionProperty")?)?,
+            read.term(read.only(node, "owl:sourceIndividual")?)?,
+            read.term(read.only(node, target)?)?,
+        ))
+    }
+
+    fn definitions(&mut self, named: Node) -> Read<Vec<Axiom>> {
+        let class = Class::Named(self.read.iri(named)?);
+        let definitions = self.read.definitions(named)?.into_iter();
+        let equivalence =
+            |definition| Axiom::EquivalentClasses(set(vec![class.clone(), definition]));
+        Ok(definitions.map(equivalence).collect())
+    }
+
+    /// A triple in the ontology's own words, and the list that is its object, if it is one.
+    fn facts(&mut self, triple: &Triple) -> Read<Vec<Axiom>> {
+        if self.is_annotation(triple)? {
+            return Ok(Vec::new());
+        }
+        let graph = self.graph;
+        let mut facts = Vec::new();
+        let mut pending = vec![(triple.subject, triple.predicate, triple.object)];
+        while let Some((subject, predicate, object)) = pending.pop() {
+            let property = Property::named(self.read.iri(predicate)?);
+            facts.push(Axiom::PropertyAssertion(
+                property,
+                self.read.term(subject)?,
+                self.read.term(object)?,
+            ));
+            if graph.has(object, "rdf:first") && self.stated_cells.insert(object) {
+                for word in ["rdf:rest", "rdf:first"] {
+                    let links = graph.node_of_word(word).into_iter().cycle();
+                    let next = links.zip(graph.objects(object, word));
+                    pending.extend(next.map(|(link, &next)| (object, link, next)));
+                }
+            }
+        }
+        Ok(facts)
+    }
+
+    fn is_annotation(&self, triple: &Triple) -> Read<bool> {
+        let signature = self.read.signature;
+        let properties = [
+            Entity::ObjectProperty,
+            Entity::DataProperty,
+            Entity::Property,
+        ];
+        let is_any = |iri: &str, entities: &[Entity]| {
+            entities.iter().any(|&entity| signature.has(entity, iri))
+        };
+        if self.structures.contains(&triple.subject) || self.graph.is_facet(triple.predicate) {
+            return Ok(true);
+        }
+        let is_declared = is_any(&self.read.iri(triple.predicate)?, &properties);
+        let is_about_schema = self.graph.iri(triple.subject).is_some_and(|subject| {
+            let others = [Entity::Class, Entity::Datatype, Entity::AnnotationProperty];
+            is_any(subject, &properties) || is_any(subject, &others)
+        });
+        Ok(is_about_schema && !is_declared)
+    }
+
+    fn show(&self, triple: &Triple) -> String {
+        let graph = self.graph;
+        let name = |node: Node| match (graph.word(node), graph.iri(node)) {
+            ("", Some(iri)) => local_name(iri).to_owned(),
+            ("", None) if graph.is_blank(node) => "[…]".to_owned(),
+            ("", None) => shortened(graph.key(node), 40),
+            (word, _) => word.to_owned(),
+        };
+        [triple.subject, triple.predicate, triple.object]
+            .map(name)
+            .join(" ")
+    }
+}
+
+/// For a word that nothing else has matched. Those of `rdf:` and `rdfs:member` are for data.
+fn is_unknown(word: &str) -> bool {
+    (word.starts_with("owl:") || word.starts_with("rdfs:")) && word != "rdfs:member"
+}

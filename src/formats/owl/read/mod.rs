@@ -1,0 +1,17 @@
+//! From the five syntaxes to one ontology.
+//!
+//! The [`functional`] syntax and [`owlxml`] have the same words, so both give a [`tree`], whose
+//! [`structure`] is that of the axioms. The syntaxes of RDF give a [`graph`]. Its [`declarations`]
+//! are found first, and then the [`mapping`] finds its axioms and their [`expressions`].
+
+mod declarations;
+mod expressions;
+mod functional;
+mod graph;
+mod mapping;
+mod ontology;
+mod owlxml;
+mod structure;
+mod tree;
+
+pub(super) use ontology::Ontology;

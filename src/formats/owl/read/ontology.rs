@@ -1,0 +1,70 @@
+//! One ontology file, in any syntax.
+
+use std::path::Path;
+
+use super::graph::Graph;
+use super::{declarations, functional, mapping, owlxml, structure};
+use crate::error::Diagnostic;
+use crate::formats::knowledge::Signature;
+use crate::formats::owl::header::{Axioms, Header};
+use crate::formats::rdf::base;
+use crate::formats::rdf::document::Document;
+use crate::formats::source::Source;
+
+pub(in super::super) struct Ontology {
+    /// As messages name the file.
+    pub name: String,
+    pub header: Header,
+    content: Content,
+}
+
+enum Content {
+    Axioms(Axioms),
+    Triples(Box<Graph>),
+}
+
+impl Ontology {
+    pub fn parse(document: Document, name: &str, text: &str) -> Result<Ontology, Diagnostic> {
+        let source = Source::new(name, text);
+        let base = base::iri_of_file(Path::new(name));
+        let of_graph =
+            |graph: Graph| (declarations::header(&graph), Content::Triples(graph.into()));
+        let of_tree = |tree| {
+            let (header, axioms) = structure::read(tree);
+            (header, Content::Axioms(axioms))
+        };
+        let (header, content) = match document {
+            Document::RdfXml => of_graph(Graph::of_rdfxml(&source, &base)?),
+            Document::Turtle => of_graph(Graph::of_turtle(&source, base)?),
+            Document::OwlXml => of_tree(owlxml::parse(&source, base)?),
+            Document::Functional => of_tree(functional::parse(&source)?),
+            other => return Err(Diagnostic::in_file(name, refusal(other))),
+        };
+        Ok(Ontology {
+            name: name.to_owned(),
+            header,
+            content,
+        })
+    }
+
+    /// `signature` has the declarations of all files that are read with this one.
+    pub fn into_axioms(self, signature: &Signature) -> Result<Axioms, Diagnostic> {
+        match self.content {
+            Content::Axioms(axioms) => Ok(axioms),
+            Content::Triples(graph) => mapping::axioms(&graph, signature, &self.name),
+        }
+    }
+}
+
+fn refusal(document: Document) -> String {
+    let advice = match document {
+        Document::WebPage => "download the file itself, and not the page that shows it",
+        Document::OtherXml => "kbound reads no other XML",
+        Document::Json => "kbound does not read it, so convert it to Turtle or RDF/XML",
+        _ => {
+            "kbound does not read it, so convert it with `robot convert --input FILE --output \
+             FILE.ofn`, or save it from Protégé as RDF/XML, Turtle, OWL/XML or functional syntax"
+        }
+    };
+    format!("this is {document}; {advice}")
+}

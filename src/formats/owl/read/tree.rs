@@ -1,0 +1,81 @@
+//! An ontology as nested elements, as the functional syntax and OWL/XML both have it.
+
+use std::rc::Rc;
+
+use indexmap::IndexMap;
+
+use crate::formats::owl::axiom::Iri;
+use crate::formats::rdf::expansion::Expansion;
+use crate::formats::terms::datatypes::{OWL, RDF, RDFS};
+use crate::formats::terms::spelling::XSD;
+
+pub(crate) enum Node {
+    Element(Element),
+    Iri(Iri),
+    /// The keys of a literal and of a blank node.
+    Literal(Rc<str>),
+    Anonymous(Rc<str>),
+    Number(u64),
+}
+
+pub(crate) struct Element {
+    /// Empty for mere brackets.
+    pub name: Box<str>,
+    pub line: u64,
+    pub children: Vec<Node>,
+}
+
+impl Element {
+    /// Leaves out annotations, which may stand in any element and say nothing that rules need.
+    pub fn new(name: &str, line: u64, mut children: Vec<Node>) -> Element {
+        children
+            .retain(|child| !matches!(child, Node::Element(inner) if &*inner.name == "Annotation"));
+        children.shrink_to_fit();
+        Element {
+            name: name.into(),
+            line,
+            children,
+        }
+    }
+}
+
+pub(super) struct Tree {
+    pub prefixes: Prefixes,
+    /// Those of the `Ontology` element: its IRIs, imports and axioms.
+    pub nodes: Vec<Node>,
+}
+
+pub(crate) struct Prefixes {
+    pub declared: IndexMap<String, String>,
+    expansion: Expansion,
+}
+
+impl Default for Prefixes {
+    fn default() -> Self {
+        let standard = [("owl", OWL), ("rdf", RDF), ("rdfs", RDFS), ("xsd", XSD)];
+        let owned = |(prefix, iri): (&str, &str)| (prefix.to_owned(), iri.to_owned());
+        Prefixes {
+            declared: standard.map(owned).into(),
+            expansion: Expansion::default(),
+        }
+    }
+}
+
+impl Prefixes {
+    /// A name without a colon has the empty prefix.
+    pub fn expand(&mut self, name: &str) -> Result<Iri, String> {
+        let (prefix, local) = name.split_once(':').unwrap_or(("", name));
+        let Some(namespace) = self.declared.get(prefix) else {
+            return Err(format!("the prefix `{prefix}:` is not declared"));
+        };
+        let iri = [namespace, local].concat();
+        self.count(name, iri)
+    }
+
+    /// Notes that a short spelling stands for this IRI.
+    pub fn count(&mut self, spelled: &str, iri: String) -> Result<Iri, String> {
+        self.expansion.read(spelled.len());
+        self.expansion.produce(iri.len())?;
+        Ok(iri.into())
+    }
+}

@@ -1,0 +1,218 @@
+//! The formula of each kind of axiom, and the clauses that are kept of it.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::classes::{Classes, Helper, related};
+use super::clause::{Argument, Atom, Clause};
+use super::formula::Sign::{Affirmed, Denied};
+use super::formula::{Formula, Sign};
+use crate::formats::owl::axiom::{
+    Axiom, Characteristic, Class, Iri, NOTHING, Property, Quantifier, SwrlAtom, Term,
+};
+use crate::formats::owl::omission::Omission;
+use crate::formats::size_limits::{MAX_BODY, MAX_HEAD};
+use crate::formats::terms::datatypes::LITERAL;
+
+#[derive(Default)]
+pub(crate) struct Translation {
+    /// One without a body is facts, and its variables are nulls.
+    pub clauses: Vec<Clause>,
+    /// The helper classes that they use, with what each stands for.
+    pub helpers: Vec<(Iri, Class)>,
+    pub omitted: Option<Omission>,
+}
+
+/// For one of [`Axiom::pairs`].
+pub(crate) fn translate(axiom: &Axiom) -> Translation {
+    let mut classes = Classes::default();
+    let formula = classes.axiom(axiom);
+    let mut translation = Translation {
+        omitted: formula.omitted,
+        ..Translation::default()
+    };
+    translation.keep(formula.clauses, axiom);
+    translation.define(classes.helpers, axiom);
+    translation
+}
+
+impl Translation {
+    fn keep(&mut self, clauses: Vec<Clause>, axiom: &Axiom) {
+        for clause in clauses {
+            if clause.size() - clause.head.len() >= MAX_BODY || clause.head.len() > MAX_HEAD {
+                self.omitted.get_or_insert(Omission::TooLarge);
+                continue;
+            }
+            match clause.settled() {
+                Some(clause) if clause.size() == 0 => self.clauses.extend(contradiction(axiom)),
+                settled => self.clauses.extend(settled),
+            }
+        }
+    }
+
+    /// Adds the definitions of the helpers that are used. One is made after those that it uses.
+    fn define(&mut self, helpers: Vec<Helper>, axiom: &Axiom) {
+        let mut used = HashSet::new();
+        let mut looked_at = 0;
+        for helper in helpers.into_iter().rev() {
+            for clause in &self.clauses[looked_at..] {
+                let atoms = clause.body.iter().chain(&clause.head);
+                used.extend(atoms.map(|atom| atom.predicate.clone()));
+            }
+            looked_at = self.clauses.len();
+            if used.contains(&helper.name) {
+                self.keep(helper.definition, axiom);
+                self.helpers.push((helper.name, helper.meaning));
+            }
+        }
+    }
+}
+
+/// A constraint needs a body. So something is said to be an `owl:Nothing`, and that is forbidden.
+fn contradiction(axiom: &Axiom) -> [Clause; 2] {
+    let culprit = match axiom {
+        Axiom::ClassAssertion(_, member) | Axiom::PropertyAssertion(_, member, _) => given(member),
+        _ => Argument::Variable(0),
+    };
+    let nothing = vec![Atom::unary(NOTHING, &culprit)];
+    [
+        Clause::rule(Vec::new(), nothing.clone()),
+        Clause::rule(nothing, Vec::new()),
+    ]
+}
+
+fn given(term: &Term) -> Argument {
+    Argument::Given(term.clone())
+}
+
+impl Classes {
+    fn axiom(&mut self, axiom: &Axiom) -> Formula {
+        let (x, y) = (self.variable(), self.variable());
+        match axiom {
+            Axiom::SubClassOf(sub, sup) => self.inclusion(sub, sup),
+            Axiom::EquivalentClasses(pair) => self
+                .inclusion(&pair[0], &pair[1])
+                .and(self.inclusion(&pair[1], &pair[0])),
+            Axiom::DisjointClasses(pair) => {
+                self.inclusion(&Class::And(pair.clone()), &Class::Named(NOTHING.into()))
+            }
+            Axiom::DisjointUnion(..) => unreachable!("it has been split into pairs"),
+            Axiom::SubPropertyOf(chain, sup) => self.chain(chain, sup),
+            Axiom::EquivalentProperties(pair) => self.equivalence(&pair[0], &pair[1]),
+            Axiom::InverseProperties(p, q) => self.equivalence(p, &q.inverse()),
+            Axiom::DisjointProperties(pair) => {
+                related(&pair[0], &x, &y, Denied).or(related(&pair[1], &x, &y, Denied))
+            }
+            Axiom::Domain(p, domain) => {
+                let has_value =
+                    Class::Restriction(p.clone(), Quantifier::Some, Class::thing().into());
+                self.inclusion(&has_value, domain)
+            }
+            Axiom::Range(_, range) if range.is(LITERAL) => Formula::default(),
+            Axiom::Range(p, range) => {
+                related(p, &x, &y, Denied).or(self.member(range, &y, Affirmed))
+            }
+            Axiom::Characteristic(which, p) => match which {
+                Characteristic::Functional => Omission::Functional.into(),
+                Characteristic::InverseFunctional => Omission::InverseFunctional.into(),
+                Characteristic::Reflexive => related(p, &x, &x, Affirmed),
+                Characteristic::Irreflexive => related(p, &x, &x, Denied),
+                Characteristic::Symmetric => {
+                    related(p, &x, &y, Denied).or(related(p, &y, &x, Affirmed))
+                }
+                Characteristic::Asymmetric => {
+                    related(p, &x, &y, Denied).or(related(p, &y, &x, Denied))
+                }
+                Characteristic::Transitive => self.chain(&[p.clone(), p.clone()], p),
+            },
+            Axiom::HasKey(..) => Omission::Key.into(),
+            Axiom::SameIndividual(all) if all.len() < 2 => Formula::default(),
+            Axiom::SameIndividual(_) => Omission::SameAs.into(),
+            // No chase makes two names equal, so only one that stands twice can break this.
+            Axiom::DifferentIndividuals(all) if all.windows(2).any(|pair| pair[0] == pair[1]) => {
+                Formula::truth(Denied)
+            }
+            Axiom::DifferentIndividuals(_) => Formula::default(),
+            Axiom::ClassAssertion(class, member) => self.member(class, &given(member), Affirmed),
+            Axiom::PropertyAssertion(p, s, o) => related(p, &given(s), &given(o), Affirmed),
+            Axiom::NegativePropertyAssertion(p, s, o) => related(p, &given(s), &given(o), Denied),
+            Axiom::Swrl { body, head } => self.swrl(body, head),
+            Axiom::Unreadable(_) => Omission::Unreadable.into(),
+        }
+    }
+
+    fn inclusion(&mut self, sub: &Class, sup: &Class) -> Formula {
+        let x = self.variable();
+        self.turned = None;
+        let mut formula = self
+            .member(sub, &x, Denied)
+            .or(self.member(sup, &x, Affirmed));
+        if formula.omitted == Some(Omission::Union) {
+            formula.omitted = self.turned.or(formula.omitted);
+        }
+        formula
+    }
+
+    fn chain(&mut self, chain: &[Property], sup: &Property) -> Formula {
+        let start = self.variable();
+        let mut end = start.clone();
+        let mut formula = Formula::truth(Denied);
+        for property in chain {
+            let next = self.variable();
+            formula = formula.or(related(property, &end, &next, Denied));
+            end = next;
+        }
+        formula.or(related(sup, &start, &end, Affirmed))
+    }
+
+    fn equivalence(&mut self, p: &Property, q: &Property) -> Formula {
+        let (x, y) = (self.variable(), self.variable());
+        let implies = |p: &Property, q: &Property| {
+            related(p, &x, &y, Denied).or(related(q, &x, &y, Affirmed))
+        };
+        implies(p, q).and(implies(q, p))
+    }
+
+    /// An empty head is false.
+    fn swrl(&mut self, body: &[SwrlAtom], head: &[SwrlAtom]) -> Formula {
+        let mut variables = HashMap::new();
+        let mut condition = Formula::truth(Denied);
+        for atom in body {
+            condition = condition.or(self.swrl_atom(atom, Denied, &mut variables));
+        }
+        if head.is_empty() {
+            return condition;
+        }
+        let conclusions = head
+            .iter()
+            .map(|atom| self.swrl_atom(atom, Affirmed, &mut variables));
+        condition.or(conclusions.fold(Formula::default(), Formula::and))
+    }
+
+    fn swrl_atom(
+        &mut self,
+        atom: &SwrlAtom,
+        sign: Sign,
+        variables: &mut HashMap<Iri, Argument>,
+    ) -> Formula {
+        let mut argument = |term: &Term| match term {
+            Term::Variable(name) => variables
+                .entry(name.clone())
+                .or_insert_with(|| self.variable())
+                .clone(),
+            other => given(other),
+        };
+        match (atom, sign) {
+            (SwrlAtom::Class(class, member), _) => {
+                let member = argument(member);
+                self.member(class, &member, sign)
+            }
+            (SwrlAtom::Property(p, s, o), _) => related(p, &argument(s), &argument(o), sign),
+            (SwrlAtom::SameAs(s, o), Denied) | (SwrlAtom::DifferentFrom(s, o), Affirmed) => {
+                Formula::unequal(&argument(s), &argument(o))
+            }
+            (SwrlAtom::SameAs(..), Affirmed) => Omission::SameAs.into(),
+            (SwrlAtom::DifferentFrom(..), Denied) => Omission::SwrlDifferentFrom.into(),
+            (SwrlAtom::BuiltIn(..), _) => Omission::SwrlBuiltIn.into(),
+        }
+    }
+}

@@ -1,0 +1,260 @@
+//! The formula that says that a term is in a class, or that it is not.
+
+use std::slice;
+
+use super::clause::{Argument, Atom, Clause};
+use super::formula::{Formula, Sign};
+use crate::formats::owl::axiom::{Class, Iri, NOTHING, Property, Quantifier, THING, Term};
+use crate::formats::owl::manchester::Manchester;
+use crate::formats::owl::omission::Omission;
+use crate::formats::terms::datatypes::{LITERAL, OWL};
+use crate::formats::terms::spelling;
+
+/// What the names of helper classes start with.
+pub(crate) const HELPER: &str = "urn:kbound:";
+
+/// Unions in one condition are multiplied out into at most so many rules.
+const MAX_CASES: usize = 1024;
+
+/// A class that stands for an expression, where one rule cannot hold it.
+pub(crate) struct Helper {
+    pub name: Iri,
+    pub meaning: Class,
+    pub(super) definition: Vec<Clause>,
+}
+
+/// Made for one axiom.
+#[derive(Default)]
+pub(super) struct Classes {
+    variables: usize,
+    pub helpers: Vec<Helper>,
+    /// What has turned a condition into a conclusion. If a clause has two, that is the likely cause.
+    pub turned: Option<Omission>,
+}
+
+impl Classes {
+    pub fn variable(&mut self) -> Argument {
+        self.variables += 1;
+        Argument::Variable(self.variables - 1)
+    }
+
+    pub fn member(&mut self, class: &Class, term: &Argument, sign: Sign) -> Formula {
+        match (class, sign) {
+            _ if class.is(THING) => Formula::truth(sign),
+            _ if class.is(NOTHING) => Formula::truth(!sign),
+            (Class::Named(iri), _) => Formula::atom(Atom::unary(iri.clone(), term), sign),
+            (Class::And(all), Sign::Affirmed) | (Class::Or(all), Sign::Denied) => {
+                self.all_of(all, term, sign)
+            }
+            (Class::Or(all), Sign::Affirmed) | (Class::And(all), Sign::Denied) => {
+                self.any_of(all, term, sign)
+            }
+            (Class::Not(inner), _) => {
+                self.note_if_denied(sign, Omission::NegatedCondition);
+                self.member(inner, term, !sign)
+            }
+            (Class::OneOf(all), _) => one_of(all, term, sign),
+            (Class::HasValue(property, value), _) => {
+                related(property, term, &Argument::Given(value.clone()), sign)
+            }
+            (Class::HasSelf(property), _) => related(property, term, term, sign),
+            (Class::Facets(datatype, _), Sign::Affirmed) => {
+                Formula::atom(Atom::unary(datatype.clone(), term), sign).and(Omission::Facet.into())
+            }
+            (Class::Facets(..), Sign::Denied) => Omission::Facet.into(),
+            (Class::Restriction(property, quantifier, filler), _) => {
+                self.restriction(property, *quantifier, filler, term, sign)
+            }
+        }
+    }
+
+    fn note_if_denied(&mut self, sign: Sign, omission: Omission) {
+        if sign == Sign::Denied {
+            self.turned.get_or_insert(omission);
+        }
+    }
+
+    fn all_of(&mut self, classes: &[Class], term: &Argument, sign: Sign) -> Formula {
+        let formulas = classes.iter().map(|class| self.member(class, term, sign));
+        formulas.fold(Formula::default(), Formula::and)
+    }
+
+    fn any_of(&mut self, classes: &[Class], term: &Argument, sign: Sign) -> Formula {
+        let mut whole = Formula::truth(Sign::Denied);
+        for class in classes {
+            let mut next = self.member(class, term, sign);
+            let cases = [whole.clauses.len(), next.clauses.len()];
+            let multiplies = !cases.contains(&1) && cases[0] * cases[1] > MAX_CASES;
+            if multiplies && next.clauses.iter().all(|clause| clause.head.is_empty()) {
+                let helper = Atom::unary(helper_name(class, !sign), term);
+                let definition = Formula::atom(helper.clone(), Sign::Affirmed);
+                let cases = std::mem::replace(
+                    &mut next.clauses,
+                    Formula::atom(helper, Sign::Denied).clauses,
+                );
+                self.define(class, !sign, cases, definition);
+            }
+            whole = whole.or(next);
+        }
+        whole
+    }
+
+    fn restriction(
+        &mut self,
+        property: &Property,
+        quantifier: Quantifier,
+        filler: &Class,
+        term: &Argument,
+        sign: Sign,
+    ) -> Formula {
+        // A property's values are all literals, or none is.
+        let thing = Class::thing();
+        let filler = if filler.is(LITERAL) { &thing } else { filler };
+        match (quantifier, sign) {
+            (Quantifier::Min(0), _) => Formula::truth(sign),
+            (Quantifier::Some | Quantifier::Min(1), Sign::Affirmed) => {
+                self.some(property, filler, term, sign)
+            }
+            (Quantifier::Some | Quantifier::Min(1), Sign::Denied)
+            | (Quantifier::Only, Sign::Affirmed) => {
+                let value = self.variable();
+                related(property, term, &value, Sign::Denied).or(self.member(filler, &value, sign))
+            }
+            (Quantifier::Only, Sign::Denied) => {
+                self.note_if_denied(sign, Omission::UniversalCondition);
+                self.some(property, filler, term, sign)
+            }
+            (Quantifier::Min(_), Sign::Affirmed) => self
+                .some(property, filler, term, sign)
+                .and(Omission::Cardinality.into()),
+            (Quantifier::Min(_), Sign::Denied) => Omission::Cardinality.into(),
+            (Quantifier::Max(count), _) => {
+                self.note_if_denied(sign, Omission::Cardinality);
+                let more = Quantifier::Min(count.saturating_add(1));
+                self.restriction(property, more, filler, term, !sign)
+            }
+            (Quantifier::Exactly(count), _) => {
+                let least = self.restriction(property, Quantifier::Min(count), filler, term, sign);
+                let most = self.restriction(property, Quantifier::Max(count), filler, term, sign);
+                match sign {
+                    Sign::Affirmed => least.and(most),
+                    Sign::Denied => least.or(most),
+                }
+            }
+        }
+    }
+
+    /// That `term` has a value which is in the filler, or which is not: one head.
+    fn some(
+        &mut self,
+        property: &Property,
+        filler: &Class,
+        term: &Argument,
+        sign: Sign,
+    ) -> Formula {
+        if let Some(value) = only_member(filler).filter(|_| sign == Sign::Affirmed) {
+            let value = Argument::Given(value.clone());
+            return related(property, term, &value, sign).and(self.member(filler, &value, sign));
+        }
+        let mut whole = Clause::default();
+        whole.existentials.push(self.variables);
+        let value = self.variable();
+        let about_value =
+            related(property, term, &value, Sign::Affirmed).and(self.member(filler, &value, sign));
+        let mut conditional = Vec::new();
+        for clause in about_value.clauses {
+            if !clause.is_unconditional() {
+                conditional.push(clause);
+            } else if clause.head.is_empty() {
+                return Formula::truth(Sign::Denied);
+            } else {
+                whole.head.extend(clause.head);
+                whole.existentials.extend(clause.existentials);
+            }
+        }
+        // Other rules must be able to tell that this value is the one meant.
+        if !conditional.is_empty() {
+            let helper = Atom::unary(helper_name(filler, sign), &value);
+            whole.head.push(helper.clone());
+            self.define(
+                filler,
+                sign,
+                conditional,
+                Formula::atom(helper, Sign::Denied),
+            );
+        }
+        Formula {
+            clauses: Vec::from_iter((!whole.head.is_empty()).then_some(whole)),
+            omitted: about_value.omitted,
+        }
+    }
+
+    /// The helper for a class or its complement. `link` says that it holds, or that it does not.
+    fn define(&mut self, class: &Class, sign: Sign, mut definition: Vec<Clause>, link: Formula) {
+        for clause in &mut definition {
+            let mut linked = link.clauses[0].clone();
+            linked.absorb(clause);
+            *clause = linked;
+        }
+        self.helpers.push(Helper {
+            name: helper_name(class, sign),
+            meaning: signed(class, sign),
+            definition,
+        });
+    }
+}
+
+/// That a property relates two terms, or that it does not.
+pub(super) fn related(property: &Property, from: &Argument, to: &Argument, sign: Sign) -> Formula {
+    let (subject, object) = if property.is_inverse {
+        (to, from)
+    } else {
+        (from, to)
+    };
+    match (property.iri.strip_prefix(OWL), sign) {
+        (Some("topDataProperty"), Sign::Denied) => {
+            Formula::atom(Atom::unary(LITERAL, object), sign)
+        }
+        (Some("topObjectProperty" | "topDataProperty"), _) => Formula::truth(sign),
+        (Some("bottomObjectProperty" | "bottomDataProperty"), _) => Formula::truth(!sign),
+        _ => Formula::atom(Atom::binary(property.iri.clone(), subject, object), sign),
+    }
+}
+
+fn one_of(all: &[Term], term: &Argument, sign: Sign) -> Formula {
+    let members = all.iter().cloned().map(Argument::Given);
+    match sign {
+        Sign::Denied => members.fold(Formula::default(), |others, member| {
+            others.and(Formula::unequal(term, &member))
+        }),
+        Sign::Affirmed if all.is_empty() => Formula::truth(Sign::Denied),
+        Sign::Affirmed if members.clone().any(|member| member == *term) => Formula::default(),
+        Sign::Affirmed => Omission::Enumeration.into(),
+    }
+}
+
+/// The one term that a class can hold, if it names it.
+fn only_member(class: &Class) -> Option<&Term> {
+    let parts = match class {
+        Class::And(parts) => parts,
+        whole => slice::from_ref(whole),
+    };
+    parts.iter().find_map(|part| match part {
+        Class::OneOf(all) if all.len() == 1 => all.first(),
+        _ => None,
+    })
+}
+
+fn signed(class: &Class, sign: Sign) -> Class {
+    match sign {
+        Sign::Affirmed => class.clone(),
+        Sign::Denied => Class::Not(class.clone().into()),
+    }
+}
+
+/// Saved witnesses hold these names, so they depend on nothing but the expression.
+fn helper_name(class: &Class, sign: Sign) -> Iri {
+    let text = Manchester(&spelling::bracketed).class(&signed(class, sign));
+    let digest = xxhash_rust::xxh3::xxh3_128(text.as_bytes());
+    format!("{HELPER}class:{digest:032x}").into()
+}

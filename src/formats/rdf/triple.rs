@@ -1,0 +1,92 @@
+//! A triple, as the keys of its terms.
+
+use std::borrow::Cow;
+use std::fmt::Write;
+
+use oxrdf::Term;
+
+use crate::formats::terms::spelling;
+
+pub(crate) const RDF_TYPE: &str = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>";
+
+/// What the key of a blank node without a label starts with.
+pub(crate) const UNLABELLED: &str = "_:.n";
+
+pub(crate) struct Triple<'t> {
+    pub subject: Cow<'t, str>,
+    pub predicate: Cow<'t, str>,
+    pub object: Cow<'t, str>,
+}
+
+impl Triple<'_> {
+    /// `blank_node` gives the key for a label.
+    pub(super) fn of(parsed: oxrdf::Triple, mut blank_node: impl FnMut(&str) -> String) -> Self {
+        let mut key = |term: Term| match term {
+            Term::NamedNode(iri) => spelling::bracketed(iri.as_str()),
+            Term::BlankNode(node) => blank_node(node.as_str()),
+            Term::Literal(literal) => match literal.language() {
+                Some(tag) => key_of_tagged(literal.value(), tag),
+                None => key_of_typed(literal.value(), literal.datatype().as_str()),
+            },
+        };
+        Triple {
+            subject: key(parsed.subject.into()).into(),
+            predicate: key(parsed.predicate.into()).into(),
+            object: key(parsed.object).into(),
+        }
+    }
+
+    pub fn keys(&self) -> [&str; 3] {
+        [&self.subject, &self.predicate, &self.object]
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.subject.len() + self.predicate.len() + self.object.len()
+    }
+}
+
+/// Language tags ignore case. An empty one, as in `xml:lang=""`, is none.
+pub(crate) fn key_of_tagged(text: &str, tag: &str) -> String {
+    if tag.is_empty() {
+        return spelling::key_of_string(text).into_owned();
+    }
+    // Files have tags such as `en_US`, which no other syntax could spell.
+    let tag = tag.replace(|c: char| !c.is_ascii_alphanumeric(), "-");
+    let lead = if tag.starts_with(char::is_alphabetic) {
+        ""
+    } else {
+        "x-"
+    };
+    spelling::key_of_tagged(text, &[lead, &tag.to_ascii_lowercase()].concat())
+}
+
+/// OWL 2 also spells `"chat"@fr` as `"chat@fr"^^rdf:PlainLiteral`.
+pub(crate) fn key_of_typed(text: &str, datatype: &str) -> String {
+    if datatype != "http://www.w3.org/1999/02/22-rdf-syntax-ns#PlainLiteral" {
+        return spelling::key_of_typed(text, datatype);
+    }
+    let is_tag = |tag: &str| tag.bytes().all(|c| c.is_ascii_alphanumeric() || c == b'-');
+    match text.rsplit_once('@') {
+        Some((text, tag)) if is_tag(tag) => key_of_tagged(text, tag),
+        _ => key_of_tagged(text, ""),
+    }
+}
+
+/// RDF allows more characters in a label than a null's name does. Such a label is written in
+/// hexadecimal after a dot, with which no label starts.
+pub(crate) fn key_of_blank_node(label: &str) -> String {
+    let key = format!("_:{label}");
+    if spelling::is_null(&key) {
+        return key;
+    }
+    let mut key = String::from("_:.");
+    for byte in label.bytes() {
+        let _ = write!(key, "{byte:02x}");
+    }
+    key
+}
+
+/// For a blank node without a label. Its place in the file names it.
+pub(super) fn key_of_unlabelled(place: impl std::fmt::Display) -> String {
+    format!("{UNLABELLED}{place}")
+}
