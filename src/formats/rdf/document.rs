@@ -111,24 +111,21 @@ fn of_xml(text: &str) -> Document {
 
 /// Whether the first line with a triple is Turtle, as all before it are.
 fn starts_with_triples(text: &str) -> bool {
-    let mut turtle = Turtle::new(&Declarations::with_base("file:///".to_owned()), 0);
+    let mut turtle = Turtle::new(Declarations::with_base("file:///".to_owned()), 0);
     let mut rest = text.as_bytes();
     let mut has_triple = false;
-    while !has_triple {
+    while !has_triple && !rest.is_empty() {
         let piece = turtle::first_piece(rest).unwrap_or(rest);
         rest = &rest[piece.len()..];
         let mut note = |_: &Triple| {
             has_triple = true;
             Ok(())
         };
-        if piece.is_empty() {
-            return turtle.finish(&mut note).is_ok() && has_triple;
-        }
         if turtle.read(piece, &mut note).is_err() {
             return false;
         }
     }
-    true
+    has_triple
 }
 
 fn without_comments(text: &str) -> &str {

@@ -9,9 +9,6 @@ use crate::formats::terms::spelling;
 
 pub(crate) const RDF_TYPE: &str = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>";
 
-/// What the key of a blank node without a label starts with.
-pub(crate) const UNLABELLED: &str = "_:.n";
-
 pub(crate) struct Triple<'t> {
     pub subject: Cow<'t, str>,
     pub predicate: Cow<'t, str>,
@@ -88,5 +85,5 @@ pub(crate) fn key_of_blank_node(label: &str) -> String {
 
 /// For a blank node without a label. Its place in the file names it.
 pub(super) fn key_of_unlabelled(place: impl std::fmt::Display) -> String {
-    format!("{UNLABELLED}{place}")
+    format!("_:.n{place}")
 }

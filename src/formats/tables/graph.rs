@@ -8,6 +8,7 @@ use super::table::{Format, Table};
 use crate::error::Diagnostic;
 use crate::formats::decode::{self, cannot_read};
 use crate::formats::rdf::rdfxml::RdfXml;
+use crate::formats::rdf::triple::Triple;
 use crate::formats::rdf::turtle::{self, Declarations, Turtle};
 use crate::formats::rdf::xml;
 
@@ -63,11 +64,11 @@ pub(crate) fn first_prefixes(graph: &Table) -> Vec<(String, String)> {
         let _ = triples.next();
         return triples.prefixes();
     }
-    let mut turtle = Turtle::new(&Declarations::with_base(graph.base()), 0);
+    let mut turtle = Turtle::new(Declarations::with_base(graph.base()), 0);
     while let Some(piece) = turtle::first_piece(head)
-        && turtle.read(piece, &mut |_| Ok(())).is_ok()
+        && turtle.read(piece, &mut |_: &Triple| Ok(())).is_ok()
     {
         head = &head[piece.len()..];
     }
-    turtle.declarations().prefixes.into_iter().collect()
+    turtle.declarations().prefixes.clone().into_iter().collect()
 }

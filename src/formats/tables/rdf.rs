@@ -9,6 +9,7 @@ use super::triple_rows::TripleRows;
 use super::window::Window;
 use crate::formats::decode;
 use crate::formats::rdf::rdfxml::RdfXml;
+use crate::formats::rdf::triple::Triple;
 use crate::formats::rdf::turtle::{self, Declarations, Turtle};
 use crate::formats::rdf::xml;
 
@@ -46,7 +47,7 @@ impl<'l> TurtleReader<'l> {
         let in_force = declarations.clone().unwrap_or_else(at_start);
         TurtleReader {
             layout,
-            turtle: Turtle::new(&in_force, window.position()),
+            turtle: Turtle::new(in_force, window.position()),
             window,
             declarations,
         }
@@ -59,7 +60,9 @@ impl<'l> TurtleReader<'l> {
         }
         stretch.end = self.window.position();
         stretch.ends_in_statement = !self.turtle.is_between_statements();
-        stretch.assumed = self.declarations.replace(self.turtle.declarations());
+        stretch.assumed = self
+            .declarations
+            .replace(self.turtle.declarations().clone());
         stretch.declared = self.declarations.clone();
         stretch
     }
@@ -76,14 +79,11 @@ impl<'l> TurtleReader<'l> {
             let piece = next_piece(&mut self.window).map_err(|error| error.to_string())?;
             let Some(piece) = piece else {
                 stretch.ended = true;
-                let finished = self
-                    .turtle
-                    .finish(&mut |triple| rows.take(triple, stretch, sink));
-                return finished.map_err(|fault| fault.message);
+                return self.turtle.finish().map_err(|fault| fault.message);
             };
-            let read = self
-                .turtle
-                .read(piece, &mut |triple| rows.take(triple, stretch, sink));
+            let read = self.turtle.read(piece, &mut |triple: &Triple| {
+                rows.take(triple, stretch, sink)
+            });
             read.map_err(|fault| fault.message)?;
             stretch.lines += u64::from(turtle::ends_line(piece));
             if is_past_limit && has_final_dot(piece) && self.turtle.is_between_statements() {

@@ -9,6 +9,9 @@ use super::table::Format;
 use crate::formats::rdf::triple::{RDF_TYPE, Triple};
 use crate::formats::terms::{spelling, term_limit};
 
+/// Loading numbers the terms of a stretch with 24 bits. One that can end has far fewer rows.
+const MAX_ROWS: usize = 5_500_000;
+
 /// Made for one stretch.
 pub(super) struct TripleRows<'l> {
     layout: &'l Layout,
@@ -38,6 +41,11 @@ impl<'l> TripleRows<'l> {
         let keys = triple.keys();
         if !keys.iter().all(|key| term_limit::admits(key.as_bytes())) {
             return Err(term_limit::TOO_LONG.to_owned());
+        }
+        if stretch.rows == MAX_ROWS {
+            return Err(format!(
+                "over {MAX_ROWS} triples stand here without a space or a line break"
+            ));
         }
         let layout = self.layout;
         let sink = &mut |key: &[u8]| sink(&layout.nulls.rename(key));

@@ -41,7 +41,6 @@ struct Known {
     key: Rc<str>,
     iri: Option<Iri>,
     word: Option<Box<str>>,
-    first_line: u64,
 }
 
 #[derive(Default)]
@@ -87,7 +86,7 @@ impl Graph {
         let [subject, predicate, object] = triple.keys().map(|key| {
             self.by_key.get(key).copied().unwrap_or_else(|| {
                 cost += NODE_COST + 2 * key.len();
-                self.new_node(key, line)
+                self.new_node(key)
             })
         });
         if !self.word(predicate).is_empty() {
@@ -111,7 +110,7 @@ impl Graph {
             .ok_or_else(|| EXHAUSTED.to_owned())
     }
 
-    fn new_node(&mut self, key: &str, first_line: u64) -> Node {
+    fn new_node(&mut self, key: &str) -> Node {
         let node = Node(self.nodes.len() as u32);
         let iri: Option<Iri> = key
             .starts_with('<')
@@ -129,12 +128,7 @@ impl Graph {
         }
         let key: Rc<str> = key.into();
         self.by_key.insert(key.clone(), node);
-        self.nodes.push(Known {
-            key,
-            iri,
-            word,
-            first_line,
-        });
+        self.nodes.push(Known { key, iri, word });
         node
     }
 
@@ -161,15 +155,6 @@ impl Graph {
 
     pub fn is_literal(&self, node: Node) -> bool {
         self.iri(node).is_none() && !self.is_blank(node)
-    }
-
-    /// Where a triple starts: in Turtle it is complete only after its nested object.
-    pub fn line(&self, triple: &Triple) -> u64 {
-        if self.key(triple.object).starts_with(triple::UNLABELLED) {
-            self.known(triple.object).first_line.min(triple.line)
-        } else {
-            triple.line
-        }
     }
 
     pub fn objects(&self, subject: Node, word: &str) -> &[Node] {

@@ -87,7 +87,7 @@ pub(super) fn axioms(
     let mut mapping = Mapping::new(graph, signature);
     let mut axioms = Vec::new();
     for triple in &graph.triples {
-        let line = graph.line(triple);
+        let line = triple.line;
         let found = match mapping.axioms(triple) {
             Ok(found) => found,
             Err(Failure::Malformed(why)) => {
