@@ -12,7 +12,9 @@ use super::invocation::Invocation;
 
 /// Write the rules, facts and queries as DLGP, to see what an ontology becomes or to use other tools
 #[derive(Args)]
-#[command(after_help = "Example:\n  kbound convert examples/library.ttl -o library.dlgp")]
+#[command(
+    after_help = "Example:\n  kbound convert examples/library.ttl --graph examples/loans.ttl"
+)]
 pub struct ConvertArgs {
     /// Write this file instead of standard output
     #[arg(short, long, value_name = "FILE.dlgp")]

@@ -134,6 +134,31 @@ fn a_cluster_writes_what_one_process_does() {
 }
 
 #[test]
+fn a_cluster_shares_a_graph_and_writes_the_same_triples() {
+    let cluster = Cluster::of(2);
+    let triples = (0..60_000).map(|i| {
+        format!(
+            "e:s{i} e:p{} [ a e:C{} ] ; e:name \"{i:020}\" .\n",
+            i / 900,
+            i % 7
+        )
+    });
+    let graph = format!(
+        "@prefix e: <http://e.org/> .\n{}",
+        triples.collect::<String>()
+    );
+    cluster.sandbox.write("graph.ttl", graph);
+    let command = "chase kb.dlgp --graph graph.ttl --format turtle --ranks -w 1 -o";
+    let alone = cluster.sandbox.run(&format!("{command} alone.ttl"));
+    for run in finish(cluster.start(&format!("{command} together.ttl"))) {
+        run.exits(alone.code);
+    }
+    let together = cluster.sandbox.read("together.ttl");
+    assert!(together.lines().count() > 180_000);
+    assert!(together == cluster.sandbox.read("alone.ttl"));
+}
+
+#[test]
 fn a_cluster_gives_the_same_verdicts() {
     let cluster = Cluster::of(2);
     cluster.sandbox.write(

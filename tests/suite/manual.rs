@@ -113,6 +113,7 @@ fn every_command_has_an_example_that_runs() {
         "watch",
         "explain",
         "analyze",
+        "convert",
         "completions",
     ] {
         let sandbox = with_examples();

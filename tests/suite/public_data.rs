@@ -8,7 +8,7 @@ use std::time::Duration;
 use crate::support::{Sandbox, json_lines, options, ranked};
 use kbound::{Error, KnowledgeBase, Variant, Verdict};
 
-fn shared(path: &str) -> PathBuf {
+pub fn shared(path: &str) -> PathBuf {
     PathBuf::from(std::env::var("KBOUND_SHARED").expect("KBOUND_SHARED is set")).join(path)
 }
 

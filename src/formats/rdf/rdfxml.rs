@@ -20,6 +20,9 @@ use super::xml::{Element, Event, Fault, Tag, XmlReader, local_name};
 /// Goes before each label that the file spells. Those that the parser makes up are hexadecimal.
 const LABEL_MARK: char = 'x';
 
+/// Fills an empty XML literal, which the parser would refuse. XML text cannot hold it.
+const FILLER: char = '\u{ffff}';
+
 /// How far the XML has been read. The parser asks for one tag at a time, so it is just as far.
 #[derive(Default)]
 struct Progress {
@@ -27,6 +30,8 @@ struct Progress {
     position: u64,
     /// The first declaration of each.
     prefixes: IndexMap<String, String>,
+    /// The last tag has opened an XML literal.
+    has_opened_literal: bool,
     expansion: Expansion,
     fault: Option<Fault>,
 }
@@ -65,7 +70,11 @@ impl Progress {
     fn spell(&mut self, event: &Event) -> String {
         self.line = event.line;
         let mut spelled = escape(&event.text).into_owned();
+        let has_opened_literal = std::mem::take(&mut self.has_opened_literal);
         match &event.tag {
+            Tag::End(name) if has_opened_literal && spelled.is_empty() => {
+                spelled = format!("{FILLER}</{name}>")
+            }
             Tag::Start(element) => self.spell_start(element, &mut spelled),
             Tag::End(name) => spelled.extend(["</", name, ">"]),
         }
@@ -80,6 +89,7 @@ impl Progress {
                 let declared = self.prefixes.entry(prefix.to_owned());
                 declared.or_insert_with(|| value.clone());
             }
+            self.has_opened_literal |= local_name(name) == "parseType" && value == "Literal";
             spelled.extend([" ", name, "=\""]);
             if local_name(name) == "nodeID" {
                 spelled.push(LABEL_MARK);
@@ -146,13 +156,16 @@ impl<R: BufRead> RdfXml<R> {
         let Some(parsed) = parsed else {
             return Ok(None);
         };
-        let triple = Triple::of(parsed, |label| match label.strip_prefix(LABEL_MARK) {
+        let mut triple = Triple::of(parsed, |label| match label.strip_prefix(LABEL_MARK) {
             Some(label) => key_of_blank_node(label),
             None => {
                 let next = self.unlabelled.len();
                 key_of_unlabelled(*self.unlabelled.entry(label.into()).or_insert(next))
             }
         });
+        if triple.object.trim_start_matches('"').starts_with(FILLER) {
+            triple.object = triple.object.replacen(FILLER, "", 1).into();
+        }
         let produced = progress.expansion.produce(triple.bytes());
         produced.map_err(|message| Fault { line, message })?;
         Ok(Some(triple))
