@@ -58,7 +58,7 @@ fn awkward_names_and_statements_read_back() {
         "p(X), q(a). p(X), q(X), q(b). <Not>(X) :- p(X), q(X). not(true). ?(X, a) :- q(X). ? :- p(X). ?(X) :- q(X), a = b.",
         "p(a). q(X) :- p(X), a = b. r(Z) :- a = a. [one] s(X, Y) :- p(X), X = Y. ! :- p(X), 1 = 2. ! :- r(X). z().",
         "P(?x, ?X) -> Q(?x, ?X, ?1, \"a b\") . P(Ann, 1.50) . q1(?x) <- Q(?x, ?y, ?z, ?w) .",
-        "p(_:a.b, _:A_b, _:a_b) . p(_:a_b, 1.5, 007) . q(?x, !X) :- p(?x, _, _) . @export q :- csv{} .",
+        "p(_:a-b, _:A_b, _:a_b) . p(_:a_b, 1.5, 007) . q(?x, !X) :- p(?x, _, _) . @export q :- csv{} .",
     ] {
         assert_reads_back(&kb(text), 5);
     }

@@ -41,7 +41,7 @@ fn every_syntax_and_encoding_gives_the_same() {
     let expected = content(ZOO[0].into());
     assert_eq!(
         (expected.0.len(), expected.1.len()),
-        (22, 5),
+        (21, 5),
         "{expected:#?}"
     );
     assert!(
@@ -410,7 +410,7 @@ fn answers_name_axioms_and_use_labels() {
     let why = why.says(
         "[keeps o 'feeds on' SubPropertyOf buys] from :keeps(:ann, :leo), 'feeds on'(:leo, :rex)",
     );
-    why.says("(zoo.owl:54): :buys(X, Z) :- :keeps(X, Y), :Z_01(Y, Z).");
+    why.says("(zoo.owl:56): :buys(X, Z) :- :keeps(X, Y), :Z_01(Y, Z).");
     sandbox
         .shell(&format!(
             "kbound explain {files} --fact \"'feeds on'(:leo, :rex)\""

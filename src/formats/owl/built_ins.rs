@@ -25,7 +25,7 @@ impl KnowledgeBase {
         self.define_datatypes()
     }
 
-    /// The first rule, query or constraint that asks which terms are in a class.
+    /// The first rule, query or constraint that asks what is in a class.
     fn first_to_ask(&self, class: Predicate) -> Option<Origin> {
         let rules = self.rules.readers(class).iter();
         let rules = rules.map(|&(rule, _)| (&self.rules[rule], &self.origins[rule.index()]));
@@ -33,12 +33,17 @@ impl KnowledgeBase {
             .queries
             .iter()
             .map(|query| (&query.rule, &query.origin));
-        let asks =
-            |atom: &crate::logic::Atom| atom.predicate == class && atom.terms[0].is_variable();
+        // The constraint on a literal that does not fit needs no others.
+        let asks = |atom: &crate::logic::Atom| atom.predicate == class && !self.is_misfit(class, atom.terms[0]);
         let (_, origin) = rules
             .chain(queries)
             .find(|(rule, _)| rule.body.iter().any(asks))?;
         Some(origin.clone())
+    }
+
+    fn is_misfit(&self, datatype: Predicate, term: Term) -> bool {
+        let iri = self.vocabulary.name(datatype);
+        term.is_constant() && datatypes::holds(iri, self.vocabulary.key(term)) == Some(false)
     }
 
     /// Named individuals are things at rank 0, and any other term a rank after its first atom.

@@ -11,7 +11,7 @@ use crate::formats::rdf::base;
 use crate::formats::rdf::document::Document;
 use crate::formats::source::Source;
 
-pub(in super::super) struct Ontology {
+pub(crate) struct Ontology {
     /// As messages name the file.
     pub name: String,
     pub header: Header,
