@@ -1,8 +1,8 @@
 //! The chase for existential rules, the rank of every atom, and whether a rule set is
 //! *k-bounded*: whether its chase stops within depth k on every factbase.
 //!
-//! Read files into a [`KnowledgeBase`], choose [`Options`], and call [`chase()`], [`check`] or
-//! [`bound`]. Results serialise to the JSON that the `kbound` command prints. The library never
+//! Read files into a [`KnowledgeBase`], choose [`Options`], and call [`chase()`], [`check`],
+//! [`bound`] or [`rewrite`]. Results serialise to the JSON that the `kbound` command prints. The library never
 //! prints and never exits.
 //!
 //! ```
@@ -38,6 +38,7 @@ mod limits;
 mod logic;
 mod options;
 mod overview;
+mod rewriting;
 mod workers;
 
 pub use analysis::Class;
@@ -57,9 +58,12 @@ pub use chase::{
 };
 pub use derivation::Fold;
 pub use error::{Diagnostic, Error};
-pub use formats::{Fact, KnowledgeBase, Output, RdfFormat, ReservedFile, Step, Syntax};
+pub use formats::{
+    Fact, KnowledgeBase, Output, RdfFormat, ReservedFile, Schema, SqlDialect, Step, Syntax,
+};
 pub use limits::{Limits, Monitor, StopReason};
 pub use logic::{Rank, Variant};
 pub use options::Options;
 pub use overview::{Analysis, analyze};
+pub use rewriting::{RewriteRequest, Rewriting, Rewritings, rewrite};
 pub use workers::Cluster;

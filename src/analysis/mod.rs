@@ -24,3 +24,4 @@ pub(crate) use findings::{Findings, Membership};
 pub(crate) use heights::{Heights, UNLIMITED};
 pub(crate) use loops::{Goal, Prover};
 pub(crate) use positions::is_acyclic;
+pub(crate) use predicate_graph::PredicateGraph;

@@ -5,9 +5,9 @@ use super::graph::{Component, Graph};
 use crate::logic::{Predicate, RuleId, RuleSet};
 
 /// A predicate leads to the rules that read it, and a rule to the predicates that it writes.
-pub(super) struct PredicateGraph {
+pub(crate) struct PredicateGraph {
     /// Its nodes are the rules and then the predicates.
-    pub graph: Graph,
+    pub(super) graph: Graph,
     first_predicate: usize,
 }
 
@@ -36,11 +36,11 @@ impl PredicateGraph {
         self.graph.is_on_cycle(rule.index())
     }
 
-    pub fn component_of_rule(&self, rule: RuleId) -> Component {
+    pub(super) fn component_of_rule(&self, rule: RuleId) -> Component {
         self.graph.component(rule.index())
     }
 
-    pub fn component_of_predicate(&self, predicate: Predicate) -> Component {
+    pub(super) fn component_of_predicate(&self, predicate: Predicate) -> Component {
         self.graph
             .component(self.first_predicate + predicate.index())
     }

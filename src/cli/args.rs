@@ -16,7 +16,7 @@ pub struct Common {
     /// Print one JSON object instead of text
     #[arg(long)]
     pub json: bool,
-    /// Give up after this long [default: 60 for check and bound, else none]
+    /// Give up after this long [default: 60 for check and bound, up to 60 for rewrite, else none]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
     /// Worker threads [default: the cores]

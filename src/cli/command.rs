@@ -7,7 +7,8 @@ use kbound::Error;
 
 use super::exit::Exit;
 use super::{
-    allocator, analyze, bound, chase, check, completions, convert, explain, terminal, verify, watch,
+    allocator, analyze, bound, chase, check, completions, convert, explain, rewrite, terminal,
+    verify, watch,
 };
 
 /// The chase for existential rules, the rank of every atom, and k-boundedness.
@@ -21,7 +22,7 @@ Example:
   kbound check examples/transitive.dlgp -k 2
 
 Exit codes:
-  0  bounded, chase complete, witness valid
+  0  bounded, chase or rewriting complete, witness valid
   1  not bounded, witness invalid, constraint violated, fact not derived
   2  wrong usage or input
   3  unknown, or stopped at a limit
@@ -38,6 +39,7 @@ enum Command {
     Check(check::CheckArgs),
     Bound(bound::BoundArgs),
     Verify(verify::VerifyArgs),
+    Rewrite(rewrite::RewriteArgs),
     Chase(chase::ChaseArgs),
     Watch(watch::WatchArgs),
     Explain(explain::ExplainArgs),
@@ -63,6 +65,7 @@ fn run(command: Command) -> Result<Exit, Error> {
         Command::Check(args) => check::run(&args),
         Command::Bound(args) => bound::run(&args),
         Command::Verify(args) => verify::run(&args),
+        Command::Rewrite(args) => rewrite::run(&args),
         Command::Chase(args) => chase::run(&args),
         Command::Watch(args) => watch::run(&args),
         Command::Explain(args) => explain::run(&args),

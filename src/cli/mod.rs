@@ -16,6 +16,7 @@ mod exit;
 mod explain;
 mod invocation;
 mod progress;
+mod rewrite;
 mod saving;
 mod signals;
 mod terminal;

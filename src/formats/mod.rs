@@ -10,6 +10,7 @@
 //! | `owl/` | reading ontologies into a knowledge base |
 //! | `rules/` | reading DLGP, ChaseBench and Nemo into a knowledge base |
 //! | `results/` | writing a result |
+//! | `sql/` | reading a schema, and writing a rewriting as SQL |
 
 mod allowance;
 mod decode;
@@ -21,14 +22,17 @@ mod results;
 mod rules;
 mod size_limits;
 mod source;
+mod sql;
 mod syntax;
 mod tables;
 mod terms;
 
+pub(crate) use knowledge::{DlgpWriter, Query, QueryKind, as_object, count, in_words, rule_list};
 pub use knowledge::{KnowledgeBase, Step};
-pub(crate) use knowledge::{Query, QueryKind, as_object, count, in_words, rule_list};
 pub(crate) use results::{Dialect, Passage, Staging};
 pub use results::{Output, RdfFormat, ReservedFile};
+pub(crate) use sql::{Database, SqlWriter};
+pub use sql::{Schema, SqlDialect};
 pub use syntax::Syntax;
 pub(crate) use tables::{Layout, Reader as TableReader, Start, Stretch, Survey, Tally};
 pub use terms::Fact;

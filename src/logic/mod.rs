@@ -1,6 +1,8 @@
-//! Terms, atoms, rules, unification and homomorphisms.
+//! Terms, atoms, rules, queries, unification and homomorphisms.
 
+mod cq;
 mod factbase;
+mod hierarchy;
 mod homomorphism;
 mod mapping;
 mod matching;
@@ -12,7 +14,9 @@ mod tree_search;
 mod unifier;
 mod variant;
 
+pub(crate) use cq::Cq;
 pub(crate) use factbase::{AtomId, Factbase, Insertion};
+pub(crate) use hierarchy::{Hierarchy, Relative, link};
 pub(crate) use homomorphism::{core_of, maps_into};
 pub(crate) use matching::{Flow, Pattern, extend};
 pub use rank::Rank;

@@ -7,7 +7,7 @@ use std::path::Path;
 const LAYERS: [&[&str]; 13] = [
     &["cli"],
     &["overview"],
-    &["chase", "bounds"],
+    &["chase", "bounds", "rewriting"],
     &["analysis"],
     &["options"],
     &["data"],

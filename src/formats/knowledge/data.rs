@@ -41,7 +41,7 @@ impl KnowledgeBase {
     }
 
     /// By the first file that declares the prefix.
-    fn expand_prefix(&self, name: &str) -> Option<String> {
+    pub(crate) fn expand_prefix(&self, name: &str) -> Option<String> {
         let (prefix, local) = name.split_once(':')?;
         let mut scopes = self.scopes.iter();
         let iri = scopes.find_map(|scope| scope.namespaces.iri_of(prefix))?;

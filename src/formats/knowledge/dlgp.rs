@@ -1,4 +1,4 @@
-//! Spells a whole knowledge base as one DLGP file.
+//! Spells a whole knowledge base, or the rewritings of its queries, as DLGP.
 
 use std::borrow::Cow;
 
@@ -6,13 +6,14 @@ use hashbrown::{HashMap, HashSet};
 
 use super::knowledge_base::KnowledgeBase;
 use super::origin::Origin;
-use super::query::QueryKind;
+use super::query::{Query, QueryKind};
 use crate::formats::terms::namespaces::{Namespaces, is_local_name};
 use crate::formats::terms::{Fact, spelling};
-use crate::logic::{Atom, Rule, Term};
+use crate::logic::{Atom, Cq, Rule, Term};
 
 /// A body that equates two constants. It stands for any other that did.
 const NEVER: &str = "0 = 1";
+const ALWAYS: &str = "0 = 0";
 
 impl KnowledgeBase {
     /// The rules keep their numbers. `more_facts` are those of the tables.
@@ -23,14 +24,8 @@ impl KnowledgeBase {
             let note = format!("{}:{line}: {}", skipped.file, skipped.message);
             text += &format!("% Left out: {}\n", note.replace(char::is_control, " "));
         }
-        let mut writer = Writer {
-            kb: self,
-            namespaces: Namespaces::default(),
-        };
-        for (prefix, iri) in self.namespaces.portable_prefixes() {
-            writer.namespaces.declare_prefix(prefix, iri);
-            text += &format!("@prefix {prefix}: {}\n", spelling::bracketed(iri));
-        }
+        let writer = DlgpWriter::with_prefixes(self);
+        text += &writer.declarations();
 
         let own_fact = |fact: &Atom| self.vocabulary.fact(fact, |_| String::new());
         let facts: Vec<Fact> = self.facts.iter().map(own_fact).chain(more_facts).collect();
@@ -50,12 +45,54 @@ impl KnowledgeBase {
     }
 }
 
-struct Writer<'k> {
+pub(crate) struct DlgpWriter<'k> {
     kb: &'k KnowledgeBase,
     namespaces: Namespaces,
 }
 
-impl Writer<'_> {
+impl<'k> DlgpWriter<'k> {
+    pub fn in_full(kb: &'k KnowledgeBase) -> Self {
+        let namespaces = Namespaces::default();
+        DlgpWriter { kb, namespaces }
+    }
+
+    /// What it spells must follow its [`Self::declarations`].
+    pub fn with_prefixes(kb: &'k KnowledgeBase) -> Self {
+        let mut writer = DlgpWriter::in_full(kb);
+        for (prefix, iri) in kb.namespaces.portable_prefixes() {
+            writer.namespaces.declare_prefix(prefix, iri);
+        }
+        writer
+    }
+
+    pub fn declarations(&self) -> String {
+        let prefixes = self.namespaces.portable_prefixes().into_iter();
+        prefixes
+            .map(|(prefix, iri)| format!("@prefix {prefix}: {}\n", spelling::bracketed(iri)))
+            .collect()
+    }
+
+    /// With a space after it.
+    pub fn label(label: &str) -> String {
+        let label = label.replace('[', "(").replace(']', ")");
+        format!("[{}] ", label.replace(char::is_control, " "))
+    }
+
+    /// A member of the rewriting of a query. Its answer has the variables of the query's.
+    pub fn rewriting(&self, query: &Query, member: &Cq) -> String {
+        let mut names = VariableNames::default();
+        let mut variables = Vec::with_capacity(member.variables);
+        for (term, name) in member.answer.iter().zip(query.answer_names()) {
+            if term.as_variable() == Some(variables.len()) {
+                variables.push(names.new_one(&name));
+            }
+        }
+        let others = 1..=member.variables - variables.len();
+        variables.extend(others.map(|number| names.new_one(&format!("Y{number}"))));
+        let answer = self.terms(&Query::head(member.answer.clone()), &variables);
+        format!("?({answer}) :- {}.", self.body(&member.atoms, &variables))
+    }
+
     /// A null is a variable of one statement, so that lasts until the null's last fact.
     fn facts(&self, facts: &[Fact]) -> String {
         let mut last_fact = HashMap::new();
@@ -120,16 +157,19 @@ impl Writer<'_> {
     }
 
     fn statement(&self, head: &str, rule: &Rule, origin: &Origin, variables: &[String]) -> String {
-        let body = match (&rule.head[..], &rule.body[..]) {
-            ([], _) => NEVER.to_owned(),
-            (_, []) => "0 = 0".to_owned(),
-            (_, atoms) => self.conjunction(atoms, variables),
+        let body = match rule.head[..] {
+            [] => NEVER.to_owned(),
+            _ => self.body(&rule.body, variables),
         };
-        let label = origin.label.as_ref().map_or_else(String::new, |label| {
-            let label = label.replace('[', "(").replace(']', ")");
-            format!("[{}] ", label.replace(char::is_control, " "))
-        });
+        let label = origin.label.as_deref().map(Self::label).unwrap_or_default();
         format!("{label}{head} :- {body}.\n")
+    }
+
+    fn body(&self, atoms: &[Atom], variables: &[String]) -> String {
+        match atoms {
+            [] => ALWAYS.to_owned(),
+            _ => self.conjunction(atoms, variables),
+        }
     }
 
     fn conjunction(&self, atoms: &[Atom], variables: &[String]) -> String {

@@ -103,6 +103,14 @@ impl KnowledgeBase {
         &self.skipped
     }
 
+    /// For a message about the input as a whole.
+    pub(crate) fn first_file(&self) -> std::path::Display<'_> {
+        self.files
+            .first()
+            .map_or(Path::new("<input>"), PathBuf::as_path)
+            .display()
+    }
+
     /// Every file that is read: rule files, ontologies with their imports, tables and graphs.
     pub fn input_files(&self) -> impl Iterator<Item = &Path> {
         let tables = self.tables.iter().map(|table| &table.path);

@@ -13,6 +13,7 @@ mod rule_text;
 mod step;
 
 pub(crate) use display::{MISSING_IMPORT, count, in_words, rule_list};
+pub(crate) use dlgp::DlgpWriter;
 pub(crate) use export::Export;
 pub use knowledge_base::KnowledgeBase;
 pub(crate) use ontologies::{Entity, Signature};

@@ -49,6 +49,16 @@ impl Query {
         }
     }
 
+    /// For each term of its answer, the variable's name, or else one for the place.
+    pub fn answer_names(&self) -> Vec<String> {
+        let terms = self.rule.head.iter().flat_map(|head| &head.terms);
+        let name = |(place, term): (usize, &Term)| match term.as_variable() {
+            Some(variable) => self.origin.variables[variable].to_string(),
+            None => format!("C{}", place + 1),
+        };
+        terms.enumerate().map(name).collect()
+    }
+
     /// It has all variables, so that a violation can be shown.
     pub fn head_of_constraint(body: &[Atom]) -> Atom {
         let variables: IndexSet<usize> = body.iter().flat_map(Atom::variables).collect();

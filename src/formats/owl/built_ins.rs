@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use super::axiom::{Axiom, Class, Property, THING, Term as Given};
+use super::axiom::{Axiom, Class, NOTHING, Property, THING, Term as Given};
 use super::statements::Statements;
 use super::translate::{Argument, Atom, Clause, HELPER};
 use crate::error::Diagnostic;
@@ -25,6 +25,14 @@ impl KnowledgeBase {
         self.define_datatypes()
     }
 
+    /// Whether only the translation of an ontology has this predicate, so that no table will.
+    pub(crate) fn is_made_by_translation(&self, predicate: Predicate) -> bool {
+        let iri = self.vocabulary.name(predicate);
+        let is_built_in =
+            || [THING, NOTHING].contains(&iri) || self.ontologies.signature.is_datatype(iri);
+        iri.starts_with(HELPER) || self.ontologies.scope.is_some() && is_built_in()
+    }
+
     /// The first rule, query or constraint that asks what is in a class.
     fn first_to_ask(&self, class: Predicate) -> Option<Origin> {
         let rules = self.rules.readers(class).iter();
@@ -34,7 +42,9 @@ impl KnowledgeBase {
             .iter()
             .map(|query| (&query.rule, &query.origin));
         // The constraint on a literal that does not fit needs no others.
-        let asks = |atom: &crate::logic::Atom| atom.predicate == class && !self.is_misfit(class, atom.terms[0]);
+        let asks = |atom: &crate::logic::Atom| {
+            atom.predicate == class && !self.is_misfit(class, atom.terms[0])
+        };
         let (_, origin) = rules
             .chain(queries)
             .find(|(rule, _)| rule.body.iter().any(asks))?;

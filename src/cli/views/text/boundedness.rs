@@ -12,6 +12,10 @@ use crate::cli::views::words::join;
 /// Beside a loop, a deeper witness would only repeat it.
 const DEEPEST_BESIDE_LOOP: Rank = 4;
 
+/// What a bound is good for.
+const REWRITABLE: &str = "With a bound, every query has a finite rewriting: `kbound rewrite --to sql` \
+    gives one that a database can run, with no chase.";
+
 pub fn check(kb: &KnowledgeBase, check: &Check) -> String {
     let mut text = format!("{}\n{}\n", check_headline(check), check.reason);
     text += advice(check.stopped);
@@ -34,6 +38,9 @@ pub fn shown_witness(check: &Check) -> Option<&Witness> {
 }
 
 pub fn check_remedies(kb: &KnowledgeBase, check: &Check) -> Vec<String> {
+    if check.verdict == Verdict::Bounded {
+        return vec![REWRITABLE.to_owned()];
+    }
     if check.proof.is_none() || (check.exists && check.repair.is_none()) {
         return Vec::new();
     }
@@ -107,6 +114,9 @@ pub fn bounds_remedies(kb: &KnowledgeBase, bounds: &Bounds) -> Vec<String> {
             "For {}, a larger --max-k may settle it.",
             variant_list(&over)
         ));
+    }
+    if bounds.bounds.iter().any(|bound| bound.upper.is_some()) {
+        sentences.push(REWRITABLE.to_owned());
     }
     let advice = advice(bounds.bounds.iter().find_map(|bound| bound.stopped));
     if !advice.is_empty() {

@@ -15,4 +15,4 @@ pub(super) use boundedness::{
 pub use chases::{chase, cut_short, explanation, update};
 pub(super) use chases::{chase_headline, explanation_headline, findings};
 pub(super) use loops::{again, shared_loops, variant_list};
-pub use rules::{analysis, skipped};
+pub use rules::{analysis, incomplete, skipped};

@@ -1,6 +1,6 @@
 //! What is said of the rules themselves: their analysis, and the statements that were left out.
 
-use kbound::{Analysis, Bound, Diagnostic, KnowledgeBase};
+use kbound::{Analysis, Bound, Diagnostic, KnowledgeBase, Rewriting};
 
 use super::boundedness::least_k;
 use super::derivation::rule_list;
@@ -60,6 +60,16 @@ fn cycle_line(kb: &KnowledgeBase, cycle: &[usize]) -> String {
     let round_trip = cycle.iter().chain(cycle.first());
     let names = round_trip.map(|&rule| kb.rule_name(rule));
     format!("  cycle: {}", join(names, " -> "))
+}
+
+/// Why a rewriting is not complete, and the rules that kept it going.
+pub fn incomplete(kb: &KnowledgeBase, rewriting: &Rewriting) -> String {
+    let reason = rewriting.reason.as_deref().unwrap_or_default();
+    let rules = rule_list(kb, rewriting.blame.iter().copied());
+    format!(
+        "the rewriting of {} is incomplete. {reason}{rules}",
+        rewriting.query
+    )
 }
 
 /// The note that ends an answer if statements or axioms were skipped. Else nothing.

@@ -1,0 +1,21 @@
+//! SQL: a [`schema`] in, and rewritings out.
+//!
+//! The [`database`] says which table a predicate has, and what [`names`] an engine can tell apart.
+//! A [`statement`] is a union of [`select`]s over the [`relations`] of predicates, whose columns and
+//! constants are typed [`value`]s.
+
+mod chasebench;
+mod create_table;
+mod database;
+mod names;
+mod relations;
+mod schema;
+mod select;
+mod statement;
+mod table;
+mod value;
+
+pub(crate) use database::Database;
+pub use names::SqlDialect;
+pub use schema::Schema;
+pub(crate) use statement::SqlWriter;

@@ -1,0 +1,184 @@
+//! The relation of a predicate: its table, those below it in the hierarchy, and the files' facts.
+
+use std::rc::Rc;
+
+use hashbrown::HashMap;
+use indexmap::IndexSet;
+
+use super::database::Database;
+use super::names::{Namer, SqlDialect};
+use super::select::{self, Relation, Select, indented, placeholder};
+use super::table::Table;
+use super::value::{ColumnValue, Value, common_kind};
+use crate::error::Error;
+use crate::formats::terms::labels::local_name;
+use crate::logic::{Hierarchy, Predicate, Relative};
+
+/// Those of one statement, with the common table expressions that they need.
+pub(super) struct Relations<'d> {
+    pub database: &'d Database<'d>,
+    hierarchy: &'d Hierarchy<'d>,
+    dialect: SqlDialect,
+    known: HashMap<Predicate, Option<Rc<Relation>>>,
+    names: Namer,
+    /// Each may use those before it.
+    pub definitions: Vec<String>,
+}
+
+impl<'d> Relations<'d> {
+    pub fn new(
+        database: &'d Database<'d>,
+        hierarchy: &'d Hierarchy<'d>,
+        dialect: SqlDialect,
+    ) -> Self {
+        Relations {
+            database,
+            hierarchy,
+            dialect,
+            known: HashMap::new(),
+            names: Namer::default(),
+            definitions: Vec::new(),
+        }
+    }
+
+    /// `None` if nothing can be in it.
+    pub fn of(&mut self, predicate: Predicate) -> Result<Option<Rc<Relation>>, Error> {
+        if !self.known.contains_key(&predicate) {
+            let relation = self.build(predicate)?.map(Rc::new);
+            self.known.insert(predicate, relation);
+        }
+        Ok(self.known[&predicate].clone())
+    }
+
+    fn build(&mut self, predicate: Predicate) -> Result<Option<Relation>, Error> {
+        let kb = self.database.kb;
+        let below = self
+            .hierarchy
+            .below(predicate, kb.vocabulary.arity(predicate));
+        let mut parts = Vec::new();
+        for lower in &below {
+            let table = self.database.table_to_read(lower.predicate, self.dialect)?;
+            parts.extend(table.map(|table| self.part_of(&table, lower)));
+        }
+        let iri = kb.vocabulary.name(predicate);
+        let name = kb
+            .labels
+            .of(iri)
+            .map_or(local_name(iri), |label| label.trim_matches('\''));
+        let facts = self.facts(name, &below, &parts);
+        parts.extend(facts);
+        if parts.len() < 2 {
+            return Ok(parts.pop());
+        }
+        let select = |part: Relation| Select {
+            values: part.columns.into_iter().map(Value::Column).collect(),
+            tables: vec![part.name],
+            conditions: Vec::new(),
+        };
+        let selects: Vec<Select> = parts.into_iter().map(select).collect();
+        Ok(Some(self.define(&format!("all_{name}"), selects)))
+    }
+
+    /// The columns of a lower predicate's table that are arguments of the upper one.
+    fn part_of(&self, table: &Table, lower: &Relative) -> Relation {
+        let path = table.qualifiers.iter().chain([&table.name.stored]);
+        let path: Vec<String> = path.map(|name| self.dialect.identifier(name)).collect();
+        let column = |argument: &u16| {
+            let column = &table.columns[usize::from(*argument)];
+            ColumnValue {
+                sql: self.dialect.column(&column.name),
+                kind: column.kind.clone(),
+                has_labelled_nulls: false,
+            }
+        };
+        Relation {
+            name: path.join("."),
+            columns: lower.arguments.iter().map(column).collect(),
+        }
+    }
+
+    /// The rows that facts give, in the types of the tables beside them where they fit those.
+    fn facts(&mut self, name: &str, below: &[Relative], tables: &[Relation]) -> Option<Relation> {
+        let vocabulary = &self.database.kb.vocabulary;
+        let mut rows = IndexSet::<Vec<&str>>::new();
+        for lower in below {
+            for fact in self
+                .database
+                .facts
+                .get(&lower.predicate)
+                .into_iter()
+                .flatten()
+            {
+                let terms = lower
+                    .arguments
+                    .iter()
+                    .map(|&argument| fact.terms[usize::from(argument)]);
+                rows.insert(terms.map(|term| vocabulary.key(term)).collect());
+            }
+        }
+        let mut columns = Vec::new();
+        for place in 0..rows.first()?.len() {
+            let beside = tables
+                .iter()
+                .map(|table| Value::Column(table.columns[place].clone()));
+            let values: Vec<Value> = beside
+                .chain(rows.iter().map(|row| Value::Constant(row[place])))
+                .collect();
+            columns.push(ColumnValue {
+                sql: column_name(place),
+                kind: common_kind(values.iter()),
+                has_labelled_nulls: values.iter().any(Value::has_labelled_nulls),
+            });
+        }
+        let spell = |row: &Vec<&str>| {
+            let values = row
+                .iter()
+                .zip(&columns)
+                .filter_map(|(key, column)| Value::Constant(key).spelled_as(&column.kind));
+            let values: Vec<String> = values.collect();
+            format!(
+                "({})",
+                if row.is_empty() {
+                    "1".to_owned()
+                } else {
+                    values.join(", ")
+                }
+            )
+        };
+        let rows: Vec<String> = rows.iter().map(spell).collect();
+        let name = self.new_name(&format!("stated_{name}"));
+        let names: Vec<String> = (0..columns.len().max(1)).map(column_name).collect();
+        let body = indented(&format!("VALUES\n{}", rows.join(",\n")));
+        self.definitions
+            .push(format!("{name} ({}) AS (\n{body}\n)", names.join(", ")));
+        Some(Relation { name, columns })
+    }
+
+    /// Adds a common table expression for a union of at least one select.
+    pub fn define(&mut self, wanted_name: &str, mut selects: Vec<Select>) -> Relation {
+        let arity = selects[0].values.len();
+        for select in selects.iter_mut().filter(|_| arity == 0) {
+            select.values.push(placeholder());
+        }
+        let names: Vec<String> = (0..arity.max(1)).map(column_name).collect();
+        let mut union = select::union(&selects, &names);
+        union.columns.truncate(arity);
+        let name = self.new_name(wanted_name);
+        self.definitions
+            .push(format!("{name} AS (\n{}\n)", indented(&union.sql)));
+        Relation {
+            name,
+            columns: union.columns,
+        }
+    }
+
+    /// It would hide a table of the same name.
+    fn new_name(&mut self, wanted: &str) -> String {
+        self.names
+            .name(wanted, |name| self.database.is_table_name(name))
+    }
+}
+
+fn column_name(place: usize) -> String {
+    format!("c{}", place + 1)
+}

@@ -1,0 +1,129 @@
+//! One `SELECT`, and a union of any number of them, within what the engines allow.
+
+use super::table::Kind;
+use super::value::{ColumnValue, Value, common_kind};
+
+/// SQLite allows 500 terms in a compound select, and it and DuckDB expressions that are 1,000 deep.
+/// So longer lists are nested, in groups of this size.
+const GROUP: usize = 100;
+/// The columns of a result, in PostgreSQL.
+pub(super) const MAX_COLUMNS: usize = 1600;
+const WIDTH: usize = 100;
+
+#[derive(Default)]
+pub(super) struct Select<'k> {
+    pub values: Vec<Value<'k>>,
+    pub tables: Vec<String>,
+    pub conditions: Vec<String>,
+}
+
+/// Something to select from: a table, or a common table expression.
+#[derive(Clone)]
+pub(super) struct Relation {
+    /// As SQL spells it, like the names of its columns.
+    pub name: String,
+    pub columns: Vec<ColumnValue>,
+}
+
+/// A union as SQL, and its columns.
+pub(super) struct Union {
+    pub sql: String,
+    pub columns: Vec<ColumnValue>,
+}
+
+/// For a union that names its columns, and has no row twice.
+pub(super) fn union(selects: &[Select], names: &[String]) -> Union {
+    let mut columns = Vec::new();
+    for (place, name) in names.iter().enumerate() {
+        let mut values = selects.iter().map(|select| &select.values[place]);
+        columns.push(ColumnValue {
+            sql: name.clone(),
+            kind: common_kind(values.clone()),
+            has_labelled_nulls: values.any(Value::has_labelled_nulls),
+        });
+    }
+    let keyword = if selects.len() == 1 {
+        "SELECT DISTINCT"
+    } else {
+        "SELECT"
+    };
+    let spell =
+        |(number, select): (usize, &Select)| select.spell(keyword, &columns, number % GROUP == 0);
+    let mut terms: Vec<String> = selects.iter().enumerate().map(spell).collect();
+    while terms.len() > GROUP {
+        let group = |terms: &[String]| {
+            format!(
+                "SELECT * FROM (\n{}\n) AS u",
+                indented(&terms.join("\nUNION "))
+            )
+        };
+        terms = terms.chunks(GROUP).map(group).collect();
+    }
+    Union {
+        sql: terms.join("\nUNION "),
+        columns,
+    }
+}
+
+impl Select<'_> {
+    /// Only the first in a union need name the columns.
+    fn spell(&self, keyword: &str, columns: &[ColumnValue], is_first: bool) -> String {
+        let item = |(value, column): (&Value, &ColumnValue)| {
+            let value = value.spelled_as(&column.kind).unwrap_or_default();
+            if is_first && value != column.sql {
+                format!("{value} AS {}", column.sql)
+            } else {
+                value
+            }
+        };
+        let items: Vec<String> = self.values.iter().zip(columns).map(item).collect();
+        let mut clauses = vec![format!("{keyword} {}", items.join(", "))];
+        if !self.tables.is_empty() {
+            clauses.push(format!("FROM {}", self.tables.join(", ")));
+        }
+        if !self.conditions.is_empty() {
+            clauses.push(format!(
+                "WHERE {}",
+                nested(self.conditions.clone(), " AND ")
+            ));
+        }
+        let is_short = clauses.iter().map(String::len).sum::<usize>() < WIDTH;
+        clauses.join(if is_short { " " } else { "\n  " })
+    }
+}
+
+/// Operands with an operator between them.
+pub(super) fn nested(mut operands: Vec<String>, operator: &str) -> String {
+    while operands.len() > GROUP {
+        operands = operands
+            .chunks(GROUP)
+            .map(|group| format!("({})", group.join(operator)))
+            .collect();
+    }
+    operands.join(operator)
+}
+
+/// What a select gives where no column is wanted, as SQL has no rows without one.
+pub(super) fn placeholder() -> Value<'static> {
+    Value::Column(ColumnValue {
+        sql: "1".to_owned(),
+        kind: Kind::Integer,
+        has_labelled_nulls: false,
+    })
+}
+
+/// A line break in quotes is part of a name or a constant, and stays as it is.
+pub(super) fn indented(sql: &str) -> String {
+    let mut text = String::from("  ");
+    let mut open_quote = None;
+    for c in sql.chars() {
+        text.push(c);
+        match (c, open_quote) {
+            ('\n', None) => text.push_str("  "),
+            ('"' | '\'', None) => open_quote = Some(c),
+            _ if open_quote == Some(c) => open_quote = None,
+            _ => {}
+        }
+    }
+    text
+}

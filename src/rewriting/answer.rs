@@ -1,0 +1,211 @@
+//! Turns the unions that were found into a report, with its DLGP or SQL.
+
+use indexmap::IndexSet;
+
+use super::report::{Rewriting, Rewritings};
+use super::request::RewriteRequest;
+use super::rewriter::Found;
+use super::sources::Sources;
+use super::task::Unions;
+use crate::error::{Diagnostic, Error};
+use crate::formats::{Database, DlgpWriter, KnowledgeBase, Query, SqlWriter, count, rule_list};
+use crate::limits::StopReason;
+use crate::logic::{Cq, Hierarchy, Predicate};
+
+/// How the work on a query has ended.
+#[derive(Clone, Copy)]
+pub(super) enum Ending {
+    Done,
+    /// There was no timeout, and it was not likely to end.
+    GivenUp,
+    Stopped(StopReason),
+}
+
+/// Takes the queries in turn, and then [`Self::finish`].
+pub(super) struct Speller<'s> {
+    kb: &'s KnowledgeBase,
+    request: &'s RewriteRequest,
+    database: &'s Database<'s>,
+    sources: &'s Sources,
+    hierarchy: &'s Hierarchy<'s>,
+    prefixed: DlgpWriter<'s>,
+    result: Rewritings,
+}
+
+impl<'s> Speller<'s> {
+    pub fn new(
+        kb: &'s KnowledgeBase,
+        request: &'s RewriteRequest,
+        database: &'s Database<'s>,
+        sources: &'s Sources,
+        hierarchy: &'s Hierarchy<'s>,
+    ) -> Self {
+        let mut speller = Speller {
+            kb,
+            request,
+            database,
+            sources,
+            hierarchy,
+            prefixed: DlgpWriter::with_prefixes(kb),
+            result: Rewritings {
+                rewritings: Vec::new(),
+                warnings: database.warnings.clone(),
+                text: String::new(),
+            },
+        };
+        if !kb.skipped().is_empty() {
+            let skipped = count(kb.skipped().len(), "statement");
+            speller.result.text += &speller.comment(&format!(
+                "Without {skipped} of the input, which kbound cannot use."
+            ));
+        }
+        if request.sql.is_none() {
+            speller.note_facts();
+            speller.result.text += &speller.prefixed.declarations();
+        }
+        speller
+    }
+
+    /// SQL has them as rows, but a union is only queries.
+    fn note_facts(&mut self) {
+        if self.kb.facts.is_empty() {
+            return;
+        }
+        let facts = count(self.kb.facts.len(), "fact");
+        let note = format!(
+            "the files have {facts}; the unions are for data that includes those, and only SQL adds them"
+        );
+        self.result.text += &self.comment(&format!("Note: {note}."));
+        self.result
+            .warnings
+            .push(Diagnostic::in_file(self.kb.first_file(), note));
+    }
+
+    fn comment(&self, text: &str) -> String {
+        let mark = if self.request.sql.is_some() {
+            "--"
+        } else {
+            "%"
+        };
+        format!("{mark} {}\n", text.replace(char::is_control, " "))
+    }
+
+    pub fn add(&mut self, query: &Query, unions: &Unions, ending: Ending) -> Result<(), Error> {
+        let mut union: Vec<&Found> = unions.unfolded.iter().collect();
+        union.retain(|found| self.sources.may_match_data(&found.query));
+        let spell = |writer: &DlgpWriter| {
+            let queries = union
+                .iter()
+                .map(|found| writer.rewriting(query, &found.query));
+            queries.collect::<Vec<String>>()
+        };
+        let untyped = self.untyped(&unions.compact);
+        let reason = self.why_stopped(unions, ending).or(untyped.clone());
+        let mut rewriting = Rewriting {
+            query: query.name.clone(),
+            complete: reason.is_none(),
+            size: union.len(),
+            steps: union.iter().map(|found| found.steps).max().unwrap_or(0),
+            ucq: spell(&DlgpWriter::in_full(self.kb)),
+            sql: None,
+            reason,
+            blame: unions.blame.iter().map(|rule| rule.number()).collect(),
+            stopped: match ending {
+                Ending::Done => None,
+                Ending::GivenUp => Some(StopReason::Timeout),
+                Ending::Stopped(reason) => Some(reason),
+            },
+        };
+        let text = match self.request.sql {
+            Some(dialect) => {
+                let compact: Vec<&Cq> = unions.compact.iter().map(|found| &found.query).collect();
+                let statement = SqlWriter::new(self.database, self.hierarchy, dialect)
+                    .statement(query, &compact)?;
+                let reason = if unions.is_compact_complete {
+                    &untyped
+                } else {
+                    &rewriting.reason
+                };
+                rewriting
+                    .sql
+                    .insert(self.heading(&query.name, reason.as_deref()) + &statement)
+                    .clone()
+            }
+            None => {
+                let title = format!(
+                    "{}: a union of {}",
+                    query.name,
+                    conjunctive_queries(union.len())
+                );
+                let label = DlgpWriter::label(&query.name);
+                let lines = spell(&self.prefixed)
+                    .into_iter()
+                    .map(|line| format!("{label}{line}\n"));
+                self.heading(&title, rewriting.reason.as_deref()) + &lines.collect::<String>()
+            }
+        };
+        let gap = if self.result.text.is_empty() {
+            ""
+        } else {
+            "\n"
+        };
+        self.result.text.extend([gap, &text]);
+        self.result.rewritings.push(rewriting);
+        Ok(())
+    }
+
+    fn heading(&self, title: &str, why_incomplete: Option<&str>) -> String {
+        let warning = why_incomplete.map(|why| {
+            self.comment(&format!(
+                "INCOMPLETE: its answers are right, but some may be missing. {why}"
+            ))
+        });
+        self.comment(title) + &warning.unwrap_or_default()
+    }
+
+    fn why_stopped(&self, unions: &Unions, ending: Ending) -> Option<String> {
+        let stop = match ending {
+            Ending::Done => return None,
+            Ending::GivenUp => "it was given up; --timeout allows a longer search".to_owned(),
+            Ending::Stopped(reason) => reason.to_string(),
+        };
+        let found = conjunctive_queries(unions.admitted);
+        let rules = rule_list(self.kb, unions.blame.iter().map(|rule| rule.number()));
+        let through = if rules.is_empty() {
+            rules
+        } else {
+            format!(" through {rules}")
+        };
+        Some(if unions.is_compact_complete {
+            format!(
+                "The union is finite, and --to sql gives all of it. Its list was still growing{through}, at {found}, when {stop}."
+            )
+        } else {
+            format!(
+                "There may be no finite rewriting: it was still growing{through}, at {found}, when {stop}."
+            )
+        })
+    }
+
+    /// The chase tells the datatype of each literal as it loads. A database needs a table for that.
+    fn untyped(&self, compact: &[Found]) -> Option<String> {
+        let lacks_table = |datatype: &Predicate| !self.database.has_table(*datatype);
+        let tested = self.kb.ontologies.tested_datatypes.iter().copied();
+        let missing: IndexSet<Predicate> = tested.filter(lacks_table).collect();
+        let mut atoms = compact.iter().flat_map(|found| &found.query.atoms);
+        let atom = atoms.find(|atom| missing.contains(&atom.predicate))?;
+        let datatype = self.kb.show_predicate(atom.predicate);
+        Some(format!(
+            "It asks which values are of the datatype {datatype}; give --schema a table or a view of that name which lists them."
+        ))
+    }
+
+    pub fn finish(self) -> Rewritings {
+        self.result
+    }
+}
+
+fn conjunctive_queries(number: usize) -> String {
+    let ending = if number == 1 { "y" } else { "ies" };
+    format!("{number} conjunctive quer{ending}")
+}

@@ -1,0 +1,23 @@
+//! Rewrites a query into a union of conjunctive queries that needs no chase. `docs/rewriting.md`
+//! has the proofs.
+//!
+//! Start with `run.rs`. For each query a [`task`] runs the [`rewriter`] twice: first modulo the
+//! hierarchy, which gives the *compact* union that becomes SQL, and then with the hierarchy's own
+//! rules, which *unfolds* that into the minimal union. A rewriter takes [`steps`] by [`pieces`], and
+//! keeps a [`cover`] of what it finds, by [`subsumption`].
+
+mod answer;
+mod cover;
+mod pieces;
+mod report;
+mod request;
+mod rewriter;
+mod run;
+mod sources;
+mod steps;
+mod subsumption;
+mod task;
+
+pub use report::{Rewriting, Rewritings};
+pub use request::RewriteRequest;
+pub use run::rewrite;

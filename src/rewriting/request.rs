@@ -1,0 +1,78 @@
+//! What a caller asks to be rewritten, and into what.
+
+use crate::error::Error;
+use crate::formats::{KnowledgeBase, Query, QueryKind, Schema, SqlDialect};
+
+/// The names that an error about a wrong one lists.
+const MAX_LISTED: usize = 20;
+
+/// What [`rewrite`](crate::rewrite) does. By default it lists the union of every query.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RewriteRequest {
+    /// The names of the queries or constraints to rewrite. If there are none, all queries are.
+    pub queries: Vec<String>,
+    /// Rewrites all constraints too.
+    pub constraints: bool,
+    /// The tables that hold data. Without it, every predicate has one.
+    pub schema: Option<Schema>,
+    /// Spells each rewriting as SQL.
+    pub sql: Option<SqlDialect>,
+    /// Lists each minimal union. SQL does not need it, and it can be exponentially larger.
+    pub ucq: bool,
+}
+
+impl Default for RewriteRequest {
+    fn default() -> Self {
+        RewriteRequest {
+            queries: Vec::new(),
+            constraints: false,
+            schema: None,
+            sql: None,
+            ucq: true,
+        }
+    }
+}
+
+impl RewriteRequest {
+    /// In the order of the files.
+    pub(super) fn chosen<'k>(&self, kb: &'k KnowledgeBase) -> Result<Vec<&'k Query>, Error> {
+        let is_known = |name: &&String| kb.queries.iter().any(|query| query.name == **name);
+        if let Some(unknown) = self.queries.iter().find(|name| !is_known(name)) {
+            return Err(Error::Usage(format!(
+                "no query is named `{unknown}`; {}",
+                known_names(kb)
+            )));
+        }
+        let is_chosen = |query: &&Query| match query.kind {
+            _ if self.queries.contains(&query.name) => true,
+            QueryKind::Question => self.queries.is_empty(),
+            QueryKind::Constraint => self.constraints,
+        };
+        let chosen: Vec<&Query> = kb.queries.iter().filter(is_chosen).collect();
+        if chosen.is_empty() {
+            let or_constraints = if kb.queries.is_empty() {
+                ""
+            } else {
+                ", or rewrite the constraints with --constraints"
+            };
+            return Err(Error::Usage(format!(
+                "there is no query to rewrite; add a file with one, such as `?(X) :- p(X).`{or_constraints}"
+            )));
+        }
+        Ok(chosen)
+    }
+}
+
+fn known_names(kb: &KnowledgeBase) -> String {
+    let questions = kb
+        .queries
+        .iter()
+        .filter(|query| query.kind == QueryKind::Question);
+    let names: Vec<&str> = questions.map(|query| query.name.as_str()).collect();
+    match names.len() {
+        0 => "the files have none".to_owned(),
+        1..=MAX_LISTED => format!("the files have {}", names.join(", ")),
+        _ => format!("the files have {} and more", names[..MAX_LISTED].join(", ")),
+    }
+}

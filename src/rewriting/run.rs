@@ -1,0 +1,139 @@
+//! Rewrites all chosen queries, in turns, so that one without an end holds up no other.
+
+use std::cell::{LazyCell, OnceCell};
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use super::answer::{Ending, Speller};
+use super::report::Rewritings;
+use super::request::RewriteRequest;
+use super::sources::Sources;
+use super::steps::{Stage, Steps};
+use super::task::{Context, Task, Unions, as_cq};
+use crate::error::Error;
+use crate::formats::{Database, KnowledgeBase};
+use crate::limits::{Governor, with_deep_stack};
+use crate::logic::Hierarchy;
+use crate::options::Options;
+
+/// The fuel of a turn. It doubles after one that has admitted no query.
+const TURN: u64 = 1 << 22;
+/// Without a timeout, a query is given up after the longest time, divided by the recursive steps
+/// that its rewriting has come to, but not before the shortest.
+const LONGEST_PATIENCE: Duration = Duration::from_secs(60);
+const SHORTEST_PATIENCE: Duration = Duration::from_secs(2);
+/// For unfolding the unfinished queries: the fuel for each, and the time for all.
+const LAST_FUEL: u64 = 1 << 21;
+const GRACE: Duration = Duration::from_millis(500);
+
+/// Rewrites queries into unions of conjunctive queries that give their certain answers on any data,
+/// with no chase. Of the options, the timeout, the memory and the monitor count.
+///
+/// A query may have no finite rewriting. Without a timeout it is given up within about a minute,
+/// and sooner the more often a recursive rule has been used. What is reported is still sound.
+///
+/// ```
+/// use kbound::{KnowledgeBase, Options, RewriteRequest};
+///
+/// let mut kb = KnowledgeBase::new();
+/// kb.read_str("family.dlgp", "parent(Y,X), human(Y) :- human(X). ?(X) :- parent(Y,X).")?;
+/// let result = kbound::rewrite(&kb, &RewriteRequest::default(), &Options::default())?;
+/// assert_eq!(result.rewritings[0].ucq, ["?(X) :- parent(Y1, X).", "?(X) :- human(X)."]);
+/// # Ok::<(), kbound::Error>(())
+/// ```
+pub fn rewrite(
+    kb: &KnowledgeBase,
+    request: &RewriteRequest,
+    options: &Options,
+) -> Result<Rewritings, Error> {
+    let queries = request.chosen(kb)?;
+    let database = Database::new(kb, request.schema.as_ref())?;
+    let sources = Sources::new(kb, &database);
+    let predicates = kb.vocabulary.predicates().len();
+    let hierarchy = Hierarchy::new(&kb.rules, predicates);
+    let steps = |stage| Steps::new(&kb.rules, stage, &sources.may_apply, predicates);
+    let context = Context {
+        compact: steps(Stage::Compact(&hierarchy)),
+        unfolding: (request.ucq || request.sql.is_none()).then(|| steps(Stage::Unfolding)),
+        graph: OnceCell::new(),
+    };
+    let start = |query| as_cq(query).filter(|query| sources.may_match_after_chase(query));
+    let tasks = queries
+        .iter()
+        .map(|query| Task::new(start(query), &context));
+    let results = with_deep_stack(|| take_turns(tasks, options));
+
+    let mut speller = Speller::new(kb, request, &database, &sources, &hierarchy);
+    for (query, (unions, ending)) in queries.into_iter().zip(results) {
+        speller.add(query, &unions, ending)?;
+    }
+    Ok(speller.finish())
+}
+
+struct Waiting<'r> {
+    number: usize,
+    task: Task<'r>,
+    fuel: u64,
+}
+
+fn take_turns<'r>(
+    tasks: impl Iterator<Item = Task<'r>>,
+    options: &Options,
+) -> Vec<(Unions, Ending)> {
+    let governor = options.governor();
+    let waiting = |(number, task)| Waiting {
+        number,
+        task,
+        fuel: TURN,
+    };
+    let mut queue: VecDeque<Waiting> = tasks.enumerate().map(waiting).collect();
+    let grace = LazyCell::new(|| governor.grace(GRACE));
+    let mut results = Vec::new();
+    while let Some(mut next) = queue.pop_front() {
+        let Some(ending) = next.take_turn(&governor, options) else {
+            queue.push_back(next);
+            continue;
+        };
+        let governor = if governor.stopped().is_some() {
+            &*grace
+        } else {
+            &governor
+        };
+        results.push((
+            next.number,
+            next.task.finish(&mut governor.budget(LAST_FUEL)),
+            ending,
+        ));
+    }
+    results.sort_by_key(|(number, ..)| *number);
+    results
+        .into_iter()
+        .map(|(_, unions, ending)| (unions, ending))
+        .collect()
+}
+
+impl Waiting<'_> {
+    /// `None` if it needs another.
+    fn take_turn(&mut self, governor: &Governor, options: &Options) -> Option<Ending> {
+        let admitted = self.task.admitted();
+        if self.task.advance(&mut governor.budget(self.fuel)).is_ok() {
+            return Some(Ending::Done);
+        }
+        if let Some(reason) = governor.stopped() {
+            return Some(Ending::Stopped(reason));
+        }
+        if self.task.admitted() == admitted {
+            self.fuel = self.fuel.saturating_mul(2);
+        }
+        let progress = format!(
+            "rewriting query {}, {} found",
+            self.number + 1,
+            self.task.admitted()
+        );
+        governor.monitor.report(progress);
+        let recursions = self.task.recursions().max(1) as u32;
+        let patience = SHORTEST_PATIENCE.max(LONGEST_PATIENCE / recursions);
+        let is_given_up = options.limits.timeout.is_none() && governor.elapsed() > patience;
+        is_given_up.then_some(Ending::GivenUp)
+    }
+}

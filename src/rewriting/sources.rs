@@ -1,0 +1,64 @@
+//! Which predicates and rules data can reach. The others have no part in a rewriting.
+
+use crate::formats::{Database, KnowledgeBase};
+use crate::logic::{Cq, Predicate};
+
+pub(super) struct Sources {
+    /// By predicate: whether it has a table, or facts in the files.
+    holds_data: Vec<bool>,
+    /// By predicate: whether it holds data, or rules derive it from some that does.
+    may_have_atoms: Vec<bool>,
+    /// By rule.
+    pub may_apply: Vec<bool>,
+}
+
+impl Sources {
+    pub fn new(kb: &KnowledgeBase, database: &Database) -> Sources {
+        let predicates = kb.vocabulary.predicates();
+        let mut holds_data: Vec<bool> = predicates
+            .map(|predicate| database.has_table(predicate))
+            .collect();
+        let of_facts = kb.facts.iter().map(|fact| fact.predicate);
+        for predicate in of_facts.chain(kb.ontologies.tested_datatypes.iter().copied()) {
+            holds_data[predicate.index()] = true;
+        }
+
+        let rules = kb.rules.as_slice();
+        let mut may_have_atoms = vec![false; holds_data.len()];
+        let mut unmatched: Vec<usize> = rules.iter().map(|rule| rule.body.len()).collect();
+        let mut pending: Vec<Predicate> = kb.vocabulary.predicates().collect();
+        pending.retain(|predicate| holds_data[predicate.index()]);
+        let heads_of_bodiless = kb
+            .rules
+            .bodiless()
+            .iter()
+            .flat_map(|&rule| &kb.rules[rule].head);
+        pending.extend(heads_of_bodiless.map(|atom| atom.predicate));
+        while let Some(predicate) = pending.pop() {
+            if std::mem::replace(&mut may_have_atoms[predicate.index()], true) {
+                continue;
+            }
+            for &(rule, _) in kb.rules.readers(predicate) {
+                unmatched[rule.index()] -= 1;
+                if unmatched[rule.index()] == 0 {
+                    pending.extend(kb.rules[rule].head.iter().map(|atom| atom.predicate));
+                }
+            }
+        }
+        Sources {
+            holds_data,
+            may_have_atoms,
+            may_apply: unmatched.into_iter().map(|atoms| atoms == 0).collect(),
+        }
+    }
+
+    pub fn may_match_after_chase(&self, query: &Cq) -> bool {
+        let mut atoms = query.atoms.iter();
+        atoms.all(|atom| self.may_have_atoms[atom.predicate.index()])
+    }
+
+    pub fn may_match_data(&self, query: &Cq) -> bool {
+        let mut atoms = query.atoms.iter();
+        atoms.all(|atom| self.holds_data[atom.predicate.index()])
+    }
+}

@@ -1,0 +1,186 @@
+//! The work on one query: the compact union, then its unfolding, or what there is of them at a limit.
+
+use std::cell::OnceCell;
+
+use super::rewriter::{Found, Rewriter};
+use super::steps::Steps;
+use crate::analysis::PredicateGraph;
+use crate::formats::{Query, QueryKind};
+use crate::limits::{Budget, Halt};
+use crate::logic::{Cq, RuleId};
+
+/// An unfinished rewriting is cut to its first queries, so that a database can still run it: at
+/// most so many compact ones, with at most so many recursive steps behind each.
+const PARTIAL_COMPACT: usize = 300;
+const PARTIAL_RECURSIONS: usize = 10;
+/// And at most so many unfolded ones.
+const PARTIAL_UNFOLDED: usize = 10_000;
+/// The latest queries, whose lineages show what keeps a rewriting going.
+const RECENT: usize = 32;
+
+/// What all tasks share.
+pub(super) struct Context<'r> {
+    pub compact: Steps<'r>,
+    /// `None` if no union is to be listed.
+    pub unfolding: Option<Steps<'r>>,
+    /// Only a rewriting that takes long needs it.
+    pub graph: OnceCell<PredicateGraph>,
+}
+
+impl Context<'_> {
+    /// Whether a rule can make queries grow without end. Recursion through one body atom cannot.
+    fn is_recursive(&self, rule: RuleId) -> bool {
+        let rules = self.compact.rules;
+        let graph = || self.graph.get_or_init(|| PredicateGraph::new(rules));
+        rules[rule].body.len() > 1 && graph().is_recursive(rule)
+    }
+}
+
+/// What a task has come to.
+#[derive(Default)]
+pub(super) struct Unions {
+    pub compact: Vec<Found>,
+    pub is_compact_complete: bool,
+    /// Over all predicates, whether they hold data or not.
+    pub unfolded: Vec<Found>,
+    pub is_unfolded_complete: bool,
+    /// How many queries it has looked at, and the rules that kept it going, if it was stopped.
+    pub admitted: usize,
+    pub blame: Vec<RuleId>,
+}
+
+/// [`Self::advance`] until that succeeds or is given up, and then [`Self::finish`].
+pub(super) struct Task<'r> {
+    context: &'r Context<'r>,
+    /// `None` if the query can have no match.
+    start: Option<Found>,
+    compact: Rewriter<'r>,
+    unfolding: Option<Rewriter<'r>>,
+    /// How many of the compact queries the unfolding has been given.
+    unfolded: usize,
+    unions: Unions,
+}
+
+/// A constraint is violated by any match, also one with nulls, so it has no answer.
+pub(super) fn as_cq(query: &Query) -> Option<Cq> {
+    let answer = match query.kind {
+        QueryKind::Question => &query.rule.head.first()?.terms[..],
+        QueryKind::Constraint => query.rule.head.first().map(|_| &[])?,
+    };
+    Some(Cq::new(answer, query.rule.body.iter().cloned()))
+}
+
+impl<'r> Task<'r> {
+    pub fn new(query: Option<Cq>, context: &'r Context<'r>) -> Self {
+        Task {
+            context,
+            start: query.map(|query| Found { query, steps: 0 }),
+            compact: Rewriter::new(&context.compact),
+            unfolding: context.unfolding.as_ref().map(Rewriter::new),
+            unfolded: 0,
+            unions: Unions::default(),
+        }
+    }
+
+    pub fn advance(&mut self, budget: &mut Budget) -> Result<(), Halt> {
+        if !self.unions.is_compact_complete {
+            if let Some(start) = self.start.as_ref().filter(|_| self.compact.admitted() == 0) {
+                self.compact.start(start, budget)?;
+            }
+            self.compact.run(budget)?;
+            self.unions.compact = self.compact.cover_at(usize::MAX);
+            self.unions.is_compact_complete = true;
+        }
+        self.unfold(budget)?;
+        self.unions.is_unfolded_complete = true;
+        Ok(())
+    }
+
+    /// One query after another, so that at a limit the first ones are whole.
+    fn unfold(&mut self, budget: &mut Budget) -> Result<(), Halt> {
+        let Some(unfolding) = &mut self.unfolding else {
+            return Ok(());
+        };
+        unfolding.run(budget)?;
+        while let Some(next) = self.unions.compact.get(self.unfolded) {
+            unfolding.start(next, budget)?;
+            self.unfolded += 1;
+            unfolding.run(budget)?;
+        }
+        Ok(())
+    }
+
+    pub fn admitted(&self) -> usize {
+        self.compact.admitted() + self.unfolding.as_ref().map_or(0, Rewriter::admitted)
+    }
+
+    /// The most recursive steps behind a recent query of a compact union that is still growing.
+    pub fn recursions(&self) -> usize {
+        if self.unions.is_compact_complete {
+            return 0;
+        }
+        let recent = recent(&self.compact);
+        recent
+            .map(|member| self.recursions_of(member))
+            .max()
+            .unwrap_or(0)
+    }
+
+    fn recursions_of(&self, member: usize) -> usize {
+        let lineage = self.compact.lineage(member);
+        lineage
+            .filter(|&rule| self.context.is_recursive(rule))
+            .count()
+    }
+
+    /// `budget` is for unfolding what there is of a compact union that is not complete.
+    pub fn finish(mut self, budget: &mut Budget) -> Unions {
+        self.unions.admitted = self.admitted();
+        if !self.unions.is_unfolded_complete {
+            self.unions.blame = self.blame();
+        }
+        if !self.unions.is_compact_complete {
+            let mut first = 0..self.compact.admitted().min(PARTIAL_COMPACT);
+            let too_deep = first.find(|&member| self.recursions_of(member) > PARTIAL_RECURSIONS);
+            self.unions.compact = self.compact.cover_at(too_deep.unwrap_or(PARTIAL_COMPACT));
+            if self.unions.compact.is_empty() {
+                self.unions.compact.extend(self.start.take());
+            }
+            // Whatever it reaches is sound.
+            let _ = self.unfold(budget);
+        }
+        if let Some(unfolding) = &self.unfolding {
+            let is_complete = self.unions.is_unfolded_complete;
+            self.unions.unfolded = unfolding.cover_at(if is_complete {
+                usize::MAX
+            } else {
+                PARTIAL_UNFOLDED
+            });
+            if self.unions.unfolded.is_empty() {
+                self.unions.unfolded.clone_from(&self.unions.compact);
+            }
+        }
+        self.unions
+    }
+
+    /// The recursive rules behind the recent queries, or else the rules of their last steps.
+    fn blame(&self) -> Vec<RuleId> {
+        let rewriter = match &self.unfolding {
+            Some(unfolding) if self.unions.is_compact_complete => unfolding,
+            _ => &self.compact,
+        };
+        let lineages = || recent(rewriter).map(|member| rewriter.lineage(member));
+        let mut rules: Vec<RuleId> = lineages().flatten().collect();
+        rules.retain(|&rule| self.context.is_recursive(rule));
+        if rules.is_empty() {
+            rules.extend(lineages().filter_map(|mut lineage| lineage.next()));
+        }
+        rules.sort_unstable();
+        rules.dedup();
+        rules
+    }
+}
+
+fn recent(rewriter: &Rewriter) -> std::ops::Range<usize> {
+    rewriter.admitted().saturating_sub(RECENT)..rewriter.admitted()
+}
