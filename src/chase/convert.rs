@@ -13,7 +13,7 @@ use crate::options::Options;
 pub struct Conversion {
     /// One DLGP file.
     pub dlgp: String,
-    /// Likely slips in the tables, and guesses that were made in reading them.
+    /// Likely slips in the tables, and what the file cannot say.
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -47,8 +47,16 @@ pub fn convert(kb: &KnowledgeBase, options: &Options) -> Result<Conversion, Erro
     if let Some(reason) = loaded.stopped {
         return Err(Error::Stopped(reason));
     }
+    let mut warnings = loaded.warnings;
+    if let Some(&datatype) = kb.ontologies.tested_datatypes.first() {
+        let message = format!(
+            "the rules ask which literals are in {}; DLGP has no datatypes, so data that is added later must say so in facts",
+            kb.show_predicate(datatype)
+        );
+        warnings.push(Diagnostic::in_file(kb.first_file(), message));
+    }
     Ok(Conversion {
         dlgp: kb.as_dlgp(facts),
-        warnings: loaded.warnings,
+        warnings,
     })
 }

@@ -114,6 +114,7 @@ fn every_command_has_an_example_that_runs() {
         "explain",
         "analyze",
         "convert",
+        "rewrite",
         "completions",
     ] {
         let sandbox = with_examples();

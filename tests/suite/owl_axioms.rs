@@ -302,3 +302,75 @@ fn unions_that_multiply_get_helpers_and_lose_nothing() {
     let kb = ontology(&format!("SubClassOf(ObjectIntersectionOf({classes}) :C)"));
     assert_eq!(kinds(&kb), ["too large for rules"]);
 }
+
+#[test]
+fn datatypes_count_in_facts_and_beside_constants() {
+    for axioms in [
+        "ClassAssertion(DataSomeValuesFrom(:p xsd:unsignedInt) :a) SubClassOf(DataSomeValuesFrom(:p xsd:long) :C)",
+        "DataPropertyAssertion(:p :a \"abc\") SubClassOf(DataSomeValuesFrom(:p xsd:token) :C)",
+        "DataPropertyAssertion(:p :a \"1\"^^:own) Declaration(Datatype(:own)) SubClassOf(DataSomeValuesFrom(:p :own) :C)",
+        "DataPropertyAssertion(:p :a \"5\"^^xsd:integer)
+         SubClassOf(DataSomeValuesFrom(:p DataIntersectionOf(xsd:int DataOneOf(\"5\"^^xsd:integer))) :C)",
+        "DifferentIndividuals(:a :b) SubClassOf(owl:Thing :C)",
+    ] {
+        assert!(atoms(&ontology(axioms)).iter().any(|atom| atom.starts_with(":C(:a)")), "{axioms}");
+    }
+    assert!(!is_consistent(
+        "ClassAssertion(DataSomeValuesFrom(:p DataIntersectionOf(xsd:integer DataOneOf(\"a\"))) :a)"
+    ));
+}
+
+#[test]
+fn a_literal_is_no_thing_through_a_property_above_its_own() {
+    let kb = ontology(
+        "SubDataPropertyOf(:name rdfs:label) DataPropertyAssertion(:name :ann \"Ann\") SubClassOf(owl:Thing :C)",
+    );
+    assert_eq!(
+        atoms(&kb)
+            .iter()
+            .filter(|atom| atom.starts_with(":C"))
+            .count(),
+        1
+    );
+}
+
+#[test]
+fn different_expressions_get_different_helpers() {
+    let helpers = |kb: &KnowledgeBase| -> BTreeSet<String> {
+        let dlgp = kbound::convert(kb, &options(Variant::BfSo, 1))
+            .unwrap()
+            .dlgp;
+        dlgp.split("<urn:kbound:class:")
+            .skip(1)
+            .map(|rest| rest[..32].to_owned())
+            .collect()
+    };
+    let with = |filler: &str| {
+        format!(
+            "SubClassOf(:A ObjectSomeValuesFrom(:r ObjectIntersectionOf(ObjectAllValuesFrom(:t :D) ObjectAllValuesFrom(:s {filler}))))"
+        )
+    };
+    assert_eq!(
+        helpers(&ontology(
+            &(with("ObjectUnionOf()") + &with("ObjectIntersectionOf()"))
+        ))
+        .len(),
+        2
+    );
+    let anonymous = with("ObjectHasValue(:t _:x)");
+    let mut kb = ontology(&anonymous);
+    kb.read_str(
+        "other.ofn",
+        &format!("Prefix(:=<http://e.org/#>) Ontology({anonymous})"),
+    )
+    .unwrap();
+    assert_eq!(helpers(&kb).len(), 2);
+
+    let nested = "ObjectExactCardinality(1 :r ObjectComplementOf(".repeat(100);
+    assert_eq!(
+        ontology(&format!("SubClassOf(:A {nested}:B{})", "))".repeat(100)))
+            .skipped()
+            .len(),
+        1
+    );
+}

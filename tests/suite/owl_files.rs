@@ -258,7 +258,7 @@ fn what_is_left_out_needs_the_flag_and_is_counted() {
         .says("--skip-unsupported");
     refusal
         .says("     2  functional property\n")
-        .says("o.ttl:4: A rdfs:subclassOf B: OWL has no such word");
+        .says("o.ttl:4: A rdfs:subclassOf B: RDFS and OWL have no such word");
     let answer = sandbox
         .run("check o.ttl -k 1 --skip-unsupported --report r.html")
         .exits(0);
@@ -428,4 +428,113 @@ fn answers_name_axioms_and_use_labels() {
     sandbox
         .run(&format!("verify {files} --witness w.json"))
         .exits(0);
+}
+
+#[test]
+fn stray_and_misspelled_triples_are_listed() {
+    for triples in [
+        ":B a owl:Class ; owl:someValuesFrom :C .",
+        "[] owl:members (:A :B) .",
+        ":A a owl:Class ; rdf:subClassOf :B .",
+        ":A <https://www.w3.org/2000/01/rdf-schema#subClassOf> :B .",
+        "[] owl:assertionProperty :p ; owl:targetIndividual :b .",
+        "[] owl:onProperty :p ; owl:someValuesFrom :B ; owl:maxCardinalty 1 .",
+    ] {
+        let mut kb = KnowledgeBase::new();
+        kb.skip_unsupported(true)
+            .read_str("o.ttl", &format!("{PREFIXES}{triples}"))
+            .unwrap();
+        assert_eq!(kb.skipped().len(), 1, "{triples}");
+    }
+}
+
+#[test]
+fn rarer_forms_of_rdf_are_read() {
+    for (triples, expected) in [
+        (
+            "[ owl:inverseOf :p ] owl:inverseOf :q .",
+            &[":q(X, Y) :- :p(X, Y).", ":p(X, Y) :- :q(X, Y)."][..],
+        ),
+        (
+            ":o a owl:Ontology, owl:NamedIndividual ; :p :b . :p a owl:ObjectProperty .",
+            &[":p(:o, :b)."],
+        ),
+        ("[] a owl:AllDifferent ; owl:members (:a :b :a) .", &[]),
+        (
+            "[] a owl:AllDisjointClasses ; owl:members (:A :B :A) .",
+            &["! :- :A(X), :B(X)."],
+        ),
+        (":A owl:disjointWith :A .", &["! :- :A(X)."]),
+    ] {
+        assert_eq!(statements(&kb(&format!("{PREFIXES}{triples}"))), expected);
+    }
+    let doctype =
+        "<!-- <!DOCTYPE x> -->\n<!DOCTYPE r [ <!-- it's a -> b < c --> <!ENTITY c 'x > \"y'> ]>";
+    let xml = format!("{doctype}{RDF}<e:A rdf:about='e:a'><e:p>&c;</e:p></e:A></rdf:RDF>");
+    assert_eq!(
+        statements(&kb(&xml)),
+        ["e:A(<e:a>).", r#"e:p(<e:a>, "x > \"y")."#]
+    );
+}
+
+#[test]
+fn the_order_of_the_files_does_not_change_what_a_triple_means() {
+    let swrl = "@prefix swrl: <http://www.w3.org/2003/11/swrl#> .";
+    let rule = "[ swrl:body ([ swrl:classPredicate :A ; swrl:argument1 :x ]) ; swrl:head ([ swrl:classPredicate :B ; swrl:argument1 :x ]) ] .";
+    let sandbox = Sandbox::with(&[
+        (
+            "a.ttl",
+            &format!(
+                "{PREFIXES}{swrl} :Dog a owl:Class ; :p :b . :note rdfs:domain :C . :a :note 'x' . {rule}"
+            ),
+        ),
+        (
+            "b.ttl",
+            &format!(
+                "{PREFIXES}{swrl} :p a owl:ObjectProperty . :note a owl:AnnotationProperty . :x a swrl:Variable ."
+            ),
+        ),
+    ]);
+    let [one, other] = ["a.ttl b.ttl", "b.ttl a.ttl"]
+        .map(|files| sandbox.run(&format!("convert {files}")).exits(0).out);
+    assert_eq!(one, other);
+    assert!(
+        one.ends_with("@facts\n:p(:Dog, :b).\n\n@rules\n[A(?x) -> B(?x)] :B(X) :- :A(X).\n"),
+        "{one}"
+    );
+}
+
+#[test]
+fn an_import_is_not_met_by_a_mention_or_by_the_importing_file() {
+    let stub = "<e:main> a owl:Ontology ; owl:imports <e:lib> . <e:lib> a owl:Ontology ; rdfs:label 'Lib' .";
+    let sandbox = Sandbox::with(&[
+        ("main.ttl", &format!("{PREFIXES}{stub}")),
+        (
+            "core.ttl",
+            &format!("{PREFIXES}[] a owl:Ontology ; owl:imports <http://e.org/core> ."),
+        ),
+    ]);
+    for file in ["main.ttl", "core.ttl"] {
+        sandbox
+            .run(&format!("convert {file}"))
+            .exits(2)
+            .says("missing import");
+    }
+}
+
+#[test]
+fn names_are_told_apart_and_taken_as_shown() {
+    let sandbox = Sandbox::with(&[
+        (
+            "a.ofn",
+            "Prefix(:=<http://e.org/#>) Ontology(SubClassOf(:A :B) ClassAssertion(<http://e.org/zoo.owl#A> :a))",
+        ),
+        (
+            "b.ofn",
+            "Prefix(:=<http://e.org/zoo.owl#>) Ontology(SubClassOf(:A <http://e.org/#A>))",
+        ),
+    ]);
+    let why = sandbox.run("explain a.ofn b.ofn --fact B(a)").exits(0);
+    why.says(":B(:a) has rank 2")
+        .says("[zoo:A SubClassOf A] from zoo:A(:a)");
 }

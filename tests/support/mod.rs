@@ -1,6 +1,7 @@
 //! Shared by the integration tests and the benchmarks. Each uses a part.
 #![allow(dead_code)]
 
+pub mod databases;
 pub mod exhaustive;
 pub mod oracle;
 pub mod orders;

@@ -1,5 +1,9 @@
 //! From a knowledge base to rows of ids.
 
+use std::collections::BTreeMap;
+
+use hashbrown::HashMap;
+
 use super::keys::too_many_terms;
 use super::wave::Loader;
 use crate::data::dictionary::{Dictionary, hash_key};
@@ -8,7 +12,7 @@ use crate::dataflow::{Block, Owners, TermId};
 use crate::error::{Diagnostic, Error};
 use crate::formats::{KnowledgeBase, Survey, Vocabulary, datatypes};
 use crate::limits::{Governor, StopReason};
-use crate::logic::Atom;
+use crate::logic::{Atom, Predicate};
 use crate::workers::Crew;
 
 /// The facts of the rule files are dealt to the workers so many at a time.
@@ -105,21 +109,38 @@ fn own_facts(crew: &Crew, facts: &[Atom], symbols: &Symbols) -> Vec<Block> {
 
 /// For each datatype that an ontology's rules ask about, this worker's literals that it holds.
 fn typed_literals(kb: &KnowledgeBase, dictionary: &Dictionary) -> Vec<Block> {
-    let mut blocks = Vec::new();
-    for &predicate in &kb.ontologies.tested_datatypes {
-        let datatype = kb.vocabulary.name(predicate);
-        let is_value = |key: &[u8]| datatypes::holds(datatype, &String::from_utf8_lossy(key));
-        let values = dictionary
-            .terms()
-            .filter(|(_, key)| is_value(key) == Some(true));
-        let terms: Vec<TermId> = values.map(|(id, _)| id).collect();
-        blocks.push(Block {
-            predicate,
-            rows: terms.len(),
-            terms,
-        });
+    let tested = &kb.ontologies.tested_datatypes;
+    if tested.is_empty() {
+        return Vec::new();
     }
-    blocks
+    let named = tested
+        .iter()
+        .map(|&datatype| (kb.vocabulary.name(datatype), datatype));
+    // Any other holds just the literals that name it, and there may be thousands of those.
+    let (known, others): (Vec<_>, Vec<_>) = named.partition(|(iri, _)| datatypes::is_known(iri));
+    let others: HashMap<&str, Predicate> = others.into_iter().collect();
+    let mut values = BTreeMap::<Predicate, Vec<TermId>>::new();
+    for (id, key) in dictionary.terms() {
+        let key = String::from_utf8_lossy(key);
+        let Some(own) = datatypes::datatype_of(&key) else {
+            continue;
+        };
+        let holders = known
+            .iter()
+            .filter(|(iri, _)| datatypes::holds(iri, &key) == Some(true));
+        for datatype in holders
+            .map(|(_, datatype)| datatype)
+            .chain(others.get(&*own))
+        {
+            values.entry(*datatype).or_default().push(id);
+        }
+    }
+    let block = |(predicate, terms): (Predicate, Vec<TermId>)| Block {
+        predicate,
+        rows: terms.len(),
+        terms,
+    };
+    values.into_iter().map(block).collect()
 }
 
 /// By predicate.

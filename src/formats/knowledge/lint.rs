@@ -21,7 +21,7 @@ impl KnowledgeBase {
     }
 
     /// Rules, queries and constraints.
-    fn clauses(&self) -> impl Iterator<Item = (&Rule, &Origin)> {
+    pub(crate) fn clauses(&self) -> impl Iterator<Item = (&Rule, &Origin)> {
         let rules = self.rules.as_slice().iter().zip(&self.origins);
         let queries = self.queries.iter();
         rules.chain(queries.map(|query| (&query.rule, &query.origin)))

@@ -19,11 +19,13 @@ pub(crate) enum Entity {
     /// A property of RDFS, which may be any of the three.
     Property,
     Individual,
+    /// Of SWRL.
+    Variable,
 }
 
 /// The IRIs of each [`Entity`], in the order in which they came.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Signature([IndexSet<Box<str>, hashbrown::DefaultHashBuilder>; 7]);
+pub(crate) struct Signature([IndexSet<Box<str>, hashbrown::DefaultHashBuilder>; 8]);
 
 impl Signature {
     pub fn declare(&mut self, entity: Entity, iri: &str) {
@@ -63,6 +65,8 @@ impl Signature {
 pub(crate) struct Library {
     /// The files and folders that the user has named for imports.
     pub offered: Vec<PathBuf>,
+    /// How many of them have given their declarations.
+    pub declared: usize,
     /// For files that have been looked into, the IRIs of their ontologies.
     pub identities: HashMap<PathBuf, Vec<String>>,
     /// The canonical paths, and the ontology and version IRIs, of all that has been read.
@@ -74,6 +78,8 @@ pub(crate) struct Library {
 pub(crate) struct Ontologies {
     /// The number of the scope in which their rules are shown, once one has been read.
     pub scope: Option<usize>,
+    /// How many files have been translated.
+    pub files: u64,
     pub library: Library,
     pub signature: Signature,
     /// Digests of their rules and constraints, so that none is added twice.

@@ -28,6 +28,18 @@ pub(crate) struct Origin {
 }
 
 impl Origin {
+    /// For what a file implies as a whole.
+    pub fn of_file(file: &str) -> Origin {
+        Origin {
+            file: file.into(),
+            scope: 0,
+            line: 1,
+            label: None,
+            variables: Vec::new(),
+            aliases: Vec::new(),
+        }
+    }
+
     pub(super) fn diagnose(&self, message: String) -> Diagnostic {
         Diagnostic::at_line(&self.file, self.line, message)
     }

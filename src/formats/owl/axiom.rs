@@ -130,7 +130,6 @@ pub(super) enum Axiom {
     Characteristic(Characteristic, Property),
     HasKey(Class, Vec<Property>),
     SameIndividual(Vec<Term>),
-    /// A name that stands twice is kept twice.
     DifferentIndividuals(Vec<Term>),
     ClassAssertion(Class, Term),
     PropertyAssertion(Property, Term, Term),
@@ -149,9 +148,13 @@ pub(super) fn set<T: Ord>(mut operands: Vec<T>) -> Vec<T> {
     operands
 }
 
-/// For disjointness, where an operand that stands twice says that it is empty.
-pub(super) fn sorted<T: Ord>(mut operands: Vec<T>) -> Vec<T> {
-    operands.sort();
+/// For operands that are said to differ. One that is said to differ only from itself stays twice.
+pub(super) fn distinct<T: Ord + Clone>(operands: Vec<T>) -> Vec<T> {
+    let is_repeated = operands.len() > 1;
+    let mut operands = set(operands);
+    if is_repeated && operands.len() == 1 {
+        operands.push(operands[0].clone());
+    }
     operands
 }
 

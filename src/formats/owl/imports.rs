@@ -28,7 +28,8 @@ pub(super) enum Found {
 
 impl KnowledgeBase {
     /// Lets `owl:imports` be found in this file or folder, beside the importing file's own folder
-    /// and catalog. Call it for all files before reading any, so that their order does not matter.
+    /// and catalog. Call it for all files before reading any, so that their order does not matter:
+    /// an ontology among them also declares its classes and properties for the others.
     pub fn find_imports_in(&mut self, path: impl AsRef<Path>) -> &mut Self {
         self.ontologies
             .library
@@ -164,7 +165,7 @@ pub(in crate::formats) fn is_named_as_ontology(file: &Path) -> bool {
     graph::is_named_as_rdf(file)
         || matches!(
             &*decode::extension(file),
-            "owx" | "ofn" | "fss" | "omn" | "obo"
+            "owx" | "ofn" | "fss" | "omn" | "obo" | "trig" | "nq"
         )
 }
 

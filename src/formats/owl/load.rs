@@ -7,7 +7,7 @@ use hashbrown::HashSet;
 use super::axiom::{Axiom, Class, Term};
 use super::catalog::bare;
 use super::header::{Axioms, Header, OnLine};
-use super::imports::{self, Found};
+use super::imports::{self, Found, is_named_as_ontology};
 use super::omission::Omission;
 use super::read::Ontology;
 use super::statements::Statements;
@@ -16,8 +16,8 @@ use crate::error::Diagnostic;
 use crate::formats::knowledge::{Entity, KnowledgeBase, Scope};
 use crate::formats::rdf::document::Document;
 use crate::formats::syntax::Syntax;
-use crate::formats::terms::labels::shortened;
-use crate::formats::terms::{datatypes, spelling};
+use crate::formats::terms::labels::{local_name, shortened};
+use crate::formats::terms::{datatypes, scan, spelling};
 use crate::limits::with_deep_stack;
 
 /// The characters of an axiom that the note about leaving it out shows.
@@ -47,6 +47,10 @@ impl KnowledgeBase {
         for ontology in &ontologies {
             self.declare(&ontology.header);
         }
+        for ontology in &ontologies {
+            self.rename_hidden_prefixes(&ontology.header);
+        }
+        self.declare_ahead();
         self.share_scope();
         for ontology in ontologies {
             let file = ontology.name.clone();
@@ -86,6 +90,7 @@ impl KnowledgeBase {
             let imports = std::mem::take(&mut importer.header.imports);
             let name = importer.name.clone();
             let folders = [folder_of(&ontologies[next]), folder_of(&ontologies[0])];
+            let own_file = Path::new(&name).canonicalize().ok();
             for OnLine { value: iri, line } in imports {
                 match self.find_import(&iri, &folders)? {
                     Found::File(file) if !self.has_read_ontology(&file) => {
@@ -93,6 +98,12 @@ impl KnowledgeBase {
                         self.note_as_read(&imported);
                         self.files.push(file);
                         ontologies.push(imported);
+                    }
+                    // A file without an ontology IRI may well be named like one that it imports.
+                    Found::File(file)
+                        if file.canonicalize().ok() == own_file && !iri.starts_with("file:") =>
+                    {
+                        missing.push((missing_import(&name, line, &iri, ""), iri));
                     }
                     Found::Missing(hint) => {
                         missing.push((missing_import(&name, line, &iri, &hint), iri))
@@ -138,10 +149,41 @@ impl KnowledgeBase {
                 self.namespaces.offer_prefix(prefix, iri);
             }
         }
+        self.offer_labels(header);
+    }
+
+    fn offer_labels(&mut self, header: &Header) {
         let (english, others): (Vec<_>, Vec<_>) =
             header.labels.iter().partition(|label| label.is_english);
         for label in english.into_iter().chain(others) {
             self.labels.offer(&label.iri, &label.text);
+        }
+    }
+
+    /// Each file of a project tends to bind `:` to its own namespace. Its last part then names it.
+    fn rename_hidden_prefixes(&mut self, header: &Header) {
+        for (prefix, iri) in &header.prefixes {
+            if self.namespaces.iri_of(prefix) != Some(iri) && !self.namespaces.has_prefix_for(iri) {
+                let name = scan::run(local_name(iri), |c| c != '.');
+                self.namespaces.offer_prefix(name, iri);
+            }
+        }
+    }
+
+    /// What a triple means must not depend on the order of the files, so those that are still to
+    /// come give their declarations now.
+    fn declare_ahead(&mut self) {
+        let library = &mut self.ontologies.library;
+        let files = library.offered[library.declared..].to_vec();
+        library.declared = library.offered.len();
+        for file in files {
+            let is_to_come =
+                file.is_file() && is_named_as_ontology(&file) && !self.has_read_ontology(&file);
+            // Its faults are reported when its turn comes.
+            if is_to_come && let Ok(ontology) = imports::read(&file, &mut Vec::new()) {
+                self.ontologies.signature.extend(&ontology.header.signature);
+                self.offer_labels(&ontology.header);
+            }
         }
     }
 
@@ -166,6 +208,7 @@ impl KnowledgeBase {
         axioms: &Axioms,
         omitted: &mut Vec<Diagnostic>,
     ) -> Result<(), Diagnostic> {
+        self.ontologies.files += 1;
         let mut statements = Statements::new(self, file.into(), 1);
         let mut seen = HashSet::new();
         for OnLine { value: axiom, line } in axioms {
@@ -196,6 +239,13 @@ impl KnowledgeBase {
             Axiom::ClassAssertion(_, Term::Constant(key)) => {
                 signature.declare(Entity::Individual, &spelling::name_of_dlgp(key));
             }
+            Axiom::DifferentIndividuals(all) | Axiom::SameIndividual(all) => {
+                for term in all {
+                    if let Term::Constant(key) = term {
+                        signature.declare(Entity::Individual, &spelling::name_of_dlgp(key));
+                    }
+                }
+            }
             Axiom::PropertyAssertion(property, _, Term::Constant(key))
                 if spelling::iri(key).is_none() =>
             {
@@ -217,7 +267,7 @@ fn add_axiom(
     let mut omission = None;
     let mut extent = "";
     for pair in axiom.pairs() {
-        let translation = translate(&pair);
+        let translation = translate(&pair, statements.kb.ontologies.files);
         omission = omission.or(translation.omitted);
         for (helper, meaning) in &translation.helpers {
             let label = statements

@@ -1,6 +1,6 @@
 //! Shows axioms as Protégé does, in the Manchester syntax.
 
-use super::axiom::{Axiom, Class, Property, Quantifier, SwrlAtom, Term};
+use super::axiom::{Axiom, Class, NOTHING, Property, Quantifier, SwrlAtom, THING, Term};
 use crate::formats::knowledge::KnowledgeBase;
 use crate::formats::terms::labels::local_name;
 use crate::formats::terms::spelling;
@@ -57,6 +57,8 @@ impl Manchester<'_> {
         let operand = |class: &Class| self.operand(class);
         match class {
             Class::Named(iri) => self.0(iri),
+            Class::And(none) if none.is_empty() => self.0(THING),
+            Class::Or(none) if none.is_empty() => self.0(NOTHING),
             Class::And(all) => join(all, operand, " and "),
             Class::Or(all) => join(all, operand, " or "),
             Class::Not(inner) => format!("not {}", operand(inner)),

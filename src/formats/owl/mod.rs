@@ -7,13 +7,16 @@
 mod axiom;
 mod built_ins;
 mod catalog;
+mod datatypes;
 mod header;
 mod imports;
 mod load;
 mod manchester;
+mod names;
 mod omission;
 mod read;
 mod statements;
+mod thing;
 mod translate;
 
 pub(super) use imports::is_named_as_ontology;

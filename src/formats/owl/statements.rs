@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use indexmap::IndexSet;
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::axiom::Term as Given;
+use super::axiom::{Axiom, Term as Given};
 use super::translate::{self, Argument, Clause, HELPER};
 use crate::error::Diagnostic;
 use crate::formats::allowance::{Allowance, EXHAUSTED};
@@ -210,4 +210,22 @@ fn digest(body: &[Atom], head: &[Atom]) -> u128 {
         }
     }
     hasher.digest128()
+}
+
+impl KnowledgeBase {
+    /// Clauses that no file has, each with an axiom to name it. They stand where the statement does
+    /// that calls for them.
+    pub(super) fn add_implied(
+        &mut self,
+        origin: &Origin,
+        clauses: &[(Clause, Axiom)],
+    ) -> Result<(), Diagnostic> {
+        let mut statements = Statements::new(self, origin.file.clone(), origin.line);
+        for (clause, axiom) in clauses {
+            statements.add(clause, |kb| {
+                kb.in_manchester(|manchester| manchester.axiom(axiom))
+            })?;
+        }
+        Ok(())
+    }
 }

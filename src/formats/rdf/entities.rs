@@ -16,10 +16,10 @@ pub(super) struct Entities {
 }
 
 impl Entities {
-    /// Takes the declarations in a `<!DOCTYPE …>`.
-    pub fn declare(&mut self, mut doctype: &str) -> Result<(), String> {
-        while let Some((_, markup)) = doctype.split_once("<!") {
-            doctype = if let Some(comment) = markup.strip_prefix("--") {
+    /// Takes the declarations in what stands before the root element.
+    pub fn declare(&mut self, mut prolog: &str) -> Result<(), String> {
+        while let Some((_, markup)) = prolog.split_once("<!") {
+            prolog = if let Some(comment) = markup.strip_prefix("--") {
                 comment.split_once("-->").map_or("", |(_, after)| after)
             } else if let Some(declaration) = markup.strip_prefix("ENTITY") {
                 self.declare_one(declaration.trim_start())?

@@ -8,6 +8,7 @@ pub(super) mod document;
 mod entities;
 pub(super) mod expansion;
 pub(super) mod ntriples;
+mod prolog;
 pub(super) mod rdfxml;
 pub(super) mod triple;
 pub(super) mod turtle;

@@ -3,13 +3,14 @@
 //! RDF/XML, OWL/XML and catalogs all come through here, so one place guards against runaway
 //! entities and nesting, and against a file that is cut short.
 
-use std::io::BufRead;
+use std::io::{BufRead, Chain, Cursor};
 
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event as Raw};
 
 use super::entities::Entities;
 use super::expansion::Expansion;
+use super::prolog;
 use crate::error::Diagnostic;
 use crate::formats::terms::scan;
 
@@ -75,7 +76,9 @@ pub(crate) struct Event {
 }
 
 pub(crate) struct XmlReader<R> {
-    reader: Reader<R>,
+    /// The start of the root element, once that has been found, and the rest of the file.
+    reader: Reader<Chain<Cursor<Vec<u8>>, R>>,
+    has_read_prolog: bool,
     entities: Entities,
     expansion: Expansion,
     line: u64,
@@ -85,10 +88,11 @@ pub(crate) struct XmlReader<R> {
 
 impl<R: BufRead> XmlReader<R> {
     pub fn new(source: R) -> Self {
-        let mut reader = Reader::from_reader(source);
+        let mut reader = Reader::from_reader(std::io::Read::chain(Cursor::default(), source));
         reader.config_mut().expand_empty_elements = true;
         XmlReader {
             reader,
+            has_read_prolog: false,
             entities: Entities::default(),
             expansion: Expansion::default(),
             line: 1,
@@ -96,13 +100,17 @@ impl<R: BufRead> XmlReader<R> {
         }
     }
 
-    /// The bytes that have been read.
+    /// The bytes that have been read from the root element on.
     pub fn position(&self) -> u64 {
         self.reader.buffer_position()
     }
 
     /// `None` at the end of the file.
     pub fn next(&mut self) -> Result<Option<Event>, Fault> {
+        if !std::mem::replace(&mut self.has_read_prolog, true) {
+            self.read_prolog()
+                .map_err(|message| Fault { line: 1, message })?;
+        }
         let mut text = String::new();
         let mut buffer = Vec::new();
         loop {
@@ -121,6 +129,14 @@ impl<R: BufRead> XmlReader<R> {
                 return Ok(Some(Event { text, tag, line }));
             }
         }
+    }
+
+    fn read_prolog(&mut self) -> Result<(), String> {
+        let (start_of_root, source) = self.reader.get_mut().get_mut();
+        let (prolog, root) = prolog::read(source).map_err(malformed)?;
+        *start_of_root = Cursor::new(root);
+        self.line += memchr::memchr_iter(b'\n', &prolog).count() as u64;
+        self.entities.declare(&decoded(&prolog)?)
     }
 
     /// Returns a tag with the line of its element, or adds to the text.
@@ -145,7 +161,6 @@ impl<R: BufRead> XmlReader<R> {
                 self.entities.expand(&raw, &mut self.expansion, text)?;
             }
             Raw::CData(raw) => *text += &decoded(raw)?,
-            Raw::DocType(raw) => self.entities.declare(&decoded(raw)?)?,
             _ => {}
         }
         Ok(None)

@@ -34,6 +34,17 @@ pub(crate) struct Staging<'k> {
 
 impl<'k> Staging<'k> {
     pub fn new(output: &Output, kb: &'k KnowledgeBase) -> Result<Self, Error> {
+        if output.rdf.is_some()
+            && output
+                .path
+                .extension()
+                .is_some_and(|extension| extension == "gz")
+        {
+            return Err(refuse(
+                &output.path,
+                "RDF is not written compressed; leave out .gz, and run gzip on it",
+            ));
+        }
         let shape = output.shape();
         let scratch = Scratch::near(Destination::check(output, kb, shape)?)?;
         if shape == Shape::Folder {

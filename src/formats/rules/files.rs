@@ -7,9 +7,10 @@ use std::path::Path;
 use super::detect;
 use super::reader::Reader;
 use super::scenario::{Data, Scenario};
-use crate::error::Error;
+use crate::error::{Diagnostic, Error};
 use crate::formats::decode::{self, with_unix_lines};
 use crate::formats::knowledge::{KnowledgeBase, Scope};
+use crate::formats::owl::is_named_as_ontology;
 use crate::formats::source::Source;
 use crate::formats::syntax::Syntax;
 
@@ -39,6 +40,10 @@ impl KnowledgeBase {
     /// Like [`Self::read`], for text.
     pub fn read_str(&mut self, name: &str, text: &str) -> Result<&mut Self, Error> {
         let text = with_unix_lines(text);
+        if text.trim().is_empty() && is_named_as_ontology(Path::new(name)) {
+            self.warnings
+                .push(Diagnostic::in_file(name, "this file is empty"));
+        }
         let Some(document) = detect::ontology(name, &text) else {
             return self.read_as(detect::syntax(name, &text), name, &text);
         };

@@ -28,7 +28,8 @@ impl KnowledgeBase {
             if self.scopes.iter().all(|scope| scope.syntax == Syntax::Dlgp) {
                 refuse_variables(text)?;
             }
-            return Ok(facts.all_facts());
+            let facts = facts.all_facts().into_iter();
+            return Ok(facts.map(|fact| self.with_ontology_names(fact)).collect());
         }
         let valued = self.read_given(text, Meaning::Value)?;
         // Only Nemo has numbers such as `0x1F`.

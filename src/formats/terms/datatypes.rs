@@ -10,63 +10,26 @@ pub(crate) const LITERAL: &str = "http://www.w3.org/2000/01/rdf-schema#Literal";
 
 /// Each line starts with a datatype that shares no value with those that start the others. Every
 /// datatype in a line lies in the one before it.
-const NESTED: [&[&str]; 16] = [
-    &[
-        "real", "rational", "decimal", "integer", "long", "int", "short", "byte",
-    ],
-    &[
-        "real",
-        "rational",
-        "decimal",
-        "integer",
-        "nonNegativeInteger",
-        "positiveInteger",
-    ],
-    &[
-        "real",
-        "rational",
-        "decimal",
-        "integer",
-        "nonPositiveInteger",
-        "negativeInteger",
-    ],
-    &[
-        "real",
-        "rational",
-        "decimal",
-        "integer",
-        "nonNegativeInteger",
-        "unsignedLong",
-        "unsignedInt",
-        "unsignedShort",
-        "unsignedByte",
-    ],
-    &[
-        "PlainLiteral",
-        "string",
-        "normalizedString",
-        "token",
-        "NMTOKEN",
-        "Name",
-        "NCName",
-    ],
-    &[
-        "PlainLiteral",
-        "string",
-        "normalizedString",
-        "token",
-        "language",
-    ],
-    &["PlainLiteral", "langString"],
-    &["dateTime", "dateTimeStamp"],
-    &["double"],
-    &["float"],
-    &["boolean"],
-    &["anyURI"],
-    &["hexBinary"],
-    &["base64Binary"],
-    &["XMLLiteral"],
-    &["HTML"],
+const NESTED: [&str; 19] = [
+    "real rational decimal integer long int short byte",
+    "real long unsignedInt",
+    "real int unsignedShort",
+    "real short unsignedByte",
+    "real nonNegativeInteger unsignedLong unsignedInt unsignedShort unsignedByte",
+    "real integer nonNegativeInteger positiveInteger",
+    "real integer nonPositiveInteger negativeInteger",
+    "PlainLiteral string normalizedString token NMTOKEN Name NCName",
+    "PlainLiteral NCName language",
+    "PlainLiteral langString",
+    "dateTime dateTimeStamp",
+    "double",
+    "float",
+    "boolean",
+    "anyURI",
+    "hexBinary",
+    "base64Binary",
+    "XMLLiteral",
+    "HTML",
 ];
 
 /// The name of a datatype that needs no declaration, without its namespace.
@@ -80,22 +43,40 @@ pub(crate) fn is_built_in(iri: &str) -> bool {
     iri == LITERAL || built_in(iri).is_some()
 }
 
+/// Whether its values are known, and so which other datatypes lie in it.
+pub(crate) fn is_known(iri: &str) -> bool {
+    iri == LITERAL || built_in(iri).and_then(family).is_some()
+}
+
 fn family(name: &str) -> Option<&'static str> {
-    let line = NESTED.iter().find(|line| line.contains(&name))?;
-    Some(line[0])
+    let line = NESTED
+        .iter()
+        .find(|line| line.split(' ').any(|own| own == name))?;
+    line.split(' ').next()
 }
 
 /// Whether every value of `inner` is one of `outer`.
 pub(crate) fn lies_in(inner: &str, outer: &str) -> bool {
-    let in_line = |line: &&[&str]| {
-        let mut names = line.iter().map(|&name| Some(name));
-        names.any(|name| name == built_in(outer)) && names.any(|name| name == built_in(inner))
+    let names = built_in(inner).zip(built_in(outer));
+    inner == outer
+        || outer == LITERAL
+        || names.is_some_and(|(inner, outer)| is_nested(inner, outer))
+}
+
+fn is_nested(inner: &str, outer: &str) -> bool {
+    let before = |line: &&'static str| {
+        let mut names = line.rsplit(' ').skip_while(|&name| name != inner);
+        names.nth(1)
     };
-    inner == outer || outer == LITERAL || NESTED.iter().any(in_line)
+    inner == outer
+        || NESTED
+            .iter()
+            .filter_map(before)
+            .any(|next| is_nested(next, outer))
 }
 
 /// The datatype of the literal with this key, if it is one.
-fn datatype_of(key: &str) -> Option<String> {
+pub(crate) fn datatype_of(key: &str) -> Option<String> {
     if let Some(literal) = spelling::xsd_literal(key) {
         Some([XSD, literal.datatype].concat())
     } else if let Some((_, datatype)) = spelling::split_datatype(key) {
@@ -118,5 +99,18 @@ pub(crate) fn holds(datatype: &str, key: &str) -> Option<bool> {
     if family(name)? != family(own_name)? || is_tagged || name == "langString" {
         return Some(false);
     }
-    nemo::is_integer_of(name, spelling::xsd_literal(key)?.text)
+    match spelling::string(key) {
+        Some(text) => is_string_of(name, &text),
+        None => nemo::is_integer_of(name, spelling::xsd_literal(key)?.text),
+    }
+}
+
+/// The narrower types, such as `Name`, are told only from a string with a space.
+fn is_string_of(name: &str, text: &str) -> Option<bool> {
+    let is_normalized = !text.contains(['\t', '\n', '\r']);
+    match name {
+        "normalizedString" => Some(is_normalized),
+        "token" => Some(is_normalized && !text.contains("  ") && text.trim_matches(' ') == text),
+        _ => (!is_normalized || text.contains(' ')).then_some(false),
+    }
 }

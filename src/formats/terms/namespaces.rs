@@ -77,6 +77,10 @@ impl Namespaces {
         }
     }
 
+    pub fn has_prefix_for(&self, iri: &str) -> bool {
+        self.prefixes.contains_key(iri)
+    }
+
     pub fn iri_of(&self, prefix: &str) -> Option<&str> {
         self.iris.get(prefix).map(String::as_str)
     }

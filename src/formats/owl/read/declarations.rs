@@ -65,6 +65,7 @@ pub(super) fn declared_by(word: &str) -> Option<Entity> {
         "owl:DatatypeProperty" => Entity::DataProperty,
         "owl:AnnotationProperty" | "owl:OntologyProperty" => Entity::AnnotationProperty,
         "owl:NamedIndividual" => Entity::Individual,
+        "swrl:Variable" => Entity::Variable,
         "rdf:Property" | "owl:DeprecatedProperty" | "rdfs:ContainerMembershipProperty" => {
             Entity::Property
         }
@@ -77,8 +78,8 @@ pub(super) fn characteristic(word: &str) -> Option<Characteristic> {
     Characteristic::named(word.strip_prefix("owl:")?.strip_suffix("Property")?)
 }
 
-/// The IRIs of the ontologies in the file. OWL 1 also gives that type to those that it only imports
-/// or mentions, and says nothing else of them.
+/// The IRIs of the ontologies in the file. Files also give that type to those that they only import
+/// or mention.
 fn identities(graph: &Graph) -> Vec<String> {
     let is_header = |triple: &&Triple| {
         graph.word(triple.predicate) == "rdf:type" && graph.word(triple.object) == "owl:Ontology"
@@ -91,16 +92,15 @@ fn identities(graph: &Graph) -> Vec<String> {
         .collect();
     let is_ontology: HashSet<Node> = headers.iter().copied().collect();
     let mut mentioned = HashSet::new();
-    let mut described = HashSet::new();
     for triple in &graph.triples {
-        if is_ontology.contains(&triple.subject) && !is_header(&triple) {
+        if is_ontology.contains(&triple.subject) && triple.subject != triple.object {
             mentioned.insert(triple.object);
-            described.insert(triple.subject);
         }
     }
     let mut identities = Vec::new();
-    for node in headers {
-        if described.contains(&node) || !mentioned.contains(&node) {
+    let are_all_mentioned = headers.iter().all(|node| mentioned.contains(node));
+    for (number, &node) in headers.iter().enumerate() {
+        if !mentioned.contains(&node) || are_all_mentioned && number == 0 {
             let names = [node]
                 .into_iter()
                 .chain(graph.objects(node, "owl:versionIRI").iter().copied());

@@ -30,21 +30,15 @@ pub(super) fn malformed<T>(why: impl Into<String>) -> Read<T> {
 pub(super) struct Expressions<'g> {
     pub graph: &'g Graph,
     pub signature: &'g Signature,
-    variables: HashSet<Node>,
     fuel: usize,
     depth: usize,
 }
 
 impl<'g> Expressions<'g> {
     pub fn new(graph: &'g Graph, signature: &'g Signature) -> Self {
-        let typed = graph
-            .triples
-            .iter()
-            .filter(|triple| graph.word(triple.object) == "swrl:Variable");
         Expressions {
             graph,
             signature,
-            variables: typed.map(|triple| triple.subject).collect(),
             fuel: FIRST_FUEL + FUEL_PER_TRIPLE * graph.triples.len(),
             depth: 0,
         }
@@ -101,8 +95,11 @@ impl<'g> Expressions<'g> {
 
     pub fn property(&mut self, node: Node) -> Read<Property> {
         if self.graph.is_blank(node) {
-            let inner = self.iri(self.only(node, "owl:inverseOf")?)?;
-            return Ok(Property::named(inner).inverse());
+            // Any further value is that of an axiom about this expression.
+            let Some(&inner) = self.graph.objects(node, "owl:inverseOf").first() else {
+                return malformed("a blank node stands for a property, and is no owl:inverseOf");
+            };
+            return Ok(Property::named(self.iri(inner)?).inverse());
         }
         self.iri(node).map(Property::named)
     }
@@ -273,10 +270,16 @@ impl<'g> Expressions<'g> {
     }
 
     fn argument(&mut self, node: Node) -> Read<Term> {
-        if self.variables.contains(&node) {
-            let name = self.graph.iri(node).unwrap_or(self.graph.key(node));
-            return Ok(Term::Variable(name.clone()));
+        let graph = self.graph;
+        let is_typed = |of: &Node| graph.word(*of) == "swrl:Variable";
+        match graph.iri(node) {
+            Some(iri) if self.signature.has(Entity::Variable, iri) => {
+                Ok(Term::Variable(iri.clone()))
+            }
+            None if graph.objects(node, "rdf:type").iter().any(is_typed) => {
+                Ok(Term::Variable(graph.key(node).clone()))
+            }
+            _ => self.term(node),
         }
-        self.term(node)
     }
 }

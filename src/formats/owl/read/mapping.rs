@@ -10,7 +10,7 @@ use super::expressions::{Expressions, Failure, Read, malformed};
 use super::graph::{Graph, Node, Triple};
 use crate::error::Diagnostic;
 use crate::formats::knowledge::{Entity, Signature};
-use crate::formats::owl::axiom::{Axiom, Class, Property, set, sorted};
+use crate::formats::owl::axiom::{Axiom, Class, Property, distinct, set};
 use crate::formats::owl::header::{Axioms, OnLine};
 use crate::formats::terms::labels::{local_name, shortened};
 
@@ -25,11 +25,8 @@ const DEFINING: [&str; 7] = [
     "owl:onProperty",
 ];
 
-/// The other words that are read with an expression or an axiom of several triples.
-const PARTS: [&str; 26] = [
-    "rdf:first",
-    "rdf:rest",
-    "owl:onProperties",
+/// The words of a restriction, beside its property.
+const RESTRICTING: [&str; 12] = [
     "owl:someValuesFrom",
     "owl:allValuesFrom",
     "owl:hasValue",
@@ -42,10 +39,17 @@ const PARTS: [&str; 26] = [
     "owl:qualifiedCardinality",
     "owl:onClass",
     "owl:onDataRange",
+];
+
+/// The other words that are read with an expression or an axiom of several triples.
+const PARTS: [&str; 14] = [
+    "rdf:first",
+    "rdf:rest",
+    "owl:onProperties",
     "owl:withRestrictions",
     "owl:members",
     "owl:distinctMembers",
-    "owl:assertionProperty",
+    "owl:sourceIndividual",
     "owl:targetIndividual",
     "owl:targetValue",
     "owl:annotatedSource",
@@ -53,6 +57,15 @@ const PARTS: [&str; 26] = [
     "owl:annotatedTarget",
     "owl:imports",
     "owl:versionIRI",
+];
+
+/// The words that are properties like any other.
+const FOR_DATA: [&str; 5] = [
+    "rdf:value",
+    "rdf:subject",
+    "rdf:predicate",
+    "rdf:object",
+    "rdfs:member",
 ];
 
 const ANNOTATING: [&str; 9] = [
@@ -151,10 +164,10 @@ impl<'g> Mapping<'g> {
                 Axiom::EquivalentClasses(set(vec![read.class(s)?, read.class(o)?]))
             }
             "owl:disjointWith" => {
-                Axiom::DisjointClasses(sorted(vec![read.class(s)?, read.class(o)?]))
+                Axiom::DisjointClasses(distinct(vec![read.class(s)?, read.class(o)?]))
             }
             "owl:disjointUnionOf" => {
-                Axiom::DisjointUnion(read.class(s)?, sorted(read.list(o, Expressions::class)?))
+                Axiom::DisjointUnion(read.class(s)?, distinct(read.list(o, Expressions::class)?))
             }
             "rdfs:subPropertyOf" => {
                 Axiom::SubPropertyOf(vec![read.property(s)?], read.property(o)?)
@@ -167,10 +180,14 @@ impl<'g> Mapping<'g> {
                 Axiom::EquivalentProperties(set(vec![read.property(s)?, read.property(o)?]))
             }
             "owl:propertyDisjointWith" => {
-                Axiom::DisjointProperties(sorted(vec![read.property(s)?, read.property(o)?]))
+                Axiom::DisjointProperties(distinct(vec![read.property(s)?, read.property(o)?]))
             }
             // It is an expression, and no axiom.
-            "owl:inverseOf" if graph.is_blank(s) => return read.property(s).map(|_| Vec::new()),
+            "owl:inverseOf"
+                if graph.is_blank(s) && graph.objects(s, "owl:inverseOf").first() == Some(&o) =>
+            {
+                return read.property(s).map(|_| Vec::new());
+            }
             "owl:inverseOf" => Axiom::InverseProperties(read.property(s)?, read.property(o)?),
             "rdfs:domain" => Axiom::Domain(read.property(s)?, read.class(o)?),
             "rdfs:range" => Axiom::Range(read.property(s)?, read.class(o)?),
@@ -179,16 +196,29 @@ impl<'g> Mapping<'g> {
             }
             "owl:sameAs" => Axiom::SameIndividual(set(vec![read.term(s)?, read.term(o)?])),
             "owl:differentFrom" => {
-                Axiom::DifferentIndividuals(sorted(vec![read.term(s)?, read.term(o)?]))
+                Axiom::DifferentIndividuals(distinct(vec![read.term(s)?, read.term(o)?]))
             }
-            "owl:sourceIndividual" => self.negative_assertion(s)?,
+            "owl:assertionProperty" => self.negative_assertion(s)?,
+            "swrl:body" | "swrl:head" => self.swrl_rule(s)?,
+            "owl:members" | "owl:distinctMembers" if !graph.has(s, "rdf:type") => {
+                return malformed("its type, such as owl:AllDisjointClasses, is missing");
+            }
+            word if RESTRICTING.contains(&word)
+                && !graph.is_blank(s)
+                && !graph.has(s, "owl:onProperty") =>
+            {
+                return malformed("owl:onProperty is missing");
+            }
+            word if RESTRICTING.contains(&word) => return Ok(Vec::new()),
             word if DEFINING.contains(&word) && !graph.is_blank(s) => return self.definitions(s),
             word if DEFINING.contains(&word) || PARTS.contains(&word) => return Ok(Vec::new()),
             _ if annotates(triple.predicate) => return Ok(Vec::new()),
             word if word.starts_with("swrl:") => return Ok(Vec::new()),
-            // Most likely a misspelled axiom. Of a literal, it is an annotation.
-            word if is_unknown(word) && !graph.is_literal(o) => {
-                return malformed("OWL has no such word");
+            // Most likely a misspelled axiom. With a literal it is an annotation, unless it is in an expression.
+            _ if self.is_unknown_word(triple.predicate)
+                && (!graph.is_literal(o) || graph.has(s, "owl:onProperty")) =>
+            {
+                return malformed("RDFS and OWL have no such word");
             }
             _ => return self.facts(triple),
         };
@@ -215,19 +245,16 @@ impl<'g> Mapping<'g> {
         };
         let axiom = match word {
             "owl:AllDisjointClasses" => {
-                Axiom::DisjointClasses(sorted(read.list(members(read)?, Expressions::class)?))
+                Axiom::DisjointClasses(distinct(read.list(members(read)?, Expressions::class)?))
             }
-            "owl:AllDisjointProperties" => {
-                Axiom::DisjointProperties(sorted(read.list(members(read)?, Expressions::property)?))
-            }
+            "owl:AllDisjointProperties" => Axiom::DisjointProperties(distinct(
+                read.list(members(read)?, Expressions::property)?,
+            )),
             "owl:AllDifferent" => {
-                Axiom::DifferentIndividuals(sorted(read.list(members(read)?, Expressions::term)?))
+                Axiom::DifferentIndividuals(distinct(read.list(members(read)?, Expressions::term)?))
             }
             "owl:NegativePropertyAssertion" => self.negative_assertion(s)?,
-            "swrl:Imp" => Axiom::Swrl {
-                body: read.list(read.only(s, "swrl:body")?, Expressions::swrl_atom)?,
-                head: read.list(read.only(s, "swrl:head")?, Expressions::swrl_atom)?,
-            },
+            "swrl:Imp" => self.swrl_rule(s)?,
             "owl:Axiom" => return self.annotated(s, triple.line),
             "rdf:List" if graph.has(s, "rdf:first") => return Ok(Vec::new()),
             _ if declared_by(word).is_some()
@@ -237,7 +264,7 @@ impl<'g> Mapping<'g> {
                 return Ok(Vec::new());
             }
             _ if word.starts_with("owl:") && !matches!(word, "owl:Thing" | "owl:Nothing") => {
-                return malformed("OWL has no such word");
+                return malformed("RDFS and OWL have no such word");
             }
             _ => Axiom::ClassAssertion(read.class(triple.object)?, read.term(s)?),
         };
@@ -263,6 +290,14 @@ impl<'g> Mapping<'g> {
             predicate,
             object,
             line,
+        })
+    }
+
+    fn swrl_rule(&mut self, node: Node) -> Read<Axiom> {
+        let read = &mut self.read;
+        Ok(Axiom::Swrl {
+            body: read.list(read.only(node, "swrl:body")?, Expressions::swrl_atom)?,
+            head: read.list(read.only(node, "swrl:head")?, Expressions::swrl_atom)?,
         })
     }
 
@@ -325,15 +360,33 @@ impl<'g> Mapping<'g> {
         let is_any = |iri: &str, entities: &[Entity]| {
             entities.iter().any(|&entity| signature.has(entity, iri))
         };
-        if self.structures.contains(&triple.subject) || self.graph.is_facet(triple.predicate) {
+        let subject = self.graph.iri(triple.subject);
+        let is_individual = subject.is_some_and(|iri| signature.has(Entity::Individual, iri));
+        if self.structures.contains(&triple.subject) && !is_individual
+            || self.graph.is_facet(triple.predicate)
+        {
             return Ok(true);
         }
         let is_declared = is_any(&self.read.iri(triple.predicate)?, &properties);
-        let is_about_schema = self.graph.iri(triple.subject).is_some_and(|subject| {
+        let is_about_schema = subject.is_some_and(|subject| {
             let others = [Entity::Class, Entity::Datatype, Entity::AnnotationProperty];
             is_any(subject, &properties) || is_any(subject, &others)
         });
         Ok(is_about_schema && !is_declared)
+    }
+
+    /// For a predicate that nothing else has matched. A namespace that is nearly OWL's counts too.
+    fn is_unknown_word(&self, predicate: Node) -> bool {
+        let word = self.graph.word(predicate);
+        let namespaces = [
+            "w3.org/1999/02/22-rdf-syntax-ns",
+            "w3.org/2000/01/rdf-schema",
+            "w3.org/2002/07/owl",
+        ];
+        let is_reserved = namespaces
+            .iter()
+            .any(|namespace| self.graph.key(predicate).contains(namespace));
+        is_reserved && !FOR_DATA.contains(&word) && !word.starts_with("rdf:_")
     }
 
     fn show(&self, triple: &Triple) -> String {
@@ -348,9 +401,4 @@ impl<'g> Mapping<'g> {
             .map(name)
             .join(" ")
     }
-}
-
-/// For a word that nothing else has matched. Those of `rdf:` and `rdfs:member` are for data.
-fn is_unknown(word: &str) -> bool {
-    (word.starts_with("owl:") || word.starts_with("rdfs:")) && word != "rdfs:member"
 }

@@ -3,7 +3,7 @@
 use super::tree::{Element, Node, Tree};
 use crate::formats::knowledge::Entity;
 use crate::formats::owl::axiom::{
-    Axiom, Characteristic, Class, Iri, Property, Quantifier, SwrlAtom, Term, set, sorted,
+    Axiom, Characteristic, Class, Iri, Property, Quantifier, SwrlAtom, Term, distinct, set,
 };
 use crate::formats::owl::header::{Axioms, Header, Label, OnLine};
 use crate::formats::terms::datatypes::{LITERAL, RDFS};
@@ -95,19 +95,19 @@ fn axiom(element: &Element) -> Read<Axiom> {
         ("EquivalentClasses" | "DatatypeDefinition", all) => {
             Axiom::EquivalentClasses(set(each(all, class)?))
         }
-        ("DisjointClasses", all) => Axiom::DisjointClasses(sorted(each(all, class)?)),
+        ("DisjointClasses", all) => Axiom::DisjointClasses(distinct(each(all, class)?)),
         ("DisjointUnion", [whole, parts @ ..]) => {
-            Axiom::DisjointUnion(class(whole)?, sorted(each(parts, class)?))
+            Axiom::DisjointUnion(class(whole)?, distinct(each(parts, class)?))
         }
         ("SubPropertyOf", [sub, sup]) => Axiom::SubPropertyOf(chain(sub)?, property(sup)?),
         ("EquivalentProperties", all) => Axiom::EquivalentProperties(set(each(all, property)?)),
-        ("DisjointProperties", all) => Axiom::DisjointProperties(sorted(each(all, property)?)),
+        ("DisjointProperties", all) => Axiom::DisjointProperties(distinct(each(all, property)?)),
         ("InverseProperties", [p, q]) => Axiom::InverseProperties(property(p)?, property(q)?),
         ("PropertyDomain", [p, domain]) => Axiom::Domain(property(p)?, class(domain)?),
         ("PropertyRange", [p, range]) => Axiom::Range(property(p)?, class(range)?),
         ("HasKey", [of, key @ ..]) => Axiom::HasKey(class(of)?, set(each(flat(key), property)?)),
         ("SameIndividual", all) => Axiom::SameIndividual(set(each(all, term)?)),
-        ("DifferentIndividuals", all) => Axiom::DifferentIndividuals(sorted(each(all, term)?)),
+        ("DifferentIndividuals", all) => Axiom::DifferentIndividuals(distinct(each(all, term)?)),
         ("ClassAssertion", [of, member]) => Axiom::ClassAssertion(class(of)?, term(member)?),
         ("PropertyAssertion", [p, s, o]) => {
             Axiom::PropertyAssertion(property(p)?, term(s)?, term(o)?)

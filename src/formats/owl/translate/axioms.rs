@@ -22,9 +22,9 @@ pub(crate) struct Translation {
     pub omitted: Option<Omission>,
 }
 
-/// For one of [`Axiom::pairs`].
-pub(crate) fn translate(axiom: &Axiom) -> Translation {
-    let mut classes = Classes::default();
+/// For one of [`Axiom::pairs`], in the file with this number.
+pub(crate) fn translate(axiom: &Axiom, file: u64) -> Translation {
+    let mut classes = Classes::new(file);
     let formula = classes.axiom(axiom);
     let mut translation = Translation {
         omitted: formula.omitted,
@@ -127,7 +127,7 @@ impl Classes {
             Axiom::HasKey(..) => Omission::Key.into(),
             Axiom::SameIndividual(all) if all.len() < 2 => Formula::default(),
             Axiom::SameIndividual(_) => Omission::SameAs.into(),
-            // No chase makes two names equal, so only one that stands twice can break this.
+            // No chase makes two names equal, so this fails only if it is said of one name.
             Axiom::DifferentIndividuals(all) if all.windows(2).any(|pair| pair[0] == pair[1]) => {
                 Formula::truth(Denied)
             }

@@ -15,6 +15,8 @@ pub(crate) const HELPER: &str = "urn:kbound:";
 
 /// Unions in one condition are multiplied out into at most so many rules.
 const MAX_CASES: usize = 1024;
+/// The filler of an exact cardinality is translated twice, so only so many may lie in one another.
+const MAX_DOUBLINGS: usize = 6;
 
 /// A class that stands for an expression, where one rule cannot hold it.
 pub(crate) struct Helper {
@@ -26,13 +28,24 @@ pub(crate) struct Helper {
 /// Made for one axiom.
 #[derive(Default)]
 pub(super) struct Classes {
+    /// Tells the anonymous individuals of one file from those of another.
+    file: u64,
     variables: usize,
+    /// How many exact cardinalities lie around the current expression.
+    doublings: usize,
     pub helpers: Vec<Helper>,
     /// What has turned a condition into a conclusion. If a clause has two, that is the likely cause.
     pub turned: Option<Omission>,
 }
 
 impl Classes {
+    pub fn new(file: u64) -> Classes {
+        Classes {
+            file,
+            ..Classes::default()
+        }
+    }
+
     pub fn variable(&mut self) -> Argument {
         self.variables += 1;
         Argument::Variable(self.variables - 1)
@@ -86,7 +99,7 @@ impl Classes {
             let cases = [whole.clauses.len(), next.clauses.len()];
             let multiplies = !cases.contains(&1) && cases[0] * cases[1] > MAX_CASES;
             if multiplies && next.clauses.iter().all(|clause| clause.head.is_empty()) {
-                let helper = Atom::unary(helper_name(class, !sign), term);
+                let helper = Atom::unary(self.helper_name(class, !sign), term);
                 let definition = Formula::atom(helper.clone(), Sign::Affirmed);
                 let cases = std::mem::replace(
                     &mut next.clauses,
@@ -133,9 +146,14 @@ impl Classes {
                 let more = Quantifier::Min(count.saturating_add(1));
                 self.restriction(property, more, filler, term, !sign)
             }
+            (Quantifier::Exactly(_), _) if self.doublings == MAX_DOUBLINGS => {
+                Omission::TooLarge.into()
+            }
             (Quantifier::Exactly(count), _) => {
+                self.doublings += 1;
                 let least = self.restriction(property, Quantifier::Min(count), filler, term, sign);
                 let most = self.restriction(property, Quantifier::Max(count), filler, term, sign);
+                self.doublings -= 1;
                 match sign {
                     Sign::Affirmed => least.and(most),
                     Sign::Denied => least.or(most),
@@ -174,7 +192,7 @@ impl Classes {
         }
         // Other rules must be able to tell that this value is the one meant.
         if !conditional.is_empty() {
-            let helper = Atom::unary(helper_name(filler, sign), &value);
+            let helper = Atom::unary(self.helper_name(filler, sign), &value);
             whole.head.push(helper.clone());
             self.define(
                 filler,
@@ -189,6 +207,14 @@ impl Classes {
         }
     }
 
+    /// Saved witnesses hold these names, so they depend on nothing but what the expression means.
+    fn helper_name(&self, class: &Class, sign: Sign) -> Iri {
+        let text = Manchester(&spelling::bracketed).class(&signed(class, sign));
+        let seed = if text.contains("_:") { self.file } else { 0 };
+        let digest = xxhash_rust::xxh3::xxh3_128_with_seed(text.as_bytes(), seed);
+        format!("{HELPER}class:{digest:032x}").into()
+    }
+
     /// The helper for a class or its complement. `link` says that it holds, or that it does not.
     fn define(&mut self, class: &Class, sign: Sign, mut definition: Vec<Clause>, link: Formula) {
         for clause in &mut definition {
@@ -197,7 +223,7 @@ impl Classes {
             *clause = linked;
         }
         self.helpers.push(Helper {
-            name: helper_name(class, sign),
+            name: self.helper_name(class, sign),
             meaning: signed(class, sign),
             definition,
         });
@@ -250,11 +276,4 @@ fn signed(class: &Class, sign: Sign) -> Class {
         Sign::Affirmed => class.clone(),
         Sign::Denied => Class::Not(class.clone().into()),
     }
-}
-
-/// Saved witnesses hold these names, so they depend on nothing but the expression.
-fn helper_name(class: &Class, sign: Sign) -> Iri {
-    let text = Manchester(&spelling::bracketed).class(&signed(class, sign));
-    let digest = xxhash_rust::xxh3::xxh3_128(text.as_bytes());
-    format!("{HELPER}class:{digest:032x}").into()
 }
