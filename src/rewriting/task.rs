@@ -2,6 +2,8 @@
 
 use std::cell::OnceCell;
 
+use hashbrown::HashSet;
+
 use super::rewriter::{Found, Rewriter};
 use super::steps::Steps;
 use crate::analysis::PredicateGraph;
@@ -163,15 +165,28 @@ impl<'r> Task<'r> {
         self.unions
     }
 
-    /// The recursive rules behind the recent queries, or else the rules of their last steps.
+    /// The recursive rules that a recent query has come through twice, or else once. Failing that, the
+    /// rules of their last steps.
     fn blame(&self) -> Vec<RuleId> {
         let rewriter = match &self.unfolding {
             Some(unfolding) if self.unions.is_compact_complete => unfolding,
             _ => &self.compact,
         };
         let lineages = || recent(rewriter).map(|member| rewriter.lineage(member));
-        let mut rules: Vec<RuleId> = lineages().flatten().collect();
-        rules.retain(|&rule| self.context.is_recursive(rule));
+        let mut rules = Vec::new();
+        for lineage in lineages() {
+            let mut seen = HashSet::new();
+            rules.extend(
+                lineage.filter(|&rule| self.context.is_recursive(rule) && !seen.insert(rule)),
+            );
+        }
+        if rules.is_empty() {
+            rules.extend(
+                lineages()
+                    .flatten()
+                    .filter(|&rule| self.context.is_recursive(rule)),
+            );
+        }
         if rules.is_empty() {
             rules.extend(lineages().filter_map(|mut lineage| lineage.next()));
         }

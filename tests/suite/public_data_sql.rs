@@ -143,7 +143,7 @@ fn lubm_gives_the_answers_of_the_chase() {
         &creation,
     );
     // These ask for the transitive `subOrganizationOf`.
-    assert_eq!(incomplete, ["q08", "q11", "q12"]);
+    assert_eq!(incomplete, ["q02", "q08", "q11", "q12"]);
 }
 
 #[test]

@@ -161,7 +161,24 @@ fn long_names(engine: Engine) {
     );
 }
 
+/// Each of the three atoms has several cases, of which some have two atoms, and some constants.
+fn merged_branches(engine: Engine) {
+    let cases = |i: usize| {
+        format!("a(X) :- e(X,n{i}). b(X,Y) :- e(X,Z), f(Z,Y,{i}). c(Y,n{i}) :- f(Y,Y,{i}).\n")
+    };
+    let rules = (0..8).map(cases).collect::<String>() + "?(X,W) :- a(X), b(X,Y), c(Y,W).";
+    let schema = "CREATE TABLE e (x TEXT, y TEXT); CREATE TABLE f (x TEXT, y TEXT, n INT);";
+    let setup = insert("e", &rows("p,n7;p,q;r,n8;r,q")) + &insert("f", &rows("q,q,3;q,s,8;s,s,1"));
+    assert_answers(engine, &rules, Some(schema), setup, &["p,n3"]);
+    let sql = &statements(&kb(&rules), Some(schema), engine.dialect()).unwrap()[0];
+    assert!(
+        sql.matches("SELECT").count() < 100,
+        "512 branches are not merged in\n{sql}"
+    );
+}
+
 fn all_cases(engine: Engine) {
+    merged_branches(engine);
     wide_unions(engine);
     long_joins(engine);
     types_and_nulls(engine);
@@ -305,4 +322,20 @@ fn an_ontology_needs_no_table_for_what_its_translation_adds() {
         .run("rewrite o.ofn q.dlgp --to sql --schema s.sql")
         .exits(0)
         .says("no predicate is named like 1 table: spare");
+}
+
+#[test]
+fn a_statement_with_too_many_tables_for_sqlite_is_refused_for_it() {
+    let classes: String = (0..1000)
+        .map(|i| format!("top(X) :- sub{i}(X).\n"))
+        .collect();
+    let atoms: Vec<String> = (0..51).map(|i| format!("top(c{i})")).collect();
+    let kb = kb(&format!("{classes} ? :- {}.", atoms.join(", ")));
+    assert!(
+        statements(&kb, None, SqlDialect::Portable)
+            .unwrap_err()
+            .to_string()
+            .contains("SQLite allows 50000")
+    );
+    assert!(statements(&kb, None, SqlDialect::DuckDb).is_ok());
 }

@@ -1,12 +1,14 @@
 //! SQL: a [`schema`] in, and rewritings out.
 //!
 //! The [`database`] says which table a predicate has, and what [`names`] an engine can tell apart.
-//! A [`statement`] is a union of [`select`]s over the [`relations`] of predicates, whose columns and
-//! constants are typed [`value`]s.
+//! A [`statement`] is a union of [`joins`] over the [`relations`] of predicates, after [`factoring`].
+//! Each is a [`select`], whose columns and constants are typed [`value`]s.
 
 mod chasebench;
 mod create_table;
 mod database;
+mod factoring;
+mod joins;
 mod names;
 mod relations;
 mod schema;

@@ -18,8 +18,9 @@ use crate::logic::{Hierarchy, Predicate, Relative};
 pub(super) struct Relations<'d> {
     pub database: &'d Database<'d>,
     hierarchy: &'d Hierarchy<'d>,
-    dialect: SqlDialect,
+    pub dialect: SqlDialect,
     known: HashMap<Predicate, Option<Rc<Relation>>>,
+    by_text: HashMap<String, Rc<Relation>>,
     names: Namer,
     /// Each may use those before it.
     pub definitions: Vec<String>,
@@ -36,6 +37,7 @@ impl<'d> Relations<'d> {
             hierarchy,
             dialect,
             known: HashMap::new(),
+            by_text: HashMap::new(),
             names: Namer::default(),
             definitions: Vec::new(),
         }
@@ -44,13 +46,13 @@ impl<'d> Relations<'d> {
     /// `None` if nothing can be in it.
     pub fn of(&mut self, predicate: Predicate) -> Result<Option<Rc<Relation>>, Error> {
         if !self.known.contains_key(&predicate) {
-            let relation = self.build(predicate)?.map(Rc::new);
+            let relation = self.build(predicate)?;
             self.known.insert(predicate, relation);
         }
         Ok(self.known[&predicate].clone())
     }
 
-    fn build(&mut self, predicate: Predicate) -> Result<Option<Relation>, Error> {
+    fn build(&mut self, predicate: Predicate) -> Result<Option<Rc<Relation>>, Error> {
         let kb = self.database.kb;
         let below = self
             .hierarchy
@@ -68,12 +70,13 @@ impl<'d> Relations<'d> {
         let facts = self.facts(name, &below, &parts);
         parts.extend(facts);
         if parts.len() < 2 {
-            return Ok(parts.pop());
+            return Ok(parts.pop().map(Rc::new));
         }
         let select = |part: Relation| Select {
             values: part.columns.into_iter().map(Value::Column).collect(),
             tables: vec![part.name],
             conditions: Vec::new(),
+            uses: part.uses,
         };
         let selects: Vec<Select> = parts.into_iter().map(select).collect();
         Ok(Some(self.define(&format!("all_{name}"), selects)))
@@ -94,6 +97,7 @@ impl<'d> Relations<'d> {
         Relation {
             name: path.join("."),
             columns: lower.arguments.iter().map(column).collect(),
+            uses: 1,
         }
     }
 
@@ -151,25 +155,36 @@ impl<'d> Relations<'d> {
         let body = indented(&format!("VALUES\n{}", rows.join(",\n")));
         self.definitions
             .push(format!("{name} ({}) AS (\n{body}\n)", names.join(", ")));
-        Some(Relation { name, columns })
+        Some(Relation {
+            name,
+            columns,
+            uses: 1,
+        })
     }
 
-    /// Adds a common table expression for a union of at least one select.
-    pub fn define(&mut self, wanted_name: &str, mut selects: Vec<Select>) -> Relation {
+    /// Adds a common table expression for a union of at least one select, unless it is there.
+    pub fn define(&mut self, wanted_name: &str, mut selects: Vec<Select>) -> Rc<Relation> {
         let arity = selects[0].values.len();
         for select in selects.iter_mut().filter(|_| arity == 0) {
             select.values.push(placeholder());
         }
         let names: Vec<String> = (0..arity.max(1)).map(column_name).collect();
         let mut union = select::union(&selects, &names);
+        if let Some(known) = self.by_text.get(&union.sql) {
+            return known.clone();
+        }
         union.columns.truncate(arity);
+        let read: usize = selects.iter().map(|select| select.uses).sum();
         let name = self.new_name(wanted_name);
         self.definitions
             .push(format!("{name} AS (\n{}\n)", indented(&union.sql)));
-        Relation {
+        let relation = Rc::new(Relation {
             name,
             columns: union.columns,
-        }
+            uses: 1 + read + selects.len() / select::GROUP,
+        });
+        self.by_text.insert(union.sql, relation.clone());
+        relation
     }
 
     /// It would hide a table of the same name.

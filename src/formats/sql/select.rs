@@ -5,7 +5,7 @@ use super::value::{ColumnValue, Value, common_kind};
 
 /// SQLite allows 500 terms in a compound select, and it and DuckDB expressions that are 1,000 deep.
 /// So longer lists are nested, in groups of this size.
-const GROUP: usize = 100;
+pub(super) const GROUP: usize = 100;
 /// The columns of a result, in PostgreSQL.
 pub(super) const MAX_COLUMNS: usize = 1600;
 const WIDTH: usize = 100;
@@ -15,6 +15,8 @@ pub(super) struct Select<'k> {
     pub values: Vec<Value<'k>>,
     pub tables: Vec<String>,
     pub conditions: Vec<String>,
+    /// The tables that it reads, also through common table expressions.
+    pub uses: usize,
 }
 
 /// Something to select from: a table, or a common table expression.
@@ -23,6 +25,8 @@ pub(super) struct Relation {
     /// As SQL spells it, like the names of its columns.
     pub name: String,
     pub columns: Vec<ColumnValue>,
+    /// What a use of it counts for: one, and the tables that it reads.
+    pub uses: usize,
 }
 
 /// A union as SQL, and its columns.
@@ -79,13 +83,10 @@ impl Select<'_> {
         let items: Vec<String> = self.values.iter().zip(columns).map(item).collect();
         let mut clauses = vec![format!("{keyword} {}", items.join(", "))];
         if !self.tables.is_empty() {
-            clauses.push(format!("FROM {}", self.tables.join(", ")));
+            clauses.push(format!("FROM {}", wrapped(&self.tables, ",")));
         }
         if !self.conditions.is_empty() {
-            clauses.push(format!(
-                "WHERE {}",
-                nested(self.conditions.clone(), " AND ")
-            ));
+            clauses.push(format!("WHERE {}", nested(self.conditions.clone(), " AND")));
         }
         let is_short = clauses.iter().map(String::len).sum::<usize>() < WIDTH;
         clauses.join(if is_short { " " } else { "\n  " })
@@ -97,10 +98,26 @@ pub(super) fn nested(mut operands: Vec<String>, operator: &str) -> String {
     while operands.len() > GROUP {
         operands = operands
             .chunks(GROUP)
-            .map(|group| format!("({})", group.join(operator)))
+            .map(|group| format!("({})", wrapped(group, operator)))
             .collect();
     }
-    operands.join(operator)
+    wrapped(&operands, operator)
+}
+
+/// With a space or a line break after each separator.
+fn wrapped(items: &[String], separator: &str) -> String {
+    let mut text = String::new();
+    let mut line_start = 0;
+    for (number, item) in items.iter().enumerate() {
+        if number > 0 && text.len() - line_start + item.len() > WIDTH {
+            text.extend([separator, "\n    "]);
+            line_start = text.len();
+        } else if number > 0 {
+            text.extend([separator, " "]);
+        }
+        text += item;
+    }
+    text
 }
 
 /// What a select gives where no column is wanted, as SQL has no rows without one.

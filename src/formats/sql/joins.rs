@@ -1,0 +1,148 @@
+//! A join of relations as one select, however many they are.
+
+use std::rc::Rc;
+
+use hashbrown::HashMap;
+use indexmap::{IndexMap, IndexSet};
+
+use super::relations::Relations;
+use super::select::{MAX_COLUMNS, Relation, Select};
+use super::value::{ColumnValue, Value};
+use crate::error::Error;
+use crate::logic::{Cq, Term};
+
+/// SQLite joins at most 64 tables. A longer join is made of parts, with so many each.
+const MAX_JOINED: usize = 64;
+const PART: usize = 16;
+
+/// A relation in a join, with a term for each of its columns.
+#[derive(Clone)]
+pub(super) struct Joined {
+    pub relation: Rc<Relation>,
+    pub terms: Vec<Term>,
+}
+
+pub(super) fn variables(joined: &[Joined]) -> IndexSet<Term> {
+    let terms = joined.iter().flat_map(|joined| &joined.terms);
+    terms.copied().filter(|term| term.is_variable()).collect()
+}
+
+impl<'d> Relations<'d> {
+    /// The relations of a query's atoms. `None` if one is sure to be empty.
+    pub fn of_atoms(&mut self, query: &Cq) -> Result<Option<Vec<Joined>>, Error> {
+        let mut joined = Vec::new();
+        for atom in &query.atoms {
+            let Some(relation) = self.of(atom.predicate)? else {
+                return Ok(None);
+            };
+            let terms = atom.terms.to_vec();
+            joined.push(Joined { relation, terms });
+        }
+        Ok(Some(joined))
+    }
+
+    /// The images of the wanted terms in each match. `None` if the types allow no match.
+    pub fn select(
+        &mut self,
+        mut joined: Vec<Joined>,
+        wanted: &[Term],
+    ) -> Result<Option<Select<'d>>, Error> {
+        while joined.len() > MAX_JOINED {
+            match self.join_in_parts(in_connected_order(joined), wanted)? {
+                Some(parts) => joined = parts,
+                None => return Ok(None),
+            }
+        }
+        Ok(self.join(&joined, wanted))
+    }
+
+    /// Each part gives the variables that are needed outside it. Its `DISTINCT` keeps SQLite from
+    /// flattening it.
+    fn join_in_parts(
+        &mut self,
+        joined: Vec<Joined>,
+        wanted: &[Term],
+    ) -> Result<Option<Vec<Joined>>, Error> {
+        let mut uses = HashMap::<Term, usize>::new();
+        for variable in joined
+            .chunks(PART)
+            .flat_map(variables)
+            .chain(wanted.iter().copied())
+        {
+            *uses.entry(variable).or_default() += 1;
+        }
+        let mut parts = Vec::new();
+        for part in joined.chunks(PART) {
+            let terms: Vec<Term> = variables(part)
+                .into_iter()
+                .filter(|variable| uses[variable] > 1)
+                .collect();
+            if terms.len() > MAX_COLUMNS {
+                let message = format!(
+                    "the SQL would join over {MAX_JOINED} tables on over {MAX_COLUMNS} columns, which no engine allows"
+                );
+                return Err(Error::Usage(message));
+            }
+            let Some(select) = self.join(part, &terms) else {
+                return Ok(None);
+            };
+            let relation = self.define("part", vec![select]);
+            parts.push(Joined { relation, terms });
+        }
+        Ok(Some(parts))
+    }
+
+    fn join(&self, joined: &[Joined], wanted: &[Term]) -> Option<Select<'d>> {
+        let vocabulary = &self.database.kb.vocabulary;
+        let mut select = Select::default();
+        // For each variable, the first column that has it.
+        let mut images = HashMap::<Term, ColumnValue>::new();
+        let image = |term: Term, images: &HashMap<Term, ColumnValue>| match images.get(&term) {
+            Some(column) => Value::Column(column.clone()),
+            None => Value::Constant(vocabulary.key(term)),
+        };
+        for (number, Joined { relation, terms }) in (1..).zip(joined) {
+            select.uses += relation.uses;
+            select
+                .tables
+                .push(format!("{} AS t{number}", relation.name));
+            for (&term, column) in terms.iter().zip(&relation.columns) {
+                let column = ColumnValue {
+                    sql: format!("t{number}.{}", column.sql),
+                    ..column.clone()
+                };
+                if term.is_variable() && !images.contains_key(&term) {
+                    images.insert(term, column);
+                } else {
+                    select
+                        .conditions
+                        .push(column.equals(&image(term, &images))?);
+                }
+            }
+        }
+        select.values = wanted.iter().map(|&term| image(term, &images)).collect();
+        Some(select)
+    }
+}
+
+/// Depth first along shared variables, so that a part is seldom a product.
+fn in_connected_order(joined: Vec<Joined>) -> Vec<Joined> {
+    let mut holders = IndexMap::<Term, Vec<usize>>::new();
+    for (number, item) in joined.iter().enumerate() {
+        for &variable in item.terms.iter().filter(|term| term.is_variable()) {
+            holders.entry(variable).or_default().push(number);
+        }
+    }
+    let mut pending: Vec<usize> = (0..joined.len()).rev().collect();
+    let mut unplaced: Vec<Option<Joined>> = joined.into_iter().map(Some).collect();
+    let mut ordered = Vec::new();
+    while let Some(next) = pending.pop() {
+        if let Some(item) = unplaced[next].take() {
+            for term in &item.terms {
+                pending.extend(holders.swap_remove(term).into_iter().flatten().rev());
+            }
+            ordered.push(item);
+        }
+    }
+    ordered
+}
