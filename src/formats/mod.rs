@@ -31,7 +31,7 @@ pub(crate) use knowledge::{DlgpWriter, Query, QueryKind, as_object, count, in_wo
 pub use knowledge::{KnowledgeBase, Step};
 pub(crate) use results::{Dialect, Passage, Staging};
 pub use results::{Output, RdfFormat, ReservedFile};
-pub(crate) use sql::{Database, SqlWriter};
+pub(crate) use sql::{Database, SqlWriter, Statement};
 pub use sql::{Schema, SqlDialect};
 pub use syntax::Syntax;
 pub(crate) use tables::{Layout, Reader as TableReader, Start, Stretch, Survey, Tally};

@@ -1,6 +1,6 @@
 //! Conjunctive queries.
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
 use super::term::{Atom, Term, Terms};
 
@@ -12,6 +12,13 @@ pub(crate) struct Cq {
     /// Distinct. Without any, the query holds on all data.
     pub atoms: Vec<Atom>,
     pub variables: usize,
+}
+
+/// Some atoms of a query, rewritten by themselves.
+pub(crate) struct Part {
+    /// The query's variables that the answers of the union stand for.
+    pub shared: Vec<Term>,
+    pub union: Vec<Cq>,
 }
 
 impl Cq {
@@ -52,4 +59,33 @@ impl Cq {
         }
         occurrences
     }
+}
+
+/// Groups the numbers of items that share a term, also by way of others. Each group is in depth-first order.
+pub(crate) fn connected_groups(
+    items: impl Iterator<Item = impl Iterator<Item = Term>>,
+) -> Vec<Vec<usize>> {
+    let mut unplaced: Vec<Option<Terms>> = items.map(|terms| Some(terms.collect())).collect();
+    let mut holders = HashMap::<Term, Vec<usize>>::new();
+    for (number, terms) in unplaced.iter().flatten().enumerate() {
+        for &term in terms {
+            holders.entry(term).or_default().push(number);
+        }
+    }
+    let mut groups = Vec::new();
+    for first in 0..unplaced.len() {
+        let mut group = Vec::new();
+        let mut pending = vec![first];
+        while let Some(next) = pending.pop() {
+            if let Some(terms) = unplaced[next].take() {
+                group.push(next);
+                for term in &terms {
+                    pending.extend(holders.remove(term).into_iter().flatten().rev());
+                }
+            }
+        }
+        groups.push(group);
+    }
+    groups.retain(|group| !group.is_empty());
+    groups
 }

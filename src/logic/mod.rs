@@ -14,7 +14,7 @@ mod tree_search;
 mod unifier;
 mod variant;
 
-pub(crate) use cq::Cq;
+pub(crate) use cq::{Cq, Part, connected_groups};
 pub(crate) use factbase::{AtomId, Factbase, Insertion};
 pub(crate) use hierarchy::{Hierarchy, Relative, link};
 pub(crate) use homomorphism::{core_of, maps_into};

@@ -2,15 +2,24 @@
 
 use indexmap::IndexSet;
 
+use super::narrowing::Narrower;
 use super::report::{Rewriting, Rewritings};
 use super::request::RewriteRequest;
 use super::rewriter::Found;
 use super::sources::Sources;
+use super::split::Parts;
 use super::task::Unions;
 use crate::error::{Diagnostic, Error};
-use crate::formats::{Database, DlgpWriter, KnowledgeBase, Query, SqlWriter, count, rule_list};
+use crate::formats::{
+    Database, DlgpWriter, KnowledgeBase, Query, QueryKind, SqlDialect, SqlWriter, Statement, count,
+    rule_list,
+};
 use crate::limits::StopReason;
 use crate::logic::{Cq, Hierarchy, Predicate};
+use crate::options::Options;
+
+/// For each query of a compact union.
+const NARROWING_FUEL: u64 = 1 << 14;
 
 /// How the work on a query has ended.
 #[derive(Clone, Copy)]
@@ -28,6 +37,7 @@ pub(super) struct Speller<'s> {
     database: &'s Database<'s>,
     sources: &'s Sources,
     hierarchy: &'s Hierarchy<'s>,
+    narrower: Narrower<'s>,
     prefixed: DlgpWriter<'s>,
     result: Rewritings,
 }
@@ -46,6 +56,7 @@ impl<'s> Speller<'s> {
             database,
             sources,
             hierarchy,
+            narrower: Narrower::new(kb, sources, hierarchy),
             prefixed: DlgpWriter::with_prefixes(kb),
             result: Rewritings {
                 rewritings: Vec::new(),
@@ -76,9 +87,22 @@ impl<'s> Speller<'s> {
             "the files have {facts}; the unions are for data that includes those, and only SQL adds them"
         );
         self.result.text += &self.comment(&format!("Note: {note}."));
-        self.result
-            .warnings
-            .push(Diagnostic::in_file(self.kb.first_file(), note));
+        self.warn(note);
+    }
+
+    fn note_conversions(&mut self, query: &Query, conversions: &[String]) {
+        if !conversions.is_empty() {
+            self.warn(format!(
+                "the SQL for {} reads {}, to join or unite columns of different types; that can lose or add answers, so give them one type in a view",
+                query.name,
+                conversions.join(", ")
+            ));
+        }
+    }
+
+    fn warn(&mut self, message: String) {
+        let warning = Diagnostic::in_file(self.kb.first_file(), message);
+        self.result.warnings.push(warning);
     }
 
     fn comment(&self, text: &str) -> String {
@@ -99,7 +123,7 @@ impl<'s> Speller<'s> {
                 .map(|found| writer.rewriting(query, &found.query));
             queries.collect::<Vec<String>>()
         };
-        let untyped = self.untyped(&unions.compact);
+        let untyped = self.untyped(unions);
         let reason = self.why_stopped(unions, ending).or(untyped.clone());
         let mut rewriting = Rewriting {
             query: query.name.clone(),
@@ -116,19 +140,20 @@ impl<'s> Speller<'s> {
                 Ending::Stopped(reason) => Some(reason),
             },
         };
+        let mut is_empty = union.is_empty();
         let text = match self.request.sql {
             Some(dialect) => {
-                let compact: Vec<&Cq> = unions.compact.iter().map(|found| &found.query).collect();
-                let statement = SqlWriter::new(self.database, self.hierarchy, dialect)
-                    .statement(query, &compact)?;
-                let reason = if unions.is_compact_complete {
+                let statement = self.statement(query, unions, dialect)?;
+                self.note_conversions(query, &statement.conversions);
+                is_empty = statement.is_empty;
+                let reason = if unions.is_sql_complete() {
                     &untyped
                 } else {
                     &rewriting.reason
                 };
                 rewriting
                     .sql
-                    .insert(self.heading(&query.name, reason.as_deref()) + &statement)
+                    .insert(self.heading(&query.name, reason.as_deref()) + &statement.sql)
                     .clone()
             }
             None => {
@@ -144,6 +169,12 @@ impl<'s> Speller<'s> {
                 self.heading(&title, rewriting.reason.as_deref()) + &lines.collect::<String>()
             }
         };
+        if is_empty && rewriting.complete && query.kind == QueryKind::Question {
+            self.warn(format!(
+                "{} has no answer on any data, as nothing that holds data leads to a match; check its names",
+                query.name
+            ));
+        }
         let gap = if self.result.text.is_empty() {
             ""
         } else {
@@ -152,6 +183,26 @@ impl<'s> Speller<'s> {
         self.result.text.extend([gap, &text]);
         self.result.rewritings.push(rewriting);
         Ok(())
+    }
+
+    fn statement(
+        &mut self,
+        query: &Query,
+        unions: &Unions,
+        dialect: SqlDialect,
+    ) -> Result<Statement, Error> {
+        let writer = SqlWriter::new(self.database, self.hierarchy, dialect);
+        if let Some(Parts { answer, parts }) = &unions.parts {
+            return writer.statement_of_parts(query, answer, parts);
+        }
+        // A limit that has been reached must not change the SQL.
+        let unlimited = Options::default().governor();
+        let narrowed = |found: &Found| {
+            self.narrower
+                .narrowed(&found.query, &mut unlimited.budget(NARROWING_FUEL))
+        };
+        let union: Vec<Cq> = unions.compact.iter().map(narrowed).collect();
+        writer.statement(query, &union)
     }
 
     fn heading(&self, title: &str, why_incomplete: Option<&str>) -> String {
@@ -176,9 +227,13 @@ impl<'s> Speller<'s> {
         } else {
             format!(" through {rules}")
         };
-        Some(if unions.is_compact_complete {
+        Some(if unions.is_sql_complete() {
             format!(
                 "The union is finite, and --to sql gives all of it. Its list was still growing{through}, at {found}, when {stop}."
+            )
+        } else if !unions.is_blame_recursive {
+            format!(
+                "It is large, though no recursion was seen to make it so: it was still growing{through}, at {found}, when {stop}."
             )
         } else {
             format!(
@@ -188,11 +243,15 @@ impl<'s> Speller<'s> {
     }
 
     /// The chase tells the datatype of each literal as it loads. A database needs a table for that.
-    fn untyped(&self, compact: &[Found]) -> Option<String> {
+    fn untyped(&self, unions: &Unions) -> Option<String> {
         let lacks_table = |datatype: &Predicate| !self.database.has_table(*datatype);
         let tested = self.kb.ontologies.tested_datatypes.iter().copied();
         let missing: IndexSet<Predicate> = tested.filter(lacks_table).collect();
-        let mut atoms = compact.iter().flat_map(|found| &found.query.atoms);
+        let queries: Vec<&Cq> = match &unions.parts {
+            Some(Parts { parts, .. }) => parts.iter().flat_map(|part| &part.union).collect(),
+            None => unions.compact.iter().map(|found| &found.query).collect(),
+        };
+        let mut atoms = queries.into_iter().flat_map(|query| &query.atoms);
         let atom = atoms.find(|atom| missing.contains(&atom.predicate))?;
         let datatype = self.kb.show_predicate(atom.predicate);
         Some(format!(

@@ -96,6 +96,13 @@ impl<'h> Cover<'h> {
         Ok(Outcome::Admitted)
     }
 
+    /// Whether a member subsumes it.
+    pub fn covers(&self, query: &Cq, budget: &mut Budget) -> Result<bool, Halt> {
+        let target = Target::new(query, self.hierarchy);
+        let general = self.find_general(0, &features(target.atoms()), (query, &target), budget)?;
+        Ok(general.is_some())
+    }
+
     fn admit(&mut self, member: Member, own_features: &[Feature]) {
         let number = self.members.len();
         let node = self.node_of(own_features);

@@ -4,16 +4,18 @@
 //! Start with `run.rs`. For each query a [`task`] runs the [`rewriter`] twice: first modulo the
 //! hierarchy, which gives the *compact* union that becomes SQL, and then with the hierarchy's own
 //! rules, which *unfolds* that into the minimal union. A rewriter takes [`steps`] by [`pieces`], and
-//! keeps a [`cover`] of what it finds, by [`subsumption`].
+//! keeps a [`cover`] of what it finds, by [`subsumption`]. A query that takes long is also [`split`].
 
 mod answer;
 mod cover;
+mod narrowing;
 mod pieces;
 mod report;
 mod request;
 mod rewriter;
 mod run;
 mod sources;
+mod split;
 mod steps;
 mod subsumption;
 mod task;

@@ -16,8 +16,8 @@ pub(super) enum Next {
     Others,
 }
 
-pub(super) trait Visit: FnMut(Cq, &mut Budget) -> Result<Next, Halt> {}
-impl<F: FnMut(Cq, &mut Budget) -> Result<Next, Halt>> Visit for F {}
+pub(super) trait Visit: FnMut(&Unification, &mut Budget) -> Result<Next, Halt> {}
+impl<F: FnMut(&Unification, &mut Budget) -> Result<Next, Halt>> Visit for F {}
 
 /// In its unifier, the rule's variables are numbered after the query's.
 pub(super) struct Unification<'u> {
@@ -98,7 +98,7 @@ impl<'u> Unification<'u> {
         visit: &mut impl Visit,
         budget: &mut Budget,
     ) -> Result<(), Halt> {
-        if visit(self.rewriting(), budget)? == Next::Extensions {
+        if visit(self, budget)? == Next::Extensions {
             for next in first + 1..self.query.atoms.len() {
                 if !self.is_unified[next] {
                     self.unify(next, next, visit, budget)?;
@@ -120,12 +120,7 @@ impl<'u> Unification<'u> {
         let image = |variable: usize| self.unifier.resolve(self.of_rule(Term::variable(variable)));
         let mut nulls: SmallVec<[Term; 4]> = self.rule.existentials().map(image).collect();
         nulls.sort_unstable();
-        let answer = self
-            .query
-            .answer
-            .iter()
-            .map(|&term| self.unifier.resolve(term));
-        let mut others = (0..self.rule.frontier).map(image).chain(answer);
+        let mut others = (0..self.rule.frontier).map(image).chain(self.answer());
         let are_new = nulls.iter().all(|null| null.is_variable())
             && nulls.windows(2).all(|pair| pair[0] != pair[1])
             && others.all(|term| nulls.binary_search(&term).is_err());
@@ -139,8 +134,22 @@ impl<'u> Unification<'u> {
         atoms.position(|(atom, is_unified)| !is_unified && atom.terms.iter().any(is_null))
     }
 
+    /// The rewriting without the atoms that are not unified. Its answer may have other variables.
+    pub fn body_alone(&self) -> Cq {
+        let image = |term: Term| self.unifier.resolve(self.of_rule(term));
+        Cq::new(
+            &self.answer(),
+            self.rule.body.iter().map(|atom| atom.map(image)),
+        )
+    }
+
+    fn answer(&self) -> Vec<Term> {
+        let answer = self.query.answer.iter();
+        answer.map(|&term| self.unifier.resolve(term)).collect()
+    }
+
     /// The body stands where the first unified atom did.
-    fn rewriting(&self) -> Cq {
+    pub fn rewriting(&self) -> Cq {
         let image = |term: Term| self.unifier.resolve(term);
         let mut body = Some(&self.rule.body);
         let mut atoms = Vec::with_capacity(self.query.atoms.len() + self.rule.body.len());
@@ -154,7 +163,6 @@ impl<'u> Unification<'u> {
                 );
             }
         }
-        let answer: Vec<Term> = self.query.answer.iter().copied().map(image).collect();
-        Cq::new(&answer, atoms)
+        Cq::new(&self.answer(), atoms)
     }
 }

@@ -60,6 +60,14 @@ impl<'r> Rewriter<'r> {
         Ok(())
     }
 
+    /// For a rewriter with one start, which is the same in every call.
+    pub fn run_from(&mut self, start: &Found, budget: &mut Budget) -> Result<(), Halt> {
+        if self.admitted() == 0 {
+            self.start(start, budget)?;
+        }
+        self.run(budget)
+    }
+
     /// After a halt, it goes on with the step that it was taking.
     pub fn run(&mut self, budget: &mut Budget) -> Result<(), Halt> {
         while let Some(member) = self.cover.members.get(self.next.member) {
@@ -93,13 +101,15 @@ impl<'r> Rewriter<'r> {
             parent: Some((member, rule)),
             steps: self.origins[member].steps + 1,
         };
-        let mut offer = |rewriting: Cq, budget: &mut Budget| {
-            Ok(match self.cover.offer(rewriting, budget)? {
+        let mut offer = |unification: &Unification, budget: &mut Budget| {
+            Ok(match self.cover.offer(unification.rewriting(), budget)? {
                 Outcome::Admitted => {
                     self.origins.push(origin);
                     Next::Others
                 }
                 Outcome::Subsumed(Fit::OneToOne) => Next::Others,
+                // Further pieces leave the body, so what subsumes it subsumes them all.
+                _ if self.cover.covers(&unification.body_alone(), budget)? => Next::Others,
                 // Rewriting the subsumer piece by piece need not reach what several pieces give.
                 Outcome::Subsumed(Fit::Folded) => Next::Extensions,
             })

@@ -1,7 +1,8 @@
 //! Rewrites all chosen queries, in turns, so that one without an end holds up no other.
 
 use std::cell::{LazyCell, OnceCell};
-use std::collections::VecDeque;
+use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::answer::{Ending, Speller};
@@ -56,11 +57,12 @@ pub fn rewrite(
         compact: steps(Stage::Compact(&hierarchy)),
         unfolding: (request.ucq || request.sql.is_none()).then(|| steps(Stage::Unfolding)),
         graph: OnceCell::new(),
+        affected: OnceCell::new(),
     };
     let start = |query| as_cq(query).filter(|query| sources.may_match_after_chase(query));
     let tasks = queries
         .iter()
-        .map(|query| Task::new(start(query), &context));
+        .map(|query| Task::new(start(query), query.kind, &context));
     let results = with_deep_stack(|| take_turns(tasks, options));
 
     let mut speller = Speller::new(kb, request, &database, &sources, &hierarchy);
@@ -81,17 +83,24 @@ fn take_turns<'r>(
     options: &Options,
 ) -> Vec<(Unions, Ending)> {
     let governor = options.governor();
-    let waiting = |(number, task)| Waiting {
-        number,
-        task,
-        fuel: TURN,
-    };
-    let mut queue: VecDeque<Waiting> = tasks.enumerate().map(waiting).collect();
+    // By the fuel that each has had, so that long turns starve no short ones.
+    let mut queue = BTreeMap::<(u64, usize), Waiting>::new();
+    for (number, task) in tasks.enumerate() {
+        queue.insert(
+            (0, number),
+            Waiting {
+                number,
+                task,
+                fuel: TURN,
+            },
+        );
+    }
     let grace = LazyCell::new(|| governor.grace(GRACE));
     let mut results = Vec::new();
-    while let Some(mut next) = queue.pop_front() {
+    while let Some(((fuel_had, number), mut next)) = queue.pop_first() {
+        let fuel_had = fuel_had.saturating_add(next.fuel);
         let Some(ending) = next.take_turn(&governor, options) else {
-            queue.push_back(next);
+            queue.insert((fuel_had, number), next);
             continue;
         };
         let governor = if governor.stopped().is_some() {
@@ -100,7 +109,7 @@ fn take_turns<'r>(
             &governor
         };
         results.push((
-            next.number,
+            number,
             next.task.finish(&mut governor.budget(LAST_FUEL)),
             ending,
         ));
@@ -114,9 +123,14 @@ fn take_turns<'r>(
 
 impl Waiting<'_> {
     /// `None` if it needs another.
-    fn take_turn(&mut self, governor: &Governor, options: &Options) -> Option<Ending> {
+    fn take_turn(&mut self, governor: &Arc<Governor>, options: &Options) -> Option<Ending> {
+        let time_left = |patience: Duration| patience.saturating_sub(governor.elapsed());
+        let turn_time = self
+            .patience(options)
+            .map(|patience| time_left(patience).max(SHORTEST_PATIENCE));
+        let turn = governor.child(None, turn_time);
         let admitted = self.task.admitted();
-        if self.task.advance(&mut governor.budget(self.fuel)).is_ok() {
+        if self.task.advance(&mut turn.budget(self.fuel)).is_ok() {
             return Some(Ending::Done);
         }
         if let Some(reason) = governor.stopped() {
@@ -131,9 +145,14 @@ impl Waiting<'_> {
             self.task.admitted()
         );
         governor.monitor.report(progress);
+        let is_given_up = time_left(self.patience(options)?).is_zero();
+        is_given_up.then_some(Ending::GivenUp)
+    }
+
+    /// `None` if there is a timeout.
+    fn patience(&self, options: &Options) -> Option<Duration> {
         let recursions = self.task.recursions().max(1) as u32;
         let patience = SHORTEST_PATIENCE.max(LONGEST_PATIENCE / recursions);
-        let is_given_up = options.limits.timeout.is_none() && governor.elapsed() > patience;
-        is_given_up.then_some(Ending::GivenUp)
+        options.limits.timeout.is_none().then_some(patience)
     }
 }

@@ -52,6 +52,10 @@ impl Sources {
         }
     }
 
+    pub fn holds_data(&self, predicate: Predicate) -> bool {
+        self.holds_data[predicate.index()]
+    }
+
     pub fn may_match_after_chase(&self, query: &Cq) -> bool {
         let mut atoms = query.atoms.iter();
         atoms.all(|atom| self.may_have_atoms[atom.predicate.index()])
@@ -59,6 +63,6 @@ impl Sources {
 
     pub fn may_match_data(&self, query: &Cq) -> bool {
         let mut atoms = query.atoms.iter();
-        atoms.all(|atom| self.holds_data[atom.predicate.index()])
+        atoms.all(|atom| self.holds_data(atom.predicate))
     }
 }

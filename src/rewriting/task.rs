@@ -5,6 +5,7 @@ use std::cell::OnceCell;
 use hashbrown::HashSet;
 
 use super::rewriter::{Found, Rewriter};
+use super::split::{Affected, Parts, Split};
 use super::steps::Steps;
 use crate::analysis::PredicateGraph;
 use crate::formats::{Query, QueryKind};
@@ -25,8 +26,9 @@ pub(super) struct Context<'r> {
     pub compact: Steps<'r>,
     /// `None` if no union is to be listed.
     pub unfolding: Option<Steps<'r>>,
-    /// Only a rewriting that takes long needs it.
+    /// Only a rewriting that takes long needs these.
     pub graph: OnceCell<PredicateGraph>,
+    pub affected: OnceCell<Affected>,
 }
 
 impl Context<'_> {
@@ -43,12 +45,21 @@ impl Context<'_> {
 pub(super) struct Unions {
     pub compact: Vec<Found>,
     pub is_compact_complete: bool,
+    /// A complete rewriting, if it was found this way before the compact union was.
+    pub parts: Option<Parts>,
     /// Over all predicates, whether they hold data or not.
     pub unfolded: Vec<Found>,
     pub is_unfolded_complete: bool,
     /// How many queries it has looked at, and the rules that kept it going, if it was stopped.
     pub admitted: usize,
     pub blame: Vec<RuleId>,
+    pub is_blame_recursive: bool,
+}
+
+impl Unions {
+    pub fn is_sql_complete(&self) -> bool {
+        self.is_compact_complete || self.parts.is_some()
+    }
 }
 
 /// [`Self::advance`] until that succeeds or is given up, and then [`Self::finish`].
@@ -57,6 +68,9 @@ pub(super) struct Task<'r> {
     /// `None` if the query can have no match.
     start: Option<Found>,
     compact: Rewriter<'r>,
+    /// The row for a violation shows whole atoms, so a constraint is not split.
+    may_split: bool,
+    split: Option<Split<'r>>,
     unfolding: Option<Rewriter<'r>>,
     /// How many of the compact queries the unfolding has been given.
     unfolded: usize,
@@ -73,23 +87,49 @@ pub(super) fn as_cq(query: &Query) -> Option<Cq> {
 }
 
 impl<'r> Task<'r> {
-    pub fn new(query: Option<Cq>, context: &'r Context<'r>) -> Self {
+    pub fn new(query: Option<Cq>, kind: QueryKind, context: &'r Context<'r>) -> Self {
         Task {
             context,
             start: query.map(|query| Found { query, steps: 0 }),
             compact: Rewriter::new(&context.compact),
+            may_split: kind == QueryKind::Question,
+            split: None,
             unfolding: context.unfolding.as_ref().map(Rewriter::new),
             unfolded: 0,
             unions: Unions::default(),
         }
     }
 
+    /// The parts get as much fuel again.
     pub fn advance(&mut self, budget: &mut Budget) -> Result<(), Halt> {
+        let result = self.advance_whole(budget);
+        if self.unions.is_sql_complete() {
+            return result;
+        }
+        self.unions.parts = self.advance_parts(&mut budget.share(1));
+        if self.unions.parts.is_some() && self.unfolding.is_none() {
+            return Ok(());
+        }
+        result
+    }
+
+    fn advance_parts(&mut self, budget: &mut Budget) -> Option<Parts> {
+        if std::mem::take(&mut self.may_split) {
+            let steps = &self.context.compact;
+            let affected = self
+                .context
+                .affected
+                .get_or_init(|| Affected::new(steps.rules));
+            self.split = Split::new(&self.start.as_ref()?.query, affected, steps);
+        }
+        self.split.as_mut()?.advance(budget).ok()
+    }
+
+    fn advance_whole(&mut self, budget: &mut Budget) -> Result<(), Halt> {
         if !self.unions.is_compact_complete {
-            if let Some(start) = self.start.as_ref().filter(|_| self.compact.admitted() == 0) {
-                self.compact.start(start, budget)?;
+            if let Some(start) = &self.start {
+                self.compact.run_from(start, budget)?;
             }
-            self.compact.run(budget)?;
             self.unions.compact = self.compact.cover_at(usize::MAX);
             self.unions.is_compact_complete = true;
         }
@@ -118,7 +158,7 @@ impl<'r> Task<'r> {
 
     /// The most recursive steps behind a recent query of a compact union that is still growing.
     pub fn recursions(&self) -> usize {
-        if self.unions.is_compact_complete {
+        if self.unions.is_sql_complete() {
             return 0;
         }
         let recent = recent(&self.compact);
@@ -137,9 +177,14 @@ impl<'r> Task<'r> {
 
     /// `budget` is for unfolding what there is of a compact union that is not complete.
     pub fn finish(mut self, budget: &mut Budget) -> Unions {
+        if self.unions.parts.is_some() && self.unfolding.is_none() {
+            return self.unions;
+        }
         self.unions.admitted = self.admitted();
         if !self.unions.is_unfolded_complete {
             self.unions.blame = self.blame();
+            let mut blamed = self.unions.blame.iter();
+            self.unions.is_blame_recursive = blamed.any(|&rule| self.context.is_recursive(rule));
         }
         if !self.unions.is_compact_complete {
             let mut first = 0..self.compact.admitted().min(PARTIAL_COMPACT);

@@ -104,6 +104,22 @@ fn long_chains_of_rules_and_long_queries_are_no_reason_to_give_up() {
     );
 }
 
+#[test]
+fn pieces_are_not_tried_in_every_combination() {
+    let path: Vec<String> = (0..40).map(|i| format!("r(X{i},X{})", i + 1)).collect();
+    let all: Vec<String> = (0..30).map(|i| format!("a{i}(X)")).collect();
+    let (path, all) = (path.join(","), all.join(","));
+    for (text, size) in [
+        (format!("r(X,Y) :- r(X,X), s(X,Y). ? :- {path}."), 1),
+        (
+            format!("{all} :- c(X). {all} :- b(X), c(X). ?(X) :- {all}."),
+            2,
+        ),
+    ] {
+        assert_eq!(unions(&text, &RewriteRequest::default())[0].len(), size);
+    }
+}
+
 const ENDLESS: &str = "[steps] e(X,Z) :- e(X,Y), e(Y,Z). a(X) :- b(X).
 [paths] ?(X,Y) :- e(X,Y). [members] ?(X) :- a(X). [loop] ! :- a(X), c(X).";
 

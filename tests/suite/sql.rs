@@ -177,7 +177,62 @@ fn merged_branches(engine: Engine) {
     );
 }
 
+/// Multiplied out, these are over 3 ^ 14 branches. `Z` may stand for a null, so its atoms stay together.
+fn split_queries(engine: Engine) {
+    let cases = |n: usize| format!("a{}(X,Y) :- e(X,Z), f(Z,Y,{}).\n", n / 3, n);
+    let star: String = (0..14).map(|i| format!("a{i}(X,Y{i}), ")).collect();
+    let rules = (0..42).map(cases).collect::<String>()
+        + &format!(
+            "made(X,Z) :- e(X,q). same(X,Z) :- made(X,Z), e(X,Y). ?(X,Y0) :- {star} made(X,Z), same(X,Z)."
+        );
+    let schema = "CREATE TABLE e (x TEXT, y TEXT); CREATE TABLE f (x TEXT, y TEXT, n INT);";
+    let of_each: String = (0..14)
+        .map(|i| format!("q,v{i},{0};s,w,{0};", 3 * i + i % 3))
+        .collect();
+    let setup = insert("e", &rows("p,q;r,s")) + &insert("f", &rows(&of_each));
+    assert_answers(engine, &rules, Some(schema), setup, &["p,v0"]);
+}
+
+fn tables_that_are_only_tested(engine: Engine) {
+    let schema = "CREATE TABLE emp (n TEXT, d TEXT); CREATE TABLE site (d TEXT, town TEXT);";
+    let setup = "INSERT INTO emp VALUES ('ann', NULL), ('bob', 'it'), ('cy', 'hr'); INSERT INTO site VALUES ('it', 'oslo');";
+    let rules = "works(N,D), dept(D) :- emp(N,D). housed(D) :- site(D,T).
+        ?(N) :- works(N,D), dept(D). ?(N) :- works(N,D), housed(D).
+        ?(N) :- emp(N,hr), site(D,T). ?(N) :- emp(N,hr), site(D,rome).";
+    assert_answers(
+        engine,
+        rules,
+        Some(schema),
+        setup.to_owned(),
+        &["ann;bob;cy", "bob", "cy", ""],
+    );
+    for sql in statements(&kb(rules), Some(schema), engine.dialect()).unwrap() {
+        assert!(!sql.contains("t2"), "rows are multiplied in {sql}");
+    }
+}
+
+/// The branches for `p` are worth merging, but for their types.
+fn fractions(engine: Engine) {
+    let schema = "CREATE TABLE a (x INTEGER); CREATE TABLE b (x REAL, y TEXT); CREATE TABLE c (x TEXT, y TEXT); CREATE TABLE j (x JSON);";
+    let setup = "INSERT INTO a VALUES (1); INSERT INTO b VALUES (1, 'k'), (0.1, 'm'); INSERT INTO j VALUES ('true');";
+    let others: String = (0..6).map(|i| format!("g{i}(k), ")).collect();
+    let rules = format!(
+        "{} p(X) :- b(X,k). p(X) :- c(X,k). ?(X) :- {others} a(X), p(X). ?(Y) :- b(0.1,Y). ?(X) :- j(X).",
+        others.replace(',', ".")
+    );
+    assert_answers(
+        engine,
+        &rules,
+        Some(schema),
+        setup.to_owned(),
+        &["1", "m", "true"],
+    );
+}
+
 fn all_cases(engine: Engine) {
+    split_queries(engine);
+    tables_that_are_only_tested(engine);
+    fractions(engine);
     merged_branches(engine);
     wide_unions(engine);
     long_joins(engine);
@@ -338,4 +393,35 @@ fn a_statement_with_too_many_tables_for_sqlite_is_refused_for_it() {
             .contains("SQLite allows 50000")
     );
     assert!(statements(&kb, None, SqlDialect::DuckDb).is_ok());
+}
+
+#[test]
+fn a_dump_is_read_whatever_its_other_tables_are_like() {
+    let rules = kb("?(X) :- t(X,5,Z).");
+    for schema in [
+        "CREATE TABLE t (a VARYING CHARACTER(9), b UNSIGNED BIG INT, c, PRIMARY KEY (a) ON CONFLICT REPLACE UNIQUE (b));",
+        "CREATE TABLE t (a TEXT COMPRESSION pglz, b INTEGER GENERATED ALWAYS AS((1 + 1)), exclude STRUCT(x INT, y INT[]));",
+        "CREATE TABLE `t` ([a] TEXT DEFAULT 'x,y', `b` INT CHECK (b IN (1, 5)), [c, d] BLOB);",
+        "CREATE TABLE child (e TEXT) INHERITS (t); CREATE TABLE t (a TEXT, b INT, c INT [], EXCLUDE USING gist (c WITH &&));
+COPY t (a) FROM stdin;\nit's /* \"\n\\.\nCREATE VIEW t2 AS SELECT 1;",
+    ] {
+        let sql = &statements(&rules, Some(schema), SqlDialect::Portable).unwrap()[0];
+        assert!(sql.contains(r#"t1."a" AS "X" FROM "t" AS t1 WHERE t1."b" = 5"#), "{sql}");
+    }
+}
+
+#[test]
+fn what_may_cost_answers_gets_a_warning() {
+    let schema =
+        "CREATE TABLE p (x DECIMAL(9,2)); CREATE TABLE q (x TEXT); CREATE TABLE i (x BIGINT);
+        CREATE TABLE d (x DOUBLE PRECISION); CREATE VIEW v AS SELECT x FROM q;";
+    let rules = "u(X) :- p(X). u(X) :- q(X). ? :- u(1.5). ? :- i(X), d(X). ?(X) :- v(X). ? :- i(X), p(X). ? :- i(X), q(X).";
+    let run = Sandbox::with(&[("s.sql", schema), ("r.dlgp", rules)])
+        .run("rewrite r.dlgp --schema s.sql --to sql")
+        .exits(0)
+        .says("the SQL for q1 reads DECIMAL as TEXT")
+        .says("the SQL for q2 reads INTEGER as DOUBLE")
+        .says("s.sql:2: the view `v` counts as empty")
+        .says("q3 has no answer on any data");
+    assert_eq!(run.err.matches("warning").count(), 4, "{}", run.err);
 }

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use fastrand::Rng;
 
+use crate::sql::statements;
 use crate::support::databases::{Engine, Rows, Script, create, insert, name};
 use crate::support::random::seeds;
 use crate::support::{kb, options};
@@ -261,6 +262,52 @@ fn assert_minimal(union: &[String]) {
             );
         }
     }
+}
+
+/// Each query also gets atoms that hold, but in so many ways that it must be split.
+fn with_ballast(mut case: Case) -> Case {
+    let ballast: String = (0..14).map(|i| format!(", w{i}(k)")).collect();
+    let line = |line: &str| match line.strip_suffix('.').filter(|_| line.starts_with('?')) {
+        Some(query) => format!("{query}{ballast}.\n"),
+        None => format!("{line}\n"),
+    };
+    case.program = case.program.lines().map(line).collect();
+    for number in 0..42 {
+        case.program += &format!("w{}(k) :- way(n{number}). way(n{number}).\n", number / 3);
+    }
+    if case.schema.is_none() {
+        case.setup += &create("way", 1);
+        case.setup
+            .extend((0..14).map(|i| create(&format!("w{i}"), 1)));
+    }
+    case
+}
+
+#[test]
+fn a_query_in_parts_gives_the_certain_answers() {
+    let mut with_answers = 0;
+    for seed in seeds(45).filter(|seed| seed % 3 != 2) {
+        let Case {
+            program,
+            facts,
+            schema,
+            setup,
+            ..
+        } = with_ballast(case(seed));
+        let queries = statements(&kb(&program), schema.as_deref(), SqlDialect::Sqlite).unwrap();
+        let results = Engine::Sqlite.run(&[Script { setup, queries }]);
+        let chased = chase(&format!("{program}{facts}"));
+        for (found, answers) in results[0].iter().zip(&chased.answers) {
+            let expected = Expected {
+                rows: cells(&answers.rows),
+                is_chase_complete: chased.complete,
+                is_rewriting_complete: true,
+            };
+            assert!(expected.allows(found), "seed {seed}: {found:?}\n{program}");
+            with_answers += usize::from(!found.is_empty());
+        }
+    }
+    assert!(with_answers > 15, "{with_answers}");
 }
 
 fn prepare(seed: u64, dialect: SqlDialect) -> (Script, Vec<Expected>) {

@@ -7,7 +7,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::names::SqlDialect;
 use super::schema::Schema;
-use super::table::Table;
+use super::table::{Table, Unread};
 use crate::error::{Diagnostic, Error};
 use crate::formats::knowledge::{KnowledgeBase, count};
 use crate::formats::terms::labels::local_name;
@@ -70,7 +70,7 @@ impl<'k> Database<'k> {
             by_local_name.entry(local).or_default().push(predicate);
         }
         let mut tables = HashMap::new();
-        let mut unread = Vec::new();
+        let mut unmatched = Vec::new();
         for table in &schema.tables {
             let fault =
                 |message: String| Diagnostic::at_line(schema.file.display(), table.line, message);
@@ -79,7 +79,7 @@ impl<'k> Database<'k> {
                 .predicate_of(table, alike.map_or(&[], Vec::as_slice))
                 .map_err(fault)?
             else {
-                unread.push(table.name.written.as_str());
+                unmatched.push(table.name.written.as_str());
                 continue;
             };
             if let Some(earlier) = tables.insert(predicate, table) {
@@ -90,21 +90,41 @@ impl<'k> Database<'k> {
                 )));
             }
         }
-        if !unread.is_empty() {
-            let more = if unread.len() > MAX_NAMED {
+        for object in &schema.unread {
+            let alike = by_local_name.get(&local_name(&object.name).to_lowercase());
+            if alike.is_some_and(|alike| alike.iter().any(|one| !tables.contains_key(one))) {
+                self.report_unread(schema, object)?;
+            }
+        }
+        if !unmatched.is_empty() {
+            let more = if unmatched.len() > MAX_NAMED {
                 " and more"
             } else {
                 ""
             };
-            let named = unread[..unread.len().min(MAX_NAMED)].join(", ");
+            let named = unmatched[..unmatched.len().min(MAX_NAMED)].join(", ");
             let message = format!(
                 "no predicate is named like {}: {named}{more}",
-                count(unread.len(), "table")
+                count(unmatched.len(), "table")
             );
             self.warnings
                 .push(Diagnostic::in_file(schema.file.display(), message));
         }
         Ok(tables)
+    }
+
+    /// It is named like a predicate that has no table.
+    fn report_unread(&mut self, schema: &Schema, object: &Unread) -> Result<(), Diagnostic> {
+        let at_its_line =
+            |message: String| Diagnostic::at_line(schema.file.display(), object.line, message);
+        if let Some(fault) = &object.fault {
+            return Err(at_its_line(format!("this table cannot be read: {fault}")));
+        }
+        self.warnings.push(at_its_line(format!(
+            "the view `{}` counts as empty; to read it, describe it with CREATE TABLE in this file",
+            object.name
+        )));
+        Ok(())
     }
 
     /// `alike` has the predicates with the table's local name, in any case.
@@ -231,9 +251,10 @@ impl<'k> Database<'k> {
                 } else {
                     reading.1
                 };
+                let hint = if is_same_name { "" } else { " (see --dialect)" };
                 let [own, other] = [predicate, other].map(|predicate| self.signature(predicate));
                 return Err(refuse(format!(
-                    "{own} and {other} would be read from one table, as {cause}"
+                    "{own} and {other} would be read from one table, as {cause}{hint}"
                 )));
             }
         }

@@ -62,10 +62,15 @@ impl Branch {
             .map(|variable| inner.contains(variable))
             .collect();
         is_shared.hash(&mut hasher);
-        (
-            outer.intersection(&inner).copied().collect(),
-            hasher.digest128(),
-        )
+        let shared: Vec<Term> = outer.intersection(&inner).copied().collect();
+        // A union of different types would compare otherwise than its branches do.
+        for variable in &shared {
+            let joined = self.joined[run.clone()].iter();
+            let mut columns = joined.flat_map(|item| item.terms.iter().zip(&item.relation.columns));
+            let first = columns.find(|(term, _)| *term == variable);
+            first.map(|(_, column)| &column.kind).hash(&mut hasher);
+        }
+        (shared, hasher.digest128())
     }
 
     /// Those in which each atom shares a variable with one before it. Any other could be a product

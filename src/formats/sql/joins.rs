@@ -3,13 +3,13 @@
 use std::rc::Rc;
 
 use hashbrown::HashMap;
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 
 use super::relations::Relations;
 use super::select::{MAX_COLUMNS, Relation, Select};
 use super::value::{ColumnValue, Value};
 use crate::error::Error;
-use crate::logic::{Cq, Term};
+use crate::logic::{Cq, Term, connected_groups};
 
 /// SQLite joins at most 64 tables. A longer join is made of parts, with so many each.
 const MAX_JOINED: usize = 64;
@@ -41,14 +41,14 @@ impl<'d> Relations<'d> {
         Ok(Some(joined))
     }
 
-    /// The images of the wanted terms in each match. `None` if the types allow no match.
-    pub fn select(
+    /// Like [`Self::select`], with every relation in the `FROM` clause.
+    pub fn join_all(
         &mut self,
         mut joined: Vec<Joined>,
         wanted: &[Term],
     ) -> Result<Option<Select<'d>>, Error> {
         while joined.len() > MAX_JOINED {
-            match self.join_in_parts(in_connected_order(joined), wanted)? {
+            match self.join_in_parts(components(joined).concat(), wanted)? {
                 Some(parts) => joined = parts,
                 None => return Ok(None),
             }
@@ -92,7 +92,7 @@ impl<'d> Relations<'d> {
         Ok(Some(parts))
     }
 
-    fn join(&self, joined: &[Joined], wanted: &[Term]) -> Option<Select<'d>> {
+    fn join(&mut self, joined: &[Joined], wanted: &[Term]) -> Option<Select<'d>> {
         let vocabulary = &self.database.kb.vocabulary;
         let mut select = Select::default();
         // For each variable, the first column that has it.
@@ -114,9 +114,10 @@ impl<'d> Relations<'d> {
                 if term.is_variable() && !images.contains_key(&term) {
                     images.insert(term, column);
                 } else {
-                    select
-                        .conditions
-                        .push(column.equals(&image(term, &images))?);
+                    let value = image(term, &images);
+                    let kind = self.compare(&column, &value);
+                    let (left, right) = (column.spelled_as(&kind), value.spelled_as(&kind)?);
+                    select.conditions.push(format!("{left} = {right}"));
                 }
             }
         }
@@ -125,24 +126,11 @@ impl<'d> Relations<'d> {
     }
 }
 
-/// Depth first along shared variables, so that a part is seldom a product.
-fn in_connected_order(joined: Vec<Joined>) -> Vec<Joined> {
-    let mut holders = IndexMap::<Term, Vec<usize>>::new();
-    for (number, item) in joined.iter().enumerate() {
-        for &variable in item.terms.iter().filter(|term| term.is_variable()) {
-            holders.entry(variable).or_default().push(number);
-        }
-    }
-    let mut pending: Vec<usize> = (0..joined.len()).rev().collect();
-    let mut unplaced: Vec<Option<Joined>> = joined.into_iter().map(Some).collect();
-    let mut ordered = Vec::new();
-    while let Some(next) = pending.pop() {
-        if let Some(item) = unplaced[next].take() {
-            for term in &item.terms {
-                pending.extend(holders.swap_remove(term).into_iter().flatten().rev());
-            }
-            ordered.push(item);
-        }
-    }
-    ordered
+/// Those that shared variables connect. Each is in depth-first order, so that a part of it is seldom
+/// a product.
+pub(super) fn components(joined: Vec<Joined>) -> Vec<Vec<Joined>> {
+    let terms = joined.iter().map(|item| item.terms.iter().copied());
+    let groups = connected_groups(terms.map(|terms| terms.filter(|term| term.is_variable())));
+    let items = |group: Vec<usize>| group.iter().map(|&item| joined[item].clone()).collect();
+    groups.into_iter().map(items).collect()
 }

@@ -1,7 +1,7 @@
 //! SQL: a [`schema`] in, and rewritings out.
 //!
 //! The [`database`] says which table a predicate has, and what [`names`] an engine can tell apart.
-//! A [`statement`] is a union of [`joins`] over the [`relations`] of predicates, after [`factoring`].
+//! A [`statement`] is a union of [`joins`] and [`semijoins`] over the [`relations`] of predicates, after [`factoring`].
 //! Each is a [`select`], whose columns and constants are typed [`value`]s.
 
 mod chasebench;
@@ -13,6 +13,7 @@ mod names;
 mod relations;
 mod schema;
 mod select;
+mod semijoins;
 mod statement;
 mod table;
 mod value;
@@ -20,4 +21,4 @@ mod value;
 pub(crate) use database::Database;
 pub use names::SqlDialect;
 pub use schema::Schema;
-pub(crate) use statement::SqlWriter;
+pub(crate) use statement::{SqlWriter, Statement};

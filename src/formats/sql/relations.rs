@@ -7,8 +7,8 @@ use indexmap::IndexSet;
 
 use super::database::Database;
 use super::names::{Namer, SqlDialect};
-use super::select::{self, Relation, Select, indented, placeholder};
-use super::table::Table;
+use super::select::{self, Relation, Select, Union, indented, placeholder};
+use super::table::{Kind, Table};
 use super::value::{ColumnValue, Value, common_kind};
 use crate::error::Error;
 use crate::formats::terms::labels::local_name;
@@ -24,6 +24,8 @@ pub(super) struct Relations<'d> {
     names: Namer,
     /// Each may use those before it.
     pub definitions: Vec<String>,
+    /// Conversions that may change what a value equals, such as `DECIMAL as TEXT`.
+    pub conversions: IndexSet<String>,
 }
 
 impl<'d> Relations<'d> {
@@ -40,6 +42,7 @@ impl<'d> Relations<'d> {
             by_text: HashMap::new(),
             names: Namer::default(),
             definitions: Vec::new(),
+            conversions: IndexSet::new(),
         }
     }
 
@@ -98,6 +101,7 @@ impl<'d> Relations<'d> {
             name: path.join("."),
             columns: lower.arguments.iter().map(column).collect(),
             uses: 1,
+            is_projection: lower.arguments.len() < table.columns.len(),
         }
     }
 
@@ -159,6 +163,7 @@ impl<'d> Relations<'d> {
             name,
             columns,
             uses: 1,
+            is_projection: false,
         })
     }
 
@@ -169,7 +174,7 @@ impl<'d> Relations<'d> {
             select.values.push(placeholder());
         }
         let names: Vec<String> = (0..arity.max(1)).map(column_name).collect();
-        let mut union = select::union(&selects, &names);
+        let mut union = self.unite(&selects, &names);
         if let Some(known) = self.by_text.get(&union.sql) {
             return known.clone();
         }
@@ -182,9 +187,34 @@ impl<'d> Relations<'d> {
             name,
             columns: union.columns,
             uses: 1 + read + selects.len() / select::GROUP,
+            is_projection: false,
         });
         self.by_text.insert(union.sql, relation.clone());
         relation
+    }
+
+    pub fn unite(&mut self, selects: &[Select], names: &[String]) -> Union {
+        let union = select::union(selects, names);
+        for select in selects {
+            for (value, column) in select.values.iter().zip(&union.columns) {
+                self.note_conversion(value, &column.kind);
+            }
+        }
+        union
+    }
+
+    /// The kind in which two values are compared.
+    pub fn compare(&mut self, column: &ColumnValue, value: &Value) -> Kind {
+        let kind = column.kind_beside(value);
+        self.note_conversion(&Value::Column(column.clone()), &kind);
+        self.note_conversion(value, &kind);
+        kind
+    }
+
+    fn note_conversion(&mut self, value: &Value, kind: &Kind) {
+        if let Some(own) = value.kind().filter(|own| own.is_blurred_as(kind)) {
+            self.conversions.insert(format!("{own} as {kind}"));
+        }
     }
 
     /// It would hide a table of the same name.

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use super::table::Table;
+use super::table::{Table, Unread};
 use super::{chasebench, create_table};
 use crate::error::{Diagnostic, Error};
 use crate::formats::decode;
@@ -18,6 +18,7 @@ use crate::formats::decode;
 pub struct Schema {
     pub(super) file: PathBuf,
     pub(super) tables: Vec<Table>,
+    pub(super) unread: Vec<Unread>,
     pub(super) warnings: Vec<Diagnostic>,
 }
 
@@ -38,18 +39,19 @@ impl Schema {
     /// Like [`Self::read_file`], for text. `name` is shown in messages.
     pub fn read_str(name: &str, text: &str) -> Result<Schema, Error> {
         let text = decode::with_unix_lines(text);
-        let tables = if chasebench::is_schema(&text) {
-            chasebench::tables(name, &text)?
+        let (tables, unread) = if chasebench::is_schema(&text) {
+            (chasebench::tables(name, &text)?, Vec::new())
         } else {
             create_table::tables(name, &text)?
         };
-        if tables.is_empty() {
+        if tables.is_empty() && unread.is_empty() {
             let message = "this has no CREATE TABLE statement, and is no ChaseBench schema";
             return Err(Diagnostic::in_file(name, message).into());
         }
         Ok(Schema {
             file: name.into(),
             tables,
+            unread,
             warnings: Vec::new(),
         })
     }

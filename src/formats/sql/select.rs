@@ -27,6 +27,8 @@ pub(super) struct Relation {
     pub columns: Vec<ColumnValue>,
     /// What a use of it counts for: one, and the tables that it reads.
     pub uses: usize,
+    /// Whether these are only some of a table's columns, so that rows repeat.
+    pub is_projection: bool,
 }
 
 /// A union as SQL, and its columns.
@@ -70,6 +72,17 @@ pub(super) fn union(selects: &[Select], names: &[String]) -> Union {
 }
 
 impl Select<'_> {
+    /// In brackets, with its one value as this kind.
+    pub fn as_subquery(&self, kind: Kind) -> String {
+        let column = ColumnValue {
+            sql: String::new(),
+            kind,
+            has_labelled_nulls: false,
+        };
+        let sql = self.spell("SELECT", &[column], false);
+        format!("({})", indented(&sql).trim_start())
+    }
+
     /// Only the first in a union need name the columns.
     fn spell(&self, keyword: &str, columns: &[ColumnValue], is_first: bool) -> String {
         let item = |(value, column): (&Value, &ColumnValue)| {

@@ -4,19 +4,28 @@ use indexmap::IndexSet;
 
 use super::database::Database;
 use super::factoring::Branch;
+use super::joins::Joined;
 use super::names::{Namer, SqlDialect};
 use super::relations::Relations;
-use super::select::{self, Select, indented, nested, placeholder};
+use super::select::{Select, indented, nested, placeholder};
 use super::table::Kind;
 use super::value::{ColumnValue, Value, text_literal};
 use crate::error::Error;
 use crate::formats::knowledge::{Query, QueryKind};
-use crate::logic::{Cq, Hierarchy, Term};
+use crate::logic::{Cq, Hierarchy, Part, Term};
 
 /// SQLite's limit on the tables in a statement, where a common table expression counts anew for each use.
 const MAX_USES: usize = 50_000;
 /// The atoms that the row for a violation shows.
 const MAX_SHOWN: usize = 16;
+
+pub(crate) struct Statement {
+    pub sql: String,
+    /// No data can give it a row.
+    pub is_empty: bool,
+    /// Those that may change what a value equals, such as `DECIMAL as TEXT`.
+    pub conversions: Vec<String>,
+}
 
 /// Made for one statement.
 pub(crate) struct SqlWriter<'d> {
@@ -34,11 +43,40 @@ impl<'d> SqlWriter<'d> {
     }
 
     /// `union` is the query's rewriting modulo the hierarchy.
-    pub fn statement(mut self, query: &Query, union: &[&Cq]) -> Result<String, Error> {
+    pub fn statement(mut self, query: &Query, union: &[Cq]) -> Result<Statement, Error> {
         let selects = match query.kind {
             QueryKind::Question => self.all_answers(union)?,
             QueryKind::Constraint => self.all_violations(union)?,
         };
+        self.finish(query, &selects)
+    }
+
+    /// The rewriting is the join of the parts, and `answer` is over their shared variables.
+    pub fn statement_of_parts(
+        mut self,
+        query: &Query,
+        answer: &[Term],
+        parts: &[Part],
+    ) -> Result<Statement, Error> {
+        let mut joined = Vec::new();
+        for part in parts {
+            let mut selects = Vec::new();
+            for branch in self.branches(&part.union)? {
+                selects.extend(self.relations.select(branch.joined, &branch.answer)?);
+            }
+            if selects.is_empty() {
+                return self.finish(query, &[]);
+            }
+            let relation = self.relations.define("cases", selects);
+            let terms = part.shared.clone();
+            joined.push(Joined { relation, terms });
+        }
+        let answer = answer.to_vec();
+        let select = self.answers(Branch { joined, answer })?;
+        self.finish(query, select.as_slice())
+    }
+
+    fn finish(mut self, query: &Query, selects: &[Select]) -> Result<Statement, Error> {
         let uses: usize = selects.iter().map(|select| select.uses).sum();
         if uses > MAX_USES
             && matches!(
@@ -51,13 +89,21 @@ impl<'d> SqlWriter<'d> {
                 query.name
             )));
         }
+        Ok(Statement {
+            sql: self.spell(query, selects),
+            is_empty: selects.is_empty(),
+            conversions: self.relations.conversions.into_iter().collect(),
+        })
+    }
+
+    fn spell(&mut self, query: &Query, selects: &[Select]) -> String {
         let names = column_names(query);
         let is_boolean = query.kind == QueryKind::Question && query.answer_names().is_empty();
         if selects.is_empty() {
             let columns: Vec<String> = names.iter().map(|name| format!("NULL AS {name}")).collect();
-            return Ok(format!("SELECT {} WHERE 1 = 0;\n", columns.join(", ")));
+            return format!("SELECT {} WHERE 1 = 0;\n", columns.join(", "));
         }
-        let mut body = select::union(&selects, &names).sql;
+        let mut body = self.relations.unite(selects, &names).sql;
         if is_boolean {
             body = format!(
                 "SELECT 1 AS {} WHERE EXISTS (\n{}\n)",
@@ -65,13 +111,13 @@ impl<'d> SqlWriter<'d> {
                 indented(&body)
             );
         }
-        Ok(match &self.relations.definitions[..] {
+        match &self.relations.definitions[..] {
             [] => format!("{body};\n"),
             definitions => format!("WITH {}\n{body};\n", definitions.join(",\n")),
-        })
+        }
     }
 
-    fn all_answers(&mut self, union: &[&Cq]) -> Result<Vec<Select<'d>>, Error> {
+    fn branches(&mut self, union: &[Cq]) -> Result<Vec<Branch>, Error> {
         let mut branches = Vec::new();
         for member in union {
             let answer = member.answer.to_vec();
@@ -81,8 +127,12 @@ impl<'d> SqlWriter<'d> {
                     .map(|joined| Branch { joined, answer }),
             );
         }
+        self.relations.factor(branches)
+    }
+
+    fn all_answers(&mut self, union: &[Cq]) -> Result<Vec<Select<'d>>, Error> {
         let mut selects = Vec::new();
-        for branch in self.relations.factor(branches)? {
+        for branch in self.branches(union)? {
             selects.extend(self.answers(branch)?);
         }
         Ok(selects)
@@ -116,7 +166,7 @@ impl<'d> SqlWriter<'d> {
         Ok(Some(select))
     }
 
-    fn all_violations(&mut self, union: &[&Cq]) -> Result<Vec<Select<'d>>, Error> {
+    fn all_violations(&mut self, union: &[Cq]) -> Result<Vec<Select<'d>>, Error> {
         let mut selects = Vec::new();
         for member in union {
             selects.extend(self.violations(member)?);

@@ -1,45 +1,82 @@
 //! A table of a database, with the types of its columns.
 
+use std::fmt;
+
 /// What matters of a column's type: how its values are compared and spelled.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Kind {
     Text,
     Integer,
-    /// With a fraction.
-    Number,
+    Decimal,
+    /// Floating point, which has only four bytes in DuckDB and PostgreSQL.
+    Real,
+    Double,
     Boolean,
     /// By the name of the type, such as `DATE`.
     Other(String),
 }
 
 impl Kind {
+    /// The first word that it knows decides, as SQLite has types such as `UNSIGNED BIG INT`.
     pub fn of(sql_type: &str) -> Kind {
         let sql_type = sql_type.to_ascii_uppercase();
-        let name = sql_type.split(['(', ' ']).next().unwrap_or_default();
-        match name {
-            _ if sql_type.contains('[') || sql_type.contains("ARRAY") => Kind::Other(sql_type),
+        let name = sql_type.split('(').next().unwrap_or_default();
+        let is_array = sql_type.contains('[') || sql_type.contains("ARRAY");
+        match name.split(' ').find_map(Kind::of_word) {
+            Some(kind) if !is_array => kind,
+            _ => Kind::Other(sql_type),
+        }
+    }
+
+    fn of_word(word: &str) -> Option<Kind> {
+        Some(match word {
             "TEXT" | "STRING" | "SYMBOL" | "VARCHAR" | "NVARCHAR" | "CHAR" | "NCHAR"
             | "CHARACTER" | "CLOB" => Kind::Text,
             "INT" | "INTEGER" | "TINYINT" | "SMALLINT" | "MEDIUMINT" | "BIGINT" | "HUGEINT"
             | "INT2" | "INT4" | "INT8" | "SERIAL" | "SMALLSERIAL" | "BIGSERIAL" | "UINTEGER"
             | "UBIGINT" => Kind::Integer,
-            "DOUBLE" | "REAL" | "FLOAT" | "FLOAT4" | "FLOAT8" | "NUMERIC" | "DECIMAL" | "DEC" => {
-                Kind::Number
-            }
+            "NUMERIC" | "DECIMAL" | "DEC" => Kind::Decimal,
+            "REAL" | "FLOAT4" => Kind::Real,
+            "DOUBLE" | "FLOAT" | "FLOAT8" => Kind::Double,
             "BOOLEAN" | "BOOL" => Kind::Boolean,
-            _ => Kind::Other(sql_type),
-        }
+            _ => return None,
+        })
     }
 
     /// One in which values of both can be compared, and stand in one column.
     pub fn common(self, other: &Kind) -> Kind {
+        use Kind::{Decimal, Double, Integer, Other, Real, Text};
         match (self, other) {
-            (Kind::Integer | Kind::Number, Kind::Number) | (Kind::Number, Kind::Integer) => {
-                Kind::Number
-            }
+            // PostgreSQL has no equality for these.
+            (Other(name), _) if matches!(name.as_str(), "JSON" | "XML" | "POINT") => Text,
             (same, other) if same == *other => same,
-            _ => Kind::Text,
+            (Integer | Decimal, Integer | Decimal) => Decimal,
+            (Integer | Decimal | Real | Double, Integer | Decimal | Real | Double) => Double,
+            _ => Text,
         }
+    }
+
+    /// Whether its values may no longer equal what they did, once they are of the other kind.
+    pub fn is_blurred_as(&self, other: &Kind) -> bool {
+        match self {
+            Kind::Text | Kind::Other(_) => false,
+            Kind::Integer => *other == Kind::Double,
+            _ => self != other,
+        }
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Kind::Text => "TEXT",
+            Kind::Integer => "INTEGER",
+            Kind::Decimal => "DECIMAL",
+            Kind::Real => "REAL",
+            Kind::Double => "DOUBLE",
+            Kind::Boolean => "BOOLEAN",
+            Kind::Other(name) => name,
+        })
     }
 }
 
@@ -90,4 +127,13 @@ impl Table {
             line: 0,
         }
     }
+}
+
+/// Something in a schema that has rows, but whose columns are not known.
+#[derive(Clone, Debug)]
+pub(super) struct Unread {
+    pub name: String,
+    pub line: u64,
+    /// Why a table cannot be read. A view has none.
+    pub fault: Option<String>,
 }

@@ -27,7 +27,12 @@ fn literal(key: &str, kind: &Kind) -> Option<String> {
     let fits = match kind {
         Kind::Text => return Some(text_literal(key)),
         Kind::Integer => key.parse::<i64>().is_ok() && nemo::key_of_integer(key)? == key,
-        Kind::Number => spelling::is_number(key) && key.parse::<f64>().ok()?.is_finite(),
+        Kind::Real if spelling::is_number(key) && key.parse::<f32>().ok()?.is_normal() => {
+            return Some(format!("CAST({key} AS REAL)"));
+        }
+        Kind::Decimal | Kind::Real | Kind::Double => {
+            spelling::is_number(key) && key.parse::<f64>().ok()?.is_finite()
+        }
         Kind::Boolean => matches!(key, "true" | "false"),
         Kind::Other(_) => false,
     };
@@ -44,22 +49,25 @@ impl ColumnValue {
         }
     }
 
-    /// The condition that it has this value. `None` if it cannot.
-    pub fn equals(&self, value: &Value) -> Option<String> {
-        let kind = match (value, &self.kind) {
+    /// The one in which it is compared with a value.
+    pub fn kind_beside(&self, value: &Value) -> Kind {
+        match (value, &self.kind) {
             (Value::Column(other), own) => own.clone().common(&other.kind),
             (Value::Constant(_), Kind::Other(_)) => Kind::Text,
             (Value::Constant(_), own) => own.clone(),
-        };
-        Some(format!(
-            "{} = {}",
-            self.spelled_as(&kind),
-            value.spelled_as(&kind)?
-        ))
+        }
     }
 }
 
 impl Value<'_> {
+    /// A constant takes that of what it meets.
+    pub fn kind(&self) -> Option<&Kind> {
+        match self {
+            Value::Column(column) => Some(&column.kind),
+            Value::Constant(_) => None,
+        }
+    }
+
     pub fn spelled_as(&self, kind: &Kind) -> Option<String> {
         match self {
             Value::Column(column) => Some(column.spelled_as(kind)),
@@ -77,13 +85,9 @@ impl Value<'_> {
 
 /// The kind of a column that has all these values: their own if they agree, and else text.
 pub(super) fn common_kind<'v>(values: impl Iterator<Item = &'v Value<'v>> + Clone) -> Kind {
-    let mut kinds = values.clone().filter_map(|value| match value {
-        Value::Column(column) => Some(&column.kind),
-        Value::Constant(_) => None,
-    });
-    let kind = kinds
-        .next()
-        .map(|first| kinds.fold(first.clone(), Kind::common));
+    let kinds = values.clone().filter_map(Value::kind);
+    let first = kinds.clone().next();
+    let kind = first.map(|first| kinds.fold(first.clone(), Kind::common));
     let fits_all = |kind: &Kind| values.clone().all(|value| value.spelled_as(kind).is_some());
     kind.filter(fits_all).unwrap_or(Kind::Text)
 }

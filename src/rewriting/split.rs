@@ -1,0 +1,119 @@
+//! A query in parts that are rewritten each by itself, so that their unions are not multiplied out.
+//!
+//! Parts share only variables that never stand for a null of the chase. A part may have no finite
+//! rewriting where the whole query has one, so this only runs beside the work on the whole.
+
+use hashbrown::{HashMap, HashSet};
+use indexmap::IndexSet;
+
+use super::rewriter::{Found, Rewriter};
+use super::steps::Steps;
+use crate::limits::{Budget, Halt};
+use crate::logic::{Atom, Cq, Part, Predicate, RuleId, RuleSet, Term, connected_groups};
+
+/// The positions at which the chase may put a null.
+pub(super) struct Affected(HashSet<(Predicate, usize)>);
+
+impl Affected {
+    pub fn new(rules: &RuleSet) -> Affected {
+        let mut affected = Affected(HashSet::new());
+        let mut pending: IndexSet<RuleId> = rules.iter().map(|(id, _)| id).collect();
+        while let Some(rule) = pending.pop() {
+            let constants = affected.never_null(&rules[rule].body);
+            for atom in &rules[rule].head {
+                for (place, term) in atom.terms.iter().enumerate() {
+                    let may_be_null = term.is_variable() && !constants.contains(term);
+                    if may_be_null && affected.0.insert((atom.predicate, place)) {
+                        let readers = rules.readers(atom.predicate).iter();
+                        pending.extend(readers.map(|&(reader, _)| reader));
+                    }
+                }
+            }
+        }
+        affected
+    }
+
+    /// The terms that these atoms have at a position that is not affected.
+    fn never_null(&self, atoms: &[Atom]) -> HashSet<Term> {
+        let mut terms = HashSet::new();
+        for atom in atoms {
+            for (place, &term) in atom.terms.iter().enumerate() {
+                if !self.0.contains(&(atom.predicate, place)) {
+                    terms.insert(term);
+                }
+            }
+        }
+        terms
+    }
+}
+
+struct Unfinished<'r> {
+    shared: Vec<Term>,
+    start: Found,
+    rewriter: Rewriter<'r>,
+}
+
+/// The rewriting of a query, as a join.
+pub(super) struct Parts {
+    pub answer: Vec<Term>,
+    pub parts: Vec<Part>,
+}
+
+pub(super) struct Split<'r> {
+    answer: Vec<Term>,
+    parts: Vec<Unfinished<'r>>,
+}
+
+impl<'r> Split<'r> {
+    /// `None` if the query is one part.
+    pub fn new(query: &Cq, affected: &Affected, steps: &'r Steps<'r>) -> Option<Self> {
+        let mut constants = affected.never_null(&query.atoms);
+        constants.extend(query.answer.iter().copied());
+        let may_be_null = |term: &Term| term.is_variable() && !constants.contains(term);
+        let terms = query.atoms.iter().map(|atom| atom.terms.iter().copied());
+        let groups = connected_groups(terms.map(|terms| terms.filter(may_be_null)));
+        let variables_of = |group: &Vec<usize>| -> IndexSet<Term> {
+            let variables = group.iter().flat_map(|&atom| query.atoms[atom].variables());
+            variables.map(Term::variable).collect()
+        };
+        let mut uses = HashMap::<Term, usize>::new();
+        for term in groups
+            .iter()
+            .flat_map(variables_of)
+            .chain(query.answer.iter().copied())
+        {
+            *uses.entry(term).or_default() += 1;
+        }
+        let part = |group: &Vec<usize>| {
+            let mut shared = Vec::from_iter(variables_of(group));
+            shared.retain(|variable| uses[variable] > 1);
+            let query = Cq::new(&shared, group.iter().map(|&atom| query.atoms[atom].clone()));
+            Unfinished {
+                shared,
+                start: Found { query, steps: 0 },
+                rewriter: Rewriter::new(steps),
+            }
+        };
+        (groups.len() > 1).then(|| Split {
+            answer: query.answer.to_vec(),
+            parts: groups.iter().map(part).collect(),
+        })
+    }
+
+    pub fn advance(&mut self, budget: &mut Budget) -> Result<Parts, Halt> {
+        for part in &mut self.parts {
+            part.rewriter.run_from(&part.start, budget)?;
+        }
+        let finished = |part: &Unfinished| {
+            let cover = part.rewriter.cover_at(usize::MAX);
+            Part {
+                shared: part.shared.clone(),
+                union: cover.into_iter().map(|found| found.query).collect(),
+            }
+        };
+        Ok(Parts {
+            answer: self.answer.clone(),
+            parts: self.parts.iter().map(finished).collect(),
+        })
+    }
+}
