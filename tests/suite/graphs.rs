@@ -54,6 +54,17 @@ fn a_type_is_a_class_and_any_other_triple_a_property() {
 }
 
 #[test]
+fn the_attributes_of_early_rdf_xml_need_no_prefix() {
+    let sandbox = sandbox_with(
+        r#"<C xmlns="http://e.org/" xmlns:r="http://www.w3.org/1999/02/22-rdf-syntax-ns#" about="http://e.org/a">
+        <p r:parseType="Literal"><i type="x"/></p><q resource="http://e.org/b"/></C>"#,
+    );
+    let atoms = atoms(&loaded(&sandbox, "g.ttl"));
+    assert_eq!([&atoms[0], &atoms[2]], [":C(:a)", ":q(:a, :b)"]);
+    assert!(atoms[1].contains(r#"<i type=\"x\""#), "{atoms:?}");
+}
+
+#[test]
 fn every_command_with_data_takes_a_graph() {
     let sandbox = Sandbox::with(&[
         (

@@ -374,3 +374,44 @@ fn different_expressions_get_different_helpers() {
         1
     );
 }
+
+#[test]
+fn the_anonymous_individuals_of_converted_files_stay_apart() {
+    let converted = |axioms: &str| {
+        kbound::convert(&ontology(axioms), &options(Variant::BfSo, 1))
+            .unwrap()
+            .dlgp
+    };
+    let mut kb = KnowledgeBase::new();
+    for (name, axioms) in [
+        (
+            "x.dlgp",
+            "ObjectPropertyAssertion(:p _:x :b) ClassAssertion(ObjectAllValuesFrom(:p :Good) _:x)",
+        ),
+        ("y.dlgp", "ClassAssertion(ObjectAllValuesFrom(:p :Bad) _:x)"),
+    ] {
+        kb.read_str(name, &converted(axioms)).unwrap();
+    }
+    let atoms = ranked(&kb, &options(Variant::BfSo, 1)).into_keys();
+    let unary: Vec<String> = atoms
+        .map(|fact| kb.show_fact(&fact))
+        .filter(|atom| atom.ends_with("(:b)"))
+        .collect();
+    assert_eq!(unary, [":Good(:b)"]);
+}
+
+#[test]
+fn an_anonymous_individual_that_only_a_constraint_names_is_a_thing() {
+    let kb = ontology("SubClassOf(owl:Thing :A) ClassAssertion(ObjectComplementOf(:A) _:y)");
+    let chase = kbound::chase(&kb, &options(Variant::BfSo, 1)).unwrap();
+    assert_eq!(chase.violations.len(), 1);
+}
+
+#[test]
+fn a_property_below_a_word_of_rdfs_is_left_out() {
+    let mut kb = KnowledgeBase::new();
+    let text = "@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> . <e:q> rdfs:subPropertyOf rdfs:subClassOf, <e:r> .";
+    kb.skip_unsupported(true).read_str("o.ttl", text).unwrap();
+    assert_eq!(kinds(&kb), ["not an OWL 2 axiom"]);
+    assert_eq!(short(&kb), "<er>(X,Y) <- <eq>(X,Y).");
+}

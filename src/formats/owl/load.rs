@@ -54,8 +54,10 @@ impl KnowledgeBase {
         self.share_scope();
         for ontology in ontologies {
             let file = ontology.name.clone();
+            self.ontologies.files += 1;
+            let mark = ontology.digest.wrapping_add(self.ontologies.files);
             let axioms = ontology.into_axioms(&self.ontologies.signature)?;
-            self.add_axioms(&file, &axioms, &mut omitted)?;
+            self.add_axioms(&file, mark, &axioms, &mut omitted)?;
         }
         if !omitted.is_empty() && !self.skip_unsupported {
             return Err(refusal(&omitted));
@@ -205,11 +207,12 @@ impl KnowledgeBase {
     fn add_axioms(
         &mut self,
         file: &str,
+        mark: u64,
         axioms: &Axioms,
         omitted: &mut Vec<Diagnostic>,
     ) -> Result<(), Diagnostic> {
-        self.ontologies.files += 1;
         let mut statements = Statements::new(self, file.into(), 1);
+        statements.mark = mark;
         let mut seen = HashSet::new();
         for OnLine { value: axiom, line } in axioms {
             if !seen.insert(axiom) {
@@ -267,7 +270,7 @@ fn add_axiom(
     let mut omission = None;
     let mut extent = "";
     for pair in axiom.pairs() {
-        let translation = translate(&pair, statements.kb.ontologies.files);
+        let translation = translate(&pair, statements.mark);
         omission = omission.or(translation.omitted);
         for (helper, meaning) in &translation.helpers {
             let label = statements

@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::axiom::{Axiom, Term as Given};
-use super::translate::{self, Argument, Clause, HELPER};
+use super::translate::{self, Argument, Clause, OF_INDIVIDUAL};
 use crate::error::Diagnostic;
 use crate::formats::allowance::{Allowance, EXHAUSTED};
 use crate::formats::knowledge::{Entity, KnowledgeBase, Origin, Query, QueryKind};
@@ -28,6 +28,8 @@ pub(super) struct Statements<'k> {
     file: Arc<str>,
     /// Of the axiom whose clauses come next.
     pub line: u64,
+    /// Tells the file's anonymous individuals from those of any other, also one that was converted earlier.
+    pub mark: u64,
     /// By the keys of the file's anonymous individuals.
     nulls: HashMap<Rc<str>, Term>,
     memory: Allowance,
@@ -39,6 +41,7 @@ impl<'k> Statements<'k> {
             kb,
             file,
             line,
+            mark: 0,
             nulls: HashMap::new(),
             memory: Allowance::default(),
         }
@@ -140,10 +143,8 @@ impl<'k> Statements<'k> {
             }
         }
         for (number, null) in nulls.into_iter().enumerate() {
-            let name = format!(
-                "{HELPER}individual:{}",
-                &self.kb.vocabulary.key(null)["_:".len()..]
-            );
+            let own_name = &self.kb.vocabulary.key(null)["_:".len()..];
+            let name = format!("{OF_INDIVIDUAL}{:016x}:{own_name}", self.mark);
             let predicate = self.kb.vocabulary.predicate(&name, 1);
             let member = |term: Term| Atom {
                 predicate,

@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 
 use super::axiom::{Axiom, Class, Property, THING, Term as Given};
-use super::translate::{Argument, Atom, Clause, HELPER};
+use super::translate::{Argument, Atom, Clause, HELPER, OF_INDIVIDUAL};
 use crate::error::Diagnostic;
 use crate::formats::knowledge::{Entity, KnowledgeBase};
 use crate::formats::terms::{datatypes, spelling};
@@ -96,7 +96,8 @@ impl KnowledgeBase {
         let rule =
             |atom: Atom, term: &Argument| Clause::rule(vec![atom], vec![Atom::unary(THING, term)]);
         let property = || Property::named(iri.into());
-        let is_built_in = iri.starts_with(datatypes::OWL) || iri.starts_with(HELPER);
+        let is_built_in = iri.starts_with(datatypes::OWL)
+            || iri.starts_with(HELPER) && !iri.starts_with(OF_INDIVIDUAL);
         let mut rules = Vec::new();
         match self.vocabulary.arity(predicate) {
             _ if is_built_in => {}

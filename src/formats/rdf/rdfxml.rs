@@ -23,6 +23,11 @@ const LABEL_MARK: char = 'x';
 /// Fills an empty XML literal, which the parser would refuse. XML text cannot hold it.
 const FILLER: char = '\u{ffff}';
 
+/// Early files have these attributes without a prefix, and RDF/XML still takes them for RDF's.
+const BARE_ATTRIBUTES: [&str; 5] = ["ID", "about", "resource", "parseType", "type"];
+const BARE_PREFIX: &str = "bare-rdf";
+const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
+
 /// How far the XML has been read. The parser asks for one tag at a time, so it is just as far.
 #[derive(Default)]
 struct Progress {
@@ -32,6 +37,8 @@ struct Progress {
     prefixes: IndexMap<String, String>,
     /// The last tag has opened an XML literal.
     has_opened_literal: bool,
+    /// The open elements from that of an XML literal on. The attributes inside it are text.
+    literal_depth: usize,
     expansion: Expansion,
     fault: Option<Fault>,
 }
@@ -71,6 +78,9 @@ impl Progress {
         self.line = event.line;
         let mut spelled = escape(&event.text).into_owned();
         let has_opened_literal = std::mem::take(&mut self.has_opened_literal);
+        if let Tag::End(_) = event.tag {
+            self.literal_depth = self.literal_depth.saturating_sub(1);
+        }
         match &event.tag {
             Tag::End(name) if has_opened_literal && spelled.is_empty() => {
                 spelled = format!("{FILLER}</{name}>")
@@ -83,6 +93,11 @@ impl Progress {
 
     fn spell_start(&mut self, element: &Element, spelled: &mut String) {
         spelled.extend(["<", &element.name]);
+        let is_in_literal = self.literal_depth > 0;
+        let is_bare = |name: &str| !is_in_literal && BARE_ATTRIBUTES.contains(&name);
+        if element.attributes.iter().any(|(name, _)| is_bare(name)) {
+            spelled.extend([" xmlns:", BARE_PREFIX, "=\"", RDF, "\""]);
+        }
         for (name, value) in &element.attributes {
             if name == "xmlns" || name.starts_with("xmlns:") {
                 let prefix = name["xmlns".len()..].trim_start_matches(':');
@@ -90,13 +105,18 @@ impl Progress {
                 declared.or_insert_with(|| value.clone());
             }
             self.has_opened_literal |= local_name(name) == "parseType" && value == "Literal";
-            spelled.extend([" ", name, "=\""]);
+            spelled.push(' ');
+            if is_bare(name) {
+                spelled.extend([BARE_PREFIX, ":"]);
+            }
+            spelled.extend([name, "=\""]);
             if local_name(name) == "nodeID" {
                 spelled.push(LABEL_MARK);
             }
             spelled.extend([&escape(value), "\""]);
         }
         spelled.push('>');
+        self.literal_depth += usize::from(is_in_literal || self.has_opened_literal);
     }
 }
 

@@ -68,6 +68,20 @@ const FOR_DATA: [&str; 5] = [
     "rdfs:member",
 ];
 
+/// A triple with one of these is no atom of that property, so a rule cannot derive it.
+const NOT_DERIVABLE: [&str; 10] = [
+    "rdf:type",
+    "rdfs:subClassOf",
+    "rdfs:subPropertyOf",
+    "rdfs:domain",
+    "rdfs:range",
+    "owl:sameAs",
+    "owl:equivalentClass",
+    "owl:equivalentProperty",
+    "owl:inverseOf",
+    "owl:disjointWith",
+];
+
 const ANNOTATING: [&str; 9] = [
     "rdfs:label",
     "rdfs:comment",
@@ -158,6 +172,11 @@ impl<'g> Mapping<'g> {
             "rdf:type" => return self.of_type(triple),
             "rdfs:subPropertyOf" | "rdfs:domain" | "rdfs:range" if annotates(s) => {
                 return Ok(Vec::new());
+            }
+            "rdfs:subPropertyOf" | "owl:equivalentProperty"
+                if NOT_DERIVABLE.contains(&graph.word(o)) =>
+            {
+                return malformed("no rule can derive this word of RDFS or OWL");
             }
             "rdfs:subClassOf" => Axiom::SubClassOf(read.class(s)?, read.class(o)?),
             "owl:equivalentClass" => {

@@ -14,6 +14,8 @@ use crate::formats::source::Source;
 pub(crate) struct Ontology {
     /// As messages name the file.
     pub name: String,
+    /// Of its text.
+    pub digest: u64,
     pub header: Header,
     content: Content,
 }
@@ -42,6 +44,7 @@ impl Ontology {
         };
         Ok(Ontology {
             name: name.to_owned(),
+            digest: xxhash_rust::xxh3::xxh3_64(text.as_bytes()),
             header,
             content,
         })

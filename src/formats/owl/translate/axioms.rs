@@ -22,7 +22,7 @@ pub(crate) struct Translation {
     pub omitted: Option<Omission>,
 }
 
-/// For one of [`Axiom::pairs`], in the file with this number.
+/// For one of [`Axiom::pairs`], in the file with this mark.
 pub(crate) fn translate(axiom: &Axiom, file: u64) -> Translation {
     let mut classes = Classes::new(file);
     let formula = classes.axiom(axiom);

@@ -12,6 +12,8 @@ use crate::formats::terms::spelling;
 
 /// What the names of helper classes start with.
 pub(crate) const HELPER: &str = "urn:kbound:";
+/// And those of them that hold one anonymous individual.
+pub(crate) const OF_INDIVIDUAL: &str = "urn:kbound:individual:";
 
 /// Unions in one condition are multiplied out into at most so many rules.
 const MAX_CASES: usize = 1024;

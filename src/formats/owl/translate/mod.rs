@@ -10,5 +10,5 @@ mod clause;
 mod formula;
 
 pub(super) use axioms::translate;
-pub(super) use classes::HELPER;
+pub(super) use classes::{HELPER, OF_INDIVIDUAL};
 pub(super) use clause::{Argument, Atom, Clause};
