@@ -242,6 +242,26 @@ fn all_cases(engine: Engine) {
 }
 
 #[test]
+fn a_string_column_of_sqlite_is_not_compared_as_a_number() {
+    let schema = "CREATE TABLE a (x STRING); CREATE TABLE b (x TEXT);";
+    let setup = insert("a", &rows("7")) + &insert("b", &rows("7;007"));
+    assert_answers(
+        Engine::Sqlite,
+        "?(X) :- b(X), a(X).",
+        Some(schema),
+        setup,
+        &["7"],
+    );
+}
+
+#[test]
+fn an_integer_of_over_64_bits_is_compared_as_text() {
+    let kb = kb("? :- a(9223372036854775808).");
+    let sql = &statements(&kb, Some("CREATE TABLE a (x UBIGINT);"), SqlDialect::DuckDb).unwrap()[0];
+    assert!(sql.contains("AS TEXT) = '9223372036854775808'"), "{sql}");
+}
+
+#[test]
 fn cases_hold_in_sqlite() {
     all_cases(Engine::Sqlite);
 }
@@ -335,6 +355,10 @@ fn a_table_is_matched_with_the_closest_predicate() {
             "cat { x : STRING,\n y STRING }",
             "schema.sql:2:2: expected a column",
         ),
+        (
+            "CREATE TABLE cat (x TEXT);\nCREATE TABLE zoo.(x TEXT);",
+            "schema.sql:2: this table cannot be read: a name is missing",
+        ),
         ("SELECT 1;", "no CREATE TABLE"),
     ] {
         let error = sql(schema).unwrap_err().to_string();
@@ -402,6 +426,10 @@ fn a_dump_is_read_whatever_its_other_tables_are_like() {
         "CREATE TABLE t (a VARYING CHARACTER(9), b UNSIGNED BIG INT, c, PRIMARY KEY (a) ON CONFLICT REPLACE UNIQUE (b));",
         "CREATE TABLE t (a TEXT COMPRESSION pglz, b INTEGER GENERATED ALWAYS AS((1 + 1)), exclude STRUCT(x INT, y INT[]));",
         "CREATE TABLE `t` ([a] TEXT DEFAULT 'x,y', `b` INT CHECK (b IN (1, 5)), [c, d] BLOB);",
+        "CREATE TABLE a (x TEXT);\nCOPY a (x) FROM stdin;\n1\n\\.\nCREATE TABLE t (a TEXT, b USMALLINT, c INT, NOT NULL a);",
+        "INSERT INTO z VALUES ([[1]]); COMMENT ON x IS $$Ann's$$; CREATE TABLE t (a TEXT DEFAULT [[1], [2]], b INT DEFAULT {'x': 1, 'y': 2}, c INT []);
+        COMMENT ON x IS $$Bob's CREATE TABLE t (z INT)$$;",
+        "CREATE TABLE[t](a TEXT, b INT, c);",
         "CREATE TABLE child (e TEXT) INHERITS (t); CREATE TABLE t (a TEXT, b INT, c INT [], EXCLUDE USING gist (c WITH &&));
 COPY t (a) FROM stdin;\nit's /* \"\n\\.\nCREATE VIEW t2 AS SELECT 1;",
     ] {

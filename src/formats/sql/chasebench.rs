@@ -8,6 +8,13 @@ fn is_word(text: &str) -> bool {
     !text.is_empty() && !text.contains(|c: char| c.is_whitespace() || "{},;()".contains(c))
 }
 
+fn kind(type_name: &str) -> Kind {
+    match type_name.to_ascii_uppercase().as_str() {
+        "STRING" | "SYMBOL" => Kind::Text,
+        other => Kind::of(other),
+    }
+}
+
 pub(super) fn is_schema(text: &str) -> bool {
     text.split_once('{')
         .is_some_and(|(name, _)| is_word(name.trim()))
@@ -38,7 +45,7 @@ pub(super) fn tables(file: &str, text: &str) -> Result<Vec<Table>, Diagnostic> {
             {
                 Some((name, of)) if is_word(name) && is_word(of) => columns.push(Column {
                     name: name.to_owned(),
-                    kind: Kind::of(of),
+                    kind: kind(of),
                 }),
                 _ if item.trim().is_empty() => {}
                 _ => {

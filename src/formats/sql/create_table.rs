@@ -1,7 +1,7 @@
 //! Reads the `CREATE TABLE` statements of a file, and of those only the names and types of the
 //! columns. All else is passed over, so a dump will do.
 
-use sqlparser::dialect::{Dialect, GenericDialect, PostgreSqlDialect, SQLiteDialect};
+use sqlparser::dialect::{Dialect, PostgreSqlDialect, SQLiteDialect};
 use sqlparser::tokenizer::{Token, TokenWithSpan, Tokenizer};
 
 use super::table::{Column, Kind, Name, Table, Unread};
@@ -11,81 +11,82 @@ use crate::error::Diagnostic;
 const MODIFIERS: &str =
     "or replace global local temp temporary unlogged foreign virtual materialized recursive";
 /// Those that start a constraint in the place of a column.
-const CONSTRAINTS: &str = "constraint primary unique check foreign";
+const CONSTRAINTS: &str = "constraint primary unique check foreign not";
 /// Those that end a column's type.
 const OPTIONS: &str = "constraint primary unique check not null default references collate generated as using compression storage options";
 
-const FROM_ELSEWHERE: &str = "it takes columns from elsewhere; list them all in its brackets";
+/// Why the columns of a table are not known.
+enum Fault {
+    FromElsewhere,
+    Unclosed,
+    Nameless,
+}
 
+/// In the first dialect in which every table and column has a name. Only SQLite has square brackets for those.
 pub(super) fn tables(file: &str, text: &str) -> Result<(Vec<Table>, Vec<Unread>), Diagnostic> {
-    let tokens = tokens(file, &without_copied_rows(text))?;
+    let text = without_copied_rows(text);
+    let in_dialect = |dialect: &dyn Dialect| {
+        let tokens = Tokenizer::new(dialect, &text).tokenize_with_location();
+        let mut tokens = tokens
+            .map_err(|error| Diagnostic::at_line(file, error.location.line, error.message))?;
+        tokens.retain(|token| !matches!(token.token, Token::Whitespace(_)));
+        of_tokens(file, &tokens)
+    };
+    in_dialect(&PostgreSqlDialect {})
+        .or_else(|error| in_dialect(&SQLiteDialect {}).map_err(|_| error))
+}
+
+fn of_tokens(
+    file: &str,
+    tokens: &[TokenWithSpan],
+) -> Result<(Vec<Table>, Vec<Unread>), Diagnostic> {
     let (mut tables, mut unread) = (Vec::new(), Vec::new());
     for (start, first) in tokens.iter().enumerate() {
         if !is_among(first, "create") {
             continue;
         }
+        let (object, rest) = match skip(&tokens[start + 1..], MODIFIERS) {
+            [object, rest @ ..] if is_among(object, "table view") => (object, rest),
+            _ => continue,
+        };
         let line = first.span.start.line;
-        let [object, rest @ ..] = skip(&tokens[start + 1..], MODIFIERS) else {
-            continue;
+        let nameless =
+            || Diagnostic::at_line(file, line, "this table cannot be read: a name is missing");
+        let (qualifiers, name, rest) = path(skip(rest, "if not exists")).ok_or_else(nameless)?;
+        let fault = match is_among(object, "table").then(|| columns(rest)) {
+            Some(Ok(columns)) => {
+                tables.push(Table {
+                    qualifiers,
+                    name,
+                    columns,
+                    line,
+                });
+                continue;
+            }
+            Some(Err(Fault::Nameless)) => return Err(nameless()),
+            Some(Err(Fault::FromElsewhere)) => {
+                Some("it takes columns from elsewhere; list them all in its brackets")
+            }
+            Some(Err(Fault::Unclosed)) => Some("its bracket is not closed"),
+            None => None,
         };
-        let (mut path, rest) = path(skip(rest, "if not exists"));
-        let Some(name) = path.pop().filter(|_| is_among(object, "table view")) else {
-            continue;
-        };
-        match is_among(object, "table").then(|| columns(rest)) {
-            Some(Ok(columns)) => tables.push(Table {
-                qualifiers: path.into_iter().map(|name| name.stored).collect(),
-                name,
-                columns,
-                line,
-            }),
-            other => unread.push(Unread {
-                name: name.written,
-                line,
-                fault: other.and_then(Result::err).map(str::to_owned),
-            }),
-        }
+        let name = name.written;
+        unread.push(Unread { name, line, fault });
     }
     Ok((tables, unread))
 }
 
-/// The rows after a `COPY` are no SQL. Their lines stay, but empty.
+/// The rows after a `COPY` are no SQL. Its lines stay, but empty.
 fn without_copied_rows(text: &str) -> String {
-    let mut is_row = false;
+    let mut is_in_copy = false;
     let mut kept = String::new();
     for line in text.lines() {
-        kept.extend([if is_row { "" } else { line }, "\n"]);
-        is_row = if is_row {
-            line != "\\."
-        } else {
-            line.starts_with("COPY ") && line.ends_with("FROM stdin;")
-        };
+        is_in_copy |=
+            line.starts_with("COPY ") && line.to_ascii_lowercase().ends_with("from stdin;");
+        kept.extend([if is_in_copy { "" } else { line }, "\n"]);
+        is_in_copy &= line != "\\.";
     }
     kept
-}
-
-/// In the first dialect that takes the whole file, without white space and comments.
-fn tokens(file: &str, text: &str) -> Result<Vec<TokenWithSpan>, Diagnostic> {
-    let in_dialect = |dialect: &dyn Dialect| Tokenizer::new(dialect, text).tokenize_with_location();
-    // Only SQLite has names in square brackets or backticks.
-    let has_its_quotes = |tokens: &Vec<TokenWithSpan>| {
-        tokens.windows(2).any(|pair| match pair[1].token {
-            Token::LBracket => matches!(
-                pair[0].token,
-                Token::Whitespace(_) | Token::LParen | Token::Comma
-            ),
-            _ => pair[1].token.to_string() == "`",
-        })
-    };
-    let tokens = match in_dialect(&PostgreSqlDialect {}) {
-        Ok(tokens) if !has_its_quotes(&tokens) => Ok(tokens),
-        first => in_dialect(&SQLiteDialect {}).or(first),
-    };
-    let mut tokens = tokens
-        .or_else(|error| in_dialect(&GenericDialect).map_err(|_| error))
-        .map_err(|error| Diagnostic::at_line(file, error.location.line, error.message))?;
-    tokens.retain(|token| !matches!(token.token, Token::Whitespace(_)));
-    Ok(tokens)
 }
 
 /// Whether it is one of these words, without quotes.
@@ -118,33 +119,33 @@ fn name(token: &TokenWithSpan) -> Option<Name> {
     }
 }
 
-/// The names with dots between them at the start, and what follows.
-fn path(mut tokens: &[TokenWithSpan]) -> (Vec<Name>, &[TokenWithSpan]) {
-    let mut names = Vec::new();
-    while let Some(next) = tokens.first().and_then(name) {
-        names.push(next);
+/// The qualifiers and the name at the start, and what follows.
+fn path(mut tokens: &[TokenWithSpan]) -> Option<(Vec<String>, Name, &[TokenWithSpan])> {
+    let mut qualifiers = Vec::new();
+    loop {
+        let next = name(tokens.first()?)?;
         match &tokens[1..] {
             [dot, rest @ ..] if dot.token == Token::Period => tokens = rest,
-            rest => return (names, rest),
+            rest => return Some((qualifiers, next, rest)),
         }
+        qualifiers.push(next.stored);
     }
-    (names, tokens)
 }
 
 /// From the list in brackets at the start.
-fn columns(tokens: &[TokenWithSpan]) -> Result<Vec<Column>, &'static str> {
+fn columns(tokens: &[TokenWithSpan]) -> Result<Vec<Column>, Fault> {
     if tokens
         .first()
         .is_none_or(|first| first.token != Token::LParen)
     {
-        return Err(FROM_ELSEWHERE);
+        return Err(Fault::FromElsewhere);
     }
     let mut columns = Vec::new();
     let (mut depth, mut start) = (0, 1);
     for (place, token) in tokens.iter().enumerate() {
         match token.token {
-            Token::LParen | Token::LBracket => depth += 1,
-            Token::RParen | Token::RBracket => depth -= 1,
+            Token::LParen | Token::LBracket | Token::LBrace => depth += 1,
+            Token::RParen | Token::RBracket | Token::RBrace => depth -= 1,
             Token::SemiColon => break,
             _ => {}
         }
@@ -157,17 +158,17 @@ fn columns(tokens: &[TokenWithSpan]) -> Result<Vec<Column>, &'static str> {
                 .get(start)
                 .is_some_and(|next| is_among(next, "inherits"));
             return if inherits {
-                Err(FROM_ELSEWHERE)
+                Err(Fault::FromElsewhere)
             } else {
                 Ok(columns)
             };
         }
     }
-    Err("its bracket is not closed")
+    Err(Fault::Unclosed)
 }
 
 /// `None` for a constraint.
-fn column(item: &[TokenWithSpan]) -> Result<Option<Column>, &'static str> {
+fn column(item: &[TokenWithSpan]) -> Result<Option<Column>, Fault> {
     let [first, rest @ ..] = item else {
         return Ok(None);
     };
@@ -179,12 +180,12 @@ fn column(item: &[TokenWithSpan]) -> Result<Option<Column>, &'static str> {
         return Ok(None);
     }
     if is_among(first, "like") {
-        return Err(FROM_ELSEWHERE);
+        return Err(Fault::FromElsewhere);
     }
     let of_type = rest.iter().take_while(|token| !is_among(token, OPTIONS));
     let words: Vec<String> = of_type.map(|token| token.token.to_string()).collect();
     Ok(Some(Column {
-        name: name(first).ok_or("one of its columns has no name")?.stored,
+        name: name(first).ok_or(Fault::Nameless)?.stored,
         kind: Kind::of(&words.join(" ")),
     }))
 }

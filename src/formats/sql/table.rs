@@ -10,6 +10,8 @@ pub(super) enum Kind {
     Decimal,
     /// Floating point, which has only four bytes in DuckDB and PostgreSQL.
     Real,
+    /// DuckDB's has four bytes, and that of the others eight.
+    Float,
     Double,
     Boolean,
     /// By the name of the type, such as `DATE`.
@@ -30,14 +32,15 @@ impl Kind {
 
     fn of_word(word: &str) -> Option<Kind> {
         Some(match word {
-            "TEXT" | "STRING" | "SYMBOL" | "VARCHAR" | "NVARCHAR" | "CHAR" | "NCHAR"
-            | "CHARACTER" | "CLOB" => Kind::Text,
+            // Not `STRING`, which SQLite takes for a numeric type.
+            "TEXT" | "VARCHAR" | "NVARCHAR" | "CHAR" | "NCHAR" | "CHARACTER" | "CLOB" => Kind::Text,
             "INT" | "INTEGER" | "TINYINT" | "SMALLINT" | "MEDIUMINT" | "BIGINT" | "HUGEINT"
             | "INT2" | "INT4" | "INT8" | "SERIAL" | "SMALLSERIAL" | "BIGSERIAL" | "UINTEGER"
-            | "UBIGINT" => Kind::Integer,
+            | "UBIGINT" | "UTINYINT" | "USMALLINT" | "UHUGEINT" => Kind::Integer,
             "NUMERIC" | "DECIMAL" | "DEC" => Kind::Decimal,
             "REAL" | "FLOAT4" => Kind::Real,
-            "DOUBLE" | "FLOAT" | "FLOAT8" => Kind::Double,
+            "FLOAT" => Kind::Float,
+            "DOUBLE" | "FLOAT8" => Kind::Double,
             "BOOLEAN" | "BOOL" => Kind::Boolean,
             _ => return None,
         })
@@ -45,13 +48,16 @@ impl Kind {
 
     /// One in which values of both can be compared, and stand in one column.
     pub fn common(self, other: &Kind) -> Kind {
-        use Kind::{Decimal, Double, Integer, Other, Real, Text};
+        use Kind::{Decimal, Double, Float, Integer, Other, Real, Text};
         match (self, other) {
             // PostgreSQL has no equality for these.
             (Other(name), _) if matches!(name.as_str(), "JSON" | "XML" | "POINT") => Text,
             (same, other) if same == *other => same,
             (Integer | Decimal, Integer | Decimal) => Decimal,
-            (Integer | Decimal | Real | Double, Integer | Decimal | Real | Double) => Double,
+            (
+                Integer | Decimal | Real | Float | Double,
+                Integer | Decimal | Real | Float | Double,
+            ) => Double,
             _ => Text,
         }
     }
@@ -73,6 +79,7 @@ impl fmt::Display for Kind {
             Kind::Integer => "INTEGER",
             Kind::Decimal => "DECIMAL",
             Kind::Real => "REAL",
+            Kind::Float => "FLOAT",
             Kind::Double => "DOUBLE",
             Kind::Boolean => "BOOLEAN",
             Kind::Other(name) => name,
@@ -135,5 +142,5 @@ pub(super) struct Unread {
     pub name: String,
     pub line: u64,
     /// Why a table cannot be read. A view has none.
-    pub fault: Option<String>,
+    pub fault: Option<&'static str>,
 }

@@ -30,7 +30,7 @@ fn literal(key: &str, kind: &Kind) -> Option<String> {
         Kind::Real if spelling::is_number(key) && key.parse::<f32>().ok()?.is_normal() => {
             return Some(format!("CAST({key} AS REAL)"));
         }
-        Kind::Decimal | Kind::Real | Kind::Double => {
+        Kind::Decimal | Kind::Real | Kind::Float | Kind::Double => {
             spelling::is_number(key) && key.parse::<f64>().ok()?.is_finite()
         }
         Kind::Boolean => matches!(key, "true" | "false"),
@@ -54,6 +54,12 @@ impl ColumnValue {
         match (value, &self.kind) {
             (Value::Column(other), own) => own.clone().common(&other.kind),
             (Value::Constant(_), Kind::Other(_)) => Kind::Text,
+            // DuckDB has longer integers, but SQLite would round such a literal.
+            (Value::Constant(key), Kind::Integer)
+                if key.parse::<i64>().is_err() && key.parse::<i128>().is_ok() =>
+            {
+                Kind::Text
+            }
             (Value::Constant(_), own) => own.clone(),
         }
     }
