@@ -68,7 +68,7 @@ impl Document {
         let next = start[word.len()..].trim_start();
         if is_functional(start) {
             Some(Document::Functional)
-        } else if start.starts_with('{') || word == "[{" || word == "[" && next.starts_with('{') {
+        } else if is_json(start) {
             Some(Document::Json)
         } else if next.starts_with('(') {
             None
@@ -126,6 +126,13 @@ fn starts_with_triples(text: &str) -> bool {
         }
     }
     has_triple
+}
+
+/// An object with a key, perhaps in an array.
+fn is_json(start: &str) -> bool {
+    let object = start.strip_prefix('[').unwrap_or(start).trim_start();
+    let inside = object.strip_prefix('{').map(str::trim_start);
+    inside.is_some_and(|inside| inside.starts_with('"') && scan::line(inside).contains(':'))
 }
 
 fn without_comments(text: &str) -> &str {

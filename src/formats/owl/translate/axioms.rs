@@ -23,8 +23,8 @@ pub(crate) struct Translation {
 }
 
 /// For one of [`Axiom::pairs`], in the file with this mark.
-pub(crate) fn translate(axiom: &Axiom, file: u64) -> Translation {
-    let mut classes = Classes::new(file);
+pub(crate) fn translate(axiom: &Axiom, mark: u64) -> Translation {
+    let mut classes = Classes::new(mark);
     let formula = classes.axiom(axiom);
     let mut translation = Translation {
         omitted: formula.omitted,

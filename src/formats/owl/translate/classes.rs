@@ -31,7 +31,7 @@ pub(crate) struct Helper {
 #[derive(Default)]
 pub(super) struct Classes {
     /// Tells the anonymous individuals of one file from those of another.
-    file: u64,
+    mark: u64,
     variables: usize,
     /// How many exact cardinalities lie around the current expression.
     doublings: usize,
@@ -41,9 +41,9 @@ pub(super) struct Classes {
 }
 
 impl Classes {
-    pub fn new(file: u64) -> Classes {
+    pub fn new(mark: u64) -> Classes {
         Classes {
-            file,
+            mark,
             ..Classes::default()
         }
     }
@@ -212,7 +212,7 @@ impl Classes {
     /// Saved witnesses hold these names, so they depend on nothing but what the expression means.
     fn helper_name(&self, class: &Class, sign: Sign) -> Iri {
         let text = Manchester(&spelling::bracketed).class(&signed(class, sign));
-        let seed = if text.contains("_:") { self.file } else { 0 };
+        let seed = if text.contains("_:") { self.mark } else { 0 };
         let digest = xxhash_rust::xxh3::xxh3_128_with_seed(text.as_bytes(), seed);
         format!("{HELPER}class:{digest:032x}").into()
     }
