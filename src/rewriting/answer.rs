@@ -1,6 +1,6 @@
 //! Turns the unions that were found into a report, with its DLGP or SQL.
 
-use indexmap::IndexSet;
+use hashbrown::HashMap;
 
 use super::narrowing::Narrower;
 use super::report::{Rewriting, Rewritings};
@@ -15,7 +15,7 @@ use crate::formats::{
     rule_list,
 };
 use crate::limits::StopReason;
-use crate::logic::{Cq, Hierarchy, Predicate};
+use crate::logic::{Atom, Cq, Hierarchy, Predicate, Term};
 use crate::options::Options;
 
 /// For each query of a compact union.
@@ -244,16 +244,27 @@ impl<'s> Speller<'s> {
 
     /// The chase tells the datatype of each literal as it loads. A database needs a table for that.
     fn untyped(&self, unions: &Unions) -> Option<String> {
-        let lacks_table = |datatype: &Predicate| !self.database.has_table(*datatype);
-        let tested = self.kb.ontologies.tested_datatypes.iter().copied();
-        let missing: IndexSet<Predicate> = tested.filter(lacks_table).collect();
+        // An atom is also read from the predicates below its own.
+        let mut missing = HashMap::<Predicate, Predicate>::new();
+        for &datatype in &self.kb.ontologies.tested_datatypes {
+            if !self.database.has_table(datatype) {
+                let atom = Atom {
+                    predicate: datatype,
+                    terms: [Term::variable(0)].into_iter().collect(),
+                };
+                for upper in self.hierarchy.consequences(&atom) {
+                    missing.entry(upper.predicate).or_insert(datatype);
+                }
+                missing.insert(datatype, datatype);
+            }
+        }
         let queries: Vec<&Cq> = match &unions.parts {
             Some(Parts { parts, .. }) => parts.iter().flat_map(|part| &part.union).collect(),
             None => unions.compact.iter().map(|found| &found.query).collect(),
         };
         let mut atoms = queries.into_iter().flat_map(|query| &query.atoms);
-        let atom = atoms.find(|atom| missing.contains(&atom.predicate))?;
-        let datatype = self.kb.show_predicate(atom.predicate);
+        let datatype = atoms.find_map(|atom| missing.get(&atom.predicate))?;
+        let datatype = self.kb.show_predicate(*datatype);
         Some(format!(
             "It asks which values are of the datatype {datatype}; give --schema a table or a view of that name which lists them."
         ))

@@ -453,3 +453,19 @@ fn what_may_cost_answers_gets_a_warning() {
         .says("q3 has no answer on any data");
     assert_eq!(run.err.matches("warning").count(), 4, "{}", run.err);
 }
+
+#[test]
+fn a_datatype_below_a_queried_predicate_needs_a_table_too() {
+    let rules =
+        "num(X) :- <http://www.w3.org/2001/XMLSchema#integer>(X). ?(X) :- <e:d>(X,Y), num(Y).";
+    Sandbox::with(&[
+        (
+            "o.ofn",
+            "Prefix(:=<e:>) Ontology(DataPropertyDomain(:d :A))",
+        ),
+        ("q.dlgp", rules),
+    ])
+    .run("rewrite o.ofn q.dlgp --to sql")
+    .exits(3)
+    .says("which values are of the datatype xsd:integer");
+}
