@@ -27,7 +27,9 @@ mod syntax;
 mod tables;
 mod terms;
 
-pub(crate) use knowledge::{DlgpWriter, Query, QueryKind, as_object, count, in_words, rule_list};
+pub(crate) use knowledge::{
+    DlgpWriter, Query, QueryKind, as_object, count, first_names, in_words, rule_list,
+};
 pub use knowledge::{KnowledgeBase, Step};
 pub(crate) use results::{Dialect, Passage, Staging};
 pub use results::{Output, RdfFormat, ReservedFile};

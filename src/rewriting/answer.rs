@@ -227,19 +227,16 @@ impl<'s> Speller<'s> {
         } else {
             format!(" through {rules}")
         };
-        Some(if unions.is_sql_complete() {
-            format!(
-                "The union is finite, and --to sql gives all of it. Its list was still growing{through}, at {found}, when {stop}."
-            )
-        } else if !unions.is_blame_recursive {
-            format!(
-                "It is large, though no recursion was seen to make it so: it was still growing{through}, at {found}, when {stop}."
-            )
+        let opening = if unions.is_sql_complete() {
+            "The union is finite, and --to sql gives all of it. Its list"
+        } else if unions.is_blame_recursive {
+            "There may be no finite rewriting: it"
         } else {
-            format!(
-                "There may be no finite rewriting: it was still growing{through}, at {found}, when {stop}."
-            )
-        })
+            "It is large, though no recursion was seen to make it so: it"
+        };
+        Some(format!(
+            "{opening} was still growing{through}, at {found}, when {stop}."
+        ))
     }
 
     /// The chase tells the datatype of each literal as it loads. A database needs a table for that.

@@ -1,7 +1,7 @@
 //! What a caller asks to be rewritten, and into what.
 
 use crate::error::Error;
-use crate::formats::{KnowledgeBase, Query, QueryKind, Schema, SqlDialect};
+use crate::formats::{KnowledgeBase, Query, QueryKind, Schema, SqlDialect, first_names};
 
 /// The names that an error about a wrong one lists.
 const MAX_LISTED: usize = 20;
@@ -70,9 +70,8 @@ fn known_names(kb: &KnowledgeBase) -> String {
         .iter()
         .filter(|query| query.kind == QueryKind::Question);
     let names: Vec<&str> = questions.map(|query| query.name.as_str()).collect();
-    match names.len() {
-        0 => "the files have none".to_owned(),
-        1..=MAX_LISTED => format!("the files have {}", names.join(", ")),
-        _ => format!("the files have {} and more", names[..MAX_LISTED].join(", ")),
+    if names.is_empty() {
+        return "the files have none".to_owned();
     }
+    format!("the files have {}", first_names(&names, MAX_LISTED))
 }

@@ -96,7 +96,7 @@ fn take_turns<'r>(
         );
     }
     let grace = LazyCell::new(|| governor.grace(GRACE));
-    let mut results = Vec::new();
+    let mut results = BTreeMap::new();
     while let Some(((fuel_had, number), mut next)) = queue.pop_first() {
         let fuel_had = fuel_had.saturating_add(next.fuel);
         let Some(ending) = next.take_turn(&governor, options) else {
@@ -108,17 +108,10 @@ fn take_turns<'r>(
         } else {
             &governor
         };
-        results.push((
-            number,
-            next.task.finish(&mut governor.budget(LAST_FUEL)),
-            ending,
-        ));
+        let unions = next.task.finish(&mut governor.budget(LAST_FUEL));
+        results.insert(number, (unions, ending));
     }
-    results.sort_by_key(|(number, ..)| *number);
-    results
-        .into_iter()
-        .map(|(_, unions, ending)| (unions, ending))
-        .collect()
+    results.into_values().collect()
 }
 
 impl Waiting<'_> {

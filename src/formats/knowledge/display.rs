@@ -137,3 +137,12 @@ impl Diagnostic {
         text
     }
 }
+
+/// `a, b and more`, if there are over so many.
+pub(crate) fn first_names(names: &[&str], most: usize) -> String {
+    if names.len() > most {
+        format!("{} and more", names[..most].join(", "))
+    } else {
+        names.join(", ")
+    }
+}

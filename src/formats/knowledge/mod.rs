@@ -12,7 +12,7 @@ mod query;
 mod rule_text;
 mod step;
 
-pub(crate) use display::{MISSING_IMPORT, count, in_words, rule_list};
+pub(crate) use display::{MISSING_IMPORT, count, first_names, in_words, rule_list};
 pub(crate) use dlgp::DlgpWriter;
 pub(crate) use export::Export;
 pub use knowledge_base::KnowledgeBase;

@@ -16,6 +16,7 @@ use quick_xml::escape::escape;
 use super::expansion::Expansion;
 use super::triple::{Triple, key_of_blank_node, key_of_unlabelled};
 use super::xml::{Element, Event, Fault, Tag, XmlReader, local_name};
+use crate::formats::terms::datatypes::RDF;
 
 /// Goes before each label that the file spells. Those that the parser makes up are hexadecimal.
 const LABEL_MARK: char = 'x';
@@ -26,7 +27,6 @@ const FILLER: char = '\u{ffff}';
 /// Early files have these attributes without a prefix, and RDF/XML still takes them for RDF's.
 const BARE_ATTRIBUTES: [&str; 5] = ["ID", "about", "resource", "parseType", "type"];
 const BARE_PREFIX: &str = "bare-rdf";
-const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 
 /// How far the XML has been read. The parser asks for one tag at a time, so it is just as far.
 #[derive(Default)]

@@ -97,7 +97,8 @@ pub(super) fn expected(
 ) -> Vec<Expected> {
     let mut expected = Vec::new();
     for predicate in vocabulary.predicates() {
-        let (name, arity) = (vocabulary.name(predicate), vocabulary.arity(predicate));
+        let name = vocabulary.name(predicate);
+        let arity = vocabulary.arity(predicate);
         let atoms = sizes[predicate.index()];
         if atoms > 0 && !(arity == 1 && kb.ontologies.signature.is_datatype(name)) {
             let signature = format!("{}/{arity}", kb.abbreviate(&spelling::dlgp_name(name)));

@@ -40,7 +40,8 @@ fn of_tokens(
     file: &str,
     tokens: &[TokenWithSpan],
 ) -> Result<(Vec<Table>, Vec<Unread>), Diagnostic> {
-    let (mut tables, mut unread) = (Vec::new(), Vec::new());
+    let mut tables = Vec::new();
+    let mut unread = Vec::new();
     for (start, first) in tokens.iter().enumerate() {
         if !is_among(first, "create") {
             continue;
@@ -141,7 +142,8 @@ fn columns(tokens: &[TokenWithSpan]) -> Result<Vec<Column>, Fault> {
         return Err(Fault::FromElsewhere);
     }
     let mut columns = Vec::new();
-    let (mut depth, mut start) = (0, 1);
+    let mut depth = 0;
+    let mut start = 1;
     for (place, token) in tokens.iter().enumerate() {
         match token.token {
             Token::LParen | Token::LBracket | Token::LBrace => depth += 1,

@@ -9,7 +9,7 @@ use super::names::SqlDialect;
 use super::schema::Schema;
 use super::table::{Table, Unread};
 use crate::error::{Diagnostic, Error};
-use crate::formats::knowledge::{KnowledgeBase, count};
+use crate::formats::knowledge::{KnowledgeBase, count, first_names};
 use crate::formats::terms::labels::local_name;
 use crate::logic::{Atom, Predicate};
 
@@ -97,14 +97,9 @@ impl<'k> Database<'k> {
             }
         }
         if !unmatched.is_empty() {
-            let more = if unmatched.len() > MAX_NAMED {
-                " and more"
-            } else {
-                ""
-            };
-            let named = unmatched[..unmatched.len().min(MAX_NAMED)].join(", ");
+            let named = first_names(&unmatched, MAX_NAMED);
             let message = format!(
-                "no predicate is named like {}: {named}{more}",
+                "no predicate is named like {}: {named}",
                 count(unmatched.len(), "table")
             );
             self.warnings

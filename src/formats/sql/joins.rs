@@ -116,7 +116,8 @@ impl<'d> Relations<'d> {
                 } else {
                     let value = image(term, &images);
                     let kind = self.compare(&column, &value);
-                    let (left, right) = (column.spelled_as(&kind), value.spelled_as(&kind)?);
+                    let left = column.spelled_as(&kind);
+                    let right = value.spelled_as(&kind)?;
                     select.conditions.push(format!("{left} = {right}"));
                 }
             }
