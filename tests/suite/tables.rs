@@ -487,3 +487,22 @@ fn damaged_tables_give_rows_or_errors_with_a_place() {
         }
     }
 }
+
+#[test]
+fn a_table_named_by_a_prefix_with_two_meanings_gets_a_warning() {
+    let sandbox = Sandbox::with(&[
+        ("a.dlgp", "@prefix : <http://a/> :q(X) :- :p(X)."),
+        ("b.dlgp", "@prefix : <http://b/> :q(X) :- :p(X)."),
+        ("z.csv", "z\n"),
+    ]);
+    let warning = "`:p` is <http://a/p> for this table and <http://b/p> in results";
+    let both = sandbox.run("chase a.dlgp b.dlgp --data :p=z.csv");
+    assert!(both.err.contains(warning), "{}", both.err);
+    for line in [
+        "chase a.dlgp --data :p=z.csv",
+        "chase a.dlgp b.dlgp --data <http://b/p>=z.csv",
+    ] {
+        let run = sandbox.run(line);
+        assert!(!run.err.contains("meanings"), "{}", run.err);
+    }
+}

@@ -19,9 +19,7 @@ impl KnowledgeBase {
     /// Adds a table for a predicate, which is a plain name, a prefixed name or an `<IRI>`.
     pub fn add_table(&mut self, predicate: &str, path: impl AsRef<Path>) -> &mut Self {
         let table = Table::new(self.predicate_name(predicate), path.as_ref().to_owned());
-        self.undecided_data = None;
-        self.tables.push(table);
-        self
+        self.add_named_table(predicate, table)
     }
 
     /// Tables are opened by the chase. After this, they are found from any working directory.
@@ -37,9 +35,28 @@ impl KnowledgeBase {
     /// Like [`Self::add_table`], for rows in memory.
     pub fn add_rows(&mut self, predicate: &str, rows: Rows) -> &mut Self {
         let table = Table::in_memory(self.predicate_name(predicate), rows);
+        self.add_named_table(predicate, table)
+    }
+
+    fn add_named_table(&mut self, written: &str, table: Table) -> &mut Self {
+        self.warnings.extend(self.rebound_prefix(written, &table));
         self.undecided_data = None;
         self.tables.push(table);
         self
+    }
+
+    /// A table takes the first meaning of a prefix, but given facts and results take a later one.
+    fn rebound_prefix(&self, written: &str, table: &Table) -> Option<Diagnostic> {
+        let first = self.expand_prefix(written)?;
+        let (prefix, local) = written.split_once(':')?;
+        let later = format!("{}{local}", self.namespaces.iri_of(prefix)?);
+        (first != later).then(|| {
+            let message = format!(
+                "the prefix `{prefix}:` has several meanings, so `{written}` is <{first}> for this \
+                 table and <{later}> in results; name the table by its <IRI>"
+            );
+            Diagnostic::in_file(table.path.display(), message)
+        })
     }
 
     /// What a plain name, a prefixed name or an `<IRI>` stands for, without brackets.
