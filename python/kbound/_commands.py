@@ -87,16 +87,10 @@ def verify(
     """Checks a witness or a proof by the definitions alone.
 
     Each may be an object, its dict, its JSON, or the path of a saved file. `evidence` is either of
-    the two, or a result, of which all evidence is checked. The other arguments are as for `check`.
+    the two, or a result, of which all evidence is checked. Its verdict and bounds are not: `reason`
+    says what the evidence shows. The other arguments are as for `check`.
     """
-    if evidence is not None and (witness is not None or proof is not None):
-        raise UsageError("give either evidence, or witness= and proof=")
-    found = _evidence.Found()
-    for given in (evidence, witness, proof):
-        if given is not None:
-            found.add(_evidence.load(given))
-    if not found.witnesses and not found.proofs:
-        raise UsageError("there is no witness and no proof to verify")
+    found = _evidence.find(evidence, witness, proof)
     with settings(
         timeout=timeout, max_memory=max_memory, workers=None, progress=progress
     ) as chosen:

@@ -13,47 +13,82 @@ from .errors import InputError, UsageError
 
 Evidence: TypeAlias = Record | Mapping[str, Any] | StrPath
 
-
-def load(evidence: Evidence) -> Any:
-    if isinstance(evidence, Record):
-        return evidence.to_dict()
-    if isinstance(evidence, Mapping):
-        return dict(evidence)
-    if isinstance(evidence, str) and evidence.lstrip().startswith("{"):
-        return _parse(evidence, "<string>")
-    name = os.fspath(evidence)
-    try:
-        text = Path(name).read_text(encoding="utf-8-sig")
-    except (OSError, UnicodeError) as error:
-        raise InputError(f"cannot read this file: {error}", name) from None
-    return _parse(text, name)
+# What messages call evidence that is in no file.
+UNNAMED = "<evidence>"
 
 
-def _parse(text: str, name: str) -> Any:
-    try:
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(f"this is no JSON: {error.msg}", name, error.lineno, error.colno) from None
+@dataclass(frozen=True)
+class Saved:
+    """A witness or a proof, as the JSON that the library reads."""
+
+    file: str
+    json: str
 
 
 @dataclass
 class Found:
-    """Each as the JSON that the library reads."""
+    witnesses: list[Saved] = field(default_factory=list)
+    proofs: list[Saved] = field(default_factory=list)
 
-    witnesses: list[str] = field(default_factory=list)
-    proofs: list[str] = field(default_factory=list)
-
-    def add(self, value: Any) -> None:
+    def add(self, value: Any, file: str) -> None:
         if not isinstance(value, dict):
-            raise UsageError("this is no witness and no proof, as it is no object")
+            raise InputError("this is no witness and no proof, as it is no object", file)
         if isinstance(value.get("bounds"), list):
             for bound in value["bounds"]:
-                self.add(bound)
+                self.add(bound, file)
         elif "verdict" in value or "lower" in value:
             for key in ("witness", "proof"):
                 if value.get(key) is not None:
-                    self.add(value[key])
-        elif "depth" in value:
-            self.witnesses.append(json.dumps(value))
+                    self.add(value[key], file)
+        elif value.keys() & {"proofs", "test", "seed"}:
+            self.proofs.append(Saved(file, json.dumps(value)))
         else:
-            self.proofs.append(json.dumps(value))
+            self.witnesses.append(Saved(file, json.dumps(value)))
+
+
+def find(evidence: Evidence | None, witness: Evidence | None, proof: Evidence | None) -> Found:
+    """All that `evidence` has, or the witnesses of `witness` and the proofs of `proof`."""
+    if evidence is not None and (witness is not None or proof is not None):
+        raise UsageError("give either evidence, or witness= and proof=")
+    found = Found() if evidence is None else _all_in(evidence)
+    if witness is not None:
+        found.witnesses = _all_in(witness).witnesses
+        if not found.witnesses:
+            raise UsageError("witness= was given no witness")
+    if proof is not None:
+        found.proofs = _all_in(proof).proofs
+        if not found.proofs:
+            raise UsageError("proof= was given no proof")
+    if not found.witnesses and not found.proofs:
+        raise UsageError("there is no witness and no proof to verify")
+    return found
+
+
+def _all_in(evidence: Evidence) -> Found:
+    found = Found()
+    if isinstance(evidence, Record):
+        found.add(evidence.to_dict(), UNNAMED)
+    elif isinstance(evidence, Mapping):
+        found.add(dict(evidence), UNNAMED)
+    elif isinstance(evidence, str) and evidence.lstrip().startswith("{"):
+        found.add(_parse(evidence, UNNAMED), UNNAMED)
+    else:
+        file = os.fspath(evidence)
+        found.add(_parse(_read(file), file), file)
+    return found
+
+
+def _read(file: str) -> str:
+    try:
+        return Path(file).read_text(encoding="utf-8-sig")
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"cannot read this file: {error}", file) from None
+
+
+def _parse(text: str, file: str) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"this is no JSON: {error.msg}", file, error.lineno, error.colno) from None
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"cannot read this JSON: {error}", file) from None

@@ -3,6 +3,7 @@
 import json
 import os
 import threading
+from contextlib import AbstractContextManager
 from typing import Any, Literal, TypeAlias
 
 from . import _native, _tables
@@ -27,8 +28,12 @@ class KnowledgeBase:
 
     def __init__(self, *, skip_unsupported: bool = False, header: bool = False) -> None:
         self._native = _native.KnowledgeBase(skip_unsupported, header)
-        self._changing = threading.RLock()
-        self._tables = 0
+        self._locks: dict[int, threading.RLock] = {}
+
+    @property
+    def _changing(self) -> AbstractContextManager[object]:
+        """A fork gets its own lock, as a thread that it lacks may hold its parent's."""
+        return self._locks.setdefault(os.getpid(), threading.RLock())
 
     def read_file(self, *paths: StrPath) -> "KnowledgeBase":
         """Adds rule files, ontologies with their imports, or ChaseBench scenario folders."""
@@ -69,8 +74,7 @@ class KnowledgeBase:
                     raise InputError("there is no such file", os.fspath(table))
                 self._native.add_file(predicate, os.fspath(table))
             else:
-                _tables.add(self._native, _tables.Origin(predicate, self._tables, missing), table)
-            self._tables += 1
+                _tables.add(self._native, _tables.Origin(predicate, missing), table)
         return self
 
     def add_data(self, path: StrPath) -> "KnowledgeBase":
@@ -115,7 +119,6 @@ class KnowledgeBase:
         copied = KnowledgeBase()
         with self._changing:
             copied._native = self._native.copy()
-            copied._tables = self._tables
         return copied
 
     def __deepcopy__(self, _: object) -> "KnowledgeBase":

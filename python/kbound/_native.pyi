@@ -1,6 +1,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, final
 
+from ._evidence import Saved
 from ._settings import Request, Settings
 from ._tables import Origin
 
@@ -77,7 +78,7 @@ def bound(
     kb: KnowledgeBase, variants: list[str] | None, max_k: int, settings: Settings
 ) -> Answer: ...
 def verify(
-    kb: KnowledgeBase, witnesses: list[str], proofs: list[str], settings: Settings
+    kb: KnowledgeBase, witnesses: list[Saved], proofs: list[Saved], settings: Settings
 ) -> Answer: ...
 def analyze(kb: KnowledgeBase, settings: Settings) -> Answer: ...
 def chase(

@@ -3,9 +3,10 @@
 import datetime
 import decimal
 import numbers
+import secrets
 import sys
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from importlib.util import find_spec
 from typing import Any
 
@@ -16,9 +17,9 @@ from .errors import TableError
 @dataclass(frozen=True)
 class Origin:
     predicate: str
-    number: int
     missing: str
     columns: list[str] | None = None
+    tag: str = field(default_factory=lambda: secrets.token_hex(8))
 
 
 def add(kb: _native.KnowledgeBase, origin: Origin, table: Any) -> None:
@@ -96,6 +97,8 @@ def cell_of(value: Any) -> str | bool | int | float | None:
     """Turns a value of any other type into one of these. The native module calls it."""
     pandas = sys.modules.get("pandas")
     if pandas is not None and (value is pandas.NA or value is pandas.NaT):
+        return None
+    if _is_instance(value, "numpy", "datetime64") and sys.modules["numpy"].isnat(value):
         return None
     if _is_instance(value, "rdflib", "Literal") and value.language:
         # In lower case, as from a graph's text.

@@ -8,6 +8,7 @@ use kbound::{Error, Fact, Proof, RewriteRequest, Schema, SqlDialect, Variant, Wi
 use pyo3::prelude::*;
 
 use crate::answer::Answer;
+use crate::errors::InputError;
 use crate::knowledge_base::{KnowledgeBase, narrowed};
 use crate::settings::Settings;
 use crate::tables::{Collector, Tables};
@@ -60,28 +61,43 @@ pub fn bound(
     })
 }
 
-/// The evidence is JSON, as the command reads it.
+/// `kbound._evidence.Saved`: a witness or a proof as the command reads it.
+#[derive(FromPyObject)]
+pub struct Saved {
+    file: String,
+    json: String,
+}
+
+impl Saved {
+    fn read<T>(&self, from_json: fn(&str) -> Result<T, Error>) -> PyResult<T> {
+        from_json(&self.json)
+            .map_err(|cause| InputError::new_err((cause.to_string(), self.file.clone())))
+    }
+}
+
+fn read_evidence(witnesses: &[Saved], proofs: &[Saved]) -> PyResult<Vec<Evidence>> {
+    let mut evidence = Vec::new();
+    for saved in witnesses {
+        evidence.push(Evidence::Witness(saved.read(Witness::from_json)?));
+    }
+    for saved in proofs {
+        let proofs = saved.read(Proof::all_from_json)?;
+        evidence.extend(proofs.into_iter().map(Evidence::Proof));
+    }
+    Ok(evidence)
+}
+
 #[pyfunction]
 pub fn verify(
     py: Python<'_>,
     kb: &KnowledgeBase,
-    witnesses: Vec<String>,
-    proofs: Vec<String>,
+    witnesses: Vec<Saved>,
+    proofs: Vec<Saved>,
     settings: Settings,
 ) -> PyResult<Answer> {
     let kb = kb.snapshot();
+    let evidence = py.detach(|| read_evidence(&witnesses, &proofs))?;
     settings.run(py, move |options| {
-        let mut evidence = Vec::new();
-        for json in witnesses {
-            evidence.push(Evidence::Witness(Witness::from_json(&json)?));
-        }
-        for json in proofs {
-            evidence.extend(
-                Proof::all_from_json(&json)?
-                    .into_iter()
-                    .map(Evidence::Proof),
-            );
-        }
         let kb = narrowed(kb, None)?;
         Answer::new(cli::verify_all(&kb, &evidence, options)?, kb, options)
     })
@@ -130,21 +146,26 @@ impl Atoms {
                 Err(Error::Usage(advice.to_owned()))
             }
             Atoms::Parts(parts) => match Fact::try_from(parts) {
-                Ok(fact) => Ok(vec![with_full_predicate(kb, fact)]),
+                Ok(fact) => Ok(vec![with_full_predicate(kb, fact)?]),
                 Err(cause) => Err(Error::Usage(cause.to_owned())),
             },
         }
     }
 }
 
-/// A prefixed name means what it does for `add_table`.
-fn with_full_predicate(kb: &kbound::KnowledgeBase, fact: Fact) -> Fact {
+/// A prefixed name means what it does in a text, and is refused where it is there.
+fn with_full_predicate(kb: &kbound::KnowledgeBase, fact: Fact) -> Result<Fact, Error> {
     let written = fact.predicate();
-    let name = kb.predicate_name(written);
-    if written.starts_with('<') || name == written {
-        return fact;
+    let is_plain = !written.is_empty() && !written.contains(':') && written.trim() == written;
+    if is_plain || written.starts_with('<') {
+        return Ok(fact);
     }
-    Fact::new(format!("<{name}>"), fact.terms().iter().cloned())
+    let no_predicate = |cause: String| Error::Usage(format!("`{written}` is no predicate{cause}"));
+    match kb.parse_facts(&format!("{written}(0)")).as_deref() {
+        Ok([sample]) => Ok(Fact::new(sample.predicate(), fact.terms().iter().cloned())),
+        Ok(_) => Err(no_predicate(String::new())),
+        Err(cause) => Err(no_predicate(format!(": {cause}"))),
+    }
 }
 
 #[pyfunction]

@@ -90,6 +90,49 @@ def test_all_evidence_is_verified_as_it_stands():
         kbound.verify(kb, "bad.json")
 
 
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('{"version": 1, "depth": 2}', "not a witness: missing field `variant`"),
+        ('{"version": 1, "variant": "o", "facts": [], "steps": []}', "missing field `depth`"),
+        ('{"version": 1, "seed": []}', "not a proof"),
+        ("[]", "no object"),
+        ("[" * 100_000, "JSON"),
+    ],
+    ids=["variant", "depth", "proof", "list", "deep"],
+)
+def test_malformed_evidence_names_its_file(text, cause):
+    Path("bad.json").write_text(text)
+    with pytest.raises(kbound.InputError, match=cause) as raised:
+        kbound.verify(kbound.read(TRANSITIVE), "bad.json")
+    assert raised.value.file == "bad.json"
+
+
+def test_a_witness_does_not_pass_for_a_proof():
+    kb = kbound.read(TRANSITIVE)
+    check = kbound.check(kb, 1)
+    with pytest.raises(kbound.UsageError, match="no proof"):
+        kbound.verify(kb, proof=check.witness)
+    with pytest.raises(kbound.UsageError, match="no witness"):
+        kbound.verify(kb, witness=check.proof)
+    assert kbound.verify(kb, proof=check) == kbound.verify(kb, check.proof)
+
+
+def test_a_prefix_means_the_same_in_a_list_and_in_a_text():
+    kb = kbound.KnowledgeBase()
+    for name in "ab":
+        kb.read_str(f"@prefix : <http://{name}/> :p(k).", name=f"{name}.dlgp")
+    for atom in [[":p", "k"], ":p(k)"]:
+        with kbound.watch(kb) as watch:
+            (change,) = watch.remove(atom).commit().changes
+            assert change.atom == ["<http://b/p>", "k"]
+    assert "several meanings" in str(kbound.chase(kb.add_table(":p", [("z",)])))
+    with pytest.raises(kbound.UsageError, match="`no:` is not declared"):
+        kbound.explain(kb, ["no:p", "k"])
+    with pytest.raises(kbound.UsageError, match="is no predicate"):
+        kbound.explain(kb, [""])
+
+
 def test_an_atom_as_a_list_may_have_a_prefix():
     kb = kbound.KnowledgeBase().read_str("@prefix : <http://x/> :q(X) :- :p(X). :p(:a).")
     assert kbound.explain(kb, [":q", "<http://x/a>"]).rank == 1

@@ -110,3 +110,25 @@ print(watch.insert("p(b)").commit().derived)
     line = [sys.executable, "-W", "ignore::DeprecationWarning", "-c", script]
     run = subprocess.run(line, capture_output=True, timeout=120)
     assert (run.stdout, run.stderr) == (b"2\n", b"")
+
+
+def test_a_fork_can_change_what_a_thread_of_its_parent_is_changing():
+    script = """
+import os, signal, threading, kbound
+kb = kbound.KnowledgeBase()
+is_adding, has_forked = threading.Event(), threading.Event()
+def rows():
+    is_adding.set()
+    has_forked.wait()
+    yield ("a",)
+threading.Thread(target=lambda: kb.add_table("p", rows())).start()
+is_adding.wait()
+if os.fork() == 0:
+    signal.alarm(60)
+    os._exit(kbound.chase(kb.add_table("p", [("b",), ("c",)])).input)
+has_forked.set()
+print(os.waitstatus_to_exitcode(os.wait()[1]))
+"""
+    line = [sys.executable, "-W", "ignore::DeprecationWarning", "-c", script]
+    run = subprocess.run(line, capture_output=True, timeout=120)
+    assert (run.stdout, run.stderr) == (b"2\n", b"")

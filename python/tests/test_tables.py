@@ -140,7 +140,12 @@ def test_a_missing_value_is_an_error_unless_the_caller_decides(table):
     assert first.startswith("_:") and second.startswith("_:") and first != second
 
 
-@pytest.mark.parametrize("value", [float("nan"), pandas.NA, pandas.NaT])
+def test_the_gaps_of_two_snapshots_are_not_the_same_value():
+    old, new = (through([("bob", None)], missing="null") for _ in range(2))
+    assert old != new
+
+
+@pytest.mark.parametrize("value", [float("nan"), pandas.NA, pandas.NaT, numpy.datetime64("NaT")])
 def test_what_counts_as_missing(value):
     assert through([(value,), (1,)], missing="drop") == [("1",)]
     assert through(pyarrow.table({"x": [float("nan"), 1]}), missing="drop") == [("1.0",)]

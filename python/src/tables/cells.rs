@@ -1,7 +1,6 @@
 //! What the two ways in have in common: the text of a float, and missing values.
 
 use std::fmt::{Display, Write};
-use std::hash::{DefaultHasher, Hash, Hasher};
 
 use kbound::Rows;
 use pyo3::prelude::*;
@@ -15,8 +14,8 @@ pub(super) const SLICE: usize = 1 << 14;
 #[derive(FromPyObject)]
 pub struct Origin {
     pub predicate: String,
-    /// How many tables the knowledge base had before it.
-    number: usize,
+    /// Random, so that its nulls differ from those of any other table or earlier result.
+    tag: String,
     /// `error`, `drop` or `null`.
     missing: String,
     /// If the table has names for them.
@@ -70,14 +69,9 @@ impl Row {
         pushed.map_err(|cause| origin.error(Some(number), cause))
     }
 
-    /// The names come from the row and its place, so they differ from those in an earlier result that
-    /// is given again, and yet are the same in each run.
     fn name_nulls(&mut self, number: usize, origin: &Origin) {
-        let mut hasher = DefaultHasher::new();
-        (&origin.predicate, origin.number, &self.cells).hash(&mut hasher);
-        let hash = hasher.finish();
         for &column in &self.missing {
-            self.cells[column] = format!("_:m{hash:x}_{number}_{column}");
+            self.cells[column] = format!("_:m{}_{number}_{column}", origin.tag);
         }
     }
 }
