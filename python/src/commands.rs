@@ -4,10 +4,11 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use kbound::cli::{self, Evidence};
-use kbound::{Error, Fact, Proof, RewriteRequest, Schema, SqlDialect, Variant, Witness};
+use kbound::{Error, Fact, Monitor, Proof, RewriteRequest, Schema, SqlDialect, Variant, Witness};
 use pyo3::prelude::*;
 
 use crate::answer::Answer;
+use crate::background;
 use crate::errors::InputError;
 use crate::knowledge_base::{KnowledgeBase, narrowed};
 use crate::settings::Settings;
@@ -96,7 +97,8 @@ pub fn verify(
     settings: Settings,
 ) -> PyResult<Answer> {
     let kb = kb.snapshot();
-    let evidence = py.detach(|| read_evidence(&witnesses, &proofs))?;
+    let reading = move || Ok(read_evidence(&witnesses, &proofs));
+    let evidence = background::run(py, &Monitor::default(), None, reading)??;
     settings.run(py, move |options| {
         let kb = narrowed(kb, None)?;
         Answer::new(cli::verify_all(&kb, &evidence, options)?, kb, options)
@@ -153,7 +155,7 @@ impl Atoms {
     }
 }
 
-/// A prefixed name means what it does in a text, and is refused where it is there.
+/// The parser of facts expands a prefixed name, so that a list and a text agree on it.
 fn with_full_predicate(kb: &kbound::KnowledgeBase, fact: Fact) -> Result<Fact, Error> {
     let written = fact.predicate();
     let is_plain = !written.is_empty() && !written.contains(':') && written.trim() == written;

@@ -86,6 +86,11 @@ def test_the_command_stops_in_good_order_at_ctrl_c():
         assert b"Traceback" not in process.stderr.read()
 
 
+def run_forking(script):
+    line = [sys.executable, "-W", "ignore::DeprecationWarning", "-c", script]
+    return subprocess.run(line, capture_output=True, timeout=120)
+
+
 def test_a_fork_neither_hangs_nor_uses_a_watch_of_its_parent():
     script = """
 import os, threading, kbound
@@ -107,8 +112,7 @@ for _ in range(50):
 is_forking = False
 print(watch.insert("p(b)").commit().derived)
 """
-    line = [sys.executable, "-W", "ignore::DeprecationWarning", "-c", script]
-    run = subprocess.run(line, capture_output=True, timeout=120)
+    run = run_forking(script)
     assert (run.stdout, run.stderr) == (b"2\n", b"")
 
 
@@ -129,6 +133,5 @@ if os.fork() == 0:
 has_forked.set()
 print(os.waitstatus_to_exitcode(os.wait()[1]))
 """
-    line = [sys.executable, "-W", "ignore::DeprecationWarning", "-c", script]
-    run = subprocess.run(line, capture_output=True, timeout=120)
+    run = run_forking(script)
     assert (run.stdout, run.stderr) == (b"2\n", b"")
