@@ -15,6 +15,8 @@ Evidence: TypeAlias = Record | Mapping[str, Any] | StrPath
 
 # What messages call evidence that is in no file.
 UNNAMED = "<evidence>"
+# An object with one of these can hold evidence without being any.
+RESULT_FIELDS = {"bounds", "verdict", "lower", "witness", "proof"}
 
 
 @dataclass(frozen=True)
@@ -36,13 +38,12 @@ class Found:
         if isinstance(value.get("bounds"), list):
             for bound in value["bounds"]:
                 self.add(bound, file)
-        elif "verdict" in value or "lower" in value:
-            for key in ("witness", "proof"):
-                if value.get(key) is not None:
-                    self.add(value[key], file)
-        elif value.keys() & {"proofs", "test", "seed"}:
+        for key in ("witness", "proof"):
+            if value.get(key) is not None:
+                self.add(value[key], file)
+        if value.keys() & {"proofs", "test", "seed"}:
             self.proofs.append(Saved(file, json.dumps(value)))
-        else:
+        elif "depth" in value or not value.keys() & RESULT_FIELDS:
             self.witnesses.append(Saved(file, json.dumps(value)))
 
 

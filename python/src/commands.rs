@@ -162,7 +162,11 @@ fn with_full_predicate(kb: &kbound::KnowledgeBase, fact: Fact) -> Result<Fact, E
     if is_plain || written.starts_with('<') {
         return Ok(fact);
     }
-    let no_predicate = |cause: String| Error::Usage(format!("`{written}` is no predicate{cause}"));
+    let no_predicate = |cause: String| {
+        Error::Usage(format!(
+            "`{written}` is no predicate, such as p, ex:p or <IRI>{cause}"
+        ))
+    };
     match kb.parse_facts(&format!("{written}(0)")).as_deref() {
         Ok([sample]) => Ok(Fact::new(sample.predicate(), fact.terms().iter().cloned())),
         Ok(_) => Err(no_predicate(String::new())),

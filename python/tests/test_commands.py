@@ -108,6 +108,19 @@ def test_malformed_evidence_names_its_file(text, cause):
     assert raised.value.file == "bad.json"
 
 
+def test_sound_evidence_does_not_hide_what_is_damaged_beside_it():
+    kb = kbound.read(TRANSITIVE)
+    check = kbound.check(kb, 1)
+    witness, proof = check.witness.to_dict(), check.proof.to_dict()
+    assert kbound.verify(kb, {"witness": witness, "proof": proof}).valid is True
+    for evidence in [
+        {"witness": witness, "proof": {**proof, "steps": []}},
+        {"version": 1, "proofs": [proof], "witness": {**witness, "depth": 7}},
+        {**witness, "depth": 7, "proof": proof},
+    ]:
+        assert kbound.verify(kb, evidence).valid is False
+
+
 def test_a_witness_does_not_pass_for_a_proof():
     kb = kbound.read(TRANSITIVE)
     check = kbound.check(kb, 1)
