@@ -8,7 +8,7 @@ use crate::analysis;
 use crate::data::{self, Input};
 use crate::dataflow::Logging;
 use crate::error::Error;
-use crate::formats::{KnowledgeBase, Survey, Vocabulary};
+use crate::formats::{KnowledgeBase, Layout, Survey, Vocabulary};
 use crate::limits::{Governor, StopReason};
 use crate::logic::{Rank, Variant};
 use crate::options::Options;
@@ -152,15 +152,10 @@ impl<'k> Job<'k> {
         self.options.cluster.is_some().then_some(bytes)
     }
 
-    /// The processes of a cluster compare it, as each reads its own copies.
+    /// The processes of a cluster compare it when they meet, and the content before they load.
     fn digest_of_tables(&self) -> Digest {
-        let mut tables = Vec::new();
-        for layout in &self.survey.layouts {
-            let size = layout.table.path.metadata().ok().map(|file| file.len());
-            let size = size.or(layout.size);
-            tables.push((&layout.table.name, layout.arity, layout.start, size));
-        }
-        Digest::of(&tables)
+        let readings = self.survey.layouts.iter().map(Layout::reading);
+        Digest::of(&readings.collect::<Vec<_>>())
     }
 }
 
@@ -184,4 +179,75 @@ pub(super) fn arities(vocabulary: &Vocabulary) -> Vec<usize> {
     predicates
         .map(|predicate| vocabulary.arity(predicate))
         .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+    use std::io::Write;
+    use std::path::Path;
+
+    use super::{Error, Job, KnowledgeBase, Options, Purpose};
+
+    fn content(name: &str, word: &str, rows: usize) -> Vec<u8> {
+        let line = |row: usize| match name {
+            "p.nt" | "g.ttl" => format!("<x:{word}> <x:p> <x:{row}> .\n"),
+            _ => format!("{word},{row}\n"),
+        };
+        let text: String = (0..rows).map(line).collect();
+        if !name.ends_with(".gz") {
+            return text.into();
+        }
+        let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+        packed.write_all(text.as_bytes()).unwrap();
+        packed.finish().unwrap()
+    }
+
+    fn load_after(name: &str, change: impl Fn(&Path)) -> Result<u64, Error> {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join(name);
+        fs::write(&path, content(name, "old", 150_000)).unwrap();
+        let mut kb = KnowledgeBase::new();
+        match name {
+            "g.ttl" => kb.add_graph(&path)?,
+            _ => kb.add_data(&path)?,
+        };
+        let options = Options {
+            workers: 2,
+            ..Options::default()
+        };
+        let job = Job::survey(&kb, &options, Purpose::Report)?;
+        change(&path);
+        let load = |crew: &mut super::Crew| Ok(job.load(crew)?.sizes.iter().sum());
+        Ok(job.site().run(load, load)?.0)
+    }
+
+    #[test]
+    fn a_table_that_changes_after_its_survey_is_named() {
+        for name in ["p.csv", "p.csv.gz", "p.nt", "g.ttl"] {
+            assert_eq!(load_after(name, |_| ()).unwrap(), 150_000);
+            let rewrite = |path: &Path, rows| fs::write(path, content(name, "new", rows)).unwrap();
+            let replace = |path: &Path| {
+                let next = path.with_extension("next");
+                rewrite(&next, 150_000);
+                fs::rename(next, path).unwrap();
+            };
+            let backdate = |path: &Path| {
+                let before = path.metadata().unwrap().modified().unwrap();
+                rewrite(path, 150_000);
+                let file = fs::File::options().write(true).open(path).unwrap();
+                file.set_modified(before).unwrap();
+            };
+            for failed in [
+                load_after(name, replace),
+                load_after(name, backdate),
+                load_after(name, |path| rewrite(path, 1)),
+                load_after(name, |path| rewrite(path, 200_000)),
+            ] {
+                let message = failed.unwrap_err().to_string();
+                let expected = format!("{name}: the file changed while it was read");
+                assert!(message.contains(&expected), "{message}");
+            }
+        }
+    }
 }

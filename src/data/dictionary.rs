@@ -98,6 +98,16 @@ impl Dictionary {
         Some(id)
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The bytes that it would take at once, on the way to so many keys.
+    pub(super) fn bytes_to_hold(&self, keys: usize) -> usize {
+        let grows = 4 * keys > 3 * self.slots.len();
+        usize::from(grows) * 2 * size_of_val(&*self.slots)
+    }
+
     /// Gives out an id in a shard of another worker, who stores the key.
     pub(super) fn skip(&mut self, hash: u64) -> Option<TermId> {
         self.counters.take(Shard::of_hash(hash), 1)

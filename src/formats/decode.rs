@@ -3,7 +3,6 @@
 
 use std::borrow::Cow;
 use std::cell::LazyCell;
-use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
@@ -18,7 +17,7 @@ pub(crate) const LEGACY: &str = "this is not UTF-8, and was read as Windows-1252
 pub(crate) const MIXED: &str = "the file mixes UTF-8 with another encoding; save it as UTF-8";
 pub(crate) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 
-const GZIP_MARK: &[u8] = b"\x1f\x8b";
+pub(crate) const GZIP_MARK: &[u8] = b"\x1f\x8b";
 
 /// Enough for an XML declaration.
 const PEEKED: u64 = 128;
@@ -211,8 +210,8 @@ fn open(raw: impl Read + 'static) -> io::Result<Decoded> {
 }
 
 /// The text of a file from this offset on.
-pub(crate) fn open_from(path: &Path, offset: u64) -> io::Result<Box<dyn Read>> {
-    let mut text = open(File::open(path)?)?.text;
+pub(crate) fn open_from(raw: impl Read + 'static, offset: u64) -> io::Result<Box<dyn Read>> {
+    let mut text = open(raw)?.text;
     io::copy(&mut text.by_ref().take(offset), &mut io::sink())?;
     Ok(text)
 }

@@ -21,6 +21,7 @@ mod remark;
 mod results;
 mod rules;
 mod size_limits;
+mod snapshot;
 mod source;
 mod sql;
 mod syntax;
@@ -28,7 +29,7 @@ mod tables;
 mod terms;
 
 pub(crate) use knowledge::{
-    DlgpWriter, Query, QueryKind, as_object, count, first_names, in_words, rule_list,
+    DlgpFile, DlgpWriter, Query, QueryKind, as_object, count, first_names, in_words, rule_list,
 };
 pub use knowledge::{KnowledgeBase, Step};
 pub(crate) use results::{Dialect, Passage, Staging};

@@ -16,6 +16,8 @@ pub(crate) enum Remark {
     QuoteAfterSpace,
     OtherDelimiter,
     DroppedRow,
+    HeaderRow,
+    TotalRow,
 }
 
 impl Remark {
@@ -40,6 +42,8 @@ impl Remark {
                 "quotes after a space hold a cell together, but Nemo splits such a cell"
             }
             Remark::OtherDelimiter => "this delimiter is used, but Nemo heeds one only for dsv",
+            Remark::HeaderRow => "this row looks like a header, but is read as data",
+            Remark::TotalRow => "this row looks like a total, but is read as data",
             Remark::DroppedRow if count == 1 => "dropped 1 row that does not fit the import",
             Remark::DroppedRow => {
                 return format!(

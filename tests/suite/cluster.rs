@@ -243,6 +243,28 @@ fn a_mismatch_is_named_on_both_sides() {
 }
 
 #[test]
+fn a_stale_copy_of_the_same_size_is_named() {
+    let cluster = Cluster::of(2);
+    let table: String = (0..100_000).map(|i| format!("n{i},old\n")).collect();
+    cluster.sandbox.write("here.csv", &table);
+    let run = |theirs: &str| {
+        cluster.sandbox.write("there.csv", theirs);
+        let command = |file| format!("chase kb.dlgp -w 2 --data data --data note={file}.csv");
+        finish([
+            cluster.start_with(0, &command("here"), ""),
+            cluster.start_with(1, &command("there"), ""),
+        ])
+    };
+    assert!(run(&table).iter().all(|run| run.code == 0));
+    for row in [50, 30_000, 99_999] {
+        for run in run(&table.replace(&format!("n{row},old"), &format!("n{row},new"))) {
+            let run = run.exits(4).says("process 1 differs in its tables");
+            assert!(run.says("here.csv has other content").out.is_empty());
+        }
+    }
+}
+
+#[test]
 fn a_wrong_secret_is_refused_and_the_run_goes_on() {
     let cluster = Cluster::of(2);
     let first = cluster.start_with(0, "chase kb.dlgp", "secret");

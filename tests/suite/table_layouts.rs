@@ -327,3 +327,49 @@ fn an_import_keeps_its_commas_while_one_row_fits() {
         .has("p(a, b)")
         .warns("dropped 2 rows");
 }
+
+#[test]
+fn a_second_header_or_a_total_is_read_with_a_warning() {
+    const HEADER: &str = "this row looks like a header, but is read as data";
+    const TOTAL: &str = "this row looks like a total, but is read as data";
+    for (arguments, text, line, warning) in [
+        (
+            "p.csv --header",
+            "who,c2\nann,x\nWho,c2\nbob,y\n",
+            3,
+            HEADER,
+        ),
+        (
+            "p.csv --header",
+            "c1;c2\nann;x\n\u{feff}c1;c2\nbob;y\n",
+            3,
+            HEADER,
+        ),
+        ("p.csv", "who,age\nann,3\nbob,4\nwho,age\n", 4, HEADER),
+        ("p.csv", "a,b\nb,c\nsource,target\nc,d\n", 3, HEADER),
+        ("p.csv", "1,ann\n2,bob\nid,town\n3,rome\n", 3, HEADER),
+        ("p.csv", "ann,3\nbob,4\nTotal,7\n", 3, TOTAL),
+        ("p.csv", "ann,3\nEast Total,\"1,300\"\nbob,4\n", 2, TOTAL),
+        ("p.csv", "ann,x,3\nbob,y,4\n,TOTAL:,=SUM(C1:C2)\n", 3, TOTAL),
+        ("p.csv --header", "who\nann\nbob\n(2 rows)\n", 4, TOTAL),
+    ] {
+        data(NO_RULES, arguments, text).warns(&format!("p.csv:{line}: {warning}"));
+    }
+    import("csv", ", ignore_headers=true", "c1,c2\na,b\nc1,c2\n").warns(HEADER);
+
+    let rows = (0..200_000)
+        .map(|i| format!("item{i},{i}\n"))
+        .collect::<String>();
+    let joined = format!("item,price\n{rows}").repeat(3);
+    data(BINARY, "p.csv --header -w 3", &joined)
+        .warns(&format!("p.csv:200002: {HEADER} (2 times)"));
+
+    for text in [
+        "Alien,1979\nTotal Recall,1990\n",
+        "part,whole\ntotal,partial\n",
+        "plus,2\nsum,2\n",
+        "ann,3\nname,4\nbob,unknown\n",
+    ] {
+        data(BINARY, "p.csv", text).is_quiet();
+    }
+}

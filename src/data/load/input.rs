@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
+use super::copies;
 use super::keys::too_many_terms;
 use super::wave::Loader;
 use crate::data::dictionary::{Dictionary, hash_key};
 use crate::data::symbols::Symbols;
 use crate::dataflow::{Block, Owners, TermId};
 use crate::error::{Diagnostic, Error};
-use crate::formats::{KnowledgeBase, Survey, Vocabulary, datatypes};
+use crate::formats::{KnowledgeBase, Layout, Survey, Vocabulary, datatypes};
 use crate::limits::{Governor, StopReason};
 use crate::logic::{Atom, Predicate};
 use crate::workers::Crew;
@@ -38,6 +39,7 @@ pub(crate) fn load(
     survey: &Survey,
     governor: &Governor,
 ) -> Result<Input, Error> {
+    copies::compare(crew, &survey.layouts, governor)?;
     let mut dictionary = Dictionary::default();
     let symbols = number_symbols(crew, &kb.vocabulary, &mut dictionary)?;
     let mut blocks = own_facts(crew, &kb.facts, &symbols);
@@ -51,6 +53,9 @@ pub(crate) fn load(
             .report(format!("loading, {} rows", loader.rows));
     }
     let stopped = loader.stopped;
+    if crew.is_first_in_process() {
+        survey.layouts.iter().try_for_each(Layout::check_content)?;
+    }
     let added_predicates = Vec::from_iter(loader.predicates.added);
     if !loader.predicates.has_known && stopped.is_none() {
         warnings.extend(kb.unread_graph(&added_predicates));

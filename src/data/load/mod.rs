@@ -6,7 +6,9 @@
 //!
 //! `input.rs` runs the waves, and `wave.rs` has the steps of one. `cursor.rs` divides the text, and
 //! `keys.rs` holds what is sent. `graph.rs` numbers the predicates that RDF graphs bring.
+//! Before all that, `copies.rs` compares the tables of a cluster's processes.
 
+mod copies;
 mod cursor;
 mod graph;
 mod input;

@@ -25,6 +25,8 @@ pub(super) struct Loader<'l> {
     /// By owner. Between waves they are the emptied buffers of the keys that came in.
     outgoing: Vec<Keys>,
     dictionary: &'l mut Dictionary,
+    /// Those in the dictionary before the last wave.
+    earlier_keys: usize,
     warnings: &'l mut Vec<Diagnostic>,
     /// Those that all workers have loaded.
     pub rows: usize,
@@ -66,6 +68,7 @@ impl<'l> Loader<'l> {
             cursor: Cursor::new(&survey.layouts),
             reader: None,
             outgoing: vec![Keys::default(); crew.peers()],
+            earlier_keys: dictionary.len(),
             dictionary,
             warnings,
             rows: 0,
@@ -83,6 +86,11 @@ impl<'l> Loader<'l> {
         let shares = self.cursor.divide(crew.peers());
         let own_share = &shares[self.me];
         let parsed = self.parse(own_share);
+        // This wave is taken to bring as many new keys as the last.
+        let keys = self.dictionary.len();
+        let expected = 2 * keys - std::mem::replace(&mut self.earlier_keys, keys);
+        let workers = crew.peers() / crew.processes();
+        governor.has_room_for(workers * self.dictionary.bytes_to_hold(expected));
         let requests = crew.exchange(self.requests(&parsed, governor.poll()))?;
         let answers = crew.exchange(self.answer(requests, &shares)?)?;
         let ids: Option<Vec<Vec<TermId>>> = answers.into_iter().collect();
@@ -130,12 +138,26 @@ impl<'l> Loader<'l> {
         requests: Vec<Request>,
         shares: &[Vec<Piece>],
     ) -> Result<Vec<Answer>, Error> {
+        self.stopped = requests.iter().find_map(|request| request.stopped);
+        if self.stopped.is_some() {
+            return Ok(vec![None; requests.len()]);
+        }
         let mut answers = Vec::new();
         for (worker, mut request) in requests.into_iter().enumerate() {
-            self.stopped = self.stopped.or(request.stopped);
             answers.push(self.accept(worker, &shares[worker], &request)?);
             request.keys.clear();
             self.outgoing.push(request.keys);
+        }
+        // The first share rests on no guess. If even it is dropped, the next wave would be the same.
+        if answers.iter().all(Option::is_none)
+            && let Some(piece) = shares.iter().flatten().next()
+        {
+            let file = self.layouts[piece.table].table.path.display();
+            let message = format!(
+                "no row starts at byte {}, where one did before",
+                piece.start
+            );
+            return Err(Diagnostic::in_file(file, message).into());
         }
         Ok(answers)
     }

@@ -7,7 +7,7 @@ use crate::formats::terms::scan::IRI_BYTES;
 use crate::formats::terms::{nemo, spelling};
 
 /// How an import reads a column.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 pub(crate) enum Column {
     /// `any`: a cell can be a term of any kind.
     Term,

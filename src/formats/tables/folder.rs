@@ -1,7 +1,7 @@
 //! Finds the tables in a folder, and tells their predicates by their names.
 
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use super::file_name::{self, LongNames};
 use super::table::{Table, split_name};
@@ -80,8 +80,10 @@ fn table_at(file: &Path, long_names: &LongNames) -> Option<Table> {
 /// Most folders have none.
 fn long_names(folder: &Path) -> Result<LongNames, Diagnostic> {
     let index = folder.join(file_name::LONG_NAMES);
-    let Ok(json) = fs::read(&index) else {
-        return Ok(LongNames::new());
+    let json = match fs::read(&index) {
+        Ok(json) => json,
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(LongNames::new()),
+        Err(error) => return Err(cannot_read(&index, &error)),
     };
     serde_json::from_slice(&json).map_err(|error| Diagnostic::in_file(index.display(), error))
 }

@@ -54,7 +54,8 @@ pub(crate) fn find_files(
 pub(crate) fn first_prefixes(graph: &Table) -> Vec<(String, String)> {
     let mut head = Vec::new();
     if graph.path.is_file()
-        && let Ok(text) = decode::open_from(&graph.path, 0)
+        && let Ok(file) = std::fs::File::open(&graph.path)
+        && let Ok(text) = decode::open_from(file, 0)
     {
         let _ = text.take(HEAD).read_to_end(&mut head);
     }

@@ -245,7 +245,6 @@ pub(super) fn starts_with_names(rows: &[Row]) -> bool {
     let Some((first, body)) = written.split_first() else {
         return false;
     };
-    let is_word = |cell: &str| cell.starts_with(char::is_alphabetic) && !cell.contains([':', '@']);
     !body.is_empty()
         && names(first).all(|(_, cell)| is_word(cell))
         && names(first).any(|(column, cell)| stands_out(cell, column, body))
@@ -258,20 +257,25 @@ fn stands_out(word: &str, column: usize, body: &[&Row]) -> bool {
         body.iter()
             .all(|row| row.cells.get(column).is_some_and(|cell| test(cell)))
     };
-    is_usual_name(word)
+    is_usual_name(word.as_bytes())
         || all_below(is_value)
         || body.len() > 1 && !has_digit(word) && all_below(has_digit)
 }
 
-fn is_usual_name(word: &str) -> bool {
-    let lower = word.to_lowercase();
-    COLUMN_NAMES.contains(&&*lower) || lower.ends_with("_id")
+pub(super) fn is_word(cell: &str) -> bool {
+    cell.starts_with(char::is_alphabetic) && !cell.contains([':', '@'])
+}
+
+pub(super) fn is_usual_name(word: &[u8]) -> bool {
+    let is_named = |name: &&str| name.as_bytes().eq_ignore_ascii_case(word);
+    let ending = word.last_chunk::<3>();
+    COLUMN_NAMES.iter().any(is_named) || ending.is_some_and(|end| end.eq_ignore_ascii_case(b"_id"))
 }
 
 /// Whether the first row names a column in a usual way, as `Name` does beside some years.
 fn has_usual_name(rows: &[Row]) -> bool {
     rows.first()
-        .is_some_and(|row| row.cells.iter().any(|cell| is_usual_name(cell)))
+        .is_some_and(|row| row.cells.iter().any(|cell| is_usual_name(cell.as_bytes())))
 }
 
 fn has_digit(cell: &str) -> bool {

@@ -1,15 +1,23 @@
 //! How to read a table: its delimiter, its arity and where its rows begin.
 
+use std::io;
+
+use serde::Serialize;
+use xxhash_rust::xxh3::xxh3_64;
+
 use super::column::Column;
 use super::heading;
 use super::inspection::Inspection;
 use super::nulls::NullNames;
 use super::record::{Cell, Content};
 use super::sample::{self, Row, Sample};
+use super::stray_rows::StrayRows;
 use super::table::Table;
 use crate::error::Diagnostic;
+use crate::formats::decode::cannot_read;
 use crate::formats::rdf::document::Document;
 use crate::formats::size_limits::MAX_ARITY;
+use crate::formats::snapshot::{Snapshot, Unchanged};
 use crate::logic::Predicate;
 
 pub(super) const EMPTY_ROW: &str = "rows of empty cells, such as this one, are left out; \
@@ -26,6 +34,8 @@ pub(super) enum RdfSyntax {
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
     pub table: Table,
+    /// The version that was surveyed. `None` for rows in memory.
+    pub(super) file: Option<Snapshot>,
     /// `None` for a graph, where each row has its own.
     pub predicate: Option<Predicate>,
     pub arity: usize,
@@ -41,9 +51,54 @@ pub(crate) struct Layout {
     /// The file's size, if reading can start in its middle.
     pub size: Option<u64>,
     pub(super) nulls: NullNames,
+    pub(super) stray_rows: StrayRows,
 }
 
 impl Layout {
+    /// The bytes of its file, from this offset on.
+    pub(super) fn open(&self, offset: u64) -> io::Result<Unchanged> {
+        match &self.file {
+            Some(file) => file.open(offset),
+            None => Err(io::Error::other("this table has no file")),
+        }
+    }
+
+    /// Fails if its file is not the one that was surveyed.
+    pub fn check_version(&self) -> Result<(), Diagnostic> {
+        let checked = self.file.as_ref().map_or(Ok(()), Snapshot::check);
+        checked.map_err(|error| cannot_read(&self.table.path, &error))
+    }
+
+    /// For when all of it has been read: fails if it changed in a way that no read could notice.
+    pub fn check_content(&self) -> Result<(), Diagnostic> {
+        let checked = self.file.as_ref().map_or(Ok(()), Snapshot::check_content);
+        checked.map_err(|error| cannot_read(&self.table.path, &error))
+    }
+
+    /// All but the table's content that decides which atoms it gives.
+    pub fn reading(&self) -> impl Serialize {
+        let table = &self.table;
+        let import = (table.is_imported(), &table.columns, &table.stated_base);
+        (&table.name, self.arity, self.start, self.delimiter, import)
+    }
+
+    /// How many blocks its content is digested in. Rows in memory are one.
+    pub fn blocks(&self) -> u64 {
+        self.file.as_ref().map_or(1, Snapshot::blocks)
+    }
+
+    pub fn digest_of(&self, block: u64, buffer: &mut Vec<u8>) -> Result<u64, Diagnostic> {
+        let Some(file) = &self.file else {
+            return Ok(self
+                .table
+                .rows
+                .as_ref()
+                .map_or(0, |rows| xxh3_64(&rows.text)));
+        };
+        let digest = file.digest_of(block, buffer);
+        digest.map_err(|error| cannot_read(&self.table.path, &error))
+    }
+
     /// Whether a record of so many cells is read as a row. One without text is if it has the
     /// table's width and says `""`. An import needs no quotes for that, as Nemo needs none.
     #[inline]
@@ -121,6 +176,7 @@ impl Layout {
             sample.check_complete(inspection)?;
             return Ok(None);
         };
+        self.stray_rows = StrayRows::new(heading.header, &body[first..]);
         self.delimiter = Some(sample.delimiter);
         self.start = body[first].start.offset;
         self.line = body[first].start.line;

@@ -125,6 +125,7 @@ impl<'l> LineReader<'l> {
         if self.layout.is_row(content, cells.len()) {
             self.row(cells, &mut workspace.scratch, stretch, sink)?;
             stretch.rows += 1;
+            self.note_if_stray(cells, stretch);
         } else if content != Content::Nothing {
             stretch.note_empty_row();
         }
@@ -146,8 +147,21 @@ impl<'l> LineReader<'l> {
                 None => Outcome::Blank,
             },
         };
+        if matches!(outcome, Outcome::Row) && self.layout.delimiter.is_some() {
+            self.note_if_stray(cells, stretch);
+        }
         import.finish(outcome, stretch, sink);
         Ok(())
+    }
+
+    /// The survey has looked at the first row.
+    #[inline]
+    fn note_if_stray(&self, cells: &[Cell], stretch: &mut Stretch) {
+        if let Some(remark) = self.layout.stray_rows.remark(cells, &self.window.buffer)
+            && self.window.position() > self.layout.start
+        {
+            stretch.note(remark);
+        }
     }
 
     #[inline]

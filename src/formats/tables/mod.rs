@@ -22,6 +22,7 @@ mod rows;
 mod sample;
 mod sep_line;
 mod source;
+mod stray_rows;
 mod stretch;
 mod survey;
 mod table;

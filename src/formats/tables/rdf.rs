@@ -123,7 +123,7 @@ pub(super) struct RdfXmlReader<'l> {
 
 impl<'l> RdfXmlReader<'l> {
     pub fn open(layout: &'l Layout) -> io::Result<Self> {
-        let source = decode::open_from(&layout.table.path, layout.start)?;
+        let source = decode::open_from(layout.open(0)?, layout.start)?;
         Ok(RdfXmlReader {
             layout,
             triples: RdfXml::new(BufReader::new(source), &layout.table.base()),

@@ -120,7 +120,7 @@ impl Sample {
         delimiter: u8,
     ) -> Result<Sample, Diagnostic> {
         let failed = |error| inspection::cannot_read(inspection.table, &error);
-        let records = Records::open(&inspection.table.path, start, delimiter).map_err(failed)?;
+        let records = Records::open(&inspection.opening.file, start, delimiter).map_err(failed)?;
         let mut sample = Sample {
             delimiter,
             rows: Vec::new(),

@@ -1,11 +1,11 @@
 //! Opens a table to look at its start, and hands out its records whole, however long they are.
 
-use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
 use super::record::{self, Cell, Rest, Split};
 use crate::formats::decode::{self, BYTE_ORDER_MARK, Offsets};
+use crate::formats::snapshot::Snapshot;
 
 /// Most samples fit in the first block. Later ones double, up to the largest.
 const FIRST_BLOCK: usize = 4 << 10;
@@ -20,6 +20,7 @@ pub(super) struct Position {
 
 /// What can be told of a table without a delimiter.
 pub(super) struct Opening {
+    pub file: Snapshot,
     /// Where the text begins, after a byte-order mark.
     pub start: Position,
     /// The first bytes from there.
@@ -30,13 +31,8 @@ pub(super) struct Opening {
 
 impl Opening {
     pub fn of(path: &Path) -> io::Result<Opening> {
-        let metadata = path.metadata()?;
-        if !metadata.is_file() {
-            return Err(io::Error::other(
-                "a table must be a regular file, as it is read more than once",
-            ));
-        }
-        let source = decode::open_named(path, File::open(path)?)?;
+        let file = Snapshot::of(path)?;
+        let source = decode::open_named(path, file.open(0)?)?;
         let mut text = Vec::new();
         source
             .text
@@ -54,7 +50,8 @@ impl Opening {
                 line: 1,
             },
             text,
-            size: (source.offsets == Offsets::AsInFile).then_some(metadata.len()),
+            size: (source.offsets == Offsets::AsInFile).then_some(file.size()),
+            file,
         })
     }
 }
@@ -99,8 +96,8 @@ pub(super) struct Records {
 }
 
 impl Records {
-    pub fn open(path: &Path, start: Position, delimiter: u8) -> io::Result<Records> {
-        let source = decode::open_from(path, start.offset)?;
+    pub fn open(file: &Snapshot, start: Position, delimiter: u8) -> io::Result<Records> {
+        let source = decode::open_from(file.open(0)?, start.offset)?;
         Ok(Records {
             source,
             delimiter,

@@ -120,6 +120,8 @@ impl Tally {
             Diagnostic::at_line(layout.table.path.display(), line, message)
         };
         if let Some(fault) = &stretch.fault {
+            // A decoder or a parser may have taken a change for damage.
+            layout.check_version()?;
             return Err(at(first + fault.line, &fault.message));
         }
         if self.first_legacy_line.is_none()

@@ -7,6 +7,7 @@ use super::inspection::{Header, Inspection};
 use super::layout::Layout;
 use super::nulls::NullNames;
 use super::rows::Rows;
+use super::stray_rows::StrayRows;
 use super::table::{Format, Table};
 use crate::error::Diagnostic;
 use crate::formats::terms::Vocabulary;
@@ -55,6 +56,7 @@ impl Survey {
     fn add_rows(&mut self, table: &Table, rows: &Rows, nulls: NullNames) {
         self.layouts.push(Layout {
             table: table.clone(),
+            file: None,
             predicate: Some(self.vocabulary.predicate(&table.name, rows.arity)),
             arity: rows.arity,
             delimiter: None,
@@ -65,6 +67,7 @@ impl Survey {
             line: 1,
             size: Some(rows.size()),
             nulls,
+            stray_rows: StrayRows::default(),
         });
     }
 
@@ -72,6 +75,7 @@ impl Survey {
         let table = inspection.table;
         let triples = Layout {
             table: table.clone(),
+            file: Some(inspection.opening.file.clone()),
             predicate: None,
             arity: 3 - table.skipped_columns().min(3),
             delimiter: None,
@@ -82,6 +86,7 @@ impl Survey {
             line: 1,
             size: inspection.opening.size,
             nulls,
+            stray_rows: StrayRows::default(),
         };
         let layout = match table.format {
             Format::NTriples => Some(triples),

@@ -1,7 +1,6 @@
 //! The part of a table's text that is in memory while it is read.
 
-use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::{self, Read};
 
 use super::layout::Layout;
 use super::record::{self, Rest};
@@ -24,14 +23,12 @@ impl Window {
     /// opened beyond its first row.
     pub fn open(layout: &Layout, offset: u64) -> io::Result<Window> {
         if offset <= layout.start {
-            let source = decode::open_from(&layout.table.path, layout.start)?;
+            let source = decode::open_from(layout.open(0)?, layout.start)?;
             return Ok(Window::new(source, layout.start));
         }
         // The byte before may be the line break.
         let before = offset - 1;
-        let mut file = File::open(&layout.table.path)?;
-        file.seek(io::SeekFrom::Start(before))?;
-        let mut window = Window::new(Box::new(file), before);
+        let mut window = Window::new(Box::new(layout.open(before)?), before);
         window.skip_line()?;
         Ok(window)
     }

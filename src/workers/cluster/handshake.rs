@@ -15,7 +15,7 @@ use sha2::Sha256;
 use crate::workers::description::{Description, Difference};
 
 /// The last byte numbers the protocol.
-const MAGIC: &[u8; 8] = b"kbound\0\x06";
+const MAGIC: &[u8; 8] = b"kbound\0\x07";
 const NONCE_BYTES: usize = 32;
 const PROOF_BYTES: usize = 32;
 /// The magic, the caller, the listener, the channel and a nonce.

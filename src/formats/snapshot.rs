@@ -1,0 +1,202 @@
+//! One version of a file. A table is opened many times, by many workers, and all must see the same
+//! bytes. So each read is followed by a look at the file's metadata, and fails if that has changed.
+
+use std::fs::{File, Metadata};
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use super::decode::GZIP_MARK;
+
+const CHANGED: &str =
+    "the file changed while it was read; run again once nothing writes or replaces it";
+
+/// The bytes that are digested at once.
+const BLOCK: u64 = 256 << 10;
+/// Where a gzip file says when it was packed.
+const PACKING_TIME: std::ops::Range<usize> = 4..8;
+
+/// A regular file, as it was when it was first opened.
+#[derive(Clone, Debug)]
+pub(crate) struct Snapshot {
+    path: PathBuf,
+    stamp: Stamp,
+    /// Only of a file that was written so lately that one more write might leave the same stamp.
+    digest: Option<u64>,
+}
+
+impl Snapshot {
+    pub fn of(path: &Path) -> io::Result<Snapshot> {
+        // Opening a pipe would wait for its writer.
+        if !path.metadata()?.is_file() {
+            return Err(io::Error::other(
+                "a table must be a regular file, as it is read more than once",
+            ));
+        }
+        let mut snapshot = Snapshot {
+            path: path.to_owned(),
+            // Opening makes a network's file system ask its server.
+            stamp: Stamp::of(&File::open(path)?.metadata()?),
+            digest: None,
+        };
+        if snapshot.stamp.is_of_present_tick() {
+            snapshot.digest = Some(snapshot.digest_of_all()?);
+        }
+        Ok(snapshot)
+    }
+
+    pub fn size(&self) -> u64 {
+        self.stamp.size
+    }
+
+    /// The bytes from this offset on.
+    pub fn open(&self, offset: u64) -> io::Result<Unchanged> {
+        let mut file = File::open(&self.path)?;
+        file.seek(SeekFrom::Start(offset))?;
+        let stamp = Some(self.stamp);
+        Ok(Unchanged { file, stamp })
+    }
+
+    /// Fails if the file is no longer this version.
+    pub fn check(&self) -> io::Result<()> {
+        match self.path.metadata() {
+            Ok(now) if Stamp::of(&now) != self.stamp => Err(io::Error::other(CHANGED)),
+            Ok(_) => self.check_content(),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// For when all has been read: fails if the file changed in a way that no read could notice.
+    pub fn check_content(&self) -> io::Result<()> {
+        match self.digest {
+            Some(digest) if self.digest_of_all()? != digest => Err(io::Error::other(CHANGED)),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn blocks(&self) -> u64 {
+        self.size().div_ceil(BLOCK)
+    }
+
+    /// The digest of a file is the sum of those of its blocks, so workers can share the reading.
+    pub fn digest_of(&self, block: u64, buffer: &mut Vec<u8>) -> io::Result<u64> {
+        buffer.clear();
+        buffer.reserve(BLOCK as usize);
+        self.open(block * BLOCK)?.take(BLOCK).read_to_end(buffer)?;
+        if block == 0
+            && buffer.starts_with(GZIP_MARK)
+            && let Some(time) = buffer.get_mut(PACKING_TIME)
+        {
+            time.fill(0);
+        }
+        Ok(xxh3_64_with_seed(buffer, block))
+    }
+
+    fn digest_of_all(&self) -> io::Result<u64> {
+        let mut buffer = Vec::new();
+        let mut sum = 0_u64;
+        for block in 0..self.blocks() {
+            sum = sum.wrapping_add(self.digest_of(block, &mut buffer)?);
+        }
+        Ok(sum)
+    }
+}
+
+/// A file whose reads fail once it has changed.
+pub(crate) struct Unchanged {
+    file: File,
+    /// `None` for a pipe or a device, which has no versions.
+    stamp: Option<Stamp>,
+}
+
+impl Unchanged {
+    /// For a file that is read once.
+    pub fn open(path: &Path) -> io::Result<Unchanged> {
+        let file = File::open(path)?;
+        let metadata = file.metadata()?;
+        let stamp = metadata.is_file().then(|| Stamp::of(&metadata));
+        Ok(Unchanged { file, stamp })
+    }
+}
+
+impl Read for Unchanged {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.file.read(buffer)?;
+        match self.stamp {
+            Some(stamp) if Stamp::of(&self.file.metadata()?) != stamp => {
+                Err(io::Error::other(CHANGED))
+            }
+            _ => Ok(read),
+        }
+    }
+}
+
+/// What tells the versions of a file apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Stamp {
+    size: u64,
+    modified: Option<SystemTime>,
+    /// Its device and inode, and the time of the last change to that, which no program can set back.
+    #[cfg(unix)]
+    inode: (u64, u64, i64, i64),
+}
+
+impl Stamp {
+    fn of(file: &Metadata) -> Stamp {
+        #[cfg(unix)]
+        use std::os::unix::fs::MetadataExt;
+        Stamp {
+            size: file.len(),
+            modified: file.modified().ok(),
+            #[cfg(unix)]
+            inode: (file.dev(), file.ino(), file.ctime(), file.ctime_nsec()),
+        }
+    }
+
+    /// A file system's clock ticks every few milliseconds, or every one or two seconds.
+    fn is_of_present_tick(&self) -> bool {
+        let Some(modified) = self.modified else {
+            return true;
+        };
+        let since_epoch = modified.duration_since(SystemTime::UNIX_EPOCH);
+        let tick = match since_epoch {
+            Ok(time) if time.subsec_nanos() != 0 => Duration::from_millis(20),
+            _ => Duration::from_secs(2),
+        };
+        modified.elapsed().unwrap_or_else(|ahead| ahead.duration()) < tick
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Read;
+
+    use super::{CHANGED, File, Snapshot, Stamp, Unchanged};
+
+    #[test]
+    fn a_write_that_leaves_the_stamp_is_found_by_the_digest() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("p.csv");
+        std::fs::write(&path, "old\n").unwrap();
+        let mut snapshot = Snapshot::of(&path).unwrap();
+        snapshot.digest = Some(snapshot.digest_of_all().unwrap());
+        snapshot.check_content().unwrap();
+
+        std::fs::write(&path, "new\n").unwrap();
+        snapshot.stamp = Stamp::of(&path.metadata().unwrap());
+        assert_eq!(snapshot.check_content().unwrap_err().to_string(), CHANGED);
+    }
+
+    #[test]
+    fn a_file_that_is_read_once_may_not_change_either() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("rules.dlgp");
+        std::fs::write(&path, "p(a). p(b).").unwrap();
+        let mut file = Unchanged::open(&path).unwrap();
+        file.read_exact(&mut [0; 5]).unwrap();
+        File::create(&path).unwrap();
+        assert_eq!(file.read(&mut [0; 5]).unwrap_err().to_string(), CHANGED);
+    }
+}
