@@ -7,7 +7,7 @@ use super::job::Job;
 use super::queries::evaluate;
 use super::report::{Clash, Violation};
 use super::share::Share;
-use crate::dataflow::{Equation, Owners, Relation, TermId};
+use crate::dataflow::{Equation, Owners, Relation, TermId, Wanted};
 use crate::error::Error;
 use crate::formats::{Query, spelling};
 use crate::logic::{Atom, Rule, RuleId, Term};
@@ -55,7 +55,7 @@ fn extend(
 ) -> Result<(), Error> {
     let queries: Vec<Rule> = matches.iter().map(Match::query).collect();
     let id = |term: Term| constants[term.index()];
-    let answers = evaluate(crew, job, share, queries, &id)?;
+    let answers = evaluate(crew, job, share, queries, &id, Wanted::All)?;
     let heads = &answers.relations[job.vocabulary().predicates().len()..][..matches.len()];
     let by_worker = crew.share(heads.iter().map(least_row).collect::<Vec<_>>())?;
     for (number, found) in matches.iter_mut().enumerate() {

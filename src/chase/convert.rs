@@ -1,9 +1,9 @@
 //! A knowledge base as DLGP.
 
-use super::run::chase_each;
+use super::run::try_chase_each;
 use crate::error::{Diagnostic, Error};
-use crate::formats::{Fact, KnowledgeBase};
-use crate::limits::Limits;
+use crate::formats::{DlgpFile, KnowledgeBase};
+use crate::limits::{Governor, Limits};
 use crate::logic::{RuleSet, Variant};
 use crate::options::Options;
 
@@ -43,8 +43,14 @@ pub fn convert(kb: &KnowledgeBase, options: &Options) -> Result<Conversion, Erro
         max_facts: None,
         ..options.limits
     };
-    let mut facts: Vec<Fact> = Vec::new();
-    let loaded = chase_each(&data, &options, |fact, _| facts.push(fact))?;
+    let mut file = DlgpFile::begin(kb);
+    let memory = Governor::of_memory(options.limits.max_memory);
+    let loaded = try_chase_each(&data, &options, &mut |fact, _| {
+        file.add(&fact);
+        memory
+            .poll()
+            .map_or(Ok(()), |reason| Err(Error::Stopped(reason)))
+    })?;
     if let Some(reason) = loaded.stopped {
         return Err(Error::Stopped(reason));
     }
@@ -57,7 +63,7 @@ pub fn convert(kb: &KnowledgeBase, options: &Options) -> Result<Conversion, Erro
         warnings.push(Diagnostic::in_file(kb.first_file(), message));
     }
     Ok(Conversion {
-        dlgp: kb.as_dlgp(facts),
+        dlgp: file.finish(),
         warnings,
     })
 }

@@ -3,16 +3,19 @@
 use std::collections::BTreeSet;
 
 use super::job::Job;
+use super::report::Chase;
 use super::share::Share;
 use crate::data::{Demand, Gather, Sink, Spelled};
-use crate::error::Error;
+use crate::error::{Diagnostic, Error};
 use crate::formats::{Fact, Passage, Staging, Vocabulary};
-use crate::limits::StopReason;
+use crate::limits::{Governor, StopReason};
 use crate::logic::{Predicate, Rank};
 use crate::workers::Crew;
 
 /// Atoms between two reports of progress.
 const REPORT_EVERY: u64 = 1 << 14;
+/// Bytes of cells for a [`TableSink`] between two looks at the memory.
+const LOOK_EVERY: usize = 1 << 14;
 
 /// Takes the result of [`chase_into`](crate::chase_into) as tables.
 pub trait TableSink {
@@ -21,13 +24,14 @@ pub trait TableSink {
     fn table(&mut self, predicate: &str, arity: usize) -> bool;
 
     /// One atom of the table with this number. Its cells mean in [`Rows`](crate::Rows) what they
-    /// mean here.
+    /// mean here. If the sink keeps so many that the limit on memory is passed, no more come, and
+    /// the chase is not complete.
     fn row(&mut self, table: usize, cells: &[&str], rank: Rank);
 }
 
 /// Takes the atoms at the first worker.
 pub(super) enum Receiver<'r, 'k> {
-    Callback(&'r mut dyn FnMut(Fact, Rank)),
+    Callback(&'r mut dyn FnMut(Fact, Rank) -> Result<(), Error>),
     Files(&'r mut Staging<'k>),
     Tables(&'r mut dyn TableSink),
 }
@@ -38,6 +42,7 @@ pub(super) fn deliver(
     job: &Job,
     share: &mut Share,
     mut receiver: Option<Receiver>,
+    chase: &mut Chase,
 ) -> Result<(), Error> {
     let vocabulary = job.vocabulary();
     let gather = Gather::new(crew, &share.outcome.relations)?;
@@ -59,6 +64,9 @@ pub(super) fn deliver(
         job,
         receiver,
         delivered: 0,
+        memory: Governor::of_memory(job.governor.last_memory()),
+        unwatched_bytes: 0,
+        left_out: 0,
     };
     gather.run(
         crew,
@@ -67,13 +75,29 @@ pub(super) fn deliver(
         dialects.as_deref(),
         job.options.limits.max_memory,
         &mut delivery,
-    )
+    )?;
+    let left_out = crew.alone(|| delivery.left_out)?;
+    if left_out > 0 {
+        chase.complete = false;
+        chase.stopped.get_or_insert(StopReason::Memory);
+        let message = format!(
+            "memory was about to run out, so the tables of the result lack {left_out} atoms"
+        );
+        chase
+            .warnings
+            .push(Diagnostic::in_file(job.kb.first_file(), message));
+    }
+    Ok(())
 }
 
 struct Delivery<'d, 'r, 'k> {
     job: &'d Job<'d>,
     receiver: Option<Receiver<'r, 'k>>,
     delivered: u64,
+    /// These three are for a [`TableSink`], which may keep what it gets and cannot refuse it.
+    memory: Governor,
+    unwatched_bytes: usize,
+    left_out: u64,
 }
 
 impl Delivery<'_, '_, '_> {
@@ -98,12 +122,20 @@ impl Sink for Delivery<'_, '_, '_> {
         match &mut self.receiver {
             Some(Receiver::Callback(each)) => {
                 let name = self.job.vocabulary().name(atom.predicate);
-                each(Fact::from_keys(name, atom.keys), atom.rank);
+                each(Fact::from_keys(name, atom.keys), atom.rank)?;
             }
             Some(Receiver::Files(staging)) => {
                 staging.write_atom(atom.predicate, atom.dialects, atom.keys, atom.rank)?;
             }
-            Some(Receiver::Tables(sink)) => sink.row(atom.predicate.index(), atom.keys, atom.rank),
+            Some(Receiver::Tables(_)) if self.memory.stopped().is_some() => self.left_out += 1,
+            Some(Receiver::Tables(sink)) => {
+                sink.row(atom.predicate.index(), atom.keys, atom.rank);
+                self.unwatched_bytes += atom.keys.iter().map(|key| key.len() + 1).sum::<usize>();
+                if self.unwatched_bytes > LOOK_EVERY {
+                    self.unwatched_bytes = 0;
+                    self.memory.poll();
+                }
+            }
             None => {}
         }
         Ok(Demand::More)

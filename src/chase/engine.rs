@@ -8,9 +8,8 @@ use super::parallel::Parallel;
 use super::share::{Share, Strata, Terms};
 use super::{sequential, strata};
 use crate::data::{self, Dictionary, Input, Names};
-use crate::dataflow::{Outcome, Relation};
+use crate::dataflow::Outcome;
 use crate::error::Error;
-use crate::limits::StopReason;
 use crate::workers::Crew;
 
 pub(super) fn chase(crew: &mut Crew, job: &Job, mut input: Input) -> Result<Share, Error> {
@@ -33,8 +32,8 @@ pub(super) fn chase(crew: &mut Crew, job: &Job, mut input: Input) -> Result<Shar
     let mut names = Names::new(crew, needed_part(dictionary, job))?;
     let rules = &job.kb.rules;
     let mut strata = Strata::default();
-    let outcome = if let Some(reason) = stopped {
-        without_ranks(sizes.len(), reason)
+    let outcome = if stopped.is_some() {
+        Outcome::without_ranks(sizes.len(), stopped)
     } else if job.engine == Engine::Sequential {
         sequential::chase(crew, job, &mut names.dictionary, &terms.symbols, blocks)?
     } else if rules.has_negation() {
@@ -79,13 +78,4 @@ fn needed_part(mut dictionary: Dictionary, job: &Job) -> Dictionary {
     }
     dictionary.close();
     dictionary
-}
-
-/// Loading was stopped, so not even rank 0 is complete.
-fn without_ranks(predicates: usize, reason: StopReason) -> Outcome {
-    Outcome {
-        relations: vec![Relation::default(); predicates],
-        stopped: Some(reason),
-        ..Outcome::default()
-    }
 }

@@ -3,7 +3,7 @@
 use super::report::{Answers, Chase, Violation};
 use crate::data::Demand;
 use crate::formats::{Fact, KnowledgeBase, Query, QueryKind, Vocabulary, spelling};
-use crate::limits::{Governor, Limits, Monitor, StopReason};
+use crate::limits::{Governor, StopReason};
 use crate::logic::Term;
 
 /// About the bytes that a string or a row takes beside its text.
@@ -104,26 +104,20 @@ fn matched_facts(constraint: &Query, vocabulary: &Vocabulary, keys: &[&str]) -> 
 
 /// Findings are held as text, which can be far larger than the chase. Once memory is short, a
 /// question gets no more answers, and a constraint only its first match.
-pub(super) struct LimitedFindings<'k> {
-    pub findings: Findings<'k>,
+pub(super) struct LimitedFindings<'f, 'k> {
+    findings: &'f mut Findings<'k>,
     /// Set once an answer has been left out.
     pub cut_short: Option<StopReason>,
-    /// Watches nothing but the memory.
     governor: Governor,
     bytes: usize,
 }
 
-impl<'k> LimitedFindings<'k> {
-    pub fn new(findings: Findings<'k>, max_memory: Option<u64>) -> Self {
-        let limits = Limits {
-            max_memory,
-            ..Limits::default()
-        };
-        let governor = Governor::new(&limits, &Monitor::default());
+impl<'f, 'k> LimitedFindings<'f, 'k> {
+    pub fn new(findings: &'f mut Findings<'k>, max_memory: Option<u64>) -> Self {
         LimitedFindings {
             findings,
             cut_short: None,
-            governor,
+            governor: Governor::of_memory(max_memory),
             bytes: 0,
         }
     }

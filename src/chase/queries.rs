@@ -7,45 +7,81 @@ use super::report::Chase;
 use super::share::Share;
 use crate::data::{Gather, Names, Spelled};
 use crate::dataflow::{
-    self, Block, Outcome, Program, Relation, Settings, Statistics, TermId, Views,
+    self, Block, Matches, Outcome, Program, Settings, Statistics, TermId, Views, Wanted,
 };
-use crate::error::Error;
-use crate::formats::KnowledgeBase;
+use crate::error::{Diagnostic, Error};
+use crate::formats::{KnowledgeBase, Query, QueryKind};
 use crate::limits::StopReason;
 use crate::logic::{Applicability, Atom, Predicate, Rule, RuleSet, Term};
 use crate::workers::Crew;
 
-/// Adds the answers and the violations to `chase`.
+/// Adds the violations and the answers to `chase`.
 pub(super) fn answer(
     crew: &mut Crew,
     job: &Job,
     share: &mut Share,
     chase: &mut Chase,
 ) -> Result<(), Error> {
-    if job.kb.queries.is_empty() {
-        return Ok(());
-    }
-    let mut rules: Vec<Rule> = job
-        .kb
-        .queries
-        .iter()
-        .map(|query| query.rule.clone())
-        .collect();
-    for (rule, query) in rules.iter_mut().zip(&job.kb.queries) {
-        if let Some(cause) = unreliable(rule, job.kb, &share.outcome) {
-            *rule = Rule::default();
-            let message = format!("{} was not evaluated, as {cause}", query.name);
-            chase.warnings.push(query.origin.diagnose(message));
+    let queries = &job.kb.queries;
+    let mut findings = Findings::new(job.kb, job.vocabulary());
+    let mut counts = vec![0; queries.len()];
+    // Constraints go first, so that no question can use up the limits before them.
+    for (kind, wanted) in [
+        (QueryKind::Constraint, Wanted::CountAndSample),
+        (QueryKind::Question, Wanted::All),
+    ] {
+        let numbers = reliable_queries(job.kb, kind, &share.outcome, &mut chase.warnings);
+        if numbers.is_empty() {
+            continue;
+        }
+        let rules = numbers.iter().map(|&number| queries[number].rule.clone());
+        let id = |symbol| share.terms.symbols.id(symbol);
+        let matches = evaluate(crew, job, share, rules.collect(), &id, wanted)?;
+        let cut_short = collect(
+            crew,
+            job,
+            &mut share.names,
+            &matches,
+            &numbers,
+            &mut findings,
+        )?;
+        if let Some(reason) = matches.stopped.or(cut_short) {
+            chase.complete = false;
+            chase.stopped.get_or_insert(reason);
+        }
+        for (&number, &count) in numbers.iter().zip(&matches.counts) {
+            counts[number] = count;
+            if kind == QueryKind::Constraint && count > 0 && matches.stopped.is_some() {
+                let Query { name, origin, .. } = &queries[number];
+                let message =
+                    format!("{name} has at least {count} matches; the counting was stopped");
+                chase.warnings.push(origin.diagnose(message));
+            }
         }
     }
-    let id = |symbol| share.terms.symbols.id(symbol);
-    let matches = evaluate(crew, job, share, rules, &id)?;
-    let cut_short = collect(crew, job, &mut share.names, &matches.relations, chase)?;
-    if let Some(reason) = matches.stopped.or(cut_short) {
-        chase.complete = false;
-        chase.stopped.get_or_insert(reason);
-    }
+    findings.report(&counts, chase);
     Ok(())
+}
+
+/// The numbers of the queries of one kind that can be evaluated. The others get a warning.
+fn reliable_queries(
+    kb: &KnowledgeBase,
+    kind: QueryKind,
+    outcome: &Outcome,
+    warnings: &mut Vec<Diagnostic>,
+) -> Vec<usize> {
+    let mut numbers = Vec::new();
+    for (number, query) in kb.queries.iter().enumerate() {
+        match unreliable(&query.rule, kb, outcome) {
+            _ if query.kind != kind => {}
+            None => numbers.push(number),
+            Some(cause) => {
+                let message = format!("{} was not evaluated, as {cause}", query.name);
+                warnings.push(query.origin.diagnose(message));
+            }
+        }
+    }
+    numbers
 }
 
 /// Why a query could have wrong answers on a chase that has stopped, and not only fewer.
@@ -80,9 +116,11 @@ pub(super) fn evaluate(
     share: &Share,
     mut queries: Vec<Rule>,
     id: &dyn Fn(Term) -> TermId,
-) -> Result<Outcome, Error> {
+    wanted: Wanted,
+) -> Result<Matches, Error> {
     let relations = &share.outcome.relations;
     let mut arities = arities(job.vocabulary());
+    let heads = arities.len()..arities.len() + queries.len();
     number_heads(&mut queries, &mut arities);
     let negated =
         Projections::replace_in(&mut queries, &mut arities).blocks(relations, &share.terms);
@@ -111,31 +149,36 @@ pub(super) fn evaluate(
         values: share.terms.values.clone(),
         ..Settings::new(1, job.aftermath(share.outcome.stopped))
     };
-    dataflow::chase(crew, program, input.chain(negated), settings)
+    dataflow::matches(
+        crew,
+        program,
+        input.chain(negated),
+        &settings,
+        heads,
+        wanted,
+    )
 }
 
-/// Puts the rows of the queries' heads into `chase`. Returns why answers were left out, if any
-/// were.
+/// Adds the rows of the queries with these numbers. Returns why answers were left out, if any were.
 fn collect(
     crew: &mut Crew,
     job: &Job,
     names: &mut Names,
-    relations: &[Relation],
-    chase: &mut Chase,
+    matches: &Matches,
+    numbers: &[usize],
+    findings: &mut Findings,
 ) -> Result<Option<StopReason>, Error> {
-    let vocabulary = job.vocabulary();
-    let first_head = vocabulary.predicates().len();
+    let first_head = job.vocabulary().predicates().len();
     let head = |query: usize| Predicate((first_head + query) as u32);
-    let heads: Vec<Predicate> = (0..job.kb.queries.len()).map(head).collect();
+    let heads: Vec<Predicate> = (0..numbers.len()).map(head).collect();
 
-    let gather = Gather::new(crew, relations)?;
+    let gather = Gather::new(crew, &matches.relations)?;
     let max_memory = job.options.limits.max_memory;
-    let mut limited = LimitedFindings::new(Findings::new(job.kb, vocabulary), max_memory);
-    let mut sink = |atom: Spelled| Ok(limited.add(atom.predicate.index() - first_head, atom.keys));
+    let mut limited = LimitedFindings::new(findings, max_memory);
+    let number = |head: Predicate| numbers[head.index() - first_head];
+    let mut sink = |atom: Spelled| Ok(limited.add(number(atom.predicate), atom.keys));
     gather.run(crew, names, &heads, None, max_memory, &mut sink)?;
 
     // All processes of a cluster exit alike.
-    let cut_short = crew.alone(|| limited.cut_short)?;
-    limited.findings.report(&gather.sizes[first_head..], chase);
-    Ok(cut_short)
+    crew.alone(|| limited.cut_short)
 }

@@ -34,8 +34,24 @@ pub fn chase_each(
     options: &Options,
     mut each: impl FnMut(Fact, Rank),
 ) -> Result<Chase, Error> {
-    let receiver = Receiver::Callback(&mut each);
-    run(kb, options, Purpose::Deliver, Some(receiver))
+    try_chase_each(kb, options, &mut |fact, rank| {
+        each(fact, rank);
+        Ok(())
+    })
+}
+
+/// The first error of `each` ends it.
+pub(super) fn try_chase_each(
+    kb: &KnowledgeBase,
+    options: &Options,
+    each: &mut dyn FnMut(Fact, Rank) -> Result<(), Error>,
+) -> Result<Chase, Error> {
+    run(
+        kb,
+        options,
+        Purpose::Deliver,
+        Some(Receiver::Callback(each)),
+    )
 }
 
 /// Like [`chase`], and hands over the atoms as rows of cells, in the order of [`chase_each`].
@@ -95,7 +111,7 @@ fn work(crew: &mut Crew, job: &Job, receiver: Option<Receiver>) -> Result<Chase,
     chase.violations = clashes::violations(crew, job, &mut share)?;
     queries::answer(crew, job, &mut share, &mut chase)?;
     if job.purpose == Purpose::Deliver && chase.stopped != Some(StopReason::Interrupted) {
-        deliver(crew, job, &mut share, receiver)?;
+        deliver(crew, job, &mut share, receiver, &mut chase)?;
     }
     Ok(chase)
 }

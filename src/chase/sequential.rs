@@ -31,8 +31,13 @@ pub(super) fn chase(
     let facts = translator.facts(blocks, &arities);
 
     let variant = job.options.variant;
-    let (derivation, last_rank) =
-        derivation::chase(&rules, &facts, variant, job.max_rank, &job.governor);
+    let chased = derivation::chase(&rules, facts, variant, job.max_rank, &job.governor);
+    let Ok((derivation, last_rank)) = chased else {
+        return Ok(Outcome::without_ranks(
+            arities.len(),
+            job.governor.stopped(),
+        ));
+    };
 
     let relations = relations(&derivation, &arities, last_rank.unwrap_or(Rank::MAX));
     let log = match job.logging() {
@@ -97,18 +102,16 @@ impl Translator<'_> {
         atoms.iter().map(|atom| atom.map(image)).collect()
     }
 
-    fn facts(&self, blocks: Vec<Block>, arities: &[usize]) -> Vec<Atom> {
-        let mut facts = Vec::new();
-        for block in blocks {
+    /// Each block is freed once it is translated.
+    fn facts(&self, blocks: Vec<Block>, arities: &[usize]) -> impl Iterator<Item = Atom> {
+        blocks.into_iter().flat_map(move |block| {
             let predicate = block.predicate;
-            facts.reserve(block.rows);
-            for number in 0..block.rows {
+            (0..block.rows).map(move |number| {
                 let row = block.row(number, arities[predicate.index()]);
                 let terms = row.iter().map(|&id| self.term(id)).collect();
-                facts.push(Atom { predicate, terms });
-            }
-        }
-        facts
+                Atom { predicate, terms }
+            })
+        })
     }
 }
 
@@ -122,12 +125,14 @@ fn id_of(term: Term) -> TermId {
 /// The atoms up to `last_rank`, by predicate.
 fn relations(derivation: &Derivation, arities: &[usize], last_rank: Rank) -> Vec<Relation> {
     let atoms = derivation.facts();
-    let is_reported = |&atom: &usize| derivation.rank(atom) <= last_rank;
-    let mut by_rank: Vec<usize> = (0..atoms.len()).filter(is_reported).collect();
-    by_rank.sort_by_key(|&atom| derivation.rank(atom));
+    // Memory may be short by now, so the numbers are small and the sort is in place.
+    let rank = |atom: u32| derivation.rank(atom as usize);
+    let is_reported = |&atom: &u32| rank(atom) <= last_rank;
+    let mut by_rank: Vec<u32> = (0..atoms.len() as u32).filter(is_reported).collect();
+    by_rank.sort_unstable_by_key(|&atom| (rank(atom), atom));
 
     let mut relations: Vec<Relation> = arities.iter().copied().map(Relation::new).collect();
-    for atom in by_rank {
+    for atom in by_rank.into_iter().map(|atom| atom as usize) {
         let row = atoms.terms(atom).iter().copied().map(id_of);
         relations[atoms.predicate(atom).index()].push(row, derivation.rank(atom));
     }

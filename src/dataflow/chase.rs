@@ -64,14 +64,14 @@ fn build<'scope>(scope: Scope<'scope, Moment>, feed: &mut Feed, shared: &Rc<Shar
     ranks.trace
 }
 
-/// Chases the blocks of all workers. Every worker calls it with the same program.
-pub(crate) fn chase(
+/// Runs the loop until it is dry.
+pub(super) fn run(
     crew: &mut Crew,
-    program: Arc<Program>,
+    shared: Shared,
     input: impl Iterator<Item = Block>,
-    settings: Settings,
-) -> Result<Outcome, Error> {
-    let shared = Rc::new(Shared::new(crew, program, &settings));
+    settings: &Settings,
+) -> Result<(Rc<Shared>, RankTrace), Error> {
+    let shared = Rc::new(shared);
     let mut attendant = Attendant::new(crew, &shared, settings.progress);
     let mut feed = Feed::new(&shared);
     let trace = crew
@@ -91,7 +91,18 @@ pub(crate) fn chase(
         feed.send_next_rank();
         (settings.after_step)(shared.latest_rank());
     })?;
+    Ok((shared, trace))
+}
 
+/// Chases the blocks of all workers. Every worker calls it with the same program.
+pub(crate) fn chase(
+    crew: &mut Crew,
+    program: Arc<Program>,
+    input: impl Iterator<Item = Block>,
+    settings: Settings,
+) -> Result<Outcome, Error> {
+    let shared = Shared::new(crew, program, &settings);
+    let (shared, trace) = run(crew, shared, input, &settings)?;
     let merges = shared.take_merges();
     let unsettled = Outcome {
         relations: operators::into_relations(&trace, &shared),

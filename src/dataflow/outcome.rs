@@ -35,7 +35,7 @@ pub(crate) struct Outcome {
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Cut {
     pub rank: Rank,
-    reason: StopReason,
+    pub(super) reason: StopReason,
 }
 
 impl Cut {
@@ -58,6 +58,15 @@ struct Report {
 }
 
 impl Outcome {
+    /// Loading was stopped, so not even rank 0 is complete.
+    pub fn without_ranks(predicates: usize, stopped: Option<StopReason>) -> Outcome {
+        Outcome {
+            relations: vec![Relation::default(); predicates],
+            stopped,
+            ..Outcome::default()
+        }
+    }
+
     /// Agrees with the other workers on the counts. The ranks end before the first that any worker
     /// has cut, or that passes the limit on facts.
     pub fn settle(

@@ -136,6 +136,17 @@ impl Relation {
         }
     }
 
+    /// Keeps at most so many rows, and frees the others.
+    pub(super) fn keep_first(&mut self, rows: usize) {
+        let ranks = self.ends.partition_point(|rank| rank.end < rows);
+        self.ends.truncate(ranks + 1);
+        if let Some(last) = self.ends.last_mut() {
+            last.end = last.end.min(rows);
+        }
+        self.terms.truncate(self.len() * self.arity);
+        self.terms.shrink_to_fit();
+    }
+
     /// Keeps only the first `ranks` ranks.
     pub fn truncate(&mut self, ranks: usize) {
         self.ends.retain(|end| (end.rank as usize) < ranks);

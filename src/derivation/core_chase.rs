@@ -4,7 +4,7 @@ use hashbrown::HashSet;
 
 use super::derivation::Derivation;
 use super::discovery::Wanted;
-use super::run::{Run, apply_within_limit, stop};
+use super::run::{Run, apply_within_limit, assume_within_limit, stop};
 use crate::limits::{Budget, Halt, StopReason};
 use crate::logic::{self, Flow, Rank};
 
@@ -47,7 +47,7 @@ fn core_of<'r>(old: &Derivation<'r>, budget: &mut Budget) -> Result<Derivation<'
     let mut core = Derivation::new(old.rules, old.applicability, &[]);
     core.nulls = old.nulls.clone();
     for id in kept {
-        core.assume(&old.facts.atom(id), old.rank(id));
+        assume_within_limit(&mut core, &old.facts.atom(id), old.rank(id), budget)?;
     }
     Ok(core)
 }

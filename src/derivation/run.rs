@@ -3,7 +3,7 @@
 use super::derivation::Derivation;
 use super::trigger::Trigger;
 use crate::limits::{Budget, Halt, StopReason};
-use crate::logic::Rank;
+use crate::logic::{Atom, Rank};
 
 /// How many triggers are applied between two reports of progress.
 const REPORT_EVERY: usize = 256;
@@ -34,13 +34,37 @@ pub(super) fn stop(reason: StopReason, budget: &Budget) -> Result<(), Halt> {
     Err(Halt)
 }
 
-/// Applies a trigger, unless that passes the limit on facts.
+fn make_room(derivation: &Derivation, atoms: &[Atom], budget: &Budget) -> Result<(), Halt> {
+    let terms = atoms.iter().map(|atom| atom.terms.len()).sum();
+    let bytes = derivation.facts().bytes_to_add(terms);
+    budget
+        .governor
+        .has_room_for(bytes)
+        .then_some(())
+        .ok_or(Halt)
+}
+
+/// Adds an atom that no trigger produces, unless that passes the limit on time or memory.
+pub(super) fn assume_within_limit(
+    derivation: &mut Derivation,
+    atom: &Atom,
+    rank: Rank,
+    budget: &mut Budget,
+) -> Result<(), Halt> {
+    budget.spend(1)?;
+    make_room(derivation, std::slice::from_ref(atom), budget)?;
+    derivation.assume(atom, rank);
+    Ok(())
+}
+
+/// Applies a trigger, unless that passes the limit on facts or memory.
 pub(super) fn apply_within_limit(
     derivation: &mut Derivation,
     trigger: Trigger,
     rank: Rank,
     budget: &mut Budget,
 ) -> Result<(), Halt> {
+    make_room(derivation, &derivation.rules[trigger.rule].head, budget)?;
     let before = derivation.prefix();
     derivation.apply(trigger, rank, budget)?;
 

@@ -2,30 +2,34 @@
 
 use super::derivation::Derivation;
 use super::equivalent::Agenda;
-use super::run::{Run, apply_within_limit};
+use super::run::{Run, apply_within_limit, assume_within_limit};
 use super::{core_chase, datalog_first};
 use crate::limits::{Budget, Governor, Halt};
 use crate::logic::{Applicability, Atom, Rank, RuleSet, Variant};
 
 /// Runs `r`, `e`, `bf-e` or `core`. If it does not finish, the governor says why, and the rank is
 /// the last one to report: for `r`, which completes no rank before the end, that is all of them.
+/// A `Halt` says that it was stopped before it had all facts.
 pub(crate) fn chase<'r>(
     rules: &'r RuleSet,
-    facts: &[Atom],
+    facts: impl Iterator<Item = Atom>,
     variant: Variant,
     max_rank: Rank,
     governor: &Governor,
-) -> (Derivation<'r>, Option<Rank>) {
+) -> Result<(Derivation<'r>, Option<Rank>), Halt> {
     let applicability = match variant {
         Variant::Core => Applicability::Restricted,
         _ => variant.applicability(),
     };
     let mut run = Run {
-        derivation: Derivation::new(rules, applicability, facts),
+        derivation: Derivation::new(rules, applicability, &[]),
         max_rank,
         completed: 0,
     };
     let budget = &mut governor.unmetered();
+    for fact in facts {
+        assume_within_limit(&mut run.derivation, &fact, 0, budget)?;
+    }
     let outcome = match variant {
         Variant::R => datalog_first::chase(&mut run, budget),
         Variant::Core => core_chase::chase(&mut run, budget),
@@ -36,7 +40,7 @@ pub(crate) fn chase<'r>(
         Err(Halt) if variant == Variant::R => Some(Rank::MAX),
         Err(Halt) => Some(run.completed),
     };
-    (run.derivation, last_to_report)
+    Ok((run.derivation, last_to_report))
 }
 
 /// Breadth-first, which serves for `e` too.

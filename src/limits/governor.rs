@@ -9,7 +9,15 @@ use super::memory::Usage;
 use super::monitor::Monitor;
 use super::stop::{Limits, StopReason};
 
-const MEMORY_CHECK_MILLIS: u64 = 10;
+const MEMORY_CHECK_MILLIS: u64 = 5;
+/// Fewer bytes are not worth a look at the memory.
+const LEAST_MARGIN: u64 = 2 << 20;
+
+/// A run stops within a fifth of its limit on memory. Half of that is for steps that it knows of
+/// beforehand, and the rest for what it takes between two looks.
+fn with_margin(limit: u64) -> u64 {
+    limit.saturating_add(limit / 10)
+}
 
 /// Shared by all threads of a run. Once it has stopped, it stays stopped for the first reason.
 #[derive(Debug)]
@@ -58,16 +66,32 @@ impl Governor {
         }
     }
 
+    /// One that watches nothing but the memory.
+    pub fn of_memory(max_memory: Option<u64>) -> Self {
+        let limits = Limits {
+            max_memory,
+            ..Limits::default()
+        };
+        Governor::new(&limits, &Monitor::default())
+    }
+
     /// A short extension, to put together what a stopped run has found.
     pub fn grace(&self, time: Duration) -> Arc<Governor> {
         let limits = Limits {
             timeout: Some(time),
+            max_memory: self.last_memory(),
             ..Limits::default()
         };
         Arc::new(Governor {
             heeds_cancel: false,
             ..Governor::new(&limits, &self.monitor)
         })
+    }
+
+    /// The limit on memory for handing over a result, which may come when the run's own is reached.
+    pub fn last_memory(&self) -> Option<u64> {
+        let limit = with_margin(self.max_memory?);
+        Some(limit.max(Usage::now().resident + LEAST_MARGIN))
     }
 
     /// For a part of the run that stops with the whole, or alone at limits of its own.
@@ -177,6 +201,24 @@ impl Governor {
             return Some(StopReason::Memory);
         }
         None
+    }
+
+    /// Whether so many more bytes can be taken at once. If not, the run stops.
+    pub fn has_room_for(&self, bytes: usize) -> bool {
+        let bytes = bytes as u64;
+        let has_room = match &self.parent {
+            _ if bytes < LEAST_MARGIN => true,
+            Some(parent) => parent.has_room_for(bytes as usize),
+            None => {
+                let now = Usage::now();
+                let ceiling = self.ceiling.get_or_init(|| self.ceiling_above(now));
+                now.resident + bytes <= with_margin(ceiling.resident)
+            }
+        };
+        if !has_room {
+            self.stop(StopReason::Memory);
+        }
+        has_room
     }
 
     /// Says no if the system was asked a moment ago.

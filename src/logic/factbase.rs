@@ -80,6 +80,20 @@ impl Factbase {
         Insertion::New
     }
 
+    /// The bytes that its indexes would take at once for so many more terms.
+    pub fn bytes_to_add(&self, terms: usize) -> usize {
+        let Factbase { ids, postings, .. } = self;
+        let growth = |len: usize, capacity: usize, bytes: usize| {
+            usize::from(len + terms >= capacity) * 2 * bytes
+        };
+        growth(ids.len(), ids.capacity(), ids.allocation_size())
+            + growth(
+                postings.len(),
+                postings.capacity(),
+                postings.allocation_size(),
+            )
+    }
+
     pub fn truncate(&mut self, len: usize) {
         for id in (len..self.len()).rev() {
             self.unindex(id);

@@ -10,12 +10,14 @@ use crate::dataflow::ids::TableId;
 use crate::dataflow::messages::{AtomMessage, Unpacker, Word};
 use crate::dataflow::moment::{Phase, rank_of};
 use crate::dataflow::parcel::Parcel;
-use crate::dataflow::storage::{Rows, Table, hash};
+use crate::dataflow::storage::{Rows, Sample, Table, hash};
 use crate::limits::StopReason;
 use crate::logic::Rank;
 
 /// Atoms that are hashed before any is inserted, so that their cache misses overlap.
 const AHEAD: usize = 32;
+/// Of one constraint. Counting takes no memory, so nothing else would end it.
+const MOST_MATCHES: u64 = 1 << 30;
 
 /// Inserts atoms as they come, so that duplicates never pile up.
 pub(super) struct Distinct {
@@ -37,6 +39,11 @@ impl Distinct {
     pub fn receive(&self, parcel: &mut Parcel, on_new: impl FnMut(AtomMessage)) {
         let rank = rank_of(parcel.time);
         let words = std::mem::take(&mut parcel.words);
+        if rank > 0
+            && let Some(samples) = &self.shared.samples
+        {
+            return self.count_all(&words, &mut samples.borrow_mut());
+        }
         if self.shared.gives_up(rank) {
             return;
         }
@@ -70,6 +77,21 @@ impl Distinct {
             }
         }
         Some(layer)
+    }
+
+    /// In place of storing the matches of constraints.
+    fn count_all(&self, words: &[Word], samples: &mut [Sample]) {
+        let shared = &*self.shared;
+        let most = MOST_MATCHES / shared.peers as u64;
+        let mut unread = Unpacker::new(words);
+        while !unread.is_empty() {
+            let atom = AtomMessage::unpack(&mut unread, &shared.program);
+            let sample = &mut samples[atom.table.index()];
+            sample.add(atom.row);
+            if sample.count > most {
+                shared.stop(StopReason::Capacity, 1);
+            }
+        }
     }
 
     /// Gives `rank` to the atoms that have none, and counts those.
@@ -155,7 +177,7 @@ fn insert(
         table.rows.append(atom.row);
     } else {
         if table.rows.is_full() {
-            prepare_to_grow(&mut table.rows, atom.table, rank, shared);
+            prepare_to_grow(&mut table.rows, atom.table, rank, shared)?;
         }
         // With the width known, comparing and copying need no loop.
         let inserted = match *atom.row {
@@ -175,10 +197,25 @@ fn insert(
 }
 
 #[cold]
-fn prepare_to_grow(rows: &mut Rows, table: TableId, rank: Rank, shared: &Shared) {
+fn prepare_to_grow(
+    rows: &mut Rows,
+    table: TableId,
+    rank: Rank,
+    shared: &Shared,
+) -> Result<(), StopReason> {
+    let growth = &shared.program.growth;
     if rank == 0 && rows.len() == 0 {
-        rows.reserve(shared.program.table(table).share);
-    } else if shared.peers > 1 && rows.len() > SLICE as usize {
-        shared.program.growth.announce(table, rows.len());
+        let share = shared.program.table(table).share;
+        if !shared.governor.has_room_for(rows.bytes_to_reserve(share)) {
+            return Err(StopReason::Memory);
+        }
+        rows.reserve(share);
+    } else if rows.len() > SLICE as usize && !growth.is_announced(table, rows.len()) {
+        // The first worker to find its share full decides for all.
+        if !shared.has_room_for(rows.bytes_to_reserve(rows.len() + 1)) {
+            return Err(StopReason::Memory);
+        }
+        growth.announce(table, rows.len());
     }
+    Ok(())
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::dataflow::compile::{Program, SPREAD_FROM};
 use crate::dataflow::log::{Applied, TriggerLog};
 use crate::dataflow::settings::{Logging, Settings};
-use crate::dataflow::storage::{Merges, Spread, Store};
+use crate::dataflow::storage::{Merges, Sample, Spread, Store};
 use crate::dataflow::terms::{Counters, Owners};
 use crate::dataflow::values::Values;
 use crate::limits::{Governor, StopReason};
@@ -30,6 +30,10 @@ pub(crate) struct Shared {
     latest_rank: Cell<Rank>,
     spoiled: Cell<Option<Rank>>,
     log: Option<RefCell<TriggerLog>>,
+    /// By table, if derived atoms are to be counted and not stored.
+    pub samples: Option<RefCell<Vec<Sample>>>,
+    /// In this process.
+    neighbours: usize,
 }
 
 impl Shared {
@@ -58,6 +62,8 @@ impl Shared {
             latest_rank: Cell::new(0),
             spoiled: Cell::new(None),
             log: (settings.logging == Logging::Triggers).then(RefCell::default),
+            samples: None,
+            neighbours: crew.peers() / crew.processes(),
         }
     }
 
@@ -125,6 +131,11 @@ impl Shared {
     pub(super) fn stop(&self, reason: StopReason, rank: Rank) {
         self.governor.stop(reason);
         self.gives_up(rank);
+    }
+
+    /// Whether each worker of this process can take so many more bytes at once.
+    pub(super) fn has_room_for(&self, bytes: usize) -> bool {
+        self.governor.has_room_for(bytes * self.neighbours)
     }
 
     pub fn grow_with_peers(&self) {

@@ -15,8 +15,11 @@ pub(crate) struct Growth(AtomicU64);
 
 impl Growth {
     pub fn announce(&self, table: TableId, rows: usize) {
-        self.0
-            .store(u64::from(table.0) << 32 | rows as u64, Relaxed);
+        self.0.store(pack(table, rows), Relaxed);
+    }
+
+    pub fn is_announced(&self, table: TableId, rows: usize) -> bool {
+        self.0.load(Relaxed) == pack(table, rows)
     }
 
     pub fn follow(&self, store: &mut Store) {
@@ -25,4 +28,8 @@ impl Growth {
         let rows = announced as u32 as usize;
         store.tables[table.index()].rows.grow_like(rows);
     }
+}
+
+fn pack(table: TableId, rows: usize) -> u64 {
+    u64::from(table.0) << 32 | rows as u64
 }

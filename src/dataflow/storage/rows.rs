@@ -237,11 +237,15 @@ impl Rows {
         self.reserve(if rows < SMALL { 3 * rows + 3 } else { rows + 1 });
     }
 
+    /// What [`Self::reserve`] takes at once. The rows themselves take memory only as they come.
+    pub fn bytes_to_reserve(&self, rows: usize) -> usize {
+        slots_for(rows).saturating_sub(self.slots.len()) * size_of::<u32>()
+    }
+
     /// Makes room for so many rows in all.
     #[cold]
     pub fn reserve(&mut self, rows: usize) {
-        // From four slots up, a quarter stays free, so every probe ends.
-        let size = (rows + rows / 3 + 1).next_power_of_two().max(4);
+        let size = slots_for(rows);
         if size <= self.slots.len() {
             return;
         }
@@ -273,6 +277,11 @@ impl Rows {
             }
         }
     }
+}
+
+/// From four slots up, a quarter stays free, so every probe ends.
+fn slots_for(rows: usize) -> usize {
+    (rows + rows / 3 + 1).next_power_of_two().max(4)
 }
 
 #[cfg(test)]

@@ -8,7 +8,11 @@ use super::rows::{Rows, hash};
 use super::stamped::Stamped;
 use crate::dataflow::ids::{Columns, IndexId, Stamp, TableId};
 use crate::dataflow::terms::{Owners, TermId};
+use crate::limits::{Governor, Halt};
 use crate::logic::Rank;
+
+/// Rows between two looks at the limits. An index can be several times as large as its table.
+const INDEXED_AT_ONCE: usize = 1 << 16;
 
 /// Where the rows of a rank begin.
 #[derive(Clone, Copy, Default)]
@@ -169,29 +173,39 @@ impl Store {
     }
 
     /// Makes an index cover the table up to a rank. The order of an entry is its row's number.
+    /// After a `Halt`, it must not be looked up.
     #[inline]
-    pub fn catch_up(&mut self, index: IndexId, table: TableId, rank: Rank) {
+    pub fn catch_up(
+        &mut self,
+        index: IndexId,
+        table: TableId,
+        rank: Rank,
+        governor: &Governor,
+    ) -> Result<(), Halt> {
         let index = &mut self.indexes[index.index()];
         let table = &self.tables[table.index()];
         let rows = table.up_to(rank);
         if index.covered() >= rows {
-            return;
+            return Ok(());
         }
         let row = |number: usize| (number as u32, table.rows.row(number));
-        let Some(spread) = table.spread_at(rank) else {
-            index.begin_rank(table.below(rank));
-            if self.merges.is_empty() {
-                index.extend(rows, row);
-            } else {
-                index.extend_where(rows, row, |row| !self.merges.is_stale_row(row));
-            }
-            return;
-        };
-        if index.covered() < spread.from {
+        let spread = table.spread_at(rank);
+        if spread.is_some_and(|spread| index.covered() < spread.from) {
             index.clear();
         }
         index.begin_rank(table.below(rank));
-        index.extend_where(rows, row, |row| spread.is_own(row));
+        while index.covered() < rows {
+            let end = rows.min(index.covered() + INDEXED_AT_ONCE);
+            if end < rows && governor.poll().is_some() {
+                return Err(Halt);
+            }
+            match spread {
+                Some(spread) => index.extend_where(end, row, |row| spread.is_own(row)),
+                None if self.merges.is_empty() => index.extend(end, row),
+                None => index.extend_where(end, row, |row| !self.merges.is_stale_row(row)),
+            }
+        }
+        Ok(())
     }
 
     #[cold]

@@ -1,6 +1,7 @@
 //! Spells a whole knowledge base, or the rewritings of its queries, as DLGP.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use hashbrown::{HashMap, HashSet};
 
@@ -15,33 +16,106 @@ use crate::logic::{Atom, Cq, Rule, Term};
 const NEVER: &str = "0 = 1";
 const ALWAYS: &str = "0 = 0";
 
-impl KnowledgeBase {
-    /// The rules keep their numbers. `more_facts` are those of the tables.
-    pub(crate) fn as_dlgp(&self, more_facts: Vec<Fact>) -> String {
+/// A whole knowledge base as one file. The rules keep their numbers. It takes the facts of the
+/// tables one by one, and holds nothing of them but their text and their nulls.
+pub(crate) struct DlgpFile<'k> {
+    writer: DlgpWriter<'k>,
+    text: String,
+    has_facts: bool,
+    nulls: HashMap<String, Null>,
+    names: VariableNames,
+}
+
+/// A null is a variable of one statement, so that must last from its first fact to its last.
+struct Null {
+    variable: String,
+    /// In the text, from the line of the first to the start of that of the last.
+    statement: Range<usize>,
+}
+
+impl<'k> DlgpFile<'k> {
+    pub fn begin(kb: &'k KnowledgeBase) -> Self {
         let mut text = String::new();
-        for skipped in &self.skipped {
+        for skipped in &kb.skipped {
             let line = skipped.line.unwrap_or_default();
             let note = format!("{}:{line}: {}", skipped.file, skipped.message);
             text += &format!("% Left out: {}\n", note.replace(char::is_control, " "));
         }
-        let writer = DlgpWriter::with_prefixes(self);
+        let writer = DlgpWriter::with_prefixes(kb);
         text += &writer.declarations();
+        let mut file = DlgpFile {
+            writer,
+            text,
+            has_facts: false,
+            nulls: HashMap::new(),
+            names: VariableNames::default(),
+        };
+        for fact in &kb.facts {
+            file.add(&kb.vocabulary.fact(fact, |_| String::new()));
+        }
+        file
+    }
 
-        let own_fact = |fact: &Atom| self.vocabulary.fact(fact, |_| String::new());
-        let facts: Vec<Fact> = self.facts.iter().map(own_fact).chain(more_facts).collect();
-        let sections = [
-            ("@facts", writer.facts(&facts)),
-            ("@rules", writer.rules()),
-            ("@constraints", writer.queries(QueryKind::Constraint)),
-            ("@queries", writer.queries(QueryKind::Question)),
-        ];
-        for (title, statements) in sections {
-            if !statements.is_empty() {
-                let gap = if text.is_empty() { "" } else { "\n" };
-                text.extend([gap, title, "\n", &statements]);
+    pub fn add(&mut self, fact: &Fact) {
+        if !std::mem::replace(&mut self.has_facts, true) {
+            self.begin_section("@facts");
+        }
+        let line = self.text.len();
+        self.text += &self.writer.name(fact.predicate());
+        self.text.push('(');
+        for (place, term) in fact.terms().iter().enumerate() {
+            if place > 0 {
+                self.text += ", ";
+            }
+            if spelling::is_null(term) {
+                let null = self.nulls.entry_ref(term.as_str()).or_insert_with(|| Null {
+                    variable: self.names.new_one(&term["_:".len()..]),
+                    statement: line..line,
+                });
+                null.statement.end = line;
+                self.text += &null.variable;
+            } else {
+                self.text += &self.writer.name(term);
             }
         }
-        text
+        self.text += ").\n";
+    }
+
+    pub fn finish(mut self) -> String {
+        self.join_statements();
+        for (title, statements) in [
+            ("@rules", self.writer.rules()),
+            ("@constraints", self.writer.queries(QueryKind::Constraint)),
+            ("@queries", self.writer.queries(QueryKind::Question)),
+        ] {
+            if !statements.is_empty() {
+                self.begin_section(title);
+                self.text += &statements;
+            }
+        }
+        self.text
+    }
+
+    fn begin_section(&mut self, title: &str) {
+        let gap = if self.text.is_empty() { "" } else { "\n" };
+        self.text.extend([gap, title, "\n"]);
+    }
+
+    /// Puts a comma for the dot of each fact that some null outlasts.
+    fn join_statements(&mut self) {
+        let mut statements = Vec::from_iter(self.nulls.drain().map(|(_, null)| null.statement));
+        statements.sort_unstable_by_key(|statement| statement.start);
+        let mut line = 0;
+        for statement in statements {
+            line = line.max(statement.start);
+            while line < statement.end
+                && let Some(length) = self.text[line..].find('\n')
+            {
+                let dot = line + length - 1;
+                self.text.replace_range(dot..=dot, ",");
+                line += length + 1;
+            }
+        }
     }
 }
 
@@ -91,40 +165,6 @@ impl<'k> DlgpWriter<'k> {
         variables.extend(others.map(|number| names.new_one(&format!("Y{number}"))));
         let answer = self.terms(&Query::head(member.answer.clone()), &variables);
         format!("?({answer}) :- {}.", self.body(&member.atoms, &variables))
-    }
-
-    /// A null is a variable of one statement, so that lasts until the null's last fact.
-    fn facts(&self, facts: &[Fact]) -> String {
-        let mut last_fact = HashMap::new();
-        let mut variables = HashMap::new();
-        let mut names = VariableNames::default();
-        for (number, fact) in facts.iter().enumerate() {
-            for null in fact.terms().iter().filter(|term| spelling::is_null(term)) {
-                if last_fact.insert(null, number).is_none() {
-                    variables.insert(null, names.new_one(&null["_:".len()..]));
-                }
-            }
-        }
-        let mut text = String::new();
-        let mut end_of_statement = 0;
-        for (number, fact) in facts.iter().enumerate() {
-            let mut terms = Vec::new();
-            for term in fact.terms() {
-                end_of_statement = end_of_statement.max(*last_fact.get(term).unwrap_or(&0));
-                terms.push(
-                    variables
-                        .get(term)
-                        .map_or_else(|| self.name(term), Cow::from),
-                );
-            }
-            let mark = if number < end_of_statement { ',' } else { '.' };
-            text += &format!(
-                "{}({}){mark}\n",
-                self.name(fact.predicate()),
-                terms.join(", ")
-            );
-        }
-        text
     }
 
     fn rules(&self) -> String {

@@ -14,7 +14,7 @@ mod rule_text;
 mod step;
 
 pub(crate) use display::{MISSING_IMPORT, count, first_names, in_words, rule_list};
-pub(crate) use dlgp::DlgpWriter;
+pub(crate) use dlgp::{DlgpFile, DlgpWriter};
 pub(crate) use export::Export;
 pub(crate) use extensions::{MAY_SKIP, RUNS_CONDITIONS, RUNS_EQUALITIES};
 pub use knowledge_base::KnowledgeBase;

@@ -2,10 +2,10 @@
 
 use std::rc::Rc;
 
-use hashbrown::HashSet;
 use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 use timely::progress::frontier::MutableAntichain;
 
+use super::forest::Forest;
 use crate::dataflow::binding::Binding;
 use crate::dataflow::compile::Action;
 use crate::dataflow::messages::{EqualityMatch, Unpacker, Word, pack_equation};
@@ -94,7 +94,7 @@ struct Found {
     /// Of this round: terms that differ from the anchor of their key.
     rivals: Vec<Rival>,
     /// Of this round, by the other equality rules.
-    equations: HashSet<Equation>,
+    equations: Forest,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -112,7 +112,7 @@ impl Found {
         Found {
             anchors: anchors.collect(),
             rivals: Vec::new(),
-            equations: HashSet::new(),
+            equations: Forest::default(),
         }
     }
 
@@ -129,10 +129,11 @@ impl Found {
                 let found = EqualityMatch::unpack(&mut unread, program);
                 let equality = found.rule.index() - program.first_equality;
                 if program.rule(found.rule).action == Action::Equate {
-                    self.equations.insert(Equation {
+                    let equation = Equation {
                         equality: equality as u32,
                         sides: [found.terms[0], found.terms[1]],
-                    });
+                    };
+                    self.equations.add(equation, &shared.values);
                 } else {
                     let hash = hash(found.key());
                     self.anchors[equality].prefetch(hash);
@@ -165,7 +166,7 @@ impl Found {
     /// order in which they came plays no part, and two constants always meet.
     fn take_equations(&mut self, shared: &Shared) -> Vec<Equation> {
         let merges = &shared.store.borrow().merges;
-        let mut equations = Vec::from_iter(std::mem::take(&mut self.equations));
+        let mut equations = self.equations.take(&shared.values);
         let mut rivals = std::mem::take(&mut self.rivals);
         rivals.sort_unstable();
         rivals.dedup();

@@ -12,7 +12,9 @@ use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 use timely::progress::Antichain;
 use timely::progress::frontier::MutableAntichain;
 
+use super::forest::thin;
 use super::occurrences::Occurrences;
+use crate::dataflow::compile::Action;
 use crate::dataflow::ids::TableId;
 use crate::dataflow::messages::{Unpacker, unpack_equation};
 use crate::dataflow::moment::{Moment, Phase, moment, rank_of};
@@ -24,7 +26,11 @@ use crate::dataflow::outbox::Outbox;
 use crate::dataflow::parcel::{Parcels, delivered};
 use crate::dataflow::storage::Equation;
 use crate::dataflow::terms::TermId;
+use crate::limits::Halt;
 use crate::logic::{Predicate, Rank};
+
+/// About the least that the union-find takes for each equation of a round.
+const BYTES_TO_MERGE: usize = 32;
 
 pub(crate) struct Merged<'scope> {
     /// The atoms of the next round, if it is one of merges.
@@ -102,7 +108,9 @@ impl Merge {
             self.release_rows();
         } else {
             self.round += 1;
-            self.apply(equations);
+            if self.apply(equations).is_err() {
+                self.shared.gives_up(self.round);
+            }
             self.advance();
         }
         self.for_atoms.release();
@@ -174,15 +182,20 @@ impl Merge {
         session.give(&capability, &mut vec![span]);
     }
 
-    /// Sends the rewritten atoms into the round that has begun.
-    fn apply(&mut self, mut equations: Vec<Equation>) {
+    /// Sends the rewritten atoms into the round that has begun. At a limit it sends none.
+    fn apply(&mut self, equations: Vec<Equation>) -> Result<(), Halt> {
         let shared = &*self.shared;
         let store = &mut *shared.store.borrow_mut();
         let round = self.round;
         shared.allow_one_more_round();
-        self.occurrences.catch_up(store, &shared.values);
+        let budget = &mut shared.governor.unmetered();
+        self.occurrences.catch_up(store, &shared.values, budget)?;
+        if !shared.has_room_for(equations.len() * BYTES_TO_MERGE) {
+            return Err(Halt);
+        }
         for null in store.merges.apply(&equations, round, &shared.values) {
             for (table, number) in self.occurrences.of(null) {
+                budget.spend(1)?;
                 let row = store.table(table).rows.row(number);
                 // A row is sent for the first of its nulls that has given way.
                 let has_given_way = |&&term: &&TermId| store.merges.leader(term) != term;
@@ -200,13 +213,27 @@ impl Merge {
             }
         }
         if shared.keeps_log() {
-            equations.sort_unstable();
-            let dated = equations.into_iter().map(|equation| (round, equation));
+            let dated = to_log(equations, shared)
+                .into_iter()
+                .map(|equation| (round, equation));
             store.merges.equations.extend(dated);
         }
         // Sent one moment early, as the cycle adds one.
         let time = moment(round, Phase::REWRITTEN) - 1;
         self.for_atoms
             .send(&mut self.outbox, &mut self.atom_output, time);
+        Ok(())
     }
+}
+
+/// Sorted, and the same for any number of workers. Each has thinned only its own equations.
+fn to_log(equations: Vec<Equation>, shared: &Shared) -> Vec<Equation> {
+    let equalities = &shared.program.rules[shared.program.first_equality..];
+    let was_thinned =
+        |equation: &Equation| equalities[equation.equality as usize].action == Action::Equate;
+    let (mut logged, of_keys): (Vec<_>, Vec<_>) = equations.into_iter().partition(was_thinned);
+    thin(&mut logged, &shared.values);
+    logged.extend(of_keys);
+    logged.sort_unstable();
+    logged
 }

@@ -13,5 +13,6 @@
 //! gives the same binding. `dataflow/merged.rs` turns the rounds into ranks at the end.
 
 pub(crate) mod equate;
+mod forest;
 pub(crate) mod merge;
 mod occurrences;

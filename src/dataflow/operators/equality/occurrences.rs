@@ -7,6 +7,7 @@ use crate::dataflow::ids::TableId;
 use crate::dataflow::storage::{Store, TermMap};
 use crate::dataflow::terms::TermId;
 use crate::dataflow::values::Values;
+use crate::limits::{Budget, Halt};
 
 /// Rows are only noted as they come, and read at the next merge. A chase without one pays nothing.
 #[derive(Default)]
@@ -33,9 +34,15 @@ impl Occurrences {
         self.unread.push((table, rows));
     }
 
-    pub fn catch_up(&mut self, store: &Store, values: &Values) {
+    pub fn catch_up(
+        &mut self,
+        store: &Store,
+        values: &Values,
+        budget: &mut Budget,
+    ) -> Result<(), Halt> {
         for (table, rows) in self.unread.drain(..) {
             for row in rows {
+                budget.spend(1)?;
                 let terms = store.table(table).rows.row(row).iter();
                 for &null in terms.filter(|&&term| values.is_null(term)) {
                     let number = EntryNumber::new(self.entries.len() + 1);
@@ -47,6 +54,7 @@ impl Occurrences {
                 }
             }
         }
+        Ok(())
     }
 
     /// The tables and numbers of the rows with a null.

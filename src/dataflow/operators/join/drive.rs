@@ -78,7 +78,13 @@ impl Drive {
         }
         // With a value column, the index keeps an entry for each row.
         let index = store.index_on(self.table, columns, smallvec![0], Prefixes::Any);
-        store.catch_up(index, self.table, rank);
+        if store
+            .catch_up(index, self.table, rank, &shared.governor)
+            .is_err()
+        {
+            // The next slice gives up.
+            return;
+        }
         let before = |row: usize| store.index(index).lookup(&constants, row as u32).len;
         self.rows = before(self.rows.start)..before(self.rows.end);
         self.listing = Listing::WithConstants { index, constants };

@@ -67,7 +67,15 @@ impl Walk<'_> {
             return Group::default();
         }
         // Always with the last rank, so that no group moves under a loop that is further out.
-        self.store.catch_up(lookup.index, lookup.table, rank);
+        let governor = &self.shared.governor;
+        if self
+            .store
+            .catch_up(lookup.index, lookup.table, rank, governor)
+            .is_err()
+        {
+            self.shared.gives_up(rank + 1);
+            return Group::default();
+        }
         self.store.index(lookup.index).lookup(key, visible as u32)
     }
 }
