@@ -88,7 +88,8 @@ pub struct Unbounded {
     pub repair_time: Option<Duration>,
 }
 
-pub fn is_standard_input(file: &Path) -> bool {
+/// Whether it stands for standard input or output.
+pub fn is_dash(file: &Path) -> bool {
     file == Path::new("-")
 }
 

@@ -1,6 +1,6 @@
 //! `kbound chase`: the chase of the given facts, with its ranks and answers.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use kbound::{Error, Output, RdfFormat, Variant};
@@ -50,7 +50,8 @@ pub fn run(args: &ChaseArgs) -> Result<Exit, Error> {
     let call = Invocation::with_extensions(&args.common, args.variant)?
         .with_data(&args.data)?
         .with_hosts(&args.hosts)?;
-    let output = output(&call, args);
+    let output = args.output.as_ref().map(|path| output(&call, path, args));
+    let output = output.transpose()?;
     let report = call.reserve_report(&args.files)?;
     if let Some(output) = &output
         && let Some(report) = &report
@@ -77,8 +78,8 @@ pub fn run(args: &ChaseArgs) -> Result<Exit, Error> {
     Ok(exit)
 }
 
-fn output(call: &Invocation, args: &ChaseArgs) -> Option<Output> {
-    let mut output = call.output(args.output.as_ref()?, args.files.overwrite);
+fn output(call: &Invocation, path: &Path, args: &ChaseArgs) -> Result<Output, Error> {
+    let mut output = call.output(path, args.files.overwrite)?;
     output.ranks = args.ranks;
     output.rdf = args.format.map(|format| match format {
         Format::Ntriples => RdfFormat::NTriples,
@@ -90,5 +91,5 @@ fn output(call: &Invocation, args: &ChaseArgs) -> Option<Output> {
             &"-o writes a folder of tables here; --format turtle or ntriples writes RDF",
         );
     }
-    Some(output)
+    Ok(output)
 }

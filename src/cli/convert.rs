@@ -39,7 +39,7 @@ struct Converted<'c> {
 
 pub fn run(args: &ConvertArgs) -> Result<Exit, Error> {
     let call = Invocation::new(&args.common, Variant::default())?.with_tables(&args.tables)?;
-    let file = call.reserve(args.output.as_deref(), args.overwrite)?;
+    let file = call.reserve_unless_printed(args.output.as_deref(), args.overwrite)?;
     let conversion = call.run(kbound::convert)?;
     call.warn(&conversion.warnings);
     let printed = file.is_none().then_some(conversion.dlgp.as_str());

@@ -7,7 +7,7 @@ use std::time::Duration;
 use kbound::{Cluster, Diagnostic, Error, KnowledgeBase, Monitor, Options, Rank, Variant};
 use serde::Serialize;
 
-use super::args::{Common, Data, Hosts, Tables, Unbounded, is_standard_input};
+use super::args::{Common, Data, Hosts, Tables, Unbounded, is_dash};
 use super::exit::Exit;
 use super::json::JsonAnswer;
 use super::terminal::{self, Reader};
@@ -51,7 +51,7 @@ impl Invocation {
         }
         let mut other_inputs = Vec::new();
         for file in &common.files {
-            if is_standard_input(file) {
+            if is_dash(file) {
                 kb.read("<stdin>", std::io::stdin())?;
                 // The shell may have opened a file for it.
                 other_inputs.push(PathBuf::from("/dev/stdin"));
@@ -66,7 +66,7 @@ impl Invocation {
         }
         options.limits.timeout = common.timeout;
         options.limits.max_memory = common.max_memory.map(|size| size.saturating_mul(MEGABYTE));
-        options.monitor = Monitor::with_flag(signals::catch());
+        options.monitor = Monitor::with_flag(signals::catch()?);
         Ok(Invocation {
             kb: ManuallyDrop::new(kb),
             options,

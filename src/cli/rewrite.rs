@@ -60,7 +60,7 @@ pub fn run(args: &RewriteArgs) -> Result<Exit, Error> {
     let request = request(args)?;
     let mut call = Invocation::new(&args.common, Variant::default())?;
     call.other_inputs.extend(args.schema.clone());
-    let file = call.reserve(args.output.as_deref(), args.overwrite)?;
+    let file = call.reserve_unless_printed(args.output.as_deref(), args.overwrite)?;
 
     let result = call.run(|kb, options| kbound::rewrite(kb, &request, options))?;
     call.warn(&result.warnings);

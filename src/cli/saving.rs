@@ -5,18 +5,24 @@ use std::path::Path;
 use kbound::{Error, Output, ReservedFile};
 use serde::Serialize;
 
-use super::args::Files;
+use super::args::{Files, is_dash};
 use super::exit::Exit;
 use super::invocation::Invocation;
 use super::terminal;
 use super::views::html::{self, Page};
 
 impl Invocation {
-    pub fn output(&self, path: &Path, overwrite: bool) -> Output {
+    pub fn output(&self, path: &Path, overwrite: bool) -> Result<Output, Error> {
+        if is_dash(path) {
+            return Err(Error::Usage(
+                "this cannot be written to standard output; name a file, or ./- for one called -"
+                    .to_owned(),
+            ));
+        }
         let mut output = Output::new(path);
         output.overwrite = overwrite;
         output.other_inputs = self.other_inputs.clone();
-        output
+        Ok(output)
     }
 
     /// A file to write once there is an answer. It is refused now if it would be then.
@@ -27,11 +33,20 @@ impl Invocation {
     ) -> Result<Option<ReservedFile>, Error> {
         match path {
             Some(path) if self.reports() => self
-                .output(path, overwrite)
+                .output(path, overwrite)?
                 .reserve_file(&self.kb)
                 .map(Some),
             _ => Ok(None),
         }
+    }
+
+    /// For an answer that is printed unless `-o` names a file.
+    pub fn reserve_unless_printed(
+        &self,
+        path: Option<&Path>,
+        overwrite: bool,
+    ) -> Result<Option<ReservedFile>, Error> {
+        self.reserve(path.filter(|path| !is_dash(path)), overwrite)
     }
 
     pub fn reserve_report(&self, files: &Files) -> Result<Option<ReservedFile>, Error> {

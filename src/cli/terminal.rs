@@ -9,6 +9,7 @@ use anstream::{AutoStream, ColorChoice};
 use anstyle::AnsiColor;
 use kbound::Error;
 use serde::Serialize;
+use serde_json::ser::{Formatter, Serializer};
 
 use super::tone::Tone;
 
@@ -22,14 +23,20 @@ pub enum Reader {
     Gone,
 }
 
+/// Prints a text for a program to read. Only a terminal gets less than all of it.
 pub fn print(text: &str) -> Result<Reader, Error> {
+    let text = if io::IsTerminal::is_terminal(&io::stdout()) {
+        harmless(text)
+    } else {
+        text.into()
+    };
     print_with(|out| out.write_all(text.as_bytes()))
 }
 
 /// Prints one line of JSON as it is made, since answers may fill most of the memory already.
 pub fn print_json(value: &impl Serialize) -> Result<Reader, Error> {
     print_with(|out| {
-        serde_json::to_writer(&mut *out, value)?;
+        value.serialize(&mut Serializer::with_formatter(&mut *out, HarmlessJson))?;
         out.write_all(b"\n")
     })
 }
@@ -39,7 +46,7 @@ pub fn answer(text: &str, tone: Tone) -> Result<Reader, Error> {
     let text = harmless(text);
     let (headline, rest) = text.split_once('\n').unwrap_or((&text, ""));
     let headline = paint(headline, tone, &io::stdout());
-    print(&format!("{headline}\n{rest}"))
+    print_with(|out| write!(out, "{headline}\n{rest}"))
 }
 
 fn print_with(
@@ -83,12 +90,33 @@ fn paint(text: &str, tone: Tone, stream: &impl RawStream) -> String {
     format!("{style}{text}{style:#}")
 }
 
+/// Whether a terminal would obey the character, or reorder the text after it.
+fn steers(c: char) -> bool {
+    let sets_direction = matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    sets_direction || c.is_control() && c != '\n' && c != '\t'
+}
+
 /// Names from the input must not steer the terminal.
-fn harmless(text: &str) -> Cow<'_, str> {
-    let steers = |c: char| c.is_control() && c != '\n' && c != '\t';
+pub fn harmless(text: &str) -> Cow<'_, str> {
     if text.contains(steers) {
         text.replace(steers, "\u{fffd}").into()
     } else {
         text.into()
+    }
+}
+
+/// JSON asks only for the first 32 characters to be escaped. This escapes all that steer.
+struct HarmlessJson;
+
+impl Formatter for HarmlessJson {
+    fn write_string_fragment<W>(&mut self, out: &mut W, mut text: &str) -> io::Result<()>
+    where
+        W: ?Sized + Write,
+    {
+        while let Some((at, c)) = text.char_indices().find(|&(_, c)| steers(c)) {
+            write!(out, "{}\\u{:04x}", &text[..at], c as u32)?;
+            text = &text[at + c.len_utf8()..];
+        }
+        out.write_all(text.as_bytes())
     }
 }

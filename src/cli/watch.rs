@@ -8,7 +8,7 @@ use clap::Args;
 use kbound::{Error, Monitor, StopReason, Update, Variant, Watch};
 use serde::Serialize;
 
-use super::args::{Common, Data, is_standard_input};
+use super::args::{Common, Data, is_dash};
 use super::exit::Exit;
 use super::invocation::Invocation;
 use super::terminal::{self, Reader};
@@ -40,7 +40,7 @@ fn variant_help() -> String {
 }
 
 pub fn run(args: &WatchArgs) -> Result<Exit, Error> {
-    if args.common.files.iter().any(|file| is_standard_input(file)) {
+    if args.common.files.iter().any(|file| is_dash(file)) {
         return Err(Error::Usage(
             "watch reads its changes from standard input, so the rules must be in a file"
                 .to_owned(),

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::PathBuf;
 
-use crate::support::{Sandbox, kb};
+use crate::support::{Sandbox, kb, signal};
 use kbound::Output;
 
 const CHASE: &str = "chase kb.dlgp --data data";
@@ -316,4 +316,88 @@ fn the_file_of_a_skipped_import_is_an_input() {
         .exits(2)
         .says("the input");
     assert_eq!(sandbox.read("out/f.csv"), "mine");
+}
+
+#[test]
+fn a_dash_is_standard_output_or_refused() {
+    let sandbox = project();
+    sandbox.write("q.dlgp", "?(X) :- path(X,Y).");
+    let before = snapshot(&sandbox);
+    for command in ["convert kb.dlgp", "rewrite kb.dlgp q.dlgp"] {
+        let printed = sandbox
+            .run(&format!("{command} -o -"))
+            .exits(0)
+            .says("edge(");
+        assert_eq!(printed.out, sandbox.run(command).out);
+    }
+    assert_eq!(snapshot(&sandbox), before);
+    for (command, flag) in [(CHASE, "-o"), (CHASE, "--report"), (CHECK, "--witness")] {
+        assert_refused(&sandbox, &format!("{command} {flag} -"), "standard output");
+    }
+    sandbox.run(&format!("{CHASE} -o ./-")).exits(0);
+    assert_eq!(sandbox.read("-/path.csv"), "a,b\n");
+}
+
+fn hidden(sandbox: &Sandbox) -> Vec<String> {
+    let names = sandbox.listing(".").into_keys();
+    names.filter(|name| name.starts_with('.')).collect()
+}
+
+/// A chase that never ends, once it has claimed its hidden folder.
+fn endless(sandbox: &Sandbox, before: &str) -> std::process::Child {
+    sandbox.write("endless.dlgp", "p(a,b). p(Y,Z) :- p(X,Y).");
+    let line = format!("{before} exec \"$0\" chase endless.dlgp -w 1 --timeout 600 -o endless");
+    let child = std::process::Command::new("sh")
+        .args(["-c", &line, env!("CARGO_BIN_EXE_kbound")])
+        .current_dir(sandbox.path("."))
+        .stdout(std::process::Stdio::null())
+        .spawn()
+        .unwrap();
+    let is_claimed = |name: &String| sandbox.path(name).join("unfinished").exists();
+    while !hidden(sandbox).iter().any(is_claimed) {
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
+    child
+}
+
+#[test]
+fn a_closed_terminal_leaves_nothing_behind() {
+    let sandbox = project();
+    let mut child = endless(&sandbox, "");
+    signal(&child, libc::SIGHUP);
+    signal(&child, libc::SIGHUP);
+    assert_eq!(child.wait().unwrap().code(), Some(3));
+    assert_eq!(hidden(&sandbox), [""; 0]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn under_nohup_a_closed_terminal_is_still_ignored() {
+    let sandbox = project();
+    let mut child = endless(&sandbox, "trap '' HUP;");
+    let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    let mask = status
+        .split_once("SigIgn:")
+        .unwrap()
+        .1
+        .split_whitespace()
+        .next();
+    let ignored = u64::from_str_radix(mask.unwrap(), 16).unwrap();
+    assert_eq!(ignored >> (libc::SIGHUP - 1) & 1, 1);
+}
+
+#[test]
+fn the_next_run_clears_what_a_killed_one_left_and_nothing_else() {
+    let sandbox = project();
+    sandbox.write(".kbound-partial-kept/new", "a finished result");
+    let mut child = endless(&sandbox, "");
+    sandbox.run(&format!("{CHASE} -o beside")).exits(0);
+    let while_running = hidden(&sandbox).len();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_eq!((while_running, hidden(&sandbox).len()), (2, 2));
+    sandbox.run(&format!("{CHASE} -o later")).exits(0);
+    assert_eq!(hidden(&sandbox), [".kbound-partial-kept"]);
 }

@@ -144,6 +144,15 @@ fn results_are_replaced_by_the_same_files_and_bytes() {
     sandbox
         .shell(&format!("cp -r '{folder}'/. . && chmod -R u+w ."))
         .exits(0);
+    // The empty string was written as a literal, which other programs read as two quotes.
+    let expected = Sandbox::with(&[]);
+    expected
+        .shell(&format!("cp -r '{folder}'/. . && chmod -R u+w ."))
+        .exits(0);
+    for table in ["tables/says.csv", "ranked/says.csv"] {
+        expected.write(table, expected.read(table).replace(r#"ann,"""""""#, "ann,"));
+    }
+    let folder = expected.path(".").display().to_string();
     for arguments in [
         "kb.dlgp -o tables",
         "kb.dlgp -o ranked --ranks",

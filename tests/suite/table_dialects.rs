@@ -335,7 +335,12 @@ fn a_result_reads_back_in_any_order_whatever_the_rules_expect() {
         kbound::chase_to(&kb(&as_dlgp(&rows)), &options(Variant::BfSo, 1), &output).unwrap();
         let expected = atoms_of(&rows);
         let mut records = records(&sandbox.read("out/p.csv"));
-        for rules in [String::new(), query(1), query(2), query(3)] {
+        // Rules that need fewer columns take an empty last one for padding.
+        let is_padded = records
+            .iter()
+            .all(|record| record.ends_with(",\n") || record.ends_with(",\"\"\n"));
+        let least = if is_padded { width } else { 1 };
+        for rules in (least..=3).map(query).chain([String::new()]) {
             let loaded = load(kb(&rules).add_data(sandbox.path("out")).unwrap()).unwrap();
             assert!(
                 loaded.atoms == expected,

@@ -506,3 +506,55 @@ fn a_table_named_by_a_prefix_with_two_meanings_gets_a_warning() {
         assert!(!run.err.contains("meanings"), "{}", run.err);
     }
 }
+
+#[test]
+fn an_empty_cell_is_written_empty_and_reads_back() {
+    let table = "\"\",\"\",\"\"\n,,z\n1,,x\nann,,\n";
+    let sandbox = Sandbox::with(&[("none.dlgp", ""), ("p.csv", table), ("q.csv", "\"\"\na\n")]);
+    sandbox
+        .run("chase none.dlgp --data p.csv --data q.csv -o out")
+        .exits(0);
+    assert_eq!(sandbox.read("out/p.csv"), table);
+    assert_eq!(sandbox.read("out/q.csv"), "\"\"\na\n");
+}
+
+#[test]
+fn names_that_cannot_be_read_are_an_error() {
+    let sandbox = Sandbox::with(&[
+        ("none.dlgp", ""),
+        ("data/p~0.csv", "a\n"),
+        ("data/.predicates.json/in-the-way", ""),
+    ]);
+    sandbox
+        .run("chase none.dlgp --data data")
+        .exits(2)
+        .says(".predicates.json");
+}
+
+#[test]
+fn only_a_chase_without_atoms_says_that_there_are_no_facts() {
+    let sandbox = Sandbox::with(&[]);
+    let core = sandbox.feed("chase - --variant core", "p(X). p(a) :- p(X).");
+    assert!(!core.exits(0).out.contains("no facts"));
+    sandbox.feed("chase -", "p(a) :- p(X).").says("no facts");
+}
+
+#[test]
+fn no_cell_steers_the_terminal() {
+    let cell = "a\u{1b}[2J\u{9b}\u{7f}\u{202e}";
+    let sandbox = Sandbox::with(&[
+        ("kb.dlgp", &format!("[{cell}] ?(X) :- p(X).")),
+        ("p.csv", &format!("{cell}\n")),
+        (&format!("{cell}.csv"), "a\n"),
+    ]);
+    let [text, json] =
+        ["", "--json"].map(|flag| sandbox.run(&format!("chase kb.dlgp --data . {flag}")));
+    for printed in [&text.out, &text.err, &json.out, &json.err] {
+        assert!(printed.contains("[2J"), "{printed}");
+        assert!(
+            !printed.contains(['\u{1b}', '\u{9b}', '\u{7f}', '\u{202e}']),
+            "{printed:?}"
+        );
+    }
+    assert_eq!(json.json()["answers"][0]["query"], cell);
+}

@@ -95,6 +95,12 @@ fn write_row(keys: &[&str], delimiter: u8, cells: Cells, out: &mut impl Write) -
             out.write_all(&[delimiter])?;
         }
         match cells {
+            // A row of nothing but delimiters would be read as a blank one.
+            Cells::Plain if key.is_empty() => {
+                if keys.iter().all(|key| key.is_empty()) {
+                    out.write_all(b"\"\"")?;
+                }
+            }
             Cells::Plain if is_own_cell(key, delimiter) => out.write_all(key.as_bytes())?,
             Cells::Plain => write_cell(&spelling::cell(key), delimiter, out)?,
             Cells::Exported => write_cell(&nemo::cell(key), delimiter, out)?,

@@ -4,6 +4,7 @@
 //! private [`scratch`] folder near it, and one rename puts it in place, provided that the
 //! destination's [`contents`] are still those that were checked.
 
+mod abandoned;
 mod contents;
 mod destination;
 mod dialect;

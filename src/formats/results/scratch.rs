@@ -6,6 +6,7 @@ use std::{fs, io};
 
 use tempfile::TempDir;
 
+use super::abandoned::{self, Claim, HIDDEN_PREFIX};
 use super::contents::{Contents, locate};
 use super::destination::Destination;
 use super::output::Shape;
@@ -18,6 +19,8 @@ use crate::error::{Diagnostic, Error};
 /// Until [`Self::commit`] it holds only unfinished work, which goes when it is dropped. From then
 /// on it may hold a finished result or a user's files, and entries are removed only one by one.
 pub(super) struct Scratch {
+    /// It is closed before its folder goes.
+    claim: Option<Claim>,
     folder: TempDir,
     /// Where the new file or folder is, while it is not in place.
     staged: PathBuf,
@@ -27,12 +30,14 @@ pub(super) struct Scratch {
 impl Scratch {
     pub fn near(destination: Destination) -> Result<Scratch, Error> {
         let mut builder = tempfile::Builder::new();
-        builder.prefix(".kbound-partial-");
+        builder.prefix(HIDDEN_PREFIX);
         permissions::make_private(&mut builder);
-        let folder = builder
-            .tempdir_in(destination.nearest_folder()?)
-            .map_err(|error| failed(&destination.name, error))?;
+        let parent = destination.nearest_folder()?;
+        abandoned::clear(parent);
+        let failed = |error| failed(&destination.name, error);
+        let folder = builder.tempdir_in(parent).map_err(failed)?;
         Ok(Scratch {
+            claim: Claim::on(folder.path()).map_err(failed)?,
             staged: folder.path().join("new"),
             folder,
             destination,
@@ -67,8 +72,9 @@ impl Scratch {
 
     /// Puts the staged output in place. If it cannot be, it is kept, and the error says where.
     /// A warning says where anything went that was taken out but could not be removed.
-    pub fn commit(self) -> Result<Option<Diagnostic>, Error> {
-        match self.look_and_copy_permissions() {
+    pub fn commit(mut self) -> Result<Option<Diagnostic>, Error> {
+        let withdrawn = self.withdraw_claim();
+        match withdrawn.and_then(|()| self.look_and_copy_permissions()) {
             Ok(present) => self.commit_over(&present),
             Err(error) => {
                 // Without the right permissions, it must stay in the private folder.
@@ -77,6 +83,11 @@ impl Scratch {
                 Err(error)
             }
         }
+    }
+
+    /// From here on the folder may hold what must not be lost.
+    fn withdraw_claim(&mut self) -> io::Result<()> {
+        self.claim.take().map_or(Ok(()), Claim::withdraw)
     }
 
     /// What is at the destination now. The staged output gets its permissions.
@@ -92,7 +103,10 @@ impl Scratch {
     /// `present` is what was last seen at the destination, which may have changed since.
     pub fn commit_over(mut self, present: &Contents) -> Result<Option<Diagnostic>, Error> {
         self.folder.disable_cleanup(true);
-        match self.put_in_place(present) {
+        match self
+            .withdraw_claim()
+            .and_then(|()| self.put_in_place(present))
+        {
             Ok(replaced) => {
                 let warning = replaced.and_then(|old| self.remove_replaced(&old));
                 let _ = fs::remove_dir(self.folder());

@@ -19,7 +19,7 @@ pub fn chase(kb: &KnowledgeBase, chase: &Chase, limits: &Limits) -> String {
     if !chase.complete {
         text += &cut_short(chase, limits);
         text += "\n";
-    } else if chase.input == 0 {
+    } else if chase.input + chase.derived == 0 {
         text += "There are no facts; --data adds tables of them.\n";
     }
     text + &rank_table(&chase.ranks) + &findings(kb, chase)
