@@ -51,7 +51,9 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
-    pub(crate) fn in_file(file: impl fmt::Display, message: impl fmt::Display) -> Self {
+    /// About a file as a whole.
+    #[doc(hidden)]
+    pub fn in_file(file: impl fmt::Display, message: impl fmt::Display) -> Self {
         Diagnostic {
             file: file.to_string(),
             line: None,

@@ -21,6 +21,8 @@ pub struct AnalyzeArgs {
 
 pub fn run(args: &AnalyzeArgs) -> Result<Exit, Error> {
     let call = Invocation::new(&args.common, Variant::default())?;
+    // An analysis cannot fail, so what it cannot take is refused here.
+    call.kb.narrowed(None)?;
     let analysis = call.run(kbound::analyze);
     // The restricted classes often take long on rules for which all else is known.
     let may_stay_open = [Class::Rmfa, Class::RmfaAnyOrder];

@@ -48,6 +48,8 @@ pub fn run(args: &VerifyArgs) -> Result<Exit, Error> {
         evidence.extend(proofs.into_iter().map(Evidence::Proof));
     }
 
+    // Rules that cannot be taken are an error, and no fault of the evidence.
+    call.kb.narrowed(None)?;
     let verification = call.run(|kb, options| verify_all(kb, &evidence, options))?;
     let exit = match verification.valid {
         Some(true) => Exit::Yes,

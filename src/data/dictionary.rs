@@ -1,6 +1,7 @@
 //! One worker's shards of the dictionary from keys to ids.
 
 use crate::dataflow::{Counters, SHARDS, Shard, TermId, free_slots, prefer_huge_pages, prefetch};
+use crate::formats::spelling::{integer_of_whole_float, is_null};
 
 const FIRST_SLOTS: usize = 16;
 /// The bytes in a word. Entries start at whole words, so that 32 bits can address 16 GB of them.
@@ -26,6 +27,8 @@ pub(crate) struct Dictionary {
     /// Where the entry of each id is, by shard. Built when first needed, and then kept up.
     offsets: Vec<Vec<Offset>>,
     null_letters: usize,
+    has_nulls: bool,
+    has_whole_floats: bool,
 }
 
 /// Where an entry starts, in words.
@@ -67,6 +70,8 @@ impl Default for Dictionary {
             counters: Counters::given(),
             offsets: Vec::new(),
             null_letters: 0,
+            has_nulls: false,
+            has_whole_floats: false,
         }
     }
 }
@@ -92,6 +97,8 @@ impl Dictionary {
         if let Some(letters) = null_letters(key) {
             self.null_letters = self.null_letters.max(letters);
         }
+        self.has_nulls |= key.starts_with(b"_:");
+        self.has_whole_floats |= integer_of_whole_float(key).is_some();
         if 4 * self.len > 3 * self.slots.len() {
             self.grow();
         }
@@ -131,6 +138,22 @@ impl Dictionary {
     /// The ids and keys that this worker owns.
     pub(super) fn terms(&self) -> impl Iterator<Item = (TermId, &[u8])> {
         self.all_entries().map(|(_, entry)| (entry.id, entry.key))
+    }
+
+    pub(super) fn has_nulls(&self) -> bool {
+        self.has_nulls
+    }
+
+    /// The nulls among [`Self::terms`].
+    pub(super) fn nulls(&self) -> impl Iterator<Item = (TermId, &[u8])> {
+        let is_null = |key: &[u8]| key.starts_with(b"_:") && str::from_utf8(key).is_ok_and(is_null);
+        self.terms().filter(move |(_, key)| is_null(key))
+    }
+
+    /// The terms such as `7.0`. If there are none, no term is looked at.
+    pub(super) fn whole_floats(&self) -> impl Iterator<Item = (TermId, &[u8])> {
+        let terms = self.terms().take_while(|_| self.has_whole_floats);
+        terms.filter(|(_, key)| integer_of_whole_float(key).is_some())
     }
 
     fn all_entries(&self) -> impl Iterator<Item = (Offset, Entry<'_>)> {

@@ -28,7 +28,8 @@ mod tables;
 mod terms;
 
 pub(crate) use knowledge::{
-    DlgpWriter, Query, QueryKind, as_object, count, first_names, in_words, rule_list,
+    DlgpWriter, Meetings, Query, QueryKind, Sighting, as_object, count, first_names, in_words,
+    rule_list,
 };
 pub use knowledge::{KnowledgeBase, Step};
 pub(crate) use results::{Dialect, Passage, Staging};

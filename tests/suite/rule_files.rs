@@ -333,7 +333,7 @@ fn damaged_files_give_errors_with_a_place() {
         ),
         (
             "a.rls",
-            "@import p :- csv { resource = \"p\", format = (any, skip) } . @source q[1] : load-csv(\"q\") .\np(?x, !y) :- q(?x, _, -1), r(<\u{e9}>) . /* c */ s(_:n) .",
+            "@import p :- csv { resource = \"p\", format = (any, skip) } . @source q[1] : load-csv(\"q\") .\np(?x, !y) :- q(?x, _, -1), r(<\u{e9}>) . /* c */ s(_:n) . t(f\"\u{e9}{STR(\"a\")}\", (1, {a=$b})) :- isIri(?x), q(?x), ABS(?x)<1 .",
         ),
         (
             "a.txt",
@@ -468,4 +468,99 @@ fn a_shown_rule_can_be_pasted_back_into_its_file() {
             assert_eq!(kb.show_rule(1).unwrap(), shown);
         }
     }
+}
+
+#[test]
+fn a_rule_file_includes_others_once_and_each_has_its_own_prefixes() {
+    let sandbox = Sandbox::with(&[
+        (
+            "job/main.rls",
+            "@prefix e: <http://e/> . @import \"parts/a.rls\" . @import \"parts/b.txt\" .
+             tool(?x) :- e:blade(?x) .",
+        ),
+        (
+            "job/parts/a.rls",
+            "@prefix e: <http://other/> . @import \"b.txt\" . @import \"../main.rls\" .
+             e:sharp(?x) :- tool(?x) .",
+        ),
+        (
+            "job/parts/b.txt",
+            "<http://e/blade>(saw) . @import \"a.rls\" . owns(!y, ?x) :- tool(?x) .",
+        ),
+    ]);
+    let mut read = KnowledgeBase::new();
+    for name in ["job/main.rls", "job/parts/a.rls"] {
+        read.read_file(sandbox.path(name)).unwrap();
+    }
+    let rules: Vec<String> = (1..).map_while(|rule| read.show_rule(rule)).collect();
+    assert_eq!(
+        rules,
+        [
+            "tool(?x) :- e:blade(?x).",
+            "e:sharp(?x) :- tool(?x).",
+            "owns(!y, ?x) :- tool(?x)."
+        ]
+    );
+    assert_eq!(read.input_files().count(), 3);
+    sandbox
+        .run("chase job/main.rls")
+        .exits(0)
+        .says("1 input, 3 derived");
+    let before = sandbox.listing("job");
+    sandbox
+        .run("check job/main.rls -k 0 --witness job/parts/b.txt --overwrite")
+        .exits(2);
+    assert_eq!(sandbox.listing("job"), before);
+}
+
+#[test]
+fn only_a_relative_import_hands_on_the_base() {
+    let sandbox = Sandbox::with(&[
+        ("fact.rls", "p(a) ."),
+        ("own.rls", "@base <http://own/> . p(a) ."),
+        (
+            "main.rls",
+            "@base <http://b/> . @import \"fact.rls\" . @import-relative \"fact.rls\" .
+             @import-relative \"own.rls\" . @import-relative \"main.rls\" .",
+        ),
+    ]);
+    let mut read = KnowledgeBase::new();
+    read.read_file(sandbox.path("main.rls")).unwrap();
+    let facts = ranked(&read, &options(Variant::BfR, 1));
+    assert_eq!(
+        Vec::from_iter(facts.keys().map(ToString::to_string)),
+        [
+            "<http://b/p>(<http://b/a>)",
+            "<http://own/p>(<http://own/a>)",
+            "p(a)"
+        ]
+    );
+    let fact = format!("p(a). @import \"{}\"", sandbox.path("fact.rls").display());
+    assert!(read.parse_facts(&fact).is_err());
+}
+
+#[test]
+fn an_include_that_cannot_be_read_is_named() {
+    let mock = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let remote = format!("http://{}/a.rls", mock.local_addr().unwrap());
+    for (file, message, with_skipping) in [
+        (
+            "none.rls",
+            "main.rls:1:9: cannot import none.rls: No such",
+            2,
+        ),
+        ("folder", "cannot import folder: it is no regular file", 2),
+        ("folder/bad.rls", "folder/bad.rls:2:3: expected", 2),
+        (&remote, "a remote source", 0),
+    ] {
+        let sandbox = Sandbox::with(&[
+            ("main.rls", &format!("@import \"{file}\" . p(a) .")),
+            ("folder/bad.rls", "p(a) .\np(."),
+        ]);
+        sandbox.run("chase main.rls").exits(2).says(message);
+        sandbox
+            .run("chase main.rls --skip-unsupported")
+            .exits(with_skipping);
+    }
+    assert!(mock.set_nonblocking(true).and(mock.accept()).is_err());
 }

@@ -7,6 +7,7 @@ use hashbrown::{HashMap, HashSet};
 use super::ledger::Ledger;
 use super::load::{Initial, load};
 use super::numbering::Numbering;
+use super::numbers::Numbers;
 use super::update::{Change, Update};
 use crate::chase::job::{arities, max_rank};
 use crate::chase::queries;
@@ -49,7 +50,8 @@ pub struct Watch {
     late_facts: HashSet<Row>,
     staged: HashMap<StagedAtom, Edit>,
     ledger: Ledger,
-    /// Those of loading, until the first commit.
+    numbers: Numbers,
+    /// Those of loading, and then those of the last commit.
     warnings: Vec<Diagnostic>,
 }
 
@@ -71,6 +73,7 @@ impl Watch {
         let truth = program.truth;
         let numbering = Numbering::new(&initial.vocabulary, truth);
         let max_rank = max_rank(kb, options);
+        let numbers = Numbers::new(kb, &initial);
         let terms = Arc::new(SharedTerms::new(initial.terms));
         let live = Live::start(
             program,
@@ -94,6 +97,7 @@ impl Watch {
             late_facts: HashSet::new(),
             staged: HashMap::new(),
             ledger: Ledger::new(numbering, kb.queries.len(), max_rank),
+            numbers,
             warnings: initial.warnings,
         };
         options.monitor.report("chasing".to_owned());
@@ -124,7 +128,12 @@ impl Watch {
     pub fn commit(&mut self) -> Result<Update, Error> {
         let mut edits = Vec::new();
         let mut late = Vec::new();
+        self.warnings.clear();
         for (atom, edit) in std::mem::take(&mut self.staged) {
+            let doubts = self
+                .numbers
+                .check(&self.kb, &self.terms.lock(), &atom.name, &atom.keys);
+            self.warnings.extend(doubts);
             let row = match edit {
                 Edit::Insert => Some(self.intern(&atom)?),
                 Edit::Remove => self.find(&atom),
@@ -137,7 +146,6 @@ impl Watch {
                 None => {}
             }
         }
-        self.warnings.clear();
         let governor = self.options.governor();
         let all = Listing {
             first: Predicate(0),

@@ -7,6 +7,7 @@ mod handle;
 mod ledger;
 mod load;
 mod numbering;
+mod numbers;
 mod update;
 
 pub use handle::Watch;

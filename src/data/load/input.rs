@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use hashbrown::HashMap;
 
 use super::keys::too_many_terms;
+use super::shared_nulls::nulls_of_two_chases;
 use super::wave::Loader;
+use super::whole_floats::floats_beside_integers;
 use crate::data::dictionary::{Dictionary, hash_key};
 use crate::data::symbols::Symbols;
 use crate::dataflow::{Block, Owners, TermId};
@@ -51,9 +53,27 @@ pub(crate) fn load(
             .report(format!("loading, {} rows", loader.rows));
     }
     let stopped = loader.stopped;
+    let tables = loader.tables;
     let added_predicates = Vec::from_iter(loader.predicates.added);
     if !loader.predicates.has_known && stopped.is_none() {
         warnings.extend(kb.unread_graph(&added_predicates));
+    }
+    if stopped.is_none() {
+        let (layouts, loaded) = (&survey.layouts, &blocks[blocks.len() - tables.len()..]);
+        warnings.extend(nulls_of_two_chases(
+            crew,
+            layouts,
+            &dictionary,
+            loaded,
+            &tables,
+        )?);
+        warnings.extend(floats_beside_integers(
+            crew,
+            kb,
+            &dictionary,
+            &symbols,
+            &blocks,
+        )?);
     }
     blocks.extend(typed_literals(kb, &dictionary));
 

@@ -11,7 +11,9 @@ mod cursor;
 mod graph;
 mod input;
 mod keys;
+mod shared_nulls;
 mod wave;
+mod whole_floats;
 
 pub(crate) use input::{Input, load};
 pub(super) use keys::too_many_terms;

@@ -30,6 +30,8 @@ pub(super) struct Loader<'l> {
     pub rows: usize,
     pub predicates: GraphPredicates<'l>,
     pub stopped: Option<StopReason>,
+    /// The table of each block that [`Self::wave`] has returned.
+    pub tables: Vec<usize>,
 }
 
 /// This worker's share, read but without ids.
@@ -71,6 +73,7 @@ impl<'l> Loader<'l> {
             rows: 0,
             predicates: GraphPredicates::new(&survey.vocabulary),
             stopped: None,
+            tables: Vec::new(),
         }
     }
 
@@ -164,6 +167,7 @@ impl<'l> Loader<'l> {
     /// The rows of each piece, with ids in place of cells.
     fn fill_in(&mut self, share: &[Piece], parsed: &Parsed, ids: &[Vec<TermId>]) -> Vec<Block> {
         let mut blocks = Vec::new();
+        let earlier = self.tables.len();
         let mut unfilled = parsed.cells.iter().map(|cell| cell.id(ids));
         for (piece, stretch) in share.iter().zip(&parsed.stretches) {
             let layout = &self.layouts[piece.table];
@@ -179,6 +183,7 @@ impl<'l> Loader<'l> {
                 }),
                 None => blocks.extend(self.predicates.blocks(stretch, &mut unfilled)),
             }
+            self.tables.resize(earlier + blocks.len(), piece.table);
         }
         blocks
     }

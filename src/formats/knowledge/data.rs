@@ -13,6 +13,7 @@ impl KnowledgeBase {
         let tables = folder::find_tables(path.as_ref(), &mut self.warnings)?;
         self.undecided_data = None;
         self.tables.extend(tables);
+        self.settle_calls();
         Ok(self)
     }
 
@@ -42,6 +43,7 @@ impl KnowledgeBase {
         self.warnings.extend(self.rebound_prefix(written, &table));
         self.undecided_data = None;
         self.tables.push(table);
+        self.settle_calls();
         self
     }
 
@@ -102,6 +104,8 @@ impl Survey {
             let unread = kb.unread_tables(&survey.vocabulary, &survey.layouts);
             survey.warnings.extend(unread);
         }
+        survey.warnings.extend(kb.empty_namesakes());
+        survey.warnings.extend(kb.doubts_of_gaps());
         if kb.queries.is_empty() {
             survey.warnings.extend(kb.unread_queries.clone());
         }

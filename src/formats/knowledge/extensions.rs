@@ -32,6 +32,11 @@ impl KnowledgeBase {
     }
 
     fn require(&self, allowed: Allowed) -> Result<(), Diagnostic> {
+        if let Some(call) = self.origins.iter().find_map(Origin::built_in) {
+            let mut refusal = call.clone();
+            refusal.message += MAY_SKIP;
+            return Err(refusal);
+        }
         let mut refusals = self
             .clauses()
             .filter_map(|(rule, origin)| refusal(rule, origin, allowed));
@@ -47,7 +52,9 @@ impl KnowledgeBase {
             return Ok(Cow::Borrowed(self));
         };
         if !self.skip_unsupported {
-            first.message += MAY_SKIP;
+            if !first.message.ends_with(MAY_SKIP) {
+                first.message += MAY_SKIP;
+            }
             return Err(first.into());
         }
         let mut narrowed = self.clone();
@@ -67,6 +74,8 @@ impl KnowledgeBase {
     fn leave_out(&mut self, mut note: impl FnMut(RuleId, &Rule, &Origin) -> Option<Diagnostic>) {
         let rules = std::mem::take(&mut self.rules);
         let origins = std::mem::take(&mut self.origins);
+        // For each rule, and for the end, how many of the rules before it stay.
+        let mut places = vec![0];
         for ((id, rule), origin) in (0..).map(RuleId).zip(rules.as_slice()).zip(origins) {
             if let Some(note) = note(id, rule, &origin) {
                 self.skipped.push(note);
@@ -74,6 +83,10 @@ impl KnowledgeBase {
                 self.rules.push(rule.clone());
                 self.origins.push(origin);
             }
+            places.push(self.rules.len());
+        }
+        for aside in &mut self.set_aside {
+            aside.place = places[aside.place];
         }
     }
 
@@ -84,6 +97,7 @@ impl KnowledgeBase {
 
     /// After each file: refuses the rules that do not go with the others, or leaves them out.
     pub(crate) fn check_as_a_whole(&mut self) -> Result<(), Diagnostic> {
+        self.settle_calls();
         if !self.allowed.conditions {
             return Ok(());
         }
@@ -155,6 +169,9 @@ impl KnowledgeBase {
 }
 
 fn refusal(rule: &Rule, origin: &Origin, allowed: Allowed) -> Option<Diagnostic> {
+    if let Some(call) = origin.built_in() {
+        return Some(call.clone());
+    }
     let extensions = &rule.extensions;
     let (feature, advice) = if !allowed.conditions && !extensions.negations.is_empty() {
         ("negation", RUNS_CONDITIONS)

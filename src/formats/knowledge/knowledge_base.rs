@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use hashbrown::HashSet;
 use indexmap::IndexMap;
 
 use super::export::Export;
 use super::ontologies::Ontologies;
-use super::origin::{Origin, Scope};
+use super::origin::{FalseConstants, Included, Origin, Scope, SetAside};
 use super::query::{Query, QueryKind, QueryNumbers};
 use crate::error::Diagnostic;
 use crate::formats::tables::Table;
@@ -48,6 +49,8 @@ pub struct KnowledgeBase {
     pub(crate) rules: RuleSet,
     /// One for each rule.
     pub(crate) origins: Vec<Origin>,
+    pub(crate) set_aside: Vec<SetAside>,
+    pub(crate) false_constants: Vec<FalseConstants>,
     pub(crate) facts: Vec<Atom>,
     pub(crate) queries: Vec<Query>,
     pub(crate) query_numbers: QueryNumbers,
@@ -64,6 +67,7 @@ pub struct KnowledgeBase {
     pub(crate) respelled: IndexMap<String, String>,
     /// The rule files and ontologies.
     pub(crate) files: Vec<PathBuf>,
+    pub(crate) included: HashSet<Included>,
     /// Those of skipped imports, and catalogs. No output may replace them either.
     pub(crate) unread_files: Vec<PathBuf>,
     /// Data folders of a scenario that has several, until one is chosen.
@@ -119,6 +123,12 @@ impl KnowledgeBase {
     /// How many rules there are. They are numbered from 1 in input order.
     pub fn rule_count(&self) -> usize {
         self.rules.len()
+    }
+
+    /// Whether some rule has an existential variable.
+    #[doc(hidden)]
+    pub fn makes_nulls(&self) -> bool {
+        !self.rules.as_slice().iter().all(Rule::is_datalog)
     }
 
     /// The rule with this number, from 1.

@@ -17,6 +17,7 @@ impl KnowledgeBase {
     pub fn warnings(&self) -> Vec<Diagnostic> {
         let mut warnings = self.warnings.clone();
         warnings.extend(self.miscased_predicates());
+        warnings.extend(self.constants_like_variables());
         warnings
     }
 

@@ -1,12 +1,16 @@
 //! The knowledge base, and how its rules and triggers are shown. `rules/` and `owl/` read files into it.
 
+mod calls;
 mod data;
 mod display;
 mod dlgp;
 mod export;
 mod extensions;
+mod false_constants;
+mod gaps;
 mod knowledge_base;
 mod lint;
+mod meetings;
 mod ontologies;
 mod origin;
 mod query;
@@ -18,8 +22,11 @@ pub(crate) use dlgp::DlgpWriter;
 pub(crate) use export::Export;
 pub(crate) use extensions::{MAY_SKIP, RUNS_CONDITIONS, RUNS_EQUALITIES};
 pub use knowledge_base::KnowledgeBase;
+pub(crate) use meetings::{Meetings, Sighting};
 pub(crate) use ontologies::{Entity, Signature};
-pub(crate) use origin::{Alias, Origin, Scope, is_wildcard};
+pub(crate) use origin::{
+    Alias, Call, FalseConstants, Included, Likelihood, Origin, Scope, is_wildcard,
+};
 pub(crate) use query::{Query, QueryKind};
 pub use step::Step;
 pub(crate) use step::as_object;

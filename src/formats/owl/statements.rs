@@ -170,6 +170,7 @@ impl<'k> Statements<'k> {
             label: Some(label.into()),
             variables: old_numbers.into_iter().map(variable_name).collect(),
             aliases: Vec::new(),
+            calls: Vec::new(),
         };
         if is_constraint {
             self.kb.add_query(QueryKind::Constraint, rule, origin);

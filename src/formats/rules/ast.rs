@@ -57,8 +57,8 @@ pub(crate) enum Term<'t> {
     String(Cow<'t, str>, Suffix<'t>),
     /// Means what a table cell with this text means.
     Cell(Cow<'t, str>),
-    /// Parsed only to be refused by name.
-    Function,
+    /// Parsed only to be refused by name. It has that name, if it is a plain one.
+    Function(Option<&'t str>),
 }
 
 #[derive(Debug)]
@@ -74,6 +74,29 @@ pub(crate) enum Literal<'t> {
     },
     Equality(At<Term<'t>>, At<Term<'t>>),
     Comparison(At<Term<'t>>, Comparator, At<Term<'t>>),
+}
+
+impl<'t> Literal<'t> {
+    /// The predicate and the terms of an atom, be it negated or not.
+    pub fn atom(&self) -> Option<(&At<Name<'t>>, &[At<Term<'t>>])> {
+        match self {
+            Literal::Atom { predicate, terms }
+            | Literal::Negated {
+                predicate, terms, ..
+            } => Some((predicate, terms)),
+            Literal::Equality(..) | Literal::Comparison(..) => None,
+        }
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = &At<Term<'t>>> {
+        let (terms, sides) = match self {
+            Literal::Atom { terms, .. } | Literal::Negated { terms, .. } => (&terms[..], None),
+            Literal::Equality(left, right) | Literal::Comparison(left, _, right) => {
+                (&[][..], Some([left, right]))
+            }
+        };
+        terms.iter().chain(sides.into_iter().flatten())
+    }
 }
 
 #[derive(Debug)]
@@ -137,6 +160,14 @@ impl<'t> Resource<'t> {
     }
 }
 
+/// How Rulewerk includes a rule file.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Inclusion {
+    Plain,
+    /// Under the base of the file that includes it.
+    Relative,
+}
+
 #[derive(Debug)]
 pub(crate) enum Statement<'t> {
     Base(At<Cow<'t, str>>),
@@ -147,6 +178,7 @@ pub(crate) enum Statement<'t> {
     Top(At<Name<'t>>),
     Import(Resource<'t>),
     Export(Resource<'t>),
+    Include(At<Cow<'t, str>>, Inclusion),
     Clause {
         label: Option<&'t str>,
         clause: Clause<'t>,

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::ast::{self, At, Literal, Name, Suffix};
+use super::built_ins::function_term;
 use super::fault::Fault;
 use super::reader::{Meaning, Reader};
 use crate::formats::remark::Remark;
@@ -104,7 +105,8 @@ impl<'t> Reader<'t> {
             let feature = "the `@top` predicate, true of everything,";
             return Err(Fault::outside_framework(offset, feature));
         }
-        if name == "not" && matches!(terms, [only] if matches!(only.value, ast::Term::Function)) {
+        if name == "not" && matches!(terms, [only] if matches!(only.value, ast::Term::Function(_)))
+        {
             let message = "`not(...)` holds a function term; negation has no brackets of its own";
             return Err(Fault::wrong(offset, message).skippable());
         }
@@ -129,7 +131,7 @@ impl<'t> Reader<'t> {
             ast::Term::Variable(name) => return self.unmarked_variable(offset, name, part),
             ast::Term::Existential(name) => return self.existential(offset, name, part),
             ast::Term::Wildcard => return self.wildcard(offset, part),
-            ast::Term::Function => return Err(Fault::outside_framework(offset, "a function term")),
+            ast::Term::Function(name) => return Err(function_term(self.syntax, offset, *name)),
             ast::Term::Null(key) => {
                 self.note(Remark::Null, offset);
                 (*key).into()
@@ -208,7 +210,12 @@ impl<'t> Reader<'t> {
         part: Part,
     ) -> Result<Term, Fault> {
         if part != Part::Fact && spelling::is_null(spelled) {
-            return Err(Fault::wrong(term.offset, "a null can only be in a fact"));
+            let fault = Fault::wrong(term.offset, "a null can only be in a fact");
+            // Nemo takes it in a rule too.
+            return Err(match self.syntax {
+                Syntax::Rls => fault.skippable(),
+                Syntax::Dlgp | Syntax::ChaseBench => fault,
+            });
         }
         let key = self.meant(term, spelled);
         if part != Part::Fact && key != spelled {

@@ -34,12 +34,16 @@ impl<'t> Reader<'t> {
     ) -> Result<(), Fault> {
         let start = Start { offset, label };
         let is_extended = clause.is_extended();
+        let census = self.census(&clause);
         let added = match clause {
             Clause::Facts(facts) => self.add_facts(&facts).map(|()| self.close_facts()),
             Clause::Rule { head, body } => self.add_rule(start, &body, &head),
             Clause::Query { answer, body } => self.add_question(start, &body, &answer),
             Clause::Constraint(body) => self.add_constraint(start, &body),
         };
+        if added.is_ok() {
+            self.note_suspects(offset, &census);
+        }
         if is_extended {
             added.map_err(Fault::skippable)
         } else {
@@ -72,12 +76,13 @@ impl<'t> Reader<'t> {
     fn add_rule(
         &mut self,
         start: Start,
-        body: &[Literal<'t>],
+        literals: &[Literal<'t>],
         head: &[Literal<'t>],
     ) -> Result<(), Fault> {
-        let body = self.body(body)?;
+        let body = self.body(literals)?;
         let head = self.conjunction(head, Part::Head)?;
-        let (rule, origin) = self.rule(start, body, head)?;
+        let (rule, mut origin) = self.rule(start, body, head)?;
+        origin.calls = self.calls(literals, &rule)?;
         self.kb.rules.push(rule);
         self.kb.origins.push(origin);
         Ok(())
@@ -165,6 +170,7 @@ impl<'t> Reader<'t> {
             label: start.label.filter(|text| !text.is_empty()).map(Box::from),
             variables: Vec::new(),
             aliases: Vec::new(),
+            calls: Vec::new(),
         }
     }
 

@@ -32,7 +32,7 @@ pub(super) fn ontology(name: &str, text: &str) -> Option<Document> {
     })
 }
 
-fn by_extension(name: &str) -> Option<Syntax> {
+pub(super) fn by_extension(name: &str) -> Option<Syntax> {
     match &*decode::extension(Path::new(name)) {
         "dlgp" | "dlp" => Some(Syntax::Dlgp),
         "rls" => Some(Syntax::Rls),

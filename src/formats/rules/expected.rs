@@ -10,6 +10,7 @@ use crate::formats::syntax::Syntax;
 const SHOWN: usize = 40;
 
 const CAPITAL_HINT: &str = "; a predicate with a capital letter needs brackets, as in <Person>(X)";
+const VARIABLE_HINT: &str = "; in DLGP a variable is written X, and ?x is for .rls files";
 const NEGATION_HINT: &str = "; negation is written `not p(X)`";
 const COMPARISON_HINT: &str = "; the comparisons are `=`, `!=`, `<`, `<=`, `>` and `>=`";
 
@@ -71,6 +72,10 @@ impl Site<'_> {
             || before.ends_with('=') && after.starts_with(['=', '<', '>'])
         {
             return Some(COMPARISON_HINT);
+        }
+        let is_marked = |name: &str| name.starts_with(char::is_alphabetic);
+        if self.syntax == Syntax::Dlgp && after.strip_prefix('?').is_some_and(is_marked) {
+            return Some(VARIABLE_HINT);
         }
         if self.syntax != Syntax::Dlgp || !follows_term {
             return None;

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use super::detect;
-use super::reader::Reader;
+use super::reader::{Include, Reader};
 use super::scenario::{Data, Scenario};
 use crate::error::{Diagnostic, Error};
 use crate::formats::decode::{self, with_unix_lines};
@@ -22,7 +22,7 @@ impl KnowledgeBase {
         if path.is_dir() {
             return self.read_scenario(Scenario { folder: path });
         }
-        if self.has_read_ontology(path) {
+        if self.has_read_ontology(path) || self.has_included(path) {
             return Ok(self);
         }
         let file = File::open(path).map_err(|error| decode::cannot_read(path, &error))?;
@@ -55,18 +55,34 @@ impl KnowledgeBase {
 
     /// Like [`Self::read_str`], in a given syntax.
     pub fn read_as(&mut self, syntax: Syntax, name: &str, text: &str) -> Result<&mut Self, Error> {
-        let text = with_unix_lines(text);
-        let source = Source::new(name, &text);
-        let mut reader = Reader::new(self, &source, syntax);
-        reader.declare_ahead();
-        let outcome = reader.read_statements();
-        // The statements before an error need their scope too.
-        let namespaces = reader.namespaces.into_owned();
-        self.scopes.push(Scope { syntax, namespaces });
-        outcome?;
+        let includes = self.read_text(syntax, name, text, None)?;
+        self.read_includes(name, includes)?;
         self.define_built_ins()?;
         self.check_as_a_whole()?;
         Ok(self)
+    }
+
+    /// Reads one text, under a base that it inherits. Returns the files that it includes.
+    pub(super) fn read_text(
+        &mut self,
+        syntax: Syntax,
+        name: &str,
+        text: &str,
+        base: Option<&str>,
+    ) -> Result<Vec<Include>, Diagnostic> {
+        let text = with_unix_lines(text);
+        let source = Source::new(name, &text);
+        let mut reader = Reader::new(self, &source, syntax);
+        if let Some(base) = base {
+            reader.namespaces.to_mut().declare_base(base, syntax);
+        }
+        reader.declare_ahead();
+        let outcome = reader.read_statements();
+        let includes = reader.includes;
+        // The statements before an error need their scope too.
+        let namespaces = reader.namespaces.into_owned();
+        self.scopes.push(Scope { syntax, namespaces });
+        outcome.map(|()| includes)
     }
 
     fn read_scenario(&mut self, scenario: Scenario) -> Result<&mut Self, Error> {

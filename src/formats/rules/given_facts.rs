@@ -8,8 +8,8 @@ use indexmap::IndexSet;
 
 use super::lexer::{Lexer, Token};
 use super::reader::{Meaning, Reader};
-use crate::error::Error;
-use crate::formats::knowledge::KnowledgeBase;
+use crate::error::{Diagnostic, Error};
+use crate::formats::knowledge::{KnowledgeBase, Scope};
 use crate::formats::source::Source;
 use crate::formats::syntax::Syntax;
 use crate::formats::tables::Table;
@@ -52,6 +52,40 @@ impl KnowledgeBase {
         Ok(facts)
     }
 
+    /// A warning for a fact that is taken to the letter, as in JSON, if the rules have only what its
+    /// text would mean: a name under their base, a short name of an ontology, or a number of Nemo.
+    #[doc(hidden)]
+    pub fn doubt_of_spelling(&self, fact: &Fact) -> Option<Diagnostic> {
+        let is_plain =
+            |scope: &Scope| scope.syntax != Syntax::Rls && scope.namespaces.base().is_none();
+        if self.ontologies.scope.is_none() && self.scopes.iter().all(is_plain) {
+            return None;
+        }
+        // A fact that has no reading as a text, or none to the letter, cannot be read in two ways.
+        let read = self.parse_facts(&fact.to_string()).ok()?.pop()?;
+        let (name, keys) = fact.keys().ok()?;
+        let (read_name, read_keys) = read.keys().ok()?;
+
+        let vocabulary = &self.vocabulary;
+        let has_predicate = |name: &str| {
+            vocabulary.find_predicate(name, keys.len()).is_some()
+                || self.tables.iter().any(|table| table.name == name)
+        };
+        let is_misread = |(key, read): (&String, &String)| {
+            let is_other_number = key != read && spelling::is_number(key);
+            !vocabulary.contains(key) && (is_other_number || vocabulary.contains(read))
+        };
+        let differs = !has_predicate(&name) && has_predicate(&read_name)
+            || keys.iter().zip(&read_keys).any(is_misread);
+        differs.then(|| {
+            let message = format!(
+                "the atom {fact} is taken to the letter, since it is given as a list; \
+                 as a text it would be {read}"
+            );
+            Diagnostic::in_file(self.first_file(), message)
+        })
+    }
+
     /// A knowledge base with only the facts in `text`.
     fn read_given(&self, text: &str, meaning: Meaning) -> Result<KnowledgeBase, Error> {
         let text = text.trim_end();
@@ -75,7 +109,8 @@ impl KnowledgeBase {
             };
             return Err(Error::Usage(format!("{place}: {}", wrong.message)));
         }
-        let others = given.rule_count() + given.tables.len() + given.exports.len();
+        let includes = reader.includes.len();
+        let others = includes + given.rule_count() + given.tables.len() + given.exports.len();
         if given.facts.is_empty() || others > 0 {
             return Err(Error::Usage("expected a fact, such as p(a,b)".to_owned()));
         }

@@ -7,6 +7,7 @@ use lalrpop_util::ParseError;
 
 use super::ast::{At, Clause, Statement};
 use super::expected::{Reached, Site};
+use super::expressions;
 use super::fault::Fault;
 use super::gauge::Gauge;
 use super::lexer::{Lexer, Spanned, Token};
@@ -173,7 +174,7 @@ impl<'t> Parser<'t> {
             }) if self.progress.piece.is_cut => Ok(Statement::LeadingFacts(facts)),
             Ok(statement) => Ok(statement),
             Err(error) => {
-                let fault = self.explain(error);
+                let fault = self.explain(start, error);
                 if fault.is_skippable() && !self.has_passed_directive(&fault) {
                     self.skip_statement(start)?;
                 }
@@ -209,7 +210,13 @@ impl<'t> Parser<'t> {
         }
     }
 
-    fn explain(&self, error: ParseError<usize, Token<'t>, Fault>) -> Fault {
+    fn explain(&self, start: usize, error: ParseError<usize, Token<'t>, Fault>) -> Fault {
+        if self.syntax == Syntax::Rls
+            && let ParseError::UnrecognizedToken { token, .. } = &error
+            && let Some(fault) = expressions::unsupported(self.text, start, token.0)
+        {
+            return fault;
+        }
         let site = Site {
             text: self.text,
             syntax: self.syntax,

@@ -1,14 +1,16 @@
 //! The state of one text while it is read into a knowledge base.
 
 use std::borrow::Cow;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
 
 use super::ast::Name;
+use super::census::Suspects;
 use super::fault::Fault;
 use crate::formats::allowance::Allowance;
-use crate::formats::knowledge::KnowledgeBase;
+use crate::formats::knowledge::{Included, KnowledgeBase};
 use crate::formats::remark::{Remark, Remarks};
 use crate::formats::size_limits::MAX_TOKEN;
 use crate::formats::source::Source;
@@ -47,6 +49,16 @@ pub(super) struct Reader<'t> {
     pub variables: IndexSet<Cow<'t, str>, hashbrown::DefaultHashBuilder>,
     /// Where the facts of the current statement start. They hold its variables until it ends.
     pub open_facts: Option<usize>,
+    /// The rule files to read after this one.
+    pub includes: Vec<Include>,
+    pub suspects: Suspects<'t>,
+}
+
+/// A file that is yet to be included.
+pub(super) struct Include {
+    /// As messages show it.
+    pub path: PathBuf,
+    pub identity: Included,
 }
 
 impl<'t> Reader<'t> {
@@ -67,6 +79,8 @@ impl<'t> Reader<'t> {
             memory: Allowance::default(),
             variables: IndexSet::default(),
             open_facts: None,
+            includes: Vec::new(),
+            suspects: Suspects::default(),
         }
     }
 

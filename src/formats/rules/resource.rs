@@ -81,7 +81,7 @@ impl<'t> Reader<'t> {
     }
 
     /// What the paths of imports are relative to.
-    fn folder(&self) -> Option<&Path> {
+    pub fn folder(&self) -> Option<&Path> {
         Path::new(self.source.name).parent()
     }
 

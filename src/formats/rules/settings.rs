@@ -3,7 +3,9 @@
 use std::path::{Component, Path, PathBuf};
 
 use super::ast::{At, Name, Setting, Term};
+use super::built_ins::function_term;
 use super::fault::Fault;
+use crate::formats::syntax::Syntax;
 use crate::formats::tables::Column;
 use crate::formats::terms::scan;
 
@@ -18,7 +20,8 @@ impl Setting<'_> {
         {
             return Ok(text);
         }
-        Err(self.wrong(format!("`{}` takes one string", self.key.value)))
+        let fault = self.wrong(format!("`{}` takes one string", self.key.value));
+        Err(self.values.iter().find_map(computed).unwrap_or(fault))
     }
 
     pub(super) fn absolute_iri(&self) -> Result<&str, Fault> {
@@ -30,13 +33,7 @@ impl Setting<'_> {
 
     pub(super) fn local_file(&self) -> Result<&str, Fault> {
         let file = self.text()?;
-        match file.strip_prefix("file://") {
-            Some(path) if path.starts_with('/') => Ok(path),
-            _ if file.contains("://") => {
-                Err(Fault::unsupported(self.values[0].offset, "a remote source"))
-            }
-            _ => Ok(file),
-        }
+        local_file(self.values[0].offset, file)
     }
 
     /// A path inside the output folder. `None` if it names no file, as `""` does.
@@ -47,9 +44,8 @@ impl Setting<'_> {
                 Component::Normal(name) => inside.push(name),
                 Component::CurDir => {}
                 _ => {
-                    return Err(self.wrong(
-                        "an export cannot leave the output folder; use a relative path without `..`",
-                    ));
+                    let message = "an export cannot leave the output folder; use a relative path without `..`";
+                    return Err(self.wrong(message).skippable());
                 }
             }
         }
@@ -71,6 +67,9 @@ impl Setting<'_> {
     pub(super) fn rdf_columns(&self) -> Result<Vec<Column>, Fault> {
         let columns = self.columns()?;
         let is_untyped = |column: &Column| matches!(column, Column::Term | Column::Skip);
+        if columns.len() == 4 {
+            return Err(Fault::unsupported(self.key.offset, "an import of quads"));
+        }
         if columns.len() != 3 || !columns.iter().all(is_untyped) {
             return Err(self.wrong("triples have 3 columns, each any or skip"));
         }
@@ -78,7 +77,30 @@ impl Setting<'_> {
     }
 }
 
+/// The path that a directive names at this offset. Nothing is fetched.
+pub(super) fn local_file(offset: usize, file: &str) -> Result<&str, Fault> {
+    match file.strip_prefix("file://") {
+        Some(path) if path.starts_with('/') => Ok(path),
+        _ if file.contains("://") => Err(Fault::unsupported(offset, "a remote source")),
+        _ => Ok(file),
+    }
+}
+
+/// The refusal of a value that Nemo would compute.
+fn computed(term: &At<Term>) -> Option<Fault> {
+    match term.value {
+        Term::Function(name) => Some(function_term(Syntax::Rls, term.offset, name)),
+        _ => None,
+    }
+}
+
 fn column(term: &At<Term>) -> Result<Column, Fault> {
+    if word(&term.value) == Some("float") {
+        return Err(Fault::unsupported(
+            term.offset,
+            "a column of the format `float`",
+        ));
+    }
     let named = word(&term.value).and_then(Column::named);
     named.ok_or_else(|| Fault::wrong(term.offset, "a column is any, int, double, string or skip"))
 }

@@ -32,6 +32,7 @@ impl<'t> Reader<'t> {
             let warning = source.diagnose(offset as usize, &message);
             self.kb.warnings.push(warning);
         }
+        self.hand_over_suspects();
         Ok(())
     }
 
@@ -45,6 +46,7 @@ impl<'t> Reader<'t> {
             Statement::Top(name) => self.declare_top(&name)?,
             Statement::Import(resource) => self.add_import(offset, &resource)?,
             Statement::Export(resource) => self.add_export(&resource)?,
+            Statement::Include(file, how) => self.add_include(&file, how)?,
             Statement::Ignored => {}
         }
         self.end_statement();

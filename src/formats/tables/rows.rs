@@ -17,11 +17,15 @@ use crate::formats::terms::{spelling, term_limit};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Rows {
-    pub(super) arity: usize,
+    pub(crate) arity: usize,
     /// Each key with a NUL after it, and each row with one more, so that no row is empty.
     pub(super) text: Vec<u8>,
     /// Of each row in the text.
     pub(super) starts: Vec<usize>,
+    /// Left out for a missing value.
+    pub(crate) dropped: usize,
+    /// Warnings for every run on these rows.
+    pub(crate) doubts: Vec<String>,
 }
 
 impl Rows {
@@ -35,6 +39,8 @@ impl Rows {
             arity,
             text: Vec::new(),
             starts: Vec::new(),
+            dropped: 0,
+            doubts: Vec::new(),
         })
     }
 
@@ -60,6 +66,18 @@ impl Rows {
         self.text.push(0);
         self.starts.push(start);
         Ok(())
+    }
+
+    /// Counts a row that is left out for a missing value.
+    #[doc(hidden)]
+    pub fn note_dropped(&mut self) {
+        self.dropped += 1;
+    }
+
+    /// Gives every run on these rows a warning.
+    #[doc(hidden)]
+    pub fn note_doubt(&mut self, message: String) {
+        self.doubts.push(message);
     }
 
     pub(super) fn size(&self) -> u64 {

@@ -85,6 +85,10 @@ impl Namespaces {
         self.iris.get(prefix).map(String::as_str)
     }
 
+    pub fn base(&self) -> Option<&str> {
+        self.base.as_ref().map(|base| &*base.iri)
+    }
+
     fn has_base_of(&self, syntax: Syntax) -> bool {
         self.base.as_ref().is_some_and(|base| base.syntax == syntax)
     }

@@ -69,6 +69,7 @@ impl<'t> Cursor<'t> {
         let iri = match scan::iri(text) {
             Ok(iri) => iri,
             Err(_) if text[1..].starts_with(starts_operand) => return comparator(text),
+            Err(_) if self.follows_function() => return comparator(text),
             Err(flaw) => return Err(flaw),
         };
         if self.syntax == Syntax::Rls
@@ -77,6 +78,11 @@ impl<'t> Cursor<'t> {
             self.note(Remark::Escape, at);
         }
         token(Token::Iri(iri.value), iri.length)
+    }
+
+    /// As in Nemo's `ABS(?x)<ABS(?y)`.
+    fn follows_function(&self) -> bool {
+        self.syntax == Syntax::Rls && self.behind().trim_end_matches([' ', '\t']).ends_with(')')
     }
 
     /// At a quote. DLGP has escapes and no other backslashes. Nemo has it the other way round.

@@ -4,7 +4,9 @@ use logos::Logos;
 
 use super::cursor::{After, Cursor, UNKNOWN_DIRECTIVE};
 use super::names;
-use super::token::{Feature, Found, Token, bare_cell, comparator, foreign, mark, token};
+use super::token::{
+    Feature, Found, Token, bare_cell, comparator, foreign, foreign_term, mark, token,
+};
 use crate::formats::terms::scan::{self, Flaw};
 
 /// What a token starts with, unless it is a word. The longest match wins.
@@ -29,6 +31,10 @@ enum Start {
     AngleBracket,
     #[regex(r#"["']"#)]
     Quote,
+    #[token("f\"")]
+    FormatString,
+    #[token("$")]
+    Parameter,
     #[regex(r"[+-]?\.?[0-9]")]
     Number,
     #[regex("0x[0-9a-fA-F]+|0o[0-7]+|0b[01]+")]
@@ -43,6 +49,8 @@ enum Start {
     Prefix,
     #[token("@import")]
     Import,
+    #[token("@import-relative")]
+    ImportRelative,
     #[token("@export")]
     Export,
     #[token("@output")]
@@ -59,8 +67,8 @@ enum Start {
     #[regex("[|;]", |_| "disjunction")]
     #[regex("[-+*/]", |_| "arithmetic")]
     #[token("#", |_| "an aggregate")]
-    #[token("$", |_| "a parameter")]
-    #[regex("@(declare|parameter)", |_| "this directive")]
+    #[token("@declare", |_| "the directive `@declare`")]
+    #[token("@parameter", |_| "a parameter")]
     Foreign(Feature),
     #[token("#[")]
     Attribute,
@@ -88,6 +96,8 @@ pub(super) fn read<'t>(cursor: &mut Cursor<'t>) -> Found<'t> {
         Start::Null => null(text),
         Start::AngleBracket => cursor.iri_or_comparison(),
         Start::Quote => cursor.string(),
+        Start::FormatString => format_string(text),
+        Start::Parameter => foreign_term("a parameter", 1 + names::identifier(&text[1..]).len()),
         Start::Number if is_operator(cursor) => foreign("arithmetic", 1),
         Start::Number => number(text),
         Start::NumberWithRadix => bare_cell(&text[..length]),
@@ -95,6 +105,7 @@ pub(super) fn read<'t>(cursor: &mut Cursor<'t>) -> Found<'t> {
         Start::Base => token(Token::Base, length),
         Start::Prefix => token(Token::Prefix, length),
         Start::Import => token(Token::Import, length),
+        Start::ImportRelative => token(Token::ImportRelative, length),
         Start::Export => token(Token::Export, length),
         Start::Output => token(Token::Output, length),
         Start::Source => token(Token::Source, length),
@@ -122,6 +133,38 @@ fn null(text: &str) -> Found<'_> {
     }
     let length = "_:".len() + name.len();
     token(Token::Null(&text[..length]), length)
+}
+
+/// `f"...{expression}..."`, or the same in three quotes. An expression may hold strings of its own.
+fn format_string(text: &str) -> Found<'_> {
+    let quotes = if text.starts_with("f\"\"\"") {
+        "\"\"\""
+    } else {
+        "\""
+    };
+    let bytes = text.as_bytes();
+    let mut at = 1 + quotes.len();
+    let mut open_braces = 0;
+    while let Some(rest) = bytes.get(at..).filter(|rest| !rest.is_empty()) {
+        match (open_braces, rest) {
+            (0, _) if rest.starts_with(quotes.as_bytes()) => {
+                return foreign_term("a format string", at + quotes.len());
+            }
+            // It must not swallow the statements that follow.
+            (_, [b'\n', ..]) if quotes.len() == 1 => break,
+            (0, [b'{', b'{', ..]) => at += 1,
+            (_, [b'{', ..]) => open_braces += 1,
+            (1.., [b'}', ..]) => open_braces -= 1,
+            (1.., [b'"', inner @ ..]) => {
+                at += memchr::memchr2(b'"', b'\n', inner).map_or(0, |end| end + 1)
+            }
+            _ => {}
+        }
+        at += 1;
+    }
+    Err(Flaw::at_start(
+        "this format string has no closing quote, or lacks a `}`",
+    ))
 }
 
 /// A sign right after an operand is an operator.

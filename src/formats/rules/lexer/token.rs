@@ -24,6 +24,7 @@ pub(crate) enum Token<'t> {
     Prefix,
     Top,
     Import,
+    ImportRelative,
     Export,
     Output,
     Source,
@@ -57,7 +58,16 @@ impl Token<'_> {
         use Token::*;
         matches!(
             self,
-            Label(_) | Section | Base | Prefix | Top | Import | Export | Output | Source
+            Label(_)
+                | Section
+                | Base
+                | Prefix
+                | Top
+                | Import
+                | ImportRelative
+                | Export
+                | Output
+                | Source
         )
     }
 }
@@ -79,6 +89,8 @@ pub(super) type Feature = &'static str;
 pub(super) enum Lexeme<'t> {
     Token(Token<'t>),
     Foreign(Feature),
+    /// One that is a whole term.
+    ForeignTerm(Feature),
 }
 
 /// What a text starts with.
@@ -91,6 +103,11 @@ pub(super) fn token(token: Token<'_>, length: usize) -> Found<'_> {
 
 pub(super) fn foreign<'t>(feature: Feature, length: usize) -> Found<'t> {
     let value = Lexeme::Foreign(feature);
+    Ok(Scanned { value, length })
+}
+
+pub(super) fn foreign_term<'t>(feature: Feature, length: usize) -> Found<'t> {
+    let value = Lexeme::ForeignTerm(feature);
     Ok(Scanned { value, length })
 }
 

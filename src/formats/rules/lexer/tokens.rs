@@ -86,7 +86,9 @@ impl<'t> Lexer<'t> {
                 Some(feature) if !self.takes_conditions => Err(Fault::condition(start, feature)),
                 _ => Ok((start, token, self.cursor.offset)),
             },
-            Lexeme::Foreign(feature) => Err(Fault::outside_framework(start, feature)),
+            Lexeme::Foreign(feature) | Lexeme::ForeignTerm(feature) => {
+                Err(Fault::outside_framework(start, feature))
+            }
         }
     }
 
@@ -95,9 +97,8 @@ impl<'t> Lexer<'t> {
         let cursor = &mut self.cursor;
         cursor.after = match lexeme {
             Lexeme::Token(Token::String(_)) => After::String,
-            Lexeme::Token(Token::Variable(_) | Token::Cell(_) | Token::Language(_)) => {
-                After::Operand
-            }
+            Lexeme::Token(Token::Variable(_) | Token::Cell(_) | Token::Language(_))
+            | Lexeme::ForeignTerm(_) => After::Operand,
             Lexeme::Token(Token::Mark(')' | ']')) => After::ClosingBracket,
             _ => After::Other,
         };

@@ -44,6 +44,19 @@ pub(crate) fn is_number(text: &str) -> bool {
     as_number(text).is_some()
 }
 
+pub(crate) fn is_integer(key: &[u8]) -> bool {
+    let digits = key.strip_prefix(b"-").unwrap_or(key);
+    !digits.is_empty() && digits.iter().all(u8::is_ascii_digit)
+}
+
+/// `7` for `7.0` or `7.00`.
+#[inline]
+pub(crate) fn integer_of_whole_float(key: &[u8]) -> Option<&[u8]> {
+    let rest = key.strip_suffix(b"0")?;
+    let point = rest.iter().rposition(|&byte| byte != b'0')?;
+    (rest[point] == b'.' && is_integer(&rest[..point])).then(|| &rest[..point])
+}
+
 fn as_number(text: &str) -> Option<Number> {
     scan::number(text)?.if_all_of(text)
 }

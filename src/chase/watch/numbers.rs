@@ -1,0 +1,101 @@
+//! Warns when a change has `1` where the facts have `1.0`, or the other way round.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::load::Initial;
+use crate::data::LiveTerms;
+use crate::error::Diagnostic;
+use crate::formats::{KnowledgeBase, Meetings, Sighting, spelling};
+use crate::logic::Position;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Kind {
+    Integer,
+    WholeFloat,
+}
+
+/// The kinds of numbers that each group of [`Meetings`] has had.
+pub(super) struct Numbers {
+    meetings: Meetings,
+    /// With the first position that had one.
+    seen: HashMap<(usize, Kind), Position>,
+    warned: HashSet<usize>,
+}
+
+impl Numbers {
+    pub fn new(kb: &KnowledgeBase, initial: &Initial) -> Numbers {
+        let mut numbers = Numbers {
+            meetings: Meetings::of(kb),
+            seen: HashMap::new(),
+            warned: HashSet::new(),
+        };
+        for (constant, position) in std::mem::take(&mut numbers.meetings.constants) {
+            numbers.see(kb.vocabulary.key(constant), position);
+        }
+        // A column has one type, so a row tells as much as all.
+        for block in initial.blocks.iter().filter(|block| block.rows > 0) {
+            let first_row = &block.terms[..block.terms.len() / block.rows];
+            for (argument, &id) in first_row.iter().enumerate() {
+                numbers.see(&initial.terms.key(id), (block.predicate, argument));
+            }
+        }
+        numbers
+    }
+
+    /// The group and the kind, if it is a number of either kind in a position that rules have.
+    fn see(&mut self, key: &str, position: Position) -> Option<(usize, Kind)> {
+        let kind = if spelling::is_integer(key.as_bytes()) {
+            Kind::Integer
+        } else {
+            spelling::integer_of_whole_float(key.as_bytes()).map(|_| Kind::WholeFloat)?
+        };
+        let group = self.meetings.group(position)?;
+        self.seen.entry((group, kind)).or_insert(position);
+        Some((group, kind))
+    }
+
+    /// Takes in the terms of a changed atom.
+    pub fn check(
+        &mut self,
+        kb: &KnowledgeBase,
+        terms: &LiveTerms,
+        name: &str,
+        keys: &[String],
+    ) -> Vec<Diagnostic> {
+        let Some(predicate) = kb.vocabulary.find_predicate(name, keys.len()) else {
+            return Vec::new();
+        };
+        let sighting = |(argument, key)| Sighting {
+            key,
+            position: (predicate, argument),
+        };
+        let sightings = keys.iter().map(String::as_str).enumerate().map(sighting);
+        sightings
+            .filter_map(|changed| self.check_term(kb, terms, &changed))
+            .collect()
+    }
+
+    fn check_term(
+        &mut self,
+        kb: &KnowledgeBase,
+        terms: &LiveTerms,
+        changed: &Sighting,
+    ) -> Option<Diagnostic> {
+        let (group, kind) = self.see(changed.key, changed.position)?;
+        let other_kind = match kind {
+            Kind::Integer => Kind::WholeFloat,
+            Kind::WholeFloat => Kind::Integer,
+        };
+        let position = *self.seen.get(&(group, other_kind))?;
+        let key = &match changed.key.split_once('.') {
+            Some((integer, _)) => integer.to_owned(),
+            None => format!("{}.0", changed.key),
+        };
+        terms.find(key)?;
+        let twin = Sighting { key, position };
+        self.warned.insert(group).then(|| match kind {
+            Kind::Integer => kb.float_beside_integer(&twin, changed),
+            Kind::WholeFloat => kb.float_beside_integer(changed, &twin),
+        })
+    }
+}
