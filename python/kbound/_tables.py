@@ -2,10 +2,11 @@
 
 import datetime
 import decimal
+import io
 import numbers
 import secrets
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, KeysView, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from importlib.util import find_spec
 from typing import Any
@@ -91,6 +92,30 @@ def _is_uniform(column: Any) -> bool:
     if column.dtype != object:
         return True
     return set(map(type, column.dropna().to_numpy())) <= {str}
+
+
+def has_columns(row: Any) -> bool:
+    """Whether iterating gives its values in order, and not letters, keys or a set's members.
+
+    The native module calls it for an iterable row that is no tuple or list.
+    """
+    if isinstance(row, str | bytes | bytearray | memoryview | Mapping | io.IOBase):
+        return False
+    if isinstance(row, Sequence | KeysView) or _is_instance(row, "pandas", "Series"):
+        return True
+    if isinstance(row, Set):
+        return False
+    # A mapping need not say that it is one, and the rows of some databases have keys too.
+    keys = getattr(row, "keys", None)
+    if not callable(keys) or isinstance(row, Iterator):
+        return True
+    values, names = list(row), list(keys())
+    return len(values) != len(names) or not all(map(_is_same, values, names))
+
+
+def _is_same(value: object, key: object) -> bool:
+    """`==` alone can give an array, or pandas' NA."""
+    return value is key or (type(value) is type(key) and (value == key) is True)
 
 
 def cell_of(value: Any) -> str | bool | int | float | None:

@@ -40,7 +40,7 @@ class Watch:
             return result(Update, self._live.commit(listener))
 
     def state(self) -> Update:
-        """The state after the last commit, without changes."""
+        """The state after the last commit, without changes. If that has failed, so does this."""
         return result(Update, self._live.state())
 
     def close(self) -> None:

@@ -4,7 +4,9 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use kbound::cli::{self, Evidence};
-use kbound::{Error, Fact, Monitor, Proof, RewriteRequest, Schema, SqlDialect, Variant, Witness};
+use kbound::{
+    Diagnostic, Error, Fact, Monitor, Proof, RewriteRequest, Schema, SqlDialect, Variant, Witness,
+};
 use pyo3::prelude::*;
 
 use crate::answer::Answer;
@@ -12,7 +14,7 @@ use crate::background;
 use crate::errors::InputError;
 use crate::knowledge_base::{KnowledgeBase, narrowed};
 use crate::settings::Settings;
-use crate::tables::{Collector, Tables};
+use crate::tables::{Collector, Tables, split_tag};
 
 /// The `kbound` command. It returns the exit code.
 #[pyfunction]
@@ -122,13 +124,20 @@ pub fn chase(
     keep: Option<Vec<String>>,
     settings: Settings,
 ) -> PyResult<(Answer, Tables)> {
-    let kb = kb.snapshot();
-    settings.run(py, move |options| {
-        let kb = narrowed(kb, Some(options.variant))?;
+    let snapshot = kb.snapshot();
+    let whole = snapshot.clone();
+    let (variant, answer, tables) = settings.run(py, move |options| {
+        let kb = narrowed(whole, Some(options.variant))?;
         let mut collector = Collector::new(kb.clone(), keep);
-        let chase = kbound::chase_into(&kb, options, &mut collector)?;
-        Ok((Answer::new(chase, kb, options)?, collector.finish()?))
-    })
+        let mut chase = kbound::chase_into(&kb, options, &mut collector)?;
+        chase.warnings.extend(collector.warnings());
+        let answer = Answer::new(chase, kb, options)?;
+        Ok((options.variant, answer, collector.finish()?))
+    })?;
+    if let Some(tag) = &tables.tag {
+        kb.note_tag(&snapshot, (variant, tag.clone()));
+    }
+    Ok((answer, tables))
 }
 
 /// Atoms in DLGP, or one as JSON has it.
@@ -139,7 +148,11 @@ pub enum Atoms {
 }
 
 impl Atoms {
-    pub fn parse(self, kb: &kbound::KnowledgeBase) -> Result<Vec<Fact>, Error> {
+    pub fn parse(
+        self,
+        kb: &kbound::KnowledgeBase,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Vec<Fact>, Error> {
         let is_a_fact = |text: &String| text.contains('(') && kb.parse_facts(text).is_ok();
         match self {
             Atoms::Text(text) => kb.parse_facts(&text),
@@ -148,7 +161,11 @@ impl Atoms {
                 Err(Error::Usage(advice.to_owned()))
             }
             Atoms::Parts(parts) => match Fact::try_from(parts) {
-                Ok(fact) => Ok(vec![with_full_predicate(kb, fact)?]),
+                Ok(fact) => {
+                    let fact = with_full_predicate(kb, fact)?;
+                    warnings.extend(kb.doubt_of_spelling(&fact));
+                    Ok(vec![fact])
+                }
                 Err(cause) => Err(Error::Usage(cause.to_owned())),
             },
         }
@@ -181,15 +198,44 @@ pub fn explain(
     fact: Option<Atoms>,
     settings: Settings,
 ) -> PyResult<Answer> {
-    let kb = kb.snapshot();
+    let (kb, tags) = kb.snapshot_with_tags();
     settings.run(py, move |options| {
         let kb = narrowed(kb, Some(options.variant))?;
-        let facts = fact.map_or(Ok(Vec::new()), |fact| fact.parse(&kb))?;
+        let mut warnings = Vec::new();
+        let facts = fact.map_or(Ok(Vec::new()), |fact| fact.parse(&kb, &mut warnings))?;
         if facts.len() > 1 {
             return Err(Error::Usage("explain takes one atom".to_owned()));
         }
-        Answer::new(kbound::explain(&kb, facts.first(), options)?, kb, options)
+        let is_own = |tag: &str| tags.contains(&(options.variant, tag.to_owned()));
+        let fact = facts.first().map(|fact| without_tags(fact, is_own));
+        let mut explanation = kbound::explain(&kb, fact.as_ref(), options)?;
+        if explanation.rank.is_none() {
+            explanation.chase.warnings.extend(warnings);
+            explanation
+                .chase
+                .warnings
+                .extend(fact.as_ref().and_then(foreign_null));
+        }
+        Answer::new(explanation, kb, options)
     })
+}
+
+/// An atom of a chase's table, with the nulls as that chase itself calls them.
+fn without_tags(fact: &Fact, is_own: impl Fn(&str) -> bool) -> Fact {
+    let terms = fact.terms().iter().map(|term| match split_tag(term) {
+        Some((name, tag)) if is_own(tag) => name,
+        _ => term,
+    });
+    Fact::new(fact.predicate(), terms)
+}
+
+fn foreign_null(fact: &Fact) -> Option<Diagnostic> {
+    let null = fact.terms().iter().find(|term| split_tag(term).is_some())?;
+    let message = format!(
+        "{null} is a null of another chase: one of another variant, of another knowledge base, \
+         or of this one before it was changed"
+    );
+    Some(Diagnostic::in_file("<fact>", message))
 }
 
 /// `kbound._settings.Request`.

@@ -43,7 +43,7 @@ pub fn raised(error: Error) -> PyErr {
         )),
         Error::Usage(message) => UsageError::new_err(in_python_words(&message)),
         Error::Stopped(reason) => {
-            let name = serde_json::to_value(reason).unwrap_or_default();
+            let name = serde_json::json!(reason);
             StoppedError::new_err((reason.to_string(), name.as_str().map(str::to_owned)))
         }
         other => FailedError::new_err(other.to_string()),

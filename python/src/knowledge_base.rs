@@ -16,15 +16,49 @@ type Snapshot = Arc<kbound::KnowledgeBase>;
 /// It takes all extensions, and each command narrows it to those that it runs. `kbound.KnowledgeBase`
 /// lets only one thread change it at a time.
 #[pyclass(frozen, module = "kbound._native")]
-pub struct KnowledgeBase(Mutex<Snapshot>);
+pub struct KnowledgeBase(Mutex<State>);
+
+#[derive(Clone)]
+struct State {
+    snapshot: Snapshot,
+    /// The tags of the nulls that chases of this snapshot have given out, by their variants.
+    tags: Vec<(Variant, String)>,
+}
+
+impl State {
+    fn new(kb: kbound::KnowledgeBase) -> State {
+        State {
+            snapshot: Arc::new(kb),
+            tags: Vec::new(),
+        }
+    }
+
+    fn edit(&mut self) -> &mut kbound::KnowledgeBase {
+        self.tags.clear();
+        Arc::make_mut(&mut self.snapshot)
+    }
+}
 
 impl KnowledgeBase {
-    fn lock(&self) -> MutexGuard<'_, Snapshot> {
+    fn lock(&self) -> MutexGuard<'_, State> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn snapshot(&self) -> Snapshot {
-        self.lock().clone()
+        self.lock().snapshot.clone()
+    }
+
+    pub fn snapshot_with_tags(&self) -> (Snapshot, Vec<(Variant, String)>) {
+        let State { snapshot, tags } = self.lock().clone();
+        (snapshot, tags)
+    }
+
+    /// For a chase of `snapshot`. Another thread may have changed the knowledge base since.
+    pub fn note_tag(&self, snapshot: &Snapshot, tag: (Variant, String)) {
+        let mut state = self.lock();
+        if Arc::ptr_eq(&state.snapshot, snapshot) && !state.tags.contains(&tag) {
+            state.tags.push(tag);
+        }
     }
 
     /// Changes a copy, so that an error or Ctrl-C leaves nothing half added.
@@ -40,7 +74,7 @@ impl KnowledgeBase {
             kb.make_table_paths_absolute();
             Ok(kb)
         })?;
-        *self.lock() = Arc::new(changed);
+        *self.lock() = State::new(changed);
         Ok(())
     }
 }
@@ -61,7 +95,7 @@ impl KnowledgeBase {
         kb.allow_extensions(Variant::BfR)
             .skip_unsupported(skip_unsupported)
             .tables_have_headers(header);
-        KnowledgeBase(Mutex::new(Arc::new(kb)))
+        KnowledgeBase(Mutex::new(State::new(kb)))
     }
 
     fn read_files(&self, py: Python<'_>, paths: Vec<PathBuf>) -> PyResult<()> {
@@ -88,25 +122,25 @@ impl KnowledgeBase {
     }
 
     fn add_file(&self, predicate: &str, path: PathBuf) {
-        let mut snapshot = self.lock();
-        let kb = Arc::make_mut(&mut snapshot);
+        let mut state = self.lock();
+        let kb = state.edit();
         kb.add_table(predicate, path).make_table_paths_absolute();
     }
 
     fn copy(&self) -> KnowledgeBase {
-        KnowledgeBase(Mutex::new(self.snapshot()))
+        KnowledgeBase(Mutex::new(self.lock().clone()))
     }
 
     /// `stream` is a capsule of the Arrow C stream interface.
     fn add_arrow(&self, origin: Origin, stream: &Bound<'_, PyAny>) -> PyResult<()> {
         let rows = read_arrow(&origin, stream)?;
-        Arc::make_mut(&mut self.lock()).add_rows(&origin.predicate, rows);
+        self.lock().edit().add_rows(&origin.predicate, rows);
         Ok(())
     }
 
     fn add_rows(&self, origin: Origin, rows: &Bound<'_, PyAny>) -> PyResult<()> {
         if let Some(rows) = read_rows(&origin, rows)? {
-            Arc::make_mut(&mut self.lock()).add_rows(&origin.predicate, rows);
+            self.lock().edit().add_rows(&origin.predicate, rows);
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use kbound::{Error, Fact, Options};
+use kbound::{Diagnostic, Error, Fact, Options, Update};
 use pyo3::prelude::*;
 
 use crate::answer::Answer;
@@ -18,11 +18,38 @@ pub struct Watch {
 
 struct Live {
     /// `None` once it is closed.
-    watch: Mutex<Option<kbound::Watch>>,
+    watch: Mutex<Option<Open>>,
     kb: Arc<kbound::KnowledgeBase>,
     options: Options,
     /// The one that has its threads. A fork has none of them.
     process: u32,
+}
+
+struct Open {
+    watch: kbound::Watch,
+    /// About the staged changes.
+    warnings: Vec<Diagnostic>,
+    /// Why a commit has failed. The state is then no longer that of the facts.
+    failure: Option<Error>,
+}
+
+/// Changes are often made in a loop, and then all have the same slip.
+const MAX_WARNINGS: usize = 3;
+
+impl Open {
+    fn commit(&mut self) -> Result<Update, Error> {
+        let outcome = self.watch.commit();
+        let mut update = outcome.inspect_err(|error| self.failure = Some(error.clone()))?;
+        update.chase.warnings.append(&mut self.warnings);
+        Ok(update)
+    }
+
+    fn state(&mut self) -> Result<Update, Error> {
+        match &self.failure {
+            Some(error) => Err(error.clone()),
+            None => Ok(self.watch.state()),
+        }
+    }
 }
 
 impl Drop for Live {
@@ -34,7 +61,7 @@ impl Drop for Live {
 }
 
 impl Live {
-    fn lock(&self) -> Result<MutexGuard<'_, Option<kbound::Watch>>, Error> {
+    fn lock(&self) -> Result<MutexGuard<'_, Option<Open>>, Error> {
         if self.process != std::process::id() {
             let message = "this watch belongs to the process that this one was forked from";
             return Err(Error::Usage(message.to_owned()));
@@ -42,10 +69,7 @@ impl Live {
         Ok(self.watch.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
-    fn with<T>(
-        &self,
-        work: impl FnOnce(&mut kbound::Watch) -> Result<T, Error>,
-    ) -> Result<T, Error> {
+    fn with<T>(&self, work: impl FnOnce(&mut Open) -> Result<T, Error>) -> Result<T, Error> {
         match &mut *self.lock()? {
             Some(_) if self.options.monitor.is_cancelled() => Err(Error::Usage(
                 "this watch was interrupted, and is of no more use".to_owned(),
@@ -66,8 +90,16 @@ impl Watch {
     ) -> PyResult<()> {
         let live = self.live.clone();
         background::run(py, &self.live.options.monitor, None, move || {
-            let facts = atoms.parse(&live.kb)?;
-            live.with(|watch| facts.iter().try_for_each(|fact| edit(watch, fact)))
+            let mut warnings = Vec::new();
+            let facts = atoms.parse(&live.kb, &mut warnings)?;
+            live.with(|open| {
+                facts
+                    .iter()
+                    .try_for_each(|fact| edit(&mut open.watch, fact))?;
+                open.warnings.append(&mut warnings);
+                open.warnings.truncate(MAX_WARNINGS);
+                Ok(())
+            })
         })
     }
 
@@ -75,7 +107,7 @@ impl Watch {
         &self,
         py: Python<'_>,
         progress: Option<Py<PyAny>>,
-        work: fn(&mut kbound::Watch) -> Result<kbound::Update, Error>,
+        work: fn(&mut Open) -> Result<Update, Error>,
     ) -> PyResult<Answer> {
         let live = self.live.clone();
         let monitor = &self.live.options.monitor;
@@ -92,8 +124,13 @@ impl Watch {
         let kb = kb.snapshot();
         let live = settings.run(py, move |options| {
             let kb = narrowed(kb, None)?;
+            let open = Open {
+                watch: kbound::Watch::new(&kb, options)?,
+                warnings: Vec::new(),
+                failure: None,
+            };
             Ok(Live {
-                watch: Mutex::new(Some(kbound::Watch::new(&kb, options)?)),
+                watch: Mutex::new(Some(open)),
                 kb,
                 options: options.clone(),
                 process: std::process::id(),
@@ -115,19 +152,20 @@ impl Watch {
     fn discard(&self, py: Python<'_>) -> PyResult<()> {
         let live = self.live.clone();
         background::run(py, &self.live.options.monitor, None, move || {
-            live.with(|watch| {
-                watch.discard();
+            live.with(|open| {
+                open.watch.discard();
+                open.warnings.clear();
                 Ok(())
             })
         })
     }
 
     fn commit(&self, py: Python<'_>, progress: Option<Py<PyAny>>) -> PyResult<Answer> {
-        self.answer(py, progress, kbound::Watch::commit)
+        self.answer(py, progress, Open::commit)
     }
 
     fn state(&self, py: Python<'_>) -> PyResult<Answer> {
-        self.answer(py, None, |watch| Ok(watch.state()))
+        self.answer(py, None, Open::state)
     }
 
     fn close(&self, py: Python<'_>) -> PyResult<()> {

@@ -1,10 +1,12 @@
 //! Reads a stream of Arrow batches.
 
+use std::num::ParseFloatError;
 use std::ops::Range;
 
 use arrow_array::cast::AsArray;
 use arrow_array::ffi_stream::{ArrayStreamReader, FFI_ArrowArrayStream};
-use arrow_array::{Array, ArrayReader, ArrayRef};
+use arrow_array::types::Float16Type;
+use arrow_array::{Array, ArrayReader, ArrayRef, ArrowPrimitiveType};
 use arrow_cast::cast;
 use arrow_cast::display::{ArrayFormatter, FormatOptions};
 use arrow_schema::{ArrowError, DataType, Field};
@@ -12,7 +14,7 @@ use kbound::Rows;
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
-use super::cells::{Origin, Row, SLICE, column_name, write_float};
+use super::cells::{LostDigits, Origin, Row, SLICE, column_name, write_float};
 use crate::background::guarded;
 use crate::errors::raised;
 
@@ -48,6 +50,7 @@ pub fn read_arrow(origin: &Origin, capsule: &Bound<'_, PyAny>) -> PyResult<Rows>
         types,
         rows: Rows::new(fields.len()).map_err(|cause| origin.error(None, cause))?,
         rows_before: 0,
+        lost_digits: LostDigits::default(),
     };
     while let Some(batch) = py
         .detach(|| guarded(|| Ok(batches.next())))
@@ -66,6 +69,7 @@ pub fn read_arrow(origin: &Origin, capsule: &Bound<'_, PyAny>) -> PyResult<Rows>
             py.check_signals()?;
         }
     }
+    reader.lost_digits.report(&mut reader.rows, names);
     Ok(reader.rows)
 }
 
@@ -101,6 +105,7 @@ struct Reader<'r> {
     rows: Rows,
     /// Those that were dropped count too.
     rows_before: usize,
+    lost_digits: LostDigits,
 }
 
 impl Reader<'_> {
@@ -115,18 +120,14 @@ impl Reader<'_> {
         let mut columns = Vec::new();
         for array in &arrays {
             let formatter = ArrayFormatter::try_new(array, &options).map_err(unreadable)?;
-            columns.push((
-                formatter,
-                array.logical_nulls(),
-                array.data_type().is_floating(),
-            ));
+            columns.push((formatter, array.logical_nulls(), array.data_type()));
         }
 
         let mut row = Row::default();
         for index in 0..slice.len() {
             let number = self.rows_before + index;
             row.begin(columns.len());
-            for (column, (formatter, nulls, is_float)) in columns.iter().enumerate() {
+            for (column, (formatter, nulls, kind)) in columns.iter().enumerate() {
                 let cell = &mut row.cells[column];
                 let mut has_value = nulls.as_ref().is_none_or(|nulls| nulls.is_valid(index));
                 if has_value {
@@ -134,13 +135,16 @@ impl Reader<'_> {
                     written.map_err(|cause| self.origin.error(Some(number), cause))?;
                 }
                 // Through its text, so that a float of 32 bits gains no digits.
-                if has_value && *is_float {
-                    let value = cell.parse().unwrap_or(f64::NAN);
+                if has_value && kind.is_floating() {
+                    let value = float_of(cell, kind);
+                    let value = value.map_err(|cause| self.origin.error(Some(number), cause))?;
+                    self.lost_digits.see_float(column, value);
                     cell.clear();
                     has_value = write_float(value, cell);
                 }
                 if !has_value {
                     row.missing.push(column);
+                    self.lost_digits.see_gap(column);
                 }
             }
             row.add_to(&mut self.rows, number, self.origin, self.names)?;
@@ -148,4 +152,19 @@ impl Reader<'_> {
         self.rows_before += slice.len();
         Ok(())
     }
+}
+
+/// The value of Arrow's text. For 16 bits, that text has more digits than numpy's.
+fn float_of(text: &str, kind: &DataType) -> Result<f64, ParseFloatError> {
+    let value: f64 = text.parse()?;
+    if *kind == DataType::Float16 && value.is_finite() {
+        let narrow = <Float16Type as ArrowPrimitiveType>::Native::from_f64;
+        for digits in 0..5 {
+            let shorter = format!("{value:.digits$e}").parse()?;
+            if narrow(shorter) == narrow(value) {
+                return Ok(shorter);
+            }
+        }
+    }
+    Ok(value)
 }

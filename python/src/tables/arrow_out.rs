@@ -1,5 +1,6 @@
 //! Holds the atoms of a chase as Arrow batches.
 
+use std::ffi::CString;
 use std::sync::Arc;
 
 use arrow_array::builder::{Int64Builder, LargeStringBuilder};
@@ -7,12 +8,15 @@ use arrow_array::cast::AsArray;
 use arrow_array::ffi_stream::FFI_ArrowArrayStream;
 use arrow_array::types::Int64Type;
 use arrow_array::{ArrayRef, RecordBatch, RecordBatchIterator};
-use kbound::{Error, KnowledgeBase, Rank, TableSink};
+use kbound::{Diagnostic, Error, KnowledgeBase, Rank, TableSink};
 use pyo3::IntoPyObjectExt;
+use pyo3::exceptions::PyUserWarning;
 use pyo3::prelude::*;
 use pyo3::types::{PyCapsule, PyTuple};
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::cells::SLICE;
+use super::null_tags::Tagger;
 use crate::errors::UsageError;
 
 /// The predicates that an error lists.
@@ -23,10 +27,13 @@ pub struct Collector {
     /// As the caller has written them. `None` stands for all.
     keep: Option<Vec<String>>,
     tables: Vec<Building>,
+    /// Unless no table can get a null of the chase.
+    tagger: Option<Tagger>,
 }
 
 struct Building {
     name: String,
+    hash: u64,
     is_kept: bool,
     columns: Vec<LargeStringBuilder>,
     ranks: Int64Builder,
@@ -39,8 +46,27 @@ fn is_written(kb: &KnowledgeBase, name: &str, written: &str) -> bool {
 
 impl Collector {
     pub fn new(kb: Arc<KnowledgeBase>, keep: Option<Vec<String>>) -> Collector {
-        let tables = Vec::new();
-        Collector { kb, keep, tables }
+        let keeps_any = keep.as_ref().is_none_or(|keep| !keep.is_empty());
+        Collector {
+            tagger: (keeps_any && kb.makes_nulls()).then(Tagger::default),
+            tables: Vec::new(),
+            kb,
+            keep,
+        }
+    }
+
+    /// One for each name in `keep` that no predicate has.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        // A chase that stops before its input is loaded tells of no predicate.
+        let is_unknown = |written: &&String| {
+            let mut names = self.tables.iter().map(|table| &table.name);
+            !self.tables.is_empty() && !names.any(|name| is_written(&self.kb, name, written))
+        };
+        let unknown = self.keep.iter().flatten().filter(is_unknown);
+        let warning = |written| format!("there is no such predicate as {written}");
+        unknown
+            .map(|written| Diagnostic::in_file("<keep>", warning(written)))
+            .collect()
     }
 
     pub fn finish(self) -> Result<Tables, Error> {
@@ -48,7 +74,11 @@ impl Collector {
         for mut building in self.tables {
             let mut columns: Vec<(String, ArrayRef)> = Vec::new();
             for (number, column) in (1..).zip(&mut building.columns) {
-                columns.push((format!("c{number}"), Arc::new(column.finish())));
+                let cells = match &self.tagger {
+                    Some(tagger) => tagger.tagged(column.finish()),
+                    None => Arc::new(column.finish()),
+                };
+                columns.push((format!("c{number}"), cells));
             }
             columns.push(("rank".to_owned(), Arc::new(building.ranks.finish())));
             let batch = RecordBatch::try_from_iter(columns);
@@ -58,8 +88,9 @@ impl Collector {
                 batch: batch.map_err(|error| Error::Failed(error.to_string()))?,
             });
         }
+        let tag = self.tagger.as_ref().map(Tagger::tag);
         let kb = self.kb;
-        Ok(Tables { kb, tables })
+        Ok(Tables { kb, tables, tag })
     }
 }
 
@@ -74,15 +105,23 @@ impl TableSink for Collector {
         let columns = (0..arity).map(|_| LargeStringBuilder::with_capacity(0, 0));
         self.tables.push(Building {
             name: predicate.to_owned(),
+            hash: xxh3_64(predicate.as_bytes()),
             is_kept,
             columns: columns.collect(),
             ranks: Int64Builder::with_capacity(0),
         });
-        is_kept
+        // The tag must not depend on what is kept.
+        is_kept || self.tagger.is_some()
     }
 
     fn row(&mut self, table: usize, cells: &[&str], rank: Rank) {
         let table = &mut self.tables[table];
+        if let Some(tagger) = &mut self.tagger {
+            tagger.see(table.hash, cells, rank);
+        }
+        if !table.is_kept {
+            return;
+        }
         for (column, cell) in table.columns.iter_mut().zip(cells) {
             column.append_value(cell);
         }
@@ -95,6 +134,8 @@ impl TableSink for Collector {
 pub struct Tables {
     kb: Arc<KnowledgeBase>,
     tables: Vec<Table>,
+    /// That of its nulls.
+    pub tag: Option<String>,
 }
 
 #[pymethods]
@@ -110,7 +151,7 @@ impl Tables {
             .collect()
     }
 
-    fn get(&self, predicate: &str, arity: Option<usize>) -> PyResult<Table> {
+    fn get(&self, py: Python<'_>, predicate: &str, arity: Option<usize>) -> PyResult<Table> {
         let fitting = || {
             let tables = self.tables.iter();
             tables.filter(|table| arity.is_none_or(|arity| arity == table.arity()))
@@ -119,6 +160,23 @@ impl Tables {
         let mut found: Vec<&Table> = fitting().filter(|table| table.name == name).collect();
         if found.is_empty() {
             found.extend(fitting().filter(|table| is_written(&self.kb, &table.name, predicate)));
+        }
+        let is_shown_so = |table: &&Table| is_written(&self.kb, &table.name, predicate);
+        if let [only] = found[..]
+            && let Some(other) = fitting()
+                .filter(is_shown_so)
+                .find(|other| other.name != only.name)
+        {
+            let message = format!(
+                "{predicate} is taken as <{}>, but results show <{}> so; name one by its <IRI>",
+                only.name, other.name
+            );
+            PyErr::warn(
+                py,
+                &py.get_type::<PyUserWarning>(),
+                &CString::new(message)?,
+                3,
+            )?;
         }
         let message = match found[..] {
             [only] if only.is_kept => return Ok(only.clone()),

@@ -1,5 +1,6 @@
 //! What the two ways in have in common: the text of a float, and missing values.
 
+use std::collections::BTreeSet;
 use std::fmt::{Display, Write};
 
 use kbound::Rows;
@@ -36,6 +37,36 @@ pub(super) struct Row {
     pub missing: Vec<usize>,
 }
 
+/// Finds the columns whose floats may be integers that have lost digits. An integer column with a
+/// gap becomes one of floats in pandas, and those are exact only up to 2^53.
+#[derive(Default)]
+pub(super) struct LostDigits {
+    with_large_floats: BTreeSet<usize>,
+    with_gaps: BTreeSet<usize>,
+}
+
+impl LostDigits {
+    pub fn see_float(&mut self, column: usize, value: f64) {
+        if (2f64.powi(53)..=2f64.powi(64)).contains(&value.abs()) {
+            self.with_large_floats.insert(column);
+        }
+    }
+
+    pub fn see_gap(&mut self, column: usize) {
+        self.with_gaps.insert(column);
+    }
+
+    pub fn report(&self, rows: &mut Rows, columns: &[String]) {
+        for &column in self.with_large_floats.intersection(&self.with_gaps) {
+            rows.note_doubt(format!(
+                "column {} has gaps, and floats too large to be exact; if they were integers, they \
+                 have lost digits and join no integer, so read that column with the type Int64",
+                column_name(columns, column)
+            ));
+        }
+    }
+}
+
 impl Row {
     pub fn begin(&mut self, arity: usize) {
         self.cells.resize_with(arity, String::new);
@@ -53,7 +84,10 @@ impl Row {
     ) -> PyResult<()> {
         if let Some(&column) = self.missing.first() {
             match &*origin.missing {
-                "drop" => return Ok(()),
+                "drop" => {
+                    rows.note_dropped();
+                    return Ok(());
+                }
                 "null" => self.name_nulls(number, origin),
                 _ => {
                     let column = column_name(columns, column);

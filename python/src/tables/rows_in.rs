@@ -3,17 +3,16 @@
 use kbound::Rows;
 use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{
-    PyBool, PyByteArray, PyBytes, PyDict, PyFloat, PyFrozenSet, PyInt, PyMemoryView, PySet,
-    PyString,
-};
+use pyo3::types::{PyBool, PyFloat, PyInt, PyList, PyString, PyTuple};
 
-use super::cells::{Origin, Row, SLICE, column_name, write_float};
+use super::cells::{LostDigits, Origin, Row, SLICE, column_name, write_float};
 
 /// `None` if there is no row, and nothing else says how wide one would be.
 pub fn read_rows(origin: &Origin, given: &Bound<'_, PyAny>) -> PyResult<Option<Rows>> {
     let py = given.py();
-    let spell_other = py.import("kbound._tables")?.getattr("cell_of")?;
+    let helpers = py.import("kbound._tables")?;
+    let spell_other = helpers.getattr("cell_of")?;
+    let ask_for_columns = helpers.getattr("has_columns")?;
     let names = origin.columns.as_deref().unwrap_or_default();
     let start = |arity: usize| Rows::new(arity).map_err(|cause| origin.error(None, cause));
     let mut rows = origin
@@ -23,11 +22,12 @@ pub fn read_rows(origin: &Origin, given: &Bound<'_, PyAny>) -> PyResult<Option<R
         .transpose()?;
     let mut row = Row::default();
     let mut values = Vec::new();
+    let mut lost_digits = LostDigits::default();
     for (number, item) in given.try_iter()?.enumerate() {
         let item = item?;
         values.clear();
         match item.try_iter() {
-            Ok(cells) if !has_no_columns(&item) => {
+            Ok(cells) if has_columns(&item, &ask_for_columns)? => {
                 for value in cells {
                     values.push(value?);
                 }
@@ -43,8 +43,15 @@ pub fn read_rows(origin: &Origin, given: &Bound<'_, PyAny>) -> PyResult<Option<R
         row.begin(values.len());
         for (column, value) in values.iter().enumerate() {
             match write(value, &spell_other, &mut row.cells[column]) {
-                Ok(true) => {}
-                Ok(false) => row.missing.push(column),
+                Ok(true) => {
+                    if let Ok(float) = value.cast::<PyFloat>() {
+                        lost_digits.see_float(column, float.value());
+                    }
+                }
+                Ok(false) => {
+                    row.missing.push(column);
+                    lost_digits.see_gap(column);
+                }
                 Err(cause) if is_about_the_value(py, &cause) => {
                     let name = column_name(names, column);
                     let cause = format!("column {name}: {}", cause.value(py));
@@ -64,6 +71,9 @@ pub fn read_rows(origin: &Origin, given: &Bound<'_, PyAny>) -> PyResult<Option<R
             py.check_signals()?;
         }
     }
+    if let Some(rows) = &mut rows {
+        lost_digits.report(rows, names);
+    }
     Ok(rows)
 }
 
@@ -74,15 +84,12 @@ fn is_about_the_value(py: Python<'_>, error: &PyErr) -> bool {
         || error.is_instance_of::<PyOverflowError>(py)
 }
 
-/// Iterating over these gives letters, keys, or values in no order.
-fn has_no_columns(row: &Bound<'_, PyAny>) -> bool {
-    row.is_instance_of::<PyString>()
-        || row.is_instance_of::<PyBytes>()
-        || row.is_instance_of::<PyByteArray>()
-        || row.is_instance_of::<PyMemoryView>()
-        || row.is_instance_of::<PyDict>()
-        || row.is_instance_of::<PySet>()
-        || row.is_instance_of::<PyFrozenSet>()
+/// `ask` is called only for the rarer types.
+fn has_columns(row: &Bound<'_, PyAny>, ask: &Bound<'_, PyAny>) -> PyResult<bool> {
+    if row.is_instance_of::<PyTuple>() || row.is_instance_of::<PyList>() {
+        return Ok(true);
+    }
+    ask.call1((row,))?.is_truthy()
 }
 
 /// False if the value is missing. `spell_other` turns a rare type into a usual one.
