@@ -29,7 +29,8 @@ mod tables;
 mod terms;
 
 pub(crate) use knowledge::{
-    DlgpFile, DlgpWriter, Query, QueryKind, as_object, count, first_names, in_words, rule_list,
+    DlgpFile, DlgpWriter, Meetings, Query, QueryKind, Sighting, as_object, count, first_names,
+    in_words, rule_list,
 };
 pub use knowledge::{KnowledgeBase, Step};
 pub(crate) use results::{Dialect, Passage, Staging};
