@@ -343,7 +343,7 @@ fn an_export_reads_back_as_an_import_and_as_a_plain_table() {
 fn a_given_fact_means_what_its_source_does() {
     let dlgp = read("a.dlgp", "q(X) :- p(X).");
     let given = dlgp.parse_facts("p(007, 1.50, \"a\"@EN)").unwrap();
-    assert_eq!(given, [Fact::new("p", ["007", "1.50", "\"a\"@EN"])]);
+    assert_eq!(given, [Fact::new("p", ["007", "1.50", "\"a\"@en"])]);
     assert!(dlgp.parse_facts("p(0x7)").is_err());
 
     let rules = "@import t :- csv { resource = \"t.csv\", format = (any, skip, double) } .

@@ -151,6 +151,10 @@ fn a_bad_file_is_refused_with_its_place_and_cause() {
             "3:10: Turtle expects `,`, `;` or `.` here, but finds `:c`",
         ),
         (
+            format!("{PREFIXES}:a :p :-b ."),
+            "3:8: a local name cannot start with `-`",
+        ),
+        (
             format!("{PREFIXES}:a :p x:b ."),
             "3:7: the prefix `x:` is not declared",
         ),
@@ -182,6 +186,18 @@ fn a_bad_file_is_refused_with_its_place_and_cause() {
         (
             format!("{RDF}\n<e:A></e:B></rdf:RDF>"),
             "2: this is not well-formed XML",
+        ),
+        (
+            format!("{RDF}\n<e:A rdf:resource='e:a'/></rdf:RDF>"),
+            "2: this is not RDF/XML: rdf:resource cannot stand on the element of a node",
+        ),
+        (
+            format!("{RDF}<e:A><e:p rdf:parseType='Resource'>\n<e:p rdf:about='e:a'/>"),
+            "2: this is not RDF/XML: rdf:about cannot stand on the element of a property",
+        ),
+        (
+            format!("{RDF}<e:A>\n<e:p rdf:parseType='Resource' e:q='x'/></e:A></rdf:RDF>"),
+            "2: this is not RDF/XML: e:q cannot stand on an element with rdf:parseType",
         ),
         (
             format!("{RDF}\n<x:A/></rdf:RDF>"),

@@ -50,7 +50,7 @@ fn dlgp_names_and_literals_have_one_spelling() {
         "\"a\\\"\"",
     );
     same(&["true", "\"true\"^^xsd:boolean"], "true");
-    same(&["\"50% x\"@en-GB"], "\"50% x\"@en-GB");
+    same(&["\"50% x\"@en-GB"], "\"50% x\"@en-gb");
     assert_eq!(
         atoms("p(1). p(01). p(\"1\"). p(a). p(\"a\"). p(<A>). \"P q\"(-1e3)."),
         "<P\\u0020q>(-1e3) p(\"1\") p(\"a\") p(01) p(1) p(<A>) p(a)"

@@ -20,7 +20,7 @@ fn an_object_is_the_term_that_it_spells() {
         ("<e:a\\u0020b>", "<e:a\\u0020b>"),
         ("\"a\0b\"", "\"a\\u0000b\""),
         ("\"a\\u0000\\t\\\"\"", "\"a\\u0000\\t\\\"\""),
-        ("\"a\\\"@x\"@en-GB", "\"a\\\"@x\"@en-GB"),
+        ("\"a\\\"@x\"@en-GB", "\"a\\\"@x\"@en-gb"),
         ("\"7\"^^<http://www.w3.org/2001/XMLSchema#integer>", "7"),
         ("\"a\"^^<http://www.w3.org/2001/XMLSchema#string>", "\"a\""),
         ("\"a\"^^<http://e/type>", "\"a\"^^<http://e/type>"),
@@ -51,6 +51,53 @@ fn what_is_no_statement_is_refused_with_its_line() {
             .exits(2)
             .says("t.nt:2: ")
             .says(cause);
+    }
+}
+
+#[test]
+fn a_file_named_nt_is_held_to_one_grammar_as_a_table_a_graph_and_an_ontology() {
+    let sandbox = Sandbox::with(&[("kb.dlgp", "")]);
+    let good = [
+        "# only a comment",
+        "_:a.b<e:p>\"\"@en-GB.# more",
+        "\t<e:s> <e:p> \"'\\u00e9\"^^<e:\\u0074> .",
+    ];
+    let as_turtle_only = [
+        "@prefix e: <e:> .",
+        "BASE <e:>",
+        "<s> <e:p> <e:o> .",
+        "<e:s> <e:p> \"a\"^^<type> .",
+        "<e:s> a <e:o> .",
+        "<e:s> <e:p> 12 .",
+        "<e:s> <e:p> \"a\rb\" .",
+        "_:a\u{d7} <e:p> <e:o> .",
+        "<e:s> <e:p> \"a\"@en- .",
+        "<e:s> <e:p> true .",
+        "<e:s> <e:p> 'a' .",
+        "<e:s> <e:p> \"\"\"a\"\"\" .",
+        "<e:s> <e:p> [] .",
+        "<e:s> <e:p> <e:o>, <e:q> .",
+        "<e:s> <e:p> <e:o> ; .",
+        "<e:s> <e:p>\n<e:o> .",
+        "<e:s> <e:p> <e:o> . <e:s> <e:p> <e:q> .",
+    ];
+    let bad = ["_:-a <e:p> <e:o> .", "<e:s> <e:p> \"a ."];
+    for line in good.iter().chain(&as_turtle_only).chain(&bad) {
+        for name in ["t.nt", "t.ttl"] {
+            sandbox.write(name, format!("\n{line}\n"));
+        }
+        for way in ["--data t.nt", "--graph t.nt", "t.nt"] {
+            let run = sandbox.run(&format!("chase kb.dlgp {way}"));
+            let is_refused = run.code == 2 && run.err.contains("t.nt:2");
+            assert_eq!(
+                is_refused,
+                !good.contains(line),
+                "{way} {line}: {}",
+                run.err
+            );
+        }
+        let as_turtle = sandbox.run("chase kb.dlgp --graph t.ttl");
+        assert_eq!(as_turtle.code == 2, bad.contains(line), "{line}");
     }
 }
 

@@ -3,6 +3,8 @@
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
+use oxiri::Iri;
+
 use crate::formats::terms::scan;
 
 const SCHEME: &str = "file://";
@@ -22,6 +24,12 @@ pub(crate) fn iri_of_file(path: &Path) -> String {
         }
     }
     iri
+}
+
+/// By RFC 3986. Neither need be a valid IRI, as public files have many that are not.
+pub(crate) fn resolve(base: &str, reference: &str) -> String {
+    let base = Iri::parse_unchecked(base);
+    base.resolve_unchecked(reference).into_inner()
 }
 
 /// The local path that a relative reference or a `file:` IRI names. `None` for any other IRI.

@@ -50,29 +50,23 @@ fn checked_iri<'i>(iri: &'i str, line: &str) -> Result<&'i str, String> {
     }
     if !scan::has_scheme(iri) {
         return Err(format!(
-            "<{iri}> is relative, and N-Triples takes only absolute IRIs; give it a scheme, or save the triples as a TSV table"
+            "{}; give it a scheme, or save the triples as a TSV table",
+            is_relative(iri)
         ));
     }
     Ok(iri)
 }
 
+pub(super) fn is_relative(iri: &str) -> String {
+    format!("<{iri}> is relative, and N-Triples takes only absolute IRIs")
+}
+
 fn key_of_literal(literal: &Literal, line: &str) -> Result<String, String> {
     Ok(match literal.language() {
-        Some(tag) => spelling::key_of_tagged(literal.value(), tag_as_written(line).unwrap_or(tag)),
+        Some(tag) => spelling::key_of_tagged(literal.value(), tag),
         None => spelling::key_of_typed(
             literal.value(),
             checked_iri(literal.datatype().as_str(), line)?,
         ),
     })
-}
-
-/// The parser gives a language tag in lower case, but terms are told apart by their spelling.
-/// The first quote of a statement opens its object.
-fn tag_as_written(line: &str) -> Option<&str> {
-    let literal = &line[line.find('"')?..];
-    let length = scan::string(literal).ok()?.length;
-    literal[length..]
-        .trim_start()
-        .strip_prefix('@')
-        .map(scan::language)
 }

@@ -1,9 +1,11 @@
 //! Reads RDF/XML, a triple at a time.
 //!
 //! `oxrdfxml` gets the file as [`XmlReader`] has cleaned it. On its own it would expand entities
-//! without limit, keep only the last part of a text that a comment splits, and take a file that is
-//! cut short for a whole one.
+//! without limit, keep only the last part of a text that a comment splits, take a file that is
+//! cut short for a whole one, leave a relative `xml:base` unresolved, and drop a property with an
+//! unknown `rdf:parseType`.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::io::{self, BufRead, Cursor, Read};
 use std::rc::Rc;
@@ -14,8 +16,10 @@ use oxrdfxml::{RdfXmlParser, ReaderRdfXmlParser};
 use quick_xml::escape::escape;
 
 use super::expansion::Expansion;
+use super::scopes::Scopes;
+use super::stripes::{BARE_ATTRIBUTES, Stripes, name_in_rdf};
 use super::triple::{Triple, key_of_blank_node, key_of_unlabelled};
-use super::xml::{Element, Event, Fault, Tag, XmlReader, local_name};
+use super::xml::{Element, Event, Fault, Tag, XmlReader};
 use crate::formats::terms::datatypes::RDF;
 
 /// Goes before each label that the file spells. Those that the parser makes up are hexadecimal.
@@ -24,21 +28,19 @@ const LABEL_MARK: char = 'x';
 /// Fills an empty XML literal, which the parser would refuse. XML text cannot hold it.
 const FILLER: char = '\u{ffff}';
 
-/// Early files have these attributes without a prefix, and RDF/XML still takes them for RDF's.
-const BARE_ATTRIBUTES: [&str; 5] = ["ID", "about", "resource", "parseType", "type"];
+/// For the attributes of RDF that a file has without a prefix.
 const BARE_PREFIX: &str = "bare-rdf";
 
 /// How far the XML has been read. The parser asks for one tag at a time, so it is just as far.
-#[derive(Default)]
 struct Progress {
     line: u64,
     position: u64,
     /// The first declaration of each.
     prefixes: IndexMap<String, String>,
+    scopes: Scopes,
     /// The last tag has opened an XML literal.
     has_opened_literal: bool,
-    /// The open elements from that of an XML literal on. The attributes inside it are text.
-    literal_depth: usize,
+    stripes: Stripes,
     expansion: Expansion,
     fault: Option<Fault>,
 }
@@ -55,8 +57,12 @@ impl<R: BufRead> Read for Cleaned<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.spelled.fill_buf()?.is_empty() {
             let progress = &mut *self.progress.borrow_mut();
-            match self.xml.next() {
-                Ok(Some(event)) => self.spelled = Cursor::new(progress.spell(&event)),
+            let spelled = self.xml.next().and_then(|event| {
+                let spelled = event.map(|event| progress.spell(&event));
+                spelled.transpose()
+            });
+            match spelled {
+                Ok(Some(spelled)) => self.spelled = Cursor::new(spelled),
                 Ok(None) => {}
                 Err(fault) => {
                     progress.fault = Some(fault);
@@ -74,29 +80,78 @@ impl<R: BufRead> Read for Cleaned<R> {
 }
 
 impl Progress {
-    fn spell(&mut self, event: &Event) -> String {
+    fn new(base: &str) -> Progress {
+        Progress {
+            line: 0,
+            position: 0,
+            prefixes: IndexMap::new(),
+            scopes: Scopes::new(base.to_owned()),
+            has_opened_literal: false,
+            stripes: Stripes::default(),
+            expansion: Expansion::default(),
+            fault: None,
+        }
+    }
+
+    fn spell(&mut self, event: &Event) -> Result<String, Fault> {
         self.line = event.line;
         let mut spelled = escape(&event.text).into_owned();
         let has_opened_literal = std::mem::take(&mut self.has_opened_literal);
         if let Tag::End(_) = event.tag {
-            self.literal_depth = self.literal_depth.saturating_sub(1);
+            self.stripes.leave();
+            self.scopes.leave();
         }
         match &event.tag {
             Tag::End(name) if has_opened_literal && spelled.is_empty() => {
                 spelled = format!("{FILLER}</{name}>")
             }
-            Tag::Start(element) => self.spell_start(element, &mut spelled),
+            Tag::Start(element) => {
+                let line = event.line;
+                let started = self.spell_start(element, &mut spelled);
+                started.map_err(|message| Fault { line, message })?
+            }
             Tag::End(name) => spelled.extend(["</", name, ">"]),
         }
-        spelled
+        Ok(spelled)
     }
 
-    fn spell_start(&mut self, element: &Element, spelled: &mut String) {
+    fn spell_start(&mut self, element: &Element, spelled: &mut String) -> Result<(), String> {
+        let is_in_literal = self.stripes.is_in_literal();
+        self.scopes.enter(element);
+        self.stripes.enter(element, &self.scopes)?;
         spelled.extend(["<", &element.name]);
-        let is_in_literal = self.literal_depth > 0;
-        let is_bare = |name: &str| !is_in_literal && BARE_ATTRIBUTES.contains(&name);
-        if element.attributes.iter().any(|(name, _)| is_bare(name)) {
-            spelled.extend([" xmlns:", BARE_PREFIX, "=\"", RDF, "\""]);
+        if is_in_literal {
+            for (name, value) in &element.attributes {
+                spell_attribute(name, value, spelled);
+            }
+        } else {
+            if self.scopes.is_at_root() || element.attribute("xml:base").is_some() {
+                self.expansion.produce(self.scopes.base().len())?;
+                spell_attribute("xml:base", self.scopes.base(), spelled);
+            }
+            self.has_opened_literal = self.stripes.is_in_literal();
+            self.spell_attributes(element, spelled);
+        }
+        spelled.push('>');
+        Ok(())
+    }
+
+    /// Of an element outside XML literals, and apart from its base.
+    fn spell_attributes(&mut self, element: &Element, spelled: &mut String) {
+        let is_bare = |name: &str| BARE_ATTRIBUTES.contains(&name);
+        let has = |wanted: &str| {
+            let mut attributes = element.attributes.iter();
+            attributes.any(|(name, _)| name_in_rdf(name, &self.scopes) == wanted)
+        };
+        // The value is a blank node of that type, which the parser would take for an empty text.
+        let needs_node =
+            self.stripes.is_in_property() && has("type") && !has("resource") && !has("nodeID");
+        if needs_node || element.attributes.iter().any(|(name, _)| is_bare(name)) {
+            spell_attribute(&format!("xmlns:{BARE_PREFIX}"), RDF, spelled);
+        }
+        if needs_node {
+            let label = format!("at{}", self.position);
+            spell_attribute(&format!("{BARE_PREFIX}:nodeID"), &label, spelled);
         }
         for (name, value) in &element.attributes {
             if name == "xmlns" || name.starts_with("xmlns:") {
@@ -104,19 +159,34 @@ impl Progress {
                 let declared = self.prefixes.entry(prefix.to_owned());
                 declared.or_insert_with(|| value.clone());
             }
-            self.has_opened_literal |= local_name(name) == "parseType" && value == "Literal";
-            spelled.push(' ');
+            if name == "xml:base" {
+                continue;
+            }
+            let value: Cow<str> = match name_in_rdf(name, &self.scopes) {
+                "nodeID" => format!("{LABEL_MARK}{value}").into(),
+                "parseType" if self.has_opened_literal => "Literal".into(),
+                "datatype" if only_announces_tag(value, element) => continue,
+                _ => value.into(),
+            };
             if is_bare(name) {
-                spelled.extend([BARE_PREFIX, ":"]);
+                spell_attribute(&format!("{BARE_PREFIX}:{name}"), &value, spelled);
+            } else {
+                spell_attribute(name, &value, spelled);
             }
-            spelled.extend([name, "=\""]);
-            if local_name(name) == "nodeID" {
-                spelled.push(LABEL_MARK);
-            }
-            spelled.extend([&escape(value), "\""]);
         }
-        spelled.push('>');
-        self.literal_depth += usize::from(is_in_literal || self.has_opened_literal);
+    }
+}
+
+fn spell_attribute(name: &str, value: &str, spelled: &mut String) {
+    spelled.extend([" ", name, "=\"", &escape(value), "\""]);
+}
+
+/// Whether a datatype says only that its text has a language tag. The parser would drop the tag for it.
+fn only_announces_tag(datatype: &str, element: &Element) -> bool {
+    match datatype.strip_prefix(RDF) {
+        Some("langString") => true,
+        Some("PlainLiteral") => element.attribute("xml:lang").is_some(),
+        _ => false,
     }
 }
 
@@ -129,7 +199,7 @@ pub(crate) struct RdfXml<R: BufRead> {
 
 impl<R: BufRead> RdfXml<R> {
     pub fn new(source: R, base: &str) -> Self {
-        let progress = Rc::<RefCell<Progress>>::default();
+        let progress = Rc::new(RefCell::new(Progress::new(base)));
         let cleaned = Cleaned {
             xml: XmlReader::new(source),
             spelled: Cursor::default(),
@@ -137,7 +207,6 @@ impl<R: BufRead> RdfXml<R> {
         };
         // The strict mode also wants RFC 3987 and BCP 47, which public files break.
         let parser = RdfXmlParser::new().lenient();
-        let parser = parser.clone().with_base_iri(base).unwrap_or(parser);
         RdfXml {
             parser: parser.for_reader(cleaned),
             progress,

@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use oxrdf::Term;
 
-use crate::formats::terms::spelling;
+use crate::formats::terms::spelling::{self, key_of_tagged, key_of_typed};
 
 pub(crate) const RDF_TYPE: &str = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>";
 
@@ -39,33 +39,6 @@ impl Triple<'_> {
 
     pub(super) fn bytes(&self) -> usize {
         self.subject.len() + self.predicate.len() + self.object.len()
-    }
-}
-
-/// Language tags ignore case. An empty one, as in `xml:lang=""`, is none.
-pub(crate) fn key_of_tagged(text: &str, tag: &str) -> String {
-    if tag.is_empty() {
-        return spelling::key_of_string(text).into_owned();
-    }
-    // Files have tags such as `en_US`, which no other syntax could spell.
-    let tag = tag.replace(|c: char| !c.is_ascii_alphanumeric(), "-");
-    let lead = if tag.starts_with(char::is_alphabetic) {
-        ""
-    } else {
-        "x-"
-    };
-    spelling::key_of_tagged(text, &[lead, &tag.to_ascii_lowercase()].concat())
-}
-
-/// OWL 2 also spells `"chat"@fr` as `"chat@fr"^^rdf:PlainLiteral`.
-pub(crate) fn key_of_typed(text: &str, datatype: &str) -> String {
-    if datatype != "http://www.w3.org/1999/02/22-rdf-syntax-ns#PlainLiteral" {
-        return spelling::key_of_typed(text, datatype);
-    }
-    let is_tag = |tag: &str| tag.bytes().all(|c| c.is_ascii_alphanumeric() || c == b'-');
-    match text.rsplit_once('@') {
-        Some((text, tag)) if is_tag(tag) => key_of_tagged(text, tag),
-        _ => key_of_tagged(text, ""),
     }
 }
 

@@ -8,6 +8,7 @@ use super::parser::Parser;
 use crate::formats::decode;
 use crate::formats::owl::is_named_as_ontology;
 use crate::formats::rdf::document::Document;
+use crate::formats::rdf::turtle::Grammar;
 use crate::formats::syntax::Syntax;
 use crate::formats::terms::scan;
 
@@ -28,7 +29,9 @@ pub(super) fn ontology(name: &str, text: &str) -> Option<Document> {
         |statement: At<Result<_, Fault>>| statement.value.is_err_and(|fault| !fault.is_skippable());
     let has_fault = || Parser::new(text, syntax_of_text(text)).any(is_wrong);
     Document::of(text).or_else(|| {
-        (is_named_as_ontology(Path::new(name)) && has_fault()).then_some(Document::Turtle)
+        let path = Path::new(name);
+        let is_ntriples = Grammar::of_file(path) == Grammar::NTriples;
+        (is_ntriples || is_named_as_ontology(path) && has_fault()).then_some(Document::Turtle)
     })
 }
 

@@ -1,6 +1,6 @@
 //! Facts that are given after the files are read: one to explain, or changes to watch.
 //!
-//! A number or a language tag does not mean the same in DLGP, in an `.rls` file and in a table that
+//! A number does not mean the same in DLGP, in an `.rls` file and in a table that
 //! it imports. In a given fact it means what it does where the values of its argument come from.
 
 use hashbrown::HashMap;

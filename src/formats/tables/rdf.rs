@@ -5,12 +5,13 @@ use std::io::{self, BufReader, Read};
 use super::layout::Layout;
 use super::record::Rest;
 use super::stretch::{Stretch, Tally};
+use super::table::Format;
 use super::triple_rows::TripleRows;
 use super::window::Window;
 use crate::formats::decode;
 use crate::formats::rdf::rdfxml::RdfXml;
 use crate::formats::rdf::triple::Triple;
-use crate::formats::rdf::turtle::{self, Declarations, Turtle};
+use crate::formats::rdf::turtle::{self, Declarations, Grammar, Turtle};
 use crate::formats::rdf::xml;
 
 /// How far the end of a statement is looked for.
@@ -45,9 +46,14 @@ impl<'l> TurtleReader<'l> {
         let declarations = tally.declarations.clone();
         let at_start = || Declarations::with_base(layout.table.base());
         let in_force = declarations.clone().unwrap_or_else(at_start);
+        // An import has named its format.
+        let grammar = match layout.table.format {
+            Format::Graph => Grammar::of_file(&layout.table.path),
+            _ => Grammar::Turtle,
+        };
         TurtleReader {
             layout,
-            turtle: Turtle::new(in_force, window.position()),
+            turtle: Turtle::new(in_force, window.position()).held_to(grammar),
             window,
             declarations,
         }

@@ -163,10 +163,7 @@ pub(crate) fn by_value(key: &str) -> Option<Cow<'_, str>> {
     {
         return datatype.key(literal.text).map(Cow::Owned);
     }
-    Some(match spelling::split_language(key) {
-        Some((string, tag)) => format!("{string}@{}", tag.to_ascii_lowercase()).into(),
-        None => key.into(),
-    })
+    Some(key.into())
 }
 
 /// The key of a cell in a column of the format `any`. Where it is not Nemo's, `note` is told.
@@ -214,7 +211,7 @@ fn key_of_quoted(cell: &str, note: &mut impl FnMut(Remark)) -> Option<String> {
             note(Remark::MalformedTag);
             return Some(spelling::key_of_string(cell).into_owned());
         }
-        return Some(spelling::key_of_tagged(text, &tag.to_ascii_lowercase()));
+        return Some(spelling::key_of_tagged(text, tag));
     }
     let datatype = suffix.strip_prefix("^^<")?.strip_suffix('>')?;
     by_value(&spelling::key_of_typed(text, datatype)).map(Cow::into_owned)

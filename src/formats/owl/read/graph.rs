@@ -1,5 +1,6 @@
 //! The triples of an ontology, with a way to look up what is said of a node in OWL's own words.
 
+use std::path::Path;
 use std::rc::Rc;
 
 use hashbrown::HashMap;
@@ -9,18 +10,9 @@ use crate::error::Diagnostic;
 use crate::formats::allowance::{Allowance, EXHAUSTED};
 use crate::formats::owl::axiom::Iri;
 use crate::formats::rdf::rdfxml::RdfXml;
-use crate::formats::rdf::{triple, turtle};
+use crate::formats::rdf::{triple, turtle, words};
 use crate::formats::source::Source;
-use crate::formats::terms::datatypes::{OWL, RDF, RDFS};
 use crate::formats::terms::spelling;
-
-/// The namespaces whose names are *words*, such as `owl:onProperty`.
-const RESERVED: [(&str, &str); 4] = [
-    ("rdf:", RDF),
-    ("rdfs:", RDFS),
-    ("owl:", OWL),
-    ("swrl:", "http://www.w3.org/2003/11/swrl#"),
-];
 
 /// The bytes that a triple, and a node beside its text, take here and as an axiom.
 const TRIPLE_COST: usize = 256;
@@ -60,7 +52,10 @@ pub(super) struct Graph {
 impl Graph {
     pub fn of_turtle(source: &Source, base: String) -> Result<Graph, Diagnostic> {
         let mut graph = Graph::default();
-        let read = turtle::read_all(source.text, base, |triple, line| graph.add(triple, line));
+        let grammar = turtle::Grammar::of_file(Path::new(source.name));
+        let read = turtle::read_all(source.text, base, grammar, |triple, line| {
+            graph.add(triple, line)
+        });
         let declarations = read.map_err(|fault| {
             let offset = source.text.floor_char_boundary(fault.offset as usize);
             source.diagnose(offset, &fault.message)
@@ -115,14 +110,7 @@ impl Graph {
         let iri: Option<Iri> = key
             .starts_with('<')
             .then(|| spelling::name_of_dlgp(key).into());
-        let as_word = |(prefix, namespace): (&str, &str)| {
-            Some(
-                [prefix, iri.as_ref()?.strip_prefix(namespace)?]
-                    .concat()
-                    .into(),
-            )
-        };
-        let word: Option<Box<str>> = RESERVED.into_iter().find_map(as_word);
+        let word: Option<Box<str>> = iri.as_deref().and_then(words::of_iri).map(Box::from);
         if let Some(word) = &word {
             self.by_word.insert(word.clone(), node);
         }

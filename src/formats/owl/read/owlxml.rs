@@ -3,10 +3,12 @@
 use super::tree::{Element, Node, Prefixes, Tree};
 use crate::error::Diagnostic;
 use crate::formats::owl::axiom::{Iri, MAX_NESTING, TOO_DEEP};
-use crate::formats::rdf::triple::{key_of_blank_node, key_of_tagged, key_of_typed};
+use crate::formats::rdf::scopes::Scopes;
+use crate::formats::rdf::triple::key_of_blank_node;
 use crate::formats::rdf::xml::{self, Tag, XmlReader};
 use crate::formats::source::Source;
 use crate::formats::terms::scan;
+use crate::formats::terms::spelling::{key_of_tagged, key_of_typed};
 
 /// An element whose end has not come.
 struct Open {
@@ -15,7 +17,7 @@ struct Open {
 }
 
 struct Builder {
-    base: String,
+    scopes: Scopes,
     prefixes: Prefixes,
     open: Vec<Open>,
     /// The children of the root, once that has ended.
@@ -24,7 +26,7 @@ struct Builder {
 
 pub(super) fn parse(source: &Source, base: String) -> Result<Tree, Diagnostic> {
     let mut builder = Builder {
-        base,
+        scopes: Scopes::new(base),
         prefixes: Prefixes::default(),
         open: Vec::new(),
         nodes: None,
@@ -33,7 +35,11 @@ pub(super) fn parse(source: &Source, base: String) -> Result<Tree, Diagnostic> {
     while let Some(event) = xml.next().map_err(|fault| fault.in_file(source.name))? {
         let taken = match event.tag {
             Tag::Start(element) => builder.start(element),
-            Tag::End(_) => builder.end(&event.text, event.line),
+            Tag::End(_) => {
+                let ended = builder.end(&event.text, event.line);
+                builder.scopes.leave();
+                ended
+            }
         };
         taken.map_err(|message| Diagnostic::at_line(source.name, event.line, message))?;
     }
@@ -51,12 +57,12 @@ impl Builder {
         if self.open.len() == MAX_NESTING {
             return Err(TOO_DEEP.to_owned());
         }
-        if self.open.is_empty()
-            && let Some(base) = start
-                .attribute("xml:base")
-                .or(start.attribute("ontologyIRI"))
+        self.scopes.enter(&start);
+        if self.scopes.is_at_root()
+            && start.attribute("xml:base").is_none()
+            && let Some(ontology) = start.attribute("ontologyIRI")
         {
-            self.base = base.to_owned();
+            self.scopes.set_base(ontology);
         }
         // In the functional syntax these come first in the brackets.
         let mut children = Vec::new();
@@ -81,24 +87,28 @@ impl Builder {
         else {
             return Ok(());
         };
-        let attribute = |name: &str| start.attribute(name).unwrap_or_default();
+        let required = |name: &str| {
+            let missing = || format!("`{}` needs the attribute `{name}`", start.name);
+            start.attribute(name).ok_or_else(missing)
+        };
         let node = match start.local_name() {
             _ if self.open.is_empty() => {
                 self.nodes = Some(children);
                 return Ok(());
             }
             "Prefix" => {
-                let declared = &mut self.prefixes.declared;
-                declared.insert(attribute("name").to_owned(), attribute("IRI").to_owned());
+                let prefix = start.attribute("name").unwrap_or_default().to_owned();
+                let namespace = self.resolve(required("IRI")?)?.to_string();
+                self.prefixes.declared.insert(prefix, namespace);
                 return Ok(());
             }
             "IRI" => Node::Iri(self.resolve(text.trim())?),
             "AbbreviatedIRI" => Node::Iri(self.prefixes.expand(text.trim())?),
             "AnonymousIndividual" => {
-                let label = attribute("nodeID").trim_start_matches("_:");
+                let label = required("nodeID")?.trim_start_matches("_:");
                 Node::Anonymous(key_of_blank_node(label).into())
             }
-            "Literal" => Node::Literal(literal(text, &start).into()),
+            "Literal" => Node::Literal(self.literal(text, &start)?.into()),
             name => {
                 if name == "Import" {
                     children.push(Node::Iri(text.trim().into()));
@@ -118,27 +128,25 @@ impl Builder {
         let base = if scan::has_scheme(spelled) {
             ""
         } else if spelled.starts_with('#') {
-            scan::run(&self.base, |c| c != '#')
+            scan::run(self.scopes.base(), |c| c != '#')
         } else {
-            &self.base
+            self.scopes.base()
         };
         self.prefixes.count(spelled, [base, spelled].concat())
+    }
+
+    fn literal(&mut self, text: &str, element: &xml::Element) -> Result<String, String> {
+        let tag = element.attribute("xml:lang").unwrap_or_default();
+        Ok(match element.attribute("datatypeIRI") {
+            Some(datatype) if tag.is_empty() && !datatype.ends_with("#PlainLiteral") => {
+                key_of_typed(text, &self.resolve(datatype)?)
+            }
+            _ => key_of_tagged(text, tag),
+        })
     }
 }
 
 fn cardinality(text: &str) -> Result<u64, String> {
     let parsed = text.trim().parse();
     parsed.map_err(|_| format!("the cardinality `{text}` is not a number"))
-}
-
-fn literal(text: &str, element: &xml::Element) -> String {
-    match (
-        element.attribute("xml:lang"),
-        element.attribute("datatypeIRI"),
-    ) {
-        (None | Some(""), Some(datatype)) if !datatype.ends_with("#PlainLiteral") => {
-            key_of_typed(text, datatype)
-        }
-        (tag, _) => key_of_tagged(text, tag.unwrap_or_default()),
-    }
 }

@@ -1,8 +1,12 @@
 //! Cuts a text into pieces, and those into tokens.
 
+use std::path::Path;
+
 use super::statements::{Sink, Statements};
+use super::strict::Line;
 use super::terms::Declarations;
 use super::tokens;
+use crate::formats::decode;
 use crate::formats::rdf::expansion::Expansion;
 use crate::formats::rdf::triple::Triple;
 use crate::formats::terms::labels::shortened;
@@ -38,9 +42,27 @@ pub(crate) fn ends_line(piece: &[u8]) -> bool {
     matches!(piece.last(), Some(b'\n' | b'\r'))
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Grammar {
+    Turtle,
+    NTriples,
+}
+
+impl Grammar {
+    /// By its name. No content could tell a broken file of N-Triples from one of Turtle.
+    pub fn of_file(path: &Path) -> Grammar {
+        match &*decode::extension(path) {
+            "nt" => Grammar::NTriples,
+            _ => Grammar::Turtle,
+        }
+    }
+}
+
 /// Takes the pieces of a text in turn, and then [`Self::finish`].
 pub(crate) struct Turtle {
     statements: Statements,
+    /// Only for N-Triples.
+    line: Option<Line>,
     expansion: Expansion,
     /// The start of a string or a comment that the last piece has not ended.
     open: String,
@@ -52,10 +74,16 @@ impl Turtle {
     pub fn new(declarations: Declarations, offset: u64) -> Turtle {
         Turtle {
             statements: Statements::new(declarations),
+            line: None,
             expansion: Expansion::default(),
             open: String::new(),
             offset,
         }
+    }
+
+    pub fn held_to(mut self, grammar: Grammar) -> Turtle {
+        self.line = (grammar == Grammar::NTriples).then_some(Line::Subject);
+        self
     }
 
     pub fn is_between_statements(&self) -> bool {
@@ -69,6 +97,18 @@ impl Turtle {
     /// Gives `sink` the triples that this piece completes.
     #[inline]
     pub fn read(&mut self, piece: &[u8], sink: &mut impl Sink) -> Result<(), Fault> {
+        self.read_piece(piece, sink)?;
+        match &mut self.line {
+            Some(line) if ends_line(piece) => line.end().map_err(|message| Fault {
+                offset: self.offset - 1,
+                message,
+            }),
+            _ => Ok(()),
+        }
+    }
+
+    #[inline]
+    fn read_piece(&mut self, piece: &[u8], sink: &mut impl Sink) -> Result<(), Fault> {
         let piece = str::from_utf8(piece).map_err(|error| Fault {
             offset: self.offset + error.valid_up_to() as u64,
             message: "Turtle and N-Triples must be UTF-8".to_owned(),
@@ -127,6 +167,10 @@ impl Turtle {
                 Err(flaw) => return Err(self.fault(&text[flaw.at..], flaw.message)),
             };
             let offset = self.offset - text.len() as u64;
+            if let Some(line) = &mut self.line {
+                let taken = line.take(&token.value, &text[..token.length]);
+                taken.map_err(|message| Fault { offset, message })?;
+            }
             let mut metered = |triple: &Triple| {
                 self.expansion.produce(triple.bytes())?;
                 sink(triple)
@@ -163,9 +207,10 @@ impl Turtle {
 pub(crate) fn read_all(
     text: &str,
     base: String,
+    grammar: Grammar,
     mut sink: impl FnMut(&Triple, u64) -> Result<(), String>,
 ) -> Result<Declarations, Fault> {
-    let mut turtle = Turtle::new(Declarations::with_base(base), 0);
+    let mut turtle = Turtle::new(Declarations::with_base(base), 0).held_to(grammar);
     let mut rest = text.as_bytes();
     let mut line = 1;
     while !rest.is_empty() {

@@ -2,10 +2,8 @@
 
 use super::terms::Declarations;
 use super::tokens::Token;
-use crate::formats::rdf::triple::{
-    RDF_TYPE, Triple, key_of_tagged, key_of_typed, key_of_unlabelled,
-};
-use crate::formats::terms::spelling;
+use crate::formats::rdf::triple::{RDF_TYPE, Triple, key_of_unlabelled};
+use crate::formats::terms::spelling::{self, key_of_tagged, key_of_typed};
 
 const FIRST: &str = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#first>";
 const REST: &str = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#rest>";
@@ -170,10 +168,10 @@ impl Statements {
                 Token::PlainIri(_) | Token::Iri(_),
             ) => {
                 self.declarations.iri(token, &mut self.object)?;
-                let iri = unbracketed(&self.object).to_owned();
                 if self.expect == Expect::BaseIri(ending) {
-                    self.declarations.base = iri;
+                    self.declarations.base = spelling::name_of_dlgp(&self.object).into_owned();
                 } else {
+                    let iri = unbracketed(&self.object).to_owned();
                     self.declarations.prefixes.insert(self.text.clone(), iri);
                 }
                 match ending {

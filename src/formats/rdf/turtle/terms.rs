@@ -1,14 +1,14 @@
 //! From the names in a Turtle file to the keys of their terms.
 
 use indexmap::IndexMap;
-use oxiri::Iri;
 use serde::{Deserialize, Serialize};
 
 use super::tokens::Token;
+use crate::formats::rdf::base;
 use crate::formats::rdf::triple::key_of_blank_node;
 use crate::formats::terms::{scan, spelling};
 
-/// The base and the prefixes that hold at a place in a text. The IRIs are spelled as in keys.
+/// The base and the prefixes that hold at a place in a text. The prefixes' IRIs are spelled as in keys.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Declarations {
     pub base: String,
@@ -29,8 +29,7 @@ impl Declarations {
             Token::PlainIri(plain) => key.push_str(plain),
             Token::Iri(iri) if scan::has_scheme(iri) => *key = spelling::bracketed(iri),
             Token::Iri(relative) => {
-                let resolved = Iri::parse_unchecked(&*self.base).resolve_unchecked(relative);
-                *key = spelling::bracketed(resolved.as_str());
+                *key = spelling::bracketed(&base::resolve(&self.base, relative));
             }
             Token::Prefixed(prefix, local) => {
                 let Some(namespace) = self.prefixes.get(*prefix) else {

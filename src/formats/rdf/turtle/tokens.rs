@@ -52,6 +52,9 @@ pub(super) fn first(text: &str) -> Result<Scanned<Token<'_>>, Flaw> {
         },
         [b'_', b':', ..] => match name(&text[2..]) {
             "" => Err(Flaw::at_start("a blank node needs a label after `_:`")),
+            label if label.starts_with(['-', '.']) => Err(Flaw::at_start(
+                "the label of a blank node cannot start with `-` or `.`",
+            )),
             label => token(Token::Blank(label), 2 + label.len()),
         },
         [b'{', ..] => Err(Flaw::at_start(
@@ -61,6 +64,10 @@ pub(super) fn first(text: &str) -> Result<Scanned<Token<'_>>, Flaw> {
             let word = name(text);
             if let Some(rest) = text[word.len()..].strip_prefix(':') {
                 let local = local_part(rest);
+                if local.starts_with('-') {
+                    let message = "a local name cannot start with `-`; write it as `\\-`";
+                    return Err(Flaw::at(word.len() + 1, message));
+                }
                 token(Token::Prefixed(word, local), word.len() + 1 + local.len())
             } else if word.is_empty() {
                 Err(Flaw::at_start(

@@ -6,6 +6,8 @@ use super::kind::{Kind, XSD, datatype_of_bare};
 use super::written::{bracketed, quoted};
 use crate::formats::terms::scan;
 
+const PLAIN_LITERAL: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#PlainLiteral";
+
 pub(crate) fn key_of_iri(iri: &str) -> Cow<'_, str> {
     if Kind::of(iri) == Kind::Name {
         iri.into()
@@ -22,15 +24,40 @@ pub(crate) fn key_of_string(text: &str) -> Cow<'_, str> {
     }
 }
 
-pub(crate) fn key_of_tagged(text: &str, language: &str) -> String {
-    format!("{}@{language}", quoted(text))
+/// Language tags ignore case. An empty one, as in `xml:lang=""`, is none.
+pub(crate) fn key_of_tagged(text: &str, tag: &str) -> String {
+    if tag.is_empty() {
+        return key_of_string(text).into_owned();
+    }
+    let mut key = quoted(text) + "@";
+    // XML files have tags such as `en_US` and `1996`, which no other syntax could spell.
+    if !tag.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        key += "x-";
+    }
+    key.extend(tag.chars().map(|c| match c {
+        _ if c.is_ascii_alphanumeric() => c.to_ascii_lowercase(),
+        _ => '-',
+    }));
+    key
 }
 
 pub(crate) fn key_of_typed(text: &str, datatype: &str) -> String {
+    if datatype == PLAIN_LITERAL {
+        return key_of_plain_literal(text);
+    }
     match datatype.strip_prefix(XSD) {
         Some("string") => key_of_string(text).into_owned(),
         Some(name) if datatype_of_bare(text) == Some(name) => text.to_owned(),
         _ => format!("{}^^{}", quoted(text), bracketed(datatype)),
+    }
+}
+
+/// OWL 2 also spells `"chat"@fr` as `"chat@fr"^^rdf:PlainLiteral`.
+fn key_of_plain_literal(text: &str) -> String {
+    let is_tag = |tag: &str| tag.bytes().all(|c| c.is_ascii_alphanumeric() || c == b'-');
+    match text.rsplit_once('@') {
+        Some((text, tag)) if is_tag(tag) => key_of_tagged(text, tag),
+        _ => key_of_tagged(text, ""),
     }
 }
 

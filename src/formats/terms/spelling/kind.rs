@@ -40,6 +40,11 @@ pub(crate) fn is_null(key: &str) -> bool {
     !label.is_empty() && label.chars().all(|c| scan::is_name_char(c) || c == '.')
 }
 
+/// Whether a term is an IRI or a null, and so no literal.
+pub(crate) fn is_individual(key: &str) -> bool {
+    matches!(Kind::of(key), Kind::Name | Kind::Iri | Kind::Null)
+}
+
 pub(crate) fn is_number(text: &str) -> bool {
     as_number(text).is_some()
 }
