@@ -5,15 +5,19 @@ use hashbrown::{HashMap, HashSet};
 use super::load::Input;
 use crate::dataflow::{Block, TermId};
 use crate::error::{Diagnostic, Error};
-use crate::formats::KnowledgeBase;
+use crate::formats::{KnowledgeBase, LookAlike};
+use crate::logic::Position;
 use crate::workers::Crew;
 
 /// A constant of a body, and a term of the dictionary that it may stand for.
-struct Suspect {
+struct Suspect<'k> {
     written: TermId,
-    look_alike: TermId,
-    warning: Diagnostic,
+    other: TermId,
+    look_alike: LookAlike<'k>,
 }
+
+/// Where the data has each term.
+type Occurrences = HashMap<TermId, HashSet<Position>>;
 
 pub(crate) fn misspelled_constants(
     crew: &mut Crew,
@@ -25,52 +29,82 @@ pub(crate) fn misspelled_constants(
         return Ok(Vec::new());
     }
     // The dictionary also holds the rules' constants, so only the rows can tell what the data has.
-    let own = occurring(&suspects, &input.blocks);
-    let in_data: HashSet<TermId> = crew.share(own)?.into_iter().flatten().collect();
-    let misspelled = suspects.into_iter().filter(|suspect| {
-        !in_data.contains(&suspect.written) && in_data.contains(&suspect.look_alike)
-    });
-    Ok(misspelled.map(|suspect| suspect.warning).collect())
+    let own = occurring(&suspects, kb, &input.blocks);
+    let mut in_data = Occurrences::new();
+    for (id, position) in crew.share(own)?.into_iter().flatten() {
+        in_data.entry(id).or_default().insert(position);
+    }
+    let warnings = suspects.iter().map(|suspect| suspect.judge(kb, &in_data));
+    Ok(warnings.flatten().collect())
+}
+
+impl Suspect<'_> {
+    fn judge(&self, kb: &KnowledgeBase, in_data: &Occurrences) -> Option<Diagnostic> {
+        let look_alike = &self.look_alike;
+        let of_other = in_data.get(&self.other)?;
+        let of_written = in_data.get(&self.written);
+        if of_written.is_none() && !look_alike.is_derived {
+            return Some(look_alike.warning(kb, None, look_alike.uses[0].1));
+        }
+        // That a head or another column has the constant is no help to these rows.
+        look_alike.uses.iter().find_map(|&(position, origin)| {
+            let sources = kb.rules.sources([position?]);
+            let reaches = |found: &HashSet<Position>| found.iter().any(|at| sources.contains(at));
+            let is_missed = reaches(of_other) && !of_written.is_some_and(reaches);
+            is_missed.then(|| look_alike.warning(kb, position, origin))
+        })
+    }
 }
 
 /// The same on all workers.
-fn suspects(crew: &mut Crew, kb: &KnowledgeBase, input: &Input) -> Result<Vec<Suspect>, Error> {
+fn suspects<'k>(
+    crew: &mut Crew,
+    kb: &'k KnowledgeBase,
+    input: &Input,
+) -> Result<Vec<Suspect<'k>>, Error> {
     let look_alikes = kb.look_alikes();
     if look_alikes.is_empty() {
         return Ok(Vec::new());
     }
     // Only its owner can find a key. So the sum is its id plus one, or 0 if it has none.
-    let own = look_alikes.iter().map(|(_, key, _)| {
-        let id = input.dictionary.find(key.as_bytes());
+    let own = look_alikes.iter().map(|look_alike| {
+        let id = input.dictionary.find(look_alike.key.as_bytes());
         id.map_or(0, |id| id.number() as u64 + 1)
     });
     let sums = crew.sum(own.collect())?;
 
     let mut suspects = Vec::new();
-    for ((constant, _, warning), sum) in look_alikes.into_iter().zip(sums) {
+    for (look_alike, sum) in look_alikes.into_iter().zip(sums) {
         if let Some(number) = sum.checked_sub(1) {
             suspects.push(Suspect {
-                written: input.symbols.id(constant),
-                look_alike: TermId::given(number as usize),
-                warning,
+                written: input.symbols.id(look_alike.constant),
+                other: TermId::given(number as usize),
+                look_alike,
             });
         }
     }
     Ok(suspects)
 }
 
-/// The suspects' terms that occur in these blocks.
-fn occurring(suspects: &[Suspect], blocks: &[Block]) -> Vec<TermId> {
-    let mut occurs = HashMap::new();
-    for suspect in suspects {
-        occurs.insert(suspect.written, false);
-        occurs.insert(suspect.look_alike, false);
-    }
-    for id in blocks.iter().flat_map(|block| &block.terms) {
-        if let Some(found) = occurs.get_mut(id) {
-            *found = true;
+/// Where these blocks have the suspects' terms.
+fn occurring(
+    suspects: &[Suspect],
+    kb: &KnowledgeBase,
+    blocks: &[Block],
+) -> Vec<(TermId, Position)> {
+    let pairs = suspects.iter();
+    let wanted: HashSet<TermId> = pairs.flat_map(|pair| [pair.written, pair.other]).collect();
+    let mut found = HashSet::new();
+    for block in blocks {
+        if kb.ontologies.gives_facts_of(block.predicate) {
+            continue;
+        }
+        for (place, id) in block.terms.iter().enumerate() {
+            if wanted.contains(id) {
+                let arity = block.terms.len() / block.rows;
+                found.insert((*id, (block.predicate, place % arity)));
+            }
         }
     }
-    occurs.retain(|_, found| *found);
-    occurs.into_keys().collect()
+    found.into_iter().collect()
 }

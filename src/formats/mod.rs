@@ -28,9 +28,11 @@ mod tables;
 mod terms;
 
 pub(crate) use knowledge::{
-    DlgpWriter, Query, QueryKind, as_object, count, first_names, in_words, rule_list,
+    DlgpWriter, LookAlike, Query, QueryKind, ThingBy, as_object, count, first_names, in_words,
+    rule_list,
 };
 pub use knowledge::{KnowledgeBase, Step};
+pub(crate) use rdf::words;
 pub(crate) use results::{Dialect, Passage, Staging};
 pub use results::{Output, RdfFormat, ReservedFile};
 pub(crate) use sql::{Database, SqlWriter, Statement};

@@ -27,6 +27,7 @@ mod nemo;
 mod overwrite;
 mod owl_axioms;
 mod owl_files;
+mod owl_meetings;
 mod owl_models;
 mod paper;
 mod proofs;

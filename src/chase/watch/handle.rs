@@ -122,6 +122,7 @@ impl Watch {
     /// Applies the staged changes. Of two for the same atom, the later counts. If a limit stops
     /// the commit, the watch is of no more use.
     pub fn commit(&mut self) -> Result<Update, Error> {
+        self.stage_implied();
         let mut edits = Vec::new();
         let mut late = Vec::new();
         for (atom, edit) in std::mem::take(&mut self.staged) {
@@ -165,6 +166,23 @@ impl Watch {
         let (name, keys) = fact.keys().map_err(Error::Usage)?;
         self.staged.insert(StagedAtom { name, keys }, edit);
         Ok(())
+    }
+
+    /// An ontology may ask for the datatypes of new literals, and for new individuals as things.
+    fn stage_implied(&mut self) {
+        let mut implied = Vec::new();
+        for (atom, edit) in &self.staged {
+            if let Edit::Insert = edit {
+                let facts = self.kb.implied_by(&atom.name, &atom.keys).into_iter();
+                implied.extend(facts.map(|(class, member)| StagedAtom {
+                    name: class.to_owned(),
+                    keys: vec![member.to_owned()],
+                }));
+            }
+        }
+        for atom in implied {
+            self.staged.entry(atom).or_insert(Edit::Insert);
+        }
     }
 
     fn intern(&mut self, atom: &StagedAtom) -> Result<Row, Error> {

@@ -32,7 +32,12 @@ pub(super) fn load(
         cluster: None,
         governor,
     };
-    let work = |crew: &mut Crew| data::load(crew, kb, &survey, governor);
+    let work = |crew: &mut Crew| {
+        let mut input = data::load(crew, kb, &survey, governor)?;
+        let misspelled = data::misspelled_constants(crew, kb, &input)?;
+        input.warnings.extend(misspelled);
+        Ok(input)
+    };
     let (first, others) = site.run(work, work)?;
     if let Some(reason) = first.stopped {
         return Err(Error::Stopped(reason));

@@ -1,9 +1,9 @@
 //! The atoms of RDF graphs, whose predicates are known only once they are read.
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 
 use crate::dataflow::{Block, TermId};
-use crate::formats::{Stretch, Vocabulary};
+use crate::formats::{Stretch, Vocabulary, words};
 use crate::logic::Predicate;
 
 /// Every worker shows it the stretches of all in the order of the text, so all number alike.
@@ -13,6 +13,8 @@ pub(super) struct GraphPredicates<'v> {
     pub added: IndexSet<(String, usize)>,
     /// Whether a graph has had a known one.
     pub has_known: bool,
+    /// By the number of their table, the names and arities that state axioms in an ontology.
+    pub words: IndexMap<usize, IndexSet<(String, usize)>>,
 }
 
 impl<'v> GraphPredicates<'v> {
@@ -21,11 +23,23 @@ impl<'v> GraphPredicates<'v> {
             known,
             added: IndexSet::new(),
             has_known: false,
+            words: IndexMap::new(),
+        }
+    }
+
+    /// Takes the next stretch of the text.
+    pub fn accept(&mut self, table: usize, stretch: &Stretch) {
+        self.number(stretch);
+        for (name, arity) in &stretch.predicates {
+            if words::of_iri(name).is_some_and(|word| words::states_axiom(&word, *arity)) {
+                let of_table = self.words.entry(table).or_default();
+                of_table.insert((name.clone(), *arity));
+            }
         }
     }
 
     /// The ids of a stretch's predicates.
-    pub fn number(&mut self, stretch: &Stretch) -> Vec<Predicate> {
+    fn number(&mut self, stretch: &Stretch) -> Vec<Predicate> {
         let mut predicates = Vec::new();
         for (name, arity) in &stretch.predicates {
             let known = self.known.find_predicate(name, *arity);

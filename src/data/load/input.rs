@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use hashbrown::HashMap;
 
 use super::keys::too_many_terms;
+use super::things::things;
 use super::wave::Loader;
 use crate::data::dictionary::{Dictionary, hash_key};
 use crate::data::symbols::Symbols;
@@ -52,13 +53,22 @@ pub(crate) fn load(
     }
     let stopped = loader.stopped;
     let added_predicates = Vec::from_iter(loader.predicates.added);
+    let words = loader.predicates.words;
     if !loader.predicates.has_known && stopped.is_none() {
         warnings.extend(kb.unread_graph(&added_predicates));
     }
+    for (table, words) in &words {
+        warnings.extend(kb.axioms_in_graph(&survey.layouts[*table].table.path, words));
+    }
+    let predicates = (&survey.vocabulary, &added_predicates[..]);
+    blocks.extend(things(crew, kb, predicates, &blocks, &dictionary)?);
     blocks.extend(typed_literals(kb, &dictionary));
 
     let predicates = survey.vocabulary.predicates().len() + added_predicates.len();
     let sizes = crew.sum(count_rows(&blocks, predicates))?;
+    if stopped.is_none() {
+        warnings.extend(kb.unmatched_beside_graphs(&sizes));
+    }
     Ok(Input {
         dictionary,
         symbols,

@@ -11,6 +11,7 @@ mod cursor;
 mod graph;
 mod input;
 mod keys;
+mod things;
 mod wave;
 
 pub(crate) use input::{Input, load};

@@ -156,7 +156,7 @@ impl<'l> Loader<'l> {
         for (piece, stretch) in share.iter().zip(&request.stretches) {
             self.cursor.advance(worker, piece, stretch, self.warnings)?;
             self.rows += stretch.rows;
-            self.predicates.number(stretch);
+            self.predicates.accept(piece.table, stretch);
         }
         Ok(Some(request.keys.intern(self.dictionary)?))
     }

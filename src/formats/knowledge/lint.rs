@@ -1,13 +1,18 @@
 //! Warnings about input that is legal but probably not meant.
 
-use hashbrown::{HashMap, HashSet};
+use std::path::Path;
 
+use hashbrown::{HashMap, HashSet};
+use indexmap::IndexSet;
+
+use super::display::first_names;
 use super::knowledge_base::KnowledgeBase;
 use super::origin::Origin;
 use crate::error::Diagnostic;
+use crate::formats::rdf::words;
 use crate::formats::tables::{Format, Layout};
 use crate::formats::terms::{Vocabulary, spelling};
-use crate::logic::{Atom, Predicate, Rule, Term};
+use crate::logic::{Atom, Predicate, Rule};
 
 /// More of one kind would bury the answer.
 const MAX_WARNINGS: usize = 10;
@@ -17,6 +22,7 @@ impl KnowledgeBase {
     pub fn warnings(&self) -> Vec<Diagnostic> {
         let mut warnings = self.warnings.clone();
         warnings.extend(self.miscased_predicates());
+        warnings.extend(self.unmatched_whatever_graphs_hold());
         warnings
     }
 
@@ -27,46 +33,8 @@ impl KnowledgeBase {
         rules.chain(queries.map(|query| (&query.rule, &query.origin)))
     }
 
-    fn head_atoms(&self) -> impl Iterator<Item = &Atom> {
+    pub(super) fn head_atoms(&self) -> impl Iterator<Item = &Atom> {
         self.rules.as_slice().iter().flat_map(|rule| &rule.head)
-    }
-
-    /// Each constant that only bodies have, with the key of a term that it may stand for, and the
-    /// warning to give if the data has only that one.
-    pub(crate) fn look_alikes(&self) -> Vec<(Term, String, Diagnostic)> {
-        let stated = self.facts.iter().chain(self.head_atoms());
-        let mut seen: HashSet<&Term> = stated.flat_map(|atom| &atom.terms).collect();
-        let mut as_written = HashMap::new();
-        for (written, key) in &self.respelled {
-            as_written.insert(key.as_str(), written);
-        }
-        let mut found = Vec::new();
-        for (rule, origin) in self.clauses() {
-            let comparisons = rule.extensions.all_comparisons();
-            let unequal = comparisons.filter(|test| !test.comparator.is_order());
-            let unequal = unequal.flat_map(|test| [&test.left, &test.right]);
-            for term in rule
-                .read_atoms()
-                .flat_map(|atom| &atom.terms)
-                .chain(unequal)
-            {
-                if !term.is_constant() || !seen.insert(term) {
-                    continue;
-                }
-                let key = self.vocabulary.key(*term);
-                let mut others = spelling::look_alikes(key);
-                if let Some(&written) = as_written.get(key)
-                    && !others.contains(written)
-                {
-                    others.push(written.clone());
-                }
-                for other in others {
-                    let warning = origin.diagnose(only_look_alike_is_in_data(key, &other));
-                    found.push((*term, other, warning));
-                }
-            }
-        }
-        found
     }
 
     /// Tables that no rule, query or constraint reads. `vocabulary` also has their predicates.
@@ -106,6 +74,50 @@ impl KnowledgeBase {
         Some(Diagnostic::in_file(graph.path.display(), message))
     }
 
+    /// Kept apart from the rules, as `convert` loads the data without them.
+    pub(in crate::formats) fn note_read_words(&mut self) {
+        let is_word = |predicate: &Predicate| words::is_word(self.vocabulary.name(*predicate));
+        let all: HashSet<Predicate> = self.vocabulary.predicates().filter(is_word).collect();
+        if all.is_empty() {
+            return;
+        }
+        // What an ontology says of such a word, as that its subjects are things, does not apply it.
+        let typed = self.clauses().filter(|(_, origin)| self.is_typed(origin));
+        let atoms = typed.flat_map(|(rule, _)| rule.read_atoms());
+        let read = atoms.map(|atom| atom.predicate);
+        self.ontologies.read_words = read.filter(|read| all.contains(read)).collect();
+    }
+
+    /// Whether a statement is from a rule file. An ontology is written with a tool.
+    pub(super) fn is_typed(&self, origin: &Origin) -> bool {
+        Some(origin.scope) != self.ontologies.scope
+    }
+
+    /// For a graph with these predicates, which state axioms in an ontology. Rules that read one
+    /// give it a meaning of their own.
+    pub(crate) fn axioms_in_graph(
+        &self,
+        graph: &Path,
+        predicates: &IndexSet<(String, usize)>,
+    ) -> Option<Diagnostic> {
+        let ontologies = &self.ontologies;
+        let is_read = |(iri, arity): &&(String, usize)| {
+            let predicate = self.vocabulary.find_predicate(iri, *arity);
+            predicate.is_some_and(|predicate| ontologies.read_words.contains(&predicate))
+        };
+        let unread = predicates.iter().filter(|word| !is_read(word));
+        let unread: Vec<String> = unread.filter_map(|(iri, _)| words::of_iri(iri)).collect();
+        if unread.is_empty() || ontologies.library.has_read(graph) {
+            return None;
+        }
+        let names: Vec<&str> = unread.iter().map(String::as_str).collect();
+        let message = format!(
+            "a graph is plain data, so nothing follows from its {}; to have its axioms applied, give it as a FILE instead of with --graph",
+            first_names(&names, MAX_WARNINGS)
+        );
+        Some(Diagnostic::in_file(graph.display(), message))
+    }
+
     /// Predicates that are read but never filled, while one that differs only in case is.
     fn miscased_predicates(&self) -> Vec<Diagnostic> {
         let vocabulary = &self.vocabulary;
@@ -129,9 +141,8 @@ impl KnowledgeBase {
 
         let mut warnings = Vec::new();
         let mut seen = HashSet::new();
-        // An ontology is written with a tool, and most of its names are there for data to fill.
-        let is_typed = |origin: &Origin| Some(origin.scope) != self.ontologies.scope;
-        for (rule, origin) in self.clauses().filter(|(_, origin)| is_typed(origin)) {
+        // Most names of an ontology are there for data to fill.
+        for (rule, origin) in self.clauses().filter(|(_, origin)| self.is_typed(origin)) {
             for &Atom { predicate, .. } in rule.read_atoms() {
                 if is_filled(predicate) || !seen.insert(predicate) {
                     continue;
@@ -149,14 +160,6 @@ impl KnowledgeBase {
         }
         warnings
     }
-}
-
-fn only_look_alike_is_in_data(key: &str, look_alike: &str) -> String {
-    format!(
-        "the constant {} is not in the data, but {} is; they are different terms",
-        spelling::dlgp(key),
-        spelling::dlgp(look_alike)
-    )
 }
 
 /// The warning names a predicate of the rules that the table may have been meant for.

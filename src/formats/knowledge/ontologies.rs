@@ -1,6 +1,7 @@
 //! What a knowledge base remembers of its ontologies, for the files that it reads after them.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 use indexmap::IndexSet;
@@ -12,12 +13,16 @@ use crate::logic::Predicate;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Entity {
     Class,
+    /// A class of which the ontology says more than what its members are.
+    DescribedClass,
     Datatype,
     ObjectProperty,
     DataProperty,
     AnnotationProperty,
     /// A property of RDFS, which may be any of the three.
     Property,
+    /// A property that a triple gives a literal. That says nothing of its other values.
+    WithLiteral,
     Individual,
     /// Of SWRL.
     Variable,
@@ -25,7 +30,7 @@ pub(crate) enum Entity {
 
 /// The IRIs of each [`Entity`], in the order in which they came.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Signature([IndexSet<Box<str>, hashbrown::DefaultHashBuilder>; 8]);
+pub(crate) struct Signature([IndexSet<Box<str>, hashbrown::DefaultHashBuilder>; 10]);
 
 impl Signature {
     pub fn declare(&mut self, entity: Entity, iri: &str) {
@@ -60,6 +65,36 @@ impl Signature {
     }
 }
 
+/// Why triples of an ontology are no atoms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Dropped {
+    /// They spell axioms or declarations.
+    Axiom,
+    Annotation,
+    /// They are about classes or properties, and were taken for annotations for want of a declaration.
+    Undeclared,
+}
+
+/// By the IRI and the arity that their atoms would have.
+pub(crate) type DroppedTriples = HashMap<(String, usize), Dropped>;
+
+/// What the values of a property are, if no rule makes things of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Values {
+    Literals,
+    LiteralsOrIndividuals,
+}
+
+/// How the terms at an argument of a predicate become things.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ThingBy {
+    Rule,
+    /// No rule can tell an individual from a literal, or know a predicate that only a graph has.
+    /// So each individual there needs a fact.
+    Fact,
+    Nothing,
+}
+
 /// Where imports are found, and which have been read.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Library {
@@ -74,6 +109,14 @@ pub(crate) struct Library {
     pub read_iris: HashSet<String>,
 }
 
+impl Library {
+    /// Whether this file has been read as an ontology, by its own name or as an import.
+    pub fn has_read(&self, file: &Path) -> bool {
+        let read = &self.read_files;
+        !read.is_empty() && file.canonicalize().is_ok_and(|file| read.contains(&file))
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Ontologies {
     /// The number of the scope in which their rules are shown, once one has been read.
@@ -84,9 +127,24 @@ pub(crate) struct Ontologies {
     pub signature: Signature,
     /// Digests of their rules and constraints, so that none is added twice.
     pub rules: HashSet<u128>,
+    /// With the file that has such triples.
+    pub dropped: HashMap<(String, usize), (Dropped, Arc<str>)>,
+    /// The words of RDFS and OWL that a body reads.
+    pub read_words: HashSet<Predicate>,
+    /// `owl:Thing`, if a body asks for it.
+    pub thing: Option<Predicate>,
+    /// The properties that have no rule from their values to `owl:Thing`.
+    pub with_literals: HashMap<Predicate, Values>,
     /// How many of the predicates, and of the individuals, have been made an `owl:Thing`.
     pub things: (usize, usize),
     /// The datatypes that a body asks about. Each literal in the input is a fact of those that
     /// hold it.
     pub tested_datatypes: Vec<Predicate>,
+}
+
+impl Ontologies {
+    /// Whether a term gets facts of this predicate merely for being in the input, or in a rule.
+    pub fn gives_facts_of(&self, predicate: Predicate) -> bool {
+        self.thing == Some(predicate) || self.tested_datatypes.contains(&predicate)
+    }
 }

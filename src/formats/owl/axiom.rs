@@ -137,6 +137,7 @@ pub(super) enum Axiom {
     Swrl {
         body: Vec<SwrlAtom>,
         head: Vec<SwrlAtom>,
+        is_switched_off: bool,
     },
     /// Something that stands where an axiom would, and why it is none.
     Unreadable(String),
@@ -159,6 +160,10 @@ pub(super) fn distinct<T: Ord + Clone>(operands: Vec<T>) -> Vec<T> {
 }
 
 impl Axiom {
+    pub fn is_switched_off(&self) -> bool {
+        matches!(self, Axiom::Swrl { is_switched_off, .. } if *is_switched_off)
+    }
+
     /// An axiom about all pairs of a list, as one for each pair. Any other is its only part.
     pub fn pairs(&self) -> Box<dyn Iterator<Item = Axiom> + '_> {
         match self {

@@ -6,16 +6,38 @@
 use super::axiom::{NOTHING, THING};
 use super::translate::HELPER;
 use crate::error::Diagnostic;
-use crate::formats::knowledge::KnowledgeBase;
+use crate::formats::knowledge::{KnowledgeBase, ThingBy};
+use crate::formats::terms::{datatypes, spelling};
 use crate::logic::Predicate;
 
 impl KnowledgeBase {
     pub(in crate::formats) fn define_built_ins(&mut self) -> Result<(), Diagnostic> {
+        self.note_read_words();
         if self.ontologies.scope.is_none() {
             return Ok(());
         }
         self.define_thing()?;
         self.define_datatypes()
+    }
+
+    /// The unary facts that loading would add to a fact with this predicate and these keys, each as
+    /// its class and the key of its member.
+    pub(crate) fn implied_by<'k>(&self, name: &str, keys: &'k [String]) -> Vec<(&str, &'k str)> {
+        let mut implied = Vec::new();
+        for (argument, key) in keys.iter().enumerate() {
+            if self.thing_by(name, keys.len(), argument) == ThingBy::Fact
+                && spelling::is_individual(key)
+            {
+                implied.push((THING, &**key));
+            }
+            for &datatype in &self.ontologies.tested_datatypes {
+                let datatype = self.vocabulary.name(datatype);
+                if datatypes::holds(datatype, key) == Some(true) {
+                    implied.push((datatype, key));
+                }
+            }
+        }
+        implied
     }
 
     /// Whether only the translation of an ontology has this predicate, so that no table will.

@@ -1,5 +1,6 @@
 //! Reads the XML catalog in which Protégé and ROBOT note the local copies of imports.
 
+use std::cmp::Reverse;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
@@ -10,8 +11,49 @@ use crate::formats::rdf::xml::{Element, Tag, XmlReader};
 
 pub(super) const FILE_NAME: &str = "catalog-v001.xml";
 
-/// The local files that the catalog gives for an IRI, in its order. It may name remote ones too.
-pub(super) fn look_up(catalog: &Path, iri: &str) -> Result<Vec<PathBuf>, Diagnostic> {
+/// How well an entry fits an IRI. As OASIS has it, only the best counts, and of two prefixes or
+/// suffixes that is the longer.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    /// The entry names a catalog to ask if no other fits.
+    Next,
+    Delegate(usize),
+    Suffix(usize),
+    Prefix(usize),
+    /// Protégé marks entries so when two files have the same ontology.
+    Duplicate,
+    /// Apart from a final `#` or `/`.
+    Nearly,
+    Exactly,
+}
+
+/// The local files that a catalog gives for an IRI. There are several if it does not choose.
+/// `read` has the catalogs that were asked, and gets those that this one leads to.
+pub(super) fn look_up(
+    catalog: &Path,
+    iri: &str,
+    read: &mut Vec<PathBuf>,
+) -> Result<Vec<PathBuf>, Diagnostic> {
+    let mut pending = vec![catalog.to_owned()];
+    while let Some(catalog) = pending.pop() {
+        if !catalog.is_file() || read.iter().any(|known| is_same_file(known, &catalog)) {
+            continue;
+        }
+        let mut entries = fitting_entries(&catalog, iri)?;
+        read.push(catalog);
+        let best = entries.iter().map(|(fit, _)| *fit).max();
+        if best >= Some(Fit::Suffix(0)) {
+            entries.retain(|(fit, _)| Some(*fit) == best);
+            return Ok(entries.into_iter().map(|(_, file)| file).collect());
+        }
+        entries.sort_by_key(|(fit, _)| Reverse(*fit));
+        pending.extend(entries.into_iter().rev().map(|(_, next)| next));
+    }
+    Ok(Vec::new())
+}
+
+/// Those that name local files, in their order.
+fn fitting_entries(catalog: &Path, iri: &str) -> Result<Vec<(Fit, PathBuf)>, Diagnostic> {
     let name = catalog.display().to_string();
     let file = File::open(catalog).map_err(|error| decode::cannot_read(catalog, &error))?;
     let text = decode::read_text(&name, file, &mut Vec::new())?;
@@ -25,30 +67,60 @@ pub(super) fn look_up(catalog: &Path, iri: &str) -> Result<Vec<PathBuf>, Diagnos
             folders.pop();
             continue;
         };
-        let outer = folders.last().unwrap_or(&own_folder).as_ref();
-        let below = |reference: &str| Some(outer?.join(local_path(reference)?));
-        let folder = below(element.attribute("xml:base").unwrap_or_default());
-        if let Some((folder, reference)) = folder.as_ref().zip(target(&element, iri)) {
-            found.extend(local_path(&reference).map(|path| folder.join(path)));
+        let outer = folders.last().unwrap_or(&own_folder).as_deref();
+        let folder = local_file(outer, element.attribute("xml:base").unwrap_or_default());
+        if let Some((fit, reference)) = target(&element, iri) {
+            found.extend(local_file(folder.as_deref(), &reference).map(|file| (fit, file)));
         }
         folders.push(folder);
     }
     Ok(found)
 }
 
+/// `folder` is `None` where the base is remote.
+fn local_file(folder: Option<&Path>, reference: &str) -> Option<PathBuf> {
+    let path = local_path(reference)?;
+    match folder {
+        Some(folder) => Some(folder.join(path)),
+        None => reference.starts_with("file:").then_some(path),
+    }
+}
+
 /// What an entry puts in the place of an IRI, if it is for that one.
-fn target(entry: &Element, iri: &str) -> Option<String> {
+fn target(entry: &Element, iri: &str) -> Option<(Fit, String)> {
+    let with = |fit: Fit, attribute: &str| Some((fit, entry.attribute(attribute)?.to_owned()));
+    let start = || {
+        let start = entry.attribute("uriStartString")?;
+        iri.starts_with(start).then_some(start.len())
+    };
     match entry.local_name() {
-        "uri" => {
-            // Protégé marks entries so when two files have the same ontology.
-            let name = entry.attribute("name")?.trim_start_matches("duplicate:");
-            is_same_iri(name, iri).then_some(entry.attribute("uri")?.to_owned())
-        }
+        "uri" => match entry.attribute("name")? {
+            name if name == iri => with(Fit::Exactly, "uri"),
+            name if is_same_iri(name, iri) => with(Fit::Nearly, "uri"),
+            name if is_same_iri(name.strip_prefix("duplicate:")?, iri) => {
+                with(Fit::Duplicate, "uri")
+            }
+            _ => None,
+        },
         "rewriteURI" => {
-            let rest = iri.strip_prefix(entry.attribute("uriStartString")?)?;
-            Some([entry.attribute("rewritePrefix")?, rest].concat())
+            let length = start()?;
+            let (fit, prefix) = with(Fit::Prefix(length), "rewritePrefix")?;
+            Some((fit, prefix + &iri[length..]))
         }
+        "uriSuffix" => {
+            let end = entry.attribute("uriSuffix")?;
+            with(Fit::Suffix(end.len()), "uri").filter(|_| iri.ends_with(end))
+        }
+        "delegateURI" => with(Fit::Delegate(start()?), "catalog"),
+        "nextCatalog" => with(Fit::Next, "catalog"),
         _ => None,
+    }
+}
+
+pub(super) fn is_same_file(one: &Path, other: &Path) -> bool {
+    match (one.canonicalize(), other.canonicalize()) {
+        (Ok(one), Ok(other)) => one == other,
+        _ => one == other,
     }
 }
 

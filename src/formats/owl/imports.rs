@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use super::catalog::{self, bare, is_same_iri};
+use super::catalog::{self, bare, is_same_file, is_same_iri};
 use super::read::Ontology;
 use crate::error::Diagnostic;
 use crate::formats::decode;
@@ -65,36 +65,65 @@ impl KnowledgeBase {
             return Ok(Found::File(file.clone()));
         }
         let folders = [folders, &offered_folders].concat();
-        let mut hint = String::new();
-        for catalog in folders.iter().map(|folder| folder.join(catalog::FILE_NAME)) {
-            if !catalog.is_file() {
-                continue;
-            }
-            self.unread_files.push(catalog.clone());
-            for file in catalog::look_up(&catalog, iri)? {
-                if file.is_file() {
-                    return Ok(Found::File(file));
-                }
-                hint = format!(
-                    "; {} has {}, which is no file",
-                    catalog.display(),
-                    file.display()
-                );
-            }
+        let mut catalogs = Vec::new();
+        let mut listed = Vec::new();
+        for folder in &folders {
+            let catalog = folder.join(catalog::FILE_NAME);
+            let files = catalog::look_up(&catalog, iri, &mut catalogs)?;
+            listed.extend(files.into_iter().map(|file| (file, catalog.clone())));
         }
-        if let Some(file) = below(&folders[0], iri) {
+        self.unread_files.extend(catalogs);
+        let present = listed.iter().map(|(file, _)| file);
+        let present: Vec<&PathBuf> = present.filter(|file| file.is_file()).collect();
+        if let Some(file) = self.first_holder(iri, &present) {
             return Ok(Found::File(file));
         }
-        Ok(match self.find_neighbour(iri, offered_files, &folders) {
-            Found::Missing(other) if other.is_empty() => Found::Missing(hint),
-            found => found,
+        let found = match below(&folders[0], iri) {
+            Some(file) => Found::File(file),
+            None => self.find_neighbour(iri, offered_files, &folders),
+        };
+        let Some((absent, catalog)) = listed.first() else {
+            return Ok(found);
+        };
+        let stale = format!(
+            "{} has {}, which is no file",
+            catalog.display(),
+            absent.display()
+        );
+        Ok(match found {
+            Found::File(file) => {
+                let message = format!("this is read for the import <{iri}>, as {stale}");
+                self.warnings
+                    .push(Diagnostic::in_file(file.display(), message));
+                Found::File(file)
+            }
+            Found::Missing(hint) => Found::Missing(format!("{hint}; {stale}")),
+            Found::Needless => Found::Needless,
         })
+    }
+
+    /// The first of the files that have an import, with a warning if another does.
+    fn first_holder(&mut self, iri: &str, holders: &[&PathBuf]) -> Option<PathBuf> {
+        let (first, rest) = holders.split_first()?;
+        if let Some(other) = rest.iter().find(|other| !is_same_file(other, first)) {
+            let message = format!(
+                "this is read for the import <{iri}>, though {} has that ontology too; name one on the command line to choose",
+                other.display()
+            );
+            self.warnings
+                .push(Diagnostic::in_file(first.display(), message));
+        }
+        Some(first.to_path_buf())
     }
 
     /// A file that has the ontology, or else one that has its name and no ontology IRI.
     fn find_neighbour(&mut self, iri: &str, mut files: Vec<PathBuf>, folders: &[PathBuf]) -> Found {
+        let mut hint = String::new();
         for folder in folders {
-            files.extend(ontology_files(folder));
+            match ontology_files(folder) {
+                Ok(found) => files.extend(found),
+                Err(unlisted) => hint = format!("; {unlisted}"),
+            }
         }
         let (namesakes, mut others): (Vec<_>, Vec<_>) = files
             .into_iter()
@@ -105,30 +134,20 @@ impl KnowledgeBase {
         });
         let mut holders: Vec<&PathBuf> = namesakes.iter().chain(&others).collect();
         holders.retain(|file| self.declares(file, iri));
-        if let [first, rest @ ..] = &holders[..] {
-            if let Some(other) = rest
-                .iter()
-                .find(|other| other.canonicalize().ok() != first.canonicalize().ok())
-            {
-                let message = format!(
-                    "this is read for the import <{iri}>, though {} has that ontology too; name one on the command line to choose",
-                    other.display()
-                );
-                self.warnings
-                    .push(Diagnostic::in_file(first.display(), message));
-            }
-            return Found::File(first.to_path_buf());
+        if let Some(file) = self.first_holder(iri, &holders) {
+            return Found::File(file);
         }
-        let mut hint = String::new();
-        for file in namesakes {
-            match self.identities(&file) {
-                [] => return Found::File(file),
+        let mut nameless = Vec::new();
+        for file in &namesakes {
+            match self.identities(file) {
+                [] => nameless.push(file),
                 [other, ..] => {
                     hint = format!("; {} is another ontology, <{other}>", file.display())
                 }
             }
         }
-        Found::Missing(hint)
+        self.first_holder(iri, &nameless)
+            .map_or(Found::Missing(hint), Found::File)
     }
 
     fn declares(&mut self, file: &Path, iri: &str) -> bool {
@@ -169,14 +188,14 @@ pub(in crate::formats) fn is_named_as_ontology(file: &Path) -> bool {
         )
 }
 
-fn ontology_files(folder: &Path) -> Vec<PathBuf> {
+fn ontology_files(folder: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
     let is_current = folder.as_os_str().is_empty();
     let entries = folder::entries(if is_current { Path::new(".") } else { folder });
-    let names = entries.unwrap_or_default().into_iter();
+    let names = entries?.into_iter();
     let files = names.filter_map(|entry| Some(folder.join(entry.file_name()?)));
-    files
+    Ok(files
         .filter(|file| is_named_as_ontology(file) && file.is_file())
-        .collect()
+        .collect())
 }
 
 /// Whether a file has the last part of an IRI for its name, whatever the extensions.

@@ -1,6 +1,8 @@
 //! Adds an ontology and all that it imports to a knowledge base.
 
+use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use hashbrown::HashSet;
 
@@ -13,7 +15,7 @@ use super::read::Ontology;
 use super::statements::Statements;
 use super::translate::translate;
 use crate::error::Diagnostic;
-use crate::formats::knowledge::{Entity, KnowledgeBase, Scope};
+use crate::formats::knowledge::{DroppedTriples, Entity, KnowledgeBase, Scope};
 use crate::formats::rdf::document::Document;
 use crate::formats::syntax::Syntax;
 use crate::formats::terms::labels::{local_name, shortened};
@@ -50,13 +52,17 @@ impl KnowledgeBase {
         for ontology in &ontologies {
             self.rename_hidden_prefixes(&ontology.header);
         }
-        self.declare_ahead();
+        let to_come = self.declare_ahead();
+        let headers = ontologies.iter().map(|ontology| &ontology.header);
+        self.offer_labels(headers.chain(&to_come));
         self.share_scope();
         for ontology in ontologies {
             let file = ontology.name.clone();
             self.ontologies.files += 1;
             let mark = ontology.digest.wrapping_add(self.ontologies.files);
-            let axioms = ontology.into_axioms(&self.ontologies.signature)?;
+            let (axioms, dropped) = ontology.into_axioms(&self.ontologies.signature)?;
+            self.note_dropped(&file, dropped);
+            self.warn_of_switched_off(&file, &axioms);
             self.add_axioms(&file, mark, &axioms, &mut omitted)?;
         }
         if !omitted.is_empty() && !self.skip_unsupported {
@@ -68,8 +74,7 @@ impl KnowledgeBase {
 
     /// Whether this file has been read as an ontology, by its own name or as an import.
     pub(in crate::formats) fn has_read_ontology(&self, file: &Path) -> bool {
-        let read = &self.ontologies.library.read_files;
-        !read.is_empty() && file.canonicalize().is_ok_and(|file| read.contains(&file))
+        self.ontologies.library.has_read(file)
     }
 
     /// Breadth first, and each file once.
@@ -78,12 +83,6 @@ impl KnowledgeBase {
         first: Ontology,
         omitted: &mut Vec<Diagnostic>,
     ) -> Result<Vec<Ontology>, Diagnostic> {
-        let folder_of = |ontology: &Ontology| {
-            Path::new(&ontology.name)
-                .parent()
-                .map(PathBuf::from)
-                .unwrap_or_default()
-        };
         self.note_as_read(&first);
         let mut ontologies = vec![first];
         let mut missing = Vec::new();
@@ -133,7 +132,7 @@ impl KnowledgeBase {
             .extend(identities.map(|iri| bare(iri).to_owned()));
     }
 
-    /// What an earlier file has said about a prefix or a label stands.
+    /// What an earlier file has said about a prefix stands.
     fn declare(&mut self, header: &Header) {
         self.ontologies.signature.extend(&header.signature);
         let standard = [
@@ -151,14 +150,16 @@ impl KnowledgeBase {
                 self.namespaces.offer_prefix(prefix, iri);
             }
         }
-        self.offer_labels(header);
     }
 
-    fn offer_labels(&mut self, header: &Header) {
-        let (english, others): (Vec<_>, Vec<_>) =
-            header.labels.iter().partition(|label| label.is_english);
-        for label in english.into_iter().chain(others) {
-            self.labels.offer(&label.iri, &label.text);
+    fn offer_labels<'h>(&mut self, headers: impl Iterator<Item = &'h Header>) {
+        let labels = headers.flat_map(|header| &header.labels);
+        let (english, others): (Vec<_>, Vec<_>) = labels.partition(|label| label.is_english);
+        for label in english {
+            self.labels.offer_english(&label.iri, &label.text);
+        }
+        for label in others {
+            self.labels.offer_other(&label.iri, &label.text);
         }
     }
 
@@ -173,20 +174,36 @@ impl KnowledgeBase {
     }
 
     /// What a triple means must not depend on the order of the files, so those that are still to
-    /// come give their declarations now.
-    fn declare_ahead(&mut self) {
+    /// come, and their imports, give their declarations now. Returns their headers. Their faults and
+    /// warnings are reported when their turn comes.
+    fn declare_ahead(&mut self) -> Vec<Header> {
         let library = &mut self.ontologies.library;
-        let files = library.offered[library.declared..].to_vec();
+        let mut named = library.offered[library.declared..].to_vec();
         library.declared = library.offered.len();
-        for file in files {
-            let is_to_come =
-                file.is_file() && is_named_as_ontology(&file) && !self.has_read_ontology(&file);
-            // Its faults are reported when its turn comes.
-            if is_to_come && let Ok(ontology) = imports::read(&file, &mut Vec::new()) {
+        named.retain(|file| file.is_file() && is_named_as_ontology(file));
+        // Each with the folder of the named file that leads to it, if it is an import.
+        let mut pending: VecDeque<(PathBuf, Option<PathBuf>)> =
+            named.into_iter().map(|file| (file, None)).collect();
+        let mut seen = library.read_files.clone();
+        let warnings = self.warnings.len();
+        let mut headers = Vec::new();
+        while let Some((file, root)) = pending.pop_front() {
+            if file.canonicalize().is_ok_and(|file| seen.insert(file))
+                && let Ok(ontology) = imports::read(&file, &mut Vec::new())
+            {
+                let root = root.unwrap_or_else(|| folder_of(&ontology));
+                let folders = [folder_of(&ontology), root.clone()];
+                for import in &ontology.header.imports {
+                    if let Ok(Found::File(file)) = self.find_import(&import.value, &folders) {
+                        pending.push_back((file, Some(root.clone())));
+                    }
+                }
                 self.ontologies.signature.extend(&ontology.header.signature);
-                self.offer_labels(&ontology.header);
+                headers.push(ontology.header);
             }
         }
+        self.warnings.truncate(warnings);
+        headers
     }
 
     /// The rules of all ontologies are shown in DLGP, with the prefixes of all files so far.
@@ -204,6 +221,39 @@ impl KnowledgeBase {
         }
     }
 
+    fn note_dropped(&mut self, file: &str, dropped: DroppedTriples) {
+        let file = Arc::<str>::from(file);
+        for (predicate, why) in dropped {
+            let known = self.ontologies.dropped.entry(predicate);
+            let known = known.or_insert_with(|| (why, file.clone()));
+            if why > known.0 {
+                *known = (why, file.clone());
+            }
+        }
+    }
+
+    /// Protégé's own rule engine leaves such rules out, but a reasoner applies them.
+    fn warn_of_switched_off(&mut self, file: &str, axioms: &Axioms) {
+        let mut rules = axioms.iter().filter(|axiom| axiom.value.is_switched_off());
+        let Some(first) = rules.next() else {
+            return;
+        };
+        let others = rules.map(|rule| &rule.value);
+        let others: HashSet<&Axiom> = others.filter(|&rule| *rule != first.value).collect();
+        let which = match others.len() {
+            0 => "a SWRL rule is".to_owned(),
+            more => format!("{} SWRL rules are", more + 1),
+        };
+        let shown = self.in_manchester(|manchester| manchester.axiom(&first.value));
+        let message = format!(
+            "{which} switched off by isRuleEnabled, and so left out: {}{}",
+            shortened(&shown, MAX_SHOWN),
+            if others.is_empty() { "" } else { ", and more" }
+        );
+        self.warnings
+            .push(Diagnostic::at_line(file, first.line, message));
+    }
+
     fn add_axioms(
         &mut self,
         file: &str,
@@ -215,7 +265,7 @@ impl KnowledgeBase {
         statements.mark = mark;
         let mut seen = HashSet::new();
         for OnLine { value: axiom, line } in axioms {
-            if !seen.insert(axiom) {
+            if axiom.is_switched_off() || !seen.insert(axiom) {
                 continue;
             }
             statements.line = *line;
@@ -249,17 +299,17 @@ impl KnowledgeBase {
                     }
                 }
             }
-            Axiom::PropertyAssertion(property, _, Term::Constant(key))
-                if spelling::iri(key).is_none() =>
-            {
-                signature.declare(Entity::DataProperty, &property.iri);
-            }
             Axiom::Range(property, Class::Named(range)) if signature.is_datatype(range) => {
                 signature.declare(Entity::DataProperty, &property.iri);
             }
             _ => {}
         }
     }
+}
+
+fn folder_of(ontology: &Ontology) -> PathBuf {
+    let folder = Path::new(&ontology.name).parent();
+    folder.map_or_else(PathBuf::new, PathBuf::from)
 }
 
 /// If the axiom is not all added, returns why, and words for how much of it is left out.

@@ -46,7 +46,7 @@ impl Manchester<'_> {
             Axiom::NegativePropertyAssertion(p, s, o) => {
                 format!("not ({} {} {})", term(s), property(p), term(o))
             }
-            Axiom::Swrl { body, head } => {
+            Axiom::Swrl { body, head, .. } => {
                 format!("{} -> {}", join(body, atom, ", "), join(head, atom, ", "))
             }
             Axiom::Unreadable(why) => why.clone(),

@@ -1,6 +1,6 @@
 //! Names for people, in place of IRIs that say nothing, such as that of `BFO_0000050`.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::spelling;
 
@@ -12,6 +12,8 @@ pub(crate) struct Labels {
     /// As they are shown: in single quotes. No two IRIs have the same.
     by_iri: HashMap<String, String>,
     iris: HashMap<String, String>,
+    /// Those whose local name says what their English label does.
+    in_english: HashSet<String>,
 }
 
 /// What follows the last `#`, `/` or `:` that something follows.
@@ -20,16 +22,34 @@ pub(crate) fn local_name(iri: &str) -> &str {
     parts.find(|part| !part.is_empty()).unwrap_or(iri)
 }
 
+fn has_digit(iri: &str) -> bool {
+    local_name(iri).contains(|c: char| c.is_ascii_digit())
+}
+
+fn repeats_name(label: &str, iri: &str) -> bool {
+    let letters = |text: &str| {
+        text.to_lowercase()
+            .replace(|c: char| !c.is_alphanumeric(), "")
+    };
+    letters(local_name(iri)).contains(&letters(label))
+}
+
 impl Labels {
     /// Takes a label if the IRI is opaque: its local name has a digit, and does not say the same.
-    pub fn offer(&mut self, iri: &str, label: &str) {
-        let letters = |text: &str| {
-            text.to_lowercase()
-                .replace(|c: char| !c.is_alphanumeric(), "")
-        };
-        let local = local_name(iri);
-        if local.contains(|c: char| c.is_ascii_digit()) && !letters(local).contains(&letters(label))
-        {
+    pub fn offer_english(&mut self, iri: &str, label: &str) {
+        if !has_digit(iri) {
+            return;
+        }
+        if repeats_name(label, iri) {
+            self.in_english.insert(iri.to_owned());
+        } else {
+            self.insert(iri, label);
+        }
+    }
+
+    /// Likewise, if the IRI has had no English label.
+    pub fn offer_other(&mut self, iri: &str, label: &str) {
+        if has_digit(iri) && !repeats_name(label, iri) && !self.in_english.contains(iri) {
             self.insert(iri, label);
         }
     }

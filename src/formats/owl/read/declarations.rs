@@ -4,7 +4,7 @@ use hashbrown::HashSet;
 
 use super::graph::{Graph, Node, Triple};
 use crate::formats::knowledge::Entity;
-use crate::formats::owl::axiom::Characteristic;
+use crate::formats::owl::axiom::{Characteristic, Iri};
 use crate::formats::owl::header::{Header, Label, OnLine};
 
 pub(super) fn header(graph: &Graph) -> Header {
@@ -24,6 +24,13 @@ pub(super) fn header(graph: &Graph) -> Header {
             .chain(of_object.zip(object))
         {
             header.signature.declare(entity, iri);
+            // Without a word for its subject, the triple only gives the class a member.
+            if entity == Entity::Class && of_subject.is_some() {
+                header.signature.declare(Entity::DescribedClass, iri);
+            }
+        }
+        if let Some((entity, property)) = by_its_values(graph, triple) {
+            header.signature.declare(entity, property);
         }
         match (graph.word(triple.predicate), subject) {
             ("rdfs:label", Some(iri)) => {
@@ -39,6 +46,22 @@ pub(super) fn header(graph: &Graph) -> Header {
         }
     }
     header
+}
+
+/// A property, if a triple shows whether its values are things.
+fn by_its_values<'g>(graph: &'g Graph, triple: &Triple) -> Option<(Entity, &'g Iri)> {
+    if graph.is_literal(triple.object) {
+        return Some((Entity::WithLiteral, graph.iri(triple.predicate)?));
+    }
+    let is_filler = matches!(
+        graph.word(triple.predicate),
+        "owl:someValuesFrom" | "owl:onClass"
+    );
+    if is_filler && graph.word(triple.object) == "owl:Thing" {
+        let &property = graph.objects(triple.subject, "owl:onProperty").first()?;
+        return Some((Entity::ObjectProperty, graph.iri(property)?));
+    }
+    None
 }
 
 /// What a triple with these words shows its subject and its object to be.

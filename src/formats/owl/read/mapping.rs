@@ -1,17 +1,20 @@
 //! Finds the axioms in triples, by the W3C's mapping of OWL 2 to RDF.
 //!
 //! That mapping takes a triple of an undeclared property for an error, and other tools take it for
-//! an annotation. Here it is a fact, unless it is about a class, a property or an ontology.
+//! an annotation. Here it is a fact, unless it is about a class, a property, an ontology or a [note](super::notes).
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
 use super::declarations::{characteristic, declared_by};
 use super::expressions::{Expressions, Failure, Read, malformed};
 use super::graph::{Graph, Node, Triple};
+use super::notes::{self, Link};
+use super::swrla;
 use crate::error::Diagnostic;
-use crate::formats::knowledge::{Entity, Signature};
+use crate::formats::knowledge::{Dropped, DroppedTriples, Entity, Signature};
 use crate::formats::owl::axiom::{Axiom, Class, Property, distinct, set};
 use crate::formats::owl::header::{Axioms, OnLine};
+use crate::formats::rdf::words::ANNOTATING;
 use crate::formats::terms::labels::{local_name, shortened};
 
 /// The words that define a class. Of a named one, OWL 1 means an equivalence by them.
@@ -82,16 +85,11 @@ const NOT_DERIVABLE: [&str; 10] = [
     "owl:disjointWith",
 ];
 
-const ANNOTATING: [&str; 9] = [
-    "rdfs:label",
-    "rdfs:comment",
-    "rdfs:seeAlso",
-    "rdfs:isDefinedBy",
-    "owl:versionInfo",
-    "owl:deprecated",
-    "owl:priorVersion",
-    "owl:backwardCompatibleWith",
-    "owl:incompatibleWith",
+/// What declares a property that is no annotation.
+const PROPERTIES: [Entity; 3] = [
+    Entity::ObjectProperty,
+    Entity::DataProperty,
+    Entity::Property,
 ];
 
 /// The types of nodes that are no individuals, so that all else about them is an annotation.
@@ -110,9 +108,10 @@ pub(super) fn axioms(
     graph: &Graph,
     signature: &Signature,
     file: &str,
-) -> Result<Axioms, Diagnostic> {
+) -> Result<(Axioms, DroppedTriples), Diagnostic> {
     let mut mapping = Mapping::new(graph, signature);
     let mut axioms = Vec::new();
+    let mut dropped = HashMap::new();
     for triple in &graph.triples {
         let line = triple.line;
         let found = match mapping.axioms(triple) {
@@ -125,9 +124,14 @@ pub(super) fn axioms(
             }
             Err(Failure::Runaway(why)) => return Err(Diagnostic::at_line(file, line, why)),
         };
+        if let Some((predicate, why)) = mapping.dropped(triple, &found) {
+            let known = dropped.entry(predicate).or_insert(why);
+            *known = why.max(*known);
+        }
         axioms.extend(found.into_iter().map(|value| OnLine { value, line }));
     }
-    Ok(axioms)
+    let by_iri = |((node, arity), why)| Some(((graph.iri(node)?.to_string(), arity), why));
+    Ok((axioms, dropped.into_iter().filter_map(by_iri).collect()))
 }
 
 struct Mapping<'g> {
@@ -135,6 +139,8 @@ struct Mapping<'g> {
     read: Expressions<'g>,
     /// The nodes of axioms, expressions and ontologies.
     structures: HashSet<Node>,
+    notes: HashSet<Node>,
+    switched_off: HashSet<Node>,
     /// The cells of lists that have been given as facts.
     stated_cells: HashSet<Node>,
 }
@@ -149,12 +155,47 @@ impl<'g> Mapping<'g> {
             word => DEFINING.contains(&word) && graph.is_blank(triple.subject),
         };
         let structures = graph.triples.iter().filter(is_about_structure);
-        Mapping {
+        let mut mapping = Mapping {
             graph,
             read: Expressions::new(graph, signature),
             structures: structures.map(|triple| triple.subject).collect(),
+            notes: HashSet::new(),
+            switched_off: swrla::switched_off(graph),
             stated_cells: HashSet::new(),
+        };
+        mapping.notes = notes::find(graph, |triple| mapping.link(triple));
+        mapping
+    }
+
+    /// What a triple makes of the blank node that is its object.
+    fn link(&self, triple: &Triple) -> Link {
+        let from_blank = self.graph.is_blank(triple.subject);
+        match self.graph.word(triple.predicate) {
+            "owl:annotatedSource" | "owl:annotatedTarget" => Link::Mention,
+            _ if self.annotates(triple.predicate) => Link::Annotation,
+            "rdf:first" | "rdf:rest" if from_blank => Link::AsSubject,
+            word if !is_for_data(word) => Link::Individual,
+            _ if self.why_annotation(triple).is_some() => Link::Annotation,
+            _ if from_blank && !self.is_any(triple.predicate, &PROPERTIES) => Link::AsSubject,
+            _ => Link::Individual,
         }
+    }
+
+    /// Unless the axioms of a triple state it, the predicate and arity of its atom, and why there is none.
+    fn dropped(&self, triple: &Triple, axioms: &[Axiom]) -> Option<((Node, usize), Dropped)> {
+        if let [Axiom::ClassAssertion(..) | Axiom::PropertyAssertion(..), ..] = axioms {
+            return None;
+        }
+        let why = match self.graph.word(triple.predicate) {
+            "rdf:type" if self.is_type_of_note(triple) => {
+                return Some(((triple.object, 1), Dropped::Annotation));
+            }
+            "rdf:type" => return Some(((triple.object, 1), Dropped::Axiom)),
+            _ if self.annotates(triple.predicate) => Dropped::Annotation,
+            word if is_for_data(word) => self.why_annotation(triple)?,
+            _ => Dropped::Axiom,
+        };
+        Some(((triple.predicate, 2), why))
     }
 
     /// Those that a triple is, or is the main one of.
@@ -162,12 +203,7 @@ impl<'g> Mapping<'g> {
         let (graph, read) = (self.graph, &mut self.read);
         let (s, o) = (triple.subject, triple.object);
         let signature = read.signature;
-        let annotates = |node: Node| {
-            ANNOTATING.contains(&graph.word(node))
-                || graph
-                    .iri(node)
-                    .is_some_and(|iri| signature.only_annotates(iri))
-        };
+        let annotates = |node: Node| annotates(graph, signature, node);
         let axiom = match graph.word(triple.predicate) {
             "rdf:type" => return self.of_type(triple),
             "rdfs:subPropertyOf" | "rdfs:domain" | "rdfs:range" if annotates(s) => {
@@ -244,7 +280,19 @@ impl<'g> Mapping<'g> {
         Ok(vec![axiom])
     }
 
+    /// As with a property, a class that the ontology knows nothing of is a part of the annotation.
+    fn is_type_of_note(&self, triple: &Triple) -> bool {
+        let class = triple.object;
+        let is_own = self.graph.iri(class).is_some() && self.graph.word(class).is_empty();
+        self.notes.contains(&triple.subject)
+            && is_own
+            && !self.is_any(class, &[Entity::DescribedClass])
+    }
+
     fn of_type(&mut self, triple: &Triple) -> Read<Vec<Axiom>> {
+        if self.is_type_of_note(triple) {
+            return Ok(Vec::new());
+        }
         let (graph, read) = (self.graph, &mut self.read);
         let s = triple.subject;
         let word = graph.word(triple.object);
@@ -317,6 +365,7 @@ impl<'g> Mapping<'g> {
         Ok(Axiom::Swrl {
             body: read.list(read.only(node, "swrl:body")?, Expressions::swrl_atom)?,
             head: read.list(read.only(node, "swrl:head")?, Expressions::swrl_atom)?,
+            is_switched_off: self.switched_off.contains(&node),
         })
     }
 
@@ -345,7 +394,7 @@ impl<'g> Mapping<'g> {
 
     /// A triple in the ontology's own words, and the list that is its object, if it is one.
     fn facts(&mut self, triple: &Triple) -> Read<Vec<Axiom>> {
-        if self.is_annotation(triple)? {
+        if self.why_annotation(triple).is_some() {
             return Ok(Vec::new());
         }
         let graph = self.graph;
@@ -369,29 +418,35 @@ impl<'g> Mapping<'g> {
         Ok(facts)
     }
 
-    fn is_annotation(&self, triple: &Triple) -> Read<bool> {
-        let signature = self.read.signature;
-        let properties = [
-            Entity::ObjectProperty,
-            Entity::DataProperty,
-            Entity::Property,
-        ];
-        let is_any = |iri: &str, entities: &[Entity]| {
-            entities.iter().any(|&entity| signature.has(entity, iri))
-        };
-        let subject = self.graph.iri(triple.subject);
-        let is_individual = subject.is_some_and(|iri| signature.has(Entity::Individual, iri));
-        if self.structures.contains(&triple.subject) && !is_individual
-            || self.graph.is_facet(triple.predicate)
+    /// `None` if a triple whose property may have facts is one.
+    fn why_annotation(&self, triple: &Triple) -> Option<Dropped> {
+        let Triple {
+            subject, predicate, ..
+        } = *triple;
+        if self.structures.contains(&subject) && !self.is_any(subject, &[Entity::Individual])
+            || self.graph.is_facet(predicate)
         {
-            return Ok(true);
+            return Some(Dropped::Annotation);
         }
-        let is_declared = is_any(&self.read.iri(triple.predicate)?, &properties);
-        let is_about_schema = subject.is_some_and(|subject| {
-            let others = [Entity::Class, Entity::Datatype, Entity::AnnotationProperty];
-            is_any(subject, &properties) || is_any(subject, &others)
-        });
-        Ok(is_about_schema && !is_declared)
+        if self.is_any(predicate, &PROPERTIES) {
+            return None;
+        }
+        if self.notes.contains(&subject) {
+            return Some(Dropped::Annotation);
+        }
+        let others = [Entity::Class, Entity::Datatype, Entity::AnnotationProperty];
+        let is_about_schema = self.is_any(subject, &PROPERTIES) || self.is_any(subject, &others);
+        is_about_schema.then_some(Dropped::Undeclared)
+    }
+
+    fn is_any(&self, node: Node, entities: &[Entity]) -> bool {
+        let is = |iri: &str, entity: &Entity| self.read.signature.has(*entity, iri);
+        let iri = self.graph.iri(node);
+        iri.is_some_and(|iri| entities.iter().any(|entity| is(iri, entity)))
+    }
+
+    fn annotates(&self, property: Node) -> bool {
+        annotates(self.graph, self.read.signature, property)
     }
 
     /// For a predicate that nothing else has matched. A namespace that is nearly OWL's counts too.
@@ -405,7 +460,7 @@ impl<'g> Mapping<'g> {
         let is_reserved = namespaces
             .iter()
             .any(|namespace| self.graph.key(predicate).contains(namespace));
-        is_reserved && !FOR_DATA.contains(&word) && !word.starts_with("rdf:_")
+        is_reserved && (word.is_empty() || !is_for_data(word))
     }
 
     fn show(&self, triple: &Triple) -> String {
@@ -420,4 +475,15 @@ impl<'g> Mapping<'g> {
             .map(name)
             .join(" ")
     }
+}
+
+fn annotates(graph: &Graph, signature: &Signature, property: Node) -> bool {
+    let is_annotating = |iri: &str| signature.only_annotates(iri) || iri == swrla::IS_RULE_ENABLED;
+    ANNOTATING.contains(&graph.word(property))
+        || graph.iri(property).is_some_and(|iri| is_annotating(iri))
+}
+
+/// Whether a predicate with this word, which may be none, is a property like any other.
+fn is_for_data(word: &str) -> bool {
+    word.is_empty() || FOR_DATA.contains(&word) || word.starts_with("rdf:_")
 }

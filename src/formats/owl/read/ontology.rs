@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use super::graph::Graph;
-use super::{declarations, functional, mapping, owlxml, structure};
+use super::tree::Tree;
+use super::{as_triples, declarations, functional, mapping, owlxml, structure};
 use crate::error::Diagnostic;
-use crate::formats::knowledge::Signature;
+use crate::formats::knowledge::{DroppedTriples, Signature};
 use crate::formats::owl::header::{Axioms, Header};
 use crate::formats::rdf::base;
 use crate::formats::rdf::document::Document;
@@ -21,7 +22,7 @@ pub(crate) struct Ontology {
 }
 
 enum Content {
-    Axioms(Axioms),
+    Axioms(Axioms, DroppedTriples),
     Triples(Box<Graph>),
 }
 
@@ -31,9 +32,10 @@ impl Ontology {
         let base = base::iri_of_file(Path::new(name));
         let of_graph =
             |graph: Graph| (declarations::header(&graph), Content::Triples(graph.into()));
-        let of_tree = |tree| {
+        let of_tree = |tree: Tree| {
+            let dropped = as_triples::dropped(&tree.nodes);
             let (header, axioms) = structure::read(tree);
-            (header, Content::Axioms(axioms))
+            (header, Content::Axioms(axioms, dropped))
         };
         let (header, content) = match document {
             Document::RdfXml => of_graph(Graph::of_rdfxml(&source, &base)?),
@@ -51,9 +53,12 @@ impl Ontology {
     }
 
     /// `signature` has the declarations of all files that are read with this one.
-    pub fn into_axioms(self, signature: &Signature) -> Result<Axioms, Diagnostic> {
+    pub fn into_axioms(
+        self,
+        signature: &Signature,
+    ) -> Result<(Axioms, DroppedTriples), Diagnostic> {
         match self.content {
-            Content::Axioms(axioms) => Ok(axioms),
+            Content::Axioms(axioms, dropped) => Ok((axioms, dropped)),
             Content::Triples(graph) => mapping::axioms(&graph, signature, &self.name),
         }
     }

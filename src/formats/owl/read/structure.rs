@@ -1,5 +1,6 @@
 //! From the elements of the functional syntax or OWL/XML to axioms.
 
+use super::swrla;
 use super::tree::{Element, Node, Tree};
 use crate::formats::knowledge::Entity;
 use crate::formats::owl::axiom::{
@@ -47,7 +48,11 @@ fn statement(element: &Element, header: &mut Header) -> Read<Option<Axiom>> {
         }),
         ("Declaration", [Node::Element(declared)]) => {
             let entity = entity(&declared.name).ok_or_else(|| misfit(declared))?;
-            header.signature.declare(entity, &only_iri(declared)?);
+            let iri = only_iri(declared)?;
+            header.signature.declare(entity, &iri);
+            if entity == Entity::Class {
+                header.signature.declare(Entity::DescribedClass, &iri);
+            }
         }
         ("AnnotationAssertion", [property, Node::Iri(subject), Node::Literal(key)]) => {
             if iri(property)?.strip_prefix(RDFS) == Some("label") {
@@ -56,6 +61,11 @@ fn statement(element: &Element, header: &mut Header) -> Read<Option<Axiom>> {
         }
         ("Annotation" | "AnnotationAssertion" | "SubAnnotationPropertyOf", _) => {}
         ("AnnotationPropertyDomain" | "AnnotationPropertyRange", _) => {}
+        ("DataPropertyAssertion", [property, ..]) => {
+            let property = iri(property)?;
+            header.signature.declare(Entity::DataProperty, &property);
+            return axiom(element).map(Some);
+        }
         _ => return axiom(element).map(Some),
     }
     Ok(None)
@@ -74,7 +84,7 @@ fn entity(name: &str) -> Option<Entity> {
 }
 
 /// The name that an element for objects shares with its twin for data.
-fn shared_name(element: &Element) -> String {
+pub(super) fn shared_name(element: &Element) -> String {
     match &*element.name {
         name if name.starts_with("Datatype") => name.to_owned(),
         name => name.replacen("Object", "", 1).replacen("Data", "", 1),
@@ -115,14 +125,7 @@ fn axiom(element: &Element) -> Read<Axiom> {
         ("NegativePropertyAssertion", [p, s, o]) => {
             Axiom::NegativePropertyAssertion(property(p)?, term(s)?, term(o)?)
         }
-        ("DLSafeRule", [Node::Element(body), Node::Element(head)])
-            if (&*body.name, &*head.name) == ("Body", "Head") =>
-        {
-            Axiom::Swrl {
-                body: each(&body.children, swrl_atom)?,
-                head: each(&head.children, swrl_atom)?,
-            }
-        }
+        ("DLSafeRule", _) => swrl_rule(element)?,
         (name, [p]) => {
             let which = name
                 .strip_suffix("Property")
@@ -209,6 +212,32 @@ fn term(node: &Node) -> Read<Term> {
     }
 }
 
+fn swrl_rule(element: &Element) -> Read<Axiom> {
+    let mut is_switched_off = false;
+    let mut parts = Vec::new();
+    for child in &element.children {
+        match child.as_annotation() {
+            Some([property, Node::Literal(key)]) => {
+                is_switched_off |= swrla::switches_off(&iri(property)?, key);
+            }
+            Some(_) => {}
+            None => parts.push(child),
+        }
+    }
+    match parts[..] {
+        [Node::Element(body), Node::Element(head)]
+            if (&*body.name, &*head.name) == ("Body", "Head") =>
+        {
+            Ok(Axiom::Swrl {
+                body: each(&body.children, swrl_atom)?,
+                head: each(&head.children, swrl_atom)?,
+                is_switched_off,
+            })
+        }
+        _ => Err(misfit(element)),
+    }
+}
+
 fn swrl_atom(node: &Node) -> Read<SwrlAtom> {
     let Node::Element(element) = node else {
         return Err("a rule has a term where an atom belongs".to_owned());
@@ -240,7 +269,7 @@ fn swrl_atom(node: &Node) -> Read<SwrlAtom> {
 }
 
 /// OWL/XML wraps each IRI in an element that says what it names.
-fn iri(node: &Node) -> Read<Iri> {
+pub(super) fn iri(node: &Node) -> Read<Iri> {
     match node {
         Node::Iri(iri) => Ok(iri.clone()),
         Node::Element(element) if entity(&element.name).is_some() => only_iri(element),

@@ -18,6 +18,16 @@ pub(crate) enum Node {
     Number(u64),
 }
 
+impl Node {
+    /// Its property and its value, if it is an annotation.
+    pub fn as_annotation(&self) -> Option<&[Node]> {
+        match self {
+            Node::Element(element) if &*element.name == "Annotation" => Some(&element.children),
+            _ => None,
+        }
+    }
+}
+
 pub(crate) struct Element {
     /// Empty for mere brackets.
     pub name: Box<str>,
@@ -26,10 +36,11 @@ pub(crate) struct Element {
 }
 
 impl Element {
-    /// Leaves out annotations, which may stand in any element and say nothing that rules need.
+    /// Leaves out annotations, which may stand in any element. Only those of a rule can matter.
     pub fn new(name: &str, line: u64, mut children: Vec<Node>) -> Element {
-        children
-            .retain(|child| !matches!(child, Node::Element(inner) if &*inner.name == "Annotation"));
+        if name != "DLSafeRule" {
+            children.retain(|child| child.as_annotation().is_none());
+        }
         children.shrink_to_fit();
         Element {
             name: name.into(),

@@ -135,7 +135,7 @@ impl Classes {
             Axiom::ClassAssertion(class, member) => self.member(class, &given(member), Affirmed),
             Axiom::PropertyAssertion(p, s, o) => related(p, &given(s), &given(o), Affirmed),
             Axiom::NegativePropertyAssertion(p, s, o) => related(p, &given(s), &given(o), Denied),
-            Axiom::Swrl { body, head } => self.swrl(body, head),
+            Axiom::Swrl { body, head, .. } => self.swrl(body, head),
             Axiom::Unreadable(_) => Omission::Unreadable.into(),
         }
     }
