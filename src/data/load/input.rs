@@ -7,6 +7,7 @@ use hashbrown::HashMap;
 use super::copies;
 use super::keys::too_many_terms;
 use super::shared_nulls::nulls_of_two_chases;
+use super::things::things;
 use super::wave::Loader;
 use super::whole_floats::floats_beside_integers;
 use crate::data::dictionary::{Dictionary, hash_key};
@@ -60,6 +61,7 @@ pub(crate) fn load(
     }
     let tables = loader.tables;
     let added_predicates = Vec::from_iter(loader.predicates.added);
+    let words = loader.predicates.words;
     if !loader.predicates.has_known && stopped.is_none() {
         warnings.extend(kb.unread_graph(&added_predicates));
     }
@@ -80,10 +82,18 @@ pub(crate) fn load(
             &blocks,
         )?);
     }
+    for (table, words) in &words {
+        warnings.extend(kb.axioms_in_graph(&survey.layouts[*table].table.path, words));
+    }
+    let predicates = (&survey.vocabulary, &added_predicates[..]);
+    blocks.extend(things(crew, kb, predicates, &blocks, &dictionary)?);
     blocks.extend(typed_literals(kb, &dictionary));
 
     let predicates = survey.vocabulary.predicates().len() + added_predicates.len();
     let sizes = crew.sum(count_rows(&blocks, predicates))?;
+    if stopped.is_none() {
+        warnings.extend(kb.unmatched_beside_graphs(&sizes));
+    }
     Ok(Input {
         dictionary,
         symbols,

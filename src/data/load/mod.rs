@@ -14,6 +14,7 @@ mod graph;
 mod input;
 mod keys;
 mod shared_nulls;
+mod things;
 mod wave;
 mod whole_floats;
 
