@@ -209,8 +209,7 @@ class Chase(Answer, ChaseReport):
     """A chase with its atoms.
 
     The table of a predicate has the strings `c1`, `c2`, ... and the integer `rank`. A string is the
-    cell that `add_table` would read as the same term. A null that the chase has made ends in a tag
-    that sets it apart from those of other chases. `arity` picks among namesakes.
+    cell that `add_table` would read as the same term. `arity` picks among namesakes.
     """
 
     _tables: _native.Tables

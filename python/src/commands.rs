@@ -14,7 +14,7 @@ use crate::background;
 use crate::errors::InputError;
 use crate::knowledge_base::{KnowledgeBase, narrowed};
 use crate::settings::Settings;
-use crate::tables::{Collector, Tables, split_tag};
+use crate::tables::{Collector, Tables};
 
 /// The `kbound` command. It returns the exit code.
 #[pyfunction]
@@ -124,20 +124,14 @@ pub fn chase(
     keep: Option<Vec<String>>,
     settings: Settings,
 ) -> PyResult<(Answer, Tables)> {
-    let snapshot = kb.snapshot();
-    let whole = snapshot.clone();
-    let (variant, answer, tables) = settings.run(py, move |options| {
-        let kb = narrowed(whole, Some(options.variant))?;
+    let kb = kb.snapshot();
+    settings.run(py, move |options| {
+        let kb = narrowed(kb, Some(options.variant))?;
         let mut collector = Collector::new(kb.clone(), keep);
         let mut chase = kbound::chase_into(&kb, options, &mut collector)?;
         chase.warnings.extend(collector.warnings());
-        let answer = Answer::new(chase, kb, options)?;
-        Ok((options.variant, answer, collector.finish()?))
-    })?;
-    if let Some(tag) = &tables.tag {
-        kb.note_tag(&snapshot, (variant, tag.clone()));
-    }
-    Ok((answer, tables))
+        Ok((Answer::new(chase, kb, options)?, collector.finish()?))
+    })
 }
 
 /// Atoms in DLGP, or one as JSON has it.
@@ -198,7 +192,7 @@ pub fn explain(
     fact: Option<Atoms>,
     settings: Settings,
 ) -> PyResult<Answer> {
-    let (kb, tags) = kb.snapshot_with_tags();
+    let kb = kb.snapshot();
     settings.run(py, move |options| {
         let kb = narrowed(kb, Some(options.variant))?;
         let mut warnings = Vec::new();
@@ -206,36 +200,12 @@ pub fn explain(
         if facts.len() > 1 {
             return Err(Error::Usage("explain takes one atom".to_owned()));
         }
-        let is_own = |tag: &str| tags.contains(&(options.variant, tag.to_owned()));
-        let fact = facts.first().map(|fact| without_tags(fact, is_own));
-        let mut explanation = kbound::explain(&kb, fact.as_ref(), options)?;
+        let mut explanation = kbound::explain(&kb, facts.first(), options)?;
         if explanation.rank.is_none() {
             explanation.chase.warnings.extend(warnings);
-            explanation
-                .chase
-                .warnings
-                .extend(fact.as_ref().and_then(foreign_null));
         }
         Answer::new(explanation, kb, options)
     })
-}
-
-/// An atom of a chase's table, with the nulls as that chase itself calls them.
-fn without_tags(fact: &Fact, is_own: impl Fn(&str) -> bool) -> Fact {
-    let terms = fact.terms().iter().map(|term| match split_tag(term) {
-        Some((name, tag)) if is_own(tag) => name,
-        _ => term,
-    });
-    Fact::new(fact.predicate(), terms)
-}
-
-fn foreign_null(fact: &Fact) -> Option<Diagnostic> {
-    let null = fact.terms().iter().find(|term| split_tag(term).is_some())?;
-    let message = format!(
-        "{null} is a null of another chase: one of another variant, of another knowledge base, \
-         or of this one before it was changed"
-    );
-    Some(Diagnostic::in_file("<fact>", message))
 }
 
 /// `kbound._settings.Request`.

@@ -16,49 +16,15 @@ type Snapshot = Arc<kbound::KnowledgeBase>;
 /// It takes all extensions, and each command narrows it to those that it runs. `kbound.KnowledgeBase`
 /// lets only one thread change it at a time.
 #[pyclass(frozen, module = "kbound._native")]
-pub struct KnowledgeBase(Mutex<State>);
-
-#[derive(Clone)]
-struct State {
-    snapshot: Snapshot,
-    /// The tags of the nulls that chases of this snapshot have given out, by their variants.
-    tags: Vec<(Variant, String)>,
-}
-
-impl State {
-    fn new(kb: kbound::KnowledgeBase) -> State {
-        State {
-            snapshot: Arc::new(kb),
-            tags: Vec::new(),
-        }
-    }
-
-    fn edit(&mut self) -> &mut kbound::KnowledgeBase {
-        self.tags.clear();
-        Arc::make_mut(&mut self.snapshot)
-    }
-}
+pub struct KnowledgeBase(Mutex<Snapshot>);
 
 impl KnowledgeBase {
-    fn lock(&self) -> MutexGuard<'_, State> {
+    fn lock(&self) -> MutexGuard<'_, Snapshot> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn snapshot(&self) -> Snapshot {
-        self.lock().snapshot.clone()
-    }
-
-    pub fn snapshot_with_tags(&self) -> (Snapshot, Vec<(Variant, String)>) {
-        let State { snapshot, tags } = self.lock().clone();
-        (snapshot, tags)
-    }
-
-    /// For a chase of `snapshot`. Another thread may have changed the knowledge base since.
-    pub fn note_tag(&self, snapshot: &Snapshot, tag: (Variant, String)) {
-        let mut state = self.lock();
-        if Arc::ptr_eq(&state.snapshot, snapshot) && !state.tags.contains(&tag) {
-            state.tags.push(tag);
-        }
+        self.lock().clone()
     }
 
     /// Changes a copy, so that an error or Ctrl-C leaves nothing half added.
@@ -74,7 +40,7 @@ impl KnowledgeBase {
             kb.make_table_paths_absolute();
             Ok(kb)
         })?;
-        *self.lock() = State::new(changed);
+        *self.lock() = Arc::new(changed);
         Ok(())
     }
 }
@@ -95,7 +61,7 @@ impl KnowledgeBase {
         kb.allow_extensions(Variant::BfR)
             .skip_unsupported(skip_unsupported)
             .tables_have_headers(header);
-        KnowledgeBase(Mutex::new(State::new(kb)))
+        KnowledgeBase(Mutex::new(Arc::new(kb)))
     }
 
     fn read_files(&self, py: Python<'_>, paths: Vec<PathBuf>) -> PyResult<()> {
@@ -122,25 +88,25 @@ impl KnowledgeBase {
     }
 
     fn add_file(&self, predicate: &str, path: PathBuf) {
-        let mut state = self.lock();
-        let kb = state.edit();
+        let mut snapshot = self.lock();
+        let kb = Arc::make_mut(&mut snapshot);
         kb.add_table(predicate, path).make_table_paths_absolute();
     }
 
     fn copy(&self) -> KnowledgeBase {
-        KnowledgeBase(Mutex::new(self.lock().clone()))
+        KnowledgeBase(Mutex::new(self.snapshot()))
     }
 
     /// `stream` is a capsule of the Arrow C stream interface.
     fn add_arrow(&self, origin: Origin, stream: &Bound<'_, PyAny>) -> PyResult<()> {
         let rows = read_arrow(&origin, stream)?;
-        self.lock().edit().add_rows(&origin.predicate, rows);
+        Arc::make_mut(&mut self.lock()).add_rows(&origin.predicate, rows);
         Ok(())
     }
 
     fn add_rows(&self, origin: Origin, rows: &Bound<'_, PyAny>) -> PyResult<()> {
         if let Some(rows) = read_rows(&origin, rows)? {
-            self.lock().edit().add_rows(&origin.predicate, rows);
+            Arc::make_mut(&mut self.lock()).add_rows(&origin.predicate, rows);
         }
         Ok(())
     }

@@ -119,33 +119,15 @@ def hiring(prefix):
 
 
 @pytest.mark.parametrize("out", OUT.values(), ids=OUT)
-def test_only_the_tables_of_one_chase_share_their_nulls(out):
+def test_tables_of_two_chases_get_a_warning(out):
     north, south = kbound.chase(hiring("n")), kbound.chase(hiring("s"))
-    north_again = kbound.chase(hiring("n"), keep="unit", workers=3)
-    for other, count in [(north, 100), (north_again, 100), (south, 0)]:
-        kb = read("?(X) :- worksIn(X,D), unit(D).")
-        kb.add_table("worksIn", out(north, "worksIn")).add_table("unit", out(other, "unit"))
-        chase = kbound.chase(kb)
-        assert (len(chase.answers[0].rows), chase.warnings) == (count, [])
+    kb = read("?(X) :- worksIn(X,D), unit(D).").add_table("worksIn", out(north, "worksIn"))
+    assert "different chases" not in "".join(messages(kbound.chase(kb)))
+    (warning,) = messages(kbound.chase(kb.add_table("unit", out(south, "unit"))))
+    assert "different chases" in warning
 
 
-def test_nulls_of_the_input_keep_their_names():
-    kb = read("next(X,Y) :- p(X).").add_table("p", [("_:n1",), ("_:n1_0123456789ab",)])
-    rows = kbound.chase(kb, keep="next").rows("next")
-    assert sorted(row[0] for row in rows) == ["_:n1", "_:n1_0123456789ab"]
-    assert all(kbound.explain(kb, ["next", *row[:2]]).rank == 1 for row in rows)
-
-
-def test_explain_takes_only_the_nulls_of_its_own_chase():
-    north, south = hiring("n"), hiring("s")
-    kbound.chase(south)
-    for null, _ in kbound.chase(north).rows("unit")[:10]:
-        assert kbound.explain(north, f"unit({null})").rank == 1
-        foreign = kbound.explain(south, ["unit", null])
-        assert foreign.rank is None and "another chase" in messages(foreign)[0]
-
-
-def test_untagged_nulls_of_two_tables_get_a_warning():
+def test_only_nulls_that_a_chase_could_have_named_get_that_warning():
     for null, warnings in [("_:n1", 1), ("_:mine", 0)]:
         kb = read("?(X) :- p(X,D), q(D).").add_table("p", [("a", null)]).add_table("q", [(null,)])
         chase = kbound.chase(kb)

@@ -13,10 +13,8 @@ use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyUserWarning;
 use pyo3::prelude::*;
 use pyo3::types::{PyCapsule, PyTuple};
-use xxhash_rust::xxh3::xxh3_64;
 
 use super::cells::SLICE;
-use super::null_tags::Tagger;
 use crate::errors::UsageError;
 
 /// The predicates that an error lists.
@@ -27,13 +25,10 @@ pub struct Collector {
     /// As the caller has written them. `None` stands for all.
     keep: Option<Vec<String>>,
     tables: Vec<Building>,
-    /// Unless no table can get a null of the chase.
-    tagger: Option<Tagger>,
 }
 
 struct Building {
     name: String,
-    hash: u64,
     is_kept: bool,
     columns: Vec<LargeStringBuilder>,
     ranks: Int64Builder,
@@ -46,13 +41,8 @@ fn is_written(kb: &KnowledgeBase, name: &str, written: &str) -> bool {
 
 impl Collector {
     pub fn new(kb: Arc<KnowledgeBase>, keep: Option<Vec<String>>) -> Collector {
-        let keeps_any = keep.as_ref().is_none_or(|keep| !keep.is_empty());
-        Collector {
-            tagger: (keeps_any && kb.makes_nulls()).then(Tagger::default),
-            tables: Vec::new(),
-            kb,
-            keep,
-        }
+        let tables = Vec::new();
+        Collector { kb, keep, tables }
     }
 
     /// One for each name in `keep` that no predicate has.
@@ -74,11 +64,7 @@ impl Collector {
         for mut building in self.tables {
             let mut columns: Vec<(String, ArrayRef)> = Vec::new();
             for (number, column) in (1..).zip(&mut building.columns) {
-                let cells = match &self.tagger {
-                    Some(tagger) => tagger.tagged(column.finish()),
-                    None => Arc::new(column.finish()),
-                };
-                columns.push((format!("c{number}"), cells));
+                columns.push((format!("c{number}"), Arc::new(column.finish())));
             }
             columns.push(("rank".to_owned(), Arc::new(building.ranks.finish())));
             let batch = RecordBatch::try_from_iter(columns);
@@ -88,9 +74,8 @@ impl Collector {
                 batch: batch.map_err(|error| Error::Failed(error.to_string()))?,
             });
         }
-        let tag = self.tagger.as_ref().map(Tagger::tag);
         let kb = self.kb;
-        Ok(Tables { kb, tables, tag })
+        Ok(Tables { kb, tables })
     }
 }
 
@@ -105,23 +90,15 @@ impl TableSink for Collector {
         let columns = (0..arity).map(|_| LargeStringBuilder::with_capacity(0, 0));
         self.tables.push(Building {
             name: predicate.to_owned(),
-            hash: xxh3_64(predicate.as_bytes()),
             is_kept,
             columns: columns.collect(),
             ranks: Int64Builder::with_capacity(0),
         });
-        // The tag must not depend on what is kept.
-        is_kept || self.tagger.is_some()
+        is_kept
     }
 
     fn row(&mut self, table: usize, cells: &[&str], rank: Rank) {
         let table = &mut self.tables[table];
-        if let Some(tagger) = &mut self.tagger {
-            tagger.see(table.hash, cells, rank);
-        }
-        if !table.is_kept {
-            return;
-        }
         for (column, cell) in table.columns.iter_mut().zip(cells) {
             column.append_value(cell);
         }
@@ -134,8 +111,6 @@ impl TableSink for Collector {
 pub struct Tables {
     kb: Arc<KnowledgeBase>,
     tables: Vec<Table>,
-    /// That of its nulls.
-    pub tag: Option<String>,
 }
 
 #[pymethods]

@@ -3,11 +3,9 @@
 mod arrow_in;
 mod arrow_out;
 mod cells;
-mod null_tags;
 mod rows_in;
 
 pub use arrow_in::read_arrow;
 pub use arrow_out::{Collector, Table, Tables};
 pub use cells::Origin;
-pub use null_tags::split_tag;
 pub use rows_in::read_rows;

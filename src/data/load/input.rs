@@ -66,21 +66,10 @@ pub(crate) fn load(
         warnings.extend(kb.unread_graph(&added_predicates));
     }
     if stopped.is_none() {
-        let (layouts, loaded) = (&survey.layouts, &blocks[blocks.len() - tables.len()..]);
-        warnings.extend(nulls_of_two_chases(
-            crew,
-            layouts,
-            &dictionary,
-            loaded,
-            &tables,
-        )?);
-        warnings.extend(floats_beside_integers(
-            crew,
-            kb,
-            &dictionary,
-            &symbols,
-            &blocks,
-        )?);
+        let loaded = &blocks[blocks.len() - tables.len()..];
+        let nulls = nulls_of_two_chases(crew, &survey.layouts, &dictionary, loaded, &tables)?;
+        let floats = floats_beside_integers(crew, kb, &dictionary, &symbols, &blocks)?;
+        warnings.extend(nulls.into_iter().chain(floats));
     }
     for (table, words) in &words {
         warnings.extend(kb.axioms_in_graph(&survey.layouts[*table].table.path, words));

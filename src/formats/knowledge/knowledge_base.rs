@@ -125,12 +125,6 @@ impl KnowledgeBase {
         self.rules.len()
     }
 
-    /// Whether some rule has an existential variable.
-    #[doc(hidden)]
-    pub fn makes_nulls(&self) -> bool {
-        !self.rules.as_slice().iter().all(Rule::is_datalog)
-    }
-
     /// The rule with this number, from 1.
     pub(super) fn numbered_rule(&self, number: usize) -> Option<(&Rule, &Origin)> {
         let index = number.checked_sub(1)?;

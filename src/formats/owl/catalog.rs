@@ -1,13 +1,13 @@
 //! Reads the XML catalog in which Protégé and ROBOT note the local copies of imports.
 
 use std::cmp::Reverse;
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use crate::error::Diagnostic;
 use crate::formats::decode;
 use crate::formats::rdf::base::local_path;
 use crate::formats::rdf::xml::{Element, Tag, XmlReader};
+use crate::formats::snapshot::Unchanged;
 
 pub(super) const FILE_NAME: &str = "catalog-v001.xml";
 
@@ -55,7 +55,7 @@ pub(super) fn look_up(
 /// Those that name local files, in their order.
 fn fitting_entries(catalog: &Path, iri: &str) -> Result<Vec<(Fit, PathBuf)>, Diagnostic> {
     let name = catalog.display().to_string();
-    let file = File::open(catalog).map_err(|error| decode::cannot_read(catalog, &error))?;
+    let file = Unchanged::open(catalog).map_err(|error| decode::cannot_read(catalog, &error))?;
     let text = decode::read_text(&name, file, &mut Vec::new())?;
     let mut xml = XmlReader::new(text.as_bytes());
     let own_folder = catalog.parent().map(Path::to_owned);

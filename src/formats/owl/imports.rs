@@ -1,6 +1,5 @@
 //! Finds the local file of an import. Nothing is fetched.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use super::catalog::{self, bare, is_same_file, is_same_iri};
@@ -10,6 +9,7 @@ use crate::formats::decode;
 use crate::formats::knowledge::KnowledgeBase;
 use crate::formats::rdf::base::local_path;
 use crate::formats::rdf::document::Document;
+use crate::formats::snapshot::Unchanged;
 use crate::formats::tables::{folder, graph};
 use crate::formats::terms::labels::local_name;
 use crate::formats::terms::{datatypes, scan, spelling};
@@ -170,7 +170,7 @@ impl KnowledgeBase {
 
 pub(super) fn read(file: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Ontology, Diagnostic> {
     let name = file.display().to_string();
-    let opened = File::open(file).map_err(|error| decode::cannot_read(file, &error))?;
+    let opened = Unchanged::open(file).map_err(|error| decode::cannot_read(file, &error))?;
     let text = decode::read_text(&name, opened, warnings)?;
     let text = decode::with_unix_lines(&text);
     Ontology::parse(

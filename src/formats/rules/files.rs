@@ -1,6 +1,5 @@
 //! The ways to add rules to a knowledge base: a scenario, a file, bytes or a text.
 
-use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
@@ -11,6 +10,7 @@ use crate::error::{Diagnostic, Error};
 use crate::formats::decode::{self, with_unix_lines};
 use crate::formats::knowledge::{KnowledgeBase, Scope};
 use crate::formats::owl::is_named_as_ontology;
+use crate::formats::snapshot::Unchanged;
 use crate::formats::source::Source;
 use crate::formats::syntax::Syntax;
 
@@ -25,7 +25,7 @@ impl KnowledgeBase {
         if self.has_read_ontology(path) || self.has_included(path) {
             return Ok(self);
         }
-        let file = File::open(path).map_err(|error| decode::cannot_read(path, &error))?;
+        let file = Unchanged::open(path).map_err(|error| decode::cannot_read(path, &error))?;
         self.files.push(path.to_owned());
         self.read(&path.display().to_string(), file)
     }

@@ -3,7 +3,6 @@
 //! An included file is read after the file that names it, with prefixes of its own. It is read once,
 //! or by `@import-relative` once for each base.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use hashbrown::HashSet;
@@ -17,6 +16,7 @@ use super::settings::local_file;
 use crate::error::Diagnostic;
 use crate::formats::decode;
 use crate::formats::knowledge::{Included, KnowledgeBase};
+use crate::formats::snapshot::Unchanged;
 use crate::formats::syntax::Syntax;
 
 impl Reader<'_> {
@@ -88,7 +88,7 @@ impl KnowledgeBase {
         base: Option<&str>,
     ) -> Result<Vec<Include>, Diagnostic> {
         let name = path.display().to_string();
-        let file = File::open(&path).map_err(|error| decode::cannot_read(&path, &error))?;
+        let file = Unchanged::open(&path).map_err(|error| decode::cannot_read(&path, &error))?;
         self.files.push(path);
         let text = decode::read_text(&name, file, &mut self.warnings)?;
         let syntax = detect::by_extension(&name).unwrap_or(Syntax::Rls);
