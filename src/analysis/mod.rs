@@ -25,3 +25,4 @@ pub(crate) use heights::{Heights, UNLIMITED};
 pub(crate) use loops::{Goal, Prover};
 pub(crate) use positions::is_acyclic;
 pub(crate) use predicate_graph::PredicateGraph;
+pub(crate) use syntactic::is_sticky;

@@ -36,6 +36,10 @@ pub(super) fn not_frontier_guarded(rules: &RuleSet) -> Option<RuleId> {
     })
 }
 
+pub(crate) fn is_sticky(rules: &RuleSet) -> bool {
+    not_sticky(rules).is_none()
+}
+
 /// A body variable is marked if some head atom lacks it, or has it at a position where a body has
 /// a marked variable. Returns a marked variable that occurs twice in its body.
 pub(super) fn not_sticky(rules: &RuleSet) -> Option<Variable> {

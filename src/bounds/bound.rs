@@ -19,7 +19,7 @@ use crate::derivation::{Certificate, Counterexample};
 use crate::error::Error;
 use crate::formats::KnowledgeBase;
 use crate::limits::{Governor, StopReason};
-use crate::logic::{Rank, Variant};
+use crate::logic::{Rank, RuleSet, Variant};
 use crate::options::Options;
 
 /// What [`bound`] found for one variant: the least bound is in `lower..=upper`.
@@ -152,6 +152,28 @@ pub(crate) fn survey(
         }
     }
     Ok(survey)
+}
+
+/// Whether the rules are bounded for some decidable variant, if the search finds out.
+pub(crate) fn has_bound(
+    rules: &RuleSet,
+    workers: usize,
+    governor: &Arc<Governor>,
+) -> Result<Option<bool>, Error> {
+    const MAX_K: u64 = 32;
+    let question = Question {
+        problems: &Variant::DECIDABLE.map(Problem::for_all),
+        range: Range::up_to_just_above(MAX_K),
+        detail: Detail::Verdicts,
+        known: &[],
+    };
+    let outcome = question.answer_here(rules, workers, governor)?;
+    let intervals = outcome.intervals.asked();
+    let is_bounded = intervals.iter().any(|interval| interval.upper.is_some());
+    let is_unbounded = intervals
+        .iter()
+        .all(|interval| interval.unbounded.is_some());
+    Ok((is_bounded || is_unbounded).then_some(is_bounded))
 }
 
 fn describe(

@@ -95,7 +95,7 @@ mod verify_proof;
 mod witness;
 
 pub use bound::{Bound, Bounds, bound};
-pub(crate) use bound::{Survey, survey};
+pub(crate) use bound::{Survey, has_bound, survey};
 pub use check::{Check, check, check_exists};
 pub use proof::{Proof, ProofTest};
 pub(crate) use reason::unbounded as why_unbounded;

@@ -10,6 +10,7 @@ use super::exit::Exit;
 use super::invocation::Invocation;
 use super::terminal;
 use super::views::text;
+use crate::formats::steers_terminal;
 
 /// Rewrite queries so that a database gives their certain answers, with no chase
 #[derive(Args)]
@@ -67,8 +68,15 @@ pub fn run(args: &RewriteArgs) -> Result<Exit, Error> {
     let exit = warn_of_incomplete(&call, &result);
     if call.json {
         call.answer(&result, exit, String::new)?;
+    } else if file.is_some() {
+        call.print_other("")?;
+    } else if let Some(control) = result.text.chars().find(|&c| steers_terminal(c)) {
+        return Err(Error::Usage(format!(
+            "the name of a table or a column has the control character U+{:04X}, for which SQLite and DuckDB have no escape; write the SQL to a file with -o, or choose --dialect postgres",
+            u32::from(control)
+        )));
     } else {
-        call.print_other(if file.is_none() { &result.text } else { "" })?;
+        call.print_other(&result.text)?;
     }
     call.save(file, || &result.text)?;
     Ok(exit)

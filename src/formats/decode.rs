@@ -254,7 +254,14 @@ pub(crate) fn read_text(
     raw: impl Read + 'static,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<String, Diagnostic> {
-    let bytes = read_bytes(name, raw)?;
+    text_of(name, read_bytes(name, raw)?, warnings)
+}
+
+pub(super) fn text_of(
+    name: &str,
+    bytes: Vec<u8>,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<String, Diagnostic> {
     let not_utf8 = match String::from_utf8(bytes) {
         Ok(text) => return Ok(text),
         Err(error) => error,
@@ -271,7 +278,7 @@ pub(crate) fn read_text(
 }
 
 /// Stops early at a file that is binary, or too large to parse.
-fn read_bytes(name: &str, raw: impl Read + 'static) -> Result<Vec<u8>, Diagnostic> {
+pub(super) fn read_bytes(name: &str, raw: impl Read + 'static) -> Result<Vec<u8>, Diagnostic> {
     let failed = |error: io::Error| cannot_read(name, &error);
     let mut text = open_named(Path::new(name), raw).map_err(failed)?.text;
     let mut bytes = Vec::new();

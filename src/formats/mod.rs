@@ -13,6 +13,7 @@
 //! | `sql/` | reading a schema, and writing a rewriting as SQL |
 
 mod allowance;
+mod controls;
 mod decode;
 mod knowledge;
 mod owl;
@@ -27,6 +28,7 @@ mod syntax;
 mod tables;
 mod terms;
 
+pub(crate) use controls::{steers_terminal, with_escaped_controls};
 pub(crate) use knowledge::{
     DlgpWriter, Query, QueryKind, as_object, count, first_names, in_words, rule_list,
 };

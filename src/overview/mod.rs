@@ -1,13 +1,15 @@
 //! All that can be said of the rules without data: their classes, which chases end, and their bounds.
 //!
 //! `analyze` asks `analysis/` and `bounds/`, `report` is its answer, and `termination`,
-//! `boundedness` and `classes` put the findings in words.
+//! `boundedness` and `classes` put the findings in words. `rewrite` joins `rewriting/` with `bounds/`.
 
 mod analyze;
 mod boundedness;
 mod classes;
 mod report;
+mod rewrite;
 mod termination;
 
 pub use analyze::analyze;
 pub use report::Analysis;
+pub use rewrite::rewrite;

@@ -2,6 +2,7 @@
 
 use hashbrown::HashMap;
 
+use super::finiteness::Prospect;
 use super::narrowing::Narrower;
 use super::report::{Rewriting, Rewritings};
 use super::request::RewriteRequest;
@@ -12,7 +13,7 @@ use super::task::Unions;
 use crate::error::{Diagnostic, Error};
 use crate::formats::{
     Database, DlgpWriter, KnowledgeBase, Query, QueryKind, SqlDialect, SqlWriter, Statement, count,
-    rule_list,
+    rule_list, steers_terminal, with_escaped_controls,
 };
 use crate::limits::StopReason;
 use crate::logic::{Atom, Cq, Hierarchy, Predicate, Term};
@@ -72,7 +73,7 @@ impl<'s> Speller<'s> {
         }
         if request.sql.is_none() {
             speller.note_facts();
-            speller.result.text += &speller.prefixed.declarations();
+            speller.result.text += &with_escaped_controls(&speller.prefixed.declarations());
         }
         speller
     }
@@ -90,16 +91,6 @@ impl<'s> Speller<'s> {
         self.warn(note);
     }
 
-    fn note_conversions(&mut self, query: &Query, conversions: &[String]) {
-        if !conversions.is_empty() {
-            self.warn(format!(
-                "the SQL for {} reads {}, to join or unite columns of different types; that can lose or add answers, so give them one type in a view",
-                query.name,
-                conversions.join(", ")
-            ));
-        }
-    }
-
     fn warn(&mut self, message: String) {
         let warning = Diagnostic::in_file(self.kb.first_file(), message);
         self.result.warnings.push(warning);
@@ -111,20 +102,30 @@ impl<'s> Speller<'s> {
         } else {
             "%"
         };
-        format!("{mark} {}\n", text.replace(char::is_control, " "))
+        let is_unfit = |c: char| c.is_control() || steers_terminal(c);
+        format!("{mark} {}\n", text.replace(is_unfit, " "))
     }
 
-    pub fn add(&mut self, query: &Query, unions: &Unions, ending: Ending) -> Result<(), Error> {
+    /// `prospect` is there if recursion kept the rewriting going.
+    pub fn add(
+        &mut self,
+        query: &Query,
+        unions: &Unions,
+        ending: Ending,
+        prospect: Option<Prospect>,
+    ) -> Result<(), Error> {
         let mut union: Vec<&Found> = unions.unfolded.iter().collect();
         union.retain(|found| self.sources.may_match_data(&found.query));
         let spell = |writer: &DlgpWriter| {
             let queries = union
                 .iter()
-                .map(|found| writer.rewriting(query, &found.query));
+                .map(|found| with_escaped_controls(&writer.rewriting(query, &found.query)));
             queries.collect::<Vec<String>>()
         };
         let untyped = self.untyped(unions);
-        let reason = self.why_stopped(unions, ending).or(untyped.clone());
+        let reason = self
+            .why_stopped(unions, ending, prospect)
+            .or(untyped.clone());
         let mut rewriting = Rewriting {
             query: query.name.clone(),
             complete: reason.is_none(),
@@ -144,7 +145,9 @@ impl<'s> Speller<'s> {
         let text = match self.request.sql {
             Some(dialect) => {
                 let statement = self.statement(query, unions, dialect)?;
-                self.note_conversions(query, &statement.conversions);
+                for warning in statement.warnings {
+                    self.warn(warning);
+                }
                 is_empty = statement.is_empty;
                 let reason = if unions.is_sql_complete() {
                     &untyped
@@ -162,7 +165,7 @@ impl<'s> Speller<'s> {
                     query.name,
                     conjunctive_queries(union.len())
                 );
-                let label = DlgpWriter::label(&query.name);
+                let label = with_escaped_controls(&DlgpWriter::label(&query.name));
                 let lines = spell(&self.prefixed)
                     .into_iter()
                     .map(|line| format!("{label}{line}\n"));
@@ -214,7 +217,12 @@ impl<'s> Speller<'s> {
         self.comment(title) + &warning.unwrap_or_default()
     }
 
-    fn why_stopped(&self, unions: &Unions, ending: Ending) -> Option<String> {
+    fn why_stopped(
+        &self,
+        unions: &Unions,
+        ending: Ending,
+        prospect: Option<Prospect>,
+    ) -> Option<String> {
         let stop = match ending {
             Ending::Done => return None,
             Ending::GivenUp => "it was given up; --timeout allows a longer search".to_owned(),
@@ -227,12 +235,21 @@ impl<'s> Speller<'s> {
         } else {
             format!(" through {rules}")
         };
-        let opening = if unions.is_sql_complete() {
-            "The union is finite, and --to sql gives all of it. Its list"
-        } else if unions.is_blame_recursive {
-            "There may be no finite rewriting: it"
-        } else {
-            "It is large, though no recursion was seen to make it so: it"
+        let opening = match prospect {
+            _ if unions.is_sql_complete() => {
+                "The union is finite, and --to sql gives all of it. Its list"
+            }
+            Some(Prospect::Bounded) => {
+                "It is finite, as the rules that it uses are bounded, but large: it"
+            }
+            Some(Prospect::Sticky) => {
+                "It is finite, as the rules that it uses are sticky, but large: it"
+            }
+            Some(Prospect::Unbounded) => "There may be no finite rewriting: it",
+            Some(Prospect::Unknown) => {
+                "It is finite if the rules are bounded, which `kbound bound` may tell: it"
+            }
+            None => "It is large, though no recursion was seen to make it so: it",
         };
         Some(format!(
             "{opening} was still growing{through}, at {found}, when {stop}."
@@ -263,7 +280,7 @@ impl<'s> Speller<'s> {
         let datatype = atoms.find_map(|atom| missing.get(&atom.predicate))?;
         let datatype = self.kb.show_predicate(*datatype);
         Some(format!(
-            "It asks which values are of the datatype {datatype}; give --schema a table or a view of that name which lists them."
+            "It asks which values are of the datatype {datatype}; give --schema a table of that name which lists them."
         ))
     }
 

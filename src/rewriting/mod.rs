@@ -5,9 +5,11 @@
 //! hierarchy, which gives the *compact* union that becomes SQL, and then with the hierarchy's own
 //! rules, which *unfolds* that into the minimal union. A rewriter takes [`steps`] by [`pieces`], and
 //! keeps a [`cover`] of what it finds, by [`subsumption`]. A query that takes long is also [`split`].
+//! If it is stopped, [`finiteness`] tells whether it would have ended.
 
 mod answer;
 mod cover;
+mod finiteness;
 mod narrowing;
 mod pieces;
 mod report;
@@ -22,4 +24,4 @@ mod task;
 
 pub use report::{Rewriting, Rewritings};
 pub use request::RewriteRequest;
-pub use run::rewrite;
+pub(crate) use run::rewrite_with;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::answer::{Ending, Speller};
+use super::finiteness::{BoundSearch, Prospects};
 use super::report::Rewritings;
 use super::request::RewriteRequest;
 use super::sources::Sources;
@@ -27,25 +28,12 @@ const SHORTEST_PATIENCE: Duration = Duration::from_secs(2);
 const LAST_FUEL: u64 = 1 << 21;
 const GRACE: Duration = Duration::from_millis(500);
 
-/// Rewrites queries into unions of conjunctive queries that give their certain answers on any data,
-/// with no chase. Of the options, the timeout, the memory and the monitor count.
-///
-/// A query may have no finite rewriting. Without a timeout it is given up within about a minute,
-/// and sooner the more often a recursive rule has been used. What is reported is still sound.
-///
-/// ```
-/// use kbound::{KnowledgeBase, Options, RewriteRequest};
-///
-/// let mut kb = KnowledgeBase::new();
-/// kb.read_str("family.dlgp", "parent(Y,X), human(Y) :- human(X). ?(X) :- parent(Y,X).")?;
-/// let result = kbound::rewrite(&kb, &RewriteRequest::default(), &Options::default())?;
-/// assert_eq!(result.rewritings[0].ucq, ["?(X) :- parent(Y1, X).", "?(X) :- human(X)."]);
-/// # Ok::<(), kbound::Error>(())
-/// ```
-pub fn rewrite(
+/// [`rewrite`](crate::rewrite), with the search for bounds handed in.
+pub(crate) fn rewrite_with(
     kb: &KnowledgeBase,
     request: &RewriteRequest,
     options: &Options,
+    search: BoundSearch,
 ) -> Result<Rewritings, Error> {
     kb.require_paper_only()?;
     let queries = request.chosen(kb)?;
@@ -67,8 +55,11 @@ pub fn rewrite(
     let results = with_deep_stack(|| take_turns(tasks, options));
 
     let mut speller = Speller::new(kb, request, &database, &sources, &hierarchy);
+    let mut prospects = Prospects::new(&kb.rules, &sources, search);
     for (query, (unions, ending)) in queries.into_iter().zip(results) {
-        speller.add(query, &unions, ending)?;
+        let is_in_doubt = unions.is_blame_recursive && !unions.is_sql_complete();
+        let prospect = is_in_doubt.then(|| prospects.of(query)).transpose()?;
+        speller.add(query, &unions, ending, prospect)?;
     }
     Ok(speller.finish())
 }

@@ -40,6 +40,8 @@ mod rule_files;
 mod search;
 mod sql;
 mod sql_random;
+mod sql_scripts;
+mod sql_values;
 mod stack;
 mod table_dialects;
 mod table_layouts;

@@ -211,3 +211,33 @@ fn the_command_chooses_queries_and_loses_nothing() {
         .exits(0)
         .says("kbound rewrite");
 }
+
+/// Bounded, and with a rewriting that is too large to finish.
+fn bounded_rules() -> String {
+    let rules = |i: usize| {
+        format!(
+            "has(X,a) :- has(X,s{i}), has(X,q{i}). has(X,b) :- has(X,t{i}), has(X,q{i}).
+            has(X,c{i}) :- has(X,a), has(X,b), has(X,r{i}).\n"
+        )
+    };
+    (1..=24).map(rules).collect()
+}
+
+#[test]
+fn a_rewriting_under_bounded_rules_is_not_doubted() {
+    let rules = bounded_rules()
+        + "e(X,Z) :- e(X,Y), e(Y,Z). top(X,Y) :- has(X,Y). top(X,X) :- f(X,Y), g(Y).
+        ?(X) :- has(X,Y), has(Y,X). ?(X,Y) :- e(X,Y). ?(X) :- top(X,Y), top(Y,X).";
+    let mut options = Options::default();
+    options.limits.timeout = Some(Duration::from_secs(4));
+    let result = kbound::rewrite(&kb(&rules), &RewriteRequest::default(), &options).unwrap();
+    let openings = [
+        "It is finite, as the rules that it uses are sticky",
+        "There may be no finite rewriting",
+        "It is finite, as the rules that it uses are bounded",
+    ];
+    for (number, opening) in openings.into_iter().enumerate() {
+        let reason = result.rewritings[number].reason.as_ref().unwrap();
+        assert!(reason.starts_with(opening), "{reason}");
+    }
+}

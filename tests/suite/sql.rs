@@ -27,14 +27,14 @@ pub fn statements(
 }
 
 /// Rows are set off by `;`, and their cells by `,`.
-fn rows(text: &str) -> Vec<Vec<String>> {
+pub fn rows(text: &str) -> Vec<Vec<String>> {
     let rows = text.split(';').filter(|row| !row.is_empty());
     rows.map(|row| row.split(',').map(str::to_owned).collect())
         .collect()
 }
 
 #[track_caller]
-fn assert_answers(
+pub fn assert_answers(
     engine: Engine,
     rules: &str,
     schema: Option<&str>,

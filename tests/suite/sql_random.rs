@@ -24,19 +24,21 @@ const PREDICATES: [(&str, &str); 9] = [
 ];
 
 /// As a cell, and as DLGP spells it. The first three are integers.
-const CONSTANTS: [(&str, &str); 12] = [
+const CONSTANTS: [(&str, &str); 14] = [
     ("1", "1"),
     ("-7", "-7"),
     ("20", "20"),
     ("01", "01"),
     ("a", "a"),
     ("A", "<A>"),
-    ("\"a\"", "\"a\""),
+    ("b", "\"b\""),
     ("O'Hara'); --", "\"O'Hara'); --\""),
     ("back\\", "\"back\\\\\""),
     ("x\n  y%", "\"x\\n  y%\""),
     ("true", "true"),
     ("<e:null>", "<e:null>"),
+    ("<'c", "\"<'c\""),
+    ("\u{1b}[m \u{202e}", "\"\\u001B[m \u{202e}\""),
 ];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -65,7 +67,7 @@ impl Generator {
             .map(|&name| (name, rng.choice([0, 1, 1, 1, 2, 2, 2, 2, 2, 3]).unwrap()));
         Generator {
             predicates: predicates.collect(),
-            constants: vec![rng.usize(..3), rng.usize(..12), rng.usize(..12)],
+            constants: vec![rng.usize(..3), rng.usize(..14), rng.usize(..14)],
             rng,
         }
     }

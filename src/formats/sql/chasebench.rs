@@ -1,6 +1,6 @@
 //! Reads a ChaseBench schema: `table { column : TYPE, … }` for each table.
 
-use super::table::{Column, Kind, Name, Table};
+use super::table::{Column, Equality, Kind, Name, Table};
 use crate::error::Diagnostic;
 use crate::formats::source::Source;
 
@@ -46,6 +46,7 @@ pub(super) fn tables(file: &str, text: &str) -> Result<Vec<Table>, Diagnostic> {
                 Some((name, of)) if is_word(name) && is_word(of) => columns.push(Column {
                     name: name.to_owned(),
                     kind: kind(of),
+                    equality: Equality::default(),
                 }),
                 _ if item.trim().is_empty() => {}
                 _ => {

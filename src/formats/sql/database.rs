@@ -52,7 +52,7 @@ impl<'k> Database<'k> {
                 .push(Diagnostic::in_file(table.path.display(), message));
         }
         if let Some(schema) = schema {
-            database.warnings.extend_from_slice(&schema.warnings);
+            database.warnings.extend_from_slice(&schema.tables.warnings);
             database.tables = Some(database.match_tables(schema)?);
         }
         Ok(database)
@@ -71,7 +71,7 @@ impl<'k> Database<'k> {
         }
         let mut tables = HashMap::new();
         let mut unmatched = Vec::new();
-        for table in &schema.tables {
+        for table in &schema.tables.readable {
             let fault =
                 |message: String| Diagnostic::at_line(schema.file.display(), table.line, message);
             let alike = by_local_name.get(&local_name(&table.name.written).to_lowercase());
@@ -79,7 +79,10 @@ impl<'k> Database<'k> {
                 .predicate_of(table, alike.map_or(&[], Vec::as_slice))
                 .map_err(fault)?
             else {
-                unmatched.push(table.name.written.as_str());
+                // SQLite makes these for itself.
+                if !table.name.stored.starts_with("sqlite_") {
+                    unmatched.push(table.name.written.as_str());
+                }
                 continue;
             };
             if let Some(earlier) = tables.insert(predicate, table) {
@@ -90,10 +93,27 @@ impl<'k> Database<'k> {
                 )));
             }
         }
-        for object in &schema.unread {
+        for object in &schema.tables.unread {
             let alike = by_local_name.get(&local_name(&object.name).to_lowercase());
-            if alike.is_some_and(|alike| alike.iter().any(|one| !tables.contains_key(one))) {
-                self.report_unread(schema, object)?;
+            let read: Option<Vec<&&Table>> = alike
+                .into_iter()
+                .flatten()
+                .map(|one| tables.get(one))
+                .collect();
+            match read.as_deref() {
+                None => self.report_unread(schema, object)?,
+                Some([table, ..]) => {
+                    let message = format!(
+                        "this `{}` counts as empty; only the table of that name on line {} is read",
+                        object.name, table.line
+                    );
+                    self.warnings.push(Diagnostic::at_line(
+                        schema.file.display(),
+                        object.line,
+                        message,
+                    ));
+                }
+                Some([]) => {}
             }
         }
         if !unmatched.is_empty() {

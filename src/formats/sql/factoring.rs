@@ -11,9 +11,9 @@ use std::rc::Rc;
 use indexmap::{IndexMap, IndexSet};
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::joins::{Joined, variables};
+use super::joins::variables;
 use super::relations::Relations;
-use super::select::MAX_COLUMNS;
+use super::select::{Joined, MAX_COLUMNS};
 use crate::error::Error;
 use crate::logic::Term;
 

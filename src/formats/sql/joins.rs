@@ -1,12 +1,10 @@
 //! A join of relations as one select, however many they are.
 
-use std::rc::Rc;
-
 use hashbrown::HashMap;
 use indexmap::IndexSet;
 
 use super::relations::Relations;
-use super::select::{MAX_COLUMNS, Relation, Select};
+use super::select::{Joined, MAX_COLUMNS, Select};
 use super::value::{ColumnValue, Value};
 use crate::error::Error;
 use crate::logic::{Cq, Term, connected_groups};
@@ -15,11 +13,23 @@ use crate::logic::{Cq, Term, connected_groups};
 const MAX_JOINED: usize = 64;
 const PART: usize = 16;
 
-/// A relation in a join, with a term for each of its columns.
-#[derive(Clone)]
-pub(super) struct Joined {
-    pub relation: Rc<Relation>,
-    pub terms: Vec<Term>,
+/// The letter that the aliases in a select start with. A subquery has another than the selects around
+/// it, as an engine would look there for a column that the subquery's table lacks.
+#[derive(Clone, Copy)]
+pub(super) enum Scope {
+    Outer,
+    Exists,
+    In,
+}
+
+impl Scope {
+    fn alias(self, number: usize) -> String {
+        match self {
+            Scope::Outer => format!("t{number}"),
+            Scope::Exists => format!("e{number}"),
+            Scope::In => format!("s{number}"),
+        }
+    }
 }
 
 pub(super) fn variables(joined: &[Joined]) -> IndexSet<Term> {
@@ -46,6 +56,7 @@ impl<'d> Relations<'d> {
         &mut self,
         mut joined: Vec<Joined>,
         wanted: &[Term],
+        scope: Scope,
     ) -> Result<Option<Select<'d>>, Error> {
         while joined.len() > MAX_JOINED {
             match self.join_in_parts(components(joined).concat(), wanted)? {
@@ -53,7 +64,7 @@ impl<'d> Relations<'d> {
                 None => return Ok(None),
             }
         }
-        Ok(self.join(&joined, wanted))
+        Ok(self.join(&joined, wanted, scope))
     }
 
     /// Each part gives the variables that are needed outside it. Its `DISTINCT` keeps SQLite from
@@ -83,7 +94,7 @@ impl<'d> Relations<'d> {
                 );
                 return Err(Error::Usage(message));
             }
-            let Some(select) = self.join(part, &terms) else {
+            let Some(select) = self.join(part, &terms, Scope::Outer) else {
                 return Ok(None);
             };
             let relation = self.define("part", vec![select]);
@@ -92,7 +103,7 @@ impl<'d> Relations<'d> {
         Ok(Some(parts))
     }
 
-    fn join(&mut self, joined: &[Joined], wanted: &[Term]) -> Option<Select<'d>> {
+    fn join(&mut self, joined: &[Joined], wanted: &[Term], scope: Scope) -> Option<Select<'d>> {
         let vocabulary = &self.database.kb.vocabulary;
         let mut select = Select::default();
         // For each variable, the first column that has it.
@@ -103,22 +114,20 @@ impl<'d> Relations<'d> {
         };
         for (number, Joined { relation, terms }) in (1..).zip(joined) {
             select.uses += relation.uses;
-            select
-                .tables
-                .push(format!("{} AS t{number}", relation.name));
+            let alias = scope.alias(number);
+            select.tables.push(format!("{} AS {alias}", relation.name));
             for (&term, column) in terms.iter().zip(&relation.columns) {
-                let column = ColumnValue {
-                    sql: format!("t{number}.{}", column.sql),
-                    ..column.clone()
-                };
-                if term.is_variable() && !images.contains_key(&term) {
-                    images.insert(term, column);
-                } else {
-                    let value = image(term, &images);
-                    let kind = self.compare(&column, &value);
-                    let left = column.spelled_as(&kind);
-                    let right = value.spelled_as(&kind)?;
+                let column = column.of(&alias);
+                if !term.is_variable() {
+                    select
+                        .conditions
+                        .push(self.has_constant(&column, vocabulary.key(term))?);
+                } else if let Some(first) = images.get(&term) {
+                    let kind = self.compare(&column, &Value::Column(first.clone()));
+                    let [left, right] = [&column, first].map(|side| side.spelled_as(&kind));
                     select.conditions.push(format!("{left} = {right}"));
+                } else {
+                    images.insert(term, column);
                 }
             }
         }

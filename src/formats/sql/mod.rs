@@ -1,17 +1,21 @@
-//! SQL: a [`schema`] in, and rewritings out.
+//! SQL: a [`schema`] in, from a [`script`], and rewritings out.
 //!
 //! The [`database`] says which table a predicate has, and what [`names`] an engine can tell apart.
 //! A [`statement`] is a union of [`joins`] and [`semijoins`] over the [`relations`] of predicates, after [`factoring`].
-//! Each is a [`select`], whose columns and constants are typed [`value`]s.
+//! Each is a [`select`], whose columns and constants are typed [`value`]s. A table's [`cells`] may spell a
+//! constant in another way, which matters at their [`meetings`]. [`escapes`] come last.
 
+mod cells;
 mod chasebench;
-mod create_table;
 mod database;
+mod escapes;
 mod factoring;
 mod joins;
+mod meetings;
 mod names;
 mod relations;
 mod schema;
+mod script;
 mod select;
 mod semijoins;
 mod statement;

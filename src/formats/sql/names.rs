@@ -2,12 +2,15 @@
 
 use hashbrown::HashSet;
 
+use super::table::{Collation, LooseType};
+
 /// PostgreSQL cuts a longer name.
 const MAX_POSTGRES_BYTES: usize = 63;
 /// Leaves room for a number.
 const MAX_INVENTED_BYTES: usize = 50;
 
-/// The engine that SQL is for. They differ only in the names that they tell apart.
+/// The engine that SQL is for. They differ in the names that they tell apart, and in how they spell
+/// a control character and an exact comparison.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum SqlDialect {
@@ -41,6 +44,20 @@ impl SqlDialect {
             Some(Ok(number)) if name == format!("c{number}") => name.to_owned(),
             _ => self.identifier(name),
         }
+    }
+
+    /// What compares texts exactly, in the place of a column's own collation.
+    pub(super) fn exact_collation(self, own: Collation) -> Option<&'static str> {
+        match (self, own) {
+            (SqlDialect::Portable, Collation::OfMySql) => None,
+            (SqlDialect::Portable, Collation::Other) | (SqlDialect::Postgres, _) => Some("C"),
+            _ => Some("binary"),
+        }
+    }
+
+    /// A cast would keep SQLite from using an index, so there is none unless the type is known to be loose.
+    pub(super) fn needs_cast(self, loose_type: LooseType) -> bool {
+        loose_type == LooseType::Always || self == SqlDialect::Postgres
     }
 
     /// What is left of a name in each engine that counts, with words for what that engine does.

@@ -3,13 +3,14 @@
 use std::rc::Rc;
 
 use hashbrown::HashMap;
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 
+use super::cells::Contents;
 use super::database::Database;
 use super::names::{Namer, SqlDialect};
 use super::select::{self, Relation, Select, Union, indented, placeholder};
-use super::table::{Kind, Table};
-use super::value::{ColumnValue, Value, common_kind};
+use super::table::{Equality, Kind, Table};
+use super::value::{ColumnValue, Field, Value, common_kind, literal};
 use crate::error::Error;
 use crate::formats::terms::labels::local_name;
 use crate::logic::{Hierarchy, Predicate, Relative};
@@ -26,6 +27,8 @@ pub(super) struct Relations<'d> {
     pub definitions: Vec<String>,
     /// Conversions that may change what a value equals, such as `DECIMAL as TEXT`.
     pub conversions: IndexSet<String>,
+    /// What else may cost or add answers: the first case of each topic, as what "the SQL" does.
+    pub doubts: IndexMap<&'static str, String>,
 }
 
 impl<'d> Relations<'d> {
@@ -43,6 +46,7 @@ impl<'d> Relations<'d> {
             names: Namer::default(),
             definitions: Vec::new(),
             conversions: IndexSet::new(),
+            doubts: IndexMap::new(),
         }
     }
 
@@ -75,13 +79,7 @@ impl<'d> Relations<'d> {
         if parts.len() < 2 {
             return Ok(parts.pop().map(Rc::new));
         }
-        let select = |part: Relation| Select {
-            values: part.columns.into_iter().map(Value::Column).collect(),
-            tables: vec![part.name],
-            conditions: Vec::new(),
-            uses: part.uses,
-        };
-        let selects: Vec<Select> = parts.into_iter().map(select).collect();
+        let selects = parts.iter().map(Relation::select_all).collect();
         Ok(Some(self.define(&format!("all_{name}"), selects)))
     }
 
@@ -91,10 +89,16 @@ impl<'d> Relations<'d> {
         let path: Vec<String> = path.map(|name| self.dialect.identifier(name)).collect();
         let column = |argument: &u16| {
             let column = &table.columns[usize::from(*argument)];
-            ColumnValue {
-                sql: self.dialect.column(&column.name),
+            let Equality {
+                collation,
+                loose_type,
+            } = column.equality;
+            Field {
+                name: self.dialect.column(&column.name),
                 kind: column.kind.clone(),
-                has_labelled_nulls: false,
+                contents: Contents::of_cells(&column.kind),
+                is_cast: loose_type.is_some_and(|loose| self.dialect.needs_cast(loose)),
+                collation: collation.and_then(|own| self.dialect.exact_collation(own)),
             }
         };
         Relation {
@@ -128,22 +132,22 @@ impl<'d> Relations<'d> {
         for place in 0..rows.first()?.len() {
             let beside = tables
                 .iter()
-                .map(|table| Value::Column(table.columns[place].clone()));
+                .map(|table| Value::Column(table.columns[place].of("t1")));
             let values: Vec<Value> = beside
                 .chain(rows.iter().map(|row| Value::Constant(row[place])))
                 .collect();
-            columns.push(ColumnValue {
-                sql: column_name(place),
-                kind: common_kind(values.iter()),
-                has_labelled_nulls: values.iter().any(Value::has_labelled_nulls),
-            });
+            let contents = Contents::of_constants(rows.iter().map(|row| row[place]));
+            columns.push(Field::new(
+                column_name(place),
+                common_kind(values.iter()),
+                contents,
+            ));
         }
         let spell = |row: &Vec<&str>| {
-            let values = row
-                .iter()
-                .zip(&columns)
-                .filter_map(|(key, column)| Value::Constant(key).spelled_as(&column.kind));
-            let values: Vec<String> = values.collect();
+            let values = row.iter().zip(&columns);
+            let values = values.map(|(key, column)| literal(key, &column.kind));
+            let values: Option<Vec<String>> = values.collect();
+            let values = values.expect("a column's kind fits all its values");
             format!(
                 "({})",
                 if row.is_empty() {
@@ -209,6 +213,10 @@ impl<'d> Relations<'d> {
         self.note_conversion(&Value::Column(column.clone()), &kind);
         self.note_conversion(value, &kind);
         kind
+    }
+
+    pub fn doubt(&mut self, topic: &'static str, what_it_does: String) {
+        self.doubts.entry(topic).or_insert(what_it_does);
     }
 
     fn note_conversion(&mut self, value: &Value, kind: &Kind) {

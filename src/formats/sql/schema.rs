@@ -3,8 +3,8 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use super::table::{Table, Unread};
-use super::{chasebench, create_table};
+use super::table::Tables;
+use super::{chasebench, script};
 use crate::error::{Diagnostic, Error};
 use crate::formats::decode;
 
@@ -17,42 +17,59 @@ use crate::formats::decode;
 #[derive(Clone, Debug)]
 pub struct Schema {
     pub(super) file: PathBuf,
-    pub(super) tables: Vec<Table>,
-    pub(super) unread: Vec<Unread>,
-    pub(super) warnings: Vec<Diagnostic>,
+    pub(super) tables: Tables,
 }
 
 impl Schema {
-    /// Reads the `CREATE TABLE` statements of an SQL file, or a ChaseBench schema.
+    /// Reads the tables that an SQL file creates, as its later statements leave them, or a ChaseBench schema.
     pub fn read_file(path: impl AsRef<Path>) -> Result<Schema, Error> {
         let path = path.as_ref();
         let name = path.display().to_string();
         let file = File::open(path).map_err(|error| decode::cannot_read(path, &error))?;
+        let bytes = decode::read_bytes(&name, file)?;
+        // A dump may have binary data in its rows. Their encoding matters only if names are in it too.
+        let lossy = Schema::read_str(&name, &String::from_utf8_lossy(&bytes));
+        if str::from_utf8(&bytes).is_ok() || lossy.as_ref().is_ok_and(Schema::has_whole_names) {
+            return lossy;
+        }
         let mut warnings = Vec::new();
-        let text = decode::read_text(&name, file, &mut warnings)?;
-        Ok(Schema {
-            warnings,
-            ..Schema::read_str(&name, &text)?
-        })
+        let mut schema = Schema::read_str(&name, &decode::text_of(&name, bytes, &mut warnings)?)?;
+        schema.tables.warnings.extend(warnings);
+        Ok(schema)
     }
 
     /// Like [`Self::read_file`], for text. `name` is shown in messages.
     pub fn read_str(name: &str, text: &str) -> Result<Schema, Error> {
         let text = decode::with_unix_lines(text);
-        let (tables, unread) = if chasebench::is_schema(&text) {
-            (chasebench::tables(name, &text)?, Vec::new())
+        let tables = if chasebench::is_schema(&text) {
+            Tables {
+                readable: chasebench::tables(name, &text)?,
+                ..Tables::default()
+            }
         } else {
-            create_table::tables(name, &text)?
+            script::read(name, &text)?
         };
-        if tables.is_empty() && unread.is_empty() {
-            let message = "this has no CREATE TABLE statement, and is no ChaseBench schema";
-            return Err(Diagnostic::in_file(name, message).into());
+        if tables.readable.is_empty() && tables.unread.is_empty() {
+            let message =
+                "this has no CREATE TABLE statement whose table stays, and is no ChaseBench schema";
+            let mut error = Diagnostic::in_file(name, message);
+            if let Some(cause) = tables.warnings.first() {
+                error.message += &format!("; {cause}");
+            }
+            return Err(error.into());
         }
-        Ok(Schema {
-            file: name.into(),
-            tables,
-            unread,
-            warnings: Vec::new(),
-        })
+        let file = name.into();
+        Ok(Schema { file, tables })
+    }
+
+    fn has_whole_names(&self) -> bool {
+        let mut names = Vec::from_iter(self.tables.unread.iter().map(|object| &object.name));
+        for table in &self.tables.readable {
+            names.extend(table.qualifiers.iter().chain([&table.name.written]));
+            names.extend(table.columns.iter().map(|column| &column.name));
+        }
+        !names
+            .iter()
+            .any(|name| name.contains(char::REPLACEMENT_CHARACTER))
     }
 }

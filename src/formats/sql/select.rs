@@ -1,7 +1,11 @@
 //! One `SELECT`, and a union of any number of them, within what the engines allow.
 
+use std::rc::Rc;
+
+use super::cells::Contents;
 use super::table::Kind;
-use super::value::{ColumnValue, Value, common_kind};
+use super::value::{Field, Value, common_contents, common_kind};
+use crate::logic::Term;
 
 /// SQLite allows 500 terms in a compound select, and it and DuckDB expressions that are 1,000 deep.
 /// So longer lists are nested, in groups of this size.
@@ -24,29 +28,45 @@ pub(super) struct Select<'k> {
 pub(super) struct Relation {
     /// As SQL spells it, like the names of its columns.
     pub name: String,
-    pub columns: Vec<ColumnValue>,
+    pub columns: Vec<Field>,
     /// What a use of it counts for: one, and the tables that it reads.
     pub uses: usize,
     /// Whether these are only some of a table's columns, so that rows repeat.
     pub is_projection: bool,
 }
 
+impl Relation {
+    pub fn select_all(&self) -> Select<'static> {
+        let value = |column: &Field| Value::Column(column.of("t1"));
+        Select {
+            values: self.columns.iter().map(value).collect(),
+            tables: vec![format!("{} AS t1", self.name)],
+            conditions: Vec::new(),
+            uses: self.uses,
+        }
+    }
+}
+
+/// A relation in a join, with a term for each of its columns.
+#[derive(Clone)]
+pub(super) struct Joined {
+    pub relation: Rc<Relation>,
+    pub terms: Vec<Term>,
+}
+
 /// A union as SQL, and its columns.
 pub(super) struct Union {
     pub sql: String,
-    pub columns: Vec<ColumnValue>,
+    pub columns: Vec<Field>,
 }
 
 /// For a union that names its columns, and has no row twice.
 pub(super) fn union(selects: &[Select], names: &[String]) -> Union {
     let mut columns = Vec::new();
     for (place, name) in names.iter().enumerate() {
-        let mut values = selects.iter().map(|select| &select.values[place]);
-        columns.push(ColumnValue {
-            sql: name.clone(),
-            kind: common_kind(values.clone()),
-            has_labelled_nulls: values.any(Value::has_labelled_nulls),
-        });
+        let values = selects.iter().map(|select| &select.values[place]);
+        let kind = common_kind(values.clone());
+        columns.push(Field::new(name.clone(), kind, common_contents(values)));
     }
     let keyword = if selects.len() == 1 {
         "SELECT DISTINCT"
@@ -74,21 +94,18 @@ pub(super) fn union(selects: &[Select], names: &[String]) -> Union {
 impl Select<'_> {
     /// In brackets, with its one value as this kind.
     pub fn as_subquery(&self, kind: Kind) -> String {
-        let column = ColumnValue {
-            sql: String::new(),
-            kind,
-            has_labelled_nulls: false,
-        };
+        let column = Field::new(String::new(), kind, Contents::default());
         let sql = self.spell("SELECT", &[column], false);
         format!("({})", indented(&sql).trim_start())
     }
 
     /// Only the first in a union need name the columns.
-    fn spell(&self, keyword: &str, columns: &[ColumnValue], is_first: bool) -> String {
-        let item = |(value, column): (&Value, &ColumnValue)| {
-            let value = value.spelled_as(&column.kind).unwrap_or_default();
-            if is_first && value != column.sql {
-                format!("{value} AS {}", column.sql)
+    fn spell(&self, keyword: &str, columns: &[Field], is_first: bool) -> String {
+        let item = |(value, column): (&Value, &Field)| {
+            let value = value.spelled_as(&column.kind);
+            let value = value.expect("a column's kind fits all its values");
+            if is_first {
+                format!("{value} AS {}", column.name)
             } else {
                 value
             }
@@ -135,11 +152,7 @@ fn wrapped(items: &[String], separator: &str) -> String {
 
 /// What a select gives where no column is wanted, as SQL has no rows without one.
 pub(super) fn placeholder() -> Value<'static> {
-    Value::Column(ColumnValue {
-        sql: "1".to_owned(),
-        kind: Kind::Integer,
-        has_labelled_nulls: false,
-    })
+    Value::computed("1".to_owned(), Kind::Integer)
 }
 
 /// A line break in quotes is part of a name or a constant, and stays as it is.

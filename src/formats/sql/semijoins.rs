@@ -2,9 +2,9 @@
 
 use hashbrown::HashMap;
 
-use super::joins::{Joined, components, variables};
+use super::joins::{Scope, components, variables};
 use super::relations::Relations;
-use super::select::{Select, placeholder};
+use super::select::{Joined, Select, placeholder};
 use super::table::Kind;
 use super::value::Value;
 use crate::error::Error;
@@ -17,16 +17,27 @@ impl<'d> Relations<'d> {
         joined: Vec<Joined>,
         wanted: &[Term],
     ) -> Result<Option<Select<'d>>, Error> {
-        let (mut joined, detached) = detach(joined, wanted);
+        self.select_in(Scope::Outer, joined, wanted)
+    }
+
+    fn select_in(
+        &mut self,
+        scope: Scope,
+        joined: Vec<Joined>,
+        wanted: &[Term],
+    ) -> Result<Option<Select<'d>>, Error> {
+        let (joined, detached) = detach(joined, wanted);
+        let mut joined = self.with_bare_rows(joined);
         let leaves = take_leaves(&mut joined, wanted);
         let stems = leaves.iter().map(|(stem, _)| *stem);
         let needed: Vec<Term> = wanted.iter().copied().chain(stems).collect();
-        let Some(mut select) = self.join_all(joined, &needed)? else {
+        let Some(mut select) = self.join_all(joined, &needed, scope)? else {
             return Ok(None);
         };
         let stems = select.values.split_off(wanted.len());
         for ((stem, leaf), value) in leaves.into_iter().zip(stems) {
-            let (Value::Column(column), Some(inner)) = (value, self.join_all(vec![leaf], &[stem])?)
+            let (Value::Column(column), Some(inner)) =
+                (value, self.join_all(vec![leaf], &[stem], Scope::In)?)
             else {
                 return Ok(None);
             };
@@ -38,7 +49,7 @@ impl<'d> Relations<'d> {
             select.uses += inner.uses;
         }
         for component in detached {
-            let Some(mut inner) = self.select(component, &[])? else {
+            let Some(mut inner) = self.select_in(Scope::Exists, component, &[])? else {
                 return Ok(None);
             };
             inner.values.push(placeholder());

@@ -3,13 +3,14 @@
 use indexmap::IndexSet;
 
 use super::database::Database;
+use super::escapes::escaped;
 use super::factoring::Branch;
-use super::joins::Joined;
+use super::meetings::as_answer;
 use super::names::{Namer, SqlDialect};
 use super::relations::Relations;
-use super::select::{Select, indented, nested, placeholder};
+use super::select::{Joined, Select, indented, nested, placeholder};
 use super::table::Kind;
-use super::value::{ColumnValue, Value, text_literal};
+use super::value::{Value, text_literal};
 use crate::error::Error;
 use crate::formats::knowledge::{Query, QueryKind};
 use crate::logic::{Cq, Hierarchy, Part, Term};
@@ -23,8 +24,8 @@ pub(crate) struct Statement {
     pub sql: String,
     /// No data can give it a row.
     pub is_empty: bool,
-    /// Those that may change what a value equals, such as `DECIMAL as TEXT`.
-    pub conversions: Vec<String>,
+    /// Why it may lose or add answers.
+    pub warnings: Vec<String>,
 }
 
 /// Made for one statement.
@@ -48,7 +49,7 @@ impl<'d> SqlWriter<'d> {
             QueryKind::Question => self.all_answers(union)?,
             QueryKind::Constraint => self.all_violations(union)?,
         };
-        self.finish(query, &selects)
+        self.finish(query, selects)
     }
 
     /// The rewriting is the join of the parts, and `answer` is over their shared variables.
@@ -65,7 +66,7 @@ impl<'d> SqlWriter<'d> {
                 selects.extend(self.relations.select(branch.joined, &branch.answer)?);
             }
             if selects.is_empty() {
-                return self.finish(query, &[]);
+                return self.finish(query, Vec::new());
             }
             let relation = self.relations.define("cases", selects);
             let terms = part.shared.clone();
@@ -73,10 +74,11 @@ impl<'d> SqlWriter<'d> {
         }
         let answer = answer.to_vec();
         let select = self.answers(Branch { joined, answer })?;
-        self.finish(query, select.as_slice())
+        self.finish(query, Vec::from_iter(select))
     }
 
-    fn finish(mut self, query: &Query, selects: &[Select]) -> Result<Statement, Error> {
+    fn finish(mut self, query: &Query, selects: Vec<Select<'d>>) -> Result<Statement, Error> {
+        let selects = self.relations.with_bare_answers(selects);
         let uses: usize = selects.iter().map(|select| select.uses).sum();
         if uses > MAX_USES
             && matches!(
@@ -90,10 +92,25 @@ impl<'d> SqlWriter<'d> {
             )));
         }
         Ok(Statement {
-            sql: self.spell(query, selects),
+            sql: escaped(&self.spell(query, &selects), self.relations.dialect),
             is_empty: selects.is_empty(),
-            conversions: self.relations.conversions.into_iter().collect(),
+            warnings: self.warnings(query),
         })
+    }
+
+    fn warnings(self, query: &Query) -> Vec<String> {
+        let conversions = Vec::from_iter(self.relations.conversions);
+        let of_types = (!conversions.is_empty()).then(|| {
+            format!(
+                "reads {}, to join or unite columns of different types; that can lose or add answers, so give them one type in a view",
+                conversions.join(", ")
+            )
+        });
+        let all = of_types
+            .into_iter()
+            .chain(self.relations.doubts.into_values());
+        all.map(|what| format!("the SQL for {} {what}", query.name))
+            .collect()
     }
 
     fn spell(&mut self, query: &Query, selects: &[Select]) -> String {
@@ -153,7 +170,7 @@ impl<'d> SqlWriter<'d> {
                 continue;
             };
             let is_compared = terms.iter().filter(|other| *other == term).count() > 1;
-            if column.has_labelled_nulls {
+            if column.contents.has_labelled_nulls {
                 conditions.insert(format!("substr({}, 1, 2) <> '_:'", column.sql));
             } else if !is_compared {
                 conditions.insert(format!("{} IS NOT NULL", column.sql));
@@ -201,7 +218,7 @@ impl<'d> SqlWriter<'d> {
                         pieces.push(text_literal(&std::mem::take(&mut text)));
                         pieces.push(format!(
                             "COALESCE({}, 'NULL')",
-                            column.spelled_as(&Kind::Text)
+                            as_answer(column).spelled_as(&Kind::Text)
                         ));
                     }
                 }
@@ -214,11 +231,7 @@ impl<'d> SqlWriter<'d> {
             ""
         };
         pieces.push(text_literal(&text));
-        select.values = vec![Value::Column(ColumnValue {
-            sql: nested(pieces, " ||"),
-            kind: Kind::Text,
-            has_labelled_nulls: false,
-        })];
+        select.values = vec![Value::computed(nested(pieces, " ||"), Kind::Text)];
         Ok(Some(select))
     }
 }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::error::Diagnostic;
+
 /// What matters of a column's type: how its values are compared and spelled.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Kind {
@@ -33,7 +35,8 @@ impl Kind {
     fn of_word(word: &str) -> Option<Kind> {
         Some(match word {
             // Not `STRING`, which SQLite takes for a numeric type.
-            "TEXT" | "VARCHAR" | "NVARCHAR" | "CHAR" | "NCHAR" | "CHARACTER" | "CLOB" => Kind::Text,
+            "TEXT" | "VARCHAR" | "NVARCHAR" | "CHAR" | "NCHAR" | "CHARACTER" | "CLOB"
+            | "BPCHAR" | "CITEXT" | "TINYTEXT" | "MEDIUMTEXT" | "LONGTEXT" => Kind::Text,
             "INT" | "INTEGER" | "TINYINT" | "SMALLINT" | "MEDIUMINT" | "BIGINT" | "HUGEINT"
             | "INT2" | "INT4" | "INT8" | "SERIAL" | "SMALLSERIAL" | "BIGSERIAL" | "UINTEGER"
             | "UBIGINT" | "UTINYINT" | "USMALLINT" | "UHUGEINT" => Kind::Integer,
@@ -104,10 +107,35 @@ impl Name {
     }
 }
 
+/// Which engines can have a collation, as each has its own name for comparing exactly.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Collation {
+    /// Such as `NOCASE`, which DuckDB has too.
+    OfSqlite,
+    /// No engine that the SQL is for has it.
+    OfMySql,
+    Other,
+}
+
+/// A type that takes different texts for equal: `citext` ignores case, and PostgreSQL's `CHAR` spaces at the end.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum LooseType {
+    Always,
+    InPostgres,
+}
+
+/// What may make an engine take different texts in a column for equal, where the chase does not.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Equality {
+    pub collation: Option<Collation>,
+    pub loose_type: Option<LooseType>,
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Column {
     pub name: String,
     pub kind: Kind,
+    pub equality: Equality,
 }
 
 #[derive(Clone, Debug)]
@@ -126,6 +154,7 @@ impl Table {
         let column = |number: usize| Column {
             name: format!("c{number}"),
             kind: Kind::Text,
+            equality: Equality::default(),
         };
         Table {
             qualifiers: Vec::new(),
@@ -143,4 +172,12 @@ pub(super) struct Unread {
     pub line: u64,
     /// Why a table cannot be read. A view has none.
     pub fault: Option<&'static str>,
+}
+
+/// All that a schema has.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Tables {
+    pub(super) readable: Vec<Table>,
+    pub(super) unread: Vec<Unread>,
+    pub warnings: Vec<Diagnostic>,
 }

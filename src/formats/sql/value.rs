@@ -1,5 +1,6 @@
 //! Columns and constants in SQL, and how those of different types meet.
 
+use super::cells::Contents;
 use super::table::Kind;
 use crate::formats::terms::{nemo, spelling};
 
@@ -7,8 +8,48 @@ use crate::formats::terms::{nemo, spelling};
 pub(super) struct ColumnValue {
     pub sql: String,
     pub kind: Kind,
-    /// Whether facts in the files put nulls of theirs there, spelled `_:name`.
-    pub has_labelled_nulls: bool,
+    pub contents: Contents,
+}
+
+/// A column of a table or of a common table expression.
+#[derive(Clone)]
+pub(super) struct Field {
+    /// As SQL spells it.
+    pub name: String,
+    pub kind: Kind,
+    pub contents: Contents,
+    /// These two make an engine compare its texts exactly.
+    pub is_cast: bool,
+    pub collation: Option<&'static str>,
+}
+
+impl Field {
+    pub fn new(name: String, kind: Kind, contents: Contents) -> Field {
+        Field {
+            name,
+            kind,
+            contents,
+            is_cast: false,
+            collation: None,
+        }
+    }
+
+    /// It is never used without its table's alias, as SQLite reads an unknown name in quotes as a text.
+    pub fn of(&self, alias: &str) -> ColumnValue {
+        let mut column = ColumnValue {
+            sql: format!("{alias}.{}", self.name),
+            kind: self.kind.clone(),
+            contents: self.contents.clone(),
+        };
+        if self.is_cast {
+            column.sql = format!("CAST({} AS TEXT)", column.sql);
+            column.kind = Kind::Text;
+        }
+        if let Some(collation) = self.collation {
+            column.sql += &format!(" COLLATE \"{collation}\"");
+        }
+        column
+    }
 }
 
 #[derive(Clone)]
@@ -23,7 +64,7 @@ pub(super) fn text_literal(text: &str) -> String {
 }
 
 /// `None` if no value of that kind is this constant.
-fn literal(key: &str, kind: &Kind) -> Option<String> {
+pub(super) fn literal(key: &str, kind: &Kind) -> Option<String> {
     let fits = match kind {
         Kind::Text => return Some(text_literal(key)),
         Kind::Integer => key.parse::<i64>().is_ok() && nemo::key_of_integer(key)? == key,
@@ -66,6 +107,15 @@ impl ColumnValue {
 }
 
 impl Value<'_> {
+    pub fn computed(sql: String, kind: Kind) -> Self {
+        let contents = Contents::default();
+        Value::Column(ColumnValue {
+            sql,
+            kind,
+            contents,
+        })
+    }
+
     /// A constant takes that of what it meets.
     pub fn kind(&self) -> Option<&Kind> {
         match self {
@@ -80,13 +130,20 @@ impl Value<'_> {
             Value::Constant(key) => literal(key, kind),
         }
     }
+}
 
-    pub fn has_labelled_nulls(&self) -> bool {
-        match self {
-            Value::Column(column) => column.has_labelled_nulls,
-            Value::Constant(key) => spelling::is_null(key),
+/// Those of a column that has all these values.
+pub(super) fn common_contents<'v>(values: impl Iterator<Item = &'v Value<'v>>) -> Contents {
+    let mut contents = Contents::default();
+    let mut keys = Vec::new();
+    for value in values {
+        match value {
+            Value::Column(column) => contents.add(&column.contents),
+            Value::Constant(key) => keys.push(*key),
         }
     }
+    contents.add(&Contents::of_constants(keys.into_iter()));
+    contents
 }
 
 /// The kind of a column that has all these values: their own if they agree, and else text.

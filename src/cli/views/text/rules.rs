@@ -96,8 +96,10 @@ fn skipped_statements(statements: &[&Diagnostic]) -> String {
     let total = count(statements.len() as u64, "unsupported statement");
     let mut text = format!("\nSkipped {total}; this answer is about the rest:\n");
     for statement in statements.iter().take(MAX_SKIPPED) {
-        let line = statement.line.unwrap_or_default();
-        text += &format!("  {}:{line}: {}\n", statement.file, statement.message);
+        let line = statement
+            .line
+            .map_or(String::new(), |line| format!(":{line}"));
+        text += &format!("  {}{line}: {}\n", statement.file, statement.message);
     }
     if statements.len() > MAX_SKIPPED {
         text += &format!("  and {} more\n", statements.len() - MAX_SKIPPED);

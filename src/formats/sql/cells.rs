@@ -1,0 +1,117 @@
+//! How a database spells a constant.
+//!
+//! The key of the string `"red"` has quotes, which tell it from the name `red`. A text column holds
+//! that string as `red`, and a `DATE` column holds a date without its datatype. That is the constant's
+//! *bare* spelling. SQL keeps constants as their keys, and uses the bare one too where they meet cells.
+
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use super::table::Kind;
+use crate::formats::terms::spelling::{self, XSD};
+use crate::formats::terms::{datatypes, nemo};
+
+/// The bare spelling in a column of this kind, if there is one besides the key.
+pub(super) fn bare<'k>(key: &'k str, kind: &Kind) -> Option<Cow<'k, str>> {
+    if !key.starts_with('"') {
+        return None;
+    }
+    if let Some(text) = spelling::string(key) {
+        let is_text = matches!(kind, Kind::Text | Kind::Other(_));
+        return (is_text && !text.contains('\0')).then_some(text);
+    }
+    let literal = spelling::xsd_literal(key)?;
+    let is_exact = datatypes::lies_in(
+        &[XSD, literal.datatype].concat(),
+        &[XSD, "decimal"].concat(),
+    );
+    let is_number = is_exact || matches!(literal.datatype, "double" | "float");
+    match (kind, literal.datatype, literal.text) {
+        (Kind::Text, ..) => None,
+        (Kind::Boolean, "boolean", "1") => Some("true".into()),
+        (Kind::Boolean, "boolean", "0") => Some("false".into()),
+        (Kind::Boolean, ..) => None,
+        (Kind::Integer, _, text) => Some(nemo::key_of_integer(text).filter(|_| is_exact)?.into()),
+        (Kind::Other(name), "dateTime" | "dateTimeStamp", text) if name.contains("TIME") => {
+            Some(text.replace('T', " ").into())
+        }
+        (Kind::Other(_), _, text) => (!text.contains('\\')).then_some(text.into()),
+        (_, _, text) => (is_number && spelling::is_number(text)).then_some(text.into()),
+    }
+}
+
+/// Whether a literal's value has many spellings, of which an engine gives just one.
+pub(super) fn is_time(key: &str) -> bool {
+    let datatype = spelling::xsd_literal(key).map(|literal| literal.datatype);
+    matches!(
+        datatype,
+        Some("dateTime" | "dateTimeStamp" | "time" | "duration")
+    )
+}
+
+/// Where the values of a column come from.
+#[derive(Clone, Default)]
+pub(super) struct Contents {
+    /// Those of the tables' columns that flow into it.
+    pub cell_kinds: Vec<Kind>,
+    /// The keys of the terms that facts and rules put there. Unions share the sets.
+    constants: Vec<Rc<BTreeSet<String>>>,
+    /// Whether some of those are nulls, spelled `_:name`.
+    pub has_labelled_nulls: bool,
+}
+
+impl Contents {
+    pub fn of_cells(kind: &Kind) -> Contents {
+        Contents {
+            cell_kinds: vec![kind.clone()],
+            ..Contents::default()
+        }
+    }
+
+    pub fn of_constants<'k>(keys: impl Iterator<Item = &'k str>) -> Contents {
+        let keys: BTreeSet<String> = keys.map(str::to_owned).collect();
+        Contents {
+            cell_kinds: Vec::new(),
+            has_labelled_nulls: keys.iter().any(|key| spelling::is_null(key)),
+            constants: Vec::from_iter((!keys.is_empty()).then(|| Rc::new(keys))),
+        }
+    }
+
+    pub fn add(&mut self, other: &Contents) {
+        self.add_cells_of(other);
+        for keys in &other.constants {
+            if !self.constants.iter().any(|own| Rc::ptr_eq(own, keys)) {
+                self.constants.push(keys.clone());
+            }
+        }
+        self.has_labelled_nulls |= other.has_labelled_nulls;
+    }
+
+    pub fn add_cells_of(&mut self, other: &Contents) {
+        for kind in &other.cell_kinds {
+            if !self.cell_kinds.contains(kind) {
+                self.cell_kinds.push(kind.clone());
+            }
+        }
+    }
+
+    pub fn has_constant(&self, key: &str) -> bool {
+        self.constants.iter().any(|keys| keys.contains(key))
+    }
+
+    /// The constants whose keys have quotes. No others have a bare spelling.
+    pub fn quoted_constants(&self) -> BTreeSet<&str> {
+        let in_quotes = || "\"".to_owned().."#".to_owned();
+        let keys = self
+            .constants
+            .iter()
+            .flat_map(|keys| keys.range(in_quotes()));
+        keys.map(String::as_str).collect()
+    }
+
+    /// How its cells may spell a constant, besides by the key.
+    pub fn bare<'k>(&self, key: &'k str) -> Option<Cow<'k, str>> {
+        self.cell_kinds.iter().find_map(|kind| bare(key, kind))
+    }
+}

@@ -1,0 +1,81 @@
+//! Whether a rewriting that was stopped would have ended.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::sources::Sources;
+use crate::analysis::is_sticky;
+use crate::error::Error;
+use crate::formats::Query;
+use crate::logic::{Predicate, RuleId, RuleSet};
+
+/// Says whether rules are bounded for some variant, if it finds out.
+pub(crate) type BoundSearch<'s> = &'s dyn Fn(&RuleSet) -> Result<Option<bool>, Error>;
+
+/// What is known of the rules that a query depends on.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Prospect {
+    /// Every query has a finite rewriting under these two.
+    Bounded,
+    Sticky,
+    Unbounded,
+    Unknown,
+}
+
+pub(super) struct Prospects<'p> {
+    rules: &'p RuleSet,
+    sources: &'p Sources,
+    search: BoundSearch<'p>,
+    known: HashMap<Vec<RuleId>, Prospect>,
+}
+
+impl<'p> Prospects<'p> {
+    pub fn new(rules: &'p RuleSet, sources: &'p Sources, search: BoundSearch<'p>) -> Self {
+        Prospects {
+            rules,
+            sources,
+            search,
+            known: HashMap::new(),
+        }
+    }
+
+    pub fn of(&mut self, query: &Query) -> Result<Prospect, Error> {
+        let relevant = self.relevant_rules(query);
+        if let Some(&known) = self.known.get(&relevant) {
+            return Ok(known);
+        }
+        let rules: RuleSet = relevant.iter().map(|&id| self.rules[id].clone()).collect();
+        let prospect = if is_sticky(&rules) {
+            Prospect::Sticky
+        } else {
+            match (self.search)(&rules)? {
+                Some(true) => Prospect::Bounded,
+                Some(false) => Prospect::Unbounded,
+                None => Prospect::Unknown,
+            }
+        };
+        self.known.insert(relevant, prospect);
+        Ok(prospect)
+    }
+
+    /// Those that a rewriting of the query can use, in order.
+    fn relevant_rules(&self, query: &Query) -> Vec<RuleId> {
+        let mut pending: Vec<Predicate> =
+            query.rule.body.iter().map(|atom| atom.predicate).collect();
+        let mut seen = HashSet::new();
+        let mut relevant = Vec::new();
+        while let Some(predicate) = pending.pop() {
+            if !seen.insert(predicate) {
+                continue;
+            }
+            for &(rule, _) in self.rules.writers(predicate) {
+                if self.sources.may_apply[rule.index()] {
+                    relevant.push(rule);
+                    pending.extend(self.rules[rule].body.iter().map(|atom| atom.predicate));
+                }
+            }
+        }
+        relevant.sort_unstable();
+        relevant.dedup();
+        relevant
+    }
+}
