@@ -106,7 +106,7 @@ impl<'s> Speller<'s> {
         format!("{mark} {}\n", text.replace(is_unfit, " "))
     }
 
-    /// `prospect` is there if recursion kept the rewriting going.
+    /// `prospect` is there if the compact union was still growing.
     pub fn add(
         &mut self,
         query: &Query,
@@ -228,6 +228,9 @@ impl<'s> Speller<'s> {
             Ending::GivenUp => "it was given up; --timeout allows a longer search".to_owned(),
             Ending::Stopped(reason) => reason.to_string(),
         };
+        if unions.admitted == 0 && !unions.is_sql_complete() {
+            return Some(format!("It had not been begun when {stop}."));
+        }
         let found = conjunctive_queries(unions.admitted);
         let rules = rule_list(self.kb, unions.blame.iter().map(|rule| rule.number()));
         let through = if rules.is_empty() {
@@ -245,11 +248,11 @@ impl<'s> Speller<'s> {
             Some(Prospect::Sticky) => {
                 "It is finite, as the rules that it uses are sticky, but large: it"
             }
-            Some(Prospect::Unbounded) => "There may be no finite rewriting: it",
-            Some(Prospect::Unknown) => {
-                "It is finite if the rules are bounded, which `kbound bound` may tell: it"
+            _ if !unions.is_blame_recursive => {
+                "It is large, though no recursion was seen to make it so: it"
             }
-            None => "It is large, though no recursion was seen to make it so: it",
+            Some(Prospect::Unbounded) => "There may be no finite rewriting: it",
+            _ => "It is finite if the rules are bounded, which `kbound bound` may tell: it",
         };
         Some(format!(
             "{opening} was still growing{through}, at {found}, when {stop}."

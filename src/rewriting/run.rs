@@ -57,7 +57,7 @@ pub(crate) fn rewrite_with(
     let mut speller = Speller::new(kb, request, &database, &sources, &hierarchy);
     let mut prospects = Prospects::new(&kb.rules, &sources, search);
     for (query, (unions, ending)) in queries.into_iter().zip(results) {
-        let is_in_doubt = unions.is_blame_recursive && !unions.is_sql_complete();
+        let is_in_doubt = !unions.is_sql_complete() && unions.admitted > 0;
         let prospect = is_in_doubt.then(|| prospects.of(query)).transpose()?;
         speller.add(query, &unions, ending, prospect)?;
     }

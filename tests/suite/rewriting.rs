@@ -228,16 +228,13 @@ fn a_rewriting_under_bounded_rules_is_not_doubted() {
     let rules = bounded_rules()
         + "e(X,Z) :- e(X,Y), e(Y,Z). top(X,Y) :- has(X,Y). top(X,X) :- f(X,Y), g(Y).
         ?(X) :- has(X,Y), has(Y,X). ?(X,Y) :- e(X,Y). ?(X) :- top(X,Y), top(Y,X).";
-    let mut options = Options::default();
-    options.limits.timeout = Some(Duration::from_secs(4));
-    let result = kbound::rewrite(&kb(&rules), &RewriteRequest::default(), &options).unwrap();
-    let openings = [
-        "It is finite, as the rules that it uses are sticky",
-        "There may be no finite rewriting",
-        "It is finite, as the rules that it uses are bounded",
-    ];
-    for (number, opening) in openings.into_iter().enumerate() {
-        let reason = result.rewritings[number].reason.as_ref().unwrap();
-        assert!(reason.starts_with(opening), "{reason}");
+    let sandbox = Sandbox::with(&[("kb.dlgp", &rules)]);
+    for (query, reason) in [
+        ("q1", "It is finite, as the rules that it uses are sticky"),
+        ("q2", "There may be no finite rewriting"),
+        ("q3", "It is finite, as the rules that it uses are bounded"),
+    ] {
+        let command = format!("rewrite kb.dlgp --to sql --timeout 2 --query {query}");
+        sandbox.run(&command).exits(3).says(reason);
     }
 }

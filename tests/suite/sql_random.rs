@@ -38,7 +38,7 @@ const CONSTANTS: [(&str, &str); 14] = [
     ("true", "true"),
     ("<e:null>", "<e:null>"),
     ("<'c", "\"<'c\""),
-    ("\u{1b}[m \u{202e}", "\"\\u001B[m \u{202e}\""),
+    ("\u{1b}[m \u{e9}", "\"\\u001B[m \u{e9}\""),
 ];
 
 #[derive(Clone, Copy, PartialEq)]

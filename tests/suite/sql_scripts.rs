@@ -53,6 +53,7 @@ fn later_statements_are_applied() {
         "CREATE TABLE u (a INT); CREATE TABLE t (LIKE u INCLUDING ALL, b INT);",
         "CREATE TABLE t (a INT, b INT); ALTER TABLE t OWNER TO x; ALTER TABLE t ALTER a DROP DEFAULT; ALTER PUBLICATION p DROP TABLE t;",
         "CREATE VIEW t AS SELECT 1, 2; CREATE TABLE t (a INT, b INT); GRANT CREATE VIEW ON ghost TO x;",
+        "CREATE TABLE t (a INT, b INT); CREATE TEMP TABLE t (z INT); DROP TABLE t;\n.import t.csv t",
         ".mode csv\nCREATE TABLE t (a INT)\nGO\nALTER TABLE t ADD b INT",
     ] {
         assert_reads(script, "a, b FROM t");
@@ -226,6 +227,8 @@ fn tables_that_cannot_be_told_or_read_are_refused() {
     for (script, expected) in [
         (twice, "the one on line 1 are both for t/1"),
         (row, "takes columns from elsewhere"),
+        ("SELECT 1 AS a INTO TEMP t;", "takes columns from elsewhere"),
+        (".import --csv t.csv t", "takes columns from elsewhere"),
         ("CREATE TABLE t (LIKE other);", "with LIKE"),
         (
             "CREATE TABLE t (a INT);\nSELECT 'a;",

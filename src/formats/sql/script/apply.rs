@@ -1,15 +1,17 @@
 //! What each statement does to the catalog. Those that change no table are passed over.
 
 use super::catalog::{Body, Catalog, Object, schema_name};
+use super::columns::FROM_ELSEWHERE;
 use super::lexer::{Flavour, Lexer};
 use super::token::{Path, Shape, Token, Tokens};
 use crate::error::Diagnostic;
+use crate::formats::sql::table::Name;
 
 /// The words that may stand between `CREATE`, `ALTER` or `DROP` and the kind of object.
 const MODIFIERS: &str = "or replace global local temp temporary unlogged foreign virtual materialized recursive ignore online";
 /// The statements in these are not run when they are created.
 const ROUTINES: &str = "function procedure trigger event";
-/// The commands of clients that run another file, or make a table of one.
+/// The commands of clients that run or open another file.
 const INCLUSIONS: [&str; 8] = [
     "\\i",
     "\\ir",
@@ -121,6 +123,7 @@ impl Catalog<'_> {
             None if rest.take_all("rename table") => self.rename_tables(rest).is_some(),
             None => {
                 self.heed_setting(rest);
+                self.heed_unlisted_table(rest);
                 self.warn_of_hidden_changes(rest);
                 return self.heed_virtual_table(rest);
             }
@@ -257,6 +260,32 @@ impl Catalog<'_> {
             );
         } else if first.is("begin start commit") {
             self.has_changed = false;
+        }
+    }
+
+    /// `SELECT … INTO` and SQLite's `.import` make a table that is not there yet.
+    fn heed_unlisted_table(&mut self, rest: Tokens) {
+        let path = match rest.0 {
+            [command] if command.text.starts_with(".import ") => {
+                let name = command.text.split_whitespace().next_back();
+                name.map(|name| Path {
+                    qualifiers: Vec::new(),
+                    name: Name::exact(name.trim_matches(['"', '\''])),
+                })
+            }
+            _ if rest.is_at("select") => rest.after("into").and_then(|mut into| {
+                while into.take_any("temp temporary unlogged table") {}
+                into.path()
+            }),
+            _ => None,
+        };
+        if let Some(path) = path.filter(|path| self.find(path, |_| true).is_none()) {
+            self.insert(Object {
+                namespace: self.namespaces(&path).remove(0),
+                path,
+                body: Body::Unknown(FROM_ELSEWHERE),
+                offset: self.offset,
+            });
         }
     }
 

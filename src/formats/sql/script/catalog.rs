@@ -112,13 +112,14 @@ impl<'c> Catalog<'c> {
         alike.push(object);
     }
 
-    /// The place among those of its name. PostgreSQL and MySQL tell the case of names apart.
+    /// The place among those of its name. The last counts, as a temporary table hides an earlier one.
+    /// PostgreSQL and MySQL tell the case of names apart.
     fn place(&self, path: &Path, is_wanted: impl Fn(&Object) -> bool) -> Option<usize> {
         let alike = self.objects.get(&key(path))?;
         let namespaces = self.namespaces(path);
         let find = |ignores_case: bool| {
             namespaces.iter().find_map(|namespace| {
-                alike.iter().position(|object| {
+                alike.iter().rposition(|object| {
                     let is_named = ignores_case || object.path.name.stored == path.name.stored;
                     is_named && object.namespace == *namespace && is_wanted(object)
                 })

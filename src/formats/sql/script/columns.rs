@@ -18,7 +18,8 @@ const CHARACTER_SETS: [&str; 9] = [
     "utf8_", "utf8mb", "utf16", "utf32", "ucs2_", "latin", "ascii_", "cp125", "gbk_",
 ];
 
-const FROM_ELSEWHERE: &str = "it takes columns from elsewhere; list them all in its brackets";
+pub(super) const FROM_ELSEWHERE: &str =
+    "it takes columns from elsewhere; list them all in its brackets";
 const LIKE_UNKNOWN: &str = "it takes columns from elsewhere, with LIKE; list them all in its brackets, or put a column named like in quotes";
 
 pub(super) fn is_constraint(mut item: Tokens) -> bool {
