@@ -51,7 +51,11 @@ fn head<'s>(statement: &'s [Token<'s>]) -> Option<Head<'s>> {
 }
 
 fn is_about_table(statement: &[Token]) -> bool {
-    head(statement).is_some_and(|head| head.object.is("table view"))
+    // This is asked at each token of a dump's rows, and few of those are words.
+    statement
+        .first()
+        .is_some_and(|first| first.shape == Shape::Word)
+        && head(statement).is_some_and(|head| head.object.is("table view"))
 }
 
 /// Whether words such as `DROP TABLE` in it do not drop a table.
@@ -87,11 +91,11 @@ impl Catalog<'_> {
                 break;
             }
             let is_start =
-                |&place: &usize| rest[place - 1].is(";") || is_about_table(&rest[place..]);
+                |&place: &usize| rest[place - 1].text == ";" || is_about_table(&rest[place..]);
             let length = (1..rest.len()).find(is_start).unwrap_or(rest.len());
             let (one, others) = rest.split_at(length);
             self.offset = first.offset;
-            self.apply(one.split(|token| token.is(";")).next().unwrap_or(one))?;
+            self.apply(one.split(|token| token.text == ";").next().unwrap_or(one))?;
             rest = others;
         }
         Ok(())

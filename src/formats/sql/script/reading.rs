@@ -73,7 +73,8 @@ pub(crate) fn read(file: &str, text: &str) -> Result<Tables, Diagnostic> {
     let [first, others @ ..] = flavours;
     let mut best = Reading::new(&source, first, maker);
     let mut rival = None;
-    for flavour in others {
+    let may_differ = text.contains(['\\', '[', '#', '`']) || text.contains("/*");
+    for flavour in others.into_iter().filter(|_| may_differ) {
         if maker.is_some() && best.as_ref().is_ok_and(|best| best.oddities == 0) {
             break;
         }
