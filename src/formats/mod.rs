@@ -13,6 +13,7 @@
 //! | `sql/` | reading a schema, and writing a rewriting as SQL |
 
 mod allowance;
+mod controls;
 mod decode;
 mod knowledge;
 mod owl;
@@ -28,6 +29,7 @@ mod syntax;
 mod tables;
 mod terms;
 
+pub(crate) use controls::{steers_terminal, with_escaped_controls};
 pub(crate) use knowledge::{
     DlgpFile, DlgpWriter, LookAlike, Meetings, Query, QueryKind, Sighting, ThingBy, as_object,
     count, first_names, in_words, rule_list,

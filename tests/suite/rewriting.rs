@@ -211,3 +211,30 @@ fn the_command_chooses_queries_and_loses_nothing() {
         .exits(0)
         .says("kbound rewrite");
 }
+
+/// Bounded, and with a rewriting that is too large to finish.
+fn bounded_rules() -> String {
+    let rules = |i: usize| {
+        format!(
+            "has(X,a) :- has(X,s{i}), has(X,q{i}). has(X,b) :- has(X,t{i}), has(X,q{i}).
+            has(X,c{i}) :- has(X,a), has(X,b), has(X,r{i}).\n"
+        )
+    };
+    (1..=24).map(rules).collect()
+}
+
+#[test]
+fn a_rewriting_under_bounded_rules_is_not_doubted() {
+    let rules = bounded_rules()
+        + "e(X,Z) :- e(X,Y), e(Y,Z). top(X,Y) :- has(X,Y). top(X,X) :- f(X,Y), g(Y).
+        ?(X) :- has(X,Y), has(Y,X). ?(X,Y) :- e(X,Y). ?(X) :- top(X,Y), top(Y,X).";
+    let sandbox = Sandbox::with(&[("kb.dlgp", &rules)]);
+    for (query, reason) in [
+        ("q1", "It is finite, as the rules that it uses are sticky"),
+        ("q2", "There may be no finite rewriting"),
+        ("q3", "It is finite, as the rules that it uses are bounded"),
+    ] {
+        let command = format!("rewrite kb.dlgp --to sql --timeout 2 --query {query}");
+        sandbox.run(&command).exits(3).says(reason);
+    }
+}
