@@ -65,7 +65,7 @@ class Result(Record):
 
     def __str__(self) -> str:
         warnings = "".join(f"\nwarning: {warning}" for warning in self._warnings())
-        return (self._text() + self._answer.skipped_text()).rstrip() + warnings
+        return _native.harmless((self._text() + self._answer.skipped_text()).rstrip() + warnings)
 
     def __repr__(self) -> str:
         counts = {"skipped": len(getattr(self, "skipped", [])), "warnings": len(self._warnings())}

@@ -1,5 +1,7 @@
 """What kbound raises. A chase or a search that reaches a limit raises nothing: see `stopped`."""
 
+from ._native import harmless
+
 
 class Error(Exception):
     """The base of all exceptions of kbound."""
@@ -29,7 +31,7 @@ class InputError(Error, ValueError):
     def __str__(self) -> str:
         place = [str(part) for part in (self.file, self.line, self.column) if part is not None]
         excerpt = f"\n{self.excerpt}" if self.excerpt else ""
-        return f"{':'.join(place)}: {self.message}{excerpt}"
+        return harmless(f"{':'.join(place)}: {self.message}{excerpt}")
 
 
 class TableError(InputError):
@@ -46,7 +48,7 @@ class TableError(InputError):
 
     def __str__(self) -> str:
         row = "" if self.row is None else f", row {self.row}"
-        return f"table {self.predicate}{row}: {self.message}"
+        return harmless(f"table {self.predicate}{row}: {self.message}")
 
 
 class UsageError(Error, ValueError):

@@ -29,7 +29,7 @@ class Diagnostic(Record):
 
     def __str__(self) -> str:
         place = (str(part) for part in (self.file, self.line, self.column) if part is not None)
-        return f"{':'.join(place)}: {self.message}"
+        return _native.harmless(f"{':'.join(place)}: {self.message}")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

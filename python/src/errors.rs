@@ -23,9 +23,15 @@ const FLAGS: [(&str, &str); 10] = [
     ("--data", "add_data"),
 ];
 
+/// With escapes for the characters that could steer a terminal.
+#[pyfunction]
+pub fn harmless(text: &str) -> String {
+    kbound::cli::harmless(text).into_owned()
+}
+
 #[pyfunction]
 pub fn in_python_words(message: &str) -> String {
-    let mut message = message.to_owned();
+    let mut message = harmless(message);
     for (flag, argument) in FLAGS {
         message = message.replace(&format!(" {flag}"), &format!(" {argument}"));
     }
@@ -46,6 +52,6 @@ pub fn raised(error: Error) -> PyErr {
             let name = serde_json::json!(reason);
             StoppedError::new_err((reason.to_string(), name.as_str().map(str::to_owned)))
         }
-        other => FailedError::new_err(other.to_string()),
+        other => FailedError::new_err(harmless(&other.to_string())),
     }
 }

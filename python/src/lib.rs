@@ -18,7 +18,7 @@ mod _native {
     use crate::{
         answer::Answer,
         commands::{analyze, bound, chase, check, explain, main, rewrite, verify},
-        errors::in_python_words,
+        errors::{harmless, in_python_words},
         knowledge_base::KnowledgeBase,
         tables::{Table, Tables},
         watch::Watch,

@@ -177,3 +177,22 @@ def test_a_table_makes_the_name_of_a_built_in_a_predicate():
     for skip in [False, True]:
         kb = read(text, "a.rls", skip_unsupported=skip).add_table("contains", [("a", "b")])
         assert (kbound.chase(kb).rows("full"), kb.skipped) == ([("a", 1)], [])
+
+
+def test_no_text_steers_a_terminal():
+    with pytest.raises(kbound.InputError) as raised:
+        read("p(a) \x1b[2J", "\x9b.dlgp")
+    chase = kbound.chase(read("[\x1b] ?(X) :- p(X).").add_table("\x1b", [("a",)]))
+    for shown in [str(raised.value), str(chase), str(chase.warnings[0])]:
+        assert "\\u00" in shown and "\x1b" not in shown and "\x9b" not in shown
+
+
+def test_tables_that_pass_the_memory_limit_are_cut_with_a_warning():
+    names = [(f"{number:0200}",) for number in range(2000)]
+    kb = read("pair(X,Y) :- name(X), name(Y).").add_table("name", names)
+    with open("/proc/self/statm") as sizes:
+        resident = int(sizes.read().split()[1]) * 4096 >> 20
+    chase = kbound.chase(kb, max_memory=resident + 200)
+    assert (chase.complete, chase.stopped, chase.derived) == (False, "memory", 2000**2)
+    assert 0 < chase.to_arrow("pair").num_rows < 2000**2
+    assert "the tables of the result lack" in messages(chase)[0]

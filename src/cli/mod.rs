@@ -31,4 +31,5 @@ mod watch;
 pub use command::main;
 pub use json::JsonAnswer;
 pub use shown::{Shown, skipped};
+pub use terminal::harmless;
 pub use verify::{Evidence, verify_all};

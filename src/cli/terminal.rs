@@ -12,6 +12,7 @@ use serde::Serialize;
 use serde_json::ser::{Formatter, Serializer};
 
 use super::tone::Tone;
+use crate::formats::{steers_terminal, with_escaped_controls};
 
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -23,7 +24,7 @@ pub enum Reader {
     Gone,
 }
 
-/// Prints a text for a program to read. Only a terminal gets less than all of it.
+/// Prints a text for a program to read. Only a terminal gets it with escapes.
 pub fn print(text: &str) -> Result<Reader, Error> {
     let text = if io::IsTerminal::is_terminal(&io::stdout()) {
         harmless(text)
@@ -90,16 +91,10 @@ fn paint(text: &str, tone: Tone, stream: &impl RawStream) -> String {
     format!("{style}{text}{style:#}")
 }
 
-/// Whether a terminal would obey the character, or reorder the text after it.
-fn steers(c: char) -> bool {
-    let sets_direction = matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    sets_direction || c.is_control() && c != '\n' && c != '\t'
-}
-
 /// Names from the input must not steer the terminal.
 pub fn harmless(text: &str) -> Cow<'_, str> {
-    if text.contains(steers) {
-        text.replace(steers, "\u{fffd}").into()
+    if text.contains(steers_terminal) {
+        with_escaped_controls(text).into()
     } else {
         text.into()
     }
@@ -109,14 +104,10 @@ pub fn harmless(text: &str) -> Cow<'_, str> {
 struct HarmlessJson;
 
 impl Formatter for HarmlessJson {
-    fn write_string_fragment<W>(&mut self, out: &mut W, mut text: &str) -> io::Result<()>
+    fn write_string_fragment<W>(&mut self, out: &mut W, text: &str) -> io::Result<()>
     where
         W: ?Sized + Write,
     {
-        while let Some((at, c)) = text.char_indices().find(|&(_, c)| steers(c)) {
-            write!(out, "{}\\u{:04x}", &text[..at], c as u32)?;
-            text = &text[at + c.len_utf8()..];
-        }
-        out.write_all(text.as_bytes())
+        out.write_all(harmless(text).as_bytes())
     }
 }

@@ -42,6 +42,15 @@ fn strings_in_conditions(engine: Engine) {
     assert_answers(engine, rules, None, create("c", 2) + &data, &expected);
 }
 
+fn language_tags(engine: Engine) {
+    let data = insert(
+        "c",
+        &rows(r#"a,"b"@en-GB;b,"b"@en-gb;c,"B"@en-GB;d,"b"@zh-Hant-TW"#),
+    );
+    let rules = r#"?(X) :- c(X,"b"@en-GB). ?(X) :- c(X,"b"@ZH-hant-tw). w("b"@en-gb). ?(X) :- c(X,Y), w(Y)."#;
+    assert_in_both(engine, rules, &create("c", 2), &data, &["a;b", "d", "a;b"]);
+}
+
 fn strings_of_heads_and_facts(engine: Engine) {
     let schema =
         create("ripe", 1) + &create("colour", 2) + &create("likes", 2) + "CREATE TABLE n (x INT);";
@@ -179,6 +188,7 @@ fn assert_harmless(text: &str) {
 
 fn all_cases(engine: Engine) {
     strings_in_conditions(engine);
+    language_tags(engine);
     strings_of_heads_and_facts(engine);
     strings_in_parts(engine);
     typed_literals(engine);

@@ -21,6 +21,11 @@ pub(super) fn bare<'k>(key: &'k str, kind: &Kind) -> Option<Cow<'k, str>> {
         let is_text = matches!(kind, Kind::Text | Kind::Other(_));
         return (is_text && !text.contains('\0')).then_some(text);
     }
+    if let Some((quoted, tag)) = spelling::split_language(key) {
+        let usual = in_usual_case(tag);
+        let is_text = matches!(kind, Kind::Text | Kind::Other(_));
+        return (is_text && usual != tag).then(|| format!("{quoted}@{usual}").into());
+    }
     let literal = spelling::xsd_literal(key)?;
     let is_exact = datatypes::lies_in(
         &[XSD, literal.datatype].concat(),
@@ -39,6 +44,22 @@ pub(super) fn bare<'k>(key: &'k str, kind: &Kind) -> Option<Cow<'k, str>> {
         (Kind::Other(_), _, text) => (!text.contains('\\')).then_some(text.into()),
         (_, _, text) => (is_number && spelling::is_number(text)).then_some(text.into()),
     }
+}
+
+/// A key has its language tag in lower case, but people write `en-GB` and `zh-Hant`.
+fn in_usual_case(tag: &str) -> String {
+    let mut is_extension = false;
+    let respell = |(place, part): (usize, &str)| {
+        is_extension |= part.len() == 1;
+        match part.len() {
+            _ if place == 0 || is_extension => part.to_owned(),
+            2 => part.to_ascii_uppercase(),
+            4 => part[..1].to_ascii_uppercase() + &part[1..],
+            _ => part.to_owned(),
+        }
+    };
+    let parts: Vec<String> = tag.split('-').enumerate().map(respell).collect();
+    parts.join("-")
 }
 
 /// Whether a literal's value has many spellings, of which an engine gives just one.

@@ -1,12 +1,12 @@
 //! The tables that hold data.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use super::table::Tables;
 use super::{chasebench, script};
 use crate::error::{Diagnostic, Error};
 use crate::formats::decode;
+use crate::formats::snapshot::Unchanged;
 
 /// The tables of a database, with the names and types of their columns.
 ///
@@ -25,7 +25,7 @@ impl Schema {
     pub fn read_file(path: impl AsRef<Path>) -> Result<Schema, Error> {
         let path = path.as_ref();
         let name = path.display().to_string();
-        let file = File::open(path).map_err(|error| decode::cannot_read(path, &error))?;
+        let file = Unchanged::open(path).map_err(|error| decode::cannot_read(path, &error))?;
         let bytes = decode::read_bytes(&name, file)?;
         // A dump may have binary data in its rows. Their encoding matters only if names are in it too.
         let lossy = Schema::read_str(&name, &String::from_utf8_lossy(&bytes));
