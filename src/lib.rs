@@ -70,6 +70,6 @@ pub use formats::{
 pub use limits::{Limits, Monitor, StopReason};
 pub use logic::{Rank, Variant};
 pub use options::Options;
-pub use overview::{Analysis, analyze};
+pub use overview::{Analysis, analyze, try_analyze};
 pub use rewriting::{RewriteRequest, Rewriting, Rewritings, rewrite};
 pub use workers::Cluster;

@@ -110,7 +110,7 @@ pub fn analyze(py: Python<'_>, kb: &KnowledgeBase, settings: Settings) -> PyResu
     let kb = kb.snapshot();
     settings.run(py, move |options| {
         let kb = narrowed(kb, None)?;
-        Answer::new(kbound::analyze(&kb, options), kb, options)
+        Answer::new(kbound::try_analyze(&kb, options)?, kb, options)
     })
 }
 

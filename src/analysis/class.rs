@@ -39,7 +39,7 @@ pub enum Class {
 /// The name that the class has in JSON.
 impl fmt::Display for Class {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = serde_json::to_value(self).unwrap_or_default();
-        f.pad(name.as_str().unwrap_or_default())
+        let name = serde_json::to_value(self).map_err(|_| fmt::Error)?;
+        f.pad(name.as_str().ok_or(fmt::Error)?)
     }
 }

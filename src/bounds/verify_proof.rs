@@ -46,8 +46,10 @@ pub fn verify_proof(kb: &KnowledgeBase, proof: &Proof, options: &Options) -> Ver
 
 impl Proof {
     /// A witness of this depth, made by repeating the loop, and replayed. `None` if the proof is
-    /// not valid, the depth is 0, or a limit is reached. It can be exponential in the depth.
+    /// not valid, the rules are outside the paper, the depth is 0, or a limit is reached. It can be
+    /// exponential in the depth.
     pub fn unroll(&self, kb: &KnowledgeBase, depth: Rank, options: &Options) -> Option<Witness> {
+        kb.require_paper_only().ok()?;
         let governor = options.governor();
         with_deep_stack(|| {
             let budget = &mut governor.unmetered();

@@ -203,7 +203,10 @@ impl Numbering {
             views: &Views::default(),
             peers,
         };
-        let id = |term: Term| TermId::given(self.terms.get_index_of(&term).unwrap_or_default());
+        let id = |term: Term| {
+            let number = self.terms.get_index_of(&term);
+            TermId::given(number.expect("tagging a rule numbers its constants"))
+        };
         Program::compile(rules, applicability, statistics, &id)
     }
 }

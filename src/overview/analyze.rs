@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::report::Analysis;
 use crate::analysis::classify;
 use crate::bounds::{Survey, survey};
+use crate::error::Error;
 use crate::formats::KnowledgeBase;
 use crate::limits::with_deep_stack;
 use crate::options::Options;
@@ -15,39 +16,60 @@ const MAX_K: u64 = 32;
 
 /// Tests the rules for each [`Class`](crate::Class), searches for their bounds, and says what
 /// follows for the chase. Without a timeout, the search and each test that chases get two seconds.
-/// Rules with [extensions](KnowledgeBase::allow_extensions) get no class and no bound.
+///
+/// It fails as [`bound`](crate::bound) does: for rules with
+/// [extensions](KnowledgeBase::allow_extensions), and if the workers cannot start.
 ///
 /// ```
 /// use kbound::{Class, KnowledgeBase, Options};
 ///
 /// let mut kb = KnowledgeBase::new();
 /// kb.read_str("parent.dlgp", "parent(Y,X), human(Y) :- human(X).")?;
-/// let analysis = kbound::analyze(&kb, &Options::default());
+/// let analysis = kbound::try_analyze(&kb, &Options::default())?;
 /// assert_eq!(analysis.classes[&Class::Linear], Some(true));
 /// assert_eq!(analysis.blame[&Class::WeaklyAcyclic], [1]);
 /// assert!(analysis.bounds.iter().all(|bound| bound.unbounded));
 /// # Ok::<(), kbound::Error>(())
 /// ```
+pub fn try_analyze(kb: &KnowledgeBase, options: &Options) -> Result<Analysis, Error> {
+    kb.require_paper_only()?;
+    match classes_and_bounds(kb, options) {
+        (analysis, None) => Ok(analysis),
+        (_, Some(error)) => Err(error),
+    }
+}
+
+/// Like [`try_analyze`], but an error comes as [`Analysis::error`], beside what was found before it.
 pub fn analyze(kb: &KnowledgeBase, options: &Options) -> Analysis {
     if let Err(refusal) = kb.require_paper_only() {
         return Analysis::refused(kb, &refusal);
     }
+    match classes_and_bounds(kb, options) {
+        (analysis, None) => analysis,
+        (analysis, Some(error)) => analysis.with_failed_search(&error),
+    }
+}
+
+/// If the search for bounds fails, the classes stand without it.
+fn classes_and_bounds(kb: &KnowledgeBase, options: &Options) -> (Analysis, Option<Error>) {
     with_deep_stack(|| {
         let governor = options.governor();
         let timeout = options.limits.timeout;
         let mut findings = classify(&kb.rules, &governor, timeout);
 
         let for_search = governor.child(None, timeout.is_none().then_some(SEARCH_TIME));
-        // Only workers that cannot start make it fail, and the classes stand without them.
         let Survey {
             bounds,
             proofs,
             witnesses,
-        } = survey(kb, MAX_K, &findings.proofs, options.workers, &for_search).unwrap_or_default();
+        } = match survey(kb, MAX_K, &findings.proofs, options.workers, &for_search) {
+            Ok(survey) => survey,
+            Err(error) => return (Analysis::new(kb, &findings, Vec::new()), Some(error)),
+        };
         findings.proofs.extend(proofs);
         if !witnesses.is_empty() {
             findings.find_endless_chases(&kb.rules, &Vec::from_iter(&witnesses), &governor);
         }
-        Analysis::new(kb, &findings, bounds)
+        (Analysis::new(kb, &findings, bounds), None)
     })
 }

@@ -9,5 +9,5 @@ mod classes;
 mod report;
 mod termination;
 
-pub use analyze::analyze;
+pub use analyze::{analyze, try_analyze};
 pub use report::Analysis;

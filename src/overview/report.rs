@@ -9,7 +9,7 @@ use super::classes;
 use super::termination::termination;
 use crate::analysis::{Class, Findings, Membership};
 use crate::bounds::Bound;
-use crate::error::Diagnostic;
+use crate::error::{Diagnostic, Error};
 use crate::formats::KnowledgeBase;
 use crate::logic::RuleId;
 
@@ -25,7 +25,8 @@ pub struct Analysis {
     pub reasons: BTreeMap<Class, String>,
     /// For each class that fails, the rule or the cycle that breaks it.
     pub blame: BTreeMap<Class, Vec<usize>>,
-    /// Pairs of rules of which the first can trigger the second.
+    /// Pairs of rules of which the first can trigger the second. Like `cycles`, it is empty if
+    /// [`Class::AcyclicDependencies`] is not settled.
     pub dependencies: Vec<(usize, usize)>,
     /// A shortest cycle through the first rule of each strongly connected component that has one.
     pub cycles: Vec<Vec<usize>>,
@@ -36,6 +37,9 @@ pub struct Analysis {
     /// What a short run of [`bound`](crate::bound) finds for the decidable variants, up to k = 32.
     #[serde(default)]
     pub bounds: Vec<Bound>,
+    /// Why `bounds` is empty, where [`try_analyze`](crate::try_analyze) would have failed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
 }
 
 impl Analysis {
@@ -51,7 +55,14 @@ impl Analysis {
             termination: unknown.clone(),
             boundedness: unknown,
             bounds: Vec::new(),
+            error: Some(refusal.to_string()),
         }
+    }
+
+    pub(super) fn with_failed_search(mut self, error: &Error) -> Analysis {
+        self.boundedness += &format!(" The search for bounds failed: {error}.");
+        self.error = Some(error.to_string());
+        self
     }
 
     pub(super) fn new(kb: &KnowledgeBase, findings: &Findings, bounds: Vec<Bound>) -> Analysis {
@@ -87,6 +98,7 @@ impl Analysis {
             termination: termination(kb, findings, &bounds),
             boundedness: boundedness(kb, findings, &bounds),
             bounds,
+            error: None,
         }
     }
 }

@@ -190,3 +190,42 @@ fn classes_imply_one_another_and_no_proof_contradicts_the_exhaustive_procedure()
     }
     assert!(confirmed > 30, "{confirmed}");
 }
+
+#[test]
+fn a_search_that_fails_is_an_error() {
+    let rules = kb("link(X,Z) :- link(X,Y), link(Y,Z).");
+    let too_many = options(Variant::BfR, 300);
+    let error = kbound::try_analyze(&rules, &too_many).unwrap_err();
+    assert!(matches!(error, kbound::Error::Usage(_)), "{error:?}");
+
+    let analysis = kbound::analyze(&rules, &too_many);
+    assert_eq!(analysis.error, Some(error.to_string()));
+    assert!(analysis.boundedness.contains(&error.to_string()));
+    assert_eq!(analysis.classes[&Class::Datalog], Some(true));
+
+    let analysis = kbound::try_analyze(&rules, &options(Variant::BfR, 1)).unwrap();
+    assert_eq!((analysis.bounds.len(), analysis.error), (6, None));
+}
+
+#[test]
+fn a_stop_does_not_read_as_nothing_found() {
+    let sandbox = Sandbox::with(&[("kb.dlgp", "link(X,Z) :- link(X,Y), link(Y,Z).")]);
+    let run = sandbox.run("analyze kb.dlgp --timeout 0").exits(3);
+    let run = run.says("No bound is known").says("was not finished");
+    assert!(!run.out.contains("0 edges"), "{}", run.out);
+    let run = sandbox.run("analyze kb.dlgp --timeout 0 --dot").exits(3);
+    run.says("they are not known");
+}
+
+#[test]
+fn a_proof_is_not_unrolled_on_rules_with_negation() {
+    let options = options(Variant::BfR, 1);
+    let plain = kb("parent(X,Y), person(Y) :- person(X).");
+    let proof = kbound::check(&plain, 1, &options).unwrap().proof.unwrap();
+    let mut negating = kbound::KnowledgeBase::new();
+    negating.allow_extensions(Variant::BfR);
+    let text = "parent(X,Y), person(Y) :- person(X), not first(X).";
+    negating.read_str("test", text).unwrap();
+    assert!(proof.unroll(&plain, 3, &options).is_some());
+    assert!(proof.unroll(&negating, 3, &options).is_none());
+}

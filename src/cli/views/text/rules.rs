@@ -1,6 +1,6 @@
 //! What is said of the rules themselves: their analysis, and the statements that were left out.
 
-use kbound::{Analysis, Bound, Diagnostic, KnowledgeBase, Rewriting};
+use kbound::{Analysis, Bound, Class, Diagnostic, KnowledgeBase, Rewriting};
 
 use super::boundedness::least_k;
 use super::derivation::rule_list;
@@ -47,6 +47,9 @@ fn class_table(analysis: &Analysis) -> String {
 }
 
 fn dependencies(kb: &KnowledgeBase, analysis: &Analysis) -> String {
+    if analysis.classes.get(&Class::AcyclicDependencies) == Some(&None) {
+        return "\nThe graph of dependencies was not finished.\n".to_owned();
+    }
     let rules = count(analysis.rules as u64, "rule");
     let edges = count(analysis.dependencies.len() as u64, "edge");
     let components = count(analysis.cycles.len() as u64, "component");
