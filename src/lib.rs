@@ -48,13 +48,13 @@ mod rewriting;
 mod workers;
 
 pub use analysis::Class;
+pub use bounds::{
+    Bound, Bounds, Check, Proof, ProofTest, Repair, Verdict, Verification, ViolatedConstraint,
+    Witness, bound, check, check_exists, verify, verify_proof,
+};
 #[cfg(feature = "self-check")]
 #[doc(hidden)]
 pub use bounds::unfolded_bound;
-pub use bounds::{
-    Bound, Bounds, Check, Proof, ProofTest, Repair, Verdict, Verification, Witness, bound, check,
-    check_exists, verify, verify_proof,
-};
 #[cfg(feature = "self-check")]
 #[doc(hidden)]
 pub use chase::self_check;

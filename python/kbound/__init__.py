@@ -38,6 +38,7 @@ from .results import (
     Step,
     Update,
     Verification,
+    ViolatedConstraint,
     Violation,
     Witness,
 )
@@ -71,6 +72,7 @@ __all__ = [
     "Update",
     "UsageError",
     "Verification",
+    "ViolatedConstraint",
     "Violation",
     "Watch",
     "Witness",

@@ -82,6 +82,17 @@ class Repair(Record):
     k: int
 
 
+@dataclass(frozen=True, kw_only=True)
+class ViolatedConstraint(Record):
+    """A constraint that the witness violates, or the proof's loop if `in_loop`, with `facts`."""
+
+    constraint: str
+    file: str
+    line: int
+    facts: list[Atom]
+    in_loop: bool = False
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Check(Answer):
     """Whether the rules are k-bounded. `not-bounded` comes with a witness, a proof, or both."""
@@ -95,6 +106,8 @@ class Check(Answer):
     exists: bool = False
     proof: Proof | None = None
     repair: Repair | None = None
+    violation: ViolatedConstraint | None = None
+    constraints_unsettled: bool = False
     stopped: str | None = None
 
 
@@ -111,6 +124,8 @@ class Bound(Record):
     witness: Witness | None = field(repr=False)
     proof: Proof | None = field(default=None, repr=False)
     repair: Repair | None = None
+    violation: ViolatedConstraint | None = None
+    constraints_unsettled: bool = False
     stopped: str | None = None
 
 

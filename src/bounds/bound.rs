@@ -5,6 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
+use super::constraints::{Constraints, Evidence, ViolatedConstraint};
 use super::interval::Interval;
 use super::problem::Problem;
 use super::proof::Proof;
@@ -48,6 +49,12 @@ pub struct Bound {
     pub reason: String,
     /// Of depth `lower`, unless that is 0.
     pub witness: Option<Witness>,
+    /// A constraint that the witness or the proof's loop violates. It changes no verdict.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub violation: Option<ViolatedConstraint>,
+    /// No such constraint was found, but the chase that looked for one did not finish.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub constraints_unsettled: bool,
     /// The limit that left the interval open, or ended the search for a proof, if one did.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub stopped: Option<StopReason>,
@@ -106,19 +113,15 @@ pub fn bound(
     let governor = options.governor();
     let outcome = question.answer(kb, options, &governor)?;
     let asked = outcome.intervals.asked();
-    let mut bounds = Vec::new();
-    for (interval, repair) in asked
-        .iter()
-        .zip(repairs(&kb.rules, asked, options, &governor))
-    {
-        let bound = describe(kb, interval, range, outcome.stopped, &governor);
-        bounds.push(Bound { repair, ..bound });
+    let mut bounds = describe_all(kb, asked, range, outcome.stopped, &governor)?;
+    let repairs = repairs(&kb.rules, asked, options, &governor)?;
+    for (bound, repair) in bounds.iter_mut().zip(repairs) {
+        bound.repair = repair;
     }
     Ok(Bounds { bounds, max_k })
 }
 
 /// The verdicts of the decidable variants, with what the search found them by.
-#[derive(Default)]
 pub(crate) struct Survey {
     pub bounds: Vec<Bound>,
     pub proofs: Vec<Certificate>,
@@ -142,10 +145,13 @@ pub(crate) fn survey(
         known,
     };
     let outcome = question.answer_here(&kb.rules, workers, governor)?;
-    let mut survey = Survey::default();
-    for interval in outcome.intervals.asked().iter().rev() {
-        let bound = describe(kb, interval, range, outcome.stopped, governor);
-        survey.bounds.insert(0, bound);
+    let asked = outcome.intervals.asked();
+    let mut survey = Survey {
+        bounds: describe_all(kb, asked, range, outcome.stopped, governor)?,
+        proofs: Vec::new(),
+        witnesses: Vec::new(),
+    };
+    for interval in asked.iter().rev() {
         survey.proofs.extend(interval.unbounded.clone());
         if interval.upper.is_none() {
             survey.witnesses.extend(interval.witness.clone());
@@ -154,13 +160,27 @@ pub(crate) fn survey(
     Ok(survey)
 }
 
+/// What the intervals say, without repairs.
+pub(super) fn describe_all(
+    kb: &KnowledgeBase,
+    intervals: &[Interval],
+    range: Range,
+    stopped: Option<StopReason>,
+    governor: &Arc<Governor>,
+) -> Result<Vec<Bound>, Error> {
+    let constraints = Constraints::new(kb, governor);
+    let describe = |interval| describe(kb, interval, range, stopped, &constraints, governor);
+    intervals.iter().map(describe).collect()
+}
+
 fn describe(
     kb: &KnowledgeBase,
     interval: &Interval,
     range: Range,
     stopped: Option<StopReason>,
+    constraints: &Constraints,
     governor: &Governor,
-) -> Bound {
+) -> Result<Bound, Error> {
     let variant = interval.problem.variant;
     let witness = interval
         .witness
@@ -181,17 +201,26 @@ fn describe(
     };
     let blamed = unbounded.into_iter().flat_map(Certificate::rules);
     let blame: IndexSet<usize> = blamed.map(|rule| rule.number()).collect();
+    let proof = unbounded.map(|proof| naming::proof(kb, variant, proof));
+    // The loop goes first, as it is shown in place of the witness.
+    let evidence = [
+        unbounded.map(Evidence::Loop),
+        interval.witness.as_ref().map(Evidence::Witness),
+    ];
+    let finding = constraints.test(evidence.into_iter().flatten());
 
-    Bound {
+    Ok(Bound {
         variant,
         lower: interval.lower,
         upper: interval.upper.map(|upper| upper.rank),
         unbounded: unbounded.is_some(),
         blame: blame.into_iter().collect(),
-        proof: unbounded.map(|proof| naming::proof(kb, variant, proof)),
+        proof: proof.transpose()?,
         repair: None,
         reason,
         witness,
+        violation: finding.violation,
+        constraints_unsettled: finding.is_unsettled,
         stopped: stopped.filter(|_| !is_settled || interval.wants_proof()),
-    }
+    })
 }

@@ -1,7 +1,11 @@
 //! Decides k-boundedness for one k.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
+use super::constraints::{Constraints, Evidence, ViolatedConstraint};
+use super::interval::Interval;
 use super::problem::Problem;
 use super::proof::Proof;
 use super::question::Question;
@@ -13,7 +17,7 @@ use super::witness::Witness;
 use super::{naming, reason};
 use crate::error::Error;
 use crate::formats::KnowledgeBase;
-use crate::limits::StopReason;
+use crate::limits::{Governor, StopReason};
 use crate::logic::Variant;
 use crate::options::Options;
 
@@ -44,13 +48,19 @@ pub struct Check {
     /// It is known that no fact can be dropped from the witness.
     #[serde(default)]
     pub minimal: bool,
+    /// A constraint that the witness or the proof's loop violates. It changes no verdict.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub violation: Option<ViolatedConstraint>,
+    /// No such constraint was found, but the chase that looked for one did not finish.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub constraints_unsettled: bool,
     /// For [`Verdict::Unknown`], the limit that was reached, if one was.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub stopped: Option<StopReason>,
 }
 
 /// Decides whether every derivation of [`Options::variant`], on every factbase, has depth at
-/// most `k`. The facts in `kb` play no part.
+/// most `k`. The facts and the constraints in `kb` play no part.
 ///
 /// ```
 /// use kbound::{KnowledgeBase, Options, Variant, Verdict};
@@ -75,18 +85,37 @@ pub fn check_exists(kb: &KnowledgeBase, k: u64, options: &Options) -> Result<Che
 
 fn decide(kb: &KnowledgeBase, k: u64, asked: Problem, options: &Options) -> Result<Check, Error> {
     kb.require_paper_only()?;
-    let problem = asked.reduced();
-    let range = Range::just_above(k);
     let question = Question {
-        problems: &[problem],
-        range,
+        problems: &[asked.reduced()],
+        range: Range::just_above(k),
         detail: Detail::Witnesses,
         known: &[],
     };
     let governor = options.governor();
     let outcome = question.answer(kb, options, &governor)?;
     let intervals = outcome.intervals.asked();
-    let interval = &intervals[0];
+    let check = conclude(kb, k, asked, &intervals[0], outcome.stopped, &governor)?;
+    let repair = repairs(&kb.rules, intervals, options, &governor)?.remove(0);
+    Ok(Check { repair, ..check })
+}
+
+/// The answer that the interval of the reduced problem gives, without a repair.
+pub(super) fn conclude(
+    kb: &KnowledgeBase,
+    k: u64,
+    asked: Problem,
+    interval: &Interval,
+    stopped: Option<StopReason>,
+    governor: &Arc<Governor>,
+) -> Result<Check, Error> {
+    let problem = interval.problem;
+    let deep = interval.witness.as_ref();
+    let deep = deep.filter(|found| u64::from(found.depth) > k);
+    let evidence = [
+        deep.map(Evidence::Witness),
+        interval.unbounded.as_ref().map(Evidence::Loop),
+    ];
+    let finding = Constraints::new(kb, governor).test(evidence.into_iter().flatten());
 
     let mut check = Check {
         variant: asked.variant,
@@ -98,11 +127,11 @@ fn decide(kb: &KnowledgeBase, k: u64, asked: Problem, options: &Options) -> Resu
         proof: None,
         repair: None,
         minimal: false,
+        violation: finding.violation,
+        constraints_unsettled: finding.is_unsettled,
         stopped: None,
     };
-    if let Some(found) = &interval.witness
-        && u64::from(found.depth) > k
-    {
+    if let Some(found) = deep {
         let witness = naming::witness(kb, problem.variant, found);
         check.verdict = Verdict::NotBounded;
         check.reason = reason::deep(kb, &witness);
@@ -112,21 +141,20 @@ fn decide(kb: &KnowledgeBase, k: u64, asked: Problem, options: &Options) -> Resu
         check.witness = Some(witness);
         check.minimal = interval.minimal;
     } else if let Some(upper) = interval.upper
-        && upper.rank <= range.floor
+        && upper.rank <= Range::just_above(k).floor
     {
         check.verdict = Verdict::Bounded;
         check.reason = reason::shallow(upper, asked);
     } else if interval.unbounded.is_none() {
-        check.reason = reason::undecided(interval, outcome.stopped);
-        check.stopped = outcome.stopped;
+        check.reason = reason::undecided(interval, stopped);
+        check.stopped = stopped;
     }
     if let Some(proof) = &interval.unbounded {
         let why = reason::unbounded(kb, proof, problem.variant);
         let reason = format!("{}\nNo k is a bound. {why}", check.reason);
         check.verdict = Verdict::NotBounded;
         check.reason = reason.trim_start().to_owned();
-        check.proof = Some(naming::proof(kb, problem.variant, proof));
-        check.repair = repairs(&kb.rules, intervals, options, &governor).remove(0);
+        check.proof = Some(naming::proof(kb, problem.variant, proof)?);
     }
     Ok(check)
 }

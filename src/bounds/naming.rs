@@ -5,28 +5,44 @@ use hashbrown::{HashMap, HashSet};
 use super::proof::{Proof, ProofTest};
 use super::witness::Witness;
 use crate::derivation::{Certificate, Counterexample, Test, Trigger};
+use crate::error::Error;
 use crate::formats::{Fact, KnowledgeBase, Step, spelling};
-use crate::limits::{Governor, Limits, Monitor};
-use crate::logic::{Atom, Rank, Term, Variant};
+use crate::limits::{Governor, Halt, Limits, Monitor, StopReason};
+use crate::logic::{Atom, Rank, Rule, Term, Variant};
 
 const LETTERS: usize = 26;
 
 /// Names the frozen terms `a`, `b`, ... and the nulls `_:n1`, `_:n2`, ...
 pub(super) fn witness(kb: &KnowledgeBase, variant: Variant, found: &Counterexample) -> Witness {
-    let mut names = Names::new(kb);
-    let facts = names.facts(&found.facts);
-    let steps = found.steps.iter();
+    let (facts, steps) = Names::new(kb).derivation(found);
     Witness {
         version: Witness::VERSION,
         variant,
         depth: found.depth,
         facts,
-        steps: steps.map(|(step, rank)| names.step(step, *rank)).collect(),
+        steps,
     }
 }
 
-/// With the same kind of names.
-pub(super) fn proof(kb: &KnowledgeBase, variant: Variant, certificate: &Certificate) -> Proof {
+/// The terms that the atoms share with the witness have the names that they have there.
+pub(super) fn atoms_beside(
+    kb: &KnowledgeBase,
+    witness: Option<&Counterexample>,
+    atoms: &[Atom],
+) -> Vec<Fact> {
+    let mut names = Names::new(kb);
+    if let Some(witness) = witness {
+        names.derivation(witness);
+    }
+    names.facts(atoms)
+}
+
+/// With the same kind of names. It fails only if memory runs out.
+pub(super) fn proof(
+    kb: &KnowledgeBase,
+    variant: Variant,
+    certificate: &Certificate,
+) -> Result<Proof, Error> {
     let pattern = &certificate.pattern;
     let mut names = Names::new(kb);
     let seed = names.facts(&pattern.seed);
@@ -35,7 +51,8 @@ pub(super) fn proof(kb: &KnowledgeBase, variant: Variant, certificate: &Certific
     // One round is little work, and is wanted even if the run has stopped.
     let unlimited = Governor::new(&Limits::default(), &Monitor::default());
     let ranks = pattern.ranks(&kb.rules, &mut unlimited.unmetered());
-    let ranked = pattern.steps.iter().zip(ranks.unwrap_or_default());
+    let stopped = || Error::Stopped(unlimited.stopped().unwrap_or(StopReason::Capacity));
+    let ranked = pattern.steps.iter().zip(ranks.map_err(|Halt| stopped())?);
     let steps = ranked.map(|(step, rank)| names.step(step, rank)).collect();
 
     let pairs = pattern.parameters().zip(&pattern.next);
@@ -49,7 +66,7 @@ pub(super) fn proof(kb: &KnowledgeBase, variant: Variant, certificate: &Certific
         Test::Unblocked(fold) => (ProofTest::Unblocked, Vec::new(), Some(*fold)),
         Test::Pumping(fold) => (ProofTest::Pumping, Vec::new(), Some(*fold)),
     };
-    Proof {
+    Ok(Proof {
         version: Proof::VERSION,
         variant,
         test,
@@ -59,14 +76,14 @@ pub(super) fn proof(kb: &KnowledgeBase, variant: Variant, certificate: &Certific
         next,
         chain,
         fold,
-    }
+    })
 }
 
 /// The names of one witness or proof. A term gets its name when it is first asked for.
 struct Names<'k> {
     kb: &'k KnowledgeBase,
-    /// A frozen term with such a name would be that constant.
-    constants_of_rules: HashSet<&'k str>,
+    /// Of the rules and the constraints. A frozen term with such a name would be that constant.
+    constants: HashSet<&'k str>,
     given: HashMap<Term, String>,
     /// How many names of each kind are used up.
     frozen: usize,
@@ -75,14 +92,25 @@ struct Names<'k> {
 
 impl<'k> Names<'k> {
     fn new(kb: &'k KnowledgeBase) -> Self {
-        let constants = kb.rules.iter().flat_map(|(_, rule)| rule.constants());
+        let rules = kb.rules.iter().map(|(_, rule)| rule);
+        let constraints = kb.constraints().map(|query| &query.rule);
+        let constants = rules.chain(constraints).flat_map(Rule::constants);
         Names {
             kb,
-            constants_of_rules: constants.map(|term| kb.vocabulary.key(term)).collect(),
+            constants: constants.map(|term| kb.vocabulary.key(term)).collect(),
             given: HashMap::new(),
             frozen: 0,
             nulls: 0,
         }
+    }
+
+    fn derivation(&mut self, found: &Counterexample) -> (Vec<Fact>, Vec<Step>) {
+        let facts = self.facts(&found.facts);
+        let steps = found.steps.iter();
+        (
+            facts,
+            steps.map(|(step, rank)| self.step(step, *rank)).collect(),
+        )
     }
 
     fn facts(&mut self, atoms: &[Atom]) -> Vec<Fact> {
@@ -108,7 +136,7 @@ impl<'k> Names<'k> {
             return name.clone();
         }
         let name = if term.is_constant() {
-            self.kb.vocabulary.spelled(term).unwrap_or_default()
+            spelling::dlgp(self.kb.vocabulary.key(term)).into_owned()
         } else if term.is_null() {
             self.next_null()
         } else {
@@ -132,7 +160,7 @@ impl<'k> Names<'k> {
                 round => format!("{letter}{round}"),
             };
             self.frozen += 1;
-            if !self.constants_of_rules.contains(name.as_str()) {
+            if !self.constants.contains(name.as_str()) {
                 return name;
             }
         }

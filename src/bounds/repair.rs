@@ -16,6 +16,7 @@ use super::question::Question;
 use super::range::Range;
 use super::search::Detail;
 use crate::derivation::Certificate;
+use crate::error::Error;
 use crate::limits::Governor;
 use crate::logic::{Rank, Rule, RuleId, RuleSet, Variant};
 use crate::options::Options;
@@ -41,7 +42,7 @@ pub(super) fn repairs(
     intervals: &[Interval],
     options: &Options,
     governor: &Arc<Governor>,
-) -> Vec<Option<Repair>> {
+) -> Result<Vec<Option<Repair>>, Error> {
     let mut repairs = vec![None; intervals.len()];
     let mut waiting = Vec::new();
     for (position, interval) in intervals.iter().enumerate() {
@@ -65,9 +66,9 @@ pub(super) fn repairs(
             governor: all.child(None, Some(time)),
             time_per_search: time / SHARES_FOR_SEARCHES,
         };
-        repairs[position] = repairer.run(proof);
+        repairs[position] = repairer.run(proof)?;
     }
-    repairs
+    Ok(repairs)
 }
 
 type Removal = BTreeSet<RuleId>;
@@ -76,6 +77,8 @@ enum Remainder {
     Bounded(Rank),
     /// The rules of a loop, or else of a deep witness.
     Suspect(Vec<RuleId>),
+    /// The time is over.
+    Unknown,
 }
 
 struct Repairer<'r> {
@@ -86,13 +89,16 @@ struct Repairer<'r> {
 }
 
 impl Repairer<'_> {
-    fn run(&self, proof: &Certificate) -> Option<Repair> {
+    fn run(&self, proof: &Certificate) -> Result<Option<Repair>, Error> {
         let mut loops = vec![Vec::from_iter(proof.rules())];
         let (mut removal, mut k) = loop {
-            let removal = self.hitting_set(&loops)?;
+            let Some(removal) = self.hitting_set(&loops) else {
+                return Ok(None);
+            };
             match self.search_without(&removal)? {
                 Remainder::Bounded(k) => break (removal, k),
                 Remainder::Suspect(rules) => loops.push(rules),
+                Remainder::Unknown => return Ok(None),
             }
         };
         for rule in removal.clone() {
@@ -100,14 +106,14 @@ impl Repairer<'_> {
             smaller.remove(&rule);
             let hits = |rules: &Vec<RuleId>| rules.iter().any(|rule| smaller.contains(rule));
             if loops.iter().all(hits)
-                && let Some(Remainder::Bounded(bound)) = self.search_without(&smaller)
+                && let Remainder::Bounded(bound) = self.search_without(&smaller)?
             {
                 removal = smaller;
                 k = bound;
             }
         }
         let rules = removal.iter().map(|rule| rule.number()).collect();
-        Some(Repair { rules, k })
+        Ok(Some(Repair { rules, k }))
     }
 
     /// A rule of each loop, chosen greedily. Of equals, an existential rule goes, or else the first.
@@ -131,10 +137,9 @@ impl Repairer<'_> {
         Some(removal)
     }
 
-    /// `None` once the time is over.
-    fn search_without(&self, removal: &Removal) -> Option<Remainder> {
+    fn search_without(&self, removal: &Removal) -> Result<Remainder, Error> {
         if self.governor.poll().is_some() {
-            return None;
+            return Ok(Remainder::Unknown);
         }
         // A rule without a head never applies, and the others keep their numbers.
         let mut rest = self.rules.as_slice().to_vec();
@@ -148,20 +153,18 @@ impl Repairer<'_> {
             known: &[],
         };
         let governor = self.governor.child(None, Some(self.time_per_search));
-        let outcome = question.answer_here(&RuleSet::from_iter(rest), 1, &governor);
-        let outcome = outcome.ok()?;
+        let outcome = question.answer_here(&RuleSet::from_iter(rest), 1, &governor)?;
         let interval = &outcome.intervals.asked()[0];
         if let Some(upper) = interval.upper {
-            return Some(Remainder::Bounded(upper.rank));
+            return Ok(Remainder::Bounded(upper.rank));
         }
-        let suspects = match &interval.unbounded {
-            Some(proof) => proof.rules().collect(),
-            None => {
-                let steps = &interval.witness.as_ref()?.steps;
-                let rules = steps.iter().map(|(trigger, _)| trigger.rule);
-                Vec::from_iter(BTreeSet::from_iter(rules))
+        Ok(match (&interval.unbounded, &interval.witness) {
+            (Some(proof), _) => Remainder::Suspect(proof.rules().collect()),
+            (None, Some(witness)) => {
+                let rules = witness.steps.iter().map(|(trigger, _)| trigger.rule);
+                Remainder::Suspect(Vec::from_iter(BTreeSet::from_iter(rules)))
             }
-        };
-        Some(Remainder::Suspect(suspects))
+            (None, None) => Remainder::Unknown,
+        })
     }
 }

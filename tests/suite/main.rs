@@ -8,6 +8,7 @@ mod analysis;
 mod architecture;
 mod cases;
 mod cluster;
+mod constraints;
 mod convert;
 #[cfg(feature = "self-check")]
 mod definitions;

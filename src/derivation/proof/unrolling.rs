@@ -20,6 +20,18 @@ pub(super) struct Round {
     pub steps: Vec<Trigger>,
 }
 
+impl Loop {
+    /// The factbase and the triggers of so many rounds.
+    pub fn first_rounds(
+        &self,
+        rounds: usize,
+        budget: &mut Budget,
+    ) -> Result<(Vec<Atom>, Vec<Trigger>), Halt> {
+        let unrolling = Unrolling::new(self, rounds, budget)?;
+        Ok((unrolling.factbase(), unrolling.steps().cloned().collect()))
+    }
+}
+
 impl<'l> Unrolling<'l> {
     /// Halts if there are more terms than can be numbered.
     pub fn new(pattern: &'l Loop, rounds: usize, budget: &mut Budget) -> Result<Self, Halt> {

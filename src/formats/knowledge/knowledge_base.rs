@@ -138,6 +138,12 @@ impl KnowledgeBase {
         });
     }
 
+    /// Those whose body can have a match.
+    pub(crate) fn constraints(&self) -> impl Iterator<Item = &Query> {
+        let queries = self.queries.iter();
+        queries.filter(|query| query.kind == QueryKind::Constraint && !query.rule.head.is_empty())
+    }
+
     /// The statements that were left out as unsupported.
     pub fn skipped(&self) -> &[Diagnostic] {
         &self.skipped

@@ -4,6 +4,7 @@ use kbound::{
     Bound, Bounds, Check, KnowledgeBase, Rank, StopReason, Variant, Verdict, Verification, Witness,
 };
 
+use super::constraints;
 use super::derivation::{Bindings, ranks, rule_list};
 use super::lines::hanging;
 use super::loops::{named_rules, one_round, paragraph, remedies, shared_loops, variant_list};
@@ -41,10 +42,11 @@ pub fn check_remedies(kb: &KnowledgeBase, check: &Check) -> Vec<String> {
     if check.verdict == Verdict::Bounded {
         return vec![REWRITABLE.to_owned()];
     }
-    if check.proof.is_none() || (check.exists && check.repair.is_none()) {
-        return Vec::new();
+    let mut sentences = constraints::of_check(kb, check);
+    if check.proof.is_some() && (!check.exists || check.repair.is_some()) {
+        sentences.extend(remedies(kb, &[(check.variant, check.repair.as_ref())]));
     }
-    remedies(kb, &[(check.variant, check.repair.as_ref())])
+    sentences
 }
 
 pub fn check_headline(check: &Check) -> String {
@@ -95,13 +97,15 @@ pub fn why(bounds: &Bounds, bound: &Bound) -> String {
     }
 }
 
-/// What to remove where there is no bound, and which flag might settle the rest.
+/// Which constraints are violated, what to remove where there is no bound, and which flag might
+/// settle the rest.
 pub fn bounds_remedies(kb: &KnowledgeBase, bounds: &Bounds) -> Vec<String> {
     let unbounded = bounds.bounds.iter().filter(|bound| bound.unbounded);
     let repairs: Vec<_> = unbounded
         .map(|bound| (bound.variant, bound.repair.as_ref()))
         .collect();
-    let mut sentences = remedies(kb, &repairs);
+    let mut sentences = constraints::of_bounds(kb, &bounds.bounds);
+    sentences.extend(remedies(kb, &repairs));
 
     let is_over = |bound: &&Bound| {
         let is_exact = bound.upper == Some(bound.lower);

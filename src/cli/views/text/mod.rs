@@ -2,6 +2,7 @@
 
 mod boundedness;
 mod chases;
+mod constraints;
 mod derivation;
 mod lines;
 mod loops;

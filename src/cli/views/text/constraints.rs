@@ -1,0 +1,75 @@
+//! What is said if the evidence of a verdict is data that a constraint forbids.
+
+use kbound::{Bound, Check, KnowledgeBase, Variant, ViolatedConstraint};
+
+use super::derivation::atom_list;
+use super::loops::variant_list;
+
+const NO_PART: &str = "Constraints play no part in a verdict";
+const FORBIDDEN: &str = "so the chase may stop sooner on data that satisfies them";
+
+pub fn of_check(kb: &KnowledgeBase, check: &Check) -> Vec<String> {
+    match &check.violation {
+        Some(violation) => vec![
+            violated(kb, violation, ""),
+            format!("{NO_PART}, {FORBIDDEN}."),
+        ],
+        None if check.constraints_unsettled => vec![unsettled("")],
+        None => Vec::new(),
+    }
+}
+
+/// Variants with the same violation share a sentence.
+pub fn of_bounds(kb: &KnowledgeBase, bounds: &[Bound]) -> Vec<String> {
+    let mut shared: Vec<(&ViolatedConstraint, Vec<Variant>)> = Vec::new();
+    let mut open = Vec::new();
+    for bound in bounds {
+        if let Some(violation) = &bound.violation {
+            match shared.iter_mut().find(|(other, _)| *other == violation) {
+                Some((_, variants)) => variants.push(bound.variant),
+                None => shared.push((violation, vec![bound.variant])),
+            }
+        } else if bound.constraints_unsettled {
+            open.push(bound.variant);
+        }
+    }
+    let whose = |variants: &[Variant]| format!(" for {}", variant_list(variants));
+    let mut sentences = Vec::new();
+    for (violation, variants) in &shared {
+        sentences.push(violated(kb, violation, &whose(variants)));
+    }
+    if !shared.is_empty() {
+        sentences.push(format!("{NO_PART}, {FORBIDDEN}."));
+    }
+    if !open.is_empty() {
+        sentences.push(unsettled(&whose(&open)));
+    }
+    sentences
+}
+
+fn violated(kb: &KnowledgeBase, violation: &ViolatedConstraint, whose: &str) -> String {
+    let ViolatedConstraint {
+        constraint,
+        file,
+        line,
+        facts,
+        ..
+    } = violation;
+    let evidence = if violation.in_loop {
+        format!("Repeated, the loop{whose}")
+    } else {
+        format!("The witness{whose}")
+    };
+    let sentence = format!("{evidence} violates constraint {constraint} ({file}:{line})");
+    if facts.is_empty() {
+        format!("{sentence}.")
+    } else {
+        format!("{sentence}, with {}.", atom_list(kb, facts))
+    }
+}
+
+fn unsettled(whose: &str) -> String {
+    format!(
+        "{NO_PART}, and a short chase did not settle whether the evidence{whose} satisfies them."
+    )
+}
