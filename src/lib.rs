@@ -54,7 +54,7 @@ pub use bounds::{
 };
 #[cfg(feature = "self-check")]
 #[doc(hidden)]
-pub use bounds::unfolded_bound;
+pub use bounds::{Forced, Route};
 #[cfg(feature = "self-check")]
 #[doc(hidden)]
 pub use chase::self_check;

@@ -2,7 +2,7 @@
 
 use super::dependencies::Dependencies;
 use super::predicate_graph::PredicateGraph;
-use crate::limits::{Governor, Halt};
+use crate::limits::{Budget, Governor, Halt};
 use crate::logic::{Rank, RuleId, RuleSet};
 
 /// The height of a rule that leads to a cycle.
@@ -15,8 +15,13 @@ pub(crate) struct Heights(Vec<Rank>);
 
 impl Heights {
     pub fn new(rules: &RuleSet, governor: &Governor) -> Heights {
+        Heights::within(rules, &mut governor.budget(FUEL))
+    }
+
+    /// By piece-unifiers if the budget is enough for them, and else by shared predicates.
+    pub fn within(rules: &RuleSet, budget: &mut Budget) -> Heights {
         // In both graphs, the first nodes are the rules.
-        let graph = match Dependencies::new(rules, &mut governor.budget(FUEL)) {
+        let graph = match Dependencies::new(rules, budget) {
             Ok(dependencies) => dependencies.graph,
             Err(Halt) => PredicateGraph::new(rules).graph,
         };

@@ -10,7 +10,7 @@
 //! [`search`] narrows an [`interval`] around each least bound, and [`intervals`] holds them all. The
 //! [`scheduler`] says what goes next, by the shares in [`time_budget`]: a slice of some [`track`], or
 //! the [`refuter`], which tries to prove that no k will do, or an [`unfolding`] of the rules. The ends of the intervals give the
-//! [`verdict`] and its [`reason`].
+//! [`verdict`] and its [`reason`]. For the tests, `forced` takes one of these routes alone.
 //!
 //! # The generator
 //!
@@ -32,7 +32,8 @@
 //! | 4. shrink | [`shrink`] | Once the search has ended, facts are dropped while the depth stays. | the dataflow, then `derivation/` |
 //! | 5. name | [`naming`] | Its terms get names, which makes it a [`witness`] as users see it. | |
 //!
-//! Until step 5 it is a [`Counterexample`](crate::derivation::Counterexample).
+//! Until step 5 it is a [`Counterexample`](crate::derivation::Counterexample). The files'
+//! [`constraints`] play no part in any step, and are only tested on the result.
 //!
 //! A problem with no known decision procedure (`Problem::is_open`) skips step 2, and never uses the
 //! dataflow. Its witness may be facts alone, on which every chase is that deep.
@@ -60,6 +61,8 @@ mod claim;
 mod completion;
 mod constraints;
 mod decisions;
+#[cfg(feature = "self-check")]
+mod forced;
 mod generator;
 mod guess;
 mod guide;
@@ -99,11 +102,11 @@ pub use bound::{Bound, Bounds, bound};
 pub(crate) use bound::{Survey, survey};
 pub use check::{Check, check, check_exists};
 pub use constraints::ViolatedConstraint;
+#[cfg(feature = "self-check")]
+pub use forced::{Forced, Route};
 pub use proof::{Proof, ProofTest};
 pub(crate) use reason::unbounded as why_unbounded;
 pub use repair::Repair;
-#[cfg(feature = "self-check")]
-pub use unfolding::unfolded_bound;
 pub use verdict::Verdict;
 pub use verify::{Verification, verify};
 pub use verify_proof::verify_proof;

@@ -12,18 +12,20 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use super::task::Task;
 use crate::logic::Rank;
 
-const BASE_FUEL: u64 = 1 << 12;
 /// Above this level the fuel stays the same, so that multiples of it do not overflow.
-const RICHEST_LEVEL: usize = 22;
+const RICHEST_LEVEL: usize = 28;
 /// The steps that all waiting tasks may hold. Beyond it a task comes back whole.
 const MAX_STEPS: usize = 1 << 22;
 
-/// How often a task, or those that it is a part of, has come back unfinished.
+/// It rises each time that a task, or one that it is a part of, comes back unfinished.
 #[derive(Clone, Copy)]
 pub(super) struct Level(usize);
 
 impl Level {
-    const FIRST: Level = Level(0);
+    /// Its steps have 4,096 units of fuel.
+    pub const FIRST: Level = Level(6);
+    #[cfg(feature = "self-check")]
+    pub const POOREST: Level = Level(0);
 
     fn above(self) -> Level {
         Level(self.0 + 1)
@@ -31,12 +33,12 @@ impl Level {
 
     /// For one step of a task.
     pub fn fuel(self) -> u64 {
-        BASE_FUEL << (2 * self.0.min(RICHEST_LEVEL))
+        1 << (2 * self.0.min(RICHEST_LEVEL))
     }
 
     /// Makes each level try its choices in another order.
     pub fn seed(self) -> u64 {
-        self.0 as u64
+        self.0.abs_diff(Level::FIRST.0) as u64
     }
 }
 
@@ -78,10 +80,10 @@ struct Queue {
 }
 
 impl Pool {
-    pub fn new(tasks: impl Iterator<Item = Task>) -> Pool {
+    pub fn new(level: Level, tasks: impl Iterator<Item = Task>) -> Pool {
         let mut state = State::default();
         for task in tasks {
-            state.push(Level::FIRST, task);
+            state.push(level, task);
         }
         Pool {
             state: Mutex::new(state),
@@ -129,6 +131,12 @@ impl Pool {
             }
             Remainder::Parts(_) | Remainder::Whole => state.push(level.above(), task),
         }
+    }
+
+    /// The fuel that all tasks have used.
+    #[cfg(feature = "self-check")]
+    pub fn spent(&self) -> u64 {
+        self.state().queues.iter().map(|queue| queue.spent).sum()
     }
 
     /// No spine that is still to be looked at is longer. No task may be running.

@@ -8,14 +8,14 @@ use std::time::Instant;
 
 use super::guide::Guide;
 use super::interval::{Ground, Interval};
-use super::intervals::Intervals;
+use super::intervals::{Intervals, ProblemId};
 use super::judge::Judge;
 use super::problem::Problem;
 use super::range::Range;
 use super::refuter::Refuter;
 use super::scheduler::{Scheduler, Turn};
 use super::time_budget::TimeBudget;
-use super::track::Track;
+use super::track::{Slice, Track};
 use super::unfolding::Unfolder;
 use super::unroll::unroll;
 use super::{candidates, shrink};
@@ -69,7 +69,7 @@ impl<'s> Search<'s> {
     }
 
     /// No derivation of any variant is deeper than the longest chain of rules.
-    fn limit_by_dependencies(&self, intervals: &mut Intervals) {
+    pub fn limit_by_dependencies(&self, intervals: &mut Intervals) {
         let longest_chain = self.guide.longest_chain();
         if longest_chain < UNLIMITED {
             for interval in intervals.all_mut() {
@@ -183,12 +183,7 @@ impl<'s> Search<'s> {
     ) -> Result<Option<StopReason>, Error> {
         let id = track.problem;
         let slice = track.run_slice(crew, self.guide, intervals[id].lower, self.range, governor)?;
-        // The tracks of an open problem look only for some kinds of witness, so they prove no bound.
-        if !intervals[id].problem.is_open()
-            && let Some(upper) = slice.upper_bound(self.range)
-        {
-            intervals.limit_by_search(id, upper);
-        }
+        self.limit_by_slice(&slice, id, intervals);
         if !slice.candidates.is_empty() {
             let started = Instant::now();
             let judge = Judge {
@@ -201,7 +196,16 @@ impl<'s> Search<'s> {
         Ok(slice.stopped)
     }
 
-    fn judge(&self) -> Judge<'s> {
+    /// The tracks of an open problem look only for some kinds of witness, so they prove no bound.
+    pub fn limit_by_slice(&self, slice: &Slice, id: ProblemId, intervals: &mut Intervals) {
+        if !intervals[id].problem.is_open()
+            && let Some(upper) = slice.upper_bound(self.range)
+        {
+            intervals.limit_by_search(id, upper);
+        }
+    }
+
+    pub fn judge(&self) -> Judge<'s> {
         Judge {
             rules: self.guide.rules,
             horizon: &self.guide.horizon,

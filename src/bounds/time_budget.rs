@@ -12,7 +12,7 @@ use crate::logic::{Rank, RuleSet};
 /// A slice is this many times shorter than its track has run so far, within the next two limits.
 const SLICES_PER_ELAPSED: u32 = 4;
 const FIRST_SLICE: Duration = Duration::from_millis(10);
-const LONGEST_SLICE: Duration = Duration::from_millis(250);
+pub(super) const LONGEST_SLICE: Duration = Duration::from_millis(250);
 
 /// A track that can only give half an answer pays this many times for its time, and starts late.
 const HALF_ANSWER_PRICE: u32 = 4;
@@ -60,7 +60,8 @@ const DEEPENING_TIME: Duration = Duration::from_millis(50);
 const DEEPENING_TIME_PER_RULE: Duration = Duration::from_micros(100);
 const DEEPENING_TIME_PER_RANK: Duration = Duration::from_millis(2);
 
-/// What a run that has stopped may still spend on replaying its last candidate.
+/// What a run that has stopped may still spend on replaying its last candidate, and again on
+/// testing the constraints.
 pub(super) const GRACE: Duration = Duration::from_millis(300);
 /// Shrinking may take this long, and as long again as the search did.
 const SHRINK_TIME: Duration = Duration::from_secs(2);
@@ -122,9 +123,9 @@ impl TimeBudget {
         Some(fuel)
     }
 
-    /// The next slice of a track that has run for `elapsed`.
+    /// The next slice of a track that has run for `elapsed`, unless that is too long for its pace.
     pub fn slice(elapsed: Duration) -> Duration {
-        (elapsed / SLICES_PER_ELAPSED).clamp(FIRST_SLICE, LONGEST_SLICE)
+        (elapsed / SLICES_PER_ELAPSED).max(FIRST_SLICE)
     }
 
     /// What a track is charged for having run for `elapsed`. The one with the least goes next.

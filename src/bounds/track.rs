@@ -9,9 +9,9 @@ use super::aim::Aim;
 use super::generator::Generator;
 use super::guide::Guide;
 use super::intervals::ProblemId;
-use super::pool::Pool;
+use super::pool::{Level, Pool};
 use super::range::Range;
-use super::time_budget::TimeBudget;
+use super::time_budget::{LONGEST_SLICE, TimeBudget};
 use crate::analysis::UNLIMITED;
 use crate::derivation::Counterexample;
 use crate::error::Error;
@@ -30,9 +30,18 @@ pub(super) struct Track<'s> {
     /// The variant whose skeletons it tries.
     pub variant: Variant,
     pub aim: Aim,
+    pub pace: Pace,
     pub elapsed: Duration,
     pub is_finished: bool,
     running: Option<Running<'s>>,
+}
+
+/// How finely its work is cut up. No bound depends on that.
+#[derive(Clone, Copy)]
+pub(super) struct Pace {
+    pub first_level: Level,
+    /// A slice has one task at least.
+    pub longest_slice: Duration,
 }
 
 struct Running<'s> {
@@ -69,6 +78,10 @@ impl<'s> Track<'s> {
             problem,
             variant,
             aim,
+            pace: Pace {
+                first_level: Level::FIRST,
+                longest_slice: LONGEST_SLICE,
+            },
             elapsed: Duration::ZERO,
             is_finished: false,
             running: None,
@@ -88,12 +101,12 @@ impl<'s> Track<'s> {
         let started = Instant::now();
         // One worker starts alone, so that an easy problem always gets the same witness.
         let takes_part = self.running.is_some() || crew.is_first_in_process();
-        let running = self
-            .running
-            .get_or_insert_with(|| Running::start(crew, guide, self.variant, self.aim));
+        let start = || Running::start(crew, guide, self.variant, self.aim, self.pace.first_level);
+        let running = self.running.get_or_insert_with(start);
         running.pool.reach(lower);
         if takes_part {
-            let until = Instant::now() + TimeBudget::slice(self.elapsed);
+            let until =
+                Instant::now() + TimeBudget::slice(self.elapsed).min(self.pace.longest_slice);
             running
                 .generator
                 .work(&running.pool, range, until, governor);
@@ -101,6 +114,13 @@ impl<'s> Track<'s> {
         let slice = running.share(crew, started, governor)?;
         self.account(&slice, range);
         Ok(slice)
+    }
+
+    /// The fuel that it has used in this process.
+    #[cfg(feature = "self-check")]
+    pub fn spent(&self) -> u64 {
+        let running = self.running.as_ref();
+        running.map_or(0, |running| running.pool.spent())
     }
 
     fn account(&mut self, slice: &Slice, range: Range) {
@@ -112,10 +132,16 @@ impl<'s> Track<'s> {
 
 impl<'s> Running<'s> {
     /// The first rules of the spines are dealt out to the processes.
-    fn start(crew: &mut Crew, guide: &'s Guide<'s>, variant: Variant, aim: Aim) -> Self {
+    fn start(
+        crew: &mut Crew,
+        guide: &'s Guide<'s>,
+        variant: Variant,
+        aim: Aim,
+        level: Level,
+    ) -> Self {
         let own_roots = guide.roots().skip(crew.process()).step_by(crew.processes());
         Running {
-            pool: crew.common(|| Pool::new(own_roots)),
+            pool: crew.common(|| Pool::new(level, own_roots)),
             generator: Generator::new(guide, variant, aim),
         }
     }

@@ -37,6 +37,8 @@ mod public_data_sql;
 mod released;
 mod reports;
 mod rewriting;
+#[cfg(feature = "self-check")]
+mod routes;
 mod rule_files;
 mod search;
 mod sql;

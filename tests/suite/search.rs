@@ -140,7 +140,13 @@ fn unfolding_finds_the_bound_of_the_skeletons() {
             .into_iter()
             .zip(&mut agreed)
         {
-            let Some(upper) = kbound::unfolded_bound(&kb(&text), variant, 1 << 17) else {
+            let unfolding = kbound::Forced {
+                route: kbound::Route::Unfolding,
+                variant,
+                fuel: 1 << 17,
+                starved: false,
+            };
+            let Some(upper) = unfolding.bound(&kb(&text), variant, 255).unwrap().upper else {
                 continue;
             };
             let found = bound(&rules, variant, upper.into(), 1);

@@ -1,10 +1,11 @@
 //! The paper's decision procedure: every factbase of up to b^(k+1) atoms, and every derivation.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use kbound::Variant;
 
-use super::oracle::{State, is_breadth_first};
+use super::factbases::Factbases;
+use super::oracle::{Binding, State, Trigger, is_breadth_first};
 use super::random::{Atom, Rule, Term};
 
 struct Procedure<'r> {
@@ -17,7 +18,12 @@ struct Procedure<'r> {
     /// The most triggers that the ancestors of an atom of rank k + 1 can have.
     steps: usize,
     fuel: i64,
+    /// A null is named by its trigger, so that two orders of the same triggers give one state.
+    nulls: HashMap<(usize, Binding, Term), Term>,
 }
+
+/// The atoms of a state with their ranks, and the steps that are left.
+type Seen = HashSet<(Vec<(Atom, u32)>, usize)>;
 
 /// Whether the rules are k-bounded. `None` if that takes more than `fuel` states.
 pub fn is_bounded(rules: &[Rule], variant: Variant, k: u32, fuel: i64) -> Option<bool> {
@@ -32,29 +38,10 @@ pub fn is_bounded(rules: &[Rule], variant: Variant, k: u32, fuel: i64) -> Option
         .flat_map(|rule| &rule.body)
         .map(|atom| (atom.0, atom.1.len()))
         .collect();
-    let terms = rules
-        .iter()
-        .flat_map(|rule| rule.body.iter().chain(&rule.head))
-        .flat_map(|atom| &atom.1);
-    let fixed = terms
-        .filter_map(|term| {
-            if let Term::Constant(number) = term {
-                Some(number + 1)
-            } else {
-                None
-            }
-        })
-        .max()
-        .unwrap_or(0);
     let steps = (0..=k).map(|level| b.pow(level)).sum();
     let mut procedure = Procedure {
-        rules,
-        variant,
-        k,
         predicates: predicates.into_iter().collect(),
-        fixed,
-        steps,
-        fuel,
+        ..Procedure::new(rules, variant, k, steps, fuel)
     };
     for size in 0..=b.pow(k + 1) {
         if procedure.factbases(&mut Vec::new(), size, 0, procedure.fixed)? {
@@ -64,7 +51,63 @@ pub fn is_bounded(rules: &[Rule], variant: Variant, k: u32, fuel: i64) -> Option
     Some(true)
 }
 
-impl Procedure<'_> {
+/// The same for each decidable variant, on only those [`Factbases`] that can matter.
+pub fn verdicts(rules: &[Rule], k: u32, fuel: i64) -> [Option<bool>; 6] {
+    let factbases = Factbases::new(rules, k, fixed_constants(rules));
+    let procedure = |variant| Procedure::new(rules, variant, k, factbases.triggers(), fuel);
+    let mut procedures = Variant::DECIDABLE.map(procedure);
+    let mut verdicts = [Some(true); 6];
+    let mut seen = HashSet::new();
+    let mut pending = std::collections::VecDeque::from([Vec::new()]);
+    while verdicts.contains(&Some(true))
+        && let Some(facts) = pending.pop_front()
+    {
+        for (procedure, verdict) in procedures.iter_mut().zip(&mut verdicts) {
+            if *verdict == Some(true) {
+                *verdict = procedure.is_deep(&facts).map(|is_deep| !is_deep);
+            }
+        }
+        let larger = factbases.extensions(&facts).into_iter();
+        pending.extend(larger.filter(|facts| seen.insert(facts.clone())));
+    }
+    verdicts
+}
+
+/// Of one of those factbases, with each occurrence counted.
+pub fn most_terms(rules: &[Rule], k: u32) -> usize {
+    Factbases::new(rules, k, 0).most_terms()
+}
+
+fn fixed_constants(rules: &[Rule]) -> u32 {
+    let atoms = rules
+        .iter()
+        .flat_map(|rule| rule.body.iter().chain(&rule.head));
+    let after = |term: &Term| match term {
+        Term::Constant(number) => number + 1,
+        _ => 0,
+    };
+    atoms.flat_map(|atom| &atom.1).map(after).max().unwrap_or(0)
+}
+
+impl<'r> Procedure<'r> {
+    fn new(rules: &'r [Rule], variant: Variant, k: u32, steps: usize, fuel: i64) -> Self {
+        Procedure {
+            rules,
+            variant,
+            k,
+            predicates: Vec::new(),
+            fixed: fixed_constants(rules),
+            steps,
+            fuel,
+            nulls: HashMap::new(),
+        }
+    }
+
+    fn is_deep(&mut self, facts: &[Atom]) -> Option<bool> {
+        let start = State::new(self.rules, self.variant, facts);
+        self.derivations(&start, self.steps, &mut Seen::new())
+    }
+
     /// Whether some factbase with `missing` more atoms is deep. Predicates ascend, and a new
     /// constant is always the next, which leaves few quasi-isomorphic ones.
     fn factbases(
@@ -98,11 +141,7 @@ impl Procedure<'_> {
         {
             return Some(false);
         } else if missing == 0 {
-            return self.derivations(
-                &State::new(self.rules, self.variant, facts),
-                self.steps,
-                &mut HashSet::new(),
-            );
+            return self.is_deep(facts);
         }
         for next in first..self.predicates.len() {
             facts.push((self.predicates[next].0, Vec::new()));
@@ -115,12 +154,7 @@ impl Procedure<'_> {
         Some(false)
     }
 
-    fn derivations(
-        &mut self,
-        state: &State,
-        steps: usize,
-        seen: &mut HashSet<Vec<(Atom, u32)>>,
-    ) -> Option<bool> {
+    fn derivations(&mut self, state: &State, steps: usize, seen: &mut Seen) -> Option<bool> {
         self.fuel -= 1 + state.atoms.len() as i64 / 8;
         if self.fuel < 0 {
             return None;
@@ -136,16 +170,34 @@ impl Procedure<'_> {
             next.complete(rank, &mut |_| ());
             return self.derivations(&next, steps, seen);
         }
-        let goes_on = steps > 1 || self.variant == Variant::BfR;
-        for trigger in triggers.iter().filter(|_| goes_on) {
+        // A breadth-first derivation must complete its ranks, however many steps that takes.
+        let left = match self.variant {
+            Variant::BfR => steps,
+            _ if steps > 1 => steps - 1,
+            _ => return Some(false),
+        };
+        for trigger in triggers {
             let mut next = state.clone();
-            next.apply(trigger);
-            let is_new = self.variant != Variant::BfR
-                || seen.insert(next.atoms.clone().into_iter().collect());
-            if is_new && self.derivations(&next, steps.saturating_sub(1), seen)? {
+            next.apply(&self.with_nulls(trigger));
+            let is_new = seen.insert((next.atoms.clone().into_iter().collect(), left));
+            if is_new && self.derivations(&next, left, seen)? {
                 return Some(true);
             }
         }
         Some(false)
+    }
+
+    fn with_nulls(&mut self, mut trigger: Trigger) -> Trigger {
+        let universal = trigger.binding.clone();
+        let head = &self.rules[trigger.rule].head;
+        for &term in head.iter().flat_map(|atom| &atom.1) {
+            if matches!(term, Term::Variable(_)) && !trigger.binding.contains_key(&term) {
+                let next = Term::Null(self.nulls.len() as u32);
+                let name = (trigger.rule, universal.clone(), term);
+                let null = *self.nulls.entry(name).or_insert(next);
+                trigger.binding.insert(term, null);
+            }
+        }
+        trigger
     }
 }

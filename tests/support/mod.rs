@@ -3,6 +3,7 @@
 
 pub mod databases;
 pub mod exhaustive;
+pub mod factbases;
 pub mod oracle;
 pub mod orders;
 pub mod random;

@@ -11,5 +11,3 @@ mod summary;
 mod unfolder;
 
 pub(super) use unfolder::Unfolder;
-#[cfg(feature = "self-check")]
-pub use unfolder::unfolded_bound;

@@ -54,24 +54,38 @@ impl<'s> Unfolder<'s> {
         range: Range,
     ) -> Result<(), Error> {
         for id in Vec::from_iter(Self::problems(intervals, range)) {
-            let variant = intervals[id].problem.variant;
-            let lower = intervals[id].lower;
-            let outcome = crew.alone(|| {
-                let new = || Levels::new(judge.rules, variant.applicability());
-                let levels = self.levels.entry(variant).or_insert_with(new);
-                let budget = || judge.governor.budget(fuel);
-                Outcome {
-                    upper: bound(levels, range, &mut budget()).unwrap_or(None),
-                    candidate: candidate(judge, levels, variant, lower, &mut budget()),
-                }
-            })?;
-            if let Some(upper) = outcome.upper {
-                intervals.limit_by_search(id, upper);
-            }
-            let found = Vec::from_iter(outcome.candidate);
+            let found = Vec::from_iter(self.limit(judge, crew, fuel, id, intervals, range)?);
             candidates::admit(judge, crew, found, id, intervals, range)?;
         }
         Ok(())
+    }
+
+    /// Goes on with the levels of one problem, and records their bound if they end. Returns a
+    /// candidate that is deeper than its witness.
+    pub fn limit(
+        &mut self,
+        judge: &Judge<'s>,
+        crew: &mut Crew,
+        fuel: u64,
+        id: ProblemId,
+        intervals: &mut Intervals,
+        range: Range,
+    ) -> Result<Option<Counterexample>, Error> {
+        let variant = intervals[id].problem.variant;
+        let lower = intervals[id].lower;
+        let outcome = crew.alone(|| {
+            let new = || Levels::new(judge.rules, variant.applicability());
+            let levels = self.levels.entry(variant).or_insert_with(new);
+            let budget = || judge.governor.budget(fuel);
+            Outcome {
+                upper: bound(levels, range, &mut budget()).unwrap_or(None),
+                candidate: candidate(judge, levels, variant, lower, &mut budget()),
+            }
+        })?;
+        if let Some(upper) = outcome.upper {
+            intervals.limit_by_search(id, upper);
+        }
+        Ok(outcome.candidate)
     }
 }
 
@@ -98,18 +112,4 @@ fn candidate(
     factbases.sort_by_key(|facts| facts.len());
     let mut smallest = factbases.into_iter().take(MOST_CANDIDATES);
     smallest.find_map(|facts| judge.derive(facts, variant, levels.level, budget).ok()?)
-}
-
-/// For the tests: the bound that the levels alone prove with this fuel. A search would try them
-/// only after the skeletons have had some time.
-#[cfg(feature = "self-check")]
-pub fn unfolded_bound(
-    kb: &crate::formats::KnowledgeBase,
-    variant: Variant,
-    fuel: u64,
-) -> Option<Rank> {
-    let governor = crate::options::Options::default().governor();
-    let mut levels = Levels::new(&kb.rules, variant.applicability());
-    let range = Range::up_to_just_above(LAST_LEVEL.into());
-    bound(&mut levels, range, &mut governor.budget(fuel)).ok()?
 }
