@@ -428,14 +428,13 @@ fn on_larger_rules_no_route_has_a_bound_below_the_witness_of_another() {
 /// Random rules seldom need a null that is made beside the longest chain.
 #[test]
 fn no_route_misses_a_join_on_the_null_of_a_side_rule() {
-    let kb = kb("b(X) :- a(X). c(X) :- b(X). r(X,Z), s(Z) :- p(X). d(X) :- c(X), r(X,Z), s(Z).");
-    for (variant, route) in pairs(&ROUTES) {
-        let check = alone(route, variant).check(&kb, variant, false, 2);
-        assert_ne!(
-            check.unwrap().verdict,
-            Verdict::Bounded,
-            "{variant}, {route:?}"
-        );
+    let chain = "b(X) :- a(X). c(X) :- b(X). d(X) :- c(X). r(X,Z) :- p(X). s(Z) :- r(X,Z), q(X).";
+    for join in ["r(X,Z), s(Z)", "s(Z), r(X,Z)"] {
+        let kb = kb(&format!("{chain} e(X) :- d(X), {join}."));
+        for (variant, route) in pairs(&ROUTES) {
+            let check = alone(route, variant).check(&kb, variant, false, 3).unwrap();
+            assert_ne!(check.verdict, Verdict::Bounded, "{variant}, {route:?}");
+        }
     }
 }
 
