@@ -428,11 +428,13 @@ fn on_larger_rules_no_route_has_a_bound_below_the_witness_of_another() {
 /// Random rules seldom need a null that is made beside the longest chain.
 #[test]
 fn no_route_misses_a_join_on_the_null_of_a_side_rule() {
-    let chain = "b(X) :- a(X). c(X) :- b(X). d(X) :- c(X). r(X,Z) :- p(X). s(Z) :- r(X,Z), q(X).";
-    for join in ["r(X,Z), s(Z)", "s(Z), r(X,Z)"] {
-        let kb = kb(&format!("{chain} e(X) :- d(X), {join}."));
+    // At rank 5, `e` has a null, so `r` is derived and has another. Then `s` must be derived too.
+    let rules = "a(Z) :- p(X). b(Z) :- a(Z). c(Z) :- b(Z). d(Z) :- c(Z).
+        r(Z,W) :- a(Z), u(X). s(W) :- r(Z,W), v(X).";
+    for join in ["r(Z,W), s(W)", "s(W), r(Z,W)"] {
+        let kb = kb(&format!("{rules} e(Z) :- d(Z), {join}."));
         for (variant, route) in pairs(&ROUTES) {
-            let check = alone(route, variant).check(&kb, variant, false, 3).unwrap();
+            let check = alone(route, variant).check(&kb, variant, false, 4).unwrap();
             assert_ne!(check.verdict, Verdict::Bounded, "{variant}, {route:?}");
         }
     }
