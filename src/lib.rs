@@ -48,13 +48,13 @@ mod rewriting;
 mod workers;
 
 pub use analysis::Class;
+pub use bounds::{
+    Bound, Bounds, Check, Proof, ProofTest, Repair, Verdict, Verification, ViolatedConstraint,
+    Witness, bound, check, check_exists, verify, verify_proof,
+};
 #[cfg(feature = "self-check")]
 #[doc(hidden)]
-pub use bounds::unfolded_bound;
-pub use bounds::{
-    Bound, Bounds, Check, Proof, ProofTest, Repair, Verdict, Verification, Witness, bound, check,
-    check_exists, verify, verify_proof,
-};
+pub use bounds::{Forced, Route};
 #[cfg(feature = "self-check")]
 #[doc(hidden)]
 pub use chase::self_check;
@@ -70,6 +70,6 @@ pub use formats::{
 pub use limits::{Limits, Monitor, StopReason};
 pub use logic::{Rank, Variant};
 pub use options::Options;
-pub use overview::{Analysis, analyze, rewrite};
+pub use overview::{Analysis, analyze, rewrite, try_analyze};
 pub use rewriting::{RewriteRequest, Rewriting, Rewritings};
 pub use workers::Cluster;

@@ -103,6 +103,7 @@ fn beside_ascent(rows: &[Row], limit: u64) {
 fn beside_nemo(rows: &[Row], limit: u64) {
     header(&[
         "workload",
+        "2 workers",
         "Nemo",
         "Nemo ÷ 2 workers",
         "memory, 2 workers ÷ Nemo",
@@ -112,7 +113,11 @@ fn beside_nemo(rows: &[Row], limit: u64) {
     for Row { name, own, peers } in rows {
         let Some(run) = &peers.nemo else { continue };
         let ratio = ratio(run.finished(), &own.two, limit);
-        print!("| {name} | {} | {ratio} | ", shown(run, limit));
+        print!(
+            "| {name} | {} | {} | {ratio} | ",
+            own.two,
+            shown(run, limit)
+        );
         let Some(nemo) = run.finished() else {
             println!(" | |");
             continue;

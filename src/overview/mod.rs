@@ -10,6 +10,6 @@ mod report;
 mod rewrite;
 mod termination;
 
-pub use analyze::analyze;
+pub use analyze::{analyze, try_analyze};
 pub use report::Analysis;
 pub use rewrite::rewrite;

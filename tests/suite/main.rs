@@ -8,6 +8,7 @@ mod analysis;
 mod architecture;
 mod cases;
 mod cluster;
+mod constraints;
 mod convert;
 #[cfg(feature = "self-check")]
 mod definitions;
@@ -39,6 +40,8 @@ mod public_data_sql;
 mod released;
 mod reports;
 mod rewriting;
+#[cfg(feature = "self-check")]
+mod routes;
 mod rule_files;
 mod rule_slips;
 mod search;
