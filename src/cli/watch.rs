@@ -148,6 +148,7 @@ impl<'a> Session<'a> {
             label += ", dropped";
         }
         let update = self.watch.commit()?;
+        self.call.warn(&update.chase.warnings);
         self.report(&update, &label, batch.fault)
     }
 

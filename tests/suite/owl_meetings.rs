@@ -335,6 +335,13 @@ fn an_individual_is_a_thing_wherever_the_data_has_it() {
             .out
             .contains("Listed(7)")
     );
+    let changes = "+ :knows(:ann, :bob).\ncommit\n- :knows(:ann, :bob).\ncommit\n";
+    let watched = sandbox.feed(&format!("watch {files}"), changes);
+    assert!(
+        watched.err.contains("stay members of owl:Thing"),
+        "{}",
+        watched.err
+    );
 }
 
 #[test]

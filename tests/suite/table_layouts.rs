@@ -357,6 +357,11 @@ fn a_second_header_or_a_total_is_read_with_a_warning() {
     }
     import("csv", ", ignore_headers=true", "c1,c2\na,b\nc1,c2\n").warns(HEADER);
 
+    for second in ["who,age", ",(years)"] {
+        let text = format!("Details,Values\n{second}\nann,3\nbob,4\n");
+        data(BINARY, "p.csv --header", &text).warns("p.csv:2: this row looks like a second line");
+    }
+
     let rows = (0..200_000)
         .map(|i| format!("item{i},{i}\n"))
         .collect::<String>();

@@ -51,6 +51,8 @@ pub struct Watch {
     staged: HashMap<StagedAtom, Edit>,
     ledger: Ledger,
     numbers: Numbers,
+    /// Whether that has been warned of.
+    has_lasting_things: bool,
     /// Those of loading, and then those of the last commit.
     warnings: Vec<Diagnostic>,
 }
@@ -98,6 +100,7 @@ impl Watch {
             staged: HashMap::new(),
             ledger: Ledger::new(numbering, kb.queries.len(), max_rank),
             numbers,
+            has_lasting_things: false,
             warnings: initial.warnings,
         };
         options.monitor.report("chasing".to_owned());
@@ -126,10 +129,11 @@ impl Watch {
     /// Applies the staged changes. Of two for the same atom, the later counts. If a limit stops
     /// the commit, the watch is of no more use.
     pub fn commit(&mut self) -> Result<Update, Error> {
+        self.warnings.clear();
+        self.warn_of_lasting_things();
         self.stage_implied();
         let mut edits = Vec::new();
         let mut late = Vec::new();
-        self.warnings.clear();
         for (atom, edit) in std::mem::take(&mut self.staged) {
             let doubts = self
                 .numbers
@@ -174,6 +178,31 @@ impl Watch {
         let (name, keys) = fact.keys().map_err(Error::Usage)?;
         self.staged.insert(StagedAtom { name, keys }, edit);
         Ok(())
+    }
+
+    /// What [`Self::stage_implied`] or the loading has added is a fact, which no deletion takes back.
+    fn warn_of_lasting_things(&mut self) {
+        let Some(thing) = self
+            .kb
+            .ontologies
+            .thing
+            .filter(|_| !self.has_lasting_things)
+        else {
+            return;
+        };
+        let thing = self.kb.vocabulary.name(thing);
+        let removed = self
+            .staged
+            .iter()
+            .filter(|(_, edit)| matches!(edit, Edit::Remove));
+        let mut implied = removed.flat_map(|(atom, _)| self.kb.implied_by(&atom.name, &atom.keys));
+        if implied.any(|(class, _)| class == thing) {
+            self.has_lasting_things = true;
+            let message = "the individuals of a deleted fact that no axiom reads stay members of \
+                           owl:Thing, though a fresh chase might not know them";
+            self.warnings
+                .push(Diagnostic::in_file(self.kb.first_file(), message));
+        }
     }
 
     /// An ontology may ask for the datatypes of new literals, and for new individuals as things.

@@ -52,6 +52,10 @@ pub(super) fn find<'r>(rows: &'r [Row], inspection: &mut Inspection) -> Heading<
         };
     };
     warn_of_odd_header(header, body, inspection);
+    if starts_with_names(body) || starts_with_units(body) {
+        let message = "this row looks like a second line of the header, but is read as data";
+        inspection.warn(from_first_written(body)[0].start.line, message);
+    }
     Heading {
         header: Some(header),
         body,
@@ -249,6 +253,25 @@ pub(super) fn starts_with_names(rows: &[Row]) -> bool {
         && names(first).all(|(_, cell)| is_word(cell))
         && names(first).any(|(column, cell)| stands_out(cell, column, body))
         && may_start_with_names(rows)
+}
+
+/// Whether the first row has text above columns of numbers and nowhere else, as in `,,kg`.
+fn starts_with_units(rows: &[Row]) -> bool {
+    let written = written(rows);
+    let [first, body @ ..] = &written[..] else {
+        return false;
+    };
+    let is_number = |cell: &String| spelling::is_number(cell);
+    let is_unit = |(column, cell): (usize, &String)| {
+        !is_number(cell)
+            && body
+                .iter()
+                .all(|row| row.cells.get(column).is_some_and(is_number))
+    };
+    first.content == Content::Text
+        && first.width() > 1
+        && body.len() > 1
+        && names(first).all(is_unit)
 }
 
 /// Whether a word is a usual name for a column, or is unlike all the cells below it.
