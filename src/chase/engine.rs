@@ -15,9 +15,14 @@ use crate::workers::Crew;
 pub(super) fn chase(crew: &mut Crew, job: &Job, mut input: Input) -> Result<Share, Error> {
     let mut values = Arc::default();
     if job.kb.is_extended() && input.stopped.is_none() {
-        values = data::values(crew, job.kb, &input)?;
-        let doubts = doubts(crew, job.kb, &input, &values)?;
-        input.warnings.extend(doubts);
+        match data::values(crew, job.kb, &input, &job.governor)? {
+            Ok(sorted) => {
+                values = sorted;
+                let doubts = doubts(crew, job.kb, &input, &values)?;
+                input.warnings.extend(doubts);
+            }
+            Err(reason) => input.stopped = Some(reason),
+        }
     }
     let Input {
         dictionary,

@@ -8,27 +8,27 @@ use super::load::Input;
 use crate::dataflow::{Kind, TermId, Values};
 use crate::error::Error;
 use crate::formats::{KnowledgeBase, Value, spelling};
-use crate::limits::StopReason;
+use crate::limits::{Budget, Governor, Halt, StopReason};
 use crate::logic::{Predicate, positions_of};
 use crate::workers::Crew;
 
-/// The same at every worker. Each spells and sorts its own terms, and each process merges them all.
+/// The same at every worker, and so is the limit that stops it. Each spells and sorts its own terms,
+/// and each process merges them all.
 pub(crate) fn values(
     crew: &mut Crew,
     kb: &KnowledgeBase,
     input: &Input,
-) -> Result<Arc<Values>, Error> {
+    governor: &Governor,
+) -> Result<Result<Arc<Values>, StopReason>, Error> {
     let mut compared = TermSet::default();
     for other in crew.share(compared_terms(kb, input))? {
         compared.extend(&other);
     }
-    let mut own = Sortable::default();
-    for (term, key) in input.dictionary.terms() {
-        if key.starts_with(b"_:") || compared.contains(term) {
-            own.push(term, &String::from_utf8_lossy(key));
-        }
-    }
-    own.sort();
+    let own = own_terms(input, &compared, &mut governor.unmetered());
+    let stopped = crew.share(governor.stopped())?.into_iter().flatten().next();
+    let (Ok(own), None) = (own, stopped) else {
+        return Ok(Err(stopped.unwrap_or(StopReason::Interrupted)));
+    };
 
     let workers = crew.peers() / crew.processes();
     let mut outgoing = vec![Sortable::default(); crew.peers()];
@@ -37,13 +37,33 @@ pub(crate) fn values(
     }
     outgoing[0] = own;
     let parts = crew.exchange(outgoing)?;
-    let of_process = crew.common(OnceLock::new);
+    let of_process = crew.common(OnceLock::<Arc<Values>>::new);
+    let mut stopped = None;
     if crew.is_first_in_process() {
-        of_process.get_or_init(|| number(parts).map(Arc::new));
+        match number(parts, governor) {
+            Ok(values) => _ = of_process.get_or_init(|| Arc::new(values)),
+            Err(reason) => stopped = Some(reason),
+        }
     }
-    crew.share(())?;
-    let values = of_process.get().cloned().flatten();
-    values.ok_or(Error::Stopped(StopReason::Capacity))
+    let stopped = crew.share(stopped)?.into_iter().flatten().next();
+    let values = of_process.get().filter(|_| stopped.is_none());
+    Ok(values
+        .cloned()
+        .ok_or(stopped.unwrap_or(StopReason::Capacity)))
+}
+
+/// This worker's nulls, and its compared terms in order.
+fn own_terms(input: &Input, compared: &TermSet, budget: &mut Budget) -> Result<Sortable, Halt> {
+    let mut own = Sortable::default();
+    for (term, key) in input.dictionary.terms() {
+        budget.spend(1)?;
+        if key.starts_with(b"_:") || compared.contains(term) {
+            own.push(term, &String::from_utf8_lossy(key));
+        }
+    }
+    let Sortable { entries, bytes, .. } = &mut own;
+    entries.sort_unstable_by(|left, right| left.compare(right, bytes));
+    Ok(own)
 }
 
 /// The rules' own constants, and this worker's terms in the columns that can reach a comparison.
@@ -92,24 +112,38 @@ fn compared_terms(kb: &KnowledgeBase, input: &Input) -> TermSet {
     terms
 }
 
-/// `None` if there are too many values.
-fn number(parts: Vec<Sortable>) -> Option<Values> {
-    let mut all = Sortable::default();
+fn number(mut parts: Vec<Sortable>, governor: &Governor) -> Result<Values, StopReason> {
+    let mut all = parts.swap_remove(0);
+    let sorted = all.entries.len();
     for part in parts {
-        all.append(part);
+        all.append(part, governor)?;
     }
-    all.sort();
+    let Sortable {
+        mut entries,
+        bytes,
+        nulls,
+    } = all;
+    if entries.len() > sorted {
+        // This sort merges parts that are sorted already, and copies half of the entries for that.
+        if !governor.has_room_for(size_of_val(&*entries) / 2) {
+            return Err(StopReason::Memory);
+        }
+        entries.sort_by(|left, right| left.compare(right, &bytes));
+    }
     let mut values = Values::default();
-    let alike = all.entries.chunk_by(|a, b| all.compare(a, b).is_eq());
+    for null in nulls {
+        values.set(null, Kind::Null, 0);
+    }
+    let alike = entries.chunk_by(|a, b| a.compare(b, &bytes).is_eq());
     for (place, entries) in alike.enumerate() {
         if place == Values::PLACES {
-            return None;
+            return Err(StopReason::Capacity);
         }
         for entry in entries {
             values.set(entry.term, entry.kind, place);
         }
     }
-    Some(values)
+    Ok(values)
 }
 
 /// Terms of the input, as one bit for each id.
@@ -144,6 +178,8 @@ struct Sortable {
     entries: Vec<Entry>,
     #[serde(with = "serde_bytes")]
     bytes: Vec<u8>,
+    /// They have no value, and need no entry.
+    nulls: Vec<TermId>,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -163,7 +199,7 @@ impl Sortable {
             Some(Value::Number(_)) => Kind::Number,
             Some(Value::String(_)) => Kind::String,
             Some(Value::Name(_)) => Kind::Name,
-            None if spelling::is_null(key) => Kind::Null,
+            None if spelling::is_null(key) => return self.nulls.push(term),
             None => return,
         };
         let bytes = value.as_ref().map_or(&[][..], Value::bytes);
@@ -181,26 +217,27 @@ impl Sortable {
         self.bytes.extend_from_slice(bytes);
     }
 
-    fn append(&mut self, other: Sortable) {
+    fn append(&mut self, other: Sortable, governor: &Governor) -> Result<(), StopReason> {
+        if !governor.has_room_for(size_of_val(&*other.entries)) {
+            return Err(StopReason::Memory);
+        }
         let moved = other.entries.into_iter().map(|entry| Entry {
             start: self.bytes.len() + entry.start,
             ..entry
         });
         self.entries.extend(moved);
         self.bytes.extend(other.bytes);
+        self.nulls.extend(other.nulls);
+        Ok(())
     }
+}
 
+impl Entry {
+    /// `bytes` are those of the [`Sortable`] that has both.
     #[inline]
-    fn compare(&self, left: &Entry, right: &Entry) -> std::cmp::Ordering {
-        let bytes = |entry: &Entry| &self.bytes[entry.start..][..entry.length as usize];
-        let by_prefix = (left.kind, left.prefix).cmp(&(right.kind, right.prefix));
-        by_prefix.then_with(|| bytes(left).cmp(bytes(right)))
-    }
-
-    /// This sort merges parts that are sorted already.
-    fn sort(&mut self) {
-        let mut entries = std::mem::take(&mut self.entries);
-        entries.sort_by(|left, right| self.compare(left, right));
-        self.entries = entries;
+    fn compare(&self, other: &Entry, bytes: &[u8]) -> std::cmp::Ordering {
+        let bytes = |entry: &Entry| &bytes[entry.start..][..entry.length as usize];
+        let by_prefix = (self.kind, self.prefix).cmp(&(other.kind, other.prefix));
+        by_prefix.then_with(|| bytes(self).cmp(bytes(other)))
     }
 }

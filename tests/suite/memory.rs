@@ -37,6 +37,12 @@ fn no_step_takes_a_run_far_beyond_its_limit() {
         ("pairs.dlgp", "p(X,Y) :- item(X), item(Y)."),
         ("asked.dlgp", "?(X,Y) :- item(X), item(Y)."),
         ("index.dlgp", "p(X) :- link(X,Y), link(Y,Z), link(Z,X)."),
+        ("less.dlgp", "p(X) :- link(X,Y), Y < X."),
+        (
+            "null.csv",
+            &lines(1_200_000, |i| format!("{},_:d{i}", i / 2)),
+        ),
+        ("key.dlgp", "Y = Z :- null(X,Y), null(X,Z)."),
         ("tree.dlgp", "p(a). e(X,Y), e(X,Z), p(Y), p(Z) :- p(X)."),
         (
             "merges.dlgp",
@@ -50,6 +56,8 @@ fn no_step_takes_a_run_far_beyond_its_limit() {
         "chase index.dlgp --data link.csv --variant r",
         "chase tree.dlgp --variant r",
         "chase merges.dlgp",
+        "chase less.dlgp --data link.csv",
+        "chase key.dlgp --data null.csv",
         "convert index.dlgp --data link.csv",
     ] {
         for limit in [100, 125] {

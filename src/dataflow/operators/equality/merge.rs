@@ -29,8 +29,8 @@ use crate::dataflow::terms::TermId;
 use crate::limits::Halt;
 use crate::logic::{Predicate, Rank};
 
-/// About the least that the union-find takes for each equation of a round.
-const BYTES_TO_MERGE: usize = 32;
+/// About what the union-find takes for each equation of a round.
+const BYTES_TO_MERGE: usize = 80;
 
 pub(crate) struct Merged<'scope> {
     /// The atoms of the next round, if it is one of merges.
