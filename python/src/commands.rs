@@ -1,5 +1,6 @@
 //! One function for each command. Each takes the knowledge base as it is at the call.
 
+use std::borrow::Cow;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -257,8 +258,13 @@ pub fn rewrite(
 ) -> PyResult<(Answer, String)> {
     let kb = kb.snapshot();
     settings.run(py, move |options| {
+        let request = request.for_library()?;
+        let kb = match kb.beside(request.schema.as_ref()) {
+            Cow::Owned(settled) => settled.into(),
+            Cow::Borrowed(_) => kb,
+        };
         let kb = narrowed(kb, None)?;
-        let rewritings = kbound::rewrite(&kb, &request.for_library()?, options)?;
+        let rewritings = kbound::rewrite(&kb, &request, options)?;
         let text = rewritings.text.clone();
         Ok((Answer::new(rewritings, kb, options)?, text))
     })

@@ -62,6 +62,7 @@ pub fn convert(kb: &KnowledgeBase, options: &Options) -> Result<Conversion, Erro
         );
         warnings.push(Diagnostic::in_file(kb.first_file(), message));
     }
+    warnings.extend(kb.things_left_to_loading(|_| true));
     Ok(Conversion {
         dlgp: file.finish(),
         warnings,

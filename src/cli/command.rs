@@ -10,6 +10,7 @@ use super::{
     allocator, analyze, bound, chase, check, completions, convert, explain, rewrite, terminal,
     verify, watch,
 };
+use crate::formats::steers_terminal;
 
 /// The chase for existential rules, the rank of every atom, and k-boundedness.
 #[derive(Parser)]
@@ -51,7 +52,7 @@ enum Command {
 /// Runs the command as if it had the process to itself, and returns its exit code.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     allocator::tune();
-    let exit = match run(Cli::parse_from(arguments).command) {
+    let exit = match parse(arguments.into_iter().collect()).and_then(run) {
         Ok(exit) => exit,
         Err(error) => {
             terminal::error(&error);
@@ -59,6 +60,21 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         }
     };
     exit as u8
+}
+
+/// Clap prints help and its own errors, and exits. It would echo an argument as it is.
+fn parse(arguments: Vec<OsString>) -> Result<Command, Error> {
+    let steers = |argument: &OsString| argument.to_string_lossy().contains(steers_terminal);
+    match Cli::try_parse_from(&arguments) {
+        Ok(cli) => Ok(cli.command),
+        Err(error) if error.use_stderr() && arguments.iter().any(steers) => {
+            let message = error.to_string();
+            Err(Error::Usage(
+                message.trim_start_matches("error: ").trim_end().to_owned(),
+            ))
+        }
+        Err(error) => error.exit(),
+    }
 }
 
 fn run(command: Command) -> Result<Exit, Error> {

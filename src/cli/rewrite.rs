@@ -1,5 +1,6 @@
 //! `kbound rewrite`: queries that need no chase, as DLGP or SQL.
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
@@ -60,6 +61,9 @@ enum Dialect {
 pub fn run(args: &RewriteArgs) -> Result<Exit, Error> {
     let request = request(args)?;
     let mut call = Invocation::new(&args.common, Variant::default())?;
+    if let Cow::Owned(kb) = call.kb.beside(request.schema.as_ref()) {
+        *call.kb = kb;
+    }
     call.other_inputs.extend(args.schema.clone());
     let file = call.reserve_unless_printed(args.output.as_deref(), args.overwrite)?;
 

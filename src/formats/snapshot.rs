@@ -23,7 +23,7 @@ const PACKING_TIME: std::ops::Range<usize> = 4..8;
 pub(crate) struct Snapshot {
     path: PathBuf,
     stamp: Stamp,
-    /// Only of a file that was written so lately that one more write might leave the same stamp.
+    /// Only of a file that a write might leave with the same stamp.
     digest: Option<u64>,
 }
 
@@ -35,13 +35,14 @@ impl Snapshot {
                 "a table must be a regular file, as it is read more than once",
             ));
         }
+        // Opening makes a network's file system ask its server.
+        let file = File::open(path)?;
         let mut snapshot = Snapshot {
             path: path.to_owned(),
-            // Opening makes a network's file system ask its server.
-            stamp: Stamp::of(&File::open(path)?.metadata()?),
+            stamp: Stamp::of(&file.metadata()?),
             digest: None,
         };
-        if snapshot.stamp.is_of_present_tick() {
+        if snapshot.stamp.is_of_present_tick() || has_writer(file) {
             snapshot.digest = Some(snapshot.digest_of_all()?);
         }
         Ok(snapshot)
@@ -102,6 +103,32 @@ impl Snapshot {
         }
         Ok(sum)
     }
+}
+
+/// Whether a process is known to have it open for writing. Writes through a memory map change no
+/// stamp. Linux tells the file's owner, by refusing a lease for reading.
+#[cfg(target_os = "linux")]
+fn has_writer(file: File) -> bool {
+    use std::os::fd::AsRawFd;
+    const F_SETSIG: libc::c_int = 10;
+    let descriptor = file.as_raw_fd();
+    // SAFETY: the calls take integers, and the file is open.
+    // A writer that comes while the lease is held raises a signal, and SIGURG is ignored by default.
+    unsafe {
+        if libc::fcntl(descriptor, F_SETSIG, libc::SIGURG) != 0 {
+            return false;
+        }
+        if libc::fcntl(descriptor, libc::F_SETLEASE, libc::F_RDLCK) != 0 {
+            return io::Error::last_os_error().kind() == io::ErrorKind::WouldBlock;
+        }
+        libc::fcntl(descriptor, libc::F_SETLEASE, libc::F_UNLCK);
+    }
+    false
+}
+
+#[cfg(not(target_os = "linux"))]
+fn has_writer(_: File) -> bool {
+    false
 }
 
 /// A file whose reads fail once it has changed.
@@ -187,6 +214,18 @@ mod tests {
         std::fs::write(&path, "new\n").unwrap();
         snapshot.stamp = Stamp::of(&path.metadata().unwrap());
         assert_eq!(snapshot.check_content().unwrap_err().to_string(), CHANGED);
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn an_old_file_is_digested_while_it_has_a_writer() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("p.csv");
+        let writer = File::create(&path).unwrap();
+        writer.set_modified(std::time::UNIX_EPOCH).unwrap();
+        assert!(Snapshot::of(&path).unwrap().digest.is_some());
+        drop(writer);
+        assert!(Snapshot::of(&path).unwrap().digest.is_none());
     }
 
     #[test]

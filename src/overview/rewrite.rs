@@ -43,5 +43,10 @@ pub fn rewrite(
         Some(_) => Ok(None),
         None => has_bound(rules, options.workers, &governor),
     };
-    rewrite_with(kb, request, options, &search)
+    rewrite_with(
+        &kb.beside(request.schema.as_ref()),
+        request,
+        options,
+        &search,
+    )
 }

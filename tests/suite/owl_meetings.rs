@@ -320,7 +320,10 @@ fn an_individual_is_a_thing_wherever_the_data_has_it() {
         "<ann> <eve>"
     );
     for data in ["fact.dlgp", "--graph g.ttl"] {
-        quiet(sandbox.run(&format!("convert {files} {data}"))).says("owl:Thing(:bob).");
+        sandbox
+            .run(&format!("convert {files} {data}"))
+            .exits(0)
+            .says("owl:Thing(:bob).");
     }
     // A term that a rule makes a thing keeps its rank.
     sandbox.write("both.ttl", format!("{PREFIXES}:cy :met :dee ; :age 7 ."));
@@ -572,4 +575,34 @@ fn the_rarer_attributes_of_xml_mean_what_they_should() {
         .run("convert o.owx")
         .exits(2)
         .says("o.owx:1: `AnonymousIndividual` needs the attribute `nodeID`");
+}
+
+#[test]
+fn what_the_rules_alone_cannot_say_is_named() {
+    let sandbox = sandbox(&[
+        (
+            "o.ttl",
+            r#"owl:Thing rdfs:subClassOf :T . :ann :knows "a neighbour" ."#,
+        ),
+        ("q.dlgp", "?(X) :- :T(X)."),
+        ("s.sql", "CREATE TABLE knows (a TEXT, b TEXT);"),
+        (
+            "meta.ttl",
+            ":Meta rdfs:subClassOf owl:TransitiveProperty . :p a :Meta .",
+        ),
+    ]);
+    for command in [
+        "rewrite o.ttl q.dlgp --to sql --schema s.sql",
+        "convert o.ttl",
+    ] {
+        sandbox.run(command).exits(0).says(":knows has a literal");
+    }
+    sandbox
+        .run("chase meta.ttl")
+        .exits(2)
+        .says("no rule can derive");
+    sandbox
+        .run("chase meta.ttl --skip-unsupported")
+        .exits(0)
+        .says("Skipped 1");
 }

@@ -26,6 +26,7 @@ fn constants_that_look_like_variables_get_one_warning() {
             "`a`, `c`, `b` are",
         ),
         ("a.dlgp", "q(a) :- p(a).", "`a` is"),
+        ("a.dlgp", "p(a,b). ! :- p(x,y).", "`x`, `y` are"),
         (
             "a.dlgp",
             "p(from,to) :- p(from,via), e(via,to).",

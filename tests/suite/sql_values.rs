@@ -295,3 +295,41 @@ fn a_column_that_the_database_lacks_is_an_error_in_sqlite() {
         assert!(error.contains("no such column"), "{error}");
     }
 }
+
+#[test]
+fn types_and_collations_count_under_any_name() {
+    let in_brackets = "CREATE TABLE p (x TEXT COLLATE [NOCASE], y [REAL]);";
+    let data = "INSERT INTO p VALUES ('red', 7), ('RED', 8);";
+    let rules = "?(X) :- p(X,7). ? :- p(red,8).";
+    assert_in_both(Engine::Sqlite, rules, in_brackets, data, &["red", ""]);
+
+    let renamed = "CREATE DOMAIN d AS TEXT COLLATE ci; ALTER DOMAIN d RENAME TO e;
+        CREATE TABLE p (x e, y inet);";
+    Sandbox::with(&[("s.sql", renamed), ("r.dlgp", r#"? :- p(red,"10.0.0.1")."#)])
+        .run("rewrite r.dlgp --schema s.sql --dialect postgres")
+        .exits(0)
+        .says("COLLATE \"C\"")
+        .says("INET as TEXT");
+}
+
+#[test]
+fn a_table_of_the_schema_makes_the_name_of_a_built_in_a_predicate() {
+    let sandbox = Sandbox::with(&[
+        ("a.rls", "full(?x) :- box(?x), contains(?x, ?x) ."),
+        ("q.dlgp", "?(X) :- full(X)."),
+        (
+            "s.sql",
+            "CREATE TABLE box (x TEXT); CREATE TABLE contains (x TEXT, y TEXT);",
+        ),
+    ]);
+    sandbox
+        .run("rewrite a.rls q.dlgp --to sql")
+        .exits(2)
+        .says("built-in");
+    for flag in ["", "--skip-unsupported"] {
+        let run = sandbox.run(&format!(
+            "rewrite a.rls q.dlgp --to sql --schema s.sql {flag}"
+        ));
+        assert_eq!(run.exits(0).says("\"contains\"").err, "");
+    }
+}

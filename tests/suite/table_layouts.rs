@@ -349,6 +349,8 @@ fn a_second_header_or_a_total_is_read_with_a_warning() {
         ("p.csv", "a,b\nb,c\nsource,target\nc,d\n", 3, HEADER),
         ("p.csv", "1,ann\n2,bob\nid,town\n3,rome\n", 3, HEADER),
         ("p.csv", "ann,3\nbob,4\nTotal,7\n", 3, TOTAL),
+        ("p.csv", "ann,3\nbob,4\nAll,7\n", 3, TOTAL),
+        ("p.csv", "ann,3\nbob,4\nTotal (2 items),7\n", 3, TOTAL),
         ("p.csv", "ann,3\nEast Total,\"1,300\"\nbob,4\n", 2, TOTAL),
         ("p.csv", "ann,x,3\nbob,y,4\n,TOTAL:,=SUM(C1:C2)\n", 3, TOTAL),
         ("p.csv --header", "who\nann\nbob\n(2 rows)\n", 4, TOTAL),
@@ -361,6 +363,13 @@ fn a_second_header_or_a_total_is_read_with_a_warning() {
         let text = format!("Details,Values\n{second}\nann,3\nbob,4\n");
         data(BINARY, "p.csv --header", &text).warns("p.csv:2: this row looks like a second line");
     }
+
+    data(
+        BINARY,
+        "p.csv --header",
+        "k,v\nname,Ann\nage,3\ntown,Oslo\n",
+    )
+    .is_quiet();
 
     let rows = (0..200_000)
         .map(|i| format!("item{i},{i}\n"))

@@ -557,4 +557,9 @@ fn no_cell_steers_the_terminal() {
         );
     }
     assert_eq!(json.json()["answers"][0]["query"], cell);
+    let usage = sandbox
+        .run(&format!("chase kb.dlgp --variant {cell}"))
+        .exits(2)
+        .says("\\u202E");
+    assert!(!usage.err.contains(['\u{1b}', '\u{9b}', '\u{202e}']));
 }

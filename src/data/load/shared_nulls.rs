@@ -1,6 +1,6 @@
 //! Warns where tables from different places have a null of the same name.
 //!
-//! Every chase calls its nulls `_:n0`, `_:n1` and so on, and a name is one null in all tables. So the
+//! Every chase names its nulls by numbers, as in `_:n141`, and a name is one null in all tables. So the
 //! results of two chases would join on nulls that have nothing in common.
 
 use std::path::{Path, PathBuf};

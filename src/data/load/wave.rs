@@ -155,7 +155,9 @@ impl<'l> Loader<'l> {
         if answers.iter().all(Option::is_none)
             && let Some(piece) = shares.iter().flatten().next()
         {
-            let file = self.layouts[piece.table].table.path.display();
+            let layout = &self.layouts[piece.table];
+            layout.check_version()?;
+            let file = layout.table.path.display();
             let message = format!(
                 "no row starts at byte {}, where one did before",
                 piece.start

@@ -14,17 +14,27 @@ use crate::formats::terms::scan;
 use crate::logic::{Predicate, Rule};
 
 impl KnowledgeBase {
+    pub(crate) fn has_calls(&self) -> bool {
+        !self.set_aside.is_empty() || self.origins.iter().any(|origin| !origin.calls.is_empty())
+    }
+
     /// After each file and each table.
     pub(crate) fn settle_calls(&mut self) {
-        if self.set_aside.is_empty() && self.origins.iter().all(|origin| origin.calls.is_empty()) {
+        self.settle_calls_beside(|_| false);
+    }
+
+    /// `is_in_database` tells the predicates that have a table elsewhere, by their names.
+    pub(crate) fn settle_calls_beside(&mut self, is_in_database: impl Fn(&str) -> bool) {
+        if !self.has_calls() {
             return;
         }
         let all = self.take_all_rules();
         let filled = self.filled_predicates(&all);
         for (rule, mut origin) in all {
-            origin
-                .calls
-                .retain(|call| !filled.contains(&call.predicate));
+            origin.calls.retain(|call| {
+                !filled.contains(&call.predicate)
+                    && !is_in_database(self.vocabulary.name(call.predicate))
+            });
             match origin.built_in() {
                 Some(note) if self.skip_unsupported => {
                     self.skipped.push(note.clone());

@@ -43,6 +43,25 @@ impl KnowledgeBase {
         }
     }
 
+    /// For rules that run without the loading of [`ThingBy::Fact`], as SQL and DLGP do.
+    pub(crate) fn things_left_to_loading(
+        &self,
+        holds_data: impl Fn(Predicate) -> bool,
+    ) -> Option<Diagnostic> {
+        let mixed = self.ontologies.with_literals.iter();
+        let mixed = mixed.filter(|&(_, values)| *values == Values::LiteralsOrIndividuals);
+        let property = mixed
+            .map(|(&property, _)| property)
+            .filter(|&property| holds_data(property))
+            .min()?;
+        let message = format!(
+            "{} has a literal and is no declared data property; the rules alone cannot tell which of \
+             its values in other data are individuals, so answers that need them as an owl:Thing are missed",
+            self.show_predicate(property)
+        );
+        Some(Diagnostic::in_file(self.first_file(), message))
+    }
+
     /// Named individuals are things at rank 0, and any other term a rank after its first atom.
     pub(super) fn define_thing(&mut self) -> Result<(), Diagnostic> {
         let thing = self.vocabulary.find_predicate(THING, 1);

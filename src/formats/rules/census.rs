@@ -44,13 +44,20 @@ impl<'t> Census<'t> {
             .iter()
             .map(|(name, &uses)| (name.to_lowercase(), uses));
         let variables: HashMap<String, usize> = caseless.collect();
+        // As in `! :- p(x, y)`.
+        let are_all_late = self.variables.is_empty()
+            && self.bare.len() > 1
+            && self.bare.keys().all(|name| is_late_letter(name));
         let is_telling = |name: &str, count: usize| {
             // As in `q(child) :- p(?child)`, or `q(X) :- p(X, x), r(X)`.
             let has_twin = || {
                 let uses = variables.get(&name.to_lowercase());
                 uses.is_some_and(|&uses| uses == 1 || is_late_letter(name))
             };
-            has_foreign_mark(name) || count > 1 && is_late_letter(name) || has_twin()
+            has_foreign_mark(name)
+                || count > 1 && is_late_letter(name)
+                || are_all_late
+                || has_twin()
         };
         let telling = self.bare.iter();
         let telling = telling.filter(|&(name, &count)| is_telling(name, count));

@@ -55,6 +55,8 @@ impl<'k> Database<'k> {
             database.warnings.extend_from_slice(&schema.tables.warnings);
             database.tables = Some(database.match_tables(schema)?);
         }
+        let mixed = kb.things_left_to_loading(|property| database.has_table(property));
+        database.warnings.extend(mixed);
         Ok(database)
     }
 

@@ -1,12 +1,15 @@
 //! The tables that hold data.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use super::table::Tables;
 use super::{chasebench, script};
 use crate::error::{Diagnostic, Error};
 use crate::formats::decode;
+use crate::formats::knowledge::KnowledgeBase;
 use crate::formats::snapshot::Unchanged;
+use crate::formats::terms::labels::local_name;
 
 /// The tables of a database, with the names and types of their columns.
 ///
@@ -71,5 +74,26 @@ impl Schema {
         !names
             .iter()
             .any(|name| name.contains(char::REPLACEMENT_CHARACTER))
+    }
+}
+
+impl KnowledgeBase {
+    /// A table of the schema makes the name of a built-in a predicate, as any other table does.
+    #[doc(hidden)]
+    pub fn beside(&self, schema: Option<&Schema>) -> Cow<'_, KnowledgeBase> {
+        let Some(schema) = schema.filter(|_| self.has_calls()) else {
+            return Cow::Borrowed(self);
+        };
+        let has_table = |predicate: &str| {
+            let mut names = schema
+                .tables
+                .readable
+                .iter()
+                .map(|table| &table.name.written);
+            names.any(|name| local_name(name).eq_ignore_ascii_case(local_name(predicate)))
+        };
+        let mut kb = self.clone();
+        kb.settle_calls_beside(has_table);
+        Cow::Owned(kb)
     }
 }

@@ -68,6 +68,8 @@ impl Kind {
     /// Whether its values may no longer equal what they did, once they are of the other kind.
     pub fn is_blurred_as(&self, other: &Kind) -> bool {
         match self {
+            // PostgreSQL prints `10.0.0.1`, and casts it to `10.0.0.1/32`.
+            Kind::Other(name) if name == "INET" => self != other,
             Kind::Text | Kind::Other(_) => false,
             Kind::Integer => *other == Kind::Double,
             _ => self != other,

@@ -52,7 +52,7 @@ pub(super) fn find<'r>(rows: &'r [Row], inspection: &mut Inspection) -> Heading<
         };
     };
     warn_of_odd_header(header, body, inspection);
-    if starts_with_names(body) || starts_with_units(body) {
+    if starts_with_more_header(body) {
         let message = "this row looks like a second line of the header, but is read as data";
         inspection.warn(from_first_written(body)[0].start.line, message);
     }
@@ -255,23 +255,20 @@ pub(super) fn starts_with_names(rows: &[Row]) -> bool {
         && may_start_with_names(rows)
 }
 
-/// Whether the first row has text above columns of numbers and nowhere else, as in `,,kg`.
-fn starts_with_units(rows: &[Row]) -> bool {
+/// Whether the first row has words above a column of numbers, or only units, as in `,,kg`.
+fn starts_with_more_header(rows: &[Row]) -> bool {
     let written = written(rows);
     let [first, body @ ..] = &written[..] else {
         return false;
     };
     let is_number = |cell: &String| spelling::is_number(cell);
-    let is_unit = |(column, cell): (usize, &String)| {
-        !is_number(cell)
-            && body
-                .iter()
-                .all(|row| row.cells.get(column).is_some_and(is_number))
+    let is_above_numbers = |(column, cell): (usize, &String)| {
+        let has_number = |row: &&Row| row.cells.get(column).is_some_and(is_number);
+        !is_number(cell) && body.iter().all(has_number)
     };
-    first.content == Content::Text
-        && first.width() > 1
-        && body.len() > 1
-        && names(first).all(is_unit)
+    let has_names = starts_with_names(rows) && names(first).any(is_above_numbers);
+    let has_units = first.content == Content::Text && names(first).all(is_above_numbers);
+    first.width() > 1 && body.len() > 1 && (has_names || has_units)
 }
 
 /// Whether a word is a usual name for a column, or is unlike all the cells below it.

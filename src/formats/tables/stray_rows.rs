@@ -58,7 +58,7 @@ impl StrayRows {
             || match first.last() {
                 Some(last) if last.is_ascii_alphabetic() => is_usual_name(first) || is_total(first),
                 Some(b':') => is_total(first),
-                Some(b')') => cells.len() == 1,
+                Some(b')') => cells.len() == 1 || is_total(first),
                 Some(_) => false,
                 None => true,
             };
@@ -103,12 +103,13 @@ impl StrayRows {
     }
 }
 
-/// Such as `Total`, `TOTAL:` and `East Total`.
+/// Such as `Total`, `TOTAL:`, `Total (2 items)` and `East Total`.
 fn is_total(cell: &[u8]) -> bool {
     let label = cell.strip_suffix(b":").unwrap_or(cell);
     let last_word = label.rsplit(|&byte| byte == b' ').next().unwrap_or(label);
-    // In lower case, `sum` is as likely to be data.
-    matches!(label, b"Sum" | b"SUM")
+    // In lower case, these are as likely to be data.
+    matches!(label, b"Sum" | b"SUM" | b"All")
+        || label.starts_with(b"Total (")
         || TOTALS
             .iter()
             .any(|total| total.as_bytes().eq_ignore_ascii_case(last_word))

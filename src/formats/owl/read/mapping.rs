@@ -14,7 +14,7 @@ use crate::error::Diagnostic;
 use crate::formats::knowledge::{Dropped, DroppedTriples, Entity, Signature};
 use crate::formats::owl::axiom::{Axiom, Class, Property, distinct, set};
 use crate::formats::owl::header::{Axioms, OnLine};
-use crate::formats::rdf::words::ANNOTATING;
+use crate::formats::rdf::words::{self, ANNOTATING};
 use crate::formats::terms::labels::{local_name, shortened};
 
 /// The words that define a class. Of a named one, OWL 1 means an equivalence by them.
@@ -211,6 +211,12 @@ impl<'g> Mapping<'g> {
             }
             "rdfs:subPropertyOf" | "owl:equivalentProperty"
                 if NOT_DERIVABLE.contains(&graph.word(o)) =>
+            {
+                return malformed("no rule can derive this word of RDFS or OWL");
+            }
+            // As in `:Meta rdfs:subClassOf owl:TransitiveProperty`, whose members would be transitive.
+            "rdfs:subClassOf" | "owl:equivalentClass"
+                if graph.word(o).ends_with("Property") && words::states_axiom(graph.word(o), 1) =>
             {
                 return malformed("no rule can derive this word of RDFS or OWL");
             }

@@ -221,6 +221,14 @@ impl Catalog<'_> {
                 rest.take_any("as");
                 self.domains.insert(name, self.equality(rest));
             }
+            ("alter", "domain" | "type") => {
+                let old = rest.path()?.name.stored;
+                if rest.take_all("rename to")
+                    && let Some(equality) = self.domains.remove(&old)
+                {
+                    self.domains.insert(rest.name()?.stored, equality);
+                }
+            }
             _ => {}
         }
         Some(())

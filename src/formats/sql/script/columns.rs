@@ -55,7 +55,11 @@ fn type_of<'s>(rest: Tokens<'s>) -> &'s [Token<'s>] {
 }
 
 fn kind_of(rest: Tokens) -> Kind {
-    let words: Vec<&str> = type_of(rest).iter().map(|token| token.text).collect();
+    let unquoted = |token: &Token| match token.name() {
+        Some(name) if !name.written.contains(' ') => name.written,
+        _ => token.text.to_owned(),
+    };
+    let words: Vec<String> = type_of(rest).iter().map(unquoted).collect();
     Kind::of(&words.join(" "))
 }
 

@@ -244,6 +244,10 @@ impl<'t> Lexer<'t> {
             }
             "#" => !rest.starts_with('>'),
             "*" => rest.starts_with('/'),
+            // A name of SQLite. The brackets of an array follow their word, or hold a number.
+            "[" => {
+                rest.starts_with(char::is_alphabetic) && self.text[..token.offset].ends_with(' ')
+            }
             text if text.starts_with('`') => self.flavour == Flavour::Postgres,
             _ => token.shape == Shape::Text && rest.starts_with(char::is_alphanumeric),
         };
