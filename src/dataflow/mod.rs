@@ -23,6 +23,7 @@ mod parcel;
 mod queries;
 mod recent;
 mod relation;
+mod sample;
 mod settings;
 mod storage;
 mod terms;

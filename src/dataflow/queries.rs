@@ -10,8 +10,8 @@ use super::compile::Program;
 use super::operators::{self, Shared};
 use super::outcome::Cut;
 use super::relation::{Block, Relation};
+use super::sample::Sample;
 use super::settings::Settings;
-use super::storage::Sample;
 use crate::error::Error;
 use crate::limits::StopReason;
 use crate::workers::Crew;
@@ -47,7 +47,9 @@ pub(crate) fn matches(
 ) -> Result<Matches, Error> {
     let mut shared = Shared::new(crew, program, settings);
     if wanted == Wanted::CountAndSample {
-        shared.samples = Some(vec![Sample::default(); heads.end].into());
+        let tables = shared.program.tables[..heads.end].iter();
+        let samples = tables.map(|table| Sample::new(table.arity));
+        shared.samples = Some(Vec::from_iter(samples).into());
     }
     let (shared, trace) = run(crew, shared, input, settings)?;
     let mut relations = operators::into_relations(&trace, &shared);
@@ -68,9 +70,7 @@ pub(crate) fn matches(
         let samples = samples.take().split_off(heads.start);
         let counts = crew.sum(samples.iter().map(|sample| sample.count).collect())?;
         for ((relation, sample), &total) in relations[heads].iter_mut().zip(samples).zip(&counts) {
-            for row in sample.into_rows(total) {
-                relation.push(row.into_iter(), 1);
-            }
+            *relation = sample.into_rows(total);
         }
         counts
     } else {

@@ -229,7 +229,7 @@ fn the_axioms_of_a_graph_are_named_unless_rules_read_them() {
     let harmless =
         "<e:o> a owl:Ontology ; owl:versionInfo '1' . :A a owl:Class, rdfs:Class ; rdfs:label 'A' .
         :p a owl:ObjectProperty, rdf:Property . :a a :A, owl:NamedIndividual, owl:Thing ;
-        rdfs:comment 'x' ; rdfs:seeAlso :b ; owl:differentFrom :b ; :p (1 2) .";
+        rdfs:comment 'x' ; rdfs:seeAlso :b ; :p (1 2) .";
     let sandbox = sandbox(&[
         ("o.ttl", ":A rdfs:subClassOf :B ."),
         ("plain.ttl", harmless),
@@ -243,6 +243,7 @@ fn the_axioms_of_a_graph_are_named_unless_rules_read_them() {
             "owl:sameAs, rdfs:subClassOf;",
         ),
         (":a a owl:Nothing .", "owl:Nothing;"),
+        (":a owl:differentFrom :a .", "owl:differentFrom;"),
         (
             ":p a owl:TransitiveProperty ; rdfs:domain :A .",
             "owl:TransitiveProperty, rdfs:domain;",

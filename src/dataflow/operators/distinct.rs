@@ -10,7 +10,8 @@ use crate::dataflow::ids::TableId;
 use crate::dataflow::messages::{AtomMessage, Unpacker, Word};
 use crate::dataflow::moment::{Phase, rank_of};
 use crate::dataflow::parcel::Parcel;
-use crate::dataflow::storage::{Rows, Sample, Table, hash};
+use crate::dataflow::sample::Sample;
+use crate::dataflow::storage::{Rows, Table, hash};
 use crate::limits::StopReason;
 use crate::logic::Rank;
 

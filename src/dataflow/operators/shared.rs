@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use crate::dataflow::compile::{Program, SPREAD_FROM};
 use crate::dataflow::log::{Applied, TriggerLog};
+use crate::dataflow::sample::Sample;
 use crate::dataflow::settings::{Logging, Settings};
-use crate::dataflow::storage::{Merges, Sample, Spread, Store};
+use crate::dataflow::storage::{Merges, Spread, Store};
 use crate::dataflow::terms::{Counters, Owners};
 use crate::dataflow::values::Values;
 use crate::limits::{Governor, StopReason};

@@ -23,20 +23,18 @@ pub(crate) const ANNOTATING: [&str; 9] = [
 ];
 
 /// Properties from which nothing follows, or which are only read together with another word.
-/// No chase makes two names equal, so that they differ is no news.
-const IDLE_PROPERTIES: [&str; 8] = [
+const IDLE_PROPERTIES: [&str; 7] = [
     "rdfs:member",
     "owl:versionIRI",
     "owl:annotatedSource",
     "owl:annotatedProperty",
     "owl:annotatedTarget",
-    "owl:differentFrom",
     "owl:distinctMembers",
     "owl:members",
 ];
 
 /// The classes of OWL whose members are only declared by it.
-const DECLARING: [&str; 15] = [
+const DECLARING: [&str; 14] = [
     "owl:Class",
     "owl:Restriction",
     "owl:DataRange",
@@ -51,7 +49,6 @@ const DECLARING: [&str; 15] = [
     "owl:Ontology",
     "owl:Axiom",
     "owl:Annotation",
-    "owl:AllDifferent",
 ];
 
 pub(crate) fn is_word(iri: &str) -> bool {
