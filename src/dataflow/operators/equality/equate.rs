@@ -78,7 +78,13 @@ impl Equate {
         if matches_to_come.less_equal(&time) {
             return;
         }
-        for equation in self.found.take_equations(shared) {
+        let mut equations = self.found.take_equations(shared);
+        // Each worker gets them all, and they are copied twice on the way.
+        shared.has_room_for(3 * shared.peers * size_of_val(&*equations));
+        if shared.gives_up(rank_of(time) + 1) {
+            equations.clear();
+        }
+        for equation in equations {
             for worker in 0..shared.peers {
                 pack_equation(equation, self.outbox.to(worker));
             }

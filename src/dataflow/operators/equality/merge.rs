@@ -30,7 +30,7 @@ use crate::limits::Halt;
 use crate::logic::{Predicate, Rank};
 
 /// About what the union-find takes for each equation of a round.
-const BYTES_TO_MERGE: usize = 80;
+const BYTES_TO_MERGE: usize = 112;
 
 pub(crate) struct Merged<'scope> {
     /// The atoms of the next round, if it is one of merges.
