@@ -20,10 +20,10 @@
 //! and Ulliana (arXiv 2004.10030).
 
 // To read the source, start with `derivation/` for the paper's definitions, `dataflow/` for the
-// fast chase, and `bounds/` for the verdicts. `docs/architecture.md` has the whole map.
+// fast chase, and `bounds/` for the verdicts. `docs/internals/architecture.md` has the whole map.
 
 #[cfg(doctest)]
-#[doc = include_str!("../docs/library.md")]
+#[doc = include_str!("../docs/reference/library.md")]
 mod manual {}
 
 // `cli` calls the library by this name, as any other user does.

@@ -1,5 +1,5 @@
 //! Model-faithful acyclicity and its restricted forms: chase the critical instance, and watch for a
-//! null that is built on one of its own kind. `docs/rmfa.md` says why the chase then ends.
+//! null that is built on one of its own kind. `docs/internals/rmfa.md` says why the chase then ends.
 
 use indexmap::IndexSet;
 

@@ -25,7 +25,7 @@ use crate::limits::{Governor, Limits, Monitor};
 use crate::logic::Variant;
 use crate::workers::{Crew, Site};
 
-/// A way to an upper bound. `docs/search.md` lists them.
+/// A way to an upper bound. `docs/internals/search.md` lists them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Route {
     /// The longest chain of rules, by piece-unifiers.

@@ -1,7 +1,7 @@
 //! k-boundedness: the search for deep derivations, its verdicts, and its witnesses.
 //!
 //! A rule set is not k-bounded iff a *skeleton* with a path of k + 1 rule copies is realised on its
-//! most general factbase. `docs/search.md` argues that, and why each pruning keeps it true. This
+//! most general factbase. `docs/internals/search.md` argues that, and why each pruning keeps it true. This
 //! page leads through the files in the order in which to read them.
 //!
 //! # The search

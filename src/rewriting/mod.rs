@@ -1,5 +1,5 @@
 //! Rewrites a query into a union of conjunctive queries that needs no chase. The proofs are in
-//! `docs/rewriting-proof.md`.
+//! `docs/internals/rewriting.md`.
 //!
 //! Start with `run.rs`. For each query a [`task`] runs the [`rewriter`] twice: first modulo the
 //! hierarchy, which gives the *compact* union that becomes SQL, and then with the hierarchy's own

@@ -1,4 +1,4 @@
-//! Imports point down the list in `docs/architecture.md`, and go round in no circle.
+//! Imports point down the list in `docs/internals/architecture.md`, and go round in no circle.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;

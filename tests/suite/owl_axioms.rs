@@ -1,4 +1,4 @@
-//! What each kind of axiom becomes, as `docs/owl.md` has it.
+//! What each kind of axiom becomes, as `docs/reference/owl.md` has it.
 
 use std::collections::BTreeSet;
 

@@ -304,7 +304,7 @@ fn unfolding() {
     }
 }
 
-/// The variants whose bounds hold for this one, by `docs/search.md`.
+/// The variants whose bounds hold for this one, by `docs/internals/search.md`.
 fn deeper_variants(variant: Variant) -> &'static [Variant] {
     match variant {
         BfO | So => &[O],

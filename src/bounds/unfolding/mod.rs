@@ -3,7 +3,7 @@
 //! A [`summary`] says from which facts an atom follows. Those of each of the [`levels`] cover all
 //! atoms up to that rank, on every factbase, and come from a [`combination`] of the ones before.
 //! Only the most general are kept, so rules that derive little in many ways end soon, where the
-//! skeletons are too many. `docs/search.md` has the proof.
+//! skeletons are too many. `docs/internals/search.md` has the proof.
 
 mod combination;
 mod levels;

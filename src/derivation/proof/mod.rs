@@ -1,4 +1,4 @@
-//! Checks proofs that no k will do. `docs/unbounded.md` says why each test is right.
+//! Checks proofs that no k will do. `docs/internals/unbounded.md` says why each test is right.
 //!
 //! A proof is a [`certificate`]: a loop of triggers, whose [`shape`] lets it be repeated on fresh
 //! terms, and one test. The tests look at a finite [`unrolling`] of the loop. [`lasso`] replays it,

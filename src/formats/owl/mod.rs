@@ -1,4 +1,4 @@
-//! Reads OWL 2 and RDFS into a knowledge base. `docs/owl.md` has the translation.
+//! Reads OWL 2 and RDFS into a knowledge base. `docs/reference/owl.md` has the translation.
 //!
 //! [`read`] turns each syntax into a [`header`] and one type of [`axiom`]. [`load`] follows its
 //! [`imports`], has each axiom [`translate`]d, and adds the [`statements`]. What `owl:Thing` and the
