@@ -1,7 +1,9 @@
 //! What can go wrong, and where.
 
+use std::cmp::Reverse;
 use std::fmt;
 
+use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use crate::limits::StopReason;
@@ -88,5 +90,40 @@ impl fmt::Display for Diagnostic {
             write!(f, "\n{excerpt}")?;
         }
         Ok(())
+    }
+}
+
+/// The kind of a skipped statement that stands for a whole ontology.
+pub(crate) const MISSING_IMPORT: &str = "missing import";
+
+impl Diagnostic {
+    /// Counts the axioms among these by their [`kind`](Self::kind), as lines of text. Each kind has
+    /// its first axiom for an example, and every missing import is named.
+    pub fn by_kind(skipped: &[Diagnostic]) -> String {
+        let mut kinds = IndexMap::<&str, Vec<&Diagnostic>>::new();
+        for axiom in skipped {
+            if let Some(kind) = axiom.kind {
+                kinds.entry(kind).or_default().push(axiom);
+            }
+        }
+        kinds.sort_by_cached_key(|_, axioms| Reverse(axioms.len()));
+        let mut text = String::new();
+        for (kind, axioms) in kinds {
+            text += &format!("{:6}  {kind}\n", axioms.len());
+            let shown = if kind == MISSING_IMPORT {
+                axioms.len()
+            } else {
+                1
+            };
+            for axiom in &axioms[..shown] {
+                let line = axiom.line.unwrap_or_default();
+                let example = axiom
+                    .message
+                    .trim_start_matches(kind)
+                    .trim_start_matches([':', ',', ' ']);
+                text += &format!("          {}:{line}: {example}\n", axiom.file);
+            }
+        }
+        text
     }
 }

@@ -39,18 +39,23 @@ mod data;
 mod dataflow;
 mod derivation;
 mod error;
+mod evidence;
+mod files;
 mod formats;
+mod knowledge;
 mod limits;
 mod logic;
 mod options;
 mod overview;
 mod rewriting;
+mod sql;
+mod verify;
+mod wording;
 mod workers;
 
 pub use analysis::Class;
 pub use bounds::{
-    Bound, Bounds, Check, Proof, ProofTest, Repair, Verdict, Verification, ViolatedConstraint,
-    Witness, bound, check, check_exists, verify, verify_proof,
+    Bound, Bounds, Check, Repair, Verdict, ViolatedConstraint, bound, check, check_exists,
 };
 #[cfg(feature = "self-check")]
 #[doc(hidden)]
@@ -62,14 +67,18 @@ pub use chase::{
     Answers, Change, Chase, Clash, Conversion, Explanation, Merge, TableSink, Update, Violation,
     Watch, chase, chase_each, chase_into, chase_to, convert, explain,
 };
-pub use derivation::Fold;
 pub use error::{Diagnostic, Error};
-pub use formats::{
-    Fact, KnowledgeBase, Output, RdfFormat, ReservedFile, Rows, Schema, SqlDialect, Step, Syntax,
-};
+pub use evidence::Fold;
+pub use formats::results::{Output, RdfFormat, ReservedFile};
+pub use formats::syntax::Syntax;
+pub use formats::tables::Rows;
+pub use formats::terms::Fact;
+pub use knowledge::{KnowledgeBase, Step};
 pub use limits::{Limits, Monitor, StopReason};
 pub use logic::{Rank, Variant};
 pub use options::Options;
 pub use overview::{Analysis, analyze, rewrite, try_analyze};
 pub use rewriting::{RewriteRequest, Rewriting, Rewritings};
+pub use sql::{Schema, SqlDialect};
+pub use verify::{Proof, ProofTest, Verification, Witness, verify, verify_proof};
 pub use workers::Cluster;

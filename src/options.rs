@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::formats::{KnowledgeBase, QueryKind};
+use crate::knowledge::{KnowledgeBase, QueryKind};
 use crate::limits::{Governor, Limits, Monitor};
 use crate::logic::Variant;
 use crate::workers::{Cluster, Description, Digest, Site, Task};

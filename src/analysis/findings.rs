@@ -6,7 +6,8 @@ use super::class::Class;
 use super::dependencies::Dependency;
 use super::loops::{Goal, Prover};
 use super::positions::Variable;
-use crate::derivation::{Certificate, Counterexample};
+use crate::derivation::Counterexample;
+use crate::evidence::Certificate;
 use crate::limits::{Governor, StopReason};
 use crate::logic::{Rank, RuleId, RuleSet, Variant};
 

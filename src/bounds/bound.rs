@@ -5,23 +5,21 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
-use super::constraints::{Constraints, Evidence, ViolatedConstraint};
-use super::interval::Interval;
-use super::problem::Problem;
-use super::proof::Proof;
-use super::question::Question;
-use super::range::Range;
+use super::problems::{Interval, Problem, Range};
+use super::reason;
 use super::repair::{Repair, repairs};
-use super::search::Detail;
+use super::search::{Detail, Question};
 use super::verdict::Verdict;
-use super::witness::Witness;
-use super::{naming, reason};
-use crate::derivation::{Certificate, Counterexample};
+use super::witness::{Constraints, Evidence, ViolatedConstraint};
+use crate::derivation::Counterexample;
 use crate::error::Error;
-use crate::formats::KnowledgeBase;
+use crate::evidence::Certificate;
+use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, StopReason};
 use crate::logic::{Rank, RuleSet, Variant};
 use crate::options::Options;
+use crate::verify::why_unbounded;
+use crate::verify::{Proof, Witness, naming};
 
 /// What [`bound`] found for one variant: the least bound is in `lower..=upper`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -217,7 +215,7 @@ fn describe(
         None => reason::beyond(kb, interval, stopped, governor),
     };
     let reason = match (unbounded, &witness) {
-        (Some(proof), _) => reason::unbounded(kb, proof, variant),
+        (Some(proof), _) => why_unbounded(kb, proof, variant),
         (None, Some(witness)) => format!("{} {}", about_upper(), reason::deep(kb, witness)),
         (None, None) => about_upper(),
     };

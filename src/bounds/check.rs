@@ -4,22 +4,19 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::constraints::{Constraints, Evidence, ViolatedConstraint};
-use super::interval::Interval;
-use super::problem::Problem;
-use super::proof::Proof;
-use super::question::Question;
-use super::range::Range;
+use super::problems::{Interval, Problem, Range};
+use super::reason;
 use super::repair::{Repair, repairs};
-use super::search::Detail;
+use super::search::{Detail, Question};
 use super::verdict::Verdict;
-use super::witness::Witness;
-use super::{naming, reason};
+use super::witness::{Constraints, Evidence, ViolatedConstraint};
 use crate::error::Error;
-use crate::formats::KnowledgeBase;
+use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, StopReason};
 use crate::logic::Variant;
 use crate::options::Options;
+use crate::verify::why_unbounded;
+use crate::verify::{Proof, Witness, naming};
 
 /// The answer of [`check`] or [`check_exists`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -150,7 +147,7 @@ pub(super) fn conclude(
         check.stopped = stopped;
     }
     if let Some(proof) = &interval.unbounded {
-        let why = reason::unbounded(kb, proof, problem.variant);
+        let why = why_unbounded(kb, proof, problem.variant);
         let reason = format!("{}\nNo k is a bound. {why}", check.reason);
         check.verdict = Verdict::NotBounded;
         check.reason = reason.trim_start().to_owned();

@@ -6,21 +6,16 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::aim::Aim;
 use super::bound::{Bound, describe_all};
 use super::check::{Check, conclude};
-use super::guide::Guide;
-use super::intervals::{Intervals, ProblemId};
-use super::pool::Level;
-use super::problem::Problem;
-use super::range::Range;
-use super::search::{Detail, Search};
-use super::track::{Pace, Track};
+use super::generator::{Aim, Guide, Level};
+use super::problems::{Intervals, Problem, ProblemId, Range};
+use super::search::{Detail, Pace, Search, Track};
 use super::unfolding::Unfolder;
 use crate::analysis::Heights;
 use crate::derivation::Counterexample;
 use crate::error::Error;
-use crate::formats::KnowledgeBase;
+use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, Limits, Monitor};
 use crate::logic::Variant;
 use crate::workers::{Crew, Site};

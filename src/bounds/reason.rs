@@ -1,13 +1,12 @@
 //! The sentence that comes with each answer.
 
-use super::interval::{Ground, Interval, UpperBound};
-use super::problem::Problem;
-use super::witness::Witness;
+use super::problems::{Ground, Interval, Problem, UpperBound};
 use crate::analysis::is_bounded_by_class;
-use crate::derivation::{Certificate, Test};
-use crate::formats::{KnowledgeBase, count, rule_list};
+use crate::knowledge::{KnowledgeBase, rule_list};
 use crate::limits::{Governor, StopReason};
-use crate::logic::{Applicability, Variant};
+use crate::logic::Variant;
+use crate::verify::Witness;
+use crate::wording::count;
 
 /// Why the chase goes as deep as the witness.
 pub(super) fn deep(kb: &KnowledgeBase, witness: &Witness) -> String {
@@ -28,43 +27,6 @@ pub(super) fn deep(kb: &KnowledgeBase, witness: &Witness) -> String {
     };
     let rules = rule_list(kb, witness.steps.iter().map(|step| step.rule));
     format!("From {facts}, the {variant} chase {verb} {atom} at rank {depth}, through {rules}.")
-}
-
-/// Why no k will do.
-pub(crate) fn unbounded(kb: &KnowledgeBase, proof: &Certificate, variant: Variant) -> String {
-    let rules = rule_list(kb, proof.rules().map(|rule| rule.number()));
-    let nulls = format!("Through {rules}, each null leads to another of its kind");
-    match proof.test {
-        Test::Pumping(_) => format!(
-            "The recursion through {rules} follows chains of facts of any length, \
-             and no rule cuts it short, so no depth is enough for any chase."
-        ),
-        Test::Lasso { .. } => format!(
-            "In some order of triggers, the loop through {rules} goes round any number of times, \
-             each time deeper."
-        ),
-        _ if variant.applicability().goes_by_keys() => {
-            let semi = if variant.applicability() == Applicability::Oblivious {
-                ""
-            } else {
-                "semi-"
-            };
-            format!("{nulls}, so on some data the {semi}oblivious chase never ends.")
-        }
-        Test::Timed(_) if proof.is_endless(variant) => format!(
-            "{nulls}, and in some order of triggers what would block them comes too late, \
-             so on some data a restricted chase never ends, even breadth-first."
-        ),
-        Test::Timed(_) => format!(
-            "{nulls} along a chain of facts of any length, \
-             and in some order of triggers what would block them comes too late."
-        ),
-        _ if proof.is_endless(variant) => format!(
-            "{nulls}, and nothing can block them, \
-             so on some data the restricted chase never ends, in any order of triggers."
-        ),
-        _ => format!("{nulls} along a chain of facts of any length, and nothing can block them."),
-    }
 }
 
 /// Why it goes no deeper than the bound.

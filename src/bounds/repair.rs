@@ -10,13 +10,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::interval::Interval;
-use super::problem::Problem;
-use super::question::Question;
-use super::range::Range;
-use super::search::Detail;
-use crate::derivation::Certificate;
+use super::problems::{Interval, Problem, Range};
+use super::search::{Detail, Question};
 use crate::error::Error;
+use crate::evidence::Certificate;
 use crate::limits::Governor;
 use crate::logic::{Rank, Rule, RuleId, RuleSet, Variant};
 use crate::options::Options;

@@ -4,9 +4,8 @@
 
 use std::time::Duration;
 
-use super::aim::Aim;
-use super::interval::Role;
-use super::range::Range;
+use super::generator::Aim;
+use super::problems::{Range, Role};
 use crate::logic::{Rank, RuleSet};
 
 /// A slice is this many times shorter than its track has run so far, within the next two limits.

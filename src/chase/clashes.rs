@@ -9,7 +9,8 @@ use super::report::{Clash, Violation};
 use super::share::Share;
 use crate::dataflow::{Equation, Owners, Relation, TermId, Wanted};
 use crate::error::Error;
-use crate::formats::{Query, spelling};
+use crate::formats::terms::spelling;
+use crate::knowledge::Query;
 use crate::logic::{Atom, Rule, RuleId, Term};
 use crate::workers::Crew;
 

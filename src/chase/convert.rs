@@ -2,7 +2,7 @@
 
 use super::run::try_chase_each;
 use crate::error::{Diagnostic, Error};
-use crate::formats::{DlgpFile, KnowledgeBase};
+use crate::knowledge::{DlgpFile, KnowledgeBase};
 use crate::limits::{Governor, Limits};
 use crate::logic::{RuleSet, Variant};
 use crate::options::Options;

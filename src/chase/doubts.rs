@@ -5,8 +5,9 @@ use hashbrown::HashMap;
 use crate::data::Input;
 use crate::dataflow::{Kind, Values};
 use crate::error::{Diagnostic, Error};
-use crate::formats::{KnowledgeBase, in_words};
+use crate::knowledge::KnowledgeBase;
 use crate::logic::{Atom, Comparison, Position, Rule, RuleId, Term};
+use crate::wording::in_words;
 use crate::workers::Crew;
 
 /// More would bury the answer.

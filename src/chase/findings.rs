@@ -2,7 +2,8 @@
 
 use super::report::{Answers, Chase, Violation};
 use crate::data::Demand;
-use crate::formats::{Fact, KnowledgeBase, Query, QueryKind, Vocabulary, spelling};
+use crate::formats::terms::{Fact, Vocabulary, spelling};
+use crate::knowledge::{KnowledgeBase, Query, QueryKind};
 use crate::limits::{Governor, StopReason};
 use crate::logic::Term;
 

@@ -4,15 +4,17 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use crate::analysis;
-use crate::data::{self, Input};
+use crate::data::Input;
 use crate::dataflow::Logging;
 use crate::error::Error;
-use crate::formats::{KnowledgeBase, Layout, Survey, Vocabulary};
+use crate::formats::tables::{Layout, Survey};
+use crate::formats::terms::Vocabulary;
+use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, StopReason};
 use crate::logic::{Rank, Variant};
 use crate::options::Options;
 use crate::workers::{Crew, Digest, Site, Task};
+use crate::{analysis, data};
 
 /// Where rules that can make nulls without end are stopped, unless a limit is given.
 const DEFAULT_MAX_RANK: Rank = 100_000;

@@ -6,11 +6,12 @@ use super::negation::Projections;
 use super::report::Chase;
 use super::share::Share;
 use crate::data::{Gather, Names, Spelled};
+use crate::dataflow;
 use crate::dataflow::{
-    self, Block, Matches, Outcome, Program, Settings, Statistics, TermId, Views, Wanted,
+    Block, Matches, Outcome, Program, Settings, Statistics, TermId, Views, Wanted,
 };
 use crate::error::{Diagnostic, Error};
-use crate::formats::{KnowledgeBase, Query, QueryKind};
+use crate::knowledge::{KnowledgeBase, Query, QueryKind};
 use crate::limits::StopReason;
 use crate::logic::{Applicability, Atom, Predicate, Rule, RuleSet, Term};
 use crate::workers::Crew;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::error::Diagnostic;
-use crate::formats::Fact;
+use crate::formats::terms::Fact;
 use crate::limits::StopReason;
 use crate::logic::{Rank, Variant};
 

@@ -6,9 +6,10 @@
 use super::job::{Job, arities};
 use crate::data::{Dictionary, Symbols};
 use crate::dataflow::{Applied, Block, Cut, Logging, Outcome, Relation, TermId, TriggerLog};
-use crate::derivation::{self, Derivation};
+use crate::derivation;
+use crate::derivation::Derivation;
 use crate::error::Error;
-use crate::formats::spelling;
+use crate::formats::terms::spelling;
 use crate::limits::StopReason;
 use crate::logic::{Atom, Rank, Rule, RuleSet, Term};
 use crate::workers::Crew;

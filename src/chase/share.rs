@@ -9,8 +9,9 @@ use super::report::Chase;
 use crate::data::{Names, Symbols};
 use crate::dataflow::{Outcome, Relation, Values};
 use crate::error::Diagnostic;
-use crate::formats::{KnowledgeBase, count, rule_list};
+use crate::knowledge::{KnowledgeBase, rule_list};
 use crate::logic::{Predicate, RuleId, RuleSet, Variant};
+use crate::wording::count;
 
 /// What every worker knows of the terms.
 pub(super) struct Terms {

@@ -5,12 +5,13 @@ use std::ffi::OsString;
 use clap::{CommandFactory, Parser, Subcommand};
 use kbound::Error;
 
-use super::exit::Exit;
-use super::{
-    allocator, analyze, bound, chase, check, completions, convert, explain, rewrite, terminal,
-    verify, watch,
+use super::allocator;
+use super::commands::{
+    analyze, bound, chase, check, completions, convert, explain, rewrite, verify, watch,
 };
-use crate::formats::steers_terminal;
+use super::exit::Exit;
+use super::terminal::streams as terminal;
+use crate::formats::controls::steers_terminal;
 
 /// The chase for existential rules, the rank of every atom, and k-boundedness.
 #[derive(Parser)]

@@ -2,7 +2,7 @@
 
 use kbound::{Bound, Bounds, Chase, Error, Explanation, Verdict};
 
-use super::tone::Tone;
+use super::terminal::Tone;
 
 /// How a command ends. Of several answers, the greatest counts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -10,9 +10,8 @@ use serde::Serialize;
 use super::args::{Common, Data, Hosts, Tables, Unbounded, is_dash};
 use super::exit::Exit;
 use super::json::JsonAnswer;
-use super::terminal::{self, Reader};
+use super::terminal::{Reader, progress, signals, streams as terminal};
 use super::views::text;
-use super::{progress, signals};
 
 const DEFAULT_SEARCH_TIMEOUT: Duration = Duration::from_secs(60);
 const MEGABYTE: u64 = 1 << 20;

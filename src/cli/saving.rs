@@ -8,8 +8,9 @@ use serde::Serialize;
 use super::args::{Files, is_dash};
 use super::exit::Exit;
 use super::invocation::Invocation;
-use super::terminal;
-use super::views::html::{self, Page};
+use super::terminal::streams as terminal;
+use super::views::html;
+use super::views::html::Page;
 
 impl Invocation {
     pub fn output(&self, path: &Path, overwrite: bool) -> Result<Output, Error> {

@@ -1,7 +1,7 @@
 //! One worker's shards of the dictionary from keys to ids.
 
 use crate::dataflow::{Counters, SHARDS, Shard, TermId, free_slots, prefer_huge_pages, prefetch};
-use crate::formats::spelling::{integer_of_whole_float, is_null};
+use crate::formats::terms::spelling::{integer_of_whole_float, is_null};
 
 const FIRST_SLOTS: usize = 16;
 /// The bytes in a word. Entries start at whole words, so that 32 bits can address 16 GB of them.

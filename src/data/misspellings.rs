@@ -5,7 +5,7 @@ use hashbrown::{HashMap, HashSet};
 use super::load::Input;
 use crate::dataflow::{Block, TermId};
 use crate::error::{Diagnostic, Error};
-use crate::formats::{KnowledgeBase, LookAlike};
+use crate::knowledge::{KnowledgeBase, LookAlike};
 use crate::logic::Position;
 use crate::workers::Crew;
 

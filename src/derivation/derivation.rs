@@ -17,14 +17,14 @@ const FUEL_PER_HEAD_ATOM: usize = 4;
 #[derive(Clone)]
 pub(crate) struct Derivation<'r> {
     pub rules: &'r RuleSet,
-    pub(super) applicability: Applicability,
+    pub(crate) applicability: Applicability,
     pub(super) facts: Factbase,
     /// By atom.
     pub(super) origins: Vec<Origin>,
     pub(super) triggers: Vec<Trigger>,
     /// The keys of `triggers`, if applicability goes by keys.
     pub(super) applied: HashSet<Key>,
-    pub(super) nulls: Nulls,
+    pub(crate) nulls: Nulls,
     pub(super) horizon: Option<&'r Horizon>,
 }
 
@@ -135,7 +135,7 @@ impl<'r> Derivation<'r> {
         insertion
     }
 
-    pub(super) fn key(&self, rule: RuleId, binding: &[Term]) -> Key {
+    pub(crate) fn key(&self, rule: RuleId, binding: &[Term]) -> Key {
         Key::new(self.rules, self.applicability, rule, binding)
     }
 
@@ -147,7 +147,7 @@ impl<'r> Derivation<'r> {
     }
 
     /// The trigger with the nulls that it would get now. One that has its own keeps them.
-    pub(super) fn with_nulls(&self, mut trigger: Trigger) -> Trigger {
+    pub(crate) fn with_nulls(&self, mut trigger: Trigger) -> Trigger {
         let rule = &self.rules[trigger.rule];
         if trigger.binding.get(rule.universal) == Some(&Term::UNBOUND) {
             let key = |binding: &[Term]| self.key(trigger.rule, binding);

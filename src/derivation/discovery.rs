@@ -16,7 +16,7 @@ const BATCH_GROWTH: usize = 4;
 /// Where a trigger comes from. Every trigger has one source, and all the triggers of a source are
 /// there as soon as it is. So going through the sources in order meets every trigger.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Source {
+pub(crate) enum Source {
     /// The rule has no body atom.
     EmptyBody,
     /// The latest atom of the support.
@@ -25,7 +25,7 @@ pub(super) enum Source {
 
 /// The rules whose triggers are wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Wanted {
+pub(crate) enum Wanted {
     All,
     Datalog,
     Existential,
@@ -50,7 +50,7 @@ impl Derivation<'_> {
     }
 
     /// The sources of the triggers of `rank`, in a derivation that is rank-compatible.
-    pub(super) fn sources(&self, rank: Rank) -> impl Iterator<Item = Source> + use<> {
+    pub(crate) fn sources(&self, rank: Rank) -> impl Iterator<Item = Source> + use<> {
         let empty_body = (rank == 1).then_some(Source::EmptyBody);
         let atoms = self.layer(rank - 1).map(Source::Latest);
         empty_body.into_iter().chain(atoms)
@@ -66,7 +66,7 @@ impl Derivation<'_> {
 
     /// Calls `found` with the triggers of a source. It leaves out triggers that are sure to
     /// produce nothing, and those beyond the horizon.
-    pub(super) fn for_each_trigger(
+    pub(crate) fn for_each_trigger(
         &self,
         source: Source,
         wanted: Wanted,
@@ -139,7 +139,7 @@ impl Derivation<'_> {
         Ok(Flow::Continue)
     }
 
-    pub(super) fn is_far(&self, terms: &[Term]) -> bool {
+    pub(crate) fn is_far(&self, terms: &[Term]) -> bool {
         self.horizon_passed_by(terms).is_some()
     }
 
@@ -152,7 +152,7 @@ impl Derivation<'_> {
 
     /// Hands `act` the triggers of [`Self::for_each_trigger`], some perhaps twice. They are
     /// gathered in growing batches, so that a limit is met before billions of them are.
-    pub(super) fn drain_triggers(
+    pub(crate) fn drain_triggers(
         &mut self,
         source: Source,
         wanted: Wanted,

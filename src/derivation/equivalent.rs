@@ -19,7 +19,7 @@ pub(super) type Apply = fn(&mut Derivation, Trigger, Rank, &mut Budget) -> Resul
 
 /// Whether completing a rank kept the derivation rank-compatible.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Order {
+pub(crate) enum Order {
     RankCompatible,
     /// A trigger of an earlier rank had become applicable, and was applied late.
     Late,
@@ -27,7 +27,7 @@ pub(super) enum Order {
 
 /// Where the triggers that may yet be applied come from. It follows one derivation as that grows.
 /// Each atom enters once, and leaves when none of its triggers waits any more.
-pub(super) struct Agenda {
+pub(crate) struct Agenda {
     /// The sources of triggers whose heads may be unsatisfied.
     sources: Vec<Source>,
     /// The atoms from here on have not been entered.

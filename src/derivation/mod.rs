@@ -1,36 +1,34 @@
 //! The paper's definitions, one trigger at a time.
 //!
-//! This is the reference that the dataflow is tested against, and that replays every witness.
+//! This is the reference that the dataflow is tested against, and on which `evidence/` replays every
+//! witness.
 //!
 //! The definitions are in `trigger`, `derivation`, `rank`, `applicability`, `breadth_first` and
-//! `ancestry`, best read in that order. `replay` checks a claimed derivation against them,
-//! `proof` checks a claim that there is no bound, `explore` looks for a deep derivation, and
+//! `ancestry`, best read in that order. `explore` looks for a deep derivation, and
 //! `strategies` runs whole chases. `extended` is the reference for what is outside the paper.
 
 mod ancestry;
-mod applicability;
-mod breadth_first;
+pub(crate) mod applicability;
+pub(crate) mod breadth_first;
 mod core_chase;
-mod counterexample;
+pub(crate) mod counterexample;
 mod datalog_first;
 #[expect(
     clippy::module_inception,
     reason = "files are named for the paper's terms"
 )]
-mod derivation;
-mod discovery;
-mod equivalent;
+pub(crate) mod derivation;
+pub(crate) mod discovery;
+pub(crate) mod equivalent;
 mod explore;
 #[cfg(feature = "self-check")]
 pub(crate) mod extended;
-mod horizon;
+pub(crate) mod horizon;
 mod nulls;
-mod proof;
 mod rank;
-mod replay;
 mod run;
 mod strategies;
-mod trigger;
+pub(crate) mod trigger;
 
 pub(crate) use applicability::is_satisfied;
 pub(crate) use breadth_first::outgrows;
@@ -38,8 +36,5 @@ pub(crate) use counterexample::Counterexample;
 pub(crate) use derivation::{Derivation, Prefix};
 pub(crate) use explore::reach;
 pub(crate) use horizon::Horizon;
-pub use proof::Fold;
-pub(crate) use proof::{Certificate, Loop, ProofFlaw, Test};
-pub(crate) use replay::Cause;
 pub(crate) use strategies::chase;
 pub(crate) use trigger::{Binding, Trigger};

@@ -44,7 +44,7 @@ impl Trigger {
 
 /// What tells triggers apart: the image of the body, or only of the frontier.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Key {
+pub(crate) struct Key {
     rule: RuleId,
     image: Terms,
 }

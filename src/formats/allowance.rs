@@ -5,14 +5,14 @@
 
 use crate::limits::memory::Usage;
 
-pub(super) const EXHAUSTED: &str = "the memory at hand is too small to read on from here";
+pub(crate) const EXHAUSTED: &str = "the memory at hand is too small to read on from here";
 
 /// Asking the system is slow, so it is asked once for this many bytes.
 const STEP: u64 = 8 << 20;
 
 /// An estimate of the bytes that something holds.
 #[derive(Default)]
-pub(super) struct Allowance {
+pub(crate) struct Allowance {
     held: u64,
     checked: u64,
 }

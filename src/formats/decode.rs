@@ -256,7 +256,7 @@ pub(crate) fn read_text(
     text_of(name, read_bytes(name, raw)?, warnings)
 }
 
-pub(super) fn text_of(
+pub(crate) fn text_of(
     name: &str,
     bytes: Vec<u8>,
     warnings: &mut Vec<Diagnostic>,
@@ -277,7 +277,7 @@ pub(super) fn text_of(
 }
 
 /// Stops early at a file that is binary, or too large to parse.
-pub(super) fn read_bytes(name: &str, raw: impl Read + 'static) -> Result<Vec<u8>, Diagnostic> {
+pub(crate) fn read_bytes(name: &str, raw: impl Read + 'static) -> Result<Vec<u8>, Diagnostic> {
     let failed = |error: io::Error| cannot_read(name, &error);
     let mut text = open_named(Path::new(name), raw).map_err(failed)?.text;
     let mut bytes = Vec::new();

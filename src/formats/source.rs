@@ -49,7 +49,7 @@ impl Place {
 }
 
 /// A file's text.
-pub(super) struct Source<'t> {
+pub(crate) struct Source<'t> {
     pub name: &'t str,
     pub text: &'t str,
     /// The last place asked for. The next is mostly near, so counting starts there.

@@ -6,7 +6,7 @@ use super::report::Analysis;
 use crate::analysis::classify;
 use crate::bounds::{Survey, survey};
 use crate::error::Error;
-use crate::formats::KnowledgeBase;
+use crate::knowledge::KnowledgeBase;
 use crate::limits::with_deep_stack;
 use crate::options::Options;
 

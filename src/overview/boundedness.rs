@@ -2,9 +2,11 @@
 
 use super::classes::{SKOLEM_CHASE_ENDS, because};
 use crate::analysis::{Class, Findings, Goal};
-use crate::bounds::{Bound, why_unbounded};
-use crate::formats::{KnowledgeBase, count, in_words};
+use crate::bounds::Bound;
+use crate::knowledge::KnowledgeBase;
 use crate::logic::Variant;
+use crate::verify::why_unbounded;
+use crate::wording::{count, in_words};
 
 const QUERIES_CAN_BE_REWRITTEN: [Class; 2] = [Class::Linear, Class::Sticky];
 

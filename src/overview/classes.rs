@@ -1,7 +1,7 @@
 //! The classes in words.
 
 use crate::analysis::{Class, Findings};
-use crate::formats::{KnowledgeBase, rule_list};
+use crate::knowledge::{KnowledgeBase, rule_list};
 use crate::limits::StopReason;
 use crate::logic::RuleId;
 

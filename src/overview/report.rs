@@ -10,7 +10,7 @@ use super::termination::termination;
 use crate::analysis::{Class, Findings, Membership};
 use crate::bounds::Bound;
 use crate::error::{Diagnostic, Error};
-use crate::formats::KnowledgeBase;
+use crate::knowledge::KnowledgeBase;
 use crate::logic::RuleId;
 
 /// The answer of [`analyze`](crate::analyze). Rules are named by their numbers, from 1.

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::bounds::has_bound;
 use crate::error::Error;
-use crate::formats::KnowledgeBase;
+use crate::knowledge::KnowledgeBase;
 use crate::logic::RuleSet;
 use crate::options::Options;
 use crate::rewriting::{RewriteRequest, Rewritings, rewrite_with};

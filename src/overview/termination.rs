@@ -2,9 +2,10 @@
 
 use super::classes::{SKOLEM_CHASE_ENDS, because};
 use crate::analysis::{Class, Findings, Goal};
-use crate::bounds::{Bound, why_unbounded};
-use crate::formats::KnowledgeBase;
+use crate::bounds::Bound;
+use crate::knowledge::KnowledgeBase;
 use crate::logic::Variant;
+use crate::verify::why_unbounded;
 
 const EVERY_CHASE_ENDS: [Class; 3] = [
     Class::Datalog,

@@ -11,13 +11,13 @@ use super::sources::Sources;
 use super::split::Parts;
 use super::task::Unions;
 use crate::error::{Diagnostic, Error};
-use crate::formats::{
-    Database, DlgpWriter, KnowledgeBase, Query, QueryKind, SqlDialect, SqlWriter, Statement, count,
-    rule_list, steers_terminal, with_escaped_controls,
-};
+use crate::formats::controls::{steers_terminal, with_escaped_controls};
+use crate::knowledge::{DlgpWriter, KnowledgeBase, Query, QueryKind, rule_list};
 use crate::limits::StopReason;
 use crate::logic::{Atom, Cq, Hierarchy, Predicate, Term};
 use crate::options::Options;
+use crate::sql::{Database, SqlDialect, SqlWriter, Statement};
+use crate::wording::count;
 
 /// For each query of a compact union.
 const NARROWING_FUEL: u64 = 1 << 14;

@@ -36,7 +36,7 @@ pub(super) struct Member {
 }
 
 /// What became of a query that was offered.
-pub(super) enum Outcome {
+pub(crate) enum Outcome {
     Admitted,
     Subsumed(Fit),
 }

@@ -5,7 +5,7 @@ use hashbrown::{HashMap, HashSet};
 use super::sources::Sources;
 use crate::analysis::is_sticky;
 use crate::error::Error;
-use crate::formats::Query;
+use crate::knowledge::Query;
 use crate::logic::{Predicate, RuleId, RuleSet};
 
 /// Says whether rules are bounded for some variant, if it finds out.

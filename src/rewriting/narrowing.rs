@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::sources::Sources;
 use super::subsumption::{Pattern, Target, core};
-use crate::formats::KnowledgeBase;
+use crate::knowledge::KnowledgeBase;
 use crate::limits::Budget;
 use crate::logic::{Atom, Cq, Hierarchy, Predicate, Relative, Term, Terms};
 

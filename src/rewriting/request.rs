@@ -1,7 +1,9 @@
 //! What a caller asks to be rewritten, and into what.
 
 use crate::error::Error;
-use crate::formats::{KnowledgeBase, Query, QueryKind, Schema, SqlDialect, first_names};
+use crate::knowledge::{KnowledgeBase, Query, QueryKind};
+use crate::sql::{Schema, SqlDialect};
+use crate::wording::first_names;
 
 /// The names that an error about a wrong one lists.
 const MAX_LISTED: usize = 20;

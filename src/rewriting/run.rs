@@ -13,10 +13,11 @@ use super::sources::Sources;
 use super::steps::{Stage, Steps};
 use super::task::{Context, Task, Unions, as_cq};
 use crate::error::Error;
-use crate::formats::{Database, KnowledgeBase};
+use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, with_deep_stack};
 use crate::logic::Hierarchy;
 use crate::options::Options;
+use crate::sql::Database;
 
 /// The fuel of a turn. It doubles after one that has admitted no query.
 const TURN: u64 = 1 << 22;

@@ -1,7 +1,8 @@
 //! Which predicates and rules data can reach. The others have no part in a rewriting.
 
-use crate::formats::{Database, KnowledgeBase};
+use crate::knowledge::KnowledgeBase;
 use crate::logic::{Cq, Predicate};
+use crate::sql::Database;
 
 pub(super) struct Sources {
     /// By predicate: whether it has a table, or facts in the files.

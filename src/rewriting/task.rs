@@ -8,7 +8,7 @@ use super::rewriter::{Found, Rewriter};
 use super::split::{Affected, Parts, Split};
 use super::steps::Steps;
 use crate::analysis::PredicateGraph;
-use crate::formats::{Query, QueryKind};
+use crate::knowledge::{Query, QueryKind};
 use crate::limits::{Budget, Halt};
 use crate::logic::{Cq, RuleId};
 
@@ -63,7 +63,7 @@ impl Unions {
 }
 
 /// [`Self::advance`] until that succeeds or is given up, and then [`Self::finish`].
-pub(super) struct Task<'r> {
+pub(crate) struct Task<'r> {
     context: &'r Context<'r>,
     /// `None` if the query can have no match.
     start: Option<Found>,

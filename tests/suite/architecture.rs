@@ -4,21 +4,49 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the top. The folders of one layer do not import each other.
-const LAYERS: [&[&str]; 13] = [
+const LAYERS: &[&[&str]] = &[
     &["cli"],
     &["overview"],
     &["chase", "bounds", "rewriting"],
-    &["analysis"],
+    &["sql", "analysis", "verify"],
     &["options"],
     &["data"],
     &["dataflow"],
     &["workers"],
-    &["derivation"],
+    &["knowledge"],
     &["formats"],
+    &["files"],
+    &["evidence"],
+    &["derivation"],
     &["logic"],
     &["error"],
-    &["limits"],
+    &["limits", "wording"],
 ];
+
+/// The folders that may import less than all below them, each with all that it may.
+const RESTRICTED: [(&str, &[&str]); 3] = [
+    // What checks evidence must not share a fault with what finds it.
+    ("evidence", &["derivation", "logic", "limits"]),
+    (
+        "verify",
+        &[
+            "options",
+            "knowledge",
+            "formats",
+            "evidence",
+            "derivation",
+            "logic",
+            "error",
+            "limits",
+            "wording",
+        ],
+    ),
+    // It knows ids, and no file format.
+    ("dataflow", &["workers", "logic", "error", "limits"]),
+];
+
+/// What a reader can take in at a glance.
+const MAX_FILES_IN_A_FOLDER: usize = 20;
 
 /// A file, by the path of its module from the root of the crate.
 type Module = Vec<String>;
@@ -128,9 +156,11 @@ fn imports_point_down() {
                 faults.push(format!("{} imports from lib.rs", file.join("/")));
                 continue;
             };
-            let points_up = *folder != file[0] && layer(other) <= layer(&file);
-            let knows_formats = file[0] == "dataflow" && folder == "formats";
-            if points_up || knows_formats {
+            let points_up = layer(other) <= layer(&file);
+            let is_barred = RESTRICTED
+                .iter()
+                .any(|(name, allowed)| *name == file[0] && !allowed.contains(&folder.as_str()));
+            if *folder != file[0] && (points_up || is_barred) {
                 faults.push(format!("{} imports {}", file.join("/"), other.join("/")));
             }
         }
@@ -159,4 +189,22 @@ fn imports_go_round_in_no_circle() {
         }
     }
     assert!(faults.is_empty(), "\n{}", faults.join("\n"));
+}
+
+#[test]
+fn no_folder_has_too_many_files() {
+    let modules: Vec<Module> = imports().into_keys().collect();
+    let is_folder = |module: &Module| {
+        modules
+            .iter()
+            .any(|other| other[..other.len() - 1] == *module)
+    };
+    let mut files = BTreeMap::<String, usize>::new();
+    for module in modules.iter().filter(|module| !is_folder(module)) {
+        *files
+            .entry(module[..module.len() - 1].join("/"))
+            .or_default() += 1;
+    }
+    files.retain(|_, count| *count > MAX_FILES_IN_A_FOLDER);
+    assert!(files.is_empty(), "{files:?}");
 }

@@ -2,7 +2,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use crate::derivation::Loop;
+use crate::evidence::Loop;
 use crate::logic::{Atom, RuleSet};
 
 /// A path from an atom of the seed to its copy, each atom produced from the one before.

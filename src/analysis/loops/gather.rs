@@ -8,7 +8,8 @@ use super::periods::{Sides, Spine};
 use super::segment::Segment;
 use crate::analysis::positions;
 use crate::analysis::predicate_graph::PredicateGraph;
-use crate::derivation::{Counterexample, Loop};
+use crate::derivation::Counterexample;
+use crate::evidence::Loop;
 use crate::limits::{Budget, Halt};
 use crate::logic::{Applicability, Flow, RuleId, RuleSet};
 

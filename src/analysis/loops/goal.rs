@@ -1,6 +1,6 @@
 //! What a proof is wanted for.
 
-use crate::derivation::Certificate;
+use crate::evidence::Certificate;
 use crate::logic::Variant;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

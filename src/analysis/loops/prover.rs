@@ -6,7 +6,8 @@ use super::chain::chain;
 use super::gather::gather;
 use super::goal::Goal;
 use crate::analysis::predicate_graph::PredicateGraph;
-use crate::derivation::{Certificate, Counterexample, Fold, Loop, Test};
+use crate::derivation::Counterexample;
+use crate::evidence::{Certificate, Fold, Loop, Test};
 use crate::limits::{Budget, Governor, Halt};
 use crate::logic::{Applicability, RuleSet};
 

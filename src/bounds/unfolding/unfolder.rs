@@ -4,11 +4,8 @@ use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::levels::Levels;
-use crate::bounds::candidates;
-use crate::bounds::interval::Role;
-use crate::bounds::intervals::{Intervals, ProblemId};
-use crate::bounds::judge::Judge;
-use crate::bounds::range::Range;
+use crate::bounds::problems::{Intervals, ProblemId, Range, Role};
+use crate::bounds::witness::{Judge, candidates};
 use crate::derivation::Counterexample;
 use crate::error::Error;
 use crate::limits::{Budget, Halt};

@@ -5,7 +5,7 @@ use crate::chase::job::Job;
 use crate::chase::share::Share;
 use crate::data::Symbols;
 use crate::dataflow::{History, Owners, Relation, TermId, Values};
-use crate::formats::{Fact, spelling};
+use crate::formats::terms::{Fact, spelling};
 use crate::logic::{Predicate, Rank, RuleId};
 
 pub(super) struct Chased<'s> {

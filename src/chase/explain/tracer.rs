@@ -12,7 +12,8 @@ use super::merging::{Dated, Merging};
 use super::triggers::Triggers;
 use crate::dataflow::TermId;
 use crate::error::Error;
-use crate::formats::{Fact, Step};
+use crate::formats::terms::Fact;
+use crate::knowledge::Step;
 use crate::limits::{Budget, Halt, StopReason};
 use crate::logic::{Rank, RuleId};
 

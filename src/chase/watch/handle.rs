@@ -16,7 +16,9 @@ use crate::dataflow::{
     Block, Edit, Effect, Listing, Live, Program, Row, Shift, Statistics, TermId, Views,
 };
 use crate::error::{Diagnostic, Error};
-use crate::formats::{Fact, KnowledgeBase, Survey, Vocabulary};
+use crate::formats::tables::Survey;
+use crate::formats::terms::{Fact, Vocabulary};
+use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, Halt, StopReason};
 use crate::logic::{Predicate, Rule, RuleSet, Variant};
 use crate::options::Options;

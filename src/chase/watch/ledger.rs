@@ -10,7 +10,8 @@ use crate::chase::findings::Findings;
 use crate::chase::report::Chase;
 use crate::data::LiveTerms;
 use crate::dataflow::{Edit, Effect, Row, Shift};
-use crate::formats::{Fact, KnowledgeBase, Vocabulary};
+use crate::formats::terms::{Fact, Vocabulary};
+use crate::knowledge::KnowledgeBase;
 use crate::limits::{Budget, Halt, StopReason};
 use crate::logic::{Rank, Variant};
 

@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
-use crate::data::{self, LiveTerms, Symbols};
+use crate::data;
+use crate::data::{LiveTerms, Symbols};
 use crate::dataflow::Block;
 use crate::error::{Diagnostic, Error};
-use crate::formats::{KnowledgeBase, Survey, Vocabulary};
+use crate::formats::tables::Survey;
+use crate::formats::terms::Vocabulary;
+use crate::knowledge::KnowledgeBase;
 use crate::limits::Governor;
 use crate::workers::{Crew, Site};
 

@@ -1,7 +1,7 @@
 //! The numbers that predicates have in the live loop.
 
 use crate::dataflow::Listing;
-use crate::formats::Vocabulary;
+use crate::formats::terms::Vocabulary;
 use crate::logic::Predicate;
 
 /// The loop has the predicates that were known at the start, then one for each query, then `truth`

@@ -5,7 +5,8 @@ use hashbrown::{HashMap, HashSet};
 use super::load::Initial;
 use crate::data::LiveTerms;
 use crate::error::Diagnostic;
-use crate::formats::{KnowledgeBase, Meetings, Sighting, spelling};
+use crate::formats::terms::spelling;
+use crate::knowledge::{KnowledgeBase, Meetings, Sighting};
 use crate::logic::Position;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::chase::report::Chase;
-use crate::formats::Fact;
+use crate::formats::terms::Fact;
 use crate::logic::Rank;
 
 /// An atom that appeared, vanished or moved to another rank.

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::names::Names;
 use super::sink::Spelled;
 use crate::dataflow::{Relation, TermId, prefetch};
-use crate::formats::Dialect;
+use crate::formats::results::Dialect;
 use crate::logic::{Predicate, Rank};
 
 /// Rows whose cache misses overlap.

@@ -1,7 +1,7 @@
 //! Where gathered atoms go.
 
 use crate::error::Error;
-use crate::formats::{Dialect, Passage};
+use crate::formats::results::{Dialect, Passage};
 use crate::logic::{Predicate, Rank};
 
 /// Whether a sink has use for further atoms of the same predicate. It may get some either way.

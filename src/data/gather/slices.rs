@@ -3,10 +3,11 @@
 use super::batch::{Batch, Place, Request};
 use super::names::Names;
 use super::sink::Sink;
-use super::wave::{self, Buffers};
+use super::wave;
+use super::wave::Buffers;
 use crate::dataflow::{Relation, hash};
 use crate::error::Error;
-use crate::formats::Dialect;
+use crate::formats::results::Dialect;
 use crate::logic::Predicate;
 use crate::workers::Crew;
 

@@ -13,7 +13,7 @@ use super::pieces;
 use super::sink::Sink;
 use crate::dataflow::Owners;
 use crate::error::Error;
-use crate::formats::Passage;
+use crate::formats::results::Passage;
 use crate::workers::Crew;
 
 /// What a worker keeps from wave to wave, as clearing fresh pages costs more than filling them.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
-use crate::formats::Layout;
+use crate::formats::tables::Layout;
 use crate::limits::Governor;
 use crate::workers::Crew;
 

@@ -5,7 +5,7 @@
 //! from the first wrong guess on, the wave's work is dropped, and the next wave does it again.
 
 use crate::error::Diagnostic;
-use crate::formats::{Layout, Start, Stretch, Tally};
+use crate::formats::tables::{Layout, Start, Stretch, Tally};
 
 /// Bytes of text for one worker in one wave: its keys should stay in the cache.
 const SHARE: u64 = 1 << 20;

@@ -11,7 +11,7 @@ use indexmap::IndexSet;
 use crate::data::dictionary::Dictionary;
 use crate::dataflow::{Block, Owners, TermId};
 use crate::error::{Diagnostic, Error};
-use crate::formats::Layout;
+use crate::formats::tables::Layout;
 use crate::workers::Crew;
 
 /// What the tables of one chase have in common.

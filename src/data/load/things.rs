@@ -5,7 +5,8 @@ use hashbrown::HashMap;
 use crate::data::dictionary::Dictionary;
 use crate::dataflow::{Block, TermId};
 use crate::error::Error;
-use crate::formats::{KnowledgeBase, ThingBy, Vocabulary, spelling};
+use crate::formats::terms::{Vocabulary, spelling};
+use crate::knowledge::{KnowledgeBase, ThingBy};
 use crate::workers::Crew;
 
 /// For the terms that this worker owns. `added` are the predicates that only graphs have.

@@ -10,7 +10,7 @@ use super::keys::{Cell, KeySorter, Keys};
 use crate::data::dictionary::Dictionary;
 use crate::dataflow::{Block, Owners, TermId};
 use crate::error::{Diagnostic, Error};
-use crate::formats::{Layout, Start, Stretch, Survey, TableReader};
+use crate::formats::tables::{Layout, Reader as TableReader, Start, Stretch, Survey};
 use crate::limits::{Governor, StopReason};
 use crate::workers::Crew;
 

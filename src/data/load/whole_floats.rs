@@ -8,7 +8,8 @@ use crate::data::dictionary::Dictionary;
 use crate::data::symbols::Symbols;
 use crate::dataflow::{Block, TermId};
 use crate::error::{Diagnostic, Error};
-use crate::formats::{KnowledgeBase, Meetings, Sighting, spelling};
+use crate::formats::terms::spelling;
+use crate::knowledge::{KnowledgeBase, Meetings, Sighting};
 use crate::logic::Position;
 use crate::workers::Crew;
 

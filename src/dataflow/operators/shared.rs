@@ -27,7 +27,7 @@ pub(crate) struct Shared {
     /// The limit on ranks, and one more for each round of merges so far.
     last_round: Cell<Rank>,
     pub(super) store: RefCell<Store>,
-    pub(super) nulls: RefCell<Counters>,
+    pub(crate) nulls: RefCell<Counters>,
     latest_rank: Cell<Rank>,
     spoiled: Cell<Option<Rank>>,
     log: Option<RefCell<TriggerLog>>,

@@ -7,15 +7,15 @@ use std::rc::Rc;
 
 pub(super) type Iri = Rc<str>;
 
-pub(super) const THING: &str = "http://www.w3.org/2002/07/owl#Thing";
-pub(super) const NOTHING: &str = "http://www.w3.org/2002/07/owl#Nothing";
+pub(crate) const THING: &str = "http://www.w3.org/2002/07/owl#Thing";
+pub(crate) const NOTHING: &str = "http://www.w3.org/2002/07/owl#Nothing";
 
 /// How deep an expression may be. Reading, translating and showing it recurse.
 pub(super) const MAX_NESTING: usize = 500;
 pub(super) const TOO_DEEP: &str = "this expression is nested more than 500 deep, or holds itself";
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Term {
+pub(crate) enum Term {
     /// The key of a named individual or a literal.
     Constant(Rc<str>),
     /// The key of a blank node.
@@ -25,7 +25,7 @@ pub(super) enum Term {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Property {
+pub(crate) struct Property {
     pub iri: Iri,
     pub is_inverse: bool,
 }
@@ -45,7 +45,7 @@ impl Property {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Quantifier {
+pub(crate) enum Quantifier {
     Some,
     Only,
     Min(u64),
@@ -54,7 +54,7 @@ pub(super) enum Quantifier {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Class {
+pub(crate) enum Class {
     Named(Iri),
     And(Vec<Class>),
     Or(Vec<Class>),
@@ -78,7 +78,7 @@ impl Class {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Characteristic {
+pub(crate) enum Characteristic {
     Functional,
     InverseFunctional,
     Reflexive,
@@ -105,7 +105,7 @@ impl Characteristic {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum SwrlAtom {
+pub(crate) enum SwrlAtom {
     Class(Class, Term),
     Property(Property, Term, Term),
     SameAs(Term, Term),
@@ -114,7 +114,7 @@ pub(super) enum SwrlAtom {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Axiom {
+pub(crate) enum Axiom {
     SubClassOf(Class, Class),
     /// Also the definition of a datatype.
     EquivalentClasses(Vec<Class>),

@@ -9,7 +9,7 @@ use crate::formats::rdf::base::local_path;
 use crate::formats::rdf::xml::{Element, Tag, XmlReader};
 use crate::formats::snapshot::Unchanged;
 
-pub(super) const FILE_NAME: &str = "catalog-v001.xml";
+pub(crate) const FILE_NAME: &str = "catalog-v001.xml";
 
 /// How well an entry fits an IRI. As OASIS has it, only the best counts, and of two prefixes or
 /// suffixes that is the longer.
@@ -29,7 +29,7 @@ enum Fit {
 
 /// The local files that a catalog gives for an IRI. There are several if it does not choose.
 /// `read` has the catalogs that were asked, and gets those that this one leads to.
-pub(super) fn look_up(
+pub(crate) fn look_up(
     catalog: &Path,
     iri: &str,
     read: &mut Vec<PathBuf>,
@@ -117,7 +117,7 @@ fn target(entry: &Element, iri: &str) -> Option<(Fit, String)> {
     }
 }
 
-pub(super) fn is_same_file(one: &Path, other: &Path) -> bool {
+pub(crate) fn is_same_file(one: &Path, other: &Path) -> bool {
     match (one.canonicalize(), other.canonicalize()) {
         (Ok(one), Ok(other)) => one == other,
         _ => one == other,
@@ -125,10 +125,10 @@ pub(super) fn is_same_file(one: &Path, other: &Path) -> bool {
 }
 
 /// An import often has the final `#` or `/` of the namespace, or lacks it.
-pub(super) fn bare(iri: &str) -> &str {
+pub(crate) fn bare(iri: &str) -> &str {
     iri.trim_end_matches(['#', '/'])
 }
 
-pub(super) fn is_same_iri(one: &str, other: &str) -> bool {
+pub(crate) fn is_same_iri(one: &str, other: &str) -> bool {
     bare(one) == bare(other)
 }

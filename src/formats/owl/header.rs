@@ -1,20 +1,20 @@
 //! What a file says beside its axioms.
 
 use super::axiom::{Axiom, Iri};
-use crate::formats::knowledge::Signature;
+use super::signature::Signature;
 use crate::formats::terms::{scan, spelling};
 
 /// A thing, and the line on which its file has it.
-pub(super) struct OnLine<T> {
+pub(crate) struct OnLine<T> {
     pub value: T,
     pub line: u64,
 }
 
-pub(super) type Axioms = Vec<OnLine<Axiom>>;
+pub(crate) type Axioms = Vec<OnLine<Axiom>>;
 
 /// It comes first, as the axioms in RDF can be told only with the signatures of all imports.
 #[derive(Default)]
-pub(super) struct Header {
+pub(crate) struct Header {
     /// Its ontology and version IRIs.
     pub identities: Vec<String>,
     pub imports: Vec<OnLine<String>>,
@@ -24,7 +24,7 @@ pub(super) struct Header {
 }
 
 /// An `rdfs:label`.
-pub(super) struct Label {
+pub(crate) struct Label {
     pub iri: Iri,
     pub text: String,
     /// Or in no language.

@@ -1,12 +1,11 @@
 //! Shows axioms as Protégé does, in the Manchester syntax.
 
 use super::axiom::{Axiom, Class, NOTHING, Property, Quantifier, SwrlAtom, THING, Term};
-use crate::formats::knowledge::KnowledgeBase;
 use crate::formats::terms::labels::local_name;
 use crate::formats::terms::spelling;
 
 /// Holds the way to name an IRI.
-pub(super) struct Manchester<'n>(pub &'n dyn Fn(&str) -> String);
+pub(crate) struct Manchester<'n>(pub &'n dyn Fn(&str) -> String);
 
 impl Manchester<'_> {
     pub fn axiom(&self, axiom: &Axiom) -> String {
@@ -148,22 +147,5 @@ fn among<T>(items: &[T], show: impl Fn(&T) -> String, word: &str) -> String {
     match items {
         [] => word.to_owned(),
         [first, others @ ..] => format!("{} {word} {}", show(first), join(others, &show, ", ")),
-    }
-}
-
-impl KnowledgeBase {
-    /// With the names that Protégé would show: a label, a prefixed name, or the local name alone.
-    pub(super) fn in_manchester(&self, show: impl FnOnce(Manchester) -> String) -> String {
-        let name = |iri: &str| {
-            if let Some(label) = self.labels.of(iri) {
-                return label.to_owned();
-            }
-            let fits = |local: &str| !local.is_empty() && !local.contains(['/', '#']);
-            match self.namespaces.shorten(iri, fits) {
-                Some(prefixed) => prefixed.trim_start_matches(':').to_owned(),
-                None => local_name(iri).to_owned(),
-            }
-        };
-        show(Manchester(&name))
     }
 }

@@ -1,9 +1,9 @@
 //! Why an axiom, or a part of one, is no rule.
 
-use crate::formats::knowledge::MISSING_IMPORT;
+use crate::error::MISSING_IMPORT;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Omission {
+pub(crate) enum Omission {
     Union,
     UniversalCondition,
     NegatedCondition,

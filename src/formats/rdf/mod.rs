@@ -3,16 +3,16 @@
 //! [`turtle`] and [`rdfxml`] read a text of any length, and give each [`triple`] as it comes.
 //! [`ntriples`] is the strict reading of one line, for tables.
 
-pub(super) mod base;
-pub(super) mod document;
+pub(crate) mod base;
+pub(crate) mod document;
 mod entities;
 pub(super) mod expansion;
-pub(super) mod ntriples;
+pub(crate) mod ntriples;
 mod prolog;
-pub(super) mod rdfxml;
+pub(crate) mod rdfxml;
 pub(super) mod scopes;
 mod stripes;
-pub(super) mod triple;
-pub(super) mod turtle;
+pub(crate) mod triple;
+pub(crate) mod turtle;
 pub(crate) mod words;
-pub(super) mod xml;
+pub(crate) mod xml;

@@ -7,8 +7,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 
 use super::dialect::Form;
-use super::scratch::Scratch;
-use super::writing::{BUFFER, EagerFile};
+use crate::files::{BUFFER, EagerFile, Scratch};
 use crate::formats::terms::spelling;
 
 /// No line has more bytes after its atom.

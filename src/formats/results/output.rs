@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use crate::files::Shape;
+
 /// Where a chase writes its result.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -31,12 +33,6 @@ pub enum RdfFormat {
     Turtle,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Shape {
-    File,
-    Folder,
-}
-
 impl Output {
     /// Without ranks, and without overwriting.
     pub fn new(path: impl Into<PathBuf>) -> Output {
@@ -50,7 +46,7 @@ impl Output {
     }
 
     /// What a chase writes here.
-    pub(super) fn shape(&self) -> Shape {
+    pub(crate) fn shape(&self) -> Shape {
         let extension = self.path.extension().unwrap_or_default();
         let is_dlgp =
             extension.eq_ignore_ascii_case("dlgp") || extension.eq_ignore_ascii_case("dlp");

@@ -10,11 +10,10 @@ use hashbrown::HashMap;
 
 use super::dialect::Form;
 use super::output::RdfFormat;
-use super::scratch::Scratch;
 use super::triples::TripleForm;
-use super::writing::{BUFFER, EagerFile};
-use crate::formats::knowledge::KnowledgeBase;
+use crate::files::{BUFFER, EagerFile, Scratch};
 use crate::formats::terms::{Vocabulary, spelling};
+use crate::knowledge::KnowledgeBase;
 use crate::logic::Predicate;
 
 /// The predicates that a note about atoms without a triple names.

@@ -2,12 +2,10 @@
 
 use std::path::Path;
 
-use super::destination::Destination;
-use super::output::{Output, Shape};
-use super::scratch::Scratch;
-use super::writing::write_through;
+use super::output::Output;
 use crate::error::Error;
-use crate::formats::knowledge::KnowledgeBase;
+use crate::files::{Destination, Scratch, Shape, write_through};
+use crate::knowledge::KnowledgeBase;
 
 impl Output {
     /// Fails if a file of any kind could not or must not be written at this path.

@@ -2,19 +2,18 @@
 
 use std::io;
 
-use super::destination::Destination;
+use super::background_writer::{Passage, Scribe, Writer};
 use super::dialect::{Dialect, Form, Ranks};
 use super::dlgp::DlgpWriter;
-use super::output::{Output, RdfFormat, Shape};
-use super::rdf::{self, Expected, RdfWriter};
-use super::scratch::Scratch;
-use super::scribe::{Passage, Scribe, Writer};
-use super::table_files::{self, TableFile, TableFiles};
+use super::output::{Output, RdfFormat};
+use super::rdf::{Expected, RdfWriter};
+use super::table_files::{TableFile, TableFiles};
 use super::tables::TableWriter;
-use super::writing::refuse;
+use super::{rdf, table_files};
 use crate::error::{Diagnostic, Error};
-use crate::formats::knowledge::KnowledgeBase;
+use crate::files::{Destination, Scratch, Shape, refuse};
 use crate::formats::terms::Vocabulary;
+use crate::knowledge::KnowledgeBase;
 use crate::logic::{Predicate, Rank};
 
 /// Made before the chase, which makes all refusals. After the chase come [`Self::begin`],

@@ -13,12 +13,11 @@ use hashbrown::{HashMap, HashSet};
 use indexmap::IndexSet;
 
 use super::dialect::{Cells, Form};
-use super::scratch::Scratch;
-use super::writing::{refuse, write_through};
 use crate::error::{Diagnostic, Error};
-use crate::formats::knowledge::Export;
-use crate::formats::tables::{file_name, folder};
+use crate::files::{Scratch, refuse, write_through};
+use crate::formats::tables::find::{file_name, folder};
 use crate::formats::terms::{Vocabulary, spelling};
+use crate::knowledge::Export;
 use crate::logic::Predicate;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -9,7 +9,7 @@ use flate2::write::GzEncoder;
 use hashbrown::HashMap;
 
 use super::table_files::TableFile;
-use super::writing::{BUFFER, EagerFile};
+use crate::files::{BUFFER, EagerFile};
 use crate::logic::Predicate;
 
 /// So many full files stay open while the disk takes them.

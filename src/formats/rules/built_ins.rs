@@ -14,7 +14,7 @@ const OTHERS: &str = "ABS BITAND BITOR BITSHL BITSHR BITSHRU BITXOR CEIL COMPARE
     SUBTRACTION SUM TAN UCASE URIDECODE URIENCODE fullStr";
 
 #[derive(Clone, Copy)]
-pub(super) struct BuiltIn {
+pub(crate) struct BuiltIn {
     /// As Nemo's manual spells it.
     pub name: &'static str,
     pub is_test: bool,
@@ -35,7 +35,7 @@ impl BuiltIn {
 }
 
 /// Why a term such as `name(...)` is not taken.
-pub(super) fn function_term(syntax: Syntax, offset: usize, name: Option<&str>) -> Fault {
+pub(crate) fn function_term(syntax: Syntax, offset: usize, name: Option<&str>) -> Fault {
     match name.filter(|name| syntax == Syntax::Rls && BuiltIn::named(name).is_some()) {
         Some(name) => {
             let feature = format!("a function term, Nemo's built-in `{name}`,");

@@ -6,22 +6,22 @@ use super::ast::At;
 use super::fault::Fault;
 use super::parser::Parser;
 use crate::formats::decode;
-use crate::formats::owl::is_named_as_ontology;
 use crate::formats::rdf::document::Document;
 use crate::formats::rdf::turtle::Grammar;
 use crate::formats::syntax::Syntax;
+use crate::formats::tables::is_named_as_ontology;
 use crate::formats::terms::scan;
 
 const CHASEBENCH_ARROWS: [&str; 2] = ["->", "<-"];
 const NEMO_DIRECTIVES: [&str; 4] = ["@import", "@source", "@export", "@output"];
 
 /// By extension, or else by the first thing in the text that only one language has.
-pub(super) fn syntax(name: &str, text: &str) -> Syntax {
+pub(crate) fn syntax(name: &str, text: &str) -> Syntax {
     by_extension(name).unwrap_or_else(|| syntax_of_text(text))
 }
 
 /// By content. A file that is named as an ontology and is no rule file either gets Turtle's error.
-pub(super) fn ontology(name: &str, text: &str) -> Option<Document> {
+pub(crate) fn ontology(name: &str, text: &str) -> Option<Document> {
     if by_extension(name).is_some() {
         return None;
     }
@@ -35,7 +35,7 @@ pub(super) fn ontology(name: &str, text: &str) -> Option<Document> {
     })
 }
 
-pub(super) fn by_extension(name: &str) -> Option<Syntax> {
+pub(crate) fn by_extension(name: &str) -> Option<Syntax> {
     match &*decode::extension(Path::new(name)) {
         "dlgp" | "dlp" => Some(Syntax::Dlgp),
         "rls" => Some(Syntax::Rls),

@@ -1,7 +1,10 @@
 //! Why a statement is not taken.
 
 use crate::formats::allowance::{Allowance, EXHAUSTED};
-use crate::formats::knowledge::{RUNS_CONDITIONS, RUNS_EQUALITIES};
+
+pub(crate) const RUNS_CONDITIONS: &str =
+    "only chase and explain run it, with any variant but r, e, bf-e and core";
+pub(crate) const RUNS_EQUALITIES: &str = "only chase and explain run it, with the variant bf-r";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Kind {
@@ -73,7 +76,7 @@ impl Fault {
 
 impl Allowance {
     #[inline]
-    pub(super) fn spend(&mut self, bytes: usize, offset: usize) -> Result<(), Fault> {
+    pub(crate) fn spend(&mut self, bytes: usize, offset: usize) -> Result<(), Fault> {
         if self.admits(bytes) {
             Ok(())
         } else {

@@ -7,11 +7,10 @@ use lalrpop_util::ParseError;
 
 use super::ast::{At, Clause, Statement};
 use super::expected::{Reached, Site};
-use super::expressions;
 use super::fault::Fault;
-use super::gauge::Gauge;
 use super::lexer::{Lexer, Spanned, Token};
-use super::missing_dot;
+use super::statement_limits::Gauge;
+use super::{expressions, missing_dot};
 use crate::formats::allowance::Allowance;
 use crate::formats::remark::Remarks;
 use crate::formats::syntax::Syntax;
@@ -108,7 +107,7 @@ impl Progress {
 }
 
 /// Gives the statements of a text one by one. It can go on after an unsupported one.
-pub(super) struct Parser<'t> {
+pub(crate) struct Parser<'t> {
     text: &'t str,
     syntax: Syntax,
     lexer: Lexer<'t>,

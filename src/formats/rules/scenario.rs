@@ -3,16 +3,16 @@
 use std::path::{Path, PathBuf};
 
 use crate::error::Diagnostic;
-use crate::formats::tables::folder;
+use crate::formats::tables::find::folder;
 
 const DEPENDENCY_ENDINGS: [&str; 3] = ["tgds.txt", "egds.txt", "rules.txt"];
 
-pub(super) struct Scenario<'p> {
+pub(crate) struct Scenario<'p> {
     pub folder: &'p Path,
 }
 
 /// Where the tables of a scenario are.
-pub(super) enum Data {
+pub(crate) enum Data {
     Folder(PathBuf),
     /// There are several sizes. This is the error, should none be chosen.
     Undecided(Diagnostic),

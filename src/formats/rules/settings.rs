@@ -14,7 +14,7 @@ impl Setting<'_> {
         Fault::wrong(self.key.offset, message)
     }
 
-    pub(super) fn text(&self) -> Result<&str, Fault> {
+    pub(crate) fn text(&self) -> Result<&str, Fault> {
         if let [only] = &self.values[..]
             && let Some(text) = word(&only.value)
         {
@@ -24,20 +24,20 @@ impl Setting<'_> {
         Err(self.values.iter().find_map(computed).unwrap_or(fault))
     }
 
-    pub(super) fn absolute_iri(&self) -> Result<&str, Fault> {
+    pub(crate) fn absolute_iri(&self) -> Result<&str, Fault> {
         match self.text()? {
             iri if scan::has_scheme(iri) => Ok(iri),
             _ => Err(self.wrong(format!("`{}` takes an absolute IRI", self.key.value))),
         }
     }
 
-    pub(super) fn local_file(&self) -> Result<&str, Fault> {
+    pub(crate) fn local_file(&self) -> Result<&str, Fault> {
         let file = self.text()?;
         local_file(self.values[0].offset, file)
     }
 
     /// A path inside the output folder. `None` if it names no file, as `""` does.
-    pub(super) fn exported_file(&self) -> Result<Option<PathBuf>, Fault> {
+    pub(crate) fn exported_file(&self) -> Result<Option<PathBuf>, Fault> {
         let mut inside = PathBuf::new();
         for part in Path::new(self.local_file()?).components() {
             match part {
@@ -52,19 +52,19 @@ impl Setting<'_> {
         Ok(inside.file_name().is_some().then_some(inside))
     }
 
-    pub(super) fn delimiter(&self) -> Result<u8, Fault> {
+    pub(crate) fn delimiter(&self) -> Result<u8, Fault> {
         match *self.text()?.as_bytes() {
             [byte] if !b"\"\r\n\0".contains(&byte) => Ok(byte),
             _ => Err(self.wrong("a delimiter is one ASCII character, and no quote or line break")),
         }
     }
 
-    pub(super) fn columns(&self) -> Result<Vec<Column>, Fault> {
+    pub(crate) fn columns(&self) -> Result<Vec<Column>, Fault> {
         self.values.iter().map(column).collect()
     }
 
     /// The terms of RDF have their own types.
-    pub(super) fn rdf_columns(&self) -> Result<Vec<Column>, Fault> {
+    pub(crate) fn rdf_columns(&self) -> Result<Vec<Column>, Fault> {
         let columns = self.columns()?;
         let is_untyped = |column: &Column| matches!(column, Column::Term | Column::Skip);
         if columns.len() == 4 {
@@ -78,7 +78,7 @@ impl Setting<'_> {
 }
 
 /// The path that a directive names at this offset. Nothing is fetched.
-pub(super) fn local_file(offset: usize, file: &str) -> Result<&str, Fault> {
+pub(crate) fn local_file(offset: usize, file: &str) -> Result<&str, Fault> {
     match file.strip_prefix("file://") {
         Some(path) if path.starts_with('/') => Ok(path),
         _ if file.contains("://") => Err(Fault::unsupported(offset, "a remote source")),

@@ -2,12 +2,12 @@
 
 pub(crate) mod datatypes;
 mod fact;
-pub(super) mod labels;
-pub(super) mod namespaces;
-pub(super) mod nemo;
-pub(super) mod scan;
+pub(crate) mod labels;
+pub(crate) mod namespaces;
+pub(crate) mod nemo;
+pub(crate) mod scan;
 pub(crate) mod spelling;
-pub(super) mod term_limit;
+pub(crate) mod term_limit;
 mod value;
 mod vocabulary;
 

@@ -2,7 +2,7 @@
 
 use kbound::KnowledgeBase;
 
-use crate::cli::tone::Tone;
+use crate::cli::terminal::Tone;
 use crate::cli::views::text;
 use crate::cli::views::words::count;
 

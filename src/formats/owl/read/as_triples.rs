@@ -5,7 +5,7 @@ use hashbrown::HashSet;
 
 use super::structure::{iri, shared_name};
 use super::tree::Node;
-use crate::formats::knowledge::{Dropped, DroppedTriples};
+use crate::formats::owl::signature::{Dropped, DroppedTriples};
 use crate::formats::rdf::words;
 
 /// The words of an element, by the name that it shares with its twin. A class has a capital.

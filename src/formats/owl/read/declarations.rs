@@ -3,9 +3,9 @@
 use hashbrown::HashSet;
 
 use super::graph::{Graph, Node, Triple};
-use crate::formats::knowledge::Entity;
 use crate::formats::owl::axiom::{Characteristic, Iri};
 use crate::formats::owl::header::{Header, Label, OnLine};
+use crate::formats::owl::signature::Entity;
 
 pub(super) fn header(graph: &Graph) -> Header {
     let mut header = Header {

@@ -3,10 +3,10 @@
 use hashbrown::HashSet;
 
 use super::graph::{Graph, Node};
-use crate::formats::knowledge::{Entity, Signature};
 use crate::formats::owl::axiom::{
     Class, Iri, MAX_NESTING, Property, Quantifier, SwrlAtom, TOO_DEEP, Term, set,
 };
+use crate::formats::owl::signature::{Entity, Signature};
 use crate::formats::terms::datatypes::LITERAL;
 use crate::formats::terms::spelling;
 

@@ -8,13 +8,14 @@ use hashbrown::{HashMap, HashSet};
 use super::declarations::{characteristic, declared_by};
 use super::expressions::{Expressions, Failure, Read, malformed};
 use super::graph::{Graph, Node, Triple};
-use super::notes::{self, Link};
-use super::swrla;
+use super::notes::Link;
+use super::{notes, swrla};
 use crate::error::Diagnostic;
-use crate::formats::knowledge::{Dropped, DroppedTriples, Entity, Signature};
 use crate::formats::owl::axiom::{Axiom, Class, Property, distinct, set};
 use crate::formats::owl::header::{Axioms, OnLine};
-use crate::formats::rdf::words::{self, ANNOTATING};
+use crate::formats::owl::signature::{Dropped, DroppedTriples, Entity, Signature};
+use crate::formats::rdf::words;
+use crate::formats::rdf::words::ANNOTATING;
 use crate::formats::terms::labels::{local_name, shortened};
 
 /// The words that define a class. Of a named one, OWL 1 means an equivalence by them.

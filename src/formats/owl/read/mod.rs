@@ -17,4 +17,4 @@ mod structure;
 mod swrla;
 mod tree;
 
-pub(super) use ontology::Ontology;
+pub(crate) use ontology::Ontology;

@@ -2,11 +2,11 @@
 
 use super::swrla;
 use super::tree::{Element, Node, Tree};
-use crate::formats::knowledge::Entity;
 use crate::formats::owl::axiom::{
     Axiom, Characteristic, Class, Iri, Property, Quantifier, SwrlAtom, Term, distinct, set,
 };
 use crate::formats::owl::header::{Axioms, Header, Label, OnLine};
+use crate::formats::owl::signature::Entity;
 use crate::formats::terms::datatypes::{LITERAL, RDFS};
 use crate::formats::terms::spelling;
 

@@ -9,6 +9,6 @@ mod classes;
 mod clause;
 mod formula;
 
-pub(super) use axioms::translate;
-pub(super) use classes::{HELPER, OF_INDIVIDUAL};
-pub(super) use clause::{Argument, Atom, Clause};
+pub(crate) use axioms::translate;
+pub(crate) use classes::{HELPER, OF_INDIVIDUAL};
+pub(crate) use clause::{Argument, Atom, Clause};

@@ -16,4 +16,4 @@ mod token;
 mod tokens;
 
 pub(crate) use token::{PrefixedName, Spanned, Token};
-pub(super) use tokens::Lexer;
+pub(crate) use tokens::Lexer;

@@ -1,0 +1,94 @@
+//! Which rules can extend a spine, in the order in which to try them, and how far each can lead.
+
+use std::cmp::Reverse;
+
+use super::task::{Cursor, Step, Task};
+use crate::analysis::Heights;
+use crate::derivation::Horizon;
+use crate::logic::{Predicate, Rank, RuleId, RuleSet};
+
+/// Made once for a search, and read by all its workers.
+pub(crate) struct Guide<'r> {
+    pub rules: &'r RuleSet,
+    pub horizon: Horizon,
+    heights: Heights,
+    /// For each predicate its readers: those that add the fewest atoms first, and then the tallest.
+    readers: Vec<Vec<(RuleId, usize)>>,
+}
+
+/// A way to make a spine longer.
+pub(crate) struct Extension {
+    pub step: Step,
+    /// Where to look for the one after it.
+    pub rest: Cursor,
+}
+
+impl<'r> Guide<'r> {
+    pub fn new(rules: &'r RuleSet, heights: Heights) -> Self {
+        let sorted_readers = |predicate: Predicate| {
+            let mut readers = rules.readers(predicate).to_vec();
+            readers.sort_by_key(|&(rule, _)| (rules[rule].body.len(), Reverse(heights.of(rule))));
+            readers
+        };
+        let predicates = (0..rules.predicates() as u32).map(Predicate);
+        let readers = predicates.map(sorted_readers).collect();
+        Guide {
+            rules,
+            horizon: Horizon::new(rules),
+            heights,
+            readers,
+        }
+    }
+
+    /// The longest path of the rule dependency graph. No spine is longer.
+    pub fn longest_chain(&self) -> Rank {
+        let heights = self.rules.iter().map(|(rule, _)| self.heights.of(rule));
+        heights.max().unwrap_or(0)
+    }
+
+    /// The whole search: a task for each rule as the first node.
+    pub fn roots(&self) -> impl Iterator<Item = Task> + '_ {
+        let first_steps = self.rules.iter().map(|(rule, _)| Step {
+            rule,
+            head: 0,
+            body: 0,
+        });
+        first_steps.map(|step| self.task(&[step], None))
+    }
+
+    pub fn task(&self, path: &[Step], resume: Option<Cursor>) -> Task {
+        let last = path[path.len() - 1];
+        Task::new(path.to_vec(), resume, self.potential(path.len(), last.rule))
+    }
+
+    /// The first extension of `path` from the cursor on that could lead to a spine above `floor`.
+    pub fn next_extension(
+        &self,
+        path: &[Step],
+        mut cursor: Cursor,
+        floor: Rank,
+    ) -> Option<Extension> {
+        let outputs = &self.rules[path.last()?.rule].head;
+        while let Some(output) = outputs.get(cursor.head) {
+            let readers = &self.readers[output.predicate.index()];
+            while let Some(&(rule, body)) = readers.get(cursor.reader) {
+                cursor.reader += 1;
+                if self.potential(path.len() + 1, rule) > floor {
+                    let step = Step {
+                        rule,
+                        head: cursor.head as u16,
+                        body: body as u16,
+                    };
+                    return Some(Extension { step, rest: cursor });
+                }
+            }
+            cursor = Cursor::after_head(cursor.head);
+        }
+        None
+    }
+
+    /// The greatest length of a spine that has `rule` at rank `rank`.
+    fn potential(&self, rank: usize, rule: RuleId) -> Rank {
+        self.heights.of(rule).saturating_add(rank as Rank - 1)
+    }
+}

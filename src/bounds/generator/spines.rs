@@ -1,0 +1,435 @@
+//! The candidate generator: grows spines depth first, and completes each that would be a record.
+//!
+//! A spine that cannot be completed has no extension that can, so it is pruned with all of them.
+//! Running out of fuel prunes nothing: what was not finished goes back to the pool.
+
+use std::time::{Duration, Instant};
+
+use super::completion::{Completer, Completion};
+use super::goal::Aim;
+use super::node::Link;
+use super::pool::{Level, Next, Pool, Remainder};
+use super::rule_order::{Extension, Guide};
+use super::skeleton::{Mark, Skeleton};
+use super::task::{Cursor, Step, Task};
+use super::timed::TimedChase;
+use crate::bounds::problems::Range;
+use crate::derivation::{Counterexample, Prefix};
+use crate::limits::{Budget, Governor, Halt};
+use crate::logic::{Rank, Variant};
+
+/// A task may use the fuel of this many steps.
+const STEPS_PER_TASK: u64 = 16;
+/// Completing a record may use the fuel of this many.
+const STEPS_PER_RECORD: u64 = 4;
+/// This many completions that are only for pruning may use the fuel of one.
+const PRUNINGS_PER_STEP: u64 = 4;
+/// What each attempt and each new node costs the task, so that none is free.
+const OVERHEAD_FUEL: u64 = 8;
+/// Longer spines are completed only now and then, and their tasks are not split.
+const LONG: usize = 64;
+/// How long to wait for other workers to give tasks back.
+const IDLE: Duration = Duration::from_micros(100);
+
+/// One worker's part of one track. Only the candidates are of use from one task to the next.
+pub(crate) struct Generator<'r> {
+    guide: &'r Guide<'r>,
+    aim: Aim,
+    /// The spine that is being looked at. It has side nodes only during a completion.
+    skeleton: Skeleton<'r>,
+    /// The same spine, as a task holds it.
+    path: Vec<Step>,
+    empty: Mark,
+    /// Follows the spine as it grows, and is rebuilt when a new node changes earlier atoms.
+    timed: TimedChase<'r>,
+    build: BuildId,
+    completer: Completer<'r>,
+    /// Realised skeletons, each deeper than the one before.
+    candidates: Vec<Counterexample>,
+}
+
+/// Counts how often the timed chase was started anew. A prefix is good only in its own build.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct BuildId(u64);
+
+/// A spine whose extensions are being gone through.
+struct Frame {
+    cursor: Cursor,
+    mark: Mark,
+    chased: Chased,
+    /// It would be a record, but has not been completed.
+    is_unjudged: bool,
+}
+
+/// How far the timed chase has followed a spine.
+#[derive(Clone, Copy)]
+enum Chased {
+    NotAtAll,
+    /// It stands just before the last rank. Only a frame that has just been entered says so.
+    UpToLastRank,
+    /// The last rank is complete in this prefix.
+    Wholly {
+        prefix: Prefix,
+        build: BuildId,
+    },
+}
+
+/// When a spine that would be a record is completed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Judging {
+    AtOnce,
+    /// When its frame is left, if it is long and no extension has been a record by then.
+    MayWait,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Spine {
+    NotRefuted,
+    /// It has no completion.
+    Refuted,
+}
+
+/// The work on one task, from taking it to giving it back.
+struct Run<'a> {
+    pool: &'a Pool,
+    range: Range,
+    governor: &'a Governor,
+    level: Level,
+    spent: u64,
+    /// What is put off to the next level.
+    parts: Vec<Task>,
+}
+
+impl<'r> Generator<'r> {
+    pub fn new(guide: &'r Guide<'r>, variant: Variant, aim: Aim) -> Self {
+        let skeleton = Skeleton::new(guide.rules);
+        Generator {
+            guide,
+            aim,
+            empty: skeleton.mark(),
+            skeleton,
+            path: Vec::new(),
+            timed: TimedChase::new(guide.rules, &guide.horizon, variant),
+            build: BuildId(0),
+            completer: Completer::new(guide.rules, &guide.horizon, variant),
+            candidates: Vec::new(),
+        }
+    }
+
+    /// Works on the pool's tasks until `until`, and finishes the one that it is on.
+    pub fn work(&mut self, pool: &Pool, range: Range, until: Instant, governor: &Governor) {
+        while pool.reached() < range.target && governor.poll().is_none() {
+            match pool.take(range.floor.max(pool.reached())) {
+                Next::Finished => break,
+                Next::Wait => std::thread::sleep(IDLE),
+                Next::Task(level, task) => {
+                    let mut run = Run {
+                        pool,
+                        range,
+                        governor,
+                        level,
+                        spent: 0,
+                        parts: Vec::new(),
+                    };
+                    let remainder = match self.explore(&task, &mut run) {
+                        Ok(()) => Remainder::Parts(run.parts),
+                        Err(Halt) => Remainder::Whole,
+                    };
+                    pool.give_back(level, task, run.spent, remainder);
+                }
+            }
+            if Instant::now() >= until {
+                break;
+            }
+        }
+    }
+
+    /// The deepest candidates since the last call. The others are forgotten.
+    pub fn take_candidates(&mut self, most: usize) -> Vec<Counterexample> {
+        let shallower = self.candidates.len().saturating_sub(most);
+        let deepest = self.candidates.split_off(shallower);
+        self.candidates.clear();
+        deepest
+    }
+
+    /// Goes through the spines of a task, depth first. Halts if nothing of it can be called done.
+    fn explore(&mut self, task: &Task, run: &mut Run) -> Result<(), Halt> {
+        let Some(root) = self.begin(task, run)? else {
+            return Ok(());
+        };
+        let mut frames = vec![root];
+        while let Some(mut frame) = frames.pop() {
+            self.return_to(&frame);
+            if run.is_over() {
+                frames.push(frame);
+                return self.suspend(&frames, run);
+            }
+            let Some(Extension { step, rest }) = self.next_extension(frame.cursor, run) else {
+                self.leave(&frame, run);
+                continue;
+            };
+            if self.chase_last_rank(&mut frame, run).is_err() {
+                self.suspend(&[frame], run)?;
+                continue;
+            }
+            if !self.has_last_rank(step.head.into()) {
+                frame.cursor = Cursor::after_head(step.head.into());
+                frames.push(frame);
+                continue;
+            }
+            frame.cursor = rest;
+            let longer = self.descend(step, frame.mark, run);
+            frames.push(frame);
+            match longer {
+                Ok(Some(longer)) => frames.push(longer),
+                Ok(None) => {}
+                Err(Halt) => self.put_off(run),
+            }
+        }
+        Ok(())
+    }
+
+    /// Builds the task's own spine. `None` if that is pruned.
+    fn begin(&mut self, task: &Task, run: &mut Run) -> Result<Option<Frame>, Halt> {
+        self.skeleton.undo(self.empty);
+        self.path.clear();
+        self.build.0 += 1;
+        for &step in task.path() {
+            // These atoms unified when the task was made.
+            self.try_push(step);
+        }
+        if let Some(cursor) = task.resume {
+            return Ok(Some(Frame {
+                cursor,
+                mark: self.skeleton.mark(),
+                chased: Chased::NotAtAll,
+                is_unjudged: false,
+            }));
+        }
+        let open = run.attempt(run.task_fuel(), |budget| {
+            self.timed.run(&self.skeleton, budget)
+        })?;
+        if open.is_none() {
+            return Ok(None);
+        }
+        self.enter(Chased::UpToLastRank, Judging::AtOnce, run)
+    }
+
+    /// Adds a node to the spine, and says whether its link unifies.
+    fn try_push(&mut self, step: Step) -> bool {
+        let link = Link {
+            head: step.head.into(),
+            body: step.body.into(),
+        };
+        let is_first = self.path.is_empty();
+        self.path.push(step);
+        self.skeleton
+            .try_extend_spine(step.rule, (!is_first).then_some(link))
+    }
+
+    fn return_to(&mut self, frame: &Frame) {
+        self.skeleton.undo(frame.mark);
+        self.path.truncate(self.skeleton.spine_length());
+    }
+
+    fn next_extension(&self, cursor: Cursor, run: &Run) -> Option<Extension> {
+        if self.path.len() >= run.range.target as usize {
+            return None;
+        }
+        self.guide.next_extension(&self.path, cursor, run.floor())
+    }
+
+    /// Brings the timed chase to the end of the spine's last rank.
+    fn chase_last_rank(&mut self, frame: &mut Frame, run: &mut Run) -> Result<(), Halt> {
+        match frame.chased {
+            Chased::Wholly { prefix, build } if build == self.build => {
+                self.timed.derivation.truncate(prefix);
+                return Ok(());
+            }
+            Chased::Wholly { .. } | Chased::NotAtAll => {
+                self.build.0 += 1;
+                run.attempt(run.task_fuel(), |budget| {
+                    self.timed.run(&self.skeleton, budget)
+                })?;
+            }
+            Chased::UpToLastRank => {}
+        }
+        let last = self.skeleton.last_of_spine();
+        run.attempt(run.step_fuel(), |budget| {
+            self.timed.advance(&self.skeleton, &[last], budget)
+        })?;
+        frame.chased = Chased::Wholly {
+            prefix: self.timed.derivation.prefix(),
+            build: self.build,
+        };
+        Ok(())
+    }
+
+    /// Whether this head atom of the last node has that node's rank. If it came earlier, no
+    /// extension can take it as its link.
+    fn has_last_rank(&self, head: usize) -> bool {
+        let last = self.skeleton.last_of_spine();
+        let link = self.skeleton.head(last, head);
+        self.timed.derivation.rank_of(&link) == Some(last.rank_on_spine())
+    }
+
+    /// Extends the spine, which was at `before`. `None` if the longer one is pruned.
+    fn descend(&mut self, step: Step, before: Mark, run: &mut Run) -> Result<Option<Frame>, Halt> {
+        run.spent += OVERHEAD_FUEL;
+        if !self.try_push(step) {
+            return Ok(None);
+        }
+        let is_admitted;
+        let chased;
+        if self.skeleton.is_specialised(before) {
+            // Earlier atoms have changed, so it takes a new chase. The completer's does that, and
+            // ours stays good for the other extensions.
+            let open = run.attempt(run.step_fuel(), |budget| {
+                self.completer.timed.run(&self.skeleton, budget)
+            })?;
+            is_admitted = open.is_some();
+            chased = Chased::NotAtAll;
+        } else {
+            is_admitted = run.attempt(run.step_fuel(), |budget| {
+                self.timed.try_extend(&self.skeleton, budget)
+            })?;
+            chased = Chased::UpToLastRank;
+        }
+        if !is_admitted {
+            return Ok(None);
+        }
+        self.enter(chased, Judging::MayWait, run)
+    }
+
+    /// A frame for a spine that the timed chase admits, unless it cannot be completed.
+    fn enter(
+        &mut self,
+        chased: Chased,
+        judging: Judging,
+        run: &mut Run,
+    ) -> Result<Option<Frame>, Halt> {
+        let length = self.path.len();
+        let reached = run.pool.reached() as usize;
+        // A long spine waits, unless it is half as long again as the record, or at the target.
+        let next_judged = (reached + reached / 2).min(run.range.target as usize);
+        let is_unjudged =
+            judging == Judging::MayWait && length > reached.max(LONG) && length < next_judged;
+
+        let spine = if length > reached && !is_unjudged {
+            self.judge(run)?
+        } else if (2..=LONG).contains(&length) && self.last_node_has_open_atom() {
+            self.refute_quickly(run)
+        } else {
+            Spine::NotRefuted
+        };
+        if spine == Spine::Refuted {
+            return Ok(None);
+        }
+        Ok(Some(Frame {
+            cursor: Cursor::default(),
+            mark: self.skeleton.mark(),
+            chased,
+            is_unjudged,
+        }))
+    }
+
+    fn last_node_has_open_atom(&self) -> bool {
+        let last = self.skeleton.last_of_spine();
+        self.skeleton.open_sockets(last).next().is_some()
+    }
+
+    /// All extensions have been gone through, so a spine that has waited is judged now.
+    fn leave(&mut self, frame: &Frame, run: &mut Run) {
+        if frame.is_unjudged && self.judge(run).is_err() {
+            self.put_off(run);
+        }
+    }
+
+    /// Completes the spine if it would be a record. This is where candidates come from.
+    fn judge(&mut self, run: &mut Run) -> Result<Spine, Halt> {
+        let length = self.path.len() as Rank;
+        if length <= run.pool.reached() {
+            return Ok(Spine::NotRefuted);
+        }
+        let mut accept =
+            |realised, budget: &mut Budget| self.aim.accept(realised, self.guide, budget);
+        let seed = run.level.seed();
+        let completion = run.attempt(STEPS_PER_RECORD * run.step_fuel(), |budget| {
+            self.completer
+                .complete(&mut self.skeleton, seed, &mut accept, budget)
+        });
+        match completion {
+            Ok(Completion::Impossible) => return Ok(Spine::Refuted),
+            Ok(Completion::Declined) => return Ok(Spine::NotRefuted),
+            // For an upper bound, a spine counts unless it is quickly refuted.
+            Ok(Completion::Accepted(_)) | Err(Halt) if self.aim == Aim::Spines => {}
+            Ok(Completion::Accepted(candidate)) => self.candidates.push(candidate),
+            Err(Halt) => return Err(Halt),
+        }
+        run.pool.reach(length);
+        Ok(Spine::NotRefuted)
+    }
+
+    /// Completes a spine that is no record. That is only for pruning, so giving up is harmless.
+    fn refute_quickly(&mut self, run: &mut Run) -> Spine {
+        let completion = run.attempt(run.step_fuel() / PRUNINGS_PER_STEP, |budget| {
+            self.completer
+                .complete_in_any_way(&mut self.skeleton, budget)
+        });
+        match completion {
+            Ok(Completion::Impossible) => Spine::Refuted,
+            Ok(Completion::Accepted(_) | Completion::Declined) | Err(Halt) => Spine::NotRefuted,
+        }
+    }
+
+    /// Leaves the spine, with all its extensions, to the next level.
+    fn put_off(&self, run: &mut Run) {
+        run.parts.push(self.guide.task(&self.path, None));
+    }
+
+    /// Leaves the rest of each frame to the next level. Their spines must be prefixes of the path.
+    /// A task that resumes does not judge its own spine, so an unjudged frame cannot become one.
+    fn suspend(&self, frames: &[Frame], run: &mut Run) -> Result<(), Halt> {
+        if frames.len() > LONG || frames.iter().any(|frame| frame.is_unjudged) {
+            return Err(Halt);
+        }
+        for frame in frames {
+            let path = &self.path[..frame.mark.spine_length()];
+            run.parts.push(self.guide.task(path, Some(frame.cursor)));
+        }
+        Ok(())
+    }
+}
+
+impl Run<'_> {
+    fn step_fuel(&self) -> u64 {
+        self.level.fuel()
+    }
+
+    fn task_fuel(&self) -> u64 {
+        STEPS_PER_TASK * self.step_fuel()
+    }
+
+    /// Runs `work` with so much fuel, and charges the task for what it spends.
+    fn attempt<T>(
+        &mut self,
+        fuel: u64,
+        work: impl FnOnce(&mut Budget) -> Result<T, Halt>,
+    ) -> Result<T, Halt> {
+        let mut budget = self.governor.budget(fuel);
+        let result = work(&mut budget);
+        self.spent += budget.spent() + OVERHEAD_FUEL;
+        result
+    }
+
+    /// Only longer spines are of interest.
+    fn floor(&self) -> Rank {
+        self.range.floor.max(self.pool.reached())
+    }
+
+    fn is_over(&self) -> bool {
+        self.spent > self.task_fuel()
+            || self.pool.reached() >= self.range.target
+            || self.governor.stopped().is_some()
+    }
+}

@@ -1,0 +1,71 @@
+//! A part of a search, as it waits in the pool.
+
+use std::cmp::Reverse;
+
+use crate::logic::{Rank, RuleId};
+
+/// What a task takes up besides its path, counted in steps.
+const OVERHEAD: usize = 8;
+
+/// One node of a spine. The first has no link, and both its positions are 0. The parser's limits
+/// on heads and bodies keep positions within 16 bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Step {
+    pub rule: RuleId,
+    /// The head atom of the node before that it takes.
+    pub head: u16,
+    /// Its own body atom that takes it.
+    pub body: u16,
+}
+
+/// How far the extensions of a spine have been gone through.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Cursor {
+    /// A head atom of the last node.
+    pub head: usize,
+    /// The next to try among the body atoms with its predicate.
+    pub reader: usize,
+}
+
+impl Cursor {
+    /// Past all extensions that take this head atom.
+    pub fn after_head(head: usize) -> Cursor {
+        Cursor {
+            head: head + 1,
+            reader: 0,
+        }
+    }
+}
+
+/// A spine with all its extensions, or only the extensions from a cursor on.
+///
+/// The order of the fields is that of the queue: the longest spine, and then the one that is
+/// likeliest to grow, goes first.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Task {
+    length: usize,
+    /// No spine of the task is longer.
+    pub potential: Rank,
+    path: Reverse<Vec<Step>>,
+    pub resume: Option<Cursor>,
+}
+
+impl Task {
+    pub fn new(path: Vec<Step>, resume: Option<Cursor>, potential: Rank) -> Task {
+        Task {
+            length: path.len(),
+            potential,
+            path: Reverse(path),
+            resume,
+        }
+    }
+
+    pub fn path(&self) -> &[Step] {
+        &self.path.0
+    }
+
+    /// The memory that it takes, in steps.
+    pub fn size(&self) -> usize {
+        OVERHEAD + self.length
+    }
+}

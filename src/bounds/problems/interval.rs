@@ -1,0 +1,95 @@
+//! What is known of one problem's least bound.
+
+use super::problem::Problem;
+use super::range::Range;
+use crate::derivation::Counterexample;
+use crate::evidence::Certificate;
+use crate::logic::{Rank, Variant};
+
+/// No derivation is deeper than `rank`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct UpperBound {
+    pub rank: Rank,
+    pub ground: Ground,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ground {
+    /// No longer chain of rules exists.
+    Dependencies,
+    /// No deeper skeleton can be realised.
+    Search,
+    /// The search has shown it for this variant, which goes at least as deep.
+    Implied(Variant),
+}
+
+/// Why a problem is in a search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Asked,
+    /// An open problem that was asked can get an upper bound from this one alone.
+    Needed,
+    /// Its bound would hold for one that was asked, and may be quicker to prove.
+    Helper,
+}
+
+/// It starts at 0 with no upper end, and only narrows: witnesses raise it, and proofs limit it.
+#[derive(Clone, Debug)]
+pub(crate) struct Interval {
+    pub problem: Problem,
+    pub role: Role,
+    pub lower: Rank,
+    /// Of depth `lower`, and replayed.
+    pub witness: Option<Counterexample>,
+    /// The chase of the witness's facts has been followed only so far.
+    pub may_go_deeper: bool,
+    /// No fact can be dropped from the witness.
+    pub minimal: bool,
+    pub upper: Option<UpperBound>,
+    /// It has been checked.
+    pub unbounded: Option<Certificate>,
+}
+
+impl Interval {
+    pub fn new(problem: Problem, role: Role) -> Interval {
+        Interval {
+            problem,
+            role,
+            lower: 0,
+            witness: None,
+            may_go_deeper: false,
+            minimal: false,
+            upper: None,
+            unbounded: None,
+        }
+    }
+
+    /// The witness must be deeper than `lower`, and have been replayed for this problem.
+    pub fn raise(&mut self, witness: Counterexample) {
+        self.lower = witness.depth;
+        self.witness = Some(witness);
+    }
+
+    /// Of two proofs of one bound, the first stays.
+    pub fn limit(&mut self, rank: Rank, ground: Ground) {
+        if self.upper.is_none_or(|known| rank < known.rank) {
+            self.upper = Some(UpperBound { rank, ground });
+        }
+    }
+
+    /// Whether no depth of the range is in doubt.
+    pub fn is_settled(&self, range: Range) -> bool {
+        let shown = self.lower.max(range.floor);
+        self.lower >= range.target || self.upper.is_some_and(|upper| upper.rank <= shown)
+    }
+
+    /// Whether the search for its bound has to go on.
+    pub fn is_undecided(&self, range: Range) -> bool {
+        self.unbounded.is_none() && !self.is_settled(range)
+    }
+
+    /// Whether it was asked, and it is still unknown if there is any bound at all.
+    pub fn wants_proof(&self) -> bool {
+        self.role == Role::Asked && self.upper.is_none() && self.unbounded.is_none()
+    }
+}

@@ -1,0 +1,124 @@
+//! The intervals of all problems of one search.
+
+use std::ops::{Index, IndexMut};
+
+use super::interval::{Ground, Interval, Role};
+use super::problem::Problem;
+use super::range::Range;
+use crate::evidence::Certificate;
+use crate::logic::{Rank, Variant};
+
+/// A problem's place in [`Intervals`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct ProblemId(usize);
+
+/// First those of the problems that were asked, and then those of the decidable problems whose
+/// bounds hold for them. Every worker holds a copy, and all change theirs alike.
+pub(crate) struct Intervals {
+    all: Vec<Interval>,
+    asked: usize,
+}
+
+impl Intervals {
+    pub fn new(asked: &[Problem]) -> Intervals {
+        let as_asked = |&problem: &Problem| Interval::new(problem, Role::Asked);
+        let mut all: Vec<Interval> = asked.iter().map(as_asked).collect();
+        let needed = asked.iter().filter_map(|problem| problem.stronger());
+        let helps = |helper: &Problem| asked.iter().any(|&problem| helper.implies(problem));
+        let decidable = Variant::DECIDABLE.map(Problem::for_all);
+        let others = needed.map(|problem| (problem, Role::Needed)).chain(
+            decidable
+                .into_iter()
+                .filter(helps)
+                .map(|problem| (problem, Role::Helper)),
+        );
+        for (problem, role) in others {
+            if !all.iter().any(|interval| interval.problem == problem) {
+                all.push(Interval::new(problem, role));
+            }
+        }
+        Intervals {
+            all,
+            asked: asked.len(),
+        }
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = ProblemId> {
+        (0..self.all.len()).map(ProblemId)
+    }
+
+    pub fn all(&self) -> &[Interval] {
+        &self.all
+    }
+
+    pub fn all_mut(&mut self) -> &mut [Interval] {
+        &mut self.all
+    }
+
+    pub fn asked(&self) -> &[Interval] {
+        &self.all[..self.asked]
+    }
+
+    pub fn asked_mut(&mut self) -> &mut [Interval] {
+        &mut self.all[..self.asked]
+    }
+
+    /// Whether an answer still waits for this problem. One that is only here to serve others is
+    /// pending as long as it could settle one of those.
+    pub fn is_pending(&self, id: ProblemId, range: Range) -> bool {
+        let interval = &self[id];
+        let serves = |asked: &Interval| match interval.role {
+            Role::Asked => asked.problem == interval.problem,
+            Role::Needed => asked.problem.stronger() == Some(interval.problem),
+            Role::Helper => {
+                interval.problem.implies(asked.problem)
+                    && interval.lower <= asked.lower.max(range.floor)
+            }
+        };
+        let mut undecided = self
+            .asked()
+            .iter()
+            .filter(|asked| asked.is_undecided(range));
+        interval.is_undecided(range) && undecided.any(serves)
+    }
+
+    /// Gives a checked certificate to the problems that it refutes. It replaces one that refutes
+    /// no other problem than those, so that few different proofs are shown.
+    pub fn refute(&mut self, proof: &Certificate) {
+        let goals: Vec<_> = self.all.iter().map(|other| other.problem.goal()).collect();
+        let is_weaker = |old: &Certificate| {
+            let mut met = goals.iter().filter(|goal| goal.is_met_by(old));
+            met.all(|goal| goal.is_met_by(proof))
+        };
+        for (interval, goal) in self.all.iter_mut().zip(&goals) {
+            if goal.is_met_by(proof) && interval.unbounded.as_ref().is_none_or(is_weaker) {
+                interval.unbounded = Some(proof.clone());
+            }
+        }
+    }
+
+    /// Records a bound that the search has proved, and carries it along the order of variants.
+    pub fn limit_by_search(&mut self, id: ProblemId, upper: Rank) {
+        let problem = self[id].problem;
+        self.all[id.0].limit(upper, Ground::Search);
+        for other in &mut self.all {
+            if other.problem != problem && problem.implies(other.problem) {
+                other.limit(upper, Ground::Implied(problem.variant));
+            }
+        }
+    }
+}
+
+impl Index<ProblemId> for Intervals {
+    type Output = Interval;
+
+    fn index(&self, id: ProblemId) -> &Interval {
+        &self.all[id.0]
+    }
+}
+
+impl IndexMut<ProblemId> for Intervals {
+    fn index_mut(&mut self, id: ProblemId) -> &mut Interval {
+        &mut self.all[id.0]
+    }
+}

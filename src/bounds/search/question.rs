@@ -1,0 +1,75 @@
+//! Sets the workers to a search.
+
+use std::sync::Arc;
+
+use super::narrowing::{Detail, Outcome, Search};
+use crate::analysis::Heights;
+use crate::bounds::generator::Guide;
+use crate::bounds::problems::{Problem, Range};
+use crate::error::Error;
+use crate::evidence::Certificate;
+use crate::knowledge::KnowledgeBase;
+use crate::limits::{Governor, with_deep_stack};
+use crate::logic::RuleSet;
+use crate::options::Options;
+use crate::workers::{Crew, Digest, Site, Task};
+
+/// What a search is to find.
+#[derive(Clone, Copy)]
+pub(crate) struct Question<'q> {
+    pub problems: &'q [Problem],
+    pub range: Range,
+    pub detail: Detail,
+    /// Checked certificates that are at hand.
+    pub known: &'q [Certificate],
+}
+
+impl Question<'_> {
+    /// On the workers and the cluster that the options name.
+    pub fn answer(
+        self,
+        kb: &KnowledgeBase,
+        options: &Options,
+        governor: &Arc<Governor>,
+    ) -> Result<Outcome, Error> {
+        let task = Task::Search {
+            questions: Digest::of(&self.problems),
+            floor: self.range.floor,
+            target: self.range.target,
+        };
+        self.answer_at(options.site(kb, governor, task), &kb.rules)
+    }
+
+    /// In this process alone.
+    pub fn answer_here(
+        self,
+        rules: &RuleSet,
+        workers: usize,
+        governor: &Arc<Governor>,
+    ) -> Result<Outcome, Error> {
+        let site = Site {
+            workers,
+            cluster: None,
+            governor,
+        };
+        self.answer_at(site, rules)
+    }
+
+    /// Starts the workers, each of which does [`Search::run`], and returns what the first one holds.
+    fn answer_at(self, site: Site, rules: &RuleSet) -> Result<Outcome, Error> {
+        let governor = site.governor;
+        let heights = with_deep_stack(|| Heights::new(rules, governor));
+        let search = Search {
+            guide: &Guide::new(rules, heights),
+            problems: self.problems,
+            range: self.range,
+            detail: self.detail,
+            known: self.known,
+            governor,
+        };
+        let lead = |crew: &mut Crew| search.run(crew);
+        let follow = |crew: &mut Crew| search.run(crew).map(|_| ());
+        let (outcome, _) = site.run(lead, follow)?;
+        Ok(outcome)
+    }
+}

@@ -1,0 +1,217 @@
+//! Whether the evidence of a verdict is data that the files' constraints forbid.
+//!
+//! A verdict is about all factbases, so this changes none. It only tells the reader.
+
+use std::sync::Arc;
+
+use hashbrown::{HashMap, HashSet};
+use indexmap::IndexSet;
+use serde::{Deserialize, Serialize};
+
+use crate::bounds::time_budget::GRACE;
+use crate::derivation::{Counterexample, Derivation, Trigger};
+use crate::evidence::Certificate;
+use crate::formats::terms::Fact;
+use crate::knowledge::{KnowledgeBase, Query};
+use crate::limits::{Budget, Governor, Halt, StopReason};
+use crate::logic::{Applicability, Atom, Predicate, Rule, RuleId, RuleSet, Terms};
+use crate::verify::naming;
+
+/// For the chase of one witness or loop, which need not end.
+const FUEL: u64 = 1 << 19;
+const FUEL_PER_ATOM: u64 = 64;
+/// A loop stands for ever longer witnesses. That of so many rounds is looked at.
+const ROUNDS: usize = 32;
+
+/// A constraint that has a match in the facts of a witness or a loop, or in what the rules derive
+/// from them.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ViolatedConstraint {
+    /// Its label. Without one, `c` and its number.
+    pub constraint: String,
+    /// Where it stands.
+    pub file: String,
+    /// Its line there.
+    pub line: u64,
+    /// The atoms of one match. Those of a witness have its names.
+    pub facts: Vec<Fact>,
+    /// The match comes from repeating the loop of the proof, and not from the witness.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub in_loop: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Evidence<'e> {
+    Witness(&'e Counterexample),
+    Loop(&'e Certificate),
+}
+
+#[derive(Default)]
+pub(crate) struct Finding {
+    pub violation: Option<ViolatedConstraint>,
+    /// None was found, but some chase was given up.
+    pub is_unsettled: bool,
+}
+
+/// Tests the evidence of one call.
+pub(crate) struct Constraints<'k> {
+    kb: &'k KnowledgeBase,
+    governor: Arc<Governor>,
+}
+
+/// The atoms that a constraint's body maps to.
+struct Match<'k> {
+    constraint: &'k Query,
+    atoms: Vec<Atom>,
+}
+
+impl<'k> Constraints<'k> {
+    /// A search that has used up its time may still have witnesses, so those get a little more.
+    pub fn new(kb: &'k KnowledgeBase, governor: &Arc<Governor>) -> Self {
+        let governor = match governor.poll() {
+            Some(StopReason::Timeout) => governor.grace(GRACE),
+            _ => governor.clone(),
+        };
+        Constraints { kb, governor }
+    }
+
+    /// The violation of the first piece of evidence that has one.
+    pub fn test<'e>(&self, evidence: impl IntoIterator<Item = Evidence<'e>>) -> Finding {
+        let mut finding = Finding::default();
+        if self.kb.constraints().next().is_none() {
+            return finding;
+        }
+        for piece in evidence {
+            match self.violation(piece) {
+                Ok(None) => {}
+                Ok(violation) => {
+                    return Finding {
+                        violation,
+                        is_unsettled: false,
+                    };
+                }
+                Err(Halt) => finding.is_unsettled = true,
+            }
+        }
+        finding
+    }
+
+    fn violation(&self, evidence: Evidence) -> Result<Option<ViolatedConstraint>, Halt> {
+        let rules = &self.kb.rules;
+        let (facts, steps, witness) = match evidence {
+            Evidence::Witness(witness) => {
+                let steps = witness.steps.iter().map(|(step, _)| step.clone());
+                (witness.facts.clone(), steps.collect(), Some(witness))
+            }
+            Evidence::Loop(proof) => {
+                let mut budget = self.governor.budget(FUEL);
+                let (facts, steps) = proof.pattern.first_rounds(ROUNDS, &mut budget)?;
+                (facts, steps, None)
+            }
+        };
+        // The steps lead deep at once, where a chase would first have to go wide.
+        let mut atoms = facts;
+        atoms.extend(steps.iter().flat_map(|step: &Trigger| step.output(rules)));
+
+        let fuel = FUEL + FUEL_PER_ATOM * atoms.len() as u64;
+        let found = self.first_match(&atoms, &mut self.governor.budget(fuel))?;
+        Ok(found.map(|Match { constraint, atoms }| ViolatedConstraint {
+            constraint: constraint.name.clone(),
+            file: constraint.origin.file.to_string(),
+            line: constraint.origin.line,
+            facts: naming::atoms_beside(self.kb, witness, &atoms),
+            in_loop: witness.is_none(),
+        }))
+    }
+
+    /// Chases the atoms, with each constraint as one more rule, until one of those has a trigger.
+    fn first_match(&self, atoms: &[Atom], budget: &mut Budget) -> Result<Option<Match<'k>>, Halt> {
+        let (constraints, feeders) = self.relevant(atoms);
+        if constraints.is_empty() {
+            return Ok(None);
+        }
+        let unused = Atom {
+            predicate: Predicate(self.kb.vocabulary.predicates().len() as u32),
+            terms: Terms::new(),
+        };
+        let as_rule = |query: &&Query| Rule::new(query.rule.body.clone(), vec![unused.clone()]).0;
+        let feeders = feeders.into_iter().map(|id| self.kb.rules[id].clone());
+        let rules: RuleSet = constraints.iter().map(as_rule).chain(feeders).collect();
+
+        let mut chase = Derivation::new(&rules, Applicability::Restricted, atoms);
+        let mut found = None;
+        for rank in 1.. {
+            let before = chase.facts().len();
+            let completed = chase.complete_rank_with(rank, budget, |_, trigger, _| {
+                let Some(&constraint) = constraints.get(trigger.rule.index()) else {
+                    return Ok(true);
+                };
+                let atoms = trigger.support(&rules).collect();
+                found = Some(Match { constraint, atoms });
+                Err(Halt)
+            });
+            if found.is_some() {
+                break;
+            }
+            completed?;
+            if chase.facts().len() == before {
+                break;
+            }
+        }
+        Ok(found)
+    }
+
+    /// Going by predicates alone: the constraints that the atoms can lead to, and the rules on the
+    /// way there. The other rules would often make the chase endless for nothing.
+    fn relevant(&self, atoms: &[Atom]) -> (Vec<&'k Query>, IndexSet<RuleId>) {
+        let rules = &self.kb.rules;
+        let reached = reachable(rules, atoms);
+        let can_match = |rule: &Rule| predicates(&rule.body).all(|one| reached.contains(&one));
+        let constraints = self.kb.constraints();
+        let constraints: Vec<&Query> = constraints.filter(|one| can_match(&one.rule)).collect();
+
+        let bodies = constraints.iter().map(|query| &query.rule.body);
+        let mut pending: Vec<Predicate> = bodies.flat_map(|body| predicates(body)).collect();
+        let mut seen = HashSet::new();
+        let mut feeders = IndexSet::new();
+        while let Some(predicate) = pending.pop() {
+            if !seen.insert(predicate) {
+                continue;
+            }
+            for &(id, _) in rules.writers(predicate) {
+                if can_match(&rules[id]) && feeders.insert(id) {
+                    pending.extend(predicates(&rules[id].body));
+                }
+            }
+        }
+        (constraints, feeders)
+    }
+}
+
+/// The predicates that a chase of the atoms can have.
+fn reachable(rules: &RuleSet, atoms: &[Atom]) -> HashSet<Predicate> {
+    let mut pending: Vec<Predicate> = predicates(atoms).collect();
+    for &id in rules.bodiless() {
+        pending.extend(predicates(&rules[id].head));
+    }
+    let mut reached = HashSet::new();
+    let mut body_atoms_reached = HashMap::<RuleId, usize>::new();
+    while let Some(predicate) = pending.pop() {
+        if !reached.insert(predicate) {
+            continue;
+        }
+        for &(id, _) in rules.readers(predicate) {
+            let count = body_atoms_reached.entry(id).or_default();
+            *count += 1;
+            if *count == rules[id].body.len() {
+                pending.extend(predicates(&rules[id].head));
+            }
+        }
+    }
+    reached
+}
+
+fn predicates(atoms: &[Atom]) -> impl Iterator<Item = Predicate> {
+    atoms.iter().map(|atom| atom.predicate)
+}

@@ -1,0 +1,84 @@
+//! `kbound bound`: the least k for which the rules are k-bounded.
+
+use std::time::Duration;
+
+use clap::Args;
+use kbound::{Bounds, Error, Proof, ReservedFile, Variant};
+use serde::Serialize;
+
+use crate::cli::args::{Common, Files, Unbounded};
+use crate::cli::exit::Exit;
+use crate::cli::invocation::Invocation;
+use crate::cli::saving;
+use crate::cli::views::{html, text};
+
+const REPAIR_TIME: Duration = Duration::from_secs(2);
+
+/// Find the least k for each variant
+#[derive(Args)]
+#[command(after_help = "Example:\n  kbound bound examples/variants.dlgp --max-k 8")]
+pub struct BoundArgs {
+    #[arg(long = "variant", value_name = "V", value_delimiter = ',', help = variants_help())]
+    variants: Vec<Variant>,
+    /// The greatest k to try
+    #[arg(long, value_name = "N", default_value_t = 32)]
+    max_k: u64,
+    #[command(flatten)]
+    unbounded: Unbounded,
+    #[command(flatten)]
+    files: Files,
+    #[command(flatten)]
+    common: Common,
+}
+
+fn variants_help() -> String {
+    let [others @ .., last] = Variant::DECIDABLE.map(|variant| variant.to_string());
+    let others = others.join(", ");
+    format!("A variant to find the bound of; may be repeated [default: {others} and {last}]")
+}
+
+pub fn run(args: &BoundArgs) -> Result<Exit, Error> {
+    let call = Invocation::new(&args.common, Variant::default())?
+        .with_default_timeout()
+        .with_repairs(&args.unbounded, REPAIR_TIME);
+    let proof_file = call.reserve(args.unbounded.proof.as_deref(), args.files.overwrite)?;
+    let report = call.reserve_report(&args.files)?;
+    saving::check_apart(&[&proof_file, &report])?;
+    let variants = if args.variants.is_empty() {
+        &Variant::DECIDABLE[..]
+    } else {
+        &args.variants
+    };
+
+    let bounds = call.run(|kb, options| kbound::bound(kb, variants, args.max_k, options))?;
+    let exit = Exit::from(&bounds);
+    call.answer(&bounds, exit, || text::bounds(&call.kb, &bounds))?;
+    saving::last_error([
+        save_proofs(&call, proof_file, &bounds),
+        call.save_report(report, exit, || html::bounds(&call.kb, &bounds)),
+    ])?;
+    Ok(exit)
+}
+
+#[derive(Serialize)]
+struct ProofFile<'b> {
+    version: u32,
+    proofs: Vec<&'b Proof>,
+}
+
+fn save_proofs(
+    call: &Invocation,
+    file: Option<ReservedFile>,
+    bounds: &Bounds,
+) -> Result<(), Error> {
+    let proofs: Vec<&Proof> = bounds
+        .bounds
+        .iter()
+        .flat_map(|bound| &bound.proof)
+        .collect();
+    if proofs.is_empty() {
+        return saving::leave_unwritten(file, "no variant is proved unbounded");
+    }
+    let version = Proof::VERSION;
+    call.save_json(file, &ProofFile { version, proofs })
+}

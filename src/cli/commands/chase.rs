@@ -1,0 +1,96 @@
+//! `kbound chase`: the chase of the given facts, with its ranks and answers.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+use kbound::{Error, Output, RdfFormat, Variant};
+
+use crate::cli::args::{Common, Data, Files, Hosts};
+use crate::cli::exit::Exit;
+use crate::cli::invocation::Invocation;
+use crate::cli::terminal::streams as terminal;
+use crate::cli::variants;
+use crate::cli::views::{html, text};
+
+/// Run the chase, count the atoms of each rank, and answer the queries
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  kbound chase examples/flights.dlgp --data examples/flights -o result --ranks"
+)]
+pub struct ChaseArgs {
+    #[arg(long, value_name = "V", default_value_t, help = variants::help())]
+    variant: Variant,
+    #[command(flatten)]
+    data: Data,
+    /// Write the result: one file if PATH ends in .dlgp, else a folder of PREDICATE.csv
+    #[arg(short, long, value_name = "PATH")]
+    output: Option<PathBuf>,
+    /// Write the result as one RDF file, with nulls as blank nodes
+    #[arg(long, requires = "output")]
+    format: Option<Format>,
+    /// Add each atom's rank to the result, as the last column or a comment
+    #[arg(long)]
+    ranks: bool,
+    #[command(flatten)]
+    files: Files,
+    #[command(flatten)]
+    common: Common,
+    #[command(flatten)]
+    hosts: Hosts,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    #[value(aliases = ["nt", "n-triples"])]
+    Ntriples,
+    #[value(alias = "ttl")]
+    Turtle,
+}
+
+pub fn run(args: &ChaseArgs) -> Result<Exit, Error> {
+    let call = Invocation::with_extensions(&args.common, args.variant)?
+        .with_data(&args.data)?
+        .with_hosts(&args.hosts)?;
+    let output = args.output.as_ref().map(|path| output(&call, path, args));
+    let output = output.transpose()?;
+    let report = call.reserve_report(&args.files)?;
+    if let Some(output) = &output
+        && let Some(report) = &report
+    {
+        output.check_apart(&call.kb, report)?;
+    }
+    if args.ranks && output.is_none() {
+        terminal::warn(&"--ranks adds a column to what -o writes, and there is no -o");
+    }
+
+    let chase = call.run(|kb, options| match &output {
+        Some(output) => kbound::chase_to(kb, options, output),
+        None => kbound::chase(kb, options),
+    })?;
+    let limits = &call.options.limits;
+    call.warn(&chase.warnings);
+    // As text, the answer itself says so.
+    if call.json && call.reports() && !chase.complete {
+        terminal::warn(&text::cut_short(&chase, limits));
+    }
+    let exit = Exit::from(&chase);
+    call.answer(&chase, exit, || text::chase(&call.kb, &chase, limits))?;
+    call.save_report(report, exit, || html::chase(&call.kb, &chase, limits))?;
+    Ok(exit)
+}
+
+fn output(call: &Invocation, path: &Path, args: &ChaseArgs) -> Result<Output, Error> {
+    let mut output = call.output(path, args.files.overwrite)?;
+    output.ranks = args.ranks;
+    output.rdf = args.format.map(|format| match format {
+        Format::Ntriples => RdfFormat::NTriples,
+        Format::Turtle => RdfFormat::Turtle,
+    });
+    let extension = output.path.extension().unwrap_or_default();
+    if output.rdf.is_none() && (extension == "nt" || extension == "ttl") {
+        terminal::warn(
+            &"-o writes a folder of tables here; --format turtle or ntriples writes RDF",
+        );
+    }
+    Ok(output)
+}

@@ -1,0 +1,228 @@
+//! `kbound watch`: reads changes line by line, and reports each commit.
+
+use std::io::{self, BufRead, Read};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use clap::Args;
+use kbound::{Error, Monitor, StopReason, Update, Variant, Watch};
+use serde::Serialize;
+
+use crate::cli::args::{Common, Data, is_dash};
+use crate::cli::exit::Exit;
+use crate::cli::invocation::Invocation;
+use crate::cli::terminal::{Reader, streams as terminal};
+use crate::cli::views::{count, text};
+
+const MAX_LINE_BYTES: u64 = 16 << 20;
+/// Lines that may be read before they are needed.
+const READ_AHEAD: usize = 1024;
+/// How often to look for Ctrl-C while no line comes.
+const CANCEL_POLL: Duration = Duration::from_millis(50);
+
+/// Keep the ranks current: read +fact., -fact. and commit from standard input
+#[derive(Args)]
+#[command(mut_arg("max_facts", |refused| refused.hide(true)))]
+#[command(
+    after_help = "Example:\n  printf '+flight(oslo,recife).\\ncommit\\n' |\n    kbound watch examples/flights.dlgp --data examples/flights"
+)]
+pub struct WatchArgs {
+    #[arg(long, value_name = "V", default_value_t = Variant::BfSo, help = variant_help())]
+    variant: Variant,
+    #[command(flatten)]
+    data: Data,
+    #[command(flatten)]
+    common: Common,
+}
+
+fn variant_help() -> String {
+    format!("{} or {}", Variant::BfO, Variant::BfSo)
+}
+
+pub fn run(args: &WatchArgs) -> Result<Exit, Error> {
+    if args.common.files.iter().any(|file| is_dash(file)) {
+        return Err(Error::Usage(
+            "watch reads its changes from standard input, so the rules must be in a file"
+                .to_owned(),
+        ));
+    }
+    let call = Invocation::new(&args.common, args.variant)?.with_data(&args.data)?;
+    let mut session = Session::load(&call)?;
+    let mut input = Input::start();
+    while session.reader == Reader::Present
+        && let Some(line) = input.next_line(&call.options.monitor)?
+    {
+        session.obey(&line, input.lines_read)?;
+    }
+    Ok(session.finish())
+}
+
+/// The lines since the last commit.
+#[derive(Default)]
+struct Batch {
+    lines: u64,
+    /// What was wrong with the first bad one. The whole batch is then dropped.
+    fault: Option<String>,
+}
+
+/// A watch from its loading to the end of its input.
+struct Session<'a> {
+    call: &'a Invocation,
+    watch: Watch,
+    batch: Batch,
+    commits: u64,
+    had_bad_line: bool,
+    /// As of the last report.
+    exit: Exit,
+    reader: Reader,
+}
+
+/// What is printed as JSON after loading, and after each commit.
+#[derive(Serialize)]
+struct Report<'a> {
+    #[serde(flatten)]
+    update: &'a Update,
+    /// Why the batch was dropped, if it was.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<String>,
+}
+
+impl<'a> Session<'a> {
+    fn load(call: &'a Invocation) -> Result<Self, Error> {
+        let watch = call.run(Watch::new)?;
+        let update = watch.state();
+        call.warn(&update.chase.warnings);
+        let mut session = Session {
+            call,
+            watch,
+            batch: Batch::default(),
+            commits: 0,
+            had_bad_line: false,
+            exit: Exit::Yes,
+            reader: Reader::Present,
+        };
+        session.report(&update, "loaded", None)?;
+        Ok(session)
+    }
+
+    /// A bad line is no error here: it spoils its batch, and the watch goes on.
+    fn obey(&mut self, line: &[u8], number: u64) -> Result<(), Error> {
+        let text = str::from_utf8(line).map(|text| text.trim_start_matches('\u{feff}').trim());
+        let staged = match text {
+            Ok(text) if text.is_empty() || text.starts_with('%') => return Ok(()),
+            Ok("commit" | "commit.") => return self.commit(),
+            Ok(change) => self.stage(change),
+            Err(_) => Err(Error::Usage("this is not UTF-8".to_owned())),
+        };
+        self.batch.lines += 1;
+        if let Err(error) = staged {
+            let message = format!("line {number}: {error}; its batch is dropped");
+            terminal::error(&message);
+            self.batch.fault.get_or_insert(message);
+            self.had_bad_line = true;
+        }
+        Ok(())
+    }
+
+    fn stage(&mut self, change: &str) -> Result<(), Error> {
+        let Some(sign @ ('+' | '-')) = change.chars().next() else {
+            return Err(Error::Usage("expected +fact., -fact. or commit".to_owned()));
+        };
+        // The sign becomes a space, so that columns count from the start of the line.
+        for fact in &self.call.kb.parse_facts(&change.replacen(sign, " ", 1))? {
+            if sign == '+' {
+                self.watch.insert(fact)?;
+            } else {
+                self.watch.remove(fact)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn commit(&mut self) -> Result<(), Error> {
+        let batch = std::mem::take(&mut self.batch);
+        self.commits += 1;
+        let mut label = format!("commit {}", self.commits);
+        if batch.fault.is_some() {
+            self.watch.discard();
+            label += ", dropped";
+        }
+        let update = self.watch.commit()?;
+        self.call.warn(&update.chase.warnings);
+        self.report(&update, &label, batch.fault)
+    }
+
+    fn report(&mut self, update: &Update, label: &str, error: Option<String>) -> Result<(), Error> {
+        let call = self.call;
+        let report = Report { update, error };
+        self.exit = Exit::from(&update.chase);
+        self.reader = call.answer(&report, self.exit, || text::update(&call.kb, update, label))?;
+        Ok(())
+    }
+
+    fn finish(self) -> Exit {
+        if self.batch.lines > 0 && self.reader == Reader::Present {
+            let lines = count(self.batch.lines, "line");
+            terminal::warn(&format!("the input ended with {lines} not committed"));
+        }
+        // Freeing a large dataflow takes long, and the process is about to end.
+        std::mem::forget(self.watch);
+        if self.had_bad_line {
+            Exit::Usage
+        } else {
+            self.exit
+        }
+    }
+}
+
+/// Standard input, read on a thread of its own, so that Ctrl-C is noticed while no line comes.
+struct Input {
+    lines: mpsc::Receiver<io::Result<Vec<u8>>>,
+    lines_read: u64,
+}
+
+impl Input {
+    fn start() -> Input {
+        let (sender, lines) = mpsc::sync_channel(READ_AHEAD);
+        std::thread::spawn(move || {
+            let mut stdin = io::stdin().lock();
+            while let Some(line) = read_line(&mut stdin).transpose() {
+                if sender.send(line).is_err() {
+                    break;
+                }
+            }
+        });
+        Input {
+            lines,
+            lines_read: 0,
+        }
+    }
+
+    fn next_line(&mut self, monitor: &Monitor) -> Result<Option<Vec<u8>>, Error> {
+        loop {
+            let received = self.lines.recv_timeout(CANCEL_POLL);
+            if monitor.is_cancelled() {
+                return Err(Error::Stopped(StopReason::Interrupted));
+            }
+            match received {
+                Ok(line) => {
+                    self.lines_read += 1;
+                    let unreadable =
+                        |error| Error::Usage(format!("line {}: {error}", self.lines_read));
+                    return line.map(Some).map_err(unreadable);
+                }
+                Err(RecvTimeoutError::Disconnected) => return Ok(None),
+                Err(RecvTimeoutError::Timeout) => {}
+            }
+        }
+    }
+}
+
+fn read_line(input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
+    let mut line = Vec::new();
+    match input.take(MAX_LINE_BYTES).read_until(b'\n', &mut line)? as u64 {
+        0 => Ok(None),
+        MAX_LINE_BYTES => Err(io::Error::other("a line may have at most 16 MB")),
+        _ => Ok(Some(line)),
+    }
+}

@@ -1,0 +1,7 @@
+//! Finds the tables in a [`folder`] and the files of a [`graph`], and tells a predicate by its [`file_name`].
+
+pub(crate) mod file_name;
+pub(crate) mod folder;
+pub(crate) mod graph;
+
+pub(crate) use graph::is_named_as_ontology;

@@ -1,0 +1,78 @@
+//! Turns triples into rows: of three columns for an import, and as atoms for a graph.
+
+use hashbrown::HashMap;
+
+use super::import::Import;
+use super::stretch::Stretch;
+use crate::formats::rdf::triple::{RDF_TYPE, Triple};
+use crate::formats::tables::survey::Layout;
+use crate::formats::tables::table::Format;
+use crate::formats::terms::{spelling, term_limit};
+
+/// Loading numbers the terms of a stretch with 24 bits. One that can end has far fewer rows.
+const MAX_ROWS: usize = 5_500_000;
+
+/// Made for one stretch.
+pub(super) struct TripleRows<'l> {
+    layout: &'l Layout,
+    import: Import<'l>,
+    /// By key, the places of the classes and of the properties among the stretch's predicates.
+    classes: HashMap<String, u32>,
+    properties: HashMap<String, u32>,
+}
+
+impl<'l> TripleRows<'l> {
+    pub fn new(layout: &'l Layout) -> Self {
+        TripleRows {
+            layout,
+            import: Import::new(layout),
+            classes: HashMap::new(),
+            properties: HashMap::new(),
+        }
+    }
+
+    #[inline]
+    pub fn take(
+        &mut self,
+        triple: &Triple,
+        stretch: &mut Stretch,
+        sink: &mut impl FnMut(&[u8]),
+    ) -> Result<(), String> {
+        let keys = triple.keys();
+        if !keys.iter().all(|key| term_limit::admits(key.as_bytes())) {
+            return Err(term_limit::TOO_LONG.to_owned());
+        }
+        if stretch.rows == MAX_ROWS {
+            return Err(format!(
+                "over {MAX_ROWS} triples stand here without a space or a line break"
+            ));
+        }
+        let layout = self.layout;
+        let sink = &mut |key: &[u8]| sink(&layout.nulls.rename(key));
+        if layout.table.format != Format::Graph {
+            let outcome = self.import.triple(keys);
+            self.import.finish(outcome, stretch, sink);
+            return Ok(());
+        }
+        let [subject, predicate, object] = keys;
+        sink(subject.as_bytes());
+        if predicate == RDF_TYPE && object.starts_with('<') {
+            add_row(object, 1, &mut self.classes, stretch);
+        } else {
+            sink(object.as_bytes());
+            add_row(predicate, 2, &mut self.properties, stretch);
+        }
+        Ok(())
+    }
+}
+
+#[inline]
+fn add_row(key: &str, arity: usize, places: &mut HashMap<String, u32>, stretch: &mut Stretch) {
+    let place = places.entry_ref(key).or_insert_with(|| {
+        let name = spelling::name_of_dlgp(key).into_owned();
+        stretch.predicates.push((name, arity));
+        stretch.predicates.len() as u32 - 1
+    });
+    stretch.predicate_of_row.push(*place);
+    stretch.rows += 1;
+}

@@ -1,0 +1,124 @@
+//! Keeps apart the nulls of different sources that have the same name.
+//!
+//! A name means one null in all CSV and TSV tables and wherever a rule file spells it out. A blank
+//! node belongs to its RDF file, and a variable in a fact to its statement. The nulls of rule files
+//! keep their keys. Two steps, each of them injective, keep all others apart from those and from
+//! each other:
+//!
+//! 1. An RDF file adds `.fileN` to its names. Any other name that ends so gets a `_` more.
+//! 2. A name that a rule file has, give or take final `_`s, gets more `_`s than any has there.
+
+use std::borrow::Cow;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use hashbrown::HashSet;
+use indexmap::IndexSet;
+
+use crate::formats::tables::table::{Format, Table};
+use crate::formats::terms::{Vocabulary, spelling};
+
+const FILE_MARK: &str = ".file";
+
+/// The keys of the nulls of one table.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct NullNames {
+    /// The number that an RDF file adds, if it does.
+    file: Option<usize>,
+    /// Whether some RDF file adds its number.
+    some_are_marked: bool,
+    in_rule_files: Arc<RuleFileNulls>,
+}
+
+#[derive(Debug, Default)]
+struct RuleFileNulls {
+    /// Those that are spelled out.
+    shared: HashSet<String>,
+    /// The keys of all, without final `_`s.
+    stems: HashSet<String>,
+    /// More `_`s than any of them ends in.
+    padding: String,
+}
+
+impl NullNames {
+    /// For each table in turn.
+    pub fn of_tables(tables: &[Table], vocabulary: &Vocabulary) -> Vec<NullNames> {
+        let mut files = IndexSet::<(PathBuf, Option<usize>)>::new();
+        let mut numbers = Vec::new();
+        for (place, table) in tables.iter().enumerate() {
+            if matches!(table.format, Format::Delimited(_)) {
+                numbers.push(None);
+                continue;
+            }
+            let file = table
+                .path
+                .canonicalize()
+                .unwrap_or_else(|_| table.path.clone());
+            // As in Nemo, each import of a file has blank nodes of its own.
+            let import = table.is_imported().then_some(place);
+            numbers.push(Some(files.insert_full((file, import)).0));
+        }
+        let in_rule_files = Arc::new(RuleFileNulls::of(vocabulary));
+        // Where no names are shared, the first RDF file can keep its own.
+        let shares = numbers.contains(&None) || !in_rule_files.shared.is_empty();
+        let first_marked = if shares { 0 } else { 1 };
+        let names = |number: Option<usize>| NullNames {
+            file: number.filter(|&number| number >= first_marked),
+            some_are_marked: files.len() > first_marked,
+            in_rule_files: in_rule_files.clone(),
+        };
+        numbers.into_iter().map(names).collect()
+    }
+
+    /// The key to use for a key that the table spells.
+    #[inline]
+    pub fn rename<'k>(&self, key: &'k [u8]) -> Cow<'k, [u8]> {
+        if key.starts_with(b"_:")
+            && let Some(null) = str::from_utf8(key)
+                .ok()
+                .filter(|key| spelling::is_null(key))
+            && let Some(renamed) = self.rename_null(null)
+        {
+            return renamed.into_bytes().into();
+        }
+        key.into()
+    }
+
+    fn rename_null(&self, null: &str) -> Option<String> {
+        if self.file.is_none() && self.in_rule_files.shared.contains(null) {
+            return None;
+        }
+        let marked = match self.file {
+            Some(number) => Some(format!("{null}{FILE_MARK}{number}")),
+            None if self.some_are_marked && looks_marked(null) => Some(format!("{null}_")),
+            None => None,
+        };
+        let name = marked.as_deref().unwrap_or(null);
+        if self.in_rule_files.stems.contains(stem(name)) {
+            return Some(format!("{name}{}", self.in_rule_files.padding));
+        }
+        marked
+    }
+}
+
+impl RuleFileNulls {
+    fn of(vocabulary: &Vocabulary) -> RuleFileNulls {
+        let all = || vocabulary.symbols().filter(|key| spelling::is_null(key));
+        let underscores = all().map(|key| key.len() - stem(key).len());
+        RuleFileNulls {
+            shared: vocabulary.shared_nulls().map(str::to_owned).collect(),
+            stems: all().map(|key| stem(key).to_owned()).collect(),
+            padding: "_".repeat(underscores.max().unwrap_or(0) + 1),
+        }
+    }
+}
+
+fn stem(key: &str) -> &str {
+    key.trim_end_matches('_')
+}
+
+fn looks_marked(null: &str) -> bool {
+    stem(null)
+        .trim_end_matches(|c: char| c.is_ascii_digit())
+        .ends_with(FILE_MARK)
+}

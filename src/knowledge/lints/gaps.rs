@@ -1,0 +1,52 @@
+//! Warns of what the maker of a table in memory has noted about its missing values.
+
+use hashbrown::HashSet;
+
+use crate::error::Diagnostic;
+use crate::knowledge::knowledge_base::KnowledgeBase;
+use crate::logic::Predicate;
+use crate::wording::count;
+
+impl KnowledgeBase {
+    pub(crate) fn doubts_of_gaps(&self) -> Vec<Diagnostic> {
+        let mut under_negation = None;
+        let mut warnings = Vec::new();
+        for table in &self.tables {
+            let Some(rows) = &table.rows else { continue };
+            let mut warn =
+                |message| warnings.push(Diagnostic::in_file(table.path.display(), message));
+            rows.doubts.iter().cloned().for_each(&mut warn);
+            // Without negation, fewer facts give fewer answers, and no wrong one.
+            if rows.dropped > 0
+                && let Some(predicate) = self.vocabulary.find_predicate(&table.name, rows.arity)
+                && under_negation
+                    .get_or_insert_with(|| self.predicates_under_negation())
+                    .contains(&predicate)
+            {
+                warn(format!(
+                    "dropped {} with a missing value, so a negated atom may be absent only for \
+                     that reason, and what follows from its absence may be wrong",
+                    count(rows.dropped, "row")
+                ));
+            }
+        }
+        warnings
+    }
+
+    /// Those that are negated, and all that they are derived from.
+    fn predicates_under_negation(&self) -> HashSet<Predicate> {
+        let negated = self
+            .clauses()
+            .flat_map(|(rule, _)| rule.extensions.negated_atoms());
+        let mut pending: Vec<Predicate> = negated.map(|atom| atom.predicate).collect();
+        let mut found = HashSet::new();
+        while let Some(predicate) = pending.pop() {
+            if found.insert(predicate) {
+                for &(writer, _) in self.rules.writers(predicate) {
+                    pending.extend(self.rules[writer].body.iter().map(|atom| atom.predicate));
+                }
+            }
+        }
+        found
+    }
+}

@@ -1,0 +1,60 @@
+//! Takes the names in a given fact as axioms show them: `Person(ann)` for `:Person(:ann)`.
+
+use crate::formats::owl::Entity;
+use crate::formats::tables::Format;
+use crate::formats::terms::labels::local_name;
+use crate::formats::terms::{Fact, scan, spelling};
+use crate::knowledge::KnowledgeBase;
+
+impl KnowledgeBase {
+    /// A plain name that the files do not have stands for the one IRI of that local name or label.
+    pub(crate) fn with_ontology_names(&self, fact: Fact) -> Fact {
+        if self.ontologies.scope.is_none() {
+            return fact;
+        }
+        let vocabulary = &self.vocabulary;
+        let arity = fact.terms().len();
+        let predicates = vocabulary
+            .predicates()
+            .filter(|&predicate| vocabulary.arity(predicate) == arity);
+        let predicates = predicates.map(|predicate| vocabulary.name(predicate));
+        let is_predicate = |name: &str| {
+            vocabulary.find_predicate(name, arity).is_some()
+                || self.tables.iter().any(|table| table.name == name)
+        };
+        let predicate = self.resolve(fact.predicate(), is_predicate, predicates);
+        let term = |spelled: &String| {
+            let individuals = self.ontologies.signature.all(Entity::Individual);
+            // A table may have any plain name.
+            let has_tables = self
+                .tables
+                .iter()
+                .any(|table| table.format != Format::Graph);
+            let is_constant =
+                |name: &str| has_tables || vocabulary.contains(&spelling::key_of_iri(name));
+            self.resolve(spelled, is_constant, individuals)
+        };
+        Fact::new(predicate, fact.terms().iter().map(term))
+    }
+
+    fn resolve<'i>(
+        &self,
+        spelled: &str,
+        is_known: impl Fn(&str) -> bool,
+        iris: impl Iterator<Item = &'i str>,
+    ) -> String {
+        let name = spelling::name_of_dlgp(spelled);
+        if !name.chars().all(scan::is_name_char)
+            || spelling::dlgp_name(&name) != spelled
+            || is_known(&name)
+        {
+            return spelled.to_owned();
+        }
+        let label = |iri: &str| self.labels.of(iri).map(|label| label.trim_matches('\''));
+        let mut alike = iris.filter(|iri| local_name(iri) == name || label(iri) == Some(&name));
+        match (alike.next(), alike.next()) {
+            (Some(only), None) => spelling::dlgp_name(only).into_owned(),
+            _ => spelled.to_owned(),
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! Reads a text statement by statement, and skips or refuses those that have a fault.
+
+use super::reader::Reader;
+use crate::error::Diagnostic;
+use crate::formats::decode;
+use crate::formats::rules::ast::Statement;
+use crate::formats::rules::fault::Fault;
+use crate::formats::rules::parser::Parser;
+use crate::knowledge::MAY_SKIP;
+
+/// The bytes that the note about a skipped statement takes.
+const SKIPPED_COST: usize = 512;
+
+impl<'t> Reader<'t> {
+    pub fn read_statements(&mut self) -> Result<(), Diagnostic> {
+        let source = self.source;
+        if let Some(offset) = memchr::memchr(0, source.text.as_bytes()) {
+            return Err(source.diagnose(offset, decode::BINARY));
+        }
+        let mut parser = Parser::new(source.text, self.syntax);
+        parser.take_conditions(self.kb.allowed.conditions);
+        while let Some(next) = parser.next() {
+            let added = next.value.and_then(|parsed| self.add(next.offset, parsed));
+            if let Err(fault) = added {
+                self.end_statement();
+                parser.abandon_statement();
+                self.skip(fault)
+                    .map_err(|fault| source.diagnose(fault.offset, &fault.message))?;
+            }
+        }
+        for (offset, message) in parser.remarks().messages().chain(self.remarks.messages()) {
+            let warning = source.diagnose(offset as usize, &message);
+            self.kb.warnings.push(warning);
+        }
+        self.hand_over_suspects();
+        Ok(())
+    }
+
+    fn add(&mut self, offset: usize, statement: Statement<'t>) -> Result<(), Fault> {
+        match statement {
+            // The statement goes on.
+            Statement::LeadingFacts(facts) => return self.add_facts(&facts),
+            Statement::Clause { label, clause } => self.add_clause(offset, label, clause)?,
+            Statement::Base(iri) => self.declare_base(&iri.value),
+            Statement::Prefix { name, iri } => self.declare_prefix(offset, name, iri)?,
+            Statement::Top(name) => self.declare_top(&name)?,
+            Statement::Import(resource) => self.add_import(offset, &resource)?,
+            Statement::Export(resource) => self.add_export(&resource)?,
+            Statement::Include(file, how) => self.add_include(&file, how)?,
+            Statement::Ignored => {}
+        }
+        self.end_statement();
+        Ok(())
+    }
+
+    /// Notes that the statement with this fault is left out, if it may be.
+    fn skip(&mut self, mut fault: Fault) -> Result<(), Fault> {
+        if !fault.is_skippable() {
+            return Err(fault);
+        }
+        if !self.kb.skip_unsupported {
+            if let Some(advice) = fault.advice {
+                fault.message += &format!("; {advice}");
+            }
+            fault.message += MAY_SKIP;
+            return Err(fault);
+        }
+        self.memory.spend(SKIPPED_COST, fault.offset)?;
+        let note = self.source.diagnose(fault.offset, &fault.message);
+        self.kb.skipped.push(note);
+        Ok(())
+    }
+}

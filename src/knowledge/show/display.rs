@@ -1,0 +1,87 @@
+//! Facts and rules for people, with the names that their files use.
+
+use indexmap::IndexSet;
+
+use super::rule_text::RuleText;
+use crate::formats::terms::namespaces::is_local_name;
+use crate::formats::terms::{Fact, spelling};
+use crate::knowledge::knowledge_base::KnowledgeBase;
+use crate::logic::{Predicate, RuleId};
+use crate::wording::in_words;
+
+/// The rules that a list names.
+const MAX_LISTED: usize = 6;
+
+impl KnowledgeBase {
+    /// A term or a predicate as in a [`Fact`], shortened by the files' own prefixes and base.
+    /// An opaque IRI that an ontology labels is shown as that label, in single quotes.
+    pub fn abbreviate(&self, spelled: &str) -> String {
+        let iri = spelling::name_of_dlgp(spelled);
+        let is_iri = spelling::dlgp_name(&iri) == spelled;
+        if !is_iri {
+            return spelled.to_owned();
+        }
+        if let Some(label) = self.labels.of(&iri) {
+            return label.to_owned();
+        }
+        match self.namespaces.shorten(&iri, is_local_name) {
+            Some(shortened) if spelled.starts_with('<') => shortened,
+            _ => self.namespaces.in_full(&iri, spelled.into()),
+        }
+    }
+
+    /// A fact, shortened by the files' own prefixes and base.
+    pub fn show_fact(&self, fact: &Fact) -> String {
+        let terms = fact.terms().iter().map(|term| self.abbreviate(term));
+        Fact::new(self.abbreviate(fact.predicate()), terms).to_string()
+    }
+
+    /// The rule with this number, from 1, in the syntax and with the prefixes of its file. That of
+    /// an ontology is shown in DLGP.
+    pub fn show_rule(&self, number: usize) -> Option<String> {
+        let (rule, origin) = self.numbered_rule(number)?;
+        let text = RuleText {
+            vocabulary: &self.vocabulary,
+            scope: &self.scopes[origin.scope],
+            origin,
+            rule,
+        };
+        Some(text.spell())
+    }
+
+    /// How to refer to the rule with this number: `rule 3 [its label]`, or with its axiom.
+    pub fn rule_name(&self, number: usize) -> String {
+        let label = self
+            .numbered_rule(number)
+            .and_then(|(_, origin)| origin.label.as_ref());
+        match label {
+            Some(label) => format!("rule {number} [{label}]"),
+            None => format!("rule {number}"),
+        }
+    }
+
+    /// Where the rule with this number stands: `file:line`.
+    pub fn rule_place(&self, number: usize) -> Option<String> {
+        let (_, origin) = self.numbered_rule(number)?;
+        Some(format!("{}:{}", origin.file, origin.line))
+    }
+
+    pub(crate) fn name_of(&self, rule: RuleId) -> String {
+        self.rule_name(rule.number())
+    }
+
+    pub(crate) fn show_predicate(&self, predicate: Predicate) -> String {
+        self.abbreviate(&spelling::dlgp_name(self.vocabulary.name(predicate)))
+    }
+}
+
+/// Names at most a handful of rules, each once.
+pub(crate) fn rule_list(kb: &KnowledgeBase, numbers: impl IntoIterator<Item = usize>) -> String {
+    let numbers: IndexSet<usize> = numbers.into_iter().collect();
+    let listed = numbers.iter().take(MAX_LISTED);
+    let mut names: Vec<String> = listed.map(|&number| kb.rule_name(number)).collect();
+    if numbers.len() > MAX_LISTED {
+        names.push(format!("{} more", numbers.len() - MAX_LISTED));
+    }
+    in_words(&names)
+}

@@ -1,0 +1,11 @@
+//! Facts, rules and triggers with the names that their files use.
+
+mod display;
+mod dlgp;
+mod rule_text;
+mod step;
+
+pub(crate) use display::rule_list;
+pub(crate) use dlgp::{DlgpFile, DlgpWriter};
+pub use step::Step;
+pub(crate) use step::as_object;

@@ -1,0 +1,298 @@
+//! Which table holds the data of each predicate.
+
+use std::borrow::Cow;
+use std::cell::OnceCell;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::names::SqlDialect;
+use super::schema::Schema;
+use super::table::{Table, Unread};
+use crate::error::{Diagnostic, Error};
+use crate::formats::terms::labels::local_name;
+use crate::knowledge::KnowledgeBase;
+use crate::logic::{Atom, Predicate};
+use crate::wording::{count, first_names};
+
+/// The tables that a warning names.
+const MAX_NAMED: usize = 5;
+
+/// By a name as an engine reads it, and what that engine does: the first two predicates whose
+/// different tables have it.
+type Readings = HashMap<(String, &'static str), (Predicate, Option<Predicate>)>;
+
+pub(crate) struct Database<'k> {
+    pub(super) kb: &'k KnowledgeBase,
+    /// `None` without a schema, where each predicate has a table of its own name.
+    tables: Option<HashMap<Predicate, &'k Table>>,
+    /// Those in the files, by predicate.
+    pub(super) facts: HashMap<Predicate, Vec<&'k Atom>>,
+    pub warnings: Vec<Diagnostic>,
+    /// Only SQL needs these, and for one dialect.
+    readings: OnceCell<Readings>,
+    lowercase_names: OnceCell<HashSet<String>>,
+}
+
+impl<'k> Database<'k> {
+    pub fn new(kb: &'k KnowledgeBase, schema: Option<&'k Schema>) -> Result<Self, Error> {
+        let mut database = Database {
+            kb,
+            tables: None,
+            facts: HashMap::new(),
+            warnings: Vec::new(),
+            readings: OnceCell::new(),
+            lowercase_names: OnceCell::new(),
+        };
+        for fact in &kb.facts {
+            database.facts.entry(fact.predicate).or_default().push(fact);
+        }
+        if let Some(table) = kb.tables.first() {
+            let message = "rewriting reads no data, so this file and any others like it count only if the database has their rows";
+            database
+                .warnings
+                .push(Diagnostic::in_file(table.path.display(), message));
+        }
+        if let Some(schema) = schema {
+            database.warnings.extend_from_slice(&schema.tables.warnings);
+            database.tables = Some(database.match_tables(schema)?);
+        }
+        let mixed = kb.things_left_to_loading(|property| database.has_table(property));
+        database.warnings.extend(mixed);
+        Ok(database)
+    }
+
+    /// A table is for the predicate of its name. Else case and namespaces are ignored, in that order.
+    fn match_tables(
+        &mut self,
+        schema: &'k Schema,
+    ) -> Result<HashMap<Predicate, &'k Table>, Diagnostic> {
+        let vocabulary = &self.kb.vocabulary;
+        let mut by_local_name = HashMap::<String, Vec<Predicate>>::new();
+        for predicate in vocabulary.predicates() {
+            let local = local_name(vocabulary.name(predicate)).to_lowercase();
+            by_local_name.entry(local).or_default().push(predicate);
+        }
+        let mut tables = HashMap::new();
+        let mut unmatched = Vec::new();
+        for table in &schema.tables.readable {
+            let fault =
+                |message: String| Diagnostic::at_line(schema.file.display(), table.line, message);
+            let alike = by_local_name.get(&local_name(&table.name.written).to_lowercase());
+            let Some(predicate) = self
+                .predicate_of(table, alike.map_or(&[], Vec::as_slice))
+                .map_err(fault)?
+            else {
+                // SQLite makes these for itself.
+                if !table.name.stored.starts_with("sqlite_") {
+                    unmatched.push(table.name.written.as_str());
+                }
+                continue;
+            };
+            if let Some(earlier) = tables.insert(predicate, table) {
+                let predicate = self.signature(predicate);
+                return Err(fault(format!(
+                    "this table and the one on line {} are both for {predicate}",
+                    earlier.line
+                )));
+            }
+        }
+        for object in &schema.tables.unread {
+            let alike = by_local_name.get(&local_name(&object.name).to_lowercase());
+            let read: Option<Vec<&&Table>> = alike
+                .into_iter()
+                .flatten()
+                .map(|one| tables.get(one))
+                .collect();
+            match read.as_deref() {
+                None => self.report_unread(schema, object)?,
+                Some([table, ..]) => {
+                    let message = format!(
+                        "this `{}` counts as empty; only the table of that name on line {} is read",
+                        object.name, table.line
+                    );
+                    self.warnings.push(Diagnostic::at_line(
+                        schema.file.display(),
+                        object.line,
+                        message,
+                    ));
+                }
+                Some([]) => {}
+            }
+        }
+        if !unmatched.is_empty() {
+            let named = first_names(&unmatched, MAX_NAMED);
+            let message = format!(
+                "no predicate is named like {}: {named}",
+                count(unmatched.len(), "table")
+            );
+            self.warnings
+                .push(Diagnostic::in_file(schema.file.display(), message));
+        }
+        Ok(tables)
+    }
+
+    /// It is named like a predicate that has no table.
+    fn report_unread(&mut self, schema: &Schema, object: &Unread) -> Result<(), Diagnostic> {
+        let at_its_line =
+            |message: String| Diagnostic::at_line(schema.file.display(), object.line, message);
+        if let Some(fault) = &object.fault {
+            return Err(at_its_line(format!("this table cannot be read: {fault}")));
+        }
+        self.warnings.push(at_its_line(format!(
+            "the view `{}` counts as empty; to read it, describe it with CREATE TABLE in this file",
+            object.name
+        )));
+        Ok(())
+    }
+
+    /// `alike` has the predicates with the table's local name, in any case.
+    fn predicate_of(
+        &self,
+        table: &Table,
+        alike: &[Predicate],
+    ) -> Result<Option<Predicate>, String> {
+        let vocabulary = &self.kb.vocabulary;
+        let name = &table.name.written;
+        let expanded = self.kb.expand_prefix(name);
+        let closeness = |predicate: Predicate| match vocabulary.name(predicate) {
+            own if own == name || Some(own) == expanded.as_deref() => Some(0),
+            own if own.to_lowercase() == name.to_lowercase() => Some(1),
+            own if local_name(own) == name => Some(2),
+            own => (local_name(own).to_lowercase() == name.to_lowercase()).then_some(3),
+        };
+        let Some(closest) = alike
+            .iter()
+            .filter_map(|&predicate| closeness(predicate))
+            .min()
+        else {
+            return Ok(None);
+        };
+        let named: Vec<Predicate> = alike
+            .iter()
+            .copied()
+            .filter(|&predicate| closeness(predicate) == Some(closest))
+            .collect();
+        let with_arity = |arity: usize| {
+            Vec::from_iter(
+                named
+                    .iter()
+                    .filter(|&&predicate| vocabulary.arity(predicate) == arity),
+            )
+        };
+        let mut fitting = with_arity(table.columns.len());
+        // Few engines have tables without columns.
+        if fitting.is_empty() && table.columns.len() == 1 {
+            fitting = with_arity(0);
+        }
+        match fitting[..] {
+            [&only] => Ok(Some(only)),
+            [] => Err(format!(
+                "`{name}` has {}, but the rules have {}; name the table otherwise, and add a rule that reads it",
+                count(table.columns.len(), "column"),
+                self.signature(named[0])
+            )),
+            [&one, &other, ..] => Err(format!(
+                "`{name}` could be for {} or for {}; name the table otherwise, and add a rule that reads it",
+                self.signature(one),
+                self.signature(other)
+            )),
+        }
+    }
+
+    pub(super) fn signature(&self, predicate: Predicate) -> String {
+        format!(
+            "{}/{}",
+            self.kb.show_predicate(predicate),
+            self.kb.vocabulary.arity(predicate)
+        )
+    }
+
+    pub fn has_table(&self, predicate: Predicate) -> bool {
+        match &self.tables {
+            Some(tables) => tables.contains_key(&predicate),
+            None => !self.kb.is_made_by_translation(predicate),
+        }
+    }
+
+    fn table(&self, predicate: Predicate) -> Option<Cow<'k, Table>> {
+        if let Some(tables) = &self.tables {
+            return tables.get(&predicate).copied().map(Cow::Borrowed);
+        }
+        let vocabulary = &self.kb.vocabulary;
+        let own = || Table::of_predicate(vocabulary.name(predicate), vocabulary.arity(predicate));
+        self.has_table(predicate).then(own).map(Cow::Owned)
+    }
+
+    fn all_tables(&self) -> impl Iterator<Item = (Predicate, Cow<'k, Table>)> {
+        let predicates = self.kb.vocabulary.predicates();
+        predicates.filter_map(|predicate| Some((predicate, self.table(predicate)?)))
+    }
+
+    pub(super) fn is_table_name(&self, lowercase: &str) -> bool {
+        let names = || {
+            self.all_tables()
+                .map(|(_, table)| table.name.stored.to_ascii_lowercase())
+                .collect()
+        };
+        self.lowercase_names.get_or_init(names).contains(lowercase)
+    }
+
+    /// The predicate's table, unless an engine would take it for that of another.
+    pub(super) fn table_to_read(
+        &self,
+        predicate: Predicate,
+        dialect: SqlDialect,
+    ) -> Result<Option<Cow<'k, Table>>, Error> {
+        let Some(table) = self.table(predicate) else {
+            return Ok(None);
+        };
+        let name = &table.name.stored;
+        let refuse = |why: String| {
+            Error::Usage(format!(
+                "{why}. List the tables that exist with --schema; a rule can read one of any name into a predicate"
+            ))
+        };
+        if name.is_empty() || name.contains('\0') {
+            return Err(refuse(format!(
+                "{} cannot be the name of a table",
+                self.signature(predicate)
+            )));
+        }
+        let readings = self.readings.get_or_init(|| self.find_readings(dialect));
+        for reading in readings_of(&table, dialect) {
+            if let (first, Some(second)) = readings[&reading] {
+                let other = if first == predicate { second } else { first };
+                let is_same_name =
+                    self.kb.vocabulary.name(other) == self.kb.vocabulary.name(predicate);
+                let cause = if is_same_name {
+                    "a table has one arity"
+                } else {
+                    reading.1
+                };
+                let hint = if is_same_name { "" } else { " (see --dialect)" };
+                let [own, other] = [predicate, other].map(|predicate| self.signature(predicate));
+                return Err(refuse(format!(
+                    "{own} and {other} would be read from one table, as {cause}{hint}"
+                )));
+            }
+        }
+        Ok(Some(table))
+    }
+
+    fn find_readings(&self, dialect: SqlDialect) -> Readings {
+        let mut readings = Readings::new();
+        for (predicate, table) in self.all_tables() {
+            for reading in readings_of(&table, dialect) {
+                let entry = readings.entry(reading);
+                let entry = entry.and_modify(|(_, second)| _ = second.get_or_insert(predicate));
+                entry.or_insert((predicate, None));
+            }
+        }
+        readings
+    }
+}
+
+fn readings_of(table: &Table, dialect: SqlDialect) -> impl Iterator<Item = (String, &'static str)> {
+    let readings = dialect.readings(&table.name.stored);
+    readings.map(|(name, cause)| (format!("{:?}{name}", table.qualifiers), cause))
+}

@@ -1,0 +1,250 @@
+//! A compact union of conjunctive queries as one SQL statement.
+
+use indexmap::IndexSet;
+
+use super::database::Database;
+use super::escapes::escaped;
+use super::factoring::Branch;
+use super::meetings::as_answer;
+use super::names::{Namer, SqlDialect};
+use super::relations::Relations;
+use super::select::{Joined, Select, indented, nested, placeholder};
+use super::table::Kind;
+use super::value::{Value, text_literal};
+use crate::error::Error;
+use crate::knowledge::{Query, QueryKind};
+use crate::logic::{Cq, Hierarchy, Part, Term};
+
+/// SQLite's limit on the tables in a statement, where a common table expression counts anew for each use.
+const MAX_USES: usize = 50_000;
+/// The atoms that the row for a violation shows.
+const MAX_SHOWN: usize = 16;
+
+pub(crate) struct Statement {
+    pub sql: String,
+    /// No data can give it a row.
+    pub is_empty: bool,
+    /// Why it may lose or add answers.
+    pub warnings: Vec<String>,
+}
+
+/// Made for one statement.
+pub(crate) struct SqlWriter<'d> {
+    relations: Relations<'d>,
+}
+
+impl<'d> SqlWriter<'d> {
+    pub fn new(
+        database: &'d Database<'d>,
+        hierarchy: &'d Hierarchy<'d>,
+        dialect: SqlDialect,
+    ) -> Self {
+        let relations = Relations::new(database, hierarchy, dialect);
+        SqlWriter { relations }
+    }
+
+    /// `union` is the query's rewriting modulo the hierarchy.
+    pub fn statement(mut self, query: &Query, union: &[Cq]) -> Result<Statement, Error> {
+        let selects = match query.kind {
+            QueryKind::Question => self.all_answers(union)?,
+            QueryKind::Constraint => self.all_violations(union)?,
+        };
+        self.finish(query, selects)
+    }
+
+    /// The rewriting is the join of the parts, and `answer` is over their shared variables.
+    pub fn statement_of_parts(
+        mut self,
+        query: &Query,
+        answer: &[Term],
+        parts: &[Part],
+    ) -> Result<Statement, Error> {
+        let mut joined = Vec::new();
+        for part in parts {
+            let mut selects = Vec::new();
+            for branch in self.branches(&part.union)? {
+                selects.extend(self.relations.select(branch.joined, &branch.answer)?);
+            }
+            if selects.is_empty() {
+                return self.finish(query, Vec::new());
+            }
+            let relation = self.relations.define("cases", selects);
+            let terms = part.shared.clone();
+            joined.push(Joined { relation, terms });
+        }
+        let answer = answer.to_vec();
+        let select = self.answers(Branch { joined, answer })?;
+        self.finish(query, Vec::from_iter(select))
+    }
+
+    fn finish(mut self, query: &Query, selects: Vec<Select<'d>>) -> Result<Statement, Error> {
+        let selects = self.relations.with_bare_answers(selects);
+        let uses: usize = selects.iter().map(|select| select.uses).sum();
+        if uses > MAX_USES
+            && matches!(
+                self.relations.dialect,
+                SqlDialect::Sqlite | SqlDialect::Portable
+            )
+        {
+            return Err(Error::Usage(format!(
+                "the SQL for {} would read {uses} tables, and SQLite allows {MAX_USES}; list those that exist with --schema, or choose another --dialect",
+                query.name
+            )));
+        }
+        Ok(Statement {
+            sql: escaped(&self.spell(query, &selects), self.relations.dialect),
+            is_empty: selects.is_empty(),
+            warnings: self.warnings(query),
+        })
+    }
+
+    fn warnings(self, query: &Query) -> Vec<String> {
+        let conversions = Vec::from_iter(self.relations.conversions);
+        let of_types = (!conversions.is_empty()).then(|| {
+            format!(
+                "reads {}, to join or unite columns of different types; that can lose or add answers, so give them one type in a view",
+                conversions.join(", ")
+            )
+        });
+        let all = of_types
+            .into_iter()
+            .chain(self.relations.doubts.into_values());
+        all.map(|what| format!("the SQL for {} {what}", query.name))
+            .collect()
+    }
+
+    fn spell(&mut self, query: &Query, selects: &[Select]) -> String {
+        let names = column_names(query);
+        let is_boolean = query.kind == QueryKind::Question && query.answer_names().is_empty();
+        if selects.is_empty() {
+            let columns: Vec<String> = names.iter().map(|name| format!("NULL AS {name}")).collect();
+            return format!("SELECT {} WHERE 1 = 0;\n", columns.join(", "));
+        }
+        let mut body = self.relations.unite(selects, &names).sql;
+        if is_boolean {
+            body = format!(
+                "SELECT 1 AS {} WHERE EXISTS (\n{}\n)",
+                names[0],
+                indented(&body)
+            );
+        }
+        match &self.relations.definitions[..] {
+            [] => format!("{body};\n"),
+            definitions => format!("WITH {}\n{body};\n", definitions.join(",\n")),
+        }
+    }
+
+    fn branches(&mut self, union: &[Cq]) -> Result<Vec<Branch>, Error> {
+        let mut branches = Vec::new();
+        for member in union {
+            let answer = member.answer.to_vec();
+            branches.extend(
+                self.relations
+                    .of_atoms(member)?
+                    .map(|joined| Branch { joined, answer }),
+            );
+        }
+        self.relations.factor(branches)
+    }
+
+    fn all_answers(&mut self, union: &[Cq]) -> Result<Vec<Select<'d>>, Error> {
+        let mut selects = Vec::new();
+        for branch in self.branches(union)? {
+            selects.extend(self.answers(branch)?);
+        }
+        Ok(selects)
+    }
+
+    /// Neither SQL's `NULL` nor a null of the files is an answer. `None` if there can be none.
+    fn answers(&mut self, Branch { joined, answer }: Branch) -> Result<Option<Select<'d>>, Error> {
+        let terms: Vec<Term> = joined
+            .iter()
+            .flat_map(|joined| joined.terms.iter().copied())
+            .collect();
+        let Some(mut select) = self.relations.select(joined, &answer)? else {
+            return Ok(None);
+        };
+        let mut conditions = IndexSet::new();
+        for (term, value) in answer.iter().zip(&select.values) {
+            let Value::Column(column) = value else {
+                continue;
+            };
+            let is_compared = terms.iter().filter(|other| *other == term).count() > 1;
+            if column.contents.has_labelled_nulls {
+                conditions.insert(format!("substr({}, 1, 2) <> '_:'", column.sql));
+            } else if !is_compared {
+                conditions.insert(format!("{} IS NOT NULL", column.sql));
+            }
+        }
+        select.conditions.extend(conditions);
+        if answer.is_empty() {
+            select.values.push(placeholder());
+        }
+        Ok(Some(select))
+    }
+
+    fn all_violations(&mut self, union: &[Cq]) -> Result<Vec<Select<'d>>, Error> {
+        let mut selects = Vec::new();
+        for member in union {
+            selects.extend(self.violations(member)?);
+        }
+        Ok(selects)
+    }
+
+    /// One text for each match, with the atoms that it has.
+    fn violations(&mut self, query: &Cq) -> Result<Option<Select<'d>>, Error> {
+        let atoms = &query.atoms[..query.atoms.len().min(MAX_SHOWN)];
+        let terms: Vec<Term> = atoms
+            .iter()
+            .flat_map(|atom| atom.terms.iter().copied())
+            .collect();
+        let Some(joined) = self.relations.of_atoms(query)? else {
+            return Ok(None);
+        };
+        let Some(mut select) = self.relations.select(joined, &terms)? else {
+            return Ok(None);
+        };
+        let mut values = select.values.iter();
+        let mut pieces = Vec::new();
+        let mut text = String::new();
+        for (number, atom) in atoms.iter().enumerate() {
+            let predicate = self.relations.database.kb.show_predicate(atom.predicate);
+            text.extend([if number == 0 { "" } else { ", " }, &predicate, "("]);
+            for (place, value) in values.by_ref().take(atom.terms.len()).enumerate() {
+                text += if place == 0 { "" } else { ", " };
+                match value {
+                    Value::Constant(key) => text += key,
+                    Value::Column(column) => {
+                        pieces.push(text_literal(&std::mem::take(&mut text)));
+                        pieces.push(format!(
+                            "COALESCE({}, 'NULL')",
+                            as_answer(column).spelled_as(&Kind::Text)
+                        ));
+                    }
+                }
+            }
+            text += ")";
+        }
+        text += if atoms.len() < query.atoms.len() {
+            ", ..."
+        } else {
+            ""
+        };
+        pieces.push(text_literal(&text));
+        select.values = vec![Value::computed(nested(pieces, " ||"), Kind::Text)];
+        Ok(Some(select))
+    }
+}
+
+fn column_names(query: &Query) -> Vec<String> {
+    let wanted = match (query.kind, query.answer_names()) {
+        (QueryKind::Constraint, _) => vec!["violation".to_owned()],
+        (QueryKind::Question, names) if names.is_empty() => vec!["holds".to_owned()],
+        (QueryKind::Question, names) => names,
+    };
+    let mut namer = Namer::default();
+    wanted
+        .iter()
+        .map(|name| namer.name(name, |_| false))
+        .collect()
+}

@@ -1,0 +1,145 @@
+//! Checks a stored proof, and names the condition that fails if one does.
+
+use super::proof::Proof;
+use super::proof_claim::ProofClaim;
+use super::proof_reason::why_unbounded;
+use super::witness_check::Verification;
+use super::witness_claim::Flaw;
+use crate::evidence::Certificate;
+use crate::evidence::ProofFlaw;
+use crate::knowledge::KnowledgeBase;
+use crate::limits::{Budget, Halt, StopReason, with_deep_stack};
+use crate::options::Options;
+
+/// Checks a proof by the paper's definitions alone, without the search that found it.
+///
+/// ```
+/// use kbound::{KnowledgeBase, Options, Variant};
+///
+/// let mut kb = KnowledgeBase::new();
+/// kb.read_str("parent.dlgp", "parent(X,Y), person(Y) :- person(X).")?;
+/// let options = Options::new(Variant::BfR);
+/// let proof = kbound::check(&kb, 1_000_000, &options)?.proof.unwrap();
+/// assert_eq!(kbound::verify_proof(&kb, &proof, &options).valid, Some(true));
+/// assert_eq!(proof.unroll(&kb, 50, &options).unwrap().steps.len(), 50);
+/// # Ok::<(), kbound::Error>(())
+/// ```
+pub fn verify_proof(kb: &KnowledgeBase, proof: &Proof, options: &Options) -> Verification {
+    if let Err(refusal) = kb.require_paper_only() {
+        return Verification::refused(&refusal);
+    }
+    let governor = options.governor();
+    match with_deep_stack(|| check(kb, proof, &mut governor.unmetered())) {
+        Ok(Ok(claim)) => {
+            let variant = proof.variant;
+            let why = why_unbounded(kb, &claim.certificate, variant);
+            Verification::passed(format!("No k is a bound for the {variant} chase. {why}"))
+        }
+        Ok(Err(flaw)) => Verification::failed("proof", flaw),
+        Err(Halt) => Verification::unfinished(governor.stopped().unwrap_or(StopReason::Capacity)),
+    }
+}
+
+/// What the proof says, if it is valid and the budget is enough to see that.
+pub(crate) fn checked_certificate(
+    kb: &KnowledgeBase,
+    proof: &Proof,
+    budget: &mut Budget,
+) -> Option<Certificate> {
+    let claim = check(kb, proof, budget).ok()?.ok()?;
+    Some(claim.certificate)
+}
+
+fn check<'k>(
+    kb: &'k KnowledgeBase,
+    proof: &Proof,
+    budget: &mut Budget,
+) -> Result<Result<ProofClaim<'k>, Flaw>, Halt> {
+    let claim = match ProofClaim::read(kb, proof) {
+        Ok(claim) => claim,
+        Err(flaw) => return Ok(Err(flaw)),
+    };
+    let ranks = claim.certificate.pattern.ranks(&kb.rules, budget)?;
+    for (number, (step, rank)) in proof.steps.iter().zip(ranks).enumerate() {
+        if step.rank != rank {
+            let rule = kb.rule_name(step.rule);
+            let cause = format!("this trigger of {rule} has rank {rank}, not the rank given");
+            return Ok(Err(Flaw::of_step(number, cause)));
+        }
+    }
+    Ok(match claim.certificate.check(&kb.rules, budget)? {
+        Ok(()) => Ok(claim),
+        Err(flaw) => Err(explain(kb, proof, &claim, flaw)),
+    })
+}
+
+fn explain(kb: &KnowledgeBase, proof: &Proof, claim: &ProofClaim, flaw: ProofFlaw) -> Flaw {
+    let variant = proof.variant;
+    let show = |atom| kb.show_fact(&claim.fact(&atom));
+    let rule = |step: usize| kb.rule_name(proof.steps[step].rule);
+    let in_round = |round: usize, step: usize, what: &str| {
+        let cause = format!(
+            "in round {}, this trigger of {} {what}",
+            round + 1,
+            rule(step)
+        );
+        Flaw::of_step(step, cause)
+    };
+    match flaw {
+        ProofFlaw::NullInFact(atom) => Flaw::of_whole(format!(
+            "{} must be a fact, but has a null in some round",
+            show(atom)
+        )),
+        ProofFlaw::NotHandedOn(term) => Flaw::of_whole(format!(
+            "{} is in the seed, but `next` does not say what it becomes",
+            claim.spelled(term)
+        )),
+        ProofFlaw::Circulates(term) => Flaw::of_whole(format!(
+            "by `next`, {} comes back after several rounds",
+            claim.spelled(term)
+        )),
+        ProofFlaw::MissingSupport { step, atom } => Flaw::of_step(
+            step,
+            format!("{} needs {}, which is not there", rule(step), show(atom)),
+        ),
+        ProofFlaw::NotFresh { step, term } => Flaw::of_step(
+            step,
+            format!(
+                "{} stands for an existential variable of {}, but is not a new null",
+                claim.spelled(term),
+                rule(step)
+            ),
+        ),
+        ProofFlaw::SeedNotRenewed(atom) => Flaw::of_whole(format!(
+            "the next round needs {}, which this one does not give",
+            show(claim.certificate.pattern.copy_of(&atom))
+        )),
+        ProofFlaw::ChainIsOpen => {
+            Flaw::of_whole("the chain does not lead from an atom of the seed to its copy")
+        }
+        ProofFlaw::ChainIsBroken(atom) => Flaw::of_whole(format!(
+            "no step produces {} from the atom before it in the chain",
+            show(atom)
+        )),
+        ProofFlaw::NotApplicable { round, step } => in_round(
+            round,
+            step,
+            &format!("is not applicable in the {variant} chase"),
+        ),
+        ProofFlaw::NotNew { round, step } => {
+            in_round(round, step, "finds its atom of the chain already there")
+        }
+        ProofFlaw::NullsDoNotNest => {
+            Flaw::of_whole("later rounds do not build their nulls on ever deeper ones")
+        }
+        ProofFlaw::MayBeBlocked { round, step } => {
+            in_round(round, step, "may find its head satisfied")
+        }
+        ProofFlaw::GapIsBridged => Flaw::of_whole(
+            "what the last rounds derive may follow without the facts of the rounds in the middle",
+        ),
+        ProofFlaw::FoldOutOfRange => Flaw::of_whole(
+            "in the fold, `window` and `period` must be from 1 to 1024, and `depth` at most 1024",
+        ),
+    }
+}

@@ -1,0 +1,132 @@
+//! Reads a stored proof back into a certificate. Nothing in it is trusted.
+
+use hashbrown::HashSet;
+use indexmap::IndexSet;
+
+use super::proof::{Proof, ProofTest};
+use super::witness_claim::{Flaw, Reader};
+use crate::derivation::Trigger;
+use crate::evidence::{Certificate, Loop, Test};
+use crate::formats::terms::{Fact, spelling};
+use crate::knowledge::{KnowledgeBase, Step};
+use crate::logic::{Atom, Term};
+
+/// What a proof says, and the names that it has for its terms.
+pub(super) struct ProofClaim<'k> {
+    pub certificate: Certificate,
+    terms: LoopTerms<'k>,
+}
+
+/// Numbers the terms as a [`Loop`] has them.
+struct LoopTerms<'k> {
+    reader: Reader<'k>,
+    constants_of_rules: HashSet<Term>,
+    /// The terms of the reader, by the index that each has in the loop.
+    numbered: IndexSet<Term>,
+}
+
+impl<'k> ProofClaim<'k> {
+    pub fn read(kb: &'k KnowledgeBase, proof: &Proof) -> Result<Self, Flaw> {
+        let constants = kb.rules.iter().flat_map(|(_, rule)| rule.constants());
+        let mut terms = LoopTerms {
+            reader: Reader::new(kb),
+            constants_of_rules: constants.collect(),
+            numbered: IndexSet::new(),
+        };
+        let next = terms.next(&proof.next).map_err(Flaw::of_whole)?;
+        let pattern = Loop {
+            seed: terms.atoms(&proof.seed)?,
+            facts: terms.atoms(&proof.facts)?,
+            steps: terms.triggers(&proof.steps)?,
+            next,
+        };
+        let applicability = proof.variant.applicability();
+        let fold = proof.fold.ok_or(Flaw::of_whole("its test needs a `fold`"));
+        let test = match proof.test {
+            ProofTest::Lasso => Test::Lasso {
+                applicability,
+                chain: terms.atoms(&proof.chain)?,
+            },
+            ProofTest::Nesting => Test::Nesting(applicability),
+            ProofTest::Timed => Test::Timed(fold?),
+            ProofTest::Unblocked => Test::Unblocked(fold?),
+            ProofTest::Pumping => Test::Pumping(fold?),
+        };
+        if !test.covers(proof.variant) {
+            let variant = proof.variant;
+            let cause = format!("its test says nothing about the {variant} chase");
+            return Err(Flaw::of_whole(cause));
+        }
+        let certificate = Certificate { pattern, test };
+        Ok(ProofClaim { certificate, terms })
+    }
+
+    /// As the proof spells it.
+    pub fn spelled(&self, term: Term) -> String {
+        let LoopTerms {
+            reader, numbered, ..
+        } = &self.terms;
+        let read = if term.is_constant() {
+            term
+        } else {
+            numbered[term.index()]
+        };
+        reader.vocabulary.spelled(read).unwrap_or_default()
+    }
+
+    pub fn fact(&self, atom: &Atom) -> Fact {
+        let name = self.terms.reader.vocabulary.name(atom.predicate);
+        let terms = atom.terms.iter().map(|&term| self.spelled(term));
+        Fact::new(spelling::dlgp_name(name), terms)
+    }
+}
+
+impl LoopTerms<'_> {
+    /// It is read first, so that the parameters get the first numbers.
+    fn next(&mut self, pairs: &[(String, String)]) -> Result<Vec<Term>, String> {
+        for (number, (name, _)) in pairs.iter().enumerate() {
+            if self.term(name)? != Term::variable(number) {
+                return Err(format!(
+                    "`next` replaces {name}, which is a null, a constant of the rules, or replaced twice"
+                ));
+            }
+        }
+        pairs.iter().map(|(_, next)| self.term(next)).collect()
+    }
+
+    fn atoms(&mut self, facts: &[Fact]) -> Result<Vec<Atom>, Flaw> {
+        let mut atoms = Vec::new();
+        for fact in facts {
+            let atom = self.reader.atom(fact).map_err(Flaw::of_whole)?;
+            atoms.push(atom.map(|term| self.number(term)));
+        }
+        Ok(atoms)
+    }
+
+    fn triggers(&mut self, steps: &[Step]) -> Result<Vec<Trigger>, Flaw> {
+        let mut triggers = Vec::new();
+        for (number, step) in steps.iter().enumerate() {
+            let trigger = self.reader.trigger(step);
+            let trigger = trigger.map_err(|cause| Flaw::of_step(number, cause))?;
+            triggers.push(trigger.map(|term| self.number(term)));
+        }
+        Ok(triggers)
+    }
+
+    fn term(&mut self, spelled: &str) -> Result<Term, String> {
+        let term = self.reader.term(spelled)?;
+        Ok(self.number(term))
+    }
+
+    fn number(&mut self, term: Term) -> Term {
+        if self.constants_of_rules.contains(&term) {
+            return term;
+        }
+        let (number, _) = self.numbered.insert_full(term);
+        if term.is_null() {
+            Term::null(number)
+        } else {
+            Term::variable(number)
+        }
+    }
+}

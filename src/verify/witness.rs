@@ -1,0 +1,72 @@
+//! Witnesses as users see and store them.
+
+use std::fmt::Display;
+
+use hashbrown::HashSet;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::error::Error;
+use crate::formats::terms::Fact;
+use crate::knowledge::{KnowledgeBase, Step};
+use crate::logic::{Rank, Variant};
+
+/// A factbase on which a chase reaches a depth, and the triggers that lead there.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Witness {
+    /// Of the format: [`Witness::VERSION`].
+    pub version: u32,
+    /// The chase that it is about.
+    pub variant: Variant,
+    /// The rank that is reached.
+    pub depth: Rank,
+    /// The factbase.
+    pub facts: Vec<Fact>,
+    /// In order. Without steps, the chase of the facts at `depth` has no homomorphism into the
+    /// rank before, so that no chase of any variant finishes sooner.
+    #[serde(default)]
+    pub steps: Vec<Step>,
+}
+
+impl Witness {
+    /// The format that this release writes. It reads all earlier ones.
+    pub const VERSION: u32 = 1;
+
+    /// Reads a witness, or the JSON of a check that holds one.
+    pub fn from_json(json: &str) -> Result<Witness, Error> {
+        let mut value: Value = serde_json::from_str(json).map_err(not_a_witness)?;
+        if let Some(inner) = value.get_mut("witness") {
+            value = inner.take();
+        }
+        match value.get("version").and_then(Value::as_u64) {
+            Some(1) => serde_json::from_value(value).map_err(not_a_witness),
+            Some(other) => Err(Error::Usage(format!(
+                "this witness has format version {other}, and this release reads up to {}",
+                Self::VERSION
+            ))),
+            None => Err(not_a_witness("it has no `version`")),
+        }
+    }
+
+    /// An atom of rank `depth`: one that the last such step is the first to output.
+    pub fn deepest(&self, kb: &KnowledgeBase) -> Option<Fact> {
+        let last = self
+            .steps
+            .iter()
+            .rposition(|step| step.rank == self.depth)?;
+        let earlier: HashSet<Fact> = self.steps[..last]
+            .iter()
+            .filter_map(|step| step.atoms(kb))
+            .flat_map(|(_, output)| output)
+            .collect();
+        let (_, output) = self.steps[last].atoms(kb)?;
+        output
+            .into_iter()
+            .find(|atom| !earlier.contains(atom) && !self.facts.contains(atom))
+    }
+}
+
+fn not_a_witness(cause: impl Display) -> Error {
+    Error::Usage(format!("this is not a witness: {cause}"))
+}

@@ -1,0 +1,144 @@
+//! Reads a stored witness back into atoms and triggers. Nothing in it is trusted.
+
+use super::witness::Witness;
+use crate::derivation::{Binding, Counterexample, Trigger};
+use crate::formats::terms::{Fact, Vocabulary, spelling};
+use crate::knowledge::{KnowledgeBase, Step};
+use crate::logic::{Atom, RuleId, Term};
+
+/// Why a witness or a proof fails.
+pub(super) struct Flaw {
+    /// From 0.
+    pub step: Option<usize>,
+    pub cause: String,
+}
+
+impl Flaw {
+    pub fn of_whole(cause: impl Into<String>) -> Flaw {
+        Flaw {
+            step: None,
+            cause: cause.into(),
+        }
+    }
+
+    pub fn of_step(step: usize, cause: String) -> Flaw {
+        Flaw {
+            step: Some(step),
+            cause,
+        }
+    }
+}
+
+/// What a witness says, as far as it can be read.
+pub(super) struct Claim {
+    /// With the steps before the unreadable one.
+    pub counterexample: Counterexample,
+    /// A step that cannot be read is the first to fail only if those before it hold.
+    pub unreadable: Option<Flaw>,
+    /// That of the rules, and the names of the witness.
+    pub vocabulary: Vocabulary,
+}
+
+impl Claim {
+    /// Fails if a fact or the first step cannot be read, as nothing is then left to replay.
+    pub fn read(kb: &KnowledgeBase, witness: &Witness) -> Result<Claim, Flaw> {
+        let mut reader = Reader::new(kb);
+        let mut counterexample = Counterexample {
+            depth: witness.depth,
+            ..Counterexample::default()
+        };
+        let mut unreadable = None;
+        for fact in &witness.facts {
+            let atom = reader.atom(fact).map_err(Flaw::of_whole)?;
+            counterexample.facts.push(atom);
+        }
+        for (number, step) in witness.steps.iter().enumerate() {
+            match reader.trigger(step) {
+                Ok(trigger) => counterexample.steps.push((trigger, step.rank)),
+                Err(cause) if number == 0 => return Err(Flaw::of_step(number, cause)),
+                Err(cause) => {
+                    unreadable = Some(Flaw::of_step(number, cause));
+                    break;
+                }
+            }
+        }
+        Ok(Claim {
+            counterexample,
+            unreadable,
+            vocabulary: reader.vocabulary,
+        })
+    }
+}
+
+/// Reads atoms and triggers, and learns the names that the rules do not have.
+pub(super) struct Reader<'k> {
+    kb: &'k KnowledgeBase,
+    pub vocabulary: Vocabulary,
+}
+
+impl<'k> Reader<'k> {
+    pub fn new(kb: &'k KnowledgeBase) -> Self {
+        let vocabulary = kb.vocabulary.clone();
+        Reader { kb, vocabulary }
+    }
+
+    pub fn atom(&mut self, fact: &Fact) -> Result<Atom, String> {
+        let (name, keys) = fact
+            .keys()
+            .map_err(|cause| format!("in the fact {fact}, {cause}"))?;
+        Ok(Atom {
+            predicate: self.vocabulary.predicate(&name, keys.len()),
+            terms: keys.iter().map(|key| self.vocabulary.intern(key)).collect(),
+        })
+    }
+
+    pub fn trigger(&mut self, step: &Step) -> Result<Trigger, String> {
+        let kb = self.kb;
+        let rule = rule_of(kb, step)?;
+        let origin = &kb.origins[rule.index()];
+        let images = step.images();
+        let mut binding = Binding::new();
+        for name in &origin.variables {
+            let Some(image) = images.get(&**name) else {
+                return Err(format!(
+                    "the binding lacks the variable {name} of {}",
+                    kb.name_of(rule)
+                ));
+            };
+            binding.push(self.term(image)?);
+        }
+        for (name, term) in &origin.aliases {
+            if let Some(image) = images.get(&**name)
+                && self.term(image)? != term.under(&binding)
+            {
+                return Err(format!(
+                    "the image of {name} breaks an equality in the body of {}",
+                    kb.name_of(rule)
+                ));
+            }
+        }
+        Ok(Trigger { rule, binding })
+    }
+
+    pub fn term(&mut self, spelled: &str) -> Result<Term, String> {
+        match spelling::key_of_dlgp(spelled) {
+            Some(key) => Ok(self.vocabulary.intern(&key)),
+            None => Err(format!("`{spelled}` is not a term")),
+        }
+    }
+}
+
+fn rule_of(kb: &KnowledgeBase, step: &Step) -> Result<RuleId, String> {
+    if !(1..=kb.rule_count()).contains(&step.rule) {
+        return Err(format!(
+            "there is no rule {}: the files have {}",
+            step.rule,
+            kb.rule_count()
+        ));
+    }
+    let rule = RuleId((step.rule - 1) as u32);
+    if kb.rules[rule].head.is_empty() {
+        return Err(format!("{} never applies", kb.name_of(rule)));
+    }
+    Ok(rule)
+}
