@@ -96,13 +96,14 @@ impl Options {
 /// Of all that a run depends on in the rule files. Their names and lines play no part.
 fn digest(kb: &KnowledgeBase) -> Digest {
     let rules: Vec<_> = kb
+        .statements
         .rules
         .as_slice()
         .iter()
         .map(|rule| (&rule.body, &rule.head, &rule.extensions))
         .collect();
     let mut queries = Vec::new();
-    for query in &kb.queries {
+    for query in &kb.statements.queries {
         let is_constraint = query.kind == QueryKind::Constraint;
         let rule = &query.rule;
         queries.push((is_constraint, &rule.body, &rule.head, &rule.extensions));
@@ -114,5 +115,12 @@ fn digest(kb: &KnowledgeBase) -> Digest {
         .predicates()
         .map(|predicate| vocabulary.name(predicate))
         .collect();
-    Digest::of(&(rules, &kb.facts, queries, symbols, shared_nulls, predicates))
+    Digest::of(&(
+        rules,
+        &kb.statements.facts,
+        queries,
+        symbols,
+        shared_nulls,
+        predicates,
+    ))
 }

@@ -112,7 +112,7 @@ pub fn bound(
     let outcome = question.answer(kb, options, &governor)?;
     let asked = outcome.intervals.asked();
     let mut bounds = describe_all(kb, asked, range, outcome.stopped, &governor)?;
-    let repairs = repairs(&kb.rules, asked, options, &governor)?;
+    let repairs = repairs(&kb.statements.rules, asked, options, &governor)?;
     for (bound, repair) in bounds.iter_mut().zip(repairs) {
         bound.repair = repair;
     }
@@ -142,7 +142,7 @@ pub(crate) fn survey(
         detail: Detail::Verdicts,
         known,
     };
-    let outcome = question.answer_here(&kb.rules, workers, governor)?;
+    let outcome = question.answer_here(&kb.statements.rules, workers, governor)?;
     let asked = outcome.intervals.asked();
     let mut survey = Survey {
         bounds: describe_all(kb, asked, range, outcome.stopped, governor)?,

@@ -92,7 +92,7 @@ fn decide(kb: &KnowledgeBase, k: u64, asked: Problem, options: &Options) -> Resu
     let outcome = question.answer(kb, options, &governor)?;
     let intervals = outcome.intervals.asked();
     let check = conclude(kb, k, asked, &intervals[0], outcome.stopped, &governor)?;
-    let repair = repairs(&kb.rules, intervals, options, &governor)?.remove(0);
+    let repair = repairs(&kb.statements.rules, intervals, options, &governor)?.remove(0);
     Ok(Check { repair, ..check })
 }
 

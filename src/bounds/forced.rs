@@ -72,11 +72,11 @@ impl Forced {
     fn run(self, kb: &KnowledgeBase, asked: Problem, range: Range) -> Result<Intervals, Error> {
         let governor = &unlimited();
         let heights = match self.route {
-            Route::Predicates => Heights::within(&kb.rules, &mut governor.budget(0)),
-            _ => Heights::new(&kb.rules, governor),
+            Route::Predicates => Heights::within(&kb.statements.rules, &mut governor.budget(0)),
+            _ => Heights::new(&kb.statements.rules, governor),
         };
         let search = Search {
-            guide: &Guide::new(&kb.rules, heights),
+            guide: &Guide::new(&kb.statements.rules, heights),
             problems: &[asked],
             range,
             detail: Detail::Verdicts,

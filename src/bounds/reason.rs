@@ -63,7 +63,7 @@ pub(super) fn beyond(
 ) -> String {
     let shown = format!("No k below {} is a bound", interval.lower);
     let by_class = Problem::for_all(Variant::BfSo).implies(interval.problem)
-        && is_bounded_by_class(&kb.rules, governor);
+        && is_bounded_by_class(&kb.statements.rules, governor);
     match stopped {
         _ if by_class => format!(
             "{shown}, but a greater one is: the rules are linear or sticky, and their Skolem chase ends."

@@ -108,8 +108,8 @@ struct Match<'k> {
 
 impl<'k> Match<'k> {
     fn new(job: &Job<'k>, clash: &Equation, constants: &mut Vec<TermId>) -> Self {
-        let (id, equality) = job.kb.rules.equalities()[clash.equality as usize];
-        let rule = &job.kb.rules[id];
+        let (id, equality) = job.kb.statements.rules.equalities()[clash.equality as usize];
+        let rule = &job.kb.statements.rules[id];
         let values = clash.sides.map(|side| add(constants, side));
         let mut binding: Vec<Term> = (0..rule.universal).map(Term::variable).collect();
         for (side, value) in equality.terms().into_iter().zip(values) {
@@ -145,7 +145,7 @@ impl<'k> Match<'k> {
 
     /// It has no facts if a limit has cut the search for them short.
     fn violation(&self, job: &Job, spell: impl Fn(Term) -> String) -> Violation {
-        let origin = &job.kb.origins[self.id.index()];
+        let origin = &job.kb.statements.origins[self.id.index()];
         let whole = self.body().filter(|_| self.open().is_empty());
         let facts: Vec<_> = whole
             .map(|atom| job.kb.vocabulary.fact(&atom, &spell))

@@ -31,10 +31,10 @@ pub fn convert(kb: &KnowledgeBase, options: &Options) -> Result<Conversion, Erro
     kb.require_paper_only()?;
     // The rest of the input is what a chase without rules and facts gives.
     let mut data = kb.clone();
-    data.rules = RuleSet::default();
-    data.origins.clear();
-    data.queries.clear();
-    data.facts.clear();
+    data.statements.rules = RuleSet::default();
+    data.statements.origins.clear();
+    data.statements.queries.clear();
+    data.statements.facts.clear();
     let mut options = options.clone();
     options.variant = Variant::BfSo;
     options.cluster = None;

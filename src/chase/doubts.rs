@@ -110,7 +110,7 @@ impl Flow<'_> {
     }
 
     fn follow_rules(&mut self) {
-        let rules = &self.kb.rules;
+        let rules = &self.kb.statements.rules;
         let mut pending: Vec<RuleId> = rules.iter().map(|(id, _)| id).collect();
         while let Some(id) = pending.pop() {
             let variables = self.of_variables(&rules[id]);
@@ -153,7 +153,9 @@ impl Flow<'_> {
     fn doubt_of_negation(&self, atom: &Atom) -> Option<String> {
         let predicate = atom.predicate;
         let name = self.kb.show_predicate(predicate);
-        if self.sizes[predicate.index()] == 0 && self.kb.rules.writers(predicate).is_empty() {
+        if self.sizes[predicate.index()] == 0
+            && self.kb.statements.rules.writers(predicate).is_empty()
+        {
             let arity = atom.terms.len();
             return Some(format!(
                 "nothing states or derives {name}/{arity}, so its negation always holds"
@@ -176,7 +178,7 @@ impl Flow<'_> {
             return has_nulls.then(|| message.to_owned());
         }
         let is_shared = |kind: Kind| kind.is_ordered() && left & right & only(kind) != 0;
-        let may_be_merged = has_nulls && !self.kb.rules.equalities().is_empty();
+        let may_be_merged = has_nulls && !self.kb.statements.rules.equalities().is_empty();
         for (kind, both) in CONFUSED_WITH_STRINGS {
             let pair = only(kind) | only(Kind::String);
             let sides = [left & pair, right & pair];

@@ -35,7 +35,7 @@ pub(super) fn chase(crew: &mut Crew, job: &Job, mut input: Input) -> Result<Shar
     } = input;
     let terms = Terms { symbols, values };
     let mut names = Names::new(crew, needed_part(dictionary, job))?;
-    let rules = &job.kb.rules;
+    let rules = &job.kb.statements.rules;
     let mut strata = Strata::default();
     let outcome = if stopped.is_some() {
         Outcome::without_ranks(sizes.len(), stopped)
@@ -75,8 +75,8 @@ fn needed_part(mut dictionary: Dictionary, job: &Job) -> Dictionary {
         return dictionary;
     }
     let reads_keys = job.purpose == Purpose::Deliver
-        || !job.kb.queries.is_empty()
-        || !job.kb.rules.equalities().is_empty()
+        || !job.kb.statements.queries.is_empty()
+        || !job.kb.statements.rules.equalities().is_empty()
         || job.engine == Engine::Sequential;
     if !reads_keys {
         return Dictionary::default();

@@ -33,13 +33,13 @@ impl<'k> Findings<'k> {
         Findings {
             kb,
             vocabulary,
-            found: vec![Found::default(); kb.queries.len()],
+            found: vec![Found::default(); kb.statements.queries.len()],
         }
     }
 
     /// Takes a row of the query with this number.
     pub fn add(&mut self, number: usize, keys: &[&str]) {
-        let query = &self.kb.queries[number];
+        let query = &self.kb.statements.queries[number];
         let found = &mut self.found[number];
         match query.kind {
             QueryKind::Question if is_certain(keys) => {
@@ -58,7 +58,14 @@ impl<'k> Findings<'k> {
 
     /// `counts` has each query's number of matches.
     pub fn report(self, counts: &[u64], chase: &mut Chase) {
-        for ((query, mut found), &count) in self.kb.queries.iter().zip(self.found).zip(counts) {
+        for ((query, mut found), &count) in self
+            .kb
+            .statements
+            .queries
+            .iter()
+            .zip(self.found)
+            .zip(counts)
+        {
             if query.kind == QueryKind::Question {
                 found.rows.sort_unstable();
                 chase.answers.push(Answers {
@@ -125,7 +132,7 @@ impl<'f, 'k> LimitedFindings<'f, 'k> {
 
     pub fn add(&mut self, number: usize, keys: &[&str]) -> Demand {
         let listed = self.findings.found[number].matches.len();
-        match self.findings.kb.queries[number].kind {
+        match self.findings.kb.statements.queries[number].kind {
             QueryKind::Question if !is_certain(keys) => return Demand::More,
             QueryKind::Question if self.memory_is_short() => {
                 self.cut_short = Some(StopReason::Memory);

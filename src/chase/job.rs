@@ -113,7 +113,7 @@ impl<'k> Job<'k> {
             self.extended
                 .get_or_init(|| known.clone().with_predicates(&input.added_predicates));
         }
-        let has_data = !self.survey.layouts.is_empty() || !self.kb.facts.is_empty();
+        let has_data = !self.survey.layouts.is_empty() || !self.kb.statements.facts.is_empty();
         if has_data {
             let misspelled = data::misspelled_constants(crew, self.kb, &input)?;
             input.warnings.extend(misspelled);
@@ -168,7 +168,7 @@ pub(super) fn max_rank(kb: &KnowledgeBase, options: &Options) -> Rank {
         return rank.min(GREATEST_MAX_RANK);
     }
     let has_other_limit = limits.max_facts.is_some() || limits.timeout.is_some();
-    if has_other_limit || analysis::is_acyclic(&kb.rules, options.variant) {
+    if has_other_limit || analysis::is_acyclic(&kb.statements.rules, options.variant) {
         GREATEST_MAX_RANK
     } else {
         DEFAULT_MAX_RANK

@@ -23,7 +23,7 @@ pub(super) fn answer(
     share: &mut Share,
     chase: &mut Chase,
 ) -> Result<(), Error> {
-    let queries = &job.kb.queries;
+    let queries = &job.kb.statements.queries;
     let mut findings = Findings::new(job.kb, job.vocabulary());
     let mut counts = vec![0; queries.len()];
     // Constraints go first, so that no question can use up the limits before them.
@@ -72,7 +72,7 @@ fn reliable_queries(
     warnings: &mut Vec<Diagnostic>,
 ) -> Vec<usize> {
     let mut numbers = Vec::new();
-    for (number, query) in kb.queries.iter().enumerate() {
+    for (number, query) in kb.statements.queries.iter().enumerate() {
         match unreliable(&query.rule, kb, outcome) {
             _ if query.kind != kind => {}
             None => numbers.push(number),
@@ -89,13 +89,14 @@ fn reliable_queries(
 fn unreliable(query: &Rule, kb: &KnowledgeBase, outcome: &Outcome) -> Option<&'static str> {
     outcome.stopped?;
     let is_loaded = !outcome.ranks.is_empty();
-    let is_final = |atom: &Atom| is_loaded && kb.rules.writers(atom.predicate).is_empty();
+    let is_final =
+        |atom: &Atom| is_loaded && kb.statements.rules.writers(atom.predicate).is_empty();
     if !query.extensions.negated_atoms().all(is_final) {
         return Some("it negates a predicate that may be unfinished");
     }
     let mut comparisons = query.extensions.comparisons.iter();
     let tells_apart = comparisons.any(|test| !test.comparator.is_order());
-    let may_merge = !kb.rules.equalities().is_empty();
+    let may_merge = !kb.statements.rules.equalities().is_empty();
     (tells_apart && may_merge).then_some("its `!=` may tell apart terms that are yet to be merged")
 }
 

@@ -72,7 +72,7 @@ fn run(kb: &KnowledgeBase, variant: Variant, workers: usize) -> Run {
         history.last_round
     });
     let rank = |round: Rank| history.map_or(round, |history| history.merges.rank_of_round(round));
-    let key_length = |rule: RuleId| kb.rules[rule].key_length(variant.applicability());
+    let key_length = |rule: RuleId| kb.statements.rules[rule].key_length(variant.applicability());
 
     let mut run = Run {
         atoms: BTreeMap::new(),
@@ -93,7 +93,7 @@ fn run(kb: &KnowledgeBase, variant: Variant, workers: usize) -> Run {
             if applied.rank > last_round {
                 continue;
             }
-            let rule = &kb.rules[applied.rule];
+            let rule = &kb.statements.rules[applied.rule];
             let null = |place| term(&applied.first_null.later_in_shard(place));
             run.fired.push(Fired {
                 rank: rank(applied.rank),
@@ -143,11 +143,21 @@ fn find_trigger(
 fn replay(kb: &KnowledgeBase, variant: Variant, run: &Run) {
     let governor = Options::default().governor();
     let budget = &mut governor.unmetered();
-    let mut derivation = Derivation::new(&kb.rules, variant.applicability(), &kb.facts);
+    let mut derivation = Derivation::new(
+        &kb.statements.rules,
+        variant.applicability(),
+        &kb.statements.facts,
+    );
     for rank in 1..run.ranks.len() as Rank {
         let limit = derivation.facts().len();
         for fired in run.fired.iter().filter(|fired| fired.rank == rank) {
-            let trigger = find_trigger(&derivation, limit, &kb.rules[fired.rule], fired, budget);
+            let trigger = find_trigger(
+                &derivation,
+                limit,
+                &kb.statements.rules[fired.rule],
+                fired,
+                budget,
+            );
             assert_eq!(derivation.rank_of_trigger(&trigger), Ok(rank));
             assert!(derivation.is_applicable(&trigger, budget).unwrap());
             derivation.apply(trigger, rank, budget).unwrap();
@@ -182,14 +192,14 @@ fn order(kb: &KnowledgeBase, left: Term, right: Term) -> Option<Ordering> {
 
 /// The reference goes one rank further than a chase that has ended, and must find nothing there.
 fn compare_with_reference(kb: &KnowledgeBase, variant: Variant, run: &Run) {
-    let strata = Stratifier::new(&kb.rules).strata();
+    let strata = Stratifier::new(&kb.statements.rules).strata();
     let last = match run.stopped {
         None | Some(StopReason::Violation) => MAX_RANK + 1,
         Some(StopReason::MaxRank) if strata.len() == 1 => MAX_RANK,
         Some(_) => return,
     };
     let reference = Reference {
-        rules: &kb.rules,
+        rules: &kb.statements.rules,
         applicability: variant.applicability(),
         order: &|left, right| order(kb, left, right),
         seniority: &|term| {
@@ -199,7 +209,7 @@ fn compare_with_reference(kb: &KnowledgeBase, variant: Variant, run: &Run) {
         },
         fired: &run.fired,
     };
-    let expected = reference.chase(&kb.facts, &strata, last).ok();
+    let expected = reference.chase(&kb.statements.facts, &strata, last).ok();
     let has_model = run.stopped != Some(StopReason::Violation);
     assert_eq!(expected.as_ref(), has_model.then_some(&run.atoms));
 }
@@ -207,7 +217,7 @@ fn compare_with_reference(kb: &KnowledgeBase, variant: Variant, run: &Run) {
 /// Panics unless the first ranks on the dataflow replay as a derivation, and are the same on one
 /// worker and on `workers`. Returns their number.
 pub fn self_check(kb: &KnowledgeBase, variant: Variant, workers: usize) -> usize {
-    let mut rules = kb.rules.as_slice().iter();
+    let mut rules = kb.statements.rules.as_slice().iter();
     if rules.any(|rule| rule.universal > MAX_VARIABLES) {
         return 0;
     }

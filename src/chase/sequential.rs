@@ -27,7 +27,7 @@ pub(super) fn chase(
         dictionary,
         symbols,
     };
-    let rules = translator.rules(&job.kb.rules);
+    let rules = translator.rules(&job.kb.statements.rules);
     let arities = arities(job.vocabulary());
     let facts = translator.facts(blocks, &arities);
 

@@ -41,7 +41,7 @@ impl Strata {
     }
 
     pub fn warning(&self, kb: &KnowledgeBase) -> Option<Diagnostic> {
-        let origin = &kb.origins[self.left_out.first()?.index()];
+        let origin = &kb.statements.origins[self.left_out.first()?.index()];
         Some(origin.diagnose(format!(
             "the chase stopped before its last stratum of negation, so every rank lacks the atoms of {}: {}",
             count(self.left_out.len(), "rule"),

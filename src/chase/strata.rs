@@ -33,7 +33,7 @@ pub(super) fn chase(
         whole.relations[block.predicate.index()].extend(&block);
     }
 
-    let mut pending = VecDeque::from(Stratifier::new(&job.kb.rules).strata());
+    let mut pending = VecDeque::from(Stratifier::new(&job.kb.statements.rules).strata());
     let mut strata = Strata::default();
     let mut counted = 0;
     // The first run takes all predicates, to drop the input's duplicates.
@@ -41,7 +41,7 @@ pub(super) fn chase(
     while let Some(ids) = pending.pop_front() {
         let stratum = Stratum::new(job, &ids, std::mem::take(&mut predicates));
         if job.purpose == Purpose::Explain {
-            strata.keep_negated(&job.kb.rules, &ids, &whole);
+            strata.keep_negated(&job.kb.statements.rules, &ids, &whole);
         }
         let part = stratum.chase(crew, job, terms, &whole, counted)?;
         counted += part.ranks.iter().sum::<u64>();
@@ -52,7 +52,7 @@ pub(super) fn chase(
             Some(StopReason::MaxRank) if had_stopped => {}
             Some(StopReason::MaxRank) => {
                 let later: Vec<RuleId> = pending.iter().flatten().copied().collect();
-                let waiting = waiting_rules(&job.kb.rules, &ids, &later);
+                let waiting = waiting_rules(&job.kb.statements.rules, &ids, &later);
                 for stratum in &mut pending {
                     let left_out = stratum.extract_if(.., |id| waiting.contains(id));
                     strata.left_out.extend(left_out);
@@ -68,7 +68,7 @@ pub(super) fn chase(
         for atom in strata
             .left_out
             .iter()
-            .flat_map(|&id| &job.kb.rules[id].head)
+            .flat_map(|&id| &job.kb.statements.rules[id].head)
         {
             whole.relations[atom.predicate.index()].truncate(2);
         }
@@ -99,7 +99,10 @@ struct Stratum<'s> {
 
 impl<'s> Stratum<'s> {
     fn new(job: &Job, ids: &'s [RuleId], mut predicates: IndexSet<Predicate>) -> Self {
-        let mut rules: Vec<Rule> = ids.iter().map(|&id| job.kb.rules[id].clone()).collect();
+        let mut rules: Vec<Rule> = ids
+            .iter()
+            .map(|&id| job.kb.statements.rules[id].clone())
+            .collect();
         for rule in &mut rules {
             let pieces = rule.pieces.iter_mut().flatten();
             for atom in rule.body.iter_mut().chain(&mut rule.head).chain(pieces) {

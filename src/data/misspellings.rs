@@ -48,7 +48,7 @@ impl Suspect<'_> {
         }
         // That a head or another column has the constant is no help to these rows.
         look_alike.uses.iter().find_map(|&(position, origin)| {
-            let sources = kb.rules.sources([position?]);
+            let sources = kb.statements.rules.sources([position?]);
             let reaches = |found: &HashSet<Position>| found.iter().any(|at| sources.contains(at));
             let is_missed = reaches(of_other) && !of_written.is_some_and(reaches);
             is_missed.then(|| look_alike.warning(kb, position, origin))

@@ -98,8 +98,8 @@ fn compared_terms(kb: &KnowledgeBase, input: &Input) -> TermSet {
     }
 
     // A merge can put any constant in the place of a null.
-    let has_merges = !kb.rules.equalities().is_empty();
-    let sources = kb.rules.sources(goals);
+    let has_merges = !kb.statements.rules.equalities().is_empty();
+    let sources = kb.statements.rules.sources(goals);
     let is_source = |predicate: Predicate, column| sources.contains(&(predicate, column));
     for block in input.blocks.iter().filter(|block| block.rows > 0) {
         let arity = block.terms.len() / block.rows;

@@ -129,11 +129,12 @@ impl Destination {
         }
         let mut inputs: Vec<PathBuf> = kb.input_files().map(Path::to_owned).collect();
         let indexes = kb
+            .sources
             .tables
             .iter()
             .map(|table| table.path.with_file_name(file_name::LONG_NAMES));
         inputs.extend(indexes);
-        inputs.extend_from_slice(&kb.unread_files);
+        inputs.extend_from_slice(&kb.sources.unread_files);
         inputs.extend_from_slice(&output.other_inputs);
         match self
             .input_below(&inputs)
@@ -220,7 +221,8 @@ impl Destination {
 }
 
 fn export_files(kb: &KnowledgeBase) -> impl Iterator<Item = &Path> {
-    kb.exports
+    kb.statements
+        .exports
         .iter()
         .filter_map(|export| export.file.as_deref())
 }

@@ -11,9 +11,9 @@ use crate::formats::terms::spelling;
 impl KnowledgeBase {
     /// Adds a table named after its predicate, as `edge.csv`, or a folder of them.
     pub fn add_data(&mut self, path: impl AsRef<Path>) -> Result<&mut Self, Error> {
-        let tables = folder::find_tables(path.as_ref(), &mut self.warnings)?;
-        self.undecided_data = None;
-        self.tables.extend(tables);
+        let tables = folder::find_tables(path.as_ref(), &mut self.remarks.warnings)?;
+        self.sources.undecided_data = None;
+        self.sources.tables.extend(tables);
         self.settle_calls();
         Ok(self)
     }
@@ -27,7 +27,7 @@ impl KnowledgeBase {
     /// Tables are opened by the chase. After this, they are found from any working directory.
     #[doc(hidden)]
     pub fn make_table_paths_absolute(&mut self) {
-        for table in &mut self.tables {
+        for table in &mut self.sources.tables {
             if let Some(Ok(path)) = table.file().map(std::path::absolute) {
                 table.path = path;
             }
@@ -41,9 +41,11 @@ impl KnowledgeBase {
     }
 
     fn add_named_table(&mut self, written: &str, table: Table) -> &mut Self {
-        self.warnings.extend(self.rebound_prefix(written, &table));
-        self.undecided_data = None;
-        self.tables.push(table);
+        self.remarks
+            .warnings
+            .extend(self.rebound_prefix(written, &table));
+        self.sources.undecided_data = None;
+        self.sources.tables.push(table);
         self.settle_calls();
         self
     }
@@ -52,7 +54,7 @@ impl KnowledgeBase {
     fn rebound_prefix(&self, written: &str, table: &Table) -> Option<Diagnostic> {
         let first = self.expand_prefix(written)?;
         let (prefix, local) = written.split_once(':')?;
-        let later = format!("{}{local}", self.namespaces.iri_of(prefix)?);
+        let later = format!("{}{local}", self.names.namespaces.iri_of(prefix)?);
         (first != later).then(|| {
             let message = format!(
                 "the prefix `{prefix}:` has several meanings, so `{written}` is <{first}> for this \
@@ -71,20 +73,20 @@ impl KnowledgeBase {
     /// Adds RDF data in Turtle, N-Triples or RDF/XML, or a folder of such files. An `rdf:type`
     /// triple is an atom of its class, and any other one of its property.
     pub fn add_graph(&mut self, path: impl AsRef<Path>) -> Result<&mut Self, Error> {
-        for file in graph::find_files(path.as_ref(), &mut self.warnings)? {
+        for file in graph::find_files(path.as_ref(), &mut self.remarks.warnings)? {
             for (prefix, iri) in graph::first_prefixes(&file) {
-                self.namespaces.offer_prefix(&prefix, &iri);
+                self.names.namespaces.offer_prefix(&prefix, &iri);
             }
-            self.tables.push(file);
+            self.sources.tables.push(file);
         }
-        self.undecided_data = None;
+        self.sources.undecided_data = None;
         Ok(self)
     }
 
     /// By the first file that declares the prefix.
     pub(crate) fn expand_prefix(&self, name: &str) -> Option<String> {
         let (prefix, local) = name.split_once(':')?;
-        let mut scopes = self.scopes.iter();
+        let mut scopes = self.names.scopes.iter();
         let iri = scopes.find_map(|scope| scope.namespaces.iri_of(prefix))?;
         Some(format!("{iri}{local}"))
     }
@@ -92,23 +94,23 @@ impl KnowledgeBase {
 
 impl Survey {
     pub fn of(kb: &KnowledgeBase) -> Result<Survey, Diagnostic> {
-        if let Some(undecided) = &kb.undecided_data {
+        if let Some(undecided) = &kb.sources.undecided_data {
             return Err(undecided.clone());
         }
-        let header = if kb.header {
+        let header = if kb.sources.header {
             Header::Stated
         } else {
             Header::Unstated
         };
-        let mut survey = Survey::of_tables(&kb.tables, &kb.vocabulary, header)?;
-        if !kb.tables.is_empty() {
+        let mut survey = Survey::of_tables(&kb.sources.tables, &kb.vocabulary, header)?;
+        if !kb.sources.tables.is_empty() {
             let unread = kb.unread_tables(&survey.vocabulary, &survey.layouts);
             survey.warnings.extend(unread);
         }
         survey.warnings.extend(kb.empty_namesakes());
         survey.warnings.extend(kb.doubts_of_gaps());
-        if kb.queries.is_empty() {
-            survey.warnings.extend(kb.unread_queries.clone());
+        if kb.statements.queries.is_empty() {
+            survey.warnings.extend(kb.remarks.unread_queries.clone());
         }
         Ok(survey)
     }

@@ -30,7 +30,7 @@ impl KnowledgeBase {
     }
 
     fn require(&self, allowed: Allowed) -> Result<(), Diagnostic> {
-        if let Some(call) = self.origins.iter().find_map(Origin::built_in) {
+        if let Some(call) = self.statements.origins.iter().find_map(Origin::built_in) {
             let mut refusal = call.clone();
             refusal.message += MAY_SKIP;
             return Err(refusal);
@@ -58,10 +58,10 @@ impl KnowledgeBase {
         let mut narrowed = self.clone();
         narrowed.allowed = allowed;
         narrowed.leave_out(|_, rule, origin| refusal(rule, origin, allowed));
-        narrowed.query_numbers = Default::default();
-        for query in std::mem::take(&mut narrowed.queries) {
+        narrowed.statements.query_numbers = Default::default();
+        for query in std::mem::take(&mut narrowed.statements.queries) {
             match refusal(&query.rule, &query.origin, allowed) {
-                Some(note) => narrowed.skipped.push(note),
+                Some(note) => narrowed.remarks.skipped.push(note),
                 None => narrowed.add_query(query.kind, query.rule, query.origin),
             }
         }
@@ -70,20 +70,20 @@ impl KnowledgeBase {
 
     /// Skips the rules for which there is a note, and numbers the others anew.
     fn leave_out(&mut self, mut note: impl FnMut(RuleId, &Rule, &Origin) -> Option<Diagnostic>) {
-        let rules = std::mem::take(&mut self.rules);
-        let origins = std::mem::take(&mut self.origins);
+        let rules = std::mem::take(&mut self.statements.rules);
+        let origins = std::mem::take(&mut self.statements.origins);
         // For each rule, and for the end, how many of the rules before it stay.
         let mut places = vec![0];
         for ((id, rule), origin) in (0..).map(RuleId).zip(rules.as_slice()).zip(origins) {
             if let Some(note) = note(id, rule, &origin) {
-                self.skipped.push(note);
+                self.remarks.skipped.push(note);
             } else {
-                self.rules.push(rule.clone());
-                self.origins.push(origin);
+                self.statements.rules.push(rule.clone());
+                self.statements.origins.push(origin);
             }
-            places.push(self.rules.len());
+            places.push(self.statements.rules.len());
         }
-        for aside in &mut self.set_aside {
+        for aside in &mut self.statements.set_aside {
             aside.place = places[aside.place];
         }
     }
@@ -115,14 +115,14 @@ impl KnowledgeBase {
     /// Rules without which the others can be chased, each with the reason.
     fn conflicts(&self) -> BTreeMap<RuleId, Diagnostic> {
         let mut conflicts = BTreeMap::new();
-        if self.rules.has_negation() {
-            let stratifier = Stratifier::new(&self.rules);
+        if self.statements.rules.has_negation() {
+            let stratifier = Stratifier::new(&self.statements.rules);
             for (number, fault) in stratifier.faults().iter().enumerate() {
                 let cycle = (number < MAX_CYCLES).then(|| stratifier.cycle(fault));
                 conflicts.insert(fault.rule, self.not_stratified(fault, cycle.as_deref()));
             }
         }
-        if self.rules.equalities().is_empty() {
+        if self.statements.rules.equalities().is_empty() {
             return conflicts;
         }
         let mut clauses = (0..).map(RuleId).zip(self.clauses());
@@ -134,8 +134,11 @@ impl KnowledgeBase {
                 "equality in a head is not supported together with negation, which {}:{} has",
                 other.file, other.line
             );
-            for &(id, _) in self.rules.equalities() {
-                conflicts.insert(id, self.origins[id.index()].diagnose(message.clone()));
+            for &(id, _) in self.statements.rules.equalities() {
+                conflicts.insert(
+                    id,
+                    self.statements.origins[id.index()].diagnose(message.clone()),
+                );
             }
         }
         conflicts
@@ -152,7 +155,7 @@ impl KnowledgeBase {
             Some(cycle) => {
                 for (number, &(rule, written)) in cycle.iter().enumerate() {
                     if number < MAX_STEPS || number + 1 == cycle.len() {
-                        let origin = &self.origins[rule.index()];
+                        let origin = &self.statements.origins[rule.index()];
                         let written = self.show_predicate(written);
                         message += &format!(" -> {written} ({}:{})", origin.file, origin.line);
                     } else if number == MAX_STEPS {
@@ -162,7 +165,7 @@ impl KnowledgeBase {
             }
             None => message += &format!(" leads to {negated}"),
         }
-        self.origins[fault.rule.index()].diagnose(message)
+        self.statements.origins[fault.rule.index()].diagnose(message)
     }
 }
 

@@ -2,19 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use hashbrown::HashSet;
-use indexmap::IndexMap;
-
-use super::export::Export;
+use super::names::Names;
 use super::ontologies::Ontologies;
-use super::origin::{FalseConstants, Included, Origin, Scope, SetAside};
-use super::query::{Query, QueryKind, QueryNumbers};
+use super::origin::Origin;
+use super::query::{Query, QueryKind};
+use super::remarks::Remarks;
+use super::sources::Sources;
+use super::statements::Statements;
 use crate::error::Diagnostic;
 use crate::formats::tables::Table;
 use crate::formats::terms::Vocabulary;
-use crate::formats::terms::labels::Labels;
-use crate::formats::terms::namespaces::Namespaces;
-use crate::logic::{Atom, Rule, RuleSet, Variant};
+use crate::logic::{Rule, Variant};
 
 /// Which statements from outside the paper are taken.
 #[derive(Clone, Copy, Debug, Default)]
@@ -46,40 +44,13 @@ impl Allowed {
 #[derive(Clone, Debug, Default)]
 pub struct KnowledgeBase {
     pub(crate) vocabulary: Vocabulary,
-    pub(crate) rules: RuleSet,
-    /// One for each rule.
-    pub(crate) origins: Vec<Origin>,
-    pub(crate) set_aside: Vec<SetAside>,
-    pub(crate) false_constants: Vec<FalseConstants>,
-    pub(crate) facts: Vec<Atom>,
-    pub(crate) queries: Vec<Query>,
-    pub(crate) query_numbers: QueryNumbers,
-    pub(crate) tables: Vec<Table>,
-    pub(crate) exports: Vec<Export>,
-    /// The declarations of all files.
-    pub(crate) namespaces: Namespaces,
-    pub(crate) labels: Labels,
+    pub(crate) names: Names,
+    pub(crate) statements: Statements,
+    pub(crate) sources: Sources,
     pub(crate) ontologies: Ontologies,
-    /// One for each rule file, and one for all ontologies.
-    pub(crate) scopes: Vec<Scope>,
-    /// The names and constants in `.rls` rules that mean something else in DLGP: from the key that
-    /// they have there to the one that they have here.
-    pub(crate) respelled: IndexMap<String, String>,
-    /// The rule files and ontologies.
-    pub(crate) files: Vec<PathBuf>,
-    pub(crate) included: HashSet<Included>,
-    /// Those of skipped imports, and catalogs. No output may replace them either.
-    pub(crate) unread_files: Vec<PathBuf>,
-    /// Data folders of a scenario that has several, until one is chosen.
-    pub(crate) undecided_data: Option<Diagnostic>,
-    /// The warning for a scenario whose queries are by size, should none be added.
-    pub(crate) unread_queries: Option<Diagnostic>,
-    /// Whether every table has a header.
-    pub(crate) header: bool,
+    pub(crate) remarks: Remarks,
     pub(crate) allowed: Allowed,
     pub(crate) skip_unsupported: bool,
-    pub(crate) skipped: Vec<Diagnostic>,
-    pub(crate) warnings: Vec<Diagnostic>,
 }
 
 impl KnowledgeBase {
@@ -116,25 +87,28 @@ impl KnowledgeBase {
 
     /// Whether the first row of every CSV and TSV table names the columns.
     pub fn tables_have_headers(&mut self, header: bool) -> &mut Self {
-        self.header = header;
+        self.sources.header = header;
         self
     }
 
     /// How many rules there are. They are numbered from 1 in input order.
     pub fn rule_count(&self) -> usize {
-        self.rules.len()
+        self.statements.rules.len()
     }
 
     /// The rule with this number, from 1.
     pub(super) fn numbered_rule(&self, number: usize) -> Option<(&Rule, &Origin)> {
         let index = number.checked_sub(1)?;
-        Some((self.rules.as_slice().get(index)?, self.origins.get(index)?))
+        Some((
+            self.statements.rules.as_slice().get(index)?,
+            self.statements.origins.get(index)?,
+        ))
     }
 
     pub(crate) fn add_query(&mut self, kind: QueryKind, rule: Rule, origin: Origin) {
-        let default_name = self.query_numbers.next(kind);
+        let default_name = self.statements.query_numbers.next(kind);
         let name = origin.label.as_deref().map_or(default_name, str::to_owned);
-        self.queries.push(Query {
+        self.statements.queries.push(Query {
             kind,
             name,
             rule,
@@ -144,18 +118,19 @@ impl KnowledgeBase {
 
     /// Those whose body can have a match.
     pub(crate) fn constraints(&self) -> impl Iterator<Item = &Query> {
-        let queries = self.queries.iter();
+        let queries = self.statements.queries.iter();
         queries.filter(|query| query.kind == QueryKind::Constraint && !query.rule.head.is_empty())
     }
 
     /// The statements that were left out as unsupported.
     pub fn skipped(&self) -> &[Diagnostic] {
-        &self.skipped
+        &self.remarks.skipped
     }
 
     /// For a message about the input as a whole.
     pub(crate) fn first_file(&self) -> std::path::Display<'_> {
-        self.files
+        self.sources
+            .files
             .first()
             .map_or(Path::new("<input>"), PathBuf::as_path)
             .display()
@@ -163,7 +138,11 @@ impl KnowledgeBase {
 
     /// Every file that is read: rule files, ontologies with their imports, tables and graphs.
     pub fn input_files(&self) -> impl Iterator<Item = &Path> {
-        let tables = self.tables.iter().filter_map(Table::file);
-        self.files.iter().map(PathBuf::as_path).chain(tables)
+        let tables = self.sources.tables.iter().filter_map(Table::file);
+        self.sources
+            .files
+            .iter()
+            .map(PathBuf::as_path)
+            .chain(tables)
     }
 }

@@ -8,11 +8,15 @@ mod export;
 mod extensions;
 mod knowledge_base;
 mod lints;
+mod names;
 mod ontologies;
 mod origin;
 mod query;
 mod read;
+mod remarks;
 mod show;
+mod sources;
+mod statements;
 
 pub(crate) use export::Export;
 pub(crate) use extensions::MAY_SKIP;

@@ -55,7 +55,7 @@ fn classes_and_bounds(kb: &KnowledgeBase, options: &Options) -> (Analysis, Optio
     with_deep_stack(|| {
         let governor = options.governor();
         let timeout = options.limits.timeout;
-        let mut findings = classify(&kb.rules, &governor, timeout);
+        let mut findings = classify(&kb.statements.rules, &governor, timeout);
 
         let for_search = governor.child(None, timeout.is_none().then_some(SEARCH_TIME));
         let Survey {
@@ -68,7 +68,11 @@ fn classes_and_bounds(kb: &KnowledgeBase, options: &Options) -> (Analysis, Optio
         };
         findings.proofs.extend(proofs);
         if !witnesses.is_empty() {
-            findings.find_endless_chases(&kb.rules, &Vec::from_iter(&witnesses), &governor);
+            findings.find_endless_chases(
+                &kb.statements.rules,
+                &Vec::from_iter(&witnesses),
+                &governor,
+            );
         }
         (Analysis::new(kb, &findings, bounds), None)
     })

@@ -45,7 +45,7 @@ pub(super) fn why_not(
         Class::FrontierGuarded => format!("{rules} has no body atom with its whole frontier"),
         Class::Sticky => {
             let name = findings.unsticky_join.map_or("", |variable| {
-                &kb.origins[variable.rule.index()].variables[variable.number]
+                &kb.statements.origins[variable.rule.index()].variables[variable.number]
             });
             format!("{rules} joins on {name}, which it or a later rule drops")
         }

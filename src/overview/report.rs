@@ -46,7 +46,7 @@ impl Analysis {
     pub(super) fn refused(kb: &KnowledgeBase, refusal: &Diagnostic) -> Analysis {
         let unknown = format!("Unknown: {refusal}.");
         Analysis {
-            rules: kb.rules.len(),
+            rules: kb.statements.rules.len(),
             classes: BTreeMap::new(),
             reasons: BTreeMap::new(),
             blame: BTreeMap::new(),
@@ -87,7 +87,7 @@ impl Analysis {
         }
         let edges = findings.dependencies.iter();
         Analysis {
-            rules: kb.rules.len(),
+            rules: kb.statements.rules.len(),
             classes,
             reasons,
             blame,

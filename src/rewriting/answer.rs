@@ -80,10 +80,10 @@ impl<'s> Speller<'s> {
 
     /// SQL has them as rows, but a union is only queries.
     fn note_facts(&mut self) {
-        if self.kb.facts.is_empty() {
+        if self.kb.statements.facts.is_empty() {
             return;
         }
-        let facts = count(self.kb.facts.len(), "fact");
+        let facts = count(self.kb.statements.facts.len(), "fact");
         let note = format!(
             "the files have {facts}; the unions are for data that includes those, and only SQL adds them"
         );

@@ -39,7 +39,12 @@ impl Default for RewriteRequest {
 impl RewriteRequest {
     /// In the order of the files.
     pub(super) fn chosen<'k>(&self, kb: &'k KnowledgeBase) -> Result<Vec<&'k Query>, Error> {
-        let is_known = |name: &&String| kb.queries.iter().any(|query| query.name == **name);
+        let is_known = |name: &&String| {
+            kb.statements
+                .queries
+                .iter()
+                .any(|query| query.name == **name)
+        };
         if let Some(unknown) = self.queries.iter().find(|name| !is_known(name)) {
             return Err(Error::Usage(format!(
                 "no query is named `{unknown}`; {}",
@@ -51,14 +56,14 @@ impl RewriteRequest {
             QueryKind::Question => self.queries.is_empty(),
             QueryKind::Constraint => self.constraints,
         };
-        let chosen: Vec<&Query> = kb.queries.iter().filter(is_chosen).collect();
+        let chosen: Vec<&Query> = kb.statements.queries.iter().filter(is_chosen).collect();
         if chosen.is_empty() {
             let among = if kb.skipped().is_empty() {
                 ""
             } else {
                 " among the statements that are not skipped"
             };
-            let or_constraints = if kb.queries.is_empty() {
+            let or_constraints = if kb.statements.queries.is_empty() {
                 ""
             } else {
                 ", or rewrite the constraints with --constraints"
@@ -73,6 +78,7 @@ impl RewriteRequest {
 
 fn known_names(kb: &KnowledgeBase) -> String {
     let questions = kb
+        .statements
         .queries
         .iter()
         .filter(|query| query.kind == QueryKind::Question);

@@ -41,8 +41,8 @@ pub(crate) fn rewrite_with(
     let database = Database::new(kb, request.schema.as_ref())?;
     let sources = Sources::new(kb, &database);
     let predicates = kb.vocabulary.predicates().len();
-    let hierarchy = Hierarchy::new(&kb.rules, predicates);
-    let steps = |stage| Steps::new(&kb.rules, stage, &sources.may_apply, predicates);
+    let hierarchy = Hierarchy::new(&kb.statements.rules, predicates);
+    let steps = |stage| Steps::new(&kb.statements.rules, stage, &sources.may_apply, predicates);
     let context = Context {
         compact: steps(Stage::Compact(&hierarchy)),
         unfolding: (request.ucq || request.sql.is_none()).then(|| steps(Stage::Unfolding)),
@@ -56,7 +56,7 @@ pub(crate) fn rewrite_with(
     let results = with_deep_stack(|| take_turns(tasks, options));
 
     let mut speller = Speller::new(kb, request, &database, &sources, &hierarchy);
-    let mut prospects = Prospects::new(&kb.rules, &sources, search);
+    let mut prospects = Prospects::new(&kb.statements.rules, &sources, search);
     for (query, (unions, ending)) in queries.into_iter().zip(results) {
         let is_in_doubt = !unions.is_sql_complete() && unions.admitted > 0;
         let prospect = is_in_doubt.then(|| prospects.of(query)).transpose()?;

@@ -19,30 +19,36 @@ impl Sources {
         let mut holds_data: Vec<bool> = predicates
             .map(|predicate| database.has_table(predicate))
             .collect();
-        let of_facts = kb.facts.iter().map(|fact| fact.predicate);
+        let of_facts = kb.statements.facts.iter().map(|fact| fact.predicate);
         for predicate in of_facts.chain(kb.ontologies.tested_datatypes.iter().copied()) {
             holds_data[predicate.index()] = true;
         }
 
-        let rules = kb.rules.as_slice();
+        let rules = kb.statements.rules.as_slice();
         let mut may_have_atoms = vec![false; holds_data.len()];
         let mut unmatched: Vec<usize> = rules.iter().map(|rule| rule.body.len()).collect();
         let mut pending: Vec<Predicate> = kb.vocabulary.predicates().collect();
         pending.retain(|predicate| holds_data[predicate.index()]);
         let heads_of_bodiless = kb
+            .statements
             .rules
             .bodiless()
             .iter()
-            .flat_map(|&rule| &kb.rules[rule].head);
+            .flat_map(|&rule| &kb.statements.rules[rule].head);
         pending.extend(heads_of_bodiless.map(|atom| atom.predicate));
         while let Some(predicate) = pending.pop() {
             if std::mem::replace(&mut may_have_atoms[predicate.index()], true) {
                 continue;
             }
-            for &(rule, _) in kb.rules.readers(predicate) {
+            for &(rule, _) in kb.statements.rules.readers(predicate) {
                 unmatched[rule.index()] -= 1;
                 if unmatched[rule.index()] == 0 {
-                    pending.extend(kb.rules[rule].head.iter().map(|atom| atom.predicate));
+                    pending.extend(
+                        kb.statements.rules[rule]
+                            .head
+                            .iter()
+                            .map(|atom| atom.predicate),
+                    );
                 }
             }
         }

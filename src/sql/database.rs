@@ -43,10 +43,10 @@ impl<'k> Database<'k> {
             readings: OnceCell::new(),
             lowercase_names: OnceCell::new(),
         };
-        for fact in &kb.facts {
+        for fact in &kb.statements.facts {
             database.facts.entry(fact.predicate).or_default().push(fact);
         }
-        if let Some(table) = kb.tables.first() {
+        if let Some(table) = kb.sources.tables.first() {
             let message = "rewriting reads no data, so this file and any others like it count only if the database has their rows";
             database
                 .warnings

@@ -71,6 +71,7 @@ impl<'d> Relations<'d> {
         }
         let iri = kb.vocabulary.name(predicate);
         let name = kb
+            .names
             .labels
             .of(iri)
             .map_or(local_name(iri), |label| label.trim_matches('\''));

@@ -52,7 +52,7 @@ pub(crate) fn proof(
 
     // One round is little work, and is wanted even if the run has stopped.
     let unlimited = Governor::new(&Limits::default(), &Monitor::default());
-    let ranks = pattern.ranks(&kb.rules, &mut unlimited.unmetered());
+    let ranks = pattern.ranks(&kb.statements.rules, &mut unlimited.unmetered());
     let stopped = || Error::Stopped(unlimited.stopped().unwrap_or(StopReason::Capacity));
     let ranked = pattern.steps.iter().zip(ranks.map_err(|Halt| stopped())?);
     let steps = ranked.map(|(step, rank)| names.step(step, rank)).collect();
@@ -94,7 +94,7 @@ struct Names<'k> {
 
 impl<'k> Names<'k> {
     fn new(kb: &'k KnowledgeBase) -> Self {
-        let rules = kb.rules.iter().map(|(_, rule)| rule);
+        let rules = kb.statements.rules.iter().map(|(_, rule)| rule);
         let constraints = kb.constraints().map(|query| &query.rule);
         let constants = rules.chain(constraints).flat_map(Rule::constants);
         Names {

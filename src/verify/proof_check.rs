@@ -59,7 +59,10 @@ fn check<'k>(
         Ok(claim) => claim,
         Err(flaw) => return Ok(Err(flaw)),
     };
-    let ranks = claim.certificate.pattern.ranks(&kb.rules, budget)?;
+    let ranks = claim
+        .certificate
+        .pattern
+        .ranks(&kb.statements.rules, budget)?;
     for (number, (step, rank)) in proof.steps.iter().zip(ranks).enumerate() {
         if step.rank != rank {
             let rule = kb.rule_name(step.rule);
@@ -67,10 +70,12 @@ fn check<'k>(
             return Ok(Err(Flaw::of_step(number, cause)));
         }
     }
-    Ok(match claim.certificate.check(&kb.rules, budget)? {
-        Ok(()) => Ok(claim),
-        Err(flaw) => Err(explain(kb, proof, &claim, flaw)),
-    })
+    Ok(
+        match claim.certificate.check(&kb.statements.rules, budget)? {
+            Ok(()) => Ok(claim),
+            Err(flaw) => Err(explain(kb, proof, &claim, flaw)),
+        },
+    )
 }
 
 fn explain(kb: &KnowledgeBase, proof: &Proof, claim: &ProofClaim, flaw: ProofFlaw) -> Flaw {

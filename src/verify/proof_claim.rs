@@ -27,7 +27,11 @@ struct LoopTerms<'k> {
 
 impl<'k> ProofClaim<'k> {
     pub fn read(kb: &'k KnowledgeBase, proof: &Proof) -> Result<Self, Flaw> {
-        let constants = kb.rules.iter().flat_map(|(_, rule)| rule.constants());
+        let constants = kb
+            .statements
+            .rules
+            .iter()
+            .flat_map(|(_, rule)| rule.constants());
         let mut terms = LoopTerms {
             reader: Reader::new(kb),
             constants_of_rules: constants.collect(),

@@ -23,7 +23,7 @@ pub(super) fn respelled(kb: &KnowledgeBase, witness: &Witness) -> Witness {
 }
 
 fn as_meant(kb: &KnowledgeBase, spelled: &str) -> String {
-    match spelling::key_of_dlgp(spelled).and_then(|key| kb.respelled.get(&key)) {
+    match spelling::key_of_dlgp(spelled).and_then(|key| kb.names.respelled.get(&key)) {
         Some(meant) => spelling::dlgp(meant).into_owned(),
         None => spelled.to_owned(),
     }

@@ -42,7 +42,7 @@ fn replay_in_either_spelling(
     options: &Options,
 ) -> Verification {
     let as_written = replay(kb, witness, options);
-    if !as_written.has_failed() || kb.respelled.is_empty() {
+    if !as_written.has_failed() || kb.names.respelled.is_empty() {
         return as_written;
     }
     let as_meant = replay(kb, &respelled(kb, witness), options);
@@ -59,9 +59,9 @@ fn replay(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verificat
         Err(flaw) => return Verification::failed("witness", flaw),
     };
     let governor = options.governor();
-    let horizon = Horizon::new(&kb.rules);
+    let horizon = Horizon::new(&kb.statements.rules);
     let replayed = claim.counterexample.replay(
-        &kb.rules,
+        &kb.statements.rules,
         &horizon,
         witness.variant,
         &mut governor.unmetered(),

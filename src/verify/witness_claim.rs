@@ -95,7 +95,7 @@ impl<'k> Reader<'k> {
     pub fn trigger(&mut self, step: &Step) -> Result<Trigger, String> {
         let kb = self.kb;
         let rule = rule_of(kb, step)?;
-        let origin = &kb.origins[rule.index()];
+        let origin = &kb.statements.origins[rule.index()];
         let images = step.images();
         let mut binding = Binding::new();
         for name in &origin.variables {
@@ -137,7 +137,7 @@ fn rule_of(kb: &KnowledgeBase, step: &Step) -> Result<RuleId, String> {
         ));
     }
     let rule = RuleId((step.rule - 1) as u32);
-    if kb.rules[rule].head.is_empty() {
+    if kb.statements.rules[rule].head.is_empty() {
         return Err(format!("{} never applies", kb.name_of(rule)));
     }
     Ok(rule)

@@ -37,7 +37,7 @@ impl Question<'_> {
             floor: self.range.floor,
             target: self.range.target,
         };
-        self.answer_at(options.site(kb, governor, task), &kb.rules)
+        self.answer_at(options.site(kb, governor, task), &kb.statements.rules)
     }
 
     /// In this process alone.

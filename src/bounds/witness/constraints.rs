@@ -98,7 +98,7 @@ impl<'k> Constraints<'k> {
     }
 
     fn violation(&self, evidence: Evidence) -> Result<Option<ViolatedConstraint>, Halt> {
-        let rules = &self.kb.rules;
+        let rules = &self.kb.statements.rules;
         let (facts, steps, witness) = match evidence {
             Evidence::Witness(witness) => {
                 let steps = witness.steps.iter().map(|(step, _)| step.clone());
@@ -136,7 +136,9 @@ impl<'k> Constraints<'k> {
             terms: Terms::new(),
         };
         let as_rule = |query: &&Query| Rule::new(query.rule.body.clone(), vec![unused.clone()]).0;
-        let feeders = feeders.into_iter().map(|id| self.kb.rules[id].clone());
+        let feeders = feeders
+            .into_iter()
+            .map(|id| self.kb.statements.rules[id].clone());
         let rules: RuleSet = constraints.iter().map(as_rule).chain(feeders).collect();
 
         let mut chase = Derivation::new(&rules, Applicability::Restricted, atoms);
@@ -165,7 +167,7 @@ impl<'k> Constraints<'k> {
     /// Going by predicates alone: the constraints that the atoms can lead to, and the rules on the
     /// way there. The other rules would often make the chase endless for nothing.
     fn relevant(&self, atoms: &[Atom]) -> (Vec<&'k Query>, IndexSet<RuleId>) {
-        let rules = &self.kb.rules;
+        let rules = &self.kb.statements.rules;
         let reached = reachable(rules, atoms);
         let can_match = |rule: &Rule| predicates(&rule.body).all(|one| reached.contains(&one));
         let constraints = self.kb.constraints();

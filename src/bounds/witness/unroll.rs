@@ -44,8 +44,15 @@ impl Proof {
             let budget = &mut governor.unmetered();
             let certificate = checked_certificate(kb, self, budget)?;
             let problem = Problem::for_all(self.variant);
-            let horizon = Horizon::new(&kb.rules);
-            let found = unroll(&kb.rules, &horizon, &certificate, problem, depth, budget)?;
+            let horizon = Horizon::new(&kb.statements.rules);
+            let found = unroll(
+                &kb.statements.rules,
+                &horizon,
+                &certificate,
+                problem,
+                depth,
+                budget,
+            )?;
             Some(naming::witness(kb, self.variant, &found))
         })
     }

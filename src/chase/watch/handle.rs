@@ -100,7 +100,7 @@ impl Watch {
             numbering,
             late_facts: HashSet::new(),
             staged: HashMap::new(),
-            ledger: Ledger::new(numbering, kb.queries.len(), max_rank),
+            ledger: Ledger::new(numbering, kb.statements.queries.len(), max_rank),
             numbers,
             has_lasting_things: false,
             warnings: initial.warnings,
@@ -299,9 +299,21 @@ fn compile(
     initial: &Initial,
 ) -> Program {
     let mut arities = arities(vocabulary);
-    let mut queries: Vec<Rule> = kb.queries.iter().map(|query| query.rule.clone()).collect();
+    let mut queries: Vec<Rule> = kb
+        .statements
+        .queries
+        .iter()
+        .map(|query| query.rule.clone())
+        .collect();
     queries::number_heads(&mut queries, &mut arities);
-    let rules: RuleSet = kb.rules.as_slice().iter().cloned().chain(queries).collect();
+    let rules: RuleSet = kb
+        .statements
+        .rules
+        .as_slice()
+        .iter()
+        .cloned()
+        .chain(queries)
+        .collect();
     let sizes = likely_sizes(&rules, &initial.sizes, arities.len());
     let statistics = Statistics {
         arities: &arities,
@@ -345,6 +357,6 @@ fn block(atom: &Row) -> Block {
 fn without_facts(kb: &KnowledgeBase, vocabulary: Vocabulary) -> KnowledgeBase {
     let mut kb = kb.clone();
     kb.vocabulary = vocabulary;
-    kb.facts = Vec::new();
+    kb.statements.facts = Vec::new();
     kb
 }

@@ -47,7 +47,7 @@ pub(crate) fn load(
     copies::compare(crew, &survey.layouts, governor)?;
     let mut dictionary = Dictionary::default();
     let symbols = number_symbols(crew, &kb.vocabulary, &mut dictionary)?;
-    let mut blocks = own_facts(crew, &kb.facts, &symbols);
+    let mut blocks = own_facts(crew, &kb.statements.facts, &symbols);
     let mut warnings = survey.warnings.clone();
 
     let mut loader = Loader::new(crew, survey, &mut dictionary, &mut warnings);

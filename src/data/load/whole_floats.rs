@@ -33,7 +33,7 @@ pub(super) fn floats_beside_integers(
     blocks: &[Block],
 ) -> Result<Vec<Diagnostic>, Error> {
     // In a rule file, a number is spelled by its author.
-    if kb.tables.is_empty() {
+    if kb.sources.tables.is_empty() {
         return Ok(Vec::new());
     }
     let twins = twins(crew, dictionary)?;

@@ -38,7 +38,7 @@ impl RdfWriter {
         let mut file = BufWriter::with_capacity(BUFFER, file);
         let mut prefixes = BTreeMap::new();
         if format == RdfFormat::Turtle {
-            for (prefix, iri) in kb.namespaces.portable_prefixes() {
+            for (prefix, iri) in kb.names.namespaces.portable_prefixes() {
                 writeln!(file, "@prefix {prefix}: {} .", spelling::bracketed(iri))?;
                 prefixes.insert(iri.to_owned(), prefix.to_owned());
             }

@@ -47,7 +47,7 @@ impl<'k> Staging<'k> {
         let shape = output.shape();
         let scratch = Scratch::near(Destination::check(output, kb, shape)?)?;
         if shape == Shape::Folder {
-            table_files::try_exports(&kb.exports, &scratch)?;
+            table_files::try_exports(&kb.statements.exports, &scratch)?;
         }
         Ok(Staging {
             scribe: None,
@@ -124,7 +124,7 @@ impl<'k> Staging<'k> {
         let scratch = &self.scratch;
         scratch.create_staged_folder()?;
         let TableFiles { files, warnings } =
-            TableFiles::choose(vocabulary, predicates, &self.kb.exports, scratch)?;
+            TableFiles::choose(vocabulary, predicates, &self.kb.statements.exports, scratch)?;
         self.warnings = warnings;
         let forms = files[..predicates.len()]
             .iter()

@@ -15,7 +15,12 @@ use crate::logic::{Predicate, Rule};
 
 impl KnowledgeBase {
     pub(crate) fn has_calls(&self) -> bool {
-        !self.set_aside.is_empty() || self.origins.iter().any(|origin| !origin.calls.is_empty())
+        !self.statements.set_aside.is_empty()
+            || self
+                .statements
+                .origins
+                .iter()
+                .any(|origin| !origin.calls.is_empty())
     }
 
     /// After each file and each table.
@@ -37,16 +42,16 @@ impl KnowledgeBase {
             });
             match origin.built_in() {
                 Some(note) if self.skip_unsupported => {
-                    self.skipped.push(note.clone());
-                    self.set_aside.push(SetAside {
-                        place: self.rules.len(),
+                    self.remarks.skipped.push(note.clone());
+                    self.statements.set_aside.push(SetAside {
+                        place: self.statements.rules.len(),
                         rule,
                         origin,
                     });
                 }
                 _ => {
-                    self.rules.push(rule);
-                    self.origins.push(origin);
+                    self.statements.rules.push(rule);
+                    self.statements.origins.push(origin);
                 }
             }
         }
@@ -54,11 +59,11 @@ impl KnowledgeBase {
 
     /// With those that were set aside, in input order. These no longer count as skipped.
     fn take_all_rules(&mut self) -> Vec<(Rule, Origin)> {
-        let set_aside = std::mem::take(&mut self.set_aside);
+        let set_aside = std::mem::take(&mut self.statements.set_aside);
         self.forget_notes(&set_aside);
 
-        let rules = std::mem::take(&mut self.rules);
-        let origins = std::mem::take(&mut self.origins);
+        let rules = std::mem::take(&mut self.statements.rules);
+        let origins = std::mem::take(&mut self.statements.origins);
         let mut kept = rules.as_slice().iter().cloned().zip(origins);
         let mut all = Vec::new();
         let mut taken = 0;
@@ -74,13 +79,22 @@ impl KnowledgeBase {
     fn forget_notes(&mut self, set_aside: &[SetAside]) {
         let notes = set_aside.iter().filter_map(|each| each.origin.built_in());
         let notes: HashSet<_> = notes.map(place_of).collect();
-        self.skipped.retain(|note| !notes.contains(&place_of(note)));
+        self.remarks
+            .skipped
+            .retain(|note| !notes.contains(&place_of(note)));
     }
 
     fn filled_predicates(&self, rules: &[(Rule, Origin)]) -> HashSet<Predicate> {
         let heads = rules.iter().flat_map(|(rule, _)| &rule.head);
-        let stated = heads.chain(&self.facts).map(|atom| atom.predicate);
-        let tables: HashSet<&str> = self.tables.iter().map(|table| &*table.name).collect();
+        let stated = heads
+            .chain(&self.statements.facts)
+            .map(|atom| atom.predicate);
+        let tables: HashSet<&str> = self
+            .sources
+            .tables
+            .iter()
+            .map(|table| &*table.name)
+            .collect();
         let has_table = |&predicate: &Predicate| tables.contains(self.vocabulary.name(predicate));
         let with_tables = self.vocabulary.predicates().filter(has_table);
         stated.chain(with_tables).collect()
@@ -88,12 +102,16 @@ impl KnowledgeBase {
 
     /// For a run on data: the namesakes of built-ins that are read as predicates, and stay empty.
     pub(crate) fn empty_namesakes(&self) -> Vec<Diagnostic> {
-        let mut formats = self.tables.iter().map(|table| table.format);
+        let mut formats = self.sources.tables.iter().map(|table| table.format);
         let has_graph = formats.any(|format| format == Format::Graph);
         let may_be_in_graph =
             |predicate| has_graph && scan::has_scheme(self.vocabulary.name(predicate));
         let mut seen = HashSet::new();
-        let calls = self.origins.iter().flat_map(|origin| &origin.calls);
+        let calls = self
+            .statements
+            .origins
+            .iter()
+            .flat_map(|origin| &origin.calls);
         calls
             .filter(|call| call.likelihood == Likelihood::Possible)
             .filter(|call| !may_be_in_graph(call.predicate) && seen.insert(call.predicate))

@@ -8,13 +8,13 @@ use crate::knowledge::knowledge_base::KnowledgeBase;
 impl KnowledgeBase {
     /// One for each file: such a slip is mostly in every rule.
     pub(super) fn constants_like_variables(&self) -> Vec<Diagnostic> {
-        if self.false_constants.is_empty() {
+        if self.remarks.false_constants.is_empty() {
             return Vec::new();
         }
-        let suspects = self.false_constants.iter();
+        let suspects = self.remarks.false_constants.iter();
         let keys = suspects.clone().flat_map(|suspect| &suspect.keys);
         let mut unstated: HashSet<&str> = keys.map(String::as_str).collect();
-        for &term in self.facts.iter().flat_map(|fact| &fact.terms) {
+        for &term in self.statements.facts.iter().flat_map(|fact| &fact.terms) {
             unstated.remove(self.vocabulary.key(term));
         }
         let mut files = HashSet::new();

@@ -11,7 +11,7 @@ impl KnowledgeBase {
     pub(crate) fn doubts_of_gaps(&self) -> Vec<Diagnostic> {
         let mut under_negation = None;
         let mut warnings = Vec::new();
-        for table in &self.tables {
+        for table in &self.sources.tables {
             let Some(rows) = &table.rows else { continue };
             let mut warn =
                 |message| warnings.push(Diagnostic::in_file(table.path.display(), message));
@@ -42,8 +42,13 @@ impl KnowledgeBase {
         let mut found = HashSet::new();
         while let Some(predicate) = pending.pop() {
             if found.insert(predicate) {
-                for &(writer, _) in self.rules.writers(predicate) {
-                    pending.extend(self.rules[writer].body.iter().map(|atom| atom.predicate));
+                for &(writer, _) in self.statements.rules.writers(predicate) {
+                    pending.extend(
+                        self.statements.rules[writer]
+                            .body
+                            .iter()
+                            .map(|atom| atom.predicate),
+                    );
                 }
             }
         }

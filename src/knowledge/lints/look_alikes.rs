@@ -24,7 +24,7 @@ impl KnowledgeBase {
     pub(crate) fn look_alikes(&self) -> Vec<LookAlike<'_>> {
         let derived: HashSet<&Term> = self.head_atoms().flat_map(|atom| &atom.terms).collect();
         let mut as_written = HashMap::new();
-        for (written, key) in &self.respelled {
+        for (written, key) in &self.names.respelled {
             as_written.insert(key.as_str(), written);
         }
         let mut found = Vec::new();

@@ -23,10 +23,10 @@ impl Meetings {
             groups: UnionFind::new(0),
             constants: Vec::new(),
         };
-        for rule in kb.rules.as_slice() {
+        for rule in kb.statements.rules.as_slice() {
             meetings.add(rule, &rule.head);
         }
-        for query in &kb.queries {
+        for query in &kb.statements.queries {
             meetings.add(&query.rule, &[]);
         }
         meetings
@@ -94,7 +94,7 @@ impl KnowledgeBase {
         );
         let table = [float, integer].into_iter().find_map(|sighting| {
             let name = self.vocabulary.name(sighting.position.0);
-            self.tables.iter().find(|table| table.name == name)
+            self.sources.tables.iter().find(|table| table.name == name)
         });
         let file = table.map_or(self.first_file(), |table| table.path.display());
         Diagnostic::in_file(file, message)

@@ -42,7 +42,7 @@ impl KnowledgeBase {
         }
         let known = self.unmatched(|_| true);
         let mut loaded = sizes.to_vec();
-        for fact in &self.facts {
+        for fact in &self.statements.facts {
             let rows = &mut loaded[fact.predicate.index()];
             *rows = rows.saturating_sub(1);
         }
@@ -52,7 +52,7 @@ impl KnowledgeBase {
     }
 
     fn has_graphs(&self) -> bool {
-        let mut tables = self.tables.iter();
+        let mut tables = self.sources.tables.iter();
         tables.any(|table| table.format == Format::Graph)
     }
 
@@ -65,7 +65,12 @@ impl KnowledgeBase {
         if suspects.is_empty() {
             return IndexMap::new();
         }
-        let stated: HashSet<Predicate> = self.facts.iter().map(|fact| fact.predicate).collect();
+        let stated: HashSet<Predicate> = self
+            .statements
+            .facts
+            .iter()
+            .map(|fact| fact.predicate)
+            .collect();
         suspects.retain(|predicate, (cause, _)| {
             let name = self.vocabulary.name(*predicate);
             let is_in_data = match cause {
@@ -75,15 +80,15 @@ impl KnowledgeBase {
                 Cause::Dropped(Dropped::Undeclared, _) => is_in_graph(*predicate),
                 _ => stated.contains(predicate) || is_in_graph(*predicate),
             };
-            !is_in_data && self.tables.iter().all(|table| table.name != name)
+            !is_in_data && self.sources.tables.iter().all(|table| table.name != name)
         });
         while let Some(derived) = suspects.keys().copied().find(|&predicate| {
             let can_apply = |rule: &Rule| {
                 let mut body = rule.body.iter();
                 body.all(|atom| !suspects.contains_key(&atom.predicate))
             };
-            let mut writers = self.rules.writers(predicate).iter();
-            writers.any(|&(rule, _)| can_apply(&self.rules[rule]))
+            let mut writers = self.statements.rules.writers(predicate).iter();
+            writers.any(|&(rule, _)| can_apply(&self.statements.rules[rule]))
         }) {
             suspects.shift_remove(&derived);
         }

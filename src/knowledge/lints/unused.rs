@@ -20,7 +20,7 @@ const MAX_WARNINGS: usize = 10;
 impl KnowledgeBase {
     /// Likely slips in the rule files.
     pub fn warnings(&self) -> Vec<Diagnostic> {
-        let mut warnings = self.warnings.clone();
+        let mut warnings = self.remarks.warnings.clone();
         warnings.extend(self.miscased_predicates());
         warnings.extend(self.constants_like_variables());
         warnings.extend(self.unmatched_whatever_graphs_hold());
@@ -29,13 +29,22 @@ impl KnowledgeBase {
 
     /// Rules, queries and constraints.
     pub(crate) fn clauses(&self) -> impl Iterator<Item = (&Rule, &Origin)> {
-        let rules = self.rules.as_slice().iter().zip(&self.origins);
-        let queries = self.queries.iter();
+        let rules = self
+            .statements
+            .rules
+            .as_slice()
+            .iter()
+            .zip(&self.statements.origins);
+        let queries = self.statements.queries.iter();
         rules.chain(queries.map(|query| (&query.rule, &query.origin)))
     }
 
     pub(super) fn head_atoms(&self) -> impl Iterator<Item = &Atom> {
-        self.rules.as_slice().iter().flat_map(|rule| &rule.head)
+        self.statements
+            .rules
+            .as_slice()
+            .iter()
+            .flat_map(|rule| &rule.head)
     }
 
     /// Tables that no rule, query or constraint reads. `vocabulary` also has their predicates.
@@ -62,6 +71,7 @@ impl KnowledgeBase {
     /// For graphs that have these predicates, and none of the rules'. Most likely a namespace differs.
     pub(crate) fn unread_graph(&self, predicates: &[(String, usize)]) -> Option<Diagnostic> {
         let graph = self
+            .sources
             .tables
             .iter()
             .find(|table| table.format == Format::Graph)?;
@@ -122,10 +132,20 @@ impl KnowledgeBase {
     /// Predicates that are read but never filled, while one that differs only in case is.
     fn miscased_predicates(&self) -> Vec<Diagnostic> {
         let vocabulary = &self.vocabulary;
-        let stated: HashSet<Predicate> = self.facts.iter().map(|fact| fact.predicate).collect();
-        let tables: HashSet<&str> = self.tables.iter().map(|table| &*table.name).collect();
+        let stated: HashSet<Predicate> = self
+            .statements
+            .facts
+            .iter()
+            .map(|fact| fact.predicate)
+            .collect();
+        let tables: HashSet<&str> = self
+            .sources
+            .tables
+            .iter()
+            .map(|table| &*table.name)
+            .collect();
         let is_filled = |predicate: Predicate| {
-            !self.rules.writers(predicate).is_empty()
+            !self.statements.rules.writers(predicate).is_empty()
                 || stated.contains(&predicate)
                 || tables.contains(vocabulary.name(predicate))
         };

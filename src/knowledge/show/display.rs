@@ -21,12 +21,12 @@ impl KnowledgeBase {
         if !is_iri {
             return spelled.to_owned();
         }
-        if let Some(label) = self.labels.of(&iri) {
+        if let Some(label) = self.names.labels.of(&iri) {
             return label.to_owned();
         }
-        match self.namespaces.shorten(&iri, is_local_name) {
+        match self.names.namespaces.shorten(&iri, is_local_name) {
             Some(shortened) if spelled.starts_with('<') => shortened,
-            _ => self.namespaces.in_full(&iri, spelled.into()),
+            _ => self.names.namespaces.in_full(&iri, spelled.into()),
         }
     }
 
@@ -42,7 +42,7 @@ impl KnowledgeBase {
         let (rule, origin) = self.numbered_rule(number)?;
         let text = RuleText {
             vocabulary: &self.vocabulary,
-            scope: &self.scopes[origin.scope],
+            scope: &self.names.scopes[origin.scope],
             origin,
             rule,
         };

@@ -36,7 +36,7 @@ struct Null {
 impl<'k> DlgpFile<'k> {
     pub fn begin(kb: &'k KnowledgeBase) -> Self {
         let mut text = String::new();
-        for skipped in &kb.skipped {
+        for skipped in &kb.remarks.skipped {
             let line = skipped.line.unwrap_or_default();
             let note = format!("{}:{line}: {}", skipped.file, skipped.message);
             text += &format!("% Left out: {}\n", note.replace(char::is_control, " "));
@@ -50,7 +50,7 @@ impl<'k> DlgpFile<'k> {
             nulls: HashMap::new(),
             names: VariableNames::default(),
         };
-        for fact in &kb.facts {
+        for fact in &kb.statements.facts {
             file.add(&kb.vocabulary.fact(fact, |_| String::new()));
         }
         file
@@ -133,7 +133,7 @@ impl<'k> DlgpWriter<'k> {
     /// What it spells must follow its [`Self::declarations`].
     pub fn with_prefixes(kb: &'k KnowledgeBase) -> Self {
         let mut writer = DlgpWriter::in_full(kb);
-        for (prefix, iri) in kb.namespaces.portable_prefixes() {
+        for (prefix, iri) in kb.names.namespaces.portable_prefixes() {
             writer.namespaces.declare_prefix(prefix, iri);
         }
         writer
@@ -169,7 +169,14 @@ impl<'k> DlgpWriter<'k> {
 
     fn rules(&self) -> String {
         let mut text = String::new();
-        for (rule, origin) in self.kb.rules.as_slice().iter().zip(&self.kb.origins) {
+        for (rule, origin) in self
+            .kb
+            .statements
+            .rules
+            .as_slice()
+            .iter()
+            .zip(&self.kb.statements.origins)
+        {
             let variables = variables(origin);
             let head = match &rule.head[..] {
                 [] => "never()".to_owned(),
@@ -182,7 +189,13 @@ impl<'k> DlgpWriter<'k> {
 
     fn queries(&self, kind: QueryKind) -> String {
         let mut text = String::new();
-        for query in self.kb.queries.iter().filter(|query| query.kind == kind) {
+        for query in self
+            .kb
+            .statements
+            .queries
+            .iter()
+            .filter(|query| query.kind == kind)
+        {
             let variables = variables(&query.origin);
             let head = match (kind, query.rule.head.first()) {
                 (QueryKind::Constraint, _) => "!".to_owned(),

@@ -24,7 +24,7 @@ pub struct Step {
 impl Step {
     /// `images` spells the image of each variable, by its number.
     pub(crate) fn new(kb: &KnowledgeBase, rule: RuleId, rank: Rank, images: &[String]) -> Step {
-        let origin = &kb.origins[rule.index()];
+        let origin = &kb.statements.origins[rule.index()];
         let mut binding = Vec::new();
         for (name, image) in origin.variables.iter().zip(images) {
             binding.push((name.to_string(), image.clone()));

@@ -16,8 +16,18 @@ use crate::logic::{Predicate, Term};
 impl KnowledgeBase {
     /// Loading gives each tested datatype its literals. A null gets one from a narrower datatype.
     pub(super) fn define_datatypes(&mut self) -> Result<(), Diagnostic> {
-        let heads = self.rules.as_slice().iter().flat_map(|rule| &rule.head);
-        let concluded = self.facts.iter().chain(heads).map(|atom| atom.predicate);
+        let heads = self
+            .statements
+            .rules
+            .as_slice()
+            .iter()
+            .flat_map(|rule| &rule.head);
+        let concluded = self
+            .statements
+            .facts
+            .iter()
+            .chain(heads)
+            .map(|atom| atom.predicate);
         let mut concluded = Vec::from_iter(concluded.collect::<HashSet<Predicate>>());
         concluded.retain(|&predicate| self.is_datatype(predicate));
         concluded.sort_unstable();
@@ -76,10 +86,15 @@ impl KnowledgeBase {
 
     /// A constraint for each literal in the files that may get into a datatype which does not hold it.
     fn forbid_misfits(&mut self, datatype: Predicate) -> Result<(), Diagnostic> {
-        let sources = self.rules.sources([(datatype, 0)]);
-        let heads = self.rules.as_slice().iter().flat_map(|rule| &rule.head);
+        let sources = self.statements.rules.sources([(datatype, 0)]);
+        let heads = self
+            .statements
+            .rules
+            .as_slice()
+            .iter()
+            .flat_map(|rule| &rule.head);
         let mut misfits = BTreeSet::new();
-        for atom in self.facts.iter().chain(heads) {
+        for atom in self.statements.facts.iter().chain(heads) {
             for (argument, &term) in atom.terms.iter().enumerate() {
                 if sources.contains(&(atom.predicate, argument)) && self.is_misfit(datatype, term) {
                     misfits.insert(term);
@@ -91,8 +106,8 @@ impl KnowledgeBase {
             .into_iter()
             .map(|term| exclusion(self.vocabulary.key(term), iri))
             .collect();
-        let origin = match self.rules.writers(datatype).first() {
-            Some(&(rule, _)) => self.origins[rule.index()].clone(),
+        let origin = match self.statements.rules.writers(datatype).first() {
+            Some(&(rule, _)) => self.statements.origins[rule.index()].clone(),
             None => Origin::of_file(&self.first_file().to_string()),
         };
         self.add_implied(&origin, &constraints)

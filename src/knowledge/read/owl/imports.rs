@@ -74,7 +74,7 @@ impl KnowledgeBase {
             let files = catalog::look_up(&catalog, iri, &mut catalogs)?;
             listed.extend(files.into_iter().map(|file| (file, catalog.clone())));
         }
-        self.unread_files.extend(catalogs);
+        self.sources.unread_files.extend(catalogs);
         let present = listed.iter().map(|(file, _)| file);
         let present: Vec<&PathBuf> = present.filter(|file| file.is_file()).collect();
         if let Some(file) = self.first_holder(iri, &present) {
@@ -95,7 +95,8 @@ impl KnowledgeBase {
         Ok(match found {
             Found::File(file) => {
                 let message = format!("this is read for the import <{iri}>, as {stale}");
-                self.warnings
+                self.remarks
+                    .warnings
                     .push(Diagnostic::in_file(file.display(), message));
                 Found::File(file)
             }
@@ -112,7 +113,8 @@ impl KnowledgeBase {
                 "this is read for the import <{iri}>, though {} has that ontology too; name one on the command line to choose",
                 other.display()
             );
-            self.warnings
+            self.remarks
+                .warnings
                 .push(Diagnostic::in_file(first.display(), message));
         }
         Some(first.to_path_buf())

@@ -71,7 +71,7 @@ impl KnowledgeBase {
         if !omitted.is_empty() && !self.skip_unsupported {
             return Err(refusal(&omitted));
         }
-        self.skipped.extend(omitted);
+        self.remarks.skipped.extend(omitted);
         Ok(())
     }
 
@@ -98,9 +98,9 @@ impl KnowledgeBase {
             for OnLine { value: iri, line } in imports {
                 match self.find_import(&iri, &folders)? {
                     Found::File(file) if !self.has_read_ontology(&file) => {
-                        let imported = imports::read(&file, &mut self.warnings)?;
+                        let imported = imports::read(&file, &mut self.remarks.warnings)?;
                         self.note_as_read(&imported);
-                        self.files.push(file);
+                        self.sources.files.push(file);
                         ontologies.push(imported);
                     }
                     // A file without an ontology IRI may well be named like one that it imports.
@@ -150,7 +150,7 @@ impl KnowledgeBase {
         for (prefix, iri) in own.chain(standard) {
             // XML often has OWL's own namespace for its default one.
             if !prefix.is_empty() || iri != datatypes::OWL {
-                self.namespaces.offer_prefix(prefix, iri);
+                self.names.namespaces.offer_prefix(prefix, iri);
             }
         }
     }
@@ -159,19 +159,21 @@ impl KnowledgeBase {
         let labels = headers.flat_map(|header| &header.labels);
         let (english, others): (Vec<_>, Vec<_>) = labels.partition(|label| label.is_english);
         for label in english {
-            self.labels.offer_english(&label.iri, &label.text);
+            self.names.labels.offer_english(&label.iri, &label.text);
         }
         for label in others {
-            self.labels.offer_other(&label.iri, &label.text);
+            self.names.labels.offer_other(&label.iri, &label.text);
         }
     }
 
     /// Each file of a project tends to bind `:` to its own namespace. Its last part then names it.
     fn rename_hidden_prefixes(&mut self, header: &Header) {
         for (prefix, iri) in &header.prefixes {
-            if self.namespaces.iri_of(prefix) != Some(iri) && !self.namespaces.has_prefix_for(iri) {
+            if self.names.namespaces.iri_of(prefix) != Some(iri)
+                && !self.names.namespaces.has_prefix_for(iri)
+            {
                 let name = scan::run(local_name(iri), |c| c != '.');
-                self.namespaces.offer_prefix(name, iri);
+                self.names.namespaces.offer_prefix(name, iri);
             }
         }
     }
@@ -188,7 +190,7 @@ impl KnowledgeBase {
         let mut pending: VecDeque<(PathBuf, Option<PathBuf>)> =
             named.into_iter().map(|file| (file, None)).collect();
         let mut seen = library.read_files.clone();
-        let warnings = self.warnings.len();
+        let warnings = self.remarks.warnings.len();
         let mut headers = Vec::new();
         while let Some((file, root)) = pending.pop_front() {
             if file.canonicalize().is_ok_and(|file| seen.insert(file))
@@ -205,7 +207,7 @@ impl KnowledgeBase {
                 headers.push(ontology.header);
             }
         }
-        self.warnings.truncate(warnings);
+        self.remarks.warnings.truncate(warnings);
         headers
     }
 
@@ -213,13 +215,13 @@ impl KnowledgeBase {
     fn share_scope(&mut self) {
         let scope = Scope {
             syntax: Syntax::Dlgp,
-            namespaces: self.namespaces.without_base(),
+            namespaces: self.names.namespaces.without_base(),
         };
         match self.ontologies.scope {
-            Some(number) => self.scopes[number] = scope,
+            Some(number) => self.names.scopes[number] = scope,
             None => {
-                self.ontologies.scope = Some(self.scopes.len());
-                self.scopes.push(scope);
+                self.ontologies.scope = Some(self.names.scopes.len());
+                self.names.scopes.push(scope);
             }
         }
     }
@@ -253,7 +255,8 @@ impl KnowledgeBase {
             shortened(&shown, MAX_SHOWN),
             if others.is_empty() { "" } else { ", and more" }
         );
-        self.warnings
+        self.remarks
+            .warnings
             .push(Diagnostic::at_line(file, first.line, message));
     }
 
@@ -329,7 +332,7 @@ fn add_axiom(
             let label = statements
                 .kb
                 .in_manchester(|manchester| manchester.class(meaning));
-            statements.kb.labels.insert(helper, &label);
+            statements.kb.names.labels.insert(helper, &label);
         }
         let label = std::cell::OnceCell::new();
         let show = |kb: &KnowledgeBase| kb.in_manchester(|manchester| manchester.axiom(&pair));

@@ -8,11 +8,11 @@ impl KnowledgeBase {
     /// With the names that Protégé would show: a label, a prefixed name, or the local name alone.
     pub(super) fn in_manchester(&self, show: impl FnOnce(Manchester) -> String) -> String {
         let name = |iri: &str| {
-            if let Some(label) = self.labels.of(iri) {
+            if let Some(label) = self.names.labels.of(iri) {
                 return label.to_owned();
             }
             let fits = |local: &str| !local.is_empty() && !local.contains(['/', '#']);
-            match self.namespaces.shorten(iri, fits) {
+            match self.names.namespaces.shorten(iri, fits) {
                 Some(prefixed) => prefixed.trim_start_matches(':').to_owned(),
                 None => local_name(iri).to_owned(),
             }

@@ -20,13 +20,14 @@ impl KnowledgeBase {
         let predicates = predicates.map(|predicate| vocabulary.name(predicate));
         let is_predicate = |name: &str| {
             vocabulary.find_predicate(name, arity).is_some()
-                || self.tables.iter().any(|table| table.name == name)
+                || self.sources.tables.iter().any(|table| table.name == name)
         };
         let predicate = self.resolve(fact.predicate(), is_predicate, predicates);
         let term = |spelled: &String| {
             let individuals = self.ontologies.signature.all(Entity::Individual);
             // A table may have any plain name.
             let has_tables = self
+                .sources
                 .tables
                 .iter()
                 .any(|table| table.format != Format::Graph);
@@ -50,7 +51,12 @@ impl KnowledgeBase {
         {
             return spelled.to_owned();
         }
-        let label = |iri: &str| self.labels.of(iri).map(|label| label.trim_matches('\''));
+        let label = |iri: &str| {
+            self.names
+                .labels
+                .of(iri)
+                .map(|label| label.trim_matches('\''))
+        };
         let mut alike = iris.filter(|iri| local_name(iri) == name || label(iri) == Some(&name));
         match (alike.next(), alike.next()) {
             (Some(only), None) => spelling::dlgp_name(only).into_owned(),

@@ -130,6 +130,7 @@ impl<'k> Statements<'k> {
     fn add_facts(&mut self, facts: &[Atom], variables: usize) {
         let nulls: Vec<Term> = (0..variables).map(|_| new_null(self.kb)).collect();
         self.kb
+            .statements
             .facts
             .extend(facts.iter().map(|fact| fact.under(&nulls)));
     }
@@ -151,7 +152,7 @@ impl<'k> Statements<'k> {
                 predicate,
                 terms: [term].into_iter().collect(),
             };
-            self.kb.facts.push(member(null));
+            self.kb.statements.facts.push(member(null));
             body.push(member(Term::variable(variables + number)));
         }
     }
@@ -176,8 +177,8 @@ impl<'k> Statements<'k> {
         if is_constraint {
             self.kb.add_query(QueryKind::Constraint, rule, origin);
         } else {
-            self.kb.rules.push(rule);
-            self.kb.origins.push(origin);
+            self.kb.statements.rules.push(rule);
+            self.kb.statements.origins.push(origin);
         }
     }
 }

@@ -117,10 +117,20 @@ impl KnowledgeBase {
         let is_mixed = |fact: &&logic::Atom| {
             with_literals.get(&fact.predicate) == Some(&Values::LiteralsOrIndividuals)
         };
-        let things = self.facts.iter().filter(|fact| fact.predicate == thing);
+        let things = self
+            .statements
+            .facts
+            .iter()
+            .filter(|fact| fact.predicate == thing);
         let mut things: HashSet<Term> = things.map(|fact| fact.terms[0]).collect();
         let mut added = Vec::new();
-        for value in self.facts.iter().filter(is_mixed).map(|fact| fact.terms[1]) {
+        for value in self
+            .statements
+            .facts
+            .iter()
+            .filter(is_mixed)
+            .map(|fact| fact.terms[1])
+        {
             if spelling::is_individual(self.vocabulary.key(value)) && things.insert(value) {
                 added.push(logic::Atom {
                     predicate: thing,
@@ -128,7 +138,7 @@ impl KnowledgeBase {
                 });
             }
         }
-        self.facts.extend(added);
+        self.statements.facts.extend(added);
     }
 
     /// Data may use a class or a property that is only declared.
@@ -158,7 +168,7 @@ impl KnowledgeBase {
     /// The data properties, those with a literal, and those above them, unless they are declared to be object properties.
     fn properties_with_literals(&self) -> HashSet<Predicate> {
         let signature = &self.ontologies.signature;
-        let hierarchy = Hierarchy::new(&self.rules, self.vocabulary.predicates().len());
+        let hierarchy = Hierarchy::new(&self.statements.rules, self.vocabulary.predicates().len());
         let mut found = HashSet::new();
         let data_properties = signature.all(Entity::DataProperty);
         let data_properties = data_properties.chain(signature.all(Entity::WithLiteral));

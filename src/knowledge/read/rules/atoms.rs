@@ -279,7 +279,7 @@ impl<'t> Reader<'t> {
 
     /// Notes that something in a rule has one key in DLGP and another here.
     fn respell(&mut self, offset: usize, in_dlgp: &str, here: &str) -> Result<(), Fault> {
-        let earlier = self.kb.respelled.insert(in_dlgp.into(), here.into());
+        let earlier = self.kb.names.respelled.insert(in_dlgp.into(), here.into());
         if earlier.is_none() {
             let cost = NAME_COST + in_dlgp.len() + here.len();
             self.memory.spend(cost, offset)?;

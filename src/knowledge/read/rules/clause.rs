@@ -54,20 +54,24 @@ impl<'t> Reader<'t> {
 
     /// Adds some of the facts of a statement.
     pub fn add_facts(&mut self, facts: &[Literal<'t>]) -> Result<(), Fault> {
-        self.open_facts.get_or_insert(self.kb.facts.len());
+        self.open_facts
+            .get_or_insert(self.kb.statements.facts.len());
         let facts = self.conjunction(facts, Part::Fact)?;
-        self.kb.facts.extend(facts.atoms);
+        self.kb.statements.facts.extend(facts.atoms);
         Ok(())
     }
 
     /// Turns the variables in the facts of the statement into nulls.
     fn close_facts(&mut self) {
-        let start = self.open_facts.take().unwrap_or(self.kb.facts.len());
+        let start = self
+            .open_facts
+            .take()
+            .unwrap_or(self.kb.statements.facts.len());
         let mut nulls = Vec::with_capacity(self.variables.len());
         for name in &self.variables {
             nulls.push(self.kb.vocabulary.local_null(name));
         }
-        for fact in &mut self.kb.facts[start..] {
+        for fact in &mut self.kb.statements.facts[start..] {
             for term in &mut fact.terms {
                 *term = term.under(&nulls);
             }
@@ -84,8 +88,8 @@ impl<'t> Reader<'t> {
         let head = self.conjunction(head, Part::Head)?;
         let (rule, mut origin) = self.rule(start, body, head)?;
         origin.calls = self.calls(literals, &rule)?;
-        self.kb.rules.push(rule);
-        self.kb.origins.push(origin);
+        self.kb.statements.rules.push(rule);
+        self.kb.statements.origins.push(origin);
         Ok(())
     }
 
@@ -166,7 +170,7 @@ impl<'t> Reader<'t> {
     fn origin(&self, start: Start) -> Origin {
         Origin {
             file: self.file.clone(),
-            scope: self.kb.scopes.len(),
+            scope: self.kb.names.scopes.len(),
             line: self.source.line(start.offset),
             label: start.label.filter(|text| !text.is_empty()).map(Box::from),
             variables: Vec::new(),

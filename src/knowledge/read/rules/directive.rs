@@ -47,7 +47,7 @@ impl<'t> Reader<'t> {
     }
 
     pub fn declare_base(&mut self, iri: &str) {
-        self.kb.namespaces.declare_base(iri, self.syntax);
+        self.kb.names.namespaces.declare_base(iri, self.syntax);
         self.namespaces.to_mut().declare_base(iri, self.syntax);
     }
 
@@ -64,7 +64,7 @@ impl<'t> Reader<'t> {
         let iri = self.iri(offset, &Name::Iri(iri))?.into_owned();
         // The file and the knowledge base each keep it both ways.
         self.memory.spend(DIRECTIVE_COST + 4 * iri.len(), offset)?;
-        self.kb.namespaces.declare_prefix(prefix, &iri);
+        self.kb.names.namespaces.declare_prefix(prefix, &iri);
         self.namespaces.to_mut().declare_prefix(prefix, &iri);
         Ok(())
     }

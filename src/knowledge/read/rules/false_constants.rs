@@ -65,7 +65,7 @@ impl<'t> Reader<'t> {
             _ => spelling::key_of_iri(&self.namespaces.under_base(name)).into_owned(),
         };
         // One fact shows the custom of its file.
-        let facts_lack_capitals = self.kb.facts.last().is_some_and(|fact| {
+        let facts_lack_capitals = self.kb.statements.facts.last().is_some_and(|fact| {
             let mut keys = fact.terms.iter().map(|&term| self.kb.vocabulary.key(term));
             keys.all(|key| key.starts_with(char::is_lowercase))
         });
@@ -94,7 +94,7 @@ impl<'t> Reader<'t> {
         all.sort_by_key(|suspect| suspect.offset);
         for suspect in all {
             let message = message(self.syntax, &suspect.names);
-            self.kb.false_constants.push(FalseConstants {
+            self.kb.remarks.false_constants.push(FalseConstants {
                 keys: suspect.keys,
                 warning: self.source.diagnose(suspect.offset, &message),
             });

@@ -27,14 +27,14 @@ impl KnowledgeBase {
             return Ok(self);
         }
         let file = Unchanged::open(path).map_err(|error| decode::cannot_read(path, &error))?;
-        self.files.push(path.to_owned());
+        self.sources.files.push(path.to_owned());
         self.read(&path.display().to_string(), file)
     }
 
     /// Adds the bytes of such a file. `name` is shown in messages, its extension may tell the
     /// syntax, and imports are relative to it.
     pub fn read(&mut self, name: &str, bytes: impl Read + 'static) -> Result<&mut Self, Error> {
-        let text = decode::read_text(name, bytes, &mut self.warnings)?;
+        let text = decode::read_text(name, bytes, &mut self.remarks.warnings)?;
         self.read_str(name, &text)
     }
 
@@ -42,7 +42,8 @@ impl KnowledgeBase {
     pub fn read_str(&mut self, name: &str, text: &str) -> Result<&mut Self, Error> {
         let text = with_unix_lines(text);
         if text.trim().is_empty() && is_named_as_ontology(Path::new(name)) {
-            self.warnings
+            self.remarks
+                .warnings
                 .push(Diagnostic::in_file(name, "this file is empty"));
         }
         let Some(document) = detect::ontology(name, &text) else {
@@ -82,7 +83,7 @@ impl KnowledgeBase {
         let includes = reader.includes;
         // The statements before an error need their scope too.
         let namespaces = reader.namespaces.into_owned();
-        self.scopes.push(Scope { syntax, namespaces });
+        self.names.scopes.push(Scope { syntax, namespaces });
         outcome.map(|()| includes)
     }
 
@@ -90,10 +91,10 @@ impl KnowledgeBase {
         for file in scenario.rule_files()? {
             self.read_file(file)?;
         }
-        self.unread_queries = scenario.unread_queries()?;
+        self.remarks.unread_queries = scenario.unread_queries()?;
         match scenario.data()? {
             Data::Folder(folder) => return self.add_data(folder),
-            Data::Undecided(question) => self.undecided_data = Some(question),
+            Data::Undecided(question) => self.sources.undecided_data = Some(question),
             Data::None => {}
         }
         Ok(self)

@@ -22,10 +22,20 @@ impl KnowledgeBase {
     /// a literal means what it means in that file, or in the table that fills its argument. A label
     /// such as `'part of'` stands for its IRI.
     pub fn parse_facts(&self, text: &str) -> Result<Vec<Fact>, Error> {
-        let text = &self.labels.replace_in(text);
-        if self.scopes.iter().all(|scope| scope.syntax != Syntax::Rls) {
+        let text = &self.names.labels.replace_in(text);
+        if self
+            .names
+            .scopes
+            .iter()
+            .all(|scope| scope.syntax != Syntax::Rls)
+        {
             let facts = self.read_given(text, Meaning::Spelling)?;
-            if self.scopes.iter().all(|scope| scope.syntax == Syntax::Dlgp) {
+            if self
+                .names
+                .scopes
+                .iter()
+                .all(|scope| scope.syntax == Syntax::Dlgp)
+            {
                 refuse_variables(text)?;
             }
             let facts = facts.all_facts().into_iter();
@@ -37,7 +47,12 @@ impl KnowledgeBase {
             return Ok(valued.all_facts());
         };
         let mut facts = Vec::new();
-        for (by_spelling, by_value) in spelled.facts.iter().zip(&valued.facts) {
+        for (by_spelling, by_value) in spelled
+            .statements
+            .facts
+            .iter()
+            .zip(&valued.statements.facts)
+        {
             let name = valued.vocabulary.name(by_value.predicate);
             let arity = by_value.terms.len();
             let keys = (0..arity).map(|argument| {
@@ -58,7 +73,7 @@ impl KnowledgeBase {
     pub fn doubt_of_spelling(&self, fact: &Fact) -> Option<Diagnostic> {
         let is_plain =
             |scope: &Scope| scope.syntax != Syntax::Rls && scope.namespaces.base().is_none();
-        if self.ontologies.scope.is_none() && self.scopes.iter().all(is_plain) {
+        if self.ontologies.scope.is_none() && self.names.scopes.iter().all(is_plain) {
             return None;
         }
         // A fact that has no reading as a text, or none to the letter, cannot be read in two ways.
@@ -69,7 +84,7 @@ impl KnowledgeBase {
         let vocabulary = &self.vocabulary;
         let has_predicate = |name: &str| {
             vocabulary.find_predicate(name, keys.len()).is_some()
-                || self.tables.iter().any(|table| table.name == name)
+                || self.sources.tables.iter().any(|table| table.name == name)
         };
         let is_misread = |(key, read): (&String, &String)| {
             let is_other_number = key != read && spelling::is_number(key);
@@ -100,7 +115,7 @@ impl KnowledgeBase {
         given.allow_extensions(Variant::BfR);
         // That syntax has nulls, and no unmarked variables that would turn into new ones.
         let mut reader =
-            Reader::new(&mut given, &source, Syntax::Rls).within(&self.namespaces, meaning);
+            Reader::new(&mut given, &source, Syntax::Rls).within(&self.names.namespaces, meaning);
         if let Err(wrong) = reader.read_statements() {
             let column = wrong.column.unwrap_or_default();
             let place = match wrong.line {
@@ -110,15 +125,19 @@ impl KnowledgeBase {
             return Err(Error::Usage(format!("{place}: {}", wrong.message)));
         }
         let includes = reader.includes.len();
-        let others = includes + given.rule_count() + given.tables.len() + given.exports.len();
-        if given.facts.is_empty() || others > 0 {
+        let others = includes
+            + given.rule_count()
+            + given.sources.tables.len()
+            + given.statements.exports.len();
+        if given.statements.facts.is_empty() || others > 0 {
             return Err(Error::Usage("expected a fact, such as p(a,b)".to_owned()));
         }
         Ok(given)
     }
 
     fn all_facts(&self) -> Vec<Fact> {
-        self.facts
+        self.statements
+            .facts
             .iter()
             .map(|fact| self.vocabulary.fact(fact, |_| String::new()))
             .collect()
@@ -132,8 +151,8 @@ impl KnowledgeBase {
         }
         // They only serve to find a table.
         let sources = match self.vocabulary.find_predicate(name, arity) {
-            Some(predicate) if !self.tables.is_empty() => {
-                self.rules.sources([(predicate, argument)])
+            Some(predicate) if !self.sources.tables.is_empty() => {
+                self.statements.rules.sources([(predicate, argument)])
             }
             _ => IndexSet::new(),
         };
@@ -158,6 +177,7 @@ impl KnowledgeBase {
         mut arguments: impl Iterator<Item = (&'n str, usize)>,
     ) -> Option<(&Table, usize)> {
         let tables: HashMap<&str, &Table> = self
+            .sources
             .tables
             .iter()
             .rev()
@@ -171,8 +191,12 @@ impl KnowledgeBase {
         if !self.vocabulary.contains(key) {
             return false;
         }
-        let heads = self.rules.iter().flat_map(|(_, rule)| &rule.head);
-        heads.chain(&self.facts).any(|atom| {
+        let heads = self
+            .statements
+            .rules
+            .iter()
+            .flat_map(|(_, rule)| &rule.head);
+        heads.chain(&self.statements.facts).any(|atom| {
             atom.terms.iter().enumerate().any(|(argument, &term)| {
                 term.is_constant()
                     && self.vocabulary.key(term) == key

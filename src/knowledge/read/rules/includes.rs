@@ -57,9 +57,10 @@ impl KnowledgeBase {
         }
         // What is no file, such as a pipe, cannot be included either.
         let canonical = |path: &Path| path.canonicalize().ok();
-        let mut given =
-            HashSet::<PathBuf>::from_iter(self.files.iter().filter_map(|path| canonical(path)));
-        for included in &self.included {
+        let mut given = HashSet::<PathBuf>::from_iter(
+            self.sources.files.iter().filter_map(|path| canonical(path)),
+        );
+        for included in &self.sources.included {
             given.remove(&included.canonical);
         }
         // Each file that is being read, with the includes that it has left.
@@ -72,12 +73,12 @@ impl KnowledgeBase {
             let file = &identity.canonical;
             let is_cycle = open.iter().any(|(other, _)| other.as_ref() == Some(file));
             let is_given = identity.base.is_none() && given.contains(file);
-            if is_cycle || is_given || self.included.contains(&identity) {
+            if is_cycle || is_given || self.sources.included.contains(&identity) {
                 continue;
             }
             let further = self.read_included(path, identity.base.as_deref())?;
             open.push((Some(file.clone()), further.into_iter()));
-            self.included.insert(identity);
+            self.sources.included.insert(identity);
         }
         Ok(())
     }
@@ -89,8 +90,8 @@ impl KnowledgeBase {
     ) -> Result<Vec<Include>, Diagnostic> {
         let name = path.display().to_string();
         let file = Unchanged::open(&path).map_err(|error| decode::cannot_read(&path, &error))?;
-        self.files.push(path);
-        let text = decode::read_text(&name, file, &mut self.warnings)?;
+        self.sources.files.push(path);
+        let text = decode::read_text(&name, file, &mut self.remarks.warnings)?;
         let syntax = detect::by_extension(&name).unwrap_or(Syntax::Rls);
         self.read_text(syntax, &name, &text, base)
     }
@@ -99,8 +100,10 @@ impl KnowledgeBase {
     pub(super) fn has_included(&self, path: &Path) -> bool {
         let is_known = |canonical| {
             let base = None;
-            self.included.contains(&Included { canonical, base })
+            self.sources
+                .included
+                .contains(&Included { canonical, base })
         };
-        !self.included.is_empty() && path.canonicalize().is_ok_and(is_known)
+        !self.sources.included.is_empty() && path.canonicalize().is_ok_and(is_known)
     }
 }

@@ -124,7 +124,7 @@ impl<'t> Reader<'t> {
     /// Forgets the current statement, and takes back its facts unless it was whole.
     pub fn end_statement(&mut self) {
         if let Some(start) = self.open_facts.take() {
-            self.kb.facts.truncate(start);
+            self.kb.statements.facts.truncate(start);
         }
         self.variables.clear();
         // Clearing takes as long as the set has room, however little it holds.

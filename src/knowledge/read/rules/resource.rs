@@ -14,10 +14,10 @@ use crate::knowledge::Export;
 impl<'t> Reader<'t> {
     pub fn add_import(&mut self, offset: usize, resource: &Resource<'t>) -> Result<(), Fault> {
         match self.imported_table(offset, resource) {
-            Ok(table) => self.kb.tables.push(table),
+            Ok(table) => self.kb.sources.tables.push(table),
             Err(fault) => {
                 if let Some(file) = self.named_file(resource) {
-                    self.kb.unread_files.push(file);
+                    self.kb.sources.unread_files.push(file);
                 }
                 return Err(fault);
             }
@@ -108,7 +108,7 @@ impl<'t> Reader<'t> {
                 _ => return Err(unsupported_setting("export", setting)),
             }
         }
-        self.kb.exports.push(export);
+        self.kb.statements.exports.push(export);
         Ok(())
     }
 

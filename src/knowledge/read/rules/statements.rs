@@ -30,7 +30,7 @@ impl<'t> Reader<'t> {
         }
         for (offset, message) in parser.remarks().messages().chain(self.remarks.messages()) {
             let warning = source.diagnose(offset as usize, &message);
-            self.kb.warnings.push(warning);
+            self.kb.remarks.warnings.push(warning);
         }
         self.hand_over_suspects();
         Ok(())
@@ -67,7 +67,7 @@ impl<'t> Reader<'t> {
         }
         self.memory.spend(SKIPPED_COST, fault.offset)?;
         let note = self.source.diagnose(fault.offset, &fault.message);
-        self.kb.skipped.push(note);
+        self.kb.remarks.skipped.push(note);
         Ok(())
     }
 }

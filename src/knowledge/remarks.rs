@@ -1,0 +1,14 @@
+//! What there is to say about the files that have been read.
+
+use super::origin::FalseConstants;
+use crate::error::Diagnostic;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Remarks {
+    /// The statements that were left out as unsupported.
+    pub skipped: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
+    pub false_constants: Vec<FalseConstants>,
+    /// The warning for a scenario whose queries are by size, should none be added.
+    pub unread_queries: Option<Diagnostic>,
+}
