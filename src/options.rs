@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::knowledge::{KnowledgeBase, QueryKind};
 use crate::limits::{Governor, Limits, Monitor};
 use crate::logic::Variant;
-use crate::workers::{Cluster, Description, Digest, Site, Task};
+use crate::workers::{Cluster, Description, Digest, JobKind, Site};
 
 /// However many cores there are.
 const MAX_DEFAULT_WORKERS: usize = 64;
@@ -65,7 +65,7 @@ impl Options {
         &'a self,
         kb: &KnowledgeBase,
         governor: &'a Arc<Governor>,
-        task: Task,
+        task: JobKind,
     ) -> Site<'a> {
         let cluster = self
             .cluster
@@ -78,7 +78,7 @@ impl Options {
         }
     }
 
-    fn describe(&self, cluster: &Cluster, kb: &KnowledgeBase, task: Task) -> Description {
+    fn describe(&self, cluster: &Cluster, kb: &KnowledgeBase, task: JobKind) -> Description {
         Description {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             hosts: cluster.host_names(),

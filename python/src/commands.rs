@@ -158,7 +158,7 @@ impl Atoms {
             Atoms::Parts(parts) => match Fact::try_from(parts) {
                 Ok(fact) => {
                     let fact = with_full_predicate(kb, fact)?;
-                    warnings.extend(kb.doubt_of_spelling(&fact));
+                    warnings.extend(kb.warning_of_spelling(&fact));
                     Ok(vec![fact])
                 }
                 Err(cause) => Err(Error::Usage(cause.to_owned())),

@@ -8,7 +8,7 @@ use super::context::Closure;
 use super::dependencies::Dependencies;
 use super::faithful::Skipped;
 use super::findings::{Findings, Membership};
-use super::loops::Goal;
+use super::loops::LoopGoal;
 use super::{faithful, joint, positions, syntactic};
 use crate::limits::{Governor, Halt, StopReason, with_deep_stack};
 use crate::logic::{Applicability, RuleId, RuleSet, Variant};
@@ -129,7 +129,7 @@ impl Tests<'_> {
                 Membership::Holds
             } else {
                 let time = self.timeout.is_none().then_some(MFA_TIME);
-                self.faithful(Skipped::None, Goal::Endless(Variant::So), time)
+                self.faithful(Skipped::None, LoopGoal::Endless(Variant::So), time)
             };
         self.record(Class::Mfa, membership);
     }
@@ -143,12 +143,12 @@ impl Tests<'_> {
             (
                 Class::RmfaAnyOrder,
                 Closure::Nothing,
-                Goal::Endless(Variant::R),
+                LoopGoal::Endless(Variant::R),
             ),
             (
                 Class::Rmfa,
                 Closure::Datalog,
-                Goal::EndlessInEveryOrder(Variant::R),
+                LoopGoal::EndlessInEveryOrder(Variant::R),
             ),
         ] {
             let membership = if self.findings.holds(narrower) {
@@ -162,11 +162,16 @@ impl Tests<'_> {
     }
 
     /// A chase that is proved endless saves the test.
-    fn faithful(&self, skipped: Skipped, refutation: Goal, time: Option<Duration>) -> Membership {
+    fn faithful(
+        &self,
+        skipped: Skipped,
+        refutation: LoopGoal,
+        time: Option<Duration>,
+    ) -> Membership {
         if let Some(proof) = self.findings.proof_of(refutation) {
             return Membership::BrokenBy(proof.rules().collect());
         }
-        let governor = self.governor.child(None, time);
+        let governor = self.governor.with_timeout(time);
         let cycle = faithful::cyclic_term(self.rules, skipped, &mut governor.unmetered());
         membership(cycle, &governor)
     }

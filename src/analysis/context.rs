@@ -23,7 +23,7 @@ pub(super) fn is_always_blocked(
     closure: Closure,
     budget: &mut Budget,
 ) -> Result<bool, Halt> {
-    let mut context = Context {
+    let mut context = TermContext {
         births,
         atoms: Derivation::new(rules, Applicability::Restricted, &[]),
         terms: 0,
@@ -39,14 +39,14 @@ pub(super) fn is_always_blocked(
 
 /// One term of the critical instance's chase stands for many real ones, so each of its occurrences
 /// gets a term of its own here.
-struct Context<'c, 'r> {
+struct TermContext<'c, 'r> {
     births: &'c Births<'c>,
     atoms: Derivation<'r>,
     /// How many are given out.
     terms: usize,
 }
 
-impl Context<'_, '_> {
+impl TermContext<'_, '_> {
     /// Adds the support of a copy of the trigger. Only for its first `known` variables is it known
     /// how their images are built.
     fn generalise(

@@ -6,7 +6,7 @@
 
 use smallvec::SmallVec;
 
-use super::graph::{Graph, Node, greatest_height};
+use super::graph::{ComponentGraph, Vertex, greatest_height};
 use crate::limits::{Budget, Halt};
 use crate::logic::{Atom, Rank, Rule, RuleId, RuleSet, Term, Unifier};
 
@@ -21,7 +21,7 @@ pub(super) struct Dependencies {
     /// Sorted.
     pub edges: Vec<Dependency>,
     /// Its nodes are the rules.
-    pub graph: Graph,
+    pub graph: ComponentGraph,
 }
 
 impl Dependencies {
@@ -39,20 +39,20 @@ impl Dependencies {
             );
         }
         let nodes = |edge: &Dependency| (edge.first.index(), edge.second.index());
-        let graph = Graph::new(rules.len(), edges.iter().map(nodes));
+        let graph = ComponentGraph::new(rules.len(), edges.iter().map(nodes));
         Ok(Dependencies { edges, graph })
     }
 
     /// A shortest cycle through the first rule of each strongly connected component that has one.
     pub fn cycles(&self) -> Vec<Vec<RuleId>> {
-        let rule = |node: Node| RuleId(node as u32);
+        let rule = |node: Vertex| RuleId(node as u32);
         let cycle = |start| self.graph.cycle(start).into_iter().map(rule).collect();
         self.graph.cycle_starts().into_iter().map(cycle).collect()
     }
 
     /// The most rules that can produce atoms one after the other. `None` if there is a cycle.
     pub fn longest_chain(&self, rules: &RuleSet) -> Option<Rank> {
-        let has_head = |node: Node| !rules.as_slice()[node].head.is_empty();
+        let has_head = |node: Vertex| !rules.as_slice()[node].head.is_empty();
         greatest_height(self.graph.heights(has_head))
     }
 }

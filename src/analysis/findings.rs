@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::class::Class;
 use super::dependencies::Dependency;
-use super::loops::{Goal, Prover};
+use super::loops::{LoopGoal, Prover};
 use super::positions::Variable;
 use crate::derivation::Counterexample;
 use crate::evidence::Certificate;
@@ -51,7 +51,7 @@ impl Findings {
     }
 
     /// The first proof that meets the goal.
-    pub fn proof_of(&self, goal: Goal) -> Option<&Certificate> {
+    pub fn proof_of(&self, goal: LoopGoal) -> Option<&Certificate> {
         self.proofs.iter().find(|proof| goal.is_met_by(proof))
     }
 
@@ -64,11 +64,11 @@ impl Findings {
     ) {
         let mut goals = Vec::new();
         if !self.holds(Class::RichlyAcyclic) && self.longest_chain.is_none() {
-            goals.push(Goal::Endless(Variant::O));
+            goals.push(LoopGoal::Endless(Variant::O));
             if !self.holds(Class::JointlyAcyclic) && !self.holds(Class::Mfa) {
-                goals.push(Goal::Endless(Variant::So));
-                goals.push(Goal::Endless(Variant::R));
-                goals.push(Goal::EndlessInEveryOrder(Variant::R));
+                goals.push(LoopGoal::Endless(Variant::So));
+                goals.push(LoopGoal::Endless(Variant::R));
+                goals.push(LoopGoal::EndlessInEveryOrder(Variant::R));
             }
         }
         goals.retain(|&goal| self.proof_of(goal).is_none());

@@ -7,22 +7,22 @@ use hashbrown::hash_map::Entry;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-pub(super) type Node = usize;
+pub(super) type Vertex = usize;
 
 /// A strongly connected component.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Component(usize);
 
-pub(super) struct Graph {
+pub(super) struct ComponentGraph {
     graph: DiGraph<(), ()>,
     /// By component. Each comes after all that it can reach.
-    members: Vec<Vec<Node>>,
+    members: Vec<Vec<Vertex>>,
     /// By node.
     components: Vec<Component>,
 }
 
-impl Graph {
-    pub fn new(nodes: usize, edges: impl IntoIterator<Item = (Node, Node)>) -> Graph {
+impl ComponentGraph {
+    pub fn new(nodes: usize, edges: impl IntoIterator<Item = (Vertex, Vertex)>) -> ComponentGraph {
         let mut graph = DiGraph::with_capacity(nodes, 0);
         for _ in 0..nodes {
             graph.add_node(());
@@ -30,48 +30,48 @@ impl Graph {
         graph.extend_with_edges(edges.into_iter().map(|(from, to)| (from as u32, to as u32)));
 
         let numbers = |nodes: Vec<NodeIndex>| nodes.into_iter().map(NodeIndex::index).collect();
-        let members: Vec<Vec<Node>> = kosaraju_scc(&graph).into_iter().map(numbers).collect();
+        let members: Vec<Vec<Vertex>> = kosaraju_scc(&graph).into_iter().map(numbers).collect();
         let mut components = vec![Component(0); nodes];
         for (number, nodes) in members.iter().enumerate() {
             for &node in nodes {
                 components[node] = Component(number);
             }
         }
-        Graph {
+        ComponentGraph {
             graph,
             members,
             components,
         }
     }
 
-    pub fn component(&self, node: Node) -> Component {
+    pub fn component(&self, node: Vertex) -> Component {
         self.components[node]
     }
 
-    fn successors(&self, node: Node) -> impl Iterator<Item = Node> + '_ {
+    fn successors(&self, node: Vertex) -> impl Iterator<Item = Vertex> + '_ {
         self.graph
             .neighbors(NodeIndex::new(node))
             .map(NodeIndex::index)
     }
 
-    pub fn is_on_cycle(&self, node: Node) -> bool {
+    pub fn is_on_cycle(&self, node: Vertex) -> bool {
         let Component(number) = self.component(node);
         self.members[number].len() > 1 || self.successors(node).any(|next| next == node)
     }
 
     /// The least node of each component that has a cycle, in ascending order.
-    pub fn cycle_starts(&self) -> Vec<Node> {
+    pub fn cycle_starts(&self) -> Vec<Vertex> {
         let least = self
             .members
             .iter()
             .filter_map(|nodes| nodes.iter().copied().min());
-        let mut starts: Vec<Node> = least.filter(|&node| self.is_on_cycle(node)).collect();
+        let mut starts: Vec<Vertex> = least.filter(|&node| self.is_on_cycle(node)).collect();
         starts.sort_unstable();
         starts
     }
 
     /// A shortest cycle through a node that is on one, starting there.
-    pub fn cycle(&self, start: Node) -> Vec<Node> {
+    pub fn cycle(&self, start: Vertex) -> Vec<Vertex> {
         let reached_from = self.search_until_back_at(start);
         let mut cycle = Vec::new();
         let mut node = start;
@@ -87,7 +87,7 @@ impl Graph {
     }
 
     /// Breadth first within a component. Returns for each node the one that it was reached from.
-    fn search_until_back_at(&self, start: Node) -> HashMap<Node, Node> {
+    fn search_until_back_at(&self, start: Vertex) -> HashMap<Vertex, Vertex> {
         let mut reached_from = HashMap::new();
         let mut queue = VecDeque::from([start]);
         while !reached_from.contains_key(&start)
@@ -106,7 +106,7 @@ impl Graph {
     }
 
     /// For each node, the most `counted` nodes on a path from it. `None` if it reaches a cycle.
-    pub fn heights(&self, counted: impl Fn(Node) -> bool) -> Vec<Option<u32>> {
+    pub fn heights(&self, counted: impl Fn(Vertex) -> bool) -> Vec<Option<u32>> {
         let mut heights = vec![None; self.components.len()];
         for &node in self.members.iter().flatten() {
             if !self.is_on_cycle(node) {

@@ -3,7 +3,7 @@
 use hashbrown::{HashMap, HashSet};
 use indexmap::IndexMap;
 
-use super::positions::{Occurrence, Position, Positions, Variable};
+use super::positions::{PositionId, Positions, Variable, VariableAt};
 use crate::limits::{Budget, Halt};
 use crate::logic::{RuleId, RuleSet};
 
@@ -37,7 +37,7 @@ pub(super) fn cycle(rules: &RuleSet, budget: &mut Budget) -> Result<Option<Vec<R
 
 /// A frontier variable that a body has at some position.
 #[derive(Clone, Copy)]
-struct Reader {
+struct ReadVariable {
     variable: Variable,
     /// How many different positions it has in that body.
     positions: usize,
@@ -47,7 +47,7 @@ struct NullFlow<'r> {
     rules: &'r RuleSet,
     positions: Positions,
     /// By position.
-    readers: Vec<Vec<Reader>>,
+    readers: Vec<Vec<ReadVariable>>,
 }
 
 impl<'r> NullFlow<'r> {
@@ -55,7 +55,7 @@ impl<'r> NullFlow<'r> {
         let positions = Positions::new(rules);
         let mut readers = vec![Vec::new(); positions.count];
         for (id, rule) in rules.iter() {
-            let mut frontier: Vec<Occurrence> = positions
+            let mut frontier: Vec<VariableAt> = positions
                 .occurrences(&rule.body)
                 .filter(|occurrence| occurrence.variable < rule.frontier)
                 .collect();
@@ -63,7 +63,7 @@ impl<'r> NullFlow<'r> {
             frontier.dedup();
             for of_variable in frontier.chunk_by(|a, b| a.variable == b.variable) {
                 for occurrence in of_variable {
-                    readers[occurrence.position].push(Reader {
+                    readers[occurrence.position].push(ReadVariable {
                         variable: Variable {
                             rule: id,
                             number: occurrence.variable,
@@ -85,7 +85,7 @@ impl<'r> NullFlow<'r> {
         numbers.map(move |number| Variable { rule, number })
     }
 
-    fn head_positions(&self, variable: Variable) -> impl Iterator<Item = Position> {
+    fn head_positions(&self, variable: Variable) -> impl Iterator<Item = PositionId> {
         self.positions
             .occurrences(&self.rules[variable.rule].head)
             .filter(move |occurrence| occurrence.variable == variable.number)
@@ -97,7 +97,7 @@ impl<'r> NullFlow<'r> {
         let mut successors = Vec::new();
         let mut reached = HashSet::new();
         let mut positions_reached = HashMap::<Variable, usize>::new();
-        let mut pending: Vec<Position> = self.head_positions(source).collect();
+        let mut pending: Vec<PositionId> = self.head_positions(source).collect();
         while let Some(position) = pending.pop() {
             if !reached.insert(position) {
                 continue;

@@ -22,7 +22,7 @@ pub use class::Class;
 pub(crate) use classify::{classify, is_bounded_by_class};
 pub(crate) use findings::{Findings, Membership};
 pub(crate) use heights::{Heights, UNLIMITED};
-pub(crate) use loops::{Goal, Prover};
+pub(crate) use loops::{LoopGoal, Prover};
 pub(crate) use positions::is_acyclic;
 pub(crate) use predicate_graph::PredicateGraph;
 pub(crate) use syntactic::is_sticky;

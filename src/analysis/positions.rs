@@ -1,10 +1,10 @@
 //! Weak and rich acyclicity: can a null flow to where it makes another of its kind?
 
-use super::graph::{Graph, Node};
+use super::graph::{ComponentGraph, Vertex};
 use crate::logic::{Applicability, Atom, Rule, RuleId, RuleSet, Variant};
 
 /// An argument place of a predicate, by its number in [`Positions`].
-pub(super) type Position = usize;
+pub(super) type PositionId = usize;
 
 /// A variable of a rule.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -15,21 +15,21 @@ pub(crate) struct Variable {
 
 /// A variable, by its number, at a position.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Occurrence {
+pub(super) struct VariableAt {
     pub variable: usize,
-    pub position: Position,
+    pub position: PositionId,
 }
 
 /// Numbers the positions of all predicates.
 pub(super) struct Positions {
     /// By predicate, its first position.
-    starts: Vec<Position>,
+    starts: Vec<PositionId>,
     pub count: usize,
 }
 
 impl Positions {
     pub fn new(rules: &RuleSet) -> Positions {
-        const UNNUMBERED: Position = Position::MAX;
+        const UNNUMBERED: PositionId = PositionId::MAX;
         let mut starts = vec![UNNUMBERED; rules.predicates()];
         let mut count = 0;
         for atom in rules.iter().flat_map(|(_, rule)| rule.atoms()) {
@@ -42,7 +42,7 @@ impl Positions {
         Positions { starts, count }
     }
 
-    pub fn occurrences<'a>(&'a self, atoms: &'a [Atom]) -> impl Iterator<Item = Occurrence> + 'a {
+    pub fn occurrences<'a>(&'a self, atoms: &'a [Atom]) -> impl Iterator<Item = VariableAt> + 'a {
         atoms.iter().flat_map(|atom| {
             let positions = self.starts[atom.predicate.index()]..;
             atom.terms
@@ -50,7 +50,7 @@ impl Positions {
                 .zip(positions)
                 .filter_map(|(term, position)| {
                     let variable = term.as_variable()?;
-                    Some(Occurrence { variable, position })
+                    Some(VariableAt { variable, position })
                 })
         })
     }
@@ -80,10 +80,10 @@ pub(super) fn null_cycle(rules: &RuleSet, applicability: Applicability) -> Optio
 /// and one for each frontier variable.
 struct Flows {
     positions: Positions,
-    edges: Vec<(Node, Node)>,
+    edges: Vec<(Vertex, Vertex)>,
     /// The rule of each node that is no position.
     owners: Vec<RuleId>,
-    makers: Vec<Node>,
+    makers: Vec<Vertex>,
 }
 
 impl Flows {
@@ -98,7 +98,7 @@ impl Flows {
         self.owners
             .extend(std::iter::repeat_n(id, 1 + rule.frontier));
 
-        for Occurrence { variable, position } in self.positions.occurrences(&rule.body) {
+        for VariableAt { variable, position } in self.positions.occurrences(&rule.body) {
             if variable < rule.frontier {
                 self.edges.push((position, frontier_node(variable)));
             }
@@ -106,7 +106,7 @@ impl Flows {
                 self.edges.push((position, maker));
             }
         }
-        for Occurrence { variable, position } in self.positions.occurrences(&rule.head) {
+        for VariableAt { variable, position } in self.positions.occurrences(&rule.head) {
             let source = if variable < rule.frontier {
                 frontier_node(variable)
             } else {
@@ -117,12 +117,12 @@ impl Flows {
     }
 
     fn cycle_through_maker(self) -> Option<Vec<RuleId>> {
-        let graph = Graph::new(self.nodes(), self.edges);
+        let graph = ComponentGraph::new(self.nodes(), self.edges);
         let maker = self
             .makers
             .into_iter()
             .find(|&maker| graph.is_on_cycle(maker))?;
-        let owner = |node: Node| Some(self.owners[node.checked_sub(self.positions.count)?]);
+        let owner = |node: Vertex| Some(self.owners[node.checked_sub(self.positions.count)?]);
         Some(graph.cycle(maker).into_iter().filter_map(owner).collect())
     }
 }

@@ -1,13 +1,13 @@
 //! A coarse and cheap graph of dependencies: a rule can follow another only if it reads what the
 //! other writes.
 
-use super::graph::{Component, Graph};
+use super::graph::{Component, ComponentGraph};
 use crate::logic::{Predicate, RuleId, RuleSet};
 
 /// A predicate leads to the rules that read it, and a rule to the predicates that it writes.
 pub(crate) struct PredicateGraph {
     /// Its nodes are the rules and then the predicates.
-    pub(super) graph: Graph,
+    pub(super) graph: ComponentGraph,
     first_predicate: usize,
 }
 
@@ -27,7 +27,7 @@ impl PredicateGraph {
             reads.chain(writes)
         });
         PredicateGraph {
-            graph: Graph::new(first_predicate + rules.predicates(), edges),
+            graph: ComponentGraph::new(first_predicate + rules.predicates(), edges),
             first_predicate,
         }
     }

@@ -3,7 +3,7 @@
 use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
-use super::positions::{Occurrence, Position, Positions, Variable};
+use super::positions::{PositionId, Positions, Variable, VariableAt};
 use crate::logic::{Atom, Rule, RuleId, RuleSet};
 
 fn first_that_is_not(rules: &RuleSet, is_in_class: impl Fn(&Rule) -> bool) -> Option<RuleId> {
@@ -74,7 +74,7 @@ fn dropped_variables(rules: &RuleSet) -> Vec<Variable> {
 /// Where the body variables occur.
 struct Places {
     /// A position for each occurrence in the variable's body.
-    in_body: HashMap<Variable, SmallVec<[Position; 2]>>,
+    in_body: HashMap<Variable, SmallVec<[PositionId; 2]>>,
     /// By position, the frontier variables that a head has there.
     written_to: Vec<Vec<Variable>>,
 }
@@ -88,14 +88,14 @@ impl Places {
         };
         for (id, rule) in rules.iter() {
             let of_rule = |number| Variable { rule: id, number };
-            for Occurrence { variable, position } in positions.occurrences(&rule.body) {
+            for VariableAt { variable, position } in positions.occurrences(&rule.body) {
                 places
                     .in_body
                     .entry(of_rule(variable))
                     .or_default()
                     .push(position);
             }
-            for Occurrence { variable, position } in positions.occurrences(&rule.head) {
+            for VariableAt { variable, position } in positions.occurrences(&rule.head) {
                 if variable < rule.frontier {
                     places.written_to[position].push(of_rule(variable));
                 }

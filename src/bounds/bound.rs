@@ -5,12 +5,12 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
-use super::problems::{Interval, Problem, Range};
+use super::problems::{DepthRange, Interval, Problem};
 use super::reason;
 use super::repair::{Repair, repairs};
 use super::search::{Detail, Question};
 use super::verdict::Verdict;
-use super::witness::{Constraints, Evidence, ViolatedConstraint};
+use super::witness::{Constraints, Tested, ViolatedConstraint};
 use crate::derivation::Counterexample;
 use crate::error::Error;
 use crate::evidence::Certificate;
@@ -101,7 +101,7 @@ pub fn bound(
     kb.require_paper_only()?;
     let variants: IndexSet<Variant> = variants.iter().copied().collect();
     let problems: Vec<Problem> = variants.into_iter().map(Problem::for_all).collect();
-    let range = Range::up_to_just_above(max_k);
+    let range = DepthRange::up_to_just_above(max_k);
     let question = Question {
         problems: &problems,
         range,
@@ -120,7 +120,7 @@ pub fn bound(
 }
 
 /// The verdicts of the decidable variants, with what the search found them by.
-pub(crate) struct Survey {
+pub(crate) struct DecidableBounds {
     pub bounds: Vec<Bound>,
     pub proofs: Vec<Certificate>,
     /// Of the variants that may have no bound.
@@ -134,8 +134,8 @@ pub(crate) fn survey(
     known: &[Certificate],
     workers: usize,
     governor: &Arc<Governor>,
-) -> Result<Survey, Error> {
-    let range = Range::up_to_just_above(max_k);
+) -> Result<DecidableBounds, Error> {
+    let range = DepthRange::up_to_just_above(max_k);
     let question = Question {
         problems: &Variant::DECIDABLE.map(Problem::for_all),
         range,
@@ -144,7 +144,7 @@ pub(crate) fn survey(
     };
     let outcome = question.answer_here(&kb.statements.rules, workers, governor)?;
     let asked = outcome.intervals.asked();
-    let mut survey = Survey {
+    let mut survey = DecidableBounds {
         bounds: describe_all(kb, asked, range, outcome.stopped, governor)?,
         proofs: Vec::new(),
         witnesses: Vec::new(),
@@ -167,7 +167,7 @@ pub(crate) fn has_bound(
     const MAX_K: u64 = 32;
     let question = Question {
         problems: &Variant::DECIDABLE.map(Problem::for_all),
-        range: Range::up_to_just_above(MAX_K),
+        range: DepthRange::up_to_just_above(MAX_K),
         detail: Detail::Verdicts,
         known: &[],
     };
@@ -184,7 +184,7 @@ pub(crate) fn has_bound(
 pub(super) fn describe_all(
     kb: &KnowledgeBase,
     intervals: &[Interval],
-    range: Range,
+    range: DepthRange,
     stopped: Option<StopReason>,
     governor: &Arc<Governor>,
 ) -> Result<Vec<Bound>, Error> {
@@ -196,7 +196,7 @@ pub(super) fn describe_all(
 fn describe(
     kb: &KnowledgeBase,
     interval: &Interval,
-    range: Range,
+    range: DepthRange,
     stopped: Option<StopReason>,
     constraints: &Constraints,
     governor: &Governor,
@@ -224,8 +224,8 @@ fn describe(
     let proof = unbounded.map(|proof| naming::proof(kb, variant, proof));
     // The loop goes first, as it is shown in place of the witness.
     let evidence = [
-        unbounded.map(Evidence::Loop),
-        interval.witness.as_ref().map(Evidence::Witness),
+        unbounded.map(Tested::Loop),
+        interval.witness.as_ref().map(Tested::Witness),
     ];
     let finding = constraints.test(evidence.into_iter().flatten());
 

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::problems::{Interval, Problem, Range};
+use super::problems::{DepthRange, Interval, Problem};
 use super::reason;
 use super::repair::{Repair, repairs};
 use super::search::{Detail, Question};
 use super::verdict::Verdict;
-use super::witness::{Constraints, Evidence, ViolatedConstraint};
+use super::witness::{Constraints, Tested, ViolatedConstraint};
 use crate::error::Error;
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, StopReason};
@@ -84,7 +84,7 @@ fn decide(kb: &KnowledgeBase, k: u64, asked: Problem, options: &Options) -> Resu
     kb.require_paper_only()?;
     let question = Question {
         problems: &[asked.reduced()],
-        range: Range::just_above(k),
+        range: DepthRange::just_above(k),
         detail: Detail::Witnesses,
         known: &[],
     };
@@ -109,8 +109,8 @@ pub(super) fn conclude(
     let deep = interval.witness.as_ref();
     let deep = deep.filter(|found| u64::from(found.depth) > k);
     let evidence = [
-        deep.map(Evidence::Witness),
-        interval.unbounded.as_ref().map(Evidence::Loop),
+        deep.map(Tested::Witness),
+        interval.unbounded.as_ref().map(Tested::Loop),
     ];
     let finding = Constraints::new(kb, governor).test(evidence.into_iter().flatten());
 
@@ -138,7 +138,7 @@ pub(super) fn conclude(
         check.witness = Some(witness);
         check.minimal = interval.minimal;
     } else if let Some(upper) = interval.upper
-        && upper.rank <= Range::just_above(k).floor
+        && upper.rank <= DepthRange::just_above(k).floor
     {
         check.verdict = Verdict::Bounded;
         check.reason = reason::shallow(upper, asked);

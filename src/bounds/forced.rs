@@ -8,9 +8,9 @@ use std::time::Duration;
 
 use super::bound::{Bound, describe_all};
 use super::check::{Check, conclude};
-use super::generator::{Aim, Guide, Level};
-use super::problems::{Intervals, Problem, ProblemId, Range};
-use super::search::{Detail, Pace, Search, Track};
+use super::generator::{Patience, RuleOrder, SearchGoal};
+use super::problems::{DepthRange, Intervals, Problem, ProblemId};
+use super::search::{Detail, Pace, Search, SearchRun};
 use super::unfolding::Unfolder;
 use crate::analysis::Heights;
 use crate::derivation::Counterexample;
@@ -58,25 +58,30 @@ impl Forced {
         k: u64,
     ) -> Result<Check, Error> {
         let asked = Problem { variant, exists };
-        let intervals = self.run(kb, asked.reduced(), Range::just_above(k))?;
+        let intervals = self.run(kb, asked.reduced(), DepthRange::just_above(k))?;
         conclude(kb, k, asked, &intervals.asked()[0], None, &unlimited())
     }
 
     /// Like [`bound`](crate::bound), for one variant.
     pub fn bound(self, kb: &KnowledgeBase, variant: Variant, max_k: u64) -> Result<Bound, Error> {
-        let range = Range::up_to_just_above(max_k);
+        let range = DepthRange::up_to_just_above(max_k);
         let intervals = self.run(kb, Problem::for_all(variant), range)?;
         Ok(describe_all(kb, intervals.asked(), range, None, &unlimited())?.remove(0))
     }
 
-    fn run(self, kb: &KnowledgeBase, asked: Problem, range: Range) -> Result<Intervals, Error> {
+    fn run(
+        self,
+        kb: &KnowledgeBase,
+        asked: Problem,
+        range: DepthRange,
+    ) -> Result<Intervals, Error> {
         let governor = &unlimited();
         let heights = match self.route {
             Route::Predicates => Heights::within(&kb.statements.rules, &mut governor.budget(0)),
             _ => Heights::new(&kb.statements.rules, governor),
         };
         let search = Search {
-            guide: &Guide::new(&kb.statements.rules, heights),
+            rule_order: &RuleOrder::new(&kb.statements.rules, heights),
             problems: &[asked],
             range,
             detail: Detail::Verdicts,
@@ -101,38 +106,42 @@ impl Forced {
         };
         match self.route {
             Route::Dependencies | Route::Predicates => search.limit_by_dependencies(&mut intervals),
-            Route::Skeletons => self.run_track(search, crew, Aim::Exact, id, &mut intervals)?,
-            Route::Spines => self.run_track(search, crew, Aim::Spines, id, &mut intervals)?,
+            Route::Skeletons => {
+                self.advance_run(search, crew, SearchGoal::Exact, id, &mut intervals)?
+            }
+            Route::Spines => {
+                self.advance_run(search, crew, SearchGoal::Spines, id, &mut intervals)?
+            }
             Route::Unfolding => self.unfold(search, crew, id, &mut intervals)?,
         }
         Ok(intervals)
     }
 
-    fn run_track(
+    fn advance_run(
         self,
         search: &Search,
         crew: &mut Crew,
-        aim: Aim,
+        goal: SearchGoal,
         id: ProblemId,
         intervals: &mut Intervals,
     ) -> Result<(), Error> {
         let Search {
-            guide,
+            rule_order,
             range,
             governor,
             ..
         } = *search;
-        let mut track = Track::new(id, self.variant, aim);
-        track.pace = Pace {
+        let mut run = SearchRun::new(id, self.variant, goal);
+        run.pace = Pace {
             first_level: if self.starved {
-                Level::POOREST
+                Patience::POOREST
             } else {
-                Level::FIRST
+                Patience::FIRST
             },
             longest_slice: Duration::ZERO,
         };
-        while !track.is_finished && track.spent() < self.fuel {
-            let slice = track.run_slice(crew, guide, intervals[id].lower, range, governor)?;
+        while !run.is_finished && run.spent() < self.fuel {
+            let slice = run.run_slice(crew, rule_order, intervals[id].lower, range, governor)?;
             search.limit_by_slice(&slice, id, intervals);
             self.raise(search, slice.candidates, id, intervals);
         }

@@ -31,7 +31,7 @@ mod verdict;
 mod witness;
 
 pub use bound::{Bound, Bounds, bound};
-pub(crate) use bound::{Survey, has_bound, survey};
+pub(crate) use bound::{DecidableBounds, has_bound, survey};
 pub use check::{Check, check, check_exists};
 #[cfg(feature = "self-check")]
 pub use forced::{Forced, Route};

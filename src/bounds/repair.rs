@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::problems::{Interval, Problem, Range};
+use super::problems::{DepthRange, Interval, Problem};
 use super::search::{Detail, Question};
 use crate::error::Error;
 use crate::evidence::Certificate;
@@ -49,7 +49,7 @@ pub(super) fn repairs(
             waiting.push((position, interval.problem.variant, proof));
         }
     }
-    let all = governor.child(None, Some(options.repair_time));
+    let all = governor.with_timeout(options.repair_time);
     // The restricted variants go first, and leave the others what they do not use.
     while options.is_first_process()
         && all.poll().is_none()
@@ -60,7 +60,7 @@ pub(super) fn repairs(
         let repairer = Repairer {
             rules,
             variant,
-            governor: all.child(None, Some(time)),
+            governor: all.with_timeout(time),
             time_per_search: time / SHARES_FOR_SEARCHES,
         };
         repairs[position] = repairer.run(proof)?;
@@ -145,11 +145,11 @@ impl Repairer<'_> {
         }
         let question = Question {
             problems: &[Problem::for_all(self.variant)],
-            range: Range::up_to_just_above(GREATEST_K),
+            range: DepthRange::up_to_just_above(GREATEST_K),
             detail: Detail::Verdicts,
             known: &[],
         };
-        let governor = self.governor.child(None, Some(self.time_per_search));
+        let governor = self.governor.with_timeout(self.time_per_search);
         let outcome = question.answer_here(&RuleSet::from_iter(rest), 1, &governor)?;
         let interval = &outcome.intervals.asked()[0];
         if let Some(upper) = interval.upper {

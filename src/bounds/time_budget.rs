@@ -1,19 +1,19 @@
-//! The shares of the time: for slices, for tracks, for proofs of unboundedness, and for shrinking.
+//! The shares of the time: for slices, for runs, for proofs of unboundedness, and for shrinking.
 //!
 //! They decide how soon an answer comes. None of them can make one wrong.
 
 use std::time::Duration;
 
-use super::generator::Aim;
-use super::problems::{Range, Role};
+use super::generator::SearchGoal;
+use super::problems::{DepthRange, Relevance};
 use crate::logic::{Rank, RuleSet};
 
-/// A slice is this many times shorter than its track has run so far, within the next two limits.
+/// A slice is this many times shorter than its run has run so far, within the next two limits.
 const SLICES_PER_ELAPSED: u32 = 4;
 const FIRST_SLICE: Duration = Duration::from_millis(10);
 pub(super) const LONGEST_SLICE: Duration = Duration::from_millis(250);
 
-/// A track that can only give half an answer pays this many times for its time, and starts late.
+/// A run that can only give half an answer pays this many times for its time, and starts late.
 const HALF_ANSWER_PRICE: u32 = 4;
 const HALF_ANSWER_DELAY: Duration = FIRST_SLICE.saturating_mul(5);
 
@@ -21,7 +21,7 @@ const HALF_ANSWER_DELAY: Duration = FIRST_SLICE.saturating_mul(5);
 const HELPER_PRICE: u32 = 8;
 const HELPER_DELAY: Duration = FIRST_SLICE.saturating_mul(20);
 
-/// The first attempt to prove unboundedness, and the last once the tracks have ended.
+/// The first attempt to prove unboundedness, and the last once the runs have ended.
 const FIRST_PROOF_FUEL: u64 = 1 << 16;
 const LAST_PROOF_FUEL: u64 = 1 << 22;
 const LAST_PROOF_FUEL_PER_RULE: u64 = 1 << 13;
@@ -29,14 +29,14 @@ const LAST_PROOF_FUEL_PER_RULE: u64 = 1 << 13;
 const LAST_EXTRA_PROOF_FUEL: u64 = 1 << 18;
 /// Each attempt has this many times the fuel of the one before.
 const PROOF_FUEL_GROWTH: u64 = 4;
-/// How long the tracks run before an attempt, for each unit of its fuel. A unit takes about 40 ns,
+/// How long the runs run before an attempt, for each unit of its fuel. A unit takes about 40 ns,
 /// and the proofs get about a quarter of the time.
-const TRACK_NANOS_PER_PROOF_FUEL: u128 = 400;
+const RUN_NANOS_PER_PROOF_FUEL: u128 = 400;
 
-/// Likewise for unfolding, which gets more of the time, as it can do the tracks' own work.
+/// Likewise for unfolding, which gets more of the time, as it can do the runs' own work.
 const FIRST_UNFOLDING_FUEL: u64 = 1 << 18;
 const UNFOLDING_FUEL_GROWTH: u64 = 2;
-const TRACK_NANOS_PER_UNFOLDING_FUEL: u128 = 100;
+const RUN_NANOS_PER_UNFOLDING_FUEL: u128 = 100;
 
 /// Once there is such a proof, a deeper witness is waited for this long, and a little for each rule.
 const PATIENCE: Duration = Duration::from_millis(250);
@@ -87,15 +87,15 @@ impl TimeBudget {
         self.last_proof_fuel = LAST_EXTRA_PROOF_FUEL;
     }
 
-    /// The fuel for an attempt, if the tracks have run long enough for another.
-    pub fn grant_proof_between_slices(&mut self, tracks_elapsed: Duration) -> Option<u64> {
+    /// The fuel for an attempt, if the runs have run long enough for another.
+    pub fn grant_proof_between_slices(&mut self, runs_elapsed: Duration) -> Option<u64> {
         self.grant_proof_if(|fuel| {
-            tracks_elapsed.as_nanos() > TRACK_NANOS_PER_PROOF_FUEL * u128::from(fuel)
+            runs_elapsed.as_nanos() > RUN_NANOS_PER_PROOF_FUEL * u128::from(fuel)
         })
     }
 
-    /// The fuel for an attempt when no track is left, unless the last has been made.
-    pub fn grant_proof_after_tracks(&mut self) -> Option<u64> {
+    /// The fuel for an attempt when no run is left, unless the last has been made.
+    pub fn grant_proof_after_runs(&mut self) -> Option<u64> {
         let last = self.last_proof_fuel;
         self.grant_proof_if(|fuel| fuel <= last)
     }
@@ -103,7 +103,7 @@ impl TimeBudget {
     /// The fuel for an attempt out of turn, which is no more than the last would get.
     pub fn grant_proof_now(&mut self) -> u64 {
         let last = self.last_proof_fuel;
-        self.grant_proof_after_tracks().unwrap_or(last)
+        self.grant_proof_after_runs().unwrap_or(last)
     }
 
     fn grant_proof_if(&mut self, is_due: impl Fn(u64) -> bool) -> Option<u64> {
@@ -112,35 +112,35 @@ impl TimeBudget {
         Some(fuel)
     }
 
-    /// The fuel for unfolding, if the tracks have run long enough for another attempt.
-    pub fn grant_unfolding(&mut self, tracks_elapsed: Duration) -> Option<u64> {
+    /// The fuel for unfolding, if the runs have run long enough for another attempt.
+    pub fn grant_unfolding(&mut self, runs_elapsed: Duration) -> Option<u64> {
         let fuel = self.unfolding_fuel;
-        if tracks_elapsed.as_nanos() <= TRACK_NANOS_PER_UNFOLDING_FUEL * u128::from(fuel) {
+        if runs_elapsed.as_nanos() <= RUN_NANOS_PER_UNFOLDING_FUEL * u128::from(fuel) {
             return None;
         }
         self.unfolding_fuel *= UNFOLDING_FUEL_GROWTH;
         Some(fuel)
     }
 
-    /// The next slice of a track that has run for `elapsed`, unless that is too long for its pace.
+    /// The next slice of a run that has run for `elapsed`, unless that is too long for its pace.
     pub fn slice(elapsed: Duration) -> Duration {
         (elapsed / SLICES_PER_ELAPSED).max(FIRST_SLICE)
     }
 
-    /// What a track is charged for having run for `elapsed`. The one with the least goes next.
-    pub fn charge(aim: Aim, role: Role, elapsed: Duration) -> Duration {
-        let for_aim = match aim {
-            Aim::Spines => HALF_ANSWER_PRICE * elapsed + HALF_ANSWER_DELAY,
-            Aim::Exact | Aim::Outgrowing | Aim::Equivalent(_) => elapsed,
+    /// What a run is charged for having run for `elapsed`. The one with the least goes next.
+    pub fn charge(goal: SearchGoal, role: Relevance, elapsed: Duration) -> Duration {
+        let for_goal = match goal {
+            SearchGoal::Spines => HALF_ANSWER_PRICE * elapsed + HALF_ANSWER_DELAY,
+            SearchGoal::Exact | SearchGoal::Outgrowing | SearchGoal::Equivalent(_) => elapsed,
         };
         match role {
-            Role::Helper => HELPER_PRICE * for_aim + HELPER_DELAY,
-            Role::Asked | Role::Needed => for_aim,
+            Relevance::Helper => HELPER_PRICE * for_goal + HELPER_DELAY,
+            Relevance::Asked | Relevance::Needed => for_goal,
         }
     }
 
     /// For each attempt at a witness beside a proof, the effort for the next two.
-    pub fn efforts(range: Range) -> &'static [u32] {
+    pub fn efforts(range: DepthRange) -> &'static [u32] {
         if range.target > DEEPEST_UNROLLING {
             &[]
         } else if range.is_one_depth() && range.floor <= SMALL_K {
@@ -151,7 +151,7 @@ impl TimeBudget {
     }
 
     /// For making a witness of the target's depth from a proof.
-    pub fn unrolling(rules: &RuleSet, range: Range, effort: u32) -> u64 {
+    pub fn unrolling(rules: &RuleSet, range: DepthRange, effort: u32) -> u64 {
         let for_depth = UNROLLING_FUEL_PER_RANK * u64::from(range.target);
         let for_rules = UNROLLING_FUEL_PER_RULE * rules.len() as u64;
         (UNROLLING_FUEL + for_depth + for_rules) * u64::from(effort)

@@ -25,8 +25,8 @@ pub(super) fn violations(
     // A constant of a query is its place here.
     let mut constants = share.terms.symbols.ids().to_vec();
     let clashes = share.outcome.clashes.iter();
-    let mut matches: Vec<Match> = clashes
-        .map(|clash| Match::new(job, clash, &mut constants))
+    let mut matches: Vec<PartialMatch> = clashes
+        .map(|clash| PartialMatch::new(job, clash, &mut constants))
         .collect();
     matches.dedup_by_key(|found| found.id);
     let atoms = matches.iter().map(|found| found.rule.body.len()).max();
@@ -42,7 +42,7 @@ pub(super) fn violations(
         let known = job.kb.vocabulary.spelled(term);
         known.unwrap_or_else(|| spelled[term.index() - symbols].clone())
     };
-    let violation = |found: &Match| found.violation(job, spell);
+    let violation = |found: &PartialMatch| found.violation(job, spell);
     Ok(matches.iter().map(violation).collect())
 }
 
@@ -51,10 +51,10 @@ fn extend(
     crew: &mut Crew,
     job: &Job,
     share: &Share,
-    matches: &mut [Match],
+    matches: &mut [PartialMatch],
     constants: &mut Vec<TermId>,
 ) -> Result<(), Error> {
-    let queries: Vec<Rule> = matches.iter().map(Match::query).collect();
+    let queries: Vec<Rule> = matches.iter().map(PartialMatch::query).collect();
     let id = |term: Term| constants[term.index()];
     let answers = evaluate(crew, job, share, queries, &id, Wanted::All)?;
     let heads = &answers.relations[job.vocabulary().predicates().len()..][..matches.len()];
@@ -97,7 +97,7 @@ fn spell(crew: &mut Crew, share: &mut Share, ids: &[TermId]) -> Result<Vec<Strin
 }
 
 /// A part of a match of an equality rule's body.
-struct Match<'k> {
+struct PartialMatch<'k> {
     id: RuleId,
     rule: &'k Rule,
     /// The two constants.
@@ -106,7 +106,7 @@ struct Match<'k> {
     binding: Vec<Term>,
 }
 
-impl<'k> Match<'k> {
+impl<'k> PartialMatch<'k> {
     fn new(job: &Job<'k>, clash: &Equation, constants: &mut Vec<TermId>) -> Self {
         let (id, equality) = job.kb.statements.rules.equalities()[clash.equality as usize];
         let rule = &job.kb.statements.rules[id];
@@ -117,7 +117,7 @@ impl<'k> Match<'k> {
                 binding[variable] = value;
             }
         }
-        Match {
+        PartialMatch {
             id,
             rule,
             values,

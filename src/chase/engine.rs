@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::doubts::doubts;
 use super::job::{Engine, Job, Purpose, arities};
 use super::parallel::Parallel;
-use super::share::{Share, Strata, Terms};
+use super::share::{KnownTerms, Share, Strata};
+use super::warnings::warnings_of_conditions;
 use super::{sequential, strata};
-use crate::data::{self, Dictionary, Input, Names};
+use crate::data::{self, Dictionary, Input, TermNames};
 use crate::dataflow::Outcome;
 use crate::error::Error;
 use crate::workers::Crew;
@@ -18,8 +18,8 @@ pub(super) fn chase(crew: &mut Crew, job: &Job, mut input: Input) -> Result<Shar
         match data::values(crew, job.kb, &input, &job.governor)? {
             Ok(sorted) => {
                 values = sorted;
-                let doubts = doubts(crew, job.kb, &input, &values)?;
-                input.warnings.extend(doubts);
+                let warnings = warnings_of_conditions(crew, job.kb, &input, &values)?;
+                input.warnings.extend(warnings);
             }
             Err(reason) => input.stopped = Some(reason),
         }
@@ -33,8 +33,8 @@ pub(super) fn chase(crew: &mut Crew, job: &Job, mut input: Input) -> Result<Shar
         stopped,
         ..
     } = input;
-    let terms = Terms { symbols, values };
-    let mut names = Names::new(crew, needed_part(dictionary, job))?;
+    let terms = KnownTerms { symbols, values };
+    let mut names = TermNames::new(crew, needed_part(dictionary, job))?;
     let rules = &job.kb.statements.rules;
     let mut strata = Strata::default();
     let outcome = if stopped.is_some() {

@@ -13,27 +13,27 @@ const OVERHEAD: usize = 48;
 const ALWAYS_KEPT: usize = 8 << 20;
 
 /// Takes the rows of the queries' predicates one by one, and then reports them in a [`Chase`].
-pub(super) struct Findings<'k> {
+pub(super) struct QueryFindings<'k> {
     kb: &'k KnowledgeBase,
     vocabulary: &'k Vocabulary,
     /// By query.
-    found: Vec<Found>,
+    found: Vec<FoundRows>,
 }
 
 #[derive(Clone, Default)]
-struct Found {
+struct FoundRows {
     /// Of a question.
     rows: Vec<Vec<String>>,
     /// Of a constraint.
     matches: Vec<Vec<Fact>>,
 }
 
-impl<'k> Findings<'k> {
+impl<'k> QueryFindings<'k> {
     pub fn new(kb: &'k KnowledgeBase, vocabulary: &'k Vocabulary) -> Self {
-        Findings {
+        QueryFindings {
             kb,
             vocabulary,
-            found: vec![Found::default(); kb.statements.queries.len()],
+            found: vec![FoundRows::default(); kb.statements.queries.len()],
         }
     }
 
@@ -113,7 +113,7 @@ fn matched_facts(constraint: &Query, vocabulary: &Vocabulary, keys: &[&str]) -> 
 /// Findings are held as text, which can be far larger than the chase. Once memory is short, a
 /// question gets no more answers, and a constraint only its first match.
 pub(super) struct LimitedFindings<'f, 'k> {
-    findings: &'f mut Findings<'k>,
+    findings: &'f mut QueryFindings<'k>,
     /// Set once an answer has been left out.
     pub cut_short: Option<StopReason>,
     governor: Governor,
@@ -121,7 +121,7 @@ pub(super) struct LimitedFindings<'f, 'k> {
 }
 
 impl<'f, 'k> LimitedFindings<'f, 'k> {
-    pub fn new(findings: &'f mut Findings<'k>, max_memory: Option<u64>) -> Self {
+    pub fn new(findings: &'f mut QueryFindings<'k>, max_memory: Option<u64>) -> Self {
         LimitedFindings {
             findings,
             cut_short: None,

@@ -13,7 +13,7 @@ use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, StopReason};
 use crate::logic::{Rank, Variant};
 use crate::options::Options;
-use crate::workers::{Crew, Digest, Site, Task};
+use crate::workers::{Crew, Digest, JobKind, Site};
 use crate::{analysis, data};
 
 /// Where rules that can make nulls without end are stopped, unless a limit is given.
@@ -94,7 +94,7 @@ impl<'k> Job<'k> {
 
     /// The workers to run it on.
     pub fn site(&self) -> Site<'_> {
-        let task = Task::Chase {
+        let task = JobKind::Chase {
             tables: self.digest_of_tables(),
             gathers_atoms: self.purpose == Purpose::Deliver,
         };
@@ -130,7 +130,7 @@ impl<'k> Job<'k> {
     /// know it. A process of a cluster may not have heard of that stop yet.
     pub fn aftermath(&self, agreed: Option<StopReason>) -> Arc<Governor> {
         match self.governor.stopped().or(agreed) {
-            None | Some(StopReason::Violation) => self.governor.child(None, None),
+            None | Some(StopReason::Violation) => self.governor.child(),
             Some(StopReason::MaxRank | StopReason::MaxFacts) => self.governor.successor(),
             Some(_) => self.governor.grace(GRACE),
         }

@@ -7,7 +7,6 @@
 mod clashes;
 mod convert;
 mod deliver;
-mod doubts;
 mod engine;
 mod explain;
 mod findings;
@@ -22,6 +21,7 @@ mod self_check;
 mod sequential;
 mod share;
 mod strata;
+mod warnings;
 mod watch;
 
 pub use convert::{Conversion, convert};

@@ -6,7 +6,7 @@
 
 use indexmap::IndexSet;
 
-use super::share::Terms;
+use super::share::KnownTerms;
 use crate::dataflow::{Block, Relation, TermId};
 use crate::logic::{Atom, Negation, Predicate, Rule, Term};
 
@@ -57,7 +57,7 @@ impl Projections {
     }
 
     /// This worker's part of them, from its finished relations.
-    pub fn blocks(&self, relations: &[Relation], terms: &Terms) -> Vec<Block> {
+    pub fn blocks(&self, relations: &[Relation], terms: &KnownTerms) -> Vec<Block> {
         let mut blocks = Vec::new();
         for (place, projection) in self.list.iter().enumerate() {
             let source = &relations[projection.negation.atom.predicate.index()];
@@ -73,7 +73,7 @@ impl Projection {
         &self,
         predicate: Predicate,
         source: &Relation,
-        terms: &Terms,
+        terms: &KnownTerms,
         blocks: &mut Vec<Block>,
     ) {
         let pattern = &self.negation.atom.terms;

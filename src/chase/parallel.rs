@@ -10,9 +10,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use super::job::Job;
-use super::share::Terms;
+use super::share::KnownTerms;
 use crate::dataflow::{
-    self, Block, Cut, Outcome, Program, Progress, Relation, Selections, Settings, Statistics, Views,
+    self, Block, Cut, Outcome, Program, Relation, Reporting, Selections, Settings, Statistics,
+    Views,
 };
 use crate::error::Error;
 use crate::limits::{Governor, StopReason};
@@ -50,7 +51,7 @@ fn is_wide(Reached { rank, derived, .. }: Reached) -> bool {
     derived > WIDE * u64::from(rank.max(TRIAL.end))
 }
 
-enum Ending {
+enum AttemptEnd {
     /// The chase has ended, or has reached a limit.
     Final(Outcome),
     GivenUp(Outcome),
@@ -86,7 +87,7 @@ impl Attempt {
 /// What all attempts have in common.
 pub(super) struct Parallel<'p> {
     pub job: &'p Job<'p>,
-    pub terms: &'p Terms,
+    pub terms: &'p KnownTerms,
     /// The job's, or those of one stratum.
     pub rules: &'p RuleSet,
     /// These three as in [`Statistics`].
@@ -103,15 +104,15 @@ impl Parallel<'_> {
             return self.chase_to_end(crew, blocks);
         }
         let narrow = match self.attempt(crew, &blocks, is_narrow)? {
-            Ending::Final(outcome) => return Ok(outcome),
-            Ending::GivenUp(outcome) => outcome,
+            AttemptEnd::Final(outcome) => return Ok(outcome),
+            AttemptEnd::GivenUp(outcome) => outcome,
         };
         let mut outgoing = vec![Vec::new(); crew.peers()];
         outgoing[0] = blocks;
         let blocks = crew.exchange(outgoing)?.concat();
         let last = match self.attempt_alone(crew, &blocks)? {
-            Ending::Final(outcome) => outcome,
-            Ending::GivenUp(wide) => furthest(self.chase_to_end(crew, blocks)?, wide),
+            AttemptEnd::Final(outcome) => outcome,
+            AttemptEnd::GivenUp(wide) => furthest(self.chase_to_end(crew, blocks)?, wide),
         };
         Ok(furthest(last, narrow))
     }
@@ -138,10 +139,10 @@ impl Parallel<'_> {
         crew: &mut Crew,
         blocks: &[Block],
         gives_up: fn(Reached) -> bool,
-    ) -> Result<Ending, Error> {
+    ) -> Result<AttemptEnd, Error> {
         let whole = self.governor;
         let attempt = crew.common(|| Attempt {
-            governor: whole.child(whole.max_facts, None),
+            governor: whole.with_max_facts(whole.max_facts),
             is_given_up: AtomicBool::new(false),
         });
         let program = self.compile(crew, blocks)?;
@@ -162,15 +163,15 @@ impl Parallel<'_> {
         // The workers have met since their last step, so all read the same.
         let is_given_up = attempt.is_given_up.load(Ordering::SeqCst);
         match outcome.stopped {
-            Some(StopReason::MaxRank) if is_given_up => return Ok(Ending::GivenUp(outcome)),
+            Some(StopReason::MaxRank) if is_given_up => return Ok(AttemptEnd::GivenUp(outcome)),
             None | Some(StopReason::Violation) => {}
             Some(reason) => whole.stop(reason),
         }
-        Ok(Ending::Final(outcome))
+        Ok(AttemptEnd::Final(outcome))
     }
 
     /// Worker 0 has all blocks, and gets all atoms.
-    fn attempt_alone(&self, crew: &mut Crew, blocks: &[Block]) -> Result<Ending, Error> {
+    fn attempt_alone(&self, crew: &mut Crew, blocks: &[Block]) -> Result<AttemptEnd, Error> {
         let governor = self.governor;
         let own = if crew.index() == 0 {
             let site = Site {
@@ -181,19 +182,19 @@ impl Parallel<'_> {
             site.run(|alone| self.attempt(alone, blocks, is_wide), |_| Ok(()))?
                 .0
         } else {
-            Ending::Final(Outcome {
+            AttemptEnd::Final(Outcome {
                 relations: self.arities.iter().copied().map(Relation::new).collect(),
                 ..Outcome::default()
             })
         };
-        let is_given_up = crew.alone(|| matches!(own, Ending::GivenUp(_)))?;
-        let (Ending::Final(own) | Ending::GivenUp(own)) = own;
+        let is_given_up = crew.alone(|| matches!(own, AttemptEnd::GivenUp(_)))?;
+        let (AttemptEnd::Final(own) | AttemptEnd::GivenUp(own)) = own;
         let cut = own.cut;
         let outcome = own.settle(crew, cut, None)?;
         Ok(if is_given_up {
-            Ending::GivenUp(outcome)
+            AttemptEnd::GivenUp(outcome)
         } else {
-            Ending::Final(outcome)
+            AttemptEnd::Final(outcome)
         })
     }
 
@@ -221,7 +222,7 @@ impl Parallel<'_> {
             values: self.terms.values.clone(),
             nulls_used: self.nulls_used,
             logging: self.job.logging(),
-            progress: Progress::Reported,
+            progress: Reporting::Reported,
             ..Settings::new(self.job.max_rank, governor)
         }
     }

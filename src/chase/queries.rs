@@ -1,11 +1,11 @@
 //! Queries and constraints: Datalog rules, run for one rank on the result of the chase.
 
-use super::findings::{Findings, LimitedFindings};
+use super::findings::{LimitedFindings, QueryFindings};
 use super::job::{Job, arities};
 use super::negation::Projections;
 use super::report::Chase;
 use super::share::Share;
-use crate::data::{Gather, Names, Spelled};
+use crate::data::{Gather, Spelled, TermNames};
 use crate::dataflow;
 use crate::dataflow::{
     Block, Matches, Outcome, Program, Settings, Statistics, TermId, Views, Wanted,
@@ -24,7 +24,7 @@ pub(super) fn answer(
     chase: &mut Chase,
 ) -> Result<(), Error> {
     let queries = &job.kb.statements.queries;
-    let mut findings = Findings::new(job.kb, job.vocabulary());
+    let mut findings = QueryFindings::new(job.kb, job.vocabulary());
     let mut counts = vec![0; queries.len()];
     // Constraints go first, so that no question can use up the limits before them.
     for (kind, wanted) in [
@@ -165,10 +165,10 @@ pub(super) fn evaluate(
 fn collect(
     crew: &mut Crew,
     job: &Job,
-    names: &mut Names,
+    names: &mut TermNames,
     matches: &Matches,
     numbers: &[usize],
-    findings: &mut Findings,
+    findings: &mut QueryFindings,
 ) -> Result<Option<StopReason>, Error> {
     let first_head = job.vocabulary().predicates().len();
     let head = |query: usize| Predicate((first_head + query) as u32);

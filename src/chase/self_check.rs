@@ -14,7 +14,9 @@ use crate::derivation::{Derivation, Trigger};
 use crate::formats::terms::spelling;
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Budget, StopReason};
-use crate::logic::{Atom, Flow, Pattern, Predicate, Rank, Rule, RuleId, Stratifier, Term, Variant};
+use crate::logic::{
+    Atom, Flow, PatternSearch, Predicate, Rank, Rule, RuleId, Stratifier, Term, Variant,
+};
 use crate::options::Options;
 use crate::workers::Crew;
 
@@ -27,7 +29,7 @@ const MAX_VARIABLES: usize = 6;
 
 /// What the dataflow did, in the terms of the knowledge base.
 #[derive(PartialEq)]
-struct Run {
+struct DataflowRun {
     atoms: BTreeMap<Atom, Rank>,
     /// In an order in which they can be applied.
     fired: Vec<Fired>,
@@ -52,7 +54,7 @@ fn shares(kb: &KnowledgeBase, variant: Variant, workers: usize) -> Vec<Share> {
     shares
 }
 
-fn run(kb: &KnowledgeBase, variant: Variant, workers: usize) -> Run {
+fn run(kb: &KnowledgeBase, variant: Variant, workers: usize) -> DataflowRun {
     let shares = shares(kb, variant, workers);
     let first = &shares[0];
     let ids = first.terms.symbols.ids().iter().copied();
@@ -74,7 +76,7 @@ fn run(kb: &KnowledgeBase, variant: Variant, workers: usize) -> Run {
     let rank = |round: Rank| history.map_or(round, |history| history.merges.rank_of_round(round));
     let key_length = |rule: RuleId| kb.statements.rules[rule].key_length(variant.applicability());
 
-    let mut run = Run {
+    let mut run = DataflowRun {
         atoms: BTreeMap::new(),
         fired: Vec::new(),
         ranks: first.outcome.ranks.clone(),
@@ -119,7 +121,7 @@ fn find_trigger(
     let mut binding = fired.key.clone();
     binding.resize(rule.universal, Term::UNBOUND);
     binding.extend(&fired.nulls);
-    let older = Pattern {
+    let older = PatternSearch {
         target: derivation.facts(),
         limit,
         visible: |_| true,
@@ -140,7 +142,7 @@ fn find_trigger(
 }
 
 /// Applies the fired triggers of each rank one by one. Then the rank must lack only Datalog atoms.
-fn replay(kb: &KnowledgeBase, variant: Variant, run: &Run) {
+fn replay(kb: &KnowledgeBase, variant: Variant, run: &DataflowRun) {
     let governor = Options::default().governor();
     let budget = &mut governor.unmetered();
     let mut derivation = Derivation::new(
@@ -191,7 +193,7 @@ fn order(kb: &KnowledgeBase, left: Term, right: Term) -> Option<Ordering> {
 }
 
 /// The reference goes one rank further than a chase that has ended, and must find nothing there.
-fn compare_with_reference(kb: &KnowledgeBase, variant: Variant, run: &Run) {
+fn compare_with_reference(kb: &KnowledgeBase, variant: Variant, run: &DataflowRun) {
     let strata = Stratifier::new(&kb.statements.rules).strata();
     let last = match run.stopped {
         None | Some(StopReason::Violation) => MAX_RANK + 1,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::report::Chase;
-use crate::data::{Names, Symbols};
+use crate::data::{Symbols, TermNames};
 use crate::dataflow::{Outcome, Relation, Values};
 use crate::error::Diagnostic;
 use crate::knowledge::{KnowledgeBase, rule_list};
@@ -14,7 +14,7 @@ use crate::logic::{Predicate, RuleId, RuleSet, Variant};
 use crate::wording::count;
 
 /// What every worker knows of the terms.
-pub(super) struct Terms {
+pub(super) struct KnownTerms {
     pub symbols: Symbols,
     /// Empty for rules within the paper.
     pub values: Arc<Values>,
@@ -54,8 +54,8 @@ impl Strata {
 pub(super) struct Share {
     pub outcome: Outcome,
     /// Its dictionary has only what the job's purpose needs.
-    pub names: Names,
-    pub terms: Terms,
+    pub names: TermNames,
+    pub terms: KnownTerms,
     pub strata: Strata,
     pub warnings: Vec<Diagnostic>,
 }

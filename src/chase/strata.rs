@@ -11,7 +11,7 @@ use indexmap::IndexSet;
 use super::job::{Job, Purpose, arities};
 use super::negation::Projections;
 use super::parallel::Parallel;
-use super::share::{Strata, Terms};
+use super::share::{KnownTerms, Strata};
 use crate::dataflow::{Applied, Block, Cut, Outcome, Relation};
 use crate::error::Error;
 use crate::limits::StopReason;
@@ -21,7 +21,7 @@ use crate::workers::Crew;
 pub(super) fn chase(
     crew: &mut Crew,
     job: &Job,
-    terms: &Terms,
+    terms: &KnownTerms,
     blocks: Vec<Block>,
 ) -> Result<(Outcome, Strata), Error> {
     let arities = arities(job.vocabulary());
@@ -125,7 +125,7 @@ impl<'s> Stratum<'s> {
         &self,
         crew: &mut Crew,
         job: &Job,
-        terms: &Terms,
+        terms: &KnownTerms,
         lower: &Outcome,
         counted: u64,
     ) -> Result<Outcome, Error> {

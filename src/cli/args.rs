@@ -9,7 +9,7 @@ use clap::Args;
 const MAX_SECONDS: f64 = 1e9;
 
 #[derive(Args)]
-pub struct Common {
+pub struct CommonArgs {
     /// Rule files (DLGP, ChaseBench or .rls), ontologies (OWL or RDFS), ChaseBench scenario folders, or - for standard input
     #[arg(value_name = "FILE", required = true)]
     pub files: Vec<PathBuf>,
@@ -31,7 +31,7 @@ pub struct Common {
 }
 
 #[derive(Args)]
-pub struct Tables {
+pub struct TableArgs {
     /// A folder of PREDICATE.csv (or .tsv, .nt, .gz), one such file, or PREDICATE=FILE
     #[arg(long = "data", value_name = "PATH")]
     pub paths: Vec<PathBuf>,
@@ -44,9 +44,9 @@ pub struct Tables {
 }
 
 #[derive(Args)]
-pub struct Data {
+pub struct DataArgs {
     #[command(flatten)]
-    pub tables: Tables,
+    pub tables: TableArgs,
     /// Build no rank above this
     #[arg(long, value_name = "N")]
     pub max_rank: Option<u64>,

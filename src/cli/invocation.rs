@@ -7,10 +7,10 @@ use std::time::Duration;
 use kbound::{Cluster, Diagnostic, Error, KnowledgeBase, Monitor, Options, Rank, Variant};
 use serde::Serialize;
 
-use super::args::{Common, Data, Hosts, Tables, Unbounded, is_dash};
+use super::args::{CommonArgs, DataArgs, Hosts, TableArgs, Unbounded, is_dash};
 use super::exit::Exit;
 use super::json::JsonAnswer;
-use super::terminal::{Reader, progress, signals, streams as terminal};
+use super::terminal::{Audience, progress, signals, streams as terminal};
 use super::views::text;
 
 const DEFAULT_SEARCH_TIMEOUT: Duration = Duration::from_secs(60);
@@ -28,12 +28,12 @@ pub struct Invocation {
 }
 
 impl Invocation {
-    pub fn new(common: &Common, variant: Variant) -> Result<Invocation, Error> {
+    pub fn new(common: &CommonArgs, variant: Variant) -> Result<Invocation, Error> {
         Invocation::reading_into(KnowledgeBase::new(), common, variant)
     }
 
     /// For the commands that run negation, comparisons and equality rules.
-    pub fn with_extensions(common: &Common, variant: Variant) -> Result<Invocation, Error> {
+    pub fn with_extensions(common: &CommonArgs, variant: Variant) -> Result<Invocation, Error> {
         let mut kb = KnowledgeBase::new();
         kb.allow_extensions(variant);
         Invocation::reading_into(kb, common, variant)
@@ -41,7 +41,7 @@ impl Invocation {
 
     fn reading_into(
         mut kb: KnowledgeBase,
-        common: &Common,
+        common: &CommonArgs,
         variant: Variant,
     ) -> Result<Invocation, Error> {
         kb.skip_unsupported(common.skip_unsupported);
@@ -88,7 +88,7 @@ impl Invocation {
         self
     }
 
-    pub fn with_tables(mut self, tables: &Tables) -> Result<Invocation, Error> {
+    pub fn with_tables(mut self, tables: &TableArgs) -> Result<Invocation, Error> {
         self.kb.tables_have_headers(tables.header);
         for path in &tables.paths {
             match NamedTable::parse(path) {
@@ -102,7 +102,7 @@ impl Invocation {
         Ok(self)
     }
 
-    pub fn with_data(mut self, data: &Data) -> Result<Invocation, Error> {
+    pub fn with_data(mut self, data: &DataArgs) -> Result<Invocation, Error> {
         self = self.with_tables(&data.tables)?;
         let limits = &mut self.options.limits;
         limits.max_rank = data
@@ -145,9 +145,9 @@ impl Invocation {
         value: &impl Serialize,
         exit: Exit,
         as_text: impl FnOnce() -> String,
-    ) -> Result<Reader, Error> {
+    ) -> Result<Audience, Error> {
         if !self.reports() {
-            return Ok(Reader::Present);
+            return Ok(Audience::Present);
         }
         let skipped = self.kb.skipped();
         if self.json {
@@ -159,7 +159,7 @@ impl Invocation {
     }
 
     /// Prints an answer for a program to read. What was left out goes to standard error.
-    pub fn print_other(&self, text: &str) -> Result<Reader, Error> {
+    pub fn print_other(&self, text: &str) -> Result<Audience, Error> {
         self.warn_of_skipped();
         terminal::print(text)
     }

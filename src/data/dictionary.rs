@@ -35,7 +35,7 @@ pub(crate) struct Dictionary {
 #[derive(Clone, Copy)]
 struct Offset(u32);
 
-struct Entry<'d> {
+struct DictionaryEntry<'d> {
     id: TermId,
     key: &'d [u8],
 }
@@ -93,7 +93,7 @@ impl Dictionary {
         if let Some(offsets) = self.offsets.get_mut(id.shard().index()) {
             offsets.push(Offset(link - 1));
         }
-        self.append(Entry { id, key });
+        self.append(DictionaryEntry { id, key });
         if let Some(letters) = null_letters(key) {
             self.null_letters = self.null_letters.max(letters);
         }
@@ -166,7 +166,7 @@ impl Dictionary {
         terms.filter(|(_, key)| integer_of_whole_float(key).is_some())
     }
 
-    fn all_entries(&self) -> impl Iterator<Item = (Offset, Entry<'_>)> {
+    fn all_entries(&self) -> impl Iterator<Item = (Offset, DictionaryEntry<'_>)> {
         let mut next = Offset(0);
         (0..self.len).map(move |_| {
             let offset = next;
@@ -248,17 +248,17 @@ impl Dictionary {
     }
 
     #[inline]
-    fn entry(&self, offset: Offset) -> Entry<'_> {
+    fn entry(&self, offset: Offset) -> DictionaryEntry<'_> {
         let (header, rest) = self.entries[WORD * offset.0 as usize..].split_at(HEADER);
         let [id, length]: [u32; 2] = bytemuck::pod_read_unaligned(header);
-        Entry {
+        DictionaryEntry {
             id: TermId::given(id as usize),
             key: &rest[..length as usize],
         }
     }
 
     #[inline]
-    fn append(&mut self, entry: Entry) {
+    fn append(&mut self, entry: DictionaryEntry) {
         let header = [entry.id.number() as u32, entry.key.len() as u32];
         self.entries.extend_from_slice(bytemuck::bytes_of(&header));
         self.entries.extend_from_slice(entry.key);

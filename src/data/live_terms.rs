@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::dictionary::{Dictionary, hash_key};
 use super::load::too_many_terms;
-use crate::dataflow::{NullSupply, Owners, Row, TermId};
+use crate::dataflow::{NullSupply, Owners, TaggedRow, TermId};
 use crate::error::Error;
 
 /// Filled by loading, and then by each commit and by the triggers that it leads to.
@@ -18,7 +18,7 @@ pub(crate) struct LiveTerms {
     dictionaries: Vec<Dictionary>,
     owners: Owners,
     /// Each trigger's rule and key, with its first null.
-    triggers: IndexMap<Row, TermId, DefaultHashBuilder>,
+    triggers: IndexMap<TaggedRow, TermId, DefaultHashBuilder>,
     /// The nulls of the chase, by their numbers.
     names: IndexSet<NullName, DefaultHashBuilder>,
 }
@@ -93,7 +93,7 @@ impl LiveTerms {
         }
     }
 
-    fn first_null(&mut self, trigger: &Row, count: usize) -> TermId {
+    fn first_null(&mut self, trigger: &TaggedRow, count: usize) -> TermId {
         if let Some(&first) = self.triggers.get(trigger) {
             return first;
         }
@@ -103,7 +103,7 @@ impl LiveTerms {
         first
     }
 
-    fn hash_of(&self, trigger: &Row) -> u64 {
+    fn hash_of(&self, trigger: &TaggedRow) -> u64 {
         // Seeds that differ in few bits would cancel out against short keys that do.
         let mut hash = xxh3_64(&trigger.rule().0.to_le_bytes());
         for &id in trigger.terms() {
@@ -139,7 +139,7 @@ impl SharedTerms {
 }
 
 impl NullSupply for SharedTerms {
-    fn first_null(&self, trigger: &Row, count: usize) -> TermId {
+    fn first_null(&self, trigger: &TaggedRow, count: usize) -> TermId {
         self.lock().first_null(trigger, count)
     }
 

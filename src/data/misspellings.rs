@@ -10,14 +10,14 @@ use crate::logic::Position;
 use crate::workers::Crew;
 
 /// A constant of a body, and a term of the dictionary that it may stand for.
-struct Suspect<'k> {
+struct Misspelling<'k> {
     written: TermId,
     other: TermId,
     look_alike: LookAlike<'k>,
 }
 
 /// Where the data has each term.
-type Occurrences = HashMap<TermId, HashSet<Position>>;
+type TermPlaces = HashMap<TermId, HashSet<Position>>;
 
 pub(crate) fn misspelled_constants(
     crew: &mut Crew,
@@ -30,7 +30,7 @@ pub(crate) fn misspelled_constants(
     }
     // The dictionary also holds the rules' constants, so only the rows can tell what the data has.
     let own = occurring(&suspects, kb, &input.blocks);
-    let mut in_data = Occurrences::new();
+    let mut in_data = TermPlaces::new();
     for (id, position) in crew.share(own)?.into_iter().flatten() {
         in_data.entry(id).or_default().insert(position);
     }
@@ -38,8 +38,8 @@ pub(crate) fn misspelled_constants(
     Ok(warnings.flatten().collect())
 }
 
-impl Suspect<'_> {
-    fn judge(&self, kb: &KnowledgeBase, in_data: &Occurrences) -> Option<Diagnostic> {
+impl Misspelling<'_> {
+    fn judge(&self, kb: &KnowledgeBase, in_data: &TermPlaces) -> Option<Diagnostic> {
         let look_alike = &self.look_alike;
         let of_other = in_data.get(&self.other)?;
         let of_written = in_data.get(&self.written);
@@ -61,7 +61,7 @@ fn suspects<'k>(
     crew: &mut Crew,
     kb: &'k KnowledgeBase,
     input: &Input,
-) -> Result<Vec<Suspect<'k>>, Error> {
+) -> Result<Vec<Misspelling<'k>>, Error> {
     let look_alikes = kb.look_alikes();
     if look_alikes.is_empty() {
         return Ok(Vec::new());
@@ -76,7 +76,7 @@ fn suspects<'k>(
     let mut suspects = Vec::new();
     for (look_alike, sum) in look_alikes.into_iter().zip(sums) {
         if let Some(number) = sum.checked_sub(1) {
-            suspects.push(Suspect {
+            suspects.push(Misspelling {
                 written: input.symbols.id(look_alike.constant),
                 other: TermId::given(number as usize),
                 look_alike,
@@ -88,7 +88,7 @@ fn suspects<'k>(
 
 /// Where these blocks have the suspects' terms.
 fn occurring(
-    suspects: &[Suspect],
+    suspects: &[Misspelling],
     kb: &KnowledgeBase,
     blocks: &[Block],
 ) -> Vec<(TermId, Position)> {

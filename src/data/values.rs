@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use serde::{Deserialize, Serialize};
 
 use super::load::Input;
-use crate::dataflow::{Kind, TermId, Values};
+use crate::dataflow::{TermId, ValueKind, Values};
 use crate::error::Error;
 use crate::formats::terms::{Value, spelling};
 use crate::knowledge::KnowledgeBase;
@@ -133,7 +133,7 @@ fn number(mut parts: Vec<Sortable>, governor: &Governor) -> Result<Values, StopR
     }
     let mut values = Values::default();
     for null in nulls {
-        values.set(null, Kind::Null, 0);
+        values.set(null, ValueKind::Null, 0);
     }
     let alike = entries.chunk_by(|a, b| a.compare(b, &bytes).is_eq());
     for (place, entries) in alike.enumerate() {
@@ -176,7 +176,7 @@ impl TermSet {
 /// Terms with their values. The bytes of all are in one vector.
 #[derive(Clone, Default, Serialize, Deserialize)]
 struct Sortable {
-    entries: Vec<Entry>,
+    entries: Vec<ValueEntry>,
     #[serde(with = "serde_bytes")]
     bytes: Vec<u8>,
     /// They have no value, and need no entry.
@@ -184,9 +184,9 @@ struct Sortable {
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
-struct Entry {
+struct ValueEntry {
     term: TermId,
-    kind: Kind,
+    kind: ValueKind,
     /// The first bytes, padded with zeroes. Most comparisons need no more.
     prefix: [u64; 2],
     start: usize,
@@ -197,9 +197,9 @@ impl Sortable {
     fn push(&mut self, term: TermId, key: &str) {
         let value = Value::of(key);
         let kind = match value {
-            Some(Value::Number(_)) => Kind::Number,
-            Some(Value::String(_)) => Kind::String,
-            Some(Value::Name(_)) => Kind::Name,
+            Some(Value::Number(_)) => ValueKind::Number,
+            Some(Value::String(_)) => ValueKind::String,
+            Some(Value::Name(_)) => ValueKind::Name,
             None if spelling::is_null(key) => return self.nulls.push(term),
             None => return,
         };
@@ -208,7 +208,7 @@ impl Sortable {
         for (place, &byte) in prefix.as_flattened_mut().iter_mut().zip(bytes) {
             *place = byte;
         }
-        self.entries.push(Entry {
+        self.entries.push(ValueEntry {
             term,
             kind,
             prefix: prefix.map(u64::from_be_bytes),
@@ -222,7 +222,7 @@ impl Sortable {
         if !governor.has_room_for(size_of_val(&*other.entries)) {
             return Err(StopReason::Memory);
         }
-        let moved = other.entries.into_iter().map(|entry| Entry {
+        let moved = other.entries.into_iter().map(|entry| ValueEntry {
             start: self.bytes.len() + entry.start,
             ..entry
         });
@@ -233,11 +233,11 @@ impl Sortable {
     }
 }
 
-impl Entry {
+impl ValueEntry {
     /// `bytes` are those of the [`Sortable`] that has both.
     #[inline]
-    fn compare(&self, other: &Entry, bytes: &[u8]) -> std::cmp::Ordering {
-        let bytes = |entry: &Entry| &bytes[entry.start..][..entry.length as usize];
+    fn compare(&self, other: &ValueEntry, bytes: &[u8]) -> std::cmp::Ordering {
+        let bytes = |entry: &ValueEntry| &bytes[entry.start..][..entry.length as usize];
         let by_prefix = (self.kind, self.prefix).cmp(&(other.kind, other.prefix));
         by_prefix.then_with(|| bytes(self).cmp(bytes(other)))
     }

@@ -52,7 +52,7 @@ pub(crate) fn depths(
     let peers = crew.peers();
     let program = crew.common(|| numbering.compile(&rules, applicability, peers));
 
-    let governor = governor.child(Some(cutoff.max_facts), None);
+    let governor = governor.with_max_facts(cutoff.max_facts);
     let settings = Settings::new(cutoff.max_rank, governor);
     let own_blocks = blocks.into_iter().skip(crew.index()).step_by(peers);
     let outcome = chase(crew, program, own_blocks, settings)?;

@@ -7,12 +7,12 @@ use super::ids::Slot;
 use super::terms::TermId;
 
 /// One buffer serves all rules in turn. A slot that is not bound holds anything.
-pub(crate) struct Binding(Vec<TermId>);
+pub(crate) struct Slots(Vec<TermId>);
 
-impl Binding {
-    pub fn new(program: &Program) -> Binding {
+impl Slots {
+    pub fn new(program: &Program) -> Slots {
         let slots = program.rules.iter().map(CompiledRule::slots).max();
-        Binding(vec![TermId::default(); slots.unwrap_or(0)])
+        Slots(vec![TermId::default(); slots.unwrap_or(0)])
     }
 
     /// Turns to a rule, with no variable bound.
@@ -47,7 +47,7 @@ impl Binding {
     }
 }
 
-impl Index<Slot> for Binding {
+impl Index<Slot> for Slots {
     type Output = TermId;
 
     #[inline]
@@ -56,7 +56,7 @@ impl Index<Slot> for Binding {
     }
 }
 
-impl IndexMut<Slot> for Binding {
+impl IndexMut<Slot> for Slots {
     #[inline]
     fn index_mut(&mut self, slot: Slot) -> &mut TermId {
         &mut self.0[slot.index()]

@@ -23,7 +23,7 @@ use super::moment::Moment;
 use super::operators::{self, Cycle, RankTrace, Shared};
 use super::outcome::{Cut, Outcome};
 use super::relation::Block;
-use super::settings::{Progress, Settings};
+use super::settings::{Reporting, Settings};
 use crate::error::Error;
 use crate::workers::Crew;
 
@@ -127,8 +127,8 @@ struct Attendant<'s> {
 }
 
 impl<'s> Attendant<'s> {
-    fn new(crew: &Crew, shared: &'s Shared, progress: Progress) -> Self {
-        let reports = progress == Progress::Reported && crew.is_first_in_process();
+    fn new(crew: &Crew, shared: &'s Shared, progress: Reporting) -> Self {
+        let reports = progress == Reporting::Reported && crew.is_first_in_process();
         Attendant {
             shared,
             last_report: reports.then(Instant::now),

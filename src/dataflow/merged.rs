@@ -7,7 +7,7 @@ use super::history::History;
 use super::outcome::Outcome;
 use super::relation::{Block, Relation};
 use super::settings::{Logging, Settings};
-use super::storage::{Merges, Rows, TermMap, hash};
+use super::storage::{Merges, RowSet, TermMap, hash};
 use super::terms::{Owners, TermId};
 use super::values::Values;
 use crate::error::Error;
@@ -133,7 +133,7 @@ fn keep_least_ranks(mut blocks: Vec<Block>, relations: &mut [Relation]) {
     for blocks in blocks.chunk_by(|a, b| a.predicate == b.predicate) {
         let relation = &mut relations[blocks[0].predicate.index()];
         let arity = relation.arity();
-        let mut rows = Rows::new(arity);
+        let mut rows = RowSet::new(arity);
         rows.reserve(blocks.iter().map(|block| block.rows).sum());
         let mut ends = Vec::new();
         for block in blocks {

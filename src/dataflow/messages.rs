@@ -179,7 +179,7 @@ pub(crate) struct Matched(pub u32);
 
 /// How far a binding has come at a node of its plan.
 #[derive(Clone, Copy)]
-pub(crate) struct Progress {
+pub(crate) struct WalkProgress {
     /// Lookups whose matches have been counted, and the one of them with the fewest.
     pub counted: usize,
     pub best: usize,
@@ -200,7 +200,7 @@ pub(crate) struct Tour {
 pub(crate) struct Suspended<'w> {
     pub plan: PlanId,
     pub matched: Matched,
-    pub progress: Progress,
+    pub progress: WalkProgress,
     /// The images of the slots that are still needed.
     pub live: &'w [TermId],
 }
@@ -214,7 +214,7 @@ impl<'w> Suspended<'w> {
     pub fn pack(
         plan: PlanId,
         matched: Matched,
-        progress: Progress,
+        progress: WalkProgress,
         live: impl ExactSizeIterator<Item = TermId>,
         words: &mut Vec<Word>,
     ) {
@@ -235,7 +235,7 @@ impl<'w> Suspended<'w> {
     fn unpack(plan: Word, unread: &mut Unpacker<'w>) -> Self {
         let matched = Matched(unread.word());
         let shared = unread.word() as usize;
-        let mut progress = Progress {
+        let mut progress = WalkProgress {
             counted: shared >> 4 & 0xf,
             best: shared & 0x7,
             matches: unread.word() as usize,

@@ -50,7 +50,7 @@ impl Cut {
 
 /// What a worker tells the others at the end.
 #[derive(Clone, Serialize, Deserialize)]
-struct Report {
+struct WorkerReport {
     counts: Vec<u64>,
     cut: Option<Cut>,
     clashes: Vec<Equation>,
@@ -79,7 +79,7 @@ impl Outcome {
         for relation in &self.relations {
             relation.count_into(&mut counts);
         }
-        let mut reports = crew.share(Report {
+        let mut reports = crew.share(WorkerReport {
             counts,
             cut,
             clashes: std::mem::take(&mut self.clashes),
@@ -118,7 +118,7 @@ impl Outcome {
     }
 }
 
-fn total_counts(reports: &[Report]) -> Vec<u64> {
+fn total_counts(reports: &[WorkerReport]) -> Vec<u64> {
     let mut totals = Vec::new();
     for report in reports {
         totals.resize(totals.len().max(report.counts.len()), 0);

@@ -10,7 +10,7 @@ use super::compile::Program;
 use super::operators::{self, Shared};
 use super::outcome::Cut;
 use super::relation::{Block, Relation};
-use super::sample::Sample;
+use super::sample::MatchSample;
 use super::settings::Settings;
 use crate::error::Error;
 use crate::limits::StopReason;
@@ -48,7 +48,7 @@ pub(crate) fn matches(
     let mut shared = Shared::new(crew, program, settings);
     if wanted == Wanted::CountAndSample {
         let tables = shared.program.tables[..heads.end].iter();
-        let samples = tables.map(|table| Sample::new(table.arity));
+        let samples = tables.map(|table| MatchSample::new(table.arity));
         shared.samples = Some(Vec::from_iter(samples).into());
     }
     let (shared, trace) = run(crew, shared, input, settings)?;

@@ -17,21 +17,21 @@ pub(crate) struct ShortAtom([u64; 2]);
 
 /// Some positions of a short atom, as the factors that put a term there.
 #[derive(Clone, Copy)]
-pub(crate) struct Positions([u64; 2]);
+pub(crate) struct PositionFactors([u64; 2]);
 
-impl Positions {
+impl PositionFactors {
     #[inline]
-    pub fn only(position: usize) -> Positions {
-        Positions([[1, 0], [1 << 32, 0], [0, 1]][position])
+    pub fn only(position: usize) -> PositionFactors {
+        PositionFactors([[1, 0], [1 << 32, 0], [0, 1]][position])
     }
 
     #[inline]
-    pub fn of(is_included: impl Iterator<Item = bool>) -> Positions {
+    pub fn of(is_included: impl Iterator<Item = bool>) -> PositionFactors {
         let mut factors = [0; 2];
         for (position, is_included) in is_included.enumerate() {
             factors[position / 2] |= u64::from(is_included) << (position % 2 * 32);
         }
-        Positions(factors)
+        PositionFactors(factors)
     }
 }
 
@@ -45,7 +45,7 @@ impl ShortAtom {
 
     /// The positions must be blank.
     #[inline(always)]
-    pub fn with(self, Positions(factors): Positions, term: TermId) -> ShortAtom {
+    pub fn with(self, PositionFactors(factors): PositionFactors, term: TermId) -> ShortAtom {
         let [low, high] = self.0;
         let bits = u64::from(term.bits());
         ShortAtom([low | (factors[0] * bits), high | (factors[1] * bits)])

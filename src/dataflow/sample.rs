@@ -9,16 +9,16 @@ const KEPT: u64 = 1 << 17;
 
 /// A row is kept if its hash has so many leading zeros as the count asks for. So which rows are
 /// left depends neither on their order nor on the workers.
-pub(crate) struct Sample {
+pub(crate) struct MatchSample {
     /// Of all rows that were added. None may be added twice.
     pub count: u64,
     zeros: u32,
     rows: Relation,
 }
 
-impl Sample {
-    pub fn new(arity: usize) -> Sample {
-        Sample {
+impl MatchSample {
+    pub fn new(arity: usize) -> MatchSample {
+        MatchSample {
             count: 0,
             zeros: 0,
             rows: Relation::new(arity),

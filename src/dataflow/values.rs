@@ -11,7 +11,7 @@ const PLACE_BITS: u32 = 29;
 
 /// Only two numbers, two strings or two names are in order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(crate) enum Kind {
+pub(crate) enum ValueKind {
     Other,
     Null,
     Number,
@@ -19,22 +19,22 @@ pub(crate) enum Kind {
     Name,
 }
 
-impl Kind {
-    pub const ALL: [Kind; 5] = [
-        Kind::Other,
-        Kind::Null,
-        Kind::Number,
-        Kind::String,
-        Kind::Name,
+impl ValueKind {
+    pub const ALL: [ValueKind; 5] = [
+        ValueKind::Other,
+        ValueKind::Null,
+        ValueKind::Number,
+        ValueKind::String,
+        ValueKind::Name,
     ];
 
     pub fn is_ordered(self) -> bool {
-        self >= Kind::Number
+        self >= ValueKind::Number
     }
 }
 
 /// By id, each term's kind and its place among the values of that kind. It has all nulls of the
-/// input, but only the constants that a comparison can meet. The others count as [`Kind::Other`].
+/// input, but only the constants that a comparison can meet. The others count as [`ValueKind::Other`].
 #[derive(Default)]
 pub(crate) struct Values(Vec<u32>);
 
@@ -42,7 +42,7 @@ impl Values {
     /// So many values can be told apart.
     pub const PLACES: usize = 1 << PLACE_BITS;
 
-    pub fn set(&mut self, term: TermId, kind: Kind, place: usize) {
+    pub fn set(&mut self, term: TermId, kind: ValueKind, place: usize) {
         if self.0.len() <= term.number() {
             self.0.resize(term.number() + 1, 0);
         }
@@ -55,20 +55,20 @@ impl Values {
     }
 
     #[inline]
-    pub fn kind(&self, term: TermId) -> Kind {
+    pub fn kind(&self, term: TermId) -> ValueKind {
         match term.null_number() {
-            Some(_) => Kind::Null,
-            None => Kind::ALL[(self.code(term) >> PLACE_BITS) as usize],
+            Some(_) => ValueKind::Null,
+            None => ValueKind::ALL[(self.code(term) >> PLACE_BITS) as usize],
         }
     }
 
     #[inline]
     pub fn is_null(&self, term: TermId) -> bool {
-        self.kind(term) == Kind::Null
+        self.kind(term) == ValueKind::Null
     }
 
     pub fn has_nulls(&self) -> bool {
-        let is_null = |&code: &u32| code >> PLACE_BITS == Kind::Null as u32;
+        let is_null = |&code: &u32| code >> PLACE_BITS == ValueKind::Null as u32;
         self.0.iter().any(is_null)
     }
 

@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::counterexample::Counterexample;
-use super::derivation::{Derivation, Origin};
+use super::derivation::{AtomOrigin, Derivation};
 use super::trigger::Trigger;
 use crate::logic::AtomId;
 
@@ -24,7 +24,7 @@ impl Derivation<'_> {
         let depth = pending.iter().map(|&atom| self.rank(atom)).max();
         // Ancestors come before their descendants, so the latest atom is never met again.
         while let Some(id) = pending.pop_last() {
-            let Origin { rank, producer } = self.origins[id];
+            let AtomOrigin { rank, producer } = self.origins[id];
             let Some(producer) = producer else {
                 prime.push(self.facts.atom(id));
                 continue;

@@ -12,7 +12,7 @@ use smallvec::smallvec;
 use super::derivation::Derivation;
 use super::trigger::{Binding, Trigger};
 use crate::limits::{Budget, Halt};
-use crate::logic::{self, Applicability, Atom, AtomId, Pattern, Rule, RuleId, Term};
+use crate::logic::{self, Applicability, Atom, AtomId, PatternSearch, Rule, RuleId, Term};
 
 impl Derivation<'_> {
     /// X-applicability, for a trigger whose support is there.
@@ -79,7 +79,7 @@ impl Derivation<'_> {
 pub(crate) fn is_satisfied(
     rule: &Rule,
     binding: &[Term],
-    within: &Pattern<impl Fn(AtomId) -> bool>,
+    within: &PatternSearch<impl Fn(AtomId) -> bool>,
     budget: &mut Budget,
 ) -> Result<bool, Halt> {
     if rule.is_datalog() {

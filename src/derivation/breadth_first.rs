@@ -1,7 +1,7 @@
 //! Breadth-first derivations: every rank is completed before the next begins.
 
 use super::derivation::Derivation;
-use super::discovery::Wanted;
+use super::discovery::WantedRules;
 use super::trigger::Trigger;
 use crate::limits::{Budget, Halt};
 use crate::logic::{self, Applicability, Atom, Rank, RuleSet};
@@ -34,10 +34,10 @@ impl Derivation<'_> {
         assert_ne!(self.applicability, Applicability::Equivalent);
         // As in the dataflow, Datalog rules go first where the order matters.
         if self.applicability == Applicability::Restricted {
-            self.pass_over_rank(rank, Wanted::Datalog, budget, &mut admits)?;
-            self.pass_over_rank(rank, Wanted::Existential, budget, &mut admits)
+            self.pass_over_rank(rank, WantedRules::Datalog, budget, &mut admits)?;
+            self.pass_over_rank(rank, WantedRules::Existential, budget, &mut admits)
         } else {
-            self.pass_over_rank(rank, Wanted::All, budget, &mut admits)
+            self.pass_over_rank(rank, WantedRules::All, budget, &mut admits)
         }
     }
 
@@ -45,7 +45,7 @@ impl Derivation<'_> {
     fn pass_over_rank(
         &mut self,
         rank: Rank,
-        wanted: Wanted,
+        wanted: WantedRules,
         budget: &mut Budget,
         admits: &mut impl FnMut(&Self, &Trigger, &mut Budget) -> Result<bool, Halt>,
     ) -> Result<(), Halt> {

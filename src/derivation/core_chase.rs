@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 
 use super::derivation::Derivation;
-use super::discovery::Wanted;
+use super::discovery::WantedRules;
 use super::run::{Run, apply_within_limit, assume_within_limit, stop};
 use crate::limits::{Budget, Halt, StopReason};
 use crate::logic::{self, Flow, Rank};
@@ -31,7 +31,7 @@ fn parallel_step(derivation: &mut Derivation, rank: Rank, budget: &mut Budget) -
     let before = derivation.clone();
     let mut frontiers = HashSet::new();
     for source in before.sources(rank) {
-        before.for_each_trigger(source, Wanted::All, budget, |trigger, budget| {
+        before.for_each_trigger(source, WantedRules::All, budget, |trigger, budget| {
             if frontiers.insert(before.key(trigger.rule, &trigger.binding)) {
                 apply_within_limit(derivation, trigger, rank, budget)?;
             }

@@ -4,7 +4,7 @@
 //! the atoms in the order of their production, which is fair.
 
 use super::derivation::Derivation;
-use super::discovery::{Source, Wanted};
+use super::discovery::{TriggerSource, WantedRules};
 use super::run::{Run, apply_within_limit};
 use super::trigger::Trigger;
 use crate::limits::{Budget, Halt};
@@ -13,14 +13,14 @@ use crate::logic::Rank;
 pub(super) fn chase(run: &mut Run, budget: &mut Budget) -> Result<(), Halt> {
     let max_rank = run.max_rank;
     let derivation = &mut run.derivation;
-    let mut datalog = Cursor::new(max_rank);
-    let mut existential = Cursor::new(max_rank);
+    let mut datalog = SourceCursor::new(max_rank);
+    let mut existential = SourceCursor::new(max_rank);
 
     saturate(derivation, &mut datalog, budget)?;
     while let Some(source) = existential.advance(derivation) {
         derivation.drain_triggers(
             source,
-            Wanted::Existential,
+            WantedRules::Existential,
             budget,
             |derivation, trigger, budget| {
                 apply_if_allowed(derivation, trigger, max_rank, budget)?;
@@ -34,20 +34,20 @@ pub(super) fn chase(run: &mut Run, budget: &mut Budget) -> Result<(), Halt> {
 impl Derivation<'_> {
     /// Applies Datalog triggers until none produces an atom.
     pub fn close_under_datalog(&mut self, budget: &mut Budget) -> Result<(), Halt> {
-        saturate(self, &mut Cursor::new(Rank::MAX), budget)
+        saturate(self, &mut SourceCursor::new(Rank::MAX), budget)
     }
 }
 
 /// Brings the Datalog rules to their fixpoint.
 fn saturate(
     derivation: &mut Derivation,
-    cursor: &mut Cursor,
+    cursor: &mut SourceCursor,
     budget: &mut Budget,
 ) -> Result<(), Halt> {
     while let Some(source) = cursor.advance(derivation) {
         derivation.drain_triggers(
             source,
-            Wanted::Datalog,
+            WantedRules::Datalog,
             budget,
             |derivation, trigger, budget| {
                 apply_if_allowed(derivation, trigger, cursor.max_rank, budget)
@@ -74,27 +74,29 @@ fn apply_if_allowed(
 
 /// Goes once through the sources of a growing derivation. After it has caught up, it goes on with
 /// the atoms that come later.
-struct Cursor {
-    next: Source,
+struct SourceCursor {
+    next: TriggerSource,
     max_rank: Rank,
 }
 
-impl Cursor {
-    fn new(max_rank: Rank) -> Cursor {
-        Cursor {
-            next: Source::EmptyBody,
+impl SourceCursor {
+    fn new(max_rank: Rank) -> SourceCursor {
+        SourceCursor {
+            next: TriggerSource::EmptyBody,
             max_rank,
         }
     }
 
     /// The next source that can have a trigger within the greatest rank.
-    fn advance(&mut self, derivation: &Derivation) -> Option<Source> {
+    fn advance(&mut self, derivation: &Derivation) -> Option<TriggerSource> {
         loop {
             let source = self.next;
             self.next = match source {
-                Source::EmptyBody => Source::Latest(0),
-                Source::Latest(atom) if atom < derivation.facts().len() => Source::Latest(atom + 1),
-                Source::Latest(_) => return None,
+                TriggerSource::EmptyBody => TriggerSource::Latest(0),
+                TriggerSource::Latest(atom) if atom < derivation.facts().len() => {
+                    TriggerSource::Latest(atom + 1)
+                }
+                TriggerSource::Latest(_) => return None,
             };
             if derivation.rank_of_source(source) < self.max_rank {
                 return Some(source);

@@ -20,7 +20,7 @@ pub(crate) struct Derivation<'r> {
     pub(crate) applicability: Applicability,
     pub(super) facts: Factbase,
     /// By atom.
-    pub(super) origins: Vec<Origin>,
+    pub(super) origins: Vec<AtomOrigin>,
     pub(super) triggers: Vec<Trigger>,
     /// The keys of `triggers`, if applicability goes by keys.
     pub(super) applied: HashSet<Key>,
@@ -30,7 +30,7 @@ pub(crate) struct Derivation<'r> {
 
 /// How an atom came into a derivation.
 #[derive(Clone, Copy)]
-pub(super) struct Origin {
+pub(super) struct AtomOrigin {
     pub rank: Rank,
     /// `None` for an atom that was assumed.
     pub producer: Option<TriggerId>,
@@ -91,7 +91,7 @@ impl<'r> Derivation<'r> {
 
     /// Adds an atom that no trigger produces, and says whether it is new.
     pub fn assume(&mut self, atom: &Atom, rank: Rank) -> bool {
-        let origin = Origin {
+        let origin = AtomOrigin {
             rank,
             producer: None,
         };
@@ -112,7 +112,7 @@ impl<'r> Derivation<'r> {
         if !rule.is_datalog() {
             self.nulls.record(rule, &trigger);
         }
-        let origin = Origin {
+        let origin = AtomOrigin {
             rank,
             producer: Some(TriggerId(self.triggers.len() as u32)),
         };
@@ -127,7 +127,7 @@ impl<'r> Derivation<'r> {
         Ok(())
     }
 
-    fn add(&mut self, atom: &Atom, origin: Origin) -> Insertion {
+    fn add(&mut self, atom: &Atom, origin: AtomOrigin) -> Insertion {
         let insertion = self.facts.insert(atom);
         if insertion == Insertion::New {
             self.origins.push(origin);

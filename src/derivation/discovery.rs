@@ -16,7 +16,7 @@ const BATCH_GROWTH: usize = 4;
 /// Where a trigger comes from. Every trigger has one source, and all the triggers of a source are
 /// there as soon as it is. So going through the sources in order meets every trigger.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Source {
+pub(crate) enum TriggerSource {
     /// The rule has no body atom.
     EmptyBody,
     /// The latest atom of the support.
@@ -25,42 +25,42 @@ pub(crate) enum Source {
 
 /// The rules whose triggers are wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Wanted {
+pub(crate) enum WantedRules {
     All,
     Datalog,
     Existential,
 }
 
-impl Wanted {
+impl WantedRules {
     #[inline]
     fn includes(self, rule: &Rule) -> bool {
         match self {
-            Wanted::All => true,
-            Wanted::Datalog => rule.is_datalog(),
-            Wanted::Existential => !rule.is_datalog(),
+            WantedRules::All => true,
+            WantedRules::Datalog => rule.is_datalog(),
+            WantedRules::Existential => !rule.is_datalog(),
         }
     }
 }
 
 impl Derivation<'_> {
     /// The sources of all triggers.
-    pub(super) fn all_sources(&self) -> impl Iterator<Item = Source> + use<> {
-        let atoms = (0..self.facts.len()).map(Source::Latest);
-        std::iter::once(Source::EmptyBody).chain(atoms)
+    pub(super) fn all_sources(&self) -> impl Iterator<Item = TriggerSource> + use<> {
+        let atoms = (0..self.facts.len()).map(TriggerSource::Latest);
+        std::iter::once(TriggerSource::EmptyBody).chain(atoms)
     }
 
     /// The sources of the triggers of `rank`, in a derivation that is rank-compatible.
-    pub(crate) fn sources(&self, rank: Rank) -> impl Iterator<Item = Source> + use<> {
-        let empty_body = (rank == 1).then_some(Source::EmptyBody);
-        let atoms = self.layer(rank - 1).map(Source::Latest);
+    pub(crate) fn sources(&self, rank: Rank) -> impl Iterator<Item = TriggerSource> + use<> {
+        let empty_body = (rank == 1).then_some(TriggerSource::EmptyBody);
+        let atoms = self.layer(rank - 1).map(TriggerSource::Latest);
         empty_body.into_iter().chain(atoms)
     }
 
     /// The triggers of a source have ranks above this.
-    pub(super) fn rank_of_source(&self, source: Source) -> Rank {
+    pub(super) fn rank_of_source(&self, source: TriggerSource) -> Rank {
         match source {
-            Source::EmptyBody => 0,
-            Source::Latest(atom) => self.rank(atom),
+            TriggerSource::EmptyBody => 0,
+            TriggerSource::Latest(atom) => self.rank(atom),
         }
     }
 
@@ -68,8 +68,8 @@ impl Derivation<'_> {
     /// produce nothing, and those beyond the horizon.
     pub(crate) fn for_each_trigger(
         &self,
-        source: Source,
-        wanted: Wanted,
+        source: TriggerSource,
+        wanted: WantedRules,
         budget: &mut Budget,
         mut found: impl FnMut(Trigger, &mut Budget) -> Result<Flow, Halt>,
     ) -> Result<Flow, Halt> {
@@ -81,14 +81,14 @@ impl Derivation<'_> {
             found(Trigger { rule, binding }, budget)
         };
         match source {
-            Source::EmptyBody => self.match_empty_bodies(wanted, budget, &mut offer),
-            Source::Latest(atom) => self.match_bodies_at(atom, wanted, budget, &mut offer),
+            TriggerSource::EmptyBody => self.match_empty_bodies(wanted, budget, &mut offer),
+            TriggerSource::Latest(atom) => self.match_bodies_at(atom, wanted, budget, &mut offer),
         }
     }
 
     fn match_empty_bodies(
         &self,
-        wanted: Wanted,
+        wanted: WantedRules,
         budget: &mut Budget,
         found: &mut impl FnMut(RuleId, &[Term], &mut Budget) -> Result<Flow, Halt>,
     ) -> Result<Flow, Halt> {
@@ -111,7 +111,7 @@ impl Derivation<'_> {
     fn match_bodies_at(
         &self,
         latest: AtomId,
-        wanted: Wanted,
+        wanted: WantedRules,
         budget: &mut Budget,
         found: &mut impl FnMut(RuleId, &[Term], &mut Budget) -> Result<Flow, Halt>,
     ) -> Result<Flow, Halt> {
@@ -154,8 +154,8 @@ impl Derivation<'_> {
     /// gathered in growing batches, so that a limit is met before billions of them are.
     pub(crate) fn drain_triggers(
         &mut self,
-        source: Source,
-        wanted: Wanted,
+        source: TriggerSource,
+        wanted: WantedRules,
         budget: &mut Budget,
         mut act: impl FnMut(&mut Self, Trigger, &mut Budget) -> Result<(), Halt>,
     ) -> Result<(), Halt> {
@@ -179,13 +179,14 @@ impl Derivation<'_> {
     /// Whether one of the sources has a trigger that is applicable and not idle.
     pub(super) fn has_applicable_trigger(
         &self,
-        sources: impl Iterator<Item = Source>,
+        sources: impl Iterator<Item = TriggerSource>,
         budget: &mut Budget,
     ) -> Result<bool, Halt> {
         for source in sources {
-            let flow = self.for_each_trigger(source, Wanted::All, budget, |trigger, budget| {
-                Ok(Flow::stop_if(self.is_applicable(&trigger, budget)?))
-            })?;
+            let flow =
+                self.for_each_trigger(source, WantedRules::All, budget, |trigger, budget| {
+                    Ok(Flow::stop_if(self.is_applicable(&trigger, budget)?))
+                })?;
             if flow == Flow::Stop {
                 return Ok(true);
             }

@@ -9,7 +9,7 @@ use std::ops::RangeInclusive;
 use hashbrown::HashSet;
 
 use super::derivation::Derivation;
-use super::discovery::{Source, Wanted};
+use super::discovery::{TriggerSource, WantedRules};
 use super::trigger::{Binding, Trigger};
 use crate::limits::{Budget, Halt};
 use crate::logic::{AtomId, Rank, RuleId};
@@ -19,7 +19,7 @@ pub(super) type Apply = fn(&mut Derivation, Trigger, Rank, &mut Budget) -> Resul
 
 /// Whether completing a rank kept the derivation rank-compatible.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Order {
+pub(crate) enum RankOrder {
     RankCompatible,
     /// A trigger of an earlier rank had become applicable, and was applied late.
     Late,
@@ -29,7 +29,7 @@ pub(crate) enum Order {
 /// Each atom enters once, and leaves when none of its triggers waits any more.
 pub(crate) struct Agenda {
     /// The sources of triggers whose heads may be unsatisfied.
-    sources: Vec<Source>,
+    sources: Vec<TriggerSource>,
     /// The atoms from here on have not been entered.
     entered: AtomId,
     /// The rules and frontiers that were found blocked since the last trigger was applied. Triggers
@@ -49,7 +49,7 @@ struct Offered {
 impl Agenda {
     pub fn new(apply: Apply) -> Agenda {
         Agenda {
-            sources: vec![Source::EmptyBody],
+            sources: vec![TriggerSource::EmptyBody],
             entered: 0,
             blocked: HashSet::new(),
             apply,
@@ -62,10 +62,10 @@ impl Agenda {
         derivation: &mut Derivation,
         rank: Rank,
         budget: &mut Budget,
-    ) -> Result<Order, Halt> {
+    ) -> Result<RankOrder, Halt> {
         // The caller may have applied triggers of its own.
         self.blocked.clear();
-        let mut order = Order::RankCompatible;
+        let mut order = RankOrder::RankCompatible;
         loop {
             let on_time = self.pass(derivation, rank..=rank, budget)?;
             if on_time > 0 {
@@ -75,7 +75,7 @@ impl Agenda {
             if late == 0 {
                 return Ok(order);
             }
-            order = Order::Late;
+            order = RankOrder::Late;
         }
     }
 
@@ -108,21 +108,21 @@ impl Agenda {
     fn enter_new_atoms(&mut self, derivation: &Derivation) {
         let atoms = derivation.facts().len();
         self.sources
-            .extend((self.entered..atoms).map(Source::Latest));
+            .extend((self.entered..atoms).map(TriggerSource::Latest));
         self.entered = atoms;
     }
 
     fn offer(
         &mut self,
         derivation: &mut Derivation,
-        source: Source,
+        source: TriggerSource,
         ranks: &RangeInclusive<Rank>,
         budget: &mut Budget,
     ) -> Result<Offered, Halt> {
         let mut offered = Offered::default();
         derivation.drain_triggers(
             source,
-            Wanted::All,
+            WantedRules::All,
             budget,
             |derivation, trigger, budget| {
                 if let Ok(rank) = derivation.rank_of_trigger(&trigger)

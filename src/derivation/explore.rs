@@ -2,7 +2,7 @@
 
 use super::counterexample::Counterexample;
 use super::derivation::{Derivation, Prefix};
-use super::discovery::Wanted;
+use super::discovery::WantedRules;
 use super::trigger::Trigger;
 use crate::limits::{Budget, Halt};
 use crate::logic::{Applicability, Atom, Flow, Rank, RuleSet, Variant};
@@ -73,7 +73,7 @@ fn choices(
 ) -> Result<Vec<Choice>, Halt> {
     let mut choices = Vec::new();
     for source in derivation.all_sources() {
-        derivation.for_each_trigger(source, Wanted::All, budget, |trigger, budget| {
+        derivation.for_each_trigger(source, WantedRules::All, budget, |trigger, budget| {
             budget.spend(FUEL_PER_CHOICE)?;
             // Only an equivalent trigger can be blocked while its head is unsatisfied.
             let is_blocked = variant.applicability() == Applicability::Equivalent

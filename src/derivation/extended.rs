@@ -37,14 +37,14 @@ pub(crate) struct Reference<'r> {
 }
 
 #[derive(Default)]
-struct State {
+struct ExtendedChase {
     atoms: BTreeMap<Atom, Rank>,
     births: BTreeMap<Term, Rank>,
     replaced: BTreeMap<Term, Term>,
     keys: BTreeSet<(RuleId, Vec<Term>)>,
 }
 
-impl State {
+impl ExtendedChase {
     fn add(&mut self, atom: Atom, rank: Rank) {
         for &term in &atom.terms {
             self.births.entry(term).or_insert(rank);
@@ -84,7 +84,7 @@ impl Reference<'_> {
         strata: &[Vec<RuleId>],
         last: Rank,
     ) -> Result<BTreeMap<Atom, Rank>, Clash> {
-        let mut state = State::default();
+        let mut state = ExtendedChase::default();
         for fact in facts {
             state.add(fact.clone(), 0);
         }
@@ -116,7 +116,7 @@ impl Reference<'_> {
         }
     }
 
-    fn complete_rank(&self, state: &mut State, stratum: &[RuleId], rank: Rank) {
+    fn complete_rank(&self, state: &mut ExtendedChase, stratum: &[RuleId], rank: Rank) {
         let mut triggers = Vec::new();
         for &id in stratum {
             let matches = self.triggers(state, &self.rules[id], rank - 1);
@@ -150,7 +150,7 @@ impl Reference<'_> {
     }
 
     /// The matches of the body that pass its comparisons and negations.
-    fn triggers(&self, state: &State, rule: &Rule, rank: Rank) -> Vec<Binding> {
+    fn triggers(&self, state: &ExtendedChase, rule: &Rule, rank: Rank) -> Vec<Binding> {
         let negated = rule.extensions.negated_atoms().flat_map(Atom::variables);
         let variables = negated
             .map(|last| last + 1)
@@ -171,7 +171,7 @@ impl Reference<'_> {
         })
     }
 
-    fn is_absent(&self, state: &State, negation: &Negation, binding: &Binding) -> bool {
+    fn is_absent(&self, state: &ExtendedChase, negation: &Negation, binding: &Binding) -> bool {
         let atom = std::slice::from_ref(&negation.atom);
         let matches = state.matches(atom, binding.clone(), Rank::MAX);
         !matches
@@ -184,7 +184,13 @@ impl Reference<'_> {
         (id, binding[..length].to_vec())
     }
 
-    fn is_applicable(&self, state: &State, id: RuleId, binding: &Binding, rank: Rank) -> bool {
+    fn is_applicable(
+        &self,
+        state: &ExtendedChase,
+        id: RuleId,
+        binding: &Binding,
+        rank: Rank,
+    ) -> bool {
         if self.applicability.goes_by_keys() {
             return !state.keys.contains(&self.key(id, binding));
         }
@@ -192,7 +198,7 @@ impl Reference<'_> {
         state.matches(head, binding.clone(), rank).is_empty()
     }
 
-    fn apply(&self, state: &mut State, id: RuleId, binding: &[Term], rank: Rank) {
+    fn apply(&self, state: &mut ExtendedChase, id: RuleId, binding: &[Term], rank: Rank) {
         state.keys.insert(self.key(id, binding));
         for atom in &self.rules[id].head {
             state.add(atom.under(binding), rank);
@@ -201,7 +207,7 @@ impl Reference<'_> {
 
     /// Applies the equality rules to a fixpoint. All equations that the atoms ask for are found
     /// before any is applied, which matters only beside `!=`.
-    fn merge(&self, state: &mut State) -> Result<(), Clash> {
+    fn merge(&self, state: &mut ExtendedChase) -> Result<(), Clash> {
         loop {
             let mut equations = Vec::new();
             for &(id, equality) in self.rules.equalities() {

@@ -5,7 +5,7 @@ use hashbrown::HashSet;
 use crate::derivation::breadth_first::outgrows;
 use crate::derivation::counterexample::Counterexample;
 use crate::derivation::derivation::Derivation;
-use crate::derivation::equivalent::{Agenda, Order};
+use crate::derivation::equivalent::{Agenda, RankOrder};
 use crate::derivation::horizon::Horizon;
 use crate::derivation::trigger::Trigger;
 use crate::limits::{Budget, Halt};
@@ -157,7 +157,7 @@ impl<'r> Replay<'r> {
             if open > 1 && self.derivation.layer(open - 1).is_empty() {
                 break;
             }
-            if self.complete_rank(open, budget)? == Order::Late {
+            if self.complete_rank(open, budget)? == RankOrder::Late {
                 return Ok(Err(Cause::Overtaken(open)));
             }
             self.open_rank += 1;
@@ -165,13 +165,13 @@ impl<'r> Replay<'r> {
         Ok(Ok(()))
     }
 
-    fn complete_rank(&mut self, rank: Rank, budget: &mut Budget) -> Result<Order, Halt> {
+    fn complete_rank(&mut self, rank: Rank, budget: &mut Budget) -> Result<RankOrder, Halt> {
         if self.variant == Variant::BfE {
             return self
                 .agenda
                 .complete_rank(&mut self.derivation, rank, budget);
         }
         self.derivation.complete_rank(rank, budget)?;
-        Ok(Order::RankCompatible)
+        Ok(RankOrder::RankCompatible)
     }
 }

@@ -11,14 +11,14 @@ use std::path::{Path, PathBuf};
 pub(super) const HIDDEN_PREFIX: &str = ".kbound-partial-";
 const CLAIM: &str = "unfinished";
 
-pub(super) struct Claim {
+pub(super) struct FolderLock {
     path: PathBuf,
     _lock: File,
 }
 
-impl Claim {
+impl FolderLock {
     /// `None` on a file system without locks.
-    pub fn on(folder: &Path) -> io::Result<Option<Claim>> {
+    pub fn on(folder: &Path) -> io::Result<Option<FolderLock>> {
         // It gets its name only once it is locked.
         let unnamed = tempfile::NamedTempFile::new_in(folder)?;
         if unnamed.as_file().try_lock().is_err() {
@@ -26,7 +26,7 @@ impl Claim {
         }
         let path = folder.join(CLAIM);
         let _lock = unnamed.persist(&path)?;
-        Ok(Some(Claim { path, _lock }))
+        Ok(Some(FolderLock { path, _lock }))
     }
 
     /// From now on, no other run removes the folder.

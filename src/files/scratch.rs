@@ -6,7 +6,7 @@ use std::{fs, io};
 
 use tempfile::TempDir;
 
-use super::abandoned::{Claim, HIDDEN_PREFIX};
+use super::abandoned::{FolderLock, HIDDEN_PREFIX};
 use super::contents::{Contents, locate};
 use super::destination::{Destination, Shape};
 use super::writing::failed;
@@ -19,7 +19,7 @@ use crate::error::{Diagnostic, Error};
 /// on it may hold a finished result or a user's files, and entries are removed only one by one.
 pub(crate) struct Scratch {
     /// It is closed before its folder goes.
-    claim: Option<Claim>,
+    claim: Option<FolderLock>,
     folder: TempDir,
     /// Where the new file or folder is, while it is not in place.
     staged: PathBuf,
@@ -36,7 +36,7 @@ impl Scratch {
         let failed = |error| failed(&destination.name, error);
         let folder = builder.tempdir_in(parent).map_err(failed)?;
         Ok(Scratch {
-            claim: Claim::on(folder.path()).map_err(failed)?,
+            claim: FolderLock::on(folder.path()).map_err(failed)?,
             staged: folder.path().join("new"),
             folder,
             destination,
@@ -86,7 +86,7 @@ impl Scratch {
 
     /// From here on the folder may hold what must not be lost.
     fn withdraw_claim(&mut self) -> io::Result<()> {
-        self.claim.take().map_or(Ok(()), Claim::withdraw)
+        self.claim.take().map_or(Ok(()), FolderLock::withdraw)
     }
 
     /// What is at the destination now. The staged output gets its permissions.

@@ -60,7 +60,7 @@ impl Remark {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-struct Entry {
+struct CountedRemark {
     remark: Remark,
     first: u64,
     count: u64,
@@ -68,11 +68,11 @@ struct Entry {
 
 /// The remarks about a text. A place is an offset in a rule file, or a line in a table.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Remarks(Vec<Entry>);
+pub(crate) struct TextRemarks(Vec<CountedRemark>);
 
-impl Remarks {
+impl TextRemarks {
     pub fn note(&mut self, remark: Remark, place: u64) {
-        self.add(Entry {
+        self.add(CountedRemark {
             remark,
             first: place,
             count: 1,
@@ -80,16 +80,16 @@ impl Remarks {
     }
 
     /// Adds the remarks about a later part of the text, whose places count from `start`.
-    pub fn append(&mut self, later: &Remarks, start: u64) {
+    pub fn append(&mut self, later: &TextRemarks, start: u64) {
         for entry in &later.0 {
-            self.add(Entry {
+            self.add(CountedRemark {
                 first: start + entry.first,
                 ..*entry
             });
         }
     }
 
-    fn add(&mut self, new: Entry) {
+    fn add(&mut self, new: CountedRemark) {
         match self.0.iter_mut().find(|entry| entry.remark == new.remark) {
             Some(entry) => entry.count += new.count,
             None => self.0.push(new),

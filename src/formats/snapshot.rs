@@ -22,7 +22,7 @@ const PACKING_TIME: std::ops::Range<usize> = 4..8;
 #[derive(Clone, Debug)]
 pub(crate) struct Snapshot {
     path: PathBuf,
-    stamp: Stamp,
+    stamp: FileVersion,
     /// Only of a file that a write might leave with the same stamp.
     digest: Option<u64>,
 }
@@ -39,7 +39,7 @@ impl Snapshot {
         let file = File::open(path)?;
         let mut snapshot = Snapshot {
             path: path.to_owned(),
-            stamp: Stamp::of(&file.metadata()?),
+            stamp: FileVersion::of(&file.metadata()?),
             digest: None,
         };
         if snapshot.stamp.is_of_present_tick() || has_writer(file) {
@@ -63,7 +63,7 @@ impl Snapshot {
     /// Fails if the file is no longer this version.
     pub fn check(&self) -> io::Result<()> {
         match self.path.metadata() {
-            Ok(now) if Stamp::of(&now) != self.stamp => Err(io::Error::other(CHANGED)),
+            Ok(now) if FileVersion::of(&now) != self.stamp => Err(io::Error::other(CHANGED)),
             Ok(_) => self.check_content(),
             Err(error) => Err(error),
         }
@@ -135,7 +135,7 @@ fn has_writer(_: File) -> bool {
 pub(crate) struct Unchanged {
     file: File,
     /// `None` for a pipe or a device, which has no versions.
-    stamp: Option<Stamp>,
+    stamp: Option<FileVersion>,
 }
 
 impl Unchanged {
@@ -143,7 +143,7 @@ impl Unchanged {
     pub fn open(path: &Path) -> io::Result<Unchanged> {
         let file = File::open(path)?;
         let metadata = file.metadata()?;
-        let stamp = metadata.is_file().then(|| Stamp::of(&metadata));
+        let stamp = metadata.is_file().then(|| FileVersion::of(&metadata));
         Ok(Unchanged { file, stamp })
     }
 }
@@ -152,7 +152,7 @@ impl Read for Unchanged {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let read = self.file.read(buffer)?;
         match self.stamp {
-            Some(stamp) if Stamp::of(&self.file.metadata()?) != stamp => {
+            Some(stamp) if FileVersion::of(&self.file.metadata()?) != stamp => {
                 Err(io::Error::other(CHANGED))
             }
             _ => Ok(read),
@@ -162,7 +162,7 @@ impl Read for Unchanged {
 
 /// What tells the versions of a file apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Stamp {
+struct FileVersion {
     size: u64,
     modified: Option<SystemTime>,
     /// Its device and inode, and the time of the last change to that, which no program can set back.
@@ -170,11 +170,11 @@ struct Stamp {
     inode: (u64, u64, i64, i64),
 }
 
-impl Stamp {
-    fn of(file: &Metadata) -> Stamp {
+impl FileVersion {
+    fn of(file: &Metadata) -> FileVersion {
         #[cfg(unix)]
         use std::os::unix::fs::MetadataExt;
-        Stamp {
+        FileVersion {
             size: file.len(),
             modified: file.modified().ok(),
             #[cfg(unix)]
@@ -200,7 +200,7 @@ impl Stamp {
 mod tests {
     use std::io::Read;
 
-    use super::{CHANGED, File, Snapshot, Stamp, Unchanged};
+    use super::{CHANGED, File, FileVersion, Snapshot, Unchanged};
 
     #[test]
     fn a_write_that_leaves_the_stamp_is_found_by_the_digest() {
@@ -212,7 +212,7 @@ mod tests {
         snapshot.check_content().unwrap();
 
         std::fs::write(&path, "new\n").unwrap();
-        snapshot.stamp = Stamp::of(&path.metadata().unwrap());
+        snapshot.stamp = FileVersion::of(&path.metadata().unwrap());
         assert_eq!(snapshot.check_content().unwrap_err().to_string(), CHANGED);
     }
 

@@ -8,22 +8,22 @@ use crate::error::Diagnostic;
 const CONTEXT: usize = 60;
 
 #[derive(Clone, Copy)]
-struct Place {
+struct TextPlace {
     offset: usize,
     line: u64,
     /// The characters before it on its line.
     column: usize,
 }
 
-impl Place {
-    const START: Place = Place {
+impl TextPlace {
+    const START: TextPlace = TextPlace {
         offset: 0,
         line: 1,
         column: 0,
     };
 
     /// Another place in the text. Only what lies between the two is counted.
-    fn moved_to(self, offset: usize, text: &str) -> Place {
+    fn moved_to(self, offset: usize, text: &str) -> TextPlace {
         let between = &text[self.offset.min(offset)..self.offset.max(offset)];
         let breaks = memchr::memchr_iter(b'\n', between.as_bytes()).count() as u64;
         let is_later = offset >= self.offset;
@@ -40,7 +40,7 @@ impl Place {
         } else {
             self.column - between.chars().count()
         };
-        Place {
+        TextPlace {
             offset,
             line,
             column,
@@ -49,20 +49,20 @@ impl Place {
 }
 
 /// A file's text.
-pub(crate) struct Source<'t> {
+pub(crate) struct SourceText<'t> {
     pub name: &'t str,
     pub text: &'t str,
     /// The last place asked for. The next is mostly near, so counting starts there.
-    last: Cell<Place>,
+    last: Cell<TextPlace>,
 }
 
-impl<'t> Source<'t> {
+impl<'t> SourceText<'t> {
     pub fn new(name: &'t str, text: &'t str) -> Self {
-        let last = Cell::new(Place::START);
-        Source { name, text, last }
+        let last = Cell::new(TextPlace::START);
+        SourceText { name, text, last }
     }
 
-    fn place(&self, offset: usize) -> Place {
+    fn place(&self, offset: usize) -> TextPlace {
         let place = self.last.get().moved_to(offset, self.text);
         self.last.set(place);
         place
@@ -85,7 +85,7 @@ impl<'t> Source<'t> {
     ///
     /// Not ariadne or miette: these bytes are a field of the released JSON, and both draw a frame
     /// and a heading of their own around the line.
-    fn excerpt(&self, place: Place) -> String {
+    fn excerpt(&self, place: TextPlace) -> String {
         let (before, after) = self.text.split_at(place.offset);
         let visible = |c: char| if c.is_control() { ' ' } else { c };
 

@@ -108,7 +108,7 @@ impl Survey {
             survey.warnings.extend(unread);
         }
         survey.warnings.extend(kb.empty_namesakes());
-        survey.warnings.extend(kb.doubts_of_gaps());
+        survey.warnings.extend(kb.warnings_of_gaps());
         if kb.statements.queries.is_empty() {
             survey.warnings.extend(kb.remarks.unread_queries.clone());
         }

@@ -23,7 +23,7 @@ pub(crate) use extensions::MAY_SKIP;
 pub use knowledge_base::KnowledgeBase;
 pub(crate) use lints::LookAlike;
 pub(crate) use lints::{Meetings, Sighting};
-pub(crate) use ontologies::{ThingBy, Values};
+pub(crate) use ontologies::{PropertyValues, ThingBy};
 pub(crate) use origin::{
     Alias, Call, FalseConstants, Included, Likelihood, Origin, Scope, is_wildcard,
 };

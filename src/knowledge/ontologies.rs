@@ -10,7 +10,7 @@ use crate::logic::Predicate;
 
 /// What the values of a property are, if no rule makes things of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Values {
+pub(crate) enum PropertyValues {
     Literals,
     LiteralsOrIndividuals,
 }
@@ -64,7 +64,7 @@ pub(crate) struct Ontologies {
     /// `owl:Thing`, if a body asks for it.
     pub thing: Option<Predicate>,
     /// The properties that have no rule from their values to `owl:Thing`.
-    pub with_literals: HashMap<Predicate, Values>,
+    pub with_literals: HashMap<Predicate, PropertyValues>,
     /// How many of the predicates, and of the individuals, have been made an `owl:Thing`.
     pub things: (usize, usize),
     /// The datatypes that a body asks about. Each literal in the input is a fact of those that

@@ -94,20 +94,31 @@ impl Governor {
         Some(limit.max(Usage::now().resident + LEAST_MARGIN))
     }
 
-    /// For a part of the run that stops with the whole, or alone at limits of its own.
-    pub fn child(
-        self: &Arc<Self>,
-        max_facts: Option<u64>,
-        timeout: Option<Duration>,
-    ) -> Arc<Governor> {
-        let limits = Limits {
-            max_facts,
-            timeout,
+    /// For a part of the run that stops with the whole, and can also be stopped alone.
+    pub fn child(self: &Arc<Self>) -> Arc<Governor> {
+        self.child_within(&Limits::default())
+    }
+
+    /// A [child](Self::child) that also stops after this time.
+    pub fn with_timeout(self: &Arc<Self>, timeout: impl Into<Option<Duration>>) -> Arc<Governor> {
+        self.child_within(&Limits {
+            timeout: timeout.into(),
             ..Limits::default()
-        };
+        })
+    }
+
+    /// A [child](Self::child) that also stops at so many atoms.
+    pub fn with_max_facts(self: &Arc<Self>, max_facts: impl Into<Option<u64>>) -> Arc<Governor> {
+        self.child_within(&Limits {
+            max_facts: max_facts.into(),
+            ..Limits::default()
+        })
+    }
+
+    fn child_within(self: &Arc<Self>, limits: &Limits) -> Arc<Governor> {
         Arc::new(Governor {
             parent: Some(self.clone()),
-            ..Governor::new(&limits, &self.monitor)
+            ..Governor::new(limits, &self.monitor)
         })
     }
 

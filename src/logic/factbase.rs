@@ -27,7 +27,7 @@ pub(crate) struct Factbase {
     /// Finds an atom by its hash.
     ids: HashTable<PackedId>,
     /// Ascending ids.
-    postings: HashMap<Place, SmallVec<[PackedId; 4]>>,
+    postings: HashMap<PostingKey, SmallVec<[PackedId; 4]>>,
 }
 
 impl Factbase {
@@ -127,10 +127,10 @@ impl Factbase {
             .filter(|place| place.term != Term::UNBOUND)
             .map(|place| self.posting(place))
             .min_by_key(|posting| posting.len())
-            .unwrap_or_else(|| self.posting(Place::anywhere(partial.predicate)))
+            .unwrap_or_else(|| self.posting(PostingKey::anywhere(partial.predicate)))
     }
 
-    fn posting(&self, place: Place) -> &[PackedId] {
+    fn posting(&self, place: PostingKey) -> &[PackedId] {
         self.postings.get(&place).map_or(&[], |posting| posting)
     }
 }
@@ -148,12 +148,12 @@ impl FromIterator<Atom> for Factbase {
 /// The atoms in order, with all their terms in one vector.
 #[derive(Clone, Debug, Default)]
 struct Atoms {
-    rows: Vec<Row>,
+    rows: Vec<AtomEntry>,
     terms: Vec<Term>,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Row {
+struct AtomEntry {
     predicate: Predicate,
     /// Where the atom's terms end, and those of the next begin.
     end: usize,
@@ -181,7 +181,7 @@ impl Atoms {
     #[inline]
     fn push(&mut self, atom: &Atom) {
         self.terms.extend_from_slice(&atom.terms);
-        self.rows.push(Row {
+        self.rows.push(AtomEntry {
             predicate: atom.predicate,
             end: self.terms.len(),
         });
@@ -211,16 +211,16 @@ fn hash(predicate: Predicate, terms: &[Term]) -> u64 {
 
 /// What a posting lists: the atoms of a predicate that have a term at a position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Place {
+struct PostingKey {
     predicate: Predicate,
     position: u32,
     term: Term,
 }
 
-impl Place {
+impl PostingKey {
     /// Stands for all atoms of the predicate.
-    fn anywhere(predicate: Predicate) -> Place {
-        Place {
+    fn anywhere(predicate: Predicate) -> PostingKey {
+        PostingKey {
             predicate,
             position: u32::MAX,
             term: Term::UNBOUND,
@@ -229,14 +229,14 @@ impl Place {
 }
 
 /// The postings that list an atom.
-fn places(predicate: Predicate, terms: &[Term]) -> impl Iterator<Item = Place> + '_ {
-    places_of_terms(predicate, terms).chain([Place::anywhere(predicate)])
+fn places(predicate: Predicate, terms: &[Term]) -> impl Iterator<Item = PostingKey> + '_ {
+    places_of_terms(predicate, terms).chain([PostingKey::anywhere(predicate)])
 }
 
 /// A unary atom with its term known is looked up whole, and needs no posting for it.
-fn places_of_terms(predicate: Predicate, terms: &[Term]) -> impl Iterator<Item = Place> + '_ {
+fn places_of_terms(predicate: Predicate, terms: &[Term]) -> impl Iterator<Item = PostingKey> + '_ {
     let indexed = if terms.len() > 1 { terms } else { &[] };
-    (0..).zip(indexed).map(move |(position, &term)| Place {
+    (0..).zip(indexed).map(move |(position, &term)| PostingKey {
         predicate,
         position,
         term,

@@ -47,7 +47,7 @@ pub(crate) fn extend(
 }
 
 /// A search among the atoms of `target` that come before `limit` and are `visible`.
-pub(crate) struct Pattern<'f, V> {
+pub(crate) struct PatternSearch<'f, V> {
     pub target: &'f Factbase,
     pub limit: AtomId,
     pub visible: V,
@@ -55,13 +55,13 @@ pub(crate) struct Pattern<'f, V> {
 
 impl Factbase {
     /// A search among all atoms.
-    pub fn whole(&self) -> Pattern<'_, impl Fn(AtomId) -> bool> {
+    pub fn whole(&self) -> PatternSearch<'_, impl Fn(AtomId) -> bool> {
         self.before(AtomId::MAX)
     }
 
     /// A search among the atoms that come before `limit`.
-    pub fn before(&self, limit: AtomId) -> Pattern<'_, impl Fn(AtomId) -> bool> {
-        Pattern {
+    pub fn before(&self, limit: AtomId) -> PatternSearch<'_, impl Fn(AtomId) -> bool> {
+        PatternSearch {
             target: self,
             limit,
             visible: |_| true,
@@ -70,7 +70,7 @@ impl Factbase {
 }
 
 /// Which of the remaining atoms to match next.
-enum Next<'f> {
+enum AtomOrder<'f> {
     /// One of them has no image.
     DeadEnd,
     /// This one has no unbound variable, and its image is there.
@@ -82,7 +82,7 @@ enum Next<'f> {
     },
 }
 
-impl<'f, V: Fn(AtomId) -> bool> Pattern<'f, V> {
+impl<'f, V: Fn(AtomId) -> bool> PatternSearch<'f, V> {
     #[inline]
     pub fn contains(&self, atom: &Atom) -> bool {
         let id = self.target.find(atom);
@@ -114,12 +114,12 @@ impl<'f, V: Fn(AtomId) -> bool> Pattern<'f, V> {
             return found(binding, budget);
         }
         match self.choose(atoms, binding, budget)? {
-            Next::DeadEnd => Ok(Flow::Continue),
-            Next::Matched { position } => {
+            AtomOrder::DeadEnd => Ok(Flow::Continue),
+            AtomOrder::Matched { position } => {
                 atoms.swap(0, position);
                 self.for_each(&mut atoms[1..], binding, budget, found)
             }
-            Next::Branch {
+            AtomOrder::Branch {
                 position,
                 candidates,
             } => {
@@ -135,7 +135,7 @@ impl<'f, V: Fn(AtomId) -> bool> Pattern<'f, V> {
         atoms: &[&Atom],
         binding: &[Term],
         budget: &mut Budget,
-    ) -> Result<Next<'f>, Halt> {
+    ) -> Result<AtomOrder<'f>, Halt> {
         let mut best = 0;
         let mut fewest: &[PackedId] = &[];
         for (position, atom) in atoms.iter().enumerate() {
@@ -143,21 +143,21 @@ impl<'f, V: Fn(AtomId) -> bool> Pattern<'f, V> {
             let partial = atom.under(binding);
             if !partial.terms.contains(&Term::UNBOUND) {
                 return Ok(if self.contains(&partial) {
-                    Next::Matched { position }
+                    AtomOrder::Matched { position }
                 } else {
-                    Next::DeadEnd
+                    AtomOrder::DeadEnd
                 });
             }
             let candidates = self.target.candidates(&partial);
             if candidates.is_empty() {
-                return Ok(Next::DeadEnd);
+                return Ok(AtomOrder::DeadEnd);
             }
             if position == 0 || candidates.len() < fewest.len() {
                 best = position;
                 fewest = candidates;
             }
         }
-        Ok(Next::Branch {
+        Ok(AtomOrder::Branch {
             position: best,
             candidates: fewest,
         })

@@ -21,7 +21,7 @@ pub(crate) use extensions::{Comparator, Comparison, Equality, Extensions, Negati
 pub(crate) use factbase::{AtomId, Factbase, Insertion};
 pub(crate) use hierarchy::{Hierarchy, Relative, link};
 pub(crate) use homomorphism::{core_of, maps_into};
-pub(crate) use matching::{Flow, Pattern, extend};
+pub(crate) use matching::{Flow, PatternSearch, extend};
 pub use rank::Rank;
 pub(crate) use rule::Rule;
 pub(crate) use rule_set::{Position, RuleId, RuleSet, positions_of};

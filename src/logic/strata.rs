@@ -9,7 +9,7 @@ use super::rule_set::{RuleId, RuleSet};
 use super::term::Predicate;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Link {
+enum Polarity {
     Positive,
     Negative,
 }
@@ -24,7 +24,7 @@ pub(crate) struct Unstratified {
 pub(crate) struct Stratifier<'r> {
     rules: &'r RuleSet,
     /// Its nodes are the rules and then the predicates.
-    graph: DiGraph<(), Link>,
+    graph: DiGraph<(), Polarity>,
     /// Each strongly connected component comes after all that it can reach.
     components: Vec<Vec<NodeIndex>>,
     /// By node.
@@ -37,13 +37,13 @@ impl<'r> Stratifier<'r> {
         let mut edges = Vec::new();
         for (RuleId(id), rule) in rules.iter() {
             for atom in &rule.body {
-                edges.push((node(atom.predicate), id, Link::Positive));
+                edges.push((node(atom.predicate), id, Polarity::Positive));
             }
             for atom in rule.extensions.negated_atoms() {
-                edges.push((node(atom.predicate), id, Link::Negative));
+                edges.push((node(atom.predicate), id, Polarity::Negative));
             }
             for atom in &rule.head {
-                edges.push((id, node(atom.predicate), Link::Positive));
+                edges.push((id, node(atom.predicate), Polarity::Positive));
             }
         }
         let graph = DiGraph::from_edges(edges);
@@ -102,7 +102,7 @@ impl<'r> Stratifier<'r> {
         for (number, nodes) in self.components.iter().enumerate() {
             for edge in nodes.iter().flat_map(|&node| self.graph.edges(node)) {
                 let next = heights[self.component_of[edge.target().index()]];
-                let height = next + usize::from(*edge.weight() == Link::Negative);
+                let height = next + usize::from(*edge.weight() == Polarity::Negative);
                 heights[number] = heights[number].max(height);
             }
         }

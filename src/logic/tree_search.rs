@@ -12,13 +12,13 @@ use super::term::{Term, Terms};
 use crate::limits::{Budget, Halt};
 
 /// A node's position in its tree. Ancestors come first.
-type NodeId = usize;
-const ROOT: NodeId = 0;
+type TreeNodeId = usize;
+const ROOT: TreeNodeId = 0;
 
 /// An atom of the pattern in the depth-first tree.
-struct Node {
+struct TreeNode {
     atom: PatternId,
-    children: Vec<NodeId>,
+    children: Vec<TreeNodeId>,
     /// The nulls that its subtree shares with its ancestors.
     context: Vec<Term>,
 }
@@ -26,22 +26,22 @@ struct Node {
 /// A node with images for its context. Nothing else decides whether its subtree can be mapped.
 #[derive(PartialEq, Eq, Hash)]
 struct Subproblem {
-    node: NodeId,
+    node: TreeNodeId,
     context: Terms,
 }
 
 /// A node on the path from the root to where the search is.
 struct Frame {
-    node: NodeId,
+    node: TreeNodeId,
     /// The mapping before the node had an image.
     mark: Mark,
     /// How many images were tried.
     tried: usize,
-    stage: Stage,
+    stage: FrameStage,
 }
 
 #[derive(Clone, Copy)]
-enum Stage {
+enum FrameStage {
     /// The node has had no image yet, or a child has failed under the last.
     NeedsImage,
     /// This many children are solved under the current image.
@@ -49,12 +49,12 @@ enum Stage {
 }
 
 impl Frame {
-    fn new(node: NodeId, mapping: &Mapping) -> Frame {
+    fn new(node: TreeNodeId, mapping: &Mapping) -> Frame {
         Frame {
             node,
             mark: mapping.mark(),
             tried: 0,
-            stage: Stage::NeedsImage,
+            stage: FrameStage::NeedsImage,
         }
     }
 }
@@ -72,12 +72,12 @@ pub(super) fn solve(
     while let Some(frame) = path.last_mut() {
         let node = &nodes[frame.node];
         match frame.stage {
-            Stage::Mapped { solved } if solved < node.children.len() => {
+            FrameStage::Mapped { solved } if solved < node.children.len() => {
                 path.push(Frame::new(node.children[solved], mapping));
                 continue;
             }
-            Stage::Mapped { .. } => is_solved = true,
-            Stage::NeedsImage => {
+            FrameStage::Mapped { .. } => is_solved = true,
+            FrameStage::NeedsImage => {
                 mapping.undo(frame.mark);
                 let images = node.context.iter().map(|&null| mapping.image_of_null(null));
                 let subproblem = Subproblem {
@@ -87,7 +87,7 @@ pub(super) fn solve(
                 if !failures.contains(&subproblem)
                     && assign_next_image(mapping, node.atom, &mut frame.tried, budget)?
                 {
-                    frame.stage = Stage::Mapped { solved: 0 };
+                    frame.stage = FrameStage::Mapped { solved: 0 };
                     continue;
                 }
                 failures.insert(subproblem);
@@ -98,8 +98,10 @@ pub(super) fn solve(
         path.pop();
         if let Some(parent) = path.last_mut() {
             parent.stage = match parent.stage {
-                Stage::Mapped { solved } if is_solved => Stage::Mapped { solved: solved + 1 },
-                _ => Stage::NeedsImage,
+                FrameStage::Mapped { solved } if is_solved => {
+                    FrameStage::Mapped { solved: solved + 1 }
+                }
+                _ => FrameStage::NeedsImage,
             };
         }
     }
@@ -140,14 +142,14 @@ fn assign_next_image(
 /// An atom that is waiting to become a node.
 struct Visit {
     atom: PatternId,
-    parent: Option<NodeId>,
+    parent: Option<TreeNodeId>,
 }
 
 /// A depth-first tree of the atoms that open nulls connect to `root`. A null belongs to the
 /// first atom that has it, and all its other atoms lie below that one.
-fn tree(mapping: &Mapping, root: PatternId, budget: &mut Budget) -> Result<Vec<Node>, Halt> {
-    let mut nodes: Vec<Node> = Vec::new();
-    let mut owners = HashMap::<Term, NodeId>::new();
+fn tree(mapping: &Mapping, root: PatternId, budget: &mut Budget) -> Result<Vec<TreeNode>, Halt> {
+    let mut nodes: Vec<TreeNode> = Vec::new();
+    let mut owners = HashMap::<Term, TreeNodeId>::new();
     let mut visited = HashSet::new();
     let mut pending = vec![Visit {
         atom: root,
@@ -159,7 +161,7 @@ fn tree(mapping: &Mapping, root: PatternId, budget: &mut Budget) -> Result<Vec<N
             continue;
         }
         let node = nodes.len();
-        nodes.push(Node {
+        nodes.push(TreeNode {
             atom,
             children: Vec::new(),
             context: Vec::new(),
@@ -184,8 +186,8 @@ fn tree(mapping: &Mapping, root: PatternId, budget: &mut Budget) -> Result<Vec<N
 
 /// From the leaves up: a context is the nulls in a subtree that belong to a node above it.
 fn fill_contexts(
-    nodes: &mut [Node],
-    owners: &HashMap<Term, NodeId>,
+    nodes: &mut [TreeNode],
+    owners: &HashMap<Term, TreeNodeId>,
     mapping: &Mapping,
     budget: &mut Budget,
 ) -> Result<(), Halt> {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::report::Analysis;
 use crate::analysis::classify;
-use crate::bounds::{Survey, survey};
+use crate::bounds::{DecidableBounds, survey};
 use crate::error::Error;
 use crate::knowledge::KnowledgeBase;
 use crate::limits::with_deep_stack;
@@ -57,8 +57,8 @@ fn classes_and_bounds(kb: &KnowledgeBase, options: &Options) -> (Analysis, Optio
         let timeout = options.limits.timeout;
         let mut findings = classify(&kb.statements.rules, &governor, timeout);
 
-        let for_search = governor.child(None, timeout.is_none().then_some(SEARCH_TIME));
-        let Survey {
+        let for_search = governor.with_timeout(timeout.is_none().then_some(SEARCH_TIME));
+        let DecidableBounds {
             bounds,
             proofs,
             witnesses,

@@ -1,7 +1,7 @@
 //! Whether the depth has a bound, in words.
 
 use super::classes::{SKOLEM_CHASE_ENDS, because};
-use crate::analysis::{Class, Findings, Goal};
+use crate::analysis::{Class, Findings, LoopGoal};
 use crate::bounds::Bound;
 use crate::knowledge::KnowledgeBase;
 use crate::logic::Variant;
@@ -17,7 +17,7 @@ pub(super) fn boundedness(kb: &KnowledgeBase, findings: &Findings, bounds: &[Bou
             "The rules are bounded for every chase: no chain of dependencies has more than {most}."
         );
     }
-    if let Some(proof) = findings.proof_of(Goal::Unbounded(Variant::Core)) {
+    if let Some(proof) = findings.proof_of(LoopGoal::Unbounded(Variant::Core)) {
         let why = why_unbounded(kb, proof, Variant::Core);
         return format!("The rules are unbounded. {why}");
     }
@@ -40,7 +40,8 @@ pub(super) fn boundedness(kb: &KnowledgeBase, findings: &Findings, bounds: &[Bou
     if let Some(chases) = chases(open.extract_if(.., has_bound)) {
         sentences.push(format!("The rules are bounded for {chases}."));
     }
-    let has_none = |variant: &mut Variant| findings.proof_of(Goal::Unbounded(*variant)).is_some();
+    let has_none =
+        |variant: &mut Variant| findings.proof_of(LoopGoal::Unbounded(*variant)).is_some();
     if let Some(chases) = chases(open.extract_if(.., has_none)) {
         sentences.push(format!("The rules are unbounded for {chases}."));
     }

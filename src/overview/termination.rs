@@ -1,7 +1,7 @@
 //! Which chases end on all data, in words.
 
 use super::classes::{SKOLEM_CHASE_ENDS, because};
-use crate::analysis::{Class, Findings, Goal};
+use crate::analysis::{Class, Findings, LoopGoal};
 use crate::bounds::Bound;
 use crate::knowledge::KnowledgeBase;
 use crate::logic::Variant;
@@ -14,7 +14,7 @@ const EVERY_CHASE_ENDS: [Class; 3] = [
 ];
 
 pub(super) fn termination(kb: &KnowledgeBase, findings: &Findings, bounds: &[Bound]) -> String {
-    let known = Known {
+    let known = Grounds {
         kb,
         findings,
         bounds,
@@ -23,7 +23,7 @@ pub(super) fn termination(kb: &KnowledgeBase, findings: &Findings, bounds: &[Bou
         return format!("Every chase ends on all data, as the rules {because}.");
     }
     if let Some(because) = known.ends(&SKOLEM_CHASE_ENDS, Variant::BfSo) {
-        let oblivious = known.endless(Goal::Endless(Variant::O), Variant::O);
+        let oblivious = known.endless(LoopGoal::Endless(Variant::O), Variant::O);
         let oblivious = oblivious
             .as_deref()
             .unwrap_or("The oblivious chase may not.");
@@ -35,18 +35,18 @@ pub(super) fn termination(kb: &KnowledgeBase, findings: &Findings, bounds: &[Bou
     format!("{}\n{}", known.by_keys(), known.restricted())
 }
 
-struct Known<'k> {
+struct Grounds<'k> {
     kb: &'k KnowledgeBase,
     findings: &'k Findings,
     bounds: &'k [Bound],
 }
 
-impl Known<'_> {
+impl Grounds<'_> {
     fn by_keys(&self) -> String {
-        if let Some(why) = self.endless(Goal::Endless(Variant::So), Variant::So) {
+        if let Some(why) = self.endless(LoopGoal::Endless(Variant::So), Variant::So) {
             return format!("{why} Nor does the oblivious one.");
         }
-        match self.endless(Goal::Endless(Variant::O), Variant::O) {
+        match self.endless(LoopGoal::Endless(Variant::O), Variant::O) {
             Some(why) => format!("{why} No test tells whether the semi-oblivious one does."),
             None => "No test tells whether the oblivious chases end on all data.".to_owned(),
         }
@@ -59,7 +59,7 @@ impl Known<'_> {
                  as the rules {because}."
             );
         }
-        if let Some(why) = self.endless(Goal::EndlessInEveryOrder(Variant::R), Variant::R) {
+        if let Some(why) = self.endless(LoopGoal::EndlessInEveryOrder(Variant::R), Variant::R) {
             return why;
         }
         let mut sentences = Vec::new();
@@ -74,7 +74,7 @@ impl Known<'_> {
                 "The breadth-first restricted chase ends on all data, as the rules {because}."
             ));
         }
-        match self.endless(Goal::Endless(Variant::R), Variant::R) {
+        match self.endless(LoopGoal::Endless(Variant::R), Variant::R) {
             Some(why) => sentences.push(why),
             None if sentences.is_empty() => {
                 sentences.push("No test tells whether the restricted chase ends.".to_owned());
@@ -93,7 +93,7 @@ impl Known<'_> {
         Some(format!("are {}-bounded for {variant}", bound.upper?))
     }
 
-    fn endless(&self, goal: Goal, variant: Variant) -> Option<String> {
+    fn endless(&self, goal: LoopGoal, variant: Variant) -> Option<String> {
         let proof = self.findings.proof_of(goal)?;
         Some(why_unbounded(self.kb, proof, variant))
     }

@@ -6,9 +6,9 @@ use super::finiteness::Prospect;
 use super::narrowing::Narrower;
 use super::report::{Rewriting, Rewritings};
 use super::request::RewriteRequest;
-use super::rewriter::Found;
-use super::sources::Sources;
-use super::split::Parts;
+use super::rewriter::FoundQuery;
+use super::sources::Reachable;
+use super::split::JoinedUnions;
 use super::task::Unions;
 use crate::error::{Diagnostic, Error};
 use crate::formats::controls::{steers_terminal, with_escaped_controls};
@@ -16,7 +16,7 @@ use crate::knowledge::{DlgpWriter, KnowledgeBase, Query, QueryKind, rule_list};
 use crate::limits::StopReason;
 use crate::logic::{Atom, Cq, Hierarchy, Predicate, Term};
 use crate::options::Options;
-use crate::sql::{Database, SqlDialect, SqlWriter, Statement};
+use crate::sql::{Database, SqlDialect, SqlStatement, SqlWriter};
 use crate::wording::count;
 
 /// For each query of a compact union.
@@ -24,7 +24,7 @@ const NARROWING_FUEL: u64 = 1 << 14;
 
 /// How the work on a query has ended.
 #[derive(Clone, Copy)]
-pub(super) enum Ending {
+pub(super) enum QueryEnd {
     Done,
     /// There was no timeout, and it was not likely to end.
     GivenUp,
@@ -32,26 +32,26 @@ pub(super) enum Ending {
 }
 
 /// Takes the queries in turn, and then [`Self::finish`].
-pub(super) struct Speller<'s> {
+pub(super) struct AnswerWriter<'s> {
     kb: &'s KnowledgeBase,
     request: &'s RewriteRequest,
     database: &'s Database<'s>,
-    sources: &'s Sources,
+    sources: &'s Reachable,
     hierarchy: &'s Hierarchy<'s>,
     narrower: Narrower<'s>,
     prefixed: DlgpWriter<'s>,
     result: Rewritings,
 }
 
-impl<'s> Speller<'s> {
+impl<'s> AnswerWriter<'s> {
     pub fn new(
         kb: &'s KnowledgeBase,
         request: &'s RewriteRequest,
         database: &'s Database<'s>,
-        sources: &'s Sources,
+        sources: &'s Reachable,
         hierarchy: &'s Hierarchy<'s>,
     ) -> Self {
-        let mut speller = Speller {
+        let mut speller = AnswerWriter {
             kb,
             request,
             database,
@@ -111,10 +111,10 @@ impl<'s> Speller<'s> {
         &mut self,
         query: &Query,
         unions: &Unions,
-        ending: Ending,
+        ending: QueryEnd,
         prospect: Option<Prospect>,
     ) -> Result<(), Error> {
-        let mut union: Vec<&Found> = unions.unfolded.iter().collect();
+        let mut union: Vec<&FoundQuery> = unions.unfolded.iter().collect();
         union.retain(|found| self.sources.may_match_data(&found.query));
         let spell = |writer: &DlgpWriter| {
             let queries = union
@@ -136,9 +136,9 @@ impl<'s> Speller<'s> {
             reason,
             blame: unions.blame.iter().map(|rule| rule.number()).collect(),
             stopped: match ending {
-                Ending::Done => None,
-                Ending::GivenUp => Some(StopReason::Timeout),
-                Ending::Stopped(reason) => Some(reason),
+                QueryEnd::Done => None,
+                QueryEnd::GivenUp => Some(StopReason::Timeout),
+                QueryEnd::Stopped(reason) => Some(reason),
             },
         };
         let mut is_empty = union.is_empty();
@@ -193,14 +193,14 @@ impl<'s> Speller<'s> {
         query: &Query,
         unions: &Unions,
         dialect: SqlDialect,
-    ) -> Result<Statement, Error> {
+    ) -> Result<SqlStatement, Error> {
         let writer = SqlWriter::new(self.database, self.hierarchy, dialect);
-        if let Some(Parts { answer, parts }) = &unions.parts {
+        if let Some(JoinedUnions { answer, parts }) = &unions.parts {
             return writer.statement_of_parts(query, answer, parts);
         }
         // A limit that has been reached must not change the SQL.
         let unlimited = Options::default().governor();
-        let narrowed = |found: &Found| {
+        let narrowed = |found: &FoundQuery| {
             self.narrower
                 .narrowed(&found.query, &mut unlimited.budget(NARROWING_FUEL))
         };
@@ -220,13 +220,13 @@ impl<'s> Speller<'s> {
     fn why_stopped(
         &self,
         unions: &Unions,
-        ending: Ending,
+        ending: QueryEnd,
         prospect: Option<Prospect>,
     ) -> Option<String> {
         let stop = match ending {
-            Ending::Done => return None,
-            Ending::GivenUp => "it was given up; --timeout allows a longer search".to_owned(),
-            Ending::Stopped(reason) => reason.to_string(),
+            QueryEnd::Done => return None,
+            QueryEnd::GivenUp => "it was given up; --timeout allows a longer search".to_owned(),
+            QueryEnd::Stopped(reason) => reason.to_string(),
         };
         if unions.admitted == 0 && !unions.is_sql_complete() {
             return Some(format!("It had not been begun when {stop}."));
@@ -276,7 +276,7 @@ impl<'s> Speller<'s> {
             }
         }
         let queries: Vec<&Cq> = match &unions.parts {
-            Some(Parts { parts, .. }) => parts.iter().flat_map(|part| &part.union).collect(),
+            Some(JoinedUnions { parts, .. }) => parts.iter().flat_map(|part| &part.union).collect(),
             None => unions.compact.iter().map(|found| &found.query).collect(),
         };
         let mut atoms = queries.into_iter().flat_map(|query| &query.atoms);

@@ -5,19 +5,19 @@
 
 use hashbrown::HashMap;
 
-use super::subsumption::{self, Fit, Pattern, Target, subsumes};
+use super::subsumption::{self, AtomFit, QueryPattern, Target, subsumes};
 use crate::limits::{Budget, Halt};
 use crate::logic::{Atom, Cq, Hierarchy};
 
-type Feature = u64;
+type QueryFeature = u64;
 
 /// Sorted and distinct.
-fn features<'a>(atoms: impl Iterator<Item = &'a Atom>) -> Vec<Feature> {
+fn features<'a>(atoms: impl Iterator<Item = &'a Atom>) -> Vec<QueryFeature> {
     let mut features = Vec::new();
     for atom in atoms {
-        features.push(Feature::from(atom.predicate.0));
+        features.push(QueryFeature::from(atom.predicate.0));
         let constants = atom.terms.iter().filter(|term| term.is_constant());
-        features.extend(constants.map(|term| 1 << 32 | Feature::from(term.bits())));
+        features.extend(constants.map(|term| 1 << 32 | QueryFeature::from(term.bits())));
     }
     features.sort_unstable();
     features.dedup();
@@ -28,17 +28,17 @@ fn features<'a>(atoms: impl Iterator<Item = &'a Atom>) -> Vec<Feature> {
 pub(super) struct Member {
     pub query: Cq,
     /// The later member that has taken its place, if one has.
-    pub subsumed_by: Option<(usize, Fit)>,
-    pattern: Pattern,
+    pub subsumed_by: Option<(usize, AtomFit)>,
+    pattern: QueryPattern,
     target: Target,
     /// Those of its consequences.
-    features: Vec<Feature>,
+    features: Vec<QueryFeature>,
 }
 
 /// What became of a query that was offered.
-pub(crate) enum Outcome {
+pub(crate) enum Admission {
     Admitted,
-    Subsumed(Fit),
+    Subsumed(AtomFit),
 }
 
 pub(super) struct Cover<'h> {
@@ -46,10 +46,10 @@ pub(super) struct Cover<'h> {
     /// All that were ever admitted, in that order. The indexes hold only those not subsumed.
     pub members: Vec<Member>,
     /// A trie of the members' own features: the edges, and for each node the members that end there.
-    edges: HashMap<(usize, Feature), usize>,
+    edges: HashMap<(usize, QueryFeature), usize>,
     nodes: Vec<Vec<usize>>,
     /// For each feature, the members whose consequences have it. Some may have been subsumed.
-    holders: HashMap<Feature, Vec<usize>>,
+    holders: HashMap<QueryFeature, Vec<usize>>,
 }
 
 impl<'h> Cover<'h> {
@@ -64,15 +64,15 @@ impl<'h> Cover<'h> {
     }
 
     /// If it halts, nothing has changed.
-    pub fn offer(&mut self, query: Cq, budget: &mut Budget) -> Result<Outcome, Halt> {
+    pub fn offer(&mut self, query: Cq, budget: &mut Budget) -> Result<Admission, Halt> {
         let target = Target::new(&query, self.hierarchy);
         budget.spend(target.atoms().len())?;
         let all_features = features(target.atoms());
         if let Some(fit) = self.find_general(0, &all_features, (&query, &target), budget)? {
-            return Ok(Outcome::Subsumed(fit));
+            return Ok(Admission::Subsumed(fit));
         }
         let mut member = Member {
-            pattern: Pattern::new(&query),
+            pattern: QueryPattern::new(&query),
             query,
             subsumed_by: None,
             target,
@@ -82,7 +82,7 @@ impl<'h> Cover<'h> {
         if let Some(core) =
             subsumption::core(&member.query, &member.pattern, &member.target, budget)?
         {
-            member.pattern = Pattern::new(&core);
+            member.pattern = QueryPattern::new(&core);
             member.target = Target::new(&core, self.hierarchy);
             member.query = core;
         }
@@ -93,7 +93,7 @@ impl<'h> Cover<'h> {
             self.nodes[node].retain(|&other| other != special);
         }
         self.admit(member, &own_features);
-        Ok(Outcome::Admitted)
+        Ok(Admission::Admitted)
     }
 
     /// Whether a member subsumes it.
@@ -103,7 +103,7 @@ impl<'h> Cover<'h> {
         Ok(general.is_some())
     }
 
-    fn admit(&mut self, member: Member, own_features: &[Feature]) {
+    fn admit(&mut self, member: Member, own_features: &[QueryFeature]) {
         let number = self.members.len();
         let node = self.node_of(own_features);
         self.nodes[node].push(number);
@@ -113,7 +113,7 @@ impl<'h> Cover<'h> {
         self.members.push(member);
     }
 
-    fn node_of(&mut self, features: &[Feature]) -> usize {
+    fn node_of(&mut self, features: &[QueryFeature]) -> usize {
         let mut node = 0;
         for &feature in features {
             node = *self.edges.entry((node, feature)).or_insert_with(|| {
@@ -128,10 +128,10 @@ impl<'h> Cover<'h> {
     fn find_general(
         &self,
         node: usize,
-        features: &[Feature],
+        features: &[QueryFeature],
         special: (&Cq, &Target),
         budget: &mut Budget,
-    ) -> Result<Option<Fit>, Halt> {
+    ) -> Result<Option<AtomFit>, Halt> {
         budget.spend(features.len())?;
         // A query that is found again is most like the latest ones.
         for member in self.nodes[node]
@@ -158,10 +158,11 @@ impl<'h> Cover<'h> {
     fn find_special(
         &self,
         new: &Member,
-        own_features: &[Feature],
+        own_features: &[QueryFeature],
         budget: &mut Budget,
-    ) -> Result<Vec<(usize, Fit)>, Halt> {
-        let holders = |feature: &Feature| self.holders.get(feature).map_or(&[][..], Vec::as_slice);
+    ) -> Result<Vec<(usize, AtomFit)>, Halt> {
+        let holders =
+            |feature: &QueryFeature| self.holders.get(feature).map_or(&[][..], Vec::as_slice);
         let everyone: Vec<usize>;
         let candidates = match own_features
             .iter()
@@ -178,7 +179,7 @@ impl<'h> Cover<'h> {
         let mut found = Vec::new();
         for &number in candidates {
             let old = &self.members[number];
-            let has = |feature: &Feature| old.features.binary_search(feature).is_ok();
+            let has = |feature: &QueryFeature| old.features.binary_search(feature).is_ok();
             if old.subsumed_by.is_none() && own_features.iter().all(has) {
                 let fit = subsumes(
                     (&new.query, &new.pattern),

@@ -2,7 +2,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::sources::Sources;
+use super::sources::Reachable;
 use crate::analysis::is_sticky;
 use crate::error::Error;
 use crate::knowledge::Query;
@@ -23,13 +23,13 @@ pub(super) enum Prospect {
 
 pub(super) struct Prospects<'p> {
     rules: &'p RuleSet,
-    sources: &'p Sources,
+    sources: &'p Reachable,
     search: BoundSearch<'p>,
     known: HashMap<Vec<RuleId>, Prospect>,
 }
 
 impl<'p> Prospects<'p> {
-    pub fn new(rules: &'p RuleSet, sources: &'p Sources, search: BoundSearch<'p>) -> Self {
+    pub fn new(rules: &'p RuleSet, sources: &'p Reachable, search: BoundSearch<'p>) -> Self {
         Prospects {
             rules,
             sources,

@@ -2,22 +2,26 @@
 
 use hashbrown::HashMap;
 
-use super::sources::Sources;
-use super::subsumption::{Pattern, Target, core};
+use super::sources::Reachable;
+use super::subsumption::{QueryPattern, Target, core};
 use crate::knowledge::KnowledgeBase;
 use crate::limits::Budget;
 use crate::logic::{Atom, Cq, Hierarchy, Predicate, Relative, Term, Terms};
 
 pub(super) struct Narrower<'n> {
     kb: &'n KnowledgeBase,
-    sources: &'n Sources,
+    sources: &'n Reachable,
     hierarchy: &'n Hierarchy<'n>,
     /// For a predicate, the one at or below it that holds data, if no other does.
     only_sources: HashMap<Predicate, Option<Relative>>,
 }
 
 impl<'n> Narrower<'n> {
-    pub fn new(kb: &'n KnowledgeBase, sources: &'n Sources, hierarchy: &'n Hierarchy<'n>) -> Self {
+    pub fn new(
+        kb: &'n KnowledgeBase,
+        sources: &'n Reachable,
+        hierarchy: &'n Hierarchy<'n>,
+    ) -> Self {
         Narrower {
             kb,
             sources,
@@ -36,7 +40,7 @@ impl<'n> Narrower<'n> {
             .map(|atom| self.lowered(atom, &mut variables));
         let lowered = Cq::new(&query.answer, atoms);
         let target = Target::new(&lowered, Some(self.hierarchy));
-        match core(&lowered, &Pattern::new(&lowered), &target, budget) {
+        match core(&lowered, &QueryPattern::new(&lowered), &target, budget) {
             Ok(Some(core)) => core,
             _ if lowered.atoms.len() < query.atoms.len() => lowered,
             _ => query.clone(),

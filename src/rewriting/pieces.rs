@@ -10,14 +10,17 @@ use crate::logic::{Atom, Cq, Rule, Term, Unifier};
 
 /// What the caller wants after it has seen a rewriting.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Next {
+pub(super) enum Continue {
     /// Those that unify further pieces with the same copy of the head.
     Extensions,
     Others,
 }
 
-pub(super) trait Visit: FnMut(&Unification, &mut Budget) -> Result<Next, Halt> {}
-impl<F: FnMut(&Unification, &mut Budget) -> Result<Next, Halt>> Visit for F {}
+pub(super) trait VisitUnifier:
+    FnMut(&Unification, &mut Budget) -> Result<Continue, Halt>
+{
+}
+impl<F: FnMut(&Unification, &mut Budget) -> Result<Continue, Halt>> VisitUnifier for F {}
 
 /// In its unifier, the rule's variables are numbered after the query's.
 pub(super) struct Unification<'u> {
@@ -49,7 +52,7 @@ impl<'u> Unification<'u> {
     pub fn pieces_from(
         &mut self,
         first: usize,
-        visit: &mut impl Visit,
+        visit: &mut impl VisitUnifier,
         budget: &mut Budget,
     ) -> Result<(), Halt> {
         self.unify(first, first, visit, budget)
@@ -60,7 +63,7 @@ impl<'u> Unification<'u> {
         &mut self,
         number: usize,
         first: usize,
-        visit: &mut impl Visit,
+        visit: &mut impl VisitUnifier,
         budget: &mut Budget,
     ) -> Result<(), Halt> {
         let atom = &self.query.atoms[number];
@@ -95,10 +98,10 @@ impl<'u> Unification<'u> {
     fn complete(
         &mut self,
         first: usize,
-        visit: &mut impl Visit,
+        visit: &mut impl VisitUnifier,
         budget: &mut Budget,
     ) -> Result<(), Halt> {
-        if visit(self, budget)? == Next::Extensions {
+        if visit(self, budget)? == Continue::Extensions {
             for next in first + 1..self.query.atoms.len() {
                 if !self.is_unified[next] {
                     self.unify(next, next, visit, budget)?;

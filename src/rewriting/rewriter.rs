@@ -1,15 +1,15 @@
 //! Rewrites queries breadth first, until every rewriting is subsumed. It can pause at any point.
 
-use super::cover::{Cover, Outcome};
-use super::pieces::{Next, Unification};
+use super::cover::{Admission, Cover};
+use super::pieces::{Continue, Unification};
 use super::steps::Steps;
-use super::subsumption::Fit;
+use super::subsumption::AtomFit;
 use crate::limits::{Budget, Halt};
 use crate::logic::{Cq, RuleId};
 
 /// A conjunctive query of a rewriting.
 #[derive(Clone)]
-pub(super) struct Found {
+pub(super) struct FoundQuery {
     pub query: Cq,
     /// The rewriting steps that lead to it.
     pub steps: u32,
@@ -17,7 +17,7 @@ pub(super) struct Found {
 
 /// How a member of the cover came about.
 #[derive(Clone, Copy)]
-struct Origin {
+struct Derived {
     /// The member that was rewritten, and the rule.
     parent: Option<(usize, RuleId)>,
     steps: u32,
@@ -25,7 +25,7 @@ struct Origin {
 
 /// What is rewritten next: an atom of a member, with one of that atom's writers.
 #[derive(Clone, Copy, Default)]
-struct Place {
+struct NextAtom {
     member: usize,
     atom: usize,
     writer: usize,
@@ -35,8 +35,8 @@ pub(super) struct Rewriter<'r> {
     steps: &'r Steps<'r>,
     cover: Cover<'r>,
     /// One for each member.
-    origins: Vec<Origin>,
-    next: Place,
+    origins: Vec<Derived>,
+    next: NextAtom,
 }
 
 impl<'r> Rewriter<'r> {
@@ -45,14 +45,14 @@ impl<'r> Rewriter<'r> {
             steps,
             cover: Cover::new(steps.hierarchy()),
             origins: Vec::new(),
-            next: Place::default(),
+            next: NextAtom::default(),
         }
     }
 
     /// Adds a query to rewrite.
-    pub fn start(&mut self, start: &Found, budget: &mut Budget) -> Result<(), Halt> {
-        if let Outcome::Admitted = self.cover.offer(start.query.clone(), budget)? {
-            self.origins.push(Origin {
+    pub fn start(&mut self, start: &FoundQuery, budget: &mut Budget) -> Result<(), Halt> {
+        if let Admission::Admitted = self.cover.offer(start.query.clone(), budget)? {
+            self.origins.push(Derived {
                 parent: None,
                 steps: start.steps,
             });
@@ -61,7 +61,7 @@ impl<'r> Rewriter<'r> {
     }
 
     /// For a rewriter with one start, which is the same in every call.
-    pub fn run_from(&mut self, start: &Found, budget: &mut Budget) -> Result<(), Halt> {
+    pub fn run_from(&mut self, start: &FoundQuery, budget: &mut Budget) -> Result<(), Halt> {
         if self.admitted() == 0 {
             self.start(start, budget)?;
         }
@@ -72,12 +72,12 @@ impl<'r> Rewriter<'r> {
     pub fn run(&mut self, budget: &mut Budget) -> Result<(), Halt> {
         while let Some(member) = self.cover.members.get(self.next.member) {
             // One that is subsumed only by folding must still be rewritten, for completeness.
-            if !matches!(member.subsumed_by, Some((_, Fit::OneToOne))) {
+            if !matches!(member.subsumed_by, Some((_, AtomFit::OneToOne))) {
                 self.rewrite(&member.query.clone(), budget)?;
             }
-            self.next = Place {
+            self.next = NextAtom {
                 member: self.next.member + 1,
-                ..Place::default()
+                ..NextAtom::default()
             };
         }
         Ok(())
@@ -96,22 +96,22 @@ impl<'r> Rewriter<'r> {
     }
 
     fn step(&mut self, query: &Cq, rule: RuleId, budget: &mut Budget) -> Result<(), Halt> {
-        let Place { member, atom, .. } = self.next;
-        let origin = Origin {
+        let NextAtom { member, atom, .. } = self.next;
+        let origin = Derived {
             parent: Some((member, rule)),
             steps: self.origins[member].steps + 1,
         };
         let mut offer = |unification: &Unification, budget: &mut Budget| {
             Ok(match self.cover.offer(unification.rewriting(), budget)? {
-                Outcome::Admitted => {
+                Admission::Admitted => {
                     self.origins.push(origin);
-                    Next::Others
+                    Continue::Others
                 }
-                Outcome::Subsumed(Fit::OneToOne) => Next::Others,
+                Admission::Subsumed(AtomFit::OneToOne) => Continue::Others,
                 // Further pieces leave the body, so what subsumes it subsumes them all.
-                _ if self.cover.covers(&unification.body_alone(), budget)? => Next::Others,
+                _ if self.cover.covers(&unification.body_alone(), budget)? => Continue::Others,
                 // Rewriting the subsumer piece by piece need not reach what several pieces give.
-                Outcome::Subsumed(Fit::Folded) => Next::Extensions,
+                Admission::Subsumed(AtomFit::Folded) => Continue::Extensions,
             })
         };
         let head = self.steps.head(rule);
@@ -125,14 +125,14 @@ impl<'r> Rewriter<'r> {
     }
 
     /// The cover as it was when so many had been admitted.
-    pub fn cover_at(&self, admitted: usize) -> Vec<Found> {
+    pub fn cover_at(&self, admitted: usize) -> Vec<FoundQuery> {
         let members = self.cover.members.iter().zip(&self.origins).take(admitted);
         let kept = members.filter(|(member, _)| {
             member
                 .subsumed_by
                 .is_none_or(|(later, _)| later >= admitted)
         });
-        kept.map(|(member, origin)| Found {
+        kept.map(|(member, origin)| FoundQuery {
             query: member.query.clone(),
             steps: origin.steps,
         })

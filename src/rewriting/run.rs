@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::answer::{Ending, Speller};
+use super::answer::{AnswerWriter, QueryEnd};
 use super::finiteness::{BoundSearch, Prospects};
 use super::report::Rewritings;
 use super::request::RewriteRequest;
-use super::sources::Sources;
-use super::steps::{Stage, Steps};
-use super::task::{Context, Task, Unions, as_cq};
+use super::sources::Reachable;
+use super::steps::{RewritingStage, Steps};
+use super::task::{QueryTask, TaskContext, Unions, as_cq};
 use crate::error::Error;
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, with_deep_stack};
@@ -39,23 +39,23 @@ pub(crate) fn rewrite_with(
     kb.require_paper_only()?;
     let queries = request.chosen(kb)?;
     let database = Database::new(kb, request.schema.as_ref())?;
-    let sources = Sources::new(kb, &database);
+    let sources = Reachable::new(kb, &database);
     let predicates = kb.vocabulary.predicates().len();
     let hierarchy = Hierarchy::new(&kb.statements.rules, predicates);
     let steps = |stage| Steps::new(&kb.statements.rules, stage, &sources.may_apply, predicates);
-    let context = Context {
-        compact: steps(Stage::Compact(&hierarchy)),
-        unfolding: (request.ucq || request.sql.is_none()).then(|| steps(Stage::Unfolding)),
+    let context = TaskContext {
+        compact: steps(RewritingStage::Compact(&hierarchy)),
+        unfolding: (request.ucq || request.sql.is_none()).then(|| steps(RewritingStage::Unfolding)),
         graph: OnceCell::new(),
         affected: OnceCell::new(),
     };
     let start = |query| as_cq(query).filter(|query| sources.may_match_after_chase(query));
     let tasks = queries
         .iter()
-        .map(|query| Task::new(start(query), query.kind, &context));
+        .map(|query| QueryTask::new(start(query), query.kind, &context));
     let results = with_deep_stack(|| take_turns(tasks, options));
 
-    let mut speller = Speller::new(kb, request, &database, &sources, &hierarchy);
+    let mut speller = AnswerWriter::new(kb, request, &database, &sources, &hierarchy);
     let mut prospects = Prospects::new(&kb.statements.rules, &sources, search);
     for (query, (unions, ending)) in queries.into_iter().zip(results) {
         let is_in_doubt = !unions.is_sql_complete() && unions.admitted > 0;
@@ -67,14 +67,14 @@ pub(crate) fn rewrite_with(
 
 struct Waiting<'r> {
     number: usize,
-    task: Task<'r>,
+    task: QueryTask<'r>,
     fuel: u64,
 }
 
 fn take_turns<'r>(
-    tasks: impl Iterator<Item = Task<'r>>,
+    tasks: impl Iterator<Item = QueryTask<'r>>,
     options: &Options,
-) -> Vec<(Unions, Ending)> {
+) -> Vec<(Unions, QueryEnd)> {
     let governor = options.governor();
     // By the fuel that each has had, so that long turns starve no short ones.
     let mut queue = BTreeMap::<(u64, usize), Waiting>::new();
@@ -109,18 +109,18 @@ fn take_turns<'r>(
 
 impl Waiting<'_> {
     /// `None` if it needs another.
-    fn take_turn(&mut self, governor: &Arc<Governor>, options: &Options) -> Option<Ending> {
+    fn take_turn(&mut self, governor: &Arc<Governor>, options: &Options) -> Option<QueryEnd> {
         let time_left = |patience: Duration| patience.saturating_sub(governor.elapsed());
         let turn_time = self
             .patience(options)
             .map(|patience| time_left(patience).max(SHORTEST_PATIENCE));
-        let turn = governor.child(None, turn_time);
+        let turn = governor.with_timeout(turn_time);
         let admitted = self.task.admitted();
         if self.task.advance(&mut turn.budget(self.fuel)).is_ok() {
-            return Some(Ending::Done);
+            return Some(QueryEnd::Done);
         }
         if let Some(reason) = governor.stopped() {
-            return Some(Ending::Stopped(reason));
+            return Some(QueryEnd::Stopped(reason));
         }
         if self.task.admitted() == admitted {
             self.fuel = self.fuel.saturating_mul(2);
@@ -132,7 +132,7 @@ impl Waiting<'_> {
         );
         governor.monitor.report(progress);
         let is_given_up = time_left(self.patience(options)?).is_zero();
-        is_given_up.then_some(Ending::GivenUp)
+        is_given_up.then_some(QueryEnd::GivenUp)
     }
 
     /// `None` if there is a timeout.

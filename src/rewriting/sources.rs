@@ -4,7 +4,7 @@ use crate::knowledge::KnowledgeBase;
 use crate::logic::{Cq, Predicate};
 use crate::sql::Database;
 
-pub(super) struct Sources {
+pub(super) struct Reachable {
     /// By predicate: whether it has a table, or facts in the files.
     holds_data: Vec<bool>,
     /// By predicate: whether it holds data, or rules derive it from some that does.
@@ -13,8 +13,8 @@ pub(super) struct Sources {
     pub may_apply: Vec<bool>,
 }
 
-impl Sources {
-    pub fn new(kb: &KnowledgeBase, database: &Database) -> Sources {
+impl Reachable {
+    pub fn new(kb: &KnowledgeBase, database: &Database) -> Reachable {
         let predicates = kb.vocabulary.predicates();
         let mut holds_data: Vec<bool> = predicates
             .map(|predicate| database.has_table(predicate))
@@ -52,7 +52,7 @@ impl Sources {
                 }
             }
         }
-        Sources {
+        Reachable {
             holds_data,
             may_have_atoms,
             may_apply: unmatched.into_iter().map(|atoms| atoms == 0).collect(),

@@ -6,7 +6,7 @@
 use hashbrown::{HashMap, HashSet};
 use indexmap::IndexSet;
 
-use super::rewriter::{Found, Rewriter};
+use super::rewriter::{FoundQuery, Rewriter};
 use super::steps::Steps;
 use crate::limits::{Budget, Halt};
 use crate::logic::{Atom, Cq, Part, Predicate, RuleId, RuleSet, Term, connected_groups};
@@ -49,22 +49,22 @@ impl Affected {
 
 struct Unfinished<'r> {
     shared: Vec<Term>,
-    start: Found,
+    start: FoundQuery,
     rewriter: Rewriter<'r>,
 }
 
 /// The rewriting of a query, as a join.
-pub(super) struct Parts {
+pub(super) struct JoinedUnions {
     pub answer: Vec<Term>,
     pub parts: Vec<Part>,
 }
 
-pub(super) struct Split<'r> {
+pub(super) struct SplitQuery<'r> {
     answer: Vec<Term>,
     parts: Vec<Unfinished<'r>>,
 }
 
-impl<'r> Split<'r> {
+impl<'r> SplitQuery<'r> {
     /// `None` if the query is one part.
     pub fn new(query: &Cq, affected: &Affected, steps: &'r Steps<'r>) -> Option<Self> {
         let mut constants = affected.never_null(&query.atoms);
@@ -90,17 +90,17 @@ impl<'r> Split<'r> {
             let query = Cq::new(&shared, group.iter().map(|&atom| query.atoms[atom].clone()));
             Unfinished {
                 shared,
-                start: Found { query, steps: 0 },
+                start: FoundQuery { query, steps: 0 },
                 rewriter: Rewriter::new(steps),
             }
         };
-        (groups.len() > 1).then(|| Split {
+        (groups.len() > 1).then(|| SplitQuery {
             answer: query.answer.to_vec(),
             parts: groups.iter().map(part).collect(),
         })
     }
 
-    pub fn advance(&mut self, budget: &mut Budget) -> Result<Parts, Halt> {
+    pub fn advance(&mut self, budget: &mut Budget) -> Result<JoinedUnions, Halt> {
         for part in &mut self.parts {
             part.rewriter.run_from(&part.start, budget)?;
         }
@@ -111,7 +111,7 @@ impl<'r> Split<'r> {
                 union: cover.into_iter().map(|found| found.query).collect(),
             }
         };
-        Ok(Parts {
+        Ok(JoinedUnions {
             answer: self.answer.clone(),
             parts: self.parts.iter().map(finished).collect(),
         })

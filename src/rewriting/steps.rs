@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use crate::logic::{Atom, Hierarchy, Predicate, RuleId, RuleSet, link};
 
 #[derive(Clone, Copy)]
-pub(super) enum Stage<'r> {
+pub(super) enum RewritingStage<'r> {
     /// A head is its atoms that are no links, with all their consequences.
     Compact(&'r Hierarchy<'r>),
     /// A head is its links alone.
@@ -15,7 +15,7 @@ pub(super) enum Stage<'r> {
 /// Finds heads, and the rules for a predicate, only when asked. All queries share them.
 pub(super) struct Steps<'r> {
     pub rules: &'r RuleSet,
-    stage: Stage<'r>,
+    stage: RewritingStage<'r>,
     /// By rule: whether data could ever match its body.
     may_apply: &'r [bool],
     heads: Vec<OnceCell<Box<[Atom]>>>,
@@ -25,7 +25,7 @@ pub(super) struct Steps<'r> {
 impl<'r> Steps<'r> {
     pub fn new(
         rules: &'r RuleSet,
-        stage: Stage<'r>,
+        stage: RewritingStage<'r>,
         may_apply: &'r [bool],
         predicates: usize,
     ) -> Self {
@@ -41,15 +41,15 @@ impl<'r> Steps<'r> {
     /// The one that subsumption is modulo.
     pub fn hierarchy(&self) -> Option<&'r Hierarchy<'r>> {
         match self.stage {
-            Stage::Compact(hierarchy) => Some(hierarchy),
-            Stage::Unfolding => None,
+            RewritingStage::Compact(hierarchy) => Some(hierarchy),
+            RewritingStage::Unfolding => None,
         }
     }
 
     /// Whether an atom of a rule's own head counts at this stage.
     fn counts(&self, rule: RuleId, atom: &Atom) -> bool {
         let is_link = link(&self.rules[rule], atom).is_some();
-        is_link == matches!(self.stage, Stage::Unfolding)
+        is_link == matches!(self.stage, RewritingStage::Unfolding)
     }
 
     /// Sorted.
@@ -62,8 +62,8 @@ impl<'r> Steps<'r> {
                 .filter(|atom| self.counts(rule, atom))
             {
                 match self.stage {
-                    Stage::Compact(hierarchy) => head.extend(hierarchy.consequences(atom)),
-                    Stage::Unfolding => head.push(atom.clone()),
+                    RewritingStage::Compact(hierarchy) => head.extend(hierarchy.consequences(atom)),
+                    RewritingStage::Unfolding => head.push(atom.clone()),
                 }
             }
             head.sort_unstable();
@@ -76,11 +76,11 @@ impl<'r> Steps<'r> {
     pub fn writers(&self, atom: &Atom) -> &[RuleId] {
         self.writers[atom.predicate.index()].get_or_init(|| {
             let predicates: Vec<Predicate> = match self.stage {
-                Stage::Compact(hierarchy) => {
+                RewritingStage::Compact(hierarchy) => {
                     let below = hierarchy.below(atom.predicate, atom.terms.len());
                     below.iter().map(|lower| lower.predicate).collect()
                 }
-                Stage::Unfolding => vec![atom.predicate],
+                RewritingStage::Unfolding => vec![atom.predicate],
             };
             let mut writers = Vec::new();
             for &(rule, head) in predicates

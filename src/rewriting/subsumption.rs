@@ -46,14 +46,14 @@ impl Target {
 
 /// A query as the source of homomorphisms: its atoms as a forest, in which those below a node share
 /// with others only variables that the node or its ancestors bind. So siblings are matched apart.
-pub(super) struct Pattern {
+pub(super) struct QueryPattern {
     /// In preorder.
-    nodes: Vec<Node>,
+    nodes: Vec<PatternNode>,
     /// For each variable, the node that binds it. The answer's have none.
     binders: Vec<Option<usize>>,
 }
 
-struct Node {
+struct PatternNode {
     atom: usize,
     /// Where the nodes below it end.
     end: usize,
@@ -61,20 +61,20 @@ struct Node {
 
 /// How a homomorphism meets the target's own atoms.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Fit {
+pub(super) enum AtomFit {
     /// No two atoms have their images from the same one.
     OneToOne,
     Folded,
 }
 
-impl Pattern {
-    pub fn new(query: &Cq) -> Pattern {
-        let mut builder = Builder {
+impl QueryPattern {
+    pub fn new(query: &Cq) -> QueryPattern {
+        let mut builder = PatternBuilder {
             query,
             occurrences: query.occurrences(),
             is_placed: vec![false; query.atoms.len()],
             is_bound: vec![false; query.variables],
-            pattern: Pattern {
+            pattern: QueryPattern {
                 nodes: Vec::with_capacity(query.atoms.len()),
                 binders: vec![None; query.variables],
             },
@@ -92,22 +92,22 @@ impl Pattern {
     }
 }
 
-struct Builder<'q> {
+struct PatternBuilder<'q> {
     query: &'q Cq,
     occurrences: Vec<Vec<usize>>,
     is_placed: Vec<bool>,
     is_bound: Vec<bool>,
-    pattern: Pattern,
+    pattern: QueryPattern,
 }
 
-impl Builder<'_> {
+impl PatternBuilder<'_> {
     /// Depth first, along the variables that this atom is the first to have.
     fn place(&mut self, atom: usize) {
         if std::mem::replace(&mut self.is_placed[atom], true) {
             return;
         }
         let node = self.pattern.nodes.len();
-        self.pattern.nodes.push(Node { atom, end: 0 });
+        self.pattern.nodes.push(PatternNode { atom, end: 0 });
         let mut neighbours = Vec::new();
         for variable in self.query.atoms[atom].variables() {
             if !std::mem::replace(&mut self.is_bound[variable], true) {
@@ -125,9 +125,9 @@ impl Builder<'_> {
 }
 
 /// A search for one homomorphism.
-struct Search<'s> {
+struct HomomorphismSearch<'s> {
     query: &'s Cq,
-    pattern: &'s Pattern,
+    pattern: &'s QueryPattern,
     target: &'s Target,
     /// The target's own atoms that may not be used. It may be shorter than they are many.
     is_hidden: &'s [bool],
@@ -136,15 +136,15 @@ struct Search<'s> {
     sources: Vec<usize>,
 }
 
-impl<'s> Search<'s> {
+impl<'s> HomomorphismSearch<'s> {
     /// `None` if the query's answer does not map to this one.
     fn new(
         query: &'s Cq,
-        pattern: &'s Pattern,
+        pattern: &'s QueryPattern,
         target: &'s Target,
         answer: &[Term],
     ) -> Option<Self> {
-        let mut search = Search {
+        let mut search = HomomorphismSearch {
             query,
             pattern,
             target,
@@ -180,7 +180,7 @@ impl<'s> Search<'s> {
     }
 
     fn tree(&mut self, node: usize, budget: &mut Budget) -> Result<bool, Halt> {
-        let Node { atom, end } = self.pattern.nodes[node];
+        let PatternNode { atom, end } = self.pattern.nodes[node];
         let atom = &self.query.atoms[atom];
         self.unbind(atom, node);
         let first = atom.terms.first().map(|term| term.under(&self.images));
@@ -214,12 +214,13 @@ impl<'s> Search<'s> {
 
 /// How `general` maps into `special`, if it does. The fit is that of the first homomorphism found.
 pub(super) fn subsumes(
-    (general, pattern): (&Cq, &Pattern),
+    (general, pattern): (&Cq, &QueryPattern),
     (special, target): (&Cq, &Target),
     budget: &mut Budget,
-) -> Result<Option<Fit>, Halt> {
+) -> Result<Option<AtomFit>, Halt> {
     budget.spend(general.variables + 1)?;
-    let Some(mut search) = Search::new(general, pattern, target, &special.answer) else {
+    let Some(mut search) = HomomorphismSearch::new(general, pattern, target, &special.answer)
+    else {
         return Ok(None);
     };
     if !search.forest(0, pattern.nodes.len(), budget)? {
@@ -228,16 +229,16 @@ pub(super) fn subsumes(
     let distinct: HashSet<usize> = search.sources.iter().copied().collect();
     let is_one_to_one = distinct.len() == search.sources.len();
     Ok(Some(if is_one_to_one {
-        Fit::OneToOne
+        AtomFit::OneToOne
     } else {
-        Fit::Folded
+        AtomFit::Folded
     }))
 }
 
 /// The query without the atoms that the others make needless. `None` if it has no such atom.
 pub(super) fn core(
     query: &Cq,
-    pattern: &Pattern,
+    pattern: &QueryPattern,
     target: &Target,
     budget: &mut Budget,
 ) -> Result<Option<Cq>, Halt> {
@@ -249,8 +250,8 @@ pub(super) fn core(
         }
         is_hidden[number] = true;
         budget.spend(query.variables)?;
-        let is_needless = match Search::new(query, pattern, target, &query.answer) {
-            Some(search) => Search {
+        let is_needless = match HomomorphismSearch::new(query, pattern, target, &query.answer) {
+            Some(search) => HomomorphismSearch {
                 is_hidden: &is_hidden,
                 ..search
             }

@@ -4,8 +4,8 @@ use std::cell::OnceCell;
 
 use hashbrown::HashSet;
 
-use super::rewriter::{Found, Rewriter};
-use super::split::{Affected, Parts, Split};
+use super::rewriter::{FoundQuery, Rewriter};
+use super::split::{Affected, JoinedUnions, SplitQuery};
 use super::steps::Steps;
 use crate::analysis::PredicateGraph;
 use crate::knowledge::{Query, QueryKind};
@@ -22,7 +22,7 @@ const PARTIAL_UNFOLDED: usize = 10_000;
 const RECENT: usize = 32;
 
 /// What all tasks share.
-pub(super) struct Context<'r> {
+pub(super) struct TaskContext<'r> {
     pub compact: Steps<'r>,
     /// `None` if no union is to be listed.
     pub unfolding: Option<Steps<'r>>,
@@ -31,7 +31,7 @@ pub(super) struct Context<'r> {
     pub affected: OnceCell<Affected>,
 }
 
-impl Context<'_> {
+impl TaskContext<'_> {
     /// Whether a rule can make queries grow without end. Recursion through one body atom cannot.
     fn is_recursive(&self, rule: RuleId) -> bool {
         let rules = self.compact.rules;
@@ -43,12 +43,12 @@ impl Context<'_> {
 /// What a task has come to.
 #[derive(Default)]
 pub(super) struct Unions {
-    pub compact: Vec<Found>,
+    pub compact: Vec<FoundQuery>,
     pub is_compact_complete: bool,
     /// A complete rewriting, if it was found this way before the compact union was.
-    pub parts: Option<Parts>,
+    pub parts: Option<JoinedUnions>,
     /// Over all predicates, whether they hold data or not.
-    pub unfolded: Vec<Found>,
+    pub unfolded: Vec<FoundQuery>,
     pub is_unfolded_complete: bool,
     /// How many queries it has looked at, and the rules that kept it going, if it was stopped.
     pub admitted: usize,
@@ -63,14 +63,14 @@ impl Unions {
 }
 
 /// [`Self::advance`] until that succeeds or is given up, and then [`Self::finish`].
-pub(crate) struct Task<'r> {
-    context: &'r Context<'r>,
+pub(crate) struct QueryTask<'r> {
+    context: &'r TaskContext<'r>,
     /// `None` if the query can have no match.
-    start: Option<Found>,
+    start: Option<FoundQuery>,
     compact: Rewriter<'r>,
     /// The row for a violation shows whole atoms, so a constraint is not split.
     may_split: bool,
-    split: Option<Split<'r>>,
+    split: Option<SplitQuery<'r>>,
     unfolding: Option<Rewriter<'r>>,
     /// How many of the compact queries the unfolding has been given.
     unfolded: usize,
@@ -86,11 +86,11 @@ pub(super) fn as_cq(query: &Query) -> Option<Cq> {
     Some(Cq::new(answer, query.rule.body.iter().cloned()))
 }
 
-impl<'r> Task<'r> {
-    pub fn new(query: Option<Cq>, kind: QueryKind, context: &'r Context<'r>) -> Self {
-        Task {
+impl<'r> QueryTask<'r> {
+    pub fn new(query: Option<Cq>, kind: QueryKind, context: &'r TaskContext<'r>) -> Self {
+        QueryTask {
             context,
-            start: query.map(|query| Found { query, steps: 0 }),
+            start: query.map(|query| FoundQuery { query, steps: 0 }),
             compact: Rewriter::new(&context.compact),
             may_split: kind == QueryKind::Question,
             split: None,
@@ -113,14 +113,14 @@ impl<'r> Task<'r> {
         result
     }
 
-    fn advance_parts(&mut self, budget: &mut Budget) -> Option<Parts> {
+    fn advance_parts(&mut self, budget: &mut Budget) -> Option<JoinedUnions> {
         if std::mem::take(&mut self.may_split) {
             let steps = &self.context.compact;
             let affected = self
                 .context
                 .affected
                 .get_or_init(|| Affected::new(steps.rules));
-            self.split = Split::new(&self.start.as_ref()?.query, affected, steps);
+            self.split = SplitQuery::new(&self.start.as_ref()?.query, affected, steps);
         }
         self.split.as_mut()?.advance(budget).ok()
     }

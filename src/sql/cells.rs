@@ -8,22 +8,22 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use super::table::Kind;
+use super::table::ColumnKind;
 use crate::formats::terms::spelling::{self, XSD};
 use crate::formats::terms::{datatypes, nemo};
 
 /// The bare spelling in a column of this kind, if there is one besides the key.
-pub(super) fn bare<'k>(key: &'k str, kind: &Kind) -> Option<Cow<'k, str>> {
+pub(super) fn bare<'k>(key: &'k str, kind: &ColumnKind) -> Option<Cow<'k, str>> {
     if !key.starts_with('"') {
         return None;
     }
     if let Some(text) = spelling::string(key) {
-        let is_text = matches!(kind, Kind::Text | Kind::Other(_));
+        let is_text = matches!(kind, ColumnKind::Text | ColumnKind::Other(_));
         return (is_text && !text.contains('\0')).then_some(text);
     }
     if let Some((quoted, tag)) = spelling::split_language(key) {
         let usual = in_usual_case(tag);
-        let is_text = matches!(kind, Kind::Text | Kind::Other(_));
+        let is_text = matches!(kind, ColumnKind::Text | ColumnKind::Other(_));
         return (is_text && usual != tag).then(|| format!("{quoted}@{usual}").into());
     }
     let literal = spelling::xsd_literal(key)?;
@@ -33,15 +33,17 @@ pub(super) fn bare<'k>(key: &'k str, kind: &Kind) -> Option<Cow<'k, str>> {
     );
     let is_number = is_exact || matches!(literal.datatype, "double" | "float");
     match (kind, literal.datatype, literal.text) {
-        (Kind::Text, ..) => None,
-        (Kind::Boolean, "boolean", "1") => Some("true".into()),
-        (Kind::Boolean, "boolean", "0") => Some("false".into()),
-        (Kind::Boolean, ..) => None,
-        (Kind::Integer, _, text) => Some(nemo::key_of_integer(text).filter(|_| is_exact)?.into()),
-        (Kind::Other(name), "dateTime" | "dateTimeStamp", text) if name.contains("TIME") => {
+        (ColumnKind::Text, ..) => None,
+        (ColumnKind::Boolean, "boolean", "1") => Some("true".into()),
+        (ColumnKind::Boolean, "boolean", "0") => Some("false".into()),
+        (ColumnKind::Boolean, ..) => None,
+        (ColumnKind::Integer, _, text) => {
+            Some(nemo::key_of_integer(text).filter(|_| is_exact)?.into())
+        }
+        (ColumnKind::Other(name), "dateTime" | "dateTimeStamp", text) if name.contains("TIME") => {
             Some(text.replace('T', " ").into())
         }
-        (Kind::Other(_), _, text) => (!text.contains('\\')).then_some(text.into()),
+        (ColumnKind::Other(_), _, text) => (!text.contains('\\')).then_some(text.into()),
         (_, _, text) => (is_number && spelling::is_number(text)).then_some(text.into()),
     }
 }
@@ -73,33 +75,33 @@ pub(super) fn is_time(key: &str) -> bool {
 
 /// Where the values of a column come from.
 #[derive(Clone, Default)]
-pub(super) struct Contents {
+pub(super) struct ColumnSource {
     /// Those of the tables' columns that flow into it.
-    pub cell_kinds: Vec<Kind>,
+    pub cell_kinds: Vec<ColumnKind>,
     /// The keys of the terms that facts and rules put there. Unions share the sets.
     constants: Vec<Rc<BTreeSet<String>>>,
     /// Whether some of those are nulls, spelled `_:name`.
     pub has_labelled_nulls: bool,
 }
 
-impl Contents {
-    pub fn of_cells(kind: &Kind) -> Contents {
-        Contents {
+impl ColumnSource {
+    pub fn of_cells(kind: &ColumnKind) -> ColumnSource {
+        ColumnSource {
             cell_kinds: vec![kind.clone()],
-            ..Contents::default()
+            ..ColumnSource::default()
         }
     }
 
-    pub fn of_constants<'k>(keys: impl Iterator<Item = &'k str>) -> Contents {
+    pub fn of_constants<'k>(keys: impl Iterator<Item = &'k str>) -> ColumnSource {
         let keys: BTreeSet<String> = keys.map(str::to_owned).collect();
-        Contents {
+        ColumnSource {
             cell_kinds: Vec::new(),
             has_labelled_nulls: keys.iter().any(|key| spelling::is_null(key)),
             constants: Vec::from_iter((!keys.is_empty()).then(|| Rc::new(keys))),
         }
     }
 
-    pub fn add(&mut self, other: &Contents) {
+    pub fn add(&mut self, other: &ColumnSource) {
         self.add_cells_of(other);
         for keys in &other.constants {
             if !self.constants.iter().any(|own| Rc::ptr_eq(own, keys)) {
@@ -109,7 +111,7 @@ impl Contents {
         self.has_labelled_nulls |= other.has_labelled_nulls;
     }
 
-    pub fn add_cells_of(&mut self, other: &Contents) {
+    pub fn add_cells_of(&mut self, other: &ColumnSource) {
         for kind in &other.cell_kinds {
             if !self.cell_kinds.contains(kind) {
                 self.cell_kinds.push(kind.clone());

@@ -1,17 +1,17 @@
 //! Reads a ChaseBench schema: `table { column : TYPE, … }` for each table.
 
-use super::table::{Column, Equality, Kind, Name, Table};
+use super::table::{Column, ColumnKind, SqlName, SqlTable, TextEquality};
 use crate::error::Diagnostic;
-use crate::formats::source::Source;
+use crate::formats::source::SourceText;
 
 fn is_word(text: &str) -> bool {
     !text.is_empty() && !text.contains(|c: char| c.is_whitespace() || "{},;()".contains(c))
 }
 
-fn kind(type_name: &str) -> Kind {
+fn kind(type_name: &str) -> ColumnKind {
     match type_name.to_ascii_uppercase().as_str() {
-        "STRING" | "SYMBOL" => Kind::Text,
-        other => Kind::of(other),
+        "STRING" | "SYMBOL" => ColumnKind::Text,
+        other => ColumnKind::of(other),
     }
 }
 
@@ -20,8 +20,8 @@ pub(super) fn is_schema(text: &str) -> bool {
         .is_some_and(|(name, _)| is_word(name.trim()))
 }
 
-pub(super) fn tables(file: &str, text: &str) -> Result<Vec<Table>, Diagnostic> {
-    let source = Source::new(file, text);
+pub(super) fn tables(file: &str, text: &str) -> Result<Vec<SqlTable>, Diagnostic> {
+    let source = SourceText::new(file, text);
     let mut tables = Vec::new();
     let mut rest = text.trim_start();
     while !rest.is_empty() {
@@ -46,7 +46,7 @@ pub(super) fn tables(file: &str, text: &str) -> Result<Vec<Table>, Diagnostic> {
                 Some((name, of)) if is_word(name) && is_word(of) => columns.push(Column {
                     name: name.to_owned(),
                     kind: kind(of),
-                    equality: Equality::default(),
+                    equality: TextEquality::default(),
                 }),
                 _ if item.trim().is_empty() => {}
                 _ => {
@@ -58,9 +58,9 @@ pub(super) fn tables(file: &str, text: &str) -> Result<Vec<Table>, Diagnostic> {
             }
             offset += item.len() + 1;
         }
-        tables.push(Table {
+        tables.push(SqlTable {
             qualifiers: Vec::new(),
-            name: Name::exact(name.trim_end()),
+            name: SqlName::exact(name.trim_end()),
             columns,
             line: source.line(start),
         });

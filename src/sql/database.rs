@@ -7,7 +7,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::names::SqlDialect;
 use super::schema::Schema;
-use super::table::{Table, Unread};
+use super::table::{SqlTable, UnreadTable};
 use crate::error::{Diagnostic, Error};
 use crate::formats::terms::labels::local_name;
 use crate::knowledge::KnowledgeBase;
@@ -19,17 +19,17 @@ const MAX_NAMED: usize = 5;
 
 /// By a name as an engine reads it, and what that engine does: the first two predicates whose
 /// different tables have it.
-type Readings = HashMap<(String, &'static str), (Predicate, Option<Predicate>)>;
+type NameReadings = HashMap<(String, &'static str), (Predicate, Option<Predicate>)>;
 
 pub(crate) struct Database<'k> {
     pub(super) kb: &'k KnowledgeBase,
     /// `None` without a schema, where each predicate has a table of its own name.
-    tables: Option<HashMap<Predicate, &'k Table>>,
+    tables: Option<HashMap<Predicate, &'k SqlTable>>,
     /// Those in the files, by predicate.
     pub(super) facts: HashMap<Predicate, Vec<&'k Atom>>,
     pub warnings: Vec<Diagnostic>,
     /// Only SQL needs these, and for one dialect.
-    readings: OnceCell<Readings>,
+    readings: OnceCell<NameReadings>,
     lowercase_names: OnceCell<HashSet<String>>,
 }
 
@@ -65,7 +65,7 @@ impl<'k> Database<'k> {
     fn match_tables(
         &mut self,
         schema: &'k Schema,
-    ) -> Result<HashMap<Predicate, &'k Table>, Diagnostic> {
+    ) -> Result<HashMap<Predicate, &'k SqlTable>, Diagnostic> {
         let vocabulary = &self.kb.vocabulary;
         let mut by_local_name = HashMap::<String, Vec<Predicate>>::new();
         for predicate in vocabulary.predicates() {
@@ -98,7 +98,7 @@ impl<'k> Database<'k> {
         }
         for object in &schema.tables.unread {
             let alike = by_local_name.get(&local_name(&object.name).to_lowercase());
-            let read: Option<Vec<&&Table>> = alike
+            let read: Option<Vec<&&SqlTable>> = alike
                 .into_iter()
                 .flatten()
                 .map(|one| tables.get(one))
@@ -132,7 +132,7 @@ impl<'k> Database<'k> {
     }
 
     /// It is named like a predicate that has no table.
-    fn report_unread(&mut self, schema: &Schema, object: &Unread) -> Result<(), Diagnostic> {
+    fn report_unread(&mut self, schema: &Schema, object: &UnreadTable) -> Result<(), Diagnostic> {
         let at_its_line =
             |message: String| Diagnostic::at_line(schema.file.display(), object.line, message);
         if let Some(fault) = &object.fault {
@@ -148,7 +148,7 @@ impl<'k> Database<'k> {
     /// `alike` has the predicates with the table's local name, in any case.
     fn predicate_of(
         &self,
-        table: &Table,
+        table: &SqlTable,
         alike: &[Predicate],
     ) -> Result<Option<Predicate>, String> {
         let vocabulary = &self.kb.vocabulary;
@@ -214,16 +214,17 @@ impl<'k> Database<'k> {
         }
     }
 
-    fn table(&self, predicate: Predicate) -> Option<Cow<'k, Table>> {
+    fn table(&self, predicate: Predicate) -> Option<Cow<'k, SqlTable>> {
         if let Some(tables) = &self.tables {
             return tables.get(&predicate).copied().map(Cow::Borrowed);
         }
         let vocabulary = &self.kb.vocabulary;
-        let own = || Table::of_predicate(vocabulary.name(predicate), vocabulary.arity(predicate));
+        let own =
+            || SqlTable::of_predicate(vocabulary.name(predicate), vocabulary.arity(predicate));
         self.has_table(predicate).then(own).map(Cow::Owned)
     }
 
-    fn all_tables(&self) -> impl Iterator<Item = (Predicate, Cow<'k, Table>)> {
+    fn all_tables(&self) -> impl Iterator<Item = (Predicate, Cow<'k, SqlTable>)> {
         let predicates = self.kb.vocabulary.predicates();
         predicates.filter_map(|predicate| Some((predicate, self.table(predicate)?)))
     }
@@ -242,7 +243,7 @@ impl<'k> Database<'k> {
         &self,
         predicate: Predicate,
         dialect: SqlDialect,
-    ) -> Result<Option<Cow<'k, Table>>, Error> {
+    ) -> Result<Option<Cow<'k, SqlTable>>, Error> {
         let Some(table) = self.table(predicate) else {
             return Ok(None);
         };
@@ -279,8 +280,8 @@ impl<'k> Database<'k> {
         Ok(Some(table))
     }
 
-    fn find_readings(&self, dialect: SqlDialect) -> Readings {
-        let mut readings = Readings::new();
+    fn find_readings(&self, dialect: SqlDialect) -> NameReadings {
+        let mut readings = NameReadings::new();
         for (predicate, table) in self.all_tables() {
             for reading in readings_of(&table, dialect) {
                 let entry = readings.entry(reading);
@@ -292,7 +293,10 @@ impl<'k> Database<'k> {
     }
 }
 
-fn readings_of(table: &Table, dialect: SqlDialect) -> impl Iterator<Item = (String, &'static str)> {
+fn readings_of(
+    table: &SqlTable,
+    dialect: SqlDialect,
+) -> impl Iterator<Item = (String, &'static str)> {
     let readings = dialect.readings(&table.name.stored);
     readings.map(|(name, cause)| (format!("{:?}{name}", table.qualifiers), cause))
 }

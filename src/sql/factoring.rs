@@ -13,7 +13,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 use super::joins::variables;
 use super::relations::Relations;
-use super::select::{Joined, MAX_COLUMNS};
+use super::select::{JoinedRelation, MAX_COLUMNS};
 use crate::error::Error;
 use crate::logic::Term;
 
@@ -24,12 +24,12 @@ const LEAST_GAIN: usize = 6;
 
 /// One select of a union.
 pub(super) struct Branch {
-    pub joined: Vec<Joined>,
+    pub joined: Vec<JoinedRelation>,
     pub answer: Vec<Term>,
 }
 
 /// Some atoms in a row, in the branch with this number.
-struct Run {
+struct AtomRun {
     branch: usize,
     atoms: Range<usize>,
 }
@@ -95,29 +95,30 @@ impl Branch {
 }
 
 /// The runs that could be merged. First come those that stand for fewest atoms, in most ways.
-fn groups(branches: &[Option<Branch>]) -> Vec<Vec<Run>> {
-    let mut by_outside = IndexMap::<u128, Vec<Run>>::new();
+fn groups(branches: &[Option<Branch>]) -> Vec<Vec<AtomRun>> {
+    let mut by_outside = IndexMap::<u128, Vec<AtomRun>>::new();
     for (number, branch) in branches.iter().enumerate() {
         let Some(branch) = branch else { continue };
         for atoms in branch.runs() {
             let group = by_outside.entry(branch.outside(&atoms).1).or_default();
             if group.last().is_none_or(|last| last.branch != number) {
-                group.push(Run {
+                group.push(AtomRun {
                     branch: number,
                     atoms,
                 });
             }
         }
     }
-    let mut groups: Vec<Vec<Run>> = by_outside.into_values().collect();
+    let mut groups: Vec<Vec<AtomRun>> = by_outside.into_values().collect();
     groups.retain(|group| gain(group, branches) >= LEAST_GAIN);
-    let shortest = |group: &[Run]| group.iter().map(|run| run.atoms.len()).min();
+    let shortest = |group: &[AtomRun]| group.iter().map(|run| run.atoms.len()).min();
     groups.sort_by_cached_key(|group| (shortest(group), Reverse(group.len())));
     groups
 }
 
-fn gain(group: &[Run], branches: &[Option<Branch>]) -> usize {
-    let outside = |run: &Run| Some(branches[run.branch].as_ref()?.joined.len() - run.atoms.len());
+fn gain(group: &[AtomRun], branches: &[Option<Branch>]) -> usize {
+    let outside =
+        |run: &AtomRun| Some(branches[run.branch].as_ref()?.joined.len() - run.atoms.len());
     group.iter().skip(1).filter_map(outside).sum()
 }
 
@@ -146,7 +147,7 @@ impl Relations<'_> {
     /// Takes the group's branches out. `None` if none of them can have a match.
     fn merge(
         &mut self,
-        group: &[Run],
+        group: &[AtomRun],
         branches: &mut [Option<Branch>],
     ) -> Result<Option<Branch>, Error> {
         let mut selects = Vec::new();
@@ -163,7 +164,9 @@ impl Relations<'_> {
             return Ok(None);
         };
         let relation = self.define("cases", selects);
-        branch.joined.splice(atoms, [Joined { relation, terms }]);
+        branch
+            .joined
+            .splice(atoms, [JoinedRelation { relation, terms }]);
         Ok(Some(branch))
     }
 }

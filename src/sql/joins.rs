@@ -4,8 +4,8 @@ use hashbrown::HashMap;
 use indexmap::IndexSet;
 
 use super::relations::Relations;
-use super::select::{Joined, MAX_COLUMNS, Select};
-use super::value::{ColumnValue, Value};
+use super::select::{JoinedRelation, MAX_COLUMNS, Select};
+use super::value::{ColumnValue, SqlValue};
 use crate::error::Error;
 use crate::logic::{Cq, Term, connected_groups};
 
@@ -16,37 +16,37 @@ const PART: usize = 16;
 /// The letter that the aliases in a select start with. A subquery has another than the selects around
 /// it, as an engine would look there for a column that the subquery's table lacks.
 #[derive(Clone, Copy)]
-pub(super) enum Scope {
+pub(super) enum AliasScope {
     Outer,
     Exists,
     In,
 }
 
-impl Scope {
+impl AliasScope {
     fn alias(self, number: usize) -> String {
         match self {
-            Scope::Outer => format!("t{number}"),
-            Scope::Exists => format!("e{number}"),
-            Scope::In => format!("s{number}"),
+            AliasScope::Outer => format!("t{number}"),
+            AliasScope::Exists => format!("e{number}"),
+            AliasScope::In => format!("s{number}"),
         }
     }
 }
 
-pub(super) fn variables(joined: &[Joined]) -> IndexSet<Term> {
+pub(super) fn variables(joined: &[JoinedRelation]) -> IndexSet<Term> {
     let terms = joined.iter().flat_map(|joined| &joined.terms);
     terms.copied().filter(|term| term.is_variable()).collect()
 }
 
 impl<'d> Relations<'d> {
     /// The relations of a query's atoms. `None` if one is sure to be empty.
-    pub fn of_atoms(&mut self, query: &Cq) -> Result<Option<Vec<Joined>>, Error> {
+    pub fn of_atoms(&mut self, query: &Cq) -> Result<Option<Vec<JoinedRelation>>, Error> {
         let mut joined = Vec::new();
         for atom in &query.atoms {
             let Some(relation) = self.of(atom.predicate)? else {
                 return Ok(None);
             };
             let terms = atom.terms.to_vec();
-            joined.push(Joined { relation, terms });
+            joined.push(JoinedRelation { relation, terms });
         }
         Ok(Some(joined))
     }
@@ -54,9 +54,9 @@ impl<'d> Relations<'d> {
     /// Like [`Self::select`], with every relation in the `FROM` clause.
     pub fn join_all(
         &mut self,
-        mut joined: Vec<Joined>,
+        mut joined: Vec<JoinedRelation>,
         wanted: &[Term],
-        scope: Scope,
+        scope: AliasScope,
     ) -> Result<Option<Select<'d>>, Error> {
         while joined.len() > MAX_JOINED {
             match self.join_in_parts(components(joined).concat(), wanted)? {
@@ -71,9 +71,9 @@ impl<'d> Relations<'d> {
     /// flattening it.
     fn join_in_parts(
         &mut self,
-        joined: Vec<Joined>,
+        joined: Vec<JoinedRelation>,
         wanted: &[Term],
-    ) -> Result<Option<Vec<Joined>>, Error> {
+    ) -> Result<Option<Vec<JoinedRelation>>, Error> {
         let mut uses = HashMap::<Term, usize>::new();
         for variable in joined
             .chunks(PART)
@@ -94,25 +94,30 @@ impl<'d> Relations<'d> {
                 );
                 return Err(Error::Usage(message));
             }
-            let Some(select) = self.join(part, &terms, Scope::Outer) else {
+            let Some(select) = self.join(part, &terms, AliasScope::Outer) else {
                 return Ok(None);
             };
             let relation = self.define("part", vec![select]);
-            parts.push(Joined { relation, terms });
+            parts.push(JoinedRelation { relation, terms });
         }
         Ok(Some(parts))
     }
 
-    fn join(&mut self, joined: &[Joined], wanted: &[Term], scope: Scope) -> Option<Select<'d>> {
+    fn join(
+        &mut self,
+        joined: &[JoinedRelation],
+        wanted: &[Term],
+        scope: AliasScope,
+    ) -> Option<Select<'d>> {
         let vocabulary = &self.database.kb.vocabulary;
         let mut select = Select::default();
         // For each variable, the first column that has it.
         let mut images = HashMap::<Term, ColumnValue>::new();
         let image = |term: Term, images: &HashMap<Term, ColumnValue>| match images.get(&term) {
-            Some(column) => Value::Column(column.clone()),
-            None => Value::Constant(vocabulary.key(term)),
+            Some(column) => SqlValue::Column(column.clone()),
+            None => SqlValue::Constant(vocabulary.key(term)),
         };
-        for (number, Joined { relation, terms }) in (1..).zip(joined) {
+        for (number, JoinedRelation { relation, terms }) in (1..).zip(joined) {
             select.uses += relation.uses;
             let alias = scope.alias(number);
             select.tables.push(format!("{} AS {alias}", relation.name));
@@ -123,7 +128,7 @@ impl<'d> Relations<'d> {
                         .conditions
                         .push(self.has_constant(&column, vocabulary.key(term))?);
                 } else if let Some(first) = images.get(&term) {
-                    let kind = self.compare(&column, &Value::Column(first.clone()));
+                    let kind = self.compare(&column, &SqlValue::Column(first.clone()));
                     let [left, right] = [&column, first].map(|side| side.spelled_as(&kind));
                     select.conditions.push(format!("{left} = {right}"));
                 } else {
@@ -138,7 +143,7 @@ impl<'d> Relations<'d> {
 
 /// Those that shared variables connect. Each is in depth-first order, so that a part of it is seldom
 /// a product.
-pub(super) fn components(joined: Vec<Joined>) -> Vec<Vec<Joined>> {
+pub(super) fn components(joined: Vec<JoinedRelation>) -> Vec<Vec<JoinedRelation>> {
     let terms = joined.iter().map(|item| item.terms.iter().copied());
     let groups = connected_groups(terms.map(|terms| terms.filter(|term| term.is_variable())));
     let items = |group: Vec<usize>| group.iter().map(|&item| joined[item].clone()).collect();

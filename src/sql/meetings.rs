@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use super::cells::{Contents, bare, is_time};
+use super::cells::{ColumnSource, bare, is_time};
 use super::relations::Relations;
-use super::select::{Joined, Select};
-use super::table::Kind;
-use super::value::{ColumnValue, Value, common_contents, literal, text_literal};
+use super::select::{JoinedRelation, Select};
+use super::table::ColumnKind;
+use super::value::{ColumnValue, SqlValue, common_contents, literal, text_literal};
 use crate::formats::terms::spelling;
 
 /// Keys, each with a bare spelling.
@@ -17,7 +17,7 @@ impl<'d> Relations<'d> {
     /// The condition that a column has this constant. `None` if its type rules that out.
     pub fn has_constant(&mut self, column: &ColumnValue, key: &str) -> Option<String> {
         let bare = self.bare_beside(key, &column.contents);
-        let kind = self.compare(column, &Value::Constant(bare.as_deref().unwrap_or(key)));
+        let kind = self.compare(column, &SqlValue::Constant(bare.as_deref().unwrap_or(key)));
         let spellings = bare.as_deref().into_iter().chain([key]);
         let literals: Vec<String> = spellings.filter_map(|text| literal(text, &kind)).collect();
         let left = column.spelled_as(&kind);
@@ -30,7 +30,7 @@ impl<'d> Relations<'d> {
 
     /// Where a column with constants is joined with one that has cells, its relation gets each row
     /// again with their bare spellings. So the join stays an equality, which engines are fast at.
-    pub fn with_bare_rows(&mut self, mut joined: Vec<Joined>) -> Vec<Joined> {
+    pub fn with_bare_rows(&mut self, mut joined: Vec<JoinedRelation>) -> Vec<JoinedRelation> {
         let given = joined.clone();
         for (number, item) in given.iter().enumerate() {
             for (place, &term) in item.terms.iter().enumerate() {
@@ -49,7 +49,7 @@ impl<'d> Relations<'d> {
                 let mut copy = relation.select_all();
                 let mut bare = respelled(&column.of("t1"), &spellings);
                 bare.contents.add_cells_of(&others);
-                copy.values[place] = Value::Column(bare);
+                copy.values[place] = SqlValue::Column(bare);
                 joined[number].relation =
                     self.define("spellings", vec![relation.select_all(), copy]);
             }
@@ -62,7 +62,7 @@ impl<'d> Relations<'d> {
         let has_some = |place: usize| {
             let mut values = selects.iter().map(|select| &select.values[place]);
             !answer_spellings(&common_contents(values.clone())).is_empty()
-                && values.any(|value| matches!(value, Value::Column(_)))
+                && values.any(|value| matches!(value, SqlValue::Column(_)))
         };
         // Over the whole union, so that a constant and a cell in its quotes are one answer.
         if selects.len() > 1 && (0..selects[0].values.len()).any(has_some) {
@@ -70,10 +70,10 @@ impl<'d> Relations<'d> {
         }
         for value in selects.iter_mut().flat_map(|select| &mut select.values) {
             match value {
-                Value::Column(column) => *column = as_answer(column),
-                Value::Constant(key) => {
-                    if let Some(text) = bare(key, &Kind::Text) {
-                        *value = Value::computed(text_literal(&text), Kind::Text);
+                SqlValue::Column(column) => *column = as_answer(column),
+                SqlValue::Constant(key) => {
+                    if let Some(text) = bare(key, &ColumnKind::Text) {
+                        *value = SqlValue::computed(text_literal(&text), ColumnKind::Text);
                     }
                 }
             }
@@ -82,21 +82,21 @@ impl<'d> Relations<'d> {
     }
 
     /// The bare spelling of a constant among these contents. It warns if that may match too much or too little.
-    fn bare_beside<'k>(&mut self, key: &'k str, contents: &Contents) -> Option<Cow<'k, str>> {
+    fn bare_beside<'k>(&mut self, key: &'k str, contents: &ColumnSource) -> Option<Cow<'k, str>> {
         let text = contents.bare(key)?;
         let is_mistaken =
-            |kind: &&Kind| bare(key, kind).is_none() && literal(&text, kind).is_some();
+            |kind: &&ColumnKind| bare(key, kind).is_none() && literal(&text, kind).is_some();
         if contents.has_constant(&text) {
             let twin = spelling::dlgp(&text);
-            self.doubt("twin", format!(
+            self.warn("twin", format!(
                 "cannot tell the constants {key} and {twin} apart, as a table has both as `{text}`; that can add answers, so use only one of them"
             ));
         } else if let Some(kind) = contents.cell_kinds.iter().find(is_mistaken) {
-            self.doubt("kind", format!(
+            self.warn("kind", format!(
                 "unites a column of type {kind} with one of another type, so it takes `{text}` in either for {key}; that can add answers"
             ));
         } else if is_time(key) {
-            self.doubt("time", format!(
+            self.warn("time", format!(
                 "compares {key} as the text `{text}`; that loses answers if the engine spells this time in another way"
             ));
         }
@@ -105,9 +105,9 @@ impl<'d> Relations<'d> {
 }
 
 /// Those of the other columns that have the same variable.
-fn contents_beside(joined: &[Joined], number: usize, place: usize) -> Contents {
+fn contents_beside(joined: &[JoinedRelation], number: usize, place: usize) -> ColumnSource {
     let variable = joined[number].terms[place];
-    let mut contents = Contents::default();
+    let mut contents = ColumnSource::default();
     for (other_number, other) in joined.iter().enumerate() {
         for (other_place, column) in other.relation.columns.iter().enumerate() {
             if other.terms[other_place] == variable
@@ -120,8 +120,13 @@ fn contents_beside(joined: &[Joined], number: usize, place: usize) -> Contents {
     contents
 }
 
-fn answer_spellings(contents: &Contents) -> Spellings<'_> {
-    let with_bare = |key| Some((key, bare(key, &Kind::Text).or_else(|| contents.bare(key))?));
+fn answer_spellings(contents: &ColumnSource) -> Spellings<'_> {
+    let with_bare = |key| {
+        Some((
+            key,
+            bare(key, &ColumnKind::Text).or_else(|| contents.bare(key))?,
+        ))
+    };
     let keys = contents.quoted_constants().into_iter();
     keys.filter_map(with_bare).collect()
 }

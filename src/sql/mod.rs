@@ -25,4 +25,4 @@ mod value;
 pub(crate) use database::Database;
 pub use names::SqlDialect;
 pub use schema::Schema;
-pub(crate) use statement::{SqlWriter, Statement};
+pub(crate) use statement::{SqlStatement, SqlWriter};

@@ -5,12 +5,12 @@ use std::rc::Rc;
 use hashbrown::HashMap;
 use indexmap::{IndexMap, IndexSet};
 
-use super::cells::Contents;
+use super::cells::ColumnSource;
 use super::database::Database;
 use super::names::{Namer, SqlDialect};
-use super::select::{self, Relation, Select, Union, indented, placeholder};
-use super::table::{Equality, Kind, Table};
-use super::value::{ColumnValue, Field, Value, common_kind, literal};
+use super::select::{self, Select, SqlRelation, Union, indented, placeholder};
+use super::table::{ColumnKind, SqlTable, TextEquality};
+use super::value::{ColumnValue, Field, SqlValue, common_kind, literal};
 use crate::error::Error;
 use crate::formats::terms::labels::local_name;
 use crate::logic::{Hierarchy, Predicate, Relative};
@@ -20,15 +20,15 @@ pub(super) struct Relations<'d> {
     pub database: &'d Database<'d>,
     hierarchy: &'d Hierarchy<'d>,
     pub dialect: SqlDialect,
-    known: HashMap<Predicate, Option<Rc<Relation>>>,
-    by_text: HashMap<String, Rc<Relation>>,
+    known: HashMap<Predicate, Option<Rc<SqlRelation>>>,
+    by_text: HashMap<String, Rc<SqlRelation>>,
     names: Namer,
     /// Each may use those before it.
     pub definitions: Vec<String>,
     /// Conversions that may change what a value equals, such as `DECIMAL as TEXT`.
     pub conversions: IndexSet<String>,
     /// What else may cost or add answers: the first case of each topic, as what "the SQL" does.
-    pub doubts: IndexMap<&'static str, String>,
+    pub warnings: IndexMap<&'static str, String>,
 }
 
 impl<'d> Relations<'d> {
@@ -46,12 +46,12 @@ impl<'d> Relations<'d> {
             names: Namer::default(),
             definitions: Vec::new(),
             conversions: IndexSet::new(),
-            doubts: IndexMap::new(),
+            warnings: IndexMap::new(),
         }
     }
 
     /// `None` if nothing can be in it.
-    pub fn of(&mut self, predicate: Predicate) -> Result<Option<Rc<Relation>>, Error> {
+    pub fn of(&mut self, predicate: Predicate) -> Result<Option<Rc<SqlRelation>>, Error> {
         if !self.known.contains_key(&predicate) {
             let relation = self.build(predicate)?;
             self.known.insert(predicate, relation);
@@ -59,7 +59,7 @@ impl<'d> Relations<'d> {
         Ok(self.known[&predicate].clone())
     }
 
-    fn build(&mut self, predicate: Predicate) -> Result<Option<Rc<Relation>>, Error> {
+    fn build(&mut self, predicate: Predicate) -> Result<Option<Rc<SqlRelation>>, Error> {
         let kb = self.database.kb;
         let below = self
             .hierarchy
@@ -80,29 +80,29 @@ impl<'d> Relations<'d> {
         if parts.len() < 2 {
             return Ok(parts.pop().map(Rc::new));
         }
-        let selects = parts.iter().map(Relation::select_all).collect();
+        let selects = parts.iter().map(SqlRelation::select_all).collect();
         Ok(Some(self.define(&format!("all_{name}"), selects)))
     }
 
     /// The columns of a lower predicate's table that are arguments of the upper one.
-    fn part_of(&self, table: &Table, lower: &Relative) -> Relation {
+    fn part_of(&self, table: &SqlTable, lower: &Relative) -> SqlRelation {
         let path = table.qualifiers.iter().chain([&table.name.stored]);
         let path: Vec<String> = path.map(|name| self.dialect.identifier(name)).collect();
         let column = |argument: &u16| {
             let column = &table.columns[usize::from(*argument)];
-            let Equality {
+            let TextEquality {
                 collation,
                 loose_type,
             } = column.equality;
             Field {
                 name: self.dialect.column(&column.name),
                 kind: column.kind.clone(),
-                contents: Contents::of_cells(&column.kind),
+                contents: ColumnSource::of_cells(&column.kind),
                 is_cast: loose_type.is_some_and(|loose| self.dialect.needs_cast(loose)),
                 collation: collation.and_then(|own| self.dialect.exact_collation(own)),
             }
         };
-        Relation {
+        SqlRelation {
             name: path.join("."),
             columns: lower.arguments.iter().map(column).collect(),
             uses: 1,
@@ -111,7 +111,12 @@ impl<'d> Relations<'d> {
     }
 
     /// The rows that facts give, in the types of the tables beside them where they fit those.
-    fn facts(&mut self, name: &str, below: &[Relative], tables: &[Relation]) -> Option<Relation> {
+    fn facts(
+        &mut self,
+        name: &str,
+        below: &[Relative],
+        tables: &[SqlRelation],
+    ) -> Option<SqlRelation> {
         let vocabulary = &self.database.kb.vocabulary;
         let mut rows = IndexSet::<Vec<&str>>::new();
         for lower in below {
@@ -133,11 +138,11 @@ impl<'d> Relations<'d> {
         for place in 0..rows.first()?.len() {
             let beside = tables
                 .iter()
-                .map(|table| Value::Column(table.columns[place].of("t1")));
-            let values: Vec<Value> = beside
-                .chain(rows.iter().map(|row| Value::Constant(row[place])))
+                .map(|table| SqlValue::Column(table.columns[place].of("t1")));
+            let values: Vec<SqlValue> = beside
+                .chain(rows.iter().map(|row| SqlValue::Constant(row[place])))
                 .collect();
-            let contents = Contents::of_constants(rows.iter().map(|row| row[place]));
+            let contents = ColumnSource::of_constants(rows.iter().map(|row| row[place]));
             columns.push(Field::new(
                 column_name(place),
                 common_kind(values.iter()),
@@ -164,7 +169,7 @@ impl<'d> Relations<'d> {
         let body = indented(&format!("VALUES\n{}", rows.join(",\n")));
         self.definitions
             .push(format!("{name} ({}) AS (\n{body}\n)", names.join(", ")));
-        Some(Relation {
+        Some(SqlRelation {
             name,
             columns,
             uses: 1,
@@ -173,7 +178,7 @@ impl<'d> Relations<'d> {
     }
 
     /// Adds a common table expression for a union of at least one select, unless it is there.
-    pub fn define(&mut self, wanted_name: &str, mut selects: Vec<Select>) -> Rc<Relation> {
+    pub fn define(&mut self, wanted_name: &str, mut selects: Vec<Select>) -> Rc<SqlRelation> {
         let arity = selects[0].values.len();
         for select in selects.iter_mut().filter(|_| arity == 0) {
             select.values.push(placeholder());
@@ -188,7 +193,7 @@ impl<'d> Relations<'d> {
         let name = self.new_name(wanted_name);
         self.definitions
             .push(format!("{name} AS (\n{}\n)", indented(&union.sql)));
-        let relation = Rc::new(Relation {
+        let relation = Rc::new(SqlRelation {
             name,
             columns: union.columns,
             uses: 1 + read + selects.len() / select::GROUP,
@@ -209,18 +214,18 @@ impl<'d> Relations<'d> {
     }
 
     /// The kind in which two values are compared.
-    pub fn compare(&mut self, column: &ColumnValue, value: &Value) -> Kind {
+    pub fn compare(&mut self, column: &ColumnValue, value: &SqlValue) -> ColumnKind {
         let kind = column.kind_beside(value);
-        self.note_conversion(&Value::Column(column.clone()), &kind);
+        self.note_conversion(&SqlValue::Column(column.clone()), &kind);
         self.note_conversion(value, &kind);
         kind
     }
 
-    pub fn doubt(&mut self, topic: &'static str, what_it_does: String) {
-        self.doubts.entry(topic).or_insert(what_it_does);
+    pub fn warn(&mut self, topic: &'static str, what_it_does: String) {
+        self.warnings.entry(topic).or_insert(what_it_does);
     }
 
-    fn note_conversion(&mut self, value: &Value, kind: &Kind) {
+    fn note_conversion(&mut self, value: &SqlValue, kind: &ColumnKind) {
         if let Some(own) = value.kind().filter(|own| own.is_blurred_as(kind)) {
             self.conversions.insert(format!("{own} as {kind}"));
         }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use super::table::Tables;
+use super::table::SchemaTables;
 use super::{chasebench, script};
 use crate::error::{Diagnostic, Error};
 use crate::formats::decode;
@@ -20,7 +20,7 @@ use crate::knowledge::KnowledgeBase;
 #[derive(Clone, Debug)]
 pub struct Schema {
     pub(super) file: PathBuf,
-    pub(super) tables: Tables,
+    pub(super) tables: SchemaTables,
 }
 
 impl Schema {
@@ -45,9 +45,9 @@ impl Schema {
     pub fn read_str(name: &str, text: &str) -> Result<Schema, Error> {
         let text = decode::with_unix_lines(text);
         let tables = if chasebench::is_schema(&text) {
-            Tables {
+            SchemaTables {
                 readable: chasebench::tables(name, &text)?,
-                ..Tables::default()
+                ..SchemaTables::default()
             }
         } else {
             script::read(name, &text)?

@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use super::cells::Contents;
-use super::table::Kind;
-use super::value::{Field, Value, common_contents, common_kind};
+use super::cells::ColumnSource;
+use super::table::ColumnKind;
+use super::value::{Field, SqlValue, common_contents, common_kind};
 use crate::logic::Term;
 
 /// SQLite allows 500 terms in a compound select, and it and DuckDB expressions that are 1,000 deep.
@@ -16,7 +16,7 @@ const WIDTH: usize = 100;
 
 #[derive(Default)]
 pub(super) struct Select<'k> {
-    pub values: Vec<Value<'k>>,
+    pub values: Vec<SqlValue<'k>>,
     pub tables: Vec<String>,
     pub conditions: Vec<String>,
     /// The tables that it reads, also through common table expressions.
@@ -25,7 +25,7 @@ pub(super) struct Select<'k> {
 
 /// Something to select from: a table, or a common table expression.
 #[derive(Clone)]
-pub(super) struct Relation {
+pub(super) struct SqlRelation {
     /// As SQL spells it, like the names of its columns.
     pub name: String,
     pub columns: Vec<Field>,
@@ -35,9 +35,9 @@ pub(super) struct Relation {
     pub is_projection: bool,
 }
 
-impl Relation {
+impl SqlRelation {
     pub fn select_all(&self) -> Select<'static> {
-        let value = |column: &Field| Value::Column(column.of("t1"));
+        let value = |column: &Field| SqlValue::Column(column.of("t1"));
         Select {
             values: self.columns.iter().map(value).collect(),
             tables: vec![format!("{} AS t1", self.name)],
@@ -49,8 +49,8 @@ impl Relation {
 
 /// A relation in a join, with a term for each of its columns.
 #[derive(Clone)]
-pub(super) struct Joined {
-    pub relation: Rc<Relation>,
+pub(super) struct JoinedRelation {
+    pub relation: Rc<SqlRelation>,
     pub terms: Vec<Term>,
 }
 
@@ -93,15 +93,15 @@ pub(super) fn union(selects: &[Select], names: &[String]) -> Union {
 
 impl Select<'_> {
     /// In brackets, with its one value as this kind.
-    pub fn as_subquery(&self, kind: Kind) -> String {
-        let column = Field::new(String::new(), kind, Contents::default());
+    pub fn as_subquery(&self, kind: ColumnKind) -> String {
+        let column = Field::new(String::new(), kind, ColumnSource::default());
         let sql = self.spell("SELECT", &[column], false);
         format!("({})", indented(&sql).trim_start())
     }
 
     /// Only the first in a union need name the columns.
     fn spell(&self, keyword: &str, columns: &[Field], is_first: bool) -> String {
-        let item = |(value, column): (&Value, &Field)| {
+        let item = |(value, column): (&SqlValue, &Field)| {
             let value = value.spelled_as(&column.kind);
             let value = value.expect("a column's kind fits all its values");
             if is_first {
@@ -151,8 +151,8 @@ fn wrapped(items: &[String], separator: &str) -> String {
 }
 
 /// What a select gives where no column is wanted, as SQL has no rows without one.
-pub(super) fn placeholder() -> Value<'static> {
-    Value::computed("1".to_owned(), Kind::Integer)
+pub(super) fn placeholder() -> SqlValue<'static> {
+    SqlValue::computed("1".to_owned(), ColumnKind::Integer)
 }
 
 /// A line break in quotes is part of a name or a constant, and stays as it is.

@@ -2,11 +2,11 @@
 
 use hashbrown::HashMap;
 
-use super::joins::{Scope, components, variables};
+use super::joins::{AliasScope, components, variables};
 use super::relations::Relations;
-use super::select::{Joined, Select, placeholder};
-use super::table::Kind;
-use super::value::Value;
+use super::select::{JoinedRelation, Select, placeholder};
+use super::table::ColumnKind;
+use super::value::SqlValue;
 use crate::error::Error;
 use crate::logic::Term;
 
@@ -14,16 +14,16 @@ impl<'d> Relations<'d> {
     /// The images of the wanted terms in each match. `None` if the types allow no match.
     pub fn select(
         &mut self,
-        joined: Vec<Joined>,
+        joined: Vec<JoinedRelation>,
         wanted: &[Term],
     ) -> Result<Option<Select<'d>>, Error> {
-        self.select_in(Scope::Outer, joined, wanted)
+        self.select_in(AliasScope::Outer, joined, wanted)
     }
 
     fn select_in(
         &mut self,
-        scope: Scope,
-        joined: Vec<Joined>,
+        scope: AliasScope,
+        joined: Vec<JoinedRelation>,
         wanted: &[Term],
     ) -> Result<Option<Select<'d>>, Error> {
         let (joined, detached) = detach(joined, wanted);
@@ -36,8 +36,8 @@ impl<'d> Relations<'d> {
         };
         let stems = select.values.split_off(wanted.len());
         for ((stem, leaf), value) in leaves.into_iter().zip(stems) {
-            let (Value::Column(column), Some(inner)) =
-                (value, self.join_all(vec![leaf], &[stem], Scope::In)?)
+            let (SqlValue::Column(column), Some(inner)) =
+                (value, self.join_all(vec![leaf], &[stem], AliasScope::In)?)
             else {
                 return Ok(None);
             };
@@ -49,13 +49,13 @@ impl<'d> Relations<'d> {
             select.uses += inner.uses;
         }
         for component in detached {
-            let Some(mut inner) = self.select_in(Scope::Exists, component, &[])? else {
+            let Some(mut inner) = self.select_in(AliasScope::Exists, component, &[])? else {
                 return Ok(None);
             };
             inner.values.push(placeholder());
             select
                 .conditions
-                .push(format!("EXISTS {}", inner.as_subquery(Kind::Integer)));
+                .push(format!("EXISTS {}", inner.as_subquery(ColumnKind::Integer)));
             select.uses += inner.uses;
         }
         Ok(Some(select))
@@ -63,8 +63,11 @@ impl<'d> Relations<'d> {
 }
 
 /// Takes out the components without a wanted variable, but leaves one at least.
-fn detach(joined: Vec<Joined>, wanted: &[Term]) -> (Vec<Joined>, Vec<Vec<Joined>>) {
-    let is_wanted = |component: &Vec<Joined>| {
+fn detach(
+    joined: Vec<JoinedRelation>,
+    wanted: &[Term],
+) -> (Vec<JoinedRelation>, Vec<Vec<JoinedRelation>>) {
+    let is_wanted = |component: &Vec<JoinedRelation>| {
         let own = variables(component);
         wanted.iter().any(|term| own.contains(term))
     };
@@ -78,7 +81,7 @@ fn detach(joined: Vec<Joined>, wanted: &[Term]) -> (Vec<Joined>, Vec<Vec<Joined>
 
 /// A leaf is needed for one variable only, its stem, and may have many rows for each value of that.
 /// Each stem stays in the join.
-fn take_leaves(joined: &mut Vec<Joined>, wanted: &[Term]) -> Vec<(Term, Joined)> {
+fn take_leaves(joined: &mut Vec<JoinedRelation>, wanted: &[Term]) -> Vec<(Term, JoinedRelation)> {
     let mut holders = HashMap::<Term, usize>::new();
     for variable in joined.chunks(1).flat_map(variables) {
         *holders.entry(variable).or_default() += 1;

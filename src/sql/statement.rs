@@ -8,9 +8,9 @@ use super::factoring::Branch;
 use super::meetings::as_answer;
 use super::names::{Namer, SqlDialect};
 use super::relations::Relations;
-use super::select::{Joined, Select, indented, nested, placeholder};
-use super::table::Kind;
-use super::value::{Value, text_literal};
+use super::select::{JoinedRelation, Select, indented, nested, placeholder};
+use super::table::ColumnKind;
+use super::value::{SqlValue, text_literal};
 use crate::error::Error;
 use crate::knowledge::{Query, QueryKind};
 use crate::logic::{Cq, Hierarchy, Part, Term};
@@ -20,7 +20,7 @@ const MAX_USES: usize = 50_000;
 /// The atoms that the row for a violation shows.
 const MAX_SHOWN: usize = 16;
 
-pub(crate) struct Statement {
+pub(crate) struct SqlStatement {
     pub sql: String,
     /// No data can give it a row.
     pub is_empty: bool,
@@ -44,7 +44,7 @@ impl<'d> SqlWriter<'d> {
     }
 
     /// `union` is the query's rewriting modulo the hierarchy.
-    pub fn statement(mut self, query: &Query, union: &[Cq]) -> Result<Statement, Error> {
+    pub fn statement(mut self, query: &Query, union: &[Cq]) -> Result<SqlStatement, Error> {
         let selects = match query.kind {
             QueryKind::Question => self.all_answers(union)?,
             QueryKind::Constraint => self.all_violations(union)?,
@@ -58,7 +58,7 @@ impl<'d> SqlWriter<'d> {
         query: &Query,
         answer: &[Term],
         parts: &[Part],
-    ) -> Result<Statement, Error> {
+    ) -> Result<SqlStatement, Error> {
         let mut joined = Vec::new();
         for part in parts {
             let mut selects = Vec::new();
@@ -70,14 +70,14 @@ impl<'d> SqlWriter<'d> {
             }
             let relation = self.relations.define("cases", selects);
             let terms = part.shared.clone();
-            joined.push(Joined { relation, terms });
+            joined.push(JoinedRelation { relation, terms });
         }
         let answer = answer.to_vec();
         let select = self.answers(Branch { joined, answer })?;
         self.finish(query, Vec::from_iter(select))
     }
 
-    fn finish(mut self, query: &Query, selects: Vec<Select<'d>>) -> Result<Statement, Error> {
+    fn finish(mut self, query: &Query, selects: Vec<Select<'d>>) -> Result<SqlStatement, Error> {
         let selects = self.relations.with_bare_answers(selects);
         let uses: usize = selects.iter().map(|select| select.uses).sum();
         if uses > MAX_USES
@@ -91,7 +91,7 @@ impl<'d> SqlWriter<'d> {
                 query.name
             )));
         }
-        Ok(Statement {
+        Ok(SqlStatement {
             sql: escaped(&self.spell(query, &selects), self.relations.dialect),
             is_empty: selects.is_empty(),
             warnings: self.warnings(query),
@@ -108,7 +108,7 @@ impl<'d> SqlWriter<'d> {
         });
         let all = of_types
             .into_iter()
-            .chain(self.relations.doubts.into_values());
+            .chain(self.relations.warnings.into_values());
         all.map(|what| format!("the SQL for {} {what}", query.name))
             .collect()
     }
@@ -166,7 +166,7 @@ impl<'d> SqlWriter<'d> {
         };
         let mut conditions = IndexSet::new();
         for (term, value) in answer.iter().zip(&select.values) {
-            let Value::Column(column) = value else {
+            let SqlValue::Column(column) = value else {
                 continue;
             };
             let is_compared = terms.iter().filter(|other| *other == term).count() > 1;
@@ -213,12 +213,12 @@ impl<'d> SqlWriter<'d> {
             for (place, value) in values.by_ref().take(atom.terms.len()).enumerate() {
                 text += if place == 0 { "" } else { ", " };
                 match value {
-                    Value::Constant(key) => text += key,
-                    Value::Column(column) => {
+                    SqlValue::Constant(key) => text += key,
+                    SqlValue::Column(column) => {
                         pieces.push(text_literal(&std::mem::take(&mut text)));
                         pieces.push(format!(
                             "COALESCE({}, 'NULL')",
-                            as_answer(column).spelled_as(&Kind::Text)
+                            as_answer(column).spelled_as(&ColumnKind::Text)
                         ));
                     }
                 }
@@ -231,7 +231,7 @@ impl<'d> SqlWriter<'d> {
             ""
         };
         pieces.push(text_literal(&text));
-        select.values = vec![Value::computed(nested(pieces, " ||"), Kind::Text)];
+        select.values = vec![SqlValue::computed(nested(pieces, " ||"), ColumnKind::Text)];
         Ok(Some(select))
     }
 }

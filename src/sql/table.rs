@@ -6,7 +6,7 @@ use crate::error::Diagnostic;
 
 /// What matters of a column's type: how its values are compared and spelled.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Kind {
+pub(super) enum ColumnKind {
     Text,
     Integer,
     Decimal,
@@ -20,38 +20,38 @@ pub(super) enum Kind {
     Other(String),
 }
 
-impl Kind {
+impl ColumnKind {
     /// The first word that it knows decides, as SQLite has types such as `UNSIGNED BIG INT`.
-    pub fn of(sql_type: &str) -> Kind {
+    pub fn of(sql_type: &str) -> ColumnKind {
         let sql_type = sql_type.to_ascii_uppercase();
         let name = sql_type.split('(').next().unwrap_or_default();
         let is_array = sql_type.contains('[') || sql_type.contains("ARRAY");
-        match name.split(' ').find_map(Kind::of_word) {
+        match name.split(' ').find_map(ColumnKind::of_word) {
             Some(kind) if !is_array => kind,
-            _ => Kind::Other(sql_type),
+            _ => ColumnKind::Other(sql_type),
         }
     }
 
-    fn of_word(word: &str) -> Option<Kind> {
+    fn of_word(word: &str) -> Option<ColumnKind> {
         Some(match word {
             // Not `STRING`, which SQLite takes for a numeric type.
             "TEXT" | "VARCHAR" | "NVARCHAR" | "CHAR" | "NCHAR" | "CHARACTER" | "CLOB"
-            | "BPCHAR" | "CITEXT" | "TINYTEXT" | "MEDIUMTEXT" | "LONGTEXT" => Kind::Text,
+            | "BPCHAR" | "CITEXT" | "TINYTEXT" | "MEDIUMTEXT" | "LONGTEXT" => ColumnKind::Text,
             "INT" | "INTEGER" | "TINYINT" | "SMALLINT" | "MEDIUMINT" | "BIGINT" | "HUGEINT"
             | "INT2" | "INT4" | "INT8" | "SERIAL" | "SMALLSERIAL" | "BIGSERIAL" | "UINTEGER"
-            | "UBIGINT" | "UTINYINT" | "USMALLINT" | "UHUGEINT" => Kind::Integer,
-            "NUMERIC" | "DECIMAL" | "DEC" => Kind::Decimal,
-            "REAL" | "FLOAT4" => Kind::Real,
-            "FLOAT" => Kind::Float,
-            "DOUBLE" | "FLOAT8" => Kind::Double,
-            "BOOLEAN" | "BOOL" => Kind::Boolean,
+            | "UBIGINT" | "UTINYINT" | "USMALLINT" | "UHUGEINT" => ColumnKind::Integer,
+            "NUMERIC" | "DECIMAL" | "DEC" => ColumnKind::Decimal,
+            "REAL" | "FLOAT4" => ColumnKind::Real,
+            "FLOAT" => ColumnKind::Float,
+            "DOUBLE" | "FLOAT8" => ColumnKind::Double,
+            "BOOLEAN" | "BOOL" => ColumnKind::Boolean,
             _ => return None,
         })
     }
 
     /// One in which values of both can be compared, and stand in one column.
-    pub fn common(self, other: &Kind) -> Kind {
-        use Kind::{Decimal, Double, Float, Integer, Other, Real, Text};
+    pub fn common(self, other: &ColumnKind) -> ColumnKind {
+        use ColumnKind::{Decimal, Double, Float, Integer, Other, Real, Text};
         match (self, other) {
             // PostgreSQL has no equality for these.
             (Other(name), _) if matches!(name.as_str(), "JSON" | "XML" | "POINT") => Text,
@@ -66,43 +66,43 @@ impl Kind {
     }
 
     /// Whether its values may no longer equal what they did, once they are of the other kind.
-    pub fn is_blurred_as(&self, other: &Kind) -> bool {
+    pub fn is_blurred_as(&self, other: &ColumnKind) -> bool {
         match self {
             // PostgreSQL prints `10.0.0.1`, and casts it to `10.0.0.1/32`.
-            Kind::Other(name) if name == "INET" => self != other,
-            Kind::Text | Kind::Other(_) => false,
-            Kind::Integer => *other == Kind::Double,
+            ColumnKind::Other(name) if name == "INET" => self != other,
+            ColumnKind::Text | ColumnKind::Other(_) => false,
+            ColumnKind::Integer => *other == ColumnKind::Double,
             _ => self != other,
         }
     }
 }
 
-impl fmt::Display for Kind {
+impl fmt::Display for ColumnKind {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(match self {
-            Kind::Text => "TEXT",
-            Kind::Integer => "INTEGER",
-            Kind::Decimal => "DECIMAL",
-            Kind::Real => "REAL",
-            Kind::Float => "FLOAT",
-            Kind::Double => "DOUBLE",
-            Kind::Boolean => "BOOLEAN",
-            Kind::Other(name) => name,
+            ColumnKind::Text => "TEXT",
+            ColumnKind::Integer => "INTEGER",
+            ColumnKind::Decimal => "DECIMAL",
+            ColumnKind::Real => "REAL",
+            ColumnKind::Float => "FLOAT",
+            ColumnKind::Double => "DOUBLE",
+            ColumnKind::Boolean => "BOOLEAN",
+            ColumnKind::Other(name) => name,
         })
     }
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Name {
+pub(super) struct SqlName {
     /// As the schema spells it. That is what a predicate is matched with.
     pub written: String,
     /// As the database has it. PostgreSQL folds a name without quotes, and the others ignore case.
     pub stored: String,
 }
 
-impl Name {
-    pub fn exact(name: &str) -> Name {
-        Name {
+impl SqlName {
+    pub fn exact(name: &str) -> SqlName {
+        SqlName {
             written: name.to_owned(),
             stored: name.to_owned(),
         }
@@ -128,7 +128,7 @@ pub(super) enum LooseType {
 
 /// What may make an engine take different texts in a column for equal, where the chase does not.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Equality {
+pub(super) struct TextEquality {
     pub collation: Option<Collation>,
     pub loose_type: Option<LooseType>,
 }
@@ -136,31 +136,31 @@ pub(super) struct Equality {
 #[derive(Clone, Debug)]
 pub(super) struct Column {
     pub name: String,
-    pub kind: Kind,
-    pub equality: Equality,
+    pub kind: ColumnKind,
+    pub equality: TextEquality,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Table {
+pub(super) struct SqlTable {
     /// What stands before its name, such as `public`.
     pub qualifiers: Vec<String>,
-    pub name: Name,
+    pub name: SqlName,
     pub columns: Vec<Column>,
     /// Where the schema has it.
     pub line: u64,
 }
 
-impl Table {
+impl SqlTable {
     /// What a predicate has where there is no schema.
-    pub fn of_predicate(name: &str, arity: usize) -> Table {
+    pub fn of_predicate(name: &str, arity: usize) -> SqlTable {
         let column = |number: usize| Column {
             name: format!("c{number}"),
-            kind: Kind::Text,
-            equality: Equality::default(),
+            kind: ColumnKind::Text,
+            equality: TextEquality::default(),
         };
-        Table {
+        SqlTable {
             qualifiers: Vec::new(),
-            name: Name::exact(name),
+            name: SqlName::exact(name),
             columns: (1..=arity).map(column).collect(),
             line: 0,
         }
@@ -169,7 +169,7 @@ impl Table {
 
 /// Something in a schema that has rows, but whose columns are not known.
 #[derive(Clone, Debug)]
-pub(super) struct Unread {
+pub(super) struct UnreadTable {
     pub name: String,
     pub line: u64,
     /// Why a table cannot be read. A view has none.
@@ -178,8 +178,8 @@ pub(super) struct Unread {
 
 /// All that a schema has.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Tables {
-    pub(super) readable: Vec<Table>,
-    pub(super) unread: Vec<Unread>,
+pub(crate) struct SchemaTables {
+    pub(super) readable: Vec<SqlTable>,
+    pub(super) unread: Vec<UnreadTable>,
     pub warnings: Vec<Diagnostic>,
 }

@@ -1,14 +1,14 @@
 //! Columns and constants in SQL, and how those of different types meet.
 
-use super::cells::Contents;
-use super::table::Kind;
+use super::cells::ColumnSource;
+use super::table::ColumnKind;
 use crate::formats::terms::{nemo, spelling};
 
 #[derive(Clone)]
 pub(super) struct ColumnValue {
     pub sql: String,
-    pub kind: Kind,
-    pub contents: Contents,
+    pub kind: ColumnKind,
+    pub contents: ColumnSource,
 }
 
 /// A column of a table or of a common table expression.
@@ -16,15 +16,15 @@ pub(super) struct ColumnValue {
 pub(super) struct Field {
     /// As SQL spells it.
     pub name: String,
-    pub kind: Kind,
-    pub contents: Contents,
+    pub kind: ColumnKind,
+    pub contents: ColumnSource,
     /// These two make an engine compare its texts exactly.
     pub is_cast: bool,
     pub collation: Option<&'static str>,
 }
 
 impl Field {
-    pub fn new(name: String, kind: Kind, contents: Contents) -> Field {
+    pub fn new(name: String, kind: ColumnKind, contents: ColumnSource) -> Field {
         Field {
             name,
             kind,
@@ -43,7 +43,7 @@ impl Field {
         };
         if self.is_cast {
             column.sql = format!("CAST({} AS TEXT)", column.sql);
-            column.kind = Kind::Text;
+            column.kind = ColumnKind::Text;
         }
         if let Some(collation) = self.collation {
             column.sql += &format!(" COLLATE \"{collation}\"");
@@ -53,7 +53,7 @@ impl Field {
 }
 
 #[derive(Clone)]
-pub(super) enum Value<'k> {
+pub(super) enum SqlValue<'k> {
     Column(ColumnValue),
     /// By its key, which is the text of its cell in a table.
     Constant(&'k str),
@@ -64,26 +64,26 @@ pub(super) fn text_literal(text: &str) -> String {
 }
 
 /// `None` if no value of that kind is this constant.
-pub(super) fn literal(key: &str, kind: &Kind) -> Option<String> {
+pub(super) fn literal(key: &str, kind: &ColumnKind) -> Option<String> {
     let fits = match kind {
-        Kind::Text => return Some(text_literal(key)),
-        Kind::Integer => key.parse::<i64>().is_ok() && nemo::key_of_integer(key)? == key,
-        Kind::Real if spelling::is_number(key) && key.parse::<f32>().ok()?.is_normal() => {
+        ColumnKind::Text => return Some(text_literal(key)),
+        ColumnKind::Integer => key.parse::<i64>().is_ok() && nemo::key_of_integer(key)? == key,
+        ColumnKind::Real if spelling::is_number(key) && key.parse::<f32>().ok()?.is_normal() => {
             return Some(format!("CAST({key} AS REAL)"));
         }
-        Kind::Decimal | Kind::Real | Kind::Float | Kind::Double => {
+        ColumnKind::Decimal | ColumnKind::Real | ColumnKind::Float | ColumnKind::Double => {
             spelling::is_number(key) && key.parse::<f64>().ok()?.is_finite()
         }
-        Kind::Boolean => matches!(key, "true" | "false"),
-        Kind::Other(_) => false,
+        ColumnKind::Boolean => matches!(key, "true" | "false"),
+        ColumnKind::Other(_) => false,
     };
     fits.then(|| key.to_owned())
 }
 
 impl ColumnValue {
     /// `kind` is one that it has in common with another.
-    pub fn spelled_as(&self, kind: &Kind) -> String {
-        if *kind == Kind::Text && self.kind != Kind::Text {
+    pub fn spelled_as(&self, kind: &ColumnKind) -> String {
+        if *kind == ColumnKind::Text && self.kind != ColumnKind::Text {
             format!("CAST({} AS TEXT)", self.sql)
         } else {
             self.sql.clone()
@@ -91,25 +91,25 @@ impl ColumnValue {
     }
 
     /// The one in which it is compared with a value.
-    pub fn kind_beside(&self, value: &Value) -> Kind {
+    pub fn kind_beside(&self, value: &SqlValue) -> ColumnKind {
         match (value, &self.kind) {
-            (Value::Column(other), own) => own.clone().common(&other.kind),
-            (Value::Constant(_), Kind::Other(_)) => Kind::Text,
+            (SqlValue::Column(other), own) => own.clone().common(&other.kind),
+            (SqlValue::Constant(_), ColumnKind::Other(_)) => ColumnKind::Text,
             // DuckDB has longer integers, but SQLite would round such a literal.
-            (Value::Constant(key), Kind::Integer)
+            (SqlValue::Constant(key), ColumnKind::Integer)
                 if key.parse::<i64>().is_err() && key.parse::<i128>().is_ok() =>
             {
-                Kind::Text
+                ColumnKind::Text
             }
-            (Value::Constant(_), own) => own.clone(),
+            (SqlValue::Constant(_), own) => own.clone(),
         }
     }
 }
 
-impl Value<'_> {
-    pub fn computed(sql: String, kind: Kind) -> Self {
-        let contents = Contents::default();
-        Value::Column(ColumnValue {
+impl SqlValue<'_> {
+    pub fn computed(sql: String, kind: ColumnKind) -> Self {
+        let contents = ColumnSource::default();
+        SqlValue::Column(ColumnValue {
             sql,
             kind,
             contents,
@@ -117,40 +117,42 @@ impl Value<'_> {
     }
 
     /// A constant takes that of what it meets.
-    pub fn kind(&self) -> Option<&Kind> {
+    pub fn kind(&self) -> Option<&ColumnKind> {
         match self {
-            Value::Column(column) => Some(&column.kind),
-            Value::Constant(_) => None,
+            SqlValue::Column(column) => Some(&column.kind),
+            SqlValue::Constant(_) => None,
         }
     }
 
-    pub fn spelled_as(&self, kind: &Kind) -> Option<String> {
+    pub fn spelled_as(&self, kind: &ColumnKind) -> Option<String> {
         match self {
-            Value::Column(column) => Some(column.spelled_as(kind)),
-            Value::Constant(key) => literal(key, kind),
+            SqlValue::Column(column) => Some(column.spelled_as(kind)),
+            SqlValue::Constant(key) => literal(key, kind),
         }
     }
 }
 
 /// Those of a column that has all these values.
-pub(super) fn common_contents<'v>(values: impl Iterator<Item = &'v Value<'v>>) -> Contents {
-    let mut contents = Contents::default();
+pub(super) fn common_contents<'v>(values: impl Iterator<Item = &'v SqlValue<'v>>) -> ColumnSource {
+    let mut contents = ColumnSource::default();
     let mut keys = Vec::new();
     for value in values {
         match value {
-            Value::Column(column) => contents.add(&column.contents),
-            Value::Constant(key) => keys.push(*key),
+            SqlValue::Column(column) => contents.add(&column.contents),
+            SqlValue::Constant(key) => keys.push(*key),
         }
     }
-    contents.add(&Contents::of_constants(keys.into_iter()));
+    contents.add(&ColumnSource::of_constants(keys.into_iter()));
     contents
 }
 
 /// The kind of a column that has all these values: their own if they agree, and else text.
-pub(super) fn common_kind<'v>(values: impl Iterator<Item = &'v Value<'v>> + Clone) -> Kind {
-    let kinds = values.clone().filter_map(Value::kind);
+pub(super) fn common_kind<'v>(
+    values: impl Iterator<Item = &'v SqlValue<'v>> + Clone,
+) -> ColumnKind {
+    let kinds = values.clone().filter_map(SqlValue::kind);
     let first = kinds.clone().next();
-    let kind = first.map(|first| kinds.fold(first.clone(), Kind::common));
-    let fits_all = |kind: &Kind| values.clone().all(|value| value.spelled_as(kind).is_some());
-    kind.filter(fits_all).unwrap_or(Kind::Text)
+    let kind = first.map(|first| kinds.fold(first.clone(), ColumnKind::common));
+    let fits_all = |kind: &ColumnKind| values.clone().all(|value| value.spelled_as(kind).is_some());
+    kind.filter(fits_all).unwrap_or(ColumnKind::Text)
 }

@@ -16,7 +16,7 @@ const LETTERS: usize = 26;
 
 /// Names the frozen terms `a`, `b`, ... and the nulls `_:n1`, `_:n2`, ...
 pub(crate) fn witness(kb: &KnowledgeBase, variant: Variant, found: &Counterexample) -> Witness {
-    let (facts, steps) = Names::new(kb).derivation(found);
+    let (facts, steps) = FreshNames::new(kb).derivation(found);
     Witness {
         version: Witness::VERSION,
         variant,
@@ -32,7 +32,7 @@ pub(crate) fn atoms_beside(
     witness: Option<&Counterexample>,
     atoms: &[Atom],
 ) -> Vec<Fact> {
-    let mut names = Names::new(kb);
+    let mut names = FreshNames::new(kb);
     if let Some(witness) = witness {
         names.derivation(witness);
     }
@@ -46,7 +46,7 @@ pub(crate) fn proof(
     certificate: &Certificate,
 ) -> Result<Proof, Error> {
     let pattern = &certificate.pattern;
-    let mut names = Names::new(kb);
+    let mut names = FreshNames::new(kb);
     let seed = names.facts(&pattern.seed);
     let facts = names.facts(&pattern.facts);
 
@@ -82,7 +82,7 @@ pub(crate) fn proof(
 }
 
 /// The names of one witness or proof. A term gets its name when it is first asked for.
-struct Names<'k> {
+struct FreshNames<'k> {
     kb: &'k KnowledgeBase,
     /// Of the rules and the constraints. A frozen term with such a name would be that constant.
     constants: HashSet<&'k str>,
@@ -92,12 +92,12 @@ struct Names<'k> {
     nulls: usize,
 }
 
-impl<'k> Names<'k> {
+impl<'k> FreshNames<'k> {
     fn new(kb: &'k KnowledgeBase) -> Self {
         let rules = kb.statements.rules.iter().map(|(_, rule)| rule);
         let constraints = kb.constraints().map(|query| &query.rule);
         let constants = rules.chain(constraints).flat_map(Rule::constants);
-        Names {
+        FreshNames {
             kb,
             constants: constants.map(|term| kb.vocabulary.key(term)).collect(),
             given: HashMap::new(),

@@ -4,7 +4,7 @@ use super::proof::Proof;
 use super::proof_claim::ProofClaim;
 use super::proof_reason::why_unbounded;
 use super::witness_check::Verification;
-use super::witness_claim::Flaw;
+use super::witness_claim::ClaimFlaw;
 use crate::evidence::Certificate;
 use crate::evidence::ProofFlaw;
 use crate::knowledge::KnowledgeBase;
@@ -54,7 +54,7 @@ fn check<'k>(
     kb: &'k KnowledgeBase,
     proof: &Proof,
     budget: &mut Budget,
-) -> Result<Result<ProofClaim<'k>, Flaw>, Halt> {
+) -> Result<Result<ProofClaim<'k>, ClaimFlaw>, Halt> {
     let claim = match ProofClaim::read(kb, proof) {
         Ok(claim) => claim,
         Err(flaw) => return Ok(Err(flaw)),
@@ -67,7 +67,7 @@ fn check<'k>(
         if step.rank != rank {
             let rule = kb.rule_name(step.rule);
             let cause = format!("this trigger of {rule} has rank {rank}, not the rank given");
-            return Ok(Err(Flaw::of_step(number, cause)));
+            return Ok(Err(ClaimFlaw::of_step(number, cause)));
         }
     }
     Ok(
@@ -78,7 +78,7 @@ fn check<'k>(
     )
 }
 
-fn explain(kb: &KnowledgeBase, proof: &Proof, claim: &ProofClaim, flaw: ProofFlaw) -> Flaw {
+fn explain(kb: &KnowledgeBase, proof: &Proof, claim: &ProofClaim, flaw: ProofFlaw) -> ClaimFlaw {
     let variant = proof.variant;
     let show = |atom| kb.show_fact(&claim.fact(&atom));
     let rule = |step: usize| kb.rule_name(proof.steps[step].rule);
@@ -88,26 +88,26 @@ fn explain(kb: &KnowledgeBase, proof: &Proof, claim: &ProofClaim, flaw: ProofFla
             round + 1,
             rule(step)
         );
-        Flaw::of_step(step, cause)
+        ClaimFlaw::of_step(step, cause)
     };
     match flaw {
-        ProofFlaw::NullInFact(atom) => Flaw::of_whole(format!(
+        ProofFlaw::NullInFact(atom) => ClaimFlaw::of_whole(format!(
             "{} must be a fact, but has a null in some round",
             show(atom)
         )),
-        ProofFlaw::NotHandedOn(term) => Flaw::of_whole(format!(
+        ProofFlaw::NotHandedOn(term) => ClaimFlaw::of_whole(format!(
             "{} is in the seed, but `next` does not say what it becomes",
             claim.spelled(term)
         )),
-        ProofFlaw::Circulates(term) => Flaw::of_whole(format!(
+        ProofFlaw::Circulates(term) => ClaimFlaw::of_whole(format!(
             "by `next`, {} comes back after several rounds",
             claim.spelled(term)
         )),
-        ProofFlaw::MissingSupport { step, atom } => Flaw::of_step(
+        ProofFlaw::MissingSupport { step, atom } => ClaimFlaw::of_step(
             step,
             format!("{} needs {}, which is not there", rule(step), show(atom)),
         ),
-        ProofFlaw::NotFresh { step, term } => Flaw::of_step(
+        ProofFlaw::NotFresh { step, term } => ClaimFlaw::of_step(
             step,
             format!(
                 "{} stands for an existential variable of {}, but is not a new null",
@@ -115,14 +115,14 @@ fn explain(kb: &KnowledgeBase, proof: &Proof, claim: &ProofClaim, flaw: ProofFla
                 rule(step)
             ),
         ),
-        ProofFlaw::SeedNotRenewed(atom) => Flaw::of_whole(format!(
+        ProofFlaw::SeedNotRenewed(atom) => ClaimFlaw::of_whole(format!(
             "the next round needs {}, which this one does not give",
             show(claim.certificate.pattern.copy_of(&atom))
         )),
         ProofFlaw::ChainIsOpen => {
-            Flaw::of_whole("the chain does not lead from an atom of the seed to its copy")
+            ClaimFlaw::of_whole("the chain does not lead from an atom of the seed to its copy")
         }
-        ProofFlaw::ChainIsBroken(atom) => Flaw::of_whole(format!(
+        ProofFlaw::ChainIsBroken(atom) => ClaimFlaw::of_whole(format!(
             "no step produces {} from the atom before it in the chain",
             show(atom)
         )),
@@ -135,15 +135,15 @@ fn explain(kb: &KnowledgeBase, proof: &Proof, claim: &ProofClaim, flaw: ProofFla
             in_round(round, step, "finds its atom of the chain already there")
         }
         ProofFlaw::NullsDoNotNest => {
-            Flaw::of_whole("later rounds do not build their nulls on ever deeper ones")
+            ClaimFlaw::of_whole("later rounds do not build their nulls on ever deeper ones")
         }
         ProofFlaw::MayBeBlocked { round, step } => {
             in_round(round, step, "may find its head satisfied")
         }
-        ProofFlaw::GapIsBridged => Flaw::of_whole(
+        ProofFlaw::GapIsBridged => ClaimFlaw::of_whole(
             "what the last rounds derive may follow without the facts of the rounds in the middle",
         ),
-        ProofFlaw::FoldOutOfRange => Flaw::of_whole(
+        ProofFlaw::FoldOutOfRange => ClaimFlaw::of_whole(
             "in the fold, `window` and `period` must be from 1 to 1024, and `depth` at most 1024",
         ),
     }

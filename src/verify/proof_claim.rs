@@ -4,7 +4,7 @@ use hashbrown::HashSet;
 use indexmap::IndexSet;
 
 use super::proof::{Proof, ProofTest};
-use super::witness_claim::{Flaw, Reader};
+use super::witness_claim::{ClaimFlaw, ClaimReader};
 use crate::derivation::Trigger;
 use crate::evidence::{Certificate, Loop, Test};
 use crate::formats::terms::{Fact, spelling};
@@ -19,25 +19,25 @@ pub(super) struct ProofClaim<'k> {
 
 /// Numbers the terms as a [`Loop`] has them.
 struct LoopTerms<'k> {
-    reader: Reader<'k>,
+    reader: ClaimReader<'k>,
     constants_of_rules: HashSet<Term>,
     /// The terms of the reader, by the index that each has in the loop.
     numbered: IndexSet<Term>,
 }
 
 impl<'k> ProofClaim<'k> {
-    pub fn read(kb: &'k KnowledgeBase, proof: &Proof) -> Result<Self, Flaw> {
+    pub fn read(kb: &'k KnowledgeBase, proof: &Proof) -> Result<Self, ClaimFlaw> {
         let constants = kb
             .statements
             .rules
             .iter()
             .flat_map(|(_, rule)| rule.constants());
         let mut terms = LoopTerms {
-            reader: Reader::new(kb),
+            reader: ClaimReader::new(kb),
             constants_of_rules: constants.collect(),
             numbered: IndexSet::new(),
         };
-        let next = terms.next(&proof.next).map_err(Flaw::of_whole)?;
+        let next = terms.next(&proof.next).map_err(ClaimFlaw::of_whole)?;
         let pattern = Loop {
             seed: terms.atoms(&proof.seed)?,
             facts: terms.atoms(&proof.facts)?,
@@ -45,7 +45,9 @@ impl<'k> ProofClaim<'k> {
             next,
         };
         let applicability = proof.variant.applicability();
-        let fold = proof.fold.ok_or(Flaw::of_whole("its test needs a `fold`"));
+        let fold = proof
+            .fold
+            .ok_or(ClaimFlaw::of_whole("its test needs a `fold`"));
         let test = match proof.test {
             ProofTest::Lasso => Test::Lasso {
                 applicability,
@@ -59,7 +61,7 @@ impl<'k> ProofClaim<'k> {
         if !test.covers(proof.variant) {
             let variant = proof.variant;
             let cause = format!("its test says nothing about the {variant} chase");
-            return Err(Flaw::of_whole(cause));
+            return Err(ClaimFlaw::of_whole(cause));
         }
         let certificate = Certificate { pattern, test };
         Ok(ProofClaim { certificate, terms })
@@ -98,20 +100,20 @@ impl LoopTerms<'_> {
         pairs.iter().map(|(_, next)| self.term(next)).collect()
     }
 
-    fn atoms(&mut self, facts: &[Fact]) -> Result<Vec<Atom>, Flaw> {
+    fn atoms(&mut self, facts: &[Fact]) -> Result<Vec<Atom>, ClaimFlaw> {
         let mut atoms = Vec::new();
         for fact in facts {
-            let atom = self.reader.atom(fact).map_err(Flaw::of_whole)?;
+            let atom = self.reader.atom(fact).map_err(ClaimFlaw::of_whole)?;
             atoms.push(atom.map(|term| self.number(term)));
         }
         Ok(atoms)
     }
 
-    fn triggers(&mut self, steps: &[Step]) -> Result<Vec<Trigger>, Flaw> {
+    fn triggers(&mut self, steps: &[Step]) -> Result<Vec<Trigger>, ClaimFlaw> {
         let mut triggers = Vec::new();
         for (number, step) in steps.iter().enumerate() {
             let trigger = self.reader.trigger(step);
-            let trigger = trigger.map_err(|cause| Flaw::of_step(number, cause))?;
+            let trigger = trigger.map_err(|cause| ClaimFlaw::of_step(number, cause))?;
             triggers.push(trigger.map(|term| self.number(term)));
         }
         Ok(triggers)

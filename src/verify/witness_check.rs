@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::respelled::respelled;
 use super::witness::Witness;
-use super::witness_claim::{Claim, Flaw};
+use super::witness_claim::{ClaimFlaw, WitnessClaim};
 use crate::derivation::Horizon;
 use crate::error::Diagnostic;
 use crate::evidence::Cause;
@@ -54,7 +54,7 @@ fn replay_in_either_spelling(
 }
 
 fn replay(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verification {
-    let claim = match Claim::read(kb, witness) {
+    let claim = match WitnessClaim::read(kb, witness) {
         Ok(claim) => claim,
         Err(flaw) => return Verification::failed("witness", flaw),
     };
@@ -82,7 +82,7 @@ fn replay(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verificat
         Ok(Err(rejection)) => {
             let step = rejection.step;
             let cause = explain(kb, &claim.vocabulary, witness, step, rejection.cause);
-            Verification::failed("witness", Flaw { step, cause })
+            Verification::failed("witness", ClaimFlaw { step, cause })
         }
         Err(Halt) => Verification::unfinished(governor.stopped().unwrap_or(StopReason::Timeout)),
     }
@@ -106,7 +106,7 @@ impl Verification {
     }
 
     /// `evidence` says what was checked.
-    pub(super) fn failed(evidence: &str, Flaw { step, cause }: Flaw) -> Verification {
+    pub(super) fn failed(evidence: &str, ClaimFlaw { step, cause }: ClaimFlaw) -> Verification {
         let number = step.map(|step| step + 1);
         let reason = match number {
             Some(number) => format!("Step {number} fails: {cause}."),

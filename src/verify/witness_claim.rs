@@ -7,22 +7,22 @@ use crate::knowledge::{KnowledgeBase, Step};
 use crate::logic::{Atom, RuleId, Term};
 
 /// Why a witness or a proof fails.
-pub(super) struct Flaw {
+pub(super) struct ClaimFlaw {
     /// From 0.
     pub step: Option<usize>,
     pub cause: String,
 }
 
-impl Flaw {
-    pub fn of_whole(cause: impl Into<String>) -> Flaw {
-        Flaw {
+impl ClaimFlaw {
+    pub fn of_whole(cause: impl Into<String>) -> ClaimFlaw {
+        ClaimFlaw {
             step: None,
             cause: cause.into(),
         }
     }
 
-    pub fn of_step(step: usize, cause: String) -> Flaw {
-        Flaw {
+    pub fn of_step(step: usize, cause: String) -> ClaimFlaw {
+        ClaimFlaw {
             step: Some(step),
             cause,
         }
@@ -30,39 +30,39 @@ impl Flaw {
 }
 
 /// What a witness says, as far as it can be read.
-pub(super) struct Claim {
+pub(super) struct WitnessClaim {
     /// With the steps before the unreadable one.
     pub counterexample: Counterexample,
     /// A step that cannot be read is the first to fail only if those before it hold.
-    pub unreadable: Option<Flaw>,
+    pub unreadable: Option<ClaimFlaw>,
     /// That of the rules, and the names of the witness.
     pub vocabulary: Vocabulary,
 }
 
-impl Claim {
+impl WitnessClaim {
     /// Fails if a fact or the first step cannot be read, as nothing is then left to replay.
-    pub fn read(kb: &KnowledgeBase, witness: &Witness) -> Result<Claim, Flaw> {
-        let mut reader = Reader::new(kb);
+    pub fn read(kb: &KnowledgeBase, witness: &Witness) -> Result<WitnessClaim, ClaimFlaw> {
+        let mut reader = ClaimReader::new(kb);
         let mut counterexample = Counterexample {
             depth: witness.depth,
             ..Counterexample::default()
         };
         let mut unreadable = None;
         for fact in &witness.facts {
-            let atom = reader.atom(fact).map_err(Flaw::of_whole)?;
+            let atom = reader.atom(fact).map_err(ClaimFlaw::of_whole)?;
             counterexample.facts.push(atom);
         }
         for (number, step) in witness.steps.iter().enumerate() {
             match reader.trigger(step) {
                 Ok(trigger) => counterexample.steps.push((trigger, step.rank)),
-                Err(cause) if number == 0 => return Err(Flaw::of_step(number, cause)),
+                Err(cause) if number == 0 => return Err(ClaimFlaw::of_step(number, cause)),
                 Err(cause) => {
-                    unreadable = Some(Flaw::of_step(number, cause));
+                    unreadable = Some(ClaimFlaw::of_step(number, cause));
                     break;
                 }
             }
         }
-        Ok(Claim {
+        Ok(WitnessClaim {
             counterexample,
             unreadable,
             vocabulary: reader.vocabulary,
@@ -71,15 +71,15 @@ impl Claim {
 }
 
 /// Reads atoms and triggers, and learns the names that the rules do not have.
-pub(super) struct Reader<'k> {
+pub(super) struct ClaimReader<'k> {
     kb: &'k KnowledgeBase,
     pub vocabulary: Vocabulary,
 }
 
-impl<'k> Reader<'k> {
+impl<'k> ClaimReader<'k> {
     pub fn new(kb: &'k KnowledgeBase) -> Self {
         let vocabulary = kb.vocabulary.clone();
-        Reader { kb, vocabulary }
+        ClaimReader { kb, vocabulary }
     }
 
     pub fn atom(&mut self, fact: &Fact) -> Result<Atom, String> {

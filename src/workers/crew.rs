@@ -18,11 +18,11 @@ pub(super) struct Process {
     idle_spin: Duration,
     /// The first failure of any worker of any process. It ends the run.
     pub failure: Arc<OnceLock<Error>>,
-    latest_common: Mutex<Option<Common>>,
+    latest_common: Mutex<Option<CommonResult>>,
 }
 
 /// The result of a call of [`Crew::common`], kept for the workers that come to it later.
-struct Common {
+struct CommonResult {
     call: usize,
     value: Arc<dyn Any + Send + Sync>,
 }
@@ -137,7 +137,7 @@ impl<'a> Crew<'a> {
             return value;
         }
         let value = Arc::new(make());
-        *latest = Some(Common {
+        *latest = Some(CommonResult {
             call: self.common_calls,
             value: value.clone(),
         });

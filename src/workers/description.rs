@@ -28,7 +28,7 @@ impl Display for Digest {
 
 /// The command, with what only it depends on.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Task {
+pub(crate) enum JobKind {
     Chase {
         tables: Digest,
         /// Whether the atoms are brought to process 0.
@@ -41,22 +41,22 @@ pub(crate) enum Task {
     },
 }
 
-impl Task {
+impl JobKind {
     fn command(&self) -> &'static str {
         match self {
-            Task::Chase { .. } => "chase",
-            Task::Search { .. } => "check",
+            JobKind::Chase { .. } => "chase",
+            JobKind::Search { .. } => "check",
         }
     }
 
-    fn compare(&self, theirs: &Task) -> Result<(), Difference> {
+    fn compare(&self, theirs: &JobKind) -> Result<(), Difference> {
         match (self, theirs) {
             (
-                Task::Chase {
+                JobKind::Chase {
                     tables,
                     gathers_atoms,
                 },
-                Task::Chase {
+                JobKind::Chase {
                     tables: their_tables,
                     gathers_atoms: they_gather_atoms,
                 },
@@ -65,12 +65,12 @@ impl Task {
                 same("use of -o", gathers_atoms, they_gather_atoms)
             }
             (
-                Task::Search {
+                JobKind::Search {
                     questions,
                     floor,
                     target,
                 },
-                Task::Search {
+                JobKind::Search {
                     questions: their_questions,
                     floor: their_floor,
                     target: their_target,
@@ -92,7 +92,7 @@ pub(crate) struct Description {
     pub hosts: Vec<String>,
     /// In each process.
     pub workers: usize,
-    pub task: Task,
+    pub task: JobKind,
     pub variant: Variant,
     pub max_rank: Option<Rank>,
     pub max_facts: Option<u64>,

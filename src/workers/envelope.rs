@@ -24,11 +24,11 @@ impl<T: Serialize + DeserializeOwned + Clone + Send + Sync + 'static> Message fo
 pub(super) struct Envelope {
     pub from: u16,
     pub to: u16,
-    pub contents: Contents,
+    pub contents: Payload,
 }
 
 #[derive(Clone)]
-pub(super) enum Contents {
+pub(super) enum Payload {
     /// The value itself, for a worker of the same process. It has one owner: the `Arc` is only
     /// there because timely asks for `Clone`, which it uses on streams with several readers.
     Moved(Arc<dyn Any + Send + Sync>),
@@ -36,23 +36,23 @@ pub(super) enum Contents {
     Encoded(Vec<u8>),
 }
 
-impl Contents {
-    pub fn moved(value: impl Message) -> Contents {
-        Contents::Moved(Arc::new(value))
+impl Payload {
+    pub fn moved(value: impl Message) -> Payload {
+        Payload::Moved(Arc::new(value))
     }
 
-    pub fn encoded(value: &impl Message) -> Result<Contents, Error> {
+    pub fn encoded(value: &impl Message) -> Result<Payload, Error> {
         let bytes = bincode::serialize(value).map_err(garbled)?;
-        Ok(Contents::Encoded(bytes))
+        Ok(Payload::Encoded(bytes))
     }
 
     pub fn open<T: Message>(self) -> Result<T, Error> {
         match self {
-            Contents::Moved(value) => {
+            Payload::Moved(value) => {
                 let value = value.downcast().expect("all workers exchange one type");
                 Ok(Arc::into_inner(value).expect("an envelope is never cloned"))
             }
-            Contents::Encoded(bytes) => bincode::deserialize(&bytes).map_err(garbled),
+            Payload::Encoded(bytes) => bincode::deserialize(&bytes).map_err(garbled),
         }
     }
 }
@@ -61,17 +61,17 @@ fn garbled(error: bincode::Error) -> Error {
     Error::Failed(format!("cannot pass a message between processes: {error}"))
 }
 
-impl Serialize for Contents {
+impl Serialize for Payload {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match self {
-            Contents::Moved(_) => Err(ser::Error::custom("a moved value stays in its process")),
-            Contents::Encoded(bytes) => serializer.serialize_bytes(bytes),
+            Payload::Moved(_) => Err(ser::Error::custom("a moved value stays in its process")),
+            Payload::Encoded(bytes) => serializer.serialize_bytes(bytes),
         }
     }
 }
 
-impl<'de> Deserialize<'de> for Contents {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Contents, D::Error> {
-        serde_bytes::deserialize(deserializer).map(Contents::Encoded)
+impl<'de> Deserialize<'de> for Payload {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Payload, D::Error> {
+        serde_bytes::deserialize(deserializer).map(Payload::Encoded)
     }
 }

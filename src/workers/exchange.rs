@@ -8,7 +8,7 @@ use timely::dataflow::channels::pact::Exchange;
 use timely::dataflow::operators::Operator;
 
 use super::crew::Crew;
-use super::envelope::{Contents, Envelope, Message};
+use super::envelope::{Envelope, Message, Payload};
 use crate::error::Error;
 
 impl Crew<'_> {
@@ -21,9 +21,9 @@ impl Crew<'_> {
         let mut envelopes = Vec::with_capacity(outgoing.len());
         for (to, value) in outgoing.into_iter().enumerate() {
             let contents = if self.process_of(to) == self.process() {
-                Contents::moved(value)
+                Payload::moved(value)
             } else {
-                Contents::encoded(&value)?
+                Payload::encoded(&value)?
             };
             envelopes.push(Envelope {
                 from: self.index() as u16,

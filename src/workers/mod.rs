@@ -12,6 +12,6 @@ mod site;
 
 pub use cluster::Cluster;
 pub(crate) use crew::Crew;
-pub(crate) use description::{Description, Digest, Task};
+pub(crate) use description::{Description, Digest, JobKind};
 pub(crate) use envelope::Message;
 pub(crate) use site::Site;

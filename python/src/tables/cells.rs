@@ -58,7 +58,7 @@ impl LostDigits {
 
     pub fn report(&self, rows: &mut Rows, columns: &[String]) {
         for &column in self.with_large_floats.intersection(&self.with_gaps) {
-            rows.note_doubt(format!(
+            rows.add_warning(format!(
                 "column {} has gaps, and floats too large to be exact; if they were integers, they \
                  have lost digits and join no integer, so read that column with the type Int64",
                 column_name(columns, column)

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 
 use super::bodies;
 use super::cycles::CycleSearch;
-use super::periods::{Sides, Spine};
+use super::periods::{LongestPath, Sides};
 use super::segment::Segment;
 use crate::analysis::positions;
 use crate::analysis::predicate_graph::PredicateGraph;
@@ -36,7 +36,7 @@ pub(super) fn gather(
     };
     for witness in witnesses {
         loops.begin_source();
-        let _ = loops.add_periods(&Spine::new(rules, witness), &mut share());
+        let _ = loops.add_periods(&LongestPath::new(rules, witness), &mut share());
     }
     loops.begin_source();
     let add = |segment: Segment, budget: &mut Budget| loops.add(&segment, budget);
@@ -99,7 +99,7 @@ impl Loops<'_> {
     }
 
     /// Short periods go first.
-    fn add_periods(&mut self, spine: &Spine, budget: &mut Budget) -> Result<(), Halt> {
+    fn add_periods(&mut self, spine: &LongestPath, budget: &mut Budget) -> Result<(), Halt> {
         for length in 1..spine.len() {
             for start in 0..spine.len() - length {
                 budget.spend(1)?;

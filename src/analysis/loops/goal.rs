@@ -4,7 +4,7 @@ use crate::evidence::Certificate;
 use crate::logic::Variant;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Goal {
+pub(crate) enum LoopGoal {
     /// The derivations of the variant have no common bound.
     Unbounded(Variant),
     /// Nor do the shallowest fair ones of each factbase.
@@ -15,15 +15,15 @@ pub(crate) enum Goal {
     EndlessInEveryOrder(Variant),
 }
 
-impl Goal {
+impl LoopGoal {
     /// Whether the certificate shows it, if it passes its check.
     pub fn is_met_by(self, certificate: &Certificate) -> bool {
         let test = &certificate.test;
         match self {
-            Goal::Unbounded(variant) => test.covers(variant),
-            Goal::UnboundedInEveryOrder(variant) => test.covers_every_order(variant),
-            Goal::Endless(variant) => certificate.is_endless(variant),
-            Goal::EndlessInEveryOrder(variant) => {
+            LoopGoal::Unbounded(variant) => test.covers(variant),
+            LoopGoal::UnboundedInEveryOrder(variant) => test.covers_every_order(variant),
+            LoopGoal::Endless(variant) => certificate.is_endless(variant),
+            LoopGoal::EndlessInEveryOrder(variant) => {
                 certificate.is_endless(variant) && test.covers_every_order(variant)
             }
         }

@@ -14,5 +14,5 @@ mod periods;
 mod prover;
 mod segment;
 
-pub(crate) use goal::Goal;
+pub(crate) use goal::LoopGoal;
 pub(crate) use prover::Prover;

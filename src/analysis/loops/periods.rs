@@ -21,7 +21,7 @@ pub(super) enum Sides {
 }
 
 /// A longest path of a witness, and how the other steps hang on it.
-pub(super) struct Spine<'w> {
+pub(super) struct LongestPath<'w> {
     rules: &'w RuleSet,
     steps: &'w [(Trigger, Rank)],
     /// The step of each atom that is no fact.
@@ -34,7 +34,7 @@ pub(super) struct Spine<'w> {
     follows_spine: Vec<bool>,
 }
 
-impl<'w> Spine<'w> {
+impl<'w> LongestPath<'w> {
     pub fn new(rules: &'w RuleSet, witness: &'w Counterexample) -> Self {
         let steps = &witness.steps[..witness.steps.len().min(MOST_STEPS)];
         let facts: HashSet<&Atom> = witness.facts.iter().collect();
@@ -44,7 +44,7 @@ impl<'w> Spine<'w> {
                 producers.entry(atom).or_insert(position);
             }
         }
-        let mut spine = Spine {
+        let mut spine = LongestPath {
             rules,
             steps,
             producers,

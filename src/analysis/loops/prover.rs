@@ -4,7 +4,7 @@ use hashbrown::HashSet;
 
 use super::chain::chain;
 use super::gather::gather;
-use super::goal::Goal;
+use super::goal::LoopGoal;
 use crate::analysis::predicate_graph::PredicateGraph;
 use crate::derivation::Counterexample;
 use crate::evidence::{Certificate, Fold, Loop, Test};
@@ -30,8 +30,8 @@ pub(crate) struct Prover<'r> {
 }
 
 /// What is left to do in one attempt, and what it has found.
-struct Progress {
-    open: Vec<Goal>,
+struct ProverState {
+    open: Vec<LoopGoal>,
     proofs: Vec<Certificate>,
 }
 
@@ -48,12 +48,12 @@ impl<'r> Prover<'r> {
     /// witnesses are, the longer the loops that they can show.
     pub fn attempt(
         &mut self,
-        goals: &[Goal],
+        goals: &[LoopGoal],
         witnesses: &[&Counterexample],
         fuel: u64,
         governor: &Governor,
     ) -> Vec<Certificate> {
-        let mut progress = Progress {
+        let mut progress = ProverState {
             open: goals.to_vec(),
             proofs: Vec::new(),
         };
@@ -78,7 +78,7 @@ impl<'r> Prover<'r> {
         &mut self,
         loops: &[Loop],
         tests_of: &dyn Fn(&Loop) -> Vec<Test>,
-        progress: &mut Progress,
+        progress: &mut ProverState,
         budget: &mut Budget,
     ) -> Result<(), Halt> {
         for pattern in loops {
@@ -97,7 +97,7 @@ impl<'r> Prover<'r> {
     fn try_one(
         &mut self,
         certificate: Certificate,
-        progress: &mut Progress,
+        progress: &mut ProverState,
         budget: &mut Budget,
     ) -> Result<(), Halt> {
         let would_help = progress

@@ -1,7 +1,7 @@
 //! Completes a spine: decides each open atom, as a leaf or as the output of a node.
 
 use super::decisions::Decisions;
-use super::node::{ByNode, Source};
+use super::node::{ByNode, Supplier};
 use super::skeleton::Skeleton;
 use super::timed::{Arrival, OpenAtom, TimedChase};
 use super::{guess, realise};
@@ -22,16 +22,16 @@ pub(super) type Accept<'a> =
     dyn FnMut(Counterexample, &mut Budget) -> Result<Option<Counterexample>, Halt> + 'a;
 
 /// What a partial skeleton has come to.
-enum State {
+enum Completeness {
     Pruned,
     /// One of these atoms is to be decided next.
     Undecided(Vec<OpenAtom>),
     Realised(Counterexample),
 }
 
-impl State {
-    fn realised_or_pruned(realised: Option<Counterexample>) -> State {
-        realised.map_or(State::Pruned, State::Realised)
+impl Completeness {
+    fn realised_or_pruned(realised: Option<Counterexample>) -> Completeness {
+        realised.map_or(Completeness::Pruned, Completeness::Realised)
     }
 }
 
@@ -87,7 +87,7 @@ impl<'r> Completer<'r> {
         let start = skeleton.mark();
         for guess in [guess::as_facts, guess::like_the_spine] {
             if guess(skeleton, budget)? == guess::Guess::Made
-                && let State::Realised(realised) = self.examine(skeleton, budget)?
+                && let Completeness::Realised(realised) = self.examine(skeleton, budget)?
                 && let Some(accepted) = accept(realised, budget)?
             {
                 return Ok(Some(accepted));
@@ -109,12 +109,12 @@ impl<'r> Completer<'r> {
         let mut decisions = Decisions::new(self.variant, seed);
         loop {
             match self.examine(skeleton, budget)? {
-                State::Realised(realised) => match accept(realised, budget)? {
+                Completeness::Realised(realised) => match accept(realised, budget)? {
                     Some(accepted) => return Ok(Completion::Accepted(accepted)),
                     None => if_exhausted = Completion::Declined,
                 },
-                State::Undecided(open) => decisions.branch(skeleton, &open, budget)?,
-                State::Pruned => {}
+                Completeness::Undecided(open) => decisions.branch(skeleton, &open, budget)?,
+                Completeness::Pruned => {}
             }
             if !decisions.try_next(skeleton, budget)? {
                 return Ok(if_exhausted);
@@ -122,9 +122,9 @@ impl<'r> Completer<'r> {
         }
     }
 
-    fn examine(&mut self, skeleton: &Skeleton, budget: &mut Budget) -> Result<State, Halt> {
+    fn examine(&mut self, skeleton: &Skeleton, budget: &mut Budget) -> Result<Completeness, Halt> {
         let Some(deadlines) = skeleton.deadlines() else {
-            return Ok(State::Pruned);
+            return Ok(Completeness::Pruned);
         };
         if self.variant.is_breadth_first() {
             self.examine_breadth_first(skeleton, &deadlines, budget)
@@ -139,10 +139,10 @@ impl<'r> Completer<'r> {
         skeleton: &Skeleton,
         deadlines: &ByNode<Rank>,
         budget: &mut Budget,
-    ) -> Result<State, Halt> {
+    ) -> Result<Completeness, Halt> {
         let open: Vec<OpenAtom> = skeleton
             .all_sockets()
-            .filter(|&(_, source)| source == Source::Open)
+            .filter(|&(_, source)| source == Supplier::Open)
             .map(|(socket, _)| OpenAtom {
                 socket,
                 latest: deadlines[socket.node] - 1,
@@ -152,19 +152,19 @@ impl<'r> Completer<'r> {
         let holds_unborn_null =
             |atom: &OpenAtom| skeleton.birth(&skeleton.body(atom.socket)) > atom.latest;
         if open.iter().any(holds_unborn_null) {
-            return Ok(State::Pruned);
+            return Ok(Completeness::Pruned);
         }
         let applicability = self.variant.applicability();
         let derivation = &mut self.timed.derivation;
         let Some(order) = realise::in_any_order(skeleton, applicability, derivation, budget)?
         else {
-            return Ok(State::Pruned);
+            return Ok(Completeness::Pruned);
         };
         if !open.is_empty() {
-            return Ok(State::Undecided(open));
+            return Ok(Completeness::Undecided(open));
         }
         let realised = realise::apply_in_order(skeleton, &order, derivation, budget)?;
-        Ok(State::realised_or_pruned(realised))
+        Ok(Completeness::realised_or_pruned(realised))
     }
 
     /// For the `bf-` variants: once no open atom is missing, the timed chase is a real chase of the
@@ -174,9 +174,9 @@ impl<'r> Completer<'r> {
         skeleton: &Skeleton,
         deadlines: &ByNode<Rank>,
         budget: &mut Budget,
-    ) -> Result<State, Halt> {
+    ) -> Result<Completeness, Halt> {
         let Some(mut open) = self.timed.run(skeleton, budget)? else {
-            return Ok(State::Pruned);
+            return Ok(Completeness::Pruned);
         };
         let order_matters = self.variant == Variant::BfR
             && skeleton.side_nodes().any(|node| !skeleton.is_datalog(node));
@@ -187,7 +187,7 @@ impl<'r> Completer<'r> {
             atom.latest > 0 && (atom.arrival == Arrival::Assumed || is_exact)
         });
         if !open.is_empty() {
-            return Ok(State::Undecided(open));
+            return Ok(Completeness::Undecided(open));
         }
         let derivation = &mut self.timed.derivation;
         let realised = if order_matters {
@@ -195,7 +195,7 @@ impl<'r> Completer<'r> {
         } else {
             realise::apply_last(skeleton, derivation, budget)?
         };
-        Ok(State::realised_or_pruned(realised))
+        Ok(Completeness::realised_or_pruned(realised))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::node::{Socket, Source};
+use super::node::{Socket, Supplier};
 use super::skeleton::{Mark, Skeleton};
 use super::timed::OpenAtom;
 use crate::limits::{Budget, Halt};
@@ -22,22 +22,22 @@ pub(super) struct Decisions {
 struct Decision {
     socket: Socket,
     /// Those that are not yet tried. The next is the last.
-    choices: Vec<Choice>,
+    choices: Vec<AtomChoice>,
     /// The skeleton with this atom still open.
     mark: Mark,
 }
 
 #[derive(Clone, Copy)]
-enum Choice {
+enum AtomChoice {
     /// As a leaf, or as the output of a node that is there.
-    Take(Source),
+    Take(Supplier),
     /// As this head atom of a new side node.
     Produce { rule: RuleId, head: usize },
 }
 
 /// Choices are tried in this order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Cost {
+enum DecisionCost {
     Leaf,
     EqualOutput,
     NewNode {
@@ -104,8 +104,8 @@ impl Decisions {
                 continue;
             };
             let fits = match choice {
-                Choice::Take(source) => skeleton.try_decide(socket, source),
-                Choice::Produce { rule, head } => skeleton.try_produce(socket, rule, head),
+                AtomChoice::Take(source) => skeleton.try_decide(socket, source),
+                AtomChoice::Produce { rule, head } => skeleton.try_produce(socket, rule, head),
             };
             if fits {
                 return Ok(true);
@@ -120,19 +120,19 @@ impl Decisions {
         skeleton: &Skeleton,
         open: OpenAtom,
         budget: &mut Budget,
-    ) -> Result<Vec<Choice>, Halt> {
-        let mut choices = vec![(Cost::Leaf, Choice::Take(Source::Leaf))];
+    ) -> Result<Vec<AtomChoice>, Halt> {
+        let mut choices = vec![(DecisionCost::Leaf, AtomChoice::Take(Supplier::Leaf))];
         if open.latest > 0 {
             let atom = skeleton.body(open.socket);
             let writers = skeleton.rules.writers(atom.predicate);
             budget.spend(skeleton.node_count() + writers.len())?;
             self.add_outputs(skeleton, &atom, &mut choices);
             for &(rule, head) in writers {
-                let cost = Cost::NewNode {
+                let cost = DecisionCost::NewNode {
                     body_size: skeleton.rules[rule].body.len(),
                     shuffled: self.shuffled(rule),
                 };
-                choices.push((cost, Choice::Produce { rule, head }));
+                choices.push((cost, AtomChoice::Produce { rule, head }));
             }
         }
         choices.sort_by_key(|&(cost, _)| cost);
@@ -144,7 +144,12 @@ impl Decisions {
     }
 
     /// Adds the outputs with the atom's predicate, of the nodes that are there.
-    fn add_outputs(&self, skeleton: &Skeleton, atom: &Atom, choices: &mut Vec<(Cost, Choice)>) {
+    fn add_outputs(
+        &self,
+        skeleton: &Skeleton,
+        atom: &Atom,
+        choices: &mut Vec<(DecisionCost, AtomChoice)>,
+    ) {
         for node in skeleton.nodes() {
             // Breadth-first, a copy of a Datalog node does all that sharing it would.
             if self.variant.is_breadth_first() && skeleton.is_datalog(node) {
@@ -155,11 +160,11 @@ impl Decisions {
                     continue;
                 }
                 let cost = if skeleton.head(node, head) == *atom {
-                    Cost::EqualOutput
+                    DecisionCost::EqualOutput
                 } else {
-                    Cost::OtherOutput
+                    DecisionCost::OtherOutput
                 };
-                choices.push((cost, Choice::Take(Source::Output { node, head })));
+                choices.push((cost, AtomChoice::Take(Supplier::Output { node, head })));
             }
         }
     }

@@ -1,12 +1,12 @@
-//! What a track looks for, and so which realised skeletons become candidates.
+//! What a run looks for, and so which realised skeletons become candidates.
 
-use super::rule_order::Guide;
+use super::rule_order::RuleOrder;
 use crate::derivation::{Counterexample, outgrows};
 use crate::limits::{Budget, Halt};
 use crate::logic::Variant;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Aim {
+pub(crate) enum SearchGoal {
     /// The deepest derivation.
     Exact,
     /// The longest spine that is not quickly refuted: an upper bound, with no witness.
@@ -17,18 +17,18 @@ pub(crate) enum Aim {
     Equivalent(Variant),
 }
 
-impl Aim {
-    /// The candidate that a realised skeleton gives, if it is what the track looks for.
+impl SearchGoal {
+    /// The candidate that a realised skeleton gives, if it is what the run looks for.
     pub fn accept(
         self,
         realised: Counterexample,
-        guide: &Guide,
+        rule_order: &RuleOrder,
         budget: &mut Budget,
     ) -> Result<Option<Counterexample>, Halt> {
         match self {
-            Aim::Exact | Aim::Spines => Ok(Some(realised)),
-            Aim::Outgrowing => by_growth(realised, guide, budget),
-            Aim::Equivalent(variant) => as_equivalent(realised, variant, guide, budget),
+            SearchGoal::Exact | SearchGoal::Spines => Ok(Some(realised)),
+            SearchGoal::Outgrowing => by_growth(realised, rule_order, budget),
+            SearchGoal::Equivalent(variant) => as_equivalent(realised, variant, rule_order, budget),
         }
     }
 }
@@ -36,10 +36,10 @@ impl Aim {
 /// The facts without the steps, if their chase at that depth does not map into the rank before.
 fn by_growth(
     realised: Counterexample,
-    guide: &Guide,
+    rule_order: &RuleOrder,
     budget: &mut Budget,
 ) -> Result<Option<Counterexample>, Halt> {
-    if !outgrows(guide.rules, &realised.facts, realised.depth, budget)? {
+    if !outgrows(rule_order.rules, &realised.facts, realised.depth, budget)? {
         return Ok(None);
     }
     Ok(Some(Counterexample {
@@ -51,14 +51,14 @@ fn by_growth(
 fn as_equivalent(
     realised: Counterexample,
     variant: Variant,
-    guide: &Guide,
+    rule_order: &RuleOrder,
     budget: &mut Budget,
 ) -> Result<Option<Counterexample>, Halt> {
-    let replay = realised.replay(guide.rules, &guide.horizon, variant, budget)?;
+    let replay = realised.replay(rule_order.rules, &rule_order.horizon, variant, budget)?;
     if replay.is_ok() {
         return Ok(Some(realised));
     }
-    if let Some(growing) = by_growth(realised.clone(), guide, budget)? {
+    if let Some(growing) = by_growth(realised.clone(), rule_order, budget)? {
         return Ok(Some(growing));
     }
     if !variant.is_breadth_first() {
@@ -66,6 +66,6 @@ fn as_equivalent(
     }
     // On nulls, the triggers that would cut a breadth-first chase short may fold away.
     let thawed = realised.thawed();
-    let replay = thawed.replay(guide.rules, &guide.horizon, variant, budget)?;
+    let replay = thawed.replay(rule_order.rules, &rule_order.horizon, variant, budget)?;
     Ok(replay.is_ok().then_some(thawed))
 }

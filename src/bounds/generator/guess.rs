@@ -3,7 +3,7 @@
 
 use hashbrown::HashMap;
 
-use super::node::{ByNode, NodeId, Socket, Source};
+use super::node::{ByNode, NodeId, Socket, Supplier};
 use super::skeleton::Skeleton;
 use crate::limits::{Budget, Halt};
 use crate::logic::{Atom, Predicate};
@@ -20,7 +20,7 @@ pub(super) enum Guess {
 
 /// Open atoms are outputs where an earlier one is the same, and leaves where they can be.
 pub(super) fn as_facts(skeleton: &mut Skeleton, budget: &mut Budget) -> Result<Guess, Halt> {
-    let mut outputs: HashMap<Atom, Source> = HashMap::new();
+    let mut outputs: HashMap<Atom, Supplier> = HashMap::new();
     let mut guess = Guess::Empty;
     for node in skeleton.nodes() {
         budget.spend(FUEL_PER_NODE)?;
@@ -30,7 +30,7 @@ pub(super) fn as_facts(skeleton: &mut Skeleton, budget: &mut Budget) -> Result<G
             let source = match outputs.get(&atom) {
                 Some(&output) => output,
                 None if atom.has_null() => continue,
-                None => Source::Leaf,
+                None => Supplier::Leaf,
             };
             if skeleton.try_decide(socket, source) {
                 guess = Guess::Made;
@@ -39,7 +39,7 @@ pub(super) fn as_facts(skeleton: &mut Skeleton, budget: &mut Budget) -> Result<G
         for head in 0..skeleton.rule(node).head.len() {
             outputs
                 .entry(skeleton.head(node, head))
-                .or_insert(Source::Output { node, head });
+                .or_insert(Supplier::Output { node, head });
         }
     }
     Ok(guess)
@@ -89,7 +89,7 @@ fn delay(skeleton: &mut Skeleton, socket: Socket, limit: NodeId) -> Option<NodeI
 /// The head atom that the next node of the spine takes from this one, if it has this predicate.
 fn passed_on(skeleton: &Skeleton, node: NodeId, predicate: Predicate) -> Option<usize> {
     let link = skeleton.link(node.next())?;
-    let Source::Output { head, .. } = skeleton.source(link) else {
+    let Supplier::Output { head, .. } = skeleton.source(link) else {
         return None;
     };
     (skeleton.rule(node).head[head].predicate == predicate).then_some(head)

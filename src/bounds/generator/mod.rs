@@ -23,7 +23,7 @@ mod spines;
 mod task;
 mod timed;
 
-pub(crate) use goal::Aim;
-pub(crate) use pool::{Level, Pool};
-pub(crate) use rule_order::Guide;
+pub(crate) use goal::SearchGoal;
+pub(crate) use pool::{Patience, Pool};
+pub(crate) use rule_order::RuleOrder;
 pub(crate) use spines::Generator;

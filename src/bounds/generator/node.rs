@@ -60,7 +60,7 @@ pub(super) struct Socket {
 
 /// Where a body atom comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Source {
+pub(super) enum Supplier {
     /// Not decided yet.
     Open,
     /// It is in the factbase.

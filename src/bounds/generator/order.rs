@@ -5,7 +5,7 @@
 
 use crate::derivation::{Derivation, Trigger, is_satisfied};
 use crate::limits::{Budget, Halt};
-use crate::logic::{Atom, AtomId, Pattern, Rank};
+use crate::logic::{Atom, AtomId, PatternSearch, Rank};
 
 const FUEL_PER_ATOM: usize = 4;
 
@@ -137,7 +137,7 @@ impl<'i> Remaining<'i> {
         if !item.is_checked {
             return Ok(false);
         }
-        let others = Pattern {
+        let others = PatternSearch {
             target: facts,
             limit: AtomId::MAX,
             visible,

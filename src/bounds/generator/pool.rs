@@ -19,16 +19,16 @@ const MAX_STEPS: usize = 1 << 22;
 
 /// It rises each time that a task, or one that it is a part of, comes back unfinished.
 #[derive(Clone, Copy)]
-pub(crate) struct Level(usize);
+pub(crate) struct Patience(usize);
 
-impl Level {
+impl Patience {
     /// Its steps have 4,096 units of fuel.
-    pub const FIRST: Level = Level(6);
+    pub const FIRST: Patience = Patience(6);
     #[cfg(feature = "self-check")]
-    pub const POOREST: Level = Level(0);
+    pub const POOREST: Patience = Patience(0);
 
-    fn above(self) -> Level {
-        Level(self.0 + 1)
+    fn above(self) -> Patience {
+        Patience(self.0 + 1)
     }
 
     /// For one step of a task.
@@ -38,19 +38,19 @@ impl Level {
 
     /// Makes each level try its choices in another order.
     pub fn seed(self) -> u64 {
-        self.0.abs_diff(Level::FIRST.0) as u64
+        self.0.abs_diff(Patience::FIRST.0) as u64
     }
 }
 
-pub(crate) enum Next {
-    Task(Level, Task),
+pub(crate) enum NextTask {
+    Task(Patience, Task),
     /// Another worker may still return some.
     Wait,
     Finished,
 }
 
 /// What is left of a task that was worked on.
-pub(crate) enum Remainder {
+pub(crate) enum TaskRemainder {
     /// None, if it is done.
     Parts(Vec<Task>),
     Whole,
@@ -58,15 +58,15 @@ pub(crate) enum Remainder {
 
 /// Every task that is taken must be given back, as the upper bound rests on what is left here.
 pub(crate) struct Pool {
-    state: Mutex<State>,
+    state: Mutex<PoolState>,
     /// Spines of up to this length are of no more interest.
     reached: AtomicU32,
 }
 
 #[derive(Default)]
-struct State {
+struct PoolState {
     /// By level.
-    queues: Vec<Queue>,
+    queues: Vec<TaskQueue>,
     /// The size of all waiting tasks.
     steps: usize,
     /// Tasks that are taken and not yet given back.
@@ -74,14 +74,14 @@ struct State {
 }
 
 #[derive(Default)]
-struct Queue {
+struct TaskQueue {
     tasks: BinaryHeap<Task>,
     spent: u64,
 }
 
 impl Pool {
-    pub fn new(level: Level, tasks: impl Iterator<Item = Task>) -> Pool {
-        let mut state = State::default();
+    pub fn new(level: Patience, tasks: impl Iterator<Item = Task>) -> Pool {
+        let mut state = PoolState::default();
         for task in tasks {
             state.push(level, task);
         }
@@ -91,7 +91,7 @@ impl Pool {
         }
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
+    fn state(&self) -> MutexGuard<'_, PoolState> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -104,32 +104,32 @@ impl Pool {
     }
 
     /// Drops the tasks that cannot pass `floor`.
-    pub fn take(&self, floor: Rank) -> Next {
+    pub fn take(&self, floor: Rank) -> NextTask {
         let mut state = self.state();
         while let Some((level, task)) = state.pop() {
             if task.potential > floor {
                 state.running += 1;
-                return Next::Task(level, task);
+                return NextTask::Task(level, task);
             }
         }
         if state.running > 0 {
-            Next::Wait
+            NextTask::Wait
         } else {
-            Next::Finished
+            NextTask::Finished
         }
     }
 
-    pub fn give_back(&self, level: Level, task: Task, spent: u64, remainder: Remainder) {
+    pub fn give_back(&self, level: Patience, task: Task, spent: u64, remainder: TaskRemainder) {
         let mut state = self.state();
         state.running -= 1;
         state.queues[level.0].spent += spent;
         match remainder {
-            Remainder::Parts(parts) if state.has_room_for(&parts) => {
+            TaskRemainder::Parts(parts) if state.has_room_for(&parts) => {
                 for part in parts {
                     state.push(level.above(), part);
                 }
             }
-            Remainder::Parts(_) | Remainder::Whole => state.push(level.above(), task),
+            TaskRemainder::Parts(_) | TaskRemainder::Whole => state.push(level.above(), task),
         }
     }
 
@@ -147,19 +147,19 @@ impl Pool {
     }
 }
 
-impl State {
-    fn push(&mut self, level: Level, task: Task) {
+impl PoolState {
+    fn push(&mut self, level: Patience, task: Task) {
         if self.queues.len() <= level.0 {
-            self.queues.resize_with(level.0 + 1, Queue::default);
+            self.queues.resize_with(level.0 + 1, TaskQueue::default);
         }
         self.steps += task.size();
         self.queues[level.0].tasks.push(task);
     }
 
     /// The best task of the level that will have spent the least after two more steps.
-    fn pop(&mut self) -> Option<(Level, Task)> {
+    fn pop(&mut self) -> Option<(Patience, Task)> {
         let (level, queue) = (0..)
-            .map(Level)
+            .map(Patience)
             .zip(&mut self.queues)
             .filter(|(_, queue)| !queue.tasks.is_empty())
             .min_by_key(|(level, queue)| queue.spent.saturating_add(2 * level.fuel()))?;

@@ -3,7 +3,7 @@
 //! The skeleton is *realised* if its last node then produces an atom of the spine's rank. The
 //! result is that atom's ancestry.
 
-use super::node::{ByNode, NodeId, Socket, Source};
+use super::node::{ByNode, NodeId, Socket, Supplier};
 use super::order::{self, Item};
 use super::skeleton::Skeleton;
 use crate::derivation::{Counterexample, Derivation, Prefix, Trigger};
@@ -21,7 +21,7 @@ pub(super) fn in_any_order(
     derivation: &mut Derivation,
     budget: &mut Budget,
 ) -> Result<Option<Vec<NodeId>>, Halt> {
-    let leaves = atoms_where(skeleton, |_, source| source == Source::Leaf);
+    let leaves = atoms_where(skeleton, |_, source| source == Supplier::Leaf);
     restart(derivation, &leaves, budget)?;
     if leaves.iter().any(Atom::has_null) {
         return Ok(None);
@@ -45,7 +45,7 @@ pub(super) fn in_any_order(
         }
     }
     for (socket, source) in skeleton.all_sockets() {
-        if let Source::Output { node: producer, .. } = source {
+        if let Supplier::Output { node: producer, .. } = source {
             items[producer].taken.push(skeleton.body(socket));
             items[socket.node].sources.push(producer.index());
         }
@@ -91,9 +91,9 @@ pub(super) fn rank_by_rank(
     budget: &mut Budget,
 ) -> Result<Option<Counterexample>, Halt> {
     let facts = atoms_where(skeleton, |socket, source| match source {
-        Source::Leaf => true,
-        Source::Open => deadlines[socket.node] == 1,
-        Source::Output { .. } => false,
+        Supplier::Leaf => true,
+        Supplier::Open => deadlines[socket.node] == 1,
+        Supplier::Output { .. } => false,
     });
     restart(derivation, &facts, budget)?;
     let mut waiting: Vec<Trigger> = skeleton
@@ -125,7 +125,7 @@ pub(super) fn rank_by_rank(
     Ok(top(skeleton, derivation))
 }
 
-fn atoms_where(skeleton: &Skeleton, is_wanted: impl Fn(Socket, Source) -> bool) -> Vec<Atom> {
+fn atoms_where(skeleton: &Skeleton, is_wanted: impl Fn(Socket, Supplier) -> bool) -> Vec<Atom> {
     skeleton
         .all_sockets()
         .filter(|&(socket, source)| is_wanted(socket, source))

@@ -2,13 +2,13 @@
 
 use std::cmp::Reverse;
 
-use super::task::{Cursor, Step, Task};
+use super::task::{ExtensionCursor, SpineStep, Task};
 use crate::analysis::Heights;
 use crate::derivation::Horizon;
 use crate::logic::{Predicate, Rank, RuleId, RuleSet};
 
 /// Made once for a search, and read by all its workers.
-pub(crate) struct Guide<'r> {
+pub(crate) struct RuleOrder<'r> {
     pub rules: &'r RuleSet,
     pub horizon: Horizon,
     heights: Heights,
@@ -18,12 +18,12 @@ pub(crate) struct Guide<'r> {
 
 /// A way to make a spine longer.
 pub(crate) struct Extension {
-    pub step: Step,
+    pub step: SpineStep,
     /// Where to look for the one after it.
-    pub rest: Cursor,
+    pub rest: ExtensionCursor,
 }
 
-impl<'r> Guide<'r> {
+impl<'r> RuleOrder<'r> {
     pub fn new(rules: &'r RuleSet, heights: Heights) -> Self {
         let sorted_readers = |predicate: Predicate| {
             let mut readers = rules.readers(predicate).to_vec();
@@ -32,7 +32,7 @@ impl<'r> Guide<'r> {
         };
         let predicates = (0..rules.predicates() as u32).map(Predicate);
         let readers = predicates.map(sorted_readers).collect();
-        Guide {
+        RuleOrder {
             rules,
             horizon: Horizon::new(rules),
             heights,
@@ -48,7 +48,7 @@ impl<'r> Guide<'r> {
 
     /// The whole search: a task for each rule as the first node.
     pub fn roots(&self) -> impl Iterator<Item = Task> + '_ {
-        let first_steps = self.rules.iter().map(|(rule, _)| Step {
+        let first_steps = self.rules.iter().map(|(rule, _)| SpineStep {
             rule,
             head: 0,
             body: 0,
@@ -56,7 +56,7 @@ impl<'r> Guide<'r> {
         first_steps.map(|step| self.task(&[step], None))
     }
 
-    pub fn task(&self, path: &[Step], resume: Option<Cursor>) -> Task {
+    pub fn task(&self, path: &[SpineStep], resume: Option<ExtensionCursor>) -> Task {
         let last = path[path.len() - 1];
         Task::new(path.to_vec(), resume, self.potential(path.len(), last.rule))
     }
@@ -64,8 +64,8 @@ impl<'r> Guide<'r> {
     /// The first extension of `path` from the cursor on that could lead to a spine above `floor`.
     pub fn next_extension(
         &self,
-        path: &[Step],
-        mut cursor: Cursor,
+        path: &[SpineStep],
+        mut cursor: ExtensionCursor,
         floor: Rank,
     ) -> Option<Extension> {
         let outputs = &self.rules[path.last()?.rule].head;
@@ -74,7 +74,7 @@ impl<'r> Guide<'r> {
             while let Some(&(rule, body)) = readers.get(cursor.reader) {
                 cursor.reader += 1;
                 if self.potential(path.len() + 1, rule) > floor {
-                    let step = Step {
+                    let step = SpineStep {
                         rule,
                         head: cursor.head as u16,
                         body: body as u16,
@@ -82,7 +82,7 @@ impl<'r> Guide<'r> {
                     return Some(Extension { step, rest: cursor });
                 }
             }
-            cursor = Cursor::after_head(cursor.head);
+            cursor = ExtensionCursor::after_head(cursor.head);
         }
         None
     }

@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::node::{ByNode, Link, NodeId, Socket, Source};
+use super::node::{ByNode, Link, NodeId, Socket, Supplier};
 use crate::derivation::{Binding, Trigger};
 use crate::logic::{Atom, Checkpoint, Rank, Rule, RuleId, RuleSet, Term, Unifier};
 
@@ -10,12 +10,12 @@ use crate::logic::{Atom, Checkpoint, Rank, Rule, RuleId, RuleSet, Term, Unifier}
 struct Node {
     trigger: Trigger,
     /// By body atom.
-    sources: SmallVec<[Source; 2]>,
-    role: Role,
+    sources: SmallVec<[Supplier; 2]>,
+    role: NodeRole,
 }
 
 #[derive(Clone, Copy)]
-enum Role {
+enum NodeRole {
     FirstOfSpine,
     /// The node before produces this body atom.
     OnSpine {
@@ -84,7 +84,7 @@ impl<'r> Skeleton<'r> {
 
     pub fn undo(&mut self, mark: Mark) {
         for socket in self.decided.drain(mark.decided..) {
-            self.nodes[socket.node].sources[socket.body] = Source::Open;
+            self.nodes[socket.node].sources[socket.body] = Supplier::Open;
         }
         self.nodes.0.truncate(mark.nodes);
         self.makers.truncate(mark.nulls);
@@ -98,36 +98,39 @@ impl<'r> Skeleton<'r> {
     }
 
     /// Says where an open atom comes from. False if the atoms do not unify, or a leaf holds a null.
-    pub fn try_decide(&mut self, socket: Socket, source: Source) -> bool {
+    pub fn try_decide(&mut self, socket: Socket, source: Supplier) -> bool {
         self.nodes[socket.node].sources[socket.body] = source;
         self.decided.push(socket);
         let taken = self.body(socket);
         match source {
-            Source::Output { node, head } => {
+            Supplier::Output { node, head } => {
                 let given = self.head(node, head);
                 self.unifier.unify_atoms(&taken, &given)
             }
-            Source::Leaf | Source::Open => !taken.has_null(),
+            Supplier::Leaf | Supplier::Open => !taken.has_null(),
         }
     }
 
     /// Adds a node to the spine, which must be all there is. Only the first has no link.
     pub fn try_extend_spine(&mut self, rule: RuleId, link: Option<Link>) -> bool {
         let Some(Link { head, body }) = link else {
-            self.push(rule, Role::FirstOfSpine);
+            self.push(rule, NodeRole::FirstOfSpine);
             self.spine_length += 1;
             return true;
         };
         let before = self.last_of_spine();
-        let node = self.push(rule, Role::OnSpine { link: body });
+        let node = self.push(rule, NodeRole::OnSpine { link: body });
         self.spine_length += 1;
-        self.try_decide(Socket { node, body }, Source::Output { node: before, head })
+        self.try_decide(
+            Socket { node, body },
+            Supplier::Output { node: before, head },
+        )
     }
 
     /// Adds a side node that produces an open atom.
     pub fn try_produce(&mut self, socket: Socket, rule: RuleId, head: usize) -> bool {
-        let node = self.push(rule, Role::Side { feeds: socket });
-        self.try_decide(socket, Source::Output { node, head }) && !self.needs_own_descendant(node)
+        let node = self.push(rule, NodeRole::Side { feeds: socket });
+        self.try_decide(socket, Supplier::Output { node, head }) && !self.needs_own_descendant(node)
     }
 
     /// No atom is its own ancestor, so such a side node is in no derivation.
@@ -138,7 +141,7 @@ impl<'r> Skeleton<'r> {
             .any(|atom| self.sockets(node).any(|(own, _)| self.body(own) == atom))
     }
 
-    fn push(&mut self, id: RuleId, role: Role) -> NodeId {
+    fn push(&mut self, id: RuleId, role: NodeRole) -> NodeId {
         let rule = &self.rules[id];
         let node = NodeId::at(self.node_count());
         let mut binding: Binding = (0..rule.universal).map(|_| self.unifier.fresh()).collect();
@@ -147,7 +150,7 @@ impl<'r> Skeleton<'r> {
         binding.extend(nulls.map(Term::null));
         self.nodes.0.push(Node {
             trigger: Trigger { rule: id, binding },
-            sources: smallvec![Source::Open; rule.body.len()],
+            sources: smallvec![Supplier::Open; rule.body.len()],
             role,
         });
         node
@@ -200,35 +203,35 @@ impl<'r> Skeleton<'r> {
     /// For a node of the spine after the first, the body atom that the node before produces.
     pub fn link(&self, node: NodeId) -> Option<Socket> {
         match self.nodes[node].role {
-            Role::OnSpine { link } => Some(Socket { node, body: link }),
-            Role::FirstOfSpine | Role::Side { .. } => None,
+            NodeRole::OnSpine { link } => Some(Socket { node, body: link }),
+            NodeRole::FirstOfSpine | NodeRole::Side { .. } => None,
         }
     }
 
     /// For a side node, the atom that it was added to produce.
     pub fn feeds(&self, node: NodeId) -> Option<Socket> {
         match self.nodes[node].role {
-            Role::Side { feeds } => Some(feeds),
-            Role::FirstOfSpine | Role::OnSpine { .. } => None,
+            NodeRole::Side { feeds } => Some(feeds),
+            NodeRole::FirstOfSpine | NodeRole::OnSpine { .. } => None,
         }
     }
 
-    pub fn source(&self, socket: Socket) -> Source {
+    pub fn source(&self, socket: Socket) -> Supplier {
         self.nodes[socket.node].sources[socket.body]
     }
 
-    pub fn sockets(&self, node: NodeId) -> impl Iterator<Item = (Socket, Source)> + '_ {
+    pub fn sockets(&self, node: NodeId) -> impl Iterator<Item = (Socket, Supplier)> + '_ {
         let sources = self.nodes[node].sources.iter().enumerate();
         sources.map(move |(body, &source)| (Socket { node, body }, source))
     }
 
     pub fn open_sockets(&self, node: NodeId) -> impl Iterator<Item = Socket> + '_ {
         self.sockets(node)
-            .filter(|&(_, source)| source == Source::Open)
+            .filter(|&(_, source)| source == Supplier::Open)
             .map(|(socket, _)| socket)
     }
 
-    pub fn all_sockets(&self) -> impl Iterator<Item = (Socket, Source)> + '_ {
+    pub fn all_sockets(&self) -> impl Iterator<Item = (Socket, Supplier)> + '_ {
         self.nodes().flat_map(|node| self.sockets(node))
     }
 
@@ -241,7 +244,7 @@ impl<'r> Skeleton<'r> {
         while let Some(consumer) = pending.pop() {
             for (_, source) in self.sockets(consumer) {
                 let latest = deadlines[consumer] - 1;
-                if let Source::Output { node: producer, .. } = source
+                if let Supplier::Output { node: producer, .. } = source
                     && latest < deadlines[producer]
                 {
                     if self.is_on_spine(producer) || latest == 0 {

@@ -6,14 +6,14 @@
 use std::time::{Duration, Instant};
 
 use super::completion::{Completer, Completion};
-use super::goal::Aim;
+use super::goal::SearchGoal;
 use super::node::Link;
-use super::pool::{Level, Next, Pool, Remainder};
-use super::rule_order::{Extension, Guide};
+use super::pool::{NextTask, Patience, Pool, TaskRemainder};
+use super::rule_order::{Extension, RuleOrder};
 use super::skeleton::{Mark, Skeleton};
-use super::task::{Cursor, Step, Task};
+use super::task::{ExtensionCursor, SpineStep, Task};
 use super::timed::TimedChase;
-use crate::bounds::problems::Range;
+use crate::bounds::problems::DepthRange;
 use crate::derivation::{Counterexample, Prefix};
 use crate::limits::{Budget, Governor, Halt};
 use crate::logic::{Rank, Variant};
@@ -31,14 +31,14 @@ const LONG: usize = 64;
 /// How long to wait for other workers to give tasks back.
 const IDLE: Duration = Duration::from_micros(100);
 
-/// One worker's part of one track. Only the candidates are of use from one task to the next.
+/// One worker's part of one run. Only the candidates are of use from one task to the next.
 pub(crate) struct Generator<'r> {
-    guide: &'r Guide<'r>,
-    aim: Aim,
+    rule_order: &'r RuleOrder<'r>,
+    goal: SearchGoal,
     /// The spine that is being looked at. It has side nodes only during a completion.
     skeleton: Skeleton<'r>,
     /// The same spine, as a task holds it.
-    path: Vec<Step>,
+    path: Vec<SpineStep>,
     empty: Mark,
     /// Follows the spine as it grows, and is rebuilt when a new node changes earlier atoms.
     timed: TimedChase<'r>,
@@ -53,17 +53,17 @@ pub(crate) struct Generator<'r> {
 struct BuildId(u64);
 
 /// A spine whose extensions are being gone through.
-struct Frame {
-    cursor: Cursor,
+struct SpineFrame {
+    cursor: ExtensionCursor,
     mark: Mark,
-    chased: Chased,
+    chased: ChasedPrefix,
     /// It would be a record, but has not been completed.
     is_unjudged: bool,
 }
 
 /// How far the timed chase has followed a spine.
 #[derive(Clone, Copy)]
-enum Chased {
+enum ChasedPrefix {
     NotAtAll,
     /// It stands just before the last rank. Only a frame that has just been entered says so.
     UpToLastRank,
@@ -83,47 +83,47 @@ enum Judging {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Spine {
+enum Refutation {
     NotRefuted,
     /// It has no completion.
     Refuted,
 }
 
 /// The work on one task, from taking it to giving it back.
-struct Run<'a> {
+struct TaskRun<'a> {
     pool: &'a Pool,
-    range: Range,
+    range: DepthRange,
     governor: &'a Governor,
-    level: Level,
+    level: Patience,
     spent: u64,
     /// What is put off to the next level.
     parts: Vec<Task>,
 }
 
 impl<'r> Generator<'r> {
-    pub fn new(guide: &'r Guide<'r>, variant: Variant, aim: Aim) -> Self {
-        let skeleton = Skeleton::new(guide.rules);
+    pub fn new(rule_order: &'r RuleOrder<'r>, variant: Variant, goal: SearchGoal) -> Self {
+        let skeleton = Skeleton::new(rule_order.rules);
         Generator {
-            guide,
-            aim,
+            rule_order,
+            goal,
             empty: skeleton.mark(),
             skeleton,
             path: Vec::new(),
-            timed: TimedChase::new(guide.rules, &guide.horizon, variant),
+            timed: TimedChase::new(rule_order.rules, &rule_order.horizon, variant),
             build: BuildId(0),
-            completer: Completer::new(guide.rules, &guide.horizon, variant),
+            completer: Completer::new(rule_order.rules, &rule_order.horizon, variant),
             candidates: Vec::new(),
         }
     }
 
     /// Works on the pool's tasks until `until`, and finishes the one that it is on.
-    pub fn work(&mut self, pool: &Pool, range: Range, until: Instant, governor: &Governor) {
+    pub fn work(&mut self, pool: &Pool, range: DepthRange, until: Instant, governor: &Governor) {
         while pool.reached() < range.target && governor.poll().is_none() {
             match pool.take(range.floor.max(pool.reached())) {
-                Next::Finished => break,
-                Next::Wait => std::thread::sleep(IDLE),
-                Next::Task(level, task) => {
-                    let mut run = Run {
+                NextTask::Finished => break,
+                NextTask::Wait => std::thread::sleep(IDLE),
+                NextTask::Task(level, task) => {
+                    let mut run = TaskRun {
                         pool,
                         range,
                         governor,
@@ -132,8 +132,8 @@ impl<'r> Generator<'r> {
                         parts: Vec::new(),
                     };
                     let remainder = match self.explore(&task, &mut run) {
-                        Ok(()) => Remainder::Parts(run.parts),
-                        Err(Halt) => Remainder::Whole,
+                        Ok(()) => TaskRemainder::Parts(run.parts),
+                        Err(Halt) => TaskRemainder::Whole,
                     };
                     pool.give_back(level, task, run.spent, remainder);
                 }
@@ -153,7 +153,7 @@ impl<'r> Generator<'r> {
     }
 
     /// Goes through the spines of a task, depth first. Halts if nothing of it can be called done.
-    fn explore(&mut self, task: &Task, run: &mut Run) -> Result<(), Halt> {
+    fn explore(&mut self, task: &Task, run: &mut TaskRun) -> Result<(), Halt> {
         let Some(root) = self.begin(task, run)? else {
             return Ok(());
         };
@@ -173,7 +173,7 @@ impl<'r> Generator<'r> {
                 continue;
             }
             if !self.has_last_rank(step.head.into()) {
-                frame.cursor = Cursor::after_head(step.head.into());
+                frame.cursor = ExtensionCursor::after_head(step.head.into());
                 frames.push(frame);
                 continue;
             }
@@ -190,7 +190,7 @@ impl<'r> Generator<'r> {
     }
 
     /// Builds the task's own spine. `None` if that is pruned.
-    fn begin(&mut self, task: &Task, run: &mut Run) -> Result<Option<Frame>, Halt> {
+    fn begin(&mut self, task: &Task, run: &mut TaskRun) -> Result<Option<SpineFrame>, Halt> {
         self.skeleton.undo(self.empty);
         self.path.clear();
         self.build.0 += 1;
@@ -199,10 +199,10 @@ impl<'r> Generator<'r> {
             self.try_push(step);
         }
         if let Some(cursor) = task.resume {
-            return Ok(Some(Frame {
+            return Ok(Some(SpineFrame {
                 cursor,
                 mark: self.skeleton.mark(),
-                chased: Chased::NotAtAll,
+                chased: ChasedPrefix::NotAtAll,
                 is_unjudged: false,
             }));
         }
@@ -212,11 +212,11 @@ impl<'r> Generator<'r> {
         if open.is_none() {
             return Ok(None);
         }
-        self.enter(Chased::UpToLastRank, Judging::AtOnce, run)
+        self.enter(ChasedPrefix::UpToLastRank, Judging::AtOnce, run)
     }
 
     /// Adds a node to the spine, and says whether its link unifies.
-    fn try_push(&mut self, step: Step) -> bool {
+    fn try_push(&mut self, step: SpineStep) -> bool {
         let link = Link {
             head: step.head.into(),
             body: step.body.into(),
@@ -227,38 +227,39 @@ impl<'r> Generator<'r> {
             .try_extend_spine(step.rule, (!is_first).then_some(link))
     }
 
-    fn return_to(&mut self, frame: &Frame) {
+    fn return_to(&mut self, frame: &SpineFrame) {
         self.skeleton.undo(frame.mark);
         self.path.truncate(self.skeleton.spine_length());
     }
 
-    fn next_extension(&self, cursor: Cursor, run: &Run) -> Option<Extension> {
+    fn next_extension(&self, cursor: ExtensionCursor, run: &TaskRun) -> Option<Extension> {
         if self.path.len() >= run.range.target as usize {
             return None;
         }
-        self.guide.next_extension(&self.path, cursor, run.floor())
+        self.rule_order
+            .next_extension(&self.path, cursor, run.floor())
     }
 
     /// Brings the timed chase to the end of the spine's last rank.
-    fn chase_last_rank(&mut self, frame: &mut Frame, run: &mut Run) -> Result<(), Halt> {
+    fn chase_last_rank(&mut self, frame: &mut SpineFrame, run: &mut TaskRun) -> Result<(), Halt> {
         match frame.chased {
-            Chased::Wholly { prefix, build } if build == self.build => {
+            ChasedPrefix::Wholly { prefix, build } if build == self.build => {
                 self.timed.derivation.truncate(prefix);
                 return Ok(());
             }
-            Chased::Wholly { .. } | Chased::NotAtAll => {
+            ChasedPrefix::Wholly { .. } | ChasedPrefix::NotAtAll => {
                 self.build.0 += 1;
                 run.attempt(run.task_fuel(), |budget| {
                     self.timed.run(&self.skeleton, budget)
                 })?;
             }
-            Chased::UpToLastRank => {}
+            ChasedPrefix::UpToLastRank => {}
         }
         let last = self.skeleton.last_of_spine();
         run.attempt(run.step_fuel(), |budget| {
             self.timed.advance(&self.skeleton, &[last], budget)
         })?;
-        frame.chased = Chased::Wholly {
+        frame.chased = ChasedPrefix::Wholly {
             prefix: self.timed.derivation.prefix(),
             build: self.build,
         };
@@ -274,7 +275,12 @@ impl<'r> Generator<'r> {
     }
 
     /// Extends the spine, which was at `before`. `None` if the longer one is pruned.
-    fn descend(&mut self, step: Step, before: Mark, run: &mut Run) -> Result<Option<Frame>, Halt> {
+    fn descend(
+        &mut self,
+        step: SpineStep,
+        before: Mark,
+        run: &mut TaskRun,
+    ) -> Result<Option<SpineFrame>, Halt> {
         run.spent += OVERHEAD_FUEL;
         if !self.try_push(step) {
             return Ok(None);
@@ -288,12 +294,12 @@ impl<'r> Generator<'r> {
                 self.completer.timed.run(&self.skeleton, budget)
             })?;
             is_admitted = open.is_some();
-            chased = Chased::NotAtAll;
+            chased = ChasedPrefix::NotAtAll;
         } else {
             is_admitted = run.attempt(run.step_fuel(), |budget| {
                 self.timed.try_extend(&self.skeleton, budget)
             })?;
-            chased = Chased::UpToLastRank;
+            chased = ChasedPrefix::UpToLastRank;
         }
         if !is_admitted {
             return Ok(None);
@@ -304,10 +310,10 @@ impl<'r> Generator<'r> {
     /// A frame for a spine that the timed chase admits, unless it cannot be completed.
     fn enter(
         &mut self,
-        chased: Chased,
+        chased: ChasedPrefix,
         judging: Judging,
-        run: &mut Run,
-    ) -> Result<Option<Frame>, Halt> {
+        run: &mut TaskRun,
+    ) -> Result<Option<SpineFrame>, Halt> {
         let length = self.path.len();
         let reached = run.pool.reached() as usize;
         // A long spine waits, unless it is half as long again as the record, or at the target.
@@ -320,13 +326,13 @@ impl<'r> Generator<'r> {
         } else if (2..=LONG).contains(&length) && self.last_node_has_open_atom() {
             self.refute_quickly(run)
         } else {
-            Spine::NotRefuted
+            Refutation::NotRefuted
         };
-        if spine == Spine::Refuted {
+        if spine == Refutation::Refuted {
             return Ok(None);
         }
-        Ok(Some(Frame {
-            cursor: Cursor::default(),
+        Ok(Some(SpineFrame {
+            cursor: ExtensionCursor::default(),
             mark: self.skeleton.mark(),
             chased,
             is_unjudged,
@@ -339,69 +345,72 @@ impl<'r> Generator<'r> {
     }
 
     /// All extensions have been gone through, so a spine that has waited is judged now.
-    fn leave(&mut self, frame: &Frame, run: &mut Run) {
+    fn leave(&mut self, frame: &SpineFrame, run: &mut TaskRun) {
         if frame.is_unjudged && self.judge(run).is_err() {
             self.put_off(run);
         }
     }
 
     /// Completes the spine if it would be a record. This is where candidates come from.
-    fn judge(&mut self, run: &mut Run) -> Result<Spine, Halt> {
+    fn judge(&mut self, run: &mut TaskRun) -> Result<Refutation, Halt> {
         let length = self.path.len() as Rank;
         if length <= run.pool.reached() {
-            return Ok(Spine::NotRefuted);
+            return Ok(Refutation::NotRefuted);
         }
         let mut accept =
-            |realised, budget: &mut Budget| self.aim.accept(realised, self.guide, budget);
+            |realised, budget: &mut Budget| self.goal.accept(realised, self.rule_order, budget);
         let seed = run.level.seed();
         let completion = run.attempt(STEPS_PER_RECORD * run.step_fuel(), |budget| {
             self.completer
                 .complete(&mut self.skeleton, seed, &mut accept, budget)
         });
         match completion {
-            Ok(Completion::Impossible) => return Ok(Spine::Refuted),
-            Ok(Completion::Declined) => return Ok(Spine::NotRefuted),
+            Ok(Completion::Impossible) => return Ok(Refutation::Refuted),
+            Ok(Completion::Declined) => return Ok(Refutation::NotRefuted),
             // For an upper bound, a spine counts unless it is quickly refuted.
-            Ok(Completion::Accepted(_)) | Err(Halt) if self.aim == Aim::Spines => {}
+            Ok(Completion::Accepted(_)) | Err(Halt) if self.goal == SearchGoal::Spines => {}
             Ok(Completion::Accepted(candidate)) => self.candidates.push(candidate),
             Err(Halt) => return Err(Halt),
         }
         run.pool.reach(length);
-        Ok(Spine::NotRefuted)
+        Ok(Refutation::NotRefuted)
     }
 
     /// Completes a spine that is no record. That is only for pruning, so giving up is harmless.
-    fn refute_quickly(&mut self, run: &mut Run) -> Spine {
+    fn refute_quickly(&mut self, run: &mut TaskRun) -> Refutation {
         let completion = run.attempt(run.step_fuel() / PRUNINGS_PER_STEP, |budget| {
             self.completer
                 .complete_in_any_way(&mut self.skeleton, budget)
         });
         match completion {
-            Ok(Completion::Impossible) => Spine::Refuted,
-            Ok(Completion::Accepted(_) | Completion::Declined) | Err(Halt) => Spine::NotRefuted,
+            Ok(Completion::Impossible) => Refutation::Refuted,
+            Ok(Completion::Accepted(_) | Completion::Declined) | Err(Halt) => {
+                Refutation::NotRefuted
+            }
         }
     }
 
     /// Leaves the spine, with all its extensions, to the next level.
-    fn put_off(&self, run: &mut Run) {
-        run.parts.push(self.guide.task(&self.path, None));
+    fn put_off(&self, run: &mut TaskRun) {
+        run.parts.push(self.rule_order.task(&self.path, None));
     }
 
     /// Leaves the rest of each frame to the next level. Their spines must be prefixes of the path.
     /// A task that resumes does not judge its own spine, so an unjudged frame cannot become one.
-    fn suspend(&self, frames: &[Frame], run: &mut Run) -> Result<(), Halt> {
+    fn suspend(&self, frames: &[SpineFrame], run: &mut TaskRun) -> Result<(), Halt> {
         if frames.len() > LONG || frames.iter().any(|frame| frame.is_unjudged) {
             return Err(Halt);
         }
         for frame in frames {
             let path = &self.path[..frame.mark.spine_length()];
-            run.parts.push(self.guide.task(path, Some(frame.cursor)));
+            run.parts
+                .push(self.rule_order.task(path, Some(frame.cursor)));
         }
         Ok(())
     }
 }
 
-impl Run<'_> {
+impl TaskRun<'_> {
     fn step_fuel(&self) -> u64 {
         self.level.fuel()
     }

@@ -10,7 +10,7 @@ const OVERHEAD: usize = 8;
 /// One node of a spine. The first has no link, and both its positions are 0. The parser's limits
 /// on heads and bodies keep positions within 16 bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Step {
+pub(crate) struct SpineStep {
     pub rule: RuleId,
     /// The head atom of the node before that it takes.
     pub head: u16,
@@ -20,17 +20,17 @@ pub(crate) struct Step {
 
 /// How far the extensions of a spine have been gone through.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Cursor {
+pub(crate) struct ExtensionCursor {
     /// A head atom of the last node.
     pub head: usize,
     /// The next to try among the body atoms with its predicate.
     pub reader: usize,
 }
 
-impl Cursor {
+impl ExtensionCursor {
     /// Past all extensions that take this head atom.
-    pub fn after_head(head: usize) -> Cursor {
-        Cursor {
+    pub fn after_head(head: usize) -> ExtensionCursor {
+        ExtensionCursor {
             head: head + 1,
             reader: 0,
         }
@@ -46,12 +46,12 @@ pub(crate) struct Task {
     length: usize,
     /// No spine of the task is longer.
     pub potential: Rank,
-    path: Reverse<Vec<Step>>,
-    pub resume: Option<Cursor>,
+    path: Reverse<Vec<SpineStep>>,
+    pub resume: Option<ExtensionCursor>,
 }
 
 impl Task {
-    pub fn new(path: Vec<Step>, resume: Option<Cursor>, potential: Rank) -> Task {
+    pub fn new(path: Vec<SpineStep>, resume: Option<ExtensionCursor>, potential: Rank) -> Task {
         Task {
             length: path.len(),
             potential,
@@ -60,7 +60,7 @@ impl Task {
         }
     }
 
-    pub fn path(&self) -> &[Step] {
+    pub fn path(&self) -> &[SpineStep] {
         &self.path.0
     }
 

@@ -4,7 +4,7 @@
 //! So if a link of the spine comes early here, or a trigger of the spine is blocked, it is so in
 //! all of them. Without breadth-first completion the same holds for a bare spine.
 
-use super::node::{NodeId, Socket, Source};
+use super::node::{NodeId, Socket, Supplier};
 use super::skeleton::Skeleton;
 use crate::derivation::{Derivation, Horizon, Prefix};
 use crate::limits::{Budget, Halt};
@@ -125,7 +125,8 @@ impl<'r> TimedChase<'r> {
     /// False if a leaf has come to hold a null.
     fn try_assume_leaves(&mut self, skeleton: &Skeleton) -> bool {
         for (socket, source) in skeleton.all_sockets() {
-            if source == Source::Leaf && self.assume(skeleton, &skeleton.body(socket), 0).is_none()
+            if source == Supplier::Leaf
+                && self.assume(skeleton, &skeleton.body(socket), 0).is_none()
             {
                 return false;
             }

@@ -1,7 +1,7 @@
 //! What is known of one problem's least bound.
 
 use super::problem::Problem;
-use super::range::Range;
+use super::range::DepthRange;
 use crate::derivation::Counterexample;
 use crate::evidence::Certificate;
 use crate::logic::{Rank, Variant};
@@ -25,7 +25,7 @@ pub(crate) enum Ground {
 
 /// Why a problem is in a search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
+pub(crate) enum Relevance {
     Asked,
     /// An open problem that was asked can get an upper bound from this one alone.
     Needed,
@@ -37,7 +37,7 @@ pub(crate) enum Role {
 #[derive(Clone, Debug)]
 pub(crate) struct Interval {
     pub problem: Problem,
-    pub role: Role,
+    pub role: Relevance,
     pub lower: Rank,
     /// Of depth `lower`, and replayed.
     pub witness: Option<Counterexample>,
@@ -51,7 +51,7 @@ pub(crate) struct Interval {
 }
 
 impl Interval {
-    pub fn new(problem: Problem, role: Role) -> Interval {
+    pub fn new(problem: Problem, role: Relevance) -> Interval {
         Interval {
             problem,
             role,
@@ -78,18 +78,18 @@ impl Interval {
     }
 
     /// Whether no depth of the range is in doubt.
-    pub fn is_settled(&self, range: Range) -> bool {
+    pub fn is_settled(&self, range: DepthRange) -> bool {
         let shown = self.lower.max(range.floor);
         self.lower >= range.target || self.upper.is_some_and(|upper| upper.rank <= shown)
     }
 
     /// Whether the search for its bound has to go on.
-    pub fn is_undecided(&self, range: Range) -> bool {
+    pub fn is_undecided(&self, range: DepthRange) -> bool {
         self.unbounded.is_none() && !self.is_settled(range)
     }
 
     /// Whether it was asked, and it is still unknown if there is any bound at all.
     pub fn wants_proof(&self) -> bool {
-        self.role == Role::Asked && self.upper.is_none() && self.unbounded.is_none()
+        self.role == Relevance::Asked && self.upper.is_none() && self.unbounded.is_none()
     }
 }

@@ -2,9 +2,9 @@
 
 use std::ops::{Index, IndexMut};
 
-use super::interval::{Ground, Interval, Role};
+use super::interval::{Ground, Interval, Relevance};
 use super::problem::Problem;
-use super::range::Range;
+use super::range::DepthRange;
 use crate::evidence::Certificate;
 use crate::logic::{Rank, Variant};
 
@@ -21,16 +21,16 @@ pub(crate) struct Intervals {
 
 impl Intervals {
     pub fn new(asked: &[Problem]) -> Intervals {
-        let as_asked = |&problem: &Problem| Interval::new(problem, Role::Asked);
+        let as_asked = |&problem: &Problem| Interval::new(problem, Relevance::Asked);
         let mut all: Vec<Interval> = asked.iter().map(as_asked).collect();
         let needed = asked.iter().filter_map(|problem| problem.stronger());
         let helps = |helper: &Problem| asked.iter().any(|&problem| helper.implies(problem));
         let decidable = Variant::DECIDABLE.map(Problem::for_all);
-        let others = needed.map(|problem| (problem, Role::Needed)).chain(
+        let others = needed.map(|problem| (problem, Relevance::Needed)).chain(
             decidable
                 .into_iter()
                 .filter(helps)
-                .map(|problem| (problem, Role::Helper)),
+                .map(|problem| (problem, Relevance::Helper)),
         );
         for (problem, role) in others {
             if !all.iter().any(|interval| interval.problem == problem) {
@@ -65,12 +65,12 @@ impl Intervals {
 
     /// Whether an answer still waits for this problem. One that is only here to serve others is
     /// pending as long as it could settle one of those.
-    pub fn is_pending(&self, id: ProblemId, range: Range) -> bool {
+    pub fn is_pending(&self, id: ProblemId, range: DepthRange) -> bool {
         let interval = &self[id];
         let serves = |asked: &Interval| match interval.role {
-            Role::Asked => asked.problem == interval.problem,
-            Role::Needed => asked.problem.stronger() == Some(interval.problem),
-            Role::Helper => {
+            Relevance::Asked => asked.problem == interval.problem,
+            Relevance::Needed => asked.problem.stronger() == Some(interval.problem),
+            Relevance::Helper => {
                 interval.problem.implies(asked.problem)
                     && interval.lower <= asked.lower.max(range.floor)
             }

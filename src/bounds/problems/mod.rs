@@ -8,7 +8,7 @@ mod intervals;
 mod problem;
 mod range;
 
-pub(crate) use interval::{Ground, Interval, Role, UpperBound};
+pub(crate) use interval::{Ground, Interval, Relevance, UpperBound};
 pub(crate) use intervals::{Intervals, ProblemId};
 pub(crate) use problem::Problem;
-pub(crate) use range::Range;
+pub(crate) use range::DepthRange;

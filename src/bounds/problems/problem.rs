@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::analysis::Goal;
+use crate::analysis::LoopGoal;
 use crate::logic::{Applicability, Variant};
 
 /// Is the depth bounded for all derivations of a variant, or for some derivation on each factbase?
@@ -63,11 +63,11 @@ impl Problem {
     }
 
     /// What a proof must show to refute it for every k.
-    pub fn goal(self) -> Goal {
+    pub fn goal(self) -> LoopGoal {
         if self.exists {
-            Goal::UnboundedInEveryOrder(self.variant)
+            LoopGoal::UnboundedInEveryOrder(self.variant)
         } else {
-            Goal::Unbounded(self.variant)
+            LoopGoal::Unbounded(self.variant)
         }
     }
 

@@ -7,18 +7,18 @@ const GREATEST_K: Rank = Rank::MAX - 8;
 
 /// The depths that matter: above `floor`, and up to `target`.
 #[derive(Clone, Copy)]
-pub(crate) struct Range {
+pub(crate) struct DepthRange {
     /// An upper bound of this ends the search, so no lower one is proved.
     pub floor: Rank,
     /// A witness of this depth ends it too.
     pub target: Rank,
 }
 
-impl Range {
+impl DepthRange {
     /// Only k + 1.
-    pub fn just_above(k: u64) -> Range {
+    pub fn just_above(k: u64) -> DepthRange {
         let floor = k.min(u64::from(GREATEST_K)) as Rank;
-        Range {
+        DepthRange {
             floor,
             target: floor + 1,
         }
@@ -29,10 +29,10 @@ impl Range {
     }
 
     /// From 1 to k + 1.
-    pub fn up_to_just_above(k: u64) -> Range {
-        Range {
+    pub fn up_to_just_above(k: u64) -> DepthRange {
+        DepthRange {
             floor: 0,
-            ..Range::just_above(k)
+            ..DepthRange::just_above(k)
         }
     }
 }

@@ -12,4 +12,4 @@ mod scheduler;
 
 pub(crate) use narrowing::{Detail, Search};
 pub(crate) use question::Question;
-pub(crate) use run::{Pace, Track};
+pub(crate) use run::{Pace, SearchRun};

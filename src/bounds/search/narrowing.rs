@@ -7,11 +7,11 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::refuter::Refuter;
-use super::run::{Slice, Track};
+use super::run::{SearchRun, Slice};
 use super::scheduler::{Scheduler, Turn};
 use crate::analysis::UNLIMITED;
-use crate::bounds::generator::Guide;
-use crate::bounds::problems::{Ground, Interval, Intervals, Problem, ProblemId, Range};
+use crate::bounds::generator::RuleOrder;
+use crate::bounds::problems::{DepthRange, Ground, Interval, Intervals, Problem, ProblemId};
 use crate::bounds::time_budget::TimeBudget;
 use crate::bounds::unfolding::Unfolder;
 use crate::bounds::witness::{Judge, candidates, shrink, unroll};
@@ -28,7 +28,7 @@ pub(crate) enum Detail {
     Witnesses,
 }
 
-pub(crate) struct Outcome {
+pub(crate) struct SearchOutcome {
     pub intervals: Intervals,
     /// The limit that ended the search, if one did.
     pub stopped: Option<StopReason>,
@@ -36,22 +36,22 @@ pub(crate) struct Outcome {
 
 /// What all workers are given. It does not change.
 pub(crate) struct Search<'s> {
-    pub guide: &'s Guide<'s>,
+    pub rule_order: &'s RuleOrder<'s>,
     pub problems: &'s [Problem],
-    pub range: Range,
+    pub range: DepthRange,
     pub detail: Detail,
     pub known: &'s [Certificate],
     pub governor: &'s Arc<Governor>,
 }
 
 impl<'s> Search<'s> {
-    pub fn run(&self, crew: &mut Crew) -> Result<Outcome, Error> {
+    pub fn run(&self, crew: &mut Crew) -> Result<SearchOutcome, Error> {
         let mut intervals = Intervals::new(self.problems);
         self.limit_by_dependencies(&mut intervals);
         for proof in self.known {
             intervals.refute(proof);
         }
-        let budget = TimeBudget::new(self.guide.rules);
+        let budget = TimeBudget::new(self.rule_order.rules);
         let mut scheduler = Scheduler::new(&intervals, self.range, budget);
         let stopped = self.narrow(crew, &mut scheduler, &mut intervals)?;
         if self.detail == Detail::Witnesses {
@@ -60,12 +60,12 @@ impl<'s> Search<'s> {
             shrink::shrink(&self.judge(), crew, without_proof.collect(), self.range)?;
             self.improve_beside_proofs(crew, &mut scheduler, &mut intervals)?;
         }
-        Ok(Outcome { intervals, stopped })
+        Ok(SearchOutcome { intervals, stopped })
     }
 
     /// No derivation of any variant is deeper than the longest chain of rules.
     pub fn limit_by_dependencies(&self, intervals: &mut Intervals) {
-        let longest_chain = self.guide.longest_chain();
+        let longest_chain = self.rule_order.longest_chain();
         if longest_chain < UNLIMITED {
             for interval in intervals.all_mut() {
                 interval.limit(longest_chain, Ground::Dependencies);
@@ -80,11 +80,11 @@ impl<'s> Search<'s> {
         scheduler: &mut Scheduler<'s>,
         intervals: &mut Intervals,
     ) -> Result<Option<StopReason>, Error> {
-        let mut refuter = Refuter::new(self.guide.rules, self.governor);
+        let mut refuter = Refuter::new(self.rule_order.rules, self.governor);
         let mut unfolder = Unfolder::default();
         while let Some(turn) = scheduler.next_turn(intervals) {
             let stopped = match turn {
-                Turn::Advance(track) => self.advance(crew, track, intervals, self.governor)?,
+                Turn::Advance(run) => self.advance(crew, run, intervals, self.governor)?,
                 Turn::Deepen(id) => {
                     candidates::deepen_further(&self.judge(), crew, id, intervals, self.range)?;
                     self.stopped(crew)?
@@ -120,14 +120,14 @@ impl<'s> Search<'s> {
         intervals: &mut Intervals,
     ) -> Result<(), Error> {
         let with_patience = |effort: u32| {
-            let patience = TimeBudget::patience(self.guide.rules, effort);
-            self.governor.child(None, Some(patience))
+            let patience = TimeBudget::patience(self.rule_order.rules, effort);
+            self.governor.with_timeout(patience)
         };
         for &effort in TimeBudget::efforts(self.range) {
             self.unroll_proofs(crew, intervals, effort)?;
             let governor = with_patience(effort);
-            while let Some(track) = scheduler.next_for_depth(intervals) {
-                if self.advance(crew, track, intervals, &governor)?.is_some() {
+            while let Some(run) = scheduler.next_for_depth(intervals) {
+                if self.advance(crew, run, intervals, &governor)?.is_some() {
                     break;
                 }
             }
@@ -149,7 +149,7 @@ impl<'s> Search<'s> {
         intervals: &mut Intervals,
         effort: u32,
     ) -> Result<(), Error> {
-        let Guide { rules, horizon, .. } = self.guide;
+        let RuleOrder { rules, horizon, .. } = self.rule_order;
         let depth = self.range.target;
         let fuel = TimeBudget::unrolling(rules, self.range, effort);
         for interval in intervals.asked_mut() {
@@ -168,16 +168,22 @@ impl<'s> Search<'s> {
         Ok(())
     }
 
-    /// Runs one slice of a track, and narrows the intervals from both ends by what it shows.
+    /// Runs one slice of a run, and narrows the intervals from both ends by what it shows.
     fn advance(
         &self,
         crew: &mut Crew,
-        track: &mut Track<'s>,
+        run: &mut SearchRun<'s>,
         intervals: &mut Intervals,
         governor: &Arc<Governor>,
     ) -> Result<Option<StopReason>, Error> {
-        let id = track.problem;
-        let slice = track.run_slice(crew, self.guide, intervals[id].lower, self.range, governor)?;
+        let id = run.problem;
+        let slice = run.run_slice(
+            crew,
+            self.rule_order,
+            intervals[id].lower,
+            self.range,
+            governor,
+        )?;
         self.limit_by_slice(&slice, id, intervals);
         if !slice.candidates.is_empty() {
             let started = Instant::now();
@@ -186,12 +192,12 @@ impl<'s> Search<'s> {
                 ..self.judge()
             };
             candidates::admit(&judge, crew, slice.candidates, id, intervals, self.range)?;
-            track.elapsed += crew.alone(|| started.elapsed())?;
+            run.elapsed += crew.alone(|| started.elapsed())?;
         }
         Ok(slice.stopped)
     }
 
-    /// The tracks of an open problem look only for some kinds of witness, so they prove no bound.
+    /// The runs of an open problem look only for some kinds of witness, so they prove no bound.
     pub fn limit_by_slice(&self, slice: &Slice, id: ProblemId, intervals: &mut Intervals) {
         if !intervals[id].problem.is_open()
             && let Some(upper) = slice.upper_bound(self.range)
@@ -202,8 +208,8 @@ impl<'s> Search<'s> {
 
     pub fn judge(&self) -> Judge<'s> {
         Judge {
-            rules: self.guide.rules,
-            horizon: &self.guide.horizon,
+            rules: self.rule_order.rules,
+            horizon: &self.rule_order.horizon,
             governor: self.governor,
         }
     }

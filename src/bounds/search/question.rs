@@ -2,23 +2,23 @@
 
 use std::sync::Arc;
 
-use super::narrowing::{Detail, Outcome, Search};
+use super::narrowing::{Detail, Search, SearchOutcome};
 use crate::analysis::Heights;
-use crate::bounds::generator::Guide;
-use crate::bounds::problems::{Problem, Range};
+use crate::bounds::generator::RuleOrder;
+use crate::bounds::problems::{DepthRange, Problem};
 use crate::error::Error;
 use crate::evidence::Certificate;
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, with_deep_stack};
 use crate::logic::RuleSet;
 use crate::options::Options;
-use crate::workers::{Crew, Digest, Site, Task};
+use crate::workers::{Crew, Digest, JobKind, Site};
 
 /// What a search is to find.
 #[derive(Clone, Copy)]
 pub(crate) struct Question<'q> {
     pub problems: &'q [Problem],
-    pub range: Range,
+    pub range: DepthRange,
     pub detail: Detail,
     /// Checked certificates that are at hand.
     pub known: &'q [Certificate],
@@ -31,8 +31,8 @@ impl Question<'_> {
         kb: &KnowledgeBase,
         options: &Options,
         governor: &Arc<Governor>,
-    ) -> Result<Outcome, Error> {
-        let task = Task::Search {
+    ) -> Result<SearchOutcome, Error> {
+        let task = JobKind::Search {
             questions: Digest::of(&self.problems),
             floor: self.range.floor,
             target: self.range.target,
@@ -46,7 +46,7 @@ impl Question<'_> {
         rules: &RuleSet,
         workers: usize,
         governor: &Arc<Governor>,
-    ) -> Result<Outcome, Error> {
+    ) -> Result<SearchOutcome, Error> {
         let site = Site {
             workers,
             cluster: None,
@@ -56,11 +56,11 @@ impl Question<'_> {
     }
 
     /// Starts the workers, each of which does [`Search::run`], and returns what the first one holds.
-    fn answer_at(self, site: Site, rules: &RuleSet) -> Result<Outcome, Error> {
+    fn answer_at(self, site: Site, rules: &RuleSet) -> Result<SearchOutcome, Error> {
         let governor = site.governor;
         let heights = with_deep_stack(|| Heights::new(rules, governor));
         let search = Search {
-            guide: &Guide::new(rules, heights),
+            rule_order: &RuleOrder::new(rules, heights),
             problems: self.problems,
             range: self.range,
             detail: self.detail,

@@ -1,6 +1,6 @@
 //! Tries to prove that problems have no bound at all. The search for that is in `analysis/loops/`.
 
-use crate::analysis::{Goal, Prover};
+use crate::analysis::{LoopGoal, Prover};
 use crate::bounds::problems::Intervals;
 use crate::derivation::Counterexample;
 use crate::error::Error;
@@ -37,7 +37,7 @@ impl<'s> Refuter<'s> {
             .all()
             .iter()
             .filter(|interval| interval.wants_proof());
-        let goals: Vec<Goal> = unknown.map(|interval| interval.problem.goal()).collect();
+        let goals: Vec<LoopGoal> = unknown.map(|interval| interval.problem.goal()).collect();
         // The last variants block the most, so their loops serve the most.
         let last_first = intervals.all().iter().rev();
         let witnesses: Vec<&Counterexample> = last_first

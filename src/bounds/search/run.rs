@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::UNLIMITED;
-use crate::bounds::generator::{Aim, Generator, Guide, Level, Pool};
-use crate::bounds::problems::{ProblemId, Range};
+use crate::bounds::generator::{Generator, Patience, Pool, RuleOrder, SearchGoal};
+use crate::bounds::problems::{DepthRange, ProblemId};
 use crate::bounds::time_budget::{LONGEST_SLICE, TimeBudget};
 use crate::derivation::Counterexample;
 use crate::error::Error;
@@ -20,12 +20,12 @@ const SHARED_CANDIDATES: usize = 4;
 
 /// It gets its tasks in its first slice, and is finished once it has reached the target, or no
 /// task can give a longer spine. Its public fields are the same on all workers.
-pub(crate) struct Track<'s> {
+pub(crate) struct SearchRun<'s> {
     /// The problem that it serves.
     pub problem: ProblemId,
     /// The variant whose skeletons it tries.
     pub variant: Variant,
-    pub aim: Aim,
+    pub goal: SearchGoal,
     pub pace: Pace,
     pub elapsed: Duration,
     pub is_finished: bool,
@@ -35,7 +35,7 @@ pub(crate) struct Track<'s> {
 /// How finely its work is cut up. No bound depends on that.
 #[derive(Clone, Copy)]
 pub(crate) struct Pace {
-    pub first_level: Level,
+    pub first_level: Patience,
     /// A slice has one task at least.
     pub longest_slice: Duration,
 }
@@ -49,14 +49,14 @@ struct Running<'s> {
 
 /// What a worker tells the others after a slice.
 #[derive(Clone, Serialize, Deserialize)]
-struct Progress {
+struct SliceReport {
     reached: Rank,
     potential: Rank,
     stopped: Option<StopReason>,
     elapsed: Duration,
 }
 
-/// Where a track stands after a slice, on all workers together.
+/// Where a run stands after a slice, on all workers together.
 pub(crate) struct Slice {
     pub candidates: Vec<Counterexample>,
     pub stopped: Option<StopReason>,
@@ -68,14 +68,14 @@ pub(crate) struct Slice {
     elapsed: Duration,
 }
 
-impl<'s> Track<'s> {
-    pub fn new(problem: ProblemId, variant: Variant, aim: Aim) -> Self {
-        Track {
+impl<'s> SearchRun<'s> {
+    pub fn new(problem: ProblemId, variant: Variant, goal: SearchGoal) -> Self {
+        SearchRun {
             problem,
             variant,
-            aim,
+            goal,
             pace: Pace {
-                first_level: Level::FIRST,
+                first_level: Patience::FIRST,
                 longest_slice: LONGEST_SLICE,
             },
             elapsed: Duration::ZERO,
@@ -89,15 +89,23 @@ impl<'s> Track<'s> {
     pub fn run_slice(
         &mut self,
         crew: &mut Crew,
-        guide: &'s Guide<'s>,
+        rule_order: &'s RuleOrder<'s>,
         lower: Rank,
-        range: Range,
+        range: DepthRange,
         governor: &Governor,
     ) -> Result<Slice, Error> {
         let started = Instant::now();
         // One worker starts alone, so that an easy problem always gets the same witness.
         let takes_part = self.running.is_some() || crew.is_first_in_process();
-        let start = || Running::start(crew, guide, self.variant, self.aim, self.pace.first_level);
+        let start = || {
+            Running::start(
+                crew,
+                rule_order,
+                self.variant,
+                self.goal,
+                self.pace.first_level,
+            )
+        };
         let running = self.running.get_or_insert_with(start);
         running.pool.reach(lower);
         if takes_part {
@@ -119,7 +127,7 @@ impl<'s> Track<'s> {
         running.map_or(0, |running| running.pool.spent())
     }
 
-    fn account(&mut self, slice: &Slice, range: Range) {
+    fn account(&mut self, slice: &Slice, range: DepthRange) {
         self.elapsed += slice.elapsed;
         self.is_finished =
             slice.reached >= range.target || slice.potential <= slice.reached.max(range.floor);
@@ -130,15 +138,18 @@ impl<'s> Running<'s> {
     /// The first rules of the spines are dealt out to the processes.
     fn start(
         crew: &mut Crew,
-        guide: &'s Guide<'s>,
+        rule_order: &'s RuleOrder<'s>,
         variant: Variant,
-        aim: Aim,
-        level: Level,
+        goal: SearchGoal,
+        level: Patience,
     ) -> Self {
-        let own_roots = guide.roots().skip(crew.process()).step_by(crew.processes());
+        let own_roots = rule_order
+            .roots()
+            .skip(crew.process())
+            .step_by(crew.processes());
         Running {
             pool: crew.common(|| Pool::new(level, own_roots)),
-            generator: Generator::new(guide, variant, aim),
+            generator: Generator::new(rule_order, variant, goal),
         }
     }
 
@@ -157,7 +168,7 @@ impl<'s> Running<'s> {
         } else {
             0
         };
-        let reports = crew.share(Progress {
+        let reports = crew.share(SliceReport {
             reached: self.pool.reached(),
             potential,
             stopped: governor.poll(),
@@ -187,7 +198,7 @@ impl Slice {
     /// No longer spine is realised. A limit leaves tasks unfinished, so it never lowers this.
     /// Nothing is known beyond the target, where spines are not extended, nor below the floor,
     /// where they are dropped unseen.
-    pub fn upper_bound(&self, range: Range) -> Option<Rank> {
+    pub fn upper_bound(&self, range: DepthRange) -> Option<Rank> {
         let is_limited = self.reached < range.target && self.potential < UNLIMITED;
         is_limited.then_some(self.reached.max(self.potential).max(range.floor))
     }

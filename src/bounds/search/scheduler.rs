@@ -3,16 +3,16 @@
 use std::cmp::Reverse;
 use std::time::Duration;
 
-use super::run::Track;
-use crate::bounds::generator::Aim;
-use crate::bounds::problems::{Interval, Intervals, Problem, ProblemId, Range, Role};
+use super::run::SearchRun;
+use crate::bounds::generator::SearchGoal;
+use crate::bounds::problems::{DepthRange, Interval, Intervals, Problem, ProblemId, Relevance};
 use crate::bounds::time_budget::TimeBudget;
 use crate::bounds::unfolding::Unfolder;
 use crate::logic::Variant;
 
 pub(super) enum Turn<'t, 's> {
-    /// Run one slice of this track.
-    Advance(&'t mut Track<'s>),
+    /// Run one slice of this run.
+    Advance(&'t mut SearchRun<'s>),
     /// Chase the facts of this problem's witness further.
     Deepen(ProblemId),
     /// Try to prove that there is no bound.
@@ -21,42 +21,42 @@ pub(super) enum Turn<'t, 's> {
     Unfold { fuel: u64 },
 }
 
-/// Owns the tracks for as long as the search lasts. Each worker has one. It reads no clock, only
+/// Owns the runs for as long as the search lasts. Each worker has one. It reads no clock, only
 /// what the workers have shared, so all of them get the same turns.
 pub(super) struct Scheduler<'s> {
-    tracks: Vec<Track<'s>>,
-    range: Range,
+    runs: Vec<SearchRun<'s>>,
+    range: DepthRange,
     budget: TimeBudget,
     /// No witness has been deepened since the last attempt at a proof.
     has_just_refuted: bool,
 }
 
 impl<'s> Scheduler<'s> {
-    pub fn new(intervals: &Intervals, range: Range, budget: TimeBudget) -> Self {
-        let mut tracks: Vec<Track> = intervals
+    pub fn new(intervals: &Intervals, range: DepthRange, budget: TimeBudget) -> Self {
+        let mut runs: Vec<SearchRun> = intervals
             .ids()
-            .flat_map(|id| tracks_for(id, intervals[id].problem))
+            .flat_map(|id| runs_for(id, intervals[id].problem))
             .collect();
         // Witnesses carry from the restricted and the breadth-first variants, so those start.
-        tracks.sort_by_key(|track| {
+        runs.sort_by_key(|run| {
             (
-                track.aim != Aim::Exact,
-                !track.variant.is_breadth_first(),
-                Reverse(track.variant.applicability()),
+                run.goal != SearchGoal::Exact,
+                !run.variant.is_breadth_first(),
+                Reverse(run.variant.applicability()),
             )
         });
         Scheduler {
-            tracks,
+            runs,
             range,
             budget,
             has_just_refuted: false,
         }
     }
 
-    /// A proof or an unfolding if one is due, or else the track that has had the least time. `None`
+    /// A proof or an unfolding if one is due, or else the run that has had the least time. `None`
     /// once no turn can change a verdict.
     pub fn next_turn(&mut self, intervals: &Intervals) -> Option<Turn<'_, 's>> {
-        let elapsed: Duration = self.tracks.iter().map(|track| track.elapsed).sum();
+        let elapsed: Duration = self.runs.iter().map(|run| run.elapsed).sum();
         let range = self.range;
         let wants_proof = intervals.all().iter().any(Interval::wants_proof);
 
@@ -73,15 +73,15 @@ impl<'s> Scheduler<'s> {
             });
         }
 
-        let is_needed = |track: &Track| intervals.is_pending(track.problem, range);
-        let track = least_charged(&mut self.tracks, intervals, is_needed);
+        let is_needed = |run: &SearchRun| intervals.is_pending(run.problem, range);
+        let run = least_charged(&mut self.runs, intervals, is_needed);
         if wants_proof {
             if range.is_one_depth() && intervals.asked()[0].is_settled(range) {
                 self.budget.lower_interest_in_proofs();
             }
-            let granted = match track {
+            let granted = match run {
                 Some(_) => self.budget.grant_proof_between_slices(elapsed),
-                None => self.budget.grant_proof_after_tracks(),
+                None => self.budget.grant_proof_after_runs(),
             };
             if let Some(fuel) = granted {
                 return Some(Turn::Refute { fuel });
@@ -92,44 +92,42 @@ impl<'s> Scheduler<'s> {
         {
             return Some(Turn::Unfold { fuel });
         }
-        track.map(Turn::Advance)
+        run.map(Turn::Advance)
     }
 
-    /// A track that may find a deeper witness for a problem that has no bound.
-    pub fn next_for_depth(&mut self, intervals: &Intervals) -> Option<&mut Track<'s>> {
+    /// A run that may find a deeper witness for a problem that has no bound.
+    pub fn next_for_depth(&mut self, intervals: &Intervals) -> Option<&mut SearchRun<'s>> {
         let range = self.range;
-        least_charged(&mut self.tracks, intervals, |track| {
-            let interval = &intervals[track.problem];
-            let is_wanted = interval.role == Role::Asked && interval.unbounded.is_some();
-            is_wanted && track.aim != Aim::Spines && !interval.is_settled(range)
+        least_charged(&mut self.runs, intervals, |run| {
+            let interval = &intervals[run.problem];
+            let is_wanted = interval.role == Relevance::Asked && interval.unbounded.is_some();
+            is_wanted && run.goal != SearchGoal::Spines && !interval.is_settled(range)
         })
     }
 }
 
 fn least_charged<'t, 's>(
-    tracks: &'t mut [Track<'s>],
+    runs: &'t mut [SearchRun<'s>],
     intervals: &Intervals,
-    is_needed: impl Fn(&Track) -> bool,
-) -> Option<&'t mut Track<'s>> {
-    let unfinished = tracks.iter_mut().filter(|track| !track.is_finished);
-    let needed = unfinished.filter(|track| is_needed(track));
-    needed.min_by_key(|track| {
-        TimeBudget::charge(track.aim, intervals[track.problem].role, track.elapsed)
-    })
+    is_needed: impl Fn(&SearchRun) -> bool,
+) -> Option<&'t mut SearchRun<'s>> {
+    let unfinished = runs.iter_mut().filter(|run| !run.is_finished);
+    let needed = unfinished.filter(|run| is_needed(run));
+    needed.min_by_key(|run| TimeBudget::charge(run.goal, intervals[run.problem].role, run.elapsed))
 }
 
-fn tracks_for<'s>(id: ProblemId, problem: Problem) -> Vec<Track<'s>> {
+fn runs_for<'s>(id: ProblemId, problem: Problem) -> Vec<SearchRun<'s>> {
     if problem.is_about_all_equivalent() {
         vec![
-            Track::new(id, Variant::BfR, Aim::Outgrowing),
-            Track::new(id, Variant::R, Aim::Equivalent(problem.variant)),
+            SearchRun::new(id, Variant::BfR, SearchGoal::Outgrowing),
+            SearchRun::new(id, Variant::R, SearchGoal::Equivalent(problem.variant)),
         ]
     } else if problem.is_open() {
-        vec![Track::new(id, Variant::BfR, Aim::Outgrowing)]
+        vec![SearchRun::new(id, Variant::BfR, SearchGoal::Outgrowing)]
     } else {
         vec![
-            Track::new(id, problem.variant, Aim::Exact),
-            Track::new(id, problem.variant, Aim::Spines),
+            SearchRun::new(id, problem.variant, SearchGoal::Exact),
+            SearchRun::new(id, problem.variant, SearchGoal::Spines),
         ]
     }
 }

@@ -3,14 +3,14 @@
 use hashbrown::HashMap;
 use indexmap::IndexSet;
 
-use super::summary::{Birth, Numbering, Summary};
+use super::summary::{Birth, NullNumbering, Summary};
 use crate::derivation::Binding;
 use crate::limits::{Budget, Halt};
 use crate::logic::{Atom, Checkpoint, Term, Terms, Unifier};
 
 /// Copies of summaries, one for each of the first body atoms. It grows and shrinks like a stack.
 pub(super) struct Combination {
-    numbering: Numbering,
+    numbering: NullNumbering,
     /// Its variables are terms of facts, so none is ever unified with a null.
     unifier: Unifier,
     facts: Vec<Atom>,
@@ -25,7 +25,7 @@ pub(super) struct Mark {
 }
 
 impl Combination {
-    pub fn new(numbering: Numbering) -> Combination {
+    pub fn new(numbering: NullNumbering) -> Combination {
         Combination {
             numbering,
             unifier: Unifier::default(),
@@ -79,7 +79,7 @@ impl Combination {
 
     /// The summary of an atom over the combination's terms.
     pub fn summary(&self, atom: &Atom) -> Summary {
-        let mut export = Export {
+        let mut export = Renumbering {
             combination: self,
             variables: IndexSet::new(),
             births: IndexSet::new(),
@@ -149,7 +149,7 @@ impl Combination {
 }
 
 /// Numbers the variables and the births as they are met, and makes equal births one.
-struct Export<'c> {
+struct Renumbering<'c> {
     combination: &'c Combination,
     variables: IndexSet<Term>,
     births: IndexSet<Birth>,
@@ -157,7 +157,7 @@ struct Export<'c> {
     exported: HashMap<usize, usize>,
 }
 
-impl Export<'_> {
+impl Renumbering<'_> {
     fn term(&mut self, term: Term) -> Term {
         let numbering = self.combination.numbering;
         if term.is_null() {

@@ -3,7 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::combination::Combination;
-use super::summary::{Birth, Numbering, Summary};
+use super::summary::{Birth, NullNumbering, Summary};
 use crate::derivation::{Binding, Derivation, is_satisfied};
 use crate::limits::{Budget, Halt};
 use crate::logic::{Applicability, Atom, Factbase, Predicate, Rank, RuleId, RuleSet, Term};
@@ -15,7 +15,7 @@ const FUEL_PER_SUMMARY: usize = 16;
 pub(super) struct Levels<'r> {
     rules: &'r RuleSet,
     applicability: Applicability,
-    numbering: Numbering,
+    numbering: NullNumbering,
     pub level: Rank,
     /// By predicate. None subsumes another.
     older: Vec<Vec<Summary>>,
@@ -35,7 +35,7 @@ impl<'r> Levels<'r> {
         Levels {
             rules,
             applicability,
-            numbering: Numbering::new(rules),
+            numbering: NullNumbering::new(rules),
             level: 0,
             older: (0..rules.predicates()).map(|_| Vec::new()).collect(),
             newest,

@@ -13,15 +13,15 @@ pub(super) struct Birth {
 
 /// How a null's index holds the number of its birth, and its place among that birth's nulls.
 #[derive(Clone, Copy)]
-pub(super) struct Numbering {
+pub(super) struct NullNumbering {
     /// The most existential variables of a rule.
     width: usize,
 }
 
-impl Numbering {
-    pub fn new(rules: &RuleSet) -> Numbering {
+impl NullNumbering {
+    pub fn new(rules: &RuleSet) -> NullNumbering {
         let counts = rules.iter().map(|(_, rule)| rule.existentials().len());
-        Numbering {
+        NullNumbering {
             width: counts.fold(1, usize::max),
         }
     }
@@ -85,7 +85,7 @@ impl Summary {
         &self,
         other: &Summary,
         indexed: &Factbase,
-        numbering: Numbering,
+        numbering: NullNumbering,
         budget: &mut Budget,
     ) -> Result<bool, Halt> {
         let mut binding = Binding::from_elem(Term::UNBOUND, self.variables);

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::levels::Levels;
-use crate::bounds::problems::{Intervals, ProblemId, Range, Role};
+use crate::bounds::problems::{DepthRange, Intervals, ProblemId, Relevance};
 use crate::bounds::witness::{Judge, candidates};
 use crate::derivation::Counterexample;
 use crate::error::Error;
@@ -24,19 +24,19 @@ pub(crate) struct Unfolder<'s> {
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
-struct Outcome {
+struct Unfolded {
     upper: Option<Rank>,
     candidate: Option<Counterexample>,
 }
 
 impl<'s> Unfolder<'s> {
     /// The problems that it could help with.
-    pub fn problems(intervals: &Intervals, range: Range) -> impl Iterator<Item = ProblemId> {
+    pub fn problems(intervals: &Intervals, range: DepthRange) -> impl Iterator<Item = ProblemId> {
         intervals.ids().filter(move |&id| {
             let interval = &intervals[id];
             let problem = interval.problem;
             // The levels of a variant prove all that those of a helper would.
-            let suits = problem.variant.is_breadth_first() && interval.role != Role::Helper;
+            let suits = problem.variant.is_breadth_first() && interval.role != Relevance::Helper;
             suits && !problem.is_open() && intervals.is_pending(id, range)
         })
     }
@@ -48,7 +48,7 @@ impl<'s> Unfolder<'s> {
         crew: &mut Crew,
         fuel: u64,
         intervals: &mut Intervals,
-        range: Range,
+        range: DepthRange,
     ) -> Result<(), Error> {
         for id in Vec::from_iter(Self::problems(intervals, range)) {
             let found = Vec::from_iter(self.limit(judge, crew, fuel, id, intervals, range)?);
@@ -66,7 +66,7 @@ impl<'s> Unfolder<'s> {
         fuel: u64,
         id: ProblemId,
         intervals: &mut Intervals,
-        range: Range,
+        range: DepthRange,
     ) -> Result<Option<Counterexample>, Error> {
         let variant = intervals[id].problem.variant;
         let lower = intervals[id].lower;
@@ -74,7 +74,7 @@ impl<'s> Unfolder<'s> {
             let new = || Levels::new(judge.rules, variant.applicability());
             let levels = self.levels.entry(variant).or_insert_with(new);
             let budget = || judge.governor.budget(fuel);
-            Outcome {
+            Unfolded {
                 upper: bound(levels, range, &mut budget()).unwrap_or(None),
                 candidate: candidate(judge, levels, variant, lower, &mut budget()),
             }
@@ -86,7 +86,11 @@ impl<'s> Unfolder<'s> {
     }
 }
 
-fn bound(levels: &mut Levels, range: Range, budget: &mut Budget) -> Result<Option<Rank>, Halt> {
+fn bound(
+    levels: &mut Levels,
+    range: DepthRange,
+    budget: &mut Budget,
+) -> Result<Option<Rank>, Halt> {
     while levels.level < range.target.min(LAST_LEVEL) {
         if !levels.try_advance(budget)? {
             return Ok(Some(levels.level));

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::judge::{BATCH, Judge};
-use crate::bounds::problems::{Intervals, Problem, ProblemId, Range, Role};
+use crate::bounds::problems::{DepthRange, Intervals, Problem, ProblemId, Relevance};
 use crate::bounds::time_budget::{GRACE, TimeBudget};
 use crate::dataflow::Cutoff;
 use crate::derivation::Counterexample;
@@ -33,7 +33,7 @@ pub(crate) fn admit(
     mut candidates: Vec<Counterexample>,
     id: ProblemId,
     intervals: &mut Intervals,
-    range: Range,
+    range: DepthRange,
 ) -> Result<(), Error> {
     let problem = intervals[id].problem;
     keep_best(&mut candidates, intervals[id].lower);
@@ -65,7 +65,7 @@ pub(crate) fn deepen_further(
     crew: &mut Crew,
     id: ProblemId,
     intervals: &mut Intervals,
-    range: Range,
+    range: DepthRange,
 ) -> Result<(), Error> {
     let Some(witness) = intervals[id].witness.clone() else {
         return Ok(());
@@ -123,11 +123,11 @@ fn deepen(
     mut witness: Counterexample,
     mut factbases: Vec<Vec<Atom>>,
     variant: Variant,
-    range: Range,
+    range: DepthRange,
 ) -> Result<Deepened, Error> {
     let allowance = TimeBudget::deepening(judge.rules, witness.depth, judge.governor.elapsed());
     let judge = &Judge {
-        governor: &judge.governor.child(None, Some(allowance)),
+        governor: &judge.governor.with_timeout(allowance),
         ..*judge
     };
     loop {
@@ -164,7 +164,7 @@ fn deepen(
     })
 }
 
-fn deepening_cutoff(depth: Rank, range: Range) -> Cutoff {
+fn deepening_cutoff(depth: Rank, range: DepthRange) -> Cutoff {
     let max_rank = depth
         .max(DEEPENING_LEAST_DEPTH)
         .saturating_mul(DEEPENING_FACTOR)
@@ -204,7 +204,7 @@ fn carry(
         let to = interval.problem;
         if to == from {
             interval.raise(witness.clone());
-        } else if to.implies(from) && !from.is_open() && interval.role != Role::Helper {
+        } else if to.implies(from) && !from.is_open() && interval.role != Relevance::Helper {
             let replay = || {
                 judge.replayed(
                     witness.clone(),

@@ -42,13 +42,13 @@ pub struct ViolatedConstraint {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Evidence<'e> {
+pub(crate) enum Tested<'e> {
     Witness(&'e Counterexample),
     Loop(&'e Certificate),
 }
 
 #[derive(Default)]
-pub(crate) struct Finding {
+pub(crate) struct ConstraintFinding {
     pub violation: Option<ViolatedConstraint>,
     /// None was found, but some chase was given up.
     pub is_unsettled: bool,
@@ -61,7 +61,7 @@ pub(crate) struct Constraints<'k> {
 }
 
 /// The atoms that a constraint's body maps to.
-struct Match<'k> {
+struct BodyImage<'k> {
     constraint: &'k Query,
     atoms: Vec<Atom>,
 }
@@ -77,8 +77,8 @@ impl<'k> Constraints<'k> {
     }
 
     /// The violation of the first piece of evidence that has one.
-    pub fn test<'e>(&self, evidence: impl IntoIterator<Item = Evidence<'e>>) -> Finding {
-        let mut finding = Finding::default();
+    pub fn test<'e>(&self, evidence: impl IntoIterator<Item = Tested<'e>>) -> ConstraintFinding {
+        let mut finding = ConstraintFinding::default();
         if self.kb.constraints().next().is_none() {
             return finding;
         }
@@ -86,7 +86,7 @@ impl<'k> Constraints<'k> {
             match self.violation(piece) {
                 Ok(None) => {}
                 Ok(violation) => {
-                    return Finding {
+                    return ConstraintFinding {
                         violation,
                         is_unsettled: false,
                     };
@@ -97,14 +97,14 @@ impl<'k> Constraints<'k> {
         finding
     }
 
-    fn violation(&self, evidence: Evidence) -> Result<Option<ViolatedConstraint>, Halt> {
+    fn violation(&self, evidence: Tested) -> Result<Option<ViolatedConstraint>, Halt> {
         let rules = &self.kb.statements.rules;
         let (facts, steps, witness) = match evidence {
-            Evidence::Witness(witness) => {
+            Tested::Witness(witness) => {
                 let steps = witness.steps.iter().map(|(step, _)| step.clone());
                 (witness.facts.clone(), steps.collect(), Some(witness))
             }
-            Evidence::Loop(proof) => {
+            Tested::Loop(proof) => {
                 let mut budget = self.governor.budget(FUEL);
                 let (facts, steps) = proof.pattern.first_rounds(ROUNDS, &mut budget)?;
                 (facts, steps, None)
@@ -116,17 +116,23 @@ impl<'k> Constraints<'k> {
 
         let fuel = FUEL + FUEL_PER_ATOM * atoms.len() as u64;
         let found = self.first_match(&atoms, &mut self.governor.budget(fuel))?;
-        Ok(found.map(|Match { constraint, atoms }| ViolatedConstraint {
-            constraint: constraint.name.clone(),
-            file: constraint.origin.file.to_string(),
-            line: constraint.origin.line,
-            facts: naming::atoms_beside(self.kb, witness, &atoms),
-            in_loop: witness.is_none(),
-        }))
+        Ok(
+            found.map(|BodyImage { constraint, atoms }| ViolatedConstraint {
+                constraint: constraint.name.clone(),
+                file: constraint.origin.file.to_string(),
+                line: constraint.origin.line,
+                facts: naming::atoms_beside(self.kb, witness, &atoms),
+                in_loop: witness.is_none(),
+            }),
+        )
     }
 
     /// Chases the atoms, with each constraint as one more rule, until one of those has a trigger.
-    fn first_match(&self, atoms: &[Atom], budget: &mut Budget) -> Result<Option<Match<'k>>, Halt> {
+    fn first_match(
+        &self,
+        atoms: &[Atom],
+        budget: &mut Budget,
+    ) -> Result<Option<BodyImage<'k>>, Halt> {
         let (constraints, feeders) = self.relevant(atoms);
         if constraints.is_empty() {
             return Ok(None);
@@ -150,7 +156,7 @@ impl<'k> Constraints<'k> {
                     return Ok(true);
                 };
                 let atoms = trigger.support(&rules).collect();
-                found = Some(Match { constraint, atoms });
+                found = Some(BodyImage { constraint, atoms });
                 Err(Halt)
             });
             if found.is_some() {

@@ -25,6 +25,6 @@ pub(crate) mod shrink;
 mod unroll;
 
 pub use constraints::ViolatedConstraint;
-pub(crate) use constraints::{Constraints, Evidence};
+pub(crate) use constraints::{Constraints, Tested};
 pub(crate) use judge::Judge;
 pub(crate) use unroll::unroll;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::judge::{BATCH, Judge};
-use crate::bounds::problems::{Interval, Problem, Range};
+use crate::bounds::problems::{DepthRange, Interval, Problem};
 use crate::bounds::time_budget::TimeBudget;
 use crate::dataflow::{Cutoff, Depths};
 use crate::derivation;
@@ -25,14 +25,14 @@ pub(crate) fn shrink(
     judge: &Judge,
     crew: &mut Crew,
     intervals: Vec<&mut Interval>,
-    range: Range,
+    range: DepthRange,
 ) -> Result<(), Error> {
     let allowance = TimeBudget::shrinking(judge.governor.elapsed(), intervals.len());
     for interval in intervals {
         if interval.lower > range.floor
             && let Some(witness) = &mut interval.witness
         {
-            let governor = judge.governor.child(None, Some(allowance));
+            let governor = judge.governor.with_timeout(allowance);
             let shrinker = Shrinker {
                 judge: Judge {
                     governor: &governor,

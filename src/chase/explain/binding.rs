@@ -6,25 +6,25 @@ use crate::logic::{Atom, Predicate, Rank, Term};
 
 /// An atom without variables.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Ground {
+pub(super) struct GroundAtom {
     pub predicate: Predicate,
     pub terms: Vec<TermId>,
 }
 
 /// Ordered by rank first. After merges, that is a round.
 #[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Ranked {
+pub(super) struct RankedAtom {
     pub rank: Rank,
-    pub atom: Ground,
+    pub atom: GroundAtom,
 }
 
 /// The images of some of a rule's variables. It grows until it is a whole trigger's.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Binding(Vec<Option<TermId>>);
+pub(super) struct PartialBinding(Vec<Option<TermId>>);
 
-impl Binding {
-    pub fn empty(variables: usize) -> Binding {
-        Binding(vec![None; variables])
+impl PartialBinding {
+    pub fn empty(variables: usize) -> PartialBinding {
+        PartialBinding(vec![None; variables])
     }
 
     /// Maps a variable to `image`, unless it has one. Says whether that is its image now.
@@ -33,11 +33,11 @@ impl Binding {
     }
 
     /// A copy that can also bind the local variables of a negated atom.
-    pub fn with_room_for(&self, atom: &Atom) -> Binding {
+    pub fn with_room_for(&self, atom: &Atom) -> PartialBinding {
         let mut images = self.0.clone();
         let needed = atom.variables().max().map_or(0, |last| last + 1);
         images.resize(images.len().max(needed), None);
-        Binding(images)
+        PartialBinding(images)
     }
 
     pub fn unbind(&mut self, variable: usize) {
@@ -57,9 +57,9 @@ impl Binding {
     }
 
     /// The image of an atom whose variables are all bound.
-    pub fn ground(&self, atom: &Atom, symbols: &Symbols) -> Ground {
+    pub fn ground(&self, atom: &Atom, symbols: &Symbols) -> GroundAtom {
         let image = |&term: &Term| self.image(term, symbols).unwrap_or_default();
-        Ground {
+        GroundAtom {
             predicate: atom.predicate,
             terms: atom.terms.iter().map(image).collect(),
         }
@@ -73,7 +73,12 @@ impl Binding {
     }
 
     /// The extension that maps `atom` to `target`, if there is one.
-    pub fn mapping(mut self, atom: &Atom, target: &Ground, symbols: &Symbols) -> Option<Binding> {
+    pub fn mapping(
+        mut self,
+        atom: &Atom,
+        target: &GroundAtom,
+        symbols: &Symbols,
+    ) -> Option<PartialBinding> {
         for (&term, &image) in atom.terms.iter().zip(&target.terms) {
             if !self.fits(term, image, symbols) {
                 return None;
@@ -83,8 +88,8 @@ impl Binding {
     }
 
     /// Without the other variables.
-    pub fn restricted_to(&self, variables: impl Iterator<Item = usize>) -> Binding {
-        let mut restricted = Binding::empty(self.0.len());
+    pub fn restricted_to(&self, variables: impl Iterator<Item = usize>) -> PartialBinding {
+        let mut restricted = PartialBinding::empty(self.0.len());
         for variable in variables {
             restricted.0[variable] = self.0[variable];
         }

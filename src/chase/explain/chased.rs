@@ -1,6 +1,6 @@
 //! The result of a chase as one whole, although it lies in the shares of its workers.
 
-use super::binding::Ground;
+use super::binding::GroundAtom;
 use crate::chase::job::Job;
 use crate::chase::share::Share;
 use crate::data::Symbols;
@@ -71,10 +71,10 @@ impl<'s> Chased<'s> {
     }
 
     /// The atom with this text, if its predicate and terms are known. The chase may still lack it.
-    pub fn atom(&self, name: &str, keys: &[String]) -> Option<Ground> {
+    pub fn atom(&self, name: &str, keys: &[String]) -> Option<GroundAtom> {
         let predicate = self.job.vocabulary().find_predicate(name, keys.len())?;
         let terms: Option<Vec<TermId>> = keys.iter().map(|key| self.id(key)).collect();
-        Some(Ground {
+        Some(GroundAtom {
             predicate,
             terms: terms?,
         })
@@ -88,7 +88,7 @@ impl<'s> Chased<'s> {
 
     /// `depth` must be the greatest rank, so that its rows end their relations. The least atom is
     /// the same however many workers there were.
-    pub fn least_atom_of_rank(&self, depth: Rank) -> Option<Ground> {
+    pub fn least_atom_of_rank(&self, depth: Rank) -> Option<GroundAtom> {
         let shares = self.shares.iter();
         let relations = shares.flat_map(|share| (0..).map(Predicate).zip(&share.outcome.relations));
         let deepest = relations.flat_map(|(predicate, relation)| {
@@ -98,7 +98,7 @@ impl<'s> Chased<'s> {
                 .map(move |number| (predicate, relation.row(number)))
         });
         let (predicate, row) = deepest.min()?;
-        Some(Ground {
+        Some(GroundAtom {
             predicate,
             terms: row.to_vec(),
         })
@@ -111,7 +111,7 @@ impl<'s> Chased<'s> {
         spelling::dlgp(&String::from_utf8_lossy(&key)).into_owned()
     }
 
-    pub fn fact(&self, atom: &Ground) -> Fact {
+    pub fn fact(&self, atom: &GroundAtom) -> Fact {
         let name = self.job.vocabulary().name(atom.predicate);
         let terms = atom.terms.iter().map(|&id| self.spelled(id));
         Fact::new(spelling::dlgp_name(name), terms)

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::binding::Ground;
+use super::binding::GroundAtom;
 use super::chased::Chased;
 use super::tracer::{Merge, Tracer};
 use crate::chase::job::{Job, Purpose};
@@ -82,7 +82,7 @@ pub fn explain(
     let mut tracer = Tracer::new(&chased);
     let clashing = explanation.chase.violations.first();
     let clashing = clashing.map_or(&[][..], |violation| &violation.facts);
-    let goals: Vec<Ground> = match wanted {
+    let goals: Vec<GroundAtom> = match wanted {
         Some((name, keys)) => Vec::from_iter(chased.atom(&name, &keys)),
         None if clashing.is_empty() => {
             Vec::from_iter(chased.least_atom_of_rank(explanation.chase.depth))

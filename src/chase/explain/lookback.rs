@@ -4,9 +4,9 @@
 
 use hashbrown::HashSet;
 
-use super::binding::{Binding, Ground};
+use super::binding::{GroundAtom, PartialBinding};
 use super::chased::Chased;
-use super::lookup::Lookup;
+use super::lookup::AtomLookup;
 use crate::dataflow::{Relation, TermId};
 use crate::limits::{Budget, Halt};
 use crate::logic::{Atom, Comparison, Negation, Rank, Rule, Term};
@@ -16,48 +16,48 @@ const LOOKUP_FUEL: usize = 256;
 
 pub(super) struct Lookback<'s> {
     chased: &'s Chased<'s>,
-    lookup: Lookup<'s>,
-    negated: Lookup<'s>,
+    lookup: AtomLookup<'s>,
+    negated: AtomLookup<'s>,
 }
 
 /// The search for one match of one body.
-struct Attempt<'r> {
+struct MatchSearch<'r> {
     rule: &'r Rule,
     /// The variables of its comparisons and negations, without the local ones.
     tested: Vec<usize>,
     /// The trigger's.
     rank: Rank,
-    binding: Binding,
+    binding: PartialBinding,
     /// The search ends at its first match, so a state that comes again has failed.
-    visited: HashSet<State>,
+    visited: HashSet<SearchState>,
 }
 
 /// All that the rest of a search depends on.
 #[derive(PartialEq, Eq, Hash)]
-struct State {
+struct SearchState {
     unmatched: usize,
-    support: Support,
+    support: SupportSoFar,
     /// Of the variables of the unmatched atoms, and those that are tested.
-    binding: Binding,
+    binding: PartialBinding,
 }
 
 /// Whether the atoms that are matched so far give the trigger its rank.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Support {
+enum SupportSoFar {
     TooShallow,
     DeepEnough,
 }
 
 /// Of matching an atom next. The order of the fields is that of their weight.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Cost {
+struct MatchCost {
     binds_variables: bool,
     has_no_known_term: bool,
     rows: usize,
 }
 
 /// A position of an atom whose variable is not bound yet.
-struct Open {
+struct OpenPosition {
     position: usize,
     variable: usize,
 }
@@ -66,12 +66,12 @@ impl<'s> Lookback<'s> {
     pub fn new(chased: &'s Chased<'s>) -> Self {
         Lookback {
             chased,
-            lookup: Lookup::new(|predicate| chased.relations(predicate).collect()),
-            negated: Lookup::new(|predicate| chased.negated(predicate).collect()),
+            lookup: AtomLookup::new(|predicate| chased.relations(predicate).collect()),
+            negated: AtomLookup::new(|predicate| chased.negated(predicate).collect()),
         }
     }
 
-    pub fn rank(&mut self, atom: &Ground) -> Option<Rank> {
+    pub fn rank(&mut self, atom: &GroundAtom) -> Option<Rank> {
         let pattern: Vec<Option<TermId>> = atom.terms.iter().copied().map(Some).collect();
         let rows = self.lookup.rows(atom.predicate, &pattern);
         rows.first().map(|row| row.rank)
@@ -81,10 +81,10 @@ impl<'s> Lookback<'s> {
     pub fn complete(
         &mut self,
         rule: &Rule,
-        binding: Binding,
+        binding: PartialBinding,
         rank: Rank,
         budget: &mut Budget,
-    ) -> Result<Option<Binding>, Halt> {
+    ) -> Result<Option<PartialBinding>, Halt> {
         let order = self.order(&rule.body, &binding);
         let compared = rule
             .extensions
@@ -93,7 +93,7 @@ impl<'s> Lookback<'s> {
             .flat_map(|test| test.terms());
         let negated = rule.extensions.negated_atoms().flat_map(Atom::variables);
         let tested = compared.filter_map(Term::as_variable).chain(negated);
-        let mut attempt = Attempt {
+        let mut attempt = MatchSearch {
             rule,
             tested: tested
                 .filter(|&variable| variable < rule.universal)
@@ -104,16 +104,16 @@ impl<'s> Lookback<'s> {
         };
         // Even a trigger without any support has rank 1. And a merge can make a match of old atoms.
         let support = if rank == 1 || self.chased.history.is_some() {
-            Support::DeepEnough
+            SupportSoFar::DeepEnough
         } else {
-            Support::TooShallow
+            SupportSoFar::TooShallow
         };
         let found = self.finds_match(&order, support, &mut attempt, budget)?;
         Ok(found.then_some(attempt.binding))
     }
 
     /// The body's atoms, each time the cheapest next.
-    fn order<'b>(&self, body: &'b [Atom], binding: &Binding) -> Vec<&'b Atom> {
+    fn order<'b>(&self, body: &'b [Atom], binding: &PartialBinding) -> Vec<&'b Atom> {
         let mut is_bound: Vec<bool> = binding.images().iter().map(Option::is_some).collect();
         let mut left: Vec<&Atom> = body.iter().collect();
         let mut order = Vec::new();
@@ -127,12 +127,12 @@ impl<'s> Lookback<'s> {
         order
     }
 
-    fn cost(&self, atom: &Atom, is_bound: &[bool]) -> Cost {
+    fn cost(&self, atom: &Atom, is_bound: &[bool]) -> MatchCost {
         let open = atom
             .variables()
             .filter(|&variable| !is_bound[variable])
             .count();
-        Cost {
+        MatchCost {
             binds_variables: open > 0,
             has_no_known_term: open == atom.terms.len(),
             rows: self
@@ -144,7 +144,7 @@ impl<'s> Lookback<'s> {
     }
 
     /// False if it fails a comparison or a negation whose variables it binds.
-    fn may_pass(&mut self, rule: &Rule, binding: &Binding) -> bool {
+    fn may_pass(&mut self, rule: &Rule, binding: &PartialBinding) -> bool {
         let extensions = &rule.extensions;
         let mut comparisons = extensions.comparisons.iter();
         comparisons.all(|test| self.holds(test, binding) != Some(false))
@@ -155,7 +155,7 @@ impl<'s> Lookback<'s> {
     }
 
     /// `None` while a side is not bound.
-    fn holds(&self, comparison: &Comparison, binding: &Binding) -> Option<bool> {
+    fn holds(&self, comparison: &Comparison, binding: &PartialBinding) -> Option<bool> {
         let [left, right] = comparison
             .terms()
             .map(|side| binding.image(side, self.chased.symbols));
@@ -164,7 +164,7 @@ impl<'s> Lookback<'s> {
     }
 
     /// Whether the result has an atom that the negation forbids.
-    fn refutes(&mut self, negation: &Negation, binding: &Binding, rule: &Rule) -> bool {
+    fn refutes(&mut self, negation: &Negation, binding: &PartialBinding, rule: &Rule) -> bool {
         let atom = &negation.atom;
         let symbols = self.chased.symbols;
         let is_open =
@@ -191,18 +191,18 @@ impl<'s> Lookback<'s> {
     fn finds_match(
         &mut self,
         unmatched: &[&Atom],
-        support: Support,
-        attempt: &mut Attempt,
+        support: SupportSoFar,
+        attempt: &mut MatchSearch,
         budget: &mut Budget,
     ) -> Result<bool, Halt> {
         if !self.may_pass(attempt.rule, &attempt.binding) {
             return Ok(false);
         }
         let Some((atom, rest)) = unmatched.split_first() else {
-            return Ok(support == Support::DeepEnough);
+            return Ok(support == SupportSoFar::DeepEnough);
         };
         let needed = unmatched.iter().flat_map(|atom| atom.variables());
-        let state = State {
+        let state = SearchState {
             unmatched: unmatched.len(),
             support,
             binding: attempt
@@ -225,7 +225,7 @@ impl<'s> Lookback<'s> {
                 continue;
             }
             let support = if row.rank + 1 == attempt.rank {
-                Support::DeepEnough
+                SupportSoFar::DeepEnough
             } else {
                 support
             };
@@ -245,10 +245,10 @@ impl<'s> Lookback<'s> {
     }
 }
 
-fn open_positions(atom: &Atom, pattern: &[Option<TermId>]) -> Vec<Open> {
+fn open_positions(atom: &Atom, pattern: &[Option<TermId>]) -> Vec<OpenPosition> {
     (0..pattern.len())
         .filter(|&position| pattern[position].is_none())
-        .map(|position| Open {
+        .map(|position| OpenPosition {
             position,
             variable: atom.terms[position].index(),
         })

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::binding::{Ground, Ranked};
+use super::binding::{GroundAtom, RankedAtom};
 use super::chased::Chased;
 use crate::dataflow::{Equation, History, TermId};
 use crate::limits::{Budget, Halt};
@@ -39,7 +39,7 @@ impl<'s> Merging<'s> {
     }
 
     /// The first atom that was made or given, and that merges have turned into this one by a round.
-    pub fn forerunner(&mut self, atom: &Ground, round: Rank) -> Option<Ranked> {
+    pub fn forerunner(&mut self, atom: &GroundAtom, round: Rank) -> Option<RankedAtom> {
         let merges = &self.history.merges;
         let leaders = |row: &[TermId], round: Rank| -> Vec<TermId> {
             let terms = row.iter();
@@ -67,11 +67,11 @@ impl<'s> Merging<'s> {
         let alike = by_outcome.get(&leaders(&atom.terms, last_round))?.iter();
         let mut earlier = alike.take_while(|&&(made, _)| made <= round);
         let &(made, row) = earlier.find(|(_, row)| leaders(row, round) == atom.terms)?;
-        let atom = Ground {
+        let atom = GroundAtom {
             predicate: atom.predicate,
             terms: row.to_vec(),
         };
-        Some(Ranked { rank: made, atom })
+        Some(RankedAtom { rank: made, atom })
     }
 
     /// The equations that have made two terms one, unless an earlier call has given them.

@@ -5,11 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use hashbrown::HashSet;
 use serde::{Deserialize, Serialize};
 
-use super::binding::{Binding, Ground, Ranked};
+use super::binding::{GroundAtom, PartialBinding, RankedAtom};
 use super::chased::Chased;
 use super::lookback::Lookback;
 use super::merging::{Dated, Merging};
-use super::triggers::Triggers;
+use super::triggers::TriggerFinder;
 use crate::dataflow::TermId;
 use crate::error::Error;
 use crate::formats::terms::Fact;
@@ -43,20 +43,20 @@ pub(super) struct Ancestry {
 
 /// The order of the fields is the order of the steps.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Trigger {
+struct TracedTrigger {
     rank: Rank,
     rule: RuleId,
-    binding: Binding,
+    binding: PartialBinding,
 }
 
 /// Serves one explanation, and builds what indexes that needs as it goes.
 pub(super) struct Tracer<'s> {
     chased: &'s Chased<'s>,
     lookback: Lookback<'s>,
-    triggers: Triggers<'s>,
+    triggers: TriggerFinder<'s>,
     merging: Option<Merging<'s>>,
     /// The ancestors that are yet to be explained, as they were made.
-    pending: BTreeSet<Ranked>,
+    pending: BTreeSet<RankedAtom>,
     /// Pairs of terms whose merging is yet to be explained.
     pending_pairs: Vec<[TermId; 2]>,
     merges: BTreeMap<Dated, Merge>,
@@ -67,7 +67,7 @@ impl<'s> Tracer<'s> {
         Tracer {
             chased,
             lookback: Lookback::new(chased),
-            triggers: Triggers::new(chased),
+            triggers: TriggerFinder::new(chased),
             merging: Merging::new(chased),
             pending: BTreeSet::new(),
             pending_pairs: Vec::new(),
@@ -77,7 +77,7 @@ impl<'s> Tracer<'s> {
 
     /// Adds an atom of the result to those to explain, and returns its rank. `None` if the result
     /// does not have it.
-    pub fn start_at(&mut self, goal: &Ground) -> Option<Rank> {
+    pub fn start_at(&mut self, goal: &GroundAtom) -> Option<Rank> {
         let chased = self.chased;
         let round = chased.last_round();
         if goal
@@ -88,7 +88,7 @@ impl<'s> Tracer<'s> {
             return None;
         }
         let leaders = goal.terms.iter().map(|&term| chased.leader_in(term, round));
-        let atom = Ground {
+        let atom = GroundAtom {
             predicate: goal.predicate,
             terms: leaders.collect(),
         };
@@ -98,7 +98,7 @@ impl<'s> Tracer<'s> {
 
     /// Adds an atom of a round to the ancestors, as it was first made or given, and returns when
     /// that was.
-    fn require(&mut self, atom: Ground, round: Rank) -> Option<Rank> {
+    fn require(&mut self, atom: GroundAtom, round: Rank) -> Option<Rank> {
         let chased = self.chased;
         let forerunner = self
             .merging
@@ -106,7 +106,10 @@ impl<'s> Tracer<'s> {
             .and_then(|merging| merging.forerunner(&atom, round));
         let wanted = atom.terms.clone();
         // A row that a merge has rewritten is always later than its forerunner.
-        let itself = self.lookback.rank(&atom).map(|rank| Ranked { rank, atom });
+        let itself = self
+            .lookback
+            .rank(&atom)
+            .map(|rank| RankedAtom { rank, atom });
         let made = forerunner.into_iter().chain(itself).min()?;
         for (&then, &now) in made.atom.terms.iter().zip(&wanted) {
             let names = [chased.name_in(then, made.rank), chased.name_in(now, round)];
@@ -138,7 +141,7 @@ impl<'s> Tracer<'s> {
             let rule = &chased.job.kb.statements.rules[trigger.rule];
             for atom in &rule.head {
                 let atom = trigger.binding.ground(atom, chased.symbols);
-                produced.insert(Ranked {
+                produced.insert(RankedAtom {
                     rank: trigger.rank,
                     atom,
                 });
@@ -161,7 +164,7 @@ impl<'s> Tracer<'s> {
     }
 
     /// Explains the pending merges first, as their supports may be deeper.
-    fn next_ancestor(&mut self, budget: &mut Budget) -> Result<Option<Ranked>, Error> {
+    fn next_ancestor(&mut self, budget: &mut Budget) -> Result<Option<RankedAtom>, Error> {
         while let Some(merging) = &mut self.merging
             && let Some(pair) = self.pending_pairs.pop()
         {
@@ -182,7 +185,7 @@ impl<'s> Tracer<'s> {
         let rules = &chased.job.kb.statements.rules;
         let (id, equality) = rules.equalities()[equation.equality as usize];
         let rule = &rules[id];
-        let mut start = Binding::empty(rule.variables);
+        let mut start = PartialBinding::empty(rule.variables);
         for (side, image) in equality.terms().into_iter().zip(equation.sides) {
             start.fits(side, image, chased.symbols);
         }
@@ -198,7 +201,7 @@ impl<'s> Tracer<'s> {
         let mut support = Vec::new();
         for atom in &rule.body {
             let atom = binding.ground(atom, chased.symbols);
-            support.push(chased.fact(&Ground {
+            support.push(chased.fact(&GroundAtom {
                 predicate: atom.predicate,
                 terms: atom.terms.iter().copied().map(name).collect(),
             }));
@@ -214,7 +217,11 @@ impl<'s> Tracer<'s> {
     }
 
     /// A trigger of the atom's rank whose output holds it.
-    fn producer(&mut self, derived: &Ranked, budget: &mut Budget) -> Result<Trigger, Error> {
+    fn producer(
+        &mut self,
+        derived: &RankedAtom,
+        budget: &mut Budget,
+    ) -> Result<TracedTrigger, Error> {
         let found = self.find_producer(derived, budget);
         found.map_err(|Halt| stopped(budget))?.ok_or_else(|| {
             let fact = self.chased.fact(&derived.atom);
@@ -224,10 +231,10 @@ impl<'s> Tracer<'s> {
 
     fn find_producer(
         &mut self,
-        derived: &Ranked,
+        derived: &RankedAtom,
         budget: &mut Budget,
-    ) -> Result<Option<Trigger>, Halt> {
-        let &Ranked { rank, ref atom } = derived;
+    ) -> Result<Option<TracedTrigger>, Halt> {
+        let &RankedAtom { rank, ref atom } = derived;
         let rules = &self.chased.job.kb.statements.rules;
         // An atom with a null of its own rank can only come from the trigger that made the null.
         let mut makers = atom
@@ -243,7 +250,7 @@ impl<'s> Tracer<'s> {
             let rule = &rules[id];
             let head = &rule.head[position];
             let Some(of_head) =
-                Binding::empty(rule.variables).mapping(head, atom, self.chased.symbols)
+                PartialBinding::empty(rule.variables).mapping(head, atom, self.chased.symbols)
             else {
                 continue;
             };
@@ -257,7 +264,7 @@ impl<'s> Tracer<'s> {
             };
             for start in starts {
                 if let Some(binding) = self.lookback.complete(rule, start, rank, budget)? {
-                    return Ok(Some(Trigger {
+                    return Ok(Some(TracedTrigger {
                         rank,
                         rule: id,
                         binding,
@@ -268,7 +275,7 @@ impl<'s> Tracer<'s> {
         Ok(None)
     }
 
-    fn step(&self, trigger: &Trigger) -> Step {
+    fn step(&self, trigger: &TracedTrigger) -> Step {
         let chased = self.chased;
         let ids = trigger.binding.images().iter().flatten();
         let spelled = |&id: &TermId| chased.spelled(chased.name_in(id, trigger.rank));

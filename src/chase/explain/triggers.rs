@@ -2,13 +2,13 @@
 
 use hashbrown::HashMap;
 
-use super::binding::Binding;
+use super::binding::PartialBinding;
 use super::chased::Chased;
 use crate::chase::job::Engine;
 use crate::dataflow::{Applied, Shard, TermId};
 use crate::logic::{Rank, Rule, RuleId, RuleSet};
 
-pub(super) struct Triggers<'s> {
+pub(super) struct TriggerFinder<'s> {
     rules: &'s RuleSet,
     engine: Engine,
     /// Sorted by their first nulls, sequence by sequence.
@@ -17,7 +17,7 @@ pub(super) struct Triggers<'s> {
     by_rule: HashMap<RuleId, Vec<Applied<'s>>>,
 }
 
-impl<'s> Triggers<'s> {
+impl<'s> TriggerFinder<'s> {
     pub fn new(chased: &Chased<'s>) -> Self {
         let rules = &chased.job.kb.statements.rules;
         let engine = chased.job.engine;
@@ -28,7 +28,7 @@ impl<'s> Triggers<'s> {
             applied.extend(share.outcome.log.iter(key_length));
         }
         applied.sort_by_key(|trigger| (sequence(engine, trigger.first_null), trigger.first_null));
-        Triggers {
+        TriggerFinder {
             rules,
             engine,
             applied,
@@ -47,7 +47,12 @@ impl<'s> Triggers<'s> {
     }
 
     /// Extends `binding` by each trigger of this rule and rank that agrees with it.
-    pub fn extensions(&mut self, binding: &Binding, rule: RuleId, rank: Rank) -> Vec<Binding> {
+    pub fn extensions(
+        &mut self,
+        binding: &PartialBinding,
+        rule: RuleId,
+        rank: Rank,
+    ) -> Vec<PartialBinding> {
         let of_rule = self.by_rule.entry(rule).or_insert_with(|| {
             let all = self.applied.iter().copied();
             let mut of_rule: Vec<Applied> = all.filter(|trigger| trigger.rule == rule).collect();
@@ -63,13 +68,18 @@ impl<'s> Triggers<'s> {
     }
 
     /// Extends `binding` by this trigger, if they agree.
-    pub fn extension(&self, binding: &Binding, trigger: &Applied) -> Option<Binding> {
+    pub fn extension(&self, binding: &PartialBinding, trigger: &Applied) -> Option<PartialBinding> {
         extend(binding, trigger, &self.rules[trigger.rule], self.engine)
     }
 }
 
 /// Adds a trigger's key and its nulls. The log has no more of it.
-fn extend(binding: &Binding, trigger: &Applied, rule: &Rule, engine: Engine) -> Option<Binding> {
+fn extend(
+    binding: &PartialBinding,
+    trigger: &Applied,
+    rule: &Rule,
+    engine: Engine,
+) -> Option<PartialBinding> {
     let key = trigger.key.iter().copied().enumerate();
     let nulls = (0..).map(|places| later(engine, trigger.first_null, places));
     let existential = (rule.universal..rule.variables).zip(nulls);

@@ -6,14 +6,14 @@ use hashbrown::{HashMap, HashSet};
 
 use super::ledger::Ledger;
 use super::load::{Initial, load};
-use super::numbering::Numbering;
+use super::numbering::LoopPredicates;
 use super::numbers::Numbers;
 use super::update::{Change, Update};
 use crate::chase::job::{arities, max_rank};
 use crate::chase::queries;
 use crate::data::SharedTerms;
 use crate::dataflow::{
-    Block, Edit, Effect, Listing, Live, Program, Row, Shift, Statistics, TermId, Views,
+    Block, Edit, Effect, Listing, Live, Program, Shift, Statistics, TaggedRow, TermId, Views,
 };
 use crate::error::{Diagnostic, Error};
 use crate::formats::tables::Survey;
@@ -47,9 +47,9 @@ pub struct Watch {
     options: Options,
     live: Live,
     terms: Arc<SharedTerms>,
-    numbering: Numbering,
+    numbering: LoopPredicates,
     /// Those of the predicates that commits have brought.
-    late_facts: HashSet<Row>,
+    late_facts: HashSet<TaggedRow>,
     staged: HashMap<StagedAtom, Edit>,
     ledger: Ledger,
     numbers: Numbers,
@@ -75,7 +75,7 @@ impl Watch {
         let initial = load(kb, Survey::of(kb)?, options.workers, &governor)?;
         let program = compile(kb, &initial.vocabulary, options.variant, &initial);
         let truth = program.truth;
-        let numbering = Numbering::new(&initial.vocabulary, truth);
+        let numbering = LoopPredicates::new(&initial.vocabulary, truth);
         let max_rank = max_rank(kb, options);
         let numbers = Numbers::new(kb, &initial);
         let terms = Arc::new(SharedTerms::new(initial.terms));
@@ -90,7 +90,7 @@ impl Watch {
         let blocks = initial
             .blocks
             .into_iter()
-            .chain([block(&Row::atom(truth, []))]);
+            .chain([block(&TaggedRow::atom(truth, []))]);
         let edits = blocks.map(|block| (block, Edit::Insert)).collect();
         let mut watch = Watch {
             kb: without_facts(kb, initial.vocabulary),
@@ -137,10 +137,10 @@ impl Watch {
         let mut edits = Vec::new();
         let mut late = Vec::new();
         for (atom, edit) in std::mem::take(&mut self.staged) {
-            let doubts = self
+            let warnings = self
                 .numbers
                 .check(&self.kb, &self.terms.lock(), &atom.name, &atom.keys);
-            self.warnings.extend(doubts);
+            self.warnings.extend(warnings);
             let row = match edit {
                 Edit::Insert => Some(self.intern(&atom)?),
                 Edit::Remove => self.find(&atom),
@@ -224,26 +224,26 @@ impl Watch {
         }
     }
 
-    fn intern(&mut self, atom: &StagedAtom) -> Result<Row, Error> {
+    fn intern(&mut self, atom: &StagedAtom) -> Result<TaggedRow, Error> {
         let predicate = self.kb.vocabulary.predicate(&atom.name, atom.keys.len());
         let mut terms = self.terms.lock();
         let ids: Result<Vec<TermId>, Error> =
             atom.keys.iter().map(|key| terms.intern(key)).collect();
-        Ok(Row::atom(self.numbering.in_loop(predicate), ids?))
+        Ok(TaggedRow::atom(self.numbering.in_loop(predicate), ids?))
     }
 
     /// `None` if the predicate or a term is unknown.
-    fn find(&self, atom: &StagedAtom) -> Option<Row> {
+    fn find(&self, atom: &StagedAtom) -> Option<TaggedRow> {
         let predicate = self
             .kb
             .vocabulary
             .find_predicate(&atom.name, atom.keys.len())?;
         let terms = self.terms.lock();
         let ids: Option<Vec<TermId>> = atom.keys.iter().map(|key| terms.find(key)).collect();
-        Some(Row::atom(self.numbering.in_loop(predicate), ids?))
+        Some(TaggedRow::atom(self.numbering.in_loop(predicate), ids?))
     }
 
-    fn edit_late_fact(&mut self, atom: Row, edit: Edit) -> Option<Shift> {
+    fn edit_late_fact(&mut self, atom: TaggedRow, edit: Edit) -> Option<Shift> {
         let is_change = match edit {
             Edit::Insert => self.late_facts.insert(atom.clone()),
             Edit::Remove => self.late_facts.remove(&atom),
@@ -345,7 +345,7 @@ fn likely_sizes(rules: &RuleSet, given: &[u64], predicates: usize) -> Vec<u64> {
     sizes
 }
 
-fn block(atom: &Row) -> Block {
+fn block(atom: &TaggedRow) -> Block {
     Block {
         predicate: atom.predicate(),
         rank: 0,

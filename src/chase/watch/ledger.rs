@@ -4,12 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use hashbrown::HashMap;
 
-use super::numbering::{Numbering, Role};
+use super::numbering::{LoopPredicates, PredicateRole};
 use super::update::Change;
-use crate::chase::findings::Findings;
+use crate::chase::findings::QueryFindings;
 use crate::chase::report::Chase;
 use crate::data::LiveTerms;
-use crate::dataflow::{Edit, Effect, Row, Shift};
+use crate::dataflow::{Edit, Effect, Shift, TaggedRow};
 use crate::formats::terms::{Fact, Vocabulary};
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Budget, Halt, StopReason};
@@ -17,7 +17,7 @@ use crate::logic::{Rank, Variant};
 
 /// The state of the chase without its atoms. It starts empty, and records every commit.
 pub(super) struct Ledger {
-    numbering: Numbering,
+    numbering: LoopPredicates,
     /// The loop also finds the atoms of the next rank. They only show that the chase goes on.
     max_rank: Rank,
     /// The atoms of each rank that has any.
@@ -43,7 +43,7 @@ impl Move {
 }
 
 impl Ledger {
-    pub fn new(numbering: Numbering, queries: usize, max_rank: Rank) -> Ledger {
+    pub fn new(numbering: LoopPredicates, queries: usize, max_rank: Rank) -> Ledger {
         Ledger {
             numbering,
             max_rank,
@@ -63,22 +63,22 @@ impl Ledger {
         // What goes, goes first: an answer that moves to another rank must stay.
         let mut shifts = std::mem::take(&mut effect.shifts);
         shifts.sort_by_key(|shift| shift.edit);
-        let mut moves = HashMap::<Row, Move>::new();
+        let mut moves = HashMap::<TaggedRow, Move>::new();
         for Shift { atom, rank, edit } in shifts {
             match self.numbering.role(atom.predicate()) {
-                Role::Named(_) => {
+                PredicateRole::Named(_) => {
                     effect.count(rank, edit);
                     if rank <= self.max_rank {
                         moves.entry(atom).or_default().note(rank, edit);
                     }
                 }
-                Role::Query(query) => {
+                PredicateRole::Query(query) => {
                     let keys = atom.terms().iter().map(|&id| terms.key(id).into_owned());
                     let keys: Vec<String> = keys.collect();
                     budget.spend(bytes(&keys))?;
                     self.edit_matches(query, keys, edit);
                 }
-                Role::Truth => {}
+                PredicateRole::Truth => {}
             }
         }
         for (rank, growth) in effect.growth {
@@ -102,14 +102,14 @@ impl Ledger {
     /// Sorted by atom.
     fn spell(
         &self,
-        moves: HashMap<Row, Move>,
+        moves: HashMap<TaggedRow, Move>,
         vocabulary: &Vocabulary,
         terms: &LiveTerms,
         budget: &mut Budget,
     ) -> Result<Vec<Change>, Halt> {
         let mut changes = Vec::with_capacity(moves.len());
         for (row, Move { before, after }) in moves {
-            if let Role::Named(predicate) = self.numbering.role(row.predicate()) {
+            if let PredicateRole::Named(predicate) = self.numbering.role(row.predicate()) {
                 let keys = row.terms().iter().map(|&id| terms.key(id));
                 let atom = Fact::from_keys(vocabulary.name(predicate), keys);
                 budget.spend(bytes(atom.terms()))?;
@@ -130,7 +130,7 @@ impl Ledger {
         let stopped = goes_on.then_some(StopReason::MaxRank);
         let mut chase = Chase::new(variant, self.ranks(), stopped);
 
-        let mut findings = Findings::new(kb, &kb.vocabulary);
+        let mut findings = QueryFindings::new(kb, &kb.vocabulary);
         for (query, rows) in self.matches.iter().enumerate() {
             for row in rows {
                 let keys: Vec<&str> = row.iter().map(String::as_str).collect();

@@ -8,13 +8,13 @@ use crate::logic::Predicate;
 /// for empty bodies, and then those that commits have brought. The vocabulary has only the first
 /// and the last of these.
 #[derive(Clone, Copy)]
-pub(super) struct Numbering {
+pub(super) struct LoopPredicates {
     first_query: u32,
     truth: u32,
 }
 
 /// What a predicate of the loop stands for.
-pub(super) enum Role {
+pub(super) enum PredicateRole {
     /// This one of the vocabulary.
     Named(Predicate),
     /// The head of the query with this number.
@@ -22,10 +22,10 @@ pub(super) enum Role {
     Truth,
 }
 
-impl Numbering {
+impl LoopPredicates {
     /// `vocabulary` is that of the start.
-    pub fn new(vocabulary: &Vocabulary, truth: Predicate) -> Numbering {
-        Numbering {
+    pub fn new(vocabulary: &Vocabulary, truth: Predicate) -> LoopPredicates {
+        LoopPredicates {
             first_query: vocabulary.predicates().len() as u32,
             truth: truth.0,
         }
@@ -40,15 +40,15 @@ impl Numbering {
         }
     }
 
-    pub fn role(self, Predicate(number): Predicate) -> Role {
+    pub fn role(self, Predicate(number): Predicate) -> PredicateRole {
         if number < self.first_query {
-            Role::Named(Predicate(number))
+            PredicateRole::Named(Predicate(number))
         } else if number < self.truth {
-            Role::Query((number - self.first_query) as usize)
+            PredicateRole::Query((number - self.first_query) as usize)
         } else if number == self.truth {
-            Role::Truth
+            PredicateRole::Truth
         } else {
-            Role::Named(Predicate(number - self.unnamed()))
+            PredicateRole::Named(Predicate(number - self.unnamed()))
         }
     }
 

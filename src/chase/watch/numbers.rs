@@ -10,7 +10,7 @@ use crate::knowledge::{KnowledgeBase, Meetings, Sighting};
 use crate::logic::Position;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Kind {
+enum NumberKind {
     Integer,
     WholeFloat,
 }
@@ -19,7 +19,7 @@ enum Kind {
 pub(super) struct Numbers {
     meetings: Meetings,
     /// With the first position that had one.
-    seen: HashMap<(usize, Kind), Position>,
+    seen: HashMap<(usize, NumberKind), Position>,
     warned: HashSet<usize>,
 }
 
@@ -44,11 +44,11 @@ impl Numbers {
     }
 
     /// The group and the kind, if it is a number of either kind in a position that rules have.
-    fn see(&mut self, key: &str, position: Position) -> Option<(usize, Kind)> {
+    fn see(&mut self, key: &str, position: Position) -> Option<(usize, NumberKind)> {
         let kind = if spelling::is_integer(key.as_bytes()) {
-            Kind::Integer
+            NumberKind::Integer
         } else {
-            spelling::integer_of_whole_float(key.as_bytes()).map(|_| Kind::WholeFloat)?
+            spelling::integer_of_whole_float(key.as_bytes()).map(|_| NumberKind::WholeFloat)?
         };
         let group = self.meetings.group(position)?;
         self.seen.entry((group, kind)).or_insert(position);
@@ -84,8 +84,8 @@ impl Numbers {
     ) -> Option<Diagnostic> {
         let (group, kind) = self.see(changed.key, changed.position)?;
         let other_kind = match kind {
-            Kind::Integer => Kind::WholeFloat,
-            Kind::WholeFloat => Kind::Integer,
+            NumberKind::Integer => NumberKind::WholeFloat,
+            NumberKind::WholeFloat => NumberKind::Integer,
         };
         let position = *self.seen.get(&(group, other_kind))?;
         let key = &match changed.key.split_once('.') {
@@ -95,8 +95,8 @@ impl Numbers {
         terms.find(key)?;
         let twin = Sighting { key, position };
         self.warned.insert(group).then(|| match kind {
-            Kind::Integer => kb.float_beside_integer(&twin, changed),
-            Kind::WholeFloat => kb.float_beside_integer(changed, &twin),
+            NumberKind::Integer => kb.float_beside_integer(&twin, changed),
+            NumberKind::WholeFloat => kb.float_beside_integer(changed, &twin),
         })
     }
 }

@@ -3,7 +3,7 @@
 use clap::Args;
 use kbound::{Class, Error, Variant};
 
-use crate::cli::args::Common;
+use crate::cli::args::CommonArgs;
 use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
 use crate::cli::terminal::streams as terminal;
@@ -17,7 +17,7 @@ pub struct AnalyzeArgs {
     #[arg(long, conflicts_with = "json")]
     dot: bool,
     #[command(flatten)]
-    common: Common,
+    common: CommonArgs,
 }
 
 pub fn run(args: &AnalyzeArgs) -> Result<Exit, Error> {

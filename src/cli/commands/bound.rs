@@ -6,7 +6,7 @@ use clap::Args;
 use kbound::{Bounds, Error, Proof, ReservedFile, Variant};
 use serde::Serialize;
 
-use crate::cli::args::{Common, Files, Unbounded};
+use crate::cli::args::{CommonArgs, Files, Unbounded};
 use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
 use crate::cli::saving;
@@ -28,7 +28,7 @@ pub struct BoundArgs {
     #[command(flatten)]
     files: Files,
     #[command(flatten)]
-    common: Common,
+    common: CommonArgs,
 }
 
 fn variants_help() -> String {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use kbound::{Error, Output, RdfFormat, Variant};
 
-use crate::cli::args::{Common, Data, Files, Hosts};
+use crate::cli::args::{CommonArgs, DataArgs, Files, Hosts};
 use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
 use crate::cli::terminal::streams as terminal;
@@ -21,26 +21,26 @@ pub struct ChaseArgs {
     #[arg(long, value_name = "V", default_value_t, help = variants::help())]
     variant: Variant,
     #[command(flatten)]
-    data: Data,
+    data: DataArgs,
     /// Write the result: one file if PATH ends in .dlgp, else a folder of PREDICATE.csv
     #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,
     /// Write the result as one RDF file, with nulls as blank nodes
     #[arg(long, requires = "output")]
-    format: Option<Format>,
+    format: Option<RdfArg>,
     /// Add each atom's rank to the result, as the last column or a comment
     #[arg(long)]
     ranks: bool,
     #[command(flatten)]
     files: Files,
     #[command(flatten)]
-    common: Common,
+    common: CommonArgs,
     #[command(flatten)]
     hosts: Hosts,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Format {
+enum RdfArg {
     #[value(aliases = ["nt", "n-triples"])]
     Ntriples,
     #[value(alias = "ttl")]
@@ -83,8 +83,8 @@ fn output(call: &Invocation, path: &Path, args: &ChaseArgs) -> Result<Output, Er
     let mut output = call.output(path, args.files.overwrite)?;
     output.ranks = args.ranks;
     output.rdf = args.format.map(|format| match format {
-        Format::Ntriples => RdfFormat::NTriples,
-        Format::Turtle => RdfFormat::Turtle,
+        RdfArg::Ntriples => RdfFormat::NTriples,
+        RdfArg::Turtle => RdfFormat::Turtle,
     });
     let extension = output.path.extension().unwrap_or_default();
     if output.rdf.is_none() && (extension == "nt" || extension == "ttl") {

@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::Args;
 use kbound::{Check, Error, ReservedFile, Variant, Verdict};
 
-use crate::cli::args::{Common, Files, Hosts, Unbounded};
+use crate::cli::args::{CommonArgs, Files, Hosts, Unbounded};
 use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
 use crate::cli::views::{html, text};
@@ -34,7 +34,7 @@ pub struct CheckArgs {
     #[command(flatten)]
     files: Files,
     #[command(flatten)]
-    common: Common,
+    common: CommonArgs,
     #[command(flatten)]
     hosts: Hosts,
 }

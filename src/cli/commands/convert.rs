@@ -6,7 +6,7 @@ use clap::Args;
 use kbound::{Error, Variant};
 use serde::Serialize;
 
-use crate::cli::args::{Common, Tables};
+use crate::cli::args::{CommonArgs, TableArgs};
 use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
 
@@ -23,9 +23,9 @@ pub struct ConvertArgs {
     #[arg(long)]
     overwrite: bool,
     #[command(flatten)]
-    tables: Tables,
+    tables: TableArgs,
     #[command(flatten)]
-    common: Common,
+    common: CommonArgs,
 }
 
 /// What `--json` prints.

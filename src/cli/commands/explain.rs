@@ -3,7 +3,7 @@
 use clap::Args;
 use kbound::{Error, Explanation, Fact, KnowledgeBase, Variant};
 
-use crate::cli::args::{Common, Data, Files};
+use crate::cli::args::{CommonArgs, DataArgs, Files};
 use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
 use crate::cli::variants;
@@ -22,11 +22,11 @@ pub struct ExplainArgs {
     #[arg(long, conflicts_with = "json")]
     dot: bool,
     #[command(flatten)]
-    data: Data,
+    data: DataArgs,
     #[command(flatten)]
     files: Files,
     #[command(flatten)]
-    common: Common,
+    common: CommonArgs,
 }
 
 pub fn run(args: &ExplainArgs) -> Result<Exit, Error> {

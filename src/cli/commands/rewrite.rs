@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use kbound::{Error, RewriteRequest, Rewritings, Schema, SqlDialect, Variant};
 
-use crate::cli::args::Common;
+use crate::cli::args::CommonArgs;
 use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
 use crate::cli::terminal::streams as terminal;
@@ -30,7 +30,7 @@ pub struct RewriteArgs {
     to: Option<Language>,
     /// The engine that the SQL is for [default: all three]
     #[arg(long)]
-    dialect: Option<Dialect>,
+    dialect: Option<DialectArg>,
     /// The tables that hold data: CREATE TABLE statements, or a ChaseBench schema [default: one for each predicate]
     #[arg(long, value_name = "FILE")]
     schema: Option<PathBuf>,
@@ -41,7 +41,7 @@ pub struct RewriteArgs {
     #[arg(long)]
     overwrite: bool,
     #[command(flatten)]
-    common: Common,
+    common: CommonArgs,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -51,7 +51,7 @@ enum Language {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Dialect {
+enum DialectArg {
     Sqlite,
     Duckdb,
     #[value(alias = "postgresql")]
@@ -97,9 +97,9 @@ fn request(args: &RewriteArgs) -> Result<RewriteRequest, Error> {
             return Err(Error::Usage("--dialect is for --to sql".to_owned()));
         }
         (Some(Language::Sql), None) => Some(SqlDialect::Portable),
-        (_, Some(Dialect::Sqlite)) => Some(SqlDialect::Sqlite),
-        (_, Some(Dialect::Duckdb)) => Some(SqlDialect::DuckDb),
-        (_, Some(Dialect::Postgres)) => Some(SqlDialect::Postgres),
+        (_, Some(DialectArg::Sqlite)) => Some(SqlDialect::Sqlite),
+        (_, Some(DialectArg::Duckdb)) => Some(SqlDialect::DuckDb),
+        (_, Some(DialectArg::Postgres)) => Some(SqlDialect::Postgres),
     };
     request.ucq = args.common.json;
     Ok(request)

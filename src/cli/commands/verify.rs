@@ -7,7 +7,7 @@ use std::time::Instant;
 use clap::{ArgGroup, Args};
 use kbound::{Error, KnowledgeBase, Options, Proof, Variant, Verification, Witness};
 
-use crate::cli::args::Common;
+use crate::cli::args::CommonArgs;
 use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
 use crate::cli::views::text;
@@ -26,7 +26,7 @@ pub struct VerifyArgs {
     #[arg(long, value_name = "FILE")]
     proof: Option<PathBuf>,
     #[command(flatten)]
-    common: Common,
+    common: CommonArgs,
 }
 
 /// What can be verified.

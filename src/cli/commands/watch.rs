@@ -8,10 +8,10 @@ use clap::Args;
 use kbound::{Error, Monitor, StopReason, Update, Variant, Watch};
 use serde::Serialize;
 
-use crate::cli::args::{Common, Data, is_dash};
+use crate::cli::args::{CommonArgs, DataArgs, is_dash};
 use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
-use crate::cli::terminal::{Reader, streams as terminal};
+use crate::cli::terminal::{Audience, streams as terminal};
 use crate::cli::views::{count, text};
 
 const MAX_LINE_BYTES: u64 = 16 << 20;
@@ -30,9 +30,9 @@ pub struct WatchArgs {
     #[arg(long, value_name = "V", default_value_t = Variant::BfSo, help = variant_help())]
     variant: Variant,
     #[command(flatten)]
-    data: Data,
+    data: DataArgs,
     #[command(flatten)]
-    common: Common,
+    common: CommonArgs,
 }
 
 fn variant_help() -> String {
@@ -48,8 +48,8 @@ pub fn run(args: &WatchArgs) -> Result<Exit, Error> {
     }
     let call = Invocation::new(&args.common, args.variant)?.with_data(&args.data)?;
     let mut session = Session::load(&call)?;
-    let mut input = Input::start();
-    while session.reader == Reader::Present
+    let mut input = InputLines::start();
+    while session.reader == Audience::Present
         && let Some(line) = input.next_line(&call.options.monitor)?
     {
         session.obey(&line, input.lines_read)?;
@@ -59,7 +59,7 @@ pub fn run(args: &WatchArgs) -> Result<Exit, Error> {
 
 /// The lines since the last commit.
 #[derive(Default)]
-struct Batch {
+struct PendingLines {
     lines: u64,
     /// What was wrong with the first bad one. The whole batch is then dropped.
     fault: Option<String>,
@@ -69,17 +69,17 @@ struct Batch {
 struct Session<'a> {
     call: &'a Invocation,
     watch: Watch,
-    batch: Batch,
+    batch: PendingLines,
     commits: u64,
     had_bad_line: bool,
     /// As of the last report.
     exit: Exit,
-    reader: Reader,
+    reader: Audience,
 }
 
 /// What is printed as JSON after loading, and after each commit.
 #[derive(Serialize)]
-struct Report<'a> {
+struct CommitJson<'a> {
     #[serde(flatten)]
     update: &'a Update,
     /// Why the batch was dropped, if it was.
@@ -95,11 +95,11 @@ impl<'a> Session<'a> {
         let mut session = Session {
             call,
             watch,
-            batch: Batch::default(),
+            batch: PendingLines::default(),
             commits: 0,
             had_bad_line: false,
             exit: Exit::Yes,
-            reader: Reader::Present,
+            reader: Audience::Present,
         };
         session.report(&update, "loaded", None)?;
         Ok(session)
@@ -154,14 +154,14 @@ impl<'a> Session<'a> {
 
     fn report(&mut self, update: &Update, label: &str, error: Option<String>) -> Result<(), Error> {
         let call = self.call;
-        let report = Report { update, error };
+        let report = CommitJson { update, error };
         self.exit = Exit::from(&update.chase);
         self.reader = call.answer(&report, self.exit, || text::update(&call.kb, update, label))?;
         Ok(())
     }
 
     fn finish(self) -> Exit {
-        if self.batch.lines > 0 && self.reader == Reader::Present {
+        if self.batch.lines > 0 && self.reader == Audience::Present {
             let lines = count(self.batch.lines, "line");
             terminal::warn(&format!("the input ended with {lines} not committed"));
         }
@@ -176,13 +176,13 @@ impl<'a> Session<'a> {
 }
 
 /// Standard input, read on a thread of its own, so that Ctrl-C is noticed while no line comes.
-struct Input {
+struct InputLines {
     lines: mpsc::Receiver<io::Result<Vec<u8>>>,
     lines_read: u64,
 }
 
-impl Input {
-    fn start() -> Input {
+impl InputLines {
+    fn start() -> InputLines {
         let (sender, lines) = mpsc::sync_channel(READ_AHEAD);
         std::thread::spawn(move || {
             let mut stdin = io::stdin().lock();
@@ -192,7 +192,7 @@ impl Input {
                 }
             }
         });
-        Input {
+        InputLines {
             lines,
             lines_read: 0,
         }

@@ -5,6 +5,6 @@ pub(crate) mod signals;
 pub(crate) mod streams;
 mod tone;
 
-pub(crate) use streams::Reader;
+pub(crate) use streams::Audience;
 pub use streams::harmless;
 pub(crate) use tone::Tone;

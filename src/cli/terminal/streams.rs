@@ -18,14 +18,14 @@ const BUFFER_BYTES: usize = 1 << 16;
 
 /// Whoever is at the other end of standard output.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Reader {
+pub enum Audience {
     Present,
     /// It has closed the pipe, which is no failure.
     Gone,
 }
 
 /// Prints a text for a program to read. Only a terminal gets it with escapes.
-pub fn print(text: &str) -> Result<Reader, Error> {
+pub fn print(text: &str) -> Result<Audience, Error> {
     let text = if io::IsTerminal::is_terminal(&io::stdout()) {
         harmless(text)
     } else {
@@ -35,7 +35,7 @@ pub fn print(text: &str) -> Result<Reader, Error> {
 }
 
 /// Prints one line of JSON as it is made, since answers may fill most of the memory already.
-pub fn print_json(value: &impl Serialize) -> Result<Reader, Error> {
+pub fn print_json(value: &impl Serialize) -> Result<Audience, Error> {
     print_with(|out| {
         value.serialize(&mut Serializer::with_formatter(&mut *out, HarmlessJson))?;
         out.write_all(b"\n")
@@ -43,7 +43,7 @@ pub fn print_json(value: &impl Serialize) -> Result<Reader, Error> {
 }
 
 /// Prints a text whose first line is the answer.
-pub fn answer(text: &str, tone: Tone) -> Result<Reader, Error> {
+pub fn answer(text: &str, tone: Tone) -> Result<Audience, Error> {
     let text = harmless(text);
     let (headline, rest) = text.split_once('\n').unwrap_or((&text, ""));
     let headline = paint(headline, tone, &io::stdout());
@@ -52,11 +52,11 @@ pub fn answer(text: &str, tone: Tone) -> Result<Reader, Error> {
 
 fn print_with(
     write: impl FnOnce(&mut BufWriter<StdoutLock>) -> io::Result<()>,
-) -> Result<Reader, Error> {
+) -> Result<Audience, Error> {
     let mut out = BufWriter::with_capacity(BUFFER_BYTES, io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
-        Ok(()) => Ok(Reader::Present),
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(Reader::Gone),
+        Ok(()) => Ok(Audience::Present),
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(Audience::Gone),
         Err(error) => Err(Error::Failed(format!(
             "cannot write to standard output: {error}"
         ))),

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 
 use kbound::{Analysis, Explanation, Fact, KnowledgeBase, Merge, Violation};
 
-use super::graph::{self, Graph, Renaming, Trigger};
+use super::graph::{self, ChaseGraph, Renaming, StepAtoms};
 
 /// The chase graph, with the atoms of one rank side by side. Conditions have dashed boxes, and merges
 /// ellipses.
@@ -36,7 +36,7 @@ pub fn explanation(kb: &KnowledgeBase, why: &Explanation) -> String {
 
 struct Drawing<'d> {
     kb: &'d KnowledgeBase,
-    graph: Graph<'d>,
+    graph: ChaseGraph<'d>,
     renaming: Renaming<'d>,
     /// The facts, and the output of the triggers so far, as they were before any later merge.
     made: HashSet<Fact>,
@@ -60,7 +60,7 @@ impl Drawing<'_> {
         }
     }
 
-    fn add_trigger(&mut self, number: usize, mut trigger: Trigger) {
+    fn add_trigger(&mut self, number: usize, mut trigger: StepAtoms) {
         trigger.output.retain(|atom| self.made.insert(atom.clone()));
         let conditions = trigger.step.conditions(self.kb);
         for (place, condition) in conditions.iter().enumerate() {

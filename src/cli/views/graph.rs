@@ -6,17 +6,17 @@ use indexmap::IndexMap;
 use kbound::{Explanation, Fact, KnowledgeBase, Merge, Rank, Step};
 
 /// A step, with the atoms that it reads and writes.
-pub struct Trigger<'s> {
+pub struct StepAtoms<'s> {
     pub step: &'s Step,
     pub support: Vec<Fact>,
     pub output: Vec<Fact>,
 }
 
 /// Leaves out the steps that fit no rule.
-pub fn triggers<'s>(kb: &KnowledgeBase, steps: &'s [Step]) -> impl Iterator<Item = Trigger<'s>> {
+pub fn triggers<'s>(kb: &KnowledgeBase, steps: &'s [Step]) -> impl Iterator<Item = StepAtoms<'s>> {
     steps.iter().filter_map(|step| {
         let (support, output) = step.atoms(kb)?;
-        Some(Trigger {
+        Some(StepAtoms {
             step,
             support,
             output,
@@ -25,7 +25,7 @@ pub fn triggers<'s>(kb: &KnowledgeBase, steps: &'s [Step]) -> impl Iterator<Item
 }
 
 #[derive(Default)]
-pub struct Node<'s> {
+pub struct AtomNode<'s> {
     pub rank: Rank,
     /// The trigger that produces the atom, and its support. A fact has neither.
     pub step: Option<&'s Step>,
@@ -33,7 +33,7 @@ pub struct Node<'s> {
 }
 
 /// A node's number is its place in the map. Parents come before their children.
-pub type Graph<'s> = IndexMap<Fact, Node<'s>>;
+pub type ChaseGraph<'s> = IndexMap<Fact, AtomNode<'s>>;
 
 /// Of a trigger's output, only what leads to the `goals` is kept.
 pub fn ancestors<'s>(
@@ -41,14 +41,14 @@ pub fn ancestors<'s>(
     facts: &[Fact],
     steps: &'s [Step],
     goals: &[Fact],
-) -> Graph<'s> {
+) -> ChaseGraph<'s> {
     build(facts, &triggers(kb, steps).collect::<Vec<_>>(), goals)
 }
 
 /// Its atoms have the terms that they are left with after all its merges.
-pub fn of_explanation<'s>(kb: &KnowledgeBase, why: &'s Explanation) -> Graph<'s> {
+pub fn of_explanation<'s>(kb: &KnowledgeBase, why: &'s Explanation) -> ChaseGraph<'s> {
     let renaming = Renaming::new(&why.merges);
-    let mut triggers: Vec<Trigger> = triggers(kb, &why.steps).collect();
+    let mut triggers: Vec<StepAtoms> = triggers(kb, &why.steps).collect();
     for trigger in &mut triggers {
         trigger.support = renaming.atoms(&trigger.support);
         trigger.output = renaming.atoms(&trigger.output);
@@ -97,15 +97,15 @@ pub fn outcome(kb: &KnowledgeBase, merge: &Merge) -> String {
     }
 }
 
-fn build<'s>(facts: &[Fact], triggers: &[Trigger<'s>], goals: &[Fact]) -> Graph<'s> {
+fn build<'s>(facts: &[Fact], triggers: &[StepAtoms<'s>], goals: &[Fact]) -> ChaseGraph<'s> {
     let supports = triggers.iter().flat_map(|trigger| &trigger.support);
     let used: HashSet<&Fact> = supports.chain(goals).collect();
 
-    let mut graph = Graph::new();
+    let mut graph = ChaseGraph::new();
     for fact in facts {
-        graph.insert(fact.clone(), Node::default());
+        graph.insert(fact.clone(), AtomNode::default());
     }
-    for Trigger {
+    for StepAtoms {
         step,
         support,
         output,
@@ -118,7 +118,7 @@ fn build<'s>(facts: &[Fact], triggers: &[Trigger<'s>], goals: &[Fact]) -> Graph<
         parents.sort_unstable();
         parents.dedup();
         for atom in output.iter().filter(|atom| used.contains(atom)) {
-            graph.entry(atom.clone()).or_insert_with(|| Node {
+            graph.entry(atom.clone()).or_insert_with(|| AtomNode {
                 rank: step.rank,
                 step: Some(step),
                 parents: parents.clone(),
@@ -129,7 +129,7 @@ fn build<'s>(facts: &[Fact], triggers: &[Trigger<'s>], goals: &[Fact]) -> Graph<
 }
 
 /// The nodes of each rank.
-pub fn layers(graph: &Graph) -> Vec<Vec<usize>> {
+pub fn layers(graph: &ChaseGraph) -> Vec<Vec<usize>> {
     let mut layers = Vec::new();
     for (number, node) in graph.values().enumerate() {
         let rank = node.rank as usize;

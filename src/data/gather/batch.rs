@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::names::Names;
+use super::names::TermNames;
 use super::sink::Spelled;
 use crate::dataflow::{Relation, TermId, prefetch};
-use crate::formats::results::Dialect;
+use crate::formats::results::AtomFormat;
 use crate::logic::{Predicate, Rank};
 
 /// Rows whose cache misses overlap.
@@ -13,34 +13,34 @@ const AHEAD: usize = 16;
 
 /// A predicate's position among those that are gathered.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(super) struct Place(pub u32);
+pub(super) struct PredicatePlace(pub u32);
 
 /// What is gathered, and how. It stays the same from batch to batch.
-pub(super) struct Request<'o> {
+pub(super) struct GatherRequest<'o> {
     pub relations: &'o [Relation],
-    pub names: &'o Names,
+    pub names: &'o TermNames,
     /// By place.
     pub predicates: &'o [Predicate],
     /// By place, if the atoms are for files.
-    pub dialects: Option<&'o [Vec<Dialect>]>,
+    pub dialects: Option<&'o [Vec<AtomFormat>]>,
     /// The bytes of text that one batch may have.
     pub allowance: usize,
 }
 
-impl Request<'_> {
-    pub fn predicate(&self, place: Place) -> Predicate {
+impl GatherRequest<'_> {
+    pub fn predicate(&self, place: PredicatePlace) -> Predicate {
         self.predicates[place.0 as usize]
     }
 
-    pub fn arity(&self, place: Place) -> usize {
+    pub fn arity(&self, place: PredicatePlace) -> usize {
         self.relations[self.predicate(place).index()].arity()
     }
 
-    pub fn dialects(&self, place: Place) -> &[Dialect] {
+    pub fn dialects(&self, place: PredicatePlace) -> &[AtomFormat] {
         self.dialects.map_or(&[], |all| &all[place.0 as usize])
     }
 
-    pub fn atom<'s>(&'s self, group: Group, keys: &'s [&'s str]) -> Spelled<'s> {
+    pub fn atom<'s>(&'s self, group: GroupKey, keys: &'s [&'s str]) -> Spelled<'s> {
         Spelled {
             predicate: self.predicate(group.place),
             dialects: self.dialects(group.place),
@@ -52,8 +52,8 @@ impl Request<'_> {
 
 /// Within a batch, atoms go by these, and then by their text.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(super) struct Group {
-    pub place: Place,
+pub(super) struct GroupKey {
+    pub place: PredicatePlace,
     pub rank: Rank,
 }
 
@@ -61,7 +61,7 @@ pub(super) struct Group {
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Batch {
     /// Each with its number of rows.
-    groups: Vec<(Group, usize)>,
+    groups: Vec<(GroupKey, usize)>,
     /// Row after row.
     pub ids: Vec<TermId>,
     /// About how many terms the slices have on all workers together.
@@ -69,21 +69,21 @@ pub(super) struct Batch {
 }
 
 /// One worker's rows of one group.
-pub(super) struct Run<'r> {
-    pub group: Group,
+pub(super) struct SortedRun<'r> {
+    pub group: GroupKey,
     pub rows: usize,
     pub ids: &'r [TermId],
 }
 
 impl Batch {
     /// Adds the rows with these numbers, which ascend.
-    pub fn add(&mut self, place: Place, relation: &Relation, numbers: &[u32]) {
+    pub fn add(&mut self, place: PredicatePlace, relation: &Relation, numbers: &[u32]) {
         self.ids.reserve(numbers.len() * relation.arity());
         let mut rest = numbers;
         while let Some(&first) = rest.first() {
             let rank = relation.rank(first as usize);
             let rows = rest.partition_point(|&number| relation.rank(number as usize) == rank);
-            self.groups.push((Group { place, rank }, rows));
+            self.groups.push((GroupKey { place, rank }, rows));
             rest = &rest[rows..];
         }
         for (position, &number) in numbers.iter().enumerate() {
@@ -98,12 +98,12 @@ impl Batch {
         }
     }
 
-    pub fn runs<'r>(&'r self, request: &Request) -> impl Iterator<Item = Run<'r>> {
+    pub fn runs<'r>(&'r self, request: &GatherRequest) -> impl Iterator<Item = SortedRun<'r>> {
         let mut unread = &self.ids[..];
         self.groups.iter().map(move |&(group, rows)| {
             let (ids, rest) = unread.split_at(rows * request.arity(group.place));
             unread = rest;
-            Run { group, rows, ids }
+            SortedRun { group, rows, ids }
         })
     }
 }

@@ -6,8 +6,8 @@ use std::io;
 
 use serde::{Deserialize, Serialize};
 
-use super::batch::{Batch, Group, Request, Run};
-use super::keys::{Keys, Unread};
+use super::batch::{Batch, GatherRequest, GroupKey, SortedRun};
+use super::keys::{AskedKeys, UnreadKeys};
 use super::lines::{Lines, Sorted};
 use crate::dataflow::{Owners, TermId};
 
@@ -17,14 +17,14 @@ const PART: usize = 1 << 20;
 /// A batch in its final order.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Finished {
-    pub parts: Vec<Part>,
+    pub parts: Vec<GroupPart>,
     pub atoms: u64,
 }
 
 /// Atoms of one group in one dialect. Without dialects they are keys, each with a NUL after it.
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Part {
-    pub group: Group,
+pub(super) struct GroupPart {
+    pub group: GroupKey,
     pub rows: usize,
     /// Among the predicate's dialects.
     pub file: usize,
@@ -33,20 +33,20 @@ pub(super) struct Part {
 }
 
 /// The rows of all workers, as ids.
-pub(super) struct Rows<'r> {
+pub(super) struct GatheredRows<'r> {
     /// By group.
-    runs: Vec<Run<'r>>,
+    runs: Vec<SortedRun<'r>>,
     owners: &'r Owners,
 }
 
-impl<'r> Rows<'r> {
-    pub fn new(batches: &'r [Batch], owners: &'r Owners, request: &Request) -> Self {
-        let mut runs: Vec<Run> = batches
+impl<'r> GatheredRows<'r> {
+    pub fn new(batches: &'r [Batch], owners: &'r Owners, request: &GatherRequest) -> Self {
+        let mut runs: Vec<SortedRun> = batches
             .iter()
             .flat_map(|batch| batch.runs(request))
             .collect();
         runs.sort_by_key(|run| run.group);
-        Rows { runs, owners }
+        GatheredRows { runs, owners }
     }
 
     /// For each worker, the ids that it must spell, in the order of the rows.
@@ -65,15 +65,15 @@ impl<'r> Rows<'r> {
     /// `answers` has the keys that were asked for.
     pub fn finish(
         &self,
-        answers: &[Keys],
-        request: &Request,
+        answers: &[AskedKeys],
+        request: &GatherRequest,
         lines: &mut Lines,
     ) -> Option<Finished> {
-        let mut unread: Vec<Unread> = answers.iter().map(Keys::unread).collect();
+        let mut unread: Vec<UnreadKeys> = answers.iter().map(AskedKeys::unread).collect();
         let mut finished = Finished::default();
         // Quotes and brackets may double the text of short keys.
         let mut room = 2 * request.allowance;
-        lines.make_room(answers.iter().map(Keys::bytes).sum());
+        lines.make_room(answers.iter().map(AskedKeys::bytes).sum());
         for runs in self.runs.chunk_by(|a, b| a.group == b.group) {
             lines.text.clear();
             lines.starts.clear();
@@ -99,9 +99,9 @@ impl<'r> Rows<'r> {
 
     fn spell(
         &self,
-        run: &Run,
-        unread: &mut [Unread],
-        request: &Request,
+        run: &SortedRun,
+        unread: &mut [UnreadKeys],
+        request: &GatherRequest,
         lines: &mut Lines,
     ) -> Option<()> {
         let text = &mut lines.text;
@@ -133,7 +133,7 @@ impl Finished {
     fn add(
         &mut self,
         lines: &Sorted,
-        group: Group,
+        group: GroupKey,
         file: usize,
         room: &mut usize,
         write: impl Fn(&[&str], &mut Vec<u8>) -> io::Result<()>,
@@ -156,7 +156,7 @@ impl Finished {
             }
             *room = room.checked_sub(text.len())?;
             let rows = place - first;
-            self.parts.push(Part {
+            self.parts.push(GroupPart {
                 group,
                 rows,
                 file,

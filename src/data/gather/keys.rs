@@ -2,20 +2,25 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::batch::Request;
+use super::batch::GatherRequest;
 use crate::dataflow::TermId;
 
 /// The keys that one worker has asked an owner for. Its buffers are used again.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Keys {
+pub(super) struct AskedKeys {
     #[serde(with = "serde_bytes")]
     text: Vec<u8>,
     lengths: Vec<u32>,
 }
 
-impl Keys {
+impl AskedKeys {
     /// With the keys of ids that this worker owns, if they fit.
-    pub fn filled(mut self, ids: &[TermId], request: &Request, room: usize) -> Option<Keys> {
+    pub fn filled(
+        mut self,
+        ids: &[TermId],
+        request: &GatherRequest,
+        room: usize,
+    ) -> Option<AskedKeys> {
         self.text.clear();
         self.lengths.clear();
         for key in request.names.dictionary.keys(ids) {
@@ -33,8 +38,8 @@ impl Keys {
         self.text.len() + self.lengths.len()
     }
 
-    pub fn unread(&self) -> Unread<'_> {
-        Unread {
+    pub fn unread(&self) -> UnreadKeys<'_> {
+        UnreadKeys {
             text: &self.text,
             lengths: &self.lengths,
         }
@@ -42,12 +47,12 @@ impl Keys {
 }
 
 /// The keys that have not been read yet.
-pub(super) struct Unread<'k> {
+pub(super) struct UnreadKeys<'k> {
     text: &'k [u8],
     lengths: &'k [u32],
 }
 
-impl<'k> Unread<'k> {
+impl<'k> UnreadKeys<'k> {
     #[inline]
     pub fn next(&mut self) -> &'k [u8] {
         let (key, rest) = self.text.split_at(self.lengths[0] as usize);

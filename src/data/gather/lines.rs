@@ -1,6 +1,6 @@
 //! The rows of one group as text, and their order.
 
-use super::text_sort::{self, Entry};
+use super::text_sort::{self, SortKey};
 use crate::dataflow::{prefer_huge_pages, prefetch};
 
 /// Lines whose cache misses overlap.
@@ -13,13 +13,13 @@ pub(super) struct Lines {
     pub text: Vec<u8>,
     /// Of each key, and then the end of the last.
     pub starts: Vec<u32>,
-    entries: Vec<Entry>,
+    entries: Vec<SortKey>,
 }
 
 pub(super) struct Sorted<'l> {
     pub text: &'l str,
     starts: &'l [u32],
-    pub entries: &'l [Entry],
+    pub entries: &'l [SortKey],
     arity: usize,
 }
 

@@ -11,25 +11,25 @@ use crate::dataflow::TermId;
 use crate::error::Error;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(super) struct Term {
+pub(super) struct SpelledTerm {
     pub id: TermId,
     /// Of its key.
     pub bytes: usize,
 }
 
 /// Reads a sorted run with its keys, which it fetches a window at a time.
-struct Cursor<'r, 's> {
-    unfetched: &'r [Term],
-    fetched: VecDeque<(Cow<'s, str>, Term)>,
+struct RunCursor<'r, 's> {
+    unfetched: &'r [SpelledTerm],
+    fetched: VecDeque<(Cow<'s, str>, SpelledTerm)>,
     /// In bytes.
     window: usize,
 }
 
-impl<'s> Cursor<'_, 's> {
+impl<'s> RunCursor<'_, 's> {
     fn next(
         &mut self,
         speller: &mut Speller<'s, '_>,
-    ) -> Result<Option<(Cow<'s, str>, Term)>, Error> {
+    ) -> Result<Option<(Cow<'s, str>, SpelledTerm)>, Error> {
         if self.fetched.is_empty() {
             let mut ids = Vec::new();
             let mut bytes = 0;
@@ -51,15 +51,15 @@ impl<'s> Cursor<'_, 's> {
 
 /// The terms of all runs in the order of their keys.
 pub(super) fn merge(
-    runs: &[Vec<Term>],
+    runs: &[Vec<SpelledTerm>],
     speller: &mut Speller,
     allowance: usize,
-) -> Result<Vec<Term>, Error> {
+) -> Result<Vec<SpelledTerm>, Error> {
     let window = allowance / runs.len();
     let mut cursors = Vec::new();
     let mut least_of_each = BinaryHeap::new();
     for (run, terms) in runs.iter().enumerate() {
-        let mut cursor = Cursor {
+        let mut cursor = RunCursor {
             unfetched: terms,
             fetched: VecDeque::new(),
             window,

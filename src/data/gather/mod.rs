@@ -20,6 +20,6 @@ mod speller;
 mod text_sort;
 mod wave;
 
-pub(crate) use names::Names;
+pub(crate) use names::TermNames;
 pub(crate) use sink::{Demand, Sink, Spelled};
 pub(crate) use slices::Gather;

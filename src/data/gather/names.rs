@@ -8,17 +8,17 @@ use crate::error::Error;
 use crate::workers::Crew;
 
 /// One worker's part of the names of all terms: those that it owns, and all nulls of the chase.
-pub(crate) struct Names {
+pub(crate) struct TermNames {
     pub dictionary: Dictionary,
     /// The chase's nulls are this and a number. No null of the input is.
     pub(super) null_prefix: String,
 }
 
-impl Names {
-    pub fn new(crew: &mut Crew, dictionary: Dictionary) -> Result<Names, Error> {
+impl TermNames {
+    pub fn new(crew: &mut Crew, dictionary: Dictionary) -> Result<TermNames, Error> {
         let letters = crew.share(dictionary.null_letters())?;
         let most = letters.into_iter().max().unwrap_or(0);
-        Ok(Names {
+        Ok(TermNames {
             dictionary,
             null_prefix: format!("_:{}", "n".repeat(most + 1)),
         })

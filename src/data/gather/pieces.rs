@@ -9,9 +9,9 @@
 use hashbrown::{DefaultHashBuilder, HashMap};
 use indexmap::IndexSet;
 
-use super::batch::{Batch, Group, Place, Request};
-use super::merge::{Term, merge};
-use super::names::Names;
+use super::batch::{Batch, GatherRequest, GroupKey, PredicatePlace};
+use super::merge::{SpelledTerm, merge};
+use super::names::TermNames;
 use super::sink::{Demand, Sink};
 use super::speller::{self, Speller};
 use crate::dataflow::{Owners, TermId};
@@ -23,14 +23,14 @@ struct Ordinal(u32);
 
 /// The order of the fields is the order of the result.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Row<'r> {
-    group: Group,
+struct ResultRow<'r> {
+    group: GroupKey,
     ordinals: &'r [Ordinal],
 }
 
 pub(super) fn deliver(
     crew: &mut Crew,
-    request: &Request,
+    request: &GatherRequest,
     batch: Batch,
     sink: &mut dyn Sink,
 ) -> Result<(), Error> {
@@ -47,7 +47,7 @@ pub(super) fn deliver(
 
     let mut rest = &rows[..];
     while !rest.is_empty() {
-        let piece = Piece::first_of(rest, &terms, request.allowance);
+        let piece = RowPiece::first_of(rest, &terms, request.allowance);
         rest = &rest[piece.rows.len()..];
         if let Some(sated) = piece.deliver(&terms, &mut speller, request, sink)? {
             rest = &rest[rest.partition_point(|row| row.group.place <= sated)..];
@@ -64,7 +64,11 @@ fn send_to_first<T: Message + Default>(crew: &mut Crew, value: T) -> Result<Vec<
 }
 
 /// At worker 0, the distinct terms of the rows: a sorted run of each owner, and one of the nulls.
-fn sorted_runs(crew: &mut Crew, names: &Names, rows: &[Batch]) -> Result<Vec<Vec<Term>>, Error> {
+fn sorted_runs(
+    crew: &mut Crew,
+    names: &TermNames,
+    rows: &[Batch],
+) -> Result<Vec<Vec<SpelledTerm>>, Error> {
     let mut ids: Vec<TermId> = rows.iter().flat_map(|rows| &rows.ids).copied().collect();
     ids.sort_unstable();
     ids.dedup();
@@ -77,21 +81,21 @@ fn sorted_runs(crew: &mut Crew, names: &Names, rows: &[Batch]) -> Result<Vec<Vec
     }
     let mut own = crew.exchange(by_owner)?.swap_remove(0);
     own.sort_unstable_by_key(|&id| names.dictionary.key(id));
-    let own = own.into_iter().map(|id| Term {
+    let own = own.into_iter().map(|id| SpelledTerm {
         id,
         bytes: names.dictionary.key(id).len(),
     });
 
-    let mut runs = send_to_first(crew, own.collect::<Vec<Term>>())?;
+    let mut runs = send_to_first(crew, own.collect::<Vec<SpelledTerm>>())?;
     runs.push(sorted_nulls(nulls, names));
     Ok(runs)
 }
 
 /// The keys of the chase's nulls differ only in their digits.
-fn sorted_nulls(mut nulls: Vec<TermId>, names: &Names) -> Vec<Term> {
+fn sorted_nulls(mut nulls: Vec<TermId>, names: &TermNames) -> Vec<SpelledTerm> {
     let digits = |id: TermId| id.null_number().unwrap_or_default().to_string();
     nulls.sort_by_cached_key(|&id| digits(id));
-    let term = |id: TermId| Term {
+    let term = |id: TermId| SpelledTerm {
         id,
         bytes: names.null_prefix.len() + digits(id).len(),
     };
@@ -99,7 +103,7 @@ fn sorted_nulls(mut nulls: Vec<TermId>, names: &Names) -> Vec<Term> {
 }
 
 /// The ordinals of all terms of all rows, one row after another.
-fn ordinals(received: &[Batch], terms: &[Term]) -> Vec<Ordinal> {
+fn ordinals(received: &[Batch], terms: &[SpelledTerm]) -> Vec<Ordinal> {
     let ordinal_of: HashMap<TermId, Ordinal> = terms
         .iter()
         .map(|term| term.id)
@@ -115,14 +119,14 @@ fn ordinals(received: &[Batch], terms: &[Term]) -> Vec<Ordinal> {
 fn sorted_rows<'r>(
     received: &[Batch],
     mut unread: &'r [Ordinal],
-    request: &Request,
-) -> Vec<Row<'r>> {
+    request: &GatherRequest,
+) -> Vec<ResultRow<'r>> {
     let mut rows = Vec::new();
     for run in received.iter().flat_map(|batch| batch.runs(request)) {
         let group = run.group;
         for _ in 0..run.rows {
             let (ordinals, rest) = unread.split_at(request.arity(group.place));
-            rows.push(Row { group, ordinals });
+            rows.push(ResultRow { group, ordinals });
             unread = rest;
         }
     }
@@ -131,14 +135,18 @@ fn sorted_rows<'r>(
 }
 
 /// Rows whose keys are held together. A key that recurs is held once.
-struct Piece<'r> {
-    rows: &'r [Row<'r>],
+struct RowPiece<'r> {
+    rows: &'r [ResultRow<'r>],
     distinct: IndexSet<Ordinal, DefaultHashBuilder>,
 }
 
-impl<'r> Piece<'r> {
+impl<'r> RowPiece<'r> {
     /// The rows up to the one whose keys fill the allowance.
-    fn first_of(rows: &'r [Row<'r>], terms: &[Term], allowance: usize) -> Piece<'r> {
+    fn first_of(
+        rows: &'r [ResultRow<'r>],
+        terms: &[SpelledTerm],
+        allowance: usize,
+    ) -> RowPiece<'r> {
         let mut distinct = IndexSet::default();
         let mut bytes = 0;
         let mut count = 0;
@@ -150,7 +158,7 @@ impl<'r> Piece<'r> {
             }
             count += 1;
         }
-        Piece {
+        RowPiece {
             rows: &rows[..count],
             distinct,
         }
@@ -159,11 +167,11 @@ impl<'r> Piece<'r> {
     /// Returns the last predicate of which the sink has had enough.
     fn deliver(
         &self,
-        terms: &[Term],
+        terms: &[SpelledTerm],
         speller: &mut Speller,
-        request: &Request,
+        request: &GatherRequest,
         sink: &mut dyn Sink,
-    ) -> Result<Option<Place>, Error> {
+    ) -> Result<Option<PredicatePlace>, Error> {
         let ids: Vec<TermId> = self
             .distinct
             .iter()

@@ -1,7 +1,7 @@
 //! Where gathered atoms go.
 
 use crate::error::Error;
-use crate::formats::results::{Dialect, Passage};
+use crate::formats::results::{AtomFormat, Passage};
 use crate::logic::{Predicate, Rank};
 
 /// Whether a sink has use for further atoms of the same predicate. It may get some either way.
@@ -16,7 +16,7 @@ pub(crate) enum Demand {
 pub(crate) struct Spelled<'s> {
     pub predicate: Predicate,
     /// Those of the predicate's files, if the atoms are for files.
-    pub dialects: &'s [Dialect],
+    pub dialects: &'s [AtomFormat],
     pub keys: &'s [&'s str],
     pub rank: Rank,
 }

@@ -1,13 +1,13 @@
 //! Cuts relations into slices, and gathers those in batches.
 
-use super::batch::{Batch, Place, Request};
-use super::names::Names;
+use super::batch::{Batch, GatherRequest, PredicatePlace};
+use super::names::TermNames;
 use super::sink::Sink;
 use super::wave;
 use super::wave::Buffers;
 use crate::dataflow::{Relation, hash};
 use crate::error::Error;
-use crate::formats::results::Dialect;
+use crate::formats::results::AtomFormat;
 use crate::logic::Predicate;
 use crate::workers::Crew;
 
@@ -47,16 +47,16 @@ impl<'g> Gather<'g> {
     pub fn run(
         &self,
         crew: &mut Crew,
-        names: &mut Names,
+        names: &mut TermNames,
         predicates: &[Predicate],
-        dialects: Option<&[Vec<Dialect>]>,
+        dialects: Option<&[Vec<AtomFormat>]>,
         max_memory: Option<u64>,
         sink: &mut dyn Sink,
     ) -> Result<(), Error> {
         names.dictionary.invert();
         let text = agree_on_text(crew, max_memory)?;
         let at_once = ((text / USUAL_TEXT) as usize).clamp(1, crew.peers());
-        let request = Request {
+        let request = GatherRequest {
             relations: self.relations,
             names,
             predicates,
@@ -66,7 +66,7 @@ impl<'g> Gather<'g> {
         let mut buffers = Buffers::default();
         let mut batches = Vec::new();
         let mut batch = Batch::default();
-        for (place, predicate) in (0..).map(Place).zip(predicates) {
+        for (place, predicate) in (0..).map(PredicatePlace).zip(predicates) {
             let relation = &self.relations[predicate.index()];
             let terms = self.sizes[predicate.index()] * relation.arity().max(1) as u64;
             let count = terms.div_ceil(SLICE);

@@ -2,23 +2,23 @@
 
 use std::borrow::Cow;
 
-use super::names::Names;
+use super::names::TermNames;
 use crate::dataflow::{Owners, TermId};
 use crate::error::Error;
 use crate::workers::Crew;
 
 /// The ids to spell, or `None` once worker 0 is done.
-type Request = Option<Vec<TermId>>;
+type IdsToSpell = Option<Vec<TermId>>;
 
 /// Worker 0's side. All others are in [`serve`] until [`Self::dismiss`].
 pub(super) struct Speller<'s, 'c> {
     crew: &'s mut Crew<'c>,
-    names: &'s Names,
+    names: &'s TermNames,
     owners: Owners,
 }
 
 impl<'s, 'c> Speller<'s, 'c> {
-    pub fn new(crew: &'s mut Crew<'c>, names: &'s Names) -> Self {
+    pub fn new(crew: &'s mut Crew<'c>, names: &'s TermNames) -> Self {
         let owners = Owners::new(crew.peers());
         Speller {
             crew,
@@ -51,7 +51,7 @@ impl<'s, 'c> Speller<'s, 'c> {
     }
 
     pub fn dismiss(self) -> Result<(), Error> {
-        self.crew.share::<Request>(None)?;
+        self.crew.share::<IdsToSpell>(None)?;
         Ok(())
     }
 
@@ -66,14 +66,14 @@ impl<'s, 'c> Speller<'s, 'c> {
             return Ok(nothing);
         }
         self.crew
-            .exchange::<Request>(requests.into_iter().map(Some).collect())?;
+            .exchange::<IdsToSpell>(requests.into_iter().map(Some).collect())?;
         self.crew.exchange(nothing)
     }
 }
 
 /// The side of every other worker.
-pub(super) fn serve(crew: &mut Crew, names: &Names) -> Result<(), Error> {
-    while let Some(ids) = crew.share::<Request>(None)?.swap_remove(0) {
+pub(super) fn serve(crew: &mut Crew, names: &TermNames) -> Result<(), Error> {
+    while let Some(ids) = crew.share::<IdsToSpell>(None)?.swap_remove(0) {
         let mut replies = vec![Vec::new(); crew.peers()];
         for id in ids {
             replies[0].push(names.key(id)?.into_owned());

@@ -14,21 +14,21 @@ const FEW: usize = 4;
 
 /// Some bytes of a line, above its number. What follows its end never decides.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Entry(u128);
+pub(super) struct SortKey(u128);
 
-impl Entry {
+impl SortKey {
     #[inline]
-    fn new(rest: &[u8], number: u32) -> Entry {
+    fn new(rest: &[u8], number: u32) -> SortKey {
         let bytes = rest.first_chunk().copied().unwrap_or_else(|| {
             let mut filled = [0; 16];
             filled[..rest.len()].copy_from_slice(rest);
             filled
         });
-        Entry(u128::from_be_bytes(bytes) >> 32 << 32 | u128::from(number))
+        SortKey(u128::from_be_bytes(bytes) >> 32 << 32 | u128::from(number))
     }
 
     #[inline]
-    fn ties_with(&self, other: &Entry) -> bool {
+    fn ties_with(&self, other: &SortKey) -> bool {
         self.0 >> 32 == other.0 >> 32
     }
 
@@ -43,26 +43,26 @@ impl Entry {
 pub(super) fn sort<'t>(
     lines: usize,
     text_from: impl Fn(usize) -> &'t [u8],
-    entries: &mut Vec<Entry>,
+    entries: &mut Vec<SortKey>,
 ) {
     entries.clear();
-    entries.extend((0..lines).map(|number| Entry(number as u128)));
+    entries.extend((0..lines).map(|number| SortKey(number as u128)));
     // Stretches of entries whose lines agree in so many bytes. The first is on top, so that each is
     // finished while its lines are in the cache, and prefetches those of the next.
     let mut unsorted = vec![(0..lines, 0)];
     while let Some((stretch, depth)) = unsorted.pop() {
-        let rest = |entry: Entry| text_from(entry.number()).get(depth..).unwrap_or_default();
+        let rest = |entry: SortKey| text_from(entry.number()).get(depth..).unwrap_or_default();
         for place in stretch.clone() {
             let later = entries.get(place + AHEAD);
             if let Some(byte) = later.and_then(|&later| rest(later).first()) {
                 prefetch(byte);
             }
-            entries[place] = Entry::new(rest(entries[place]), entries[place].number() as u32);
+            entries[place] = SortKey::new(rest(entries[place]), entries[place].number() as u32);
         }
         let mut end = stretch.end;
         let tied = &mut entries[stretch];
         tied.sort_unstable();
-        for run in tied.chunk_by_mut(Entry::ties_with).rev() {
+        for run in tied.chunk_by_mut(SortKey::ties_with).rev() {
             if run.len() > FEW {
                 unsorted.push((end - run.len()..end, depth + STRIDE));
             } else if run.len() > 1 {

@@ -4,9 +4,9 @@
 //! Nothing is measured beforehand. Whoever passes the allowance sends `None` in place of text, and
 //! so all learn that the batch is too long. It then goes through `pieces.rs`, in its turn.
 
-use super::batch::{Batch, Request};
-use super::handler::{Finished, Part, Rows};
-use super::keys::Keys;
+use super::batch::{Batch, GatherRequest};
+use super::handler::{Finished, GatheredRows, GroupPart};
+use super::keys::AskedKeys;
 use super::lines::Lines;
 use super::names::as_text;
 use super::pieces;
@@ -20,13 +20,13 @@ use crate::workers::Crew;
 #[derive(Default)]
 pub(super) struct Buffers {
     lines: Lines,
-    keys: Vec<Keys>,
+    keys: Vec<AskedKeys>,
 }
 
 /// Hands the rows of all workers to the sink. There is at most one batch for each worker.
 pub(super) fn deliver(
     crew: &mut Crew,
-    request: &Request,
+    request: &GatherRequest,
     batches: Vec<Batch>,
     buffers: &mut Buffers,
     sink: &mut dyn Sink,
@@ -49,7 +49,7 @@ pub(super) fn deliver(
 /// By handler, its text at worker 0 and empty text at the others, or `None` at all.
 fn finish(
     crew: &mut Crew,
-    request: &Request,
+    request: &GatherRequest,
     batches: &[Batch],
     buffers: &mut Buffers,
 ) -> Result<Vec<Option<Finished>>, Error> {
@@ -58,10 +58,10 @@ fn finish(
     let mut outgoing = batches.to_vec();
     outgoing.resize(peers, Batch::default());
     let handled = crew.exchange(outgoing)?;
-    let rows = Rows::new(&handled, &owners, request);
+    let rows = GatheredRows::new(&handled, &owners, request);
 
     let questions = crew.exchange(rows.questions(peers))?;
-    let mut answers = vec![Some(Keys::default()); peers];
+    let mut answers = vec![Some(AskedKeys::default()); peers];
     for ((answer, ids), batch) in answers.iter_mut().zip(questions).zip(batches) {
         // An even share of the allowance, or more for more of the batch's terms.
         let by_terms = request.allowance as u64 * ids.len() as u64 / batch.terms;
@@ -72,7 +72,7 @@ fn finish(
             .unwrap_or_default()
             .filled(&ids, request, room);
     }
-    let answers: Option<Vec<Keys>> = crew.exchange(answers)?.into_iter().collect();
+    let answers: Option<Vec<AskedKeys>> = crew.exchange(answers)?.into_iter().collect();
 
     let mut finished = None;
     if let Some(answers) = answers {
@@ -84,9 +84,9 @@ fn finish(
     crew.exchange(outgoing)
 }
 
-fn hand_over(ready: Finished, request: &Request, sink: &mut dyn Sink) -> Result<(), Error> {
+fn hand_over(ready: Finished, request: &GatherRequest, sink: &mut dyn Sink) -> Result<(), Error> {
     if request.dialects.is_some() {
-        let passage = |part: Part| Passage {
+        let passage = |part: GroupPart| Passage {
             predicate: request.predicate(part.group.place),
             file: part.file,
             text: part.text,

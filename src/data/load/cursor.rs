@@ -5,7 +5,7 @@
 //! from the first wrong guess on, the wave's work is dropped, and the next wave does it again.
 
 use crate::error::Diagnostic;
-use crate::formats::tables::{Layout, Start, Stretch, Tally};
+use crate::formats::tables::{Layout, ReadStart, Stretch, Tally};
 
 /// Bytes of text for one worker in one wave: its keys should stay in the cache.
 const SHARE: u64 = 1 << 20;
@@ -18,15 +18,15 @@ const END_OF_TABLE: u64 = u64::MAX;
 
 /// The rows of one table that start in a range of its text. A worker's share is a list of these.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Piece {
+pub(super) struct TablePiece {
     pub table: usize,
     pub start: u64,
     pub end: u64,
 }
 
-impl Piece {
-    fn position(&self) -> Position {
-        Position {
+impl TablePiece {
+    fn position(&self) -> TableOffset {
+        TableOffset {
             table: self.table,
             offset: self.start,
         }
@@ -34,16 +34,16 @@ impl Piece {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Position {
+struct TableOffset {
     table: usize,
     offset: u64,
 }
 
 /// Every worker has one and shows it the stretches of all, so all cursors move alike.
-pub(super) struct Cursor<'l> {
+pub(super) struct TableCursor<'l> {
     layouts: &'l [Layout],
     /// The first row that is not loaded.
-    next: Option<Position>,
+    next: Option<TableOffset>,
     /// The worker that is in the middle of a *stream*, which can only be read on from where its
     /// reader is: a compressed or transcoded table, XML, or a very long statement of Turtle.
     streamer: Option<usize>,
@@ -53,9 +53,9 @@ pub(super) struct Cursor<'l> {
     untouched: Tally,
 }
 
-impl<'l> Cursor<'l> {
+impl<'l> TableCursor<'l> {
     pub fn new(layouts: &'l [Layout]) -> Self {
-        Cursor {
+        TableCursor {
             layouts,
             next: start_of(layouts, 0),
             streamer: None,
@@ -69,12 +69,12 @@ impl<'l> Cursor<'l> {
     }
 
     /// Whether the reader that has stopped before this piece must read it.
-    pub fn is_in_stream(&self, piece: &Piece) -> bool {
+    pub fn is_in_stream(&self, piece: &TablePiece) -> bool {
         self.streamer.is_some() && self.next == Some(piece.position())
     }
 
     /// What is known of the start of a piece.
-    pub fn start(&self, piece: &Piece) -> Start<'_> {
+    pub fn start(&self, piece: &TablePiece) -> ReadStart<'_> {
         let is_current = self.next.is_some_and(|next| next.table == piece.table);
         let tally = if is_current {
             &self.tally
@@ -83,14 +83,14 @@ impl<'l> Cursor<'l> {
         };
         let known = [self.next, start_of(self.layouts, piece.table)];
         if known.contains(&Some(piece.position())) {
-            Start::Exactly(piece.start, tally)
+            ReadStart::Exactly(piece.start, tally)
         } else {
-            Start::Near(piece.start, tally)
+            ReadStart::Near(piece.start, tally)
         }
     }
 
     /// The next text, as a share for each worker.
-    pub fn divide(&self, peers: usize) -> Vec<Vec<Piece>> {
+    pub fn divide(&self, peers: usize) -> Vec<Vec<TablePiece>> {
         let readers = match self.streamer {
             Some(worker) => worker..worker + 1,
             None => 0..peers,
@@ -104,26 +104,30 @@ impl<'l> Cursor<'l> {
     }
 
     /// Fills a share with the text from `next` on, and returns where the one after it starts.
-    fn fill(&self, share: &mut Vec<Piece>, mut next: Option<Position>) -> Option<Position> {
+    fn fill(
+        &self,
+        share: &mut Vec<TablePiece>,
+        mut next: Option<TableOffset>,
+    ) -> Option<TableOffset> {
         let mut room = SHARE;
         while room > 0 {
-            let Position {
+            let TableOffset {
                 table,
                 offset: start,
             } = next?;
             next = start_of(self.layouts, table + 1);
             let Some(size) = self.layouts[table].size else {
                 let end = start + STREAM_SHARE;
-                share.push(Piece { table, start, end });
+                share.push(TablePiece { table, start, end });
                 break;
             };
             let left = size.saturating_sub(start);
             if left > room {
                 let end = start + room;
-                share.push(Piece { table, start, end });
-                return Some(Position { table, offset: end });
+                share.push(TablePiece { table, start, end });
+                return Some(TableOffset { table, offset: end });
             }
-            share.push(Piece {
+            share.push(TablePiece {
                 table,
                 start,
                 end: END_OF_TABLE,
@@ -134,11 +138,11 @@ impl<'l> Cursor<'l> {
     }
 
     /// Whether a worker has read on from exactly where the cursor is.
-    pub fn is_continued_by(&self, worker: usize, share: &[Piece], read: &[Stretch]) -> bool {
+    pub fn is_continued_by(&self, worker: usize, share: &[TablePiece], read: &[Stretch]) -> bool {
         let Some((piece, stretch)) = share.first().zip(read.first()) else {
             return false;
         };
-        let start = Position {
+        let start = TableOffset {
             table: piece.table,
             offset: stretch.start,
         };
@@ -151,7 +155,7 @@ impl<'l> Cursor<'l> {
     pub fn advance(
         &mut self,
         worker: usize,
-        piece: &Piece,
+        piece: &TablePiece,
         stretch: &Stretch,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<(), Diagnostic> {
@@ -162,7 +166,7 @@ impl<'l> Cursor<'l> {
             self.streamer = None;
             self.tally = Tally::default();
         } else {
-            self.next = Some(Position {
+            self.next = Some(TableOffset {
                 table: piece.table,
                 offset: stretch.end,
             });
@@ -174,7 +178,7 @@ impl<'l> Cursor<'l> {
 }
 
 /// The first row of a table, if there are so many tables.
-fn start_of(layouts: &[Layout], table: usize) -> Option<Position> {
+fn start_of(layouts: &[Layout], table: usize) -> Option<TableOffset> {
     let offset = layouts.get(table)?.start;
-    Some(Position { table, offset })
+    Some(TableOffset { table, offset })
 }

@@ -12,28 +12,28 @@ const ENTRY_LEAD: usize = 8;
 
 /// Keys for one owner. The reader fills it, and the owner interns it and reuses its buffers.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Keys {
+pub(super) struct KeysForOwner {
     /// One key after another.
     #[serde(with = "serde_bytes")]
     text: Vec<u8>,
-    marks: Vec<Mark>,
+    marks: Vec<KeyEnd>,
 }
 
 /// A key's hash, and where it ends in the text.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-struct Mark {
+struct KeyEnd {
     hash: u64,
     end: u32,
 }
 
-impl Keys {
+impl KeysForOwner {
     /// Returns the key's number.
     #[inline]
     fn push(&mut self, key: &[u8], hash: u64) -> usize {
         let number = self.marks.len();
         self.text.extend_from_slice(key);
         let end = self.text.len() as u32;
-        self.marks.push(Mark { hash, end });
+        self.marks.push(KeyEnd { hash, end });
         number
     }
 
@@ -77,26 +77,26 @@ pub(crate) fn too_many_terms() -> Error {
 /// A cell of a table whose id is not known yet: the owner of its key, above the key's number among
 /// those that are sent to that owner.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Cell(u32);
+pub(super) struct PendingCell(u32);
 
-impl Cell {
+impl PendingCell {
     /// There are at most 256 owners, and a share has fewer keys than these bits can count.
     const NUMBER_BITS: u32 = 24;
-    const NONE: Cell = Cell(u32::MAX);
+    const NONE: PendingCell = PendingCell(u32::MAX);
 
     #[inline]
-    fn new(owner: usize, number: usize) -> Cell {
-        Cell((owner << Cell::NUMBER_BITS | number) as u32)
+    fn new(owner: usize, number: usize) -> PendingCell {
+        PendingCell((owner << PendingCell::NUMBER_BITS | number) as u32)
     }
 
     #[inline]
     fn owner(self) -> usize {
-        (self.0 >> Cell::NUMBER_BITS) as usize
+        (self.0 >> PendingCell::NUMBER_BITS) as usize
     }
 
     #[inline]
     fn number(self) -> usize {
-        self.0 as usize % (1 << Cell::NUMBER_BITS)
+        self.0 as usize % (1 << PendingCell::NUMBER_BITS)
     }
 
     /// `answers` has the ids that each owner has sent back.
@@ -108,22 +108,22 @@ impl Cell {
 
 /// Keys of this share that a worker recognises, and does not send again. The high half of a key's
 /// hash chooses its one place, where it replaces whatever was there.
-struct RecentKeys(Vec<Recent>);
+struct RecentKeys(Vec<RecentKey>);
 
 #[derive(Clone, Copy)]
-struct Recent {
+struct RecentKey {
     /// The low half of the key's hash.
     tag: u32,
-    cell: Cell,
+    cell: PendingCell,
 }
 
 impl RecentKeys {
     const PLACES: usize = 1 << 12;
 
     fn new() -> RecentKeys {
-        let vacant = Recent {
+        let vacant = RecentKey {
             tag: 0,
-            cell: Cell::NONE,
+            cell: PendingCell::NONE,
         };
         RecentKeys(vec![vacant; RecentKeys::PLACES])
     }
@@ -135,14 +135,14 @@ impl RecentKeys {
 
     /// The cell of a key that is likely to be the one with this hash.
     #[inline]
-    fn guess(&self, hash: u64) -> Option<Cell> {
-        let Recent { tag, cell } = self.0[RecentKeys::place(hash)];
-        (tag == hash as u32 && cell != Cell::NONE).then_some(cell)
+    fn guess(&self, hash: u64) -> Option<PendingCell> {
+        let RecentKey { tag, cell } = self.0[RecentKeys::place(hash)];
+        (tag == hash as u32 && cell != PendingCell::NONE).then_some(cell)
     }
 
     #[inline]
-    fn remember(&mut self, hash: u64, cell: Cell) {
-        self.0[RecentKeys::place(hash)] = Recent {
+    fn remember(&mut self, hash: u64, cell: PendingCell) {
+        self.0[RecentKeys::place(hash)] = RecentKey {
             tag: hash as u32,
             cell,
         };
@@ -153,12 +153,12 @@ impl RecentKeys {
 pub(super) struct KeySorter<'s> {
     owners: &'s Owners,
     /// By owner.
-    outgoing: &'s mut [Keys],
+    outgoing: &'s mut [KeysForOwner],
     recent: RecentKeys,
 }
 
 impl<'s> KeySorter<'s> {
-    pub fn new(owners: &'s Owners, outgoing: &'s mut [Keys]) -> Self {
+    pub fn new(owners: &'s Owners, outgoing: &'s mut [KeysForOwner]) -> Self {
         KeySorter {
             owners,
             outgoing,
@@ -168,7 +168,7 @@ impl<'s> KeySorter<'s> {
 
     /// Sees to it that the key is sent, and says where its id will be.
     #[inline]
-    pub fn cell(&mut self, key: &[u8]) -> Cell {
+    pub fn cell(&mut self, key: &[u8]) -> PendingCell {
         let hash = hash_key(key);
         let owner = self.owners.of_hash(hash);
         let keys = &mut self.outgoing[owner];
@@ -178,7 +178,7 @@ impl<'s> KeySorter<'s> {
         {
             return cell;
         }
-        let cell = Cell::new(owner, keys.push(key, hash));
+        let cell = PendingCell::new(owner, keys.push(key, hash));
         self.recent.remember(hash, cell);
         cell
     }

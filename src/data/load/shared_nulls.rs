@@ -16,14 +16,14 @@ use crate::workers::Crew;
 
 /// What the tables of one chase have in common.
 #[derive(PartialEq, Eq, Hash)]
-enum Home {
+enum ChaseOfTables {
     Folder(PathBuf),
     /// Nothing tells where rows in memory are from, so each table has a home of its own.
     Memory(usize),
 }
 
 /// Two tables, and a null that both have.
-type Clash = (usize, usize, String);
+type SharedNull = (usize, usize, String);
 
 /// `tables` has the number of each block's table.
 pub(super) fn nulls_of_two_chases(
@@ -78,7 +78,7 @@ pub(super) fn nulls_of_two_chases(
         .chunk_by(|a, b| a.0 == b.0)
         .filter_map(clash_of)
         .min();
-    let own: Option<Clash> =
+    let own: Option<SharedNull> =
         own.map(|(first, second, key)| (first, second, String::from_utf8_lossy(key).into_owned()));
     let clash = crew.share(own)?.into_iter().flatten().min();
     Ok(clash.map(|clash| warning(layouts, &clash)))
@@ -89,12 +89,15 @@ fn homes(layouts: &[Layout]) -> Vec<usize> {
     let folder = |file: &Path| {
         // A path that cannot be resolved is compared as it is written.
         let file = file.canonicalize().unwrap_or_else(|_| file.to_owned());
-        Home::Folder(file.with_file_name(""))
+        ChaseOfTables::Folder(file.with_file_name(""))
     };
     let mut homes = IndexSet::new();
     let mut numbers = Vec::new();
     for (number, layout) in layouts.iter().enumerate() {
-        let home = layout.table.file().map_or(Home::Memory(number), folder);
+        let home = layout
+            .table
+            .file()
+            .map_or(ChaseOfTables::Memory(number), folder);
         numbers.push(homes.insert_full(home).0);
     }
     numbers
@@ -109,7 +112,7 @@ fn is_numbered(key: &[u8]) -> bool {
     number.is_some_and(|number| !number.is_empty() && number.iter().all(u8::is_ascii_hexdigit))
 }
 
-fn warning(layouts: &[Layout], (first, second, null): &Clash) -> Diagnostic {
+fn warning(layouts: &[Layout], (first, second, null): &SharedNull) -> Diagnostic {
     let message = format!(
         "{} has the null {null} too, and both are read as one null; if the tables are results of \
          different chases, rename the nulls of one, or they join on values that differ",

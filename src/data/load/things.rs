@@ -39,7 +39,7 @@ fn left_by_rules(
 ) -> Result<Vec<TermId>, Error> {
     let mut ways = HashMap::new();
     let mut terms_by = |wanted: ThingBy| {
-        let mut terms = Terms::default();
+        let mut terms = IdSet::default();
         for block in blocks {
             let arity = vocabulary.arity(block.predicate);
             for argument in 0..arity {
@@ -72,9 +72,9 @@ fn left_by_rules(
 
 /// A bit for each id.
 #[derive(Default)]
-struct Terms(Vec<u64>);
+struct IdSet(Vec<u64>);
 
-impl Terms {
+impl IdSet {
     fn insert(&mut self, id: TermId) {
         self.add(id.number() / 64, 1 << (id.number() % 64));
     }
@@ -91,8 +91,8 @@ impl Terms {
         bits.is_some_and(|bits| bits >> (id.number() % 64) & 1 == 1)
     }
 
-    fn on_all_workers(self, crew: &mut Crew) -> Result<Terms, Error> {
-        let mut all = Terms::default();
+    fn on_all_workers(self, crew: &mut Crew) -> Result<IdSet, Error> {
+        let mut all = IdSet::default();
         for theirs in crew.share(self.0)? {
             for (place, bits) in theirs.into_iter().enumerate() {
                 all.add(place, bits);

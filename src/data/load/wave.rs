@@ -4,13 +4,13 @@ use std::io;
 
 use serde::{Deserialize, Serialize};
 
-use super::cursor::{Cursor, Piece};
+use super::cursor::{TableCursor, TablePiece};
 use super::graph::GraphPredicates;
-use super::keys::{Cell, KeySorter, Keys};
+use super::keys::{KeySorter, KeysForOwner, PendingCell};
 use crate::data::dictionary::Dictionary;
 use crate::dataflow::{Block, Owners, TermId};
 use crate::error::{Diagnostic, Error};
-use crate::formats::tables::{Layout, Reader as TableReader, Start, Stretch, Survey};
+use crate::formats::tables::{Layout, ReadStart, Stretch, Survey, TableReader};
 use crate::limits::{Governor, StopReason};
 use crate::workers::Crew;
 
@@ -19,11 +19,11 @@ pub(super) struct Loader<'l> {
     me: usize,
     owners: Owners,
     layouts: &'l [Layout],
-    cursor: Cursor<'l>,
+    cursor: TableCursor<'l>,
     /// The last that this worker has used. It is kept in case its table is a stream.
     reader: Option<TableReader<'l>>,
     /// By owner. Between waves they are the emptied buffers of the keys that came in.
-    outgoing: Vec<Keys>,
+    outgoing: Vec<KeysForOwner>,
     dictionary: &'l mut Dictionary,
     /// Those in the dictionary before the last wave.
     earlier_keys: usize,
@@ -42,13 +42,13 @@ struct Parsed {
     /// One for each piece.
     stretches: Vec<Stretch>,
     /// Row after row.
-    cells: Vec<Cell>,
+    cells: Vec<PendingCell>,
 }
 
 /// What the reader of a share sends to an owner. Only the keys differ from owner to owner.
 #[derive(Clone, Serialize, Deserialize)]
-struct Request {
-    keys: Keys,
+struct KeyRequest {
+    keys: KeysForOwner,
     stretches: Vec<Stretch>,
     stopped: Option<StopReason>,
 }
@@ -67,9 +67,9 @@ impl<'l> Loader<'l> {
             me: crew.index(),
             owners: Owners::new(crew.peers()),
             layouts: &survey.layouts,
-            cursor: Cursor::new(&survey.layouts),
+            cursor: TableCursor::new(&survey.layouts),
             reader: None,
-            outgoing: vec![Keys::default(); crew.peers()],
+            outgoing: vec![KeysForOwner::default(); crew.peers()],
             earlier_keys: dictionary.len(),
             dictionary,
             warnings,
@@ -104,7 +104,7 @@ impl<'l> Loader<'l> {
     }
 
     /// Reads a share, and leaves its keys in `outgoing`.
-    fn parse(&mut self, share: &[Piece]) -> Parsed {
+    fn parse(&mut self, share: &[TablePiece]) -> Parsed {
         let mut parsed = Parsed::default();
         if share.is_empty() {
             return parsed;
@@ -126,8 +126,8 @@ impl<'l> Loader<'l> {
     }
 
     /// One for each owner.
-    fn requests(&mut self, parsed: &Parsed, stopped: Option<StopReason>) -> Vec<Request> {
-        let request = |keys| Request {
+    fn requests(&mut self, parsed: &Parsed, stopped: Option<StopReason>) -> Vec<KeyRequest> {
+        let request = |keys| KeyRequest {
             keys,
             stretches: parsed.stretches.clone(),
             stopped,
@@ -138,8 +138,8 @@ impl<'l> Loader<'l> {
     /// Numbers the keys that this worker owns, share by share in the order of the text.
     fn answer(
         &mut self,
-        requests: Vec<Request>,
-        shares: &[Vec<Piece>],
+        requests: Vec<KeyRequest>,
+        shares: &[Vec<TablePiece>],
     ) -> Result<Vec<Answer>, Error> {
         self.stopped = requests.iter().find_map(|request| request.stopped);
         if self.stopped.is_some() {
@@ -171,8 +171,8 @@ impl<'l> Loader<'l> {
     fn accept(
         &mut self,
         worker: usize,
-        share: &[Piece],
-        request: &Request,
+        share: &[TablePiece],
+        request: &KeyRequest,
     ) -> Result<Answer, Error> {
         if !self
             .cursor
@@ -189,7 +189,12 @@ impl<'l> Loader<'l> {
     }
 
     /// The rows of each piece, with ids in place of cells.
-    fn fill_in(&mut self, share: &[Piece], parsed: &Parsed, ids: &[Vec<TermId>]) -> Vec<Block> {
+    fn fill_in(
+        &mut self,
+        share: &[TablePiece],
+        parsed: &Parsed,
+        ids: &[Vec<TermId>],
+    ) -> Vec<Block> {
         let mut blocks = Vec::new();
         let earlier = self.tables.len();
         let mut unfilled = parsed.cells.iter().map(|cell| cell.id(ids));
@@ -217,7 +222,7 @@ impl<'l> Loader<'l> {
 fn open<'k, 'l>(
     kept: &'k mut Option<TableReader<'l>>,
     layout: &'l Layout,
-    start: Start,
+    start: ReadStart,
 ) -> io::Result<&'k mut TableReader<'l>> {
     match kept {
         Some(reader) => Ok(reader),

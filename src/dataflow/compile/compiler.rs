@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use super::blockers::find_harmless_outputs;
 use super::equalities::as_rule;
 use super::order::{Plan, PlanKind, Planner};
-use super::placement::Tables;
+use super::placement::TablePlacement;
 use super::program::Program;
 use super::rule::{Action, CompiledRule};
 use super::statistics::Statistics;
@@ -48,7 +48,7 @@ impl Program {
         let negated = all.flat_map(|rule| rule.extensions.negated_atoms());
         find_harmless_outputs(&mut compiled);
 
-        let tables = Tables::place(rules, statistics, planner.needs);
+        let tables = TablePlacement::place(rules, statistics, planner.needs);
         Program {
             by_priority: prioritise(&mut compiled),
             driven: plans_by_driver(&planner.plans, &compiled, statistics.predicates()),

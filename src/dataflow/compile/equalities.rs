@@ -13,7 +13,7 @@ use crate::logic::{Atom, Comparison, Equality, Extensions, Predicate, Rule, Term
 
 /// `stand_in` is the head's predicate. Nothing is ever sent to it.
 pub(super) fn as_rule(source: &Rule, equality: Equality, stand_in: Predicate) -> (Rule, Action) {
-    let whole = || Part {
+    let whole = || BodyPart {
         body: source.body.clone(),
         comparisons: source.extensions.comparisons.clone(),
         output: equality.terms().into_iter().collect(),
@@ -34,7 +34,7 @@ pub(super) fn as_rule(source: &Rule, equality: Equality, stand_in: Predicate) ->
 }
 
 /// What is matched of a body, and what each match sends.
-struct Part {
+struct BodyPart {
     body: Vec<Atom>,
     comparisons: Vec<Comparison>,
     output: Terms,
@@ -42,7 +42,7 @@ struct Part {
 
 /// The body without its second half, and for an output the key and the variable. `None` unless a
 /// greedy pairing of the atoms shows the rule to be a functional dependency.
-fn one_half(rule: &Rule, equality: Equality) -> Option<Part> {
+fn one_half(rule: &Rule, equality: Equality) -> Option<BodyPart> {
     let Equality { left, right } = equality;
     if left == right || !left.is_variable() || !right.is_variable() {
         return None;
@@ -90,7 +90,7 @@ fn one_half(rule: &Rule, equality: Equality) -> Option<Part> {
             return None;
         }
     }
-    Some(Part {
+    Some(BodyPart {
         body: first_half.into_iter().chain(unpaired).cloned().collect(),
         comparisons,
         output: key.into_iter().chain([left]).collect(),

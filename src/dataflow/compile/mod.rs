@@ -14,10 +14,10 @@ mod rule;
 mod statistics;
 mod views;
 
-pub(super) use order::{Age, Plan, PlanKind, Step};
+pub(super) use order::{Age, Plan, PlanKind, PlanStep};
 pub(super) use placement::{Keeper, Placement};
 pub(crate) use program::Program;
-pub(super) use rule::{Action, CompiledRule, HeadAtom, Pattern, Test};
+pub(super) use rule::{Action, CompiledRule, HeadAtom, MatchTest, Pattern};
 pub(crate) use statistics::Statistics;
-pub(super) use views::{SPREAD_FROM, Split};
+pub(super) use views::{SPREAD_FROM, ViewSplit};
 pub(crate) use views::{Selections, Views};

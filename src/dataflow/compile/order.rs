@@ -7,7 +7,7 @@ use std::ops::Range;
 use hashbrown::HashMap;
 
 use super::placement::Need;
-use super::rule::{CompiledRule, Pattern, Test};
+use super::rule::{CompiledRule, MatchTest, Pattern};
 use super::statistics::Statistics;
 use crate::dataflow::ids::{Columns, Slot};
 use crate::logic::{RuleId, RuleSet};
@@ -17,7 +17,7 @@ pub(crate) struct Plan {
     pub rule: RuleId,
     pub kind: PlanKind,
     /// The first of a body's plan is its *driver*: the atom that is new.
-    pub steps: Vec<Step>,
+    pub steps: Vec<PlanStep>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,7 +31,7 @@ pub(crate) enum PlanKind {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Step {
+pub(crate) enum PlanStep {
     /// An atom of the body or the head, by its number.
     Match(u16, Age),
     /// A test, by its number. The steps before it bind its variables.
@@ -51,11 +51,11 @@ impl Plan {
     /// The atom that a step matches, or needs to be absent.
     pub fn looked_up<'r>(&self, rule: &'r CompiledRule, position: usize) -> Option<&'r Pattern> {
         match (self.steps[position], self.kind) {
-            (Step::Match(atom, _), PlanKind::Piece) => Some(&rule.head[usize::from(atom)]),
-            (Step::Match(atom, _), _) => Some(&rule.body[usize::from(atom)]),
-            (Step::Test(test), _) => match &rule.tests[usize::from(test)] {
-                Test::Absent(atom) => Some(atom),
-                Test::Compare(..) => None,
+            (PlanStep::Match(atom, _), PlanKind::Piece) => Some(&rule.head[usize::from(atom)]),
+            (PlanStep::Match(atom, _), _) => Some(&rule.body[usize::from(atom)]),
+            (PlanStep::Test(test), _) => match &rule.tests[usize::from(test)] {
+                MatchTest::Absent(atom) => Some(atom),
+                MatchTest::Compare(..) => None,
             },
         }
     }
@@ -68,8 +68,8 @@ impl Plan {
 
     pub fn slots<'r>(&self, rule: &'r CompiledRule, position: usize) -> &'r [Slot] {
         match self.steps[position] {
-            Step::Match(..) => &self.atom(rule, position).slots,
-            Step::Test(test) => rule.tests[usize::from(test)].slots(),
+            PlanStep::Match(..) => &self.atom(rule, position).slots,
+            PlanStep::Test(test) => rule.tests[usize::from(test)].slots(),
         }
     }
 
@@ -103,7 +103,7 @@ impl<'p> Planner<'p> {
     /// Semi-naive evaluation: a match is found by the plan of its first new atom.
     pub fn plan_body(&mut self, id: RuleId, rule: &CompiledRule) {
         for test in &rule.tests {
-            if let Test::Absent(atom) = test {
+            if let MatchTest::Absent(atom) = test {
                 self.needs.push(Need {
                     predicate: atom.predicate,
                     known: (0..atom.slots.len() as u16).collect(),
@@ -119,7 +119,7 @@ impl<'p> Planner<'p> {
             });
             return;
         }
-        let graph = Graph::new(rule, &rule.body);
+        let graph = JoinGraph::new(rule, &rule.body);
         let mut ages = vec![Age::Any; rule.body.len()];
         let mut kind = PlanKind::First;
         for driver in self.drivers(rule) {
@@ -176,9 +176,9 @@ impl<'p> Planner<'p> {
         let first_plan = self.plans.len();
         let mut start = 0;
         for piece in &self.rules[id].pieces {
-            let graph = Graph::new(rule, &rule.head[start..][..piece.len()]);
+            let graph = JoinGraph::new(rule, &rule.head[start..][..piece.len()]);
             let order = Greedy::new(&graph, None).run(rule.key, &mut self.needs);
-            let step = |atom: usize| Step::Match((start + atom) as u16, Age::Any);
+            let step = |atom: usize| PlanStep::Match((start + atom) as u16, Age::Any);
             let steps = order.into_iter().map(step).collect();
             self.plans.push(Plan {
                 rule: id,
@@ -193,8 +193,8 @@ impl<'p> Planner<'p> {
 
 /// The body's atoms in this order, with each test right after the atom that binds the last of its
 /// variables. `ages` go by atom.
-fn with_tests(rule: &CompiledRule, order: &[usize], ages: &[Age]) -> Vec<Step> {
-    let step = |&atom: &usize| Step::Match(atom as u16, ages[atom]);
+fn with_tests(rule: &CompiledRule, order: &[usize], ages: &[Age]) -> Vec<PlanStep> {
+    let step = |&atom: &usize| PlanStep::Match(atom as u16, ages[atom]);
     if rule.tests.is_empty() {
         return order.iter().map(step).collect();
     }
@@ -204,24 +204,24 @@ fn with_tests(rule: &CompiledRule, order: &[usize], ages: &[Age]) -> Vec<Step> {
             bound_at[variable.index()] = place;
         }
     }
-    let mut placed: Vec<(usize, Step)> = order.iter().map(step).enumerate().collect();
+    let mut placed: Vec<(usize, PlanStep)> = order.iter().map(step).enumerate().collect();
     for (number, test) in (0..).zip(&rule.tests) {
         let places = test.slots().iter().map(|slot| bound_at[slot.index()]);
-        placed.push((places.max().unwrap_or(0), Step::Test(number)));
+        placed.push((places.max().unwrap_or(0), PlanStep::Test(number)));
     }
     placed.sort_by_key(|&(place, _)| place);
     placed.into_iter().map(|(_, step)| step).collect()
 }
 
 /// Some atoms of a rule, joined by its variables.
-struct Graph<'r> {
+struct JoinGraph<'r> {
     rule: &'r CompiledRule,
     atoms: &'r [Pattern],
     /// For each variable, its atoms, once for each occurrence.
     occurrences: HashMap<Slot, Vec<usize>>,
 }
 
-impl<'r> Graph<'r> {
+impl<'r> JoinGraph<'r> {
     fn new(rule: &'r CompiledRule, atoms: &'r [Pattern]) -> Self {
         let mut occurrences = HashMap::<Slot, Vec<usize>>::new();
         for (number, atom) in atoms.iter().enumerate() {
@@ -229,7 +229,7 @@ impl<'r> Graph<'r> {
                 occurrences.entry(variable).or_default().push(number);
             }
         }
-        Graph {
+        JoinGraph {
             rule,
             atoms,
             occurrences,
@@ -239,7 +239,7 @@ impl<'r> Graph<'r> {
 
 /// What speaks for matching an atom next. The fields are compared in this order.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Claim {
+struct Priority {
     is_driver: bool,
     binds_nothing: bool,
     bound_terms: usize,
@@ -255,19 +255,19 @@ struct AtomState {
     is_placed: bool,
 }
 
-/// Places one atom after another, always that with the best [`Claim`].
+/// Places one atom after another, always that with the best [`Priority`].
 struct Greedy<'g> {
-    graph: &'g Graph<'g>,
+    graph: &'g JoinGraph<'g>,
     driver: Option<usize>,
     is_bound: Vec<bool>,
     atoms: Vec<AtomState>,
     /// An atom's claim only grows, so its older ones come out after it is placed.
-    claims: BinaryHeap<Claim>,
+    claims: BinaryHeap<Priority>,
     order: Vec<usize>,
 }
 
 impl<'g> Greedy<'g> {
-    fn new(graph: &'g Graph, driver: Option<usize>) -> Self {
+    fn new(graph: &'g JoinGraph, driver: Option<usize>) -> Self {
         let mut atoms = Vec::with_capacity(graph.atoms.len());
         let mut claims = Vec::with_capacity(graph.atoms.len());
         for (number, atom) in graph.atoms.iter().enumerate() {
@@ -276,7 +276,7 @@ impl<'g> Greedy<'g> {
                 open_terms,
                 ..AtomState::default()
             });
-            claims.push(Claim {
+            claims.push(Priority {
                 is_driver: Some(number) == driver,
                 binds_nothing: open_terms == 0,
                 bound_terms: 0,
@@ -298,7 +298,7 @@ impl<'g> Greedy<'g> {
     fn run(mut self, given: usize, needs: &mut Vec<Need>) -> Vec<usize> {
         let graph = self.graph;
         self.bind((0..given).map(Slot::new).collect(), needs);
-        while let Some(Claim {
+        while let Some(Priority {
             atom: Reverse(next),
             ..
         }) = self.claims.pop()
@@ -336,7 +336,7 @@ impl<'g> Greedy<'g> {
             }
             state.bound_terms += 1;
             state.open_terms -= 1;
-            self.claims.push(Claim {
+            self.claims.push(Priority {
                 is_driver: false,
                 binds_nothing: state.open_terms == 0,
                 bound_terms: state.bound_terms,

@@ -3,7 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::statistics::Statistics;
-use super::views::Split;
+use super::views::ViewSplit;
 use crate::dataflow::ids::{Columns, TableId};
 use crate::logic::{Predicate, RuleSet};
 
@@ -72,7 +72,7 @@ impl TableSpec {
 pub(crate) struct Home {
     /// Its own table, and then its copies under other placements.
     pub keepers: SmallVec<[Keeper; 2]>,
-    pub split: Option<Box<Split>>,
+    pub split: Option<Box<ViewSplit>>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -90,7 +90,7 @@ impl Keeper {
     }
 }
 
-pub(super) struct Tables {
+pub(super) struct TablePlacement {
     pub specs: Vec<TableSpec>,
     /// By predicate.
     pub homes: Vec<Home>,
@@ -98,10 +98,10 @@ pub(super) struct Tables {
     is_placed: Vec<bool>,
 }
 
-impl Tables {
+impl TablePlacement {
     /// Places the tables so that each need with a known column is met on one worker.
-    pub fn place(rules: &RuleSet, statistics: Statistics, mut needs: Vec<Need>) -> Tables {
-        let mut tables = Tables {
+    pub fn place(rules: &RuleSet, statistics: Statistics, mut needs: Vec<Need>) -> TablePlacement {
+        let mut tables = TablePlacement {
             specs: Vec::new(),
             homes: Vec::new(),
             is_placed: vec![false; statistics.predicates()],

@@ -35,17 +35,17 @@ pub(crate) enum Action {
 
 /// What a match must pass, once these slots are bound.
 #[derive(Clone, Debug)]
-pub(crate) enum Test {
+pub(crate) enum MatchTest {
     Compare(Comparator, [Slot; 2]),
     /// The predicate has all its atoms from rank 0 on.
     Absent(Pattern),
 }
 
-impl Test {
+impl MatchTest {
     pub fn slots(&self) -> &[Slot] {
         match self {
-            Test::Compare(_, sides) => sides,
-            Test::Absent(atom) => &atom.slots,
+            MatchTest::Compare(_, sides) => sides,
+            MatchTest::Absent(atom) => &atom.slots,
         }
     }
 }
@@ -112,7 +112,7 @@ impl HeadAtom {
 #[derive(Clone, Debug)]
 pub(crate) struct CompiledRule {
     pub body: Vec<Pattern>,
-    pub tests: Vec<Test>,
+    pub tests: Vec<MatchTest>,
     /// Piece by piece, so that a piece is a range.
     pub head: Vec<Pattern>,
     pub outputs: Vec<HeadAtom>,
@@ -145,14 +145,14 @@ impl CompiledRule {
         let mut tests = Vec::new();
         for comparison in &rule.extensions.comparisons {
             let sides = comparison.terms().map(&mut slot);
-            tests.push(Test::Compare(comparison.comparator, sides));
+            tests.push(MatchTest::Compare(comparison.comparator, sides));
         }
         let mut pattern = |atom: &Atom| Pattern {
             predicate: atom.predicate,
             slots: atom.terms.iter().map(|&term| slot(term)).collect(),
         };
         for atom in rule.extensions.negated_atoms() {
-            tests.push(Test::Absent(pattern(atom)));
+            tests.push(MatchTest::Absent(pattern(atom)));
         }
         let mut body: Vec<Pattern> = rule.body.iter().map(&mut pattern).collect();
         for (lowered, atom) in body.iter_mut().zip(&rule.body) {

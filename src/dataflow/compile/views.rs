@@ -85,7 +85,7 @@ impl Selections {
 
 /// How the atoms of one predicate find their views.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Split {
+pub(crate) struct ViewSplit {
     pub column: usize,
     pub views: HashMap<TermId, Predicate>,
 }
@@ -105,7 +105,7 @@ pub(super) struct View {
 pub(crate) struct Views {
     first: usize,
     pub(super) list: Vec<View>,
-    pub(super) splits: HashMap<Predicate, Split>,
+    pub(super) splits: HashMap<Predicate, ViewSplit>,
 }
 
 impl Views {

@@ -14,8 +14,8 @@ use differential_dataflow::operators::arrange::{Arranged, TraceAgent};
 use timely::progress::Antichain;
 use timely::progress::frontier::AntichainRef;
 
-use super::ranked::Move;
-use super::records::{Record, Records};
+use super::ranked::RankChange;
+use super::records::{LiveRow, LiveRows};
 use crate::dataflow::moment::Moment;
 use crate::dataflow::operators::Batches;
 use crate::dataflow::parcel::{Parcel, delivered};
@@ -24,14 +24,14 @@ use crate::limits::Governor;
 /// The records whose ranks have changed at one moment.
 pub(super) struct Moves {
     pub time: Moment,
-    pub list: Vec<(Record, Move)>,
+    pub list: Vec<(LiveRow, RankChange)>,
 }
 
 pub(super) type Moved<'scope> = Arranged<'scope, TraceAgent<Batches<Moves>>>;
 
 pub(super) fn arrange<'scope>(
     updates: Collection<'scope, Moment, Parcel>,
-    records: &Rc<RefCell<Records>>,
+    records: &Rc<RefCell<LiveRows>>,
     governor: &Arc<Governor>,
 ) -> Moved<'scope> {
     let batcher = Reviewer {
@@ -43,7 +43,7 @@ pub(super) fn arrange<'scope>(
 }
 
 struct Reviewer {
-    records: Rc<RefCell<Records>>,
+    records: Rc<RefCell<LiveRows>>,
     governor: Arc<Governor>,
     frontier: Antichain<Moment>,
 }

@@ -5,32 +5,32 @@
 
 use std::cell::Cell;
 
-use super::ranked::{ABSENT, Ranked};
+use super::ranked::{ABSENT, RankedRows};
 use super::stages::Side;
-use crate::dataflow::storage::{Rows, hash};
+use crate::dataflow::storage::{RowSet, hash};
 
 /// The number of a row, or one of the two marks.
-type Link = Cell<u32>;
+type NextRow = Cell<u32>;
 const END: u32 = u32::MAX;
 const UNLINKED: u32 = u32::MAX - 1;
 
 pub(super) struct Groups {
-    keys: Rows,
+    keys: RowSet,
     /// By key, for each side.
-    firsts: Vec<[Link; 2]>,
+    firsts: Vec<[NextRow; 2]>,
     /// For each side, by row.
-    members: [Vec<Member>; 2],
+    members: [Vec<GroupMember>; 2],
 }
 
-struct Member {
+struct GroupMember {
     group: u32,
-    next: Link,
+    next: NextRow,
 }
 
 impl Groups {
     pub fn new(key: usize) -> Groups {
         Groups {
-            keys: Rows::new(key),
+            keys: RowSet::new(key),
             firsts: Vec::new(),
             members: Default::default(),
         }
@@ -38,17 +38,17 @@ impl Groups {
 
     /// Finds the groups of the rows that the side's table has got.
     #[inline]
-    pub fn catch_up(&mut self, side: Side, table: &Ranked) {
+    pub fn catch_up(&mut self, side: Side, table: &RankedRows) {
         let members = &mut self.members[side as usize];
         while members.len() < table.len() {
             let key = &table.row(members.len())[..self.keys.key_length()];
             let group = self.keys.insert(key, hash(key));
             if group.is_new {
-                self.firsts.push([Link::new(END), Link::new(END)]);
+                self.firsts.push([NextRow::new(END), NextRow::new(END)]);
             }
-            members.push(Member {
+            members.push(GroupMember {
                 group: group.number as u32,
-                next: Link::new(UNLINKED),
+                next: NextRow::new(UNLINKED),
             });
         }
     }
@@ -69,7 +69,7 @@ impl Groups {
         &self,
         side: Side,
         number: u32,
-        others: &Ranked,
+        others: &RankedRows,
     ) -> impl Iterator<Item = usize> {
         let other = side.other() as usize;
         let group = self.members[side as usize][number as usize].group;

@@ -17,4 +17,4 @@ mod stages;
 mod update;
 
 pub(crate) use handle::Live;
-pub(crate) use row::{Edit, Effect, Listing, NullSupply, Row, Shift};
+pub(crate) use row::{Edit, Effect, Listing, NullSupply, Shift, TaggedRow};

@@ -11,20 +11,20 @@ use timely::progress::operate::FrontierInterest;
 use timely::scheduling::Activator;
 
 use super::arrange::{Moved, Moves};
-use super::ranked::Move;
-use super::records::{Record, Records};
-use super::row::{Effect, Listing, Row, Shift};
+use super::ranked::RankChange;
+use super::records::{LiveRow, LiveRows};
+use super::row::{Effect, Listing, Shift, TaggedRow};
 use super::spread::{SLICE, Spreader};
-use super::stages::{Content, Stages};
+use super::stages::{Stages, TableContent};
 use crate::dataflow::operators::{BatchInput, Hold, ParcelOutput};
 use crate::dataflow::parcel::Parcels;
 use crate::logic::Rank;
 
 /// What the operator shares with the commit that it serves.
 #[derive(Clone)]
-pub(super) struct Context {
+pub(super) struct CommitContext {
     pub stages: Arc<Stages>,
-    pub records: Rc<RefCell<Records>>,
+    pub records: Rc<RefCell<LiveRows>>,
     pub max_rank: Rank,
     pub effect: Rc<RefCell<Effect>>,
 }
@@ -32,14 +32,14 @@ pub(super) struct Context {
 pub(super) fn spread<'scope>(
     moved: Moved<'scope>,
     listing: Listing,
-    context: &Context,
+    context: &CommitContext,
 ) -> Parcels<'scope> {
     let scope = moved.stream.scope();
     let mut builder = OperatorBuilder::new("Spread".to_owned(), scope);
     let input = builder.new_input(moved.stream, Pipeline);
     builder.set_notify_for(0, FrontierInterest::Never);
     let (output, updates) = builder.new_output();
-    let mut operator = Spread {
+    let mut operator = SpreadOperator {
         context: context.clone(),
         spreader: Spreader::new(&context.stages, context.max_rank, scope.peers()),
         listing,
@@ -54,8 +54,8 @@ pub(super) fn spread<'scope>(
     updates
 }
 
-struct Spread {
-    context: Context,
+struct SpreadOperator {
+    context: CommitContext,
     spreader: Spreader,
     listing: Listing,
     activator: Activator,
@@ -68,7 +68,7 @@ struct Spread {
     done: usize,
 }
 
-impl Spread {
+impl SpreadOperator {
     fn schedule(&mut self) {
         self.input.for_each(|capability, spans| {
             for moves in spans.drain(..).filter_map(|span| span.inner) {
@@ -103,14 +103,14 @@ impl Spread {
     }
 
     #[inline]
-    fn note(&self, records: &Records, record: Record, moved: Move) {
-        let Content::Atoms(predicate) = self.context.stages.content(record.table) else {
+    fn note(&self, records: &LiveRows, record: LiveRow, moved: RankChange) {
+        let TableContent::Atoms(predicate) = self.context.stages.content(record.table) else {
             return;
         };
         let effect = &mut *self.context.effect.borrow_mut();
         for (rank, edit) in moved.edits() {
             if predicate >= self.listing.first {
-                let atom = Row::atom(predicate, records.row(record).iter().copied());
+                let atom = TaggedRow::atom(predicate, records.row(record).iter().copied());
                 effect.shifts.push(Shift { atom, rank, edit });
             } else {
                 effect.count(rank, edit);

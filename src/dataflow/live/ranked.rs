@@ -3,14 +3,14 @@
 //! A row's rank is the least at which it has a derivation. But a count is to be believed only once
 //! the commit has come to its rank: until then it may rest on atoms that are about to go, the row
 //! itself among them. So a change of a count only makes the row *due* at that rank, and
-//! [`Ranked::review`] decides when the rank's turn comes.
+//! [`RankedRows::review`] decides when the rank's turn comes.
 
 use std::collections::BTreeMap;
 
 use bytemuck::{Pod, Zeroable};
 
 use super::row::Edit;
-use crate::dataflow::storage::{Rows, hash};
+use crate::dataflow::storage::{RowSet, hash};
 use crate::dataflow::terms::TermId;
 use crate::limits::StopReason;
 use crate::logic::Rank;
@@ -19,15 +19,15 @@ use crate::logic::Rank;
 pub(super) const ABSENT: Rank = Rank::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Move {
+pub(super) struct RankChange {
     pub before: Rank,
     pub after: Rank,
 }
 
-impl Move {
+impl RankChange {
     #[inline]
-    pub fn map(self, image: impl Fn(Rank) -> Rank) -> Move {
-        Move {
+    pub fn map(self, image: impl Fn(Rank) -> Rank) -> RankChange {
+        RankChange {
             before: image(self.before),
             after: image(self.after),
         }
@@ -51,33 +51,33 @@ struct Support {
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct State {
+struct RowState {
     /// As of the last review.
     rank: Rank,
     supports: [Support; 2],
 }
 
-const STATE_WORDS: usize = size_of::<State>() / size_of::<u32>();
+const STATE_WORDS: usize = size_of::<RowState>() / size_of::<u32>();
 
 /// What a review has found.
 pub(super) struct Review {
-    pub moved: Option<Move>,
+    pub moved: Option<RankChange>,
     /// The rank at which the row must be reviewed again.
     pub due: Option<Rank>,
 }
 
-pub(super) struct Ranked {
-    rows: Rows,
+pub(super) struct RankedRows {
+    rows: RowSet,
     /// The supports that have no place in their row's state.
     spilled: BTreeMap<(u32, Rank), i32>,
     /// The rows that have a rank.
     present: usize,
 }
 
-impl Ranked {
-    pub fn new(width: usize) -> Ranked {
-        Ranked {
-            rows: Rows::with_payload(width, STATE_WORDS),
+impl RankedRows {
+    pub fn new(width: usize) -> RankedRows {
+        RankedRows {
+            rows: RowSet::with_payload(width, STATE_WORDS),
             spilled: BTreeMap::new(),
             present: 0,
         }
@@ -119,7 +119,7 @@ impl Ranked {
         if inserted.is_new {
             self.state_mut(inserted.number).rank = ABSENT;
         }
-        if self.len() >= Rows::CAPACITY {
+        if self.len() >= RowSet::CAPACITY {
             return Err(StopReason::Capacity);
         }
         Ok(inserted.number)
@@ -159,7 +159,7 @@ impl Ranked {
         self.present += usize::from(after != ABSENT);
         self.present -= usize::from(before != ABSENT);
         Review {
-            moved: (after != before).then_some(Move { before, after }),
+            moved: (after != before).then_some(RankChange { before, after }),
             due: (after == ABSENT)
                 .then(|| self.next_support(number, rank))
                 .flatten(),
@@ -168,7 +168,7 @@ impl Ranked {
 
     /// Forgets the absent rows, and numbers the others anew. Between commits those have no support.
     pub fn compact(&mut self) {
-        let old = std::mem::replace(self, Ranked::new(self.rows.key_length()));
+        let old = std::mem::replace(self, RankedRows::new(self.rows.key_length()));
         self.rows.reserve(old.present);
         self.present = old.present;
         let mut spilled = old.spilled.iter().peekable();
@@ -223,12 +223,12 @@ impl Ranked {
     }
 
     #[inline]
-    fn state(&self, number: usize) -> &State {
+    fn state(&self, number: usize) -> &RowState {
         &bytemuck::cast_slice(self.rows.payload(number))[0]
     }
 
     #[inline]
-    fn state_mut(&mut self, number: usize) -> &mut State {
+    fn state_mut(&mut self, number: usize) -> &mut RowState {
         &mut bytemuck::cast_slice_mut(self.rows.payload_mut(number))[0]
     }
 }

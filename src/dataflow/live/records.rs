@@ -6,10 +6,10 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 
 use super::groups::Groups;
-use super::ranked::{Move, Ranked};
+use super::ranked::{RankChange, RankedRows};
 use super::row::Edit;
-use super::stages::{Content, Side, Stages};
-use super::update::Update;
+use super::stages::{Side, Stages, TableContent};
+use super::update::RowUpdate;
 use crate::dataflow::ids::{JoinId, StageId, TableId};
 use crate::dataflow::messages::{Unpacker, Word};
 use crate::dataflow::moment::{Moment, Phase, moment, rank_of};
@@ -24,26 +24,26 @@ const AHEAD: usize = 32;
 const FEW_ABSENT: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Record {
+pub(super) struct LiveRow {
     pub table: TableId,
     pub number: u32,
 }
 
-pub(super) struct Records {
+pub(super) struct LiveRows {
     stages: Arc<Stages>,
-    tables: Vec<Ranked>,
+    tables: Vec<RankedRows>,
     /// By join.
     groups: Vec<Groups>,
-    due: BTreeMap<Moment, Vec<Record>>,
+    due: BTreeMap<Moment, Vec<LiveRow>>,
     /// The tables that may have got absent rows in this commit.
     shrunk: HashSet<TableId>,
 }
 
-impl Records {
-    pub fn new(stages: &Arc<Stages>) -> Records {
-        Records {
+impl LiveRows {
+    pub fn new(stages: &Arc<Stages>) -> LiveRows {
+        LiveRows {
             stages: stages.clone(),
-            tables: stages.widths.iter().copied().map(Ranked::new).collect(),
+            tables: stages.widths.iter().copied().map(RankedRows::new).collect(),
             groups: stages
                 .joins
                 .iter()
@@ -55,7 +55,7 @@ impl Records {
     }
 
     #[inline]
-    pub fn row(&self, record: Record) -> &[TermId] {
+    pub fn row(&self, record: LiveRow) -> &[TermId] {
         self.tables[record.table.index()].row(record.number as usize)
     }
 
@@ -78,7 +78,8 @@ impl Records {
         let mut batch = Vec::with_capacity(AHEAD);
         while !unread.is_empty() {
             while batch.len() < AHEAD && !unread.is_empty() {
-                let update = Update::unpack(&mut unread, |table| self.stages.widths[table.index()]);
+                let update =
+                    RowUpdate::unpack(&mut unread, |table| self.stages.widths[table.index()]);
                 let hash = hash(update.row);
                 self.tables[update.table.index()].prefetch(hash);
                 batch.push((update, hash));
@@ -94,8 +95,8 @@ impl Records {
     }
 
     #[inline]
-    fn count(&mut self, update: Update, hash: u64) -> Result<(), StopReason> {
-        let Update { rank, edit, .. } = update;
+    fn count(&mut self, update: RowUpdate, hash: u64) -> Result<(), StopReason> {
+        let RowUpdate { rank, edit, .. } = update;
         let table = &mut self.tables[update.table.index()];
         let number = table.enter(update.row, hash)?;
         if edit == Edit::Remove {
@@ -103,16 +104,16 @@ impl Records {
         }
         match self.stages.content(update.table) {
             // A fact is there or not, however often it is inserted or removed.
-            Content::Atoms(_) if rank == 0 => {
+            TableContent::Atoms(_) if rank == 0 => {
                 if table.is_supported(number, 0) == (edit == Edit::Insert) {
                     return Ok(());
                 }
             }
-            Content::Atoms(_) => {}
-            Content::Joined(join, side) => self.groups[join.index()].catch_up(side, table),
+            TableContent::Atoms(_) => {}
+            TableContent::Joined(join, side) => self.groups[join.index()].catch_up(side, table),
         }
         if table.count(number, rank, edit)? {
-            let record = Record {
+            let record = LiveRow {
                 table: update.table,
                 number: number as u32,
             };
@@ -125,11 +126,11 @@ impl Records {
     /// each stage. So all come after what they are made from, and the two sides of a join never
     /// change at one moment.
     #[inline]
-    fn make_due(&mut self, record: Record, rank: Rank) {
+    fn make_due(&mut self, record: LiveRow, rank: Rank) {
         let phase = match self.stages.content(record.table) {
-            Content::Atoms(_) => 0,
-            Content::Joined(_, Side::Atoms) => 1,
-            Content::Joined(join, Side::Bindings) => {
+            TableContent::Atoms(_) => 0,
+            TableContent::Joined(_, Side::Atoms) => 1,
+            TableContent::Joined(join, Side::Bindings) => {
                 let stage = self.row(record)[self.stages.join(join).key];
                 1 + self.stages.stage(StageId::new(stage.number())).position
             }
@@ -143,7 +144,7 @@ impl Records {
     }
 
     /// Reviews the records that are due first, and returns those whose ranks have changed.
-    pub fn review_first_due(&mut self) -> Vec<(Record, Move)> {
+    pub fn review_first_due(&mut self) -> Vec<(LiveRow, RankChange)> {
         let Some((time, records)) = self.due.pop_first() else {
             return Vec::new();
         };
@@ -155,7 +156,7 @@ impl Records {
             due_again.extend(review.due.map(|rank| (record, rank)));
             let Some(moved) = review.moved else { continue };
             moves.push((record, moved));
-            if let Content::Joined(join, side) = self.stages.content(record.table) {
+            if let TableContent::Joined(join, side) = self.stages.content(record.table) {
                 self.groups[join.index()].link(side, record.number);
             }
         }
@@ -171,11 +172,11 @@ impl Records {
     /// Between commits, forgets the absent rows of each table or join where they are the majority.
     pub fn compact(&mut self) {
         for table in std::mem::take(&mut self.shrunk) {
-            let is_sparse = |tables: &[Ranked]| {
-                let absent: usize = tables.iter().map(Ranked::absent).sum();
-                absent > FEW_ABSENT && 2 * absent > tables.iter().map(Ranked::len).sum()
+            let is_sparse = |tables: &[RankedRows]| {
+                let absent: usize = tables.iter().map(RankedRows::absent).sum();
+                absent > FEW_ABSENT && 2 * absent > tables.iter().map(RankedRows::len).sum()
             };
-            if let Content::Joined(join, _) = self.stages.content(table) {
+            if let TableContent::Joined(join, _) = self.stages.content(table) {
                 let first = self.stages.table(join, Side::Atoms).index();
                 let sides = &mut self.tables[first..first + 2];
                 if is_sparse(sides) {

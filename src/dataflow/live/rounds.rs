@@ -12,9 +12,9 @@ use timely::container::CapacityContainerBuilder;
 use timely::dataflow::InputHandle;
 
 use super::arrange::arrange;
-use super::operator::{Context, spread};
-use super::ranked::{ABSENT, Move};
-use super::records::Records;
+use super::operator::{CommitContext, spread};
+use super::ranked::{ABSENT, RankChange};
+use super::records::LiveRows;
 use super::row::{Edit, Effect, Listing};
 use super::spread::{SLICE, Sender};
 use super::stages::Stages;
@@ -28,13 +28,13 @@ use crate::limits::{Governor, StopReason};
 use crate::logic::Rank;
 use crate::workers::Crew;
 
-pub(super) struct Rounds(Context);
+pub(super) struct Rounds(CommitContext);
 
 impl Rounds {
     pub fn new(stages: &Arc<Stages>, max_rank: Rank) -> Rounds {
-        Rounds(Context {
+        Rounds(CommitContext {
             stages: stages.clone(),
-            records: Rc::new(RefCell::new(Records::new(stages))),
+            records: Rc::new(RefCell::new(LiveRows::new(stages))),
             max_rank,
             effect: Rc::default(),
         })
@@ -61,11 +61,11 @@ impl Rounds {
             let table = TableId::of(block.predicate);
             let arity = context.stages.widths[table.index()];
             let moved = match edit {
-                Edit::Insert => Move {
+                Edit::Insert => RankChange {
                     before: ABSENT,
                     after: 0,
                 },
-                Edit::Remove => Move {
+                Edit::Remove => RankChange {
                     before: 0,
                     after: ABSENT,
                 },

@@ -10,26 +10,26 @@ use crate::logic::{Predicate, Rank, RuleId};
 
 /// A tag and some terms: an atom, or a trigger's rule and key.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Row(SmallVec<[Word; 4]>);
+pub(crate) struct TaggedRow(SmallVec<[Word; 4]>);
 
-impl Row {
+impl TaggedRow {
     #[inline]
-    fn new(tag: Word, terms: impl IntoIterator<Item = TermId>) -> Row {
+    fn new(tag: Word, terms: impl IntoIterator<Item = TermId>) -> TaggedRow {
         let mut words = smallvec::smallvec![tag];
         for term in terms {
             words.push(term.bits());
         }
-        Row(words)
+        TaggedRow(words)
     }
 
     #[inline]
-    pub fn atom(predicate: Predicate, terms: impl IntoIterator<Item = TermId>) -> Row {
-        Row::new(predicate.0, terms)
+    pub fn atom(predicate: Predicate, terms: impl IntoIterator<Item = TermId>) -> TaggedRow {
+        TaggedRow::new(predicate.0, terms)
     }
 
     #[inline]
-    pub(super) fn trigger(rule: RuleId, terms: impl IntoIterator<Item = TermId>) -> Row {
-        Row::new(rule.0, terms)
+    pub(super) fn trigger(rule: RuleId, terms: impl IntoIterator<Item = TermId>) -> TaggedRow {
+        TaggedRow::new(rule.0, terms)
     }
 
     /// Of an atom.
@@ -59,7 +59,7 @@ pub(crate) enum Edit {
 
 /// An atom lost or got a rank.
 pub(crate) struct Shift {
-    pub atom: Row,
+    pub atom: TaggedRow,
     pub rank: Rank,
     pub edit: Edit,
 }
@@ -96,7 +96,7 @@ impl Effect {
 /// Gives out the nulls of a live chase. A trigger that goes and comes back gets the same ones.
 pub(crate) trait NullSupply: Send + Sync {
     /// The first of `count` nulls in one sequence.
-    fn first_null(&self, trigger: &Row, count: usize) -> TermId;
+    fn first_null(&self, trigger: &TaggedRow, count: usize) -> TermId;
 
     /// Whether there are more terms than can be numbered.
     fn is_exhausted(&self) -> bool;

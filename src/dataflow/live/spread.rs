@@ -3,12 +3,12 @@
 //! A binding has the greatest rank of its atoms, and a head the next. So where one part of a
 //! derivation moves, the derivation is taken away at its old rank and added at its new one.
 
-use super::ranked::{ABSENT, Move};
-use super::records::{Record, Records};
-use super::row::Row;
-use super::stages::{Column, Content, Side, Stages};
-use super::update::Update;
-use crate::dataflow::binding::Binding;
+use super::ranked::{ABSENT, RankChange};
+use super::records::{LiveRow, LiveRows};
+use super::row::TaggedRow;
+use super::stages::{Side, StageColumn, Stages, TableContent};
+use super::update::RowUpdate;
+use crate::dataflow::binding::Slots;
 use crate::dataflow::compile::Action;
 use crate::dataflow::ids::{JoinId, StageId, TableId};
 use crate::dataflow::outbox::Outbox;
@@ -21,7 +21,7 @@ pub(super) const SLICE: usize = 1 << 14;
 
 pub(super) struct Spreader {
     max_rank: Rank,
-    binding: Binding,
+    binding: Slots,
     pub sender: Sender,
 }
 
@@ -29,18 +29,24 @@ impl Spreader {
     pub fn new(stages: &Stages, max_rank: Rank, peers: usize) -> Spreader {
         Spreader {
             max_rank,
-            binding: Binding::new(&stages.program),
+            binding: Slots::new(&stages.program),
             sender: Sender::new(peers),
         }
     }
 
     #[inline]
-    pub fn spread(&mut self, stages: &Stages, records: &Records, record: Record, moved: Move) {
+    pub fn spread(
+        &mut self,
+        stages: &Stages,
+        records: &LiveRows,
+        record: LiveRow,
+        moved: RankChange,
+    ) {
         let row = records.row(record);
         self.sender.work += 1;
         match stages.content(record.table) {
-            Content::Atoms(predicate) => self.spread_atom(stages, predicate, row, moved),
-            Content::Joined(join, side) => {
+            TableContent::Atoms(predicate) => self.spread_atom(stages, predicate, row, moved),
+            TableContent::Joined(join, side) => {
                 for (partner, rank) in records.partners(join, side, record.number) {
                     self.sender.work += 1;
                     let moved = moved.map(|own| own.max(rank));
@@ -54,7 +60,13 @@ impl Spreader {
         }
     }
 
-    fn spread_atom(&mut self, stages: &Stages, predicate: Predicate, row: &[TermId], moved: Move) {
+    fn spread_atom(
+        &mut self,
+        stages: &Stages,
+        predicate: Predicate,
+        row: &[TermId],
+        moved: RankChange,
+    ) {
         let moved = moved.map(|rank| if rank > self.max_rank { ABSENT } else { rank });
         if moved.before == moved.after {
             return;
@@ -80,7 +92,7 @@ impl Spreader {
         join: JoinId,
         binding: &[TermId],
         atom: &[TermId],
-        moved: Move,
+        moved: RankChange,
     ) {
         let (key, rest) = binding.split_at(stages.join(join).key);
         let id = StageId::new(rest[0].number());
@@ -94,10 +106,10 @@ impl Spreader {
     }
 
     /// Matches the columns of a stage's atom that are not its key, and passes the binding on.
-    fn advance(&mut self, stages: &Stages, id: StageId, rest: &[TermId], moved: Move) {
+    fn advance(&mut self, stages: &Stages, id: StageId, rest: &[TermId], moved: RankChange) {
         let stage = stages.stage(id);
         let binding = &mut self.binding;
-        for (&Column { slot, is_known }, &term) in stage.rest.iter().zip(rest) {
+        for (&StageColumn { slot, is_known }, &term) in stage.rest.iter().zip(rest) {
             if is_known && binding[slot] != term {
                 return;
             }
@@ -119,10 +131,10 @@ impl Spreader {
         self.sender.send(table, terms, join.key, moved);
     }
 
-    fn output(&mut self, stages: &Stages, id: RuleId, moved: Move) {
+    fn output(&mut self, stages: &Stages, id: RuleId, moved: RankChange) {
         let rule = stages.program.rule(id);
         if rule.action != Action::Derive {
-            let trigger = Row::trigger(id, self.binding.key(rule).iter().copied());
+            let trigger = TaggedRow::trigger(id, self.binding.key(rule).iter().copied());
             let nulls = self.binding.nulls(rule);
             let first = stages.nulls.first_null(&trigger, nulls.len());
             for (place, null) in nulls.iter_mut().enumerate() {
@@ -162,14 +174,14 @@ impl Sender {
         table: TableId,
         terms: impl Iterator<Item = TermId>,
         key: usize,
-        moved: Move,
+        moved: RankChange,
     ) {
         self.row.clear();
         self.row.extend(terms);
         let row = &self.row[..];
         let words = self.outbox.to(self.owners.of_hash(hash(&row[..key])));
         for (rank, edit) in moved.edits() {
-            Update {
+            RowUpdate {
                 table,
                 row,
                 rank,

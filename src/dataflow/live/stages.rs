@@ -22,13 +22,13 @@ pub(super) struct Stage {
     pub join: JoinId,
     pub key: Vec<Slot>,
     /// The atom's other columns.
-    pub rest: Vec<Column>,
+    pub rest: Vec<StageColumn>,
     /// What a binding holds beside the key.
     pub carried: Vec<Slot>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Column {
+pub(super) struct StageColumn {
     pub slot: Slot,
     /// If so, the column is compared. If not, it binds the slot.
     pub is_known: bool,
@@ -36,7 +36,7 @@ pub(super) struct Column {
 
 /// A binding's row is the key, its stage, and `carried` terms, of which the last may be padding.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Join {
+pub(super) struct BinaryJoin {
     predicate: Predicate,
     /// All of the predicate's, with those of the key first.
     pub columns: Columns,
@@ -68,7 +68,7 @@ impl Side {
 
 /// What a table holds. The predicates' tables come first, and then the two of each join.
 #[derive(Clone, Copy)]
-pub(super) enum Content {
+pub(super) enum TableContent {
     Atoms(Predicate),
     Joined(JoinId, Side),
 }
@@ -76,7 +76,7 @@ pub(super) enum Content {
 pub(super) struct Stages {
     pub program: Program,
     stages: Vec<Stage>,
-    pub joins: Vec<Join>,
+    pub joins: Vec<BinaryJoin>,
     /// By predicate.
     pub uses: Vec<Uses>,
     /// By table.
@@ -120,7 +120,7 @@ impl Stages {
     }
 
     #[inline]
-    pub fn join(&self, join: JoinId) -> &Join {
+    pub fn join(&self, join: JoinId) -> &BinaryJoin {
         &self.joins[join.index()]
     }
 
@@ -130,12 +130,12 @@ impl Stages {
     }
 
     #[inline]
-    pub fn content(&self, table: TableId) -> Content {
+    pub fn content(&self, table: TableId) -> TableContent {
         match table.index().checked_sub(self.uses.len()) {
-            None => Content::Atoms(Predicate(table.0)),
+            None => TableContent::Atoms(Predicate(table.0)),
             Some(later) => {
                 let side = [Side::Atoms, Side::Bindings][later % 2];
-                Content::Joined(JoinId::new(later / 2), side)
+                TableContent::Joined(JoinId::new(later / 2), side)
             }
         }
     }
@@ -153,7 +153,7 @@ fn last_uses(plan: &Plan, rule: &CompiledRule) -> Vec<usize> {
     last_uses
 }
 
-fn stages_of(plan: &Plan, rule: &CompiledRule, joins: &mut IndexSet<Join>) -> Vec<Stage> {
+fn stages_of(plan: &Plan, rule: &CompiledRule, joins: &mut IndexSet<BinaryJoin>) -> Vec<Stage> {
     let last_uses = last_uses(plan, rule);
     let mut is_bound = vec![true; rule.slots()];
     is_bound[..rule.variables].fill(false);
@@ -176,12 +176,12 @@ fn stages_of(plan: &Plan, rule: &CompiledRule, joins: &mut IndexSet<Join>) -> Ve
         let mut rest = Vec::new();
         for slot in others.iter().map(|&column| slot(column)) {
             let is_known = std::mem::replace(&mut is_bound[slot.index()], true);
-            rest.push(Column { slot, is_known });
+            rest.push(StageColumn { slot, is_known });
         }
         let mut join = JoinId::default();
         if position > 0 {
             columns.extend(others);
-            let (number, _) = joins.insert_full(Join {
+            let (number, _) = joins.insert_full(BinaryJoin {
                 predicate: atom.predicate,
                 columns,
                 key: key.len(),

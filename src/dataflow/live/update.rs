@@ -7,7 +7,7 @@ use crate::dataflow::terms::TermId;
 use crate::logic::Rank;
 
 #[derive(Clone, Copy)]
-pub(super) struct Update<'w> {
+pub(super) struct RowUpdate<'w> {
     pub table: TableId,
     pub row: &'w [TermId],
     /// The rank that the derivation gives.
@@ -15,7 +15,7 @@ pub(super) struct Update<'w> {
     pub edit: Edit,
 }
 
-impl<'w> Update<'w> {
+impl<'w> RowUpdate<'w> {
     #[inline]
     pub fn pack(self, words: &mut Vec<Word>) {
         let is_insertion = Word::from(self.edit == Edit::Insert);
@@ -27,7 +27,7 @@ impl<'w> Update<'w> {
     pub fn unpack(unread: &mut Unpacker<'w>, width: impl Fn(TableId) -> usize) -> Self {
         let first = unread.word();
         let table = TableId(first >> 1);
-        Update {
+        RowUpdate {
             table,
             edit: if first & 1 == 1 {
                 Edit::Insert

@@ -14,7 +14,7 @@ use timely::progress::frontier::AntichainRef;
 
 use super::distinct::Distinct;
 use super::forward::forward;
-use super::layers::{Layer, Ranks};
+use super::layers::{Layer, LayerStream};
 use super::shared::Shared;
 use crate::dataflow::moment::{Moment, Phase, moment};
 use crate::dataflow::parcel::{Parcel, delivered};
@@ -22,7 +22,7 @@ use crate::dataflow::parcel::{Parcel, delivered};
 pub(crate) fn arrange<'scope>(
     atoms: Collection<'scope, Moment, Parcel>,
     shared: &Rc<Shared>,
-) -> Ranks<'scope> {
+) -> LayerStream<'scope> {
     let distinct = Rc::new(Distinct::new(shared));
     let mut atoms = atoms.inner;
     if shared.program.has_followers() {

@@ -8,10 +8,10 @@ use timely::dataflow::operators::generic::OperatorInfo;
 use timely::progress::Antichain;
 use timely::progress::frontier::AntichainRef;
 
-use super::ports::Input;
+use super::ports::InputPort;
 use crate::dataflow::moment::Moment;
 
-pub(crate) type BatchInput<B> = Input<Vec<Span<Moment, Rc<B>>>, Pipeline>;
+pub(crate) type BatchInput<B> = InputPort<Vec<Span<Moment, Rc<B>>>, Pipeline>;
 
 /// The batches so far. They are never merged or compacted, as their times are the result.
 pub(crate) struct Batches<B> {

@@ -11,7 +11,7 @@ use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 use timely::progress::Antichain;
 use timely::progress::operate::FrontierInterest;
 
-use super::ports::{Input, ParcelOutput};
+use super::ports::{InputPort, ParcelOutput};
 use crate::dataflow::moment::Moment;
 use crate::dataflow::parcel::{Parcel, Parcels};
 
@@ -23,7 +23,7 @@ pub(crate) struct Cycle<'scope> {
 }
 
 struct DelayedInput {
-    input: Input<Parcel, Pipeline>,
+    input: InputPort<Parcel, Pipeline>,
     delay: Moment,
 }
 

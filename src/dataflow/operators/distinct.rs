@@ -10,8 +10,8 @@ use crate::dataflow::ids::TableId;
 use crate::dataflow::messages::{AtomMessage, Unpacker, Word};
 use crate::dataflow::moment::{Phase, rank_of};
 use crate::dataflow::parcel::Parcel;
-use crate::dataflow::sample::Sample;
-use crate::dataflow::storage::{Rows, Table, hash};
+use crate::dataflow::sample::MatchSample;
+use crate::dataflow::storage::{RowSet, StoredTable, hash};
 use crate::limits::StopReason;
 use crate::logic::Rank;
 
@@ -81,7 +81,7 @@ impl Distinct {
     }
 
     /// In place of storing the matches of constraints.
-    fn count_all(&self, words: &[Word], samples: &mut [Sample]) {
+    fn count_all(&self, words: &[Word], samples: &mut [MatchSample]) {
         let shared = &*self.shared;
         let most = MOST_MATCHES / shared.peers as u64;
         let mut unread = Unpacker::new(words);
@@ -146,7 +146,7 @@ impl Distinct {
     }
 
     /// With the row that was just inserted.
-    fn begin_rank(&self, table: &mut Table, id: TableId, rank: Rank) {
+    fn begin_rank(&self, table: &mut StoredTable, id: TableId, rank: Rank) {
         table.begin(rank);
         if !self.shared.program.is_own(id) {
             return;
@@ -167,7 +167,7 @@ impl Distinct {
 /// Whether the atom is new.
 #[inline(always)]
 fn insert(
-    table: &mut Table,
+    table: &mut StoredTable,
     atom: AtomMessage,
     hash: u64,
     rank: Rank,
@@ -191,7 +191,7 @@ fn insert(
             return Ok(false);
         }
     }
-    if table.rows.len() >= Rows::CAPACITY {
+    if table.rows.len() >= RowSet::CAPACITY {
         return Err(StopReason::Capacity);
     }
     Ok(true)
@@ -199,7 +199,7 @@ fn insert(
 
 #[cold]
 fn prepare_to_grow(
-    rows: &mut Rows,
+    rows: &mut RowSet,
     table: TableId,
     rank: Rank,
     shared: &Shared,

@@ -12,7 +12,7 @@ use timely::scheduling::Activator;
 use super::ports::{Hold, ParcelInput, ParcelOutput};
 use super::shared::{SLICE, Shared};
 use super::triggers::{Queue, Triggers};
-use crate::dataflow::binding::Binding;
+use crate::dataflow::binding::Slots;
 use crate::dataflow::moment::{Moment, rank_of};
 use crate::dataflow::outbox::Outbox;
 use crate::dataflow::parcel::{Parcels, delivered};
@@ -32,7 +32,7 @@ pub(crate) fn fire<'scope>(triggers: Parcels<'scope>, shared: &Rc<Shared>) -> Pa
         hold: Hold::default(),
         triggers: Triggers::new(shared),
         ready: Queue::default(),
-        binding: Binding::new(&shared.program),
+        binding: Slots::new(&shared.program),
         outbox: Outbox::new(shared.peers),
     };
     builder.build(move |_| move |frontiers| fire.schedule(&frontiers[0]));
@@ -50,7 +50,7 @@ struct Fire {
     triggers: Triggers,
     /// Once a rank's new triggers are all in, those that have not been applied.
     ready: Queue,
-    binding: Binding,
+    binding: Slots,
     outbox: Outbox,
 }
 

@@ -17,7 +17,7 @@ use super::distinct::Distinct;
 use super::ports::{Hold, ParcelInput, ParcelOutput};
 use super::sending::with_row;
 use super::shared::Shared;
-use crate::dataflow::compile::{Placement, SPREAD_FROM, Split};
+use crate::dataflow::compile::{Placement, SPREAD_FROM, ViewSplit};
 use crate::dataflow::ids::TableId;
 use crate::dataflow::messages::{AtomMessage, Unpacker, Word};
 use crate::dataflow::outbox::Outbox;
@@ -86,7 +86,7 @@ struct ViewRows {
 
 impl ViewRows {
     #[inline(never)]
-    fn add(&mut self, split: &Split, row: &[TermId]) {
+    fn add(&mut self, split: &ViewSplit, row: &[TermId]) {
         if let Some(&view) = split.views.get(&row[split.column]) {
             let table = TableId::of(view);
             let rest = |column: usize| row[column + usize::from(column >= split.column)];

@@ -23,7 +23,7 @@ pub(crate) struct Layer {
 
 pub(crate) type RankTrace = TraceAgent<Batches<Layer>>;
 /// A stream with one layer for each rank, sent once the rank is complete.
-pub(crate) type Ranks<'scope> = Arranged<'scope, RankTrace>;
+pub(crate) type LayerStream<'scope> = Arranged<'scope, RankTrace>;
 pub(super) type Spans = Vec<Span<Moment, Rc<Layer>>>;
 pub(crate) type Layers<'scope> = Stream<'scope, Moment, Spans>;
 

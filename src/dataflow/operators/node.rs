@@ -10,11 +10,11 @@ use smallvec::SmallVec;
 
 use super::shared::Shared;
 use crate::dataflow::compile::{
-    Age, CompiledRule, Keeper, Pattern, Placement, Plan, PlanKind, Step, Test,
+    Age, CompiledRule, Keeper, MatchTest, Pattern, Placement, Plan, PlanKind, PlanStep,
 };
 use crate::dataflow::ids::{Columns, IndexId, PlanId, Slot, TableId};
 use crate::dataflow::messages::Matched;
-use crate::dataflow::storage::{Prefixes, Rows, Store};
+use crate::dataflow::storage::{Prefixes, RowSet, Store};
 use crate::logic::{Comparator, RuleId};
 
 /// How far past its first open atom a plan may look.
@@ -47,7 +47,7 @@ impl Matched {
 
 /// Where the matches of a lookup are, from near to far.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Route {
+pub(super) enum Reach {
     Here,
     /// Everywhere once the table is spread.
     HereWhileFew,
@@ -61,7 +61,7 @@ pub(super) enum Route {
 /// One way to go on from a node: match one more atom, by the terms that are known.
 pub(super) struct Lookup {
     pub table: TableId,
-    pub route: Route,
+    pub route: Reach,
     pub key: SmallVec<[Slot; 4]>,
     /// The slot of each value column. Where one comes again, the terms must be equal.
     pub values: SmallVec<[Slot; 4]>,
@@ -73,10 +73,10 @@ pub(super) struct Lookup {
     /// It binds nothing that is needed later, so one match is as good as all.
     pub is_filter: bool,
     pub after: Matched,
-    pub next: OnceCell<Rc<Node>>,
+    pub next: OnceCell<Rc<PlanNode>>,
 }
 
-pub(super) struct Node {
+pub(super) struct PlanNode {
     pub plan: PlanId,
     pub rule: RuleId,
     pub matched: Matched,
@@ -88,7 +88,7 @@ pub(super) struct Node {
     /// All that the goal needs is bound, so the first full match suffices.
     pub is_settled: bool,
     /// Once a variable is dropped, bindings can coincide. These have been expanded in this rank.
-    pub expanded: Option<RefCell<Rows>>,
+    pub expanded: Option<RefCell<RowSet>>,
     pub tail: Option<Tail>,
 }
 
@@ -96,7 +96,7 @@ pub(super) struct Node {
 pub(super) struct Gate {
     pub condition: Condition,
     pub after: Matched,
-    pub next: OnceCell<Rc<Node>>,
+    pub next: OnceCell<Rc<PlanNode>>,
 }
 
 pub(super) enum Condition {
@@ -130,7 +130,7 @@ impl Tail {
 }
 
 #[derive(Default)]
-pub(super) struct Nodes(HashMap<(PlanId, Matched), Rc<Node>>);
+pub(super) struct Nodes(HashMap<(PlanId, Matched), Rc<PlanNode>>);
 
 impl Nodes {
     pub fn get(
@@ -139,8 +139,8 @@ impl Nodes {
         matched: Matched,
         shared: &Shared,
         store: &mut Store,
-    ) -> Rc<Node> {
-        let build = || Rc::new(Node::new(plan, matched, shared, store));
+    ) -> Rc<PlanNode> {
+        let build = || Rc::new(PlanNode::new(plan, matched, shared, store));
         self.0.entry((plan, matched)).or_insert_with(build).clone()
     }
 }
@@ -197,13 +197,13 @@ impl<'r> Variables<'r> {
     }
 }
 
-impl Node {
+impl PlanNode {
     #[inline]
     pub fn is_last(&self) -> bool {
         self.lookups.is_empty() && self.gate.is_none()
     }
 
-    fn new(id: PlanId, matched: Matched, shared: &Shared, store: &mut Store) -> Node {
+    fn new(id: PlanId, matched: Matched, shared: &Shared, store: &mut Store) -> PlanNode {
         let plan = shared.program.plan(id);
         let variables = Variables::new(plan, shared.program.rule(plan.rule), matched);
         let live: Vec<Slot> = variables
@@ -220,14 +220,14 @@ impl Node {
             .find_map(|position| Gate::new(plan, position, matched, &variables, shared, store));
         let mut lookups = Vec::new();
         for position in open {
-            if gate.is_none() && matches!(plan.steps[position], Step::Match(..)) {
+            if gate.is_none() && matches!(plan.steps[position], PlanStep::Match(..)) {
                 lookups.push(Lookup::new(
                     plan, position, matched, &variables, shared, store,
                 ));
             }
         }
         keep_worthwhile(&mut lookups, shared);
-        Node {
+        PlanNode {
             plan: id,
             rule: plan.rule,
             matched,
@@ -238,7 +238,7 @@ impl Node {
             is_settled: variables.is_bound[..variables.outputs]
                 .iter()
                 .all(|&is_bound| is_bound),
-            expanded: may_repeat.then(|| RefCell::new(Rows::new(0))),
+            expanded: may_repeat.then(|| RefCell::new(RowSet::new(0))),
         }
     }
 }
@@ -251,12 +251,12 @@ fn keep_worthwhile(lookups: &mut Vec<Lookup>, shared: &Shared) {
         lookups.retain(|lookup| !lookup.key.is_empty() || lookup.is_filter || is_small(lookup));
     }
     // A filter goes before any choice, unless it needs all workers. Those are weighed last.
-    let is_everywhere = |lookup: &Lookup| lookup.route == Route::Everywhere;
+    let is_everywhere = |lookup: &Lookup| lookup.route == Reach::Everywhere;
     lookups.sort_by_key(|lookup| {
         (
             is_everywhere(lookup),
             !lookup.is_filter,
-            lookup.route > Route::HereWhileFew,
+            lookup.route > Reach::HereWhileFew,
         )
     });
     if lookups
@@ -277,7 +277,7 @@ impl Gate {
         shared: &Shared,
         store: &mut Store,
     ) -> Option<Gate> {
-        let Step::Test(number) = plan.steps[position] else {
+        let PlanStep::Test(number) = plan.steps[position] else {
             return None;
         };
         let test = &variables.rule.tests[usize::from(number)];
@@ -285,8 +285,8 @@ impl Gate {
             return None;
         }
         let condition = match *test {
-            Test::Compare(comparator, sides) => Condition::Compare(comparator, sides),
-            Test::Absent(_) => Condition::Absent(Lookup::new(
+            MatchTest::Compare(comparator, sides) => Condition::Compare(comparator, sides),
+            MatchTest::Absent(_) => Condition::Absent(Lookup::new(
                 plan, position, matched, variables, shared, store,
             )),
         };
@@ -339,8 +339,8 @@ impl Lookup {
             has_repeats,
             index: store.index_on(table, key_columns, value_columns, Prefixes::ByRank),
             age: match plan.steps[position] {
-                Step::Match(_, age) => age,
-                Step::Test(_) => Age::Any,
+                PlanStep::Match(_, age) => age,
+                PlanStep::Test(_) => Age::Any,
             },
             is_filter,
             after: matched.with(position),
@@ -350,22 +350,22 @@ impl Lookup {
 }
 
 /// The first table of the atom's predicate whose matches are all on one worker, or else its own.
-fn nearest_copy(atom: &Pattern, variables: &Variables, shared: &Shared) -> (TableId, Route) {
+fn nearest_copy(atom: &Pattern, variables: &Variables, shared: &Shared) -> (TableId, Reach) {
     for &Keeper { table, placement } in &shared.program.home(atom.predicate).keepers {
         let route = match placement {
-            _ if shared.peers == 1 => Route::Here,
-            _ if shared.program.table(table).may_spread() => Route::HereWhileFew,
-            Placement::Replicated => Route::Here,
-            Placement::First => Route::First,
+            _ if shared.peers == 1 => Reach::Here,
+            _ if shared.program.table(table).may_spread() => Reach::HereWhileFew,
+            Placement::Replicated => Reach::Here,
+            Placement::First => Reach::First,
             Placement::Column(column) => {
                 let slot = atom.slots[usize::from(column)];
                 if !variables.is_known(slot) {
                     continue;
                 }
-                Route::Owner(slot)
+                Reach::Owner(slot)
             }
         };
         return (table, route);
     }
-    (TableId::of(atom.predicate), Route::Everywhere)
+    (TableId::of(atom.predicate), Reach::Everywhere)
 }

@@ -9,13 +9,13 @@ use crate::dataflow::moment::Moment;
 use crate::dataflow::outbox::Outbox;
 use crate::dataflow::parcel::{Delivered, Parcel};
 
-pub(super) type Input<Container, Pact> = InputHandleCore<
+pub(super) type InputPort<Container, Pact> = InputHandleCore<
     Moment,
     Container,
     <Pact as ParallelizationContract<Moment, Container>>::Puller,
 >;
 
-pub(super) type ParcelInput = Input<Parcel, Delivered>;
+pub(super) type ParcelInput = InputPort<Parcel, Delivered>;
 pub(crate) type ParcelOutput = Output<Moment, Parcel>;
 
 /// The right to send on an output from some moment on. While an operator holds it, that moment is

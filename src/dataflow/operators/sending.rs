@@ -3,19 +3,19 @@
 use std::ops::Range;
 
 use super::shared::Shared;
-use crate::dataflow::binding::Binding;
+use crate::dataflow::binding::Slots;
 use crate::dataflow::compile::{CompiledRule, HeadAtom, Keeper, Placement};
 use crate::dataflow::ids::{Stamp, TableId};
 use crate::dataflow::messages::{AtomMessage, StampedMessage};
 use crate::dataflow::outbox::Outbox;
-use crate::dataflow::recent::{Positions, ShortAtom};
+use crate::dataflow::recent::{PositionFactors, ShortAtom};
 use crate::dataflow::terms::TermId;
 use crate::logic::Predicate;
 
 impl Shared {
     /// Sends a trigger's output.
     #[inline]
-    pub(super) fn output(&self, rule: &CompiledRule, binding: &Binding, outbox: &mut Outbox) {
+    pub(super) fn output(&self, rule: &CompiledRule, binding: &Slots, outbox: &mut Outbox) {
         for atom in &rule.outputs {
             let Some(short) = short_image(atom, binding) else {
                 let image = |column: usize| binding[atom.slots[column]];
@@ -35,7 +35,7 @@ impl Shared {
     pub(super) fn output_stamped(
         &self,
         rule: &CompiledRule,
-        binding: &Binding,
+        binding: &Slots,
         stamp: Stamp,
         outbox: &mut Outbox,
     ) {
@@ -116,9 +116,12 @@ pub(super) fn with_row(
 }
 
 #[inline(always)]
-fn short_image(atom: &HeadAtom, binding: &Binding) -> Option<ShortAtom> {
+fn short_image(atom: &HeadAtom, binding: &Slots) -> Option<ShortAtom> {
     let put = |short: ShortAtom, position: usize| {
-        short.with(Positions::only(position), binding[atom.slots[position]])
+        short.with(
+            PositionFactors::only(position),
+            binding[atom.slots[position]],
+        )
     };
     let blank = ShortAtom::blank(atom.predicate);
     match atom.slots.len() {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::dataflow::compile::{Program, SPREAD_FROM};
 use crate::dataflow::log::{Applied, TriggerLog};
-use crate::dataflow::sample::Sample;
+use crate::dataflow::sample::MatchSample;
 use crate::dataflow::settings::{Logging, Settings};
 use crate::dataflow::storage::{Merges, Spread, Store};
 use crate::dataflow::terms::{Counters, Owners};
@@ -32,7 +32,7 @@ pub(crate) struct Shared {
     spoiled: Cell<Option<Rank>>,
     log: Option<RefCell<TriggerLog>>,
     /// By table, if derived atoms are to be counted and not stored.
-    pub samples: Option<RefCell<Vec<Sample>>>,
+    pub samples: Option<RefCell<Vec<MatchSample>>>,
     /// In this process.
     neighbours: usize,
 }

@@ -2,12 +2,12 @@
 //! that does not depend on the workers.
 
 use super::shared::Shared;
-use crate::dataflow::binding::Binding;
+use crate::dataflow::binding::Slots;
 use crate::dataflow::compile::{CompiledRule, Program};
 use crate::dataflow::log::Applied;
 use crate::dataflow::messages::{TriggerMessage, Unpacker, Word, pack_terms};
 use crate::dataflow::outbox::Outbox;
-use crate::dataflow::storage::{Rows, hash, prefetch};
+use crate::dataflow::storage::{RowSet, hash, prefetch};
 use crate::dataflow::terms::{Counters, Shard, TermId};
 use crate::limits::StopReason;
 use crate::logic::{Rank, RuleId};
@@ -58,13 +58,17 @@ struct Fresh {
 /// The keys that have come.
 pub(super) struct Triggers {
     /// By rule.
-    keys: Vec<Rows>,
+    keys: Vec<RowSet>,
     fresh: Vec<Fresh>,
 }
 
 impl Triggers {
     pub fn new(shared: &Shared) -> Triggers {
-        let keys = shared.program.rules.iter().map(|rule| Rows::new(rule.key));
+        let keys = shared
+            .program
+            .rules
+            .iter()
+            .map(|rule| RowSet::new(rule.key));
         Triggers {
             keys: keys.collect(),
             fresh: Vec::new(),
@@ -167,7 +171,7 @@ impl Queue {
 
     /// Loads the next trigger into the binding.
     #[inline]
-    pub fn next<'s>(&mut self, shared: &'s Shared, binding: &mut Binding) -> Option<Loaded<'s>> {
+    pub fn next<'s>(&mut self, shared: &'s Shared, binding: &mut Slots) -> Option<Loaded<'s>> {
         if self.is_done() {
             return None;
         }
@@ -204,13 +208,7 @@ pub(super) struct Loaded<'s> {
 impl Loaded<'_> {
     /// Binds the existential variables to the shard's next ids. If it has none, the run stops.
     #[inline]
-    pub fn name_nulls(
-        self,
-        ids: &mut Counters,
-        rank: Rank,
-        shared: &Shared,
-        binding: &mut Binding,
-    ) {
+    pub fn name_nulls(self, ids: &mut Counters, rank: Rank, shared: &Shared, binding: &mut Slots) {
         let nulls = binding.nulls(self.rule);
         let Some(first) = ids.take(self.shard, nulls.len()) else {
             shared.stop(StopReason::Capacity, rank);
@@ -222,7 +220,7 @@ impl Loaded<'_> {
     }
 
     #[inline]
-    pub fn apply(self, rank: Rank, shared: &Shared, binding: &mut Binding, atoms: &mut Outbox) {
+    pub fn apply(self, rank: Rank, shared: &Shared, binding: &mut Slots, atoms: &mut Outbox) {
         self.name_nulls(&mut shared.nulls.borrow_mut(), rank, shared, binding);
         shared.output(self.rule, binding, atoms);
         let first_null = binding.nulls(self.rule)[0];

@@ -5,7 +5,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::entries::Entries;
-use super::rows::{Rows, hash};
+use super::rows::{RowSet, hash};
 use crate::dataflow::ids::Columns;
 use crate::dataflow::terms::TermId;
 
@@ -47,7 +47,7 @@ pub(crate) struct Index {
     prefixes: Prefixes,
     /// Each key, with its group's start, its length, and how many of its entries are of the last
     /// rank. Without value columns the first row says all, and only its order is kept.
-    groups: Rows,
+    groups: RowSet,
     entries: Entries,
     /// How many rows have been added.
     covered: usize,
@@ -66,7 +66,7 @@ impl Index {
             Prefixes::ByRank => 3,
         };
         Index {
-            groups: Rows::with_payload(key.len(), payload),
+            groups: RowSet::with_payload(key.len(), payload),
             entries: Entries::new(values.len() + usize::from(prefixes == Prefixes::Any)),
             key,
             values,

@@ -21,7 +21,7 @@ pub(crate) struct Equation {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Link {
+struct MergeLink {
     to: TermId,
     /// The first round in which the null is stale.
     round: Rank,
@@ -36,7 +36,7 @@ pub(crate) struct Merges {
     stale: Vec<TermId>,
     is_stale: TermMap<bool>,
     /// From each of them.
-    links: TermMap<Link>,
+    links: TermMap<MergeLink>,
     /// How many nulls have given way to a null.
     followers: TermMap<u32>,
     /// The rounds that hold rewritten atoms, and no others. They ascend.
@@ -83,7 +83,7 @@ impl Merges {
     /// Each null that has given way, to what, and in which round. The rounds ascend.
     pub fn links(&self) -> impl Iterator<Item = (TermId, TermId, Rank)> {
         self.stale.iter().map(|&null| {
-            let Link { to, round } = self.links.get(null);
+            let MergeLink { to, round } = self.links.get(null);
             (null, to, round)
         })
     }
@@ -139,7 +139,7 @@ impl Merges {
                 continue;
             }
             *self.is_stale.get_mut(null) = true;
-            *self.links.get_mut(null) = Link { to, round };
+            *self.links.get_mut(null) = MergeLink { to, round };
             if values.is_null(to) {
                 *self.followers.get_mut(to) += 1 + self.followers.get(null);
             }

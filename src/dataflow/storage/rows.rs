@@ -33,7 +33,7 @@ pub(crate) fn hash(key: &[TermId]) -> u64 {
 
 /// A row is a key of terms, which identifies it, and then a payload of numbers, which may change.
 #[derive(Clone, Debug)]
-pub(crate) struct Rows {
+pub(crate) struct RowSet {
     key: usize,
     width: usize,
     len: usize,
@@ -54,16 +54,16 @@ enum Probe {
     Free { position: usize },
 }
 
-impl Rows {
+impl RowSet {
     /// No more fit in the slots.
     pub const CAPACITY: usize = 3 << 29;
 
-    pub fn new(key: usize) -> Rows {
-        Rows::with_payload(key, 0)
+    pub fn new(key: usize) -> RowSet {
+        RowSet::with_payload(key, 0)
     }
 
-    pub fn with_payload(key: usize, payload: usize) -> Rows {
-        Rows {
+    pub fn with_payload(key: usize, payload: usize) -> RowSet {
+        RowSet {
             key,
             width: key + payload,
             len: 0,
@@ -105,7 +105,7 @@ impl Rows {
 
     /// Forgets all rows, and frees their memory.
     pub fn clear(&mut self) {
-        *self = Rows::with_payload(self.key, self.width - self.key);
+        *self = RowSet::with_payload(self.key, self.width - self.key);
     }
 
     /// Frees the slots of a set that is only scanned from now on.
@@ -286,7 +286,7 @@ fn slots_for(rows: usize) -> usize {
 
 #[cfg(test)]
 mod tests {
-    use super::{Insertion, Rows, TermId, hash};
+    use super::{Insertion, RowSet, TermId, hash};
 
     fn key(number: usize) -> [TermId; 1] {
         [TermId::given(number)]
@@ -294,7 +294,7 @@ mod tests {
 
     #[test]
     fn only_a_nearly_full_set_grows_like_another() {
-        let mut rows = Rows::new(1);
+        let mut rows = RowSet::new(1);
         rows.reserve(40);
         for (len, slots) in [(40, 64), (44, 256), (44, 256)] {
             for number in 0..len {
@@ -311,7 +311,7 @@ mod tests {
     #[test]
     fn rows_are_found_whatever_was_reserved() {
         for reserved in 0..10 {
-            let mut rows = Rows::with_payload(1, 1);
+            let mut rows = RowSet::with_payload(1, 1);
             rows.reserve(reserved);
             for number in 0..40 {
                 let inserted = rows.insert(&key(number), hash(&key(number)));

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::index::{Group, Index, Prefixes};
 use super::merges::Merges;
-use super::rows::{Rows, hash};
+use super::rows::{RowSet, hash};
 use super::stamped::Stamped;
 use crate::dataflow::ids::{Columns, IndexId, Stamp, TableId};
 use crate::dataflow::terms::{Owners, TermId};
@@ -35,8 +35,8 @@ impl Spread {
     }
 }
 
-pub(crate) struct Table {
-    pub rows: Rows,
+pub(crate) struct StoredTable {
+    pub rows: RowSet,
     pub spread: Option<Box<Spread>>,
     /// The last two ranks that brought rows. A worker is never more than one rank behind what it
     /// receives, so no lookup needs an older one.
@@ -44,10 +44,10 @@ pub(crate) struct Table {
     last: RankStart,
 }
 
-impl Table {
-    fn new(arity: usize) -> Table {
-        Table {
-            rows: Rows::new(arity),
+impl StoredTable {
+    fn new(arity: usize) -> StoredTable {
+        StoredTable {
+            rows: RowSet::new(arity),
             spread: None,
             previous: RankStart::default(),
             last: RankStart::default(),
@@ -116,7 +116,7 @@ struct IndexSpec {
 }
 
 pub(crate) struct Store {
-    pub tables: Vec<Table>,
+    pub tables: Vec<StoredTable>,
     /// Each is filled when it is first looked up, and catches up at each later lookup.
     pub indexes: Vec<Index>,
     known: HashMap<IndexSpec, IndexId>,
@@ -131,7 +131,7 @@ pub(crate) struct Store {
 impl Store {
     pub fn new(arities: impl Iterator<Item = usize>) -> Store {
         Store {
-            tables: arities.map(Table::new).collect(),
+            tables: arities.map(StoredTable::new).collect(),
             indexes: Vec::new(),
             known: HashMap::new(),
             stamped: Stamped::default(),
@@ -142,7 +142,7 @@ impl Store {
     }
 
     #[inline]
-    pub fn table(&self, table: TableId) -> &Table {
+    pub fn table(&self, table: TableId) -> &StoredTable {
         &self.tables[table.index()]
     }
 

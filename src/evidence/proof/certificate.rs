@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::flaw::ProofFlaw;
 use super::fold::Fold;
 use super::shape::Loop;
-use super::unblocked::Order;
+use super::unblocked::TriggerOrders;
 use super::{lasso, nesting, pumping, unblocked};
 use crate::evidence::replay::Replayed;
 use crate::limits::Budget;
@@ -79,9 +79,11 @@ impl Certificate {
                 ref chain,
             } => lasso::check(rules, pattern, lag, applicability, chain, budget),
             Test::Nesting(keys) => nesting::check(rules, pattern, keys, budget),
-            Test::Timed(fold) => unblocked::check(rules, pattern, lag, fold, Order::Best, budget),
+            Test::Timed(fold) => {
+                unblocked::check(rules, pattern, lag, fold, TriggerOrders::Best, budget)
+            }
             Test::Unblocked(fold) => {
-                unblocked::check(rules, pattern, lag, fold, Order::Any, budget)
+                unblocked::check(rules, pattern, lag, fold, TriggerOrders::Any, budget)
             }
             Test::Pumping(fold) => pumping::check(rules, pattern, lag, fold, budget),
         }

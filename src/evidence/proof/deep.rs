@@ -7,7 +7,7 @@ use super::unrolling::Unrolling;
 use crate::derivation::breadth_first::outgrows;
 use crate::derivation::counterexample::Counterexample;
 use crate::derivation::derivation::Derivation;
-use crate::derivation::discovery::Wanted;
+use crate::derivation::discovery::WantedRules;
 use crate::derivation::horizon::Horizon;
 use crate::derivation::trigger::Key;
 use crate::limits::{Budget, Halt};
@@ -126,7 +126,7 @@ fn apply_keys(
 ) -> Result<(), Halt> {
     let mut first = Vec::new();
     for source in derivation.sources(rank) {
-        derivation.for_each_trigger(source, Wanted::Existential, budget, |trigger, _| {
+        derivation.for_each_trigger(source, WantedRules::Existential, budget, |trigger, _| {
             if let Some(&position) = positions.get(&derivation.key(trigger.rule, &trigger.binding))
             {
                 first.push((position, trigger));

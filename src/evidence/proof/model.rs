@@ -8,25 +8,25 @@ use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use crate::derivation::derivation::Derivation;
-use crate::derivation::discovery::{Source, Wanted};
+use crate::derivation::discovery::{TriggerSource, WantedRules};
 use crate::derivation::trigger::{Key, Trigger};
 use crate::limits::{Budget, Halt};
 use crate::logic::{Applicability, Atom, AtomId, Factbase, RuleId, RuleSet, Term, Terms};
 
 /// A set of two parts of the given terms. Nulls of different parts are never shared.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) struct Parts(u8);
+pub(super) struct Halves(u8);
 
-impl Parts {
-    pub const NONE: Parts = Parts(0);
-    pub const EARLY: Parts = Parts(1);
-    pub const LATE: Parts = Parts(2);
+impl Halves {
+    pub const NONE: Halves = Halves(0);
+    pub const EARLY: Halves = Halves(1);
+    pub const LATE: Halves = Halves(2);
 }
 
 /// What a term is built on.
 #[derive(Clone, Copy, Default)]
 struct Roots {
-    parts: Parts,
+    parts: Halves,
     /// 0 for a given term.
     depth: usize,
 }
@@ -35,7 +35,7 @@ struct Roots {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Colour {
     Exact(Term),
-    Within(Parts),
+    Within(Halves),
 }
 
 /// What happens to the triggers with one key, in place of getting shared nulls.
@@ -63,7 +63,7 @@ struct Naming<P> {
     roots: HashMap<Term, Roots>,
 }
 
-impl<'r, P: Fn(Term) -> Parts> Model<'r, P> {
+impl<'r, P: Fn(Term) -> Halves> Model<'r, P> {
     pub fn new(rules: &'r RuleSet, depth: usize, part_of: P) -> Self {
         Model {
             derivation: Derivation::new(rules, Applicability::SemiOblivious, &[]),
@@ -111,17 +111,17 @@ impl<'r, P: Fn(Term) -> Parts> Model<'r, P> {
                 break;
             }
             if self.done.is_none() {
-                self.apply_all(Source::EmptyBody, budget)?;
+                self.apply_all(TriggerSource::EmptyBody, budget)?;
             }
             for atom in self.done.unwrap_or(0)..end {
-                self.apply_all(Source::Latest(atom), budget)?;
+                self.apply_all(TriggerSource::Latest(atom), budget)?;
             }
             self.done = Some(end);
         }
         Ok(())
     }
 
-    fn apply_all(&mut self, source: Source, budget: &mut Budget) -> Result<(), Halt> {
+    fn apply_all(&mut self, source: TriggerSource, budget: &mut Budget) -> Result<(), Halt> {
         let apply = |derivation: &mut Derivation, trigger: Trigger, budget: &mut Budget| {
             if derivation.is_productive(&trigger, budget)?
                 && let Some(trigger) = self.naming.with_nulls(derivation, trigger)
@@ -131,11 +131,11 @@ impl<'r, P: Fn(Term) -> Parts> Model<'r, P> {
             Ok(())
         };
         self.derivation
-            .drain_triggers(source, Wanted::All, budget, apply)
+            .drain_triggers(source, WantedRules::All, budget, apply)
     }
 }
 
-impl<P: Fn(Term) -> Parts> Naming<P> {
+impl<P: Fn(Term) -> Halves> Naming<P> {
     /// `None` if the trigger is withheld.
     fn with_nulls(&mut self, derivation: &Derivation, mut trigger: Trigger) -> Option<Trigger> {
         let rule = &derivation.rules[trigger.rule];

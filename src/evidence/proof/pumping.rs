@@ -5,7 +5,7 @@
 
 use super::flaw::ProofFlaw;
 use super::fold::Fold;
-use super::model::{Model, Parts};
+use super::model::{Halves, Model};
 use super::shape::Loop;
 use super::unrolling::Unrolling;
 use crate::evidence::replay::Replayed;
@@ -36,10 +36,10 @@ pub(super) fn check(
         }
     };
     let part_of = |term: Term| match unrolling.round_of(term) {
-        Some(round) if round >= gap.start => Parts::LATE,
-        Some(_) => Parts::EARLY,
-        None if pattern.moves(term) => Parts::EARLY,
-        None => Parts::NONE,
+        Some(round) if round >= gap.start => Halves::LATE,
+        Some(_) => Halves::EARLY,
+        None if pattern.moves(term) => Halves::EARLY,
+        None => Halves::NONE,
     };
     let mut model = Model::new(rules, fold.depth, part_of);
     let beside_gap = unrolling.rounds[..gap.start]

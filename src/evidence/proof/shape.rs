@@ -26,7 +26,7 @@ pub(crate) struct Loop {
 }
 
 /// Where a parameter's term comes from, in all but the first rounds.
-struct Source {
+struct ParameterSource {
     /// An own term, a constant, or a parameter that stays.
     term: Term,
     rounds_back: usize,
@@ -107,11 +107,11 @@ impl Loop {
         Ok(lags.fold(1, usize::max))
     }
 
-    fn source(&self, parameter: Term) -> Result<Source, ProofFlaw> {
+    fn source(&self, parameter: Term) -> Result<ParameterSource, ProofFlaw> {
         let mut term = parameter;
         for rounds_back in 0..=self.next.len() {
             if !self.moves(term) {
-                return Ok(Source { term, rounds_back });
+                return Ok(ParameterSource { term, rounds_back });
             }
             term = self.next[term.index()];
         }

@@ -11,7 +11,7 @@ use hashbrown::HashSet;
 use super::deadline::deadline;
 use super::flaw::ProofFlaw;
 use super::fold::Fold;
-use super::model::{Model, Parts};
+use super::model::{Halves, Model};
 use super::nesting;
 use super::shape::Loop;
 use super::unrolling::Unrolling;
@@ -23,7 +23,7 @@ use crate::logic::{Applicability, RuleSet, Term};
 
 /// The derivations that the test is about.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Order {
+pub(super) enum TriggerOrders {
     /// Every fair one.
     Any,
     /// The breadth-first one in which the loop's keys go first in each rank. There, only atoms
@@ -33,7 +33,7 @@ pub(super) enum Order {
 
 /// An existential step of the unrolling.
 #[derive(Clone, Copy)]
-struct Place {
+struct ExistentialStep {
     round: usize,
     step: usize,
 }
@@ -43,7 +43,7 @@ pub(super) fn check(
     pattern: &Loop,
     lag: usize,
     fold: Fold,
-    order: Order,
+    order: TriggerOrders,
     budget: &mut Budget,
 ) -> Replayed<ProofFlaw> {
     if let Err(flaw) = nesting::check(rules, pattern, Applicability::SemiOblivious, budget)? {
@@ -61,7 +61,7 @@ pub(super) fn check(
         let rounds = round + 1 + 2 * lag + fold.period;
         let unrolling = Unrolling::new(pattern, rounds, budget)?;
         for &step in &existential {
-            let place = Place { round, step };
+            let place = ExistentialStep { round, step };
             let case = Case::new(rules, &unrolling, &places, place, lag, fold);
             if case.may_be_blocked(order, budget)? {
                 return Ok(Err(ProofFlaw::MayBeBlocked { round, step }));
@@ -77,13 +77,13 @@ struct Case<'c> {
     rules: &'c RuleSet,
     unrolling: &'c Unrolling<'c>,
     fold: Fold,
-    place: Place,
+    place: ExistentialStep,
     /// The earlier steps up to the anchor, whose output is there from the start.
-    past: &'c [Place],
+    past: &'c [ExistentialStep],
     /// The step from whose rank time is counted. Without one, it is counted from the facts.
-    anchor: Option<Place>,
+    anchor: Option<ExistentialStep>,
     /// The earlier steps after the anchor.
-    recent: &'c [Place],
+    recent: &'c [ExistentialStep],
     /// The rounds whose terms are not folded. Nothing else maps to those terms.
     kept: Range<usize>,
 }
@@ -92,8 +92,8 @@ impl<'c> Case<'c> {
     fn new(
         rules: &'c RuleSet,
         unrolling: &'c Unrolling<'c>,
-        earlier: &'c [Place],
-        place: Place,
+        earlier: &'c [ExistentialStep],
+        place: ExistentialStep,
         lag: usize,
         fold: Fold,
     ) -> Self {
@@ -114,15 +114,15 @@ impl<'c> Case<'c> {
         }
     }
 
-    fn may_be_blocked(&self, order: Order, budget: &mut Budget) -> Result<bool, Halt> {
+    fn may_be_blocked(&self, order: TriggerOrders, budget: &mut Budget) -> Result<bool, Halt> {
         let timed_steps = self.anchor.iter().chain(self.recent);
         let timed_nulls = timed_steps.flat_map(|&place| self.trigger(place).nulls(self.rules));
         let late: HashSet<Term> = timed_nulls.copied().collect();
         let part_of = |term: Term| {
             if late.contains(&term) {
-                Parts::LATE
+                Halves::LATE
             } else {
-                Parts::EARLY
+                Halves::EARLY
             }
         };
         let mut model = Model::new(self.rules, self.fold.depth, part_of);
@@ -149,7 +149,7 @@ impl<'c> Case<'c> {
     /// Gives the model the facts and the past, and tells it about the keys of the loop.
     fn prepare(
         &self,
-        model: &mut Model<impl Fn(Term) -> Parts>,
+        model: &mut Model<impl Fn(Term) -> Halves>,
         budget: &mut Budget,
     ) -> Result<(), Halt> {
         let facts = self.unrolling.factbase();
@@ -176,8 +176,8 @@ impl<'c> Case<'c> {
     }
 
     /// How many ranks can lie between the anchor's and the step's, if that is known.
-    fn ranks_before_step(&self, order: Order) -> Option<usize> {
-        if order == Order::Any {
+    fn ranks_before_step(&self, order: TriggerOrders) -> Option<usize> {
+        if order == TriggerOrders::Any {
             return None;
         }
         let rounds = &self.unrolling.rounds[self.kept.start..=self.place.round];
@@ -187,13 +187,13 @@ impl<'c> Case<'c> {
         Some(usize::try_from(latest - 1).unwrap_or(0))
     }
 
-    fn assume_output(&self, model: &mut Model<impl Fn(Term) -> Parts>, place: Place) {
+    fn assume_output(&self, model: &mut Model<impl Fn(Term) -> Halves>, place: ExistentialStep) {
         for atom in self.trigger(place).output(self.rules) {
             model.assume(&atom.map(|term| self.folded(term)));
         }
     }
 
-    fn trigger(&self, place: Place) -> &'c Trigger {
+    fn trigger(&self, place: ExistentialStep) -> &'c Trigger {
         &self.unrolling.rounds[place.round].steps[place.step]
     }
 

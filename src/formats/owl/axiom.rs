@@ -1,7 +1,7 @@
 //! The axioms of OWL 2, whichever syntax they came in.
 //!
-//! Rules need not tell objects from data, so a data range is a [`Class`] here, a data property a
-//! [`Property`], and a literal a [`Term`]. Operands are sorted and distinct, as they are sets.
+//! Rules need not tell objects from data, so a data range is a [`ClassExpression`] here, a data property a
+//! [`Property`], and a literal a [`OwlTerm`]. Operands are sorted and distinct, as they are sets.
 
 use std::rc::Rc;
 
@@ -15,7 +15,7 @@ pub(super) const MAX_NESTING: usize = 500;
 pub(super) const TOO_DEEP: &str = "this expression is nested more than 500 deep, or holds itself";
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Term {
+pub(crate) enum OwlTerm {
     /// The key of a named individual or a literal.
     Constant(Rc<str>),
     /// The key of a blank node.
@@ -54,26 +54,26 @@ pub(crate) enum Quantifier {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Class {
+pub(crate) enum ClassExpression {
     Named(Iri),
-    And(Vec<Class>),
-    Or(Vec<Class>),
-    Not(Box<Class>),
-    OneOf(Vec<Term>),
-    Restriction(Property, Quantifier, Box<Class>),
-    HasValue(Property, Term),
+    And(Vec<ClassExpression>),
+    Or(Vec<ClassExpression>),
+    Not(Box<ClassExpression>),
+    OneOf(Vec<OwlTerm>),
+    Restriction(Property, Quantifier, Box<ClassExpression>),
+    HasValue(Property, OwlTerm),
     HasSelf(Property),
     /// A datatype, with each facet and its value.
-    Facets(Iri, Vec<(Iri, Term)>),
+    Facets(Iri, Vec<(Iri, OwlTerm)>),
 }
 
-impl Class {
-    pub fn thing() -> Class {
-        Class::Named(THING.into())
+impl ClassExpression {
+    pub fn thing() -> ClassExpression {
+        ClassExpression::Named(THING.into())
     }
 
     pub fn is(&self, iri: &str) -> bool {
-        matches!(self, Class::Named(named) if &**named == iri)
+        matches!(self, ClassExpression::Named(named) if &**named == iri)
     }
 }
 
@@ -106,34 +106,34 @@ impl Characteristic {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum SwrlAtom {
-    Class(Class, Term),
-    Property(Property, Term, Term),
-    SameAs(Term, Term),
-    DifferentFrom(Term, Term),
-    BuiltIn(Iri, Vec<Term>),
+    Class(ClassExpression, OwlTerm),
+    Property(Property, OwlTerm, OwlTerm),
+    SameAs(OwlTerm, OwlTerm),
+    DifferentFrom(OwlTerm, OwlTerm),
+    BuiltIn(Iri, Vec<OwlTerm>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Axiom {
-    SubClassOf(Class, Class),
+    SubClassOf(ClassExpression, ClassExpression),
     /// Also the definition of a datatype.
-    EquivalentClasses(Vec<Class>),
-    DisjointClasses(Vec<Class>),
-    DisjointUnion(Class, Vec<Class>),
+    EquivalentClasses(Vec<ClassExpression>),
+    DisjointClasses(Vec<ClassExpression>),
+    DisjointUnion(ClassExpression, Vec<ClassExpression>),
     /// Of a chain of one or more.
     SubPropertyOf(Vec<Property>, Property),
     EquivalentProperties(Vec<Property>),
     DisjointProperties(Vec<Property>),
     InverseProperties(Property, Property),
-    Domain(Property, Class),
-    Range(Property, Class),
+    Domain(Property, ClassExpression),
+    Range(Property, ClassExpression),
     Characteristic(Characteristic, Property),
-    HasKey(Class, Vec<Property>),
-    SameIndividual(Vec<Term>),
-    DifferentIndividuals(Vec<Term>),
-    ClassAssertion(Class, Term),
-    PropertyAssertion(Property, Term, Term),
-    NegativePropertyAssertion(Property, Term, Term),
+    HasKey(ClassExpression, Vec<Property>),
+    SameIndividual(Vec<OwlTerm>),
+    DifferentIndividuals(Vec<OwlTerm>),
+    ClassAssertion(ClassExpression, OwlTerm),
+    PropertyAssertion(Property, OwlTerm, OwlTerm),
+    NegativePropertyAssertion(Property, OwlTerm, OwlTerm),
     Swrl {
         body: Vec<SwrlAtom>,
         head: Vec<SwrlAtom>,
@@ -174,7 +174,10 @@ impl Axiom {
             }
             Axiom::DisjointProperties(all) => Box::new(pairs(all).map(Axiom::DisjointProperties)),
             Axiom::DisjointUnion(whole, parts) => {
-                let union = Axiom::EquivalentClasses(vec![whole.clone(), Class::Or(parts.clone())]);
+                let union = Axiom::EquivalentClasses(vec![
+                    whole.clone(),
+                    ClassExpression::Or(parts.clone()),
+                ]);
                 Box::new(std::iter::once(union).chain(pairs(parts).map(Axiom::DisjointClasses)))
             }
             other => Box::new(std::iter::once(other.clone())),

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::error::Diagnostic;
 use crate::formats::decode;
 use crate::formats::rdf::base::local_path;
-use crate::formats::rdf::xml::{Element, Tag, XmlReader};
+use crate::formats::rdf::xml::{Tag, XmlElement, XmlReader};
 use crate::formats::snapshot::Unchanged;
 
 pub(crate) const FILE_NAME: &str = "catalog-v001.xml";
@@ -14,7 +14,7 @@ pub(crate) const FILE_NAME: &str = "catalog-v001.xml";
 /// How well an entry fits an IRI. As OASIS has it, only the best counts, and of two prefixes or
 /// suffixes that is the longer.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Fit {
+enum EntryFit {
     /// The entry names a catalog to ask if no other fits.
     Next,
     Delegate(usize),
@@ -42,7 +42,7 @@ pub(crate) fn look_up(
         let mut entries = fitting_entries(&catalog, iri)?;
         read.push(catalog);
         let best = entries.iter().map(|(fit, _)| *fit).max();
-        if best >= Some(Fit::Suffix(0)) {
+        if best >= Some(EntryFit::Suffix(0)) {
             entries.retain(|(fit, _)| Some(*fit) == best);
             return Ok(entries.into_iter().map(|(_, file)| file).collect());
         }
@@ -53,7 +53,7 @@ pub(crate) fn look_up(
 }
 
 /// Those that name local files, in their order.
-fn fitting_entries(catalog: &Path, iri: &str) -> Result<Vec<(Fit, PathBuf)>, Diagnostic> {
+fn fitting_entries(catalog: &Path, iri: &str) -> Result<Vec<(EntryFit, PathBuf)>, Diagnostic> {
     let name = catalog.display().to_string();
     let file = Unchanged::open(catalog).map_err(|error| decode::cannot_read(catalog, &error))?;
     let text = decode::read_text(&name, file, &mut Vec::new())?;
@@ -87,32 +87,32 @@ fn local_file(folder: Option<&Path>, reference: &str) -> Option<PathBuf> {
 }
 
 /// What an entry puts in the place of an IRI, if it is for that one.
-fn target(entry: &Element, iri: &str) -> Option<(Fit, String)> {
-    let with = |fit: Fit, attribute: &str| Some((fit, entry.attribute(attribute)?.to_owned()));
+fn target(entry: &XmlElement, iri: &str) -> Option<(EntryFit, String)> {
+    let with = |fit: EntryFit, attribute: &str| Some((fit, entry.attribute(attribute)?.to_owned()));
     let start = || {
         let start = entry.attribute("uriStartString")?;
         iri.starts_with(start).then_some(start.len())
     };
     match entry.local_name() {
         "uri" => match entry.attribute("name")? {
-            name if name == iri => with(Fit::Exactly, "uri"),
-            name if is_same_iri(name, iri) => with(Fit::Nearly, "uri"),
+            name if name == iri => with(EntryFit::Exactly, "uri"),
+            name if is_same_iri(name, iri) => with(EntryFit::Nearly, "uri"),
             name if is_same_iri(name.strip_prefix("duplicate:")?, iri) => {
-                with(Fit::Duplicate, "uri")
+                with(EntryFit::Duplicate, "uri")
             }
             _ => None,
         },
         "rewriteURI" => {
             let length = start()?;
-            let (fit, prefix) = with(Fit::Prefix(length), "rewritePrefix")?;
+            let (fit, prefix) = with(EntryFit::Prefix(length), "rewritePrefix")?;
             Some((fit, prefix + &iri[length..]))
         }
         "uriSuffix" => {
             let end = entry.attribute("uriSuffix")?;
-            with(Fit::Suffix(end.len()), "uri").filter(|_| iri.ends_with(end))
+            with(EntryFit::Suffix(end.len()), "uri").filter(|_| iri.ends_with(end))
         }
-        "delegateURI" => with(Fit::Delegate(start()?), "catalog"),
-        "nextCatalog" => with(Fit::Next, "catalog"),
+        "delegateURI" => with(EntryFit::Delegate(start()?), "catalog"),
+        "nextCatalog" => with(EntryFit::Next, "catalog"),
         _ => None,
     }
 }

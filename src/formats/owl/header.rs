@@ -14,7 +14,7 @@ pub(crate) type Axioms = Vec<OnLine<Axiom>>;
 
 /// It comes first, as the axioms in RDF can be told only with the signatures of all imports.
 #[derive(Default)]
-pub(crate) struct Header {
+pub(crate) struct OntologyHeader {
     /// Its ontology and version IRIs.
     pub identities: Vec<String>,
     pub imports: Vec<OnLine<String>>,

@@ -1,6 +1,8 @@
 //! Shows axioms as Protégé does, in the Manchester syntax.
 
-use super::axiom::{Axiom, Class, NOTHING, Property, Quantifier, SwrlAtom, THING, Term};
+use super::axiom::{
+    Axiom, ClassExpression, NOTHING, OwlTerm, Property, Quantifier, SwrlAtom, THING,
+};
 use crate::formats::terms::labels::local_name;
 use crate::formats::terms::spelling;
 
@@ -9,9 +11,9 @@ pub(crate) struct Manchester<'n>(pub &'n dyn Fn(&str) -> String);
 
 impl Manchester<'_> {
     pub fn axiom(&self, axiom: &Axiom) -> String {
-        let class = |class: &Class| self.class(class);
+        let class = |class: &ClassExpression| self.class(class);
         let property = |property: &Property| self.property(property);
-        let term = |term: &Term| self.term(term);
+        let term = |term: &OwlTerm| self.term(term);
         let atom = |atom: &SwrlAtom| self.swrl_atom(atom);
         match axiom {
             Axiom::SubClassOf(sub, sup) => format!("{} SubClassOf {}", class(sub), class(sup)),
@@ -52,17 +54,19 @@ impl Manchester<'_> {
         }
     }
 
-    pub fn class(&self, class: &Class) -> String {
-        let operand = |class: &Class| self.operand(class);
+    pub fn class(&self, class: &ClassExpression) -> String {
+        let operand = |class: &ClassExpression| self.operand(class);
         match class {
-            Class::Named(iri) => self.0(iri),
-            Class::And(none) if none.is_empty() => self.0(THING),
-            Class::Or(none) if none.is_empty() => self.0(NOTHING),
-            Class::And(all) => join(all, operand, " and "),
-            Class::Or(all) => join(all, operand, " or "),
-            Class::Not(inner) => format!("not {}", operand(inner)),
-            Class::OneOf(all) => format!("{{{}}}", join(all, |term| self.term(term), ", ")),
-            Class::Restriction(p, quantifier, filler) => {
+            ClassExpression::Named(iri) => self.0(iri),
+            ClassExpression::And(none) if none.is_empty() => self.0(THING),
+            ClassExpression::Or(none) if none.is_empty() => self.0(NOTHING),
+            ClassExpression::And(all) => join(all, operand, " and "),
+            ClassExpression::Or(all) => join(all, operand, " or "),
+            ClassExpression::Not(inner) => format!("not {}", operand(inner)),
+            ClassExpression::OneOf(all) => {
+                format!("{{{}}}", join(all, |term| self.term(term), ", "))
+            }
+            ClassExpression::Restriction(p, quantifier, filler) => {
                 let quantifier = match quantifier {
                     Quantifier::Some => "some".to_owned(),
                     Quantifier::Only => "only".to_owned(),
@@ -72,23 +76,27 @@ impl Manchester<'_> {
                 };
                 format!("{} {quantifier} {}", self.property(p), operand(filler))
             }
-            Class::HasValue(p, value) => format!("{} value {}", self.property(p), self.term(value)),
-            Class::HasSelf(p) => format!("{} Self", self.property(p)),
-            Class::Facets(datatype, facets) => {
+            ClassExpression::HasValue(p, value) => {
+                format!("{} value {}", self.property(p), self.term(value))
+            }
+            ClassExpression::HasSelf(p) => format!("{} Self", self.property(p)),
+            ClassExpression::Facets(datatype, facets) => {
                 let facets = join(facets, |(facet, value)| self.facet(facet, value), ", ");
                 format!("{}[{facets}]", self.0(datatype))
             }
         }
     }
 
-    fn operand(&self, class: &Class) -> String {
+    fn operand(&self, class: &ClassExpression) -> String {
         match class {
-            Class::Named(_) | Class::OneOf(_) | Class::Facets(..) => self.class(class),
+            ClassExpression::Named(_) | ClassExpression::OneOf(_) | ClassExpression::Facets(..) => {
+                self.class(class)
+            }
             _ => format!("({})", self.class(class)),
         }
     }
 
-    fn facet(&self, facet: &str, value: &Term) -> String {
+    fn facet(&self, facet: &str, value: &OwlTerm) -> String {
         let sign = match local_name(facet) {
             "minInclusive" => ">=",
             "minExclusive" => ">",
@@ -108,11 +116,11 @@ impl Manchester<'_> {
         }
     }
 
-    pub fn term(&self, term: &Term) -> String {
+    pub fn term(&self, term: &OwlTerm) -> String {
         let key = match term {
-            Term::Constant(key) => key,
-            Term::Anonymous(key) => return key.to_string(),
-            Term::Variable(iri) => return format!("?{}", local_name(iri)),
+            OwlTerm::Constant(key) => key,
+            OwlTerm::Anonymous(key) => return key.to_string(),
+            OwlTerm::Variable(iri) => return format!("?{}", local_name(iri)),
         };
         if let Some(iri) = spelling::iri(key) {
             self.0(&iri)

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 use quick_xml::escape::{resolve_xml_entity, unescape};
 
-use super::expansion::Expansion;
+use super::expansion::ExpansionLimit;
 use crate::formats::terms::scan;
 
 /// How deep entities may stand in entities.
@@ -54,7 +54,7 @@ impl Entities {
     pub fn expand(
         &self,
         text: &str,
-        expansion: &mut Expansion,
+        expansion: &mut ExpansionLimit,
         out: &mut String,
     ) -> Result<(), String> {
         self.expand_at(0, text, expansion, out)
@@ -64,7 +64,7 @@ impl Entities {
         &self,
         depth: usize,
         mut text: &str,
-        expansion: &mut Expansion,
+        expansion: &mut ExpansionLimit,
         out: &mut String,
     ) -> Result<(), String> {
         while let Some((before, reference)) = text.split_once('&') {

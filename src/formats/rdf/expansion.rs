@@ -5,17 +5,17 @@ const FACTOR: usize = 200;
 /// The most that can be saved up. A file starts with it.
 const RESERVE: usize = 32 << 20;
 
-pub(crate) struct Expansion {
+pub(crate) struct ExpansionLimit {
     credit: usize,
 }
 
-impl Default for Expansion {
+impl Default for ExpansionLimit {
     fn default() -> Self {
-        Expansion { credit: RESERVE }
+        ExpansionLimit { credit: RESERVE }
     }
 }
 
-impl Expansion {
+impl ExpansionLimit {
     #[inline]
     pub fn read(&mut self, bytes: usize) {
         self.credit = RESERVE.min(self.credit + FACTOR * bytes);

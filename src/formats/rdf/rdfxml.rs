@@ -15,11 +15,11 @@ use indexmap::IndexMap;
 use oxrdfxml::{RdfXmlParser, ReaderRdfXmlParser};
 use quick_xml::escape::escape;
 
-use super::expansion::Expansion;
+use super::expansion::ExpansionLimit;
 use super::scopes::Scopes;
 use super::stripes::{BARE_ATTRIBUTES, Stripes, name_in_rdf};
 use super::triple::{Triple, key_of_blank_node, key_of_unlabelled};
-use super::xml::{Element, Event, Fault, Tag, XmlReader};
+use super::xml::{Event, Tag, XmlElement, XmlFault, XmlReader};
 use crate::formats::terms::datatypes::RDF;
 
 /// Goes before each label that the file spells. Those that the parser makes up are hexadecimal.
@@ -32,7 +32,7 @@ const FILLER: char = '\u{ffff}';
 const BARE_PREFIX: &str = "bare-rdf";
 
 /// How far the XML has been read. The parser asks for one tag at a time, so it is just as far.
-struct Progress {
+struct XmlProgress {
     line: u64,
     position: u64,
     /// The first declaration of each.
@@ -41,8 +41,8 @@ struct Progress {
     /// The last tag has opened an XML literal.
     has_opened_literal: bool,
     stripes: Stripes,
-    expansion: Expansion,
-    fault: Option<Fault>,
+    expansion: ExpansionLimit,
+    fault: Option<XmlFault>,
 }
 
 /// The events of an XML file, spelled again.
@@ -50,7 +50,7 @@ struct Cleaned<R> {
     xml: XmlReader<R>,
     /// What the parser has yet to get of the last event.
     spelled: Cursor<String>,
-    progress: Rc<RefCell<Progress>>,
+    progress: Rc<RefCell<XmlProgress>>,
 }
 
 impl<R: BufRead> Read for Cleaned<R> {
@@ -79,21 +79,21 @@ impl<R: BufRead> Read for Cleaned<R> {
     }
 }
 
-impl Progress {
-    fn new(base: &str) -> Progress {
-        Progress {
+impl XmlProgress {
+    fn new(base: &str) -> XmlProgress {
+        XmlProgress {
             line: 0,
             position: 0,
             prefixes: IndexMap::new(),
             scopes: Scopes::new(base.to_owned()),
             has_opened_literal: false,
             stripes: Stripes::default(),
-            expansion: Expansion::default(),
+            expansion: ExpansionLimit::default(),
             fault: None,
         }
     }
 
-    fn spell(&mut self, event: &Event) -> Result<String, Fault> {
+    fn spell(&mut self, event: &Event) -> Result<String, XmlFault> {
         self.line = event.line;
         let mut spelled = escape(&event.text).into_owned();
         let has_opened_literal = std::mem::take(&mut self.has_opened_literal);
@@ -108,14 +108,14 @@ impl Progress {
             Tag::Start(element) => {
                 let line = event.line;
                 let started = self.spell_start(element, &mut spelled);
-                started.map_err(|message| Fault { line, message })?
+                started.map_err(|message| XmlFault { line, message })?
             }
             Tag::End(name) => spelled.extend(["</", name, ">"]),
         }
         Ok(spelled)
     }
 
-    fn spell_start(&mut self, element: &Element, spelled: &mut String) -> Result<(), String> {
+    fn spell_start(&mut self, element: &XmlElement, spelled: &mut String) -> Result<(), String> {
         let is_in_literal = self.stripes.is_in_literal();
         self.scopes.enter(element);
         self.stripes.enter(element, &self.scopes)?;
@@ -137,7 +137,7 @@ impl Progress {
     }
 
     /// Of an element outside XML literals, and apart from its base.
-    fn spell_attributes(&mut self, element: &Element, spelled: &mut String) {
+    fn spell_attributes(&mut self, element: &XmlElement, spelled: &mut String) {
         let is_bare = |name: &str| BARE_ATTRIBUTES.contains(&name);
         let has = |wanted: &str| {
             let mut attributes = element.attributes.iter();
@@ -182,7 +182,7 @@ fn spell_attribute(name: &str, value: &str, spelled: &mut String) {
 }
 
 /// Whether a datatype says only that its text has a language tag. The parser would drop the tag for it.
-fn only_announces_tag(datatype: &str, element: &Element) -> bool {
+fn only_announces_tag(datatype: &str, element: &XmlElement) -> bool {
     match datatype.strip_prefix(RDF) {
         Some("langString") => true,
         Some("PlainLiteral") => element.attribute("xml:lang").is_some(),
@@ -192,14 +192,14 @@ fn only_announces_tag(datatype: &str, element: &Element) -> bool {
 
 pub(crate) struct RdfXml<R: BufRead> {
     parser: ReaderRdfXmlParser<Cleaned<R>>,
-    progress: Rc<RefCell<Progress>>,
+    progress: Rc<RefCell<XmlProgress>>,
     /// The numbers of the blank nodes without labels, by the labels that the parser made up.
     unlabelled: HashMap<Box<str>, usize>,
 }
 
 impl<R: BufRead> RdfXml<R> {
     pub fn new(source: R, base: &str) -> Self {
-        let progress = Rc::new(RefCell::new(Progress::new(base)));
+        let progress = Rc::new(RefCell::new(XmlProgress::new(base)));
         let cleaned = Cleaned {
             xml: XmlReader::new(source),
             spelled: Cursor::default(),
@@ -234,13 +234,13 @@ impl<R: BufRead> RdfXml<R> {
             .collect()
     }
 
-    pub fn next(&mut self) -> Result<Option<Triple<'static>>, Fault> {
+    pub fn next(&mut self) -> Result<Option<Triple<'static>>, XmlFault> {
         let parsed = self.parser.next().transpose();
         let line = self.line();
         let progress = &mut *self.progress.borrow_mut();
         let parsed = parsed.map_err(|error| {
             let message = format!("this is not RDF/XML: {error}");
-            progress.fault.take().unwrap_or(Fault { line, message })
+            progress.fault.take().unwrap_or(XmlFault { line, message })
         })?;
         let Some(parsed) = parsed else {
             return Ok(None);
@@ -256,7 +256,7 @@ impl<R: BufRead> RdfXml<R> {
             triple.object = triple.object.replacen(FILLER, "", 1).into();
         }
         let produced = progress.expansion.produce(triple.bytes());
-        produced.map_err(|message| Fault { line, message })?;
+        produced.map_err(|message| XmlFault { line, message })?;
         Ok(Some(triple))
     }
 }

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use super::base;
-use super::xml::Element;
+use super::xml::XmlElement;
 use crate::formats::terms::scan;
 
 pub(crate) struct Scopes {
@@ -29,7 +29,7 @@ impl Scopes {
         }
     }
 
-    pub fn enter(&mut self, element: &Element) {
+    pub fn enter(&mut self, element: &XmlElement) {
         self.depth += 1;
         for (name, value) in &element.attributes {
             if let Some(prefix) = name.strip_prefix("xmlns:") {

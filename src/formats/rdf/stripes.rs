@@ -2,7 +2,7 @@
 //! them, so that `rdf:resource` for `rdf:about` would give a blank node.
 
 use super::scopes::Scopes;
-use super::xml::Element;
+use super::xml::XmlElement;
 use crate::formats::terms::datatypes::RDF;
 
 /// Early files have these attributes without a prefix, and RDF/XML still takes them for RDF's.
@@ -32,7 +32,7 @@ impl Stripes {
     }
 
     /// `scopes` have entered the element.
-    pub fn enter(&mut self, element: &Element, scopes: &Scopes) -> Result<(), String> {
+    pub fn enter(&mut self, element: &XmlElement, scopes: &Scopes) -> Result<(), String> {
         let mut attributes = element.attributes.iter();
         let parse_type = attributes.find(|(name, _)| name_in_rdf(name, scopes) == "parseType");
         let parse_type = parse_type.map(|(_, value)| &**value);

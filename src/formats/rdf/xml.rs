@@ -9,7 +9,7 @@ use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event as Raw};
 
 use super::entities::Entities;
-use super::expansion::Expansion;
+use super::expansion::ExpansionLimit;
 use super::prolog;
 use crate::error::Diagnostic;
 use crate::formats::terms::scan;
@@ -28,24 +28,24 @@ pub(crate) fn is_xml(start: &str) -> bool {
     tag.starts_with("?xml") || tag.starts_with('!') || has_attributes
 }
 
-pub(crate) struct Fault {
+pub(crate) struct XmlFault {
     pub line: u64,
     pub message: String,
 }
 
-impl Fault {
+impl XmlFault {
     pub fn in_file(self, file: &str) -> Diagnostic {
         Diagnostic::at_line(file, self.line, self.message)
     }
 }
 
-pub(crate) struct Element {
+pub(crate) struct XmlElement {
     /// With its prefix, as are the names of the attributes.
     pub name: String,
     pub attributes: Vec<(String, String)>,
 }
 
-impl Element {
+impl XmlElement {
     pub fn local_name(&self) -> &str {
         local_name(&self.name)
     }
@@ -62,7 +62,7 @@ pub(crate) fn local_name(name: &str) -> &str {
 }
 
 pub(crate) enum Tag {
-    Start(Element),
+    Start(XmlElement),
     /// Of the element with this name.
     End(String),
 }
@@ -80,7 +80,7 @@ pub(crate) struct XmlReader<R> {
     reader: Reader<Chain<Cursor<Vec<u8>>, R>>,
     has_read_prolog: bool,
     entities: Entities,
-    expansion: Expansion,
+    expansion: ExpansionLimit,
     line: u64,
     /// The lines of the elements that are open.
     open: Vec<u64>,
@@ -94,7 +94,7 @@ impl<R: BufRead> XmlReader<R> {
             reader,
             has_read_prolog: false,
             entities: Entities::default(),
-            expansion: Expansion::default(),
+            expansion: ExpansionLimit::default(),
             line: 1,
             open: Vec::new(),
         }
@@ -106,16 +106,16 @@ impl<R: BufRead> XmlReader<R> {
     }
 
     /// `None` at the end of the file.
-    pub fn next(&mut self) -> Result<Option<Event>, Fault> {
+    pub fn next(&mut self) -> Result<Option<Event>, XmlFault> {
         if !std::mem::replace(&mut self.has_read_prolog, true) {
             self.read_prolog()
-                .map_err(|message| Fault { line: 1, message })?;
+                .map_err(|message| XmlFault { line: 1, message })?;
         }
         let mut text = String::new();
         let mut buffer = Vec::new();
         loop {
             let line = self.line;
-            let fault = |message: String| Fault { line, message };
+            let fault = |message: String| XmlFault { line, message };
             buffer.clear();
             let raw = self.reader.read_event_into(&mut buffer);
             let raw = raw.map_err(|error| fault(malformed(error)))?;
@@ -166,7 +166,7 @@ impl<R: BufRead> XmlReader<R> {
         Ok(None)
     }
 
-    fn element(&mut self, start: &BytesStart) -> Result<Element, String> {
+    fn element(&mut self, start: &BytesStart) -> Result<XmlElement, String> {
         let mut attributes = Vec::new();
         for attribute in start.attributes() {
             let attribute = attribute.map_err(malformed)?;
@@ -177,14 +177,14 @@ impl<R: BufRead> XmlReader<R> {
             attributes.push((decoded(attribute.key.as_ref())?, value));
         }
         let name = decoded(start.name().as_ref())?;
-        Ok(Element { name, attributes })
+        Ok(XmlElement { name, attributes })
     }
 
-    fn end(&self) -> Result<Option<Event>, Fault> {
+    fn end(&self) -> Result<Option<Event>, XmlFault> {
         let Some(opened) = self.open.last() else {
             return Ok(None);
         };
-        Err(Fault {
+        Err(XmlFault {
             line: self.line,
             message: format!("the file ends inside the element that starts on line {opened}"),
         })

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 
-use super::dialect::Dialect;
-use super::dlgp::DlgpWriter;
+use super::dialect::AtomFormat;
+use super::dlgp::DlgpResultWriter;
 use super::rdf::RdfWriter;
 use super::tables::TableWriter;
 use crate::logic::{Predicate, Rank};
@@ -22,7 +22,7 @@ pub(crate) struct Passage {
 }
 
 pub(super) enum Writer {
-    Dlgp(DlgpWriter),
+    Dlgp(DlgpResultWriter),
     Rdf(RdfWriter),
     Tables(TableWriter),
 }
@@ -54,16 +54,16 @@ impl Desk {
 }
 
 /// Every call first waits for the one before. So the order holds, and text does not pile up.
-pub(super) struct Scribe {
+pub(super) struct BackgroundWriter {
     desk: Arc<Mutex<Desk>>,
-    thread: Joined,
+    thread: ScopedThread,
 }
 
 /// A thread that ends before the files that it writes are removed.
 #[derive(Default)]
-struct Joined(Option<JoinHandle<io::Result<()>>>);
+struct ScopedThread(Option<JoinHandle<io::Result<()>>>);
 
-impl Joined {
+impl ScopedThread {
     fn wait(&mut self) -> io::Result<()> {
         match self.0.take().map(JoinHandle::join) {
             None => Ok(()),
@@ -73,7 +73,7 @@ impl Joined {
     }
 }
 
-impl Drop for Joined {
+impl Drop for ScopedThread {
     fn drop(&mut self) {
         let _ = self.wait();
     }
@@ -83,12 +83,12 @@ fn lock(desk: &Mutex<Desk>) -> MutexGuard<'_, Desk> {
     desk.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl Scribe {
-    pub fn new(writer: Writer) -> Scribe {
+impl BackgroundWriter {
+    pub fn new(writer: Writer) -> BackgroundWriter {
         let waiting = Vec::new();
-        Scribe {
+        BackgroundWriter {
             desk: Arc::new(Mutex::new(Desk { writer, waiting })),
-            thread: Joined::default(),
+            thread: ScopedThread::default(),
         }
     }
 
@@ -101,7 +101,7 @@ impl Scribe {
             let desk = self.desk.clone();
             let thread = std::thread::Builder::new().spawn(move || lock(&desk).clear());
             if let Ok(thread) = thread {
-                self.thread = Joined(Some(thread));
+                self.thread = ScopedThread(Some(thread));
                 return Ok(());
             }
         }
@@ -112,7 +112,7 @@ impl Scribe {
     pub fn atom(
         &mut self,
         predicate: Predicate,
-        dialects: &[Dialect],
+        dialects: &[AtomFormat],
         keys: &[&str],
         rank: Rank,
     ) -> io::Result<()> {

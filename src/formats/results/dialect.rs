@@ -9,9 +9,9 @@ use crate::formats::terms::{nemo, spelling};
 use crate::logic::Rank;
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Dialect {
+pub(crate) struct AtomFormat {
     pub(super) form: Form,
-    pub(super) ranks: Ranks,
+    pub(super) ranks: RankColumn,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -42,12 +42,12 @@ pub(super) enum Cells {
 
 /// Whether each atom is written with its rank.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) enum Ranks {
+pub(super) enum RankColumn {
     Written,
     Omitted,
 }
 
-impl Dialect {
+impl AtomFormat {
     /// Writes the atom's line, if it belongs in this file. It holds one term at a time.
     #[inline]
     pub fn write(&self, keys: &[&str], rank: Rank, out: &mut impl Write) -> io::Result<()> {
@@ -74,7 +74,7 @@ impl Dialect {
             }
             Form::GroundFacts { .. } | Form::FactsWithNulls { .. } => return Ok(()),
         };
-        if self.ranks == Ranks::Written {
+        if self.ranks == RankColumn::Written {
             out.write_all(before_rank)?;
             let mut digits = itoa::Buffer::new();
             let digits = digits.format(rank);

@@ -13,16 +13,16 @@ use crate::formats::terms::spelling;
 /// No line has more bytes after its atom.
 const LONGEST_ENDING: usize = ", % rank 4294967295\n".len();
 
-pub(super) struct DlgpWriter {
+pub(super) struct DlgpResultWriter {
     /// In the order of [`Self::forms`]. The second has no name, and joins the first at the end.
     files: [BufWriter<EagerFile>; 2],
 }
 
-impl DlgpWriter {
-    pub fn create(scratch: &Scratch) -> io::Result<DlgpWriter> {
+impl DlgpResultWriter {
+    pub fn create(scratch: &Scratch) -> io::Result<DlgpResultWriter> {
         let ground = EagerFile::new(File::create_new(scratch.staged())?);
         let with_nulls = EagerFile::temporary(tempfile::tempfile_in(scratch.folder())?);
-        Ok(DlgpWriter {
+        Ok(DlgpResultWriter {
             files: [ground, with_nulls].map(|file| BufWriter::with_capacity(BUFFER, file)),
         })
     }

@@ -15,7 +15,7 @@ mod tables;
 mod triples;
 
 pub(crate) use background_writer::Passage;
-pub(crate) use dialect::Dialect;
+pub(crate) use dialect::AtomFormat;
 pub use output::{Output, RdfFormat};
 pub use reserved_file::ReservedFile;
 pub(crate) use staging::Staging;

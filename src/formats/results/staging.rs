@@ -2,9 +2,9 @@
 
 use std::io;
 
-use super::background_writer::{Passage, Scribe, Writer};
-use super::dialect::{Dialect, Form, Ranks};
-use super::dlgp::DlgpWriter;
+use super::background_writer::{BackgroundWriter, Passage, Writer};
+use super::dialect::{AtomFormat, Form, RankColumn};
+use super::dlgp::DlgpResultWriter;
 use super::output::{Output, RdfFormat};
 use super::rdf::{Expected, RdfWriter};
 use super::table_files::{TableFile, TableFiles};
@@ -21,13 +21,13 @@ use crate::logic::{Predicate, Rank};
 /// nothing behind.
 pub(crate) struct Staging<'k> {
     /// It goes before the folder that it writes in.
-    scribe: Option<Scribe>,
+    writer: Option<BackgroundWriter>,
     scratch: Scratch,
     kb: &'k KnowledgeBase,
     rdf: Option<RdfFormat>,
     /// The triples that an RDF file is to get.
     expected: Vec<Expected>,
-    ranks: Ranks,
+    ranks: RankColumn,
     warnings: Vec<Diagnostic>,
 }
 
@@ -50,15 +50,15 @@ impl<'k> Staging<'k> {
             table_files::try_exports(&kb.statements.exports, &scratch)?;
         }
         Ok(Staging {
-            scribe: None,
+            writer: None,
             scratch,
             kb,
             rdf: output.rdf,
             expected: Vec::new(),
             ranks: if output.ranks {
-                Ranks::Written
+                RankColumn::Written
             } else {
-                Ranks::Omitted
+                RankColumn::Omitted
             },
             warnings: Vec::new(),
         })
@@ -71,7 +71,7 @@ impl<'k> Staging<'k> {
         vocabulary: &Vocabulary,
         predicates: &[Predicate],
         sizes: &[u64],
-    ) -> Result<Vec<Vec<Dialect>>, Error> {
+    ) -> Result<Vec<Vec<AtomFormat>>, Error> {
         let forms = match (self.rdf, self.scratch.destination().shape) {
             (Some(format), _) => {
                 self.expected = rdf::expected(self.kb, vocabulary, sizes);
@@ -85,7 +85,7 @@ impl<'k> Staging<'k> {
         let dialects = |forms: Vec<Form>| {
             forms
                 .into_iter()
-                .map(|form| Dialect { form, ranks })
+                .map(|form| AtomFormat { form, ranks })
                 .collect()
         };
         Ok(forms.into_iter().map(dialects).collect())
@@ -101,7 +101,7 @@ impl<'k> Staging<'k> {
             .iter()
             .map(|&predicate| vocabulary.name(predicate));
         let (writer, forms) = RdfWriter::create(&self.scratch, format, self.kb, names)?;
-        self.scribe = Some(Scribe::new(Writer::Rdf(writer)));
+        self.writer = Some(BackgroundWriter::new(Writer::Rdf(writer)));
         Ok(forms)
     }
 
@@ -110,9 +110,9 @@ impl<'k> Staging<'k> {
         vocabulary: &Vocabulary,
         predicates: &[Predicate],
     ) -> io::Result<Vec<Vec<Form>>> {
-        let writer = DlgpWriter::create(&self.scratch)?;
-        self.scribe = Some(Scribe::new(Writer::Dlgp(writer)));
-        let forms = |&predicate: &Predicate| DlgpWriter::forms(vocabulary.name(predicate));
+        let writer = DlgpResultWriter::create(&self.scratch)?;
+        self.writer = Some(BackgroundWriter::new(Writer::Dlgp(writer)));
+        let forms = |&predicate: &Predicate| DlgpResultWriter::forms(vocabulary.name(predicate));
         Ok(predicates.iter().map(forms).collect())
     }
 
@@ -131,34 +131,34 @@ impl<'k> Staging<'k> {
             .map(|files| files.iter().map(TableFile::form).collect())
             .collect();
         let writer = TableWriter::new(scratch.staged(), predicates, files)?;
-        self.scribe = Some(Scribe::new(Writer::Tables(writer)));
+        self.writer = Some(BackgroundWriter::new(Writer::Tables(writer)));
         Ok(forms)
     }
 
     /// Takes atoms that have been spelled in their dialects.
     pub fn write_passages(&mut self, passages: Vec<Passage>) -> Result<(), Error> {
-        let scribe = self.scribe.as_mut().ok_or_else(not_begun);
-        let written = scribe.and_then(|scribe| scribe.passages(passages));
+        let writer = self.writer.as_mut().ok_or_else(not_begun);
+        let written = writer.and_then(|writer| writer.passages(passages));
         written.map_err(|error| self.scratch.failed(error))
     }
 
     pub fn write_atom(
         &mut self,
         predicate: Predicate,
-        dialects: &[Dialect],
+        dialects: &[AtomFormat],
         keys: &[&str],
         rank: Rank,
     ) -> Result<(), Error> {
-        let scribe = self.scribe.as_mut().ok_or_else(not_begun);
-        let written = scribe.and_then(|scribe| scribe.atom(predicate, dialects, keys, rank));
+        let writer = self.writer.as_mut().ok_or_else(not_begun);
+        let written = writer.and_then(|writer| writer.atom(predicate, dialects, keys, rank));
         written.map_err(|error| self.scratch.failed(error))
     }
 
     /// Returns once all is on the disk, which may take long enough to be worth interrupting.
     pub fn finish(&mut self) -> Result<(), Error> {
-        let scribe = self.scribe.take().ok_or_else(not_begun);
+        let writer = self.writer.take().ok_or_else(not_begun);
         let failed = |error| self.scratch.failed(error);
-        let written = match scribe.and_then(Scribe::finish).map_err(failed)? {
+        let written = match writer.and_then(BackgroundWriter::finish).map_err(failed)? {
             Writer::Dlgp(writer) => return writer.finish().map_err(failed),
             Writer::Tables(writer) => return writer.finish().map_err(failed),
             Writer::Rdf(writer) => writer.finish().map_err(failed)?,

@@ -148,7 +148,7 @@ impl TableFiles {
     ) -> io::Result<TableFiles> {
         let signatures = signatures(vocabulary, predicates, exports);
         let (stems, index) = file_name::stems(&signatures);
-        let mut plan = Plan {
+        let mut plan = FolderPlan {
             scratch,
             tables: Vec::new(),
             index,
@@ -212,7 +212,7 @@ impl Planned<'_> {
     }
 }
 
-struct Plan<'p> {
+struct FolderPlan<'p> {
     scratch: &'p Scratch,
     tables: Vec<Planned<'p>>,
     /// From stems to the names that they stand for, where they do not spell them.
@@ -220,7 +220,7 @@ struct Plan<'p> {
     warnings: Vec<Diagnostic>,
 }
 
-impl<'p> Plan<'p> {
+impl<'p> FolderPlan<'p> {
     fn add(&mut self, name: &'p str, stem: String, exports: &[Export]) -> io::Result<()> {
         let mut table = Planned {
             name,

@@ -48,7 +48,7 @@ pub(crate) enum Suffix<'t> {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Term<'t> {
+pub(crate) enum WrittenTerm<'t> {
     Variable(&'t str),
     Existential(&'t str),
     Wildcard,
@@ -65,20 +65,20 @@ pub(crate) enum Term<'t> {
 pub(crate) enum Literal<'t> {
     Atom {
         predicate: At<Name<'t>>,
-        terms: Vec<At<Term<'t>>>,
+        terms: Vec<At<WrittenTerm<'t>>>,
     },
     Negated {
         offset: usize,
         predicate: At<Name<'t>>,
-        terms: Vec<At<Term<'t>>>,
+        terms: Vec<At<WrittenTerm<'t>>>,
     },
-    Equality(At<Term<'t>>, At<Term<'t>>),
-    Comparison(At<Term<'t>>, Comparator, At<Term<'t>>),
+    Equality(At<WrittenTerm<'t>>, At<WrittenTerm<'t>>),
+    Comparison(At<WrittenTerm<'t>>, Comparator, At<WrittenTerm<'t>>),
 }
 
 impl<'t> Literal<'t> {
     /// The predicate and the terms of an atom, be it negated or not.
-    pub fn atom(&self) -> Option<(&At<Name<'t>>, &[At<Term<'t>>])> {
+    pub fn atom(&self) -> Option<(&At<Name<'t>>, &[At<WrittenTerm<'t>>])> {
         match self {
             Literal::Atom { predicate, terms }
             | Literal::Negated {
@@ -88,7 +88,7 @@ impl<'t> Literal<'t> {
         }
     }
 
-    pub fn terms(&self) -> impl Iterator<Item = &At<Term<'t>>> {
+    pub fn terms(&self) -> impl Iterator<Item = &At<WrittenTerm<'t>>> {
         let (terms, sides) = match self {
             Literal::Atom { terms, .. } | Literal::Negated { terms, .. } => (&terms[..], None),
             Literal::Equality(left, right) | Literal::Comparison(left, _, right) => {
@@ -108,7 +108,7 @@ pub(crate) enum Clause<'t> {
     },
     Constraint(Vec<Literal<'t>>),
     Query {
-        answer: Vec<At<Term<'t>>>,
+        answer: Vec<At<WrittenTerm<'t>>>,
         body: Vec<Literal<'t>>,
     },
 }
@@ -133,7 +133,7 @@ impl Clause<'_> {
 #[derive(Debug)]
 pub(crate) struct Setting<'t> {
     pub key: At<&'t str>,
-    pub values: Vec<At<Term<'t>>>,
+    pub values: Vec<At<WrittenTerm<'t>>>,
 }
 
 /// `predicate :- format { settings }`, as an import or an export has it.
@@ -146,7 +146,11 @@ pub(crate) struct Resource<'t> {
 
 impl<'t> Resource<'t> {
     /// Rulewerk's `load-csv("file")`, as the import that it stands for.
-    pub fn source(predicate: At<Name<'t>>, format: At<&'t str>, values: Vec<At<Term<'t>>>) -> Self {
+    pub fn source(
+        predicate: At<Name<'t>>,
+        format: At<&'t str>,
+        values: Vec<At<WrittenTerm<'t>>>,
+    ) -> Self {
         let key = At {
             offset: format.offset,
             value: "resource",

@@ -16,7 +16,7 @@ const COMPARISON_HINT: &str = "; the comparisons are `=`, `!=`, `<`, `<=`, `>` a
 
 /// How far into its statement the parser was.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Reached {
+pub(super) enum ParsedSoFar {
     FirstToken,
     FirstPiece,
     /// The parser takes each piece of a long statement for a statement of its own.
@@ -24,13 +24,13 @@ pub(super) enum Reached {
 }
 
 /// The surroundings of a syntax error.
-pub(super) struct Site<'t> {
+pub(super) struct ErrorSite<'t> {
     pub text: &'t str,
     pub syntax: Syntax,
-    pub reached: Reached,
+    pub reached: ParsedSoFar,
 }
 
-impl Site<'_> {
+impl ErrorSite<'_> {
     pub fn explain(&self, error: ParseError<usize, Token, Fault>) -> Fault {
         match error {
             ParseError::User { error } => error,
@@ -90,9 +90,9 @@ impl Site<'_> {
     /// Where a variable can come, so can a dozen other tokens. This names what they would start.
     fn summarize(&self, offset: usize, names: &[&str]) -> Vec<&'static str> {
         let starts_statement = match self.reached {
-            Reached::FirstToken => true,
-            Reached::FirstPiece => names.contains(&"a label"),
-            Reached::BeyondFirstPiece => false,
+            ParsedSoFar::FirstToken => true,
+            ParsedSoFar::FirstPiece => names.contains(&"a label"),
+            ParsedSoFar::BeyondFirstPiece => false,
         };
         let before = self.text[..offset].trim_end();
         let starts_term = names.contains(&"`)`")

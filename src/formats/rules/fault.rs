@@ -7,7 +7,7 @@ pub(crate) const RUNS_CONDITIONS: &str =
 pub(crate) const RUNS_EQUALITIES: &str = "only chase and explain run it, with the variant bf-r";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Kind {
+enum FaultKind {
     Wrong,
     /// Outside the framework rather than wrong, so the statement may be skipped.
     Unsupported,
@@ -22,7 +22,7 @@ pub(crate) struct Fault {
     pub message: String,
     /// What would run the statement.
     pub advice: Option<&'static str>,
-    kind: Kind,
+    kind: FaultKind,
 }
 
 impl Fault {
@@ -31,7 +31,7 @@ impl Fault {
             offset,
             message: message.into(),
             advice: None,
-            kind: Kind::Wrong,
+            kind: FaultKind::Wrong,
         }
     }
 
@@ -65,12 +65,12 @@ impl Fault {
     /// A statement with negation, a comparison or an equality in its head can be skipped whatever
     /// is wrong with it, as it can where those are not taken.
     pub fn skippable(self) -> Fault {
-        let kind = Kind::Unsupported;
+        let kind = FaultKind::Unsupported;
         Fault { kind, ..self }
     }
 
     pub fn is_skippable(&self) -> bool {
-        self.kind == Kind::Unsupported
+        self.kind == FaultKind::Unsupported
     }
 }
 

@@ -6,13 +6,13 @@
 use lalrpop_util::ParseError;
 
 use super::ast::{At, Clause, Statement};
-use super::expected::{Reached, Site};
+use super::expected::{ErrorSite, ParsedSoFar};
 use super::fault::Fault;
 use super::lexer::{Lexer, Spanned, Token};
-use super::statement_limits::Gauge;
+use super::statement_limits::StatementLimits;
 use super::{expressions, missing_dot};
 use crate::formats::allowance::Allowance;
-use crate::formats::remark::Remarks;
+use crate::formats::remark::TextRemarks;
 use crate::formats::syntax::Syntax;
 
 lalrpop_util::lalrpop_mod!(
@@ -28,7 +28,7 @@ const TOKEN_COST: usize = 64;
 
 /// What a statement is. That is looked up only for one that outgrows a piece.
 #[derive(Clone, Copy)]
-enum Shape {
+enum StatementKind {
     Unknown,
     Facts { end: usize },
     Other,
@@ -36,7 +36,7 @@ enum Shape {
 
 /// The tokens that the parser gets in one go.
 #[derive(Default)]
-struct Piece {
+struct TokenRun {
     tokens: usize,
     memory: Allowance,
     /// It ended at a comma, so another follows.
@@ -44,7 +44,7 @@ struct Piece {
 }
 
 /// How far one statement has been read. Each statement starts with a new one.
-struct Progress {
+struct StatementProgress {
     tokens: usize,
     arrows: usize,
     /// The tokens of a DLGP directive, which needs no final dot.
@@ -52,22 +52,22 @@ struct Progress {
     has_ended: bool,
     /// It has negation or a comparison.
     has_condition: bool,
-    gauge: Gauge,
-    shape: Shape,
-    piece: Piece,
+    limits: StatementLimits,
+    shape: StatementKind,
+    piece: TokenRun,
 }
 
-impl Progress {
-    fn new(syntax: Syntax) -> Progress {
-        Progress {
+impl StatementProgress {
+    fn new(syntax: Syntax) -> StatementProgress {
+        StatementProgress {
             tokens: 0,
             arrows: 0,
             directive_length: None,
             has_ended: false,
             has_condition: false,
-            gauge: Gauge::new(syntax),
-            shape: Shape::Unknown,
-            piece: Piece::default(),
+            limits: StatementLimits::new(syntax),
+            shape: StatementKind::Unknown,
+            piece: TokenRun::default(),
         }
     }
 
@@ -93,15 +93,15 @@ impl Progress {
     fn could_cut_at(&self, token: &Token) -> bool {
         self.piece.tokens >= PIECE
             && matches!(token, Token::Mark(','))
-            && self.gauge.may_be_facts()
-            && !self.gauge.is_in_brackets()
+            && self.limits.may_be_facts()
+            && !self.limits.is_in_brackets()
     }
 
-    fn reached(&self) -> Reached {
+    fn reached(&self) -> ParsedSoFar {
         match self.shape {
-            _ if self.tokens == 1 => Reached::FirstToken,
-            Shape::Unknown => Reached::FirstPiece,
-            Shape::Facts { .. } | Shape::Other => Reached::BeyondFirstPiece,
+            _ if self.tokens == 1 => ParsedSoFar::FirstToken,
+            StatementKind::Unknown => ParsedSoFar::FirstPiece,
+            StatementKind::Facts { .. } | StatementKind::Other => ParsedSoFar::BeyondFirstPiece,
         }
     }
 }
@@ -111,7 +111,7 @@ pub(crate) struct Parser<'t> {
     text: &'t str,
     syntax: Syntax,
     lexer: Lexer<'t>,
-    progress: Progress,
+    progress: StatementProgress,
 }
 
 impl<'t> Iterator for Parser<'t> {
@@ -125,7 +125,7 @@ impl<'t> Iterator for Parser<'t> {
         } else if is_at_end {
             return None;
         } else {
-            self.progress = Progress::new(self.syntax);
+            self.progress = StatementProgress::new(self.syntax);
             self.parse()
         };
         Some(At { offset, value })
@@ -138,7 +138,7 @@ impl<'t> Parser<'t> {
             text,
             syntax,
             lexer: Lexer::new(text, syntax),
-            progress: Progress::new(syntax),
+            progress: StatementProgress::new(syntax),
         }
     }
 
@@ -147,17 +147,17 @@ impl<'t> Parser<'t> {
         self.lexer.takes_conditions = takes;
     }
 
-    pub fn remarks(&self) -> &Remarks {
+    pub fn remarks(&self) -> &TextRemarks {
         self.lexer.remarks()
     }
 
     /// Leaves out the pieces of the last statement that are still to come.
     pub fn abandon_statement(&mut self) {
-        if let Shape::Facts { end } = self.progress.shape
+        if let StatementKind::Facts { end } = self.progress.shape
             && self.progress.piece.is_cut
         {
             self.lexer.jump_to(end);
-            self.progress = Progress::new(self.syntax);
+            self.progress = StatementProgress::new(self.syntax);
         }
     }
 
@@ -184,7 +184,7 @@ impl<'t> Parser<'t> {
 
     /// The grammar takes a piece for a statement, and would let it start with more than an atom.
     fn parse_next_piece(&mut self) -> Result<Statement<'t>, Fault> {
-        self.progress.piece = Piece::default();
+        self.progress.piece = TokenRun::default();
         let message = match self.lexer.clone().next() {
             None => "expected an atom, found the end of the file",
             Some(Ok((_, token, _))) if token.only_starts_statements() => "expected an atom",
@@ -216,7 +216,7 @@ impl<'t> Parser<'t> {
         {
             return fault;
         }
-        let site = Site {
+        let site = ErrorSite {
             text: self.text,
             syntax: self.syntax,
             reached: self.progress.reached(),
@@ -278,13 +278,13 @@ impl<'t> Parser<'t> {
 
     /// Holds a token to the limits, and turns it into a dot if the piece ends there.
     fn admit(&mut self, (start, token, end): Spanned<'t>) -> Result<Spanned<'t>, Fault> {
-        if let Err(too_large) = self.progress.gauge.count(start, &token) {
+        if let Err(too_large) = self.progress.limits.count(start, &token) {
             return Err(self.unless_unsupported(too_large));
         }
         self.progress.piece.memory.spend(TOKEN_COST, start)?;
         self.progress.piece.tokens += 1;
         if self.progress.could_cut_at(&token)
-            && let Shape::Facts { .. } = self.shape()?
+            && let StatementKind::Facts { .. } = self.shape()?
         {
             self.progress.piece.is_cut = true;
             return Ok((start, Token::Mark('.'), end));
@@ -292,30 +292,30 @@ impl<'t> Parser<'t> {
         Ok((start, token, end))
     }
 
-    fn shape(&mut self) -> Result<Shape, Fault> {
-        if let Shape::Unknown = self.progress.shape {
+    fn shape(&mut self) -> Result<StatementKind, Fault> {
+        if let StatementKind::Unknown = self.progress.shape {
             self.progress.shape = self.look_ahead()?;
         }
         Ok(self.progress.shape)
     }
 
     /// Reads on to the statement's arrow or end, and stores nothing.
-    fn look_ahead(&self) -> Result<Shape, Fault> {
-        let mut gauge = self.progress.gauge.clone();
+    fn look_ahead(&self) -> Result<StatementKind, Fault> {
+        let mut limits = self.progress.limits.clone();
         for item in self.lexer.clone() {
             let (start, token, end) = item?;
-            if let Err(too_large) = gauge.count(start, &token) {
+            if let Err(too_large) = limits.count(start, &token) {
                 return Err(self.unless_unsupported(too_large));
             }
-            if !gauge.may_be_facts() {
-                return Ok(Shape::Other);
+            if !limits.may_be_facts() {
+                return Ok(StatementKind::Other);
             }
             if token == Token::Mark('.') {
-                return Ok(Shape::Facts { end });
+                return Ok(StatementKind::Facts { end });
             }
         }
         let end = self.text.len();
-        Ok(Shape::Facts { end })
+        Ok(StatementKind::Facts { end })
     }
 
     /// A statement that is outside the framework can be skipped, however large it is.

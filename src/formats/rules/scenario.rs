@@ -12,7 +12,7 @@ pub(crate) struct Scenario<'p> {
 }
 
 /// Where the tables of a scenario are.
-pub(crate) enum Data {
+pub(crate) enum ScenarioData {
     Folder(PathBuf),
     /// There are several sizes. This is the error, should none be chosen.
     Undecided(Diagnostic),
@@ -51,22 +51,22 @@ impl Scenario<'_> {
     }
 
     /// `data/` holds either the tables, or a folder of them for each size.
-    pub fn data(&self) -> Result<Data, Diagnostic> {
+    pub fn data(&self) -> Result<ScenarioData, Diagnostic> {
         let data = self.folder.join("data");
         let entries = self.entries_of("data")?;
         if entries.iter().any(|path| folder::is_table(path)) {
-            return Ok(Data::Folder(data));
+            return Ok(ScenarioData::Folder(data));
         }
         let sizes: Vec<PathBuf> = entries.into_iter().filter(|path| path.is_dir()).collect();
         Ok(match &sizes[..] {
-            [] => Data::None,
-            [only] => Data::Folder(only.clone()),
+            [] => ScenarioData::None,
+            [only] => ScenarioData::Folder(only.clone()),
             [first, ..] => {
                 let message = format!(
                     "there are several data sets; choose one, as in --data {}",
                     first.display()
                 );
-                Data::Undecided(Diagnostic::in_file(data.display(), message))
+                ScenarioData::Undecided(Diagnostic::in_file(data.display(), message))
             }
         })
     }

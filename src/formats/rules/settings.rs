@@ -2,11 +2,11 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use super::ast::{At, Name, Setting, Term};
+use super::ast::{At, Name, Setting, WrittenTerm};
 use super::built_ins::function_term;
 use super::fault::Fault;
 use crate::formats::syntax::Syntax;
-use crate::formats::tables::Column;
+use crate::formats::tables::ColumnFormat;
 use crate::formats::terms::scan;
 
 impl Setting<'_> {
@@ -59,14 +59,15 @@ impl Setting<'_> {
         }
     }
 
-    pub(crate) fn columns(&self) -> Result<Vec<Column>, Fault> {
+    pub(crate) fn columns(&self) -> Result<Vec<ColumnFormat>, Fault> {
         self.values.iter().map(column).collect()
     }
 
     /// The terms of RDF have their own types.
-    pub(crate) fn rdf_columns(&self) -> Result<Vec<Column>, Fault> {
+    pub(crate) fn rdf_columns(&self) -> Result<Vec<ColumnFormat>, Fault> {
         let columns = self.columns()?;
-        let is_untyped = |column: &Column| matches!(column, Column::Term | Column::Skip);
+        let is_untyped =
+            |column: &ColumnFormat| matches!(column, ColumnFormat::Term | ColumnFormat::Skip);
         if columns.len() == 4 {
             return Err(Fault::unsupported(self.key.offset, "an import of quads"));
         }
@@ -87,29 +88,31 @@ pub(crate) fn local_file(offset: usize, file: &str) -> Result<&str, Fault> {
 }
 
 /// The refusal of a value that Nemo would compute.
-fn computed(term: &At<Term>) -> Option<Fault> {
+fn computed(term: &At<WrittenTerm>) -> Option<Fault> {
     match term.value {
-        Term::Function(name) => Some(function_term(Syntax::Rls, term.offset, name)),
+        WrittenTerm::Function(name) => Some(function_term(Syntax::Rls, term.offset, name)),
         _ => None,
     }
 }
 
-fn column(term: &At<Term>) -> Result<Column, Fault> {
+fn column(term: &At<WrittenTerm>) -> Result<ColumnFormat, Fault> {
     if word(&term.value) == Some("float") {
         return Err(Fault::unsupported(
             term.offset,
             "a column of the format `float`",
         ));
     }
-    let named = word(&term.value).and_then(Column::named);
+    let named = word(&term.value).and_then(ColumnFormat::named);
     named.ok_or_else(|| Fault::wrong(term.offset, "a column is any, int, double, string or skip"))
 }
 
 /// The text of a value, however it is quoted.
-fn word<'s>(term: &'s Term) -> Option<&'s str> {
+fn word<'s>(term: &'s WrittenTerm) -> Option<&'s str> {
     match term {
-        Term::Name(Name::Plain(text)) => Some(text),
-        Term::String(text, _) | Term::Cell(text) | Term::Name(Name::Iri(text)) => Some(text),
+        WrittenTerm::Name(Name::Plain(text)) => Some(text),
+        WrittenTerm::String(text, _)
+        | WrittenTerm::Cell(text)
+        | WrittenTerm::Name(Name::Iri(text)) => Some(text),
         _ => None,
     }
 }

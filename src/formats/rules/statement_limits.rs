@@ -12,23 +12,23 @@ use crate::formats::syntax::Syntax;
 const MAX_NESTING: usize = 32;
 
 #[derive(Clone, Copy)]
-enum Side {
+enum RuleSide {
     Head,
     Body,
 }
 
-impl Side {
+impl RuleSide {
     fn limit(self) -> usize {
         match self {
-            Side::Head => MAX_HEAD,
-            Side::Body => MAX_BODY,
+            RuleSide::Head => MAX_HEAD,
+            RuleSide::Body => MAX_BODY,
         }
     }
 
     fn too_long(self, offset: usize) -> Fault {
         let name = match self {
-            Side::Head => "head",
-            Side::Body => "body",
+            RuleSide::Head => "head",
+            RuleSide::Body => "body",
         };
         Fault::wrong(
             offset,
@@ -38,7 +38,7 @@ impl Side {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Stage {
+enum StatementPart {
     Directive,
     /// Before any arrow. The atoms may yet turn out to be facts, of which there can be any number.
     Leading,
@@ -48,9 +48,9 @@ enum Stage {
 
 /// The size of one statement so far.
 #[derive(Clone)]
-pub(super) struct Gauge {
-    stage: Stage,
-    side: Side,
+pub(super) struct StatementLimits {
+    stage: StatementPart,
+    side: RuleSide,
     atoms: usize,
     /// The offset of the first atom that is too many for this side of a rule.
     excess: Option<usize>,
@@ -60,14 +60,14 @@ pub(super) struct Gauge {
     previous: usize,
 }
 
-impl Gauge {
-    pub fn new(syntax: Syntax) -> Gauge {
+impl StatementLimits {
+    pub fn new(syntax: Syntax) -> StatementLimits {
         let side = match syntax {
-            Syntax::ChaseBench => Side::Body,
-            Syntax::Dlgp | Syntax::Rls => Side::Head,
+            Syntax::ChaseBench => RuleSide::Body,
+            Syntax::Dlgp | Syntax::Rls => RuleSide::Head,
         };
-        Gauge {
-            stage: Stage::Leading,
+        StatementLimits {
+            stage: StatementPart::Leading,
             side,
             atoms: 0,
             excess: None,
@@ -78,7 +78,7 @@ impl Gauge {
 
     /// Whether the statement can still be one of facts.
     pub fn may_be_facts(&self) -> bool {
-        self.stage == Stage::Leading
+        self.stage == StatementPart::Leading
     }
 
     pub fn is_in_brackets(&self) -> bool {
@@ -98,10 +98,10 @@ impl Gauge {
                 }
             }
             Token::Import | Token::Export | Token::Output | Token::Source => {
-                self.stage = Stage::Directive;
+                self.stage = StatementPart::Directive;
             }
-            Token::Neck | Token::ImpliedBy => self.turn_to(Side::Body)?,
-            Token::Implies => self.turn_to(Side::Head)?,
+            Token::Neck | Token::ImpliedBy => self.turn_to(RuleSide::Body)?,
+            Token::Implies => self.turn_to(RuleSide::Head)?,
             _ => {}
         }
         self.previous = offset;
@@ -110,7 +110,7 @@ impl Gauge {
 
     fn too_wide(&self, offset: usize) -> Fault {
         let message = match self.stage {
-            Stage::Directive => format!("a list may have at most {MAX_ARITY} items"),
+            StatementPart::Directive => format!("a list may have at most {MAX_ARITY} items"),
             _ => format!("an atom may have at most {MAX_ARITY} terms"),
         };
         Fault::wrong(offset, message)
@@ -127,17 +127,17 @@ impl Gauge {
             }
         }
         self.commas.push(0);
-        if self.stage == Stage::Following {
+        if self.stage == StatementPart::Following {
             self.check_side()
         } else {
             Ok(())
         }
     }
 
-    fn turn_to(&mut self, side: Side) -> Result<(), Fault> {
-        if self.stage == Stage::Leading {
+    fn turn_to(&mut self, side: RuleSide) -> Result<(), Fault> {
+        if self.stage == StatementPart::Leading {
             self.check_side()?;
-            self.stage = Stage::Following;
+            self.stage = StatementPart::Following;
             self.side = side;
             self.atoms = 0;
         }

@@ -8,7 +8,7 @@ use crate::formats::terms::{nemo, spelling};
 
 /// How an import reads a column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
-pub(crate) enum Column {
+pub(crate) enum ColumnFormat {
     /// `any`: a cell can be a term of any kind.
     Term,
     String,
@@ -54,14 +54,14 @@ fn classes(bytes: &[u8]) -> u8 {
         .fold(u8::MAX, |shared, &byte| shared & CLASSES[byte as usize])
 }
 
-impl Column {
-    pub fn named(name: &str) -> Option<Column> {
+impl ColumnFormat {
+    pub fn named(name: &str) -> Option<ColumnFormat> {
         match name {
-            "any" => Some(Column::Term),
-            "string" => Some(Column::String),
-            "int" => Some(Column::Integer),
-            "double" => Some(Column::Double),
-            "skip" => Some(Column::Skip),
+            "any" => Some(ColumnFormat::Term),
+            "string" => Some(ColumnFormat::String),
+            "int" => Some(ColumnFormat::Integer),
+            "double" => Some(ColumnFormat::Double),
+            "skip" => Some(ColumnFormat::Skip),
             _ => None,
         }
     }
@@ -73,11 +73,11 @@ impl Column {
         note: &mut impl FnMut(Remark),
     ) -> Option<Cow<'c, str>> {
         match self {
-            Column::Term => Some(nemo::key_of_cell(cell, note)),
-            Column::String => Some(spelling::key_of_string(cell)),
-            Column::Integer => nemo::key_of_integer(cell).map(Cow::Owned),
-            Column::Double => nemo::key_of_double(cell).map(Cow::Owned),
-            Column::Skip => None,
+            ColumnFormat::Term => Some(nemo::key_of_cell(cell, note)),
+            ColumnFormat::String => Some(spelling::key_of_string(cell)),
+            ColumnFormat::Integer => nemo::key_of_integer(cell).map(Cow::Owned),
+            ColumnFormat::Double => nemo::key_of_double(cell).map(Cow::Owned),
+            ColumnFormat::Skip => None,
         }
     }
 
@@ -85,14 +85,14 @@ impl Column {
     #[inline]
     pub(super) fn glance(self, cell: &[u8]) -> Glance {
         match (self, cell) {
-            (Column::Term | Column::Integer, [b'0'] | [b'1'..=b'9', ..])
+            (ColumnFormat::Term | ColumnFormat::Integer, [b'0'] | [b'1'..=b'9', ..])
                 if classes(cell) & DIGIT != 0 =>
             {
                 Glance::OwnKey
             }
-            (Column::Term, b"true" | b"false") => Glance::BareIri,
-            (Column::Term, [b'a'..=b'z' | b'A'..=b'Z', ..]) => glance_at_words(cell),
-            (Column::Term, [b'<', iri @ .., b'>'])
+            (ColumnFormat::Term, b"true" | b"false") => Glance::BareIri,
+            (ColumnFormat::Term, [b'a'..=b'z' | b'A'..=b'Z', ..]) => glance_at_words(cell),
+            (ColumnFormat::Term, [b'<', iri @ .., b'>'])
                 if classes(iri) & IRI != 0 && iri.contains(&b':') =>
             {
                 Glance::OwnKey
@@ -131,7 +131,7 @@ mod tests {
             let cell: String = (0..rng.usize(..6))
                 .map(|_| PARTS[rng.usize(..16)])
                 .collect();
-            for column in [Column::Term, Column::Integer] {
+            for column in [ColumnFormat::Term, ColumnFormat::Integer] {
                 let expected = match column.glance(cell.as_bytes()) {
                     Glance::OwnKey => cell.clone(),
                     Glance::BareIri => format!("<{cell}>"),

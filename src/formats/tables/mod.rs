@@ -11,10 +11,10 @@ mod rows;
 mod survey;
 mod table;
 
-pub(crate) use column::Column;
+pub(crate) use column::ColumnFormat;
 pub(crate) use find::is_named_as_ontology;
-pub(crate) use read::{Reader, Start, Stretch, Tally};
+pub(crate) use read::{ReadStart, Stretch, TableReader, Tally};
 pub use rows::Rows;
 pub(crate) use survey::Header;
 pub(crate) use survey::{Layout, Survey};
-pub(crate) use table::{Format, ImportSite, Table};
+pub(crate) use table::{ImportSite, Table, TableFormat};

@@ -114,7 +114,7 @@ fn undouble_quotes(raw: &[u8], text: &mut Vec<u8>) {
 
 /// What a record holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Content {
+pub(crate) enum RecordContent {
     /// A blank line.
     Nothing,
     /// Only delimiters, as a spreadsheet saves a blank row.
@@ -124,22 +124,22 @@ pub(crate) enum Content {
     Text,
 }
 
-impl Content {
+impl RecordContent {
     #[inline]
-    pub fn of(cells: &[Cell]) -> Content {
+    pub fn of(cells: &[Cell]) -> RecordContent {
         if !cells.iter().all(Cell::is_empty) {
-            Content::Text
+            RecordContent::Text
         } else if cells.iter().any(|cell| cell.quoting != Quoting::None) {
-            Content::EmptyStrings
+            RecordContent::EmptyStrings
         } else if cells.len() > 1 {
-            Content::Delimiters
+            RecordContent::Delimiters
         } else {
-            Content::Nothing
+            RecordContent::Nothing
         }
     }
 }
 
-pub(super) enum Split {
+pub(super) enum SplitRecord {
     /// The next record starts at `next`, so many lines on.
     Record {
         next: usize,
@@ -245,24 +245,24 @@ pub(super) fn line_break(bytes: &[u8], rest: Rest) -> Option<usize> {
 
 /// Ends a record of so many lines at the line break at `at`.
 #[inline]
-fn end_record(bytes: &[u8], at: usize, rest: Rest, lines: u64) -> Split {
+fn end_record(bytes: &[u8], at: usize, rest: Rest, lines: u64) -> SplitRecord {
     match line_break(&bytes[at..], rest) {
-        Some(length) => Split::Record {
+        Some(length) => SplitRecord::Record {
             next: at + length,
             lines,
         },
-        None => Split::Partial,
+        None => SplitRecord::Partial,
     }
 }
 
 /// Why the quote at `opening` has no partner in the bytes.
-fn unclosed(bytes: &[u8], opening: usize, rest: Rest) -> Split {
+fn unclosed(bytes: &[u8], opening: usize, rest: Rest) -> SplitRecord {
     if rest == Rest::Nothing {
-        Split::Wrong(NEVER_CLOSED)
+        SplitRecord::Wrong(NEVER_CLOSED)
     } else if bytes.len() - opening > MAX_SPELLING {
-        Split::Wrong(NOT_CLOSED_IN_TIME)
+        SplitRecord::Wrong(NOT_CLOSED_IN_TIME)
     } else {
-        Split::Partial
+        SplitRecord::Partial
     }
 }
 
@@ -289,7 +289,7 @@ pub(super) fn split(
     rest: Rest,
     delimiter: u8,
     cells: &mut Vec<Cell>,
-) -> Split {
+) -> SplitRecord {
     let mut lines = 1;
     cells.clear();
     loop {
@@ -301,7 +301,7 @@ pub(super) fn split(
             let text = quoted.raw(bytes);
             if may_hold_breaks(text) {
                 if text.contains(&0) {
-                    return Split::Wrong(BINARY);
+                    return SplitRecord::Wrong(BINARY);
                 }
                 lines += count_line_breaks(text);
             }
@@ -317,7 +317,7 @@ pub(super) fn split(
             bare_cell(bytes, start, at, delimiter)
         };
         if cell.end - cell.start > MAX_SPELLING {
-            return Split::Wrong(TOO_LONG);
+            return SplitRecord::Wrong(TOO_LONG);
         }
         cells.push(cell);
         match bytes.get(at) {
@@ -325,17 +325,17 @@ pub(super) fn split(
             None | Some(b'\n' | b'\r') => return end_record(bytes, at, rest, lines),
             Some(&byte) => {
                 cells.pop();
-                return Split::Wrong(if byte == 0 { BINARY } else { TEXT_AFTER_QUOTE });
+                return SplitRecord::Wrong(if byte == 0 { BINARY } else { TEXT_AFTER_QUOTE });
             }
         }
         if cells.len() > MAX_CELLS {
-            return Split::Wrong(TOO_MANY_CELLS);
+            return SplitRecord::Wrong(TOO_MANY_CELLS);
         }
     }
 }
 
 /// A line as one cell.
-pub(super) fn line(bytes: &[u8], at: usize, rest: Rest, cells: &mut Vec<Cell>) -> Split {
+pub(super) fn line(bytes: &[u8], at: usize, rest: Rest, cells: &mut Vec<Cell>) -> SplitRecord {
     let length = memchr::memchr2(b'\n', b'\r', &bytes[at..]).unwrap_or(bytes.len() - at);
     let end = at + length;
     cells.clear();
@@ -345,7 +345,7 @@ pub(super) fn line(bytes: &[u8], at: usize, rest: Rest, cells: &mut Vec<Cell>) -
         quoting: Quoting::None,
     });
     if length > MAX_SPELLING {
-        return Split::Wrong(TOO_LONG);
+        return SplitRecord::Wrong(TOO_LONG);
     }
     end_record(bytes, end, rest, 1)
 }

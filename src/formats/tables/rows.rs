@@ -25,7 +25,7 @@ pub struct Rows {
     /// Left out for a missing value.
     pub(crate) dropped: usize,
     /// Warnings for every run on these rows.
-    pub(crate) doubts: Vec<String>,
+    pub(crate) warnings: Vec<String>,
 }
 
 impl Rows {
@@ -40,7 +40,7 @@ impl Rows {
             text: Vec::new(),
             starts: Vec::new(),
             dropped: 0,
-            doubts: Vec::new(),
+            warnings: Vec::new(),
         })
     }
 
@@ -76,8 +76,8 @@ impl Rows {
 
     /// Gives every run on these rows a warning.
     #[doc(hidden)]
-    pub fn note_doubt(&mut self, message: String) {
-        self.doubts.push(message);
+    pub fn add_warning(&mut self, message: String) {
+        self.warnings.push(message);
     }
 
     pub(super) fn size(&self) -> u64 {

@@ -4,13 +4,13 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::column::Column;
+use super::column::ColumnFormat;
 use super::rows::Rows;
 use crate::formats::rdf::base;
 use crate::formats::terms::nemo;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
+pub(crate) enum TableFormat {
     /// With the delimiter to expect, if the name or the import gives one.
     Delimited(Option<u8>),
     NTriples,
@@ -27,14 +27,14 @@ pub(crate) struct Table {
     /// For rows in memory, only what messages call them.
     pub path: PathBuf,
     pub rows: Option<Arc<Rows>>,
-    pub format: Format,
+    pub format: TableFormat,
     /// Where the file's name gives it.
     pub arity: Option<usize>,
     pub header: bool,
     /// The delimiter that an import names, or that its format implies.
     pub stated_delimiter: Option<u8>,
     /// Empty unless an import declares them.
-    pub columns: Vec<Column>,
+    pub columns: Vec<ColumnFormat>,
     /// What an import gives for relative IRIs.
     pub stated_base: Option<String>,
     pub imported_at: Option<ImportSite>,
@@ -48,7 +48,7 @@ pub(crate) struct ImportSite {
 }
 
 /// The stem and format of a file that is named like a table.
-pub(super) fn split_name(path: &Path) -> Option<(&str, Format)> {
+pub(super) fn split_name(path: &Path) -> Option<(&str, TableFormat)> {
     let name = path.file_name()?.to_str()?;
     let (stem, extension) = match name.rsplit_once('.')? {
         (unpacked, last) if last.eq_ignore_ascii_case("gz") => {
@@ -57,9 +57,9 @@ pub(super) fn split_name(path: &Path) -> Option<(&str, Format)> {
         plain => plain,
     };
     let format = match &*extension.to_lowercase() {
-        "csv" => Format::Delimited(None),
-        "tsv" => Format::Delimited(Some(b'\t')),
-        "nt" => Format::NTriples,
+        "csv" => TableFormat::Delimited(None),
+        "tsv" => TableFormat::Delimited(Some(b'\t')),
+        "nt" => TableFormat::NTriples,
         _ => return None,
     };
     Some((stem, format))
@@ -67,7 +67,7 @@ pub(super) fn split_name(path: &Path) -> Option<(&str, Format)> {
 
 impl Table {
     pub fn new(name: String, path: PathBuf) -> Table {
-        let format = split_name(&path).map_or(Format::Delimited(None), |(_, format)| format);
+        let format = split_name(&path).map_or(TableFormat::Delimited(None), |(_, format)| format);
         Table {
             name,
             path,
@@ -110,7 +110,7 @@ impl Table {
     pub fn skipped_columns(&self) -> usize {
         self.columns
             .iter()
-            .filter(|&&column| column == Column::Skip)
+            .filter(|&&column| column == ColumnFormat::Skip)
             .count()
     }
 
@@ -122,10 +122,10 @@ impl Table {
         let mut kept = self
             .columns
             .iter()
-            .filter(|&&column| column != Column::Skip);
+            .filter(|&&column| column != ColumnFormat::Skip);
         match kept.nth(argument) {
-            Some(Column::Double) => nemo::key_of_double(literal),
-            Some(Column::String) => None,
+            Some(ColumnFormat::Double) => nemo::key_of_double(literal),
+            Some(ColumnFormat::String) => None,
             _ => nemo::by_value(literal).map(Cow::into_owned),
         }
     }

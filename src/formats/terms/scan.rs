@@ -10,18 +10,18 @@ use logos::Logos;
 
 /// What is wrong at a byte of the scanned text.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Flaw {
+pub(crate) struct ScanFlaw {
     pub at: usize,
     pub message: &'static str,
 }
 
-impl Flaw {
-    pub fn at(at: usize, message: &'static str) -> Flaw {
-        Flaw { at, message }
+impl ScanFlaw {
+    pub fn at(at: usize, message: &'static str) -> ScanFlaw {
+        ScanFlaw { at, message }
     }
 
-    pub fn at_start(message: &'static str) -> Flaw {
-        Flaw::at(0, message)
+    pub fn at_start(message: &'static str) -> ScanFlaw {
+        ScanFlaw::at(0, message)
     }
 }
 
@@ -161,7 +161,7 @@ fn unicode_escape(text: &str) -> Option<Scanned<char>> {
 }
 
 /// Reads `<...>`.
-pub(crate) fn iri(text: &str) -> Result<Scanned<Cow<'_, str>>, Flaw> {
+pub(crate) fn iri(text: &str) -> Result<Scanned<Cow<'_, str>>, ScanFlaw> {
     let mut iri = Cow::Borrowed("");
     let mut at = 1;
     loop {
@@ -178,16 +178,16 @@ pub(crate) fn iri(text: &str) -> Result<Scanned<Cow<'_, str>>, Flaw> {
             }
             Some(b'\\') => {
                 let message = "an IRI takes only the escapes \\uXXXX and \\UXXXXXXXX";
-                let escape = unicode_escape(&text[at..]).ok_or(Flaw::at(at, message))?;
+                let escape = unicode_escape(&text[at..]).ok_or(ScanFlaw::at(at, message))?;
                 iri.to_mut().push(escape.value);
                 at += escape.length;
             }
             None | Some(b'\n' | b'\r') => {
-                return Err(Flaw::at_start("this IRI has no closing `>`"));
+                return Err(ScanFlaw::at_start("this IRI has no closing `>`"));
             }
             Some(_) => {
                 let message = "an IRI cannot hold this character; is a `>` missing?";
-                return Err(Flaw::at(at, message));
+                return Err(ScanFlaw::at(at, message));
             }
         }
     }
@@ -236,7 +236,7 @@ impl Quoted<'_> {
 
 /// Reads a string in single or triple quotes of either kind. A backslash that starts no escape
 /// stands for itself.
-pub(crate) fn lenient_string(text: &str) -> Result<Quoted<'_>, Flaw> {
+pub(crate) fn lenient_string(text: &str) -> Result<Quoted<'_>, ScanFlaw> {
     let bytes = text.as_bytes();
     let quote = bytes[0];
     let is_triple = text.starts_with("\"\"\"") || text.starts_with("'''");
@@ -245,7 +245,7 @@ pub(crate) fn lenient_string(text: &str) -> Result<Quoted<'_>, Flaw> {
     let mut at = closing.len();
     loop {
         let plain = memchr::memchr3(quote, b'\\', b'\n', &bytes[at..])
-            .ok_or(Flaw::at_start(UNCLOSED_STRING))?;
+            .ok_or(ScanFlaw::at_start(UNCLOSED_STRING))?;
         string.text += &text[at..at + plain];
         at += plain;
         if text[at..].starts_with(closing) {
@@ -255,7 +255,7 @@ pub(crate) fn lenient_string(text: &str) -> Result<Quoted<'_>, Flaw> {
         match bytes[at] {
             b'\n' if !is_triple => {
                 let message = "this string has no closing quote on its line";
-                return Err(Flaw::at_start(message));
+                return Err(ScanFlaw::at_start(message));
             }
             b'\\' => at += string.push_backslash(text, at),
             byte => {
@@ -267,10 +267,13 @@ pub(crate) fn lenient_string(text: &str) -> Result<Quoted<'_>, Flaw> {
 }
 
 /// Reads a string as Turtle has it.
-pub(crate) fn string(text: &str) -> Result<Scanned<Cow<'_, str>>, Flaw> {
+pub(crate) fn string(text: &str) -> Result<Scanned<Cow<'_, str>>, ScanFlaw> {
     let string = lenient_string(text)?;
     if let Some(at) = string.stray_backslash {
-        return Err(Flaw::at(at, "unknown escape; write a backslash as \\\\"));
+        return Err(ScanFlaw::at(
+            at,
+            "unknown escape; write a backslash as \\\\",
+        ));
     }
     Ok(Scanned {
         value: string.text,

@@ -34,7 +34,7 @@ impl Value<'_> {
 
 /// The first byte of a number.
 #[derive(Clone, Copy)]
-enum Range {
+enum Magnitude {
     MinusInfinity,
     Negative,
     Zero,
@@ -53,8 +53,8 @@ fn number(literal: &XsdLiteral) -> Option<Vec<u8>> {
     };
     match scientific.split_once('e') {
         Some((decimal, exponent)) => Some(sortable(decimal, exponent.parse().ok()?)),
-        None if scientific == "inf" => Some(vec![Range::Infinity as u8]),
-        None if scientific == "-inf" => Some(vec![Range::MinusInfinity as u8]),
+        None if scientific == "inf" => Some(vec![Magnitude::Infinity as u8]),
+        None if scientific == "-inf" => Some(vec![Magnitude::MinusInfinity as u8]),
         None => None,
     }
 }
@@ -66,11 +66,11 @@ fn sortable(decimal: &str, exponent: i32) -> Vec<u8> {
     let digits = whole.bytes().chain(fraction.bytes());
     let zeroes = digits.clone().take_while(|&digit| digit == b'0').count();
     if zeroes == whole.len() + fraction.len() {
-        return vec![Range::Zero as u8];
+        return vec![Magnitude::Zero as u8];
     }
     let place = exponent + whole.len() as i32 - zeroes as i32;
     let mut bytes = Vec::with_capacity(unsigned.len() + 6);
-    bytes.push(Range::Positive as u8);
+    bytes.push(Magnitude::Positive as u8);
     bytes.extend(place.abs_diff(i32::MIN).to_be_bytes());
     bytes.extend(digits.skip(zeroes));
     while bytes.pop_if(|digit| *digit == b'0').is_some() {}
@@ -80,7 +80,7 @@ fn sortable(decimal: &str, exponent: i32) -> Vec<u8> {
         for byte in &mut bytes {
             *byte = !*byte;
         }
-        bytes[0] = Range::Negative as u8;
+        bytes[0] = Magnitude::Negative as u8;
     }
     bytes
 }

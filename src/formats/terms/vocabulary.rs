@@ -17,18 +17,18 @@ pub(crate) struct Vocabulary {
     symbols: Interner<Box<str>>,
     /// The symbols that are nulls of one statement. No other input can name them.
     local_nulls: BTreeSet<usize>,
-    predicates: Interner<Signature<Box<str>>>,
+    predicates: Interner<NameAndArity<Box<str>>>,
 }
 
 /// One name with two arities is two predicates.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-struct Signature<Name> {
+struct NameAndArity<Name> {
     name: Name,
     arity: usize,
 }
 
-impl Equivalent<Signature<Box<str>>> for Signature<&str> {
-    fn equivalent(&self, other: &Signature<Box<str>>) -> bool {
+impl Equivalent<NameAndArity<Box<str>>> for NameAndArity<&str> {
+    fn equivalent(&self, other: &NameAndArity<Box<str>>) -> bool {
         self.name == &*other.name && self.arity == other.arity
     }
 }
@@ -96,7 +96,7 @@ impl Vocabulary {
 
     pub fn find_predicate(&self, name: &str, arity: usize) -> Option<Predicate> {
         self.predicates
-            .get_index_of(&Signature { name, arity })
+            .get_index_of(&NameAndArity { name, arity })
             .map(|index| Predicate(index as u32))
     }
 
@@ -105,7 +105,7 @@ impl Vocabulary {
             return known;
         }
         let name = name.into();
-        let (index, _) = self.predicates.insert_full(Signature { name, arity });
+        let (index, _) = self.predicates.insert_full(NameAndArity { name, arity });
         Predicate(index as u32)
     }
 

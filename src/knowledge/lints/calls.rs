@@ -7,7 +7,7 @@
 use hashbrown::HashSet;
 
 use crate::error::Diagnostic;
-use crate::formats::tables::Format;
+use crate::formats::tables::TableFormat;
 use crate::formats::terms::scan;
 use crate::knowledge::knowledge_base::KnowledgeBase;
 use crate::knowledge::origin::{Likelihood, Origin, SetAside};
@@ -103,7 +103,7 @@ impl KnowledgeBase {
     /// For a run on data: the namesakes of built-ins that are read as predicates, and stay empty.
     pub(crate) fn empty_namesakes(&self) -> Vec<Diagnostic> {
         let mut formats = self.sources.tables.iter().map(|table| table.format);
-        let has_graph = formats.any(|format| format == Format::Graph);
+        let has_graph = formats.any(|format| format == TableFormat::Graph);
         let may_be_in_graph =
             |predicate| has_graph && scan::has_scheme(self.vocabulary.name(predicate));
         let mut seen = HashSet::new();

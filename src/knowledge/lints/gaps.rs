@@ -8,14 +8,14 @@ use crate::logic::Predicate;
 use crate::wording::count;
 
 impl KnowledgeBase {
-    pub(crate) fn doubts_of_gaps(&self) -> Vec<Diagnostic> {
+    pub(crate) fn warnings_of_gaps(&self) -> Vec<Diagnostic> {
         let mut under_negation = None;
         let mut warnings = Vec::new();
         for table in &self.sources.tables {
             let Some(rows) = &table.rows else { continue };
             let mut warn =
                 |message| warnings.push(Diagnostic::in_file(table.path.display(), message));
-            rows.doubts.iter().cloned().for_each(&mut warn);
+            rows.warnings.iter().cloned().for_each(&mut warn);
             // Without negation, fewer facts give fewer answers, and no wrong one.
             if rows.dropped > 0
                 && let Some(predicate) = self.vocabulary.find_predicate(&table.name, rows.arity)

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use crate::error::Diagnostic;
 use crate::formats::owl::{Dropped, Entity};
 use crate::formats::rdf::words;
-use crate::formats::tables::Format;
+use crate::formats::tables::TableFormat;
 use crate::formats::terms::datatypes;
 use crate::knowledge::knowledge_base::KnowledgeBase;
 use crate::knowledge::origin::Origin;
@@ -17,7 +17,7 @@ const MAX_WARNINGS: usize = 10;
 
 /// Why a predicate lacks the atoms that a reader of the files would expect.
 #[derive(Clone, Copy, PartialEq)]
-enum Cause<'k> {
+enum WhyUnmatched<'k> {
     Type,
     /// With the ontology that has the triples.
     Dropped(Dropped, &'k str),
@@ -53,7 +53,7 @@ impl KnowledgeBase {
 
     fn has_graphs(&self) -> bool {
         let mut tables = self.sources.tables.iter();
-        tables.any(|table| table.format == Format::Graph)
+        tables.any(|table| table.format == TableFormat::Graph)
     }
 
     /// The warning for each such predicate, unless data or rules fill it.
@@ -75,9 +75,9 @@ impl KnowledgeBase {
             let name = self.vocabulary.name(*predicate);
             let is_in_data = match cause {
                 // A graph has such atoms only for classes without a name.
-                Cause::Type => stated.contains(predicate),
+                WhyUnmatched::Type => stated.contains(predicate),
                 // The same property is a fact where it is said of an individual.
-                Cause::Dropped(Dropped::Undeclared, _) => is_in_graph(*predicate),
+                WhyUnmatched::Dropped(Dropped::Undeclared, _) => is_in_graph(*predicate),
                 _ => stated.contains(predicate) || is_in_graph(*predicate),
             };
             !is_in_data && self.sources.tables.iter().all(|table| table.name != name)
@@ -93,14 +93,14 @@ impl KnowledgeBase {
             suspects.shift_remove(&derived);
         }
         let first = suspects.into_iter().take(MAX_WARNINGS);
-        let warning = |(predicate, (cause, origin)): (Predicate, (Cause, &Origin))| {
+        let warning = |(predicate, (cause, origin)): (Predicate, (WhyUnmatched, &Origin))| {
             (predicate, origin.diagnose(self.explain(predicate, cause)))
         };
         first.map(warning).collect()
     }
 
     /// Each with the first statement that reads it.
-    fn suspects(&self) -> IndexMap<Predicate, (Cause<'_>, &Origin)> {
+    fn suspects(&self) -> IndexMap<Predicate, (WhyUnmatched<'_>, &Origin)> {
         let mut suspects = IndexMap::new();
         if self.ontologies.scope.is_none() && !self.has_graphs() {
             return suspects;
@@ -118,8 +118,9 @@ impl KnowledgeBase {
                 }
                 match self.cause(atom.predicate) {
                     // Vocabularies often describe the words of RDFS and OWL, and expect nothing of it.
-                    Some(Cause::Dropped(Dropped::Axiom, _) | Cause::OtherArity(_)) if !is_typed => {
-                    }
+                    Some(
+                        WhyUnmatched::Dropped(Dropped::Axiom, _) | WhyUnmatched::OtherArity(_),
+                    ) if !is_typed => {}
                     Some(cause) => _ = suspects.entry(atom.predicate).or_insert((cause, origin)),
                     None => {}
                 }
@@ -128,52 +129,54 @@ impl KnowledgeBase {
         suspects
     }
 
-    fn cause(&self, predicate: Predicate) -> Option<Cause<'_>> {
+    fn cause(&self, predicate: Predicate) -> Option<WhyUnmatched<'_>> {
         let iri = self.vocabulary.name(predicate);
         let arity = self.vocabulary.arity(predicate);
         let word = words::of_iri(iri);
         if (word.as_deref(), arity) == (Some("rdf:type"), 2) {
-            return Some(Cause::Type);
+            return Some(WhyUnmatched::Type);
         }
         if self.ontologies.scope.is_none() {
             let is_built_in = word.as_deref() == Some("owl:Thing") || datatypes::is_built_in(iri);
-            return (arity == 1 && is_built_in).then_some(Cause::NoOntology);
+            return (arity == 1 && is_built_in).then_some(WhyUnmatched::NoOntology);
         }
         if let Some((why, file)) = self.ontologies.dropped.get(&(iri.to_owned(), arity)) {
-            return Some(Cause::Dropped(*why, file));
+            return Some(WhyUnmatched::Dropped(*why, file));
         }
         let is = |entity: Entity| self.ontologies.signature.has(entity, iri);
         let is_property =
             is(Entity::ObjectProperty) || is(Entity::DataProperty) || is(Entity::Property);
         match (arity, is(Entity::Class), is_property) {
             (1, true, _) | (2, _, true) | (_, false, false) => None,
-            (_, true, _) => Some(Cause::OtherArity("a class, which has one argument")),
-            _ => Some(Cause::OtherArity("a property, which has two arguments")),
+            (_, true, _) => Some(WhyUnmatched::OtherArity("a class, which has one argument")),
+            _ => Some(WhyUnmatched::OtherArity(
+                "a property, which has two arguments",
+            )),
         }
     }
 
-    fn explain(&self, predicate: Predicate, cause: Cause) -> String {
+    fn explain(&self, predicate: Predicate, cause: WhyUnmatched) -> String {
         let word = words::of_iri(self.vocabulary.name(predicate));
         let name = word.unwrap_or_else(|| self.show_predicate(predicate));
         let as_data = "RDF that is given with --graph keeps such triples as atoms";
         match cause {
-            Cause::Type => format!(
+            WhyUnmatched::Type => format!(
                 "{name} matches no triple of an ontology or a graph: `a rdf:type C` is read as the atom C(a), so ask for that"
             ),
-            Cause::Dropped(Dropped::Axiom, file) => format!(
+            WhyUnmatched::Dropped(Dropped::Axiom, file) => format!(
                 "{name} matches nothing in {file}, where it spells axioms or declarations; {as_data}"
             ),
-            Cause::Dropped(Dropped::Annotation, file) => format!(
+            WhyUnmatched::Dropped(Dropped::Annotation, file) => format!(
                 "{name} matches nothing in {file}, where it is an annotation, and so no atom; {as_data}"
             ),
-            Cause::Dropped(Dropped::Undeclared, file) => format!(
+            WhyUnmatched::Dropped(Dropped::Undeclared, file) => format!(
                 "{name} does not match what {file} says with it of classes and properties, as that is taken for annotations; declare it an object or a data property to have facts"
             ),
-            Cause::OtherArity(entity) => format!(
+            WhyUnmatched::OtherArity(entity) => format!(
                 "nothing states or derives {name}/{}; the ontology has that name as {entity}",
                 self.vocabulary.arity(predicate)
             ),
-            Cause::NoOntology => format!(
+            WhyUnmatched::NoOntology => format!(
                 "nothing states or derives {name}; it has its meaning only if an ontology is given as a FILE"
             ),
         }

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 
 use crate::error::Diagnostic;
 use crate::formats::rdf::words;
-use crate::formats::tables::{Format, Layout};
+use crate::formats::tables::{Layout, TableFormat};
 use crate::formats::terms::{Vocabulary, spelling};
 use crate::knowledge::knowledge_base::KnowledgeBase;
 use crate::knowledge::origin::Origin;
@@ -74,7 +74,7 @@ impl KnowledgeBase {
             .sources
             .tables
             .iter()
-            .find(|table| table.format == Format::Graph)?;
+            .find(|table| table.format == TableFormat::Graph)?;
         let (name, _) = predicates.first()?;
         let expected = self.clauses().flat_map(|(rule, _)| &rule.body).next()?;
         let message = format!(

@@ -1,6 +1,6 @@
 //! `ALTER TABLE` and the other statements that rename. Each method gives `None` if it cannot read one.
 
-use super::catalog::{Body, Catalog, Object, schema_name};
+use super::catalog::{Catalog, Definition, Object, schema_name};
 use super::columns::{is_constraint, is_index};
 use super::token::{Path, Tokens};
 use crate::sql::table::Column;
@@ -11,7 +11,7 @@ const OTHER_PARTS: &str = "constraint primary foreign check unique";
 const UNRESERVED_PARTS: &str = "index key partition period system";
 
 /// One part of an `ALTER TABLE` that changes names or types.
-enum Change<'s> {
+enum Alteration<'s> {
     Rename(Path),
     Move(String),
     Add {
@@ -49,9 +49,9 @@ fn is_other_part(verb: &str, mut rest: Tokens) -> bool {
 }
 
 /// The changes that an action makes. Most actions make none, such as those about owners and keys.
-fn changes(mut rest: Tokens) -> Option<Vec<Change>> {
+fn changes(mut rest: Tokens) -> Option<Vec<Alteration>> {
     if rest.take_all("set schema") {
-        return Some(vec![Change::Move(rest.name()?.stored)]);
+        return Some(vec![Alteration::Move(rest.name()?.stored)]);
     }
     if !rest.is_at("add drop rename alter modify change") {
         return Some(Vec::new());
@@ -62,13 +62,13 @@ fn changes(mut rest: Tokens) -> Option<Vec<Change>> {
         return Some(Vec::new());
     }
     if verb == "rename" && !says_column && (rest.take_any("to as") || rest.after("to").is_none()) {
-        return Some(vec![Change::Rename(rest.path()?)]);
+        return Some(vec![Alteration::Rename(rest.path()?)]);
     }
     let is_optional = rest.take_all("if exists") || rest.take_all("if not exists");
     if verb == "add" {
         let mut definitions = rest.bracketed().unwrap_or(rest).items();
         definitions.retain(|&definition| !is_constraint(definition));
-        let add = |definition| Change::Add {
+        let add = |definition| Alteration::Add {
             definition,
             is_optional,
         };
@@ -91,7 +91,7 @@ fn changes(mut rest: Tokens) -> Option<Vec<Change>> {
         }
         _ => return Some(Vec::new()),
     };
-    Some(vec![Change::Column {
+    Some(vec![Alteration::Column {
         name,
         change,
         is_optional,
@@ -121,8 +121,8 @@ impl Catalog<'_> {
         rest.take_any("only");
         let path = rest.path()?;
         rest.take_any("*");
-        let changes: Option<Vec<Vec<Change>>> = rest.items().into_iter().map(changes).collect();
-        let changes: Vec<Change> = changes?.into_iter().flatten().collect();
+        let changes: Option<Vec<Vec<Alteration>>> = rest.items().into_iter().map(changes).collect();
+        let changes: Vec<Alteration> = changes?.into_iter().flatten().collect();
         if changes.is_empty() || is_optional && self.find(&path, |_| true).is_none() {
             return Some(());
         }
@@ -133,7 +133,7 @@ impl Catalog<'_> {
     pub fn rename_tables(&mut self, rest: Tokens) -> Option<()> {
         for mut item in rest.items() {
             let new = item.after("to")?.path()?;
-            self.change_table(&item.path()?, vec![Change::Rename(new)])?;
+            self.change_table(&item.path()?, vec![Alteration::Rename(new)])?;
         }
         Some(())
     }
@@ -144,14 +144,14 @@ impl Catalog<'_> {
             let new = rest.name()?.stored;
             let database = self.database.clone();
             for mut object in self.remove_all(|of| of.database == database && of.schema == old) {
-                self.change(&mut object, Change::Move(new.clone()))?;
+                self.change(&mut object, Alteration::Move(new.clone()))?;
                 self.insert(object);
             }
         }
         Some(())
     }
 
-    fn change_table(&mut self, path: &Path, changes: Vec<Change>) -> Option<()> {
+    fn change_table(&mut self, path: &Path, changes: Vec<Alteration>) -> Option<()> {
         let Some(mut object) = self.remove(path, |_| true) else {
             let name = &path.name.written;
             self.warn(&format!(
@@ -166,38 +166,38 @@ impl Catalog<'_> {
         outcome
     }
 
-    fn change(&mut self, object: &mut Object, change: Change) -> Option<()> {
+    fn change(&mut self, object: &mut Object, change: Alteration) -> Option<()> {
         match (change, &mut object.body) {
-            (Change::Rename(mut path), _) => {
+            (Alteration::Rename(mut path), _) => {
                 object.path.name = path.name;
                 if let Some(schema) = path.qualifiers.pop() {
-                    self.change(object, Change::Move(schema))?;
+                    self.change(object, Alteration::Move(schema))?;
                 }
             }
-            (Change::Move(schema), _) => {
+            (Alteration::Move(schema), _) => {
                 object.namespace.schema = schema_name(&schema);
                 object.path.qualifiers.pop();
                 object.path.qualifiers.push(schema);
             }
-            (_, Body::Unknown(_) | Body::View) => {}
+            (_, Definition::Unknown(_) | Definition::View) => {}
             (
-                Change::Add {
+                Alteration::Add {
                     definition,
                     is_optional,
                 },
-                Body::Columns(columns),
+                Definition::Columns(columns),
             ) => {
                 if !is_index(definition, |name| place_of(name, columns).is_some()) {
                     self.add_column(columns, definition, is_optional)?;
                 }
             }
             (
-                Change::Column {
+                Alteration::Column {
                     name,
                     change,
                     is_optional,
                 },
-                Body::Columns(columns),
+                Definition::Columns(columns),
             ) => match place_of(&name, columns) {
                 Some(place) => self.change_column(columns, place, change)?,
                 None if is_optional => {}

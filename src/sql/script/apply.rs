@@ -1,11 +1,11 @@
 //! What each statement does to the catalog. Those that change no table are passed over.
 
-use super::catalog::{Body, Catalog, Object, schema_name};
+use super::catalog::{Catalog, Definition, Object, schema_name};
 use super::columns::FROM_ELSEWHERE;
 use super::lexer::{Flavour, Lexer};
-use super::token::{Path, Shape, Token, Tokens};
+use super::token::{Path, Token, TokenKind, Tokens};
 use crate::error::Diagnostic;
-use crate::sql::table::Name;
+use crate::sql::table::SqlName;
 
 /// The words that may stand between `CREATE`, `ALTER` or `DROP` and the kind of object.
 const MODIFIERS: &str = "or replace global local temp temporary unlogged foreign virtual materialized recursive ignore online";
@@ -54,7 +54,7 @@ fn is_about_table(statement: &[Token]) -> bool {
     // This is asked at each token of a dump's rows, and few of those are words.
     statement
         .first()
-        .is_some_and(|first| first.shape == Shape::Word)
+        .is_some_and(|first| first.shape == TokenKind::Word)
         && head(statement).is_some_and(|head| head.object.is("table view"))
 }
 
@@ -67,7 +67,7 @@ fn only_mentions_tables(statement: &[Token]) -> bool {
 /// With a space such as the non-breaking one between words, and not in them. `None` if there is none.
 fn split_at_wide_spaces<'t>(statement: &[Token<'t>]) -> Option<Vec<Token<'t>>> {
     let has_one =
-        |token: &Token| token.shape == Shape::Word && token.text.contains(char::is_whitespace);
+        |token: &Token| token.shape == TokenKind::Word && token.text.contains(char::is_whitespace);
     statement.iter().find(|token| has_one(token))?;
     let mut tokens = Vec::new();
     for &token in statement {
@@ -145,7 +145,7 @@ impl Catalog<'_> {
         let path = head.rest.path()?;
         let is_view = head.object.is("view");
         let body = if is_view {
-            Body::View
+            Definition::View
         } else {
             self.body(head.rest)?
         };
@@ -282,7 +282,7 @@ impl Catalog<'_> {
                 let name = command.text.split_whitespace().next_back();
                 name.map(|name| Path {
                     qualifiers: Vec::new(),
-                    name: Name::exact(name.trim_matches(['"', '\''])),
+                    name: SqlName::exact(name.trim_matches(['"', '\''])),
                 })
             }
             _ if rest.is_at("select") => rest.after("into").and_then(|mut into| {
@@ -295,7 +295,7 @@ impl Catalog<'_> {
             self.insert(Object {
                 namespace: self.namespaces(&path).remove(0),
                 path,
-                body: Body::Unknown(FROM_ELSEWHERE),
+                body: Definition::Unknown(FROM_ELSEWHERE),
                 offset: self.offset,
             });
         }

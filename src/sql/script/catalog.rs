@@ -5,10 +5,10 @@ use hashbrown::{HashMap, HashSet};
 use super::lexer::Flavour;
 use super::token::Path;
 use crate::error::Diagnostic;
-use crate::formats::source::Source;
-use crate::sql::table::{Collation, Column, Equality, Table, Tables, Unread};
+use crate::formats::source::SourceText;
+use crate::sql::table::{Collation, Column, SchemaTables, SqlTable, TextEquality, UnreadTable};
 
-pub(super) enum Body {
+pub(super) enum Definition {
     Columns(Vec<Column>),
     /// Why the columns are not known.
     Unknown(&'static str),
@@ -25,13 +25,13 @@ pub(super) struct Namespace {
 pub(super) struct Object {
     pub namespace: Namespace,
     pub path: Path,
-    pub body: Body,
+    pub body: Definition,
     /// Where it was created.
     pub offset: usize,
 }
 
 pub(super) struct Catalog<'c> {
-    source: &'c Source<'c>,
+    source: &'c SourceText<'c>,
     /// The engine that wrote the script, if it is a dump.
     pub maker: Option<Flavour>,
     /// By their names in lower case.
@@ -39,7 +39,7 @@ pub(super) struct Catalog<'c> {
     pub database: String,
     /// The schemas in which a bare name is looked for. A new table goes to the first.
     pub search_path: Vec<String>,
-    pub domains: HashMap<String, Equality>,
+    pub domains: HashMap<String, TextEquality>,
     pub own_collations: HashSet<String>,
     /// Where the statement at hand starts.
     pub offset: usize,
@@ -63,12 +63,12 @@ fn key(path: &Path) -> String {
 
 impl Object {
     pub fn is_view(&self) -> bool {
-        matches!(self.body, Body::View)
+        matches!(self.body, Definition::View)
     }
 }
 
 impl<'c> Catalog<'c> {
-    pub fn new(source: &'c Source<'c>, maker: Option<Flavour>) -> Self {
+    pub fn new(source: &'c SourceText<'c>, maker: Option<Flavour>) -> Self {
         Catalog {
             source,
             maker,
@@ -145,7 +145,7 @@ impl<'c> Catalog<'c> {
         removed
     }
 
-    pub fn finish(mut self) -> Tables {
+    pub fn finish(mut self) -> SchemaTables {
         let mut objects = Vec::new();
         for mut alike in self.objects.drain().map(|(_, alike)| alike) {
             // A table with the very name of a view describes that view.
@@ -155,16 +155,16 @@ impl<'c> Catalog<'c> {
             objects.extend(alike);
         }
         objects.sort_by_key(|object| object.offset);
-        let mut tables = Tables {
+        let mut tables = SchemaTables {
             warnings: self.warnings,
-            ..Tables::default()
+            ..SchemaTables::default()
         };
         for object in objects {
             let Path { qualifiers, name } = object.path;
             let line = self.source.line(object.offset);
             let fault = match object.body {
-                Body::Columns(columns) => {
-                    tables.readable.push(Table {
+                Definition::Columns(columns) => {
+                    tables.readable.push(SqlTable {
                         qualifiers,
                         name,
                         columns,
@@ -172,11 +172,11 @@ impl<'c> Catalog<'c> {
                     });
                     continue;
                 }
-                Body::Unknown(fault) => Some(fault),
-                Body::View => None,
+                Definition::Unknown(fault) => Some(fault),
+                Definition::View => None,
             };
             let name = name.written;
-            tables.unread.push(Unread { name, line, fault });
+            tables.unread.push(UnreadTable { name, line, fault });
         }
         agree_on_collations(&mut tables.readable);
         tables
@@ -184,7 +184,7 @@ impl<'c> Catalog<'c> {
 }
 
 /// DuckDB has the collations of both kinds, and refuses to compare by two names for the exact one.
-fn agree_on_collations(tables: &mut [Table]) {
+fn agree_on_collations(tables: &mut [SqlTable]) {
     let columns = tables.iter_mut().flat_map(|table| &mut table.columns);
     let collations =
         Vec::from_iter(columns.filter_map(|column| column.equality.collation.as_mut()));

@@ -1,9 +1,9 @@
 //! The columns in a `CREATE TABLE`: their names, their types, and how their texts are compared.
 
-use super::catalog::{Body, Catalog};
+use super::catalog::{Catalog, Definition};
 use super::lexer::Flavour;
 use super::token::{Token, Tokens};
-use crate::sql::table::{Collation, Column, Equality, Kind, LooseType};
+use crate::sql::table::{Collation, Column, ColumnKind, LooseType, TextEquality};
 
 /// The words that start a constraint in the place of a column.
 const CONSTRAINTS: &str = "constraint primary unique check foreign not";
@@ -11,7 +11,7 @@ const CONSTRAINTS: &str = "constraint primary unique check foreign not";
 const OPTIONS: &str = "constraint primary unique check not null default references collate generated as using compression storage options comment first after";
 /// Types with names in their brackets.
 const COMPOSITES: &str = "struct map union row";
-/// Common types that have no [`Kind`] of their own.
+/// Common types that have no [`ColumnKind`] of their own.
 const OTHER_TYPES: &str = "any blob bytea date datetime json jsonb string time timestamp uuid";
 /// The name of a collation in MySQL starts with that of a character set.
 const CHARACTER_SETS: [&str; 9] = [
@@ -54,27 +54,27 @@ fn type_of<'s>(rest: Tokens<'s>) -> &'s [Token<'s>] {
     &rest.0[..length]
 }
 
-fn kind_of(rest: Tokens) -> Kind {
+fn kind_of(rest: Tokens) -> ColumnKind {
     let unquoted = |token: &Token| match token.name() {
         Some(name) if !name.written.contains(' ') => name.written,
         _ => token.text.to_owned(),
     };
     let words: Vec<String> = type_of(rest).iter().map(unquoted).collect();
-    Kind::of(&words.join(" "))
+    ColumnKind::of(&words.join(" "))
 }
 
 impl Catalog<'_> {
     /// From what follows a table's name. `None` if a column has no name.
-    pub fn body(&self, mut rest: Tokens) -> Option<Body> {
+    pub fn body(&self, mut rest: Tokens) -> Option<Definition> {
         if !rest.is_at("(") {
-            return Some(Body::Unknown(FROM_ELSEWHERE));
+            return Some(Definition::Unknown(FROM_ELSEWHERE));
         }
         let Some(inside) = rest.bracketed() else {
-            return Some(Body::Unknown("its bracket is not closed"));
+            return Some(Definition::Unknown("its bracket is not closed"));
         };
         // MySQL adds the columns of a query to those in the brackets.
         if rest.is_at("inherits select") || inside.is_at("select") {
-            return Some(Body::Unknown(FROM_ELSEWHERE));
+            return Some(Definition::Unknown(FROM_ELSEWHERE));
         }
         let items = inside.items();
         let is_column = |name: &str| {
@@ -85,12 +85,12 @@ impl Catalog<'_> {
         for &item in &items {
             match self.copied(item) {
                 Some(Ok(copied)) => columns.extend_from_slice(copied),
-                Some(Err(fault)) => return Some(Body::Unknown(fault)),
+                Some(Err(fault)) => return Some(Definition::Unknown(fault)),
                 None if is_constraint(item) || is_index(item, is_column) => {}
                 None => columns.push(self.column(item)?),
             }
         }
-        Some(Body::Columns(columns))
+        Some(Definition::Columns(columns))
     }
 
     /// The columns that `LIKE other` stands for. `None` for any other item, such as SQLite's column `like TEXT`.
@@ -98,7 +98,7 @@ impl Catalog<'_> {
         if !item.take_any("like") {
             return None;
         }
-        let is_type = item.is_at(OTHER_TYPES) || !matches!(kind_of(item), Kind::Other(_));
+        let is_type = item.is_at(OTHER_TYPES) || !matches!(kind_of(item), ColumnKind::Other(_));
         let has_no_type = item.is_at(OPTIONS);
         let path = item.path()?;
         let has_settings = item.is_at("including excluding");
@@ -106,7 +106,7 @@ impl Catalog<'_> {
             return None;
         }
         match self.find(&path, |_| true).map(|other| &other.body) {
-            Some(Body::Columns(columns)) => Some(Ok(columns)),
+            Some(Definition::Columns(columns)) => Some(Ok(columns)),
             _ if self.maker == Some(Flavour::Sqlite) => None,
             _ => Some(Err(LIKE_UNKNOWN)),
         }
@@ -127,7 +127,7 @@ impl Catalog<'_> {
     }
 
     /// `rest` starts with the type.
-    pub fn equality(&self, rest: Tokens) -> Equality {
+    pub fn equality(&self, rest: Tokens) -> TextEquality {
         let mut sql_type = Tokens(type_of(rest));
         let name = sql_type.path().map(|path| path.name.stored);
         let is_fixed = !sql_type.is_at("varying");

@@ -1,7 +1,7 @@
 //! Cuts a script into statements, as an engine and its client would.
 
-use super::token::{Shape, Token, Tokens};
-use crate::formats::terms::scan::{self, Flaw};
+use super::token::{Token, TokenKind, Tokens};
+use crate::formats::terms::scan::{self, ScanFlaw};
 
 /// Whose rules for quotes and comments hold. What only one engine has, and no other could read in
 /// another way, is read for all: dollar quotes, the rows of a `COPY`, and `DELIMITER`.
@@ -26,7 +26,7 @@ pub(super) struct Lexer<'t> {
     /// How often the text was unlike SQL of this flavour.
     pub oddities: usize,
     /// The first place from which statements may have been missed.
-    pub flaw: Option<Flaw>,
+    pub flaw: Option<ScanFlaw>,
 }
 
 fn is_word_char(c: char) -> bool {
@@ -67,7 +67,7 @@ impl<'t> Lexer<'t> {
     }
 
     /// `None` at the end of the text.
-    pub fn statement(&mut self) -> Result<Option<Vec<Token<'t>>>, Flaw> {
+    pub fn statement(&mut self) -> Result<Option<Vec<Token<'t>>>, ScanFlaw> {
         let mut tokens = Vec::new();
         while self.skip_blanks()? {
             if self.rest().starts_with(self.delimiter) {
@@ -79,7 +79,7 @@ impl<'t> Lexer<'t> {
             }
             if self.is_at_command(tokens.is_empty()) {
                 if tokens.is_empty() {
-                    tokens.push(self.take(Shape::Command, scan::line(self.rest()).len()));
+                    tokens.push(self.take(TokenKind::Command, scan::line(self.rest()).len()));
                 }
                 break;
             }
@@ -106,7 +106,7 @@ impl<'t> Lexer<'t> {
             return;
         };
         let mut tokens = Tokens(statement);
-        if first.shape == Shape::Command {
+        if first.shape == TokenKind::Command {
             let line = first.text.to_ascii_lowercase();
             if line.starts_with("delimiter") {
                 self.delimiter = first.text.split_whitespace().nth(1).unwrap_or(";");
@@ -133,11 +133,11 @@ impl<'t> Lexer<'t> {
             }
         }
         let message = "no line `\\.` ends these rows, so the rest of the file is not read";
-        self.flaw.get_or_insert(Flaw::at(start, message));
+        self.flaw.get_or_insert(ScanFlaw::at(start, message));
     }
 
     /// Comments too. Returns whether anything follows.
-    fn skip_blanks(&mut self) -> Result<bool, Flaw> {
+    fn skip_blanks(&mut self) -> Result<bool, ScanFlaw> {
         let is_mysql = self.flavour == Flavour::MySql;
         loop {
             let is_blank = |c: char| c.is_ascii_whitespace() || matches!(c, '\u{b}' | '\u{feff}');
@@ -162,7 +162,7 @@ impl<'t> Lexer<'t> {
         }
     }
 
-    fn comment_length(&self) -> Result<usize, Flaw> {
+    fn comment_length(&self) -> Result<usize, ScanFlaw> {
         let bytes = self.rest().as_bytes();
         let (mut length, mut depth) = ("/*".len(), 1);
         while depth > 0 {
@@ -172,36 +172,42 @@ impl<'t> Lexer<'t> {
                     (length, depth) = (length + 2, depth + 1);
                 }
                 [_, ..] => length += 1,
-                [] => return Err(Flaw::at(self.at, "this comment is not closed")),
+                [] => return Err(ScanFlaw::at(self.at, "this comment is not closed")),
             }
         }
         Ok(length)
     }
 
-    fn token(&mut self) -> Result<Token<'t>, Flaw> {
+    fn token(&mut self) -> Result<Token<'t>, ScanFlaw> {
         let rest = self.rest();
         let is_mysql = self.flavour == Flavour::MySql;
         let (shape, length) = match rest.as_bytes() {
-            [b'\'', ..] => (Shape::Text, self.quoted(1, b'\'', self.backslash_escapes)),
-            [b'e' | b'E', b'\'', ..] => (Shape::Text, self.quoted(2, b'\'', true)),
-            [b'"', ..] => (Shape::QuotedName, self.quoted(1, b'"', is_mysql)),
-            [b'`', ..] => (Shape::QuotedName, self.quoted(1, b'`', false)),
+            [b'\'', ..] => (
+                TokenKind::Text,
+                self.quoted(1, b'\'', self.backslash_escapes),
+            ),
+            [b'e' | b'E', b'\'', ..] => (TokenKind::Text, self.quoted(2, b'\'', true)),
+            [b'"', ..] => (TokenKind::QuotedName, self.quoted(1, b'"', is_mysql)),
+            [b'`', ..] => (TokenKind::QuotedName, self.quoted(1, b'`', false)),
             [b'[', ..] if self.flavour == Flavour::Sqlite => {
-                (Shape::QuotedName, rest.find(']').map(|end| end + 1))
+                (TokenKind::QuotedName, rest.find(']').map(|end| end + 1))
             }
             _ if let Some(quote) = dollar_quote(rest) => {
                 let inside = rest[quote.len()..].find(quote);
-                (Shape::Text, inside.map(|length| length + 2 * quote.len()))
+                (
+                    TokenKind::Text,
+                    inside.map(|length| length + 2 * quote.len()),
+                )
             }
             _ if rest.starts_with(is_word_char) => {
                 let word = scan::run(rest, is_word_char);
                 // As in `END$$`.
                 let end = word.find(self.delimiter).unwrap_or(word.len());
-                (Shape::Word, Some(end))
+                (TokenKind::Word, Some(end))
             }
-            _ => (Shape::Mark, Some(1)),
+            _ => (TokenKind::Mark, Some(1)),
         };
-        let length = length.ok_or(Flaw::at(self.at, "this quote is not closed"))?;
+        let length = length.ok_or(ScanFlaw::at(self.at, "this quote is not closed"))?;
         let token = self.take(shape, length);
         self.note_oddity(&token);
         Ok(token)
@@ -223,7 +229,7 @@ impl<'t> Lexer<'t> {
         }
     }
 
-    fn take(&mut self, shape: Shape, length: usize) -> Token<'t> {
+    fn take(&mut self, shape: TokenKind, length: usize) -> Token<'t> {
         let token = Token {
             shape,
             text: &self.rest()[..length],
@@ -239,7 +245,7 @@ impl<'t> Lexer<'t> {
         let is_odd = match token.text {
             "\\" => {
                 let message = "this backslash is outside quotes, so the quotes around it may be misread and tables missed";
-                self.flaw.get_or_insert(Flaw::at(token.offset, message));
+                self.flaw.get_or_insert(ScanFlaw::at(token.offset, message));
                 true
             }
             "#" => !rest.starts_with('>'),
@@ -249,7 +255,7 @@ impl<'t> Lexer<'t> {
                 rest.starts_with(char::is_alphabetic) && self.text[..token.offset].ends_with(' ')
             }
             text if text.starts_with('`') => self.flavour == Flavour::Postgres,
-            _ => token.shape == Shape::Text && rest.starts_with(char::is_alphanumeric),
+            _ => token.shape == TokenKind::Text && rest.starts_with(char::is_alphanumeric),
         };
         self.oddities += usize::from(is_odd);
     }

@@ -3,9 +3,9 @@
 use super::catalog::Catalog;
 use super::lexer::{Flavour, Lexer};
 use crate::error::Diagnostic;
-use crate::formats::source::Source;
-use crate::formats::terms::scan::Flaw;
-use crate::sql::table::Tables;
+use crate::formats::source::SourceText;
+use crate::formats::terms::scan::ScanFlaw;
+use crate::sql::table::SchemaTables;
 
 /// How the dumps of each engine start, in one of their first lines.
 const OPENINGS: [(&str, Flavour); 6] = [
@@ -21,12 +21,16 @@ const FIRST_LINES: usize = 3;
 struct Reading {
     flavour: Flavour,
     oddities: usize,
-    tables: Tables,
+    tables: SchemaTables,
 }
 
 impl Reading {
-    fn new(source: &Source, flavour: Flavour, maker: Option<Flavour>) -> Result<Self, Diagnostic> {
-        let diagnose = |flaw: Flaw| source.diagnose(flaw.at, flaw.message);
+    fn new(
+        source: &SourceText,
+        flavour: Flavour,
+        maker: Option<Flavour>,
+    ) -> Result<Self, Diagnostic> {
+        let diagnose = |flaw: ScanFlaw| source.diagnose(flaw.at, flaw.message);
         let mut lexer = Lexer::new(source.text, flavour);
         let mut catalog = Catalog::new(source, maker);
         while let Some(statement) = lexer.statement().map_err(diagnose)? {
@@ -65,8 +69,8 @@ fn maker(text: &str) -> Option<Flavour> {
 }
 
 /// A dump is read as its maker does. Any other script is read in the flavour in which it is least odd.
-pub(crate) fn read(file: &str, text: &str) -> Result<Tables, Diagnostic> {
-    let source = Source::new(file, text);
+pub(crate) fn read(file: &str, text: &str) -> Result<SchemaTables, Diagnostic> {
+    let source = SourceText::new(file, text);
     let maker = maker(text);
     let mut flavours = [Flavour::Postgres, Flavour::Sqlite, Flavour::MySql];
     flavours.sort_by_key(|&flavour| Some(flavour) != maker);

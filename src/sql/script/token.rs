@@ -1,9 +1,9 @@
 //! The tokens of a statement, and how words, names and lists are taken from them.
 
-use crate::sql::table::Name;
+use crate::sql::table::SqlName;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Shape {
+pub(super) enum TokenKind {
     Word,
     QuotedName,
     Text,
@@ -15,7 +15,7 @@ pub(super) enum Shape {
 
 #[derive(Clone, Copy)]
 pub(super) struct Token<'t> {
-    pub shape: Shape,
+    pub shape: TokenKind,
     /// With its quotes.
     pub text: &'t str,
     pub offset: usize,
@@ -29,18 +29,18 @@ impl Token<'_> {
     }
 
     /// SQLite also takes a text for a name.
-    pub fn name(&self) -> Option<Name> {
-        if self.shape == Shape::Word {
-            return Some(Name {
+    pub fn name(&self) -> Option<SqlName> {
+        if self.shape == TokenKind::Word {
+            return Some(SqlName {
                 written: self.text.to_owned(),
                 stored: self.text.to_ascii_lowercase(),
             });
         }
-        if !self.text.starts_with(['"', '\'', '`', '[']) || self.shape == Shape::Mark {
+        if !self.text.starts_with(['"', '\'', '`', '[']) || self.shape == TokenKind::Mark {
             return None;
         }
         let (inside, quote) = self.text[1..].split_at(self.text.len() - 2);
-        Some(Name::exact(&inside.replace(&quote.repeat(2), quote)))
+        Some(SqlName::exact(&inside.replace(&quote.repeat(2), quote)))
     }
 
     fn change_of_depth(&self) -> isize {
@@ -52,7 +52,7 @@ impl Token<'_> {
 #[derive(Clone)]
 pub(super) struct Path {
     pub qualifiers: Vec<String>,
-    pub name: Name,
+    pub name: SqlName,
 }
 
 /// What is left of a statement. Its methods take from the start.
@@ -83,7 +83,7 @@ impl<'s> Tokens<'s> {
         is_there
     }
 
-    pub fn name(&mut self) -> Option<Name> {
+    pub fn name(&mut self) -> Option<SqlName> {
         self.take()?.name()
     }
 

@@ -35,7 +35,7 @@ pub(super) enum Channel {
 /// Part of each proof, so that neither side can replay the other's.
 #[derive(Clone, Copy)]
 #[repr(u8)]
-enum Role {
+enum HandshakeSide {
     Caller = b'C',
     Listener = b'L',
 }
@@ -120,7 +120,7 @@ struct Transcript<'a> {
 }
 
 impl Transcript<'_> {
-    fn mac(&self, role: Role) -> Hmac<Sha256> {
+    fn mac(&self, role: HandshakeSide) -> Hmac<Sha256> {
         Hmac::<Sha256>::new_from_slice(self.token)
             .expect("an HMAC takes a key of any length")
             .chain_update([role as u8])
@@ -128,12 +128,12 @@ impl Transcript<'_> {
             .chain_update(self.challenge)
     }
 
-    fn proof(&self, role: Role) -> [u8; PROOF_BYTES] {
+    fn proof(&self, role: HandshakeSide) -> [u8; PROOF_BYTES] {
         self.mac(role).finalize().into_bytes().into()
     }
 
     /// Compares in constant time.
-    fn is_proof(&self, role: Role, claim: [u8; PROOF_BYTES]) -> bool {
+    fn is_proof(&self, role: HandshakeSide, claim: [u8; PROOF_BYTES]) -> bool {
         self.mac(role).verify_slice(&claim).is_ok()
     }
 }
@@ -153,7 +153,7 @@ struct Versioned {
 
 impl Identity {
     pub fn call(&self, socket: TcpStream, peer: usize, channel: Channel) -> Result<Met, Refusal> {
-        let mut line = Line::new(socket)?;
+        let mut line = TimedSocket::new(socket)?;
         let greeting = Greeting {
             caller: self.process,
             listener: peer,
@@ -166,13 +166,13 @@ impl Identity {
             greeting: &greeting,
             challenge: line.receive()?,
         };
-        line.send(&transcript.proof(Role::Caller))?;
+        line.send(&transcript.proof(HandshakeSide::Caller))?;
         match line.receive()? {
             [ACCEPTED] => {}
             [REJECTED] => return Err(Refusal::Secret { peer }),
             _ => return Err(Refusal::Stray),
         }
-        if !transcript.is_proof(Role::Listener, line.receive()?) {
+        if !transcript.is_proof(HandshakeSide::Listener, line.receive()?) {
             return Err(Refusal::Secret { peer });
         }
         self.compare_runs(&mut line, peer)?;
@@ -180,7 +180,7 @@ impl Identity {
     }
 
     pub fn answer(&self, socket: TcpStream) -> Result<Met, Refusal> {
-        let mut line = Line::new(socket)?;
+        let mut line = TimedSocket::new(socket)?;
         let bytes: [u8; GREETING_BYTES] = line.receive()?;
         let greeting = Greeting::decode(&bytes).ok_or(Refusal::Stray)?;
         let peer = greeting.caller;
@@ -193,16 +193,16 @@ impl Identity {
             challenge: nonce()?,
         };
         line.send(&transcript.challenge)?;
-        if !transcript.is_proof(Role::Caller, line.receive()?) {
+        if !transcript.is_proof(HandshakeSide::Caller, line.receive()?) {
             line.send(&[REJECTED])?;
             return Err(Refusal::Secret { peer });
         }
-        line.send(&[&[ACCEPTED][..], &transcript.proof(Role::Listener)].concat())?;
+        line.send(&[&[ACCEPTED][..], &transcript.proof(HandshakeSide::Listener)].concat())?;
         self.compare_runs(&mut line, peer)?;
         line.into_met(peer, greeting.channel)
     }
 
-    fn compare_runs(&self, line: &mut Line, peer: usize) -> Result<(), Refusal> {
+    fn compare_runs(&self, line: &mut TimedSocket, peer: usize) -> Result<(), Refusal> {
         let own = &self.description;
         line.send_framed(&serde_json::to_vec(own)?)?;
         let json = line.receive_framed(MAX_DESCRIPTION_BYTES)?;
@@ -217,17 +217,17 @@ impl Identity {
 }
 
 /// A socket with one deadline for the whole handshake.
-struct Line {
+struct TimedSocket {
     socket: TcpStream,
     deadline: Instant,
 }
 
-impl Line {
-    fn new(socket: TcpStream) -> io::Result<Line> {
+impl TimedSocket {
+    fn new(socket: TcpStream) -> io::Result<TimedSocket> {
         socket.set_nonblocking(false)?;
         socket.set_nodelay(true)?;
         let deadline = Instant::now() + PATIENCE;
-        Ok(Line { socket, deadline })
+        Ok(TimedSocket { socket, deadline })
     }
 
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
@@ -264,7 +264,7 @@ impl Line {
     }
 }
 
-impl Read for Line {
+impl Read for TimedSocket {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         // A timeout of zero is an error, which is what is wanted once the deadline has passed.
         let left = self.deadline.saturating_duration_since(Instant::now());

@@ -23,7 +23,7 @@ const DIAL_TIMEOUT: Duration = Duration::from_secs(2);
 const MAX_UNPROVEN: usize = 512;
 const HANDSHAKE_STACK: usize = 128 << 10;
 
-type Outcome = Result<Met, Refusal>;
+type MeetingResult = Result<Met, Refusal>;
 
 /// Returns the data socket to each process but this one. `control` gets the other sockets.
 pub(super) fn meet(
@@ -52,8 +52,8 @@ struct Handshakes<'a> {
     listener: TcpListener,
     /// Callers that are being answered.
     unproven: Arc<AtomicUsize>,
-    reporter: mpsc::Sender<Outcome>,
-    outcomes: mpsc::Receiver<Outcome>,
+    reporter: mpsc::Sender<MeetingResult>,
+    outcomes: mpsc::Receiver<MeetingResult>,
 }
 
 impl<'a> Handshakes<'a> {
@@ -107,7 +107,7 @@ impl<'a> Handshakes<'a> {
     }
 
     /// Waits only briefly, since more callers may be at the door.
-    fn next_outcome(&self) -> Option<Outcome> {
+    fn next_outcome(&self) -> Option<MeetingResult> {
         self.outcomes.recv_timeout(TICK / 4).ok()
     }
 }
@@ -119,7 +119,7 @@ fn keep_calling(
     addresses: &[SocketAddr],
     channel: Channel,
     control: &Control,
-) -> Outcome {
+) -> MeetingResult {
     let dial = |address| TcpStream::connect_timeout(address, DIAL_TIMEOUT).ok();
     while !control.is_over() {
         let socket = addresses.iter().find_map(dial);
@@ -175,7 +175,7 @@ impl<'a> Attendance<'a> {
         process < self.cluster.size() && process != self.cluster.process()
     }
 
-    fn record(&mut self, outcome: Outcome) {
+    fn record(&mut self, outcome: MeetingResult) {
         match outcome {
             Ok(met) if self.is_peer(met.peer) => self.admit(met),
             Err(Refusal::Mismatch { peer, difference }) if self.is_peer(peer) => {

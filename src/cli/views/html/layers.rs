@@ -4,9 +4,9 @@ use kbound::{Fact, KnowledgeBase};
 
 use super::canvas::{WIDTH, svg};
 use super::label::label;
-use super::layout::{BOX_HEIGHT, Band, Layout, MARGIN, Place};
+use super::layout::{BOX_HEIGHT, Band, BoxPlace, GraphLayout, MARGIN};
 use super::page::escape;
-use crate::cli::views::graph::{Graph, Node};
+use crate::cli::views::graph::{AtomNode, ChaseGraph};
 
 /// Of a box's text, below its top edge.
 const BASELINE: f64 = 15.0;
@@ -17,9 +17,9 @@ const NOTE_RISE: f64 = 10.0;
 const LEGEND_RISE: f64 = 4.0;
 const LEGEND: &str = "A dashed box repeats an atom of a lower rank.";
 
-pub fn draw(kb: &KnowledgeBase, graph: &Graph, goal: Option<&Fact>) -> String {
+pub fn draw(kb: &KnowledgeBase, graph: &ChaseGraph, goal: Option<&Fact>) -> String {
     let labels: Vec<String> = graph.keys().map(|atom| label(kb, atom)).collect();
-    let layout = Layout::new(graph, &labels);
+    let layout = GraphLayout::new(graph, &labels);
 
     let mut content: String = layout.bands.iter().map(band).collect();
     for (&spot, &place) in &layout.places {
@@ -81,16 +81,16 @@ fn caption(x: f64, y: f64, anchor: &str, text: &str) -> String {
 }
 
 /// A curve from the bottom of one box to the top of another.
-fn edge(from: Place, to: Place) -> String {
+fn edge(from: BoxPlace, to: BoxPlace) -> String {
     let from_x = from.x;
     let from_y = from.y + BOX_HEIGHT;
-    let Place { x, y, .. } = to;
+    let BoxPlace { x, y, .. } = to;
     let middle = (from_y + y) / 2.0;
     let path = format!("M{from_x:.0} {from_y}C{from_x:.0} {middle} {x:.0} {middle} {x:.0} {y}");
     format!("<path class=\"edge\" d=\"{path}\"/>\n")
 }
 
-fn tooltip(kb: &KnowledgeBase, atom: &Fact, node: &Node) -> String {
+fn tooltip(kb: &KnowledgeBase, atom: &Fact, node: &AtomNode) -> String {
     let mut text = format!("{atom}\nrank {}", node.rank);
     if let Some(step) = node.step {
         text += &format!(", by {}", kb.rule_name(step.rule));
@@ -98,8 +98,8 @@ fn tooltip(kb: &KnowledgeBase, atom: &Fact, node: &Node) -> String {
     text
 }
 
-fn labelled_box(place: Place, label: &str) -> String {
-    let Place { x, y, width } = place;
+fn labelled_box(place: BoxPlace, label: &str) -> String {
+    let BoxPlace { x, y, width } = place;
     let left = x - width / 2.0;
     let baseline = y + BASELINE;
     let label = escape(label);

@@ -8,7 +8,7 @@ use std::ops::Range;
 use indexmap::{IndexMap, IndexSet};
 
 use super::canvas::{CHARACTER, GAP, GUTTER, WIDTH};
-use crate::cli::views::graph::{self, Graph};
+use crate::cli::views::graph::{self, ChaseGraph};
 
 pub const BOX_HEIGHT: f64 = 22.0;
 /// Left and right of a box's label, together.
@@ -28,7 +28,7 @@ pub struct Spot {
 
 /// The middle of a box's top edge, and its width.
 #[derive(Clone, Copy)]
-pub struct Place {
+pub struct BoxPlace {
     pub x: f64,
     pub y: f64,
     pub width: f64,
@@ -45,17 +45,17 @@ pub struct Band {
 }
 
 /// The nodes of each rank, and which of them there is room for.
-struct Ranks {
+struct Bands {
     nodes: Vec<Vec<usize>>,
     /// The middle of a deep graph. One empty band stands for it.
     hidden: Range<usize>,
 }
 
-impl Ranks {
-    fn new(graph: &Graph) -> Ranks {
+impl Bands {
+    fn new(graph: &ChaseGraph) -> Bands {
         let nodes = graph::layers(graph);
         let hidden = MAX_BANDS / 2..nodes.len().saturating_sub(MAX_BANDS / 2);
-        Ranks { nodes, hidden }
+        Bands { nodes, hidden }
     }
 
     fn has_band(&self, rank: usize) -> bool {
@@ -80,23 +80,23 @@ impl Ranks {
 }
 
 /// It is filled band by band, since a box's place depends on those of its parents.
-pub struct Layout<'g> {
-    graph: &'g Graph<'g>,
+pub struct GraphLayout<'g> {
+    graph: &'g ChaseGraph<'g>,
     /// By node.
     labels: &'g [String],
-    pub places: IndexMap<Spot, Place>,
+    pub places: IndexMap<Spot, BoxPlace>,
     pub bands: Vec<Band>,
 }
 
-impl<'g> Layout<'g> {
-    pub fn new(graph: &'g Graph<'g>, labels: &'g [String]) -> Layout<'g> {
-        let mut layout = Layout {
+impl<'g> GraphLayout<'g> {
+    pub fn new(graph: &'g ChaseGraph<'g>, labels: &'g [String]) -> GraphLayout<'g> {
+        let mut layout = GraphLayout {
             graph,
             labels,
             places: IndexMap::new(),
             bands: Vec::new(),
         };
-        let ranks = Ranks::new(graph);
+        let ranks = Bands::new(graph);
         for rank in (0..ranks.nodes.len()).filter(|&rank| ranks.has_band(rank)) {
             layout.add_band(&ranks, rank);
         }
@@ -112,7 +112,7 @@ impl<'g> Layout<'g> {
     }
 
     /// Where the edges into a box start. An echo has none.
-    pub fn parents(&self, spot: Spot) -> Vec<Place> {
+    pub fn parents(&self, spot: Spot) -> Vec<BoxPlace> {
         if self.is_echo(spot) {
             return Vec::new();
         }
@@ -122,11 +122,11 @@ impl<'g> Layout<'g> {
             .collect()
     }
 
-    fn place(&self, rank: usize, node: usize) -> Option<Place> {
+    fn place(&self, rank: usize, node: usize) -> Option<BoxPlace> {
         self.places.get(&Spot { rank, node }).copied()
     }
 
-    fn add_band(&mut self, ranks: &Ranks, rank: usize) {
+    fn add_band(&mut self, ranks: &Bands, rank: usize) {
         let graph = self.graph;
         let own = ranks.drawn(rank);
         let children = ranks.drawn(rank + 1).iter();
@@ -186,7 +186,7 @@ impl<'g> Layout<'g> {
                 let width = self.box_width(node);
                 let x = left + width / 2.0;
                 self.places
-                    .insert(Spot { rank, node }, Place { x, y, width });
+                    .insert(Spot { rank, node }, BoxPlace { x, y, width });
                 left += width + GAP;
             }
             nodes = rest;

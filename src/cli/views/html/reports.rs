@@ -8,7 +8,7 @@ use kbound::{
 
 use super::page::{Page, escape, paragraph};
 use super::{bars, layers};
-use crate::cli::views::graph::{self, Graph};
+use crate::cli::views::graph::{self, ChaseGraph};
 use crate::cli::views::text;
 
 pub fn check(kb: &KnowledgeBase, check: &Check) -> Page {
@@ -144,7 +144,7 @@ fn witness(kb: &KnowledgeBase, witness: &Witness) -> String {
     html + &bars::draw(&atoms_per_rank)
 }
 
-fn drawing(kb: &KnowledgeBase, graph: &Graph, steps: &[Step], goal: Option<&Fact>) -> String {
+fn drawing(kb: &KnowledgeBase, graph: &ChaseGraph, steps: &[Step], goal: Option<&Fact>) -> String {
     let layers = layers::draw(kb, graph, goal);
     let rules = rule_list(kb, steps.iter().map(|step| step.rule));
     format!("<div class=\"drawing\">\n{layers}{rules}</div>\n")

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use kbound::{Explanation, Fact, KnowledgeBase, Merge, Step};
 
 use super::lines::{MAX_LINES, elide, elide_with};
-use crate::cli::views::graph::{self, Trigger};
+use crate::cli::views::graph::{self, StepAtoms};
 use crate::cli::views::words::join;
 
 /// Whether each trigger is followed by the images of its variables.
@@ -73,7 +73,7 @@ fn merge_line(kb: &KnowledgeBase, merge: &Merge) -> String {
     format!("  {}  by {rule} from {support}", graph::outcome(kb, merge))
 }
 
-pub fn trigger_line(kb: &KnowledgeBase, trigger: &Trigger) -> String {
+pub fn trigger_line(kb: &KnowledgeBase, trigger: &StepAtoms) -> String {
     let output = atom_list(kb, &trigger.output);
     let rule = kb.rule_name(trigger.step.rule);
     let support = trigger.support.iter().map(|atom| kb.show_fact(atom));

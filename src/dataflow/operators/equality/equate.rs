@@ -6,7 +6,7 @@ use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 use timely::progress::frontier::MutableAntichain;
 
 use super::forest::Forest;
-use crate::dataflow::binding::Binding;
+use crate::dataflow::binding::Slots;
 use crate::dataflow::compile::Action;
 use crate::dataflow::messages::{EqualityMatch, Unpacker, Word, pack_equation};
 use crate::dataflow::moment::{Moment, rank_of};
@@ -15,7 +15,7 @@ use crate::dataflow::operators::sending::with_row;
 use crate::dataflow::operators::shared::Shared;
 use crate::dataflow::outbox::Outbox;
 use crate::dataflow::parcel::{Parcels, delivered};
-use crate::dataflow::storage::{Equation, Rows, hash};
+use crate::dataflow::storage::{Equation, RowSet, hash};
 use crate::dataflow::terms::TermId;
 use crate::logic::RuleId;
 
@@ -23,7 +23,7 @@ use crate::logic::RuleId;
 const AHEAD: usize = 32;
 
 /// Sends the match in the binding to the owner of its key.
-pub(crate) fn post(id: RuleId, binding: &Binding, shared: &Shared, outbox: &mut Outbox) {
+pub(crate) fn post(id: RuleId, binding: &Slots, shared: &Shared, outbox: &mut Outbox) {
     let rule = shared.program.rule(id);
     let slots = &rule.outputs[0].slots;
     let image = |column: usize| binding[slots[column]];
@@ -45,7 +45,7 @@ pub(crate) fn equate<'scope>(matches: Parcels<'scope>, shared: &Rc<Shared>) -> P
         input,
         output,
         hold: Hold::default(),
-        found: Found::new(shared),
+        found: Equated::new(shared),
         outbox: Outbox::new(shared.peers),
     };
     builder.build(move |_| move |frontiers| equate.schedule(&frontiers[0]));
@@ -58,7 +58,7 @@ struct Equate {
     output: ParcelOutput,
     /// From a round's first match that asks for an equation, until all are in.
     hold: Hold,
-    found: Found,
+    found: Equated,
     outbox: Outbox,
 }
 
@@ -94,9 +94,9 @@ impl Equate {
     }
 }
 
-struct Found {
+struct Equated {
     /// By equality. For a functional dependency, each key so far, with one of its terms.
-    anchors: Vec<Rows>,
+    anchors: Vec<RowSet>,
     /// Of this round: terms that differ from the anchor of their key.
     rivals: Vec<Rival>,
     /// Of this round, by the other equality rules.
@@ -111,11 +111,12 @@ struct Rival {
     term: TermId,
 }
 
-impl Found {
-    fn new(shared: &Shared) -> Found {
+impl Equated {
+    fn new(shared: &Shared) -> Equated {
         let equalities = shared.program.rules[shared.program.first_equality..].iter();
-        let anchors = equalities.map(|rule| Rows::with_payload(rule.outputs[0].slots.len() - 1, 1));
-        Found {
+        let anchors =
+            equalities.map(|rule| RowSet::with_payload(rule.outputs[0].slots.len() - 1, 1));
+        Equated {
             anchors: anchors.collect(),
             rivals: Vec::new(),
             equations: Forest::default(),
@@ -195,6 +196,6 @@ impl Found {
 }
 
 #[inline]
-fn anchor_of(anchors: &mut Rows, key: usize) -> &mut TermId {
+fn anchor_of(anchors: &mut RowSet, key: usize) -> &mut TermId {
     bytemuck::cast_mut(&mut anchors.payload_mut(key)[0])
 }

@@ -13,7 +13,7 @@ use timely::progress::Antichain;
 use timely::progress::frontier::MutableAntichain;
 
 use super::forest::thin;
-use super::occurrences::Occurrences;
+use super::occurrences::RowsByTerm;
 use crate::dataflow::compile::Action;
 use crate::dataflow::ids::TableId;
 use crate::dataflow::messages::{Unpacker, unpack_equation};
@@ -52,7 +52,7 @@ pub(crate) fn merge<'scope>(
     let to_layers = only_to(layer_output.output_index());
     let equation_input = builder.new_input_connection(equations, delivered(), to_atoms);
     let layer_input = builder.new_input_connection(layers, Pipeline, to_layers);
-    let mut merge = Merge {
+    let mut merge = MergeOperator {
         shared: shared.clone(),
         equation_input,
         layer_input,
@@ -63,14 +63,14 @@ pub(crate) fn merge<'scope>(
         round: 0,
         equations: Vec::new(),
         withheld: BTreeMap::new(),
-        occurrences: Occurrences::default(),
+        occurrences: RowsByTerm::default(),
         outbox: Outbox::new(shared.peers),
     };
     builder.build(move |_| move |frontiers| merge.schedule(frontiers));
     Merged { rewritten, settled }
 }
 
-struct Merge {
+struct MergeOperator {
     shared: Rc<Shared>,
     equation_input: ParcelInput,
     layer_input: LayerInput,
@@ -84,11 +84,11 @@ struct Merge {
     round: Rank,
     equations: Vec<Equation>,
     withheld: BTreeMap<TableId, Range<usize>>,
-    occurrences: Occurrences,
+    occurrences: RowsByTerm,
     outbox: Outbox,
 }
 
-impl Merge {
+impl MergeOperator {
     fn schedule(&mut self, to_come: &[MutableAntichain<Moment>]) {
         self.receive();
         if !self.for_atoms.is_held() && self.for_layer.is_none() {

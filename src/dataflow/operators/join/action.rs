@@ -7,15 +7,15 @@ use super::tails::Tails;
 use crate::dataflow::compile::Action;
 use crate::dataflow::messages::{JoinHop, TriggerMessage};
 use crate::dataflow::operators::equality::equate;
-use crate::dataflow::operators::node::Node;
+use crate::dataflow::operators::node::PlanNode;
 use crate::dataflow::operators::triggers::post;
-use crate::dataflow::operators::walk::{Expansion, Finding, Goal, Walk};
+use crate::dataflow::operators::walk::{Expansion, PieceFinding, Walk, WalkGoal};
 use crate::dataflow::outbox::Outbox;
 use crate::limits::StopReason;
 use crate::logic::RuleId;
 
 /// The goal of a walk along a body, with what it has found.
-pub(super) struct Found {
+pub(super) struct BodyMatches {
     pub atoms: Outbox,
     pub by_key: Outbox,
     pub candidates: Outbox,
@@ -23,14 +23,14 @@ pub(super) struct Found {
     pub tails: Tails,
 }
 
-impl Goal for Found {
+impl WalkGoal for BodyMatches {
     #[inline]
-    fn reached(&mut self, walk: &mut Walk, node: &Node) {
+    fn reached(&mut self, walk: &mut Walk, node: &PlanNode) {
         self.act(walk, node.rule);
     }
 
     #[inline]
-    fn shortcut(&mut self, walk: &mut Walk, expansion: Expansion, next: &Node) -> usize {
+    fn shortcut(&mut self, walk: &mut Walk, expansion: Expansion, next: &PlanNode) -> usize {
         if next.is_last() {
             self.by_last_step(walk, expansion)
         } else {
@@ -42,15 +42,15 @@ impl Goal for Found {
 /// The goal of a look for a head among this worker's own atoms.
 struct Screen;
 
-impl Goal for Screen {
+impl WalkGoal for Screen {
     const HOPS: bool = false;
 
-    fn reached(&mut self, _: &mut Walk, _: &Node) {}
+    fn reached(&mut self, _: &mut Walk, _: &PlanNode) {}
 }
 
-impl Found {
-    pub fn new(peers: usize) -> Found {
-        Found {
+impl BodyMatches {
+    pub fn new(peers: usize) -> BodyMatches {
+        BodyMatches {
             atoms: Outbox::new(peers),
             by_key: Outbox::new(peers),
             candidates: Outbox::new(peers),
@@ -110,14 +110,14 @@ impl Found {
         let mut is_satisfied = true;
         for piece in rule.pieces() {
             let finding = walk.find_piece(&mut Screen, piece);
-            if finding == Finding::Match {
+            if finding == PieceFinding::Match {
                 continue;
             }
             is_satisfied = false;
             if rank <= shared.last_round() {
                 break;
             }
-            if finding == Finding::NoMatch {
+            if finding == PieceFinding::NoMatch {
                 // This trigger is applicable, so it or one before it makes the rank non-empty.
                 shared.stop(StopReason::MaxRank, rank);
                 return;

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::action::Found;
-use crate::dataflow::binding::Binding;
+use super::action::BodyMatches;
+use crate::dataflow::binding::Slots;
 use crate::dataflow::compile::CompiledRule;
 use crate::dataflow::ids::{Columns, IndexId, PlanId, Slot, TableId};
 use crate::dataflow::operators::shared::{SLICE, Shared};
@@ -25,10 +25,10 @@ pub(super) struct Drive {
     table: TableId,
     /// Places in `listing`.
     rows: Range<usize>,
-    listing: Listing,
+    listing: DriverRows,
 }
 
-enum Listing {
+enum DriverRows {
     /// The table itself.
     Table,
     /// The rows that have the driver's constants.
@@ -46,7 +46,7 @@ impl Drive {
             plan,
             table,
             rows,
-            listing: Listing::Table,
+            listing: DriverRows::Table,
         }
     }
 
@@ -55,13 +55,7 @@ impl Drive {
     }
 
     /// Keeps only the rows that have the driver's constants, if it has any.
-    pub fn narrow(
-        &mut self,
-        rank: Rank,
-        shared: &Shared,
-        store: &mut Store,
-        binding: &mut Binding,
-    ) {
+    pub fn narrow(&mut self, rank: Rank, shared: &Shared, store: &mut Store, binding: &mut Slots) {
         let plan = shared.program.plan(self.plan);
         let rule = shared.program.rule(plan.rule);
         binding.start(rule);
@@ -87,10 +81,10 @@ impl Drive {
         }
         let before = |row: usize| store.index(index).lookup(&constants, row as u32).len;
         self.rows = before(self.rows.start)..before(self.rows.end);
-        self.listing = Listing::WithConstants { index, constants };
+        self.listing = DriverRows::WithConstants { index, constants };
     }
 
-    pub fn advance(&mut self, walk: &mut Walk, found: &mut Found) {
+    pub fn advance(&mut self, walk: &mut Walk, found: &mut BodyMatches) {
         let shared = walk.shared;
         let plan = shared.program.plan(self.plan);
         let rule = shared.program.rule(plan.rule);
@@ -98,10 +92,10 @@ impl Drive {
         let is_replicated = shared.program.table(self.table).is_replicated();
         // A group moves as it grows, so it is found anew in each slice.
         let start = match &self.listing {
-            Listing::WithConstants { index, constants } => {
+            DriverRows::WithConstants { index, constants } => {
                 walk.store.index(*index).lookup(constants, u32::MAX).start
             }
-            Listing::Table | Listing::Sorted(_) => 0,
+            DriverRows::Table | DriverRows::Sorted(_) => 0,
         };
         let has_merges = !walk.store.merges.is_empty();
         let rows_before = self.rows.len();
@@ -113,11 +107,11 @@ impl Drive {
         {
             walk.walker.spend(1);
             let number = match &self.listing {
-                Listing::Table => next,
-                Listing::WithConstants { index, .. } => {
+                DriverRows::Table => next,
+                DriverRows::WithConstants { index, .. } => {
                     walk.store.index(*index).order(start + next) as usize
                 }
-                Listing::Sorted(numbers) => {
+                DriverRows::Sorted(numbers) => {
                     if let Some(&later) = numbers.get(next + AHEAD) {
                         prefetch(&walk.store.table(self.table).rows.row(later as usize)[0]);
                     }
@@ -152,7 +146,7 @@ impl Drive {
     fn bring_repeats_together(&mut self, driver: &Driver, store: &Store) {
         let rule = driver.rule;
         let may_repeat = rule.outputs.iter().any(|atom| atom.may_repeat);
-        if self.is_done() || !may_repeat || !matches!(self.listing, Listing::Table) {
+        if self.is_done() || !may_repeat || !matches!(self.listing, DriverRows::Table) {
             return;
         }
         let Some(column) = driver.slots.iter().position(|slot| slot.index() < rule.key) else {
@@ -164,7 +158,7 @@ impl Drive {
         let mut keyed: Vec<u64> = self.rows.clone().map(keyed).collect();
         keyed.sort_unstable();
         self.rows = 0..keyed.len();
-        self.listing = Listing::Sorted(keyed.iter().map(|&keyed| keyed as u32).collect());
+        self.listing = DriverRows::Sorted(keyed.iter().map(|&keyed| keyed as u32).collect());
     }
 }
 
@@ -194,7 +188,7 @@ impl<'r> Driver<'r> {
 
     /// Whether the row matches.
     #[inline]
-    fn bind(&self, row: &[TermId], binding: &mut Binding) -> bool {
+    fn bind(&self, row: &[TermId], binding: &mut Slots) -> bool {
         for &(column, slot) in &self.binding {
             binding[slot] = row[column];
         }

@@ -8,12 +8,12 @@ use crate::dataflow::ids::Slot;
 use crate::dataflow::operators::shared::Shared;
 use crate::dataflow::operators::walk::Walk;
 use crate::dataflow::outbox::Outbox;
-use crate::dataflow::recent::{Positions, ShortAtom};
+use crate::dataflow::recent::{PositionFactors, ShortAtom};
 use crate::dataflow::terms::TermId;
 
 /// Rows of images of `slots`, one after another.
 #[derive(Clone, Copy)]
-pub(super) struct Images<'i> {
+pub(super) struct ImageRows<'i> {
     pub slots: &'i [Slot],
     pub terms: &'i [TermId],
 }
@@ -23,7 +23,7 @@ pub(super) struct Images<'i> {
 pub(super) fn derive_each(
     walk: &Walk,
     rule: &CompiledRule,
-    images: Images,
+    images: ImageRows,
     outbox: &mut Outbox,
 ) -> bool {
     let ([head], Action::Derive) = (&rule.outputs[..], rule.action) else {
@@ -35,10 +35,10 @@ pub(super) fn derive_each(
     let mut template = ShortAtom::blank(head.predicate);
     for (position, slot) in head.slots.iter().enumerate() {
         if !images.slots.contains(slot) {
-            template = template.with(Positions::only(position), walk.walker.binding[*slot]);
+            template = template.with(PositionFactors::only(position), walk.walker.binding[*slot]);
         }
     }
-    let positions = |slot: Slot| Positions::of(head.slots.iter().map(|&other| other == slot));
+    let positions = |slot: Slot| PositionFactors::of(head.slots.iter().map(|&other| other == slot));
     let step = LastStep {
         shared: walk.shared,
         head,
@@ -57,12 +57,12 @@ struct LastStep<'s> {
     shared: &'s Shared,
     head: &'s HeadAtom,
     template: ShortAtom,
-    images: Images<'s>,
+    images: ImageRows<'s>,
 }
 
 impl LastStep<'_> {
     #[inline(always)]
-    fn run<const BOUND: usize>(&self, positions: [Positions; BOUND], outbox: &mut Outbox) {
+    fn run<const BOUND: usize>(&self, positions: [PositionFactors; BOUND], outbox: &mut Outbox) {
         for terms in self.images.terms.as_chunks::<BOUND>().0 {
             let mut atom = self.template;
             for place in 0..BOUND {

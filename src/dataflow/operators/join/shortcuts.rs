@@ -1,14 +1,14 @@
 //! Two quicker ways to expand a lookup of a body. Each finds the matches that the walk would.
 
-use super::action::Found;
-use super::last_step::{Images, derive_each};
+use super::action::BodyMatches;
+use super::last_step::{ImageRows, derive_each};
 use crate::dataflow::operators::shared::SLICE;
 use crate::dataflow::operators::walk::{Expansion, Walk};
 
 /// With fewer matches, a tail is walked sooner than it is looked up.
 const WORTH_A_TAIL: usize = 8;
 
-impl Found {
+impl BodyMatches {
     /// For the last lookup of a plan. Returns how many matches it has dealt with.
     #[inline]
     pub(super) fn by_last_step(&mut self, walk: &mut Walk, expansion: Expansion) -> usize {
@@ -20,7 +20,7 @@ impl Found {
         }
         let index = walk.store.index(lookup.index);
         let start = group.start + expansion.first;
-        let images = Images {
+        let images = ImageRows {
             slots: &lookup.values,
             terms: index.entries(start..start + count),
         };
@@ -45,7 +45,7 @@ impl Found {
         let Some(terms) = self.tails.get(walk, expansion, tail) else {
             return 0;
         };
-        let images = Images {
+        let images = ImageRows {
             slots: &tail.open,
             terms,
         };

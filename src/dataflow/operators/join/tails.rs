@@ -12,9 +12,9 @@ use smallvec::SmallVec;
 
 use crate::dataflow::ids::PlanId;
 use crate::dataflow::messages::Matched;
-use crate::dataflow::operators::node::{Node, Tail};
-use crate::dataflow::operators::walk::{Expansion, Goal, Walk};
-use crate::dataflow::storage::{Rows, hash};
+use crate::dataflow::operators::node::{PlanNode, Tail};
+use crate::dataflow::operators::walk::{Expansion, Walk, WalkGoal};
+use crate::dataflow::storage::{RowSet, hash};
 use crate::dataflow::terms::TermId;
 
 /// The terms that one node keeps. Forgetting them costs only repeated work.
@@ -27,11 +27,11 @@ const COST_OF_FAILURE: isize = 1 << 11;
 /// Those of one rank, by node and lookup. Where the lookup's matches are spread over the workers,
 /// each has the tail of its own.
 #[derive(Default)]
-pub(super) struct Tails(HashMap<(PlanId, Matched, usize), Known>);
+pub(super) struct Tails(HashMap<(PlanId, Matched, usize), KnownTails>);
 
-struct Known {
+struct KnownTails {
     /// The images of the joining variables, with the start and the end of their tail in `terms`.
-    spans: Rows,
+    spans: RowSet,
     terms: Vec<TermId>,
     credit: isize,
 }
@@ -49,8 +49,8 @@ impl Tails {
         let known = self
             .0
             .entry((node.plan, node.matched, expansion.chosen))
-            .or_insert_with(|| Known {
-                spans: Rows::with_payload(tail.joining.len(), 2),
+            .or_insert_with(|| KnownTails {
+                spans: RowSet::with_payload(tail.joining.len(), 2),
                 terms: Vec::new(),
                 credit: FIRST_CREDIT,
             });
@@ -65,7 +65,7 @@ impl Tails {
         }
         let mut recorder = Recorder {
             tail,
-            rows: Rows::new(tail.open.len()),
+            rows: RowSet::new(tail.open.len()),
         };
         if !walk.expand_wholly(&mut recorder, expansion) {
             known.credit -= COST_OF_FAILURE;
@@ -77,7 +77,7 @@ impl Tails {
     }
 }
 
-impl Known {
+impl KnownTails {
     fn span(&self, number: usize) -> Range<usize> {
         let span = self.spans.payload(number);
         span[0] as usize..span[1] as usize
@@ -100,15 +100,15 @@ impl Known {
 /// The goal of a walk that only notes where it ends.
 struct Recorder<'r> {
     tail: &'r Tail,
-    rows: Rows,
+    rows: RowSet,
 }
 
-impl Goal for Recorder<'_> {
+impl WalkGoal for Recorder<'_> {
     const HOPS: bool = false;
     // A part that was skipped would be missing from the tail.
     const SKIPS_REPEATS: bool = false;
 
-    fn reached(&mut self, walk: &mut Walk, _: &Node) {
+    fn reached(&mut self, walk: &mut Walk, _: &PlanNode) {
         let binding = &walk.walker.binding;
         let row: SmallVec<[TermId; 8]> = self.tail.open.iter().map(|&slot| binding[slot]).collect();
         self.rows.insert(&row, hash(&row));

@@ -1,6 +1,6 @@
 //! What the join has left to do for the last rank, a slice at a time.
 
-use super::action::Found;
+use super::action::BodyMatches;
 use super::drive::Drive;
 use crate::dataflow::compile::{Plan, PlanKind, Program};
 use crate::dataflow::messages::JoinHop;
@@ -28,7 +28,7 @@ impl Rules {
 /// What is left to do for the last rank.
 pub(super) struct Work {
     pub walker: Walker,
-    pub found: Found,
+    pub found: BodyMatches,
     pub hops: Hops,
     rules: Rules,
     drives: Vec<Drive>,
@@ -38,7 +38,7 @@ impl Work {
     pub fn new(rules: Rules, shared: &Shared) -> Work {
         Work {
             walker: Walker::new(shared),
-            found: Found::new(shared.peers),
+            found: BodyMatches::new(shared.peers),
             hops: Hops::default(),
             rules,
             drives: Vec::new(),

@@ -9,9 +9,9 @@ use timely::progress::Antichain;
 use timely::progress::frontier::MutableAntichain;
 use timely::scheduling::Activator;
 
-use super::round::{Round, Step};
+use super::round::{RestrictedRound, RoundPhase};
 use crate::dataflow::moment::{Moment, Phase, moment, rank_of};
-use crate::dataflow::operators::layers::{LayerInput, Ranks};
+use crate::dataflow::operators::layers::{LayerInput, LayerStream};
 use crate::dataflow::operators::ports::{Hold, ParcelInput, ParcelOutput};
 use crate::dataflow::operators::shared::Shared;
 use crate::dataflow::parcel::{Parcel, Parcels, delivered};
@@ -19,7 +19,7 @@ use crate::dataflow::parcel::{Parcel, Parcels, delivered};
 /// Returns the output of the candidates that are applied.
 pub(crate) fn restricted<'scope>(
     candidates: Parcels<'scope>,
-    ranks: &Ranks<'scope>,
+    ranks: &LayerStream<'scope>,
     shared: &Rc<Shared>,
 ) -> Parcels<'scope> {
     let scope = candidates.scope();
@@ -40,7 +40,7 @@ pub(crate) fn restricted<'scope>(
         for_atoms: Hold::default(),
         for_own_checks: Hold::default(),
         for_hops: Hold::default(),
-        round: Round::new(shared),
+        round: RestrictedRound::new(shared),
     };
     builder.build(move |_| move |frontiers| operator.schedule(&ToCome::new(frontiers)));
     peer_stream.connect_loop(peer_loop);
@@ -80,7 +80,7 @@ struct Restricted {
     for_own_checks: Hold,
     /// On `to_peers`, while hops wait here.
     for_hops: Hold,
-    round: Round,
+    round: RestrictedRound,
 }
 
 impl Restricted {
@@ -102,9 +102,9 @@ impl Restricted {
         self.serve_hops();
         if self.may_begin(self.round.step(), to_come) {
             match self.round.step() {
-                Step::Stamp => self.stamp(),
-                Step::Check => self.check(),
-                Step::Apply => self.apply(),
+                RoundPhase::Stamp => self.stamp(),
+                RoundPhase::Check => self.check(),
+                RoundPhase::Apply => self.apply(),
             }
         }
         if !self.round.walker.has_fuel() || self.for_hops.is_held() {
@@ -112,20 +112,20 @@ impl Restricted {
         }
     }
 
-    fn may_begin(&self, step: Step, to_come: &ToCome) -> bool {
+    fn may_begin(&self, step: RoundPhase, to_come: &ToCome) -> bool {
         match step {
             // The order needs all candidates.
-            Step::Stamp => {
+            RoundPhase::Stamp => {
                 self.for_own_checks.is_held() && self.is_over(to_come.candidates, Phase::DERIVED)
             }
             // A check must see all stamped atoms, and all that the rank has without candidates.
-            Step::Check => {
+            RoundPhase::Check => {
                 self.for_own_checks.is_held()
                     && self.is_over(to_come.from_peers, Phase::STAMPED)
                     && self.is_over(to_come.atoms, Phase::FIRED)
             }
             // No news of a match means that there is none, once no worker has a check under way.
-            Step::Apply => {
+            RoundPhase::Apply => {
                 self.for_atoms.is_held() && self.is_over(to_come.from_peers, Phase::CHECKED)
             }
         }
@@ -136,7 +136,7 @@ impl Restricted {
         let time = self.at(Phase::FIRED);
         self.for_own_checks
             .send(&mut self.round.walker.hops, &mut self.to_peers, time);
-        if self.round.step() != Step::Stamp {
+        if self.round.step() != RoundPhase::Stamp {
             self.for_own_checks.advance_to(self.at(Phase::CHECKING));
         }
     }
@@ -149,7 +149,7 @@ impl Restricted {
         if !self.round.hops.is_empty() {
             self.for_hops.keep_earlier(self.for_own_checks.clone());
         }
-        if self.round.step() != Step::Check {
+        if self.round.step() != RoundPhase::Check {
             self.for_own_checks.release();
         }
     }
@@ -159,7 +159,7 @@ impl Restricted {
         let time = self.at(Phase::CHECKED);
         self.for_atoms
             .send(&mut self.round.atoms, &mut self.atoms, time);
-        if self.round.step() != Step::Apply {
+        if self.round.step() != RoundPhase::Apply {
             self.for_atoms.release();
         }
     }
@@ -203,7 +203,7 @@ impl Restricted {
         self.for_atoms.release();
         self.for_own_checks.release();
         self.for_hops.release();
-        self.round = Round::new(&self.shared);
+        self.round = RestrictedRound::new(&self.shared);
     }
 
     fn at(&self, phase: Phase) -> Moment {

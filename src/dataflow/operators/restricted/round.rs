@@ -2,10 +2,10 @@
 
 use crate::dataflow::ids::{Stamp, Ticket};
 use crate::dataflow::messages::{CheckHop, HeadCheck, StampedMessage, Unpacker, Word};
-use crate::dataflow::operators::node::Node;
+use crate::dataflow::operators::node::PlanNode;
 use crate::dataflow::operators::shared::Shared;
 use crate::dataflow::operators::triggers::{Loaded, Queue, Triggers};
-use crate::dataflow::operators::walk::{Finding, Goal, Hops, Walk, Walker};
+use crate::dataflow::operators::walk::{Hops, PieceFinding, Walk, WalkGoal, Walker};
 use crate::dataflow::outbox::Outbox;
 use crate::dataflow::terms::Counters;
 use crate::limits::StopReason;
@@ -19,19 +19,19 @@ const STAMPS_IN_SHARD_BITS: u32 = 24;
 /// Each goes through all candidates, in as many slices as that takes. After the last comes the
 /// first, for the next rank.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Step {
+pub(super) enum RoundPhase {
     Stamp,
     Check,
     Apply,
 }
 
-pub(super) struct Round {
+pub(super) struct RestrictedRound {
     pub walker: Walker,
     /// Checks that wait here, of any worker's candidates.
     pub hops: Hops,
     /// The output of the candidates that are applied.
     pub atoms: Outbox,
-    step: Step,
+    step: RoundPhase,
     /// The candidates while they arrive.
     arriving: Triggers,
     /// Once all are in, the candidates in the order of their stamps.
@@ -44,13 +44,13 @@ pub(super) struct Round {
     pieces: Pieces,
 }
 
-impl Round {
-    pub fn new(shared: &Shared) -> Round {
-        Round {
+impl RestrictedRound {
+    pub fn new(shared: &Shared) -> RestrictedRound {
+        RestrictedRound {
             walker: Walker::new(shared),
             hops: Hops::default(),
             atoms: Outbox::new(shared.peers),
-            step: Step::Stamp,
+            step: RoundPhase::Stamp,
             arriving: Triggers::new(shared),
             candidates: Queue::default(),
             last_stamp: None,
@@ -73,7 +73,7 @@ impl Round {
             shared.output_stamped(candidate.rule, binding, stamp, hops);
             self.pieces.add(candidate.rule.pieces().len());
         }
-        self.move_on_if_done(Step::Check);
+        self.move_on_if_done(RoundPhase::Check);
     }
 
     /// Step 2: looks for each piece of each head among the atoms below its candidate's stamp. A
@@ -93,14 +93,14 @@ impl Round {
                     origin: shared.me,
                     ticket,
                 };
-                if walk.find_piece(&mut self.pieces, piece) == Finding::NoMatch {
+                if walk.find_piece(&mut self.pieces, piece) == PieceFinding::NoMatch {
                     break;
                 }
             }
             self.next_ticket += candidate.rule.pieces().len();
         }
         self.walker.take_suspended(&mut self.hops);
-        self.move_on_if_done(Step::Apply);
+        self.move_on_if_done(RoundPhase::Apply);
     }
 
     /// Step 3: applies each candidate that has a piece without a match.
@@ -114,8 +114,8 @@ impl Round {
             }
             self.next_ticket += pieces;
         }
-        self.move_on_if_done(Step::Stamp);
-        if self.step == Step::Stamp {
+        self.move_on_if_done(RoundPhase::Stamp);
+        if self.step == RoundPhase::Stamp {
             self.candidates = Queue::default();
             self.pieces = Pieces::default();
         }
@@ -137,7 +137,7 @@ impl Round {
         Some((candidate, stamp))
     }
 
-    fn move_on_if_done(&mut self, next: Step) {
+    fn move_on_if_done(&mut self, next: RoundPhase) {
         if self.candidates.is_done() {
             self.step = next;
             self.candidates.rewind();
@@ -146,7 +146,7 @@ impl Round {
         }
     }
 
-    pub fn step(&self) -> Step {
+    pub fn step(&self) -> RoundPhase {
         self.step
     }
 
@@ -221,13 +221,13 @@ impl Pieces {
     }
 }
 
-impl Goal for Pieces {
+impl WalkGoal for Pieces {
     #[inline]
     fn head_check(&self) -> Option<HeadCheck> {
         Some(self.current)
     }
 
-    fn reached(&mut self, walk: &mut Walk, _: &Node) {
+    fn reached(&mut self, walk: &mut Walk, _: &PlanNode) {
         let HeadCheck { origin, ticket, .. } = self.current;
         if origin == walk.shared.me {
             self.is_satisfied[ticket.index()] = true;

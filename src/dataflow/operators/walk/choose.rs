@@ -3,10 +3,10 @@
 use std::rc::Rc;
 
 use super::hop::expanding;
-use super::state::{Expansion, Goal, Walk, Walker};
+use super::state::{Expansion, Walk, WalkGoal, Walker};
 use crate::dataflow::ids::PlanId;
-use crate::dataflow::messages::{Matched, Progress, Tour};
-use crate::dataflow::operators::node::Node;
+use crate::dataflow::messages::{Matched, Tour, WalkProgress};
+use crate::dataflow::operators::node::PlanNode;
 
 /// So few matches are expanded without a hop to weigh the other lookups.
 const FEW: usize = 8;
@@ -15,7 +15,7 @@ const FEWEST: usize = 2;
 
 /// What a look for a piece of a head has shown on this worker.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Finding {
+pub(crate) enum PieceFinding {
     Match,
     NoMatch,
     /// A part of the walk was left to a hop, or skipped as a repeat.
@@ -25,7 +25,7 @@ pub(crate) enum Finding {
 impl Walk<'_> {
     /// Where a plan starts, after its driver if it has one.
     #[inline]
-    pub fn root(&mut self, plan: PlanId) -> Rc<Node> {
+    pub fn root(&mut self, plan: PlanId) -> Rc<PlanNode> {
         let Walker { roots, nodes, .. } = &mut *self.walker;
         let root = roots[plan.index()].get_or_insert_with(|| {
             let matched = Matched::prefix(self.shared.program.plan(plan).lookups().start);
@@ -36,20 +36,20 @@ impl Walk<'_> {
 
     /// Looks for a piece of the head of the trigger that is in the binding.
     #[inline]
-    pub fn find_piece<G: Goal>(&mut self, goal: &mut G, piece: PlanId) -> Finding {
+    pub fn find_piece<G: WalkGoal>(&mut self, goal: &mut G, piece: PlanId) -> PieceFinding {
         let root = self.root(piece);
         self.walker.is_unsure = false;
         if self.visit(goal, &root) {
-            Finding::Match
+            PieceFinding::Match
         } else if self.walker.is_unsure {
-            Finding::Unsure
+            PieceFinding::Unsure
         } else {
-            Finding::NoMatch
+            PieceFinding::NoMatch
         }
     }
 
     #[inline]
-    pub fn visit<G: Goal>(&mut self, goal: &mut G, node: &Node) -> bool {
+    pub fn visit<G: WalkGoal>(&mut self, goal: &mut G, node: &PlanNode) -> bool {
         if node.lookups.is_empty() {
             if let Some(gate) = &node.gate {
                 return self.pass(goal, node, gate);
@@ -66,7 +66,7 @@ impl Walk<'_> {
         self.choose(
             goal,
             node,
-            Progress {
+            WalkProgress {
                 counted: 0,
                 best: 0,
                 matches: usize::MAX,
@@ -82,11 +82,11 @@ impl Walk<'_> {
     /// The beginning matters only once the best has at most `FEW` matches, and from then on no such
     /// lookup is counted. `was_expanded` relies on that, as it could otherwise leave each worker
     /// with its part of another lookup. A lookup on one worker is whole by itself.
-    pub(super) fn choose<G: Goal>(
+    pub(super) fn choose<G: WalkGoal>(
         &mut self,
         goal: &mut G,
-        node: &Node,
-        mut progress: Progress,
+        node: &PlanNode,
+        mut progress: WalkProgress,
     ) -> bool {
         let me = self.shared.me;
         let mut best_here = None;
@@ -115,7 +115,7 @@ impl Walk<'_> {
                     goal,
                     site,
                     node,
-                    Progress {
+                    WalkProgress {
                         counted: number,
                         ..progress
                     },
@@ -151,11 +151,11 @@ impl Walk<'_> {
     /// Adds this worker's matches of the next lookup to its tour. Returns the sum once that is
     /// whole or cannot be the least. Until then, the next worker goes on.
     #[cold]
-    fn count_everywhere<G: Goal>(
+    fn count_everywhere<G: WalkGoal>(
         &mut self,
         goal: &G,
-        node: &Node,
-        progress: &mut Progress,
+        node: &PlanNode,
+        progress: &mut WalkProgress,
     ) -> Option<usize> {
         let mut tour = std::mem::take(&mut progress.tour);
         tour.workers += 1;
@@ -164,12 +164,17 @@ impl Walk<'_> {
             return Some(tour.matches);
         }
         let next = (self.shared.me + 1) % self.shared.peers;
-        self.hop(goal, next, node, Progress { tour, ..*progress });
+        self.hop(goal, next, node, WalkProgress { tour, ..*progress });
         None
     }
 
     /// For a lookup whose matches may be on any worker.
-    fn expand_everywhere<G: Goal>(&mut self, goal: &mut G, node: &Node, chosen: usize) -> bool {
+    fn expand_everywhere<G: WalkGoal>(
+        &mut self,
+        goal: &mut G,
+        node: &PlanNode,
+        chosen: usize,
+    ) -> bool {
         let matches = self.look_up(goal, &node.lookups[chosen]);
         let found = self.expand(goal, Expansion::new(node, chosen, matches));
         if found && node.is_settled {

@@ -3,10 +3,10 @@
 use smallvec::SmallVec;
 
 use super::hop::expanding;
-use super::state::{Expansion, Goal, Matches, Walk};
-use crate::dataflow::operators::node::{Lookup, Node};
+use super::state::{Expansion, LookupMatches, Walk, WalkGoal};
+use crate::dataflow::operators::node::{Lookup, PlanNode};
 use crate::dataflow::operators::shared::SLICE;
-use crate::dataflow::storage::{Rows, hash};
+use crate::dataflow::storage::{RowSet, hash};
 use crate::dataflow::terms::TermId;
 
 /// So many matches of a last lookup cost no more than remembering that they were expanded.
@@ -16,7 +16,7 @@ const MAX_EXPANDED: usize = 1 << 22;
 
 impl Walk<'_> {
     /// Goes on with each match.
-    pub(super) fn expand<G: Goal>(&mut self, goal: &mut G, expansion: Expansion) -> bool {
+    pub(super) fn expand<G: WalkGoal>(&mut self, goal: &mut G, expansion: Expansion) -> bool {
         let Expansion {
             node,
             chosen,
@@ -62,7 +62,7 @@ impl Walk<'_> {
     }
 
     /// Expands with a slice of fuel of its own. False if a part was left out.
-    pub fn expand_wholly<G: Goal>(&mut self, goal: &mut G, expansion: Expansion) -> bool {
+    pub fn expand_wholly<G: WalkGoal>(&mut self, goal: &mut G, expansion: Expansion) -> bool {
         let fuel = std::mem::replace(&mut self.walker.fuel, SLICE);
         self.walker.is_unsure = false;
         self.expand(goal, expansion);
@@ -72,11 +72,11 @@ impl Walk<'_> {
 
     /// False if a repeated variable would get two terms.
     #[inline(always)]
-    fn bind_match<G: Goal>(
+    fn bind_match<G: WalkGoal>(
         &mut self,
         goal: &G,
         lookup: &Lookup,
-        matches: Matches,
+        matches: LookupMatches,
         number: usize,
     ) -> bool {
         let terms = match number.checked_sub(matches.atoms.len) {
@@ -109,7 +109,7 @@ impl Walk<'_> {
 
     /// Whether the node has been expanded in this rank with the same live terms. Now it has.
     #[inline]
-    fn was_expanded<G: Goal>(&mut self, goal: &G, node: &Node) -> bool {
+    fn was_expanded<G: WalkGoal>(&mut self, goal: &G, node: &PlanNode) -> bool {
         let Some(expanded) = &node.expanded else {
             return false;
         };
@@ -122,7 +122,7 @@ impl Walk<'_> {
         }
         let mut expanded = expanded.borrow_mut();
         if expanded.len() == 0 {
-            *expanded = Rows::new(state.len());
+            *expanded = RowSet::new(state.len());
             let node = self
                 .walker
                 .nodes

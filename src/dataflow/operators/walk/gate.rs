@@ -1,11 +1,11 @@
 //! Lets a binding go on if it passes a comparison or a negation.
 
 use super::hop::expanding;
-use super::state::{Goal, Walk};
-use crate::dataflow::operators::node::{Condition, Gate, Node};
+use super::state::{Walk, WalkGoal};
+use crate::dataflow::operators::node::{Condition, Gate, PlanNode};
 
 impl Walk<'_> {
-    pub(super) fn pass<G: Goal>(&mut self, goal: &mut G, node: &Node, gate: &Gate) -> bool {
+    pub(super) fn pass<G: WalkGoal>(&mut self, goal: &mut G, node: &PlanNode, gate: &Gate) -> bool {
         let holds = match &gate.condition {
             &Condition::Compare(comparator, [left, right]) => {
                 let binding = &self.walker.binding;

@@ -1,12 +1,18 @@
 //! Leaves the rest of a walk to another worker or a later slice, and takes it up there.
 
-use super::state::{Expansion, Goal, Hops, Walk, Walker};
-use crate::dataflow::messages::{Progress, Suspended, Tour, Unpacker};
-use crate::dataflow::operators::node::Node;
+use super::state::{Expansion, Hops, Walk, WalkGoal, Walker};
+use crate::dataflow::messages::{Suspended, Tour, Unpacker, WalkProgress};
+use crate::dataflow::operators::node::PlanNode;
 
 impl Walk<'_> {
     /// Leaves the rest of this node's work to a worker.
-    pub(super) fn hop<G: Goal>(&mut self, goal: &G, to: usize, node: &Node, progress: Progress) {
+    pub(super) fn hop<G: WalkGoal>(
+        &mut self,
+        goal: &G,
+        to: usize,
+        node: &PlanNode,
+        progress: WalkProgress,
+    ) {
         let Walker {
             binding,
             hops,
@@ -47,7 +53,7 @@ impl Walk<'_> {
         }
     }
 
-    pub fn resume<G: Goal>(&mut self, goal: &mut G, walk: Suspended) {
+    pub fn resume<G: WalkGoal>(&mut self, goal: &mut G, walk: Suspended) {
         let node = self
             .walker
             .nodes
@@ -79,8 +85,8 @@ impl Walk<'_> {
 
 /// All lookups are counted, and so many matches of the chosen one are expanded.
 #[inline]
-pub(super) fn expanding(node: &Node, chosen: usize, expanded: usize) -> Progress {
-    Progress {
+pub(super) fn expanding(node: &PlanNode, chosen: usize, expanded: usize) -> WalkProgress {
+    WalkProgress {
         counted: node.lookups.len(),
         best: chosen,
         matches: expanded,

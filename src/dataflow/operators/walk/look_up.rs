@@ -1,8 +1,8 @@
 //! Finds the matches of one lookup among this worker's rows.
 
-use super::state::{Goal, Matches, Walk};
+use super::state::{LookupMatches, Walk, WalkGoal};
 use crate::dataflow::compile::Age;
-use crate::dataflow::operators::node::{Lookup, Route};
+use crate::dataflow::operators::node::{Lookup, Reach};
 use crate::dataflow::storage::Group;
 use crate::dataflow::terms::TermId;
 
@@ -14,19 +14,19 @@ impl Walk<'_> {
     #[inline]
     pub fn site(&self, lookup: &Lookup) -> Option<usize> {
         match lookup.route {
-            Route::Here => Some(self.shared.me),
-            Route::HereWhileFew => {
+            Reach::Here => Some(self.shared.me),
+            Reach::HereWhileFew => {
                 let table = self.store.table(lookup.table);
                 (!table.is_spread_at(self.walker.rank)).then_some(self.shared.me)
             }
-            Route::Owner(slot) => Some(self.shared.owners.of(self.walker.binding[slot])),
-            Route::First => Some(0),
-            Route::Everywhere => None,
+            Reach::Owner(slot) => Some(self.shared.owners.of(self.walker.binding[slot])),
+            Reach::First => Some(0),
+            Reach::Everywhere => None,
         }
     }
 
     #[inline(always)]
-    pub(super) fn look_up<G: Goal>(&mut self, goal: &G, lookup: &Lookup) -> Matches {
+    pub(super) fn look_up<G: WalkGoal>(&mut self, goal: &G, lookup: &Lookup) -> LookupMatches {
         let binding = &self.walker.binding;
         let mut short = [TermId::default(); SHORT_KEY];
         let long: Vec<TermId>;
@@ -49,7 +49,7 @@ impl Walk<'_> {
             }
             _ => Group::default(),
         };
-        Matches { atoms, stamped }
+        LookupMatches { atoms, stamped }
     }
 
     #[inline(always)]

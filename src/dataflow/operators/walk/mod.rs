@@ -18,5 +18,5 @@ mod hop;
 mod look_up;
 mod state;
 
-pub(super) use choose::Finding;
-pub(super) use state::{Expansion, Goal, Hops, Walk, Walker};
+pub(super) use choose::PieceFinding;
+pub(super) use state::{Expansion, Hops, Walk, WalkGoal, Walker};

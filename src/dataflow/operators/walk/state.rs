@@ -2,16 +2,16 @@
 
 use std::rc::Rc;
 
-use crate::dataflow::binding::Binding;
+use crate::dataflow::binding::Slots;
 use crate::dataflow::messages::{HeadCheck, Word};
-use crate::dataflow::operators::node::{Lookup, Node, Nodes};
+use crate::dataflow::operators::node::{Lookup, Nodes, PlanNode};
 use crate::dataflow::operators::shared::{SLICE, Shared};
 use crate::dataflow::outbox::Outbox;
 use crate::dataflow::storage::{Group, Store};
 use crate::logic::Rank;
 
 /// What a walk is for.
-pub(crate) trait Goal: Sized {
+pub(crate) trait WalkGoal: Sized {
     /// Whether it hops, or only looks at this worker's atoms.
     const HOPS: bool = true;
     /// Whether it leaves out what an earlier walk has expanded.
@@ -24,23 +24,23 @@ pub(crate) trait Goal: Sized {
     }
 
     /// All atoms are matched.
-    fn reached(&mut self, walk: &mut Walk, node: &Node);
+    fn reached(&mut self, walk: &mut Walk, node: &PlanNode);
 
     /// May deal with the next matches of an expansion in a quicker way, and returns their number.
     #[inline]
-    fn shortcut(&mut self, _: &mut Walk, _: Expansion, _next: &Node) -> usize {
+    fn shortcut(&mut self, _: &mut Walk, _: Expansion, _next: &PlanNode) -> usize {
         0
     }
 }
 
 /// The matches of a lookup.
 #[derive(Clone, Copy)]
-pub(crate) struct Matches {
+pub(crate) struct LookupMatches {
     pub atoms: Group,
     pub stamped: Group,
 }
 
-impl Matches {
+impl LookupMatches {
     #[inline]
     pub fn len(self) -> usize {
         self.atoms.len + self.stamped.len
@@ -50,15 +50,15 @@ impl Matches {
 /// The matches of a node's chosen lookup, from the one numbered `first`.
 #[derive(Clone, Copy)]
 pub(crate) struct Expansion<'n> {
-    pub node: &'n Node,
+    pub node: &'n PlanNode,
     pub chosen: usize,
-    pub matches: Matches,
+    pub matches: LookupMatches,
     pub first: usize,
 }
 
 impl<'n> Expansion<'n> {
     #[inline]
-    pub fn new(node: &'n Node, chosen: usize, matches: Matches) -> Self {
+    pub fn new(node: &'n PlanNode, chosen: usize, matches: LookupMatches) -> Self {
         Expansion {
             node,
             chosen,
@@ -94,7 +94,7 @@ impl Hops {
 
 /// What an operator keeps from one walk to the next.
 pub(crate) struct Walker {
-    pub binding: Binding,
+    pub binding: Slots,
     /// Hops to other workers.
     pub hops: Outbox,
     /// Hops to this worker.
@@ -105,15 +105,15 @@ pub(crate) struct Walker {
     pub(super) is_unsure: bool,
     pub(super) nodes: Nodes,
     /// The first node of each plan.
-    pub(super) roots: Vec<Option<Rc<Node>>>,
+    pub(super) roots: Vec<Option<Rc<PlanNode>>>,
     /// The nodes that remember bindings of this rank.
-    pub(super) remembering: Vec<Rc<Node>>,
+    pub(super) remembering: Vec<Rc<PlanNode>>,
 }
 
 impl Walker {
     pub fn new(shared: &Shared) -> Walker {
         Walker {
-            binding: Binding::new(&shared.program),
+            binding: Slots::new(&shared.program),
             hops: Outbox::new(shared.peers),
             suspended: Vec::new(),
             rank: 0,

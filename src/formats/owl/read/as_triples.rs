@@ -4,7 +4,7 @@
 use hashbrown::HashSet;
 
 use super::structure::{iri, shared_name};
-use super::tree::Node;
+use super::tree::Child;
 use crate::formats::owl::signature::{Dropped, DroppedTriples};
 use crate::formats::rdf::words;
 
@@ -62,13 +62,13 @@ fn declared_as(name: &str) -> &'static str {
 }
 
 /// `nodes` are those of the `Ontology` element.
-pub(super) fn dropped(nodes: &[Node]) -> DroppedTriples {
+pub(super) fn dropped(nodes: &[Child]) -> DroppedTriples {
     let mut dropped = DroppedTriples::new();
     let mut all_words = HashSet::<&str>::from(["owl:Ontology"]);
     let mut seen = HashSet::new();
     let mut pending = Vec::from_iter(nodes);
     while let Some(node) = pending.pop() {
-        let Node::Element(element) = node else {
+        let Child::Element(element) = node else {
             continue;
         };
         match (&*element.name, &element.children[..]) {
@@ -76,7 +76,7 @@ pub(super) fn dropped(nodes: &[Node]) -> DroppedTriples {
                 let predicate = iri(property).into_iter().map(|iri| (iri.to_string(), 2));
                 dropped.extend(predicate.map(|predicate| (predicate, Dropped::Annotation)));
             }
-            ("Declaration", [Node::Element(entity)]) => {
+            ("Declaration", [Child::Element(entity)]) => {
                 all_words.insert(declared_as(&entity.name));
             }
             (name, children) => {

@@ -2,16 +2,16 @@
 
 use hashbrown::HashSet;
 
-use super::graph::{Graph, Node, Triple};
+use super::graph::{Graph, NodeTriple, RdfNode};
 use crate::formats::owl::axiom::{Characteristic, Iri};
-use crate::formats::owl::header::{Header, Label, OnLine};
+use crate::formats::owl::header::{Label, OnLine, OntologyHeader};
 use crate::formats::owl::signature::Entity;
 
-pub(super) fn header(graph: &Graph) -> Header {
-    let mut header = Header {
+pub(super) fn header(graph: &Graph) -> OntologyHeader {
+    let mut header = OntologyHeader {
         identities: identities(graph),
         prefixes: graph.prefixes.clone(),
-        ..Header::default()
+        ..OntologyHeader::default()
     };
     for triple in &graph.triples {
         let subject = graph.iri(triple.subject);
@@ -49,7 +49,7 @@ pub(super) fn header(graph: &Graph) -> Header {
 }
 
 /// A property, if a triple shows whether its values are things.
-fn by_its_values<'g>(graph: &'g Graph, triple: &Triple) -> Option<(Entity, &'g Iri)> {
+fn by_its_values<'g>(graph: &'g Graph, triple: &NodeTriple) -> Option<(Entity, &'g Iri)> {
     if graph.is_literal(triple.object) {
         return Some((Entity::WithLiteral, graph.iri(triple.predicate)?));
     }
@@ -104,16 +104,16 @@ pub(super) fn characteristic(word: &str) -> Option<Characteristic> {
 /// The IRIs of the ontologies in the file. Files also give that type to those that they only import
 /// or mention.
 fn identities(graph: &Graph) -> Vec<String> {
-    let is_header = |triple: &&Triple| {
+    let is_header = |triple: &&NodeTriple| {
         graph.word(triple.predicate) == "rdf:type" && graph.word(triple.object) == "owl:Ontology"
     };
-    let headers: Vec<Node> = graph
+    let headers: Vec<RdfNode> = graph
         .triples
         .iter()
         .filter(is_header)
         .map(|triple| triple.subject)
         .collect();
-    let is_ontology: HashSet<Node> = headers.iter().copied().collect();
+    let is_ontology: HashSet<RdfNode> = headers.iter().copied().collect();
     let mut mentioned = HashSet::new();
     for triple in &graph.triples {
         if is_ontology.contains(&triple.subject) && triple.subject != triple.object {

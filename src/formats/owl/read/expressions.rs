@@ -2,9 +2,9 @@
 
 use hashbrown::HashSet;
 
-use super::graph::{Graph, Node};
+use super::graph::{Graph, RdfNode};
 use crate::formats::owl::axiom::{
-    Class, Iri, MAX_NESTING, Property, Quantifier, SwrlAtom, TOO_DEEP, Term, set,
+    ClassExpression, Iri, MAX_NESTING, OwlTerm, Property, Quantifier, SwrlAtom, TOO_DEEP, set,
 };
 use crate::formats::owl::signature::{Entity, Signature};
 use crate::formats::terms::datatypes::LITERAL;
@@ -51,7 +51,7 @@ impl<'g> Expressions<'g> {
     }
 
     /// The one object of a word.
-    pub fn only(&self, node: Node, word: &str) -> Read<Node> {
+    pub fn only(&self, node: RdfNode, word: &str) -> Read<RdfNode> {
         match self.graph.objects(node, word) {
             [first, others @ ..] if others.iter().all(|other| other == first) => Ok(*first),
             [] => malformed(format!("{word} is missing")),
@@ -61,8 +61,8 @@ impl<'g> Expressions<'g> {
 
     pub fn list<T>(
         &mut self,
-        mut node: Node,
-        item: impl Fn(&mut Self, Node) -> Read<T>,
+        mut node: RdfNode,
+        item: impl Fn(&mut Self, RdfNode) -> Read<T>,
     ) -> Read<Vec<T>> {
         let mut items = Vec::new();
         let mut seen = HashSet::new();
@@ -77,23 +77,23 @@ impl<'g> Expressions<'g> {
         Ok(items)
     }
 
-    pub fn iri(&self, node: Node) -> Read<Iri> {
+    pub fn iri(&self, node: RdfNode) -> Read<Iri> {
         match self.graph.iri(node) {
             Some(iri) => Ok(iri.clone()),
             None => malformed("a literal or a blank node stands where a name belongs"),
         }
     }
 
-    pub fn term(&mut self, node: Node) -> Read<Term> {
+    pub fn term(&mut self, node: RdfNode) -> Read<OwlTerm> {
         let key = self.graph.key(node).clone();
         Ok(if self.graph.is_blank(node) {
-            Term::Anonymous(key)
+            OwlTerm::Anonymous(key)
         } else {
-            Term::Constant(key)
+            OwlTerm::Constant(key)
         })
     }
 
-    pub fn property(&mut self, node: Node) -> Read<Property> {
+    pub fn property(&mut self, node: RdfNode) -> Read<Property> {
         if self.graph.is_blank(node) {
             // Any further value is that of an axiom about this expression.
             let Some(&inner) = self.graph.objects(node, "owl:inverseOf").first() else {
@@ -104,10 +104,10 @@ impl<'g> Expressions<'g> {
         self.iri(node).map(Property::named)
     }
 
-    pub fn class(&mut self, node: Node) -> Read<Class> {
+    pub fn class(&mut self, node: RdfNode) -> Read<ClassExpression> {
         self.burn()?;
         if !self.graph.is_blank(node) {
-            return self.iri(node).map(Class::Named);
+            return self.iri(node).map(ClassExpression::Named);
         }
         if self.depth == MAX_NESTING {
             return Err(Failure::Runaway(TOO_DEEP));
@@ -120,33 +120,33 @@ impl<'g> Expressions<'g> {
         match parts.len() {
             0 => malformed("a blank node stands for a class, and nothing defines it"),
             1 => Ok(parts.remove(0)),
-            _ => Ok(Class::And(parts)),
+            _ => Ok(ClassExpression::And(parts)),
         }
     }
 
     /// Each expression that the triples of a node say it is.
-    pub fn definitions(&mut self, node: Node) -> Read<Vec<Class>> {
+    pub fn definitions(&mut self, node: RdfNode) -> Read<Vec<ClassExpression>> {
         let objects = |word: &str| self.graph.objects(node, word).iter().copied();
         let (intersections, unions) = (objects("owl:intersectionOf"), objects("owl:unionOf"));
         let complements = objects("owl:complementOf").chain(objects("owl:datatypeComplementOf"));
         let enumerations = objects("owl:oneOf");
         let mut parts = Vec::new();
         for list in intersections {
-            parts.push(Class::And(set(self.list(list, Self::class)?)));
+            parts.push(ClassExpression::And(set(self.list(list, Self::class)?)));
         }
         for list in unions {
-            parts.push(Class::Or(set(self.list(list, Self::class)?)));
+            parts.push(ClassExpression::Or(set(self.list(list, Self::class)?)));
         }
         for inner in complements {
-            parts.push(Class::Not(self.class(inner)?.into()));
+            parts.push(ClassExpression::Not(self.class(inner)?.into()));
         }
         for list in enumerations {
-            parts.push(Class::OneOf(set(self.list(list, Self::term)?)));
+            parts.push(ClassExpression::OneOf(set(self.list(list, Self::term)?)));
         }
         if self.graph.has(node, "owl:onDatatype") {
             let datatype = self.iri(self.only(node, "owl:onDatatype")?)?;
             let facets = self.list(self.only(node, "owl:withRestrictions")?, Self::facet)?;
-            parts.push(Class::Facets(datatype, set(facets)));
+            parts.push(ClassExpression::Facets(datatype, set(facets)));
         }
         if self.graph.has(node, "owl:onProperty") {
             parts.extend(self.restrictions(node)?);
@@ -154,11 +154,11 @@ impl<'g> Expressions<'g> {
         Ok(parts)
     }
 
-    fn restrictions(&mut self, node: Node) -> Read<Vec<Class>> {
+    fn restrictions(&mut self, node: RdfNode) -> Read<Vec<ClassExpression>> {
         let graph = self.graph;
         let property = self.property(self.only(node, "owl:onProperty")?)?;
-        let restriction = |quantifier, filler: Class| {
-            Class::Restriction(property.clone(), quantifier, filler.into())
+        let restriction = |quantifier, filler: ClassExpression| {
+            ClassExpression::Restriction(property.clone(), quantifier, filler.into())
         };
         let mut parts = Vec::new();
         for (word, quantifier) in [
@@ -191,7 +191,10 @@ impl<'g> Expressions<'g> {
             }
         }
         for &value in graph.objects(node, "owl:hasValue") {
-            parts.push(Class::HasValue(property.clone(), self.term(value)?));
+            parts.push(ClassExpression::HasValue(
+                property.clone(),
+                self.term(value)?,
+            ));
         }
         if graph.has(node, "owl:hasSelf") {
             if !matches!(
@@ -200,7 +203,7 @@ impl<'g> Expressions<'g> {
             ) {
                 return malformed("owl:hasSelf is not true");
             }
-            parts.push(Class::HasSelf(property.clone()));
+            parts.push(ClassExpression::HasSelf(property.clone()));
         }
         if parts.is_empty() {
             return malformed("a restriction has a property, but no values or cardinality");
@@ -209,20 +212,25 @@ impl<'g> Expressions<'g> {
     }
 
     /// The class whose members a cardinality counts.
-    fn counted(&mut self, node: Node, cardinality: &str, property: &Property) -> Read<Class> {
+    fn counted(
+        &mut self,
+        node: RdfNode,
+        cardinality: &str,
+        property: &Property,
+    ) -> Read<ClassExpression> {
         if self.graph.has(node, "owl:onDataRange") {
             self.class(self.only(node, "owl:onDataRange")?)
         } else if self.graph.has(node, "owl:onClass") || cardinality.contains("ualified") {
             self.class(self.only(node, "owl:onClass")?)
         } else if self.signature.has(Entity::DataProperty, &property.iri) {
-            Ok(Class::Named(LITERAL.into()))
+            Ok(ClassExpression::Named(LITERAL.into()))
         } else {
-            Ok(Class::thing())
+            Ok(ClassExpression::thing())
         }
     }
 
     /// Of a literal of any datatype.
-    fn text(&self, node: Node) -> String {
+    fn text(&self, node: RdfNode) -> String {
         let key = self.graph.key(node);
         match spelling::xsd_literal(key) {
             Some(literal) => literal.text.to_owned(),
@@ -230,14 +238,14 @@ impl<'g> Expressions<'g> {
         }
     }
 
-    fn facet(&mut self, node: Node) -> Read<(Iri, Term)> {
+    fn facet(&mut self, node: RdfNode) -> Read<(Iri, OwlTerm)> {
         match self.graph.facet(node) {
             Some((facet, value)) => Ok((self.iri(facet)?, self.term(value)?)),
             None => malformed("a datatype restriction has no facet"),
         }
     }
 
-    pub fn swrl_atom(&mut self, node: Node) -> Read<SwrlAtom> {
+    pub fn swrl_atom(&mut self, node: RdfNode) -> Read<SwrlAtom> {
         let graph = self.graph;
         if graph.has(node, "swrl:builtin") {
             let name = self.iri(self.only(node, "swrl:builtin")?)?;
@@ -269,15 +277,15 @@ impl<'g> Expressions<'g> {
         })
     }
 
-    fn argument(&mut self, node: Node) -> Read<Term> {
+    fn argument(&mut self, node: RdfNode) -> Read<OwlTerm> {
         let graph = self.graph;
-        let is_typed = |of: &Node| graph.word(*of) == "swrl:Variable";
+        let is_typed = |of: &RdfNode| graph.word(*of) == "swrl:Variable";
         match graph.iri(node) {
             Some(iri) if self.signature.has(Entity::Variable, iri) => {
-                Ok(Term::Variable(iri.clone()))
+                Ok(OwlTerm::Variable(iri.clone()))
             }
             None if graph.objects(node, "rdf:type").iter().any(is_typed) => {
-                Ok(Term::Variable(graph.key(node).clone()))
+                Ok(OwlTerm::Variable(graph.key(node).clone()))
             }
             _ => self.term(node),
         }

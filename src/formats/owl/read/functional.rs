@@ -3,10 +3,10 @@
 use lalrpop_util::ParseError;
 use logos::Logos;
 
-use super::tree::{Prefixes, Tree};
+use super::tree::{DeclaredPrefixes, Tree};
 use crate::error::Diagnostic;
 use crate::formats::owl::axiom::{MAX_NESTING, TOO_DEEP};
-use crate::formats::source::Source;
+use crate::formats::source::SourceText;
 use crate::formats::terms::labels::shortened;
 
 lalrpop_util::lalrpop_mod!(
@@ -63,13 +63,13 @@ fn unescaped(text: &str) -> String {
     parts.collect::<Vec<_>>().join("\\")
 }
 
-pub(crate) struct Fault {
+pub(crate) struct FunctionalFault {
     offset: usize,
     message: String,
 }
 
-pub(super) fn parse(source: &Source) -> Result<Tree, Diagnostic> {
-    let mut prefixes = Prefixes::default();
+pub(super) fn parse(source: &SourceText) -> Result<Tree, Diagnostic> {
+    let mut prefixes = DeclaredPrefixes::default();
     match grammar::DocumentParser::new().parse(&mut prefixes, tokens(source)) {
         Ok(nodes) => Ok(Tree { prefixes, nodes }),
         Err(error) => {
@@ -80,13 +80,13 @@ pub(super) fn parse(source: &Source) -> Result<Tree, Diagnostic> {
 }
 
 fn tokens<'t>(
-    source: &Source<'t>,
-) -> impl Iterator<Item = Result<(usize, Token<'t>, usize), Fault>> {
+    source: &SourceText<'t>,
+) -> impl Iterator<Item = Result<(usize, Token<'t>, usize), FunctionalFault>> {
     let mut depth = 0_usize;
     Token::lexer(source.text)
         .spanned()
         .map(move |(token, span)| {
-            let fault = |message: &str| Fault {
+            let fault = |message: &str| FunctionalFault {
                 offset: span.start,
                 message: message.to_owned(),
             };
@@ -110,7 +110,7 @@ fn why_no_token(text: &str) -> &'static str {
     }
 }
 
-fn explain(error: ParseError<usize, Token, Fault>, text: &str) -> Fault {
+fn explain(error: ParseError<usize, Token, FunctionalFault>, text: &str) -> FunctionalFault {
     let mismatch = |offset: usize, expected: &[String], found: &str| {
         let expected: Vec<&str> = expected.iter().map(|name| name.trim_matches('"')).collect();
         let message = match expected[..] {
@@ -119,7 +119,7 @@ fn explain(error: ParseError<usize, Token, Fault>, text: &str) -> Fault {
             _ if expected.contains(&"`)`") => format!("expected a term or `)`, but found {found}"),
             _ => format!("expected {}, but found {found}", expected.join(" or ")),
         };
-        Fault { offset, message }
+        FunctionalFault { offset, message }
     };
     let shown = |start: usize, end: usize| format!("`{}`", shortened(&text[start..end], 40));
     match error {

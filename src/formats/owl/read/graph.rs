@@ -11,7 +11,7 @@ use crate::formats::allowance::{Allowance, EXHAUSTED};
 use crate::formats::owl::axiom::Iri;
 use crate::formats::rdf::rdfxml::RdfXml;
 use crate::formats::rdf::{triple, turtle, words};
-use crate::formats::source::Source;
+use crate::formats::source::SourceText;
 use crate::formats::terms::spelling;
 
 /// The bytes that a triple, and a node beside its text, take here and as an axiom.
@@ -19,17 +19,17 @@ const TRIPLE_COST: usize = 256;
 const NODE_COST: usize = 160;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Node(u32);
+pub(super) struct RdfNode(u32);
 
 #[derive(Clone, Copy)]
-pub(super) struct Triple {
-    pub subject: Node,
-    pub predicate: Node,
-    pub object: Node,
+pub(super) struct NodeTriple {
+    pub subject: RdfNode,
+    pub predicate: RdfNode,
+    pub object: RdfNode,
     pub line: u64,
 }
 
-struct Known {
+struct NodeEntry {
     key: Rc<str>,
     iri: Option<Iri>,
     word: Option<Box<str>>,
@@ -37,20 +37,20 @@ struct Known {
 
 #[derive(Default)]
 pub(super) struct Graph {
-    pub triples: Vec<Triple>,
+    pub triples: Vec<NodeTriple>,
     pub prefixes: Vec<(String, String)>,
-    nodes: Vec<Known>,
-    by_key: HashMap<Rc<str>, Node>,
-    by_word: HashMap<Box<str>, Node>,
+    nodes: Vec<NodeEntry>,
+    by_key: HashMap<Rc<str>, RdfNode>,
+    by_word: HashMap<Box<str>, RdfNode>,
     /// By subject and predicate, if that is a word. They may repeat.
-    objects: HashMap<(Node, Node), SmallVec<[Node; 2]>>,
+    objects: HashMap<(RdfNode, RdfNode), SmallVec<[RdfNode; 2]>>,
     /// By subject, the predicate and object of a triple such as `xsd:minInclusive 18`.
-    facets: HashMap<Node, (Node, Node)>,
+    facets: HashMap<RdfNode, (RdfNode, RdfNode)>,
     memory: Allowance,
 }
 
 impl Graph {
-    pub fn of_turtle(source: &Source, base: String) -> Result<Graph, Diagnostic> {
+    pub fn of_turtle(source: &SourceText, base: String) -> Result<Graph, Diagnostic> {
         let mut graph = Graph::default();
         let grammar = turtle::Grammar::of_file(Path::new(source.name));
         let read = turtle::read_all(source.text, base, grammar, |triple, line| {
@@ -64,7 +64,7 @@ impl Graph {
         Ok(graph)
     }
 
-    pub fn of_rdfxml(source: &Source, base: &str) -> Result<Graph, Diagnostic> {
+    pub fn of_rdfxml(source: &SourceText, base: &str) -> Result<Graph, Diagnostic> {
         let mut graph = Graph::default();
         let mut triples = RdfXml::new(source.text.as_bytes(), base);
         while let Some(triple) = triples.next().map_err(|fault| fault.in_file(source.name))? {
@@ -93,7 +93,7 @@ impl Graph {
         if self.is_facet(predicate) {
             self.facets.insert(subject, (predicate, object));
         }
-        self.triples.push(Triple {
+        self.triples.push(NodeTriple {
             subject,
             predicate,
             object,
@@ -105,8 +105,8 @@ impl Graph {
             .ok_or_else(|| EXHAUSTED.to_owned())
     }
 
-    fn new_node(&mut self, key: &str) -> Node {
-        let node = Node(self.nodes.len() as u32);
+    fn new_node(&mut self, key: &str) -> RdfNode {
+        let node = RdfNode(self.nodes.len() as u32);
         let iri: Option<Iri> = key
             .starts_with('<')
             .then(|| spelling::name_of_dlgp(key).into());
@@ -116,58 +116,58 @@ impl Graph {
         }
         let key: Rc<str> = key.into();
         self.by_key.insert(key.clone(), node);
-        self.nodes.push(Known { key, iri, word });
+        self.nodes.push(NodeEntry { key, iri, word });
         node
     }
 
-    fn known(&self, node: Node) -> &Known {
+    fn known(&self, node: RdfNode) -> &NodeEntry {
         &self.nodes[node.0 as usize]
     }
 
-    pub fn key(&self, node: Node) -> &Rc<str> {
+    pub fn key(&self, node: RdfNode) -> &Rc<str> {
         &self.known(node).key
     }
 
-    pub fn iri(&self, node: Node) -> Option<&Iri> {
+    pub fn iri(&self, node: RdfNode) -> Option<&Iri> {
         self.known(node).iri.as_ref()
     }
 
     /// Empty if the node is none.
-    pub fn word(&self, node: Node) -> &str {
+    pub fn word(&self, node: RdfNode) -> &str {
         self.known(node).word.as_deref().unwrap_or_default()
     }
 
-    pub fn is_blank(&self, node: Node) -> bool {
+    pub fn is_blank(&self, node: RdfNode) -> bool {
         spelling::is_null(self.key(node))
     }
 
-    pub fn is_literal(&self, node: Node) -> bool {
+    pub fn is_literal(&self, node: RdfNode) -> bool {
         self.iri(node).is_none() && !self.is_blank(node)
     }
 
-    pub fn objects(&self, subject: Node, word: &str) -> &[Node] {
+    pub fn objects(&self, subject: RdfNode, word: &str) -> &[RdfNode] {
         let objects = self
             .node_of_word(word)
             .and_then(|predicate| self.objects.get(&(subject, predicate)));
         objects.map_or(&[], |objects| objects)
     }
 
-    pub fn node_of_word(&self, word: &str) -> Option<Node> {
+    pub fn node_of_word(&self, word: &str) -> Option<RdfNode> {
         self.by_word.get(word).copied()
     }
 
-    pub fn is_facet(&self, predicate: Node) -> bool {
+    pub fn is_facet(&self, predicate: RdfNode) -> bool {
         let is_of_xsd = self
             .iri(predicate)
             .is_some_and(|iri| iri.starts_with(spelling::XSD));
         is_of_xsd || self.word(predicate) == "rdf:langRange"
     }
 
-    pub fn facet(&self, subject: Node) -> Option<(Node, Node)> {
+    pub fn facet(&self, subject: RdfNode) -> Option<(RdfNode, RdfNode)> {
         self.facets.get(&subject).copied()
     }
 
-    pub fn has(&self, subject: Node, word: &str) -> bool {
+    pub fn has(&self, subject: RdfNode, word: &str) -> bool {
         !self.objects(subject, word).is_empty()
     }
 }

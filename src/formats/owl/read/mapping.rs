@@ -7,11 +7,11 @@ use hashbrown::{HashMap, HashSet};
 
 use super::declarations::{characteristic, declared_by};
 use super::expressions::{Expressions, Failure, Read, malformed};
-use super::graph::{Graph, Node, Triple};
-use super::notes::Link;
+use super::graph::{Graph, NodeTriple, RdfNode};
+use super::notes::BlankUse;
 use super::{notes, swrla};
 use crate::error::Diagnostic;
-use crate::formats::owl::axiom::{Axiom, Class, Property, distinct, set};
+use crate::formats::owl::axiom::{Axiom, ClassExpression, Property, distinct, set};
 use crate::formats::owl::header::{Axioms, OnLine};
 use crate::formats::owl::signature::{Dropped, DroppedTriples, Entity, Signature};
 use crate::formats::rdf::words;
@@ -110,7 +110,7 @@ pub(super) fn axioms(
     signature: &Signature,
     file: &str,
 ) -> Result<(Axioms, DroppedTriples), Diagnostic> {
-    let mut mapping = Mapping::new(graph, signature);
+    let mut mapping = AxiomFinder::new(graph, signature);
     let mut axioms = Vec::new();
     let mut dropped = HashMap::new();
     for triple in &graph.triples {
@@ -135,20 +135,20 @@ pub(super) fn axioms(
     Ok((axioms, dropped.into_iter().filter_map(by_iri).collect()))
 }
 
-struct Mapping<'g> {
+struct AxiomFinder<'g> {
     graph: &'g Graph,
     read: Expressions<'g>,
     /// The nodes of axioms, expressions and ontologies.
-    structures: HashSet<Node>,
-    notes: HashSet<Node>,
-    switched_off: HashSet<Node>,
+    structures: HashSet<RdfNode>,
+    notes: HashSet<RdfNode>,
+    switched_off: HashSet<RdfNode>,
     /// The cells of lists that have been given as facts.
-    stated_cells: HashSet<Node>,
+    stated_cells: HashSet<RdfNode>,
 }
 
-impl<'g> Mapping<'g> {
+impl<'g> AxiomFinder<'g> {
     fn new(graph: &'g Graph, signature: &'g Signature) -> Self {
-        let is_about_structure = |triple: &&Triple| match graph.word(triple.predicate) {
+        let is_about_structure = |triple: &&NodeTriple| match graph.word(triple.predicate) {
             "rdf:type" => {
                 let word = graph.word(triple.object);
                 STRUCTURES.contains(&word) || word == "swrl:Variable"
@@ -156,7 +156,7 @@ impl<'g> Mapping<'g> {
             word => DEFINING.contains(&word) && graph.is_blank(triple.subject),
         };
         let structures = graph.triples.iter().filter(is_about_structure);
-        let mut mapping = Mapping {
+        let mut mapping = AxiomFinder {
             graph,
             read: Expressions::new(graph, signature),
             structures: structures.map(|triple| triple.subject).collect(),
@@ -169,21 +169,25 @@ impl<'g> Mapping<'g> {
     }
 
     /// What a triple makes of the blank node that is its object.
-    fn link(&self, triple: &Triple) -> Link {
+    fn link(&self, triple: &NodeTriple) -> BlankUse {
         let from_blank = self.graph.is_blank(triple.subject);
         match self.graph.word(triple.predicate) {
-            "owl:annotatedSource" | "owl:annotatedTarget" => Link::Mention,
-            _ if self.annotates(triple.predicate) => Link::Annotation,
-            "rdf:first" | "rdf:rest" if from_blank => Link::AsSubject,
-            word if !is_for_data(word) => Link::Individual,
-            _ if self.why_annotation(triple).is_some() => Link::Annotation,
-            _ if from_blank && !self.is_any(triple.predicate, &PROPERTIES) => Link::AsSubject,
-            _ => Link::Individual,
+            "owl:annotatedSource" | "owl:annotatedTarget" => BlankUse::Mention,
+            _ if self.annotates(triple.predicate) => BlankUse::Annotation,
+            "rdf:first" | "rdf:rest" if from_blank => BlankUse::AsSubject,
+            word if !is_for_data(word) => BlankUse::Individual,
+            _ if self.why_annotation(triple).is_some() => BlankUse::Annotation,
+            _ if from_blank && !self.is_any(triple.predicate, &PROPERTIES) => BlankUse::AsSubject,
+            _ => BlankUse::Individual,
         }
     }
 
     /// Unless the axioms of a triple state it, the predicate and arity of its atom, and why there is none.
-    fn dropped(&self, triple: &Triple, axioms: &[Axiom]) -> Option<((Node, usize), Dropped)> {
+    fn dropped(
+        &self,
+        triple: &NodeTriple,
+        axioms: &[Axiom],
+    ) -> Option<((RdfNode, usize), Dropped)> {
         if let [Axiom::ClassAssertion(..) | Axiom::PropertyAssertion(..), ..] = axioms {
             return None;
         }
@@ -200,11 +204,11 @@ impl<'g> Mapping<'g> {
     }
 
     /// Those that a triple is, or is the main one of.
-    fn axioms(&mut self, triple: &Triple) -> Read<Vec<Axiom>> {
+    fn axioms(&mut self, triple: &NodeTriple) -> Read<Vec<Axiom>> {
         let (graph, read) = (self.graph, &mut self.read);
         let (s, o) = (triple.subject, triple.object);
         let signature = read.signature;
-        let annotates = |node: Node| annotates(graph, signature, node);
+        let annotates = |node: RdfNode| annotates(graph, signature, node);
         let axiom = match graph.word(triple.predicate) {
             "rdf:type" => return self.of_type(triple),
             "rdfs:subPropertyOf" | "rdfs:domain" | "rdfs:range" if annotates(s) => {
@@ -288,7 +292,7 @@ impl<'g> Mapping<'g> {
     }
 
     /// As with a property, a class that the ontology knows nothing of is a part of the annotation.
-    fn is_type_of_note(&self, triple: &Triple) -> bool {
+    fn is_type_of_note(&self, triple: &NodeTriple) -> bool {
         let class = triple.object;
         let is_own = self.graph.iri(class).is_some() && self.graph.word(class).is_empty();
         self.notes.contains(&triple.subject)
@@ -296,7 +300,7 @@ impl<'g> Mapping<'g> {
             && !self.is_any(class, &[Entity::DescribedClass])
     }
 
-    fn of_type(&mut self, triple: &Triple) -> Read<Vec<Axiom>> {
+    fn of_type(&mut self, triple: &NodeTriple) -> Read<Vec<Axiom>> {
         if self.is_type_of_note(triple) {
             return Ok(Vec::new());
         }
@@ -346,7 +350,7 @@ impl<'g> Mapping<'g> {
     }
 
     /// The triple that an `owl:Axiom` annotates should also stand by itself, but some files omit it.
-    fn annotated(&mut self, node: Node, line: u64) -> Read<Vec<Axiom>> {
+    fn annotated(&mut self, node: RdfNode, line: u64) -> Read<Vec<Axiom>> {
         let words = [
             "owl:annotatedSource",
             "owl:annotatedProperty",
@@ -359,7 +363,7 @@ impl<'g> Mapping<'g> {
         if self.graph.word(object) == "owl:Axiom" || self.graph.iri(predicate).is_none() {
             return Ok(Vec::new());
         }
-        self.axioms(&Triple {
+        self.axioms(&NodeTriple {
             subject,
             predicate,
             object,
@@ -367,7 +371,7 @@ impl<'g> Mapping<'g> {
         })
     }
 
-    fn swrl_rule(&mut self, node: Node) -> Read<Axiom> {
+    fn swrl_rule(&mut self, node: RdfNode) -> Read<Axiom> {
         let read = &mut self.read;
         Ok(Axiom::Swrl {
             body: read.list(read.only(node, "swrl:body")?, Expressions::swrl_atom)?,
@@ -376,7 +380,7 @@ impl<'g> Mapping<'g> {
         })
     }
 
-    fn negative_assertion(&mut self, node: Node) -> Read<Axiom> {
+    fn negative_assertion(&mut self, node: RdfNode) -> Read<Axiom> {
         let read = &mut self.read;
         let is_data = self.graph.has(node, "owl:targetValue");
         let target = if is_data {
@@ -391,8 +395,8 @@ impl<'g> Mapping<'g> {
         ))
     }
 
-    fn definitions(&mut self, named: Node) -> Read<Vec<Axiom>> {
-        let class = Class::Named(self.read.iri(named)?);
+    fn definitions(&mut self, named: RdfNode) -> Read<Vec<Axiom>> {
+        let class = ClassExpression::Named(self.read.iri(named)?);
         let definitions = self.read.definitions(named)?.into_iter();
         let equivalence =
             |definition| Axiom::EquivalentClasses(set(vec![class.clone(), definition]));
@@ -400,7 +404,7 @@ impl<'g> Mapping<'g> {
     }
 
     /// A triple in the ontology's own words, and the list that is its object, if it is one.
-    fn facts(&mut self, triple: &Triple) -> Read<Vec<Axiom>> {
+    fn facts(&mut self, triple: &NodeTriple) -> Read<Vec<Axiom>> {
         if self.why_annotation(triple).is_some() {
             return Ok(Vec::new());
         }
@@ -426,8 +430,8 @@ impl<'g> Mapping<'g> {
     }
 
     /// `None` if a triple whose property may have facts is one.
-    fn why_annotation(&self, triple: &Triple) -> Option<Dropped> {
-        let Triple {
+    fn why_annotation(&self, triple: &NodeTriple) -> Option<Dropped> {
+        let NodeTriple {
             subject, predicate, ..
         } = *triple;
         if self.structures.contains(&subject) && !self.is_any(subject, &[Entity::Individual])
@@ -446,18 +450,18 @@ impl<'g> Mapping<'g> {
         is_about_schema.then_some(Dropped::Undeclared)
     }
 
-    fn is_any(&self, node: Node, entities: &[Entity]) -> bool {
+    fn is_any(&self, node: RdfNode, entities: &[Entity]) -> bool {
         let is = |iri: &str, entity: &Entity| self.read.signature.has(*entity, iri);
         let iri = self.graph.iri(node);
         iri.is_some_and(|iri| entities.iter().any(|entity| is(iri, entity)))
     }
 
-    fn annotates(&self, property: Node) -> bool {
+    fn annotates(&self, property: RdfNode) -> bool {
         annotates(self.graph, self.read.signature, property)
     }
 
     /// For a predicate that nothing else has matched. A namespace that is nearly OWL's counts too.
-    fn is_unknown_word(&self, predicate: Node) -> bool {
+    fn is_unknown_word(&self, predicate: RdfNode) -> bool {
         let word = self.graph.word(predicate);
         let namespaces = [
             "w3.org/1999/02/22-rdf-syntax-ns",
@@ -470,9 +474,9 @@ impl<'g> Mapping<'g> {
         is_reserved && (word.is_empty() || !is_for_data(word))
     }
 
-    fn show(&self, triple: &Triple) -> String {
+    fn show(&self, triple: &NodeTriple) -> String {
         let graph = self.graph;
-        let name = |node: Node| match (graph.word(node), graph.iri(node)) {
+        let name = |node: RdfNode| match (graph.word(node), graph.iri(node)) {
             ("", Some(iri)) => local_name(iri).to_owned(),
             ("", None) if graph.is_blank(node) => "[…]".to_owned(),
             ("", None) => shortened(graph.key(node), 40),
@@ -484,7 +488,7 @@ impl<'g> Mapping<'g> {
     }
 }
 
-fn annotates(graph: &Graph, signature: &Signature, property: Node) -> bool {
+fn annotates(graph: &Graph, signature: &Signature, property: RdfNode) -> bool {
     let is_annotating = |iri: &str| signature.only_annotates(iri) || iri == swrla::IS_RULE_ENABLED;
     ANNOTATING.contains(&graph.word(property))
         || graph.iri(property).is_some_and(|iri| is_annotating(iri))

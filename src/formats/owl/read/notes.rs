@@ -5,10 +5,10 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::graph::{Graph, Node, Triple};
+use super::graph::{Graph, NodeTriple, RdfNode};
 
 /// What a triple makes of the blank node that is its object.
-pub(super) enum Link {
+pub(super) enum BlankUse {
     Annotation,
     Individual,
     /// A note if its subject is one, and otherwise an individual.
@@ -17,17 +17,17 @@ pub(super) enum Link {
     Mention,
 }
 
-pub(super) fn find(graph: &Graph, link: impl Fn(&Triple) -> Link) -> HashSet<Node> {
+pub(super) fn find(graph: &Graph, link: impl Fn(&NodeTriple) -> BlankUse) -> HashSet<RdfNode> {
     let mut values = Vec::new();
     let mut individuals = Vec::new();
-    let mut inner = HashMap::<Node, Vec<Node>>::new();
+    let mut inner = HashMap::<RdfNode, Vec<RdfNode>>::new();
     for triple in &graph.triples {
         if graph.is_blank(triple.object) {
             match link(triple) {
-                Link::Annotation => values.push(triple.object),
-                Link::Individual => individuals.push(triple.object),
-                Link::AsSubject => inner.entry(triple.subject).or_default().push(triple.object),
-                Link::Mention => {}
+                BlankUse::Annotation => values.push(triple.object),
+                BlankUse::Individual => individuals.push(triple.object),
+                BlankUse::AsSubject => inner.entry(triple.subject).or_default().push(triple.object),
+                BlankUse::Mention => {}
             }
         }
     }
@@ -36,7 +36,7 @@ pub(super) fn find(graph: &Graph, link: impl Fn(&Triple) -> Link) -> HashSet<Nod
     &in_annotations - &reached(individuals, &inner)
 }
 
-fn reached(mut pending: Vec<Node>, inner: &HashMap<Node, Vec<Node>>) -> HashSet<Node> {
+fn reached(mut pending: Vec<RdfNode>, inner: &HashMap<RdfNode, Vec<RdfNode>>) -> HashSet<RdfNode> {
     let mut reached = HashSet::new();
     while let Some(node) = pending.pop() {
         if reached.insert(node) {

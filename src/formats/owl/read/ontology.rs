@@ -6,36 +6,40 @@ use super::graph::Graph;
 use super::tree::Tree;
 use super::{as_triples, declarations, functional, mapping, owlxml, structure};
 use crate::error::Diagnostic;
-use crate::formats::owl::header::{Axioms, Header};
+use crate::formats::owl::header::{Axioms, OntologyHeader};
 use crate::formats::owl::signature::{DroppedTriples, Signature};
 use crate::formats::rdf::base;
 use crate::formats::rdf::document::Document;
-use crate::formats::source::Source;
+use crate::formats::source::SourceText;
 
 pub(crate) struct Ontology {
     /// As messages name the file.
     pub name: String,
     /// Of its text.
     pub digest: u64,
-    pub header: Header,
-    content: Content,
+    pub header: OntologyHeader,
+    content: OntologyContent,
 }
 
-enum Content {
+enum OntologyContent {
     Axioms(Axioms, DroppedTriples),
     Triples(Box<Graph>),
 }
 
 impl Ontology {
     pub fn parse(document: Document, name: &str, text: &str) -> Result<Ontology, Diagnostic> {
-        let source = Source::new(name, text);
+        let source = SourceText::new(name, text);
         let base = base::iri_of_file(Path::new(name));
-        let of_graph =
-            |graph: Graph| (declarations::header(&graph), Content::Triples(graph.into()));
+        let of_graph = |graph: Graph| {
+            (
+                declarations::header(&graph),
+                OntologyContent::Triples(graph.into()),
+            )
+        };
         let of_tree = |tree: Tree| {
             let dropped = as_triples::dropped(&tree.nodes);
             let (header, axioms) = structure::read(tree);
-            (header, Content::Axioms(axioms, dropped))
+            (header, OntologyContent::Axioms(axioms, dropped))
         };
         let (header, content) = match document {
             Document::RdfXml => of_graph(Graph::of_rdfxml(&source, &base)?),
@@ -58,8 +62,8 @@ impl Ontology {
         signature: &Signature,
     ) -> Result<(Axioms, DroppedTriples), Diagnostic> {
         match self.content {
-            Content::Axioms(axioms, dropped) => Ok((axioms, dropped)),
-            Content::Triples(graph) => mapping::axioms(&graph, signature, &self.name),
+            OntologyContent::Axioms(axioms, dropped) => Ok((axioms, dropped)),
+            OntologyContent::Triples(graph) => mapping::axioms(&graph, signature, &self.name),
         }
     }
 }

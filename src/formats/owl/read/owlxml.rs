@@ -1,33 +1,33 @@
 //! Reads OWL/XML into the tree that the functional syntax would give.
 
-use super::tree::{Element, Node, Prefixes, Tree};
+use super::tree::{Child, DeclaredPrefixes, Element, Tree};
 use crate::error::Diagnostic;
 use crate::formats::owl::axiom::{Iri, MAX_NESTING, TOO_DEEP};
 use crate::formats::rdf::scopes::Scopes;
 use crate::formats::rdf::triple::key_of_blank_node;
 use crate::formats::rdf::xml::{self, Tag, XmlReader};
-use crate::formats::source::Source;
+use crate::formats::source::SourceText;
 use crate::formats::terms::scan;
 use crate::formats::terms::spelling::{key_of_tagged, key_of_typed};
 
 /// An element whose end has not come.
-struct Open {
-    start: xml::Element,
-    children: Vec<Node>,
+struct OpenElement {
+    start: xml::XmlElement,
+    children: Vec<Child>,
 }
 
-struct Builder {
+struct TreeBuilder {
     scopes: Scopes,
-    prefixes: Prefixes,
-    open: Vec<Open>,
+    prefixes: DeclaredPrefixes,
+    open: Vec<OpenElement>,
     /// The children of the root, once that has ended.
-    nodes: Option<Vec<Node>>,
+    nodes: Option<Vec<Child>>,
 }
 
-pub(super) fn parse(source: &Source, base: String) -> Result<Tree, Diagnostic> {
-    let mut builder = Builder {
+pub(super) fn parse(source: &SourceText, base: String) -> Result<Tree, Diagnostic> {
+    let mut builder = TreeBuilder {
         scopes: Scopes::new(base),
-        prefixes: Prefixes::default(),
+        prefixes: DeclaredPrefixes::default(),
         open: Vec::new(),
         nodes: None,
     };
@@ -49,8 +49,8 @@ pub(super) fn parse(source: &Source, base: String) -> Result<Tree, Diagnostic> {
     })
 }
 
-impl Builder {
-    fn start(&mut self, start: xml::Element) -> Result<(), String> {
+impl TreeBuilder {
+    fn start(&mut self, start: xml::XmlElement) -> Result<(), String> {
         if self.nodes.is_some() {
             return Err("this element stands after the end of the ontology".to_owned());
         }
@@ -68,19 +68,19 @@ impl Builder {
         let mut children = Vec::new();
         for (name, value) in &start.attributes {
             children.push(match name.as_str() {
-                "IRI" | "facet" => Node::Iri(self.resolve(value)?),
-                "abbreviatedIRI" => Node::Iri(self.prefixes.expand(value)?),
-                "ontologyIRI" | "versionIRI" => Node::Iri(value.as_str().into()),
-                "cardinality" => Node::Number(cardinality(value)?),
+                "IRI" | "facet" => Child::Iri(self.resolve(value)?),
+                "abbreviatedIRI" => Child::Iri(self.prefixes.expand(value)?),
+                "ontologyIRI" | "versionIRI" => Child::Iri(value.as_str().into()),
+                "cardinality" => Child::Number(cardinality(value)?),
                 _ => continue,
             });
         }
-        self.open.push(Open { start, children });
+        self.open.push(OpenElement { start, children });
         Ok(())
     }
 
     fn end(&mut self, text: &str, line: u64) -> Result<(), String> {
-        let Some(Open {
+        let Some(OpenElement {
             start,
             mut children,
         }) = self.open.pop()
@@ -102,18 +102,18 @@ impl Builder {
                 self.prefixes.declared.insert(prefix, namespace);
                 return Ok(());
             }
-            "IRI" => Node::Iri(self.resolve(text.trim())?),
-            "AbbreviatedIRI" => Node::Iri(self.prefixes.expand(text.trim())?),
+            "IRI" => Child::Iri(self.resolve(text.trim())?),
+            "AbbreviatedIRI" => Child::Iri(self.prefixes.expand(text.trim())?),
             "AnonymousIndividual" => {
                 let label = required("nodeID")?.trim_start_matches("_:");
-                Node::Anonymous(key_of_blank_node(label).into())
+                Child::Anonymous(key_of_blank_node(label).into())
             }
-            "Literal" => Node::Literal(self.literal(text, &start)?.into()),
+            "Literal" => Child::Literal(self.literal(text, &start)?.into()),
             name => {
                 if name == "Import" {
-                    children.push(Node::Iri(text.trim().into()));
+                    children.push(Child::Iri(text.trim().into()));
                 }
-                Node::Element(Element::new(name, line, children))
+                Child::Element(Element::new(name, line, children))
             }
         };
         if let Some(parent) = self.open.last_mut() {
@@ -135,7 +135,7 @@ impl Builder {
         self.prefixes.count(spelled, [base, spelled].concat())
     }
 
-    fn literal(&mut self, text: &str, element: &xml::Element) -> Result<String, String> {
+    fn literal(&mut self, text: &str, element: &xml::XmlElement) -> Result<String, String> {
         let tag = element.attribute("xml:lang").unwrap_or_default();
         Ok(match element.attribute("datatypeIRI") {
             Some(datatype) if tag.is_empty() && !datatype.ends_with("#PlainLiteral") => {

@@ -1,32 +1,33 @@
 //! From the elements of the functional syntax or OWL/XML to axioms.
 
 use super::swrla;
-use super::tree::{Element, Node, Tree};
+use super::tree::{Child, Element, Tree};
 use crate::formats::owl::axiom::{
-    Axiom, Characteristic, Class, Iri, Property, Quantifier, SwrlAtom, Term, distinct, set,
+    Axiom, Characteristic, ClassExpression, Iri, OwlTerm, Property, Quantifier, SwrlAtom, distinct,
+    set,
 };
-use crate::formats::owl::header::{Axioms, Header, Label, OnLine};
+use crate::formats::owl::header::{Axioms, Label, OnLine, OntologyHeader};
 use crate::formats::owl::signature::Entity;
 use crate::formats::terms::datatypes::{LITERAL, RDFS};
 use crate::formats::terms::spelling;
 
 /// Why an element is not what its place asks for.
-type Read<T> = Result<T, String>;
+type Structured<T> = Result<T, String>;
 
-pub(super) fn read(tree: Tree) -> (Header, Axioms) {
-    let mut header = Header {
+pub(super) fn read(tree: Tree) -> (OntologyHeader, Axioms) {
+    let mut header = OntologyHeader {
         prefixes: tree.prefixes.declared.into_iter().collect(),
-        ..Header::default()
+        ..OntologyHeader::default()
     };
     let mut axioms = Vec::new();
     let mut line = 1;
     for node in tree.nodes {
         let axiom = match node {
-            Node::Iri(iri) if axioms.is_empty() => {
+            Child::Iri(iri) if axioms.is_empty() => {
                 header.identities.push(iri.to_string());
                 Ok(None)
             }
-            Node::Element(element) => {
+            Child::Element(element) => {
                 line = line.max(element.line);
                 statement(&element, &mut header)
             }
@@ -40,13 +41,13 @@ pub(super) fn read(tree: Tree) -> (Header, Axioms) {
 }
 
 /// Returns an axiom, or adds to the header.
-fn statement(element: &Element, header: &mut Header) -> Read<Option<Axiom>> {
+fn statement(element: &Element, header: &mut OntologyHeader) -> Structured<Option<Axiom>> {
     match (&*element.name, &element.children[..]) {
         ("Import", [imported]) => header.imports.push(OnLine {
             value: iri(imported)?.to_string(),
             line: element.line,
         }),
-        ("Declaration", [Node::Element(declared)]) => {
+        ("Declaration", [Child::Element(declared)]) => {
             let entity = entity(&declared.name).ok_or_else(|| misfit(declared))?;
             let iri = only_iri(declared)?;
             header.signature.declare(entity, &iri);
@@ -54,7 +55,7 @@ fn statement(element: &Element, header: &mut Header) -> Read<Option<Axiom>> {
                 header.signature.declare(Entity::DescribedClass, &iri);
             }
         }
-        ("AnnotationAssertion", [property, Node::Iri(subject), Node::Literal(key)]) => {
+        ("AnnotationAssertion", [property, Child::Iri(subject), Child::Literal(key)]) => {
             if iri(property)?.strip_prefix(RDFS) == Some("label") {
                 header.labels.extend(Label::new(subject.clone(), key));
             }
@@ -98,7 +99,7 @@ fn misfit(element: &Element) -> String {
     )
 }
 
-fn axiom(element: &Element) -> Read<Axiom> {
+fn axiom(element: &Element) -> Structured<Axiom> {
     let name = shared_name(element);
     Ok(match (name.as_str(), &element.children[..]) {
         ("SubClassOf", [sub, sup]) => Axiom::SubClassOf(class(sub)?, class(sup)?),
@@ -136,57 +137,61 @@ fn axiom(element: &Element) -> Read<Axiom> {
     })
 }
 
-fn class(node: &Node) -> Read<Class> {
+fn class(node: &Child) -> Structured<ClassExpression> {
     let element = match node {
-        Node::Element(element) if entity(&element.name).is_none() => element,
-        named => return iri(named).map(Class::Named),
+        Child::Element(element) if entity(&element.name).is_none() => element,
+        named => return iri(named).map(ClassExpression::Named),
     };
-    let restriction = |p: &Node, quantifier: Quantifier, filler: &[Node]| {
+    let restriction = |p: &Child, quantifier: Quantifier, filler: &[Child]| {
         let filler = match filler {
-            [] if element.name.starts_with("Data") => Class::Named(LITERAL.into()),
-            [] => Class::thing(),
+            [] if element.name.starts_with("Data") => ClassExpression::Named(LITERAL.into()),
+            [] => ClassExpression::thing(),
             [filler] => class(filler)?,
             _ => return Err(misfit(element)),
         };
-        Ok(Class::Restriction(property(p)?, quantifier, filler.into()))
+        Ok(ClassExpression::Restriction(
+            property(p)?,
+            quantifier,
+            filler.into(),
+        ))
     };
     match (shared_name(element).as_str(), &element.children[..]) {
-        ("IntersectionOf", all) => Ok(Class::And(set(each(all, class)?))),
-        ("UnionOf", all) => Ok(Class::Or(set(each(all, class)?))),
-        ("ComplementOf", [inner]) => Ok(Class::Not(class(inner)?.into())),
-        ("OneOf", all) => Ok(Class::OneOf(set(each(all, term)?))),
-        ("HasValue", [p, value]) => Ok(Class::HasValue(property(p)?, term(value)?)),
-        ("HasSelf", [p]) => Ok(Class::HasSelf(property(p)?)),
+        ("IntersectionOf", all) => Ok(ClassExpression::And(set(each(all, class)?))),
+        ("UnionOf", all) => Ok(ClassExpression::Or(set(each(all, class)?))),
+        ("ComplementOf", [inner]) => Ok(ClassExpression::Not(class(inner)?.into())),
+        ("OneOf", all) => Ok(ClassExpression::OneOf(set(each(all, term)?))),
+        ("HasValue", [p, value]) => Ok(ClassExpression::HasValue(property(p)?, term(value)?)),
+        ("HasSelf", [p]) => Ok(ClassExpression::HasSelf(property(p)?)),
         ("SomeValuesFrom", [p, filler @ ..]) if !filler.is_empty() => {
             restriction(p, Quantifier::Some, filler)
         }
         ("AllValuesFrom", [p, filler @ ..]) if !filler.is_empty() => {
             restriction(p, Quantifier::Only, filler)
         }
-        ("MinCardinality", [Node::Number(n), p, filler @ ..]) => {
+        ("MinCardinality", [Child::Number(n), p, filler @ ..]) => {
             restriction(p, Quantifier::Min(*n), filler)
         }
-        ("MaxCardinality", [Node::Number(n), p, filler @ ..]) => {
+        ("MaxCardinality", [Child::Number(n), p, filler @ ..]) => {
             restriction(p, Quantifier::Max(*n), filler)
         }
-        ("ExactCardinality", [Node::Number(n), p, filler @ ..]) => {
+        ("ExactCardinality", [Child::Number(n), p, filler @ ..]) => {
             restriction(p, Quantifier::Exactly(*n), filler)
         }
         ("DatatypeRestriction", [datatype, facets @ ..]) => {
-            let facet = |pair: &[&Node]| match pair {
+            let facet = |pair: &[&Child]| match pair {
                 [facet, value] => Ok((iri(facet)?, term(value)?)),
                 _ => Err(misfit(element)),
             };
-            let facets: Read<Vec<_>> = flat(facets).chunks(2).map(facet).collect();
-            Ok(Class::Facets(iri(datatype)?, set(facets?)))
+            let facets: Structured<Vec<_>> = flat(facets).chunks(2).map(facet).collect();
+            Ok(ClassExpression::Facets(iri(datatype)?, set(facets?)))
         }
         _ => Err(misfit(element)),
     }
 }
 
-fn chain(node: &Node) -> Read<Vec<Property>> {
+fn chain(node: &Child) -> Structured<Vec<Property>> {
     match node {
-        Node::Element(chain)
+        Child::Element(chain)
             if &*chain.name == "ObjectPropertyChain" && !chain.children.is_empty() =>
         {
             each(&chain.children, property)
@@ -195,8 +200,8 @@ fn chain(node: &Node) -> Read<Vec<Property>> {
     }
 }
 
-fn property(node: &Node) -> Read<Property> {
-    if let Node::Element(element) = node
+fn property(node: &Child) -> Structured<Property> {
+    if let Child::Element(element) = node
         && let ("ObjectInverseOf", [inner]) = (&*element.name, &element.children[..])
     {
         return Ok(property(inner)?.inverse());
@@ -204,20 +209,20 @@ fn property(node: &Node) -> Read<Property> {
     iri(node).map(Property::named)
 }
 
-fn term(node: &Node) -> Read<Term> {
+fn term(node: &Child) -> Structured<OwlTerm> {
     match node {
-        Node::Literal(key) => Ok(Term::Constant(key.clone())),
-        Node::Anonymous(key) => Ok(Term::Anonymous(key.clone())),
-        named => Ok(Term::Constant(spelling::key_of_iri(&iri(named)?).into())),
+        Child::Literal(key) => Ok(OwlTerm::Constant(key.clone())),
+        Child::Anonymous(key) => Ok(OwlTerm::Anonymous(key.clone())),
+        named => Ok(OwlTerm::Constant(spelling::key_of_iri(&iri(named)?).into())),
     }
 }
 
-fn swrl_rule(element: &Element) -> Read<Axiom> {
+fn swrl_rule(element: &Element) -> Structured<Axiom> {
     let mut is_switched_off = false;
     let mut parts = Vec::new();
     for child in &element.children {
         match child.as_annotation() {
-            Some([property, Node::Literal(key)]) => {
+            Some([property, Child::Literal(key)]) => {
                 is_switched_off |= swrla::switches_off(&iri(property)?, key);
             }
             Some(_) => {}
@@ -225,7 +230,7 @@ fn swrl_rule(element: &Element) -> Read<Axiom> {
         }
     }
     match parts[..] {
-        [Node::Element(body), Node::Element(head)]
+        [Child::Element(body), Child::Element(head)]
             if (&*body.name, &*head.name) == ("Body", "Head") =>
         {
             Ok(Axiom::Swrl {
@@ -238,13 +243,13 @@ fn swrl_rule(element: &Element) -> Read<Axiom> {
     }
 }
 
-fn swrl_atom(node: &Node) -> Read<SwrlAtom> {
-    let Node::Element(element) = node else {
+fn swrl_atom(node: &Child) -> Structured<SwrlAtom> {
+    let Child::Element(element) = node else {
         return Err("a rule has a term where an atom belongs".to_owned());
     };
-    let argument = |node: &Node| match node {
-        Node::Element(variable) if &*variable.name == "Variable" => {
-            only_iri(variable).map(Term::Variable)
+    let argument = |node: &Child| match node {
+        Child::Element(variable) if &*variable.name == "Variable" => {
+            only_iri(variable).map(OwlTerm::Variable)
         }
         other => term(other),
     };
@@ -269,35 +274,35 @@ fn swrl_atom(node: &Node) -> Read<SwrlAtom> {
 }
 
 /// OWL/XML wraps each IRI in an element that says what it names.
-pub(super) fn iri(node: &Node) -> Read<Iri> {
+pub(super) fn iri(node: &Child) -> Structured<Iri> {
     match node {
-        Node::Iri(iri) => Ok(iri.clone()),
-        Node::Element(element) if entity(&element.name).is_some() => only_iri(element),
-        Node::Element(element) => Err(misfit(element)),
+        Child::Iri(iri) => Ok(iri.clone()),
+        Child::Element(element) if entity(&element.name).is_some() => only_iri(element),
+        Child::Element(element) => Err(misfit(element)),
         _ => Err("a literal, a number or a blank node stands where a name belongs".to_owned()),
     }
 }
 
-fn only_iri(element: &Element) -> Read<Iri> {
+fn only_iri(element: &Element) -> Structured<Iri> {
     match &element.children[..] {
-        [Node::Iri(iri)] => Ok(iri.clone()),
+        [Child::Iri(iri)] => Ok(iri.clone()),
         _ => Err(misfit(element)),
     }
 }
 
 fn each<'n, T>(
-    nodes: impl IntoIterator<Item = &'n Node>,
-    read: impl Fn(&Node) -> Read<T>,
-) -> Read<Vec<T>> {
+    nodes: impl IntoIterator<Item = &'n Child>,
+    read: impl Fn(&Child) -> Structured<T>,
+) -> Structured<Vec<T>> {
     nodes.into_iter().map(read).collect()
 }
 
 /// Without the elements that only one of the two syntaxes groups them by.
-fn flat(nodes: &[Node]) -> Vec<&Node> {
+fn flat(nodes: &[Child]) -> Vec<&Child> {
     let mut flat = Vec::new();
     for node in nodes {
         match node {
-            Node::Element(group) if matches!(&*group.name, "" | "FacetRestriction") => {
+            Child::Element(group) if matches!(&*group.name, "" | "FacetRestriction") => {
                 flat.extend(&group.children);
             }
             other => flat.push(other),

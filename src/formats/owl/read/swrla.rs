@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use super::graph::{Graph, Node};
+use super::graph::{Graph, RdfNode};
 use crate::formats::terms::scan;
 
 pub(super) const IS_RULE_ENABLED: &str =
@@ -20,7 +20,7 @@ pub(super) fn switches_off(property: &str, key: &str) -> bool {
 }
 
 /// The nodes of such rules. The annotation stands on the rule, or on an `owl:Axiom` about it.
-pub(super) fn switched_off(graph: &Graph) -> HashSet<Node> {
+pub(super) fn switched_off(graph: &Graph) -> HashSet<RdfNode> {
     let mut rules = HashSet::new();
     for triple in &graph.triples {
         let property = graph.iri(triple.predicate);

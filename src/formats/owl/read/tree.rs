@@ -5,11 +5,11 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 
 use crate::formats::owl::axiom::Iri;
-use crate::formats::rdf::expansion::Expansion;
+use crate::formats::rdf::expansion::ExpansionLimit;
 use crate::formats::terms::datatypes::{OWL, RDF, RDFS};
 use crate::formats::terms::spelling::XSD;
 
-pub(crate) enum Node {
+pub(crate) enum Child {
     Element(Element),
     Iri(Iri),
     /// The keys of a literal and of a blank node.
@@ -18,11 +18,11 @@ pub(crate) enum Node {
     Number(u64),
 }
 
-impl Node {
+impl Child {
     /// Its property and its value, if it is an annotation.
-    pub fn as_annotation(&self) -> Option<&[Node]> {
+    pub fn as_annotation(&self) -> Option<&[Child]> {
         match self {
-            Node::Element(element) if &*element.name == "Annotation" => Some(&element.children),
+            Child::Element(element) if &*element.name == "Annotation" => Some(&element.children),
             _ => None,
         }
     }
@@ -32,12 +32,12 @@ pub(crate) struct Element {
     /// Empty for mere brackets.
     pub name: Box<str>,
     pub line: u64,
-    pub children: Vec<Node>,
+    pub children: Vec<Child>,
 }
 
 impl Element {
     /// Leaves out annotations, which may stand in any element. Only those of a rule can matter.
-    pub fn new(name: &str, line: u64, mut children: Vec<Node>) -> Element {
+    pub fn new(name: &str, line: u64, mut children: Vec<Child>) -> Element {
         if name != "DLSafeRule" {
             children.retain(|child| child.as_annotation().is_none());
         }
@@ -51,28 +51,28 @@ impl Element {
 }
 
 pub(super) struct Tree {
-    pub prefixes: Prefixes,
+    pub prefixes: DeclaredPrefixes,
     /// Those of the `Ontology` element: its IRIs, imports and axioms.
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<Child>,
 }
 
-pub(crate) struct Prefixes {
+pub(crate) struct DeclaredPrefixes {
     pub declared: IndexMap<String, String>,
-    expansion: Expansion,
+    expansion: ExpansionLimit,
 }
 
-impl Default for Prefixes {
+impl Default for DeclaredPrefixes {
     fn default() -> Self {
         let standard = [("owl", OWL), ("rdf", RDF), ("rdfs", RDFS), ("xsd", XSD)];
         let owned = |(prefix, iri): (&str, &str)| (prefix.to_owned(), iri.to_owned());
-        Prefixes {
+        DeclaredPrefixes {
             declared: standard.map(owned).into(),
-            expansion: Expansion::default(),
+            expansion: ExpansionLimit::default(),
         }
     }
 }
 
-impl Prefixes {
+impl DeclaredPrefixes {
     /// A name without a colon has the empty prefix.
     pub fn expand(&mut self, name: &str) -> Result<Iri, String> {
         let (prefix, local) = name.split_once(':').unwrap_or(("", name));

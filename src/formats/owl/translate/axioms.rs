@@ -3,11 +3,11 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::classes::{Classes, Helper, related};
-use super::clause::{Argument, Atom, Clause};
+use super::clause::{Argument, HornAtom, HornClause};
 use super::formula::Sign::{Affirmed, Denied};
 use super::formula::{Formula, Sign};
 use crate::formats::owl::axiom::{
-    Axiom, Characteristic, Class, Iri, NOTHING, Property, Quantifier, SwrlAtom, Term,
+    Axiom, Characteristic, ClassExpression, Iri, NOTHING, OwlTerm, Property, Quantifier, SwrlAtom,
 };
 use crate::formats::owl::omission::Omission;
 use crate::formats::size_limits::{MAX_BODY, MAX_HEAD};
@@ -16,9 +16,9 @@ use crate::formats::terms::datatypes::LITERAL;
 #[derive(Default)]
 pub(crate) struct Translation {
     /// One without a body is facts, and its variables are nulls.
-    pub clauses: Vec<Clause>,
+    pub clauses: Vec<HornClause>,
     /// The helper classes that they use, with what each stands for.
-    pub helpers: Vec<(Iri, Class)>,
+    pub helpers: Vec<(Iri, ClassExpression)>,
     pub omitted: Option<Omission>,
 }
 
@@ -36,7 +36,7 @@ pub(crate) fn translate(axiom: &Axiom, mark: u64) -> Translation {
 }
 
 impl Translation {
-    fn keep(&mut self, clauses: Vec<Clause>, axiom: &Axiom) {
+    fn keep(&mut self, clauses: Vec<HornClause>, axiom: &Axiom) {
         for clause in clauses {
             if clause.size() - clause.head.len() >= MAX_BODY || clause.head.len() > MAX_HEAD {
                 self.omitted.get_or_insert(Omission::TooLarge);
@@ -68,19 +68,19 @@ impl Translation {
 }
 
 /// A constraint needs a body. So something is said to be an `owl:Nothing`, and that is forbidden.
-fn contradiction(axiom: &Axiom) -> [Clause; 2] {
+fn contradiction(axiom: &Axiom) -> [HornClause; 2] {
     let culprit = match axiom {
         Axiom::ClassAssertion(_, member) | Axiom::PropertyAssertion(_, member, _) => given(member),
         _ => Argument::Variable(0),
     };
-    let nothing = vec![Atom::unary(NOTHING, &culprit)];
+    let nothing = vec![HornAtom::unary(NOTHING, &culprit)];
     [
-        Clause::rule(Vec::new(), nothing.clone()),
-        Clause::rule(nothing, Vec::new()),
+        HornClause::rule(Vec::new(), nothing.clone()),
+        HornClause::rule(nothing, Vec::new()),
     ]
 }
 
-fn given(term: &Term) -> Argument {
+fn given(term: &OwlTerm) -> Argument {
     Argument::Given(term.clone())
 }
 
@@ -92,9 +92,10 @@ impl Classes {
             Axiom::EquivalentClasses(pair) => self
                 .inclusion(&pair[0], &pair[1])
                 .and(self.inclusion(&pair[1], &pair[0])),
-            Axiom::DisjointClasses(pair) => {
-                self.inclusion(&Class::And(pair.clone()), &Class::Named(NOTHING.into()))
-            }
+            Axiom::DisjointClasses(pair) => self.inclusion(
+                &ClassExpression::And(pair.clone()),
+                &ClassExpression::Named(NOTHING.into()),
+            ),
             Axiom::DisjointUnion(..) => unreachable!("it has been split into pairs"),
             Axiom::SubPropertyOf(chain, sup) => self.chain(chain, sup),
             Axiom::EquivalentProperties(pair) => self.equivalence(&pair[0], &pair[1]),
@@ -103,8 +104,11 @@ impl Classes {
                 related(&pair[0], &x, &y, Denied).or(related(&pair[1], &x, &y, Denied))
             }
             Axiom::Domain(p, domain) => {
-                let has_value =
-                    Class::Restriction(p.clone(), Quantifier::Some, Class::thing().into());
+                let has_value = ClassExpression::Restriction(
+                    p.clone(),
+                    Quantifier::Some,
+                    ClassExpression::thing().into(),
+                );
                 self.inclusion(&has_value, domain)
             }
             Axiom::Range(_, range) if range.is(LITERAL) => Formula::default(),
@@ -140,7 +144,7 @@ impl Classes {
         }
     }
 
-    fn inclusion(&mut self, sub: &Class, sup: &Class) -> Formula {
+    fn inclusion(&mut self, sub: &ClassExpression, sup: &ClassExpression) -> Formula {
         let x = self.variable();
         self.turned = None;
         let mut formula = self
@@ -194,8 +198,8 @@ impl Classes {
         sign: Sign,
         variables: &mut HashMap<Iri, Argument>,
     ) -> Formula {
-        let mut argument = |term: &Term| match term {
-            Term::Variable(name) => variables
+        let mut argument = |term: &OwlTerm| match term {
+            OwlTerm::Variable(name) => variables
                 .entry(name.clone())
                 .or_insert_with(|| self.variable())
                 .clone(),

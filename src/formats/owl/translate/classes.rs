@@ -2,9 +2,11 @@
 
 use std::slice;
 
-use super::clause::{Argument, Atom, Clause};
+use super::clause::{Argument, HornAtom, HornClause};
 use super::formula::{Formula, Sign};
-use crate::formats::owl::axiom::{Class, Iri, NOTHING, Property, Quantifier, THING, Term};
+use crate::formats::owl::axiom::{
+    ClassExpression, Iri, NOTHING, OwlTerm, Property, Quantifier, THING,
+};
 use crate::formats::owl::manchester::Manchester;
 use crate::formats::owl::omission::Omission;
 use crate::formats::terms::datatypes::{LITERAL, OWL};
@@ -23,8 +25,8 @@ const MAX_DOUBLINGS: usize = 6;
 /// A class that stands for an expression, where one rule cannot hold it.
 pub(crate) struct Helper {
     pub name: Iri,
-    pub meaning: Class,
-    pub(super) definition: Vec<Clause>,
+    pub meaning: ClassExpression,
+    pub(super) definition: Vec<HornClause>,
 }
 
 /// Made for one axiom.
@@ -53,31 +55,32 @@ impl Classes {
         Argument::Variable(self.variables - 1)
     }
 
-    pub fn member(&mut self, class: &Class, term: &Argument, sign: Sign) -> Formula {
+    pub fn member(&mut self, class: &ClassExpression, term: &Argument, sign: Sign) -> Formula {
         match (class, sign) {
             _ if class.is(THING) => Formula::truth(sign),
             _ if class.is(NOTHING) => Formula::truth(!sign),
-            (Class::Named(iri), _) => Formula::atom(Atom::unary(iri.clone(), term), sign),
-            (Class::And(all), Sign::Affirmed) | (Class::Or(all), Sign::Denied) => {
-                self.all_of(all, term, sign)
+            (ClassExpression::Named(iri), _) => {
+                Formula::atom(HornAtom::unary(iri.clone(), term), sign)
             }
-            (Class::Or(all), Sign::Affirmed) | (Class::And(all), Sign::Denied) => {
-                self.any_of(all, term, sign)
-            }
-            (Class::Not(inner), _) => {
+            (ClassExpression::And(all), Sign::Affirmed)
+            | (ClassExpression::Or(all), Sign::Denied) => self.all_of(all, term, sign),
+            (ClassExpression::Or(all), Sign::Affirmed)
+            | (ClassExpression::And(all), Sign::Denied) => self.any_of(all, term, sign),
+            (ClassExpression::Not(inner), _) => {
                 self.note_if_denied(sign, Omission::NegatedCondition);
                 self.member(inner, term, !sign)
             }
-            (Class::OneOf(all), _) => one_of(all, term, sign),
-            (Class::HasValue(property, value), _) => {
+            (ClassExpression::OneOf(all), _) => one_of(all, term, sign),
+            (ClassExpression::HasValue(property, value), _) => {
                 related(property, term, &Argument::Given(value.clone()), sign)
             }
-            (Class::HasSelf(property), _) => related(property, term, term, sign),
-            (Class::Facets(datatype, _), Sign::Affirmed) => {
-                Formula::atom(Atom::unary(datatype.clone(), term), sign).and(Omission::Facet.into())
+            (ClassExpression::HasSelf(property), _) => related(property, term, term, sign),
+            (ClassExpression::Facets(datatype, _), Sign::Affirmed) => {
+                Formula::atom(HornAtom::unary(datatype.clone(), term), sign)
+                    .and(Omission::Facet.into())
             }
-            (Class::Facets(..), Sign::Denied) => Omission::Facet.into(),
-            (Class::Restriction(property, quantifier, filler), _) => {
+            (ClassExpression::Facets(..), Sign::Denied) => Omission::Facet.into(),
+            (ClassExpression::Restriction(property, quantifier, filler), _) => {
                 self.restriction(property, *quantifier, filler, term, sign)
             }
         }
@@ -89,19 +92,19 @@ impl Classes {
         }
     }
 
-    fn all_of(&mut self, classes: &[Class], term: &Argument, sign: Sign) -> Formula {
+    fn all_of(&mut self, classes: &[ClassExpression], term: &Argument, sign: Sign) -> Formula {
         let formulas = classes.iter().map(|class| self.member(class, term, sign));
         formulas.fold(Formula::default(), Formula::and)
     }
 
-    fn any_of(&mut self, classes: &[Class], term: &Argument, sign: Sign) -> Formula {
+    fn any_of(&mut self, classes: &[ClassExpression], term: &Argument, sign: Sign) -> Formula {
         let mut whole = Formula::truth(Sign::Denied);
         for class in classes {
             let mut next = self.member(class, term, sign);
             let cases = [whole.clauses.len(), next.clauses.len()];
             let multiplies = !cases.contains(&1) && cases[0] * cases[1] > MAX_CASES;
             if multiplies && next.clauses.iter().all(|clause| clause.head.is_empty()) {
-                let helper = Atom::unary(self.helper_name(class, !sign), term);
+                let helper = HornAtom::unary(self.helper_name(class, !sign), term);
                 let definition = Formula::atom(helper.clone(), Sign::Affirmed);
                 let cases = std::mem::replace(
                     &mut next.clauses,
@@ -118,12 +121,12 @@ impl Classes {
         &mut self,
         property: &Property,
         quantifier: Quantifier,
-        filler: &Class,
+        filler: &ClassExpression,
         term: &Argument,
         sign: Sign,
     ) -> Formula {
         // A property's values are all literals, or none is.
-        let thing = Class::thing();
+        let thing = ClassExpression::thing();
         let filler = if filler.is(LITERAL) { &thing } else { filler };
         match (quantifier, sign) {
             (Quantifier::Min(0), _) => Formula::truth(sign),
@@ -168,7 +171,7 @@ impl Classes {
     fn some(
         &mut self,
         property: &Property,
-        filler: &Class,
+        filler: &ClassExpression,
         term: &Argument,
         sign: Sign,
     ) -> Formula {
@@ -176,7 +179,7 @@ impl Classes {
             let value = Argument::Given(value.clone());
             return related(property, term, &value, sign).and(self.member(filler, &value, sign));
         }
-        let mut whole = Clause::default();
+        let mut whole = HornClause::default();
         whole.existentials.push(self.variables);
         let value = self.variable();
         let about_value =
@@ -194,7 +197,7 @@ impl Classes {
         }
         // Other rules must be able to tell that this value is the one meant.
         if !conditional.is_empty() {
-            let helper = Atom::unary(self.helper_name(filler, sign), &value);
+            let helper = HornAtom::unary(self.helper_name(filler, sign), &value);
             whole.head.push(helper.clone());
             self.define(
                 filler,
@@ -210,7 +213,7 @@ impl Classes {
     }
 
     /// Saved witnesses hold these names, so they depend on nothing but what the expression means.
-    fn helper_name(&self, class: &Class, sign: Sign) -> Iri {
+    fn helper_name(&self, class: &ClassExpression, sign: Sign) -> Iri {
         let text = Manchester(&spelling::bracketed).class(&signed(class, sign));
         let seed = if text.contains("_:") { self.mark } else { 0 };
         let digest = xxhash_rust::xxh3::xxh3_128_with_seed(text.as_bytes(), seed);
@@ -218,7 +221,13 @@ impl Classes {
     }
 
     /// The helper for a class or its complement. `link` says that it holds, or that it does not.
-    fn define(&mut self, class: &Class, sign: Sign, mut definition: Vec<Clause>, link: Formula) {
+    fn define(
+        &mut self,
+        class: &ClassExpression,
+        sign: Sign,
+        mut definition: Vec<HornClause>,
+        link: Formula,
+    ) {
         for clause in &mut definition {
             let mut linked = link.clauses[0].clone();
             linked.absorb(clause);
@@ -241,15 +250,18 @@ pub(super) fn related(property: &Property, from: &Argument, to: &Argument, sign:
     };
     match (property.iri.strip_prefix(OWL), sign) {
         (Some("topDataProperty"), Sign::Denied) => {
-            Formula::atom(Atom::unary(LITERAL, object), sign)
+            Formula::atom(HornAtom::unary(LITERAL, object), sign)
         }
         (Some("topObjectProperty" | "topDataProperty"), _) => Formula::truth(sign),
         (Some("bottomObjectProperty" | "bottomDataProperty"), _) => Formula::truth(!sign),
-        _ => Formula::atom(Atom::binary(property.iri.clone(), subject, object), sign),
+        _ => Formula::atom(
+            HornAtom::binary(property.iri.clone(), subject, object),
+            sign,
+        ),
     }
 }
 
-fn one_of(all: &[Term], term: &Argument, sign: Sign) -> Formula {
+fn one_of(all: &[OwlTerm], term: &Argument, sign: Sign) -> Formula {
     let members = all.iter().cloned().map(Argument::Given);
     match sign {
         Sign::Denied => members.fold(Formula::default(), |others, member| {
@@ -262,20 +274,20 @@ fn one_of(all: &[Term], term: &Argument, sign: Sign) -> Formula {
 }
 
 /// The one term that a class can hold, if it names it.
-fn only_member(class: &Class) -> Option<&Term> {
+fn only_member(class: &ClassExpression) -> Option<&OwlTerm> {
     let parts = match class {
-        Class::And(parts) => parts,
+        ClassExpression::And(parts) => parts,
         whole => slice::from_ref(whole),
     };
     parts.iter().find_map(|part| match part {
-        Class::OneOf(all) if all.len() == 1 => all.first(),
+        ClassExpression::OneOf(all) if all.len() == 1 => all.first(),
         _ => None,
     })
 }
 
-fn signed(class: &Class, sign: Sign) -> Class {
+fn signed(class: &ClassExpression, sign: Sign) -> ClassExpression {
     match sign {
         Sign::Affirmed => class.clone(),
-        Sign::Denied => Class::Not(class.clone().into()),
+        Sign::Denied => ClassExpression::Not(class.clone().into()),
     }
 }

@@ -3,31 +3,31 @@
 use hashbrown::HashSet;
 use smallvec::{SmallVec, smallvec};
 
-use crate::formats::owl::axiom::{Iri, THING, Term};
+use crate::formats::owl::axiom::{Iri, OwlTerm, THING};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Argument {
     Variable(usize),
     /// An individual or a literal.
-    Given(Term),
+    Given(OwlTerm),
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) struct Atom {
+pub(crate) struct HornAtom {
     pub predicate: Iri,
     pub arguments: SmallVec<[Argument; 2]>,
 }
 
-impl Atom {
-    pub fn unary(class: impl Into<Iri>, member: &Argument) -> Atom {
-        Atom {
+impl HornAtom {
+    pub fn unary(class: impl Into<Iri>, member: &Argument) -> HornAtom {
+        HornAtom {
             predicate: class.into(),
             arguments: smallvec![member.clone()],
         }
     }
 
-    pub fn binary(property: impl Into<Iri>, subject: &Argument, object: &Argument) -> Atom {
-        Atom {
+    pub fn binary(property: impl Into<Iri>, subject: &Argument, object: &Argument) -> HornAtom {
+        HornAtom {
             predicate: property.into(),
             arguments: smallvec![subject.clone(), object.clone()],
         }
@@ -35,21 +35,21 @@ impl Atom {
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct Clause {
-    pub body: Vec<Atom>,
+pub(crate) struct HornClause {
+    pub body: Vec<HornAtom>,
     /// Part of the body, until the clause is [`Self::settled`].
     pub(super) equalities: Vec<(Argument, Argument)>,
     /// One conclusion: an atom, or atoms about existential variables. Empty for a constraint.
-    pub head: Vec<Atom>,
+    pub head: Vec<HornAtom>,
     pub(super) existentials: Vec<usize>,
 }
 
-impl Clause {
-    pub fn rule(body: Vec<Atom>, head: Vec<Atom>) -> Clause {
-        Clause {
+impl HornClause {
+    pub fn rule(body: Vec<HornAtom>, head: Vec<HornAtom>) -> HornClause {
+        HornClause {
             body,
             head,
-            ..Clause::default()
+            ..HornClause::default()
         }
     }
 
@@ -62,7 +62,7 @@ impl Clause {
     }
 
     /// Makes this the disjunction of both. False if that would have two conclusions.
-    pub(super) fn absorb(&mut self, other: &Clause) -> bool {
+    pub(super) fn absorb(&mut self, other: &HornClause) -> bool {
         if self.head.is_empty() {
             self.head.clone_from(&other.head);
             self.existentials.clone_from(&other.existentials);
@@ -76,7 +76,7 @@ impl Clause {
 
     /// Without equalities and repeated atoms, and with every universal variable in its body.
     /// `None` if it says nothing.
-    pub(super) fn settled(mut self) -> Option<Clause> {
+    pub(super) fn settled(mut self) -> Option<HornClause> {
         while let Some(equality) = self.equalities.pop() {
             match equality {
                 (left, right) if left == right => {}
@@ -119,13 +119,13 @@ impl Clause {
         for variable in variables(&self.head) {
             if bound.insert(variable) {
                 self.body
-                    .push(Atom::unary(THING, &Argument::Variable(variable)));
+                    .push(HornAtom::unary(THING, &Argument::Variable(variable)));
             }
         }
     }
 }
 
-fn variables(atoms: &[Atom]) -> impl Iterator<Item = usize> {
+fn variables(atoms: &[HornAtom]) -> impl Iterator<Item = usize> {
     let arguments = atoms.iter().flat_map(|atom| &atom.arguments);
     arguments.filter_map(|argument| match argument {
         Argument::Variable(number) => Some(*number),

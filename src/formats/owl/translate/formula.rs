@@ -1,6 +1,6 @@
 //! A formula in conjunctive normal form, of which only the Horn clauses are kept.
 
-use super::clause::{Argument, Atom, Clause};
+use super::clause::{Argument, HornAtom, HornClause};
 use crate::formats::owl::omission::Omission;
 
 /// The most atoms that multiplying out one disjunction may give.
@@ -27,13 +27,13 @@ impl std::ops::Not for Sign {
 /// Its clauses follow from the formula that it stands for. The default is truth.
 #[derive(Default)]
 pub(super) struct Formula {
-    pub clauses: Vec<Clause>,
+    pub clauses: Vec<HornClause>,
     /// Why they say less than that formula, if they do.
     pub omitted: Option<Omission>,
 }
 
-impl From<Clause> for Formula {
-    fn from(clause: Clause) -> Formula {
+impl From<HornClause> for Formula {
+    fn from(clause: HornClause) -> Formula {
         Formula {
             clauses: vec![clause],
             omitted: None,
@@ -55,22 +55,22 @@ impl Formula {
     pub fn truth(sign: Sign) -> Formula {
         match sign {
             Sign::Affirmed => Formula::default(),
-            Sign::Denied => Clause::default().into(),
+            Sign::Denied => HornClause::default().into(),
         }
     }
 
-    pub fn atom(atom: Atom, sign: Sign) -> Formula {
+    pub fn atom(atom: HornAtom, sign: Sign) -> Formula {
         match sign {
-            Sign::Affirmed => Clause::rule(Vec::new(), vec![atom]).into(),
-            Sign::Denied => Clause::rule(vec![atom], Vec::new()).into(),
+            Sign::Affirmed => HornClause::rule(Vec::new(), vec![atom]).into(),
+            Sign::Denied => HornClause::rule(vec![atom], Vec::new()).into(),
         }
     }
 
     /// That two terms differ. As a clause, their equality is a condition.
     pub fn unequal(left: &Argument, right: &Argument) -> Formula {
-        Formula::from(Clause {
+        Formula::from(HornClause {
             equalities: vec![(left.clone(), right.clone())],
-            ..Clause::default()
+            ..HornClause::default()
         })
     }
 

@@ -11,4 +11,4 @@ mod formula;
 
 pub(crate) use axioms::translate;
 pub(crate) use classes::{HELPER, OF_INDIVIDUAL};
-pub(crate) use clause::{Argument, Atom, Clause};
+pub(crate) use clause::{Argument, HornAtom, HornClause};

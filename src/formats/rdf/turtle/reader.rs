@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use super::statements::{Sink, Statements};
+use super::statements::{TakeTriple, TurtleGrammar};
 use super::strict::Line;
 use super::terms::Declarations;
 use super::tokens;
 use crate::formats::decode;
-use crate::formats::rdf::expansion::Expansion;
+use crate::formats::rdf::expansion::ExpansionLimit;
 use crate::formats::rdf::triple::Triple;
 use crate::formats::terms::labels::shortened;
 use crate::formats::terms::{scan, term_limit};
@@ -16,7 +16,7 @@ use crate::formats::terms::{scan, term_limit};
 const PIECE: usize = 64 << 10;
 
 /// What is wrong at a byte of the text.
-pub(crate) struct Fault {
+pub(crate) struct TurtleFault {
     pub offset: u64,
     pub message: String,
 }
@@ -60,10 +60,10 @@ impl Grammar {
 
 /// Takes the pieces of a text in turn, and then [`Self::finish`].
 pub(crate) struct Turtle {
-    statements: Statements,
+    statements: TurtleGrammar,
     /// Only for N-Triples.
     line: Option<Line>,
-    expansion: Expansion,
+    expansion: ExpansionLimit,
     /// The start of a string or a comment that the last piece has not ended.
     open: String,
     /// Of the next piece in the text.
@@ -73,9 +73,9 @@ pub(crate) struct Turtle {
 impl Turtle {
     pub fn new(declarations: Declarations, offset: u64) -> Turtle {
         Turtle {
-            statements: Statements::new(declarations),
+            statements: TurtleGrammar::new(declarations),
             line: None,
-            expansion: Expansion::default(),
+            expansion: ExpansionLimit::default(),
             open: String::new(),
             offset,
         }
@@ -96,10 +96,10 @@ impl Turtle {
 
     /// Gives `sink` the triples that this piece completes.
     #[inline]
-    pub fn read(&mut self, piece: &[u8], sink: &mut impl Sink) -> Result<(), Fault> {
+    pub fn read(&mut self, piece: &[u8], sink: &mut impl TakeTriple) -> Result<(), TurtleFault> {
         self.read_piece(piece, sink)?;
         match &mut self.line {
-            Some(line) if ends_line(piece) => line.end().map_err(|message| Fault {
+            Some(line) if ends_line(piece) => line.end().map_err(|message| TurtleFault {
                 offset: self.offset - 1,
                 message,
             }),
@@ -108,8 +108,8 @@ impl Turtle {
     }
 
     #[inline]
-    fn read_piece(&mut self, piece: &[u8], sink: &mut impl Sink) -> Result<(), Fault> {
-        let piece = str::from_utf8(piece).map_err(|error| Fault {
+    fn read_piece(&mut self, piece: &[u8], sink: &mut impl TakeTriple) -> Result<(), TurtleFault> {
+        let piece = str::from_utf8(piece).map_err(|error| TurtleFault {
             offset: self.offset + error.valid_up_to() as u64,
             message: "Turtle and N-Triples must be UTF-8".to_owned(),
         })?;
@@ -132,7 +132,7 @@ impl Turtle {
     }
 
     /// Fails if the text has ended too soon.
-    pub fn finish(&self) -> Result<(), Fault> {
+    pub fn finish(&self) -> Result<(), TurtleFault> {
         if self.open.starts_with(['"', '\'']) {
             Err(self.fault(&self.open, scan::UNCLOSED_STRING))
         } else if self.statements.is_between_statements() {
@@ -144,7 +144,11 @@ impl Turtle {
 
     /// The text ends where the next piece starts.
     #[inline]
-    fn read_tokens(&mut self, mut text: &str, sink: &mut impl Sink) -> Result<(), Fault> {
+    fn read_tokens(
+        &mut self,
+        mut text: &str,
+        sink: &mut impl TakeTriple,
+    ) -> Result<(), TurtleFault> {
         loop {
             text = text.trim_ascii_start();
             // Files that were joined end to end have a byte-order mark at each seam.
@@ -169,7 +173,7 @@ impl Turtle {
             let offset = self.offset - text.len() as u64;
             if let Some(line) = &mut self.line {
                 let taken = line.take(&token.value, &text[..token.length]);
-                taken.map_err(|message| Fault { offset, message })?;
+                taken.map_err(|message| TurtleFault { offset, message })?;
             }
             let mut metered = |triple: &Triple| {
                 self.expansion.produce(triple.bytes())?;
@@ -181,20 +185,20 @@ impl Turtle {
                     let found = format!("`{}`", shortened(&text[..token.length], 40));
                     return Err(self.mismatch(text, &found));
                 }
-                Err(message) => return Err(Fault { offset, message }),
+                Err(message) => return Err(TurtleFault { offset, message }),
             }
         }
     }
 
     /// At the start of `rest`, which is the end of what has been read.
-    fn fault(&self, rest: &str, message: &str) -> Fault {
-        Fault {
+    fn fault(&self, rest: &str, message: &str) -> TurtleFault {
+        TurtleFault {
             offset: self.offset - rest.len() as u64,
             message: message.to_owned(),
         }
     }
 
-    fn mismatch(&self, rest: &str, found: &str) -> Fault {
+    fn mismatch(&self, rest: &str, found: &str) -> TurtleFault {
         let expected = self.statements.expected();
         self.fault(
             rest,
@@ -209,7 +213,7 @@ pub(crate) fn read_all(
     base: String,
     grammar: Grammar,
     mut sink: impl FnMut(&Triple, u64) -> Result<(), String>,
-) -> Result<Declarations, Fault> {
+) -> Result<Declarations, TurtleFault> {
     let mut turtle = Turtle::new(Declarations::with_base(base), 0).held_to(grammar);
     let mut rest = text.as_bytes();
     let mut line = 1;

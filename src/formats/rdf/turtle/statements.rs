@@ -11,12 +11,12 @@ const NIL: &str = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#nil>";
 
 const MAX_DEPTH: usize = 4096;
 
-pub(crate) trait Sink: FnMut(&Triple) -> Result<(), String> {}
-impl<F: FnMut(&Triple) -> Result<(), String>> Sink for F {}
+pub(crate) trait TakeTriple: FnMut(&Triple) -> Result<(), String> {}
+impl<F: FnMut(&Triple) -> Result<(), String>> TakeTriple for F {}
 
 /// `@prefix` ends with a dot, and `PREFIX` does not.
 #[derive(Clone, Copy, PartialEq)]
-enum Ending {
+enum DirectiveEnd {
     Dot,
     Nothing,
 }
@@ -24,9 +24,9 @@ enum Ending {
 #[derive(Clone, Copy, PartialEq)]
 enum Expect {
     Statement,
-    PrefixName(Ending),
-    PrefixIri(Ending),
-    BaseIri(Ending),
+    PrefixName(DirectiveEnd),
+    PrefixIri(DirectiveEnd),
+    BaseIri(DirectiveEnd),
     FinalDot,
     /// After the `(` of a list that is a subject.
     ListAsSubject,
@@ -42,7 +42,7 @@ enum Expect {
 
 /// A statement, or what stands in brackets in it.
 #[derive(Clone)]
-struct Level {
+struct Nesting {
     /// The mark that ends it.
     end: u8,
     /// The keys that the next object goes with.
@@ -50,24 +50,24 @@ struct Level {
     predicate: String,
 }
 
-pub(super) struct Statements {
+pub(super) struct TurtleGrammar {
     pub declarations: Declarations,
     expect: Expect,
-    level: Level,
+    level: Nesting,
     /// Those around it, each with what it expects afterwards.
-    outer: Vec<(Level, Expect)>,
+    outer: Vec<(Nesting, Expect)>,
     /// The key of the current object or datatype. It is kept for its buffer.
     object: String,
     /// The text of a literal, or the prefix that is being declared.
     text: String,
 }
 
-impl Statements {
-    pub fn new(declarations: Declarations) -> Statements {
-        Statements {
+impl TurtleGrammar {
+    pub fn new(declarations: Declarations) -> TurtleGrammar {
+        TurtleGrammar {
             declarations,
             expect: Expect::Statement,
-            level: Level {
+            level: Nesting {
                 end: b'.',
                 subject: String::new(),
                 predicate: String::new(),
@@ -107,7 +107,7 @@ impl Statements {
         &mut self,
         token: &Token,
         offset: u64,
-        sink: &mut impl Sink,
+        sink: &mut impl TakeTriple,
     ) -> Result<bool, String> {
         match (self.expect, token) {
             (Expect::Statement, _) => return self.start(token, offset),
@@ -144,13 +144,13 @@ impl Statements {
                 Expect::VerbOrEnd
             }
             Token::Mark(b'(') => Expect::ListAsSubject,
-            Token::At("prefix") => Expect::PrefixName(Ending::Dot),
-            Token::At("base") => Expect::BaseIri(Ending::Dot),
+            Token::At("prefix") => Expect::PrefixName(DirectiveEnd::Dot),
+            Token::At("base") => Expect::BaseIri(DirectiveEnd::Dot),
             Token::Word(word) if word.eq_ignore_ascii_case("prefix") => {
-                Expect::PrefixName(Ending::Nothing)
+                Expect::PrefixName(DirectiveEnd::Nothing)
             }
             Token::Word(word) if word.eq_ignore_ascii_case("base") => {
-                Expect::BaseIri(Ending::Nothing)
+                Expect::BaseIri(DirectiveEnd::Nothing)
             }
             _ => return Ok(false),
         };
@@ -175,8 +175,8 @@ impl Statements {
                     self.declarations.prefixes.insert(self.text.clone(), iri);
                 }
                 match ending {
-                    Ending::Dot => Expect::FinalDot,
-                    Ending::Nothing => Expect::Statement,
+                    DirectiveEnd::Dot => Expect::FinalDot,
+                    DirectiveEnd::Nothing => Expect::Statement,
                 }
             }
             (Expect::FinalDot, Token::Mark(b'.')) => Expect::Statement,
@@ -197,7 +197,12 @@ impl Statements {
     }
 
     #[inline]
-    fn object(&mut self, token: &Token, offset: u64, sink: &mut impl Sink) -> Result<bool, String> {
+    fn object(
+        &mut self,
+        token: &Token,
+        offset: u64,
+        sink: &mut impl TakeTriple,
+    ) -> Result<bool, String> {
         match token {
             Token::String(text) => {
                 (**text).clone_into(&mut self.text);
@@ -234,7 +239,7 @@ impl Statements {
         &mut self,
         token: &Token,
         offset: u64,
-        sink: &mut impl Sink,
+        sink: &mut impl TakeTriple,
     ) -> Result<bool, String> {
         let key = match (self.expect, token) {
             (Expect::Datatype, _) if self.declarations.iri(token, &mut self.object)? => {
@@ -257,7 +262,12 @@ impl Statements {
         Ok(true)
     }
 
-    fn item(&mut self, token: &Token, offset: u64, sink: &mut impl Sink) -> Result<bool, String> {
+    fn item(
+        &mut self,
+        token: &Token,
+        offset: u64,
+        sink: &mut impl TakeTriple,
+    ) -> Result<bool, String> {
         let cell = key_of_unlabelled(format_args!("{offset}c"));
         match (self.expect, token) {
             (Expect::ListAsSubject, Token::Mark(b')')) => {
@@ -300,10 +310,10 @@ impl Statements {
     }
 }
 
-impl Level {
+impl Nesting {
     /// Gives the triple with this object to the sink, and returns what may follow it.
     #[inline]
-    fn state(&mut self, object: &str, sink: &mut impl Sink) -> Result<Expect, String> {
+    fn state(&mut self, object: &str, sink: &mut impl TakeTriple) -> Result<Expect, String> {
         sink(&Triple {
             subject: self.subject.as_str().into(),
             predicate: self.predicate.as_str().into(),

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::formats::terms::scan::{self, Flaw, Scanned};
+use crate::formats::terms::scan::{self, ScanFlaw, Scanned};
 
 pub(super) enum Token<'t> {
     /// Absolute and without escapes, so that with its brackets it is its own key.
@@ -25,10 +25,10 @@ pub(super) enum Token<'t> {
 
 /// The token that a text starts with. It starts with neither a space nor a comment.
 #[inline]
-pub(super) fn first(text: &str) -> Result<Scanned<Token<'_>>, Flaw> {
+pub(super) fn first(text: &str) -> Result<Scanned<Token<'_>>, ScanFlaw> {
     let token = |value, length| Ok(Scanned { value, length });
     match text.as_bytes() {
-        [b'<', b'<', ..] => Err(Flaw::at_start(
+        [b'<', b'<', ..] => Err(ScanFlaw::at_start(
             "quoted triples (RDF-star) are not supported",
         )),
         [b'<', ..] => iri(text),
@@ -37,7 +37,7 @@ pub(super) fn first(text: &str) -> Result<Scanned<Token<'_>>, Flaw> {
             token(Token::String(string.value), string.length)
         }
         [b'0'..=b'9' | b'+' | b'-', ..] | [b'.', b'0'..=b'9', ..] => {
-            let number = scan::number(text).ok_or(Flaw::at_start("this is no number"))?;
+            let number = scan::number(text).ok_or(ScanFlaw::at_start("this is no number"))?;
             token(Token::Number(&text[..number.length]), number.length)
         }
         [mark @ (b'.' | b';' | b',' | b'[' | b']' | b'(' | b')'), ..] => {
@@ -45,19 +45,19 @@ pub(super) fn first(text: &str) -> Result<Scanned<Token<'_>>, Flaw> {
         }
         [b'^', b'^', ..] => token(Token::Hats, 2),
         [b'@', ..] => match scan::language(&text[1..]) {
-            "" => Err(Flaw::at_start(
+            "" => Err(ScanFlaw::at_start(
                 "a language tag or a directive must follow `@`",
             )),
             word => token(Token::At(word), 1 + word.len()),
         },
         [b'_', b':', ..] => match name(&text[2..]) {
-            "" => Err(Flaw::at_start("a blank node needs a label after `_:`")),
-            label if label.starts_with(['-', '.']) => Err(Flaw::at_start(
+            "" => Err(ScanFlaw::at_start("a blank node needs a label after `_:`")),
+            label if label.starts_with(['-', '.']) => Err(ScanFlaw::at_start(
                 "the label of a blank node cannot start with `-` or `.`",
             )),
             label => token(Token::Blank(label), 2 + label.len()),
         },
-        [b'{', ..] => Err(Flaw::at_start(
+        [b'{', ..] => Err(ScanFlaw::at_start(
             "named graphs (TriG) and N3's formulas are not supported",
         )),
         _ => {
@@ -66,11 +66,11 @@ pub(super) fn first(text: &str) -> Result<Scanned<Token<'_>>, Flaw> {
                 let local = local_part(rest);
                 if local.starts_with('-') {
                     let message = "a local name cannot start with `-`; write it as `\\-`";
-                    return Err(Flaw::at(word.len() + 1, message));
+                    return Err(ScanFlaw::at(word.len() + 1, message));
                 }
                 token(Token::Prefixed(word, local), word.len() + 1 + local.len())
             } else if word.is_empty() {
-                Err(Flaw::at_start(
+                Err(ScanFlaw::at_start(
                     "no term or mark of Turtle starts with this character",
                 ))
             } else {
@@ -81,7 +81,7 @@ pub(super) fn first(text: &str) -> Result<Scanned<Token<'_>>, Flaw> {
 }
 
 #[inline]
-fn iri(text: &str) -> Result<Scanned<Token<'_>>, Flaw> {
+fn iri(text: &str) -> Result<Scanned<Token<'_>>, ScanFlaw> {
     if let Some(end) = memchr::memchr(b'>', text.as_bytes())
         && scan::has_scheme(&text[1..end])
         && scan::is_plain_iri(&text.as_bytes()[1..end])

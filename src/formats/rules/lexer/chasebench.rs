@@ -5,7 +5,7 @@ use logos::Logos;
 use super::cursor::{After, Cursor};
 use super::names;
 use super::token::{Feature, Found, Token, bare_cell, comparator, foreign, mark, token};
-use crate::formats::terms::scan::{self, Flaw, UNCLOSED_STRING};
+use crate::formats::terms::scan::{self, ScanFlaw, UNCLOSED_STRING};
 
 /// What a token starts with, unless it is a word or a constant. The longest match wins.
 #[derive(Logos)]
@@ -76,7 +76,7 @@ fn quoted_cell(text: &str) -> Found<'_> {
     loop {
         let (plain, after) = rest
             .split_once('"')
-            .ok_or(Flaw::at_start(UNCLOSED_STRING))?;
+            .ok_or(ScanFlaw::at_start(UNCLOSED_STRING))?;
         cell.push_str(plain);
         let Some(after_second) = after.strip_prefix('"') else {
             return token(Token::Cell(cell.into()), text.len() - after.len());

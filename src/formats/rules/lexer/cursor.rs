@@ -2,7 +2,7 @@
 
 use super::names;
 use super::token::{Found, PrefixedName, Token, bare_cell, comparator, mark, token};
-use crate::formats::remark::{Remark, Remarks};
+use crate::formats::remark::{Remark, TextRemarks};
 use crate::formats::syntax::Syntax;
 use crate::formats::terms::scan;
 
@@ -27,7 +27,7 @@ pub(super) struct Cursor<'t> {
     pub offset: usize,
     pub after: After,
     pub open_parentheses: usize,
-    pub remarks: Remarks,
+    pub remarks: TextRemarks,
     /// No prefixed name starts before this offset. It spares each word of `a.b.c.d` a look at all
     /// that follow.
     unprefixed_until: usize,
@@ -41,7 +41,7 @@ impl<'t> Cursor<'t> {
             offset: 0,
             after: After::Other,
             open_parentheses: 0,
-            remarks: Remarks::default(),
+            remarks: TextRemarks::default(),
             unprefixed_until: 0,
         }
     }

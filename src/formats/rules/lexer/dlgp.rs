@@ -4,7 +4,7 @@ use logos::Logos;
 
 use super::cursor::{After, Cursor, UNKNOWN_DIRECTIVE};
 use super::token::{Feature, Found, Token, bare_cell, comparator, foreign, mark, token};
-use crate::formats::terms::scan::{self, Flaw};
+use crate::formats::terms::scan::{self, ScanFlaw};
 
 /// What a token starts with, unless it is a word. The longest match wins.
 #[derive(Logos)]
@@ -78,7 +78,7 @@ pub(super) fn read<'t>(cursor: &mut Cursor<'t>) -> Found<'t> {
         Start::Section => token(Token::Section, length),
         // It has no final dot, and ends with its line.
         Start::ForeignDirective => foreign("this directive", scan::line(text).len()),
-        Start::UnknownDirective => Err(Flaw::at_start(UNKNOWN_DIRECTIVE)),
+        Start::UnknownDirective => Err(ScanFlaw::at_start(UNKNOWN_DIRECTIVE)),
         Start::Operator if cursor.after == After::Operand => foreign("arithmetic", length),
         Start::Operator if text.starts_with('-') => foreign("classical negation", length),
         Start::Operator => mark(text),
@@ -91,7 +91,7 @@ pub(super) fn read<'t>(cursor: &mut Cursor<'t>) -> Found<'t> {
 /// A bracket opens a label, unless it holds atoms and ends the head.
 fn label_or_disjunction(text: &str) -> Found<'_> {
     let Some((inside, after)) = text[1..].split_once(']') else {
-        return Err(Flaw::at_start("this label has no closing `]`"));
+        return Err(ScanFlaw::at_start("this label has no closing `]`"));
     };
     let length = text.len() - after.len();
     let next = after.trim_start();
@@ -100,7 +100,9 @@ fn label_or_disjunction(text: &str) -> Found<'_> {
         return foreign("disjunction", length);
     }
     if inside.contains('\n') {
-        return Err(Flaw::at_start("this label has no closing `]` on its line"));
+        return Err(ScanFlaw::at_start(
+            "this label has no closing `]` on its line",
+        ));
     }
     token(Token::Label(inside.trim()), length)
 }

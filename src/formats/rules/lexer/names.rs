@@ -1,7 +1,7 @@
 //! The shapes of names. Each function looks at the start of its text.
 
 use super::token::{Found, PrefixedName, Token, token};
-use crate::formats::terms::scan::{self, Flaw, is_name_char};
+use crate::formats::terms::scan::{self, ScanFlaw, is_name_char};
 
 pub(super) fn identifier(text: &str) -> &str {
     scan::run(text, |c| c.is_alphanumeric() || c == '_')
@@ -10,7 +10,7 @@ pub(super) fn identifier(text: &str) -> &str {
 /// `?name`
 pub(super) fn marked_variable(text: &str) -> Found<'_> {
     match identifier(&text[1..]) {
-        "" => Err(Flaw::at_start("a variable needs a name after `?`")),
+        "" => Err(ScanFlaw::at_start("a variable needs a name after `?`")),
         name => token(Token::Variable(name), 1 + name.len()),
     }
 }

@@ -7,7 +7,7 @@ use super::names;
 use super::token::{
     Feature, Found, Token, bare_cell, comparator, foreign, foreign_term, mark, token,
 };
-use crate::formats::terms::scan::{self, Flaw};
+use crate::formats::terms::scan::{self, ScanFlaw};
 
 /// What a token starts with, unless it is a word. The longest match wins.
 #[derive(Logos)]
@@ -101,7 +101,7 @@ pub(super) fn read<'t>(cursor: &mut Cursor<'t>) -> Found<'t> {
         Start::Number if is_operator(cursor) => foreign("arithmetic", 1),
         Start::Number => number(text),
         Start::NumberWithRadix => bare_cell(&text[..length]),
-        Start::UnclosedComment => Err(Flaw::at_start("this comment has no closing `*/`")),
+        Start::UnclosedComment => Err(ScanFlaw::at_start("this comment has no closing `*/`")),
         Start::Base => token(Token::Base, length),
         Start::Prefix => token(Token::Prefix, length),
         Start::Import => token(Token::Import, length),
@@ -109,7 +109,7 @@ pub(super) fn read<'t>(cursor: &mut Cursor<'t>) -> Found<'t> {
         Start::Export => token(Token::Export, length),
         Start::Output => token(Token::Output, length),
         Start::Source => token(Token::Source, length),
-        Start::UnknownDirective => Err(Flaw::at_start(UNKNOWN_DIRECTIVE)),
+        Start::UnknownDirective => Err(ScanFlaw::at_start(UNKNOWN_DIRECTIVE)),
         Start::Not => token(Token::Not, length),
         Start::Comparator => comparator(text),
         Start::Foreign(feature) => foreign(feature, length),
@@ -129,7 +129,7 @@ fn existential(text: &str) -> Found<'_> {
 fn null(text: &str) -> Found<'_> {
     let name = scan::run(&text["_:".len()..], scan::is_name_char);
     if name.is_empty() {
-        return Err(Flaw::at_start("a null needs a name after `_:`"));
+        return Err(ScanFlaw::at_start("a null needs a name after `_:`"));
     }
     let length = "_:".len() + name.len();
     token(Token::Null(&text[..length]), length)
@@ -162,7 +162,7 @@ fn format_string(text: &str) -> Found<'_> {
         }
         at += 1;
     }
-    Err(Flaw::at_start(
+    Err(ScanFlaw::at_start(
         "this format string has no closing quote, or lacks a `}`",
     ))
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::formats::terms::scan::{Flaw, Scanned};
+use crate::formats::terms::scan::{ScanFlaw, Scanned};
 use crate::logic::Comparator;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -94,7 +94,7 @@ pub(super) enum Lexeme<'t> {
 }
 
 /// What a text starts with.
-pub(super) type Found<'t> = Result<Scanned<Lexeme<'t>>, Flaw>;
+pub(super) type Found<'t> = Result<Scanned<Lexeme<'t>>, ScanFlaw>;
 
 pub(super) fn token(token: Token<'_>, length: usize) -> Found<'_> {
     let value = Lexeme::Token(token);

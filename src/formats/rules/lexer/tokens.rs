@@ -3,7 +3,7 @@
 use super::cursor::{After, Cursor};
 use super::token::{Lexeme, Spanned, Token};
 use super::{chasebench, dlgp, rls};
-use crate::formats::remark::Remarks;
+use crate::formats::remark::TextRemarks;
 use crate::formats::rules::fault::Fault;
 use crate::formats::size_limits::MAX_TOKEN;
 use crate::formats::syntax::Syntax;
@@ -37,7 +37,7 @@ impl<'t> Lexer<'t> {
         self.cursor.offset = offset;
     }
 
-    pub fn remarks(&self) -> &Remarks {
+    pub fn remarks(&self) -> &TextRemarks {
         &self.cursor.remarks
     }
 

@@ -11,7 +11,7 @@ use crate::formats::rdf::rdfxml::RdfXml;
 use crate::formats::rdf::triple::Triple;
 use crate::formats::rdf::turtle::{Declarations, Turtle};
 use crate::formats::rdf::{turtle, xml};
-use crate::formats::tables::table::{Format, Table};
+use crate::formats::tables::table::{Table, TableFormat};
 
 const EXTENSIONS: [&str; 8] = ["nt", "ttl", "n3", "turtle", "rdf", "rdfs", "owl", "xml"];
 /// The bytes in which prefixes are looked for.
@@ -27,7 +27,7 @@ pub(crate) fn find_files(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Vec<Table>, Diagnostic> {
     let graph = |file: &Path| Table {
-        format: Format::Graph,
+        format: TableFormat::Graph,
         ..Table::new(String::new(), file.to_owned())
     };
     let metadata = path.metadata().map_err(|error| cannot_read(path, &error))?;

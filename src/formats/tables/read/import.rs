@@ -6,13 +6,13 @@ use std::ops::Range;
 
 use super::stretch::Stretch;
 use crate::formats::remark::Remark;
-use crate::formats::tables::column::{Column, Glance};
+use crate::formats::tables::column::{ColumnFormat, Glance};
 use crate::formats::tables::record::{Cell, Quoting};
 use crate::formats::tables::survey::Layout;
 use crate::formats::terms::nemo;
 
 /// What a record turned out to be.
-pub(crate) enum Outcome {
+pub(crate) enum ImportedRecord {
     Row,
     Misfit,
     Blank,
@@ -20,12 +20,12 @@ pub(crate) enum Outcome {
 
 /// The keys of one row.
 #[derive(Default)]
-struct Keys {
+struct RowKeys {
     text: Vec<u8>,
     ends: Vec<usize>,
 }
 
-impl Keys {
+impl RowKeys {
     #[inline]
     fn push(&mut self, key: &[u8]) {
         self.text.extend_from_slice(key);
@@ -42,7 +42,7 @@ impl Keys {
 
 pub(super) struct Import<'l> {
     layout: &'l Layout,
-    keys: Keys,
+    keys: RowKeys,
     scratch: Vec<u8>,
 }
 
@@ -50,7 +50,7 @@ impl<'l> Import<'l> {
     pub fn new(layout: &'l Layout) -> Self {
         Import {
             layout,
-            keys: Keys::default(),
+            keys: RowKeys::default(),
             scratch: Vec::new(),
         }
     }
@@ -59,12 +59,12 @@ impl<'l> Import<'l> {
     #[inline]
     pub fn finish(
         &mut self,
-        outcome: Outcome,
+        outcome: ImportedRecord,
         stretch: &mut Stretch,
         sink: &mut impl FnMut(&[u8]),
     ) {
         match outcome {
-            Outcome::Row => {
+            ImportedRecord::Row => {
                 let mut start = 0;
                 for &end in &self.keys.ends {
                     sink(&self.keys.text[start..end]);
@@ -72,17 +72,17 @@ impl<'l> Import<'l> {
                 }
                 stretch.rows += 1;
             }
-            Outcome::Misfit => stretch.note(Remark::DroppedRow),
-            Outcome::Blank => {}
+            ImportedRecord::Misfit => stretch.note(Remark::DroppedRow),
+            ImportedRecord::Blank => {}
         }
         self.keys.text.clear();
         self.keys.ends.clear();
     }
 
-    pub fn triple(&mut self, keys: [&str; 3]) -> Outcome {
+    pub fn triple(&mut self, keys: [&str; 3]) -> ImportedRecord {
         let mut columns = self.layout.table.columns.iter();
         for key in keys {
-            if columns.next() == Some(&Column::Skip) {
+            if columns.next() == Some(&ColumnFormat::Skip) {
                 continue;
             }
             if key.starts_with('<') {
@@ -91,22 +91,22 @@ impl<'l> Import<'l> {
             }
             match nemo::by_value(key) {
                 Some(key) => self.keys.push(key.as_bytes()),
-                None => return Outcome::Misfit,
+                None => return ImportedRecord::Misfit,
             }
         }
-        Outcome::Row
+        ImportedRecord::Row
     }
 
     #[inline]
-    pub fn row(&mut self, text: Text, cells: &[Cell], stretch: &mut Stretch) -> Outcome {
+    pub fn row(&mut self, text: Text, cells: &[Cell], stretch: &mut Stretch) -> ImportedRecord {
         let layout = self.layout;
         if let [only] = cells
             && text.with_spaces(only).is_empty()
         {
-            return Outcome::Blank;
+            return ImportedRecord::Blank;
         }
         if !layout.has_width_of(cells) {
-            return Outcome::Misfit;
+            return ImportedRecord::Misfit;
         }
         for (number, cell) in cells[..layout.cells].iter().enumerate() {
             let column = layout
@@ -114,8 +114,8 @@ impl<'l> Import<'l> {
                 .columns
                 .get(number)
                 .copied()
-                .unwrap_or(Column::Term);
-            if column == Column::Skip {
+                .unwrap_or(ColumnFormat::Term);
+            if column == ColumnFormat::Skip {
                 continue;
             }
             let field = text.field(cell, &mut self.scratch);
@@ -129,12 +129,12 @@ impl<'l> Import<'l> {
                     let field = stretch.decode(field, number);
                     match column.key(&field, &mut |remark| stretch.note(remark)) {
                         Some(key) => self.keys.push(key.as_bytes()),
-                        None => return Outcome::Misfit,
+                        None => return ImportedRecord::Misfit,
                     }
                 }
             }
         }
-        Outcome::Row
+        ImportedRecord::Row
     }
 }
 

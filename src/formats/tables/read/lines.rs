@@ -2,12 +2,12 @@
 
 use std::io;
 
-use super::import::{Import, Outcome, Text};
+use super::import::{Import, ImportedRecord, Text};
 use super::stretch::Stretch;
 use super::window::Window;
 use crate::formats::rdf::ntriples;
 use crate::formats::tables::record;
-use crate::formats::tables::record::{Cell, Content, Split};
+use crate::formats::tables::record::{Cell, RecordContent, SplitRecord};
 use crate::formats::tables::survey::Layout;
 use crate::formats::terms::{spelling, term_limit};
 
@@ -71,9 +71,9 @@ impl<'l> LineReader<'l> {
                 break;
             }
             match self.split(&mut workspace.cells) {
-                Split::Wrong(message) => return Err(message.to_owned()),
-                Split::Partial => self.refill().map_err(|error| error.to_string())?,
-                Split::Record { next, lines } => {
+                SplitRecord::Wrong(message) => return Err(message.to_owned()),
+                SplitRecord::Partial => self.refill().map_err(|error| error.to_string())?,
+                SplitRecord::Record { next, lines } => {
                     let mut is_too_long = false;
                     self.record(&mut workspace, stretch, &mut |key: &[u8]| {
                         is_too_long |= !term_limit::admits(key);
@@ -91,7 +91,7 @@ impl<'l> LineReader<'l> {
     }
 
     #[inline]
-    fn split(&self, cells: &mut Vec<Cell>) -> Split {
+    fn split(&self, cells: &mut Vec<Cell>) -> SplitRecord {
         let Window {
             buffer, at, rest, ..
         } = &self.window;
@@ -122,12 +122,12 @@ impl<'l> LineReader<'l> {
             }
             return Ok(());
         }
-        let content = Content::of(cells);
+        let content = RecordContent::of(cells);
         if self.layout.is_row(content, cells.len()) {
             self.row(cells, &mut workspace.scratch, stretch, sink)?;
             stretch.rows += 1;
             self.note_if_stray(cells, stretch);
-        } else if content != Content::Nothing {
+        } else if content != RecordContent::Nothing {
             stretch.note_empty_row();
         }
         Ok(())
@@ -145,10 +145,10 @@ impl<'l> LineReader<'l> {
             Some(delimiter) => import.row(Text { bytes, delimiter }, cells, stretch),
             None => match ntriples::read_line(cells[0].raw(bytes))? {
                 Some(triple) => import.triple(triple.keys()),
-                None => Outcome::Blank,
+                None => ImportedRecord::Blank,
             },
         };
-        if matches!(outcome, Outcome::Row) && self.layout.delimiter.is_some() {
+        if matches!(outcome, ImportedRecord::Row) && self.layout.delimiter.is_some() {
             self.note_if_stray(cells, stretch);
         }
         import.finish(outcome, stretch, sink);

@@ -9,5 +9,5 @@ mod stretch;
 mod triple_rows;
 mod window;
 
-pub(crate) use reader::{Reader, Start};
+pub(crate) use reader::{ReadStart, TableReader};
 pub(crate) use stretch::{Stretch, Tally};

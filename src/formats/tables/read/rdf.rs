@@ -12,7 +12,7 @@ use crate::formats::rdf::turtle::{Declarations, Grammar, Turtle};
 use crate::formats::rdf::{turtle, xml};
 use crate::formats::tables::record::Rest;
 use crate::formats::tables::survey::Layout;
-use crate::formats::tables::table::Format;
+use crate::formats::tables::table::TableFormat;
 
 /// How far the end of a statement is looked for.
 const MAX_OVERRUN: u64 = 1 << 20;
@@ -48,7 +48,7 @@ impl<'l> TurtleReader<'l> {
         let in_force = declarations.clone().unwrap_or_else(at_start);
         // An import has named its format.
         let grammar = match layout.table.format {
-            Format::Graph => Grammar::of_file(&layout.table.path),
+            TableFormat::Graph => Grammar::of_file(&layout.table.path),
             _ => Grammar::Turtle,
         };
         TurtleReader {
@@ -154,7 +154,7 @@ impl<'l> RdfXmlReader<'l> {
         until: u64,
         stretch: &mut Stretch,
         sink: &mut impl FnMut(&[u8]),
-    ) -> Result<(), xml::Fault> {
+    ) -> Result<(), xml::XmlFault> {
         let mut rows = TripleRows::new(self.layout);
         while self.position < until {
             let Some(triple) = self.triples.next()? else {
@@ -164,7 +164,7 @@ impl<'l> RdfXmlReader<'l> {
             let line = self.triples.line();
             stretch.lines = line - 1;
             let taken = rows.take(&triple, stretch, sink);
-            taken.map_err(|message| xml::Fault { line, message })?;
+            taken.map_err(|message| xml::XmlFault { line, message })?;
             self.position = self.layout.start + self.triples.position();
         }
         Ok(())

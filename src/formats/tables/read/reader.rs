@@ -10,7 +10,7 @@ use crate::formats::tables::survey::{Layout, RdfSyntax};
 
 /// Where a reader is to start.
 #[derive(Clone, Copy)]
-pub(crate) enum Start<'t> {
+pub(crate) enum ReadStart<'t> {
     /// Where the table starts, or the stretches in the tally end.
     Exactly(u64, &'t Tally),
     /// At what looks like the first row from this offset on. The caller sees from where the
@@ -19,42 +19,42 @@ pub(crate) enum Start<'t> {
 }
 
 /// Each [`Self::read`] goes on where the last one ended.
-pub(crate) struct Reader<'l>(Kind<'l>);
+pub(crate) struct TableReader<'l>(ReaderKind<'l>);
 
-enum Kind<'l> {
+enum ReaderKind<'l> {
     Lines(LineReader<'l>),
     Rows(RowReader<'l>),
     Turtle(Box<TurtleReader<'l>>),
     RdfXml(Box<RdfXmlReader<'l>>),
 }
 
-impl<'l> Reader<'l> {
-    pub fn open(layout: &'l Layout, start: Start) -> io::Result<Self> {
+impl<'l> TableReader<'l> {
+    pub fn open(layout: &'l Layout, start: ReadStart) -> io::Result<Self> {
         let kind = match (layout.rdf, start) {
-            (None, Start::Exactly(offset, _) | Start::Near(offset, _)) => {
+            (None, ReadStart::Exactly(offset, _) | ReadStart::Near(offset, _)) => {
                 match &layout.table.rows {
-                    Some(rows) => Kind::Rows(RowReader::open(rows, &layout.nulls, offset)),
-                    None => Kind::Lines(LineReader::open(layout, offset)?),
+                    Some(rows) => ReaderKind::Rows(RowReader::open(rows, &layout.nulls, offset)),
+                    None => ReaderKind::Lines(LineReader::open(layout, offset)?),
                 }
             }
-            (Some(RdfSyntax::Turtle), Start::Exactly(offset, tally)) => {
-                Kind::Turtle(TurtleReader::open(layout, offset, tally)?.into())
+            (Some(RdfSyntax::Turtle), ReadStart::Exactly(offset, tally)) => {
+                ReaderKind::Turtle(TurtleReader::open(layout, offset, tally)?.into())
             }
-            (Some(RdfSyntax::Turtle), Start::Near(offset, tally)) => {
-                Kind::Turtle(TurtleReader::open_near(layout, offset, tally)?.into())
+            (Some(RdfSyntax::Turtle), ReadStart::Near(offset, tally)) => {
+                ReaderKind::Turtle(TurtleReader::open_near(layout, offset, tally)?.into())
             }
-            (Some(RdfSyntax::RdfXml), _) => Kind::RdfXml(RdfXmlReader::open(layout)?.into()),
+            (Some(RdfSyntax::RdfXml), _) => ReaderKind::RdfXml(RdfXmlReader::open(layout)?.into()),
         };
-        Ok(Reader(kind))
+        Ok(TableReader(kind))
     }
 
     /// Reads the rows that start before about `until`, and gives `sink` each term's key in turn.
     pub fn read(&mut self, until: u64, sink: &mut impl FnMut(&[u8])) -> Stretch {
         match &mut self.0 {
-            Kind::Lines(reader) => reader.read(until, sink),
-            Kind::Rows(reader) => reader.read(until, sink),
-            Kind::Turtle(reader) => reader.read(until, sink),
-            Kind::RdfXml(reader) => reader.read(until, sink),
+            ReaderKind::Lines(reader) => reader.read(until, sink),
+            ReaderKind::Rows(reader) => reader.read(until, sink),
+            ReaderKind::Turtle(reader) => reader.read(until, sink),
+            ReaderKind::RdfXml(reader) => reader.read(until, sink),
         }
     }
 }

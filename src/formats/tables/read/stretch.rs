@@ -9,7 +9,7 @@ use crate::error::Diagnostic;
 use crate::formats::decode;
 use crate::formats::decode::{LEGACY, MIXED};
 use crate::formats::rdf::turtle::Declarations;
-use crate::formats::remark::{Remark, Remarks};
+use crate::formats::remark::{Remark, TextRemarks};
 use crate::formats::tables::survey::{EMPTY_ROW, Layout};
 
 /// Filled by one call of `Reader::read`, on any worker, and then added to its table's [`Tally`].
@@ -31,18 +31,18 @@ pub(crate) struct Stretch {
     pub(super) assumed: Option<Declarations>,
     pub(super) declared: Option<Declarations>,
     pub(super) lines: u64,
-    remarks: Remarks,
+    remarks: TextRemarks,
     /// The first line with text beyond ASCII in UTF-8.
     utf8: Option<u64>,
     /// The first line with text in another encoding.
     legacy: Option<u64>,
     /// The first row of empty cells that was left out.
     empty_row: Option<u64>,
-    fault: Option<Fault>,
+    fault: Option<RowFault>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-struct Fault {
+struct RowFault {
     line: u64,
     message: String,
 }
@@ -64,7 +64,7 @@ impl Stretch {
     /// Ends it at the current row.
     pub(super) fn fail(&mut self, message: String) {
         let line = self.lines;
-        self.fault = Some(Fault { line, message });
+        self.fault = Some(RowFault { line, message });
     }
 
     /// Notes something about the current row.
@@ -97,7 +97,7 @@ impl Stretch {
 #[derive(Clone, Default)]
 pub(crate) struct Tally {
     lines: u64,
-    remarks: Remarks,
+    remarks: TextRemarks,
     has_utf8: bool,
     first_legacy_line: Option<u64>,
     warned_of_empty_row: bool,

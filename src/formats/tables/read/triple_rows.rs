@@ -6,7 +6,7 @@ use super::import::Import;
 use super::stretch::Stretch;
 use crate::formats::rdf::triple::{RDF_TYPE, Triple};
 use crate::formats::tables::survey::Layout;
-use crate::formats::tables::table::Format;
+use crate::formats::tables::table::TableFormat;
 use crate::formats::terms::{spelling, term_limit};
 
 /// Loading numbers the terms of a stretch with 24 bits. One that can end has far fewer rows.
@@ -49,7 +49,7 @@ impl<'l> TripleRows<'l> {
         }
         let layout = self.layout;
         let sink = &mut |key: &[u8]| sink(&layout.nulls.rename(key));
-        if layout.table.format != Format::Graph {
+        if layout.table.format != TableFormat::Graph {
             let outcome = self.import.triple(keys);
             self.import.finish(outcome, stretch, sink);
             return Ok(());

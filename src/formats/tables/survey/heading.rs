@@ -4,8 +4,8 @@
 //! it off. Whatever is left out on a guess is named in a warning.
 
 use super::inspection::{Header, Inspection};
-use super::sample::Row;
-use crate::formats::tables::record::Content;
+use super::sample::WrittenRecord;
+use crate::formats::tables::record::RecordContent;
 use crate::formats::terms::spelling;
 
 const COLUMN_NAMES: [&str; 16] = [
@@ -28,12 +28,12 @@ const COLUMN_NAMES: [&str; 16] = [
 ];
 
 pub(super) struct Heading<'r> {
-    pub header: Option<&'r Row>,
+    pub header: Option<&'r WrittenRecord>,
     /// The rows below the title and the header.
-    pub body: &'r [Row],
+    pub body: &'r [WrittenRecord],
 }
 
-pub(super) fn find<'r>(rows: &'r [Row], inspection: &mut Inspection) -> Heading<'r> {
+pub(super) fn find<'r>(rows: &'r [WrittenRecord], inspection: &mut Inspection) -> Heading<'r> {
     let rows = match inspection.header {
         Header::Unstated => {
             return Heading {
@@ -63,11 +63,11 @@ pub(super) fn find<'r>(rows: &'r [Row], inspection: &mut Inspection) -> Heading<
 }
 
 /// The rows of a table without a stated header.
-fn below_title<'r>(rows: &'r [Row], inspection: &mut Inspection) -> &'r [Row] {
+fn below_title<'r>(rows: &'r [WrittenRecord], inspection: &mut Inspection) -> &'r [WrittenRecord] {
     let written = from_first_written(rows);
     let is_imported = inspection.table.is_imported();
     // A header may also lie below a title that is read as data.
-    let mut below_kept_title: &[Row] = &[];
+    let mut below_kept_title: &[WrittenRecord] = &[];
     let body = match title(written, inspection.arities) {
         Some(Title::NoRow) => leave_out_title(written, inspection),
         Some(Title::SetOff) if !is_imported => leave_out_title(written, inspection),
@@ -97,7 +97,7 @@ fn below_title<'r>(rows: &'r [Row], inspection: &mut Inspection) -> &'r [Row] {
 }
 
 /// The rows from the stated header on. That is the first, unless a later one looks the part.
-fn from_header<'r>(rows: &'r [Row], inspection: &mut Inspection) -> &'r [Row] {
+fn from_header<'r>(rows: &'r [WrittenRecord], inspection: &mut Inspection) -> &'r [WrittenRecord] {
     let written = from_first_written(rows);
     let below = from_first_written(written.get(1..).unwrap_or_default());
     let has_title = match title(written, inspection.arities) {
@@ -124,14 +124,14 @@ fn from_header<'r>(rows: &'r [Row], inspection: &mut Inspection) -> &'r [Row] {
 }
 
 /// A header that does not match the rows may be something else, with the true header below it.
-fn warn_of_odd_header(header: &Row, body: &[Row], inspection: &mut Inspection) {
+fn warn_of_odd_header(header: &WrittenRecord, body: &[WrittenRecord], inspection: &mut Inspection) {
     let Some(first) = from_first_written(body).first() else {
         return;
     };
     let names = header.cells.iter().filter(|cell| !cell.is_empty()).count();
     let columns = first.width();
     let is_misfit = header.width() < columns || names > columns;
-    let is_bare = header.content == Content::Delimiters || columns > 1 && is_lone(header);
+    let is_bare = header.content == RecordContent::Delimiters || columns > 1 && is_lone(header);
     if is_misfit || is_bare {
         let message = format!(
             "this row is left out as the header, though it has {names} name{} for {columns} \
@@ -148,7 +148,10 @@ fn plural(count: usize) -> &'static str {
     if count == 1 { "" } else { "s" }
 }
 
-fn leave_out_title<'r>(rows: &'r [Row], inspection: &mut Inspection) -> &'r [Row] {
+fn leave_out_title<'r>(
+    rows: &'r [WrittenRecord],
+    inspection: &mut Inspection,
+) -> &'r [WrittenRecord] {
     let message = format!(
         "`{}` is taken for a title, not a row, and left out",
         rows[0].cells[0]
@@ -161,12 +164,12 @@ fn leave_out_title<'r>(rows: &'r [Row], inspection: &mut Inspection) -> &'r [Row
     }
 }
 
-fn from_first_written(rows: &[Row]) -> &[Row] {
+fn from_first_written(rows: &[WrittenRecord]) -> &[WrittenRecord] {
     let blank = rows.iter().take_while(|row| !row.is_written()).count();
     &rows[blank..]
 }
 
-fn written(rows: &[Row]) -> Vec<&Row> {
+fn written(rows: &[WrittenRecord]) -> Vec<&WrittenRecord> {
     rows.iter().filter(|row| row.is_written()).collect()
 }
 
@@ -182,7 +185,7 @@ enum Title {
 }
 
 /// A title is one line with one cell of text. One word is rather a row that lacks cells.
-fn title(rows: &[Row], arities: &[usize]) -> Option<Title> {
+fn title(rows: &[WrittenRecord], arities: &[usize]) -> Option<Title> {
     let is_above_names = || starts_with_names(&rows[1..]);
     let rows = written(rows);
     let (first, body) = rows.split_first()?;
@@ -208,21 +211,21 @@ fn title(rows: &[Row], arities: &[usize]) -> Option<Title> {
 }
 
 /// Whether no blank row lies between them. A row may take several lines.
-fn are_adjacent(upper: &Row, lower: &Row) -> bool {
+fn are_adjacent(upper: &WrittenRecord, lower: &WrittenRecord) -> bool {
     upper.start.line + upper.lines == lower.start.line
 }
 
 /// Whether the first cell has text, and no other.
-fn is_lone(row: &Row) -> bool {
+fn is_lone(row: &WrittenRecord) -> bool {
     !row.cells[0].is_empty() && row.cells[1..].iter().all(String::is_empty)
 }
 
-fn is_prose(row: &Row) -> bool {
+fn is_prose(row: &WrittenRecord) -> bool {
     row.cells[0].contains(' ') || row.cells[0].starts_with('#')
 }
 
 /// The cells that have text, with their columns. A header need not name every column.
-fn names(row: &Row) -> impl Iterator<Item = (usize, &String)> {
+fn names(row: &WrittenRecord) -> impl Iterator<Item = (usize, &String)> {
     row.cells
         .iter()
         .enumerate()
@@ -234,7 +237,7 @@ fn is_value(cell: &str) -> bool {
 }
 
 /// Whether nothing speaks against the first row being a header: no number, IRI or repeated cell.
-fn may_start_with_names(rows: &[Row]) -> bool {
+fn may_start_with_names(rows: &[WrittenRecord]) -> bool {
     let rows = written(rows);
     let Some((first, body)) = rows.split_first() else {
         return false;
@@ -244,7 +247,7 @@ fn may_start_with_names(rows: &[Row]) -> bool {
 }
 
 /// Whether the first row looks like a header: it has only words, and one stands out.
-pub(super) fn starts_with_names(rows: &[Row]) -> bool {
+pub(super) fn starts_with_names(rows: &[WrittenRecord]) -> bool {
     let written = written(rows);
     let Some((first, body)) = written.split_first() else {
         return false;
@@ -256,23 +259,23 @@ pub(super) fn starts_with_names(rows: &[Row]) -> bool {
 }
 
 /// Whether the first row has words above a column of numbers, or only units, as in `,,kg`.
-fn starts_with_more_header(rows: &[Row]) -> bool {
+fn starts_with_more_header(rows: &[WrittenRecord]) -> bool {
     let written = written(rows);
     let [first, body @ ..] = &written[..] else {
         return false;
     };
     let is_number = |cell: &String| spelling::is_number(cell);
     let is_above_numbers = |(column, cell): (usize, &String)| {
-        let has_number = |row: &&Row| row.cells.get(column).is_some_and(is_number);
+        let has_number = |row: &&WrittenRecord| row.cells.get(column).is_some_and(is_number);
         !is_number(cell) && body.iter().all(has_number)
     };
     let has_names = starts_with_names(rows) && names(first).any(is_above_numbers);
-    let has_units = first.content == Content::Text && names(first).all(is_above_numbers);
+    let has_units = first.content == RecordContent::Text && names(first).all(is_above_numbers);
     first.width() > 1 && body.len() > 1 && (has_names || has_units)
 }
 
 /// Whether a word is a usual name for a column, or is unlike all the cells below it.
-fn stands_out(word: &str, column: usize, body: &[&Row]) -> bool {
+fn stands_out(word: &str, column: usize, body: &[&WrittenRecord]) -> bool {
     let all_below = |test: fn(&str) -> bool| {
         body.iter()
             .all(|row| row.cells.get(column).is_some_and(|cell| test(cell)))
@@ -293,7 +296,7 @@ pub(super) fn is_usual_name(word: &[u8]) -> bool {
 }
 
 /// Whether the first row names a column in a usual way, as `Name` does beside some years.
-fn has_usual_name(rows: &[Row]) -> bool {
+fn has_usual_name(rows: &[WrittenRecord]) -> bool {
     rows.first()
         .is_some_and(|row| row.cells.iter().any(|cell| is_usual_name(cell.as_bytes())))
 }

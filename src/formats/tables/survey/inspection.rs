@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::source::Opening;
+use super::source::TableOpening;
 use crate::error::Diagnostic;
 use crate::formats::decode;
 use crate::formats::tables::table::Table;
@@ -19,7 +19,7 @@ pub(super) struct Inspection<'t> {
     /// The numbers of cells that the import, the file's name or the rules expect. May be empty.
     pub arities: &'t [usize],
     pub header: Header,
-    pub opening: Opening,
+    pub opening: TableOpening,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -29,7 +29,7 @@ impl<'t> Inspection<'t> {
         arities: &'t [usize],
         header: Header,
     ) -> Result<Self, Diagnostic> {
-        let opening = Opening::of(&table.path).map_err(|error| cannot_read(table, &error))?;
+        let opening = TableOpening::of(&table.path).map_err(|error| cannot_read(table, &error))?;
         Ok(Inspection {
             table,
             arities,

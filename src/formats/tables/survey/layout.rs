@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::inspection::Inspection;
 use super::nulls::NullNames;
-use super::sample::{Row, Sample};
+use super::sample::{Sample, WrittenRecord};
 use super::stray_rows::StrayRows;
 use super::{heading, sample};
 use crate::error::Diagnostic;
@@ -15,8 +15,8 @@ use crate::formats::decode::cannot_read;
 use crate::formats::rdf::document::Document;
 use crate::formats::size_limits::MAX_ARITY;
 use crate::formats::snapshot::{Snapshot, Unchanged};
-use crate::formats::tables::column::Column;
-use crate::formats::tables::record::{Cell, Content};
+use crate::formats::tables::column::ColumnFormat;
+use crate::formats::tables::record::{Cell, RecordContent};
 use crate::formats::tables::table::Table;
 use crate::logic::Predicate;
 
@@ -102,13 +102,13 @@ impl Layout {
     /// Whether a record of so many cells is read as a row. One without text is if it has the
     /// table's width and says `""`. An import needs no quotes for that, as Nemo needs none.
     #[inline]
-    pub(crate) fn is_row(&self, content: Content, cells: usize) -> bool {
+    pub(crate) fn is_row(&self, content: RecordContent, cells: usize) -> bool {
         let has_width = || cells == self.cells || cells == self.padded;
         match content {
-            Content::Text => true,
-            Content::EmptyStrings => has_width(),
-            Content::Delimiters => has_width() && self.table.is_imported(),
-            Content::Nothing => false,
+            RecordContent::Text => true,
+            RecordContent::EmptyStrings => has_width(),
+            RecordContent::Delimiters => has_width() && self.table.is_imported(),
+            RecordContent::Nothing => false,
         }
     }
 
@@ -148,11 +148,13 @@ impl Layout {
         // An import drops the rows of other widths, and its first row may be one of them.
         let fitting = body.iter().find(|row| {
             self.table.is_imported()
-                && row.content == Content::Text
+                && row.content == RecordContent::Text
                 && inspection.arities.contains(&row.width())
         });
-        let with_text = body.iter().find(|row| row.content == Content::Text);
-        let with_quotes = body.iter().find(|row| row.content == Content::EmptyStrings);
+        let with_text = body.iter().find(|row| row.content == RecordContent::Text);
+        let with_quotes = body
+            .iter()
+            .find(|row| row.content == RecordContent::EmptyStrings);
         let Some(model) = fitting.or(with_text).or(with_quotes).or(body.first()) else {
             sample.check_complete(inspection)?;
             return Ok(None);
@@ -185,7 +187,11 @@ impl Layout {
     }
 
     /// Takes the arity from the cells that count, of which `model` is a typical row.
-    fn set_arity(&mut self, model: &Row, inspection: &mut Inspection) -> Result<(), Diagnostic> {
+    fn set_arity(
+        &mut self,
+        model: &WrittenRecord,
+        inspection: &mut Inspection,
+    ) -> Result<(), Diagnostic> {
         let line = model.start.line;
         let cells = self.cells;
         if cells > MAX_ARITY {
@@ -193,7 +199,7 @@ impl Layout {
         }
         if self.table.arity == Some(0) && cells == 1 && model.cells[0] == "true" {
             self.arity = 0;
-            self.table.columns = vec![Column::Skip];
+            self.table.columns = vec![ColumnFormat::Skip];
             return Ok(());
         }
         let declared = self.table.columns.len();

@@ -15,7 +15,7 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 use indexmap::IndexSet;
 
-use crate::formats::tables::table::{Format, Table};
+use crate::formats::tables::table::{Table, TableFormat};
 use crate::formats::terms::{Vocabulary, spelling};
 
 const FILE_MARK: &str = ".file";
@@ -46,7 +46,7 @@ impl NullNames {
         let mut files = IndexSet::<(PathBuf, Option<usize>)>::new();
         let mut numbers = Vec::new();
         for (place, table) in tables.iter().enumerate() {
-            if matches!(table.format, Format::Delimited(_)) {
+            if matches!(table.format, TableFormat::Delimited(_)) {
                 numbers.push(None);
                 continue;
             }

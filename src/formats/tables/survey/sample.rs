@@ -4,9 +4,9 @@ use std::io;
 
 use super::inspection;
 use super::inspection::{Header, Inspection};
-use super::source::{Next, Position, Record, Records};
+use super::source::{NextRecord, Record, Records, TextPosition};
 use crate::error::Diagnostic;
-use crate::formats::tables::record::Content;
+use crate::formats::tables::record::RecordContent;
 
 const SAMPLE_ROWS: usize = 40;
 /// A title, a header and a row. So many are sampled whatever their length.
@@ -17,26 +17,26 @@ const MAX_OFFSET: u64 = 32 << 20;
 const EXCERPT: usize = 120;
 
 /// A record that is no blank line.
-pub(crate) struct Row {
-    pub start: Position,
+pub(crate) struct WrittenRecord {
+    pub start: TextPosition,
     pub lines: u64,
-    pub content: Content,
+    pub content: RecordContent,
     /// Long cells are cut.
     pub cells: Vec<String>,
 }
 
-impl Row {
-    fn of(record: &Record) -> Row {
+impl WrittenRecord {
+    fn of(record: &Record) -> WrittenRecord {
         let mut scratch = Vec::new();
         let mut cells = Vec::new();
         for cell in record.cells {
             let text = cell.text(record.bytes, &mut scratch);
             cells.push(excerpt(text));
         }
-        Row {
+        WrittenRecord {
             start: record.start,
             lines: record.lines,
-            content: Content::of(record.cells),
+            content: RecordContent::of(record.cells),
             cells,
         }
     }
@@ -47,7 +47,7 @@ impl Row {
 
     /// Whether it is more than a spreadsheet's blank row.
     pub fn is_written(&self) -> bool {
-        self.content != Content::Delimiters
+        self.content != RecordContent::Delimiters
     }
 }
 
@@ -73,7 +73,7 @@ pub(super) enum Evenness {
 }
 
 /// A record that cannot be split.
-struct Fault {
+struct BadRecord {
     line: u64,
     message: &'static str,
     /// It has at least so many cells.
@@ -82,7 +82,7 @@ struct Fault {
 
 /// What the written records have in common, in whatever order they come after the first.
 #[derive(Default)]
-struct Shape {
+struct RecordShape {
     records: usize,
     first_width: Option<usize>,
     second_width: Option<usize>,
@@ -91,7 +91,7 @@ struct Shape {
     stray_quotes: bool,
 }
 
-impl Shape {
+impl RecordShape {
     fn add(&mut self, record: &Record) {
         let width = record.cells.len();
         match self.records {
@@ -106,10 +106,10 @@ impl Shape {
 
 pub(super) struct Sample {
     pub delimiter: u8,
-    pub rows: Vec<Row>,
+    pub rows: Vec<WrittenRecord>,
     header: Header,
-    shape: Shape,
-    fault: Option<Fault>,
+    shape: RecordShape,
+    fault: Option<BadRecord>,
     /// The records that have not been seen, unless the table ended or has a fault.
     rest: Option<Records>,
 }
@@ -117,7 +117,7 @@ pub(super) struct Sample {
 impl Sample {
     pub fn take(
         inspection: &Inspection,
-        start: Position,
+        start: TextPosition,
         delimiter: u8,
     ) -> Result<Sample, Diagnostic> {
         let failed = |error| inspection::cannot_read(inspection.table, &error);
@@ -126,13 +126,13 @@ impl Sample {
             delimiter,
             rows: Vec::new(),
             header: inspection.header,
-            shape: Shape::default(),
+            shape: RecordShape::default(),
             fault: None,
             rest: Some(records),
         };
         while sample.shape.records < SAMPLE_ROWS && sample.rest.is_some() {
             let content = sample.step().map_err(failed)?;
-            let needs_next = content == Content::Text && sample.shape.records < FEWEST_ROWS;
+            let needs_next = content == RecordContent::Text && sample.shape.records < FEWEST_ROWS;
             if !sample.is_in_reach() && !needs_next {
                 break;
             }
@@ -156,39 +156,39 @@ impl Sample {
     }
 
     /// Takes in the next record, if there is one, and tells what it holds.
-    fn step(&mut self) -> io::Result<Content> {
+    fn step(&mut self) -> io::Result<RecordContent> {
         let Some(rest) = &mut self.rest else {
-            return Ok(Content::Nothing);
+            return Ok(RecordContent::Nothing);
         };
         match rest.next()? {
-            Next::Record(record) => {
-                let content = Content::of(record.cells);
+            NextRecord::Record(record) => {
+                let content = RecordContent::of(record.cells);
                 let is_kept = match content {
-                    Content::Nothing => false,
-                    Content::Delimiters => self.rows.len() < SAMPLE_ROWS,
-                    Content::EmptyStrings | Content::Text => {
+                    RecordContent::Nothing => false,
+                    RecordContent::Delimiters => self.rows.len() < SAMPLE_ROWS,
+                    RecordContent::EmptyStrings | RecordContent::Text => {
                         self.shape.add(&record);
                         self.shape.records <= SAMPLE_ROWS
                     }
                 };
                 if is_kept {
-                    self.rows.push(Row::of(&record));
+                    self.rows.push(WrittenRecord::of(&record));
                 }
                 return Ok(content);
             }
-            Next::Fault { message, sound } => {
+            NextRecord::Fault { message, sound } => {
                 let width = sound.cells.len() + 1;
-                self.fault = Some(Fault {
+                self.fault = Some(BadRecord {
                     line: sound.start.line,
                     message,
                     width,
                 });
                 self.shape.stray_quotes |= sound.has_stray_quotes();
             }
-            Next::End => {}
+            NextRecord::End => {}
         }
         self.rest = None;
-        Ok(Content::Nothing)
+        Ok(RecordContent::Nothing)
     }
 
     /// Fails unless the whole table was seen. Only then is a sample without rows an empty table.
@@ -226,7 +226,7 @@ impl Sample {
     }
 
     /// The rows that may be data.
-    fn body(&self) -> &[Row] {
+    fn body(&self) -> &[WrittenRecord] {
         match (self.header, &self.rows[..]) {
             (Header::Stated, [_, below @ ..]) if !below.is_empty() => below,
             (_, all) => all,
@@ -235,12 +235,12 @@ impl Sample {
 
     fn widths(&self) -> Vec<usize> {
         let written = self.body().iter().filter(|row| row.is_written());
-        let mut widths: Vec<usize> = written.map(Row::width).collect();
+        let mut widths: Vec<usize> = written.map(WrittenRecord::width).collect();
         if widths.is_empty() {
             widths.extend(self.fault.as_ref().map(|fault| fault.width));
         }
         if widths.is_empty() {
-            widths.extend(self.body().iter().map(Row::width));
+            widths.extend(self.body().iter().map(WrittenRecord::width));
         }
         widths
     }
@@ -273,8 +273,8 @@ impl Sample {
 }
 
 /// Spreadsheets add empty columns on the right. They are left out if the rules need fewer.
-pub(super) fn unpadded(rows: &[Row], width: usize, arities: &[usize]) -> usize {
-    let last_used = |row: &Row| row.cells.iter().rposition(|cell| !cell.is_empty());
+pub(super) fn unpadded(rows: &[WrittenRecord], width: usize, arities: &[usize]) -> usize {
+    let last_used = |row: &WrittenRecord| row.cells.iter().rposition(|cell| !cell.is_empty());
     let used = 1 + rows.iter().filter_map(last_used).max().unwrap_or(0);
     let possible = arities
         .iter()

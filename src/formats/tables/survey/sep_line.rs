@@ -1,6 +1,6 @@
 //! The first line `sep=;`, by which a file names its delimiter to a spreadsheet.
 
-use super::source::{Opening, Position};
+use super::source::{TableOpening, TextPosition};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct SepLine {
@@ -8,11 +8,11 @@ pub(super) struct SepLine {
     /// It is in quotes or names a letter or a digit, so it is as likely to be a cell.
     pub is_doubtful: bool,
     /// The start of the second line.
-    pub below: Position,
+    pub below: TextPosition,
 }
 
 impl SepLine {
-    pub fn of(opening: &Opening) -> Option<SepLine> {
+    pub fn of(opening: &TableOpening) -> Option<SepLine> {
         let text = &opening.text[..];
         let end = memchr::memchr2(b'\n', b'\r', text).unwrap_or(text.len());
         let line = &text[..end];
@@ -29,7 +29,7 @@ impl SepLine {
         Some(SepLine {
             delimiter,
             is_doubtful: in_quotes.is_some() || delimiter.is_ascii_alphanumeric(),
-            below: Position { offset, line: 2 },
+            below: TextPosition { offset, line: 2 },
         })
     }
 }

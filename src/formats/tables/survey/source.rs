@@ -7,7 +7,7 @@ use crate::formats::decode;
 use crate::formats::decode::{BYTE_ORDER_MARK, Offsets};
 use crate::formats::snapshot::Snapshot;
 use crate::formats::tables::record;
-use crate::formats::tables::record::{Cell, Rest, Split};
+use crate::formats::tables::record::{Cell, Rest, SplitRecord};
 
 /// Most samples fit in the first block. Later ones double, up to the largest.
 const FIRST_BLOCK: usize = 4 << 10;
@@ -15,24 +15,24 @@ const LARGEST_BLOCK: usize = 256 << 10;
 
 /// A place in the text of a table, after unpacking and transcoding.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Position {
+pub(crate) struct TextPosition {
     pub offset: u64,
     pub line: u64,
 }
 
 /// What can be told of a table without a delimiter.
-pub(super) struct Opening {
+pub(super) struct TableOpening {
     pub file: Snapshot,
     /// Where the text begins, after a byte-order mark.
-    pub start: Position,
+    pub start: TextPosition,
     /// The first bytes from there.
     pub text: Vec<u8>,
     /// The file's size, if reading can start in its middle.
     pub size: Option<u64>,
 }
 
-impl Opening {
-    pub fn of(path: &Path) -> io::Result<Opening> {
+impl TableOpening {
+    pub fn of(path: &Path) -> io::Result<TableOpening> {
         let file = Snapshot::of(path)?;
         let source = decode::open_named(path, file.open(0)?)?;
         let mut text = Vec::new();
@@ -46,8 +46,8 @@ impl Opening {
             0
         };
         text.drain(..mark);
-        Ok(Opening {
-            start: Position {
+        Ok(TableOpening {
+            start: TextPosition {
                 offset: mark as u64,
                 line: 1,
             },
@@ -59,7 +59,7 @@ impl Opening {
 }
 
 /// What comes next in a table.
-pub(super) enum Next<'r> {
+pub(super) enum NextRecord<'r> {
     Record(Record<'r>),
     /// A record that cannot be split, with its cells up to the fault.
     Fault {
@@ -70,7 +70,7 @@ pub(super) enum Next<'r> {
 }
 
 pub(super) struct Record<'r> {
-    pub start: Position,
+    pub start: TextPosition,
     pub lines: u64,
     pub cells: &'r [Cell],
     /// What the cells point into.
@@ -92,13 +92,13 @@ pub(super) struct Records {
     buffer: Vec<u8>,
     /// Where the next record starts in the buffer, and in the text.
     at: usize,
-    position: Position,
+    position: TextPosition,
     rest: Rest,
     cells: Vec<Cell>,
 }
 
 impl Records {
-    pub fn open(file: &Snapshot, start: Position, delimiter: u8) -> io::Result<Records> {
+    pub fn open(file: &Snapshot, start: TextPosition, delimiter: u8) -> io::Result<Records> {
         let source = decode::open_from(file.open(0)?, start.offset)?;
         Ok(Records {
             source,
@@ -112,14 +112,14 @@ impl Records {
     }
 
     /// Where the next record starts.
-    pub fn position(&self) -> Position {
+    pub fn position(&self) -> TextPosition {
         self.position
     }
 
-    pub fn next(&mut self) -> io::Result<Next<'_>> {
+    pub fn next(&mut self) -> io::Result<NextRecord<'_>> {
         loop {
             if self.rest == Rest::Nothing && self.at == self.buffer.len() {
-                return Ok(Next::End);
+                return Ok(NextRecord::End);
             }
             match record::split(
                 &self.buffer,
@@ -128,12 +128,14 @@ impl Records {
                 self.delimiter,
                 &mut self.cells,
             ) {
-                Split::Record { next, lines } => return Ok(Next::Record(self.pass(next, lines))),
-                Split::Wrong(message) => return Ok(self.fault(message)),
-                Split::Partial if record::is_too_long(self.buffer.len() - self.at) => {
+                SplitRecord::Record { next, lines } => {
+                    return Ok(NextRecord::Record(self.pass(next, lines)));
+                }
+                SplitRecord::Wrong(message) => return Ok(self.fault(message)),
+                SplitRecord::Partial if record::is_too_long(self.buffer.len() - self.at) => {
                     return Ok(self.fault(record::ROW_TOO_LONG));
                 }
-                Split::Partial => self.refill()?,
+                SplitRecord::Partial => self.refill()?,
             }
         }
     }
@@ -152,14 +154,14 @@ impl Records {
         }
     }
 
-    fn fault(&self, message: &'static str) -> Next<'_> {
+    fn fault(&self, message: &'static str) -> NextRecord<'_> {
         let sound = Record {
             start: self.position,
             lines: 0,
             cells: &self.cells,
             bytes: &self.buffer,
         };
-        Next::Fault { message, sound }
+        NextRecord::Fault { message, sound }
     }
 
     fn refill(&mut self) -> io::Result<()> {

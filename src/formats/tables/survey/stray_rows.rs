@@ -1,7 +1,7 @@
 //! Notices rows that are read as data, but look like a second header or a total.
 
 use super::heading::{is_usual_name, is_word, starts_with_names};
-use super::sample::Row;
+use super::sample::WrittenRecord;
 use crate::formats::decode::BYTE_ORDER_MARK;
 use crate::formats::remark::Remark;
 use crate::formats::tables::record::Cell;
@@ -30,13 +30,13 @@ pub(crate) struct StrayRows {
 
 impl StrayRows {
     /// `rows` are the first that are read as data.
-    pub fn new(header: Option<&Row>, rows: &[Row]) -> StrayRows {
+    pub fn new(header: Option<&WrittenRecord>, rows: &[WrittenRecord]) -> StrayRows {
         let mut numeric = Vec::new();
         for row in rows.iter().take(2) {
             let columns = 0..row.width();
             numeric.extend(columns.filter(|&column| spelling::is_number(&row.cells[column])));
         }
-        let may_be_header = |row: &&Row| {
+        let may_be_header = |row: &&WrittenRecord| {
             let has_usual_name = row.cells.iter().any(|cell| is_usual_name(cell.as_bytes()));
             let stands_out = has_usual_name || !numeric.is_empty() || starts_with_names(rows);
             stands_out && row.cells.iter().all(|cell| is_word(cell))

@@ -9,7 +9,7 @@ use super::nulls::NullNames;
 use super::stray_rows::StrayRows;
 use crate::error::Diagnostic;
 use crate::formats::tables::rows::Rows;
-use crate::formats::tables::table::{Format, Table};
+use crate::formats::tables::table::{Table, TableFormat};
 use crate::formats::terms::Vocabulary;
 
 /// The tables of a knowledge base, ready to be read.
@@ -89,16 +89,16 @@ impl Survey {
             stray_rows: StrayRows::default(),
         };
         let layout = match table.format {
-            Format::NTriples => Some(triples),
-            Format::Rdf | Format::Graph => Some(triples.fit_rdf(&inspection)?),
-            Format::Delimited(by_name) => {
+            TableFormat::NTriples => Some(triples),
+            TableFormat::Rdf | TableFormat::Graph => Some(triples.fit_rdf(&inspection)?),
+            TableFormat::Delimited(by_name) => {
                 let sample = delimiter::choose(by_name, &mut inspection)?;
                 triples.fit(&sample, &mut inspection)?
             }
         };
         self.warnings.append(&mut inspection.warnings);
         if let Some(mut layout) = layout {
-            if table.format != Format::Graph {
+            if table.format != TableFormat::Graph {
                 layout.predicate = Some(self.vocabulary.predicate(&table.name, layout.arity));
             }
             self.layouts.push(layout);

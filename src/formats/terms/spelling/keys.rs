@@ -2,14 +2,14 @@
 
 use std::borrow::Cow;
 
-use super::kind::{Kind, XSD, datatype_of_bare};
+use super::kind::{TermKind, XSD, datatype_of_bare};
 use super::written::{bracketed, quoted};
 use crate::formats::terms::scan;
 
 const PLAIN_LITERAL: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#PlainLiteral";
 
 pub(crate) fn key_of_iri(iri: &str) -> Cow<'_, str> {
-    if Kind::of(iri) == Kind::Name {
+    if TermKind::of(iri) == TermKind::Name {
         iri.into()
     } else {
         bracketed(iri).into()
@@ -17,7 +17,7 @@ pub(crate) fn key_of_iri(iri: &str) -> Cow<'_, str> {
 }
 
 pub(crate) fn key_of_string(text: &str) -> Cow<'_, str> {
-    if Kind::of(text) == Kind::Text && !text.contains('\0') {
+    if TermKind::of(text) == TermKind::Text && !text.contains('\0') {
         text.into()
     } else {
         quoted(text).into()
@@ -118,8 +118,8 @@ pub(crate) fn key_of_dlgp(spelled: &str) -> Option<String> {
     if spelled.starts_with(['<', '"']) {
         return key_of_marked(spelled);
     }
-    match Kind::of(spelled) {
-        Kind::Text => None,
+    match TermKind::of(spelled) {
+        TermKind::Text => None,
         _ => Some(spelled.to_owned()),
     }
 }

@@ -5,7 +5,7 @@ use crate::formats::terms::scan::{self, Number};
 pub(crate) const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum TermKind {
     /// An IRI that needs no brackets: `alice`.
     Name,
     /// Any other IRI: `<http://example.org/alice>`.
@@ -18,15 +18,15 @@ pub(super) enum Kind {
     Text,
 }
 
-impl Kind {
-    pub fn of(key: &str) -> Kind {
+impl TermKind {
+    pub fn of(key: &str) -> TermKind {
         match key.as_bytes().first() {
-            Some(b'<') => Kind::Iri,
-            Some(b'"') => Kind::Literal,
-            _ if datatype_of_bare(key).is_some() => Kind::Literal,
-            _ if is_name(key) => Kind::Name,
-            _ if is_null(key) => Kind::Null,
-            _ => Kind::Text,
+            Some(b'<') => TermKind::Iri,
+            Some(b'"') => TermKind::Literal,
+            _ if datatype_of_bare(key).is_some() => TermKind::Literal,
+            _ if is_name(key) => TermKind::Name,
+            _ if is_null(key) => TermKind::Null,
+            _ => TermKind::Text,
         }
     }
 }
@@ -42,7 +42,10 @@ pub(crate) fn is_null(key: &str) -> bool {
 
 /// Whether a term is an IRI or a null, and so no literal.
 pub(crate) fn is_individual(key: &str) -> bool {
-    matches!(Kind::of(key), Kind::Name | Kind::Iri | Kind::Null)
+    matches!(
+        TermKind::of(key),
+        TermKind::Name | TermKind::Iri | TermKind::Null
+    )
 }
 
 pub(crate) fn is_number(text: &str) -> bool {

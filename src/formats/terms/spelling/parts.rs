@@ -2,13 +2,13 @@
 
 use std::borrow::Cow;
 
-use super::kind::{Kind, XSD, datatype_of_bare};
+use super::kind::{TermKind, XSD, datatype_of_bare};
 use crate::formats::terms::scan;
 
 /// The IRI with this key, if it is one.
 pub(crate) fn iri(key: &str) -> Option<Cow<'_, str>> {
-    match Kind::of(key) {
-        Kind::Name | Kind::Iri => Some(name_of_dlgp(key)),
+    match TermKind::of(key) {
+        TermKind::Name | TermKind::Iri => Some(name_of_dlgp(key)),
         _ => None,
     }
 }
@@ -27,9 +27,9 @@ pub(crate) fn name_of_dlgp(spelled: &str) -> Cow<'_, str> {
 
 /// The plain string with this key, if it is one.
 pub(crate) fn string(key: &str) -> Option<Cow<'_, str>> {
-    match Kind::of(key) {
-        Kind::Text => Some(key.into()),
-        Kind::Literal if key.ends_with('"') => Some(scan::string(key).ok()?.value),
+    match TermKind::of(key) {
+        TermKind::Text => Some(key.into()),
+        TermKind::Literal if key.ends_with('"') => Some(scan::string(key).ok()?.value),
         _ => None,
     }
 }

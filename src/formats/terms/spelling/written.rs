@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
-use super::kind::{Kind, XSD, datatype_of_bare};
+use super::kind::{TermKind, XSD, datatype_of_bare};
 use crate::formats::terms::scan;
 
 fn push_unicode_escape(spelled: &mut String, c: char) {
@@ -68,16 +68,16 @@ fn is_lower_identifier(name: &str) -> bool {
 
 /// A term as DLGP spells it, and a null as `_:name`.
 pub(crate) fn dlgp(key: &str) -> Cow<'_, str> {
-    match Kind::of(key) {
-        Kind::Name => dlgp_name(key),
-        Kind::Text => quoted(key).into(),
-        Kind::Iri | Kind::Literal | Kind::Null => key.into(),
+    match TermKind::of(key) {
+        TermKind::Name => dlgp_name(key),
+        TermKind::Text => quoted(key).into(),
+        TermKind::Iri | TermKind::Literal | TermKind::Null => key.into(),
     }
 }
 
 /// The cell to write for a term. Fragile text becomes a quoted literal.
 pub(crate) fn cell(key: &str) -> Cow<'_, str> {
-    if is_fragile(key) && Kind::of(key) == Kind::Text {
+    if is_fragile(key) && TermKind::of(key) == TermKind::Text {
         quoted(key).into()
     } else {
         key.into()

@@ -6,8 +6,8 @@ use hashbrown::HashSet;
 use indexmap::IndexMap;
 
 use crate::error::Diagnostic;
-use crate::formats::owl::axiom::{Axiom, Class, Term as Given};
-use crate::formats::owl::translate::{Argument, Atom, Clause};
+use crate::formats::owl::axiom::{Axiom, ClassExpression, OwlTerm as Given};
+use crate::formats::owl::translate::{Argument, HornAtom, HornClause};
 use crate::formats::terms::datatypes;
 use crate::knowledge::{KnowledgeBase, Origin};
 use crate::logic;
@@ -46,7 +46,8 @@ impl KnowledgeBase {
             }
             let inner = concluded.iter().map(|&inner| self.vocabulary.name(inner));
             let inner = inner.filter(|&inner| inner != outer && datatypes::lies_in(inner, outer));
-            let rules: Vec<(Clause, Axiom)> = inner.map(|inner| inclusion(inner, outer)).collect();
+            let rules: Vec<(HornClause, Axiom)> =
+                inner.map(|inner| inclusion(inner, outer)).collect();
             self.add_implied(&origin, &rules)?;
         }
         Ok(())
@@ -102,7 +103,7 @@ impl KnowledgeBase {
             }
         }
         let iri = self.vocabulary.name(datatype);
-        let constraints: Vec<(Clause, Axiom)> = misfits
+        let constraints: Vec<(HornClause, Axiom)> = misfits
             .into_iter()
             .map(|term| exclusion(self.vocabulary.key(term), iri))
             .collect();
@@ -114,22 +115,22 @@ impl KnowledgeBase {
     }
 }
 
-fn inclusion(inner: &str, outer: &str) -> (Clause, Axiom) {
+fn inclusion(inner: &str, outer: &str) -> (HornClause, Axiom) {
     let value = Argument::Variable(0);
-    let rule = Clause::rule(
-        vec![Atom::unary(inner, &value)],
-        vec![Atom::unary(outer, &value)],
+    let rule = HornClause::rule(
+        vec![HornAtom::unary(inner, &value)],
+        vec![HornAtom::unary(outer, &value)],
     );
-    let [inner, outer] = [inner, outer].map(|iri| Class::Named(iri.into()));
+    let [inner, outer] = [inner, outer].map(|iri| ClassExpression::Named(iri.into()));
     (rule, Axiom::SubClassOf(inner, outer))
 }
 
-fn exclusion(key: &str, datatype: &str) -> (Clause, Axiom) {
+fn exclusion(key: &str, datatype: &str) -> (HornClause, Axiom) {
     let literal = Given::Constant(key.into());
-    let body = vec![Atom::unary(datatype, &Argument::Given(literal.clone()))];
-    let outside = Class::Not(Class::Named(datatype.into()).into());
+    let body = vec![HornAtom::unary(datatype, &Argument::Given(literal.clone()))];
+    let outside = ClassExpression::Not(ClassExpression::Named(datatype.into()).into());
     (
-        Clause::rule(body, Vec::new()),
+        HornClause::rule(body, Vec::new()),
         Axiom::ClassAssertion(outside, literal),
     )
 }

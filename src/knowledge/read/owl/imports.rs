@@ -20,7 +20,7 @@ use crate::knowledge::KnowledgeBase;
 const MAX_UNNAMED_BYTES: u64 = 32 << 20;
 
 /// Where an import is.
-pub(super) enum Found {
+pub(super) enum ImportLocation {
     /// It has been read, or it is a vocabulary of OWL itself.
     Needless,
     File(PathBuf),
@@ -45,7 +45,7 @@ impl KnowledgeBase {
         &mut self,
         iri: &str,
         folders: &[PathBuf],
-    ) -> Result<Found, Diagnostic> {
+    ) -> Result<ImportLocation, Diagnostic> {
         let built_in = [
             datatypes::OWL,
             datatypes::RDF,
@@ -56,7 +56,7 @@ impl KnowledgeBase {
         if library.read_iris.contains(bare(iri))
             || built_in.iter().any(|known| is_same_iri(known, iri))
         {
-            return Ok(Found::Needless);
+            return Ok(ImportLocation::Needless);
         }
         let (offered_folders, offered_files): (Vec<_>, Vec<_>) = library
             .offered
@@ -64,7 +64,7 @@ impl KnowledgeBase {
             .cloned()
             .partition(|path| path.is_dir());
         if let Some(file) = offered_files.iter().find(|file| self.declares(file, iri)) {
-            return Ok(Found::File(file.clone()));
+            return Ok(ImportLocation::File(file.clone()));
         }
         let folders = [folders, &offered_folders].concat();
         let mut catalogs = Vec::new();
@@ -78,10 +78,10 @@ impl KnowledgeBase {
         let present = listed.iter().map(|(file, _)| file);
         let present: Vec<&PathBuf> = present.filter(|file| file.is_file()).collect();
         if let Some(file) = self.first_holder(iri, &present) {
-            return Ok(Found::File(file));
+            return Ok(ImportLocation::File(file));
         }
         let found = match below(&folders[0], iri) {
-            Some(file) => Found::File(file),
+            Some(file) => ImportLocation::File(file),
             None => self.find_neighbour(iri, offered_files, &folders),
         };
         let Some((absent, catalog)) = listed.first() else {
@@ -93,15 +93,15 @@ impl KnowledgeBase {
             absent.display()
         );
         Ok(match found {
-            Found::File(file) => {
+            ImportLocation::File(file) => {
                 let message = format!("this is read for the import <{iri}>, as {stale}");
                 self.remarks
                     .warnings
                     .push(Diagnostic::in_file(file.display(), message));
-                Found::File(file)
+                ImportLocation::File(file)
             }
-            Found::Missing(hint) => Found::Missing(format!("{hint}; {stale}")),
-            Found::Needless => Found::Needless,
+            ImportLocation::Missing(hint) => ImportLocation::Missing(format!("{hint}; {stale}")),
+            ImportLocation::Needless => ImportLocation::Needless,
         })
     }
 
@@ -121,7 +121,12 @@ impl KnowledgeBase {
     }
 
     /// A file that has the ontology, or else one that has its name and no ontology IRI.
-    fn find_neighbour(&mut self, iri: &str, mut files: Vec<PathBuf>, folders: &[PathBuf]) -> Found {
+    fn find_neighbour(
+        &mut self,
+        iri: &str,
+        mut files: Vec<PathBuf>,
+        folders: &[PathBuf],
+    ) -> ImportLocation {
         let mut hint = String::new();
         for folder in folders {
             match ontology_files(folder) {
@@ -139,7 +144,7 @@ impl KnowledgeBase {
         let mut holders: Vec<&PathBuf> = namesakes.iter().chain(&others).collect();
         holders.retain(|file| self.declares(file, iri));
         if let Some(file) = self.first_holder(iri, &holders) {
-            return Found::File(file);
+            return ImportLocation::File(file);
         }
         let mut nameless = Vec::new();
         for file in &namesakes {
@@ -151,7 +156,7 @@ impl KnowledgeBase {
             }
         }
         self.first_holder(iri, &nameless)
-            .map_or(Found::Missing(hint), Found::File)
+            .map_or(ImportLocation::Missing(hint), ImportLocation::File)
     }
 
     fn declares(&mut self, file: &Path, iri: &str) -> bool {

@@ -7,12 +7,12 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 
 use super::imports;
-use super::imports::Found;
-use super::statements::Statements;
+use super::imports::ImportLocation;
+use super::statements::ClauseAdder;
 use crate::error::Diagnostic;
-use crate::formats::owl::axiom::{Axiom, Class, Term};
+use crate::formats::owl::axiom::{Axiom, ClassExpression, OwlTerm};
 use crate::formats::owl::catalog::bare;
-use crate::formats::owl::header::{Axioms, Header, OnLine};
+use crate::formats::owl::header::{Axioms, OnLine, OntologyHeader};
 use crate::formats::owl::omission::Omission;
 use crate::formats::owl::read::Ontology;
 use crate::formats::owl::translate::translate;
@@ -97,22 +97,22 @@ impl KnowledgeBase {
             let own_file = Path::new(&name).canonicalize().ok();
             for OnLine { value: iri, line } in imports {
                 match self.find_import(&iri, &folders)? {
-                    Found::File(file) if !self.has_read_ontology(&file) => {
+                    ImportLocation::File(file) if !self.has_read_ontology(&file) => {
                         let imported = imports::read(&file, &mut self.remarks.warnings)?;
                         self.note_as_read(&imported);
                         self.sources.files.push(file);
                         ontologies.push(imported);
                     }
                     // A file without an ontology IRI may well be named like one that it imports.
-                    Found::File(file)
+                    ImportLocation::File(file)
                         if file.canonicalize().ok() == own_file && !iri.starts_with("file:") =>
                     {
                         missing.push((missing_import(&name, line, &iri, ""), iri));
                     }
-                    Found::Missing(hint) => {
+                    ImportLocation::Missing(hint) => {
                         missing.push((missing_import(&name, line, &iri, &hint), iri))
                     }
-                    Found::File(_) | Found::Needless => {}
+                    ImportLocation::File(_) | ImportLocation::Needless => {}
                 }
             }
             next += 1;
@@ -136,7 +136,7 @@ impl KnowledgeBase {
     }
 
     /// What an earlier file has said about a prefix stands.
-    fn declare(&mut self, header: &Header) {
+    fn declare(&mut self, header: &OntologyHeader) {
         self.ontologies.signature.extend(&header.signature);
         let standard = [
             ("owl", datatypes::OWL),
@@ -155,7 +155,7 @@ impl KnowledgeBase {
         }
     }
 
-    fn offer_labels<'h>(&mut self, headers: impl Iterator<Item = &'h Header>) {
+    fn offer_labels<'h>(&mut self, headers: impl Iterator<Item = &'h OntologyHeader>) {
         let labels = headers.flat_map(|header| &header.labels);
         let (english, others): (Vec<_>, Vec<_>) = labels.partition(|label| label.is_english);
         for label in english {
@@ -167,7 +167,7 @@ impl KnowledgeBase {
     }
 
     /// Each file of a project tends to bind `:` to its own namespace. Its last part then names it.
-    fn rename_hidden_prefixes(&mut self, header: &Header) {
+    fn rename_hidden_prefixes(&mut self, header: &OntologyHeader) {
         for (prefix, iri) in &header.prefixes {
             if self.names.namespaces.iri_of(prefix) != Some(iri)
                 && !self.names.namespaces.has_prefix_for(iri)
@@ -181,7 +181,7 @@ impl KnowledgeBase {
     /// What a triple means must not depend on the order of the files, so those that are still to
     /// come, and their imports, give their declarations now. Returns their headers. Their faults and
     /// warnings are reported when their turn comes.
-    fn declare_ahead(&mut self) -> Vec<Header> {
+    fn declare_ahead(&mut self) -> Vec<OntologyHeader> {
         let library = &mut self.ontologies.library;
         let mut named = library.offered[library.declared..].to_vec();
         library.declared = library.offered.len();
@@ -199,7 +199,9 @@ impl KnowledgeBase {
                 let root = root.unwrap_or_else(|| folder_of(&ontology));
                 let folders = [folder_of(&ontology), root.clone()];
                 for import in &ontology.header.imports {
-                    if let Ok(Found::File(file)) = self.find_import(&import.value, &folders) {
+                    if let Ok(ImportLocation::File(file)) =
+                        self.find_import(&import.value, &folders)
+                    {
                         pending.push_back((file, Some(root.clone())));
                     }
                 }
@@ -267,7 +269,7 @@ impl KnowledgeBase {
         axioms: &Axioms,
         omitted: &mut Vec<Diagnostic>,
     ) -> Result<(), Diagnostic> {
-        let mut statements = Statements::new(self, file.into(), 1);
+        let mut statements = ClauseAdder::new(self, file.into(), 1);
         statements.mark = mark;
         let mut seen = HashSet::new();
         for OnLine { value: axiom, line } in axioms {
@@ -295,17 +297,19 @@ impl KnowledgeBase {
     fn declare_by_use(&mut self, axiom: &Axiom) {
         let signature = &mut self.ontologies.signature;
         match axiom {
-            Axiom::ClassAssertion(_, Term::Constant(key)) => {
+            Axiom::ClassAssertion(_, OwlTerm::Constant(key)) => {
                 signature.declare(Entity::Individual, &spelling::name_of_dlgp(key));
             }
             Axiom::DifferentIndividuals(all) | Axiom::SameIndividual(all) => {
                 for term in all {
-                    if let Term::Constant(key) = term {
+                    if let OwlTerm::Constant(key) = term {
                         signature.declare(Entity::Individual, &spelling::name_of_dlgp(key));
                     }
                 }
             }
-            Axiom::Range(property, Class::Named(range)) if signature.is_datatype(range) => {
+            Axiom::Range(property, ClassExpression::Named(range))
+                if signature.is_datatype(range) =>
+            {
                 signature.declare(Entity::DataProperty, &property.iri);
             }
             _ => {}
@@ -321,7 +325,7 @@ fn folder_of(ontology: &Ontology) -> PathBuf {
 /// If the axiom is not all added, returns why, and words for how much of it is left out.
 fn add_axiom(
     axiom: &Axiom,
-    statements: &mut Statements,
+    statements: &mut ClauseAdder,
 ) -> Result<Option<(Omission, &'static str)>, Diagnostic> {
     let mut omission = None;
     let mut extent = "";

@@ -1,7 +1,7 @@
 //! Takes the names in a given fact as axioms show them: `Person(ann)` for `:Person(:ann)`.
 
 use crate::formats::owl::Entity;
-use crate::formats::tables::Format;
+use crate::formats::tables::TableFormat;
 use crate::formats::terms::labels::local_name;
 use crate::formats::terms::{Fact, scan, spelling};
 use crate::knowledge::KnowledgeBase;
@@ -30,7 +30,7 @@ impl KnowledgeBase {
                 .sources
                 .tables
                 .iter()
-                .any(|table| table.format != Format::Graph);
+                .any(|table| table.format != TableFormat::Graph);
             let is_constant =
                 |name: &str| has_tables || vocabulary.contains(&spelling::key_of_iri(name));
             self.resolve(spelled, is_constant, individuals)

@@ -10,8 +10,8 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::error::Diagnostic;
 use crate::formats::allowance::{Allowance, EXHAUSTED};
-use crate::formats::owl::axiom::{Axiom, Term as Given};
-use crate::formats::owl::translate::{Argument, Clause, OF_INDIVIDUAL};
+use crate::formats::owl::axiom::{Axiom, OwlTerm as Given};
+use crate::formats::owl::translate::{Argument, HornClause, OF_INDIVIDUAL};
 use crate::formats::owl::{Entity, translate};
 use crate::formats::terms::{labels, spelling, term_limit};
 use crate::knowledge::{KnowledgeBase, Origin, Query, QueryKind};
@@ -24,7 +24,7 @@ const RULE_COST: usize = 768;
 const ATOM_COST: usize = 128;
 
 /// Made for one file.
-pub(super) struct Statements<'k> {
+pub(super) struct ClauseAdder<'k> {
     pub kb: &'k mut KnowledgeBase,
     file: Arc<str>,
     /// Of the axiom whose clauses come next.
@@ -36,9 +36,9 @@ pub(super) struct Statements<'k> {
     memory: Allowance,
 }
 
-impl<'k> Statements<'k> {
+impl<'k> ClauseAdder<'k> {
     pub fn new(kb: &'k mut KnowledgeBase, file: Arc<str>, line: u64) -> Self {
-        Statements {
+        ClauseAdder {
             kb,
             file,
             line,
@@ -51,7 +51,7 @@ impl<'k> Statements<'k> {
     /// `label` shows the axiom. A rule that the ontologies have already is not added again.
     pub fn add<Label: AsRef<str>>(
         &mut self,
-        clause: &Clause,
+        clause: &HornClause,
         label: impl FnOnce(&KnowledgeBase) -> Label,
     ) -> Result<(), Diagnostic> {
         let atoms = clause.body.len() + clause.head.len();
@@ -81,7 +81,7 @@ impl<'k> Statements<'k> {
     /// Variables are numbered as they come.
     fn atoms(
         &mut self,
-        atoms: &[translate::Atom],
+        atoms: &[translate::HornAtom],
         variables: &mut IndexSet<usize>,
     ) -> Result<Vec<Atom>, Diagnostic> {
         let mut interned = Vec::with_capacity(atoms.len());
@@ -222,9 +222,9 @@ impl KnowledgeBase {
     pub(super) fn add_implied(
         &mut self,
         origin: &Origin,
-        clauses: &[(Clause, Axiom)],
+        clauses: &[(HornClause, Axiom)],
     ) -> Result<(), Diagnostic> {
-        let mut statements = Statements::new(self, origin.file.clone(), origin.line);
+        let mut statements = ClauseAdder::new(self, origin.file.clone(), origin.line);
         for (clause, axiom) in clauses {
             statements.add(clause, |kb| {
                 kb.in_manchester(|manchester| manchester.axiom(axiom))

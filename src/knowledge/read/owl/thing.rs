@@ -4,11 +4,11 @@ use hashbrown::HashSet;
 
 use crate::error::Diagnostic;
 use crate::formats::owl::Entity;
-use crate::formats::owl::axiom::{Axiom, Class, Property, THING, Term as Given};
-use crate::formats::owl::translate::{Argument, Atom, Clause, HELPER, OF_INDIVIDUAL};
+use crate::formats::owl::axiom::{Axiom, ClassExpression, OwlTerm as Given, Property, THING};
+use crate::formats::owl::translate::{Argument, HELPER, HornAtom, HornClause, OF_INDIVIDUAL};
 use crate::formats::rdf::words;
 use crate::formats::terms::{datatypes, scan, spelling};
-use crate::knowledge::{KnowledgeBase, ThingBy, Values};
+use crate::knowledge::{KnowledgeBase, PropertyValues, ThingBy};
 use crate::logic;
 use crate::logic::{Hierarchy, Predicate, Rule, Term};
 
@@ -39,8 +39,8 @@ impl KnowledgeBase {
             };
         };
         match (argument, ontologies.with_literals.get(&predicate)) {
-            (1, Some(Values::Literals)) => ThingBy::Nothing,
-            (1, Some(Values::LiteralsOrIndividuals)) => ThingBy::Fact,
+            (1, Some(PropertyValues::Literals)) => ThingBy::Nothing,
+            (1, Some(PropertyValues::LiteralsOrIndividuals)) => ThingBy::Fact,
             _ => ThingBy::Rule,
         }
     }
@@ -51,7 +51,7 @@ impl KnowledgeBase {
         holds_data: impl Fn(Predicate) -> bool,
     ) -> Option<Diagnostic> {
         let mixed = self.ontologies.with_literals.iter();
-        let mixed = mixed.filter(|&(_, values)| *values == Values::LiteralsOrIndividuals);
+        let mixed = mixed.filter(|&(_, values)| *values == PropertyValues::LiteralsOrIndividuals);
         let property = mixed
             .map(|(&property, _)| property)
             .filter(|&property| holds_data(property))
@@ -88,10 +88,10 @@ impl KnowledgeBase {
         self.ontologies.things = (self.vocabulary.predicates().len(), named.len());
         for iri in named.skip(individuals) {
             let individual = Given::Constant(spelling::key_of_iri(iri).into());
-            let fact = Atom::unary(THING, &Argument::Given(individual.clone()));
+            let fact = HornAtom::unary(THING, &Argument::Given(individual.clone()));
             added.push((
-                Clause::rule(Vec::new(), vec![fact]),
-                Axiom::ClassAssertion(Class::thing(), individual),
+                HornClause::rule(Vec::new(), vec![fact]),
+                Axiom::ClassAssertion(ClassExpression::thing(), individual),
             ));
         }
         self.add_implied(&origin, &added)?;
@@ -99,12 +99,12 @@ impl KnowledgeBase {
         Ok(())
     }
 
-    fn values_of(&self, property: Predicate) -> Values {
+    fn values_of(&self, property: Predicate) -> PropertyValues {
         let iri = self.vocabulary.name(property);
         if self.ontologies.signature.has(Entity::DataProperty, iri) {
-            Values::Literals
+            PropertyValues::Literals
         } else {
-            Values::LiteralsOrIndividuals
+            PropertyValues::LiteralsOrIndividuals
         }
     }
 
@@ -115,7 +115,7 @@ impl KnowledgeBase {
         };
         let with_literals = &self.ontologies.with_literals;
         let is_mixed = |fact: &&logic::Atom| {
-            with_literals.get(&fact.predicate) == Some(&Values::LiteralsOrIndividuals)
+            with_literals.get(&fact.predicate) == Some(&PropertyValues::LiteralsOrIndividuals)
         };
         let things = self
             .statements
@@ -194,27 +194,29 @@ impl KnowledgeBase {
     }
 
     /// The rules that make things of a predicate's arguments, each with its axiom.
-    fn things_in(&self, predicate: Predicate) -> Vec<(Clause, Axiom)> {
+    fn things_in(&self, predicate: Predicate) -> Vec<(HornClause, Axiom)> {
         let iri = self.vocabulary.name(predicate);
-        let rule =
-            |atom: Atom, term: &Argument| Clause::rule(vec![atom], vec![Atom::unary(THING, term)]);
+        let rule = |atom: HornAtom, term: &Argument| {
+            HornClause::rule(vec![atom], vec![HornAtom::unary(THING, term)])
+        };
         let property = || Property::named(iri.into());
         let mut rules = Vec::new();
         match self.vocabulary.arity(predicate) {
             arity if self.has_no_things(iri, arity) => {}
             1 => {
-                let axiom = Axiom::SubClassOf(Class::Named(iri.into()), Class::thing());
-                rules.push((rule(Atom::unary(iri, &X), &X), axiom));
+                let axiom =
+                    Axiom::SubClassOf(ClassExpression::Named(iri.into()), ClassExpression::thing());
+                rules.push((rule(HornAtom::unary(iri, &X), &X), axiom));
             }
             2 => {
                 rules.push((
-                    rule(Atom::binary(iri, &X, &Y), &X),
-                    Axiom::Domain(property(), Class::thing()),
+                    rule(HornAtom::binary(iri, &X, &Y), &X),
+                    Axiom::Domain(property(), ClassExpression::thing()),
                 ));
                 if !self.ontologies.with_literals.contains_key(&predicate) {
                     rules.push((
-                        rule(Atom::binary(iri, &X, &Y), &Y),
-                        Axiom::Range(property(), Class::thing()),
+                        rule(HornAtom::binary(iri, &X, &Y), &Y),
+                        Axiom::Range(property(), ClassExpression::thing()),
                     ));
                 }
             }

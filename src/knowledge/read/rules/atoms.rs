@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::reader::{Meaning, Reader};
+use super::reader::{Meaning, RuleReader};
 use crate::formats::remark::Remark;
 use crate::formats::rules::ast;
 use crate::formats::rules::ast::{At, Literal, Name, Suffix};
@@ -17,7 +17,7 @@ const NAME_COST: usize = 64;
 
 /// Where in a statement a term stands.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Part {
+pub(super) enum TermRole {
     Fact,
     Body,
     Head,
@@ -49,11 +49,11 @@ impl Conjunction {
     }
 }
 
-impl<'t> Reader<'t> {
+impl<'t> RuleReader<'t> {
     pub fn conjunction(
         &mut self,
         literals: &[Literal<'t>],
-        part: Part,
+        part: TermRole,
     ) -> Result<Conjunction, Fault> {
         let mut conjunction = Conjunction::default();
         conjunction.atoms.reserve_exact(literals.len());
@@ -82,10 +82,10 @@ impl<'t> Reader<'t> {
         Ok(conjunction)
     }
 
-    fn check_place(&self, literal: &Literal, part: Part) -> Result<(), Fault> {
+    fn check_place(&self, literal: &Literal, part: TermRole) -> Result<(), Fault> {
         let (offset, feature) = match (literal, part) {
-            (Literal::Atom { .. }, _) | (_, Part::Body) => return Ok(()),
-            (Literal::Equality(left, _), Part::Fact) => (left.offset, "equality in a fact"),
+            (Literal::Atom { .. }, _) | (_, TermRole::Body) => return Ok(()),
+            (Literal::Equality(left, _), TermRole::Fact) => (left.offset, "equality in a fact"),
             (Literal::Equality(..), _) if self.kb.allowed.equalities => return Ok(()),
             (Literal::Equality(left, _), _) => return Err(Fault::equality_rule(left.offset)),
             (Literal::Negated { offset, .. }, _) => (*offset, "negation in a head or a fact"),
@@ -97,16 +97,17 @@ impl<'t> Reader<'t> {
     fn atom(
         &mut self,
         predicate: &At<Name<'t>>,
-        terms: &[At<ast::Term<'t>>],
-        part: Part,
+        terms: &[At<ast::WrittenTerm<'t>>],
+        part: TermRole,
     ) -> Result<Atom, Fault> {
         let offset = predicate.offset;
         let name = self.name(offset, &predicate.value, part)?;
-        if part != Part::Fact && terms.len() == 1 && self.top.as_deref() == Some(&name) {
+        if part != TermRole::Fact && terms.len() == 1 && self.top.as_deref() == Some(&name) {
             let feature = "the `@top` predicate, true of everything,";
             return Err(Fault::outside_framework(offset, feature));
         }
-        if name == "not" && matches!(terms, [only] if matches!(only.value, ast::Term::Function(_)))
+        if name == "not"
+            && matches!(terms, [only] if matches!(only.value, ast::WrittenTerm::Function(_)))
         {
             let message = "`not(...)` holds a function term; negation has no brackets of its own";
             return Err(Fault::wrong(offset, message).skippable());
@@ -122,34 +123,40 @@ impl<'t> Reader<'t> {
         Ok(Atom { predicate, terms })
     }
 
-    pub fn terms(&mut self, terms: &[At<ast::Term<'t>>], part: Part) -> Result<Terms, Fault> {
+    pub fn terms(
+        &mut self,
+        terms: &[At<ast::WrittenTerm<'t>>],
+        part: TermRole,
+    ) -> Result<Terms, Fault> {
         terms.iter().map(|term| self.term(term, part)).collect()
     }
 
-    fn term(&mut self, term: &At<ast::Term<'t>>, part: Part) -> Result<Term, Fault> {
+    fn term(&mut self, term: &At<ast::WrittenTerm<'t>>, part: TermRole) -> Result<Term, Fault> {
         let offset = term.offset;
         let spelled: Cow<str> = match &term.value {
-            ast::Term::Variable(name) => return self.unmarked_variable(offset, name, part),
-            ast::Term::Existential(name) => return self.existential(offset, name, part),
-            ast::Term::Wildcard => return self.wildcard(offset, part),
-            ast::Term::Function(name) => return Err(function_term(self.syntax, offset, *name)),
-            ast::Term::Null(key) => {
+            ast::WrittenTerm::Variable(name) => return self.unmarked_variable(offset, name, part),
+            ast::WrittenTerm::Existential(name) => return self.existential(offset, name, part),
+            ast::WrittenTerm::Wildcard => return self.wildcard(offset, part),
+            ast::WrittenTerm::Function(name) => {
+                return Err(function_term(self.syntax, offset, *name));
+            }
+            ast::WrittenTerm::Null(key) => {
                 self.note(Remark::Null, offset);
                 (*key).into()
             }
-            ast::Term::Cell(cell) if self.is_only_for_nemo(cell) => {
+            ast::WrittenTerm::Cell(cell) if self.is_only_for_nemo(cell) => {
                 return Err(Fault::wrong(offset, "DLGP has no such number"));
             }
-            ast::Term::Cell(cell) => spelling::key_of_cell(cell),
-            ast::Term::Name(name) => {
+            ast::WrittenTerm::Cell(cell) => spelling::key_of_cell(cell),
+            ast::WrittenTerm::Name(name) => {
                 let iri = self.name(offset, name, part)?;
                 spelling::key_of_iri(&iri).into_owned().into()
             }
-            ast::Term::String(text, Suffix::None) => spelling::key_of_string(text),
-            ast::Term::String(text, Suffix::Language(tag)) => {
+            ast::WrittenTerm::String(text, Suffix::None) => spelling::key_of_string(text),
+            ast::WrittenTerm::String(text, Suffix::Language(tag)) => {
                 spelling::key_of_tagged(text, tag).into()
             }
-            ast::Term::String(text, Suffix::Datatype(name)) => {
+            ast::WrittenTerm::String(text, Suffix::Datatype(name)) => {
                 spelling::key_of_typed(text, &self.iri(offset, name)?).into()
             }
         };
@@ -161,22 +168,24 @@ impl<'t> Reader<'t> {
         &mut self,
         offset: usize,
         name: &'t str,
-        part: Part,
+        part: TermRole,
     ) -> Result<Term, Fault> {
         let is_new = || !self.variables.contains(name);
         let message = match (part, self.syntax) {
-            (Part::Fact, Syntax::Rls) => "a fact cannot hold a variable; write a null as `_:name`",
-            (Part::Head, Syntax::Rls) if is_new() => {
+            (TermRole::Fact, Syntax::Rls) => {
+                "a fact cannot hold a variable; write a null as `_:name`"
+            }
+            (TermRole::Head, Syntax::Rls) if is_new() => {
                 "this variable is not in the body; write an existential one with `!`"
             }
-            (Part::Answer, _) if is_new() => "this answer variable is not in the body",
+            (TermRole::Answer, _) if is_new() => "this answer variable is not in the body",
             _ => return self.variable(offset, name.into()),
         };
         Err(Fault::wrong(offset, message))
     }
 
-    fn existential(&mut self, offset: usize, name: &str, part: Part) -> Result<Term, Fault> {
-        if part != Part::Head {
+    fn existential(&mut self, offset: usize, name: &str, part: TermRole) -> Result<Term, Fault> {
+        if part != TermRole::Head {
             let message = "an existential variable can only be in a head";
             return Err(Fault::wrong(offset, message));
         }
@@ -188,8 +197,8 @@ impl<'t> Reader<'t> {
     }
 
     /// A new variable, under a name that no file can spell.
-    fn wildcard(&mut self, offset: usize, part: Part) -> Result<Term, Fault> {
-        if part != Part::Body {
+    fn wildcard(&mut self, offset: usize, part: TermRole) -> Result<Term, Fault> {
+        if part != TermRole::Body {
             return Err(Fault::wrong(offset, "`_` can only be in a body"));
         }
         self.variable(offset, format!("_.{}", self.variables.len()).into())
@@ -206,11 +215,11 @@ impl<'t> Reader<'t> {
     /// `spelled` is the key of the term's spelling.
     fn constant_or_null(
         &mut self,
-        term: &At<ast::Term>,
+        term: &At<ast::WrittenTerm>,
         spelled: &str,
-        part: Part,
+        part: TermRole,
     ) -> Result<Term, Fault> {
-        if part != Part::Fact && spelling::is_null(spelled) {
+        if part != TermRole::Fact && spelling::is_null(spelled) {
             let fault = Fault::wrong(term.offset, "a null can only be in a fact");
             // Nemo takes it in a rule too.
             return Err(match self.syntax {
@@ -219,7 +228,7 @@ impl<'t> Reader<'t> {
             });
         }
         let key = self.meant(term, spelled);
-        if part != Part::Fact && key != spelled {
+        if part != TermRole::Fact && key != spelled {
             self.respell(term.offset, spelled, &key)?;
         }
         self.intern(term.offset, &key)
@@ -233,13 +242,13 @@ impl<'t> Reader<'t> {
     }
 
     /// The key of a constant, given the key of its spelling.
-    fn meant<'k>(&mut self, term: &At<ast::Term>, spelled: &'k str) -> Cow<'k, str> {
+    fn meant<'k>(&mut self, term: &At<ast::WrittenTerm>, spelled: &'k str) -> Cow<'k, str> {
         if self.meaning == Meaning::Spelling {
             return spelled.into();
         }
         let by_value = match &term.value {
-            ast::Term::Name(_) => return spelled.into(),
-            ast::Term::Cell(number) if !matches!(spelled, "true" | "false") => {
+            ast::WrittenTerm::Name(_) => return spelled.into(),
+            ast::WrittenTerm::Cell(number) if !matches!(spelled, "true" | "false") => {
                 self.key_of_number(term.offset, number).map(Cow::Owned)
             }
             _ => nemo::by_value(spelled),
@@ -264,10 +273,10 @@ impl<'t> Reader<'t> {
         &mut self,
         offset: usize,
         name: &'n Name<'t>,
-        part: Part,
+        part: TermRole,
     ) -> Result<Cow<'n, str>, Fault> {
         let iri = self.iri(offset, name)?;
-        if self.syntax == Syntax::Rls && part != Part::Fact && !matches!(name, Name::Plain(_)) {
+        if self.syntax == Syntax::Rls && part != TermRole::Fact && !matches!(name, Name::Plain(_)) {
             let in_dlgp = self.namespaces.under_base(&iri);
             if in_dlgp != iri {
                 let in_dlgp = spelling::key_of_iri(&in_dlgp);

@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use super::reader::Reader;
+use super::reader::RuleReader;
 use crate::formats::rules::ast::{At, Literal, Name};
 use crate::formats::rules::built_ins::BuiltIn;
 use crate::formats::rules::fault::Fault;
@@ -20,7 +20,7 @@ struct Namesake<'t> {
     predicate: Predicate,
 }
 
-impl<'t> Reader<'t> {
+impl<'t> RuleReader<'t> {
     /// `rule` was made of this body.
     pub fn calls(&mut self, body: &[Literal<'t>], rule: &Rule) -> Result<Vec<Call>, Fault> {
         let namesakes = self.namesakes(body);

@@ -1,8 +1,8 @@
 //! Adds facts, rules, constraints and queries to a knowledge base.
 
-use super::atoms::{Conjunction, Part};
+use super::atoms::{Conjunction, TermRole};
 use super::equalities;
-use super::reader::Reader;
+use super::reader::RuleReader;
 use crate::formats::rules::ast;
 use crate::formats::rules::ast::{At, Clause, Literal};
 use crate::formats::rules::fault::Fault;
@@ -14,26 +14,26 @@ const RULE_COST: usize = 384;
 
 /// Where a clause starts, and the label that it has there.
 #[derive(Clone, Copy)]
-struct Start<'l> {
+struct ClauseStart<'l> {
     offset: usize,
     label: Option<&'l str>,
 }
 
 /// A body with its equalities still in it.
-struct Body {
+struct UnsolvedBody {
     conjunction: Conjunction,
     /// It is read before the head, so its variables are those with numbers below this.
     variables: usize,
 }
 
-impl<'t> Reader<'t> {
+impl<'t> RuleReader<'t> {
     pub fn add_clause(
         &mut self,
         offset: usize,
         label: Option<&str>,
         clause: Clause<'t>,
     ) -> Result<(), Fault> {
-        let start = Start { offset, label };
+        let start = ClauseStart { offset, label };
         let is_extended = clause.is_extended();
         let census = self.census(&clause);
         let added = match clause {
@@ -56,7 +56,7 @@ impl<'t> Reader<'t> {
     pub fn add_facts(&mut self, facts: &[Literal<'t>]) -> Result<(), Fault> {
         self.open_facts
             .get_or_insert(self.kb.statements.facts.len());
-        let facts = self.conjunction(facts, Part::Fact)?;
+        let facts = self.conjunction(facts, TermRole::Fact)?;
         self.kb.statements.facts.extend(facts.atoms);
         Ok(())
     }
@@ -80,12 +80,12 @@ impl<'t> Reader<'t> {
 
     fn add_rule(
         &mut self,
-        start: Start,
+        start: ClauseStart,
         literals: &[Literal<'t>],
         head: &[Literal<'t>],
     ) -> Result<(), Fault> {
         let body = self.body(literals)?;
-        let head = self.conjunction(head, Part::Head)?;
+        let head = self.conjunction(head, TermRole::Head)?;
         let (rule, mut origin) = self.rule(start, body, head)?;
         origin.calls = self.calls(literals, &rule)?;
         self.kb.statements.rules.push(rule);
@@ -95,16 +95,16 @@ impl<'t> Reader<'t> {
 
     fn add_question(
         &mut self,
-        start: Start,
+        start: ClauseStart,
         body: &[Literal<'t>],
-        answer: &[At<ast::Term<'t>>],
+        answer: &[At<ast::WrittenTerm<'t>>],
     ) -> Result<(), Fault> {
         let body = self.body(body)?;
-        let answer = self.terms(answer, Part::Answer)?;
+        let answer = self.terms(answer, TermRole::Answer)?;
         self.add_query(QueryKind::Question, start, body, Query::head(answer))
     }
 
-    fn add_constraint(&mut self, start: Start, body: &[Literal<'t>]) -> Result<(), Fault> {
+    fn add_constraint(&mut self, start: ClauseStart, body: &[Literal<'t>]) -> Result<(), Fault> {
         let body = self.body(body)?;
         let head = Query::head_of_constraint(&body.conjunction.atoms);
         self.add_query(QueryKind::Constraint, start, body, head)
@@ -113,8 +113,8 @@ impl<'t> Reader<'t> {
     fn add_query(
         &mut self,
         kind: QueryKind,
-        start: Start,
-        body: Body,
+        start: ClauseStart,
+        body: UnsolvedBody,
         head: Atom,
     ) -> Result<(), Fault> {
         let head = Conjunction {
@@ -126,9 +126,9 @@ impl<'t> Reader<'t> {
         Ok(())
     }
 
-    fn body(&mut self, literals: &[Literal<'t>]) -> Result<Body, Fault> {
-        let conjunction = self.conjunction(literals, Part::Body)?;
-        Ok(Body {
+    fn body(&mut self, literals: &[Literal<'t>]) -> Result<UnsolvedBody, Fault> {
+        let conjunction = self.conjunction(literals, TermRole::Body)?;
+        Ok(UnsolvedBody {
             conjunction,
             variables: self.variables.len(),
         })
@@ -137,8 +137,8 @@ impl<'t> Reader<'t> {
     /// Resolves the body's equalities by substitution. If they cannot hold, the rule is empty.
     fn rule(
         &mut self,
-        start: Start,
-        body: Body,
+        start: ClauseStart,
+        body: UnsolvedBody,
         head: Conjunction,
     ) -> Result<(Rule, Origin), Fault> {
         let offset = start.offset;
@@ -167,7 +167,7 @@ impl<'t> Reader<'t> {
     }
 
     /// Still without the names of the variables.
-    fn origin(&self, start: Start) -> Origin {
+    fn origin(&self, start: ClauseStart) -> Origin {
         Origin {
             file: self.file.clone(),
             scope: self.kb.names.scopes.len(),

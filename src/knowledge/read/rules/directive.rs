@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::reader::Reader;
+use super::reader::RuleReader;
 use crate::formats::rules::ast::{At, Name, Statement};
 use crate::formats::rules::fault::Fault;
 use crate::formats::rules::lexer::PrefixedName;
@@ -12,7 +12,7 @@ use crate::formats::syntax::Syntax;
 /// The bytes that a directive takes beside its text.
 pub(super) const DIRECTIVE_COST: usize = 256;
 
-impl<'t> Reader<'t> {
+impl<'t> RuleReader<'t> {
     /// In Nemo, the base and the prefixes also hold for the statements above them.
     pub fn declare_ahead(&mut self) {
         if self.syntax != Syntax::Rls {

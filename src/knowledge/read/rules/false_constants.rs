@@ -1,7 +1,7 @@
 //! Finds constants that were probably meant as variables, as in `path(x,z) :- path(x,y), path(y,z)`.
 
 use super::census::{Census, Suspect, has_foreign_mark};
-use super::reader::Reader;
+use super::reader::RuleReader;
 use crate::formats::rules::ast;
 use crate::formats::rules::ast::{At, Clause, Literal, Name};
 use crate::formats::syntax::Syntax;
@@ -13,7 +13,7 @@ use crate::wording::first_names;
 const MAX_KEPT: usize = 64;
 const MAX_NAMED: usize = 4;
 
-impl<'t> Reader<'t> {
+impl<'t> RuleReader<'t> {
     pub fn census(&self, clause: &Clause<'t>) -> Census<'t> {
         let (literals, more, answer): (&[_], &[_], &[_]) = match clause {
             Clause::Facts(_) => return Census::default(),
@@ -28,7 +28,7 @@ impl<'t> Reader<'t> {
         let terms = literals.iter().chain(more).flat_map(Literal::terms);
         for term in terms.chain(answer) {
             match term.value {
-                ast::Term::Variable(name) | ast::Term::Existential(name) => {
+                ast::WrittenTerm::Variable(name) | ast::WrittenTerm::Existential(name) => {
                     *census.variables.entry(name).or_default() += 1;
                 }
                 _ => {
@@ -41,10 +41,10 @@ impl<'t> Reader<'t> {
         census
     }
 
-    fn bare_name(&self, term: &At<ast::Term<'t>>) -> Option<&'t str> {
+    fn bare_name(&self, term: &At<ast::WrittenTerm<'t>>) -> Option<&'t str> {
         match &term.value {
-            ast::Term::Name(Name::Plain(name)) => Some(name),
-            ast::Term::Cell(cell) if self.syntax == Syntax::ChaseBench => {
+            ast::WrittenTerm::Name(Name::Plain(name)) => Some(name),
+            ast::WrittenTerm::Cell(cell) if self.syntax == Syntax::ChaseBench => {
                 let written = self.source.text[term.offset..].get(..cell.len())?;
                 let is_word = written.starts_with(char::is_alphabetic)
                     && written.chars().all(|c| scan::is_name_char(c) || c == '\'');

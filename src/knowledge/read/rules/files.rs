@@ -3,14 +3,14 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::reader::{Include, Reader};
+use super::reader::{Include, RuleReader};
 use crate::error::{Diagnostic, Error};
 use crate::formats::decode;
 use crate::formats::decode::with_unix_lines;
 use crate::formats::rules::detect;
-use crate::formats::rules::scenario::{Data, Scenario};
+use crate::formats::rules::scenario::{Scenario, ScenarioData};
 use crate::formats::snapshot::Unchanged;
-use crate::formats::source::Source;
+use crate::formats::source::SourceText;
 use crate::formats::syntax::Syntax;
 use crate::formats::tables::is_named_as_ontology;
 use crate::knowledge::{KnowledgeBase, Scope};
@@ -73,8 +73,8 @@ impl KnowledgeBase {
         base: Option<&str>,
     ) -> Result<Vec<Include>, Diagnostic> {
         let text = with_unix_lines(text);
-        let source = Source::new(name, &text);
-        let mut reader = Reader::new(self, &source, syntax);
+        let source = SourceText::new(name, &text);
+        let mut reader = RuleReader::new(self, &source, syntax);
         if let Some(base) = base {
             reader.namespaces.to_mut().declare_base(base, syntax);
         }
@@ -93,9 +93,9 @@ impl KnowledgeBase {
         }
         self.remarks.unread_queries = scenario.unread_queries()?;
         match scenario.data()? {
-            Data::Folder(folder) => return self.add_data(folder),
-            Data::Undecided(question) => self.sources.undecided_data = Some(question),
-            Data::None => {}
+            ScenarioData::Folder(folder) => return self.add_data(folder),
+            ScenarioData::Undecided(question) => self.sources.undecided_data = Some(question),
+            ScenarioData::None => {}
         }
         Ok(self)
     }

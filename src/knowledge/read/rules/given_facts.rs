@@ -6,10 +6,10 @@
 use hashbrown::HashMap;
 use indexmap::IndexSet;
 
-use super::reader::{Meaning, Reader};
+use super::reader::{Meaning, RuleReader};
 use crate::error::{Diagnostic, Error};
 use crate::formats::rules::lexer::{Lexer, Token};
-use crate::formats::source::Source;
+use crate::formats::source::SourceText;
 use crate::formats::syntax::Syntax;
 use crate::formats::tables::Table;
 use crate::formats::terms::{Fact, spelling};
@@ -70,7 +70,7 @@ impl KnowledgeBase {
     /// A warning for a fact that is taken to the letter, as in JSON, if the rules have only what its
     /// text would mean: a name under their base, a short name of an ontology, or a number of Nemo.
     #[doc(hidden)]
-    pub fn doubt_of_spelling(&self, fact: &Fact) -> Option<Diagnostic> {
+    pub fn warning_of_spelling(&self, fact: &Fact) -> Option<Diagnostic> {
         let is_plain =
             |scope: &Scope| scope.syntax != Syntax::Rls && scope.namespaces.base().is_none();
         if self.ontologies.scope.is_none() && self.names.scopes.iter().all(is_plain) {
@@ -109,13 +109,13 @@ impl KnowledgeBase {
         } else {
             format!("{text}.")
         };
-        let source = Source::new("", &text);
+        let source = SourceText::new("", &text);
         let mut given = KnowledgeBase::new();
         // So that a negated atom is refused as no fact, and not as something that another command runs.
         given.allow_extensions(Variant::BfR);
         // That syntax has nulls, and no unmarked variables that would turn into new ones.
-        let mut reader =
-            Reader::new(&mut given, &source, Syntax::Rls).within(&self.names.namespaces, meaning);
+        let mut reader = RuleReader::new(&mut given, &source, Syntax::Rls)
+            .within(&self.names.namespaces, meaning);
         if let Err(wrong) = reader.read_statements() {
             let column = wrong.column.unwrap_or_default();
             let place = match wrong.line {

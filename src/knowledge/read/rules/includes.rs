@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use hashbrown::HashSet;
 
 use super::directive::DIRECTIVE_COST;
-use super::reader::{Include, Reader};
+use super::reader::{Include, RuleReader};
 use crate::error::Diagnostic;
 use crate::formats::decode;
 use crate::formats::rules::ast::{At, Inclusion};
@@ -19,7 +19,7 @@ use crate::formats::snapshot::Unchanged;
 use crate::formats::syntax::Syntax;
 use crate::knowledge::{Included, KnowledgeBase};
 
-impl Reader<'_> {
+impl RuleReader<'_> {
     pub fn add_include(&mut self, file: &At<impl AsRef<str>>, how: Inclusion) -> Result<(), Fault> {
         let offset = file.offset;
         let folder = self.folder().unwrap_or(Path::new(""));

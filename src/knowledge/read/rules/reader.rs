@@ -8,11 +8,11 @@ use indexmap::IndexSet;
 
 use super::census::Suspects;
 use crate::formats::allowance::Allowance;
-use crate::formats::remark::{Remark, Remarks};
+use crate::formats::remark::{Remark, TextRemarks};
 use crate::formats::rules::ast::Name;
 use crate::formats::rules::fault::Fault;
 use crate::formats::size_limits::MAX_TOKEN;
-use crate::formats::source::Source;
+use crate::formats::source::SourceText;
 use crate::formats::syntax::Syntax;
 use crate::formats::terms::namespaces::Namespaces;
 use crate::formats::terms::term_limit;
@@ -32,9 +32,9 @@ pub(super) enum Meaning {
 
 /// Made for one text. Each statement adds to the knowledge base, and [`Self::end_statement`]
 /// follows it whether it was taken or not. At the end, its namespaces are the text's scope.
-pub(super) struct Reader<'t> {
+pub(super) struct RuleReader<'t> {
     pub kb: &'t mut KnowledgeBase,
-    pub source: &'t Source<'t>,
+    pub source: &'t SourceText<'t>,
     /// The source's name, which all its origins share.
     pub file: Arc<str>,
     pub syntax: Syntax,
@@ -42,7 +42,7 @@ pub(super) struct Reader<'t> {
     pub namespaces: Cow<'t, Namespaces>,
     /// The predicate that `@top` names.
     pub top: Option<String>,
-    pub remarks: Remarks,
+    pub remarks: TextRemarks,
     /// For all that the text adds to the knowledge base.
     pub memory: Allowance,
     /// Of the current statement, by their numbers.
@@ -61,13 +61,13 @@ pub(super) struct Include {
     pub identity: Included,
 }
 
-impl<'t> Reader<'t> {
-    pub fn new(kb: &'t mut KnowledgeBase, source: &'t Source<'t>, syntax: Syntax) -> Self {
+impl<'t> RuleReader<'t> {
+    pub fn new(kb: &'t mut KnowledgeBase, source: &'t SourceText<'t>, syntax: Syntax) -> Self {
         let meaning = match syntax {
             Syntax::Rls => Meaning::Value,
             Syntax::Dlgp | Syntax::ChaseBench => Meaning::Spelling,
         };
-        Reader {
+        RuleReader {
             kb,
             source,
             file: source.name.into(),
@@ -75,7 +75,7 @@ impl<'t> Reader<'t> {
             meaning,
             namespaces: Cow::default(),
             top: None,
-            remarks: Remarks::default(),
+            remarks: TextRemarks::default(),
             memory: Allowance::default(),
             variables: IndexSet::default(),
             open_facts: None,
@@ -86,7 +86,7 @@ impl<'t> Reader<'t> {
 
     /// For a text that relies on what files have declared.
     pub fn within(self, namespaces: &'t Namespaces, meaning: Meaning) -> Self {
-        Reader {
+        RuleReader {
             namespaces: Cow::Borrowed(namespaces),
             meaning,
             ..self

@@ -3,15 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use super::directive::DIRECTIVE_COST;
-use super::reader::Reader;
+use super::reader::RuleReader;
 use crate::formats::decode;
 use crate::formats::remark::Remark;
 use crate::formats::rules::ast::{At, Resource, Setting};
 use crate::formats::rules::fault::Fault;
-use crate::formats::tables::{Column, Format, ImportSite, Table};
+use crate::formats::tables::{ColumnFormat, ImportSite, Table, TableFormat};
 use crate::knowledge::Export;
 
-impl<'t> Reader<'t> {
+impl<'t> RuleReader<'t> {
     pub fn add_import(&mut self, offset: usize, resource: &Resource<'t>) -> Result<(), Fault> {
         match self.imported_table(offset, resource) {
             Ok(table) => self.kb.sources.tables.push(table),
@@ -31,13 +31,13 @@ impl<'t> Reader<'t> {
         let mut file = format!("{predicate}.{}", named.extension);
         let mut table = Table::new(predicate, PathBuf::new());
         table.format = named.format;
-        let is_rdf = !matches!(named.format, Format::Delimited(_));
+        let is_rdf = !matches!(named.format, TableFormat::Delimited(_));
         for setting in &resource.settings {
             match setting.key.value {
                 "resource" => file = setting.local_file()?.to_owned(),
                 "delimiter" => {
                     let delimiter = self.stated_delimiter(resource, setting)?;
-                    table.format = Format::Delimited(Some(delimiter));
+                    table.format = TableFormat::Delimited(Some(delimiter));
                 }
                 "ignore_headers" => table.header = setting.text()? == "true",
                 "base" if is_rdf => table.stated_base = Some(setting.absolute_iri()?.to_owned()),
@@ -52,17 +52,17 @@ impl<'t> Reader<'t> {
         }
         if resource.format.value == "rdf" {
             table.format = match &*decode::extension(Path::new(&file)) {
-                "nt" => Format::NTriples,
+                "nt" => TableFormat::NTriples,
                 "nq" | "trig" => {
                     return Err(Fault::unsupported(
                         resource.format.offset,
                         "an import of quads",
                     ));
                 }
-                _ => Format::Rdf,
+                _ => TableFormat::Rdf,
             };
         }
-        if let Format::Delimited(stated) = table.format {
+        if let TableFormat::Delimited(stated) = table.format {
             table.stated_delimiter = stated;
         }
         table.path = self.folder().unwrap_or(Path::new("")).join(file);
@@ -87,7 +87,7 @@ impl<'t> Reader<'t> {
 
     pub fn add_export(&mut self, resource: &Resource<'t>) -> Result<(), Fault> {
         let predicate = self.predicate_of(resource)?;
-        let Format::Delimited(implied) = NamedFormat::of(&resource.format)?.format else {
+        let TableFormat::Delimited(implied) = NamedFormat::of(&resource.format)?.format else {
             let feature = "an export as RDF";
             return Err(Fault::unsupported(resource.format.offset, feature));
         };
@@ -96,7 +96,7 @@ impl<'t> Reader<'t> {
             file: None,
             delimiter: implied.unwrap_or(b','),
         };
-        let is_any = |column: &Column| *column == Column::Term;
+        let is_any = |column: &ColumnFormat| *column == ColumnFormat::Term;
         for setting in &resource.settings {
             match setting.key.value {
                 "resource" => export.file = setting.exported_file()?,
@@ -139,7 +139,7 @@ fn unsupported_setting(directive: &str, setting: &Setting) -> Fault {
 
 /// What the word before the braces says.
 struct NamedFormat {
-    format: Format,
+    format: TableFormat,
     /// Of the file, unless a setting names one.
     extension: &'static str,
 }
@@ -149,12 +149,12 @@ impl NamedFormat {
         let named = |format, extension| Ok(NamedFormat { format, extension });
         let unsupported = |feature: &str| Err(Fault::unsupported(name.offset, feature));
         match name.value {
-            "csv" => named(Format::Delimited(None), "csv"),
-            "dsv" => named(Format::Delimited(None), "dsv"),
-            "tsv" => named(Format::Delimited(Some(b'\t')), "tsv"),
-            "ntriples" | "rdf" => named(Format::NTriples, "nt"),
-            "turtle" => named(Format::Rdf, "ttl"),
-            "rdfxml" => named(Format::Rdf, "rdf"),
+            "csv" => named(TableFormat::Delimited(None), "csv"),
+            "dsv" => named(TableFormat::Delimited(None), "dsv"),
+            "tsv" => named(TableFormat::Delimited(Some(b'\t')), "tsv"),
+            "ntriples" | "rdf" => named(TableFormat::NTriples, "nt"),
+            "turtle" => named(TableFormat::Rdf, "ttl"),
+            "rdfxml" => named(TableFormat::Rdf, "rdf"),
             "sparql" => unsupported("a remote source (sparql)"),
             other => unsupported(&format!("the format `{other}`")),
         }

@@ -6,13 +6,13 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::atoms::Conjunction;
-use super::reader::Reader;
+use super::reader::RuleReader;
 use crate::formats::rules::fault::Fault;
 use crate::formats::size_limits::MAX_BODY;
 use crate::knowledge::is_wildcard;
 use crate::logic::{Atom, Extensions, Negation, Term};
 
-impl Reader<'_> {
+impl RuleReader<'_> {
     /// The body's equalities must have been resolved. `offset` is the statement's.
     pub fn extensions(
         &self,

@@ -1,6 +1,6 @@
 //! Reads a text statement by statement, and skips or refuses those that have a fault.
 
-use super::reader::Reader;
+use super::reader::RuleReader;
 use crate::error::Diagnostic;
 use crate::formats::decode;
 use crate::formats::rules::ast::Statement;
@@ -11,7 +11,7 @@ use crate::knowledge::MAY_SKIP;
 /// The bytes that the note about a skipped statement takes.
 const SKIPPED_COST: usize = 512;
 
-impl<'t> Reader<'t> {
+impl<'t> RuleReader<'t> {
     pub fn read_statements(&mut self) -> Result<(), Diagnostic> {
         let source = self.source;
         if let Some(offset) = memchr::memchr(0, source.text.as_bytes()) {

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use crate::data::Input;
-use crate::dataflow::{Kind, Values};
+use crate::dataflow::{ValueKind, Values};
 use crate::error::{Diagnostic, Error};
 use crate::knowledge::KnowledgeBase;
 use crate::logic::{Atom, Comparison, Position, Rule, RuleId, Term};
@@ -13,24 +13,24 @@ use crate::workers::Crew;
 /// More would bury the answer.
 const MAX_WARNINGS: usize = 10;
 
-const CONFUSED_WITH_STRINGS: [(Kind, &str); 2] = [
+const CONFUSED_WITH_STRINGS: [(ValueKind, &str); 2] = [
     (
-        Kind::Name,
+        ValueKind::Name,
         "names, such as the cell Ann, and strings, such as the cell Ann Lee",
     ),
     (
-        Kind::Number,
+        ValueKind::Number,
         "numbers, such as 1300, and strings, such as \"1300\" or the cell 1,300",
     ),
 ];
 
-pub(super) fn doubts(
+pub(super) fn warnings_of_conditions(
     crew: &mut Crew,
     kb: &KnowledgeBase,
     input: &Input,
     values: &Values,
 ) -> Result<Vec<Diagnostic>, Error> {
-    let mut flow = Flow {
+    let mut flow = KindsByPosition {
         kb,
         kind_of: &|constant| values.kind(input.symbols.id(constant)),
         sizes: &input.sizes,
@@ -44,9 +44,9 @@ pub(super) fn doubts(
     let mut warnings = Vec::new();
     for (rule, origin) in kb.clauses() {
         let negated = rule.extensions.negated_atoms();
-        let of_negations = negated.filter_map(|atom| flow.doubt_of_negation(atom));
+        let of_negations = negated.filter_map(|atom| flow.warning_of_negation(atom));
         let comparisons = rule.extensions.all_comparisons();
-        let of_comparisons = comparisons.filter_map(|test| flow.doubt_of_comparison(rule, test));
+        let of_comparisons = comparisons.filter_map(|test| flow.warning_of_comparison(rule, test));
         let mut all = of_negations.chain(of_comparisons);
         let first = all
             .next()
@@ -66,10 +66,10 @@ pub(super) fn doubts(
     Ok(warnings)
 }
 
-/// A set of [`Kind`]s.
+/// A set of [`ValueKind`]s.
 type Kinds = u8;
 
-fn only(kind: Kind) -> Kinds {
+fn only(kind: ValueKind) -> Kinds {
     1 << kind as u8
 }
 
@@ -88,15 +88,15 @@ fn kinds_in_input(input: &Input, values: &Values) -> Vec<(Position, Kinds)> {
 }
 
 /// The kinds of terms that each position can get.
-struct Flow<'f> {
+struct KindsByPosition<'f> {
     kb: &'f KnowledgeBase,
-    kind_of: &'f dyn Fn(Term) -> Kind,
+    kind_of: &'f dyn Fn(Term) -> ValueKind,
     /// The input rows of each predicate.
     sizes: &'f [u64],
     kinds: HashMap<Position, Kinds>,
 }
 
-impl Flow<'_> {
+impl KindsByPosition<'_> {
     /// Whether one is new.
     fn add(&mut self, position: Position, kinds: Kinds) -> bool {
         let known = self.kinds.entry(position).or_default();
@@ -129,7 +129,9 @@ impl Flow<'_> {
 
     /// A variable has what all its positions have. A negated atom binds only its local ones.
     fn of_variables(&self, rule: &Rule) -> HashMap<usize, Kinds> {
-        let nulls = rule.existentials().map(|number| (number, only(Kind::Null)));
+        let nulls = rule
+            .existentials()
+            .map(|number| (number, only(ValueKind::Null)));
         let mut variables: HashMap<usize, Kinds> = nulls.collect();
         for (place, atom) in rule.read_atoms().enumerate() {
             for (column, term) in atom.terms.iter().enumerate() {
@@ -150,7 +152,7 @@ impl Flow<'_> {
         }
     }
 
-    fn doubt_of_negation(&self, atom: &Atom) -> Option<String> {
+    fn warning_of_negation(&self, atom: &Atom) -> Option<String> {
         let predicate = atom.predicate;
         let name = self.kb.show_predicate(predicate);
         if self.sizes[predicate.index()] == 0
@@ -161,26 +163,26 @@ impl Flow<'_> {
                 "nothing states or derives {name}/{arity}, so its negation always holds"
             ));
         }
-        let has_nulls = |column| self.at((atom.predicate, column)) & only(Kind::Null) != 0;
+        let has_nulls = |column| self.at((atom.predicate, column)) & only(ValueKind::Null) != 0;
         (0..atom.terms.len()).any(has_nulls).then(|| {
             format!("{name} is negated and can hold nulls, so the result may depend on the variant")
         })
     }
 
-    fn doubt_of_comparison(&self, rule: &Rule, comparison: &Comparison) -> Option<String> {
+    fn warning_of_comparison(&self, rule: &Rule, comparison: &Comparison) -> Option<String> {
         let variables = self.of_variables(rule);
         let [left, right] = comparison.terms().map(|side| self.of(side, &variables));
-        let has_nulls = (left | right) & only(Kind::Null) != 0;
+        let has_nulls = (left | right) & only(ValueKind::Null) != 0;
         let comparator = comparison.comparator;
         if !comparator.is_order() {
             let message = "`!=` can meet a null here, which differs from every other term, \
                            so the result may depend on which nulls the chase makes";
             return has_nulls.then(|| message.to_owned());
         }
-        let is_shared = |kind: Kind| kind.is_ordered() && left & right & only(kind) != 0;
+        let is_shared = |kind: ValueKind| kind.is_ordered() && left & right & only(kind) != 0;
         let may_be_merged = has_nulls && !self.kb.statements.rules.equalities().is_empty();
         for (kind, both) in CONFUSED_WITH_STRINGS {
-            let pair = only(kind) | only(Kind::String);
+            let pair = only(kind) | only(ValueKind::String);
             let sides = [left & pair, right & pair];
             if sides.contains(&pair) && !sides.contains(&0) {
                 return Some(format!(
@@ -188,7 +190,7 @@ impl Flow<'_> {
                 ));
             }
         }
-        if left == 0 || right == 0 || may_be_merged || Kind::ALL.into_iter().any(is_shared) {
+        if left == 0 || right == 0 || may_be_merged || ValueKind::ALL.into_iter().any(is_shared) {
             return None;
         }
         Some(format!(
@@ -201,14 +203,14 @@ impl Flow<'_> {
 }
 
 fn in_prose(kinds: Kinds) -> String {
-    let name = |kind: Kind| match kind {
-        Kind::Other => "literals without an order, such as typed dates",
-        Kind::Null => "nulls",
-        Kind::Number => "numbers",
-        Kind::String => "strings",
-        Kind::Name => "names",
+    let name = |kind: ValueKind| match kind {
+        ValueKind::Other => "literals without an order, such as typed dates",
+        ValueKind::Null => "nulls",
+        ValueKind::Number => "numbers",
+        ValueKind::String => "strings",
+        ValueKind::Name => "names",
     };
-    let present = Kind::ALL
+    let present = ValueKind::ALL
         .into_iter()
         .filter(|&kind| kinds & only(kind) != 0);
     in_words(&present.map(name).map(str::to_owned).collect::<Vec<_>>())
