@@ -213,7 +213,7 @@ fn in_prose(kinds: Kinds) -> String {
     let present = ValueKind::ALL
         .into_iter()
         .filter(|&kind| kinds & only(kind) != 0);
-    in_words(&present.map(name).map(str::to_owned).collect::<Vec<_>>())
+    in_words(present.map(name))
 }
 
 /// A variable that is local to a negation, and differs by a missing letter from one that is not.

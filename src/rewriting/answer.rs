@@ -163,7 +163,7 @@ impl<'s> AnswerWriter<'s> {
                 let title = format!(
                     "{}: a union of {}",
                     query.name,
-                    conjunctive_queries(union.len())
+                    count(union.len(), "conjunctive query")
                 );
                 let label = with_escaped_controls(&DlgpWriter::label(&query.name));
                 let lines = spell(&self.prefixed)
@@ -231,7 +231,7 @@ impl<'s> AnswerWriter<'s> {
         if unions.admitted == 0 && !unions.is_sql_complete() {
             return Some(format!("It had not been begun when {stop}."));
         }
-        let found = conjunctive_queries(unions.admitted);
+        let found = count(unions.admitted, "conjunctive query");
         let rules = rule_list(self.kb, unions.blame.iter().map(|rule| rule.number()));
         let through = if rules.is_empty() {
             rules
@@ -290,9 +290,4 @@ impl<'s> AnswerWriter<'s> {
     pub fn finish(self) -> Rewritings {
         self.result
     }
-}
-
-fn conjunctive_queries(number: usize) -> String {
-    let ending = if number == 1 { "y" } else { "ies" };
-    format!("{number} conjunctive quer{ending}")
 }

@@ -11,6 +11,7 @@ use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
 use crate::cli::saving;
 use crate::cli::views::{html, text};
+use crate::wording::in_words;
 
 const REPAIR_TIME: Duration = Duration::from_secs(2);
 
@@ -32,9 +33,8 @@ pub struct BoundArgs {
 }
 
 fn variants_help() -> String {
-    let [others @ .., last] = Variant::DECIDABLE.map(|variant| variant.to_string());
-    let others = others.join(", ");
-    format!("A variant to find the bound of; may be repeated [default: {others} and {last}]")
+    let all = in_words(Variant::DECIDABLE);
+    format!("A variant to find the bound of; may be repeated [default: {all}]")
 }
 
 pub fn run(args: &BoundArgs) -> Result<Exit, Error> {

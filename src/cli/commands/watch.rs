@@ -12,7 +12,8 @@ use crate::cli::args::{CommonArgs, DataArgs, is_dash};
 use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
 use crate::cli::terminal::{Audience, streams as terminal};
-use crate::cli::views::{count, text};
+use crate::cli::views::text;
+use crate::wording::grouped_count;
 
 const MAX_LINE_BYTES: u64 = 16 << 20;
 /// Lines that may be read before they are needed.
@@ -162,7 +163,7 @@ impl<'a> Session<'a> {
 
     fn finish(self) -> Exit {
         if self.batch.lines > 0 && self.reader == Audience::Present {
-            let lines = count(self.batch.lines, "line");
+            let lines = grouped_count(self.batch.lines, "line");
             terminal::warn(&format!("the input ended with {lines} not committed"));
         }
         // Freeing a large dataflow takes long, and the process is about to end.

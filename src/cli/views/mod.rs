@@ -4,6 +4,3 @@ pub mod dot;
 mod graph;
 pub mod html;
 pub mod text;
-mod words;
-
-pub use words::count;

@@ -5,6 +5,7 @@ use lalrpop_util::ParseError;
 use super::fault::Fault;
 use super::lexer::Token;
 use crate::formats::syntax::Syntax;
+use crate::wording::alternatives;
 
 /// The characters of a token that a message shows.
 const SHOWN: usize = 40;
@@ -128,7 +129,6 @@ fn show_token(token: &str) -> String {
 fn one_of(names: &[&str]) -> String {
     match names {
         [] => "the end of the statement".to_owned(),
-        [only] => (*only).to_owned(),
-        [others @ .., last] => format!("{} or {last}", others.join(", ")),
+        _ => alternatives(names),
     }
 }

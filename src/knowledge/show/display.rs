@@ -7,7 +7,7 @@ use crate::formats::terms::namespaces::is_local_name;
 use crate::formats::terms::{Fact, spelling};
 use crate::knowledge::knowledge_base::KnowledgeBase;
 use crate::logic::{Predicate, RuleId};
-use crate::wording::in_words;
+use crate::wording::first_and_count;
 
 /// The rules that a list names.
 const MAX_LISTED: usize = 6;
@@ -78,10 +78,5 @@ impl KnowledgeBase {
 /// Names at most a handful of rules, each once.
 pub(crate) fn rule_list(kb: &KnowledgeBase, numbers: impl IntoIterator<Item = usize>) -> String {
     let numbers: IndexSet<usize> = numbers.into_iter().collect();
-    let listed = numbers.iter().take(MAX_LISTED);
-    let mut names: Vec<String> = listed.map(|&number| kb.rule_name(number)).collect();
-    if numbers.len() > MAX_LISTED {
-        names.push(format!("{} more", numbers.len() - MAX_LISTED));
-    }
-    in_words(&names)
+    first_and_count(numbers.iter().map(|&rule| kb.rule_name(rule)), MAX_LISTED)
 }

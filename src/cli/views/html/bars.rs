@@ -1,7 +1,7 @@
 //! Atoms per rank, as a bar chart.
 
 use super::canvas::{CHARACTER, GAP, GUTTER, WIDTH, svg};
-use crate::cli::views::words::number;
+use crate::wording::grouped;
 
 const MAX_BARS: usize = 120;
 /// The widest that a bar and the space around it get.
@@ -53,7 +53,7 @@ impl Chart {
 
     /// Whether each bar can have its count above it. If not, the greatest stands at the side.
     fn counts_fit(&self) -> bool {
-        number(self.greatest_sum).len() as f64 * CHARACTER <= self.slot
+        grouped(self.greatest_sum).len() as f64 * CHARACTER <= self.slot
     }
 
     /// So many bars lie between two numbers on the axis, so that those do not touch.
@@ -67,7 +67,7 @@ impl Chart {
         let mut axis = format!("<path class=\"axis\" d=\"M{GUTTER} {FLOOR}h{length:.0}\"/>");
         axis += &side_label(RANK_BASELINE, "rank");
         if !self.counts_fit() {
-            axis += &side_label(TOP + NUDGE, &number(self.greatest_sum));
+            axis += &side_label(TOP + NUDGE, &grouped(self.greatest_sum));
         }
         axis
     }
@@ -84,7 +84,7 @@ impl Chart {
 
         let first_rank = bar * self.ranks_per_bar;
         let name = self.name(first_rank);
-        let atoms = number(sum);
+        let atoms = grouped(sum);
         let mut shapes = format!(
             "<rect class=\"bar\" x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" \
              height=\"{height:.1}\"><title>{name}: {atoms}</title></rect>\n"

@@ -4,7 +4,7 @@ use kbound::KnowledgeBase;
 
 use crate::cli::terminal::Tone;
 use crate::cli::views::text;
-use crate::cli::views::words::count;
+use crate::wording::grouped_count;
 
 const STYLE: &str = include_str!("style.css");
 
@@ -56,7 +56,7 @@ fn content(kb: &KnowledgeBase, page: &Page, tone: Tone) -> String {
     };
     let headline = escape(&page.headline);
     let body = &page.body;
-    let rules = count(kb.rule_count() as u64, "rule");
+    let rules = grouped_count(kb.rule_count() as u64, "rule");
     let version = env!("CARGO_PKG_VERSION");
     format!(
         "<h1 class=\"{tone}\">{headline}</h1>\n{skipped}{body}<footer>kbound {version}, on {rules}</footer>\n"

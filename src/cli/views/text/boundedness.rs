@@ -8,7 +8,7 @@ use super::constraints;
 use super::derivation::{Bindings, ranks, rule_list};
 use super::lines::hanging;
 use super::loops::{named_rules, one_round, paragraph, remedies, shared_loops, variant_list};
-use crate::cli::views::words::join;
+use crate::wording::join;
 
 /// Beside a loop, a deeper witness would only repeat it.
 const DEEPEST_BESIDE_LOOP: Rank = 4;

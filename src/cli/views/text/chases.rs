@@ -6,7 +6,7 @@ use kbound::{Answers, Chase, Explanation, KnowledgeBase, Limits, StopReason, Upd
 
 use super::derivation::{atom_list, explained};
 use super::lines::{MAX_LINES, elide, elide_with};
-use crate::cli::views::words::{count, join, number};
+use crate::wording::{grouped, grouped_count, join};
 
 const MAX_RANKS: usize = 40;
 /// Of one violated constraint.
@@ -30,7 +30,7 @@ pub fn chase_headline(chase: &Chase) -> String {
         0 if chase.complete => "complete".to_owned(),
         0 => "stopped".to_owned(),
         _ if chase.stopped == Some(StopReason::Violation) => "equality violated".to_owned(),
-        violated => format!("{} violated", count(violated as u64, "constraint")),
+        violated => format!("{} violated", grouped_count(violated as u64, "constraint")),
     };
     if chase.ranks.is_empty() {
         return format!("{state}: the input was not loaded to its end");
@@ -41,9 +41,9 @@ pub fn chase_headline(chase: &Chase) -> String {
     } else {
         "was cut short after rank"
     };
-    let atoms = count(chase.input + chase.derived, "atom");
-    let input = number(chase.input);
-    let derived = number(chase.derived);
+    let atoms = grouped_count(chase.input + chase.derived, "atom");
+    let input = grouped(chase.input);
+    let derived = grouped(chase.derived);
     format!(
         "{state}: the {variant} chase {verb} {depth}, with {atoms} ({input} input, {derived} derived)"
     )
@@ -80,12 +80,12 @@ pub fn cut_short(chase: &Chase, limits: &Limits) -> String {
 
 fn rank_table(ranks: &[u64]) -> String {
     let title = "atoms";
-    let widths = ranks.iter().map(|&atoms| number(atoms).len());
+    let widths = ranks.iter().map(|&atoms| grouped(atoms).len());
     let width = widths.fold(title.len(), usize::max);
     let rows: Vec<String> = ranks
         .iter()
         .enumerate()
-        .map(|(rank, &atoms)| format!("{rank:6}  {:>width$}", number(atoms)))
+        .map(|(rank, &atoms)| format!("{rank:6}  {:>width$}", grouped(atoms)))
         .collect();
     format!("\n  rank  {title:>width$}\n{}", elide(&rows, MAX_RANKS))
 }
@@ -124,7 +124,7 @@ fn violation(kb: &KnowledgeBase, violation: &Violation) -> String {
             "\nEquality {name} ({file}:{line}) equates the constants {left} and {right}:\n  {rule}\n  from {facts}\n"
         );
     }
-    let times = count(violation.count, "time");
+    let times = grouped_count(violation.count, "time");
     let mut text = format!("\nConstraint {constraint} ({file}:{line}) is violated {times}:\n");
     for atoms in violation.matches.iter().take(MAX_MATCHES) {
         if atoms.is_empty() {
@@ -145,7 +145,7 @@ fn answer_rows(kb: &KnowledgeBase, answers: &Answers) -> String {
         let terms = row.iter().map(|term| kb.abbreviate(term));
         format!("  {}", join(terms, ", "))
     };
-    let total = count(rows.len() as u64, "answer");
+    let total = grouped_count(rows.len() as u64, "answer");
     format!("{total}\n{}", elide_with(rows, shown_answers(rows), line))
 }
 
@@ -175,10 +175,10 @@ pub fn explanation_headline(kb: &KnowledgeBase, why: &Explanation) -> String {
     match why.rank {
         Some(0) if why.merges.is_empty() => format!("{fact} has rank 0: it is a fact"),
         Some(rank) => {
-            let facts = count(why.facts.len() as u64, "fact");
-            let mut steps = count(why.steps.len() as u64, "trigger");
+            let facts = grouped_count(why.facts.len() as u64, "fact");
+            let mut steps = grouped_count(why.steps.len() as u64, "trigger");
             if !why.merges.is_empty() {
-                steps += &format!(" and {}", count(why.merges.len() as u64, "merge"));
+                steps += &format!(" and {}", grouped_count(why.merges.len() as u64, "merge"));
             }
             format!("{fact} has rank {rank} in the {variant} chase, from {facts} by {steps}")
         }

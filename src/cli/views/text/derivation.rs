@@ -5,7 +5,7 @@ use kbound::{Explanation, Fact, KnowledgeBase, Merge, Step};
 
 use super::lines::{MAX_LINES, elide, elide_with};
 use crate::cli::views::graph::{self, StepAtoms};
-use crate::cli::views::words::join;
+use crate::wording::join;
 
 /// Whether each trigger is followed by the images of its variables.
 #[derive(Clone, Copy, PartialEq, Eq)]

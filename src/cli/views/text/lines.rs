@@ -1,6 +1,6 @@
 //! Fits long lists and long sentences on a screen.
 
-use crate::cli::views::words::number;
+use crate::wording::grouped;
 
 /// Longer lists show their start and their end.
 pub const MAX_LINES: usize = 200;
@@ -19,7 +19,7 @@ pub fn elide_with<T>(items: &[T], most: usize, line: impl Fn(&T) -> String) -> S
     }
     let left_out = items.len() - most;
     let (start, rest) = items.split_at(most / 2);
-    let note = format!("  ... {} more; --json has all\n", number(left_out as u64));
+    let note = format!("  ... {} more; --json has all\n", grouped(left_out as u64));
     show(start) + &note + &show(&rest[left_out..])
 }
 

@@ -6,7 +6,7 @@ use kbound::{Bound, KnowledgeBase, Proof, Rank, Repair, Variant};
 use super::derivation::{atom_list, trigger_line};
 use super::lines::{MAX_LINES, elide};
 use crate::cli::views::graph;
-use crate::cli::views::words::{join, listed};
+use crate::wording::{in_words, join};
 
 /// A loop, and the variants whose proofs have it.
 pub struct SharedLoop<'b> {
@@ -94,7 +94,7 @@ pub fn remedies(kb: &KnowledgeBase, repairs: &[(Variant, Option<&Repair>)]) -> V
             ));
             continue;
         }
-        let names = listed(rules.iter().map(|&rule| kb.rule_name(rule)));
+        let names = in_words(rules.iter().map(|&rule| kb.rule_name(rule)));
         let bounds = by_bound.iter();
         let bounds =
             bounds.map(|(k, variants)| format!("{k}-bounded for {}", variant_list(variants)));
@@ -120,5 +120,5 @@ pub fn paragraph(sentences: &[String]) -> String {
 }
 
 pub fn variant_list(variants: &[Variant]) -> String {
-    listed(variants.iter().map(Variant::to_string))
+    in_words(variants)
 }

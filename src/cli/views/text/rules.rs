@@ -5,7 +5,7 @@ use kbound::{Analysis, Bound, Class, Diagnostic, KnowledgeBase, Rewriting};
 use super::boundedness::least_k;
 use super::derivation::rule_list;
 use super::lines::elide_with;
-use crate::cli::views::words::{count, join};
+use crate::wording::{grouped_count, join};
 
 const MAX_CYCLES: usize = 10;
 const MAX_SKIPPED: usize = 5;
@@ -50,9 +50,9 @@ fn dependencies(kb: &KnowledgeBase, analysis: &Analysis) -> String {
     if analysis.classes.get(&Class::AcyclicDependencies) == Some(&None) {
         return "\nThe graph of dependencies was not finished.\n".to_owned();
     }
-    let rules = count(analysis.rules as u64, "rule");
-    let edges = count(analysis.dependencies.len() as u64, "edge");
-    let components = count(analysis.cycles.len() as u64, "component");
+    let rules = grouped_count(analysis.rules as u64, "rule");
+    let edges = grouped_count(analysis.dependencies.len() as u64, "edge");
+    let components = grouped_count(analysis.cycles.len() as u64, "component");
     let cycles = elide_with(&analysis.cycles, MAX_CYCLES, |cycle| cycle_line(kb, cycle));
     format!(
         "\nThe graph of dependencies has {rules}, {edges} and {components} with a cycle.\n{cycles}"
@@ -80,7 +80,7 @@ pub fn skipped(skipped: &[Diagnostic]) -> String {
     let statements: Vec<&Diagnostic> = skipped.iter().filter(|note| note.kind.is_none()).collect();
     let mut text = skipped_statements(&statements);
     if skipped.len() > statements.len() {
-        let total = count(
+        let total = grouped_count(
             (skipped.len() - statements.len()) as u64,
             "unsupported axiom",
         );
@@ -96,7 +96,7 @@ fn skipped_statements(statements: &[&Diagnostic]) -> String {
     if statements.is_empty() {
         return String::new();
     }
-    let total = count(statements.len() as u64, "unsupported statement");
+    let total = grouped_count(statements.len() as u64, "unsupported statement");
     let mut text = format!("\nSkipped {total}; this answer is about the rest:\n");
     for statement in statements.iter().take(MAX_SKIPPED) {
         let line = statement

@@ -10,6 +10,7 @@ use crate::formats::tables::record;
 use crate::formats::tables::record::{Cell, RecordContent, SplitRecord};
 use crate::formats::tables::survey::Layout;
 use crate::formats::terms::{spelling, term_limit};
+use crate::wording::count;
 
 pub(super) struct LineReader<'l> {
     layout: &'l Layout,
@@ -191,7 +192,7 @@ impl<'l> LineReader<'l> {
 
     fn wrong_width(&self, found: usize) -> String {
         let Layout { cells, line, .. } = self.layout;
-        let plural = if found == 1 { "" } else { "s" };
-        format!("this row has {found} cell{plural}, but the row on line {line} has {cells}")
+        let found = count(found, "cell");
+        format!("this row has {found}, but the row on line {line} has {cells}")
     }
 }

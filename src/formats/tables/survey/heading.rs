@@ -7,6 +7,7 @@ use super::inspection::{Header, Inspection};
 use super::sample::WrittenRecord;
 use crate::formats::tables::record::RecordContent;
 use crate::formats::terms::spelling;
+use crate::wording::count;
 
 const COLUMN_NAMES: [&str; 16] = [
     "id",
@@ -134,18 +135,14 @@ fn warn_of_odd_header(header: &WrittenRecord, body: &[WrittenRecord], inspection
     let is_bare = header.content == RecordContent::Delimiters || columns > 1 && is_lone(header);
     if is_misfit || is_bare {
         let message = format!(
-            "this row is left out as the header, though it has {names} name{} for {columns} \
-             column{}; the data starts on line {}",
-            plural(names),
-            plural(columns),
+            "this row is left out as the header, though it has {} for {}; \
+             the data starts on line {}",
+            count(names, "name"),
+            count(columns, "column"),
             first.start.line
         );
         inspection.warn(header.start.line, message);
     }
-}
-
-fn plural(count: usize) -> &'static str {
-    if count == 1 { "" } else { "s" }
 }
 
 fn leave_out_title<'r>(
