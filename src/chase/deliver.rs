@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use super::job::Job;
 use super::report::Chase;
 use super::share::Share;
-use crate::data::{Demand, Gather, Sink, Spelled};
+use crate::data::{Demand, Gather, Sink};
 use crate::error::{Diagnostic, Error};
-use crate::formats::results::{Passage, Staging};
+use crate::formats::results::{Passage, Spelled, Staging};
 use crate::formats::terms::{Fact, Vocabulary};
 use crate::limits::{Governor, StopReason};
 use crate::logic::{Predicate, Rank};
@@ -54,13 +54,11 @@ pub(super) fn deliver(
     let unwanted = crew.alone(|| unwanted)?;
     let mut predicates = predicates_with_atoms(vocabulary, &gather.sizes);
     predicates.retain(|predicate| !unwanted.contains(predicate));
-    let dialects = match &mut receiver {
-        Some(Receiver::Files(staging)) => {
-            Some(staging.begin(vocabulary, &predicates, &gather.sizes)?)
-        }
+    let formats = match &mut receiver {
+        Some(Receiver::Files(staging)) => staging.begin(vocabulary, &predicates, &gather.sizes)?,
         Some(Receiver::Callback(_) | Receiver::Tables(_)) | None => None,
     };
-    let dialects = crew.alone(|| dialects)?;
+    let formats = crew.alone(|| formats)?;
     let mut delivery = Delivery {
         job,
         receiver,
@@ -73,7 +71,7 @@ pub(super) fn deliver(
         crew,
         &mut share.names,
         &predicates,
-        dialects.as_deref(),
+        formats.as_deref(),
         job.options.limits.max_memory,
         &mut delivery,
     )?;
@@ -126,7 +124,7 @@ impl Sink for Delivery<'_, '_, '_> {
                 each(Fact::from_keys(name, atom.keys), atom.rank)?;
             }
             Some(Receiver::Files(staging)) => {
-                staging.write_atom(atom.predicate, atom.dialects, atom.keys, atom.rank)?;
+                staging.write_atom(atom)?;
             }
             Some(Receiver::Tables(_)) if self.memory.stopped().is_some() => self.left_out += 1,
             Some(Receiver::Tables(sink)) => {

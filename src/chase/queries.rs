@@ -5,12 +5,13 @@ use super::job::{Job, arities};
 use super::negation::Projections;
 use super::report::Chase;
 use super::share::Share;
-use crate::data::{Gather, Spelled, TermNames};
+use crate::data::{Gather, TermNames};
 use crate::dataflow;
 use crate::dataflow::{
     Block, Matches, Outcome, Program, Settings, Statistics, TermId, Views, Wanted,
 };
 use crate::error::{Diagnostic, Error};
+use crate::formats::results::Spelled;
 use crate::knowledge::{KnowledgeBase, Query, QueryKind};
 use crate::limits::StopReason;
 use crate::logic::{Applicability, Atom, Predicate, Rule, RuleSet, Term};

@@ -73,7 +73,7 @@ pub fn chase_to(kb: &KnowledgeBase, options: &Options, output: &Output) -> Resul
     if !options.is_first_process() {
         return run(kb, options, Purpose::Deliver, None);
     }
-    let mut staging = Staging::new(output, kb)?;
+    let mut staging = Staging::new(output, kb.result_context())?;
     let receiver = Receiver::Files(&mut staging);
     let mut chase = run(kb, options, Purpose::Deliver, Some(receiver))?;
     if chase.stopped == Some(StopReason::Interrupted) {

@@ -12,7 +12,7 @@ mod symbols;
 mod values;
 
 pub(crate) use dictionary::Dictionary;
-pub(crate) use gather::{Demand, Gather, Sink, Spelled, TermNames};
+pub(crate) use gather::{Demand, Gather, Sink, TermNames};
 pub(crate) use live_terms::{LiveTerms, SharedTerms};
 pub(crate) use load::{Input, load};
 pub(crate) use misspellings::misspelled_constants;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 /// Entries by their paths below a root, whose own path is empty. Links are not followed.
 #[derive(Debug, Default)]
-pub(crate) struct Contents(BTreeMap<PathBuf, Metadata>);
+pub(super) struct Contents(BTreeMap<PathBuf, Metadata>);
 
 impl Contents {
     /// Lists only the folders that `opens` chooses, as a wrong destination may be a huge tree.

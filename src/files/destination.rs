@@ -11,14 +11,37 @@ use super::permissions;
 use super::resolve::{is_spelled_as_folder, resolve};
 use super::writing::{failed, refuse};
 use crate::error::Error;
-use crate::formats::results::output::Output;
-use crate::formats::tables::find::file_name;
-use crate::knowledge::KnowledgeBase;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Shape {
     File,
     Folder,
+}
+
+/// Whether an earlier output may be replaced.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Overwrite {
+    Allowed,
+    Refused,
+}
+
+/// The entries that a result's folder may have. It has no list of its files, so they are told by
+/// their names.
+pub(crate) struct ResultEntries<'e> {
+    pub is_usual_name: fn(&str) -> bool,
+    /// Files with any other name, relative to the folder.
+    pub others: Vec<&'e Path>,
+}
+
+impl ResultEntries<'_> {
+    fn has_file(&self, entry: &Path) -> bool {
+        entry.to_str().is_some_and(self.is_usual_name) || self.others.contains(&entry)
+    }
+
+    fn has_folder(&self, entry: &Path) -> bool {
+        let lies_in_it = |file: &&Path| *file != entry && file.starts_with(entry);
+        self.others.iter().any(lies_in_it)
+    }
 }
 
 /// A place that has passed all checks.
@@ -28,52 +51,57 @@ pub(crate) struct Destination {
     pub name: PathBuf,
     /// Resolved.
     pub path: PathBuf,
-    pub shape: Shape,
+    pub(super) shape: Shape,
     /// What was there at the check. Nothing else is ever removed.
-    pub replaceable: Contents,
+    pub(super) replaceable: Contents,
 }
 
 impl Destination {
-    /// Creates nothing.
-    pub fn check(output: &Output, kb: &KnowledgeBase, shape: Shape) -> Result<Self, Error> {
-        let name = &output.path;
+    /// Creates nothing. None of the `inputs` is ever replaced, and in a folder only `results` are.
+    pub fn check(
+        name: &Path,
+        shape: Shape,
+        overwrite: Overwrite,
+        inputs: &[PathBuf],
+        results: &ResultEntries,
+    ) -> Result<Self, Error> {
         let path = resolve(name).map_err(|error| refuse(name, error))?;
         let opens = |folder: &Path| {
-            shape == Shape::Folder && (is_root(folder) || leads_to_export(kb, folder))
+            shape == Shape::Folder && (is_root(folder) || results.has_folder(folder))
         };
         let replaceable = Contents::read(&path, opens).map_err(|error| refuse(name, error))?;
         let destination = Destination {
-            name: name.clone(),
+            name: name.to_owned(),
             path,
             shape,
             replaceable,
         };
-        destination.check_inputs(output, kb)?;
+        destination.check_inputs(inputs)?;
         destination.check_shape()?;
-        if !output.overwrite && !destination.is_vacant() {
+        if overwrite == Overwrite::Refused && !destination.is_vacant() {
             return Err(refuse(name, "this exists already; --overwrite replaces it"));
         }
-        destination.check_only_results(kb)?;
+        destination.check_only_results(results)?;
         destination.check_writable()?;
         Ok(destination)
     }
 
     /// The nearest folder above that exists. The others are made only when there is a result.
-    pub fn nearest_folder(&self) -> Result<&Path, Error> {
+    pub(super) fn nearest_folder(&self) -> Result<&Path, Error> {
         let mut above = self.path.ancestors().skip(1);
         let nearest = above.find(|folder| folder.is_dir());
         nearest.ok_or_else(|| refuse(&self.name, "this cannot be replaced"))
     }
 
     /// What the destination holds now. It is at `root`: its own path, or where it was moved.
-    pub fn read_at(&self, root: &Path) -> io::Result<Contents> {
+    pub(super) fn read_at(&self, root: &Path) -> io::Result<Contents> {
         Contents::read(root, |folder| {
             is_root(folder) || self.replaceable.has_folder(folder)
         })
     }
 
     /// Whether an entry may go: it was there at the check, or it is an empty stand-in for the result.
-    pub fn may_remove(&self, entry: &Path, now: &Metadata) -> bool {
+    pub(super) fn may_remove(&self, entry: &Path, now: &Metadata) -> bool {
         let is_stand_in = match self.shape {
             Shape::File => now.is_file() && now.len() == 0,
             Shape::Folder => now.is_dir(),
@@ -82,7 +110,7 @@ impl Destination {
     }
 
     /// Fails if `present` has anything that must not be removed.
-    pub fn check_unchanged(&self, present: &Contents) -> io::Result<()> {
+    pub(super) fn check_unchanged(&self, present: &Contents) -> io::Result<()> {
         match present
             .entries()
             .find(|(entry, now)| !self.may_remove(entry, now))
@@ -97,8 +125,13 @@ impl Destination {
 
     /// For a file that is written after a chase's result. It may lie in the result's folder, under
     /// a name that no result has.
-    pub fn check_apart(&self, earlier: &Output, kb: &KnowledgeBase) -> Result<(), Error> {
-        let other = resolve(&earlier.path).map_err(|error| refuse(&earlier.path, error))?;
+    pub fn check_apart(
+        &self,
+        earlier: &Path,
+        shape: Shape,
+        results: &ResultEntries,
+    ) -> Result<(), Error> {
+        let other = resolve(earlier).map_err(|error| refuse(earlier, error))?;
         let clashes = match self
             .path
             .strip_prefix(&other)
@@ -106,9 +139,7 @@ impl Destination {
         {
             Ok(Some(top)) => {
                 let top = Path::new(top);
-                earlier.shape() == Shape::File
-                    || is_result_file(kb, top)
-                    || leads_to_export(kb, top)
+                shape == Shape::File || results.has_file(top) || results.has_folder(top)
             }
             Ok(None) => true,
             Err(_) => other.starts_with(&self.path),
@@ -116,29 +147,20 @@ impl Destination {
         if clashes {
             let why = format!(
                 "this is in the way of the other output, {}",
-                earlier.path.display()
+                earlier.display()
             );
             return Err(refuse(&self.name, why));
         }
         Ok(())
     }
 
-    fn check_inputs(&self, output: &Output, kb: &KnowledgeBase) -> Result<(), Error> {
+    fn check_inputs(&self, inputs: &[PathBuf]) -> Result<(), Error> {
         if self.replaceable.root().is_none() {
             return Ok(());
         }
-        let mut inputs: Vec<PathBuf> = kb.input_files().map(Path::to_owned).collect();
-        let indexes = kb
-            .sources
-            .tables
-            .iter()
-            .map(|table| table.path.with_file_name(file_name::LONG_NAMES));
-        inputs.extend(indexes);
-        inputs.extend_from_slice(&kb.sources.unread_files);
-        inputs.extend_from_slice(&output.other_inputs);
         match self
-            .input_below(&inputs)
-            .or_else(|| self.input_linked(&inputs))
+            .input_below(inputs)
+            .or_else(|| self.input_linked(inputs))
         {
             None => Ok(()),
             Some(input) => {
@@ -190,11 +212,10 @@ impl Destination {
         }
     }
 
-    /// A result has no list of its files, so they are told by their kinds and names.
-    fn check_only_results(&self, kb: &KnowledgeBase) -> Result<(), Error> {
+    fn check_only_results(&self, results: &ResultEntries) -> Result<(), Error> {
         for (entry, metadata) in self.replaceable.inner_entries() {
-            let is_result = metadata.is_file() && is_result_file(kb, entry)
-                || metadata.is_dir() && leads_to_export(kb, entry);
+            let is_result = metadata.is_file() && results.has_file(entry)
+                || metadata.is_dir() && results.has_folder(entry);
             if !is_result {
                 let entry = entry.display();
                 let why = format!("replacing this folder would lose {entry}, which is no result");
@@ -218,20 +239,4 @@ impl Destination {
         }
         Ok(())
     }
-}
-
-fn export_files(kb: &KnowledgeBase) -> impl Iterator<Item = &Path> {
-    kb.statements
-        .exports
-        .iter()
-        .filter_map(|export| export.file.as_deref())
-}
-
-fn is_result_file(kb: &KnowledgeBase, entry: &Path) -> bool {
-    entry.to_str().is_some_and(file_name::is_of_a_result)
-        || export_files(kb).any(|file| file == entry)
-}
-
-fn leads_to_export(kb: &KnowledgeBase, folder: &Path) -> bool {
-    export_files(kb).any(|file| file != folder && file.starts_with(folder))
 }

@@ -3,6 +3,8 @@
 //! A [`destination`] is resolved and checked once, before the run. Everything then goes to a
 //! private [`scratch`] folder near it, and one rename puts it in place, provided that the
 //! destination's [`contents`] are still those that were checked.
+//!
+//! It knows only paths. The caller says which are inputs, and which entries a result may have.
 
 mod abandoned;
 mod contents;
@@ -15,6 +17,6 @@ mod scratch;
 mod tests;
 mod writing;
 
-pub(crate) use destination::{Destination, Shape};
+pub(crate) use destination::{Destination, Overwrite, ResultEntries, Shape};
 pub(crate) use scratch::Scratch;
 pub(crate) use writing::{BUFFER, EagerFile, refuse, write_through};

@@ -90,7 +90,7 @@ impl Scratch {
     }
 
     /// What is at the destination now. The staged output gets its permissions.
-    pub fn look_and_copy_permissions(&self) -> io::Result<Contents> {
+    pub(super) fn look_and_copy_permissions(&self) -> io::Result<Contents> {
         let root = &self.destination.path;
         let present = self.destination.read_at(root)?;
         for (entry, old) in present.entries().rev() {
@@ -100,7 +100,7 @@ impl Scratch {
     }
 
     /// `present` is what was last seen at the destination, which may have changed since.
-    pub fn commit_over(mut self, present: &Contents) -> Result<Option<Diagnostic>, Error> {
+    pub(super) fn commit_over(mut self, present: &Contents) -> Result<Option<Diagnostic>, Error> {
         self.folder.disable_cleanup(true);
         match self
             .withdraw_claim()
@@ -148,7 +148,7 @@ impl Scratch {
     }
 
     /// Removes what was checked and no more: a program that has the folder open can still add to it.
-    pub fn remove_replaced(&self, old: &Path) -> Option<Diagnostic> {
+    pub(super) fn remove_replaced(&self, old: &Path) -> Option<Diagnostic> {
         for (entry, _) in self
             .destination
             .read_at(old)

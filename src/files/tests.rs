@@ -3,11 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::destination::{Destination, Shape};
+use super::destination::{Destination, Overwrite, ResultEntries, Shape};
 use super::rename;
 use super::scratch::Scratch;
-use crate::formats::results::output::Output;
-use crate::knowledge::KnowledgeBase;
 
 struct Site(tempfile::TempDir);
 
@@ -44,13 +42,14 @@ impl Site {
 
     /// A finished result that is not in place yet.
     fn stage(&self, name: &str) -> Scratch {
-        let mut kb = KnowledgeBase::new();
-        kb.read_str("a.rls", "@export q :- csv { resource = \"sub/q.csv\" } .")
-            .unwrap();
-        let mut output = Output::new(self.path(name));
-        output.overwrite = true;
-        let destination = Destination::check(&output, &kb, Shape::Folder).unwrap();
-        let scratch = Scratch::near(destination).unwrap();
+        let results = ResultEntries {
+            is_usual_name: |name| name.ends_with(".csv") && !name.contains('/'),
+            others: vec![Path::new("sub/q.csv")],
+        };
+        let path = self.path(name);
+        let destination =
+            Destination::check(&path, Shape::Folder, Overwrite::Allowed, &[], &results);
+        let scratch = Scratch::near(destination.unwrap()).unwrap();
         scratch.create_staged_folder().unwrap();
         fs::write(scratch.staged().join("p.csv"), "new\n").unwrap();
         scratch

@@ -4,13 +4,13 @@
 //! its parts with the names that their files use.
 
 mod data;
-mod export;
 mod extensions;
 mod knowledge_base;
 mod lints;
 mod names;
 mod ontologies;
 mod origin;
+mod outputs;
 mod query;
 mod read;
 mod remarks;
@@ -18,7 +18,6 @@ mod show;
 mod sources;
 mod statements;
 
-pub(crate) use export::Export;
 pub(crate) use extensions::MAY_SKIP;
 pub use knowledge_base::KnowledgeBase;
 pub(crate) use lints::LookAlike;

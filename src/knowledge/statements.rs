@@ -1,8 +1,8 @@
 //! What the files of a knowledge base state: rules, facts, queries and constraints.
 
-use super::export::Export;
 use super::origin::{Origin, SetAside};
 use super::query::{Query, QueryNumbers};
+use crate::formats::results::Export;
 use crate::logic::{Atom, RuleSet};
 
 #[derive(Clone, Debug, Default)]

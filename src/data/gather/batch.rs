@@ -3,9 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::names::TermNames;
-use super::sink::Spelled;
 use crate::dataflow::{Relation, TermId, prefetch};
-use crate::formats::results::AtomFormat;
+use crate::formats::results::{AtomFormat, Spelled};
 use crate::logic::{Predicate, Rank};
 
 /// Rows whose cache misses overlap.
@@ -22,7 +21,7 @@ pub(super) struct GatherRequest<'o> {
     /// By place.
     pub predicates: &'o [Predicate],
     /// By place, if the atoms are for files.
-    pub dialects: Option<&'o [Vec<AtomFormat>]>,
+    pub formats: Option<&'o [Vec<AtomFormat>]>,
     /// The bytes of text that one batch may have.
     pub allowance: usize,
 }
@@ -36,14 +35,14 @@ impl GatherRequest<'_> {
         self.relations[self.predicate(place).index()].arity()
     }
 
-    pub fn dialects(&self, place: PredicatePlace) -> &[AtomFormat] {
-        self.dialects.map_or(&[], |all| &all[place.0 as usize])
+    pub fn formats(&self, place: PredicatePlace) -> &[AtomFormat] {
+        self.formats.map_or(&[], |all| &all[place.0 as usize])
     }
 
     pub fn atom<'s>(&'s self, group: GroupKey, keys: &'s [&'s str]) -> Spelled<'s> {
         Spelled {
             predicate: self.predicate(group.place),
-            dialects: self.dialects(group.place),
+            formats: self.formats(group.place),
             keys,
             rank: group.rank,
         }

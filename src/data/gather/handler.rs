@@ -21,12 +21,12 @@ pub(super) struct Finished {
     pub atoms: u64,
 }
 
-/// Atoms of one group in one dialect. Without dialects they are keys, each with a NUL after it.
+/// Atoms of one group in one format. Without formats they are keys, each with a NUL after it.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct GroupPart {
     pub group: GroupKey,
     pub rows: usize,
-    /// Among the predicate's dialects.
+    /// Among the predicate's formats.
     pub file: usize,
     #[serde(with = "serde_bytes")]
     pub text: Vec<u8>,
@@ -84,12 +84,12 @@ impl<'r> GatheredRows<'r> {
             let group = runs[0].group;
             let rows = runs.iter().map(|run| run.rows).sum();
             let sorted = lines.sorted(rows, request.arity(group.place))?;
-            if request.dialects.is_none() {
+            if request.formats.is_none() {
                 finished.add(&sorted, group, 0, &mut room, write_keys)?;
             }
-            for (file, dialect) in request.dialects(group.place).iter().enumerate() {
+            for (file, format) in request.formats(group.place).iter().enumerate() {
                 let write =
-                    |keys: &[&str], text: &mut Vec<u8>| dialect.write(keys, group.rank, text);
+                    |keys: &[&str], text: &mut Vec<u8>| format.write(keys, group.rank, text);
                 finished.add(&sorted, group, file, &mut room, write)?;
             }
             finished.atoms += rows as u64;
@@ -129,7 +129,7 @@ fn write_keys(keys: &[&str], text: &mut Vec<u8>) -> io::Result<()> {
 }
 
 impl Finished {
-    /// Adds the lines in one dialect, and takes their bytes from `room`.
+    /// Adds the lines in one format, and takes their bytes from `room`.
     fn add(
         &mut self,
         lines: &Sorted,

@@ -21,5 +21,5 @@ mod text_sort;
 mod wave;
 
 pub(crate) use names::TermNames;
-pub(crate) use sink::{Demand, Sink, Spelled};
+pub(crate) use sink::{Demand, Sink};
 pub(crate) use slices::Gather;

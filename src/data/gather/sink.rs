@@ -1,8 +1,7 @@
 //! Where gathered atoms go.
 
 use crate::error::Error;
-use crate::formats::results::{AtomFormat, Passage};
-use crate::logic::{Predicate, Rank};
+use crate::formats::results::{Passage, Spelled};
 
 /// Whether a sink has use for further atoms of the same predicate. It may get some either way.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -11,23 +10,13 @@ pub(crate) enum Demand {
     Enough,
 }
 
-/// An atom as text.
-#[derive(Clone, Copy)]
-pub(crate) struct Spelled<'s> {
-    pub predicate: Predicate,
-    /// Those of the predicate's files, if the atoms are for files.
-    pub dialects: &'s [AtomFormat],
-    pub keys: &'s [&'s str],
-    pub rank: Rank,
-}
-
 /// Takes the atoms at worker 0, in their order.
 pub(crate) trait Sink {
     fn atom(&mut self, atom: Spelled) -> Result<Demand, Error>;
 
-    /// So many atoms, in the dialects that were asked for. Those with long terms come one by one.
+    /// So many atoms, in the formats that were asked for. Those with long terms come one by one.
     fn passages(&mut self, _passages: Vec<Passage>, _atoms: u64) -> Result<(), Error> {
-        unreachable!("passages are only made for a sink that has dialects")
+        unreachable!("passages are only made for a sink that has formats")
     }
 }
 

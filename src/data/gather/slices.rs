@@ -42,14 +42,14 @@ impl<'g> Gather<'g> {
         })
     }
 
-    /// `dialects` are by predicate, if the atoms are for files. `max_memory` bounds the text that
+    /// `formats` are by predicate, if the atoms are for files. `max_memory` bounds the text that
     /// is held at once. It has no effect on the order.
     pub fn run(
         &self,
         crew: &mut Crew,
         names: &mut TermNames,
         predicates: &[Predicate],
-        dialects: Option<&[Vec<AtomFormat>]>,
+        formats: Option<&[Vec<AtomFormat>]>,
         max_memory: Option<u64>,
         sink: &mut dyn Sink,
     ) -> Result<(), Error> {
@@ -60,7 +60,7 @@ impl<'g> Gather<'g> {
             relations: self.relations,
             names,
             predicates,
-            dialects,
+            formats,
             allowance: (text / at_once as u64).clamp(LEAST_TEXT, MOST_TEXT) as usize,
         };
         let mut buffers = Buffers::default();

@@ -85,7 +85,7 @@ fn finish(
 }
 
 fn hand_over(ready: Finished, request: &GatherRequest, sink: &mut dyn Sink) -> Result<(), Error> {
-    if request.dialects.is_some() {
+    if request.formats.is_some() {
         let passage = |part: GroupPart| Passage {
             predicate: request.predicate(part.group.place),
             file: part.file,

@@ -1,52 +1,24 @@
 //! Writes text to the files of a result, while the workers spell what comes next.
 
-use std::io::{self, Write};
+use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 
-use super::dialect::AtomFormat;
-use super::dlgp::DlgpResultWriter;
-use super::rdf::RdfWriter;
-use super::tables::TableWriter;
-use crate::logic::{Predicate, Rank};
+use super::sink::{Passage, ResultSink, Spelled};
 
 /// Less text is not worth a thread.
 const LEAST_FOR_THREAD: usize = 1 << 20;
 
-/// Whole lines for one file.
-pub(crate) struct Passage {
-    pub predicate: Predicate,
-    /// Among the predicate's dialects.
-    pub file: usize,
-    pub text: Vec<u8>,
-}
-
-pub(super) enum Writer {
-    Dlgp(DlgpResultWriter),
-    Rdf(RdfWriter),
-    Tables(TableWriter),
-}
-
-impl Writer {
-    fn file(&mut self, predicate: Predicate, number: usize) -> io::Result<&mut dyn Write> {
-        match self {
-            Writer::Dlgp(writer) => Ok(writer.file(number)),
-            Writer::Rdf(writer) => Ok(writer.file(predicate)),
-            Writer::Tables(writer) => writer.file(predicate, number),
-        }
-    }
-}
-
-/// The writer, and the passages that it has yet to write.
+/// The sink, and the passages that it has yet to write.
 struct Desk {
-    writer: Writer,
+    sink: Box<dyn ResultSink>,
     waiting: Vec<Passage>,
 }
 
 impl Desk {
     fn clear(&mut self) -> io::Result<()> {
         for passage in self.waiting.drain(..) {
-            let file = self.writer.file(passage.predicate, passage.file)?;
+            let file = self.sink.text_file(passage.predicate, passage.file)?;
             file.write_all(&passage.text)?;
         }
         Ok(())
@@ -84,10 +56,10 @@ fn lock(desk: &Mutex<Desk>) -> MutexGuard<'_, Desk> {
 }
 
 impl BackgroundWriter {
-    pub fn new(writer: Writer) -> BackgroundWriter {
+    pub fn new(sink: Box<dyn ResultSink>) -> BackgroundWriter {
         let waiting = Vec::new();
         BackgroundWriter {
-            desk: Arc::new(Mutex::new(Desk { writer, waiting })),
+            desk: Arc::new(Mutex::new(Desk { sink, waiting })),
             thread: ScopedThread::default(),
         }
     }
@@ -108,29 +80,16 @@ impl BackgroundWriter {
         lock(&self.desk).clear()
     }
 
-    /// Spells an atom straight into its files, however long its line is.
-    pub fn atom(
-        &mut self,
-        predicate: Predicate,
-        dialects: &[AtomFormat],
-        keys: &[&str],
-        rank: Rank,
-    ) -> io::Result<()> {
+    pub fn atom(&mut self, atom: Spelled) -> io::Result<()> {
         self.thread.wait()?;
-        let writer = &mut lock(&self.desk).writer;
-        for (number, dialect) in dialects.iter().enumerate() {
-            dialect.write(keys, rank, &mut writer.file(predicate, number)?)?;
-        }
-        Ok(())
+        lock(&self.desk).sink.atom(atom)
     }
 
-    /// Returns the writer once it has got everything.
-    pub fn finish(mut self) -> io::Result<Writer> {
+    /// Returns the sink once it has got everything.
+    pub fn finish(mut self) -> io::Result<Box<dyn ResultSink>> {
         self.thread.wait()?;
         let desk = Arc::into_inner(self.desk).expect("the thread has ended");
-        Ok(desk
-            .into_inner()
-            .unwrap_or_else(PoisonError::into_inner)
-            .writer)
+        let desk = desk.into_inner().unwrap_or_else(PoisonError::into_inner);
+        Ok(desk.sink)
     }
 }

@@ -6,48 +6,54 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 
-use super::dialect::Form;
+use super::atom_format::Form;
+use super::sink::{ResultSink, SinkPlan, Spelled};
+use crate::error::{Diagnostic, Error};
 use crate::files::{BUFFER, EagerFile, Scratch};
 use crate::formats::terms::spelling;
+use crate::logic::Predicate;
 
 /// No line has more bytes after its atom.
 const LONGEST_ENDING: usize = ", % rank 4294967295\n".len();
 
-pub(super) struct DlgpResultWriter {
-    /// In the order of [`Self::forms`]. The second has no name, and joins the first at the end.
-    files: [BufWriter<EagerFile>; 2],
+/// Its files are in the order of its forms. The second has no name, and joins the first at the end.
+struct DlgpSink([BufWriter<EagerFile>; 2]);
+
+pub(super) fn open(plan: &SinkPlan) -> io::Result<Box<dyn ResultSink>> {
+    let ground = EagerFile::new(File::create_new(plan.scratch.staged())?);
+    let with_nulls = EagerFile::temporary(tempfile::tempfile_in(plan.scratch.folder())?);
+    let files = [ground, with_nulls].map(|file| BufWriter::with_capacity(BUFFER, file));
+    Ok(Box::new(DlgpSink(files)))
 }
 
-impl DlgpResultWriter {
-    pub fn create(scratch: &Scratch) -> io::Result<DlgpResultWriter> {
-        let ground = EagerFile::new(File::create_new(scratch.staged())?);
-        let with_nulls = EagerFile::temporary(tempfile::tempfile_in(scratch.folder())?);
-        Ok(DlgpResultWriter {
-            files: [ground, with_nulls].map(|file| BufWriter::with_capacity(BUFFER, file)),
-        })
+impl ResultSink for DlgpSink {
+    fn atom(&mut self, atom: Spelled) -> io::Result<()> {
+        atom.write_lines(self)
     }
 
-    pub fn forms(predicate: &str) -> Vec<Form> {
-        let name = spelling::dlgp_name(predicate).into_owned();
-        vec![
-            Form::GroundFacts { name: name.clone() },
-            Form::FactsWithNulls { name },
-        ]
+    fn finish(self: Box<Self>, scratch: &Scratch) -> Result<Vec<Diagnostic>, Error> {
+        join(self.0).map_err(|error| scratch.failed(error))?;
+        Ok(Vec::new())
     }
 
-    pub fn file(&mut self, number: usize) -> &mut dyn Write {
-        &mut self.files[number]
+    fn forms(&self, _: Predicate, name: &str) -> Option<Vec<Form>> {
+        let name = spelling::dlgp_name(name).into_owned();
+        let ground = Form::GroundFacts { name: name.clone() };
+        Some(vec![ground, Form::FactsWithNulls { name }])
     }
 
-    pub fn finish(self) -> io::Result<()> {
-        let [ground, with_nulls] = self.files;
-        let mut ground = ground.into_inner()?.into_file();
-        let mut with_nulls = with_nulls.into_inner()?.into_file();
-        end_statement(&mut with_nulls)?;
-        with_nulls.rewind()?;
-        io::copy(&mut with_nulls, &mut ground)?;
-        ground.sync_data()
+    fn text_file(&mut self, _: Predicate, number: usize) -> io::Result<&mut dyn Write> {
+        Ok(&mut self.0[number])
     }
+}
+
+fn join([ground, with_nulls]: [BufWriter<EagerFile>; 2]) -> io::Result<()> {
+    let mut ground = ground.into_inner()?.into_file();
+    let mut with_nulls = with_nulls.into_inner()?.into_file();
+    end_statement(&mut with_nulls)?;
+    with_nulls.rewind()?;
+    io::copy(&mut with_nulls, &mut ground)?;
+    ground.sync_data()
 }
 
 /// Turns the comma after the last atom into a full stop.

@@ -1,10 +1,14 @@
 //! What the user asks to be written.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::files::Shape;
+use super::export::Export;
+use crate::error::Error;
+use crate::files::{Destination, Overwrite, ResultEntries, Shape};
+use crate::formats::tables::find::file_name;
 
 /// Where a chase writes its result.
 #[derive(Clone, Debug)]
@@ -45,15 +49,44 @@ impl Output {
         }
     }
 
-    /// What a chase writes here.
-    pub(crate) fn shape(&self) -> Shape {
-        let extension = self.path.extension().unwrap_or_default();
-        let is_dlgp =
-            extension.eq_ignore_ascii_case("dlgp") || extension.eq_ignore_ascii_case("dlp");
-        if is_dlgp || self.rdf.is_some() {
-            Shape::File
+    /// Checks that something of this shape may be written here. Creates nothing.
+    pub(super) fn destination(
+        &self,
+        shape: Shape,
+        context: &ResultContext,
+    ) -> Result<Destination, Error> {
+        let overwrite = if self.overwrite {
+            Overwrite::Allowed
         } else {
-            Shape::Folder
+            Overwrite::Refused
+        };
+        let inputs = [&context.inputs[..], &self.other_inputs].concat();
+        Destination::check(&self.path, shape, overwrite, &inputs, &context.entries())
+    }
+}
+
+/// What the input has to say about a result.
+pub(crate) struct ResultContext<'k> {
+    /// The files that no output may replace.
+    pub inputs: Vec<PathBuf>,
+    pub exports: &'k [Export],
+    /// The namespace of each prefix that a result may use.
+    pub prefixes: BTreeMap<&'k str, &'k str>,
+    pub name_of_missed: Box<NameOfMissed<'k>>,
+}
+
+/// From a predicate's name and arity to what a warning of atoms that are left out calls it. `None`
+/// if nobody would miss them.
+type NameOfMissed<'k> = dyn Fn(&str, usize) -> Option<String> + 'k;
+
+impl ResultContext<'_> {
+    pub(super) fn entries(&self) -> ResultEntries<'_> {
+        let exports = self.exports.iter();
+        ResultEntries {
+            is_usual_name: file_name::is_of_a_result,
+            others: exports
+                .filter_map(|export| export.file.as_deref())
+                .collect(),
         }
     }
 }

@@ -1,78 +1,107 @@
 //! A result as one N-Triples or Turtle file, with a triple on each line.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::sync::Arc;
 
-use hashbrown::HashMap;
-
-use super::dialect::Form;
+use super::atom_format::Form;
 use super::output::RdfFormat;
+use super::sink::{ResultSink, SinkPlan, Spelled};
 use super::triples::TripleForm;
-use crate::files::{BUFFER, EagerFile, Scratch};
-use crate::formats::terms::{Vocabulary, spelling};
-use crate::knowledge::KnowledgeBase;
+use crate::error::{Diagnostic, Error};
+use crate::files::{BUFFER, EagerFile, Scratch, refuse};
+use crate::formats::terms::spelling;
 use crate::logic::Predicate;
+use crate::wording;
 
 /// The predicates that a note about atoms without a triple names.
 const MAX_NAMED: usize = 5;
 
-pub(super) struct RdfWriter {
+struct RdfSink {
     file: BufWriter<EagerFile>,
+    format: RdfFormat,
+    /// By namespace.
+    prefixes: Arc<BTreeMap<String, String>>,
     /// The predicate whose lines come.
     current: Predicate,
-    lines: HashMap<Predicate, u64>,
+    /// By predicate.
+    counts: Vec<TripleCount>,
 }
 
-impl RdfWriter {
-    /// Returns the form of each predicate too.
-    pub fn create(
-        scratch: &Scratch,
-        format: RdfFormat,
-        kb: &KnowledgeBase,
-        names: impl Iterator<Item = impl AsRef<str>>,
-    ) -> io::Result<(RdfWriter, Vec<Vec<Form>>)> {
-        let file = EagerFile::new(File::create_new(scratch.staged())?);
-        let mut file = BufWriter::with_capacity(BUFFER, file);
-        let mut prefixes = BTreeMap::new();
-        if format == RdfFormat::Turtle {
-            for (prefix, iri) in kb.names.namespaces.portable_prefixes() {
-                writeln!(file, "@prefix {prefix}: {} .", spelling::bracketed(iri))?;
-                prefixes.insert(iri.to_owned(), prefix.to_owned());
-            }
+struct TripleCount {
+    /// `None` if no warning is to name the predicate.
+    name: Option<String>,
+    atoms: u64,
+    triples: u64,
+}
+
+pub(super) fn open(plan: &SinkPlan, format: RdfFormat) -> io::Result<Box<dyn ResultSink>> {
+    let file = EagerFile::new(File::create_new(plan.scratch.staged())?);
+    let mut file = BufWriter::with_capacity(BUFFER, file);
+    let mut prefixes = BTreeMap::new();
+    if format == RdfFormat::Turtle {
+        for (&prefix, &iri) in &plan.context.prefixes {
+            writeln!(file, "@prefix {prefix}: {} .", spelling::bracketed(iri))?;
+            prefixes.insert(iri.to_owned(), prefix.to_owned());
         }
-        let prefixes = Arc::new(prefixes);
-        let form = |name: &str| Form::Triples(TripleForm::new(format, name, prefixes.clone()));
-        let writer = RdfWriter {
-            file,
-            current: Predicate(0),
-            lines: HashMap::new(),
-        };
-        Ok((
-            writer,
-            names.map(|name| vec![form(name.as_ref())]).collect(),
-        ))
+    }
+    let vocabulary = plan.vocabulary;
+    let count = |predicate: Predicate| {
+        let atoms = plan.sizes[predicate.index()];
+        let name_of = &plan.context.name_of_missed;
+        let name =
+            (atoms > 0).then(|| name_of(vocabulary.name(predicate), vocabulary.arity(predicate)));
+        TripleCount {
+            name: name.flatten(),
+            atoms,
+            triples: 0,
+        }
+    };
+    Ok(Box::new(RdfSink {
+        file,
+        format,
+        prefixes: Arc::new(prefixes),
+        current: Predicate(0),
+        counts: vocabulary.predicates().map(count).collect(),
+    }))
+}
+
+impl ResultSink for RdfSink {
+    fn atom(&mut self, atom: Spelled) -> io::Result<()> {
+        atom.write_lines(self)
     }
 
-    pub fn file(&mut self, predicate: Predicate) -> &mut dyn Write {
+    fn finish(self: Box<Self>, scratch: &Scratch) -> Result<Vec<Diagnostic>, Error> {
+        let flushed = self.file.into_inner().map_err(io::Error::from);
+        let synced = flushed.and_then(|file| file.into_file().sync_data());
+        synced.map_err(|error| scratch.failed(error))?;
+        let name = &scratch.destination().name;
+        match left_out(&self.counts) {
+            Some(why) if self.counts.iter().all(|count| count.triples == 0) => {
+                Err(refuse(name, format!("this would be empty, as {why}")))
+            }
+            Some(why) => Ok(vec![Diagnostic::in_file(name.display(), why)]),
+            None => Ok(Vec::new()),
+        }
+    }
+
+    fn forms(&self, _: Predicate, name: &str) -> Option<Vec<Form>> {
+        let form = TripleForm::new(self.format, name, self.prefixes.clone());
+        Some(vec![Form::Triples(form)])
+    }
+
+    fn text_file(&mut self, predicate: Predicate, _: usize) -> io::Result<&mut dyn Write> {
         self.current = predicate;
-        self
-    }
-
-    /// Returns the triples that each predicate has got.
-    pub fn finish(self) -> io::Result<HashMap<Predicate, u64>> {
-        self.file.into_inner()?.into_file().sync_data()?;
-        Ok(self.lines)
+        Ok(self)
     }
 }
 
-impl Write for RdfWriter {
+impl Write for RdfSink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.file.write_all(bytes)?;
-        *self.lines.entry(self.current).or_default() +=
-            memchr::memchr_iter(b'\n', bytes).count() as u64;
+        let lines = memchr::memchr_iter(b'\n', bytes).count();
+        self.counts[self.current.index()].triples += lines as u64;
         Ok(bytes.len())
     }
 
@@ -81,54 +110,23 @@ impl Write for RdfWriter {
     }
 }
 
-/// The atoms that a predicate has.
-pub(super) struct Expected {
-    predicate: Predicate,
-    signature: String,
-    atoms: u64,
-}
-
-/// A literal shows its datatype by itself, so the atoms of datatypes are not missed.
-pub(super) fn expected(
-    kb: &KnowledgeBase,
-    vocabulary: &Vocabulary,
-    sizes: &[u64],
-) -> Vec<Expected> {
-    let mut expected = Vec::new();
-    for predicate in vocabulary.predicates() {
-        let name = vocabulary.name(predicate);
-        let arity = vocabulary.arity(predicate);
-        let atoms = sizes[predicate.index()];
-        if atoms > 0 && !(arity == 1 && kb.ontologies.signature.is_datatype(name)) {
-            let signature = format!("{}/{arity}", kb.abbreviate(&spelling::dlgp_name(name)));
-            expected.push(Expected {
-                predicate,
-                signature,
-                atoms,
-            });
-        }
-    }
-    expected
-}
-
 /// Says which atoms have no triple, if any has none.
-pub(super) fn left_out(expected: &[Expected], written: &HashMap<Predicate, u64>) -> Option<String> {
-    let missed = |of: &Expected| of.atoms - written.get(&of.predicate).copied().unwrap_or(0);
-    let short: Vec<&Expected> = expected.iter().filter(|of| missed(of) > 0).collect();
-    let total: u64 = short.iter().map(|of| missed(of)).sum();
-    let mut named: Vec<Cow<str>> = Vec::new();
-    for of in short.iter().take(MAX_NAMED) {
-        named.push(format!("{} of {}", missed(of), of.signature).into());
-    }
-    if short.len() > MAX_NAMED {
-        named.push("more".into());
+fn left_out(counts: &[TripleCount]) -> Option<String> {
+    let mut total = 0;
+    let mut named = Vec::new();
+    for count in counts.iter().filter(|count| count.triples < count.atoms) {
+        if let Some(name) = &count.name {
+            let missed = count.atoms - count.triples;
+            total += missed;
+            named.push(format!("{missed} of {name}"));
+        }
     }
     let atoms = if total == 1 { "atom is" } else { "atoms are" };
     (total > 0).then(|| {
         format!(
             "{total} {atoms} left out ({}): a triple needs one or two arguments, no literal \
              as the first, and in N-Triples absolute IRIs",
-            named.join(", ")
+            wording::first_names(named, MAX_NAMED)
         )
     })
 }

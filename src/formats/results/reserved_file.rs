@@ -2,39 +2,30 @@
 
 use std::path::Path;
 
-use super::output::Output;
+use super::output::{Output, ResultContext};
+use super::staging;
 use crate::error::Error;
 use crate::files::{Destination, Scratch, Shape, write_through};
-use crate::knowledge::KnowledgeBase;
-
-impl Output {
-    /// Fails if a file of any kind could not or must not be written at this path.
-    pub fn check_file(&self, kb: &KnowledgeBase) -> Result<(), Error> {
-        self.reserve_file(kb)?;
-        Ok(())
-    }
-
-    /// Writes any other file, such as a witness, with the same care as a result.
-    pub fn write_file(&self, kb: &KnowledgeBase, content: &[u8]) -> Result<(), Error> {
-        self.reserve_file(kb)?.write(content)
-    }
-
-    /// Like [`Self::check_file`], for a file whose content takes time to find. Creates nothing.
-    pub fn reserve_file(&self, kb: &KnowledgeBase) -> Result<ReservedFile, Error> {
-        Destination::check(self, kb, Shape::File).map(ReservedFile)
-    }
-
-    /// Fails if a chase's result here and a file written after it would be in each other's way.
-    pub fn check_apart(&self, kb: &KnowledgeBase, file: &ReservedFile) -> Result<(), Error> {
-        file.0.check_apart(self, kb)
-    }
-}
 
 /// A place where a file may be written, from [`Output::reserve_file`].
 #[derive(Debug)]
 pub struct ReservedFile(Destination);
 
 impl ReservedFile {
+    pub(crate) fn at(output: &Output, context: &ResultContext) -> Result<ReservedFile, Error> {
+        output.destination(Shape::File, context).map(ReservedFile)
+    }
+
+    /// Fails if this and a chase's result that is written before it would be in each other's way.
+    pub(crate) fn check_apart(
+        &self,
+        result: &Output,
+        context: &ResultContext,
+    ) -> Result<(), Error> {
+        let (shape, _) = staging::pick(result);
+        self.0.check_apart(&result.path, shape, &context.entries())
+    }
+
     /// The absolute path, with all links resolved.
     pub fn path(&self) -> &Path {
         &self.0.path

@@ -12,12 +12,13 @@ use std::path::{Path, PathBuf};
 use hashbrown::{HashMap, HashSet};
 use indexmap::IndexSet;
 
-use super::dialect::{Cells, Form};
+use super::atom_format::{Cells, Form};
+use super::export::Export;
+use super::sink::SinkPlan;
 use crate::error::{Diagnostic, Error};
 use crate::files::{Scratch, refuse, write_through};
 use crate::formats::tables::find::{file_name, folder};
 use crate::formats::terms::{Vocabulary, spelling};
-use crate::knowledge::Export;
 use crate::logic::Predicate;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -140,16 +141,12 @@ pub(super) struct TableFiles {
 
 impl TableFiles {
     /// Also creates the exports' files, still empty, and writes the index of names.
-    pub fn choose(
-        vocabulary: &Vocabulary,
-        predicates: &[Predicate],
-        exports: &[Export],
-        scratch: &Scratch,
-    ) -> io::Result<TableFiles> {
-        let signatures = signatures(vocabulary, predicates, exports);
+    pub fn choose(result: &SinkPlan) -> io::Result<TableFiles> {
+        let exports = result.context.exports;
+        let signatures = signatures(result.vocabulary, result.predicates, exports);
         let (stems, index) = file_name::stems(&signatures);
         let mut plan = FolderPlan {
-            scratch,
+            scratch: result.scratch,
             tables: Vec::new(),
             index,
             warnings: Vec::new(),
@@ -162,7 +159,7 @@ impl TableFiles {
         }
         plan.write_index()?;
         if !exports.is_empty() {
-            plan.warn_of_misleading_names(vocabulary);
+            plan.warn_of_misleading_names(result.vocabulary);
             plan.warn_of_case();
         }
         let files = plan

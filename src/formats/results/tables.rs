@@ -8,43 +8,64 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 use hashbrown::HashMap;
 
-use super::table_files::TableFile;
-use crate::files::{BUFFER, EagerFile};
+use super::atom_format::Form;
+use super::sink::{ResultSink, SinkPlan, Spelled};
+use super::table_files::{TableFile, TableFiles};
+use crate::error::{Diagnostic, Error};
+use crate::files::{BUFFER, EagerFile, Scratch};
 use crate::logic::Predicate;
 
 /// So many full files stay open while the disk takes them.
 const MAX_UNSYNCED: usize = 32;
 
-pub(super) struct TableWriter {
+struct FolderSink {
     folder: PathBuf,
     unopened: HashMap<Predicate, Vec<TableFile>>,
     predicate: Option<Predicate>,
     /// The files of that predicate.
     open: Vec<OpenTable>,
     unsynced: Vec<File>,
+    warnings: Vec<Diagnostic>,
 }
 
-impl TableWriter {
-    /// `files` has those of each predicate in turn, and then those of exports without atoms.
-    pub fn new(
-        folder: &Path,
-        predicates: &[Predicate],
-        mut files: Vec<Vec<TableFile>>,
-    ) -> io::Result<TableWriter> {
-        for empty in files.drain(predicates.len()..).flatten() {
-            OpenTable::create(folder, &empty)?.close()?.sync_data()?;
-        }
-        Ok(TableWriter {
-            folder: folder.to_owned(),
-            unopened: predicates.iter().copied().zip(files).collect(),
-            predicate: None,
-            open: Vec::new(),
-            unsynced: Vec::new(),
-        })
+pub(super) fn open(plan: &SinkPlan) -> io::Result<Box<dyn ResultSink>> {
+    plan.scratch.create_staged_folder()?;
+    let folder = plan.scratch.staged();
+    let TableFiles {
+        mut files,
+        warnings,
+    } = TableFiles::choose(plan)?;
+    for empty in files.drain(plan.predicates.len()..).flatten() {
+        OpenTable::create(folder, &empty)?.close()?.sync_data()?;
+    }
+    Ok(Box::new(FolderSink {
+        folder: folder.to_owned(),
+        unopened: plan.predicates.iter().copied().zip(files).collect(),
+        predicate: None,
+        open: Vec::new(),
+        unsynced: Vec::new(),
+        warnings,
+    }))
+}
+
+impl ResultSink for FolderSink {
+    fn atom(&mut self, atom: Spelled) -> io::Result<()> {
+        atom.write_lines(self)
     }
 
-    /// One of the predicate's files. Those of the predicate before it are closed.
-    pub fn file(&mut self, predicate: Predicate, number: usize) -> io::Result<&mut dyn Write> {
+    fn finish(mut self: Box<Self>, scratch: &Scratch) -> Result<Vec<Diagnostic>, Error> {
+        let synced = self.close().and_then(|()| self.sync());
+        synced.map_err(|error| scratch.failed(error))?;
+        Ok(self.warnings)
+    }
+
+    fn forms(&self, predicate: Predicate, _: &str) -> Option<Vec<Form>> {
+        let files = &self.unopened[&predicate];
+        Some(files.iter().map(TableFile::form).collect())
+    }
+
+    /// The files of the predicate before this one are closed.
+    fn text_file(&mut self, predicate: Predicate, number: usize) -> io::Result<&mut dyn Write> {
         if self.predicate != Some(predicate) {
             self.close()?;
             self.predicate = Some(predicate);
@@ -57,12 +78,9 @@ impl TableWriter {
             OpenTable::Gzip(file) => file,
         })
     }
+}
 
-    pub fn finish(mut self) -> io::Result<()> {
-        self.close()?;
-        self.sync()
-    }
-
+impl FolderSink {
     fn close(&mut self) -> io::Result<()> {
         for table in self.open.drain(..) {
             self.unsynced.push(table.close()?);

@@ -6,10 +6,10 @@ use super::directive::DIRECTIVE_COST;
 use super::reader::RuleReader;
 use crate::formats::decode;
 use crate::formats::remark::Remark;
+use crate::formats::results::Export;
 use crate::formats::rules::ast::{At, Resource, Setting};
 use crate::formats::rules::fault::Fault;
 use crate::formats::tables::{ColumnFormat, ImportSite, Table, TableFormat};
-use crate::knowledge::Export;
 
 impl<'t> RuleReader<'t> {
     pub fn add_import(&mut self, offset: usize, resource: &Resource<'t>) -> Result<(), Fault> {
