@@ -98,7 +98,7 @@ pub fn bound(
     max_k: u64,
     options: &Options,
 ) -> Result<Bounds, Error> {
-    kb.require_paper_only()?;
+    kb.statements.require_paper_only()?;
     let variants: IndexSet<Variant> = variants.iter().copied().collect();
     let problems: Vec<Problem> = variants.into_iter().map(Problem::for_all).collect();
     let range = DepthRange::up_to_just_above(max_k);

@@ -81,7 +81,7 @@ pub fn check_exists(kb: &KnowledgeBase, k: u64, options: &Options) -> Result<Che
 }
 
 fn decide(kb: &KnowledgeBase, k: u64, asked: Problem, options: &Options) -> Result<Check, Error> {
-    kb.require_paper_only()?;
+    kb.statements.require_paper_only()?;
     let question = Question {
         problems: &[asked.reduced()],
         range: DepthRange::just_above(k),

@@ -2,7 +2,7 @@
 
 use super::run::try_chase_each;
 use crate::error::{Diagnostic, Error};
-use crate::knowledge::{DlgpFile, KnowledgeBase};
+use crate::knowledge::{DlgpFile, KnowledgeBase, lints};
 use crate::limits::{Governor, Limits};
 use crate::logic::{RuleSet, Variant};
 use crate::options::Options;
@@ -28,7 +28,7 @@ pub struct Conversion {
 /// # Ok::<(), kbound::Error>(())
 /// ```
 pub fn convert(kb: &KnowledgeBase, options: &Options) -> Result<Conversion, Error> {
-    kb.require_paper_only()?;
+    kb.statements.require_paper_only()?;
     // The rest of the input is what a chase without rules and facts gives.
     let mut data = kb.clone();
     data.statements.rules = RuleSet::default();
@@ -60,9 +60,9 @@ pub fn convert(kb: &KnowledgeBase, options: &Options) -> Result<Conversion, Erro
             "the rules ask which literals are in {}; DLGP has no datatypes, so data that is added later must say so in facts",
             kb.show_predicate(datatype)
         );
-        warnings.push(Diagnostic::in_file(kb.first_file(), message));
+        warnings.push(Diagnostic::in_file(kb.sources.first_file(), message));
     }
-    warnings.extend(kb.things_left_to_loading(|_| true));
+    warnings.extend(lints::things_left_to_loading(kb, |_| true));
     Ok(Conversion {
         dlgp: file.finish(),
         warnings,

@@ -84,7 +84,7 @@ pub(super) fn deliver(
         );
         chase
             .warnings
-            .push(Diagnostic::in_file(job.kb.first_file(), message));
+            .push(Diagnostic::in_file(job.kb.sources.first_file(), message));
     }
     Ok(())
 }

@@ -14,7 +14,7 @@ use crate::workers::Crew;
 
 pub(super) fn chase(crew: &mut Crew, job: &Job, mut input: Input) -> Result<Share, Error> {
     let mut values = Arc::default();
-    if job.kb.is_extended() && input.stopped.is_none() {
+    if job.kb.statements.is_extended() && input.stopped.is_none() {
         match data::values(crew, job.kb, &input, &job.governor)? {
             Ok(sorted) => {
                 values = sorted;

@@ -9,7 +9,7 @@ use crate::dataflow::Logging;
 use crate::error::Error;
 use crate::formats::tables::{Layout, Survey};
 use crate::formats::terms::Vocabulary;
-use crate::knowledge::KnowledgeBase;
+use crate::knowledge::{KnowledgeBase, require_chaseable};
 use crate::limits::{Governor, StopReason};
 use crate::logic::{Rank, Variant};
 use crate::options::Options;
@@ -72,7 +72,7 @@ impl<'k> Job<'k> {
         options: &'k Options,
         purpose: Purpose,
     ) -> Result<Self, Error> {
-        kb.require_chaseable(options.variant)?;
+        require_chaseable(kb, options.variant)?;
         let engine = Engine::of(options.variant);
         if options.cluster.is_some() && engine == Engine::Sequential {
             return Err(Error::Usage(format!(

@@ -224,7 +224,7 @@ pub fn self_check(kb: &KnowledgeBase, variant: Variant, workers: usize) -> usize
         return 0;
     }
     let alone = run(kb, variant, 1);
-    if kb.is_extended() {
+    if kb.statements.is_extended() {
         compare_with_reference(kb, variant, &alone);
     } else {
         replay(kb, variant, &alone);

@@ -42,7 +42,7 @@ pub(super) fn warnings_of_conditions(
     flow.follow_rules();
 
     let mut warnings = Vec::new();
-    for (rule, origin) in kb.clauses() {
+    for (rule, origin) in kb.statements.clauses() {
         let negated = rule.extensions.negated_atoms();
         let of_negations = negated.filter_map(|atom| flow.warning_of_negation(atom));
         let comparisons = rule.extensions.all_comparisons();
@@ -55,7 +55,7 @@ pub(super) fn warnings_of_conditions(
     }
     warnings.truncate(MAX_WARNINGS);
 
-    let mut negating = kb.clauses();
+    let mut negating = kb.statements.clauses();
     if !kb.skipped().is_empty()
         && let Some((_, origin)) = negating.find(|(rule, _)| !rule.extensions.negations.is_empty())
     {

@@ -5,7 +5,7 @@ use hashbrown::{HashMap, HashSet};
 use super::load::Input;
 use crate::dataflow::{Block, TermId};
 use crate::error::{Diagnostic, Error};
-use crate::knowledge::{KnowledgeBase, LookAlike};
+use crate::knowledge::{KnowledgeBase, LookAlike, lints};
 use crate::logic::Position;
 use crate::workers::Crew;
 
@@ -62,7 +62,7 @@ fn suspects<'k>(
     kb: &'k KnowledgeBase,
     input: &Input,
 ) -> Result<Vec<Misspelling<'k>>, Error> {
-    let look_alikes = kb.look_alikes();
+    let look_alikes = lints::look_alikes(kb);
     if look_alikes.is_empty() {
         return Ok(Vec::new());
     }

@@ -73,7 +73,7 @@ fn compared_terms(kb: &KnowledgeBase, input: &Input) -> TermSet {
     let mut goals = Vec::new();
     let mut constants = Vec::new();
     let mut has_order = false;
-    for (rule, _) in kb.clauses() {
+    for (rule, _) in kb.statements.clauses() {
         let comparisons = rule.extensions.all_comparisons();
         for comparison in comparisons.filter(|test| test.comparator.is_order()) {
             has_order = true;

@@ -8,7 +8,8 @@ use std::time::{Duration, SystemTime};
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::decode::GZIP_MARK;
+use super::decode::{self, GZIP_MARK};
+use crate::error::Diagnostic;
 
 const CHANGED: &str =
     "the file changed while it was read; run again once nothing writes or replaces it";
@@ -129,6 +130,12 @@ fn has_writer(file: File) -> bool {
 #[cfg(not(target_os = "linux"))]
 fn has_writer(_: File) -> bool {
     false
+}
+
+/// The whole text of a file that is read once.
+pub(crate) fn read_text(path: &Path, warnings: &mut Vec<Diagnostic>) -> Result<String, Diagnostic> {
+    let file = Unchanged::open(path).map_err(|error| decode::cannot_read(path, &error))?;
+    decode::read_text(&path.display().to_string(), file, warnings)
 }
 
 /// A file whose reads fail once it has changed.

@@ -4,15 +4,13 @@ use std::path::{Path, PathBuf};
 
 use super::names::Names;
 use super::ontologies::Ontologies;
-use super::origin::Origin;
-use super::query::{Query, QueryKind};
 use super::remarks::Remarks;
 use super::sources::Sources;
 use super::statements::Statements;
 use crate::error::Diagnostic;
 use crate::formats::tables::Table;
 use crate::formats::terms::Vocabulary;
-use crate::logic::{Rule, Variant};
+use crate::logic::Variant;
 
 /// Which statements from outside the paper are taken.
 #[derive(Clone, Copy, Debug, Default)]
@@ -96,53 +94,15 @@ impl KnowledgeBase {
         self.statements.rules.len()
     }
 
-    /// The rule with this number, from 1.
-    pub(super) fn numbered_rule(&self, number: usize) -> Option<(&Rule, &Origin)> {
-        let index = number.checked_sub(1)?;
-        Some((
-            self.statements.rules.as_slice().get(index)?,
-            self.statements.origins.get(index)?,
-        ))
-    }
-
-    pub(crate) fn add_query(&mut self, kind: QueryKind, rule: Rule, origin: Origin) {
-        let default_name = self.statements.query_numbers.next(kind);
-        let name = origin.label.as_deref().map_or(default_name, str::to_owned);
-        self.statements.queries.push(Query {
-            kind,
-            name,
-            rule,
-            origin,
-        });
-    }
-
-    /// Those whose body can have a match.
-    pub(crate) fn constraints(&self) -> impl Iterator<Item = &Query> {
-        let queries = self.statements.queries.iter();
-        queries.filter(|query| query.kind == QueryKind::Constraint && !query.rule.head.is_empty())
-    }
-
     /// The statements that were left out as unsupported.
     pub fn skipped(&self) -> &[Diagnostic] {
         &self.remarks.skipped
     }
 
-    /// For a message about the input as a whole.
-    pub(crate) fn first_file(&self) -> std::path::Display<'_> {
-        self.sources
-            .files
-            .first()
-            .map_or(Path::new("<input>"), PathBuf::as_path)
-            .display()
-    }
-
     /// Every file that is read: rule files, ontologies with their imports, tables and graphs.
     pub fn input_files(&self) -> impl Iterator<Item = &Path> {
         let tables = self.sources.tables.iter().filter_map(Table::file);
-        self.sources
-            .files
-            .iter()
-            .map(PathBuf::as_path)
-            .chain(tables)
+        let files = self.sources.files.iter().map(PathBuf::as_path);
+        files.chain(tables)
     }
 }

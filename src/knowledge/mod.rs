@@ -1,16 +1,18 @@
-//! The knowledge base: rules, facts, queries and the sources of data.
+//! The knowledge base: its [`statements`], its [`sources`] of data, the [`names`] that its files use,
+//! what it remembers of its [`ontologies`], and the [`remarks`] that there are about all that.
 //!
-//! [`read`] adds files to it, [`lints`] warns of what is legal but probably not meant, and [`show`] spells
-//! its parts with the names that their files use.
+//! [`read`] adds files to it and [`data`] adds tables. After each, [`calls`] and [`extensions`] settle
+//! which rules can run. [`lints`] warns of what is legal but probably not meant, and [`show`] spells
+//! facts and rules as their files do.
 
+mod calls;
 mod data;
 mod extensions;
 mod knowledge_base;
-mod lints;
+pub(crate) mod lints;
 mod names;
 mod ontologies;
 mod origin;
-mod outputs;
 mod query;
 mod read;
 mod remarks;
@@ -18,16 +20,11 @@ mod show;
 mod sources;
 mod statements;
 
-pub(crate) use extensions::MAY_SKIP;
+pub(crate) use calls::settle_calls_beside;
+pub(crate) use extensions::require_chaseable;
 pub use knowledge_base::KnowledgeBase;
-pub(crate) use lints::LookAlike;
-pub(crate) use lints::{Meetings, Sighting};
-pub(crate) use ontologies::{PropertyValues, ThingBy};
-pub(crate) use origin::{
-    Alias, Call, FalseConstants, Included, Likelihood, Origin, Scope, is_wildcard,
-};
+pub(crate) use lints::{LookAlike, Meetings, Sighting};
+pub(crate) use ontologies::ThingBy;
 pub(crate) use query::{Query, QueryKind};
 pub use show::Step;
-pub(crate) use show::as_object;
-pub(crate) use show::rule_list;
-pub(crate) use show::{DlgpFile, DlgpWriter};
+pub(crate) use show::{DlgpFile, DlgpWriter, as_object, rule_list};

@@ -5,7 +5,10 @@ use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
-use crate::formats::owl::{Dropped, Signature};
+use super::origin::Origin;
+use crate::formats::terms::signature::{Dropped, Signature};
+use crate::formats::terms::words::{self, HELPER, NOTHING, OF_INDIVIDUAL, THING};
+use crate::formats::terms::{Vocabulary, datatypes, scan, spelling};
 use crate::logic::Predicate;
 
 /// What the values of a property are, if no rule makes things of them.
@@ -39,14 +42,6 @@ pub(crate) struct Library {
     pub read_iris: HashSet<String>,
 }
 
-impl Library {
-    /// Whether this file has been read as an ontology, by its own name or as an import.
-    pub fn has_read(&self, file: &Path) -> bool {
-        let read = &self.read_files;
-        !read.is_empty() && file.canonicalize().is_ok_and(|file| read.contains(&file))
-    }
-}
-
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Ontologies {
     /// The number of the scope in which their rules are shown, once one has been read.
@@ -73,6 +68,89 @@ pub(crate) struct Ontologies {
 }
 
 impl Ontologies {
+    /// Whether this file has been read as an ontology, by its own name or as an import.
+    pub(super) fn has_read(&self, file: &Path) -> bool {
+        let read = &self.library.read_files;
+        !read.is_empty() && file.canonicalize().is_ok_and(|file| read.contains(&file))
+    }
+
+    /// Whether a statement is from an ontology, and so was written with a tool and not by hand.
+    pub(super) fn have_stated(&self, origin: &Origin) -> bool {
+        self.scope == Some(origin.scope)
+    }
+
+    /// Whether only the translation of an ontology has this predicate, so that no table will.
+    pub fn is_made_by_translation(&self, iri: &str) -> bool {
+        let is_built_in = || [THING, NOTHING].contains(&iri) || self.signature.is_datatype(iri);
+        iri.starts_with(HELPER) || self.scope.is_some() && is_built_in()
+    }
+
+    /// For any predicate, also one that only the data has.
+    pub fn thing_by(
+        &self,
+        vocabulary: &Vocabulary,
+        iri: &str,
+        arity: usize,
+        argument: usize,
+    ) -> ThingBy {
+        if self.thing.is_none() || arity > 2 {
+            return ThingBy::Nothing;
+        }
+        let word = words::of_iri(iri);
+        match word.as_deref() {
+            Some("owl:Thing") => return ThingBy::Rule,
+            Some("owl:NamedIndividual") => return ThingBy::Fact,
+            _ if self.has_no_things(iri, arity) => return ThingBy::Nothing,
+            _ => {}
+        }
+        let known = vocabulary.find_predicate(iri, arity);
+        let Some(predicate) = known.filter(|known| known.index() < self.things.0) else {
+            let is_of_data = word.is_none() && !self.signature.only_annotates(iri);
+            return if is_of_data && scan::has_scheme(iri) {
+                ThingBy::Fact
+            } else {
+                ThingBy::Nothing
+            };
+        };
+        match (argument, self.with_literals.get(&predicate)) {
+            (1, Some(PropertyValues::Literals)) => ThingBy::Nothing,
+            (1, Some(PropertyValues::LiteralsOrIndividuals)) => ThingBy::Fact,
+            _ => ThingBy::Rule,
+        }
+    }
+
+    /// OWL's own words, datatypes, and the classes that stand for expressions.
+    pub(super) fn has_no_things(&self, iri: &str, arity: usize) -> bool {
+        iri.starts_with(datatypes::OWL)
+            || iri.starts_with(HELPER) && !iri.starts_with(OF_INDIVIDUAL)
+            || arity == 1 && self.signature.is_datatype(iri)
+    }
+
+    /// The unary facts that loading would add to a fact with this predicate and these keys, each as
+    /// its class and the key of its member.
+    pub fn implied_by<'k>(
+        &self,
+        vocabulary: &'k Vocabulary,
+        name: &str,
+        keys: &'k [String],
+    ) -> Vec<(&'k str, &'k str)> {
+        let mut implied = Vec::new();
+        for (argument, key) in keys.iter().enumerate() {
+            if self.thing_by(vocabulary, name, keys.len(), argument) == ThingBy::Fact
+                && spelling::is_individual(key)
+            {
+                implied.push((THING, &**key));
+            }
+            for &datatype in &self.tested_datatypes {
+                let datatype = vocabulary.name(datatype);
+                if datatypes::holds(datatype, key) == Some(true) {
+                    implied.push((datatype, key));
+                }
+            }
+        }
+        implied
+    }
+
     /// Whether a term gets facts of this predicate merely for being in the input, or in a rule.
     pub fn gives_facts_of(&self, predicate: Predicate) -> bool {
         self.thing == Some(predicate) || self.tested_datatypes.contains(&predicate)

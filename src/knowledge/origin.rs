@@ -1,25 +1,15 @@
 //! What the files said about a rule, beyond its logic.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::error::Diagnostic;
-use crate::formats::syntax::Syntax;
-use crate::formats::terms::namespaces::Namespaces;
-use crate::logic::{Predicate, Rule, Term};
-
-/// How the rules of one file are written.
-#[derive(Clone, Debug)]
-pub(crate) struct Scope {
-    pub syntax: Syntax,
-    pub namespaces: Namespaces,
-}
+use crate::logic::{Predicate, Term};
 
 /// Where a statement stands, and the names that it uses.
 #[derive(Clone, Debug)]
 pub(crate) struct Origin {
     pub file: Arc<str>,
-    /// The number of its file's [`Scope`].
+    /// The number of its file's [`Scope`](super::names::Scope).
     pub scope: usize,
     pub line: u64,
     pub label: Option<Box<str>>,
@@ -31,12 +21,12 @@ pub(crate) struct Origin {
 }
 
 impl Origin {
-    /// For what a file implies as a whole.
-    pub fn of_file(file: &str) -> Origin {
+    /// Without a label, and without the names of variables.
+    pub fn new(file: Arc<str>, scope: usize, line: u64) -> Origin {
         Origin {
-            file: file.into(),
-            scope: 0,
-            line: 1,
+            file,
+            scope,
+            line,
             label: None,
             variables: Vec::new(),
             aliases: Vec::new(),
@@ -81,28 +71,4 @@ pub(crate) enum Likelihood {
     Meant,
     /// As for `product(?x)`. It is a predicate.
     Possible,
-}
-
-/// A rule that is skipped for the built-ins that it calls.
-#[derive(Clone, Debug)]
-pub(crate) struct SetAside {
-    /// How many of the knowledge base's rules come before it.
-    pub place: usize,
-    pub rule: Rule,
-    pub origin: Origin,
-}
-
-/// The constants of one statement that look like variables.
-#[derive(Clone, Debug)]
-pub(crate) struct FalseConstants {
-    pub keys: Vec<String>,
-    pub warning: Diagnostic,
-}
-
-/// A rule file that another includes.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Included {
-    pub canonical: PathBuf,
-    /// The one that it inherits.
-    pub base: Option<String>,
 }

@@ -1,6 +1,5 @@
 //! What there is to say about the files that have been read.
 
-use super::origin::FalseConstants;
 use crate::error::Diagnostic;
 
 #[derive(Clone, Debug, Default)]
@@ -11,4 +10,11 @@ pub(crate) struct Remarks {
     pub false_constants: Vec<FalseConstants>,
     /// The warning for a scenario whose queries are by size, should none be added.
     pub unread_queries: Option<Diagnostic>,
+}
+
+/// The constants of one statement that look like variables.
+#[derive(Clone, Debug)]
+pub(crate) struct FalseConstants {
+    pub keys: Vec<String>,
+    pub warning: Diagnostic,
 }

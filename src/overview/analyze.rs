@@ -32,7 +32,7 @@ const MAX_K: u64 = 32;
 /// # Ok::<(), kbound::Error>(())
 /// ```
 pub fn try_analyze(kb: &KnowledgeBase, options: &Options) -> Result<Analysis, Error> {
-    kb.require_paper_only()?;
+    kb.statements.require_paper_only()?;
     match classes_and_bounds(kb, options) {
         (analysis, None) => Ok(analysis),
         (_, Some(error)) => Err(error),
@@ -41,7 +41,7 @@ pub fn try_analyze(kb: &KnowledgeBase, options: &Options) -> Result<Analysis, Er
 
 /// Like [`try_analyze`], but an error comes as [`Analysis::error`], beside what was found before it.
 pub fn analyze(kb: &KnowledgeBase, options: &Options) -> Analysis {
-    if let Err(refusal) = kb.require_paper_only() {
+    if let Err(refusal) = kb.statements.require_paper_only() {
         return Analysis::refused(kb, &refusal);
     }
     match classes_and_bounds(kb, options) {

@@ -92,7 +92,7 @@ impl<'s> AnswerWriter<'s> {
     }
 
     fn warn(&mut self, message: String) {
-        let warning = Diagnostic::in_file(self.kb.first_file(), message);
+        let warning = Diagnostic::in_file(self.kb.sources.first_file(), message);
         self.result.warnings.push(warning);
     }
 

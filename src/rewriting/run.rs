@@ -36,7 +36,7 @@ pub(crate) fn rewrite_with(
     options: &Options,
     search: BoundSearch,
 ) -> Result<Rewritings, Error> {
-    kb.require_paper_only()?;
+    kb.statements.require_paper_only()?;
     let queries = request.chosen(kb)?;
     let database = Database::new(kb, request.schema.as_ref())?;
     let sources = Reachable::new(kb, &database);

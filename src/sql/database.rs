@@ -10,7 +10,7 @@ use super::schema::Schema;
 use super::table::{SqlTable, UnreadTable};
 use crate::error::{Diagnostic, Error};
 use crate::formats::terms::labels::local_name;
-use crate::knowledge::KnowledgeBase;
+use crate::knowledge::{KnowledgeBase, lints};
 use crate::logic::{Atom, Predicate};
 use crate::wording::{count, first_names};
 
@@ -56,7 +56,7 @@ impl<'k> Database<'k> {
             database.warnings.extend_from_slice(&schema.tables.warnings);
             database.tables = Some(database.match_tables(schema)?);
         }
-        let mixed = kb.things_left_to_loading(|property| database.has_table(property));
+        let mixed = lints::things_left_to_loading(kb, |property| database.has_table(property));
         database.warnings.extend(mixed);
         Ok(database)
     }
@@ -153,7 +153,7 @@ impl<'k> Database<'k> {
     ) -> Result<Option<Predicate>, String> {
         let vocabulary = &self.kb.vocabulary;
         let name = &table.name.written;
-        let expanded = self.kb.expand_prefix(name);
+        let expanded = self.kb.names.expand_prefix(name);
         let closeness = |predicate: Predicate| match vocabulary.name(predicate) {
             own if own == name || Some(own) == expanded.as_deref() => Some(0),
             own if own.to_lowercase() == name.to_lowercase() => Some(1),
@@ -210,7 +210,10 @@ impl<'k> Database<'k> {
     pub fn has_table(&self, predicate: Predicate) -> bool {
         match &self.tables {
             Some(tables) => tables.contains_key(&predicate),
-            None => !self.kb.is_made_by_translation(predicate),
+            None => !self
+                .kb
+                .ontologies
+                .is_made_by_translation(self.kb.vocabulary.name(predicate)),
         }
     }
 

@@ -9,7 +9,7 @@ use crate::error::{Diagnostic, Error};
 use crate::formats::decode;
 use crate::formats::snapshot::Unchanged;
 use crate::formats::terms::labels::local_name;
-use crate::knowledge::KnowledgeBase;
+use crate::knowledge::{KnowledgeBase, settle_calls_beside};
 
 /// The tables of a database, with the names and types of their columns.
 ///
@@ -81,7 +81,7 @@ impl KnowledgeBase {
     /// A table of the schema makes the name of a built-in a predicate, as any other table does.
     #[doc(hidden)]
     pub fn beside(&self, schema: Option<&Schema>) -> Cow<'_, KnowledgeBase> {
-        let Some(schema) = schema.filter(|_| self.has_calls()) else {
+        let Some(schema) = schema.filter(|_| self.statements.has_calls()) else {
             return Cow::Borrowed(self);
         };
         let has_table = |predicate: &str| {
@@ -93,7 +93,7 @@ impl KnowledgeBase {
             names.any(|name| local_name(name).eq_ignore_ascii_case(local_name(predicate)))
         };
         let mut kb = self.clone();
-        kb.settle_calls_beside(has_table);
+        settle_calls_beside(&mut kb, has_table);
         Cow::Owned(kb)
     }
 }

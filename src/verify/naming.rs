@@ -95,7 +95,7 @@ struct FreshNames<'k> {
 impl<'k> FreshNames<'k> {
     fn new(kb: &'k KnowledgeBase) -> Self {
         let rules = kb.statements.rules.iter().map(|(_, rule)| rule);
-        let constraints = kb.constraints().map(|query| &query.rule);
+        let constraints = kb.statements.constraints().map(|query| &query.rule);
         let constants = rules.chain(constraints).flat_map(Rule::constants);
         FreshNames {
             kb,

@@ -25,7 +25,7 @@ use crate::options::Options;
 /// # Ok::<(), kbound::Error>(())
 /// ```
 pub fn verify_proof(kb: &KnowledgeBase, proof: &Proof, options: &Options) -> Verification {
-    if let Err(refusal) = kb.require_paper_only() {
+    if let Err(refusal) = kb.statements.require_paper_only() {
         return Verification::refused(&refusal);
     }
     let governor = options.governor();

@@ -28,7 +28,7 @@ pub struct Verification {
 
 /// Replays a witness by the paper's definitions alone, without the search or the dataflow.
 pub fn verify(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verification {
-    if let Err(refusal) = kb.require_paper_only() {
+    if let Err(refusal) = kb.statements.require_paper_only() {
         return Verification::refused(&refusal);
     }
     with_deep_stack(|| replay_in_either_spelling(kb, witness, options))

@@ -102,7 +102,7 @@ impl<'k> ClaimReader<'k> {
             let Some(image) = images.get(&**name) else {
                 return Err(format!(
                     "the binding lacks the variable {name} of {}",
-                    kb.name_of(rule)
+                    kb.rule_name(rule.number())
                 ));
             };
             binding.push(self.term(image)?);
@@ -113,7 +113,7 @@ impl<'k> ClaimReader<'k> {
             {
                 return Err(format!(
                     "the image of {name} breaks an equality in the body of {}",
-                    kb.name_of(rule)
+                    kb.rule_name(rule.number())
                 ));
             }
         }
@@ -138,7 +138,7 @@ fn rule_of(kb: &KnowledgeBase, step: &Step) -> Result<RuleId, String> {
     }
     let rule = RuleId((step.rule - 1) as u32);
     if kb.statements.rules[rule].head.is_empty() {
-        return Err(format!("{} never applies", kb.name_of(rule)));
+        return Err(format!("{} never applies", kb.rule_name(rule.number())));
     }
     Ok(rule)
 }

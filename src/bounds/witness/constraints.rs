@@ -79,7 +79,7 @@ impl<'k> Constraints<'k> {
     /// The violation of the first piece of evidence that has one.
     pub fn test<'e>(&self, evidence: impl IntoIterator<Item = Tested<'e>>) -> ConstraintFinding {
         let mut finding = ConstraintFinding::default();
-        if self.kb.constraints().next().is_none() {
+        if self.kb.statements.constraints().next().is_none() {
             return finding;
         }
         for piece in evidence {
@@ -176,7 +176,7 @@ impl<'k> Constraints<'k> {
         let rules = &self.kb.statements.rules;
         let reached = reachable(rules, atoms);
         let can_match = |rule: &Rule| predicates(&rule.body).all(|one| reached.contains(&one));
-        let constraints = self.kb.constraints();
+        let constraints = self.kb.statements.constraints();
         let constraints: Vec<&Query> = constraints.filter(|one| can_match(&one.rule)).collect();
 
         let bodies = constraints.iter().map(|query| &query.rule.body);

@@ -38,7 +38,7 @@ impl Proof {
     /// not valid, the rules are outside the paper, the depth is 0, or a limit is reached. It can be
     /// exponential in the depth.
     pub fn unroll(&self, kb: &KnowledgeBase, depth: Rank, options: &Options) -> Option<Witness> {
-        kb.require_paper_only().ok()?;
+        kb.statements.require_paper_only().ok()?;
         let governor = options.governor();
         with_deep_stack(|| {
             let budget = &mut governor.unmetered();

@@ -70,7 +70,7 @@ impl Watch {
     /// Loads the facts and tables, and chases them.
     pub fn new(kb: &KnowledgeBase, options: &Options) -> Result<Watch, Error> {
         check_watchable(options)?;
-        kb.require_paper_only()?;
+        kb.statements.require_paper_only()?;
         let governor = options.governor();
         let initial = load(kb, Survey::of(kb)?, options.workers, &governor)?;
         let program = compile(kb, &initial.vocabulary, options.variant, &initial);
@@ -197,13 +197,17 @@ impl Watch {
             .staged
             .iter()
             .filter(|(_, edit)| matches!(edit, Edit::Remove));
-        let mut implied = removed.flat_map(|(atom, _)| self.kb.implied_by(&atom.name, &atom.keys));
+        let mut implied = removed.flat_map(|(atom, _)| {
+            self.kb
+                .ontologies
+                .implied_by(&self.kb.vocabulary, &atom.name, &atom.keys)
+        });
         if implied.any(|(class, _)| class == thing) {
             self.has_lasting_things = true;
             let message = "the individuals of a deleted fact that no axiom reads stay members of \
                            owl:Thing, though a fresh chase might not know them";
             self.warnings
-                .push(Diagnostic::in_file(self.kb.first_file(), message));
+                .push(Diagnostic::in_file(self.kb.sources.first_file(), message));
         }
     }
 
@@ -212,7 +216,11 @@ impl Watch {
         let mut implied = Vec::new();
         for (atom, edit) in &self.staged {
             if let Edit::Insert = edit {
-                let facts = self.kb.implied_by(&atom.name, &atom.keys).into_iter();
+                let facts = self
+                    .kb
+                    .ontologies
+                    .implied_by(&self.kb.vocabulary, &atom.name, &atom.keys)
+                    .into_iter();
                 implied.extend(facts.map(|(class, member)| StagedAtom {
                     name: class.to_owned(),
                     keys: vec![member.to_owned()],

@@ -6,7 +6,7 @@ use super::load::Initial;
 use crate::data::LiveTerms;
 use crate::error::Diagnostic;
 use crate::formats::terms::spelling;
-use crate::knowledge::{KnowledgeBase, Meetings, Sighting};
+use crate::knowledge::{KnowledgeBase, Meetings, Sighting, lints};
 use crate::logic::Position;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -95,8 +95,8 @@ impl Numbers {
         terms.find(key)?;
         let twin = Sighting { key, position };
         self.warned.insert(group).then(|| match kind {
-            NumberKind::Integer => kb.float_beside_integer(&twin, changed),
-            NumberKind::WholeFloat => kb.float_beside_integer(changed, &twin),
+            NumberKind::Integer => lints::float_beside_integer(kb, &twin, changed),
+            NumberKind::WholeFloat => lints::float_beside_integer(kb, changed, &twin),
         })
     }
 }

@@ -3,9 +3,9 @@
 use indexmap::{IndexMap, IndexSet};
 
 use crate::dataflow::{Block, TermId};
-use crate::formats::rdf::words;
 use crate::formats::tables::Stretch;
 use crate::formats::terms::Vocabulary;
+use crate::formats::terms::words;
 use crate::logic::Predicate;
 
 /// Every worker shows it the stretches of all in the order of the text, so all number alike.

@@ -16,7 +16,7 @@ use crate::dataflow::{Block, Owners, TermId};
 use crate::error::{Diagnostic, Error};
 use crate::formats::tables::{Layout, Survey};
 use crate::formats::terms::{Vocabulary, datatypes};
-use crate::knowledge::KnowledgeBase;
+use crate::knowledge::{KnowledgeBase, lints};
 use crate::limits::{Governor, StopReason};
 use crate::logic::{Atom, Predicate};
 use crate::workers::Crew;
@@ -65,7 +65,7 @@ pub(crate) fn load(
     let added_predicates = Vec::from_iter(loader.predicates.added);
     let words = loader.predicates.words;
     if !loader.predicates.has_known && stopped.is_none() {
-        warnings.extend(kb.unread_graph(&added_predicates));
+        warnings.extend(lints::unread_graph(kb, &added_predicates));
     }
     if stopped.is_none() {
         let loaded = &blocks[blocks.len() - tables.len()..];
@@ -74,7 +74,11 @@ pub(crate) fn load(
         warnings.extend(nulls.into_iter().chain(floats));
     }
     for (table, words) in &words {
-        warnings.extend(kb.axioms_in_graph(&survey.layouts[*table].table.path, words));
+        warnings.extend(lints::axioms_in_graph(
+            kb,
+            &survey.layouts[*table].table.path,
+            words,
+        ));
     }
     let predicates = (&survey.vocabulary, &added_predicates[..]);
     blocks.extend(things(crew, kb, predicates, &blocks, &dictionary)?);
@@ -83,7 +87,7 @@ pub(crate) fn load(
     let predicates = survey.vocabulary.predicates().len() + added_predicates.len();
     let sizes = crew.sum(count_rows(&blocks, predicates))?;
     if stopped.is_none() {
-        warnings.extend(kb.unmatched_beside_graphs(&sizes));
+        warnings.extend(lints::unmatched_beside_graphs(kb, &sizes));
     }
     Ok(Input {
         dictionary,

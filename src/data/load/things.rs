@@ -44,7 +44,12 @@ fn left_by_rules(
             let arity = vocabulary.arity(block.predicate);
             for argument in 0..arity {
                 let way = ways.entry((block.predicate, argument)).or_insert_with(|| {
-                    kb.thing_by(vocabulary.name(block.predicate), arity, argument)
+                    kb.ontologies.thing_by(
+                        &kb.vocabulary,
+                        vocabulary.name(block.predicate),
+                        arity,
+                        argument,
+                    )
                 });
                 if *way == wanted {
                     for row in block.terms.chunks(arity) {

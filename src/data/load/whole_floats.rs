@@ -9,7 +9,7 @@ use crate::data::symbols::Symbols;
 use crate::dataflow::{Block, TermId};
 use crate::error::{Diagnostic, Error};
 use crate::formats::terms::spelling;
-use crate::knowledge::{KnowledgeBase, Meetings, Sighting};
+use crate::knowledge::{KnowledgeBase, Meetings, Sighting, lints};
 use crate::logic::Position;
 use crate::workers::Crew;
 
@@ -94,7 +94,7 @@ impl Twins {
             key: self.float_key.trim_end_matches('0').trim_end_matches('.'),
             position: integer,
         };
-        kb.float_beside_integer(&float, &integer)
+        lints::float_beside_integer(kb, &float, &integer)
     }
 }
 

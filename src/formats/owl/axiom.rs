@@ -5,10 +5,9 @@
 
 use std::rc::Rc;
 
-pub(super) type Iri = Rc<str>;
+use crate::formats::terms::words::THING;
 
-pub(crate) const THING: &str = "http://www.w3.org/2002/07/owl#Thing";
-pub(crate) const NOTHING: &str = "http://www.w3.org/2002/07/owl#Nothing";
+pub(super) type Iri = Rc<str>;
 
 /// How deep an expression may be. Reading, translating and showing it recurse.
 pub(super) const MAX_NESTING: usize = 500;

@@ -4,10 +4,9 @@ use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 
 use crate::error::Diagnostic;
-use crate::formats::decode;
 use crate::formats::rdf::base::local_path;
 use crate::formats::rdf::xml::{Tag, XmlElement, XmlReader};
-use crate::formats::snapshot::Unchanged;
+use crate::formats::snapshot;
 
 pub(crate) const FILE_NAME: &str = "catalog-v001.xml";
 
@@ -55,8 +54,7 @@ pub(crate) fn look_up(
 /// Those that name local files, in their order.
 fn fitting_entries(catalog: &Path, iri: &str) -> Result<Vec<(EntryFit, PathBuf)>, Diagnostic> {
     let name = catalog.display().to_string();
-    let file = Unchanged::open(catalog).map_err(|error| decode::cannot_read(catalog, &error))?;
-    let text = decode::read_text(&name, file, &mut Vec::new())?;
+    let text = snapshot::read_text(catalog, &mut Vec::new())?;
     let mut xml = XmlReader::new(text.as_bytes());
     let own_folder = catalog.parent().map(Path::to_owned);
     // For each open element, the folder that its paths are relative to, if that is local.

@@ -1,7 +1,7 @@
 //! What a file says beside its axioms.
 
 use super::axiom::{Axiom, Iri};
-use super::signature::Signature;
+use crate::formats::terms::signature::Signature;
 use crate::formats::terms::{scan, spelling};
 
 /// A thing, and the line on which its file has it.

@@ -1,10 +1,9 @@
 //! Shows axioms as Protégé does, in the Manchester syntax.
 
-use super::axiom::{
-    Axiom, ClassExpression, NOTHING, OwlTerm, Property, Quantifier, SwrlAtom, THING,
-};
+use super::axiom::{Axiom, ClassExpression, OwlTerm, Property, Quantifier, SwrlAtom};
 use crate::formats::terms::labels::local_name;
 use crate::formats::terms::spelling;
+use crate::formats::terms::words::{NOTHING, THING};
 
 /// Holds the way to name an IRI.
 pub(crate) struct Manchester<'n>(pub &'n dyn Fn(&str) -> String);

@@ -3,13 +3,17 @@
 //! [`read`] turns each syntax into a [`header`] and one type of [`axiom`], and [`translate`] gives the
 //! clauses that follow from each.
 
-pub(crate) mod axiom;
+mod axiom;
 pub(crate) mod catalog;
-pub(crate) mod header;
-pub(crate) mod manchester;
-pub(crate) mod omission;
-pub(crate) mod read;
-mod signature;
-pub(crate) mod translate;
+mod header;
+mod manchester;
+mod omission;
+mod read;
+mod translate;
 
-pub(crate) use signature::{Dropped, DroppedTriples, Entity, Signature};
+pub(crate) use axiom::{Axiom, ClassExpression, OwlTerm, Property};
+pub(crate) use header::{Axioms, OnLine, OntologyHeader};
+pub(crate) use manchester::Manchester;
+pub(crate) use omission::Omission;
+pub(crate) use read::Ontology;
+pub(crate) use translate::{Argument, HornAtom, HornClause, translate};

@@ -14,5 +14,5 @@ pub(super) mod scopes;
 mod stripes;
 pub(crate) mod triple;
 pub(crate) mod turtle;
-pub(crate) mod words;
+
 pub(crate) mod xml;

@@ -7,8 +7,6 @@ use oxrdf::Term;
 
 use crate::formats::terms::spelling::{self, key_of_tagged, key_of_typed};
 
-pub(crate) const RDF_TYPE: &str = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>";
-
 pub(crate) struct Triple<'t> {
     pub subject: Cow<'t, str>,
     pub predicate: Cow<'t, str>,

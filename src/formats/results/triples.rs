@@ -7,7 +7,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::output::RdfFormat;
-use crate::formats::rdf::triple::RDF_TYPE;
+use crate::formats::terms::words::RDF_TYPE;
 use crate::formats::terms::{scan, spelling};
 
 /// For the atoms of one predicate.

@@ -1,15 +1,10 @@
-//! Tells the language of a rule file, or that it is an ontology.
+//! Tells the language of a rule file.
 
 use std::path::Path;
 
-use super::ast::At;
-use super::fault::Fault;
 use super::parser::Parser;
 use crate::formats::decode;
-use crate::formats::rdf::document::Document;
-use crate::formats::rdf::turtle::Grammar;
 use crate::formats::syntax::Syntax;
-use crate::formats::tables::is_named_as_ontology;
 use crate::formats::terms::scan;
 
 const CHASEBENCH_ARROWS: [&str; 2] = ["->", "<-"];
@@ -20,19 +15,10 @@ pub(crate) fn syntax(name: &str, text: &str) -> Syntax {
     by_extension(name).unwrap_or_else(|| syntax_of_text(text))
 }
 
-/// By content. A file that is named as an ontology and is no rule file either gets Turtle's error.
-pub(crate) fn ontology(name: &str, text: &str) -> Option<Document> {
-    if by_extension(name).is_some() {
-        return None;
-    }
-    let is_wrong =
-        |statement: At<Result<_, Fault>>| statement.value.is_err_and(|fault| !fault.is_skippable());
-    let has_fault = || Parser::new(text, syntax_of_text(text)).any(is_wrong);
-    Document::of(text).or_else(|| {
-        let path = Path::new(name);
-        let is_ntriples = Grammar::of_file(path) == Grammar::NTriples;
-        (is_ntriples || is_named_as_ontology(path) && has_fault()).then_some(Document::Turtle)
-    })
+/// Whether each statement is either taken, or could be skipped.
+pub(crate) fn parses_as_rules(text: &str) -> bool {
+    let mut faults = Parser::new(text, syntax_of_text(text)).filter_map(|next| next.value.err());
+    faults.all(|fault| fault.is_skippable())
 }
 
 pub(crate) fn by_extension(name: &str) -> Option<Syntax> {

@@ -4,14 +4,21 @@
 //! of the [`ast`]. Whatever refuses a statement gives a [`fault`].
 
 pub(crate) mod ast;
-pub(crate) mod built_ins;
+mod built_ins;
 pub(crate) mod detect;
 mod expected;
 mod expressions;
-pub(crate) mod fault;
-pub(crate) mod lexer;
+mod fault;
+mod lexer;
 mod missing_dot;
-pub(crate) mod parser;
-pub(crate) mod scenario;
-pub(crate) mod settings;
+mod parser;
+mod scenario;
+mod settings;
 mod statement_limits;
+
+pub(crate) use built_ins::{BuiltIn, function_term};
+pub(crate) use fault::{Fault, RUNS_CONDITIONS, RUNS_EQUALITIES};
+pub(crate) use lexer::{Lexer, PrefixedName, Token};
+pub(crate) use parser::Parser;
+pub(crate) use scenario::{Scenario, ScenarioData};
+pub(crate) use settings::local_file;

@@ -6,10 +6,12 @@ pub(crate) mod labels;
 pub(crate) mod namespaces;
 pub(crate) mod nemo;
 pub(crate) mod scan;
+pub(crate) mod signature;
 pub(crate) mod spelling;
 pub(crate) mod term_limit;
 mod value;
 mod vocabulary;
+pub(crate) mod words;
 
 pub use fact::Fact;
 pub(crate) use value::Value;

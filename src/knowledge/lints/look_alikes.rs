@@ -20,47 +20,49 @@ pub(crate) struct LookAlike<'k> {
     pub is_derived: bool,
 }
 
-impl KnowledgeBase {
-    pub(crate) fn look_alikes(&self) -> Vec<LookAlike<'_>> {
-        let derived: HashSet<&Term> = self.head_atoms().flat_map(|atom| &atom.terms).collect();
-        let mut as_written = HashMap::new();
-        for (written, key) in &self.names.respelled {
-            as_written.insert(key.as_str(), written);
-        }
-        let mut found = Vec::new();
-        for (constant, uses) in self.constants_of_bodies() {
-            let own = self.vocabulary.key(constant);
-            let mut keys = IndexSet::<String>::from_iter(spelling::look_alikes(own));
-            keys.extend(as_written.get(own).map(|&written| written.clone()));
-            found.extend(keys.into_iter().map(|key| LookAlike {
-                constant,
-                key,
-                uses: uses.clone().into_iter().collect(),
-                is_derived: derived.contains(&constant),
-            }));
-        }
-        found
+pub(crate) fn look_alikes(kb: &KnowledgeBase) -> Vec<LookAlike<'_>> {
+    let derived: HashSet<&Term> = kb
+        .statements
+        .head_atoms()
+        .flat_map(|atom| &atom.terms)
+        .collect();
+    let mut as_written = HashMap::new();
+    for (written, key) in &kb.names.respelled {
+        as_written.insert(key.as_str(), written);
     }
+    let mut found = Vec::new();
+    for (constant, uses) in constants_of_bodies(kb) {
+        let own = kb.vocabulary.key(constant);
+        let mut keys = IndexSet::<String>::from_iter(spelling::look_alikes(own));
+        keys.extend(as_written.get(own).map(|&written| written.clone()));
+        found.extend(keys.into_iter().map(|key| LookAlike {
+            constant,
+            key,
+            uses: uses.clone().into_iter().collect(),
+            is_derived: derived.contains(&constant),
+        }));
+    }
+    found
+}
 
-    fn constants_of_bodies(&self) -> IndexMap<Term, IndexMap<Option<Position>, &Origin>> {
-        let mut constants = IndexMap::<Term, IndexMap<_, _>>::new();
-        for (rule, origin) in self.clauses() {
-            let in_atoms = rule.read_atoms().flat_map(|atom| {
-                let terms = atom.terms.iter().enumerate();
-                terms.map(|(argument, &term)| (term, Some((atom.predicate, argument))))
-            });
-            let comparisons = rule.extensions.all_comparisons();
-            let unequal = comparisons.filter(|test| !test.comparator.is_order());
-            let compared = unequal.flat_map(|test| [(test.left, None), (test.right, None)]);
-            for (term, position) in in_atoms.chain(compared) {
-                if term.is_constant() {
-                    let uses = constants.entry(term).or_default();
-                    uses.entry(position).or_insert(origin);
-                }
+fn constants_of_bodies(kb: &KnowledgeBase) -> IndexMap<Term, IndexMap<Option<Position>, &Origin>> {
+    let mut constants = IndexMap::<Term, IndexMap<_, _>>::new();
+    for (rule, origin) in kb.statements.clauses() {
+        let in_atoms = rule.read_atoms().flat_map(|atom| {
+            let terms = atom.terms.iter().enumerate();
+            terms.map(|(argument, &term)| (term, Some((atom.predicate, argument))))
+        });
+        let comparisons = rule.extensions.all_comparisons();
+        let unequal = comparisons.filter(|test| !test.comparator.is_order());
+        let compared = unequal.flat_map(|test| [(test.left, None), (test.right, None)]);
+        for (term, position) in in_atoms.chain(compared) {
+            if term.is_constant() {
+                let uses = constants.entry(term).or_default();
+                uses.entry(position).or_insert(origin);
             }
         }
-        constants
     }
+    constants
 }
 
 impl LookAlike<'_> {

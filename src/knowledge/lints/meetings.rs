@@ -78,25 +78,27 @@ pub(crate) struct Sighting<'k> {
     pub position: Position,
 }
 
-impl KnowledgeBase {
-    /// The warning for `1.0` and `1` in positions that meet.
-    pub(crate) fn float_beside_integer(&self, float: &Sighting, integer: &Sighting) -> Diagnostic {
-        let place = |sighting: &Sighting| {
-            let (predicate, argument) = sighting.position;
-            let name = self.show_predicate(predicate);
-            format!("{} in argument {} of {name}", sighting.key, argument + 1)
-        };
-        let message = format!(
-            "the float {} and the integer {} are different terms, so they do not join; pandas \
+/// The warning for `1.0` and `1` in positions that meet.
+pub(crate) fn float_beside_integer(
+    kb: &KnowledgeBase,
+    float: &Sighting,
+    integer: &Sighting,
+) -> Diagnostic {
+    let place = |sighting: &Sighting| {
+        let (predicate, argument) = sighting.position;
+        let name = kb.show_predicate(predicate);
+        format!("{} in argument {} of {name}", sighting.key, argument + 1)
+    };
+    let message = format!(
+        "the float {} and the integer {} are different terms, so they do not join; pandas \
              turns integers with gaps into floats, unless their type is Int64",
-            place(float),
-            place(integer)
-        );
-        let table = [float, integer].into_iter().find_map(|sighting| {
-            let name = self.vocabulary.name(sighting.position.0);
-            self.sources.tables.iter().find(|table| table.name == name)
-        });
-        let file = table.map_or(self.first_file(), |table| table.path.display());
-        Diagnostic::in_file(file, message)
-    }
+        place(float),
+        place(integer)
+    );
+    let table = [float, integer].into_iter().find_map(|sighting| {
+        let name = kb.vocabulary.name(sighting.position.0);
+        kb.sources.table_named(name)
+    });
+    let file = table.map_or(kb.sources.first_file(), |table| table.path.display());
+    Diagnostic::in_file(file, message)
 }

@@ -1,12 +1,31 @@
 //! Warnings about input that is legal but probably not meant.
 
-mod calls;
 mod false_constants;
 mod gaps;
 mod look_alikes;
 mod meetings;
+mod things;
 mod unmatched;
 mod unused;
 
-pub(crate) use look_alikes::LookAlike;
-pub(crate) use meetings::{Meetings, Sighting};
+pub(super) use gaps::warnings_of_gaps;
+pub(crate) use look_alikes::{LookAlike, look_alikes};
+pub(crate) use meetings::{Meetings, Sighting, float_beside_integer};
+pub(crate) use things::things_left_to_loading;
+pub(crate) use unmatched::unmatched_beside_graphs;
+pub(crate) use unused::{axioms_in_graph, unread_graph};
+pub(super) use unused::{note_read_words, unread_tables};
+
+use super::knowledge_base::KnowledgeBase;
+use crate::error::Diagnostic;
+
+impl KnowledgeBase {
+    /// Likely slips in the rule files.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        let mut warnings = self.remarks.warnings.clone();
+        warnings.extend(unused::miscased_predicates(self));
+        warnings.extend(false_constants::constants_like_variables(self));
+        warnings.extend(unmatched::unmatched_whatever_graphs_hold(self));
+        warnings
+    }
+}

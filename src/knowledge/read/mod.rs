@@ -1,4 +1,5 @@
-//! Adds files of [`rules`] and ontologies in [`owl`] to a knowledge base.
+//! Adds [`files`] to a knowledge base: those of [`rules`], and ontologies in [`owl`].
 
+mod files;
 mod owl;
 mod rules;

@@ -6,7 +6,7 @@ use super::rule_text::RuleText;
 use crate::formats::terms::namespaces::is_local_name;
 use crate::formats::terms::{Fact, spelling};
 use crate::knowledge::knowledge_base::KnowledgeBase;
-use crate::logic::{Predicate, RuleId};
+use crate::logic::Predicate;
 use crate::wording::first_and_count;
 
 /// The rules that a list names.
@@ -39,7 +39,7 @@ impl KnowledgeBase {
     /// The rule with this number, from 1, in the syntax and with the prefixes of its file. That of
     /// an ontology is shown in DLGP.
     pub fn show_rule(&self, number: usize) -> Option<String> {
-        let (rule, origin) = self.numbered_rule(number)?;
+        let (rule, origin) = self.statements.numbered_rule(number)?;
         let text = RuleText {
             vocabulary: &self.vocabulary,
             scope: &self.names.scopes[origin.scope],
@@ -51,10 +51,8 @@ impl KnowledgeBase {
 
     /// How to refer to the rule with this number: `rule 3 [its label]`, or with its axiom.
     pub fn rule_name(&self, number: usize) -> String {
-        let label = self
-            .numbered_rule(number)
-            .and_then(|(_, origin)| origin.label.as_ref());
-        match label {
+        let rule = self.statements.numbered_rule(number);
+        match rule.and_then(|(_, origin)| origin.label.as_ref()) {
             Some(label) => format!("rule {number} [{label}]"),
             None => format!("rule {number}"),
         }
@@ -62,12 +60,8 @@ impl KnowledgeBase {
 
     /// Where the rule with this number stands: `file:line`.
     pub fn rule_place(&self, number: usize) -> Option<String> {
-        let (_, origin) = self.numbered_rule(number)?;
+        let (_, origin) = self.statements.numbered_rule(number)?;
         Some(format!("{}:{}", origin.file, origin.line))
-    }
-
-    pub(crate) fn name_of(&self, rule: RuleId) -> String {
-        self.rule_name(rule.number())
     }
 
     pub(crate) fn show_predicate(&self, predicate: Predicate) -> String {

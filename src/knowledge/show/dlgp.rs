@@ -169,14 +169,7 @@ impl<'k> DlgpWriter<'k> {
 
     fn rules(&self) -> String {
         let mut text = String::new();
-        for (rule, origin) in self
-            .kb
-            .statements
-            .rules
-            .as_slice()
-            .iter()
-            .zip(&self.kb.statements.origins)
-        {
+        for (rule, origin) in self.kb.statements.rules_with_origins() {
             let variables = variables(origin);
             let head = match &rule.head[..] {
                 [] => "never()".to_owned(),
@@ -189,13 +182,8 @@ impl<'k> DlgpWriter<'k> {
 
     fn queries(&self, kind: QueryKind) -> String {
         let mut text = String::new();
-        for query in self
-            .kb
-            .statements
-            .queries
-            .iter()
-            .filter(|query| query.kind == kind)
-        {
+        let queries = self.kb.statements.queries.iter();
+        for query in queries.filter(|query| query.kind == kind) {
             let variables = variables(&query.origin);
             let head = match (kind, query.rule.head.first()) {
                 (QueryKind::Constraint, _) => "!".to_owned(),

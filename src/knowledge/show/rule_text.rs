@@ -2,9 +2,10 @@
 
 use crate::formats::syntax::Syntax;
 use crate::formats::terms::namespaces::is_local_name;
-use crate::formats::terms::spelling::XsdLiteral;
-use crate::formats::terms::{Vocabulary, nemo, scan, spelling};
-use crate::knowledge::origin::{Origin, Scope, is_wildcard};
+use crate::formats::terms::spelling::{self, XsdLiteral};
+use crate::formats::terms::{Vocabulary, nemo, scan};
+use crate::knowledge::names::Scope;
+use crate::knowledge::origin::{Origin, is_wildcard};
 use crate::logic::{Atom, Rule, Term};
 
 pub(super) struct RuleText<'k> {

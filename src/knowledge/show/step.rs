@@ -111,7 +111,7 @@ impl Step {
 
     /// The local variables of negations stand for themselves.
     fn images_by_number<'k>(&self, kb: &'k KnowledgeBase) -> Option<(&'k Rule, Vec<String>)> {
-        let (rule, origin) = kb.numbered_rule(self.rule)?;
+        let (rule, origin) = kb.statements.numbered_rule(self.rule)?;
         let by_name = self.images();
         let mut images = Vec::new();
         for (number, name) in origin.variables.iter().enumerate() {

@@ -5,8 +5,8 @@ use hashbrown::HashSet;
 
 use super::structure::{iri, shared_name};
 use super::tree::Child;
-use crate::formats::owl::signature::{Dropped, DroppedTriples};
-use crate::formats::rdf::words;
+use crate::formats::terms::signature::{Dropped, DroppedTriples};
+use crate::formats::terms::words;
 
 /// The words of an element, by the name that it shares with its twin. A class has a capital.
 fn words_of(name: &str) -> &'static str {

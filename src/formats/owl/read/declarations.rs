@@ -5,7 +5,7 @@ use hashbrown::HashSet;
 use super::graph::{Graph, NodeTriple, RdfNode};
 use crate::formats::owl::axiom::{Characteristic, Iri};
 use crate::formats::owl::header::{Label, OnLine, OntologyHeader};
-use crate::formats::owl::signature::Entity;
+use crate::formats::terms::signature::Entity;
 
 pub(super) fn header(graph: &Graph) -> OntologyHeader {
     let mut header = OntologyHeader {

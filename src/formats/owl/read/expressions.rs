@@ -6,8 +6,8 @@ use super::graph::{Graph, RdfNode};
 use crate::formats::owl::axiom::{
     ClassExpression, Iri, MAX_NESTING, OwlTerm, Property, Quantifier, SwrlAtom, TOO_DEEP, set,
 };
-use crate::formats::owl::signature::{Entity, Signature};
 use crate::formats::terms::datatypes::LITERAL;
+use crate::formats::terms::signature::{Entity, Signature};
 use crate::formats::terms::spelling;
 
 /// Expressions may share nodes, and each use is read anew. These bound the nodes that are read.

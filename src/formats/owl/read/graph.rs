@@ -10,9 +10,9 @@ use crate::error::Diagnostic;
 use crate::formats::allowance::{Allowance, EXHAUSTED};
 use crate::formats::owl::axiom::Iri;
 use crate::formats::rdf::rdfxml::RdfXml;
-use crate::formats::rdf::{triple, turtle, words};
+use crate::formats::rdf::{triple, turtle};
 use crate::formats::source::SourceText;
-use crate::formats::terms::spelling;
+use crate::formats::terms::{spelling, words};
 
 /// The bytes that a triple, and a node beside its text, take here and as an axiom.
 const TRIPLE_COST: usize = 256;

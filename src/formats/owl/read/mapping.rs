@@ -8,15 +8,14 @@ use hashbrown::{HashMap, HashSet};
 use super::declarations::{characteristic, declared_by};
 use super::expressions::{Expressions, Failure, Read, malformed};
 use super::graph::{Graph, NodeTriple, RdfNode};
-use super::notes::BlankUse;
-use super::{notes, swrla};
+use super::notes::{self, BlankUse};
+use super::swrla;
 use crate::error::Diagnostic;
 use crate::formats::owl::axiom::{Axiom, ClassExpression, Property, distinct, set};
 use crate::formats::owl::header::{Axioms, OnLine};
-use crate::formats::owl::signature::{Dropped, DroppedTriples, Entity, Signature};
-use crate::formats::rdf::words;
-use crate::formats::rdf::words::ANNOTATING;
 use crate::formats::terms::labels::{local_name, shortened};
+use crate::formats::terms::signature::{Dropped, DroppedTriples, Entity, Signature};
+use crate::formats::terms::words::{self, ANNOTATING};
 
 /// The words that define a class. Of a named one, OWL 1 means an equivalence by them.
 const DEFINING: [&str; 7] = [
@@ -84,13 +83,6 @@ const NOT_DERIVABLE: [&str; 10] = [
     "owl:equivalentProperty",
     "owl:inverseOf",
     "owl:disjointWith",
-];
-
-/// What declares a property that is no annotation.
-const PROPERTIES: [Entity; 3] = [
-    Entity::ObjectProperty,
-    Entity::DataProperty,
-    Entity::Property,
 ];
 
 /// The types of nodes that are no individuals, so that all else about them is an annotation.
@@ -177,7 +169,9 @@ impl<'g> AxiomFinder<'g> {
             "rdf:first" | "rdf:rest" if from_blank => BlankUse::AsSubject,
             word if !is_for_data(word) => BlankUse::Individual,
             _ if self.why_annotation(triple).is_some() => BlankUse::Annotation,
-            _ if from_blank && !self.is_any(triple.predicate, &PROPERTIES) => BlankUse::AsSubject,
+            _ if from_blank && !self.is_any(triple.predicate, &Entity::PROPERTIES) => {
+                BlankUse::AsSubject
+            }
             _ => BlankUse::Individual,
         }
     }
@@ -439,14 +433,15 @@ impl<'g> AxiomFinder<'g> {
         {
             return Some(Dropped::Annotation);
         }
-        if self.is_any(predicate, &PROPERTIES) {
+        if self.is_any(predicate, &Entity::PROPERTIES) {
             return None;
         }
         if self.notes.contains(&subject) {
             return Some(Dropped::Annotation);
         }
         let others = [Entity::Class, Entity::Datatype, Entity::AnnotationProperty];
-        let is_about_schema = self.is_any(subject, &PROPERTIES) || self.is_any(subject, &others);
+        let is_about_schema =
+            self.is_any(subject, &Entity::PROPERTIES) || self.is_any(subject, &others);
         is_about_schema.then_some(Dropped::Undeclared)
     }
 

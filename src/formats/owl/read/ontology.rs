@@ -7,10 +7,10 @@ use super::tree::Tree;
 use super::{as_triples, declarations, functional, mapping, owlxml, structure};
 use crate::error::Diagnostic;
 use crate::formats::owl::header::{Axioms, OntologyHeader};
-use crate::formats::owl::signature::{DroppedTriples, Signature};
 use crate::formats::rdf::base;
 use crate::formats::rdf::document::Document;
 use crate::formats::source::SourceText;
+use crate::formats::terms::signature::{DroppedTriples, Signature};
 
 pub(crate) struct Ontology {
     /// As messages name the file.

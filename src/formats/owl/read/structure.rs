@@ -7,8 +7,8 @@ use crate::formats::owl::axiom::{
     set,
 };
 use crate::formats::owl::header::{Axioms, Label, OnLine, OntologyHeader};
-use crate::formats::owl::signature::Entity;
 use crate::formats::terms::datatypes::{LITERAL, RDFS};
+use crate::formats::terms::signature::Entity;
 use crate::formats::terms::spelling;
 
 /// Why an element is not what its place asks for.

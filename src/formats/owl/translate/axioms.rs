@@ -4,14 +4,15 @@ use hashbrown::{HashMap, HashSet};
 
 use super::classes::{Classes, Helper, related};
 use super::clause::{Argument, HornAtom, HornClause};
-use super::formula::Sign::{Affirmed, Denied};
-use super::formula::{Formula, Sign};
+use super::formula::Formula;
+use super::formula::Sign::{self, Affirmed, Denied};
 use crate::formats::owl::axiom::{
-    Axiom, Characteristic, ClassExpression, Iri, NOTHING, OwlTerm, Property, Quantifier, SwrlAtom,
+    Axiom, Characteristic, ClassExpression, Iri, OwlTerm, Property, Quantifier, SwrlAtom,
 };
 use crate::formats::owl::omission::Omission;
 use crate::formats::size_limits::{MAX_BODY, MAX_HEAD};
 use crate::formats::terms::datatypes::LITERAL;
+use crate::formats::terms::words::NOTHING;
 
 #[derive(Default)]
 pub(crate) struct Translation {

@@ -4,18 +4,12 @@ use std::slice;
 
 use super::clause::{Argument, HornAtom, HornClause};
 use super::formula::{Formula, Sign};
-use crate::formats::owl::axiom::{
-    ClassExpression, Iri, NOTHING, OwlTerm, Property, Quantifier, THING,
-};
+use crate::formats::owl::axiom::{ClassExpression, Iri, OwlTerm, Property, Quantifier};
 use crate::formats::owl::manchester::Manchester;
 use crate::formats::owl::omission::Omission;
 use crate::formats::terms::datatypes::{LITERAL, OWL};
 use crate::formats::terms::spelling;
-
-/// What the names of helper classes start with.
-pub(crate) const HELPER: &str = "urn:kbound:";
-/// And those of them that hold one anonymous individual.
-pub(crate) const OF_INDIVIDUAL: &str = "urn:kbound:individual:";
+use crate::formats::terms::words::{HELPER, NOTHING, THING};
 
 /// Unions in one condition are multiplied out into at most so many rules.
 const MAX_CASES: usize = 1024;

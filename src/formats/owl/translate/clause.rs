@@ -3,7 +3,8 @@
 use hashbrown::HashSet;
 use smallvec::{SmallVec, smallvec};
 
-use crate::formats::owl::axiom::{Iri, OwlTerm, THING};
+use crate::formats::owl::axiom::{Iri, OwlTerm};
+use crate::formats::terms::words::THING;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Argument {

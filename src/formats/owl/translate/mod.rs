@@ -10,5 +10,5 @@ mod clause;
 mod formula;
 
 pub(crate) use axioms::translate;
-pub(crate) use classes::{HELPER, OF_INDIVIDUAL};
+
 pub(crate) use clause::{Argument, HornAtom, HornClause};

@@ -2,8 +2,9 @@
 
 use super::terms::Declarations;
 use super::tokens::Token;
-use crate::formats::rdf::triple::{RDF_TYPE, Triple, key_of_unlabelled};
+use crate::formats::rdf::triple::{Triple, key_of_unlabelled};
 use crate::formats::terms::spelling::{self, key_of_tagged, key_of_typed};
+use crate::formats::terms::words::RDF_TYPE;
 
 const FIRST: &str = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#first>";
 const REST: &str = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#rest>";

@@ -4,9 +4,10 @@ use hashbrown::HashMap;
 
 use super::import::Import;
 use super::stretch::Stretch;
-use crate::formats::rdf::triple::{RDF_TYPE, Triple};
+use crate::formats::rdf::triple::Triple;
 use crate::formats::tables::survey::Layout;
 use crate::formats::tables::table::TableFormat;
+use crate::formats::terms::words::RDF_TYPE;
 use crate::formats::terms::{spelling, term_limit};
 
 /// Loading numbers the terms of a stretch with 24 bits. One that can end has far fewer rows.

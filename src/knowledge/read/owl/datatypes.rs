@@ -5,114 +5,92 @@ use std::collections::BTreeSet;
 use hashbrown::HashSet;
 use indexmap::IndexMap;
 
+use super::statements::add_implied;
 use crate::error::Diagnostic;
-use crate::formats::owl::axiom::{Axiom, ClassExpression, OwlTerm as Given};
-use crate::formats::owl::translate::{Argument, HornAtom, HornClause};
+use crate::formats::owl::{Argument, Axiom, ClassExpression, HornAtom, HornClause, OwlTerm};
 use crate::formats::terms::datatypes;
-use crate::knowledge::{KnowledgeBase, Origin};
-use crate::logic;
-use crate::logic::{Predicate, Term};
+use crate::knowledge::knowledge_base::KnowledgeBase;
+use crate::knowledge::origin::Origin;
+use crate::logic::{Atom, Predicate, Term};
 
-impl KnowledgeBase {
-    /// Loading gives each tested datatype its literals. A null gets one from a narrower datatype.
-    pub(super) fn define_datatypes(&mut self) -> Result<(), Diagnostic> {
-        let heads = self
-            .statements
-            .rules
-            .as_slice()
-            .iter()
-            .flat_map(|rule| &rule.head);
-        let concluded = self
-            .statements
-            .facts
-            .iter()
-            .chain(heads)
-            .map(|atom| atom.predicate);
-        let mut concluded = Vec::from_iter(concluded.collect::<HashSet<Predicate>>());
-        concluded.retain(|&predicate| self.is_datatype(predicate));
-        concluded.sort_unstable();
-        for &datatype in &concluded {
-            if datatypes::is_known(self.vocabulary.name(datatype)) {
-                self.forbid_misfits(datatype)?;
+/// Loading gives each tested datatype its literals. A null gets one from a narrower datatype.
+pub(super) fn define_datatypes(kb: &mut KnowledgeBase) -> Result<(), Diagnostic> {
+    let concluded = kb.statements.facts_and_heads().map(|atom| atom.predicate);
+    let mut concluded = Vec::from_iter(concluded.collect::<HashSet<Predicate>>());
+    concluded.retain(|&predicate| is_datatype(kb, predicate));
+    concluded.sort_unstable();
+    for &datatype in &concluded {
+        if datatypes::is_known(kb.vocabulary.name(datatype)) {
+            forbid_misfits(kb, datatype)?;
+        }
+    }
+
+    let tested = tested_datatypes(kb);
+    kb.ontologies.tested_datatypes = tested.keys().copied().collect();
+    for (datatype, origin) in tested {
+        let outer = kb.vocabulary.name(datatype);
+        if !datatypes::is_known(outer) {
+            continue;
+        }
+        let inner = concluded.iter().map(|&inner| kb.vocabulary.name(inner));
+        let inner = inner.filter(|&inner| inner != outer && datatypes::lies_in(inner, outer));
+        let rules: Vec<(HornClause, Axiom)> = inner.map(|inner| inclusion(inner, outer)).collect();
+        add_implied(kb, &origin, &rules)?;
+    }
+    Ok(())
+}
+
+fn is_datatype(kb: &KnowledgeBase, predicate: Predicate) -> bool {
+    let iri = kb.vocabulary.name(predicate);
+    kb.vocabulary.arity(predicate) == 1 && kb.ontologies.signature.is_datatype(iri)
+}
+
+/// Those that a body asks about, each with the first statement that does.
+fn tested_datatypes(kb: &KnowledgeBase) -> IndexMap<Predicate, Origin> {
+    let predicates = kb.vocabulary.predicates();
+    let all: HashSet<Predicate> = predicates.filter(|&each| is_datatype(kb, each)).collect();
+    // The constraint on a literal that does not fit needs no others.
+    let asks = |atom: &&Atom| {
+        all.contains(&atom.predicate) && !is_misfit(kb, atom.predicate, atom.terms[0])
+    };
+    let mut tested = IndexMap::new();
+    for (rule, origin) in kb.statements.clauses() {
+        for atom in rule.read_atoms().filter(asks) {
+            tested
+                .entry(atom.predicate)
+                .or_insert_with(|| origin.clone());
+        }
+    }
+    tested
+}
+
+fn is_misfit(kb: &KnowledgeBase, datatype: Predicate, term: Term) -> bool {
+    let iri = kb.vocabulary.name(datatype);
+    term.is_constant() && datatypes::holds(iri, kb.vocabulary.key(term)) == Some(false)
+}
+
+/// A constraint for each literal in the files that may get into a datatype which does not hold it.
+fn forbid_misfits(kb: &mut KnowledgeBase, datatype: Predicate) -> Result<(), Diagnostic> {
+    let sources = kb.statements.rules.sources([(datatype, 0)]);
+
+    let mut misfits = BTreeSet::new();
+    for atom in kb.statements.facts_and_heads() {
+        for (argument, &term) in atom.terms.iter().enumerate() {
+            if sources.contains(&(atom.predicate, argument)) && is_misfit(kb, datatype, term) {
+                misfits.insert(term);
             }
         }
-
-        let tested = self.tested_datatypes();
-        self.ontologies.tested_datatypes = tested.keys().copied().collect();
-        for (datatype, origin) in tested {
-            let outer = self.vocabulary.name(datatype);
-            if !datatypes::is_known(outer) {
-                continue;
-            }
-            let inner = concluded.iter().map(|&inner| self.vocabulary.name(inner));
-            let inner = inner.filter(|&inner| inner != outer && datatypes::lies_in(inner, outer));
-            let rules: Vec<(HornClause, Axiom)> =
-                inner.map(|inner| inclusion(inner, outer)).collect();
-            self.add_implied(&origin, &rules)?;
-        }
-        Ok(())
     }
-
-    fn is_datatype(&self, predicate: Predicate) -> bool {
-        let iri = self.vocabulary.name(predicate);
-        self.vocabulary.arity(predicate) == 1 && self.ontologies.signature.is_datatype(iri)
-    }
-
-    /// Those that a body asks about, each with the first statement that does.
-    fn tested_datatypes(&self) -> IndexMap<Predicate, Origin> {
-        let all: HashSet<Predicate> = self
-            .vocabulary
-            .predicates()
-            .filter(|&predicate| self.is_datatype(predicate))
-            .collect();
-        // The constraint on a literal that does not fit needs no others.
-        let asks = |atom: &&logic::Atom| {
-            all.contains(&atom.predicate) && !self.is_misfit(atom.predicate, atom.terms[0])
-        };
-        let mut tested = IndexMap::new();
-        for (rule, origin) in self.clauses() {
-            for atom in rule.read_atoms().filter(asks) {
-                tested
-                    .entry(atom.predicate)
-                    .or_insert_with(|| origin.clone());
-            }
-        }
-        tested
-    }
-
-    fn is_misfit(&self, datatype: Predicate, term: Term) -> bool {
-        let iri = self.vocabulary.name(datatype);
-        term.is_constant() && datatypes::holds(iri, self.vocabulary.key(term)) == Some(false)
-    }
-
-    /// A constraint for each literal in the files that may get into a datatype which does not hold it.
-    fn forbid_misfits(&mut self, datatype: Predicate) -> Result<(), Diagnostic> {
-        let sources = self.statements.rules.sources([(datatype, 0)]);
-        let heads = self
-            .statements
-            .rules
-            .as_slice()
-            .iter()
-            .flat_map(|rule| &rule.head);
-        let mut misfits = BTreeSet::new();
-        for atom in self.statements.facts.iter().chain(heads) {
-            for (argument, &term) in atom.terms.iter().enumerate() {
-                if sources.contains(&(atom.predicate, argument)) && self.is_misfit(datatype, term) {
-                    misfits.insert(term);
-                }
-            }
-        }
-        let iri = self.vocabulary.name(datatype);
-        let constraints: Vec<(HornClause, Axiom)> = misfits
-            .into_iter()
-            .map(|term| exclusion(self.vocabulary.key(term), iri))
-            .collect();
-        let origin = match self.statements.rules.writers(datatype).first() {
-            Some(&(rule, _)) => self.statements.origins[rule.index()].clone(),
-            None => Origin::of_file(&self.first_file().to_string()),
-        };
-        self.add_implied(&origin, &constraints)
-    }
+    let iri = kb.vocabulary.name(datatype);
+    let constraints: Vec<(HornClause, Axiom)> = misfits
+        .into_iter()
+        .map(|term| exclusion(kb.vocabulary.key(term), iri))
+        .collect();
+    let origin = match kb.statements.rules.writers(datatype).first() {
+        Some(&(rule, _)) => kb.statements.origins[rule.index()].clone(),
+        None => Origin::new(kb.sources.first_file().to_string().into(), 0, 1),
+    };
+    add_implied(kb, &origin, &constraints)
 }
 
 fn inclusion(inner: &str, outer: &str) -> (HornClause, Axiom) {
@@ -126,7 +104,7 @@ fn inclusion(inner: &str, outer: &str) -> (HornClause, Axiom) {
 }
 
 fn exclusion(key: &str, datatype: &str) -> (HornClause, Axiom) {
-    let literal = Given::Constant(key.into());
+    let literal = OwlTerm::Constant(key.into());
     let body = vec![HornAtom::unary(datatype, &Argument::Given(literal.clone()))];
     let outside = ClassExpression::Not(ClassExpression::Named(datatype.into()).into());
     (

@@ -10,12 +10,15 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::error::Diagnostic;
 use crate::formats::allowance::{Allowance, EXHAUSTED};
-use crate::formats::owl::axiom::{Axiom, OwlTerm as Given};
-use crate::formats::owl::translate::{Argument, HornClause, OF_INDIVIDUAL};
-use crate::formats::owl::{Entity, translate};
+use crate::formats::owl::{Argument, Axiom, HornAtom, HornClause, Manchester, OwlTerm};
+use crate::formats::terms::signature::Entity;
+use crate::formats::terms::words::OF_INDIVIDUAL;
 use crate::formats::terms::{labels, spelling, term_limit};
-use crate::knowledge::{KnowledgeBase, Origin, Query, QueryKind};
-use crate::logic::{Atom, Rule, Term};
+use crate::knowledge::knowledge_base::KnowledgeBase;
+use crate::knowledge::names::Names;
+use crate::knowledge::origin::Origin;
+use crate::knowledge::query::{Query, QueryKind};
+use crate::logic::{Atom, Rule, Term, Terms};
 
 /// The characters of an axiom that the name of its rule shows.
 const MAX_LABEL: usize = 300;
@@ -52,7 +55,7 @@ impl<'k> ClauseAdder<'k> {
     pub fn add<Label: AsRef<str>>(
         &mut self,
         clause: &HornClause,
-        label: impl FnOnce(&KnowledgeBase) -> Label,
+        label: impl FnOnce(&Names) -> Label,
     ) -> Result<(), Diagnostic> {
         let atoms = clause.body.len() + clause.head.len();
         let rule_cost = if clause.body.is_empty() { 0 } else { RULE_COST };
@@ -68,7 +71,7 @@ impl<'k> ClauseAdder<'k> {
         }
         self.replace_nulls(&mut body, &mut head, variables.len());
         if self.kb.ontologies.rules.insert(digest(&body, &head)) {
-            let label = labels::shortened(label(self.kb).as_ref(), MAX_LABEL);
+            let label = labels::shortened(label(&self.kb.names).as_ref(), MAX_LABEL);
             self.add_rule(body, head, label);
         }
         Ok(())
@@ -81,7 +84,7 @@ impl<'k> ClauseAdder<'k> {
     /// Variables are numbered as they come.
     fn atoms(
         &mut self,
-        atoms: &[translate::HornAtom],
+        atoms: &[HornAtom],
         variables: &mut IndexSet<usize>,
     ) -> Result<Vec<Atom>, Diagnostic> {
         let mut interned = Vec::with_capacity(atoms.len());
@@ -89,16 +92,14 @@ impl<'k> ClauseAdder<'k> {
             self.check_length(&atom.predicate)?;
             let terms = atom.arguments.iter().map(|argument| match argument {
                 Argument::Variable(number) => Ok(Term::variable(variables.insert_full(*number).0)),
-                Argument::Given(Given::Constant(key)) => self.constant(key),
-                Argument::Given(Given::Anonymous(key) | Given::Variable(key)) => Ok(self.null(key)),
+                Argument::Given(OwlTerm::Constant(key)) => self.constant(key),
+                Argument::Given(OwlTerm::Anonymous(key) | OwlTerm::Variable(key)) => {
+                    Ok(self.null(key))
+                }
             });
-            interned.push(Atom {
-                terms: terms.collect::<Result<_, _>>()?,
-                predicate: self
-                    .kb
-                    .vocabulary
-                    .predicate(&atom.predicate, atom.arguments.len()),
-            });
+            let terms: Terms = terms.collect::<Result<_, _>>()?;
+            let predicate = self.kb.vocabulary.predicate(&atom.predicate, terms.len());
+            interned.push(Atom { predicate, terms });
         }
         Ok(interned)
     }
@@ -114,10 +115,8 @@ impl<'k> ClauseAdder<'k> {
     fn constant(&mut self, key: &str) -> Result<Term, Diagnostic> {
         self.check_length(key)?;
         if let Some(iri) = spelling::iri(key) {
-            self.kb
-                .ontologies
-                .signature
-                .declare(Entity::Individual, &iri);
+            let signature = &mut self.kb.ontologies.signature;
+            signature.declare(Entity::Individual, &iri);
         }
         Ok(self.kb.vocabulary.intern(key))
     }
@@ -129,10 +128,8 @@ impl<'k> ClauseAdder<'k> {
 
     fn add_facts(&mut self, facts: &[Atom], variables: usize) {
         let nulls: Vec<Term> = (0..variables).map(|_| new_null(self.kb)).collect();
-        self.kb
-            .statements
-            .facts
-            .extend(facts.iter().map(|fact| fact.under(&nulls)));
+        let facts = facts.iter().map(|fact| fact.under(&nulls));
+        self.kb.statements.facts.extend(facts);
     }
 
     /// A rule cannot name an anonymous individual. So that gets a class of its own, and the rule a
@@ -165,20 +162,18 @@ impl<'k> ClauseAdder<'k> {
             head
         };
         let (rule, old_numbers) = Rule::new(body, head);
+        let scope = self.kb.ontologies.scope.unwrap_or_default();
         let origin = Origin {
-            file: self.file.clone(),
-            scope: self.kb.ontologies.scope.unwrap_or_default(),
-            line: self.line,
             label: Some(label.into()),
             variables: old_numbers.into_iter().map(variable_name).collect(),
-            aliases: Vec::new(),
-            calls: Vec::new(),
+            ..Origin::new(self.file.clone(), scope, self.line)
         };
         if is_constraint {
-            self.kb.add_query(QueryKind::Constraint, rule, origin);
+            self.kb
+                .statements
+                .add_query(QueryKind::Constraint, rule, origin);
         } else {
-            self.kb.statements.rules.push(rule);
-            self.kb.statements.origins.push(origin);
+            self.kb.statements.add_rule(rule, origin);
         }
     }
 }
@@ -216,20 +211,32 @@ fn digest(body: &[Atom], head: &[Atom]) -> u128 {
     hasher.digest128()
 }
 
-impl KnowledgeBase {
-    /// Clauses that no file has, each with an axiom to name it. They stand where the statement does
-    /// that calls for them.
-    pub(super) fn add_implied(
-        &mut self,
-        origin: &Origin,
-        clauses: &[(HornClause, Axiom)],
-    ) -> Result<(), Diagnostic> {
-        let mut statements = ClauseAdder::new(self, origin.file.clone(), origin.line);
-        for (clause, axiom) in clauses {
-            statements.add(clause, |kb| {
-                kb.in_manchester(|manchester| manchester.axiom(axiom))
-            })?;
-        }
-        Ok(())
+/// Clauses that no file has, each with an axiom to name it. They stand where the statement does
+/// that calls for them.
+pub(super) fn add_implied(
+    kb: &mut KnowledgeBase,
+    origin: &Origin,
+    clauses: &[(HornClause, Axiom)],
+) -> Result<(), Diagnostic> {
+    let mut statements = ClauseAdder::new(kb, origin.file.clone(), origin.line);
+    for (clause, axiom) in clauses {
+        statements.add(clause, |names| show_axiom(names, axiom))?;
+    }
+    Ok(())
+}
+
+pub(super) fn show_axiom(names: &Names, axiom: &Axiom) -> String {
+    Manchester(&|iri| name_in_protege(names, iri)).axiom(axiom)
+}
+
+/// A label, a prefixed name, or the local name alone.
+pub(super) fn name_in_protege(names: &Names, iri: &str) -> String {
+    if let Some(label) = names.labels.of(iri) {
+        return label.to_owned();
+    }
+    let fits = |local: &str| !local.is_empty() && !local.contains(['/', '#']);
+    match names.namespaces.shorten(iri, fits) {
+        Some(prefixed) => prefixed.trim_start_matches(':').to_owned(),
+        None => labels::local_name(iri).to_owned(),
     }
 }

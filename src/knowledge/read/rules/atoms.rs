@@ -4,10 +4,8 @@ use std::borrow::Cow;
 
 use super::reader::{Meaning, RuleReader};
 use crate::formats::remark::Remark;
-use crate::formats::rules::ast;
-use crate::formats::rules::ast::{At, Literal, Name, Suffix};
-use crate::formats::rules::built_ins::function_term;
-use crate::formats::rules::fault::Fault;
+use crate::formats::rules::ast::{At, Literal, Name, Suffix, WrittenTerm};
+use crate::formats::rules::{Fault, function_term};
 use crate::formats::syntax::Syntax;
 use crate::formats::terms::{nemo, spelling, term_limit};
 use crate::logic::{Atom, Comparison, Equality, Term, Terms};
@@ -53,28 +51,28 @@ impl<'t> RuleReader<'t> {
     pub fn conjunction(
         &mut self,
         literals: &[Literal<'t>],
-        part: TermRole,
+        role: TermRole,
     ) -> Result<Conjunction, Fault> {
         let mut conjunction = Conjunction::default();
         conjunction.atoms.reserve_exact(literals.len());
         for literal in literals {
-            self.check_place(literal, part)?;
+            self.check_place(literal, role)?;
             match literal {
                 Literal::Atom { predicate, terms } => {
-                    conjunction.atoms.push(self.atom(predicate, terms, part)?);
+                    conjunction.atoms.push(self.atom(predicate, terms, role)?);
                 }
                 Literal::Negated {
                     predicate, terms, ..
-                } => conjunction.negated.push(self.atom(predicate, terms, part)?),
+                } => conjunction.negated.push(self.atom(predicate, terms, role)?),
                 Literal::Equality(left, right) => conjunction.equalities.push(Equality {
-                    left: self.term(left, part)?,
-                    right: self.term(right, part)?,
+                    left: self.term(left, role)?,
+                    right: self.term(right, role)?,
                 }),
                 Literal::Comparison(left, comparator, right) => {
                     conjunction.comparisons.push(Comparison {
-                        left: self.term(left, part)?,
+                        left: self.term(left, role)?,
                         comparator: *comparator,
-                        right: self.term(right, part)?,
+                        right: self.term(right, role)?,
                     });
                 }
             }
@@ -82,8 +80,8 @@ impl<'t> RuleReader<'t> {
         Ok(conjunction)
     }
 
-    fn check_place(&self, literal: &Literal, part: TermRole) -> Result<(), Fault> {
-        let (offset, feature) = match (literal, part) {
+    fn check_place(&self, literal: &Literal, role: TermRole) -> Result<(), Fault> {
+        let (offset, feature) = match (literal, role) {
             (Literal::Atom { .. }, _) | (_, TermRole::Body) => return Ok(()),
             (Literal::Equality(left, _), TermRole::Fact) => (left.offset, "equality in a fact"),
             (Literal::Equality(..), _) if self.kb.allowed.equalities => return Ok(()),
@@ -97,22 +95,22 @@ impl<'t> RuleReader<'t> {
     fn atom(
         &mut self,
         predicate: &At<Name<'t>>,
-        terms: &[At<ast::WrittenTerm<'t>>],
-        part: TermRole,
+        terms: &[At<WrittenTerm<'t>>],
+        role: TermRole,
     ) -> Result<Atom, Fault> {
         let offset = predicate.offset;
-        let name = self.name(offset, &predicate.value, part)?;
-        if part != TermRole::Fact && terms.len() == 1 && self.top.as_deref() == Some(&name) {
+        let name = self.name(offset, &predicate.value, role)?;
+        if role != TermRole::Fact && terms.len() == 1 && self.top.as_deref() == Some(&name) {
             let feature = "the `@top` predicate, true of everything,";
             return Err(Fault::outside_framework(offset, feature));
         }
         if name == "not"
-            && matches!(terms, [only] if matches!(only.value, ast::WrittenTerm::Function(_)))
+            && matches!(terms, [only] if matches!(only.value, WrittenTerm::Function(_)))
         {
             let message = "`not(...)` holds a function term; negation has no brackets of its own";
             return Err(Fault::wrong(offset, message).skippable());
         }
-        let terms = self.terms(terms, part)?;
+        let terms = self.terms(terms, role)?;
         let known = self.kb.vocabulary.predicates().len();
         let predicate = self.kb.vocabulary.predicate(&name, terms.len());
         if predicate.index() == known {
@@ -123,44 +121,40 @@ impl<'t> RuleReader<'t> {
         Ok(Atom { predicate, terms })
     }
 
-    pub fn terms(
-        &mut self,
-        terms: &[At<ast::WrittenTerm<'t>>],
-        part: TermRole,
-    ) -> Result<Terms, Fault> {
-        terms.iter().map(|term| self.term(term, part)).collect()
+    pub fn terms(&mut self, terms: &[At<WrittenTerm<'t>>], role: TermRole) -> Result<Terms, Fault> {
+        terms.iter().map(|term| self.term(term, role)).collect()
     }
 
-    fn term(&mut self, term: &At<ast::WrittenTerm<'t>>, part: TermRole) -> Result<Term, Fault> {
+    fn term(&mut self, term: &At<WrittenTerm<'t>>, role: TermRole) -> Result<Term, Fault> {
         let offset = term.offset;
         let spelled: Cow<str> = match &term.value {
-            ast::WrittenTerm::Variable(name) => return self.unmarked_variable(offset, name, part),
-            ast::WrittenTerm::Existential(name) => return self.existential(offset, name, part),
-            ast::WrittenTerm::Wildcard => return self.wildcard(offset, part),
-            ast::WrittenTerm::Function(name) => {
+            WrittenTerm::Variable(name) => return self.unmarked_variable(offset, name, role),
+            WrittenTerm::Existential(name) => return self.existential(offset, name, role),
+            WrittenTerm::Wildcard => return self.wildcard(offset, role),
+            WrittenTerm::Function(name) => {
                 return Err(function_term(self.syntax, offset, *name));
             }
-            ast::WrittenTerm::Null(key) => {
+            WrittenTerm::Null(key) => {
                 self.note(Remark::Null, offset);
                 (*key).into()
             }
-            ast::WrittenTerm::Cell(cell) if self.is_only_for_nemo(cell) => {
+            WrittenTerm::Cell(cell) if self.is_only_for_nemo(cell) => {
                 return Err(Fault::wrong(offset, "DLGP has no such number"));
             }
-            ast::WrittenTerm::Cell(cell) => spelling::key_of_cell(cell),
-            ast::WrittenTerm::Name(name) => {
-                let iri = self.name(offset, name, part)?;
+            WrittenTerm::Cell(cell) => spelling::key_of_cell(cell),
+            WrittenTerm::Name(name) => {
+                let iri = self.name(offset, name, role)?;
                 spelling::key_of_iri(&iri).into_owned().into()
             }
-            ast::WrittenTerm::String(text, Suffix::None) => spelling::key_of_string(text),
-            ast::WrittenTerm::String(text, Suffix::Language(tag)) => {
+            WrittenTerm::String(text, Suffix::None) => spelling::key_of_string(text),
+            WrittenTerm::String(text, Suffix::Language(tag)) => {
                 spelling::key_of_tagged(text, tag).into()
             }
-            ast::WrittenTerm::String(text, Suffix::Datatype(name)) => {
+            WrittenTerm::String(text, Suffix::Datatype(name)) => {
                 spelling::key_of_typed(text, &self.iri(offset, name)?).into()
             }
         };
-        self.constant_or_null(term, &spelled, part)
+        self.constant_or_null(term, &spelled, role)
     }
 
     /// A variable that is not marked as existential. In DLGP and ChaseBench it may still be.
@@ -168,10 +162,10 @@ impl<'t> RuleReader<'t> {
         &mut self,
         offset: usize,
         name: &'t str,
-        part: TermRole,
+        role: TermRole,
     ) -> Result<Term, Fault> {
         let is_new = || !self.variables.contains(name);
-        let message = match (part, self.syntax) {
+        let message = match (role, self.syntax) {
             (TermRole::Fact, Syntax::Rls) => {
                 "a fact cannot hold a variable; write a null as `_:name`"
             }
@@ -184,8 +178,8 @@ impl<'t> RuleReader<'t> {
         Err(Fault::wrong(offset, message))
     }
 
-    fn existential(&mut self, offset: usize, name: &str, part: TermRole) -> Result<Term, Fault> {
-        if part != TermRole::Head {
+    fn existential(&mut self, offset: usize, name: &str, role: TermRole) -> Result<Term, Fault> {
+        if role != TermRole::Head {
             let message = "an existential variable can only be in a head";
             return Err(Fault::wrong(offset, message));
         }
@@ -197,8 +191,8 @@ impl<'t> RuleReader<'t> {
     }
 
     /// A new variable, under a name that no file can spell.
-    fn wildcard(&mut self, offset: usize, part: TermRole) -> Result<Term, Fault> {
-        if part != TermRole::Body {
+    fn wildcard(&mut self, offset: usize, role: TermRole) -> Result<Term, Fault> {
+        if role != TermRole::Body {
             return Err(Fault::wrong(offset, "`_` can only be in a body"));
         }
         self.variable(offset, format!("_.{}", self.variables.len()).into())
@@ -215,11 +209,11 @@ impl<'t> RuleReader<'t> {
     /// `spelled` is the key of the term's spelling.
     fn constant_or_null(
         &mut self,
-        term: &At<ast::WrittenTerm>,
+        term: &At<WrittenTerm>,
         spelled: &str,
-        part: TermRole,
+        role: TermRole,
     ) -> Result<Term, Fault> {
-        if part != TermRole::Fact && spelling::is_null(spelled) {
+        if role != TermRole::Fact && spelling::is_null(spelled) {
             let fault = Fault::wrong(term.offset, "a null can only be in a fact");
             // Nemo takes it in a rule too.
             return Err(match self.syntax {
@@ -228,7 +222,7 @@ impl<'t> RuleReader<'t> {
             });
         }
         let key = self.meant(term, spelled);
-        if part != TermRole::Fact && key != spelled {
+        if role != TermRole::Fact && key != spelled {
             self.respell(term.offset, spelled, &key)?;
         }
         self.intern(term.offset, &key)
@@ -242,13 +236,13 @@ impl<'t> RuleReader<'t> {
     }
 
     /// The key of a constant, given the key of its spelling.
-    fn meant<'k>(&mut self, term: &At<ast::WrittenTerm>, spelled: &'k str) -> Cow<'k, str> {
+    fn meant<'k>(&mut self, term: &At<WrittenTerm>, spelled: &'k str) -> Cow<'k, str> {
         if self.meaning == Meaning::Spelling {
             return spelled.into();
         }
         let by_value = match &term.value {
-            ast::WrittenTerm::Name(_) => return spelled.into(),
-            ast::WrittenTerm::Cell(number) if !matches!(spelled, "true" | "false") => {
+            WrittenTerm::Name(_) => return spelled.into(),
+            WrittenTerm::Cell(number) if !matches!(spelled, "true" | "false") => {
                 self.key_of_number(term.offset, number).map(Cow::Owned)
             }
             _ => nemo::by_value(spelled),
@@ -273,10 +267,10 @@ impl<'t> RuleReader<'t> {
         &mut self,
         offset: usize,
         name: &'n Name<'t>,
-        part: TermRole,
+        role: TermRole,
     ) -> Result<Cow<'n, str>, Fault> {
         let iri = self.iri(offset, name)?;
-        if self.syntax == Syntax::Rls && part != TermRole::Fact && !matches!(name, Name::Plain(_)) {
+        if self.syntax == Syntax::Rls && role != TermRole::Fact && !matches!(name, Name::Plain(_)) {
             let in_dlgp = self.namespaces.under_base(&iri);
             if in_dlgp != iri {
                 let in_dlgp = spelling::key_of_iri(&in_dlgp);

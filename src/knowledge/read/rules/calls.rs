@@ -4,10 +4,9 @@ use hashbrown::HashSet;
 
 use super::reader::RuleReader;
 use crate::formats::rules::ast::{At, Literal, Name};
-use crate::formats::rules::built_ins::BuiltIn;
-use crate::formats::rules::fault::Fault;
+use crate::formats::rules::{BuiltIn, Fault};
 use crate::formats::syntax::Syntax;
-use crate::knowledge::{Call, Likelihood};
+use crate::knowledge::origin::{Call, Likelihood};
 use crate::logic::{Atom, Predicate, Rule};
 
 /// The bytes that a call takes, with the excerpt in its message.

@@ -3,10 +3,10 @@
 use super::atoms::{Conjunction, TermRole};
 use super::equalities;
 use super::reader::RuleReader;
-use crate::formats::rules::ast;
-use crate::formats::rules::ast::{At, Clause, Literal};
-use crate::formats::rules::fault::Fault;
-use crate::knowledge::{Alias, Origin, Query, QueryKind};
+use crate::formats::rules::Fault;
+use crate::formats::rules::ast::{At, Clause, Literal, WrittenTerm};
+use crate::knowledge::origin::{Alias, Origin};
+use crate::knowledge::query::{Query, QueryKind};
 use crate::logic::{Atom, Rule, Term};
 
 /// The bytes that a rule takes beside its atoms.
@@ -54,8 +54,8 @@ impl<'t> RuleReader<'t> {
 
     /// Adds some of the facts of a statement.
     pub fn add_facts(&mut self, facts: &[Literal<'t>]) -> Result<(), Fault> {
-        self.open_facts
-            .get_or_insert(self.kb.statements.facts.len());
+        let start = self.kb.statements.facts.len();
+        self.open_facts.get_or_insert(start);
         let facts = self.conjunction(facts, TermRole::Fact)?;
         self.kb.statements.facts.extend(facts.atoms);
         Ok(())
@@ -63,10 +63,8 @@ impl<'t> RuleReader<'t> {
 
     /// Turns the variables in the facts of the statement into nulls.
     fn close_facts(&mut self) {
-        let start = self
-            .open_facts
-            .take()
-            .unwrap_or(self.kb.statements.facts.len());
+        let end = self.kb.statements.facts.len();
+        let start = self.open_facts.take().unwrap_or(end);
         let mut nulls = Vec::with_capacity(self.variables.len());
         for name in &self.variables {
             nulls.push(self.kb.vocabulary.local_null(name));
@@ -88,8 +86,7 @@ impl<'t> RuleReader<'t> {
         let head = self.conjunction(head, TermRole::Head)?;
         let (rule, mut origin) = self.rule(start, body, head)?;
         origin.calls = self.calls(literals, &rule)?;
-        self.kb.statements.rules.push(rule);
-        self.kb.statements.origins.push(origin);
+        self.kb.statements.add_rule(rule, origin);
         Ok(())
     }
 
@@ -97,7 +94,7 @@ impl<'t> RuleReader<'t> {
         &mut self,
         start: ClauseStart,
         body: &[Literal<'t>],
-        answer: &[At<ast::WrittenTerm<'t>>],
+        answer: &[At<WrittenTerm<'t>>],
     ) -> Result<(), Fault> {
         let body = self.body(body)?;
         let answer = self.terms(answer, TermRole::Answer)?;
@@ -122,7 +119,7 @@ impl<'t> RuleReader<'t> {
             ..Conjunction::default()
         };
         let (rule, origin) = self.rule(start, body, head)?;
-        self.kb.add_query(kind, rule, origin);
+        self.kb.statements.add_query(kind, rule, origin);
         Ok(())
     }
 
@@ -143,7 +140,9 @@ impl<'t> RuleReader<'t> {
     ) -> Result<(Rule, Origin), Fault> {
         let offset = start.offset;
         self.memory.spend(RULE_COST, offset)?;
-        let mut origin = self.origin(start);
+        let scope = self.kb.names.scopes.len();
+        let mut origin = Origin::new(self.file.clone(), scope, self.source.line(offset));
+        origin.label = start.label.filter(|text| !text.is_empty()).map(Box::from);
         let equalities = &body.conjunction.equalities;
         let Some(images) = equalities::solve(self.variables.len(), equalities) else {
             return Ok((Rule::default(), origin));
@@ -164,19 +163,6 @@ impl<'t> RuleReader<'t> {
         origin.variables = names.map(Box::from).collect();
         origin.aliases = self.aliases(&images, &old_numbers[..rule.variables]);
         Ok((rule, origin))
-    }
-
-    /// Still without the names of the variables.
-    fn origin(&self, start: ClauseStart) -> Origin {
-        Origin {
-            file: self.file.clone(),
-            scope: self.kb.names.scopes.len(),
-            line: self.source.line(start.offset),
-            label: start.label.filter(|text| !text.is_empty()).map(Box::from),
-            variables: Vec::new(),
-            aliases: Vec::new(),
-            calls: Vec::new(),
-        }
     }
 
     /// `images` solves the equalities, and `old_numbers` has the rule's variables in their new order.

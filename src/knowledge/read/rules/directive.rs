@@ -4,9 +4,7 @@ use std::borrow::Cow;
 
 use super::reader::RuleReader;
 use crate::formats::rules::ast::{At, Name, Statement};
-use crate::formats::rules::fault::Fault;
-use crate::formats::rules::lexer::PrefixedName;
-use crate::formats::rules::parser::Parser;
+use crate::formats::rules::{Fault, Parser, PrefixedName};
 use crate::formats::syntax::Syntax;
 
 /// The bytes that a directive takes beside its text.

@@ -2,11 +2,10 @@
 
 use super::census::{Census, Suspect, has_foreign_mark};
 use super::reader::RuleReader;
-use crate::formats::rules::ast;
-use crate::formats::rules::ast::{At, Clause, Literal, Name};
+use crate::formats::rules::ast::{At, Clause, Literal, Name, WrittenTerm};
 use crate::formats::syntax::Syntax;
 use crate::formats::terms::{scan, spelling};
-use crate::knowledge::FalseConstants;
+use crate::knowledge::remarks::FalseConstants;
 use crate::wording::first_names;
 
 /// One statement of a file gets the warning. These many are kept, as facts may yet clear some.
@@ -28,7 +27,7 @@ impl<'t> RuleReader<'t> {
         let terms = literals.iter().chain(more).flat_map(Literal::terms);
         for term in terms.chain(answer) {
             match term.value {
-                ast::WrittenTerm::Variable(name) | ast::WrittenTerm::Existential(name) => {
+                WrittenTerm::Variable(name) | WrittenTerm::Existential(name) => {
                     *census.variables.entry(name).or_default() += 1;
                 }
                 _ => {
@@ -41,10 +40,10 @@ impl<'t> RuleReader<'t> {
         census
     }
 
-    fn bare_name(&self, term: &At<ast::WrittenTerm<'t>>) -> Option<&'t str> {
+    fn bare_name(&self, term: &At<WrittenTerm<'t>>) -> Option<&'t str> {
         match &term.value {
-            ast::WrittenTerm::Name(Name::Plain(name)) => Some(name),
-            ast::WrittenTerm::Cell(cell) if self.syntax == Syntax::ChaseBench => {
+            WrittenTerm::Name(Name::Plain(name)) => Some(name),
+            WrittenTerm::Cell(cell) if self.syntax == Syntax::ChaseBench => {
                 let written = self.source.text[term.offset..].get(..cell.len())?;
                 let is_word = written.starts_with(char::is_alphabetic)
                     && written.chars().all(|c| scan::is_name_char(c) || c == '\'');

@@ -3,17 +3,21 @@
 //! A number does not mean the same in DLGP, in an `.rls` file and in a table that
 //! it imports. In a given fact it means what it does where the values of its argument come from.
 
+use std::iter::{once, zip};
+
 use hashbrown::HashMap;
 use indexmap::IndexSet;
 
 use super::reader::{Meaning, RuleReader};
+use super::short_names::with_ontology_names;
 use crate::error::{Diagnostic, Error};
-use crate::formats::rules::lexer::{Lexer, Token};
+use crate::formats::rules::{Lexer, Token};
 use crate::formats::source::SourceText;
 use crate::formats::syntax::Syntax;
 use crate::formats::tables::Table;
 use crate::formats::terms::{Fact, spelling};
-use crate::knowledge::{KnowledgeBase, Scope};
+use crate::knowledge::knowledge_base::KnowledgeBase;
+use crate::knowledge::names::Scope;
 use crate::logic::{Position, Variant};
 
 impl KnowledgeBase {
@@ -23,36 +27,21 @@ impl KnowledgeBase {
     /// such as `'part of'` stands for its IRI.
     pub fn parse_facts(&self, text: &str) -> Result<Vec<Fact>, Error> {
         let text = &self.names.labels.replace_in(text);
-        if self
-            .names
-            .scopes
-            .iter()
-            .all(|scope| scope.syntax != Syntax::Rls)
-        {
-            let facts = self.read_given(text, Meaning::Spelling)?;
-            if self
-                .names
-                .scopes
-                .iter()
-                .all(|scope| scope.syntax == Syntax::Dlgp)
-            {
+        if !self.names.has_syntax(Syntax::Rls) {
+            let facts = read_given(self, text, Meaning::Spelling)?;
+            if !self.names.has_syntax(Syntax::ChaseBench) {
                 refuse_variables(text)?;
             }
-            let facts = facts.all_facts().into_iter();
-            return Ok(facts.map(|fact| self.with_ontology_names(fact)).collect());
+            let facts = all_facts(&facts).into_iter();
+            return Ok(facts.map(|fact| with_ontology_names(self, fact)).collect());
         }
-        let valued = self.read_given(text, Meaning::Value)?;
+        let valued = read_given(self, text, Meaning::Value)?;
         // Only Nemo has numbers such as `0x1F`.
-        let Ok(spelled) = self.read_given(text, Meaning::Spelling) else {
-            return Ok(valued.all_facts());
+        let Ok(spelled) = read_given(self, text, Meaning::Spelling) else {
+            return Ok(all_facts(&valued));
         };
         let mut facts = Vec::new();
-        for (by_spelling, by_value) in spelled
-            .statements
-            .facts
-            .iter()
-            .zip(&valued.statements.facts)
-        {
+        for (by_spelling, by_value) in zip(&spelled.statements.facts, &valued.statements.facts) {
             let name = valued.vocabulary.name(by_value.predicate);
             let arity = by_value.terms.len();
             let keys = (0..arity).map(|argument| {
@@ -60,7 +49,7 @@ impl KnowledgeBase {
                     spelling: spelled.vocabulary.key(by_spelling.terms[argument]),
                     value: valued.vocabulary.key(by_value.terms[argument]),
                 };
-                self.key_at(name, arity, argument, readings)
+                key_at(self, name, arity, argument, readings)
             });
             facts.push(Fact::from_keys(name, keys));
         }
@@ -84,7 +73,7 @@ impl KnowledgeBase {
         let vocabulary = &self.vocabulary;
         let has_predicate = |name: &str| {
             vocabulary.find_predicate(name, keys.len()).is_some()
-                || self.sources.tables.iter().any(|table| table.name == name)
+                || self.sources.table_named(name).is_some()
         };
         let is_misread = |(key, read): (&String, &String)| {
             let is_other_number = key != read && spelling::is_number(key);
@@ -97,113 +86,95 @@ impl KnowledgeBase {
                 "the atom {fact} is taken to the letter, since it is given as a list; \
                  as a text it would be {read}"
             );
-            Diagnostic::in_file(self.first_file(), message)
+            Diagnostic::in_file(self.sources.first_file(), message)
         })
     }
+}
 
-    /// A knowledge base with only the facts in `text`.
-    fn read_given(&self, text: &str, meaning: Meaning) -> Result<KnowledgeBase, Error> {
-        let text = text.trim_end();
-        let text = if text.ends_with('.') {
-            text.to_owned()
-        } else {
-            format!("{text}.")
+/// A knowledge base with only the facts in `text`.
+fn read_given(kb: &KnowledgeBase, text: &str, meaning: Meaning) -> Result<KnowledgeBase, Error> {
+    let text = text.trim_end();
+    let text = if text.ends_with('.') {
+        text.to_owned()
+    } else {
+        format!("{text}.")
+    };
+    let source = SourceText::new("", &text);
+    let mut given = KnowledgeBase::new();
+    // So that a negated atom is refused as no fact, and not as something that another command runs.
+    given.allow_extensions(Variant::BfR);
+    // That syntax has nulls, and no unmarked variables that would turn into new ones.
+    let mut reader =
+        RuleReader::new(&mut given, &source, Syntax::Rls).within(&kb.names.namespaces, meaning);
+    if let Err(wrong) = reader.read_statements() {
+        let column = wrong.column.unwrap_or_default();
+        let place = match wrong.line {
+            Some(line) if text.contains('\n') => format!("line {line}, column {column}"),
+            _ => format!("column {column}"),
         };
-        let source = SourceText::new("", &text);
-        let mut given = KnowledgeBase::new();
-        // So that a negated atom is refused as no fact, and not as something that another command runs.
-        given.allow_extensions(Variant::BfR);
-        // That syntax has nulls, and no unmarked variables that would turn into new ones.
-        let mut reader = RuleReader::new(&mut given, &source, Syntax::Rls)
-            .within(&self.names.namespaces, meaning);
-        if let Err(wrong) = reader.read_statements() {
-            let column = wrong.column.unwrap_or_default();
-            let place = match wrong.line {
-                Some(line) if text.contains('\n') => format!("line {line}, column {column}"),
-                _ => format!("column {column}"),
-            };
-            return Err(Error::Usage(format!("{place}: {}", wrong.message)));
-        }
-        let includes = reader.includes.len();
-        let others = includes
-            + given.rule_count()
-            + given.sources.tables.len()
-            + given.statements.exports.len();
-        if given.statements.facts.is_empty() || others > 0 {
-            return Err(Error::Usage("expected a fact, such as p(a,b)".to_owned()));
-        }
-        Ok(given)
+        return Err(Error::Usage(format!("{place}: {}", wrong.message)));
     }
-
-    fn all_facts(&self) -> Vec<Fact> {
-        self.statements
-            .facts
-            .iter()
-            .map(|fact| self.vocabulary.fact(fact, |_| String::new()))
-            .collect()
+    let includes = reader.includes.len();
+    let others =
+        includes + given.rule_count() + given.sources.tables.len() + given.statements.exports.len();
+    if given.statements.facts.is_empty() || others > 0 {
+        return Err(Error::Usage("expected a fact, such as p(a,b)".to_owned()));
     }
+    Ok(given)
+}
 
-    /// Chooses between the readings of a term, at this argument of a predicate.
-    fn key_at(&self, name: &str, arity: usize, argument: usize, readings: Readings) -> String {
-        let Readings { spelling, value } = readings;
-        if spelling == value && !spelling::is_number(spelling) {
-            return value.to_owned();
-        }
-        // They only serve to find a table.
-        let sources = match self.vocabulary.find_predicate(name, arity) {
-            Some(predicate) if !self.sources.tables.is_empty() => {
-                self.statements.rules.sources([(predicate, argument)])
-            }
-            _ => IndexSet::new(),
-        };
-        let names = sources
-            .iter()
-            .map(|&(predicate, argument)| (self.vocabulary.name(predicate), argument));
-        let Some((table, column)) = self.first_table([(name, argument)].into_iter().chain(names))
-        else {
-            let only_spelled =
-                self.vocabulary.contains(spelling) && !self.vocabulary.contains(value);
-            return if only_spelled { spelling } else { value }.to_owned();
-        };
-        match table.key_in_column(column, spelling) {
-            Some(key) if key != value && !self.states(value, &sources) => key,
-            _ => value.to_owned(),
-        }
+fn all_facts(kb: &KnowledgeBase) -> Vec<Fact> {
+    let spell = |fact| kb.vocabulary.fact(fact, |_| String::new());
+    kb.statements.facts.iter().map(spell).collect()
+}
+
+/// Chooses between the readings of a term, at this argument of a predicate.
+fn key_at(
+    kb: &KnowledgeBase,
+    name: &str,
+    arity: usize,
+    argument: usize,
+    readings: Readings,
+) -> String {
+    let Readings { spelling, value } = readings;
+    if spelling == value && !spelling::is_number(spelling) {
+        return value.to_owned();
     }
-
-    /// The first table that fills one of these arguments, and the argument that it fills.
-    fn first_table<'n>(
-        &self,
-        mut arguments: impl Iterator<Item = (&'n str, usize)>,
-    ) -> Option<(&Table, usize)> {
-        let tables: HashMap<&str, &Table> = self
-            .sources
-            .tables
-            .iter()
-            .rev()
-            .map(|table| (&*table.name, table))
-            .collect();
-        arguments.find_map(|(name, argument)| Some((*tables.get(name)?, argument)))
-    }
-
-    /// Whether a fact or the head of a rule has this constant at one of the positions.
-    fn states(&self, key: &str, positions: &IndexSet<Position>) -> bool {
-        if !self.vocabulary.contains(key) {
-            return false;
+    // They only serve to find a table.
+    let sources = match kb.vocabulary.find_predicate(name, arity) {
+        Some(predicate) if !kb.sources.tables.is_empty() => {
+            kb.statements.rules.sources([(predicate, argument)])
         }
-        let heads = self
-            .statements
-            .rules
-            .iter()
-            .flat_map(|(_, rule)| &rule.head);
-        heads.chain(&self.statements.facts).any(|atom| {
-            atom.terms.iter().enumerate().any(|(argument, &term)| {
-                term.is_constant()
-                    && self.vocabulary.key(term) == key
-                    && positions.contains(&(atom.predicate, argument))
-            })
+        _ => IndexSet::new(),
+    };
+    // Of several tables with one name, the first counts.
+    let tables = kb.sources.tables.iter().rev();
+    let tables: HashMap<&str, &Table> = tables.map(|table| (&*table.name, table)).collect();
+    let named = |&(predicate, argument): &Position| (kb.vocabulary.name(predicate), argument);
+    let mut arguments = once((name, argument)).chain(sources.iter().map(named));
+    let first_filled = arguments.find_map(|(name, argument)| Some((tables.get(name)?, argument)));
+    let Some((table, column)) = first_filled else {
+        let only_spelled = kb.vocabulary.contains(spelling) && !kb.vocabulary.contains(value);
+        return if only_spelled { spelling } else { value }.to_owned();
+    };
+    match table.key_in_column(column, spelling) {
+        Some(key) if key != value && !states(kb, value, &sources) => key,
+        _ => value.to_owned(),
+    }
+}
+
+/// Whether a fact or the head of a rule has this constant at one of the positions.
+fn states(kb: &KnowledgeBase, key: &str, positions: &IndexSet<Position>) -> bool {
+    if !kb.vocabulary.contains(key) {
+        return false;
+    }
+    kb.statements.facts_and_heads().any(|atom| {
+        atom.terms.iter().enumerate().any(|(argument, &term)| {
+            term.is_constant()
+                && kb.vocabulary.key(term) == key
+                && positions.contains(&(atom.predicate, argument))
         })
-    }
+    })
 }
 
 /// The keys of a term under each [`Meaning`].

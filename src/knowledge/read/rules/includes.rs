@@ -9,15 +9,14 @@ use hashbrown::HashSet;
 
 use super::directive::DIRECTIVE_COST;
 use super::reader::{Include, RuleReader};
+use super::statements::read_text;
 use crate::error::Diagnostic;
-use crate::formats::decode;
 use crate::formats::rules::ast::{At, Inclusion};
-use crate::formats::rules::detect;
-use crate::formats::rules::fault::Fault;
-use crate::formats::rules::settings::local_file;
-use crate::formats::snapshot::Unchanged;
+use crate::formats::rules::{Fault, detect, local_file};
 use crate::formats::syntax::Syntax;
-use crate::knowledge::{Included, KnowledgeBase};
+use crate::formats::{decode, snapshot};
+use crate::knowledge::knowledge_base::KnowledgeBase;
+use crate::knowledge::sources::Included;
 
 impl RuleReader<'_> {
     pub fn add_include(&mut self, file: &At<impl AsRef<str>>, how: Inclusion) -> Result<(), Fault> {
@@ -45,65 +44,44 @@ impl RuleReader<'_> {
     }
 }
 
-impl KnowledgeBase {
-    /// Reads the files that the text called `name` includes, and those that they do, depth first.
-    pub(super) fn read_includes(
-        &mut self,
-        name: &str,
-        includes: Vec<Include>,
-    ) -> Result<(), Diagnostic> {
-        if includes.is_empty() {
-            return Ok(());
-        }
-        // What is no file, such as a pipe, cannot be included either.
-        let canonical = |path: &Path| path.canonicalize().ok();
-        let mut given = HashSet::<PathBuf>::from_iter(
-            self.sources.files.iter().filter_map(|path| canonical(path)),
-        );
-        for included in &self.sources.included {
-            given.remove(&included.canonical);
-        }
-        // Each file that is being read, with the includes that it has left.
-        let mut open = vec![(canonical(Path::new(name)), includes.into_iter())];
-        while let Some((_, rest)) = open.last_mut() {
-            let Some(Include { path, identity }) = rest.next() else {
-                open.pop();
-                continue;
-            };
-            let file = &identity.canonical;
-            let is_cycle = open.iter().any(|(other, _)| other.as_ref() == Some(file));
-            let is_given = identity.base.is_none() && given.contains(file);
-            if is_cycle || is_given || self.sources.included.contains(&identity) {
-                continue;
-            }
-            let further = self.read_included(path, identity.base.as_deref())?;
-            open.push((Some(file.clone()), further.into_iter()));
-            self.sources.included.insert(identity);
-        }
-        Ok(())
+/// Reads a text, then the files that it includes, and those that they do, depth first.
+pub(crate) fn read_with_includes(
+    kb: &mut KnowledgeBase,
+    syntax: Syntax,
+    name: &str,
+    text: &str,
+) -> Result<(), Diagnostic> {
+    let includes = read_text(kb, syntax, name, text, None)?;
+    if includes.is_empty() {
+        return Ok(());
     }
-
-    fn read_included(
-        &mut self,
-        path: PathBuf,
-        base: Option<&str>,
-    ) -> Result<Vec<Include>, Diagnostic> {
-        let name = path.display().to_string();
-        let file = Unchanged::open(&path).map_err(|error| decode::cannot_read(&path, &error))?;
-        self.sources.files.push(path);
-        let text = decode::read_text(&name, file, &mut self.remarks.warnings)?;
-        let syntax = detect::by_extension(&name).unwrap_or(Syntax::Rls);
-        self.read_text(syntax, &name, &text, base)
+    // What is no file, such as a pipe, cannot be included either.
+    let canonical = |path: &Path| path.canonicalize().ok();
+    let mut given =
+        HashSet::<PathBuf>::from_iter(kb.sources.files.iter().filter_map(|path| canonical(path)));
+    for included in &kb.sources.included {
+        given.remove(&included.canonical);
     }
-
-    /// Whether an include has read this file as it would be read on its own.
-    pub(super) fn has_included(&self, path: &Path) -> bool {
-        let is_known = |canonical| {
-            let base = None;
-            self.sources
-                .included
-                .contains(&Included { canonical, base })
+    // Each file that is being read, with the includes that it has left.
+    let mut open = vec![(canonical(Path::new(name)), includes.into_iter())];
+    while let Some((_, rest)) = open.last_mut() {
+        let Some(Include { path, identity }) = rest.next() else {
+            open.pop();
+            continue;
         };
-        !self.sources.included.is_empty() && path.canonicalize().is_ok_and(is_known)
+        let file = &identity.canonical;
+        let is_cycle = open.iter().any(|(other, _)| other.as_ref() == Some(file));
+        let is_given = identity.base.is_none() && given.contains(file);
+        if is_cycle || is_given || kb.sources.included.contains(&identity) {
+            continue;
+        }
+        let name = path.display().to_string();
+        let text = snapshot::read_text(&path, &mut kb.remarks.warnings)?;
+        kb.sources.files.push(path);
+        let syntax = detect::by_extension(&name).unwrap_or(Syntax::Rls);
+        let further = read_text(kb, syntax, &name, &text, identity.base.as_deref())?;
+        open.push((Some(file.clone()), further.into_iter()));
+        kb.sources.included.insert(identity);
     }
+    Ok(())
 }

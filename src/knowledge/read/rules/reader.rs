@@ -9,14 +9,15 @@ use indexmap::IndexSet;
 use super::census::Suspects;
 use crate::formats::allowance::Allowance;
 use crate::formats::remark::{Remark, TextRemarks};
+use crate::formats::rules::Fault;
 use crate::formats::rules::ast::Name;
-use crate::formats::rules::fault::Fault;
 use crate::formats::size_limits::MAX_TOKEN;
 use crate::formats::source::SourceText;
 use crate::formats::syntax::Syntax;
 use crate::formats::terms::namespaces::Namespaces;
 use crate::formats::terms::term_limit;
-use crate::knowledge::{Included, KnowledgeBase};
+use crate::knowledge::knowledge_base::KnowledgeBase;
+use crate::knowledge::sources::Included;
 
 /// The room for variables that is kept from one statement to the next.
 const USUAL_VARIABLES: usize = 64;

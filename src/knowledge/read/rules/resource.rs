@@ -7,8 +7,8 @@ use super::reader::RuleReader;
 use crate::formats::decode;
 use crate::formats::remark::Remark;
 use crate::formats::results::Export;
+use crate::formats::rules::Fault;
 use crate::formats::rules::ast::{At, Resource, Setting};
-use crate::formats::rules::fault::Fault;
 use crate::formats::tables::{ColumnFormat, ImportSite, Table, TableFormat};
 
 impl<'t> RuleReader<'t> {

@@ -7,9 +7,9 @@ use hashbrown::{HashMap, HashSet};
 
 use super::atoms::Conjunction;
 use super::reader::RuleReader;
-use crate::formats::rules::fault::Fault;
+use crate::formats::rules::Fault;
 use crate::formats::size_limits::MAX_BODY;
-use crate::knowledge::is_wildcard;
+use crate::knowledge::origin::is_wildcard;
 use crate::logic::{Atom, Extensions, Negation, Term};
 
 impl RuleReader<'_> {

@@ -1,12 +1,15 @@
 //! Reads a text statement by statement, and skips or refuses those that have a fault.
 
-use super::reader::RuleReader;
+use super::reader::{Include, RuleReader};
 use crate::error::Diagnostic;
 use crate::formats::decode;
 use crate::formats::rules::ast::Statement;
-use crate::formats::rules::fault::Fault;
-use crate::formats::rules::parser::Parser;
-use crate::knowledge::MAY_SKIP;
+use crate::formats::rules::{Fault, Parser};
+use crate::formats::source::SourceText;
+use crate::formats::syntax::Syntax;
+use crate::knowledge::extensions::MAY_SKIP;
+use crate::knowledge::knowledge_base::KnowledgeBase;
+use crate::knowledge::names::Scope;
 
 /// The bytes that the note about a skipped statement takes.
 const SKIPPED_COST: usize = 512;
@@ -70,4 +73,27 @@ impl<'t> RuleReader<'t> {
         self.kb.remarks.skipped.push(note);
         Ok(())
     }
+}
+
+/// Reads one text, under a base that it inherits. Returns the files that it includes.
+pub(super) fn read_text(
+    kb: &mut KnowledgeBase,
+    syntax: Syntax,
+    name: &str,
+    text: &str,
+    base: Option<&str>,
+) -> Result<Vec<Include>, Diagnostic> {
+    let text = decode::with_unix_lines(text);
+    let source = SourceText::new(name, &text);
+    let mut reader = RuleReader::new(kb, &source, syntax);
+    if let Some(base) = base {
+        reader.namespaces.to_mut().declare_base(base, syntax);
+    }
+    reader.declare_ahead();
+    let outcome = reader.read_statements();
+    let includes = reader.includes;
+    // The statements before an error need their scope too.
+    let namespaces = reader.namespaces.into_owned();
+    kb.names.scopes.push(Scope { syntax, namespaces });
+    outcome.map(|()| includes)
 }

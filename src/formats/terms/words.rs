@@ -1,6 +1,16 @@
 //! The *words* of RDF, RDFS, OWL and SWRL: the names in their namespaces, spelled as `owl:onProperty`.
 
-use crate::formats::terms::datatypes::{OWL, RDF, RDFS};
+use super::datatypes::{OWL, RDF, RDFS};
+
+/// A key, with its brackets.
+pub(crate) const RDF_TYPE: &str = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>";
+pub(crate) const THING: &str = "http://www.w3.org/2002/07/owl#Thing";
+pub(crate) const NOTHING: &str = "http://www.w3.org/2002/07/owl#Nothing";
+
+/// What the names of the helper classes start with that the translation of an ontology makes.
+pub(crate) const HELPER: &str = "urn:kbound:";
+/// And those of them that hold one anonymous individual.
+pub(crate) const OF_INDIVIDUAL: &str = "urn:kbound:individual:";
 
 const NAMESPACES: [(&str, &str); 4] = [
     ("rdf:", RDF),

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 use indexmap::IndexSet;
 
-use crate::formats::terms::datatypes;
+use super::datatypes;
 
 /// What an IRI can name. One IRI may name several.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +22,15 @@ pub(crate) enum Entity {
     Individual,
     /// Of SWRL.
     Variable,
+}
+
+impl Entity {
+    /// What declares a property that is no annotation.
+    pub const PROPERTIES: [Entity; 3] = [
+        Entity::ObjectProperty,
+        Entity::DataProperty,
+        Entity::Property,
+    ];
 }
 
 /// The IRIs of each [`Entity`], in the order in which they came.

@@ -1,0 +1,90 @@
+//! The ways to add rules to a knowledge base: a scenario, a file, bytes or a text.
+
+use std::io::Read;
+use std::path::Path;
+
+use super::{owl, rules};
+use crate::error::{Diagnostic, Error};
+use crate::formats::decode::{self, with_unix_lines};
+use crate::formats::rules::{Scenario, ScenarioData, detect};
+use crate::formats::snapshot::Unchanged;
+use crate::formats::syntax::Syntax;
+use crate::formats::tables::is_named_as_ontology;
+use crate::knowledge::extensions::check_as_a_whole;
+use crate::knowledge::knowledge_base::KnowledgeBase;
+use crate::knowledge::lints;
+
+impl KnowledgeBase {
+    /// Lets `owl:imports` be found in this file or folder, beside the importing file's own folder
+    /// and catalog. Call it for all files before reading any, so that their order does not matter:
+    /// an ontology among them also declares its classes and properties for the others.
+    pub fn find_imports_in(&mut self, path: impl AsRef<Path>) -> &mut Self {
+        let library = &mut self.ontologies.library;
+        library.offered.push(path.as_ref().to_owned());
+        self
+    }
+
+    /// Adds a rule file in any [`Syntax`], a ChaseBench scenario folder, or an ontology with its
+    /// imports. After an error, the statements before it may have been added.
+    pub fn read_file(&mut self, path: impl AsRef<Path>) -> Result<&mut Self, Error> {
+        let path = path.as_ref();
+        if path.is_dir() {
+            return read_scenario(self, Scenario { folder: path }).map(|()| self);
+        }
+        if self.ontologies.has_read(path) || self.sources.has_included(path) {
+            return Ok(self);
+        }
+        let file = Unchanged::open(path).map_err(|error| decode::cannot_read(path, &error))?;
+        self.sources.files.push(path.to_owned());
+        self.read(&path.display().to_string(), file)
+    }
+
+    /// Adds the bytes of such a file. `name` is shown in messages, its extension may tell the
+    /// syntax, and imports are relative to it.
+    pub fn read(&mut self, name: &str, bytes: impl Read + 'static) -> Result<&mut Self, Error> {
+        let text = decode::read_text(name, bytes, &mut self.remarks.warnings)?;
+        self.read_str(name, &text)
+    }
+
+    /// Like [`Self::read`], for text.
+    pub fn read_str(&mut self, name: &str, text: &str) -> Result<&mut Self, Error> {
+        let text = with_unix_lines(text);
+        if text.trim().is_empty() && is_named_as_ontology(Path::new(name)) {
+            self.remarks
+                .warnings
+                .push(Diagnostic::in_file(name, "this file is empty"));
+        }
+        let Some(document) = owl::document(name, &text) else {
+            return self.read_as(detect::syntax(name, &text), name, &text);
+        };
+        owl::read_ontology(self, document, name, &text)?;
+        finish_file(self)
+    }
+
+    /// Like [`Self::read_str`], in a given syntax.
+    pub fn read_as(&mut self, syntax: Syntax, name: &str, text: &str) -> Result<&mut Self, Error> {
+        rules::read_with_includes(self, syntax, name, text)?;
+        finish_file(self)
+    }
+}
+
+fn read_scenario(kb: &mut KnowledgeBase, scenario: Scenario) -> Result<(), Error> {
+    for file in scenario.rule_files()? {
+        kb.read_file(file)?;
+    }
+    kb.remarks.unread_queries = scenario.unread_queries()?;
+    match scenario.data()? {
+        ScenarioData::Folder(folder) => _ = kb.add_data(folder)?,
+        ScenarioData::Undecided(question) => kb.sources.undecided_data = Some(question),
+        ScenarioData::None => {}
+    }
+    Ok(())
+}
+
+/// What depends on all files so far.
+fn finish_file(kb: &mut KnowledgeBase) -> Result<&mut KnowledgeBase, Error> {
+    lints::note_read_words(kb);
+    owl::define_built_ins(kb)?;
+    check_as_a_whole(kb)?;
+    Ok(kb)
+}
