@@ -3,7 +3,7 @@
 
 use std::borrow::Cow;
 use std::cell::LazyCell;
-use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::io::{self, BufRead, BufReader, Cursor, Read, Take};
 use std::path::Path;
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -35,48 +35,33 @@ fn invalid(message: impl Into<String>) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, message.into())
 }
 
-struct Counted<R> {
-    inner: R,
-    bytes: u64,
-}
-
-impl<R> Counted<R> {
-    fn new(inner: R) -> Self {
-        Counted { inner, bytes: 0 }
-    }
-}
-
-impl<R: Read> Read for Counted<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let read = self.inner.read(buffer)?;
-        self.bytes += read as u64;
-        Ok(read)
-    }
-}
-
-/// Counts the bytes on both sides of the decoder, to stop a file that expands without end.
+/// Stops a file that expands without end.
 struct Gunzip<R> {
-    unpacked: Counted<MultiGzDecoder<Counted<R>>>,
+    /// What the `Take` has left of its limit tells how many packed bytes have been read.
+    decoder: MultiGzDecoder<Take<R>>,
+    unpacked: u64,
 }
 
 impl<R: Read> Gunzip<R> {
     fn new(packed: R) -> Self {
-        let decoder = MultiGzDecoder::new(Counted::new(packed));
         Gunzip {
-            unpacked: Counted::new(decoder),
+            decoder: MultiGzDecoder::new(packed.take(u64::MAX)),
+            unpacked: 0,
         }
     }
 }
 
 impl<R: Read> Read for Gunzip<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let packed = self.unpacked.inner.get_ref();
-        if self.unpacked.bytes > EXPANSION_HEAD_START + MAX_EXPANSION * packed.bytes {
+        let packed = u64::MAX - self.decoder.get_ref().limit();
+        if self.unpacked > EXPANSION_HEAD_START + MAX_EXPANSION * packed {
             return Err(invalid(format!(
                 "the compressed file expands more than {MAX_EXPANSION} times; if that is right, unpack it first"
             )));
         }
-        self.unpacked.read(buffer).map_err(damaged)
+        let read = self.decoder.read(buffer).map_err(damaged)?;
+        self.unpacked += read as u64;
+        Ok(read)
     }
 }
 
@@ -113,11 +98,8 @@ impl<R: Read> Transcoder<R> {
             .decode_to_utf8_without_replacement(block, &mut text, last);
         self.ended = last;
         if let DecoderResult::Malformed(..) = result {
-            let encoding = self
-                .decoder
-                .encoding()
-                .name()
-                .trim_end_matches(['L', 'B', 'E']);
+            let encoding = self.decoder.encoding().name();
+            let encoding = encoding.trim_end_matches(['L', 'B', 'E']);
             return Err(invalid(format!(
                 "the {encoding} text is damaged: it holds half a character"
             )));

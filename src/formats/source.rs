@@ -48,6 +48,19 @@ impl TextPlace {
     }
 }
 
+/// What is wrong at a byte of a file.
+pub(crate) struct TextFault {
+    pub offset: u64,
+    pub message: String,
+}
+
+impl TextFault {
+    pub fn in_text(self, source: &SourceText) -> Diagnostic {
+        let offset = source.text.floor_char_boundary(self.offset as usize);
+        source.diagnose(offset, &self.message)
+    }
+}
+
 /// A file's text.
 pub(crate) struct SourceText<'t> {
     pub name: &'t str,

@@ -35,6 +35,10 @@ impl Property {
         Property { iri, is_inverse }
     }
 
+    pub fn restricted(&self, quantifier: Quantifier, filler: ClassExpression) -> ClassExpression {
+        ClassExpression::Restriction(self.clone(), quantifier, filler.into())
+    }
+
     pub fn inverse(&self) -> Property {
         Property {
             iri: self.iri.clone(),

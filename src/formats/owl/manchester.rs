@@ -19,18 +19,12 @@ impl Manchester<'_> {
             Axiom::EquivalentClasses(all) => among(all, class, "EquivalentTo"),
             Axiom::DisjointClasses(all) => among(all, class, "DisjointWith"),
             Axiom::DisjointUnion(whole, parts) => {
-                format!(
-                    "{} DisjointUnionOf {}",
-                    class(whole),
-                    join(parts, class, ", ")
-                )
+                let parts = join(parts, class, ", ");
+                format!("{} DisjointUnionOf {parts}", class(whole))
             }
             Axiom::SubPropertyOf(chain, sup) => {
-                format!(
-                    "{} SubPropertyOf {}",
-                    join(chain, property, " o "),
-                    property(sup)
-                )
+                let chain = join(chain, property, " o ");
+                format!("{chain} SubPropertyOf {}", property(sup))
             }
             Axiom::EquivalentProperties(all) => among(all, property, "EquivalentTo"),
             Axiom::DisjointProperties(all) => among(all, property, "DisjointWith"),
@@ -115,7 +109,7 @@ impl Manchester<'_> {
         }
     }
 
-    pub fn term(&self, term: &OwlTerm) -> String {
+    fn term(&self, term: &OwlTerm) -> String {
         let key = match term {
             OwlTerm::Constant(key) => key,
             OwlTerm::Anonymous(key) => return key.to_string(),
@@ -138,10 +132,8 @@ impl Manchester<'_> {
             SwrlAtom::DifferentFrom(s, o) => ("DifferentFrom".to_owned(), vec![s, o]),
             SwrlAtom::BuiltIn(iri, terms) => (self.0(iri), terms.iter().collect()),
         };
-        format!(
-            "{predicate}({})",
-            join(&terms, |term| self.term(term), ", ")
-        )
+        let terms = join(&terms, |term| self.term(term), ", ");
+        format!("{predicate}({terms})")
     }
 }
 

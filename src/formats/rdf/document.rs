@@ -1,7 +1,8 @@
-//! Tells the syntaxes of RDF and OWL by the start of a text.
+//! Tells the syntaxes of RDF and OWL by the start of a text, and the prefixes that it declares.
 
 use std::fmt;
 
+use super::rdfxml::RdfXml;
 use super::triple::Triple;
 use super::turtle::{self, Declarations, Turtle};
 use super::xml::{self, Tag, XmlReader};
@@ -112,20 +113,33 @@ fn of_xml(text: &str) -> Document {
 /// Whether the first line with a triple is Turtle, as all before it are.
 fn starts_with_triples(text: &str) -> bool {
     let mut turtle = Turtle::new(Declarations::with_base("file:///".to_owned()), 0);
-    let mut rest = text.as_bytes();
     let mut has_triple = false;
-    while !has_triple && !rest.is_empty() {
-        let piece = turtle::first_piece(rest).unwrap_or(rest);
-        rest = &rest[piece.len()..];
-        let mut note = |_: &Triple| {
+    for piece in turtle::pieces(text.as_bytes()) {
+        let read = turtle.read(piece, &mut |_: &Triple| {
             has_triple = true;
             Ok(())
-        };
-        if turtle.read(piece, &mut note).is_err() {
-            return false;
+        });
+        if has_triple || read.is_err() {
+            return read.is_ok();
         }
     }
-    has_triple
+    false
+}
+
+/// Those that the start of a file declares, up to any fault. Its last line may be cut short.
+pub(crate) fn first_prefixes(start: &[u8], base: String) -> Vec<(String, String)> {
+    if xml::is_xml(&String::from_utf8_lossy(start)) {
+        let mut triples = RdfXml::new(start, &base);
+        let _ = triples.next();
+        return triples.prefixes();
+    }
+    let mut turtle = Turtle::new(Declarations::with_base(base), 0);
+    for piece in turtle::pieces(start) {
+        if !turtle::ends_line(piece) || turtle.read(piece, &mut |_: &Triple| Ok(())).is_err() {
+            break;
+        }
+    }
+    turtle.declarations().prefixes.clone().into_iter().collect()
 }
 
 /// An object with a key, perhaps in an array.

@@ -50,17 +50,8 @@ impl Entities {
         Ok(after)
     }
 
-    /// Appends the text to `out`, with its references replaced.
+    /// Appends the text to `out`, with its references replaced. It stands in `depth` entities.
     pub fn expand(
-        &self,
-        text: &str,
-        expansion: &mut ExpansionLimit,
-        out: &mut String,
-    ) -> Result<(), String> {
-        self.expand_at(0, text, expansion, out)
-    }
-
-    fn expand_at(
         &self,
         depth: usize,
         mut text: &str,
@@ -82,7 +73,7 @@ impl Entities {
                 let inner = self.text_of(name, depth)?;
                 // An empty entity costs time too.
                 expansion.produce(inner.len() + size_of::<String>())?;
-                self.expand_at(depth + 1, inner, expansion, out)?;
+                self.expand(depth + 1, inner, expansion, out)?;
             }
         }
         out.push_str(text);

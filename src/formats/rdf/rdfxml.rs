@@ -226,12 +226,7 @@ impl<R: BufRead> RdfXml<R> {
 
     /// The namespaces that have been declared so far.
     pub fn prefixes(&self) -> Vec<(String, String)> {
-        self.progress
-            .borrow()
-            .prefixes
-            .clone()
-            .into_iter()
-            .collect()
+        Vec::from_iter(self.progress.borrow().prefixes.clone())
     }
 
     pub fn next(&mut self) -> Result<Option<Triple<'static>>, XmlFault> {

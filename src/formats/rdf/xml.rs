@@ -158,7 +158,7 @@ impl<R: BufRead> XmlReader<R> {
             }
             Raw::Text(raw) => {
                 let raw = decoded(raw)?;
-                self.entities.expand(&raw, &mut self.expansion, text)?;
+                self.entities.expand(0, &raw, &mut self.expansion, text)?;
             }
             Raw::CData(raw) => *text += &decoded(raw)?,
             _ => {}
@@ -173,7 +173,7 @@ impl<R: BufRead> XmlReader<R> {
             let raw = decoded(&attribute.value)?.replace(['\n', '\t'], " ");
             let mut value = String::new();
             self.entities
-                .expand(&raw, &mut self.expansion, &mut value)?;
+                .expand(0, &raw, &mut self.expansion, &mut value)?;
             attributes.push((decoded(attribute.key.as_ref())?, value));
         }
         let name = decoded(start.name().as_ref())?;

@@ -18,7 +18,7 @@ pub(crate) fn syntax(name: &str, text: &str) -> Syntax {
 /// Whether each statement is either taken, or could be skipped.
 pub(crate) fn parses_as_rules(text: &str) -> bool {
     let mut faults = Parser::new(text, syntax_of_text(text)).filter_map(|next| next.value.err());
-    faults.all(|fault| fault.is_skippable())
+    faults.all(|fault| fault.is_skippable)
 }
 
 pub(crate) fn by_extension(name: &str) -> Option<Syntax> {

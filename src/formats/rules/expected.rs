@@ -60,7 +60,10 @@ impl ErrorSite<'_> {
         if names.contains(&"a variable") {
             names = self.summarize(offset, &names);
         }
-        let expected = one_of(&names);
+        let expected = match names[..] {
+            [] => "the end of the statement".to_owned(),
+            _ => alternatives(names),
+        };
         let hint = self.hint(offset, &expected).unwrap_or_default();
         Fault::wrong(offset, format!("expected {expected}, found {found}{hint}"))
     }
@@ -123,12 +126,5 @@ fn show_token(token: &str) -> String {
         format!("`{}`", shown.escape_debug())
     } else {
         format!("`{shown}`")
-    }
-}
-
-fn one_of(names: &[&str]) -> String {
-    match names {
-        [] => "the end of the statement".to_owned(),
-        _ => alternatives(names),
     }
 }

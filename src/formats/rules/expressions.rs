@@ -109,7 +109,7 @@ fn is_closed(lexer: Lexer, open: char, close: char) -> bool {
             Ok((_, Token::Mark(mark), _)) if mark == close && depth == 1 => return true,
             Ok((_, Token::Mark(mark), _)) if mark == close => depth -= 1,
             Ok((_, Token::Mark('.'), _)) => break,
-            Err(fault) if !fault.is_skippable() => break,
+            Err(fault) if !fault.is_skippable => break,
             _ => {}
         }
     }

@@ -6,13 +6,6 @@ pub(crate) const RUNS_CONDITIONS: &str =
     "only chase and explain run it, with any variant but r, e, bf-e and core";
 pub(crate) const RUNS_EQUALITIES: &str = "only chase and explain run it, with the variant bf-r";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum FaultKind {
-    Wrong,
-    /// Outside the framework rather than wrong, so the statement may be skipped.
-    Unsupported,
-}
-
 /// Made by the lexer, the parser or the reader. It ends as an error, or as a note that its
 /// statement was skipped.
 #[derive(Clone, Debug)]
@@ -22,7 +15,8 @@ pub(crate) struct Fault {
     pub message: String,
     /// What would run the statement.
     pub advice: Option<&'static str>,
-    kind: FaultKind,
+    /// It is outside the framework rather than wrong.
+    pub is_skippable: bool,
 }
 
 impl Fault {
@@ -31,7 +25,7 @@ impl Fault {
             offset,
             message: message.into(),
             advice: None,
-            kind: FaultKind::Wrong,
+            is_skippable: false,
         }
     }
 
@@ -64,13 +58,9 @@ impl Fault {
 
     /// A statement with negation, a comparison or an equality in its head can be skipped whatever
     /// is wrong with it, as it can where those are not taken.
-    pub fn skippable(self) -> Fault {
-        let kind = FaultKind::Unsupported;
-        Fault { kind, ..self }
-    }
-
-    pub fn is_skippable(&self) -> bool {
-        self.kind == FaultKind::Unsupported
+    pub fn skippable(mut self) -> Fault {
+        self.is_skippable = true;
+        self
     }
 }
 

@@ -17,7 +17,7 @@ pub(super) fn second_statement(text: &str, syntax: Syntax) -> Option<usize> {
         {
             return Some(*start);
         }
-        if item.as_ref().is_err_and(|fault| !fault.is_skippable()) {
+        if item.as_ref().is_err_and(|fault| !fault.is_skippable) {
             break;
         }
         last_two = [last_two[1].take(), item.ok()];

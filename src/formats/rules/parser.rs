@@ -174,7 +174,7 @@ impl<'t> Parser<'t> {
             Ok(statement) => Ok(statement),
             Err(error) => {
                 let fault = self.explain(start, error);
-                if fault.is_skippable() && !self.has_passed_directive(&fault) {
+                if fault.is_skippable && !self.has_passed_directive(&fault) {
                     self.skip_statement(start)?;
                 }
                 Err(fault)
@@ -240,7 +240,7 @@ impl<'t> Parser<'t> {
     fn skip_statement(&mut self, start: usize) -> Result<(), Fault> {
         while let Some(item) = self.next_of_statement() {
             match item {
-                Err(fault) if !fault.is_skippable() => return Err(fault),
+                Err(fault) if !fault.is_skippable => return Err(fault),
                 Ok((offset, ..)) if self.progress.arrows > 1 => {
                     let message = "a second rule starts before the `.` of the first";
                     return Err(Fault::wrong(offset, message));
@@ -325,7 +325,7 @@ impl<'t> Parser<'t> {
         }
         for item in self.lexer.clone() {
             match item {
-                Err(fault) if fault.is_skippable() => return fault,
+                Err(fault) if fault.is_skippable => return fault,
                 Err(_) | Ok((_, Token::Mark('.'), _)) => break,
                 Ok(_) => {}
             }

@@ -36,18 +36,12 @@ impl Namespaces {
 
     pub fn declare_prefix(&mut self, prefix: &str, iri: &str) {
         if let Some(former) = self.iris.insert(prefix.to_owned(), iri.to_owned())
-            && self
-                .prefixes
-                .get(&former)
-                .is_some_and(|known| known == prefix)
+            && self.prefix_for(&former) == Some(prefix)
         {
             self.prefixes.remove(&former);
         }
-        if self
-            .prefixes
-            .get(iri)
-            .is_none_or(|known| prefix.len() < known.len())
-        {
+        let known = self.prefix_for(iri);
+        if known.is_none_or(|known| prefix.len() < known.len()) {
             self.prefixes.insert(iri.to_owned(), prefix.to_owned());
         }
         self.lengths.insert(iri.len());
@@ -77,8 +71,8 @@ impl Namespaces {
         }
     }
 
-    pub fn has_prefix_for(&self, iri: &str) -> bool {
-        self.prefixes.contains_key(iri)
+    pub fn prefix_for(&self, iri: &str) -> Option<&str> {
+        self.prefixes.get(iri).map(String::as_str)
     }
 
     pub fn iri_of(&self, prefix: &str) -> Option<&str> {

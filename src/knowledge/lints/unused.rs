@@ -133,10 +133,10 @@ pub(crate) fn axioms_in_graph(
     if unread.is_empty() || ontologies.has_read(graph) {
         return None;
     }
-    let names: Vec<&str> = unread.iter().map(String::as_str).collect();
+
     let message = format!(
         "a graph is plain data, so nothing follows from its {}; to have its axioms applied, give it as a FILE instead of with --graph",
-        first_names(&names, MAX_WARNINGS)
+        first_names(unread, MAX_WARNINGS)
     );
     Some(Diagnostic::in_file(graph.display(), message))
 }

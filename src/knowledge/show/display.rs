@@ -2,7 +2,8 @@
 
 use indexmap::IndexSet;
 
-use super::rule_text::RuleText;
+use super::atom_text::AtomText;
+use super::rule_text::rule_text;
 use crate::formats::terms::namespaces::is_local_name;
 use crate::formats::terms::{Fact, spelling};
 use crate::knowledge::knowledge_base::KnowledgeBase;
@@ -40,13 +41,11 @@ impl KnowledgeBase {
     /// an ontology is shown in DLGP.
     pub fn show_rule(&self, number: usize) -> Option<String> {
         let (rule, origin) = self.statements.numbered_rule(number)?;
-        let text = RuleText {
+        let text = AtomText {
             vocabulary: &self.vocabulary,
             scope: &self.names.scopes[origin.scope],
-            origin,
-            rule,
         };
-        Some(text.spell())
+        Some(rule_text(&text, rule, origin))
     }
 
     /// How to refer to the rule with this number: `rule 3 [its label]`, or with its axiom.

@@ -5,12 +5,16 @@ use std::ops::Range;
 
 use hashbrown::{HashMap, HashSet};
 
+use super::atom_text::AtomText;
+use crate::formats::syntax::Syntax;
 use crate::formats::terms::namespaces::{Namespaces, is_local_name};
 use crate::formats::terms::{Fact, spelling};
 use crate::knowledge::knowledge_base::KnowledgeBase;
+use crate::knowledge::names::Scope;
 use crate::knowledge::origin::Origin;
 use crate::knowledge::query::{Query, QueryKind};
-use crate::logic::{Atom, Cq, Rule, Term};
+use crate::logic::{Atom, Cq, Rule};
+use crate::wording::join;
 
 /// A body that equates two constants. It stands for any other that did.
 const NEVER: &str = "0 = 1";
@@ -121,26 +125,29 @@ impl<'k> DlgpFile<'k> {
 
 pub(crate) struct DlgpWriter<'k> {
     kb: &'k KnowledgeBase,
-    namespaces: Namespaces,
+    scope: Scope,
 }
 
 impl<'k> DlgpWriter<'k> {
     pub fn in_full(kb: &'k KnowledgeBase) -> Self {
-        let namespaces = Namespaces::default();
-        DlgpWriter { kb, namespaces }
+        let scope = Scope {
+            syntax: Syntax::Dlgp,
+            namespaces: Namespaces::default(),
+        };
+        DlgpWriter { kb, scope }
     }
 
     /// What it spells must follow its [`Self::declarations`].
     pub fn with_prefixes(kb: &'k KnowledgeBase) -> Self {
         let mut writer = DlgpWriter::in_full(kb);
         for (prefix, iri) in kb.names.namespaces.portable_prefixes() {
-            writer.namespaces.declare_prefix(prefix, iri);
+            writer.scope.namespaces.declare_prefix(prefix, iri);
         }
         writer
     }
 
     pub fn declarations(&self) -> String {
-        let prefixes = self.namespaces.portable_prefixes().into_iter();
+        let prefixes = self.scope.namespaces.portable_prefixes().into_iter();
         prefixes
             .map(|(prefix, iri)| format!("@prefix {prefix}: {}\n", spelling::bracketed(iri)))
             .collect()
@@ -163,7 +170,7 @@ impl<'k> DlgpWriter<'k> {
         }
         let others = 1..=member.variables - variables.len();
         variables.extend(others.map(|number| names.new_one(&format!("Y{number}"))));
-        let answer = self.terms(&Query::head(member.answer.clone()), &variables);
+        let answer = self.text().terms(&member.answer, &variables);
         format!("?({answer}) :- {}.", self.body(&member.atoms, &variables))
     }
 
@@ -189,7 +196,7 @@ impl<'k> DlgpWriter<'k> {
                 (QueryKind::Constraint, _) => "!".to_owned(),
                 (QueryKind::Question, None) => "?".to_owned(),
                 (QueryKind::Question, Some(answer)) => {
-                    format!("?({})", self.terms(answer, &variables))
+                    format!("?({})", self.text().terms(&answer.terms, &variables))
                 }
             };
             text += &self.statement(&head, &query.rule, &query.origin, &variables);
@@ -214,19 +221,15 @@ impl<'k> DlgpWriter<'k> {
     }
 
     fn conjunction(&self, atoms: &[Atom], variables: &[String]) -> String {
-        let atom = |atom: &Atom| {
-            let predicate = spelling::dlgp_name(self.kb.vocabulary.name(atom.predicate));
-            format!("{}({})", self.name(&predicate), self.terms(atom, variables))
-        };
-        atoms.iter().map(atom).collect::<Vec<_>>().join(", ")
+        let text = self.text();
+        join(atoms.iter().map(|atom| text.atom(atom, variables)), ", ")
     }
 
-    fn terms(&self, atom: &Atom, variables: &[String]) -> String {
-        let term = |term: &Term| match self.kb.vocabulary.spelled(*term) {
-            Some(constant) => self.name(&constant).into_owned(),
-            None => variables[term.index()].clone(),
-        };
-        atom.terms.iter().map(term).collect::<Vec<_>>().join(", ")
+    fn text(&self) -> AtomText<'_> {
+        AtomText {
+            vocabulary: &self.kb.vocabulary,
+            scope: &self.scope,
+        }
     }
 
     /// A predicate or a constant as DLGP spells it, with a prefix if one fits.
@@ -234,7 +237,7 @@ impl<'k> DlgpWriter<'k> {
         let iri = spelled
             .starts_with('<')
             .then(|| spelling::name_of_dlgp(spelled));
-        let shortened = iri.and_then(|iri| self.namespaces.shorten(&iri, is_local_name));
+        let shortened = iri.and_then(|iri| self.scope.namespaces.shorten(&iri, is_local_name));
         shortened.map_or(spelled.into(), Cow::Owned)
     }
 }
@@ -242,11 +245,8 @@ impl<'k> DlgpWriter<'k> {
 /// By the variables' numbers.
 fn variables(origin: &Origin) -> Vec<String> {
     let mut names = VariableNames::default();
-    origin
-        .variables
-        .iter()
-        .map(|name| names.new_one(name))
-        .collect()
+    let wanted = origin.variables.iter();
+    wanted.map(|name| names.new_one(name)).collect()
 }
 
 #[derive(Default)]

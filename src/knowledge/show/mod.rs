@@ -1,5 +1,6 @@
 //! Facts, rules and triggers with the names that their files use.
 
+mod atom_text;
 mod display;
 mod dlgp;
 mod rule_text;

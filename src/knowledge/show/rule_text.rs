@@ -1,200 +1,60 @@
 //! Spells a rule so that it can be pasted back into its file.
 
+use super::atom_text::AtomText;
 use crate::formats::syntax::Syntax;
-use crate::formats::terms::namespaces::is_local_name;
-use crate::formats::terms::spelling::{self, XsdLiteral};
-use crate::formats::terms::{Vocabulary, nemo, scan};
-use crate::knowledge::names::Scope;
 use crate::knowledge::origin::{Origin, is_wildcard};
-use crate::logic::{Atom, Rule, Term};
+use crate::logic::Rule;
 
-pub(super) struct RuleText<'k> {
-    pub vocabulary: &'k Vocabulary,
-    pub scope: &'k Scope,
-    pub origin: &'k Origin,
-    pub rule: &'k Rule,
+pub(super) fn rule_text(text: &AtomText, rule: &Rule, origin: &Origin) -> String {
+    let extensions = &rule.extensions;
+    if rule.head.is_empty() && extensions.equalities.is_empty() {
+        return "% never applies: its body equates two constants".to_owned();
+    }
+    let syntax = text.scope.syntax;
+    let variables = variables(syntax, rule, origin);
+    let atom = |atom| text.atom(atom, &variables);
+    let term = |term| text.term(term, &variables);
+
+    let mut head: Vec<String> = rule.head.iter().map(atom).collect();
+    for equality in &extensions.equalities {
+        head.push(equality.terms().map(term).join(" = "));
+    }
+    let mut body: Vec<String> = rule.body.iter().map(atom).collect();
+    let not = if syntax == Syntax::Rls { "~" } else { "not " };
+    for negated in extensions.negated_atoms() {
+        body.push(format!("{not}{}", atom(negated)));
+    }
+    for comparison in extensions.all_comparisons() {
+        let [left, right] = comparison.terms().map(term);
+        body.push(format!("{left} {} {right}", comparison.comparator));
+    }
+
+    let (head, body) = (head.join(", "), body.join(", "));
+    match syntax {
+        Syntax::ChaseBench if body.is_empty() => format!("-> {head} ."),
+        Syntax::ChaseBench => format!("{body} -> {head} ."),
+        // The body had only equalities, and this language has no empty one.
+        Syntax::Rls if body.is_empty() => format!("{head} :- 0 = 0."),
+        Syntax::Rls | Syntax::Dlgp => format!("{head} :- {body}."),
+    }
 }
 
-impl RuleText<'_> {
-    pub fn spell(&self) -> String {
-        if self.rule.head.is_empty() && self.rule.extensions.equalities.is_empty() {
-            return "% never applies: its body equates two constants".to_owned();
-        }
-        let variables = self.variables();
-        let head = self.head(&variables);
-        let body = self.body(&variables);
-        match self.scope.syntax {
-            Syntax::ChaseBench if body.is_empty() => format!("-> {head} ."),
-            Syntax::ChaseBench => format!("{body} -> {head} ."),
-            // The body had only equalities, and this language has no empty one.
-            Syntax::Rls if body.is_empty() => format!("{head} :- 0 = 0."),
-            Syntax::Rls | Syntax::Dlgp => format!("{head} :- {body}."),
-        }
-    }
-
-    /// By the variables' numbers.
-    fn variables(&self) -> Vec<String> {
-        let mut names: Vec<&str> = self.origin.variables.iter().map(|name| &**name).collect();
-        // A wildcard that an equality joined to a variable needs that variable's name.
-        for (alias, image) in &self.origin.aliases {
-            if let Some(variable) = image.as_variable()
-                && is_wildcard(names[variable])
-            {
-                names[variable] = alias;
-            }
-        }
-        let spell = |(number, name): (usize, &str)| match self.scope.syntax {
-            _ if is_wildcard(name) => "_".to_owned(),
-            Syntax::Dlgp => name.to_owned(),
-            Syntax::Rls if self.rule.existentials().contains(&number) => format!("!{name}"),
-            Syntax::Rls | Syntax::ChaseBench => format!("?{name}"),
-        };
-        names.into_iter().enumerate().map(spell).collect()
-    }
-
-    fn head(&self, variables: &[String]) -> String {
-        let atoms = self.rule.head.iter();
-        let mut parts: Vec<String> = atoms.map(|atom| self.atom(atom, variables)).collect();
-        for equality in &self.rule.extensions.equalities {
-            let [left, right] = equality.terms().map(|term| self.term(term, variables));
-            parts.push(format!("{left} = {right}"));
-        }
-        parts.join(", ")
-    }
-
-    fn body(&self, variables: &[String]) -> String {
-        let extensions = &self.rule.extensions;
-        let atoms = self.rule.body.iter();
-        let mut parts: Vec<String> = atoms.map(|atom| self.atom(atom, variables)).collect();
-        let not = match self.scope.syntax {
-            Syntax::Rls => "~",
-            Syntax::Dlgp | Syntax::ChaseBench => "not ",
-        };
-        for atom in extensions.negated_atoms() {
-            parts.push(format!("{not}{}", self.atom(atom, variables)));
-        }
-        for comparison in extensions.all_comparisons() {
-            let [left, right] = comparison.terms().map(|term| self.term(term, variables));
-            parts.push(format!("{left} {} {right}", comparison.comparator));
-        }
-        parts.join(", ")
-    }
-
-    fn atom(&self, atom: &Atom, variables: &[String]) -> String {
-        let terms = atom.terms.iter().map(|&term| self.term(term, variables));
-        let predicate = self.predicate(self.vocabulary.name(atom.predicate));
-        format!("{predicate}({})", terms.collect::<Vec<_>>().join(", "))
-    }
-
-    fn term(&self, term: Term, variables: &[String]) -> String {
-        match term.as_variable() {
-            Some(variable) => variables[variable].clone(),
-            None => self.constant(self.vocabulary.key(term)),
-        }
-    }
-
-    fn predicate(&self, name: &str) -> String {
-        match self.shortened(name) {
-            Some(shortened) => shortened,
-            // Only quotes keep the base away.
-            None if self.scope.namespaces.would_extend(name) => spelling::quoted(name),
-            None => self.in_full(name),
-        }
-    }
-
-    fn constant(&self, key: &str) -> String {
-        match (self.scope.syntax, spelling::iri(key)) {
-            (Syntax::ChaseBench, _) => chasebench_constant(key),
-            (_, Some(iri)) => self.shortened(&iri).unwrap_or_else(|| self.in_full(&iri)),
-            (Syntax::Dlgp, None) => self.dlgp_literal(key),
-            (Syntax::Rls, None) => rls_literal(key),
-        }
-    }
-
-    /// A relative datatype must not get the base a second time.
-    fn dlgp_literal(&self, key: &str) -> String {
-        if let Some((string, datatype)) = spelling::split_datatype(key)
-            && self
-                .scope
-                .namespaces
-                .would_extend(&spelling::name_of_dlgp(datatype))
+/// By the variables' numbers.
+fn variables(syntax: Syntax, rule: &Rule, origin: &Origin) -> Vec<String> {
+    let mut names: Vec<&str> = origin.variables.iter().map(|name| &**name).collect();
+    // A wildcard that an equality joined to a variable needs that variable's name.
+    for (alias, image) in &origin.aliases {
+        if let Some(variable) = image.as_variable()
+            && is_wildcard(names[variable])
         {
-            return format!("{string}^^{}", self.constant(datatype));
+            names[variable] = alias;
         }
-        spelling::dlgp(key).into_owned()
     }
-
-    fn shortened(&self, iri: &str) -> Option<String> {
-        let fits = if self.scope.syntax == Syntax::Rls {
-            nemo::is_name
-        } else {
-            is_local_name
-        };
-        self.scope.namespaces.shorten(iri, fits)
-    }
-
-    fn in_full(&self, iri: &str) -> String {
-        let plain = match self.scope.syntax {
-            Syntax::Dlgp => spelling::dlgp_name(iri),
-            Syntax::Rls if nemo::is_name(iri) => iri.into(),
-            Syntax::ChaseBench if is_chasebench_predicate(iri) => iri.into(),
-            Syntax::Rls | Syntax::ChaseBench => spelling::bracketed(iri).into(),
-        };
-        self.scope.namespaces.in_full(iri, plain)
-    }
-}
-
-fn is_chasebench_predicate(name: &str) -> bool {
-    name.starts_with(scan::is_name_char)
-        && !name.ends_with('.')
-        && name
-            .chars()
-            .all(|c| scan::is_name_char(c) || ".:#/".contains(c))
-}
-
-/// A cell, quoted as in a table if it must be.
-fn chasebench_constant(key: &str) -> String {
-    let cell = if key.contains(char::is_control) {
-        spelling::dlgp(key)
-    } else {
-        key.into()
+    let spell = |(number, name): (usize, &str)| match syntax {
+        _ if is_wildcard(name) => "_".to_owned(),
+        Syntax::Dlgp => name.to_owned(),
+        Syntax::Rls if rule.existentials().contains(&number) => format!("!{name}"),
+        Syntax::Rls | Syntax::ChaseBench => format!("?{name}"),
     };
-    let ends_cell = |c: char| c.is_whitespace() || "(),\u{feff}".contains(c);
-    if cell.is_empty() || cell.starts_with(['?', '"']) || cell.contains(ends_cell) {
-        format!("\"{}\"", cell.replace('"', "\"\""))
-    } else {
-        cell.into_owned()
-    }
-}
-
-fn rls_literal(key: &str) -> String {
-    if let Some(text) = spelling::string(key) {
-        return rls_string(&text);
-    }
-    let Some(XsdLiteral { text, datatype }) = spelling::xsd_literal(key) else {
-        return key.to_owned();
-    };
-    let bare = match (datatype, text.parse::<f64>()) {
-        ("boolean", _) => return key.to_owned(),
-        // `Debug` always writes a point or an exponent.
-        ("double", Ok(value)) => format!("{value:?}"),
-        _ => text.to_owned(),
-    };
-    if spelling::is_number(&bare) && nemo::key_of_number(&bare).is_some_and(|read| read == key) {
-        bare
-    } else {
-        spelling::with_datatype(key).into_owned()
-    }
-}
-
-/// Without escapes where that reads back, since Nemo has none.
-fn rls_string(text: &str) -> String {
-    let raw = format!("\"{text}\"");
-    let reads_back =
-        scan::lenient_string(&raw).is_ok_and(|read| read.text == text && read.length == raw.len());
-    if reads_back && !text.contains(char::is_control) {
-        raw
-    } else {
-        spelling::quoted(text)
-    }
+    names.into_iter().enumerate().map(spell).collect()
 }

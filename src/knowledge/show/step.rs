@@ -7,6 +7,7 @@ use crate::formats::terms::Fact;
 use crate::knowledge::knowledge_base::KnowledgeBase;
 use crate::knowledge::origin::is_wildcard;
 use crate::logic::{Atom, Comparison, Rank, Rule, RuleId, Term};
+use crate::wording::join;
 
 /// One trigger.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -87,22 +88,17 @@ impl Step {
             None => kb.abbreviate(&images[term.index()]),
         };
         let show = |test: &Comparison| {
-            format!(
-                "{} {} {}",
-                term(test.left),
-                test.comparator,
-                term(test.right)
-            )
+            let [left, right] = test.terms().map(term);
+            format!("{left} {} {right}", test.comparator)
         };
         let mut conditions: Vec<String> = rule.extensions.comparisons.iter().map(show).collect();
         for negation in &rule.extensions.negations {
-            let absent = kb
-                .vocabulary
-                .fact(&negation.atom, |variable| images[variable.index()].clone());
+            let image = |variable: Term| images[variable.index()].clone();
+            let absent = kb.vocabulary.fact(&negation.atom, image);
             let mut text = format!("not {}", kb.show_fact(&absent));
             if !negation.comparisons.is_empty() {
-                let tests: Vec<String> = negation.comparisons.iter().map(show).collect();
-                text += &format!(" where {}", tests.join(" and "));
+                let tests = join(negation.comparisons.iter().map(show), " and ");
+                text += &format!(" where {tests}");
             }
             conditions.push(text);
         }

@@ -3,7 +3,7 @@
 
 use hashbrown::HashSet;
 
-use super::structure::{iri, shared_name};
+use super::structure::{declared_as, iri, shared_name};
 use super::tree::Child;
 use crate::formats::terms::signature::{Dropped, DroppedTriples};
 use crate::formats::terms::words;
@@ -44,19 +44,6 @@ fn words_of(name: &str) -> &'static str {
             "owl:Restriction owl:onProperty"
         }
         "Import" => "owl:imports",
-        _ => "",
-    }
-}
-
-/// The class that an element declares its name to be in.
-fn declared_as(name: &str) -> &'static str {
-    match name {
-        "Class" => "owl:Class",
-        "Datatype" => "rdfs:Datatype",
-        "ObjectProperty" => "owl:ObjectProperty",
-        "DataProperty" => "owl:DatatypeProperty",
-        "AnnotationProperty" => "owl:AnnotationProperty",
-        "NamedIndividual" => "owl:NamedIndividual",
         _ => "",
     }
 }

@@ -18,11 +18,8 @@ pub(super) fn header(graph: &Graph) -> OntologyHeader {
         let object = graph.iri(triple.object);
         let (of_subject, of_object) =
             entities(graph.word(triple.predicate), graph.word(triple.object));
-        for (entity, iri) in of_subject
-            .zip(subject)
-            .into_iter()
-            .chain(of_object.zip(object))
-        {
+        let declared = [of_subject.zip(subject), of_object.zip(object)];
+        for (entity, iri) in declared.into_iter().flatten() {
             header.signature.declare(entity, iri);
             // Without a word for its subject, the triple only gives the class a member.
             if entity == Entity::Class && of_subject.is_some() {
@@ -34,9 +31,8 @@ pub(super) fn header(graph: &Graph) -> OntologyHeader {
         }
         match (graph.word(triple.predicate), subject) {
             ("rdfs:label", Some(iri)) => {
-                header
-                    .labels
-                    .extend(Label::new(iri.clone(), graph.key(triple.object)));
+                let label = Label::new(iri.clone(), graph.key(triple.object));
+                header.labels.extend(label);
             }
             ("owl:imports", _) => header.imports.push(OnLine {
                 value: object.unwrap_or(graph.key(triple.object)).to_string(),
@@ -107,12 +103,8 @@ fn identities(graph: &Graph) -> Vec<String> {
     let is_header = |triple: &&NodeTriple| {
         graph.word(triple.predicate) == "rdf:type" && graph.word(triple.object) == "owl:Ontology"
     };
-    let headers: Vec<RdfNode> = graph
-        .triples
-        .iter()
-        .filter(is_header)
-        .map(|triple| triple.subject)
-        .collect();
+    let headers = graph.triples.iter().filter(is_header);
+    let headers: Vec<RdfNode> = headers.map(|triple| triple.subject).collect();
     let is_ontology: HashSet<RdfNode> = headers.iter().copied().collect();
     let mut mentioned = HashSet::new();
     for triple in &graph.triples {

@@ -157,16 +157,14 @@ impl<'g> Expressions<'g> {
     fn restrictions(&mut self, node: RdfNode) -> Read<Vec<ClassExpression>> {
         let graph = self.graph;
         let property = self.property(self.only(node, "owl:onProperty")?)?;
-        let restriction = |quantifier, filler: ClassExpression| {
-            ClassExpression::Restriction(property.clone(), quantifier, filler.into())
-        };
+
         let mut parts = Vec::new();
         for (word, quantifier) in [
             ("owl:someValuesFrom", Quantifier::Some),
             ("owl:allValuesFrom", Quantifier::Only),
         ] {
             for &filler in graph.objects(node, word) {
-                parts.push(restriction(quantifier, self.class(filler)?));
+                parts.push(property.restricted(quantifier, self.class(filler)?));
             }
         }
         for (word, quantifier) in [
@@ -184,23 +182,17 @@ impl<'g> Expressions<'g> {
                 let Ok(count) = self.text(count).trim().parse() else {
                     return malformed(format!("{word} is not a number"));
                 };
-                parts.push(restriction(
-                    quantifier(count),
-                    self.counted(node, word, &property)?,
-                ));
+                let counted = self.counted(node, word, &property)?;
+                parts.push(property.restricted(quantifier(count), counted));
             }
         }
         for &value in graph.objects(node, "owl:hasValue") {
-            parts.push(ClassExpression::HasValue(
-                property.clone(),
-                self.term(value)?,
-            ));
+            let value = self.term(value)?;
+            parts.push(ClassExpression::HasValue(property.clone(), value));
         }
         if graph.has(node, "owl:hasSelf") {
-            if !matches!(
-                self.text(self.only(node, "owl:hasSelf")?).trim(),
-                "true" | "1"
-            ) {
+            let value = self.text(self.only(node, "owl:hasSelf")?);
+            if !matches!(value.trim(), "true" | "1") {
                 return malformed("owl:hasSelf is not true");
             }
             parts.push(ClassExpression::HasSelf(property.clone()));
@@ -259,14 +251,10 @@ impl<'g> Expressions<'g> {
             }
         }
         let second = self.argument(self.only(node, "swrl:argument2")?)?;
-        let mut types = graph
-            .objects(node, "rdf:type")
-            .iter()
-            .map(|&of| graph.word(of));
-        if types.clone().any(|word| word == "swrl:SameIndividualAtom") {
+        if graph.has_type(node, "swrl:SameIndividualAtom") {
             return Ok(SwrlAtom::SameAs(first, second));
         }
-        if types.any(|word| word == "swrl:DifferentIndividualsAtom") {
+        if graph.has_type(node, "swrl:DifferentIndividualsAtom") {
             return Ok(SwrlAtom::DifferentFrom(first, second));
         }
         let property = self.only(node, "swrl:propertyPredicate")?;
@@ -279,12 +267,12 @@ impl<'g> Expressions<'g> {
 
     fn argument(&mut self, node: RdfNode) -> Read<OwlTerm> {
         let graph = self.graph;
-        let is_typed = |of: &RdfNode| graph.word(*of) == "swrl:Variable";
+
         match graph.iri(node) {
             Some(iri) if self.signature.has(Entity::Variable, iri) => {
                 Ok(OwlTerm::Variable(iri.clone()))
             }
-            None if graph.objects(node, "rdf:type").iter().any(is_typed) => {
+            None if graph.has_type(node, "swrl:Variable") => {
                 Ok(OwlTerm::Variable(graph.key(node).clone()))
             }
             _ => self.term(node),

@@ -6,7 +6,7 @@ use logos::Logos;
 use super::tree::{DeclaredPrefixes, Tree};
 use crate::error::Diagnostic;
 use crate::formats::owl::axiom::{MAX_NESTING, TOO_DEEP};
-use crate::formats::source::SourceText;
+use crate::formats::source::{SourceText, TextFault};
 use crate::formats::terms::labels::shortened;
 
 lalrpop_util::lalrpop_mod!(
@@ -63,43 +63,33 @@ fn unescaped(text: &str) -> String {
     parts.collect::<Vec<_>>().join("\\")
 }
 
-pub(crate) struct FunctionalFault {
-    offset: usize,
-    message: String,
-}
-
 pub(super) fn parse(source: &SourceText) -> Result<Tree, Diagnostic> {
     let mut prefixes = DeclaredPrefixes::default();
-    match grammar::DocumentParser::new().parse(&mut prefixes, tokens(source)) {
-        Ok(nodes) => Ok(Tree { prefixes, nodes }),
-        Err(error) => {
-            let fault = explain(error, source.text);
-            Err(source.diagnose(fault.offset, &fault.message))
-        }
-    }
+    let nodes = grammar::DocumentParser::new().parse(&mut prefixes, tokens(source));
+    let nodes = nodes.map_err(|error| explain(error, source.text).in_text(source))?;
+    Ok(Tree { prefixes, nodes })
 }
 
 fn tokens<'t>(
     source: &SourceText<'t>,
-) -> impl Iterator<Item = Result<(usize, Token<'t>, usize), FunctionalFault>> {
+) -> impl Iterator<Item = Result<(usize, Token<'t>, usize), TextFault>> {
     let mut depth = 0_usize;
-    Token::lexer(source.text)
-        .spanned()
-        .map(move |(token, span)| {
-            let fault = |message: &str| FunctionalFault {
-                offset: span.start,
-                message: message.to_owned(),
-            };
-            let mut token = token.map_err(|()| fault(why_no_token(&source.text[span.start..])))?;
-            match &mut token {
-                Token::Keyword(keyword) => keyword.line = source.line(span.start),
-                Token::Open if depth == MAX_NESTING => return Err(fault(TOO_DEEP)),
-                Token::Open => depth += 1,
-                Token::Close => depth = depth.saturating_sub(1),
-                _ => {}
-            }
-            Ok((span.start, token, span.end))
-        })
+    let lexer = Token::lexer(source.text);
+    lexer.spanned().map(move |(token, span)| {
+        let fault = |message: &str| TextFault {
+            offset: span.start as u64,
+            message: message.to_owned(),
+        };
+        let mut token = token.map_err(|()| fault(why_no_token(&source.text[span.start..])))?;
+        match &mut token {
+            Token::Keyword(keyword) => keyword.line = source.line(span.start),
+            Token::Open if depth == MAX_NESTING => return Err(fault(TOO_DEEP)),
+            Token::Open => depth += 1,
+            Token::Close => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        Ok((span.start, token, span.end))
+    })
 }
 
 fn why_no_token(text: &str) -> &'static str {
@@ -110,16 +100,18 @@ fn why_no_token(text: &str) -> &'static str {
     }
 }
 
-fn explain(error: ParseError<usize, Token, FunctionalFault>, text: &str) -> FunctionalFault {
+fn explain(error: ParseError<usize, Token, TextFault>, text: &str) -> TextFault {
     let mismatch = |offset: usize, expected: &[String], found: &str| {
         let expected: Vec<&str> = expected.iter().map(|name| name.trim_matches('"')).collect();
         let message = match expected[..] {
             [] => format!("the ontology has ended before {found}; is there a `)` too many?"),
-            [only] => format!("expected {only}, but found {found}"),
-            _ if expected.contains(&"`)`") => format!("expected a term or `)`, but found {found}"),
+            [_, _, ..] if expected.contains(&"`)`") => {
+                format!("expected a term or `)`, but found {found}")
+            }
             _ => format!("expected {}, but found {found}", expected.join(" or ")),
         };
-        FunctionalFault { offset, message }
+        let offset = offset as u64;
+        TextFault { offset, message }
     };
     let shown = |start: usize, end: usize| format!("`{}`", shortened(&text[start..end], 40));
     match error {

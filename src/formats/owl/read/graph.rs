@@ -56,10 +56,7 @@ impl Graph {
         let read = turtle::read_all(source.text, base, grammar, |triple, line| {
             graph.add(triple, line)
         });
-        let declarations = read.map_err(|fault| {
-            let offset = source.text.floor_char_boundary(fault.offset as usize);
-            source.diagnose(offset, &fault.message)
-        })?;
+        let declarations = read.map_err(|fault| fault.in_text(source))?;
         graph.prefixes = declarations.prefixes.into_iter().collect();
         Ok(graph)
     }
@@ -99,10 +96,10 @@ impl Graph {
             object,
             line,
         });
-        self.memory
-            .admits(cost)
-            .then_some(())
-            .ok_or_else(|| EXHAUSTED.to_owned())
+        if !self.memory.admits(cost) {
+            return Err(EXHAUSTED.to_owned());
+        }
+        Ok(())
     }
 
     fn new_node(&mut self, key: &str) -> RdfNode {
@@ -146,9 +143,8 @@ impl Graph {
     }
 
     pub fn objects(&self, subject: RdfNode, word: &str) -> &[RdfNode] {
-        let objects = self
-            .node_of_word(word)
-            .and_then(|predicate| self.objects.get(&(subject, predicate)));
+        let predicate = self.node_of_word(word);
+        let objects = predicate.and_then(|predicate| self.objects.get(&(subject, predicate)));
         objects.map_or(&[], |objects| objects)
     }
 
@@ -165,6 +161,11 @@ impl Graph {
 
     pub fn facet(&self, subject: RdfNode) -> Option<(RdfNode, RdfNode)> {
         self.facets.get(&subject).copied()
+    }
+
+    pub fn has_type(&self, subject: RdfNode, word: &str) -> bool {
+        let mut types = self.objects(subject, "rdf:type").iter();
+        types.any(|&class| self.word(class) == word)
     }
 
     pub fn has(&self, subject: RdfNode, word: &str) -> bool {

@@ -110,10 +110,8 @@ pub(super) fn axioms(
         let found = match mapping.axioms(triple) {
             Ok(found) => found,
             Err(Failure::Malformed(why)) => {
-                vec![Axiom::Unreadable(format!(
-                    "{}: {why}",
-                    mapping.show(triple)
-                ))]
+                let shown = mapping.show(triple);
+                vec![Axiom::Unreadable(format!("{shown}: {why}"))]
             }
             Err(Failure::Runaway(why)) => return Err(Diagnostic::at_line(file, line, why)),
         };
@@ -305,15 +303,11 @@ impl<'g> AxiomFinder<'g> {
             return Ok(vec![Axiom::Characteristic(which, read.property(s)?)]);
         }
         let members = |read: &Expressions| {
-            let is_old = graph.has(s, "owl:distinctMembers");
-            read.only(
-                s,
-                if is_old {
-                    "owl:distinctMembers"
-                } else {
-                    "owl:members"
-                },
-            )
+            if graph.has(s, "owl:distinctMembers") {
+                read.only(s, "owl:distinctMembers")
+            } else {
+                read.only(s, "owl:members")
+            }
         };
         let axiom = match word {
             "owl:AllDisjointClasses" => {

@@ -1,5 +1,6 @@
 //! From the elements of the functional syntax or OWL/XML to axioms.
 
+use super::declarations::declared_by;
 use super::swrla;
 use super::tree::{Child, Element, Tree};
 use crate::formats::owl::axiom::{
@@ -72,16 +73,21 @@ fn statement(element: &Element, header: &mut OntologyHeader) -> Structured<Optio
     Ok(None)
 }
 
+/// The class that an element declares its name to be in.
+pub(super) fn declared_as(name: &str) -> &'static str {
+    match name {
+        "Class" => "owl:Class",
+        "Datatype" => "rdfs:Datatype",
+        "ObjectProperty" => "owl:ObjectProperty",
+        "DataProperty" => "owl:DatatypeProperty",
+        "AnnotationProperty" => "owl:AnnotationProperty",
+        "NamedIndividual" => "owl:NamedIndividual",
+        _ => "",
+    }
+}
+
 fn entity(name: &str) -> Option<Entity> {
-    Some(match name {
-        "Class" => Entity::Class,
-        "Datatype" => Entity::Datatype,
-        "ObjectProperty" => Entity::ObjectProperty,
-        "DataProperty" => Entity::DataProperty,
-        "AnnotationProperty" => Entity::AnnotationProperty,
-        "NamedIndividual" => Entity::Individual,
-        _ => return None,
-    })
+    declared_by(declared_as(name))
 }
 
 /// The name that an element for objects shares with its twin for data.
@@ -149,11 +155,7 @@ fn class(node: &Child) -> Structured<ClassExpression> {
             [filler] => class(filler)?,
             _ => return Err(misfit(element)),
         };
-        Ok(ClassExpression::Restriction(
-            property(p)?,
-            quantifier,
-            filler.into(),
-        ))
+        Ok(property(p)?.restricted(quantifier, filler))
     };
     match (shared_name(element).as_str(), &element.children[..]) {
         ("IntersectionOf", all) => Ok(ClassExpression::And(set(each(all, class)?))),
@@ -253,24 +255,15 @@ fn swrl_atom(node: &Child) -> Structured<SwrlAtom> {
         }
         other => term(other),
     };
-    Ok(
-        match (shared_name(element).as_str(), &element.children[..]) {
-            ("ClassAtom" | "RangeAtom", [of, member]) => {
-                SwrlAtom::Class(class(of)?, argument(member)?)
-            }
-            ("PropertyAtom", [p, s, o]) => {
-                SwrlAtom::Property(property(p)?, argument(s)?, argument(o)?)
-            }
-            ("SameIndividualAtom", [s, o]) => SwrlAtom::SameAs(argument(s)?, argument(o)?),
-            ("DifferentIndividualsAtom", [s, o]) => {
-                SwrlAtom::DifferentFrom(argument(s)?, argument(o)?)
-            }
-            ("BuiltInAtom", [name, all @ ..]) => {
-                SwrlAtom::BuiltIn(iri(name)?, each(all, argument)?)
-            }
-            _ => return Err(misfit(element)),
-        },
-    )
+    let name = shared_name(element);
+    Ok(match (name.as_str(), &element.children[..]) {
+        ("ClassAtom" | "RangeAtom", [of, member]) => SwrlAtom::Class(class(of)?, argument(member)?),
+        ("PropertyAtom", [p, s, o]) => SwrlAtom::Property(property(p)?, argument(s)?, argument(o)?),
+        ("SameIndividualAtom", [s, o]) => SwrlAtom::SameAs(argument(s)?, argument(o)?),
+        ("DifferentIndividualsAtom", [s, o]) => SwrlAtom::DifferentFrom(argument(s)?, argument(o)?),
+        ("BuiltInAtom", [name, all @ ..]) => SwrlAtom::BuiltIn(iri(name)?, each(all, argument)?),
+        _ => return Err(misfit(element)),
+    })
 }
 
 /// OWL/XML wraps each IRI in an element that says what it names.

@@ -105,11 +105,7 @@ impl Classes {
                 related(&pair[0], &x, &y, Denied).or(related(&pair[1], &x, &y, Denied))
             }
             Axiom::Domain(p, domain) => {
-                let has_value = ClassExpression::Restriction(
-                    p.clone(),
-                    Quantifier::Some,
-                    ClassExpression::thing().into(),
-                );
+                let has_value = p.restricted(Quantifier::Some, ClassExpression::thing());
                 self.inclusion(&has_value, domain)
             }
             Axiom::Range(_, range) if range.is(LITERAL) => Formula::default(),

@@ -14,5 +14,5 @@ mod strict;
 mod terms;
 mod tokens;
 
-pub(crate) use reader::{Grammar, Turtle, ends_line, first_piece, read_all};
+pub(crate) use reader::{Grammar, Turtle, ends_line, first_piece, pieces, read_all};
 pub(crate) use terms::Declarations;

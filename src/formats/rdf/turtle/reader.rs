@@ -9,17 +9,12 @@ use super::tokens;
 use crate::formats::decode;
 use crate::formats::rdf::expansion::ExpansionLimit;
 use crate::formats::rdf::triple::Triple;
+use crate::formats::source::TextFault;
 use crate::formats::terms::labels::shortened;
 use crate::formats::terms::{scan, term_limit};
 
 /// A longer line is cut at the first space after so many bytes.
 const PIECE: usize = 64 << 10;
-
-/// What is wrong at a byte of the text.
-pub(crate) struct TurtleFault {
-    pub offset: u64,
-    pub message: String,
-}
 
 /// The first line of a text with its break, or a piece of it. So no token but a string spans two.
 /// `None` if more must be read to tell.
@@ -35,6 +30,15 @@ pub(crate) fn first_piece(text: &[u8]) -> Option<&[u8]> {
         [b'\r', b'\n', ..] => Some(&text[..end + 2]),
         _ => Some(&text[..=end]),
     }
+}
+
+/// Those of a text that is all at hand.
+pub(crate) fn pieces(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        let piece = first_piece(text).unwrap_or(text);
+        text = &text[piece.len()..];
+        (!piece.is_empty()).then_some(piece)
+    })
 }
 
 #[inline]
@@ -96,10 +100,10 @@ impl Turtle {
 
     /// Gives `sink` the triples that this piece completes.
     #[inline]
-    pub fn read(&mut self, piece: &[u8], sink: &mut impl TakeTriple) -> Result<(), TurtleFault> {
+    pub fn read(&mut self, piece: &[u8], sink: &mut impl TakeTriple) -> Result<(), TextFault> {
         self.read_piece(piece, sink)?;
         match &mut self.line {
-            Some(line) if ends_line(piece) => line.end().map_err(|message| TurtleFault {
+            Some(line) if ends_line(piece) => line.end().map_err(|message| TextFault {
                 offset: self.offset - 1,
                 message,
             }),
@@ -108,8 +112,8 @@ impl Turtle {
     }
 
     #[inline]
-    fn read_piece(&mut self, piece: &[u8], sink: &mut impl TakeTriple) -> Result<(), TurtleFault> {
-        let piece = str::from_utf8(piece).map_err(|error| TurtleFault {
+    fn read_piece(&mut self, piece: &[u8], sink: &mut impl TakeTriple) -> Result<(), TextFault> {
+        let piece = str::from_utf8(piece).map_err(|error| TextFault {
             offset: self.offset + error.valid_up_to() as u64,
             message: "Turtle and N-Triples must be UTF-8".to_owned(),
         })?;
@@ -132,7 +136,7 @@ impl Turtle {
     }
 
     /// Fails if the text has ended too soon.
-    pub fn finish(&self) -> Result<(), TurtleFault> {
+    pub fn finish(&self) -> Result<(), TextFault> {
         if self.open.starts_with(['"', '\'']) {
             Err(self.fault(&self.open, scan::UNCLOSED_STRING))
         } else if self.statements.is_between_statements() {
@@ -144,11 +148,7 @@ impl Turtle {
 
     /// The text ends where the next piece starts.
     #[inline]
-    fn read_tokens(
-        &mut self,
-        mut text: &str,
-        sink: &mut impl TakeTriple,
-    ) -> Result<(), TurtleFault> {
+    fn read_tokens(&mut self, mut text: &str, sink: &mut impl TakeTriple) -> Result<(), TextFault> {
         loop {
             text = text.trim_ascii_start();
             // Files that were joined end to end have a byte-order mark at each seam.
@@ -173,7 +173,7 @@ impl Turtle {
             let offset = self.offset - text.len() as u64;
             if let Some(line) = &mut self.line {
                 let taken = line.take(&token.value, &text[..token.length]);
-                taken.map_err(|message| TurtleFault { offset, message })?;
+                taken.map_err(|message| TextFault { offset, message })?;
             }
             let mut metered = |triple: &Triple| {
                 self.expansion.produce(triple.bytes())?;
@@ -185,20 +185,20 @@ impl Turtle {
                     let found = format!("`{}`", shortened(&text[..token.length], 40));
                     return Err(self.mismatch(text, &found));
                 }
-                Err(message) => return Err(TurtleFault { offset, message }),
+                Err(message) => return Err(TextFault { offset, message }),
             }
         }
     }
 
     /// At the start of `rest`, which is the end of what has been read.
-    fn fault(&self, rest: &str, message: &str) -> TurtleFault {
-        TurtleFault {
+    fn fault(&self, rest: &str, message: &str) -> TextFault {
+        TextFault {
             offset: self.offset - rest.len() as u64,
             message: message.to_owned(),
         }
     }
 
-    fn mismatch(&self, rest: &str, found: &str) -> TurtleFault {
+    fn mismatch(&self, rest: &str, found: &str) -> TextFault {
         let expected = self.statements.expected();
         self.fault(
             rest,
@@ -213,15 +213,12 @@ pub(crate) fn read_all(
     base: String,
     grammar: Grammar,
     mut sink: impl FnMut(&Triple, u64) -> Result<(), String>,
-) -> Result<Declarations, TurtleFault> {
+) -> Result<Declarations, TextFault> {
     let mut turtle = Turtle::new(Declarations::with_base(base), 0).held_to(grammar);
-    let mut rest = text.as_bytes();
     let mut line = 1;
-    while !rest.is_empty() {
-        let piece = first_piece(rest).unwrap_or(rest);
+    for piece in pieces(text.as_bytes()) {
         turtle.read(piece, &mut |triple: &Triple| sink(triple, line))?;
         line += u64::from(ends_line(piece));
-        rest = &rest[piece.len()..];
     }
     turtle.finish()?;
     Ok(turtle.statements.declarations)

@@ -4,7 +4,9 @@ use logos::Logos;
 
 use super::cursor::{After, Cursor};
 use super::names;
-use super::token::{Feature, Found, Token, bare_cell, comparator, foreign, mark, token};
+use super::token::{
+    Feature, FixedToken, Found, Token, bare_cell, comparator, foreign, mark, token,
+};
 use crate::formats::terms::scan::{self, ScanFlaw, UNCLOSED_STRING};
 
 /// What a token starts with, unless it is a word or a constant. The longest match wins.
@@ -12,10 +14,10 @@ use crate::formats::terms::scan::{self, ScanFlaw, UNCLOSED_STRING};
 enum Start {
     #[regex("[(),]")]
     Punctuation,
-    #[token(":-")]
-    Neck,
-    #[token("->")]
-    Implies,
+    #[token(":-", |_| &Token::Neck)]
+    #[token("->", |_| &Token::Implies)]
+    #[token("~", |_| &Token::Not)]
+    Whole(FixedToken),
     #[token("<-")]
     ImpliedBy,
 
@@ -26,8 +28,6 @@ enum Start {
     #[token("\"")]
     Quote,
 
-    #[token("~")]
-    Not,
     #[regex("[|;]", |_| "disjunction")]
     Foreign(Feature),
     #[regex(">|!=")]
@@ -44,14 +44,12 @@ pub(super) fn read<'t>(cursor: &mut Cursor<'t>) -> Found<'t> {
         Some(Start::Variable) => names::marked_variable(text),
         Some(Start::Quote) => quoted_cell(text),
         _ if cursor.open_parentheses > 0 => unquoted_cell(text),
-        Some(Start::Neck) => token(Token::Neck, length),
-        Some(Start::Implies) => token(Token::Implies, length),
+        Some(Start::Whole(whole)) => token(whole.clone(), length),
         // As in `?x<-3`.
         Some(Start::ImpliedBy) if cursor.after == After::Operand => comparator(text),
         Some(Start::ImpliedBy) => token(Token::ImpliedBy, length),
         Some(Start::AngleBracket) => cursor.iri_or_comparison(),
         Some(Start::Foreign(feature)) => foreign(feature, length),
-        Some(Start::Not) => token(Token::Not, length),
         Some(Start::Comparator) => comparator(text),
         None => word_or_mark(text),
     }

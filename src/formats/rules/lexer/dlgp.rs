@@ -3,7 +3,9 @@
 use logos::Logos;
 
 use super::cursor::{After, Cursor, UNKNOWN_DIRECTIVE};
-use super::token::{Feature, Found, Token, bare_cell, comparator, foreign, mark, token};
+use super::token::{
+    Feature, FixedToken, Found, Token, bare_cell, comparator, foreign, mark, token,
+};
 use crate::formats::terms::scan::{self, ScanFlaw};
 
 /// What a token starts with, unless it is a word. The longest match wins.
@@ -11,12 +13,15 @@ use crate::formats::terms::scan::{self, ScanFlaw};
 enum Start {
     #[regex("[(),]")]
     Punctuation,
-    #[token(":-")]
-    Neck,
-    #[token("->")]
-    Implies,
-    #[token("^^")]
-    Hats,
+    #[token(":-", |_| &Token::Neck)]
+    #[token("->", |_| &Token::Implies)]
+    #[token("^^", |_| &Token::Hats)]
+    #[token("~", |_| &Token::Not)]
+    #[token("@base", |_| &Token::Base)]
+    #[token("@prefix", |_| &Token::Prefix)]
+    #[token("@top", |_| &Token::Top)]
+    #[regex("@(una|facts|rules|constraints|queries)", |_| &Token::Section)]
+    Whole(FixedToken),
 
     #[token("<")]
     AngleBracket,
@@ -27,21 +32,11 @@ enum Start {
     #[regex(r"[+-]?\.?[0-9]")]
     Number,
 
-    #[token("@base")]
-    Base,
-    #[token("@prefix")]
-    Prefix,
-    #[token("@top")]
-    Top,
-    #[regex("@(una|facts|rules|constraints|queries)")]
-    Section,
     #[regex("@(computed|import|view)")]
     ForeignDirective,
     #[regex("@[a-zA-Z][a-zA-Z0-9-]*")]
     UnknownDirective,
 
-    #[token("~")]
-    Not,
     #[regex("[-+*/]")]
     Operator,
     #[regex("[|;]", |_| "disjunction")]
@@ -51,9 +46,6 @@ enum Start {
 }
 
 pub(super) fn read<'t>(cursor: &mut Cursor<'t>) -> Found<'t> {
-    if let Some(tag) = cursor.language_tag() {
-        return tag;
-    }
     let text = cursor.ahead();
     let mut lexer = Start::lexer(text);
     let Some(Ok(start)) = lexer.next() else {
@@ -62,9 +54,7 @@ pub(super) fn read<'t>(cursor: &mut Cursor<'t>) -> Found<'t> {
     let length = lexer.span().end;
     match start {
         Start::Punctuation => mark(text),
-        Start::Neck => token(Token::Neck, length),
-        Start::Implies => token(Token::Implies, length),
-        Start::Hats => token(Token::Hats, length),
+        Start::Whole(whole) => token(whole.clone(), length),
         Start::AngleBracket => cursor.iri_or_comparison(),
         Start::SquareBracket => label_or_disjunction(text),
         Start::Quote => cursor.string(),
@@ -72,10 +62,6 @@ pub(super) fn read<'t>(cursor: &mut Cursor<'t>) -> Found<'t> {
             let length = scan::number(text).map_or(length, |number| number.length);
             bare_cell(&text[..length])
         }
-        Start::Base => token(Token::Base, length),
-        Start::Prefix => token(Token::Prefix, length),
-        Start::Top => token(Token::Top, length),
-        Start::Section => token(Token::Section, length),
         // It has no final dot, and ends with its line.
         Start::ForeignDirective => foreign("this directive", scan::line(text).len()),
         Start::UnknownDirective => Err(ScanFlaw::at_start(UNKNOWN_DIRECTIVE)),
@@ -83,7 +69,6 @@ pub(super) fn read<'t>(cursor: &mut Cursor<'t>) -> Found<'t> {
         Start::Operator if text.starts_with('-') => foreign("classical negation", length),
         Start::Operator => mark(text),
         Start::Foreign(feature) => foreign(feature, length),
-        Start::Not => token(Token::Not, length),
         Start::Comparator => comparator(text),
     }
 }

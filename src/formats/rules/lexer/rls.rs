@@ -5,7 +5,7 @@ use logos::Logos;
 use super::cursor::{After, Cursor, UNKNOWN_DIRECTIVE};
 use super::names;
 use super::token::{
-    Feature, Found, Token, bare_cell, comparator, foreign, foreign_term, mark, token,
+    Feature, FixedToken, Found, Token, bare_cell, comparator, foreign, foreign_term, mark, token,
 };
 use crate::formats::terms::scan::{self, ScanFlaw};
 
@@ -14,12 +14,19 @@ use crate::formats::terms::scan::{self, ScanFlaw};
 enum Start {
     #[regex("[(),_]")]
     Punctuation,
+    #[token(":-", |_| &Token::Neck)]
+    #[token("^^", |_| &Token::Hats)]
+    #[token("~", |_| &Token::Not)]
+    #[token("@base", |_| &Token::Base)]
+    #[token("@prefix", |_| &Token::Prefix)]
+    #[token("@import", |_| &Token::Import)]
+    #[token("@import-relative", |_| &Token::ImportRelative)]
+    #[token("@export", |_| &Token::Export)]
+    #[token("@output", |_| &Token::Output)]
+    #[token("@source", |_| &Token::Source)]
+    Whole(FixedToken),
     #[token(":")]
     Colon,
-    #[token(":-")]
-    Neck,
-    #[token("^^")]
-    Hats,
 
     #[token("?")]
     Variable,
@@ -43,25 +50,9 @@ enum Start {
     #[token("/*")]
     UnclosedComment,
 
-    #[token("@base")]
-    Base,
-    #[token("@prefix")]
-    Prefix,
-    #[token("@import")]
-    Import,
-    #[token("@import-relative")]
-    ImportRelative,
-    #[token("@export")]
-    Export,
-    #[token("@output")]
-    Output,
-    #[token("@source")]
-    Source,
     #[regex("@[a-zA-Z][a-zA-Z0-9-]*")]
     UnknownDirective,
 
-    #[token("~")]
-    Not,
     #[regex(">|!=")]
     Comparator,
     #[regex("[|;]", |_| "disjunction")]
@@ -75,9 +66,6 @@ enum Start {
 }
 
 pub(super) fn read<'t>(cursor: &mut Cursor<'t>) -> Found<'t> {
-    if let Some(tag) = cursor.language_tag() {
-        return tag;
-    }
     let text = cursor.ahead();
     let mut lexer = Start::lexer(text);
     let Some(Ok(start)) = lexer.next() else {
@@ -86,11 +74,10 @@ pub(super) fn read<'t>(cursor: &mut Cursor<'t>) -> Found<'t> {
     let length = lexer.span().end;
     match start {
         Start::Punctuation => mark(text),
+        Start::Whole(whole) => token(whole.clone(), length),
         // In `p[2] :load-csv`, the colon is no prefix.
         Start::Colon if cursor.after == After::ClosingBracket => mark(text),
         Start::Colon => cursor.word_or_mark(),
-        Start::Neck => token(Token::Neck, length),
-        Start::Hats => token(Token::Hats, length),
         Start::Variable => names::marked_variable(text),
         Start::Existential => existential(text),
         Start::Null => null(text),
@@ -102,15 +89,7 @@ pub(super) fn read<'t>(cursor: &mut Cursor<'t>) -> Found<'t> {
         Start::Number => number(text),
         Start::NumberWithRadix => bare_cell(&text[..length]),
         Start::UnclosedComment => Err(ScanFlaw::at_start("this comment has no closing `*/`")),
-        Start::Base => token(Token::Base, length),
-        Start::Prefix => token(Token::Prefix, length),
-        Start::Import => token(Token::Import, length),
-        Start::ImportRelative => token(Token::ImportRelative, length),
-        Start::Export => token(Token::Export, length),
-        Start::Output => token(Token::Output, length),
-        Start::Source => token(Token::Source, length),
         Start::UnknownDirective => Err(ScanFlaw::at_start(UNKNOWN_DIRECTIVE)),
-        Start::Not => token(Token::Not, length),
         Start::Comparator => comparator(text),
         Start::Foreign(feature) => foreign(feature, length),
         Start::Attribute => foreign("an attribute", 1),

@@ -83,6 +83,9 @@ pub(crate) struct PrefixedName<'t> {
 /// A token between its offsets, as lalrpop takes it.
 pub(crate) type Spanned<'t> = (usize, Token<'t>, usize);
 
+/// One that holds no text, so that a table can name it.
+pub(super) type FixedToken = &'static Token<'static>;
+
 /// Something outside the framework, as messages name it: "disjunction".
 pub(super) type Feature = &'static str;
 

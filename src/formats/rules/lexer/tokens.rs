@@ -70,6 +70,7 @@ impl<'t> Lexer<'t> {
     fn read_token(&mut self) -> Result<Spanned<'t>, Fault> {
         let start = self.cursor.offset;
         let found = match self.cursor.syntax {
+            _ if let Some(tag) = self.cursor.language_tag() => tag,
             Syntax::Dlgp => dlgp::read(&mut self.cursor),
             Syntax::ChaseBench => chasebench::read(&mut self.cursor),
             Syntax::Rls => rls::read(&mut self.cursor),

@@ -7,10 +7,7 @@ use super::folder;
 use crate::error::Diagnostic;
 use crate::formats::decode;
 use crate::formats::decode::cannot_read;
-use crate::formats::rdf::rdfxml::RdfXml;
-use crate::formats::rdf::triple::Triple;
-use crate::formats::rdf::turtle::{Declarations, Turtle};
-use crate::formats::rdf::{turtle, xml};
+use crate::formats::rdf::document;
 use crate::formats::tables::table::{Table, TableFormat};
 
 const EXTENSIONS: [&str; 8] = ["nt", "ttl", "n3", "turtle", "rdf", "rdfs", "owl", "xml"];
@@ -60,19 +57,8 @@ pub(crate) fn first_prefixes(graph: &Table) -> Vec<(String, String)> {
     {
         let _ = text.take(HEAD).read_to_end(&mut head);
     }
-    let mut head = head.strip_prefix(decode::BYTE_ORDER_MARK).unwrap_or(&head);
-    if xml::is_xml(&String::from_utf8_lossy(head)) {
-        let mut triples = RdfXml::new(head, &graph.base());
-        let _ = triples.next();
-        return triples.prefixes();
-    }
-    let mut turtle = Turtle::new(Declarations::with_base(graph.base()), 0);
-    while let Some(piece) = turtle::first_piece(head)
-        && turtle.read(piece, &mut |_: &Triple| Ok(())).is_ok()
-    {
-        head = &head[piece.len()..];
-    }
-    turtle.declarations().prefixes.clone().into_iter().collect()
+    let head = head.strip_prefix(decode::BYTE_ORDER_MARK).unwrap_or(&head);
+    document::first_prefixes(head, graph.base())
 }
 
 pub(crate) fn is_named_as_ontology(file: &Path) -> bool {

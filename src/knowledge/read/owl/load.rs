@@ -187,7 +187,7 @@ fn offer_labels<'h>(names: &mut Names, headers: impl Iterator<Item = &'h Ontolog
 /// Each file of a project tends to bind `:` to its own namespace. Its last part then names it.
 fn rename_hidden_prefixes(namespaces: &mut Namespaces, header: &OntologyHeader) {
     for (prefix, iri) in &header.prefixes {
-        if namespaces.iri_of(prefix) != Some(iri) && !namespaces.has_prefix_for(iri) {
+        if namespaces.iri_of(prefix) != Some(iri) && namespaces.prefix_for(iri).is_none() {
             let name = scan::run(local_name(iri), |c| c != '.');
             namespaces.offer_prefix(name, iri);
         }

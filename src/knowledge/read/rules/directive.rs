@@ -35,7 +35,7 @@ impl<'t> RuleReader<'t> {
                     namespaces.declare_prefix(name.value.prefix, &iri);
                 }
                 // It is reported when its statement is read in earnest.
-                Err(fault) if !fault.is_skippable() => break,
+                Err(fault) if !fault.is_skippable => break,
                 _ => {}
             }
             if statement.offset >= last {

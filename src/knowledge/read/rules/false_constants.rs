@@ -102,11 +102,7 @@ impl<'t> RuleReader<'t> {
 }
 
 fn message(syntax: Syntax, names: &[&str]) -> String {
-    let quoted: Vec<String> = names.iter().map(|name| format!("`{name}`")).collect();
-    let listed = first_names(
-        &Vec::from_iter(quoted.iter().map(|name| &**name)),
-        MAX_NAMED,
-    );
+    let listed = first_names(names.iter().map(|name| format!("`{name}`")), MAX_NAMED);
     let are = match names {
         [_] => "is read as a constant",
         _ => "are read as constants",

@@ -58,7 +58,7 @@ impl<'t> RuleReader<'t> {
 
     /// Notes that the statement with this fault is left out, if it may be.
     fn skip(&mut self, mut fault: Fault) -> Result<(), Fault> {
-        if !fault.is_skippable() {
+        if !fault.is_skippable {
             return Err(fault);
         }
         if !self.kb.skip_unsupported {
