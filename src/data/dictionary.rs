@@ -146,7 +146,7 @@ impl Dictionary {
     }
 
     /// The ids and keys that this worker owns.
-    pub(super) fn terms(&self) -> impl Iterator<Item = (TermId, &[u8])> {
+    pub fn terms(&self) -> impl Iterator<Item = (TermId, &[u8])> {
         self.all_entries().map(|(_, entry)| (entry.id, entry.key))
     }
 

@@ -369,3 +369,27 @@ fn atoms_that_are_no_triples_are_counted() {
         .says("this would be empty");
     assert!(!sandbox.path("none.nt").exists());
 }
+
+#[test]
+fn explain_names_the_prefix_that_an_individual_of_a_graph_needs() {
+    let sandbox = Sandbox::with(&[
+        (
+            "o.ofn",
+            "Prefix(:=<http://e.org/#>) Ontology(SubClassOf(:Reader :Person))",
+        ),
+        (
+            "g.ttl",
+            "@prefix : <http://e.org/#> .\n:ann a :Reader .\n:bob a :Reader .\n<e:bob> a :Reader .\n",
+        ),
+    ]);
+    let explain = |fact: &str| sandbox.run(&format!("explain o.ofn --graph g.ttl --fact {fact}"));
+    explain("Person(ann)")
+        .exits(1)
+        .says("not derived")
+        .says("the chase has no term ann, but it has :ann;");
+    explain("Person(bob)")
+        .exits(1)
+        .says("but it has <e:bob> and :bob;");
+    assert_eq!(explain("Person(:ann)").exits(0).err, "");
+    assert_eq!(explain("Person(eve)").exits(1).err, "");
+}

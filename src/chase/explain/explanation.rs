@@ -13,7 +13,7 @@ use crate::chase::share::Share;
 use crate::chase::{clashes, engine};
 use crate::error::Error;
 use crate::formats::terms::Fact;
-use crate::knowledge::{KnowledgeBase, Step};
+use crate::knowledge::{KnowledgeBase, Step, lints};
 use crate::limits::with_deep_stack;
 use crate::logic::{Rank, Variant};
 use crate::options::Options;
@@ -82,8 +82,8 @@ pub fn explain(
     let mut tracer = Tracer::new(&chased);
     let clashing = explanation.chase.violations.first();
     let clashing = clashing.map_or(&[][..], |violation| &violation.facts);
-    let goals: Vec<GroundAtom> = match wanted {
-        Some((name, keys)) => Vec::from_iter(chased.atom(&name, &keys)),
+    let goals: Vec<GroundAtom> = match &wanted {
+        Some((name, keys)) => Vec::from_iter(chased.atom(name, keys)),
         None if clashing.is_empty() => {
             Vec::from_iter(chased.least_atom_of_rank(explanation.chase.depth))
         }
@@ -107,6 +107,12 @@ pub fn explain(
         explanation.facts = ancestry.facts;
         explanation.steps = ancestry.steps;
         explanation.merges = ancestry.merges;
+    } else if let Some((_, keys)) = &wanted {
+        let terms = shares
+            .iter()
+            .flat_map(|share| share.names.dictionary.terms());
+        let warnings = lints::missing_prefixes(kb, keys, terms.map(|(_, key)| key));
+        explanation.chase.warnings.extend(warnings);
     }
     Ok(explanation)
 }
