@@ -1,7 +1,7 @@
 //! The axioms of OWL 2, whichever syntax they came in.
 //!
 //! Rules need not tell objects from data, so a data range is a [`ClassExpression`] here, a data property a
-//! [`Property`], and a literal a [`OwlTerm`]. Operands are sorted and distinct, as they are sets.
+//! [`Property`], and a literal an [`OwlTerm`]. Operands are sorted and distinct, as they are sets.
 
 use std::rc::Rc;
 

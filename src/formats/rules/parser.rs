@@ -53,7 +53,7 @@ struct StatementProgress {
     /// It has negation or a comparison.
     has_condition: bool,
     limits: StatementLimits,
-    shape: StatementKind,
+    kind: StatementKind,
     piece: TokenRun,
 }
 
@@ -66,7 +66,7 @@ impl StatementProgress {
             has_ended: false,
             has_condition: false,
             limits: StatementLimits::new(syntax),
-            shape: StatementKind::Unknown,
+            kind: StatementKind::Unknown,
             piece: TokenRun::default(),
         }
     }
@@ -98,7 +98,7 @@ impl StatementProgress {
     }
 
     fn reached(&self) -> ParsedSoFar {
-        match self.shape {
+        match self.kind {
             _ if self.tokens == 1 => ParsedSoFar::FirstToken,
             StatementKind::Unknown => ParsedSoFar::FirstPiece,
             StatementKind::Facts { .. } | StatementKind::Other => ParsedSoFar::BeyondFirstPiece,
@@ -153,7 +153,7 @@ impl<'t> Parser<'t> {
 
     /// Leaves out the pieces of the last statement that are still to come.
     pub fn abandon_statement(&mut self) {
-        if let StatementKind::Facts { end } = self.progress.shape
+        if let StatementKind::Facts { end } = self.progress.kind
             && self.progress.piece.is_cut
         {
             self.lexer.jump_to(end);
@@ -284,7 +284,7 @@ impl<'t> Parser<'t> {
         self.progress.piece.memory.spend(TOKEN_COST, start)?;
         self.progress.piece.tokens += 1;
         if self.progress.could_cut_at(&token)
-            && let StatementKind::Facts { .. } = self.shape()?
+            && let StatementKind::Facts { .. } = self.kind()?
         {
             self.progress.piece.is_cut = true;
             return Ok((start, Token::Mark('.'), end));
@@ -292,11 +292,11 @@ impl<'t> Parser<'t> {
         Ok((start, token, end))
     }
 
-    fn shape(&mut self) -> Result<StatementKind, Fault> {
-        if let StatementKind::Unknown = self.progress.shape {
-            self.progress.shape = self.look_ahead()?;
+    fn kind(&mut self) -> Result<StatementKind, Fault> {
+        if let StatementKind::Unknown = self.progress.kind {
+            self.progress.kind = self.look_ahead()?;
         }
-        Ok(self.progress.shape)
+        Ok(self.progress.kind)
     }
 
     /// Reads on to the statement's arrow or end, and stores nothing.

@@ -49,7 +49,7 @@ enum StatementPart {
 /// The size of one statement so far.
 #[derive(Clone)]
 pub(super) struct StatementLimits {
-    stage: StatementPart,
+    part: StatementPart,
     side: RuleSide,
     atoms: usize,
     /// The offset of the first atom that is too many for this side of a rule.
@@ -67,7 +67,7 @@ impl StatementLimits {
             Syntax::Dlgp | Syntax::Rls => RuleSide::Head,
         };
         StatementLimits {
-            stage: StatementPart::Leading,
+            part: StatementPart::Leading,
             side,
             atoms: 0,
             excess: None,
@@ -78,7 +78,7 @@ impl StatementLimits {
 
     /// Whether the statement can still be one of facts.
     pub fn may_be_facts(&self) -> bool {
-        self.stage == StatementPart::Leading
+        self.part == StatementPart::Leading
     }
 
     pub fn is_in_brackets(&self) -> bool {
@@ -98,7 +98,7 @@ impl StatementLimits {
                 }
             }
             Token::Import | Token::Export | Token::Output | Token::Source => {
-                self.stage = StatementPart::Directive;
+                self.part = StatementPart::Directive;
             }
             Token::Neck | Token::ImpliedBy => self.turn_to(RuleSide::Body)?,
             Token::Implies => self.turn_to(RuleSide::Head)?,
@@ -109,7 +109,7 @@ impl StatementLimits {
     }
 
     fn too_wide(&self, offset: usize) -> Fault {
-        let message = match self.stage {
+        let message = match self.part {
             StatementPart::Directive => format!("a list may have at most {MAX_ARITY} items"),
             _ => format!("an atom may have at most {MAX_ARITY} terms"),
         };
@@ -127,7 +127,7 @@ impl StatementLimits {
             }
         }
         self.commas.push(0);
-        if self.stage == StatementPart::Following {
+        if self.part == StatementPart::Following {
             self.check_side()
         } else {
             Ok(())
@@ -135,9 +135,9 @@ impl StatementLimits {
     }
 
     fn turn_to(&mut self, side: RuleSide) -> Result<(), Fault> {
-        if self.stage == StatementPart::Leading {
+        if self.part == StatementPart::Leading {
             self.check_side()?;
-            self.stage = StatementPart::Following;
+            self.part = StatementPart::Following;
             self.side = side;
             self.atoms = 0;
         }

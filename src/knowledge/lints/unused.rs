@@ -65,10 +65,8 @@ pub(crate) fn unread_tables(
     vocabulary: &Vocabulary,
     layouts: &[Layout],
 ) -> Vec<Diagnostic> {
-    let body_atoms = kb
-        .statements
-        .clauses()
-        .flat_map(|(rule, _)| rule.read_atoms());
+    let clauses = kb.statements.clauses();
+    let body_atoms = clauses.flat_map(|(rule, _)| rule.read_atoms());
     let atoms = body_atoms.chain(kb.statements.head_atoms());
     let used: HashSet<Predicate> = atoms.map(|atom| atom.predicate).collect();
     if used.is_empty() {
@@ -90,11 +88,8 @@ pub(crate) fn unread_graph(
 ) -> Option<Diagnostic> {
     let graph = kb.sources.first_graph()?;
     let (name, _) = predicates.first()?;
-    let expected = kb
-        .statements
-        .clauses()
-        .flat_map(|(rule, _)| &rule.body)
-        .next()?;
+    let mut clauses = kb.statements.clauses();
+    let expected = clauses.find_map(|(rule, _)| rule.body.first())?;
     let message = format!(
         "no rule reads any class or property of this graph, such as {}; the rules have ones such as {}",
         spelling::bracketed(name),
@@ -133,7 +128,6 @@ pub(crate) fn axioms_in_graph(
     if unread.is_empty() || ontologies.has_read(graph) {
         return None;
     }
-
     let message = format!(
         "a graph is plain data, so nothing follows from its {}; to have its axioms applied, give it as a FILE instead of with --graph",
         first_names(unread, MAX_WARNINGS)

@@ -267,7 +267,6 @@ impl<'g> Expressions<'g> {
 
     fn argument(&mut self, node: RdfNode) -> Read<OwlTerm> {
         let graph = self.graph;
-
         match graph.iri(node) {
             Some(iri) if self.signature.has(Entity::Variable, iri) => {
                 Ok(OwlTerm::Variable(iri.clone()))

@@ -102,20 +102,20 @@ pub(super) fn axioms(
     signature: &Signature,
     file: &str,
 ) -> Result<(Axioms, DroppedTriples), Diagnostic> {
-    let mut mapping = AxiomFinder::new(graph, signature);
+    let mut finder = AxiomFinder::new(graph, signature);
     let mut axioms = Vec::new();
     let mut dropped = HashMap::new();
     for triple in &graph.triples {
         let line = triple.line;
-        let found = match mapping.axioms(triple) {
+        let found = match finder.axioms(triple) {
             Ok(found) => found,
             Err(Failure::Malformed(why)) => {
-                let shown = mapping.show(triple);
+                let shown = finder.show(triple);
                 vec![Axiom::Unreadable(format!("{shown}: {why}"))]
             }
             Err(Failure::Runaway(why)) => return Err(Diagnostic::at_line(file, line, why)),
         };
-        if let Some((predicate, why)) = mapping.dropped(triple, &found) {
+        if let Some((predicate, why)) = finder.dropped(triple, &found) {
             let known = dropped.entry(predicate).or_insert(why);
             *known = why.max(*known);
         }
@@ -146,7 +146,7 @@ impl<'g> AxiomFinder<'g> {
             word => DEFINING.contains(&word) && graph.is_blank(triple.subject),
         };
         let structures = graph.triples.iter().filter(is_about_structure);
-        let mut mapping = AxiomFinder {
+        let mut finder = AxiomFinder {
             graph,
             read: Expressions::new(graph, signature),
             structures: structures.map(|triple| triple.subject).collect(),
@@ -154,12 +154,12 @@ impl<'g> AxiomFinder<'g> {
             switched_off: swrla::switched_off(graph),
             stated_cells: HashSet::new(),
         };
-        mapping.notes = notes::find(graph, |triple| mapping.link(triple));
-        mapping
+        finder.notes = notes::find(graph, |triple| finder.blank_use(triple));
+        finder
     }
 
     /// What a triple makes of the blank node that is its object.
-    fn link(&self, triple: &NodeTriple) -> BlankUse {
+    fn blank_use(&self, triple: &NodeTriple) -> BlankUse {
         let from_blank = self.graph.is_blank(triple.subject);
         match self.graph.word(triple.predicate) {
             "owl:annotatedSource" | "owl:annotatedTarget" => BlankUse::Mention,

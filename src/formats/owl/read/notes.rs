@@ -17,13 +17,13 @@ pub(super) enum BlankUse {
     Mention,
 }
 
-pub(super) fn find(graph: &Graph, link: impl Fn(&NodeTriple) -> BlankUse) -> HashSet<RdfNode> {
+pub(super) fn find(graph: &Graph, blank_use: impl Fn(&NodeTriple) -> BlankUse) -> HashSet<RdfNode> {
     let mut values = Vec::new();
     let mut individuals = Vec::new();
     let mut inner = HashMap::<RdfNode, Vec<RdfNode>>::new();
     for triple in &graph.triples {
         if graph.is_blank(triple.object) {
-            match link(triple) {
+            match blank_use(triple) {
                 BlankUse::Annotation => values.push(triple.object),
                 BlankUse::Individual => individuals.push(triple.object),
                 BlankUse::AsSubject => inner.entry(triple.subject).or_default().push(triple.object),

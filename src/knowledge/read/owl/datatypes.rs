@@ -72,7 +72,6 @@ fn is_misfit(kb: &KnowledgeBase, datatype: Predicate, term: Term) -> bool {
 /// A constraint for each literal in the files that may get into a datatype which does not hold it.
 fn forbid_misfits(kb: &mut KnowledgeBase, datatype: Predicate) -> Result<(), Diagnostic> {
     let sources = kb.statements.rules.sources([(datatype, 0)]);
-
     let mut misfits = BTreeSet::new();
     for atom in kb.statements.facts_and_heads() {
         for (argument, &term) in atom.terms.iter().enumerate() {

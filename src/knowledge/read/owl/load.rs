@@ -283,17 +283,17 @@ fn add_axioms(
     axioms: &Axioms,
     omitted: &mut Vec<Diagnostic>,
 ) -> Result<(), Diagnostic> {
-    let mut statements = ClauseAdder::new(kb, file.into(), 1);
-    statements.mark = mark;
+    let mut adder = ClauseAdder::new(kb, file.into(), 1);
+    adder.mark = mark;
     let mut seen = HashSet::new();
     for OnLine { value: axiom, line } in axioms {
         if axiom.is_switched_off() || !seen.insert(axiom) {
             continue;
         }
-        statements.line = *line;
-        declare_by_use(&mut statements.kb.ontologies.signature, axiom);
-        if let Some((omission, extent)) = add_axiom(axiom, &mut statements)? {
-            let shown = show_axiom(&statements.kb.names, axiom);
+        adder.line = *line;
+        declare_by_use(&mut adder.kb.ontologies.signature, axiom);
+        if let Some((omission, extent)) = add_axiom(axiom, &mut adder)? {
+            let shown = show_axiom(&adder.kb.names, axiom);
             let kind = omission.kind();
             let message = format!("{kind}{extent}: {}", shortened(&shown, MAX_SHOWN));
             omitted.push(Diagnostic::at_line(file, *line, message).of_kind(kind));
@@ -327,22 +327,21 @@ fn folder_of(ontology: &Ontology) -> PathBuf {
 /// If the axiom is not all added, returns why, and words for how much of it is left out.
 fn add_axiom(
     axiom: &Axiom,
-    statements: &mut ClauseAdder,
+    adder: &mut ClauseAdder,
 ) -> Result<Option<(Omission, &'static str)>, Diagnostic> {
     let mut omission = None;
     let mut extent = "";
     for pair in axiom.pairs() {
-        let translation = translate(&pair, statements.mark);
+        let translation = translate(&pair, adder.mark);
         omission = omission.or(translation.omitted);
         for (helper, meaning) in &translation.helpers {
-            let names = &mut statements.kb.names;
+            let names = &mut adder.kb.names;
             let label = Manchester(&|iri| name_in_protege(names, iri)).class(meaning);
             names.labels.insert(helper, &label);
         }
         let label = std::cell::OnceCell::new();
-
         for clause in &translation.clauses {
-            statements.add(clause, |names| {
+            adder.add(clause, |names| {
                 label.get_or_init(|| show_axiom(names, &pair))
             })?;
             extent = ", in a part of";

@@ -218,9 +218,9 @@ pub(super) fn add_implied(
     origin: &Origin,
     clauses: &[(HornClause, Axiom)],
 ) -> Result<(), Diagnostic> {
-    let mut statements = ClauseAdder::new(kb, origin.file.clone(), origin.line);
+    let mut adder = ClauseAdder::new(kb, origin.file.clone(), origin.line);
     for (clause, axiom) in clauses {
-        statements.add(clause, |names| show_axiom(names, axiom))?;
+        adder.add(clause, |names| show_axiom(names, axiom))?;
     }
     Ok(())
 }
