@@ -13,6 +13,7 @@ pub(crate) mod lints;
 mod names;
 mod ontologies;
 mod origin;
+mod outputs;
 mod query;
 mod read;
 mod remarks;
