@@ -49,8 +49,6 @@ pub(super) struct TableCursor<'l> {
     streamer: Option<usize>,
     /// Of the table that `next` is in.
     tally: Tally,
-    /// Of those after it.
-    untouched: Tally,
 }
 
 impl<'l> TableCursor<'l> {
@@ -60,7 +58,6 @@ impl<'l> TableCursor<'l> {
             next: start_of(layouts, 0),
             streamer: None,
             tally: Tally::default(),
-            untouched: Tally::default(),
         }
     }
 
@@ -76,16 +73,11 @@ impl<'l> TableCursor<'l> {
     /// What is known of the start of a piece.
     pub fn start(&self, piece: &TablePiece) -> ReadStart<'_> {
         let is_current = self.next.is_some_and(|next| next.table == piece.table);
-        let tally = if is_current {
-            &self.tally
-        } else {
-            &self.untouched
-        };
         let known = [self.next, start_of(self.layouts, piece.table)];
-        if known.contains(&Some(piece.position())) {
-            ReadStart::Exactly(piece.start, tally)
-        } else {
-            ReadStart::Near(piece.start, tally)
+        ReadStart {
+            position: piece.start,
+            is_exact: known.contains(&Some(piece.position())),
+            declared: self.tally.declared().filter(|_| is_current),
         }
     }
 
@@ -116,7 +108,7 @@ impl<'l> TableCursor<'l> {
                 offset: start,
             } = next?;
             next = start_of(self.layouts, table + 1);
-            let Some(size) = self.layouts[table].size else {
+            let Some(size) = self.layouts[table].extent.end else {
                 let end = start + STREAM_SHARE;
                 share.push(TablePiece { table, start, end });
                 break;
@@ -170,7 +162,7 @@ impl<'l> TableCursor<'l> {
                 table: piece.table,
                 offset: stretch.end,
             });
-            let is_stream = layout.size.is_none() || stretch.ends_in_statement;
+            let is_stream = layout.extent.end.is_none() || stretch.ends_in_statement;
             self.streamer = is_stream.then_some(worker);
         }
         Ok(())
@@ -179,6 +171,6 @@ impl<'l> TableCursor<'l> {
 
 /// The first row of a table, if there are so many tables.
 fn start_of(layouts: &[Layout], table: usize) -> Option<TableOffset> {
-    let offset = layouts.get(table)?.start;
+    let offset = layouts.get(table)?.extent.start;
     Some(TableOffset { table, offset })
 }

@@ -10,7 +10,7 @@ use super::keys::{KeySorter, KeysForOwner, PendingCell};
 use crate::data::dictionary::Dictionary;
 use crate::dataflow::{Block, Owners, TermId};
 use crate::error::{Diagnostic, Error};
-use crate::formats::tables::{Layout, ReadStart, Stretch, Survey, TableReader};
+use crate::formats::tables::{Layout, ReadStart, RowReader, Stretch, Survey};
 use crate::limits::{Governor, StopReason};
 use crate::workers::Crew;
 
@@ -21,7 +21,7 @@ pub(super) struct Loader<'l> {
     layouts: &'l [Layout],
     cursor: TableCursor<'l>,
     /// The last that this worker has used. It is kept in case its table is a stream.
-    reader: Option<TableReader<'l>>,
+    reader: Option<Box<dyn RowReader + 'l>>,
     /// By owner. Between waves they are the emptied buffers of the keys that came in.
     outgoing: Vec<KeysForOwner>,
     dictionary: &'l mut Dictionary,
@@ -110,14 +110,16 @@ impl<'l> Loader<'l> {
             return parsed;
         }
         let mut sorter = KeySorter::new(&self.owners, &mut self.outgoing);
-        let mut take_key = |key: &[u8]| parsed.cells.push(sorter.cell(key));
         for piece in share {
             if !self.cursor.is_in_stream(piece) {
                 self.reader = None;
             }
             let start = self.cursor.start(piece);
-            let stretch = match open(&mut self.reader, &self.layouts[piece.table], start) {
-                Ok(reader) => reader.read(piece.end, &mut take_key),
+            let layout = &self.layouts[piece.table];
+            let mut take_key =
+                |key: &[u8]| parsed.cells.push(sorter.cell(&layout.nulls.rename(key)));
+            let stretch = match open(&mut self.reader, layout, start) {
+                Ok(reader) => reader.next_stretch(piece.end, &mut take_key),
                 Err(error) => Stretch::failed(piece.start, &error),
             };
             parsed.stretches.push(stretch);
@@ -207,7 +209,7 @@ impl<'l> Loader<'l> {
                     rows: stretch.rows,
                     terms: unfilled
                         .by_ref()
-                        .take(stretch.rows * layout.arity)
+                        .take(stretch.rows * layout.source.arity())
                         .collect(),
                 }),
                 None => blocks.extend(self.predicates.blocks(stretch, &mut unfilled)),
@@ -220,12 +222,12 @@ impl<'l> Loader<'l> {
 
 /// The reader that was kept, or else a new one at `start`.
 fn open<'k, 'l>(
-    kept: &'k mut Option<TableReader<'l>>,
+    kept: &'k mut Option<Box<dyn RowReader + 'l>>,
     layout: &'l Layout,
     start: ReadStart,
-) -> io::Result<&'k mut TableReader<'l>> {
+) -> io::Result<&'k mut Box<dyn RowReader + 'l>> {
     match kept {
         Some(reader) => Ok(reader),
-        None => Ok(kept.insert(TableReader::open(layout, start)?)),
+        None => Ok(kept.insert(layout.source.open(start)?)),
     }
 }

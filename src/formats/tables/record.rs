@@ -8,12 +8,9 @@
 //! - `a, "b,c"` becomes three cells.
 //! - A NUL byte is text, and `""` cannot be told from an empty cell.
 
-use std::io::{self, Read};
-
 use crate::formats::decode::BINARY;
 use crate::formats::size_limits::MAX_ARITY;
 use crate::formats::terms::term_limit::{MAX_SPELLING, TOO_LONG};
-use crate::limits::memory::Usage;
 
 /// More than an atom has terms, as spreadsheets add empty columns.
 const MAX_CELLS: usize = 16 * MAX_ARITY;
@@ -28,33 +25,11 @@ const NOT_CLOSED_IN_TIME: &str =
 const TEXT_AFTER_QUOTE: &str =
     "text follows the closing quote of a cell; write a quote inside a cell as \"\"";
 
-pub(super) const ROW_TOO_LONG: &str = "this row is too long for the memory at hand";
-
-/// Whether a record that has not ended after so many bytes is given up.
-pub(super) fn is_too_long(bytes: usize) -> bool {
-    const ALWAYS_FITS: usize = 16 << 20;
-    // Loading takes several times a row's size.
-    bytes > ALWAYS_FITS && bytes as u64 > Usage::now().headroom().least() / 32
-}
-
 /// What follows the bytes that are at hand.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Rest {
     Unread,
     Nothing,
-}
-
-/// Adds at least a block. A long record is split again from its start, so the buffer must also
-/// double.
-pub(super) fn read_more(source: impl Read, buffer: &mut Vec<u8>, block: usize) -> io::Result<Rest> {
-    let wanted = block.max(buffer.len());
-    buffer.reserve(wanted);
-    let read = source.take(wanted as u64).read_to_end(buffer)?;
-    Ok(if read < wanted {
-        Rest::Nothing
-    } else {
-        Rest::Unread
-    })
 }
 
 /// A cell's bytes, without quotes and outer spaces.
@@ -332,20 +307,4 @@ pub(super) fn split(
             return SplitRecord::Wrong(TOO_MANY_CELLS);
         }
     }
-}
-
-/// A line as one cell.
-pub(super) fn line(bytes: &[u8], at: usize, rest: Rest, cells: &mut Vec<Cell>) -> SplitRecord {
-    let length = memchr::memchr2(b'\n', b'\r', &bytes[at..]).unwrap_or(bytes.len() - at);
-    let end = at + length;
-    cells.clear();
-    cells.push(Cell {
-        start: at,
-        end,
-        quoting: Quoting::None,
-    });
-    if length > MAX_SPELLING {
-        return SplitRecord::Wrong(TOO_LONG);
-    }
-    end_record(bytes, end, rest, 1)
 }

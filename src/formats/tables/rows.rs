@@ -79,8 +79,4 @@ impl Rows {
     pub fn add_warning(&mut self, message: String) {
         self.warnings.push(message);
     }
-
-    pub(super) fn size(&self) -> u64 {
-        self.text.len() as u64
-    }
 }

@@ -1,11 +1,14 @@
 //! A table as it was named: by its path, or by an import.
 
 use std::borrow::Cow;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::column::ColumnFormat;
 use super::rows::Rows;
+use crate::error::Diagnostic;
+use crate::formats::decode;
 use crate::formats::rdf::base;
 use crate::formats::terms::nemo;
 
@@ -18,6 +21,12 @@ pub(crate) enum TableFormat {
     Rdf,
     /// Turtle or RDF/XML whose triples are class and property atoms. It has no name.
     Graph,
+}
+
+impl TableFormat {
+    pub(super) fn is_rdf(self) -> bool {
+        matches!(self, Self::NTriples | Self::Rdf | Self::Graph)
+    }
 }
 
 /// A file that has not been opened yet, or rows in memory.
@@ -98,6 +107,17 @@ impl Table {
     /// An import means what it means in Nemo, so less is guessed about it.
     pub(super) fn is_imported(&self) -> bool {
         self.imported_at.is_some()
+    }
+
+    /// Points at the import, if there is one, as that is where the file's name was written.
+    pub(super) fn cannot_read(&self, error: &io::Error) -> Diagnostic {
+        let cause = decode::cannot_read(&self.path, error);
+        match &self.imported_at {
+            Some(site) => {
+                Diagnostic::at_line(&site.file, site.line, format!("cannot import {cause}"))
+            }
+            None => cause,
+        }
     }
 
     /// For the relative IRIs of an RDF file.

@@ -3,5 +3,3 @@
 pub(crate) mod file_name;
 pub(crate) mod folder;
 pub(crate) mod graph;
-
-pub(crate) use graph::is_named_as_ontology;

@@ -39,7 +39,7 @@ pub(super) fn choose(
 }
 
 fn from_start(delimiter: u8, inspection: &Inspection) -> Result<Sample, Diagnostic> {
-    Sample::take(inspection, inspection.opening.start, delimiter)
+    Sample::take(inspection, inspection.opening.file.start, delimiter)
 }
 
 fn shown(delimiter: u8) -> String {

@@ -1,19 +1,17 @@
-//! Looks at the start of all [`tables`], to tell the [`layout`] of each.
+//! Looks at the [`opening`] of a table that is a text, and tells the [`csv_layout`] of a delimited one.
 //!
-//! For CSV, a [`sample`] of the first records decides the [`delimiter`] and the [`heading`].
+//! A [`sample`] of the first [`records`] decides the [`delimiter`] and the [`heading`].
 
+mod csv_layout;
 mod delimiter;
 mod heading;
 mod inspection;
-mod layout;
-mod nulls;
+mod opening;
+mod records;
 mod sample;
 mod sep_line;
-mod source;
 mod stray_rows;
-mod tables;
 
+pub(super) use csv_layout::{CsvLayout, EMPTY_ROW};
 pub(crate) use inspection::Header;
-pub(crate) use layout::{EMPTY_ROW, Layout, RdfSyntax};
-pub(crate) use nulls::NullNames;
-pub(crate) use tables::Survey;
+pub(super) use opening::TableOpening;

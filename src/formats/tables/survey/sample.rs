@@ -2,11 +2,11 @@
 
 use std::io;
 
-use super::inspection;
 use super::inspection::{Header, Inspection};
-use super::source::{NextRecord, Record, Records, TextPosition};
+use super::records::{NextRecord, Record, Records};
 use crate::error::Diagnostic;
 use crate::formats::tables::record::RecordContent;
+use crate::formats::tables::window::TextPosition;
 
 const SAMPLE_ROWS: usize = 40;
 /// A title, a header and a row. So many are sampled whatever their length.
@@ -17,7 +17,7 @@ const MAX_OFFSET: u64 = 32 << 20;
 const EXCERPT: usize = 120;
 
 /// A record that is no blank line.
-pub(crate) struct WrittenRecord {
+pub(super) struct WrittenRecord {
     pub start: TextPosition,
     pub lines: u64,
     pub content: RecordContent,
@@ -120,7 +120,7 @@ impl Sample {
         start: TextPosition,
         delimiter: u8,
     ) -> Result<Sample, Diagnostic> {
-        let failed = |error| inspection::cannot_read(inspection.table, &error);
+        let failed = |error| inspection.table.cannot_read(&error);
         let records = Records::open(&inspection.opening.file, start, delimiter).map_err(failed)?;
         let mut sample = Sample {
             delimiter,
@@ -144,7 +144,7 @@ impl Sample {
     pub fn read_on(&mut self, inspection: &Inspection) -> Result<(), Diagnostic> {
         while self.is_in_reach() && self.evenness() != Evenness::Broken {
             self.step()
-                .map_err(|error| inspection::cannot_read(inspection.table, &error))?;
+                .map_err(|error| inspection.table.cannot_read(&error))?;
         }
         Ok(())
     }

@@ -1,6 +1,8 @@
 //! The first line `sep=;`, by which a file names its delimiter to a spreadsheet.
 
-use super::source::{TableOpening, TextPosition};
+use super::opening::TableOpening;
+use crate::formats::tables::record::{self, Rest};
+use crate::formats::tables::window::TextPosition;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct SepLine {
@@ -20,12 +22,8 @@ impl SepLine {
             .strip_prefix(b"\"")
             .and_then(|rest| rest.strip_suffix(b"\""));
         let delimiter = named_delimiter(in_quotes.unwrap_or(line))?;
-        let line_break = match text[end..] {
-            [] => 0,
-            [b'\r', b'\n', ..] => 2,
-            _ => 1,
-        };
-        let offset = opening.start.offset + (end + line_break) as u64;
+        let line_break = record::line_break(&text[end..], Rest::Nothing)?;
+        let offset = opening.file.start.offset + (end + line_break) as u64;
         Some(SepLine {
             delimiter,
             is_doubtful: in_quotes.is_some() || delimiter.is_ascii_alphanumeric(),

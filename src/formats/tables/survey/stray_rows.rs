@@ -30,7 +30,7 @@ pub(crate) struct StrayRows {
 
 impl StrayRows {
     /// `rows` are the first that are read as data.
-    pub fn new(header: Option<&WrittenRecord>, rows: &[WrittenRecord]) -> StrayRows {
+    pub(super) fn new(header: Option<&WrittenRecord>, rows: &[WrittenRecord]) -> StrayRows {
         let mut numeric = Vec::new();
         for row in rows.iter().take(2) {
             let columns = 0..row.width();

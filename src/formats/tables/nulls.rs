@@ -15,7 +15,7 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 use indexmap::IndexSet;
 
-use crate::formats::tables::table::{Table, TableFormat};
+use super::table::Table;
 use crate::formats::terms::{Vocabulary, spelling};
 
 const FILE_MARK: &str = ".file";
@@ -42,11 +42,11 @@ struct RuleFileNulls {
 
 impl NullNames {
     /// For each table in turn.
-    pub fn of_tables(tables: &[Table], vocabulary: &Vocabulary) -> Vec<NullNames> {
+    pub(super) fn of_tables(tables: &[Table], vocabulary: &Vocabulary) -> Vec<NullNames> {
         let mut files = IndexSet::<(PathBuf, Option<usize>)>::new();
         let mut numbers = Vec::new();
         for (place, table) in tables.iter().enumerate() {
-            if matches!(table.format, TableFormat::Delimited(_)) {
+            if !table.format.is_rdf() {
                 numbers.push(None);
                 continue;
             }

@@ -2,31 +2,32 @@
 
 use hashbrown::HashMap;
 
-use super::import::Import;
-use super::stretch::Stretch;
 use crate::formats::rdf::triple::Triple;
-use crate::formats::tables::survey::Layout;
-use crate::formats::tables::table::TableFormat;
+use crate::formats::tables::column::ColumnFormat;
+use crate::formats::tables::read::held_row::{HeldRow, ImportedRecord};
+use crate::formats::tables::source::KeySink;
+use crate::formats::tables::stretch::Stretch;
+use crate::formats::tables::table::{Table, TableFormat};
 use crate::formats::terms::words::RDF_TYPE;
-use crate::formats::terms::{spelling, term_limit};
+use crate::formats::terms::{nemo, spelling, term_limit};
 
 /// Loading numbers the terms of a stretch with 24 bits. One that can end has far fewer rows.
 const MAX_ROWS: usize = 5_500_000;
 
 /// Made for one stretch.
 pub(super) struct TripleRows<'l> {
-    layout: &'l Layout,
-    import: Import<'l>,
+    table: &'l Table,
+    held: HeldRow,
     /// By key, the places of the classes and of the properties among the stretch's predicates.
     classes: HashMap<String, u32>,
     properties: HashMap<String, u32>,
 }
 
 impl<'l> TripleRows<'l> {
-    pub fn new(layout: &'l Layout) -> Self {
+    pub fn new(table: &'l Table) -> Self {
         TripleRows {
-            layout,
-            import: Import::new(layout),
+            table,
+            held: HeldRow::default(),
             classes: HashMap::new(),
             properties: HashMap::new(),
         }
@@ -37,7 +38,7 @@ impl<'l> TripleRows<'l> {
         &mut self,
         triple: &Triple,
         stretch: &mut Stretch,
-        sink: &mut impl FnMut(&[u8]),
+        sink: KeySink,
     ) -> Result<(), String> {
         let keys = triple.keys();
         if !keys.iter().all(|key| term_limit::admits(key.as_bytes())) {
@@ -48,11 +49,9 @@ impl<'l> TripleRows<'l> {
                 "over {MAX_ROWS} triples stand here without a space or a line break"
             ));
         }
-        let layout = self.layout;
-        let sink = &mut |key: &[u8]| sink(&layout.nulls.rename(key));
-        if layout.table.format != TableFormat::Graph {
-            let outcome = self.import.triple(keys);
-            self.import.finish(outcome, stretch, sink);
+        if self.table.format != TableFormat::Graph {
+            let outcome = imported(keys, &self.table.columns, &mut self.held);
+            self.held.finish(outcome, stretch, sink);
             return Ok(());
         }
         let [subject, predicate, object] = keys;
@@ -65,6 +64,29 @@ impl<'l> TripleRows<'l> {
         }
         Ok(())
     }
+}
+
+/// Leaves in `held` the keys that an import with these columns takes from a triple.
+pub(super) fn imported(
+    keys: [&str; 3],
+    columns: &[ColumnFormat],
+    held: &mut HeldRow,
+) -> ImportedRecord {
+    let mut columns = columns.iter();
+    for key in keys {
+        if columns.next() == Some(&ColumnFormat::Skip) {
+            continue;
+        }
+        if key.starts_with('<') {
+            held.push(key.as_bytes());
+            continue;
+        }
+        match nemo::by_value(key) {
+            Some(key) => held.push(key.as_bytes()),
+            None => return ImportedRecord::Misfit,
+        }
+    }
+    ImportedRecord::Row
 }
 
 #[inline]

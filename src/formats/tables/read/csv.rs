@@ -1,0 +1,175 @@
+//! Reads CSV and TSV.
+
+use std::io;
+
+use super::held_row::{HeldRow, ImportedRecord};
+use super::import;
+use crate::formats::tables::record::{Cell, RecordContent, SplitRecord};
+use crate::formats::tables::source::{
+    Extent, KeySink, ReadStart, RowReader, RowSource, SourceContent,
+};
+use crate::formats::tables::stretch::Stretch;
+use crate::formats::tables::survey::CsvLayout;
+use crate::formats::tables::window::Window;
+use crate::formats::terms::{spelling, term_limit};
+use crate::wording;
+
+impl RowSource for CsvLayout {
+    fn arity(&self) -> usize {
+        self.arity
+    }
+
+    fn extent(&self) -> Extent {
+        self.file.extent()
+    }
+
+    fn content(&self) -> SourceContent<'_> {
+        SourceContent::File(&self.file.snapshot)
+    }
+
+    fn guesses(&self) -> Vec<u8> {
+        vec![self.delimiter]
+    }
+
+    /// At the start of a line. That starts a row unless it lies in a quoted cell.
+    fn open(&self, start: ReadStart) -> io::Result<Box<dyn RowReader + '_>> {
+        let window = Window::open(&self.file, start.position)?;
+        Ok(Box::new(CsvReader {
+            layout: self,
+            is_ascii: window.buffer.is_ascii(),
+            window,
+        }))
+    }
+}
+
+struct CsvReader<'l> {
+    layout: &'l CsvLayout,
+    window: Window,
+    /// If the whole window is, no cell need be checked.
+    is_ascii: bool,
+}
+
+/// What is kept from row to row, so that none allocates.
+#[derive(Default)]
+struct Workspace {
+    cells: Vec<Cell>,
+    scratch: Vec<u8>,
+    held: HeldRow,
+}
+
+impl RowReader for CsvReader<'_> {
+    fn position(&self) -> u64 {
+        self.window.position()
+    }
+
+    fn read(&mut self, until: u64, stretch: &mut Stretch, sink: KeySink) -> Result<(), String> {
+        let mut workspace = Workspace::default();
+        while self.window.position() < until {
+            if self.window.is_at_end() {
+                stretch.ended = true;
+                break;
+            }
+            match self
+                .window
+                .split(self.layout.delimiter, &mut workspace.cells)
+            {
+                SplitRecord::Wrong(message) => return Err(message.to_owned()),
+                SplitRecord::Partial => {
+                    self.window.refill().map_err(|error| error.to_string())?;
+                    self.is_ascii = self.window.buffer.is_ascii();
+                }
+                SplitRecord::Record { next, lines } => {
+                    let mut is_too_long = false;
+                    self.record(&mut workspace, stretch, &mut |key: &[u8]| {
+                        is_too_long |= !term_limit::admits(key);
+                        sink(key);
+                    })?;
+                    if is_too_long {
+                        return Err(term_limit::TOO_LONG.to_owned());
+                    }
+                    self.window.at = next;
+                    stretch.lines += lines;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl CsvReader<'_> {
+    /// Takes the record that was just split.
+    #[inline]
+    fn record(
+        &self,
+        workspace: &mut Workspace,
+        stretch: &mut Stretch,
+        sink: &mut impl FnMut(&[u8]),
+    ) -> Result<(), String> {
+        let Workspace {
+            cells,
+            scratch,
+            held,
+        } = workspace;
+        if self.layout.table.is_imported() {
+            let bytes = &self.window.buffer;
+            let outcome = import::row(self.layout, bytes, cells, scratch, held, stretch);
+            if matches!(outcome, ImportedRecord::Row) {
+                self.note_if_stray(cells, stretch);
+            }
+            held.finish(outcome, stretch, sink);
+            return Ok(());
+        }
+        let content = RecordContent::of(cells);
+        if self.layout.is_row(content, cells.len()) {
+            self.row(cells, scratch, stretch, sink)?;
+            stretch.rows += 1;
+            self.note_if_stray(cells, stretch);
+        } else if content != RecordContent::Nothing {
+            stretch.note_empty_row();
+        }
+        Ok(())
+    }
+
+    /// The survey has looked at the first row.
+    #[inline]
+    fn note_if_stray(&self, cells: &[Cell], stretch: &mut Stretch) {
+        if let Some(remark) = self.layout.stray_rows.remark(cells, &self.window.buffer)
+            && self.window.position() > self.layout.file.start.offset
+        {
+            stretch.note(remark);
+        }
+    }
+
+    #[inline]
+    fn row(
+        &self,
+        cells: &[Cell],
+        scratch: &mut Vec<u8>,
+        stretch: &mut Stretch,
+        sink: &mut impl FnMut(&[u8]),
+    ) -> Result<(), String> {
+        if !self.layout.has_width_of(cells) {
+            return Err(self.wrong_width(cells.len()));
+        }
+        // The row of a nullary atom has a cell, but no term.
+        for (column, cell) in cells[..self.layout.arity].iter().enumerate() {
+            let bytes = cell.text(&self.window.buffer, scratch);
+            if (self.is_ascii || bytes.is_ascii()) && spelling::is_plain_cell(bytes) {
+                sink(bytes);
+            } else {
+                let text = stretch.decode(bytes, column);
+                sink(spelling::key_of_cell(&text).as_bytes());
+            }
+        }
+        Ok(())
+    }
+
+    fn wrong_width(&self, found: usize) -> String {
+        format!(
+            "this row has {}, but the row on line {} has {}",
+            wording::count(found, "cell"),
+            self.layout.file.start.line,
+            self.layout.cells
+        )
+    }
+}

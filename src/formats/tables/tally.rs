@@ -1,0 +1,73 @@
+//! How the parts of a table add up to warnings with line numbers.
+
+use super::layout::Layout;
+use super::stretch::Stretch;
+use super::survey::EMPTY_ROW;
+use crate::error::Diagnostic;
+use crate::formats::decode::{LEGACY, MIXED};
+use crate::formats::remark::TextRemarks;
+
+/// Follows the stretches of one table in order, to place their faults.
+#[derive(Clone, Default)]
+pub(crate) struct Tally {
+    lines: u64,
+    remarks: TextRemarks,
+    has_utf8: bool,
+    first_legacy_line: Option<u64>,
+    warned_of_empty_row: bool,
+    declared: Option<Vec<u8>>,
+}
+
+impl Tally {
+    pub fn declared(&self) -> Option<&[u8]> {
+        self.declared.as_deref()
+    }
+
+    /// Whether the stretch was read with the declarations that hold here.
+    pub fn agrees_with(&self, stretch: &Stretch) -> bool {
+        self.declared == stretch.assumed
+    }
+
+    pub fn add(
+        &mut self,
+        layout: &Layout,
+        stretch: &Stretch,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<(), Diagnostic> {
+        let first = layout.extent.line + self.lines;
+        let at = |line: u64, message: &str| {
+            Diagnostic::at_line(layout.table.path.display(), line, message)
+        };
+        if let Some(fault) = &stretch.fault {
+            // A decoder or a parser may have taken a change for damage.
+            layout.check_version()?;
+            return Err(at(first + fault.line, &fault.message));
+        }
+        if self.first_legacy_line.is_none()
+            && let Some(line) = stretch.legacy
+        {
+            self.first_legacy_line = Some(first + line);
+            warnings.push(at(first + line, LEGACY));
+        }
+        if !self.warned_of_empty_row
+            && let Some(line) = stretch.empty_row
+        {
+            self.warned_of_empty_row = true;
+            warnings.push(at(first + line, EMPTY_ROW));
+        }
+        self.has_utf8 |= stretch.utf8.is_some();
+        self.declared.clone_from(&stretch.declared);
+        self.lines += stretch.lines;
+        self.remarks.append(&stretch.remarks, first);
+        // Only now are the counts the same however the table was divided.
+        if stretch.ended {
+            for (line, message) in self.remarks.messages() {
+                warnings.push(at(line, &message));
+            }
+        }
+        match self.first_legacy_line {
+            Some(line) if self.has_utf8 => Err(at(line, MIXED)),
+            _ => Ok(()),
+        }
+    }
+}
