@@ -55,7 +55,7 @@ impl Slot {
     }
 }
 
-enum Probe {
+enum KeyProbe {
     Found(TermId),
     /// The key is not there, and would get this slot.
     Free(usize),
@@ -81,8 +81,8 @@ impl Dictionary {
     #[inline]
     pub(super) fn intern(&mut self, key: &[u8], hash: u64) -> Option<TermId> {
         let position = match self.probe(key, hash) {
-            Probe::Found(id) => return Some(id),
-            Probe::Free(position) => position,
+            KeyProbe::Found(id) => return Some(id),
+            KeyProbe::Free(position) => position,
         };
         let link = u32::try_from(self.entries.len() / WORD + 1).ok()?;
         let id = self.counters.take(Shard::of_hash(hash), 1)?;
@@ -122,8 +122,8 @@ impl Dictionary {
 
     pub fn find(&self, key: &[u8]) -> Option<TermId> {
         match self.probe(key, hash_key(key)) {
-            Probe::Found(id) => Some(id),
-            Probe::Free(_) => None,
+            KeyProbe::Found(id) => Some(id),
+            KeyProbe::Free(_) => None,
         }
     }
 
@@ -229,18 +229,18 @@ impl Dictionary {
     }
 
     #[inline]
-    fn probe(&self, key: &[u8], hash: u64) -> Probe {
+    fn probe(&self, key: &[u8], hash: u64) -> KeyProbe {
         let mask = self.slots.len() - 1;
         let mut position = self.first_position(hash);
         loop {
             let slot = self.slots[position];
             let Some(offset) = slot.offset() else {
-                return Probe::Free(position);
+                return KeyProbe::Free(position);
             };
             if slot.tag == hash as u32 {
                 let entry = self.entry(offset);
                 if entry.key == key {
-                    return Probe::Found(entry.id);
+                    return KeyProbe::Found(entry.id);
                 }
             }
             position = (position + 1) & mask;

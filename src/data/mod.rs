@@ -5,10 +5,12 @@
 
 mod dictionary;
 mod gather;
+mod key_list;
 mod live_terms;
 mod load;
 mod misspellings;
 mod symbols;
+mod term_set;
 mod values;
 
 pub(crate) use dictionary::Dictionary;

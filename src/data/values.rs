@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use serde::{Deserialize, Serialize};
 
 use super::load::Input;
+use super::term_set::TermSet;
 use crate::dataflow::{TermId, ValueKind, Values};
 use crate::error::Error;
 use crate::formats::terms::{Value, spelling};
@@ -21,10 +22,7 @@ pub(crate) fn values(
     input: &Input,
     governor: &Governor,
 ) -> Result<Result<Arc<Values>, StopReason>, Error> {
-    let mut compared = TermSet::default();
-    for other in crew.share(compared_terms(kb, input))? {
-        compared.extend(&other);
-    }
+    let compared = compared_terms(kb, input).on_all_workers(crew)?;
     let own = own_terms(input, &compared, &mut governor.unmetered());
     let stopped = crew.share(governor.stopped())?.into_iter().flatten().next();
     let (Ok(own), None) = (own, stopped) else {
@@ -145,32 +143,6 @@ fn number(mut parts: Vec<Sortable>, governor: &Governor) -> Result<Values, StopR
         }
     }
     Ok(values)
-}
-
-/// Terms of the input, as one bit for each id.
-#[derive(Clone, Default, Serialize, Deserialize)]
-struct TermSet(Vec<u64>);
-
-impl TermSet {
-    fn insert(&mut self, term: TermId) {
-        let word = term.number() / 64;
-        if self.0.len() <= word {
-            self.0.resize(word + 1, 0);
-        }
-        self.0[word] |= 1 << (term.number() % 64);
-    }
-
-    fn contains(&self, term: TermId) -> bool {
-        let word = self.0.get(term.number() / 64);
-        word.is_some_and(|word| word >> (term.number() % 64) & 1 == 1)
-    }
-
-    fn extend(&mut self, other: &TermSet) {
-        self.0.resize(self.0.len().max(other.0.len()), 0);
-        for (own, other) in self.0.iter_mut().zip(&other.0) {
-            *own |= other;
-        }
-    }
 }
 
 /// Terms with their values. The bytes of all are in one vector.

@@ -7,8 +7,8 @@ use std::io;
 use serde::{Deserialize, Serialize};
 
 use super::batch::{Batch, GatherRequest, GroupKey, SortedRun};
-use super::keys::{AskedKeys, UnreadKeys};
 use super::lines::{Lines, Sorted};
+use crate::data::key_list::KeyList;
 use crate::dataflow::{Owners, TermId};
 
 /// About the bytes of a part. The allocator reuses so few, where it would map more anew.
@@ -65,15 +65,16 @@ impl<'r> GatheredRows<'r> {
     /// `answers` has the keys that were asked for.
     pub fn finish(
         &self,
-        answers: &[AskedKeys],
+        answers: &[KeyList],
         request: &GatherRequest,
         lines: &mut Lines,
     ) -> Option<Finished> {
-        let mut unread: Vec<UnreadKeys> = answers.iter().map(AskedKeys::unread).collect();
+        let mut unread: Vec<_> = answers.iter().map(KeyList::iter).collect();
         let mut finished = Finished::default();
         // Quotes and brackets may double the text of short keys.
         let mut room = 2 * request.allowance;
-        lines.make_room(answers.iter().map(AskedKeys::bytes).sum());
+        // Each key gets a NUL.
+        lines.make_room(answers.iter().map(|keys| keys.bytes() + keys.len()).sum());
         for runs in self.runs.chunk_by(|a, b| a.group == b.group) {
             lines.text.clear();
             lines.starts.clear();
@@ -97,10 +98,10 @@ impl<'r> GatheredRows<'r> {
         Some(finished)
     }
 
-    fn spell(
+    fn spell<'k>(
         &self,
         run: &SortedRun,
-        unread: &mut [UnreadKeys],
+        unread: &mut [impl Iterator<Item = (&'k [u8], ())>],
         request: &GatherRequest,
         lines: &mut Lines,
     ) -> Option<()> {
@@ -109,7 +110,11 @@ impl<'r> GatheredRows<'r> {
             lines.starts.push(text.len() as u32);
             match id.null_number() {
                 Some(number) => request.names.write_null(number, text),
-                None => text.extend_from_slice(unread[self.owners.of(id)].next()),
+                None => {
+                    let answer = unread[self.owners.of(id)].next();
+                    let (key, ()) = answer.expect("each id that was asked for has a key");
+                    text.extend_from_slice(key);
+                }
             }
             text.push(0);
             if text.len() > request.allowance {

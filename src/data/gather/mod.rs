@@ -9,7 +9,6 @@
 
 mod batch;
 mod handler;
-mod keys;
 mod lines;
 mod merge;
 mod names;

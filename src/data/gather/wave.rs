@@ -6,12 +6,12 @@
 
 use super::batch::{Batch, GatherRequest};
 use super::handler::{Finished, GatheredRows, GroupPart};
-use super::keys::AskedKeys;
 use super::lines::Lines;
 use super::names::as_text;
 use super::pieces;
 use super::sink::Sink;
-use crate::dataflow::Owners;
+use crate::data::key_list::KeyList;
+use crate::dataflow::{Owners, TermId};
 use crate::error::Error;
 use crate::formats::results::Passage;
 use crate::workers::Crew;
@@ -20,7 +20,7 @@ use crate::workers::Crew;
 #[derive(Default)]
 pub(super) struct Buffers {
     lines: Lines,
-    keys: Vec<AskedKeys>,
+    keys: Vec<KeyList>,
 }
 
 /// Hands the rows of all workers to the sink. There is at most one batch for each worker.
@@ -61,18 +61,15 @@ fn finish(
     let rows = GatheredRows::new(&handled, &owners, request);
 
     let questions = crew.exchange(rows.questions(peers))?;
-    let mut answers = vec![Some(AskedKeys::default()); peers];
+    let mut answers = vec![Some(KeyList::default()); peers];
     for ((answer, ids), batch) in answers.iter_mut().zip(questions).zip(batches) {
         // An even share of the allowance, or more for more of the batch's terms.
         let by_terms = request.allowance as u64 * ids.len() as u64 / batch.terms;
         let room = (by_terms as usize).max(request.allowance / peers);
-        *answer = buffers
-            .keys
-            .pop()
-            .unwrap_or_default()
-            .filled(&ids, request, room);
+        let buffer = buffers.keys.pop().unwrap_or_default();
+        *answer = keys_of(&ids, request, room, buffer);
     }
-    let answers: Option<Vec<AskedKeys>> = crew.exchange(answers)?.into_iter().collect();
+    let answers: Option<Vec<KeyList>> = crew.exchange(answers)?.into_iter().collect();
 
     let mut finished = None;
     if let Some(answers) = answers {
@@ -82,6 +79,23 @@ fn finish(
     let mut outgoing = vec![finished.as_ref().map(|_| Finished::default()); peers];
     outgoing[0] = finished;
     crew.exchange(outgoing)
+}
+
+/// The keys of ids that this worker owns, if they fit in so many bytes.
+fn keys_of(
+    ids: &[TermId],
+    request: &GatherRequest,
+    room: usize,
+    mut keys: KeyList,
+) -> Option<KeyList> {
+    keys.clear();
+    for key in request.names.dictionary.keys(ids) {
+        if keys.bytes() + key.len() > room {
+            return None;
+        }
+        keys.push(key, ());
+    }
+    Some(keys)
 }
 
 fn hand_over(ready: Finished, request: &GatherRequest, sink: &mut dyn Sink) -> Result<(), Error> {

@@ -1,15 +1,12 @@
 //! Makes sure that the processes of a cluster have the same tables, as each reads its own copies.
 
-use serde::{Deserialize, Serialize};
-
 use crate::error::Error;
 use crate::formats::tables::Layout;
 use crate::limits::Governor;
 use crate::workers::Crew;
 
 /// One worker's part of the digest of each table.
-#[derive(Clone, Serialize, Deserialize)]
-struct Digests(Vec<u64>);
+type Digests = Vec<u64>;
 
 /// At a limit it compares nothing, and the loading then stops at its first wave.
 pub(super) fn compare(
@@ -28,8 +25,8 @@ pub(super) fn compare(
         return Ok(());
     };
     // The same worker of each process has read the same blocks.
-    for (worker, Digests(theirs)) in by_worker.iter().enumerate() {
-        let Digests(first) = &by_worker[worker % workers];
+    for (worker, theirs) in by_worker.iter().enumerate() {
+        let first = &by_worker[worker % workers];
         if let Some(table) = (0..layouts.len()).find(|&table| first[table] != theirs[table]) {
             return Err(Error::Failed(format!(
                 "process {} differs in its tables: its copy of {} has other content than that of process 0",
@@ -61,5 +58,5 @@ fn digest(
         }
         digests.push(sum);
     }
-    Ok(Some(Digests(digests)))
+    Ok(Some(digests))
 }

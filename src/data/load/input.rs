@@ -48,23 +48,27 @@ pub(crate) fn load(
     let mut dictionary = Dictionary::default();
     let symbols = number_symbols(crew, &kb.vocabulary, &mut dictionary)?;
     let mut blocks = own_facts(crew, &kb.statements.facts, &symbols);
-    let mut warnings = survey.warnings.clone();
 
-    let mut loader = Loader::new(crew, survey, &mut dictionary, &mut warnings);
+    let mut loader = Loader::new(crew, survey, dictionary);
     while !loader.is_done() {
         blocks.extend(loader.wave(crew, governor)?);
         governor
             .monitor
             .report(format!("loading, {} rows", loader.rows));
     }
-    let stopped = loader.stopped;
+    let Loader {
+        dictionary,
+        mut warnings,
+        predicates: of_graphs,
+        tables,
+        stopped,
+        ..
+    } = loader;
     if crew.is_first_in_process() {
         survey.layouts.iter().try_for_each(Layout::check_content)?;
     }
-    let tables = loader.tables;
-    let added_predicates = Vec::from_iter(loader.predicates.added);
-    let words = loader.predicates.words;
-    if !loader.predicates.has_known && stopped.is_none() {
+    let added_predicates = Vec::from_iter(of_graphs.added);
+    if !of_graphs.has_known && stopped.is_none() {
         warnings.extend(lints::unread_graph(kb, &added_predicates));
     }
     if stopped.is_none() {
@@ -73,15 +77,15 @@ pub(crate) fn load(
         let floats = floats_beside_integers(crew, kb, &dictionary, &symbols, &blocks)?;
         warnings.extend(nulls.into_iter().chain(floats));
     }
-    for (table, words) in &words {
-        warnings.extend(lints::axioms_in_graph(
-            kb,
-            &survey.layouts[*table].table.path,
-            words,
-        ));
+    for (table, words) in &of_graphs.words {
+        let graph = &survey.layouts[*table].table.path;
+        warnings.extend(lints::axioms_in_graph(kb, graph, words));
     }
-    let predicates = (&survey.vocabulary, &added_predicates[..]);
-    blocks.extend(things(crew, kb, predicates, &blocks, &dictionary)?);
+    if let Some(thing) = kb.ontologies.thing {
+        let vocabulary = survey.vocabulary.clone().with_predicates(&added_predicates);
+        let things = things(crew, kb, &vocabulary, &blocks, &dictionary)?;
+        blocks.extend((!things.is_empty()).then(|| unary_facts(thing, things)));
+    }
     blocks.extend(typed_literals(kb, &dictionary));
 
     let predicates = survey.vocabulary.predicates().len() + added_predicates.len();
@@ -166,13 +170,19 @@ fn typed_literals(kb: &KnowledgeBase, dictionary: &Dictionary) -> Vec<Block> {
             values.entry(*datatype).or_default().push(id);
         }
     }
-    let block = |(predicate, terms): (Predicate, Vec<TermId>)| Block {
+    let blocks = values.into_iter();
+    blocks
+        .map(|(datatype, literals)| unary_facts(datatype, literals))
+        .collect()
+}
+
+fn unary_facts(predicate: Predicate, terms: Vec<TermId>) -> Block {
+    Block {
         predicate,
         rank: 0,
         rows: terms.len(),
         terms,
-    };
-    values.into_iter().map(block).collect()
+    }
 }
 
 /// By predicate.

@@ -1,8 +1,7 @@
 //! The keys of one share on their way to their owners, and the cells that wait for their ids.
 
-use serde::{Deserialize, Serialize};
-
 use crate::data::dictionary::{Dictionary, hash_key};
+use crate::data::key_list::KeyList;
 use crate::dataflow::{Owners, TermId};
 use crate::error::Error;
 
@@ -10,61 +9,25 @@ use crate::error::Error;
 const SLOT_LEAD: usize = 16;
 const ENTRY_LEAD: usize = 8;
 
-/// Keys for one owner. The reader fills it, and the owner interns it and reuses its buffers.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct KeysForOwner {
-    /// One key after another.
-    #[serde(with = "serde_bytes")]
-    text: Vec<u8>,
-    marks: Vec<KeyEnd>,
-}
+/// Keys with their hashes. The reader fills it, and the owner interns it and reuses its buffers.
+pub(super) type KeysForOwner = KeyList<u64>;
 
-/// A key's hash, and where it ends in the text.
-#[derive(Clone, Copy, Serialize, Deserialize)]
-struct KeyEnd {
-    hash: u64,
-    end: u32,
-}
-
-impl KeysForOwner {
-    /// Returns the key's number.
-    #[inline]
-    fn push(&mut self, key: &[u8], hash: u64) -> usize {
-        let number = self.marks.len();
-        self.text.extend_from_slice(key);
-        let end = self.text.len() as u32;
-        self.marks.push(KeyEnd { hash, end });
-        number
-    }
-
-    #[inline]
-    fn get(&self, number: usize) -> &[u8] {
-        let start = number
-            .checked_sub(1)
-            .map_or(0, |before| self.marks[before].end);
-        &self.text[start as usize..self.marks[number].end as usize]
-    }
-
-    /// The id of each key.
-    pub fn intern(&self, dictionary: &mut Dictionary) -> Result<Vec<TermId>, Error> {
-        let mut ids = Vec::with_capacity(self.marks.len());
-        for (number, mark) in self.marks.iter().enumerate() {
-            if let Some(later) = self.marks.get(number + SLOT_LEAD) {
-                dictionary.prefetch_slot(later.hash);
-            }
-            if let Some(later) = self.marks.get(number + ENTRY_LEAD) {
-                dictionary.prefetch_entry(later.hash);
-            }
-            let id = dictionary.intern(self.get(number), mark.hash);
-            ids.push(id.ok_or_else(too_many_terms)?);
+/// The id of each key.
+pub(super) fn intern(
+    keys: &KeysForOwner,
+    dictionary: &mut Dictionary,
+) -> Result<Vec<TermId>, Error> {
+    let mut ids = Vec::with_capacity(keys.len());
+    for (number, (key, hash)) in keys.iter().enumerate() {
+        if let Some(later) = keys.note(number + SLOT_LEAD) {
+            dictionary.prefetch_slot(later);
         }
-        Ok(ids)
+        if let Some(later) = keys.note(number + ENTRY_LEAD) {
+            dictionary.prefetch_entry(later);
+        }
+        ids.push(dictionary.intern(key, hash).ok_or_else(too_many_terms)?);
     }
-
-    pub fn clear(&mut self) {
-        self.text.clear();
-        self.marks.clear();
-    }
+    Ok(ids)
 }
 
 #[cold]
@@ -174,7 +137,7 @@ impl<'s> KeySorter<'s> {
         let keys = &mut self.outgoing[owner];
         if let Some(cell) = self.recent.guess(hash)
             && cell.owner() == owner
-            && keys.get(cell.number()) == key
+            && keys.key(cell.number()) == key
         {
             return cell;
         }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::cursor::{TableCursor, TablePiece};
 use super::graph::GraphPredicates;
-use super::keys::{KeySorter, KeysForOwner, PendingCell};
+use super::keys::{KeySorter, KeysForOwner, PendingCell, intern};
 use crate::data::dictionary::Dictionary;
 use crate::dataflow::{Block, Owners, TermId};
 use crate::error::{Diagnostic, Error};
@@ -24,10 +24,10 @@ pub(super) struct Loader<'l> {
     reader: Option<Box<dyn RowReader + 'l>>,
     /// By owner. Between waves they are the emptied buffers of the keys that came in.
     outgoing: Vec<KeysForOwner>,
-    dictionary: &'l mut Dictionary,
+    pub dictionary: Dictionary,
     /// Those in the dictionary before the last wave.
     earlier_keys: usize,
-    warnings: &'l mut Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
     /// Those that all workers have loaded.
     pub rows: usize,
     pub predicates: GraphPredicates<'l>,
@@ -57,12 +57,7 @@ struct KeyRequest {
 type Answer = Option<Vec<TermId>>;
 
 impl<'l> Loader<'l> {
-    pub fn new(
-        crew: &Crew,
-        survey: &'l Survey,
-        dictionary: &'l mut Dictionary,
-        warnings: &'l mut Vec<Diagnostic>,
-    ) -> Self {
+    pub fn new(crew: &Crew, survey: &'l Survey, dictionary: Dictionary) -> Self {
         Loader {
             me: crew.index(),
             owners: Owners::new(crew.peers()),
@@ -72,7 +67,7 @@ impl<'l> Loader<'l> {
             outgoing: vec![KeysForOwner::default(); crew.peers()],
             earlier_keys: dictionary.len(),
             dictionary,
-            warnings,
+            warnings: survey.warnings.clone(),
             rows: 0,
             predicates: GraphPredicates::new(&survey.vocabulary),
             stopped: None,
@@ -183,11 +178,12 @@ impl<'l> Loader<'l> {
             return Ok(None);
         }
         for (piece, stretch) in share.iter().zip(&request.stretches) {
-            self.cursor.advance(worker, piece, stretch, self.warnings)?;
+            self.cursor
+                .advance(worker, piece, stretch, &mut self.warnings)?;
             self.rows += stretch.rows;
             self.predicates.accept(piece.table, stretch);
         }
-        Ok(Some(request.keys.intern(self.dictionary)?))
+        Ok(Some(intern(&request.keys, &mut self.dictionary)?))
     }
 
     /// The rows of each piece, with ids in place of cells.

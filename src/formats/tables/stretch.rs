@@ -29,8 +29,8 @@ pub(crate) struct Stretch {
     pub(super) declared: Option<Vec<u8>>,
     pub(super) lines: u64,
     pub(super) remarks: TextRemarks,
-    /// The first line with text beyond ASCII in UTF-8.
-    pub(super) utf8: Option<u64>,
+    /// Whether it has text beyond ASCII in UTF-8.
+    pub(super) has_utf8: bool,
     /// The first line with text in another encoding.
     pub(super) legacy: Option<u64>,
     /// The first row of empty cells that was left out.
@@ -79,9 +79,7 @@ impl Stretch {
             self.legacy.get_or_insert(self.lines);
             return decode::windows_1252(bytes);
         };
-        if !text.is_ascii() {
-            self.utf8.get_or_insert(self.lines);
-        }
+        self.has_utf8 |= !text.is_ascii();
         // Files that were joined end to end have a byte-order mark at each seam.
         if column == 0 {
             text = text.trim_start_matches('\u{feff}');

@@ -55,7 +55,7 @@ impl Tally {
             self.warned_of_empty_row = true;
             warnings.push(at(first + line, EMPTY_ROW));
         }
-        self.has_utf8 |= stretch.utf8.is_some();
+        self.has_utf8 |= stretch.has_utf8;
         self.declared.clone_from(&stretch.declared);
         self.lines += stretch.lines;
         self.remarks.append(&stretch.remarks, first);

@@ -12,7 +12,7 @@ use crate::formats::tables::record::{Cell, RecordContent};
 use crate::formats::tables::table::Table;
 use crate::formats::tables::window::TextFile;
 
-pub(crate) const EMPTY_ROW: &str = "rows of empty cells, such as this one, are left out; \
+pub(in crate::formats::tables) const EMPTY_ROW: &str = "rows of empty cells, such as this one, are left out; \
     for a row of empty strings, write \"\" in each column";
 
 pub(in crate::formats::tables) struct CsvLayout {
