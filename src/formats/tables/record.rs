@@ -34,14 +34,14 @@ pub(super) enum Rest {
 
 /// A cell's bytes, without quotes and outer spaces.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Cell {
+pub(crate) struct Cell {
     pub start: usize,
     pub end: usize,
     pub quoting: Quoting,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Quoting {
+pub(crate) enum Quoting {
     None,
     Plain,
     /// It holds `""` for a quote.
@@ -89,7 +89,7 @@ fn undouble_quotes(raw: &[u8], text: &mut Vec<u8>) {
 
 /// What a record holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum RecordContent {
+pub(crate) enum RecordContent {
     /// A blank line.
     Nothing,
     /// Only delimiters, as a spreadsheet saves a blank row.

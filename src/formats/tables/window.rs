@@ -13,14 +13,14 @@ pub(super) const ROW_TOO_LONG: &str = "this row is too long for the memory at ha
 
 /// A place in the text of a table, after unpacking and transcoding.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct TextPosition {
+pub(crate) struct TextPosition {
     pub offset: u64,
     pub line: u64,
 }
 
 /// The version of a file that was surveyed.
 #[derive(Clone)]
-pub(super) struct TextFile {
+pub(crate) struct TextFile {
     pub snapshot: Snapshot,
     /// Where its rows begin, as far as that is known.
     pub start: TextPosition,

@@ -12,10 +12,10 @@ use crate::formats::tables::record::{Cell, RecordContent};
 use crate::formats::tables::table::Table;
 use crate::formats::tables::window::TextFile;
 
-pub(in crate::formats::tables) const EMPTY_ROW: &str = "rows of empty cells, such as this one, are left out; \
+pub(crate) const EMPTY_ROW: &str = "rows of empty cells, such as this one, are left out; \
     for a row of empty strings, write \"\" in each column";
 
-pub(in crate::formats::tables) struct CsvLayout {
+pub(crate) struct CsvLayout {
     pub table: Table,
     pub file: TextFile,
     pub delimiter: u8,

@@ -12,7 +12,7 @@ use crate::formats::tables::window::{TextFile, TextPosition};
 /// Most samples fit in it.
 pub(super) const FIRST_BLOCK: usize = 4 << 10;
 
-pub(in crate::formats::tables) struct TableOpening {
+pub(crate) struct TableOpening {
     /// It starts after a byte-order mark.
     pub file: TextFile,
     /// The first bytes from there.

@@ -21,7 +21,7 @@ const TOTALS: [&str; 9] = [
 
 /// What the start of a table says about the rows that come later.
 #[derive(Clone, Debug, Default)]
-pub(in crate::formats::tables) struct StrayRows {
+pub(crate) struct StrayRows {
     /// The cells of the header, or of a first row that looks like one.
     header: Vec<String>,
     /// The columns with a number in the first or the second row.

@@ -6,4 +6,4 @@ mod source;
 mod triple_rows;
 mod turtle;
 
-pub(in crate::formats::tables) use source::source;
+pub(crate) use source::source;

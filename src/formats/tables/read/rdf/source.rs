@@ -19,7 +19,7 @@ struct RdfSource {
 type OpenSyntax =
     for<'s> fn(&'s Table, &TextFile, ReadStart) -> io::Result<Box<dyn RowReader + 's>>;
 
-pub(in crate::formats::tables) fn source(table: &Table) -> Result<Box<dyn RowSource>, Diagnostic> {
+pub(crate) fn source(table: &Table) -> Result<Box<dyn RowSource>, Diagnostic> {
     let TableOpening { mut file, text } = TableOpening::of(table)?;
     let open: OpenSyntax = if table.format == TableFormat::NTriples {
         ntriples::open
