@@ -88,11 +88,7 @@ impl Forced {
             known: &[],
             governor,
         };
-        let site = Site {
-            workers: 1,
-            cluster: None,
-            governor,
-        };
+        let site = Site::local(1, governor);
         let (intervals, _) = site.run(|crew| self.narrow(&search, crew), |_| Ok(()))?;
         Ok(intervals)
     }

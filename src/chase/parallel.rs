@@ -174,11 +174,7 @@ impl Parallel<'_> {
     fn attempt_alone(&self, crew: &mut Crew, blocks: &[Block]) -> Result<AttemptEnd, Error> {
         let governor = self.governor;
         let own = if crew.index() == 0 {
-            let site = Site {
-                workers: 1,
-                cluster: None,
-                governor,
-            };
+            let site = Site::local(1, governor);
             site.run(|alone| self.attempt(alone, blocks, is_wide), |_| Ok(()))?
                 .0
         } else {

@@ -70,16 +70,9 @@ impl<'a> Crew<'a> {
     }
 
     /// Does this worker's whole work. An error becomes the failure of the run.
-    pub(super) fn perform<T>(
-        mut self,
-        work: impl FnOnce(&mut Crew) -> Result<T, Error>,
-    ) -> Option<T> {
-        match work(&mut self) {
-            Ok(result) => Some(result),
-            Err(error) => {
-                self.home.fail(error);
-                None
-            }
+    pub(super) fn perform(mut self, work: impl FnOnce(&mut Crew) -> Result<(), Error>) {
+        if let Err(error) = work(&mut self) {
+            self.home.fail(error);
         }
     }
 

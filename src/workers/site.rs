@@ -1,7 +1,6 @@
 //! Starts the workers of a run on their threads, and collects what they return.
 
-use std::sync::{Arc, mpsc};
-use std::thread::Scope;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use timely::CommunicationConfig;
@@ -26,14 +25,21 @@ pub(crate) struct Site<'a> {
     pub governor: &'a Arc<Governor>,
 }
 
-/// How the workers of this process reach all others.
-struct Network {
-    /// One for each worker.
-    ends: Vec<AllocatorBuilder>,
-    links: Option<Links>,
-}
+/// One worker's whole work.
+type Task<'t> = dyn FnOnce(&mut Crew) -> Result<(), Error> + 't;
+/// The same for each of several workers.
+type SharedTask<'t> = dyn Fn(&mut Crew) -> Result<(), Error> + Sync + 't;
 
-impl Site<'_> {
+impl<'a> Site<'a> {
+    /// In this process alone.
+    pub fn local(workers: usize, governor: &'a Arc<Governor>) -> Self {
+        Site {
+            workers,
+            cluster: None,
+            governor,
+        }
+    }
+
     /// Runs `lead` on this thread as the process's first worker, and `follow` on the others. If
     /// any worker of any process fails, so do all.
     pub fn run<L, F: Send>(
@@ -42,16 +48,35 @@ impl Site<'_> {
         follow: impl Fn(&mut Crew) -> Result<F, Error> + Sync,
     ) -> Result<(L, Vec<F>), Error> {
         self.check_size()?;
+        let workers = self.workers;
+        let mut led = None;
+        let followed = Mutex::new(Vec::from_iter((1..workers).map(|_| None)));
+        let lead = |crew: &mut Crew| {
+            led = Some(lead(crew)?);
+            Ok(())
+        };
+        let follow = |crew: &mut Crew| {
+            let result = follow(crew)?;
+            let mut followed = followed.lock().unwrap_or_else(PoisonError::into_inner);
+            followed[crew.index() % workers - 1] = Some(result);
+            Ok(())
+        };
+        self.run_tasks(Box::new(lead), &follow)?;
+        let followed = followed.into_inner();
+        let followed = followed.unwrap_or_else(PoisonError::into_inner);
+        let results = led.zip(followed.into_iter().collect());
+        results.ok_or_else(|| Error::Failed("a worker did not start".to_owned()))
+    }
+
+    /// This must not become generic, or the starting of threads is compiled once for each caller.
+    fn run_tasks(self, lead: Box<Task>, follow: &SharedTask) -> Result<(), Error> {
         let process = Process::new(self.workers, self.idle_spin());
-        let Network { ends, links } = self.connect(&process)?;
-        let results = std::thread::scope(|scope| run_workers(scope, &process, ends, lead, &follow));
+        let (ends, links) = self.connect(&process)?;
+        run_workers(&process, ends, lead, follow);
         if let Some(links) = links {
             links.close();
         }
-        if let Some(failure) = process.failure.get() {
-            return Err(failure.clone());
-        }
-        results.ok_or_else(|| Error::Failed("a worker did not start".to_owned()))
+        process.failure.get().cloned().map_or(Ok(()), Err)
     }
 
     fn check_size(&self) -> Result<(), Error> {
@@ -76,59 +101,59 @@ impl Site<'_> {
         }
     }
 
-    fn connect(self, process: &Process) -> Result<Network, Error> {
+    /// Returns each worker's end of the network.
+    fn connect(self, process: &Process) -> Result<(Vec<AllocatorBuilder>, Option<Links>), Error> {
         if let Some((cluster, description)) = self.cluster {
             let (ends, links) = Links::open(cluster, description, self.governor, &process.failure)?;
-            let links = Some(links);
-            return Ok(Network { ends, links });
+            return Ok((ends, Some(links)));
         }
         let config = match self.workers {
             1 => CommunicationConfig::Thread,
             workers => CommunicationConfig::Process(workers),
         };
         let (ends, _) = config.try_build().map_err(Error::Failed)?;
-        Ok(Network { ends, links: None })
+        Ok((ends, None))
     }
 }
 
-/// Returns nothing if a worker has failed. The process then has the reason.
-fn run_workers<'scope, L, F: Send + 'scope>(
-    scope: &'scope Scope<'scope, '_>,
-    process: &'scope Process,
-    ends: Vec<AllocatorBuilder>,
-    lead: impl FnOnce(&mut Crew) -> Result<L, Error>,
-    follow: &'scope (impl Fn(&mut Crew) -> Result<F, Error> + Sync),
-) -> Option<(L, Vec<F>)> {
-    let mut ends = ends.into_iter();
-    let own_end = ends.next()?;
-
-    // A worker waits for all others once it is built, so all threads must exist first.
-    let mut threads = Vec::new();
-    let mut starters = Vec::new();
-    for _ in 0..ends.len() {
-        let (starter, start) = mpsc::channel();
-        let work = move || Crew::new(start.recv().ok()?, process).perform(follow);
-        let builder = std::thread::Builder::new().stack_size(STACK);
-        match builder.spawn_scoped(scope, work) {
-            Ok(thread) => threads.push(thread),
-            Err(error) => {
-                process.fail(Error::Failed(format!("cannot start a worker: {error}")));
-                return None;
+/// If a worker fails, the process has the reason.
+fn run_workers(
+    process: &Process,
+    mut ends: Vec<AllocatorBuilder>,
+    lead: Box<Task>,
+    follow: &SharedTask,
+) {
+    let own_end = ends.remove(0);
+    let ends = Mutex::new(ends);
+    let lock_ends = || ends.lock().unwrap_or_else(PoisonError::into_inner);
+    let work = || {
+        let end = lock_ends().pop();
+        if let Some(end) = end {
+            Crew::new(end, process).perform(follow);
+        }
+    };
+    std::thread::scope(|scope| {
+        // A worker waits for all others once it is built, so none gets its end until all threads exist.
+        let mut withheld = lock_ends();
+        let mut threads = Vec::new();
+        for _ in 0..withheld.len() {
+            let builder = std::thread::Builder::new().stack_size(STACK);
+            match builder.spawn_scoped(scope, work) {
+                Ok(thread) => threads.push(thread),
+                Err(error) => {
+                    process.fail(Error::Failed(format!("cannot start a worker: {error}")));
+                    withheld.clear();
+                    return;
+                }
             }
         }
-        starters.push(starter);
-    }
-    for (starter, end) in starters.iter().zip(ends) {
-        starter.send(end).ok()?;
-    }
+        drop(withheld);
 
-    let led = with_deep_stack(|| Crew::new(own_end, process).perform(lead));
-    let mut followed = Vec::new();
-    for thread in threads {
-        match thread.join() {
-            Ok(result) => followed.push(result?),
-            Err(panic) => std::panic::resume_unwind(panic),
+        with_deep_stack(|| Crew::new(own_end, process).perform(lead));
+        for thread in threads {
+            if let Err(panic) = thread.join() {
+                std::panic::resume_unwind(panic);
+            }
         }
-    }
-    Some((led?, followed))
+    });
 }

@@ -47,11 +47,7 @@ impl Question<'_> {
         workers: usize,
         governor: &Arc<Governor>,
     ) -> Result<SearchOutcome, Error> {
-        let site = Site {
-            workers,
-            cluster: None,
-            governor,
-        };
+        let site = Site::local(workers, governor);
         self.answer_at(site, rules)
     }
 

@@ -30,11 +30,7 @@ pub(super) fn load(
     workers: usize,
     governor: &Arc<Governor>,
 ) -> Result<Initial, Error> {
-    let site = Site {
-        workers,
-        cluster: None,
-        governor,
-    };
+    let site = Site::local(workers, governor);
     let work = |crew: &mut Crew| {
         let mut input = data::load(crew, kb, &survey, governor)?;
         let misspelled = data::misspelled_constants(crew, kb, &input)?;

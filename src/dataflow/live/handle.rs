@@ -52,12 +52,7 @@ impl Live {
                     .unwrap_or_else(PoisonError::into_inner);
                 serve(crew, &stages, max_rank, &inbox)
             };
-            Site {
-                workers,
-                cluster: None,
-                governor: &governor,
-            }
-            .run(work, work)?;
+            Site::local(workers, &governor).run(work, work)?;
             Ok(())
         };
         let thread = std::thread::Builder::new()
