@@ -6,6 +6,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
+use super::envelope::encode;
 use crate::logic::{Rank, Variant};
 
 /// A short stand-in for a large value.
@@ -15,7 +16,7 @@ pub(crate) struct Digest(u64);
 impl Digest {
     pub fn of(value: &impl Serialize) -> Digest {
         let mut hasher = Xxh3::new();
-        bincode::serialize_into(&mut hasher, value).expect("a hasher takes any bytes");
+        encode(value, &mut hasher).expect("a hasher takes any bytes");
         Digest(hasher.digest())
     }
 }

@@ -4,8 +4,10 @@
 //! hides the type, so that one dataflow serves all exchanges.
 
 use std::any::Any;
+use std::io::Write;
 use std::sync::Arc;
 
+use bincode::Options;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, ser};
 
@@ -42,7 +44,8 @@ impl Payload {
     }
 
     pub fn encoded(value: &impl Message) -> Result<Payload, Error> {
-        let bytes = bincode::serialize(value).map_err(garbled)?;
+        let mut bytes = Vec::new();
+        encode(value, &mut bytes).map_err(garbled)?;
         Ok(Payload::Encoded(bytes))
     }
 
@@ -55,6 +58,13 @@ impl Payload {
             Payload::Encoded(bytes) => bincode::deserialize(&bytes).map_err(garbled),
         }
     }
+}
+
+/// Writes what `bincode::serialize` would. That measures the value first, and so has the serialiser
+/// of every type compiled twice.
+pub(super) fn encode(value: &impl Serialize, writer: impl Write) -> bincode::Result<()> {
+    let options = bincode::options().with_fixint_encoding();
+    value.serialize(&mut bincode::Serializer::new(writer, options))
 }
 
 fn garbled(error: bincode::Error) -> Error {

@@ -18,21 +18,17 @@ impl Crew<'_> {
         if self.peers() == 1 {
             return Ok(outgoing);
         }
-        let mut envelopes = Vec::with_capacity(outgoing.len());
-        for (to, value) in outgoing.into_iter().enumerate() {
-            let contents = if self.process_of(to) == self.process() {
+        let mut payloads = Vec::with_capacity(outgoing.len());
+        for value in outgoing {
+            let is_near = self.process_of(payloads.len()) == self.process();
+            payloads.push(if is_near {
                 Payload::moved(value)
             } else {
                 Payload::encoded(&value)?
-            };
-            envelopes.push(Envelope {
-                from: self.index() as u16,
-                to: to as u16,
-                contents,
             });
         }
         let mut incoming = Vec::with_capacity(self.peers());
-        for envelope in self.deliver(envelopes)? {
+        for envelope in self.deliver(payloads)? {
             incoming.push(envelope.contents.open()?);
         }
         Ok(incoming)
@@ -40,7 +36,10 @@ impl Crew<'_> {
 
     /// Returns the envelopes for this worker, in the order of their senders. This must not become
     /// generic, or the dataflow is compiled once for each type.
-    fn deliver(&mut self, mut envelopes: Vec<Envelope>) -> Result<Vec<Envelope>, Error> {
+    fn deliver(&mut self, payloads: Vec<Payload>) -> Result<Vec<Envelope>, Error> {
+        let from = self.index() as u16;
+        let address = |(to, contents)| Envelope { from, to, contents };
+        let mut envelopes: Vec<Envelope> = (0..).zip(payloads).map(address).collect();
         let mut outbox = InputHandleVec::<(), Envelope>::new();
         let received = Rc::new(RefCell::new(Vec::new()));
         let inbox = received.clone();
