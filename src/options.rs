@@ -67,19 +67,7 @@ impl Options {
         governor: &'a Arc<Governor>,
         task: JobKind,
     ) -> Site<'a> {
-        let cluster = self
-            .cluster
-            .as_ref()
-            .map(|cluster| (cluster, self.describe(cluster, kb, task)));
-        Site {
-            workers: self.workers,
-            cluster,
-            governor,
-        }
-    }
-
-    fn describe(&self, cluster: &Cluster, kb: &KnowledgeBase, task: JobKind) -> Description {
-        Description {
+        let describe = |cluster: &Cluster| Description {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             hosts: cluster.host_names(),
             workers: self.workers,
@@ -89,19 +77,22 @@ impl Options {
             max_facts: self.limits.max_facts,
             timeout: self.limits.timeout,
             rules_and_facts: digest(kb),
+        };
+        let cluster = self.cluster.as_ref();
+        Site {
+            workers: self.workers,
+            cluster: cluster.map(|cluster| (cluster, describe(cluster))),
+            governor,
         }
     }
 }
 
 /// Of all that a run depends on in the rule files. Their names and lines play no part.
 fn digest(kb: &KnowledgeBase) -> Digest {
-    let rules: Vec<_> = kb
-        .statements
-        .rules
-        .as_slice()
-        .iter()
-        .map(|rule| (&rule.body, &rule.head, &rule.extensions))
-        .collect();
+    let mut rules = Vec::new();
+    for rule in kb.statements.rules.as_slice() {
+        rules.push((&rule.body, &rule.head, &rule.extensions));
+    }
     let mut queries = Vec::new();
     for query in &kb.statements.queries {
         let is_constraint = query.kind == QueryKind::Constraint;

@@ -1,6 +1,6 @@
 //! What the processes of a cluster must agree on before they run together.
 
-use std::fmt::{self, Debug, Display};
+use std::fmt::{self, Display};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -42,45 +42,30 @@ pub(crate) enum JobKind {
     },
 }
 
-impl JobKind {
-    fn command(&self) -> &'static str {
-        match self {
-            JobKind::Chase { .. } => "chase",
-            JobKind::Search { .. } => "check",
-        }
-    }
+/// What a message calls a part of a description, and its value. Different values are spelled differently.
+type NamedPart = (&'static str, String);
 
-    fn compare(&self, theirs: &JobKind) -> Result<(), Difference> {
-        match (self, theirs) {
-            (
-                JobKind::Chase {
-                    tables,
-                    gathers_atoms,
-                },
-                JobKind::Chase {
-                    tables: their_tables,
-                    gathers_atoms: they_gather_atoms,
-                },
-            ) => {
-                same("tables", tables, their_tables)?;
-                same("use of -o", gathers_atoms, they_gather_atoms)
-            }
-            (
-                JobKind::Search {
-                    questions,
-                    floor,
-                    target,
-                },
-                JobKind::Search {
-                    questions: their_questions,
-                    floor: their_floor,
-                    target: their_target,
-                },
-            ) => {
-                same("question", questions, their_questions)?;
-                same("k", Raw((floor, target)), Raw((their_floor, their_target)))
-            }
-            _ => same("command", self.command(), theirs.command()),
+impl JobKind {
+    /// The command comes first, as the other parts depend on it.
+    fn parts(&self) -> [NamedPart; 3] {
+        match self {
+            JobKind::Chase {
+                tables,
+                gathers_atoms,
+            } => [
+                ("command", "chase".to_owned()),
+                ("tables", tables.to_string()),
+                ("use of -o", gathers_atoms.to_string()),
+            ],
+            JobKind::Search {
+                questions,
+                floor,
+                target,
+            } => [
+                ("command", "check".to_owned()),
+                ("question", questions.to_string()),
+                ("k", format!("({floor}, {target})")),
+            ],
         }
     }
 }
@@ -105,56 +90,40 @@ impl Description {
     /// Finds the first part in which a peer's run is another.
     pub(super) fn compare(&self, theirs: &Description) -> Result<(), Difference> {
         self.compare_version(&theirs.version)?;
-        same("hosts", self.hosts.join(" "), theirs.hosts.join(" "))?;
-        same("number of workers (-w)", self.workers, theirs.workers)?;
-        self.task.compare(&theirs.task)?;
-        same("variant", self.variant, theirs.variant)?;
-        same("--max-rank", Raw(self.max_rank), Raw(theirs.max_rank))?;
-        same("--max-facts", Raw(self.max_facts), Raw(theirs.max_facts))?;
-        same("--timeout", Raw(self.timeout), Raw(theirs.timeout))?;
-        same(
-            "rules and facts",
-            self.rules_and_facts,
-            theirs.rules_and_facts,
-        )
+        for ((part, here), (_, there)) in self.parts().into_iter().zip(theirs.parts()) {
+            same(part, &here, &there)?;
+        }
+        Ok(())
     }
 
     pub(super) fn compare_version(&self, theirs: &str) -> Result<(), Difference> {
-        same("version", self.version.as_str(), theirs)
+        same("version", &self.version, theirs)
+    }
+
+    fn parts(&self) -> Vec<NamedPart> {
+        let mut parts = vec![
+            ("hosts", self.hosts.join(" ")),
+            ("number of workers (-w)", self.workers.to_string()),
+        ];
+        parts.extend(self.task.parts());
+        parts.extend([
+            ("variant", self.variant.to_string()),
+            ("--max-rank", format!("{:?}", self.max_rank)),
+            ("--max-facts", format!("{:?}", self.max_facts)),
+            ("--timeout", format!("{:?}", self.timeout)),
+            ("rules and facts", self.rules_and_facts.to_string()),
+        ]);
+        parts
     }
 }
 
-/// A part in which two descriptions differ. It is shown after the name of the peer.
-pub(super) struct Difference {
-    part: &'static str,
-    here: String,
-    there: String,
-}
+/// A part in which two descriptions differ, in the words that follow the name of the peer.
+pub(super) struct Difference(pub String);
 
-impl Display for Difference {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Difference { part, here, there } = self;
-        write!(f, "differs in its {part}: {there} there, {here} here")
-    }
-}
-
-fn same<T: PartialEq + Display>(part: &'static str, here: T, there: T) -> Result<(), Difference> {
+fn same(part: &str, here: &str, there: &str) -> Result<(), Difference> {
     if here == there {
         return Ok(());
     }
-    Err(Difference {
-        part,
-        here: here.to_string(),
-        there: there.to_string(),
-    })
-}
-
-/// Shows a value that has no `Display` as Rust spells it.
-#[derive(PartialEq)]
-struct Raw<T>(T);
-
-impl<T: Debug> Display for Raw<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
+    let words = format!("differs in its {part}: {there} there, {here} here");
+    Err(Difference(words))
 }

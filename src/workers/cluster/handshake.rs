@@ -1,7 +1,7 @@
 //! Two processes prove to each other that they hold the secret, and compare their runs.
 //!
 //! The caller sends a greeting with a nonce, and the listener a nonce. Each then sends an
-//! HMAC-SHA-256 of its role and both messages, the caller first, so that a stranger who connects
+//! HMAC-SHA-256 of its side and both messages, the caller first, so that a stranger who connects
 //! gets nothing to guess the secret from. Last, each sends its [`Description`].
 
 use std::io::{self, Read, Write};
@@ -120,21 +120,21 @@ struct Transcript<'a> {
 }
 
 impl Transcript<'_> {
-    fn mac(&self, role: HandshakeSide) -> Hmac<Sha256> {
+    fn mac(&self, side: HandshakeSide) -> Hmac<Sha256> {
         Hmac::<Sha256>::new_from_slice(self.token)
             .expect("an HMAC takes a key of any length")
-            .chain_update([role as u8])
+            .chain_update([side as u8])
             .chain_update(self.greeting)
             .chain_update(self.challenge)
     }
 
-    fn proof(&self, role: HandshakeSide) -> [u8; PROOF_BYTES] {
-        self.mac(role).finalize().into_bytes().into()
+    fn proof(&self, side: HandshakeSide) -> [u8; PROOF_BYTES] {
+        self.mac(side).finalize().into_bytes().into()
     }
 
     /// Compares in constant time.
-    fn is_proof(&self, role: HandshakeSide, claim: [u8; PROOF_BYTES]) -> bool {
-        self.mac(role).verify_slice(&claim).is_ok()
+    fn is_proof(&self, side: HandshakeSide, claim: [u8; PROOF_BYTES]) -> bool {
+        self.mac(side).verify_slice(&claim).is_ok()
     }
 }
 

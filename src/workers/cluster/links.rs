@@ -45,14 +45,11 @@ impl Links {
             Links::start_timely(sockets, &identity, &control)
                 .map_err(|error| Error::Failed(format!("cannot use the connections: {error}")))
         });
-        match opened {
-            Ok(opened) => Ok(opened),
-            Err(error) => {
-                let first_failure = failure.get_or_init(|| error).clone();
-                control.finish();
-                Err(first_failure)
-            }
-        }
+        opened.map_err(|error| {
+            let first_failure = failure.get_or_init(|| error).clone();
+            control.finish();
+            first_failure
+        })
     }
 
     fn start_timely(

@@ -23,7 +23,7 @@ const DIAL_TIMEOUT: Duration = Duration::from_secs(2);
 const MAX_UNPROVEN: usize = 512;
 const HANDSHAKE_STACK: usize = 128 << 10;
 
-type MeetingResult = Result<Met, Refusal>;
+type HandshakeOutcome = Result<Met, Refusal>;
 
 /// Returns the data socket to each process but this one. `control` gets the other sockets.
 pub(super) fn meet(
@@ -37,11 +37,13 @@ pub(super) fn meet(
     handshakes.call_earlier_peers(cluster, control);
     loop {
         handshakes.answer_callers();
-        if let Some(outcome) = handshakes.next_outcome() {
+        // It waits only briefly, since more callers may be at the door.
+        if let Ok(outcome) = handshakes.outcomes.recv_timeout(TICK / 4) {
             attendance.record(outcome);
         }
         if attendance.is_complete()? {
-            return Ok(attendance.into_data_sockets());
+            let guests = attendance.guests.into_iter();
+            return Ok(guests.map(|guest| guest.data).collect());
         }
     }
 }
@@ -52,8 +54,8 @@ struct Handshakes<'a> {
     listener: TcpListener,
     /// Callers that are being answered.
     unproven: Arc<AtomicUsize>,
-    reporter: mpsc::Sender<MeetingResult>,
-    outcomes: mpsc::Receiver<MeetingResult>,
+    reporter: mpsc::Sender<HandshakeOutcome>,
+    outcomes: mpsc::Receiver<HandshakeOutcome>,
 }
 
 impl<'a> Handshakes<'a> {
@@ -105,11 +107,6 @@ impl<'a> Handshakes<'a> {
             });
         }
     }
-
-    /// Waits only briefly, since more callers may be at the door.
-    fn next_outcome(&self) -> Option<MeetingResult> {
-        self.outcomes.recv_timeout(TICK / 4).ok()
-    }
 }
 
 /// Calls until a kbound process answers, or the run is over.
@@ -119,7 +116,7 @@ fn keep_calling(
     addresses: &[SocketAddr],
     channel: Channel,
     control: &Control,
-) -> MeetingResult {
+) -> HandshakeOutcome {
     let dial = |address| TcpStream::connect_timeout(address, DIAL_TIMEOUT).ok();
     while !control.is_over() {
         let socket = addresses.iter().find_map(dial);
@@ -175,11 +172,11 @@ impl<'a> Attendance<'a> {
         process < self.cluster.size() && process != self.cluster.process()
     }
 
-    fn record(&mut self, outcome: MeetingResult) {
+    fn record(&mut self, outcome: HandshakeOutcome) {
         match outcome {
             Ok(met) if self.is_peer(met.peer) => self.admit(met),
             Err(Refusal::Mismatch { peer, difference }) if self.is_peer(peer) => {
-                self.refuse(peer, &difference.to_string());
+                self.refuse(peer, &difference.0);
             }
             Err(Refusal::Secret { peer }) if peer < self.cluster.process() => {
                 self.refuse(peer, "has another secret in KBOUND_CLUSTER_TOKEN");
@@ -253,9 +250,5 @@ impl<'a> Attendance<'a> {
             let waited = self.governor.elapsed().as_secs_f64();
             format!("{name} did not come within {waited:.0} s")
         }
-    }
-
-    fn into_data_sockets(self) -> Vec<Option<TcpStream>> {
-        self.guests.into_iter().map(|guest| guest.data).collect()
     }
 }
