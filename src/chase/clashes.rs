@@ -58,6 +58,7 @@ fn extend(
     let id = |term: Term| constants[term.index()];
     let answers = evaluate(crew, job, share, queries, &id, Wanted::All)?;
     let heads = &answers.relations[job.vocabulary().predicates().len()..][..matches.len()];
+    let least_row = |relation: &Relation| relation.rows().min().map(Vec::from);
     let by_worker = crew.share(heads.iter().map(least_row).collect::<Vec<_>>())?;
     for (number, found) in matches.iter_mut().enumerate() {
         let least = by_worker.iter().flat_map(|rows| &rows[number]).min();
@@ -66,11 +67,6 @@ fn extend(
         }
     }
     Ok(())
-}
-
-fn least_row(relation: &Relation) -> Option<Vec<TermId>> {
-    let rows = (0..relation.len()).map(|number| relation.row(number));
-    rows.min().map(Vec::from)
 }
 
 fn add(constants: &mut Vec<TermId>, id: TermId) -> Term {

@@ -10,9 +10,6 @@ use super::share::KnownTerms;
 use crate::dataflow::{Block, Relation, TermId};
 use crate::logic::{Atom, Negation, Predicate, Rule, Term};
 
-/// Rows in a block.
-const BLOCK_ROWS: usize = 1 << 12;
-
 /// Its variables are numbered in the order in which the atom has them, so that equal ones are shared.
 #[derive(PartialEq, Eq, Hash)]
 struct Projection {
@@ -97,22 +94,10 @@ impl Projection {
                 })
         };
 
-        let rows = (0..source.len()).map(|number| source.row(number));
         let needed = if self.kept.is_empty() { 1 } else { usize::MAX };
-        for (count, row) in rows.filter(is_match).take(needed).enumerate() {
-            if count % BLOCK_ROWS == 0 {
-                blocks.push(Block {
-                    predicate,
-                    rank: 0,
-                    rows: 0,
-                    terms: Vec::new(),
-                });
-            }
-            if let Some(block) = blocks.last_mut() {
-                let kept = self.kept.iter().map(|&variable| row[columns[variable]]);
-                block.terms.extend(kept);
-                block.rows += 1;
-            }
+        for row in source.rows().filter(is_match).take(needed) {
+            let kept = self.kept.iter().map(|&variable| row[columns[variable]]);
+            Block::append(blocks, predicate, 0, kept);
         }
     }
 }

@@ -12,8 +12,7 @@ use std::time::Duration;
 use super::job::Job;
 use super::share::KnownTerms;
 use crate::dataflow::{
-    self, Block, Cut, Outcome, Program, Relation, Reporting, Selections, Settings, Statistics,
-    Views,
+    self, Block, Cut, Outcome, Program, Progress, Relation, Selections, Settings, Statistics, Views,
 };
 use crate::error::Error;
 use crate::limits::{Governor, StopReason};
@@ -120,7 +119,7 @@ impl Parallel<'_> {
     fn chase_to_end(&self, crew: &mut Crew, blocks: Vec<Block>) -> Result<Outcome, Error> {
         let program = self.compile(crew, &blocks)?;
         let settings = self.settings(self.governor.clone());
-        dataflow::chase(crew, program, blocks.into_iter(), settings)
+        dataflow::chase(crew, program, &mut blocks.into_iter(), settings)
     }
 
     /// The processes of a cluster stop only together, and for good.
@@ -159,7 +158,7 @@ impl Parallel<'_> {
                 watched.give_up();
             }
         });
-        let outcome = dataflow::chase(crew, program, blocks.iter().cloned(), settings)?;
+        let outcome = dataflow::chase(crew, program, &mut blocks.iter().cloned(), settings)?;
         // The workers have met since their last step, so all read the same.
         let is_given_up = attempt.is_given_up.load(Ordering::SeqCst);
         match outcome.stopped {
@@ -218,7 +217,7 @@ impl Parallel<'_> {
             values: self.terms.values.clone(),
             nulls_used: self.nulls_used,
             logging: self.job.logging(),
-            progress: Reporting::Reported,
+            progress: Progress::Reported,
             ..Settings::new(self.job.max_rank, governor)
         }
     }

@@ -6,9 +6,8 @@ use super::negation::Projections;
 use super::report::Chase;
 use super::share::Share;
 use crate::data::{Gather, TermNames};
-use crate::dataflow;
 use crate::dataflow::{
-    Block, Matches, Outcome, Program, Settings, Statistics, TermId, Views, Wanted,
+    self, Block, Matches, Outcome, Program, Settings, Statistics, TermId, Wanted,
 };
 use crate::error::{Diagnostic, Error};
 use crate::formats::results::Spelled;
@@ -133,33 +132,22 @@ pub(super) fn evaluate(
     for block in &negated {
         sizes[block.predicate.index()] += block.rows as u64;
     }
-    let statistics = Statistics {
-        arities: &arities,
-        sizes: &crew.sum(sizes)?,
-        late: &[],
-        views: &Views::default(),
-        peers: crew.peers(),
-    };
+    let sizes = crew.sum(sizes)?;
+    let statistics = Statistics::new(&arities, &sizes, crew.peers());
     let program =
         crew.common(|| Program::compile(&rules, Applicability::SemiOblivious, statistics, id));
-    let input = (0..)
+    let mut input = (0..)
         .map(Predicate)
         .zip(relations)
         .filter(|&(predicate, _)| !rules.readers(predicate).is_empty())
         .flat_map(|(predicate, relation)| relation.blocks(predicate))
-        .map(|block| Block { rank: 0, ..block });
+        .map(|block| Block { rank: 0, ..block })
+        .chain(negated);
     let settings = Settings {
         values: share.terms.values.clone(),
         ..Settings::new(1, job.aftermath(share.outcome.stopped))
     };
-    dataflow::matches(
-        crew,
-        program,
-        input.chain(negated),
-        &settings,
-        heads,
-        wanted,
-    )
+    dataflow::matches(crew, program, &mut input, &settings, heads, wanted)
 }
 
 /// Adds the rows of the queries with these numbers. Returns why answers were left out, if any were.

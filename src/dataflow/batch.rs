@@ -10,7 +10,7 @@ use hashbrown::HashMap;
 use indexmap::IndexSet;
 
 use super::chase::chase;
-use super::compile::{Program, Statistics, Views};
+use super::compile::{Program, Statistics};
 use super::outcome::Outcome;
 use super::relation::Block;
 use super::settings::Settings;
@@ -48,25 +48,25 @@ pub(crate) fn depths(
 ) -> Result<Depths, Error> {
     let mut numbering = Numbering::new();
     let blocks = numbering.blocks(factbases);
-    let rules = numbering.tagged_rules(rules);
+    let reachable = numbering.reachable(rules).into_iter();
+    let rules: RuleSet = reachable.map(|id| numbering.tagged(&rules[id])).collect();
     let peers = crew.peers();
     let program = crew.common(|| numbering.compile(&rules, applicability, peers));
 
     let governor = governor.with_max_facts(cutoff.max_facts);
     let settings = Settings::new(cutoff.max_rank, governor);
-    let own_blocks = blocks.into_iter().skip(crew.index()).step_by(peers);
-    let outcome = chase(crew, program, own_blocks, settings)?;
+    let mut own_blocks = blocks.into_iter().skip(crew.index()).step_by(peers);
+    let outcome = chase(crew, program, &mut own_blocks, settings)?;
 
     let by_worker = crew.share(own_depths(&outcome, factbases.len()))?;
-    let greatest = |tag: usize| {
-        by_worker
-            .iter()
-            .map(|depths| depths[tag])
-            .max()
-            .unwrap_or(0)
-    };
+    let mut by_factbase = vec![0; factbases.len()];
+    for depths in by_worker {
+        for (greatest, depth) in by_factbase.iter_mut().zip(depths) {
+            *greatest = depth.max(*greatest);
+        }
+    }
     Ok(Depths {
-        by_factbase: (0..factbases.len()).map(greatest).collect(),
+        by_factbase,
         are_final: outcome.stopped.is_none() || outcome.ranks.len() > cutoff.max_rank as usize,
     })
 }
@@ -109,35 +109,16 @@ impl Numbering {
         let mut blocks = Vec::new();
         for (number, facts) in factbases.iter().enumerate() {
             let tag = TermId::given(number);
-            blocks.push(Block {
-                predicate: TAGS,
-                rank: 0,
-                rows: 1,
-                terms: vec![tag],
-            });
+            blocks.push(Block::single(TAGS, vec![tag]));
             for fact in facts {
                 let mut terms = vec![tag];
                 for &term in &fact.terms {
                     terms.push(TermId::given(self.terms.insert_full(term).0));
                 }
-                blocks.push(Block {
-                    predicate: self.predicate(fact),
-                    rank: 0,
-                    rows: 1,
-                    terms,
-                });
+                blocks.push(Block::single(self.predicate(fact), terms));
             }
         }
         blocks
-    }
-
-    /// The rules that the facts can set off, each with a variable for the tag.
-    fn tagged_rules(&mut self, rules: &RuleSet) -> RuleSet {
-        let reachable = self.reachable(rules);
-        reachable
-            .into_iter()
-            .map(|id| self.tagged(&rules[id]))
-            .collect()
     }
 
     /// The rules whose body predicates can all be reached from those that have numbers.
@@ -167,6 +148,7 @@ impl Numbering {
         }
     }
 
+    /// With a variable for the tag.
     fn tagged(&mut self, rule: &Rule) -> Rule {
         self.terms.extend(rule.constants());
         let tag = Term::variable(rule.variables);
@@ -196,13 +178,7 @@ impl Numbering {
             .collect();
         // As if all had input, so that no head check is left out.
         let sizes = vec![1; arities.len()];
-        let statistics = Statistics {
-            arities: &arities,
-            sizes: &sizes,
-            late: &[],
-            views: &Views::default(),
-            peers,
-        };
+        let statistics = Statistics::new(&arities, &sizes, peers);
         let id = |term: Term| {
             let number = self.terms.get_index_of(&term);
             TermId::given(number.expect("tagging a rule numbers its constants"))

@@ -21,9 +21,9 @@ use super::feed::Feed;
 use super::merged;
 use super::moment::Moment;
 use super::operators::{self, Cycle, RankTrace, Shared};
-use super::outcome::{Cut, Outcome};
+use super::outcome::Outcome;
 use super::relation::Block;
-use super::settings::{Reporting, Settings};
+use super::settings::{Progress, Settings};
 use crate::error::Error;
 use crate::workers::Crew;
 
@@ -34,9 +34,9 @@ fn build<'scope>(scope: Scope<'scope, Moment>, feed: &mut Feed, shared: &Rc<Shar
     let (cycle, arriving) = Cycle::new(scope);
 
     // An atom that was there before keeps its rank. The others are the atoms of rank i.
-    let ranks = operators::arrange(arriving, shared);
+    let (ranks, trace) = operators::arrange(arriving, shared);
 
-    let mut layers = ranks.stream.clone();
+    let mut layers = ranks.clone();
     let mut outputs = Vec::new();
 
     // Equality rules reach their fixpoint before the other rules see those atoms.
@@ -60,19 +60,28 @@ fn build<'scope>(scope: Scope<'scope, Moment>, feed: &mut Feed, shared: &Rc<Shar
     }
 
     // The input arrives at its ranks, and those outputs in round i + 1.
-    cycle.close(feed.stream(scope, &ranks.stream), outputs);
-    ranks.trace
+    cycle.close(feed.stream(scope, &ranks), outputs);
+    trace
 }
 
 /// Runs the loop until it is dry.
 pub(super) fn run(
     crew: &mut Crew,
     shared: Shared,
-    input: impl Iterator<Item = Block>,
+    input: &mut dyn Iterator<Item = Block>,
     settings: &Settings,
 ) -> Result<(Rc<Shared>, RankTrace), Error> {
     let shared = Rc::new(shared);
-    let mut attendant = Attendant::new(crew, &shared, settings.progress);
+    let reports = settings.progress == Progress::Reported && crew.is_first_in_process();
+    let mut last_report = Instant::now();
+    let mut between_steps = || {
+        shared.grow_with_peers();
+        shared.governor.poll();
+        if reports && last_report.elapsed() > REPORT_EVERY {
+            last_report = Instant::now();
+            shared.report_progress();
+        }
+    };
     let mut feed = Feed::new(&shared);
     let trace = crew
         .worker
@@ -82,14 +91,14 @@ pub(super) fn run(
         if feed.is_full() {
             feed.flush();
             crew.worker.step();
-            attendant.attend();
+            between_steps();
         }
     }
     feed.end_rank_zero();
     crew.run_to_end(|| {
-        attendant.attend();
+        between_steps();
         feed.send_next_rank();
-        (settings.after_step)(shared.latest_rank());
+        (settings.after_step)(shared.latest_round());
     })?;
     Ok((shared, trace))
 }
@@ -98,7 +107,7 @@ pub(super) fn run(
 pub(crate) fn chase(
     crew: &mut Crew,
     program: Arc<Program>,
-    input: impl Iterator<Item = Block>,
+    input: &mut dyn Iterator<Item = Block>,
     settings: Settings,
 ) -> Result<Outcome, Error> {
     let shared = Shared::new(crew, program, &settings);
@@ -111,43 +120,9 @@ pub(crate) fn chase(
         clashes: merges.clashes.clone(),
         ..Outcome::default()
     };
-    let cut = Cut::new(shared.spoiled(), shared.governor.stopped());
-    let outcome = unsettled.settle(crew, cut, shared.governor.max_facts)?;
+    let outcome = unsettled.settle(crew, shared.cut(), shared.governor.max_facts)?;
     if shared.program.has_equalities() {
         return merged::by_ranks(crew, outcome, merges, &settings);
     }
     Ok(outcome)
-}
-
-/// What a worker sees to between two steps of the dataflow.
-struct Attendant<'s> {
-    shared: &'s Shared,
-    /// Only at a worker that reports progress.
-    last_report: Option<Instant>,
-}
-
-impl<'s> Attendant<'s> {
-    fn new(crew: &Crew, shared: &'s Shared, progress: Reporting) -> Self {
-        let reports = progress == Reporting::Reported && crew.is_first_in_process();
-        Attendant {
-            shared,
-            last_report: reports.then(Instant::now),
-        }
-    }
-
-    fn attend(&mut self) {
-        let governor = &self.shared.governor;
-        self.shared.grow_with_peers();
-        governor.poll();
-        if self
-            .last_report
-            .is_some_and(|last| last.elapsed() > REPORT_EVERY)
-        {
-            self.last_report = Some(Instant::now());
-            let rank = self.shared.rank_of_round(self.shared.latest_rank());
-            governor
-                .monitor
-                .report(format!("rank {rank}, {} atoms", governor.total_facts()));
-        }
-    }
 }

@@ -83,12 +83,7 @@ impl<'s> Feed<'s> {
     /// After the atom that stands for empty bodies.
     pub fn end_rank_zero(&mut self) {
         if self.shared.me == 0 {
-            self.route(&Block {
-                predicate: self.shared.program.truth,
-                rank: 0,
-                rows: 1,
-                terms: Vec::new(),
-            });
+            self.route(&Block::single(self.shared.program.truth, Vec::new()));
         }
         self.later.sort_by_key(|block| Reverse(block.rank));
         self.flush_and_advance();

@@ -61,7 +61,7 @@ impl History {
     }
 
     pub(super) fn changes(&self, relation: &Relation, values: &Values) -> bool {
-        let mut terms = (0..relation.len()).flat_map(|number| relation.row(number));
+        let mut terms = relation.rows().flatten();
         terms.any(|&term| values.is_null(term) && self.name(term) != term)
     }
 }

@@ -112,18 +112,7 @@ fn send_renamed(
             row.clear();
             row.extend(relation.row(number).iter().map(name));
             let blocks = &mut outgoing[owners.of_hash(hash(&row))];
-            match blocks.last_mut() {
-                Some(last) if last.predicate == predicate && last.rank == rank => {
-                    last.rows += 1;
-                    last.terms.extend_from_slice(&row);
-                }
-                _ => blocks.push(Block {
-                    predicate,
-                    rank,
-                    rows: 1,
-                    terms: row.clone(),
-                }),
-            }
+            Block::append(blocks, predicate, rank, row.iter().copied());
         }
     }
 }

@@ -38,7 +38,7 @@ pub(crate) use log::{Applied, TriggerLog};
 pub(crate) use outcome::{Cut, Outcome};
 pub(crate) use queries::{Matches, Wanted, matches};
 pub(crate) use relation::{Block, Relation};
-pub(crate) use settings::{Logging, Reporting, Settings};
+pub(crate) use settings::{Logging, Progress, Settings};
 pub(crate) use storage::{Equation, free_slots, hash, prefer_huge_pages, prefetch};
 pub(crate) use terms::{Counters, Owners, SHARDS, Shard, TermId};
 pub(crate) use values::{ValueKind, Values};

@@ -8,7 +8,6 @@ use std::sync::Arc;
 use super::chase::run;
 use super::compile::Program;
 use super::operators::{self, Shared};
-use super::outcome::Cut;
 use super::relation::{Block, Relation};
 use super::sample::MatchSample;
 use super::settings::Settings;
@@ -40,7 +39,7 @@ pub(crate) struct Matches {
 pub(crate) fn matches(
     crew: &mut Crew,
     program: Arc<Program>,
-    input: impl Iterator<Item = Block>,
+    input: &mut dyn Iterator<Item = Block>,
     settings: &Settings,
     heads: std::ops::Range<usize>,
     wanted: Wanted,
@@ -53,7 +52,7 @@ pub(crate) fn matches(
     }
     let (shared, trace) = run(crew, shared, input, settings)?;
     let mut relations = operators::into_relations(&trace, &shared);
-    let cuts = crew.share(Cut::new(shared.spoiled(), shared.governor.stopped()))?;
+    let cuts = crew.share(shared.cut())?;
     let cut = cuts.into_iter().flatten().min_by_key(|cut| cut.rank);
     let stopped = cut.map(|cut| cut.reason);
     // Without all of the input, a negated atom may have seemed absent to a worker that went on.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::terms::TermId;
 use crate::logic::{Predicate, Rank};
 
-/// A relation is copied so many rows at a time.
+/// The most rows in a block that is made here.
 const BLOCK_ROWS: usize = 1 << 12;
 
 /// Input rows of one predicate, at whichever worker read them.
@@ -23,6 +23,38 @@ pub(crate) struct Block {
 }
 
 impl Block {
+    /// One atom of rank 0.
+    pub fn single(predicate: Predicate, terms: Vec<TermId>) -> Block {
+        Block {
+            predicate,
+            rank: 0,
+            rows: 1,
+            terms,
+        }
+    }
+
+    /// Adds a row to the last of `blocks`, or to a new one if it does not belong there.
+    #[inline]
+    pub fn append(
+        blocks: &mut Vec<Block>,
+        predicate: Predicate,
+        rank: Rank,
+        row: impl Iterator<Item = TermId>,
+    ) {
+        match blocks.last_mut() {
+            Some(last)
+                if (last.predicate, last.rank) == (predicate, rank) && last.rows < BLOCK_ROWS =>
+            {
+                last.rows += 1;
+                last.terms.extend(row);
+            }
+            _ => blocks.push(Block {
+                rank,
+                ..Block::single(predicate, row.collect())
+            }),
+        }
+    }
+
     #[inline]
     pub fn row(&self, number: usize, arity: usize) -> &[TermId] {
         &self.terms[number * arity..][..arity]
@@ -99,6 +131,10 @@ impl Relation {
     #[inline]
     pub fn row(&self, number: usize) -> &[TermId] {
         &self.terms[number * self.arity..][..self.arity]
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = &[TermId]> {
+        (0..self.len()).map(|number| self.row(number))
     }
 
     /// Each rank that has rows, with their numbers.

@@ -52,8 +52,8 @@ impl MatchSample {
         if std::mem::replace(&mut self.zeros, zeros) < zeros {
             let empty = Relation::new(self.rows.arity());
             let rows = std::mem::replace(&mut self.rows, empty);
-            for number in 0..rows.len() {
-                self.offer(rows.row(number));
+            for row in rows.rows() {
+                self.offer(row);
             }
         }
     }

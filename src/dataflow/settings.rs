@@ -14,7 +14,7 @@ pub(crate) struct Settings {
     /// The nulls that earlier runs have taken from each shard.
     pub nulls_used: usize,
     pub logging: Logging,
-    pub progress: Reporting,
+    pub progress: Progress,
     /// Hears the rank that is being made. It may stop the governor.
     pub after_step: Box<dyn Fn(Rank)>,
 }
@@ -28,7 +28,7 @@ impl Settings {
             values: Arc::default(),
             nulls_used: 0,
             logging: Logging::Nothing,
-            progress: Reporting::Silent,
+            progress: Progress::Silent,
             after_step: Box::new(|_| ()),
         }
     }
@@ -44,7 +44,7 @@ pub(crate) enum Logging {
 
 /// Whether the governor's monitor hears how far the chase is.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Reporting {
+pub(crate) enum Progress {
     Reported,
     Silent,
 }

@@ -13,14 +13,14 @@ use crate::chase::job::{arities, max_rank};
 use crate::chase::queries;
 use crate::data::SharedTerms;
 use crate::dataflow::{
-    Block, Edit, Effect, Listing, Live, Program, Shift, Statistics, TaggedRow, TermId, Views,
+    Block, Edit, Effect, Listing, Live, Program, Shift, Statistics, TaggedRow, TermId,
 };
 use crate::error::{Diagnostic, Error};
 use crate::formats::tables::Survey;
 use crate::formats::terms::{Fact, Vocabulary};
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, Halt, StopReason};
-use crate::logic::{Predicate, Rule, RuleSet, Variant};
+use crate::logic::{Predicate, RuleSet, Variant};
 use crate::options::Options;
 
 /// A `bf-o` or `bf-so` chase that stays alive. Changes are staged, and applied by a commit.
@@ -73,7 +73,7 @@ impl Watch {
         kb.statements.require_paper_only()?;
         let governor = options.governor();
         let initial = load(kb, Survey::of(kb)?, options.workers, &governor)?;
-        let program = compile(kb, &initial.vocabulary, options.variant, &initial);
+        let program = compile(kb, options.variant, &initial);
         let truth = program.truth;
         let numbering = LoopPredicates::new(&initial.vocabulary, truth);
         let max_rank = max_rank(kb, options);
@@ -87,10 +87,8 @@ impl Watch {
             governor.clone(),
         )?;
 
-        let blocks = initial
-            .blocks
-            .into_iter()
-            .chain([block(&TaggedRow::atom(truth, []))]);
+        let blocks = initial.blocks.into_iter();
+        let blocks = blocks.chain([Block::single(truth, Vec::new())]);
         let edits = blocks.map(|block| (block, Edit::Insert)).collect();
         let mut watch = Watch {
             kb: without_facts(kb, initial.vocabulary),
@@ -184,12 +182,7 @@ impl Watch {
 
     /// What [`Self::stage_implied`] or the loading has added is a fact, which no deletion takes back.
     fn warn_of_lasting_things(&mut self) {
-        let Some(thing) = self
-            .kb
-            .ontologies
-            .thing
-            .filter(|_| !self.has_lasting_things)
-        else {
+        let (Some(thing), false) = (self.kb.ontologies.thing, self.has_lasting_things) else {
             return;
         };
         let thing = self.kb.vocabulary.name(thing);
@@ -268,16 +261,11 @@ impl Watch {
         let recorded = self
             .ledger
             .record(effect, &self.kb.vocabulary, &self.terms.lock(), budget);
-        match recorded {
-            Ok(changes) => Ok(changes),
-            Err(Halt) => {
-                // Half of the commit is recorded, so no later one may be.
-                let _ = self.live.stop();
-                Err(Error::Stopped(
-                    governor.stopped().unwrap_or(StopReason::Memory),
-                ))
-            }
-        }
+        recorded.map_err(|Halt| {
+            // Half of the commit is recorded, so no later one may be.
+            let _ = self.live.stop();
+            Error::Stopped(governor.stopped().unwrap_or(StopReason::Memory))
+        })
     }
 }
 
@@ -300,36 +288,15 @@ fn check_watchable(options: &Options) -> Result<(), Error> {
 }
 
 /// The rules and the queries as one program, so that the loop keeps the answers current too.
-fn compile(
-    kb: &KnowledgeBase,
-    vocabulary: &Vocabulary,
-    variant: Variant,
-    initial: &Initial,
-) -> Program {
-    let mut arities = arities(vocabulary);
-    let mut queries: Vec<Rule> = kb
-        .statements
-        .queries
-        .iter()
-        .map(|query| query.rule.clone())
-        .collect();
-    queries::number_heads(&mut queries, &mut arities);
-    let rules: RuleSet = kb
-        .statements
-        .rules
-        .as_slice()
-        .iter()
-        .cloned()
-        .chain(queries)
-        .collect();
+fn compile(kb: &KnowledgeBase, variant: Variant, initial: &Initial) -> Program {
+    let mut arities = arities(&initial.vocabulary);
+    let mut rules = kb.statements.rules.as_slice().to_vec();
+    let first_query = rules.len();
+    rules.extend(kb.statements.queries.iter().map(|query| query.rule.clone()));
+    queries::number_heads(&mut rules[first_query..], &mut arities);
+    let rules = RuleSet::from_iter(rules);
     let sizes = likely_sizes(&rules, &initial.sizes, arities.len());
-    let statistics = Statistics {
-        arities: &arities,
-        sizes: &sizes,
-        late: &[],
-        views: &Views::default(),
-        peers: 1,
-    };
+    let statistics = Statistics::new(&arities, &sizes, 1);
     let id = |symbol| initial.symbols.id(symbol);
     Program::compile(&rules, variant.applicability(), statistics, &id)
 }
@@ -354,12 +321,7 @@ fn likely_sizes(rules: &RuleSet, given: &[u64], predicates: usize) -> Vec<u64> {
 }
 
 fn block(atom: &TaggedRow) -> Block {
-    Block {
-        predicate: atom.predicate(),
-        rank: 0,
-        rows: 1,
-        terms: atom.terms().to_vec(),
-    }
+    Block::single(atom.predicate(), atom.terms().to_vec())
 }
 
 fn without_facts(kb: &KnowledgeBase, vocabulary: Vocabulary) -> KnowledgeBase {

@@ -33,15 +33,6 @@ struct Move {
     after: Option<Rank>,
 }
 
-impl Move {
-    fn note(&mut self, rank: Rank, edit: Edit) {
-        match edit {
-            Edit::Remove => self.before = Some(rank),
-            Edit::Insert => self.after = Some(rank),
-        }
-    }
-}
-
 impl Ledger {
     pub fn new(numbering: LoopPredicates, queries: usize, max_rank: Rank) -> Ledger {
         Ledger {
@@ -69,14 +60,21 @@ impl Ledger {
                 PredicateRole::Named(_) => {
                     effect.count(rank, edit);
                     if rank <= self.max_rank {
-                        moves.entry(atom).or_default().note(rank, edit);
+                        let ranks = moves.entry(atom).or_default();
+                        match edit {
+                            Edit::Remove => ranks.before = Some(rank),
+                            Edit::Insert => ranks.after = Some(rank),
+                        }
                     }
                 }
                 PredicateRole::Query(query) => {
                     let keys = atom.terms().iter().map(|&id| terms.key(id).into_owned());
                     let keys: Vec<String> = keys.collect();
                     budget.spend(bytes(&keys))?;
-                    self.edit_matches(query, keys, edit);
+                    match edit {
+                        Edit::Remove => self.matches[query].remove(&keys),
+                        Edit::Insert => self.matches[query].insert(keys),
+                    };
                 }
                 PredicateRole::Truth => {}
             }
@@ -89,14 +87,6 @@ impl Ledger {
             }
         }
         self.spell(moves, vocabulary, terms, budget)
-    }
-
-    fn edit_matches(&mut self, query: usize, keys: Vec<String>, edit: Edit) {
-        let matches = &mut self.matches[query];
-        match edit {
-            Edit::Remove => matches.remove(&keys),
-            Edit::Insert => matches.insert(keys),
-        };
     }
 
     /// Sorted by atom.

@@ -30,14 +30,13 @@ pub(super) fn load(
     workers: usize,
     governor: &Arc<Governor>,
 ) -> Result<Initial, Error> {
-    let site = Site::local(workers, governor);
     let work = |crew: &mut Crew| {
         let mut input = data::load(crew, kb, &survey, governor)?;
         let misspelled = data::misspelled_constants(crew, kb, &input)?;
         input.warnings.extend(misspelled);
         Ok(input)
     };
-    let (first, others) = site.run(work, work)?;
+    let (first, others) = Site::local(workers, governor).run(work, work)?;
     if let Some(reason) = first.stopped {
         return Err(Error::Stopped(reason));
     }

@@ -1,5 +1,7 @@
 //! What is known of a run before its rules are compiled.
 
+use std::sync::LazyLock;
+
 use super::views::{MAX_REPLICATED, Views};
 use crate::logic::{Predicate, RuleSet};
 
@@ -18,7 +20,19 @@ pub(crate) struct Statistics<'s> {
     pub peers: usize,
 }
 
-impl Statistics<'_> {
+impl<'s> Statistics<'s> {
+    /// Without views, and with all input at rank 0.
+    pub fn new(arities: &'s [usize], sizes: &'s [u64], peers: usize) -> Self {
+        static NO_VIEWS: LazyLock<Views> = LazyLock::new(Views::default);
+        Statistics {
+            arities,
+            sizes,
+            late: &[],
+            views: &NO_VIEWS,
+            peers,
+        }
+    }
+
     /// The predicate after the given ones: nullary, always true, and the body of rules that have
     /// none.
     pub(super) fn truth(&self) -> Predicate {

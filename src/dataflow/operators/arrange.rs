@@ -8,13 +8,13 @@ use std::rc::Rc;
 
 use differential_dataflow::Collection;
 use differential_dataflow::batcher::{Batcher, Extract};
-use differential_dataflow::operators::arrange::arrangement::arrange_core;
+use differential_dataflow::operators::arrange::arrangement::{Arranged, arrange_core};
 use timely::progress::Antichain;
 use timely::progress::frontier::AntichainRef;
 
 use super::distinct::Distinct;
 use super::forward::forward;
-use super::layers::{Layer, LayerStream};
+use super::layers::{Layer, Layers, RankTrace};
 use super::shared::Shared;
 use crate::dataflow::moment::{Moment, Phase, moment};
 use crate::dataflow::parcel::{Parcel, delivered};
@@ -22,7 +22,7 @@ use crate::dataflow::parcel::{Parcel, delivered};
 pub(crate) fn arrange<'scope>(
     atoms: Collection<'scope, Moment, Parcel>,
     shared: &Rc<Shared>,
-) -> LayerStream<'scope> {
+) -> (Layers<'scope>, RankTrace) {
     let distinct = Rc::new(Distinct::new(shared));
     let mut atoms = atoms.inner;
     if shared.program.has_followers() {
@@ -32,7 +32,8 @@ pub(crate) fn arrange<'scope>(
         distinct,
         frontier: Antichain::new(),
     };
-    arrange_core(atoms, delivered(), "Atoms", |_, _| batcher)
+    let arranged: Arranged<RankTrace> = arrange_core(atoms, delivered(), "Atoms", |_, _| batcher);
+    (arranged.stream, arranged.trace)
 }
 
 struct RankBatcher {

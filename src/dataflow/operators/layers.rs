@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use differential_dataflow::operators::arrange::{Arranged, TraceAgent};
+use differential_dataflow::operators::arrange::TraceAgent;
 use differential_dataflow::trace::{Span, TraceReader};
 use timely::dataflow::Stream;
 
@@ -22,9 +22,8 @@ pub(crate) struct Layer {
 }
 
 pub(crate) type RankTrace = TraceAgent<Batches<Layer>>;
-/// A stream with one layer for each rank, sent once the rank is complete.
-pub(crate) type LayerStream<'scope> = Arranged<'scope, RankTrace>;
 pub(super) type Spans = Vec<Span<Moment, Rc<Layer>>>;
+/// A stream with one layer for each rank, sent once the rank is complete.
 pub(crate) type Layers<'scope> = Stream<'scope, Moment, Spans>;
 
 pub(super) type LayerInput = BatchInput<Layer>;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::dataflow::compile::{Program, SPREAD_FROM};
 use crate::dataflow::log::{Applied, TriggerLog};
+use crate::dataflow::outcome::Cut;
 use crate::dataflow::sample::MatchSample;
 use crate::dataflow::settings::{Logging, Settings};
 use crate::dataflow::storage::{Merges, Spread, Store};
@@ -27,8 +28,9 @@ pub(crate) struct Shared {
     /// The limit on ranks, and one more for each round of merges so far.
     last_round: Cell<Rank>,
     pub(super) store: RefCell<Store>,
-    pub(crate) nulls: RefCell<Counters>,
-    latest_rank: Cell<Rank>,
+    pub(super) nulls: RefCell<Counters>,
+    latest_round: Cell<Rank>,
+    /// The first rank for which this worker has dropped work.
     spoiled: Cell<Option<Rank>>,
     log: Option<RefCell<TriggerLog>>,
     /// By table, if derived atoms are to be counted and not stored.
@@ -60,7 +62,7 @@ impl Shared {
             last_round: Cell::new(settings.max_rank),
             store: RefCell::new(store),
             nulls: RefCell::new(Counters::nulls(settings.nulls_used)),
-            latest_rank: Cell::new(0),
+            latest_round: Cell::new(0),
             spoiled: Cell::new(None),
             log: (settings.logging == Logging::Triggers).then(RefCell::default),
             samples: None,
@@ -101,25 +103,30 @@ impl Shared {
         self.last_round.set(self.last_round().saturating_add(1));
     }
 
-    /// The rank of the atoms of a round.
-    pub fn rank_of_round(&self, round: Rank) -> Rank {
-        self.store.borrow().merges.rank_of_round(round)
+    pub fn report_progress(&self) {
+        let rank = self
+            .store
+            .borrow()
+            .merges
+            .rank_of_round(self.latest_round());
+        let progress = format!("rank {rank}, {} atoms", self.governor.total_facts());
+        self.governor.monitor.report(progress);
     }
 
     /// The round that is being made.
-    pub fn latest_rank(&self) -> Rank {
-        self.latest_rank.get()
+    pub fn latest_round(&self) -> Rank {
+        self.latest_round.get()
     }
 
-    /// The first rank for which this worker has dropped work.
-    pub fn spoiled(&self) -> Option<Rank> {
-        self.spoiled.get()
+    /// Where this worker's complete ranks end, if it has dropped work.
+    pub fn cut(&self) -> Option<Cut> {
+        Cut::new(self.spoiled.get(), self.governor.stopped())
     }
 
     /// Whether the run has stopped. Then the caller drops its work for `rank`, and the dataflow
     /// runs dry.
     pub fn gives_up(&self, rank: Rank) -> bool {
-        self.latest_rank.set(rank.max(self.latest_rank.get()));
+        self.latest_round.set(rank.max(self.latest_round.get()));
         if self.governor.stopped().is_none() {
             return false;
         }

@@ -11,7 +11,7 @@ use timely::scheduling::Activator;
 
 use super::round::{RestrictedRound, RoundPhase};
 use crate::dataflow::moment::{Moment, Phase, moment, rank_of};
-use crate::dataflow::operators::layers::{LayerInput, LayerStream};
+use crate::dataflow::operators::layers::{LayerInput, Layers};
 use crate::dataflow::operators::ports::{Hold, ParcelInput, ParcelOutput};
 use crate::dataflow::operators::shared::Shared;
 use crate::dataflow::parcel::{Parcel, Parcels, delivered};
@@ -19,7 +19,7 @@ use crate::dataflow::parcel::{Parcel, Parcels, delivered};
 /// Returns the output of the candidates that are applied.
 pub(crate) fn restricted<'scope>(
     candidates: Parcels<'scope>,
-    ranks: &LayerStream<'scope>,
+    ranks: &Layers<'scope>,
     shared: &Rc<Shared>,
 ) -> Parcels<'scope> {
     let scope = candidates.scope();
@@ -34,7 +34,7 @@ pub(crate) fn restricted<'scope>(
         // In the order of `ToCome::new`.
         candidates: builder.new_input(candidates, delivered()),
         from_peers: builder.new_input_connection(from_peers, delivered(), only_to_peers),
-        layers: builder.new_input_connection(ranks.stream.clone(), Pipeline, []),
+        layers: builder.new_input_connection(ranks.clone(), Pipeline, []),
         atoms,
         to_peers,
         for_atoms: Hold::default(),
