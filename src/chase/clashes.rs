@@ -104,8 +104,8 @@ struct PartialMatch<'k> {
 
 impl<'k> PartialMatch<'k> {
     fn new(job: &Job<'k>, clash: &Equation, constants: &mut Vec<TermId>) -> Self {
-        let (id, equality) = job.kb.statements.rules.equalities()[clash.equality as usize];
-        let rule = &job.kb.statements.rules[id];
+        let (id, equality) = job.rules().equalities()[clash.equality as usize];
+        let rule = &job.rules()[id];
         let values = clash.sides.map(|side| add(constants, side));
         let mut binding: Vec<Term> = (0..rule.universal).map(Term::variable).collect();
         for (side, value) in equality.terms().into_iter().zip(values) {

@@ -1,6 +1,8 @@
 //! A knowledge base as DLGP.
 
-use super::run::try_chase_each;
+use super::deliver::Receiver;
+use super::job::Purpose;
+use super::run::run;
 use crate::error::{Diagnostic, Error};
 use crate::knowledge::{DlgpFile, KnowledgeBase, lints};
 use crate::limits::{Governor, Limits};
@@ -45,12 +47,14 @@ pub fn convert(kb: &KnowledgeBase, options: &Options) -> Result<Conversion, Erro
     };
     let mut file = DlgpFile::begin(kb);
     let memory = Governor::of_memory(options.limits.max_memory);
-    let loaded = try_chase_each(&data, &options, &mut |fact, _| {
+    let mut add = |fact, _| {
         file.add(&fact);
         memory
             .poll()
             .map_or(Ok(()), |reason| Err(Error::Stopped(reason)))
-    })?;
+    };
+    let receiver = Receiver::Callback(&mut add);
+    let loaded = run(&data, &options, Purpose::Deliver, Some(receiver))?;
     if let Some(reason) = loaded.stopped {
         return Err(Error::Stopped(reason));
     }

@@ -32,6 +32,7 @@ pub trait TableSink {
 
 /// Takes the atoms at the first worker.
 pub(super) enum Receiver<'r, 'k> {
+    /// Its first error ends the run.
     Callback(&'r mut dyn FnMut(Fact, Rank) -> Result<(), Error>),
     Files(&'r mut Staging<'k>),
     Tables(&'r mut dyn TableSink),

@@ -1,18 +1,21 @@
-//! Chases the loaded input on the engine that the variant needs.
+//! Loads the input, and chases it on the engine that the variant needs.
 
 use std::sync::Arc;
 
 use super::job::{Engine, Job, Purpose, arities};
 use super::parallel::Parallel;
+use super::report::Chase;
 use super::share::{KnownTerms, Share, Strata};
 use super::warnings::warnings_of_conditions;
-use super::{sequential, strata};
-use crate::data::{self, Dictionary, Input, TermNames};
+use super::{clashes, sequential, strata};
+use crate::data::{self, Dictionary, TermNames};
 use crate::dataflow::Outcome;
 use crate::error::Error;
 use crate::workers::Crew;
 
-pub(super) fn chase(crew: &mut Crew, job: &Job, mut input: Input) -> Result<Share, Error> {
+/// The report has no answers yet, and only the violations of equality rules.
+pub(super) fn chase(crew: &mut Crew, job: &Job) -> Result<(Share, Chase), Error> {
+    let mut input = job.load(crew)?;
     let mut values = Arc::default();
     if job.kb.statements.is_extended() && input.stopped.is_none() {
         match data::values(crew, job.kb, &input, &job.governor)? {
@@ -35,7 +38,7 @@ pub(super) fn chase(crew: &mut Crew, job: &Job, mut input: Input) -> Result<Shar
     } = input;
     let terms = KnownTerms { symbols, values };
     let mut names = TermNames::new(crew, needed_part(dictionary, job))?;
-    let rules = &job.kb.statements.rules;
+    let rules = job.rules();
     let mut strata = Strata::default();
     let outcome = if stopped.is_some() {
         Outcome::without_ranks(sizes.len(), stopped)
@@ -60,13 +63,28 @@ pub(super) fn chase(crew: &mut Crew, job: &Job, mut input: Input) -> Result<Shar
         };
         parallel.chase(crew, blocks)?
     };
-    Ok(Share {
+    let mut chase = Chase::new(job.options.variant, outcome.ranks.clone(), outcome.stopped);
+    chase.warnings = warnings;
+    let mut share = Share {
         outcome,
         names,
         terms,
         strata,
-        warnings,
-    })
+    };
+    chase.violations = clashes::violations(crew, job, &mut share)?;
+    Ok((share, chase))
+}
+
+/// Runs [`chase`] on all workers of one process, and returns their shares, ready to spell terms.
+pub(super) fn all_shares(job: &Job) -> Result<(Vec<Share>, Chase), Error> {
+    let work = |crew: &mut Crew| {
+        let (mut share, chase) = chase(crew, job)?;
+        share.names.dictionary.invert();
+        Ok((share, chase))
+    };
+    let ((first, chase), others) = job.site().run(work, work)?;
+    let others = others.into_iter().map(|(share, _)| share);
+    Ok(([first].into_iter().chain(others).collect(), chase))
 }
 
 /// Frees as much of the dictionary as it can, before the chase takes its memory.
@@ -76,7 +94,7 @@ fn needed_part(mut dictionary: Dictionary, job: &Job) -> Dictionary {
     }
     let reads_keys = job.purpose == Purpose::Deliver
         || !job.kb.statements.queries.is_empty()
-        || !job.kb.statements.rules.equalities().is_empty()
+        || !job.rules().equalities().is_empty()
         || job.engine == Engine::Sequential;
     if !reads_keys {
         return Dictionary::default();

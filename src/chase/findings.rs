@@ -40,17 +40,13 @@ impl<'k> QueryFindings<'k> {
     /// Takes a row of the query with this number.
     pub fn add(&mut self, number: usize, keys: &[&str]) {
         let query = &self.kb.statements.queries[number];
-        let found = &mut self.found[number];
+        let FoundRows { rows, matches } = &mut self.found[number];
         match query.kind {
             QueryKind::Question if is_certain(keys) => {
-                found
-                    .rows
-                    .push(keys.iter().map(|key| spelled(key)).collect());
+                rows.push(keys.iter().map(|key| spelled(key)).collect());
             }
-            QueryKind::Constraint if found.matches.len() < Violation::MAX_MATCHES => {
-                found
-                    .matches
-                    .push(matched_facts(query, self.vocabulary, keys));
+            QueryKind::Constraint if matches.len() < Violation::MAX_MATCHES => {
+                matches.push(matched_facts(query, self.vocabulary, keys));
             }
             _ => {}
         }
@@ -58,14 +54,8 @@ impl<'k> QueryFindings<'k> {
 
     /// `counts` has each query's number of matches.
     pub fn report(self, counts: &[u64], chase: &mut Chase) {
-        for ((query, mut found), &count) in self
-            .kb
-            .statements
-            .queries
-            .iter()
-            .zip(self.found)
-            .zip(counts)
-        {
+        let queries = self.kb.statements.queries.iter();
+        for ((query, mut found), &count) in queries.zip(self.found).zip(counts) {
             if query.kind == QueryKind::Question {
                 found.rows.sort_unstable();
                 chase.answers.push(Answers {
@@ -102,12 +92,8 @@ fn matched_facts(constraint: &Query, vocabulary: &Vocabulary, keys: &[&str]) -> 
         let position = variables.iter().position(|&term| term == variable);
         position.map_or_else(String::new, |position| spelled(keys[position]))
     };
-    constraint
-        .rule
-        .body
-        .iter()
-        .map(|atom| vocabulary.fact(atom, image))
-        .collect()
+    let body = constraint.rule.body.iter();
+    body.map(|atom| vocabulary.fact(atom, image)).collect()
 }
 
 /// Findings are held as text, which can be far larger than the chase. Once memory is short, a

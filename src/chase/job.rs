@@ -11,7 +11,7 @@ use crate::formats::tables::{Layout, Survey};
 use crate::formats::terms::Vocabulary;
 use crate::knowledge::{KnowledgeBase, require_chaseable};
 use crate::limits::{Governor, StopReason};
-use crate::logic::{Rank, Variant};
+use crate::logic::{Rank, RuleSet};
 use crate::options::Options;
 use crate::workers::{Crew, Digest, JobKind, Site};
 use crate::{analysis, data};
@@ -42,16 +42,6 @@ pub(super) enum Engine {
     Sequential,
 }
 
-impl Engine {
-    fn of(variant: Variant) -> Engine {
-        if variant.is_sequential() {
-            Engine::Sequential
-        } else {
-            Engine::Dataflow
-        }
-    }
-}
-
 /// What all workers know of a chase. It is made before they start, and they only read it.
 pub(super) struct Job<'k> {
     pub kb: &'k KnowledgeBase,
@@ -73,7 +63,11 @@ impl<'k> Job<'k> {
         purpose: Purpose,
     ) -> Result<Self, Error> {
         require_chaseable(kb, options.variant)?;
-        let engine = Engine::of(options.variant);
+        let engine = if options.variant.is_sequential() {
+            Engine::Sequential
+        } else {
+            Engine::Dataflow
+        };
         if options.cluster.is_some() && engine == Engine::Sequential {
             return Err(Error::Usage(format!(
                 "the {} chase applies one trigger at a time, so it cannot use a cluster",
@@ -94,8 +88,10 @@ impl<'k> Job<'k> {
 
     /// The workers to run it on.
     pub fn site(&self) -> Site<'_> {
+        // The processes of a cluster compare these when they meet, and the content before they load.
+        let readings: Vec<_> = self.survey.layouts.iter().map(Layout::reading).collect();
         let task = JobKind::Chase {
-            tables: self.digest_of_tables(),
+            tables: Digest::of(&readings),
             gathers_atoms: self.purpose == Purpose::Deliver,
         };
         let mut site = self.options.site(self.kb, &self.governor, task);
@@ -119,6 +115,10 @@ impl<'k> Job<'k> {
             input.warnings.extend(misspelled);
         }
         Ok(input)
+    }
+
+    pub fn rules(&self) -> &'k RuleSet {
+        &self.kb.statements.rules
     }
 
     /// All predicates, for a worker that has loaded.
@@ -152,12 +152,6 @@ impl<'k> Job<'k> {
     pub fn bytes_exchanged(&self) -> Option<u64> {
         let bytes = self.governor.bytes_exchanged.load(Ordering::SeqCst);
         self.options.cluster.is_some().then_some(bytes)
-    }
-
-    /// The processes of a cluster compare it when they meet, and the content before they load.
-    fn digest_of_tables(&self) -> Digest {
-        let readings = self.survey.layouts.iter().map(Layout::reading);
-        Digest::of(&readings.collect::<Vec<_>>())
     }
 }
 

@@ -12,7 +12,7 @@ use std::time::Duration;
 use super::job::Job;
 use super::share::KnownTerms;
 use crate::dataflow::{
-    self, Block, Cut, Outcome, Program, Progress, Relation, Selections, Settings, Statistics, Views,
+    self, Block, Cut, Outcome, Program, Progress, Selections, Settings, Statistics, Views,
 };
 use crate::error::Error;
 use crate::limits::{Governor, StopReason};
@@ -36,18 +36,16 @@ struct Reached {
     elapsed: Duration,
 }
 
-fn is_narrow(
-    Reached {
-        rank,
-        derived,
-        elapsed,
-    }: Reached,
-) -> bool {
-    TRIAL.contains(&rank) && derived < NARROW * u64::from(rank) && elapsed < QUICK_RANK * rank
-}
+impl Reached {
+    fn is_narrow(self) -> bool {
+        TRIAL.contains(&self.rank)
+            && self.derived < NARROW * u64::from(self.rank)
+            && self.elapsed < QUICK_RANK * self.rank
+    }
 
-fn is_wide(Reached { rank, derived, .. }: Reached) -> bool {
-    derived > WIDE * u64::from(rank.max(TRIAL.end))
+    fn is_wide(self) -> bool {
+        self.derived > WIDE * u64::from(self.rank.max(TRIAL.end))
+    }
 }
 
 enum AttemptEnd {
@@ -75,14 +73,6 @@ struct Attempt {
     is_given_up: AtomicBool,
 }
 
-impl Attempt {
-    /// Ends it as a limit on ranks would. Only the flag tells the two apart.
-    fn give_up(&self) {
-        self.is_given_up.store(true, Ordering::SeqCst);
-        self.governor.stop(StopReason::MaxRank);
-    }
-}
-
 /// What all attempts have in common.
 pub(super) struct Parallel<'p> {
     pub job: &'p Job<'p>,
@@ -102,7 +92,7 @@ impl Parallel<'_> {
         if !self.may_begin_again(crew) {
             return self.chase_to_end(crew, blocks);
         }
-        let narrow = match self.attempt(crew, &blocks, is_narrow)? {
+        let narrow = match self.attempt(crew, &blocks, Reached::is_narrow)? {
             AttemptEnd::Final(outcome) => return Ok(outcome),
             AttemptEnd::GivenUp(outcome) => outcome,
         };
@@ -124,11 +114,8 @@ impl Parallel<'_> {
 
     /// The processes of a cluster stop only together, and for good.
     fn may_begin_again(&self, crew: &Crew) -> bool {
-        let terms = self
-            .sizes
-            .iter()
-            .zip(self.arities)
-            .map(|(&rows, &arity)| rows * arity as u64);
+        let tables = self.sizes.iter().zip(self.arities);
+        let terms = tables.map(|(&rows, &arity)| rows * arity as u64);
         crew.peers() > 1 && self.job.options.cluster.is_none() && terms.sum::<u64>() <= SMALL_INPUT
     }
 
@@ -155,7 +142,9 @@ impl Parallel<'_> {
                 elapsed: watched.governor.elapsed(),
             };
             if gives_up(reached) {
-                watched.give_up();
+                // It ends as at a limit on ranks. Only the flag tells the two apart.
+                watched.is_given_up.store(true, Ordering::SeqCst);
+                watched.governor.stop(StopReason::MaxRank);
             }
         });
         let outcome = dataflow::chase(crew, program, &mut blocks.iter().cloned(), settings)?;
@@ -171,16 +160,11 @@ impl Parallel<'_> {
 
     /// Worker 0 has all blocks, and gets all atoms.
     fn attempt_alone(&self, crew: &mut Crew, blocks: &[Block]) -> Result<AttemptEnd, Error> {
-        let governor = self.governor;
         let own = if crew.index() == 0 {
-            let site = Site::local(1, governor);
-            site.run(|alone| self.attempt(alone, blocks, is_wide), |_| Ok(()))?
-                .0
+            let attempt = |alone: &mut Crew| self.attempt(alone, blocks, Reached::is_wide);
+            Site::local(1, self.governor).run(attempt, |_| Ok(()))?.0
         } else {
-            AttemptEnd::Final(Outcome {
-                relations: self.arities.iter().copied().map(Relation::new).collect(),
-                ..Outcome::default()
-            })
+            AttemptEnd::Final(Outcome::empty(self.arities))
         };
         let is_given_up = crew.alone(|| matches!(own, AttemptEnd::GivenUp(_)))?;
         let (AttemptEnd::Final(own) | AttemptEnd::GivenUp(own)) = own;

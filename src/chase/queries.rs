@@ -38,14 +38,8 @@ pub(super) fn answer(
         let rules = numbers.iter().map(|&number| queries[number].rule.clone());
         let id = |symbol| share.terms.symbols.id(symbol);
         let matches = evaluate(crew, job, share, rules.collect(), &id, wanted)?;
-        let cut_short = collect(
-            crew,
-            job,
-            &mut share.names,
-            &matches,
-            &numbers,
-            &mut findings,
-        )?;
+        let names = &mut share.names;
+        let cut_short = collect(crew, job, names, &matches, &numbers, &mut findings)?;
         if let Some(reason) = matches.stopped.or(cut_short) {
             chase.complete = false;
             chase.stopped.get_or_insert(reason);

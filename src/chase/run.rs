@@ -3,7 +3,7 @@
 use super::deliver::{Receiver, TableSink, deliver};
 use super::job::{Job, Purpose};
 use super::report::Chase;
-use super::{clashes, engine, queries};
+use super::{engine, queries};
 use crate::error::Error;
 use crate::formats::results::{Output, Staging};
 use crate::formats::terms::Fact;
@@ -36,24 +36,12 @@ pub fn chase_each(
     options: &Options,
     mut each: impl FnMut(Fact, Rank),
 ) -> Result<Chase, Error> {
-    try_chase_each(kb, options, &mut |fact, rank| {
+    let mut each = |fact, rank| {
         each(fact, rank);
         Ok(())
-    })
-}
-
-/// The first error of `each` ends it.
-pub(super) fn try_chase_each(
-    kb: &KnowledgeBase,
-    options: &Options,
-    each: &mut dyn FnMut(Fact, Rank) -> Result<(), Error>,
-) -> Result<Chase, Error> {
-    run(
-        kb,
-        options,
-        Purpose::Deliver,
-        Some(Receiver::Callback(each)),
-    )
+    };
+    let receiver = Receiver::Callback(&mut each);
+    run(kb, options, Purpose::Deliver, Some(receiver))
 }
 
 /// Like [`chase`], and hands over the atoms as rows of cells, in the order of [`chase_each`].
@@ -91,7 +79,7 @@ pub fn chase_to(kb: &KnowledgeBase, options: &Options, output: &Output) -> Resul
 }
 
 /// Surveys the tables, and sets the workers to work. The first one has the receiver and the result.
-fn run(
+pub(super) fn run(
     kb: &KnowledgeBase,
     options: &Options,
     purpose: Purpose,
@@ -107,10 +95,7 @@ fn run(
 
 /// What every worker does, in step with the others.
 fn work(crew: &mut Crew, job: &Job, receiver: Option<Receiver>) -> Result<Chase, Error> {
-    let input = job.load(crew)?;
-    let mut share = engine::chase(crew, job, input)?;
-    let mut chase = share.report(job.options.variant);
-    chase.violations = clashes::violations(crew, job, &mut share)?;
+    let (mut share, mut chase) = engine::chase(crew, job)?;
     queries::answer(crew, job, &mut share, &mut chase)?;
     if job.purpose == Purpose::Deliver && chase.stopped != Some(StopReason::Interrupted) {
         deliver(crew, job, &mut share, receiver, &mut chase)?;

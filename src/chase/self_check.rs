@@ -7,18 +7,14 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::engine;
 use super::job::{Job, Purpose};
-use super::share::Share;
 use crate::dataflow::{SHARDS, TermId};
 use crate::derivation::extended::{Fired, Reference};
 use crate::derivation::{Derivation, Trigger};
 use crate::formats::terms::spelling;
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Budget, StopReason};
-use crate::logic::{
-    Atom, Flow, PatternSearch, Predicate, Rank, Rule, RuleId, Stratifier, Term, Variant,
-};
+use crate::logic::{Atom, Flow, Predicate, Rank, Rule, RuleId, Stratifier, Term, Variant};
 use crate::options::Options;
-use crate::workers::Crew;
 
 /// Above the nulls of the input, and below those that a derivation makes itself.
 const FIRST_NULL: usize = Term::FIRST_FRESH / 2;
@@ -39,23 +35,13 @@ struct DataflowRun {
     ids: Vec<TermId>,
 }
 
-fn shares(kb: &KnowledgeBase, variant: Variant, workers: usize) -> Vec<Share> {
+fn run(kb: &KnowledgeBase, variant: Variant, workers: usize) -> DataflowRun {
     let mut options = Options::new(variant);
     options.workers = workers;
     options.limits.max_rank = Some(MAX_RANK);
     options.limits.max_facts = Some(MAX_FACTS);
     let job = Job::survey(kb, &options, Purpose::Explain).unwrap();
-    let work = |crew: &mut Crew| {
-        let input = job.load(crew)?;
-        engine::chase(crew, &job, input)
-    };
-    let (first, mut shares) = job.site().run(work, work).unwrap();
-    shares.insert(0, first);
-    shares
-}
-
-fn run(kb: &KnowledgeBase, variant: Variant, workers: usize) -> DataflowRun {
-    let shares = shares(kb, variant, workers);
+    let (shares, _) = engine::all_shares(&job).unwrap();
     let first = &shares[0];
     let ids = first.terms.symbols.ids().iter().copied();
     let symbol = |(index, key): (usize, &str)| {
@@ -121,11 +107,7 @@ fn find_trigger(
     let mut binding = fired.key.clone();
     binding.resize(rule.universal, Term::UNBOUND);
     binding.extend(&fired.nulls);
-    let older = PatternSearch {
-        target: derivation.facts(),
-        limit,
-        visible: |_| true,
-    };
+    let older = derivation.facts().before(limit);
     let mut trigger = None;
     let mut keep = |binding: &[Term], _: &mut Budget| {
         trigger = Some(Trigger {
@@ -145,21 +127,12 @@ fn find_trigger(
 fn replay(kb: &KnowledgeBase, variant: Variant, run: &DataflowRun) {
     let governor = Options::default().governor();
     let budget = &mut governor.unmetered();
-    let mut derivation = Derivation::new(
-        &kb.statements.rules,
-        variant.applicability(),
-        &kb.statements.facts,
-    );
+    let rules = &kb.statements.rules;
+    let mut derivation = Derivation::new(rules, variant.applicability(), &kb.statements.facts);
     for rank in 1..run.ranks.len() as Rank {
         let limit = derivation.facts().len();
         for fired in run.fired.iter().filter(|fired| fired.rank == rank) {
-            let trigger = find_trigger(
-                &derivation,
-                limit,
-                &kb.statements.rules[fired.rule],
-                fired,
-                budget,
-            );
+            let trigger = find_trigger(&derivation, limit, &rules[fired.rule], fired, budget);
             assert_eq!(derivation.rank_of_trigger(&trigger), Ok(rank));
             assert!(derivation.is_applicable(&trigger, budget).unwrap());
             derivation.apply(trigger, rank, budget).unwrap();

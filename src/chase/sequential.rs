@@ -6,8 +6,7 @@
 use super::job::{Job, arities};
 use crate::data::{Dictionary, Symbols};
 use crate::dataflow::{Applied, Block, Cut, Logging, Outcome, Relation, TermId, TriggerLog};
-use crate::derivation;
-use crate::derivation::Derivation;
+use crate::derivation::{self, Derivation};
 use crate::error::Error;
 use crate::formats::terms::spelling;
 use crate::limits::StopReason;
@@ -27,30 +26,27 @@ pub(super) fn chase(
         dictionary,
         symbols,
     };
-    let rules = translator.rules(&job.kb.statements.rules);
+    let rules = translator.rules(job.rules());
     let arities = arities(job.vocabulary());
     let facts = translator.facts(blocks, &arities);
 
     let variant = job.options.variant;
     let chased = derivation::chase(&rules, facts, variant, job.max_rank, &job.governor);
     let Ok((derivation, last_rank)) = chased else {
-        return Ok(Outcome::without_ranks(
-            arities.len(),
-            job.governor.stopped(),
-        ));
+        let stopped = job.governor.stopped();
+        return Ok(Outcome::without_ranks(arities.len(), stopped));
     };
 
-    let relations = relations(&derivation, &arities, last_rank.unwrap_or(Rank::MAX));
-    let log = match job.logging() {
-        Logging::Triggers => log(&derivation, &rules),
-        Logging::Nothing => TriggerLog::default(),
-    };
+    let mut unsettled = Outcome::empty(&arities);
+    add_atoms(
+        &derivation,
+        last_rank.unwrap_or(Rank::MAX),
+        &mut unsettled.relations,
+    );
+    if job.logging() == Logging::Triggers {
+        unsettled.log = log(&derivation, &rules);
+    }
     let spoiled = last_rank.map(|last| last.saturating_add(1));
-    let unsettled = Outcome {
-        relations,
-        log,
-        ..Outcome::default()
-    };
     let cut = Cut::new(spoiled, job.governor.stopped());
     unsettled.settle(crew, cut, job.governor.max_facts)
 }
@@ -84,11 +80,8 @@ impl Translator<'_> {
     }
 
     fn rules(&self, rules: &RuleSet) -> RuleSet {
-        let translated = rules.as_slice().iter().map(|rule| {
-            let (rule, _) = Rule::new(self.atoms(&rule.body), self.atoms(&rule.head));
-            rule
-        });
-        translated.collect()
+        let translate = |rule: &Rule| Rule::new(self.atoms(&rule.body), self.atoms(&rule.head)).0;
+        rules.as_slice().iter().map(translate).collect()
     }
 
     /// Of a rule, whose constants are symbols of the vocabulary.
@@ -123,8 +116,8 @@ fn id_of(term: Term) -> TermId {
     }
 }
 
-/// The atoms up to `last_rank`, by predicate.
-fn relations(derivation: &Derivation, arities: &[usize], last_rank: Rank) -> Vec<Relation> {
+/// Adds the atoms up to `last_rank` to the relations of their predicates.
+fn add_atoms(derivation: &Derivation, last_rank: Rank, relations: &mut [Relation]) {
     let atoms = derivation.facts();
     // Memory may be short by now, so the numbers are small and the sort is in place.
     let rank = |atom: u32| derivation.rank(atom as usize);
@@ -132,12 +125,10 @@ fn relations(derivation: &Derivation, arities: &[usize], last_rank: Rank) -> Vec
     let mut by_rank: Vec<u32> = (0..atoms.len() as u32).filter(is_reported).collect();
     by_rank.sort_unstable_by_key(|&atom| (rank(atom), atom));
 
-    let mut relations: Vec<Relation> = arities.iter().copied().map(Relation::new).collect();
     for atom in by_rank.into_iter().map(|atom| atom as usize) {
         let row = atoms.terms(atom).iter().copied().map(id_of);
         relations[atoms.predicate(atom).index()].push(row, derivation.rank(atom));
     }
-    relations
 }
 
 /// The triggers that made nulls, each with its frontier for a key.

@@ -5,12 +5,11 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::report::Chase;
 use crate::data::{Symbols, TermNames};
 use crate::dataflow::{Outcome, Relation, Values};
 use crate::error::Diagnostic;
 use crate::knowledge::{KnowledgeBase, rule_list};
-use crate::logic::{Predicate, RuleId, RuleSet, Variant};
+use crate::logic::{Predicate, RuleId, RuleSet};
 use crate::wording::count;
 
 /// What every worker knows of the terms.
@@ -57,14 +56,4 @@ pub(super) struct Share {
     pub names: TermNames,
     pub terms: KnownTerms,
     pub strata: Strata,
-    pub warnings: Vec<Diagnostic>,
-}
-
-impl Share {
-    /// Of the whole chase, without answers and violations.
-    pub fn report(&self, variant: Variant) -> Chase {
-        let mut chase = Chase::new(variant, self.outcome.ranks.clone(), self.outcome.stopped);
-        chase.warnings = self.warnings.clone();
-        chase
-    }
 }

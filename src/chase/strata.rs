@@ -12,7 +12,7 @@ use super::job::{Job, Purpose, arities};
 use super::negation::Projections;
 use super::parallel::Parallel;
 use super::share::{KnownTerms, Strata};
-use crate::dataflow::{Applied, Block, Cut, Outcome, Relation};
+use crate::dataflow::{Applied, Block, Cut, Outcome};
 use crate::error::Error;
 use crate::limits::StopReason;
 use crate::logic::{Predicate, Rule, RuleId, RuleSet, Stratifier};
@@ -24,16 +24,13 @@ pub(super) fn chase(
     terms: &KnownTerms,
     blocks: Vec<Block>,
 ) -> Result<(Outcome, Strata), Error> {
-    let arities = arities(job.vocabulary());
-    let mut whole = Outcome {
-        relations: arities.iter().copied().map(Relation::new).collect(),
-        ..Outcome::default()
-    };
+    let rules = job.rules();
+    let mut whole = Outcome::empty(&arities(job.vocabulary()));
     for block in blocks {
         whole.relations[block.predicate.index()].extend(&block);
     }
 
-    let mut pending = VecDeque::from(Stratifier::new(&job.kb.statements.rules).strata());
+    let mut pending = VecDeque::from(Stratifier::new(rules).strata());
     let mut strata = Strata::default();
     let mut counted = 0;
     // The first run takes all predicates, to drop the input's duplicates.
@@ -41,7 +38,7 @@ pub(super) fn chase(
     while let Some(ids) = pending.pop_front() {
         let stratum = Stratum::new(job, &ids, std::mem::take(&mut predicates));
         if job.purpose == Purpose::Explain {
-            strata.keep_negated(&job.kb.statements.rules, &ids, &whole);
+            strata.keep_negated(rules, &ids, &whole);
         }
         let part = stratum.chase(crew, job, terms, &whole, counted)?;
         counted += part.ranks.iter().sum::<u64>();
@@ -52,7 +49,7 @@ pub(super) fn chase(
             Some(StopReason::MaxRank) if had_stopped => {}
             Some(StopReason::MaxRank) => {
                 let later: Vec<RuleId> = pending.iter().flatten().copied().collect();
-                let waiting = waiting_rules(&job.kb.statements.rules, &ids, &later);
+                let waiting = waiting_rules(rules, &ids, &later);
                 for stratum in &mut pending {
                     let left_out = stratum.extract_if(.., |id| waiting.contains(id));
                     strata.left_out.extend(left_out);
@@ -65,11 +62,7 @@ pub(super) fn chase(
     if !strata.left_out.is_empty() {
         // A head with several predicates may have given these some atoms. A rule that was left out
         // could lower their ranks, unless they are 0 or 1.
-        for atom in strata
-            .left_out
-            .iter()
-            .flat_map(|&id| &job.kb.statements.rules[id].head)
-        {
+        for atom in strata.left_out.iter().flat_map(|&id| &rules[id].head) {
             whole.relations[atom.predicate.index()].truncate(2);
         }
         let cut = whole.cut;
@@ -81,7 +74,7 @@ pub(super) fn chase(
 /// Those that cannot be run once a stratum has been cut short.
 fn waiting_rules(rules: &RuleSet, cut: &[RuleId], later: &[RuleId]) -> HashSet<RuleId> {
     let heads = cut.iter().chain(later).flat_map(|&id| &rules[id].head);
-    let unfinished: IndexSet<Predicate> = heads.map(|atom| atom.predicate).collect();
+    let unfinished: HashSet<Predicate> = heads.map(|atom| atom.predicate).collect();
     rules.waiting_for(|predicate| unfinished.contains(&predicate))
 }
 
@@ -99,10 +92,7 @@ struct Stratum<'s> {
 
 impl<'s> Stratum<'s> {
     fn new(job: &Job, ids: &'s [RuleId], mut predicates: IndexSet<Predicate>) -> Self {
-        let mut rules: Vec<Rule> = ids
-            .iter()
-            .map(|&id| job.kb.statements.rules[id].clone())
-            .collect();
+        let mut rules: Vec<Rule> = ids.iter().map(|&id| job.rules()[id].clone()).collect();
         for rule in &mut rules {
             let pieces = rule.pieces.iter_mut().flatten();
             for atom in rule.body.iter_mut().chain(&mut rule.head).chain(pieces) {

@@ -30,23 +30,24 @@ pub(super) fn warnings_of_conditions(
     input: &Input,
     values: &Values,
 ) -> Result<Vec<Diagnostic>, Error> {
-    let mut flow = KindsByPosition {
+    let mut positions = KindsByPosition {
         kb,
         kind_of: &|constant| values.kind(input.symbols.id(constant)),
         sizes: &input.sizes,
         kinds: HashMap::new(),
     };
     for (position, kinds) in crew.share(kinds_in_input(input, values))?.concat() {
-        flow.add(position, kinds);
+        positions.add(position, kinds);
     }
-    flow.follow_rules();
+    positions.follow_rules();
 
     let mut warnings = Vec::new();
     for (rule, origin) in kb.statements.clauses() {
         let negated = rule.extensions.negated_atoms();
-        let of_negations = negated.filter_map(|atom| flow.warning_of_negation(atom));
+        let of_negations = negated.filter_map(|atom| positions.warning_of_negation(atom));
         let comparisons = rule.extensions.all_comparisons();
-        let of_comparisons = comparisons.filter_map(|test| flow.warning_of_comparison(rule, test));
+        let of_comparisons =
+            comparisons.filter_map(|test| positions.warning_of_comparison(rule, test));
         let mut all = of_negations.chain(of_comparisons);
         let first = all
             .next()

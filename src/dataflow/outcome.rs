@@ -58,6 +58,14 @@ struct WorkerReport {
 }
 
 impl Outcome {
+    /// Without atoms, and not settled yet.
+    pub fn empty(arities: &[usize]) -> Outcome {
+        Outcome {
+            relations: arities.iter().copied().map(Relation::new).collect(),
+            ..Outcome::default()
+        }
+    }
+
     /// Loading was stopped, so not even rank 0 is complete.
     pub fn without_ranks(predicates: usize, stopped: Option<StopReason>) -> Outcome {
         Outcome {

@@ -7,17 +7,15 @@ use serde::{Deserialize, Serialize};
 use super::binding::GroundAtom;
 use super::chased::Chased;
 use super::tracer::{Merge, Tracer};
+use crate::chase::engine;
 use crate::chase::job::{Job, Purpose};
 use crate::chase::report::Chase;
-use crate::chase::share::Share;
-use crate::chase::{clashes, engine};
 use crate::error::Error;
 use crate::formats::terms::Fact;
 use crate::knowledge::{KnowledgeBase, Step, lints};
 use crate::limits::with_deep_stack;
 use crate::logic::{Rank, Variant};
 use crate::options::Options;
-use crate::workers::Crew;
 
 /// An atom's ancestors, down to the facts.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -65,7 +63,7 @@ pub fn explain(
     check_explainable(options)?;
     let wanted = fact.map(Fact::keys).transpose().map_err(Error::Usage)?;
     let job = Job::survey(kb, options, Purpose::Explain)?;
-    let (shares, chase) = chase_on_all_workers(&job)?;
+    let (shares, chase) = engine::all_shares(&job)?;
     let mut explanation = Explanation {
         fact: fact.cloned(),
         rank: None,
@@ -128,19 +126,4 @@ fn check_explainable(options: &Options) -> Result<(), Error> {
         return Err(Error::Usage(message.to_owned()));
     }
     Ok(())
-}
-
-/// The share of each worker, ready to spell its terms, and the report.
-fn chase_on_all_workers(job: &Job) -> Result<(Vec<Share>, Chase), Error> {
-    let work = |crew: &mut Crew| {
-        let input = job.load(crew)?;
-        let mut share = engine::chase(crew, job, input)?;
-        share.names.dictionary.invert();
-        let mut chase = share.report(job.options.variant);
-        chase.violations = clashes::violations(crew, job, &mut share)?;
-        Ok((share, chase))
-    };
-    let ((first, chase), others) = job.site().run(work, work)?;
-    let others = others.into_iter().map(|(share, _)| share);
-    Ok(([first].into_iter().chain(others).collect(), chase))
 }

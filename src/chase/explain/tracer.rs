@@ -138,7 +138,7 @@ impl<'s> Tracer<'s> {
                 continue;
             }
             let trigger = self.producer(&ancestor, budget)?;
-            let rule = &chased.job.kb.statements.rules[trigger.rule];
+            let rule = &chased.job.rules()[trigger.rule];
             for atom in &rule.head {
                 let atom = trigger.binding.ground(atom, chased.symbols);
                 produced.insert(RankedAtom {
@@ -182,7 +182,7 @@ impl<'s> Tracer<'s> {
     /// Finds a match behind an equation, and adds its support to the ancestors.
     fn merge(&mut self, (round, equation): Dated, budget: &mut Budget) -> Result<Merge, Error> {
         let chased = self.chased;
-        let rules = &chased.job.kb.statements.rules;
+        let rules = chased.job.rules();
         let (id, equality) = rules.equalities()[equation.equality as usize];
         let rule = &rules[id];
         let mut start = PartialBinding::empty(rule.variables);
@@ -235,7 +235,7 @@ impl<'s> Tracer<'s> {
         budget: &mut Budget,
     ) -> Result<Option<TracedTrigger>, Halt> {
         let &RankedAtom { rank, ref atom } = derived;
-        let rules = &self.chased.job.kb.statements.rules;
+        let rules = self.chased.job.rules();
         // An atom with a null of its own rank can only come from the trigger that made the null.
         let mut makers = atom
             .terms

@@ -19,7 +19,7 @@ pub(super) struct TriggerFinder<'s> {
 
 impl<'s> TriggerFinder<'s> {
     pub fn new(chased: &Chased<'s>) -> Self {
-        let rules = &chased.job.kb.statements.rules;
+        let rules = chased.job.rules();
         let engine = chased.job.engine;
         let applicability = chased.job.options.variant.applicability();
         let key_length = move |rule: RuleId| rules[rule].key_length(applicability);
