@@ -40,10 +40,6 @@ impl PartialBinding {
         PartialBinding(images)
     }
 
-    pub fn unbind(&mut self, variable: usize) {
-        self.0[variable] = None;
-    }
-
     /// By variable.
     pub fn images(&self) -> &[Option<TermId>] {
         &self.0
@@ -65,26 +61,29 @@ impl PartialBinding {
         }
     }
 
-    pub fn fits(&mut self, term: Term, image: TermId, symbols: &Symbols) -> bool {
-        match term.as_variable() {
-            Some(variable) => self.agrees_or_binds(variable, image),
-            None => symbols.id(term) == image,
+    /// The image of each term of the atom, as far as it has one.
+    pub fn pattern(&self, atom: &Atom, symbols: &Symbols) -> Vec<Option<TermId>> {
+        let terms = atom.terms.iter();
+        terms.map(|&term| self.image(term, symbols)).collect()
+    }
+
+    /// Unbinds what was bound in the atom since it had this pattern.
+    pub fn restore(&mut self, atom: &Atom, pattern: &[Option<TermId>]) {
+        for (term, &image) in atom.terms.iter().zip(pattern) {
+            if let Some(variable) = term.as_variable() {
+                self.0[variable] = image;
+            }
         }
     }
 
-    /// The extension that maps `atom` to `target`, if there is one.
-    pub fn mapping(
-        mut self,
-        atom: &Atom,
-        target: &GroundAtom,
-        symbols: &Symbols,
-    ) -> Option<PartialBinding> {
-        for (&term, &image) in atom.terms.iter().zip(&target.terms) {
-            if !self.fits(term, image, symbols) {
-                return None;
-            }
-        }
-        Some(self)
+    /// Extends it so that it maps `terms` to `images`. False if they do not fit, and then some
+    /// variables may be bound all the same.
+    pub fn fits(&mut self, terms: &[Term], images: &[TermId], symbols: &Symbols) -> bool {
+        let mut pairs = terms.iter().zip(images);
+        pairs.all(|(&term, &image)| match term.as_variable() {
+            Some(variable) => self.agrees_or_binds(variable, image),
+            None => symbols.id(term) == image,
+        })
     }
 
     /// Without the other variables.

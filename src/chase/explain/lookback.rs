@@ -6,18 +6,18 @@ use hashbrown::HashSet;
 
 use super::binding::{GroundAtom, PartialBinding};
 use super::chased::Chased;
-use super::lookup::AtomLookup;
+use super::lookup::{AtomLookup, RankedRow};
 use crate::dataflow::{Relation, TermId};
 use crate::limits::{Budget, Halt};
-use crate::logic::{Atom, Comparison, Negation, Rank, Rule, Term};
+use crate::logic::{Atom, Comparison, Negation, Predicate, Rank, Rule, Term};
 
 /// The fuel for looking up the rows of one atom.
 const LOOKUP_FUEL: usize = 256;
 
 pub(super) struct Lookback<'s> {
     chased: &'s Chased<'s>,
-    lookup: AtomLookup<'s>,
-    negated: AtomLookup<'s>,
+    lookup: AtomLookup,
+    negated: AtomLookup,
 }
 
 /// The search for one match of one body.
@@ -56,25 +56,23 @@ struct MatchCost {
     rows: usize,
 }
 
-/// A position of an atom whose variable is not bound yet.
-struct OpenPosition {
-    position: usize,
-    variable: usize,
-}
-
 impl<'s> Lookback<'s> {
     pub fn new(chased: &'s Chased<'s>) -> Self {
         Lookback {
             chased,
-            lookup: AtomLookup::new(|predicate| chased.relations(predicate).collect()),
-            negated: AtomLookup::new(|predicate| chased.negated(predicate).collect()),
+            lookup: AtomLookup::default(),
+            negated: AtomLookup::default(),
         }
     }
 
     pub fn rank(&mut self, atom: &GroundAtom) -> Option<Rank> {
         let pattern: Vec<Option<TermId>> = atom.terms.iter().copied().map(Some).collect();
-        let rows = self.lookup.rows(atom.predicate, &pattern);
-        rows.first().map(|row| row.rank)
+        Some(self.rows(atom.predicate, &pattern).first()?.rank)
+    }
+
+    fn rows(&mut self, predicate: Predicate, pattern: &[Option<TermId>]) -> Vec<RankedRow<'s>> {
+        let by_worker = Vec::from_iter(self.chased.relations(predicate));
+        self.lookup.rows(predicate, &by_worker, pattern)
     }
 
     /// Extends `binding` to a match of the body that makes a trigger of this rank.
@@ -93,7 +91,7 @@ impl<'s> Lookback<'s> {
             .flat_map(|test| test.terms());
         let negated = rule.extensions.negated_atoms().flat_map(Atom::variables);
         let tested = compared.filter_map(Term::as_variable).chain(negated);
-        let mut attempt = MatchSearch {
+        let mut search = MatchSearch {
             rule,
             tested: tested
                 .filter(|&variable| variable < rule.universal)
@@ -108,8 +106,8 @@ impl<'s> Lookback<'s> {
         } else {
             SupportSoFar::TooShallow
         };
-        let found = self.finds_match(&order, support, &mut attempt, budget)?;
-        Ok(found.then_some(attempt.binding))
+        let found = self.finds_match(&order, support, &mut search, budget)?;
+        Ok(found.then_some(search.binding))
     }
 
     /// The body's atoms, each time the cheapest next.
@@ -128,30 +126,22 @@ impl<'s> Lookback<'s> {
     }
 
     fn cost(&self, atom: &Atom, is_bound: &[bool]) -> MatchCost {
-        let open = atom
-            .variables()
-            .filter(|&variable| !is_bound[variable])
-            .count();
+        let is_open = |&variable: &usize| !is_bound[variable];
+        let open = atom.variables().filter(is_open).count();
+        let relations = self.chased.relations(atom.predicate);
         MatchCost {
             binds_variables: open > 0,
             has_no_known_term: open == atom.terms.len(),
-            rows: self
-                .chased
-                .relations(atom.predicate)
-                .map(Relation::len)
-                .sum(),
+            rows: relations.map(Relation::len).sum(),
         }
     }
 
     /// False if it fails a comparison or a negation whose variables it binds.
     fn may_pass(&mut self, rule: &Rule, binding: &PartialBinding) -> bool {
-        let extensions = &rule.extensions;
-        let mut comparisons = extensions.comparisons.iter();
+        let mut comparisons = rule.extensions.comparisons.iter();
+        let mut negations = rule.extensions.negations.iter();
         comparisons.all(|test| self.holds(test, binding) != Some(false))
-            && !extensions
-                .negations
-                .iter()
-                .any(|negation| self.refutes(negation, binding, rule))
+            && !negations.any(|negation| self.refutes(negation, binding, rule))
     }
 
     /// `None` while a side is not bound.
@@ -173,84 +163,63 @@ impl<'s> Lookback<'s> {
             return false;
         }
         let binding = binding.with_room_for(atom);
-        let image = |&term: &Term| binding.image(term, symbols);
-        let pattern: Vec<Option<TermId>> = atom.terms.iter().map(image).collect();
-        self.negated
-            .rows(atom.predicate, &pattern)
-            .iter()
-            .any(|row| {
-                let mut extended = binding.clone();
-                let mut cells = atom.terms.iter().zip(row.terms);
-                let mut comparisons = negation.comparisons.iter();
-                cells.all(|(&term, &cell)| extended.fits(term, cell, symbols))
-                    && comparisons.all(|test| self.holds(test, &extended) == Some(true))
-            })
+        let by_worker = Vec::from_iter(self.chased.negated(atom.predicate));
+        let pattern = binding.pattern(atom, symbols);
+        let rows = self.negated.rows(atom.predicate, &by_worker, &pattern);
+        rows.iter().any(|row| {
+            let mut extended = binding.clone();
+            let mut comparisons = negation.comparisons.iter();
+            extended.fits(&atom.terms, row.terms, symbols)
+                && comparisons.all(|test| self.holds(test, &extended) == Some(true))
+        })
     }
 
-    /// If it finds one, the attempt's binding is that match. If not, the binding is as it was.
+    /// If it finds one, the search's binding is that match. If not, the binding is as it was.
     fn finds_match(
         &mut self,
         unmatched: &[&Atom],
         support: SupportSoFar,
-        attempt: &mut MatchSearch,
+        search: &mut MatchSearch,
         budget: &mut Budget,
     ) -> Result<bool, Halt> {
-        if !self.may_pass(attempt.rule, &attempt.binding) {
+        if !self.may_pass(search.rule, &search.binding) {
             return Ok(false);
         }
         let Some((atom, rest)) = unmatched.split_first() else {
             return Ok(support == SupportSoFar::DeepEnough);
         };
         let needed = unmatched.iter().flat_map(|atom| atom.variables());
+        let needed = needed.chain(search.tested.iter().copied());
         let state = SearchState {
             unmatched: unmatched.len(),
             support,
-            binding: attempt
-                .binding
-                .restricted_to(needed.chain(attempt.tested.iter().copied())),
+            binding: search.binding.restricted_to(needed),
         };
-        if !attempt.visited.insert(state) {
+        if !search.visited.insert(state) {
             return Ok(false);
         }
-        let image = |&term| attempt.binding.image(term, self.chased.symbols);
-        let pattern: Vec<Option<TermId>> = atom.terms.iter().map(image).collect();
-        let open = open_positions(atom, &pattern);
+        let symbols = self.chased.symbols;
+        let pattern = search.binding.pattern(atom, symbols);
         budget.spend(LOOKUP_FUEL)?;
-        for row in self.lookup.rows(atom.predicate, &pattern) {
-            if row.rank >= attempt.rank {
+        for row in self.rows(atom.predicate, &pattern) {
+            if row.rank >= search.rank {
                 break;
             }
-            let is_stale = |&term: &TermId| self.chased.leader_in(term, attempt.rank - 1) != term;
+            let is_stale = |&term: &TermId| self.chased.leader_in(term, search.rank - 1) != term;
             if row.terms.iter().any(is_stale) {
                 continue;
             }
-            let support = if row.rank + 1 == attempt.rank {
+            let support = if row.rank + 1 == search.rank {
                 SupportSoFar::DeepEnough
             } else {
                 support
             };
-            // A variable may be open at two positions, which must then agree.
-            let binding = &mut attempt.binding;
-            let fits = open
-                .iter()
-                .all(|open| binding.agrees_or_binds(open.variable, row.terms[open.position]));
-            if fits && self.finds_match(rest, support, attempt, budget)? {
+            let fits = search.binding.fits(&atom.terms, row.terms, symbols);
+            if fits && self.finds_match(rest, support, search, budget)? {
                 return Ok(true);
             }
-            for open in &open {
-                attempt.binding.unbind(open.variable);
-            }
+            search.binding.restore(atom, &pattern);
         }
         Ok(false)
     }
-}
-
-fn open_positions(atom: &Atom, pattern: &[Option<TermId>]) -> Vec<OpenPosition> {
-    (0..pattern.len())
-        .filter(|&position| pattern[position].is_none())
-        .map(|position| OpenPosition {
-            position,
-            variable: atom.terms[position].index(),
-        })
-        .collect()
 }

@@ -15,124 +15,64 @@ pub(super) struct RankedRow<'s> {
     pub terms: &'s [TermId],
 }
 
+/// A worker, and the number of a row there.
+type RowPlace = (u32, u32);
+
 /// It scans at first, and sorts the columns that are asked for often.
-pub(super) struct AtomLookup<'s> {
-    relations: Box<dyn Fn(Predicate) -> Vec<&'s Relation> + 's>,
-    /// By predicate and position.
-    columns: HashMap<(Predicate, usize), ColumnIndex>,
+#[derive(Default)]
+pub(super) struct AtomLookup {
+    /// Both by predicate and position.
+    scans: HashMap<(Predicate, usize), usize>,
+    sorted: HashMap<(Predicate, usize), Vec<(TermId, RowPlace)>>,
 }
 
-impl<'s> AtomLookup<'s> {
-    /// `relations` gives the atoms of a predicate, by worker.
-    pub fn new(relations: impl Fn(Predicate) -> Vec<&'s Relation> + 's) -> Self {
-        AtomLookup {
-            relations: Box::new(relations),
-            columns: HashMap::new(),
-        }
-    }
-
+impl AtomLookup {
     /// The rows that have the pattern's terms where it has any. They are sorted, so their order
-    /// does not depend on the workers.
-    pub fn rows(&mut self, predicate: Predicate, pattern: &[Option<TermId>]) -> Vec<RankedRow<'s>> {
-        let table = PredicateRows((self.relations)(predicate));
+    /// does not depend on the workers. `by_worker` has the predicate's atoms, the same in each call.
+    pub fn rows<'s>(
+        &mut self,
+        predicate: Predicate,
+        by_worker: &[&'s Relation],
+        pattern: &[Option<TermId>],
+    ) -> Vec<RankedRow<'s>> {
+        let terms = |(worker, number): RowPlace| by_worker[worker as usize].row(number as usize);
+        let places = (0..).zip(by_worker).flat_map(|(worker, relation)| {
+            (0..relation.len() as u32).map(move |number| (worker, number))
+        });
+        let known = (0..pattern.len()).filter_map(|position| Some((position, pattern[position]?)));
+        for (position, _) in known.clone() {
+            let scans = self.scans.entry((predicate, position)).or_default();
+            *scans += 1;
+            if *scans == SCANS_BEFORE_INDEX {
+                let entries = places.clone().map(|place| (terms(place)[position], place));
+                let mut entries = Vec::from_iter(entries);
+                entries.sort_unstable();
+                self.sorted.insert((predicate, position), entries);
+            }
+        }
+
+        let groups = known.filter_map(|(position, wanted)| {
+            let entries = self.sorted.get(&(predicate, position))?;
+            let start = entries.partition_point(|&(term, _)| term < wanted);
+            let end = entries.partition_point(|&(term, _)| term <= wanted);
+            Some(&entries[start..end])
+        });
         let agrees = |&place: &RowPlace| {
-            let mut pairs = pattern.iter().zip(table.terms(place));
+            let mut pairs = pattern.iter().zip(terms(place));
             pairs.all(|(wanted, &term)| wanted.is_none_or(|wanted| wanted == term))
         };
-        let row = |place| table.row(place);
-        let mut rows: Vec<RankedRow> = match self.narrow(predicate, &table, pattern) {
-            Some(places) => places.into_iter().filter(agrees).map(row).collect(),
-            None => table.places().filter(agrees).map(row).collect(),
+        let row = |place @ (worker, number): RowPlace| RankedRow {
+            rank: by_worker[worker as usize].rank(number as usize),
+            terms: terms(place),
+        };
+        let mut rows: Vec<RankedRow> = match groups.min_by_key(|group| group.len()) {
+            Some(group) => {
+                let places = group.iter().map(|&(_, place)| place);
+                places.filter(agrees).map(row).collect()
+            }
+            None => places.filter(agrees).map(row).collect(),
         };
         rows.sort_unstable();
         rows
-    }
-
-    /// The fewest rows that a sorted column leaves to look at. `None` if there is no such column.
-    fn narrow(
-        &mut self,
-        predicate: Predicate,
-        table: &PredicateRows,
-        pattern: &[Option<TermId>],
-    ) -> Option<Vec<RowPlace>> {
-        let mut fewest: Option<Vec<RowPlace>> = None;
-        for (position, &wanted) in pattern.iter().enumerate() {
-            let Some(term) = wanted else { continue };
-            let column = self.columns.entry((predicate, position)).or_default();
-            column.count_scan(table, position);
-            if let Some(group) = column.group(term)
-                && fewest
-                    .as_ref()
-                    .is_none_or(|fewest| group.len() < fewest.len())
-            {
-                fewest = Some(group.iter().map(|entry| entry.place).collect());
-            }
-        }
-        fewest
-    }
-}
-
-/// The relations of one predicate, by worker.
-struct PredicateRows<'s>(Vec<&'s Relation>);
-
-/// Where a row of a table is.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct RowPlace {
-    worker: u32,
-    number: u32,
-}
-
-impl<'s> PredicateRows<'s> {
-    fn places(&self) -> impl Iterator<Item = RowPlace> {
-        (0..).zip(&self.0).flat_map(|(worker, relation)| {
-            (0..relation.len() as u32).map(move |number| RowPlace { worker, number })
-        })
-    }
-
-    fn terms(&self, place: RowPlace) -> &'s [TermId] {
-        self.0[place.worker as usize].row(place.number as usize)
-    }
-
-    fn row(&self, place: RowPlace) -> RankedRow<'s> {
-        RankedRow {
-            rank: self.0[place.worker as usize].rank(place.number as usize),
-            terms: self.terms(place),
-        }
-    }
-}
-
-#[derive(Default)]
-struct ColumnIndex {
-    scans: usize,
-    sorted: Option<Vec<IndexEntry>>,
-}
-
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct IndexEntry {
-    term: TermId,
-    place: RowPlace,
-}
-
-impl ColumnIndex {
-    /// Sorts the column once that has been worth it.
-    fn count_scan(&mut self, table: &PredicateRows, position: usize) {
-        self.scans += 1;
-        if self.scans == SCANS_BEFORE_INDEX {
-            let entry = |place| IndexEntry {
-                term: table.terms(place)[position],
-                place,
-            };
-            let mut entries: Vec<IndexEntry> = table.places().map(entry).collect();
-            entries.sort_unstable();
-            self.sorted = Some(entries);
-        }
-    }
-
-    /// The entries with this term, if the column is sorted.
-    fn group(&self, term: TermId) -> Option<&[IndexEntry]> {
-        let sorted = self.sorted.as_ref()?;
-        let start = sorted.partition_point(|entry| entry.term < term);
-        let end = sorted.partition_point(|entry| entry.term <= term);
-        Some(&sorted[start..end])
     }
 }

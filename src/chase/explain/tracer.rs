@@ -80,11 +80,8 @@ impl<'s> Tracer<'s> {
     pub fn start_at(&mut self, goal: &GroundAtom) -> Option<Rank> {
         let chased = self.chased;
         let round = chased.last_round();
-        if goal
-            .terms
-            .iter()
-            .any(|&term| chased.name_in(term, round) != term)
-        {
+        let is_outdated = |&term: &TermId| chased.name_in(term, round) != term;
+        if goal.terms.iter().any(is_outdated) {
             return None;
         }
         let leaders = goal.terms.iter().map(|&term| chased.leader_in(term, round));
@@ -100,16 +97,12 @@ impl<'s> Tracer<'s> {
     /// that was.
     fn require(&mut self, atom: GroundAtom, round: Rank) -> Option<Rank> {
         let chased = self.chased;
-        let forerunner = self
-            .merging
-            .as_mut()
-            .and_then(|merging| merging.forerunner(&atom, round));
+        let merging = self.merging.as_mut();
+        let forerunner = merging.and_then(|merging| merging.forerunner(&atom, round));
         let wanted = atom.terms.clone();
         // A row that a merge has rewritten is always later than its forerunner.
-        let itself = self
-            .lookback
-            .rank(&atom)
-            .map(|rank| RankedAtom { rank, atom });
+        let rank = self.lookback.rank(&atom);
+        let itself = rank.map(|rank| RankedAtom { rank, atom });
         let made = forerunner.into_iter().chain(itself).min()?;
         for (&then, &now) in made.atom.terms.iter().zip(&wanted) {
             let names = [chased.name_in(then, made.rank), chased.name_in(now, round)];
@@ -137,20 +130,20 @@ impl<'s> Tracer<'s> {
             if produced.contains(&ancestor) {
                 continue;
             }
-            let trigger = self.producer(&ancestor, budget)?;
+            let found = self.producer(&ancestor, budget);
+            let Some(trigger) = found.map_err(|Halt| stopped(budget))? else {
+                let fact = chased.fact(&ancestor.atom);
+                let message = format!("found no trigger that produces {fact}");
+                return Err(Error::Failed(message));
+            };
             let rule = &chased.job.rules()[trigger.rule];
-            for atom in &rule.head {
-                let atom = trigger.binding.ground(atom, chased.symbols);
-                produced.insert(RankedAtom {
-                    rank: trigger.rank,
-                    atom,
-                });
+            let rank = trigger.rank;
+            let image = |atom| trigger.binding.ground(atom, chased.symbols);
+            for atom in rule.head.iter().map(image) {
+                produced.insert(RankedAtom { rank, atom });
             }
-            for atom in &rule.body {
-                self.require(
-                    trigger.binding.ground(atom, chased.symbols),
-                    trigger.rank - 1,
-                );
+            for atom in rule.body.iter().map(image) {
+                self.require(atom, rank - 1);
             }
             let step = self.step(&trigger);
             steps.insert(trigger, step);
@@ -187,7 +180,7 @@ impl<'s> Tracer<'s> {
         let rule = &rules[id];
         let mut start = PartialBinding::empty(rule.variables);
         for (side, image) in equality.terms().into_iter().zip(equation.sides) {
-            start.fits(side, image, chased.symbols);
+            start.fits(&[side], &[image], chased.symbols);
         }
         let name = |term: TermId| chased.name_in(term, round - 1);
         let terms = equation.sides.map(|side| chased.spelled(name(side)));
@@ -221,26 +214,12 @@ impl<'s> Tracer<'s> {
         &mut self,
         derived: &RankedAtom,
         budget: &mut Budget,
-    ) -> Result<TracedTrigger, Error> {
-        let found = self.find_producer(derived, budget);
-        found.map_err(|Halt| stopped(budget))?.ok_or_else(|| {
-            let fact = self.chased.fact(&derived.atom);
-            Error::Failed(format!("found no trigger that produces {fact}"))
-        })
-    }
-
-    fn find_producer(
-        &mut self,
-        derived: &RankedAtom,
-        budget: &mut Budget,
     ) -> Result<Option<TracedTrigger>, Halt> {
         let &RankedAtom { rank, ref atom } = derived;
         let rules = self.chased.job.rules();
         // An atom with a null of its own rank can only come from the trigger that made the null.
-        let mut makers = atom
-            .terms
-            .iter()
-            .filter_map(|&term| self.triggers.maker(term));
+        let terms = atom.terms.iter();
+        let mut makers = terms.filter_map(|&term| self.triggers.maker(term));
         let maker = makers.find(|trigger| trigger.rank == rank);
 
         for &(id, position) in rules.writers(atom.predicate) {
@@ -248,12 +227,10 @@ impl<'s> Tracer<'s> {
                 continue;
             }
             let rule = &rules[id];
-            let head = &rule.head[position];
-            let Some(of_head) =
-                PartialBinding::empty(rule.variables).mapping(head, atom, self.chased.symbols)
-            else {
+            let mut of_head = PartialBinding::empty(rule.variables);
+            if !of_head.fits(&rule.head[position].terms, &atom.terms, self.chased.symbols) {
                 continue;
-            };
+            }
             // Any Datalog trigger will do, but an existential one must have been applied.
             let starts = if rule.is_datalog() {
                 vec![of_head]

@@ -6,7 +6,7 @@ use super::binding::PartialBinding;
 use super::chased::Chased;
 use crate::chase::job::Engine;
 use crate::dataflow::{Applied, Shard, TermId};
-use crate::logic::{Rank, Rule, RuleId, RuleSet};
+use crate::logic::{Rank, RuleId, RuleSet};
 
 pub(super) struct TriggerFinder<'s> {
     rules: &'s RuleSet,
@@ -53,43 +53,31 @@ impl<'s> TriggerFinder<'s> {
         rule: RuleId,
         rank: Rank,
     ) -> Vec<PartialBinding> {
-        let of_rule = self.by_rule.entry(rule).or_insert_with(|| {
+        self.by_rule.entry(rule).or_insert_with(|| {
             let all = self.applied.iter().copied();
             let mut of_rule: Vec<Applied> = all.filter(|trigger| trigger.rule == rule).collect();
             of_rule.sort_by_key(|trigger| trigger.rank);
             of_rule
         });
+        let of_rule = &self.by_rule[&rule];
         let first = of_rule.partition_point(|trigger| trigger.rank < rank);
         of_rule[first..]
             .iter()
             .take_while(|trigger| trigger.rank == rank)
-            .filter_map(|trigger| extend(binding, trigger, &self.rules[rule], self.engine))
+            .filter_map(|trigger| self.extension(binding, trigger))
             .collect()
     }
 
-    /// Extends `binding` by this trigger, if they agree.
+    /// Extends `binding` by this trigger's key and its nulls, if they agree. The log has no more of it.
     pub fn extension(&self, binding: &PartialBinding, trigger: &Applied) -> Option<PartialBinding> {
-        extend(binding, trigger, &self.rules[trigger.rule], self.engine)
+        let key = trigger.key.iter().copied().enumerate();
+        let nulls = (0..).map(|places| later(self.engine, trigger.first_null, places));
+        let rule = &self.rules[trigger.rule];
+        let mut images = key.chain((rule.universal..rule.variables).zip(nulls));
+        let mut extended = binding.clone();
+        let agrees = images.all(|(variable, image)| extended.agrees_or_binds(variable, image));
+        agrees.then_some(extended)
     }
-}
-
-/// Adds a trigger's key and its nulls. The log has no more of it.
-fn extend(
-    binding: &PartialBinding,
-    trigger: &Applied,
-    rule: &Rule,
-    engine: Engine,
-) -> Option<PartialBinding> {
-    let key = trigger.key.iter().copied().enumerate();
-    let nulls = (0..).map(|places| later(engine, trigger.first_null, places));
-    let existential = (rule.universal..rule.variables).zip(nulls);
-    let mut extended = binding.clone();
-    for (variable, image) in key.chain(existential) {
-        if !extended.agrees_or_binds(variable, image) {
-            return None;
-        }
-    }
-    Some(extended)
 }
 
 /// The dataflow gives out a sequence of nulls in each shard, and a derivation one in all.
