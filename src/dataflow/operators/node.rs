@@ -19,6 +19,8 @@ use crate::logic::{Comparator, RuleId};
 
 /// How far past its first open atom a plan may look.
 const WINDOW: usize = 8;
+/// The atoms of a tail. A longer one is likely to take more than a slice.
+const LONGEST_TAIL: usize = 5;
 
 /// The matched atoms are a prefix of the plan, and some of the window after it. The length of the
 /// prefix stands above one bit for each place of the window.
@@ -61,7 +63,7 @@ pub(super) enum Reach {
 /// One way to go on from a node: match one more atom, by the terms that are known.
 pub(super) struct Lookup {
     pub table: TableId,
-    pub route: Reach,
+    pub reach: Reach,
     pub key: SmallVec<[Slot; 4]>,
     /// The slot of each value column. Where one comes again, the terms must be equal.
     pub values: SmallVec<[Slot; 4]>,
@@ -113,22 +115,6 @@ pub(super) struct Tail {
     pub open: Vec<Slot>,
 }
 
-impl Tail {
-    /// A longer one is likely to take more than a slice.
-    const MOST_ATOMS: usize = 5;
-
-    fn new(plan: &Plan, matched: Matched, live: &[Slot], variables: &Variables) -> Option<Tail> {
-        if plan.steps.len() > matched.first_open() + Tail::MOST_ATOMS {
-            return None;
-        }
-        let is_used = |slot: &Slot| variables.uses[slot.index()] > 0;
-        let joining: Vec<Slot> = live.iter().copied().filter(is_used).collect();
-        let outputs = (0..variables.outputs).map(Slot::new);
-        let open: Vec<Slot> = outputs.filter(|&slot| !variables.is_known(slot)).collect();
-        (joining.len() < live.len() && !open.is_empty()).then_some(Tail { joining, open })
-    }
-}
-
 #[derive(Default)]
 pub(super) struct Nodes(HashMap<(PlanId, Matched), Rc<PlanNode>>);
 
@@ -145,9 +131,12 @@ impl Nodes {
     }
 }
 
-/// What a node knows of each variable.
-struct Variables<'r> {
+/// A node that is being built, with what it knows of each variable.
+struct NodeBuilder<'r> {
+    shared: &'r Shared,
+    plan: &'r Plan,
     rule: &'r CompiledRule,
+    matched: Matched,
     is_bound: Vec<bool>,
     /// Occurrences in the open atoms.
     uses: Vec<usize>,
@@ -155,9 +144,13 @@ struct Variables<'r> {
     outputs: usize,
 }
 
-impl<'r> Variables<'r> {
-    fn new(plan: &Plan, rule: &'r CompiledRule, matched: Matched) -> Self {
-        let mut variables = Variables {
+impl<'r> NodeBuilder<'r> {
+    fn new(plan: &'r Plan, matched: Matched, shared: &'r Shared) -> Self {
+        let rule = shared.program.rule(plan.rule);
+        let mut builder = NodeBuilder {
+            shared,
+            plan,
+            matched,
             rule,
             is_bound: vec![false; rule.variables],
             uses: vec![0; rule.variables],
@@ -165,20 +158,20 @@ impl<'r> Variables<'r> {
         };
         // A piece starts from the key, and only has to exist.
         if plan.kind == PlanKind::Piece {
-            variables.is_bound[..rule.key].fill(true);
-            variables.outputs = 0;
+            builder.is_bound[..rule.key].fill(true);
+            builder.outputs = 0;
         }
         for position in 0..plan.steps.len() {
             let slots = plan.slots(rule, position).iter();
             for variable in slots.filter(|&&slot| rule.is_variable(slot)) {
                 if matched.has(position) {
-                    variables.is_bound[variable.index()] = true;
+                    builder.is_bound[variable.index()] = true;
                 } else {
-                    variables.uses[variable.index()] += 1;
+                    builder.uses[variable.index()] += 1;
                 }
             }
         }
-        variables
+        builder
     }
 
     fn bound(&self) -> impl Iterator<Item = Slot> {
@@ -195,6 +188,100 @@ impl<'r> Variables<'r> {
     fn is_needed(&self, variable: Slot, apart_from: usize) -> bool {
         variable.index() < self.outputs || self.uses[variable.index()] > apart_from
     }
+
+    fn tail(&self, live: &[Slot]) -> Option<Tail> {
+        if self.plan.steps.len() > self.matched.first_open() + LONGEST_TAIL {
+            return None;
+        }
+        let is_used = |slot: &Slot| self.uses[slot.index()] > 0;
+        let joining: Vec<Slot> = live.iter().copied().filter(is_used).collect();
+        let outputs = (0..self.outputs).map(Slot::new);
+        let open: Vec<Slot> = outputs.filter(|&slot| !self.is_known(slot)).collect();
+        (joining.len() < live.len() && !open.is_empty()).then_some(Tail { joining, open })
+    }
+
+    /// `None` unless the step is a test whose variables are bound.
+    fn gate(&self, position: usize, store: &mut Store) -> Option<Gate> {
+        let PlanStep::Test(number) = self.plan.steps[position] else {
+            return None;
+        };
+        let test = &self.rule.tests[usize::from(number)];
+        if !test.slots().iter().all(|&slot| self.is_known(slot)) {
+            return None;
+        }
+        let condition = match *test {
+            MatchTest::Compare(comparator, sides) => Condition::Compare(comparator, sides),
+            MatchTest::Absent(_) => Condition::Absent(self.lookup(position, store)),
+        };
+        Some(Gate {
+            condition,
+            after: self.matched.with(position),
+            next: OnceCell::new(),
+        })
+    }
+
+    fn lookup(&self, position: usize, store: &mut Store) -> Lookup {
+        let atom = self.plan.atom(self.rule, position);
+        let mut key = SmallVec::new();
+        let mut key_columns = Columns::new();
+        let mut values = SmallVec::new();
+        let mut value_columns = Columns::new();
+        let mut is_filter = true;
+        let mut has_repeats = false;
+        for (column, &slot) in (0..).zip(&atom.slots) {
+            if self.is_known(slot) {
+                key.push(slot);
+                key_columns.push(column);
+                continue;
+            }
+            let own_uses = atom.slots.iter().filter(|&&other| other == slot).count();
+            let is_needed = self.is_needed(slot, own_uses);
+            if is_needed || own_uses > 1 {
+                has_repeats |= own_uses > 1;
+                values.push(slot);
+                value_columns.push(column);
+            }
+            is_filter &= !is_needed;
+        }
+        let (table, reach) = self.nearest_copy(atom);
+        Lookup {
+            table,
+            reach,
+            is_whole: key.len() == atom.slots.len(),
+            key,
+            values,
+            has_repeats,
+            index: store.index_on(table, key_columns, value_columns, Prefixes::ByRank),
+            age: match self.plan.steps[position] {
+                PlanStep::Match(_, age) => age,
+                PlanStep::Test(_) => Age::Any,
+            },
+            is_filter,
+            after: self.matched.with(position),
+            next: OnceCell::new(),
+        }
+    }
+
+    /// The first table of the atom's predicate whose matches are all on one worker, or else its own.
+    fn nearest_copy(&self, atom: &Pattern) -> (TableId, Reach) {
+        for &Keeper { table, placement } in &self.shared.program.home(atom.predicate).keepers {
+            let reach = match placement {
+                _ if self.shared.peers == 1 => Reach::Here,
+                _ if self.shared.program.table(table).may_spread() => Reach::HereWhileFew,
+                Placement::Replicated => Reach::Here,
+                Placement::First => Reach::First,
+                Placement::Column(column) => {
+                    let slot = atom.slots[usize::from(column)];
+                    if !self.is_known(slot) {
+                        continue;
+                    }
+                    Reach::Owner(slot)
+                }
+            };
+            return (table, reach);
+        }
+        (TableId::of(atom.predicate), Reach::Everywhere)
+    }
 }
 
 impl PlanNode {
@@ -205,25 +292,21 @@ impl PlanNode {
 
     fn new(id: PlanId, matched: Matched, shared: &Shared, store: &mut Store) -> PlanNode {
         let plan = shared.program.plan(id);
-        let variables = Variables::new(plan, shared.program.rule(plan.rule), matched);
-        let live: Vec<Slot> = variables
-            .bound()
-            .filter(|&slot| variables.is_needed(slot, 0))
-            .collect();
-        let has_dropped = live.len() < variables.bound().count();
+        let builder = NodeBuilder::new(plan, matched, shared);
+        let is_live = |&slot: &Slot| builder.is_needed(slot, 0);
+        let live: Vec<Slot> = builder.bound().filter(is_live).collect();
+        let has_dropped = live.len() < builder.bound().count();
         let may_repeat = has_dropped && matched != Matched::prefix(0);
 
         let window = matched.first_open()..plan.steps.len().min(matched.first_open() + WINDOW);
         let open = window.filter(|&position| !matched.has(position));
         let gate = open
             .clone()
-            .find_map(|position| Gate::new(plan, position, matched, &variables, shared, store));
+            .find_map(|position| builder.gate(position, store));
         let mut lookups = Vec::new();
         for position in open {
             if gate.is_none() && matches!(plan.steps[position], PlanStep::Match(..)) {
-                lookups.push(Lookup::new(
-                    plan, position, matched, &variables, shared, store,
-                ));
+                lookups.push(builder.lookup(position, store));
             }
         }
         keep_worthwhile(&mut lookups, shared);
@@ -231,13 +314,11 @@ impl PlanNode {
             plan: id,
             rule: plan.rule,
             matched,
-            tail: Tail::new(plan, matched, &live, &variables),
+            tail: builder.tail(&live),
             live,
             lookups,
             gate: gate.map(Box::new),
-            is_settled: variables.is_bound[..variables.outputs]
-                .iter()
-                .all(|&is_bound| is_bound),
+            is_settled: !builder.is_bound[..builder.outputs].contains(&false),
             expanded: may_repeat.then(|| RefCell::new(RowSet::new(0))),
         }
     }
@@ -251,121 +332,13 @@ fn keep_worthwhile(lookups: &mut Vec<Lookup>, shared: &Shared) {
         lookups.retain(|lookup| !lookup.key.is_empty() || lookup.is_filter || is_small(lookup));
     }
     // A filter goes before any choice, unless it needs all workers. Those are weighed last.
-    let is_everywhere = |lookup: &Lookup| lookup.route == Reach::Everywhere;
-    lookups.sort_by_key(|lookup| {
-        (
-            is_everywhere(lookup),
-            !lookup.is_filter,
-            lookup.route > Reach::HereWhileFew,
-        )
-    });
+    let is_everywhere = |lookup: &Lookup| lookup.reach == Reach::Everywhere;
+    let is_far = |lookup: &Lookup| lookup.reach > Reach::HereWhileFew;
+    lookups.sort_by_key(|lookup| (is_everywhere(lookup), !lookup.is_filter, is_far(lookup)));
     if lookups
         .first()
         .is_some_and(|first| first.is_filter && !is_everywhere(first))
     {
         lookups.truncate(1);
     }
-}
-
-impl Gate {
-    /// `None` unless the step is a test whose variables are bound.
-    fn new(
-        plan: &Plan,
-        position: usize,
-        matched: Matched,
-        variables: &Variables,
-        shared: &Shared,
-        store: &mut Store,
-    ) -> Option<Gate> {
-        let PlanStep::Test(number) = plan.steps[position] else {
-            return None;
-        };
-        let test = &variables.rule.tests[usize::from(number)];
-        if !test.slots().iter().all(|&slot| variables.is_known(slot)) {
-            return None;
-        }
-        let condition = match *test {
-            MatchTest::Compare(comparator, sides) => Condition::Compare(comparator, sides),
-            MatchTest::Absent(_) => Condition::Absent(Lookup::new(
-                plan, position, matched, variables, shared, store,
-            )),
-        };
-        Some(Gate {
-            condition,
-            after: matched.with(position),
-            next: OnceCell::new(),
-        })
-    }
-}
-
-impl Lookup {
-    fn new(
-        plan: &Plan,
-        position: usize,
-        matched: Matched,
-        variables: &Variables,
-        shared: &Shared,
-        store: &mut Store,
-    ) -> Lookup {
-        let atom = plan.atom(variables.rule, position);
-        let mut key = SmallVec::new();
-        let mut key_columns = Columns::new();
-        let mut values = SmallVec::new();
-        let mut value_columns = Columns::new();
-        let mut is_filter = true;
-        let mut has_repeats = false;
-        for (column, &slot) in (0..).zip(&atom.slots) {
-            if variables.is_known(slot) {
-                key.push(slot);
-                key_columns.push(column);
-                continue;
-            }
-            let own_uses = atom.slots.iter().filter(|&&other| other == slot).count();
-            let is_needed = variables.is_needed(slot, own_uses);
-            if is_needed || own_uses > 1 {
-                has_repeats |= own_uses > 1;
-                values.push(slot);
-                value_columns.push(column);
-            }
-            is_filter &= !is_needed;
-        }
-        let (table, route) = nearest_copy(atom, variables, shared);
-        Lookup {
-            table,
-            route,
-            is_whole: key.len() == atom.slots.len(),
-            key,
-            values,
-            has_repeats,
-            index: store.index_on(table, key_columns, value_columns, Prefixes::ByRank),
-            age: match plan.steps[position] {
-                PlanStep::Match(_, age) => age,
-                PlanStep::Test(_) => Age::Any,
-            },
-            is_filter,
-            after: matched.with(position),
-            next: OnceCell::new(),
-        }
-    }
-}
-
-/// The first table of the atom's predicate whose matches are all on one worker, or else its own.
-fn nearest_copy(atom: &Pattern, variables: &Variables, shared: &Shared) -> (TableId, Reach) {
-    for &Keeper { table, placement } in &shared.program.home(atom.predicate).keepers {
-        let route = match placement {
-            _ if shared.peers == 1 => Reach::Here,
-            _ if shared.program.table(table).may_spread() => Reach::HereWhileFew,
-            Placement::Replicated => Reach::Here,
-            Placement::First => Reach::First,
-            Placement::Column(column) => {
-                let slot = atom.slots[usize::from(column)];
-                if !variables.is_known(slot) {
-                    continue;
-                }
-                Reach::Owner(slot)
-            }
-        };
-        return (table, route);
-    }
-    (TableId::of(atom.predicate), Reach::Everywhere)
 }

@@ -23,6 +23,12 @@ pub(crate) enum PieceFinding {
 }
 
 impl Walk<'_> {
+    #[inline]
+    pub(super) fn node(&mut self, plan: PlanId, matched: Matched) -> Rc<PlanNode> {
+        let nodes = &mut self.walker.nodes;
+        nodes.get(plan, matched, self.shared, self.store)
+    }
+
     /// Where a plan starts, after its driver if it has one.
     #[inline]
     pub fn root(&mut self, plan: PlanId) -> Rc<PlanNode> {
@@ -63,16 +69,13 @@ impl Walk<'_> {
             let matches = self.look_up(goal, only);
             return matches.len() > 0 && self.expand(goal, Expansion::new(node, 0, matches));
         }
-        self.choose(
-            goal,
-            node,
-            WalkProgress {
-                counted: 0,
-                best: 0,
-                matches: usize::MAX,
-                tour: Tour::default(),
-            },
-        )
+        let progress = WalkProgress {
+            counted: 0,
+            best: 0,
+            matches: usize::MAX,
+            tour: Tour::default(),
+        };
+        self.choose(goal, node, progress)
     }
 
     /// Counts the matches of the node's lookups, and expands the one with the fewest. It stops
@@ -111,15 +114,8 @@ impl Walk<'_> {
                 if progress.matches <= FEW {
                     continue;
                 }
-                self.hop(
-                    goal,
-                    site,
-                    node,
-                    WalkProgress {
-                        counted: number,
-                        ..progress
-                    },
-                );
+                progress.counted = number;
+                self.hop(goal, site, node, progress);
                 return false;
             }
             let matches = self.look_up(goal, lookup);

@@ -15,7 +15,6 @@ const CHEAP: usize = 16;
 const MAX_EXPANDED: usize = 1 << 22;
 
 impl Walk<'_> {
-    /// Goes on with each match.
     pub(super) fn expand<G: WalkGoal>(&mut self, goal: &mut G, expansion: Expansion) -> bool {
         let Expansion {
             node,
@@ -24,11 +23,9 @@ impl Walk<'_> {
             first,
         } = expansion;
         let lookup = expansion.lookup();
-        let next = lookup.next.get_or_init(|| {
-            self.walker
-                .nodes
-                .get(node.plan, lookup.after, self.shared, self.store)
-        });
+        let next = lookup
+            .next
+            .get_or_init(|| self.node(node.plan, lookup.after));
         let is_cheap = matches.len() <= if next.is_last() { CHEAP } else { 1 };
         if G::SKIPS_REPEATS && first == 0 && !is_cheap && self.was_expanded(goal, node) {
             self.walker.is_unsure = true;
@@ -123,10 +120,7 @@ impl Walk<'_> {
         let mut expanded = expanded.borrow_mut();
         if expanded.len() == 0 {
             *expanded = RowSet::new(state.len());
-            let node = self
-                .walker
-                .nodes
-                .get(node.plan, node.matched, self.shared, self.store);
+            let node = self.node(node.plan, node.matched);
             self.walker.remembering.push(node);
         } else if expanded.len() == MAX_EXPANDED {
             expanded.clear();

@@ -23,10 +23,7 @@ impl Walk<'_> {
         if !holds {
             return false;
         }
-        let next = gate.next.get_or_init(|| {
-            let nodes = &mut self.walker.nodes;
-            nodes.get(node.plan, gate.after, self.shared, self.store)
-        });
+        let next = gate.next.get_or_init(|| self.node(node.plan, gate.after));
         self.visit(goal, next)
     }
 }

@@ -1,6 +1,6 @@
 //! Leaves the rest of a walk to another worker or a later slice, and takes it up there.
 
-use super::state::{Expansion, Hops, Walk, WalkGoal, Walker};
+use super::state::{Expansion, Hops, Walk, WalkGoal};
 use crate::dataflow::messages::{Suspended, Tour, Unpacker, WalkProgress};
 use crate::dataflow::operators::node::PlanNode;
 
@@ -13,23 +13,17 @@ impl Walk<'_> {
         node: &PlanNode,
         progress: WalkProgress,
     ) {
-        let Walker {
-            binding,
-            hops,
-            suspended,
-            is_unsure,
-            ..
-        } = &mut *self.walker;
-        *is_unsure = true;
+        let walker = &mut *self.walker;
+        walker.is_unsure = true;
         if !G::HOPS {
             return;
         }
         let words = if to == self.shared.me {
-            suspended
+            &mut walker.suspended
         } else {
-            hops.to(to)
+            walker.hops.to(to)
         };
-        let live = node.live.iter().map(|&slot| binding[slot]);
+        let live = node.live.iter().map(|&slot| walker.binding[slot]);
         Suspended::pack(node.plan, node.matched, progress, live, words);
         if let Some(check) = goal.head_check() {
             words.extend(check.words());
@@ -54,13 +48,9 @@ impl Walk<'_> {
     }
 
     pub fn resume<G: WalkGoal>(&mut self, goal: &mut G, walk: Suspended) {
-        let node = self
-            .walker
-            .nodes
-            .get(walk.plan, walk.matched, self.shared, self.store);
-        self.walker
-            .binding
-            .start(self.shared.program.rule(node.rule));
+        let node = self.node(walk.plan, walk.matched);
+        let rule = self.shared.program.rule(node.rule);
+        self.walker.binding.start(rule);
         for (&slot, &term) in node.live.iter().zip(walk.live) {
             self.walker.binding[slot] = term;
         }
@@ -71,14 +61,9 @@ impl Walk<'_> {
             self.choose(goal, &node, progress);
         } else {
             let matches = self.look_up(goal, &node.lookups[progress.best]);
-            let first = progress.matches;
-            self.expand(
-                goal,
-                Expansion {
-                    first,
-                    ..Expansion::new(&node, progress.best, matches)
-                },
-            );
+            let mut expansion = Expansion::new(&node, progress.best, matches);
+            expansion.first = progress.matches;
+            self.expand(goal, expansion);
         }
     }
 }

@@ -13,7 +13,7 @@ impl Walk<'_> {
     /// The worker that has the matches of a lookup, if one has them all.
     #[inline]
     pub fn site(&self, lookup: &Lookup) -> Option<usize> {
-        match lookup.route {
+        match lookup.reach {
             Reach::Here => Some(self.shared.me),
             Reach::HereWhileFew => {
                 let table = self.store.table(lookup.table);
