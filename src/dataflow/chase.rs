@@ -20,7 +20,7 @@ use super::compile::Program;
 use super::feed::Feed;
 use super::merged;
 use super::moment::Moment;
-use super::operators::{self, Cycle, RankTrace, Shared};
+use super::operators::{self, Cycle, JoinedRules, RankTrace, Shared};
 use super::outcome::Outcome;
 use super::relation::Block;
 use super::settings::{Progress, Settings};
@@ -41,17 +41,17 @@ fn build<'scope>(scope: Scope<'scope, Moment>, feed: &mut Feed, shared: &Rc<Shar
 
     // Equality rules reach their fixpoint before the other rules see those atoms.
     if shared.program.has_equalities() {
-        let matches = operators::join_equalities(layers.clone(), shared);
+        let matches = operators::join(layers.clone(), JoinedRules::Equalities, shared).direct;
         let merged = operators::merge(operators::equate(matches, shared), layers, shared);
         outputs.push(merged.rewritten);
         layers = merged.settled;
     }
 
     // Each match of a body that uses one of them is a trigger of rank i + 1.
-    let triggers = operators::join(layers, shared);
+    let triggers = operators::join(layers, JoinedRules::WithAtoms, shared);
 
     // A Datalog trigger has nothing to decide. The others are applied as the variant says.
-    outputs.push(triggers.datalog_output);
+    outputs.push(triggers.direct);
     if let Some(by_key) = triggers.by_key {
         outputs.push(operators::fire(by_key, shared));
     }

@@ -26,7 +26,7 @@ pub(super) use batches::{BatchInput, Batches};
 pub(super) use cycle::Cycle;
 pub(super) use equality::{equate::equate, merge::merge};
 pub(super) use fire::fire;
-pub(super) use join::{join, join_equalities};
+pub(super) use join::{JoinedRules, join};
 pub(super) use layers::{Layers, RankTrace, into_relations};
 pub(super) use ports::{Hold, ParcelOutput};
 pub(super) use restricted::restricted;

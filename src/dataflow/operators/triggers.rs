@@ -20,8 +20,8 @@ const RULE_MASK: u32 = (1 << RULE_BITS) - 1;
 
 /// Sends a trigger to the owner of its key.
 #[inline]
-pub(super) fn post(trigger: TriggerMessage, shared: &Shared, outbox: &mut Outbox) {
-    trigger.pack(outbox.to(shared.owners.of_hash(hash(trigger.key))));
+pub(super) fn post(rule: RuleId, key: &[TermId], shared: &Shared, outbox: &mut Outbox) {
+    TriggerMessage { rule, key }.pack(outbox.to(shared.owners.of_hash(hash(key))));
 }
 
 /// Triggers go by the shard of their key, then by their rule's priority, and then by bits of their
@@ -64,13 +64,9 @@ pub(super) struct Triggers {
 
 impl Triggers {
     pub fn new(shared: &Shared) -> Triggers {
-        let keys = shared
-            .program
-            .rules
-            .iter()
-            .map(|rule| RowSet::new(rule.key));
+        let rules = shared.program.rules.iter();
         Triggers {
-            keys: keys.collect(),
+            keys: rules.map(|rule| RowSet::new(rule.key)).collect(),
             fresh: Vec::new(),
         }
     }
@@ -144,12 +140,10 @@ impl Triggers {
             {
                 prefetch(first_term);
             }
-            let precedence = trigger.precedence;
-            queue.push(
-                precedence.shard(),
-                precedence.rule(program),
-                self.key(trigger, program),
-            );
+            let shard = u32::from(trigger.precedence.shard().0);
+            let rule = trigger.precedence.rule(program);
+            queue.words.push(shard << RULE_BITS | rule.0);
+            pack_terms(&mut queue.words, self.key(trigger, program));
         }
         queue
     }
@@ -158,17 +152,12 @@ impl Triggers {
 /// Triggers in their order, to be gone through once or more.
 #[derive(Default)]
 pub(super) struct Queue {
+    /// For each, its shard above its rule, and then its key.
     words: Vec<Word>,
     read: usize,
 }
 
 impl Queue {
-    #[inline]
-    fn push(&mut self, shard: Shard, rule: RuleId, key: &[TermId]) {
-        self.words.push(u32::from(shard.0) << RULE_BITS | rule.0);
-        pack_terms(&mut self.words, key);
-    }
-
     /// Loads the next trigger into the binding.
     #[inline]
     pub fn next<'s>(&mut self, shared: &'s Shared, binding: &mut Slots) -> Option<Loaded<'s>> {

@@ -16,10 +16,10 @@ use crate::logic::RuleId;
 
 /// The goal of a walk along a body, with what it has found.
 pub(super) struct BodyMatches {
-    pub atoms: Outbox,
+    /// As in [`TriggerStreams`](super::operator::TriggerStreams).
+    pub direct: Outbox,
     pub by_key: Outbox,
     pub candidates: Outbox,
-    pub equated: Outbox,
     pub tails: Tails,
 }
 
@@ -51,10 +51,9 @@ impl WalkGoal for Screen {
 impl BodyMatches {
     pub fn new(peers: usize) -> BodyMatches {
         BodyMatches {
-            atoms: Outbox::new(peers),
+            direct: Outbox::new(peers),
             by_key: Outbox::new(peers),
             candidates: Outbox::new(peers),
-            equated: Outbox::new(peers),
             tails: Tails::default(),
         }
     }
@@ -67,20 +66,11 @@ impl BodyMatches {
         walk.walker.spend(rule.outputs.len());
         let binding = &walk.walker.binding;
         match rule.action {
-            Action::Derive => shared.output(rule, binding, &mut self.atoms),
-            Action::Fire => {
-                post(
-                    TriggerMessage {
-                        rule: id,
-                        key: binding.key(rule),
-                    },
-                    shared,
-                    &mut self.by_key,
-                );
-            }
+            Action::Derive => shared.output(rule, binding, &mut self.direct),
+            Action::Fire => post(id, binding.key(rule), shared, &mut self.by_key),
             Action::Check => self.screen_at_rows(walk, id),
             Action::Equate | Action::Determine => {
-                equate::post(id, binding, shared, &mut self.equated);
+                equate::post(id, binding, shared, &mut self.direct);
             }
         }
     }
@@ -125,11 +115,7 @@ impl BodyMatches {
         }
         if !is_satisfied {
             let key = walk.walker.binding.key(rule);
-            post(
-                TriggerMessage { rule: id, key },
-                shared,
-                &mut self.candidates,
-            );
+            post(id, key, shared, &mut self.candidates);
         }
     }
 }

@@ -12,4 +12,5 @@ mod shortcuts;
 mod tails;
 mod work;
 
-pub(crate) use operator::{join, join_equalities};
+pub(crate) use operator::join;
+pub(crate) use work::JoinedRules;

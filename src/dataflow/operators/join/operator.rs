@@ -8,7 +8,7 @@ use timely::dataflow::operators::{ConnectLoop, Feedback, InputCapability};
 use timely::progress::operate::FrontierInterest;
 use timely::scheduling::Activator;
 
-use super::work::{Rules, Work};
+use super::work::{JoinedRules, Work};
 use crate::dataflow::compile::{Action, Plan};
 use crate::dataflow::ids::TableId;
 use crate::dataflow::moment::{Moment, Phase, moment, rank_of};
@@ -20,47 +20,20 @@ use crate::dataflow::parcel::{Parcel, Parcels, delivered};
 
 /// The triggers of each rank. Each edge costs time in every round, so only those in use are built.
 pub(crate) struct TriggerStreams<'scope> {
-    /// Those of Datalog rules are applied on the spot.
-    pub datalog_output: Parcels<'scope>,
+    /// The output of those that are applied on the spot: the atoms of Datalog rules, or the terms
+    /// that equality rules equate.
+    pub direct: Parcels<'scope>,
     /// Those that are applied unless one with their key was.
     pub by_key: Option<Parcels<'scope>>,
     /// Those that are applied unless their head is satisfied.
     pub candidates: Option<Parcels<'scope>>,
 }
 
-/// For all rules that have atoms in their heads.
-pub(crate) fn join<'scope>(layers: Layers<'scope>, shared: &Rc<Shared>) -> TriggerStreams<'scope> {
-    build(layers, Rules::WithAtoms, shared, |outputs, builder| {
-        let program = &shared.program;
-        TriggerStreams {
-            datalog_output: outputs.atoms.open(builder),
-            by_key: program
-                .has(Action::Fire)
-                .then(|| outputs.by_key.open(builder)),
-            candidates: program
-                .has(Action::Check)
-                .then(|| outputs.candidates.open(builder)),
-        }
-    })
-}
-
-/// The matches of the equality rules, within the round of the atoms.
-pub(crate) fn join_equalities<'scope>(
+pub(crate) fn join<'scope>(
     layers: Layers<'scope>,
+    rules: JoinedRules,
     shared: &Rc<Shared>,
-) -> Parcels<'scope> {
-    build(layers, Rules::Equalities, shared, |outputs, builder| {
-        outputs.equated.open(builder)
-    })
-}
-
-/// `open` builds the outputs that the rules need.
-fn build<'scope, Streams>(
-    layers: Layers<'scope>,
-    rules: Rules,
-    shared: &Rc<Shared>,
-    open: impl FnOnce(&mut Outputs, &mut OperatorBuilder<'scope, Moment>) -> Streams,
-) -> Streams {
+) -> TriggerStreams<'scope> {
     let scope = layers.scope();
     let feedback = may_hop(rules, shared).then(|| scope.feedback::<Parcel>(1));
     let (hop_loop, returned_hops) = feedback.unzip();
@@ -74,7 +47,12 @@ fn build<'scope, Streams>(
     }
 
     let mut outputs = Outputs::default();
-    let streams = open(&mut outputs, &mut builder);
+    let has = |action| rules == JoinedRules::WithAtoms && shared.program.has(action);
+    let streams = TriggerStreams {
+        direct: outputs.direct.open(&mut builder),
+        by_key: has(Action::Fire).then(|| outputs.by_key.open(&mut builder)),
+        candidates: has(Action::Check).then(|| outputs.candidates.open(&mut builder)),
+    };
     let hops = hop_loop.map(|handle| (outputs.hops.open(&mut builder), handle));
 
     let mut join = Join {
@@ -93,7 +71,7 @@ fn build<'scope, Streams>(
 }
 
 /// Whether some plan looks up rows that another worker may have.
-fn may_hop(rules: Rules, shared: &Shared) -> bool {
+fn may_hop(rules: JoinedRules, shared: &Shared) -> bool {
     let program = &shared.program;
     let looks_elsewhere = |plan: &Plan| {
         let mut atoms = plan
@@ -132,27 +110,20 @@ impl Port {
 /// All are held for as long as there is work.
 #[derive(Default)]
 struct Outputs {
-    atoms: Port,
+    direct: Port,
     by_key: Port,
     candidates: Port,
-    equated: Port,
     hops: Port,
 }
 
 impl Outputs {
-    fn all(&mut self) -> [&mut Port; 5] {
+    fn all(&mut self) -> [&mut Port; 4] {
         [
-            &mut self.atoms,
+            &mut self.direct,
             &mut self.by_key,
             &mut self.candidates,
-            &mut self.equated,
             &mut self.hops,
         ]
-    }
-
-    /// Each join has one of these two.
-    fn time(&self) -> Option<Moment> {
-        self.atoms.hold.time().or(self.equated.hold.time())
     }
 
     fn retain(&mut self, received: &InputCapability<Moment>) {
@@ -183,7 +154,7 @@ struct Join {
 impl Join {
     fn schedule(&mut self) {
         self.receive();
-        let Some(now) = self.outputs.time() else {
+        let Some(now) = self.outputs.direct.hold.time() else {
             return;
         };
         self.work.run_slice(rank_of(now), &self.shared);
@@ -213,15 +184,17 @@ impl Join {
     /// This is where a rank goes up by one: what the atoms of one rank set off belongs to the next.
     fn send(&mut self, now: Moment) {
         let next_rank = moment(rank_of(now) + 1, Phase::DERIVED);
+        let direct = match self.work.rules {
+            // Sent one moment early: the cycle adds one, so they arrive at `next_rank`.
+            JoinedRules::WithAtoms => next_rank - 1,
+            // These stay within the round of their atoms.
+            JoinedRules::Equalities => moment(rank_of(now), Phase::EQUATED),
+        };
         let found = &mut self.work.found;
-        // Sent one moment early: the cycle adds one, so they arrive at `next_rank`.
-        self.outputs.atoms.send(&mut found.atoms, next_rank - 1);
-        self.outputs.by_key.send(&mut found.by_key, next_rank);
-        self.outputs
-            .candidates
-            .send(&mut found.candidates, next_rank);
-        let equated = moment(rank_of(now), Phase::EQUATED);
-        self.outputs.equated.send(&mut found.equated, equated);
-        self.outputs.hops.send(&mut self.work.walker.hops, now);
+        let outputs = &mut self.outputs;
+        outputs.direct.send(&mut found.direct, direct);
+        outputs.by_key.send(&mut found.by_key, next_rank);
+        outputs.candidates.send(&mut found.candidates, next_rank);
+        outputs.hops.send(&mut self.work.walker.hops, now);
     }
 }

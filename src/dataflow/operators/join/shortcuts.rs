@@ -25,7 +25,7 @@ impl BodyMatches {
             terms: index.entries(start..start + count),
         };
         let rule = walk.shared.program.rule(expansion.node.rule);
-        if !derive_each(walk, rule, images, &mut self.atoms) {
+        if !derive_each(walk, rule, images, &mut self.direct) {
             return 0;
         }
         walk.walker.spend(count);
@@ -51,7 +51,7 @@ impl BodyMatches {
         };
         let id = expansion.node.rule;
         walk.walker.spend(terms.len());
-        if !derive_each(walk, walk.shared.program.rule(id), images, &mut self.atoms) {
+        if !derive_each(walk, walk.shared.program.rule(id), images, &mut self.direct) {
             // Acting on a match needs all of `self`.
             let terms = terms.to_vec();
             for row in terms.chunks(tail.open.len()) {

@@ -14,14 +14,14 @@ const MAX_SCANS: usize = 8;
 
 /// The rules that a join matches.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Rules {
+pub(crate) enum JoinedRules {
     WithAtoms,
     Equalities,
 }
 
-impl Rules {
+impl JoinedRules {
     pub fn include(self, plan: &Plan, program: &Program) -> bool {
-        program.rule(plan.rule).action.is_equality() == (self == Rules::Equalities)
+        program.rule(plan.rule).action.is_equality() == (self == JoinedRules::Equalities)
     }
 }
 
@@ -30,12 +30,12 @@ pub(super) struct Work {
     pub walker: Walker,
     pub found: BodyMatches,
     pub hops: Hops,
-    rules: Rules,
+    pub rules: JoinedRules,
     drives: Vec<Drive>,
 }
 
 impl Work {
-    pub fn new(rules: Rules, shared: &Shared) -> Work {
+    pub fn new(rules: JoinedRules, shared: &Shared) -> Work {
         Work {
             walker: Walker::new(shared),
             found: BodyMatches::new(shared.peers),
@@ -93,9 +93,8 @@ impl Work {
             match JoinHop::unpack(unread, &shared.program) {
                 JoinHop::Resume(suspended) => walk.resume(&mut self.found, suspended),
                 JoinHop::Screen(trigger) => {
-                    walk.walker
-                        .binding
-                        .start_with_key(shared.program.rule(trigger.rule), trigger.key);
+                    let rule = shared.program.rule(trigger.rule);
+                    walk.walker.binding.start_with_key(rule, trigger.key);
                     self.found.screen(walk, trigger.rule);
                 }
             }
