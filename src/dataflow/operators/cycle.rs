@@ -11,7 +11,7 @@ use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 use timely::progress::Antichain;
 use timely::progress::operate::FrontierInterest;
 
-use super::ports::{InputPort, ParcelOutput};
+use super::ports::ParcelOutput;
 use crate::dataflow::moment::Moment;
 use crate::dataflow::parcel::{Parcel, Parcels};
 
@@ -19,59 +19,40 @@ use crate::dataflow::parcel::{Parcel, Parcels};
 pub(crate) struct Cycle<'scope> {
     builder: OperatorBuilder<'scope, Moment>,
     output: ParcelOutput,
-    inputs: Vec<DelayedInput>,
-}
-
-struct DelayedInput {
-    input: InputPort<Parcel, Pipeline>,
-    delay: Moment,
 }
 
 impl<'scope> Cycle<'scope> {
     pub fn new(scope: Scope<'scope, Moment>) -> (Self, Collection<'scope, Moment, Parcel>) {
         let mut builder = OperatorBuilder::new("Cycle".to_owned(), scope);
         let (output, atoms) = builder.new_output();
-        (
-            Cycle {
-                builder,
-                output,
-                inputs: Vec::new(),
-            },
-            Collection::new(atoms),
-        )
+        let cycle = Cycle { builder, output };
+        (cycle, Collection::new(atoms))
     }
 
-    pub fn close(mut self, facts: Parcels<'scope>, derived: Vec<Parcels<'scope>>) {
-        self.connect(facts, 0);
-        for stream in derived {
-            self.connect(stream, 1);
-        }
+    pub fn close(self, facts: Parcels<'scope>, derived: Vec<Parcels<'scope>>) {
         let Cycle {
-            builder,
+            mut builder,
             mut output,
-            mut inputs,
         } = self;
-        builder.build(move |_| move |_| pass_on(&mut inputs, &mut output));
-    }
-
-    fn connect(&mut self, stream: Parcels<'scope>, delay: Moment) {
-        let connection = [(self.output.output_index(), Antichain::from_elem(delay))];
-        let input = self
-            .builder
-            .new_input_connection(stream, Pipeline, connection);
-        self.builder
-            .set_notify_for(self.inputs.len(), FrontierInterest::Never);
-        self.inputs.push(DelayedInput { input, delay });
-    }
-}
-
-fn pass_on(inputs: &mut [DelayedInput], output: &mut ParcelOutput) {
-    let port = output.output_index();
-    let mut session = output.activate();
-    for DelayedInput { input, delay } in inputs {
-        input.for_each(|capability, parcel| {
-            let mut parcel = std::mem::take(parcel).results_in(delay);
-            session.give(&capability.delayed(&parcel.time, port), &mut parcel);
+        let port = output.output_index();
+        let derived = derived.into_iter().map(|stream| (stream, 1));
+        let mut inputs = Vec::new();
+        for (stream, delay) in [(facts, 0)].into_iter().chain(derived) {
+            let connection = [(port, Antichain::from_elem(delay))];
+            let input = builder.new_input_connection(stream, Pipeline, connection);
+            builder.set_notify_for(inputs.len(), FrontierInterest::Never);
+            inputs.push((input, delay));
+        }
+        builder.build(move |_| {
+            move |_| {
+                let mut session = output.activate();
+                for (input, delay) in &mut inputs {
+                    input.for_each(|capability, parcel| {
+                        let mut parcel = std::mem::take(parcel).results_in(delay);
+                        session.give(&capability.delayed(&parcel.time, port), &mut parcel);
+                    });
+                }
+            }
         });
     }
 }

@@ -10,7 +10,7 @@ use crate::dataflow::binding::Slots;
 use crate::dataflow::compile::Action;
 use crate::dataflow::messages::{EqualityMatch, Unpacker, Word, pack_equation};
 use crate::dataflow::moment::{Moment, rank_of};
-use crate::dataflow::operators::ports::{Hold, ParcelInput, ParcelOutput};
+use crate::dataflow::operators::ports::Hold;
 use crate::dataflow::operators::sending::with_row;
 use crate::dataflow::operators::shared::Shared;
 use crate::dataflow::outbox::Outbox;
@@ -38,47 +38,29 @@ pub(crate) fn post(id: RuleId, binding: &Slots, shared: &Shared, outbox: &mut Ou
 /// Returns the equations of each round, at every worker.
 pub(crate) fn equate<'scope>(matches: Parcels<'scope>, shared: &Rc<Shared>) -> Parcels<'scope> {
     let mut builder = OperatorBuilder::new("Equate".to_owned(), matches.scope());
-    let input = builder.new_input(matches, delivered());
-    let (output, equations) = builder.new_output();
-    let mut equate = Equate {
-        shared: shared.clone(),
-        input,
-        output,
-        hold: Hold::default(),
-        found: Equated::new(shared),
-        outbox: Outbox::new(shared.peers),
-    };
-    builder.build(move |_| move |frontiers| equate.schedule(&frontiers[0]));
-    equations
-}
-
-struct Equate {
-    shared: Rc<Shared>,
-    input: ParcelInput,
-    output: ParcelOutput,
-    /// From a round's first match that asks for an equation, until all are in.
-    hold: Hold,
-    found: Equated,
-    outbox: Outbox,
-}
-
-impl Equate {
-    fn schedule(&mut self, matches_to_come: &MutableAntichain<Moment>) {
-        let shared = &*self.shared;
-        self.input.for_each(|capability, parcel| {
+    let mut input = builder.new_input(matches, delivered());
+    let (mut output, stream) = builder.new_output();
+    // From a round's first match that asks for an equation, until all are in.
+    let mut hold = Hold::default();
+    let mut found = Equated::new(shared);
+    let mut outbox = Outbox::new(shared.peers);
+    let shared = shared.clone();
+    let schedule = move |matches_to_come: &[MutableAntichain<Moment>]| {
+        let shared = &*shared;
+        input.for_each(|capability, parcel| {
             let words = std::mem::take(&mut parcel.words);
             if !shared.gives_up(rank_of(parcel.time) + 1) {
-                self.found.receive(&words, shared);
+                found.receive(&words, shared);
             }
-            if !self.found.is_empty() {
-                self.hold.retain(&capability, &self.output);
+            if !found.is_empty() {
+                hold.retain(&capability, &output);
             }
         });
-        let Some(time) = self.hold.time() else { return };
-        if matches_to_come.less_equal(&time) {
+        let Some(time) = hold.time() else { return };
+        if matches_to_come[0].less_equal(&time) {
             return;
         }
-        let mut equations = self.found.take_equations(shared);
+        let mut equations = found.take_equations(shared);
         // Each worker gets them all, and they are copied twice on the way.
         shared.has_room_for(3 * shared.peers * size_of_val(&*equations));
         if shared.gives_up(rank_of(time) + 1) {
@@ -86,12 +68,14 @@ impl Equate {
         }
         for equation in equations {
             for worker in 0..shared.peers {
-                pack_equation(equation, self.outbox.to(worker));
+                pack_equation(equation, outbox.to(worker));
             }
         }
-        self.hold.send(&mut self.outbox, &mut self.output, time);
-        self.hold.release();
-    }
+        hold.send(&mut outbox, &mut output, time);
+        hold.release();
+    };
+    builder.build(move |_| schedule);
+    stream
 }
 
 struct Equated {

@@ -13,7 +13,7 @@ use timely::progress::Antichain;
 use timely::progress::frontier::MutableAntichain;
 
 use super::forest::thin;
-use super::occurrences::RowsByTerm;
+use super::occurrences::RowsByNull;
 use crate::dataflow::compile::Action;
 use crate::dataflow::ids::TableId;
 use crate::dataflow::messages::{Unpacker, unpack_equation};
@@ -63,7 +63,7 @@ pub(crate) fn merge<'scope>(
         round: 0,
         equations: Vec::new(),
         withheld: BTreeMap::new(),
-        occurrences: RowsByTerm::default(),
+        occurrences: RowsByNull::default(),
         outbox: Outbox::new(shared.peers),
     };
     builder.build(move |_| move |frontiers| merge.schedule(frontiers));
@@ -84,7 +84,7 @@ struct MergeOperator {
     round: Rank,
     equations: Vec<Equation>,
     withheld: BTreeMap<TableId, Range<usize>>,
-    occurrences: RowsByTerm,
+    occurrences: RowsByNull,
     outbox: Outbox,
 }
 

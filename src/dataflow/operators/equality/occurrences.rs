@@ -11,15 +11,15 @@ use crate::limits::{Budget, Halt};
 
 /// Rows are only noted as they come, and read at the next merge. A chase without one pays nothing.
 #[derive(Default)]
-pub(super) struct RowsByTerm {
+pub(super) struct RowsByNull {
     unread: Vec<(TableId, Range<usize>)>,
     /// For each null, its last entry.
     last: TermMap<Option<EntryNumber>>,
-    entries: Vec<RowLink>,
+    entries: Vec<NullEntry>,
 }
 
 #[derive(Clone, Copy)]
-struct RowLink {
+struct NullEntry {
     table: TableId,
     row: u32,
     /// Of the same null.
@@ -29,7 +29,7 @@ struct RowLink {
 /// From 1.
 type EntryNumber = NonZeroUsize;
 
-impl RowsByTerm {
+impl RowsByNull {
     pub fn note(&mut self, table: TableId, rows: Range<usize>) {
         self.unread.push((table, rows));
     }
@@ -46,7 +46,7 @@ impl RowsByTerm {
                 let terms = store.table(table).rows.row(row).iter();
                 for &null in terms.filter(|&&term| values.is_null(term)) {
                     let number = EntryNumber::new(self.entries.len() + 1);
-                    self.entries.push(RowLink {
+                    self.entries.push(NullEntry {
                         table,
                         row: row as u32,
                         previous: std::mem::replace(self.last.get_mut(null), number),

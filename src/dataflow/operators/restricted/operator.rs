@@ -9,12 +9,17 @@ use timely::progress::Antichain;
 use timely::progress::frontier::MutableAntichain;
 use timely::scheduling::Activator;
 
-use super::round::{RestrictedRound, RoundPhase};
+use super::round::{RestrictedRound, RoundStep};
 use crate::dataflow::moment::{Moment, Phase, moment, rank_of};
 use crate::dataflow::operators::layers::{LayerInput, Layers};
 use crate::dataflow::operators::ports::{Hold, ParcelInput, ParcelOutput};
 use crate::dataflow::operators::shared::Shared;
 use crate::dataflow::parcel::{Parcel, Parcels, delivered};
+
+// The numbers of the inputs, and so of their frontiers.
+const CANDIDATES: usize = 0;
+const FROM_PEERS: usize = 1;
+const ATOMS: usize = 2;
 
 /// Returns the output of the candidates that are applied.
 pub(crate) fn restricted<'scope>(
@@ -31,7 +36,7 @@ pub(crate) fn restricted<'scope>(
     let mut operator = Restricted {
         shared: shared.clone(),
         activator: scope.activator_for(builder.operator_info().address),
-        // In the order of `ToCome::new`.
+        // In the order of `CANDIDATES`, `FROM_PEERS` and `ATOMS`.
         candidates: builder.new_input(candidates, delivered()),
         from_peers: builder.new_input_connection(from_peers, delivered(), only_to_peers),
         layers: builder.new_input_connection(ranks.clone(), Pipeline, []),
@@ -42,26 +47,9 @@ pub(crate) fn restricted<'scope>(
         for_hops: Hold::default(),
         round: RestrictedRound::new(shared),
     };
-    builder.build(move |_| move |frontiers| operator.schedule(&ToCome::new(frontiers)));
+    builder.build(move |_| move |frontiers| operator.schedule(frontiers));
     peer_stream.connect_loop(peer_loop);
     atom_stream
-}
-
-/// The earliest moments at which each input may still bring something, from any worker.
-struct ToCome<'f> {
-    candidates: &'f MutableAntichain<Moment>,
-    from_peers: &'f MutableAntichain<Moment>,
-    atoms: &'f MutableAntichain<Moment>,
-}
-
-impl<'f> ToCome<'f> {
-    fn new(frontiers: &'f [MutableAntichain<Moment>]) -> Self {
-        ToCome {
-            candidates: &frontiers[0],
-            from_peers: &frontiers[1],
-            atoms: &frontiers[2],
-        }
-    }
 }
 
 struct Restricted {
@@ -84,11 +72,12 @@ struct Restricted {
 }
 
 impl Restricted {
-    fn schedule(&mut self, to_come: &ToCome) {
+    /// `to_come` has the earliest moments at which each input may still bring something, from any worker.
+    fn schedule(&mut self, to_come: &[MutableAntichain<Moment>]) {
         self.receive();
         if !self.for_atoms.is_held() && !self.for_hops.is_held() {
             // Other workers may send checks until the rank is sealed.
-            if self.is_over(to_come.atoms, Phase::SEALED) {
+            if self.is_over(&to_come[ATOMS], Phase::SEALED) {
                 self.round.drop_stamped_atoms(&self.shared);
             }
             return;
@@ -100,11 +89,11 @@ impl Restricted {
         self.for_atoms.advance_to(self.at(Phase::CHECKED));
         self.round.walker.begin_slice();
         self.serve_hops();
-        if self.may_begin(self.round.step(), to_come) {
+        if self.may_take_step(to_come) {
             match self.round.step() {
-                RoundPhase::Stamp => self.stamp(),
-                RoundPhase::Check => self.check(),
-                RoundPhase::Apply => self.apply(),
+                RoundStep::Stamp => self.stamp(),
+                RoundStep::Check => self.check(),
+                RoundStep::Apply => self.apply(),
             }
         }
         if !self.round.walker.has_fuel() || self.for_hops.is_held() {
@@ -112,21 +101,21 @@ impl Restricted {
         }
     }
 
-    fn may_begin(&self, step: RoundPhase, to_come: &ToCome) -> bool {
-        match step {
+    fn may_take_step(&self, to_come: &[MutableAntichain<Moment>]) -> bool {
+        match self.round.step() {
             // The order needs all candidates.
-            RoundPhase::Stamp => {
-                self.for_own_checks.is_held() && self.is_over(to_come.candidates, Phase::DERIVED)
+            RoundStep::Stamp => {
+                self.for_own_checks.is_held() && self.is_over(&to_come[CANDIDATES], Phase::DERIVED)
             }
             // A check must see all stamped atoms, and all that the rank has without candidates.
-            RoundPhase::Check => {
+            RoundStep::Check => {
                 self.for_own_checks.is_held()
-                    && self.is_over(to_come.from_peers, Phase::STAMPED)
-                    && self.is_over(to_come.atoms, Phase::FIRED)
+                    && self.is_over(&to_come[FROM_PEERS], Phase::STAMPED)
+                    && self.is_over(&to_come[ATOMS], Phase::FIRED)
             }
             // No news of a match means that there is none, once no worker has a check under way.
-            RoundPhase::Apply => {
-                self.for_atoms.is_held() && self.is_over(to_come.from_peers, Phase::CHECKED)
+            RoundStep::Apply => {
+                self.for_atoms.is_held() && self.is_over(&to_come[FROM_PEERS], Phase::CHECKED)
             }
         }
     }
@@ -136,7 +125,7 @@ impl Restricted {
         let time = self.at(Phase::FIRED);
         self.for_own_checks
             .send(&mut self.round.walker.hops, &mut self.to_peers, time);
-        if self.round.step() != RoundPhase::Stamp {
+        if self.round.step() != RoundStep::Stamp {
             self.for_own_checks.advance_to(self.at(Phase::CHECKING));
         }
     }
@@ -149,7 +138,7 @@ impl Restricted {
         if !self.round.hops.is_empty() {
             self.for_hops.keep_earlier(self.for_own_checks.clone());
         }
-        if self.round.step() != RoundPhase::Check {
+        if self.round.step() != RoundStep::Check {
             self.for_own_checks.release();
         }
     }
@@ -159,7 +148,7 @@ impl Restricted {
         let time = self.at(Phase::CHECKED);
         self.for_atoms
             .send(&mut self.round.atoms, &mut self.atoms, time);
-        if self.round.step() != RoundPhase::Apply {
+        if self.round.step() != RoundStep::Apply {
             self.for_atoms.release();
         }
     }

@@ -19,7 +19,7 @@ const STAMPS_IN_SHARD_BITS: u32 = 24;
 /// Each goes through all candidates, in as many slices as that takes. After the last comes the
 /// first, for the next rank.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum RoundPhase {
+pub(super) enum RoundStep {
     Stamp,
     Check,
     Apply,
@@ -31,7 +31,7 @@ pub(super) struct RestrictedRound {
     pub hops: Hops,
     /// The output of the candidates that are applied.
     pub atoms: Outbox,
-    step: RoundPhase,
+    step: RoundStep,
     /// The candidates while they arrive.
     arriving: Triggers,
     /// Once all are in, the candidates in the order of their stamps.
@@ -50,7 +50,7 @@ impl RestrictedRound {
             walker: Walker::new(shared),
             hops: Hops::default(),
             atoms: Outbox::new(shared.peers),
-            step: RoundPhase::Stamp,
+            step: RoundStep::Stamp,
             arriving: Triggers::new(shared),
             candidates: Queue::default(),
             last_stamp: None,
@@ -71,9 +71,10 @@ impl RestrictedRound {
             let Walker { binding, hops, .. } = &mut self.walker;
             candidate.name_nulls(&mut self.tentative_nulls, rank, shared, binding);
             shared.output_stamped(candidate.rule, binding, stamp, hops);
-            self.pieces.add(candidate.rule.pieces().len());
+            let tickets = self.pieces.is_satisfied.len() + candidate.rule.pieces().len();
+            self.pieces.is_satisfied.resize(tickets, false);
         }
-        self.move_on_if_done(RoundPhase::Check);
+        self.move_on_if_done(RoundStep::Check);
     }
 
     /// Step 2: looks for each piece of each head among the atoms below its candidate's stamp. A
@@ -100,7 +101,7 @@ impl RestrictedRound {
             self.next_ticket += candidate.rule.pieces().len();
         }
         self.walker.take_suspended(&mut self.hops);
-        self.move_on_if_done(RoundPhase::Apply);
+        self.move_on_if_done(RoundStep::Apply);
     }
 
     /// Step 3: applies each candidate that has a piece without a match.
@@ -114,8 +115,8 @@ impl RestrictedRound {
             }
             self.next_ticket += pieces;
         }
-        self.move_on_if_done(RoundPhase::Stamp);
-        if self.step == RoundPhase::Stamp {
+        self.move_on_if_done(RoundStep::Stamp);
+        if self.step == RoundStep::Stamp {
             self.candidates = Queue::default();
             self.pieces = Pieces::default();
         }
@@ -137,7 +138,7 @@ impl RestrictedRound {
         Some((candidate, stamp))
     }
 
-    fn move_on_if_done(&mut self, next: RoundPhase) {
+    fn move_on_if_done(&mut self, next: RoundStep) {
         if self.candidates.is_done() {
             self.step = next;
             self.candidates.rewind();
@@ -146,7 +147,7 @@ impl RestrictedRound {
         }
     }
 
-    pub fn step(&self) -> RoundPhase {
+    pub fn step(&self) -> RoundStep {
         self.step
     }
 
@@ -212,13 +213,6 @@ struct Pieces {
     current: HeadCheck,
     /// By ticket, for the pieces of this worker's own candidates.
     is_satisfied: Vec<bool>,
-}
-
-impl Pieces {
-    fn add(&mut self, pieces: usize) {
-        self.is_satisfied
-            .resize(self.is_satisfied.len() + pieces, false);
-    }
 }
 
 impl WalkGoal for Pieces {
