@@ -51,7 +51,7 @@ impl RankBatcher {
 
 impl Batcher<Parcel> for RankBatcher {
     fn insert(&mut self, parcel: &mut Parcel) {
-        self.distinct.receive(parcel, |_| ());
+        self.distinct.receive(parcel, |_, _| ());
     }
 }
 

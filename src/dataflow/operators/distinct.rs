@@ -35,9 +35,9 @@ impl Distinct {
         }
     }
 
-    /// Empties the parcel, and calls `on_new` with each atom that was not there.
+    /// Empties the parcel, and calls `on_new` with each atom that was not there, and the tables.
     #[inline]
-    pub fn receive(&self, parcel: &mut Parcel, on_new: impl FnMut(AtomMessage)) {
+    pub fn receive(&self, parcel: &mut Parcel, on_new: impl FnMut(AtomMessage, &[StoredTable])) {
         let rank = rank_of(parcel.time);
         let words = std::mem::take(&mut parcel.words);
         if rank > 0
@@ -101,7 +101,7 @@ impl Distinct {
         words: &[Word],
         rank: Rank,
         is_beyond_limit: bool,
-        mut on_new: impl FnMut(AtomMessage),
+        mut on_new: impl FnMut(AtomMessage, &[StoredTable]),
     ) -> Result<i64, StopReason> {
         let shared = &*self.shared;
         let program = &*shared.program;
@@ -139,7 +139,7 @@ impl Distinct {
                 let is_replica =
                     rank == 0 && shared.me > 0 && program.table(atom.table).is_replicated();
                 new_atoms += i64::from(program.is_result(atom.table) && !is_replica);
-                on_new(atom);
+                on_new(atom, tables);
             }
         }
         Ok(new_atoms)
