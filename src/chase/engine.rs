@@ -8,7 +8,7 @@ use super::report::Chase;
 use super::share::{KnownTerms, Share, Strata};
 use super::warnings::warnings_of_conditions;
 use super::{clashes, sequential, strata};
-use crate::data::{self, Dictionary, TermNames};
+use crate::data::{self, Dictionary, Input, TermNames};
 use crate::dataflow::Outcome;
 use crate::error::Error;
 use crate::workers::Crew;

@@ -2,7 +2,8 @@
 //!
 //! Start with `run.rs`, which takes these steps in turn. `explain/` takes the first three and then
 //! looks back from one atom. `watch/` keeps a chase alive while its facts change.
-//! `strata.rs` runs the loop several times for rules with negation. `convert.rs` only loads, and spells the input as DLGP.
+//! `strata.rs` runs the loop several times for rules with negation. `convert.rs` only loads, and
+//! spells the input as DLGP.
 
 mod clashes;
 mod convert;

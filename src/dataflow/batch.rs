@@ -11,7 +11,7 @@ use indexmap::IndexSet;
 
 use super::chase::chase;
 use super::compile::{Program, Statistics};
-use super::outcome::Outcome;
+use super::finish::Outcome;
 use super::relation::Block;
 use super::settings::Settings;
 use super::terms::TermId;

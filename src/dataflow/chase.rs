@@ -18,12 +18,11 @@ use timely::dataflow::Scope;
 
 use super::compile::Program;
 use super::feed::Feed;
-use super::merged;
-use super::moment::Moment;
+use super::finish::{Outcome, by_ranks};
 use super::operators::{self, Cycle, JoinedRules, RankTrace, Shared};
-use super::outcome::Outcome;
 use super::relation::Block;
 use super::settings::{Progress, Settings};
+use super::transport::Moment;
 use crate::error::Error;
 use crate::workers::Crew;
 
@@ -122,7 +121,7 @@ pub(crate) fn chase(
     };
     let outcome = unsettled.settle(crew, shared.cut(), shared.governor.max_facts)?;
     if shared.program.has_equalities() {
-        return merged::by_ranks(crew, outcome, merges, &settings);
+        return by_ranks(crew, outcome, merges, &settings);
     }
     Ok(outcome)
 }

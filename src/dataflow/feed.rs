@@ -7,11 +7,9 @@ use timely::dataflow::operators::Probe;
 use timely::dataflow::{InputHandle, ProbeHandle, Scope};
 
 use super::ids::TableId;
-use super::moment::{Moment, Phase, moment};
 use super::operators::{Layers, Shared};
-use super::outbox::Outbox;
-use super::parcel::{Parcel, Parcels};
 use super::relation::Block;
+use super::transport::{Moment, Outbox, Parcel, Parcels, Phase, moment};
 
 /// With so many terms waiting, the loop gets a step, so that the input is never held twice.
 const FULL: usize = 1 << 14;

@@ -2,40 +2,32 @@
 //!
 //! Start with `chase.rs`, the loop whose round i holds the atoms of rank i. Rules are data:
 //! `compile/` turns them into plans, which the five `operators/` read. Those keep their rows in
-//! `storage/` and talk in `messages.rs`. `live/` is a second loop, for facts that change.
+//! `storage/`, and talk through `transport/`. `finish/` has what the loop leaves behind.
+//!
+//! `queries.rs` runs the loop for one rank, and `batch.rs` for many small factbases at once. `live/`
+//! is a second loop, for facts that change.
 
 mod batch;
-mod binding;
 mod chase;
 mod compile;
 mod feed;
-mod history;
+mod finish;
 mod ids;
 mod live;
-mod log;
-mod merged;
-mod messages;
-mod moment;
 mod operators;
-mod outbox;
-mod outcome;
-mod parcel;
 mod queries;
-mod recent;
 mod relation;
-mod sample;
 mod settings;
 mod storage;
 mod terms;
+mod transport;
 mod values;
 
 pub(crate) use batch::{Cutoff, Depths, depths};
 pub(crate) use chase::chase;
 pub(crate) use compile::{Program, Selections, Statistics, Views};
-pub(crate) use history::History;
+pub(crate) use finish::{Applied, Cut, History, Outcome, TriggerLog};
 pub(crate) use live::{Edit, Effect, Listing, Live, NullSupply, Shift, TaggedRow};
-pub(crate) use log::{Applied, TriggerLog};
-pub(crate) use outcome::{Cut, Outcome};
 pub(crate) use queries::{Matches, Wanted, matches};
 pub(crate) use relation::{Block, Relation};
 pub(crate) use settings::{Logging, Progress, Settings};

@@ -7,9 +7,10 @@ use std::sync::Arc;
 
 use super::chase::run;
 use super::compile::Program;
-use super::operators::{self, Shared};
+use super::finish::MatchSample;
+use super::operators;
+use super::operators::Shared;
 use super::relation::{Block, Relation};
-use super::sample::MatchSample;
 use super::settings::Settings;
 use crate::error::Error;
 use crate::limits::StopReason;

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::data;
-use crate::data::{LiveTerms, Symbols};
+use crate::data::{self, LiveTerms, Symbols};
 use crate::dataflow::Block;
 use crate::error::{Diagnostic, Error};
 use crate::formats::tables::Survey;

@@ -16,9 +16,8 @@ use timely::progress::frontier::AntichainRef;
 
 use super::ranked::RankChange;
 use super::records::{LiveRow, LiveRows};
-use crate::dataflow::moment::Moment;
 use crate::dataflow::operators::Batches;
-use crate::dataflow::parcel::{Parcel, delivered};
+use crate::dataflow::transport::{Moment, Parcel, delivered};
 use crate::limits::Governor;
 
 /// The records whose ranks have changed at one moment.

@@ -17,7 +17,7 @@ use super::row::{Effect, Listing, Shift, TaggedRow};
 use super::spread::{SLICE, Spreader};
 use super::stages::{Stages, TableContent};
 use crate::dataflow::operators::{BatchInput, Hold, ParcelOutput};
-use crate::dataflow::parcel::Parcels;
+use crate::dataflow::transport::Parcels;
 use crate::logic::Rank;
 
 /// What the operator shares with the commit that it serves.

@@ -11,10 +11,9 @@ use super::row::Edit;
 use super::stages::{Side, Stages, TableContent};
 use super::update::RowUpdate;
 use crate::dataflow::ids::{JoinId, StageId, TableId};
-use crate::dataflow::messages::{Unpacker, Word};
-use crate::dataflow::moment::{Moment, Phase, moment, rank_of};
 use crate::dataflow::storage::hash;
 use crate::dataflow::terms::TermId;
+use crate::dataflow::transport::{Moment, Phase, Unpacker, Word, moment, rank_of};
 use crate::limits::StopReason;
 use crate::logic::Rank;
 

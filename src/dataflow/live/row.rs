@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use smallvec::SmallVec;
 
-use crate::dataflow::messages::Word;
 use crate::dataflow::terms::TermId;
+use crate::dataflow::transport::Word;
 use crate::logic::{Predicate, Rank, RuleId};
 
 /// A tag and some terms: an atom, or a trigger's rule and key.

@@ -8,12 +8,12 @@ use super::records::{LiveRow, LiveRows};
 use super::row::TaggedRow;
 use super::stages::{Side, StageColumn, Stages, TableContent};
 use super::update::RowUpdate;
-use crate::dataflow::binding::Slots;
 use crate::dataflow::compile::Action;
 use crate::dataflow::ids::{JoinId, StageId, TableId};
-use crate::dataflow::outbox::Outbox;
+use crate::dataflow::operators::Slots;
 use crate::dataflow::storage::hash;
 use crate::dataflow::terms::{Owners, TermId};
+use crate::dataflow::transport::Outbox;
 use crate::logic::{Predicate, Rank, RuleId};
 
 /// The rows that are read or written between two looks at the limits.

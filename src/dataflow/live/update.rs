@@ -2,8 +2,8 @@
 
 use super::row::Edit;
 use crate::dataflow::ids::TableId;
-use crate::dataflow::messages::{Unpacker, Word, pack_terms};
 use crate::dataflow::terms::TermId;
+use crate::dataflow::transport::{Unpacker, Word, pack_terms};
 use crate::logic::Rank;
 
 #[derive(Clone, Copy)]

@@ -16,8 +16,7 @@ use super::distinct::Distinct;
 use super::forward::forward;
 use super::layers::{Layer, Layers, RankTrace};
 use super::shared::Shared;
-use crate::dataflow::moment::{Moment, Phase, moment};
-use crate::dataflow::parcel::{Parcel, delivered};
+use crate::dataflow::transport::{Moment, Parcel, Phase, delivered, moment};
 
 pub(crate) fn arrange<'scope>(
     atoms: Collection<'scope, Moment, Parcel>,

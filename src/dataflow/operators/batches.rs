@@ -9,7 +9,7 @@ use timely::progress::Antichain;
 use timely::progress::frontier::AntichainRef;
 
 use super::ports::InputPort;
-use crate::dataflow::moment::Moment;
+use crate::dataflow::transport::Moment;
 
 pub(crate) type BatchInput<B> = InputPort<Vec<Span<Moment, Rc<B>>>, Pipeline>;
 

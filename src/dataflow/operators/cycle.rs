@@ -12,8 +12,7 @@ use timely::progress::Antichain;
 use timely::progress::operate::FrontierInterest;
 
 use super::ports::ParcelOutput;
-use crate::dataflow::moment::Moment;
-use crate::dataflow::parcel::{Parcel, Parcels};
+use crate::dataflow::transport::{Moment, Parcel, Parcels};
 
 /// Its output exists first, and its inputs once the rest of the loop is built on that.
 pub(crate) struct Cycle<'scope> {

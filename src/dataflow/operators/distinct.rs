@@ -6,12 +6,10 @@ use std::rc::Rc;
 
 use super::layers::Layer;
 use super::shared::{SLICE, Shared};
+use crate::dataflow::finish::MatchSample;
 use crate::dataflow::ids::TableId;
-use crate::dataflow::messages::{AtomMessage, Unpacker, Word};
-use crate::dataflow::moment::{Phase, rank_of};
-use crate::dataflow::parcel::Parcel;
-use crate::dataflow::sample::MatchSample;
 use crate::dataflow::storage::{RowSet, StoredTable, hash};
+use crate::dataflow::transport::{AtomMessage, Parcel, Phase, Unpacker, Word, rank_of};
 use crate::limits::StopReason;
 use crate::logic::Rank;
 

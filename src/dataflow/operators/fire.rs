@@ -11,11 +11,9 @@ use timely::scheduling::Activator;
 
 use super::ports::{Hold, ParcelInput, ParcelOutput};
 use super::shared::{SLICE, Shared};
+use super::slots::Slots;
 use super::triggers::{Queue, Triggers};
-use crate::dataflow::binding::Slots;
-use crate::dataflow::moment::{Moment, rank_of};
-use crate::dataflow::outbox::Outbox;
-use crate::dataflow::parcel::{Parcels, delivered};
+use crate::dataflow::transport::{Moment, Outbox, Parcels, delivered, rank_of};
 use crate::limits::StopReason;
 use crate::logic::Rank;
 

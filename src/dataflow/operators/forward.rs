@@ -19,11 +19,9 @@ use super::sending::with_row;
 use super::shared::Shared;
 use crate::dataflow::compile::{Placement, SPREAD_FROM, ViewSplit};
 use crate::dataflow::ids::TableId;
-use crate::dataflow::messages::AtomMessage;
-use crate::dataflow::outbox::Outbox;
-use crate::dataflow::parcel::{Parcels, delivered};
 use crate::dataflow::storage::{StoredTable, hash};
 use crate::dataflow::terms::TermId;
+use crate::dataflow::transport::{AtomMessage, Outbox, Parcels, delivered};
 use crate::logic::Predicate;
 
 pub(super) fn forward<'scope>(atoms: Parcels<'scope>, distinct: &Rc<Distinct>) -> Parcels<'scope> {

@@ -10,8 +10,8 @@ use timely::dataflow::Stream;
 use super::batches::{BatchInput, Batches};
 use super::shared::Shared;
 use crate::dataflow::ids::TableId;
-use crate::dataflow::moment::Moment;
 use crate::dataflow::relation::Relation;
+use crate::dataflow::transport::Moment;
 use crate::logic::Rank;
 
 /// The atoms of one rank on one worker: rows of the predicates' own tables.

@@ -13,8 +13,8 @@ use crate::dataflow::compile::{
     Age, CompiledRule, Keeper, MatchTest, Pattern, Placement, Plan, PlanKind, PlanStep,
 };
 use crate::dataflow::ids::{Columns, IndexId, PlanId, Slot, TableId};
-use crate::dataflow::messages::Matched;
 use crate::dataflow::storage::{Prefixes, RowSet, Store};
+use crate::dataflow::transport::Matched;
 use crate::logic::{Comparator, RuleId};
 
 /// How far past its first open atom a plan may look.

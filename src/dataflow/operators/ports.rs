@@ -5,9 +5,7 @@ use timely::dataflow::channels::pushers::Output;
 use timely::dataflow::operators::generic::InputHandleCore;
 use timely::dataflow::operators::{Capability, InputCapability};
 
-use crate::dataflow::moment::Moment;
-use crate::dataflow::outbox::Outbox;
-use crate::dataflow::parcel::{Delivered, Parcel};
+use crate::dataflow::transport::{Delivered, Moment, Outbox, Parcel};
 
 pub(super) type InputPort<Container, Pact> = InputHandleCore<
     Moment,

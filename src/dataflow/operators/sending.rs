@@ -3,13 +3,11 @@
 use std::ops::Range;
 
 use super::shared::Shared;
-use crate::dataflow::binding::Slots;
+use super::slots::Slots;
 use crate::dataflow::compile::{CompiledRule, HeadAtom, Keeper, Placement};
 use crate::dataflow::ids::{Stamp, TableId};
-use crate::dataflow::messages::{AtomMessage, StampedMessage};
-use crate::dataflow::outbox::Outbox;
-use crate::dataflow::recent::{PositionFactors, ShortAtom};
 use crate::dataflow::terms::TermId;
+use crate::dataflow::transport::{AtomMessage, Outbox, PositionFactors, ShortAtom, StampedMessage};
 use crate::logic::Predicate;
 
 impl Shared {

@@ -4,9 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
 use crate::dataflow::compile::{Program, SPREAD_FROM};
-use crate::dataflow::log::{Applied, TriggerLog};
-use crate::dataflow::outcome::Cut;
-use crate::dataflow::sample::MatchSample;
+use crate::dataflow::finish::{Applied, Cut, MatchSample, TriggerLog};
 use crate::dataflow::settings::{Logging, Settings};
 use crate::dataflow::storage::{Merges, Spread, Store};
 use crate::dataflow::terms::{Counters, Owners};

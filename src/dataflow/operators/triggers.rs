@@ -2,13 +2,12 @@
 //! that does not depend on the workers.
 
 use super::shared::Shared;
-use crate::dataflow::binding::Slots;
+use super::slots::Slots;
 use crate::dataflow::compile::{CompiledRule, Program};
-use crate::dataflow::log::Applied;
-use crate::dataflow::messages::{TriggerMessage, Unpacker, Word, pack_terms};
-use crate::dataflow::outbox::Outbox;
+use crate::dataflow::finish::Applied;
 use crate::dataflow::storage::{RowSet, hash, prefetch};
 use crate::dataflow::terms::{Counters, Shard, TermId};
+use crate::dataflow::transport::{Outbox, TriggerMessage, Unpacker, Word, pack_terms};
 use crate::limits::StopReason;
 use crate::logic::{Rank, RuleId};
 

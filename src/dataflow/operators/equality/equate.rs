@@ -6,24 +6,23 @@ use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 use timely::progress::frontier::MutableAntichain;
 
 use super::forest::Forest;
-use crate::dataflow::binding::Slots;
 use crate::dataflow::compile::Action;
-use crate::dataflow::messages::{EqualityMatch, Unpacker, Word, pack_equation};
-use crate::dataflow::moment::{Moment, rank_of};
 use crate::dataflow::operators::ports::Hold;
 use crate::dataflow::operators::sending::with_row;
 use crate::dataflow::operators::shared::Shared;
-use crate::dataflow::outbox::Outbox;
-use crate::dataflow::parcel::{Parcels, delivered};
+use crate::dataflow::operators::slots::Slots;
 use crate::dataflow::storage::{Equation, RowSet, hash};
 use crate::dataflow::terms::TermId;
+use crate::dataflow::transport::{
+    EqualityMatch, Moment, Outbox, Parcels, Unpacker, Word, delivered, pack_equation, rank_of,
+};
 use crate::logic::RuleId;
 
 /// Matches whose cache misses overlap.
 const AHEAD: usize = 32;
 
 /// Sends the match in the binding to the owner of its key.
-pub(crate) fn post(id: RuleId, binding: &Slots, shared: &Shared, outbox: &mut Outbox) {
+pub(crate) fn post_match(id: RuleId, binding: &Slots, shared: &Shared, outbox: &mut Outbox) {
     let rule = shared.program.rule(id);
     let slots = &rule.outputs[0].slots;
     let image = |column: usize| binding[slots[column]];

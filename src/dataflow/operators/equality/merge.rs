@@ -16,16 +16,15 @@ use super::forest::thin;
 use super::occurrences::RowsByNull;
 use crate::dataflow::compile::Action;
 use crate::dataflow::ids::TableId;
-use crate::dataflow::messages::{Unpacker, unpack_equation};
-use crate::dataflow::moment::{Moment, Phase, moment, rank_of};
 use crate::dataflow::operators::layers::{Layer, LayerInput, Layers, Spans};
 use crate::dataflow::operators::ports::{Hold, ParcelInput, ParcelOutput};
 use crate::dataflow::operators::sending::with_row;
 use crate::dataflow::operators::shared::Shared;
-use crate::dataflow::outbox::Outbox;
-use crate::dataflow::parcel::{Parcels, delivered};
 use crate::dataflow::storage::Equation;
 use crate::dataflow::terms::TermId;
+use crate::dataflow::transport::{
+    Moment, Outbox, Parcels, Phase, Unpacker, delivered, moment, rank_of, unpack_equation,
+};
 use crate::limits::Halt;
 use crate::logic::{Predicate, Rank};
 

@@ -10,9 +10,13 @@
 //!
 //! Tables only grow, so a rewritten atom leaves a *stale* row behind. No walk binds a stale term.
 //! It may still match a stale row by its other terms, but the rewritten row is there by then, and
-//! gives the same binding. `dataflow/merged.rs` turns the rounds into ranks at the end.
+//! gives the same binding. `finish/merged.rs` turns the rounds into ranks at the end.
 
-pub(crate) mod equate;
+mod equate;
 mod forest;
-pub(crate) mod merge;
+mod merge;
 mod occurrences;
+
+pub(crate) use equate::equate;
+pub(super) use equate::post_match;
+pub(crate) use merge::merge;

@@ -5,12 +5,11 @@
 
 use super::tails::Tails;
 use crate::dataflow::compile::Action;
-use crate::dataflow::messages::{JoinHop, TriggerMessage};
-use crate::dataflow::operators::equality::equate;
+use crate::dataflow::operators::equality::post_match;
 use crate::dataflow::operators::node::PlanNode;
 use crate::dataflow::operators::triggers::post;
 use crate::dataflow::operators::walk::{Expansion, PieceFinding, Walk, WalkGoal};
-use crate::dataflow::outbox::Outbox;
+use crate::dataflow::transport::{JoinHop, Outbox, TriggerMessage};
 use crate::limits::StopReason;
 use crate::logic::RuleId;
 
@@ -69,9 +68,7 @@ impl BodyMatches {
             Action::Derive => shared.output(rule, binding, &mut self.direct),
             Action::Fire => post(id, binding.key(rule), shared, &mut self.by_key),
             Action::Check => self.screen_at_rows(walk, id),
-            Action::Equate | Action::Determine => {
-                equate::post(id, binding, shared, &mut self.direct);
-            }
+            Action::Equate | Action::Determine => post_match(id, binding, shared, &mut self.direct),
         }
     }
 

@@ -5,10 +5,10 @@ use std::ops::Range;
 use smallvec::{SmallVec, smallvec};
 
 use super::action::BodyMatches;
-use crate::dataflow::binding::Slots;
 use crate::dataflow::compile::CompiledRule;
 use crate::dataflow::ids::{Columns, IndexId, PlanId, Slot, TableId};
 use crate::dataflow::operators::shared::{SLICE, Shared};
+use crate::dataflow::operators::slots::Slots;
 use crate::dataflow::operators::walk::Walk;
 use crate::dataflow::storage::{Prefixes, Store, hash, prefetch};
 use crate::dataflow::terms::TermId;

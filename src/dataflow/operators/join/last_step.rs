@@ -7,9 +7,8 @@ use crate::dataflow::compile::{Action, CompiledRule, HeadAtom};
 use crate::dataflow::ids::Slot;
 use crate::dataflow::operators::shared::Shared;
 use crate::dataflow::operators::walk::Walk;
-use crate::dataflow::outbox::Outbox;
-use crate::dataflow::recent::{PositionFactors, ShortAtom};
 use crate::dataflow::terms::TermId;
+use crate::dataflow::transport::{Outbox, PositionFactors, ShortAtom};
 
 /// Rows of images of `slots`, one after another.
 #[derive(Clone, Copy)]

@@ -11,12 +11,12 @@ use timely::scheduling::Activator;
 use super::work::{JoinedRules, Work};
 use crate::dataflow::compile::{Action, Plan};
 use crate::dataflow::ids::TableId;
-use crate::dataflow::moment::{Moment, Phase, moment, rank_of};
 use crate::dataflow::operators::layers::{LayerInput, Layers};
 use crate::dataflow::operators::ports::{Hold, ParcelInput, ParcelOutput};
 use crate::dataflow::operators::shared::Shared;
-use crate::dataflow::outbox::Outbox;
-use crate::dataflow::parcel::{Parcel, Parcels, delivered};
+use crate::dataflow::transport::{
+    Moment, Outbox, Parcel, Parcels, Phase, delivered, moment, rank_of,
+};
 
 /// The triggers of each rank. Each edge costs time in every round, so only those in use are built.
 pub(crate) struct TriggerStreams<'scope> {

@@ -11,11 +11,11 @@ use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use crate::dataflow::ids::PlanId;
-use crate::dataflow::messages::Matched;
 use crate::dataflow::operators::node::{PlanNode, Tail};
 use crate::dataflow::operators::walk::{Expansion, Walk, WalkGoal};
 use crate::dataflow::storage::{RowSet, hash};
 use crate::dataflow::terms::TermId;
+use crate::dataflow::transport::Matched;
 
 /// The terms that one node keeps. Forgetting them costs only repeated work.
 const MAX_TERMS: usize = 1 << 20;

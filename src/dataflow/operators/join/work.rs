@@ -3,10 +3,10 @@
 use super::action::BodyMatches;
 use super::drive::Drive;
 use crate::dataflow::compile::{Plan, PlanKind, Program};
-use crate::dataflow::messages::JoinHop;
 use crate::dataflow::operators::layers::Layer;
 use crate::dataflow::operators::shared::Shared;
 use crate::dataflow::operators::walk::{Hops, Walk, Walker};
+use crate::dataflow::transport::JoinHop;
 use crate::logic::Rank;
 
 /// With more plans on one table, those with constants use an index rather than each a scan.

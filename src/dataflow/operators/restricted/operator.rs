@@ -10,11 +10,10 @@ use timely::progress::frontier::MutableAntichain;
 use timely::scheduling::Activator;
 
 use super::round::{RestrictedRound, RoundStep};
-use crate::dataflow::moment::{Moment, Phase, moment, rank_of};
 use crate::dataflow::operators::layers::{LayerInput, Layers};
 use crate::dataflow::operators::ports::{Hold, ParcelInput, ParcelOutput};
 use crate::dataflow::operators::shared::Shared;
-use crate::dataflow::parcel::{Parcel, Parcels, delivered};
+use crate::dataflow::transport::{Moment, Parcel, Parcels, Phase, delivered, moment, rank_of};
 
 // The numbers of the inputs, and so of their frontiers.
 const CANDIDATES: usize = 0;

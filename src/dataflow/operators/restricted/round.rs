@@ -1,13 +1,12 @@
 //! One rank's candidates on one worker, and the three steps that they go through.
 
 use crate::dataflow::ids::{Stamp, Ticket};
-use crate::dataflow::messages::{CheckHop, HeadCheck, StampedMessage, Unpacker, Word};
 use crate::dataflow::operators::node::PlanNode;
 use crate::dataflow::operators::shared::Shared;
 use crate::dataflow::operators::triggers::{Loaded, Queue, Triggers};
 use crate::dataflow::operators::walk::{Hops, PieceFinding, Walk, WalkGoal, Walker};
-use crate::dataflow::outbox::Outbox;
 use crate::dataflow::terms::Counters;
+use crate::dataflow::transport::{CheckHop, HeadCheck, Outbox, StampedMessage, Unpacker, Word};
 use crate::limits::StopReason;
 use crate::logic::Rank;
 

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::hop::expanding;
 use super::state::{Expansion, Walk, WalkGoal, Walker};
 use crate::dataflow::ids::PlanId;
-use crate::dataflow::messages::{Matched, Tour, WalkProgress};
 use crate::dataflow::operators::node::PlanNode;
+use crate::dataflow::transport::{Matched, Tour, WalkProgress};
 
 /// So few matches are expanded without a hop to weigh the other lookups.
 const FEW: usize = 8;

@@ -1,8 +1,8 @@
 //! Leaves the rest of a walk to another worker or a later slice, and takes it up there.
 
 use super::state::{Expansion, Hops, Walk, WalkGoal};
-use crate::dataflow::messages::{Suspended, Tour, Unpacker, WalkProgress};
 use crate::dataflow::operators::node::PlanNode;
+use crate::dataflow::transport::{Suspended, Tour, Unpacker, WalkProgress};
 
 impl Walk<'_> {
     /// Leaves the rest of this node's work to a worker.

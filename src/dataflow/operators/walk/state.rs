@@ -2,12 +2,11 @@
 
 use std::rc::Rc;
 
-use crate::dataflow::binding::Slots;
-use crate::dataflow::messages::{HeadCheck, Word};
 use crate::dataflow::operators::node::{Lookup, Nodes, PlanNode};
 use crate::dataflow::operators::shared::{SLICE, Shared};
-use crate::dataflow::outbox::Outbox;
+use crate::dataflow::operators::slots::Slots;
 use crate::dataflow::storage::{Group, Store};
+use crate::dataflow::transport::{HeadCheck, Outbox, Word};
 use crate::logic::Rank;
 
 /// What a walk is for.

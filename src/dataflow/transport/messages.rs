@@ -3,10 +3,10 @@
 //! A message is a few words and some terms, with no padding and no length: the program tells how
 //! many terms a table or a rule has. An edge carries one kind, or one enum, at any moment.
 
-use super::compile::Program;
-use super::ids::{PlanId, Stamp, TableId, Ticket};
-use super::storage::Equation;
-use super::terms::TermId;
+use crate::dataflow::compile::Program;
+use crate::dataflow::ids::{PlanId, Stamp, TableId, Ticket};
+use crate::dataflow::storage::Equation;
+use crate::dataflow::terms::TermId;
 use crate::logic::RuleId;
 
 pub(crate) type Word = u32;

@@ -1,8 +1,8 @@
 //! Counts the matches of a constraint, and keeps only enough of them to show.
 
-use super::relation::Relation;
-use super::storage::hash;
-use super::terms::TermId;
+use crate::dataflow::relation::Relation;
+use crate::dataflow::storage::hash;
+use crate::dataflow::terms::TermId;
 
 /// Up to twice so many rows are all kept. Of more, about one to two times so many are.
 const KEPT: u64 = 1 << 17;

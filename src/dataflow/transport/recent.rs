@@ -3,7 +3,7 @@
 //! Each atom has one place, where it replaces whatever was there. Forgetting is harmless, as
 //! `arrange` drops repeats. Dropping is too: the atom has been sent for this rank or an earlier one.
 
-use super::terms::TermId;
+use crate::dataflow::terms::TermId;
 use crate::logic::Predicate;
 
 /// It starts small, for the many chases of a few atoms, and ends at what a core's cache holds.

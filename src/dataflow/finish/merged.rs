@@ -5,17 +5,17 @@
 
 use super::history::History;
 use super::outcome::Outcome;
-use super::relation::{Block, Relation};
-use super::settings::{Logging, Settings};
-use super::storage::{Merges, RowSet, TermMap, hash};
-use super::terms::{Owners, TermId};
-use super::values::Values;
+use crate::dataflow::relation::{Block, Relation};
+use crate::dataflow::settings::{Logging, Settings};
+use crate::dataflow::storage::{Merges, RowSet, TermMap, hash};
+use crate::dataflow::terms::{Owners, TermId};
+use crate::dataflow::values::Values;
 use crate::error::Error;
 use crate::logic::{Predicate, Rank};
 use crate::workers::Crew;
 
 /// `outcome` has rounds for ranks.
-pub(super) fn by_ranks(
+pub(crate) fn by_ranks(
     crew: &mut Crew,
     mut outcome: Outcome,
     merges: Merges,

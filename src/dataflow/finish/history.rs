@@ -3,10 +3,10 @@
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::relation::Relation;
-use super::storage::{Merges, TermMap};
-use super::terms::TermId;
-use super::values::Values;
+use crate::dataflow::relation::Relation;
+use crate::dataflow::storage::{Merges, TermMap};
+use crate::dataflow::terms::TermId;
+use crate::dataflow::values::Values;
 use crate::logic::Rank;
 
 pub(crate) struct History {

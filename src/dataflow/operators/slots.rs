@@ -2,9 +2,9 @@
 
 use std::ops::{Index, IndexMut};
 
-use super::compile::{CompiledRule, Program};
-use super::ids::Slot;
-use super::terms::TermId;
+use crate::dataflow::compile::{CompiledRule, Program};
+use crate::dataflow::ids::Slot;
+use crate::dataflow::terms::TermId;
 
 /// One buffer serves all rules in turn. A slot that is not bound holds anything.
 pub(crate) struct Slots(Vec<TermId>);

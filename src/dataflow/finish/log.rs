@@ -1,7 +1,7 @@
 //! The trigger behind each null. Only `explain` asks for it.
 
-use super::messages::{Unpacker, Word};
-use super::terms::TermId;
+use crate::dataflow::terms::TermId;
+use crate::dataflow::transport::{Unpacker, Word};
 use crate::logic::{Rank, RuleId};
 
 /// An existential trigger that was applied.

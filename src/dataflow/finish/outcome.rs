@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::history::History;
 use super::log::TriggerLog;
-use super::relation::Relation;
-use super::storage::Equation;
+use crate::dataflow::relation::Relation;
+use crate::dataflow::storage::Equation;
 use crate::error::Error;
 use crate::limits::StopReason;
 use crate::logic::Rank;
@@ -35,7 +35,7 @@ pub(crate) struct Outcome {
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Cut {
     pub rank: Rank,
-    pub(super) reason: StopReason,
+    pub reason: StopReason,
 }
 
 impl Cut {
