@@ -100,6 +100,10 @@ impl<'p> Planner<'p> {
         }
     }
 
+    fn add(&mut self, rule: RuleId, kind: PlanKind, steps: Vec<PlanStep>) {
+        self.plans.push(Plan { rule, kind, steps });
+    }
+
     /// Semi-naive evaluation: a match is found by the plan of its first new atom.
     pub fn plan_body(&mut self, id: RuleId, rule: &CompiledRule) {
         for test in &rule.tests {
@@ -111,12 +115,7 @@ impl<'p> Planner<'p> {
             }
         }
         if rule.body.len() == 1 {
-            let steps = with_tests(rule, &[0], &[Age::Any]);
-            self.plans.push(Plan {
-                rule: id,
-                kind: PlanKind::First,
-                steps,
-            });
+            self.add(id, PlanKind::First, with_tests(rule, &[0], &[Age::Any]));
             return;
         }
         let graph = JoinGraph::new(rule, &rule.body);
@@ -131,11 +130,7 @@ impl<'p> Planner<'p> {
                     need.known.clear();
                 }
             }
-            self.plans.push(Plan {
-                rule: id,
-                kind,
-                steps: with_tests(rule, &order, &ages),
-            });
+            self.add(id, kind, with_tests(rule, &order, &ages));
             ages[driver] = Age::Older;
             kind = PlanKind::Later;
         }
@@ -179,12 +174,7 @@ impl<'p> Planner<'p> {
             let graph = JoinGraph::new(rule, &rule.head[start..][..piece.len()]);
             let order = Greedy::new(&graph, None).run(rule.key, &mut self.needs);
             let step = |atom: usize| PlanStep::Match((start + atom) as u16, Age::Any);
-            let steps = order.into_iter().map(step).collect();
-            self.plans.push(Plan {
-                rule: id,
-                kind: PlanKind::Piece,
-                steps,
-            });
+            self.add(id, PlanKind::Piece, order.into_iter().map(step).collect());
             start += piece.len();
         }
         first_plan..self.plans.len()
@@ -248,7 +238,6 @@ struct Priority {
     atom: Reverse<usize>,
 }
 
-#[derive(Clone, Default)]
 struct AtomState {
     bound_terms: usize,
     open_terms: usize,
@@ -268,29 +257,31 @@ struct Greedy<'g> {
 
 impl<'g> Greedy<'g> {
     fn new(graph: &'g JoinGraph, driver: Option<usize>) -> Self {
-        let mut atoms = Vec::with_capacity(graph.atoms.len());
-        let mut claims = Vec::with_capacity(graph.atoms.len());
-        for (number, atom) in graph.atoms.iter().enumerate() {
-            let open_terms = graph.rule.variables_of(atom).count();
-            atoms.push(AtomState {
-                open_terms,
-                ..AtomState::default()
-            });
-            claims.push(Priority {
-                is_driver: Some(number) == driver,
-                binds_nothing: open_terms == 0,
-                bound_terms: 0,
-                reached_at: 0,
-                atom: Reverse(number),
-            });
-        }
-        Greedy {
+        let untouched = |atom| AtomState {
+            bound_terms: 0,
+            open_terms: graph.rule.variables_of(atom).count(),
+            is_placed: false,
+        };
+        let mut greedy = Greedy {
             graph,
             driver,
             is_bound: vec![false; graph.rule.variables],
-            atoms,
-            claims: claims.into(),
+            atoms: graph.atoms.iter().map(untouched).collect(),
+            claims: BinaryHeap::new(),
             order: Vec::new(),
+        };
+        let atoms = 0..graph.atoms.len();
+        greedy.claims = atoms.map(|atom| greedy.claim(atom)).collect();
+        greedy
+    }
+
+    fn claim(&self, atom: usize) -> Priority {
+        Priority {
+            is_driver: Some(atom) == self.driver,
+            binds_nothing: self.atoms[atom].open_terms == 0,
+            bound_terms: self.atoms[atom].bound_terms,
+            reached_at: self.order.len(),
+            atom: Reverse(atom),
         }
     }
 
@@ -298,11 +289,8 @@ impl<'g> Greedy<'g> {
     fn run(mut self, given: usize, needs: &mut Vec<Need>) -> Vec<usize> {
         let graph = self.graph;
         self.bind((0..given).map(Slot::new).collect(), needs);
-        while let Some(Priority {
-            atom: Reverse(next),
-            ..
-        }) = self.claims.pop()
-        {
+        while let Some(claim) = self.claims.pop() {
+            let Reverse(next) = claim.atom;
             let state = &mut self.atoms[next];
             if state.is_placed {
                 continue;
@@ -336,14 +324,8 @@ impl<'g> Greedy<'g> {
             }
             state.bound_terms += 1;
             state.open_terms -= 1;
-            self.claims.push(Priority {
-                is_driver: false,
-                binds_nothing: state.open_terms == 0,
-                bound_terms: state.bound_terms,
-                reached_at: self.order.len(),
-                atom: Reverse(number),
-            });
-            if state.bound_terms == 1 {
+            self.claims.push(self.claim(number));
+            if self.atoms[number].bound_terms == 1 {
                 let atom = &graph.atoms[number];
                 needs.push(Need {
                     predicate: atom.predicate,

@@ -41,6 +41,7 @@ pub(crate) struct TableSpec {
 impl TableSpec {
     fn new(predicate: Predicate, rules: &RuleSet, statistics: Statistics) -> Self {
         let arity = statistics.arity(predicate);
+        let is_derived = statistics.is_derived(predicate, rules);
         TableSpec {
             arity,
             placement: if arity == 0 {
@@ -48,8 +49,8 @@ impl TableSpec {
             } else {
                 Placement::Column(0)
             },
-            scanned_only: !statistics.is_derived(predicate, rules),
-            is_derived: statistics.is_derived(predicate, rules),
+            scanned_only: !is_derived,
+            is_derived,
             small: statistics.is_small(predicate, rules),
             share: statistics.size(predicate) as usize / statistics.peers,
         }
@@ -112,15 +113,11 @@ impl TablePlacement {
                 table: TableId::of(predicate),
                 placement: spec.placement,
             };
+            let split = statistics.views.splits.get(&predicate);
             tables.specs.push(spec);
             tables.homes.push(Home {
                 keepers: smallvec![own],
-                split: statistics
-                    .views
-                    .splits
-                    .get(&predicate)
-                    .cloned()
-                    .map(Box::new),
+                split: split.cloned().map(Box::new),
             });
         }
         // Needs without a choice go first, so that the others can share their copies.

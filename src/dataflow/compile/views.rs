@@ -7,7 +7,7 @@
 
 use std::cmp::Reverse;
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::{DefaultHashBuilder, HashMap, HashSet};
 use indexmap::IndexSet;
 
 use crate::dataflow::relation::Block;
@@ -29,7 +29,7 @@ type Selection = (Predicate, TermId);
 pub(crate) struct Selections {
     /// For each predicate, the column in which its body atoms most often have a constant.
     columns: HashMap<Predicate, usize>,
-    wanted: IndexSet<Selection>,
+    wanted: IndexSet<Selection, DefaultHashBuilder>,
 }
 
 impl Selections {
@@ -48,7 +48,7 @@ impl Selections {
         by_count.sort_unstable_by_key(|&(position, count)| (Reverse(count), position));
         let mut selections = Selections {
             columns: HashMap::new(),
-            wanted: IndexSet::new(),
+            wanted: IndexSet::default(),
         };
         for ((predicate, column), _) in by_count {
             selections.columns.entry(predicate).or_insert(column);
@@ -68,13 +68,12 @@ impl Selections {
     /// The rows of each in these blocks.
     pub fn count(&self, blocks: &[Block]) -> Vec<u64> {
         let mut counts = vec![0; self.wanted.len()];
-        let places: HashMap<Selection, usize> = self.wanted.iter().copied().zip(0..).collect();
         for block in blocks.iter().filter(|block| block.rows > 0) {
             let Some(&column) = self.columns.get(&block.predicate) else {
                 continue;
             };
             for row in block.terms.chunks(block.terms.len() / block.rows) {
-                if let Some(&place) = places.get(&(block.predicate, row[column])) {
+                if let Some(place) = self.wanted.get_index_of(&(block.predicate, row[column])) {
                     counts[place] += 1;
                 }
             }
@@ -121,11 +120,8 @@ impl Views {
             first: sizes.len() + 1,
             ..Views::default()
         };
-        let mut by_size: Vec<(u64, Selection)> = counts
-            .iter()
-            .copied()
-            .zip(selections.wanted.iter().copied())
-            .collect();
+        let wanted = selections.wanted.iter().copied();
+        let mut by_size: Vec<(u64, Selection)> = counts.iter().copied().zip(wanted).collect();
         by_size.sort_unstable();
         let mut taken = HashMap::<Predicate, u64>::new();
         for (size, (source, constant)) in by_size {

@@ -44,14 +44,9 @@ pub(crate) struct RowSet {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Insertion {
+pub(crate) struct Inserted {
     pub number: usize,
     pub is_new: bool,
-}
-
-enum Probe {
-    Found { number: usize },
-    Free { position: usize },
 }
 
 impl RowSet {
@@ -158,8 +153,9 @@ impl RowSet {
         }
     }
 
+    /// The number of the row, or else the free slot that it would get.
     #[inline(always)]
-    fn probe(&self, key: &[TermId], hash: u64) -> Probe {
+    fn probe(&self, key: &[TermId], hash: u64) -> Result<usize, usize> {
         let mask = self.mask();
         let tag = self.tag(hash);
         let mut position = self.position(hash);
@@ -169,42 +165,39 @@ impl RowSet {
             if number < mask {
                 let row = &self.words[number * self.width..];
                 if key.iter().zip(row).all(|(left, right)| left == right) {
-                    return Probe::Found { number };
+                    return Ok(number);
                 }
             }
             position = (position + 1) & mask;
         }
-        Probe::Free { position }
+        Err(position)
     }
 
     #[inline(always)]
     pub fn find(&self, key: &[TermId]) -> Option<usize> {
         // With the length known, hashing and comparing need no loop.
-        let probe = match *key {
+        match *key {
             [only] => self.probe(&[only], hash(&[only])),
             [first, second] => self.probe(&[first, second], hash(&[first, second])),
             _ => self.probe(key, hash(key)),
-        };
-        match probe {
-            Probe::Found { number } => Some(number),
-            Probe::Free { .. } => None,
         }
+        .ok()
     }
 
     /// A new row's payload is zero.
     #[inline(always)]
-    pub fn insert(&mut self, key: &[TermId], hash: u64) -> Insertion {
+    pub fn insert(&mut self, key: &[TermId], hash: u64) -> Inserted {
         if self.is_full() {
             self.grow_from(self.len);
         }
         let position = match self.probe(key, hash) {
-            Probe::Found { number } => {
-                return Insertion {
+            Ok(number) => {
+                return Inserted {
                     number,
                     is_new: false,
                 };
             }
-            Probe::Free { position } => position,
+            Err(position) => position,
         };
         self.len += 1;
         self.slots[position] = self.tag(hash) | self.len as u32;
@@ -214,7 +207,7 @@ impl RowSet {
         if self.width > self.key {
             self.words.resize(self.len * self.width, TermId::default());
         }
-        Insertion {
+        Inserted {
             number: self.len - 1,
             is_new: true,
         }
@@ -286,7 +279,7 @@ fn slots_for(rows: usize) -> usize {
 
 #[cfg(test)]
 mod tests {
-    use super::{Insertion, RowSet, TermId, hash};
+    use super::{Inserted, RowSet, TermId, hash};
 
     fn key(number: usize) -> [TermId; 1] {
         [TermId::given(number)]
@@ -317,7 +310,7 @@ mod tests {
                 let inserted = rows.insert(&key(number), hash(&key(number)));
                 assert_eq!(
                     inserted,
-                    Insertion {
+                    Inserted {
                         number,
                         is_new: true
                     }
