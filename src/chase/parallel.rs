@@ -37,13 +37,13 @@ struct Reached {
 }
 
 impl Reached {
-    fn is_narrow(self) -> bool {
+    fn is_narrow(&self) -> bool {
         TRIAL.contains(&self.rank)
             && self.derived < NARROW * u64::from(self.rank)
             && self.elapsed < QUICK_RANK * self.rank
     }
 
-    fn is_wide(self) -> bool {
+    fn is_wide(&self) -> bool {
         self.derived > WIDE * u64::from(self.rank.max(TRIAL.end))
     }
 }
@@ -124,7 +124,7 @@ impl Parallel<'_> {
         &self,
         crew: &mut Crew,
         blocks: &[Block],
-        gives_up: fn(Reached) -> bool,
+        gives_up: fn(&Reached) -> bool,
     ) -> Result<AttemptEnd, Error> {
         let whole = self.governor;
         let attempt = crew.common(|| Attempt {
@@ -141,7 +141,7 @@ impl Parallel<'_> {
                 derived: watched.governor.total_facts().saturating_sub(input),
                 elapsed: watched.governor.elapsed(),
             };
-            if gives_up(reached) {
+            if gives_up(&reached) {
                 // It ends as at a limit on ranks. Only the flag tells the two apart.
                 watched.is_given_up.store(true, Ordering::SeqCst);
                 watched.governor.stop(StopReason::MaxRank);
