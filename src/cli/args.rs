@@ -78,14 +78,22 @@ pub struct Files {
     pub overwrite: bool,
 }
 
+// What `check` and `bound` share. Clap would show a doc comment as their description.
 #[derive(Args)]
-pub struct Unbounded {
+pub struct SearchArgs {
+    /// Print the chase graph of the witness for Graphviz instead of text
+    #[arg(long, conflicts_with = "json")]
+    pub dot: bool,
     /// Save as JSON what proves that no k is a bound
     #[arg(long, value_name = "FILE")]
     pub proof: Option<PathBuf>,
     /// How long to look for rules whose removal gives a bound [default: 2 for bound, 0.25 for check]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub repair_time: Option<Duration>,
+    #[command(flatten)]
+    pub files: Files,
+    #[command(flatten)]
+    pub common: CommonArgs,
 }
 
 /// Whether it stands for standard input or output.

@@ -4,14 +4,14 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use kbound::{Cluster, Diagnostic, Error, KnowledgeBase, Monitor, Options, Rank, Variant};
+use kbound::{Cluster, Diagnostic, Error, KnowledgeBase, Monitor, Options, Rank, Variant, Witness};
 use serde::Serialize;
 
-use super::args::{CommonArgs, DataArgs, Hosts, TableArgs, Unbounded, is_dash};
+use super::args::{CommonArgs, DataArgs, Hosts, SearchArgs, TableArgs, is_dash};
 use super::exit::Exit;
 use super::json::JsonAnswer;
 use super::terminal::{Audience, progress, signals, streams as terminal};
-use super::views::text;
+use super::views::{dot, text};
 
 const DEFAULT_SEARCH_TIMEOUT: Duration = Duration::from_secs(60);
 const MEGABYTE: u64 = 1 << 20;
@@ -37,6 +37,21 @@ impl Invocation {
         let mut kb = KnowledgeBase::new();
         kb.allow_extensions(variant);
         Invocation::reading_into(kb, common, variant)
+    }
+
+    /// For `check` and `bound`, whose search need not end in any useful time.
+    pub fn for_search(
+        args: &SearchArgs,
+        variant: Variant,
+        default_repair_time: Duration,
+    ) -> Result<Invocation, Error> {
+        let mut call = Invocation::new(&args.common, variant)?;
+        call.options
+            .limits
+            .timeout
+            .get_or_insert(DEFAULT_SEARCH_TIMEOUT);
+        call.options.repair_time = args.repair_time.unwrap_or(default_repair_time);
+        Ok(call)
     }
 
     fn reading_into(
@@ -72,20 +87,6 @@ impl Invocation {
             json: common.json,
             other_inputs,
         })
-    }
-
-    /// A search need not end in any useful time.
-    pub fn with_default_timeout(mut self) -> Invocation {
-        self.options
-            .limits
-            .timeout
-            .get_or_insert(DEFAULT_SEARCH_TIMEOUT);
-        self
-    }
-
-    pub fn with_repairs(mut self, unbounded: &Unbounded, by_default: Duration) -> Invocation {
-        self.options.repair_time = unbounded.repair_time.unwrap_or(by_default);
-        self
     }
 
     pub fn with_tables(mut self, tables: &TableArgs) -> Result<Invocation, Error> {
@@ -162,6 +163,23 @@ impl Invocation {
     pub fn print_other(&self, text: &str) -> Result<Audience, Error> {
         self.warn_of_skipped();
         terminal::print(text)
+    }
+
+    /// Prints it for Graphviz, and says why if the graph is empty or lacks the steps.
+    pub fn draw(&self, witness: Option<&Witness>, why_none: &str) -> Result<Audience, Error> {
+        if !self.reports() {
+            return Ok(Audience::Present);
+        }
+        match witness {
+            None => terminal::warn(&format!(
+                "the graph is empty, as there is no witness: {why_none}"
+            )),
+            Some(found) if found.steps.is_empty() => {
+                terminal::warn(&"the graph has only facts, as this witness lists no steps");
+            }
+            Some(_) => {}
+        }
+        self.print_other(&dot::witness(&self.kb, witness))
     }
 
     pub fn warn(&self, warnings: &[Diagnostic]) {

@@ -6,11 +6,8 @@ use kbound::{Error, Output, ReservedFile};
 use serde::Serialize;
 
 use super::args::{Files, is_dash};
-use super::exit::Exit;
 use super::invocation::Invocation;
 use super::terminal::streams as terminal;
-use super::views::html;
-use super::views::html::Page;
 
 impl Invocation {
     pub fn output(&self, path: &Path, overwrite: bool) -> Result<Output, Error> {
@@ -80,16 +77,6 @@ impl Invocation {
         let json = serde_json::to_string_pretty(value);
         let json = json.map_err(|error| Error::Failed(error.to_string()))?;
         self.save(file, || json + "\n")
-    }
-
-    /// Saves a page in the colour of the command's exit code.
-    pub fn save_report(
-        &self,
-        file: Option<ReservedFile>,
-        exit: Exit,
-        page: impl FnOnce() -> Page,
-    ) -> Result<(), Error> {
-        self.save(file, || html::document(&self.kb, &page(), exit.tone()))
     }
 }
 

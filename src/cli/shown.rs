@@ -30,8 +30,7 @@ impl Shown for Check {
     }
 
     fn html(&self, kb: &KnowledgeBase, _: &Limits) -> Option<String> {
-        let tone = Exit::from(self.verdict).tone();
-        Some(html::fragment(kb, &html::check(kb, self), tone))
+        Some(html::check(kb, self).fragment())
     }
 }
 
@@ -41,8 +40,7 @@ impl Shown for Bounds {
     }
 
     fn html(&self, kb: &KnowledgeBase, _: &Limits) -> Option<String> {
-        let tone = Exit::from(self).tone();
-        Some(html::fragment(kb, &html::bounds(kb, self), tone))
+        Some(html::bounds(kb, self).fragment())
     }
 }
 
@@ -52,8 +50,7 @@ impl Shown for Chase {
     }
 
     fn html(&self, kb: &KnowledgeBase, limits: &Limits) -> Option<String> {
-        let tone = Exit::from(self).tone();
-        Some(html::fragment(kb, &html::chase(kb, self, limits), tone))
+        Some(html::chase(kb, self, limits).fragment())
     }
 }
 
@@ -63,8 +60,8 @@ impl Shown for Explanation {
     }
 
     fn html(&self, kb: &KnowledgeBase, limits: &Limits) -> Option<String> {
-        let page = html::explanation(kb, self, limits);
-        Some(html::fragment(kb, &page, Exit::from(self).tone()))
+        let tone = Exit::from(self).tone();
+        Some(html::explanation(kb, self, limits, tone).fragment())
     }
 }
 
@@ -77,6 +74,10 @@ impl Shown for Verification {
 impl Shown for Analysis {
     fn text(&self, kb: &KnowledgeBase, _: &Limits) -> String {
         text::analysis(kb, self)
+    }
+
+    fn html(&self, kb: &KnowledgeBase, _: &Limits) -> Option<String> {
+        Some(html::analysis(kb, self).fragment())
     }
 }
 

@@ -49,6 +49,24 @@ impl Witness {
         }
     }
 
+    /// Like [`Self::from_json`], and also reads all witnesses in the JSON of `bound` or `analyze`.
+    /// It is an error if that holds none.
+    pub fn all_from_json(json: &str) -> Result<Vec<Witness>, Error> {
+        let value: Value = serde_json::from_str(json).map_err(not_a_witness)?;
+        let is_one = value.get("version").or(value.get("witness")).is_some();
+        let mut found: Vec<&Value> = match value["bounds"].as_array() {
+            Some(bounds) if !is_one => bounds.iter().map(|bound| &bound["witness"]).collect(),
+            _ if value.get("witness") == Some(&Value::Null) => Vec::new(),
+            _ => return Ok(vec![Witness::from_json(json)?]),
+        };
+        found.retain(|witness| !witness.is_null());
+        if found.is_empty() {
+            return Err(Error::Usage("this holds no witness".to_owned()));
+        }
+        let read = |witness: &Value| Witness::from_json(&witness.to_string());
+        found.into_iter().map(read).collect()
+    }
+
     /// An atom of rank `depth`: one that the last such step is the first to output.
     pub fn deepest(&self, kb: &KnowledgeBase) -> Option<Fact> {
         let last = self

@@ -20,7 +20,12 @@ fn a_violated_constraint_is_named_in_text_json_and_html() {
         with boss(a, b), boss(b, c), boss(c, d).";
     let run = sandbox.run("check kb.dlgp -k 2 --report check.html");
     run.exits(1).says(sentence).says("play no part");
-    assert!(sandbox.read("check.html").contains(sentence));
+    let with_code = sentence.replace("boss(", "<code>boss(");
+    let with_code = with_code
+        .replace("b),", "b)</code>,")
+        .replace("c),", "c)</code>,")
+        .replace("d).", "d)</code>.");
+    assert!(sandbox.read("check.html").contains(&with_code));
     let facts = json!([["boss", "a", "b"], ["boss", "b", "c"], ["boss", "c", "d"]]);
     assert_eq!(
         sandbox.run("check kb.dlgp -k 2 --json").json()["violation"],

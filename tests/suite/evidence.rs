@@ -291,3 +291,32 @@ fn reports_are_self_contained_and_keep_names_as_text() {
         .run("explain kb.dlgp --dot")
         .says(r#"[label="r(\"<img src=x> &amp; \\\\N\\\"\")""#);
 }
+
+#[test]
+fn verify_checks_every_witness_in_the_json_of_a_command() {
+    let sandbox = Sandbox::with(&[
+        ("kb.dlgp", "q(X) :- p(X). r(X) :- q(X)."),
+        ("none.dlgp", "p(a)."),
+    ]);
+    let verify = |json: &str| {
+        sandbox.write("out.json", json);
+        sandbox.run("verify kb.dlgp --witness out.json")
+    };
+    for (command, witnesses) in [("check -k 1", 1), ("bound", 6), ("analyze", 6)] {
+        let run = verify(&sandbox.run(&format!("{command} kb.dlgp --json")).out).exits(0);
+        assert_eq!(run.out.matches("reaches rank 2").count(), witnesses);
+    }
+    let mut bounds = sandbox.run("bound kb.dlgp --json").json();
+    bounds["bounds"][0]["witness"] = json!(null);
+    verify(&bounds.to_string()).exits(0);
+    bounds["bounds"][3]["witness"]["depth"] = json!(3);
+    verify(&bounds.to_string()).exits(1).says("For bf-so: ");
+    bounds["bounds"][5]["witness"]["version"] = json!(2);
+    verify(&bounds.to_string())
+        .exits(2)
+        .says("format version 2");
+    for command in ["check kb.dlgp -k 2", "bound none.dlgp"] {
+        let json = sandbox.run(&format!("{command} --json")).out;
+        verify(&json).exits(2).says("this holds no witness");
+    }
+}

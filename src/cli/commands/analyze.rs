@@ -3,11 +3,11 @@
 use clap::Args;
 use kbound::{Class, Error, Variant};
 
-use crate::cli::args::CommonArgs;
+use crate::cli::args::{CommonArgs, Files};
 use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
 use crate::cli::terminal::streams as terminal;
-use crate::cli::views::{dot, text};
+use crate::cli::views::{dot, html, text};
 
 /// Find the rules' dependencies and classes, and say which chases end on all data
 #[derive(Args)]
@@ -17,11 +17,14 @@ pub struct AnalyzeArgs {
     #[arg(long, conflicts_with = "json")]
     dot: bool,
     #[command(flatten)]
+    files: Files,
+    #[command(flatten)]
     common: CommonArgs,
 }
 
 pub fn run(args: &AnalyzeArgs) -> Result<Exit, Error> {
     let call = Invocation::new(&args.common, Variant::default())?;
+    let report = call.reserve_report(&args.files)?;
     let analysis = call.run(kbound::try_analyze)?;
     // The restricted classes often take long on rules for which all else is known.
     let may_stay_open = [Class::Rmfa, Class::RmfaAnyOrder];
@@ -40,5 +43,6 @@ pub fn run(args: &AnalyzeArgs) -> Result<Exit, Error> {
     } else {
         call.answer(&analysis, exit, || text::analysis(&call.kb, &analysis))?;
     }
+    call.save(report, || html::analysis(&call.kb, &analysis).document())?;
     Ok(exit)
 }

@@ -6,7 +6,7 @@ use clap::Args;
 use kbound::{Bounds, Error, Proof, ReservedFile, Variant};
 use serde::Serialize;
 
-use crate::cli::args::{CommonArgs, Files, Unbounded};
+use crate::cli::args::SearchArgs;
 use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
 use crate::cli::saving;
@@ -25,11 +25,7 @@ pub struct BoundArgs {
     #[arg(long, value_name = "N", default_value_t = 32)]
     max_k: u64,
     #[command(flatten)]
-    unbounded: Unbounded,
-    #[command(flatten)]
-    files: Files,
-    #[command(flatten)]
-    common: CommonArgs,
+    search: SearchArgs,
 }
 
 fn variants_help() -> String {
@@ -38,11 +34,10 @@ fn variants_help() -> String {
 }
 
 pub fn run(args: &BoundArgs) -> Result<Exit, Error> {
-    let call = Invocation::new(&args.common, Variant::default())?
-        .with_default_timeout()
-        .with_repairs(&args.unbounded, REPAIR_TIME);
-    let proof_file = call.reserve(args.unbounded.proof.as_deref(), args.files.overwrite)?;
-    let report = call.reserve_report(&args.files)?;
+    let search = &args.search;
+    let call = Invocation::for_search(search, Variant::default(), REPAIR_TIME)?;
+    let proof_file = call.reserve(search.proof.as_deref(), search.files.overwrite)?;
+    let report = call.reserve_report(&search.files)?;
     saving::check_apart(&[&proof_file, &report])?;
     let variants = if args.variants.is_empty() {
         &Variant::DECIDABLE[..]
@@ -52,12 +47,26 @@ pub fn run(args: &BoundArgs) -> Result<Exit, Error> {
 
     let bounds = call.run(|kb, options| kbound::bound(kb, variants, args.max_k, options))?;
     let exit = Exit::from(&bounds);
-    call.answer(&bounds, exit, || text::bounds(&call.kb, &bounds))?;
+    if search.dot {
+        call.draw(text::strongest(&bounds.bounds), why_no_witness(&bounds))?;
+    } else {
+        call.answer(&bounds, exit, || text::bounds(&call.kb, &bounds))?;
+    }
     saving::last_error([
         save_proofs(&call, proof_file, &bounds),
-        call.save_report(report, exit, || html::bounds(&call.kb, &bounds)),
+        call.save(report, || html::bounds(&call.kb, &bounds).document()),
     ])?;
     Ok(exit)
+}
+
+fn why_no_witness(bounds: &Bounds) -> &'static str {
+    if bounds.bounds.iter().all(|bound| bound.upper == Some(0)) {
+        "the least k is 0"
+    } else if bounds.bounds.iter().any(|bound| bound.unbounded) {
+        "none was made; --report draws the loop"
+    } else {
+        "the search found none"
+    }
 }
 
 #[derive(Serialize)]

@@ -75,7 +75,7 @@ pub fn run(args: &ChaseArgs) -> Result<Exit, Error> {
     }
     let exit = Exit::from(&chase);
     call.answer(&chase, exit, || text::chase(&call.kb, &chase, limits))?;
-    call.save_report(report, exit, || html::chase(&call.kb, &chase, limits))?;
+    call.save(report, || html::chase(&call.kb, &chase, limits).document())?;
     Ok(exit)
 }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::Args;
 use kbound::{Check, Error, ReservedFile, Variant, Verdict};
 
-use crate::cli::args::{CommonArgs, Files, Hosts, Unbounded};
+use crate::cli::args::{Hosts, SearchArgs};
 use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
 use crate::cli::views::{html, text};
@@ -30,23 +30,18 @@ pub struct CheckArgs {
     #[arg(long, value_name = "FILE")]
     witness: Option<PathBuf>,
     #[command(flatten)]
-    unbounded: Unbounded,
-    #[command(flatten)]
-    files: Files,
-    #[command(flatten)]
-    common: CommonArgs,
+    search: SearchArgs,
     #[command(flatten)]
     hosts: Hosts,
 }
 
 pub fn run(args: &CheckArgs) -> Result<Exit, Error> {
-    let call = Invocation::new(&args.common, args.variant)?
-        .with_default_timeout()
-        .with_repairs(&args.unbounded, REPAIR_TIME)
-        .with_hosts(&args.hosts)?;
-    let witness_file = call.reserve(args.witness.as_deref(), args.files.overwrite)?;
-    let proof_file = call.reserve(args.unbounded.proof.as_deref(), args.files.overwrite)?;
-    let report = call.reserve_report(&args.files)?;
+    let search = &args.search;
+    let call =
+        Invocation::for_search(search, args.variant, REPAIR_TIME)?.with_hosts(&args.hosts)?;
+    let witness_file = call.reserve(args.witness.as_deref(), search.files.overwrite)?;
+    let proof_file = call.reserve(search.proof.as_deref(), search.files.overwrite)?;
+    let report = call.reserve_report(&search.files)?;
     saving::check_apart(&[&witness_file, &proof_file, &report])?;
 
     let decide = if args.exists {
@@ -56,14 +51,26 @@ pub fn run(args: &CheckArgs) -> Result<Exit, Error> {
     };
     let check = call.run(|kb, options| decide(kb, args.k, options))?;
     let exit = Exit::from(check.verdict);
-    call.answer(&check, exit, || text::check(&call.kb, &check))?;
+    if search.dot {
+        call.draw(check.witness.as_ref(), why_no_witness(&check))?;
+    } else {
+        call.answer(&check, exit, || text::check(&call.kb, &check))?;
+    }
 
     saving::last_error([
         save_witness(&call, witness_file, &check),
         save_proof(&call, proof_file, &check),
-        call.save_report(report, exit, || html::check(&call.kb, &check)),
+        call.save(report, || html::check(&call.kb, &check).document()),
     ])?;
     Ok(exit)
+}
+
+fn why_no_witness(check: &Check) -> &'static str {
+    match check.verdict {
+        Verdict::Bounded => "the rules are bounded; `kbound bound --dot` draws their deepest chase",
+        Verdict::NotBounded => "none was cheap enough to make; --report draws the loop",
+        Verdict::Unknown => "the verdict is unknown",
+    }
 }
 
 fn save_witness(call: &Invocation, file: Option<ReservedFile>, check: &Check) -> Result<(), Error> {

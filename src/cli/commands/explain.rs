@@ -43,7 +43,9 @@ pub fn run(args: &ExplainArgs) -> Result<Exit, Error> {
     } else {
         call.answer(&why, exit, || text::explanation(&call.kb, &why, limits))?;
     }
-    call.save_report(report, exit, || html::explanation(&call.kb, &why, limits))?;
+    call.save(report, || {
+        html::explanation(&call.kb, &why, limits, exit.tone()).document()
+    })?;
     Ok(exit)
 }
 

@@ -19,10 +19,10 @@ use crate::cli::views::text;
 )]
 #[command(group = ArgGroup::new("evidence").args(["witness", "proof"]).required(true).multiple(true))]
 pub struct VerifyArgs {
-    /// A file that check --witness saved
+    /// A file that check --witness saved, or the JSON of check, bound or analyze
     #[arg(long, value_name = "FILE")]
     witness: Option<PathBuf>,
-    /// A file that check --proof or bound --proof saved
+    /// A file that check --proof or bound --proof saved, or the JSON of check, bound or analyze
     #[arg(long, value_name = "FILE")]
     proof: Option<PathBuf>,
     #[command(flatten)]
@@ -41,7 +41,8 @@ pub fn run(args: &VerifyArgs) -> Result<Exit, Error> {
     let call = Invocation::new(&args.common, Variant::default())?;
     let mut evidence = Vec::new();
     if let Some(path) = &args.witness {
-        evidence.push(Evidence::Witness(read(path, Witness::from_json)?));
+        let witnesses = read(path, Witness::all_from_json)?;
+        evidence.extend(witnesses.into_iter().map(Evidence::Witness));
     }
     if let Some(path) = &args.proof {
         let proofs = read(path, Proof::all_from_json)?;

@@ -2,36 +2,46 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use kbound::{Analysis, Explanation, Fact, KnowledgeBase, Merge, Violation};
+use kbound::{Analysis, Explanation, Fact, KnowledgeBase, Merge, Step, Violation, Witness};
 
 use super::graph::{self, ChaseGraph, Renaming, StepAtoms};
+
+const CHASE_GRAPH: &str = "digraph chase {\n  node [shape=box];\n";
 
 /// The chase graph, with the atoms of one rank side by side. Conditions have dashed boxes, and merges
 /// ellipses.
 pub fn explanation(kb: &KnowledgeBase, why: &Explanation) -> String {
-    let mut drawing = Drawing {
+    let graph = graph::of_explanation(kb, why);
+    let mut drawing = Drawing::new(
         kb,
-        graph: graph::of_explanation(kb, why),
-        renaming: Renaming::new(&why.merges),
-        made: why.facts.iter().cloned().collect(),
-        dot: String::from("digraph chase {\n  node [shape=box];\n"),
-    };
-    for (number, (fact, node)) in drawing.graph.iter().enumerate() {
-        let atom = quoted(&kb.show_fact(fact));
-        drawing.dot += &format!("  a{number} [label={atom}, xlabel={}];\n", node.rank);
-    }
-    for (number, trigger) in graph::triggers(kb, &why.steps).enumerate() {
-        drawing.add_trigger(number, trigger);
-    }
+        graph,
+        Renaming::new(&why.merges),
+        &why.facts,
+        &why.steps,
+    );
     drawing.add_merges(&why.merges);
     if let Some(violation) = why.chase.violations.first() {
         drawing.add_clash(violation);
     }
-    for layer in graph::layers(&drawing.graph) {
-        let nodes: String = layer.iter().map(|number| format!(" a{number};")).collect();
-        drawing.dot += &format!("  {{ rank=same;{nodes} }}\n");
-    }
-    drawing.dot + "}\n"
+    drawing.finish()
+}
+
+/// Its chase graph, with a caption that names its variant. Without a witness, the graph is empty.
+pub fn witness(kb: &KnowledgeBase, witness: Option<&Witness>) -> String {
+    let Some(witness) = witness else {
+        return format!("{CHASE_GRAPH}}}\n");
+    };
+    let graph = graph::of_witness(kb, witness);
+    let mut drawing = Drawing::new(
+        kb,
+        graph,
+        Renaming::new(&[]),
+        &witness.facts,
+        &witness.steps,
+    );
+    let Witness { depth, variant, .. } = witness;
+    drawing.dot += &format!("  label=\"A witness of depth {depth} for {variant}\";\n");
+    drawing.finish()
 }
 
 struct Drawing<'d> {
@@ -43,7 +53,42 @@ struct Drawing<'d> {
     dot: String,
 }
 
-impl Drawing<'_> {
+impl<'d> Drawing<'d> {
+    /// With the atoms and the steps drawn.
+    fn new(
+        kb: &'d KnowledgeBase,
+        graph: ChaseGraph<'d>,
+        renaming: Renaming<'d>,
+        facts: &[Fact],
+        steps: &[Step],
+    ) -> Self {
+        let mut dot = String::from(CHASE_GRAPH);
+        for (number, (fact, node)) in graph.iter().enumerate() {
+            let atom = quoted(&kb.show_fact(fact));
+            dot += &format!("  a{number} [label={atom}, xlabel={}];\n", node.rank);
+        }
+        let made = facts.iter().cloned().collect();
+        let mut drawing = Drawing {
+            kb,
+            graph,
+            renaming,
+            made,
+            dot,
+        };
+        for (number, trigger) in graph::triggers(kb, steps).enumerate() {
+            drawing.add_trigger(number, trigger);
+        }
+        drawing
+    }
+
+    fn finish(mut self) -> String {
+        for layer in graph::layers(&self.graph) {
+            let nodes: String = layer.iter().map(|number| format!(" a{number};")).collect();
+            self.dot += &format!("  {{ rank=same;{nodes} }}\n");
+        }
+        self.dot + "}\n"
+    }
+
     /// The numbers of those that are drawn.
     fn nodes<'f>(&self, atoms: impl IntoIterator<Item = &'f Fact>) -> BTreeSet<usize> {
         let atoms = self.renaming.atoms(atoms);

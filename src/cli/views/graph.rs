@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
-use kbound::{Explanation, Fact, KnowledgeBase, Merge, Rank, Step};
+use kbound::{Explanation, Fact, KnowledgeBase, Merge, Rank, Step, Witness};
 
 /// A step, with the atoms that it reads and writes.
 pub struct StepAtoms<'s> {
@@ -43,6 +43,12 @@ pub fn ancestors<'s>(
     goals: &[Fact],
 ) -> ChaseGraph<'s> {
     build(facts, &triggers(kb, steps).collect::<Vec<_>>(), goals)
+}
+
+/// What leads to its deepest atom.
+pub fn of_witness<'s>(kb: &KnowledgeBase, witness: &'s Witness) -> ChaseGraph<'s> {
+    let goal = witness.deepest(kb);
+    ancestors(kb, &witness.facts, &witness.steps, goal.as_slice())
 }
 
 /// Its atoms have the terms that they are left with after all its merges.

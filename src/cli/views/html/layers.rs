@@ -5,7 +5,7 @@ use kbound::{Fact, KnowledgeBase};
 use super::canvas::{WIDTH, svg};
 use super::label::label;
 use super::layout::{BOX_HEIGHT, Band, BoxPlace, GraphLayout, MARGIN};
-use super::page::escape;
+use super::markup::escape;
 use crate::cli::views::graph::{AtomNode, ChaseGraph};
 
 /// Of a box's text, below its top edge.

@@ -1,12 +1,19 @@
 //! Reports as one HTML page that needs no network and runs no script.
+//!
+//! [`boundedness`] and [`chases`] say what is on each command's [`page`]. Its reader need not know
+//! the paper: the heading is in plain words, and the [`glossary`] explains each term where it first
+//! comes. All text gets there through [`markup`]. The drawings are [`layers`] and [`bars`].
 
 mod bars;
+mod boundedness;
 mod canvas;
+mod chases;
+mod glossary;
 mod label;
 mod layers;
 mod layout;
+mod markup;
 mod page;
-mod reports;
 
-pub use page::{Page, document, fragment};
-pub use reports::{bounds, chase, check, explanation};
+pub use boundedness::{analysis, bounds, check};
+pub use chases::{chase, explanation};

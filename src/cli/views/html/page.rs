@@ -1,68 +1,201 @@
-//! The frame around every report, and the way into it for text.
+//! A report, which is written from the top down, and the frame around it.
 
-use kbound::KnowledgeBase;
+use indexmap::{IndexMap, IndexSet};
+use kbound::{Diagnostic, Fact, KnowledgeBase, Step, Variant};
 
+use super::glossary::{self, GlossaryEntry};
+use super::markup::{code, escape, prose};
+use super::{bars, layers};
 use crate::cli::terminal::Tone;
-use crate::cli::views::text;
-use crate::wording::grouped_count;
+use crate::cli::views::graph::ChaseGraph;
+use crate::error::MISSING_IMPORT;
+use crate::wording::{grouped, grouped_count, join};
 
 const STYLE: &str = include_str!("style.css");
+/// Of the skipped statements of one kind. Missing imports are all named.
+const MAX_EXAMPLES: usize = 3;
 
-/// Everything that comes from the input passes through here.
-pub fn escape(text: &str) -> String {
-    text.replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
-        .replace('\'', "&#39;")
+pub struct Page<'k> {
+    pub(super) kb: &'k KnowledgeBase,
+    headline: String,
+    html: String,
+    /// Those that its sentences may name.
+    atoms: Vec<String>,
+    unexplained: Vec<&'static GlossaryEntry>,
 }
 
-/// What a report says. It has no say in its colour.
-pub struct Page {
-    pub(super) headline: String,
-    /// As HTML.
-    pub(super) body: String,
+impl<'k> Page<'k> {
+    /// `atoms` are shown as code wherever a sentence has them.
+    pub(super) fn new<'f>(
+        kb: &'k KnowledgeBase,
+        atoms: impl IntoIterator<Item = &'f Fact>,
+    ) -> Page<'k> {
+        Page {
+            kb,
+            headline: String::new(),
+            html: String::new(),
+            atoms: atoms.into_iter().map(|atom| kb.show_fact(atom)).collect(),
+            unexplained: glossary::ENTRIES.iter().collect(),
+        }
+    }
+
+    /// What was found and what that means, both in plain words, and then the basic terms.
+    pub(super) fn open(&mut self, tone: Tone, headline: &str, meaning: &str, variant: Variant) {
+        let tone = match tone {
+            Tone::Good => "good",
+            Tone::Bad => "bad",
+            Tone::Unsure => "unsure",
+        };
+        self.headline = headline.to_owned();
+        self.html += &format!("<h1 class=\"{tone}\">{}</h1>\n", self.prose(headline));
+        self.add(&format!("<p class=\"lead\">{}</p>\n", self.prose(meaning)));
+        if !self.kb.skipped().is_empty() {
+            let skipped = grouped_count(self.kb.skipped().len() as u64, "statement");
+            self.html += &format!(
+                "<p class=\"lead unsure\">This leaves out {skipped} of the input, whole or in part, \
+                 and is only about the rest. See the end of the page.</p>\n"
+            );
+        }
+        let default = if variant == Variant::default() {
+            ", the default"
+        } else {
+            ""
+        };
+        self.html += &format!(
+            "<p class=\"terms\">{} The heading is about <code>{variant}</code>{default}. It applies a rule {}.</p>\n",
+            glossary::BASICS,
+            glossary::when_it_applies(variant)
+        );
+    }
+
+    pub(super) fn prose(&self, text: &str) -> String {
+        prose(text, &self.atoms)
+    }
+
+    /// Adds HTML, and below it the meaning of each term that it is the first to use.
+    pub(super) fn add(&mut self, html: &str) {
+        self.html += html;
+        let is_used = |entry: &mut &GlossaryEntry| entry.cues.iter().any(|cue| html.contains(cue));
+        let used = self.unexplained.extract_if(.., is_used);
+        let meanings = join(used.map(|entry| entry.meaning), " ");
+        if !meanings.is_empty() {
+            self.html += &format!("<p class=\"terms\">{meanings}</p>\n");
+        }
+    }
+
+    pub(super) fn heading(&mut self, text: &str) {
+        self.add(&format!("<h2>{}</h2>\n", self.prose(text)));
+    }
+
+    pub(super) fn paragraphs(&mut self, texts: impl IntoIterator<Item: AsRef<str>>) {
+        for text in texts {
+            self.add(&format!("<p>{}</p>\n", self.prose(text.as_ref())));
+        }
+    }
+
+    /// The names of the columns are text, and the cells HTML. A cell of one word is not wrapped.
+    pub(super) fn table(
+        &mut self,
+        columns: &[impl AsRef<str>],
+        rows: impl IntoIterator<Item: IntoIterator<Item = String>>,
+    ) {
+        let mut html = String::from("<div class=\"table\"><table>\n<tr>");
+        for column in columns {
+            html += &format!("<th scope=\"col\">{}</th>", escape(column.as_ref()));
+        }
+        for row in rows {
+            html += "</tr>\n<tr>";
+            for cell in row {
+                let class = if cell.contains(' ') {
+                    ""
+                } else {
+                    " class=\"tight\""
+                };
+                html += &format!("<td{class}>{cell}</td>");
+            }
+        }
+        self.add(&(html + "</tr>\n</table></div>\n"));
+    }
+
+    /// The chase graph, with the rules of its steps beside it.
+    pub(super) fn drawing(&mut self, graph: &ChaseGraph, steps: &[Step], goal: Option<&Fact>) {
+        let layers = layers::draw(self.kb, graph, goal);
+        let rules = self.rule_list(steps.iter().map(|step| step.rule));
+        self.add(&format!("<div class=\"drawing\">\n{layers}{rules}</div>\n"));
+    }
+
+    pub(super) fn bar_chart(&mut self, title: &str, atoms_per_rank: &[u64]) {
+        self.heading(title);
+        self.add(&bars::draw(atoms_per_rank));
+    }
+
+    /// Each of the rules once, in the order in which they first come.
+    pub(super) fn rule_list(&self, numbers: impl Iterator<Item = usize>) -> String {
+        let entry = |rule: usize| {
+            let name = escape(&self.kb.rule_name(rule));
+            let place = escape(&self.kb.rule_place(rule)?);
+            let text = code(&self.kb.show_rule(rule)?);
+            Some(format!(
+                "<dt>{name} <span class=\"soft\">{place}</span></dt><dd>{text}</dd>\n"
+            ))
+        };
+        let distinct: IndexSet<usize> = numbers.collect();
+        let entries: String = distinct.into_iter().filter_map(entry).collect();
+        format!("<dl class=\"rules\">\n{entries}</dl>\n")
+    }
+
+    pub fn document(mut self) -> String {
+        self.close();
+        let title = escape(&self.headline);
+        let content = self.html;
+        format!(
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
+             <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n{content}</body>\n</html>\n"
+        )
+    }
+
+    /// For a notebook. The style is nested, so that it reaches nothing else there.
+    pub fn fragment(mut self) -> String {
+        self.close();
+        let style = STYLE.replace(":root {", "& {").replace("body {", "& {");
+        let content = self.html;
+        format!("<div class=\"kbound\">\n<style>.kbound {{\n{style}}}</style>\n{content}</div>\n")
+    }
+
+    fn close(&mut self) {
+        let mut by_kind = IndexMap::<&str, Vec<&Diagnostic>>::new();
+        for note in self.kb.skipped() {
+            let kind = note.kind.unwrap_or("unsupported statement");
+            by_kind.entry(kind).or_default().push(note);
+        }
+        if !by_kind.is_empty() {
+            self.heading("What was left out");
+            let rows = by_kind.iter().map(|(kind, notes)| skipped_row(kind, notes));
+            self.table(&["kind", "how many", "such as"], rows);
+        }
+        let rules = grouped_count(self.kb.rule_count() as u64, "rule");
+        let version = env!("CARGO_PKG_VERSION");
+        self.html += &format!("<footer>kbound {version}, on {rules}</footer>\n");
+    }
 }
 
-pub fn document(kb: &KnowledgeBase, page: &Page, tone: Tone) -> String {
-    let headline = escape(&page.headline);
-    let content = content(kb, page, tone);
-    format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
-         <title>{headline}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n{content}</body>\n</html>\n"
-    )
-}
-
-/// For a notebook. The style is nested, so that it reaches nothing else there.
-pub fn fragment(kb: &KnowledgeBase, page: &Page, tone: Tone) -> String {
-    let style = STYLE.replace(":root {", "& {").replace("body {", "& {");
-    let content = content(kb, page, tone);
-    format!("<div class=\"kbound\">\n<style>.kbound {{\n{style}}}</style>\n{content}</div>\n")
-}
-
-fn content(kb: &KnowledgeBase, page: &Page, tone: Tone) -> String {
-    let tone = match tone {
-        Tone::Good => "good",
-        Tone::Bad => "bad",
-        Tone::Unsure => "unsure",
-    };
-    let skipped = if kb.skipped().is_empty() {
-        String::new()
+fn skipped_row(kind: &str, notes: &[&Diagnostic]) -> [String; 3] {
+    let shown = if kind == MISSING_IMPORT {
+        notes.len()
     } else {
-        let note = escape(text::skipped(kb.skipped()).trim());
-        format!("<pre class=\"unsure\">{note}</pre>\n")
+        MAX_EXAMPLES
     };
-    let headline = escape(&page.headline);
-    let body = &page.body;
-    let rules = grouped_count(kb.rule_count() as u64, "rule");
-    let version = env!("CARGO_PKG_VERSION");
-    format!(
-        "<h1 class=\"{tone}\">{headline}</h1>\n{skipped}{body}<footer>kbound {version}, on {rules}</footer>\n"
-    )
-}
-
-pub fn paragraph(text: &str) -> String {
-    format!("<p>{}</p>\n", escape(text))
+    let example = |note: &&Diagnostic| {
+        let line = note.line.map_or(String::new(), |line| format!(":{line}"));
+        let place = escape(&format!("{}{line}", note.file));
+        let what = match note.message.strip_prefix(kind) {
+            Some(axiom) => code(axiom.trim_start_matches([':', ',', ' '])),
+            None => prose(&note.message, &[]),
+        };
+        format!("{what} <span class=\"soft\">{place}</span>")
+    };
+    let examples = join(notes.iter().take(shown).map(example), "<br>");
+    [escape(kind), grouped(notes.len() as u64), examples]
 }

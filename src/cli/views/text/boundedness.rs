@@ -7,8 +7,8 @@ use kbound::{
 use super::constraints;
 use super::derivation::{Bindings, ranks, rule_list};
 use super::lines::hanging;
-use super::loops::{named_rules, one_round, paragraph, remedies, shared_loops, variant_list};
-use crate::wording::join;
+use super::loops::{named_rules, one_round, paragraph, remedies, shared_loops};
+use crate::wording::{in_words, join};
 
 /// Beside a loop, a deeper witness would only repeat it.
 const DEEPEST_BESIDE_LOOP: Rank = 4;
@@ -49,7 +49,7 @@ pub fn check_remedies(kb: &KnowledgeBase, check: &Check) -> Vec<String> {
     sentences
 }
 
-pub fn check_headline(check: &Check) -> String {
+fn check_headline(check: &Check) -> String {
     let order = if check.exists {
         ", in its best order"
     } else {
@@ -67,19 +67,18 @@ pub fn bounds(kb: &KnowledgeBase, bounds: &Bounds) -> String {
     let mut text = format!("{}\n\nvariant  least k     why\n", bounds_headline(bounds));
     for bound in &bounds.bounds {
         let start = format!("{:8} {:11}", bound.variant, least_k(bound, bounds.max_k));
-        text += &hanging(&start, &why(bounds, bound));
+        text += &hanging(&start, &why(&bounds.bounds, bound));
     }
     let of_bound = |bound: &Bound| named_rules(bound.proof.as_ref(), bound.repair.as_ref());
     let mut rules: Vec<usize> = bounds.bounds.iter().rev().flat_map(of_bound).collect();
     for shared in shared_loops(&bounds.bounds) {
         text += &one_round(kb, &shared.title(), shared.proof);
     }
-    if let Some(bound) = featured(bounds)
-        && let Some(found) = &bound.witness
-    {
+    // Those that have a loop are shown by that.
+    if let Some(found) = strongest(bounds.bounds.iter().filter(|bound| !bound.unbounded)) {
         text += &format!(
             "\nA witness of depth {} for {}:",
-            bound.lower, bound.variant
+            found.depth, found.variant
         );
         text += &witness(kb, found);
         rules.extend(found.steps.iter().map(|step| step.rule));
@@ -89,9 +88,8 @@ pub fn bounds(kb: &KnowledgeBase, bounds: &Bounds) -> String {
 }
 
 /// A reason is given once.
-pub fn why(bounds: &Bounds, bound: &Bound) -> String {
-    let mut others = bounds.bounds.iter();
-    match others.find(|other| other.reason == bound.reason) {
+pub fn why(bounds: &[Bound], bound: &Bound) -> String {
+    match bounds.iter().find(|other| other.reason == bound.reason) {
         Some(first) if first.variant != bound.variant => format!("As for {}.", first.variant),
         _ => bound.reason.clone(),
     }
@@ -116,7 +114,7 @@ pub fn bounds_remedies(kb: &KnowledgeBase, bounds: &Bounds) -> Vec<String> {
     if !over.is_empty() {
         sentences.push(format!(
             "For {}, a larger --max-k may settle it.",
-            variant_list(&over)
+            in_words(over)
         ));
     }
     if bounds.bounds.iter().any(|bound| bound.upper.is_some()) {
@@ -129,7 +127,7 @@ pub fn bounds_remedies(kb: &KnowledgeBase, bounds: &Bounds) -> Vec<String> {
     sentences
 }
 
-pub fn bounds_headline(bounds: &Bounds) -> String {
+fn bounds_headline(bounds: &Bounds) -> String {
     let entry = |bound: &Bound| format!("{} {}", bound.variant, least_k(bound, bounds.max_k));
     format!("least k: {}", join(bounds.bounds.iter().map(entry), ", "))
 }
@@ -147,19 +145,17 @@ pub fn least_k(bound: &Bound, max_k: u64) -> String {
     }
 }
 
-/// The bound whose witness is shown: that of the strongest variant, as it holds for the most.
-/// Those that have a loop are shown by that.
-pub fn featured(bounds: &Bounds) -> Option<&Bound> {
-    let strength = |variant| {
+/// The witness of the strongest variant that has one, as it holds for the most.
+pub fn strongest<'b>(bounds: impl IntoIterator<Item = &'b Bound>) -> Option<&'b Witness> {
+    let strength = |witness: &&Witness| {
         Variant::DECIDABLE
             .iter()
-            .position(|&other| other == variant)
+            .position(|&other| other == witness.variant)
     };
-    let with_witness = bounds
-        .bounds
-        .iter()
-        .filter(|bound| bound.witness.is_some() && !bound.unbounded);
-    with_witness.max_by_key(|bound| strength(bound.variant))
+    bounds
+        .into_iter()
+        .flat_map(|bound| &bound.witness)
+        .max_by_key(strength)
 }
 
 pub fn verification(verification: &Verification) -> String {

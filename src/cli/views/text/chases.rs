@@ -13,6 +13,8 @@ const MAX_RANKS: usize = 40;
 const MAX_MATCHES: usize = 10;
 /// Of one query.
 const MAX_ANSWER_BYTES: usize = 4 << 20;
+/// In place of the atoms of a match.
+pub const NO_POSITIVE_ATOM: &str = "its body holds, and has no positive atom";
 
 pub fn chase(kb: &KnowledgeBase, chase: &Chase, limits: &Limits) -> String {
     let mut text = chase_headline(chase) + "\n";
@@ -25,7 +27,7 @@ pub fn chase(kb: &KnowledgeBase, chase: &Chase, limits: &Limits) -> String {
     text + &rank_table(&chase.ranks) + &findings(kb, chase)
 }
 
-pub fn chase_headline(chase: &Chase) -> String {
+fn chase_headline(chase: &Chase) -> String {
     let state = match chase.violations.len() {
         0 if chase.complete => "complete".to_owned(),
         0 => "stopped".to_owned(),
@@ -91,44 +93,56 @@ fn rank_table(ranks: &[u64]) -> String {
 }
 
 /// The violated constraints and the answers.
-pub fn findings(kb: &KnowledgeBase, chase: &Chase) -> String {
+fn findings(kb: &KnowledgeBase, chase: &Chase) -> String {
     let mut text = String::new();
     for violated in &chase.violations {
         text += &violation(kb, violated);
     }
     for answers in &chase.answers {
-        text += &format!("\nQuery {}: ", answers.query);
-        match &answers.rows[..] {
-            [] if chase.complete => text += "no answer\n",
-            [] => text += "no answer so far\n",
-            [row] if row.is_empty() => text += "yes\n",
-            _ => text += &answer_rows(kb, answers),
+        text += &format!("\n{}\n", answers_headline(chase, answers));
+        let rows = &answers.rows;
+        if rows.iter().any(|row| !row.is_empty()) {
+            text += &elide_with(rows, shown_answers(rows), |row| {
+                let terms = row.iter().map(|term| kb.abbreviate(term));
+                format!("  {}", join(terms, ", "))
+            });
         }
     }
     text
 }
 
-fn violation(kb: &KnowledgeBase, violation: &Violation) -> String {
-    let Violation {
-        constraint,
-        file,
-        line,
-        ..
-    } = violation;
+pub fn answers_headline(chase: &Chase, answers: &Answers) -> String {
+    let found = match &answers.rows[..] {
+        [] if chase.complete => "no answer",
+        [] => "no answer so far",
+        [row] if row.is_empty() => "yes",
+        rows => &grouped_count(rows.len() as u64, "answer"),
+    };
+    format!("Query {}: {found}", answers.query)
+}
+
+pub fn violation_headline(kb: &KnowledgeBase, violation: &Violation) -> String {
+    let place = format!("{}:{}", violation.file, violation.line);
     if let Some(clash) = &violation.clash {
         let [left, right] = clash.values.each_ref().map(|value| kb.abbreviate(value));
         let name = kb.rule_name(clash.rule);
+        return format!("Equality {name} ({place}) equates the constants {left} and {right}");
+    }
+    let name = &violation.constraint;
+    let times = grouped_count(violation.count, "time");
+    format!("Constraint {name} ({place}) is violated {times}")
+}
+
+fn violation(kb: &KnowledgeBase, violation: &Violation) -> String {
+    let mut text = format!("\n{}:\n", violation_headline(kb, violation));
+    if let Some(clash) = &violation.clash {
         let rule = kb.show_rule(clash.rule).unwrap_or_default();
         let facts = atom_list(kb, &violation.facts);
-        return format!(
-            "\nEquality {name} ({file}:{line}) equates the constants {left} and {right}:\n  {rule}\n  from {facts}\n"
-        );
+        return text + &format!("  {rule}\n  from {facts}\n");
     }
-    let times = grouped_count(violation.count, "time");
-    let mut text = format!("\nConstraint {constraint} ({file}:{line}) is violated {times}:\n");
     for atoms in violation.matches.iter().take(MAX_MATCHES) {
         if atoms.is_empty() {
-            text += "  its body holds, and has no positive atom\n";
+            text += &format!("  {NO_POSITIVE_ATOM}\n");
         } else {
             text += &format!("  {}\n", atom_list(kb, atoms));
         }
@@ -139,18 +153,8 @@ fn violation(kb: &KnowledgeBase, violation: &Violation) -> String {
     text
 }
 
-fn answer_rows(kb: &KnowledgeBase, answers: &Answers) -> String {
-    let rows = &answers.rows;
-    let line = |row: &Vec<String>| {
-        let terms = row.iter().map(|term| kb.abbreviate(term));
-        format!("  {}", join(terms, ", "))
-    };
-    let total = grouped_count(rows.len() as u64, "answer");
-    format!("{total}\n{}", elide_with(rows, shown_answers(rows), line))
-}
-
 /// How many of a query's answers are shown: fewer if they are long, but the first and the last.
-fn shown_answers(rows: &[Vec<String>]) -> usize {
+pub fn shown_answers(rows: &[Vec<String>]) -> usize {
     let bytes = |row: &Vec<String>| row.iter().map(String::len).sum::<usize>();
     let longest = rows.iter().map(bytes).fold(1, usize::max);
     (MAX_ANSWER_BYTES / longest).clamp(2, MAX_LINES)
@@ -166,7 +170,7 @@ pub fn explanation(kb: &KnowledgeBase, why: &Explanation, limits: &Limits) -> St
     text + &findings(kb, &why.chase) + &explained(kb, why)
 }
 
-pub fn explanation_headline(kb: &KnowledgeBase, why: &Explanation) -> String {
+fn explanation_headline(kb: &KnowledgeBase, why: &Explanation) -> String {
     let Some(fact) = &why.fact else {
         return "nothing to explain: the chase has no atoms".to_owned();
     };

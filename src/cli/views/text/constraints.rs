@@ -3,7 +3,7 @@
 use kbound::{Bound, Check, KnowledgeBase, Variant, ViolatedConstraint};
 
 use super::derivation::atom_list;
-use super::loops::variant_list;
+use crate::wording::in_words;
 
 const NO_PART: &str = "Constraints play no part in a verdict";
 const FORBIDDEN: &str = "so the chase may stop sooner on data that satisfies them";
@@ -33,7 +33,7 @@ pub fn of_bounds(kb: &KnowledgeBase, bounds: &[Bound]) -> Vec<String> {
             open.push(bound.variant);
         }
     }
-    let whose = |variants: &[Variant]| format!(" for {}", variant_list(variants));
+    let whose = |variants: &[Variant]| format!(" for {}", in_words(variants));
     let mut sentences = Vec::new();
     for (violation, variants) in &shared {
         sentences.push(violated(kb, violation, &whose(variants)));

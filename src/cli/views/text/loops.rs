@@ -16,7 +16,7 @@ pub struct SharedLoop<'b> {
 
 impl SharedLoop<'_> {
     pub fn title(&self) -> String {
-        format!("The loop for {}", variant_list(&self.variants))
+        format!("The loop for {}", in_words(&self.variants))
     }
 }
 
@@ -88,7 +88,7 @@ pub fn remedies(kb: &KnowledgeBase, repairs: &[(Variant, Option<&Repair>)]) -> V
     for (rules, by_bound) in removals {
         if rules.len() == kb.rule_count() {
             let variants: Vec<Variant> = by_bound.into_values().flatten().collect();
-            let variants = variant_list(&variants);
+            let variants = in_words(&variants);
             sentences.push(format!(
                 "For {variants}, no bound was found with any rule left."
             ));
@@ -96,8 +96,7 @@ pub fn remedies(kb: &KnowledgeBase, repairs: &[(Variant, Option<&Repair>)]) -> V
         }
         let names = in_words(rules.iter().map(|&rule| kb.rule_name(rule)));
         let bounds = by_bound.iter();
-        let bounds =
-            bounds.map(|(k, variants)| format!("{k}-bounded for {}", variant_list(variants)));
+        let bounds = bounds.map(|(k, variants)| format!("{k}-bounded for {}", in_words(variants)));
         sentences.push(format!(
             "Without {names}, the rest is {}.",
             join(bounds, "; ")
@@ -106,7 +105,7 @@ pub fn remedies(kb: &KnowledgeBase, repairs: &[(Variant, Option<&Repair>)]) -> V
     if !unrepaired.is_empty() {
         sentences.push(format!(
             "For {}, no rules to remove were found. A longer --repair-time may find some.",
-            variant_list(&unrepaired)
+            in_words(&unrepaired)
         ));
     }
     sentences
@@ -117,8 +116,4 @@ pub fn paragraph(sentences: &[String]) -> String {
         return String::new();
     }
     format!("\n{}\n", sentences.join("\n"))
-}
-
-pub fn variant_list(variants: &[Variant]) -> String {
-    in_words(variants)
 }

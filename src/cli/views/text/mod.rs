@@ -8,13 +8,11 @@ mod lines;
 mod loops;
 mod rules;
 
-pub use boundedness::{bounds, check, verification};
-pub(super) use boundedness::{
-    bounds_headline, bounds_remedies, check_headline, check_remedies, featured, least_k,
-    shown_witness, why,
-};
+pub use boundedness::{bounds, check, strongest, verification};
+pub(super) use boundedness::{bounds_remedies, check_remedies, least_k, shown_witness, why};
+pub(super) use chases::{NO_POSITIVE_ATOM, answers_headline, shown_answers, violation_headline};
 pub use chases::{chase, cut_short, explanation, update};
-pub(super) use chases::{chase_headline, explanation_headline, findings};
-pub use derivation::beside_the_graph;
-pub(super) use loops::{again, shared_loops, variant_list};
+pub(super) use derivation::{atom_list, beside_the_graph};
+pub(super) use loops::{again, shared_loops};
+pub(super) use rules::yes_or_no;
 pub use rules::{analysis, incomplete, skipped};

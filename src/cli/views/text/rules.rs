@@ -34,16 +34,20 @@ fn least_bounds(analysis: &Analysis) -> String {
 fn class_table(analysis: &Analysis) -> String {
     let mut text = String::new();
     for (class, holds) in &analysis.classes {
-        let answer = match holds {
-            Some(true) => "yes",
-            Some(false) => "no",
-            None => "unknown",
-        };
+        let answer = yes_or_no(*holds);
         let reason = analysis.reasons.get(class).map_or("", String::as_str);
         text += format!("  {class:20}  {answer:7}  {reason}").trim_end();
         text += "\n";
     }
     text
+}
+
+pub fn yes_or_no(holds: Option<bool>) -> &'static str {
+    match holds {
+        Some(true) => "yes",
+        Some(false) => "no",
+        None => "unknown",
+    }
 }
 
 fn dependencies(kb: &KnowledgeBase, analysis: &Analysis) -> String {
