@@ -10,7 +10,7 @@ use super::commands::{
     analyze, bound, chase, check, completions, convert, explain, rewrite, verify, watch,
 };
 use super::exit::Exit;
-use super::terminal::streams as terminal;
+use super::terminal;
 use crate::formats::controls::steers_terminal;
 
 /// The chase for existential rules, the rank of every atom, and k-boundedness.

@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::args::{CommonArgs, DataArgs, Hosts, SearchArgs, TableArgs, is_dash};
 use super::exit::Exit;
 use super::json::JsonAnswer;
-use super::terminal::{Audience, progress, signals, streams as terminal};
+use super::terminal::{self, Audience, progress, signals};
 use super::views::{dot, text};
 
 const DEFAULT_SEARCH_TIMEOUT: Duration = Duration::from_secs(60);

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::args::{Files, is_dash};
 use super::invocation::Invocation;
-use super::terminal::streams as terminal;
+use super::terminal;
 
 impl Invocation {
     pub fn output(&self, path: &Path, overwrite: bool) -> Result<Output, Error> {
@@ -29,13 +29,10 @@ impl Invocation {
         path: Option<&Path>,
         overwrite: bool,
     ) -> Result<Option<ReservedFile>, Error> {
-        match path {
-            Some(path) if self.reports() => self
-                .output(path, overwrite)?
-                .reserve_file(&self.kb)
-                .map(Some),
-            _ => Ok(None),
-        }
+        let Some(path) = path.filter(|_| self.reports()) else {
+            return Ok(None);
+        };
+        Ok(Some(self.output(path, overwrite)?.reserve_file(&self.kb)?))
     }
 
     /// For an answer that is printed unless `-o` names a file.

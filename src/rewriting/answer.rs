@@ -1,26 +1,20 @@
-//! Turns the unions that were found into a report, with its DLGP or SQL.
+//! Turns the unions that were found into a report, with its text.
 
 use hashbrown::HashMap;
 
 use super::finiteness::Prospect;
-use super::narrowing::Narrower;
 use super::report::{Rewriting, Rewritings};
 use super::request::RewriteRequest;
 use super::rewriter::FoundQuery;
 use super::sources::Reachable;
 use super::split::JoinedUnions;
 use super::task::Unions;
-use crate::error::{Diagnostic, Error};
+use crate::error::Diagnostic;
 use crate::formats::controls::{steers_terminal, with_escaped_controls};
 use crate::knowledge::{DlgpWriter, KnowledgeBase, Query, QueryKind, rule_list};
 use crate::limits::StopReason;
 use crate::logic::{Atom, Cq, Hierarchy, Predicate, Term};
-use crate::options::Options;
-use crate::sql::{Database, SqlDialect, SqlStatement, SqlWriter};
 use crate::wording::count;
-
-/// For each query of a compact union.
-const NARROWING_FUEL: u64 = 1 << 14;
 
 /// How the work on a query has ended.
 #[derive(Clone, Copy)]
@@ -31,51 +25,46 @@ pub(super) enum QueryEnd {
     Stopped(StopReason),
 }
 
-/// Takes the queries in turn, and then [`Self::finish`].
+/// For each query in turn, [`Self::describe`] and then [`Self::add_dlgp`] or [`Self::add`].
 pub(super) struct AnswerWriter<'s> {
     kb: &'s KnowledgeBase,
-    request: &'s RewriteRequest,
-    database: &'s Database<'s>,
     sources: &'s Reachable,
     hierarchy: &'s Hierarchy<'s>,
-    narrower: Narrower<'s>,
+    comment_mark: &'static str,
     prefixed: DlgpWriter<'s>,
-    result: Rewritings,
+    pub result: Rewritings,
 }
 
 impl<'s> AnswerWriter<'s> {
     pub fn new(
         kb: &'s KnowledgeBase,
-        request: &'s RewriteRequest,
-        database: &'s Database<'s>,
+        request: &RewriteRequest,
         sources: &'s Reachable,
         hierarchy: &'s Hierarchy<'s>,
     ) -> Self {
-        let mut speller = AnswerWriter {
+        let mut writer = AnswerWriter {
             kb,
-            request,
-            database,
             sources,
             hierarchy,
-            narrower: Narrower::new(kb, sources, hierarchy),
+            comment_mark: if request.sql.is_some() { "--" } else { "%" },
             prefixed: DlgpWriter::with_prefixes(kb),
             result: Rewritings {
                 rewritings: Vec::new(),
-                warnings: database.warnings.clone(),
+                warnings: sources.warnings.clone(),
                 text: String::new(),
             },
         };
         if !kb.skipped().is_empty() {
             let skipped = count(kb.skipped().len(), "statement");
-            speller.result.text += &speller.comment(&format!(
+            writer.result.text += &writer.comment(&format!(
                 "Without {skipped} of the input, which kbound cannot use."
             ));
         }
         if request.sql.is_none() {
-            speller.note_facts();
-            speller.result.text += &with_escaped_controls(&speller.prefixed.declarations());
+            writer.note_facts();
+            writer.result.text += &with_escaped_controls(&writer.prefixed.declarations());
         }
-        speller
+        writer
     }
 
     /// SQL has them as rows, but a union is only queries.
@@ -91,47 +80,43 @@ impl<'s> AnswerWriter<'s> {
         self.warn(note);
     }
 
-    fn warn(&mut self, message: String) {
+    pub fn warn(&mut self, message: String) {
         let warning = Diagnostic::in_file(self.kb.sources.first_file(), message);
         self.result.warnings.push(warning);
     }
 
     fn comment(&self, text: &str) -> String {
-        let mark = if self.request.sql.is_some() {
-            "--"
-        } else {
-            "%"
-        };
         let is_unfit = |c: char| c.is_control() || steers_terminal(c);
-        format!("{mark} {}\n", text.replace(is_unfit, " "))
+        format!("{} {}\n", self.comment_mark, text.replace(is_unfit, " "))
     }
 
-    /// `prospect` is there if the compact union was still growing.
-    pub fn add(
-        &mut self,
+    /// The members of the minimal union that data can match.
+    fn listed<'u>(&self, unions: &'u Unions) -> impl Iterator<Item = &'u FoundQuery> {
+        let members = unions.unfolded.iter();
+        members.filter(|found| self.sources.may_match_data(&found.query))
+    }
+
+    /// All but its SQL. `prospect` is there if the compact union was still growing.
+    pub fn describe(
+        &self,
         query: &Query,
         unions: &Unions,
         ending: QueryEnd,
         prospect: Option<Prospect>,
-    ) -> Result<(), Error> {
-        let mut union: Vec<&FoundQuery> = unions.unfolded.iter().collect();
-        union.retain(|found| self.sources.may_match_data(&found.query));
-        let spell = |writer: &DlgpWriter| {
-            let queries = union
-                .iter()
-                .map(|found| with_escaped_controls(&writer.rewriting(query, &found.query)));
-            queries.collect::<Vec<String>>()
-        };
-        let untyped = self.untyped(unions);
-        let reason = self
-            .why_stopped(unions, ending, prospect)
-            .or(untyped.clone());
-        let mut rewriting = Rewriting {
+    ) -> Rewriting {
+        let in_full = DlgpWriter::in_full(self.kb);
+        let spell =
+            |found: &FoundQuery| with_escaped_controls(&in_full.rewriting(query, &found.query));
+        let ucq: Vec<String> = self.listed(unions).map(spell).collect();
+        let steps = self.listed(unions).map(|found| found.steps).max();
+        let why_stopped = self.why_stopped(unions, ending, prospect);
+        let reason = why_stopped.or_else(|| self.untyped(unions));
+        Rewriting {
             query: query.name.clone(),
             complete: reason.is_none(),
-            size: union.len(),
-            steps: union.iter().map(|found| found.steps).max().unwrap_or(0),
-            ucq: spell(&DlgpWriter::in_full(self.kb)),
+            size: ucq.len(),
+            steps: steps.unwrap_or(0),
+            ucq,
             sql: None,
             reason,
             blame: unions.blame.iter().map(|rule| rule.number()).collect(),
@@ -140,75 +125,43 @@ impl<'s> AnswerWriter<'s> {
                 QueryEnd::GivenUp => Some(StopReason::Timeout),
                 QueryEnd::Stopped(reason) => Some(reason),
             },
-        };
-        let mut is_empty = union.is_empty();
-        let text = match self.request.sql {
-            Some(dialect) => {
-                let statement = self.statement(query, unions, dialect)?;
-                for warning in statement.warnings {
-                    self.warn(warning);
-                }
-                is_empty = statement.is_empty;
-                let reason = if unions.is_sql_complete() {
-                    &untyped
-                } else {
-                    &rewriting.reason
-                };
-                rewriting
-                    .sql
-                    .insert(self.heading(&query.name, reason.as_deref()) + &statement.sql)
-                    .clone()
-            }
-            None => {
-                let title = format!(
-                    "{}: a union of {}",
-                    query.name,
-                    count(union.len(), "conjunctive query")
-                );
-                let label = with_escaped_controls(&DlgpWriter::label(&query.name));
-                let lines = spell(&self.prefixed)
-                    .into_iter()
-                    .map(|line| format!("{label}{line}\n"));
-                self.heading(&title, rewriting.reason.as_deref()) + &lines.collect::<String>()
-            }
-        };
-        if is_empty && rewriting.complete && query.kind == QueryKind::Question {
+        }
+    }
+
+    pub fn add_dlgp(&mut self, query: &Query, unions: &Unions, rewriting: Rewriting) {
+        let size = count(rewriting.size, "conjunctive query");
+        let title = format!("{}: a union of {size}", query.name);
+        let mut text = self.heading(&title, rewriting.reason.as_deref());
+        let label = with_escaped_controls(&DlgpWriter::label(&query.name));
+        for found in self.listed(unions) {
+            let line = with_escaped_controls(&self.prefixed.rewriting(query, &found.query));
+            text += &format!("{label}{line}\n");
+        }
+        if rewriting.size == 0 {
+            self.warn_of_empty(query, &rewriting);
+        }
+        self.add(rewriting, &text);
+    }
+
+    pub fn add(&mut self, rewriting: Rewriting, text: &str) {
+        if !self.result.text.is_empty() {
+            self.result.text += "\n";
+        }
+        self.result.text += text;
+        self.result.rewritings.push(rewriting);
+    }
+
+    /// For a rewriting that no data can match.
+    pub fn warn_of_empty(&mut self, query: &Query, rewriting: &Rewriting) {
+        if rewriting.complete && query.kind == QueryKind::Question {
             self.warn(format!(
                 "{} has no answer on any data, as nothing that holds data leads to a match; check its names",
                 query.name
             ));
         }
-        let gap = if self.result.text.is_empty() {
-            ""
-        } else {
-            "\n"
-        };
-        self.result.text.extend([gap, &text]);
-        self.result.rewritings.push(rewriting);
-        Ok(())
     }
 
-    fn statement(
-        &mut self,
-        query: &Query,
-        unions: &Unions,
-        dialect: SqlDialect,
-    ) -> Result<SqlStatement, Error> {
-        let writer = SqlWriter::new(self.database, self.hierarchy, dialect);
-        if let Some(JoinedUnions { answer, parts }) = &unions.parts {
-            return writer.statement_of_parts(query, answer, parts);
-        }
-        // A limit that has been reached must not change the SQL.
-        let unlimited = Options::default().governor();
-        let narrowed = |found: &FoundQuery| {
-            self.narrower
-                .narrowed(&found.query, &mut unlimited.budget(NARROWING_FUEL))
-        };
-        let union: Vec<Cq> = unions.compact.iter().map(narrowed).collect();
-        writer.statement(query, &union)
-    }
-
-    fn heading(&self, title: &str, why_incomplete: Option<&str>) -> String {
+    pub fn heading(&self, title: &str, why_incomplete: Option<&str>) -> String {
         let warning = why_incomplete.map(|why| {
             self.comment(&format!(
                 "INCOMPLETE: its answers are right, but some may be missing. {why}"
@@ -260,20 +213,18 @@ impl<'s> AnswerWriter<'s> {
     }
 
     /// The chase tells the datatype of each literal as it loads. A database needs a table for that.
-    fn untyped(&self, unions: &Unions) -> Option<String> {
+    pub fn untyped(&self, unions: &Unions) -> Option<String> {
         // An atom is also read from the predicates below its own.
         let mut missing = HashMap::<Predicate, Predicate>::new();
-        for &datatype in &self.kb.ontologies.tested_datatypes {
-            if !self.database.has_table(datatype) {
-                let atom = Atom {
-                    predicate: datatype,
-                    terms: [Term::variable(0)].into_iter().collect(),
-                };
-                for upper in self.hierarchy.consequences(&atom) {
-                    missing.entry(upper.predicate).or_insert(datatype);
-                }
-                missing.insert(datatype, datatype);
+        for &datatype in &self.sources.datatypes_without_table {
+            let atom = Atom {
+                predicate: datatype,
+                terms: [Term::variable(0)].into_iter().collect(),
+            };
+            for upper in self.hierarchy.consequences(&atom) {
+                missing.entry(upper.predicate).or_insert(datatype);
             }
+            missing.insert(datatype, datatype);
         }
         let queries: Vec<&Cq> = match &unions.parts {
             Some(JoinedUnions { parts, .. }) => parts.iter().flat_map(|part| &part.union).collect(),
@@ -285,9 +236,5 @@ impl<'s> AnswerWriter<'s> {
         Some(format!(
             "It asks which values are of the datatype {datatype}; give --schema a table of that name which lists them."
         ))
-    }
-
-    pub fn finish(self) -> Rewritings {
-        self.result
     }
 }

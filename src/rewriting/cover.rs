@@ -36,7 +36,7 @@ pub(super) struct Member {
 }
 
 /// What became of a query that was offered.
-pub(crate) enum Admission {
+pub(super) enum Admission {
     Admitted,
     Subsumed(AtomFit),
 }

@@ -5,12 +5,12 @@
 //! hierarchy, which gives the *compact* union that becomes SQL, and then with the hierarchy's own
 //! rules, which *unfolds* that into the minimal union. A rewriter takes [`steps`] by [`pieces`], and
 //! keeps a [`cover`] of what it finds, by [`subsumption`]. A query that takes long is also [`split`].
-//! If it is stopped, [`finiteness`] tells whether it would have ended.
+//! If it is stopped, [`finiteness`] tells whether it would have ended. The [`answer`] has the union in
+//! DLGP, or what [`to_sql`] makes of it.
 
 mod answer;
 mod cover;
 mod finiteness;
-mod narrowing;
 mod pieces;
 mod report;
 mod request;
@@ -21,6 +21,7 @@ mod split;
 mod steps;
 mod subsumption;
 mod task;
+mod to_sql;
 
 pub use report::{Rewriting, Rewritings};
 pub use request::RewriteRequest;

@@ -39,16 +39,12 @@ impl Default for RewriteRequest {
 impl RewriteRequest {
     /// In the order of the files.
     pub(super) fn chosen<'k>(&self, kb: &'k KnowledgeBase) -> Result<Vec<&'k Query>, Error> {
-        let is_known = |name: &&String| {
-            kb.statements
-                .queries
-                .iter()
-                .any(|query| query.name == **name)
-        };
+        let all = &kb.statements.queries;
+        let is_known = |name: &&String| all.iter().any(|query| query.name == **name);
         if let Some(unknown) = self.queries.iter().find(|name| !is_known(name)) {
             return Err(Error::Usage(format!(
                 "no query is named `{unknown}`; {}",
-                known_names(kb)
+                known_names(all)
             )));
         }
         let is_chosen = |query: &&Query| match query.kind {
@@ -56,14 +52,14 @@ impl RewriteRequest {
             QueryKind::Question => self.queries.is_empty(),
             QueryKind::Constraint => self.constraints,
         };
-        let chosen: Vec<&Query> = kb.statements.queries.iter().filter(is_chosen).collect();
+        let chosen: Vec<&Query> = all.iter().filter(is_chosen).collect();
         if chosen.is_empty() {
             let among = if kb.skipped().is_empty() {
                 ""
             } else {
                 " among the statements that are not skipped"
             };
-            let or_constraints = if kb.statements.queries.is_empty() {
+            let or_constraints = if all.is_empty() {
                 ""
             } else {
                 ", or rewrite the constraints with --constraints"
@@ -76,12 +72,8 @@ impl RewriteRequest {
     }
 }
 
-fn known_names(kb: &KnowledgeBase) -> String {
-    let questions = kb
-        .statements
-        .queries
-        .iter()
-        .filter(|query| query.kind == QueryKind::Question);
+fn known_names(all: &[Query]) -> String {
+    let questions = all.iter().filter(|query| query.kind == QueryKind::Question);
     let names: Vec<&str> = questions.map(|query| query.name.as_str()).collect();
     if names.is_empty() {
         return "the files have none".to_owned();

@@ -17,7 +17,7 @@ pub(super) struct FoundQuery {
 
 /// How a member of the cover came about.
 #[derive(Clone, Copy)]
-struct Derived {
+struct MemberOrigin {
     /// The member that was rewritten, and the rule.
     parent: Option<(usize, RuleId)>,
     steps: u32,
@@ -35,7 +35,7 @@ pub(super) struct Rewriter<'r> {
     steps: &'r Steps<'r>,
     cover: Cover<'r>,
     /// One for each member.
-    origins: Vec<Derived>,
+    origins: Vec<MemberOrigin>,
     next: NextAtom,
 }
 
@@ -52,7 +52,7 @@ impl<'r> Rewriter<'r> {
     /// Adds a query to rewrite.
     pub fn start(&mut self, start: &FoundQuery, budget: &mut Budget) -> Result<(), Halt> {
         if let Admission::Admitted = self.cover.offer(start.query.clone(), budget)? {
-            self.origins.push(Derived {
+            self.origins.push(MemberOrigin {
                 parent: None,
                 steps: start.steps,
             });
@@ -97,7 +97,7 @@ impl<'r> Rewriter<'r> {
 
     fn step(&mut self, query: &Cq, rule: RuleId, budget: &mut Budget) -> Result<(), Halt> {
         let NextAtom { member, atom, .. } = self.next;
-        let origin = Derived {
+        let origin = MemberOrigin {
             parent: Some((member, rule)),
             steps: self.origins[member].steps + 1,
         };

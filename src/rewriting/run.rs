@@ -12,6 +12,7 @@ use super::request::RewriteRequest;
 use super::sources::Reachable;
 use super::steps::{RewritingStage, Steps};
 use super::task::{QueryTask, TaskContext, Unions, as_cq};
+use super::to_sql::SqlAnswers;
 use crate::error::Error;
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, with_deep_stack};
@@ -39,7 +40,11 @@ pub(crate) fn rewrite_with(
     kb.statements.require_paper_only()?;
     let queries = request.chosen(kb)?;
     let database = Database::new(kb, request.schema.as_ref())?;
-    let sources = Reachable::new(kb, &database);
+    let sources = Reachable::new(
+        kb,
+        |predicate| database.has_table(predicate),
+        &database.warnings,
+    );
     let predicates = kb.vocabulary.predicates().len();
     let hierarchy = Hierarchy::new(&kb.statements.rules, predicates);
     let steps = |stage| Steps::new(&kb.statements.rules, stage, &sources.may_apply, predicates);
@@ -55,14 +60,21 @@ pub(crate) fn rewrite_with(
         .map(|query| QueryTask::new(start(query), query.kind, &context));
     let results = with_deep_stack(|| take_turns(tasks, options));
 
-    let mut speller = AnswerWriter::new(kb, request, &database, &sources, &hierarchy);
+    let mut writer = AnswerWriter::new(kb, request, &sources, &hierarchy);
+    let mut sql = request
+        .sql
+        .map(|dialect| SqlAnswers::new(&database, &sources, &hierarchy, dialect));
     let mut prospects = Prospects::new(&kb.statements.rules, &sources, search);
     for (query, (unions, ending)) in queries.into_iter().zip(results) {
         let is_in_doubt = !unions.is_sql_complete() && unions.admitted > 0;
         let prospect = is_in_doubt.then(|| prospects.of(query)).transpose()?;
-        speller.add(query, &unions, ending, prospect)?;
+        let rewriting = writer.describe(query, &unions, ending, prospect);
+        match &mut sql {
+            Some(sql) => sql.add(&mut writer, query, &unions, rewriting)?,
+            None => writer.add_dlgp(query, &unions, rewriting),
+        }
     }
-    Ok(speller.finish())
+    Ok(writer.result)
 }
 
 struct Waiting<'r> {
@@ -79,14 +91,8 @@ fn take_turns<'r>(
     // By the fuel that each has had, so that long turns starve no short ones.
     let mut queue = BTreeMap::<(u64, usize), Waiting>::new();
     for (number, task) in tasks.enumerate() {
-        queue.insert(
-            (0, number),
-            Waiting {
-                number,
-                task,
-                fuel: TURN,
-            },
-        );
+        let fuel = TURN;
+        queue.insert((0, number), Waiting { number, task, fuel });
     }
     let grace = LazyCell::new(|| governor.grace(GRACE));
     let mut results = BTreeMap::new();

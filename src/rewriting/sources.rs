@@ -1,8 +1,8 @@
 //! Which predicates and rules data can reach. The others have no part in a rewriting.
 
-use crate::knowledge::KnowledgeBase;
-use crate::logic::{Cq, Predicate};
-use crate::sql::Database;
+use crate::error::Diagnostic;
+use crate::knowledge::{KnowledgeBase, lints};
+use crate::logic::{Cq, Predicate, RuleId};
 
 pub(super) struct Reachable {
     /// By predicate: whether it has a table, or facts in the files.
@@ -11,44 +11,48 @@ pub(super) struct Reachable {
     may_have_atoms: Vec<bool>,
     /// By rule.
     pub may_apply: Vec<bool>,
+    /// Among those that the rules test for.
+    pub datatypes_without_table: Vec<Predicate>,
+    /// About data that a rewriting may miss.
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl Reachable {
-    pub fn new(kb: &KnowledgeBase, database: &Database) -> Reachable {
-        let predicates = kb.vocabulary.predicates();
-        let mut holds_data: Vec<bool> = predicates
-            .map(|predicate| database.has_table(predicate))
-            .collect();
+    pub fn new(
+        kb: &KnowledgeBase,
+        has_table: impl Fn(Predicate) -> bool,
+        schema_warnings: &[Diagnostic],
+    ) -> Reachable {
+        let mut warnings = Vec::new();
+        if let Some(table) = kb.sources.tables.first() {
+            let message = "rewriting reads no data, so this file and any others like it count only if the database has their rows";
+            warnings.push(Diagnostic::in_file(table.path.display(), message));
+        }
+        warnings.extend_from_slice(schema_warnings);
+        warnings.extend(lints::things_left_to_loading(kb, &has_table));
+
+        let mut holds_data: Vec<bool> = kb.vocabulary.predicates().map(&has_table).collect();
+        let datatypes = kb.ontologies.tested_datatypes.iter().copied();
         let of_facts = kb.statements.facts.iter().map(|fact| fact.predicate);
-        for predicate in of_facts.chain(kb.ontologies.tested_datatypes.iter().copied()) {
+        for predicate in of_facts.chain(datatypes.clone()) {
             holds_data[predicate.index()] = true;
         }
 
-        let rules = kb.statements.rules.as_slice();
+        let rules = &kb.statements.rules;
+        let written_by = |rule: &RuleId| rules[*rule].head.iter().map(|atom| atom.predicate);
         let mut may_have_atoms = vec![false; holds_data.len()];
-        let mut unmatched: Vec<usize> = rules.iter().map(|rule| rule.body.len()).collect();
+        let mut unmatched: Vec<usize> = rules.iter().map(|(_, rule)| rule.body.len()).collect();
         let mut pending: Vec<Predicate> = kb.vocabulary.predicates().collect();
         pending.retain(|predicate| holds_data[predicate.index()]);
-        let heads_of_bodiless = kb
-            .statements
-            .rules
-            .bodiless()
-            .iter()
-            .flat_map(|&rule| &kb.statements.rules[rule].head);
-        pending.extend(heads_of_bodiless.map(|atom| atom.predicate));
+        pending.extend(rules.bodiless().iter().flat_map(written_by));
         while let Some(predicate) = pending.pop() {
             if std::mem::replace(&mut may_have_atoms[predicate.index()], true) {
                 continue;
             }
-            for &(rule, _) in kb.statements.rules.readers(predicate) {
+            for (rule, _) in rules.readers(predicate) {
                 unmatched[rule.index()] -= 1;
                 if unmatched[rule.index()] == 0 {
-                    pending.extend(
-                        kb.statements.rules[rule]
-                            .head
-                            .iter()
-                            .map(|atom| atom.predicate),
-                    );
+                    pending.extend(written_by(rule));
                 }
             }
         }
@@ -56,6 +60,8 @@ impl Reachable {
             holds_data,
             may_have_atoms,
             may_apply: unmatched.into_iter().map(|atoms| atoms == 0).collect(),
+            datatypes_without_table: datatypes.filter(|&datatype| !has_table(datatype)).collect(),
+            warnings,
         }
     }
 

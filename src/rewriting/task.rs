@@ -63,7 +63,7 @@ impl Unions {
 }
 
 /// [`Self::advance`] until that succeeds or is given up, and then [`Self::finish`].
-pub(crate) struct QueryTask<'r> {
+pub(super) struct QueryTask<'r> {
     context: &'r TaskContext<'r>,
     /// `None` if the query can have no match.
     start: Option<FoundQuery>,
@@ -218,19 +218,14 @@ impl<'r> QueryTask<'r> {
             _ => &self.compact,
         };
         let lineages = || recent(rewriter).map(|member| rewriter.lineage(member));
+        let is_recursive = |&rule: &RuleId| self.context.is_recursive(rule);
         let mut rules = Vec::new();
         for lineage in lineages() {
             let mut seen = HashSet::new();
-            rules.extend(
-                lineage.filter(|&rule| self.context.is_recursive(rule) && !seen.insert(rule)),
-            );
+            rules.extend(lineage.filter(|rule| is_recursive(rule) && !seen.insert(*rule)));
         }
         if rules.is_empty() {
-            rules.extend(
-                lineages()
-                    .flatten()
-                    .filter(|&rule| self.context.is_recursive(rule)),
-            );
+            rules.extend(lineages().flatten().filter(is_recursive));
         }
         if rules.is_empty() {
             rules.extend(lineages().filter_map(|mut lineage| lineage.next()));

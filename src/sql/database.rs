@@ -10,7 +10,7 @@ use super::schema::Schema;
 use super::table::{SqlTable, UnreadTable};
 use crate::error::{Diagnostic, Error};
 use crate::formats::terms::labels::local_name;
-use crate::knowledge::{KnowledgeBase, lints};
+use crate::knowledge::KnowledgeBase;
 use crate::logic::{Atom, Predicate};
 use crate::wording::{count, first_names};
 
@@ -22,11 +22,12 @@ const MAX_NAMED: usize = 5;
 type NameReadings = HashMap<(String, &'static str), (Predicate, Option<Predicate>)>;
 
 pub(crate) struct Database<'k> {
-    pub(super) kb: &'k KnowledgeBase,
+    pub kb: &'k KnowledgeBase,
     /// `None` without a schema, where each predicate has a table of its own name.
     tables: Option<HashMap<Predicate, &'k SqlTable>>,
     /// Those in the files, by predicate.
     pub(super) facts: HashMap<Predicate, Vec<&'k Atom>>,
+    /// About the schema.
     pub warnings: Vec<Diagnostic>,
     /// Only SQL needs these, and for one dialect.
     readings: OnceCell<NameReadings>,
@@ -46,18 +47,10 @@ impl<'k> Database<'k> {
         for fact in &kb.statements.facts {
             database.facts.entry(fact.predicate).or_default().push(fact);
         }
-        if let Some(table) = kb.sources.tables.first() {
-            let message = "rewriting reads no data, so this file and any others like it count only if the database has their rows";
-            database
-                .warnings
-                .push(Diagnostic::in_file(table.path.display(), message));
-        }
         if let Some(schema) = schema {
             database.warnings.extend_from_slice(&schema.tables.warnings);
             database.tables = Some(database.match_tables(schema)?);
         }
-        let mixed = lints::things_left_to_loading(kb, |property| database.has_table(property));
-        database.warnings.extend(mixed);
         Ok(database)
     }
 
@@ -72,16 +65,16 @@ impl<'k> Database<'k> {
             let local = local_name(vocabulary.name(predicate)).to_lowercase();
             by_local_name.entry(local).or_default().push(predicate);
         }
+        let alike = |name: &str| {
+            let predicates = by_local_name.get(&local_name(name).to_lowercase());
+            predicates.map_or(&[][..], Vec::as_slice)
+        };
+        let at = |line, message: String| Diagnostic::at_line(schema.file.display(), line, message);
         let mut tables = HashMap::new();
         let mut unmatched = Vec::new();
         for table in &schema.tables.readable {
-            let fault =
-                |message: String| Diagnostic::at_line(schema.file.display(), table.line, message);
-            let alike = by_local_name.get(&local_name(&table.name.written).to_lowercase());
-            let Some(predicate) = self
-                .predicate_of(table, alike.map_or(&[], Vec::as_slice))
-                .map_err(fault)?
-            else {
+            let found = self.predicate_of(table, alike(&table.name.written));
+            let Some(predicate) = found.map_err(|fault| at(table.line, fault))? else {
                 // SQLite makes these for itself.
                 if !table.name.stored.starts_with("sqlite_") {
                     unmatched.push(table.name.written.as_str());
@@ -90,59 +83,39 @@ impl<'k> Database<'k> {
             };
             if let Some(earlier) = tables.insert(predicate, table) {
                 let predicate = self.signature(predicate);
-                return Err(fault(format!(
+                let fault = format!(
                     "this table and the one on line {} are both for {predicate}",
                     earlier.line
-                )));
+                );
+                return Err(at(table.line, fault));
             }
         }
-        for object in &schema.tables.unread {
-            let alike = by_local_name.get(&local_name(&object.name).to_lowercase());
-            let read: Option<Vec<&&SqlTable>> = alike
-                .into_iter()
-                .flatten()
-                .map(|one| tables.get(one))
-                .collect();
-            match read.as_deref() {
-                None => self.report_unread(schema, object)?,
-                Some([table, ..]) => {
-                    let message = format!(
-                        "this `{}` counts as empty; only the table of that name on line {} is read",
-                        object.name, table.line
-                    );
-                    self.warnings.push(Diagnostic::at_line(
-                        schema.file.display(),
-                        object.line,
-                        message,
-                    ));
+        for UnreadTable { name, line, fault } in &schema.tables.unread {
+            // `None` if it is named like a predicate that has no table.
+            let read: Option<Vec<_>> = alike(name).iter().map(|one| tables.get(one)).collect();
+            let message = match (read.as_deref(), fault) {
+                (Some([]), _) => continue,
+                (Some([table, ..]), _) => format!(
+                    "this `{name}` counts as empty; only the table of that name on line {} is read",
+                    table.line
+                ),
+                (None, Some(fault)) => {
+                    return Err(at(*line, format!("this table cannot be read: {fault}")));
                 }
-                Some([]) => {}
-            }
+                (None, None) => format!(
+                    "the view `{name}` counts as empty; to read it, describe it with CREATE TABLE in this file"
+                ),
+            };
+            self.warnings.push(at(*line, message));
         }
         if !unmatched.is_empty() {
+            let how_many = count(unmatched.len(), "table");
             let named = first_names(&unmatched, MAX_NAMED);
-            let message = format!(
-                "no predicate is named like {}: {named}",
-                count(unmatched.len(), "table")
-            );
+            let message = format!("no predicate is named like {how_many}: {named}");
             self.warnings
                 .push(Diagnostic::in_file(schema.file.display(), message));
         }
         Ok(tables)
-    }
-
-    /// It is named like a predicate that has no table.
-    fn report_unread(&mut self, schema: &Schema, object: &UnreadTable) -> Result<(), Diagnostic> {
-        let at_its_line =
-            |message: String| Diagnostic::at_line(schema.file.display(), object.line, message);
-        if let Some(fault) = &object.fault {
-            return Err(at_its_line(format!("this table cannot be read: {fault}")));
-        }
-        self.warnings.push(at_its_line(format!(
-            "the view `{}` counts as empty; to read it, describe it with CREATE TABLE in this file",
-            object.name
-        )));
-        Ok(())
     }
 
     /// `alike` has the predicates with the table's local name, in any case.
@@ -160,24 +133,14 @@ impl<'k> Database<'k> {
             own if local_name(own) == name => Some(2),
             own => (local_name(own).to_lowercase() == name.to_lowercase()).then_some(3),
         };
-        let Some(closest) = alike
-            .iter()
-            .filter_map(|&predicate| closeness(predicate))
-            .min()
-        else {
+        let Some(closest) = alike.iter().copied().filter_map(closeness).min() else {
             return Ok(None);
         };
-        let named: Vec<Predicate> = alike
-            .iter()
-            .copied()
-            .filter(|&predicate| closeness(predicate) == Some(closest))
-            .collect();
+        let mut named = alike.to_vec();
+        named.retain(|&predicate| closeness(predicate) == Some(closest));
         let with_arity = |arity: usize| {
-            Vec::from_iter(
-                named
-                    .iter()
-                    .filter(|&&predicate| vocabulary.arity(predicate) == arity),
-            )
+            let fits = |predicate: &&Predicate| vocabulary.arity(**predicate) == arity;
+            Vec::from_iter(named.iter().filter(fits))
         };
         let mut fitting = with_arity(table.columns.len());
         // Few engines have tables without columns.

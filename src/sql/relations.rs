@@ -120,18 +120,10 @@ impl<'d> Relations<'d> {
         let vocabulary = &self.database.kb.vocabulary;
         let mut rows = IndexSet::<Vec<&str>>::new();
         for lower in below {
-            for fact in self
-                .database
-                .facts
-                .get(&lower.predicate)
-                .into_iter()
-                .flatten()
-            {
-                let terms = lower
-                    .arguments
-                    .iter()
-                    .map(|&argument| fact.terms[usize::from(argument)]);
-                rows.insert(terms.map(|term| vocabulary.key(term)).collect());
+            let facts = self.database.facts.get(&lower.predicate);
+            for fact in facts.into_iter().flatten() {
+                let key = |&argument: &u16| vocabulary.key(fact.terms[usize::from(argument)]);
+                rows.insert(lower.arguments.iter().map(key).collect());
             }
         }
         let mut columns = Vec::new();
@@ -154,14 +146,10 @@ impl<'d> Relations<'d> {
             let values = values.map(|(key, column)| literal(key, &column.kind));
             let values: Option<Vec<String>> = values.collect();
             let values = values.expect("a column's kind fits all its values");
-            format!(
-                "({})",
-                if row.is_empty() {
-                    "1".to_owned()
-                } else {
-                    values.join(", ")
-                }
-            )
+            match &values[..] {
+                [] => "(1)".to_owned(),
+                values => format!("({})", values.join(", ")),
+            }
         };
         let rows: Vec<String> = rows.iter().map(spell).collect();
         let name = self.new_name(&format!("stated_{name}"));

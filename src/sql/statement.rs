@@ -80,19 +80,15 @@ impl<'d> SqlWriter<'d> {
     fn finish(mut self, query: &Query, selects: Vec<Select<'d>>) -> Result<SqlStatement, Error> {
         let selects = self.relations.with_bare_answers(selects);
         let uses: usize = selects.iter().map(|select| select.uses).sum();
-        if uses > MAX_USES
-            && matches!(
-                self.relations.dialect,
-                SqlDialect::Sqlite | SqlDialect::Portable
-            )
-        {
+        let dialect = self.relations.dialect;
+        if uses > MAX_USES && matches!(dialect, SqlDialect::Sqlite | SqlDialect::Portable) {
             return Err(Error::Usage(format!(
                 "the SQL for {} would read {uses} tables, and SQLite allows {MAX_USES}; list those that exist with --schema, or choose another --dialect",
                 query.name
             )));
         }
         Ok(SqlStatement {
-            sql: escaped(&self.spell(query, &selects), self.relations.dialect),
+            sql: escaped(&self.spell(query, &selects), dialect),
             is_empty: selects.is_empty(),
             warnings: self.warnings(query),
         })
@@ -137,12 +133,10 @@ impl<'d> SqlWriter<'d> {
     fn branches(&mut self, union: &[Cq]) -> Result<Vec<Branch>, Error> {
         let mut branches = Vec::new();
         for member in union {
-            let answer = member.answer.to_vec();
-            branches.extend(
-                self.relations
-                    .of_atoms(member)?
-                    .map(|joined| Branch { joined, answer }),
-            );
+            if let Some(joined) = self.relations.of_atoms(member)? {
+                let answer = member.answer.to_vec();
+                branches.push(Branch { joined, answer });
+            }
         }
         self.relations.factor(branches)
     }
@@ -225,11 +219,9 @@ impl<'d> SqlWriter<'d> {
             }
             text += ")";
         }
-        text += if atoms.len() < query.atoms.len() {
-            ", ..."
-        } else {
-            ""
-        };
+        if atoms.len() < query.atoms.len() {
+            text += ", ...";
+        }
         pieces.push(text_literal(&text));
         select.values = vec![SqlValue::computed(nested(pieces, " ||"), ColumnKind::Text)];
         Ok(Some(select))

@@ -6,7 +6,7 @@ use kbound::{Class, Error, Variant};
 use crate::cli::args::{CommonArgs, Files};
 use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
-use crate::cli::terminal::streams as terminal;
+use crate::cli::terminal;
 use crate::cli::views::{dot, html, text};
 
 /// Find the rules' dependencies and classes, and say which chases end on all data

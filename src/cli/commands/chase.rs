@@ -8,7 +8,7 @@ use kbound::{Error, Output, RdfFormat, Variant};
 use crate::cli::args::{CommonArgs, DataArgs, Files, Hosts};
 use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
-use crate::cli::terminal::streams as terminal;
+use crate::cli::terminal;
 use crate::cli::variants;
 use crate::cli::views::{html, text};
 

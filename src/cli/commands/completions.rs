@@ -4,7 +4,7 @@ use clap::{Arg, Args, Command};
 use kbound::Error;
 
 use crate::cli::exit::Exit;
-use crate::cli::terminal::streams as terminal;
+use crate::cli::terminal;
 use crate::cli::variants;
 
 /// Print a completion script for a shell

@@ -1,14 +1,14 @@
 //! The commands. Each has a file with its arguments and its run.
 
-pub(crate) mod analyze;
-pub(crate) mod bound;
-pub(crate) mod chase;
-pub(crate) mod check;
-pub(crate) mod completions;
-pub(crate) mod convert;
-pub(crate) mod explain;
-pub(crate) mod rewrite;
-pub(crate) mod verify;
-pub(crate) mod watch;
+pub mod analyze;
+pub mod bound;
+pub mod chase;
+pub mod check;
+pub mod completions;
+pub mod convert;
+pub mod explain;
+pub mod rewrite;
+pub mod verify;
+pub mod watch;
 
 pub use verify::{Evidence, verify_all};

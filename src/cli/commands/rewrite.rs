@@ -9,7 +9,7 @@ use kbound::{Error, RewriteRequest, Rewritings, Schema, SqlDialect, Variant};
 use crate::cli::args::CommonArgs;
 use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
-use crate::cli::terminal::streams as terminal;
+use crate::cli::terminal;
 use crate::cli::views::text;
 use crate::formats::controls::steers_terminal;
 
@@ -107,13 +107,11 @@ fn request(args: &RewriteArgs) -> Result<RewriteRequest, Error> {
 
 fn warn_of_incomplete(call: &Invocation, result: &Rewritings) -> Exit {
     let mut exit = Exit::Yes;
-    for rewriting in result
-        .rewritings
-        .iter()
-        .filter(|rewriting| !rewriting.complete)
-    {
-        terminal::warn(&text::incomplete(&call.kb, rewriting).trim_end());
-        exit = Exit::Unknown;
+    for rewriting in &result.rewritings {
+        if !rewriting.complete {
+            terminal::warn(&text::incomplete(&call.kb, rewriting).trim_end());
+            exit = Exit::Unknown;
+        }
     }
     exit
 }

@@ -11,7 +11,7 @@ use serde::Serialize;
 use crate::cli::args::{CommonArgs, DataArgs, is_dash};
 use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
-use crate::cli::terminal::{Audience, streams as terminal};
+use crate::cli::terminal::{self, Audience};
 use crate::cli::views::text;
 use crate::wording::grouped_count;
 
@@ -50,7 +50,7 @@ pub fn run(args: &WatchArgs) -> Result<Exit, Error> {
     let call = Invocation::new(&args.common, args.variant)?.with_data(&args.data)?;
     let mut session = Session::load(&call)?;
     let mut input = InputLines::start();
-    while session.reader == Audience::Present
+    while session.audience == Audience::Present
         && let Some(line) = input.next_line(&call.options.monitor)?
     {
         session.obey(&line, input.lines_read)?;
@@ -75,7 +75,7 @@ struct Session<'a> {
     had_bad_line: bool,
     /// As of the last report.
     exit: Exit,
-    reader: Audience,
+    audience: Audience,
 }
 
 /// What is printed as JSON after loading, and after each commit.
@@ -100,7 +100,7 @@ impl<'a> Session<'a> {
             commits: 0,
             had_bad_line: false,
             exit: Exit::Yes,
-            reader: Audience::Present,
+            audience: Audience::Present,
         };
         session.report(&update, "loaded", None)?;
         Ok(session)
@@ -157,12 +157,13 @@ impl<'a> Session<'a> {
         let call = self.call;
         let report = CommitJson { update, error };
         self.exit = Exit::from(&update.chase);
-        self.reader = call.answer(&report, self.exit, || text::update(&call.kb, update, label))?;
+        self.audience =
+            call.answer(&report, self.exit, || text::update(&call.kb, update, label))?;
         Ok(())
     }
 
     fn finish(self) -> Exit {
-        if self.batch.lines > 0 && self.reader == Audience::Present {
+        if self.batch.lines > 0 && self.audience == Audience::Present {
             let lines = grouped_count(self.batch.lines, "line");
             terminal::warn(&format!("the input ended with {lines} not committed"));
         }

@@ -1,10 +1,7 @@
 //! Standard output and error, the progress line, and signals.
 
-pub(crate) mod progress;
-pub(crate) mod signals;
-pub(crate) mod streams;
-mod tone;
+pub mod progress;
+pub mod signals;
+mod streams;
 
-pub(crate) use streams::Audience;
-pub use streams::harmless;
-pub(crate) use tone::Tone;
+pub use streams::{Audience, Tone, answer, error, harmless, print, print_json, warn};

@@ -11,10 +11,17 @@ use kbound::Error;
 use serde::Serialize;
 use serde_json::ser::{Formatter, Serializer};
 
-use super::tone::Tone;
 use crate::formats::controls::{steers_terminal, with_escaped_controls};
 
 const BUFFER_BYTES: usize = 1 << 16;
+
+/// What a colour means. The terminal and the reports each have a colour for it.
+#[derive(Clone, Copy)]
+pub enum Tone {
+    Good,
+    Bad,
+    Unsure,
+}
 
 /// Whoever is at the other end of standard output.
 #[derive(Clone, Copy, PartialEq, Eq)]

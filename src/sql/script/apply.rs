@@ -54,7 +54,7 @@ fn is_about_table(statement: &[Token]) -> bool {
     // This is asked at each token of a dump's rows, and few of those are words.
     statement
         .first()
-        .is_some_and(|first| first.shape == TokenKind::Word)
+        .is_some_and(|first| first.kind == TokenKind::Word)
         && head(statement).is_some_and(|head| head.object.is("table view"))
 }
 
@@ -67,7 +67,7 @@ fn only_mentions_tables(statement: &[Token]) -> bool {
 /// With a space such as the non-breaking one between words, and not in them. `None` if there is none.
 fn split_at_wide_spaces<'t>(statement: &[Token<'t>]) -> Option<Vec<Token<'t>>> {
     let has_one =
-        |token: &Token| token.shape == TokenKind::Word && token.text.contains(char::is_whitespace);
+        |token: &Token| token.kind == TokenKind::Word && token.text.contains(char::is_whitespace);
     statement.iter().find(|token| has_one(token))?;
     let mut tokens = Vec::new();
     for &token in statement {

@@ -106,7 +106,7 @@ impl<'t> Lexer<'t> {
             return;
         };
         let mut tokens = Tokens(statement);
-        if first.shape == TokenKind::Command {
+        if first.kind == TokenKind::Command {
             let line = first.text.to_ascii_lowercase();
             if line.starts_with("delimiter") {
                 self.delimiter = first.text.split_whitespace().nth(1).unwrap_or(";");
@@ -181,7 +181,7 @@ impl<'t> Lexer<'t> {
     fn token(&mut self) -> Result<Token<'t>, ScanFlaw> {
         let rest = self.rest();
         let is_mysql = self.flavour == Flavour::MySql;
-        let (shape, length) = match rest.as_bytes() {
+        let (kind, length) = match rest.as_bytes() {
             [b'\'', ..] => (
                 TokenKind::Text,
                 self.quoted(1, b'\'', self.backslash_escapes),
@@ -208,7 +208,7 @@ impl<'t> Lexer<'t> {
             _ => (TokenKind::Mark, Some(1)),
         };
         let length = length.ok_or(ScanFlaw::at(self.at, "this quote is not closed"))?;
-        let token = self.take(shape, length);
+        let token = self.take(kind, length);
         self.note_oddity(&token);
         Ok(token)
     }
@@ -229,9 +229,9 @@ impl<'t> Lexer<'t> {
         }
     }
 
-    fn take(&mut self, shape: TokenKind, length: usize) -> Token<'t> {
+    fn take(&mut self, kind: TokenKind, length: usize) -> Token<'t> {
         let token = Token {
-            shape,
+            kind,
             text: &self.rest()[..length],
             offset: self.at,
         };
@@ -255,7 +255,7 @@ impl<'t> Lexer<'t> {
                 rest.starts_with(char::is_alphabetic) && self.text[..token.offset].ends_with(' ')
             }
             text if text.starts_with('`') => self.flavour == Flavour::Postgres,
-            _ => token.shape == TokenKind::Text && rest.starts_with(char::is_alphanumeric),
+            _ => token.kind == TokenKind::Text && rest.starts_with(char::is_alphanumeric),
         };
         self.oddities += usize::from(is_odd);
     }

@@ -15,7 +15,7 @@ pub(super) enum TokenKind {
 
 #[derive(Clone, Copy)]
 pub(super) struct Token<'t> {
-    pub shape: TokenKind,
+    pub kind: TokenKind,
     /// With its quotes.
     pub text: &'t str,
     pub offset: usize,
@@ -30,13 +30,13 @@ impl Token<'_> {
 
     /// SQLite also takes a text for a name.
     pub fn name(&self) -> Option<SqlName> {
-        if self.shape == TokenKind::Word {
+        if self.kind == TokenKind::Word {
             return Some(SqlName {
                 written: self.text.to_owned(),
                 stored: self.text.to_ascii_lowercase(),
             });
         }
-        if !self.text.starts_with(['"', '\'', '`', '[']) || self.shape == TokenKind::Mark {
+        if !self.text.starts_with(['"', '\'', '`', '[']) || self.kind == TokenKind::Mark {
             return None;
         }
         let (inside, quote) = self.text[1..].split_at(self.text.len() - 2);

@@ -82,12 +82,10 @@ pub fn incomplete(kb: &KnowledgeBase, rewriting: &Rewriting) -> String {
 /// The note that ends an answer if statements or axioms were skipped. Else nothing.
 pub fn skipped(skipped: &[Diagnostic]) -> String {
     let statements: Vec<&Diagnostic> = skipped.iter().filter(|note| note.kind.is_none()).collect();
+    let axioms = skipped.len() - statements.len();
     let mut text = skipped_statements(&statements);
-    if skipped.len() > statements.len() {
-        let total = grouped_count(
-            (skipped.len() - statements.len()) as u64,
-            "unsupported axiom",
-        );
+    if axioms > 0 {
+        let total = grouped_count(axioms as u64, "unsupported axiom");
         text += &format!(
             "\nSkipped {total}, whole or in part; this answer is about the remaining axioms:\n"
         );
