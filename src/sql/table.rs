@@ -178,8 +178,8 @@ pub(super) struct UnreadTable {
 
 /// All that a schema has.
 #[derive(Clone, Debug, Default)]
-pub(super) struct SchemaTables {
-    pub readable: Vec<SqlTable>,
-    pub unread: Vec<UnreadTable>,
+pub(crate) struct SchemaTables {
+    pub(super) readable: Vec<SqlTable>,
+    pub(super) unread: Vec<UnreadTable>,
     pub warnings: Vec<Diagnostic>,
 }

@@ -143,17 +143,16 @@ fn a_term_is_explained_once_and_only_where_it_is_used() {
 
 #[test]
 fn the_default_variant_comes_first_and_sets_the_colour() {
-    for command in [
-        "bound",
-        "bound --variant o,bf-r",
-        "bound --max-k 0",
-        "analyze",
-    ] {
+    for command in ["bound", "bound --variant o,bf-r", "analyze"] {
         let page = report(AUTHORS, command);
         assert!(page.starts_with("<h1 class=\"good\">"), "{command}: {page}");
         let first_row = page.split("<tr>").nth(2).unwrap();
         assert_has(first_row, &["<code>bf-r</code>"]);
     }
+    assert_has(
+        &report(CHAIN, "bound --max-k 1"),
+        &["<h1 class=\"good\">", "more than the 1 of <code>--max-k"],
+    );
     let page = report(AUTHORS, "bound");
     assert_has(
         &page,

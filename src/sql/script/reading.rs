@@ -69,7 +69,7 @@ fn maker(text: &str) -> Option<Flavour> {
 }
 
 /// A dump is read as its maker does. Any other script is read in the flavour in which it is least odd.
-pub(in crate::sql) fn read(file: &str, text: &str) -> Result<SchemaTables, Diagnostic> {
+pub(crate) fn read(file: &str, text: &str) -> Result<SchemaTables, Diagnostic> {
     let source = SourceText::new(file, text);
     let maker = maker(text);
     let mut flavours = [Flavour::Postgres, Flavour::Sqlite, Flavour::MySql];
