@@ -18,7 +18,7 @@ const CHASE_ENDS: [Class; 3] = [Class::JointlyAcyclic, Class::Mfa, Class::RmfaAn
 
 /// What is known of the number of rounds.
 #[derive(Clone, Copy)]
-enum Rounds {
+enum RoundLimit {
     AtMost(u64),
     Over(u64),
     Unbounded,
@@ -26,13 +26,13 @@ enum Rounds {
     Open(Option<u64>),
 }
 
-impl Rounds {
-    fn of(bound: &Bound, max_k: u64) -> Rounds {
+impl RoundLimit {
+    fn of(bound: &Bound, max_k: u64) -> RoundLimit {
         match bound.upper {
-            _ if bound.unbounded => Rounds::Unbounded,
-            Some(upper) => Rounds::AtMost(upper.into()),
-            None if u64::from(bound.lower) > max_k => Rounds::Over(max_k),
-            None => Rounds::Open(None),
+            _ if bound.unbounded => RoundLimit::Unbounded,
+            Some(upper) => RoundLimit::AtMost(upper.into()),
+            None if u64::from(bound.lower) > max_k => RoundLimit::Over(max_k),
+            None => RoundLimit::Open(None),
         }
     }
 
@@ -40,25 +40,25 @@ impl Rounds {
     fn headline(self, order: &str) -> String {
         let rounds = |k| grouped_count(k, "round");
         match self {
-            Rounds::AtMost(0) => {
+            RoundLimit::AtMost(0) => {
                 format!("These rules never add anything, whatever the data{order}.")
             }
-            Rounds::AtMost(k) => format!(
+            RoundLimit::AtMost(k) => format!(
                 "Reasoning with these rules is finished after at most {}, whatever the data{order}.",
                 rounds(k)
             ),
-            Rounds::Over(k) => format!(
+            RoundLimit::Over(k) => format!(
                 "On some data, reasoning with these rules can take more than {}{order}.",
                 rounds(k)
             ),
-            Rounds::Unbounded => format!(
+            RoundLimit::Unbounded => format!(
                 "There is no limit to how many rounds reasoning with these rules can take{order}."
             ),
-            Rounds::Open(Some(k)) => format!(
+            RoundLimit::Open(Some(k)) => format!(
                 "It is not settled whether reasoning with these rules is always finished after {}{order}.",
                 rounds(k)
             ),
-            Rounds::Open(None) => format!(
+            RoundLimit::Open(None) => format!(
                 "It is not settled how many rounds reasoning with these rules can take{order}."
             ),
         }
@@ -66,17 +66,17 @@ impl Rounds {
 
     fn meaning(self) -> &'static str {
         match self {
-            Rounds::AtMost(_) => {
+            RoundLimit::AtMost(_) => {
                 "So it always comes to an end, and more data never makes it take more rounds than that."
             }
-            Rounds::Over(_) => {
+            RoundLimit::Over(_) => {
                 "So if you stop there, conclusions may be missing. A greater number may be enough."
             }
-            Rounds::Unbounded => {
+            RoundLimit::Unbounded => {
                 "Whatever number you pick, some data takes more. So if you stop after a fixed number, \
                  conclusions may be missing. It may still come to an end on your data."
             }
-            Rounds::Open(_) => {
+            RoundLimit::Open(_) => {
                 "So do not count on it to be finished after a fixed number of rounds."
             }
         }
@@ -84,9 +84,9 @@ impl Rounds {
 
     fn tone(self) -> Tone {
         match self {
-            Rounds::AtMost(_) => Tone::Good,
-            Rounds::Over(_) | Rounds::Unbounded => Tone::Bad,
-            Rounds::Open(_) => Tone::Unsure,
+            RoundLimit::AtMost(_) => Tone::Good,
+            RoundLimit::Over(_) | RoundLimit::Unbounded => Tone::Bad,
+            RoundLimit::Open(_) => Tone::Unsure,
         }
     }
 }
@@ -101,10 +101,12 @@ fn worst_order(variant: Variant) -> &'static str {
 
 pub fn check<'k>(kb: &'k KnowledgeBase, check: &Check) -> Page<'k> {
     let (rounds, least_k) = match check.verdict {
-        Verdict::Bounded => (Rounds::AtMost(check.k), format!("at most {}", check.k)),
-        Verdict::NotBounded if check.proof.is_some() => (Rounds::Unbounded, "unbounded".to_owned()),
-        Verdict::NotBounded => (Rounds::Over(check.k), format!("over {}", check.k)),
-        Verdict::Unknown => (Rounds::Open(Some(check.k)), "unknown".to_owned()),
+        Verdict::Bounded => (RoundLimit::AtMost(check.k), format!("at most {}", check.k)),
+        Verdict::NotBounded if check.proof.is_some() => {
+            (RoundLimit::Unbounded, "unbounded".to_owned())
+        }
+        Verdict::NotBounded => (RoundLimit::Over(check.k), format!("over {}", check.k)),
+        Verdict::Unknown => (RoundLimit::Open(Some(check.k)), "unknown".to_owned()),
     };
     let order = if check.exists {
         ", when they are applied in the best order"
@@ -211,9 +213,9 @@ fn opened<'k>(
     let mut page = Page::new(kb, &Vec::from_iter(atoms));
     let first = bounds.first();
     let variant = first.map_or(Variant::default(), |first| first.variant);
-    let rounds = first.map_or(Rounds::Open(None), |first| Rounds::of(first, max_k));
+    let rounds = first.map_or(RoundLimit::Open(None), |first| RoundLimit::of(first, max_k));
     let mut meaning = own_meaning.unwrap_or(rounds.meaning()).to_owned();
-    if let Rounds::AtMost(upper) = rounds {
+    if let RoundLimit::AtMost(upper) = rounds {
         if bounds[0].upper != Some(bounds[0].lower) {
             meaning += " It is not settled whether fewer are enough.";
         } else if upper > max_k {
