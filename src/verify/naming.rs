@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::evidence::{Certificate, Test};
 use crate::formats::terms::{Fact, spelling};
 use crate::knowledge::{KnowledgeBase, Step};
-use crate::limits::{Governor, Halt, Limits, Monitor, StopReason};
+use crate::limits::{Governor, Halt, StopReason};
 use crate::logic::{Atom, Rank, Rule, Term, Variant};
 
 const LETTERS: usize = 26;
@@ -51,7 +51,7 @@ pub(crate) fn proof(
     let facts = names.facts(&pattern.facts);
 
     // One round is little work, and is wanted even if the run has stopped.
-    let unlimited = Governor::new(&Limits::default(), &Monitor::default());
+    let unlimited = Governor::of_memory(None);
     let ranks = pattern.ranks(&kb.statements.rules, &mut unlimited.unmetered());
     let stopped = || Error::Stopped(unlimited.stopped().unwrap_or(StopReason::Capacity));
     let ranked = pattern.steps.iter().zip(ranks.map_err(|Halt| stopped())?);
@@ -108,11 +108,8 @@ impl<'k> FreshNames<'k> {
 
     fn derivation(&mut self, found: &Counterexample) -> (Vec<Fact>, Vec<Step>) {
         let facts = self.facts(&found.facts);
-        let steps = found.steps.iter();
-        (
-            facts,
-            steps.map(|(step, rank)| self.step(step, *rank)).collect(),
-        )
+        let named = |(trigger, rank): &(Trigger, Rank)| self.step(trigger, *rank);
+        (facts, found.steps.iter().map(named).collect())
     }
 
     fn facts(&mut self, atoms: &[Atom]) -> Vec<Fact> {
@@ -140,17 +137,13 @@ impl<'k> FreshNames<'k> {
         let name = if term.is_constant() {
             spelling::dlgp(self.kb.vocabulary.key(term)).into_owned()
         } else if term.is_null() {
-            self.next_null()
+            self.nulls += 1;
+            format!("_:n{}", self.nulls)
         } else {
             self.next_frozen()
         };
         self.given.insert(term, name.clone());
         name
-    }
-
-    fn next_null(&mut self) -> String {
-        self.nulls += 1;
-        format!("_:n{}", self.nulls)
     }
 
     /// `a` to `z`, then `a1` to `z1`, and so on.

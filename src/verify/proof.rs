@@ -1,10 +1,9 @@
 //! Proofs of unboundedness as users see and store them.
 
-use std::fmt::Display;
-
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::version;
 use crate::error::Error;
 use crate::evidence::Fold;
 use crate::formats::terms::Fact;
@@ -67,11 +66,11 @@ impl Proof {
     /// Reads a proof, a file of proofs, or the JSON of `check`, `bound` or `analyze`. It is an
     /// error if that holds none.
     pub fn all_from_json(json: &str) -> Result<Vec<Proof>, Error> {
-        let mut value: Value = serde_json::from_str(json).map_err(not_a_proof)?;
+        let mut value = version::parse("proof", json)?;
         let mut found = Vec::new();
         if let Some(Value::Array(proofs)) = value.get_mut("proofs") {
             found.append(proofs);
-            check_version(&value)?;
+            version::check("proof", Self::VERSION, &value)?;
         } else if let Some(Value::Array(bounds)) = value.get_mut("bounds") {
             found.extend(bounds.iter_mut().filter_map(take_proof));
         } else if value.get("verdict").is_some() {
@@ -82,10 +81,7 @@ impl Proof {
         if found.is_empty() {
             return Err(Error::Usage("this holds no proof".to_owned()));
         }
-        let read = |value: Value| {
-            check_version(&value)?;
-            serde_json::from_value(value).map_err(not_a_proof)
-        };
+        let read = |value| version::read("proof", Self::VERSION, value);
         found.into_iter().map(read).collect()
     }
 
@@ -102,19 +98,4 @@ impl Proof {
 
 fn take_proof(answer: &mut Value) -> Option<Value> {
     answer.get_mut("proof").map(Value::take)
-}
-
-fn check_version(value: &Value) -> Result<(), Error> {
-    match value.get("version").and_then(Value::as_u64) {
-        Some(1) => Ok(()),
-        Some(other) => Err(Error::Usage(format!(
-            "this proof has format version {other}, and this release reads up to {}",
-            Proof::VERSION
-        ))),
-        None => Err(not_a_proof("it has no `version`")),
-    }
-}
-
-fn not_a_proof(cause: impl Display) -> Error {
-    Error::Usage(format!("this is not a proof: {cause}"))
 }

@@ -1,12 +1,10 @@
 //! Checks a stored proof, and names the condition that fails if one does.
 
+use super::loop_reader::LoopReader;
 use super::proof::Proof;
-use super::proof_claim::ProofClaim;
 use super::proof_reason::why_unbounded;
-use super::witness_check::Verification;
-use super::witness_claim::ClaimFlaw;
-use crate::evidence::Certificate;
-use crate::evidence::ProofFlaw;
+use super::verification::{ClaimFlaw, Verification};
+use crate::evidence::{Certificate, Loop, ProofFlaw};
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Budget, Halt, StopReason, with_deep_stack};
 use crate::options::Options;
@@ -30,9 +28,9 @@ pub fn verify_proof(kb: &KnowledgeBase, proof: &Proof, options: &Options) -> Ver
     }
     let governor = options.governor();
     match with_deep_stack(|| check(kb, proof, &mut governor.unmetered())) {
-        Ok(Ok(claim)) => {
+        Ok(Ok(certificate)) => {
             let variant = proof.variant;
-            let why = why_unbounded(kb, &claim.certificate, variant);
+            let why = why_unbounded(kb, &certificate, variant);
             Verification::passed(format!("No k is a bound for the {variant} chase. {why}"))
         }
         Ok(Err(flaw)) => Verification::failed("proof", flaw),
@@ -46,23 +44,21 @@ pub(crate) fn checked_certificate(
     proof: &Proof,
     budget: &mut Budget,
 ) -> Option<Certificate> {
-    let claim = check(kb, proof, budget).ok()?.ok()?;
-    Some(claim.certificate)
+    check(kb, proof, budget).ok()?.ok()
 }
 
-fn check<'k>(
-    kb: &'k KnowledgeBase,
+fn check(
+    kb: &KnowledgeBase,
     proof: &Proof,
     budget: &mut Budget,
-) -> Result<Result<ProofClaim<'k>, ClaimFlaw>, Halt> {
-    let claim = match ProofClaim::read(kb, proof) {
-        Ok(claim) => claim,
+) -> Result<Result<Certificate, ClaimFlaw>, Halt> {
+    let rules = &kb.statements.rules;
+    let mut names = LoopReader::new(kb);
+    let certificate = match names.certificate(proof) {
+        Ok(certificate) => certificate,
         Err(flaw) => return Ok(Err(flaw)),
     };
-    let ranks = claim
-        .certificate
-        .pattern
-        .ranks(&kb.statements.rules, budget)?;
+    let ranks = certificate.pattern.ranks(rules, budget)?;
     for (number, (step, rank)) in proof.steps.iter().zip(ranks).enumerate() {
         if step.rank != rank {
             let rule = kb.rule_name(step.rule);
@@ -70,17 +66,21 @@ fn check<'k>(
             return Ok(Err(ClaimFlaw::of_step(number, cause)));
         }
     }
-    Ok(
-        match claim.certificate.check(&kb.statements.rules, budget)? {
-            Ok(()) => Ok(claim),
-            Err(flaw) => Err(explain(kb, proof, &claim, flaw)),
-        },
-    )
+    Ok(match certificate.check(rules, budget)? {
+        Ok(()) => Ok(certificate),
+        Err(flaw) => Err(explain(kb, proof, &certificate.pattern, &names, flaw)),
+    })
 }
 
-fn explain(kb: &KnowledgeBase, proof: &Proof, claim: &ProofClaim, flaw: ProofFlaw) -> ClaimFlaw {
+fn explain(
+    kb: &KnowledgeBase,
+    proof: &Proof,
+    pattern: &Loop,
+    names: &LoopReader,
+    flaw: ProofFlaw,
+) -> ClaimFlaw {
     let variant = proof.variant;
-    let show = |atom| kb.show_fact(&claim.fact(&atom));
+    let show = |atom| kb.show_fact(&names.fact(&atom));
     let rule = |step: usize| kb.rule_name(proof.steps[step].rule);
     let in_round = |round: usize, step: usize, what: &str| {
         let cause = format!(
@@ -97,11 +97,11 @@ fn explain(kb: &KnowledgeBase, proof: &Proof, claim: &ProofClaim, flaw: ProofFla
         )),
         ProofFlaw::NotHandedOn(term) => ClaimFlaw::of_whole(format!(
             "{} is in the seed, but `next` does not say what it becomes",
-            claim.spelled(term)
+            names.spelled(term)
         )),
         ProofFlaw::Circulates(term) => ClaimFlaw::of_whole(format!(
             "by `next`, {} comes back after several rounds",
-            claim.spelled(term)
+            names.spelled(term)
         )),
         ProofFlaw::MissingSupport { step, atom } => ClaimFlaw::of_step(
             step,
@@ -111,13 +111,13 @@ fn explain(kb: &KnowledgeBase, proof: &Proof, claim: &ProofClaim, flaw: ProofFla
             step,
             format!(
                 "{} stands for an existential variable of {}, but is not a new null",
-                claim.spelled(term),
+                names.spelled(term),
                 rule(step)
             ),
         ),
         ProofFlaw::SeedNotRenewed(atom) => ClaimFlaw::of_whole(format!(
             "the next round needs {}, which this one does not give",
-            show(claim.certificate.pattern.copy_of(&atom))
+            show(pattern.copy_of(&atom))
         )),
         ProofFlaw::ChainIsOpen => {
             ClaimFlaw::of_whole("the chain does not lead from an atom of the seed to its copy")

@@ -1,11 +1,10 @@
 //! Witnesses as users see and store them.
 
-use std::fmt::Display;
-
 use hashbrown::HashSet;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::version;
 use crate::error::Error;
 use crate::formats::terms::Fact;
 use crate::knowledge::{KnowledgeBase, Step};
@@ -35,24 +34,17 @@ impl Witness {
 
     /// Reads a witness, or the JSON of a check that holds one.
     pub fn from_json(json: &str) -> Result<Witness, Error> {
-        let mut value: Value = serde_json::from_str(json).map_err(not_a_witness)?;
+        let mut value = version::parse("witness", json)?;
         if let Some(inner) = value.get_mut("witness") {
             value = inner.take();
         }
-        match value.get("version").and_then(Value::as_u64) {
-            Some(1) => serde_json::from_value(value).map_err(not_a_witness),
-            Some(other) => Err(Error::Usage(format!(
-                "this witness has format version {other}, and this release reads up to {}",
-                Self::VERSION
-            ))),
-            None => Err(not_a_witness("it has no `version`")),
-        }
+        version::read("witness", Self::VERSION, value)
     }
 
     /// Like [`Self::from_json`], and also reads all witnesses in the JSON of `bound` or `analyze`.
     /// It is an error if that holds none.
     pub fn all_from_json(json: &str) -> Result<Vec<Witness>, Error> {
-        let value: Value = serde_json::from_str(json).map_err(not_a_witness)?;
+        let value = version::parse("witness", json)?;
         let is_one = value.get("version").or(value.get("witness")).is_some();
         let mut found: Vec<&Value> = match value["bounds"].as_array() {
             Some(bounds) if !is_one => bounds.iter().map(|bound| &bound["witness"]).collect(),
@@ -83,8 +75,4 @@ impl Witness {
             .into_iter()
             .find(|atom| !earlier.contains(atom) && !self.facts.contains(atom))
     }
-}
-
-fn not_a_witness(cause: impl Display) -> Error {
-    Error::Usage(format!("this is not a witness: {cause}"))
 }

@@ -1,51 +1,31 @@
 //! Checks a stored witness, and says why it fails if it does.
 
-use serde::{Deserialize, Serialize};
-
-use super::respelled::respelled;
+use super::reader::ClaimReader;
+use super::verification::{ClaimFlaw, Verification};
 use super::witness::Witness;
-use super::witness_claim::{ClaimFlaw, WitnessClaim};
-use crate::derivation::Horizon;
-use crate::error::Diagnostic;
-use crate::evidence::Cause;
-use crate::formats::terms::Vocabulary;
+use crate::derivation::{Counterexample, Horizon};
+use crate::evidence::{Cause, Rejection};
+use crate::formats::terms::{Fact, Vocabulary, spelling};
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Halt, StopReason, with_deep_stack};
 use crate::options::Options;
 use crate::wording::count;
-
-/// The outcome of [`verify`] or [`verify_proof`](crate::verify_proof).
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Verification {
-    /// `None` if a limit was reached first, or the rules are outside the paper.
-    pub valid: Option<bool>,
-    /// The first step that fails, from 1.
-    pub step: Option<usize>,
-    /// Why, in a sentence.
-    pub reason: String,
-}
 
 /// Replays a witness by the paper's definitions alone, without the search or the dataflow.
 pub fn verify(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verification {
     if let Err(refusal) = kb.statements.require_paper_only() {
         return Verification::refused(&refusal);
     }
-    with_deep_stack(|| replay_in_either_spelling(kb, witness, options))
-}
-
-/// Replays the witness as it is and, if that fails, with the constants that the rules mean. Either
-/// replay is a full one, so what it accepts is a witness.
-fn replay_in_either_spelling(
-    kb: &KnowledgeBase,
-    witness: &Witness,
-    options: &Options,
-) -> Verification {
-    let as_written = replay(kb, witness, options);
+    let verify_one = |witness: &Witness| {
+        let replayed = with_deep_stack(|| replay(kb, witness, options));
+        replayed.unwrap_or_else(|flaw| Verification::failed("witness", flaw))
+    };
+    let as_written = verify_one(witness);
     if !as_written.has_failed() || kb.names.respelled.is_empty() {
         return as_written;
     }
-    let as_meant = replay(kb, &respelled(kb, witness), options);
+    // This replay is a full one too, so what it accepts is a witness.
+    let as_meant = verify_one(&respelled(kb, witness));
     if as_meant.has_failed() {
         as_written
     } else {
@@ -53,82 +33,72 @@ fn replay_in_either_spelling(
     }
 }
 
-fn replay(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verification {
-    let claim = match WitnessClaim::read(kb, witness) {
-        Ok(claim) => claim,
-        Err(flaw) => return Verification::failed("witness", flaw),
+/// The witness with the constants that `.rls` rules mean. Release 0.1.0 wrote `007` or `"a"@EN`
+/// where a rule has them, and the rule now means `7` and `"a"@en`.
+fn respelled(kb: &KnowledgeBase, witness: &Witness) -> Witness {
+    let as_meant = |spelled: &str| {
+        let meant = spelling::key_of_dlgp(spelled).and_then(|key| kb.names.respelled.get(&key));
+        meant.map_or_else(
+            || spelled.to_owned(),
+            |key| spelling::dlgp(key).into_owned(),
+        )
     };
+    let mut witness = witness.clone();
+    for fact in &mut witness.facts {
+        let terms = fact.terms().iter().map(|term| as_meant(term));
+        *fact = Fact::new(as_meant(fact.predicate()), terms);
+    }
+    for (_, image) in witness.steps.iter_mut().flat_map(|step| &mut step.binding) {
+        *image = as_meant(image);
+    }
+    witness
+}
+
+fn replay(
+    kb: &KnowledgeBase,
+    witness: &Witness,
+    options: &Options,
+) -> Result<Verification, ClaimFlaw> {
+    let Witness { variant, depth, .. } = *witness;
+    let mut reader = ClaimReader::new(kb);
+    let facts: Result<_, _> = witness.facts.iter().map(|fact| reader.atom(fact)).collect();
+    let mut claim = Counterexample {
+        facts: facts.map_err(ClaimFlaw::of_whole)?,
+        steps: Vec::new(),
+        depth,
+    };
+    // A step that cannot be read is the first to fail only if those before it hold.
+    let mut unreadable = None;
+    for (number, step) in witness.steps.iter().enumerate() {
+        match reader.trigger(step) {
+            Ok(trigger) => claim.steps.push((trigger, step.rank)),
+            Err(cause) if number == 0 => return Err(ClaimFlaw::of_step(number, cause)),
+            Err(cause) => {
+                unreadable = Some(ClaimFlaw::of_step(number, cause));
+                break;
+            }
+        }
+    }
+    let rules = &kb.statements.rules;
     let governor = options.governor();
-    let horizon = Horizon::new(&kb.statements.rules);
-    let replayed = claim.counterexample.replay(
-        &kb.statements.rules,
-        &horizon,
-        witness.variant,
-        &mut governor.unmetered(),
-    );
+    let horizon = Horizon::new(rules);
+    let replayed = claim.replay(rules, &horizon, variant, &mut governor.unmetered());
 
     let fails_at_a_step = matches!(&replayed, Ok(Err(rejection)) if rejection.step.is_some());
-    if !fails_at_a_step && let Some(flaw) = claim.unreadable {
-        return Verification::failed("witness", flaw);
+    if !fails_at_a_step && let Some(flaw) = unreadable {
+        return Err(flaw);
     }
     match replayed {
         Ok(Ok(())) => {
             let facts = count(witness.facts.len(), "fact");
-            let Witness { variant, depth, .. } = witness;
-            Verification::passed(format!(
-                "From {facts}, the {variant} chase reaches rank {depth}."
-            ))
+            let reason = format!("From {facts}, the {variant} chase reaches rank {depth}.");
+            Ok(Verification::passed(reason))
         }
-        Ok(Err(rejection)) => {
-            let step = rejection.step;
-            let cause = explain(kb, &claim.vocabulary, witness, step, rejection.cause);
-            Verification::failed("witness", ClaimFlaw { step, cause })
+        Ok(Err(rejection)) => Err(explain(kb, &reader.vocabulary, witness, rejection)),
+        Err(Halt) => {
+            let stopped = governor.stopped().unwrap_or(StopReason::Timeout);
+            Ok(Verification::unfinished(stopped))
         }
-        Err(Halt) => Verification::unfinished(governor.stopped().unwrap_or(StopReason::Timeout)),
-    }
-}
-
-impl Verification {
-    pub(super) fn passed(reason: String) -> Verification {
-        Verification {
-            valid: Some(true),
-            step: None,
-            reason,
-        }
-    }
-
-    pub(super) fn refused(refusal: &Diagnostic) -> Verification {
-        Verification {
-            valid: None,
-            step: None,
-            reason: format!("Nothing was checked: {refusal}."),
-        }
-    }
-
-    /// `evidence` says what was checked.
-    pub(super) fn failed(evidence: &str, ClaimFlaw { step, cause }: ClaimFlaw) -> Verification {
-        let number = step.map(|step| step + 1);
-        let reason = match number {
-            Some(number) => format!("Step {number} fails: {cause}."),
-            None => format!("The {evidence} fails: {cause}."),
-        };
-        Verification {
-            valid: Some(false),
-            step: number,
-            reason,
-        }
-    }
-
-    pub(super) fn unfinished(stopped: StopReason) -> Verification {
-        Verification {
-            valid: None,
-            step: None,
-            reason: format!("The replay did not finish: {stopped}."),
-        }
-    }
-
-    fn has_failed(&self) -> bool {
-        self.valid == Some(false)
     }
 }
 
@@ -136,12 +106,11 @@ fn explain(
     kb: &KnowledgeBase,
     vocabulary: &Vocabulary,
     witness: &Witness,
-    step: Option<usize>,
-    cause: Cause,
-) -> String {
+    Rejection { step, cause }: Rejection,
+) -> ClaimFlaw {
     let variant = witness.variant;
     let rule = step.map_or_else(String::new, |step| kb.rule_name(witness.steps[step].rule));
-    match cause {
+    let cause = match cause {
         Cause::MissingSupport(atom) => format!(
             "{rule} needs {}, which is not there",
             kb.show_fact(&vocabulary.fact(&atom, |_| String::new()))
@@ -168,5 +137,6 @@ fn explain(
             witness.depth
         ),
         Cause::StepsInCore => "a witness for the core chase has facts only".to_owned(),
-    }
+    };
+    ClaimFlaw { step, cause }
 }

@@ -4,44 +4,38 @@ use hashbrown::HashSet;
 use indexmap::IndexSet;
 
 use super::proof::{Proof, ProofTest};
-use super::witness_claim::{ClaimFlaw, ClaimReader};
+use super::reader::ClaimReader;
+use super::verification::ClaimFlaw;
 use crate::derivation::Trigger;
 use crate::evidence::{Certificate, Loop, Test};
 use crate::formats::terms::{Fact, spelling};
 use crate::knowledge::{KnowledgeBase, Step};
 use crate::logic::{Atom, Term};
 
-/// What a proof says, and the names that it has for its terms.
-pub(super) struct ProofClaim<'k> {
-    pub certificate: Certificate,
-    terms: LoopTerms<'k>,
-}
-
-/// Numbers the terms as a [`Loop`] has them.
-struct LoopTerms<'k> {
+/// Numbers the terms as a [`Loop`] has them, and remembers their names.
+pub(super) struct LoopReader<'k> {
     reader: ClaimReader<'k>,
     constants_of_rules: HashSet<Term>,
     /// The terms of the reader, by the index that each has in the loop.
     numbered: IndexSet<Term>,
 }
 
-impl<'k> ProofClaim<'k> {
-    pub fn read(kb: &'k KnowledgeBase, proof: &Proof) -> Result<Self, ClaimFlaw> {
-        let constants = kb
-            .statements
-            .rules
-            .iter()
-            .flat_map(|(_, rule)| rule.constants());
-        let mut terms = LoopTerms {
+impl<'k> LoopReader<'k> {
+    pub fn new(kb: &'k KnowledgeBase) -> Self {
+        let rules = kb.statements.rules.iter();
+        LoopReader {
             reader: ClaimReader::new(kb),
-            constants_of_rules: constants.collect(),
+            constants_of_rules: rules.flat_map(|(_, rule)| rule.constants()).collect(),
             numbered: IndexSet::new(),
-        };
-        let next = terms.next(&proof.next).map_err(ClaimFlaw::of_whole)?;
+        }
+    }
+
+    pub fn certificate(&mut self, proof: &Proof) -> Result<Certificate, ClaimFlaw> {
+        let next = self.next(&proof.next).map_err(ClaimFlaw::of_whole)?;
         let pattern = Loop {
-            seed: terms.atoms(&proof.seed)?,
-            facts: terms.atoms(&proof.facts)?,
-            steps: terms.triggers(&proof.steps)?,
+            seed: self.atoms(&proof.seed)?,
+            facts: self.atoms(&proof.facts)?,
+            steps: self.triggers(&proof.steps)?,
             next,
         };
         let applicability = proof.variant.applicability();
@@ -51,7 +45,7 @@ impl<'k> ProofClaim<'k> {
         let test = match proof.test {
             ProofTest::Lasso => Test::Lasso {
                 applicability,
-                chain: terms.atoms(&proof.chain)?,
+                chain: self.atoms(&proof.chain)?,
             },
             ProofTest::Nesting => Test::Nesting(applicability),
             ProofTest::Timed => Test::Timed(fold?),
@@ -63,31 +57,25 @@ impl<'k> ProofClaim<'k> {
             let cause = format!("its test says nothing about the {variant} chase");
             return Err(ClaimFlaw::of_whole(cause));
         }
-        let certificate = Certificate { pattern, test };
-        Ok(ProofClaim { certificate, terms })
+        Ok(Certificate { pattern, test })
     }
 
     /// As the proof spells it.
     pub fn spelled(&self, term: Term) -> String {
-        let LoopTerms {
-            reader, numbered, ..
-        } = &self.terms;
         let read = if term.is_constant() {
             term
         } else {
-            numbered[term.index()]
+            self.numbered[term.index()]
         };
-        reader.vocabulary.spelled(read).unwrap_or_default()
+        self.reader.vocabulary.spelled(read).unwrap_or_default()
     }
 
     pub fn fact(&self, atom: &Atom) -> Fact {
-        let name = self.terms.reader.vocabulary.name(atom.predicate);
+        let name = self.reader.vocabulary.name(atom.predicate);
         let terms = atom.terms.iter().map(|&term| self.spelled(term));
         Fact::new(spelling::dlgp_name(name), terms)
     }
-}
 
-impl LoopTerms<'_> {
     /// It is read first, so that the parameters get the first numbers.
     fn next(&mut self, pairs: &[(String, String)]) -> Result<Vec<Term>, String> {
         for (number, (name, _)) in pairs.iter().enumerate() {

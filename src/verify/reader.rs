@@ -1,74 +1,9 @@
-//! Reads a stored witness back into atoms and triggers. Nothing in it is trusted.
+//! Reads the names of a stored witness or proof back into ids. Nothing in it is trusted.
 
-use super::witness::Witness;
-use crate::derivation::{Binding, Counterexample, Trigger};
+use crate::derivation::{Binding, Trigger};
 use crate::formats::terms::{Fact, Vocabulary, spelling};
 use crate::knowledge::{KnowledgeBase, Step};
 use crate::logic::{Atom, RuleId, Term};
-
-/// Why a witness or a proof fails.
-pub(super) struct ClaimFlaw {
-    /// From 0.
-    pub step: Option<usize>,
-    pub cause: String,
-}
-
-impl ClaimFlaw {
-    pub fn of_whole(cause: impl Into<String>) -> ClaimFlaw {
-        ClaimFlaw {
-            step: None,
-            cause: cause.into(),
-        }
-    }
-
-    pub fn of_step(step: usize, cause: String) -> ClaimFlaw {
-        ClaimFlaw {
-            step: Some(step),
-            cause,
-        }
-    }
-}
-
-/// What a witness says, as far as it can be read.
-pub(super) struct WitnessClaim {
-    /// With the steps before the unreadable one.
-    pub counterexample: Counterexample,
-    /// A step that cannot be read is the first to fail only if those before it hold.
-    pub unreadable: Option<ClaimFlaw>,
-    /// That of the rules, and the names of the witness.
-    pub vocabulary: Vocabulary,
-}
-
-impl WitnessClaim {
-    /// Fails if a fact or the first step cannot be read, as nothing is then left to replay.
-    pub fn read(kb: &KnowledgeBase, witness: &Witness) -> Result<WitnessClaim, ClaimFlaw> {
-        let mut reader = ClaimReader::new(kb);
-        let mut counterexample = Counterexample {
-            depth: witness.depth,
-            ..Counterexample::default()
-        };
-        let mut unreadable = None;
-        for fact in &witness.facts {
-            let atom = reader.atom(fact).map_err(ClaimFlaw::of_whole)?;
-            counterexample.facts.push(atom);
-        }
-        for (number, step) in witness.steps.iter().enumerate() {
-            match reader.trigger(step) {
-                Ok(trigger) => counterexample.steps.push((trigger, step.rank)),
-                Err(cause) if number == 0 => return Err(ClaimFlaw::of_step(number, cause)),
-                Err(cause) => {
-                    unreadable = Some(ClaimFlaw::of_step(number, cause));
-                    break;
-                }
-            }
-        }
-        Ok(WitnessClaim {
-            counterexample,
-            unreadable,
-            vocabulary: reader.vocabulary,
-        })
-    }
-}
 
 /// Reads atoms and triggers, and learns the names that the rules do not have.
 pub(super) struct ClaimReader<'k> {

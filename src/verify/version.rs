@@ -1,0 +1,32 @@
+//! Reads stored witnesses and proofs, if this release knows their format. `kind` says which of the
+//! two is expected.
+
+use std::fmt::Display;
+
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use crate::error::Error;
+
+pub(super) fn parse(kind: &str, json: &str) -> Result<Value, Error> {
+    serde_json::from_str(json).map_err(|cause| not_a(kind, cause))
+}
+
+pub(super) fn read<T: DeserializeOwned>(kind: &str, latest: u32, value: Value) -> Result<T, Error> {
+    check(kind, latest, &value)?;
+    serde_json::from_value(value).map_err(|cause| not_a(kind, cause))
+}
+
+pub(super) fn check(kind: &str, latest: u32, value: &Value) -> Result<(), Error> {
+    match value.get("version").and_then(Value::as_u64) {
+        Some(version) if (1..=latest.into()).contains(&version) => Ok(()),
+        Some(other) => Err(Error::Usage(format!(
+            "this {kind} has format version {other}, and this release reads up to {latest}"
+        ))),
+        None => Err(not_a(kind, "it has no `version`")),
+    }
+}
+
+fn not_a(kind: &str, cause: impl Display) -> Error {
+    Error::Usage(format!("this is not a {kind}: {cause}"))
+}
