@@ -36,6 +36,20 @@ pub enum Class {
     RmfaAnyOrder,
 }
 
+impl Class {
+    /// In each of these, the semi-oblivious chase ends.
+    pub(crate) const SKOLEM_CHASE_ENDS: [Class; 3] =
+        [Class::WeaklyAcyclic, Class::JointlyAcyclic, Class::Mfa];
+
+    /// A class that holds and lets queries be rewritten, and one in which the Skolem chase ends.
+    /// Together they show that `bf-so` has some bound.
+    pub(crate) fn that_bound(holds: impl Fn(Class) -> bool) -> Option<[Class; 2]> {
+        let first_of = |classes: &[Class]| classes.iter().copied().find(|&class| holds(class));
+        let rewritable = first_of(&[Class::Linear, Class::Sticky])?;
+        Some([rewritable, first_of(&Class::SKOLEM_CHASE_ENDS)?])
+    }
+}
+
 /// The name that the class has in JSON.
 impl fmt::Display for Class {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

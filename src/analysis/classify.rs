@@ -8,6 +8,7 @@ use super::context::Closure;
 use super::dependencies::Dependencies;
 use super::faithful::Skipped;
 use super::findings::{Findings, Membership};
+use super::heights::Heights;
 use super::loops::LoopGoal;
 use super::{faithful, joint, positions, syntactic};
 use crate::limits::{Governor, Halt, StopReason, with_deep_stack};
@@ -42,15 +43,19 @@ pub(crate) fn classify(
     tests.findings
 }
 
-/// Whether the classes show that `bf-so` has some bound: queries can be rewritten, and it ends.
+/// Whether quick tests find [classes that bound](Class::that_bound) the rules.
 pub(crate) fn is_bounded_by_class(rules: &RuleSet, governor: &Governor) -> bool {
-    let is_rewritable =
-        syntactic::not_linear(rules).is_none() || syntactic::not_sticky(rules).is_none();
-    let is_mfa = || {
-        let mut budget = governor.budget(QUICK_MFA_FUEL);
-        with_deep_stack(|| faithful::cyclic_term(rules, Skipped::None, &mut budget)) == Ok(None)
+    let holds = |class| match class {
+        Class::Linear => syntactic::not_linear(rules).is_none(),
+        Class::Sticky => syntactic::is_sticky(rules),
+        Class::WeaklyAcyclic => positions::is_acyclic(rules, Variant::BfSo),
+        Class::Mfa => {
+            let mut budget = governor.budget(QUICK_MFA_FUEL);
+            with_deep_stack(|| faithful::cyclic_term(rules, Skipped::None, &mut budget)) == Ok(None)
+        }
+        _ => false,
     };
-    is_rewritable && (positions::is_acyclic(rules, Variant::BfSo) || is_mfa())
+    Class::that_bound(holds).is_some()
 }
 
 /// Each test runs once. It reads the findings of those before it, and adds its own.
@@ -100,7 +105,8 @@ impl Tests<'_> {
         let shortest = cycles.iter().min_by_key(|cycle| cycle.len()).cloned();
         self.record(Class::AcyclicDependencies, Membership::unless(shortest));
         self.findings.cycles = cycles;
-        self.findings.longest_chain = dependencies.longest_chain(self.rules);
+        let heights = Heights::in_graph(self.rules, &dependencies.graph);
+        self.findings.longest_chain = heights.longest_chain(self.rules);
         self.findings.dependencies = dependencies.edges;
     }
 
@@ -138,27 +144,18 @@ impl Tests<'_> {
     fn restricted_acyclicity(&mut self) {
         self.announce("restricted model-faithful acyclicity");
         let time = self.timeout.map_or(MFA_TIME, |all| all / SHARES_FOR_RMFA);
-        let mut narrower = Class::Mfa;
-        for (class, closure, refutation) in [
-            (
-                Class::RmfaAnyOrder,
-                Closure::Nothing,
-                LoopGoal::Endless(Variant::R),
-            ),
-            (
-                Class::Rmfa,
-                Closure::Datalog,
-                LoopGoal::EndlessInEveryOrder(Variant::R),
-            ),
-        ] {
+        let mut test = |class, narrower, closure, refutation| {
             let membership = if self.findings.holds(narrower) {
                 Membership::Holds
             } else {
                 self.faithful(Skipped::Blocked(closure), refutation, Some(time))
             };
             self.record(class, membership);
-            narrower = class;
-        }
+        };
+        let endless = LoopGoal::Endless(Variant::R);
+        test(Class::RmfaAnyOrder, Class::Mfa, Closure::Nothing, endless);
+        let always = LoopGoal::EndlessInEveryOrder(Variant::R);
+        test(Class::Rmfa, Class::RmfaAnyOrder, Closure::Datalog, always);
     }
 
     /// A chase that is proved endless saves the test.

@@ -6,9 +6,9 @@
 
 use smallvec::SmallVec;
 
-use super::graph::{ComponentGraph, Vertex, greatest_height};
+use super::graph::{ComponentGraph, Vertex};
 use crate::limits::{Budget, Halt};
-use crate::logic::{Atom, Rank, Rule, RuleId, RuleSet, Term, Unifier};
+use crate::logic::{Atom, Rule, RuleId, RuleSet, Term, Unifier};
 
 /// The second rule depends on the first.
 #[derive(Clone, Copy)]
@@ -31,12 +31,9 @@ impl Dependencies {
         let empty = unifier.checkpoint();
         for (first, rule) in rules.iter() {
             unifier.undo(empty);
-            let followers = followers(rules, rule, &mut unifier, budget)?;
-            edges.extend(
-                followers
-                    .into_iter()
-                    .map(|second| Dependency { first, second }),
-            );
+            for second in followers(rules, rule, &mut unifier, budget)? {
+                edges.push(Dependency { first, second });
+            }
         }
         let nodes = |edge: &Dependency| (edge.first.index(), edge.second.index());
         let graph = ComponentGraph::new(rules.len(), edges.iter().map(nodes));
@@ -48,12 +45,6 @@ impl Dependencies {
         let rule = |node: Vertex| RuleId(node as u32);
         let cycle = |start| self.graph.cycle(start).into_iter().map(rule).collect();
         self.graph.cycle_starts().into_iter().map(cycle).collect()
-    }
-
-    /// The most rules that can produce atoms one after the other. `None` if there is a cycle.
-    pub fn longest_chain(&self, rules: &RuleSet) -> Option<Rank> {
-        let has_head = |node: Vertex| !rules.as_slice()[node].head.is_empty();
-        greatest_height(self.graph.heights(has_head))
     }
 }
 
@@ -131,7 +122,7 @@ impl Pair<'_> {
 
     /// A support holds neither its trigger's own nulls, nor an atom that the trigger produces.
     fn first_can_produce_link(&self) -> bool {
-        let link = self.resolved(self.link);
+        let link = self.unifier.resolve_atom(self.link);
         self.support_of_first()
             .all(|atom| !atom.has_null() && atom != link)
     }
@@ -153,13 +144,15 @@ impl Pair<'_> {
     }
 
     fn is_output_of_first(&self, atom: &Atom) -> bool {
-        self.first_output
-            .iter()
-            .any(|output| output.predicate == atom.predicate && self.resolved(output) == *atom)
+        let outputs = self.first_output.iter();
+        let mut alike = outputs.filter(|output| output.predicate == atom.predicate);
+        alike.any(|output| self.unifier.resolve_atom(output) == *atom)
     }
 
     fn support_of_first(&self) -> impl Iterator<Item = Atom> {
-        self.first_support.iter().map(|atom| self.resolved(atom))
+        self.first_support
+            .iter()
+            .map(|atom| self.unifier.resolve_atom(atom))
     }
 
     fn support_of_second(&self) -> impl Iterator<Item = Atom> {
@@ -168,10 +161,6 @@ impl Pair<'_> {
 
     /// The image of an atom of the second rule.
     fn of_second(&self, atom: &Atom) -> Atom {
-        self.resolved(&atom.under(self.second_binding))
-    }
-
-    fn resolved(&self, atom: &Atom) -> Atom {
-        atom.map(|term| self.unifier.resolve(term))
+        self.unifier.resolve_atom(&atom.under(self.second_binding))
     }
 }

@@ -32,7 +32,7 @@ pub(super) fn cyclic_term(
         Skipped::Blocked(_) | Skipped::None => Ok(true),
     };
     let chase = SkolemChase::new(rules, Applicability::SemiOblivious, &facts);
-    chase.run_with(budget, admits, |chase, trigger, budget| {
+    chase.run(budget, admits, |chase, trigger, budget| {
         chase.nesting(trigger, |inner| inner.rule == trigger.rule, budget)
     })
 }

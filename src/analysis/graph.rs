@@ -9,6 +9,9 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 pub(super) type Vertex = usize;
 
+/// The height of what leads to a cycle.
+pub(crate) const UNLIMITED: u32 = u32::MAX;
+
 /// A strongly connected component.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Component(usize);
@@ -105,24 +108,15 @@ impl ComponentGraph {
         reached_from
     }
 
-    /// For each node, the most `counted` nodes on a path from it. `None` if it reaches a cycle.
-    pub fn heights(&self, counted: impl Fn(Vertex) -> bool) -> Vec<Option<u32>> {
-        let mut heights = vec![None; self.components.len()];
+    /// For each node, the most `counted` nodes on a path from it, or [`UNLIMITED`].
+    pub fn heights(&self, counted: impl Fn(Vertex) -> bool) -> Vec<u32> {
+        let mut heights = vec![UNLIMITED; self.components.len()];
         for &node in self.members.iter().flatten() {
             if !self.is_on_cycle(node) {
-                let below = greatest_height(self.successors(node).map(|next| heights[next]));
-                heights[node] = below.map(|below| below + u32::from(counted(node)));
+                let below = self.successors(node).map(|next| heights[next]).max();
+                heights[node] = below.unwrap_or(0).saturating_add(counted(node).into());
             }
         }
         heights
     }
-}
-
-/// `None` stands for no limit, and so is the greatest.
-pub(super) fn greatest_height(heights: impl IntoIterator<Item = Option<u32>>) -> Option<u32> {
-    let mut greatest = 0;
-    for height in heights {
-        greatest = greatest.max(height?);
-    }
-    Some(greatest)
 }

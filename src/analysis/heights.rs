@@ -1,12 +1,11 @@
 //! How many rules can follow one another.
 
 use super::dependencies::Dependencies;
+use super::graph::{ComponentGraph, UNLIMITED};
 use super::predicate_graph::PredicateGraph;
 use crate::limits::{Budget, Governor, Halt};
 use crate::logic::{Rank, RuleId, RuleSet};
 
-/// The height of a rule that leads to a cycle.
-pub(crate) const UNLIMITED: Rank = Rank::MAX;
 /// What the finer graph may cost.
 const FUEL: u64 = 1 << 18;
 
@@ -20,17 +19,24 @@ impl Heights {
 
     /// By piece-unifiers if the budget is enough for them, and else by shared predicates.
     pub fn within(rules: &RuleSet, budget: &mut Budget) -> Heights {
-        // In both graphs, the first nodes are the rules.
-        let graph = match Dependencies::new(rules, budget) {
-            Ok(dependencies) => dependencies.graph,
-            Err(Halt) => PredicateGraph::new(rules).graph,
-        };
-        let heights = graph.heights(|node| node < rules.len());
-        let of_rules = heights[..rules.len()].iter();
-        Heights(of_rules.map(|height| height.unwrap_or(UNLIMITED)).collect())
+        match Dependencies::new(rules, budget) {
+            Ok(dependencies) => Heights::in_graph(rules, &dependencies.graph),
+            Err(Halt) => Heights::in_graph(rules, &PredicateGraph::new(rules).graph),
+        }
+    }
+
+    /// The first nodes of the graph are the rules.
+    pub(super) fn in_graph(rules: &RuleSet, graph: &ComponentGraph) -> Heights {
+        Heights(graph.heights(|node| node < rules.len()))
     }
 
     pub fn of(&self, rule: RuleId) -> Rank {
         self.0[rule.index()]
+    }
+
+    /// The most rules that can produce atoms one after the other. `None` if there is a cycle.
+    pub fn longest_chain(&self, rules: &RuleSet) -> Option<Rank> {
+        let longest = rules.iter().map(|(rule, _)| self.of(rule)).max();
+        Some(longest.unwrap_or(0)).filter(|&longest| longest < UNLIMITED)
     }
 }

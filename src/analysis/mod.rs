@@ -1,7 +1,7 @@
 //! Rule dependencies, rule classes, and the search for proofs of unboundedness.
 //!
 //! `classify` runs the tests for the classes, and `findings` holds what they found. `loops/` looks
-//! for the proofs.
+//! for the proofs. `heights` tells the search for bounds how far each rule can lead.
 
 mod class;
 mod classify;
@@ -21,7 +21,8 @@ mod syntactic;
 pub use class::Class;
 pub(crate) use classify::{classify, is_bounded_by_class};
 pub(crate) use findings::{Findings, Membership};
-pub(crate) use heights::{Heights, UNLIMITED};
+pub(crate) use graph::UNLIMITED;
+pub(crate) use heights::Heights;
 pub(crate) use loops::{LoopGoal, Prover};
 pub(crate) use positions::is_acyclic;
 pub(crate) use predicate_graph::PredicateGraph;

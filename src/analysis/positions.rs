@@ -1,7 +1,7 @@
 //! Weak and rich acyclicity: can a null flow to where it makes another of its kind?
 
-use super::graph::{ComponentGraph, Vertex};
-use crate::logic::{Applicability, Atom, Rule, RuleId, RuleSet, Variant};
+use super::graph::ComponentGraph;
+use crate::logic::{Applicability, Atom, RuleId, RuleSet, Variant};
 
 /// An argument place of a predicate, by its number in [`Positions`].
 pub(super) type PositionId = usize;
@@ -64,65 +64,31 @@ pub(crate) fn is_acyclic(rules: &RuleSet, variant: Variant) -> bool {
 /// The rules of a cycle of positions on which nulls are made, if there is one. Under `Oblivious`
 /// every body variable leads to the nulls (rich acyclicity), otherwise the frontier does (weak).
 pub(super) fn null_cycle(rules: &RuleSet, applicability: Applicability) -> Option<Vec<RuleId>> {
-    let mut flows = Flows {
-        positions: Positions::new(rules),
-        edges: Vec::new(),
-        owners: Vec::new(),
-        makers: Vec::new(),
-    };
+    // After the positions, each rule has a node for making its nulls, its *maker*, and one for each
+    // frontier variable. The edges say where terms can go.
+    let positions = Positions::new(rules);
+    let mut rule_of_node = vec![None; positions.count];
+    let mut makers = Vec::new();
+    let mut edges = Vec::new();
     for (id, rule) in rules.iter() {
-        flows.add_rule(id, rule, applicability);
-    }
-    flows.cycle_through_maker()
-}
-
-/// Where terms can go. After the positions, each rule has a node for making its nulls, its *maker*,
-/// and one for each frontier variable.
-struct Flows {
-    positions: Positions,
-    edges: Vec<(Vertex, Vertex)>,
-    /// The rule of each node that is no position.
-    owners: Vec<RuleId>,
-    makers: Vec<Vertex>,
-}
-
-impl Flows {
-    fn nodes(&self) -> usize {
-        self.positions.count + self.owners.len()
-    }
-
-    fn add_rule(&mut self, id: RuleId, rule: &Rule, applicability: Applicability) {
-        let maker = self.nodes();
-        let frontier_node = |variable: usize| maker + 1 + variable;
-        self.makers.push(maker);
-        self.owners
-            .extend(std::iter::repeat_n(id, 1 + rule.frontier));
-
-        for VariableAt { variable, position } in self.positions.occurrences(&rule.body) {
-            if variable < rule.frontier {
-                self.edges.push((position, frontier_node(variable)));
+        let maker = rule_of_node.len();
+        makers.push(maker);
+        rule_of_node.resize(maker + 1 + rule.frontier, Some(id));
+        let frontier_node = |variable| (variable < rule.frontier).then(|| maker + 1 + variable);
+        for VariableAt { variable, position } in positions.occurrences(&rule.body) {
+            if let Some(node) = frontier_node(variable) {
+                edges.push((position, node));
             }
             if variable < rule.key_length(applicability) && !rule.is_datalog() {
-                self.edges.push((position, maker));
+                edges.push((position, maker));
             }
         }
-        for VariableAt { variable, position } in self.positions.occurrences(&rule.head) {
-            let source = if variable < rule.frontier {
-                frontier_node(variable)
-            } else {
-                maker
-            };
-            self.edges.push((source, position));
+        for VariableAt { variable, position } in positions.occurrences(&rule.head) {
+            edges.push((frontier_node(variable).unwrap_or(maker), position));
         }
     }
-
-    fn cycle_through_maker(self) -> Option<Vec<RuleId>> {
-        let graph = ComponentGraph::new(self.nodes(), self.edges);
-        let maker = self
-            .makers
-            .into_iter()
-            .find(|&maker| graph.is_on_cycle(maker))?;
-        let owner = |node: Vertex| Some(self.owners[node.checked_sub(self.positions.count)?]);
-        Some(graph.cycle(maker).into_iter().filter_map(owner).collect())
-    }
+    let graph = ComponentGraph::new(rule_of_node.len(), edges);
+    let maker = makers.into_iter().find(|&maker| graph.is_on_cycle(maker))?;
+    let cycle = graph.cycle(maker).into_iter();
+    Some(cycle.filter_map(|node| rule_of_node[node]).collect())
 }

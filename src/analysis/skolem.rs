@@ -10,7 +10,6 @@ use crate::logic::{Applicability, Atom, Rank, RuleId, RuleSet, Term};
 /// the trigger that made it.
 pub(super) struct SkolemChase<'r> {
     pub derivation: Derivation<'r>,
-    applicability: Applicability,
     /// For each null, the position of its trigger in the derivation.
     makers: HashMap<Term, usize>,
 }
@@ -27,32 +26,17 @@ impl Births<'_> {
     }
 }
 
-/// A trigger whose nulls occur this deep inside those of another.
-struct Subterm<'t> {
-    maker: &'t Trigger,
-    depth: usize,
-}
-
 impl<'r> SkolemChase<'r> {
     pub fn new(rules: &'r RuleSet, applicability: Applicability, facts: &[Atom]) -> Self {
         SkolemChase {
             derivation: Derivation::new(rules, applicability, facts),
-            applicability,
             makers: HashMap::new(),
         }
     }
 
-    /// Shows `inspect` each existential trigger, until that finds something or the chase ends.
+    /// Applies the triggers that `admits` lets through, and shows `inspect` each existential one,
+    /// until that finds something or the chase ends.
     pub fn run<T>(
-        self,
-        budget: &mut Budget,
-        inspect: impl FnMut(&Self, &Trigger, &mut Budget) -> Result<Option<T>, Halt>,
-    ) -> Result<Option<T>, Halt> {
-        self.run_with(budget, |_, _, _| Ok(true), inspect)
-    }
-
-    /// Like [`Self::run`], with only the triggers that `admits` lets through.
-    pub fn run_with<T>(
         mut self,
         budget: &mut Budget,
         mut admits: impl FnMut(&Births, &Trigger, &mut Budget) -> Result<bool, Halt>,
@@ -95,35 +79,27 @@ impl<'r> SkolemChase<'r> {
         wanted: impl Fn(&Trigger) -> bool,
         budget: &mut Budget,
     ) -> Result<Option<Vec<RuleId>>, Halt> {
-        let mut pending = vec![Subterm {
-            maker: trigger,
-            depth: 0,
-        }];
+        let derivation = &self.derivation;
+        // The makers of subterms, each with its depth in the trigger's nulls.
+        let mut pending = vec![(trigger, 0)];
         let mut seen = HashSet::new();
         let mut path = Vec::new();
-        while let Some(Subterm { maker, depth }) = pending.pop() {
+        while let Some((maker, depth)) = pending.pop() {
             budget.spend(1)?;
             path.truncate(depth);
             path.push(maker.rule);
             if depth > 0 && wanted(maker) {
                 return Ok(Some(path.into_iter().skip(1).rev().collect()));
             }
-            for argument in self.key(maker) {
+            let key_length = derivation.rules[maker.rule].key_length(derivation.applicability);
+            for argument in &maker.binding[..key_length] {
                 if let Some(&position) = self.makers.get(argument)
                     && seen.insert(position)
                 {
-                    pending.push(Subterm {
-                        maker: &self.derivation.triggers()[position],
-                        depth: depth + 1,
-                    });
+                    pending.push((&derivation.triggers()[position], depth + 1));
                 }
             }
         }
         Ok(None)
-    }
-
-    fn key<'t>(&self, trigger: &'t Trigger) -> &'t [Term] {
-        let rule = &self.derivation.rules[trigger.rule];
-        &trigger.binding[..rule.key_length(self.applicability)]
     }
 }

@@ -43,64 +43,34 @@ pub(crate) fn is_sticky(rules: &RuleSet) -> bool {
 /// A body variable is marked if some head atom lacks it, or has it at a position where a body has
 /// a marked variable. Returns a marked variable that occurs twice in its body.
 pub(super) fn not_sticky(rules: &RuleSet) -> Option<Variable> {
-    let mut places = Places::new(rules);
-    let mut marked = HashSet::new();
-    let mut pending = dropped_variables(rules);
+    let positions = Positions::new(rules);
+    // A position for each occurrence in the variable's body.
+    let mut read_from = HashMap::<Variable, SmallVec<[PositionId; 2]>>::new();
+    // By position, the frontier variables that a head has there.
+    let mut written_to = vec![Vec::new(); positions.count];
+    let mut pending = Vec::new();
+    for (id, rule) in rules.iter() {
+        let own = |number| Variable { rule: id, number };
+        for VariableAt { variable, position } in positions.occurrences(&rule.body) {
+            read_from.entry(own(variable)).or_default().push(position);
+        }
+        for VariableAt { variable, position } in positions.occurrences(&rule.head) {
+            if variable < rule.frontier {
+                written_to[position].push(own(variable));
+            }
+        }
+        let is_dropped = |&number: &usize| !rule.head.iter().all(|atom| atom.has_variable(number));
+        pending.extend((0..rule.universal).filter(is_dropped).map(own));
+    }
     pending.reverse();
+    let mut marked = HashSet::new();
     while let Some(variable) = pending.pop() {
         if marked.insert(variable) {
-            let [position] = places.in_body[&variable][..] else {
+            let [position] = read_from[&variable][..] else {
                 return Some(variable);
             };
-            pending.append(&mut places.written_to[position]);
+            pending.append(&mut written_to[position]);
         }
     }
     None
-}
-
-/// The body variables that some head atom of their rule lacks.
-fn dropped_variables(rules: &RuleSet) -> Vec<Variable> {
-    let mut dropped = Vec::new();
-    for (id, rule) in rules.iter() {
-        for number in 0..rule.universal {
-            if !rule.head.iter().all(|atom| atom.has_variable(number)) {
-                dropped.push(Variable { rule: id, number });
-            }
-        }
-    }
-    dropped
-}
-
-/// Where the body variables occur.
-struct Places {
-    /// A position for each occurrence in the variable's body.
-    in_body: HashMap<Variable, SmallVec<[PositionId; 2]>>,
-    /// By position, the frontier variables that a head has there.
-    written_to: Vec<Vec<Variable>>,
-}
-
-impl Places {
-    fn new(rules: &RuleSet) -> Places {
-        let positions = Positions::new(rules);
-        let mut places = Places {
-            in_body: HashMap::new(),
-            written_to: vec![Vec::new(); positions.count],
-        };
-        for (id, rule) in rules.iter() {
-            let of_rule = |number| Variable { rule: id, number };
-            for VariableAt { variable, position } in positions.occurrences(&rule.body) {
-                places
-                    .in_body
-                    .entry(of_rule(variable))
-                    .or_default()
-                    .push(position);
-            }
-            for VariableAt { variable, position } in positions.occurrences(&rule.head) {
-                if variable < rule.frontier {
-                    places.written_to[position].push(of_rule(variable));
-                }
-            }
-        }
-        places
-    }
 }

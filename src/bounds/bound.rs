@@ -8,9 +8,9 @@ use serde::{Deserialize, Serialize};
 use super::problems::{DepthRange, Interval, Problem};
 use super::reason;
 use super::repair::{Repair, repairs};
-use super::search::{Detail, Question};
+use super::search::{Detail, Question, SearchOutcome};
 use super::verdict::Verdict;
-use super::witness::{Constraints, Tested, ViolatedConstraint};
+use super::witness::{Constraints, Evidence, ViolatedConstraint};
 use crate::derivation::Counterexample;
 use crate::error::Error;
 use crate::evidence::Certificate;
@@ -18,8 +18,10 @@ use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, StopReason};
 use crate::logic::{Rank, RuleSet, Variant};
 use crate::options::Options;
-use crate::verify::why_unbounded;
-use crate::verify::{Proof, Witness, naming};
+use crate::verify::{Proof, Witness, naming, why_unbounded};
+
+/// The greatest k of a quick search.
+const QUICK_MAX_K: u64 = 32;
 
 /// What [`bound`] found for one variant: the least bound is in `lower..=upper`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -102,21 +104,44 @@ pub fn bound(
     let variants: IndexSet<Variant> = variants.iter().copied().collect();
     let problems: Vec<Problem> = variants.into_iter().map(Problem::for_all).collect();
     let range = DepthRange::up_to_just_above(max_k);
-    let question = Question {
-        problems: &problems,
-        range,
-        detail: Detail::Witnesses,
-        known: &[],
-    };
     let governor = options.governor();
+    let question = Question::new(&problems, range, Detail::Witnesses);
     let outcome = question.answer(kb, options, &governor)?;
+    let mut bounds = describe_all(kb, &outcome, &governor)?;
     let asked = outcome.intervals.asked();
-    let mut bounds = describe_all(kb, asked, range, outcome.stopped, &governor)?;
     let repairs = repairs(&kb.statements.rules, asked, options, &governor)?;
     for (bound, repair) in bounds.iter_mut().zip(repairs) {
         bound.repair = repair;
     }
     Ok(Bounds { bounds, max_k })
+}
+
+#[cfg(feature = "self-check")]
+impl super::search::Forced {
+    /// Like [`bound`], for one variant.
+    pub fn bound(self, kb: &KnowledgeBase, variant: Variant, max_k: u64) -> Result<Bound, Error> {
+        let asked = Problem::for_all(variant);
+        let range = DepthRange::up_to_just_above(max_k);
+        let governor = Options::default().governor();
+        let outcome = self.answer(&kb.statements.rules, asked, range, &governor)?;
+        Ok(describe_all(kb, &outcome, &governor)?.remove(0))
+    }
+}
+
+/// For the decidable variants, in this process, without the time for good witnesses.
+fn quick_search(
+    rules: &RuleSet,
+    known: &[Certificate],
+    workers: usize,
+    governor: &Arc<Governor>,
+) -> Result<SearchOutcome, Error> {
+    let question = Question {
+        problems: &Variant::DECIDABLE.map(Problem::for_all),
+        range: DepthRange::up_to_just_above(QUICK_MAX_K),
+        detail: Detail::Verdicts,
+        known,
+    };
+    question.answer_here(rules, workers, governor)
 }
 
 /// The verdicts of the decidable variants, with what the search found them by.
@@ -127,51 +152,32 @@ pub(crate) struct DecidableBounds {
     pub witnesses: Vec<Counterexample>,
 }
 
-/// Like [`bound`] in one process, without the time for good witnesses or for repairs.
+/// Like [`bound`], by a quick search and without repairs.
 pub(crate) fn survey(
     kb: &KnowledgeBase,
-    max_k: u64,
     known: &[Certificate],
     workers: usize,
     governor: &Arc<Governor>,
 ) -> Result<DecidableBounds, Error> {
-    let range = DepthRange::up_to_just_above(max_k);
-    let question = Question {
-        problems: &Variant::DECIDABLE.map(Problem::for_all),
-        range,
-        detail: Detail::Verdicts,
-        known,
-    };
-    let outcome = question.answer_here(&kb.statements.rules, workers, governor)?;
-    let asked = outcome.intervals.asked();
-    let mut survey = DecidableBounds {
-        bounds: describe_all(kb, asked, range, outcome.stopped, governor)?,
-        proofs: Vec::new(),
-        witnesses: Vec::new(),
-    };
-    for interval in asked.iter().rev() {
-        survey.proofs.extend(interval.unbounded.clone());
-        if interval.upper.is_none() {
-            survey.witnesses.extend(interval.witness.clone());
-        }
-    }
-    Ok(survey)
+    let outcome = quick_search(&kb.statements.rules, known, workers, governor)?;
+    let last_first = || outcome.intervals.asked().iter().rev();
+    let open = last_first().filter(|interval| interval.upper.is_none());
+    Ok(DecidableBounds {
+        bounds: describe_all(kb, &outcome, governor)?,
+        proofs: last_first()
+            .filter_map(|one| one.unbounded.clone())
+            .collect(),
+        witnesses: open.filter_map(|one| one.witness.clone()).collect(),
+    })
 }
 
-/// Whether the rules are bounded for some decidable variant, if the search finds out.
+/// Whether the rules are bounded for some decidable variant, if a quick search finds out.
 pub(crate) fn has_bound(
     rules: &RuleSet,
     workers: usize,
     governor: &Arc<Governor>,
 ) -> Result<Option<bool>, Error> {
-    const MAX_K: u64 = 32;
-    let question = Question {
-        problems: &Variant::DECIDABLE.map(Problem::for_all),
-        range: DepthRange::up_to_just_above(MAX_K),
-        detail: Detail::Verdicts,
-        known: &[],
-    };
-    let outcome = question.answer_here(rules, workers, governor)?;
+    let outcome = quick_search(rules, &[], workers, governor)?;
     let intervals = outcome.intervals.asked();
     let is_bounded = intervals.iter().any(|interval| interval.upper.is_some());
     let is_unbounded = intervals
@@ -181,22 +187,19 @@ pub(crate) fn has_bound(
 }
 
 /// What the intervals say, without repairs.
-pub(super) fn describe_all(
+fn describe_all(
     kb: &KnowledgeBase,
-    intervals: &[Interval],
-    range: DepthRange,
-    stopped: Option<StopReason>,
+    outcome: &SearchOutcome,
     governor: &Arc<Governor>,
 ) -> Result<Vec<Bound>, Error> {
     let constraints = Constraints::new(kb, governor);
-    let describe = |interval| describe(kb, interval, range, stopped, &constraints, governor);
-    intervals.iter().map(describe).collect()
+    let describe = |interval| describe(kb, interval, outcome.stopped, &constraints, governor);
+    outcome.intervals.asked().iter().map(describe).collect()
 }
 
 fn describe(
     kb: &KnowledgeBase,
     interval: &Interval,
-    range: DepthRange,
     stopped: Option<StopReason>,
     constraints: &Constraints,
     governor: &Governor,
@@ -207,7 +210,7 @@ fn describe(
         .as_ref()
         .map(|found| naming::witness(kb, variant, found));
     let unbounded = interval.unbounded.as_ref();
-    let is_settled = !interval.is_undecided(range);
+    let is_settled = !interval.is_undecided();
 
     let about_upper = || match interval.upper {
         _ if !is_settled => reason::undecided(interval, stopped),
@@ -224,8 +227,8 @@ fn describe(
     let proof = unbounded.map(|proof| naming::proof(kb, variant, proof));
     // The loop goes first, as it is shown in place of the witness.
     let evidence = [
-        unbounded.map(Tested::Loop),
-        interval.witness.as_ref().map(Tested::Witness),
+        unbounded.map(Evidence::Loop),
+        interval.witness.as_ref().map(Evidence::Witness),
     ];
     let finding = constraints.test(evidence.into_iter().flatten());
 

@@ -4,19 +4,18 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::problems::{DepthRange, Interval, Problem};
+use super::problems::{DepthRange, Problem};
 use super::reason;
 use super::repair::{Repair, repairs};
-use super::search::{Detail, Question};
+use super::search::{Detail, Question, SearchOutcome};
 use super::verdict::Verdict;
-use super::witness::{Constraints, Tested, ViolatedConstraint};
+use super::witness::{Constraints, Evidence, ViolatedConstraint};
 use crate::error::Error;
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, StopReason};
 use crate::logic::Variant;
 use crate::options::Options;
-use crate::verify::why_unbounded;
-use crate::verify::{Proof, Witness, naming};
+use crate::verify::{Proof, Witness, naming, why_unbounded};
 
 /// The answer of [`check`] or [`check_exists`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -82,35 +81,49 @@ pub fn check_exists(kb: &KnowledgeBase, k: u64, options: &Options) -> Result<Che
 
 fn decide(kb: &KnowledgeBase, k: u64, asked: Problem, options: &Options) -> Result<Check, Error> {
     kb.statements.require_paper_only()?;
-    let question = Question {
-        problems: &[asked.reduced()],
-        range: DepthRange::just_above(k),
-        detail: Detail::Witnesses,
-        known: &[],
-    };
+    let problems = [asked.reduced()];
+    let question = Question::new(&problems, DepthRange::just_above(k), Detail::Witnesses);
     let governor = options.governor();
     let outcome = question.answer(kb, options, &governor)?;
+    let check = conclude(kb, k, asked, &outcome, &governor)?;
     let intervals = outcome.intervals.asked();
-    let check = conclude(kb, k, asked, &intervals[0], outcome.stopped, &governor)?;
     let repair = repairs(&kb.statements.rules, intervals, options, &governor)?.remove(0);
     Ok(Check { repair, ..check })
 }
 
-/// The answer that the interval of the reduced problem gives, without a repair.
-pub(super) fn conclude(
+#[cfg(feature = "self-check")]
+impl super::search::Forced {
+    /// Like [`check`], or with `exists` like [`check_exists`].
+    pub fn check(
+        self,
+        kb: &KnowledgeBase,
+        variant: Variant,
+        exists: bool,
+        k: u64,
+    ) -> Result<Check, Error> {
+        let asked = Problem { variant, exists };
+        let range = DepthRange::just_above(k);
+        let governor = Options::default().governor();
+        let outcome = self.answer(&kb.statements.rules, asked.reduced(), range, &governor)?;
+        conclude(kb, k, asked, &outcome, &governor)
+    }
+}
+
+/// The answer that the search for the reduced problem gives, without a repair.
+fn conclude(
     kb: &KnowledgeBase,
     k: u64,
     asked: Problem,
-    interval: &Interval,
-    stopped: Option<StopReason>,
+    outcome: &SearchOutcome,
     governor: &Arc<Governor>,
 ) -> Result<Check, Error> {
+    let interval = &outcome.intervals.asked()[0];
     let problem = interval.problem;
     let deep = interval.witness.as_ref();
     let deep = deep.filter(|found| u64::from(found.depth) > k);
     let evidence = [
-        deep.map(Tested::Witness),
-        interval.unbounded.as_ref().map(Tested::Loop),
+        deep.map(Evidence::Witness),
+        interval.unbounded.as_ref().map(Evidence::Loop),
     ];
     let finding = Constraints::new(kb, governor).test(evidence.into_iter().flatten());
 
@@ -138,13 +151,13 @@ pub(super) fn conclude(
         check.witness = Some(witness);
         check.minimal = interval.minimal;
     } else if let Some(upper) = interval.upper
-        && upper.rank <= DepthRange::just_above(k).floor
+        && upper.rank <= interval.range.floor
     {
         check.verdict = Verdict::Bounded;
         check.reason = reason::shallow(upper, asked);
     } else if interval.unbounded.is_none() {
-        check.reason = reason::undecided(interval, stopped);
-        check.stopped = stopped;
+        check.reason = reason::undecided(interval, outcome.stopped);
+        check.stopped = outcome.stopped;
     }
     if let Some(proof) = &interval.unbounded {
         let why = why_unbounded(kb, proof, problem.variant);

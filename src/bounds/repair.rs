@@ -63,7 +63,7 @@ pub(super) fn repairs(
             governor: all.with_timeout(time),
             time_per_search: time / SHARES_FOR_SEARCHES,
         };
-        repairs[position] = repairer.run(proof)?;
+        repairs[position] = repairer.repair(proof)?;
     }
     Ok(repairs)
 }
@@ -86,7 +86,7 @@ struct Repairer<'r> {
 }
 
 impl Repairer<'_> {
-    fn run(&self, proof: &Certificate) -> Result<Option<Repair>, Error> {
+    fn repair(&self, proof: &Certificate) -> Result<Option<Repair>, Error> {
         let mut loops = vec![Vec::from_iter(proof.rules())];
         let (mut removal, mut k) = loop {
             let Some(removal) = self.hitting_set(&loops) else {
@@ -122,12 +122,8 @@ impl Repairer<'_> {
                 let hits = missed.iter().filter(|rules| rules.contains(&rule)).count();
                 (hits, !self.rules[rule].is_datalog(), Reverse(rule))
             };
-            let best = missed
-                .iter()
-                .copied()
-                .flatten()
-                .copied()
-                .max_by_key(merit)?;
+            let suspects = missed.iter().copied().flatten();
+            let best = suspects.copied().max_by_key(merit)?;
             missed.retain(|rules| !rules.contains(&best));
             removal.insert(best);
         }
@@ -143,12 +139,9 @@ impl Repairer<'_> {
         for rule in removal {
             rest[rule.index()] = Rule::default();
         }
-        let question = Question {
-            problems: &[Problem::for_all(self.variant)],
-            range: DepthRange::up_to_just_above(GREATEST_K),
-            detail: Detail::Verdicts,
-            known: &[],
-        };
+        let problems = [Problem::for_all(self.variant)];
+        let range = DepthRange::up_to_just_above(GREATEST_K);
+        let question = Question::new(&problems, range, Detail::Verdicts);
         let governor = self.governor.with_timeout(self.time_per_search);
         let outcome = question.answer_here(&RuleSet::from_iter(rest), 1, &governor)?;
         let interval = &outcome.intervals.asked()[0];

@@ -1,5 +1,6 @@
 //! Breadth-first derivations: every rank is completed before the next begins.
 
+use super::counterexample::Counterexample;
 use super::derivation::Derivation;
 use super::discovery::WantedRules;
 use super::trigger::Trigger;
@@ -61,6 +62,21 @@ impl Derivation<'_> {
         }
         Ok(())
     }
+}
+
+/// The facts as a counterexample without steps, if they [outgrow](outgrows) the lower depths.
+pub(crate) fn by_growth(
+    rules: &RuleSet,
+    facts: Vec<Atom>,
+    depth: Rank,
+    budget: &mut Budget,
+) -> Result<Option<Counterexample>, Halt> {
+    let grows = outgrows(rules, &facts, depth, budget)?;
+    Ok(grows.then_some(Counterexample {
+        facts,
+        steps: Vec::new(),
+        depth,
+    }))
 }
 
 /// Whether the chase of `facts` at rank `depth` has no homomorphism into the rank before. Then

@@ -4,7 +4,7 @@ use hashbrown::HashSet;
 
 use super::derivation::Derivation;
 use super::discovery::WantedRules;
-use super::run::{Run, apply_within_limit, assume_within_limit, stop};
+use super::run::{Run, apply_within_limit, assume_within_limit};
 use crate::limits::{Budget, Halt, StopReason};
 use crate::logic::{self, Flow, Rank};
 
@@ -18,7 +18,7 @@ pub(super) fn chase(run: &mut Run, budget: &mut Budget) -> Result<(), Halt> {
             break;
         }
         if rank > run.max_rank {
-            return stop(StopReason::MaxRank, budget);
+            return budget.stop(StopReason::MaxRank);
         }
         parallel_step(&mut run.derivation, rank, budget)?;
     }

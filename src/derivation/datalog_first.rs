@@ -18,15 +18,11 @@ pub(super) fn chase(run: &mut Run, budget: &mut Budget) -> Result<(), Halt> {
 
     saturate(derivation, &mut datalog, budget)?;
     while let Some(source) = existential.advance(derivation) {
-        derivation.drain_triggers(
-            source,
-            WantedRules::Existential,
-            budget,
-            |derivation, trigger, budget| {
-                apply_if_allowed(derivation, trigger, max_rank, budget)?;
-                saturate(derivation, &mut datalog, budget)
-            },
-        )?;
+        let apply = |derivation: &mut Derivation, trigger, budget: &mut Budget| {
+            apply_if_allowed(derivation, trigger, max_rank, budget)?;
+            saturate(derivation, &mut datalog, budget)
+        };
+        derivation.drain_triggers(source, WantedRules::Existential, budget, apply)?;
     }
     run.stop_if_cut_short(budget)
 }
@@ -45,14 +41,10 @@ fn saturate(
     budget: &mut Budget,
 ) -> Result<(), Halt> {
     while let Some(source) = cursor.advance(derivation) {
-        derivation.drain_triggers(
-            source,
-            WantedRules::Datalog,
-            budget,
-            |derivation, trigger, budget| {
-                apply_if_allowed(derivation, trigger, cursor.max_rank, budget)
-            },
-        )?;
+        let apply = |derivation: &mut Derivation, trigger, budget: &mut Budget| {
+            apply_if_allowed(derivation, trigger, cursor.max_rank, budget)
+        };
+        derivation.drain_triggers(source, WantedRules::Datalog, budget, apply)?;
     }
     Ok(())
 }

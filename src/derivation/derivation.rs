@@ -6,7 +6,7 @@ use super::horizon::Horizon;
 use super::nulls::Nulls;
 use super::trigger::{Key, Trigger};
 use crate::limits::{Budget, Halt, StopReason};
-use crate::logic::{Applicability, Atom, Factbase, Insertion, Rank, RuleId, RuleSet, Term};
+use crate::logic::{Applicability, Atom, Factbase, Rank, RuleId, RuleSet, Term};
 
 const FUEL_PER_HEAD_ATOM: usize = 4;
 
@@ -17,14 +17,14 @@ const FUEL_PER_HEAD_ATOM: usize = 4;
 #[derive(Clone)]
 pub(crate) struct Derivation<'r> {
     pub rules: &'r RuleSet,
-    pub(crate) applicability: Applicability,
+    pub applicability: Applicability,
     pub(super) facts: Factbase,
     /// By atom.
     pub(super) origins: Vec<AtomOrigin>,
     pub(super) triggers: Vec<Trigger>,
     /// The keys of `triggers`, if applicability goes by keys.
     pub(super) applied: HashSet<Key>,
-    pub(crate) nulls: Nulls,
+    pub(super) nulls: Nulls,
     pub(super) horizon: Option<&'r Horizon>,
 }
 
@@ -95,7 +95,7 @@ impl<'r> Derivation<'r> {
             rank,
             producer: None,
         };
-        self.add(atom, origin) == Insertion::New
+        self.add(atom, origin)
     }
 
     /// Applies a trigger of the given rank, whether or not it is applicable.
@@ -104,8 +104,7 @@ impl<'r> Derivation<'r> {
         budget.spend(FUEL_PER_HEAD_ATOM * rule.head.len())?;
         let greatest_number = self.nulls.next_index().max(self.triggers.len());
         if greatest_number + rule.variables >= Term::INDICES {
-            budget.governor.stop(StopReason::Capacity);
-            return Err(Halt);
+            return budget.stop(StopReason::Capacity);
         }
 
         let trigger = self.with_nulls(trigger);
@@ -127,16 +126,18 @@ impl<'r> Derivation<'r> {
         Ok(())
     }
 
-    fn add(&mut self, atom: &Atom, origin: AtomOrigin) -> Insertion {
-        let insertion = self.facts.insert(atom);
-        if insertion == Insertion::New {
+    fn add(&mut self, atom: &Atom, origin: AtomOrigin) -> bool {
+        let is_new = self.facts.insert(atom);
+        if is_new {
             self.origins.push(origin);
         }
-        insertion
+        is_new
     }
 
-    pub(crate) fn key(&self, rule: RuleId, binding: &[Term]) -> Key {
-        Key::new(self.rules, self.applicability, rule, binding)
+    pub fn key(&self, rule: RuleId, binding: &[Term]) -> Key {
+        let length = self.rules[rule].key_length(self.applicability);
+        let image = binding[..length].into();
+        Key { rule, image }
     }
 
     /// Fixes the nulls that a trigger will get, whenever it is applied. False if another
@@ -147,7 +148,7 @@ impl<'r> Derivation<'r> {
     }
 
     /// The trigger with the nulls that it would get now. One that has its own keeps them.
-    pub(crate) fn with_nulls(&self, mut trigger: Trigger) -> Trigger {
+    pub fn with_nulls(&self, mut trigger: Trigger) -> Trigger {
         let rule = &self.rules[trigger.rule];
         if trigger.binding.get(rule.universal) == Some(&Term::UNBOUND) {
             let key = |binding: &[Term]| self.key(trigger.rule, binding);

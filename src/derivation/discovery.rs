@@ -50,7 +50,7 @@ impl Derivation<'_> {
     }
 
     /// The sources of the triggers of `rank`, in a derivation that is rank-compatible.
-    pub(crate) fn sources(&self, rank: Rank) -> impl Iterator<Item = TriggerSource> + use<> {
+    pub fn sources(&self, rank: Rank) -> impl Iterator<Item = TriggerSource> + use<> {
         let empty_body = (rank == 1).then_some(TriggerSource::EmptyBody);
         let atoms = self.layer(rank - 1).map(TriggerSource::Latest);
         empty_body.into_iter().chain(atoms)
@@ -66,7 +66,7 @@ impl Derivation<'_> {
 
     /// Calls `found` with the triggers of a source. It leaves out triggers that are sure to
     /// produce nothing, and those beyond the horizon.
-    pub(crate) fn for_each_trigger(
+    pub fn for_each_trigger(
         &self,
         source: TriggerSource,
         wanted: WantedRules,
@@ -139,7 +139,7 @@ impl Derivation<'_> {
         Ok(Flow::Continue)
     }
 
-    pub(crate) fn is_far(&self, terms: &[Term]) -> bool {
+    pub fn is_far(&self, terms: &[Term]) -> bool {
         self.horizon_passed_by(terms).is_some()
     }
 
@@ -152,7 +152,7 @@ impl Derivation<'_> {
 
     /// Hands `act` the triggers of [`Self::for_each_trigger`], some perhaps twice. They are
     /// gathered in growing batches, so that a limit is met before billions of them are.
-    pub(crate) fn drain_triggers(
+    pub fn drain_triggers(
         &mut self,
         source: TriggerSource,
         wanted: WantedRules,

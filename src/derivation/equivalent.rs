@@ -87,7 +87,9 @@ impl Agenda {
         ranks: RangeInclusive<Rank>,
         budget: &mut Budget,
     ) -> Result<usize, Halt> {
-        self.enter_new_atoms(derivation);
+        let new_atoms = self.entered..derivation.facts().len();
+        self.entered = new_atoms.end;
+        self.sources.extend(new_atoms.map(TriggerSource::Latest));
         let mut applied = 0;
         for source in std::mem::take(&mut self.sources) {
             budget.spend(1)?;
@@ -103,13 +105,6 @@ impl Agenda {
             }
         }
         Ok(applied)
-    }
-
-    fn enter_new_atoms(&mut self, derivation: &Derivation) {
-        let atoms = derivation.facts().len();
-        self.sources
-            .extend((self.entered..atoms).map(TriggerSource::Latest));
-        self.entered = atoms;
     }
 
     fn offer(

@@ -7,11 +7,10 @@
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::trigger::Binding;
 use crate::logic::{
     self, Applicability, Atom, Comparison, Negation, Rank, Rule, RuleId, RuleSet, Term,
 };
-
-type Binding = Vec<Term>;
 
 /// An existential trigger that is applied.
 #[derive(PartialEq)]
@@ -23,7 +22,7 @@ pub(crate) struct Fired {
 }
 
 /// An equality rule equates two constants.
-pub(crate) struct Clash;
+pub(crate) struct EquatedConstants;
 
 pub(crate) struct Reference<'r> {
     pub rules: &'r RuleSet,
@@ -83,12 +82,12 @@ impl Reference<'_> {
         facts: &[Atom],
         strata: &[Vec<RuleId>],
         last: Rank,
-    ) -> Result<BTreeMap<Atom, Rank>, Clash> {
-        let mut state = ExtendedChase::default();
+    ) -> Result<BTreeMap<Atom, Rank>, EquatedConstants> {
+        let mut chase = ExtendedChase::default();
         for fact in facts {
-            state.add(fact.clone(), 0);
+            chase.add(fact.clone(), 0);
         }
-        self.merge(&mut state)?;
+        self.merge(&mut chase)?;
         for (number, stratum) in strata.iter().enumerate() {
             self.check_stratum(
                 stratum,
@@ -96,11 +95,11 @@ impl Reference<'_> {
                 &strata[number + 1..].concat(),
             );
             for rank in 1..=last {
-                self.complete_rank(&mut state, stratum, rank);
-                self.merge(&mut state)?;
+                self.complete_rank(&mut chase, stratum, rank);
+                self.merge(&mut chase)?;
             }
         }
-        Ok(state.atoms)
+        Ok(chase.atoms)
     }
 
     /// What it negates is finished before it, and what it reads is finished with it.
@@ -116,50 +115,47 @@ impl Reference<'_> {
         }
     }
 
-    fn complete_rank(&self, state: &mut ExtendedChase, stratum: &[RuleId], rank: Rank) {
+    fn complete_rank(&self, chase: &mut ExtendedChase, stratum: &[RuleId], rank: Rank) {
         let mut triggers = Vec::new();
         for &id in stratum {
-            let matches = self.triggers(state, &self.rules[id], rank - 1);
+            let matches = self.triggers(chase, &self.rules[id], rank - 1);
             triggers.extend(matches.into_iter().map(|binding| (id, binding)));
         }
         for (id, binding) in &triggers {
             if self.rules[*id].is_datalog() {
-                self.apply(state, *id, binding, rank);
+                self.apply(chase, *id, binding, rank);
             }
         }
         let is_due = |fired: &&Fired| fired.rank == rank && stratum.contains(&fired.rule);
         for fired in self.fired.iter().filter(is_due) {
-            let key: Vec<Term> = fired.key.iter().map(|&term| state.current(term)).collect();
+            let key: Vec<Term> = fired.key.iter().map(|&term| chase.current(term)).collect();
             let has_key =
                 |(id, binding): &&(RuleId, Binding)| *id == fired.rule && binding.starts_with(&key);
             let (id, binding) = triggers.iter().find(has_key).expect("it is a trigger");
-            assert!(self.is_applicable(state, *id, binding, rank));
+            assert!(self.is_applicable(chase, *id, binding, rank));
             let mut binding = binding.clone();
             binding[self.rules[*id].existentials()].copy_from_slice(&fired.nulls);
-            assert!(
-                !fired
-                    .nulls
-                    .iter()
-                    .any(|null| state.births.contains_key(null))
-            );
-            self.apply(state, *id, &binding, rank);
+            let is_new = |null| !chase.births.contains_key(null);
+            assert!(fired.nulls.iter().all(is_new));
+            self.apply(chase, *id, &binding, rank);
         }
         for (id, binding) in &triggers {
-            assert!(!self.is_applicable(state, *id, binding, rank));
+            assert!(!self.is_applicable(chase, *id, binding, rank));
         }
     }
 
     /// The matches of the body that pass its comparisons and negations.
-    fn triggers(&self, state: &ExtendedChase, rule: &Rule, rank: Rank) -> Vec<Binding> {
+    fn triggers(&self, chase: &ExtendedChase, rule: &Rule, rank: Rank) -> Vec<Binding> {
         let negated = rule.extensions.negated_atoms().flat_map(Atom::variables);
         let variables = negated
             .map(|last| last + 1)
             .fold(rule.variables, usize::max);
-        let mut matches = state.matches(&rule.body, vec![Term::UNBOUND; variables], rank);
+        let unbound = Binding::from_elem(Term::UNBOUND, variables);
+        let mut matches = chase.matches(&rule.body, unbound, rank);
         matches.retain(|binding| {
             let mut negations = rule.extensions.negations.iter();
             self.all_hold(&rule.extensions.comparisons, binding)
-                && negations.all(|negation| self.is_absent(state, negation, binding))
+                && negations.all(|negation| self.is_absent(chase, negation, binding))
         });
         matches
     }
@@ -171,9 +167,9 @@ impl Reference<'_> {
         })
     }
 
-    fn is_absent(&self, state: &ExtendedChase, negation: &Negation, binding: &Binding) -> bool {
+    fn is_absent(&self, chase: &ExtendedChase, negation: &Negation, binding: &Binding) -> bool {
         let atom = std::slice::from_ref(&negation.atom);
-        let matches = state.matches(atom, binding.clone(), Rank::MAX);
+        let matches = chase.matches(atom, binding.clone(), Rank::MAX);
         !matches
             .iter()
             .any(|found| self.all_hold(&negation.comparisons, found))
@@ -186,32 +182,32 @@ impl Reference<'_> {
 
     fn is_applicable(
         &self,
-        state: &ExtendedChase,
+        chase: &ExtendedChase,
         id: RuleId,
         binding: &Binding,
         rank: Rank,
     ) -> bool {
         if self.applicability.goes_by_keys() {
-            return !state.keys.contains(&self.key(id, binding));
+            return !chase.keys.contains(&self.key(id, binding));
         }
         let head = &self.rules[id].head;
-        state.matches(head, binding.clone(), rank).is_empty()
+        chase.matches(head, binding.clone(), rank).is_empty()
     }
 
-    fn apply(&self, state: &mut ExtendedChase, id: RuleId, binding: &[Term], rank: Rank) {
-        state.keys.insert(self.key(id, binding));
+    fn apply(&self, chase: &mut ExtendedChase, id: RuleId, binding: &[Term], rank: Rank) {
+        chase.keys.insert(self.key(id, binding));
         for atom in &self.rules[id].head {
-            state.add(atom.under(binding), rank);
+            chase.add(atom.under(binding), rank);
         }
     }
 
     /// Applies the equality rules to a fixpoint. All equations that the atoms ask for are found
     /// before any is applied, which matters only beside `!=`.
-    fn merge(&self, state: &mut ExtendedChase) -> Result<(), Clash> {
+    fn merge(&self, chase: &mut ExtendedChase) -> Result<(), EquatedConstants> {
         loop {
             let mut equations = Vec::new();
             for &(id, equality) in self.rules.equalities() {
-                for binding in self.triggers(state, &self.rules[id], Rank::MAX) {
+                for binding in self.triggers(chase, &self.rules[id], Rank::MAX) {
                     equations.push(equality.terms().map(|side| side.under(&binding)));
                 }
             }
@@ -220,17 +216,17 @@ impl Reference<'_> {
                 return Ok(());
             }
             for equation in equations {
-                let mut sides = equation.map(|side| state.current(side));
-                let birth = |term: Term| state.births.get(&term).copied();
+                let mut sides = equation.map(|side| chase.current(side));
+                let birth = |term: Term| chase.births.get(&term).copied();
                 sides.sort_by_key(|&term| (term.is_null(), birth(term), (self.seniority)(term)));
                 match sides {
                     [kept, gone] if kept == gone => {}
-                    [kept, gone] if gone.is_null() => drop(state.replaced.insert(gone, kept)),
-                    _ => return Err(Clash),
+                    [kept, gone] if gone.is_null() => drop(chase.replaced.insert(gone, kept)),
+                    _ => return Err(EquatedConstants),
                 }
             }
-            for (atom, rank) in std::mem::take(&mut state.atoms) {
-                state.add(atom.map(|term| state.current(term)), rank);
+            for (atom, rank) in std::mem::take(&mut chase.atoms) {
+                chase.add(atom.map(|term| chase.current(term)), rank);
             }
         }
     }

@@ -1,40 +1,42 @@
 //! The paper's definitions, one trigger at a time.
 //!
-//! This is the reference that the dataflow is tested against, and on which `evidence/` replays every
-//! witness.
+//! This is the reference that the dataflow is tested against, and on which `evidence/` replays
+//! every witness.
 //!
 //! The definitions are in `trigger`, `derivation`, `rank`, `applicability`, `breadth_first` and
 //! `ancestry`, best read in that order. `explore` looks for a deep derivation, and
 //! `strategies` runs whole chases. `extended` is the reference for what is outside the paper.
 
 mod ancestry;
-pub(crate) mod applicability;
-pub(crate) mod breadth_first;
+mod applicability;
+mod breadth_first;
 mod core_chase;
-pub(crate) mod counterexample;
+mod counterexample;
 mod datalog_first;
 #[expect(
     clippy::module_inception,
     reason = "files are named for the paper's terms"
 )]
-pub(crate) mod derivation;
-pub(crate) mod discovery;
-pub(crate) mod equivalent;
+mod derivation;
+mod discovery;
+mod equivalent;
 mod explore;
 #[cfg(feature = "self-check")]
 pub(crate) mod extended;
-pub(crate) mod horizon;
+mod horizon;
 mod nulls;
 mod rank;
 mod run;
 mod strategies;
-pub(crate) mod trigger;
+mod trigger;
 
 pub(crate) use applicability::is_satisfied;
-pub(crate) use breadth_first::outgrows;
+pub(crate) use breadth_first::{by_growth, outgrows};
 pub(crate) use counterexample::Counterexample;
 pub(crate) use derivation::{Derivation, Prefix};
+pub(crate) use discovery::{TriggerSource, WantedRules};
+pub(crate) use equivalent::{Agenda, RankOrder};
 pub(crate) use explore::reach;
 pub(crate) use horizon::Horizon;
 pub(crate) use strategies::chase;
-pub(crate) use trigger::{Binding, Trigger};
+pub(crate) use trigger::{Binding, Key, Trigger};

@@ -9,7 +9,7 @@ use crate::logic::{Rule, Term};
 /// Gives out nulls in order, from [`Term::FIRST_FRESH`] up. [`Self::bind`] only shows which nulls
 /// a trigger would get. They are used up by [`Self::record`], once it is applied.
 #[derive(Clone, Default)]
-pub(crate) struct Nulls {
+pub(super) struct Nulls {
     /// The bindings of the triggers whose nulls were fixed in advance.
     reserved: HashMap<Key, Binding>,
     /// For each null that is used up, in order.

@@ -38,7 +38,7 @@ impl Derivation<'_> {
     }
 
     /// The atoms of one rank, in a derivation that is rank-compatible.
-    pub(crate) fn layer(&self, rank: Rank) -> Range<AtomId> {
+    pub fn layer(&self, rank: Rank) -> Range<AtomId> {
         let start = self.origins.partition_point(|origin| origin.rank < rank);
         let end = self.origins.partition_point(|origin| origin.rank <= rank);
         start..end

@@ -23,25 +23,17 @@ impl Run<'_> {
         let derivation = &self.derivation;
         let is_at_limit = derivation.depth() >= self.max_rank;
         if is_at_limit && derivation.has_applicable_trigger(derivation.all_sources(), budget)? {
-            return stop(StopReason::MaxRank, budget);
+            return budget.stop(StopReason::MaxRank);
         }
         Ok(())
     }
 }
 
-pub(super) fn stop(reason: StopReason, budget: &Budget) -> Result<(), Halt> {
-    budget.governor.stop(reason);
-    Err(Halt)
-}
-
 fn make_room(derivation: &Derivation, atoms: &[Atom], budget: &Budget) -> Result<(), Halt> {
     let terms = atoms.iter().map(|atom| atom.terms.len()).sum();
     let bytes = derivation.facts().bytes_to_add(terms);
-    budget
-        .governor
-        .has_room_for(bytes)
-        .then_some(())
-        .ok_or(Halt)
+    let has_room = budget.governor.has_room_for(bytes);
+    has_room.then_some(()).ok_or(Halt)
 }
 
 /// Adds an atom that no trigger produces, unless that passes the limit on time or memory.
@@ -72,7 +64,7 @@ pub(super) fn apply_within_limit(
     let atoms = derivation.facts().len();
     if governor.max_facts.is_some_and(|most| atoms as u64 > most) {
         derivation.truncate(before);
-        return stop(StopReason::MaxFacts, budget);
+        return budget.stop(StopReason::MaxFacts);
     }
     if derivation.triggers().len().is_multiple_of(REPORT_EVERY) {
         governor

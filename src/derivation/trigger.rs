@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use crate::logic::{Applicability, Atom, RuleId, RuleSet, Term, Terms};
+use crate::logic::{Atom, RuleId, RuleSet, Term, Terms};
 
 /// The image of each variable of a rule, by the variable's number.
 pub(crate) type Binding = SmallVec<[Term; 6]>;
@@ -45,21 +45,6 @@ impl Trigger {
 /// What tells triggers apart: the image of the body, or only of the frontier.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Key {
-    rule: RuleId,
-    image: Terms,
-}
-
-impl Key {
-    pub fn new(
-        rules: &RuleSet,
-        applicability: Applicability,
-        rule: RuleId,
-        binding: &[Term],
-    ) -> Key {
-        let length = rules[rule].key_length(applicability);
-        Key {
-            rule,
-            image: binding[..length].into(),
-        }
-    }
+    pub(super) rule: RuleId,
+    pub(super) image: Terms,
 }

@@ -2,12 +2,9 @@
 
 use hashbrown::HashSet;
 
-use crate::derivation::breadth_first::outgrows;
-use crate::derivation::counterexample::Counterexample;
-use crate::derivation::derivation::Derivation;
-use crate::derivation::equivalent::{Agenda, RankOrder};
-use crate::derivation::horizon::Horizon;
-use crate::derivation::trigger::Trigger;
+use crate::derivation::{
+    Agenda, Counterexample, Derivation, Horizon, RankOrder, Trigger, outgrows,
+};
 use crate::limits::{Budget, Halt};
 use crate::logic::{Atom, Rank, RuleSet, Term, Variant};
 

@@ -1,6 +1,7 @@
 //! Fuel: a limit on work that does not depend on the machine.
 
 use super::governor::Governor;
+use super::stop::StopReason;
 
 /// Units of work between two looks at the clock.
 const POLL_EVERY: u64 = 4096;
@@ -58,6 +59,12 @@ impl<'g> Budget<'g> {
     /// A budget with one of so many parts of [`Self::fuel`]. What that spends is not charged here.
     pub fn share(&self, parts: u64) -> Budget<'g> {
         self.governor.budget(self.fuel / parts)
+    }
+
+    /// Stops the whole run.
+    pub fn stop(&self, reason: StopReason) -> Result<(), Halt> {
+        self.governor.stop(reason);
+        Err(Halt)
     }
 
     #[cold]

@@ -122,8 +122,8 @@ impl Governor {
         })
     }
 
-    /// A child for one of several chases in a row. Each has the limit on facts to itself. The parent
-    /// counts the atoms of all, as only it hears from the other processes.
+    /// A child for one of several chases in a row. Each has the limit on facts to itself. The
+    /// parent counts the atoms of all, as only it hears from the other processes.
     pub fn sequel(self: &Arc<Self>, earlier_facts: u64) -> Arc<Governor> {
         Arc::new(Governor {
             parent: Some(self.clone()),

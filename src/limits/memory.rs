@@ -75,8 +75,10 @@ fn available_memory(system: &mut System) -> Option<u64> {
 /// `memory.max`, and with it finding the headroom takes 230 µs instead of 50.
 fn cgroup_limit() -> u64 {
     const VERSION_1_LIMIT: &str = "/sys/fs/cgroup/memory/memory.limit_in_bytes";
-    let groups = read_to_string("/proc/self/cgroup").unwrap_or_default();
-    let own_group = groups.lines().find_map(|line| line.strip_prefix("0::"));
+    // A system without control groups has none of these files.
+    let groups = read_to_string("/proc/self/cgroup").ok();
+    let mut lines = groups.iter().flat_map(|groups| groups.lines());
+    let own_group = lines.find_map(|line| line.strip_prefix("0::"));
     Path::new(own_group.unwrap_or("/"))
         .ancestors()
         .map(|group| format!("/sys/fs/cgroup{}/memory.max", group.display()))

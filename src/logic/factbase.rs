@@ -12,13 +12,6 @@ pub(crate) type AtomId = usize;
 /// An [`AtomId`] as the indexes store it, in half the space.
 pub(super) type PackedId = u32;
 
-/// Whether a factbase had an atom already.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Insertion {
-    New,
-    Known,
-}
-
 /// Atoms are numbered as they come, and leave in the opposite order. So the ids below any
 /// number are the factbase as it once was.
 #[derive(Clone, Debug, Default)]
@@ -65,19 +58,20 @@ impl Factbase {
         Some(*id as AtomId)
     }
 
-    pub fn insert(&mut self, atom: &Atom) -> Insertion {
+    /// Says whether the atom is new.
+    pub fn insert(&mut self, atom: &Atom) -> bool {
         if self.find(atom).is_some() {
-            return Insertion::Known;
+            return false;
         }
         let id = self.len() as PackedId;
         self.atoms.push(atom);
         let rehash = |&id: &PackedId| self.atoms.hash(id as AtomId);
         self.ids
             .insert_unique(hash(atom.predicate, &atom.terms), id, rehash);
-        for place in places(atom.predicate, &atom.terms) {
-            self.postings.entry(place).or_default().push(id);
+        for key in posting_keys(atom.predicate, &atom.terms) {
+            self.postings.entry(key).or_default().push(id);
         }
-        Insertion::New
+        true
     }
 
     /// The bytes that its indexes would take at once for so many more terms.
@@ -110,8 +104,8 @@ impl Factbase {
         if let Ok(entry) = self.ids.find_entry(hash(predicate, terms), is_same) {
             entry.remove();
         }
-        for place in places(predicate, terms) {
-            if let Entry::Occupied(mut posting) = self.postings.entry(place) {
+        for key in posting_keys(predicate, terms) {
+            if let Entry::Occupied(mut posting) = self.postings.entry(key) {
                 posting.get_mut().pop();
                 if posting.get().is_empty() {
                     posting.remove();
@@ -122,16 +116,16 @@ impl Factbase {
 
     /// Ascending ids, among them all atoms that agree with `partial` where it is not
     /// [`Term::UNBOUND`].
-    pub fn candidates(&self, partial: &Atom) -> &[PackedId] {
-        places_of_terms(partial.predicate, &partial.terms)
-            .filter(|place| place.term != Term::UNBOUND)
-            .map(|place| self.posting(place))
+    pub(super) fn candidates(&self, partial: &Atom) -> &[PackedId] {
+        keys_of_terms(partial.predicate, &partial.terms)
+            .filter(|key| key.term != Term::UNBOUND)
+            .map(|key| self.posting(key))
             .min_by_key(|posting| posting.len())
             .unwrap_or_else(|| self.posting(PostingKey::anywhere(partial.predicate)))
     }
 
-    fn posting(&self, place: PostingKey) -> &[PackedId] {
-        self.postings.get(&place).map_or(&[], |posting| posting)
+    fn posting(&self, key: PostingKey) -> &[PackedId] {
+        self.postings.get(&key).map_or(&[], |posting| posting)
     }
 }
 
@@ -229,12 +223,12 @@ impl PostingKey {
 }
 
 /// The postings that list an atom.
-fn places(predicate: Predicate, terms: &[Term]) -> impl Iterator<Item = PostingKey> + '_ {
-    places_of_terms(predicate, terms).chain([PostingKey::anywhere(predicate)])
+fn posting_keys(predicate: Predicate, terms: &[Term]) -> impl Iterator<Item = PostingKey> + '_ {
+    keys_of_terms(predicate, terms).chain([PostingKey::anywhere(predicate)])
 }
 
 /// A unary atom with its term known is looked up whole, and needs no posting for it.
-fn places_of_terms(predicate: Predicate, terms: &[Term]) -> impl Iterator<Item = PostingKey> + '_ {
+fn keys_of_terms(predicate: Predicate, terms: &[Term]) -> impl Iterator<Item = PostingKey> + '_ {
     let indexed = if terms.len() > 1 { terms } else { &[] };
     (0..).zip(indexed).map(move |(position, &term)| PostingKey {
         predicate,

@@ -11,11 +11,11 @@ use crate::limits::{Budget, Halt};
 /// An atom's position in the pattern.
 pub(super) type PatternId = usize;
 
-/// A state that a [`Mapping`] can return to: the length of its trail.
-pub(super) type Mark = usize;
+/// A state that a [`Mapping`] can return to.
+pub(super) type TrailLength = usize;
 
 /// Images for some nulls of the pattern. The other nulls are *open*, and an atom without an open
-/// null is *settled*. It grows an atom at a time, and goes back to a [`Mark`].
+/// null is *settled*. It grows an atom at a time, and goes back to a [`TrailLength`].
 pub(super) struct Mapping<'a> {
     pub pattern: &'a [Atom],
     /// Atoms that are no longer part of the pattern.
@@ -91,7 +91,7 @@ impl<'a> Mapping<'a> {
     }
 
     /// The atoms with a null that has been mapped since `mark`, some perhaps twice.
-    pub fn touched_since(&self, mark: Mark) -> impl Iterator<Item = PatternId> + '_ {
+    pub fn touched_since(&self, mark: TrailLength) -> impl Iterator<Item = PatternId> + '_ {
         let nulls = &self.trail[mark..];
         nulls
             .iter()
@@ -115,11 +115,11 @@ impl<'a> Mapping<'a> {
         block.into_iter().collect()
     }
 
-    pub fn mark(&self) -> Mark {
+    pub fn mark(&self) -> TrailLength {
         self.trail.len()
     }
 
-    pub fn undo(&mut self, mark: Mark) {
+    pub fn undo(&mut self, mark: TrailLength) {
         for null in self.trail.drain(mark..) {
             self.images.remove(&null);
         }

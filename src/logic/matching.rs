@@ -70,7 +70,7 @@ impl Factbase {
 }
 
 /// Which of the remaining atoms to match next.
-enum AtomOrder<'f> {
+enum AtomPick<'f> {
     /// One of them has no image.
     DeadEnd,
     /// This one has no unbound variable, and its image is there.
@@ -114,12 +114,12 @@ impl<'f, V: Fn(AtomId) -> bool> PatternSearch<'f, V> {
             return found(binding, budget);
         }
         match self.choose(atoms, binding, budget)? {
-            AtomOrder::DeadEnd => Ok(Flow::Continue),
-            AtomOrder::Matched { position } => {
+            AtomPick::DeadEnd => Ok(Flow::Continue),
+            AtomPick::Matched { position } => {
                 atoms.swap(0, position);
                 self.for_each(&mut atoms[1..], binding, budget, found)
             }
-            AtomOrder::Branch {
+            AtomPick::Branch {
                 position,
                 candidates,
             } => {
@@ -135,7 +135,7 @@ impl<'f, V: Fn(AtomId) -> bool> PatternSearch<'f, V> {
         atoms: &[&Atom],
         binding: &[Term],
         budget: &mut Budget,
-    ) -> Result<AtomOrder<'f>, Halt> {
+    ) -> Result<AtomPick<'f>, Halt> {
         let mut best = 0;
         let mut fewest: &[PackedId] = &[];
         for (position, atom) in atoms.iter().enumerate() {
@@ -143,21 +143,21 @@ impl<'f, V: Fn(AtomId) -> bool> PatternSearch<'f, V> {
             let partial = atom.under(binding);
             if !partial.terms.contains(&Term::UNBOUND) {
                 return Ok(if self.contains(&partial) {
-                    AtomOrder::Matched { position }
+                    AtomPick::Matched { position }
                 } else {
-                    AtomOrder::DeadEnd
+                    AtomPick::DeadEnd
                 });
             }
             let candidates = self.target.candidates(&partial);
             if candidates.is_empty() {
-                return Ok(AtomOrder::DeadEnd);
+                return Ok(AtomPick::DeadEnd);
             }
             if position == 0 || candidates.len() < fewest.len() {
                 best = position;
                 fewest = candidates;
             }
         }
-        Ok(AtomOrder::Branch {
+        Ok(AtomPick::Branch {
             position: best,
             candidates: fewest,
         })

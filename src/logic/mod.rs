@@ -1,4 +1,7 @@
 //! Terms, atoms, rules, queries, unification and homomorphisms.
+//!
+//! There are two searches for homomorphisms. [`matching`] lists all matches of a rule's few atoms.
+//! [`homomorphism`] asks whether one exists for thousands of atoms, whose nulls move.
 
 mod cq;
 mod extensions;
@@ -18,7 +21,7 @@ mod variant;
 
 pub(crate) use cq::{Cq, Part, connected_groups};
 pub(crate) use extensions::{Comparator, Comparison, Equality, Extensions, Negation};
-pub(crate) use factbase::{AtomId, Factbase, Insertion};
+pub(crate) use factbase::{AtomId, Factbase};
 pub(crate) use hierarchy::{Hierarchy, Relative, link};
 pub(crate) use homomorphism::{core_of, maps_into};
 pub(crate) use matching::{Flow, PatternSearch, extend};

@@ -2,9 +2,7 @@
 
 use std::ops::Range;
 
-use indexmap::IndexMap;
-use petgraph::unionfind::UnionFind;
-
+use super::cq::connected_groups;
 use super::extensions::Extensions;
 use super::term::{Atom, Term};
 use super::variant::Applicability;
@@ -128,21 +126,12 @@ fn pieces(head: &[Atom], existentials: Range<usize>) -> Vec<Vec<Atom>> {
     if existentials.is_empty() {
         return Vec::new();
     }
-    // The elements are the variables, and after them the atoms.
-    let first_atom = existentials.end;
-    let mut connected = UnionFind::<usize>::new(first_atom + head.len());
-    for (position, atom) in head.iter().enumerate() {
-        for variable in atom
-            .variables()
-            .filter(|variable| existentials.contains(variable))
-        {
-            connected.union(variable, first_atom + position);
-        }
-    }
-    let mut pieces = IndexMap::<usize, Vec<Atom>>::new();
-    for (position, atom) in head.iter().enumerate() {
-        let piece = connected.find(first_atom + position);
-        pieces.entry(piece).or_default().push(atom.clone());
-    }
-    pieces.into_values().collect()
+    let is_existential = |term: &Term| term.is_variable() && existentials.contains(&term.index());
+    let terms = head.iter().map(|atom| atom.terms.iter().copied());
+    let groups = connected_groups(terms.map(|terms| terms.filter(is_existential)));
+    let in_order = |mut group: Vec<usize>| {
+        group.sort_unstable();
+        group.into_iter().map(|atom| head[atom].clone()).collect()
+    };
+    groups.into_iter().map(in_order).collect()
 }

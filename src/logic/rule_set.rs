@@ -1,5 +1,6 @@
 //! Rule sets, and where their predicates occur.
 
+use hashbrown::{HashMap, HashSet};
 use indexmap::IndexSet;
 
 use super::extensions::Equality;
@@ -134,6 +135,50 @@ impl RuleSet {
             next += 1;
         }
         found
+    }
+
+    /// Going by predicates alone: those that a chase can have, if its facts have the `given` ones.
+    pub fn derivable(&self, given: impl IntoIterator<Item = Predicate>) -> HashSet<Predicate> {
+        let written = |rule: RuleId| self[rule].head.iter().map(|atom| atom.predicate);
+        let mut pending = Vec::from_iter(given);
+        pending.extend(self.bodiless.iter().copied().flat_map(written));
+        let mut derivable = HashSet::new();
+        let mut matched_atoms = HashMap::<RuleId, usize>::new();
+        while let Some(predicate) = pending.pop() {
+            if !derivable.insert(predicate) {
+                continue;
+            }
+            for &(rule, _) in self.readers(predicate) {
+                let matched = matched_atoms.entry(rule).or_default();
+                *matched += 1;
+                if *matched == self[rule].body.len() {
+                    pending.extend(written(rule));
+                }
+            }
+        }
+        derivable
+    }
+
+    /// Going by predicates alone: the usable rules that can help to derive the `goals`.
+    pub fn feeders<'a>(
+        &self,
+        goals: impl IntoIterator<Item = &'a Atom>,
+        is_usable: impl Fn(RuleId) -> bool,
+    ) -> IndexSet<RuleId> {
+        let mut pending: Vec<Predicate> = goals.into_iter().map(|atom| atom.predicate).collect();
+        let mut seen = HashSet::new();
+        let mut feeders = IndexSet::new();
+        while let Some(predicate) = pending.pop() {
+            if !seen.insert(predicate) {
+                continue;
+            }
+            for &(rule, _) in self.writers(predicate) {
+                if is_usable(rule) && feeders.insert(rule) {
+                    pending.extend(self[rule].body.iter().map(|atom| atom.predicate));
+                }
+            }
+        }
+        feeders
     }
 
     /// The rules with a head and no body.

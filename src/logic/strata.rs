@@ -86,7 +86,8 @@ impl<'r> Stratifier<'r> {
     pub fn cycle(&self, fault: &Unstratified) -> Vec<(RuleId, Predicate)> {
         let start = NodeIndex::new(fault.rule.index());
         let is_goal = |node: NodeIndex| node.index() == self.node(fault.negated);
-        let (_, path) = astar(&self.graph, start, is_goal, |_| 1, |_| 0).unwrap_or_default();
+        let shortest = astar(&self.graph, start, is_goal, |_| 1, |_| 0);
+        let (_, path) = shortest.expect("both are in one component");
         let step = |[rule, predicate]: &[NodeIndex; 2]| {
             let predicate = predicate.index() - self.rules.len();
             (RuleId(rule.index() as u32), Predicate(predicate as u32))

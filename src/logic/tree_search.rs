@@ -7,7 +7,7 @@ use hashbrown::hash_map::Entry;
 use hashbrown::{HashMap, HashSet};
 
 use super::factbase::AtomId;
-use super::mapping::{Mapping, Mark, PatternId};
+use super::mapping::{Mapping, PatternId, TrailLength};
 use super::term::{Term, Terms};
 use crate::limits::{Budget, Halt};
 
@@ -23,18 +23,11 @@ struct TreeNode {
     context: Vec<Term>,
 }
 
-/// A node with images for its context. Nothing else decides whether its subtree can be mapped.
-#[derive(PartialEq, Eq, Hash)]
-struct Subproblem {
-    node: TreeNodeId,
-    context: Terms,
-}
-
 /// A node on the path from the root to where the search is.
 struct Frame {
     node: TreeNodeId,
     /// The mapping before the node had an image.
-    mark: Mark,
+    mark: TrailLength,
     /// How many images were tried.
     tried: usize,
     stage: FrameStage,
@@ -66,7 +59,8 @@ pub(super) fn solve(
     budget: &mut Budget,
 ) -> Result<bool, Halt> {
     let nodes = tree(mapping, root, budget)?;
-    let mut failures = HashSet::new();
+    // Nodes with images for their contexts. Nothing else decides whether a subtree can be mapped.
+    let mut failures = HashSet::<(TreeNodeId, Terms)>::new();
     let mut path = vec![Frame::new(ROOT, mapping)];
     let mut is_solved = false;
     while let Some(frame) = path.last_mut() {
@@ -80,10 +74,7 @@ pub(super) fn solve(
             FrameStage::NeedsImage => {
                 mapping.undo(frame.mark);
                 let images = node.context.iter().map(|&null| mapping.image_of_null(null));
-                let subproblem = Subproblem {
-                    node: frame.node,
-                    context: images.collect(),
-                };
+                let subproblem = (frame.node, images.collect());
                 if !failures.contains(&subproblem)
                     && assign_next_image(mapping, node.atom, &mut frame.tried, budget)?
                 {
@@ -139,23 +130,14 @@ fn assign_next_image(
     Ok(false)
 }
 
-/// An atom that is waiting to become a node.
-struct Visit {
-    atom: PatternId,
-    parent: Option<TreeNodeId>,
-}
-
 /// A depth-first tree of the atoms that open nulls connect to `root`. A null belongs to the
 /// first atom that has it, and all its other atoms lie below that one.
 fn tree(mapping: &Mapping, root: PatternId, budget: &mut Budget) -> Result<Vec<TreeNode>, Halt> {
     let mut nodes: Vec<TreeNode> = Vec::new();
     let mut owners = HashMap::<Term, TreeNodeId>::new();
     let mut visited = HashSet::new();
-    let mut pending = vec![Visit {
-        atom: root,
-        parent: None,
-    }];
-    while let Some(Visit { atom, parent }) = pending.pop() {
+    let mut pending = vec![(root, None::<TreeNodeId>)];
+    while let Some((atom, parent)) = pending.pop() {
         budget.spend(1)?;
         if mapping.dropped[atom] || !visited.insert(atom) {
             continue;
@@ -173,10 +155,7 @@ fn tree(mapping: &Mapping, root: PatternId, budget: &mut Budget) -> Result<Vec<T
             if let Entry::Vacant(owner) = owners.entry(null) {
                 owner.insert(node);
                 let below = mapping.atoms_with(null).iter().rev();
-                pending.extend(below.map(|&atom| Visit {
-                    atom,
-                    parent: Some(node),
-                }));
+                pending.extend(below.map(|&atom| (atom, Some(node))));
             }
         }
     }

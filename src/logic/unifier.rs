@@ -35,6 +35,10 @@ impl Unifier {
         term
     }
 
+    pub fn resolve_atom(&self, atom: &Atom) -> Atom {
+        atom.map(|term| self.resolve(term))
+    }
+
     /// Of two variables, the younger is mapped to the older.
     pub fn unify(&mut self, left: Term, right: Term) -> bool {
         let left = self.resolve(left);

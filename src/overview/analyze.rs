@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::report::Analysis;
 use crate::analysis::classify;
-use crate::bounds::{DecidableBounds, survey};
+use crate::bounds::survey;
 use crate::error::Error;
 use crate::knowledge::KnowledgeBase;
 use crate::limits::with_deep_stack;
@@ -12,7 +12,6 @@ use crate::options::Options;
 
 /// What the search for bounds gets if no timeout is given.
 const SEARCH_TIME: Duration = Duration::from_secs(2);
-const MAX_K: u64 = 32;
 
 /// Tests the rules for each [`Class`](crate::Class), searches for their bounds, and says what
 /// follows for the chase. Without a timeout, the search and each test that chases get two seconds.
@@ -55,25 +54,18 @@ fn classes_and_bounds(kb: &KnowledgeBase, options: &Options) -> (Analysis, Optio
     with_deep_stack(|| {
         let governor = options.governor();
         let timeout = options.limits.timeout;
-        let mut findings = classify(&kb.statements.rules, &governor, timeout);
+        let rules = &kb.statements.rules;
+        let mut findings = classify(rules, &governor, timeout);
 
         let for_search = governor.with_timeout(timeout.is_none().then_some(SEARCH_TIME));
-        let DecidableBounds {
-            bounds,
-            proofs,
-            witnesses,
-        } = match survey(kb, MAX_K, &findings.proofs, options.workers, &for_search) {
-            Ok(survey) => survey,
+        let found = match survey(kb, &findings.proofs, options.workers, &for_search) {
+            Ok(found) => found,
             Err(error) => return (Analysis::new(kb, &findings, Vec::new()), Some(error)),
         };
-        findings.proofs.extend(proofs);
-        if !witnesses.is_empty() {
-            findings.find_endless_chases(
-                &kb.statements.rules,
-                &Vec::from_iter(&witnesses),
-                &governor,
-            );
+        findings.proofs.extend(found.proofs);
+        if !found.witnesses.is_empty() {
+            findings.find_endless_chases(rules, &Vec::from_iter(&found.witnesses), &governor);
         }
-        (Analysis::new(kb, &findings, bounds), None)
+        (Analysis::new(kb, &findings, found.bounds), None)
     })
 }

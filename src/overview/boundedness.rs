@@ -1,14 +1,12 @@
 //! Whether the depth has a bound, in words.
 
-use super::classes::{SKOLEM_CHASE_ENDS, because};
+use super::classes::said_of_rules;
 use crate::analysis::{Class, Findings, LoopGoal};
 use crate::bounds::Bound;
 use crate::knowledge::KnowledgeBase;
 use crate::logic::Variant;
 use crate::verify::why_unbounded;
 use crate::wording::{count, in_words};
-
-const QUERIES_CAN_BE_REWRITTEN: [Class; 2] = [Class::Linear, Class::Sticky];
 
 pub(super) fn boundedness(kb: &KnowledgeBase, findings: &Findings, bounds: &[Bound]) -> String {
     if let Some(longest) = findings.longest_chain {
@@ -24,10 +22,8 @@ pub(super) fn boundedness(kb: &KnowledgeBase, findings: &Findings, bounds: &[Bou
     let mut sentences = Vec::new();
     let mut open = Vec::from(Variant::DECIDABLE);
 
-    // A set whose Skolem chase ends and whose queries can be rewritten is bounded for that chase.
-    if let Some(shape) = because(findings, &QUERIES_CAN_BE_REWRITTEN)
-        && let Some(ending) = because(findings, &SKOLEM_CHASE_ENDS)
-    {
+    if let Some(classes) = Class::that_bound(|class| findings.holds(class)) {
+        let [shape, ending] = classes.map(said_of_rules);
         open.retain(|variant| !matches!(variant, Variant::BfSo | Variant::BfR));
         sentences.push(format!(
             "The rules are bounded for the bf-so and bf-r chases, as they {shape} and {ending}."

@@ -2,17 +2,16 @@
 
 use crate::analysis::{Class, Findings};
 use crate::knowledge::{KnowledgeBase, rule_list};
-use crate::limits::StopReason;
 use crate::logic::RuleId;
-
-/// Classes after which the semi-oblivious chase ends.
-pub(super) const SKOLEM_CHASE_ENDS: [Class; 3] =
-    [Class::WeaklyAcyclic, Class::JointlyAcyclic, Class::Mfa];
 
 /// What the first of the classes that holds says of "the rules".
 pub(super) fn because(findings: &Findings, classes: &[Class]) -> Option<&'static str> {
     let class = classes.iter().find(|&&class| findings.holds(class))?;
-    Some(match class {
+    Some(said_of_rules(*class))
+}
+
+pub(super) fn said_of_rules(class: Class) -> &'static str {
+    match class {
         Class::Datalog => "are Datalog",
         Class::Linear => "are linear",
         Class::Guarded => "are guarded",
@@ -27,7 +26,7 @@ pub(super) fn because(findings: &Findings, classes: &[Class]) -> Option<&'static
         Class::RmfaAnyOrder => {
             "are restricted model-faithful acyclic even without help from Datalog rules"
         }
-    })
+    }
 }
 
 /// How `culprits` break a class.
@@ -60,8 +59,4 @@ pub(super) fn why_not(
         }
         Class::AcyclicDependencies => format!("there is a cycle through {rules}"),
     }
-}
-
-pub(super) fn why_unsettled(reason: StopReason) -> String {
-    format!("the test did not finish: {reason}")
 }

@@ -81,7 +81,7 @@ impl Analysis {
                 }
                 Membership::Unsettled(reason) => {
                     classes.insert(class, None);
-                    reasons.insert(class, classes::why_unsettled(*reason));
+                    reasons.insert(class, format!("the test did not finish: {reason}"));
                 }
             }
         }

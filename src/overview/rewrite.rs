@@ -43,10 +43,6 @@ pub fn rewrite(
         Some(_) => Ok(None),
         None => has_bound(rules, options.workers, &governor),
     };
-    rewrite_with(
-        &kb.beside(request.schema.as_ref()),
-        request,
-        options,
-        &search,
-    )
+    let kb = kb.beside(request.schema.as_ref());
+    rewrite_with(&kb, request, options, &search)
 }

@@ -1,6 +1,6 @@
 //! Which chases end on all data, in words.
 
-use super::classes::{SKOLEM_CHASE_ENDS, because};
+use super::classes::because;
 use crate::analysis::{Class, Findings, LoopGoal};
 use crate::bounds::Bound;
 use crate::knowledge::KnowledgeBase;
@@ -14,16 +14,16 @@ const EVERY_CHASE_ENDS: [Class; 3] = [
 ];
 
 pub(super) fn termination(kb: &KnowledgeBase, findings: &Findings, bounds: &[Bound]) -> String {
-    let known = Grounds {
+    let grounds = Grounds {
         kb,
         findings,
         bounds,
     };
-    if let Some(because) = known.ends(&EVERY_CHASE_ENDS, Variant::BfO) {
+    if let Some(because) = grounds.ends(&EVERY_CHASE_ENDS, Variant::BfO) {
         return format!("Every chase ends on all data, as the rules {because}.");
     }
-    if let Some(because) = known.ends(&SKOLEM_CHASE_ENDS, Variant::BfSo) {
-        let oblivious = known.endless(LoopGoal::Endless(Variant::O), Variant::O);
+    if let Some(because) = grounds.ends(&Class::SKOLEM_CHASE_ENDS, Variant::BfSo) {
+        let oblivious = grounds.endless(LoopGoal::Endless(Variant::O), Variant::O);
         let oblivious = oblivious
             .as_deref()
             .unwrap_or("The oblivious chase may not.");
@@ -32,7 +32,7 @@ pub(super) fn termination(kb: &KnowledgeBase, findings: &Findings, bounds: &[Bou
              as the rules {because}. {oblivious}"
         );
     }
-    format!("{}\n{}", known.by_keys(), known.restricted())
+    format!("{}\n{}", grounds.by_keys(), grounds.restricted())
 }
 
 struct Grounds<'k> {

@@ -168,6 +168,27 @@ fn imports_point_down() {
     assert!(faults.is_empty(), "\n{}", faults.join("\n"));
 }
 
+/// `bounds/mod.rs` has the table.
+#[test]
+fn the_stages_of_bounds_import_one_way() {
+    let may_import = |stage: &str| match stage {
+        "search" => Some(&["generator", "unfolding", "witness", "problems"][..]),
+        "generator" | "witness" => Some(&["problems"][..]),
+        "unfolding" | "problems" => Some(&[][..]),
+        _ => None,
+    };
+    let is_in_bounds = |module: &&Module| module.len() > 1 && module[0] == "bounds";
+    for (file, imported) in imports().iter().filter(|(file, _)| is_in_bounds(file)) {
+        let Some(allowed) = may_import(&file[1]) else {
+            continue;
+        };
+        for other in imported.iter().filter(is_in_bounds) {
+            let is_allowed = other[1] == file[1] || allowed.contains(&other[1].as_str());
+            assert!(is_allowed, "{file:?} imports {other:?}");
+        }
+    }
+}
+
 /// A `mod.rs` imports what it passes on. So a file names its siblings, and not its own folder.
 #[test]
 fn imports_go_round_in_no_circle() {

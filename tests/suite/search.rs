@@ -109,16 +109,25 @@ fn witnesses_replay_elsewhere_and_no_derivation_passes_a_bound() {
                 met += usize::from(deepest == upper);
             }
         }
-        // o, bf-o, so, bf-so, r, bf-r: a bound for the first of a pair holds for the second.
-        for (stronger, weaker) in [(0, 1), (2, 3), (4, 5), (0, 2), (2, 4), (1, 3), (3, 5)] {
+        // A bound for the first of a pair holds for the second.
+        use Variant::{BfO, BfR, BfSo, O, R, So};
+        for pair in [
+            (O, BfO),
+            (So, BfSo),
+            (R, BfR),
+            (O, So),
+            (So, R),
+            (BfO, BfSo),
+            (BfSo, BfR),
+        ] {
+            let of = |variant| bounds.iter().find(|one| one.variant == variant).unwrap();
+            let (stronger, weaker) = (of(pair.0), of(pair.1));
             assert!(
-                bounds[stronger]
-                    .upper
-                    .is_none_or(|upper| bounds[weaker].lower <= upper),
+                stronger.upper.is_none_or(|upper| weaker.lower <= upper),
                 "{bounds:?}\n{text}"
             );
             assert!(
-                !bounds[weaker].unbounded || bounds[stronger].upper.is_none(),
+                !weaker.unbounded || stronger.upper.is_none(),
                 "{bounds:?}\n{text}"
             );
         }

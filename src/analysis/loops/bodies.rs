@@ -4,7 +4,7 @@
 use indexmap::IndexSet;
 
 use super::segment::Segment;
-use crate::analysis::skolem::SkolemChase;
+use crate::analysis::skolem::{Births, SkolemChase};
 use crate::derivation::Trigger;
 use crate::limits::{Budget, Halt};
 use crate::logic::{Applicability, Atom, RuleId, RuleSet, Term};
@@ -53,7 +53,8 @@ fn from_body(
         trigger.rule == id && (0..rule.key_length(keys)).all(maps_to_itself)
     };
     let chase = SkolemChase::new(rules, keys, &rule.body);
-    chase.run(budget, |chase, trigger, budget| {
+    let admits_all = |_: &Births, _: &Trigger, _: &mut Budget| Ok(true);
+    chase.run(budget, admits_all, |chase, trigger, budget| {
         if trigger.rule != id || chase.nesting(trigger, is_first, budget)?.is_none() {
             return Ok(None);
         }

@@ -133,7 +133,7 @@ impl<'r, F: FnMut(Segment, &mut Budget) -> Result<Flow, Halt>> CycleSearch<'r, F
     fn close(&mut self, seed: &Atom, head: &[Atom], budget: &mut Budget) -> Result<Flow, Halt> {
         for copy in head.iter().filter(|copy| copy.predicate == seed.predicate) {
             let mut share = budget.share(SHARES);
-            let segment = self.segment(self.resolved(seed), self.resolved(copy), &mut share);
+            let segment = self.segment(seed, copy, &mut share);
             budget.spend(share.spent() as usize)?;
             if let Ok(Some(segment)) = segment
                 && (self.found)(segment, budget)? == Flow::Stop
@@ -147,13 +147,17 @@ impl<'r, F: FnMut(Segment, &mut Budget) -> Result<Flow, Halt>> CycleSearch<'r, F
     /// The chain's own steps, if they need no others. Else those that a chase takes to the copy.
     fn segment(
         &self,
-        seed: Atom,
-        copy: Atom,
+        seed: &Atom,
+        copy: &Atom,
         budget: &mut Budget,
     ) -> Result<Option<Segment>, Halt> {
+        let [seed, copy] = [seed, copy].map(|atom| self.unifier.resolve_atom(atom));
         let resolve = |term| self.unifier.resolve(term);
         let mut steps: Vec<Trigger> = self.chain.iter().map(|step| step.map(resolve)).collect();
-        let sides = self.sides.iter().map(|atom| self.resolved(atom));
+        let sides = self
+            .sides
+            .iter()
+            .map(|atom| self.unifier.resolve_atom(atom));
         let (derived, facts): (Vec<Atom>, Vec<Atom>) = sides.partition(Atom::has_null);
         if seed.has_null() || seed == copy {
             return Ok(None);
@@ -181,9 +185,5 @@ impl<'r, F: FnMut(Segment, &mut Budget) -> Result<Flow, Halt>> CycleSearch<'r, F
             steps,
             copies: vec![copy],
         }))
-    }
-
-    fn resolved(&self, atom: &Atom) -> Atom {
-        atom.map(|term| self.unifier.resolve(term))
     }
 }

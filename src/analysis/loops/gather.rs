@@ -99,12 +99,12 @@ impl Loops<'_> {
     }
 
     /// Short periods go first.
-    fn add_periods(&mut self, spine: &LongestPath, budget: &mut Budget) -> Result<(), Halt> {
-        for length in 1..spine.len() {
-            for start in 0..spine.len() - length {
+    fn add_periods(&mut self, path: &LongestPath, budget: &mut Budget) -> Result<(), Halt> {
+        for length in 1..path.len() {
+            for start in 0..path.len() - length {
                 budget.spend(1)?;
                 for sides in [Sides::Facts, Sides::Derived] {
-                    if let Some(segment) = spine.segment(start, start + length, sides)
+                    if let Some(segment) = path.segment(start, start + length, sides)
                         && self.add(&segment, budget)? == Flow::Stop
                     {
                         return Ok(());

@@ -1,9 +1,9 @@
-//! Looks for proofs that no k will do. `derivation/proof/` checks them, so nothing here is trusted.
+//! Looks for proofs that no k will do. `evidence/` checks them, so nothing here is trusted.
 //!
 //! A [`segment`] of a derivation that ends where it began may close into a loop. Segments come from
 //! the [`periods`] of deep witnesses, from [`cycles`] of rules, and from the chase of rules'
-//! [`bodies`]. The [`prover`] has [`gather`] collect them, and tries on each loop the tests that would
-//! reach a [`goal`], with a [`chain`] for a lasso.
+//! [`bodies`]. The [`prover`] has [`gather`] collect them, and tries on each loop the tests that
+//! would reach a [`goal`], with a [`chain`] for a lasso.
 
 mod bodies;
 mod chain;

@@ -1,4 +1,4 @@
-//! Cuts segments out of a deep witness, between two atoms of its spine with one predicate.
+//! Cuts segments out of a deep witness, between two atoms of its longest path with one predicate.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
@@ -13,7 +13,7 @@ use crate::logic::{Atom, Rank, RuleSet};
 /// Of a longer witness, only so many steps are looked at.
 const MOST_STEPS: usize = 4096;
 
-/// What becomes of atoms that are derived without the spine.
+/// What becomes of atoms that are derived without the path.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Sides {
     Facts,
@@ -31,7 +31,7 @@ pub(super) struct LongestPath<'w> {
     /// For each step, the first link that it is an ancestor of.
     needed_from: Vec<Option<usize>>,
     /// For each step, whether it produces a link or has an ancestor that does.
-    follows_spine: Vec<bool>,
+    follows_path: Vec<bool>,
 }
 
 impl<'w> LongestPath<'w> {
@@ -44,18 +44,18 @@ impl<'w> LongestPath<'w> {
                 producers.entry(atom).or_insert(position);
             }
         }
-        let mut spine = LongestPath {
+        let mut path = LongestPath {
             rules,
             steps,
             producers,
             links: Vec::new(),
             needed_from: vec![None; steps.len()],
-            follows_spine: vec![false; steps.len()],
+            follows_path: vec![false; steps.len()],
         };
-        spine.find_links();
-        spine.mark_ancestors();
-        spine.mark_descendants();
-        spine
+        path.find_links();
+        path.mark_ancestors();
+        path.mark_descendants();
+        path
     }
 
     pub fn len(&self) -> usize {
@@ -76,7 +76,7 @@ impl<'w> LongestPath<'w> {
             if seed.contains(&atom) {
                 continue;
             }
-            let is_derived = |&step: &usize| sides == Sides::Derived || self.follows_spine[step];
+            let is_derived = |&step: &usize| sides == Sides::Derived || self.follows_path[step];
             let Some(step) = self.producer(&atom).filter(is_derived) else {
                 facts.insert(atom);
                 continue;
@@ -122,14 +122,14 @@ impl<'w> LongestPath<'w> {
     }
 
     fn mark_descendants(&mut self) {
-        let on_spine = self.links.iter().filter_map(|link| self.producer(link));
-        let on_spine: HashSet<usize> = on_spine.collect();
+        let on_path = self.links.iter().filter_map(|link| self.producer(link));
+        let on_path: HashSet<usize> = on_path.collect();
         for step in 0..self.steps.len() {
             let follows = |atom: Atom| {
                 let parent = self.producer(&atom);
-                parent.is_some_and(|parent| self.follows_spine[parent])
+                parent.is_some_and(|parent| self.follows_path[parent])
             };
-            self.follows_spine[step] = on_spine.contains(&step) || self.support(step).any(follows);
+            self.follows_path[step] = on_path.contains(&step) || self.support(step).any(follows);
         }
     }
 

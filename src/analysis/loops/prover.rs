@@ -29,12 +29,6 @@ pub(crate) struct Prover<'r> {
     refuted: HashSet<Certificate>,
 }
 
-/// What is left to do in one attempt, and what it has found.
-struct ProverState {
-    open: Vec<LoopGoal>,
-    proofs: Vec<Certificate>,
-}
-
 impl<'r> Prover<'r> {
     pub fn new(rules: &'r RuleSet) -> Self {
         Prover {
@@ -53,17 +47,15 @@ impl<'r> Prover<'r> {
         fuel: u64,
         governor: &Governor,
     ) -> Vec<Certificate> {
-        let mut progress = ProverState {
-            open: goals.to_vec(),
-            proofs: Vec::new(),
-        };
+        let mut proofs = Vec::new();
         let loops = gather(self.rules, &self.graph, witnesses, &governor.budget(fuel));
         // One strong proof serves several variants. Each pass has its own fuel, so that a costly
         // test does not hide a cheap one.
         let rules = self.rules;
         let [coarsest, finer @ ..] = FOLDS;
         let mut pass = |tests_of: &dyn Fn(&Loop) -> Vec<Test>| {
-            self.try_all(&loops, tests_of, &mut progress, &mut governor.budget(fuel))
+            let budget = &mut governor.budget(fuel);
+            self.try_all(&loops, tests_of, goals, &mut proofs, budget)
         };
         let mut was_whole = pass(&|pattern| tests_with(coarsest, pattern)).is_ok();
         let _ = pass(&|pattern| tests_without_fold(rules, pattern));
@@ -71,54 +63,44 @@ impl<'r> Prover<'r> {
         for fold in finer {
             was_whole = was_whole && pass(&|pattern| tests_with(fold, pattern)).is_ok();
         }
-        progress.proofs
+        proofs
     }
 
+    /// Adds the certificates that pass their check and meet a goal that no earlier proof does.
     fn try_all(
         &mut self,
         loops: &[Loop],
         tests_of: &dyn Fn(&Loop) -> Vec<Test>,
-        progress: &mut ProverState,
+        goals: &[LoopGoal],
+        proofs: &mut Vec<Certificate>,
         budget: &mut Budget,
     ) -> Result<(), Halt> {
         for pattern in loops {
             for test in tests_of(pattern) {
-                let pattern = pattern.clone();
-                self.try_one(Certificate { pattern, test }, progress, budget)?;
-                if progress.open.is_empty() {
+                let is_open = |goal: &&LoopGoal| !proofs.iter().any(|proof| goal.is_met_by(proof));
+                let mut open = goals.iter().filter(is_open).peekable();
+                if open.peek().is_none() {
                     return Ok(());
                 }
+                let pattern = pattern.clone();
+                let certificate = Certificate { pattern, test };
+                let would_help = open.any(|goal| goal.is_met_by(&certificate));
+                if !would_help || self.refuted.contains(&certificate) {
+                    continue;
+                }
+                let mut share = budget.share(SHARES_FOR_CHECKS);
+                match certificate.check(self.rules, &mut share) {
+                    Ok(Ok(())) => proofs.push(certificate),
+                    Ok(Err(_)) => {
+                        self.refuted.insert(certificate);
+                    }
+                    // A check that runs out of its own fuel has shown nothing, and the pass goes on.
+                    Err(Halt) => {}
+                }
+                budget.spend(share.spent() as usize)?;
             }
         }
         Ok(())
-    }
-
-    /// A check that runs out of its own fuel has shown nothing, and the pass goes on.
-    fn try_one(
-        &mut self,
-        certificate: Certificate,
-        progress: &mut ProverState,
-        budget: &mut Budget,
-    ) -> Result<(), Halt> {
-        let would_help = progress
-            .open
-            .iter()
-            .any(|goal| goal.is_met_by(&certificate));
-        if !would_help || self.refuted.contains(&certificate) {
-            return Ok(());
-        }
-        let mut share = budget.share(SHARES_FOR_CHECKS);
-        match certificate.check(self.rules, &mut share) {
-            Ok(Ok(())) => {
-                progress.open.retain(|goal| !goal.is_met_by(&certificate));
-                progress.proofs.push(certificate);
-            }
-            Ok(Err(_)) => {
-                self.refuted.insert(certificate);
-            }
-            Err(Halt) => {}
-        }
-        budget.spend(share.spent() as usize)
     }
 }
 

@@ -7,8 +7,7 @@ use smallvec::SmallVec;
 use crate::derivation::Trigger;
 use crate::evidence::Loop;
 use crate::limits::{Budget, Halt};
-use crate::logic;
-use crate::logic::{Atom, Factbase, Flow, RuleSet, Term};
+use crate::logic::{self, Atom, Factbase, Flow, RuleSet, Term};
 
 /// How many ways to renew the seed are tried.
 const MOST_CLOSINGS: usize = 4;

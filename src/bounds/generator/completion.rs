@@ -1,13 +1,16 @@
 //! Completes a spine: decides each open atom, as a leaf or as the output of a node.
 
 use super::decisions::Decisions;
+use super::goal::SearchGoal;
+use super::guess::{self, Guess};
 use super::node::{ByNode, Supplier};
+use super::realise;
+use super::rule_order::RuleOrder;
 use super::skeleton::Skeleton;
 use super::timed::{Arrival, OpenAtom, TimedChase};
-use super::{guess, realise};
-use crate::derivation::{Counterexample, Horizon};
+use crate::derivation::Counterexample;
 use crate::limits::{Budget, Halt};
-use crate::logic::{Rank, RuleSet, Variant};
+use crate::logic::{Rank, Variant};
 
 pub(super) enum Completion {
     Accepted(Counterexample),
@@ -17,10 +20,6 @@ pub(super) enum Completion {
     Impossible,
 }
 
-/// Decides whether a realised skeleton will do.
-pub(super) type Accept<'a> =
-    dyn FnMut(Counterexample, &mut Budget) -> Result<Option<Counterexample>, Halt> + 'a;
-
 /// What a partial skeleton has come to.
 enum Completeness {
     Pruned,
@@ -29,82 +28,57 @@ enum Completeness {
     Realised(Counterexample),
 }
 
-impl Completeness {
-    fn realised_or_pruned(realised: Option<Counterexample>) -> Completeness {
-        realised.map_or(Completeness::Pruned, Completeness::Realised)
-    }
-}
-
 /// It keeps nothing from one completion to the next, but for the memory of its chase.
 pub(super) struct Completer<'r> {
+    rule_order: &'r RuleOrder<'r>,
     pub timed: TimedChase<'r>,
     variant: Variant,
 }
 
 impl<'r> Completer<'r> {
-    pub fn new(rules: &'r RuleSet, horizon: &'r Horizon, variant: Variant) -> Self {
+    pub fn new(rule_order: &'r RuleOrder<'r>, variant: Variant) -> Self {
         Completer {
-            timed: TimedChase::new(rules, horizon, variant),
+            rule_order,
+            timed: TimedChase::new(rule_order.rules, &rule_order.horizon, variant),
             variant,
         }
     }
 
-    /// Leaves the skeleton as it was. `seed` varies the order of choices between restarts.
+    /// Looks for a realised completion that the goal accepts, and leaves the skeleton as it was.
+    /// `seed` varies the order of choices between restarts.
     pub fn complete(
         &mut self,
         skeleton: &mut Skeleton,
+        goal: SearchGoal,
         seed: u64,
-        accept: &mut Accept,
         budget: &mut Budget,
     ) -> Result<Completion, Halt> {
         let start = skeleton.mark();
-        let completion = match self.guess(skeleton, accept, budget) {
-            Ok(Some(accepted)) => Ok(Completion::Accepted(accepted)),
-            Ok(None) => self.search(skeleton, seed, accept, budget),
-            Err(Halt) => Err(Halt),
-        };
+        let completion = self.search(skeleton, goal, seed, budget);
         skeleton.undo(start);
         completion
     }
 
-    /// Accepts the first completion that is realised.
-    pub fn complete_in_any_way(
-        &mut self,
-        skeleton: &mut Skeleton,
-        budget: &mut Budget,
-    ) -> Result<Completion, Halt> {
-        let mut accept_all = |realised, _: &mut Budget| Ok(Some(realised));
-        self.complete(skeleton, Decisions::UNSHUFFLED, &mut accept_all, budget)
-    }
-
-    /// If no guess is accepted, the skeleton is as it was.
-    fn guess(
-        &mut self,
-        skeleton: &mut Skeleton,
-        accept: &mut Accept,
-        budget: &mut Budget,
-    ) -> Result<Option<Counterexample>, Halt> {
-        let start = skeleton.mark();
-        for guess in [guess::as_facts, guess::like_the_spine] {
-            if guess(skeleton, budget)? == guess::Guess::Made
-                && let Completeness::Realised(realised) = self.examine(skeleton, budget)?
-                && let Some(accepted) = accept(realised, budget)?
-            {
-                return Ok(Some(accepted));
-            }
-            skeleton.undo(start);
-        }
-        Ok(None)
-    }
-
-    /// Decides one open atom at a time, in every possible way.
+    /// Tries the guesses, and then decides one open atom at a time, in every possible way.
     fn search(
         &mut self,
         skeleton: &mut Skeleton,
+        goal: SearchGoal,
         seed: u64,
-        accept: &mut Accept,
         budget: &mut Budget,
     ) -> Result<Completion, Halt> {
+        let rule_order = self.rule_order;
+        let accept = |realised, budget: &mut Budget| goal.accept(realised, rule_order, budget);
+        let start = skeleton.mark();
+        for guess in [guess::as_facts, guess::like_the_spine] {
+            if guess(skeleton, budget)? == Guess::Made
+                && let Completeness::Realised(realised) = self.examine(skeleton, budget)?
+                && let Some(accepted) = accept(realised, budget)?
+            {
+                return Ok(Completion::Accepted(accepted));
+            }
+            skeleton.undo(start);
+        }
         let mut if_exhausted = Completion::Impossible;
         let mut decisions = Decisions::new(self.variant, seed);
         loop {
@@ -142,7 +116,7 @@ impl<'r> Completer<'r> {
     ) -> Result<Completeness, Halt> {
         let open: Vec<OpenAtom> = skeleton
             .all_sockets()
-            .filter(|&(_, source)| source == Supplier::Open)
+            .filter(|&(_, supplier)| supplier == Supplier::Open)
             .map(|(socket, _)| OpenAtom {
                 socket,
                 latest: deadlines[socket.node] - 1,
@@ -164,7 +138,7 @@ impl<'r> Completer<'r> {
             return Ok(Completeness::Undecided(open));
         }
         let realised = realise::apply_in_order(skeleton, &order, derivation, budget)?;
-        Ok(Completeness::realised_or_pruned(realised))
+        Ok(realised.map_or(Completeness::Pruned, Completeness::Realised))
     }
 
     /// For the `bf-` variants: once no open atom is missing, the timed chase is a real chase of the
@@ -175,7 +149,7 @@ impl<'r> Completer<'r> {
         deadlines: &ByNode<Rank>,
         budget: &mut Budget,
     ) -> Result<Completeness, Halt> {
-        let Some(mut open) = self.timed.run(skeleton, budget)? else {
+        let Some(mut open) = self.timed.rebuild(skeleton, budget)? else {
             return Ok(Completeness::Pruned);
         };
         let order_matters = self.variant == Variant::BfR
@@ -195,7 +169,7 @@ impl<'r> Completer<'r> {
         } else {
             realise::apply_last(skeleton, derivation, budget)?
         };
-        Ok(Completeness::realised_or_pruned(realised))
+        Ok(realised.map_or(Completeness::Pruned, Completeness::Realised))
     }
 }
 

@@ -3,7 +3,7 @@
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::node::{Socket, Supplier};
-use super::skeleton::{Mark, Skeleton};
+use super::skeleton::{Skeleton, SkeletonMark};
 use super::timed::OpenAtom;
 use crate::limits::{Budget, Halt};
 use crate::logic::{Atom, RuleId, Variant};
@@ -24,7 +24,7 @@ struct Decision {
     /// Those that are not yet tried. The next is the last.
     choices: Vec<AtomChoice>,
     /// The skeleton with this atom still open.
-    mark: Mark,
+    mark: SkeletonMark,
 }
 
 #[derive(Clone, Copy)]
@@ -37,7 +37,7 @@ enum AtomChoice {
 
 /// Choices are tried in this order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum DecisionCost {
+enum ChoiceCost {
     Leaf,
     EqualOutput,
     NewNode {
@@ -104,7 +104,7 @@ impl Decisions {
                 continue;
             };
             let fits = match choice {
-                AtomChoice::Take(source) => skeleton.try_decide(socket, source),
+                AtomChoice::Take(supplier) => skeleton.try_decide(socket, supplier),
                 AtomChoice::Produce { rule, head } => skeleton.try_produce(socket, rule, head),
             };
             if fits {
@@ -121,14 +121,14 @@ impl Decisions {
         open: OpenAtom,
         budget: &mut Budget,
     ) -> Result<Vec<AtomChoice>, Halt> {
-        let mut choices = vec![(DecisionCost::Leaf, AtomChoice::Take(Supplier::Leaf))];
+        let mut choices = vec![(ChoiceCost::Leaf, AtomChoice::Take(Supplier::Leaf))];
         if open.latest > 0 {
             let atom = skeleton.body(open.socket);
             let writers = skeleton.rules.writers(atom.predicate);
             budget.spend(skeleton.node_count() + writers.len())?;
             self.add_outputs(skeleton, &atom, &mut choices);
             for &(rule, head) in writers {
-                let cost = DecisionCost::NewNode {
+                let cost = ChoiceCost::NewNode {
                     body_size: skeleton.rules[rule].body.len(),
                     shuffled: self.shuffled(rule),
                 };
@@ -136,11 +136,8 @@ impl Decisions {
             }
         }
         choices.sort_by_key(|&(cost, _)| cost);
-        Ok(choices
-            .into_iter()
-            .rev()
-            .map(|(_, choice)| choice)
-            .collect())
+        let cheapest_last = choices.into_iter().rev();
+        Ok(cheapest_last.map(|(_, choice)| choice).collect())
     }
 
     /// Adds the outputs with the atom's predicate, of the nodes that are there.
@@ -148,7 +145,7 @@ impl Decisions {
         &self,
         skeleton: &Skeleton,
         atom: &Atom,
-        choices: &mut Vec<(DecisionCost, AtomChoice)>,
+        choices: &mut Vec<(ChoiceCost, AtomChoice)>,
     ) {
         for node in skeleton.nodes() {
             // Breadth-first, a copy of a Datalog node does all that sharing it would.
@@ -160,9 +157,9 @@ impl Decisions {
                     continue;
                 }
                 let cost = if skeleton.head(node, head) == *atom {
-                    DecisionCost::EqualOutput
+                    ChoiceCost::EqualOutput
                 } else {
-                    DecisionCost::OtherOutput
+                    ChoiceCost::OtherOutput
                 };
                 choices.push((cost, AtomChoice::Take(Supplier::Output { node, head })));
             }

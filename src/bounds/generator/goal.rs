@@ -1,7 +1,7 @@
-//! What a run looks for, and so which realised skeletons become candidates.
+//! What a search run looks for, and so which realised skeletons become candidates.
 
 use super::rule_order::RuleOrder;
-use crate::derivation::{Counterexample, outgrows};
+use crate::derivation::{Counterexample, by_growth};
 use crate::limits::{Budget, Halt};
 use crate::logic::Variant;
 
@@ -19,53 +19,30 @@ pub(crate) enum SearchGoal {
 
 impl SearchGoal {
     /// The candidate that a realised skeleton gives, if it is what the run looks for.
-    pub fn accept(
+    pub(super) fn accept(
         self,
         realised: Counterexample,
         rule_order: &RuleOrder,
         budget: &mut Budget,
     ) -> Result<Option<Counterexample>, Halt> {
-        match self {
-            SearchGoal::Exact | SearchGoal::Spines => Ok(Some(realised)),
-            SearchGoal::Outgrowing => by_growth(realised, rule_order, budget),
-            SearchGoal::Equivalent(variant) => as_equivalent(realised, variant, rule_order, budget),
+        let RuleOrder { rules, horizon, .. } = rule_order;
+        let variant = match self {
+            SearchGoal::Exact | SearchGoal::Spines => return Ok(Some(realised)),
+            SearchGoal::Outgrowing => {
+                return by_growth(rules, realised.facts, realised.depth, budget);
+            }
+            SearchGoal::Equivalent(variant) => variant,
+        };
+        if realised.replay(rules, horizon, variant, budget)?.is_ok() {
+            return Ok(Some(realised));
         }
+        let growing = by_growth(rules, realised.facts.clone(), realised.depth, budget)?;
+        if growing.is_some() || !variant.is_breadth_first() {
+            return Ok(growing);
+        }
+        // On nulls, the triggers that would cut a breadth-first chase short may fold away.
+        let thawed = realised.thawed();
+        let replay = thawed.replay(rules, horizon, variant, budget)?;
+        Ok(replay.is_ok().then_some(thawed))
     }
-}
-
-/// The facts without the steps, if their chase at that depth does not map into the rank before.
-fn by_growth(
-    realised: Counterexample,
-    rule_order: &RuleOrder,
-    budget: &mut Budget,
-) -> Result<Option<Counterexample>, Halt> {
-    if !outgrows(rule_order.rules, &realised.facts, realised.depth, budget)? {
-        return Ok(None);
-    }
-    Ok(Some(Counterexample {
-        steps: Vec::new(),
-        ..realised
-    }))
-}
-
-fn as_equivalent(
-    realised: Counterexample,
-    variant: Variant,
-    rule_order: &RuleOrder,
-    budget: &mut Budget,
-) -> Result<Option<Counterexample>, Halt> {
-    let replay = realised.replay(rule_order.rules, &rule_order.horizon, variant, budget)?;
-    if replay.is_ok() {
-        return Ok(Some(realised));
-    }
-    if let Some(growing) = by_growth(realised.clone(), rule_order, budget)? {
-        return Ok(Some(growing));
-    }
-    if !variant.is_breadth_first() {
-        return Ok(None);
-    }
-    // On nulls, the triggers that would cut a breadth-first chase short may fold away.
-    let thawed = realised.thawed();
-    let replay = thawed.replay(rule_order.rules, &rule_order.horizon, variant, budget)?;
-    Ok(replay.is_ok().then_some(thawed))
 }

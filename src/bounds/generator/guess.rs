@@ -27,12 +27,12 @@ pub(super) fn as_facts(skeleton: &mut Skeleton, budget: &mut Budget) -> Result<G
         let open: Vec<Socket> = skeleton.open_sockets(node).collect();
         for socket in open {
             let atom = skeleton.body(socket);
-            let source = match outputs.get(&atom) {
+            let supplier = match outputs.get(&atom) {
                 Some(&output) => output,
                 None if atom.has_null() => continue,
                 None => Supplier::Leaf,
             };
-            if skeleton.try_decide(socket, source) {
+            if skeleton.try_decide(socket, supplier) {
                 guess = Guess::Made;
             }
         }
@@ -89,7 +89,7 @@ fn delay(skeleton: &mut Skeleton, socket: Socket, limit: NodeId) -> Option<NodeI
 /// The head atom that the next node of the spine takes from this one, if it has this predicate.
 fn passed_on(skeleton: &Skeleton, node: NodeId, predicate: Predicate) -> Option<usize> {
     let link = skeleton.link(node.next())?;
-    let Supplier::Output { head, .. } = skeleton.source(link) else {
+    let Supplier::Output { head, .. } = skeleton.supplier(link) else {
         return None;
     };
     (skeleton.rule(node).head[head].predicate == predicate).then_some(head)

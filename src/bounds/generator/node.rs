@@ -68,10 +68,3 @@ pub(super) enum Supplier {
     /// It is this head atom of that node.
     Output { node: NodeId, head: usize },
 }
-
-/// The atom between two nodes of the spine: a head atom of the first, and a body atom of the second.
-#[derive(Clone, Copy)]
-pub(super) struct Link {
-    pub head: usize,
-    pub body: usize,
-}

@@ -17,18 +17,19 @@ const RICHEST_LEVEL: usize = 28;
 /// The steps that all waiting tasks may hold. Beyond it a task comes back whole.
 const MAX_STEPS: usize = 1 << 22;
 
-/// It rises each time that a task, or one that it is a part of, comes back unfinished.
+/// Says how much fuel a task gets. It rises each time that the task, or one that it is a part of,
+/// comes back unfinished.
 #[derive(Clone, Copy)]
-pub(crate) struct Patience(usize);
+pub(crate) struct TaskLevel(usize);
 
-impl Patience {
+impl TaskLevel {
     /// Its steps have 4,096 units of fuel.
-    pub const FIRST: Patience = Patience(6);
+    pub const FIRST: TaskLevel = TaskLevel(6);
     #[cfg(feature = "self-check")]
-    pub const POOREST: Patience = Patience(0);
+    pub const POOREST: TaskLevel = TaskLevel(0);
 
-    fn above(self) -> Patience {
-        Patience(self.0 + 1)
+    fn above(self) -> TaskLevel {
+        TaskLevel(self.0 + 1)
     }
 
     /// For one step of a task.
@@ -38,19 +39,19 @@ impl Patience {
 
     /// Makes each level try its choices in another order.
     pub fn seed(self) -> u64 {
-        self.0.abs_diff(Patience::FIRST.0) as u64
+        self.0.abs_diff(TaskLevel::FIRST.0) as u64
     }
 }
 
-pub(crate) enum NextTask {
-    Task(Patience, Task),
+pub(super) enum NextTask {
+    Task(TaskLevel, Task),
     /// Another worker may still return some.
     Wait,
     Finished,
 }
 
 /// What is left of a task that was worked on.
-pub(crate) enum TaskRemainder {
+pub(super) enum TaskRemainder {
     /// None, if it is done.
     Parts(Vec<Task>),
     Whole,
@@ -80,7 +81,7 @@ struct TaskQueue {
 }
 
 impl Pool {
-    pub fn new(level: Patience, tasks: impl Iterator<Item = Task>) -> Pool {
+    pub fn new(level: TaskLevel, tasks: impl Iterator<Item = Task>) -> Pool {
         let mut state = PoolState::default();
         for task in tasks {
             state.push(level, task);
@@ -104,7 +105,7 @@ impl Pool {
     }
 
     /// Drops the tasks that cannot pass `floor`.
-    pub fn take(&self, floor: Rank) -> NextTask {
+    pub(super) fn take(&self, floor: Rank) -> NextTask {
         let mut state = self.state();
         while let Some((level, task)) = state.pop() {
             if task.potential > floor {
@@ -119,7 +120,13 @@ impl Pool {
         }
     }
 
-    pub fn give_back(&self, level: Patience, task: Task, spent: u64, remainder: TaskRemainder) {
+    pub(super) fn give_back(
+        &self,
+        level: TaskLevel,
+        task: Task,
+        spent: u64,
+        remainder: TaskRemainder,
+    ) {
         let mut state = self.state();
         state.running -= 1;
         state.queues[level.0].spent += spent;
@@ -148,7 +155,7 @@ impl Pool {
 }
 
 impl PoolState {
-    fn push(&mut self, level: Patience, task: Task) {
+    fn push(&mut self, level: TaskLevel, task: Task) {
         if self.queues.len() <= level.0 {
             self.queues.resize_with(level.0 + 1, TaskQueue::default);
         }
@@ -157,9 +164,9 @@ impl PoolState {
     }
 
     /// The best task of the level that will have spent the least after two more steps.
-    fn pop(&mut self) -> Option<(Patience, Task)> {
+    fn pop(&mut self) -> Option<(TaskLevel, Task)> {
         let (level, queue) = (0..)
-            .map(Patience)
+            .map(TaskLevel)
             .zip(&mut self.queues)
             .filter(|(_, queue)| !queue.tasks.is_empty())
             .min_by_key(|(level, queue)| queue.spent.saturating_add(2 * level.fuel()))?;

@@ -21,7 +21,7 @@ pub(super) fn in_any_order(
     derivation: &mut Derivation,
     budget: &mut Budget,
 ) -> Result<Option<Vec<NodeId>>, Halt> {
-    let leaves = atoms_where(skeleton, |_, source| source == Supplier::Leaf);
+    let leaves = atoms_where(skeleton, |_, supplier| supplier == Supplier::Leaf);
     restart(derivation, &leaves, budget)?;
     if leaves.iter().any(Atom::has_null) {
         return Ok(None);
@@ -44,8 +44,8 @@ pub(super) fn in_any_order(
             }
         }
     }
-    for (socket, source) in skeleton.all_sockets() {
-        if let Supplier::Output { node: producer, .. } = source {
+    for (socket, supplier) in skeleton.all_sockets() {
+        if let Supplier::Output { node: producer, .. } = supplier {
             items[producer].taken.push(skeleton.body(socket));
             items[socket.node].sources.push(producer.index());
         }
@@ -90,7 +90,7 @@ pub(super) fn rank_by_rank(
     derivation: &mut Derivation,
     budget: &mut Budget,
 ) -> Result<Option<Counterexample>, Halt> {
-    let facts = atoms_where(skeleton, |socket, source| match source {
+    let facts = atoms_where(skeleton, |socket, supplier| match supplier {
         Supplier::Leaf => true,
         Supplier::Open => deadlines[socket.node] == 1,
         Supplier::Output { .. } => false,
@@ -128,7 +128,7 @@ pub(super) fn rank_by_rank(
 fn atoms_where(skeleton: &Skeleton, is_wanted: impl Fn(Socket, Supplier) -> bool) -> Vec<Atom> {
     skeleton
         .all_sockets()
-        .filter(|&(socket, source)| is_wanted(socket, source))
+        .filter(|&(socket, supplier)| is_wanted(socket, supplier))
         .map(|(socket, _)| skeleton.body(socket))
         .collect()
 }

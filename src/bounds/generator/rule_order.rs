@@ -7,20 +7,13 @@ use crate::analysis::Heights;
 use crate::derivation::Horizon;
 use crate::logic::{Predicate, Rank, RuleId, RuleSet};
 
-/// Made once for a search, and read by all its workers.
+/// What the rules alone say about spines. It is made once for a search, and read by all its workers.
 pub(crate) struct RuleOrder<'r> {
     pub rules: &'r RuleSet,
     pub horizon: Horizon,
     heights: Heights,
     /// For each predicate its readers: those that add the fewest atoms first, and then the tallest.
     readers: Vec<Vec<(RuleId, usize)>>,
-}
-
-/// A way to make a spine longer.
-pub(crate) struct Extension {
-    pub step: SpineStep,
-    /// Where to look for the one after it.
-    pub rest: ExtensionCursor,
 }
 
 impl<'r> RuleOrder<'r> {
@@ -40,10 +33,9 @@ impl<'r> RuleOrder<'r> {
         }
     }
 
-    /// The longest path of the rule dependency graph. No spine is longer.
-    pub fn longest_chain(&self) -> Rank {
-        let heights = self.rules.iter().map(|(rule, _)| self.heights.of(rule));
-        heights.max().unwrap_or(0)
+    /// The longest path of the rule dependency graph, if it has no cycle. No spine is longer.
+    pub fn longest_chain(&self) -> Option<Rank> {
+        self.heights.longest_chain(self.rules)
     }
 
     /// The whole search: a task for each rule as the first node.
@@ -56,18 +48,19 @@ impl<'r> RuleOrder<'r> {
         first_steps.map(|step| self.task(&[step], None))
     }
 
-    pub fn task(&self, path: &[SpineStep], resume: Option<ExtensionCursor>) -> Task {
+    pub(super) fn task(&self, path: &[SpineStep], resume: Option<ExtensionCursor>) -> Task {
         let last = path[path.len() - 1];
         Task::new(path.to_vec(), resume, self.potential(path.len(), last.rule))
     }
 
-    /// The first extension of `path` from the cursor on that could lead to a spine above `floor`.
-    pub fn next_extension(
+    /// The first extension of `path` from the cursor on that could lead to a spine above `floor`,
+    /// and where to look for the one after it.
+    pub(super) fn next_extension(
         &self,
         path: &[SpineStep],
         mut cursor: ExtensionCursor,
         floor: Rank,
-    ) -> Option<Extension> {
+    ) -> Option<(SpineStep, ExtensionCursor)> {
         let outputs = &self.rules[path.last()?.rule].head;
         while let Some(output) = outputs.get(cursor.head) {
             let readers = &self.readers[output.predicate.index()];
@@ -79,7 +72,7 @@ impl<'r> RuleOrder<'r> {
                         head: cursor.head as u16,
                         body: body as u16,
                     };
-                    return Some(Extension { step, rest: cursor });
+                    return Some((step, cursor));
                 }
             }
             cursor = ExtensionCursor::after_head(cursor.head);

@@ -2,7 +2,8 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::node::{ByNode, Link, NodeId, Socket, Supplier};
+use super::node::{ByNode, NodeId, Socket, Supplier};
+use super::task::SpineStep;
 use crate::derivation::{Binding, Trigger};
 use crate::logic::{Atom, Checkpoint, Rank, Rule, RuleId, RuleSet, Term, Unifier};
 
@@ -10,7 +11,7 @@ use crate::logic::{Atom, Checkpoint, Rank, Rule, RuleId, RuleSet, Term, Unifier}
 struct Node {
     trigger: Trigger,
     /// By body atom.
-    sources: SmallVec<[Supplier; 2]>,
+    suppliers: SmallVec<[Supplier; 2]>,
     role: NodeRole,
 }
 
@@ -30,8 +31,8 @@ enum NodeRole {
 /// The first nodes are the *spine*: each has the next rank, and takes an atom from the one before.
 /// The others are *side nodes*, which produce the spine's other body atoms.
 ///
-/// It grows by the `try_` methods, and shrinks by going back to a [`Mark`]. When one of them
-/// returns false, the caller must go back.
+/// It grows by the `try_` methods, and shrinks by going back to a [`SkeletonMark`]. When one of
+/// them returns false, the caller must go back.
 pub(super) struct Skeleton<'r> {
     pub rules: &'r RuleSet,
     nodes: ByNode<Node>,
@@ -45,7 +46,7 @@ pub(super) struct Skeleton<'r> {
 
 /// A state that a skeleton can go back to.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Mark {
+pub(super) struct SkeletonMark {
     nodes: usize,
     spine_length: usize,
     nulls: usize,
@@ -53,7 +54,7 @@ pub(super) struct Mark {
     unifier: Checkpoint,
 }
 
-impl Mark {
+impl SkeletonMark {
     pub fn spine_length(&self) -> usize {
         self.spine_length
     }
@@ -72,8 +73,8 @@ impl<'r> Skeleton<'r> {
         }
     }
 
-    pub fn mark(&self) -> Mark {
-        Mark {
+    pub fn mark(&self) -> SkeletonMark {
+        SkeletonMark {
             nodes: self.node_count(),
             spine_length: self.spine_length,
             nulls: self.makers.len(),
@@ -82,9 +83,9 @@ impl<'r> Skeleton<'r> {
         }
     }
 
-    pub fn undo(&mut self, mark: Mark) {
+    pub fn undo(&mut self, mark: SkeletonMark) {
         for socket in self.decided.drain(mark.decided..) {
-            self.nodes[socket.node].sources[socket.body] = Supplier::Open;
+            self.nodes[socket.node].suppliers[socket.body] = Supplier::Open;
         }
         self.nodes.0.truncate(mark.nodes);
         self.makers.truncate(mark.nulls);
@@ -93,16 +94,16 @@ impl<'r> Skeleton<'r> {
     }
 
     /// Whether an atom that was there at the mark has changed.
-    pub fn is_specialised(&self, since: Mark) -> bool {
+    pub fn is_specialised(&self, since: SkeletonMark) -> bool {
         self.unifier.has_specialised(since.unifier)
     }
 
     /// Says where an open atom comes from. False if the atoms do not unify, or a leaf holds a null.
-    pub fn try_decide(&mut self, socket: Socket, source: Supplier) -> bool {
-        self.nodes[socket.node].sources[socket.body] = source;
+    pub fn try_decide(&mut self, socket: Socket, supplier: Supplier) -> bool {
+        self.nodes[socket.node].suppliers[socket.body] = supplier;
         self.decided.push(socket);
         let taken = self.body(socket);
-        match source {
+        match supplier {
             Supplier::Output { node, head } => {
                 let given = self.head(node, head);
                 self.unifier.unify_atoms(&taken, &given)
@@ -111,20 +112,21 @@ impl<'r> Skeleton<'r> {
         }
     }
 
-    /// Adds a node to the spine, which must be all there is. Only the first has no link.
-    pub fn try_extend_spine(&mut self, rule: RuleId, link: Option<Link>) -> bool {
-        let Some(Link { head, body }) = link else {
-            self.push(rule, NodeRole::FirstOfSpine);
-            self.spine_length += 1;
+    /// Adds a node to the spine, which must be all there is.
+    pub fn try_extend_spine(&mut self, step: SpineStep) -> bool {
+        if self.spine_length == 0 {
+            self.push(step.rule, NodeRole::FirstOfSpine);
+            self.spine_length = 1;
             return true;
+        }
+        let supplier = Supplier::Output {
+            node: self.last_of_spine(),
+            head: step.head.into(),
         };
-        let before = self.last_of_spine();
-        let node = self.push(rule, NodeRole::OnSpine { link: body });
+        let body = step.body.into();
+        let node = self.push(step.rule, NodeRole::OnSpine { link: body });
         self.spine_length += 1;
-        self.try_decide(
-            Socket { node, body },
-            Supplier::Output { node: before, head },
-        )
+        self.try_decide(Socket { node, body }, supplier)
     }
 
     /// Adds a side node that produces an open atom.
@@ -145,12 +147,12 @@ impl<'r> Skeleton<'r> {
         let rule = &self.rules[id];
         let node = NodeId::at(self.node_count());
         let mut binding: Binding = (0..rule.universal).map(|_| self.unifier.fresh()).collect();
-        let nulls = self.makers.len()..self.makers.len() + rule.variables - rule.universal;
+        let nulls = self.makers.len()..self.makers.len() + rule.existentials().len();
         self.makers.resize(nulls.end, node);
         binding.extend(nulls.map(Term::null));
         self.nodes.0.push(Node {
             trigger: Trigger { rule: id, binding },
-            sources: smallvec![Supplier::Open; rule.body.len()],
+            suppliers: smallvec![Supplier::Open; rule.body.len()],
             role,
         });
         node
@@ -216,18 +218,18 @@ impl<'r> Skeleton<'r> {
         }
     }
 
-    pub fn source(&self, socket: Socket) -> Supplier {
-        self.nodes[socket.node].sources[socket.body]
+    pub fn supplier(&self, socket: Socket) -> Supplier {
+        self.nodes[socket.node].suppliers[socket.body]
     }
 
     pub fn sockets(&self, node: NodeId) -> impl Iterator<Item = (Socket, Supplier)> + '_ {
-        let sources = self.nodes[node].sources.iter().enumerate();
-        sources.map(move |(body, &source)| (Socket { node, body }, source))
+        let suppliers = self.nodes[node].suppliers.iter().enumerate();
+        suppliers.map(move |(body, &supplier)| (Socket { node, body }, supplier))
     }
 
     pub fn open_sockets(&self, node: NodeId) -> impl Iterator<Item = Socket> + '_ {
         self.sockets(node)
-            .filter(|&(_, source)| source == Supplier::Open)
+            .filter(|&(_, supplier)| supplier == Supplier::Open)
             .map(|(socket, _)| socket)
     }
 
@@ -242,9 +244,9 @@ impl<'r> Skeleton<'r> {
         deadlines.0.resize(self.node_count(), Rank::MAX);
         let mut pending: Vec<NodeId> = self.spine().rev().collect();
         while let Some(consumer) = pending.pop() {
-            for (_, source) in self.sockets(consumer) {
+            for (_, supplier) in self.sockets(consumer) {
                 let latest = deadlines[consumer] - 1;
-                if let Supplier::Output { node: producer, .. } = source
+                if let Supplier::Output { node: producer, .. } = supplier
                     && latest < deadlines[producer]
                 {
                     if self.is_on_spine(producer) || latest == 0 {
@@ -288,30 +290,18 @@ impl<'r> Skeleton<'r> {
 
     /// Its variables, frozen, are the candidate's terms.
     pub fn trigger(&self, node: NodeId) -> Trigger {
-        let Trigger { rule, binding } = &self.nodes[node].trigger;
-        Trigger {
-            rule: *rule,
-            binding: binding
-                .iter()
-                .map(|&term| self.unifier.resolve(term))
-                .collect(),
-        }
+        let trigger = &self.nodes[node].trigger;
+        trigger.map(|term| self.unifier.resolve(term))
     }
 
     /// The atom cannot be there before this rank, as a null of it is not yet made. A side node may
     /// fire as early as rank 1. It is 0 for an atom without nulls.
     pub fn birth(&self, atom: &Atom) -> Rank {
+        let earliest_rank = |null: &Term| match self.makers[null.index()] {
+            maker if self.is_on_spine(maker) => maker.rank_on_spine(),
+            _ => 1,
+        };
         let nulls = atom.terms.iter().filter(|term| term.is_null());
-        nulls
-            .map(|null| self.makers[null.index()])
-            .map(|maker| {
-                if self.is_on_spine(maker) {
-                    maker.rank_on_spine()
-                } else {
-                    1
-                }
-            })
-            .max()
-            .unwrap_or(0)
+        nulls.map(earliest_rank).max().unwrap_or(0)
     }
 }

@@ -1,4 +1,4 @@
-//! The candidate generator: grows spines depth first, and completes each that would be a record.
+//! Grows spines depth first, and completes each that would be a record.
 //!
 //! A spine that cannot be completed has no extension that can, so it is pruned with all of them.
 //! Running out of fuel prunes nothing: what was not finished goes back to the pool.
@@ -6,11 +6,11 @@
 use std::time::{Duration, Instant};
 
 use super::completion::{Completer, Completion};
+use super::decisions::Decisions;
 use super::goal::SearchGoal;
-use super::node::Link;
-use super::pool::{NextTask, Patience, Pool, TaskRemainder};
-use super::rule_order::{Extension, RuleOrder};
-use super::skeleton::{Mark, Skeleton};
+use super::pool::{NextTask, Pool, TaskLevel, TaskRemainder};
+use super::rule_order::RuleOrder;
+use super::skeleton::{Skeleton, SkeletonMark};
 use super::task::{ExtensionCursor, SpineStep, Task};
 use super::timed::TimedChase;
 use crate::bounds::problems::DepthRange;
@@ -31,7 +31,7 @@ const LONG: usize = 64;
 /// How long to wait for other workers to give tasks back.
 const IDLE: Duration = Duration::from_micros(100);
 
-/// One worker's part of one run. Only the candidates are of use from one task to the next.
+/// One worker's part of one search run. Only the candidates are of use from one task to the next.
 pub(crate) struct Generator<'r> {
     rule_order: &'r RuleOrder<'r>,
     goal: SearchGoal,
@@ -39,7 +39,7 @@ pub(crate) struct Generator<'r> {
     skeleton: Skeleton<'r>,
     /// The same spine, as a task holds it.
     path: Vec<SpineStep>,
-    empty: Mark,
+    empty: SkeletonMark,
     /// Follows the spine as it grows, and is rebuilt when a new node changes earlier atoms.
     timed: TimedChase<'r>,
     build: BuildId,
@@ -55,7 +55,7 @@ struct BuildId(u64);
 /// A spine whose extensions are being gone through.
 struct SpineFrame {
     cursor: ExtensionCursor,
-    mark: Mark,
+    mark: SkeletonMark,
     chased: ChasedPrefix,
     /// It would be a record, but has not been completed.
     is_unjudged: bool,
@@ -90,11 +90,11 @@ enum Refutation {
 }
 
 /// The work on one task, from taking it to giving it back.
-struct TaskRun<'a> {
+struct ActiveTask<'a> {
     pool: &'a Pool,
     range: DepthRange,
     governor: &'a Governor,
-    level: Patience,
+    level: TaskLevel,
     spent: u64,
     /// What is put off to the next level.
     parts: Vec<Task>,
@@ -111,7 +111,7 @@ impl<'r> Generator<'r> {
             path: Vec::new(),
             timed: TimedChase::new(rule_order.rules, &rule_order.horizon, variant),
             build: BuildId(0),
-            completer: Completer::new(rule_order.rules, &rule_order.horizon, variant),
+            completer: Completer::new(rule_order, variant),
             candidates: Vec::new(),
         }
     }
@@ -123,7 +123,7 @@ impl<'r> Generator<'r> {
                 NextTask::Finished => break,
                 NextTask::Wait => std::thread::sleep(IDLE),
                 NextTask::Task(level, task) => {
-                    let mut run = TaskRun {
+                    let mut active = ActiveTask {
                         pool,
                         range,
                         governor,
@@ -131,11 +131,11 @@ impl<'r> Generator<'r> {
                         spent: 0,
                         parts: Vec::new(),
                     };
-                    let remainder = match self.explore(&task, &mut run) {
-                        Ok(()) => TaskRemainder::Parts(run.parts),
+                    let remainder = match self.explore(&task, &mut active) {
+                        Ok(()) => TaskRemainder::Parts(active.parts),
                         Err(Halt) => TaskRemainder::Whole,
                     };
-                    pool.give_back(level, task, run.spent, remainder);
+                    pool.give_back(level, task, active.spent, remainder);
                 }
             }
             if Instant::now() >= until {
@@ -153,23 +153,23 @@ impl<'r> Generator<'r> {
     }
 
     /// Goes through the spines of a task, depth first. Halts if nothing of it can be called done.
-    fn explore(&mut self, task: &Task, run: &mut TaskRun) -> Result<(), Halt> {
-        let Some(root) = self.begin(task, run)? else {
+    fn explore(&mut self, task: &Task, active: &mut ActiveTask) -> Result<(), Halt> {
+        let Some(root) = self.begin(task, active)? else {
             return Ok(());
         };
         let mut frames = vec![root];
         while let Some(mut frame) = frames.pop() {
             self.return_to(&frame);
-            if run.is_over() {
+            if active.is_over() {
                 frames.push(frame);
-                return self.suspend(&frames, run);
+                return self.suspend(&frames, active);
             }
-            let Some(Extension { step, rest }) = self.next_extension(frame.cursor, run) else {
-                self.leave(&frame, run);
+            let Some((step, rest)) = self.next_extension(frame.cursor, active) else {
+                self.leave(&frame, active);
                 continue;
             };
-            if self.chase_last_rank(&mut frame, run).is_err() {
-                self.suspend(&[frame], run)?;
+            if self.chase_last_rank(&mut frame, active).is_err() {
+                self.suspend(&[frame], active)?;
                 continue;
             }
             if !self.has_last_rank(step.head.into()) {
@@ -178,19 +178,19 @@ impl<'r> Generator<'r> {
                 continue;
             }
             frame.cursor = rest;
-            let longer = self.descend(step, frame.mark, run);
+            let longer = self.descend(step, frame.mark, active);
             frames.push(frame);
             match longer {
                 Ok(Some(longer)) => frames.push(longer),
                 Ok(None) => {}
-                Err(Halt) => self.put_off(run),
+                Err(Halt) => self.put_off(active),
             }
         }
         Ok(())
     }
 
     /// Builds the task's own spine. `None` if that is pruned.
-    fn begin(&mut self, task: &Task, run: &mut TaskRun) -> Result<Option<SpineFrame>, Halt> {
+    fn begin(&mut self, task: &Task, active: &mut ActiveTask) -> Result<Option<SpineFrame>, Halt> {
         self.skeleton.undo(self.empty);
         self.path.clear();
         self.build.0 += 1;
@@ -206,25 +206,19 @@ impl<'r> Generator<'r> {
                 is_unjudged: false,
             }));
         }
-        let open = run.attempt(run.task_fuel(), |budget| {
-            self.timed.run(&self.skeleton, budget)
+        let open = active.attempt(active.task_fuel(), |budget| {
+            self.timed.rebuild(&self.skeleton, budget)
         })?;
         if open.is_none() {
             return Ok(None);
         }
-        self.enter(ChasedPrefix::UpToLastRank, Judging::AtOnce, run)
+        self.enter(ChasedPrefix::UpToLastRank, Judging::AtOnce, active)
     }
 
     /// Adds a node to the spine, and says whether its link unifies.
     fn try_push(&mut self, step: SpineStep) -> bool {
-        let link = Link {
-            head: step.head.into(),
-            body: step.body.into(),
-        };
-        let is_first = self.path.is_empty();
         self.path.push(step);
-        self.skeleton
-            .try_extend_spine(step.rule, (!is_first).then_some(link))
+        self.skeleton.try_extend_spine(step)
     }
 
     fn return_to(&mut self, frame: &SpineFrame) {
@@ -232,16 +226,24 @@ impl<'r> Generator<'r> {
         self.path.truncate(self.skeleton.spine_length());
     }
 
-    fn next_extension(&self, cursor: ExtensionCursor, run: &TaskRun) -> Option<Extension> {
-        if self.path.len() >= run.range.target as usize {
+    fn next_extension(
+        &self,
+        cursor: ExtensionCursor,
+        active: &ActiveTask,
+    ) -> Option<(SpineStep, ExtensionCursor)> {
+        if self.path.len() >= active.range.target as usize {
             return None;
         }
         self.rule_order
-            .next_extension(&self.path, cursor, run.floor())
+            .next_extension(&self.path, cursor, active.floor())
     }
 
     /// Brings the timed chase to the end of the spine's last rank.
-    fn chase_last_rank(&mut self, frame: &mut SpineFrame, run: &mut TaskRun) -> Result<(), Halt> {
+    fn chase_last_rank(
+        &mut self,
+        frame: &mut SpineFrame,
+        active: &mut ActiveTask,
+    ) -> Result<(), Halt> {
         match frame.chased {
             ChasedPrefix::Wholly { prefix, build } if build == self.build => {
                 self.timed.derivation.truncate(prefix);
@@ -249,14 +251,14 @@ impl<'r> Generator<'r> {
             }
             ChasedPrefix::Wholly { .. } | ChasedPrefix::NotAtAll => {
                 self.build.0 += 1;
-                run.attempt(run.task_fuel(), |budget| {
-                    self.timed.run(&self.skeleton, budget)
+                active.attempt(active.task_fuel(), |budget| {
+                    self.timed.rebuild(&self.skeleton, budget)
                 })?;
             }
             ChasedPrefix::UpToLastRank => {}
         }
         let last = self.skeleton.last_of_spine();
-        run.attempt(run.step_fuel(), |budget| {
+        active.attempt(active.step_fuel(), |budget| {
             self.timed.advance(&self.skeleton, &[last], budget)
         })?;
         frame.chased = ChasedPrefix::Wholly {
@@ -278,33 +280,28 @@ impl<'r> Generator<'r> {
     fn descend(
         &mut self,
         step: SpineStep,
-        before: Mark,
-        run: &mut TaskRun,
+        before: SkeletonMark,
+        active: &mut ActiveTask,
     ) -> Result<Option<SpineFrame>, Halt> {
-        run.spent += OVERHEAD_FUEL;
+        active.spent += OVERHEAD_FUEL;
         if !self.try_push(step) {
             return Ok(None);
         }
-        let is_admitted;
-        let chased;
-        if self.skeleton.is_specialised(before) {
-            // Earlier atoms have changed, so it takes a new chase. The completer's does that, and
-            // ours stays good for the other extensions.
-            let open = run.attempt(run.step_fuel(), |budget| {
-                self.completer.timed.run(&self.skeleton, budget)
-            })?;
-            is_admitted = open.is_some();
-            chased = ChasedPrefix::NotAtAll;
+        // If earlier atoms have changed, it takes a new chase. The completer's does that, and ours
+        // stays good for the other extensions.
+        let fuel = active.step_fuel();
+        let (is_admitted, chased) = if self.skeleton.is_specialised(before) {
+            let timed = &mut self.completer.timed;
+            let open = active.attempt(fuel, |budget| timed.rebuild(&self.skeleton, budget))?;
+            (open.is_some(), ChasedPrefix::NotAtAll)
         } else {
-            is_admitted = run.attempt(run.step_fuel(), |budget| {
-                self.timed.try_extend(&self.skeleton, budget)
-            })?;
-            chased = ChasedPrefix::UpToLastRank;
-        }
+            let extend = |budget: &mut Budget| self.timed.try_extend(&self.skeleton, budget);
+            (active.attempt(fuel, extend)?, ChasedPrefix::UpToLastRank)
+        };
         if !is_admitted {
             return Ok(None);
         }
-        self.enter(chased, Judging::MayWait, run)
+        self.enter(chased, Judging::MayWait, active)
     }
 
     /// A frame for a spine that the timed chase admits, unless it cannot be completed.
@@ -312,23 +309,23 @@ impl<'r> Generator<'r> {
         &mut self,
         chased: ChasedPrefix,
         judging: Judging,
-        run: &mut TaskRun,
+        active: &mut ActiveTask,
     ) -> Result<Option<SpineFrame>, Halt> {
         let length = self.path.len();
-        let reached = run.pool.reached() as usize;
+        let reached = active.pool.reached() as usize;
         // A long spine waits, unless it is half as long again as the record, or at the target.
-        let next_judged = (reached + reached / 2).min(run.range.target as usize);
+        let next_judged = (reached + reached / 2).min(active.range.target as usize);
         let is_unjudged =
             judging == Judging::MayWait && length > reached.max(LONG) && length < next_judged;
 
-        let spine = if length > reached && !is_unjudged {
-            self.judge(run)?
+        let refutation = if length > reached && !is_unjudged {
+            self.judge(active)?
         } else if (2..=LONG).contains(&length) && self.last_node_has_open_atom() {
-            self.refute_quickly(run)
+            self.refute_quickly(active)
         } else {
             Refutation::NotRefuted
         };
-        if spine == Refutation::Refuted {
+        if refutation == Refutation::Refuted {
             return Ok(None);
         }
         Ok(Some(SpineFrame {
@@ -345,24 +342,22 @@ impl<'r> Generator<'r> {
     }
 
     /// All extensions have been gone through, so a spine that has waited is judged now.
-    fn leave(&mut self, frame: &SpineFrame, run: &mut TaskRun) {
-        if frame.is_unjudged && self.judge(run).is_err() {
-            self.put_off(run);
+    fn leave(&mut self, frame: &SpineFrame, active: &mut ActiveTask) {
+        if frame.is_unjudged && self.judge(active).is_err() {
+            self.put_off(active);
         }
     }
 
     /// Completes the spine if it would be a record. This is where candidates come from.
-    fn judge(&mut self, run: &mut TaskRun) -> Result<Refutation, Halt> {
+    fn judge(&mut self, active: &mut ActiveTask) -> Result<Refutation, Halt> {
         let length = self.path.len() as Rank;
-        if length <= run.pool.reached() {
+        if length <= active.pool.reached() {
             return Ok(Refutation::NotRefuted);
         }
-        let mut accept =
-            |realised, budget: &mut Budget| self.goal.accept(realised, self.rule_order, budget);
-        let seed = run.level.seed();
-        let completion = run.attempt(STEPS_PER_RECORD * run.step_fuel(), |budget| {
+        let seed = active.level.seed();
+        let completion = active.attempt(STEPS_PER_RECORD * active.step_fuel(), |budget| {
             self.completer
-                .complete(&mut self.skeleton, seed, &mut accept, budget)
+                .complete(&mut self.skeleton, self.goal, seed, budget)
         });
         match completion {
             Ok(Completion::Impossible) => return Ok(Refutation::Refuted),
@@ -372,15 +367,16 @@ impl<'r> Generator<'r> {
             Ok(Completion::Accepted(candidate)) => self.candidates.push(candidate),
             Err(Halt) => return Err(Halt),
         }
-        run.pool.reach(length);
+        active.pool.reach(length);
         Ok(Refutation::NotRefuted)
     }
 
     /// Completes a spine that is no record. That is only for pruning, so giving up is harmless.
-    fn refute_quickly(&mut self, run: &mut TaskRun) -> Refutation {
-        let completion = run.attempt(run.step_fuel() / PRUNINGS_PER_STEP, |budget| {
+    fn refute_quickly(&mut self, active: &mut ActiveTask) -> Refutation {
+        let completion = active.attempt(active.step_fuel() / PRUNINGS_PER_STEP, |budget| {
+            let (goal, seed) = (SearchGoal::Exact, Decisions::UNSHUFFLED);
             self.completer
-                .complete_in_any_way(&mut self.skeleton, budget)
+                .complete(&mut self.skeleton, goal, seed, budget)
         });
         match completion {
             Ok(Completion::Impossible) => Refutation::Refuted,
@@ -391,26 +387,26 @@ impl<'r> Generator<'r> {
     }
 
     /// Leaves the spine, with all its extensions, to the next level.
-    fn put_off(&self, run: &mut TaskRun) {
-        run.parts.push(self.rule_order.task(&self.path, None));
+    fn put_off(&self, active: &mut ActiveTask) {
+        active.parts.push(self.rule_order.task(&self.path, None));
     }
 
     /// Leaves the rest of each frame to the next level. Their spines must be prefixes of the path.
     /// A task that resumes does not judge its own spine, so an unjudged frame cannot become one.
-    fn suspend(&self, frames: &[SpineFrame], run: &mut TaskRun) -> Result<(), Halt> {
+    fn suspend(&self, frames: &[SpineFrame], active: &mut ActiveTask) -> Result<(), Halt> {
         if frames.len() > LONG || frames.iter().any(|frame| frame.is_unjudged) {
             return Err(Halt);
         }
         for frame in frames {
             let path = &self.path[..frame.mark.spine_length()];
-            run.parts
-                .push(self.rule_order.task(path, Some(frame.cursor)));
+            let rest = self.rule_order.task(path, Some(frame.cursor));
+            active.parts.push(rest);
         }
         Ok(())
     }
 }
 
-impl TaskRun<'_> {
+impl ActiveTask<'_> {
     fn step_fuel(&self) -> u64 {
         self.level.fuel()
     }

@@ -10,7 +10,7 @@ const OVERHEAD: usize = 8;
 /// One node of a spine. The first has no link, and both its positions are 0. The parser's limits
 /// on heads and bodies keep positions within 16 bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct SpineStep {
+pub(super) struct SpineStep {
     pub rule: RuleId,
     /// The head atom of the node before that it takes.
     pub head: u16,
@@ -20,7 +20,7 @@ pub(crate) struct SpineStep {
 
 /// How far the extensions of a spine have been gone through.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct ExtensionCursor {
+pub(super) struct ExtensionCursor {
     /// A head atom of the last node.
     pub head: usize,
     /// The next to try among the body atoms with its predicate.
@@ -45,13 +45,17 @@ impl ExtensionCursor {
 pub(crate) struct Task {
     length: usize,
     /// No spine of the task is longer.
-    pub potential: Rank,
+    pub(super) potential: Rank,
     path: Reverse<Vec<SpineStep>>,
-    pub resume: Option<ExtensionCursor>,
+    pub(super) resume: Option<ExtensionCursor>,
 }
 
 impl Task {
-    pub fn new(path: Vec<SpineStep>, resume: Option<ExtensionCursor>, potential: Rank) -> Task {
+    pub(super) fn new(
+        path: Vec<SpineStep>,
+        resume: Option<ExtensionCursor>,
+        potential: Rank,
+    ) -> Task {
         Task {
             length: path.len(),
             potential,
@@ -60,12 +64,12 @@ impl Task {
         }
     }
 
-    pub fn path(&self) -> &[SpineStep] {
+    pub(super) fn path(&self) -> &[SpineStep] {
         &self.path.0
     }
 
     /// The memory that it takes, in steps.
-    pub fn size(&self) -> usize {
+    pub(super) fn size(&self) -> usize {
         OVERHEAD + self.length
     }
 }

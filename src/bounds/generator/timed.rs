@@ -8,7 +8,7 @@ use super::node::{NodeId, Socket, Supplier};
 use super::skeleton::Skeleton;
 use crate::derivation::{Derivation, Horizon, Prefix};
 use crate::limits::{Budget, Halt};
-use crate::logic::{Applicability, Atom, Rank, RuleSet, Variant};
+use crate::logic::{Atom, Rank, RuleSet, Variant};
 
 const FUEL_PER_NODE: usize = 4;
 
@@ -29,7 +29,7 @@ pub(super) enum Arrival {
     Assumed,
 }
 
-/// One derivation, which each [`run`](Self::run) empties and builds again.
+/// One derivation, which each [`rebuild`](Self::rebuild) starts anew.
 pub(super) struct TimedChase<'r> {
     pub derivation: Derivation<'r>,
     variant: Variant,
@@ -45,7 +45,7 @@ impl<'r> TimedChase<'r> {
 
     /// Chases up to just before the last trigger of the spine, and returns the open atoms. `None`
     /// prunes the skeleton.
-    pub fn run(
+    pub fn rebuild(
         &mut self,
         skeleton: &Skeleton,
         budget: &mut Budget,
@@ -109,8 +109,7 @@ impl<'r> TimedChase<'r> {
     /// must then make the node's own nulls. False if two existential nodes have the same key: they
     /// are one trigger, and the branch that shares the node covers that.
     fn try_reserve_nulls(&mut self, skeleton: &Skeleton) -> bool {
-        let goes_by_key = self.variant.applicability() < Applicability::Restricted;
-        if !goes_by_key || !skeleton.has_side_nodes() {
+        if !self.variant.applicability().goes_by_keys() || !skeleton.has_side_nodes() {
             return true;
         }
         for node in skeleton.nodes() {
@@ -124,8 +123,8 @@ impl<'r> TimedChase<'r> {
 
     /// False if a leaf has come to hold a null.
     fn try_assume_leaves(&mut self, skeleton: &Skeleton) -> bool {
-        for (socket, source) in skeleton.all_sockets() {
-            if source == Supplier::Leaf
+        for (socket, supplier) in skeleton.all_sockets() {
+            if supplier == Supplier::Leaf
                 && self.assume(skeleton, &skeleton.body(socket), 0).is_none()
             {
                 return false;

@@ -37,7 +37,9 @@ pub(crate) enum Relevance {
 #[derive(Clone, Debug)]
 pub(crate) struct Interval {
     pub problem: Problem,
-    pub role: Relevance,
+    pub relevance: Relevance,
+    /// It is the same for all problems of a search.
+    pub range: DepthRange,
     pub lower: Rank,
     /// Of depth `lower`, and replayed.
     pub witness: Option<Counterexample>,
@@ -51,10 +53,11 @@ pub(crate) struct Interval {
 }
 
 impl Interval {
-    pub fn new(problem: Problem, role: Relevance) -> Interval {
+    pub fn new(problem: Problem, relevance: Relevance, range: DepthRange) -> Interval {
         Interval {
             problem,
-            role,
+            relevance,
+            range,
             lower: 0,
             witness: None,
             may_go_deeper: false,
@@ -71,25 +74,25 @@ impl Interval {
     }
 
     /// Of two proofs of one bound, the first stays.
-    pub fn limit(&mut self, rank: Rank, ground: Ground) {
+    pub(super) fn limit(&mut self, rank: Rank, ground: Ground) {
         if self.upper.is_none_or(|known| rank < known.rank) {
             self.upper = Some(UpperBound { rank, ground });
         }
     }
 
     /// Whether no depth of the range is in doubt.
-    pub fn is_settled(&self, range: DepthRange) -> bool {
-        let shown = self.lower.max(range.floor);
-        self.lower >= range.target || self.upper.is_some_and(|upper| upper.rank <= shown)
+    pub fn is_settled(&self) -> bool {
+        let shown = self.lower.max(self.range.floor);
+        self.lower >= self.range.target || self.upper.is_some_and(|upper| upper.rank <= shown)
     }
 
     /// Whether the search for its bound has to go on.
-    pub fn is_undecided(&self, range: DepthRange) -> bool {
-        self.unbounded.is_none() && !self.is_settled(range)
+    pub fn is_undecided(&self) -> bool {
+        self.unbounded.is_none() && !self.is_settled()
     }
 
     /// Whether it was asked, and it is still unknown if there is any bound at all.
     pub fn wants_proof(&self) -> bool {
-        self.role == Relevance::Asked && self.upper.is_none() && self.unbounded.is_none()
+        self.relevance == Relevance::Asked && self.upper.is_none() && self.unbounded.is_none()
     }
 }

@@ -20,21 +20,20 @@ pub(crate) struct Intervals {
 }
 
 impl Intervals {
-    pub fn new(asked: &[Problem]) -> Intervals {
-        let as_asked = |&problem: &Problem| Interval::new(problem, Relevance::Asked);
+    pub fn new(asked: &[Problem], range: DepthRange) -> Intervals {
+        let as_asked = |&problem: &Problem| Interval::new(problem, Relevance::Asked, range);
         let mut all: Vec<Interval> = asked.iter().map(as_asked).collect();
-        let needed = asked.iter().filter_map(|problem| problem.stronger());
-        let helps = |helper: &Problem| asked.iter().any(|&problem| helper.implies(problem));
-        let decidable = Variant::DECIDABLE.map(Problem::for_all);
-        let others = needed.map(|problem| (problem, Relevance::Needed)).chain(
-            decidable
-                .into_iter()
-                .filter(helps)
-                .map(|problem| (problem, Relevance::Helper)),
-        );
-        for (problem, role) in others {
+        let mut add = |problem, relevance| {
             if !all.iter().any(|interval| interval.problem == problem) {
-                all.push(Interval::new(problem, role));
+                all.push(Interval::new(problem, relevance, range));
+            }
+        };
+        for needed in asked.iter().filter_map(|problem| problem.stronger()) {
+            add(needed, Relevance::Needed);
+        }
+        for helper in Variant::DECIDABLE.map(Problem::for_all) {
+            if asked.iter().any(|&problem| helper.implies(problem)) {
+                add(helper, Relevance::Helper);
             }
         }
         Intervals {
@@ -65,21 +64,18 @@ impl Intervals {
 
     /// Whether an answer still waits for this problem. One that is only here to serve others is
     /// pending as long as it could settle one of those.
-    pub fn is_pending(&self, id: ProblemId, range: DepthRange) -> bool {
+    pub fn is_pending(&self, id: ProblemId) -> bool {
         let interval = &self[id];
-        let serves = |asked: &Interval| match interval.role {
+        let serves = |asked: &Interval| match interval.relevance {
             Relevance::Asked => asked.problem == interval.problem,
             Relevance::Needed => asked.problem.stronger() == Some(interval.problem),
             Relevance::Helper => {
                 interval.problem.implies(asked.problem)
-                    && interval.lower <= asked.lower.max(range.floor)
+                    && interval.lower <= asked.lower.max(asked.range.floor)
             }
         };
-        let mut undecided = self
-            .asked()
-            .iter()
-            .filter(|asked| asked.is_undecided(range));
-        interval.is_undecided(range) && undecided.any(serves)
+        let mut undecided = self.asked().iter().filter(|asked| asked.is_undecided());
+        interval.is_undecided() && undecided.any(serves)
     }
 
     /// Gives a checked certificate to the problems that it refutes. It replaces one that refutes
@@ -93,6 +89,15 @@ impl Intervals {
         for (interval, goal) in self.all.iter_mut().zip(&goals) {
             if goal.is_met_by(proof) && interval.unbounded.as_ref().is_none_or(is_weaker) {
                 interval.unbounded = Some(proof.clone());
+            }
+        }
+    }
+
+    /// No derivation of any variant is deeper than the longest chain of rules, if there is one.
+    pub fn limit_by_dependencies(&mut self, longest_chain: Option<Rank>) {
+        if let Some(longest) = longest_chain {
+            for interval in &mut self.all {
+                interval.limit(longest, Ground::Dependencies);
             }
         }
     }

@@ -6,7 +6,7 @@ use crate::logic::Rank;
 const GREATEST_K: Rank = Rank::MAX - 8;
 
 /// The depths that matter: above `floor`, and up to `target`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct DepthRange {
     /// An upper bound of this ends the search, so no lower one is proved.
     pub floor: Rank,

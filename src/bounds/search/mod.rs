@@ -1,15 +1,19 @@
 //! Narrows the intervals, by all means side by side.
 //!
-//! A [`question`] sets the workers to the [`narrowing`]. The [`scheduler`] says what goes next: a slice
-//! of some [`run`] through the skeletons, an unfolding of the rules, or the [`refuter`], which tries to
-//! prove that no k will do.
+//! A [`question`] sets the workers to the [`narrowing`]. The [`scheduler`] says what goes next, by
+//! a [`time_budget`]: a slice of some [`run`] through the skeletons, the [`unfolder`], or an
+//! attempt of `analysis/loops/` to prove that no k will do. For the tests, `forced` takes one route
+//! alone.
 
+#[cfg(feature = "self-check")]
+mod forced;
 mod narrowing;
 mod question;
-mod refuter;
 mod run;
 mod scheduler;
+mod time_budget;
+mod unfolder;
 
-pub(crate) use narrowing::{Detail, Search};
-pub(crate) use question::Question;
-pub(crate) use run::{Pace, SearchRun};
+#[cfg(feature = "self-check")]
+pub use forced::{Forced, Route};
+pub(super) use question::{Detail, Question, SearchOutcome};

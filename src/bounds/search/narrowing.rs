@@ -1,104 +1,61 @@
-//! Runs the searches of several variants side by side, on all workers, and keeps what is proved.
+//! One worker's search: it takes turns at all ways to learn more, and keeps what is proved.
 //!
-//! Work goes in slices. After each, the workers share what they found, so all of them hold the
-//! same intervals and take the same next step.
+//! After each turn the workers share what they found, so all of them hold the same intervals and
+//! take the same next turn.
 
-use std::sync::Arc;
 use std::time::Instant;
 
-use super::refuter::Refuter;
-use super::run::{SearchRun, Slice};
+use super::run::SearchRun;
 use super::scheduler::{Scheduler, Turn};
-use crate::analysis::UNLIMITED;
+use super::time_budget;
+use super::unfolder::Unfolder;
+use crate::analysis::{LoopGoal, Prover};
 use crate::bounds::generator::RuleOrder;
-use crate::bounds::problems::{DepthRange, Ground, Interval, Intervals, Problem, ProblemId};
-use crate::bounds::time_budget::TimeBudget;
-use crate::bounds::unfolding::Unfolder;
-use crate::bounds::witness::{Judge, candidates, shrink, unroll};
+use crate::bounds::problems::{DepthRange, Interval, Intervals};
+use crate::bounds::witness::Judge;
+use crate::derivation::Counterexample;
 use crate::error::Error;
-use crate::evidence::Certificate;
-use crate::limits::{Governor, StopReason};
+use crate::limits::StopReason;
 use crate::workers::Crew;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Detail {
-    /// The search ends once the verdicts are known.
-    Verdicts,
-    /// It goes on to make the witnesses deep and small.
-    Witnesses,
-}
-
-pub(crate) struct SearchOutcome {
-    pub intervals: Intervals,
-    /// The limit that ended the search, if one did.
-    pub stopped: Option<StopReason>,
-}
-
-/// What all workers are given. It does not change.
-pub(crate) struct Search<'s> {
+/// All workers call its methods together.
+pub(super) struct Search<'s, 'c> {
+    pub crew: &'s mut Crew<'c>,
     pub rule_order: &'s RuleOrder<'s>,
-    pub problems: &'s [Problem],
-    pub range: DepthRange,
-    pub detail: Detail,
-    pub known: &'s [Certificate],
-    pub governor: &'s Arc<Governor>,
+    pub intervals: Intervals,
 }
 
-impl<'s> Search<'s> {
-    pub fn run(&self, crew: &mut Crew) -> Result<SearchOutcome, Error> {
-        let mut intervals = Intervals::new(self.problems);
-        self.limit_by_dependencies(&mut intervals);
-        for proof in self.known {
-            intervals.refute(proof);
-        }
-        let budget = TimeBudget::new(self.rule_order.rules);
-        let mut scheduler = Scheduler::new(&intervals, self.range, budget);
-        let stopped = self.narrow(crew, &mut scheduler, &mut intervals)?;
-        if self.detail == Detail::Witnesses {
-            let asked = intervals.asked_mut().iter_mut();
-            let without_proof = asked.filter(|interval| interval.unbounded.is_none());
-            shrink::shrink(&self.judge(), crew, without_proof.collect(), self.range)?;
-            self.improve_beside_proofs(crew, &mut scheduler, &mut intervals)?;
-        }
-        Ok(SearchOutcome { intervals, stopped })
-    }
-
-    /// No derivation of any variant is deeper than the longest chain of rules.
-    pub fn limit_by_dependencies(&self, intervals: &mut Intervals) {
-        let longest_chain = self.rule_order.longest_chain();
-        if longest_chain < UNLIMITED {
-            for interval in intervals.all_mut() {
-                interval.limit(longest_chain, Ground::Dependencies);
-            }
-        }
-    }
-
+impl<'s> Search<'s, '_> {
     /// Takes turns until none is left, or a limit is reached.
-    fn narrow(
-        &self,
-        crew: &mut Crew,
+    pub fn narrow(
+        &mut self,
         scheduler: &mut Scheduler<'s>,
-        intervals: &mut Intervals,
+        judge: &Judge<'s>,
     ) -> Result<Option<StopReason>, Error> {
-        let mut refuter = Refuter::new(self.rule_order.rules, self.governor);
+        let mut prover = None;
         let mut unfolder = Unfolder::default();
-        while let Some(turn) = scheduler.next_turn(intervals) {
+        while let Some(turn) = scheduler.next_turn(&self.intervals) {
             let stopped = match turn {
-                Turn::Advance(run) => self.advance(crew, run, intervals, self.governor)?,
+                Turn::Advance(run) => self.advance(run, judge)?,
                 Turn::Deepen(id) => {
-                    candidates::deepen_further(&self.judge(), crew, id, intervals, self.range)?;
-                    self.stopped(crew)?
+                    judge.deepen_further(self.crew, id, &mut self.intervals)?;
+                    judge.stopped(self.crew)?
                 }
                 Turn::Refute { fuel } => {
-                    refuter.attempt(crew, fuel, intervals)?;
-                    self.stopped(crew)?
+                    self.refute(&mut prover, fuel, judge)?;
+                    judge.stopped(self.crew)?
                 }
                 Turn::Unfold { fuel } => {
-                    unfolder.attempt(&self.judge(), crew, fuel, intervals, self.range)?;
-                    self.stopped(crew)?
+                    let intervals = &mut self.intervals;
+                    for id in Vec::from_iter(Unfolder::problems(intervals)) {
+                        let found = unfolder.attempt(judge, self.crew, fuel, id, intervals)?;
+                        judge.admit(self.crew, Vec::from_iter(found), id, intervals)?;
+                    }
+                    judge.stopped(self.crew)?
                 }
             };
-            self.report(intervals);
+            let statuses: Vec<String> = self.intervals.asked().iter().map(status).collect();
+            judge.governor.monitor.report(statuses.join(", "));
             if stopped.is_some() {
                 return Ok(stopped);
             }
@@ -106,117 +63,90 @@ impl<'s> Search<'s> {
         Ok(None)
     }
 
-    /// The limit that some worker has reached.
-    fn stopped(&self, crew: &mut Crew) -> Result<Option<StopReason>, Error> {
-        let stops = crew.share(self.governor.poll())?;
-        Ok(stops.into_iter().flatten().next())
+    /// Does one slice of a run, and narrows the intervals from both ends by what it shows.
+    fn advance(
+        &mut self,
+        run: &mut SearchRun<'s>,
+        judge: &Judge,
+    ) -> Result<Option<StopReason>, Error> {
+        let intervals = &mut self.intervals;
+        let slice = run.next_slice(self.crew, self.rule_order, intervals, &judge.governor)?;
+        if !slice.candidates.is_empty() {
+            let started = Instant::now();
+            judge.admit(self.crew, slice.candidates, run.problem, intervals)?;
+            run.elapsed += self.crew.alone(|| started.elapsed())?;
+        }
+        Ok(slice.stopped)
     }
 
-    /// A proof has answered these problems, so their witnesses get only a little time.
-    fn improve_beside_proofs(
-        &self,
-        crew: &mut Crew,
-        scheduler: &mut Scheduler<'s>,
-        intervals: &mut Intervals,
+    /// Tries to prove that there is no bound, for all problems that have neither one nor such a
+    /// proof. The prover is made for the first attempt, and only on the first worker.
+    fn refute(
+        &mut self,
+        prover: &mut Option<Prover<'s>>,
+        fuel: u64,
+        judge: &Judge<'s>,
     ) -> Result<(), Error> {
-        let with_patience = |effort: u32| {
-            let patience = TimeBudget::patience(self.rule_order.rules, effort);
-            self.governor.with_timeout(patience)
-        };
-        for &effort in TimeBudget::efforts(self.range) {
-            self.unroll_proofs(crew, intervals, effort)?;
-            let governor = with_patience(effort);
-            while let Some(run) = scheduler.next_for_depth(intervals) {
-                if self.advance(crew, run, intervals, &governor)?.is_some() {
+        let all = self.intervals.all();
+        let unknown = all.iter().filter(|interval| interval.wants_proof());
+        let goals: Vec<LoopGoal> = unknown.map(|interval| interval.problem.goal()).collect();
+        // The witness of any variant may show a loop for any other. The last variants block the
+        // most, so their loops serve the most.
+        let open = all.iter().rev().filter(|interval| interval.upper.is_none());
+        let witnesses: Vec<&Counterexample> = open.flat_map(|interval| &interval.witness).collect();
+        let proofs = self.crew.alone(|| {
+            let prover = prover.get_or_insert_with(|| Prover::new(judge.rules));
+            prover.attempt(&goals, &witnesses, fuel, &judge.governor)
+        })?;
+        for proof in &proofs {
+            self.intervals.refute(proof);
+        }
+        Ok(())
+    }
+
+    /// Makes the witnesses small. Those beside a proof may have to be made deep first. The proof
+    /// has answered their problems, so they get only a little time.
+    pub fn improve_witnesses(
+        &mut self,
+        scheduler: &mut Scheduler<'s>,
+        judge: &Judge,
+        range: DepthRange,
+    ) -> Result<(), Error> {
+        let asked = self.intervals.asked_mut().iter_mut();
+        let without_proof = asked.filter(|interval| interval.unbounded.is_none());
+        judge.shrink(self.crew, without_proof.collect())?;
+
+        let with_patience = |effort| judge.with_timeout(time_budget::patience(judge.rules, effort));
+        let efforts = time_budget::efforts(range);
+        for &effort in efforts {
+            self.unroll_proofs(judge, time_budget::unrolling(judge.rules, range, effort))?;
+            let hurried = with_patience(effort);
+            while let Some(run) = scheduler.next_for_depth(&self.intervals) {
+                if self.advance(run, &hurried)?.is_some() {
                     break;
                 }
             }
         }
-        let effort = TimeBudget::efforts(self.range).iter().sum();
-        let judge = Judge {
-            governor: &with_patience(effort),
-            ..self.judge()
-        };
-        let asked = intervals.asked_mut().iter_mut();
+        let asked = self.intervals.asked_mut().iter_mut();
         let with_proof = asked.filter(|interval| interval.unbounded.is_some());
-        shrink::shrink(&judge, crew, with_proof.collect(), self.range)
+        with_patience(efforts.iter().sum()).shrink(self.crew, with_proof.collect())
     }
 
-    /// Gives each problem that has a proof a witness of the target's depth, if that is cheap.
-    fn unroll_proofs(
-        &self,
-        crew: &mut Crew,
-        intervals: &mut Intervals,
-        effort: u32,
-    ) -> Result<(), Error> {
-        let RuleOrder { rules, horizon, .. } = self.rule_order;
-        let depth = self.range.target;
-        let fuel = TimeBudget::unrolling(rules, self.range, effort);
-        for interval in intervals.asked_mut() {
+    /// Gives each problem that has a proof a witness of the target's depth, if the fuel is enough.
+    fn unroll_proofs(&mut self, judge: &Judge, fuel: u64) -> Result<(), Error> {
+        for interval in self.intervals.asked_mut() {
+            let depth = interval.range.target;
             if interval.lower < depth
                 && let Some(proof) = &interval.unbounded
             {
-                let mut budget = self.governor.budget(fuel);
-                let problem = interval.problem;
-                let deep =
-                    crew.alone(|| unroll(rules, horizon, proof, problem, depth, &mut budget))?;
-                if let Some(witness) = deep {
+                let budget = &mut judge.governor.budget(fuel);
+                let unroll = || judge.unroll(proof, interval.problem, depth, budget);
+                if let Some(witness) = self.crew.alone(unroll)? {
                     interval.raise(witness);
                 }
             }
         }
         Ok(())
-    }
-
-    /// Runs one slice of a run, and narrows the intervals from both ends by what it shows.
-    fn advance(
-        &self,
-        crew: &mut Crew,
-        run: &mut SearchRun<'s>,
-        intervals: &mut Intervals,
-        governor: &Arc<Governor>,
-    ) -> Result<Option<StopReason>, Error> {
-        let id = run.problem;
-        let slice = run.run_slice(
-            crew,
-            self.rule_order,
-            intervals[id].lower,
-            self.range,
-            governor,
-        )?;
-        self.limit_by_slice(&slice, id, intervals);
-        if !slice.candidates.is_empty() {
-            let started = Instant::now();
-            let judge = Judge {
-                governor,
-                ..self.judge()
-            };
-            candidates::admit(&judge, crew, slice.candidates, id, intervals, self.range)?;
-            run.elapsed += crew.alone(|| started.elapsed())?;
-        }
-        Ok(slice.stopped)
-    }
-
-    /// The runs of an open problem look only for some kinds of witness, so they prove no bound.
-    pub fn limit_by_slice(&self, slice: &Slice, id: ProblemId, intervals: &mut Intervals) {
-        if !intervals[id].problem.is_open()
-            && let Some(upper) = slice.upper_bound(self.range)
-        {
-            intervals.limit_by_search(id, upper);
-        }
-    }
-
-    pub fn judge(&self) -> Judge<'s> {
-        Judge {
-            rules: self.rule_order.rules,
-            horizon: &self.rule_order.horizon,
-            governor: self.governor,
-        }
-    }
-
-    fn report(&self, intervals: &Intervals) {
-        let statuses: Vec<String> = intervals.asked().iter().map(status).collect();
-        self.governor.monitor.report(statuses.join(", "));
     }
 }
 

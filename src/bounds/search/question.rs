@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
-use super::narrowing::{Detail, Search, SearchOutcome};
+use super::narrowing::Search;
+use super::scheduler::Scheduler;
 use crate::analysis::Heights;
 use crate::bounds::generator::RuleOrder;
-use crate::bounds::problems::{DepthRange, Problem};
+use crate::bounds::problems::{DepthRange, Intervals, Problem};
+use crate::bounds::witness::Judge;
 use crate::error::Error;
 use crate::evidence::Certificate;
 use crate::knowledge::KnowledgeBase;
-use crate::limits::{Governor, with_deep_stack};
+use crate::limits::{Governor, StopReason, with_deep_stack};
 use crate::logic::RuleSet;
 use crate::options::Options;
 use crate::workers::{Crew, Digest, JobKind, Site};
@@ -24,7 +26,30 @@ pub(crate) struct Question<'q> {
     pub known: &'q [Certificate],
 }
 
-impl Question<'_> {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Detail {
+    /// The search ends once the verdicts are known.
+    Verdicts,
+    /// It goes on to make the witnesses deep and small.
+    Witnesses,
+}
+
+pub(crate) struct SearchOutcome {
+    pub intervals: Intervals,
+    /// The limit that ended the search, if one did.
+    pub stopped: Option<StopReason>,
+}
+
+impl<'q> Question<'q> {
+    pub fn new(problems: &'q [Problem], range: DepthRange, detail: Detail) -> Self {
+        Question {
+            problems,
+            range,
+            detail,
+            known: &[],
+        }
+    }
+
     /// On the workers and the cluster that the options name.
     pub fn answer(
         self,
@@ -32,12 +57,12 @@ impl Question<'_> {
         options: &Options,
         governor: &Arc<Governor>,
     ) -> Result<SearchOutcome, Error> {
-        let task = JobKind::Search {
+        let job = JobKind::Search {
             questions: Digest::of(&self.problems),
             floor: self.range.floor,
             target: self.range.target,
         };
-        self.answer_at(options.site(kb, governor, task), &kb.statements.rules)
+        self.answer_at(options.site(kb, governor, job), &kb.statements.rules)
     }
 
     /// In this process alone.
@@ -51,21 +76,36 @@ impl Question<'_> {
         self.answer_at(site, rules)
     }
 
-    /// Starts the workers, each of which does [`Search::run`], and returns what the first one holds.
+    /// All workers search, and end with the same outcome.
     fn answer_at(self, site: Site, rules: &RuleSet) -> Result<SearchOutcome, Error> {
         let governor = site.governor;
         let heights = with_deep_stack(|| Heights::new(rules, governor));
-        let search = Search {
-            rule_order: &RuleOrder::new(rules, heights),
-            problems: self.problems,
-            range: self.range,
-            detail: self.detail,
-            known: self.known,
-            governor,
+        let rule_order = &RuleOrder::new(rules, heights);
+        let judge = &Judge {
+            rules,
+            horizon: &rule_order.horizon,
+            governor: governor.clone(),
         };
-        let lead = |crew: &mut Crew| search.run(crew);
-        let follow = |crew: &mut Crew| search.run(crew).map(|_| ());
-        let (outcome, _) = site.run(lead, follow)?;
+        let search = |crew: &mut Crew| {
+            let mut intervals = Intervals::new(self.problems, self.range);
+            intervals.limit_by_dependencies(rule_order.longest_chain());
+            for proof in self.known {
+                intervals.refute(proof);
+            }
+            let mut scheduler = Scheduler::new(&intervals, rules);
+            let mut search = Search {
+                crew,
+                rule_order,
+                intervals,
+            };
+            let stopped = search.narrow(&mut scheduler, judge)?;
+            if self.detail == Detail::Witnesses {
+                search.improve_witnesses(&mut scheduler, judge, self.range)?;
+            }
+            let intervals = search.intervals;
+            Ok(SearchOutcome { intervals, stopped })
+        };
+        let (outcome, _) = site.run(search, |crew| search(crew).map(|_| ()))?;
         Ok(outcome)
     }
 }

@@ -4,14 +4,14 @@ use std::cmp::Reverse;
 use std::time::Duration;
 
 use super::run::SearchRun;
+use super::time_budget::{self, FuelGrants};
+use super::unfolder::Unfolder;
 use crate::bounds::generator::SearchGoal;
-use crate::bounds::problems::{DepthRange, Interval, Intervals, Problem, ProblemId, Relevance};
-use crate::bounds::time_budget::TimeBudget;
-use crate::bounds::unfolding::Unfolder;
-use crate::logic::Variant;
+use crate::bounds::problems::{Interval, Intervals, Problem, ProblemId, Relevance};
+use crate::logic::{RuleSet, Variant};
 
 pub(super) enum Turn<'t, 's> {
-    /// Run one slice of this run.
+    /// Do one slice of this run.
     Advance(&'t mut SearchRun<'s>),
     /// Chase the facts of this problem's witness further.
     Deepen(ProblemId),
@@ -25,14 +25,13 @@ pub(super) enum Turn<'t, 's> {
 /// what the workers have shared, so all of them get the same turns.
 pub(super) struct Scheduler<'s> {
     runs: Vec<SearchRun<'s>>,
-    range: DepthRange,
-    budget: TimeBudget,
+    fuel: FuelGrants,
     /// No witness has been deepened since the last attempt at a proof.
     has_just_refuted: bool,
 }
 
 impl<'s> Scheduler<'s> {
-    pub fn new(intervals: &Intervals, range: DepthRange, budget: TimeBudget) -> Self {
+    pub fn new(intervals: &Intervals, rules: &RuleSet) -> Self {
         let mut runs: Vec<SearchRun> = intervals
             .ids()
             .flat_map(|id| runs_for(id, intervals[id].problem))
@@ -47,8 +46,7 @@ impl<'s> Scheduler<'s> {
         });
         Scheduler {
             runs,
-            range,
-            budget,
+            fuel: FuelGrants::new(rules),
             has_just_refuted: false,
         }
     }
@@ -57,38 +55,37 @@ impl<'s> Scheduler<'s> {
     /// once no turn can change a verdict.
     pub fn next_turn(&mut self, intervals: &Intervals) -> Option<Turn<'_, 's>> {
         let elapsed: Duration = self.runs.iter().map(|run| run.elapsed).sum();
-        let range = self.range;
         let wants_proof = intervals.all().iter().any(Interval::wants_proof);
 
         // Each round of deepening costs many times the last, and a proof would save them all.
-        let is_cut_off =
-            |&id: &ProblemId| intervals[id].may_go_deeper && intervals.is_pending(id, range);
+        let is_cut_off = |&id: &ProblemId| intervals[id].may_go_deeper && intervals.is_pending(id);
         if let Some(id) = intervals.ids().find(is_cut_off) {
             self.has_just_refuted = wants_proof && !self.has_just_refuted;
             return Some(if self.has_just_refuted {
-                let fuel = self.budget.grant_proof_now();
+                let fuel = self.fuel.grant_proof_now();
                 Turn::Refute { fuel }
             } else {
                 Turn::Deepen(id)
             });
         }
 
-        let is_needed = |run: &SearchRun| intervals.is_pending(run.problem, range);
+        let is_needed = |run: &SearchRun| intervals.is_pending(run.problem);
         let run = least_charged(&mut self.runs, intervals, is_needed);
         if wants_proof {
-            if range.is_one_depth() && intervals.asked()[0].is_settled(range) {
-                self.budget.lower_interest_in_proofs();
+            let first = &intervals.asked()[0];
+            if first.range.is_one_depth() && first.is_settled() {
+                self.fuel.lower_interest_in_proofs();
             }
             let granted = match run {
-                Some(_) => self.budget.grant_proof_between_slices(elapsed),
-                None => self.budget.grant_proof_after_runs(),
+                Some(_) => self.fuel.grant_proof_between_slices(elapsed),
+                None => self.fuel.grant_proof_after_runs(),
             };
             if let Some(fuel) = granted {
                 return Some(Turn::Refute { fuel });
             }
         }
-        if Unfolder::problems(intervals, range).next().is_some()
-            && let Some(fuel) = self.budget.grant_unfolding(elapsed)
+        if Unfolder::problems(intervals).next().is_some()
+            && let Some(fuel) = self.fuel.grant_unfolding(elapsed)
         {
             return Some(Turn::Unfold { fuel });
         }
@@ -97,11 +94,10 @@ impl<'s> Scheduler<'s> {
 
     /// A run that may find a deeper witness for a problem that has no bound.
     pub fn next_for_depth(&mut self, intervals: &Intervals) -> Option<&mut SearchRun<'s>> {
-        let range = self.range;
         least_charged(&mut self.runs, intervals, |run| {
             let interval = &intervals[run.problem];
-            let is_wanted = interval.role == Relevance::Asked && interval.unbounded.is_some();
-            is_wanted && run.goal != SearchGoal::Spines && !interval.is_settled(range)
+            let is_wanted = interval.relevance == Relevance::Asked && interval.unbounded.is_some();
+            is_wanted && run.goal != SearchGoal::Spines && !interval.is_settled()
         })
     }
 }
@@ -113,7 +109,9 @@ fn least_charged<'t, 's>(
 ) -> Option<&'t mut SearchRun<'s>> {
     let unfinished = runs.iter_mut().filter(|run| !run.is_finished);
     let needed = unfinished.filter(|run| is_needed(run));
-    needed.min_by_key(|run| TimeBudget::charge(run.goal, intervals[run.problem].role, run.elapsed))
+    needed.min_by_key(|run| {
+        time_budget::charge(run.goal, intervals[run.problem].relevance, run.elapsed)
+    })
 }
 
 fn runs_for<'s>(id: ProblemId, problem: Problem) -> Vec<SearchRun<'s>> {

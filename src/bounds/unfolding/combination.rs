@@ -18,7 +18,7 @@ pub(super) struct Combination {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Mark {
+pub(super) struct CombinationMark {
     unifier: Checkpoint,
     facts: usize,
     births: usize,
@@ -34,15 +34,15 @@ impl Combination {
         }
     }
 
-    pub fn mark(&self) -> Mark {
-        Mark {
+    pub fn mark(&self) -> CombinationMark {
+        CombinationMark {
             unifier: self.unifier.checkpoint(),
             facts: self.facts.len(),
             births: self.births.len(),
         }
     }
 
-    pub fn undo(&mut self, to: Mark) {
+    pub fn undo(&mut self, to: CombinationMark) {
         self.unifier.undo(to.unifier);
         self.facts.truncate(to.facts);
         self.births.truncate(to.births);
@@ -79,24 +79,24 @@ impl Combination {
 
     /// The summary of an atom over the combination's terms.
     pub fn summary(&self, atom: &Atom) -> Summary {
-        let mut export = Renumbering {
+        let mut renumbering = Renumbering {
             combination: self,
             variables: IndexSet::new(),
             births: IndexSet::new(),
-            exported: HashMap::new(),
+            new_numbers: HashMap::new(),
         };
-        let atom = atom.map(|term| export.term(term));
-        let outer = export.variables.len();
+        let atom = atom.map(|term| renumbering.term(term));
+        let outer = renumbering.variables.len();
         let facts = self.facts.iter();
         let facts: IndexSet<Atom> = facts
-            .map(|fact| fact.map(|term| export.term(term)))
+            .map(|fact| fact.map(|term| renumbering.term(term)))
             .collect();
         Summary {
             atom,
             facts: facts.into_iter().collect(),
-            births: export.births.into_iter().collect(),
+            births: renumbering.births.into_iter().collect(),
             outer,
-            variables: export.variables.len(),
+            variables: renumbering.variables.len(),
         }
     }
 
@@ -154,7 +154,7 @@ struct Renumbering<'c> {
     variables: IndexSet<Term>,
     births: IndexSet<Birth>,
     /// The new number of each birth of the combination that was met.
-    exported: HashMap<usize, usize>,
+    new_numbers: HashMap<usize, usize>,
 }
 
 impl Renumbering<'_> {
@@ -170,13 +170,13 @@ impl Renumbering<'_> {
     }
 
     fn birth(&mut self, old: usize) -> usize {
-        if let Some(&new) = self.exported.get(&old) {
+        if let Some(&new) = self.new_numbers.get(&old) {
             return new;
         }
         let Birth { rule, key } = &self.combination.births[old];
         let key: Terms = key.iter().map(|&term| self.term(term)).collect();
         let (new, _) = self.births.insert_full(Birth { rule: *rule, key });
-        self.exported.insert(old, new);
+        self.new_numbers.insert(old, new);
         new
     }
 }

@@ -12,7 +12,7 @@ use crate::logic::{Applicability, Atom, Factbase, Predicate, Rank, RuleId, RuleS
 const FUEL_PER_SUMMARY: usize = 16;
 
 /// Each atom of rank at most `level`, on any factbase, is an instance of one of its summaries.
-pub(super) struct Levels<'r> {
+pub(crate) struct Levels<'r> {
     rules: &'r RuleSet,
     applicability: Applicability,
     numbering: NullNumbering,

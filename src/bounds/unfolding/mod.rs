@@ -8,6 +8,5 @@
 mod combination;
 mod levels;
 mod summary;
-mod unfolder;
 
-pub(super) use unfolder::Unfolder;
+pub(super) use levels::Levels;

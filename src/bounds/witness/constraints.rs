@@ -4,11 +4,10 @@
 
 use std::sync::Arc;
 
-use hashbrown::{HashMap, HashSet};
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
-use crate::bounds::time_budget::GRACE;
+use super::judge::GRACE;
 use crate::derivation::{Counterexample, Derivation, Trigger};
 use crate::evidence::Certificate;
 use crate::formats::terms::Fact;
@@ -42,7 +41,7 @@ pub struct ViolatedConstraint {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Tested<'e> {
+pub(crate) enum Evidence<'e> {
     Witness(&'e Counterexample),
     Loop(&'e Certificate),
 }
@@ -77,7 +76,7 @@ impl<'k> Constraints<'k> {
     }
 
     /// The violation of the first piece of evidence that has one.
-    pub fn test<'e>(&self, evidence: impl IntoIterator<Item = Tested<'e>>) -> ConstraintFinding {
+    pub fn test<'e>(&self, evidence: impl IntoIterator<Item = Evidence<'e>>) -> ConstraintFinding {
         let mut finding = ConstraintFinding::default();
         if self.kb.statements.constraints().next().is_none() {
             return finding;
@@ -97,21 +96,20 @@ impl<'k> Constraints<'k> {
         finding
     }
 
-    fn violation(&self, evidence: Tested) -> Result<Option<ViolatedConstraint>, Halt> {
+    fn violation(&self, evidence: Evidence) -> Result<Option<ViolatedConstraint>, Halt> {
         let rules = &self.kb.statements.rules;
-        let (facts, steps, witness) = match evidence {
-            Tested::Witness(witness) => {
+        let (mut atoms, steps, witness) = match evidence {
+            Evidence::Witness(witness) => {
                 let steps = witness.steps.iter().map(|(step, _)| step.clone());
                 (witness.facts.clone(), steps.collect(), Some(witness))
             }
-            Tested::Loop(proof) => {
+            Evidence::Loop(proof) => {
                 let mut budget = self.governor.budget(FUEL);
                 let (facts, steps) = proof.pattern.first_rounds(ROUNDS, &mut budget)?;
                 (facts, steps, None)
             }
         };
         // The steps lead deep at once, where a chase would first have to go wide.
-        let mut atoms = facts;
         atoms.extend(steps.iter().flat_map(|step: &Trigger| step.output(rules)));
 
         let fuel = FUEL + FUEL_PER_ATOM * atoms.len() as u64;
@@ -174,52 +172,13 @@ impl<'k> Constraints<'k> {
     /// way there. The other rules would often make the chase endless for nothing.
     fn relevant(&self, atoms: &[Atom]) -> (Vec<&'k Query>, IndexSet<RuleId>) {
         let rules = &self.kb.statements.rules;
-        let reached = reachable(rules, atoms);
-        let can_match = |rule: &Rule| predicates(&rule.body).all(|one| reached.contains(&one));
+        let derivable = rules.derivable(atoms.iter().map(|atom| atom.predicate));
+        let is_derivable = |atom: &Atom| derivable.contains(&atom.predicate);
+        let can_match = |rule: &Rule| rule.body.iter().all(is_derivable);
         let constraints = self.kb.statements.constraints();
         let constraints: Vec<&Query> = constraints.filter(|one| can_match(&one.rule)).collect();
-
-        let bodies = constraints.iter().map(|query| &query.rule.body);
-        let mut pending: Vec<Predicate> = bodies.flat_map(|body| predicates(body)).collect();
-        let mut seen = HashSet::new();
-        let mut feeders = IndexSet::new();
-        while let Some(predicate) = pending.pop() {
-            if !seen.insert(predicate) {
-                continue;
-            }
-            for &(id, _) in rules.writers(predicate) {
-                if can_match(&rules[id]) && feeders.insert(id) {
-                    pending.extend(predicates(&rules[id].body));
-                }
-            }
-        }
+        let goals = constraints.iter().flat_map(|query| &query.rule.body);
+        let feeders = rules.feeders(goals, |id| can_match(&rules[id]));
         (constraints, feeders)
     }
-}
-
-/// The predicates that a chase of the atoms can have.
-fn reachable(rules: &RuleSet, atoms: &[Atom]) -> HashSet<Predicate> {
-    let mut pending: Vec<Predicate> = predicates(atoms).collect();
-    for &id in rules.bodiless() {
-        pending.extend(predicates(&rules[id].head));
-    }
-    let mut reached = HashSet::new();
-    let mut body_atoms_reached = HashMap::<RuleId, usize>::new();
-    while let Some(predicate) = pending.pop() {
-        if !reached.insert(predicate) {
-            continue;
-        }
-        for &(id, _) in rules.readers(predicate) {
-            let count = body_atoms_reached.entry(id).or_default();
-            *count += 1;
-            if *count == rules[id].body.len() {
-                pending.extend(predicates(&rules[id].head));
-            }
-        }
-    }
-    reached
-}
-
-fn predicates(atoms: &[Atom]) -> impl Iterator<Item = Predicate> {
-    atoms.iter().map(|atom| atom.predicate)
 }

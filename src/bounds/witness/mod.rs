@@ -7,9 +7,9 @@
 //! | 3. carry | [`candidates`] | It raises its interval, and others for which it replays too. | `evidence/` |
 //! | 4. shrink | [`shrink`] | Once the search has ended, facts are dropped while the depth stays. | the dataflow, then `evidence/` |
 //!
-//! [`mod@unroll`] makes a witness from a proof of unboundedness instead. Either is a
-//! [`Counterexample`](crate::derivation::Counterexample) until `verify/` gives names to its terms. The
-//! files' [`constraints`] play no part in any step, and are only tested on the result.
+//! [`unroll`] makes a witness from a proof of unboundedness instead. Either is a
+//! [`Counterexample`](crate::derivation::Counterexample) until `verify/` gives names to its terms.
+//! The files' [`constraints`] play no part in any step, and are only tested on the result.
 //!
 //! A problem with no known decision procedure (`Problem::is_open`) skips step 2, and never uses the
 //! dataflow. Its witness may be facts alone, on which every chase is that deep.
@@ -18,13 +18,12 @@
 //! once. It gives them a depth for each factbase, and no more. The triggers are then found on
 //! `derivation/` and replayed, so `not-bounded` rests on neither the dataflow nor the generator.
 
-pub(crate) mod candidates;
+mod candidates;
 mod constraints;
 mod judge;
-pub(crate) mod shrink;
+mod shrink;
 mod unroll;
 
 pub use constraints::ViolatedConstraint;
-pub(crate) use constraints::{Constraints, Tested};
-pub(crate) use judge::Judge;
-pub(crate) use unroll::unroll;
+pub(super) use constraints::{Constraints, Evidence};
+pub(super) use judge::Judge;

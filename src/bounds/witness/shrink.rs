@@ -1,18 +1,20 @@
 //! Drops facts from the witnesses that will be shown, while they keep their depth.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 
 use super::judge::{BATCH, Judge};
-use crate::bounds::problems::{DepthRange, Interval, Problem};
-use crate::bounds::time_budget::TimeBudget;
+use crate::bounds::problems::{Interval, Problem};
 use crate::dataflow::{Cutoff, Depths};
-use crate::derivation;
-use crate::derivation::Counterexample;
+use crate::derivation::{Counterexample, by_growth, reach};
 use crate::error::Error;
 use crate::limits::Halt;
 use crate::logic::{Atom, Rank, Variant};
 use crate::workers::Crew;
 
+/// Shrinking may take this long, and as long again as the search did.
+const SHRINK_TIME: Duration = Duration::from_secs(2);
 /// Batches start this small, and grow with the facts that could not be dropped.
 const FIRST_BATCH: usize = 2;
 /// The atoms that the chase of a batch may derive.
@@ -20,31 +22,24 @@ const MAX_FACTS: u64 = 1 << 22;
 /// For trying other orders of triggers on one factbase.
 const ORDER_FUEL: u64 = 1 << 16;
 
-/// All workers call it together.
-pub(crate) fn shrink(
-    judge: &Judge,
-    crew: &mut Crew,
-    intervals: Vec<&mut Interval>,
-    range: DepthRange,
-) -> Result<(), Error> {
-    let allowance = TimeBudget::shrinking(judge.governor.elapsed(), intervals.len());
-    for interval in intervals {
-        if interval.lower > range.floor
-            && let Some(witness) = &mut interval.witness
-        {
-            let governor = judge.governor.with_timeout(allowance);
-            let shrinker = Shrinker {
-                judge: Judge {
-                    governor: &governor,
-                    ..*judge
-                },
-                problem: interval.problem,
-                depth: witness.depth,
-            };
-            interval.minimal = shrinker.run(crew, witness)? == Minimality::Proved;
+impl Judge<'_> {
+    /// The witnesses get equal shares of the time. All workers call it together.
+    pub fn shrink(&self, crew: &mut Crew, intervals: Vec<&mut Interval>) -> Result<(), Error> {
+        let allowance = (SHRINK_TIME + self.governor.elapsed()) / intervals.len().max(1) as u32;
+        for interval in intervals {
+            if interval.lower > interval.range.floor
+                && let Some(witness) = &mut interval.witness
+            {
+                let shrinker = Shrinker {
+                    judge: self.with_timeout(allowance),
+                    problem: interval.problem,
+                    depth: witness.depth,
+                };
+                interval.minimal = shrinker.shrink(crew, witness)? == Minimality::Proved;
+            }
         }
+        Ok(())
     }
-    Ok(())
 }
 
 /// Whether it is known that no fact can be dropped.
@@ -75,12 +70,11 @@ struct Shrinker<'j> {
 impl Shrinker<'_> {
     /// Tries the witness without each of its facts. In a deeper chase a smaller factbase may do
     /// what a larger one did not, so every success starts the round again.
-    fn run(&self, crew: &mut Crew, witness: &mut Counterexample) -> Result<Minimality, Error> {
+    fn shrink(&self, crew: &mut Crew, witness: &mut Counterexample) -> Result<Minimality, Error> {
         let mut tried = 0;
         let mut minimality = Minimality::Proved;
         while tried < witness.facts.len() {
-            let stops = crew.share(self.judge.governor.poll())?;
-            if stops.iter().any(Option::is_some) {
+            if self.judge.stopped(crew)?.is_some() {
                 return Ok(Minimality::Unknown);
             }
             let factbases = next_batch(&witness.facts, tried);
@@ -138,34 +132,24 @@ impl Shrinker<'_> {
     /// A witness of the same depth on these facts, or `None` if they have none. It halts if it
     /// cannot tell. `reached` is the depth of their chase on the dataflow.
     fn witness_on(&self, facts: &[Atom], reached: Rank) -> Result<Option<Counterexample>, Halt> {
-        let Shrinker {
-            ref judge,
-            problem,
-            depth,
-        } = *self;
-        let mut budget = judge.governor.unmetered();
-        if problem.is_open() && derivation::outgrows(judge.rules, facts, depth, &mut budget)? {
-            // That is all that the replay of a witness without steps checks.
-            return Ok(Some(Counterexample {
-                facts: facts.to_vec(),
-                steps: Vec::new(),
-                depth,
-            }));
-        }
+        let (judge, variant, depth) = (&self.judge, self.problem.variant, self.depth);
+        let budget = &mut judge.governor.unmetered();
         let mut found = None;
-        if !problem.is_open() && reached == depth {
-            found = judge.derive(facts, problem.variant, depth, &mut budget)?;
+        if self.problem.is_open() {
+            // That is all that the replay of a witness without steps checks.
+            if let Some(growing) = by_growth(judge.rules, facts.to_vec(), depth, budget)? {
+                return Ok(Some(growing));
+            }
+        } else if reached == depth {
+            found = judge.derive(facts, variant, depth, budget)?;
         }
         if found.is_none() && self.order_matters() {
-            let mut for_orders = judge.governor.budget(ORDER_FUEL);
-            found = derivation::reach(judge.rules, problem.variant, facts, depth, &mut for_orders)?;
+            let for_orders = &mut judge.governor.budget(ORDER_FUEL);
+            found = reach(judge.rules, variant, facts, depth, for_orders)?;
         }
-        let Some(found) = found else {
-            return Ok(None);
-        };
-        match judge.replayed(found, problem.variant, &mut budget) {
-            Some(witness) => Ok(Some(witness)),
-            None => Err(Halt),
+        match found {
+            Some(found) if !judge.replays(&found, variant, budget) => Err(Halt),
+            found => Ok(found),
         }
     }
 

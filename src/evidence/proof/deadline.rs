@@ -4,7 +4,7 @@
 use hashbrown::HashMap;
 
 use super::unrolling::Round;
-use crate::derivation::trigger::Trigger;
+use crate::derivation::Trigger;
 use crate::logic::{Atom, RuleSet, Term};
 
 /// A rank, less that of the anchor.

@@ -6,7 +6,7 @@
 use super::flaw::ProofFlaw;
 use super::shape::Loop;
 use super::unrolling::Unrolling;
-use crate::derivation::derivation::Derivation;
+use crate::derivation::Derivation;
 use crate::evidence::replay::Replayed;
 use crate::limits::Budget;
 use crate::logic::{Applicability, Atom, RuleSet};

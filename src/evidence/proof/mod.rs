@@ -5,11 +5,10 @@
 //! and [`nesting`] follows its nulls. [`pumping`] and [`unblocked`] also [`fold`] it, and bound all
 //! that the chase can add by a finite [`model`]. A test that fails names a [`flaw`].
 //!
-//! Nothing here looks for loops: `analysis/` does. [`deep`] turns a certificate into a witness.
+//! Nothing here looks for loops: `analysis/loops/` does.
 
 mod certificate;
 mod deadline;
-mod deep;
 mod flaw;
 mod fold;
 mod lasso;

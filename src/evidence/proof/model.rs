@@ -7,13 +7,12 @@
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use crate::derivation::derivation::Derivation;
-use crate::derivation::discovery::{TriggerSource, WantedRules};
-use crate::derivation::trigger::{Key, Trigger};
+use crate::derivation::{Derivation, Key, Trigger, TriggerSource, WantedRules};
 use crate::limits::{Budget, Halt};
 use crate::logic::{Applicability, Atom, AtomId, Factbase, RuleId, RuleSet, Term, Terms};
 
-/// A set of two parts of the given terms. Nulls of different parts are never shared.
+/// The given terms are split in two halves, and this is a set of those. Nulls that are built on
+/// different sets are never shared.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(super) struct Halves(u8);
 
@@ -26,7 +25,7 @@ impl Halves {
 /// What a term is built on.
 #[derive(Clone, Copy, Default)]
 struct Roots {
-    parts: Halves,
+    halves: Halves,
     /// 0 for a given term.
     depth: usize,
 }
@@ -55,8 +54,8 @@ pub(super) struct Model<'r, P> {
 /// Decides which nulls a trigger gets.
 struct Naming<P> {
     treatments: HashMap<Key, Treatment>,
-    /// The part of each given term.
-    part_of: P,
+    /// The half that each given term is in, if any.
+    halves_of: P,
     /// Terms below this depth keep their identity in names.
     depth: usize,
     shared: HashMap<(RuleId, SmallVec<[Colour; 2]>), Terms>,
@@ -64,13 +63,13 @@ struct Naming<P> {
 }
 
 impl<'r, P: Fn(Term) -> Halves> Model<'r, P> {
-    pub fn new(rules: &'r RuleSet, depth: usize, part_of: P) -> Self {
+    pub fn new(rules: &'r RuleSet, depth: usize, halves_of: P) -> Self {
         Model {
             derivation: Derivation::new(rules, Applicability::SemiOblivious, &[]),
             done: None,
             naming: Naming {
                 treatments: HashMap::new(),
-                part_of,
+                halves_of,
                 depth,
                 shared: HashMap::new(),
                 roots: HashMap::new(),
@@ -163,7 +162,7 @@ impl<P: Fn(Term) -> Halves> Naming<P> {
         let mut roots = Roots::default();
         for &term in frontier {
             let inner = self.roots(term);
-            roots.parts.0 |= inner.parts.0;
+            roots.halves.0 |= inner.halves.0;
             roots.depth = roots.depth.max(inner.depth);
         }
         roots.depth += 1;
@@ -179,13 +178,13 @@ impl<P: Fn(Term) -> Halves> Naming<P> {
         if roots.depth < self.depth {
             Colour::Exact(term)
         } else {
-            Colour::Within(roots.parts)
+            Colour::Within(roots.halves)
         }
     }
 
     fn roots(&self, term: Term) -> Roots {
         self.roots.get(&term).copied().unwrap_or_else(|| Roots {
-            parts: (self.part_of)(term),
+            halves: (self.halves_of)(term),
             depth: 0,
         })
     }

@@ -10,8 +10,7 @@ use super::shape::Loop;
 use super::unrolling::Unrolling;
 use crate::evidence::replay::Replayed;
 use crate::limits::Budget;
-use crate::logic;
-use crate::logic::{Atom, RuleSet, Term};
+use crate::logic::{self, Atom, RuleSet, Term};
 
 pub(super) fn check(
     rules: &RuleSet,
@@ -35,13 +34,13 @@ pub(super) fn check(
             fold.earlier(last_kept, round)
         }
     };
-    let part_of = |term: Term| match unrolling.round_of(term) {
+    let halves_of = |term: Term| match unrolling.round_of(term) {
         Some(round) if round >= gap.start => Halves::LATE,
         Some(_) => Halves::EARLY,
         None if pattern.moves(term) => Halves::EARLY,
         None => Halves::NONE,
     };
-    let mut model = Model::new(rules, fold.depth, part_of);
+    let mut model = Model::new(rules, fold.depth, halves_of);
     let beside_gap = unrolling.rounds[..gap.start]
         .iter()
         .chain(&unrolling.rounds[gap.end..]);

@@ -4,8 +4,7 @@ use hashbrown::HashSet;
 use serde::{Deserialize, Serialize};
 
 use super::flaw::ProofFlaw;
-use crate::derivation::derivation::Derivation;
-use crate::derivation::trigger::Trigger;
+use crate::derivation::{Derivation, Trigger};
 use crate::evidence::replay::Replayed;
 use crate::limits::{Budget, Halt};
 use crate::logic::{Applicability, Atom, Rank, RuleSet, Term};
@@ -43,7 +42,7 @@ impl Loop {
     }
 
     /// Whether the term is a parameter that differs from round to round.
-    pub fn moves(&self, term: Term) -> bool {
+    pub(super) fn moves(&self, term: Term) -> bool {
         self.next_of(term).is_some_and(|next| next != term)
     }
 

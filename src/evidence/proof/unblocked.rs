@@ -15,8 +15,7 @@ use super::model::{Halves, Model};
 use super::nesting;
 use super::shape::Loop;
 use super::unrolling::Unrolling;
-use crate::derivation::applicability::is_satisfied;
-use crate::derivation::trigger::Trigger;
+use crate::derivation::{Trigger, is_satisfied};
 use crate::evidence::replay::Replayed;
 use crate::limits::{Budget, Halt};
 use crate::logic::{Applicability, RuleSet, Term};
@@ -33,7 +32,7 @@ pub(super) enum TriggerOrders {
 
 /// An existential step of the unrolling.
 #[derive(Clone, Copy)]
-struct ExistentialStep {
+struct StepInRound {
     round: usize,
     step: usize,
 }
@@ -43,7 +42,7 @@ pub(super) fn check(
     pattern: &Loop,
     lag: usize,
     fold: Fold,
-    order: TriggerOrders,
+    orders: TriggerOrders,
     budget: &mut Budget,
 ) -> Replayed<ProofFlaw> {
     if let Err(flaw) = nesting::check(rules, pattern, Applicability::SemiOblivious, budget)? {
@@ -61,9 +60,9 @@ pub(super) fn check(
         let rounds = round + 1 + 2 * lag + fold.period;
         let unrolling = Unrolling::new(pattern, rounds, budget)?;
         for &step in &existential {
-            let place = ExistentialStep { round, step };
+            let place = StepInRound { round, step };
             let case = Case::new(rules, &unrolling, &places, place, lag, fold);
-            if case.may_be_blocked(order, budget)? {
+            if case.may_be_blocked(orders, budget)? {
                 return Ok(Err(ProofFlaw::MayBeBlocked { round, step }));
             }
             places.push(place);
@@ -77,13 +76,13 @@ struct Case<'c> {
     rules: &'c RuleSet,
     unrolling: &'c Unrolling<'c>,
     fold: Fold,
-    place: ExistentialStep,
+    place: StepInRound,
     /// The earlier steps up to the anchor, whose output is there from the start.
-    past: &'c [ExistentialStep],
+    past: &'c [StepInRound],
     /// The step from whose rank time is counted. Without one, it is counted from the facts.
-    anchor: Option<ExistentialStep>,
+    anchor: Option<StepInRound>,
     /// The earlier steps after the anchor.
-    recent: &'c [ExistentialStep],
+    recent: &'c [StepInRound],
     /// The rounds whose terms are not folded. Nothing else maps to those terms.
     kept: Range<usize>,
 }
@@ -92,8 +91,8 @@ impl<'c> Case<'c> {
     fn new(
         rules: &'c RuleSet,
         unrolling: &'c Unrolling<'c>,
-        earlier: &'c [ExistentialStep],
-        place: ExistentialStep,
+        earlier: &'c [StepInRound],
+        place: StepInRound,
         lag: usize,
         fold: Fold,
     ) -> Self {
@@ -114,18 +113,18 @@ impl<'c> Case<'c> {
         }
     }
 
-    fn may_be_blocked(&self, order: TriggerOrders, budget: &mut Budget) -> Result<bool, Halt> {
+    fn may_be_blocked(&self, orders: TriggerOrders, budget: &mut Budget) -> Result<bool, Halt> {
         let timed_steps = self.anchor.iter().chain(self.recent);
         let timed_nulls = timed_steps.flat_map(|&place| self.trigger(place).nulls(self.rules));
         let late: HashSet<Term> = timed_nulls.copied().collect();
-        let part_of = |term: Term| {
+        let halves_of = |term: Term| {
             if late.contains(&term) {
                 Halves::LATE
             } else {
                 Halves::EARLY
             }
         };
-        let mut model = Model::new(self.rules, self.fold.depth, part_of);
+        let mut model = Model::new(self.rules, self.fold.depth, halves_of);
         self.prepare(&mut model, budget)?;
 
         // All that has at most the anchor's rank maps into what is derived without its nulls.
@@ -133,7 +132,7 @@ impl<'c> Case<'c> {
             model.saturate(budget)?;
             self.assume_output(&mut model, anchor);
         }
-        match self.ranks_before_step(order) {
+        match self.ranks_before_step(orders) {
             Some(ranks) => model.advance(ranks, budget)?,
             None => model.saturate(budget)?,
         }
@@ -176,8 +175,8 @@ impl<'c> Case<'c> {
     }
 
     /// How many ranks can lie between the anchor's and the step's, if that is known.
-    fn ranks_before_step(&self, order: TriggerOrders) -> Option<usize> {
-        if order == TriggerOrders::Any {
+    fn ranks_before_step(&self, orders: TriggerOrders) -> Option<usize> {
+        if orders == TriggerOrders::Any {
             return None;
         }
         let rounds = &self.unrolling.rounds[self.kept.start..=self.place.round];
@@ -187,13 +186,13 @@ impl<'c> Case<'c> {
         Some(usize::try_from(latest - 1).unwrap_or(0))
     }
 
-    fn assume_output(&self, model: &mut Model<impl Fn(Term) -> Halves>, place: ExistentialStep) {
+    fn assume_output(&self, model: &mut Model<impl Fn(Term) -> Halves>, place: StepInRound) {
         for atom in self.trigger(place).output(self.rules) {
             model.assume(&atom.map(|term| self.folded(term)));
         }
     }
 
-    fn trigger(&self, place: ExistentialStep) -> &'c Trigger {
+    fn trigger(&self, place: StepInRound) -> &'c Trigger {
         &self.unrolling.rounds[place.round].steps[place.step]
     }
 

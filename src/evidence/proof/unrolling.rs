@@ -1,7 +1,7 @@
 //! A loop, repeated on fresh terms.
 
 use super::shape::Loop;
-use crate::derivation::trigger::Trigger;
+use crate::derivation::Trigger;
 use crate::limits::{Budget, Halt};
 use crate::logic::{Atom, Term};
 

@@ -1,14 +1,14 @@
-//! The shares of the time: for slices, for runs, for proofs of unboundedness, and for shrinking.
+//! The shares of the time: for search runs and their slices, for proofs, and for unfolding.
 //!
 //! They decide how soon an answer comes. None of them can make one wrong.
 
 use std::time::Duration;
 
-use super::generator::SearchGoal;
-use super::problems::{DepthRange, Relevance};
+use crate::bounds::generator::SearchGoal;
+use crate::bounds::problems::{DepthRange, Relevance};
 use crate::logic::{Rank, RuleSet};
 
-/// A slice is this many times shorter than its run has run so far, within the next two limits.
+/// A slice is this many times shorter than all earlier ones of its run together, within the next two limits.
 const SLICES_PER_ELAPSED: u32 = 4;
 const FIRST_SLICE: Duration = Duration::from_millis(10);
 pub(super) const LONGEST_SLICE: Duration = Duration::from_millis(250);
@@ -29,8 +29,8 @@ const LAST_PROOF_FUEL_PER_RULE: u64 = 1 << 13;
 const LAST_EXTRA_PROOF_FUEL: u64 = 1 << 18;
 /// Each attempt has this many times the fuel of the one before.
 const PROOF_FUEL_GROWTH: u64 = 4;
-/// How long the runs run before an attempt, for each unit of its fuel. A unit takes about 40 ns,
-/// and the proofs get about a quarter of the time.
+/// The time that the runs get before an attempt, for each unit of its fuel. A unit takes about
+/// 40 ns, and the proofs get about a quarter of the time.
 const RUN_NANOS_PER_PROOF_FUEL: u128 = 400;
 
 /// Likewise for unfolding, which gets more of the time, as it can do the runs' own work.
@@ -53,29 +53,17 @@ const UNROLLING_FUEL: u64 = 1 << 20;
 const UNROLLING_FUEL_PER_RANK: u64 = 1 << 9;
 const UNROLLING_FUEL_PER_RULE: u64 = 1 << 7;
 
-/// Deepening may take as long as the search has so far, and this much more. A chase that is wide
-/// and not deep would else keep all other work waiting.
-const DEEPENING_TIME: Duration = Duration::from_millis(50);
-const DEEPENING_TIME_PER_RULE: Duration = Duration::from_micros(100);
-const DEEPENING_TIME_PER_RANK: Duration = Duration::from_millis(2);
-
-/// What a run that has stopped may still spend on replaying its last candidate, and again on
-/// testing the constraints.
-pub(super) const GRACE: Duration = Duration::from_millis(300);
-/// Shrinking may take this long, and as long again as the search did.
-const SHRINK_TIME: Duration = Duration::from_secs(2);
-
-/// The shares of one search. Only the fuel changes: it grows with each attempt.
-pub(super) struct TimeBudget {
+/// The fuel for the attempts of one search. It grows with each.
+pub(super) struct FuelGrants {
     /// For the next attempt.
     proof_fuel: u64,
     last_proof_fuel: u64,
     unfolding_fuel: u64,
 }
 
-impl TimeBudget {
-    pub fn new(rules: &RuleSet) -> TimeBudget {
-        TimeBudget {
+impl FuelGrants {
+    pub fn new(rules: &RuleSet) -> FuelGrants {
+        FuelGrants {
             proof_fuel: FIRST_PROOF_FUEL,
             last_proof_fuel: LAST_PROOF_FUEL + LAST_PROOF_FUEL_PER_RULE * rules.len() as u64,
             unfolding_fuel: FIRST_UNFOLDING_FUEL,
@@ -87,7 +75,7 @@ impl TimeBudget {
         self.last_proof_fuel = LAST_EXTRA_PROOF_FUEL;
     }
 
-    /// The fuel for an attempt, if the runs have run long enough for another.
+    /// The fuel for an attempt, if the runs have had enough time for another.
     pub fn grant_proof_between_slices(&mut self, runs_elapsed: Duration) -> Option<u64> {
         self.grant_proof_if(|fuel| {
             runs_elapsed.as_nanos() > RUN_NANOS_PER_PROOF_FUEL * u128::from(fuel)
@@ -112,7 +100,7 @@ impl TimeBudget {
         Some(fuel)
     }
 
-    /// The fuel for unfolding, if the runs have run long enough for another attempt.
+    /// The fuel for unfolding, if the runs have had enough time for another attempt.
     pub fn grant_unfolding(&mut self, runs_elapsed: Duration) -> Option<u64> {
         let fuel = self.unfolding_fuel;
         if runs_elapsed.as_nanos() <= RUN_NANOS_PER_UNFOLDING_FUEL * u128::from(fuel) {
@@ -121,55 +109,44 @@ impl TimeBudget {
         self.unfolding_fuel *= UNFOLDING_FUEL_GROWTH;
         Some(fuel)
     }
+}
 
-    /// The next slice of a run that has run for `elapsed`, unless that is too long for its pace.
-    pub fn slice(elapsed: Duration) -> Duration {
-        (elapsed / SLICES_PER_ELAPSED).max(FIRST_SLICE)
-    }
+/// The next slice of a run that has had `elapsed` so far, unless that is too long.
+pub(super) fn slice(elapsed: Duration) -> Duration {
+    (elapsed / SLICES_PER_ELAPSED).max(FIRST_SLICE)
+}
 
-    /// What a run is charged for having run for `elapsed`. The one with the least goes next.
-    pub fn charge(goal: SearchGoal, role: Relevance, elapsed: Duration) -> Duration {
-        let for_goal = match goal {
-            SearchGoal::Spines => HALF_ANSWER_PRICE * elapsed + HALF_ANSWER_DELAY,
-            SearchGoal::Exact | SearchGoal::Outgrowing | SearchGoal::Equivalent(_) => elapsed,
-        };
-        match role {
-            Relevance::Helper => HELPER_PRICE * for_goal + HELPER_DELAY,
-            Relevance::Asked | Relevance::Needed => for_goal,
-        }
+/// What a run is charged for the time that it has had. The one with the least goes next.
+pub(super) fn charge(goal: SearchGoal, relevance: Relevance, elapsed: Duration) -> Duration {
+    let for_goal = match goal {
+        SearchGoal::Spines => HALF_ANSWER_PRICE * elapsed + HALF_ANSWER_DELAY,
+        SearchGoal::Exact | SearchGoal::Outgrowing | SearchGoal::Equivalent(_) => elapsed,
+    };
+    match relevance {
+        Relevance::Helper => HELPER_PRICE * for_goal + HELPER_DELAY,
+        Relevance::Asked | Relevance::Needed => for_goal,
     }
+}
 
-    /// For each attempt at a witness beside a proof, the effort for the next two.
-    pub fn efforts(range: DepthRange) -> &'static [u32] {
-        if range.target > DEEPEST_UNROLLING {
-            &[]
-        } else if range.is_one_depth() && range.floor <= SMALL_K {
-            &EFFORTS_FOR_SMALL_K
-        } else {
-            &[1]
-        }
+/// For each attempt at a witness beside a proof, its effort in [`unrolling`] and [`patience`].
+pub(super) fn efforts(range: DepthRange) -> &'static [u32] {
+    if range.target > DEEPEST_UNROLLING {
+        &[]
+    } else if range.is_one_depth() && range.floor <= SMALL_K {
+        &EFFORTS_FOR_SMALL_K
+    } else {
+        &[1]
     }
+}
 
-    /// For making a witness of the target's depth from a proof.
-    pub fn unrolling(rules: &RuleSet, range: DepthRange, effort: u32) -> u64 {
-        let for_depth = UNROLLING_FUEL_PER_RANK * u64::from(range.target);
-        let for_rules = UNROLLING_FUEL_PER_RULE * rules.len() as u64;
-        (UNROLLING_FUEL + for_depth + for_rules) * u64::from(effort)
-    }
+/// For making a witness of the target's depth from a proof.
+pub(super) fn unrolling(rules: &RuleSet, range: DepthRange, effort: u32) -> u64 {
+    let for_depth = UNROLLING_FUEL_PER_RANK * u64::from(range.target);
+    let for_rules = UNROLLING_FUEL_PER_RULE * rules.len() as u64;
+    (UNROLLING_FUEL + for_depth + for_rules) * u64::from(effort)
+}
 
-    /// For making the witnesses of all problems that have a proof deeper, or smaller.
-    pub fn patience(rules: &RuleSet, effort: u32) -> Duration {
-        (PATIENCE + PATIENCE_PER_RULE * rules.len() as u32) * effort.min(MOST_PATIENCES)
-    }
-
-    /// For chasing the facts of a witness of this depth further.
-    pub fn deepening(rules: &RuleSet, depth: Rank, search_elapsed: Duration) -> Duration {
-        let for_rules = DEEPENING_TIME_PER_RULE * rules.len() as u32;
-        search_elapsed + DEEPENING_TIME + for_rules + DEEPENING_TIME_PER_RANK * depth
-    }
-
-    /// For shrinking the witness of one of so many problems.
-    pub fn shrinking(search_elapsed: Duration, problems: usize) -> Duration {
-        (SHRINK_TIME + search_elapsed) / problems.max(1) as u32
-    }
+/// For making the witnesses of all problems that have a proof deeper, or smaller.
+pub(super) fn patience(rules: &RuleSet, effort: u32) -> Duration {
+    (PATIENCE + PATIENCE_PER_RULE * rules.len() as u32) * effort.min(MOST_PATIENCES)
 }
