@@ -10,7 +10,7 @@ use super::reason;
 use super::repair::{Repair, repairs};
 use super::search::{Detail, Question, SearchOutcome};
 use super::verdict::Verdict;
-use super::witness::{Constraints, Evidence, ViolatedConstraint};
+use super::witness::{Constraints, TestedEvidence, ViolatedConstraint};
 use crate::derivation::Counterexample;
 use crate::error::Error;
 use crate::evidence::Certificate;
@@ -227,8 +227,8 @@ fn describe(
     let proof = unbounded.map(|proof| naming::proof(kb, variant, proof));
     // The loop goes first, as it is shown in place of the witness.
     let evidence = [
-        unbounded.map(Evidence::Loop),
-        interval.witness.as_ref().map(Evidence::Witness),
+        unbounded.map(TestedEvidence::Loop),
+        interval.witness.as_ref().map(TestedEvidence::Witness),
     ];
     let finding = constraints.test(evidence.into_iter().flatten());
 

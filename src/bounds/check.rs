@@ -9,7 +9,7 @@ use super::reason;
 use super::repair::{Repair, repairs};
 use super::search::{Detail, Question, SearchOutcome};
 use super::verdict::Verdict;
-use super::witness::{Constraints, Evidence, ViolatedConstraint};
+use super::witness::{Constraints, TestedEvidence, ViolatedConstraint};
 use crate::error::Error;
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, StopReason};
@@ -122,8 +122,8 @@ fn conclude(
     let deep = interval.witness.as_ref();
     let deep = deep.filter(|found| u64::from(found.depth) > k);
     let evidence = [
-        deep.map(Evidence::Witness),
-        interval.unbounded.as_ref().map(Evidence::Loop),
+        deep.map(TestedEvidence::Witness),
+        interval.unbounded.as_ref().map(TestedEvidence::Loop),
     ];
     let finding = Constraints::new(kb, governor).test(evidence.into_iter().flatten());
 

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::Diagnostic;
 use crate::limits::StopReason;
 
-/// The outcome of [`verify`](crate::verify) or [`verify_proof`](crate::verify_proof).
+/// The outcome of [`verify`](crate::verify()) or [`verify_proof`](crate::verify_proof).
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Verification {

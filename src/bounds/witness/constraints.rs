@@ -41,7 +41,7 @@ pub struct ViolatedConstraint {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Evidence<'e> {
+pub(crate) enum TestedEvidence<'e> {
     Witness(&'e Counterexample),
     Loop(&'e Certificate),
 }
@@ -76,7 +76,10 @@ impl<'k> Constraints<'k> {
     }
 
     /// The violation of the first piece of evidence that has one.
-    pub fn test<'e>(&self, evidence: impl IntoIterator<Item = Evidence<'e>>) -> ConstraintFinding {
+    pub fn test<'e>(
+        &self,
+        evidence: impl IntoIterator<Item = TestedEvidence<'e>>,
+    ) -> ConstraintFinding {
         let mut finding = ConstraintFinding::default();
         if self.kb.statements.constraints().next().is_none() {
             return finding;
@@ -96,14 +99,14 @@ impl<'k> Constraints<'k> {
         finding
     }
 
-    fn violation(&self, evidence: Evidence) -> Result<Option<ViolatedConstraint>, Halt> {
+    fn violation(&self, evidence: TestedEvidence) -> Result<Option<ViolatedConstraint>, Halt> {
         let rules = &self.kb.statements.rules;
         let (mut atoms, steps, witness) = match evidence {
-            Evidence::Witness(witness) => {
+            TestedEvidence::Witness(witness) => {
                 let steps = witness.steps.iter().map(|(step, _)| step.clone());
                 (witness.facts.clone(), steps.collect(), Some(witness))
             }
-            Evidence::Loop(proof) => {
+            TestedEvidence::Loop(proof) => {
                 let mut budget = self.governor.budget(FUEL);
                 let (facts, steps) = proof.pattern.first_rounds(ROUNDS, &mut budget)?;
                 (facts, steps, None)
