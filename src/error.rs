@@ -73,6 +73,13 @@ impl Diagnostic {
         }
     }
 
+    /// For an ontology, or a table of triples.
+    #[cfg(not(feature = "owl"))]
+    pub(crate) fn needs_owl(file: impl fmt::Display) -> Self {
+        let message = "this build of kbound reads no OWL or RDF; turn on its Cargo feature `owl`";
+        Self::in_file(file, message)
+    }
+
     pub(crate) fn of_kind(self, kind: &'static str) -> Self {
         let kind = Some(kind);
         Diagnostic { kind, ..self }

@@ -18,6 +18,12 @@
 //!
 //! Names follow *Characterizing Boundedness in Chase Variants* by Delivorias, Leclère, Mugnier
 //! and Ulliana (arXiv 2004.10030).
+//!
+//! The Cargo features `owl` (reading ontologies and RDF), `sql` (schemas, and SQL from a rewriting)
+//! and `cli` (the command) are on by default.
+
+// Without a feature, some of what only it calls remains. The default build finds what nothing calls.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // To read the source, start with `derivation/` for the paper's definitions, `dataflow/` for the
 // fast chase, and `bounds/` for the verdicts. `docs/internals/architecture.md` has the whole map.
@@ -27,12 +33,14 @@
 mod manual {}
 
 // `cli` calls the library by this name, as any other user does.
+#[cfg(feature = "cli")]
 extern crate self as kbound;
 
 mod analysis;
 mod bounds;
 mod chase;
 // It is here for the command and the Python package, and is no part of the API.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod data;
@@ -48,6 +56,7 @@ mod logic;
 mod options;
 mod overview;
 mod rewriting;
+#[cfg(feature = "sql")]
 mod sql;
 mod verify;
 mod wording;
@@ -79,6 +88,7 @@ pub use logic::{Rank, Variant};
 pub use options::Options;
 pub use overview::{Analysis, analyze, rewrite, try_analyze};
 pub use rewriting::{RewriteRequest, Rewriting, Rewritings};
+#[cfg(feature = "sql")]
 pub use sql::{Schema, SqlDialect};
 pub use verify::{Proof, ProofTest, Verification, Witness, verify, verify_proof};
 pub use workers::Cluster;

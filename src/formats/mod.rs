@@ -13,7 +13,9 @@
 pub(crate) mod allowance;
 pub(crate) mod controls;
 pub(crate) mod decode;
+#[cfg(feature = "owl")]
 pub(crate) mod owl;
+#[cfg(feature = "owl")]
 pub(crate) mod rdf;
 pub(crate) mod remark;
 pub(crate) mod results;

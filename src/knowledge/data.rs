@@ -48,6 +48,7 @@ impl KnowledgeBase {
 
     /// Adds RDF data in Turtle, N-Triples or RDF/XML, or a folder of such files. An `rdf:type`
     /// triple is an atom of its class, and any other one of its property.
+    #[cfg(feature = "owl")]
     pub fn add_graph(&mut self, path: impl AsRef<Path>) -> Result<&mut Self, Error> {
         for file in graph::find_files(path.as_ref(), &mut self.remarks.warnings)? {
             for (prefix, iri) in graph::first_prefixes(&file) {

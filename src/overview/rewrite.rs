@@ -43,6 +43,7 @@ pub fn rewrite(
         Some(_) => Ok(None),
         None => has_bound(rules, options.workers, &governor),
     };
-    let kb = kb.beside(request.schema.as_ref());
-    rewrite_with(&kb, request, options, &search)
+    #[cfg(feature = "sql")]
+    let kb = &kb.beside(request.schema.as_ref());
+    rewrite_with(kb, request, options, &search)
 }

@@ -46,7 +46,7 @@ impl<'s> AnswerWriter<'s> {
             kb,
             sources,
             hierarchy,
-            comment_mark: if request.sql.is_some() { "--" } else { "%" },
+            comment_mark: if request.wants_sql() { "--" } else { "%" },
             prefixed: DlgpWriter::with_prefixes(kb),
             result: Rewritings {
                 rewritings: Vec::new(),
@@ -60,7 +60,7 @@ impl<'s> AnswerWriter<'s> {
                 "Without {skipped} of the input, which kbound cannot use."
             ));
         }
-        if request.sql.is_none() {
+        if !request.wants_sql() {
             writer.note_facts();
             writer.result.text += &with_escaped_controls(&writer.prefixed.declarations());
         }

@@ -21,6 +21,7 @@ mod split;
 mod steps;
 mod subsumption;
 mod task;
+#[cfg(feature = "sql")]
 mod to_sql;
 
 pub use report::{Rewriting, Rewritings};

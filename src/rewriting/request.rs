@@ -2,6 +2,7 @@
 
 use crate::error::Error;
 use crate::knowledge::{KnowledgeBase, Query, QueryKind};
+#[cfg(feature = "sql")]
 use crate::sql::{Schema, SqlDialect};
 use crate::wording::first_names;
 
@@ -17,8 +18,10 @@ pub struct RewriteRequest {
     /// Rewrites all constraints too.
     pub constraints: bool,
     /// The tables that hold data. Without it, every predicate has one.
+    #[cfg(feature = "sql")]
     pub schema: Option<Schema>,
     /// Spells each rewriting as SQL.
+    #[cfg(feature = "sql")]
     pub sql: Option<SqlDialect>,
     /// Lists each minimal union. SQL does not need it, and it can be exponentially larger.
     pub ucq: bool,
@@ -29,7 +32,9 @@ impl Default for RewriteRequest {
         RewriteRequest {
             queries: Vec::new(),
             constraints: false,
+            #[cfg(feature = "sql")]
             schema: None,
+            #[cfg(feature = "sql")]
             sql: None,
             ucq: true,
         }
@@ -37,6 +42,13 @@ impl Default for RewriteRequest {
 }
 
 impl RewriteRequest {
+    pub(super) fn wants_sql(&self) -> bool {
+        cfg_select! {
+            feature = "sql" => self.sql.is_some(),
+            _ => false,
+        }
+    }
+
     /// In the order of the files.
     pub(super) fn chosen<'k>(&self, kb: &'k KnowledgeBase) -> Result<Vec<&'k Query>, Error> {
         let all = &kb.statements.queries;

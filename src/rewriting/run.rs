@@ -12,12 +12,14 @@ use super::request::RewriteRequest;
 use super::sources::Reachable;
 use super::steps::{RewritingStage, Steps};
 use super::task::{QueryTask, TaskContext, Unions, as_cq};
+#[cfg(feature = "sql")]
 use super::to_sql::SqlAnswers;
 use crate::error::Error;
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, with_deep_stack};
 use crate::logic::Hierarchy;
 use crate::options::Options;
+#[cfg(feature = "sql")]
 use crate::sql::Database;
 
 /// The fuel of a turn. It doubles after one that has admitted no query.
@@ -39,18 +41,22 @@ pub(crate) fn rewrite_with(
 ) -> Result<Rewritings, Error> {
     kb.statements.require_paper_only()?;
     let queries = request.chosen(kb)?;
+    #[cfg(feature = "sql")]
     let database = Database::new(kb, request.schema.as_ref())?;
+    #[cfg(feature = "sql")]
     let sources = Reachable::new(
         kb,
         |predicate| database.has_table(predicate),
         &database.warnings,
     );
+    #[cfg(not(feature = "sql"))]
+    let sources = Reachable::new(kb, |_| true, &[]);
     let predicates = kb.vocabulary.predicates().len();
     let hierarchy = Hierarchy::new(&kb.statements.rules, predicates);
     let steps = |stage| Steps::new(&kb.statements.rules, stage, &sources.may_apply, predicates);
     let context = TaskContext {
         compact: steps(RewritingStage::Compact(&hierarchy)),
-        unfolding: (request.ucq || request.sql.is_none()).then(|| steps(RewritingStage::Unfolding)),
+        unfolding: (request.ucq || !request.wants_sql()).then(|| steps(RewritingStage::Unfolding)),
         graph: OnceCell::new(),
         affected: OnceCell::new(),
     };
@@ -61,6 +67,7 @@ pub(crate) fn rewrite_with(
     let results = with_deep_stack(|| take_turns(tasks, options));
 
     let mut writer = AnswerWriter::new(kb, request, &sources, &hierarchy);
+    #[cfg(feature = "sql")]
     let mut sql = request
         .sql
         .map(|dialect| SqlAnswers::new(&database, &sources, &hierarchy, dialect));
@@ -69,10 +76,12 @@ pub(crate) fn rewrite_with(
         let is_in_doubt = !unions.is_sql_complete() && unions.admitted > 0;
         let prospect = is_in_doubt.then(|| prospects.of(query)).transpose()?;
         let rewriting = writer.describe(query, &unions, ending, prospect);
-        match &mut sql {
-            Some(sql) => sql.add(&mut writer, query, &unions, rewriting)?,
-            None => writer.add_dlgp(query, &unions, rewriting),
+        #[cfg(feature = "sql")]
+        if let Some(sql) = &mut sql {
+            sql.add(&mut writer, query, &unions, rewriting)?;
+            continue;
         }
+        writer.add_dlgp(query, &unions, rewriting);
     }
     Ok(writer.result)
 }

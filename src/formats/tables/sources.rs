@@ -4,6 +4,7 @@ use hashbrown::HashMap;
 
 use super::layout::Layout;
 use super::nulls::NullNames;
+#[cfg(feature = "owl")]
 use super::read::rdf;
 use super::source::RowSource;
 use super::survey::{CsvLayout, Header};
@@ -75,8 +76,13 @@ fn pick(
             let layout = CsvLayout::of(table, by_name, arities, header, warnings)?;
             layout.map(|layout| Box::new(layout) as _)
         }
+        #[cfg(feature = "owl")]
         (None, TableFormat::NTriples | TableFormat::Rdf | TableFormat::Graph) => {
             Some(rdf::source(table)?)
+        }
+        #[cfg(not(feature = "owl"))]
+        (None, TableFormat::NTriples | TableFormat::Rdf | TableFormat::Graph) => {
+            return Err(Diagnostic::needs_owl(table.path.display()));
         }
     })
 }

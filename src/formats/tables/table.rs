@@ -9,6 +9,7 @@ use super::column::ColumnFormat;
 use super::rows::Rows;
 use crate::error::Diagnostic;
 use crate::formats::decode;
+#[cfg(feature = "owl")]
 use crate::formats::rdf::base;
 use crate::formats::terms::nemo;
 
@@ -121,6 +122,7 @@ impl Table {
     }
 
     /// For the relative IRIs of an RDF file.
+    #[cfg(feature = "owl")]
     pub(super) fn base(&self) -> String {
         let stated = self.stated_base.clone();
         stated.unwrap_or_else(|| base::iri_of_file(&self.path))

@@ -3,7 +3,9 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::{owl, rules};
+#[cfg(feature = "owl")]
+use super::owl;
+use super::rules;
 use crate::error::{Diagnostic, Error};
 use crate::formats::decode::{self, with_unix_lines};
 use crate::formats::rules::{Scenario, ScenarioData, detect};
@@ -18,6 +20,7 @@ impl KnowledgeBase {
     /// Lets `owl:imports` be found in this file or folder, beside the importing file's own folder
     /// and catalog. Call it for all files before reading any, so that their order does not matter:
     /// an ontology among them also declares its classes and properties for the others.
+    #[cfg(feature = "owl")]
     pub fn find_imports_in(&mut self, path: impl AsRef<Path>) -> &mut Self {
         let library = &mut self.ontologies.library;
         library.offered.push(path.as_ref().to_owned());
@@ -54,11 +57,16 @@ impl KnowledgeBase {
                 .warnings
                 .push(Diagnostic::in_file(name, "this file is empty"));
         }
-        let Some(document) = owl::document(name, &text) else {
-            return self.read_as(detect::syntax(name, &text), name, &text);
-        };
-        owl::read_ontology(self, document, name, &text)?;
-        finish_file(self)
+        #[cfg(feature = "owl")]
+        if let Some(document) = owl::document(name, &text) {
+            owl::read_ontology(self, document, name, &text)?;
+            return finish_file(self);
+        }
+        #[cfg(not(feature = "owl"))]
+        if is_named_as_ontology(Path::new(name)) {
+            return Err(Diagnostic::needs_owl(name).into());
+        }
+        self.read_as(detect::syntax(name, &text), name, &text)
     }
 
     /// Like [`Self::read_str`], in a given syntax.
@@ -84,6 +92,7 @@ fn read_scenario(kb: &mut KnowledgeBase, scenario: Scenario) -> Result<(), Error
 /// What depends on all files so far.
 fn finish_file(kb: &mut KnowledgeBase) -> Result<&mut KnowledgeBase, Error> {
     lints::note_read_words(kb);
+    #[cfg(feature = "owl")]
     owl::define_built_ins(kb)?;
     check_as_a_whole(kb)?;
     Ok(kb)

@@ -1,5 +1,6 @@
 //! Adds [`files`] to a knowledge base: those of [`rules`], and ontologies in [`owl`].
 
 mod files;
+#[cfg(feature = "owl")]
 mod owl;
 mod rules;

@@ -7,6 +7,7 @@ use super::folder;
 use crate::error::Diagnostic;
 use crate::formats::decode;
 use crate::formats::decode::cannot_read;
+#[cfg(feature = "owl")]
 use crate::formats::rdf::document;
 use crate::formats::tables::table::{Table, TableFormat};
 
@@ -49,6 +50,7 @@ pub(crate) fn find_files(
 }
 
 /// They serve only to shorten names, so a fault is left for the loading to report.
+#[cfg(feature = "owl")]
 pub(crate) fn first_prefixes(graph: &Table) -> Vec<(String, String)> {
     let mut head = Vec::new();
     if graph.path.is_file()

@@ -4,4 +4,5 @@ mod csv;
 mod held_row;
 mod import;
 mod memory;
+#[cfg(feature = "owl")]
 pub(super) mod rdf;
