@@ -1,12 +1,12 @@
 //! Whether a rewriting that was stopped would have ended.
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 
 use super::sources::Reachable;
 use crate::analysis::is_sticky;
 use crate::error::Error;
 use crate::knowledge::Query;
-use crate::logic::{Predicate, RuleId, RuleSet};
+use crate::logic::{RuleId, RuleSet};
 
 /// Says whether rules are bounded for some variant, if it finds out.
 pub(crate) type BoundSearch<'s> = &'s dyn Fn(&RuleSet) -> Result<Option<bool>, Error>;
@@ -59,23 +59,9 @@ impl<'p> Prospects<'p> {
 
     /// Those that a rewriting of the query can use, in order.
     fn relevant_rules(&self, query: &Query) -> Vec<RuleId> {
-        let mut pending: Vec<Predicate> =
-            query.rule.body.iter().map(|atom| atom.predicate).collect();
-        let mut seen = HashSet::new();
-        let mut relevant = Vec::new();
-        while let Some(predicate) = pending.pop() {
-            if !seen.insert(predicate) {
-                continue;
-            }
-            for &(rule, _) in self.rules.writers(predicate) {
-                if self.sources.may_apply[rule.index()] {
-                    relevant.push(rule);
-                    pending.extend(self.rules[rule].body.iter().map(|atom| atom.predicate));
-                }
-            }
-        }
+        let may_apply = |rule: RuleId| self.sources.may_apply[rule.index()];
+        let mut relevant = Vec::from_iter(self.rules.feeders(&query.rule.body, may_apply));
         relevant.sort_unstable();
-        relevant.dedup();
         relevant
     }
 }

@@ -1,14 +1,16 @@
 //! Which predicates and rules data can reach. The others have no part in a rewriting.
 
+use hashbrown::HashSet;
+
 use crate::error::Diagnostic;
 use crate::knowledge::{KnowledgeBase, lints};
-use crate::logic::{Cq, Predicate, RuleId};
+use crate::logic::{Cq, Predicate, Rule};
 
 pub(super) struct Reachable {
     /// By predicate: whether it has a table, or facts in the files.
     holds_data: Vec<bool>,
-    /// By predicate: whether it holds data, or rules derive it from some that does.
-    may_have_atoms: Vec<bool>,
+    /// Those that hold data, and those that rules derive from them.
+    may_have_atoms: HashSet<Predicate>,
     /// By rule.
     pub may_apply: Vec<bool>,
     /// Among those that the rules test for.
@@ -38,28 +40,24 @@ impl Reachable {
             holds_data[predicate.index()] = true;
         }
 
-        let rules = &kb.statements.rules;
-        let written_by = |rule: &RuleId| rules[*rule].head.iter().map(|atom| atom.predicate);
-        let mut may_have_atoms = vec![false; holds_data.len()];
-        let mut unmatched: Vec<usize> = rules.iter().map(|(_, rule)| rule.body.len()).collect();
-        let mut pending: Vec<Predicate> = kb.vocabulary.predicates().collect();
-        pending.retain(|predicate| holds_data[predicate.index()]);
-        pending.extend(rules.bodiless().iter().flat_map(written_by));
-        while let Some(predicate) = pending.pop() {
-            if std::mem::replace(&mut may_have_atoms[predicate.index()], true) {
-                continue;
-            }
-            for (rule, _) in rules.readers(predicate) {
-                unmatched[rule.index()] -= 1;
-                if unmatched[rule.index()] == 0 {
-                    pending.extend(written_by(rule));
-                }
-            }
-        }
+        let with_data = kb.vocabulary.predicates();
+        let with_data = with_data.filter(|predicate| holds_data[predicate.index()]);
+        let may_have_atoms = kb.statements.rules.derivable(with_data);
+        let may_apply = |rule: &Rule| {
+            let mut body = rule.body.iter();
+            body.all(|atom| may_have_atoms.contains(&atom.predicate))
+        };
+        let may_apply = kb
+            .statements
+            .rules
+            .as_slice()
+            .iter()
+            .map(may_apply)
+            .collect();
         Reachable {
             holds_data,
             may_have_atoms,
-            may_apply: unmatched.into_iter().map(|atoms| atoms == 0).collect(),
+            may_apply,
             datatypes_without_table: datatypes.filter(|&datatype| !has_table(datatype)).collect(),
             warnings,
         }
@@ -71,7 +69,7 @@ impl Reachable {
 
     pub fn may_match_after_chase(&self, query: &Cq) -> bool {
         let mut atoms = query.atoms.iter();
-        atoms.all(|atom| self.may_have_atoms[atom.predicate.index()])
+        atoms.all(|atom| self.may_have_atoms.contains(&atom.predicate))
     }
 
     pub fn may_match_data(&self, query: &Cq) -> bool {

@@ -26,9 +26,9 @@ pub(crate) struct Site<'a> {
 }
 
 /// One worker's whole work.
-type Task<'t> = dyn FnOnce(&mut Crew) -> Result<(), Error> + 't;
+type LeaderWork<'t> = dyn FnOnce(&mut Crew) -> Result<(), Error> + 't;
 /// The same for each of several workers.
-type SharedTask<'t> = dyn Fn(&mut Crew) -> Result<(), Error> + Sync + 't;
+type FollowerWork<'t> = dyn Fn(&mut Crew) -> Result<(), Error> + Sync + 't;
 
 impl<'a> Site<'a> {
     /// In this process alone.
@@ -61,7 +61,7 @@ impl<'a> Site<'a> {
             followed[crew.index() % workers - 1] = Some(result);
             Ok(())
         };
-        self.run_tasks(Box::new(lead), &follow)?;
+        self.run_work(Box::new(lead), &follow)?;
         let followed = followed.into_inner();
         let followed = followed.unwrap_or_else(PoisonError::into_inner);
         let results = led.zip(followed.into_iter().collect());
@@ -69,7 +69,7 @@ impl<'a> Site<'a> {
     }
 
     /// This must not become generic, or the starting of threads is compiled once for each caller.
-    fn run_tasks(self, lead: Box<Task>, follow: &SharedTask) -> Result<(), Error> {
+    fn run_work(self, lead: Box<LeaderWork>, follow: &FollowerWork) -> Result<(), Error> {
         let process = Process::new(self.workers, self.idle_spin());
         let (ends, links) = self.connect(&process)?;
         run_workers(&process, ends, lead, follow);
@@ -120,8 +120,8 @@ impl<'a> Site<'a> {
 fn run_workers(
     process: &Process,
     mut ends: Vec<AllocatorBuilder>,
-    lead: Box<Task>,
-    follow: &SharedTask,
+    lead: Box<LeaderWork>,
+    follow: &FollowerWork,
 ) {
     let own_end = ends.remove(0);
     let ends = Mutex::new(ends);

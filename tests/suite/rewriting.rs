@@ -35,6 +35,9 @@ p(X,Z,W) :- q(X). ? :- p(X,Y,Y).
 p(X,Z) :- q(X). ? :- p(X,X).
 ?() p(Y1,Y1).
 
+q(X) :- p(X), a = b. r(X) :- p(X). ?(X) :- r(X).
+?(X) r(X). ?(X) p(X).
+
 p(X,X) :- r(X). ? :- p(Y,Z), p(Z,Y).
 ?() p(Y1,Y2),p(Y2,Y1). ?() r(Y1).
 
