@@ -52,3 +52,12 @@ fn a_table_of_triples_is_refused_with_the_feature_that_reads_it() {
         "{error}"
     );
 }
+
+#[test]
+fn a_helper_of_a_converted_ontology_has_no_table() {
+    let rules = "q(X) :- <urn:kbound:1>(X). <urn:kbound:1>(X) :- p(X). ?(X) :- q(X).";
+    let mut kb = KnowledgeBase::new();
+    kb.read_str("converted.dlgp", rules).unwrap();
+    let result = kbound::rewrite(&kb, &RewriteRequest::default(), &Options::default()).unwrap();
+    assert_eq!(result.rewritings[0].ucq, ["?(X) :- q(X).", "?(X) :- p(X)."]);
+}

@@ -10,6 +10,7 @@ use crate::error::{Diagnostic, Error};
 use crate::formats::tables::find::{folder, graph};
 use crate::formats::tables::{Header, Rows, Survey, Table};
 use crate::formats::terms::spelling;
+use crate::logic::Predicate;
 
 impl KnowledgeBase {
     /// Adds a table named after its predicate, as `edge.csv`, or a folder of them.
@@ -44,6 +45,12 @@ impl KnowledgeBase {
     pub fn predicate_name(&self, written: &str) -> String {
         let name = || spelling::name_of_dlgp(written).into_owned();
         self.names.expand_prefix(written).unwrap_or_else(name)
+    }
+
+    /// Whether to expect a table for a predicate, where no schema says.
+    pub(crate) fn may_have_table(&self, predicate: Predicate) -> bool {
+        let name = self.vocabulary.name(predicate);
+        !self.ontologies.is_made_by_translation(name)
     }
 
     /// Adds RDF data in Turtle, N-Triples or RDF/XML, or a folder of such files. An `rdf:type`

@@ -50,7 +50,7 @@ pub(crate) fn rewrite_with(
         &database.warnings,
     );
     #[cfg(not(feature = "sql"))]
-    let sources = Reachable::new(kb, |_| true, &[]);
+    let sources = Reachable::new(kb, |predicate| kb.may_have_table(predicate), &[]);
     let predicates = kb.vocabulary.predicates().len();
     let hierarchy = Hierarchy::new(&kb.statements.rules, predicates);
     let steps = |stage| Steps::new(&kb.statements.rules, stage, &sources.may_apply, predicates);

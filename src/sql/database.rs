@@ -173,10 +173,7 @@ impl<'k> Database<'k> {
     pub fn has_table(&self, predicate: Predicate) -> bool {
         match &self.tables {
             Some(tables) => tables.contains_key(&predicate),
-            None => !self
-                .kb
-                .ontologies
-                .is_made_by_translation(self.kb.vocabulary.name(predicate)),
+            None => self.kb.may_have_table(predicate),
         }
     }
 

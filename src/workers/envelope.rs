@@ -46,6 +46,7 @@ impl Payload {
     pub fn encoded(value: &impl Message) -> Result<Payload, Error> {
         let mut bytes = Vec::new();
         encode(value, &mut bytes).map_err(garbled)?;
+        bytes.shrink_to_fit();
         Ok(Payload::Encoded(bytes))
     }
 

@@ -253,3 +253,20 @@ fn dot_says_why_there_is_no_witness() {
         assert_has(&run.err, &["there is no witness", why]);
     }
 }
+
+#[test]
+fn a_bound_in_the_best_order_promises_no_end_in_others() {
+    let rules = "p(Y,Y) :- p(X,Y). q(Y) :- p(X,Y). p(Y,Z) :- q(Y).";
+    let page = report(rules, "check -k 4 --exists --variant r");
+    assert_has(&page, &["at most 4 rounds", "or never end."]);
+    assert!(!page.contains("always comes to an end"), "{page}");
+}
+
+#[test]
+fn a_heading_keeps_the_backticks_of_a_constant() {
+    let page = report("p(a,\"x `y` z\"). X = Y :- p(X,Y).", "chase");
+    let heading = page
+        .lines()
+        .find(|line| line.starts_with("<h2>") && line.contains(" z"));
+    assert_has(heading.unwrap(), &["x `y` z"]);
+}

@@ -28,7 +28,9 @@ impl Loop {
         budget: &mut Budget,
     ) -> Result<(Vec<Atom>, Vec<Trigger>), Halt> {
         let unrolling = Unrolling::new(self, rounds, budget)?;
-        Ok((unrolling.factbase(), unrolling.steps().cloned().collect()))
+        let factbase = unrolling.factbase();
+        let steps = unrolling.rounds.into_iter().flat_map(|round| round.steps);
+        Ok((factbase, steps.collect()))
     }
 }
 

@@ -113,15 +113,16 @@ pub fn check<'k>(kb: &'k KnowledgeBase, check: &Check) -> Page<'k> {
     } else {
         worst_order(check.variant)
     };
+    let meaning = match rounds {
+        RoundLimit::AtMost(_) if check.exists => {
+            "So in that order it comes to an end. Another order may take more rounds, or never end."
+        }
+        _ => rounds.meaning(),
+    };
     let atoms = named_atoms(kb, &check.witness, &check.proof, &check.violation);
     let mut page = Page::new(kb, &atoms);
     let tone = Exit::from(check.verdict).tone();
-    page.open(
-        tone,
-        &rounds.headline(order),
-        rounds.meaning(),
-        check.variant,
-    );
+    page.open(tone, &rounds.headline(order), meaning, check.variant);
 
     let variant = code(&check.variant.to_string());
     let row = [variant, unbroken(&least_k), page.prose(&check.reason)];

@@ -135,9 +135,13 @@ fn summary(page: &mut Page, chase: &Chase, limits: &Limits) {
 
 fn violation(page: &mut Page, violation: &Violation) {
     let kb = page.kb;
-    page.heading(&text::violation_headline(kb, violation));
+    page.verbatim_heading(&text::violation_headline(kb, violation));
     if let Some(clash) = &violation.clash {
         page.add(&page.rule_list([clash.rule].into_iter()));
+        // A limit has stopped the search for its atoms.
+        if violation.matches.iter().all(Vec::is_empty) {
+            return;
+        }
     }
     let rows = (1..).zip(&violation.matches).map(|(number, atoms)| {
         let atoms = match &atoms[..] {
@@ -152,7 +156,7 @@ fn violation(page: &mut Page, violation: &Violation) {
 
 fn answers(page: &mut Page, chase: &Chase, answers: &Answers, columns: &[String]) {
     let kb = page.kb;
-    page.heading(&text::answers_headline(chase, answers));
+    page.verbatim_heading(&text::answers_headline(chase, answers));
     if answers.rows.iter().all(Vec::is_empty) {
         return;
     }

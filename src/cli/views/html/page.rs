@@ -87,6 +87,11 @@ impl<'k> Page<'k> {
         self.add(&format!("<h2>{}</h2>\n", self.prose(text)));
     }
 
+    /// For a text with the input's own names and constants, whose backticks are no markup.
+    pub(super) fn verbatim_heading(&mut self, text: &str) {
+        self.add(&format!("<h2>{}</h2>\n", escape(text)));
+    }
+
     pub(super) fn paragraphs(&mut self, texts: impl IntoIterator<Item: AsRef<str>>) {
         for text in texts {
             self.add(&format!("<p>{}</p>\n", self.prose(text.as_ref())));

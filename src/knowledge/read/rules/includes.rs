@@ -76,8 +76,9 @@ pub(crate) fn read_with_includes(
             continue;
         }
         let name = path.display().to_string();
+        // It is an input even if it cannot be read, so no output may replace it.
+        kb.sources.files.push(path.clone());
         let text = snapshot::read_text(&path, &mut kb.remarks.warnings)?;
-        kb.sources.files.push(path);
         let syntax = detect::by_extension(&name).unwrap_or(Syntax::Rls);
         let further = read_text(kb, syntax, &name, &text, identity.base.as_deref())?;
         open.push((Some(file.clone()), further.into_iter()));
