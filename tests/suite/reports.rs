@@ -270,3 +270,26 @@ fn a_heading_keeps_the_backticks_of_a_constant() {
         .find(|line| line.starts_with("<h2>") && line.contains(" z"));
     assert_has(heading.unwrap(), &["x `y` z"]);
 }
+
+#[test]
+fn a_report_says_only_what_holds_for_its_rules() {
+    let order_matters = "p(Y,Z) :- p(X,Y). p(Y,X) :- p(X,Y).";
+    for command in ["bound --variant bf-r", "check -k 2"] {
+        assert_has(
+            &report(order_matters, command),
+            &["worst order of the rules within a round"],
+        );
+    }
+    assert!(!report(order_matters, "bound --variant bf-so").contains("within a round"));
+
+    assert_has(&report(CHAIN, "chase"), &["kbound bound"]);
+    let negation = report("p(a). q(X) :- p(X), not r(X).", "chase");
+    assert_has(&negation, &["counts as no round"]);
+    assert!(!negation.contains("kbound bound"), "{negation}");
+
+    let merged = "p(a,_:n). p(a,b). q(_:n). Y = Z :- p(X,Y), p(X,Z).";
+    assert_has(
+        &report(merged, "explain --fact q(b)"),
+        &["is in the data, once"],
+    );
+}

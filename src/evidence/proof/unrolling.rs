@@ -72,10 +72,6 @@ impl<'l> Unrolling<'l> {
         self.seed().iter().chain(facts).cloned().collect()
     }
 
-    pub fn steps(&self) -> impl Iterator<Item = &Trigger> {
-        self.rounds.iter().flat_map(|round| &round.steps)
-    }
-
     /// What an atom of the loop is in one round.
     pub fn atom_in(&self, round: usize, atom: &Atom) -> Atom {
         atom.map(|term| self.image(term, round, &self.rounds[round].parameters))

@@ -82,6 +82,17 @@ impl RoundLimit {
         }
     }
 
+    /// A verdict is about all orders, and it is easy to take `bf-r` for the one that `chase` runs.
+    fn note_on_order(self, variant: Variant) -> &'static str {
+        match (self, variant) {
+            (RoundLimit::Over(_) | RoundLimit::Unbounded, Variant::BfR) => {
+                " This is for the worst order of the rules within a round. `kbound chase` takes one \
+                 fixed order, and may be finished sooner."
+            }
+            _ => "",
+        }
+    }
+
     fn tone(self) -> Tone {
         match self {
             RoundLimit::AtMost(_) => Tone::Good,
@@ -116,13 +127,15 @@ pub fn check<'k>(kb: &'k KnowledgeBase, check: &Check) -> Page<'k> {
     let meaning = match rounds {
         RoundLimit::AtMost(_) if check.exists => {
             "So in that order it comes to an end. Another order may take more rounds, or never end."
+                .to_owned()
         }
-        _ => rounds.meaning(),
+        _ if check.exists => rounds.meaning().to_owned(),
+        _ => rounds.meaning().to_owned() + rounds.note_on_order(check.variant),
     };
     let atoms = named_atoms(kb, &check.witness, &check.proof, &check.violation);
     let mut page = Page::new(kb, &atoms);
     let tone = Exit::from(check.verdict).tone();
-    page.open(tone, &rounds.headline(order), meaning, check.variant);
+    page.open(tone, &rounds.headline(order), &meaning, check.variant);
 
     let variant = code(&check.variant.to_string());
     let row = [variant, unbroken(&least_k), page.prose(&check.reason)];
@@ -216,6 +229,7 @@ fn opened<'k>(
     let variant = first.map_or(Variant::default(), |first| first.variant);
     let rounds = first.map_or(RoundLimit::Open(None), |first| RoundLimit::of(first, max_k));
     let mut meaning = own_meaning.unwrap_or(rounds.meaning()).to_owned();
+    meaning += rounds.note_on_order(variant);
     if let RoundLimit::AtMost(upper) = rounds {
         if bounds[0].upper != Some(bounds[0].lower) {
             meaning += " It is not settled whether fewer are enough.";

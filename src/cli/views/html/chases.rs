@@ -12,7 +12,7 @@ use crate::wording::{grouped, grouped_count};
 
 pub fn chase<'k>(kb: &'k KnowledgeBase, chase: &Chase, limits: &Limits) -> Page<'k> {
     let mut page = Page::new(kb, []);
-    let (headline, meaning) = outcome(chase);
+    let (headline, meaning) = outcome(kb, chase);
     page.open(Exit::from(chase).tone(), &headline, meaning, chase.variant);
     summary(&mut page, chase, limits);
     let queries = kb.statements.queries.iter();
@@ -52,7 +52,7 @@ pub fn explanation<'k>(
 }
 
 /// The heading of a chase, and what that means.
-fn outcome(chase: &Chase) -> (String, &'static str) {
+fn outcome(kb: &KnowledgeBase, chase: &Chase) -> (String, &'static str) {
     let rounds = grouped_count(chase.depth.into(), "round");
     if chase.stopped == Some(StopReason::Violation) {
         (
@@ -66,10 +66,16 @@ fn outcome(chase: &Chase) -> (String, &'static str) {
         )
     } else if chase.complete {
         let conclusions = grouped_count(chase.derived, "conclusion");
+        let has_verdicts = kb.rule_count() > 0 && kb.statements.require_paper_only().is_ok();
+        let meaning = if has_verdicts {
+            "Nothing more follows, so the answers to queries are complete. Other data may take \
+             more rounds: `kbound bound` looks for the most that any can take."
+        } else {
+            "Nothing more follows, so the answers to queries are complete."
+        };
         (
             format!("Reasoning on this data is finished after {rounds}, with {conclusions}."),
-            "Nothing more follows, so the answers to queries are complete. Other data may take \
-             more rounds: `kbound bound` looks for the most that any can take.",
+            meaning,
         )
     } else if chase.ranks.is_empty() {
         (
@@ -88,13 +94,17 @@ fn outcome(chase: &Chase) -> (String, &'static str) {
 fn finding(kb: &KnowledgeBase, why: &Explanation) -> (String, &'static str) {
     let chase = &why.chase;
     let Some(fact) = why.fact.as_ref().filter(|_| chase.violations.is_empty()) else {
-        return outcome(chase);
+        return outcome(kb, chase);
     };
     let fact = kb.show_fact(fact);
     match why.rank {
         Some(0) if why.merges.is_empty() => (
             format!("{fact} is in the data."),
             "It takes no rule to conclude it.",
+        ),
+        Some(0) => (
+            format!("{fact} is in the data, once the terms that are the same have been merged."),
+            "Only the merges below are needed to conclude it.",
         ),
         Some(rank) => {
             let rounds = grouped_count(rank.into(), "round");
@@ -125,6 +135,11 @@ fn summary(page: &mut Page, chase: &Chase, limits: &Limits) {
     ];
     let columns = ["variant", "finished", "depth", "facts", "derived atoms"];
     page.table(&columns, [row]);
+    if page.kb.statements.rules.has_negation() {
+        page.paragraphs([
+            "A rule with `not` waits until all that it denies is known. That wait counts as no round.",
+        ]);
+    }
     if !chase.complete {
         page.paragraphs([text::cut_short(chase, limits)]);
     }

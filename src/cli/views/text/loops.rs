@@ -90,7 +90,7 @@ pub fn remedies(kb: &KnowledgeBase, repairs: &[(Variant, Option<&Repair>)]) -> V
             let variants: Vec<Variant> = by_bound.into_values().flatten().collect();
             let variants = in_words(&variants);
             sentences.push(format!(
-                "For {variants}, no bound was found with any rule left."
+                "For {variants}, no bound was found short of removing every rule."
             ));
             continue;
         }
