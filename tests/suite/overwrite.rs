@@ -347,12 +347,20 @@ fn hidden(sandbox: &Sandbox) -> Vec<String> {
 fn endless(sandbox: &Sandbox, before: &str) -> std::process::Child {
     sandbox.write("endless.dlgp", "p(a,b). p(Y,Z) :- p(X,Y).");
     let line = format!("{before} exec \"$0\" chase endless.dlgp -w 1 --timeout 600 -o endless");
-    let child = std::process::Command::new("sh")
+    let mut command = std::process::Command::new("sh");
+    command
         .args(["-c", &line, env!("CARGO_BIN_EXE_kbound")])
         .current_dir(sandbox.path("."))
-        .stdout(std::process::Stdio::null())
-        .spawn()
-        .unwrap();
+        .stdout(std::process::Stdio::null());
+    // The tests themselves may run under `nohup`.
+    // SAFETY: `signal` may be called between `fork` and `exec`.
+    unsafe {
+        std::os::unix::process::CommandExt::pre_exec(&mut command, || {
+            libc::signal(libc::SIGHUP, libc::SIG_DFL);
+            Ok(())
+        });
+    }
+    let child = command.spawn().unwrap();
     let is_claimed = |name: &String| sandbox.path(name).join("unfinished").exists();
     while !hidden(sandbox).iter().any(is_claimed) {
         std::thread::sleep(std::time::Duration::from_millis(5));

@@ -287,7 +287,7 @@ fn a_report_says_only_what_holds_for_its_rules() {
     assert_has(&negation, &["counts as no round"]);
     assert!(!negation.contains("kbound bound"), "{negation}");
 
-    let merged = "p(a,_:n). p(a,b). q(_:n). Y = Z :- p(X,Y), p(X,Z).";
+    let merged = "p(a,N), p(a,b), q(N). Y = Z :- p(X,Y), p(X,Z).";
     assert_has(
         &report(merged, "explain --fact q(b)"),
         &["is in the data, once"],

@@ -86,8 +86,8 @@ impl RoundLimit {
     fn note_on_order(self, variant: Variant) -> &'static str {
         match (self, variant) {
             (RoundLimit::Over(_) | RoundLimit::Unbounded, Variant::BfR) => {
-                " This is for the worst order of the rules within a round. `kbound chase` takes one \
-                 fixed order, and may be finished sooner."
+                " This is for the worst order of the rules within a round. On your own data, kbound takes \
+                 one fixed order, and may be finished sooner."
             }
             _ => "",
         }
