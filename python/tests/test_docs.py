@@ -11,7 +11,9 @@ import kbound
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/reference/python.md", "docs/guides/research.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/reference/python.md", "docs/guides/research.md"]
+)
 def test_a_page_shows_what_its_examples_print(root, page):
     blocks = re.findall(r"```pycon\n(.*?)```", (root / page).read_text(), re.DOTALL)
     test = doctest.DocTestParser().get_doctest("\n".join(blocks), {}, page, page, 0)
