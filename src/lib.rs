@@ -45,6 +45,7 @@ mod chase;
 pub mod cli;
 mod data;
 mod dataflow;
+mod depth;
 mod derivation;
 mod error;
 mod evidence;
@@ -76,6 +77,7 @@ pub use chase::{
     Answers, Change, Chase, Clash, Conversion, Explanation, Merge, TableSink, Update, Violation,
     Watch, chase, chase_each, chase_into, chase_to, convert, explain,
 };
+pub use depth::{Depth, DepthRequest, Depths, depth};
 pub use error::{Diagnostic, Error};
 pub use evidence::Fold;
 pub use formats::results::{Output, RdfFormat, ReservedFile};
@@ -90,5 +92,7 @@ pub use overview::{Analysis, analyze, rewrite, try_analyze};
 pub use rewriting::{RewriteRequest, Rewriting, Rewritings};
 #[cfg(feature = "sql")]
 pub use sql::{Schema, SqlDialect};
-pub use verify::{Proof, ProofTest, Verification, Witness, verify, verify_proof};
+pub use verify::{
+    Proof, ProofStem, ProofSuffix, ProofTest, Verification, Witness, verify, verify_proof,
+};
 pub use workers::Cluster;

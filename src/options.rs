@@ -28,6 +28,10 @@ pub struct Options {
     /// How long to look for a [`Repair`](crate::Repair) of rules that have no bound, within the
     /// timeout. The default is not to look.
     pub repair_time: Duration,
+    /// The predicates that hold data, with those that have facts in the files. Verdicts, depths,
+    /// rewritings and checks of evidence are then about such data alone. The default is all. A name
+    /// is written as in an atom, and may end in `/` and an arity. A chase does not look at this.
+    pub inputs: Option<Vec<String>>,
 }
 
 impl Default for Options {
@@ -47,6 +51,7 @@ impl Options {
             monitor: Monitor::default(),
             cluster: None,
             repair_time: Duration::ZERO,
+            inputs: None,
         }
     }
 

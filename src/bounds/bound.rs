@@ -18,7 +18,7 @@ use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, StopReason};
 use crate::logic::{Rank, RuleSet, Variant};
 use crate::options::Options;
-use crate::verify::{Proof, Witness, naming, why_unbounded};
+use crate::verify::{Namer, Proof, Witness, why_unbounded};
 
 /// The greatest k of a quick search.
 const QUICK_MAX_K: u64 = 32;
@@ -205,10 +205,11 @@ fn describe(
     governor: &Governor,
 ) -> Result<Bound, Error> {
     let variant = interval.problem.variant;
+    let namer = Namer::new(kb, None);
     let witness = interval
         .witness
         .as_ref()
-        .map(|found| naming::witness(kb, variant, found));
+        .map(|found| namer.witness(variant, found));
     let unbounded = interval.unbounded.as_ref();
     let is_settled = !interval.is_undecided();
 
@@ -224,7 +225,7 @@ fn describe(
     };
     let blamed = unbounded.into_iter().flat_map(Certificate::rules);
     let blame: IndexSet<usize> = blamed.map(|rule| rule.number()).collect();
-    let proof = unbounded.map(|proof| naming::proof(kb, variant, proof));
+    let proof = unbounded.map(|proof| namer.proof(variant, proof));
     // The loop goes first, as it is shown in place of the witness.
     let evidence = [
         unbounded.map(TestedEvidence::Loop),

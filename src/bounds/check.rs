@@ -15,7 +15,7 @@ use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, StopReason};
 use crate::logic::Variant;
 use crate::options::Options;
-use crate::verify::{Proof, Witness, naming, why_unbounded};
+use crate::verify::{Namer, Proof, Witness, why_unbounded};
 
 /// The answer of [`check`] or [`check_exists`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -127,6 +127,7 @@ fn conclude(
     ];
     let finding = Constraints::new(kb, governor).test(evidence.into_iter().flatten());
 
+    let namer = Namer::new(kb, None);
     let mut check = Check {
         variant: asked.variant,
         k,
@@ -142,7 +143,7 @@ fn conclude(
         stopped: None,
     };
     if let Some(found) = deep {
-        let witness = naming::witness(kb, problem.variant, found);
+        let witness = namer.witness(problem.variant, found);
         check.verdict = Verdict::NotBounded;
         check.reason = reason::deep(kb, &witness);
         if problem.variant != asked.variant {
@@ -164,7 +165,7 @@ fn conclude(
         let reason = format!("{}\nNo k is a bound. {why}", check.reason);
         check.verdict = Verdict::NotBounded;
         check.reason = reason.trim_start().to_owned();
-        check.proof = Some(naming::proof(kb, problem.variant, proof)?);
+        check.proof = Some(namer.proof(problem.variant, proof)?);
     }
     Ok(check)
 }

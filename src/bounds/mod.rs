@@ -33,5 +33,6 @@ pub use check::{Check, check, check_exists};
 pub use repair::Repair;
 #[cfg(feature = "self-check")]
 pub use search::{Forced, Route};
+pub(crate) use unfolding::Levels;
 pub use verdict::Verdict;
 pub use witness::ViolatedConstraint;

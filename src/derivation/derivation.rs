@@ -2,6 +2,7 @@
 
 use hashbrown::HashSet;
 
+use super::distances::Distances;
 use super::horizon::Horizon;
 use super::nulls::Nulls;
 use super::trigger::{Key, Trigger};
@@ -26,6 +27,8 @@ pub(crate) struct Derivation<'r> {
     pub(super) applied: HashSet<Key>,
     pub(super) nulls: Nulls,
     pub(super) horizon: Option<&'r Horizon>,
+    /// The distances to some goals, and the last rank at which those count.
+    pub(super) goals: Option<(&'r Distances, Rank)>,
 }
 
 /// How an atom came into a derivation.
@@ -65,6 +68,7 @@ impl<'r> Derivation<'r> {
             applied: HashSet::new(),
             nulls: Nulls::default(),
             horizon: None,
+            goals: None,
         };
         for fact in facts {
             derivation.assume(fact, 0);
@@ -77,6 +81,14 @@ impl<'r> Derivation<'r> {
     pub fn within(self, horizon: &'r Horizon) -> Self {
         Derivation {
             horizon: Some(horizon),
+            ..self
+        }
+    }
+
+    /// From now on, completing a rank leaves out what cannot lead to a goal by the rank `last`.
+    pub fn towards(self, distances: &'r Distances, last: Rank) -> Self {
+        Derivation {
+            goals: Some((distances, last)),
             ..self
         }
     }

@@ -65,7 +65,7 @@ impl Derivation<'_> {
     }
 
     /// Calls `found` with the triggers of a source. It leaves out triggers that are sure to
-    /// produce nothing, and those beyond the horizon.
+    /// produce nothing, those beyond the horizon, and those that are too late for the goals.
     pub fn for_each_trigger(
         &self,
         source: TriggerSource,
@@ -95,7 +95,7 @@ impl Derivation<'_> {
         for &id in self.rules.bodiless() {
             budget.spend(1)?;
             let rule = &self.rules[id];
-            if !wanted.includes(rule) {
+            if !wanted.includes(rule) || self.is_too_late(rule, TriggerSource::EmptyBody) {
                 continue;
             }
             let binding: Binding = smallvec![Term::UNBOUND; rule.variables];
@@ -122,7 +122,8 @@ impl Derivation<'_> {
             budget.spend(1)?;
             let rule = &self.rules[id];
             let is_left_out = passed_horizon.is_some_and(|horizon| horizon.is_inert(id, position));
-            if is_left_out || !wanted.includes(rule) {
+            let source = TriggerSource::Latest(latest);
+            if is_left_out || !wanted.includes(rule) || self.is_too_late(rule, source) {
                 continue;
             }
             let mut binding: Binding = smallvec![Term::UNBOUND; rule.variables];
@@ -137,6 +138,13 @@ impl Derivation<'_> {
             }
         }
         Ok(Flow::Continue)
+    }
+
+    #[inline]
+    fn is_too_late(&self, rule: &Rule, source: TriggerSource) -> bool {
+        self.goals.is_some_and(|(distances, last)| {
+            !distances.wants(rule, self.rank_of_source(source) + 1, last)
+        })
     }
 
     pub fn is_far(&self, terms: &[Term]) -> bool {

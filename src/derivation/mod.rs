@@ -8,6 +8,7 @@
 //! `strategies` runs whole chases. `extended` is the reference for what is outside the paper.
 
 mod ancestry;
+mod answers;
 mod applicability;
 mod breadth_first;
 mod core_chase;
@@ -19,6 +20,7 @@ mod datalog_first;
 )]
 mod derivation;
 mod discovery;
+mod distances;
 mod equivalent;
 mod explore;
 #[cfg(feature = "self-check")]
@@ -30,11 +32,13 @@ mod run;
 mod strategies;
 mod trigger;
 
+pub(crate) use answers::first_match;
 pub(crate) use applicability::is_satisfied;
 pub(crate) use breadth_first::{by_growth, outgrows};
 pub(crate) use counterexample::Counterexample;
 pub(crate) use derivation::{Derivation, Prefix};
 pub(crate) use discovery::{TriggerSource, WantedRules};
+pub(crate) use distances::Distances;
 pub(crate) use equivalent::{Agenda, RankOrder};
 pub(crate) use explore::reach;
 pub(crate) use horizon::Horizon;

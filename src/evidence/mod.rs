@@ -7,5 +7,7 @@ mod proof;
 mod replay;
 
 pub use proof::Fold;
-pub(crate) use proof::{Certificate, Loop, ProofFlaw, Test};
+pub(crate) use proof::{
+    AnswerLoop, Certificate, Loop, ProofFlaw, ProofPart, Stem, Suffix, Test, ranks_of_steps,
+};
 pub(crate) use replay::{Cause, Rejection};

@@ -158,6 +158,19 @@ fn refusal(rule: &Rule, origin: &Origin, allowed: Allowed) -> Option<Diagnostic>
     )))
 }
 
+/// What a statement has that the paper's rules do not, if anything.
+pub(super) fn beyond_paper(rule: &Rule, origin: &Origin) -> Option<&'static str> {
+    let extensions = &rule.extensions;
+    let features = [
+        (origin.built_in().is_some(), "a built-in"),
+        (!extensions.negations.is_empty(), "negation"),
+        (!extensions.comparisons.is_empty(), "a comparison"),
+        (!extensions.equalities.is_empty(), "equality in a head"),
+    ];
+    let mut features = features.into_iter();
+    features.find_map(|(has_it, feature)| has_it.then_some(feature))
+}
+
 fn with_hint_to_skip(mut refusal: Diagnostic) -> Diagnostic {
     if !refusal.message.ends_with(MAY_SKIP) {
         refusal.message += MAY_SKIP;

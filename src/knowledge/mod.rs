@@ -3,13 +3,17 @@
 //!
 //! [`read`] adds files to it and [`data`] adds tables. After each, [`calls`] and [`extensions`] settle
 //! which rules can run. [`lints`] warns of what is legal but probably not meant, and [`show`] spells
-//! facts and rules as their files do.
+//! facts and rules as their files do. For a question about answers, [`lookup`] finds its [`subject`],
+//! [`inputs`] says which predicates hold data, and [`beyond_paper`] which it cannot be asked of.
 
+mod beyond_paper;
 mod calls;
 mod data;
 mod extensions;
+mod inputs;
 mod knowledge_base;
 pub(crate) mod lints;
+mod lookup;
 mod names;
 mod ontologies;
 mod origin;
@@ -20,12 +24,16 @@ mod remarks;
 mod show;
 mod sources;
 mod statements;
+mod subject;
 
+pub(crate) use beyond_paper::BeyondPaper;
 pub(crate) use calls::settle_calls_beside;
 pub(crate) use extensions::require_chaseable;
 pub use knowledge_base::KnowledgeBase;
 pub(crate) use lints::{LookAlike, Meetings, Sighting};
+pub(crate) use lookup::PredicateNames;
 pub(crate) use ontologies::ThingBy;
 pub(crate) use query::{Query, QueryKind};
 pub use show::Step;
 pub(crate) use show::{DlgpFile, DlgpWriter, as_object, rule_list};
+pub(crate) use subject::Subject;

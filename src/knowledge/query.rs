@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 
 use super::origin::Origin;
-use crate::logic::{Atom, Predicate, Rule, Term, Terms};
+use crate::logic::{Atom, Cq, Predicate, Rule, Term, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum QueryKind {
@@ -47,6 +47,17 @@ impl Query {
             predicate: Predicate(0),
             terms: answer,
         }
+    }
+
+    /// `None` if its body can have no match. A constraint is violated by any match, also one with
+    /// nulls, so it has no answer.
+    pub fn as_cq(&self) -> Option<Cq> {
+        let head = self.rule.head.first()?;
+        let answer = match self.kind {
+            QueryKind::Question => &head.terms[..],
+            QueryKind::Constraint => &[],
+        };
+        Some(Cq::new(answer, self.rule.body.iter().cloned()))
     }
 
     /// For each term of its answer, the variable's name, or else one for the place.

@@ -1,8 +1,12 @@
 //! Conjunctive queries.
 
 use hashbrown::{HashMap, HashSet};
+use smallvec::SmallVec;
 
-use super::term::{Atom, Term, Terms};
+use super::factbase::Factbase;
+use super::matching::{Flow, extend};
+use super::term::{Atom, Predicate, Term, Terms};
+use crate::limits::{Budget, Halt};
 
 /// Its variables are numbered as they first occur, in the answer and then in the atoms.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,6 +51,39 @@ impl Cq {
             atoms,
             variables,
         }
+    }
+
+    /// The query whose answers are the atoms of a predicate.
+    pub fn atomic(predicate: Predicate, arity: usize) -> Cq {
+        let terms: Terms = (0..arity).map(Term::variable).collect();
+        Cq::new(&terms.clone(), [Atom { predicate, terms }])
+    }
+
+    /// The image of its atoms under some match that gives this answer.
+    pub fn match_with(
+        &self,
+        answer: &[Term],
+        target: &Factbase,
+        budget: &mut Budget,
+    ) -> Result<Option<Vec<Atom>>, Halt> {
+        let mut binding = vec![Term::UNBOUND; self.variables];
+        let head = Atom {
+            predicate: Predicate(0),
+            terms: self.answer.clone(),
+        };
+        let fits = answer.len() == self.answer.len()
+            && extend(&mut binding, &head, answer, &mut SmallVec::new());
+        let mut image = None;
+        if fits {
+            let mut keep = |binding: &[Term], _: &mut Budget| {
+                image = Some(self.atoms.iter().map(|atom| atom.under(binding)).collect());
+                Ok(Flow::Stop)
+            };
+            let mut atoms = Vec::from_iter(&self.atoms);
+            let search = target.whole();
+            search.for_each(&mut atoms, &mut binding, budget, &mut keep)?;
+        }
+        Ok(image)
     }
 
     /// For each variable, the atoms that have it, in order.

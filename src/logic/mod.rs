@@ -8,6 +8,7 @@ mod extensions;
 mod factbase;
 mod hierarchy;
 mod homomorphism;
+mod inputs;
 mod mapping;
 mod matching;
 mod rank;
@@ -24,6 +25,7 @@ pub(crate) use extensions::{Comparator, Comparison, Equality, Extensions, Negati
 pub(crate) use factbase::{AtomId, Factbase};
 pub(crate) use hierarchy::{Hierarchy, Relative, link};
 pub(crate) use homomorphism::{core_of, maps_into};
+pub(crate) use inputs::Inputs;
 pub(crate) use matching::{Flow, PatternSearch, extend};
 pub use rank::Rank;
 pub(crate) use rule::Rule;

@@ -11,11 +11,11 @@ use super::report::Rewritings;
 use super::request::RewriteRequest;
 use super::sources::Reachable;
 use super::steps::{RewritingStage, Steps};
-use super::task::{QueryTask, TaskContext, Unions, as_cq};
+use super::task::{QueryTask, TaskContext, Unions};
 #[cfg(feature = "sql")]
 use super::to_sql::SqlAnswers;
 use crate::error::Error;
-use crate::knowledge::KnowledgeBase;
+use crate::knowledge::{KnowledgeBase, Query};
 use crate::limits::{Governor, with_deep_stack};
 use crate::logic::Hierarchy;
 use crate::options::Options;
@@ -60,7 +60,11 @@ pub(crate) fn rewrite_with(
         graph: OnceCell::new(),
         affected: OnceCell::new(),
     };
-    let start = |query| as_cq(query).filter(|query| sources.may_match_after_chase(query));
+    let start = |query: &Query| {
+        query
+            .as_cq()
+            .filter(|query| sources.may_match_after_chase(query))
+    };
     let tasks = queries
         .iter()
         .map(|query| QueryTask::new(start(query), query.kind, &context));

@@ -8,7 +8,7 @@ use super::rewriter::{FoundQuery, Rewriter};
 use super::split::{Affected, JoinedUnions, SplitQuery};
 use super::steps::Steps;
 use crate::analysis::PredicateGraph;
-use crate::knowledge::{Query, QueryKind};
+use crate::knowledge::QueryKind;
 use crate::limits::{Budget, Halt};
 use crate::logic::{Cq, RuleId};
 
@@ -75,15 +75,6 @@ pub(super) struct QueryTask<'r> {
     /// How many of the compact queries the unfolding has been given.
     unfolded: usize,
     unions: Unions,
-}
-
-/// A constraint is violated by any match, also one with nulls, so it has no answer.
-pub(super) fn as_cq(query: &Query) -> Option<Cq> {
-    let answer = match query.kind {
-        QueryKind::Question => &query.rule.head.first()?.terms[..],
-        QueryKind::Constraint => query.rule.head.first().map(|_| &[])?,
-    };
-    Some(Cq::new(answer, query.rule.body.iter().cloned()))
 }
 
 impl<'r> QueryTask<'r> {

@@ -1,109 +1,258 @@
 //! Gives names to terms, which makes a counterexample a witness, and a certificate a proof.
 
+use std::collections::BTreeMap;
+
 use hashbrown::{HashMap, HashSet};
 
-use super::proof::{Proof, ProofTest};
+use super::proof::{Proof, ProofStem, ProofSuffix, ProofTest};
 use super::witness::Witness;
 use crate::derivation::{Counterexample, Trigger};
 use crate::error::Error;
-use crate::evidence::{Certificate, Test};
+use crate::evidence::{AnswerLoop, Certificate, Loop, Stem, Test, ranks_of_steps};
 use crate::formats::terms::{Fact, spelling};
-use crate::knowledge::{KnowledgeBase, Step};
+use crate::knowledge::{KnowledgeBase, Query, Step, Subject};
 use crate::limits::{Governor, Halt, StopReason};
 use crate::logic::{Atom, Rank, Rule, Term, Variant};
 
 const LETTERS: usize = 26;
+/// All breadth-first chases give an answer in the same round. Evidence names this one.
+const VARIANT_OF_ANSWERS: Variant = Variant::BfSo;
 
-/// Names the frozen terms `a`, `b`, ... and the nulls `_:n1`, `_:n2`, ...
-pub(crate) fn witness(kb: &KnowledgeBase, variant: Variant, found: &Counterexample) -> Witness {
-    let (facts, steps) = FreshNames::new(kb).derivation(found);
-    Witness {
-        version: Witness::VERSION,
-        variant,
-        depth: found.depth,
-        facts,
-        steps,
-    }
+/// Makes all evidence of one call. It names the frozen terms `a`, `b`, ... and the nulls `_:n1`,
+/// `_:n2`, ...
+pub(crate) struct Namer<'k> {
+    kb: &'k KnowledgeBase,
+    /// A frozen term with such a name would be that constant.
+    constants: HashSet<&'k str>,
+    /// For the evidence to record.
+    inputs: Option<Vec<String>>,
 }
 
-/// The terms that the atoms share with the witness have the names that they have there.
-pub(crate) fn atoms_beside(
-    kb: &KnowledgeBase,
-    witness: Option<&Counterexample>,
-    atoms: &[Atom],
-) -> Vec<Fact> {
-    let mut names = FreshNames::new(kb);
-    if let Some(witness) = witness {
-        names.derivation(witness);
+impl<'k> Namer<'k> {
+    /// For a verdict, which is about no query.
+    pub fn new(kb: &'k KnowledgeBase, inputs: Option<Vec<String>>) -> Self {
+        Namer::beside(kb, kb.statements.constraints(), inputs)
     }
-    names.facts(atoms)
-}
 
-/// With the same kind of names. It fails only if memory runs out.
-pub(crate) fn proof(
-    kb: &KnowledgeBase,
-    variant: Variant,
-    certificate: &Certificate,
-) -> Result<Proof, Error> {
-    let pattern = &certificate.pattern;
-    let mut names = FreshNames::new(kb);
-    let seed = names.facts(&pattern.seed);
-    let facts = names.facts(&pattern.facts);
+    pub fn for_answers(kb: &'k KnowledgeBase, inputs: Option<Vec<String>>) -> Self {
+        Namer::beside(kb, kb.statements.queries.iter(), inputs)
+    }
 
-    // One round is little work, and is wanted even if the run has stopped.
-    let unlimited = Governor::of_memory(None);
-    let ranks = pattern.ranks(&kb.statements.rules, &mut unlimited.unmetered());
-    let stopped = || Error::Stopped(unlimited.stopped().unwrap_or(StopReason::Capacity));
-    let ranked = pattern.steps.iter().zip(ranks.map_err(|Halt| stopped())?);
-    let steps = ranked.map(|(step, rank)| names.step(step, rank)).collect();
+    fn beside(
+        kb: &'k KnowledgeBase,
+        queries: impl Iterator<Item = &'k Query>,
+        inputs: Option<Vec<String>>,
+    ) -> Self {
+        let rules = kb.statements.rules.iter().map(|(_, rule)| rule);
+        let queries = queries.map(|query| &query.rule);
+        let constants = rules.chain(queries).flat_map(Rule::constants);
+        Namer {
+            kb,
+            constants: constants.map(|term| kb.vocabulary.key(term)).collect(),
+            inputs,
+        }
+    }
 
-    let pairs = pattern.parameters().zip(&pattern.next);
-    let next = pairs
-        .map(|(parameter, &next)| (names.of(parameter), names.of(next)))
-        .collect();
-    let (test, chain, fold) = match &certificate.test {
-        Test::Lasso { chain, .. } => (ProofTest::Lasso, names.facts(chain), None),
-        Test::Nesting(_) => (ProofTest::Nesting, Vec::new(), None),
-        Test::Timed(fold) => (ProofTest::Timed, Vec::new(), Some(*fold)),
-        Test::Unblocked(fold) => (ProofTest::Unblocked, Vec::new(), Some(*fold)),
-        Test::Pumping(fold) => (ProofTest::Pumping, Vec::new(), Some(*fold)),
-    };
-    Ok(Proof {
-        version: Proof::VERSION,
-        variant,
-        test,
-        seed,
-        facts,
-        steps,
-        next,
-        chain,
-        fold,
-    })
+    pub fn witness(&self, variant: Variant, found: &Counterexample) -> Witness {
+        self.witness_with(&mut FreshNames::new(self), variant, found)
+    }
+
+    /// `found` must be how the subject first gets the answer. It may leave its steps out.
+    pub fn witness_of_answer(
+        &self,
+        subject: Subject,
+        found: &Counterexample,
+        answer: &[Term],
+    ) -> Witness {
+        let mut names = FreshNames::new(self);
+        let answer = Some(names.of_all(answer));
+        let (predicate, query, statement) = self.subject(subject);
+        Witness {
+            predicate,
+            query,
+            statement,
+            answer,
+            ..self.witness_with(&mut names, VARIANT_OF_ANSWERS, found)
+        }
+    }
+
+    /// The terms that the atoms share with a witness have the names that they have there.
+    pub fn atoms_beside(
+        &self,
+        witness: Option<&Counterexample>,
+        answer: &[Term],
+        atoms: &[Atom],
+    ) -> Vec<Fact> {
+        let mut names = FreshNames::new(self);
+        names.of_all(answer);
+        if let Some(witness) = witness {
+            names.derivation(witness);
+        }
+        names.facts(atoms)
+    }
+
+    /// It fails only if memory runs out.
+    pub fn proof(&self, variant: Variant, certificate: &Certificate) -> Result<Proof, Error> {
+        let Certificate { pattern, test } = certificate;
+        let mut proof = self.proof_with(&mut FreshNames::new(self), variant, pattern, test)?;
+        proof.rules = self.contents(proof.all_steps().map(|step| step.rule));
+        Ok(proof)
+    }
+
+    /// Likewise.
+    pub fn proof_of_answer(&self, subject: Subject, found: &AnswerLoop) -> Result<Proof, Error> {
+        let AnswerLoop {
+            pattern,
+            suffix,
+            fold,
+        } = found;
+        let mut names = FreshNames::new(self);
+        let test = Test::Pumping(*fold);
+        let mut proof = self.proof_with(&mut names, VARIANT_OF_ANSWERS, pattern, &test)?;
+        names
+            .given
+            .retain(|&term, _| pattern.next_of(term).is_some());
+        proof.suffix = Some(ProofSuffix {
+            facts: names.facts(&suffix.facts),
+            steps: names.ranked_steps(&pattern.seed, &suffix.facts, &suffix.steps)?,
+            answer: names.of_all(&suffix.answer),
+        });
+        (proof.predicate, proof.query, proof.statement) = self.subject(subject);
+        proof.rules = self.contents(proof.all_steps().map(|step| step.rule));
+        Ok(proof)
+    }
+
+    fn witness_with(
+        &self,
+        names: &mut FreshNames,
+        variant: Variant,
+        found: &Counterexample,
+    ) -> Witness {
+        let (facts, steps) = names.derivation(found);
+        Witness {
+            version: Witness::VERSION,
+            variant,
+            depth: found.depth,
+            rules: self.contents(steps.iter().map(|step| step.rule)),
+            facts,
+            steps,
+            predicate: None,
+            query: None,
+            statement: None,
+            answer: None,
+            inputs: self.inputs.clone(),
+        }
+    }
+
+    fn proof_with(
+        &self,
+        names: &mut FreshNames,
+        variant: Variant,
+        pattern: &Loop,
+        test: &Test,
+    ) -> Result<Proof, Error> {
+        let seed = names.facts(&pattern.seed);
+        let facts = names.facts(&pattern.facts);
+        let steps = names.ranked_steps(&pattern.seed, &pattern.facts, &pattern.steps)?;
+        let pairs = pattern.parameters().zip(&pattern.next);
+        let next: Vec<_> = pairs
+            .map(|(parameter, &next)| (names.of(parameter), names.of(next)))
+            .collect();
+        let (test, chain, fold) = match test {
+            Test::Lasso { chain, .. } => (ProofTest::Lasso, names.facts(chain), None),
+            Test::Nesting(_) => (ProofTest::Nesting, Vec::new(), None),
+            Test::Timed(fold) => (ProofTest::Timed, Vec::new(), Some(*fold)),
+            Test::Unblocked(fold) => (ProofTest::Unblocked, Vec::new(), Some(*fold)),
+            Test::Pumping(fold) => (ProofTest::Pumping, Vec::new(), Some(*fold)),
+        };
+        let stem = pattern.stem.as_ref().map(|stem| names.stem(stem, &next));
+        Ok(Proof {
+            version: Proof::VERSION,
+            variant,
+            test,
+            seed,
+            facts,
+            steps,
+            next,
+            chain,
+            fold,
+            stem: stem.transpose()?,
+            suffix: None,
+            predicate: None,
+            query: None,
+            statement: None,
+            inputs: self.inputs.clone(),
+            rules: BTreeMap::new(),
+        })
+    }
+
+    /// Its `predicate`, `query` and `statement`.
+    pub fn subject(&self, subject: Subject) -> (Option<String>, Option<String>, Option<String>) {
+        match subject {
+            Subject::Predicate(predicate) => {
+                let name = spelling::dlgp_name(self.kb.vocabulary.name(predicate));
+                (Some(name.into()), None, None)
+            }
+            Subject::Query(place) => {
+                let query = &self.kb.statements.queries[place];
+                let statement = self.kb.query_content(query);
+                (None, Some(query.name.clone()), Some(statement))
+            }
+        }
+    }
+
+    fn contents(&self, rules: impl Iterator<Item = usize>) -> BTreeMap<usize, String> {
+        let distinct: HashSet<usize> = rules.collect();
+        let with_content = |number| Some((number, self.kb.rule_content(number)?));
+        distinct.into_iter().filter_map(with_content).collect()
+    }
 }
 
 /// The names of one witness or proof. A term gets its name when it is first asked for.
-struct FreshNames<'k> {
-    kb: &'k KnowledgeBase,
-    /// Of the rules and the constraints. A frozen term with such a name would be that constant.
-    constants: HashSet<&'k str>,
+struct FreshNames<'n> {
+    kb: &'n KnowledgeBase,
+    constants: &'n HashSet<&'n str>,
     given: HashMap<Term, String>,
     /// How many names of each kind are used up.
     frozen: usize,
     nulls: usize,
 }
 
-impl<'k> FreshNames<'k> {
-    fn new(kb: &'k KnowledgeBase) -> Self {
-        let rules = kb.statements.rules.iter().map(|(_, rule)| rule);
-        let constraints = kb.statements.constraints().map(|query| &query.rule);
-        let constants = rules.chain(constraints).flat_map(Rule::constants);
+impl<'n> FreshNames<'n> {
+    fn new(namer: &'n Namer) -> Self {
         FreshNames {
-            kb,
-            constants: constants.map(|term| kb.vocabulary.key(term)).collect(),
+            kb: namer.kb,
+            constants: &namer.constants,
             given: HashMap::new(),
             frozen: 0,
             nulls: 0,
         }
+    }
+
+    /// `next` is that of the loop. The stem's terms get names that the loop has not.
+    fn stem(&mut self, stem: &Stem, next: &[(String, String)]) -> Result<ProofStem, Error> {
+        let of_loop = std::mem::take(&mut self.given);
+        let facts = self.facts(&stem.facts);
+        let steps = self.ranked_steps(&[], &stem.facts, &stem.steps)?;
+        let parameters = next.iter().map(|(parameter, _)| parameter.clone());
+        let next = parameters.zip(self.of_all(&stem.next)).collect();
+        self.given = of_loop;
+        Ok(ProofStem { facts, steps, next })
+    }
+
+    fn ranked_steps(
+        &mut self,
+        seed: &[Atom],
+        facts: &[Atom],
+        steps: &[Trigger],
+    ) -> Result<Vec<Step>, Error> {
+        // One round is little work, and is wanted even if the run has stopped.
+        let unlimited = Governor::of_memory(None);
+        let rules = &self.kb.statements.rules;
+        let ranks = ranks_of_steps(rules, seed, facts, steps, &mut unlimited.unmetered());
+        let stopped = || Error::Stopped(unlimited.stopped().unwrap_or(StopReason::Capacity));
+        let ranked = steps.iter().zip(ranks.map_err(|Halt| stopped())?);
+        Ok(ranked.map(|(step, rank)| self.step(step, rank)).collect())
     }
 
     fn derivation(&mut self, found: &Counterexample) -> (Vec<Fact>, Vec<Step>) {

@@ -1,150 +1,178 @@
-//! Checks a stored proof, and names the condition that fails if one does.
+//! Checks a stored proof.
 
 use super::loop_reader::LoopReader;
-use super::proof::Proof;
-use super::proof_reason::why_unbounded;
-use super::verification::{ClaimFlaw, Verification};
-use crate::evidence::{Certificate, Loop, ProofFlaw};
-use crate::knowledge::KnowledgeBase;
-use crate::limits::{Budget, Halt, StopReason, with_deep_stack};
-use crate::options::Options;
+use super::proof::{Proof, ProofSuffix};
+use super::proof_flaw::explain;
+use super::proof_reason::{why_no_depth, why_unbounded};
+use super::verification::{ClaimFlaw, Unverified, Verification};
+use super::verifier::{NamedSubject, Setting, Verifier};
+use crate::derivation::{Distances, Trigger};
+use crate::evidence::{AnswerLoop, Certificate, Loop, ProofPart, Test, ranks_of_steps};
+use crate::knowledge::{Step, Subject};
+use crate::logic::{Atom, Cq, Rank};
 
-/// Checks a proof by the paper's definitions alone, without the search that found it.
-///
-/// ```
-/// use kbound::{KnowledgeBase, Options, Variant};
-///
-/// let mut kb = KnowledgeBase::new();
-/// kb.read_str("parent.dlgp", "parent(X,Y), person(Y) :- person(X).")?;
-/// let options = Options::new(Variant::BfR);
-/// let proof = kbound::check(&kb, 1_000_000, &options)?.proof.unwrap();
-/// assert_eq!(kbound::verify_proof(&kb, &proof, &options).valid, Some(true));
-/// assert_eq!(proof.unroll(&kb, 50, &options).unwrap().steps.len(), 50);
-/// # Ok::<(), kbound::Error>(())
-/// ```
-pub fn verify_proof(kb: &KnowledgeBase, proof: &Proof, options: &Options) -> Verification {
-    if let Err(refusal) = kb.statements.require_paper_only() {
-        return Verification::refused(&refusal);
+/// What a valid proof says.
+pub(crate) enum Proved {
+    NoBound(Certificate),
+    NoDepth(Subject, Cq, AnswerLoop),
+}
+
+impl<'k> Verifier<'k> {
+    pub fn proof(&mut self, proof: &Proof) -> Verification {
+        let (outcome, gone) = self.check_renumbered(proof);
+        let kb = self.kb;
+        let reason = |proved| match proved {
+            Proved::NoBound(certificate) => {
+                let variant = proof.variant;
+                let why = why_unbounded(kb, &certificate, variant);
+                format!("No k is a bound for the {variant} chase. {why}")
+            }
+            Proved::NoDepth(subject, _, found) => {
+                let why = why_no_depth(kb, &found);
+                format!(
+                    "No number of rounds is enough for {}. {why}",
+                    subject.shown(kb)
+                )
+            }
+        };
+        self.conclude("proof", outcome.map(reason), gone)
     }
-    let governor = options.governor();
-    match with_deep_stack(|| check(kb, proof, &mut governor.unmetered())) {
-        Ok(Ok(certificate)) => {
-            let variant = proof.variant;
-            let why = why_unbounded(kb, &certificate, variant);
-            Verification::passed(format!("No k is a bound for the {variant} chase. {why}"))
+
+    /// `None` unless it is valid, and the limits are enough to see that.
+    pub fn proved(&mut self, proof: &Proof) -> Option<Proved> {
+        self.check_renumbered(proof).0.ok()
+    }
+
+    fn check_renumbered(&mut self, proof: &Proof) -> (Result<Proved, Unverified>, Option<String>) {
+        let mut renumbered = proof.clone();
+        let gone = self.renumber(renumbered.all_steps(), &proof.rules);
+        let outcome = match &renumbered.suffix {
+            Some(suffix) => self.check_no_depth(&renumbered, suffix),
+            None => self.check_no_bound(&renumbered),
+        };
+        (outcome, gone)
+    }
+
+    fn check_no_bound(&mut self, proof: &Proof) -> Result<Proved, Unverified> {
+        self.require_paper_only()?;
+        if proof.predicate.is_some() || proof.query.is_some() {
+            return Err(ClaimFlaw::of_whole(
+                "it names a predicate or a query, but has no `suffix`",
+            )
+            .into());
         }
-        Ok(Err(flaw)) => Verification::failed("proof", flaw),
-        Err(Halt) => Verification::unfinished(governor.stopped().unwrap_or(StopReason::Capacity)),
+        let (kb, governor) = (self.kb, self.governor.clone());
+        let setting = self.setting(proof.inputs.as_deref(), false);
+        let mut names = LoopReader::new(&mut self.reader, &self.constants_of_rules);
+        let certificate = Certificate {
+            pattern: names.pattern(proof)?,
+            test: names.test(proof)?,
+        };
+        let pattern = &certificate.pattern;
+        let checked = certificate.check(&kb.statements.rules, &mut governor.unmetered())?;
+        let checked = checked.map_err(|flaw| explain(kb, proof, pattern, &mut names, flaw));
+        self.check_loop_as_written(proof, pattern, &setting)?;
+        checked?;
+        Ok(Proved::NoBound(certificate))
     }
-}
 
-/// What the proof says, if it is valid and the budget is enough to see that.
-pub(crate) fn checked_certificate(
-    kb: &KnowledgeBase,
-    proof: &Proof,
-    budget: &mut Budget,
-) -> Option<Certificate> {
-    check(kb, proof, budget).ok()?.ok()
-}
-
-fn check(
-    kb: &KnowledgeBase,
-    proof: &Proof,
-    budget: &mut Budget,
-) -> Result<Result<Certificate, ClaimFlaw>, Halt> {
-    let rules = &kb.statements.rules;
-    let mut names = LoopReader::new(kb);
-    let certificate = match names.certificate(proof) {
-        Ok(certificate) => certificate,
-        Err(flaw) => return Ok(Err(flaw)),
-    };
-    let ranks = certificate.pattern.ranks(rules, budget)?;
-    for (number, (step, rank)) in proof.steps.iter().zip(ranks).enumerate() {
-        if step.rank != rank {
-            let rule = kb.rule_name(step.rule);
-            let cause = format!("this trigger of {rule} has rank {rank}, not the rank given");
-            return Ok(Err(ClaimFlaw::of_step(number, cause)));
-        }
-    }
-    Ok(match certificate.check(rules, budget)? {
-        Ok(()) => Ok(certificate),
-        Err(flaw) => Err(explain(kb, proof, &certificate.pattern, &names, flaw)),
-    })
-}
-
-fn explain(
-    kb: &KnowledgeBase,
-    proof: &Proof,
-    pattern: &Loop,
-    names: &LoopReader,
-    flaw: ProofFlaw,
-) -> ClaimFlaw {
-    let variant = proof.variant;
-    let show = |atom| kb.show_fact(&names.fact(&atom));
-    let rule = |step: usize| kb.rule_name(proof.steps[step].rule);
-    let in_round = |round: usize, step: usize, what: &str| {
-        let cause = format!(
-            "in round {}, this trigger of {} {what}",
-            round + 1,
-            rule(step)
+    fn check_no_depth(
+        &mut self,
+        proof: &Proof,
+        written: &ProofSuffix,
+    ) -> Result<Proved, Unverified> {
+        let named = NamedSubject {
+            predicate: proof.predicate.as_deref(),
+            query: proof.query.as_deref(),
+            statement: proof.statement.as_deref(),
+            arity: written.answer.len(),
+        };
+        let setting = self.setting(proof.inputs.as_deref(), true);
+        let (subject, query) = self.subject(&named, &setting)?;
+        let mut constants = self.constants_of_rules.clone();
+        constants.extend(
+            subject
+                .query(self.kb)
+                .iter()
+                .flat_map(|query| query.rule.constants()),
         );
-        ClaimFlaw::of_step(step, cause)
-    };
-    match flaw {
-        ProofFlaw::NullInFact(atom) => ClaimFlaw::of_whole(format!(
-            "{} must be a fact, but has a null in some round",
-            show(atom)
-        )),
-        ProofFlaw::NotHandedOn(term) => ClaimFlaw::of_whole(format!(
-            "{} is in the seed, but `next` does not say what it becomes",
-            names.spelled(term)
-        )),
-        ProofFlaw::Circulates(term) => ClaimFlaw::of_whole(format!(
-            "by `next`, {} comes back after several rounds",
-            names.spelled(term)
-        )),
-        ProofFlaw::MissingSupport { step, atom } => ClaimFlaw::of_step(
-            step,
-            format!("{} needs {}, which is not there", rule(step), show(atom)),
-        ),
-        ProofFlaw::NotFresh { step, term } => ClaimFlaw::of_step(
-            step,
-            format!(
-                "{} stands for an existential variable of {}, but is not a new null",
-                names.spelled(term),
-                rule(step)
-            ),
-        ),
-        ProofFlaw::SeedNotRenewed(atom) => ClaimFlaw::of_whole(format!(
-            "the next round needs {}, which this one does not give",
-            show(pattern.copy_of(&atom))
-        )),
-        ProofFlaw::ChainIsOpen => {
-            ClaimFlaw::of_whole("the chain does not lead from an atom of the seed to its copy")
+
+        let (kb, governor) = (self.kb, self.governor.clone());
+        let mut names = LoopReader::new(&mut self.reader, &constants);
+        let pattern = names.pattern(proof)?;
+        let Test::Pumping(fold) = names.test(proof)? else {
+            return Err(
+                ClaimFlaw::of_whole("only the test `pumping` says anything of answers").into(),
+            );
+        };
+        let found = AnswerLoop {
+            suffix: names.suffix(written, &pattern)?,
+            pattern,
+            fold,
+        };
+        let AnswerLoop {
+            pattern, suffix, ..
+        } = &found;
+        let rules = &kb.statements.rules;
+        let distances = Distances::new(rules, &query.atoms, Rank::MAX);
+        let checked = found.check(rules, &query, &distances, &mut governor.unmetered())?;
+        let checked = checked.map_err(|flaw| explain(kb, proof, pattern, &mut names, flaw));
+
+        self.check_loop_as_written(proof, pattern, &setting)?;
+        self.require_inputs(&setting, &suffix.facts, &written.facts)?;
+        let start = [&pattern.seed[..], &suffix.facts];
+        self.check_ranks(
+            Some(ProofPart::Suffix),
+            start,
+            &suffix.steps,
+            &written.steps,
+        )?;
+        checked?;
+        Ok(Proved::NoDepth(subject, query, found))
+    }
+
+    /// What the tests do not look at: the inputs, and the ranks that the steps claim.
+    fn check_loop_as_written(
+        &self,
+        proof: &Proof,
+        pattern: &Loop,
+        setting: &Setting<'k>,
+    ) -> Result<(), Unverified> {
+        let first_facts = proof.stem.as_ref().map_or(&proof.seed, |stem| &stem.facts);
+        self.require_inputs(setting, pattern.first_facts(), first_facts)?;
+        self.require_inputs(setting, &pattern.facts, &proof.facts)?;
+        if let Some((stem, written)) = pattern.stem.as_ref().zip(proof.stem.as_ref()) {
+            let start = [&[][..], &stem.facts];
+            self.check_ranks(Some(ProofPart::Stem), start, &stem.steps, &written.steps)?;
         }
-        ProofFlaw::ChainIsBroken(atom) => ClaimFlaw::of_whole(format!(
-            "no step produces {} from the atom before it in the chain",
-            show(atom)
-        )),
-        ProofFlaw::NotApplicable { round, step } => in_round(
-            round,
-            step,
-            &format!("is not applicable in the {variant} chase"),
-        ),
-        ProofFlaw::NotNew { round, step } => {
-            in_round(round, step, "finds its atom of the chain already there")
+        self.check_ranks(
+            None,
+            [&pattern.seed, &pattern.facts],
+            &pattern.steps,
+            &proof.steps,
+        )
+    }
+
+    fn check_ranks(
+        &self,
+        part: Option<ProofPart>,
+        [seed, facts]: [&[Atom]; 2],
+        steps: &[Trigger],
+        written: &[Step],
+    ) -> Result<(), Unverified> {
+        let rules = &self.kb.statements.rules;
+        let ranks = ranks_of_steps(rules, seed, facts, steps, &mut self.governor.unmetered())?;
+        for (number, (step, rank)) in written.iter().zip(ranks).enumerate() {
+            if step.rank != rank {
+                let rule = self.kb.rule_name(step.rule);
+                let cause = format!("this trigger of {rule} has rank {rank}, not the rank given");
+                let flaw = ClaimFlaw::of_step(number, cause);
+                return Err(match part {
+                    Some(part) => flaw.in_part(part.name()).into(),
+                    None => flaw.into(),
+                });
+            }
         }
-        ProofFlaw::NullsDoNotNest => {
-            ClaimFlaw::of_whole("later rounds do not build their nulls on ever deeper ones")
-        }
-        ProofFlaw::MayBeBlocked { round, step } => {
-            in_round(round, step, "may find its head satisfied")
-        }
-        ProofFlaw::GapIsBridged => ClaimFlaw::of_whole(
-            "what the last rounds derive may follow without the facts of the rounds in the middle",
-        ),
-        ProofFlaw::FoldOutOfRange => ClaimFlaw::of_whole(
-            "in the fold, `window` and `period` must be from 1 to 1024, and `depth` at most 1024",
-        ),
+        Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! The sentence that says what a proof of unboundedness shows.
 
-use crate::evidence::{Certificate, Test};
+use crate::evidence::{AnswerLoop, Certificate, Test};
 use crate::knowledge::{KnowledgeBase, rule_list};
 use crate::logic::{Applicability, Variant};
 
@@ -39,4 +39,16 @@ pub(crate) fn why_unbounded(kb: &KnowledgeBase, proof: &Certificate, variant: Va
         ),
         _ => format!("{nulls} along a chain of facts of any length, and nothing can block them."),
     }
+}
+
+/// Why no number of rounds will do for an answer.
+pub(crate) fn why_no_depth(kb: &KnowledgeBase, found: &AnswerLoop) -> String {
+    let rules = rule_list(
+        kb,
+        found.pattern.steps.iter().map(|step| step.rule.number()),
+    );
+    format!(
+        "The recursion through {rules} follows chains of facts of any length to an answer, \
+         and no rule cuts it short."
+    )
 }

@@ -1,5 +1,6 @@
 //! Reads the names of a stored witness or proof back into ids. Nothing in it is trusted.
 
+use super::verification::ClaimFlaw;
 use crate::derivation::{Binding, Trigger};
 use crate::formats::terms::{Fact, Vocabulary, spelling};
 use crate::knowledge::{KnowledgeBase, Step};
@@ -17,7 +18,7 @@ impl<'k> ClaimReader<'k> {
         ClaimReader { kb, vocabulary }
     }
 
-    pub fn atom(&mut self, fact: &Fact) -> Result<Atom, String> {
+    fn atom(&mut self, fact: &Fact) -> Result<Atom, String> {
         let (name, keys) = fact
             .keys()
             .map_err(|cause| format!("in the fact {fact}, {cause}"))?;
@@ -25,6 +26,19 @@ impl<'k> ClaimReader<'k> {
             predicate: self.vocabulary.predicate(&name, keys.len()),
             terms: keys.iter().map(|key| self.vocabulary.intern(key)).collect(),
         })
+    }
+
+    pub fn atoms(&mut self, facts: &[Fact]) -> Result<Vec<Atom>, ClaimFlaw> {
+        let atoms: Result<_, _> = facts.iter().map(|fact| self.atom(fact)).collect();
+        atoms.map_err(ClaimFlaw::of_whole)
+    }
+
+    pub fn triggers(&mut self, steps: &[Step]) -> Result<Vec<Trigger>, ClaimFlaw> {
+        let read = |(number, step)| {
+            let trigger = self.trigger(step);
+            trigger.map_err(|cause| ClaimFlaw::of_step(number, cause))
+        };
+        steps.iter().enumerate().map(read).collect()
     }
 
     pub fn trigger(&mut self, step: &Step) -> Result<Trigger, String> {

@@ -1,9 +1,10 @@
 //! What the check of a witness or a proof says.
 
+use std::fmt::Display;
+
 use serde::{Deserialize, Serialize};
 
-use crate::error::Diagnostic;
-use crate::limits::StopReason;
+use crate::limits::{Halt, StopReason};
 
 /// The outcome of [`verify`](crate::verify()) or [`verify_proof`](crate::verify_proof).
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -26,7 +27,7 @@ impl Verification {
         }
     }
 
-    pub(super) fn refused(refusal: &Diagnostic) -> Verification {
+    pub(super) fn refused(refusal: &dyn Display) -> Verification {
         Verification {
             valid: None,
             step: None,
@@ -61,6 +62,26 @@ impl Verification {
     }
 }
 
+/// Why a witness or a proof has not passed.
+pub(super) enum Unverified {
+    Flawed(ClaimFlaw),
+    /// The rules are outside the paper.
+    Refused(String),
+    Halted(Halt),
+}
+
+impl From<ClaimFlaw> for Unverified {
+    fn from(flaw: ClaimFlaw) -> Self {
+        Unverified::Flawed(flaw)
+    }
+}
+
+impl From<Halt> for Unverified {
+    fn from(halt: Halt) -> Self {
+        Unverified::Halted(halt)
+    }
+}
+
 /// Why a witness or a proof fails.
 pub(super) struct ClaimFlaw {
     /// From 0.
@@ -81,5 +102,13 @@ impl ClaimFlaw {
             step: Some(step),
             cause,
         }
+    }
+
+    /// For a flaw of a stem or a suffix. [`Verification::step`] counts only the steps of a round.
+    pub fn in_part(self, part: &str) -> ClaimFlaw {
+        ClaimFlaw::of_whole(match self.step {
+            Some(step) => format!("at step {} of the {part}, {}", step + 1, self.cause),
+            None => format!("in the {part}, {}", self.cause),
+        })
     }
 }

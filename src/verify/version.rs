@@ -12,6 +12,17 @@ pub(super) fn parse(kind: &str, json: &str) -> Result<Value, Error> {
     serde_json::from_str(json).map_err(|cause| not_a(kind, cause))
 }
 
+/// Those of an answer that has one for each variant, or for each predicate and query.
+pub(super) fn take_entries(answer: &mut Value) -> Option<Vec<Value>> {
+    if answer.get("facts").or(answer.get("witness")).is_some() {
+        return None;
+    }
+    let list = ["bounds", "depths"]
+        .into_iter()
+        .find(|list| answer[list].is_array())?;
+    answer[list].as_array_mut().map(std::mem::take)
+}
+
 pub(super) fn read<T: DeserializeOwned>(kind: &str, latest: u32, value: Value) -> Result<T, Error> {
     check(kind, latest, &value)?;
     serde_json::from_value(value).map_err(|cause| not_a(kind, cause))

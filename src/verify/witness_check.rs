@@ -1,35 +1,133 @@
 //! Checks a stored witness, and says why it fails if it does.
 
-use super::reader::ClaimReader;
-use super::verification::{ClaimFlaw, Verification};
+use super::verification::{ClaimFlaw, Unverified, Verification};
+use super::verifier::{NamedSubject, Verifier};
 use super::witness::Witness;
-use crate::derivation::{Counterexample, Horizon};
+use crate::derivation::{Counterexample, first_match};
 use crate::evidence::{Cause, Rejection};
 use crate::formats::terms::{Fact, Vocabulary, spelling};
 use crate::knowledge::KnowledgeBase;
-use crate::limits::{Halt, StopReason, with_deep_stack};
-use crate::options::Options;
+use crate::logic::{Terms, Variant};
 use crate::wording::count;
 
-/// Replays a witness by the paper's definitions alone, without the search or the dataflow.
-pub fn verify(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verification {
-    if let Err(refusal) = kb.statements.require_paper_only() {
-        return Verification::refused(&refusal);
+impl Verifier<'_> {
+    pub fn witness(&mut self, witness: &Witness) -> Verification {
+        let mut witness = witness.clone();
+        let gone = self.renumber(witness.steps.iter_mut(), &witness.rules);
+        let kb = self.kb;
+        let mut verify = |witness: &Witness| {
+            let outcome = match &witness.answer {
+                Some(answer) => self.check_answer(witness, answer),
+                None => self.replay(witness),
+            };
+            self.conclude("witness", outcome, gone.clone())
+        };
+        let as_written = verify(&witness);
+        if !as_written.has_failed() || kb.names.respelled.is_empty() {
+            return as_written;
+        }
+        // This replay is a full one too, so what it accepts is a witness.
+        let as_meant = verify(&respelled(kb, &witness));
+        if as_meant.has_failed() {
+            as_written
+        } else {
+            as_meant
+        }
     }
-    let verify_one = |witness: &Witness| {
-        let replayed = with_deep_stack(|| replay(kb, witness, options));
-        replayed.unwrap_or_else(|flaw| Verification::failed("witness", flaw))
-    };
-    let as_written = verify_one(witness);
-    if !as_written.has_failed() || kb.names.respelled.is_empty() {
-        return as_written;
+
+    fn replay(&mut self, witness: &Witness) -> Result<String, Unverified> {
+        self.require_paper_only()?;
+        if witness.predicate.is_some() || witness.query.is_some() {
+            return Err(
+                ClaimFlaw::of_whole("it names a predicate or a query, but no `answer`").into(),
+            );
+        }
+        let Witness { variant, depth, .. } = *witness;
+        let mut claim = Counterexample {
+            facts: self.reader.atoms(&witness.facts)?,
+            steps: Vec::new(),
+            depth,
+        };
+        let setting = self.setting(witness.inputs.as_deref(), false);
+        self.require_inputs(&setting, &claim.facts, &witness.facts)?;
+        // A step that cannot be read is the first to fail only if those before it hold.
+        let mut unreadable = None;
+        for (number, step) in witness.steps.iter().enumerate() {
+            match self.reader.trigger(step) {
+                Ok(trigger) => claim.steps.push((trigger, step.rank)),
+                Err(cause) if number == 0 => return Err(ClaimFlaw::of_step(number, cause).into()),
+                Err(cause) => {
+                    unreadable = Some(ClaimFlaw::of_step(number, cause));
+                    break;
+                }
+            }
+        }
+        let rules = &self.kb.statements.rules;
+        let replayed = claim.replay(
+            rules,
+            self.horizon(),
+            variant,
+            &mut self.governor.unmetered(),
+        );
+
+        let fails_at_a_step = matches!(&replayed, Ok(Err(rejection)) if rejection.step.is_some());
+        if !fails_at_a_step && let Some(flaw) = unreadable {
+            return Err(flaw.into());
+        }
+        replayed?
+            .map_err(|rejection| explain(self.kb, &self.reader.vocabulary, witness, rejection))?;
+        let facts = count(witness.facts.len(), "fact");
+        Ok(format!(
+            "From {facts}, the {variant} chase reaches rank {depth}."
+        ))
     }
-    // This replay is a full one too, so what it accepts is a witness.
-    let as_meant = verify_one(&respelled(kb, witness));
-    if as_meant.has_failed() {
-        as_written
-    } else {
-        as_meant
+
+    /// The chase of the facts decides. The steps only show the way, but they must be right too.
+    fn check_answer(&mut self, witness: &Witness, answer: &[String]) -> Result<String, Unverified> {
+        let named = NamedSubject {
+            predicate: witness.predicate.as_deref(),
+            query: witness.query.as_deref(),
+            statement: witness.statement.as_deref(),
+            arity: answer.len(),
+        };
+        let setting = self.setting(witness.inputs.as_deref(), true);
+        let (subject, query) = self.subject(&named, &setting)?;
+        let facts = self.reader.atoms(&witness.facts)?;
+        self.require_inputs(&setting, &facts, &witness.facts)?;
+        let terms: Result<Terms, _> = answer.iter().map(|term| self.reader.term(term)).collect();
+        let terms = terms.map_err(ClaimFlaw::of_whole)?;
+        if terms.iter().any(|term| term.is_null()) {
+            return Err(ClaimFlaw::of_whole("a null is no certain answer").into());
+        }
+
+        let triggers = self.reader.triggers(&witness.steps)?;
+        let ranks = witness.steps.iter().map(|step| step.rank);
+        let claim = Counterexample {
+            facts,
+            steps: triggers.into_iter().zip(ranks).collect(),
+            depth: witness.depth,
+        };
+        let rules = &self.kb.statements.rules;
+        let budget = &mut self.governor.unmetered();
+        if !claim.steps.is_empty() {
+            let replayed = claim.replay(rules, self.horizon(), Variant::O, budget)?;
+            replayed.map_err(|flaw| explain(self.kb, &self.reader.vocabulary, witness, flaw))?;
+        }
+
+        let depth = witness.depth;
+        let shown = subject.shown(self.kb);
+        let found = first_match(rules, &claim.facts, &query, &terms, depth, budget)?;
+        let cause = match found.map(|found| found.depth) {
+            Some(round) if round == depth => {
+                let facts = count(witness.facts.len(), "fact");
+                return Ok(format!(
+                    "From {facts}, an answer of {shown} first follows in round {depth}."
+                ));
+            }
+            Some(round) => format!("{shown} has its answer in round {round}, before round {depth}"),
+            None => format!("{shown} does not have its answer by round {depth}"),
+        };
+        Err(ClaimFlaw::of_whole(cause).into())
     }
 }
 
@@ -52,54 +150,6 @@ fn respelled(kb: &KnowledgeBase, witness: &Witness) -> Witness {
         *image = as_meant(image);
     }
     witness
-}
-
-fn replay(
-    kb: &KnowledgeBase,
-    witness: &Witness,
-    options: &Options,
-) -> Result<Verification, ClaimFlaw> {
-    let Witness { variant, depth, .. } = *witness;
-    let mut reader = ClaimReader::new(kb);
-    let facts: Result<_, _> = witness.facts.iter().map(|fact| reader.atom(fact)).collect();
-    let mut claim = Counterexample {
-        facts: facts.map_err(ClaimFlaw::of_whole)?,
-        steps: Vec::new(),
-        depth,
-    };
-    // A step that cannot be read is the first to fail only if those before it hold.
-    let mut unreadable = None;
-    for (number, step) in witness.steps.iter().enumerate() {
-        match reader.trigger(step) {
-            Ok(trigger) => claim.steps.push((trigger, step.rank)),
-            Err(cause) if number == 0 => return Err(ClaimFlaw::of_step(number, cause)),
-            Err(cause) => {
-                unreadable = Some(ClaimFlaw::of_step(number, cause));
-                break;
-            }
-        }
-    }
-    let rules = &kb.statements.rules;
-    let governor = options.governor();
-    let horizon = Horizon::new(rules);
-    let replayed = claim.replay(rules, &horizon, variant, &mut governor.unmetered());
-
-    let fails_at_a_step = matches!(&replayed, Ok(Err(rejection)) if rejection.step.is_some());
-    if !fails_at_a_step && let Some(flaw) = unreadable {
-        return Err(flaw);
-    }
-    match replayed {
-        Ok(Ok(())) => {
-            let facts = count(witness.facts.len(), "fact");
-            let reason = format!("From {facts}, the {variant} chase reaches rank {depth}.");
-            Ok(Verification::passed(reason))
-        }
-        Ok(Err(rejection)) => Err(explain(kb, &reader.vocabulary, witness, rejection)),
-        Err(Halt) => {
-            let stopped = governor.stopped().unwrap_or(StopReason::Timeout);
-            Ok(Verification::unfinished(stopped))
-        }
-    }
 }
 
 fn explain(

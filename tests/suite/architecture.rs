@@ -7,6 +7,7 @@ use std::path::Path;
 const LAYERS: &[&[&str]] = &[
     &["cli"],
     &["overview"],
+    &["depth"],
     &["chase", "bounds", "rewriting"],
     &["sql", "analysis", "verify"],
     &["options"],

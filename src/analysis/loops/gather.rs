@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use super::bodies;
 use super::cycles::CycleSearch;
 use super::periods::{LongestPath, Sides};
-use super::segment::Segment;
+use super::segment::{Closing, Segment};
 use crate::analysis::positions;
 use crate::analysis::predicate_graph::PredicateGraph;
 use crate::derivation::Counterexample;
@@ -90,7 +90,7 @@ impl Loops<'_> {
     }
 
     fn add(&mut self, segment: &Segment, budget: &mut Budget) -> Result<Flow, Halt> {
-        for pattern in segment.loops(self.rules, budget)? {
+        for Closing { pattern, .. } in segment.closings(self.rules, budget)? {
             if !self.found.contains(&pattern) && pattern.check_shape(self.rules, budget)?.is_ok() {
                 self.found.insert(pattern);
             }

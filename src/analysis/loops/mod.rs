@@ -16,3 +16,4 @@ mod segment;
 
 pub(crate) use goal::LoopGoal;
 pub(crate) use prover::Prover;
+pub(crate) use segment::{Closing, Segment};

@@ -15,18 +15,28 @@ const MOST_CLOSINGS: usize = 4;
 const MOST_ROUNDS: usize = 60;
 
 /// Steps that lead from the seed and the facts to copies of the seed's first atoms.
-pub(super) struct Segment {
+pub(crate) struct Segment {
     pub seed: Vec<Atom>,
     pub facts: Vec<Atom>,
     pub steps: Vec<Trigger>,
     pub copies: Vec<Atom>,
 }
 
+/// A loop, and what its parameters stand for in the segment that it was made from.
+pub(crate) struct Closing {
+    /// It has no stem.
+    pub pattern: Loop,
+    /// By parameter, its term in the segment's seed.
+    pub first: Vec<Term>,
+    /// By parameter, the term that takes its place after the segment.
+    pub last: Vec<Term>,
+}
+
 impl Segment {
     /// A loop for each way to find the rest of the seed again.
-    pub fn loops(&self, rules: &RuleSet, budget: &mut Budget) -> Result<Vec<Loop>, Halt> {
+    pub fn closings(&self, rules: &RuleSet, budget: &mut Budget) -> Result<Vec<Closing>, Halt> {
         budget.spend(self.seed.len() + self.facts.len() + self.steps.len())?;
-        let (segment, parameters) = self.renumbered(rules);
+        let (segment, parameters, originals) = self.renumbered(rules);
         let mut next = vec![Term::UNBOUND; parameters];
         for (atom, copy) in segment.seed.iter().zip(&segment.copies) {
             if !logic::extend(&mut next, atom, &copy.terms, &mut SmallVec::new()) {
@@ -40,11 +50,24 @@ impl Segment {
         let mut loops = Vec::new();
         let mut rest: Vec<&Atom> = segment.seed[segment.copies.len()..].iter().collect();
         let mut close = |next: &[Term], _: &mut Budget| {
-            loops.extend(without_circulation(Loop {
+            let single = Loop {
                 seed: segment.seed.clone(),
                 facts: segment.facts.clone(),
                 steps: segment.steps.clone(),
                 next: next.to_vec(),
+                stem: None,
+            };
+            let original = |term: &Term| {
+                if term.is_constant() {
+                    *term
+                } else {
+                    originals[term.index()]
+                }
+            };
+            loops.extend(without_circulation(single).map(|pattern| Closing {
+                pattern,
+                first: originals.iter().take(parameters).copied().collect(),
+                last: next.iter().map(original).collect(),
             }));
             Ok(Flow::stop_if(loops.len() >= MOST_CLOSINGS))
         };
@@ -54,9 +77,10 @@ impl Segment {
         Ok(loops)
     }
 
-    /// With terms as a loop has them, and the number of its parameters. Nulls that no step makes
-    /// become variables. Segments that differ only in their terms come out equal.
-    fn renumbered(&self, rules: &RuleSet) -> (Segment, usize) {
+    /// With terms as a loop has them, the number of its parameters, and the old term for each index.
+    /// Nulls that no step makes become variables. Segments that differ only in their terms come out
+    /// equal.
+    fn renumbered(&self, rules: &RuleSet) -> (Segment, usize, IndexSet<Term>) {
         let nulls = self.steps.iter().flat_map(|step| step.nulls(rules));
         let made: HashSet<Term> = nulls.copied().collect();
         let in_seed = self.seed.iter().flat_map(|atom| &atom.terms).copied();
@@ -84,7 +108,7 @@ impl Segment {
                 .map(|atom| atom.map(&mut image))
                 .collect(),
         };
-        (segment, parameters)
+        (segment, parameters, numbers)
     }
 }
 

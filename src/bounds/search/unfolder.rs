@@ -8,7 +8,7 @@ use crate::bounds::witness::Judge;
 use crate::derivation::Counterexample;
 use crate::error::Error;
 use crate::limits::{Budget, Halt};
-use crate::logic::{Rank, Variant};
+use crate::logic::{Inputs, Rank, Variant};
 use crate::workers::Crew;
 
 /// Deeper levels are left to the skeletons, which are quicker on long chains.
@@ -47,7 +47,7 @@ impl<'s> Unfolder<'s> {
         let interval = &intervals[id];
         let variant = interval.problem.variant;
         let (upper, candidate) = crew.alone(|| {
-            let new = || Levels::new(judge.rules, variant.applicability());
+            let new = || Levels::new(judge.rules, &Inputs::All, variant.applicability());
             let levels = self.levels.entry(variant).or_insert_with(new);
             let budget = || judge.governor.budget(fuel);
             let upper = bound(levels, interval.range.target, &mut budget());

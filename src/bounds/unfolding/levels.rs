@@ -6,12 +6,12 @@ use super::combination::Combination;
 use super::summary::{Birth, NullNumbering, Summary};
 use crate::derivation::{Binding, Derivation, is_satisfied};
 use crate::limits::{Budget, Halt};
-use crate::logic::{Applicability, Atom, Factbase, Predicate, Rank, RuleId, RuleSet, Term};
+use crate::logic::{Applicability, Atom, Factbase, Inputs, Predicate, Rank, RuleId, RuleSet, Term};
 
 /// What it costs to make a summary, beside its facts.
 const FUEL_PER_SUMMARY: usize = 16;
 
-/// Each atom of rank at most `level`, on any factbase, is an instance of one of its summaries.
+/// Each atom of rank at most `level`, on any factbase over the inputs, is an instance of one of its summaries.
 pub(crate) struct Levels<'r> {
     rules: &'r RuleSet,
     applicability: Applicability,
@@ -26,9 +26,10 @@ pub(crate) struct Levels<'r> {
 type ByPredicate = IndexMap<Predicate, Vec<Summary>>;
 
 impl<'r> Levels<'r> {
-    pub fn new(rules: &'r RuleSet, applicability: Applicability) -> Self {
+    pub fn new(rules: &'r RuleSet, inputs: &Inputs, applicability: Applicability) -> Self {
         let mut newest = ByPredicate::new();
-        for atom in rules.iter().flat_map(|(_, rule)| rule.atoms()) {
+        let atoms = rules.iter().flat_map(|(_, rule)| rule.atoms());
+        for atom in atoms.filter(|atom| inputs.contains(atom.predicate)) {
             let of_fact = || vec![Summary::of_fact(atom.predicate, atom.terms.len())];
             newest.entry(atom.predicate).or_insert_with(of_fact);
         }
@@ -46,6 +47,14 @@ impl<'r> Levels<'r> {
     pub fn deepest_factbases(&self) -> impl Iterator<Item = &[Atom]> {
         let summaries = self.newest.values().flatten();
         summaries.map(|summary| &summary.facts[..])
+    }
+
+    /// The predicate's summaries that have no null, each as its atom and its facts.
+    pub fn answers(&self, predicate: Predicate) -> impl Iterator<Item = (&Atom, &[Atom])> {
+        let older = self.older.get(predicate.index()).into_iter().flatten();
+        let summaries = older.chain(self.newest(predicate));
+        let answers = summaries.filter(|summary| !summary.atom.has_null());
+        answers.map(|summary| (&summary.atom, &summary.facts[..]))
     }
 
     /// Goes to the next level, and says whether it has anything new. If not, `level` stays, and

@@ -9,4 +9,4 @@ mod combination;
 mod levels;
 mod summary;
 
-pub(super) use levels::Levels;
+pub(crate) use levels::Levels;

@@ -14,7 +14,7 @@ use crate::formats::terms::Fact;
 use crate::knowledge::{KnowledgeBase, Query};
 use crate::limits::{Budget, Governor, Halt, StopReason};
 use crate::logic::{Applicability, Atom, Predicate, Rule, RuleId, RuleSet, Terms};
-use crate::verify::naming;
+use crate::verify::Namer;
 
 /// For the chase of one witness or loop, which need not end.
 const FUEL: u64 = 1 << 19;
@@ -122,7 +122,7 @@ impl<'k> Constraints<'k> {
                 constraint: constraint.name.clone(),
                 file: constraint.origin.file.to_string(),
                 line: constraint.origin.line,
-                facts: naming::atoms_beside(self.kb, witness, &atoms),
+                facts: Namer::new(self.kb, None).atoms_beside(witness, &[], &atoms),
                 in_loop: witness.is_none(),
             }),
         )

@@ -12,26 +12,34 @@ use crate::knowledge::KnowledgeBase;
 use crate::limits::{Budget, Halt, with_deep_stack};
 use crate::logic::{Applicability, Flow, Rank};
 use crate::options::Options;
-use crate::verify::{Proof, Witness, checked_certificate, naming};
+use crate::verify::{Namer, Proof, Proved, Verifier, Witness};
 
 impl Proof {
     /// A witness of this depth, made by repeating the loop, and replayed. `None` if the proof is
     /// not valid, the rules are outside the paper, the depth is 0, or a limit is reached. It can be
-    /// exponential in the depth.
+    /// exponential in the depth. For a proof about answers, it has this depth or a greater one.
     pub fn unroll(&self, kb: &KnowledgeBase, depth: Rank, options: &Options) -> Option<Witness> {
-        kb.statements.require_paper_only().ok()?;
         let governor = options.governor();
+        let rules = &kb.statements.rules;
         with_deep_stack(|| {
             let budget = &mut governor.unmetered();
-            let certificate = checked_certificate(kb, self, budget)?;
+            let certificate = match Verifier::new(kb, options).ok()?.proved(self)? {
+                Proved::NoBound(certificate) => certificate,
+                Proved::NoDepth(subject, query, found) => {
+                    let deep = found.deeper_than(rules, &query, depth.checked_sub(1)?, budget);
+                    let (found, answer) = deep.ok()?;
+                    let namer = Namer::for_answers(kb, self.inputs.clone());
+                    return Some(namer.witness_of_answer(subject, &found, &answer));
+                }
+            };
             let judge = Judge {
-                rules: &kb.statements.rules,
-                horizon: &Horizon::new(&kb.statements.rules),
+                rules,
+                horizon: &Horizon::new(rules),
                 governor: governor.clone(),
             };
             let found =
                 judge.unroll(&certificate, Problem::for_all(self.variant), depth, budget)?;
-            Some(naming::witness(kb, self.variant, &found))
+            Some(Namer::new(kb, self.inputs.clone()).witness(self.variant, &found))
         })
     }
 }

@@ -74,6 +74,10 @@ impl Certificate {
             {
                 Ok(Err(ProofFlaw::FoldOutOfRange))
             }
+            Test::Lasso { .. } | Test::Timed(_) | Test::Unblocked(_) if pattern.stem.is_some() => {
+                // TODO(stems): these tests do not yet take a stem into account.
+                Ok(Err(ProofFlaw::ChainIsOpen))
+            }
             Test::Lasso {
                 applicability,
                 ref chain,

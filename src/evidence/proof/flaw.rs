@@ -22,6 +22,8 @@ pub(crate) enum ProofFlaw {
     },
     /// The next round would lack this atom of its seed.
     SeedNotRenewed(Atom),
+    /// The stem does not give the first round this atom of its seed.
+    SeedNotGiven(Atom),
     /// The chain does not lead from an atom of the seed to its copy.
     ChainIsOpen,
     /// No step is the first to output this atom of the chain, from the one before.
@@ -45,4 +47,31 @@ pub(crate) enum ProofFlaw {
     GapIsBridged,
     /// A number of the fold is 0, or too great.
     FoldOutOfRange,
+    /// A term of the answer is a null.
+    NullInAnswer(Term),
+    /// The suffix does not give the answer.
+    AnswerNotGiven,
+    /// A flaw of another part than the loop's round. Its steps are that part's.
+    InPart(ProofPart, Box<ProofFlaw>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ProofPart {
+    Stem,
+    Suffix,
+}
+
+impl ProofPart {
+    pub fn name(self) -> &'static str {
+        match self {
+            ProofPart::Stem => "stem",
+            ProofPart::Suffix => "suffix",
+        }
+    }
+}
+
+impl ProofFlaw {
+    pub(super) fn in_part(self, part: ProofPart) -> ProofFlaw {
+        ProofFlaw::InPart(part, Box::new(self))
+    }
 }

@@ -4,9 +4,11 @@
 //! terms, and one test. The tests look at a finite [`unrolling`] of the loop. [`lasso`] replays it,
 //! and [`nesting`] follows its nulls. [`pumping`] and [`unblocked`] also [`fold`] it, and bound all
 //! that the chase can add by a finite [`model`]. A test that fails names a [`flaw`].
+//! An [`answer_loop`] is pumping for the answers of one query.
 //!
-//! Nothing here looks for loops: `analysis/loops/` does.
+//! Nothing here looks for loops: `analysis/loops/` and `depth/` do.
 
+mod answer_loop;
 mod certificate;
 mod deadline;
 mod flaw;
@@ -19,7 +21,8 @@ mod shape;
 mod unblocked;
 mod unrolling;
 
+pub(crate) use answer_loop::{AnswerLoop, Suffix};
 pub(crate) use certificate::{Certificate, Test};
-pub(crate) use flaw::ProofFlaw;
+pub(crate) use flaw::{ProofFlaw, ProofPart};
 pub use fold::Fold;
-pub(crate) use shape::Loop;
+pub(crate) use shape::{Loop, Stem, ranks_of_steps};

@@ -7,9 +7,9 @@
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use crate::derivation::{Derivation, Key, Trigger, TriggerSource, WantedRules};
+use crate::derivation::{Derivation, Distances, Key, Trigger, TriggerSource, WantedRules};
 use crate::limits::{Budget, Halt};
-use crate::logic::{Applicability, Atom, AtomId, Factbase, RuleId, RuleSet, Term, Terms};
+use crate::logic::{Applicability, Atom, AtomId, Factbase, Rank, RuleId, RuleSet, Term, Terms};
 
 /// The given terms are split in two halves, and this is a set of those. Nulls that are built on
 /// different sets are never shared.
@@ -77,6 +77,18 @@ impl<'r, P: Fn(Term) -> Halves> Model<'r, P> {
         }
     }
 
+    /// It then has only what can lead to the goals.
+    pub fn towards(self, distances: &'r Distances) -> Self {
+        Model {
+            derivation: self.derivation.towards(distances, Rank::MAX),
+            ..self
+        }
+    }
+
+    pub fn is_saturated(&self) -> bool {
+        self.done == Some(self.atoms().len())
+    }
+
     pub fn atoms(&self) -> &Factbase {
         self.derivation.facts()
     }
@@ -105,10 +117,10 @@ impl<'r, P: Fn(Term) -> Halves> Model<'r, P> {
     /// So many times, applies all triggers on the atoms that are there.
     pub fn advance(&mut self, ranks: usize, budget: &mut Budget) -> Result<(), Halt> {
         for _ in 0..ranks {
-            let end = self.atoms().len();
-            if self.done == Some(end) {
+            if self.is_saturated() {
                 break;
             }
+            let end = self.atoms().len();
             if self.done.is_none() {
                 self.apply_all(TriggerSource::EmptyBody, budget)?;
             }

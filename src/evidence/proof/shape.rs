@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 use serde::{Deserialize, Serialize};
 
-use super::flaw::ProofFlaw;
+use super::flaw::{ProofFlaw, ProofPart};
 use crate::derivation::{Derivation, Trigger};
 use crate::evidence::replay::Replayed;
 use crate::limits::{Budget, Halt};
@@ -15,20 +15,23 @@ use crate::logic::{Applicability, Atom, Rank, RuleSet, Term};
 /// and the nulls that the steps make, are the round's *own* terms, new each time.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Loop {
-    /// What a round needs from those before it. The first round has it as facts.
+    /// What a round needs from those before it. Without a stem, the first round has it as facts.
     pub seed: Vec<Atom>,
     /// What each round adds to the factbase.
     pub facts: Vec<Atom>,
     pub steps: Vec<Trigger>,
     /// For each parameter, the term that takes its place in the next round.
     pub next: Vec<Term>,
+    pub stem: Option<Stem>,
 }
 
-/// Where a parameter's term comes from, in all but the first rounds.
-struct ParameterSource {
-    /// An own term, a constant, or a parameter that stays.
-    term: Term,
-    rounds_back: usize,
+/// Triggers that derive the seed of the first round. Its terms are all its own.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Stem {
+    pub facts: Vec<Atom>,
+    pub steps: Vec<Trigger>,
+    /// For each parameter of the loop, its term in the first round.
+    pub next: Vec<Term>,
 }
 
 impl Loop {
@@ -51,6 +54,26 @@ impl Loop {
         atom.map(|term| self.next_of(term).unwrap_or(term))
     }
 
+    /// What a term of the seed is in the first round.
+    pub(super) fn first_of(&self, term: Term) -> Term {
+        match &self.stem {
+            Some(stem) if self.next_of(term).is_some() => term.under(&stem.next),
+            _ => term,
+        }
+    }
+
+    /// What the factbase has before the first round.
+    pub fn first_facts(&self) -> &[Atom] {
+        self.stem.as_ref().map_or(&self.seed, |stem| &stem.facts)
+    }
+
+    /// Whether a term of a round is a null in some round.
+    pub(super) fn is_ever_null(&self, term: Term) -> bool {
+        let earlier = std::iter::successors(Some(term), |&term| self.next_of(term));
+        let mut earlier = earlier.take(self.next.len() + 1);
+        earlier.any(|term| self.first_of(term).is_null())
+    }
+
     /// Checks that the loop can be repeated, and returns its *lag*: at least 1, and no round
     /// uses an own term of one that lies further back.
     pub fn check_shape(
@@ -58,13 +81,20 @@ impl Loop {
         rules: &RuleSet,
         budget: &mut Budget,
     ) -> Result<Result<usize, ProofFlaw>, Halt> {
-        budget.spend(self.next.len().saturating_mul(self.next.len()))?;
+        let terms = self.facts.iter().map(|fact| fact.terms.len());
+        let followed = self.next.len() + terms.sum::<usize>();
+        budget.spend(self.next.len().saturating_mul(followed))?;
         let lag = match self.check_terms() {
             Ok(lag) => lag,
             Err(flaw) => return Ok(Err(flaw)),
         };
-        let mut round = self.start(rules);
-        if let Err(flaw) = self.apply_steps(&mut round, budget)? {
+        if let Some(stem) = &self.stem
+            && let Err(flaw) = self.check_stem(rules, stem, budget)?
+        {
+            return Ok(Err(flaw.in_part(ProofPart::Stem)));
+        }
+        let mut round = start(rules, &self.seed, &self.facts);
+        if let Err(flaw) = apply_steps(&mut round, &self.steps, budget)? {
             return Ok(Err(flaw));
         }
         for atom in &self.seed {
@@ -75,18 +105,29 @@ impl Loop {
         Ok(Ok(lag))
     }
 
-    /// The rank of each step within its round, up to the first that cannot be applied.
-    pub fn ranks(&self, rules: &RuleSet, budget: &mut Budget) -> Result<Vec<Rank>, Halt> {
-        let mut round = self.start(rules);
-        let _ = self.apply_steps(&mut round, budget)?;
-        let steps = round.history().steps;
-        Ok(steps.into_iter().map(|(_, rank)| rank).collect())
+    fn check_stem(&self, rules: &RuleSet, stem: &Stem, budget: &mut Budget) -> Replayed<ProofFlaw> {
+        if let Some(fact) = stem.facts.iter().find(|fact| fact.has_null()) {
+            return Ok(Err(ProofFlaw::NullInFact(fact.clone())));
+        }
+        let mut derivation = start(rules, &[], &stem.facts);
+        if let Err(flaw) = apply_steps(&mut derivation, &stem.steps, budget)? {
+            return Ok(Err(flaw));
+        }
+        let mut seed = self.seed.iter();
+        let is_missing = |atom: &&Atom| {
+            let first = atom.map(|term| self.first_of(term));
+            derivation.rank_of(&first).is_none()
+        };
+        Ok(match seed.find(is_missing) {
+            Some(atom) => Err(ProofFlaw::SeedNotGiven(atom.clone())),
+            None => Ok(()),
+        })
     }
 
     fn check_terms(&self) -> Result<usize, ProofFlaw> {
-        let mut sources = Vec::new();
+        let mut lag = 1;
         for parameter in self.parameters() {
-            sources.push(self.source(parameter)?);
+            lag = lag.max(self.rounds_back(parameter)?);
         }
         for atom in &self.seed {
             if atom.has_null() {
@@ -97,58 +138,84 @@ impl Loop {
             }
         }
         for fact in &self.facts {
-            let mut handed_on = fact.variables().filter_map(|number| sources.get(number));
-            if fact.has_null() || handed_on.any(|source| source.term.is_null()) {
+            if fact.terms.iter().any(|&term| self.is_ever_null(term)) {
                 return Err(ProofFlaw::NullInFact(fact.clone()));
             }
         }
-        let lags = sources.iter().map(|source| source.rounds_back);
-        Ok(lags.fold(1, usize::max))
+        Ok(lag)
     }
 
-    fn source(&self, parameter: Term) -> Result<ParameterSource, ProofFlaw> {
+    /// From how far back it gets an own term, a constant, or a parameter that stays.
+    fn rounds_back(&self, parameter: Term) -> Result<usize, ProofFlaw> {
         let mut term = parameter;
         for rounds_back in 0..=self.next.len() {
             if !self.moves(term) {
-                return Ok(ParameterSource { term, rounds_back });
+                return Ok(rounds_back);
             }
             term = self.next[term.index()];
         }
         Err(ProofFlaw::Circulates(term))
     }
 
-    fn start<'r>(&self, rules: &'r RuleSet) -> Derivation<'r> {
-        let given = [&self.seed[..], &self.facts].concat();
-        Derivation::new(rules, Applicability::Oblivious, &given)
-    }
-
-    /// Each step needs its support and new nulls. Whether it is applicable is left to the tests.
-    fn apply_steps(&self, round: &mut Derivation, budget: &mut Budget) -> Replayed<ProofFlaw> {
-        let mut made = HashSet::new();
-        for (step, trigger) in self.steps.iter().enumerate() {
-            let rank = match round.rank_of_trigger(trigger) {
-                Ok(rank) => rank,
-                Err(atom) => return Ok(Err(ProofFlaw::MissingSupport { step, atom })),
-            };
-            for &term in trigger.nulls(round.rules) {
-                if !term.is_null() || !made.insert(term) {
-                    return Ok(Err(ProofFlaw::NotFresh { step, term }));
-                }
-            }
-            round.apply(trigger.clone(), rank, budget)?;
-        }
-        Ok(Ok(()))
-    }
-
     /// One more than the greatest index of a variable or a null.
     pub fn width(&self) -> usize {
-        let atoms = self.seed.iter().chain(&self.facts);
-        let in_atoms = atoms.flat_map(|atom| &atom.terms);
-        let in_steps = self.steps.iter().flat_map(|step| &step.binding);
-        let terms = in_atoms.chain(in_steps).chain(&self.next);
-        terms
-            .filter(|term| !term.is_constant())
-            .map(|term| term.index() + 1)
-            .fold(self.next.len().max(1), usize::max)
+        let of_stem = self
+            .stem
+            .as_ref()
+            .map_or(0, |stem| width_of(&stem.facts, &stem.steps, &stem.next));
+        let of_round = width_of(&self.facts, &self.steps, &self.next);
+        let of_seed = width_of(&self.seed, &[], &[]);
+        of_stem
+            .max(of_round)
+            .max(of_seed)
+            .max(self.next.len().max(1))
     }
+}
+
+pub(super) fn width_of(atoms: &[Atom], steps: &[Trigger], others: &[Term]) -> usize {
+    let in_atoms = atoms.iter().flat_map(|atom| &atom.terms);
+    let in_steps = steps.iter().flat_map(|step| &step.binding);
+    let terms = in_atoms.chain(in_steps).chain(others);
+    let numbered = terms.filter(|term| !term.is_constant());
+    numbered.map(|term| term.index() + 1).fold(0, usize::max)
+}
+
+/// The rank of each step, counted from the seed and the facts, up to the first that cannot be applied.
+pub(crate) fn ranks_of_steps(
+    rules: &RuleSet,
+    seed: &[Atom],
+    facts: &[Atom],
+    steps: &[Trigger],
+    budget: &mut Budget,
+) -> Result<Vec<Rank>, Halt> {
+    let mut derivation = start(rules, seed, facts);
+    let _ = apply_steps(&mut derivation, steps, budget)?;
+    let steps = derivation.history().steps;
+    Ok(steps.into_iter().map(|(_, rank)| rank).collect())
+}
+
+pub(super) fn start<'r>(rules: &'r RuleSet, seed: &[Atom], facts: &[Atom]) -> Derivation<'r> {
+    Derivation::new(rules, Applicability::Oblivious, &[seed, facts].concat())
+}
+
+/// Each step needs its support and new nulls. Whether it is applicable is left to the tests.
+pub(super) fn apply_steps(
+    derivation: &mut Derivation,
+    steps: &[Trigger],
+    budget: &mut Budget,
+) -> Replayed<ProofFlaw> {
+    let mut made = HashSet::new();
+    for (step, trigger) in steps.iter().enumerate() {
+        let rank = match derivation.rank_of_trigger(trigger) {
+            Ok(rank) => rank,
+            Err(atom) => return Ok(Err(ProofFlaw::MissingSupport { step, atom })),
+        };
+        for &term in trigger.nulls(derivation.rules) {
+            if !term.is_null() || !made.insert(term) {
+                return Ok(Err(ProofFlaw::NotFresh { step, term }));
+            }
+        }
+        derivation.apply(trigger.clone(), rank, budget)?;
+    }
+    Ok(Ok(()))
 }

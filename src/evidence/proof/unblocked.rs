@@ -182,7 +182,13 @@ impl<'c> Case<'c> {
         let rounds = &self.unrolling.rounds[self.kept.start..=self.place.round];
         let anchor = self.anchor.map(|anchor| self.trigger(anchor));
         let step = self.trigger(self.place);
-        let latest = deadline(self.rules, self.unrolling.seed(), rounds, anchor, step)?;
+        let latest = deadline(
+            self.rules,
+            self.unrolling.first_facts(),
+            rounds,
+            anchor,
+            step,
+        )?;
         Some(usize::try_from(latest - 1).unwrap_or(0))
     }
 

@@ -5,12 +5,14 @@ use crate::derivation::Trigger;
 use crate::limits::{Budget, Halt};
 use crate::logic::{Atom, Term};
 
-/// The first rounds of a loop. The seed keeps its terms, and those of round i have the indices from
-/// (i + 1) · width on.
+/// The first rounds of a loop. The stem or the seed keeps its terms, and those of round i have the
+/// indices from (i + 1) · width on.
 pub(super) struct Unrolling<'l> {
     pattern: &'l Loop,
     width: usize,
     pub rounds: Vec<Round>,
+    /// What the last round hands on, for each parameter.
+    handed_on: Vec<Term>,
 }
 
 pub(super) struct Round {
@@ -21,7 +23,7 @@ pub(super) struct Round {
 }
 
 impl Loop {
-    /// The factbase and the triggers of so many rounds.
+    /// The factbase and the triggers of the stem and so many rounds.
     pub fn first_rounds(
         &self,
         rounds: usize,
@@ -30,7 +32,8 @@ impl Loop {
         let unrolling = Unrolling::new(self, rounds, budget)?;
         let factbase = unrolling.factbase();
         let steps = unrolling.rounds.into_iter().flat_map(|round| round.steps);
-        Ok((factbase, steps.collect()))
+        let of_stem = self.stem.iter().flat_map(|stem| &stem.steps).cloned();
+        Ok((factbase, of_stem.chain(steps).collect()))
     }
 }
 
@@ -45,8 +48,10 @@ impl<'l> Unrolling<'l> {
             pattern,
             width,
             rounds: Vec::new(),
+            handed_on: Vec::new(),
         };
-        let mut parameters: Vec<Term> = pattern.parameters().collect();
+        let first = pattern.parameters().map(|term| pattern.first_of(term));
+        let mut parameters: Vec<Term> = first.collect();
         for round in 0..rounds {
             budget.spend(width + pattern.facts.len() + pattern.steps.len())?;
             let image = |term| unrolling.image(term, round, &parameters);
@@ -59,17 +64,19 @@ impl<'l> Unrolling<'l> {
                 steps,
             });
         }
+        unrolling.handed_on = parameters;
         Ok(unrolling)
     }
 
-    pub fn seed(&self) -> &'l [Atom] {
-        &self.pattern.seed
+    /// The facts of the stem, or else the seed.
+    pub fn first_facts(&self) -> &'l [Atom] {
+        self.pattern.first_facts()
     }
 
-    /// The seed, and the facts of all rounds.
+    /// The first facts, and those of all rounds.
     pub fn factbase(&self) -> Vec<Atom> {
         let facts = self.rounds.iter().flat_map(|round| &round.facts);
-        self.seed().iter().chain(facts).cloned().collect()
+        self.first_facts().iter().chain(facts).cloned().collect()
     }
 
     /// What an atom of the loop is in one round.
@@ -77,7 +84,25 @@ impl<'l> Unrolling<'l> {
         atom.map(|term| self.image(term, round, &self.rounds[round].parameters))
     }
 
-    /// The round whose own term this is. Constants and the terms of the seed have none.
+    /// What a term of a suffix is, after all rounds. Its own terms may be more than a round's.
+    pub fn after_rounds(&self, term: Term) -> Term {
+        let index = (self.rounds.len() + 1) * self.width + term.index();
+        match term.as_variable() {
+            Some(number) if number < self.handed_on.len() => self.handed_on[number],
+            Some(_) => Term::variable(index),
+            None if term.is_null() => Term::null(index),
+            None => term,
+        }
+    }
+
+    /// Whether all rounds have the term: it is a constant, or that of a parameter that stays.
+    pub fn is_fixed(&self, term: Term) -> bool {
+        let pattern = self.pattern;
+        let mut staying = pattern.parameters().filter(|&one| !pattern.moves(one));
+        term.is_constant() || staying.any(|one| pattern.first_of(one) == term)
+    }
+
+    /// The round whose own term this is. Constants and the terms of the stem or the seed have none.
     pub fn round_of(&self, term: Term) -> Option<usize> {
         if term.is_constant() {
             return None;

@@ -3,10 +3,13 @@
 use indexmap::IndexSet;
 
 use super::atom_text::AtomText;
-use super::rule_text::rule_text;
-use crate::formats::terms::namespaces::is_local_name;
+use super::rule_text::{query_text, rule_text};
+use crate::formats::syntax::Syntax;
+use crate::formats::terms::namespaces::{Namespaces, is_local_name};
 use crate::formats::terms::{Fact, spelling};
 use crate::knowledge::knowledge_base::KnowledgeBase;
+use crate::knowledge::names::Scope;
+use crate::knowledge::query::Query;
 use crate::logic::Predicate;
 use crate::wording::first_and_count;
 
@@ -46,6 +49,29 @@ impl KnowledgeBase {
             scope: &self.names.scopes[origin.scope],
         };
         Some(rule_text(&text, rule, origin))
+    }
+
+    /// The rule with this number in DLGP, with all names in full. That does not depend on where it
+    /// stands, so stored evidence finds its rules again by it.
+    pub(crate) fn rule_content(&self, number: usize) -> Option<String> {
+        let (rule, origin) = self.statements.numbered_rule(number)?;
+        Some(self.in_full(|text| rule_text(text, rule, origin)))
+    }
+
+    /// Likewise for a query or a constraint, whose name is a number unless it has a label.
+    pub(crate) fn query_content(&self, query: &Query) -> String {
+        self.in_full(|text| query_text(text, query))
+    }
+
+    fn in_full(&self, spell: impl FnOnce(&AtomText) -> String) -> String {
+        let scope = Scope {
+            syntax: Syntax::Dlgp,
+            namespaces: Namespaces::default(),
+        };
+        spell(&AtomText {
+            vocabulary: &self.vocabulary,
+            scope: &scope,
+        })
     }
 
     /// How to refer to the rule with this number: `rule 3 [its label]`, or with its axiom.

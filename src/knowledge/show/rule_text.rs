@@ -3,7 +3,9 @@
 use super::atom_text::AtomText;
 use crate::formats::syntax::Syntax;
 use crate::knowledge::origin::{Origin, is_wildcard};
+use crate::knowledge::query::{Query, QueryKind};
 use crate::logic::Rule;
+use crate::wording::join;
 
 pub(super) fn rule_text(text: &AtomText, rule: &Rule, origin: &Origin) -> String {
     let extensions = &rule.extensions;
@@ -19,17 +21,8 @@ pub(super) fn rule_text(text: &AtomText, rule: &Rule, origin: &Origin) -> String
     for equality in &extensions.equalities {
         head.push(equality.terms().map(term).join(" = "));
     }
-    let mut body: Vec<String> = rule.body.iter().map(atom).collect();
-    let not = if syntax == Syntax::Rls { "~" } else { "not " };
-    for negated in extensions.negated_atoms() {
-        body.push(format!("{not}{}", atom(negated)));
-    }
-    for comparison in extensions.all_comparisons() {
-        let [left, right] = comparison.terms().map(term);
-        body.push(format!("{left} {} {right}", comparison.comparator));
-    }
-
-    let (head, body) = (head.join(", "), body.join(", "));
+    let head = head.join(", ");
+    let body = body_text(text, rule, &variables);
     match syntax {
         Syntax::ChaseBench if body.is_empty() => format!("-> {head} ."),
         Syntax::ChaseBench => format!("{body} -> {head} ."),
@@ -37,6 +30,36 @@ pub(super) fn rule_text(text: &AtomText, rule: &Rule, origin: &Origin) -> String
         Syntax::Rls if body.is_empty() => format!("{head} :- 0 = 0."),
         Syntax::Rls | Syntax::Dlgp => format!("{head} :- {body}."),
     }
+}
+
+/// In the form that DLGP has for it.
+pub(super) fn query_text(text: &AtomText, query: &Query) -> String {
+    let variables = variables(text.scope.syntax, &query.rule, &query.origin);
+    let answer = query.rule.head.iter().flat_map(|head| &head.terms);
+    let answer = join(answer.map(|&term| text.term(term, &variables)), ", ");
+    let body = body_text(text, &query.rule, &variables);
+    match query.kind {
+        QueryKind::Question => format!("?({answer}) :- {body}."),
+        QueryKind::Constraint => format!("! :- {body}."),
+    }
+}
+
+fn body_text(text: &AtomText, rule: &Rule, variables: &[String]) -> String {
+    let atom = |atom| text.atom(atom, variables);
+    let mut body: Vec<String> = rule.body.iter().map(atom).collect();
+    let not = if text.scope.syntax == Syntax::Rls {
+        "~"
+    } else {
+        "not "
+    };
+    for negated in rule.extensions.negated_atoms() {
+        body.push(format!("{not}{}", atom(negated)));
+    }
+    for comparison in rule.extensions.all_comparisons() {
+        let [left, right] = comparison.terms().map(|term| text.term(term, variables));
+        body.push(format!("{left} {} {right}", comparison.comparator));
+    }
+    body.join(", ")
 }
 
 /// By the variables' numbers.

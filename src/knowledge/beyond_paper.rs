@@ -1,0 +1,100 @@
+//! Which predicates depend on a rule with negation, a comparison, an equality or a built-in.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::extensions::beyond_paper;
+use super::knowledge_base::KnowledgeBase;
+use super::query::Query;
+use crate::logic::{Atom, Inputs, Predicate, Rule, RuleId, RuleSet};
+
+/// The other predicates have the answers that they would have without those rules.
+pub(crate) struct BeyondPaper<'k> {
+    kb: &'k KnowledgeBase,
+    /// By rule: it is within the paper, and data can reach its body.
+    pub is_usable: Vec<bool>,
+    /// For each such predicate, one of the rules that it depends on.
+    causes: HashMap<Predicate, RuleId>,
+}
+
+impl<'k> BeyondPaper<'k> {
+    pub fn new(kb: &'k KnowledgeBase, inputs: &Inputs) -> Self {
+        let rules = &kb.statements.rules;
+        let predicates = kb.vocabulary.predicates();
+        let mut given: HashSet<Predicate> =
+            predicates.filter(|&one| inputs.contains(one)).collect();
+        // A built-in needs no data.
+        let calls = kb
+            .statements
+            .origins
+            .iter()
+            .flat_map(|origin| &origin.calls);
+        given.extend(calls.map(|call| call.predicate));
+        let derivable = rules.derivable(given);
+        let is_derivable = |atom: &Atom| derivable.contains(&atom.predicate);
+        let may_apply = |rule: RuleId| rules[rule].body.iter().all(is_derivable);
+
+        let mut is_usable = Vec::new();
+        let mut pending = Vec::new();
+        for (id, (rule, origin)) in (0..).map(RuleId).zip(kb.statements.rules_with_origins()) {
+            let is_beyond = beyond_paper(rule, origin).is_some();
+            is_usable.push(may_apply(id) && !is_beyond);
+            if may_apply(id) && is_beyond {
+                let changed = changed_by(rules, rule, may_apply).into_iter();
+                pending.extend(changed.map(|predicate| (predicate, id)));
+            }
+        }
+        pending.reverse();
+        let mut causes = HashMap::new();
+        while let Some((predicate, cause)) = pending.pop() {
+            if causes.try_insert(predicate, cause).is_ok() {
+                let readers = rules.readers(predicate).iter().map(|&(rule, _)| rule);
+                let heads = readers.filter(|&rule| may_apply(rule));
+                let heads = heads.flat_map(|rule| &rules[rule].head);
+                pending.extend(heads.map(|atom| (atom.predicate, cause)));
+            }
+        }
+        BeyondPaper {
+            kb,
+            is_usable,
+            causes,
+        }
+    }
+
+    /// The rule that one of the atoms depends on.
+    pub fn cause(&self, atoms: &[Atom]) -> Option<RuleId> {
+        let mut causes = atoms.iter().map(|atom| self.causes.get(&atom.predicate));
+        causes.find_map(Option::<&RuleId>::copied)
+    }
+
+    /// Why nothing can be said of the answers for these atoms, of a query or of a predicate alone. It
+    /// is a sentence without its subject and its full stop.
+    pub fn refusal(&self, atoms: &[Atom], query: Option<&Query>) -> Option<String> {
+        const OUTSIDE: &str = "which is outside the framework of positive existential rules";
+        if let Some(query) = query
+            && let Some(feature) = beyond_paper(&query.rule, &query.origin)
+        {
+            return Some(format!("has {feature}, {OUTSIDE}"));
+        }
+        let cause = self.cause(atoms)?;
+        let (rule, origin) = self.kb.statements.numbered_rule(cause.number())?;
+        Some(format!(
+            "depends on {} at {}:{}, and that has {}, {OUTSIDE}",
+            self.kb.rule_name(cause.number()),
+            origin.file,
+            origin.line,
+            beyond_paper(rule, origin)?
+        ))
+    }
+}
+
+/// Its head. An equality also changes its own body, and the atoms of each null that can get there.
+fn changed_by(rules: &RuleSet, rule: &Rule, may_apply: impl Fn(RuleId) -> bool) -> Vec<Predicate> {
+    let mut changed = Vec::from_iter(&rule.head);
+    if !rule.extensions.equalities.is_empty() {
+        changed.extend(&rule.body);
+        let feeders = rules.feeders(&rule.body, may_apply).into_iter();
+        let makers = feeders.map(|id| &rules[id]).filter(|one| !one.is_datalog());
+        changed.extend(makers.flat_map(|maker| &maker.head));
+    }
+    changed.into_iter().map(|atom| atom.predicate).collect()
+}

@@ -1,0 +1,39 @@
+//! What a depth is the depth of.
+
+use super::knowledge_base::KnowledgeBase;
+use super::query::Query;
+use crate::logic::{Cq, Predicate};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Subject {
+    Predicate(Predicate),
+    /// A query or a constraint, by its place among them.
+    Query(usize),
+}
+
+impl Subject {
+    /// `None` for a query whose body can have no match.
+    pub fn as_cq(self, kb: &KnowledgeBase) -> Option<Cq> {
+        match self {
+            Subject::Predicate(predicate) => {
+                Some(Cq::atomic(predicate, kb.vocabulary.arity(predicate)))
+            }
+            Subject::Query(place) => kb.statements.queries[place].as_cq(),
+        }
+    }
+
+    pub fn query(self, kb: &KnowledgeBase) -> Option<&Query> {
+        match self {
+            Subject::Predicate(_) => None,
+            Subject::Query(place) => Some(&kb.statements.queries[place]),
+        }
+    }
+
+    /// For people.
+    pub fn shown(self, kb: &KnowledgeBase) -> String {
+        match self {
+            Subject::Predicate(predicate) => kb.show_predicate(predicate),
+            Subject::Query(place) => kb.statements.queries[place].name.clone(),
+        }
+    }
+}

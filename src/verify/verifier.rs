@@ -1,0 +1,269 @@
+//! What the checks of all evidence in one call share: the rules, the inputs and the limits.
+
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::proof::Proof;
+use super::reader::ClaimReader;
+use super::verification::{ClaimFlaw, Unverified, Verification};
+use super::witness::Witness;
+use crate::derivation::Horizon;
+use crate::error::Error;
+use crate::formats::terms::Fact;
+use crate::knowledge::{BeyondPaper, KnowledgeBase, PredicateNames, Step, Subject};
+use crate::limits::{Governor, Halt, StopReason, with_deep_stack};
+use crate::logic::{Atom, Cq, Inputs, Term};
+use crate::options::Options;
+
+/// Replays a witness by the paper's definitions alone, without the search or the dataflow.
+///
+/// Its facts must be over [`Options::inputs`], or without those over the inputs that it records.
+pub fn verify(kb: &KnowledgeBase, witness: &Witness, options: &Options) -> Verification {
+    with_verifier(kb, options, |verifier| verifier.witness(witness))
+}
+
+/// Checks a proof by the paper's definitions alone, without the search that found it. Inputs count
+/// as in [`verify`](crate::verify()).
+///
+/// ```
+/// use kbound::{KnowledgeBase, Options, Variant};
+///
+/// let mut kb = KnowledgeBase::new();
+/// kb.read_str("parent.dlgp", "parent(X,Y), person(Y) :- person(X).")?;
+/// let options = Options::new(Variant::BfR);
+/// let proof = kbound::check(&kb, 1_000_000, &options)?.proof.unwrap();
+/// assert_eq!(kbound::verify_proof(&kb, &proof, &options).valid, Some(true));
+/// assert_eq!(proof.unroll(&kb, 50, &options).unwrap().steps.len(), 50);
+/// # Ok::<(), kbound::Error>(())
+/// ```
+pub fn verify_proof(kb: &KnowledgeBase, proof: &Proof, options: &Options) -> Verification {
+    with_verifier(kb, options, |verifier| verifier.proof(proof))
+}
+
+fn with_verifier(
+    kb: &KnowledgeBase,
+    options: &Options,
+    check: impl FnOnce(&mut Verifier) -> Verification,
+) -> Verification {
+    let checked = with_deep_stack(|| Verifier::new(kb, options).map(|mut one| check(&mut one)));
+    checked.unwrap_or_else(|refusal| Verification::refused(&refusal))
+}
+
+/// Its checks need a deep stack.
+pub(crate) struct Verifier<'k> {
+    pub(super) kb: &'k KnowledgeBase,
+    pub(super) governor: Arc<Governor>,
+    pub(super) reader: ClaimReader<'k>,
+    pub(super) constants_of_rules: HashSet<Term>,
+    given_inputs: Option<Rc<Setting<'k>>>,
+    /// By what evidence records, and whether it is about answers.
+    recorded_inputs: HashMap<(Option<Vec<String>>, bool), Rc<Setting<'k>>>,
+    horizon: OnceCell<Horizon>,
+    /// The number of each rule, by its content.
+    numbers: OnceCell<HashMap<String, usize>>,
+    /// Likewise, the place of each query.
+    places: OnceCell<HashMap<String, usize>>,
+}
+
+/// The factbases that some evidence is about.
+pub(super) struct Setting<'k> {
+    pub inputs: Inputs,
+    beyond_paper: OnceCell<BeyondPaper<'k>>,
+}
+
+impl Setting<'_> {
+    fn new(inputs: Inputs) -> Rc<Self> {
+        let beyond_paper = OnceCell::new();
+        Rc::new(Setting {
+            inputs,
+            beyond_paper,
+        })
+    }
+}
+
+/// What evidence says that its answer is of.
+pub(super) struct NamedSubject<'e> {
+    pub predicate: Option<&'e str>,
+    pub query: Option<&'e str>,
+    pub statement: Option<&'e str>,
+    pub arity: usize,
+}
+
+impl<'k> Verifier<'k> {
+    /// It is an error if the options name an input that the files have not.
+    pub fn new(kb: &'k KnowledgeBase, options: &Options) -> Result<Self, Error> {
+        let given = options
+            .inputs
+            .as_deref()
+            .map(|names| kb.inputs(Some(names)));
+        let rules = kb.statements.rules.iter();
+        Ok(Verifier {
+            kb,
+            governor: options.governor(),
+            reader: ClaimReader::new(kb),
+            constants_of_rules: rules.flat_map(|(_, rule)| rule.constants()).collect(),
+            given_inputs: given.transpose()?.map(Setting::new),
+            recorded_inputs: HashMap::new(),
+            horizon: OnceCell::new(),
+            numbers: OnceCell::new(),
+            places: OnceCell::new(),
+        })
+    }
+
+    /// `evidence` says what was checked, and `gone` is what [`Self::renumber`] has said.
+    pub(super) fn conclude(
+        &self,
+        evidence: &str,
+        outcome: Result<String, Unverified>,
+        gone: Option<String>,
+    ) -> Verification {
+        match outcome {
+            Ok(reason) => Verification::passed(reason),
+            Err(Unverified::Flawed(mut flaw)) => {
+                if let Some(gone) = gone {
+                    flaw.cause += &format!("; the files no longer have its {gone}");
+                }
+                Verification::failed(evidence, flaw)
+            }
+            Err(Unverified::Refused(why)) => Verification::refused(&why),
+            Err(Unverified::Halted(Halt)) => {
+                Verification::unfinished(self.governor.stopped().unwrap_or(StopReason::Capacity))
+            }
+        }
+    }
+
+    pub(super) fn horizon(&self) -> &Horizon {
+        let rules = &self.kb.statements.rules;
+        self.horizon.get_or_init(|| Horizon::new(rules))
+    }
+
+    pub(super) fn require_paper_only(&self) -> Result<(), Unverified> {
+        let required = self.kb.statements.require_paper_only();
+        required.map_err(|refusal| Unverified::Refused(refusal.to_string()))
+    }
+
+    /// A recorded input that the files no longer have is no input.
+    pub(super) fn setting(
+        &mut self,
+        recorded: Option<&[String]>,
+        is_of_answer: bool,
+    ) -> Rc<Setting<'k>> {
+        if let Some(given) = &self.given_inputs {
+            return given.clone();
+        }
+        let kb = self.kb;
+        let inputs = || match recorded {
+            None if is_of_answer => kb.usual_inputs(),
+            None => Inputs::All,
+            Some(names) => {
+                let lookup = PredicateNames::new(kb);
+                let found = names.iter().flat_map(|name| lookup.find(name, "input"));
+                kb.inputs_beside(found.flatten().collect())
+            }
+        };
+        let key = (recorded.map(<[String]>::to_vec), is_of_answer);
+        let entry = self.recorded_inputs.entry(key);
+        entry.or_insert_with(|| Setting::new(inputs())).clone()
+    }
+
+    /// `written` is how the evidence spells the facts.
+    pub(super) fn require_inputs(
+        &self,
+        setting: &Setting,
+        facts: &[Atom],
+        written: &[Fact],
+    ) -> Result<(), ClaimFlaw> {
+        let mut pairs = facts.iter().zip(written);
+        match pairs.find(|(fact, _)| !setting.inputs.contains(fact.predicate)) {
+            Some((_, fact)) => Err(ClaimFlaw::of_whole(format!(
+                "it needs the fact {}, and {} is no input",
+                self.kb.show_fact(fact),
+                self.kb.abbreviate(fact.predicate())
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// Gives each step the number that its rule has now. A rule that is gone keeps its number, as
+    /// the one there may do as well. It returns the first of those, for a message.
+    pub(super) fn renumber<'s>(
+        &self,
+        steps: impl Iterator<Item = &'s mut Step>,
+        contents: &BTreeMap<usize, String>,
+    ) -> Option<String> {
+        let kb = self.kb;
+        let all_numbers = || {
+            let with_number = |number| Some((kb.rule_content(number)?, number));
+            (1..=kb.rule_count()).filter_map(with_number).collect()
+        };
+        let mut moved = HashMap::new();
+        let mut gone = None;
+        for (&number, content) in contents {
+            if kb.rule_content(number).as_ref() == Some(content) {
+                continue;
+            }
+            match self.numbers.get_or_init(all_numbers).get(content) {
+                Some(&now) => _ = moved.insert(number, now),
+                None => _ = gone.get_or_insert(format!("rule {number}, `{content}`")),
+            }
+        }
+        for step in steps {
+            step.rule = moved.get(&step.rule).copied().unwrap_or(step.rule);
+        }
+        gone
+    }
+
+    /// With its query. It is refused if rules outside the paper can change its answers.
+    pub(super) fn subject(
+        &self,
+        named: &NamedSubject,
+        setting: &Setting<'k>,
+    ) -> Result<(Subject, Cq), Unverified> {
+        let kb = self.kb;
+        let subject = self.find_subject(named).map_err(ClaimFlaw::of_whole)?;
+        let shown = || subject.shown(kb);
+        let no_match = || ClaimFlaw::of_whole(format!("{} can have no match", shown()));
+        let query = subject.as_cq(kb).ok_or_else(no_match)?;
+        let beyond_paper = || BeyondPaper::new(kb, &setting.inputs);
+        let beyond_paper = setting.beyond_paper.get_or_init(beyond_paper);
+        match beyond_paper.refusal(&query.atoms, subject.query(kb)) {
+            Some(why) => Err(Unverified::Refused(format!("{} {why}", shown()))),
+            None => Ok((subject, query)),
+        }
+    }
+
+    fn find_subject(&self, named: &NamedSubject) -> Result<Subject, String> {
+        match (named.predicate, named.query) {
+            (Some(predicate), None) => {
+                let arity = named.arity;
+                let name = self.kb.predicate_name(predicate);
+                let found = self.kb.vocabulary.find_predicate(&name, arity);
+                let found = found.ok_or(format!("the files have no predicate {predicate}/{arity}"));
+                found.map(Subject::Predicate)
+            }
+            (None, Some(name)) => self.find_query(name, named.statement).map(Subject::Query),
+            _ => Err("it has an answer, so it needs either a `predicate` or a `query`".to_owned()),
+        }
+    }
+
+    /// By its content, or if the files have none like it, by its name.
+    fn find_query(&self, name: &str, statement: Option<&str>) -> Result<usize, String> {
+        let kb = self.kb;
+        let content = |place: usize| kb.query_content(&kb.statements.queries[place]);
+        let all_places = || {
+            let places = 0..kb.statements.queries.len();
+            places.map(|place| (content(place), place)).collect()
+        };
+        let named = kb.find_queries(name).map_err(|error| error.to_string());
+        let mut by_name = named.iter().flatten().copied();
+        let alike = statement.and_then(|statement| {
+            let unmoved = by_name.find(|&place| content(place) == statement);
+            unmoved.or_else(|| self.places.get_or_init(all_places).get(statement).copied())
+        });
+        alike.map_or_else(|| Ok(named?[0]), Ok)
+    }
+}
