@@ -103,34 +103,54 @@ impl fmt::Display for Diagnostic {
 /// The kind of a skipped statement that stands for a whole ontology.
 pub(crate) const MISSING_IMPORT: &str = "missing import";
 
+/// The skipped statements of one kind.
+pub(crate) struct SkippedKind<'d> {
+    /// `None` for the statements of rule files.
+    pub kind: Option<&'static str>,
+    pub notes: Vec<&'d Diagnostic>,
+}
+
+impl<'d> SkippedKind<'d> {
+    /// The most frequent comes first.
+    pub fn all(skipped: &'d [Diagnostic]) -> Vec<Self> {
+        let mut kinds = IndexMap::<_, Vec<_>>::new();
+        for note in skipped {
+            kinds.entry(note.kind).or_default().push(note);
+        }
+        kinds.sort_by_cached_key(|_, notes| Reverse(notes.len()));
+        let group = |(kind, notes)| SkippedKind { kind, notes };
+        kinds.into_iter().map(group).collect()
+    }
+
+    /// The first few, but every missing import.
+    pub fn examples(&self, most: usize) -> &[&'d Diagnostic] {
+        match self.kind {
+            Some(MISSING_IMPORT) => &self.notes,
+            _ => &self.notes[..most.min(self.notes.len())],
+        }
+    }
+}
+
 impl Diagnostic {
     /// Counts the axioms among these by their [`kind`](Self::kind), as lines of text. Each kind has
     /// its first axiom for an example, and every missing import is named.
     pub fn by_kind(skipped: &[Diagnostic]) -> String {
-        let mut kinds = IndexMap::<&str, Vec<&Diagnostic>>::new();
-        for axiom in skipped {
-            if let Some(kind) = axiom.kind {
-                kinds.entry(kind).or_default().push(axiom);
-            }
-        }
-        kinds.sort_by_cached_key(|_, axioms| Reverse(axioms.len()));
         let mut text = String::new();
-        for (kind, axioms) in kinds {
-            text += &format!("{:6}  {kind}\n", axioms.len());
-            let shown = if kind == MISSING_IMPORT {
-                axioms.len()
-            } else {
-                1
-            };
-            for axiom in &axioms[..shown] {
+        for group in SkippedKind::all(skipped) {
+            let Some(kind) = group.kind else { continue };
+            text += &format!("{:6}  {kind}\n", group.notes.len());
+            for axiom in group.examples(1) {
                 let line = axiom.line.unwrap_or_default();
-                let example = axiom
-                    .message
-                    .trim_start_matches(kind)
-                    .trim_start_matches([':', ',', ' ']);
+                let example = axiom.axiom().unwrap_or(&axiom.message);
                 text += &format!("          {}:{line}: {example}\n", axiom.file);
             }
         }
         text
+    }
+
+    /// The message of a skipped axiom without its kind, if it starts with that.
+    pub(crate) fn axiom(&self) -> Option<&str> {
+        let rest = self.message.strip_prefix(self.kind?)?;
+        Some(rest.trim_start_matches([':', ',', ' ']))
     }
 }

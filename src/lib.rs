@@ -2,8 +2,8 @@
 //! *k-bounded*: whether its chase stops within depth k on every factbase.
 //!
 //! Read files into a [`KnowledgeBase`], choose [`Options`], and call [`chase()`], [`check`],
-//! [`bound`] or [`rewrite`]. Results serialise to the JSON that the `kbound` command prints. The library never
-//! prints and never exits.
+//! [`bound`], [`depth()`] or [`rewrite`]. Results serialise to the JSON that the `kbound` command
+//! prints. The library never prints and never exits.
 //!
 //! ```
 //! use kbound::{KnowledgeBase, Options, Variant, Verdict};
@@ -77,7 +77,7 @@ pub use chase::{
     Answers, Change, Chase, Clash, Conversion, Explanation, Merge, TableSink, Update, Violation,
     Watch, chase, chase_each, chase_into, chase_to, convert, explain,
 };
-pub use depth::{Depth, DepthRequest, Depths, depth};
+pub use depth::{Baseline, Before, Comparison, Depth, DepthRequest, Depths, RecordedRule, depth, until_answered};
 pub use error::{Diagnostic, Error};
 pub use evidence::Fold;
 pub use formats::results::{Output, RdfFormat, ReservedFile};

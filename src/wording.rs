@@ -24,6 +24,7 @@ pub(crate) fn noun_for(number: u64, noun: &str) -> String {
     match noun.strip_suffix("ry") {
         _ if number == 1 => noun.to_owned(),
         Some(stem) => format!("{stem}ries"),
+        None if noun.ends_with("ss") => format!("{noun}es"),
         None => format!("{noun}s"),
     }
 }

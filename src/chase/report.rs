@@ -36,6 +36,9 @@ pub struct Chase {
     /// In a cluster, what all processes sent each other.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub bytes_exchanged: Option<u64>,
+    /// The limit that was reached after the last rank, in answering queries or handing over atoms.
+    #[serde(skip)]
+    pub(crate) stopped_later: Option<StopReason>,
 }
 
 /// The certain answers of a query: those without nulls.
@@ -46,6 +49,9 @@ pub struct Answers {
     pub query: String,
     /// Sorted, and spelled as in a [`Fact`]. A yes-or-no query that holds has one empty row.
     pub rows: Vec<Vec<String>>,
+    /// Only from [`until_answered`](crate::until_answered): whether these are proved to be all.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub complete: Option<bool>,
 }
 
 /// A constraint whose body has a match, or an equality rule that equates two constants.
@@ -98,6 +104,14 @@ impl Chase {
             answers: Vec::new(),
             warnings: Vec::new(),
             bytes_exchanged: None,
+            stopped_later: None,
         }
+    }
+
+    /// For a limit that is reached after the last rank.
+    pub(super) fn stop_later(&mut self, reason: StopReason) {
+        self.complete = false;
+        self.stopped.get_or_insert(reason);
+        self.stopped_later.get_or_insert(reason);
     }
 }

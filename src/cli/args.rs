@@ -16,7 +16,7 @@ pub struct CommonArgs {
     /// Print one JSON object instead of text
     #[arg(long)]
     pub json: bool,
-    /// Give up after this long [default: 60 for check and bound, up to 60 for rewrite, else none]
+    /// Give up after this long [default: 60 for check, bound and depth, up to 60 for rewrite, else none]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
     /// Worker threads [default: the cores]
@@ -56,6 +56,16 @@ pub struct DataArgs {
 }
 
 #[derive(Args)]
+pub struct InputArgs {
+    /// The only predicates that hold data, beside those with facts in the files; may be repeated [default: all]
+    #[arg(long = "inputs", value_name = "P,Q,...")]
+    pub lists: Vec<String>,
+    /// Take those from the tables of a schema: CREATE TABLE statements, or a ChaseBench schema
+    #[arg(long, value_name = "FILE", conflicts_with = "lists")]
+    pub schema: Option<PathBuf>,
+}
+
+#[derive(Args)]
 pub struct Hosts {
     /// Join a cluster: a file with one host:port a line. The secret is KBOUND_CLUSTER_TOKEN
     #[arg(long, value_name = "FILE", requires = "process")]
@@ -81,6 +91,8 @@ pub struct Files {
 // What `check` and `bound` share. Clap would show a doc comment as their description.
 #[derive(Args)]
 pub struct SearchArgs {
+    #[command(flatten)]
+    pub inputs: InputArgs,
     /// Print the chase graph of the witness for Graphviz instead of text
     #[arg(long, conflicts_with = "json")]
     pub dot: bool,

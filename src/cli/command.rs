@@ -7,7 +7,7 @@ use kbound::Error;
 
 use super::allocator;
 use super::commands::{
-    analyze, bound, chase, check, completions, convert, explain, rewrite, verify, watch,
+    analyze, bound, chase, check, completions, convert, depth, explain, rewrite, verify, watch,
 };
 use super::exit::Exit;
 use super::terminal;
@@ -24,8 +24,8 @@ Example:
   kbound check examples/transitive.dlgp -k 2
 
 Exit codes:
-  0  bounded, chase or rewriting complete, witness valid
-  1  not bounded, witness invalid, constraint violated, fact not derived
+  0  bounded, depths finite, chase or rewriting complete, witness valid
+  1  not bounded, a depth unbounded, witness invalid, constraint violated, fact not derived
   2  wrong usage or input
   3  unknown, or stopped at a limit
   4  the run failed"
@@ -40,6 +40,7 @@ struct Cli {
 enum Command {
     Check(check::CheckArgs),
     Bound(bound::BoundArgs),
+    Depth(depth::DepthArgs),
     Verify(verify::VerifyArgs),
     Rewrite(rewrite::RewriteArgs),
     Chase(chase::ChaseArgs),
@@ -82,6 +83,7 @@ fn run(command: Command) -> Result<Exit, Error> {
     match command {
         Command::Check(args) => check::run(&args),
         Command::Bound(args) => bound::run(&args),
+        Command::Depth(args) => depth::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Rewrite(args) => rewrite::run(&args),
         Command::Chase(args) => chase::run(&args),

@@ -1,6 +1,6 @@
 //! Exit codes.
 
-use kbound::{Bound, Bounds, Chase, Error, Explanation, Verdict};
+use kbound::{Bound, Bounds, Chase, Depth, Depths, Error, Explanation, StopReason, Verdict};
 
 use super::terminal::Tone;
 
@@ -50,7 +50,7 @@ impl From<&Chase> for Exit {
     fn from(chase: &Chase) -> Exit {
         if !chase.violations.is_empty() {
             Exit::No
-        } else if chase.complete {
+        } else if chase.complete || chase.stopped == Some(StopReason::Answered) {
             Exit::Yes
         } else {
             Exit::Unknown
@@ -78,5 +78,30 @@ impl From<&Bounds> for Exit {
             verdict => verdict.into(),
         };
         bounds.bounds.iter().map(exit).max().unwrap_or(Exit::Yes)
+    }
+}
+
+impl From<&Depths> for Exit {
+    /// A baseline and a k each replace the demand that all depths be finite. What is proved to fail
+    /// stands whatever else is open.
+    fn from(depths: &Depths) -> Exit {
+        let has_gate = depths.k.is_some() || depths.baseline.is_some();
+        let fails = |depth: &Depth| match depths.k {
+            Some(k) => depth.is_above(k),
+            None => !has_gate && depth.unbounded,
+        };
+        let is_unsettled = |depth: &Depth| match depths.k {
+            _ if depth.undecided => true,
+            Some(k) => !depth.is_within(k),
+            None => !has_gate && depth.exact().is_none(),
+        };
+        let is_worse = depths.baseline.as_ref().is_some_and(|found| found.is_worse());
+        if is_worse || depths.depths.iter().any(fails) {
+            Exit::No
+        } else if depths.depths.iter().any(is_unsettled) {
+            Exit::Unknown
+        } else {
+            Exit::Yes
+        }
     }
 }

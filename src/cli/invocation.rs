@@ -39,19 +39,31 @@ impl Invocation {
         Invocation::reading_into(kb, common, variant)
     }
 
-    /// For `check` and `bound`, whose search need not end in any useful time.
+    /// For questions about answers. An extension is no error, as only what depends on it is refused.
+    pub fn for_answers(common: &CommonArgs) -> Result<Invocation, Error> {
+        let mut kb = KnowledgeBase::new();
+        if !common.skip_unsupported {
+            kb.allow_all_extensions();
+        }
+        Invocation::reading_into(kb, common, Variant::default())
+    }
+
+    /// For `check` and `bound`.
     pub fn for_search(
         args: &SearchArgs,
         variant: Variant,
         default_repair_time: Duration,
     ) -> Result<Invocation, Error> {
-        let mut call = Invocation::new(&args.common, variant)?;
-        call.options
-            .limits
-            .timeout
-            .get_or_insert(DEFAULT_SEARCH_TIMEOUT);
+        let mut call = Invocation::new(&args.common, variant)?.with_default_timeout();
         call.options.repair_time = args.repair_time.unwrap_or(default_repair_time);
         Ok(call)
+    }
+
+    /// For a search that need not end in any useful time.
+    pub fn with_default_timeout(mut self) -> Invocation {
+        let timeout = &mut self.options.limits.timeout;
+        timeout.get_or_insert(DEFAULT_SEARCH_TIMEOUT);
+        self
     }
 
     fn reading_into(

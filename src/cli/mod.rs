@@ -8,6 +8,7 @@ mod args;
 mod command;
 mod commands;
 mod exit;
+mod inputs;
 mod invocation;
 mod json;
 mod saving;

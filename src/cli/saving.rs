@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use kbound::{Error, Output, ReservedFile};
+use kbound::{Error, Output, Proof, ReservedFile};
 use serde::Serialize;
 
 use super::args::{Files, is_dash};
@@ -75,6 +75,27 @@ impl Invocation {
         let json = json.map_err(|error| Error::Failed(error.to_string()))?;
         self.save(file, || json + "\n")
     }
+
+    /// All in one file. `why_none` is for the warning if there is none.
+    pub fn save_proofs<'p>(
+        &self,
+        file: Option<ReservedFile>,
+        proofs: impl Iterator<Item = &'p Proof>,
+        why_none: &str,
+    ) -> Result<(), Error> {
+        let proofs = Vec::from_iter(proofs);
+        if proofs.is_empty() {
+            return leave_unwritten(file, why_none);
+        }
+        let version = Proof::VERSION;
+        self.save_json(file, &ProofFile { version, proofs })
+    }
+}
+
+#[derive(Serialize)]
+struct ProofFile<'p> {
+    version: u32,
+    proofs: Vec<&'p Proof>,
 }
 
 /// Says why a file that was asked for is not written.

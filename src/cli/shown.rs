@@ -1,7 +1,7 @@
 //! An answer as people see it, for callers that do not print it.
 
 use kbound::{
-    Analysis, Bounds, Chase, Check, Explanation, KnowledgeBase, Limits, Rewritings, Update,
+    Analysis, Bounds, Chase, Check, Depths, Explanation, KnowledgeBase, Limits, Rewritings, Update,
     Verification,
 };
 
@@ -41,6 +41,16 @@ impl Shown for Bounds {
 
     fn html(&self, kb: &KnowledgeBase, _: &Limits) -> Option<String> {
         Some(html::bounds(kb, self).fragment())
+    }
+}
+
+impl Shown for Depths {
+    fn text(&self, kb: &KnowledgeBase, _: &Limits) -> String {
+        text::depths(kb, self)
+    }
+
+    fn html(&self, kb: &KnowledgeBase, _: &Limits) -> Option<String> {
+        Some(html::depths(kb, self).fragment())
     }
 }
 

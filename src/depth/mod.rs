@@ -1,14 +1,11 @@
 //! How many rounds a predicate or a query needs.
 
+mod baseline;
 mod report;
+mod run;
+mod until_answered;
 
-pub use report::{Depth, DepthRequest, Depths};
-
-/// Finds depths.
-pub fn depth(
-    _kb: &crate::knowledge::KnowledgeBase,
-    _request: &DepthRequest,
-    _options: &crate::options::Options,
-) -> Result<Depths, crate::error::Error> {
-    Err(crate::error::Error::Usage("not yet".to_owned()))
-}
+pub use baseline::Baseline;
+pub use report::{Before, Comparison, Depth, DepthRequest, Depths, RecordedRule};
+pub use run::depth;
+pub use until_answered::until_answered;

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::bounds::ViolatedConstraint;
+use crate::error::Diagnostic;
 use crate::limits::StopReason;
 use crate::logic::Rank;
 use crate::verify::{Proof, Witness};
@@ -24,6 +25,8 @@ pub struct DepthRequest {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Depths {
+    /// Of the format: [`Depths::VERSION`].
+    pub version: u32,
     /// The predicates that hold data, if the question named them.
     pub inputs: Option<Vec<String>>,
     /// The predicates first, then the queries and constraints.
@@ -31,6 +34,19 @@ pub struct Depths {
     /// The limit that left some depth open, if one did.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub stopped: Option<StopReason>,
+    /// That of the request.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub k: Option<u64>,
+    /// What [`Self::compare`] has found.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub baseline: Option<Comparison>,
+    /// All rules, in order. With these, a later run can tell which have come and gone.
+    pub rules: Vec<RecordedRule>,
+}
+
+impl Depths {
+    /// The format that this release writes. It reads all earlier ones as a baseline.
+    pub const VERSION: u32 = 1;
 }
 
 /// The least number of rounds after which a predicate or a query has all its certain answers, on
@@ -80,6 +96,12 @@ pub struct Depth {
     /// No such constraint was found, but the chase that looked for one did not finish.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub constraints_unsettled: bool,
+    /// What a baseline had, if this is worse.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub before: Option<Before>,
+    /// It is not settled whether this is worse than in the baseline.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub undecided: bool,
 }
 
 impl Depth {
@@ -87,4 +109,88 @@ impl Depth {
     pub fn exact(&self) -> Option<Rank> {
         self.upper.filter(|&upper| upper == self.lower)
     }
+
+    /// Whether it is proved that `k` rounds are not enough.
+    pub fn is_above(&self, k: u64) -> bool {
+        self.unbounded || u64::from(self.lower) > k
+    }
+
+    /// Whether it is proved that they are.
+    pub fn is_within(&self, k: u64) -> bool {
+        self.upper.is_some_and(|upper| u64::from(upper) <= k)
+    }
+
+    /// The numbers of the rules in its proof, or without one in its witness.
+    pub(crate) fn rules_of_evidence(&self) -> Vec<usize> {
+        let of_proof = self.proof.as_ref().map(|proof| &proof.rules);
+        let rules = of_proof.or(self.witness.as_ref().map(|witness| &witness.rules));
+        rules.into_iter().flat_map(|rules| rules.keys().copied()).collect()
+    }
+}
+
+/// A rule as [`Depths`] records it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RecordedRule {
+    /// Of its text with all names in full.
+    pub digest: String,
+    /// Its label or its axiom, or else its text.
+    pub name: String,
+    /// The predicates of its head, without their namespaces.
+    pub head: Vec<String>,
+}
+
+/// How [`Depths`] compare with a [`Baseline`](crate::Baseline).
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The name of the baseline.
+    pub file: String,
+    /// How many entries have a greater depth, or are newly unbounded or refused.
+    pub worse: usize,
+    /// For how many that is not settled.
+    pub undecided: usize,
+    /// How many have a smaller depth.
+    pub better: usize,
+    /// How many the baseline does not have.
+    pub new: usize,
+    /// The statements that are left out, and were not then.
+    pub newly_skipped: Vec<Diagnostic>,
+    /// Of other inputs, and of entries whose names the files do not have.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Comparison {
+    /// Whether a depth is proved worse, or a statement newly skipped.
+    pub fn is_worse(&self) -> bool {
+        self.worse > 0 || !self.newly_skipped.is_empty()
+    }
+}
+
+/// What a baseline had for a [`Depth`] that is now worse, and what has changed since.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Before {
+    /// As in a [`Depth`].
+    pub lower: Rank,
+    /// Likewise.
+    pub upper: Option<Rank>,
+    /// Likewise.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub unbounded: bool,
+    /// It had no such entry.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub absent: bool,
+    /// It had another query or constraint of this name.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub edited: bool,
+    /// The numbers of the rules in the witness or the proof that it did not have. If the evidence
+    /// lists no steps, these are all new rules that the entry depends on.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub added_rules: Vec<usize>,
+    /// If the evidence has no new rule: the names of the rules that are gone, and that the entry
+    /// depended on.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub removed_rules: Vec<String>,
 }

@@ -71,7 +71,7 @@ impl KnowledgeBase {
 /// After each file: refuses the rules that do not go with the others, or leaves them out.
 pub(super) fn check_as_a_whole(kb: &mut KnowledgeBase) -> Result<(), Diagnostic> {
     settle_calls(kb);
-    if !kb.allowed.conditions {
+    if !kb.allowed.conditions || kb.allowed.conflicts {
         return Ok(());
     }
     let conflicts = conflicts(kb);

@@ -18,6 +18,8 @@ pub(crate) struct Allowed {
     /// Negation and comparisons.
     pub conditions: bool,
     pub equalities: bool,
+    /// Even those that no chase runs together, such as negation that is not stratified.
+    pub conflicts: bool,
 }
 
 impl Allowed {
@@ -26,6 +28,7 @@ impl Allowed {
         Allowed {
             conditions: !variant.is_sequential(),
             equalities: variant == Variant::BfR,
+conflicts: false,
         }
     }
 }
@@ -81,6 +84,11 @@ impl KnowledgeBase {
     pub fn allow_extensions(&mut self, variant: Variant) -> &mut Self {
         self.allowed = Allowed::by(variant);
         self
+    }
+
+    /// For questions about answers, which refuse only the predicates that depend on an extension.
+    pub(crate) fn allow_all_extensions(&mut self) {
+        self.allow_extensions(Variant::BfR).allowed.conflicts = true;
     }
 
     /// Whether the first row of every CSV and TSV table names the columns.

@@ -44,7 +44,7 @@ impl Sources {
         self.tables.iter().map(|table| &*table.name).collect()
     }
 
-    pub(super) fn first_graph(&self) -> Option<&Table> {
+    pub fn first_graph(&self) -> Option<&Table> {
         self.tables
             .iter()
             .find(|table| table.format == TableFormat::Graph)

@@ -38,6 +38,8 @@ pub enum StopReason {
     Interrupted,
     /// An equality rule equates two constants, so the chase has failed.
     Violation,
+    /// The queries have all their answers, which is all that [`until_answered`](crate::until_answered) waits for.
+    Answered,
 }
 
 impl fmt::Display for StopReason {
@@ -50,6 +52,7 @@ impl fmt::Display for StopReason {
             Self::Capacity => "there are more terms or atoms than can be numbered",
             Self::Interrupted => "the run was interrupted",
             Self::Violation => "an equality rule equates two constants",
+            Self::Answered => "the queries have all their answers",
         })
     }
 }

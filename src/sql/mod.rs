@@ -1,6 +1,7 @@
 //! SQL: a [`schema`] in, from a [`script`], and rewritings out.
 //!
 //! The [`database`] says which table a predicate has, and what [`names`] an engine can tell apart.
+//! The predicates with a table are the [`inputs`] of a question.
 //! A [`statement`] is a union of [`joins`] and [`semijoins`] over the [`relations`] of predicates, after [`factoring`].
 //! Each is a [`select`], whose columns and constants are typed [`value`]s. A table's [`cells`] may spell a
 //! constant in another way, which matters at their [`meetings`]. [`escapes`] come last.
@@ -10,6 +11,7 @@ mod chasebench;
 mod database;
 mod escapes;
 mod factoring;
+mod inputs;
 mod joins;
 mod meetings;
 mod names;

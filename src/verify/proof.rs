@@ -123,7 +123,7 @@ impl Proof {
             version::check("proof", Self::VERSION, &value)?;
         } else if let Some(mut entries) = version::take_entries(&mut value) {
             found.extend(entries.iter_mut().filter_map(take_proof));
-        } else if value.get("verdict").is_some() {
+        } else if value.get("verdict").or(value.get("lower")).is_some() {
             found.extend(take_proof(&mut value));
         } else {
             found.push(value);

@@ -3,8 +3,7 @@
 use std::time::Duration;
 
 use clap::Args;
-use kbound::{Bounds, Error, Proof, ReservedFile, Variant};
-use serde::Serialize;
+use kbound::{Bounds, Error, Variant};
 
 use crate::cli::args::SearchArgs;
 use crate::cli::exit::Exit;
@@ -35,7 +34,7 @@ fn variants_help() -> String {
 
 pub fn run(args: &BoundArgs) -> Result<Exit, Error> {
     let search = &args.search;
-    let call = Invocation::for_search(search, Variant::default(), REPAIR_TIME)?;
+    let call = Invocation::for_search(search, Variant::default(), REPAIR_TIME)?.with_inputs(&search.inputs)?;
     let proof_file = call.reserve(search.proof.as_deref(), search.files.overwrite)?;
     let report = call.reserve_report(&search.files)?;
     saving::check_apart(&[&proof_file, &report])?;
@@ -52,8 +51,9 @@ pub fn run(args: &BoundArgs) -> Result<Exit, Error> {
     } else {
         call.answer(&bounds, exit, || text::bounds(&call.kb, &bounds))?;
     }
+    let proofs = bounds.bounds.iter().flat_map(|bound| &bound.proof);
     saving::last_error([
-        save_proofs(&call, proof_file, &bounds),
+        call.save_proofs(proof_file, proofs, "no variant is proved unbounded"),
         call.save(report, || html::bounds(&call.kb, &bounds).document()),
     ])?;
     Ok(exit)
@@ -67,27 +67,4 @@ fn why_no_witness(bounds: &Bounds) -> &'static str {
     } else {
         "the search found none"
     }
-}
-
-#[derive(Serialize)]
-struct ProofFile<'b> {
-    version: u32,
-    proofs: Vec<&'b Proof>,
-}
-
-fn save_proofs(
-    call: &Invocation,
-    file: Option<ReservedFile>,
-    bounds: &Bounds,
-) -> Result<(), Error> {
-    let proofs: Vec<&Proof> = bounds
-        .bounds
-        .iter()
-        .flat_map(|bound| &bound.proof)
-        .collect();
-    if proofs.is_empty() {
-        return saving::leave_unwritten(file, "no variant is proved unbounded");
-    }
-    let version = Proof::VERSION;
-    call.save_json(file, &ProofFile { version, proofs })
 }

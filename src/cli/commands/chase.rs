@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use kbound::{Error, Output, RdfFormat, Variant};
+use kbound::{Error, KnowledgeBase, Options, Output, RdfFormat, StopReason, Variant};
 
 use crate::cli::args::{CommonArgs, DataArgs, Files, Hosts};
 use crate::cli::exit::Exit;
@@ -22,6 +22,9 @@ pub struct ChaseArgs {
     variant: Variant,
     #[command(flatten)]
     data: DataArgs,
+    /// Stop as soon as the queries are proved to have all their answers
+    #[arg(long)]
+    until_answered: bool,
     /// Write the result: one file if PATH ends in .dlgp, else a folder of PREDICATE.csv
     #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,
@@ -52,25 +55,34 @@ pub fn run(args: &ChaseArgs) -> Result<Exit, Error> {
         .with_data(&args.data)?
         .with_hosts(&args.hosts)?;
     let output = args.output.as_ref().map(|path| output(&call, path, args));
-    let output = output.transpose()?;
+    let mut output = output.transpose()?;
     let report = call.reserve_report(&args.files)?;
-    if let Some(output) = &output
+    if let Some(output) = &mut output
         && let Some(report) = &report
     {
         output.check_apart(&call.kb, report)?;
+        output.report = Some(report.path().to_owned());
     }
     if args.ranks && output.is_none() {
         terminal::warn(&"--ranks adds a column to what -o writes, and there is no -o");
     }
 
-    let chase = call.run(|kb, options| match &output {
+    let run_chase = |kb: &KnowledgeBase, options: &Options| match &output {
         Some(output) => kbound::chase_to(kb, options, output),
         None => kbound::chase(kb, options),
+    };
+    let chase = call.run(|kb, options| {
+        if args.until_answered {
+            kbound::until_answered(kb, options, |options| run_chase(kb, options))
+        } else {
+            run_chase(kb, options)
+        }
     })?;
     let limits = &call.options.limits;
     call.warn(&chase.warnings);
     // As text, the answer itself says so.
-    if call.json && call.reports() && !chase.complete {
+    let is_answered = chase.stopped == Some(StopReason::Answered);
+    if call.json && call.reports() && !chase.complete && !is_answered {
         terminal::warn(&text::cut_short(&chase, limits));
     }
     let exit = Exit::from(&chase);

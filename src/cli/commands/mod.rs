@@ -6,6 +6,7 @@ pub mod chase;
 pub mod check;
 pub mod completions;
 pub mod convert;
+pub mod depth;
 pub mod explain;
 pub mod rewrite;
 pub mod verify;

@@ -1,15 +1,14 @@
 //! `kbound rewrite`: queries that need no chase, as DLGP or SQL.
 
-use std::borrow::Cow;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use kbound::{Error, RewriteRequest, Rewritings, Schema, SqlDialect, Variant};
+use kbound::{Error, RewriteRequest, Rewritings, SqlDialect, Variant};
 
 use crate::cli::args::CommonArgs;
 use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
-use crate::cli::terminal;
+use crate::cli::{inputs, terminal};
 use crate::cli::views::text;
 use crate::formats::controls::steers_terminal;
 
@@ -34,6 +33,9 @@ pub struct RewriteArgs {
     /// The tables that hold data: CREATE TABLE statements, or a ChaseBench schema [default: one for each predicate]
     #[arg(long, value_name = "FILE")]
     schema: Option<PathBuf>,
+    /// The only predicates that hold data, beside those with facts in the files; may be repeated [default: all]
+    #[arg(long, value_name = "P,Q,...")]
+    inputs: Vec<String>,
     /// Write this file instead of standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -59,12 +61,10 @@ enum DialectArg {
 }
 
 pub fn run(args: &RewriteArgs) -> Result<Exit, Error> {
-    let request = request(args)?;
+    let mut request = request(args)?;
     let mut call = Invocation::new(&args.common, Variant::default())?;
-    if let Cow::Owned(kb) = call.kb.beside(request.schema.as_ref()) {
-        *call.kb = kb;
-    }
-    call.other_inputs.extend(args.schema.clone());
+    request.schema = call.read_schema(args.schema.as_deref())?;
+    call.options.inputs = inputs::names_in(&args.inputs);
     let file = call.reserve_unless_printed(args.output.as_deref(), args.overwrite)?;
 
     let result = call.run(|kb, options| kbound::rewrite(kb, &request, options))?;
@@ -90,7 +90,6 @@ fn request(args: &RewriteArgs) -> Result<RewriteRequest, Error> {
     let mut request = RewriteRequest::default();
     request.queries.clone_from(&args.queries);
     request.constraints = args.constraints;
-    request.schema = args.schema.as_ref().map(Schema::read_file).transpose()?;
     request.sql = match (args.to, args.dialect) {
         (None | Some(Language::Dlgp), None) => None,
         (Some(Language::Dlgp), Some(_)) => {

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
-use kbound::{Explanation, Fact, KnowledgeBase, Merge, Rank, Step, Witness};
+use kbound::{Explanation, Fact, KnowledgeBase, Merge, Proof, Rank, Step, Witness};
 
 /// A step, with the atoms that it reads and writes.
 pub struct StepAtoms<'s> {
@@ -49,6 +49,35 @@ pub fn ancestors<'s>(
 pub fn of_witness<'s>(kb: &KnowledgeBase, witness: &'s Witness) -> ChaseGraph<'s> {
     let goal = witness.deepest(kb);
     ancestors(kb, &witness.facts, &witness.steps, goal.as_slice())
+}
+
+/// What leads to an answer. A query has no `goal`, so all that its steps end in is kept.
+pub fn of_answer<'s>(
+    kb: &KnowledgeBase,
+    facts: &[Fact],
+    steps: &'s [Step],
+    goal: Option<&Fact>,
+) -> ChaseGraph<'s> {
+    let triggers: Vec<StepAtoms> = triggers(kb, steps).collect();
+    let used: HashSet<&Fact> = triggers.iter().flat_map(|trigger| &trigger.support).collect();
+    let is_end = |trigger: &&StepAtoms| !trigger.output.iter().any(|atom| used.contains(atom));
+    let ends = triggers.iter().filter(is_end).flat_map(|trigger| &trigger.output);
+    let goals = goal.map_or_else(|| ends.cloned().collect(), |goal| vec![goal.clone()]);
+    build(facts, &triggers, &goals)
+}
+
+/// `None` for the answer of a query.
+pub fn atom_of_answer(predicate: Option<&str>, answer: &[String]) -> Option<Fact> {
+    Some(Fact::new(predicate?, answer.iter().cloned()))
+}
+
+/// The seed of the first round, in the terms of the stem.
+pub fn first_seed(proof: &Proof) -> Vec<Fact> {
+    let pairs = proof.stem.iter().flat_map(|stem| &stem.next);
+    let images: HashMap<&String, &String> = pairs.map(|(term, image)| (term, image)).collect();
+    let image = |term: &String| images.get(term).copied().unwrap_or(term).clone();
+    let copy = |atom: &Fact| Fact::new(atom.predicate(), atom.terms().iter().map(image));
+    proof.seed.iter().map(copy).collect()
 }
 
 /// Its atoms have the terms that they are left with after all its merges.

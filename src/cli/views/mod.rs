@@ -1,5 +1,6 @@
 //! Results as people see them: text, HTML pages, and graphs for Graphviz. Views only make strings.
 
+mod depths;
 pub mod dot;
 mod graph;
 pub mod html;

@@ -25,6 +25,9 @@ pub struct Output {
     /// Makes the result one file of triples, whatever its name. A warning counts the atoms that
     /// are no triples.
     pub rdf: Option<RdfFormat>,
+    /// The resolved path of a report that the same run writes afterwards. If it lies in the result's
+    /// folder, its earlier version may go with that.
+    pub(crate) report: Option<PathBuf>,
 }
 
 /// A syntax in which a result can be written as RDF.
@@ -46,6 +49,7 @@ impl Output {
             overwrite: false,
             other_inputs: Vec::new(),
             rdf: None,
+report: None,
         }
     }
 
@@ -61,7 +65,13 @@ impl Output {
             Overwrite::Refused
         };
         let inputs = [&context.inputs[..], &self.other_inputs].concat();
-        Destination::check(&self.path, shape, overwrite, &inputs, &context.entries())
+        let mut entries = context.entries();
+        if let Some(report) = &self.report
+            && let Ok(folder) = self.path.canonicalize()
+        {
+            entries.others.extend(report.strip_prefix(folder));
+        }
+        Destination::check(&self.path, shape, overwrite, &inputs, &entries)
     }
 }
 

@@ -1,4 +1,4 @@
-//! Atoms per rank, as a bar chart.
+//! A bar chart: of the atoms of each rank, or of the predicates of each depth.
 
 use super::canvas::{CHARACTER, GAP, GUTTER, WIDTH, svg};
 use crate::wording::grouped;
@@ -17,17 +17,30 @@ const HEIGHT: f64 = FLOOR + 22.0;
 /// Between the top of a bar and the baseline of its count.
 const NUDGE: f64 = 4.0;
 
-pub fn draw(atoms_per_rank: &[u64]) -> String {
-    let chart = Chart::new(atoms_per_rank);
+/// What a chart is called, and what its axis counts.
+#[derive(Clone, Copy)]
+pub struct Scale {
+    title: &'static str,
+    unit: &'static str,
+}
+
+impl Scale {
+    pub const RANKS: Scale = Scale { title: "atoms per rank", unit: "rank" };
+    pub const DEPTHS: Scale = Scale { title: "predicates and queries per depth", unit: "depth" };
+}
+
+pub fn draw(counts: &[u64], scale: Scale) -> String {
+    let chart = Chart::new(counts, scale.unit);
     let mut content = chart.axis();
     for bar in 0..chart.sums.len() {
         content += &chart.bar(bar);
     }
-    svg("atoms per rank", HEIGHT, &content)
+    svg(scale.title, HEIGHT, &content)
 }
 
 /// With many ranks, a bar stands for several and shows their sum.
 struct Chart {
+    unit: &'static str,
     ranks: usize,
     ranks_per_bar: usize,
     sums: Vec<u64>,
@@ -38,12 +51,13 @@ struct Chart {
 }
 
 impl Chart {
-    fn new(atoms_per_rank: &[u64]) -> Chart {
-        let ranks_per_bar = atoms_per_rank.len().div_ceil(MAX_BARS).max(1);
-        let groups = atoms_per_rank.chunks(ranks_per_bar);
+    fn new(counts: &[u64], unit: &'static str) -> Chart {
+        let ranks_per_bar = counts.len().div_ceil(MAX_BARS).max(1);
+        let groups = counts.chunks(ranks_per_bar);
         let sums: Vec<u64> = groups.map(|group| group.iter().sum()).collect();
         Chart {
-            ranks: atoms_per_rank.len(),
+            unit,
+ranks: counts.len(),
             ranks_per_bar,
             greatest_sum: sums.iter().copied().fold(1, u64::max),
             slot: ((WIDTH - GUTTER) / sums.len().max(1) as f64).min(MAX_SLOT),
@@ -65,7 +79,7 @@ impl Chart {
     fn axis(&self) -> String {
         let length = self.slot * self.sums.len() as f64;
         let mut axis = format!("<path class=\"axis\" d=\"M{GUTTER} {FLOOR}h{length:.0}\"/>");
-        axis += &side_label(RANK_BASELINE, "rank");
+        axis += &side_label(RANK_BASELINE, self.unit);
         if !self.counts_fit() {
             axis += &side_label(TOP + NUDGE, &grouped(self.greatest_sum));
         }
@@ -100,10 +114,10 @@ impl Chart {
 
     fn name(&self, first_rank: usize) -> String {
         if self.ranks_per_bar == 1 {
-            return format!("rank {first_rank}");
+            return format!("{} {first_rank}", self.unit);
         }
         let last_rank = self.ranks.min(first_rank + self.ranks_per_bar) - 1;
-        format!("ranks {first_rank} to {last_rank}")
+        format!("{}s {first_rank} to {last_rank}", self.unit)
     }
 }
 

@@ -5,6 +5,7 @@ use kbound::{
     ViolatedConstraint, Witness,
 };
 
+use super::evidence::one_round;
 use super::glossary;
 use super::markup::{code, escape};
 use super::page::Page;
@@ -136,6 +137,7 @@ pub fn check<'k>(kb: &'k KnowledgeBase, check: &Check) -> Page<'k> {
     let mut page = Page::new(kb, &atoms);
     let tone = Exit::from(check.verdict).tone();
     page.open(tone, &rounds.headline(order), &meaning, check.variant);
+    page.paragraphs(text::over_inputs(kb, check.inputs.as_deref()));
 
     let variant = code(&check.variant.to_string());
     let row = [variant, unbroken(&least_k), page.prose(&check.reason)];
@@ -154,6 +156,7 @@ pub fn check<'k>(kb: &'k KnowledgeBase, check: &Check) -> Page<'k> {
 pub fn bounds<'k>(kb: &'k KnowledgeBase, bounds: &Bounds) -> Page<'k> {
     let ordered = default_first(&bounds.bounds);
     let mut page = opened(kb, &ordered, bounds.max_k, None);
+    page.paragraphs(text::over_inputs(kb, bounds.inputs.as_deref()));
     bound_table(&mut page, &ordered, bounds.max_k);
     page.paragraphs(text::bounds_remedies(kb, bounds));
 
@@ -275,15 +278,6 @@ fn unbroken(text: &str) -> String {
     escape(text).replace(' ', "&nbsp;")
 }
 
-fn one_round(page: &mut Page, title: &str, proof: &Proof) {
-    let given = [&proof.seed[..], &proof.facts].concat();
-    let next_seed = proof.next_seed();
-    let graph = graph::ancestors(page.kb, &given, &proof.steps, &next_seed);
-    page.heading(title);
-    page.drawing(&graph, &proof.steps, next_seed.first());
-    page.paragraphs([text::again(page.kb, proof)]);
-}
-
 /// Variants with the same witness share a picture. Only the first is unfolded.
 fn folded_witnesses(page: &mut Page, bounds: &[Bound]) {
     let mut shared: Vec<(&Witness, Vec<Variant>)> = Vec::new();
@@ -296,12 +290,11 @@ fn folded_witnesses(page: &mut Page, bounds: &[Bound]) {
         }
     }
     for (place, (found, variants)) in shared.into_iter().enumerate() {
-        let open = if place == 0 { " open" } else { "" };
         let variants = in_words(variants);
         let summary = format!("A witness of depth {} for {variants}", found.depth);
-        page.add(&format!("<details{open}><summary>{summary}</summary>\n"));
+        page.fold(&summary, place == 0);
         witness(page, found);
-        page.add("</details>\n");
+        page.end_fold();
     }
 }
 

@@ -15,6 +15,7 @@ pub fn chase<'k>(kb: &'k KnowledgeBase, chase: &Chase, limits: &Limits) -> Page<
     let (headline, meaning) = outcome(kb, chase);
     page.open(Exit::from(chase).tone(), &headline, meaning, chase.variant);
     summary(&mut page, chase, limits);
+    page.paragraphs(text::pointer_to_depth(chase));
     let queries = kb.statements.queries.iter();
     let questions = queries.filter(|query| query.kind == QueryKind::Question);
     for (query, found) in questions.zip(&chase.answers) {
@@ -76,6 +77,11 @@ fn outcome(kb: &KnowledgeBase, chase: &Chase) -> (String, &'static str) {
         (
             format!("Reasoning on this data is finished after {rounds}, with {conclusions}."),
             meaning,
+        )
+    } else if chase.stopped == Some(StopReason::Answered) {
+        (
+            format!("The queries have all their answers after {rounds} of reasoning."),
+            "More may follow from this data, but nothing that would add an answer.",
         )
     } else if chase.ranks.is_empty() {
         (
@@ -166,7 +172,7 @@ fn violation(page: &mut Page, violation: &Violation) {
         [grouped(number), atoms]
     });
     page.table(&["case", "the atoms that violate it"], rows);
-    note_the_rest(page, violation.count, violation.matches.len(), "");
+    page.note_the_rest(violation.count, violation.matches.len(), "");
 }
 
 fn answers(page: &mut Page, chase: &Chase, answers: &Answers, columns: &[String]) {
@@ -179,12 +185,5 @@ fn answers(page: &mut Page, chase: &Chase, answers: &Answers, columns: &[String]
     let rows = answers.rows.iter().take(shown);
     let rows = rows.map(|row| row.iter().map(|term| code(&kb.abbreviate(term))));
     page.table(columns, rows);
-    note_the_rest(page, answers.rows.len() as u64, shown, "; --json has all");
-}
-
-fn note_the_rest(page: &mut Page, total: u64, shown: usize, advice: &str) {
-    let rest = total.saturating_sub(shown as u64);
-    if rest > 0 {
-        page.paragraphs([format!("And {} more{advice}.", grouped(rest))]);
-    }
+    page.note_the_rest(answers.rows.len() as u64, shown, "; --json has all");
 }

@@ -6,8 +6,16 @@ use kbound::{Class, Variant};
 pub const BASICS: &str = "kbound reasons by applying the rules until nothing new follows, which is \
     called the <dfn>chase</dfn>. An <dfn>atom</dfn> is a single statement, like a row of a table, \
     and the given ones are the <dfn>facts</dfn>. Those are round 0, and each conclusion belongs to \
-    the round after the latest atom that it is drawn from. An atom's round is its <dfn>rank</dfn>. \
-    The <dfn>variants</dfn> of the chase differ in when they apply a rule.";
+    the round after the latest atom that it is drawn from. An atom's round is its <dfn>rank</dfn>.";
+pub const VARIANTS: &str = "The <dfn>variants</dfn> of the chase differ in when they apply a rule.";
+
+/// The report of `depth` uses this term in another sense than the others.
+pub const DEPTH: &str = "depth";
+pub const OF_ANSWERS: &str = "A <dfn>predicate</dfn> is the name of a table, a class or a property. \
+    The <dfn>depth</dfn> of a predicate or a query is the least number of rounds after which it has \
+    all its answers, whatever the data. It is <dfn>unbounded</dfn> if no number is enough, \
+    <dfn>open</dfn> if that is not settled, and <dfn>refused</dfn> if it depends on a kind of rule \
+    for which kbound cannot tell.";
 
 /// A term that only some reports have.
 pub struct GlossaryEntry {
@@ -29,7 +37,7 @@ pub const ENTRIES: [GlossaryEntry; 11] = [
         meaning: "A <dfn>factbase</dfn> is any set of facts.",
     },
     GlossaryEntry {
-        cues: &["depth"],
+        cues: &[DEPTH],
         meaning: "The <dfn>depth</dfn> of a chase is its greatest rank.",
     },
     GlossaryEntry {

@@ -1,14 +1,15 @@
 //! A report, which is written from the top down, and the frame around it.
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 use kbound::{Diagnostic, Fact, KnowledgeBase, Step, Variant};
 
 use super::glossary::{self, GlossaryEntry};
 use super::markup::{code, escape, prose};
-use super::{bars, layers};
+use super::bars::{self, Scale};
+use super::layers;
 use crate::cli::terminal::Tone;
 use crate::cli::views::graph::ChaseGraph;
-use crate::error::MISSING_IMPORT;
+use crate::error::SkippedKind;
 use crate::wording::{grouped, grouped_count, join};
 
 const STYLE: &str = include_str!("style.css");
@@ -41,6 +42,28 @@ impl<'k> Page<'k> {
 
     /// What was found and what that means, both in plain words, and then the basic terms.
     pub(super) fn open(&mut self, tone: Tone, headline: &str, meaning: &str, variant: Variant) {
+        self.open_with(tone, headline, meaning);
+        let default = if variant == Variant::default() {
+            ", the default"
+        } else {
+            ""
+        };
+        self.html += &format!(
+            "<p class=\"terms\">{} {} The heading is about <code>{variant}</code>{default}. It applies a rule {}.</p>\n",
+            glossary::BASICS,
+            glossary::VARIANTS,
+            glossary::when_it_applies(variant)
+        );
+    }
+
+    /// For a page that is about no variant: the basic terms, and a `meaning` of its own for a `term`.
+    pub(super) fn define(&mut self, meaning: &str, term: &str) {
+        self.unexplained.retain(|entry| !entry.cues.contains(&term));
+        self.add(&format!("<p class=\"terms\">{} {meaning}</p>\n", glossary::BASICS));
+    }
+
+    /// Without the terms.
+    pub(super) fn open_with(&mut self, tone: Tone, headline: &str, meaning: &str) {
         let tone = match tone {
             Tone::Good => "good",
             Tone::Bad => "bad",
@@ -56,16 +79,6 @@ impl<'k> Page<'k> {
                  and is only about the rest. See the end of the page.</p>\n"
             );
         }
-        let default = if variant == Variant::default() {
-            ", the default"
-        } else {
-            ""
-        };
-        self.html += &format!(
-            "<p class=\"terms\">{} The heading is about <code>{variant}</code>{default}. It applies a rule {}.</p>\n",
-            glossary::BASICS,
-            glossary::when_it_applies(variant)
-        );
     }
 
     pub(super) fn prose(&self, text: &str) -> String {
@@ -95,6 +108,24 @@ impl<'k> Page<'k> {
     pub(super) fn paragraphs(&mut self, texts: impl IntoIterator<Item: AsRef<str>>) {
         for text in texts {
             self.add(&format!("<p>{}</p>\n", self.prose(text.as_ref())));
+        }
+    }
+
+    /// What follows can be folded away, up to [`Self::end_fold`].
+    pub(super) fn fold(&mut self, summary: &str, is_open: bool) {
+        let open = if is_open { " open" } else { "" };
+        self.add(&format!("<details{open}><summary>{}</summary>\n", escape(summary)));
+    }
+
+    pub(super) fn end_fold(&mut self) {
+        self.add("</details>\n");
+    }
+
+    /// After a list of which only so many items are `shown`.
+    pub(super) fn note_the_rest(&mut self, total: u64, shown: usize, advice: &str) {
+        let rest = total.saturating_sub(shown as u64);
+        if rest > 0 {
+            self.paragraphs([format!("And {} more{advice}.", grouped(rest))]);
         }
     }
 
@@ -131,7 +162,7 @@ impl<'k> Page<'k> {
 
     pub(super) fn bar_chart(&mut self, title: &str, atoms_per_rank: &[u64]) {
         self.heading(title);
-        self.add(&bars::draw(atoms_per_rank));
+        self.add(&bars::draw(atoms_per_rank, Scale::RANKS));
     }
 
     /// Each of the rules once, in the order in which they first come.
@@ -170,14 +201,10 @@ impl<'k> Page<'k> {
     }
 
     fn close(&mut self) {
-        let mut by_kind = IndexMap::<&str, Vec<&Diagnostic>>::new();
-        for note in self.kb.skipped() {
-            let kind = note.kind.unwrap_or("unsupported statement");
-            by_kind.entry(kind).or_default().push(note);
-        }
+        let by_kind = SkippedKind::all(self.kb.skipped());
         if !by_kind.is_empty() {
             self.heading("What was left out");
-            let rows = by_kind.iter().map(|(kind, notes)| skipped_row(kind, notes));
+            let rows = by_kind.iter().map(skipped_row);
             self.table(&["kind", "how many", "such as"], rows);
         }
         let rules = grouped_count(self.kb.rule_count() as u64, "rule");
@@ -186,21 +213,14 @@ impl<'k> Page<'k> {
     }
 }
 
-fn skipped_row(kind: &str, notes: &[&Diagnostic]) -> [String; 3] {
-    let shown = if kind == MISSING_IMPORT {
-        notes.len()
-    } else {
-        MAX_EXAMPLES
-    };
+fn skipped_row(group: &SkippedKind) -> [String; 3] {
     let example = |note: &&Diagnostic| {
         let line = note.line.map_or(String::new(), |line| format!(":{line}"));
         let place = escape(&format!("{}{line}", note.file));
-        let what = match note.message.strip_prefix(kind) {
-            Some(axiom) => code(axiom.trim_start_matches([':', ',', ' '])),
-            None => prose(&note.message, &[]),
-        };
+        let what = note.axiom().map_or_else(|| prose(&note.message, &[]), code);
         format!("{what} <span class=\"soft\">{place}</span>")
     };
-    let examples = join(notes.iter().take(shown).map(example), "<br>");
-    [escape(kind), grouped(notes.len() as u64), examples]
+    let kind = group.kind.unwrap_or("unsupported statement");
+    let examples = join(group.examples(MAX_EXAMPLES).iter().map(example), "<br>");
+    [escape(kind), grouped(group.notes.len() as u64), examples]
 }

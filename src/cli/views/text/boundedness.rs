@@ -8,7 +8,7 @@ use super::constraints;
 use super::derivation::{Bindings, ranks, rule_list};
 use super::lines::hanging;
 use super::loops::{named_rules, one_round, paragraph, remedies, shared_loops};
-use crate::wording::{in_words, join};
+use crate::wording::{first_and_count, in_words, join};
 
 /// Beside a loop, a deeper witness would only repeat it.
 const DEEPEST_BESIDE_LOOP: Rank = 4;
@@ -17,8 +17,15 @@ const DEEPEST_BESIDE_LOOP: Rank = 4;
 const REWRITABLE: &str = "With a bound, every query has a finite rewriting: `kbound rewrite --to sql` \
     gives one that a database can run, with no chase.";
 
+/// What to ask instead where there is none.
+const ASK_FOR_DEPTHS: &str = "A query may still need only a few rounds: `kbound depth` tells, \
+    for each query and predicate.";
+/// The inputs that an answer names.
+const MAX_INPUTS: usize = 10;
+
 pub fn check(kb: &KnowledgeBase, check: &Check) -> String {
     let mut text = format!("{}\n{}\n", check_headline(check), check.reason);
+    text += &over_inputs(kb, check.inputs.as_deref()).map_or(String::new(), |line| line + "\n");
     text += advice(check.stopped);
     let mut rules = Vec::new();
     if let Some(found) = shown_witness(check) {
@@ -46,6 +53,9 @@ pub fn check_remedies(kb: &KnowledgeBase, check: &Check) -> Vec<String> {
     if check.proof.is_some() && (!check.exists || check.repair.is_some()) {
         sentences.extend(remedies(kb, &[(check.variant, check.repair.as_ref())]));
     }
+    if check.proof.is_some() {
+        sentences.push(ASK_FOR_DEPTHS.to_owned());
+    }
     sentences
 }
 
@@ -64,7 +74,9 @@ fn check_headline(check: &Check) -> String {
 }
 
 pub fn bounds(kb: &KnowledgeBase, bounds: &Bounds) -> String {
-    let mut text = format!("{}\n\nvariant  least k     why\n", bounds_headline(bounds));
+    let mut text = bounds_headline(bounds) + "\n";
+    text += &over_inputs(kb, bounds.inputs.as_deref()).map_or(String::new(), |line| line + "\n");
+    text += "\nvariant  least k     why\n";
     for bound in &bounds.bounds {
         let start = format!("{:8} {:11}", bound.variant, least_k(bound, bounds.max_k));
         text += &hanging(&start, &why(&bounds.bounds, bound));
@@ -104,6 +116,9 @@ pub fn bounds_remedies(kb: &KnowledgeBase, bounds: &Bounds) -> Vec<String> {
         .collect();
     let mut sentences = constraints::of_bounds(kb, &bounds.bounds);
     sentences.extend(remedies(kb, &repairs));
+    if !repairs.is_empty() {
+        sentences.push(ASK_FOR_DEPTHS.to_owned());
+    }
 
     let is_over = |bound: &&Bound| {
         let is_exact = bound.upper == Some(bound.lower);
@@ -171,7 +186,16 @@ fn witness(kb: &KnowledgeBase, witness: &Witness) -> String {
     ranks(kb, &witness.facts, &witness.steps, Bindings::Hidden)
 }
 
-fn advice(stopped: Option<StopReason>) -> &'static str {
+/// Which data an answer is about, unless that is all.
+pub fn over_inputs(kb: &KnowledgeBase, inputs: Option<&[String]>) -> Option<String> {
+    let names = inputs?.iter().map(|name| kb.abbreviate(name));
+    Some(match names.len() {
+        0 => "No predicate holds data here, so this is only about what the rules derive from nothing.".to_owned(),
+        _ => format!("This is about data in {}, and in no other predicate.", first_and_count(names, MAX_INPUTS)),
+    })
+}
+
+pub fn advice(stopped: Option<StopReason>) -> &'static str {
     match stopped {
         Some(StopReason::Timeout) => "A longer --timeout may settle it.\n",
         Some(StopReason::Memory) => "A larger --max-memory may settle it.\n",

@@ -21,6 +21,7 @@ pub fn chase(kb: &KnowledgeBase, chase: &Chase, limits: &Limits) -> String {
     if !chase.complete {
         text += &cut_short(chase, limits);
         text += "\n";
+        text.extend(pointer_to_depth(chase).map(|sentence| format!("{sentence}\n")));
     } else if chase.input + chase.derived == 0 {
         text += "There are no facts; --data adds tables of them.\n";
     }
@@ -30,6 +31,7 @@ pub fn chase(kb: &KnowledgeBase, chase: &Chase, limits: &Limits) -> String {
 fn chase_headline(chase: &Chase) -> String {
     let state = match chase.violations.len() {
         0 if chase.complete => "complete".to_owned(),
+        0 if chase.stopped == Some(StopReason::Answered) => "answered".to_owned(),
         0 => "stopped".to_owned(),
         _ if chase.stopped == Some(StopReason::Violation) => "equality violated".to_owned(),
         violated => format!("{} violated", grouped_count(violated as u64, "constraint")),
@@ -71,6 +73,11 @@ pub fn cut_short(chase: &Chase, limits: &Limits) -> String {
             return "An equality rule equates two constants, so the rules and facts have no model."
                 .to_owned();
         }
+        StopReason::Answered => {
+            return "The answers are complete, and it is known which constraints are violated, \
+                though the chase is not complete."
+                .to_owned();
+        }
         other => &format!("It stopped because {other}."),
     };
     if chase.answers.is_empty() {
@@ -78,6 +85,16 @@ pub fn cut_short(chase: &Chase, limits: &Limits) -> String {
     } else {
         format!("{why} Answers may be missing.")
     }
+}
+
+/// For a chase that has run into a limit, unless the depths were looked for already.
+pub fn pointer_to_depth(chase: &Chase) -> Option<&'static str> {
+    use StopReason::{MaxFacts, MaxRank, Memory, Timeout};
+    let is_at_limit = matches!(chase.stopped, Some(MaxRank | MaxFacts | Timeout | Memory));
+    let has_looked = chase.answers.iter().any(|answers| answers.complete.is_some());
+    (is_at_limit && !chase.ranks.is_empty() && !has_looked).then_some(
+        "`kbound depth` tells how many rounds a query needs, and --until-answered stops there.",
+    )
 }
 
 fn rank_table(ranks: &[u64]) -> String {
@@ -112,13 +129,15 @@ fn findings(kb: &KnowledgeBase, chase: &Chase) -> String {
 }
 
 pub fn answers_headline(chase: &Chase, answers: &Answers) -> String {
+    let is_complete = answers.complete.unwrap_or(chase.complete);
     let found = match &answers.rows[..] {
-        [] if chase.complete => "no answer",
+        [] if is_complete => "no answer",
         [] => "no answer so far",
         [row] if row.is_empty() => "yes",
         rows => &grouped_count(rows.len() as u64, "answer"),
     };
-    format!("Query {}: {found}", answers.query)
+    let note = if is_complete && !chase.complete { ", complete" } else { "" };
+    format!("Query {}: {found}{note}", answers.query)
 }
 
 pub fn violation_headline(kb: &KnowledgeBase, violation: &Violation) -> String {

@@ -1,8 +1,9 @@
-//! What is said if the evidence of a verdict is data that a constraint forbids.
+//! What is said if the evidence of a verdict or a depth is data that a constraint forbids.
 
-use kbound::{Bound, Check, KnowledgeBase, Variant, ViolatedConstraint};
+use kbound::{Bound, Check, Depth, KnowledgeBase, Variant, ViolatedConstraint};
 
 use super::derivation::atom_list;
+use crate::cli::views::depths::{SortedDepths, counted};
 use crate::wording::in_words;
 
 const NO_PART: &str = "Constraints play no part in a verdict";
@@ -43,6 +44,31 @@ pub fn of_bounds(kb: &KnowledgeBase, bounds: &[Bound]) -> Vec<String> {
     }
     if !open.is_empty() {
         sentences.push(unsettled(&whose(&open)));
+    }
+    sentences
+}
+
+/// A sentence for each entry whose evidence is `shown`, and one for all others.
+pub fn of_depths(sorted: &SortedDepths, shown: &[&Depth]) -> Vec<String> {
+    let whose = |depth: &Depth| format!(" for {}", sorted.name(depth));
+    let mut sentences = Vec::new();
+    for depth in shown {
+        let violation = depth.violation.as_ref();
+        sentences.extend(violation.map(|found| violated(sorted.kb, found, &whose(depth))));
+    }
+    let all = sorted.all.depths.iter();
+    let violating = Vec::from_iter(all.clone().filter(|depth| depth.violation.is_some()));
+    if violating.len() > sentences.len() {
+        let entries = counted(&violating);
+        sentences.push(format!("The evidence for {entries} violates a constraint; --json says which."));
+    }
+    if !violating.is_empty() {
+        sentences.push("Constraints play no part in a depth, so data that satisfies them may need fewer rounds.".to_owned());
+    }
+    let open = Vec::from_iter(all.filter(|depth| depth.constraints_unsettled));
+    if !open.is_empty() {
+        let entries = counted(&open);
+        sentences.push(format!("A short chase did not settle whether the evidence for {entries} satisfies the constraints."));
     }
     sentences
 }

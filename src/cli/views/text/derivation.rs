@@ -110,15 +110,30 @@ pub fn beside_the_graph(kb: &KnowledgeBase, why: &Explanation) -> String {
 
 /// Each of the rules once, in the order in which they first come.
 pub fn rule_list(kb: &KnowledgeBase, numbers: impl Iterator<Item = usize>) -> String {
-    let line = |rule: usize| {
-        let name = kb.rule_name(rule);
-        let place = kb.rule_place(rule)?;
-        Some(format!("  {name} ({place}): {}", kb.show_rule(rule)?))
-    };
+    let line = |rule: usize| Some(format!("  {}", rule_line(kb, rule)?));
     let distinct: IndexSet<usize> = numbers.collect();
     let lines: Vec<String> = distinct.into_iter().filter_map(line).collect();
     if lines.is_empty() {
         return String::new();
     }
     format!("\nRules:\n{}", elide(&lines, MAX_LINES))
+}
+
+/// Its name, its place and its text.
+pub fn rule_line(kb: &KnowledgeBase, rule: usize) -> Option<String> {
+    let name = kb.rule_name(rule);
+    let place = kb.rule_place(rule)?;
+    Some(format!("{name} ({place}): {}", kb.show_rule(rule)?))
+}
+
+/// An atom of the predicate, or without one the answer of a query.
+pub fn answer_of(kb: &KnowledgeBase, predicate: Option<&str>, terms: &[String]) -> String {
+    match graph::atom_of_answer(predicate, terms) {
+        Some(atom) => kb.show_fact(&atom),
+        None if terms.is_empty() => "a match".to_owned(),
+        None => {
+            let terms = terms.iter().map(|term| kb.abbreviate(term));
+            format!("the answer ({})", join(terms, ", "))
+        }
+    }
 }

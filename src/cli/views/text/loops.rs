@@ -1,9 +1,9 @@
 //! The loops that make rules unbounded, and what to do about them.
 
 use indexmap::IndexMap;
-use kbound::{Bound, KnowledgeBase, Proof, Rank, Repair, Variant};
+use kbound::{Bound, Fact, KnowledgeBase, Proof, ProofSuffix, Rank, Repair, Step, Variant};
 
-use super::derivation::{atom_list, trigger_line};
+use super::derivation::{answer_of, atom_list, trigger_line};
 use super::lines::{MAX_LINES, elide};
 use crate::cli::views::graph;
 use crate::wording::{in_words, join};
@@ -39,22 +39,57 @@ pub fn shared_loops(bounds: &[Bound]) -> Vec<SharedLoop<'_>> {
     loops
 }
 
-/// One round.
+/// One round, with what leads to the first and what follows the last.
 pub fn one_round(kb: &KnowledgeBase, title: &str, proof: &Proof) -> String {
-    let mut text = format!("\n{title}:\n  From {}", atom_list(kb, &proof.seed));
-    if !proof.facts.is_empty() {
-        text += &format!(", with {} as facts", atom_list(kb, &proof.facts));
+    let mut text = format!("\n{title}:\n");
+    if let Some(stem) = proof.stem.as_ref().filter(|stem| !stem.steps.is_empty()) {
+        text += &match &stem.facts[..] {
+            [] => "  It starts without facts:\n".to_owned(),
+            facts => format!("  It starts from {}:\n", atom_list(kb, facts)),
+        };
+        text += &step_lines(kb, &stem.steps);
     }
-    let triggers = graph::triggers(kb, &proof.steps);
-    let lines: Vec<String> = triggers
-        .map(|trigger| format!("  {}", trigger_line(kb, &trigger)))
-        .collect();
-    text + &format!(":\n{}  {}\n", elide(&lines, MAX_LINES), again(kb, proof))
+    text += &format!("  From {}:\n", seed_and_facts(kb, proof, &proof.facts));
+    text += &step_lines(kb, &proof.steps);
+    text += &format!("  {}\n", again(kb, proof));
+    if let Some(suffix) = &proof.suffix {
+        let stop = if suffix.steps.is_empty() { '.' } else { ':' };
+        text += &format!("  {}{stop}\n", ending(kb, proof, suffix));
+        text += &step_lines(kb, &suffix.steps);
+    }
+    text
 }
 
-/// The rules of a loop, and those that its repair removes.
+/// How the last round leads to an answer, without a full stop.
+pub fn ending(kb: &KnowledgeBase, proof: &Proof, suffix: &ProofSuffix) -> String {
+    let answer = answer_of(kb, proof.predicate.as_deref(), &suffix.answer);
+    let start = seed_and_facts(kb, proof, &suffix.facts);
+    if start == answer {
+        format!("Each such {answer} is an answer")
+    } else {
+        format!("In the end, {answer} follows from {start}")
+    }
+}
+
+fn seed_and_facts(kb: &KnowledgeBase, proof: &Proof, facts: &[Fact]) -> String {
+    let seed = atom_list(kb, &proof.seed);
+    match facts {
+        [] => seed,
+        _ => format!("{seed}, with {} as facts", atom_list(kb, facts)),
+    }
+}
+
+fn step_lines(kb: &KnowledgeBase, steps: &[Step]) -> String {
+    let triggers = graph::triggers(kb, steps);
+    let lines = triggers.map(|trigger| format!("  {}", trigger_line(kb, &trigger)));
+    elide(&Vec::from_iter(lines), MAX_LINES)
+}
+
+/// The rules of a loop and its stem, and those that its repair removes.
 pub fn named_rules(proof: Option<&Proof>, repair: Option<&Repair>) -> Vec<usize> {
     let in_loop = proof.into_iter().flat_map(|proof| &proof.steps);
+    let stem = proof.and_then(|proof| proof.stem.as_ref());
+    let in_loop = in_loop.chain(stem.into_iter().flat_map(|stem| &stem.steps));
     let removed = repair.into_iter().flat_map(|repair| &repair.rules);
     in_loop
         .map(|step| step.rule)
