@@ -13,7 +13,7 @@ Long calls release the interpreter lock, and Ctrl-C stops them. Nothing is print
 `progress=True` asks for it.
 """
 
-from ._commands import analyze, bound, chase, check, explain, rewrite, verify
+from ._commands import analyze, bound, chase, check, depth, explain, rewrite, verify
 from ._knowledge_base import KnowledgeBase, read
 from ._native import VERSION
 from ._watch import Watch, watch
@@ -21,6 +21,7 @@ from .errors import Error, FailedError, InputError, StoppedError, TableError, Us
 from .results import (
     Analysis,
     Answers,
+    Before,
     Bound,
     Bounds,
     Change,
@@ -28,10 +29,16 @@ from .results import (
     ChaseReport,
     Check,
     Clash,
+    Comparison,
+    Depth,
+    Depths,
     Diagnostic,
     Explanation,
     Merge,
     Proof,
+    ProofStem,
+    ProofSuffix,
+    RecordedRule,
     Repair,
     Rewriting,
     Rewritings,
@@ -48,6 +55,7 @@ __version__ = VERSION
 __all__ = [
     "Analysis",
     "Answers",
+    "Before",
     "Bound",
     "Bounds",
     "Change",
@@ -55,6 +63,9 @@ __all__ = [
     "ChaseReport",
     "Check",
     "Clash",
+    "Comparison",
+    "Depth",
+    "Depths",
     "Diagnostic",
     "Error",
     "Explanation",
@@ -63,6 +74,9 @@ __all__ = [
     "KnowledgeBase",
     "Merge",
     "Proof",
+    "ProofStem",
+    "ProofSuffix",
+    "RecordedRule",
     "Repair",
     "Rewriting",
     "Rewritings",
@@ -80,6 +94,7 @@ __all__ = [
     "bound",
     "chase",
     "check",
+    "depth",
     "explain",
     "read",
     "rewrite",

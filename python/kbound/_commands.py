@@ -1,6 +1,5 @@
 """One function for each command."""
 
-import os
 from collections.abc import Iterable, Sequence
 from typing import Literal
 
@@ -8,9 +7,9 @@ from . import _evidence, _native
 from ._evidence import Evidence
 from ._knowledge_base import KnowledgeBase, StrPath, native
 from ._records import result
-from ._settings import Progress, Request, atoms, names, natural, settings
+from ._settings import Progress, Request, Subjects, atoms, either, names, natural, settings, tables
 from .errors import UsageError
-from .results import Analysis, Bounds, Chase, Check, Explanation, Rewritings, Verification
+from .results import Analysis, Bounds, Chase, Check, Depths, Explanation, Rewritings, Verification
 
 
 def check(
@@ -19,6 +18,8 @@ def check(
     *,
     variant: str = "bf-r",
     exists: bool = False,
+    inputs: str | Iterable[str] | None = None,
+    schema: StrPath | None = None,
     repair_time: float = 0.25,
     timeout: float | None = 60,
     max_memory: int | None = None,
@@ -30,6 +31,9 @@ def check(
     Args:
         variant: o, so, r, e, bf-o, bf-so, bf-r, bf-e or core.
         exists: Ask only that some order of triggers stays within `k`.
+        inputs: The only predicates that hold data, beside those that have facts or tables in `kb`.
+            The default is all.
+        schema: Takes those from `CREATE TABLE` statements, or from the path of a file of them.
         repair_time: Seconds to look for rules whose removal gives a bound.
         timeout: Seconds after which the verdict is `unknown`.
         max_memory: Megabytes of the whole process. The default is half of what is available.
@@ -44,7 +48,8 @@ def check(
         workers=workers,
         progress=progress,
     ) as chosen:
-        return result(Check, _native.check(native(kb), natural("k", k), exists, chosen))
+        answer = _native.check(native(kb), natural("k", k), exists, either(inputs, schema), chosen)
+    return result(Check, answer)
 
 
 def bound(
@@ -52,6 +57,8 @@ def bound(
     variant: str | Iterable[str] | None = None,
     *,
     max_k: int = 32,
+    inputs: str | Iterable[str] | None = None,
+    schema: StrPath | None = None,
     repair_time: float = 2,
     timeout: float | None = 60,
     max_memory: int | None = None,
@@ -71,7 +78,43 @@ def bound(
         workers=workers,
         progress=progress,
     ) as chosen:
-        return result(Bounds, _native.bound(native(kb), variants, natural("max_k", max_k), chosen))
+        answer = _native.bound(native(kb), variants, natural("max_k", max_k), either(inputs, schema), chosen)
+    return result(Bounds, answer)
+
+
+def depth(
+    kb: KnowledgeBase,
+    query: str | Iterable[str] = (),
+    *,
+    predicate: str | Iterable[str] = (),
+    inputs: str | Iterable[str] | None = None,
+    schema: StrPath | None = None,
+    k: int | None = None,
+    baseline: Evidence | None = None,
+    timeout: float | None = 60,
+    max_memory: int | None = None,
+    workers: int | None = None,
+    progress: Progress = False,
+) -> Depths:
+    """Finds how many rounds each predicate and query needs for all its answers, on any data.
+
+    Without `query` and `predicate`, it answers for every predicate in the head of a rule, and for
+    every query and constraint. The other arguments are as for `check`.
+
+    Args:
+        query: One or several queries or constraints, by label or as q1, c1.
+        predicate: One or several.
+        k: A depth above this gets a witness that is deeper, if one is of a reasonable size.
+        baseline: An earlier result, its dict, its JSON, or the path of that. Each depth that is
+            worse then has `before`, and the result's `baseline` counts them.
+    """
+    subjects = Subjects(names(query), names(predicate), None if k is None else natural("k", k))
+    earlier = None if baseline is None else _evidence.baseline(baseline)
+    with settings(
+        timeout=timeout, max_memory=max_memory, workers=workers, progress=progress
+    ) as chosen:
+        answer = _native.depth(native(kb), subjects, either(inputs, schema), earlier, chosen)
+    return result(Depths, answer)
 
 
 def verify(
@@ -80,6 +123,8 @@ def verify(
     *,
     witness: Evidence | None = None,
     proof: Evidence | None = None,
+    inputs: str | Iterable[str] | None = None,
+    schema: StrPath | None = None,
     timeout: float | None = None,
     max_memory: int | None = None,
     progress: Progress = False,
@@ -88,13 +133,14 @@ def verify(
 
     Each may be an object, its dict, its JSON, or the path of a saved file. `evidence` is either of
     the two, or a result, of which all evidence is checked. Its verdict and bounds are not: `reason`
-    says what the evidence shows. The other arguments are as for `check`.
+    says what the evidence shows. Without `inputs` or `schema`, the inputs are those that the
+    evidence records. The other arguments are as for `check`.
     """
     found = _evidence.find(evidence, witness, proof)
     with settings(
         timeout=timeout, max_memory=max_memory, workers=None, progress=progress
     ) as chosen:
-        answer = _native.verify(native(kb), found.witnesses, found.proofs, chosen)
+        answer = _native.verify(native(kb), found.witnesses, found.proofs, either(inputs, schema), chosen)
     return result(Verification, answer)
 
 
@@ -121,6 +167,7 @@ def chase(
     *,
     variant: str = "bf-r",
     keep: str | Iterable[str] | None = None,
+    until_answered: bool = False,
     max_rank: int | None = None,
     max_facts: int | None = None,
     timeout: float | None = None,
@@ -136,6 +183,8 @@ def chase(
     Args:
         keep: The predicates whose atoms the result holds. The default is all. They are held as
             text, which `max_memory` does not cover.
+        until_answered: Stop as soon as the queries are proved to have all their answers. Then
+            `stopped` is "answered", and each of `answers` says whether it is `complete`.
         max_rank: Build no rank above this.
         max_facts: Stop before the ranks hold more atoms than this, the input included.
     """
@@ -148,8 +197,9 @@ def chase(
         workers=workers,
         progress=progress,
     ) as chosen:
-        answer, tables = _native.chase(native(kb), None if keep is None else names(keep), chosen)
-    return result(Chase, answer, _tables=tables)
+        kept = None if keep is None else names(keep)
+        answer, atoms_kept = _native.chase(native(kb), kept, until_answered, chosen)
+    return result(Chase, answer, _tables=atoms_kept)
 
 
 def explain(
@@ -189,6 +239,7 @@ def rewrite(
     constraints: bool = False,
     to: Literal["dlgp", "sql"] | None = None,
     dialect: Literal["sqlite", "duckdb", "postgres"] | None = None,
+    inputs: str | Iterable[str] | None = None,
     schema: StrPath | None = None,
     ucq: bool = True,
     timeout: float | None = None,
@@ -213,19 +264,10 @@ def rewrite(
         raise UsageError(f'to is "dlgp" or "sql", and not {to!r}')
     if to == "dlgp" and dialect is not None:
         raise UsageError('a dialect is for to="sql"')
-    source = None if schema is None else os.fspath(schema)
-    is_text = isinstance(schema, str) and "create" in schema.lower() and "(" in schema
     sql = dialect or ("portable" if to == "sql" else None)
-    request = Request(
-        queries=names(query),
-        constraints=constraints,
-        dialect=sql,
-        schema_file=None if is_text else source,
-        schema_text=source if is_text else None,
-        ucq=ucq,
-    )
+    request = Request(queries=names(query), constraints=constraints, dialect=sql, ucq=ucq)
     with settings(
         timeout=timeout, max_memory=max_memory, workers=workers, progress=progress
     ) as chosen:
-        answer, text = _native.rewrite(native(kb), request, chosen)
+        answer, text = _native.rewrite(native(kb), request, tables(inputs, schema), chosen)
     return result(Rewritings, answer, _printed=text)

@@ -1,4 +1,4 @@
-"""Finds the witnesses and proofs in whatever `verify` is given."""
+"""Finds the witnesses and proofs in whatever `verify` is given, and reads a baseline."""
 
 import json
 import os
@@ -16,12 +16,12 @@ Evidence: TypeAlias = Record | Mapping[str, Any] | StrPath
 # What messages call evidence that is in no file.
 UNNAMED = "<evidence>"
 # An object with one of these can hold evidence without being any.
-RESULT_FIELDS = {"bounds", "verdict", "lower", "witness", "proof"}
+RESULT_FIELDS = {"bounds", "depths", "verdict", "lower", "witness", "proof"}
 
 
 @dataclass(frozen=True)
 class Saved:
-    """A witness or a proof, as the JSON that the library reads."""
+    """A witness, a proof or a baseline, as the JSON that the library reads."""
 
     file: str
     json: str
@@ -35,9 +35,10 @@ class Found:
     def add(self, value: Any, file: str) -> None:
         if not isinstance(value, dict):
             raise InputError("this is no witness and no proof, as it is no object", file)
-        if isinstance(value.get("bounds"), list):
-            for bound in value["bounds"]:
-                self.add(bound, file)
+        for key in ("bounds", "depths"):
+            if isinstance(value.get(key), list):
+                for entry in value[key]:
+                    self.add(entry, file)
         for key in ("witness", "proof"):
             if value.get(key) is not None:
                 self.add(value[key], file)
@@ -63,6 +64,19 @@ def find(evidence: Evidence | None, witness: Evidence | None, proof: Evidence | 
     if not found.witnesses and not found.proofs:
         raise UsageError("there is no witness and no proof to verify")
     return found
+
+
+def baseline(given: Evidence) -> Saved:
+    """The library parses it, and so says where it is damaged."""
+    unnamed = "<baseline>"
+    if isinstance(given, Record):
+        return Saved(unnamed, given.to_json())
+    if isinstance(given, Mapping):
+        return Saved(unnamed, json.dumps(dict(given)))
+    if isinstance(given, str) and given.lstrip().startswith("{"):
+        return Saved(unnamed, given)
+    file = os.fspath(given)
+    return Saved(file, _read(file))
 
 
 def _all_in(evidence: Evidence) -> Found:

@@ -24,8 +24,8 @@ class Record:
         written = {}
         for each in fields(self):
             value = getattr(self, each.name)
-            is_optional = each.default is not MISSING or each.default_factory is not MISSING
-            if not each.name.startswith("_") and (value or not is_optional):
+            default = each.default if each.default_factory is MISSING else each.default_factory()
+            if not each.name.startswith("_") and value != default:
                 written[each.name] = _plain(value)
         return written
 

@@ -2,6 +2,7 @@
 
 import numbers
 import operator
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -37,9 +38,21 @@ class Request:
     queries: list[str]
     constraints: bool
     dialect: str | None
+    ucq: bool
+
+
+@dataclass(frozen=True)
+class Subjects:
+    queries: list[str]
+    predicates: list[str]
+    k: int | None
+
+
+@dataclass(frozen=True)
+class Inputs:
+    names: list[str] | None
     schema_file: str | None
     schema_text: str | None
-    ucq: bool
 
 
 def natural(name: str, value: int, bits: int = 64) -> int:
@@ -63,6 +76,24 @@ def seconds(name: str, value: float) -> float:
 
 def names(given: str | Iterable[str]) -> list[str]:
     return [given] if isinstance(given, str) else list(given)
+
+
+def tables(inputs: str | Iterable[str] | None, schema: str | os.PathLike[str] | None) -> Inputs:
+    """A schema is its statements, or the path of a file of them."""
+    source = None if schema is None else os.fspath(schema)
+    is_text = isinstance(schema, str) and "create" in schema.lower() and "(" in schema
+    return Inputs(
+        names=None if inputs is None else names(inputs),
+        schema_file=None if is_text else source,
+        schema_text=source if is_text else None,
+    )
+
+
+def either(inputs: str | Iterable[str] | None, schema: str | os.PathLike[str] | None) -> Inputs:
+    """For a call in which a schema does nothing but name the inputs."""
+    if inputs is not None and schema is not None:
+        raise UsageError("give either inputs= or schema=")
+    return tables(inputs, schema)
 
 
 def atoms(given: str | Sequence[str]) -> str | Sequence[str]:

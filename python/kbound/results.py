@@ -3,8 +3,10 @@
 An atom is a list: its predicate, and then its terms as DLGP spells them. Rules are numbered from 1.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, Literal, TypeAlias
@@ -50,18 +52,48 @@ class Step(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Witness(Record):
-    """A factbase on which a chase reaches `depth`, and the triggers that lead there."""
+    """A factbase on which a chase reaches `depth`, and the triggers that lead there.
+
+    One of a `predicate` or a `query` shows that its `answer` first follows in round `depth`.
+    """
 
     version: int
     variant: str
     depth: int
     facts: list[Atom]
     steps: list[Step]
+    predicate: str | None = None
+    query: str | None = None
+    statement: str | None = None
+    answer: list[str] | None = None
+    inputs: list[str] | None = None
+    rules: dict[str, str] = field(default_factory=dict, repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProofStem(Record):
+    """How the first round of a proof gets its seed from the inputs."""
+
+    facts: list[Atom]
+    steps: list[Step]
+    next: dict[str, str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProofSuffix(Record):
+    """How the last round of a proof leads to an `answer`."""
+
+    facts: list[Atom]
+    steps: list[Step]
+    answer: list[str]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Proof(Record):
-    """A loop of triggers that can be repeated on fresh terms, each round deeper."""
+    """A loop of triggers that can be repeated on fresh terms, each round deeper.
+
+    One with a `suffix` shows that its `predicate` or its `query` has no depth.
+    """
 
     version: int
     variant: str
@@ -72,6 +104,13 @@ class Proof(Record):
     next: dict[str, str]
     chain: list[Atom] = field(default_factory=list)
     fold: dict[str, int] | None = None
+    stem: ProofStem | None = None
+    suffix: ProofSuffix | None = None
+    predicate: str | None = None
+    query: str | None = None
+    statement: str | None = None
+    inputs: list[str] | None = None
+    rules: dict[str, str] = field(default_factory=dict, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,6 +143,7 @@ class Check(Answer):
     witness: Witness | None
     minimal: bool
     exists: bool = False
+    inputs: list[str] | None = None
     proof: Proof | None = None
     repair: Repair | None = None
     violation: ViolatedConstraint | None = None
@@ -135,12 +175,122 @@ class Bounds(Answer):
 
     bounds: list[Bound]
     max_k: int
+    inputs: list[str] | None = None
 
     def __getitem__(self, variant: str) -> Bound:
         return {bound.variant: bound for bound in self.bounds}[variant]
 
     def __iter__(self) -> Iterator[str]:
         return (bound.variant for bound in self.bounds)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Before(Record):
+    """What a baseline had for a depth that is now worse, and the rules that have done that."""
+
+    lower: int
+    upper: int | None
+    unbounded: bool = False
+    absent: bool = False
+    edited: bool = False
+    added_rules: list[int] = field(default_factory=list)
+    removed_rules: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Depth(Record):
+    """The rounds that a `predicate` or a `query` needs: from `lower` to `upper`, or `unbounded`."""
+
+    predicate: str | None = None
+    arity: int | None = None
+    query: str | None = None
+    statement: str | None = field(default=None, repr=False)
+    constraint: bool = False
+    lower: int
+    upper: int | None
+    unbounded: bool = False
+    blame: list[int] = field(default_factory=list)
+    proof: Proof | None = field(default=None, repr=False)
+    refused: bool = False
+    reason: str
+    witness: Witness | None = field(repr=False)
+    violation: ViolatedConstraint | None = None
+    constraints_unsettled: bool = False
+    before: Before | None = None
+    undecided: bool = False
+
+    @property
+    def exact(self) -> int | None:
+        """The depth, if it is finite and known."""
+        return self.upper if self.upper == self.lower else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecordedRule(Record):
+    """A rule as a later run recognises it, when this result is its baseline."""
+
+    digest: str
+    name: str
+    head: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison(Record):
+    """How many depths are `worse` than in a baseline, and for how many that is `undecided`."""
+
+    file: str
+    worse: int
+    undecided: int
+    better: int
+    new: int
+    newly_skipped: list[Diagnostic]
+    warnings: list[Diagnostic] = field(default_factory=list)
+
+    @property
+    def passed(self) -> bool:
+        """Whether it is proved that nothing got worse."""
+        return not (self.worse or self.undecided or self.newly_skipped)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Depths(Answer):
+    """The depth of each predicate, query and constraint.
+
+    `result["p"]` picks one by its name. A predicate's may be the last part of its IRI, and may end
+    in its arity, as in `"p/2"`.
+    """
+
+    version: int
+    inputs: list[str] | None
+    depths: list[Depth]
+    stopped: str | None = None
+    k: int | None = None
+    baseline: Comparison | None = None
+    rules: list[RecordedRule]
+
+    @cached_property
+    def _by_name(self) -> dict[str, list[Depth]]:
+        in_full: dict[str, list[Depth]] = {}
+        short: dict[str, list[Depth]] = {}
+        for each in self.depths:
+            in_full.setdefault(each.predicate or each.query or "", []).append(each)
+            if each.predicate is not None:
+                local = re.split("[#/:]", each.predicate.strip("<>"))[-1]
+                for name in {local, f"{local}/{each.arity}", f"{each.predicate}/{each.arity}"}:
+                    short.setdefault(name, []).append(each)
+        return short | in_full
+
+    def __getitem__(self, name: str) -> Depth:
+        found = self._by_name[name]
+        if len(found) > 1:
+            raise KeyError(f"{len(found)} entries are named {name}; look through `depths`")
+        return found[0]
+
+    def __iter__(self) -> Iterator[str]:
+        for each in self.depths:
+            name = each.predicate or each.query or ""
+            has_namesake = each.predicate is not None and len(self._by_name[name]) > 1
+            yield f"{name}/{each.arity}" if has_namesake else name
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -172,10 +322,14 @@ class Analysis(Answer):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Answers(Record):
-    """The certain answers of a query. A yes-or-no query that holds has one empty row."""
+    """The certain answers of a query. A yes-or-no query that holds has one empty row.
+
+    With `until_answered`, `complete` says whether these are proved to be all.
+    """
 
     query: str
     rows: list[list[str]]
+    complete: bool | None = None
 
     def __repr__(self) -> str:
         more = f" and {len(self.rows) - 5} more" if len(self.rows) > 5 else ""
@@ -303,6 +457,7 @@ class Rewritings(Answer):
     """The rewriting of each query."""
 
     rewritings: list[Rewriting]
+    inputs: list[str] | None = None
     warnings: list[Diagnostic] = field(default_factory=list)
     _printed: str
 

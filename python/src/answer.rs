@@ -19,6 +19,8 @@ pub struct Answer {
     /// The one that was asked, whose rules the answer numbers.
     kb: Arc<KnowledgeBase>,
     limits: Limits,
+    /// About the other arguments of the call.
+    warnings: Vec<Diagnostic>,
 }
 
 impl Answer {
@@ -33,7 +35,12 @@ impl Answer {
             value: Box::new(value),
             kb,
             limits: options.limits.clone(),
+            warnings: Vec::new(),
         })
+    }
+
+    pub fn with_warnings(self, warnings: Vec<Diagnostic>) -> Answer {
+        Answer { warnings, ..self }
     }
 }
 
@@ -53,10 +60,10 @@ impl Answer {
         cli::skipped(&self.kb)
     }
 
-    /// Those about the rule files, which the JSON does not have.
+    /// Those about the rule files and the arguments, which the JSON does not have.
     fn warnings(&self) -> Vec<String> {
         let warnings = self.kb.warnings();
-        warnings.iter().map(Diagnostic::to_string).collect()
+        warnings.iter().chain(&self.warnings).map(Diagnostic::to_string).collect()
     }
 
     fn rule(&self, number: usize) -> Option<String> {

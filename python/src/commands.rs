@@ -1,19 +1,18 @@
 //! One function for each command. Each takes the knowledge base as it is at the call.
 
-use std::borrow::Cow;
 use std::ffi::OsString;
-use std::path::PathBuf;
 
 use kbound::cli::{self, Evidence};
 use kbound::{
-    Diagnostic, Error, Fact, Monitor, Proof, RewriteRequest, Schema, SqlDialect, Variant, Witness,
+    Baseline, DepthRequest, Diagnostic, Error, Fact, Monitor, Options, Proof, RewriteRequest, SqlDialect, Variant, Witness,
 };
 use pyo3::prelude::*;
 
 use crate::answer::Answer;
 use crate::background;
 use crate::errors::InputError;
-use crate::knowledge_base::{KnowledgeBase, narrowed};
+use crate::inputs::{Inputs, OverInputs, beside};
+use crate::knowledge_base::{KnowledgeBase, for_answers, narrowed};
 use crate::settings::Settings;
 use crate::tables::{Collector, Tables};
 
@@ -29,6 +28,7 @@ pub fn check(
     kb: &KnowledgeBase,
     k: u64,
     exists: bool,
+    inputs: Inputs,
     settings: Settings,
 ) -> PyResult<Answer> {
     let kb = kb.snapshot();
@@ -38,8 +38,9 @@ pub fn check(
         kbound::check
     };
     settings.run(py, move |options| {
+        let OverInputs { kb, options, warnings } = inputs.apply(kb, options)?;
         let kb = narrowed(kb, None)?;
-        Answer::new(decide(&kb, k, options)?, kb, options)
+        Ok(Answer::new(decide(&kb, k, &options)?, kb, &options)?.with_warnings(warnings))
     })
 }
 
@@ -49,6 +50,7 @@ pub fn bound(
     kb: &KnowledgeBase,
     variants: Option<Vec<String>>,
     max_k: u64,
+    inputs: Inputs,
     settings: Settings,
 ) -> PyResult<Answer> {
     let kb = kb.snapshot();
@@ -60,12 +62,49 @@ pub fn bound(
                 .collect::<Result<_, _>>()?,
             None => Variant::DECIDABLE.into(),
         };
+        let OverInputs { kb, options, warnings } = inputs.apply(kb, options)?;
         let kb = narrowed(kb, None)?;
-        Answer::new(kbound::bound(&kb, &variants, max_k, options)?, kb, options)
+        let bounds = kbound::bound(&kb, &variants, max_k, &options)?;
+        Ok(Answer::new(bounds, kb, &options)?.with_warnings(warnings))
     })
 }
 
-/// `kbound._evidence.Saved`: a witness or a proof as the command reads it.
+/// `kbound._settings.Subjects`.
+#[derive(FromPyObject)]
+pub struct Subjects {
+    queries: Vec<String>,
+    predicates: Vec<String>,
+    k: Option<u64>,
+}
+
+#[pyfunction]
+pub fn depth(
+    py: Python<'_>,
+    kb: &KnowledgeBase,
+    subjects: Subjects,
+    inputs: Inputs,
+    baseline: Option<Saved>,
+    settings: Settings,
+) -> PyResult<Answer> {
+    let kb = kb.snapshot();
+    let mut request = DepthRequest::default();
+    request.queries = subjects.queries;
+    request.predicates = subjects.predicates;
+    request.k = subjects.k;
+    settings.run(py, move |options| {
+        let baseline = baseline.map(|saved| Baseline::read_str(&saved.file, &saved.json));
+        let baseline = baseline.transpose()?;
+        let OverInputs { kb, options, mut warnings } = inputs.apply(kb, options)?;
+        let kb = for_answers(kb);
+        let mut depths = kbound::depth(&kb, &request, &options)?;
+        if let Some(baseline) = &baseline {
+            warnings.extend_from_slice(&depths.compare(&kb, baseline).warnings);
+        }
+        Ok(Answer::new(depths, kb, &options)?.with_warnings(warnings))
+    })
+}
+
+/// `kbound._evidence.Saved`: a witness, a proof or a baseline as the command reads it.
 #[derive(FromPyObject)]
 pub struct Saved {
     file: String,
@@ -97,14 +136,21 @@ pub fn verify(
     kb: &KnowledgeBase,
     witnesses: Vec<Saved>,
     proofs: Vec<Saved>,
+    inputs: Inputs,
     settings: Settings,
 ) -> PyResult<Answer> {
     let kb = kb.snapshot();
     let reading = move || Ok(read_evidence(&witnesses, &proofs));
     let evidence = background::run(py, &Monitor::default(), None, reading)??;
     settings.run(py, move |options| {
-        let kb = narrowed(kb, None)?;
-        Answer::new(cli::verify_all(&kb, &evidence, options)?, kb, options)
+        let OverInputs { kb, options, warnings } = inputs.apply(kb, options)?;
+        let kb = if evidence.iter().all(Evidence::is_of_answer) {
+            for_answers(kb)
+        } else {
+            narrowed(kb, None)?
+        };
+        let verification = cli::verify_all(&kb, &evidence, &options)?;
+        Ok(Answer::new(verification, kb, &options)?.with_warnings(warnings))
     })
 }
 
@@ -123,13 +169,19 @@ pub fn chase(
     py: Python<'_>,
     kb: &KnowledgeBase,
     keep: Option<Vec<String>>,
+    until_answered: bool,
     settings: Settings,
 ) -> PyResult<(Answer, Tables)> {
     let kb = kb.snapshot();
     settings.run(py, move |options| {
         let kb = narrowed(kb, Some(options.variant))?;
         let mut collector = Collector::new(kb.clone(), keep);
-        let mut chase = kbound::chase_into(&kb, options, &mut collector)?;
+        let mut run = |options: &Options| kbound::chase_into(&kb, options, &mut collector);
+        let mut chase = if until_answered {
+            kbound::until_answered(&kb, options, run)?
+        } else {
+            run(options)?
+        };
         chase.warnings.extend(collector.warnings());
         Ok((Answer::new(chase, kb, options)?, collector.finish()?))
     })
@@ -215,8 +267,6 @@ pub struct Request {
     queries: Vec<String>,
     constraints: bool,
     dialect: Option<String>,
-    schema_file: Option<PathBuf>,
-    schema_text: Option<String>,
     ucq: bool,
 }
 
@@ -227,11 +277,6 @@ impl Request {
         request.constraints = self.constraints;
         request.ucq = self.ucq;
         request.sql = self.dialect.as_deref().map(dialect).transpose()?;
-        request.schema = match (self.schema_file, self.schema_text) {
-            (Some(path), _) => Some(Schema::read_file(path)?),
-            (None, Some(text)) => Some(Schema::read_str("<schema>", &text)?),
-            (None, None) => None,
-        };
         Ok(request)
     }
 }
@@ -254,16 +299,16 @@ pub fn rewrite(
     py: Python<'_>,
     kb: &KnowledgeBase,
     request: Request,
+    inputs: Inputs,
     settings: Settings,
 ) -> PyResult<(Answer, String)> {
     let kb = kb.snapshot();
     settings.run(py, move |options| {
-        let request = request.for_library()?;
-        let kb = match kb.beside(request.schema.as_ref()) {
-            Cow::Owned(settled) => settled.into(),
-            Cow::Borrowed(_) => kb,
-        };
-        let kb = narrowed(kb, None)?;
+        let mut request = request.for_library()?;
+        request.schema = inputs.schema()?;
+        let options = &mut options.clone();
+        options.inputs = inputs.names;
+        let kb = narrowed(beside(kb, request.schema.as_ref()), None)?;
         let rewritings = kbound::rewrite(&kb, &request, options)?;
         let text = rewritings.text.clone();
         Ok((Answer::new(rewritings, kb, options)?, text))

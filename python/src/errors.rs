@@ -10,7 +10,7 @@ import_exception!(kbound.errors, StoppedError);
 import_exception!(kbound.errors, FailedError);
 
 /// The flags that messages name, and the arguments that stand for them here.
-const FLAGS: [(&str, &str); 10] = [
+const FLAGS: [(&str, &str); 13] = [
     ("--skip-unsupported", "skip_unsupported=True"),
     ("--max-rank", "max_rank"),
     ("--max-facts", "max_facts"),
@@ -21,6 +21,9 @@ const FLAGS: [(&str, &str); 10] = [
     ("--header", "header=True"),
     ("--json", "to_dict()"),
     ("--data", "add_data"),
+    ("--until-answered", "until_answered=True"),
+    ("--predicate", "predicate="),
+    ("--inputs", "inputs="),
 ];
 
 /// With escapes for the characters that could steer a terminal.

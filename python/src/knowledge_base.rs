@@ -11,7 +11,7 @@ use serde_json::json;
 use crate::background;
 use crate::tables::{Origin, read_arrow, read_rows};
 
-type Snapshot = Arc<kbound::KnowledgeBase>;
+pub type Snapshot = Arc<kbound::KnowledgeBase>;
 
 /// It takes all extensions, and each command narrows it to those that it runs. `kbound.KnowledgeBase`
 /// lets only one thread change it at a time.
@@ -51,6 +51,11 @@ pub fn narrowed(kb: Snapshot, chase: Option<Variant>) -> Result<Snapshot, Error>
         Cow::Borrowed(_) => kb,
         Cow::Owned(narrowed) => Arc::new(narrowed),
     })
+}
+
+/// For a question about answers, which takes extensions unless they are to be skipped.
+pub fn for_answers(kb: Snapshot) -> Snapshot {
+    narrowed(kb.clone(), None).unwrap_or(kb)
 }
 
 #[pymethods]

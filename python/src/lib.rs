@@ -7,6 +7,7 @@ mod answer;
 mod background;
 mod commands;
 mod errors;
+mod inputs;
 mod knowledge_base;
 mod settings;
 mod tables;
@@ -17,7 +18,7 @@ mod _native {
     #[pymodule_export]
     use crate::{
         answer::Answer,
-        commands::{analyze, bound, chase, check, explain, main, rewrite, verify},
+        commands::{analyze, bound, chase, check, depth, explain, main, rewrite, verify},
         errors::{harmless, in_python_words},
         knowledge_base::KnowledgeBase,
         tables::{Table, Tables},
