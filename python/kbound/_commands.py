@@ -78,7 +78,9 @@ def bound(
         workers=workers,
         progress=progress,
     ) as chosen:
-        answer = _native.bound(native(kb), variants, natural("max_k", max_k), either(inputs, schema), chosen)
+        answer = _native.bound(
+            native(kb), variants, natural("max_k", max_k), either(inputs, schema), chosen
+        )
     return result(Bounds, answer)
 
 
@@ -140,7 +142,9 @@ def verify(
     with settings(
         timeout=timeout, max_memory=max_memory, workers=None, progress=progress
     ) as chosen:
-        answer = _native.verify(native(kb), found.witnesses, found.proofs, either(inputs, schema), chosen)
+        answer = _native.verify(
+            native(kb), found.witnesses, found.proofs, either(inputs, schema), chosen
+        )
     return result(Verification, answer)
 
 

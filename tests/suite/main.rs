@@ -12,6 +12,8 @@ mod constraints;
 mod convert;
 #[cfg(feature = "self-check")]
 mod definitions;
+mod depth_baseline;
+mod depth_command;
 mod engines;
 mod equivalent;
 mod evidence;
@@ -55,5 +57,6 @@ mod table_layouts;
 mod tables;
 mod triples;
 mod two_spellings;
+mod until_answered;
 mod violations;
 mod watch;

@@ -119,6 +119,7 @@ fn every_command_has_an_example_that_runs() {
         "",
         "check",
         "bound",
+        "depth",
         "verify",
         "chase",
         "watch",

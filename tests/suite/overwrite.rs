@@ -188,11 +188,11 @@ fn two_outputs_never_replace_each_other() {
             "the other output",
         );
     }
-    sandbox
-        .run(&format!(
-            "{CHASE} -o out --report out/page.html --overwrite"
-        ))
-        .exits(0);
+    let with_report = format!("{CHASE} -o out --report out/page.html --overwrite");
+    sandbox.run(&with_report).exits(0);
+    sandbox.run(&with_report).exits(0);
+    let without = format!("{CHASE} -o out --overwrite");
+    assert_refused(&sandbox, &without, "would lose page.html");
     let names: Vec<String> = sandbox.listing("out").into_keys().collect();
     assert_eq!(names, ["edge.csv", "page.html", "path.csv"]);
 }

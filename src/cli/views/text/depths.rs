@@ -114,7 +114,7 @@ impl<'w> DepthWriter<'w> {
 
         // One entry is enough for each cause.
         let mut causes = IndexSet::new();
-        let is_new_cause = |depth: &&Depth| {
+        let is_new_cause = |depth: &&'w Depth| {
             let cause = sorted.change(depth).and_then(|change| change.cause);
             causes.insert((cause, &depth.blame))
         };
