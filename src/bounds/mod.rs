@@ -36,3 +36,4 @@ pub use search::{Forced, Route};
 pub(crate) use unfolding::Levels;
 pub use verdict::Verdict;
 pub use witness::ViolatedConstraint;
+pub(crate) use witness::{Constraints, TestedEvidence};

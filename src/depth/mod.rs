@@ -1,14 +1,20 @@
-//! How many rounds a predicate or a query needs.
+//! How many rounds a predicate or a query needs. The proofs are in `docs/internals/depth.md`.
+//!
+//! Start with [`run`]. It makes a [`program`] in which each query is a predicate too. The [`solver`]
+//! makes one predicate after another its [`target`], from the bottom up, and keeps what it learns in
+//! the [`ledger`]. A [`guess`] gives examples, [`loops`] proofs that there is no depth, and [`cases`]
+//! both examples and bounds. [`describe`] makes the [`report`] from the ledger.
 
+mod cases;
+mod describe;
+mod guess;
+mod ledger;
+mod loops;
+mod program;
 mod report;
+mod run;
+mod solver;
+mod target;
 
 pub use report::{Depth, DepthRequest, Depths};
-
-/// Finds depths.
-pub fn depth(
-    _kb: &crate::knowledge::KnowledgeBase,
-    _request: &DepthRequest,
-    _options: &crate::options::Options,
-) -> Result<Depths, crate::error::Error> {
-    Err(crate::error::Error::Usage("not yet".to_owned()))
-}
+pub use run::depth;

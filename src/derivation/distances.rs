@@ -9,13 +9,21 @@ use hashbrown::HashMap;
 
 use crate::logic::{Atom, Predicate, Rank, Rule, RuleSet};
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Distances(HashMap<Predicate, Rank>);
 
 impl Distances {
     /// Only those up to `greatest`.
     pub fn new(rules: &RuleSet, goals: &[Atom], greatest: Rank) -> Distances {
-        let mut layer: Vec<Predicate> = goals.iter().map(|atom| atom.predicate).collect();
+        Distances::to_predicates(rules, goals.iter().map(|atom| atom.predicate), greatest)
+    }
+
+    pub fn to_predicates(
+        rules: &RuleSet,
+        goals: impl IntoIterator<Item = Predicate>,
+        greatest: Rank,
+    ) -> Distances {
+        let mut layer = Vec::from_iter(goals);
         let mut distances: HashMap<_, _> = layer.iter().map(|&goal| (goal, 0)).collect();
         for distance in 1..=greatest {
             for predicate in std::mem::take(&mut layer) {
@@ -38,12 +46,12 @@ impl Distances {
         self.0.len()
     }
 
-    pub fn predicates(&self) -> impl Iterator<Item = Predicate> {
-        self.0.keys().copied()
+    pub fn has(&self, predicate: Predicate) -> bool {
+        self.0.contains_key(&predicate)
     }
 
     /// Whether an atom of this rank can be a goal, or an ancestor of one, by the rank `last`.
-    pub fn is_in_time(&self, predicate: Predicate, rank: Rank, last: Rank) -> bool {
+    fn is_in_time(&self, predicate: Predicate, rank: Rank, last: Rank) -> bool {
         let distance = self.0.get(&predicate);
         distance.is_some_and(|&distance| rank.saturating_add(distance) <= last)
     }

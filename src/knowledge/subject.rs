@@ -2,6 +2,7 @@
 
 use super::knowledge_base::KnowledgeBase;
 use super::query::Query;
+use crate::formats::terms::words::HELPER;
 use crate::logic::{Cq, Predicate};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -9,6 +10,17 @@ pub(crate) enum Subject {
     Predicate(Predicate),
     /// A query or a constraint, by its place among them.
     Query(usize),
+}
+
+impl KnowledgeBase {
+    /// Every predicate in the head of a rule, but for those that only help to translate an ontology.
+    /// Then every query and constraint. Some come more than once.
+    pub(crate) fn all_subjects(&self) -> impl Iterator<Item = Subject> {
+        let heads = self.statements.head_atoms().map(|atom| atom.predicate);
+        let own = heads.filter(|&predicate| !self.vocabulary.name(predicate).starts_with(HELPER));
+        let queries = (0..self.statements.queries.len()).map(Subject::Query);
+        own.map(Subject::Predicate).chain(queries)
+    }
 }
 
 impl Subject {

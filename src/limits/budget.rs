@@ -61,6 +61,20 @@ impl<'g> Budget<'g> {
         self.governor.budget(self.fuel / parts)
     }
 
+    /// Gives `work` such a [share](Self::share), and charges here what it spends. `None` if the
+    /// share was not enough.
+    pub fn try_with_share<T>(
+        &mut self,
+        parts: u64,
+        work: impl FnOnce(&mut Budget) -> Result<T, Halt>,
+    ) -> Result<Option<T>, Halt> {
+        let mut share = self.share(parts);
+        let done = work(&mut share);
+        self.spent += share.spent;
+        self.check()?;
+        Ok(done.ok())
+    }
+
     /// Stops the whole run.
     pub fn stop(&self, reason: StopReason) -> Result<(), Halt> {
         self.governor.stop(reason);

@@ -15,5 +15,5 @@ mod prover;
 mod segment;
 
 pub(crate) use goal::LoopGoal;
-pub(crate) use prover::Prover;
+pub(crate) use prover::{FOLDS, Prover};
 pub(crate) use segment::{Closing, Segment};

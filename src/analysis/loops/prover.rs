@@ -12,7 +12,7 @@ use crate::limits::{Budget, Governor, Halt};
 use crate::logic::{Applicability, RuleSet};
 
 /// From the coarsest to the finest.
-const FOLDS: [Fold; 5] = [
+pub(crate) const FOLDS: [Fold; 5] = [
     Fold::new(1, 1, 0),
     Fold::new(2, 1, 1),
     Fold::new(2, 2, 1),

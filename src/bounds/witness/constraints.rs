@@ -13,12 +13,14 @@ use crate::evidence::Certificate;
 use crate::formats::terms::Fact;
 use crate::knowledge::{KnowledgeBase, Query};
 use crate::limits::{Budget, Governor, Halt, StopReason};
-use crate::logic::{Applicability, Atom, Predicate, Rule, RuleId, RuleSet, Terms};
+use crate::logic::{Applicability, Atom, Predicate, Rule, RuleId, RuleSet, Term, Terms};
 use crate::verify::Namer;
 
 /// For the chase of one witness or loop, which need not end.
 const FUEL: u64 = 1 << 19;
 const FUEL_PER_ATOM: u64 = 64;
+/// For those of many witnesses together.
+const FUEL_OF_ALL: u64 = 1 << 23;
 /// A loop stands for ever longer witnesses. That of so many rounds is looked at.
 const ROUNDS: usize = 32;
 
@@ -43,6 +45,8 @@ pub struct ViolatedConstraint {
 #[derive(Clone, Copy)]
 pub(crate) enum TestedEvidence<'e> {
     Witness(&'e Counterexample),
+    /// A witness with its answer.
+    Answer(&'e Counterexample, &'e [Term]),
     Loop(&'e Certificate),
 }
 
@@ -57,6 +61,9 @@ pub(crate) struct ConstraintFinding {
 pub(crate) struct Constraints<'k> {
     kb: &'k KnowledgeBase,
     governor: Arc<Governor>,
+    namer: Namer<'k>,
+    /// For the chase of one piece, beside what its atoms get.
+    fuel: u64,
 }
 
 /// The atoms that a constraint's body maps to.
@@ -72,7 +79,21 @@ impl<'k> Constraints<'k> {
             Some(StopReason::Timeout) => governor.grace(GRACE),
             _ => governor.clone(),
         };
-        Constraints { kb, governor }
+        Constraints {
+            kb,
+            governor,
+            namer: Namer::new(kb, None),
+            fuel: FUEL,
+        }
+    }
+
+    /// For so many witnesses of depths.
+    pub fn for_answers(kb: &'k KnowledgeBase, governor: &Arc<Governor>, witnesses: usize) -> Self {
+        Constraints {
+            namer: Namer::for_answers(kb, None),
+            fuel: FUEL.min(FUEL_OF_ALL / witnesses.max(1) as u64),
+            ..Constraints::new(kb, governor)
+        }
     }
 
     /// The violation of the first piece of evidence that has one.
@@ -102,7 +123,7 @@ impl<'k> Constraints<'k> {
     fn violation(&self, evidence: TestedEvidence) -> Result<Option<ViolatedConstraint>, Halt> {
         let rules = &self.kb.statements.rules;
         let (mut atoms, steps, witness) = match evidence {
-            TestedEvidence::Witness(witness) => {
+            TestedEvidence::Witness(witness) | TestedEvidence::Answer(witness, _) => {
                 let steps = witness.steps.iter().map(|(step, _)| step.clone());
                 (witness.facts.clone(), steps.collect(), Some(witness))
             }
@@ -115,14 +136,18 @@ impl<'k> Constraints<'k> {
         // The steps lead deep at once, where a chase would first have to go wide.
         atoms.extend(steps.iter().flat_map(|step: &Trigger| step.output(rules)));
 
-        let fuel = FUEL + FUEL_PER_ATOM * atoms.len() as u64;
+        let answer = match evidence {
+            TestedEvidence::Answer(_, answer) => answer,
+            _ => &[],
+        };
+        let fuel = self.fuel + FUEL_PER_ATOM * atoms.len() as u64;
         let found = self.first_match(&atoms, &mut self.governor.budget(fuel))?;
         Ok(
             found.map(|BodyImage { constraint, atoms }| ViolatedConstraint {
                 constraint: constraint.name.clone(),
                 file: constraint.origin.file.to_string(),
                 line: constraint.origin.line,
-                facts: Namer::new(self.kb, None).atoms_beside(witness, &[], &atoms),
+                facts: self.namer.atoms_beside(witness, answer, &atoms),
                 in_loop: witness.is_none(),
             }),
         )

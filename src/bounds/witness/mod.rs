@@ -25,5 +25,5 @@ mod shrink;
 mod unroll;
 
 pub use constraints::ViolatedConstraint;
-pub(super) use constraints::{Constraints, TestedEvidence};
+pub(crate) use constraints::{Constraints, TestedEvidence};
 pub(super) use judge::Judge;

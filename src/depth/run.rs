@@ -1,0 +1,176 @@
+//! From a request to its answer.
+
+use std::time::Duration;
+
+use indexmap::IndexSet;
+
+use super::describe::Describer;
+use super::ledger::Ledger;
+use super::program::Program;
+use super::report::{DepthRequest, Depths};
+use super::solver::Solver;
+use crate::error::Error;
+use crate::knowledge::{BeyondPaper, KnowledgeBase, PredicateNames, Subject};
+use crate::limits::with_deep_stack;
+use crate::logic::{Atom, Inputs, Predicate, Rule, RuleSet};
+use crate::options::Options;
+
+/// Without a timeout, what is still open is given up after this.
+const PATIENCE: Duration = Duration::from_secs(45);
+
+/// Finds the *depth* of predicates and queries: the least number of rounds of a breadth-first chase
+/// after which all their certain answers are there, on every factbase over [`Options::inputs`].
+///
+/// No method can settle all depths. Without a timeout, those that are open are given up within a
+/// minute. At a limit, what is settled is still reported. [`Options::variant`] is not used.
+///
+/// ```
+/// use kbound::{DepthRequest, KnowledgeBase, Options};
+///
+/// let mut kb = KnowledgeBase::new();
+/// kb.read_str("parts.dlgp", "in(X,Z) :- in(X,Y), in(Y,Z). part(X) :- in(X,Y).")?;
+/// let found = kbound::depth(&kb, &DepthRequest::default(), &Options::default())?;
+/// assert!(found.depths[0].unbounded);
+/// assert_eq!(found.depths[1].exact(), Some(1));
+/// # Ok::<(), kbound::Error>(())
+/// ```
+pub fn depth(
+    kb: &KnowledgeBase,
+    request: &DepthRequest,
+    options: &Options,
+) -> Result<Depths, Error> {
+    let subjects = subjects(kb, request)?;
+    let inputs = match options.inputs.as_deref() {
+        None => kb.usual_inputs(),
+        names => kb.inputs(names)?,
+    };
+    let input_names = options
+        .inputs
+        .as_ref()
+        .and_then(|_| kb.input_names(&inputs));
+    let (program, goals) = program(kb, &subjects, inputs);
+
+    let governor = options.governor();
+    let patience = governor.with_timeout(options.limits.timeout.is_none().then_some(PATIENCE));
+    with_deep_stack(|| {
+        let mut ledger = Ledger::new(&program);
+        let asked: Vec<Predicate> = goals.iter().filter_map(Goal::predicate).collect();
+        for &goal in &asked {
+            ledger[goal].wants_steps =
+                !request.queries.is_empty() || !request.predicates.is_empty();
+        }
+        let mut solver = Solver {
+            program: &program,
+            ledger: &mut ledger,
+            governor: &patience,
+        };
+        solver.settle(&asked);
+        let is_open = asked.iter().any(|&goal| !ledger[goal].is_settled());
+        let stopped = governor.poll().filter(|_| is_open);
+
+        let describer = Describer::new(
+            kb,
+            &program,
+            &ledger,
+            request,
+            input_names.clone(),
+            &governor,
+            asked.len(),
+        );
+        let entries = subjects.iter().zip(&goals);
+        let depths = entries.map(|(&subject, goal)| describer.describe(subject, goal, stopped));
+        Ok(Depths {
+            inputs: input_names,
+            depths: depths.collect::<Result<_, _>>()?,
+            stopped,
+        })
+    })
+}
+
+/// What a subject is in the program.
+pub(super) enum Goal {
+    Predicate(Predicate),
+    /// The head of the rule that has the query's body. Its atoms are one rank later than the matches.
+    Query(Predicate),
+    /// Its body equates two constants.
+    NoMatch,
+    /// It depends on something outside the paper, for this reason.
+    Refused(String),
+}
+
+impl Goal {
+    fn predicate(&self) -> Option<Predicate> {
+        match *self {
+            Goal::Predicate(predicate) | Goal::Query(predicate) => Some(predicate),
+            Goal::NoMatch | Goal::Refused(_) => None,
+        }
+    }
+}
+
+fn subjects(kb: &KnowledgeBase, request: &DepthRequest) -> Result<IndexSet<Subject>, Error> {
+    if request.predicates.is_empty() && request.queries.is_empty() {
+        return Ok(kb.all_subjects().collect());
+    }
+    let mut subjects = IndexSet::new();
+    let names = PredicateNames::new(kb);
+    for name in &request.predicates {
+        subjects.extend(
+            names
+                .find(name, "name")?
+                .into_iter()
+                .map(Subject::Predicate),
+        );
+    }
+    for name in &request.queries {
+        subjects.extend(kb.find_queries(name)?.into_iter().map(Subject::Query));
+    }
+    Ok(subjects)
+}
+
+/// With a goal for each subject.
+fn program(
+    kb: &KnowledgeBase,
+    subjects: &IndexSet<Subject>,
+    inputs: Inputs,
+) -> (Program, Vec<Goal>) {
+    let beyond_paper = BeyondPaper::new(kb, &inputs);
+    let all = kb
+        .statements
+        .rules
+        .as_slice()
+        .iter()
+        .zip(&beyond_paper.is_usable);
+    let usable = all.map(|(rule, &is_usable)| is_usable.then(|| rule.clone()));
+    let mut rules: RuleSet = usable.map(Option::unwrap_or_default).collect();
+    let vocabulary = &kb.vocabulary;
+    let mut arities: Vec<usize> = vocabulary
+        .predicates()
+        .map(|one| vocabulary.arity(one))
+        .collect();
+
+    let mut goals = Vec::new();
+    for &subject in subjects {
+        let Some(query) = subject.as_cq(kb) else {
+            goals.push(Goal::NoMatch);
+            continue;
+        };
+        goals.push(
+            match (
+                beyond_paper.refusal(&query.atoms, subject.query(kb)),
+                subject,
+            ) {
+                (Some(why), _) => Goal::Refused(why),
+                (None, Subject::Predicate(predicate)) => Goal::Predicate(predicate),
+                (None, Subject::Query(_)) => {
+                    let predicate = Predicate(arities.len() as u32);
+                    arities.push(query.answer.len());
+                    let terms = query.answer;
+                    rules.push(Rule::new(query.atoms, vec![Atom { predicate, terms }]).0);
+                    Goal::Query(predicate)
+                }
+            },
+        );
+    }
+    let asked: Vec<Predicate> = goals.iter().filter_map(Goal::predicate).collect();
+    (Program::new(rules, &arities, inputs, &asked), goals)
+}

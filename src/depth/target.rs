@@ -1,0 +1,77 @@
+//! The one predicate that is being worked on.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use super::ledger::Ledger;
+use super::program::Program;
+use crate::derivation::{Derivation, Distances};
+use crate::limits::{Budget, Halt};
+use crate::logic::{Applicability, Atom, Predicate, Rank};
+
+pub(super) struct Target<'p> {
+    pub program: &'p Program,
+    pub predicate: Predicate,
+    /// Most predicates of a hierarchy are settled without them.
+    distances: OnceCell<Distances>,
+}
+
+/// What the chase of some facts says of one answer.
+pub(super) enum Trial {
+    /// It is the deepest so far, and is now in the ledger.
+    Deeper,
+    /// It is not, and these are the facts that it comes from.
+    Early(Vec<Atom>),
+    Missing,
+}
+
+impl<'p> Target<'p> {
+    pub fn new(program: &'p Program, predicate: Predicate) -> Self {
+        Target {
+            program,
+            predicate,
+            distances: OnceCell::new(),
+        }
+    }
+
+    pub fn distances(&self) -> &Distances {
+        let find = || Distances::to_predicates(&self.program.rules, [self.predicate], Rank::MAX);
+        self.distances.get_or_init(find)
+    }
+
+    /// An empty chase, which leaves out what cannot lead to the predicate by the round `last`.
+    pub fn chase(&self, last: Rank) -> Derivation<'_> {
+        let chase = Derivation::new(&self.program.rules, Applicability::SemiOblivious, &[]);
+        chase.towards(self.distances(), last)
+    }
+
+    /// Looks for the answer up to the round `last`. The facts must be over the inputs.
+    pub fn try_facts(
+        &self,
+        facts: &[Atom],
+        answer: &Atom,
+        last: Rank,
+        ledger: &mut Ledger,
+        budget: &mut Budget,
+    ) -> Result<Trial, Halt> {
+        budget.spend(facts.len())?;
+        let mut chase = self.chase(last);
+        for fact in facts {
+            chase.assume(fact, 0);
+        }
+        for rank in 0..=last {
+            if rank > 0 {
+                chase.complete_rank(rank, budget)?;
+            }
+            let Some(atom) = chase.facts().find(answer) else {
+                continue;
+            };
+            if !ledger.credit(&chase, atom, &Rc::from(facts)) {
+                return Ok(Trial::Early(chase.ancestors([atom]).facts));
+            }
+            ledger.spread(self.predicate, budget.governor);
+            return Ok(Trial::Deeper);
+        }
+        Ok(Trial::Missing)
+    }
+}
