@@ -146,6 +146,8 @@ impl<'d> Describer<'d> {
             witness: None,
             violation: None,
             constraints_unsettled: false,
+            before: None,
+            undecided: false,
         }
     }
 

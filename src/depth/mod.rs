@@ -4,7 +4,10 @@
 //! makes one predicate after another its [`target`], from the bottom up, and keeps what it learns in
 //! the [`ledger`]. A [`guess`] gives examples, [`loops`] proofs that there is no depth, and [`cases`]
 //! both examples and bounds. [`describe`] makes the [`report`] from the ledger.
+//!
+//! On top of that, a [`baseline`] tells what has got worse, and [`until_answered`] stops a chase.
 
+mod baseline;
 mod cases;
 mod describe;
 mod guess;
@@ -15,6 +18,9 @@ mod report;
 mod run;
 mod solver;
 mod target;
+mod until_answered;
 
-pub use report::{Depth, DepthRequest, Depths};
+pub use baseline::Baseline;
+pub use report::{Before, Comparison, Depth, DepthRequest, Depths, RecordedRule};
 pub use run::depth;
+pub use until_answered::until_answered;

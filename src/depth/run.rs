@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use indexmap::IndexSet;
 
+use super::baseline::recorded_rules;
 use super::describe::Describer;
 use super::ledger::Ledger;
 use super::program::Program;
@@ -80,7 +81,11 @@ pub fn depth(
         let entries = subjects.iter().zip(&goals);
         let depths = entries.map(|(&subject, goal)| describer.describe(subject, goal, stopped));
         Ok(Depths {
+            version: Depths::VERSION,
             inputs: input_names,
+            k: request.k,
+            baseline: None,
+            rules: recorded_rules(kb),
             depths: depths.collect::<Result<_, _>>()?,
             stopped,
         })
