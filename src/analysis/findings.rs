@@ -9,7 +9,7 @@ use super::positions::Variable;
 use crate::derivation::Counterexample;
 use crate::evidence::Certificate;
 use crate::limits::{Governor, StopReason};
-use crate::logic::{Rank, RuleId, RuleSet, Variant};
+use crate::logic::{Inputs, Rank, RuleId, RuleSet, Variant};
 
 /// What each attempt to prove a chase endless gets.
 const PROOF_FUEL: u64 = 1 << 20;
@@ -73,7 +73,8 @@ impl Findings {
         }
         goals.retain(|&goal| self.proof_of(goal).is_none());
         if !goals.is_empty() {
-            let proofs = Prover::new(rules).attempt(&goals, witnesses, PROOF_FUEL, governor);
+            let mut prover = Prover::new(rules, &Inputs::All);
+            let proofs = prover.attempt(&goals, witnesses, PROOF_FUEL, governor);
             self.proofs.extend(proofs);
         }
     }

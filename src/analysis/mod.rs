@@ -1,12 +1,14 @@
 //! Rule dependencies, rule classes, and the search for proofs of unboundedness.
 //!
 //! `classify` runs the tests for the classes, and `findings` holds what they found. `loops/` looks
-//! for the proofs. `heights` tells the search for bounds how far each rule can lead.
+//! for the proofs. `heights` tells the search for bounds how far each rule can lead, and
+//! `earliest` how soon the inputs can lead to it.
 
 mod class;
 mod classify;
 mod context;
 mod dependencies;
+mod earliest;
 mod faithful;
 mod findings;
 mod graph;
@@ -20,6 +22,7 @@ mod syntactic;
 
 pub use class::Class;
 pub(crate) use classify::{classify, is_bounded_by_class};
+pub(crate) use earliest::{EarliestRanks, reachable_rules};
 pub(crate) use findings::{Findings, Membership};
 pub(crate) use graph::UNLIMITED;
 pub(crate) use heights::Heights;

@@ -16,7 +16,7 @@ use crate::error::Error;
 use crate::evidence::Certificate;
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, StopReason};
-use crate::logic::{Rank, RuleSet, Variant};
+use crate::logic::{Inputs, Rank, RuleSet, Variant};
 use crate::options::Options;
 use crate::verify::{Namer, Proof, Witness, why_unbounded};
 
@@ -68,6 +68,9 @@ pub struct Bounds {
     pub bounds: Vec<Bound>,
     /// The greatest k that was tried.
     pub max_k: u64,
+    /// The predicates that hold data, if [`Options::inputs`] named them. The bounds are for such data.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub inputs: Option<Vec<String>>,
 }
 
 impl Bound {
@@ -84,6 +87,7 @@ impl Bound {
 }
 
 /// Finds the least k for each variant, trying up to `max_k`. [`Options::variant`] is not used.
+/// [`Options::inputs`] counts as in [`check`](crate::check()).
 ///
 /// ```
 /// use kbound::{KnowledgeBase, Options, Variant};
@@ -101,42 +105,61 @@ pub fn bound(
     options: &Options,
 ) -> Result<Bounds, Error> {
     kb.statements.require_paper_only()?;
+    let inputs = &kb.inputs(options.inputs.as_deref())?;
     let variants: IndexSet<Variant> = variants.iter().copied().collect();
     let problems: Vec<Problem> = variants.into_iter().map(Problem::for_all).collect();
     let range = DepthRange::up_to_just_above(max_k);
     let governor = options.governor();
-    let question = Question::new(&problems, range, Detail::Witnesses);
+    let question = Question::new(&problems, inputs, range, Detail::Witnesses);
     let outcome = question.answer(kb, options, &governor)?;
-    let mut bounds = describe_all(kb, &outcome, &governor)?;
+    let mut bounds = describe_all(kb, inputs, &outcome, &governor)?;
     let asked = outcome.intervals.asked();
-    let repairs = repairs(&kb.statements.rules, asked, options, &governor)?;
+    let repairs = repairs(&kb.statements.rules, inputs, asked, options, &governor)?;
     for (bound, repair) in bounds.iter_mut().zip(repairs) {
         bound.repair = repair;
     }
-    Ok(Bounds { bounds, max_k })
+    Ok(Bounds {
+        bounds,
+        max_k,
+        inputs: kb.input_names(inputs),
+    })
 }
 
 #[cfg(feature = "self-check")]
 impl super::search::Forced {
     /// Like [`bound`], for one variant.
     pub fn bound(self, kb: &KnowledgeBase, variant: Variant, max_k: u64) -> Result<Bound, Error> {
+        self.bound_over(kb, None, variant, max_k)
+    }
+
+    /// The same, with [`Options::inputs`].
+    pub fn bound_over(
+        self,
+        kb: &KnowledgeBase,
+        inputs: Option<&[String]>,
+        variant: Variant,
+        max_k: u64,
+    ) -> Result<Bound, Error> {
+        let inputs = &kb.inputs(inputs)?;
         let asked = Problem::for_all(variant);
         let range = DepthRange::up_to_just_above(max_k);
         let governor = Options::default().governor();
-        let outcome = self.answer(&kb.statements.rules, asked, range, &governor)?;
-        Ok(describe_all(kb, &outcome, &governor)?.remove(0))
+        let outcome = self.answer(&kb.statements.rules, inputs, asked, range, &governor)?;
+        Ok(describe_all(kb, inputs, &outcome, &governor)?.remove(0))
     }
 }
 
 /// For the decidable variants, in this process, without the time for good witnesses.
 fn quick_search(
     rules: &RuleSet,
+    inputs: &Inputs,
     known: &[Certificate],
     workers: usize,
     governor: &Arc<Governor>,
 ) -> Result<SearchOutcome, Error> {
     let question = Question {
         problems: &Variant::DECIDABLE.map(Problem::for_all),
+        inputs,
         range: DepthRange::up_to_just_above(QUICK_MAX_K),
         detail: Detail::Verdicts,
         known,
@@ -152,18 +175,18 @@ pub(crate) struct DecidableBounds {
     pub witnesses: Vec<Counterexample>,
 }
 
-/// Like [`bound`], by a quick search and without repairs.
+/// Like [`bound`], for all factbases, by a quick search and without repairs.
 pub(crate) fn survey(
     kb: &KnowledgeBase,
     known: &[Certificate],
     workers: usize,
     governor: &Arc<Governor>,
 ) -> Result<DecidableBounds, Error> {
-    let outcome = quick_search(&kb.statements.rules, known, workers, governor)?;
+    let outcome = quick_search(&kb.statements.rules, &Inputs::All, known, workers, governor)?;
     let last_first = || outcome.intervals.asked().iter().rev();
     let open = last_first().filter(|interval| interval.upper.is_none());
     Ok(DecidableBounds {
-        bounds: describe_all(kb, &outcome, governor)?,
+        bounds: describe_all(kb, &Inputs::All, &outcome, governor)?,
         proofs: last_first()
             .filter_map(|one| one.unbounded.clone())
             .collect(),
@@ -174,10 +197,11 @@ pub(crate) fn survey(
 /// Whether the rules are bounded for some decidable variant, if a quick search finds out.
 pub(crate) fn has_bound(
     rules: &RuleSet,
+    inputs: &Inputs,
     workers: usize,
     governor: &Arc<Governor>,
 ) -> Result<Option<bool>, Error> {
-    let outcome = quick_search(rules, &[], workers, governor)?;
+    let outcome = quick_search(rules, inputs, &[], workers, governor)?;
     let intervals = outcome.intervals.asked();
     let is_bounded = intervals.iter().any(|interval| interval.upper.is_some());
     let is_unbounded = intervals
@@ -189,23 +213,34 @@ pub(crate) fn has_bound(
 /// What the intervals say, without repairs.
 fn describe_all(
     kb: &KnowledgeBase,
+    inputs: &Inputs,
     outcome: &SearchOutcome,
     governor: &Arc<Governor>,
 ) -> Result<Vec<Bound>, Error> {
     let constraints = Constraints::new(kb, governor);
-    let describe = |interval| describe(kb, interval, outcome.stopped, &constraints, governor);
+    let describe = |interval| {
+        describe(
+            kb,
+            inputs,
+            interval,
+            outcome.stopped,
+            &constraints,
+            governor,
+        )
+    };
     outcome.intervals.asked().iter().map(describe).collect()
 }
 
 fn describe(
     kb: &KnowledgeBase,
+    inputs: &Inputs,
     interval: &Interval,
     stopped: Option<StopReason>,
     constraints: &Constraints,
     governor: &Governor,
 ) -> Result<Bound, Error> {
     let variant = interval.problem.variant;
-    let namer = Namer::new(kb, None);
+    let namer = Namer::new(kb, kb.input_names(inputs));
     let witness = interval
         .witness
         .as_ref()
@@ -215,8 +250,8 @@ fn describe(
 
     let about_upper = || match interval.upper {
         _ if !is_settled => reason::undecided(interval, stopped),
-        Some(upper) => reason::shallow(upper, interval.problem),
-        None => reason::beyond(kb, interval, stopped, governor),
+        Some(upper) => reason::shallow(upper, interval.problem, inputs),
+        None => reason::beyond(kb, inputs, interval, stopped, governor),
     };
     let reason = match (unbounded, &witness) {
         (Some(proof), _) => why_unbounded(kb, proof, variant),

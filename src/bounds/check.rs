@@ -13,7 +13,7 @@ use super::witness::{Constraints, TestedEvidence, ViolatedConstraint};
 use crate::error::Error;
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, StopReason};
-use crate::logic::Variant;
+use crate::logic::{Inputs, Variant};
 use crate::options::Options;
 use crate::verify::{Namer, Proof, Witness, why_unbounded};
 
@@ -28,6 +28,9 @@ pub struct Check {
     /// Whether the question was about some derivation rather than all.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub exists: bool,
+    /// The predicates that hold data, if [`Options::inputs`] named them. The answer is about such data.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub inputs: Option<Vec<String>>,
     /// The answer.
     pub verdict: Verdict,
     /// Why, for a person.
@@ -56,7 +59,8 @@ pub struct Check {
 }
 
 /// Decides whether every derivation of [`Options::variant`], on every factbase, has depth at
-/// most `k`. The facts and the constraints in `kb` play no part.
+/// most `k`. The facts and the constraints in `kb` play no part. With [`Options::inputs`], only
+/// the factbases over those count, and a predicate that has facts in `kb` is one of them.
 ///
 /// ```
 /// use kbound::{KnowledgeBase, Options, Variant, Verdict};
@@ -81,13 +85,15 @@ pub fn check_exists(kb: &KnowledgeBase, k: u64, options: &Options) -> Result<Che
 
 fn decide(kb: &KnowledgeBase, k: u64, asked: Problem, options: &Options) -> Result<Check, Error> {
     kb.statements.require_paper_only()?;
+    let inputs = &kb.inputs(options.inputs.as_deref())?;
     let problems = [asked.reduced()];
-    let question = Question::new(&problems, DepthRange::just_above(k), Detail::Witnesses);
+    let range = DepthRange::just_above(k);
+    let question = Question::new(&problems, inputs, range, Detail::Witnesses);
     let governor = options.governor();
     let outcome = question.answer(kb, options, &governor)?;
-    let check = conclude(kb, k, asked, &outcome, &governor)?;
+    let check = conclude(kb, inputs, k, asked, &outcome, &governor)?;
     let intervals = outcome.intervals.asked();
-    let repair = repairs(&kb.statements.rules, intervals, options, &governor)?.remove(0);
+    let repair = repairs(&kb.statements.rules, inputs, intervals, options, &governor)?.remove(0);
     Ok(Check { repair, ..check })
 }
 
@@ -101,17 +107,32 @@ impl super::search::Forced {
         exists: bool,
         k: u64,
     ) -> Result<Check, Error> {
+        self.check_over(kb, None, variant, exists, k)
+    }
+
+    /// The same, with [`Options::inputs`].
+    pub fn check_over(
+        self,
+        kb: &KnowledgeBase,
+        inputs: Option<&[String]>,
+        variant: Variant,
+        exists: bool,
+        k: u64,
+    ) -> Result<Check, Error> {
+        let inputs = &kb.inputs(inputs)?;
         let asked = Problem { variant, exists };
         let range = DepthRange::just_above(k);
         let governor = Options::default().governor();
-        let outcome = self.answer(&kb.statements.rules, asked.reduced(), range, &governor)?;
-        conclude(kb, k, asked, &outcome, &governor)
+        let rules = &kb.statements.rules;
+        let outcome = self.answer(rules, inputs, asked.reduced(), range, &governor)?;
+        conclude(kb, inputs, k, asked, &outcome, &governor)
     }
 }
 
 /// The answer that the search for the reduced problem gives, without a repair.
 fn conclude(
     kb: &KnowledgeBase,
+    inputs: &Inputs,
     k: u64,
     asked: Problem,
     outcome: &SearchOutcome,
@@ -127,11 +148,13 @@ fn conclude(
     ];
     let finding = Constraints::new(kb, governor).test(evidence.into_iter().flatten());
 
-    let namer = Namer::new(kb, None);
+    let input_names = kb.input_names(inputs);
+    let namer = Namer::new(kb, input_names.clone());
     let mut check = Check {
         variant: asked.variant,
         k,
         exists: asked.exists,
+        inputs: input_names,
         verdict: Verdict::Unknown,
         reason: String::new(),
         witness: None,
@@ -155,7 +178,7 @@ fn conclude(
         && upper.rank <= interval.range.floor
     {
         check.verdict = Verdict::Bounded;
-        check.reason = reason::shallow(upper, asked);
+        check.reason = reason::shallow(upper, asked, inputs);
     } else if interval.unbounded.is_none() {
         check.reason = reason::undecided(interval, outcome.stopped);
         check.stopped = outcome.stopped;

@@ -1,10 +1,10 @@
 //! The sentence that comes with each answer.
 
 use super::problems::{Ground, Interval, Problem, UpperBound};
-use crate::analysis::is_bounded_by_class;
+use crate::analysis::{is_bounded_by_class, reachable_rules};
 use crate::knowledge::{KnowledgeBase, rule_list};
 use crate::limits::{Governor, StopReason};
-use crate::logic::Variant;
+use crate::logic::{Inputs, Variant};
 use crate::verify::Witness;
 use crate::wording::count;
 
@@ -30,8 +30,12 @@ pub(super) fn deep(kb: &KnowledgeBase, witness: &Witness) -> String {
 }
 
 /// Why it goes no deeper than the bound.
-pub(super) fn shallow(bound: UpperBound, asked: Problem) -> String {
+pub(super) fn shallow(bound: UpperBound, asked: Problem, inputs: &Inputs) -> String {
     let upper = bound.rank;
+    let factbase = match inputs {
+        Inputs::All => "factbase",
+        Inputs::Only(_) => "factbase over the inputs",
+    };
     let stop = if asked.exists {
         "some run of the chase stops"
     } else {
@@ -51,22 +55,27 @@ pub(super) fn shallow(bound: UpperBound, asked: Problem) -> String {
             format!("that holds for the {variant} chase, which goes at least as deep")
         }
     };
-    format!("On every factbase {stop} by rank {upper}: {why}.")
+    format!("On every {factbase} {stop} by rank {upper}: {why}.")
 }
 
 /// What is known beyond the greatest k that was tried.
 pub(super) fn beyond(
     kb: &KnowledgeBase,
+    inputs: &Inputs,
     interval: &Interval,
     stopped: Option<StopReason>,
     governor: &Governor,
 ) -> String {
     let shown = format!("No k below {} is a bound", interval.lower);
     let by_class = Problem::for_all(Variant::BfSo).implies(interval.problem)
-        && is_bounded_by_class(&kb.statements.rules, governor);
+        && is_bounded_by_class(&reachable_rules(&kb.statements.rules, inputs), governor);
+    let rules = match inputs {
+        Inputs::All => "the rules",
+        Inputs::Only(_) => "the rules that the inputs reach",
+    };
     match stopped {
         _ if by_class => format!(
-            "{shown}, but a greater one is: the rules are linear or sticky, and their Skolem chase ends."
+            "{shown}, but a greater one is: {rules} are linear or sticky, and their Skolem chase ends."
         ),
         Some(stopped) => format!("{shown}, and while looking for a proof that none is, {stopped}."),
         None => format!("{shown}, and it is not settled whether a greater one is."),

@@ -12,10 +12,11 @@ use serde::{Deserialize, Serialize};
 
 use super::problems::{DepthRange, Interval, Problem};
 use super::search::{Detail, Question};
+use crate::analysis::PredicateGraph;
 use crate::error::Error;
 use crate::evidence::Certificate;
 use crate::limits::Governor;
-use crate::logic::{Rank, Rule, RuleId, RuleSet, Variant};
+use crate::logic::{Inputs, Rank, Rule, RuleId, RuleSet, Variant};
 use crate::options::Options;
 
 /// The greatest k that is tried for the remaining rules.
@@ -36,6 +37,7 @@ pub struct Repair {
 /// A repair for each interval that has a proof, as far as [`Options::repair_time`] allows.
 pub(super) fn repairs(
     rules: &RuleSet,
+    inputs: &Inputs,
     intervals: &[Interval],
     options: &Options,
     governor: &Arc<Governor>,
@@ -59,6 +61,8 @@ pub(super) fn repairs(
         let time = if waiting.is_empty() { left } else { left / 2 };
         let repairer = Repairer {
             rules,
+            graph: PredicateGraph::new(rules),
+            inputs,
             variant,
             governor: all.with_timeout(time),
             time_per_search: time / SHARES_FOR_SEARCHES,
@@ -80,6 +84,8 @@ enum Remainder {
 
 struct Repairer<'r> {
     rules: &'r RuleSet,
+    graph: PredicateGraph,
+    inputs: &'r Inputs,
     variant: Variant,
     governor: Arc<Governor>,
     time_per_search: std::time::Duration,
@@ -113,14 +119,21 @@ impl Repairer<'_> {
         Ok(Some(Repair { rules, k }))
     }
 
-    /// A rule of each loop, chosen greedily. Of equals, an existential rule goes, or else the first.
+    /// A rule of each loop, chosen greedily. Of equals, one that only feeds a loop stays. Then an
+    /// existential rule goes, or else the first.
     fn hitting_set(&self, loops: &[Vec<RuleId>]) -> Option<Removal> {
         let mut removal = Removal::new();
         let mut missed: Vec<&Vec<RuleId>> = loops.iter().collect();
         while !missed.is_empty() {
             let merit = |&rule: &RuleId| {
                 let hits = missed.iter().filter(|rules| rules.contains(&rule)).count();
-                (hits, !self.rules[rule].is_datalog(), Reverse(rule))
+                let is_existential = !self.rules[rule].is_datalog();
+                (
+                    hits,
+                    self.graph.is_recursive(rule),
+                    is_existential,
+                    Reverse(rule),
+                )
             };
             let suspects = missed.iter().copied().flatten();
             let best = suspects.copied().max_by_key(merit)?;
@@ -141,7 +154,7 @@ impl Repairer<'_> {
         }
         let problems = [Problem::for_all(self.variant)];
         let range = DepthRange::up_to_just_above(GREATEST_K);
-        let question = Question::new(&problems, range, Detail::Verdicts);
+        let question = Question::new(&problems, self.inputs, range, Detail::Verdicts);
         let governor = self.governor.with_timeout(self.time_per_search);
         let outcome = question.answer_here(&RuleSet::from_iter(rest), 1, &governor)?;
         let interval = &outcome.intervals.asked()[0];

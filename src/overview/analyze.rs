@@ -16,6 +16,9 @@ const SEARCH_TIME: Duration = Duration::from_secs(2);
 /// Tests the rules for each [`Class`](crate::Class), searches for their bounds, and says what
 /// follows for the chase. Without a timeout, the search and each test that chases get two seconds.
 ///
+/// Classes and termination are about all factbases, and so are the bounds beside them. So it does
+/// not look at [`Options::inputs`].
+///
 /// It fails as [`bound`](crate::bound) does: for rules with
 /// [extensions](KnowledgeBase::allow_extensions), and if the workers cannot start.
 ///

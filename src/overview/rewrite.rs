@@ -3,10 +3,11 @@
 use std::cell::LazyCell;
 use std::time::Duration;
 
-use crate::bounds::has_bound;
+use crate::bounds::{Levels, has_bound};
 use crate::error::Error;
 use crate::knowledge::KnowledgeBase;
-use crate::logic::RuleSet;
+use crate::limits::{Budget, Halt};
+use crate::logic::{Applicability, Cq, Inputs, Predicate, Rank, RuleSet};
 use crate::options::Options;
 use crate::rewriting::{RewriteRequest, Rewritings, rewrite_with};
 
@@ -15,7 +16,12 @@ const SHORTEST_SEARCH: Duration = Duration::from_millis(250);
 const LONGEST_SEARCH: Duration = Duration::from_secs(2);
 
 /// Rewrites queries into unions of conjunctive queries that give their certain answers on any data,
-/// with no chase. Of the options, the timeout, the memory and the monitor count.
+/// with no chase. Of the options, the inputs, the timeout, the memory and the monitor count.
+///
+/// With [`Options::inputs`], the unions are for data over those, and SQL reads only their tables. A
+/// predicate that is an input only by its facts in the files has just those rows. If the request has
+/// a schema too, a table is read if it is in the schema and its predicate is an input. There is a
+/// warning for what has only one of the two.
 ///
 /// A query may have no finite rewriting. Without a timeout it is given up within about a minute,
 /// and sooner the more often a recursive rule has been used. What is reported is still sound. Up to
@@ -39,11 +45,25 @@ pub fn rewrite(
     let time = options.limits.timeout.map_or(LONGEST_SEARCH, |all| all / 2);
     for_search.limits.timeout = Some(time.clamp(SHORTEST_SEARCH, LONGEST_SEARCH));
     let governor = LazyCell::new(|| for_search.governor());
-    let search = |rules: &RuleSet| match governor.poll() {
+    let search = |rules: &RuleSet, inputs: &Inputs| match governor.poll() {
         Some(_) => Ok(None),
-        None => has_bound(rules, options.workers, &governor),
+        None => has_bound(rules, inputs, options.workers, &governor),
     };
     #[cfg(feature = "sql")]
     let kb = &kb.beside(request.schema.as_ref());
-    rewrite_with(kb, request, options, &search)
+    rewrite_with(kb, request, options, &search, unfold)
+}
+
+/// The summaries of the predicate that have no null, once the levels have ended.
+fn unfold(
+    rules: &RuleSet,
+    inputs: &Inputs,
+    predicate: Predicate,
+    budget: &mut Budget,
+) -> Result<(Vec<Cq>, Rank), Halt> {
+    let mut levels = Levels::new(rules, inputs, Applicability::Restricted);
+    while levels.try_advance(budget)? {}
+    let answers = levels.answers(predicate);
+    let union = answers.map(|(atom, facts)| Cq::new(&atom.terms, facts.iter().cloned()));
+    Ok((union.collect(), levels.level))
 }

@@ -50,6 +50,7 @@ impl<'s> AnswerWriter<'s> {
             prefixed: DlgpWriter::with_prefixes(kb),
             result: Rewritings {
                 rewritings: Vec::new(),
+                inputs: None,
                 warnings: sources.warnings.clone(),
                 text: String::new(),
             },

@@ -6,10 +6,10 @@ use super::sources::Reachable;
 use crate::analysis::is_sticky;
 use crate::error::Error;
 use crate::knowledge::Query;
-use crate::logic::{RuleId, RuleSet};
+use crate::logic::{Inputs, RuleId, RuleSet};
 
-/// Says whether rules are bounded for some variant, if it finds out.
-pub(crate) type BoundSearch<'s> = &'s dyn Fn(&RuleSet) -> Result<Option<bool>, Error>;
+/// Says whether rules are bounded for some variant over the inputs, if it finds out.
+pub(crate) type BoundSearch<'s> = &'s dyn Fn(&RuleSet, &Inputs) -> Result<Option<bool>, Error>;
 
 /// What is known of the rules that a query depends on.
 #[derive(Clone, Copy, PartialEq)]
@@ -47,7 +47,7 @@ impl<'p> Prospects<'p> {
         let prospect = if is_sticky(&rules) {
             Prospect::Sticky
         } else {
-            match (self.search)(&rules)? {
+            match (self.search)(&rules, &self.sources.with_data)? {
                 Some(true) => Prospect::Bounded,
                 Some(false) => Prospect::Unbounded,
                 None => Prospect::Unknown,

@@ -4,13 +4,15 @@
 //! Start with `run.rs`. For each query a [`task`] runs the [`rewriter`] twice: first modulo the
 //! hierarchy, which gives the *compact* union that becomes SQL, and then with the hierarchy's own
 //! rules, which *unfolds* that into the minimal union. A rewriter takes [`steps`] by [`pieces`], and
-//! keeps a [`cover`] of what it finds, by [`subsumption`]. A query that takes long is also [`split`].
+//! keeps a [`cover`] of what it finds, by [`subsumption`]. A query that takes long is also [`split`],
+//! and unfolded [`forward`] if only some predicates have [`tables`].
 //! If it is stopped, [`finiteness`] tells whether it would have ended. The [`answer`] has the union in
 //! DLGP, or what [`to_sql`] makes of it.
 
 mod answer;
 mod cover;
 mod finiteness;
+mod forward;
 mod pieces;
 mod report;
 mod request;
@@ -20,6 +22,7 @@ mod sources;
 mod split;
 mod steps;
 mod subsumption;
+mod tables;
 mod task;
 #[cfg(feature = "sql")]
 mod to_sql;

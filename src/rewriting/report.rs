@@ -11,6 +11,10 @@ use crate::limits::StopReason;
 pub struct Rewritings {
     /// In the order of the files.
     pub rewritings: Vec<Rewriting>,
+    /// The predicates that hold data, if [`Options::inputs`](crate::Options::inputs) named them. The
+    /// rewritings are for such data.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub inputs: Option<Vec<String>>,
     /// What to know before trusting the answers, such as tables that nothing reads.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<Diagnostic>,
@@ -29,7 +33,8 @@ pub struct Rewriting {
     pub complete: bool,
     /// How many conjunctive queries [`Self::ucq`] has.
     pub size: usize,
-    /// The most rewriting steps that lead to one of them.
+    /// The most rewriting steps that lead to one of them. For a union that was found from the
+    /// inputs up, the ranks that this took.
     pub steps: u32,
     /// The minimal union, in DLGP without prefixes. Empty if it was not asked for.
     pub ucq: Vec<String>,

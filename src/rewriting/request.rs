@@ -17,7 +17,8 @@ pub struct RewriteRequest {
     pub queries: Vec<String>,
     /// Rewrites all constraints too.
     pub constraints: bool,
-    /// The tables that hold data. Without it, every predicate has one.
+    /// The tables that hold data. Without it, every predicate has one. With
+    /// [`Options::inputs`](crate::Options::inputs), only the tables of those are read.
     #[cfg(feature = "sql")]
     pub schema: Option<Schema>,
     /// Spells each rewriting as SQL.
@@ -45,6 +46,13 @@ impl RewriteRequest {
     pub(super) fn wants_sql(&self) -> bool {
         cfg_select! {
             feature = "sql" => self.sql.is_some(),
+            _ => false,
+        }
+    }
+
+    pub(super) fn has_schema(&self) -> bool {
+        cfg_select! {
+            feature = "sql" => self.schema.is_some(),
             _ => false,
         }
     }

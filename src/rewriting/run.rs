@@ -7,20 +7,20 @@ use std::time::Duration;
 
 use super::answer::{AnswerWriter, QueryEnd};
 use super::finiteness::{BoundSearch, Prospects};
+use super::forward::{Forward, Unfold};
 use super::report::Rewritings;
 use super::request::RewriteRequest;
 use super::sources::Reachable;
 use super::steps::{RewritingStage, Steps};
+use super::tables::Tables;
 use super::task::{QueryTask, TaskContext, Unions};
 #[cfg(feature = "sql")]
 use super::to_sql::SqlAnswers;
 use crate::error::Error;
 use crate::knowledge::{KnowledgeBase, Query};
 use crate::limits::{Governor, with_deep_stack};
-use crate::logic::Hierarchy;
+use crate::logic::{Hierarchy, Predicate};
 use crate::options::Options;
-#[cfg(feature = "sql")]
-use crate::sql::Database;
 
 /// The fuel of a turn. It doubles after one that has admitted no query.
 const TURN: u64 = 1 << 22;
@@ -32,31 +32,31 @@ const SHORTEST_PATIENCE: Duration = Duration::from_secs(2);
 const LAST_FUEL: u64 = 1 << 21;
 const GRACE: Duration = Duration::from_millis(500);
 
-/// [`rewrite`](crate::rewrite), with the search for bounds handed in.
+/// [`rewrite`](crate::rewrite), with the search for bounds and the unfolding handed in.
 pub(crate) fn rewrite_with(
     kb: &KnowledgeBase,
     request: &RewriteRequest,
     options: &Options,
     search: BoundSearch,
+    unfold: Unfold,
 ) -> Result<Rewritings, Error> {
     kb.statements.require_paper_only()?;
     let queries = request.chosen(kb)?;
-    #[cfg(feature = "sql")]
-    let database = Database::new(kb, request.schema.as_ref())?;
-    #[cfg(feature = "sql")]
-    let sources = Reachable::new(
-        kb,
-        |predicate| database.has_table(predicate),
-        &database.warnings,
-    );
-    #[cfg(not(feature = "sql"))]
-    let sources = Reachable::new(kb, |predicate| kb.may_have_table(predicate), &[]);
+    let tables = Tables::new(kb, request, options)?;
+    let sources = Reachable::new(kb, &tables);
     let predicates = kb.vocabulary.predicates().len();
     let hierarchy = Hierarchy::new(&kb.statements.rules, predicates);
     let steps = |stage| Steps::new(&kb.statements.rules, stage, &sources.may_apply, predicates);
     let context = TaskContext {
         compact: steps(RewritingStage::Compact(&hierarchy)),
         unfolding: (request.ucq || !request.wants_sql()).then(|| steps(RewritingStage::Unfolding)),
+        // If all predicates hold data, it finds no union that rewriting does not.
+        forward: (options.inputs.is_some() || request.has_schema()).then_some(Forward {
+            rules: &kb.statements.rules,
+            sources: &sources,
+            answers: Predicate(predicates as u32),
+            unfold,
+        }),
         graph: OnceCell::new(),
         affected: OnceCell::new(),
     };
@@ -74,7 +74,7 @@ pub(crate) fn rewrite_with(
     #[cfg(feature = "sql")]
     let mut sql = request
         .sql
-        .map(|dialect| SqlAnswers::new(&database, &sources, &hierarchy, dialect));
+        .map(|dialect| SqlAnswers::new(&tables.database, &sources, &hierarchy, dialect));
     let mut prospects = Prospects::new(&kb.statements.rules, &sources, search);
     for (query, (unions, ending)) in queries.into_iter().zip(results) {
         let is_in_doubt = !unions.is_sql_complete() && unions.admitted > 0;
@@ -87,7 +87,10 @@ pub(crate) fn rewrite_with(
         }
         writer.add_dlgp(query, &unions, rewriting);
     }
-    Ok(writer.result)
+    Ok(Rewritings {
+        inputs: tables.input_names.clone(),
+        ..writer.result
+    })
 }
 
 struct Waiting<'r> {

@@ -2,13 +2,14 @@
 
 use hashbrown::HashSet;
 
+use super::tables::Tables;
 use crate::error::Diagnostic;
 use crate::knowledge::{KnowledgeBase, lints};
-use crate::logic::{Cq, Predicate, Rule};
+use crate::logic::{Cq, Inputs, Predicate, Rule};
 
 pub(super) struct Reachable {
-    /// By predicate: whether it has a table, or facts in the files.
-    holds_data: Vec<bool>,
+    /// The predicates that have a table, or facts in the files.
+    pub with_data: Inputs,
     /// Those that hold data, and those that rules derive from them.
     may_have_atoms: HashSet<Predicate>,
     /// By rule.
@@ -20,29 +21,22 @@ pub(super) struct Reachable {
 }
 
 impl Reachable {
-    pub fn new(
-        kb: &KnowledgeBase,
-        has_table: impl Fn(Predicate) -> bool,
-        schema_warnings: &[Diagnostic],
-    ) -> Reachable {
+    pub fn new(kb: &KnowledgeBase, tables: &Tables) -> Reachable {
+        let has_table = |predicate| tables.has(predicate);
         let mut warnings = Vec::new();
         if let Some(table) = kb.sources.tables.first() {
             let message = "rewriting reads no data, so this file and any others like it count only if the database has their rows";
             warnings.push(Diagnostic::in_file(table.path.display(), message));
         }
-        warnings.extend_from_slice(schema_warnings);
-        warnings.extend(lints::things_left_to_loading(kb, &has_table));
+        warnings.extend_from_slice(&tables.warnings);
+        warnings.extend(lints::things_left_to_loading(kb, has_table));
 
-        let mut holds_data: Vec<bool> = kb.vocabulary.predicates().map(&has_table).collect();
+        let with_table = kb.vocabulary.predicates().filter(|&one| has_table(one));
         let datatypes = kb.ontologies.tested_datatypes.iter().copied();
         let of_facts = kb.statements.facts.iter().map(|fact| fact.predicate);
-        for predicate in of_facts.chain(datatypes.clone()) {
-            holds_data[predicate.index()] = true;
-        }
+        let with_data = HashSet::from_iter(with_table.chain(of_facts).chain(datatypes.clone()));
 
-        let with_data = kb.vocabulary.predicates();
-        let with_data = with_data.filter(|predicate| holds_data[predicate.index()]);
-        let may_have_atoms = kb.statements.rules.derivable(with_data);
+        let may_have_atoms = kb.statements.rules.derivable(with_data.iter().copied());
         let may_apply = |rule: &Rule| {
             let mut body = rule.body.iter();
             body.all(|atom| may_have_atoms.contains(&atom.predicate))
@@ -55,7 +49,7 @@ impl Reachable {
             .map(may_apply)
             .collect();
         Reachable {
-            holds_data,
+            with_data: Inputs::Only(with_data),
             may_have_atoms,
             may_apply,
             datatypes_without_table: datatypes.filter(|&datatype| !has_table(datatype)).collect(),
@@ -64,7 +58,7 @@ impl Reachable {
     }
 
     pub fn holds_data(&self, predicate: Predicate) -> bool {
-        self.holds_data[predicate.index()]
+        self.with_data.contains(predicate)
     }
 
     pub fn may_match_after_chase(&self, query: &Cq) -> bool {

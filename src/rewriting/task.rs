@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 
 use hashbrown::HashSet;
 
+use super::forward::Forward;
 use super::rewriter::{FoundQuery, Rewriter};
 use super::split::{Affected, JoinedUnions, SplitQuery};
 use super::steps::Steps;
@@ -26,6 +27,7 @@ pub(super) struct TaskContext<'r> {
     pub compact: Steps<'r>,
     /// `None` if no union is to be listed.
     pub unfolding: Option<Steps<'r>>,
+    pub forward: Option<Forward<'r>>,
     /// Only a rewriting that takes long needs these.
     pub graph: OnceCell<PredicateGraph>,
     pub affected: OnceCell<Affected>,
@@ -74,6 +76,8 @@ pub(super) struct QueryTask<'r> {
     unfolding: Option<Rewriter<'r>>,
     /// How many of the compact queries the unfolding has been given.
     unfolded: usize,
+    /// The turns in which recursion has kept the compact union growing.
+    recursive_turns: u64,
     unions: Unions,
 }
 
@@ -87,6 +91,7 @@ impl<'r> QueryTask<'r> {
             split: None,
             unfolding: context.unfolding.as_ref().map(Rewriter::new),
             unfolded: 0,
+            recursive_turns: 0,
             unions: Unions::default(),
         }
     }
@@ -101,7 +106,32 @@ impl<'r> QueryTask<'r> {
         if self.unions.parts.is_some() && self.unfolding.is_none() {
             return Ok(());
         }
-        result
+        let Some(union) = self.advance_forward(budget) else {
+            return result;
+        };
+        if self.unfolding.take().is_some() {
+            self.unions.unfolded.clone_from(&union);
+        }
+        self.unions.compact = union;
+        self.unions.is_compact_complete = true;
+        self.unions.is_unfolded_complete = true;
+        Ok(())
+    }
+
+    /// It cannot pause, so it is tried ever more seldom, with half the fuel of the turns so far.
+    fn advance_forward(&mut self, turn: &Budget) -> Option<Vec<FoundQuery>> {
+        let forward = self
+            .context
+            .forward
+            .as_ref()
+            .filter(|_| self.recursions() > 0)?;
+        self.recursive_turns += 1;
+        if !self.recursive_turns.is_power_of_two() {
+            return None;
+        }
+        let fuel = turn.fuel().saturating_mul(self.recursive_turns) / 2;
+        let query = &self.start.as_ref()?.query;
+        forward.union(query, &mut turn.governor.budget(fuel)).ok()
     }
 
     fn advance_parts(&mut self, budget: &mut Budget) -> Option<JoinedUnions> {

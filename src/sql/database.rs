@@ -11,7 +11,7 @@ use super::table::{SqlTable, UnreadTable};
 use crate::error::{Diagnostic, Error};
 use crate::formats::terms::labels::local_name;
 use crate::knowledge::KnowledgeBase;
-use crate::logic::{Atom, Predicate};
+use crate::logic::{Atom, Inputs, Predicate};
 use crate::wording::{count, first_names};
 
 /// The tables that a warning names.
@@ -25,6 +25,8 @@ pub(crate) struct Database<'k> {
     pub kb: &'k KnowledgeBase,
     /// `None` without a schema, where each predicate has a table of its own name.
     tables: Option<HashMap<Predicate, &'k SqlTable>>,
+    /// No other predicate has a table.
+    pub inputs: Inputs,
     /// Those in the files, by predicate.
     pub(super) facts: HashMap<Predicate, Vec<&'k Atom>>,
     /// About the schema.
@@ -39,6 +41,7 @@ impl<'k> Database<'k> {
         let mut database = Database {
             kb,
             tables: None,
+            inputs: Inputs::All,
             facts: HashMap::new(),
             warnings: Vec::new(),
             readings: OnceCell::new(),
@@ -172,13 +175,14 @@ impl<'k> Database<'k> {
 
     pub fn has_table(&self, predicate: Predicate) -> bool {
         match &self.tables {
+            _ if !self.inputs.contains(predicate) => false,
             Some(tables) => tables.contains_key(&predicate),
             None => self.kb.may_have_table(predicate),
         }
     }
 
     fn table(&self, predicate: Predicate) -> Option<Cow<'k, SqlTable>> {
-        if let Some(tables) = &self.tables {
+        if let Some(tables) = self.tables.as_ref().filter(|_| self.has_table(predicate)) {
             return tables.get(&predicate).copied().map(Cow::Borrowed);
         }
         let vocabulary = &self.kb.vocabulary;

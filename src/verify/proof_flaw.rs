@@ -93,6 +93,13 @@ pub(super) fn explain(
         ProofFlaw::MayBeBlocked { round, step } => {
             in_round(round, step, "may find its head satisfied")
         }
+        ProofFlaw::StemMayBeBlocked(step) => ClaimFlaw::of_step(
+            step,
+            format!(
+                "this trigger of {} may be blocked in the {variant} chase",
+                rule(step)
+            ),
+        ),
         ProofFlaw::GapIsBridged => ClaimFlaw::of_whole(
             "what the last rounds derive may follow without the facts of the rounds in the middle",
         ),

@@ -6,6 +6,16 @@ use crate::logic::{Applicability, Variant};
 
 /// Why no k will do.
 pub(crate) fn why_unbounded(kb: &KnowledgeBase, proof: &Certificate, variant: Variant) -> String {
+    let why = why_rounds_deepen(kb, proof, variant);
+    let stem = proof.pattern.steps_of_stem();
+    if stem.is_empty() {
+        return why;
+    }
+    let rules = rule_list(kb, stem.iter().map(|step| step.rule.number()));
+    format!("{why} The inputs lead into the loop through {rules}.")
+}
+
+fn why_rounds_deepen(kb: &KnowledgeBase, proof: &Certificate, variant: Variant) -> String {
     let rules = rule_list(kb, proof.rules().map(|rule| rule.number()));
     let nulls = format!("Through {rules}, each null leads to another of its kind");
     match proof.test {

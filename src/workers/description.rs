@@ -37,6 +37,7 @@ pub(crate) enum JobKind {
     },
     Search {
         questions: Digest,
+        inputs: Digest,
         floor: Rank,
         target: Rank,
     },
@@ -47,23 +48,25 @@ type NamedPart = (&'static str, String);
 
 impl JobKind {
     /// The command comes first, as the other parts depend on it.
-    fn parts(&self) -> [NamedPart; 3] {
+    fn parts(&self) -> Vec<NamedPart> {
         match self {
             JobKind::Chase {
                 tables,
                 gathers_atoms,
-            } => [
+            } => vec![
                 ("command", "chase".to_owned()),
                 ("tables", tables.to_string()),
                 ("use of -o", gathers_atoms.to_string()),
             ],
             JobKind::Search {
                 questions,
+                inputs,
                 floor,
                 target,
-            } => [
+            } => vec![
                 ("command", "check".to_owned()),
                 ("question", questions.to_string()),
+                ("inputs", inputs.to_string()),
                 ("k", format!("({floor}, {target})")),
             ],
         }

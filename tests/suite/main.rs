@@ -20,6 +20,8 @@ mod extensions;
 #[cfg(feature = "self-check")]
 mod extensions_random;
 mod graphs;
+#[cfg(feature = "self-check")]
+mod inputs;
 mod joins;
 mod limits;
 mod long_statements;

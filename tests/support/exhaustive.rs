@@ -54,6 +54,16 @@ pub fn is_bounded(rules: &[Rule], variant: Variant, k: u32, fuel: i64) -> Option
 /// The same for each decidable variant, on only those [`Factbases`] that can matter.
 pub fn verdicts(rules: &[Rule], k: u32, fuel: i64) -> [Option<bool>; 6] {
     let factbases = Factbases::new(rules, k, fixed_constants(rules));
+    verdicts_on(rules, &factbases, k, fuel)
+}
+
+/// The same for the factbases over these predicates.
+pub fn verdicts_over(rules: &[Rule], inputs: &[u32], k: u32, fuel: i64) -> [Option<bool>; 6] {
+    let factbases = Factbases::new(rules, k, fixed_constants(rules)).over(inputs);
+    verdicts_on(rules, &factbases, k, fuel)
+}
+
+fn verdicts_on(rules: &[Rule], factbases: &Factbases, k: u32, fuel: i64) -> [Option<bool>; 6] {
     let procedure = |variant| Procedure::new(rules, variant, k, factbases.triggers(), fuel);
     let mut procedures = Variant::DECIDABLE.map(procedure);
     let mut verdicts = [Some(true); 6];

@@ -70,6 +70,13 @@ impl Factbases {
         }
     }
 
+    /// Only those whose facts all have one of these predicates.
+    pub fn over(mut self, inputs: &[u32]) -> Factbases {
+        let is_over_inputs = |some: &Ancestors| some.facts.keys().all(|one| inputs.contains(one));
+        self.possible.retain(is_over_inputs);
+        self
+    }
+
     /// The most triggers that lead to such an atom.
     pub fn triggers(&self) -> usize {
         let counts = self.possible.iter().map(|some| some.triggers);

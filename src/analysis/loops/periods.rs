@@ -8,7 +8,8 @@ use indexmap::IndexSet;
 
 use super::segment::Segment;
 use crate::derivation::{Counterexample, Trigger};
-use crate::logic::{Atom, Rank, RuleSet};
+use crate::evidence::Stem;
+use crate::logic::{Atom, Rank, RuleSet, Term};
 
 /// Of a longer witness, only so many steps are looked at.
 const MOST_STEPS: usize = 4096;
@@ -94,6 +95,26 @@ impl<'w> LongestPath<'w> {
             steps: steps.into_iter().map(trigger).collect(),
             copies: vec![self.links[end].clone()],
         })
+    }
+
+    /// How the witness derives these atoms, as the stem of a loop whose first terms are `next`.
+    pub fn stem(&self, seed: &[Atom], next: Vec<Term>) -> Stem {
+        let mut facts = IndexSet::new();
+        let mut steps = BTreeSet::new();
+        let mut pending = seed.to_vec();
+        while let Some(atom) = pending.pop() {
+            match self.producer(&atom) {
+                None => _ = facts.insert(atom),
+                Some(step) if steps.insert(step) => pending.extend(self.support(step)),
+                Some(_) => {}
+            }
+        }
+        let trigger = |step: usize| self.steps[step].0.clone();
+        Stem {
+            facts: facts.into_iter().rev().collect(),
+            steps: steps.into_iter().map(trigger).collect(),
+            next,
+        }
     }
 
     fn find_links(&mut self) {

@@ -5,11 +5,12 @@ use hashbrown::HashSet;
 use super::chain::chain;
 use super::gather::gather;
 use super::goal::LoopGoal;
+use crate::analysis::earliest::EarliestRanks;
 use crate::analysis::predicate_graph::PredicateGraph;
 use crate::derivation::Counterexample;
 use crate::evidence::{Certificate, Fold, Loop, Test};
 use crate::limits::{Budget, Governor, Halt};
-use crate::logic::{Applicability, RuleSet};
+use crate::logic::{Applicability, Inputs, RuleSet};
 
 /// From the coarsest to the finest.
 const FOLDS: [Fold; 5] = [
@@ -26,14 +27,17 @@ const SHARES_FOR_CHECKS: u64 = 2;
 pub(crate) struct Prover<'r> {
     rules: &'r RuleSet,
     graph: PredicateGraph,
+    earliest: EarliestRanks,
     refuted: HashSet<Certificate>,
 }
 
 impl<'r> Prover<'r> {
-    pub fn new(rules: &'r RuleSet) -> Self {
+    /// All facts of its proofs are over the inputs.
+    pub fn new(rules: &'r RuleSet, inputs: &Inputs) -> Self {
         Prover {
             rules,
             graph: PredicateGraph::new(rules),
+            earliest: EarliestRanks::new(rules, inputs),
             refuted: HashSet::new(),
         }
     }
@@ -48,7 +52,8 @@ impl<'r> Prover<'r> {
         governor: &Governor,
     ) -> Vec<Certificate> {
         let mut proofs = Vec::new();
-        let loops = gather(self.rules, &self.graph, witnesses, &governor.budget(fuel));
+        let whole = &governor.budget(fuel);
+        let loops = gather(self.rules, &self.graph, &self.earliest, witnesses, whole);
         // One strong proof serves several variants. Each pass has its own fuel, so that a costly
         // test does not hide a cheap one.
         let rules = self.rules;

@@ -80,7 +80,7 @@ impl Segment {
     /// With terms as a loop has them, the number of its parameters, and the old term for each index.
     /// Nulls that no step makes become variables. Segments that differ only in their terms come out
     /// equal.
-    fn renumbered(&self, rules: &RuleSet) -> (Segment, usize, IndexSet<Term>) {
+    pub(super) fn renumbered(&self, rules: &RuleSet) -> (Segment, usize, IndexSet<Term>) {
         let nulls = self.steps.iter().flat_map(|step| step.nulls(rules));
         let made: HashSet<Term> = nulls.copied().collect();
         let in_seed = self.seed.iter().flat_map(|atom| &atom.terms).copied();

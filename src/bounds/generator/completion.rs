@@ -123,9 +123,12 @@ impl<'r> Completer<'r> {
                 arrival: Arrival::Assumed,
             })
             .collect();
-        let holds_unborn_null =
-            |atom: &OpenAtom| skeleton.birth(&skeleton.body(atom.socket)) > atom.latest;
-        if open.iter().any(holds_unborn_null) {
+        let comes_too_late = |open: &OpenAtom| {
+            let atom = skeleton.body(open.socket);
+            let earliest = skeleton.earliest.of(atom.predicate);
+            skeleton.birth(&atom).max(earliest) > open.latest
+        };
+        if open.iter().any(comes_too_late) {
             return Ok(Completeness::Pruned);
         }
         let applicability = self.variant.applicability();

@@ -6,7 +6,7 @@ use super::node::{Socket, Supplier};
 use super::skeleton::{Skeleton, SkeletonMark};
 use super::timed::OpenAtom;
 use crate::limits::{Budget, Halt};
-use crate::logic::{Atom, RuleId, Variant};
+use crate::logic::{Atom, Rank, RuleId, Variant};
 
 const FUEL_PER_CHOICE: usize = 4;
 
@@ -41,6 +41,8 @@ enum ChoiceCost {
     Leaf,
     EqualOutput,
     NewNode {
+        /// The nearer a rule is to the inputs, the fewer side nodes it needs itself.
+        earliest: Rank,
         body_size: usize,
         shuffled: u64,
     },
@@ -49,7 +51,7 @@ enum ChoiceCost {
 }
 
 impl Decisions {
-    /// The seed that leaves rules with bodies of one size in their own order.
+    /// The seed that leaves rules of the same cost in their own order.
     pub const UNSHUFFLED: u64 = 0;
 
     pub fn new(variant: Variant, seed: u64) -> Decisions {
@@ -128,7 +130,12 @@ impl Decisions {
             budget.spend(skeleton.node_count() + writers.len())?;
             self.add_outputs(skeleton, &atom, &mut choices);
             for &(rule, head) in writers {
+                let earliest = skeleton.earliest.of_rule(rule);
+                if earliest > open.latest {
+                    continue;
+                }
                 let cost = ChoiceCost::NewNode {
+                    earliest,
                     body_size: skeleton.rules[rule].body.len(),
                     shuffled: self.shuffled(rule),
                 };

@@ -29,8 +29,8 @@ pub(super) fn as_facts(skeleton: &mut Skeleton, budget: &mut Budget) -> Result<G
             let atom = skeleton.body(socket);
             let supplier = match outputs.get(&atom) {
                 Some(&output) => output,
-                None if atom.has_null() => continue,
-                None => Supplier::Leaf,
+                None if skeleton.may_be_fact(&atom) => Supplier::Leaf,
+                None => continue,
             };
             if skeleton.try_decide(socket, supplier) {
                 guess = Guess::Made;

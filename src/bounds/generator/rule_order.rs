@@ -3,13 +3,16 @@
 use std::cmp::Reverse;
 
 use super::task::{ExtensionCursor, SpineStep, Task};
-use crate::analysis::Heights;
+use crate::analysis::{EarliestRanks, Heights};
 use crate::derivation::Horizon;
-use crate::logic::{Predicate, Rank, RuleId, RuleSet};
+use crate::logic::{Inputs, Predicate, Rank, RuleId, RuleSet};
 
-/// What the rules alone say about spines. It is made once for a search, and read by all its workers.
+/// What the rules and the inputs say about spines. It is made once for a search, and read by all
+/// its workers.
 pub(crate) struct RuleOrder<'r> {
     pub rules: &'r RuleSet,
+    pub inputs: &'r Inputs,
+    pub earliest: EarliestRanks,
     pub horizon: Horizon,
     heights: Heights,
     /// For each predicate its readers: those that add the fewest atoms first, and then the tallest.
@@ -17,7 +20,7 @@ pub(crate) struct RuleOrder<'r> {
 }
 
 impl<'r> RuleOrder<'r> {
-    pub fn new(rules: &'r RuleSet, heights: Heights) -> Self {
+    pub fn new(rules: &'r RuleSet, inputs: &'r Inputs, heights: Heights) -> Self {
         let sorted_readers = |predicate: Predicate| {
             let mut readers = rules.readers(predicate).to_vec();
             readers.sort_by_key(|&(rule, _)| (rules[rule].body.len(), Reverse(heights.of(rule))));
@@ -27,6 +30,8 @@ impl<'r> RuleOrder<'r> {
         let readers = predicates.map(sorted_readers).collect();
         RuleOrder {
             rules,
+            inputs,
+            earliest: EarliestRanks::new(rules, inputs),
             horizon: Horizon::new(rules),
             heights,
             readers,
@@ -38,9 +43,11 @@ impl<'r> RuleOrder<'r> {
         self.heights.longest_chain(self.rules)
     }
 
-    /// The whole search: a task for each rule as the first node.
+    /// The whole search: a task for each rule that can be the first node.
     pub fn roots(&self) -> impl Iterator<Item = Task> + '_ {
-        let first_steps = self.rules.iter().map(|(rule, _)| SpineStep {
+        let rules = self.rules.iter().map(|(rule, _)| rule);
+        let on_facts = rules.filter(|&rule| self.earliest.of_rule(rule) == 1);
+        let first_steps = on_facts.map(|rule| SpineStep {
             rule,
             head: 0,
             body: 0,

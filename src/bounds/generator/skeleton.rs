@@ -4,6 +4,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::node::{ByNode, NodeId, Socket, Supplier};
 use super::task::SpineStep;
+use crate::analysis::EarliestRanks;
 use crate::derivation::{Binding, Trigger};
 use crate::logic::{Atom, Checkpoint, Rank, Rule, RuleId, RuleSet, Term, Unifier};
 
@@ -35,6 +36,7 @@ enum NodeRole {
 /// them returns false, the caller must go back.
 pub(super) struct Skeleton<'r> {
     pub rules: &'r RuleSet,
+    pub earliest: &'r EarliestRanks,
     nodes: ByNode<Node>,
     spine_length: usize,
     unifier: Unifier,
@@ -62,9 +64,10 @@ impl SkeletonMark {
 
 /// Growing and going back.
 impl<'r> Skeleton<'r> {
-    pub fn new(rules: &'r RuleSet) -> Self {
+    pub fn new(rules: &'r RuleSet, earliest: &'r EarliestRanks) -> Self {
         Skeleton {
             rules,
+            earliest,
             nodes: ByNode(Vec::new()),
             spine_length: 0,
             unifier: Unifier::default(),
@@ -98,7 +101,7 @@ impl<'r> Skeleton<'r> {
         self.unifier.has_specialised(since.unifier)
     }
 
-    /// Says where an open atom comes from. False if the atoms do not unify, or a leaf holds a null.
+    /// Says where an open atom comes from. False if the atoms do not unify, or a leaf is no fact.
     pub fn try_decide(&mut self, socket: Socket, supplier: Supplier) -> bool {
         self.nodes[socket.node].suppliers[socket.body] = supplier;
         self.decided.push(socket);
@@ -108,7 +111,7 @@ impl<'r> Skeleton<'r> {
                 let given = self.head(node, head);
                 self.unifier.unify_atoms(&taken, &given)
             }
-            Supplier::Leaf | Supplier::Open => !taken.has_null(),
+            Supplier::Leaf | Supplier::Open => self.may_be_fact(&taken),
         }
     }
 
@@ -292,6 +295,10 @@ impl<'r> Skeleton<'r> {
     pub fn trigger(&self, node: NodeId) -> Trigger {
         let trigger = &self.nodes[node].trigger;
         trigger.map(|term| self.unifier.resolve(term))
+    }
+
+    pub fn may_be_fact(&self, atom: &Atom) -> bool {
+        !atom.has_null() && self.earliest.is_input(atom.predicate)
     }
 
     /// The atom cannot be there before this rank, as a null of it is not yet made. A side node may

@@ -102,7 +102,7 @@ struct ActiveTask<'a> {
 
 impl<'r> Generator<'r> {
     pub fn new(rule_order: &'r RuleOrder<'r>, variant: Variant, goal: SearchGoal) -> Self {
-        let skeleton = Skeleton::new(rule_order.rules);
+        let skeleton = Skeleton::new(rule_order.rules, &rule_order.earliest);
         Generator {
             rule_order,
             goal,

@@ -156,6 +156,10 @@ impl<'r> TimedChase<'r> {
 
     /// `None` if the atom cannot be there by this rank.
     fn assume(&mut self, skeleton: &Skeleton, atom: &Atom, rank: Rank) -> Option<Arrival> {
+        // At rank 0 this keeps out all but the inputs, so an open atom that enters there is a leaf.
+        if rank < skeleton.earliest.of(atom.predicate) {
+            return None;
+        }
         let is_new = self.derivation.assume(atom, rank);
         let arrival = if is_new {
             Arrival::Assumed

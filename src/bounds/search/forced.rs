@@ -9,14 +9,14 @@ use std::time::Duration;
 use super::question::SearchOutcome;
 use super::run::SearchRun;
 use super::unfolder::Unfolder;
-use crate::analysis::Heights;
+use crate::analysis::{Heights, reachable_rules};
 use crate::bounds::generator::{RuleOrder, SearchGoal, TaskLevel};
 use crate::bounds::problems::{DepthRange, Interval, Intervals, Problem, ProblemId};
 use crate::bounds::witness::Judge;
 use crate::derivation::Counterexample;
 use crate::error::Error;
 use crate::limits::Governor;
-use crate::logic::{RuleSet, Variant};
+use crate::logic::{Inputs, RuleSet, Variant};
 use crate::workers::{Crew, Site};
 
 /// A way to an upper bound. `docs/internals/search.md` lists them.
@@ -51,15 +51,17 @@ impl Forced {
     pub(crate) fn answer(
         self,
         rules: &RuleSet,
+        inputs: &Inputs,
         asked: Problem,
         range: DepthRange,
         governor: &Arc<Governor>,
     ) -> Result<SearchOutcome, Error> {
+        let rules = &*reachable_rules(rules, inputs);
         let heights = match self.route {
             Route::Predicates => Heights::within(rules, &mut governor.budget(0)),
             _ => Heights::new(rules, governor),
         };
-        let rule_order = &RuleOrder::new(rules, heights);
+        let rule_order = &RuleOrder::new(rules, inputs, heights);
         let judge = &Judge {
             rules,
             horizon: &rule_order.horizon,
@@ -92,7 +94,7 @@ impl Forced {
                 intervals.limit_by_dependencies(rule_order.longest_chain());
                 return Ok(());
             }
-            Route::Unfolding => return self.unfold(crew, judge, id, intervals),
+            Route::Unfolding => return self.unfold(crew, rule_order.inputs, judge, id, intervals),
             Route::Skeletons => SearchGoal::Exact,
             Route::Spines => SearchGoal::Spines,
         };
@@ -114,11 +116,12 @@ impl Forced {
     fn unfold(
         self,
         crew: &mut Crew,
+        inputs: &Inputs,
         judge: &Judge,
         id: ProblemId,
         intervals: &mut Intervals,
     ) -> Result<(), Error> {
-        let mut unfolder = Unfolder::default();
+        let mut unfolder = Unfolder::new(inputs);
         let mut fuel = if self.starved { 1 } else { self.fuel };
         while fuel <= self.fuel && Unfolder::problems(intervals).any(|one| one == id) {
             if let Some(candidate) = unfolder.attempt(judge, crew, fuel, id, intervals)? {

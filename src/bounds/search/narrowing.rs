@@ -33,7 +33,7 @@ impl<'s> Search<'s, '_> {
         judge: &Judge<'s>,
     ) -> Result<Option<StopReason>, Error> {
         let mut prover = None;
-        let mut unfolder = Unfolder::default();
+        let mut unfolder = Unfolder::new(self.rule_order.inputs);
         while let Some(turn) = scheduler.next_turn(&self.intervals) {
             let stopped = match turn {
                 Turn::Advance(run) => self.advance(run, judge)?,
@@ -94,8 +94,9 @@ impl<'s> Search<'s, '_> {
         // most, so their loops serve the most.
         let open = all.iter().rev().filter(|interval| interval.upper.is_none());
         let witnesses: Vec<&Counterexample> = open.flat_map(|interval| &interval.witness).collect();
+        let inputs = self.rule_order.inputs;
         let proofs = self.crew.alone(|| {
-            let prover = prover.get_or_insert_with(|| Prover::new(judge.rules));
+            let prover = prover.get_or_insert_with(|| Prover::new(judge.rules, inputs));
             prover.attempt(&goals, &witnesses, fuel, &judge.governor)
         })?;
         for proof in &proofs {

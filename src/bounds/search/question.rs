@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::narrowing::Search;
 use super::scheduler::Scheduler;
-use crate::analysis::Heights;
+use crate::analysis::{Heights, reachable_rules};
 use crate::bounds::generator::RuleOrder;
 use crate::bounds::problems::{DepthRange, Intervals, Problem};
 use crate::bounds::witness::Judge;
@@ -12,7 +12,7 @@ use crate::error::Error;
 use crate::evidence::Certificate;
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, StopReason, with_deep_stack};
-use crate::logic::RuleSet;
+use crate::logic::{Inputs, RuleSet};
 use crate::options::Options;
 use crate::workers::{Crew, Digest, JobKind, Site};
 
@@ -20,6 +20,8 @@ use crate::workers::{Crew, Digest, JobKind, Site};
 #[derive(Clone, Copy)]
 pub(crate) struct Question<'q> {
     pub problems: &'q [Problem],
+    /// It is about the factbases over these.
+    pub inputs: &'q Inputs,
     pub range: DepthRange,
     pub detail: Detail,
     /// Checked certificates that are at hand.
@@ -41,9 +43,15 @@ pub(crate) struct SearchOutcome {
 }
 
 impl<'q> Question<'q> {
-    pub fn new(problems: &'q [Problem], range: DepthRange, detail: Detail) -> Self {
+    pub fn new(
+        problems: &'q [Problem],
+        inputs: &'q Inputs,
+        range: DepthRange,
+        detail: Detail,
+    ) -> Self {
         Question {
             problems,
+            inputs,
             range,
             detail,
             known: &[],
@@ -59,6 +67,7 @@ impl<'q> Question<'q> {
     ) -> Result<SearchOutcome, Error> {
         let job = JobKind::Search {
             questions: Digest::of(&self.problems),
+            inputs: Digest::of(&kb.input_names(self.inputs)),
             floor: self.range.floor,
             target: self.range.target,
         };
@@ -79,8 +88,9 @@ impl<'q> Question<'q> {
     /// All workers search, and end with the same outcome.
     fn answer_at(self, site: Site, rules: &RuleSet) -> Result<SearchOutcome, Error> {
         let governor = site.governor;
+        let rules = &*reachable_rules(rules, self.inputs);
         let heights = with_deep_stack(|| Heights::new(rules, governor));
-        let rule_order = &RuleOrder::new(rules, heights);
+        let rule_order = &RuleOrder::new(rules, self.inputs, heights);
         let judge = &Judge {
             rules,
             horizon: &rule_order.horizon,

@@ -17,12 +17,17 @@ const LAST_LEVEL: Rank = 256;
 const MOST_CANDIDATES: usize = 8;
 
 /// Keeps the levels between attempts. They are only made on the first worker.
-#[derive(Default)]
 pub(super) struct Unfolder<'s> {
+    inputs: &'s Inputs,
     levels: HashMap<Variant, Levels<'s>>,
 }
 
 impl<'s> Unfolder<'s> {
+    pub fn new(inputs: &'s Inputs) -> Self {
+        let levels = HashMap::new();
+        Unfolder { inputs, levels }
+    }
+
     /// The problems that it could help with.
     pub fn problems(intervals: &Intervals) -> impl Iterator<Item = ProblemId> {
         intervals.ids().filter(|&id| {
@@ -47,7 +52,7 @@ impl<'s> Unfolder<'s> {
         let interval = &intervals[id];
         let variant = interval.problem.variant;
         let (upper, candidate) = crew.alone(|| {
-            let new = || Levels::new(judge.rules, &Inputs::All, variant.applicability());
+            let new = || Levels::new(judge.rules, self.inputs, variant.applicability());
             let levels = self.levels.entry(variant).or_insert_with(new);
             let budget = || judge.governor.budget(fuel);
             let upper = bound(levels, interval.range.target, &mut budget());

@@ -21,6 +21,11 @@ impl Proof {
     pub fn unroll(&self, kb: &KnowledgeBase, depth: Rank, options: &Options) -> Option<Witness> {
         let governor = options.governor();
         let rules = &kb.statements.rules;
+        // Those that the proof is checked against.
+        let inputs = match options.inputs.as_deref() {
+            None => self.inputs.clone(),
+            given => kb.input_names(&kb.inputs(given).ok()?),
+        };
         with_deep_stack(|| {
             let budget = &mut governor.unmetered();
             let certificate = match Verifier::new(kb, options).ok()?.proved(self)? {
@@ -28,7 +33,7 @@ impl Proof {
                 Proved::NoDepth(subject, query, found) => {
                     let deep = found.deeper_than(rules, &query, depth.checked_sub(1)?, budget);
                     let (found, answer) = deep.ok()?;
-                    let namer = Namer::for_answers(kb, self.inputs.clone());
+                    let namer = Namer::for_answers(kb, inputs);
                     return Some(namer.witness_of_answer(subject, &found, &answer));
                 }
             };
@@ -39,7 +44,7 @@ impl Proof {
             };
             let found =
                 judge.unroll(&certificate, Problem::for_all(self.variant), depth, budget)?;
-            Some(Namer::new(kb, self.inputs.clone()).witness(self.variant, &found))
+            Some(Namer::new(kb, inputs).witness(self.variant, &found))
         })
     }
 }

@@ -74,10 +74,6 @@ impl Certificate {
             {
                 Ok(Err(ProofFlaw::FoldOutOfRange))
             }
-            Test::Lasso { .. } | Test::Timed(_) | Test::Unblocked(_) if pattern.stem.is_some() => {
-                // TODO(stems): these tests do not yet take a stem into account.
-                Ok(Err(ProofFlaw::ChainIsOpen))
-            }
             Test::Lasso {
                 applicability,
                 ref chain,
@@ -102,7 +98,7 @@ impl Certificate {
         nests && has_one_factbase && self.test.covers(variant)
     }
 
-    /// The rule of each step.
+    /// The rule of each step of a round.
     pub fn rules(&self) -> impl Iterator<Item = RuleId> + '_ {
         self.pattern.steps.iter().map(|step| step.rule)
     }

@@ -1,9 +1,11 @@
 //! How late a step of a loop can be, in a breadth-first derivation that applies the keys of the
 //! steps before it.
 
+use std::ops::RangeInclusive;
+
 use hashbrown::HashMap;
 
-use super::unrolling::Round;
+use super::unrolling::Unrolling;
 use crate::derivation::Trigger;
 use crate::logic::{Atom, RuleSet, Term};
 
@@ -11,22 +13,24 @@ use crate::logic::{Atom, RuleSet, Term};
 type Delay = i64;
 
 /// An upper bound on the rank of `step`, less the rank at which the key of `anchor` is applied, or
-/// less nothing if there is no anchor. Both are steps of `rounds`. `None` if the step rests on
-/// something older, of which it is not known when it comes.
+/// less nothing if there is no anchor. Both are steps of the stem or of `rounds`. `None` if the step
+/// rests on something older, of which it is not known when it comes.
 pub(super) fn deadline(
     rules: &RuleSet,
-    seed: &[Atom],
-    rounds: &[Round],
+    unrolling: &Unrolling,
+    rounds: RangeInclusive<usize>,
     anchor: Option<&Trigger>,
     step: &Trigger,
 ) -> Option<Delay> {
-    let steps = rounds.iter().flat_map(|round| &round.steps);
+    let rounds = &unrolling.rounds[rounds];
+    let of_rounds = rounds.iter().flat_map(|round| &round.steps);
+    let steps = unrolling.steps_of_stem().iter().chain(of_rounds);
     let earlier: Vec<&Trigger> = steps.take_while(|&other| other != step).collect();
     let mut latest = Latest::default();
 
     let of_facts = if anchor.is_some() { -1 } else { 0 };
     let facts = rounds.iter().flat_map(|round| &round.facts);
-    for fact in seed.iter().chain(facts) {
+    for fact in unrolling.first_facts().iter().chain(facts) {
         latest.limit(fact.clone(), of_facts);
     }
     if let Some(anchor) = anchor {

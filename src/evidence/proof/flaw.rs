@@ -43,6 +43,8 @@ pub(crate) enum ProofFlaw {
         round: usize,
         step: usize,
     },
+    /// This step of the stem is not applicable, or the model has a match of its head.
+    StemMayBeBlocked(usize),
     /// The model of a chain with a gap has a match of what the last rounds derive.
     GapIsBridged,
     /// A number of the fold is 0, or too great.

@@ -2,8 +2,9 @@
 //!
 //! What could stop a step is a few atoms or one trigger, each from one round. Between those rounds,
 //! others can be cut out. So if a long unrolling has an obstacle, a short one has it too.
+//! A stem counts as the beginning of the first round.
 
-use super::flaw::ProofFlaw;
+use super::flaw::{ProofFlaw, ProofPart};
 use super::shape::Loop;
 use super::unrolling::Unrolling;
 use crate::derivation::Derivation;
@@ -29,6 +30,14 @@ pub(super) fn check(
     let unrolling = Unrolling::new(pattern, (largest_obstacle + 2) * (lag + 1), budget)?;
 
     let mut derivation = Derivation::new(rules, applicability, &unrolling.factbase());
+    for (step, trigger) in pattern.steps_of_stem().iter().enumerate() {
+        if !derivation.is_applicable(trigger, budget)? {
+            return Ok(Err(
+                ProofFlaw::StemMayBeBlocked(step).in_part(ProofPart::Stem)
+            ));
+        }
+        derivation.apply(trigger.clone(), 1, budget)?;
+    }
     for (round, unrolled) in unrolling.rounds.iter().enumerate() {
         for (step, trigger) in unrolled.steps.iter().enumerate() {
             if !derivation.is_applicable(trigger, budget)? {

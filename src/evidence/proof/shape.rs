@@ -67,6 +67,11 @@ impl Loop {
         self.stem.as_ref().map_or(&self.seed, |stem| &stem.facts)
     }
 
+    /// None, if there is no stem.
+    pub fn steps_of_stem(&self) -> &[Trigger] {
+        self.stem.as_ref().map_or(&[], |stem| &stem.steps)
+    }
+
     /// Whether a term of a round is a null in some round.
     pub(super) fn is_ever_null(&self, term: Term) -> bool {
         let earlier = std::iter::successors(Some(term), |&term| self.next_of(term));

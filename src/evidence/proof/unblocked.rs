@@ -2,14 +2,15 @@
 //!
 //! Take the first step whose key is never applied. All atoms that could block it map into a model
 //! in which that key is withheld, so it is enough that its head has no match there. Late rounds all
-//! have the same model, once the distant rounds are folded.
+//! have the same model, once the distant rounds are folded. A stem counts as the beginning of
+//! the first round.
 
 use std::ops::Range;
 
 use hashbrown::HashSet;
 
 use super::deadline::deadline;
-use super::flaw::ProofFlaw;
+use super::flaw::{ProofFlaw, ProofPart};
 use super::fold::Fold;
 use super::model::{Halves, Model};
 use super::nesting;
@@ -32,9 +33,27 @@ pub(super) enum TriggerOrders {
 
 /// An existential step of the unrolling.
 #[derive(Clone, Copy)]
-struct StepInRound {
-    round: usize,
-    step: usize,
+enum StepPlace {
+    InStem { step: usize },
+    InRound { round: usize, step: usize },
+}
+
+impl StepPlace {
+    fn round(self) -> usize {
+        match self {
+            StepPlace::InStem { .. } => 0,
+            StepPlace::InRound { round, .. } => round,
+        }
+    }
+
+    fn flaw(self) -> ProofFlaw {
+        match self {
+            StepPlace::InStem { step } => {
+                ProofFlaw::StemMayBeBlocked(step).in_part(ProofPart::Stem)
+            }
+            StepPlace::InRound { round, step } => ProofFlaw::MayBeBlocked { round, step },
+        }
+    }
 }
 
 pub(super) fn check(
@@ -49,21 +68,25 @@ pub(super) fn check(
         return Ok(Err(flaw));
     }
     // Nulls nest, so there is one.
-    let existential: Vec<usize> = (0..pattern.steps.len())
-        .filter(|&step| !rules[pattern.steps[step].rule].is_datalog())
-        .collect();
+    let existential = existential_steps(rules, &pattern.steps);
     // From this round on, a whole period of ordinary rounds is folded, and the cases repeat.
     let ordinary = fold.window.div_ceil(existential.len()) + 2 * lag + fold.period;
 
+    let of_stem = existential_steps(rules, pattern.steps_of_stem()).into_iter();
+    let mut unchecked = Vec::from_iter(of_stem.map(|step| StepPlace::InStem { step }));
     let mut places = Vec::new();
     for round in 0..ordinary + fold.period {
         let rounds = round + 1 + 2 * lag + fold.period;
         let unrolling = Unrolling::new(pattern, rounds, budget)?;
-        for &step in &existential {
-            let place = StepInRound { round, step };
+        unchecked.extend(
+            existential
+                .iter()
+                .map(|&step| StepPlace::InRound { round, step }),
+        );
+        for place in unchecked.drain(..) {
             let case = Case::new(rules, &unrolling, &places, place, lag, fold);
             if case.may_be_blocked(orders, budget)? {
-                return Ok(Err(ProofFlaw::MayBeBlocked { round, step }));
+                return Ok(Err(place.flaw()));
             }
             places.push(place);
         }
@@ -71,18 +94,23 @@ pub(super) fn check(
     Ok(Ok(()))
 }
 
+fn existential_steps(rules: &RuleSet, steps: &[Trigger]) -> Vec<usize> {
+    let is_existential = |&step: &usize| !rules[steps[step].rule].is_datalog();
+    (0..steps.len()).filter(is_existential).collect()
+}
+
 /// One step, on the assumption that the keys of all earlier ones are applied and its own is not.
 struct Case<'c> {
     rules: &'c RuleSet,
     unrolling: &'c Unrolling<'c>,
     fold: Fold,
-    place: StepInRound,
+    place: StepPlace,
     /// The earlier steps up to the anchor, whose output is there from the start.
-    past: &'c [StepInRound],
+    past: &'c [StepPlace],
     /// The step from whose rank time is counted. Without one, it is counted from the facts.
-    anchor: Option<StepInRound>,
+    anchor: Option<StepPlace>,
     /// The earlier steps after the anchor.
-    recent: &'c [StepInRound],
+    recent: &'c [StepPlace],
     /// The rounds whose terms are not folded. Nothing else maps to those terms.
     kept: Range<usize>,
 }
@@ -91,8 +119,8 @@ impl<'c> Case<'c> {
     fn new(
         rules: &'c RuleSet,
         unrolling: &'c Unrolling<'c>,
-        earlier: &'c [StepInRound],
-        place: StepInRound,
+        earlier: &'c [StepPlace],
+        place: StepPlace,
         lag: usize,
         fold: Fold,
     ) -> Self {
@@ -100,7 +128,7 @@ impl<'c> Case<'c> {
             Some(at) => (&earlier[..at], Some(earlier[at]), &earlier[at + 1..]),
             None => (&[][..], None, earlier),
         };
-        let first_kept = anchor.map_or(0, |anchor| anchor.round.saturating_sub(lag));
+        let first_kept = anchor.map_or(0, |anchor| anchor.round().saturating_sub(lag));
         Case {
             rules,
             unrolling,
@@ -109,7 +137,7 @@ impl<'c> Case<'c> {
             past,
             anchor,
             recent,
-            kept: first_kept..place.round + lag + 1,
+            kept: first_kept..place.round() + lag + 1,
         }
     }
 
@@ -179,27 +207,24 @@ impl<'c> Case<'c> {
         if orders == TriggerOrders::Any {
             return None;
         }
-        let rounds = &self.unrolling.rounds[self.kept.start..=self.place.round];
+        let rounds = self.kept.start..=self.place.round();
         let anchor = self.anchor.map(|anchor| self.trigger(anchor));
         let step = self.trigger(self.place);
-        let latest = deadline(
-            self.rules,
-            self.unrolling.first_facts(),
-            rounds,
-            anchor,
-            step,
-        )?;
+        let latest = deadline(self.rules, self.unrolling, rounds, anchor, step)?;
         Some(usize::try_from(latest - 1).unwrap_or(0))
     }
 
-    fn assume_output(&self, model: &mut Model<impl Fn(Term) -> Halves>, place: StepInRound) {
+    fn assume_output(&self, model: &mut Model<impl Fn(Term) -> Halves>, place: StepPlace) {
         for atom in self.trigger(place).output(self.rules) {
             model.assume(&atom.map(|term| self.folded(term)));
         }
     }
 
-    fn trigger(&self, place: StepInRound) -> &'c Trigger {
-        &self.unrolling.rounds[place.round].steps[place.step]
+    fn trigger(&self, place: StepPlace) -> &'c Trigger {
+        match place {
+            StepPlace::InStem { step } => &self.unrolling.steps_of_stem()[step],
+            StepPlace::InRound { round, step } => &self.unrolling.rounds[round].steps[step],
+        }
     }
 
     fn is_kept(&self, term: Term) -> bool {

@@ -32,7 +32,7 @@ impl Loop {
         let unrolling = Unrolling::new(self, rounds, budget)?;
         let factbase = unrolling.factbase();
         let steps = unrolling.rounds.into_iter().flat_map(|round| round.steps);
-        let of_stem = self.stem.iter().flat_map(|stem| &stem.steps).cloned();
+        let of_stem = self.steps_of_stem().iter().cloned();
         Ok((factbase, of_stem.chain(steps).collect()))
     }
 }
@@ -71,6 +71,10 @@ impl<'l> Unrolling<'l> {
     /// The facts of the stem, or else the seed.
     pub fn first_facts(&self) -> &'l [Atom] {
         self.pattern.first_facts()
+    }
+
+    pub fn steps_of_stem(&self) -> &'l [Trigger] {
+        self.pattern.steps_of_stem()
     }
 
     /// The first facts, and those of all rounds.
