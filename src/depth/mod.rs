@@ -1,8 +1,23 @@
-//! How many rounds a predicate or a query needs.
+//! How many rounds a predicate or a query needs. The proofs are in `docs/internals/depth.md`.
+//!
+//! Start with [`run`]. It makes a [`program`] in which each query is a predicate too. The [`solver`]
+//! makes one predicate after another its [`target`], from the bottom up, and keeps what it learns in
+//! the [`ledger`]. A [`guess`] gives examples, [`loops`] proofs that there is no depth, and [`cases`]
+//! both examples and bounds. [`describe`] makes the [`report`] from the ledger.
+//!
+//! On top of that, a [`baseline`] tells what has got worse, and [`until_answered`] stops a chase.
 
 mod baseline;
+mod cases;
+mod describe;
+mod guess;
+mod ledger;
+mod loops;
+mod program;
 mod report;
 mod run;
+mod solver;
+mod target;
 mod until_answered;
 
 pub use baseline::Baseline;
