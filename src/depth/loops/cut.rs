@@ -55,7 +55,7 @@ pub(super) fn cuts(
         last,
     } in segment.closings(whole.rules, budget)?
     {
-        if program.inputs.first_outside(&pattern.seed).is_some() {
+        if !pattern.seed.iter().all(|atom| program.may_be_fact(atom)) {
             let Ancestors { facts, steps, .. } = whole.ancestors(&segment.seed, |_| false);
             pattern.stem = Some(Stem {
                 facts,

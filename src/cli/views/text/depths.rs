@@ -116,7 +116,7 @@ impl<'w> DepthWriter<'w> {
         let mut causes = IndexSet::new();
         let is_new_cause = |depth: &&'w Depth| {
             let cause = sorted.change(depth).and_then(|change| change.cause);
-            causes.insert((cause, &depth.blame))
+            causes.insert((cause, depth.blame.clone()))
         };
         let failures = worse.into_iter().chain(above).filter(|depth| !depth.refused);
         let failures = Vec::from_iter(failures.filter(is_new_cause).take(MAX_FAILURES_IN_FULL));
