@@ -95,10 +95,13 @@ impl<'p> Ledger<'p> {
         }
     }
 
-    /// Sorts the atoms of a body. Those with a low bound come first, so that a case in which a later
-    /// one is on the spine has them early.
-    pub fn order(&self, predicate: Predicate) -> Rank {
-        self[predicate].upper().unwrap_or(Rank::MAX)
+    /// No atom of the predicate has a greater rank. A depth says nothing of those with nulls.
+    pub fn greatest_rank(&self, predicate: Predicate, is_ground: bool) -> Option<Rank> {
+        if is_ground {
+            self[predicate].upper()
+        } else {
+            self.program.longest_chain(predicate)
+        }
     }
 
     /// Takes an atom as an example, if it is an answer and the deepest so far. The chase must be of

@@ -2,10 +2,11 @@
 
 use smallvec::SmallVec;
 
+use crate::depth::ledger::Ledger;
 use crate::depth::program::{Program, Writer};
 use crate::derivation::{Binding, Trigger};
 use crate::limits::{Budget, Halt};
-use crate::logic::{Atom, Predicate, Term};
+use crate::logic::{Atom, Predicate, Rank, RuleId, Term};
 
 /// What it costs to make a case, beside its needs.
 const FUEL_PER_CASE: usize = 8;
@@ -130,6 +131,33 @@ impl Case {
         std::iter::successors(self.needs[need].parent, |&above| self.needs[above].parent)
     }
 
+    /// The other needs whose triggers output this one's atom too.
+    pub fn givers(&self, need: NeedId, program: &Program) -> impl Iterator<Item = NeedId> {
+        let atom = &self.needs[need].atom;
+        let gives = move |step: &Trigger| {
+            let mut head = program.rules[step.rule].head.iter();
+            head.any(|one| one.predicate == atom.predicate && one.under(&step.binding) == *atom)
+        };
+        let steps = self.steps.iter().filter(move |(step, _)| gives(step));
+        steps.map(|&(_, giver)| giver)
+    }
+
+    /// The writers of a need, without those that a glance rules out.
+    pub fn writers(&self, need: NeedId, program: &Program) -> impl Iterator<Item = Writer> {
+        let atom = &self.needs[need].atom;
+        let fits = move |writer: &Writer| {
+            let rule = &program.rules[writer.rule];
+            let mut pairs = rule.head[writer.head].terms.iter().zip(&atom.terms);
+            pairs.all(|(&written, &term)| match written.as_variable() {
+                Some(variable) if variable < rule.universal => true,
+                Some(variable) if term.is_null() => self.maker(term) == (writer.rule, variable),
+                Some(_) => term.as_variable().is_some_and(|own| !self.is_constant[own]),
+                None => term == written || term.is_variable(),
+            })
+        };
+        program.writers(atom.predicate).iter().copied().filter(fits)
+    }
+
     /// The need must be open.
     pub fn make_fact(&mut self, need: NeedId) -> bool {
         self.needs[need].source = Source::Fact;
@@ -171,10 +199,16 @@ impl Case {
         })
     }
 
-    /// Lengthens the spine by this child of its foot. It is the first of them that has the rank just
-    /// below, when they are sorted by `order`.
-    pub fn descend<K: Ord>(&mut self, child: NeedId, order: impl Fn(Predicate) -> K) {
-        let key = |case: &Case, need: NeedId| (order(case.needs[need].atom.predicate), need);
+    /// Lengthens the spine by this child of its foot, as the first of them that has the rank just
+    /// below. Any order of the children is right. Those that are quick to refute go first, so that
+    /// the cases of the others have them early.
+    pub fn descend(&mut self, child: NeedId, ledger: &Ledger) {
+        let key = |case: &Case, need: NeedId| {
+            let atom = &case.needs[need].atom;
+            let is_ground = case.is_ground(atom);
+            let greatest = ledger.greatest_rank(atom.predicate, is_ground);
+            (greatest.unwrap_or(Rank::MAX), !is_ground, need)
+        };
         for sibling in self.children(self.foot()) {
             if key(self, sibling) < key(self, child) {
                 self.needs[sibling].role = Role::EarlySide;
@@ -213,19 +247,25 @@ impl Case {
                 if !null.is_null() {
                     continue;
                 }
-                let (step, variable) = self.births[null.index()];
-                let maker = (self.steps[step].0.rule, variable);
-                let mut makers = self.steps.iter().filter(|(step, _)| {
-                    step.binding.get(variable) == Some(&null) && step.rule == maker.0
-                });
-                let is_too_soon =
-                    makers.any(|&(_, made)| self.above(id).any(|above| above == made));
-                if is_too_soon || !program.may_reach(maker, (atom.predicate, argument)) {
+                let (rule, variable) = self.maker(null);
+                let is_made_above = |(step, made): &(Trigger, NeedId)| {
+                    let makes_it = step.rule == rule && step.binding[variable] == null;
+                    makes_it && self.above(id).any(|above| above == *made)
+                };
+                if self.steps.iter().any(is_made_above)
+                    || !program.may_reach((rule, variable), (atom.predicate, argument))
+                {
                     return Ok(false);
                 }
             }
         }
         Ok(true)
+    }
+
+    /// The existential variable that a null is for.
+    fn maker(&self, null: Term) -> (RuleId, usize) {
+        let (step, variable) = self.births[null.index()];
+        (self.steps[step].0.rule, variable)
     }
 
     /// The frontier is the need's own terms where it can be, and all else is new.

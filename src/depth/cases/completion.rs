@@ -16,7 +16,7 @@ pub(crate) fn complete(
     found: &mut dyn FnMut(&Case, Vec<Atom>, &mut Budget) -> Result<Flow, Halt>,
 ) -> Result<(), Halt> {
     let earliest =
-        open_needs(case).filter_map(|need| program.earliest(case.needs[need].atom.predicate));
+        open_needs(case, program).filter_map(|need| program.earliest(case.needs[need].atom.predicate));
     let least = earliest.max().unwrap_or(0) as usize;
     for slack in SLACKS {
         let mut completion = Completion {
@@ -49,11 +49,11 @@ impl Completion<'_> {
         let program = self.program;
         budget.spend(case.needs.len() * case.needs.len() / 16)?;
         let atom = |need: NeedId| &case.needs[need].atom;
-        let derived = open_needs(case).filter(|&need| !program.may_be_fact(atom(need)));
+        let derived = open_needs(case, program).filter(|&need| !program.may_be_fact(atom(need)));
         let Some(need) = derived.max_by_key(|&need| (atom(need).has_null(), need)) else {
             let given =
                 (0..case.needs.len()).filter(|&need| case.needs[need].source == Source::Fact);
-            let facts = given.chain(open_needs(case)).map(|need| atom(need).clone());
+            let facts = given.chain(open_needs(case, program)).map(|need| atom(need).clone());
             return (self.found)(case, facts.collect(), budget);
         };
         let own = std::iter::once(need).chain(case.above(need));
@@ -63,7 +63,8 @@ impl Completion<'_> {
             self.is_done = false;
             return Ok(Flow::Continue);
         }
-        for &writer in program.writers(atom(need).predicate) {
+        budget.spend(program.writers(atom(need).predicate).len() / 4)?;
+        for writer in case.writers(need, program) {
             let mut part = case.copy(budget)?;
             if part.derive(need, writer, program)
                 && part.is_possible(program, budget)?
@@ -77,12 +78,15 @@ impl Completion<'_> {
 }
 
 /// One for each atom that no need has a source for.
-fn open_needs(case: &Case) -> impl Iterator<Item = NeedId> {
+fn open_needs(case: &Case, program: &Program) -> impl Iterator<Item = NeedId> {
     (0..case.needs.len()).filter(|&id| {
         let own = &case.needs[id];
         let covers = |(other_id, other): (NeedId, &Need)| {
             other.atom == own.atom && (other.source != Source::Open || other_id < id)
         };
-        own.source == Source::Open && !case.needs.iter().enumerate().any(covers)
+        let is_elsewhere = |giver: NeedId| case.above(id).all(|above| above != giver);
+        own.source == Source::Open
+            && !case.needs.iter().enumerate().any(covers)
+            && !case.givers(id, program).any(is_elsewhere)
     })
 }

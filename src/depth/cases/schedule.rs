@@ -2,6 +2,7 @@
 
 use super::case::{Case, Need, NeedId, Role, Source};
 use crate::depth::ledger::Ledger;
+use crate::depth::program::Program;
 use crate::depth::target::Target;
 use crate::limits::{Budget, Halt};
 use crate::logic::Rank;
@@ -79,8 +80,8 @@ impl Schedule {
         self.0[need]
     }
 
-    /// The open needs, but for those whose atom another need has in time.
-    pub fn open_needs(&self, case: &Case) -> Vec<NeedId> {
+    /// The open needs, but for those whose atom another need or its trigger has in time.
+    pub fn open_needs(&self, case: &Case, program: &Program) -> Vec<NeedId> {
         let is_covered = |id: NeedId| {
             let own = &case.needs[id];
             let covers = |(other_id, other): (NeedId, &Need)| {
@@ -90,7 +91,11 @@ impl Schedule {
                     || !self.0[id].is_within(self.0[other_id]);
                 other.atom == own.atom && goes_first && self.0[other_id].is_within(self.0[id])
             };
-            own.role != Role::Spine && case.needs.iter().enumerate().any(covers)
+            let is_given = || {
+                let mut givers = case.givers(id, program);
+                givers.any(|giver| self.0[giver].is_within(self.0[id]))
+            };
+            own.role != Role::Spine && (case.needs.iter().enumerate().any(covers) || is_given())
         };
         let open = (0..case.needs.len()).filter(|&id| case.needs[id].source == Source::Open);
         open.filter(|&id| !is_covered(id)).collect()
@@ -170,7 +175,7 @@ fn below(parent: Deadline, role: Role) -> Deadline {
     }
 }
 
-/// By what is known of its predicate. A depth says nothing of atoms with nulls.
+/// By its source, and by what is known of its predicate.
 fn greatest_rank(
     case: &Case,
     need: &Need,
@@ -182,12 +187,10 @@ fn greatest_rank(
     if need.source == Source::Fact {
         return Some(0);
     }
-    if !case.is_ground(&need.atom) {
-        return target.program.longest_chain(predicate);
-    }
-    let is_earlier_answer = predicate == target.predicate && need.parent.is_some();
+    let is_ground = case.is_ground(&need.atom);
+    let is_earlier_answer = is_ground && predicate == target.predicate && need.parent.is_some();
     let bounds = [
-        ledger[predicate].upper(),
+        ledger.greatest_rank(predicate, is_ground),
         claim.bound.filter(|_| is_earlier_answer),
     ];
     bounds.into_iter().flatten().min()

@@ -70,7 +70,7 @@ impl CaseSearch<'_, '_> {
             return Ok(Outcome::Undecided);
         }
         budget.spend(case.needs.len() * case.needs.len() / 16)?;
-        let open = schedule.open_needs(case);
+        let open = schedule.open_needs(case, self.target.program);
         let split = match self.needed_split(case, &open, &schedule) {
             Some(split) => split,
             None => match self.try_as_facts(case, &open, &schedule, budget)? {
@@ -158,7 +158,7 @@ impl CaseSearch<'_, '_> {
                 let mut children = Vec::from_iter(case.children(case.foot()));
                 children.sort_by_key(|&child| Reverse(self.promise(&case.needs[child].atom)));
                 self.refute_all(case, children, height, budget, |part, child, ledger| {
-                    part.descend(child, |predicate| ledger.order(predicate));
+                    part.descend(child, ledger);
                     true
                 })
             }
@@ -183,8 +183,8 @@ impl CaseSearch<'_, '_> {
     ) -> Result<Outcome, Halt> {
         let program = self.target.program;
         let atom = &case.needs[need].atom;
-        let mut writers = program.writers(atom.predicate).to_vec();
-        budget.spend(writers.len())?;
+        let mut writers = Vec::from_iter(case.writers(need, program));
+        budget.spend(program.writers(atom.predicate).len() / 4)?;
         let is_late = case.needs[need].role == Role::Spine && schedule.of(need).round > 0;
         if is_late {
             let promise = |atom| self.promise(atom);

@@ -181,7 +181,7 @@ impl LoopSearch<'_, '_> {
                 return Ok(None);
             }
             let child = case.children(foot).start + step.body;
-            case.descend(child, |predicate| self.ledger.order(predicate));
+            case.descend(child, self.ledger);
         }
         Ok(case.is_possible(program, budget)?.then_some(case))
     }
