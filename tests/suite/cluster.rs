@@ -206,11 +206,25 @@ fn a_cluster_gives_the_same_verdicts() {
         "loop.dlgp -k 1",
         "loop.dlgp -k 2 --variant bf-so",
         "loop.dlgp -k 3 --variant so",
+        "loop.dlgp -k 1 --inputs q",
+        "loop.dlgp -k 1 --inputs r",
     ] {
         let alone = cluster.sandbox.run(&format!("check {question} --json"));
         let runs = finish(cluster.start(&format!("check {question} --json -w 2")));
         assert_eq!(runs[0].json()["verdict"], alone.json()["verdict"]);
         assert!(alone.code < 2 && runs.iter().all(|run| run.code == alone.code));
+    }
+}
+
+#[test]
+fn processes_must_agree_on_the_inputs() {
+    let cluster = Cluster::of(2);
+    cluster.sandbox.write("two.dlgp", "p(X) :- q(X), r(X).");
+    for run in finish([
+        cluster.start_with(0, "check two.dlgp -k 1 --inputs q", ""),
+        cluster.start_with(1, "check two.dlgp -k 1 --inputs r", ""),
+    ]) {
+        run.exits(4).says("differs in its inputs");
     }
 }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::support::factbases::Factbases;
 use crate::support::random::{self, Rule, Shape, seeds};
-use crate::support::{exhaustive, kb, options, oracle};
+use crate::support::{exhaustive, kb, options, oracle, ranked};
 use fastrand::Rng;
 use kbound::Variant::{BfE, BfR, BfSo, Core, E, O, R};
 use kbound::{
@@ -141,7 +141,7 @@ fn results_record_the_inputs_with_those_that_have_facts() {
     let error = kbound::check(&kb, 1, &over("rr", BfR)).unwrap_err();
     assert!(error.to_string().contains("the nearest is `r`"), "{error}");
     let analysis = kbound::analyze(&kb, &over("s", BfR));
-    assert!(analysis.bounds.iter().all(|bound| bound.unbounded));
+    assert!(analysis.bounds.iter().all(|bound| bound.upper.is_none()));
 }
 
 #[test]
@@ -355,6 +355,13 @@ fn alone(route: Route, variant: Variant, starved: bool) -> Forced {
     }
 }
 
+fn briefly(variant: Variant) -> Forced {
+    Forced {
+        fuel: 1 << 14,
+        ..alone(Route::Skeletons, variant, false)
+    }
+}
+
 struct Case {
     drawn: Drawn,
     k: u32,
@@ -473,20 +480,24 @@ fn proofs_are_over_the_inputs_and_unroll_into_witnesses() {
         for bound in found {
             let Some(proof) = &bound.proof else {
                 open += usize::from(bound.upper.is_none());
-                if bound.upper.is_none() {
-                    println!("OPEN {} {}", bound.variant, drawn.place());
-                }
                 continue;
             };
             proved += 1;
+            let search = briefly(bound.variant).bound_over(
+                &kb(&text),
+                Some(&drawn.names()),
+                bound.variant,
+                8,
+            );
+            assert_eq!(search.unwrap().upper, None, "{}", drawn.place());
             let first = proof.stem.as_ref().map_or(&proof.seed, |stem| &stem.facts);
             assert_over(&inputs, first.iter().chain(&proof.facts));
             assert_eq!(refusal(&text, proof), None, "{}", drawn.place());
-            // Breadth-first, a chase may grow too fast to be followed far.
-            let deepest = if proof.test == ProofTest::Lasso {
-                20
-            } else {
-                4
+            // With a join, a breadth-first chase may grow too fast to be followed far.
+            let deepest = match proof.test {
+                ProofTest::Lasso => 20,
+                _ if drawn.rules.iter().all(|rule| rule.body.len() < 2) => 6,
+                _ => 3,
             };
             for depth in [1, deepest] {
                 let witness = proof.unroll(&kb(&text), depth, &options(BfR, 1)).unwrap();
@@ -521,10 +532,7 @@ fn no_stem_is_accepted_for_rules_that_the_search_finds_bounded() {
             let rules = [drawn.rules.clone(), drawn.shape.rules(rng)].concat();
             let text = random::show(&rules, &[]);
             for variant in Variant::DECIDABLE {
-                let forced = Forced {
-                    fuel: 1 << 14,
-                    ..alone(Route::Skeletons, variant, false)
-                };
+                let forced = briefly(variant);
                 let bound = forced.bound_over(&kb(&text), Some(&drawn.names()), variant, 4);
                 if bound.unwrap().upper.is_none() {
                     continue;
@@ -558,6 +566,57 @@ fn a_union_is_over_the_inputs() {
     assert_eq!(found.inputs.unwrap(), ["a", "e"]);
     let without = kbound::rewrite(&kb(rules), &RewriteRequest::default(), &options(BfR, 1));
     assert!(json!(without.unwrap()).get("inputs").is_none());
+}
+
+/// Some of these have no end backwards.
+#[test]
+fn the_unions_of_bounded_rules_give_the_answers_of_the_chase() {
+    let mut answered = 0;
+    for seed in seeds(40) {
+        let rng = &mut Rng::with_seed(seed);
+        let is_bounded_by_inputs = |drawn: &Drawn| {
+            let names = drawn.names();
+            let bound = |inputs| {
+                briefly(BfSo)
+                    .bound_over(&kb(&drawn.text()), inputs, BfSo, 3)
+                    .unwrap()
+            };
+            bound(Some(&names)).upper.is_some_and(|upper| upper > 0) && bound(None).lower > 3
+        };
+        let drawn = std::iter::repeat_with(|| Drawn::new(rng))
+            .find(is_bounded_by_inputs)
+            .unwrap();
+        let (predicate, terms) = &rng.choice(&drawn.rules).unwrap().head[0];
+        let variables = ["X", "Y"][..terms.len()].join(",");
+        let query = format!("[q] ?({variables}) :- p{predicate}({variables}).");
+        let text = drawn.text() + &query;
+        let found = rewrite(&text, &drawn.names().join(" "), &RewriteRequest::default());
+        let rewriting = &found.rewritings[0];
+        assert!(
+            rewriting.complete,
+            "{:?} {query} {}",
+            rewriting.reason,
+            drawn.place()
+        );
+
+        let union = rewriting.ucq.join("\n").replace('?', "answer");
+        for _ in 0..5 {
+            let mut facts = drawn.shape.facts(rng, 10, 3);
+            facts.retain(|fact| drawn.inputs.contains(&fact.0));
+            let answers = |rules: &str| {
+                let atoms = ranked(&kb(&(random::show(&[], &facts) + rules)), &options(BfSo, 1));
+                let is_answer = |atom: &Fact| {
+                    let has_null = atom.terms().iter().any(|term| term.starts_with("_:"));
+                    atom.predicate() == "answer" && !has_null
+                };
+                Vec::from_iter(atoms.into_keys().filter(is_answer))
+            };
+            let certain = answers(&text.replace("[q] ?", "answer"));
+            assert_eq!(answers(&union), certain, "{query} {}", drawn.place());
+            answered += usize::from(!certain.is_empty());
+        }
+    }
+    assert!(answered >= 40, "{answered}");
 }
 
 /// Backwards, transitivity gives ever longer chains of `p`.

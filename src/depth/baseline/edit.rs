@@ -14,7 +14,10 @@ pub(in crate::depth) fn recorded_rules(kb: &KnowledgeBase) -> Vec<RecordedRule> 
     for (number, (rule, origin)) in (1..).zip(kb.statements.rules_with_origins()) {
         let content = kb.rule_content(number).unwrap_or_default();
         let label = origin.label.as_deref().map(str::to_owned);
-        let head = rule.head.iter().map(|atom| name_in_record(kb, atom.predicate));
+        let head = rule
+            .head
+            .iter()
+            .map(|atom| name_in_record(kb, atom.predicate));
         recorded.push(RecordedRule {
             digest: format!("{:016x}", xxh3_64(content.as_bytes())),
             name: label.or_else(|| kb.show_rule(number)).unwrap_or_default(),
@@ -50,7 +53,10 @@ impl<'e> Edit<'e> {
 
         // A chain of rules that the edit has cut goes on from the head of a removed rule.
         let changed = added.iter().map(|&(_, rule)| rule).chain(removed.clone());
-        let heads: HashSet<&str> = changed.flat_map(|rule| &rule.head).map(|name| &**name).collect();
+        let heads: HashSet<&str> = changed
+            .flat_map(|rule| &rule.head)
+            .map(|name| &**name)
+            .collect();
         let is_head = |&predicate: &Predicate| heads.contains(name_in_record(kb, predicate));
         let mut pending = Vec::from_iter(kb.vocabulary.predicates().filter(is_head));
         let mut reached = HashSet::new();
@@ -71,7 +77,9 @@ impl<'e> Edit<'e> {
     }
 
     pub fn reaches(&self, goals: &[Atom]) -> bool {
-        goals.iter().any(|atom| self.reached.contains(&atom.predicate))
+        goals
+            .iter()
+            .any(|atom| self.reached.contains(&atom.predicate))
     }
 
     /// The numbers of the added rules among these, sorted.
@@ -88,7 +96,9 @@ impl<'e> Edit<'e> {
         let rules = &self.kb.statements.rules;
         let feeders = rules.feeders(goals, |_| true);
         let read = feeders.iter().flat_map(|&id| &rules[id].body).chain(goals);
-        let read: HashSet<&str> = read.map(|atom| name_in_record(self.kb, atom.predicate)).collect();
+        let read: HashSet<&str> = read
+            .map(|atom| name_in_record(self.kb, atom.predicate))
+            .collect();
         let is_read = |rule: &&&RecordedRule| rule.head.iter().any(|name| read.contains(&**name));
         let removed = self.removed.iter().filter(is_read);
         (

@@ -60,7 +60,9 @@ pub fn of_depths(sorted: &SortedDepths, shown: &[&Depth]) -> Vec<String> {
     let violating = Vec::from_iter(all.clone().filter(|depth| depth.violation.is_some()));
     if violating.len() > sentences.len() {
         let entries = counted(&violating);
-        sentences.push(format!("The evidence for {entries} violates a constraint; --json says which."));
+        sentences.push(format!(
+            "The evidence for {entries} violates a constraint; --json says which."
+        ));
     }
     if !violating.is_empty() {
         sentences.push("Constraints play no part in a depth, so data that satisfies them may need fewer rounds.".to_owned());

@@ -28,7 +28,8 @@ pub fn depths(kb: &KnowledgeBase, depths: &Depths) -> String {
         rules: IndexSet::new(),
         shown: Vec::new(),
     };
-    writer.text += &over_inputs(kb, depths.inputs.as_deref()).map_or(String::new(), |line| line + "\n");
+    writer.text +=
+        &over_inputs(kb, depths.inputs.as_deref()).map_or(String::new(), |line| line + "\n");
     if let Some(stopped) = depths.stopped {
         writer.text += &(stopped_search(stopped) + "\n");
     }
@@ -44,7 +45,10 @@ pub fn depths(kb: &KnowledgeBase, depths: &Depths) -> String {
 }
 
 pub fn stopped_search(stopped: StopReason) -> String {
-    let sentences = format!("Some depths are open because {stopped}. {}", advice(Some(stopped)));
+    let sentences = format!(
+        "Some depths are open because {stopped}. {}",
+        advice(Some(stopped))
+    );
     sentences.trim_end().to_owned()
 }
 
@@ -59,7 +63,8 @@ struct DepthWriter<'w> {
 impl<'w> DepthWriter<'w> {
     fn each_in_full(&mut self) {
         let all = Vec::from_iter(&self.sorted.all.depths);
-        let (queries, predicates): (Vec<&Depth>, _) = all.iter().partition(|depth| depth.query.is_some());
+        let (queries, predicates): (Vec<&Depth>, _) =
+            all.iter().partition(|depth| depth.query.is_some());
         for depth in queries.into_iter().chain(predicates) {
             if all.len() > 1 {
                 self.text += &format!("\n{}.\n", self.sorted.sentence(depth));
@@ -79,13 +84,17 @@ impl<'w> DepthWriter<'w> {
         self.refused(|_| true);
         self.finite();
         let is_short = |depth: &&Depth| {
-            let steps = depth.witness.as_ref().map_or(0, |witness| witness.steps.len());
+            let steps = depth
+                .witness
+                .as_ref()
+                .map_or(0, |witness| witness.steps.len());
             (1..=MAX_STEPS_IN_SUMMARY).contains(&steps)
         };
         if let Some(deepest) = sorted.deepest().next().filter(is_short) {
             self.evidence(deepest);
         }
-        self.text += "\n--predicate or --query shows the evidence for any one, and --report draws it.\n";
+        self.text +=
+            "\n--predicate or --query shows the evidence for any one, and --report draws it.\n";
     }
 
     fn gates(&mut self) {
@@ -95,7 +104,11 @@ impl<'w> DepthWriter<'w> {
             self.text += "\nWorse:\n";
             self.text += &elide_with(&worse, MAX_ROWS, |depth| self.change_line(depth));
         }
-        let skipped = sorted.all.baseline.iter().flat_map(|found| &found.newly_skipped);
+        let skipped = sorted
+            .all
+            .baseline
+            .iter()
+            .flat_map(|found| &found.newly_skipped);
         let skipped = Vec::from_iter(skipped);
         if !skipped.is_empty() {
             self.text += "\nNewly skipped:\n";
@@ -108,7 +121,11 @@ impl<'w> DepthWriter<'w> {
             let is_unsettled_for = |k| !depth.is_above(k) && !depth.is_within(k);
             depth.undecided || sorted.all.k.is_some_and(is_unsettled_for)
         };
-        let unsettled = sorted.all.depths.iter().filter(|depth| is_unsettled(depth) && !depth.refused);
+        let unsettled = sorted
+            .all
+            .depths
+            .iter()
+            .filter(|depth| is_unsettled(depth) && !depth.refused);
         self.table("Not settled", &Vec::from_iter(unsettled));
         self.refused(|depth| is_unsettled(depth) || depth.before.is_some());
 
@@ -118,7 +135,10 @@ impl<'w> DepthWriter<'w> {
             let cause = sorted.change(depth).and_then(|change| change.cause);
             causes.insert((cause, &depth.blame))
         };
-        let failures = worse.into_iter().chain(above).filter(|depth| !depth.refused);
+        let failures = worse
+            .into_iter()
+            .chain(above)
+            .filter(|depth| !depth.refused);
         let failures = Vec::from_iter(failures.filter(is_new_cause).take(MAX_FAILURES_IN_FULL));
         for depth in failures {
             self.evidence(depth);
@@ -130,7 +150,9 @@ impl<'w> DepthWriter<'w> {
         let Some(change) = self.sorted.change(depth) else {
             return name;
         };
-        let cause = change.cause.map_or(String::new(), |cause| format!(", through {cause}"));
+        let cause = change
+            .cause
+            .map_or(String::new(), |cause| format!(", through {cause}"));
         format!("  {name} was {} and is {now}{cause}", change.was)
     }
 
@@ -141,7 +163,13 @@ impl<'w> DepthWriter<'w> {
         }
         let figures = entries.iter().map(|depth| self.sorted.figure(depth).len());
         let width = figures.max().unwrap_or(0);
-        let line = |depth: &&Depth| format!("  {:width$}  {}", self.sorted.figure(depth), self.sorted.name(depth));
+        let line = |depth: &&Depth| {
+            format!(
+                "  {:width$}  {}",
+                self.sorted.figure(depth),
+                self.sorted.name(depth)
+            )
+        };
         self.text += &format!("\n{title}:\n{}", elide_with(entries, MAX_ROWS, line));
     }
 
@@ -184,20 +212,31 @@ impl<'w> DepthWriter<'w> {
 
     fn finite(&mut self) {
         let rows = self.sorted.rows(MAX_ROWS);
-        let Some(width) = rows.iter().map(|row| row.label.len().max("depth".len())).max() else {
+        let Some(width) = rows
+            .iter()
+            .map(|row| row.label.len().max("depth".len()))
+            .max()
+        else {
             return;
         };
         let finite = Vec::from_iter(self.sorted.finite.values().flatten().copied());
         self.text += &format!("\nFinite, {}:\n", counted(&finite));
         self.text += &format!("  {:>width$}  how many\n", "depth");
         for row in &rows {
-            let start = format!("  {:>width$}  {:>8} ", row.label, grouped(row.entries.len() as u64));
+            let start = format!(
+                "  {:>width$}  {:>8} ",
+                row.label,
+                grouped(row.entries.len() as u64)
+            );
             self.text += &hanging(&start, &self.names(&row.entries));
         }
     }
 
     fn names(&self, entries: &[&Depth]) -> String {
-        first_and_count(entries.iter().map(|depth| self.sorted.name(depth)), MAX_NAMES)
+        first_and_count(
+            entries.iter().map(|depth| self.sorted.name(depth)),
+            MAX_NAMES,
+        )
     }
 
     /// Its proof, or else its witness. A loop that was shown already is only named.
@@ -220,7 +259,10 @@ impl<'w> DepthWriter<'w> {
             self.text += &derivation;
             let terms = witness.answer.as_deref().unwrap_or_default();
             let answer = answer_of(kb, witness.predicate.as_deref(), terms);
-            self.text += &format!("Round {} is the first that gives {answer}.\n", witness.depth);
+            self.text += &format!(
+                "Round {} is the first that gives {answer}.\n",
+                witness.depth
+            );
         }
         self.rules.extend(depth.rules_of_evidence());
         self.shown.push(depth);
@@ -230,7 +272,10 @@ impl<'w> DepthWriter<'w> {
     fn finish(mut self) -> String {
         let sorted = self.sorted;
         let befores = sorted.all.depths.iter().flat_map(|depth| &depth.before);
-        let added: IndexSet<usize> = befores.flat_map(|before| &before.added_rules).copied().collect();
+        let added: IndexSet<usize> = befores
+            .flat_map(|before| &before.added_rules)
+            .copied()
+            .collect();
         let line = |&rule: &usize| {
             let mark = if added.contains(&rule) { "new: " } else { "" };
             Some(format!("  {mark}{}", rule_line(sorted.kb, rule)?))
