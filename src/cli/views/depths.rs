@@ -40,7 +40,7 @@ pub struct SortedDepths<'d> {
     pub loops: Vec<LoopGroup<'d>>,
     pub open: Vec<&'d Depth>,
     /// By their reasons.
-    pub refused: IndexMap<String, Vec<&'d Depth>>,
+    pub refused: IndexMap<&'d str, Vec<&'d Depth>>,
     pub finite: BTreeMap<Rank, Vec<&'d Depth>>,
     /// Predicates that have the name of another.
     namesakes: hashbrown::HashSet<&'d str>,
@@ -66,10 +66,7 @@ impl<'d> SortedDepths<'d> {
         let queries = all.depths.iter().filter(|depth| is_query(depth));
         for depth in queries.chain(all.depths.iter().filter(|depth| !is_query(depth))) {
             let list = match depth.exact() {
-                _ if depth.refused => {
-                    let reason = sorted.reason_without_name(depth);
-                    sorted.refused.entry(reason).or_default()
-                }
+                _ if depth.refused => sorted.refused.entry(&depth.reason).or_default(),
                 _ if depth.unbounded => loops.entry(&depth.blame).or_default(),
                 Some(exact) => sorted.finite.entry(exact).or_default(),
                 None => &mut sorted.open,
@@ -104,16 +101,6 @@ impl<'d> SortedDepths<'d> {
                 let kind = kind(depth);
                 format!("{kind} [{}]", depth.query.as_deref().unwrap_or_default())
             }
-        }
-    }
-
-    /// Entries that are refused for one rule then have one reason.
-    fn reason_without_name(&self, depth: &Depth) -> String {
-        let own = depth.predicate.as_ref().map(|name| self.kb.abbreviate(name));
-        let own = own.or(depth.query.clone()).unwrap_or_default();
-        match depth.reason.strip_prefix(&format!("{own} ")) {
-            Some(rest) => format!("It {rest}"),
-            None => depth.reason.clone(),
         }
     }
 

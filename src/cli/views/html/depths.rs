@@ -146,7 +146,7 @@ impl<'k> DepthReport<'k, '_> {
         self.table("Open", &sorted.open);
         if !sorted.refused.is_empty() {
             self.page.heading("Refused");
-            let row = |(reason, entries): (&String, &Vec<&Depth>)| [self.names(entries), self.page.prose(reason)];
+            let row = |(reason, entries): (&&str, &Vec<&Depth>)| [self.names(entries), self.page.prose(reason)];
             let rows = Vec::from_iter(sorted.refused.iter().take(MAX_ROWS).map(row));
             self.page.table(&["names", "why"], rows);
             self.note_the_rest(sorted.refused.len(), MAX_ROWS);
