@@ -10,7 +10,7 @@ import_exception!(kbound.errors, StoppedError);
 import_exception!(kbound.errors, FailedError);
 
 /// The flags that messages name, and the arguments that stand for them here.
-const FLAGS: [(&str, &str); 13] = [
+const FLAGS: [(&str, &str); 14] = [
     ("--skip-unsupported", "skip_unsupported=True"),
     ("--max-rank", "max_rank"),
     ("--max-facts", "max_facts"),
@@ -23,6 +23,7 @@ const FLAGS: [(&str, &str); 13] = [
     ("--data", "add_data"),
     ("--until-answered", "until_answered=True"),
     ("--predicate", "predicate="),
+    ("--query", "query="),
     ("--inputs", "inputs="),
 ];
 

@@ -23,7 +23,7 @@ fn the_exit_code_and_the_colour_say_the_worst_that_is_proved() {
     for (arguments, exit, headline) in [
         ("--query insured", 0, "query [insured] is complete after 3 rounds"),
         ("", 1, "1 of 2 queries and 4 of 6 predicates are complete"),
-        ("odd.dlgp", 1, "3 depend on 1 loop; 3 are refused"),
+        ("odd.dlgp", 1, "depend on 1 loop; 3 predicates are refused"),
         ("odd.dlgp --predicate shown", 3, "shown is refused"),
         ("odd.dlgp --predicate asset", 0, "asset is complete after 3"),
         ("--inputs pump", 0, "complete after at most 3 rounds"),

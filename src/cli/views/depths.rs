@@ -104,14 +104,17 @@ impl<'d> SortedDepths<'d> {
         }
     }
 
-    /// Such as `3`, `2 to 5` or `unbounded (loop 1)`.
-    pub fn figure(&self, depth: &Depth) -> String {
-        let same_loop = |group: &LoopGroup| group.blame == depth.blame;
+    /// Its [`figure`], with the number of its loop.
+    pub fn figure_with_loop(&self, depth: &Depth) -> String {
+        let same_loop = |group: &LoopGroup| depth.unbounded && group.blame == depth.blame;
         match self.loops.iter().position(same_loop) {
-            _ if depth.refused => "refused".to_owned(),
-            Some(place) if depth.unbounded => format!("unbounded (loop {})", place + 1),
-            _ => range(depth.lower, depth.upper),
+            Some(place) => format!("{} (loop {})", figure(depth), place + 1),
+            None => figure(depth),
         }
+    }
+
+    pub fn all_finite(&self) -> Vec<&'d Depth> {
+        self.finite.values().flatten().copied().collect()
     }
 
     /// The loops count from 0 here, and from 1 for the reader.
@@ -217,29 +220,8 @@ impl<'d> SortedDepths<'d> {
             [only] => return self.sentence(only),
             _ => {}
         }
-        let mut parts = Vec::new();
-        if let Some((&deepest, _)) = self.finite.last_key_value() {
-            let finite = Vec::from_iter(self.finite.values().flatten().copied());
-            let share = |(noun, total): (&str, usize)| {
-                let part = finite.iter().filter(|depth| kind(depth) == noun).count();
-                let of_all = grouped_count(total as u64, noun);
-                if part == total {
-                    of_all
-                } else {
-                    format!("{} of {of_all}", grouped(part as u64))
-                }
-            };
-            let shares = in_words(by_kind(&all).map(share));
-            let every = if finite.len() == all.len() { "All " } else { "" };
-            let when = match deepest {
-                0 => "with no round".to_owned(),
-                _ => format!("after at most {}", grouped_count(deepest.into(), "round")),
-            };
-            let only_one_kind = by_kind(&all).count() == 1;
-            let every = if only_one_kind { every } else { "" };
-            let are = verb(if only_one_kind { finite.len() } else { all.len() }, "is", "are");
-            parts.push(format!("{every}{shares} {are} complete {when}"));
-        }
+        let mut parts = Vec::from_iter(self.share_of_finite(&all));
+        let is_of_one_kind = by_kind(&all).count() == 1;
         let unbounded = Vec::from_iter(self.loops.iter().flat_map(|group| &group.entries).copied());
         let refused = Vec::from_iter(self.refused.values().flatten().copied());
         let loops = grouped_count(self.loops.len() as u64, "loop");
@@ -250,16 +232,39 @@ impl<'d> SortedDepths<'d> {
         ] {
             let who = match entries.len() {
                 0 => continue,
-                _ if parts.is_empty() => counted(entries),
-                number => grouped(number as u64),
+                number if is_of_one_kind && !parts.is_empty() => grouped(number as u64),
+                _ => counted(entries),
             };
             parts.push(format!("{who} {} {rest}", verb(entries.len(), one, several)));
         }
         parts.join("; ")
     }
 
+    /// Such as `412 of 440 predicates are complete after at most 5 rounds`.
+    fn share_of_finite(&self, all: &[&Depth]) -> Option<String> {
+        let (&deepest, _) = self.finite.last_key_value()?;
+        let finite = self.all_finite();
+        let share = |(noun, part): (&str, usize)| {
+            let total = all.iter().filter(|depth| kind(depth) == noun).count();
+            let of_all = grouped_count(total as u64, noun);
+            if part == total {
+                of_all
+            } else {
+                format!("{} of {of_all}", grouped(part as u64))
+            }
+        };
+        let shares = Vec::from_iter(by_kind(&finite).map(share));
+        let every = if finite.len() == all.len() && shares.len() == 1 { "All " } else { "" };
+        let are = verb(finite.len(), "is", "are");
+        let when = match deepest {
+            0 => "with no round".to_owned(),
+            _ => format!("after at most {}", grouped_count(deepest.into(), "round")),
+        };
+        Some(format!("{every}{} {are} complete {when}", in_words(shares)))
+    }
+
     /// What is known of one entry, without a full stop.
-    pub fn sentence(&self, depth: &Depth) -> String {
+    fn sentence(&self, depth: &Depth) -> String {
         let name = self.name(depth);
         match depth.exact() {
             _ if depth.refused => format!("{name} is refused"),
@@ -270,7 +275,7 @@ impl<'d> SortedDepths<'d> {
         }
     }
 
-    /// Such as `t: 2 -> 3`, and which edit did that.
+    /// `None` unless it has got worse.
     pub fn change(&self, depth: &Depth) -> Option<Change> {
         let before = depth.before.as_ref()?;
         let was = match before.upper {
@@ -322,6 +327,15 @@ enum Standing {
     Failed,
     Unsettled,
     Passed,
+}
+
+/// Such as `3`, `2 to 5` or `unbounded`.
+pub fn figure(depth: &Depth) -> String {
+    match depth {
+        Depth { refused: true, .. } => "refused".to_owned(),
+        Depth { unbounded: true, .. } => "unbounded".to_owned(),
+        _ => range(depth.lower, depth.upper),
+    }
 }
 
 /// Such as `1 query and 27 predicates`.

@@ -9,7 +9,7 @@ use crate::knowledge::KnowledgeBase;
 use crate::logic::{Atom, Predicate};
 
 /// For [`Depths::rules`](crate::Depths::rules).
-pub(in crate::depth) fn recorded_rules(kb: &KnowledgeBase) -> Vec<RecordedRule> {
+pub(crate) fn recorded_rules(kb: &KnowledgeBase) -> Vec<RecordedRule> {
     let mut recorded = Vec::new();
     for (number, (rule, origin)) in (1..).zip(kb.statements.rules_with_origins()) {
         let content = kb.rule_content(number).unwrap_or_default();

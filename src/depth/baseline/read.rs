@@ -100,6 +100,9 @@ struct WrittenRun {
     depths: Option<Vec<EarlierDepth>>,
     rules: Option<Vec<RecordedRule>>,
     skipped: Option<Vec<EarlierSkip>>,
+    // It would pass for a slip of `skipped`.
+    #[serde(rename = "stopped")]
+    _stopped: Option<IgnoredAny>,
     #[serde(flatten)]
     others: OtherFields,
 }

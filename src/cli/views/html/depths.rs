@@ -116,7 +116,7 @@ impl<'k> DepthReport<'k, '_> {
     }
 
     fn figure(&self, depth: &Depth) -> String {
-        escape(&self.sorted.figure(depth)).replace(' ', "&nbsp;")
+        escape(&self.sorted.figure_with_loop(depth)).replace(' ', "&nbsp;")
     }
 
     fn loops(&mut self) {
@@ -161,7 +161,7 @@ impl<'k> DepthReport<'k, '_> {
         if sorted.is_shown_in_full() {
             return;
         }
-        let finite = Vec::from_iter(sorted.finite.values().flatten().copied());
+        let finite = sorted.all_finite();
         self.page.heading(&format!("The depths of {}", counted(&finite)));
         let how_many = |depth| sorted.finite.get(&depth).map_or(0, Vec::len) as u64;
         let histogram = Vec::from_iter((0..=greatest).map(how_many));

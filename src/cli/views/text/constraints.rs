@@ -4,7 +4,10 @@ use kbound::{Bound, Check, Depth, KnowledgeBase, Variant, ViolatedConstraint};
 
 use super::derivation::atom_list;
 use crate::cli::views::depths::{SortedDepths, counted};
-use crate::wording::in_words;
+use crate::wording::{first_and_count, in_words};
+
+/// The entries that a sentence names.
+const MAX_NAMED: usize = 3;
 
 const NO_PART: &str = "Constraints play no part in a verdict";
 const FORBIDDEN: &str = "so the chase may stop sooner on data that satisfies them";
@@ -59,8 +62,8 @@ pub fn of_depths(sorted: &SortedDepths, shown: &[&Depth]) -> Vec<String> {
     let all = sorted.all.depths.iter();
     let violating = Vec::from_iter(all.clone().filter(|depth| depth.violation.is_some()));
     if violating.len() > sentences.len() {
-        let entries = counted(&violating);
-        sentences.push(format!("The evidence for {entries} violates a constraint; --json says which."));
+        let entries = first_and_count(violating.iter().map(|depth| sorted.name(depth)), MAX_NAMED);
+        sentences.push(format!("The witness violates a constraint for {entries}."));
     }
     if !violating.is_empty() {
         sentences.push("Constraints play no part in a depth, so data that satisfies them may need fewer rounds.".to_owned());

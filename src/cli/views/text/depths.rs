@@ -8,7 +8,7 @@ use super::constraints;
 use super::derivation::{Bindings, answer_of, ranks, rule_line};
 use super::lines::{MAX_LINES, elide, elide_with, hanging};
 use super::loops::{one_round, paragraph};
-use crate::cli::views::depths::{SortedDepths, counted};
+use crate::cli::views::depths::{SortedDepths, counted, figure};
 use crate::wording::{first_and_count, grouped};
 
 /// Of each list in a summary: the names on a line, the lines, and the loops that are spelled out.
@@ -19,6 +19,8 @@ const MAX_LOOPS_IN_FULL: usize = 5;
 const MAX_FAILURES_IN_FULL: usize = 3;
 /// The deepest witness is left out of a summary if it has more steps.
 const MAX_STEPS_IN_SUMMARY: usize = 30;
+
+const MORE_EVIDENCE: &str = "\nName an entry with --predicate or --query to see its evidence.\n";
 
 pub fn depths(kb: &KnowledgeBase, depths: &Depths) -> String {
     let sorted = SortedDepths::new(kb, depths);
@@ -39,6 +41,7 @@ pub fn depths(kb: &KnowledgeBase, depths: &Depths) -> String {
         writer.each_in_full();
     } else {
         writer.summary();
+        return writer.finish() + MORE_EVIDENCE;
     }
     writer.finish()
 }
@@ -62,7 +65,7 @@ impl<'w> DepthWriter<'w> {
         let (queries, predicates): (Vec<&Depth>, _) = all.iter().partition(|depth| depth.query.is_some());
         for depth in queries.into_iter().chain(predicates) {
             if all.len() > 1 {
-                self.text += &format!("\n{}.\n", self.sorted.sentence(depth));
+                self.text += &format!("\nDepth of {}: {}\n", self.sorted.name(depth), figure(depth));
             }
             if !depth.reason.is_empty() {
                 self.text += &format!("{}\n", depth.reason);
@@ -73,9 +76,9 @@ impl<'w> DepthWriter<'w> {
 
     fn summary(&mut self) {
         let sorted = self.sorted;
-        self.table("Queries", &sorted.queries());
+        self.table("Queries", &sorted.queries(), |depth| sorted.figure_with_loop(depth));
         self.loops();
-        self.table("Open", &sorted.open);
+        self.table("Open", &sorted.open, figure);
         self.refused(|_| true);
         self.finite();
         let is_short = |depth: &&Depth| {
@@ -85,7 +88,6 @@ impl<'w> DepthWriter<'w> {
         if let Some(deepest) = sorted.deepest().next().filter(is_short) {
             self.evidence(deepest);
         }
-        self.text += "\n--predicate or --query shows the evidence for any one, and --report draws it.\n";
     }
 
     fn gates(&mut self) {
@@ -102,21 +104,21 @@ impl<'w> DepthWriter<'w> {
             self.text += &elide_with(&skipped, MAX_ROWS, |note| format!("  {note}"));
         }
         let above = sorted.above_k();
-        self.table("Too deep", &above);
+        self.table("Too deep", &above, figure);
 
         let is_unsettled = |depth: &Depth| {
             let is_unsettled_for = |k| !depth.is_above(k) && !depth.is_within(k);
             depth.undecided || sorted.all.k.is_some_and(is_unsettled_for)
         };
         let unsettled = sorted.all.depths.iter().filter(|depth| is_unsettled(depth) && !depth.refused);
-        self.table("Not settled", &Vec::from_iter(unsettled));
+        self.table("Not settled", &Vec::from_iter(unsettled), figure);
         self.refused(|depth| is_unsettled(depth) || depth.before.is_some());
 
         // One entry is enough for each cause.
         let mut causes = IndexSet::new();
         let is_new_cause = |depth: &&'w Depth| {
             let cause = sorted.change(depth).and_then(|change| change.cause);
-            causes.insert((cause, depth.blame.clone()))
+            causes.insert((cause, &depth.blame))
         };
         let failures = worse.into_iter().chain(above).filter(|depth| !depth.refused);
         let failures = Vec::from_iter(failures.filter(is_new_cause).take(MAX_FAILURES_IN_FULL));
@@ -126,7 +128,7 @@ impl<'w> DepthWriter<'w> {
     }
 
     fn change_line(&self, depth: &Depth) -> String {
-        let (name, now) = (self.sorted.name(depth), self.sorted.figure(depth));
+        let (name, now) = (self.sorted.name(depth), figure(depth));
         let Some(change) = self.sorted.change(depth) else {
             return name;
         };
@@ -135,13 +137,13 @@ impl<'w> DepthWriter<'w> {
     }
 
     /// Each entry with its depth.
-    fn table(&mut self, title: &str, entries: &[&Depth]) {
+    fn table(&mut self, title: &str, entries: &[&Depth], figure: impl Fn(&Depth) -> String) {
         if entries.is_empty() {
             return;
         }
-        let figures = entries.iter().map(|depth| self.sorted.figure(depth).len());
+        let figures = entries.iter().map(|depth| figure(depth).len());
         let width = figures.max().unwrap_or(0);
-        let line = |depth: &&Depth| format!("  {:width$}  {}", self.sorted.figure(depth), self.sorted.name(depth));
+        let line = |depth: &&Depth| format!("  {:width$}  {}", figure(depth), self.sorted.name(depth));
         self.text += &format!("\n{title}:\n{}", elide_with(entries, MAX_ROWS, line));
     }
 
@@ -187,7 +189,7 @@ impl<'w> DepthWriter<'w> {
         let Some(width) = rows.iter().map(|row| row.label.len().max("depth".len())).max() else {
             return;
         };
-        let finite = Vec::from_iter(self.sorted.finite.values().flatten().copied());
+        let finite = self.sorted.all_finite();
         self.text += &format!("\nFinite, {}:\n", counted(&finite));
         self.text += &format!("  {:>width$}  how many\n", "depth");
         for row in &rows {
@@ -196,7 +198,12 @@ impl<'w> DepthWriter<'w> {
         }
     }
 
+    /// The name of a constraint is often a whole axiom, so beside others those are only counted.
     fn names(&self, entries: &[&Depth]) -> String {
+        let (constraints, others): (Vec<&Depth>, Vec<&Depth>) = entries.iter().partition(|depth| depth.constraint);
+        if constraints.len() > 1 && !others.is_empty() {
+            return format!("{}; {}", self.names(&others), counted(&constraints));
+        }
         first_and_count(entries.iter().map(|depth| self.sorted.name(depth)), MAX_NAMES)
     }
 

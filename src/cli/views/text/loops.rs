@@ -65,7 +65,7 @@ pub fn ending(kb: &KnowledgeBase, proof: &Proof, suffix: &ProofSuffix) -> String
     let answer = answer_of(kb, proof.predicate.as_deref(), &suffix.answer);
     let start = seed_and_facts(kb, proof, &suffix.facts);
     if start == answer {
-        format!("Each such {answer} is an answer")
+        "Each of those is an answer".to_owned()
     } else {
         format!("In the end, {answer} follows from {start}")
     }
