@@ -133,7 +133,7 @@ impl<'k> DepthReport<'k, '_> {
     }
 
     fn figure(&self, depth: &Depth) -> String {
-        escape(&self.sorted.figure(depth)).replace(' ', "&nbsp;")
+        escape(&self.sorted.figure_with_loop(depth)).replace(' ', "&nbsp;")
     }
 
     fn loops(&mut self) {
@@ -168,7 +168,7 @@ impl<'k> DepthReport<'k, '_> {
         self.table("Open", &sorted.open);
         if !sorted.refused.is_empty() {
             self.page.heading("Refused");
-            let row = |(reason, entries): (&String, &Vec<&Depth>)| {
+            let row = |(reason, entries): (&&str, &Vec<&Depth>)| {
                 [self.names(entries), self.page.prose(reason)]
             };
             let rows = Vec::from_iter(sorted.refused.iter().take(MAX_ROWS).map(row));
@@ -185,7 +185,7 @@ impl<'k> DepthReport<'k, '_> {
         if sorted.is_shown_in_full() {
             return;
         }
-        let finite = Vec::from_iter(sorted.finite.values().flatten().copied());
+        let finite = sorted.all_finite();
         self.page
             .heading(&format!("The depths of {}", counted(&finite)));
         let how_many = |depth| sorted.finite.get(&depth).map_or(0, Vec::len) as u64;
