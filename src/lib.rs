@@ -80,6 +80,9 @@ pub use chase::{
 pub use depth::{
     Baseline, Before, Comparison, Depth, DepthRequest, Depths, RecordedRule, depth, until_answered,
 };
+#[cfg(feature = "self-check")]
+#[doc(hidden)]
+pub use depth::{Ground, forced_depth};
 pub use error::{Diagnostic, Error};
 pub use evidence::Fold;
 pub use formats::results::{Output, RdfFormat, ReservedFile};

@@ -33,7 +33,7 @@ pub use check::{Check, check, check_exists};
 pub use repair::Repair;
 #[cfg(feature = "self-check")]
 pub use search::{Forced, Route};
-pub(crate) use unfolding::Levels;
+pub(crate) use unfolding::unfold;
 pub use verdict::Verdict;
 pub use witness::ViolatedConstraint;
 pub(crate) use witness::{Constraints, TestedEvidence};

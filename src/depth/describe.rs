@@ -65,19 +65,15 @@ impl<'d> Describer<'d> {
         stopped: Option<StopReason>,
     ) -> Result<Depth, Error> {
         let mut depth = self.blank(subject);
-        let (predicate, own_rounds) = match goal {
-            Goal::Predicate(predicate) => (*predicate, 0),
-            Goal::Query(predicate) => (*predicate, 1),
-            Goal::NoMatch => {
-                depth.upper = Some(0);
-                depth.reason = "Its body can have no match.".to_owned();
-                return Ok(depth);
-            }
-            Goal::Refused(why) => {
+        let Some((predicate, own_rounds)) = goal.in_program() else {
+            if let Goal::Refused(why) = goal {
                 depth.refused = true;
                 depth.reason = format!("It {why}.");
-                return Ok(depth);
+            } else {
+                depth.upper = Some(0);
+                depth.reason = "Its body can have no match.".to_owned();
             }
+            return Ok(depth);
         };
         let known = &self.ledger[predicate];
         depth.upper = known.upper().map(|upper| upper.saturating_sub(own_rounds));

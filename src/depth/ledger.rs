@@ -48,10 +48,14 @@ pub(super) struct Example {
 
 /// What an upper bound rests on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Ground {
+pub enum Ground {
+    /// The longest chain of rules.
     Chain,
+    /// The search of cases.
     Cases,
+    /// The union that is found forwards from the inputs.
     Summaries,
+    /// The union that is found by rewriting.
     Union,
 }
 
@@ -83,10 +87,6 @@ impl<'p> Ledger<'p> {
     pub fn new(program: &'p Program) -> Self {
         let mut entries = Vec::new();
         entries.resize_with(program.predicates(), KnownDepth::default);
-        for &predicate in &program.bottom_up {
-            let chain = program.longest_chain(predicate);
-            entries[predicate.index()].upper = chain.map(|rank| (rank, Ground::Chain));
-        }
         let all = program.bottom_up.iter().copied();
         Ledger {
             program,

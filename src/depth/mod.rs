@@ -3,7 +3,8 @@
 //! Start with [`run`]. It makes a [`program`] in which each query is a predicate too. The [`solver`]
 //! makes one predicate after another its [`target`], from the bottom up, and keeps what it learns in
 //! the [`ledger`]. A [`guess`] gives examples, [`loops`] proofs that there is no depth, and [`cases`]
-//! both examples and bounds. [`describe`] makes the [`report`] from the ledger.
+//! both examples and bounds, as do [`unions`].
+//! [`describe`] makes the [`report`] from the ledger.
 //!
 //! On top of that, a [`baseline`] tells what has got worse, and [`until_answered`] stops a chase.
 
@@ -18,9 +19,12 @@ mod report;
 mod run;
 mod solver;
 mod target;
+mod unions;
 mod until_answered;
 
 pub use baseline::Baseline;
 pub use report::{Before, Comparison, Depth, DepthRequest, Depths, RecordedRule};
 pub use run::depth;
 pub use until_answered::until_answered;
+#[cfg(feature = "self-check")]
+pub use {ledger::Ground, run::forced_depth};

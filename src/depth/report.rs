@@ -21,6 +21,12 @@ pub struct DepthRequest {
     pub k: Option<u64>,
 }
 
+impl DepthRequest {
+    pub(super) fn is_for_all(&self) -> bool {
+        self.queries.is_empty() && self.predicates.is_empty()
+    }
+}
+
 /// The answer of [`depth`](crate::depth()).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

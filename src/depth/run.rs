@@ -2,22 +2,24 @@
 
 use std::time::Duration;
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 
 use super::baseline::recorded_rules;
 use super::describe::Describer;
 use super::ledger::Ledger;
 use super::program::Program;
 use super::report::{DepthRequest, Depths};
-use super::solver::Solver;
+use super::solver::{Methods, Solver};
 use crate::error::Error;
 use crate::knowledge::{BeyondPaper, KnowledgeBase, PredicateNames, Subject};
 use crate::limits::with_deep_stack;
-use crate::logic::{Atom, Inputs, Predicate, Rule, RuleSet};
+use crate::logic::{Atom, Inputs, Predicate, Rank, Rule, RuleSet};
 use crate::options::Options;
 
 /// Without a timeout, what is still open is given up after this.
 const PATIENCE: Duration = Duration::from_secs(45);
+/// A greater `k` is not tried as a bound, as no case is that deep.
+const GREATEST_WISH: Rank = 1 << 10;
 
 /// Finds the *depth* of predicates and queries: the least number of rounds of a breadth-first chase
 /// after which all their certain answers are there, on every factbase over [`Options::inputs`].
@@ -40,6 +42,36 @@ pub fn depth(
     request: &DepthRequest,
     options: &Options,
 ) -> Result<Depths, Error> {
+    let timeout = options.limits.timeout;
+    depth_by(
+        kb,
+        request,
+        options,
+        Methods::ALL,
+        timeout.is_none().then_some(PATIENCE),
+    )
+}
+
+/// For the tests: [`depth`] with so many passes in place of the clock, and perhaps with only one
+/// ground for its bounds.
+#[cfg(feature = "self-check")]
+pub fn forced_depth(
+    kb: &KnowledgeBase,
+    request: &DepthRequest,
+    options: &Options,
+    only: Option<super::ledger::Ground>,
+    passes: u32,
+) -> Result<Depths, Error> {
+    depth_by(kb, request, options, Methods { only, passes }, None)
+}
+
+fn depth_by(
+    kb: &KnowledgeBase,
+    request: &DepthRequest,
+    options: &Options,
+    methods: Methods,
+    patience: Option<Duration>,
+) -> Result<Depths, Error> {
     let subjects = subjects(kb, request)?;
     let inputs = match options.inputs.as_deref() {
         None => kb.usual_inputs(),
@@ -52,21 +84,26 @@ pub fn depth(
     let (program, goals) = program(kb, &subjects, inputs);
 
     let governor = options.governor();
-    let patience = governor.with_timeout(options.limits.timeout.is_none().then_some(PATIENCE));
+    let k = request.k.and_then(|k| Rank::try_from(k).ok());
+    let k = k.filter(|&k| k <= GREATEST_WISH);
+    let with_wish = |goal: &Goal| {
+        let (predicate, own_rounds) = goal.in_program()?;
+        Some((predicate, k.map(|k| k + own_rounds)))
+    };
+    let asked: IndexMap<Predicate, Option<Rank>> = goals.iter().filter_map(with_wish).collect();
     with_deep_stack(|| {
         let mut ledger = Ledger::new(&program);
-        let asked: Vec<Predicate> = goals.iter().filter_map(Goal::predicate).collect();
-        for &goal in &asked {
-            ledger[goal].wants_steps =
-                !request.queries.is_empty() || !request.predicates.is_empty();
+        for &goal in asked.keys() {
+            ledger[goal].wants_steps = !request.is_for_all();
         }
         let mut solver = Solver {
             program: &program,
             ledger: &mut ledger,
-            governor: &patience,
+            methods,
+            governor: &governor.with_timeout(patience),
         };
         solver.settle(&asked);
-        let is_open = asked.iter().any(|&goal| !ledger[goal].is_settled());
+        let is_open = asked.keys().any(|&goal| !ledger[goal].is_settled());
         let stopped = governor.poll().filter(|_| is_open);
 
         let describer = Describer::new(
@@ -104,16 +141,18 @@ pub(super) enum Goal {
 }
 
 impl Goal {
-    fn predicate(&self) -> Option<Predicate> {
+    /// Its predicate, and how many ranks of that are no rounds of the subject.
+    pub fn in_program(&self) -> Option<(Predicate, Rank)> {
         match *self {
-            Goal::Predicate(predicate) | Goal::Query(predicate) => Some(predicate),
+            Goal::Predicate(predicate) => Some((predicate, 0)),
+            Goal::Query(predicate) => Some((predicate, 1)),
             Goal::NoMatch | Goal::Refused(_) => None,
         }
     }
 }
 
 fn subjects(kb: &KnowledgeBase, request: &DepthRequest) -> Result<IndexSet<Subject>, Error> {
-    if request.predicates.is_empty() && request.queries.is_empty() {
+    if request.is_for_all() {
         return Ok(kb.all_subjects().collect());
     }
     let mut subjects = IndexSet::new();
@@ -176,6 +215,7 @@ fn program(
             },
         );
     }
-    let asked: Vec<Predicate> = goals.iter().filter_map(Goal::predicate).collect();
+    let asked = goals.iter().filter_map(Goal::in_program);
+    let asked = Vec::from_iter(asked.map(|(predicate, _)| predicate));
     (Program::new(rules, &arities, inputs, &asked), goals)
 }

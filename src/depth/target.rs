@@ -7,7 +7,7 @@ use super::ledger::Ledger;
 use super::program::Program;
 use crate::derivation::{Derivation, Distances};
 use crate::limits::{Budget, Halt};
-use crate::logic::{Applicability, Atom, Predicate, Rank};
+use crate::logic::{Applicability, Atom, Cq, Predicate, Rank};
 
 pub(super) struct Target<'p> {
     pub program: &'p Program,
@@ -32,6 +32,10 @@ impl<'p> Target<'p> {
             predicate,
             distances: OnceCell::new(),
         }
+    }
+
+    pub fn atomic_query(&self) -> Cq {
+        Cq::atomic(self.predicate, self.program.arity(self.predicate))
     }
 
     pub fn distances(&self) -> &Distances {
@@ -62,6 +66,9 @@ impl<'p> Target<'p> {
         for rank in 0..=last {
             if rank > 0 {
                 chase.complete_rank(rank, budget)?;
+                if chase.layer(rank).is_empty() {
+                    break;
+                }
             }
             let Some(atom) = chase.facts().find(answer) else {
                 continue;

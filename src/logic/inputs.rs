@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use super::term::{Atom, Predicate};
+use super::term::Predicate;
 
 /// A question is about the factbases whose facts all have an *input* for their predicate.
 #[derive(Clone, Debug, Default)]
@@ -19,12 +19,5 @@ impl Inputs {
             Inputs::All => true,
             Inputs::Only(inputs) => inputs.contains(&predicate),
         }
-    }
-
-    /// The first of the atoms that no such factbase has.
-    pub fn first_outside<'a>(&self, atoms: impl IntoIterator<Item = &'a Atom>) -> Option<&'a Atom> {
-        atoms
-            .into_iter()
-            .find(|atom| !self.contains(atom.predicate))
     }
 }

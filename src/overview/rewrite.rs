@@ -3,11 +3,10 @@
 use std::cell::LazyCell;
 use std::time::Duration;
 
-use crate::bounds::{Levels, has_bound};
+use crate::bounds::{has_bound, unfold};
 use crate::error::Error;
 use crate::knowledge::KnowledgeBase;
-use crate::limits::{Budget, Halt};
-use crate::logic::{Applicability, Cq, Inputs, Predicate, Rank, RuleSet};
+use crate::logic::{Inputs, RuleSet};
 use crate::options::Options;
 use crate::rewriting::{RewriteRequest, Rewritings, rewrite_with};
 
@@ -52,18 +51,4 @@ pub fn rewrite(
     #[cfg(feature = "sql")]
     let kb = &kb.beside(request.schema.as_ref());
     rewrite_with(kb, request, options, &search, unfold)
-}
-
-/// The summaries of the predicate that have no null, once the levels have ended.
-fn unfold(
-    rules: &RuleSet,
-    inputs: &Inputs,
-    predicate: Predicate,
-    budget: &mut Budget,
-) -> Result<(Vec<Cq>, Rank), Halt> {
-    let mut levels = Levels::new(rules, inputs, Applicability::Restricted);
-    while levels.try_advance(budget)? {}
-    let answers = levels.answers(predicate);
-    let union = answers.map(|(atom, facts)| Cq::new(&atom.terms, facts.iter().cloned()));
-    Ok((union.collect(), levels.level))
 }

@@ -7,12 +7,13 @@
 //! keeps a [`cover`] of what it finds, by [`subsumption`]. A query that takes long is also [`split`],
 //! and unfolded [`forward`] if only some predicates have [`tables`].
 //! If it is stopped, [`finiteness`] tells whether it would have ended. The [`answer`] has the union in
-//! DLGP, or what [`to_sql`] makes of it.
+//! DLGP, or what [`to_sql`] makes of it. [`minimal`] gives the union alone.
 
 mod answer;
 mod cover;
 mod finiteness;
 mod forward;
+mod minimal;
 mod pieces;
 mod report;
 mod request;
@@ -27,6 +28,7 @@ mod task;
 #[cfg(feature = "sql")]
 mod to_sql;
 
+pub(crate) use minimal::minimal_union;
 pub use report::{Rewriting, Rewritings};
 pub use request::RewriteRequest;
 pub(crate) use run::rewrite_with;

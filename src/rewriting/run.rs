@@ -58,7 +58,7 @@ pub(crate) fn rewrite_with(
             unfold,
         }),
         graph: OnceCell::new(),
-        affected: OnceCell::new(),
+        null_places: OnceCell::new(),
     };
     let start = |query: &Query| {
         query

@@ -9,43 +9,7 @@ use indexmap::IndexSet;
 use super::rewriter::{FoundQuery, Rewriter};
 use super::steps::Steps;
 use crate::limits::{Budget, Halt};
-use crate::logic::{Atom, Cq, Part, Predicate, RuleId, RuleSet, Term, connected_groups};
-
-/// The positions at which the chase may put a null.
-pub(super) struct Affected(HashSet<(Predicate, usize)>);
-
-impl Affected {
-    pub fn new(rules: &RuleSet) -> Affected {
-        let mut affected = Affected(HashSet::new());
-        let mut pending: IndexSet<RuleId> = rules.iter().map(|(id, _)| id).collect();
-        while let Some(rule) = pending.pop() {
-            let constants = affected.never_null(&rules[rule].body);
-            for atom in &rules[rule].head {
-                for (place, term) in atom.terms.iter().enumerate() {
-                    let may_be_null = term.is_variable() && !constants.contains(term);
-                    if may_be_null && affected.0.insert((atom.predicate, place)) {
-                        let readers = rules.readers(atom.predicate).iter();
-                        pending.extend(readers.map(|&(reader, _)| reader));
-                    }
-                }
-            }
-        }
-        affected
-    }
-
-    /// The terms that these atoms have at a position that is not affected.
-    fn never_null(&self, atoms: &[Atom]) -> HashSet<Term> {
-        let mut terms = HashSet::new();
-        for atom in atoms {
-            for (place, &term) in atom.terms.iter().enumerate() {
-                if !self.0.contains(&(atom.predicate, place)) {
-                    terms.insert(term);
-                }
-            }
-        }
-        terms
-    }
-}
+use crate::logic::{Cq, NullPlaces, Part, Term, connected_groups};
 
 struct Unfinished<'r> {
     shared: Vec<Term>,
@@ -66,8 +30,12 @@ pub(super) struct SplitQuery<'r> {
 
 impl<'r> SplitQuery<'r> {
     /// `None` if the query is one part.
-    pub fn new(query: &Cq, affected: &Affected, steps: &'r Steps<'r>) -> Option<Self> {
-        let mut constants = affected.never_null(&query.atoms);
+    pub fn new(query: &Cq, null_places: &NullPlaces, steps: &'r Steps<'r>) -> Option<Self> {
+        let never_null = query
+            .atoms
+            .iter()
+            .flat_map(|atom| null_places.never_null(atom));
+        let mut constants: HashSet<Term> = never_null.collect();
         constants.extend(query.answer.iter().copied());
         let may_be_null = |term: &Term| term.is_variable() && !constants.contains(term);
         let terms = query.atoms.iter().map(|atom| atom.terms.iter().copied());

@@ -6,12 +6,12 @@ use hashbrown::HashSet;
 
 use super::forward::Forward;
 use super::rewriter::{FoundQuery, Rewriter};
-use super::split::{Affected, JoinedUnions, SplitQuery};
+use super::split::{JoinedUnions, SplitQuery};
 use super::steps::Steps;
 use crate::analysis::PredicateGraph;
 use crate::knowledge::QueryKind;
 use crate::limits::{Budget, Halt};
-use crate::logic::{Cq, RuleId};
+use crate::logic::{Cq, NullPlaces, RuleId};
 
 /// An unfinished rewriting is cut to its first queries, so that a database can still run it: at
 /// most so many compact ones, with at most so many recursive steps behind each.
@@ -30,7 +30,7 @@ pub(super) struct TaskContext<'r> {
     pub forward: Option<Forward<'r>>,
     /// Only a rewriting that takes long needs these.
     pub graph: OnceCell<PredicateGraph>,
-    pub affected: OnceCell<Affected>,
+    pub null_places: OnceCell<NullPlaces>,
 }
 
 impl TaskContext<'_> {
@@ -137,11 +137,9 @@ impl<'r> QueryTask<'r> {
     fn advance_parts(&mut self, budget: &mut Budget) -> Option<JoinedUnions> {
         if std::mem::take(&mut self.may_split) {
             let steps = &self.context.compact;
-            let affected = self
-                .context
-                .affected
-                .get_or_init(|| Affected::new(steps.rules));
-            self.split = SplitQuery::new(&self.start.as_ref()?.query, affected, steps);
+            let all = || NullPlaces::of_all(steps.rules);
+            let null_places = self.context.null_places.get_or_init(all);
+            self.split = SplitQuery::new(&self.start.as_ref()?.query, null_places, steps);
         }
         self.split.as_mut()?.advance(budget).ok()
     }

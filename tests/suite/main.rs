@@ -12,8 +12,10 @@ mod constraints;
 mod convert;
 #[cfg(feature = "self-check")]
 mod definitions;
+mod depth;
 mod depth_baseline;
 mod depth_command;
+mod depth_random;
 mod engines;
 mod equivalent;
 mod evidence;

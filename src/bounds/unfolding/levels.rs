@@ -6,7 +6,9 @@ use super::combination::Combination;
 use super::summary::{Birth, NullNumbering, Summary};
 use crate::derivation::{Binding, Derivation, is_satisfied};
 use crate::limits::{Budget, Halt};
-use crate::logic::{Applicability, Atom, Factbase, Inputs, Predicate, Rank, RuleId, RuleSet, Term};
+use crate::logic::{
+    Applicability, Atom, Cq, Factbase, Inputs, Predicate, Rank, RuleId, RuleSet, Term,
+};
 
 /// What it costs to make a summary, beside its facts.
 const FUEL_PER_SUMMARY: usize = 16;
@@ -24,6 +26,23 @@ pub(crate) struct Levels<'r> {
 }
 
 type ByPredicate = IndexMap<Predicate, Vec<Summary>>;
+
+/// Once the levels have ended: the predicate's summaries that have no null, each as a query over the
+/// inputs, and the last level.
+pub(crate) fn unfold(
+    rules: &RuleSet,
+    inputs: &Inputs,
+    predicate: Predicate,
+    budget: &mut Budget,
+) -> Result<(Vec<Cq>, Rank), Halt> {
+    let mut levels = Levels::new(rules, inputs, Applicability::Restricted);
+    while levels.try_advance(budget)? {}
+    let older = levels.older.get(predicate.index()).into_iter().flatten();
+    let summaries = older.chain(levels.newest(predicate));
+    let answers = summaries.filter(|summary| !summary.atom.has_null());
+    let union = answers.map(|summary| Cq::new(&summary.atom.terms, summary.facts.iter().cloned()));
+    Ok((union.collect(), levels.level))
+}
 
 impl<'r> Levels<'r> {
     pub fn new(rules: &'r RuleSet, inputs: &Inputs, applicability: Applicability) -> Self {
@@ -47,14 +66,6 @@ impl<'r> Levels<'r> {
     pub fn deepest_factbases(&self) -> impl Iterator<Item = &[Atom]> {
         let summaries = self.newest.values().flatten();
         summaries.map(|summary| &summary.facts[..])
-    }
-
-    /// The predicate's summaries that have no null, each as its atom and its facts.
-    pub fn answers(&self, predicate: Predicate) -> impl Iterator<Item = (&Atom, &[Atom])> {
-        let older = self.older.get(predicate.index()).into_iter().flatten();
-        let summaries = older.chain(self.newest(predicate));
-        let answers = summaries.filter(|summary| !summary.atom.has_null());
-        answers.map(|summary| (&summary.atom, &summary.facts[..]))
     }
 
     /// Goes to the next level, and says whether it has anything new. If not, `level` stays, and

@@ -9,4 +9,5 @@ mod combination;
 mod levels;
 mod summary;
 
-pub(crate) use levels::Levels;
+pub(super) use levels::Levels;
+pub(crate) use levels::unfold;

@@ -8,7 +8,7 @@ use crate::depth::ledger::{FoundLoop, Ledger};
 use crate::depth::target::Target;
 use crate::evidence::{AnswerLoop, Fold, ProofFlaw};
 use crate::limits::{Budget, Halt};
-use crate::logic::{Cq, Flow, Predicate};
+use crate::logic::{Flow, Predicate};
 
 const FAR: Claim = Claim {
     height: Height::Far,
@@ -147,10 +147,8 @@ impl LoopSearch<'_, '_> {
 
     /// With the first fold that passes the check.
     fn with_fold(&self, cut: Cut, budget: &mut Budget) -> Result<Option<AnswerLoop>, Halt> {
-        let Target {
-            program, predicate, ..
-        } = *self.target;
-        let query = Cq::atomic(predicate, program.arity(predicate));
+        let program = self.target.program;
+        let query = self.target.atomic_query();
         let mut proof = AnswerLoop {
             pattern: cut.pattern,
             suffix: cut.suffix,
