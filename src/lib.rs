@@ -77,7 +77,9 @@ pub use chase::{
     Answers, Change, Chase, Clash, Conversion, Explanation, Merge, TableSink, Update, Violation,
     Watch, chase, chase_each, chase_into, chase_to, convert, explain,
 };
-pub use depth::{Baseline, Before, Comparison, Depth, DepthRequest, Depths, RecordedRule, depth, until_answered};
+pub use depth::{
+    Baseline, Before, Comparison, Depth, DepthRequest, Depths, RecordedRule, depth, until_answered,
+};
 pub use error::{Diagnostic, Error};
 pub use evidence::Fold;
 pub use formats::results::{Output, RdfFormat, ReservedFile};

@@ -63,7 +63,11 @@ impl Answer {
     /// Those about the rule files and the arguments, which the JSON does not have.
     fn warnings(&self) -> Vec<String> {
         let warnings = self.kb.warnings();
-        warnings.iter().chain(&self.warnings).map(Diagnostic::to_string).collect()
+        warnings
+            .iter()
+            .chain(&self.warnings)
+            .map(Diagnostic::to_string)
+            .collect()
     }
 
     fn rule(&self, number: usize) -> Option<String> {

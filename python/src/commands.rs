@@ -4,7 +4,8 @@ use std::ffi::OsString;
 
 use kbound::cli::{self, Evidence};
 use kbound::{
-    Baseline, DepthRequest, Diagnostic, Error, Fact, Monitor, Options, Proof, RewriteRequest, SqlDialect, Variant, Witness,
+    Baseline, DepthRequest, Diagnostic, Error, Fact, Monitor, Options, Proof, RewriteRequest,
+    SqlDialect, Variant, Witness,
 };
 use pyo3::prelude::*;
 
@@ -38,7 +39,11 @@ pub fn check(
         kbound::check
     };
     settings.run(py, move |options| {
-        let OverInputs { kb, options, warnings } = inputs.apply(kb, options)?;
+        let OverInputs {
+            kb,
+            options,
+            warnings,
+        } = inputs.apply(kb, options)?;
         let kb = narrowed(kb, None)?;
         Ok(Answer::new(decide(&kb, k, &options)?, kb, &options)?.with_warnings(warnings))
     })
@@ -62,7 +67,11 @@ pub fn bound(
                 .collect::<Result<_, _>>()?,
             None => Variant::DECIDABLE.into(),
         };
-        let OverInputs { kb, options, warnings } = inputs.apply(kb, options)?;
+        let OverInputs {
+            kb,
+            options,
+            warnings,
+        } = inputs.apply(kb, options)?;
         let kb = narrowed(kb, None)?;
         let bounds = kbound::bound(&kb, &variants, max_k, &options)?;
         Ok(Answer::new(bounds, kb, &options)?.with_warnings(warnings))
@@ -94,7 +103,11 @@ pub fn depth(
     settings.run(py, move |options| {
         let baseline = baseline.map(|saved| Baseline::read_str(&saved.file, &saved.json));
         let baseline = baseline.transpose()?;
-        let OverInputs { kb, options, mut warnings } = inputs.apply(kb, options)?;
+        let OverInputs {
+            kb,
+            options,
+            mut warnings,
+        } = inputs.apply(kb, options)?;
         let kb = for_answers(kb);
         let mut depths = kbound::depth(&kb, &request, &options)?;
         if let Some(baseline) = &baseline {
@@ -143,7 +156,11 @@ pub fn verify(
     let reading = move || Ok(read_evidence(&witnesses, &proofs));
     let evidence = background::run(py, &Monitor::default(), None, reading)??;
     settings.run(py, move |options| {
-        let OverInputs { kb, options, warnings } = inputs.apply(kb, options)?;
+        let OverInputs {
+            kb,
+            options,
+            warnings,
+        } = inputs.apply(kb, options)?;
         let kb = if evidence.iter().all(Evidence::is_of_answer) {
             for_answers(kb)
         } else {

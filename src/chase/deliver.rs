@@ -78,7 +78,7 @@ pub(super) fn deliver(
     )?;
     let left_out = crew.alone(|| delivery.left_out)?;
     if left_out > 0 {
-chase.stop_later(StopReason::Memory);
+        chase.stop_later(StopReason::Memory);
         let message = format!(
             "memory was about to run out, so the tables of the result lack {left_out} atoms"
         );

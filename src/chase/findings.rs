@@ -61,7 +61,7 @@ impl<'k> QueryFindings<'k> {
                 chase.answers.push(Answers {
                     query: query.name.clone(),
                     rows: found.rows,
-complete: None,
+                    complete: None,
                 });
             } else if count > 0 {
                 chase.violations.push(Violation {

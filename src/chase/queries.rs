@@ -41,7 +41,7 @@ pub(super) fn answer(
         let names = &mut share.names;
         let cut_short = collect(crew, job, names, &matches, &numbers, &mut findings)?;
         if let Some(reason) = matches.stopped.or(cut_short) {
-chase.stop_later(reason);
+            chase.stop_later(reason);
         }
         for (&number, &count) in numbers.iter().zip(&matches.counts) {
             counts[number] = count;

@@ -95,7 +95,10 @@ impl From<&Depths> for Exit {
             Some(k) => !depth.is_within(k),
             None => !has_gate && depth.exact().is_none(),
         };
-        let is_worse = depths.baseline.as_ref().is_some_and(|found| found.is_worse());
+        let is_worse = depths
+            .baseline
+            .as_ref()
+            .is_some_and(|found| found.is_worse());
         if is_worse || depths.depths.iter().any(fails) {
             Exit::No
         } else if depths.depths.iter().any(is_unsettled) {

@@ -68,7 +68,10 @@ mod tests {
     fn only_commas_between_names_split() {
         assert_eq!(split(" a, b/2,,c,"), ["a", "b/2", "c"]);
         assert_eq!(split("<x:a,b>/1,'c, d',e"), ["<x:a,b>/1", "'c, d'", "e"]);
-        assert_eq!(split("'Ann's, too'/2,\"f,g\""), ["'Ann's, too'/2", "\"f,g\""]);
+        assert_eq!(
+            split("'Ann's, too'/2,\"f,g\""),
+            ["'Ann's, too'/2", "\"f,g\""]
+        );
         assert_eq!(split(""), [""; 0]);
     }
 }

@@ -124,7 +124,10 @@ impl Depth {
     pub(crate) fn rules_of_evidence(&self) -> Vec<usize> {
         let of_proof = self.proof.as_ref().map(|proof| &proof.rules);
         let rules = of_proof.or(self.witness.as_ref().map(|witness| &witness.rules));
-        rules.into_iter().flat_map(|rules| rules.keys().copied()).collect()
+        rules
+            .into_iter()
+            .flat_map(|rules| rules.keys().copied())
+            .collect()
     }
 }
 
@@ -132,7 +135,7 @@ impl Depth {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RecordedRule {
-    /// Of its text with all names in full.
+    /// Of its text with all names in full, whatever its variables are called.
     pub digest: String,
     /// Its label or its axiom, or else its text.
     pub name: String,

@@ -45,14 +45,18 @@ pub fn until_answered(
     let started = Instant::now();
     check_request(kb, options.variant)?;
     let needs = rounds_needed(kb, options)?;
-    let enough = needs.iter().try_fold(0, |most, need| Some(most.max(*need.as_ref().ok()?)));
+    let enough = needs
+        .iter()
+        .try_fold(0, |most, need| Some(most.max(*need.as_ref().ok()?)));
 
     let mut limited = options.clone();
     let limits = &mut limited.limits;
     limits.max_rank = limits.max_rank.into_iter().chain(enough).min();
     // The processes of a cluster must be given the same timeout.
     if options.cluster.is_none() {
-        limits.timeout = limits.timeout.map(|all| all.saturating_sub(started.elapsed()));
+        limits.timeout = limits
+            .timeout
+            .map(|all| all.saturating_sub(started.elapsed()));
     }
     let mut result = chase(&limited)?;
 
@@ -92,7 +96,10 @@ fn check_request(kb: &KnowledgeBase, variant: Variant) -> Result<(), Error> {
 }
 
 /// For each query and constraint, a rank that is enough, or why none is known.
-fn rounds_needed(kb: &KnowledgeBase, options: &Options) -> Result<Vec<Result<Rank, String>>, Error> {
+fn rounds_needed(
+    kb: &KnowledgeBase,
+    options: &Options,
+) -> Result<Vec<Result<Rank, String>>, Error> {
     let queries = &kb.statements.queries;
     let rules = &kb.statements.rules;
     if let Some(&(rule, _)) = rules.equalities().first() {
@@ -128,7 +135,11 @@ fn rounds_needed(kb: &KnowledgeBase, options: &Options) -> Result<Vec<Result<Ran
     let held_up: HashSet<Predicate> = heads.map(|atom| atom.predicate).collect();
     let need = |query: &Query| {
         let found = by_statement.get(&*kb.query_content(query));
-        let is_held_up = query.rule.body.iter().any(|atom| held_up.contains(&atom.predicate));
+        let is_held_up = query
+            .rule
+            .body
+            .iter()
+            .any(|atom| held_up.contains(&atom.predicate));
         match found {
             Some(depth) if depth.refused || depth.unbounded => Err(depth.reason.clone()),
             _ if is_held_up => Err("its rules wait for a negation".to_owned()),
@@ -154,7 +165,10 @@ fn inputs_of_loading(kb: &KnowledgeBase) -> Vec<String> {
         inputs.extend(kb.ontologies.thing);
     }
     let names = PredicateNames::new(kb);
-    inputs.into_iter().map(|input| names.spelled(input)).collect()
+    inputs
+        .into_iter()
+        .map(|input| names.spelled(input))
+        .collect()
 }
 
 fn warnings(kb: &KnowledgeBase, needs: &[Result<Rank, String>]) -> Vec<Diagnostic> {
@@ -162,7 +176,8 @@ fn warnings(kb: &KnowledgeBase, needs: &[Result<Rank, String>]) -> Vec<Diagnosti
     let mut unknown = queries.filter_map(|(query, need)| Some((query, need.as_ref().err()?)));
     let warning = |(query, why): (&Query, &String)| {
         let name = &query.name;
-        let message = format!("the chase runs as usual, as no rank is known to be enough for {name}: {why}");
+        let message =
+            format!("the chase runs as usual, as no rank is known to be enough for {name}: {why}");
         query.origin.diagnose(message)
     };
     let mut warnings = Vec::from_iter(unknown.by_ref().take(MAX_WARNINGS).map(warning));

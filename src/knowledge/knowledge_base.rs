@@ -28,7 +28,7 @@ impl Allowed {
         Allowed {
             conditions: !variant.is_sequential(),
             equalities: variant == Variant::BfR,
-conflicts: false,
+            conflicts: false,
         }
     }
 }

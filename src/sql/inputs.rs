@@ -20,7 +20,10 @@ impl Schema {
     pub fn inputs(&self, kb: &KnowledgeBase) -> Result<(Vec<String>, Vec<Diagnostic>), Error> {
         let database = Database::new(kb, Some(self))?;
         let names = PredicateNames::new(kb);
-        let with_table = kb.vocabulary.predicates().filter(|&one| database.has_table(one));
+        let with_table = kb
+            .vocabulary
+            .predicates()
+            .filter(|&one| database.has_table(one));
         let inputs = with_table.map(|input| names.spelled(input)).collect();
         Ok((inputs, database.warnings))
     }

@@ -54,12 +54,18 @@ fn a_greater_depth_names_the_rule_that_did_it() {
     let answer = edit(RULES, &deeper, "--predicate c --predicate t").exits(1);
     assert!(!answer.out.contains("t was"));
 
-    let without_short_cut = RULES.replace("[short] d(X) :- a(X).", "");
+    let without_short_cut = RULES.replace("[short] d(X) :- a(X).", "").replace('X', "Z");
     edit(RULES, &without_short_cut, "")
         .exits(1)
         .says("d was 2 and is 3, through the removal of `short`");
-    let edited = edit("b(X) :- a(X). [q] ?(X) :- a(X).", "b(X) :- a(X). [q] ?(X) :- b(X).", "");
-    edited.exits(1).says("was 0 and is 1, through an edit of the query itself");
+    let edited = edit(
+        "b(X) :- a(X). [q] ?(X) :- a(X).",
+        "b(X) :- a(X). [q] ?(X) :- b(X).",
+        "",
+    );
+    edited
+        .exits(1)
+        .says("was 0 and is 1, through an edit of the query itself");
 }
 
 #[test]
@@ -67,17 +73,27 @@ fn only_an_entry_that_is_worse_has_before() {
     let baseline = r#"{"inputs": null, "depths": [
         {"predicate": "b", "arity": 1, "lower": 1, "upper": 1},
         {"predicate": "c", "arity": 1, "lower": 1, "upper": 1}]}"#;
-    let answer = against(baseline, "--predicate b --predicate c --json").exits(1).json();
+    let answer = against(baseline, "--predicate b --predicate c --json")
+        .exits(1)
+        .json();
     assert_eq!(answer["depths"][0].get("before"), None);
-    assert_eq!(answer["depths"][1]["before"], json!({"lower": 1, "upper": 1}));
+    assert_eq!(
+        answer["depths"][1]["before"],
+        json!({"lower": 1, "upper": 1})
+    );
 }
 
 #[test]
 fn a_new_loop_fails() {
     let of_old = format!("{RULES}b(X) :- e(X,Y), b(Y).");
-    edit(RULES, &of_old, "").exits(1).says("b was 1 and is unbounded").says("the new rule 6");
+    edit(RULES, &of_old, "")
+        .exits(1)
+        .says("b was 1 and is unbounded")
+        .says("the new rule 6");
     let of_new = format!("{RULES}u(X) :- e(X,Y), u(Y).");
-    edit(RULES, &of_new, "").exits(1).says("u was not there and is unbounded");
+    edit(RULES, &of_new, "")
+        .exits(1)
+        .says("u was not there and is unbounded");
 }
 
 #[test]
@@ -88,7 +104,9 @@ fn what_is_newly_skipped_or_refused_fails() {
     for flags in ["", "--skip-unsupported"] {
         edit(&before, &reversed(&before), flags).exits(0);
     }
-    edit(&before, &after, "").exits(1).says("g was not there and is refused");
+    edit(&before, &after, "")
+        .exits(1)
+        .says("g was not there and is refused");
     for after in [after, swapped] {
         let run = edit(&before, &after, "--skip-unsupported").exits(1);
         run.says("1 statement is newly skipped").says("not c(X)");
@@ -127,31 +145,61 @@ fn a_damaged_baseline_is_an_error_with_its_place() {
         ("{\"depths\": [".into(), "old.json:1:", "EOF"),
         ("[1]".into(), "old.json:1:", "an object with `depths`"),
         ("{\"bounds\": []}".into(), "old.json:", "no `depths`"),
-        ("{\"dephts\": []}".into(), "old.json:", "nearest is `depths`"),
+        (
+            "{\"dephts\": []}".into(),
+            "old.json:",
+            "nearest is `depths`",
+        ),
         ("{\"version\": 2}".into(), "old.json:1:", "format version 2"),
         (entry(r#""lower": 1"#), "old.json:2:", "`q1` has no `upper`"),
-        (entry(r#""lower": 1, "uper": 1"#), "old.json:2:", "`uper`; the nearest is `upper`"),
-        (entry(r#""lower": "1", "upper": 1"#), "old.json:2:", "invalid type"),
-        (entry(r#""lower": 2, "upper": 1"#), "old.json:2:", "below its `lower`"),
+        (
+            entry(r#""lower": 1, "uper": 1"#),
+            "old.json:2:",
+            "`uper`; the nearest is `upper`",
+        ),
+        (
+            entry(r#""lower": "1", "upper": 1"#),
+            "old.json:2:",
+            "invalid type",
+        ),
+        (
+            entry(r#""lower": 2, "upper": 1"#),
+            "old.json:2:",
+            "below its `lower`",
+        ),
     ] {
         against(&baseline, "").exits(2).says(place).says(cause);
     }
     let of_later_release = entry(r#""lower": 1, "upper": 1, "ground": "union""#);
     against(&of_later_release, "--query q1").exits(0);
-    against(&of_later_release, "--report old.json --overwrite").exits(2).says("replace the input");
+    against(&of_later_release, "--report old.json --overwrite")
+        .exits(2)
+        .says("replace the input");
 }
 
 #[test]
 fn files_of_the_first_format_are_still_read() {
     let sandbox = Sandbox::with(&[
-        ("kb.dlgp", &reversed(include_str!("../released/depth/rules.dlgp"))),
+        (
+            "kb.dlgp",
+            &reversed(include_str!("../released/depth/rules.dlgp")),
+        ),
         ("old.json", include_str!("../released/depth/baseline.json")),
-        ("witness.json", include_str!("../released/depth/witness.json")),
+        (
+            "witness.json",
+            include_str!("../released/depth/witness.json"),
+        ),
         ("proof.json", include_str!("../released/depth/proof.json")),
         ("more.dlgp", "s(X) :- z(X)."),
     ]);
-    sandbox.run("verify kb.dlgp --witness witness.json --proof proof.json").exits(0);
-    sandbox.run("depth kb.dlgp --inputs s,e --baseline old.json").exits(0);
+    sandbox
+        .run("verify kb.dlgp --witness witness.json --proof proof.json")
+        .exits(0);
+    sandbox
+        .run("depth kb.dlgp --inputs s,e --baseline old.json")
+        .exits(0);
     let deeper = sandbox.run("depth kb.dlgp more.dlgp --inputs z,e --baseline old.json");
-    deeper.exits(1).says("b was 2 and is 3, through the new rule 5 (more.dlgp:1)\n");
+    deeper
+        .exits(1)
+        .says("b was 2 and is 3, through the new rule 5 (more.dlgp:1)\n");
 }

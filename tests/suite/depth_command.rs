@@ -21,7 +21,11 @@ fn entry<'a>(answer: &'a Value, name: &str) -> &'a Value {
 fn the_exit_code_and_the_colour_say_the_worst_that_is_proved() {
     let sandbox = project();
     for (arguments, exit, headline) in [
-        ("--query insured", 0, "query [insured] is complete after 3 rounds"),
+        (
+            "--query insured",
+            0,
+            "query [insured] is complete after 3 rounds",
+        ),
         ("", 1, "1 of 2 queries and 4 of 6 predicates are complete"),
         ("odd.dlgp", 1, "depend on 1 loop; 3 predicates are refused"),
         ("odd.dlgp --predicate shown", 3, "shown is refused"),
@@ -30,7 +34,11 @@ fn the_exit_code_and_the_colour_say_the_worst_that_is_proved() {
         ("--query insured -k 3", 0, "Nothing needs more than 3"),
         ("--query insured -k 2", 1, "needs more than 2 rounds"),
         ("--predicate faulty -k 9", 1, "needs more than 9 rounds"),
-        ("odd.dlgp --predicate odd -k 9", 3, "not settled whether odd"),
+        (
+            "odd.dlgp --predicate odd -k 9",
+            3,
+            "not settled whether odd",
+        ),
         ("--predicate faulty --timeout 0", 3, "faulty is open"),
     ] {
         let command = format!("depth kb.dlgp {arguments} --report page.html --overwrite");
@@ -38,7 +46,10 @@ fn the_exit_code_and_the_colour_say_the_worst_that_is_proved() {
         assert!(text.lines().next().unwrap().contains(headline), "{text}");
         let class = ["good", "bad", "", "unsure"][exit as usize];
         let page = sandbox.read("page.html");
-        let heading = page.split_once(&format!("<h1 class=\"{class}\">")).unwrap().1;
+        let heading = page
+            .split_once(&format!("<h1 class=\"{class}\">"))
+            .unwrap()
+            .1;
         assert!(heading.lines().next().unwrap().contains(headline));
     }
 }
@@ -49,7 +60,10 @@ fn a_loop_is_shown_once_for_all_that_depend_on_it() {
     let text = sandbox.run("depth kb.dlgp --report page.html").out;
     assert!(text.contains("Loop 1, behind 1 query and 2 predicates: rule 4 [spreads]"));
     assert_eq!(text.matches("And so on from").count(), 1);
-    assert_eq!(sandbox.read("page.html").matches("And so on from").count(), 1);
+    assert_eq!(
+        sandbox.read("page.html").matches("And so on from").count(),
+        1
+    );
 }
 
 #[test]
@@ -67,7 +81,9 @@ fn what_is_skipped_or_refused_is_named() {
 fn evidence_that_violates_a_constraint_says_so() {
     let sandbox = project();
     sandbox.write("no.dlgp", "[no pumps] ! :- pump(X).");
-    let run = sandbox.run("depth kb.dlgp no.dlgp --predicate asset").exits(0);
+    let run = sandbox
+        .run("depth kb.dlgp no.dlgp --predicate asset")
+        .exits(0);
     run.says("The witness for asset violates constraint no pumps (no.dlgp:1)");
 }
 
@@ -76,23 +92,39 @@ fn inputs_come_from_lists_or_from_a_schema() {
     let sandbox = project();
     sandbox.write("db.sql", "CREATE TABLE Pump (id TEXT); CREATE TABLE leaking (id TEXT); CREATE TABLE log (line TEXT);");
     for command in ["depth", "check -k 3", "bound --variant bf-r"] {
-        for inputs in ["--inputs pump,leaking", "--inputs leaking --inputs pump", "--schema db.sql"] {
-            let run = sandbox.run(&format!("{command} kb.dlgp {inputs} --json")).exits(0);
+        for inputs in [
+            "--inputs pump,leaking",
+            "--inputs leaking --inputs pump",
+            "--schema db.sql",
+        ] {
+            let run = sandbox
+                .run(&format!("{command} kb.dlgp {inputs} --json"))
+                .exits(0);
             assert_eq!(run.json()["inputs"], json!(["leaking", "pump"]));
         }
         let run = sandbox.run(&format!("{command} kb.dlgp --schema db.sql"));
-        run.says("about data in leaking and pump").says("no predicate is named like 1 table: log");
+        run.says("about data in leaking and pump")
+            .says("no predicate is named like 1 table: log");
         let run = sandbox.run(&format!("{command} kb.dlgp --inputs pumb"));
         run.exits(2).says("the nearest is `pump`");
-        let run = sandbox.run(&format!("{command} kb.dlgp --schema db.sql --report db.sql --overwrite"));
+        let run = sandbox.run(&format!(
+            "{command} kb.dlgp --schema db.sql --report db.sql --overwrite"
+        ));
         run.exits(2).says("would replace the input");
     }
     sandbox.write("facts.dlgp", "machine(m).");
-    let answer = sandbox.run("depth kb.dlgp facts.dlgp --inputs= --json").json();
+    let answer = sandbox
+        .run("depth kb.dlgp facts.dlgp --inputs= --json")
+        .json();
     assert_eq!(answer["inputs"], json!(["machine"]));
     assert_eq!(entry(&answer, "asset")["upper"], 2);
-    let rewriting = sandbox.run("rewrite kb.dlgp --query insured --inputs pump --json").json();
-    assert_eq!(rewriting["rewritings"][0]["ucq"], json!(["?(X) :- pump(X)."]));
+    let rewriting = sandbox
+        .run("rewrite kb.dlgp --query insured --inputs pump --json")
+        .json();
+    assert_eq!(
+        rewriting["rewritings"][0]["ucq"],
+        json!(["?(X) :- pump(X)."])
+    );
 }
 
 #[test]
@@ -113,17 +145,28 @@ fn verify_takes_the_answer_whole_or_in_parts() {
     sandbox.write("all.json", &run.out);
     let verify = |arguments: &str| sandbox.run(&format!("verify odd.dlgp kb.dlgp {arguments}"));
     verify("--witness all.json --proof all.json").exits(0);
-    verify("--proof proofs.json").exits(0).says("enough for faulty");
+    verify("--proof proofs.json")
+        .exits(0)
+        .says("enough for faulty");
 
     let answer = run.json();
     sandbox.write("entry.json", entry(&answer, "call").to_string());
-    verify("--proof entry.json").exits(0).says("enough for call");
+    verify("--proof entry.json")
+        .exits(0)
+        .says("enough for call");
     let mut witness = entry(&answer, "asset")["witness"].clone();
     sandbox.write("one.json", witness.to_string());
     verify("--witness one.json").exits(0);
-    verify("--witness one.json --inputs machine").exits(1).says("pump is no input");
-    verify("--witness one.json --inputs machin").exits(2).says("nearest is `machine`");
-    witness["facts"].as_array_mut().unwrap().push(json!(["machine", "a"]));
+    verify("--witness one.json --inputs machine")
+        .exits(1)
+        .says("pump is no input");
+    verify("--witness one.json --inputs machin")
+        .exits(2)
+        .says("nearest is `machine`");
+    witness["facts"]
+        .as_array_mut()
+        .unwrap()
+        .push(json!(["machine", "a"]));
     sandbox.write("one.json", witness.to_string());
     verify("--witness one.json").exits(1).says("For asset: ");
 }
@@ -140,7 +183,14 @@ fn thousands_of_classes_make_a_short_text_and_a_small_page() {
 
     sandbox.write("all.json", sandbox.run("depth kb.dlgp --json").out);
     let verified = sandbox.run("verify kb.dlgp --witness all.json").exits(0);
-    assert!(verified.says("1,999 witnesses are valid").out.lines().count() < 10);
+    assert!(
+        verified
+            .says("1,999 witnesses are valid")
+            .out
+            .lines()
+            .count()
+            < 10
+    );
 }
 
 #[test]
@@ -158,6 +208,8 @@ fn an_answer_without_a_bound_points_to_depth() {
     let sandbox = project();
     sandbox.write("facts.dlgp", "pump(p).");
     for command in ["bound --variant bf-r", "check -k 9", "chase --max-rank 1"] {
-        sandbox.run(&format!("{command} kb.dlgp facts.dlgp")).says("`kbound depth`");
+        sandbox
+            .run(&format!("{command} kb.dlgp facts.dlgp"))
+            .says("`kbound depth`");
     }
 }

@@ -15,12 +15,22 @@ fn project(more: &str) -> Sandbox {
 
 #[test]
 fn it_stops_at_the_depth_for_the_data_that_there_is() {
-    for variant in [Variant::O, Variant::So, Variant::BfO, Variant::BfSo, Variant::BfR, Variant::Core] {
+    for variant in [
+        Variant::O,
+        Variant::So,
+        Variant::BfO,
+        Variant::BfSo,
+        Variant::BfR,
+        Variant::Core,
+    ] {
         for (fact, rank) in [("a(x).", 3), ("c(x).", 1), ("d(x).", 0)] {
             let kb = kb(&format!("{ENDLESS} {fact}"));
             let run = |options: &Options| kbound::chase(&kb, options);
             let chase = kbound::until_answered(&kb, &options(variant, 2), run).unwrap();
-            assert_eq!((chase.stopped, chase.depth), (Some(StopReason::Answered), rank));
+            assert_eq!(
+                (chase.stopped, chase.depth),
+                (Some(StopReason::Answered), rank)
+            );
             assert_eq!(chase.answers[0].rows, [["x"]]);
             assert!(chase.answers[0].complete == Some(true) && !chase.complete);
         }
@@ -59,7 +69,9 @@ fn a_table_that_no_rule_reads_still_has_things() {
 #[test]
 fn it_waits_for_the_constraints_too() {
     let sandbox = project("a(x). e(X) :- d(X). ! :- e(X).");
-    let run = sandbox.run("chase kb.dlgp --until-answered -o out").exits(1);
+    let run = sandbox
+        .run("chase kb.dlgp --until-answered -o out")
+        .exits(1);
     run.says("1 constraint violated: the bf-r chase was cut short after rank 4");
     assert_eq!(sandbox.read("out/e.csv"), "x\n");
 }
@@ -74,7 +86,10 @@ fn a_limit_that_comes_first_leaves_deep_queries_incomplete() {
     ] {
         let run = sandbox.run(&format!("chase kb.dlgp --until-answered {limit} --json"));
         let answer = run.exits(exit).json();
-        assert_eq!([0, 1].map(|query| answer["answers"][query]["complete"] == true), complete);
+        assert_eq!(
+            [0, 1].map(|query| answer["answers"][query]["complete"] == true),
+            complete
+        );
     }
 }
 
@@ -86,7 +101,9 @@ fn without_a_depth_it_warns_and_chases_as_usual() {
         ("a(x). d(X) :- absent(X), not n(X).", "negation"),
         ("a(x). X = Y :- k(X,Y).", "equality"),
     ] {
-        let run = project(more).run("chase kb.dlgp --until-answered --max-rank 9").exits(3);
+        let run = project(more)
+            .run("chase kb.dlgp --until-answered --max-rank 9")
+            .exits(3);
         run.says("after rank 9").says("enough for deep: ").says(why);
     }
     let elsewhere = project("a(x). f(X) :- a(X), not n(X).");
@@ -98,6 +115,12 @@ fn without_a_depth_it_warns_and_chases_as_usual() {
 fn it_needs_a_query_and_ranks_that_are_rounds() {
     let sandbox = project("");
     sandbox.write("bare.dlgp", "p(a).");
-    sandbox.run("chase bare.dlgp --until-answered").exits(2).says("no query");
-    sandbox.run("chase kb.dlgp --until-answered --variant r").exits(2).says("use bf-r");
+    sandbox
+        .run("chase bare.dlgp --until-answered")
+        .exits(2)
+        .says("no query");
+    sandbox
+        .run("chase kb.dlgp --until-answered --variant r")
+        .exits(2)
+        .says("use bf-r");
 }

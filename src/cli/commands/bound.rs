@@ -34,7 +34,8 @@ fn variants_help() -> String {
 
 pub fn run(args: &BoundArgs) -> Result<Exit, Error> {
     let search = &args.search;
-    let call = Invocation::for_search(search, Variant::default(), REPAIR_TIME)?.with_inputs(&search.inputs)?;
+    let call = Invocation::for_search(search, Variant::default(), REPAIR_TIME)?
+        .with_inputs(&search.inputs)?;
     let proof_file = call.reserve(search.proof.as_deref(), search.files.overwrite)?;
     let report = call.reserve_report(&search.files)?;
     saving::check_apart(&[&proof_file, &report])?;

@@ -37,7 +37,9 @@ pub struct CheckArgs {
 
 pub fn run(args: &CheckArgs) -> Result<Exit, Error> {
     let search = &args.search;
-    let call = Invocation::for_search(search, args.variant, REPAIR_TIME)?.with_hosts(&args.hosts)?.with_inputs(&search.inputs)?;
+    let call = Invocation::for_search(search, args.variant, REPAIR_TIME)?
+        .with_hosts(&args.hosts)?
+        .with_inputs(&search.inputs)?;
     let witness_file = call.reserve(args.witness.as_deref(), search.files.overwrite)?;
     let proof_file = call.reserve(search.proof.as_deref(), search.files.overwrite)?;
     let report = call.reserve_report(&search.files)?;

@@ -48,7 +48,11 @@ pub fn run(args: &DepthArgs) -> Result<Exit, Error> {
     let mut call = Invocation::for_answers(&args.common)?
         .with_default_timeout()
         .with_inputs(&args.inputs)?;
-    let baseline = args.baseline.as_ref().map(Baseline::read_file).transpose()?;
+    let baseline = args
+        .baseline
+        .as_ref()
+        .map(Baseline::read_file)
+        .transpose()?;
     call.other_inputs.extend(args.baseline.clone());
     let proof_file = call.reserve(args.proof.as_deref(), args.files.overwrite)?;
     let report = call.reserve_report(&args.files)?;

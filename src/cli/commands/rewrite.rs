@@ -8,8 +8,8 @@ use kbound::{Error, RewriteRequest, Rewritings, SqlDialect, Variant};
 use crate::cli::args::CommonArgs;
 use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
-use crate::cli::{inputs, terminal};
 use crate::cli::views::text;
+use crate::cli::{inputs, terminal};
 use crate::formats::controls::steers_terminal;
 
 /// Rewrite queries so that a database gives their certain answers, with no chase

@@ -147,7 +147,10 @@ fn what_all_show(evidence: &[Evidence], all: &[Verification]) -> String {
     }
     let is_witness = |item: &&Evidence| matches!(item, Evidence::Witness(_));
     let witnesses = evidence.iter().filter(is_witness).count();
-    let kinds = [(witnesses, "witness"), (evidence.len() - witnesses, "proof")];
+    let kinds = [
+        (witnesses, "witness"),
+        (evidence.len() - witnesses, "proof"),
+    ];
     let kinds = kinds.iter().filter(|(number, _)| *number > 0);
     let checked = in_words(kinds.map(|&(number, noun)| grouped_count(number as u64, noun)));
     let first = reasons[..FIRST_REASONS].join("\n");

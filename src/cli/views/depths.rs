@@ -58,7 +58,10 @@ impl<'d> SortedDepths<'d> {
             namesakes: hashbrown::HashSet::new(),
         };
         let mut seen = hashbrown::HashSet::new();
-        let predicates = all.depths.iter().filter_map(|depth| depth.predicate.as_deref());
+        let predicates = all
+            .depths
+            .iter()
+            .filter_map(|depth| depth.predicate.as_deref());
         sorted.namesakes = predicates.filter(|&name| !seen.insert(name)).collect();
 
         let mut loops = IndexMap::<&[usize], Vec<&Depth>>::new();
@@ -74,11 +77,14 @@ impl<'d> SortedDepths<'d> {
             list.push(depth);
         }
         for (blame, mut entries) in loops {
-            let shortest = (0..entries.len()).min_by_key(|&place| steps_beside_loop(entries[place]));
+            let shortest =
+                (0..entries.len()).min_by_key(|&place| steps_beside_loop(entries[place]));
             entries[..=shortest.unwrap_or(0)].rotate_right(1);
             sorted.loops.push(LoopGroup { blame, entries });
         }
-        sorted.loops.sort_by_key(|group| Reverse(group.entries.len()));
+        sorted
+            .loops
+            .sort_by_key(|group| Reverse(group.entries.len()));
         sorted
     }
 
@@ -87,7 +93,11 @@ impl<'d> SortedDepths<'d> {
     }
 
     pub fn queries(&self) -> Vec<&'d Depth> {
-        self.all.depths.iter().filter(|depth| is_query(depth)).collect()
+        self.all
+            .depths
+            .iter()
+            .filter(|depth| is_query(depth))
+            .collect()
     }
 
     /// As the files spell it.
@@ -132,10 +142,17 @@ impl<'d> SortedDepths<'d> {
             let (greatest, least) = (*range[0].0, *range[range.len() - 1].0);
             DepthRow {
                 label: self::range(least, Some(greatest)),
-                entries: range.iter().flat_map(|&(_, entries)| entries).copied().collect(),
+                entries: range
+                    .iter()
+                    .flat_map(|&(_, entries)| entries)
+                    .copied()
+                    .collect(),
             }
         };
-        depths.chunks(depths.len().div_ceil(most).max(1)).map(row).collect()
+        depths
+            .chunks(depths.len().div_ceil(most).max(1))
+            .map(row)
+            .collect()
     }
 
     /// The finite entries with a witness, the deepest first.
@@ -154,15 +171,30 @@ impl<'d> SortedDepths<'d> {
 
     /// Those that are worse than in the baseline. The ones with the fewest steps show best why.
     pub fn worse(&self) -> Vec<&'d Depth> {
-        let worse = self.all.depths.iter().filter(|depth| depth.before.is_some());
+        let worse = self
+            .all
+            .depths
+            .iter()
+            .filter(|depth| depth.before.is_some());
         let mut worse = Vec::from_iter(worse);
-        worse.sort_by_key(|depth| (!is_query(depth), !depth.unbounded, steps_beside_loop(depth), depth.lower));
+        worse.sort_by_key(|depth| {
+            (
+                !is_query(depth),
+                !depth.unbounded,
+                steps_beside_loop(depth),
+                depth.lower,
+            )
+        });
         worse
     }
 
     /// The first is about what decides the exit code: a baseline, a k, or else the depths themselves.
     pub fn headlines(&self) -> Vec<String> {
-        let of_baseline = self.all.baseline.as_ref().map(|found| self.against_baseline(found));
+        let of_baseline = self
+            .all
+            .baseline
+            .as_ref()
+            .map(|found| self.against_baseline(found));
         let of_k = self.all.k.map(|k| self.against_k(k));
         let mut gates = Vec::from_iter(of_baseline.into_iter().chain(of_k));
         gates.sort_by_key(|&(standing, _)| standing);
@@ -180,19 +212,34 @@ impl<'d> SortedDepths<'d> {
         if !comparison.newly_skipped.is_empty() {
             let skipped = comparison.newly_skipped.len();
             let statements = grouped_count(skipped as u64, "statement");
-            changes.push(format!("{statements} {} newly skipped", verb(skipped, "is", "are")));
+            changes.push(format!(
+                "{statements} {} newly skipped",
+                verb(skipped, "is", "are")
+            ));
         }
         let undecided = Vec::from_iter(self.all.depths.iter().filter(|depth| depth.undecided));
         if !changes.is_empty() {
-            (Standing::Failed, format!("Since {file}, {}", in_words(changes)))
+            (
+                Standing::Failed,
+                format!("Since {file}, {}", in_words(changes)),
+            )
         } else if !undecided.is_empty() {
             let undecided = self.named_or_counted(&undecided);
-            (Standing::Unsettled, format!("It is not settled whether {undecided} got worse since {file}"))
+            (
+                Standing::Unsettled,
+                format!("It is not settled whether {undecided} got worse since {file}"),
+            )
         } else {
             let others = [(comparison.better, "better"), (comparison.new, "new")];
             let others = others.iter().filter(|(number, _)| *number > 0);
             let others = others.map(|(number, how)| format!("; {} {how}", grouped(*number as u64)));
-            (Standing::Passed, format!("Nothing got worse since {file}{}", String::from_iter(others)))
+            (
+                Standing::Passed,
+                format!(
+                    "Nothing got worse since {file}{}",
+                    String::from_iter(others)
+                ),
+            )
         }
     }
 
@@ -202,14 +249,26 @@ impl<'d> SortedDepths<'d> {
         let unsettled = self.all.depths.iter().filter(|depth| !depth.is_within(k));
         let unsettled = Vec::from_iter(unsettled);
         if !above.is_empty() {
-            let (who, needs) = (self.named_or_counted(&above), verb(above.len(), "needs", "need"));
-            (Standing::Failed, format!("{who} {needs} more than {rounds}"))
+            let (who, needs) = (
+                self.named_or_counted(&above),
+                verb(above.len(), "needs", "need"),
+            );
+            (
+                Standing::Failed,
+                format!("{who} {needs} more than {rounds}"),
+            )
         } else if !unsettled.is_empty() {
             let who = self.named_or_counted(&unsettled);
             let needs = verb(unsettled.len(), "needs", "need");
-            (Standing::Unsettled, format!("It is not settled whether {who} {needs} more than {rounds}"))
+            (
+                Standing::Unsettled,
+                format!("It is not settled whether {who} {needs} more than {rounds}"),
+            )
         } else {
-            (Standing::Passed, format!("Nothing needs more than {rounds}"))
+            (
+                Standing::Passed,
+                format!("Nothing needs more than {rounds}"),
+            )
         }
     }
 
@@ -235,7 +294,10 @@ impl<'d> SortedDepths<'d> {
                 number if is_of_one_kind && !parts.is_empty() => grouped(number as u64),
                 _ => counted(entries),
             };
-            parts.push(format!("{who} {} {rest}", verb(entries.len(), one, several)));
+            parts.push(format!(
+                "{who} {} {rest}",
+                verb(entries.len(), one, several)
+            ));
         }
         parts.join("; ")
     }
@@ -254,7 +316,11 @@ impl<'d> SortedDepths<'d> {
             }
         };
         let shares = Vec::from_iter(by_kind(&finite).map(share));
-        let every = if finite.len() == all.len() && shares.len() == 1 { "All " } else { "" };
+        let every = if finite.len() == all.len() && shares.len() == 1 {
+            "All "
+        } else {
+            ""
+        };
         let are = verb(finite.len(), "is", "are");
         let when = match deepest {
             0 => "with no round".to_owned(),
@@ -270,8 +336,14 @@ impl<'d> SortedDepths<'d> {
             _ if depth.refused => format!("{name} is refused"),
             _ if depth.unbounded => format!("{name} is unbounded: no number of rounds is enough"),
             Some(0) => format!("{name} is complete with no round"),
-            Some(exact) => format!("{name} is complete after {}", grouped_count(exact.into(), "round")),
-            None => format!("{name} is open: it needs {} rounds", range(depth.lower, depth.upper)),
+            Some(exact) => format!(
+                "{name} is complete after {}",
+                grouped_count(exact.into(), "round")
+            ),
+            None => format!(
+                "{name} is open: it needs {} rounds",
+                range(depth.lower, depth.upper)
+            ),
         }
     }
 
@@ -294,7 +366,10 @@ impl<'d> SortedDepths<'d> {
         }
         if !before.removed_rules.is_empty() {
             let removed = before.removed_rules.iter().map(|name| format!("`{name}`"));
-            causes.push(format!("the removal of {}", first_and_count(removed, MAX_IN_TITLE)));
+            causes.push(format!(
+                "the removal of {}",
+                first_and_count(removed, MAX_IN_TITLE)
+            ));
         }
         if before.edited {
             causes.push(format!("an edit of the {} itself", kind(depth)));
@@ -333,7 +408,9 @@ enum Standing {
 pub fn figure(depth: &Depth) -> String {
     match depth {
         Depth { refused: true, .. } => "refused".to_owned(),
-        Depth { unbounded: true, .. } => "unbounded".to_owned(),
+        Depth {
+            unbounded: true, ..
+        } => "unbounded".to_owned(),
         _ => range(depth.lower, depth.upper),
     }
 }

@@ -59,9 +59,15 @@ pub fn of_answer<'s>(
     goal: Option<&Fact>,
 ) -> ChaseGraph<'s> {
     let triggers: Vec<StepAtoms> = triggers(kb, steps).collect();
-    let used: HashSet<&Fact> = triggers.iter().flat_map(|trigger| &trigger.support).collect();
+    let used: HashSet<&Fact> = triggers
+        .iter()
+        .flat_map(|trigger| &trigger.support)
+        .collect();
     let is_end = |trigger: &&StepAtoms| !trigger.output.iter().any(|atom| used.contains(atom));
-    let ends = triggers.iter().filter(is_end).flat_map(|trigger| &trigger.output);
+    let ends = triggers
+        .iter()
+        .filter(is_end)
+        .flat_map(|trigger| &trigger.output);
     let goals = goal.map_or_else(|| ends.cloned().collect(), |goal| vec![goal.clone()]);
     build(facts, &triggers, &goals)
 }

@@ -42,7 +42,10 @@ impl Depths {
         let run = &baseline.run;
         let places = earlier_entries(&run.depths, &self.depths);
         let inputs_change = change_of_inputs(kb, run.inputs.as_deref(), self.inputs.as_deref());
-        let edit = run.rules.as_ref().map(|rules| Edit::new(kb, rules, &self.rules));
+        let edit = run
+            .rules
+            .as_ref()
+            .map(|rules| Edit::new(kb, rules, &self.rules));
         let goals = Goals::new(kb);
 
         let mut comparison = Comparison {
@@ -61,7 +64,9 @@ impl Depths {
             if outcome == Outcome::Undecided
                 && earlier.is_some_and(|earlier| is_open(earlier) && !is_edited(earlier, depth))
                 && inputs_change.is_none()
-                && edit.as_ref().is_some_and(|edit| !edit.reaches(&goals.of(depth)))
+                && edit
+                    .as_ref()
+                    .is_some_and(|edit| !edit.reaches(&goals.of(depth)))
             {
                 outcome = Outcome::NoWorse;
             }
@@ -77,7 +82,9 @@ impl Depths {
                 }
             }
         }
-        let warnings = inputs_change.into_iter().chain(strays(kb, &run.depths, &places));
+        let warnings = inputs_change
+            .into_iter()
+            .chain(strays(kb, &run.depths, &places));
         let about_file = |message| Diagnostic::in_file(&baseline.file, message);
         comparison.warnings = warnings.map(about_file).collect();
         self.baseline.insert(comparison)
@@ -111,12 +118,19 @@ fn is_open(earlier: &EarlierDepth) -> bool {
 /// Whether the query itself is not what it was.
 fn is_edited(earlier: &EarlierDepth, now: &Depth) -> bool {
     match &earlier.subject {
-        EarlierSubject::Query { statement, .. } => statement.is_some() && *statement != now.statement,
+        EarlierSubject::Query { statement, .. } => {
+            statement.is_some() && *statement != now.statement
+        }
         EarlierSubject::Predicate { .. } => false,
     }
 }
 
-fn before(earlier: Option<&EarlierDepth>, now: &Depth, edit: Option<&Edit>, goals: &Goals) -> Before {
+fn before(
+    earlier: Option<&EarlierDepth>,
+    now: &Depth,
+    edit: Option<&Edit>,
+    goals: &Goals,
+) -> Before {
     let mut before = Before {
         lower: earlier.map_or(0, |earlier| earlier.lower),
         upper: earlier.and_then(|earlier| earlier.upper),
@@ -153,7 +167,11 @@ struct Goals<'k> {
 
 impl<'k> Goals<'k> {
     fn new(kb: &'k KnowledgeBase) -> Self {
-        let statements = kb.statements.queries.iter().map(|query| kb.query_content(query));
+        let statements = kb
+            .statements
+            .queries
+            .iter()
+            .map(|query| kb.query_content(query));
         let queries = statements.zip(0..).collect();
         Goals { kb, queries }
     }
@@ -162,10 +180,18 @@ impl<'k> Goals<'k> {
         let kb = self.kb;
         let predicate = || {
             let name = kb.predicate_name(depth.predicate.as_ref()?);
-            kb.vocabulary.find_predicate(&name, depth.arity?).map(Subject::Predicate)
+            kb.vocabulary
+                .find_predicate(&name, depth.arity?)
+                .map(Subject::Predicate)
         };
-        let query = || Some(Subject::Query(*self.queries.get(depth.statement.as_ref()?)?));
-        let query = predicate().or_else(query).and_then(|subject| subject.as_cq(kb));
+        let query = || {
+            Some(Subject::Query(
+                *self.queries.get(depth.statement.as_ref()?)?,
+            ))
+        };
+        let query = predicate()
+            .or_else(query)
+            .and_then(|subject| subject.as_cq(kb));
         query.map_or_else(Vec::new, |query| query.atoms.to_vec())
     }
 }
@@ -188,21 +214,35 @@ fn change_of_inputs(
         (None, Some(_)) => "there every predicate holds data".to_owned(),
         (Some(_), None) => "here every predicate holds data".to_owned(),
         (Some(before), Some(now)) => {
-            let sides = [only_in(before, now, "the baseline"), only_in(now, before, "this run")];
-            sides.into_iter().flatten().reduce(|one, other| format!("{one}, and {other}"))?
+            let sides = [
+                only_in(before, now, "the baseline"),
+                only_in(now, before, "this run"),
+            ];
+            sides
+                .into_iter()
+                .flatten()
+                .reduce(|one, other| format!("{one}, and {other}"))?
         }
     };
-    Some(format!("this baseline is about other inputs, which may change depths: {difference}"))
+    Some(format!(
+        "this baseline is about other inputs, which may change depths: {difference}"
+    ))
 }
 
 /// Warnings of the entries that nothing was compared with, as the files do not have their names.
 fn strays(kb: &KnowledgeBase, before: &[EarlierDepth], places: &[Option<usize>]) -> Vec<String> {
     let paired: HashSet<usize> = places.iter().flatten().copied().collect();
-    let queries: HashSet<&str> = kb.statements.queries.iter().map(|query| &*query.name).collect();
+    let queries: HashSet<&str> = kb
+        .statements
+        .queries
+        .iter()
+        .map(|query| &*query.name)
+        .collect();
     let is_known = |subject: &EarlierSubject| match subject {
-        EarlierSubject::Predicate { name, arity } => {
-            kb.vocabulary.find_predicate(&kb.predicate_name(name), *arity).is_some()
-        }
+        EarlierSubject::Predicate { name, arity } => kb
+            .vocabulary
+            .find_predicate(&kb.predicate_name(name), *arity)
+            .is_some(),
         EarlierSubject::Query { name, .. } => queries.contains(&**name),
     };
     let single = (0..before.len()).filter(|place| !paired.contains(place));

@@ -72,7 +72,12 @@ pub(super) fn earlier_entries(before: &[EarlierDepth], now: &[Depth]) -> Vec<Opt
                 EarlierSubject::Query { name, statement } => likeness((name, statement.as_deref())),
                 EarlierSubject::Predicate { .. } => None,
             },
-            |place| likeness((now[place].query.as_deref()?, now[place].statement.as_deref())),
+            |place| {
+                likeness((
+                    now[place].query.as_deref()?,
+                    now[place].statement.as_deref(),
+                ))
+            },
         );
     }
     pairing.earlier
@@ -86,7 +91,12 @@ fn is_numbered(name: &str) -> bool {
 
 /// Those that the baseline has not.
 pub(super) fn newly_skipped(before: &[EarlierSkip], now: &[Diagnostic]) -> Vec<Diagnostic> {
-    let earlier = |place: usize| (cause(&before[place].message), marked(&before[place].excerpt));
+    let earlier = |place: usize| {
+        (
+            cause(&before[place].message),
+            marked(&before[place].excerpt),
+        )
+    };
     let present = |place: usize| (cause(&now[place].message), marked(&now[place].excerpt));
     let mut pairing = Pairing::new(before.len(), now.len());
     pairing.pair(|place| Some(earlier(place)), |place| Some(present(place)));
@@ -99,7 +109,10 @@ pub(super) fn newly_skipped(before: &[EarlierSkip], now: &[Diagnostic]) -> Vec<D
         |place| Some(earlier(place).0),
         |place| now[place].excerpt.is_none().then(|| present(place).0),
     );
-    let single = now.iter().zip(pairing.earlier).filter(|(_, earlier)| earlier.is_none());
+    let single = now
+        .iter()
+        .zip(pairing.earlier)
+        .filter(|(_, earlier)| earlier.is_none());
     single.map(|(note, _)| note.clone()).collect()
 }
 
@@ -113,7 +126,10 @@ fn marked(excerpt: &Option<String>) -> Option<String> {
     let (line, marker) = excerpt.as_ref()?.split_once('\n')?;
     let (_, line) = line.split_once('|')?;
     let column = marker.split_once('|')?.1.find('^')?;
-    let offset = line.char_indices().nth(column).map_or(line.len(), |(offset, _)| offset);
+    let offset = line
+        .char_indices()
+        .nth(column)
+        .map_or(line.len(), |(offset, _)| offset);
     let (lead, tail) = line.split_at(offset);
     let (lead, tail) = (lead.rsplit(". ").next()?, tail.split(". ").next()?);
     let statement: String = [lead, tail].concat().split_whitespace().collect();

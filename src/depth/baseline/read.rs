@@ -78,8 +78,14 @@ pub(super) struct EarlierDepth {
 
 #[derive(Clone, Debug)]
 pub(super) enum EarlierSubject {
-    Predicate { name: String, arity: usize },
-    Query { name: String, statement: Option<String> },
+    Predicate {
+        name: String,
+        arity: usize,
+    },
+    Query {
+        name: String,
+        statement: Option<String>,
+    },
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -224,7 +230,11 @@ impl TryFrom<WrittenDepth> for EarlierDepth {
 }
 
 /// `fields` are those that are read, each with whether the object has it.
-fn check_spelling(object: &str, others: &OtherFields, fields: &[(&str, bool)]) -> Result<(), String> {
+fn check_spelling(
+    object: &str,
+    others: &OtherFields,
+    fields: &[(&str, bool)],
+) -> Result<(), String> {
     for other in others.keys() {
         let slips = |field: &&str| strsim::osa_distance(&other.to_lowercase(), field);
         let missing = fields.iter().filter(|(_, is_there)| !is_there);

@@ -49,7 +49,7 @@ impl Output {
             overwrite: false,
             other_inputs: Vec::new(),
             rdf: None,
-report: None,
+            report: None,
         }
     }
 

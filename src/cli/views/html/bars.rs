@@ -25,8 +25,14 @@ pub struct Scale {
 }
 
 impl Scale {
-    pub const RANKS: Scale = Scale { title: "atoms per rank", unit: "rank" };
-    pub const DEPTHS: Scale = Scale { title: "predicates and queries per depth", unit: "depth" };
+    pub const RANKS: Scale = Scale {
+        title: "atoms per rank",
+        unit: "rank",
+    };
+    pub const DEPTHS: Scale = Scale {
+        title: "predicates and queries per depth",
+        unit: "depth",
+    };
 }
 
 pub fn draw(counts: &[u64], scale: Scale) -> String {
@@ -57,7 +63,7 @@ impl Chart {
         let sums: Vec<u64> = groups.map(|group| group.iter().sum()).collect();
         Chart {
             unit,
-ranks: counts.len(),
+            ranks: counts.len(),
             ranks_per_bar,
             greatest_sum: sums.iter().copied().fold(1, u64::max),
             slot: ((WIDTH - GUTTER) / sums.len().max(1) as f64).min(MAX_SLOT),

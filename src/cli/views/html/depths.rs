@@ -32,14 +32,15 @@ pub fn depths<'k>(kb: &'k KnowledgeBase, depths: &'k Depths) -> Page<'k> {
     };
     report.open();
     report.gates();
-    if !sorted.is_shown_in_full() {
-        report.table("Queries", &sorted.queries());
-    } else if depths.depths.len() > 1 {
+    if sorted.is_shown_in_full() {
         report.table("Depths", &Vec::from_iter(&depths.depths));
+        report.loops();
+    } else {
+        report.table("Queries", &sorted.queries());
+        report.loops();
+        report.open_and_refused();
+        report.finite();
     }
-    report.loops();
-    report.open_and_refused();
-    report.finite();
     report.witnesses();
     let constraints = text::violated_by_depths(&sorted, &report.shown);
     report.page.paragraphs(constraints);
@@ -60,15 +61,23 @@ impl<'k> DepthReport<'k, '_> {
         let headline = sentences.next().unwrap_or_default();
         let mut meaning = Vec::from_iter(sentences);
         if !self.sorted.finite.is_empty() {
-            meaning.push("What is complete has all its answers by then, however much data there is.".to_owned());
+            meaning.push(
+                "What is complete has all its answers by then, however much data there is."
+                    .to_owned(),
+            );
         }
         if !self.sorted.loops.is_empty() {
-            meaning.push("What depends on a loop needs more rounds the longer the chains in the data are.".to_owned());
+            meaning.push(
+                "What depends on a loop needs more rounds the longer the chains in the data are."
+                    .to_owned(),
+            );
         }
         meaning.extend(all.stopped.map(text::stopped_search));
-        self.page.open_with(Exit::from(all).tone(), &headline, &meaning.join(" "));
+        self.page
+            .open_with(Exit::from(all).tone(), &headline, &meaning.join(" "));
         self.page.define(glossary::OF_ANSWERS, glossary::DEPTH);
-        self.page.paragraphs(text::over_inputs(kb, all.inputs.as_deref()));
+        self.page
+            .paragraphs(text::over_inputs(kb, all.inputs.as_deref()));
     }
 
     fn gates(&mut self) {
@@ -79,13 +88,22 @@ impl<'k> DepthReport<'k, '_> {
             let row = |depth: &&Depth| {
                 let change = sorted.change(depth)?;
                 let cause = self.page.prose(&change.cause.unwrap_or_default());
-                Some([code(&sorted.name(depth)), escape(&change.was), self.figure(depth), cause])
+                Some([
+                    code(&sorted.name(depth)),
+                    escape(&change.was),
+                    self.figure(depth),
+                    cause,
+                ])
             };
             let rows = Vec::from_iter(worse.iter().take(MAX_ROWS).filter_map(row));
             self.page.table(&["name", "was", "is", "through"], rows);
             self.note_the_rest(worse.len(), MAX_ROWS);
         }
-        let skipped = sorted.all.baseline.iter().flat_map(|found| &found.newly_skipped);
+        let skipped = sorted
+            .all
+            .baseline
+            .iter()
+            .flat_map(|found| &found.newly_skipped);
         let skipped = Vec::from_iter(skipped);
         if !skipped.is_empty() {
             self.page.heading("Newly skipped");
@@ -126,16 +144,21 @@ impl<'k> DepthReport<'k, '_> {
         }
         self.page.heading("The loops");
         for (place, group) in sorted.loops.iter().enumerate() {
-            self.page.fold(&sorted.loop_title(place), place == 0 || sorted.is_shown_in_full());
+            self.page.fold(
+                &sorted.loop_title(place),
+                place == 0 || sorted.is_shown_in_full(),
+            );
             let names = self.names(&group.entries);
             self.page.add(&format!("<div>{names}</div>\n"));
             match group.proof().filter(|_| place < MAX_DRAWN_LOOPS) {
                 Some(proof) => {
-                    let title = format!("One round, for {}", sorted.name(group.entries[0]));
+                    let title = format!("The loop, for {}", sorted.name(group.entries[0]));
                     evidence::one_round(&mut self.page, &title, proof);
                     self.shown.push(group.entries[0]);
                 }
-                None => self.page.add(&self.page.rule_list(group.blame.iter().copied())),
+                None => self
+                    .page
+                    .add(&self.page.rule_list(group.blame.iter().copied())),
             }
             self.page.end_fold();
         }
@@ -146,7 +169,9 @@ impl<'k> DepthReport<'k, '_> {
         self.table("Open", &sorted.open);
         if !sorted.refused.is_empty() {
             self.page.heading("Refused");
-            let row = |(reason, entries): (&&str, &Vec<&Depth>)| [self.names(entries), self.page.prose(reason)];
+            let row = |(reason, entries): (&&str, &Vec<&Depth>)| {
+                [self.names(entries), self.page.prose(reason)]
+            };
             let rows = Vec::from_iter(sorted.refused.iter().take(MAX_ROWS).map(row));
             self.page.table(&["names", "why"], rows);
             self.note_the_rest(sorted.refused.len(), MAX_ROWS);
@@ -158,17 +183,19 @@ impl<'k> DepthReport<'k, '_> {
         let Some((&greatest, _)) = sorted.finite.last_key_value() else {
             return;
         };
-        if sorted.is_shown_in_full() {
-            return;
-        }
         let finite = sorted.all_finite();
-        self.page.heading(&format!("The depths of {}", counted(&finite)));
+        self.page
+            .heading(&format!("The depths of {}", counted(&finite)));
         let how_many = |depth| sorted.finite.get(&depth).map_or(0, Vec::len) as u64;
         let histogram = Vec::from_iter((0..=greatest).map(how_many));
         self.page.add(&bars::draw(&histogram, Scale::DEPTHS));
         let rows = sorted.rows(MAX_DEPTH_ROWS).into_iter().map(|row| {
             let how_many = grouped(row.entries.len() as u64);
-            [row.label.replace(' ', "&nbsp;"), how_many, self.names(&row.entries)]
+            [
+                row.label.replace(' ', "&nbsp;"),
+                how_many,
+                self.names(&row.entries),
+            ]
         });
         let rows = Vec::from_iter(rows);
         self.page.table(&["depth", "how many", "names"], rows);
@@ -181,10 +208,17 @@ impl<'k> DepthReport<'k, '_> {
             sorted.is_shown_in_full() || (1..=MAX_DRAWN_STEPS).contains(&witness.steps.len())
         };
         let asked = sorted.worse().into_iter().chain(sorted.queries());
-        let open = sorted.open.iter().copied().filter(|_| sorted.is_shown_in_full());
+        let open = sorted
+            .open
+            .iter()
+            .copied()
+            .filter(|_| sorted.is_shown_in_full());
         let mut drawn: Vec<(&Depth, &Witness)> = Vec::new();
         let with_witness = |depth: &'k Depth| {
-            let witness = depth.witness.as_ref().filter(|found| is_drawn(found) && !depth.unbounded);
+            let witness = depth
+                .witness
+                .as_ref()
+                .filter(|found| is_drawn(found) && !depth.unbounded);
             Some((depth, witness?))
         };
         let asked = asked.filter_map(with_witness).take(MAX_DRAWN_WITNESSES);
@@ -199,7 +233,11 @@ impl<'k> DepthReport<'k, '_> {
         }
         self.page.heading("Where the depth comes from");
         for (place, (depth, witness)) in drawn.into_iter().enumerate() {
-            let title = format!("A witness of depth {} for {}", witness.depth, sorted.name(depth));
+            let title = format!(
+                "A witness of depth {} for {}",
+                witness.depth,
+                sorted.name(depth)
+            );
             self.page.fold(&title, place == 0);
             let terms = witness.answer.as_deref().unwrap_or_default();
             let predicate = witness.predicate.as_deref();
@@ -216,7 +254,12 @@ impl<'k> DepthReport<'k, '_> {
 
     /// A browser's search finds a name even while it is folded.
     fn names(&self, entries: &[&Depth]) -> String {
-        let listed = |entries: &[&Depth]| join(entries.iter().map(|depth| code(&self.sorted.name(depth))), " ");
+        let listed = |entries: &[&Depth]| {
+            join(
+                entries.iter().map(|depth| code(&self.sorted.name(depth))),
+                " ",
+            )
+        };
         let (first, rest) = entries.split_at(entries.len().min(MAX_UNFOLDED));
         if rest.is_empty() {
             return listed(first);
@@ -224,7 +267,10 @@ impl<'k> DepthReport<'k, '_> {
         let (folded, unlisted) = rest.split_at(rest.len().min(MAX_NAMES));
         let beyond = match unlisted.len() {
             0 => String::new(),
-            more => format!(" and {} more; <code>--json</code> has all", grouped(more as u64)),
+            more => format!(
+                " and {} more; <code>--json</code> has all",
+                grouped(more as u64)
+            ),
         };
         format!(
             "{} <details class=\"more\"><summary>and {} more</summary>{}{beyond}</details>",
@@ -235,6 +281,7 @@ impl<'k> DepthReport<'k, '_> {
     }
 
     fn note_the_rest(&mut self, total: usize, shown: usize) {
-        self.page.note_the_rest(total as u64, shown, "; --json has all");
+        self.page
+            .note_the_rest(total as u64, shown, "; --json has all");
     }
 }

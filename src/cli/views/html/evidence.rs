@@ -30,7 +30,7 @@ pub fn one_round(page: &mut Page, title: &str, proof: &Proof) {
         let given = [&proof.seed[..], &suffix.facts].concat();
         let goal = graph::atom_of_answer(predicate, &suffix.answer);
         let graph = graph::of_answer(kb, &given, &suffix.steps, goal.as_ref());
-        page.heading("From the last round to the answer");
+        page.heading("From the loop to the answer");
         page.drawing(&graph, &suffix.steps, goal.as_ref());
     }
     let ending = text::ending(kb, proof, suffix);

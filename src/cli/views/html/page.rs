@@ -3,10 +3,10 @@
 use indexmap::IndexSet;
 use kbound::{Diagnostic, Fact, KnowledgeBase, Step, Variant};
 
-use super::glossary::{self, GlossaryEntry};
-use super::markup::{code, escape, prose};
 use super::bars::{self, Scale};
+use super::glossary::{self, GlossaryEntry};
 use super::layers;
+use super::markup::{code, escape, prose};
 use crate::cli::terminal::Tone;
 use crate::cli::views::graph::ChaseGraph;
 use crate::error::SkippedKind;
@@ -59,7 +59,10 @@ impl<'k> Page<'k> {
     /// For a page that is about no variant: the basic terms, and a `meaning` of its own for a `term`.
     pub(super) fn define(&mut self, meaning: &str, term: &str) {
         self.unexplained.retain(|entry| !entry.cues.contains(&term));
-        self.add(&format!("<p class=\"terms\">{} {meaning}</p>\n", glossary::BASICS));
+        self.add(&format!(
+            "<p class=\"terms\">{} {meaning}</p>\n",
+            glossary::BASICS
+        ));
     }
 
     /// Without the terms.
@@ -114,7 +117,10 @@ impl<'k> Page<'k> {
     /// What follows can be folded away, up to [`Self::end_fold`].
     pub(super) fn fold(&mut self, summary: &str, is_open: bool) {
         let open = if is_open { " open" } else { "" };
-        self.add(&format!("<details{open}><summary>{}</summary>\n", escape(summary)));
+        self.add(&format!(
+            "<details{open}><summary>{}</summary>\n",
+            escape(summary)
+        ));
     }
 
     pub(super) fn end_fold(&mut self) {

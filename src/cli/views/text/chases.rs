@@ -91,7 +91,10 @@ pub fn cut_short(chase: &Chase, limits: &Limits) -> String {
 pub fn pointer_to_depth(chase: &Chase) -> Option<&'static str> {
     use StopReason::{MaxFacts, MaxRank, Memory, Timeout};
     let is_at_limit = matches!(chase.stopped, Some(MaxRank | MaxFacts | Timeout | Memory));
-    let has_looked = chase.answers.iter().any(|answers| answers.complete.is_some());
+    let has_looked = chase
+        .answers
+        .iter()
+        .any(|answers| answers.complete.is_some());
     (is_at_limit && !chase.ranks.is_empty() && !has_looked).then_some(
         "`kbound depth` tells how many rounds a query needs, and --until-answered stops there.",
     )
@@ -136,7 +139,11 @@ pub fn answers_headline(chase: &Chase, answers: &Answers) -> String {
         [row] if row.is_empty() => "yes",
         rows => &grouped_count(rows.len() as u64, "answer"),
     };
-    let note = if is_complete && !chase.complete { ", complete" } else { "" };
+    let note = if is_complete && !chase.complete {
+        ", complete"
+    } else {
+        ""
+    };
     format!("Query {}: {found}{note}", answers.query)
 }
 

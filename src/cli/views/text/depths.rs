@@ -30,7 +30,8 @@ pub fn depths(kb: &KnowledgeBase, depths: &Depths) -> String {
         rules: IndexSet::new(),
         shown: Vec::new(),
     };
-    writer.text += &over_inputs(kb, depths.inputs.as_deref()).map_or(String::new(), |line| line + "\n");
+    writer.text +=
+        &over_inputs(kb, depths.inputs.as_deref()).map_or(String::new(), |line| line + "\n");
     if let Some(stopped) = depths.stopped {
         writer.text += &(stopped_search(stopped) + "\n");
     }
@@ -47,7 +48,10 @@ pub fn depths(kb: &KnowledgeBase, depths: &Depths) -> String {
 }
 
 pub fn stopped_search(stopped: StopReason) -> String {
-    let sentences = format!("Some depths are open because {stopped}. {}", advice(Some(stopped)));
+    let sentences = format!(
+        "Some depths are open because {stopped}. {}",
+        advice(Some(stopped))
+    );
     sentences.trim_end().to_owned()
 }
 
@@ -62,10 +66,15 @@ struct DepthWriter<'w> {
 impl<'w> DepthWriter<'w> {
     fn each_in_full(&mut self) {
         let all = Vec::from_iter(&self.sorted.all.depths);
-        let (queries, predicates): (Vec<&Depth>, _) = all.iter().partition(|depth| depth.query.is_some());
+        let (queries, predicates): (Vec<&Depth>, _) =
+            all.iter().partition(|depth| depth.query.is_some());
         for depth in queries.into_iter().chain(predicates) {
             if all.len() > 1 {
-                self.text += &format!("\nDepth of {}: {}\n", self.sorted.name(depth), figure(depth));
+                self.text += &format!(
+                    "\nDepth of {}: {}\n",
+                    self.sorted.name(depth),
+                    figure(depth)
+                );
             }
             if !depth.reason.is_empty() {
                 self.text += &format!("{}\n", depth.reason);
@@ -76,13 +85,18 @@ impl<'w> DepthWriter<'w> {
 
     fn summary(&mut self) {
         let sorted = self.sorted;
-        self.table("Queries", &sorted.queries(), |depth| sorted.figure_with_loop(depth));
+        self.table("Queries", &sorted.queries(), |depth| {
+            sorted.figure_with_loop(depth)
+        });
         self.loops();
         self.table("Open", &sorted.open, figure);
         self.refused(|_| true);
         self.finite();
         let is_short = |depth: &&Depth| {
-            let steps = depth.witness.as_ref().map_or(0, |witness| witness.steps.len());
+            let steps = depth
+                .witness
+                .as_ref()
+                .map_or(0, |witness| witness.steps.len());
             (1..=MAX_STEPS_IN_SUMMARY).contains(&steps)
         };
         if let Some(deepest) = sorted.deepest().next().filter(is_short) {
@@ -97,7 +111,11 @@ impl<'w> DepthWriter<'w> {
             self.text += "\nWorse:\n";
             self.text += &elide_with(&worse, MAX_ROWS, |depth| self.change_line(depth));
         }
-        let skipped = sorted.all.baseline.iter().flat_map(|found| &found.newly_skipped);
+        let skipped = sorted
+            .all
+            .baseline
+            .iter()
+            .flat_map(|found| &found.newly_skipped);
         let skipped = Vec::from_iter(skipped);
         if !skipped.is_empty() {
             self.text += "\nNewly skipped:\n";
@@ -110,7 +128,11 @@ impl<'w> DepthWriter<'w> {
             let is_unsettled_for = |k| !depth.is_above(k) && !depth.is_within(k);
             depth.undecided || sorted.all.k.is_some_and(is_unsettled_for)
         };
-        let unsettled = sorted.all.depths.iter().filter(|depth| is_unsettled(depth) && !depth.refused);
+        let unsettled = sorted
+            .all
+            .depths
+            .iter()
+            .filter(|depth| is_unsettled(depth) && !depth.refused);
         self.table("Not settled", &Vec::from_iter(unsettled), figure);
         self.refused(|depth| is_unsettled(depth) || depth.before.is_some());
 
@@ -120,7 +142,10 @@ impl<'w> DepthWriter<'w> {
             let cause = sorted.change(depth).and_then(|change| change.cause);
             causes.insert((cause, &depth.blame))
         };
-        let failures = worse.into_iter().chain(above).filter(|depth| !depth.refused);
+        let failures = worse
+            .into_iter()
+            .chain(above)
+            .filter(|depth| !depth.refused);
         let failures = Vec::from_iter(failures.filter(is_new_cause).take(MAX_FAILURES_IN_FULL));
         for depth in failures {
             self.evidence(depth);
@@ -132,7 +157,9 @@ impl<'w> DepthWriter<'w> {
         let Some(change) = self.sorted.change(depth) else {
             return name;
         };
-        let cause = change.cause.map_or(String::new(), |cause| format!(", through {cause}"));
+        let cause = change
+            .cause
+            .map_or(String::new(), |cause| format!(", through {cause}"));
         format!("  {name} was {} and is {now}{cause}", change.was)
     }
 
@@ -143,7 +170,8 @@ impl<'w> DepthWriter<'w> {
         }
         let figures = entries.iter().map(|depth| figure(depth).len());
         let width = figures.max().unwrap_or(0);
-        let line = |depth: &&Depth| format!("  {:width$}  {}", figure(depth), self.sorted.name(depth));
+        let line =
+            |depth: &&Depth| format!("  {:width$}  {}", figure(depth), self.sorted.name(depth));
         self.text += &format!("\n{title}:\n{}", elide_with(entries, MAX_ROWS, line));
     }
 
@@ -186,25 +214,37 @@ impl<'w> DepthWriter<'w> {
 
     fn finite(&mut self) {
         let rows = self.sorted.rows(MAX_ROWS);
-        let Some(width) = rows.iter().map(|row| row.label.len().max("depth".len())).max() else {
+        let Some(width) = rows
+            .iter()
+            .map(|row| row.label.len().max("depth".len()))
+            .max()
+        else {
             return;
         };
         let finite = self.sorted.all_finite();
         self.text += &format!("\nFinite, {}:\n", counted(&finite));
         self.text += &format!("  {:>width$}  how many\n", "depth");
         for row in &rows {
-            let start = format!("  {:>width$}  {:>8} ", row.label, grouped(row.entries.len() as u64));
+            let start = format!(
+                "  {:>width$}  {:>8} ",
+                row.label,
+                grouped(row.entries.len() as u64)
+            );
             self.text += &hanging(&start, &self.names(&row.entries));
         }
     }
 
     /// The name of a constraint is often a whole axiom, so beside others those are only counted.
     fn names(&self, entries: &[&Depth]) -> String {
-        let (constraints, others): (Vec<&Depth>, Vec<&Depth>) = entries.iter().partition(|depth| depth.constraint);
+        let (constraints, others): (Vec<&Depth>, Vec<&Depth>) =
+            entries.iter().partition(|depth| depth.constraint);
         if constraints.len() > 1 && !others.is_empty() {
             return format!("{}; {}", self.names(&others), counted(&constraints));
         }
-        first_and_count(entries.iter().map(|depth| self.sorted.name(depth)), MAX_NAMES)
+        first_and_count(
+            entries.iter().map(|depth| self.sorted.name(depth)),
+            MAX_NAMES,
+        )
     }
 
     /// Its proof, or else its witness. A loop that was shown already is only named.
@@ -227,7 +267,10 @@ impl<'w> DepthWriter<'w> {
             self.text += &derivation;
             let terms = witness.answer.as_deref().unwrap_or_default();
             let answer = answer_of(kb, witness.predicate.as_deref(), terms);
-            self.text += &format!("Round {} is the first that gives {answer}.\n", witness.depth);
+            self.text += &format!(
+                "Round {} is the first that gives {answer}.\n",
+                witness.depth
+            );
         }
         self.rules.extend(depth.rules_of_evidence());
         self.shown.push(depth);
@@ -237,7 +280,10 @@ impl<'w> DepthWriter<'w> {
     fn finish(mut self) -> String {
         let sorted = self.sorted;
         let befores = sorted.all.depths.iter().flat_map(|depth| &depth.before);
-        let added: IndexSet<usize> = befores.flat_map(|before| &before.added_rules).copied().collect();
+        let added: IndexSet<usize> = befores
+            .flat_map(|before| &before.added_rules)
+            .copied()
+            .collect();
         let line = |&rule: &usize| {
             let mark = if added.contains(&rule) { "new: " } else { "" };
             Some(format!("  {mark}{}", rule_line(sorted.kb, rule)?))

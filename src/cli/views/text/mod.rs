@@ -10,8 +10,12 @@ mod loops;
 mod rules;
 
 pub use boundedness::{bounds, check, strongest, verification};
-pub(super) use boundedness::{bounds_remedies, check_remedies, least_k, over_inputs, shown_witness, why};
-pub(super) use chases::{NO_POSITIVE_ATOM, answers_headline, pointer_to_depth, shown_answers, violation_headline};
+pub(super) use boundedness::{
+    bounds_remedies, check_remedies, least_k, over_inputs, shown_witness, why,
+};
+pub(super) use chases::{
+    NO_POSITIVE_ATOM, answers_headline, pointer_to_depth, shown_answers, violation_headline,
+};
 pub use chases::{chase, cut_short, explanation, update};
 pub(super) use constraints::of_depths as violated_by_depths;
 pub use depths::{depths, stopped_search};
