@@ -189,10 +189,10 @@ pub struct Before {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub edited: bool,
     /// The numbers of the rules in the witness or the proof that it did not have. If the evidence
-    /// lists no steps, these are all new rules that the entry depends on.
+    /// lists no steps, these are up to ten new rules that the entry depends on.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub added_rules: Vec<usize>,
-    /// If the evidence has no new rule: the names of the rules that are gone, and that the entry
+    /// If the evidence has no new rule: the names of up to ten rules that are gone, and that the entry
     /// depended on.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub removed_rules: Vec<String>,

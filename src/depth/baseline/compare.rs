@@ -144,16 +144,16 @@ fn before(
         return before;
     };
     let used = now.rules_of_evidence();
-    before.added_rules = edit.added_among(used.iter().copied());
+    before.added_rules = if used.is_empty() {
+        edit.added_behind(&goals.of(now))
+    } else {
+        used.into_iter()
+            .filter(|&rule| edit.has_added(rule))
+            .collect()
+    };
     // Evidence without a new rule was there before, and only a rule that is gone has cut it short.
-    if before.added_rules.is_empty() {
-        let (added, removed) = edit.behind(&goals.of(now));
-        if used.is_empty() {
-            before.added_rules = added;
-        }
-        if !before.absent && !now.refused {
-            before.removed_rules = removed;
-        }
+    if before.added_rules.is_empty() && !before.absent && !now.refused {
+        before.removed_rules = edit.removed_behind(&goals.of(now));
     }
     before
 }

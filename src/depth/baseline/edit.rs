@@ -1,6 +1,8 @@
 //! The rules that have come and gone since a baseline, and what they can reach.
 
-use hashbrown::HashSet;
+use std::collections::VecDeque;
+
+use hashbrown::{HashMap, HashSet};
 use indexmap::IndexSet;
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -9,6 +11,9 @@ use crate::formats::terms::labels::local_name;
 use crate::knowledge::KnowledgeBase;
 use crate::logic::{Atom, Predicate, Rule, Term};
 use crate::wording::join;
+
+/// The changed rules that are kept for each predicate.
+const MAX_CAUSES: usize = 10;
 
 /// For [`Depths::rules`](crate::Depths::rules).
 pub(crate) fn recorded_rules(kb: &KnowledgeBase) -> Vec<RecordedRule> {
@@ -52,77 +57,100 @@ fn name_in_record(kb: &KnowledgeBase, predicate: Predicate) -> &str {
 }
 
 pub(super) struct Edit<'e> {
-    kb: &'e KnowledgeBase,
-    /// By their numbers.
+    before: &'e [RecordedRule],
+    /// By their places among the rules of now.
     added: HashSet<usize>,
-    removed: Vec<&'e RecordedRule>,
-    /// Those that depend on an added or a removed rule. The others have the depths that they had.
-    reached: HashSet<Predicate>,
+    reach_of_added: Reach,
+    reach_of_removed: Reach,
 }
 
 impl<'e> Edit<'e> {
-    pub fn new(kb: &'e KnowledgeBase, before: &'e [RecordedRule], now: &[RecordedRule]) -> Self {
-        let digests = |rules: &[RecordedRule]| -> HashSet<String> {
-            rules.iter().map(|rule| rule.digest.clone()).collect()
-        };
-        let (had, has) = (digests(before), digests(now));
-        let numbered = (1..).zip(now);
-        let added = Vec::from_iter(numbered.filter(|(_, rule)| !had.contains(&rule.digest)));
-        let removed = Vec::from_iter(before.iter().filter(|rule| !has.contains(&rule.digest)));
+    pub fn new(kb: &KnowledgeBase, before: &'e [RecordedRule], now: &[RecordedRule]) -> Self {
+        let added = only_in(now, before);
+        Edit {
+            before,
+            reach_of_added: Reach::new(kb, now, &added),
+            reach_of_removed: Reach::new(kb, before, &only_in(before, now)),
+            added: added.into_iter().collect(),
+        }
+    }
 
-        // A chain of rules that the edit has cut goes on from the head of a removed rule.
-        let changed = added.iter().map(|&(_, rule)| rule).chain(removed.clone());
-        let heads: HashSet<&str> = changed
-            .flat_map(|rule| &rule.head)
-            .map(|name| &**name)
-            .collect();
-        let is_head = |&predicate: &Predicate| heads.contains(name_in_record(kb, predicate));
-        let mut pending = Vec::from_iter(kb.vocabulary.predicates().filter(is_head));
-        let mut reached = HashSet::new();
-        let rules = &kb.statements.rules;
-        while let Some(predicate) = pending.pop() {
-            if reached.insert(predicate) {
-                let readers = rules.readers(predicate).iter();
-                let heads = readers.flat_map(|&(rule, _)| &rules[rule].head);
-                pending.extend(heads.map(|atom| atom.predicate));
+    /// If not, the `goals` have the depth that they had.
+    pub fn reaches(&self, goals: &[Atom]) -> bool {
+        !self.reach_of_added.behind(goals).is_empty()
+            || !self.reach_of_removed.behind(goals).is_empty()
+    }
+
+    pub fn has_added(&self, number: usize) -> bool {
+        self.added.contains(&(number - 1))
+    }
+
+    /// The numbers of some added rules that the `goals` depend on.
+    pub fn added_behind(&self, goals: &[Atom]) -> Vec<usize> {
+        let places = self.reach_of_added.behind(goals);
+        places.into_iter().map(|place| place + 1).collect()
+    }
+
+    /// The names of some removed rules that they depended on.
+    pub fn removed_behind(&self, goals: &[Atom]) -> Vec<String> {
+        let places = self.reach_of_removed.behind(goals);
+        places
+            .into_iter()
+            .map(|place| self.before[place].name.clone())
+            .collect()
+    }
+}
+
+/// The places of those among `these` that `those` do not have.
+fn only_in(these: &[RecordedRule], those: &[RecordedRule]) -> Vec<usize> {
+    let digests: HashSet<&str> = those.iter().map(|rule| &*rule.digest).collect();
+    let places = 0..these.len();
+    places
+        .filter(|&place| !digests.contains(&*these[place].digest))
+        .collect()
+}
+
+/// For each predicate, the places of the nearest changed rules that it depends on.
+///
+/// It follows today's rules from the head of each changed one. That misses no predicate: a chain
+/// of earlier rules goes on through today's after the last one that was removed.
+struct Reach(HashMap<Predicate, Vec<usize>>);
+
+impl Reach {
+    fn new(kb: &KnowledgeBase, recorded: &[RecordedRule], changed: &[usize]) -> Reach {
+        let mut by_head = HashMap::<&str, Vec<usize>>::new();
+        for &place in changed {
+            for name in &recorded[place].head {
+                by_head.entry(name).or_default().push(place);
             }
         }
-        Edit {
-            kb,
-            added: added.into_iter().map(|(number, _)| number).collect(),
-            removed,
-            reached,
+        let mut pending = VecDeque::new();
+        for predicate in kb.vocabulary.predicates() {
+            let writers = by_head.get(name_in_record(kb, predicate));
+            pending.extend(
+                writers
+                    .into_iter()
+                    .flatten()
+                    .map(|&place| (predicate, place)),
+            );
         }
+
+        let rules = &kb.statements.rules;
+        let mut reach = HashMap::<Predicate, Vec<usize>>::new();
+        while let Some((predicate, place)) = pending.pop_front() {
+            let known = reach.entry(predicate).or_default();
+            if known.len() < MAX_CAUSES && !known.contains(&place) {
+                known.push(place);
+                let readers = rules.readers(predicate).iter();
+                let heads = readers.flat_map(|&(rule, _)| &rules[rule].head);
+                pending.extend(heads.map(|atom| (atom.predicate, place)));
+            }
+        }
+        Reach(reach)
     }
 
-    pub fn reaches(&self, goals: &[Atom]) -> bool {
-        goals
-            .iter()
-            .any(|atom| self.reached.contains(&atom.predicate))
-    }
-
-    /// The numbers of the added rules among these, sorted.
-    pub fn added_among(&self, numbers: impl IntoIterator<Item = usize>) -> Vec<usize> {
-        let mut added = Vec::from_iter(numbers);
-        added.retain(|number| self.added.contains(number));
-        added.sort_unstable();
-        added.dedup();
-        added
-    }
-
-    /// Going by predicates alone: the added and the removed rules that the `goals` depend on.
-    pub fn behind(&self, goals: &[Atom]) -> (Vec<usize>, Vec<String>) {
-        let rules = &self.kb.statements.rules;
-        let feeders = rules.feeders(goals, |_| true);
-        let read = feeders.iter().flat_map(|&id| &rules[id].body).chain(goals);
-        let read: HashSet<&str> = read
-            .map(|atom| name_in_record(self.kb, atom.predicate))
-            .collect();
-        let is_read = |rule: &&&RecordedRule| rule.head.iter().any(|name| read.contains(&**name));
-        let removed = self.removed.iter().filter(is_read);
-        (
-            self.added_among(feeders.iter().map(|id| id.number())),
-            removed.map(|rule| rule.name.clone()).collect(),
-        )
+    fn behind(&self, goals: &[Atom]) -> IndexSet<usize> {
+        let places = goals.iter().filter_map(|atom| self.0.get(&atom.predicate));
+        places.flatten().copied().take(MAX_CAUSES).collect()
     }
 }

@@ -15,8 +15,8 @@ pub(crate) fn complete(
     budget: &mut Budget,
     found: &mut dyn FnMut(&Case, Vec<Atom>, &mut Budget) -> Result<Flow, Halt>,
 ) -> Result<(), Halt> {
-    let earliest =
-        open_needs(case, program).filter_map(|need| program.earliest(case.needs[need].atom.predicate));
+    let earliest = open_needs(case, program)
+        .filter_map(|need| program.earliest(case.needs[need].atom.predicate));
     let least = earliest.max().unwrap_or(0) as usize;
     for slack in SLACKS {
         let mut completion = Completion {
@@ -53,7 +53,9 @@ impl Completion<'_> {
         let Some(need) = derived.max_by_key(|&need| (atom(need).has_null(), need)) else {
             let given =
                 (0..case.needs.len()).filter(|&need| case.needs[need].source == Source::Fact);
-            let facts = given.chain(open_needs(case, program)).map(|need| atom(need).clone());
+            let facts = given
+                .chain(open_needs(case, program))
+                .map(|need| atom(need).clone());
             return (self.found)(case, facts.collect(), budget);
         };
         let own = std::iter::once(need).chain(case.above(need));
