@@ -23,7 +23,9 @@ fn a_witness_is_shown_in_the_files_own_words_and_saved() {
         {"rule": 2, "rank": 2, "binding": {"X": "a", "Z": "_:n1"}},
         {"rule": 3, "rank": 3, "binding": {"W": "_:n2", "X": "_:n1"}},
     ]);
-    let saved: Value = serde_json::from_str(&sandbox.read("w.json")).unwrap();
+    let mut saved: Value = serde_json::from_str(&sandbox.read("w.json")).unwrap();
+    let rules = saved.as_object_mut().unwrap().remove("rules").unwrap();
+    assert_eq!(rules["2"], "<http://e/r>(Z) :- <http://e/q>(X, Z).");
     assert_eq!(
         saved,
         json!({"version": 1, "variant": "bf-r", "depth": 3, "facts": [["<http://e/p>", "a"]], "steps": steps})

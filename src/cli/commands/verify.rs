@@ -76,13 +76,14 @@ pub fn run(args: &VerifyArgs) -> Result<Exit, Error> {
         evidence.extend(proofs.into_iter().map(Evidence::Proof));
     }
 
-    let call = if evidence.iter().all(Evidence::is_of_answer) {
+    let is_of_answers = evidence.iter().all(Evidence::is_of_answer);
+    let call = if is_of_answers {
         Invocation::for_answers(&args.common)?
     } else {
         Invocation::new(&args.common, Variant::default())?
     };
     let call = call.with_inputs(&args.inputs)?;
-    if !evidence.iter().all(Evidence::is_of_answer) {
+    if !is_of_answers {
         // Rules that cannot be taken are an error, and no fault of the evidence.
         call.kb.narrowed(None)?;
     }
