@@ -134,11 +134,11 @@ impl Saved {
 fn read_evidence(witnesses: &[Saved], proofs: &[Saved]) -> PyResult<Vec<Evidence>> {
     let mut evidence = Vec::new();
     for saved in witnesses {
-        evidence.push(Evidence::Witness(saved.read(Witness::from_json)?));
+        evidence.push(Evidence::Witness(saved.read(Witness::from_json)?.into()));
     }
     for saved in proofs {
         let proofs = saved.read(Proof::all_from_json)?;
-        evidence.extend(proofs.into_iter().map(Evidence::Proof));
+        evidence.extend(proofs.into_iter().map(Box::new).map(Evidence::Proof));
     }
     Ok(evidence)
 }

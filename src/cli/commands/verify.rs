@@ -40,9 +40,9 @@ pub struct VerifyArgs {
 /// What can be verified.
 pub enum Evidence {
     /// Of a depth.
-    Witness(Witness),
+    Witness(Box<Witness>),
     /// That there is no bound.
-    Proof(Proof),
+    Proof(Box<Proof>),
 }
 
 impl Evidence {
@@ -69,11 +69,11 @@ pub fn run(args: &VerifyArgs) -> Result<Exit, Error> {
     let mut evidence = Vec::new();
     if let Some(path) = &args.witness {
         let witnesses = read(path, Witness::all_from_json)?;
-        evidence.extend(witnesses.into_iter().map(Evidence::Witness));
+        evidence.extend(witnesses.into_iter().map(Box::new).map(Evidence::Witness));
     }
     if let Some(path) = &args.proof {
         let proofs = read(path, Proof::all_from_json)?;
-        evidence.extend(proofs.into_iter().map(Evidence::Proof));
+        evidence.extend(proofs.into_iter().map(Box::new).map(Evidence::Proof));
     }
 
     let is_of_answers = evidence.iter().all(Evidence::is_of_answer);
