@@ -54,7 +54,7 @@ fn a_greater_depth_names_the_rule_that_did_it() {
     let answer = edit(RULES, &deeper, "--predicate c --predicate t").exits(1);
     assert!(!answer.out.contains("t was"));
 
-    let without_short_cut = RULES.replace("[short] d(X) :- a(X).", "");
+    let without_short_cut = RULES.replace("[short] d(X) :- a(X).", "").replace('X', "Z");
     edit(RULES, &without_short_cut, "")
         .exits(1)
         .says("d was 2 and is 3, through the removal of `short`");

@@ -32,14 +32,15 @@ pub fn depths<'k>(kb: &'k KnowledgeBase, depths: &'k Depths) -> Page<'k> {
     };
     report.open();
     report.gates();
-    if !sorted.is_shown_in_full() {
-        report.table("Queries", &sorted.queries());
-    } else if depths.depths.len() > 1 {
+    if sorted.is_shown_in_full() {
         report.table("Depths", &Vec::from_iter(&depths.depths));
+        report.loops();
+    } else {
+        report.table("Queries", &sorted.queries());
+        report.loops();
+        report.open_and_refused();
+        report.finite();
     }
-    report.loops();
-    report.open_and_refused();
-    report.finite();
     report.witnesses();
     let constraints = text::violated_by_depths(&sorted, &report.shown);
     report.page.paragraphs(constraints);
@@ -151,7 +152,7 @@ impl<'k> DepthReport<'k, '_> {
             self.page.add(&format!("<div>{names}</div>\n"));
             match group.proof().filter(|_| place < MAX_DRAWN_LOOPS) {
                 Some(proof) => {
-                    let title = format!("One round, for {}", sorted.name(group.entries[0]));
+                    let title = format!("The loop, for {}", sorted.name(group.entries[0]));
                     evidence::one_round(&mut self.page, &title, proof);
                     self.shown.push(group.entries[0]);
                 }
@@ -182,9 +183,6 @@ impl<'k> DepthReport<'k, '_> {
         let Some((&greatest, _)) = sorted.finite.last_key_value() else {
             return;
         };
-        if sorted.is_shown_in_full() {
-            return;
-        }
         let finite = sorted.all_finite();
         self.page
             .heading(&format!("The depths of {}", counted(&finite)));
