@@ -87,10 +87,10 @@ impl<'p> Ledger<'p> {
     pub fn new(program: &'p Program) -> Self {
         let mut entries = Vec::new();
         entries.resize_with(program.predicates(), KnownDepth::default);
-        let all = program.bottom_up.iter().copied();
+        let all = program.components.iter().flatten().copied();
         Ledger {
             program,
-            distances: Distances::to_predicates(&program.rules, all, 0),
+            distances: Distances::to_predicates(&program.rules, all),
             entries,
         }
     }

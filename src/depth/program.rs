@@ -3,6 +3,9 @@
 use std::cell::RefCell;
 
 use hashbrown::{HashMap, HashSet};
+use indexmap::IndexSet;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::logic::{Atom, Inputs, NullPlaces, Position, Predicate, Rank, Rule, RuleId, RuleSet};
 
@@ -18,8 +21,9 @@ pub(super) struct Program {
     /// With their own numbers. Those that no goal depends on are empty.
     pub rules: RuleSet,
     pub inputs: Inputs,
-    /// The predicates that the goals depend on, each after those it depends on, but for cycles.
-    pub bottom_up: Vec<Predicate>,
+    /// The predicates that the goals depend on, in groups that depend on each other. Each group comes
+    /// after those that it depends on.
+    pub components: Vec<Vec<Predicate>>,
     pub null_places: NullPlaces,
     /// By predicate.
     summaries: Vec<PredicateSummary>,
@@ -41,10 +45,9 @@ struct PredicateSummary {
 impl Program {
     /// `arities` has one for each predicate.
     pub fn new(all: RuleSet, arities: &[usize], inputs: Inputs, goals: &[Predicate]) -> Program {
-        let bottom_up = bottom_up(&all, goals);
-        let feeders = bottom_up
-            .iter()
-            .flat_map(|&predicate| writers(&all, predicate));
+        let components = components(&all, goals);
+        let predicates = components.concat();
+        let feeders = predicates.iter().flat_map(|&predicate| writers(&all, predicate));
         let feeders: HashSet<RuleId> = feeders.map(|writer| writer.rule).collect();
         let numbered = (0..).map(RuleId).zip(all.as_slice());
         let kept = numbered.map(|(id, rule)| feeders.contains(&id).then(|| rule.clone()));
@@ -60,10 +63,10 @@ impl Program {
             own_null_places: RefCell::default(),
             rules,
             inputs,
-            bottom_up,
+            components,
         };
         program.find_earliest();
-        for predicate in program.bottom_up.clone() {
+        for predicate in predicates {
             program.summarise(predicate);
         }
         program
@@ -110,7 +113,7 @@ impl Program {
             .iter()
             .map(|rule| rule.body.len())
             .collect();
-        let mut layer = self.bottom_up.clone();
+        let mut layer = self.components.concat();
         layer.retain(|&predicate| self.inputs.contains(predicate));
         let mut ready = rules.bodiless().to_vec();
         let mut rank = 0;
@@ -166,28 +169,17 @@ fn writers(rules: &RuleSet, predicate: Predicate) -> impl Iterator<Item = Writer
         })
 }
 
-/// In the order in which a depth-first search from the goals leaves them.
-fn bottom_up(rules: &RuleSet, goals: &[Predicate]) -> Vec<Predicate> {
-    let read_for = |predicate| {
+fn components(rules: &RuleSet, goals: &[Predicate]) -> Vec<Vec<Predicate>> {
+    let mut nodes = IndexSet::<Predicate>::from_iter(goals.iter().copied());
+    let mut graph = DiGraph::<(), ()>::new();
+    let mut edges = Vec::new();
+    while let Some(&predicate) = nodes.get_index(graph.node_count()) {
+        let node = graph.add_node(());
         let bodies = writers(rules, predicate).flat_map(|writer| &rules[writer.rule].body);
-        bodies.map(|atom| atom.predicate)
-    };
-    let mut order = Vec::new();
-    let mut seen = HashSet::new();
-    let mut path = Vec::new();
-    for &goal in goals {
-        if seen.insert(goal) {
-            path.push((goal, read_for(goal)));
-        }
-        while let Some((predicate, untried)) = path.last_mut() {
-            match untried.find(|&next| seen.insert(next)) {
-                Some(next) => path.push((next, read_for(next))),
-                None => {
-                    order.push(*predicate);
-                    path.pop();
-                }
-            }
-        }
+        let read = bodies.map(|atom| NodeIndex::new(nodes.insert_full(atom.predicate).0));
+        edges.extend(read.map(|read| (node, read)));
     }
-    order
+    graph.extend_with_edges(edges);
+    let predicates = |members: Vec<NodeIndex>| members.iter().map(|node| nodes[node.index()]).collect();
+    kosaraju_scc(&graph).into_iter().map(predicates).collect()
 }

@@ -52,7 +52,7 @@ pub fn depth(
     )
 }
 
-/// For the tests: [`depth`] with so many passes in place of the clock, and perhaps with only one
+/// For the tests: [`depth`] with so much effort in place of the clock, and perhaps with only one
 /// ground for its bounds.
 #[cfg(feature = "self-check")]
 pub fn forced_depth(
@@ -60,9 +60,9 @@ pub fn forced_depth(
     request: &DepthRequest,
     options: &Options,
     only: Option<super::ledger::Ground>,
-    passes: u32,
+    greatest_effort: u32,
 ) -> Result<Depths, Error> {
-    depth_by(kb, request, options, Methods { only, passes }, None)
+    depth_by(kb, request, options, Methods { only, greatest_effort }, None)
 }
 
 fn depth_by(

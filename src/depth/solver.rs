@@ -1,4 +1,7 @@
 //! Gives each predicate its turn, with more fuel in each pass, until the goals are settled.
+//!
+//! One hard predicate is often the lemma that makes thousands easy. So a pass does not give them all
+//! the same: the more have failed in it, the less the next one gets.
 
 use indexmap::IndexMap;
 
@@ -12,27 +15,27 @@ use super::unions::{by_rewriting, by_summaries};
 use crate::analysis::FOLDS;
 use crate::derivation::Distances;
 use crate::limits::{Budget, Governor, Halt};
-use crate::logic::{Predicate, Rank};
+use crate::logic::{Flow, Predicate, Rank};
 
-/// The fuel of each method in the first pass. It grows fourfold.
-const FIRST_FUEL: u64 = 1 << 14;
-/// Other predicates are only lemmas for the goals, and lag so many passes behind them.
+/// The fuel of each method at the least effort. It grows fourfold.
+const LEAST_FUEL: u64 = 1 << 12;
+/// Other predicates are only lemmas for the goals, and get so much less effort.
 const LAG_OF_LEMMAS: u32 = 1;
-/// Unions are seldom needed, and cannot use lemmas. They lag so many passes behind the cases.
-const LAG_OF_UNIONS: u32 = 1;
+/// Unions are seldom needed, and cannot use lemmas. They get so much less than the cases.
+const LAG_OF_UNIONS: u32 = 2;
 
 /// What a solver may do.
 #[derive(Clone, Copy)]
 pub(super) struct Methods {
     /// If there is one, no bound rests on another.
     pub only: Option<Ground>,
-    pub passes: u32,
+    pub greatest_effort: u32,
 }
 
 impl Methods {
     pub const ALL: Methods = Methods {
         only: None,
-        passes: 7,
+        greatest_effort: 7,
     };
 
     fn has(self, ground: Ground) -> bool {
@@ -53,7 +56,7 @@ struct Effort(u32);
 
 impl Effort {
     fn fuel(self) -> u64 {
-        FIRST_FUEL << (2 * self.0)
+        LEAST_FUEL << (2 * self.0)
     }
 }
 
@@ -61,42 +64,75 @@ impl Solver<'_, '_> {
     /// A goal may come with a rank that is worth proving as a bound, if its depth stays open.
     pub fn settle(&mut self, goals: &IndexMap<Predicate, Option<Rank>>) {
         let program = self.program;
-        for &predicate in &program.bottom_up {
+        for &predicate in program.components.iter().flatten() {
             let chain = program.longest_chain(predicate);
             if let Some(rank) = chain.filter(|_| self.methods.has(Ground::Chain)) {
                 self.ledger[predicate].bound_by(rank, Ground::Chain);
             }
         }
-        for pass in 0..self.methods.passes {
-            let mut open_goals = Vec::from_iter(goals.keys().copied());
-            open_goals.retain(|&goal| !self.ledger[goal].is_settled());
-            let mut open = open_goals.len();
-            if std::env::var_os("KB_TRACE").is_some() {
-                eprintln!("pass {pass}: {open} open at {:?}", self.governor.elapsed());
-            }
-            let wanted = Distances::to_predicates(&program.rules, open_goals, Rank::MAX);
-            for &predicate in program.bottom_up.iter().filter(|&&one| wanted.has(one)) {
-                if open == 0 || self.governor.poll().is_some() {
-                    return;
-                }
-                if self.ledger[predicate].is_settled() {
-                    continue;
-                }
-                let Some(&wish) = goals.get(&predicate) else {
-                    self.take_turn(predicate, None, Effort(pass.saturating_sub(LAG_OF_LEMMAS)));
-                    continue;
-                };
-                self.take_turn(predicate, wish, Effort(pass));
-                open -= usize::from(self.ledger[predicate].is_settled());
-                let status = format!("{open} of {} depths are open", goals.len());
-                self.governor.monitor.report(status);
+        for pass in 0.. {
+            if self.run_pass(goals, pass) == Flow::Stop {
+                break;
             }
         }
     }
 
+    /// It stops once no goal is open, or each has failed at the greatest effort.
+    fn run_pass(&mut self, goals: &IndexMap<Predicate, Option<Rank>>, pass: u32) -> Flow {
+        let mut open_goals = Vec::from_iter(goals.keys().copied());
+        open_goals.retain(|&goal| !self.ledger[goal].is_settled());
+        let mut open = open_goals.len();
+        if std::env::var_os("KB_TRACE").is_some() {
+            eprintln!("pass {pass}: {open} open at {:?}", self.governor.elapsed());
+        }
+        let greatest = self.methods.greatest_effort;
+        let is_last = pass >= greatest + lag_after(open.saturating_sub(1));
+        let [mut failed_goals, mut failed_lemmas] = [0, 0];
+        for predicate in self.in_turn(open_goals) {
+            if open == 0 || self.governor.poll().is_some() {
+                return Flow::Stop;
+            }
+            let wish = goals.get(&predicate);
+            let (failed, own_lag) = match wish {
+                Some(_) => (&mut failed_goals, 0),
+                None => (&mut failed_lemmas, LAG_OF_LEMMAS),
+            };
+            // The first pass is for all.
+            let lag = if pass == 0 { 0 } else { own_lag + lag_after(*failed) };
+            let efforts = (0..=greatest).take((pass + 1).saturating_sub(lag) as usize);
+            for effort in efforts {
+                if !self.ledger[predicate].is_settled() {
+                    self.take_turn(predicate, wish.copied().flatten(), Effort(effort));
+                }
+            }
+            if !self.ledger[predicate].is_settled() {
+                *failed += 1;
+            } else if wish.is_some() {
+                open -= 1;
+                let status = format!("{open} of {} depths are open", goals.len());
+                self.governor.monitor.report(status);
+            }
+        }
+        Flow::stop_if(open == 0 || is_last)
+    }
+
+    /// The open predicates that the goals depend on, from the bottom up. Of those that depend on each
+    /// other, the shallow ones come first, as they have the fewest cases and make the best lemmas.
+    fn in_turn(&self, goals: Vec<Predicate>) -> Vec<Predicate> {
+        let wanted = Distances::to_predicates(&self.program.rules, goals);
+        let is_open = |one: &Predicate| wanted.has(*one) && !self.ledger[*one].is_settled();
+        let mut order = Vec::new();
+        for component in &self.program.components {
+            let start = order.len();
+            order.extend(component.iter().copied().filter(is_open));
+            order[start..].sort_by_key(|&predicate| self.ledger[predicate].lower);
+        }
+        order
+    }
+
     /// A method that runs out of fuel has shown nothing, and the next one is tried.
     fn take_turn(&mut self, predicate: Predicate, wish: Option<Rank>, effort: Effort) {
-        let target = Target::new(self.program, predicate);
+        let target = Target::new(self.program, predicate, effort.fuel());
         let governor = self.governor;
         let budget = || governor.budget(effort.fuel());
         let _ = guess(&target, self.ledger, &mut budget());
@@ -104,7 +140,7 @@ impl Solver<'_, '_> {
             let search = LoopSearch {
                 target: &target,
                 ledger: self.ledger,
-                folds: &FOLDS[..FOLDS.len().min(1 + effort.0 as usize)],
+                folds: &FOLDS[..(effort.0 as usize).clamp(1, FOLDS.len())],
                 completions: 1 << effort.0,
             };
             self.ledger[predicate].no_depth = search.run(&mut budget()).unwrap_or(None);
@@ -125,6 +161,11 @@ impl Solver<'_, '_> {
             let _ = by_rewriting(&target, self.ledger, &mut governor.budget(effort.fuel()));
         }
     }
+}
+
+/// With a quarter of the fuel for four times as many, a pass costs little more than its first turn.
+fn lag_after(failures: usize) -> u32 {
+    (failures + 1).ilog(4)
 }
 
 /// Tries to refute an answer above the deepest example, or above `least` if that is more, and again

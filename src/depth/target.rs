@@ -9,9 +9,14 @@ use crate::derivation::{Derivation, Distances};
 use crate::limits::{Budget, Halt};
 use crate::logic::{Applicability, Atom, Cq, Predicate, Rank};
 
+/// Where all predicates depend on each other, all distances to each would be quadratic.
+const FUEL_PER_DISTANCE: u64 = 32;
+
 pub(super) struct Target<'p> {
     pub program: &'p Program,
     pub predicate: Predicate,
+    /// How many rules the search for distances may look at.
+    effort: usize,
     /// Most predicates of a hierarchy are settled without them.
     distances: OnceCell<Distances>,
 }
@@ -26,10 +31,11 @@ pub(super) enum Trial {
 }
 
 impl<'p> Target<'p> {
-    pub fn new(program: &'p Program, predicate: Predicate) -> Self {
+    pub fn new(program: &'p Program, predicate: Predicate, fuel: u64) -> Self {
         Target {
             program,
             predicate,
+            effort: (fuel / FUEL_PER_DISTANCE) as usize,
             distances: OnceCell::new(),
         }
     }
@@ -39,7 +45,7 @@ impl<'p> Target<'p> {
     }
 
     pub fn distances(&self) -> &Distances {
-        let find = || Distances::to_predicates(&self.program.rules, [self.predicate], Rank::MAX);
+        let find = || Distances::roughly(&self.program.rules, self.predicate, self.effort);
         self.distances.get_or_init(find)
     }
 

@@ -9,7 +9,7 @@ use crate::support::oracle::{Binding, State, matches};
 use crate::support::random::{Atom, Rule, Shape, Term, seeds, show, show_atoms};
 use crate::support::{self, options};
 
-const PASSES: u32 = 2;
+const EFFORT: u32 = 2;
 /// The naive chase is given up beyond these.
 const MOST_ATOMS: usize = 80;
 const LAST_ROUND: u32 = 8;
@@ -67,7 +67,7 @@ impl Sample {
 
     fn depths(&self, only: Option<Ground>) -> Vec<Depth> {
         let request = DepthRequest::default();
-        let found = kbound::forced_depth(&self.kb, &request, &self.options, only, PASSES);
+        let found = kbound::forced_depth(&self.kb, &request, &self.options, only, EFFORT);
         found.unwrap().depths
     }
 

@@ -28,7 +28,7 @@ pub(crate) struct Suffix {
 }
 
 impl AnswerLoop {
-    /// `distances` must be all those to the atoms of the query.
+    /// `distances` must be to the atoms of the query, and leave out none that is far.
     pub fn check(
         &self,
         rules: &RuleSet,
