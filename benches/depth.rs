@@ -46,7 +46,15 @@ fn is_settled(entry: &Value) -> bool {
 }
 
 fn ontologies(folder: &Path) {
-    common::header(&["ontology", "predicates", "unbounded", "open", "all, with the constraints", "one: median, s", "one: worst, s"]);
+    common::header(&[
+        "ontology",
+        "predicates",
+        "unbounded",
+        "open",
+        "all, with the constraints",
+        "one: median, s",
+        "one: worst, s",
+    ]);
     let mut shares = Vec::new();
     let mut times = Vec::new();
     for (name, file) in common::entries(folder, &[]) {
@@ -57,21 +65,36 @@ fn ontologies(folder: &Path) {
         let answer = all.json();
         let entries = answer["depths"].as_array().unwrap().iter();
         let predicates = Vec::from_iter(entries.filter(|entry| entry["predicate"].is_string()));
-        let unbounded = predicates.iter().filter(|entry| entry["unbounded"] == true).count();
+        let unbounded = predicates
+            .iter()
+            .filter(|entry| entry["unbounded"] == true)
+            .count();
         let open = predicates.iter().filter(|entry| !is_settled(entry)).count();
 
         let chosen = predicates.iter().step_by(predicates.len().div_ceil(ALONE));
-        let alone = |entry: &&Value| depth(&file, &["--predicate", entry["predicate"].as_str().unwrap()]).seconds;
+        let alone = |entry: &&Value| {
+            depth(
+                &file,
+                &["--predicate", entry["predicate"].as_str().unwrap()],
+            )
+            .seconds
+        };
         let mut alone = Vec::from_iter(chosen.map(alone));
         alone.sort_by(f64::total_cmp);
         let (median, worst) = (alone[alone.len() / 2], alone[alone.len() - 1]);
-        println!("| {name} | {} | {unbounded} | {open} | {all} | {median:.2} | {worst:.2} |", predicates.len());
+        println!(
+            "| {name} | {} | {unbounded} | {open} | {all} | {median:.2} | {worst:.2} |",
+            predicates.len()
+        );
         shares.push(1.0 - open as f64 / predicates.len() as f64);
         times.push(all.seconds);
     }
     times.sort_by(f64::total_cmp);
     let mean = 100.0 * shares.iter().sum::<f64>() / shares.len() as f64;
-    println!("\n{mean:.1} in 100 are settled in the mean. The median time is {:.2} s.", times[times.len() / 2]);
+    println!(
+        "\n{mean:.1} in 100 are settled in the mean. The median time is {:.2} s.",
+        times[times.len() / 2]
+    );
 }
 
 /// The rules of class `i`, from 1. Class 0 is the top.
@@ -82,15 +105,25 @@ fn hierarchies(runs: usize) {
         ("a tree", |i| format!("c{}(X) :- c{i}(X).", (i - 1) / 4)),
         ("a chain", |i| format!("c{}(X) :- c{i}(X).", i - 1)),
         ("two parents each", |i| {
-            format!("c{}(X) :- c{i}(X). c{}(X) :- c{i}(X).", (i - 1) / 4, (i - 1) / 7)
+            format!(
+                "c{}(X) :- c{i}(X). c{}(X) :- c{i}(X).",
+                (i - 1) / 4,
+                (i - 1) / 7
+            )
         }),
         ("a tree of definitions", |i| {
             let parent = (i - 1) / 4;
-            format!("c{parent}(X), r{i}(X,Y), d{i}(Y) :- c{i}(X). c{i}(X) :- c{parent}(X), r{i}(X,Y), d{i}(Y).")
+            format!(
+                "c{parent}(X), r{i}(X,Y), d{i}(Y) :- c{i}(X). c{i}(X) :- c{parent}(X), r{i}(X,Y), d{i}(Y)."
+            )
         }),
         ("a tree with a loop in each 100", |i| {
             let walk = format!("c{i}(X) :- part(X,Y), c{i}(Y).");
-            format!("c{}(X) :- c{i}(X). {}", (i - 1) / 4, if i % 100 == 0 { &walk } else { "" })
+            format!(
+                "c{}(X) :- c{i}(X). {}",
+                (i - 1) / 4,
+                if i % 100 == 0 { &walk } else { "" }
+            )
         }),
     ];
     let [few, many] = CLASSES.map(|classes| format!("{classes} classes"));
@@ -101,9 +134,18 @@ fn hierarchies(runs: usize) {
         let [few, many] = CLASSES.map(|classes| {
             std::fs::write(&file, Vec::from_iter((1..classes).map(rules)).join("\n")).unwrap();
             let measure = common::median((0..runs).map(|_| depth(&file, &[])).collect()).unwrap();
-            assert!(measure.json()["depths"].as_array().unwrap().iter().all(is_settled));
+            assert!(
+                measure.json()["depths"]
+                    .as_array()
+                    .unwrap()
+                    .iter()
+                    .all(is_settled)
+            );
             measure
         });
-        println!("| {name} | {few} | {many} | {:.1} |", many.seconds / few.seconds);
+        println!(
+            "| {name} | {few} | {many} | {:.1} |",
+            many.seconds / few.seconds
+        );
     }
 }

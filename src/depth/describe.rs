@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::goal::Goal;
 use super::ledger::{Ground, KnownDepth, Ledger};
 use super::program::Program;
 use super::report::{Depth, DepthRequest};
-use super::run::Goal;
 use crate::bounds::{Constraints, TestedEvidence};
 use crate::derivation::Counterexample;
 use crate::error::Error;
@@ -17,8 +17,6 @@ use crate::logic::{Rank, Terms};
 use crate::verify::{Namer, why_no_depth};
 use crate::wording::count;
 
-/// A longer list of inputs stands only once in an answer, and not in each witness and proof too.
-const MAX_REPEATED_INPUTS: usize = 100;
 /// For the witnesses that repeat a loop: the fuel of all together, and the least of each.
 const UNROLLING_FUEL: u64 = 1 << 27;
 const LEAST_UNROLLING_FUEL: u64 = 1 << 18;
@@ -45,7 +43,6 @@ impl<'d> Describer<'d> {
         governor: &'d Arc<Governor>,
         goals: usize,
     ) -> Self {
-        let inputs = inputs.filter(|inputs| inputs.len() <= MAX_REPEATED_INPUTS);
         Describer {
             kb,
             program,

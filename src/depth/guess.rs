@@ -2,8 +2,9 @@
 
 use std::cmp::Reverse;
 
-use super::cases::{Case, SpineStep, complete};
+use super::cases::{Case, complete};
 use super::ledger::Ledger;
+use super::program::SpineStep;
 use super::target::{Target, Trial};
 use crate::limits::{Budget, Halt};
 use crate::logic::{Atom, Flow, Rank, Term};

@@ -2,12 +2,11 @@
 
 use std::rc::Rc;
 
-use super::cases::SpineStep;
-use super::program::Program;
+use super::program::{Program, SpineStep};
 use crate::derivation::{Derivation, Distances, Trigger};
 use crate::evidence::AnswerLoop;
 use crate::limits::Governor;
-use crate::logic::{Applicability, Atom, AtomId, Predicate, Rank, Terms};
+use crate::logic::{Atom, AtomId, Predicate, Rank, Terms};
 
 /// A deeper example has its steps only if it is asked for by name. Those of all predicates in a long
 /// chain would be quadratic.
@@ -138,8 +137,10 @@ impl<'p> Ledger<'p> {
         let mut last_gain = self[predicate].lower;
         let mut fuel = SPREAD_FUEL + SPREAD_FUEL_PER_RANK * u64::from(last_gain);
         let distances = std::mem::take(&mut self.distances);
-        let chase = Derivation::new(&self.program.rules, Applicability::SemiOblivious, &facts);
-        let mut chase = chase.towards(&distances, Rank::MAX);
+        let mut chase = self.program.chase().towards(&distances, Rank::MAX);
+        for fact in facts.iter() {
+            chase.assume(fact, 0);
+        }
         for rank in 1.. {
             let budget = &mut governor.budget(fuel);
             let completed = chase.complete_rank(rank, budget);

@@ -1,6 +1,6 @@
 //! How many rounds a predicate or a query needs. The proofs are in `docs/internals/depth.md`.
 //!
-//! Start with [`run`]. It makes a [`program`] in which each query is a predicate too. The [`solver`]
+//! Start with [`run`]. It makes a [`program`] in which each [`goal`] is a predicate. The [`solver`]
 //! makes one predicate after another its [`target`], from the bottom up, and keeps what it learns in
 //! the [`ledger`]. A [`guess`] gives examples, [`loops`] proofs that there is no depth, and [`cases`]
 //! both examples and bounds, as do [`unions`].
@@ -11,6 +11,7 @@
 mod baseline;
 mod cases;
 mod describe;
+mod goal;
 mod guess;
 mod ledger;
 mod loops;

@@ -7,13 +7,24 @@ use indexmap::IndexSet;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use crate::logic::{Atom, Inputs, NullPlaces, Position, Predicate, Rank, Rule, RuleId, RuleSet};
+use crate::derivation::Derivation;
+use crate::logic::{
+    Applicability, Atom, Guards, Inputs, NullPlaces, Position, Predicate, Rank, Rule, RuleId,
+    RuleSet,
+};
 
 /// A rule, and the atom of its head that gives some other atom.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Writer {
     pub rule: RuleId,
     pub head: usize,
+}
+
+/// One step down a spine: a writer, and an atom of its body.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct SpineStep {
+    pub writer: Writer,
+    pub body: usize,
 }
 
 /// Each goal is a predicate here. That of a query is the head of one more rule.
@@ -25,6 +36,7 @@ pub(super) struct Program {
     /// after those that it depends on.
     pub components: Vec<Vec<Predicate>>,
     pub null_places: NullPlaces,
+    guards: Guards,
     /// By predicate.
     summaries: Vec<PredicateSummary>,
     /// By existential variable, once it is asked for.
@@ -36,6 +48,7 @@ struct PredicateSummary {
     arity: usize,
     /// Those that can be the first to give an atom. The ones that can apply earliest come first.
     writers: Vec<Writer>,
+    carriers: Vec<Writer>,
     /// No atom has a lower rank. `None` if there is no atom.
     earliest: Option<Rank>,
     /// No atom has a higher rank. `None` if a cycle of rules leads to it.
@@ -47,7 +60,9 @@ impl Program {
     pub fn new(all: RuleSet, arities: &[usize], inputs: Inputs, goals: &[Predicate]) -> Program {
         let components = components(&all, goals);
         let predicates = components.concat();
-        let feeders = predicates.iter().flat_map(|&predicate| writers(&all, predicate));
+        let feeders = predicates
+            .iter()
+            .flat_map(|&predicate| writers(&all, predicate));
         let feeders: HashSet<RuleId> = feeders.map(|writer| writer.rule).collect();
         let numbered = (0..).map(RuleId).zip(all.as_slice());
         let kept = numbered.map(|(id, rule)| feeders.contains(&id).then(|| rule.clone()));
@@ -59,6 +74,7 @@ impl Program {
         };
         let mut program = Program {
             null_places: NullPlaces::of_all(&rules),
+            guards: Guards::new(&rules),
             summaries: arities.iter().map(summary).collect(),
             own_null_places: RefCell::default(),
             rules,
@@ -77,12 +93,22 @@ impl Program {
         self.summaries.len()
     }
 
+    /// It has no atom yet.
+    pub fn chase(&self) -> Derivation<'_> {
+        Derivation::guarded(&self.rules, Applicability::SemiOblivious, &self.guards)
+    }
+
     pub fn arity(&self, predicate: Predicate) -> usize {
         self.summaries[predicate.index()].arity
     }
 
     pub fn writers(&self, predicate: Predicate) -> &[Writer] {
         &self.summaries[predicate.index()].writers
+    }
+
+    /// The writers whose atom has no existential variable.
+    pub fn carriers(&self, predicate: Predicate) -> &[Writer] {
+        &self.summaries[predicate.index()].carriers
     }
 
     pub fn earliest(&self, predicate: Predicate) -> Option<Rank> {
@@ -152,7 +178,13 @@ impl Program {
         let longest_chain = writers.iter().try_fold(0, |rank: Rank, writer| {
             Some(rank.max(greatest(&self.rules[writer.rule], Self::longest_chain)?))
         });
+        let is_carrier = |writer: &Writer| {
+            let rule = &self.rules[writer.rule];
+            let mut variables = rule.head[writer.head].variables();
+            variables.all(|variable| variable < rule.universal)
+        };
         let summary = &mut self.summaries[predicate.index()];
+        summary.carriers = writers.iter().copied().filter(is_carrier).collect();
         summary.writers = writers;
         summary.longest_chain = longest_chain;
     }
@@ -180,6 +212,7 @@ fn components(rules: &RuleSet, goals: &[Predicate]) -> Vec<Vec<Predicate>> {
         edges.extend(read.map(|read| (node, read)));
     }
     graph.extend_with_edges(edges);
-    let predicates = |members: Vec<NodeIndex>| members.iter().map(|node| nodes[node.index()]).collect();
+    let predicates =
+        |members: Vec<NodeIndex>| members.iter().map(|node| nodes[node.index()]).collect();
     kosaraju_scc(&graph).into_iter().map(predicates).collect()
 }

@@ -6,14 +6,14 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::baseline::recorded_rules;
 use super::describe::Describer;
+use super::goal::{Goal, program};
 use super::ledger::Ledger;
-use super::program::Program;
 use super::report::{DepthRequest, Depths};
 use super::solver::{Methods, Solver};
 use crate::error::Error;
-use crate::knowledge::{BeyondPaper, KnowledgeBase, PredicateNames, Subject};
+use crate::knowledge::{KnowledgeBase, PredicateNames, Subject};
 use crate::limits::with_deep_stack;
-use crate::logic::{Atom, Inputs, Predicate, Rank, Rule, RuleSet};
+use crate::logic::{Predicate, Rank};
 use crate::options::Options;
 
 /// Without a timeout, what is still open is given up after this.
@@ -62,7 +62,16 @@ pub fn forced_depth(
     only: Option<super::ledger::Ground>,
     greatest_effort: u32,
 ) -> Result<Depths, Error> {
-    depth_by(kb, request, options, Methods { only, greatest_effort }, None)
+    depth_by(
+        kb,
+        request,
+        options,
+        Methods {
+            only,
+            greatest_effort,
+        },
+        None,
+    )
 }
 
 fn depth_by(
@@ -129,28 +138,6 @@ fn depth_by(
     })
 }
 
-/// What a subject is in the program.
-pub(super) enum Goal {
-    Predicate(Predicate),
-    /// The head of the rule that has the query's body. Its atoms are one rank later than the matches.
-    Query(Predicate),
-    /// Its body equates two constants.
-    NoMatch,
-    /// It depends on something outside the paper, for this reason.
-    Refused(String),
-}
-
-impl Goal {
-    /// Its predicate, and how many ranks of that are no rounds of the subject.
-    pub fn in_program(&self) -> Option<(Predicate, Rank)> {
-        match *self {
-            Goal::Predicate(predicate) => Some((predicate, 0)),
-            Goal::Query(predicate) => Some((predicate, 1)),
-            Goal::NoMatch | Goal::Refused(_) => None,
-        }
-    }
-}
-
 fn subjects(kb: &KnowledgeBase, request: &DepthRequest) -> Result<IndexSet<Subject>, Error> {
     if request.is_for_all() {
         return Ok(kb.all_subjects().collect());
@@ -169,53 +156,4 @@ fn subjects(kb: &KnowledgeBase, request: &DepthRequest) -> Result<IndexSet<Subje
         subjects.extend(kb.find_queries(name)?.into_iter().map(Subject::Query));
     }
     Ok(subjects)
-}
-
-/// With a goal for each subject.
-fn program(
-    kb: &KnowledgeBase,
-    subjects: &IndexSet<Subject>,
-    inputs: Inputs,
-) -> (Program, Vec<Goal>) {
-    let beyond_paper = BeyondPaper::new(kb, &inputs);
-    let all = kb
-        .statements
-        .rules
-        .as_slice()
-        .iter()
-        .zip(&beyond_paper.is_usable);
-    let usable = all.map(|(rule, &is_usable)| is_usable.then(|| rule.clone()));
-    let mut rules: RuleSet = usable.map(Option::unwrap_or_default).collect();
-    let vocabulary = &kb.vocabulary;
-    let mut arities: Vec<usize> = vocabulary
-        .predicates()
-        .map(|one| vocabulary.arity(one))
-        .collect();
-
-    let mut goals = Vec::new();
-    for &subject in subjects {
-        let Some(query) = subject.as_cq(kb) else {
-            goals.push(Goal::NoMatch);
-            continue;
-        };
-        goals.push(
-            match (
-                beyond_paper.refusal(&query.atoms, subject.query(kb)),
-                subject,
-            ) {
-                (Some(why), _) => Goal::Refused(why),
-                (None, Subject::Predicate(predicate)) => Goal::Predicate(predicate),
-                (None, Subject::Query(_)) => {
-                    let predicate = Predicate(arities.len() as u32);
-                    arities.push(query.answer.len());
-                    let terms = query.answer;
-                    rules.push(Rule::new(query.atoms, vec![Atom { predicate, terms }]).0);
-                    Goal::Query(predicate)
-                }
-            },
-        );
-    }
-    let asked = goals.iter().filter_map(Goal::in_program);
-    let asked = Vec::from_iter(asked.map(|(predicate, _)| predicate));
-    (Program::new(rules, &arities, inputs, &asked), goals)
 }

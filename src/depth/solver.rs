@@ -98,7 +98,11 @@ impl Solver<'_, '_> {
                 None => (&mut failed_lemmas, LAG_OF_LEMMAS),
             };
             // The first pass is for all.
-            let lag = if pass == 0 { 0 } else { own_lag + lag_after(*failed) };
+            let lag = if pass == 0 {
+                0
+            } else {
+                own_lag + lag_after(*failed)
+            };
             let efforts = (0..=greatest).take((pass + 1).saturating_sub(lag) as usize);
             for effort in efforts {
                 if !self.ledger[predicate].is_settled() {

@@ -7,7 +7,7 @@ use super::ledger::Ledger;
 use super::program::Program;
 use crate::derivation::{Derivation, Distances};
 use crate::limits::{Budget, Halt};
-use crate::logic::{Applicability, Atom, Cq, Predicate, Rank};
+use crate::logic::{Atom, Cq, Predicate, Rank};
 
 /// Where all predicates depend on each other, all distances to each would be quadratic.
 const FUEL_PER_DISTANCE: u64 = 32;
@@ -51,8 +51,7 @@ impl<'p> Target<'p> {
 
     /// An empty chase, which leaves out what cannot lead to the predicate by the round `last`.
     pub fn chase(&self, last: Rank) -> Derivation<'_> {
-        let chase = Derivation::new(&self.program.rules, Applicability::SemiOblivious, &[]);
-        chase.towards(self.distances(), last)
+        self.program.chase().towards(self.distances(), last)
     }
 
     /// Looks for the answer up to the round `last`. The facts must be over the inputs.

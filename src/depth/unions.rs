@@ -18,8 +18,8 @@ pub(super) fn by_summaries(
 ) -> Result<(), Halt> {
     let program = target.program;
     let atomic = target.atomic_query();
+    budget.spend(program.rules.len())?;
     let feeders = program.rules.feeders(&atomic.atoms, |_| true);
-    budget.spend(feeders.len())?;
     let rules = RuleSet::from_iter(feeders.into_iter().map(|id| program.rules[id].clone()));
     let (union, _) = unfold(&rules, &program.inputs, target.predicate, budget)?;
     chase_members(union, Ground::Summaries, target, ledger, budget)

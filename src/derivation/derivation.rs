@@ -7,7 +7,9 @@ use super::horizon::Horizon;
 use super::nulls::Nulls;
 use super::trigger::{Key, Trigger};
 use crate::limits::{Budget, Halt, StopReason};
-use crate::logic::{Applicability, Atom, Factbase, Rank, RuleId, RuleSet, Term};
+use crate::logic::{
+    Applicability, Atom, AwakeRules, Factbase, Guards, Rank, RuleId, RuleSet, Term,
+};
 
 const FUEL_PER_HEAD_ATOM: usize = 4;
 
@@ -29,6 +31,7 @@ pub(crate) struct Derivation<'r> {
     pub(super) horizon: Option<&'r Horizon>,
     /// The distances to some goals, and the last rank at which those count.
     pub(super) goals: Option<(&'r Distances, Rank)>,
+    pub(super) awake: Option<AwakeRules<'r>>,
 }
 
 /// How an atom came into a derivation.
@@ -69,6 +72,7 @@ impl<'r> Derivation<'r> {
             nulls: Nulls::default(),
             horizon: None,
             goals: None,
+            awake: None,
         };
         for fact in facts {
             derivation.assume(fact, 0);
@@ -90,6 +94,15 @@ impl<'r> Derivation<'r> {
         Derivation {
             goals: Some((distances, last)),
             ..self
+        }
+    }
+
+    /// Empty. It finds the same triggers as any other, in another order, and sooner if most rules
+    /// never apply.
+    pub fn guarded(rules: &'r RuleSet, applicability: Applicability, guards: &'r Guards) -> Self {
+        Derivation {
+            awake: Some(AwakeRules::new(guards)),
+            ..Derivation::new(rules, applicability, &[])
         }
     }
 
@@ -142,6 +155,9 @@ impl<'r> Derivation<'r> {
         let is_new = self.facts.insert(atom);
         if is_new {
             self.origins.push(origin);
+            if let Some(awake) = &mut self.awake {
+                awake.notice(atom.predicate, self.rules);
+            }
         }
         is_new
     }

@@ -118,7 +118,12 @@ impl Derivation<'_> {
         let terms = self.facts.terms(latest);
         let no_later = self.facts.before(latest + 1);
         let passed_horizon = self.horizon_passed_by(terms);
-        for &(id, position) in self.rules.readers(self.facts.predicate(latest)) {
+        let predicate = self.facts.predicate(latest);
+        let [readers, more_readers] = match &self.awake {
+            Some(awake) => awake.readers(predicate),
+            None => [self.rules.readers(predicate), &[]],
+        };
+        for &(id, position) in readers.iter().chain(more_readers) {
             budget.spend(1)?;
             let rule = &self.rules[id];
             let is_left_out = passed_horizon.is_some_and(|horizon| horizon.is_inert(id, position));

@@ -6,6 +6,7 @@
 mod cq;
 mod extensions;
 mod factbase;
+mod guards;
 mod hierarchy;
 mod homomorphism;
 mod inputs;
@@ -24,6 +25,7 @@ mod variant;
 pub(crate) use cq::{Cq, Part, connected_groups};
 pub(crate) use extensions::{Comparator, Comparison, Equality, Extensions, Negation};
 pub(crate) use factbase::{AtomId, Factbase};
+pub(crate) use guards::{AwakeRules, Guards};
 pub(crate) use hierarchy::{Hierarchy, Relative, link};
 pub(crate) use homomorphism::{core_of, maps_into};
 pub(crate) use inputs::Inputs;

@@ -1,6 +1,6 @@
 //! Gives names to terms, which makes a counterexample a witness, and a certificate a proof.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use hashbrown::{HashMap, HashSet};
 
@@ -15,6 +15,8 @@ use crate::limits::{Governor, Halt, StopReason};
 use crate::logic::{Atom, Rank, Rule, Term, Variant};
 
 const LETTERS: usize = 26;
+/// Thousands of witnesses do not each repeat a longer list of inputs, but only those that they use.
+const MAX_REPEATED_INPUTS: usize = 100;
 /// All breadth-first chases give an answer in the same round. Evidence names this one.
 const VARIANT_OF_ANSWERS: Variant = Variant::BfSo;
 
@@ -54,7 +56,10 @@ impl<'k> Namer<'k> {
     }
 
     pub fn witness(&self, variant: Variant, found: &Counterexample) -> Witness {
-        self.witness_with(&mut FreshNames::new(self), variant, found)
+        Witness {
+            inputs: self.inputs.clone(),
+            ..self.witness_with(&mut FreshNames::new(self), variant, found)
+        }
     }
 
     /// `found` must be how the subject first gets the answer. It may leave its steps out.
@@ -67,12 +72,14 @@ impl<'k> Namer<'k> {
         let mut names = FreshNames::new(self);
         let answer = Some(names.of_all(answer));
         let (predicate, query, statement) = self.subject(subject);
+        let witness = self.witness_with(&mut names, VARIANT_OF_ANSWERS, found);
         Witness {
             predicate,
             query,
             statement,
             answer,
-            ..self.witness_with(&mut names, VARIANT_OF_ANSWERS, found)
+            inputs: self.inputs_of_answer(&witness.facts),
+            ..witness
         }
     }
 
@@ -95,6 +102,7 @@ impl<'k> Namer<'k> {
     pub fn proof(&self, variant: Variant, certificate: &Certificate) -> Result<Proof, Error> {
         let Certificate { pattern, test } = certificate;
         let mut proof = self.proof_with(&mut FreshNames::new(self), variant, pattern, test)?;
+        proof.inputs.clone_from(&self.inputs);
         proof.rules = self.contents(proof.all_steps().map(|step| step.rule));
         Ok(proof)
     }
@@ -117,6 +125,10 @@ impl<'k> Namer<'k> {
             steps: names.ranked_steps(&pattern.seed, &suffix.facts, &suffix.steps)?,
             answer: names.of_all(&suffix.answer),
         });
+        let first_facts = proof.stem.as_ref().map_or(&proof.seed, |stem| &stem.facts);
+        let last_facts = proof.suffix.iter().flat_map(|suffix| &suffix.facts);
+        proof.inputs =
+            self.inputs_of_answer(first_facts.iter().chain(&proof.facts).chain(last_facts));
         (proof.predicate, proof.query, proof.statement) = self.subject(subject);
         proof.rules = self.contents(proof.all_steps().map(|step| step.rule));
         Ok(proof)
@@ -140,7 +152,7 @@ impl<'k> Namer<'k> {
             query: None,
             statement: None,
             answer: None,
-            inputs: self.inputs.clone(),
+            inputs: None,
         }
     }
 
@@ -181,7 +193,7 @@ impl<'k> Namer<'k> {
             predicate: None,
             query: None,
             statement: None,
-            inputs: self.inputs.clone(),
+            inputs: None,
             rules: BTreeMap::new(),
         })
     }
@@ -199,6 +211,18 @@ impl<'k> Namer<'k> {
                 (None, Some(query.name.clone()), Some(statement))
             }
         }
+    }
+
+    fn inputs_of_answer<'f>(
+        &self,
+        facts: impl IntoIterator<Item = &'f Fact>,
+    ) -> Option<Vec<String>> {
+        let all = self.inputs.as_ref()?;
+        if all.len() <= MAX_REPEATED_INPUTS {
+            return Some(all.clone());
+        }
+        let used: BTreeSet<&str> = facts.into_iter().map(Fact::predicate).collect();
+        Some(used.into_iter().map(str::to_owned).collect())
     }
 
     fn contents(&self, rules: impl Iterator<Item = usize>) -> BTreeMap<usize, String> {

@@ -62,6 +62,7 @@ pub(crate) struct Verifier<'k> {
     given_inputs: Option<Rc<Setting<'k>>>,
     /// By what evidence records, and whether it is about answers.
     recorded_inputs: HashMap<(Option<Vec<String>>, bool), Rc<Setting<'k>>>,
+    lookup: OnceCell<PredicateNames<'k>>,
     horizon: OnceCell<Horizon>,
     /// The number of each rule, by its content.
     numbers: OnceCell<HashMap<String, usize>>,
@@ -108,6 +109,7 @@ impl<'k> Verifier<'k> {
             constants_of_rules: rules.flat_map(|(_, rule)| rule.constants()).collect(),
             given_inputs: given.transpose()?.map(Setting::new),
             recorded_inputs: HashMap::new(),
+            lookup: OnceCell::new(),
             horizon: OnceCell::new(),
             numbers: OnceCell::new(),
             places: OnceCell::new(),
@@ -160,7 +162,7 @@ impl<'k> Verifier<'k> {
             None if is_of_answer => kb.usual_inputs(),
             None => Inputs::All,
             Some(names) => {
-                let lookup = PredicateNames::new(kb);
+                let lookup = self.lookup.get_or_init(|| PredicateNames::new(kb));
                 let found = names.iter().flat_map(|name| lookup.find(name, "input"));
                 kb.inputs_beside(found.flatten().collect())
             }

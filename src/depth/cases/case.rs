@@ -1,5 +1,8 @@
 //! A part of the derivation of an answer, in the semi-oblivious chase of some factbase.
 
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+
 use smallvec::SmallVec;
 
 use crate::depth::ledger::Ledger;
@@ -64,13 +67,6 @@ pub(crate) enum Role {
     EarlySide,
 }
 
-/// One step down a spine: a writer, and an atom of its body.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct SpineStep {
-    pub writer: Writer,
-    pub body: usize,
-}
-
 impl Case {
     /// Of any answer of the predicate.
     pub fn new(program: &Program, predicate: Predicate) -> Case {
@@ -110,12 +106,15 @@ impl Case {
         self.is_constant.len()
     }
 
+    /// Those of the atom that may stand for nulls.
+    pub fn free_variables(&self, atom: &Atom) -> impl Iterator<Item = usize> {
+        atom.variables()
+            .filter(|&variable| !self.is_constant[variable])
+    }
+
     /// Whether the atom is known to have no null.
     pub fn is_ground(&self, atom: &Atom) -> bool {
-        atom.terms.iter().all(|term| match term.as_variable() {
-            Some(variable) => self.is_constant[variable],
-            None => term.is_constant(),
-        })
+        !atom.has_null() && self.free_variables(atom).next().is_none()
     }
 
     /// Those of its trigger.
@@ -142,20 +141,31 @@ impl Case {
         steps.map(|&(_, giver)| giver)
     }
 
-    /// The writers of a need, without those that a glance rules out.
-    pub fn writers(&self, need: NeedId, program: &Program) -> impl Iterator<Item = Writer> {
+    /// The writers of a need, without those that its terms rule out at a glance.
+    pub fn writers<'p>(&self, need: NeedId, program: &'p Program) -> Cow<'p, [Writer]> {
         let atom = &self.needs[need].atom;
-        let fits = move |writer: &Writer| {
-            let rule = &program.rules[writer.rule];
-            let mut pairs = rule.head[writer.head].terms.iter().zip(&atom.terms);
-            pairs.all(|(&written, &term)| match written.as_variable() {
-                Some(variable) if variable < rule.universal => true,
-                Some(variable) if term.is_null() => self.maker(term) == (writer.rule, variable),
-                Some(_) => term.as_variable().is_some_and(|own| !self.is_constant[own]),
-                None => term == written || term.is_variable(),
-            })
-        };
-        program.writers(atom.predicate).iter().copied().filter(fits)
+        if self.free_variables(atom).next().is_some() {
+            return program.writers(atom.predicate).into();
+        }
+        let nulls = atom.terms.iter().filter(|term| term.is_null());
+        let makers: BTreeSet<RuleId> = nulls.map(|&null| self.maker(null).0).collect();
+        let of_makers = makers.into_iter().flat_map(|rule| {
+            let head = program.rules[rule].head.iter().enumerate();
+            let has_null = move |one: &Atom| {
+                one.variables()
+                    .any(|variable| variable >= program.rules[rule].universal)
+            };
+            let alike =
+                head.filter(move |(_, one)| one.predicate == atom.predicate && has_null(one));
+            alike.map(move |(head, _)| Writer { rule, head })
+        });
+        let carriers = program.carriers(atom.predicate);
+        let mut writers = Vec::from_iter(of_makers);
+        if writers.is_empty() {
+            return carriers.into();
+        }
+        writers.extend(carriers);
+        writers.into()
     }
 
     /// The need must be open.

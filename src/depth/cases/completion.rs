@@ -8,12 +8,14 @@ use crate::logic::{Atom, Flow};
 /// How many ranks more than the predicates ask for a need may take, in the first try and the second.
 const SLACKS: [usize; 2] = [2, 6];
 
-/// Calls `found` with cases whose open needs can all be facts, and with those facts.
+/// It gets a case whose open needs can all be facts, and those facts.
+type OnCompletion<'f> = dyn FnMut(&Case, Vec<Atom>, &mut Budget) -> Result<Flow, Halt> + 'f;
+
 pub(crate) fn complete(
     case: &Case,
     program: &Program,
     budget: &mut Budget,
-    found: &mut dyn FnMut(&Case, Vec<Atom>, &mut Budget) -> Result<Flow, Halt>,
+    found: &mut OnCompletion,
 ) -> Result<(), Halt> {
     let earliest = open_needs(case, program)
         .filter_map(|need| program.earliest(case.needs[need].atom.predicate));
@@ -33,7 +35,7 @@ pub(crate) fn complete(
     Ok(())
 }
 
-struct Completion<'c> {
+struct Completion<'c, 'f> {
     program: &'c Program,
     /// The needs from this one on are the completion's own.
     first_new: NeedId,
@@ -41,10 +43,10 @@ struct Completion<'c> {
     ranks: usize,
     /// That limit has left nothing out.
     is_done: bool,
-    found: &'c mut dyn FnMut(&Case, Vec<Atom>, &mut Budget) -> Result<Flow, Halt>,
+    found: &'c mut OnCompletion<'f>,
 }
 
-impl Completion<'_> {
+impl Completion<'_, '_> {
     fn go_on(&mut self, case: &Case, budget: &mut Budget) -> Result<Flow, Halt> {
         let program = self.program;
         budget.spend(case.needs.len() * case.needs.len() / 16)?;
@@ -65,8 +67,7 @@ impl Completion<'_> {
             self.is_done = false;
             return Ok(Flow::Continue);
         }
-        budget.spend(program.writers(atom(need).predicate).len() / 4)?;
-        for writer in case.writers(need, program) {
+        for &writer in case.writers(need, program).iter() {
             let mut part = case.copy(budget)?;
             if part.derive(need, writer, program)
                 && part.is_possible(program, budget)?

@@ -9,7 +9,7 @@ mod completion;
 mod schedule;
 mod search;
 
-pub(super) use case::{Case, SpineStep};
+pub(super) use case::Case;
 pub(super) use completion::complete;
 pub(super) use schedule::{Claim, Height, Schedule};
 pub(super) use search::{CaseSearch, Outcome};

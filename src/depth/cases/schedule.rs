@@ -121,7 +121,8 @@ impl Schedule {
         }
         let mut waiting = Vec::from_iter(0..case.needs.len());
         waiting.sort_by_key(|&need| std::cmp::Reverse(round_of(need)));
-        for round in 0..=last {
+        let mut round = 0;
+        while round <= last {
             budget.spend(case.spine.len())?;
             if round > 0 {
                 chase.complete_rank(round, budget)?;
@@ -137,6 +138,12 @@ impl Schedule {
             if later.any(|&need| chase.facts().find(&case.needs[need].atom).is_some()) {
                 return Ok(true);
             }
+            // Once the chase has run dry, nothing happens until the next need comes.
+            let is_dry = round > 0 && chase.layer(round).is_empty();
+            round = match waiting.last() {
+                Some(&next) if is_dry => round_of(next),
+                _ => round + 1,
+            };
         }
         Ok(false)
     }

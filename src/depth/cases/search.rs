@@ -11,6 +11,8 @@ use crate::logic::{Atom, Predicate, Rank};
 
 /// A case is copied for each split, so the memory of a search is quadratic in this.
 const MAX_NEEDS: usize = 1024;
+/// A side is split before the spine if the spine has so many times its choices.
+const FAR_FEWER: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Outcome {
@@ -85,7 +87,7 @@ impl CaseSearch<'_, '_> {
     fn needed_split(&self, case: &Case, open: &[NeedId], schedule: &Schedule) -> Option<Split> {
         let program = self.target.program;
         let atom = |need: NeedId| &case.needs[need].atom;
-        let choices = |&need: &NeedId| program.writers(atom(need).predicate).len();
+        let choices = |&need: &NeedId| case.writers(need, program).len();
         let derived = open
             .iter()
             .copied()
@@ -103,10 +105,23 @@ impl CaseSearch<'_, '_> {
             Some(foot).filter(|foot| open.contains(foot) && schedule.of(*foot).round > 0);
         let need = splittable.clone().filter(is_telling).min_by_key(choices);
         let need = need
-            .or(late_foot)
+            .or_else(|| late_foot.map(|foot| self.key_to(foot, case, open, schedule)))
             .or_else(|| splittable.min_by_key(choices));
         need.map(Split::Source)
             .or_else(|| derived.min().map(|_| Split::Height))
+    }
+
+    /// The need itself, or one with far fewer writers that decides which null it has, if any.
+    fn key_to(&self, need: NeedId, case: &Case, open: &[NeedId], schedule: &Schedule) -> NeedId {
+        let choices = |&need: &NeedId| case.writers(need, self.target.program).len() + 1;
+        let is_key = |other: &NeedId| {
+            let mut free = case.free_variables(&case.needs[need].atom);
+            free.any(|variable| case.needs[*other].atom.has_variable(variable))
+                && schedule.of(*other).round > 0
+                && choices(other) * FAR_FEWER <= choices(&need)
+        };
+        let keys = open.iter().copied().filter(is_key);
+        keys.min_by_key(choices).unwrap_or(need)
     }
 
     /// As facts, needs come earlier than they must. If that makes the answer early, one of those
@@ -183,8 +198,8 @@ impl CaseSearch<'_, '_> {
     ) -> Result<Outcome, Halt> {
         let program = self.target.program;
         let atom = &case.needs[need].atom;
-        let mut writers = Vec::from_iter(case.writers(need, program));
-        budget.spend(program.writers(atom.predicate).len() / 4)?;
+        let mut writers = case.writers(need, program).into_owned();
+        budget.spend(writers.len())?;
         let is_late = case.needs[need].role == Role::Spine && schedule.of(need).round > 0;
         if is_late {
             let promise = |atom| self.promise(atom);

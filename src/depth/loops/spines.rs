@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::cut::{Cut, cuts};
-use crate::depth::cases::{Case, Claim, Height, Schedule, SpineStep, complete};
+use crate::depth::cases::{Case, Claim, Height, Schedule, complete};
 use crate::depth::ledger::{FoundLoop, Ledger};
+use crate::depth::program::SpineStep;
 use crate::depth::target::Target;
 use crate::evidence::{AnswerLoop, Fold, ProofFlaw};
 use crate::limits::{Budget, Halt};

@@ -1,0 +1,78 @@
+//! Makes each predicate and query that is asked for a predicate of one program.
+
+use indexmap::IndexSet;
+
+use super::program::Program;
+use crate::knowledge::{BeyondPaper, KnowledgeBase, Subject};
+use crate::logic::{Atom, Inputs, Predicate, Rank, Rule, RuleSet};
+
+/// What a subject is in the program.
+pub(super) enum Goal {
+    Predicate(Predicate),
+    /// The head of the rule that has the query's body. Its atoms are one rank later than the matches.
+    Query(Predicate),
+    /// Its body equates two constants.
+    NoMatch,
+    /// It depends on something outside the paper, for this reason.
+    Refused(String),
+}
+
+impl Goal {
+    /// Its predicate, and how many ranks of that are no rounds of the subject.
+    pub fn in_program(&self) -> Option<(Predicate, Rank)> {
+        match *self {
+            Goal::Predicate(predicate) => Some((predicate, 0)),
+            Goal::Query(predicate) => Some((predicate, 1)),
+            Goal::NoMatch | Goal::Refused(_) => None,
+        }
+    }
+}
+
+/// With a goal for each subject.
+pub(super) fn program(
+    kb: &KnowledgeBase,
+    subjects: &IndexSet<Subject>,
+    inputs: Inputs,
+) -> (Program, Vec<Goal>) {
+    let beyond_paper = BeyondPaper::new(kb, &inputs);
+    let all = kb
+        .statements
+        .rules
+        .as_slice()
+        .iter()
+        .zip(&beyond_paper.is_usable);
+    let usable = all.map(|(rule, &is_usable)| is_usable.then(|| rule.clone()));
+    let mut rules: RuleSet = usable.map(Option::unwrap_or_default).collect();
+    let vocabulary = &kb.vocabulary;
+    let mut arities: Vec<usize> = vocabulary
+        .predicates()
+        .map(|one| vocabulary.arity(one))
+        .collect();
+
+    let mut goals = Vec::new();
+    for &subject in subjects {
+        let Some(query) = subject.as_cq(kb) else {
+            goals.push(Goal::NoMatch);
+            continue;
+        };
+        goals.push(
+            match (
+                beyond_paper.refusal(&query.atoms, subject.query(kb)),
+                subject,
+            ) {
+                (Some(why), _) => Goal::Refused(why),
+                (None, Subject::Predicate(predicate)) => Goal::Predicate(predicate),
+                (None, Subject::Query(_)) => {
+                    let predicate = Predicate(arities.len() as u32);
+                    arities.push(query.answer.len());
+                    let terms = query.answer;
+                    rules.push(Rule::new(query.atoms, vec![Atom { predicate, terms }]).0);
+                    Goal::Query(predicate)
+                }
+            },
+        );
+    }
+    let asked = goals.iter().filter_map(Goal::in_program);
+    let asked = Vec::from_iter(asked.map(|(predicate, _)| predicate));
+    (Program::new(rules, &arities, inputs, &asked), goals)
+}
