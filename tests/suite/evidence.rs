@@ -23,10 +23,15 @@ fn a_witness_is_shown_in_the_files_own_words_and_saved() {
         {"rule": 2, "rank": 2, "binding": {"X": "a", "Z": "_:n1"}},
         {"rule": 3, "rank": 3, "binding": {"W": "_:n2", "X": "_:n1"}},
     ]);
+    let rules = json!({
+        "1": "<http://e/q>(X, Z) :- <http://e/p>(X).",
+        "2": "<http://e/r>(Z) :- <http://e/q>(X, Z).",
+        "3": "<http://e/s>(X, W) :- <http://e/r>(X).",
+    });
     let saved: Value = serde_json::from_str(&sandbox.read("w.json")).unwrap();
     assert_eq!(
         saved,
-        json!({"version": 1, "variant": "bf-r", "depth": 3, "facts": [["<http://e/p>", "a"]], "steps": steps})
+        json!({"version": 1, "variant": "bf-r", "depth": 3, "facts": [["<http://e/p>", "a"]], "steps": steps, "rules": rules})
     );
     sandbox.run("verify kb.dlgp --witness w.json").exits(0);
     sandbox
