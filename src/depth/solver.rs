@@ -82,9 +82,6 @@ impl Solver<'_, '_> {
         let mut open_goals = Vec::from_iter(goals.keys().copied());
         open_goals.retain(|&goal| !self.ledger[goal].is_settled());
         let mut open = open_goals.len();
-        if std::env::var_os("KB_TRACE").is_some() {
-            eprintln!("pass {pass}: {open} open at {:?}", self.governor.elapsed());
-        }
         let greatest = self.methods.greatest_effort;
         let is_last = pass >= greatest + lag_after(open.saturating_sub(1));
         let [mut failed_goals, mut failed_lemmas] = [0, 0];

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use crate::convert::assert_reads_back;
 use crate::owl_axioms::statements;
 use crate::public_data::shared;
-use crate::support::options;
-use kbound::{Chase, KnowledgeBase, Variant};
+use crate::support::{json_lines, options};
+use kbound::{Chase, DepthRequest, KnowledgeBase, Options, Variant};
 
 fn files(folder: &Path) -> Vec<PathBuf> {
     let mut files: Vec<PathBuf> = std::fs::read_dir(folder)
@@ -256,4 +256,38 @@ fn the_w3c_tests_get_no_wrong_answer() {
     }
     let counts: Vec<usize> = passed.values().map(BTreeSet::len).collect();
     assert_eq!(counts, [88, 16, 6, 27], "of {:?}", passed.keys());
+}
+
+#[test]
+#[ignore = "needs KBOUND_SHARED"]
+fn the_ontologies_have_their_depths_with_evidence() {
+    let cases = json_lines(shared("cases/depths.jsonl"));
+    let options = Options::default();
+    let mut compared = 0;
+    for case in cases.iter().filter(|case| case["file"].is_string()) {
+        let kb = read(&shared("corpus").join(case["file"].as_str().unwrap()));
+        let expected = case["depths"].as_object().unwrap();
+        let mut request = DepthRequest::default();
+        request.predicates = expected.keys().cloned().collect();
+        for depth in kbound::forced_depth(&kb, &request, &options, None, 5)
+            .unwrap()
+            .depths
+        {
+            let name = depth.predicate.as_ref().unwrap();
+            assert_eq!(
+                depth.exact().map(u64::from),
+                expected[name].as_u64(),
+                "{name}"
+            );
+            if let Some(witness) = &depth.witness {
+                assert_eq!(
+                    kbound::verify(&kb, witness, &options).valid,
+                    Some(true),
+                    "{name}"
+                );
+            }
+            compared += 1;
+        }
+    }
+    assert!(compared > 300, "{compared}");
 }
