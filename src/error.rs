@@ -154,3 +154,13 @@ impl Diagnostic {
         Some(rest.trim_start_matches([':', ',', ' ']))
     }
 }
+
+impl Error {
+    /// Evidence goes deeper than a bound that was proved. Neither is then reported.
+    pub(crate) fn contradiction(subject: &str, bound: u32) -> Error {
+        Error::Failed(format!(
+            "for {subject}, both the bound {bound} and evidence against it were found, so there is no answer; \
+             this is a fault in kbound, and worth a report with these rules"
+        ))
+    }
+}

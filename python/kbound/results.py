@@ -262,6 +262,7 @@ class Depths(Answer):
 
     version: int
     inputs: list[str] | None
+    without_nulls: bool = False
     depths: list[Depth]
     stopped: str | None = None
     k: int | None = None

@@ -110,6 +110,7 @@ pub fn depth(
         } = inputs.apply(kb, options)?;
         let kb = for_answers(kb);
         let mut depths = kbound::depth(&kb, &request, &options)?;
+        warnings.extend(depths.warning(&kb));
         if let Some(baseline) = &baseline {
             warnings.extend_from_slice(&depths.compare(&kb, baseline).warnings);
         }

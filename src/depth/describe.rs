@@ -73,6 +73,11 @@ impl<'d> Describer<'d> {
             return Ok(depth);
         };
         let known = &self.ledger[predicate];
+        if let Some(upper) = known.upper()
+            && (known.no_depth.is_some() || known.lower > upper)
+        {
+            return Err(Error::contradiction(&subject.shown(self.kb), upper));
+        }
         depth.upper = known.upper().map(|upper| upper.saturating_sub(own_rounds));
         let mut example = example(known, own_rounds);
         if let Some(found) = &known.no_depth {

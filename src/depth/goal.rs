@@ -33,8 +33,8 @@ pub(super) fn program(
     kb: &KnowledgeBase,
     subjects: &IndexSet<Subject>,
     inputs: Inputs,
+    beyond_paper: &BeyondPaper,
 ) -> (Program, Vec<Goal>) {
-    let beyond_paper = BeyondPaper::new(kb, &inputs);
     let all = kb
         .statements
         .rules

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::bounds::ViolatedConstraint;
 use crate::error::Diagnostic;
+use crate::knowledge::KnowledgeBase;
 use crate::limits::StopReason;
 use crate::logic::Rank;
 use crate::verify::{Proof, Witness};
@@ -35,6 +36,10 @@ pub struct Depths {
     pub version: u32,
     /// The predicates that hold data, if the question named them.
     pub inputs: Option<Vec<String>>,
+    /// An equality rule can apply. It could replace a null of the data in any round, so the depths
+    /// are about data without nulls.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub without_nulls: bool,
     /// The predicates first, then the queries and constraints.
     pub depths: Vec<Depth>,
     /// The limit that left some depth open, if one did.
@@ -53,6 +58,13 @@ pub struct Depths {
 impl Depths {
     /// The format that this release writes. It reads all earlier ones as a baseline.
     pub const VERSION: u32 = 1;
+
+    /// What [`Self::without_nulls`] says, for a person.
+    pub fn warning(&self, kb: &KnowledgeBase) -> Option<Diagnostic> {
+        let message = "an equality rule can replace a null of the data in any round, so these depths are about data without nulls";
+        self.without_nulls
+            .then(|| Diagnostic::in_file(kb.sources.first_file(), message))
+    }
 }
 
 /// The least number of rounds after which a predicate or a query has all its certain answers, on

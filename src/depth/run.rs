@@ -11,7 +11,7 @@ use super::ledger::Ledger;
 use super::report::{DepthRequest, Depths};
 use super::solver::{Methods, Solver};
 use crate::error::Error;
-use crate::knowledge::{KnowledgeBase, PredicateNames, Subject};
+use crate::knowledge::{BeyondPaper, KnowledgeBase, PredicateNames, Subject};
 use crate::limits::with_deep_stack;
 use crate::logic::{Predicate, Rank};
 use crate::options::Options;
@@ -90,7 +90,8 @@ fn depth_by(
         .inputs
         .as_ref()
         .and_then(|_| kb.input_names(&inputs));
-    let (program, goals) = program(kb, &subjects, inputs);
+    let beyond_paper = BeyondPaper::new(kb, &inputs);
+    let (program, goals) = program(kb, &subjects, inputs, &beyond_paper);
 
     let governor = options.governor();
     let k = request.k.and_then(|k| Rank::try_from(k).ok());
@@ -129,6 +130,7 @@ fn depth_by(
         Ok(Depths {
             version: Depths::VERSION,
             inputs: input_names,
+            without_nulls: beyond_paper.may_merge,
             k: request.k,
             baseline: None,
             rules: recorded_rules(kb),

@@ -12,6 +12,8 @@ pub(crate) struct BeyondPaper<'k> {
     kb: &'k KnowledgeBase,
     /// By rule: it is within the paper, and data can reach its body.
     pub is_usable: Vec<bool>,
+    /// Data can reach the body of some equality rule.
+    pub may_merge: bool,
     /// For each such predicate, one of the rules that it depends on.
     causes: HashMap<Predicate, RuleId>,
 }
@@ -43,6 +45,13 @@ impl<'k> BeyondPaper<'k> {
                 pending.extend(changed.map(|predicate| (predicate, id)));
             }
         }
+        let mut equalities = rules.equalities().iter().map(|&(rule, _)| rule);
+        let merging = equalities.find(|&rule| may_apply(rule));
+        if let Some(rule) = merging {
+            // A merge replaces a null of the data wherever it is.
+            let with_nulls = kb.statements.facts.iter().filter(|fact| fact.has_null());
+            pending.extend(with_nulls.map(|fact| (fact.predicate, rule)));
+        }
         pending.reverse();
         let mut causes = HashMap::new();
         while let Some((predicate, cause)) = pending.pop() {
@@ -56,6 +65,7 @@ impl<'k> BeyondPaper<'k> {
         BeyondPaper {
             kb,
             is_usable,
+            may_merge: merging.is_some(),
             causes,
         }
     }

@@ -324,3 +324,19 @@ fn evidence_outlives_a_new_order_of_rules_and_queries() {
         "{reason}"
     );
 }
+
+#[test]
+fn an_equality_can_replace_a_null_of_the_data() {
+    let mut kb = KnowledgeBase::new();
+    let text =
+        "p(N), k(n,N,bob). q(c). Y = Z :- k(X,Y,Z). [who] ?(X) :- p(X). [other] ?(X) :- q(X).";
+    kb.allow_extensions(Variant::BfR)
+        .read_str("test", text)
+        .unwrap();
+    let found = depths(&kb, &DepthRequest::default(), &Options::default());
+    assert_eq!(
+        figures(&found.depths),
+        json!({"who": "refused", "other": 0})
+    );
+    assert!(found.without_nulls);
+}

@@ -663,3 +663,15 @@ fn sql_reads_the_tables_of_inputs_that_the_schema_has() {
         "{warnings:?}"
     );
 }
+
+/// A long walk in `e0` satisfies the head of `two`, and then `wrap` blocks the loop.
+#[test]
+fn the_facts_of_many_rounds_can_block_a_step_of_the_stem() {
+    let path = Vec::from_iter((0..9).map(|i| format!("e0(Z{i},Z{})", i + 1))).join(", ");
+    let rules = format!(
+        "[one] g(c), bad(c) :- s(X). [two] g(Z), {path} :- bad(X). [start] a(X,N) :- g(N), t(X).
+         [wrap] e(X,Y), a(Y,c) :- e0(X,Y). [walk] a(Y,N) :- a(X,N), e(X,Y)."
+    );
+    let found = kbound::check(&kb(&rules), 6, &over("e0 s t", R)).unwrap();
+    assert_eq!((found.verdict, found.proof), (Verdict::NotBounded, None));
+}

@@ -5,6 +5,7 @@ use std::ops::{Index, IndexMut};
 use super::interval::{Ground, Interval, Relevance};
 use super::problem::Problem;
 use super::range::DepthRange;
+use crate::error::Error;
 use crate::evidence::Certificate;
 use crate::logic::{Rank, Variant};
 
@@ -100,6 +101,19 @@ impl Intervals {
                 interval.limit(longest, Ground::Dependencies);
             }
         }
+    }
+
+    /// Bounds and evidence against them are found apart, so a fault in either may show here.
+    pub fn require_consistent(&self) -> Result<(), Error> {
+        for interval in &self.all {
+            if let Some(upper) = interval.upper
+                && (interval.unbounded.is_some() || interval.lower > upper.rank)
+            {
+                let subject = format!("the {} chase", interval.problem.variant);
+                return Err(Error::contradiction(&subject, upper.rank));
+            }
+        }
+        Ok(())
     }
 
     /// Records a bound that the search has proved, and carries it along the order of variants.

@@ -116,6 +116,7 @@ impl<'q> Question<'q> {
             Ok(SearchOutcome { intervals, stopped })
         };
         let (outcome, _) = site.run(search, |crew| search(crew).map(|_| ()))?;
+        outcome.intervals.require_consistent()?;
         Ok(outcome)
     }
 }

@@ -63,6 +63,7 @@ pub fn run(args: &DepthArgs) -> Result<Exit, Error> {
     request.predicates.clone_from(&args.predicates);
     request.k = args.k;
     let mut depths = call.run(|kb, options| kbound::depth(kb, &request, options))?;
+    call.warn(depths.warning(&call.kb).as_slice());
     if let Some(baseline) = &baseline {
         call.warn(&depths.compare(&call.kb, baseline).warnings);
     }

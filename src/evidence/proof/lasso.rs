@@ -25,7 +25,8 @@ pub(super) fn check(
         Ok(links) => links,
         Err(flaw) => return Ok(Err(flaw)),
     };
-    let heads = pattern.steps.iter().map(|step| rules[step.rule].head.len());
+    let steps = pattern.steps.iter().chain(pattern.steps_of_stem());
+    let heads = steps.map(|step| rules[step.rule].head.len());
     let largest_obstacle = heads.fold(1, usize::max);
     let unrolling = Unrolling::new(pattern, (largest_obstacle + 2) * (lag + 1), budget)?;
 
