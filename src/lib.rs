@@ -77,14 +77,14 @@ pub use chase::{
     Answers, Change, Chase, Clash, Conversion, Explanation, Merge, TableSink, Update, Violation,
     Watch, chase, chase_each, chase_into, chase_to, convert, explain,
 };
+#[cfg(feature = "self-check")]
+#[doc(hidden)]
+pub use depth::forced_depth;
 pub use depth::{
     Baseline, Before, Comparison, Depth, DepthRequest, Depths, RecordedRule, depth, until_answered,
 };
-#[cfg(feature = "self-check")]
-#[doc(hidden)]
-pub use depth::{Ground, forced_depth};
 pub use error::{Diagnostic, Error};
-pub use evidence::Fold;
+pub use evidence::{Fold, Ground};
 pub use formats::results::{Output, RdfFormat, ReservedFile};
 pub use formats::syntax::Syntax;
 pub use formats::tables::Rows;
@@ -98,6 +98,7 @@ pub use rewriting::{RewriteRequest, Rewriting, Rewritings};
 #[cfg(feature = "sql")]
 pub use sql::{Schema, SqlDialect};
 pub use verify::{
-    Proof, ProofStem, ProofSuffix, ProofTest, Verification, Witness, verify, verify_proof,
+    Certificate, Claim, Proof, ProofStem, ProofSuffix, ProofTest, Verification, Witness, verify,
+    verify_certificate, verify_proof,
 };
 pub use workers::Cluster;

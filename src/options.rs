@@ -32,6 +32,9 @@ pub struct Options {
     /// rewritings and checks of evidence are then about such data alone. The default is all. A name
     /// is written as in an atom, and may end in `/` and an arity. A chase does not look at this.
     pub inputs: Option<Vec<String>>,
+    /// Make a [`Certificate`](crate::Certificate) for the upper bounds of [`check`](crate::check),
+    /// [`bound`](crate::bound) and [`depth`](crate::depth()), within the timeout.
+    pub certify: bool,
 }
 
 impl Default for Options {
@@ -52,6 +55,7 @@ impl Options {
             cluster: None,
             repair_time: Duration::ZERO,
             inputs: None,
+            certify: false,
         }
     }
 

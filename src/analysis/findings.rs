@@ -7,7 +7,7 @@ use super::dependencies::Dependency;
 use super::loops::{LoopGoal, Prover};
 use super::positions::Variable;
 use crate::derivation::Counterexample;
-use crate::evidence::Certificate;
+use crate::evidence::TestedLoop;
 use crate::limits::{Governor, StopReason};
 use crate::logic::{Inputs, Rank, RuleId, RuleSet, Variant};
 
@@ -42,7 +42,7 @@ pub(crate) struct Findings {
     /// The most rules in a chain of dependencies, if those are known to have no cycle.
     pub longest_chain: Option<Rank>,
     /// That some chases never end.
-    pub proofs: Vec<Certificate>,
+    pub proofs: Vec<TestedLoop>,
 }
 
 impl Findings {
@@ -51,7 +51,7 @@ impl Findings {
     }
 
     /// The first proof that meets the goal.
-    pub fn proof_of(&self, goal: LoopGoal) -> Option<&Certificate> {
+    pub fn proof_of(&self, goal: LoopGoal) -> Option<&TestedLoop> {
         self.proofs.iter().find(|proof| goal.is_met_by(proof))
     }
 

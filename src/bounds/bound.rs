@@ -13,12 +13,12 @@ use super::verdict::Verdict;
 use super::witness::{Constraints, TestedEvidence, ViolatedConstraint};
 use crate::derivation::Counterexample;
 use crate::error::Error;
-use crate::evidence::Certificate;
+use crate::evidence::{Ground, TestedLoop};
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, StopReason};
 use crate::logic::{Inputs, Rank, RuleSet, Variant};
 use crate::options::Options;
-use crate::verify::{Namer, Proof, Witness, why_unbounded};
+use crate::verify::{Certificate, Namer, Proof, Witness, why_unbounded};
 
 /// The greatest k of a quick search.
 const QUICK_MAX_K: u64 = 32;
@@ -33,6 +33,12 @@ pub struct Bound {
     pub lower: Rank,
     /// The least k that is proved.
     pub upper: Option<Rank>,
+    /// What `upper` rests on.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ground: Option<Ground>,
+    /// With [`Options::certify`](crate::Options::certify): whether the certificate has a claim for that.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub certified: Option<bool>,
     /// It is proved that no k will do.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub unbounded: bool,
@@ -68,6 +74,9 @@ pub struct Bounds {
     pub bounds: Vec<Bound>,
     /// The greatest k that was tried.
     pub max_k: u64,
+    /// With [`Options::certify`](crate::Options::certify), if some upper bound is certified. It is no part of the JSON.
+    #[serde(skip)]
+    pub certificate: Option<Certificate>,
     /// The predicates that hold data, if [`Options::inputs`] named them. The bounds are for such data.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub inputs: Option<Vec<String>>,
@@ -121,6 +130,7 @@ pub fn bound(
     Ok(Bounds {
         bounds,
         max_k,
+        certificate: None,
         inputs: kb.input_names(inputs),
     })
 }
@@ -153,7 +163,7 @@ impl super::search::Forced {
 fn quick_search(
     rules: &RuleSet,
     inputs: &Inputs,
-    known: &[Certificate],
+    known: &[TestedLoop],
     workers: usize,
     governor: &Arc<Governor>,
 ) -> Result<SearchOutcome, Error> {
@@ -170,7 +180,7 @@ fn quick_search(
 /// The verdicts of the decidable variants, with what the search found them by.
 pub(crate) struct DecidableBounds {
     pub bounds: Vec<Bound>,
-    pub proofs: Vec<Certificate>,
+    pub proofs: Vec<TestedLoop>,
     /// Of the variants that may have no bound.
     pub witnesses: Vec<Counterexample>,
 }
@@ -178,7 +188,7 @@ pub(crate) struct DecidableBounds {
 /// Like [`bound`], for all factbases, by a quick search and without repairs.
 pub(crate) fn survey(
     kb: &KnowledgeBase,
-    known: &[Certificate],
+    known: &[TestedLoop],
     workers: usize,
     governor: &Arc<Governor>,
 ) -> Result<DecidableBounds, Error> {
@@ -258,7 +268,7 @@ fn describe(
         (None, Some(witness)) => format!("{} {}", about_upper(), reason::deep(kb, witness)),
         (None, None) => about_upper(),
     };
-    let blamed = unbounded.into_iter().flat_map(Certificate::rules);
+    let blamed = unbounded.into_iter().flat_map(TestedLoop::rules);
     let blame: IndexSet<usize> = blamed.map(|rule| rule.number()).collect();
     let proof = unbounded.map(|proof| namer.proof(variant, proof));
     // The loop goes first, as it is shown in place of the witness.
@@ -272,6 +282,8 @@ fn describe(
         variant,
         lower: interval.lower,
         upper: interval.upper.map(|upper| upper.rank),
+        ground: interval.upper.map(|upper| upper.origin.ground()),
+        certified: None,
         unbounded: unbounded.is_some(),
         blame: blame.into_iter().collect(),
         proof: proof.transpose()?,

@@ -11,11 +11,12 @@ use super::search::{Detail, Question, SearchOutcome};
 use super::verdict::Verdict;
 use super::witness::{Constraints, TestedEvidence, ViolatedConstraint};
 use crate::error::Error;
+use crate::evidence::Ground;
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, StopReason};
 use crate::logic::{Inputs, Variant};
 use crate::options::Options;
-use crate::verify::{Namer, Proof, Witness, why_unbounded};
+use crate::verify::{Certificate, Namer, Proof, Witness, why_unbounded};
 
 /// The answer of [`check`] or [`check_exists`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -33,6 +34,15 @@ pub struct Check {
     pub inputs: Option<Vec<String>>,
     /// The answer.
     pub verdict: Verdict,
+    /// What [`Verdict::Bounded`] rests on.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ground: Option<Ground>,
+    /// With [`Options::certify`](crate::Options::certify): whether the certificate has a claim for that.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub certified: Option<bool>,
+    /// With [`Options::certify`](crate::Options::certify), if some upper bound is certified. It is no part of the JSON.
+    #[serde(skip)]
+    pub certificate: Option<Certificate>,
     /// Why, for a person.
     pub reason: String,
     /// For [`Verdict::NotBounded`]: of depth k + 1. If there is a proof, one that is
@@ -156,6 +166,9 @@ fn conclude(
         exists: asked.exists,
         inputs: input_names,
         verdict: Verdict::Unknown,
+        ground: None,
+        certified: None,
+        certificate: None,
         reason: String::new(),
         witness: None,
         proof: None,
@@ -178,6 +191,7 @@ fn conclude(
         && upper.rank <= interval.range.floor
     {
         check.verdict = Verdict::Bounded;
+        check.ground = Some(upper.origin.ground());
         check.reason = reason::shallow(upper, asked, inputs);
     } else if interval.unbounded.is_none() {
         check.reason = reason::undecided(interval, outcome.stopped);

@@ -1,6 +1,6 @@
 //! The sentence that comes with each answer.
 
-use super::problems::{Ground, Interval, Problem, UpperBound};
+use super::problems::{BoundOrigin, Interval, Problem, UpperBound};
 use crate::analysis::{is_bounded_by_class, reachable_rules};
 use crate::knowledge::{KnowledgeBase, rule_list};
 use crate::limits::{Governor, StopReason};
@@ -41,17 +41,17 @@ pub(super) fn shallow(bound: UpperBound, asked: Problem, inputs: &Inputs) -> Str
     } else {
         "the chase stops"
     };
-    let why = match bound.ground {
-        Ground::Dependencies if upper == 0 => "no rule can produce an atom".to_owned(),
-        Ground::Dependencies => format!(
+    let why = match bound.origin {
+        BoundOrigin::Dependencies if upper == 0 => "no rule can produce an atom".to_owned(),
+        BoundOrigin::Dependencies => format!(
             "the longest chain of rules that feed one another has {}",
             count(upper as usize, "rule")
         ),
-        Ground::Search => format!(
+        BoundOrigin::Search | BoundOrigin::Unfolding => format!(
             "a complete search found no way to derive an atom at rank {}",
             u64::from(upper) + 1
         ),
-        Ground::Implied(variant) => {
+        BoundOrigin::Implied(variant) => {
             format!("that holds for the {variant} chase, which goes at least as deep")
         }
     };

@@ -14,7 +14,7 @@ use super::problems::{DepthRange, Interval, Problem};
 use super::search::{Detail, Question};
 use crate::analysis::PredicateGraph;
 use crate::error::Error;
-use crate::evidence::Certificate;
+use crate::evidence::TestedLoop;
 use crate::limits::Governor;
 use crate::logic::{Inputs, Rank, Rule, RuleId, RuleSet, Variant};
 use crate::options::Options;
@@ -92,7 +92,7 @@ struct Repairer<'r> {
 }
 
 impl Repairer<'_> {
-    fn repair(&self, proof: &Certificate) -> Result<Option<Repair>, Error> {
+    fn repair(&self, proof: &TestedLoop) -> Result<Option<Repair>, Error> {
         let mut loops = vec![Vec::from_iter(proof.rules())];
         let (mut removal, mut k) = loop {
             let Some(removal) = self.hitting_set(&loops) else {

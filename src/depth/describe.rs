@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::goal::Goal;
-use super::ledger::{Ground, KnownDepth, Ledger};
+use super::ledger::{KnownDepth, Ledger};
 use super::program::Program;
 use super::report::{Depth, DepthRequest};
 use crate::bounds::{Constraints, TestedEvidence};
 use crate::derivation::Counterexample;
 use crate::error::Error;
-use crate::evidence::AnswerLoop;
+use crate::evidence::{AnswerLoop, Ground};
 use crate::knowledge::{KnowledgeBase, QueryKind, Subject};
 use crate::limits::{Governor, StopReason};
 use crate::logic::{Rank, Terms};
@@ -68,6 +68,7 @@ impl<'d> Describer<'d> {
                 depth.reason = format!("It {why}.");
             } else {
                 depth.upper = Some(0);
+                depth.ground = Some(Ground::Heights);
                 depth.reason = "Its body can have no match.".to_owned();
             }
             return Ok(depth);
@@ -79,6 +80,7 @@ impl<'d> Describer<'d> {
             return Err(Error::contradiction(&subject.shown(self.kb), upper));
         }
         depth.upper = known.upper().map(|upper| upper.saturating_sub(own_rounds));
+        depth.ground = known.upper.map(|(_, ground)| ground);
         let mut example = example(known, own_rounds);
         if let Some(found) = &known.no_depth {
             let mut proof = found.proof.clone();
@@ -136,6 +138,8 @@ impl<'d> Describer<'d> {
                 .is_some_and(|query| query.kind == QueryKind::Constraint),
             lower: 0,
             upper: None,
+            ground: None,
+            certified: None,
             unbounded: false,
             blame: Vec::new(),
             proof: None,
@@ -193,7 +197,7 @@ fn reason(
     let rounds = |rank: Rank| count(rank as usize, "round");
     let enough = depth.upper.zip(ground).map(|(upper, ground)| {
         let why = match ground {
-            Ground::Chain => "no longer chain of rules leads to it",
+            Ground::Heights | Ground::Implied => "no longer chain of rules leads to it",
             Ground::Cases => "each way to derive an answer later is impossible or has a shortcut",
             Ground::Summaries => "no data over the inputs gives an answer later",
             Ground::Union => "each query of its complete rewriting is answered by then",

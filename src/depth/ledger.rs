@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::program::{Program, SpineStep};
 use crate::derivation::{Derivation, Distances, Trigger};
-use crate::evidence::AnswerLoop;
+use crate::evidence::{AnswerLoop, Ground};
 use crate::limits::Governor;
 use crate::logic::{Atom, AtomId, Predicate, Rank, Terms};
 
@@ -43,19 +43,6 @@ pub(super) struct Example {
     pub answer: Terms,
     /// How the answer follows, or none.
     pub steps: Vec<(Trigger, Rank)>,
-}
-
-/// What an upper bound rests on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ground {
-    /// The longest chain of rules.
-    Chain,
-    /// The search of cases.
-    Cases,
-    /// The union that is found forwards from the inputs.
-    Summaries,
-    /// The union that is found by rewriting.
-    Union,
 }
 
 pub(super) struct FoundLoop {

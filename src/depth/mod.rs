@@ -26,6 +26,6 @@ mod until_answered;
 pub use baseline::Baseline;
 pub use report::{Before, Comparison, Depth, DepthRequest, Depths, RecordedRule};
 pub use run::depth;
-pub use until_answered::until_answered;
 #[cfg(feature = "self-check")]
-pub use {ledger::Ground, run::forced_depth};
+pub use run::forced_depth;
+pub use until_answered::until_answered;

@@ -4,10 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::bounds::ViolatedConstraint;
 use crate::error::Diagnostic;
+use crate::evidence::Ground;
 use crate::knowledge::KnowledgeBase;
 use crate::limits::StopReason;
 use crate::logic::Rank;
-use crate::verify::{Proof, Witness};
+use crate::verify::{Certificate, Proof, Witness};
 
 /// What to find the depths of. If it names nothing, that is every predicate in the head of a rule,
 /// and every query and constraint.
@@ -53,6 +54,9 @@ pub struct Depths {
     pub baseline: Option<Comparison>,
     /// All rules, in order. With these, a later run can tell which have come and gone.
     pub rules: Vec<RecordedRule>,
+    /// With [`Options::certify`](crate::Options::certify), if some upper bound is certified. It is no part of the JSON.
+    #[serde(skip)]
+    pub certificate: Option<Certificate>,
 }
 
 impl Depths {
@@ -91,6 +95,12 @@ pub struct Depth {
     pub lower: Rank,
     /// The least number of rounds that is proved to be enough.
     pub upper: Option<Rank>,
+    /// What `upper` rests on.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ground: Option<Ground>,
+    /// With [`Options::certify`](crate::Options::certify): whether the certificate has a claim for that.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub certified: Option<bool>,
     /// It is proved that no number of rounds is enough.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub unbounded: bool,

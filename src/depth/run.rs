@@ -59,7 +59,7 @@ pub fn forced_depth(
     kb: &KnowledgeBase,
     request: &DepthRequest,
     options: &Options,
-    only: Option<super::ledger::Ground>,
+    only: Option<crate::evidence::Ground>,
     greatest_effort: u32,
 ) -> Result<Depths, Error> {
     depth_by(
@@ -133,6 +133,7 @@ fn depth_by(
             without_nulls: beyond_paper.may_merge,
             k: request.k,
             baseline: None,
+            certificate: None,
             rules: recorded_rules(kb),
             depths: depths.collect::<Result<_, _>>()?,
             stopped,

@@ -7,13 +7,14 @@ use indexmap::IndexMap;
 
 use super::cases::{CaseSearch, Outcome};
 use super::guess::guess;
-use super::ledger::{Ground, Ledger};
+use super::ledger::Ledger;
 use super::loops::LoopSearch;
 use super::program::Program;
 use super::target::Target;
 use super::unions::{by_rewriting, by_summaries};
 use crate::analysis::FOLDS;
 use crate::derivation::Distances;
+use crate::evidence::Ground;
 use crate::limits::{Budget, Governor, Halt};
 use crate::logic::{Flow, Predicate, Rank};
 
@@ -66,8 +67,8 @@ impl Solver<'_, '_> {
         let program = self.program;
         for &predicate in program.components.iter().flatten() {
             let chain = program.longest_chain(predicate);
-            if let Some(rank) = chain.filter(|_| self.methods.has(Ground::Chain)) {
-                self.ledger[predicate].bound_by(rank, Ground::Chain);
+            if let Some(rank) = chain.filter(|_| self.methods.has(Ground::Heights)) {
+                self.ledger[predicate].bound_by(rank, Ground::Heights);
             }
         }
         for pass in 0.. {

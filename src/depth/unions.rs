@@ -3,9 +3,10 @@
 //! A factbase with an answer holds an image of a member, and an image is chased no slower. So the
 //! depth is the latest round in which a member, taken as facts, gives its own answer.
 
-use super::ledger::{Ground, Ledger};
+use super::ledger::Ledger;
 use super::target::{Target, Trial};
 use crate::bounds::unfold;
+use crate::evidence::Ground;
 use crate::limits::{Budget, Halt};
 use crate::logic::{Atom, Cq, Rank, RuleSet};
 use crate::rewriting::minimal_union;

@@ -1,11 +1,13 @@
-//! Witnesses and proofs as users store them, with names in place of ids.
+//! Witnesses, proofs and certificates as users store them, with names in place of ids.
 //!
 //! [`naming`] makes a [`witness`] or a [`proof`] from what a search has found. The way back trusts
 //! nothing. After a look at the [`version`], the [`verifier`] finds the rules, the inputs and the
 //! query that are meant, and the [`reader`] and the [`loop_reader`] turn the names into ids.
 //! [`witness_check`] and [`proof_check`] hand those to `evidence/`, and word what it says as a
-//! [`verification`].
+//! [`verification`]. A [`certificate`] goes the same way, through [`certificate_check`].
 
+mod certificate;
+mod certificate_check;
 mod loop_reader;
 mod naming;
 mod proof;
@@ -19,11 +21,13 @@ mod version;
 mod witness;
 mod witness_check;
 
+pub use certificate::{Certificate, Claim};
+pub(crate) use certificate::{Member, MemberAtom, MemberTerm};
 pub(crate) use naming::Namer;
 pub use proof::{Proof, ProofStem, ProofSuffix, ProofTest};
 pub(crate) use proof_check::Proved;
 pub(crate) use proof_reason::{why_no_depth, why_unbounded};
 pub use verification::Verification;
 pub(crate) use verifier::Verifier;
-pub use verifier::{verify, verify_proof};
+pub use verifier::{verify, verify_certificate, verify_proof};
 pub use witness::Witness;

@@ -1,4 +1,4 @@
-//! Gives names to terms, which makes a counterexample a witness, and a certificate a proof.
+//! Gives names to terms, which makes a counterexample a witness, and a tested loop a proof.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -8,7 +8,7 @@ use super::proof::{Proof, ProofStem, ProofSuffix, ProofTest};
 use super::witness::Witness;
 use crate::derivation::{Counterexample, Trigger};
 use crate::error::Error;
-use crate::evidence::{AnswerLoop, Certificate, Loop, Stem, Test, ranks_of_steps};
+use crate::evidence::{AnswerLoop, Loop, Stem, Test, TestedLoop, ranks_of_steps};
 use crate::formats::terms::{Fact, spelling};
 use crate::knowledge::{KnowledgeBase, Query, Step, Subject};
 use crate::limits::{Governor, Halt, StopReason};
@@ -99,8 +99,8 @@ impl<'k> Namer<'k> {
     }
 
     /// It fails only if memory runs out.
-    pub fn proof(&self, variant: Variant, certificate: &Certificate) -> Result<Proof, Error> {
-        let Certificate { pattern, test } = certificate;
+    pub fn proof(&self, variant: Variant, tested_loop: &TestedLoop) -> Result<Proof, Error> {
+        let TestedLoop { pattern, test } = tested_loop;
         let mut proof = self.proof_with(&mut FreshNames::new(self), variant, pattern, test)?;
         proof.inputs.clone_from(&self.inputs);
         proof.rules = self.contents(proof.all_steps().map(|step| step.rule));

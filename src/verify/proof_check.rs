@@ -5,15 +5,15 @@ use super::proof::{Proof, ProofSuffix};
 use super::proof_flaw::explain;
 use super::proof_reason::{why_no_depth, why_unbounded};
 use super::verification::{ClaimFlaw, Unverified, Verification};
-use super::verifier::{NamedSubject, Setting, Verifier};
+use super::verifier::{Factbases, NamedSubject, Verifier};
 use crate::derivation::{Distances, Trigger};
-use crate::evidence::{AnswerLoop, Certificate, Loop, ProofPart, Test, ranks_of_steps};
+use crate::evidence::{AnswerLoop, Loop, ProofPart, Test, TestedLoop, ranks_of_steps};
 use crate::knowledge::{Step, Subject};
 use crate::logic::{Atom, Cq, Rank};
 
 /// What a valid proof says.
 pub(crate) enum Proved {
-    NoBound(Certificate),
+    NoBound(TestedLoop),
     NoDepth(Subject, Cq, AnswerLoop),
 }
 
@@ -22,9 +22,9 @@ impl<'k> Verifier<'k> {
         let (outcome, gone) = self.check_renumbered(proof);
         let kb = self.kb;
         let reason = |proved| match proved {
-            Proved::NoBound(certificate) => {
+            Proved::NoBound(tested_loop) => {
                 let variant = proof.variant;
-                let why = why_unbounded(kb, &certificate, variant);
+                let why = why_unbounded(kb, &tested_loop, variant);
                 format!("No k is a bound for the {variant} chase. {why}")
             }
             Proved::NoDepth(subject, _, found) => {
@@ -64,16 +64,16 @@ impl<'k> Verifier<'k> {
         let (kb, governor) = (self.kb, self.governor.clone());
         let setting = self.setting(proof.inputs.as_deref(), false);
         let mut names = LoopReader::new(&mut self.reader, &self.constants_of_rules);
-        let certificate = Certificate {
+        let tested_loop = TestedLoop {
             pattern: names.pattern(proof)?,
             test: names.test(proof)?,
         };
-        let pattern = &certificate.pattern;
-        let checked = certificate.check(&kb.statements.rules, &mut governor.unmetered())?;
+        let pattern = &tested_loop.pattern;
+        let checked = tested_loop.check(&kb.statements.rules, &mut governor.unmetered())?;
         let checked = checked.map_err(|flaw| explain(kb, proof, pattern, &mut names, flaw));
         self.check_loop_as_written(proof, pattern, &setting)?;
         checked?;
-        Ok(Proved::NoBound(certificate))
+        Ok(Proved::NoBound(tested_loop))
     }
 
     fn check_no_depth(
@@ -136,7 +136,7 @@ impl<'k> Verifier<'k> {
         &self,
         proof: &Proof,
         pattern: &Loop,
-        setting: &Setting<'k>,
+        setting: &Factbases<'k>,
     ) -> Result<(), Unverified> {
         let first_facts = proof.stem.as_ref().map_or(&proof.seed, |stem| &stem.facts);
         self.require_inputs(setting, pattern.first_facts(), first_facts)?;

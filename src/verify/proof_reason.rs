@@ -1,11 +1,11 @@
 //! The sentence that says what a proof of unboundedness shows.
 
-use crate::evidence::{AnswerLoop, Certificate, Test};
+use crate::evidence::{AnswerLoop, Test, TestedLoop};
 use crate::knowledge::{KnowledgeBase, rule_list};
 use crate::logic::{Applicability, Variant};
 
 /// Why no k will do.
-pub(crate) fn why_unbounded(kb: &KnowledgeBase, proof: &Certificate, variant: Variant) -> String {
+pub(crate) fn why_unbounded(kb: &KnowledgeBase, proof: &TestedLoop, variant: Variant) -> String {
     let why = why_rounds_deepen(kb, proof, variant);
     let stem = proof.pattern.steps_of_stem();
     if stem.is_empty() {
@@ -15,7 +15,7 @@ pub(crate) fn why_unbounded(kb: &KnowledgeBase, proof: &Certificate, variant: Va
     format!("{why} The inputs lead into the loop through {rules}.")
 }
 
-fn why_rounds_deepen(kb: &KnowledgeBase, proof: &Certificate, variant: Variant) -> String {
+fn why_rounds_deepen(kb: &KnowledgeBase, proof: &TestedLoop, variant: Variant) -> String {
     let rules = rule_list(kb, proof.rules().map(|rule| rule.number()));
     let nulls = format!("Through {rules}, each null leads to another of its kind");
     match proof.test {

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
+use super::certificate::Certificate;
 use super::proof::Proof;
 use super::reader::ClaimReader;
 use super::verification::{ClaimFlaw, Unverified, Verification};
@@ -44,6 +45,30 @@ pub fn verify_proof(kb: &KnowledgeBase, proof: &Proof, options: &Options) -> Ver
     with_verifier(kb, options, |verifier| verifier.proof(proof))
 }
 
+/// Checks every claim of a certificate, with a checker that shares nothing with the search.
+///
+/// The claims must hold for [`Options::inputs`], and without those for all predicates. The inputs that
+/// the certificate records do not count.
+///
+/// ```
+/// use kbound::{KnowledgeBase, Options, Variant};
+///
+/// let mut kb = KnowledgeBase::new();
+/// kb.read_str("both.dlgp", "knows(Y,X) :- knows(X,Y).")?;
+/// let mut options = Options::new(Variant::BfR);
+/// options.certify = true;
+/// let certificate = kbound::check(&kb, 1, &options)?.certificate.unwrap();
+/// assert_eq!(kbound::verify_certificate(&kb, &certificate, &options).valid, Some(true));
+/// # Ok::<(), kbound::Error>(())
+/// ```
+pub fn verify_certificate(
+    kb: &KnowledgeBase,
+    certificate: &Certificate,
+    options: &Options,
+) -> Verification {
+    with_verifier(kb, options, |verifier| verifier.certificate(certificate))
+}
+
 fn with_verifier(
     kb: &KnowledgeBase,
     options: &Options,
@@ -59,9 +84,9 @@ pub(crate) struct Verifier<'k> {
     pub(super) governor: Arc<Governor>,
     pub(super) reader: ClaimReader<'k>,
     pub(super) constants_of_rules: HashSet<Term>,
-    given_inputs: Option<Rc<Setting<'k>>>,
+    pub(super) given_inputs: Option<Rc<Factbases<'k>>>,
     /// By what evidence records, and whether it is about answers.
-    recorded_inputs: HashMap<(Option<Vec<String>>, bool), Rc<Setting<'k>>>,
+    recorded_inputs: HashMap<(Option<Vec<String>>, bool), Rc<Factbases<'k>>>,
     lookup: OnceCell<PredicateNames<'k>>,
     horizon: OnceCell<Horizon>,
     /// The number of each rule, by its content.
@@ -71,15 +96,20 @@ pub(crate) struct Verifier<'k> {
 }
 
 /// The factbases that some evidence is about.
-pub(super) struct Setting<'k> {
+pub(super) struct Factbases<'k> {
     pub inputs: Inputs,
     beyond_paper: OnceCell<BeyondPaper<'k>>,
 }
 
-impl Setting<'_> {
+impl<'k> Factbases<'k> {
+    pub fn beyond_paper(&self, kb: &'k KnowledgeBase) -> &BeyondPaper<'k> {
+        self.beyond_paper
+            .get_or_init(|| BeyondPaper::new(kb, &self.inputs))
+    }
+
     fn new(inputs: Inputs) -> Rc<Self> {
         let beyond_paper = OnceCell::new();
-        Rc::new(Setting {
+        Rc::new(Factbases {
             inputs,
             beyond_paper,
         })
@@ -107,7 +137,7 @@ impl<'k> Verifier<'k> {
             governor: options.governor(),
             reader: ClaimReader::new(kb),
             constants_of_rules: rules.flat_map(|(_, rule)| rule.constants()).collect(),
-            given_inputs: given.transpose()?.map(Setting::new),
+            given_inputs: given.transpose()?.map(Factbases::new),
             recorded_inputs: HashMap::new(),
             lookup: OnceCell::new(),
             horizon: OnceCell::new(),
@@ -153,7 +183,7 @@ impl<'k> Verifier<'k> {
         &mut self,
         recorded: Option<&[String]>,
         is_of_answer: bool,
-    ) -> Rc<Setting<'k>> {
+    ) -> Rc<Factbases<'k>> {
         if let Some(given) = &self.given_inputs {
             return given.clone();
         }
@@ -169,13 +199,13 @@ impl<'k> Verifier<'k> {
         };
         let key = (recorded.map(<[String]>::to_vec), is_of_answer);
         let entry = self.recorded_inputs.entry(key);
-        entry.or_insert_with(|| Setting::new(inputs())).clone()
+        entry.or_insert_with(|| Factbases::new(inputs())).clone()
     }
 
     /// `written` is how the evidence spells the facts.
     pub(super) fn require_inputs(
         &self,
-        setting: &Setting,
+        setting: &Factbases,
         facts: &[Atom],
         written: &[Fact],
     ) -> Result<(), ClaimFlaw> {
@@ -223,22 +253,34 @@ impl<'k> Verifier<'k> {
     pub(super) fn subject(
         &self,
         named: &NamedSubject,
-        setting: &Setting<'k>,
+        setting: &Factbases<'k>,
     ) -> Result<(Subject, Cq), Unverified> {
         let kb = self.kb;
         let subject = self.find_subject(named).map_err(ClaimFlaw::of_whole)?;
         let shown = || subject.shown(kb);
         let no_match = || ClaimFlaw::of_whole(format!("{} can have no match", shown()));
         let query = subject.as_cq(kb).ok_or_else(no_match)?;
-        let beyond_paper = || BeyondPaper::new(kb, &setting.inputs);
-        let beyond_paper = setting.beyond_paper.get_or_init(beyond_paper);
-        match beyond_paper.refusal(&query.atoms, subject.query(kb)) {
-            Some(why) => Err(Unverified::Refused(format!("{} {why}", shown()))),
-            None => Ok((subject, query)),
+        self.require_within_paper(subject, &query, setting)?;
+        Ok((subject, query))
+    }
+
+    pub(super) fn require_within_paper(
+        &self,
+        subject: Subject,
+        query: &Cq,
+        setting: &Factbases<'k>,
+    ) -> Result<(), Unverified> {
+        let kb = self.kb;
+        match setting
+            .beyond_paper(kb)
+            .refusal(&query.atoms, subject.query(kb))
+        {
+            Some(why) => Err(Unverified::Refused(format!("{} {why}", subject.shown(kb)))),
+            None => Ok(()),
         }
     }
 
-    fn find_subject(&self, named: &NamedSubject) -> Result<Subject, String> {
+    pub(super) fn find_subject(&self, named: &NamedSubject) -> Result<Subject, String> {
         match (named.predicate, named.query) {
             (Some(predicate), None) => {
                 let arity = named.arity;

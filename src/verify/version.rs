@@ -1,8 +1,8 @@
-//! Reads stored witnesses and proofs, if this release knows their format. `kind` says which of the
-//! two is expected.
+//! Reads stored evidence, if this release knows its format. `kind` says what is expected.
 
 use std::fmt::Display;
 
+use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
@@ -26,6 +26,21 @@ pub(super) fn take_entries(answer: &mut Value) -> Option<Vec<Value>> {
 pub(super) fn read<T: DeserializeOwned>(kind: &str, latest: u32, value: Value) -> Result<T, Error> {
     check(kind, latest, &value)?;
     serde_json::from_value(value).map_err(|cause| not_a(kind, cause))
+}
+
+/// Without a tree of values in between, which would take many times the memory.
+pub(super) fn read_large<T: DeserializeOwned>(
+    kind: &str,
+    latest: u32,
+    json: &str,
+) -> Result<T, Error> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        version: Option<u64>,
+    }
+    let Versioned { version } = serde_json::from_str(json).map_err(|cause| not_a(kind, cause))?;
+    check(kind, latest, &serde_json::json!({ "version": version }))?;
+    serde_json::from_str(json).map_err(|cause| not_a(kind, cause))
 }
 
 pub(super) fn check(kind: &str, latest: u32, value: &Value) -> Result<(), Error> {

@@ -214,7 +214,7 @@ fn no_factbase_goes_deeper_and_each_witness_goes_that_deep() {
 #[test]
 fn each_ground_alone_gives_the_same_depths() {
     let grounds = [
-        Ground::Chain,
+        Ground::Heights,
         Ground::Cases,
         Ground::Summaries,
         Ground::Union,

@@ -1,6 +1,6 @@
 //! What a proof is wanted for.
 
-use crate::evidence::Certificate;
+use crate::evidence::TestedLoop;
 use crate::logic::Variant;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,15 +16,15 @@ pub(crate) enum LoopGoal {
 }
 
 impl LoopGoal {
-    /// Whether the certificate shows it, if it passes its check.
-    pub fn is_met_by(self, certificate: &Certificate) -> bool {
-        let test = &certificate.test;
+    /// Whether the tested loop shows it, if it passes its check.
+    pub fn is_met_by(self, tested_loop: &TestedLoop) -> bool {
+        let test = &tested_loop.test;
         match self {
             LoopGoal::Unbounded(variant) => test.covers(variant),
             LoopGoal::UnboundedInEveryOrder(variant) => test.covers_every_order(variant),
-            LoopGoal::Endless(variant) => certificate.is_endless(variant),
+            LoopGoal::Endless(variant) => tested_loop.is_endless(variant),
             LoopGoal::EndlessInEveryOrder(variant) => {
-                certificate.is_endless(variant) && test.covers_every_order(variant)
+                tested_loop.is_endless(variant) && test.covers_every_order(variant)
             }
         }
     }

@@ -8,7 +8,7 @@ use super::goal::LoopGoal;
 use crate::analysis::earliest::EarliestRanks;
 use crate::analysis::predicate_graph::PredicateGraph;
 use crate::derivation::Counterexample;
-use crate::evidence::{Certificate, Fold, Loop, Test};
+use crate::evidence::{Fold, Loop, Test, TestedLoop};
 use crate::limits::{Budget, Governor, Halt};
 use crate::logic::{Applicability, Inputs, RuleSet};
 
@@ -28,7 +28,7 @@ pub(crate) struct Prover<'r> {
     rules: &'r RuleSet,
     graph: PredicateGraph,
     earliest: EarliestRanks,
-    refuted: HashSet<Certificate>,
+    refuted: HashSet<TestedLoop>,
 }
 
 impl<'r> Prover<'r> {
@@ -42,7 +42,7 @@ impl<'r> Prover<'r> {
         }
     }
 
-    /// Checked certificates that meet some of the goals, for a few times `fuel`. The deeper the
+    /// Checked tested loops that meet some of the goals, for a few times `fuel`. The deeper the
     /// witnesses are, the longer the loops that they can show.
     pub fn attempt(
         &mut self,
@@ -50,7 +50,7 @@ impl<'r> Prover<'r> {
         witnesses: &[&Counterexample],
         fuel: u64,
         governor: &Governor,
-    ) -> Vec<Certificate> {
+    ) -> Vec<TestedLoop> {
         let mut proofs = Vec::new();
         let whole = &governor.budget(fuel);
         let loops = gather(self.rules, &self.graph, &self.earliest, witnesses, whole);
@@ -71,13 +71,13 @@ impl<'r> Prover<'r> {
         proofs
     }
 
-    /// Adds the certificates that pass their check and meet a goal that no earlier proof does.
+    /// Adds the tested loops that pass their check and meet a goal that no earlier proof does.
     fn try_all(
         &mut self,
         loops: &[Loop],
         tests_of: &dyn Fn(&Loop) -> Vec<Test>,
         goals: &[LoopGoal],
-        proofs: &mut Vec<Certificate>,
+        proofs: &mut Vec<TestedLoop>,
         budget: &mut Budget,
     ) -> Result<(), Halt> {
         for pattern in loops {
@@ -88,16 +88,16 @@ impl<'r> Prover<'r> {
                     return Ok(());
                 }
                 let pattern = pattern.clone();
-                let certificate = Certificate { pattern, test };
-                let would_help = open.any(|goal| goal.is_met_by(&certificate));
-                if !would_help || self.refuted.contains(&certificate) {
+                let tested_loop = TestedLoop { pattern, test };
+                let would_help = open.any(|goal| goal.is_met_by(&tested_loop));
+                if !would_help || self.refuted.contains(&tested_loop) {
                     continue;
                 }
                 let mut share = budget.share(SHARES_FOR_CHECKS);
-                match certificate.check(self.rules, &mut share) {
-                    Ok(Ok(())) => proofs.push(certificate),
+                match tested_loop.check(self.rules, &mut share) {
+                    Ok(Ok(())) => proofs.push(tested_loop),
                     Ok(Err(_)) => {
-                        self.refuted.insert(certificate);
+                        self.refuted.insert(tested_loop);
                     }
                     // A check that runs out of its own fuel has shown nothing, and the pass goes on.
                     Err(Halt) => {}

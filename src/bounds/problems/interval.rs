@@ -3,24 +3,37 @@
 use super::problem::Problem;
 use super::range::DepthRange;
 use crate::derivation::Counterexample;
-use crate::evidence::Certificate;
+use crate::evidence::{Ground, TestedLoop};
 use crate::logic::{Rank, Variant};
 
 /// No derivation is deeper than `rank`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct UpperBound {
     pub rank: Rank,
-    pub ground: Ground,
+    pub origin: BoundOrigin,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Ground {
+pub(crate) enum BoundOrigin {
     /// No longer chain of rules exists.
     Dependencies,
     /// No deeper skeleton can be realised.
     Search,
+    /// No deeper level of summaries has anything new.
+    Unfolding,
     /// The search has shown it for this variant, which goes at least as deep.
     Implied(Variant),
+}
+
+impl BoundOrigin {
+    pub fn ground(self) -> Ground {
+        match self {
+            BoundOrigin::Dependencies => Ground::Heights,
+            BoundOrigin::Search => Ground::Cases,
+            BoundOrigin::Unfolding => Ground::Summaries,
+            BoundOrigin::Implied(_) => Ground::Implied,
+        }
+    }
 }
 
 /// Why a problem is in a search.
@@ -49,7 +62,7 @@ pub(crate) struct Interval {
     pub minimal: bool,
     pub upper: Option<UpperBound>,
     /// It has been checked.
-    pub unbounded: Option<Certificate>,
+    pub unbounded: Option<TestedLoop>,
 }
 
 impl Interval {
@@ -74,9 +87,9 @@ impl Interval {
     }
 
     /// Of two proofs of one bound, the first stays.
-    pub(super) fn limit(&mut self, rank: Rank, ground: Ground) {
+    pub(super) fn limit(&mut self, rank: Rank, origin: BoundOrigin) {
         if self.upper.is_none_or(|known| rank < known.rank) {
-            self.upper = Some(UpperBound { rank, ground });
+            self.upper = Some(UpperBound { rank, origin });
         }
     }
 

@@ -2,11 +2,11 @@
 
 use std::ops::{Index, IndexMut};
 
-use super::interval::{Ground, Interval, Relevance};
+use super::interval::{BoundOrigin, Interval, Relevance};
 use super::problem::Problem;
 use super::range::DepthRange;
 use crate::error::Error;
-use crate::evidence::Certificate;
+use crate::evidence::TestedLoop;
 use crate::logic::{Rank, Variant};
 
 /// A problem's place in [`Intervals`].
@@ -79,11 +79,11 @@ impl Intervals {
         interval.is_undecided() && undecided.any(serves)
     }
 
-    /// Gives a checked certificate to the problems that it refutes. It replaces one that refutes
+    /// Gives a checked tested loop to the problems that it refutes. It replaces one that refutes
     /// no other problem than those, so that few different proofs are shown.
-    pub fn refute(&mut self, proof: &Certificate) {
+    pub fn refute(&mut self, proof: &TestedLoop) {
         let goals: Vec<_> = self.all.iter().map(|other| other.problem.goal()).collect();
-        let is_weaker = |old: &Certificate| {
+        let is_weaker = |old: &TestedLoop| {
             let mut met = goals.iter().filter(|goal| goal.is_met_by(old));
             met.all(|goal| goal.is_met_by(proof))
         };
@@ -98,7 +98,7 @@ impl Intervals {
     pub fn limit_by_dependencies(&mut self, longest_chain: Option<Rank>) {
         if let Some(longest) = longest_chain {
             for interval in &mut self.all {
-                interval.limit(longest, Ground::Dependencies);
+                interval.limit(longest, BoundOrigin::Dependencies);
             }
         }
     }
@@ -117,12 +117,12 @@ impl Intervals {
     }
 
     /// Records a bound that the search has proved, and carries it along the order of variants.
-    pub fn limit_by_search(&mut self, id: ProblemId, upper: Rank) {
+    pub fn limit_by_search(&mut self, id: ProblemId, upper: Rank, origin: BoundOrigin) {
         let problem = self[id].problem;
-        self.all[id.0].limit(upper, Ground::Search);
+        self.all[id.0].limit(upper, origin);
         for other in &mut self.all {
             if other.problem != problem && problem.implies(other.problem) {
-                other.limit(upper, Ground::Implied(problem.variant));
+                other.limit(upper, BoundOrigin::Implied(problem.variant));
             }
         }
     }

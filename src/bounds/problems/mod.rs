@@ -8,7 +8,7 @@ mod intervals;
 mod problem;
 mod range;
 
-pub(super) use interval::{Ground, Interval, Relevance, UpperBound};
+pub(super) use interval::{BoundOrigin, Interval, Relevance, UpperBound};
 pub(super) use intervals::{Intervals, ProblemId};
 pub(super) use problem::Problem;
 pub(super) use range::DepthRange;

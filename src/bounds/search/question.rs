@@ -9,7 +9,7 @@ use crate::bounds::generator::RuleOrder;
 use crate::bounds::problems::{DepthRange, Intervals, Problem};
 use crate::bounds::witness::Judge;
 use crate::error::Error;
-use crate::evidence::Certificate;
+use crate::evidence::TestedLoop;
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, StopReason, with_deep_stack};
 use crate::logic::{Inputs, RuleSet};
@@ -24,8 +24,8 @@ pub(crate) struct Question<'q> {
     pub inputs: &'q Inputs,
     pub range: DepthRange,
     pub detail: Detail,
-    /// Checked certificates that are at hand.
-    pub known: &'q [Certificate],
+    /// Checked tested loops that are at hand.
+    pub known: &'q [TestedLoop],
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::time_budget::{self, LONGEST_SLICE};
 use crate::analysis::UNLIMITED;
 use crate::bounds::generator::{Generator, Pool, RuleOrder, SearchGoal, TaskLevel};
-use crate::bounds::problems::{DepthRange, Intervals, ProblemId};
+use crate::bounds::problems::{BoundOrigin, DepthRange, Intervals, ProblemId};
 use crate::derivation::Counterexample;
 use crate::error::Error;
 use crate::limits::{Governor, StopReason};
@@ -103,7 +103,7 @@ impl<'s> SearchRun<'s> {
         if !interval.problem.is_open()
             && let Some(upper) = report.upper_bound(range)
         {
-            intervals.limit_by_search(self.problem, upper);
+            intervals.limit_by_search(self.problem, upper, BoundOrigin::Search);
         }
         Ok(Slice {
             candidates: candidates.into_iter().flatten().collect(),

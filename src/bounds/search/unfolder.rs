@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use crate::bounds::problems::{Interval, Intervals, ProblemId, Relevance};
+use crate::bounds::problems::{BoundOrigin, Interval, Intervals, ProblemId, Relevance};
 use crate::bounds::unfolding::Levels;
 use crate::bounds::witness::Judge;
 use crate::derivation::Counterexample;
@@ -59,7 +59,7 @@ impl<'s> Unfolder<'s> {
             (upper, candidate(judge, levels, interval, &mut budget()))
         })?;
         if let Some(upper) = upper {
-            intervals.limit_by_search(id, upper);
+            intervals.limit_by_search(id, upper, BoundOrigin::Unfolding);
         }
         Ok(candidate)
     }

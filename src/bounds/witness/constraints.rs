@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::judge::GRACE;
 use crate::derivation::{Counterexample, Derivation, Trigger};
-use crate::evidence::Certificate;
+use crate::evidence::TestedLoop;
 use crate::formats::terms::Fact;
 use crate::knowledge::{KnowledgeBase, Query};
 use crate::limits::{Budget, Governor, Halt, StopReason};
@@ -47,7 +47,7 @@ pub(crate) enum TestedEvidence<'e> {
     Witness(&'e Counterexample),
     /// A witness with its answer.
     Answer(&'e Counterexample, &'e [Term]),
-    Loop(&'e Certificate),
+    Loop(&'e TestedLoop),
 }
 
 #[derive(Default)]

@@ -7,7 +7,7 @@ use crate::bounds::problems::Problem;
 use crate::derivation::{
     Counterexample, Derivation, Horizon, Key, Trigger, WantedRules, by_growth,
 };
-use crate::evidence::{Certificate, Test};
+use crate::evidence::{Test, TestedLoop};
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Budget, Halt, with_deep_stack};
 use crate::logic::{Applicability, Flow, Rank};
@@ -28,8 +28,8 @@ impl Proof {
         };
         with_deep_stack(|| {
             let budget = &mut governor.unmetered();
-            let certificate = match Verifier::new(kb, options).ok()?.proved(self)? {
-                Proved::NoBound(certificate) => certificate,
+            let tested_loop = match Verifier::new(kb, options).ok()?.proved(self)? {
+                Proved::NoBound(tested_loop) => tested_loop,
                 Proved::NoDepth(subject, query, found) => {
                     let deep = found.deeper_than(rules, &query, depth.checked_sub(1)?, budget);
                     let (found, answer) = deep.ok()?;
@@ -43,23 +43,23 @@ impl Proof {
                 governor: governor.clone(),
             };
             let found =
-                judge.unroll(&certificate, Problem::for_all(self.variant), depth, budget)?;
+                judge.unroll(&tested_loop, Problem::for_all(self.variant), depth, budget)?;
             Some(Namer::new(kb, inputs).witness(self.variant, &found))
         })
     }
 }
 
 impl Judge<'_> {
-    /// A replayed witness of this depth, if the budget is enough. The certificate must be checked.
+    /// A replayed witness of this depth, if the budget is enough. The tested loop must be checked.
     /// Only the budget ends the attempt, as no one number of rounds is enough for all loops.
     pub fn unroll(
         &self,
-        certificate: &Certificate,
+        tested_loop: &TestedLoop,
         problem: Problem,
         depth: Rank,
         budget: &mut Budget,
     ) -> Option<Counterexample> {
-        let Certificate { pattern, test } = certificate;
+        let TestedLoop { pattern, test } = tested_loop;
         // An open problem needs facts that every chase is slow on. Only pumping is sure to give them.
         if depth == 0 || problem.is_open() && !matches!(test, Test::Pumping(_)) {
             return None;

@@ -1,4 +1,4 @@
-//! The conditions that a certificate can fail.
+//! The conditions that a tested loop can fail.
 
 use crate::logic::{Atom, Term};
 

@@ -13,7 +13,7 @@ use crate::logic::{Applicability, Atom, RuleId, RuleSet, Variant};
 
 /// It is only a claim until it has been checked.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub(crate) struct Certificate {
+pub(crate) struct TestedLoop {
     pub pattern: Loop,
     pub test: Test,
 }
@@ -61,7 +61,7 @@ impl Test {
     }
 }
 
-impl Certificate {
+impl TestedLoop {
     pub fn check(&self, rules: &RuleSet, budget: &mut Budget) -> Replayed<ProofFlaw> {
         let pattern = &self.pattern;
         let lag = match pattern.check_shape(rules, budget)? {

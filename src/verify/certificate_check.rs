@@ -1,0 +1,279 @@
+//! Checks a stored certificate against the rules and the inputs that are given, not its own.
+
+use hashbrown::HashMap;
+use indexmap::IndexSet;
+
+use super::certificate::{Certificate, Claim, Member, MemberTerm};
+use super::verification::{ClaimFlaw, Unverified, Verification};
+use super::verifier::{Factbases, NamedSubject, Verifier};
+use crate::evidence::{Assertion, BoundClaim, Checker, Ground, Setting, Support, Unproved};
+use crate::formats::terms::Fact;
+use crate::knowledge::{KnowledgeBase, Subject};
+use crate::limits::Halt;
+use crate::logic::{Atom, Cq, Inputs, Predicate, Rank, Rule, RuleId, RuleSet, Term};
+use crate::wording::{count, first_and_count};
+
+/// The claims that a valid certificate's reason lists, and the inputs that any reason does.
+const MAX_LISTED: usize = 6;
+
+impl<'k> Verifier<'k> {
+    pub fn certificate(&mut self, certificate: &Certificate) -> Verification {
+        let outcome = self
+            .check_claims(certificate)
+            .map_err(|unverified| match unverified {
+                Unverified::Flawed(flaw) => self.with_hint(flaw, certificate).into(),
+                other => other,
+            });
+        self.conclude("certificate", outcome, None)
+    }
+
+    fn check_claims(&mut self, certificate: &Certificate) -> Result<String, Unverified> {
+        if certificate.claims.is_empty() {
+            return Err(ClaimFlaw::of_whole("it has no claim").into());
+        }
+        let listed = listed_rules(self.kb, &certificate.rules);
+        let all = certificate.claims.iter().chain(&certificate.lemmas);
+        let (bounds, depths): (Vec<&Claim>, Vec<&Claim>) =
+            all.partition(|claim| claim.variant.is_some());
+        if !bounds.is_empty() {
+            self.require_paper_only()?;
+            self.check_kind(&bounds, &listed, certificate, false)?;
+        }
+        if !depths.is_empty() {
+            self.check_kind(&depths, &listed, certificate, true)?;
+        }
+        let claims = &certificate.claims;
+        let shown = first_and_count(claims.iter().map(|claim| shown(self.kb, claim)), MAX_LISTED);
+        let holds = if claims.len() == 1 { "holds" } else { "hold" };
+        let factbase = if self.given_inputs.is_some() {
+            "factbase over the inputs"
+        } else {
+            "factbase"
+        };
+        Ok(format!(
+            "{} {holds} on every {factbase}: {shown}.",
+            count(claims.len(), "claim")
+        ))
+    }
+
+    /// Bounds and depths have different inputs where none are named.
+    fn check_kind(
+        &mut self,
+        written: &[&Claim],
+        listed: &[Option<RuleId>],
+        certificate: &Certificate,
+        are_depths: bool,
+    ) -> Result<(), Unverified> {
+        let kb = self.kb;
+        let given = self.setting(None, are_depths);
+        let usable = kb
+            .statements
+            .rules
+            .as_slice()
+            .iter()
+            .zip(&given.beyond_paper(kb).is_usable);
+        let usable = usable.map(|(rule, &is_usable)| is_usable.then(|| rule.clone()));
+        let mut rules: RuleSet = usable.map(Option::unwrap_or_default).collect();
+        let about = |claim: &Claim, cause: String| {
+            ClaimFlaw::of_whole(format!("for the claim that {}, {cause}", shown(kb, claim)))
+        };
+
+        // Members are read first, so that the predicates of queries come after all names.
+        let mut supports = Vec::new();
+        for &claim in written {
+            supports.push(self.support(claim).map_err(|cause| about(claim, cause))?);
+        }
+        let mut claims = Vec::new();
+        let mut checked = Vec::new();
+        for (&claim, support) in written.iter().zip(supports) {
+            let assertion = self
+                .assertion(claim, &given, &mut rules)
+                .map_err(|unverified| match unverified {
+                    Unverified::Flawed(flaw) => about(claim, flaw.cause).into(),
+                    other => other,
+                })?;
+            let k = claim.at.unwrap_or(claim.k);
+            if k > claim.k {
+                return Err(about(claim, format!("it only sets out to prove {k}")).into());
+            }
+            // A smaller k claims more.
+            let k = Rank::try_from(k).unwrap_or(Rank::MAX).min(Rank::MAX - 1);
+            if let Some(assertion) = assertion {
+                claims.push(BoundClaim {
+                    assertion,
+                    k,
+                    support,
+                });
+                checked.push(claim);
+            }
+        }
+
+        let name = |rule: RuleId| match rule.index() < kb.rule_count() {
+            true => kb.rule_name(rule.number()),
+            false => "the query".to_owned(),
+        };
+        let inputs: &Inputs = &given.inputs;
+        let setting = Setting::new(
+            &rules,
+            kb.rule_count(),
+            inputs,
+            listed,
+            &certificate.heights,
+            &name,
+        );
+        let checker = Checker::new(&setting, &claims);
+        let budget = &mut self.governor.unmetered();
+        let in_heights = |cause| ClaimFlaw::of_whole(format!("in its heights, {cause}"));
+        checker
+            .check_heights(budget)
+            .map_err(|unproved| unverified(unproved, in_heights))?;
+        for (claim, written) in claims.iter().zip(checked) {
+            let checked = checker.check(claim, budget);
+            checked.map_err(|unproved| unverified(unproved, |cause| about(written, cause)))?;
+        }
+        Ok(())
+    }
+
+    /// `None` for a query whose body can have no match. Any other adds its rule.
+    fn assertion(
+        &self,
+        claim: &Claim,
+        given: &Factbases<'k>,
+        rules: &mut RuleSet,
+    ) -> Result<Option<Assertion>, Unverified> {
+        let kinds = [
+            claim.variant.is_some(),
+            claim.predicate.is_some(),
+            claim.query.is_some(),
+        ];
+        if kinds.into_iter().filter(|&is_there| is_there).count() != 1
+            || claim.predicate.is_some() != claim.arity.is_some()
+        {
+            let cause = "it needs just one of `variant`, `query`, and `predicate` with `arity`";
+            return Err(ClaimFlaw::of_whole(cause).into());
+        }
+        if let Some(variant) = claim.variant {
+            let exists = claim.exists;
+            return Ok(Some(Assertion::Bound { variant, exists }));
+        }
+        let arity = claim.arity.unwrap_or(0);
+        let named = NamedSubject {
+            predicate: claim.predicate.as_deref(),
+            query: claim.query.as_deref(),
+            statement: claim.statement.as_deref(),
+            arity,
+        };
+        let subject = self.find_subject(&named).map_err(ClaimFlaw::of_whole)?;
+        let Some(query) = subject.as_cq(self.kb) else {
+            return Ok(None);
+        };
+        self.require_within_paper(subject, &query, given)?;
+        if let Subject::Predicate(predicate) = subject {
+            return Ok(Some(Assertion::Predicate { predicate, arity }));
+        }
+        let rule = RuleId(rules.len() as u32);
+        let own = self.reader.vocabulary.predicates().len() + rule.index() - self.kb.rule_count();
+        let head = Atom {
+            predicate: Predicate(own as u32),
+            terms: query.answer.clone(),
+        };
+        rules.push(Rule::new(query.atoms.clone(), vec![head]).0);
+        Ok(Some(Assertion::Query { rule, query }))
+    }
+
+    fn support<'c>(&mut self, claim: &'c Claim) -> Result<Support<'c>, String> {
+        Ok(match claim.ground {
+            Ground::Heights => Support::Heights,
+            Ground::Implied => Support::Implied(claim.from.ok_or("it has no `from`")?),
+            Ground::Cases => Support::Cases(&claim.cases),
+            Ground::Summaries => Support::Summaries(&claim.summaries),
+            Ground::Union => Support::Union(
+                claim
+                    .union
+                    .iter()
+                    .map(|member| self.member(member))
+                    .collect::<Result<_, _>>()?,
+            ),
+        })
+    }
+
+    fn member(&mut self, member: &Member) -> Result<Cq, String> {
+        let mut variables = IndexSet::new();
+        let reader = &mut self.reader;
+        let mut predicates = Vec::new();
+        for atom in &member.atoms {
+            let (name, _) = Fact::new(&atom.predicate, [""; 0]).keys()?;
+            predicates.push(reader.vocabulary.predicate(&name, atom.terms.len()));
+        }
+        let mut term = |term: &MemberTerm| match term {
+            MemberTerm::Variable(number) => Ok(Term::variable(variables.insert_full(*number).0)),
+            MemberTerm::Constant(name) => match reader.term(name)? {
+                null if null.is_null() => Err(format!("a member has the null {name}")),
+                constant => Ok(constant),
+            },
+        };
+        let answer: Vec<Term> = member
+            .answer
+            .iter()
+            .map(&mut term)
+            .collect::<Result<_, String>>()?;
+        let mut atoms = Vec::new();
+        for (atom, predicate) in member.atoms.iter().zip(predicates) {
+            let terms = atom
+                .terms
+                .iter()
+                .map(&mut term)
+                .collect::<Result<_, String>>()?;
+            atoms.push(Atom { predicate, terms });
+        }
+        Ok(Cq::new(&answer, atoms))
+    }
+
+    fn with_hint(&self, mut flaw: ClaimFlaw, certificate: &Certificate) -> ClaimFlaw {
+        if let Some(inputs) = certificate
+            .inputs
+            .as_ref()
+            .filter(|_| self.given_inputs.is_none())
+        {
+            let inputs = first_and_count(
+                inputs.iter().map(|name| self.kb.abbreviate(name)),
+                MAX_LISTED,
+            );
+            flaw.cause +=
+                &format!("; it was made for the inputs {inputs}, and none are given here");
+        }
+        flaw
+    }
+}
+
+fn unverified(unproved: Unproved, flaw: impl Fn(String) -> ClaimFlaw) -> Unverified {
+    match unproved {
+        Unproved::Flaw(cause) => flaw(cause).into(),
+        Unproved::Halted => Halt.into(),
+    }
+}
+
+/// For each text, the rule that it stands for.
+fn listed_rules(kb: &KnowledgeBase, texts: &[String]) -> Vec<Option<RuleId>> {
+    let mut unlisted = HashMap::<String, Vec<RuleId>>::new();
+    for rule in (0..kb.rule_count() as u32).rev().map(RuleId) {
+        let content = kb.rule_content(rule.number()).unwrap_or_default();
+        unlisted.entry(content).or_default().push(rule);
+    }
+    texts
+        .iter()
+        .map(|text| unlisted.get_mut(text)?.pop())
+        .collect()
+}
+
+/// As a clause.
+fn shown(kb: &KnowledgeBase, claim: &Claim) -> String {
+    let k = claim.k;
+    let name = claim.predicate.as_ref().map(|name| kb.abbreviate(name));
+    match (claim.variant, name.or(claim.query.clone())) {
+        (Some(variant), _) if claim.exists => format!("some {variant} chase stops by rank {k}"),
+        (Some(variant), _) => format!("{variant} is {k}-bounded"),
+        (None, Some(name)) => format!("{name} has at most depth {k}"),
+        (None, None) => format!("something is at most {k}"),
+    }
+}
