@@ -64,9 +64,7 @@ mod wording;
 mod workers;
 
 pub use analysis::Class;
-pub use bounds::{
-    Bound, Bounds, Check, Repair, Verdict, ViolatedConstraint, bound, check, check_exists,
-};
+pub use bounds::{Bound, Bounds, Check, Repair, Verdict, ViolatedConstraint};
 #[cfg(feature = "self-check")]
 #[doc(hidden)]
 pub use bounds::{Forced, Route};
@@ -93,7 +91,7 @@ pub use knowledge::{KnowledgeBase, Step};
 pub use limits::{Limits, Monitor, StopReason};
 pub use logic::{Rank, Variant};
 pub use options::Options;
-pub use overview::{Analysis, analyze, rewrite, try_analyze};
+pub use overview::{Analysis, analyze, bound, check, check_exists, rewrite, try_analyze};
 pub use rewriting::{RewriteRequest, Rewriting, Rewritings};
 #[cfg(feature = "sql")]
 pub use sql::{Schema, SqlDialect};

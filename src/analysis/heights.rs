@@ -40,3 +40,17 @@ impl Heights {
         Some(longest.unwrap_or(0)).filter(|&longest| longest < UNLIMITED)
     }
 }
+
+/// By rule, the most rules in a chain of dependencies that ends with it. There is none after a cycle.
+pub(crate) fn heights_from_below(
+    rules: &RuleSet,
+    budget: &mut Budget,
+) -> Result<Vec<Option<Rank>>, Halt> {
+    let edges = Dependencies::new(rules, budget)?.edges.into_iter();
+    let backwards = edges.map(|edge| (edge.second.index(), edge.first.index()));
+    let heights = ComponentGraph::new(rules.len(), backwards).heights(|_| true);
+    Ok(heights
+        .into_iter()
+        .map(|height| (height < UNLIMITED).then_some(height))
+        .collect())
+}

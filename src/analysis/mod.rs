@@ -25,7 +25,7 @@ pub(crate) use classify::{classify, is_bounded_by_class};
 pub(crate) use earliest::{EarliestRanks, reachable_rules};
 pub(crate) use findings::{Findings, Membership};
 pub(crate) use graph::UNLIMITED;
-pub(crate) use heights::Heights;
+pub(crate) use heights::{Heights, heights_from_below};
 pub(crate) use loops::{Closing, FOLDS, LoopGoal, Prover, Segment};
 pub(crate) use positions::is_acyclic;
 pub(crate) use predicate_graph::PredicateGraph;

@@ -23,7 +23,7 @@ use crate::verify::{Certificate, Namer, Proof, Witness, why_unbounded};
 /// The greatest k of a quick search.
 const QUICK_MAX_K: u64 = 32;
 
-/// What [`bound`] found for one variant: the least bound is in `lower..=upper`.
+/// What [`bound`](crate::bound) found for one variant: the least bound is in `lower..=upper`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Bound {
@@ -66,7 +66,7 @@ pub struct Bound {
     pub stopped: Option<StopReason>,
 }
 
-/// The answer of [`bound`].
+/// The answer of [`bound`](crate::bound).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Bounds {
@@ -95,19 +95,8 @@ impl Bound {
     }
 }
 
-/// Finds the least k for each variant, trying up to `max_k`. [`Options::variant`] is not used.
-/// [`Options::inputs`] counts as in [`check`](crate::check()).
-///
-/// ```
-/// use kbound::{KnowledgeBase, Options, Variant};
-///
-/// let mut kb = KnowledgeBase::new();
-/// kb.read_str("loop.dlgp", "q(Z,X) :- p(X,Y). p(X,W) :- q(Z,X).")?;
-/// let found = kbound::bound(&kb, &[Variant::So, Variant::R], 8, &Options::default())?;
-/// assert_eq!(found.bounds.iter().map(|bound| bound.upper).collect::<Vec<_>>(), [Some(2), Some(1)]);
-/// # Ok::<(), kbound::Error>(())
-/// ```
-pub fn bound(
+/// [`bound`](crate::bound), without a certificate.
+pub(crate) fn least_bounds(
     kb: &KnowledgeBase,
     variants: &[Variant],
     max_k: u64,
@@ -137,7 +126,7 @@ pub fn bound(
 
 #[cfg(feature = "self-check")]
 impl super::search::Forced {
-    /// Like [`bound`], for one variant.
+    /// Like [`bound`](crate::bound), for one variant.
     pub fn bound(self, kb: &KnowledgeBase, variant: Variant, max_k: u64) -> Result<Bound, Error> {
         self.bound_over(kb, None, variant, max_k)
     }
@@ -185,7 +174,7 @@ pub(crate) struct DecidableBounds {
     pub witnesses: Vec<Counterexample>,
 }
 
-/// Like [`bound`], for all factbases, by a quick search and without repairs.
+/// Like [`bound`](crate::bound), for all factbases, by a quick search and without repairs.
 pub(crate) fn survey(
     kb: &KnowledgeBase,
     known: &[TestedLoop],

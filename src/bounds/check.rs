@@ -18,7 +18,7 @@ use crate::logic::{Inputs, Variant};
 use crate::options::Options;
 use crate::verify::{Certificate, Namer, Proof, Witness, why_unbounded};
 
-/// The answer of [`check`] or [`check_exists`].
+/// The answer of [`check`](crate::check) or [`check_exists`](crate::check_exists).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Check {
@@ -68,32 +68,15 @@ pub struct Check {
     pub stopped: Option<StopReason>,
 }
 
-/// Decides whether every derivation of [`Options::variant`], on every factbase, has depth at
-/// most `k`. The facts and the constraints in `kb` play no part. With [`Options::inputs`], only
-/// the factbases over those count, and a predicate that has facts in `kb` is one of them.
-///
-/// ```
-/// use kbound::{KnowledgeBase, Options, Variant, Verdict};
-///
-/// let mut kb = KnowledgeBase::new();
-/// kb.read_str("transitive.dlgp", "p(X,Z) :- p(X,Y), p(Y,Z).")?;
-/// let answer = kbound::check(&kb, 1, &Options::new(Variant::BfSo))?;
-/// assert_eq!(answer.verdict, Verdict::NotBounded);
-/// assert_eq!(answer.witness.map(|witness| witness.facts.len()), Some(3));
-/// # Ok::<(), kbound::Error>(())
-/// ```
-pub fn check(kb: &KnowledgeBase, k: u64, options: &Options) -> Result<Check, Error> {
-    let asked = Problem::for_all(options.variant);
-    decide(kb, k, asked, options)
-}
-
-/// Like [`check`], but asks only for some fair derivation of depth at most `k` on each factbase.
-pub fn check_exists(kb: &KnowledgeBase, k: u64, options: &Options) -> Result<Check, Error> {
-    let asked = Problem::for_some(options.variant);
-    decide(kb, k, asked, options)
-}
-
-fn decide(kb: &KnowledgeBase, k: u64, asked: Problem, options: &Options) -> Result<Check, Error> {
+/// [`check`](crate::check) or [`check_exists`](crate::check_exists), without a certificate.
+pub(crate) fn decide(
+    kb: &KnowledgeBase,
+    k: u64,
+    exists: bool,
+    options: &Options,
+) -> Result<Check, Error> {
+    let variant = options.variant;
+    let asked = Problem { variant, exists };
     kb.statements.require_paper_only()?;
     let inputs = &kb.inputs(options.inputs.as_deref())?;
     let problems = [asked.reduced()];
@@ -109,7 +92,7 @@ fn decide(kb: &KnowledgeBase, k: u64, asked: Problem, options: &Options) -> Resu
 
 #[cfg(feature = "self-check")]
 impl super::search::Forced {
-    /// Like [`check`], or with `exists` like [`check_exists`].
+    /// Like [`check`](crate::check), or with `exists` like [`check_exists`](crate::check_exists).
     pub fn check(
         self,
         kb: &KnowledgeBase,

@@ -27,13 +27,16 @@ mod unfolding;
 mod verdict;
 mod witness;
 
-pub use bound::{Bound, Bounds, bound};
+pub(crate) use bound::least_bounds;
+pub use bound::{Bound, Bounds};
 pub(crate) use bound::{has_bound, survey};
-pub use check::{Check, check, check_exists};
+pub use check::Check;
+pub(crate) use check::decide;
+pub(crate) use problems::base_of;
 pub use repair::Repair;
 #[cfg(feature = "self-check")]
 pub use search::{Forced, Route};
-pub(crate) use unfolding::unfold;
+pub(crate) use unfolding::{SummaryOrigin, summarise, unfold};
 pub use verdict::Verdict;
 pub use witness::ViolatedConstraint;
 pub(crate) use witness::{Constraints, TestedEvidence};

@@ -74,5 +74,8 @@ pub(super) fn program(
     }
     let asked = goals.iter().filter_map(Goal::in_program);
     let asked = Vec::from_iter(asked.map(|(predicate, _)| predicate));
-    (Program::new(rules, &arities, inputs, &asked), goals)
+    (
+        Program::new(rules, kb.rule_count(), &arities, inputs, &asked),
+        goals,
+    )
 }

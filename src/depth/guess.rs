@@ -39,7 +39,7 @@ fn extend(
     budget: &mut Budget,
 ) -> Result<(), Halt> {
     let program = target.program;
-    let mut case = Case::new(program, target.predicate);
+    let mut case = Case::new(target);
     if !case.derive(0, step.writer, program) {
         return Ok(());
     }

@@ -3,10 +3,11 @@
 use std::rc::Rc;
 
 use super::program::{Program, SpineStep};
+use crate::bounds::SummaryOrigin;
 use crate::derivation::{Derivation, Distances, Trigger};
-use crate::evidence::{AnswerLoop, Ground};
+use crate::evidence::{AnswerLoop, Ground, Node};
 use crate::limits::Governor;
-use crate::logic::{Atom, AtomId, Predicate, Rank, Terms};
+use crate::logic::{Applicability, Atom, AtomId, Cq, Predicate, Rank, Terms};
 
 /// A deeper example has its steps only if it is asked for by name. Those of all predicates in a long
 /// chain would be quadratic.
@@ -23,6 +24,8 @@ pub(super) struct Ledger<'p> {
     program: &'p Program,
     /// To all predicates of the program.
     distances: Distances,
+    /// Each upper bound is to get its backing.
+    pub certifies: bool,
     /// By predicate.
     entries: Vec<KnownDepth>,
 }
@@ -33,6 +36,8 @@ pub(super) struct KnownDepth {
     pub lower: Rank,
     pub example: Option<Example>,
     pub upper: Option<(Rank, Ground)>,
+    /// What a certificate needs for that, if one is wanted and the ground has anything.
+    pub backing: Option<Backing>,
     pub no_depth: Option<FoundLoop>,
     pub wants_steps: bool,
 }
@@ -43,6 +48,12 @@ pub(super) struct Example {
     pub answer: Terms,
     /// How the answer follows, or none.
     pub steps: Vec<(Trigger, Rank)>,
+}
+
+pub(super) enum Backing {
+    Cases(Vec<Node>),
+    Summaries(Vec<SummaryOrigin>),
+    Union(Vec<Cq>),
 }
 
 pub(super) struct FoundLoop {
@@ -62,21 +73,23 @@ impl KnownDepth {
         self.no_depth.is_some() || self.upper() == Some(self.lower)
     }
 
-    pub fn bound_by(&mut self, rank: Rank, ground: Ground) {
+    pub fn bound_by(&mut self, rank: Rank, ground: Ground, backing: Option<Backing>) {
         if self.upper().is_none_or(|known| rank < known) {
             self.upper = Some((rank, ground));
+            self.backing = backing;
         }
     }
 }
 
 impl<'p> Ledger<'p> {
-    pub fn new(program: &'p Program) -> Self {
+    pub fn new(program: &'p Program, certifies: bool) -> Self {
         let mut entries = Vec::new();
         entries.resize_with(program.predicates(), KnownDepth::default);
         let all = program.components.iter().flatten().copied();
         Ledger {
             program,
             distances: Distances::to_predicates(&program.rules, all),
+            certifies,
             entries,
         }
     }
@@ -124,7 +137,10 @@ impl<'p> Ledger<'p> {
         let mut last_gain = self[predicate].lower;
         let mut fuel = SPREAD_FUEL + SPREAD_FUEL_PER_RANK * u64::from(last_gain);
         let distances = std::mem::take(&mut self.distances);
-        let mut chase = self.program.chase().towards(&distances, Rank::MAX);
+        let mut chase = self
+            .program
+            .chase(Applicability::SemiOblivious)
+            .towards(&distances, Rank::MAX);
         for fact in facts.iter() {
             chase.assume(fact, 0);
         }

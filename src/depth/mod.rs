@@ -7,9 +7,11 @@
 //! [`describe`] makes the [`report`] from the ledger.
 //!
 //! On top of that, a [`baseline`] tells what has got worse, and [`until_answered`] stops a chase.
+//! [`certify`] makes certificates, also for the bounds of variants.
 
 mod baseline;
 mod cases;
+mod certify;
 mod describe;
 mod goal;
 mod guess;
@@ -24,6 +26,7 @@ mod unions;
 mod until_answered;
 
 pub use baseline::Baseline;
+pub(crate) use certify::{WantedBound, certify_bounds, mark};
 pub use report::{Before, Comparison, Depth, DepthRequest, Depths, RecordedRule};
 pub use run::depth;
 #[cfg(feature = "self-check")]

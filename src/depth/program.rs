@@ -8,6 +8,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::derivation::Derivation;
+use crate::evidence::RuleNumber;
 use crate::logic::{
     Applicability, Atom, Guards, Inputs, NullPlaces, Position, Predicate, Rank, Rule, RuleId,
     RuleSet,
@@ -31,6 +32,8 @@ pub(super) struct SpineStep {
 pub(super) struct Program {
     /// With their own numbers. Those that no goal depends on are empty.
     pub rules: RuleSet,
+    /// How many of those the files have. The others are for queries.
+    pub stated: usize,
     pub inputs: Inputs,
     /// The predicates that the goals depend on, in groups that depend on each other. Each group comes
     /// after those that it depends on.
@@ -57,7 +60,13 @@ struct PredicateSummary {
 
 impl Program {
     /// `arities` has one for each predicate.
-    pub fn new(all: RuleSet, arities: &[usize], inputs: Inputs, goals: &[Predicate]) -> Program {
+    pub fn new(
+        all: RuleSet,
+        stated: usize,
+        arities: &[usize],
+        inputs: Inputs,
+        goals: &[Predicate],
+    ) -> Program {
         let components = components(&all, goals);
         let predicates = components.concat();
         let feeders = predicates
@@ -78,6 +87,7 @@ impl Program {
             summaries: arities.iter().map(summary).collect(),
             own_null_places: RefCell::default(),
             rules,
+            stated,
             inputs,
             components,
         };
@@ -94,8 +104,45 @@ impl Program {
     }
 
     /// It has no atom yet.
-    pub fn chase(&self) -> Derivation<'_> {
-        Derivation::guarded(&self.rules, Applicability::SemiOblivious, &self.guards)
+    pub fn chase(&self, keys: Applicability) -> Derivation<'_> {
+        Derivation::guarded(&self.rules, keys, &self.guards)
+    }
+
+    /// As a certificate names it.
+    pub fn number(&self, rule: RuleId) -> RuleNumber {
+        if rule.index() < self.stated {
+            rule.0 + 1
+        } else {
+            0
+        }
+    }
+
+    /// By stated rule, the longest chain that ends with it.
+    pub fn heights(&self) -> Vec<Option<Rank>> {
+        let height = |rule: &Rule| {
+            let mut body = rule.body.iter();
+            let below = body.try_fold(0, |most, atom| {
+                Some(self.longest_chain(atom.predicate)?.max(most))
+            });
+            below
+                .filter(|_| !rule.head.is_empty())
+                .map(|below| below + 1)
+        };
+        self.rules.as_slice()[..self.stated]
+            .iter()
+            .map(height)
+            .collect()
+    }
+
+    /// Takes the longest chains from the heights of the rules, which may be finer.
+    pub fn adopt(&mut self, heights: &[Option<Rank>]) {
+        for summary in &mut self.summaries {
+            let mut heights = summary
+                .writers
+                .iter()
+                .map(|writer| heights[writer.rule.index()]);
+            summary.longest_chain = heights.try_fold(0, |most, height| Some(height?.max(most)));
+        }
     }
 
     pub fn arity(&self, predicate: Predicate) -> usize {

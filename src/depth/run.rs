@@ -5,6 +5,7 @@ use std::time::Duration;
 use indexmap::{IndexMap, IndexSet};
 
 use super::baseline::recorded_rules;
+use super::certify::certify_depths;
 use super::describe::Describer;
 use super::goal::{Goal, program};
 use super::ledger::Ledger;
@@ -102,9 +103,11 @@ fn depth_by(
     };
     let asked: IndexMap<Predicate, Option<Rank>> = goals.iter().filter_map(with_wish).collect();
     with_deep_stack(|| {
-        let mut ledger = Ledger::new(&program);
-        for &goal in asked.keys() {
+        let mut ledger = Ledger::new(&program, options.certify);
+        for (goal, own_rounds) in goals.iter().filter_map(Goal::in_program) {
             ledger[goal].wants_steps = !request.is_for_all();
+            // No example is needed for a query's own rank.
+            ledger[goal].lower = program.earliest(goal).map_or(0, |_| own_rounds);
         }
         let mut solver = Solver {
             program: &program,
@@ -127,7 +130,7 @@ fn depth_by(
         );
         let entries = subjects.iter().zip(&goals);
         let depths = entries.map(|(&subject, goal)| describer.describe(subject, goal, stopped));
-        Ok(Depths {
+        let mut found = Depths {
             version: Depths::VERSION,
             inputs: input_names,
             without_nulls: beyond_paper.may_merge,
@@ -137,7 +140,18 @@ fn depth_by(
             rules: recorded_rules(kb),
             depths: depths.collect::<Result<_, _>>()?,
             stopped,
-        })
+        };
+        if options.certify {
+            certify_depths(
+                kb,
+                &mut found,
+                &goals,
+                (&program, &ledger),
+                options,
+                governor.elapsed(),
+            );
+        }
+        Ok(found)
     })
 }
 

@@ -5,9 +5,9 @@
 
 use indexmap::IndexMap;
 
-use super::cases::{CaseSearch, Outcome};
+use super::cases::{CaseSearch, Unrefuted};
 use super::guess::guess;
-use super::ledger::Ledger;
+use super::ledger::{Backing, Ledger};
 use super::loops::LoopSearch;
 use super::program::Program;
 use super::target::Target;
@@ -68,7 +68,7 @@ impl Solver<'_, '_> {
         for &predicate in program.components.iter().flatten() {
             let chain = program.longest_chain(predicate);
             if let Some(rank) = chain.filter(|_| self.methods.has(Ground::Heights)) {
-                self.ledger[predicate].bound_by(rank, Ground::Heights);
+                self.ledger[predicate].bound_by(rank, Ground::Heights, None);
             }
         }
         for pass in 0.. {
@@ -185,16 +185,21 @@ fn climb<'p>(
         if known.no_depth.is_some() || known.upper().is_some_and(|upper| upper <= bound) {
             return Ok(());
         }
+        let mut nodes = Vec::new();
         let mut search = CaseSearch {
             target,
             ledger,
             bound,
             reach: 4 << effort.0,
+            nodes: &mut nodes,
         };
-        match search.run(budget)? {
-            Outcome::Refuted => ledger[target.predicate].bound_by(bound, Ground::Cases),
-            Outcome::Undecided => return Ok(()),
-            Outcome::Deeper => {}
+        match search.run(budget) {
+            Ok(_) => {
+                ledger[target.predicate].bound_by(bound, Ground::Cases, Some(Backing::Cases(nodes)))
+            }
+            Err(Unrefuted::Deeper) => {}
+            Err(Unrefuted::Undecided) => return Ok(()),
+            Err(Unrefuted::Halted) => return Err(Halt),
         }
     }
 }

@@ -7,7 +7,7 @@ use super::ledger::Ledger;
 use super::program::Program;
 use crate::derivation::{Derivation, Distances};
 use crate::limits::{Budget, Halt};
-use crate::logic::{Atom, Cq, Predicate, Rank};
+use crate::logic::{Applicability, Atom, Cq, Predicate, Rank, Variant};
 
 /// Where all predicates depend on each other, all distances to each would be quadratic.
 const FUEL_PER_DISTANCE: u64 = 32;
@@ -15,6 +15,8 @@ const FUEL_PER_DISTANCE: u64 = 32;
 pub(super) struct Target<'p> {
     pub program: &'p Program,
     pub predicate: Predicate,
+    /// If there is one, the question is about all atoms of that chase, and not about answers.
+    pub variant: Option<Variant>,
     /// How many rules the search for distances may look at.
     effort: usize,
     /// Most predicates of a hierarchy are settled without them.
@@ -35,6 +37,7 @@ impl<'p> Target<'p> {
         Target {
             program,
             predicate,
+            variant: None,
             effort: (fuel / FUEL_PER_DISTANCE) as usize,
             distances: OnceCell::new(),
         }
@@ -51,7 +54,18 @@ impl<'p> Target<'p> {
 
     /// An empty chase, which leaves out what cannot lead to the predicate by the round `last`.
     pub fn chase(&self, last: Rank) -> Derivation<'_> {
-        self.program.chase().towards(self.distances(), last)
+        match self.variant {
+            // What satisfies a trigger need not lead anywhere.
+            Some(Variant::BfR) => self.program.chase(Applicability::SemiOblivious),
+            Some(Variant::BfO) => self
+                .program
+                .chase(Applicability::Oblivious)
+                .towards(self.distances(), last),
+            _ => self
+                .program
+                .chase(Applicability::SemiOblivious)
+                .towards(self.distances(), last),
+        }
     }
 
     /// Looks for the answer up to the round `last`. The facts must be over the inputs.

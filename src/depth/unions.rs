@@ -3,12 +3,12 @@
 //! A factbase with an answer holds an image of a member, and an image is chased no slower. So the
 //! depth is the latest round in which a member, taken as facts, gives its own answer.
 
-use super::ledger::Ledger;
+use super::ledger::{Backing, Ledger};
 use super::target::{Target, Trial};
-use crate::bounds::unfold;
+use crate::bounds::{summarise, unfold};
 use crate::evidence::Ground;
 use crate::limits::{Budget, Halt};
-use crate::logic::{Atom, Cq, Rank, RuleSet};
+use crate::logic::{Applicability, Atom, Cq, Rank, RuleId, RuleSet};
 use crate::rewriting::minimal_union;
 
 /// Forwards from the inputs.
@@ -21,9 +21,24 @@ pub(super) fn by_summaries(
     let atomic = target.atomic_query();
     budget.spend(program.rules.len())?;
     let feeders = program.rules.feeders(&atomic.atoms, |_| true);
-    let rules = RuleSet::from_iter(feeders.into_iter().map(|id| program.rules[id].clone()));
-    let (union, _) = unfold(&rules, &program.inputs, target.predicate, budget)?;
-    chase_members(union, Ground::Summaries, target, ledger, budget)
+    let numbered = (0..).map(RuleId).zip(program.rules.as_slice());
+    let kept = numbered.map(|(id, rule)| feeders.contains(&id).then(|| rule.clone()));
+    let rules: RuleSet = kept.map(Option::unwrap_or_default).collect();
+    let (union, level) = unfold(&rules, &program.inputs, target.predicate, budget)?;
+    let depth = latest_round(&union, target, ledger, budget)?;
+    let mut backing = None;
+    if ledger.certifies {
+        let again = summarise(
+            &rules,
+            &program.inputs,
+            Applicability::Restricted,
+            level,
+            &mut budget.share(1),
+        )?;
+        backing = again.map(|(origins, _)| Backing::Summaries(origins));
+    }
+    ledger[target.predicate].bound_by(depth, Ground::Summaries, backing);
+    Ok(())
 }
 
 /// Backwards from the predicate.
@@ -33,36 +48,42 @@ pub(super) fn by_rewriting(
     budget: &mut Budget,
 ) -> Result<(), Halt> {
     let program = target.program;
-    let mut union = minimal_union(
+    let union = minimal_union(
         &program.rules,
         program.predicates(),
         target.atomic_query(),
         budget,
     )?;
-    union.retain(|member| member.atoms.iter().all(|atom| program.may_be_fact(atom)));
-    chase_members(union, Ground::Union, target, ledger, budget)
+    let depth = latest_round(&union, target, ledger, budget)?;
+    let backing = ledger.certifies.then_some(Backing::Union(union));
+    ledger[target.predicate].bound_by(depth, Ground::Union, backing);
+    Ok(())
 }
 
-fn chase_members(
-    union: Vec<Cq>,
-    ground: Ground,
+/// Of the members that are over the inputs, or the ledger's lower bound if that is more.
+fn latest_round(
+    union: &[Cq],
     target: &Target,
     ledger: &mut Ledger,
     budget: &mut Budget,
-) -> Result<(), Halt> {
+) -> Result<Rank, Halt> {
     let predicate = target.predicate;
-    for Cq { answer, atoms, .. } in union {
+    let is_over_inputs = |member: &&Cq| {
+        member
+            .atoms
+            .iter()
+            .all(|atom| target.program.may_be_fact(atom))
+    };
+    for Cq { answer, atoms, .. } in union.iter().filter(is_over_inputs) {
         let answer = Atom {
             predicate,
-            terms: answer,
+            terms: answer.clone(),
         };
         // Most members are no deeper than an earlier one, and a chase with a last round is smaller.
         let mut last: Rank = ledger[predicate].lower + 1;
-        while let Trial::Missing = target.try_facts(&atoms, &answer, last, ledger, budget)? {
+        while let Trial::Missing = target.try_facts(atoms, &answer, last, ledger, budget)? {
             last = last.checked_mul(2).ok_or(Halt)?;
         }
     }
-    let lower = ledger[predicate].lower;
-    ledger[predicate].bound_by(lower, ground);
-    Ok(())
+    Ok(ledger[predicate].lower)
 }

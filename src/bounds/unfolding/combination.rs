@@ -97,6 +97,7 @@ impl Combination {
             births: renumbering.births.into_iter().collect(),
             outer,
             variables: renumbering.variables.len(),
+            number: None,
         }
     }
 

@@ -23,7 +23,12 @@ pub(crate) struct Levels<'r> {
     older: Vec<Vec<Summary>>,
     /// Those that `level` has added.
     newest: ByPredicate,
+    /// Of each summary that was ever kept, also for a moment.
+    origins: Vec<SummaryOrigin>,
 }
+
+/// A rule, an atom of its head, and the number of the summary for each atom of its body.
+pub(crate) type SummaryOrigin = (RuleId, usize, Vec<Option<usize>>);
 
 type ByPredicate = IndexMap<Predicate, Vec<Summary>>;
 
@@ -44,6 +49,19 @@ pub(crate) fn unfold(
     Ok((union.collect(), levels.level))
 }
 
+/// How each summary comes about, and the last level. `None` if that is above `greatest`.
+pub(crate) fn summarise(
+    rules: &RuleSet,
+    inputs: &Inputs,
+    applicability: Applicability,
+    greatest: Rank,
+    budget: &mut Budget,
+) -> Result<Option<(Vec<SummaryOrigin>, Rank)>, Halt> {
+    let mut levels = Levels::new(rules, inputs, applicability);
+    while levels.level <= greatest && levels.try_advance(budget)? {}
+    Ok((levels.level <= greatest).then_some((levels.origins, levels.level)))
+}
+
 impl<'r> Levels<'r> {
     pub fn new(rules: &'r RuleSet, inputs: &Inputs, applicability: Applicability) -> Self {
         let mut newest = ByPredicate::new();
@@ -59,6 +77,7 @@ impl<'r> Levels<'r> {
             level: 0,
             older: (0..rules.predicates()).map(|_| Vec::new()).collect(),
             newest,
+            origins: Vec::new(),
         }
     }
 
@@ -75,13 +94,15 @@ impl<'r> Levels<'r> {
             levels: self,
             combination: Combination::new(self.numbering),
             found: ByPredicate::new(),
+            parents: Vec::new(),
+            origins: Vec::new(),
         };
         for rule in self.rules_with_news() {
             let binding = Binding::from_elem(Term::UNBOUND, self.rules[rule].variables);
             // The first level has all triggers on facts, also those without a body.
             next.combine(rule, 0, binding, self.level == 0, budget)?;
         }
-        let found = next.found;
+        let NextLevel { found, origins, .. } = next;
         if found.is_empty() {
             return Ok(false);
         }
@@ -99,6 +120,7 @@ impl<'r> Levels<'r> {
         for (predicate, flags) in outdated {
             drop_flagged(&mut self.older[predicate.index()], &flags);
         }
+        self.origins.extend(origins);
         self.level += 1;
         Ok(true)
     }
@@ -157,6 +179,9 @@ struct NextLevel<'l, 'r> {
     levels: &'l Levels<'r>,
     combination: Combination,
     found: ByPredicate,
+    /// The numbers of the summaries in the combination.
+    parents: Vec<Option<usize>>,
+    origins: Vec<SummaryOrigin>,
 }
 
 impl NextLevel<'_, '_> {
@@ -185,7 +210,9 @@ impl NextLevel<'_, '_> {
                 .combination
                 .try_add(atom, summary, &mut extended, budget)?
             {
+                self.parents.push(summary.number);
                 self.combine(rule, position + 1, extended, has_news, budget)?;
+                self.parents.pop();
             }
             self.combination.undo(mark);
         }
@@ -209,22 +236,26 @@ impl NextLevel<'_, '_> {
                 *null = levels.numbering.null(birth, place);
             }
         }
-        for atom in &rule.head {
-            let summary = self.combination.summary(&atom.under(&binding));
+        for (place, atom) in rule.head.iter().enumerate() {
+            let mut summary = self.combination.summary(&atom.under(&binding));
+            summary.number = Some(levels.origins.len() + self.origins.len());
             let has_new_null = atom.variables().any(|variable| variable >= rule.universal);
             let may_be_blocked = has_new_null && levels.applicability == Applicability::Restricted;
-            self.admit(summary, may_be_blocked, budget)?;
+            if self.admit(summary, may_be_blocked, budget)? {
+                self.origins.push((id, place, self.parents.clone()));
+            }
         }
         self.combination.undo(mark);
         Ok(())
     }
 
+    /// Says whether it is kept.
     fn admit(
         &mut self,
         mut summary: Summary,
         may_be_blocked: bool,
         budget: &mut Budget,
-    ) -> Result<(), Halt> {
+    ) -> Result<bool, Halt> {
         budget.spend(FUEL_PER_SUMMARY + summary.facts.len())?;
         let levels = self.levels;
         let predicate = summary.atom.predicate;
@@ -233,18 +264,18 @@ impl NextLevel<'_, '_> {
             .chain(levels.newest(predicate))
             .chain(self.found.get(&predicate).into_iter().flatten());
         if levels.is_subsumed(&summary, known, budget)? {
-            return Ok(());
+            return Ok(false);
         }
         summary.shrink_to_core(budget)?;
         if may_be_blocked && levels.is_blocked(&summary, budget)? {
-            return Ok(());
+            return Ok(false);
         }
         let peers = self.found.entry(predicate).or_default();
         let is_outdated = |peer| levels.is_subsumed(peer, [&summary].into_iter(), budget);
         let flags: Result<Vec<bool>, Halt> = peers.iter().map(is_outdated).collect();
         drop_flagged(peers, &flags?);
         peers.push(summary);
-        Ok(())
+        Ok(true)
     }
 }
 

@@ -10,4 +10,4 @@ mod levels;
 mod summary;
 
 pub(super) use levels::Levels;
-pub(crate) use levels::unfold;
+pub(crate) use levels::{SummaryOrigin, summarise, unfold};

@@ -64,6 +64,8 @@ pub(super) struct Summary {
     /// How many variables the atom and the keys have. They come first.
     pub outer: usize,
     pub variables: usize,
+    /// Its place among the origins of the levels. One of level 0 has none.
+    pub number: Option<usize>,
 }
 
 impl Summary {
@@ -77,6 +79,7 @@ impl Summary {
             births: Vec::new(),
             outer: arity,
             variables: arity,
+            number: None,
         }
     }
 

@@ -7,9 +7,10 @@ use smallvec::SmallVec;
 
 use crate::depth::ledger::Ledger;
 use crate::depth::program::{Program, Writer};
+use crate::depth::target::Target;
 use crate::derivation::{Binding, Trigger};
 use crate::limits::{Budget, Halt};
-use crate::logic::{Atom, Predicate, Rank, RuleId, Term};
+use crate::logic::{Atom, Rank, RuleId, Term};
 
 /// What it costs to make a case, beside its needs.
 const FUEL_PER_CASE: usize = 8;
@@ -68,9 +69,10 @@ pub(crate) enum Role {
 }
 
 impl Case {
-    /// Of any answer of the predicate.
-    pub fn new(program: &Program, predicate: Predicate) -> Case {
-        let arity = program.arity(predicate);
+    /// Of any answer of the target, or of any atom if it has a variant.
+    pub fn new(target: &Target) -> Case {
+        let predicate = target.predicate;
+        let arity = target.program.arity(predicate);
         let terms = (0..arity).map(Term::variable).collect();
         let answer = Need {
             atom: Atom { predicate, terms },
@@ -78,11 +80,14 @@ impl Case {
             parent: None,
             role: Role::Spine,
         };
+        let may_be_null = |argument| {
+            target.variant.is_some() && target.program.null_places.contains((predicate, argument))
+        };
         Case {
             needs: vec![answer],
             steps: Vec::new(),
             spine: vec![0],
-            is_constant: vec![true; arity],
+            is_constant: (0..arity).map(|argument| !may_be_null(argument)).collect(),
             births: Vec::new(),
         }
     }
@@ -209,20 +214,23 @@ impl Case {
         })
     }
 
-    /// Lengthens the spine by this child of its foot, as the first of them that has the rank just
-    /// below. Any order of the children is right. Those that are quick to refute go first, so that
-    /// the cases of the others have them early.
-    pub fn descend(&mut self, child: NeedId, ledger: &Ledger) {
-        let key = |case: &Case, need: NeedId| {
-            let atom = &case.needs[need].atom;
-            let is_ground = case.is_ground(atom);
+    /// The children of the foot. Any order of them is right. Those that are quick to refute go first,
+    /// so that the cases of the others have them early.
+    pub fn below_spine(&self, ledger: &Ledger) -> Vec<NeedId> {
+        let mut children = Vec::from_iter(self.children(self.foot()));
+        children.sort_by_key(|&need| {
+            let atom = &self.needs[need].atom;
+            let is_ground = self.is_ground(atom);
             let greatest = ledger.greatest_rank(atom.predicate, is_ground);
-            (greatest.unwrap_or(Rank::MAX), !is_ground, need)
-        };
-        for sibling in self.children(self.foot()) {
-            if key(self, sibling) < key(self, child) {
-                self.needs[sibling].role = Role::EarlySide;
-            }
+            (greatest.unwrap_or(Rank::MAX), !is_ground)
+        });
+        children
+    }
+
+    /// Lengthens the spine by this child of its foot, as the first of them that has the rank just below.
+    pub fn descend(&mut self, child: NeedId, children: &[NeedId]) {
+        for &sibling in children.iter().take_while(|&&sibling| sibling != child) {
+            self.needs[sibling].role = Role::EarlySide;
         }
         self.needs[child].role = Role::Spine;
         self.spine.push(child);

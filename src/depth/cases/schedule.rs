@@ -4,7 +4,6 @@ use super::case::{Case, Need, NeedId, Role, Source};
 use crate::depth::ledger::Ledger;
 use crate::depth::program::Program;
 use crate::depth::target::Target;
-use crate::limits::{Budget, Halt};
 use crate::logic::Rank;
 
 /// The rounds that the chase of a far case has before its spine starts.
@@ -101,53 +100,6 @@ impl Schedule {
         open.filter(|&id| !is_covered(id)).collect()
     }
 
-    /// Whether a need of the spine follows before its round, even if each need comes as late as it
-    /// may.
-    pub fn has_shortcut(
-        &self,
-        case: &Case,
-        target: &Target,
-        budget: &mut Budget,
-    ) -> Result<bool, Halt> {
-        let round_of = |need: NeedId| self.0[need].round.max(0) as Rank;
-        let Some(last) = round_of(0).checked_sub(1) else {
-            return Ok(false);
-        };
-        let mut chase = target.chase(last);
-        for (step, _) in &case.steps {
-            if !target.program.rules[step.rule].is_datalog() {
-                chase.reserve_nulls(step);
-            }
-        }
-        let mut waiting = Vec::from_iter(0..case.needs.len());
-        waiting.sort_by_key(|&need| std::cmp::Reverse(round_of(need)));
-        let mut round = 0;
-        while round <= last {
-            budget.spend(case.spine.len())?;
-            if round > 0 {
-                chase.complete_rank(round, budget)?;
-            }
-            while let Some(need) = waiting.pop_if(|need| round_of(*need) == round) {
-                budget.spend(2)?;
-                chase.assume(&case.needs[need].atom, round);
-            }
-            let mut later = case
-                .spine
-                .iter()
-                .take_while(|&&need| round_of(need) > round);
-            if later.any(|&need| chase.facts().find(&case.needs[need].atom).is_some()) {
-                return Ok(true);
-            }
-            // Once the chase has run dry, nothing happens until the next need comes.
-            let is_dry = round > 0 && chase.layer(round).is_empty();
-            round = match waiting.last() {
-                Some(&next) if is_dry => round_of(next),
-                _ => round + 1,
-            };
-        }
-        Ok(false)
-    }
-
     /// A trigger of the spine makes its nulls in just its round.
     fn uses_null_too_soon(&self, case: &Case, target: &Target) -> bool {
         let mut of_spine = case
@@ -194,8 +146,9 @@ fn greatest_rank(
     if need.source == Source::Fact {
         return Some(0);
     }
-    let is_ground = case.is_ground(&need.atom);
-    let is_earlier_answer = is_ground && predicate == target.predicate && need.parent.is_some();
+    let may_use_depths = target.variant.is_none() && need.parent.is_some();
+    let is_ground = may_use_depths && case.is_ground(&need.atom);
+    let is_earlier_answer = is_ground && predicate == target.predicate;
     let bounds = [
         ledger.greatest_rank(predicate, is_ground),
         claim.bound.filter(|_| is_earlier_answer),

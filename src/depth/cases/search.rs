@@ -1,37 +1,38 @@
-//! Splits the cases of an answer above some rank, until none is left or one gives an example.
+//! Splits the cases of an atom above some rank, until none is left or one cannot be refuted.
 
 use std::cmp::Reverse;
 
 use super::case::{Case, NeedId, Role, Source};
+use super::order::without_order;
 use super::schedule::{Claim, Height, Schedule};
+use super::split::{Split, needed_split};
+use super::timed::timed_chase;
 use crate::depth::ledger::Ledger;
 use crate::depth::target::{Target, Trial};
+use crate::evidence::{Node, NodeId};
 use crate::limits::{Budget, Halt};
-use crate::logic::{Atom, Predicate, Rank};
+use crate::logic::{Atom, Rank, Variant};
 
 /// A case is copied for each split, so the memory of a search is quadratic in this.
 const MAX_NEEDS: usize = 1024;
-/// A side is split before the spine if the spine has so many times its choices.
-const FAR_FEWER: usize = 8;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Outcome {
-    /// No answer is above the bound.
-    Refuted,
+/// Why not all cases are refuted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unrefuted {
     Undecided,
     /// The ledger has a deeper example than it had.
     Deeper,
+    Halted,
 }
 
-/// The ways to tell cases apart. The parts of each leave out no chase.
-enum Split {
-    /// A need is a fact, or comes from one of its writers.
-    Source(NeedId),
-    /// Which need of the spine's last trigger is the latest.
-    Latest,
-    /// The answer has just the rank that is claimed, or a greater one.
-    Height,
+impl From<Halt> for Unrefuted {
+    fn from(_: Halt) -> Self {
+        Unrefuted::Halted
+    }
 }
+
+/// The node that refutes a case, if it needs one and nodes are kept.
+type Refutation = Result<Option<NodeId>, Unrefuted>;
 
 pub(crate) struct CaseSearch<'s, 'p> {
     pub target: &'s Target<'p>,
@@ -39,153 +40,148 @@ pub(crate) struct CaseSearch<'s, 'p> {
     pub bound: Rank,
     /// How far above the bound the rank of an answer is followed.
     pub reach: Rank,
+    /// They are added to only if the ledger certifies.
+    pub nodes: &'s mut Vec<Node>,
 }
 
 impl CaseSearch<'_, '_> {
-    pub fn run(&mut self, budget: &mut Budget) -> Result<Outcome, Halt> {
-        let case = Case::new(self.target.program, self.target.predicate);
-        self.refute(&case, Height::AtLeast(self.bound + 1), budget)
+    /// Its node, if it has one, is the last.
+    pub fn run(&mut self, budget: &mut Budget) -> Refutation {
+        // Of all atoms of a deeper chase, some have just the next rank.
+        let height = match self.target.variant {
+            Some(_) => Height::Exactly(self.bound + 1),
+            None => Height::AtLeast(self.bound + 1),
+        };
+        self.refute(&Case::new(self.target), height, budget)
     }
 
-    fn refute(
-        &mut self,
-        case: &Case,
-        height: Height,
-        budget: &mut Budget,
-    ) -> Result<Outcome, Halt> {
-        let bound = Some(self.bound);
-        let schedule = Schedule::new(case, Claim { height, bound }, self.target, self.ledger);
-        let Some(schedule) = schedule else {
-            return Ok(Outcome::Refuted);
+    fn refute(&mut self, case: &Case, height: Height, budget: &mut Budget) -> Refutation {
+        let Some(schedule) = self.schedule(case, height, budget)? else {
+            return Ok(None);
         };
-        if !case.is_possible(self.target.program, budget)? {
-            return Ok(Outcome::Refuted);
-        }
         let foot = case.foot();
         if case.needs[foot].source != Source::Open && schedule.of(foot).round > 1 {
-            return self.split(case, Split::Latest, height, &schedule, budget);
+            return self.by_latest(case, height, budget);
         }
-        if case.needs.len() > 1 && schedule.has_shortcut(case, self.target, budget)? {
-            return Ok(Outcome::Refuted);
+        if let Some(leaf) = self.leaf(case, &schedule, self.ledger.certifies, budget)? {
+            return Ok(self.keep(|| leaf));
         }
         if case.needs.len() > MAX_NEEDS {
-            return Ok(Outcome::Undecided);
+            return Err(Unrefuted::Undecided);
         }
         budget.spend(case.needs.len() * case.needs.len() / 16)?;
         let open = schedule.open_needs(case, self.target.program);
-        let split = match self.needed_split(case, &open, &schedule) {
+        let split = match needed_split(case, &open, &schedule, self.target.program) {
             Some(split) => split,
-            None => match self.try_as_facts(case, &open, &schedule, budget)? {
-                Ok(split) => split,
-                Err(outcome) => return Ok(outcome),
-            },
+            None if self.target.variant.is_some() => {
+                self.blame_by_tests(case, open, height, &schedule, budget)?
+            }
+            None => self.blame_by_chase(case, &open, &schedule, budget)?,
         };
-        self.split(case, split, height, &schedule, budget)
+        match split {
+            Split::Source(need) => self.by_source(case, need, height, &schedule, budget),
+            Split::Height => self.by_height(case, height, budget),
+        }
     }
 
-    /// `None` if the open needs could all be facts.
-    fn needed_split(&self, case: &Case, open: &[NeedId], schedule: &Schedule) -> Option<Split> {
-        let program = self.target.program;
-        let atom = |need: NeedId| &case.needs[need].atom;
-        let choices = |&need: &NeedId| case.writers(need, program).len();
-        let derived = open
-            .iter()
-            .copied()
-            .filter(|&need| !program.may_be_fact(atom(need)));
-        // Before round 0 there may be any number of ranks, so a split there would never end.
-        let may_split =
-            |&need: &NeedId| schedule.of(need).round > 0 || schedule.of(need).rank.is_some();
-        let splittable = derived.clone().filter(may_split);
-        // These leave few cases, and tell much about the others.
-        let is_telling = |need: &NeedId| {
-            case.needs[*need].role != Role::Spine && (atom(*need).has_null() || choices(need) <= 1)
-        };
-        let foot = case.foot();
-        let late_foot =
-            Some(foot).filter(|foot| open.contains(foot) && schedule.of(*foot).round > 0);
-        let need = splittable.clone().filter(is_telling).min_by_key(choices);
-        let need = need
-            .or_else(|| late_foot.map(|foot| self.key_to(foot, case, open, schedule)))
-            .or_else(|| splittable.min_by_key(choices));
-        need.map(Split::Source)
-            .or_else(|| derived.min().map(|_| Split::Height))
+    /// `None` if the case is plainly refuted.
+    fn schedule(
+        &self,
+        case: &Case,
+        height: Height,
+        budget: &mut Budget,
+    ) -> Result<Option<Schedule>, Halt> {
+        let bound = Some(self.bound);
+        match Schedule::new(case, Claim { height, bound }, self.target, self.ledger) {
+            Some(schedule) if case.is_possible(self.target.program, budget)? => Ok(Some(schedule)),
+            _ => Ok(None),
+        }
     }
 
-    /// The need itself, or one with far fewer writers that decides which null it has, if any.
-    fn key_to(&self, need: NeedId, case: &Case, open: &[NeedId], schedule: &Schedule) -> NeedId {
-        let choices = |&need: &NeedId| case.writers(need, self.target.program).len() + 1;
-        let is_key = |other: &NeedId| {
-            let mut free = case.free_variables(&case.needs[need].atom);
-            free.any(|variable| case.needs[*other].atom.has_variable(variable))
-                && schedule.of(*other).round > 0
-                && choices(other) * FAR_FEWER <= choices(&need)
-        };
-        let keys = open.iter().copied().filter(is_key);
-        keys.min_by_key(choices).unwrap_or(need)
+    /// A test that refutes the case. A shortcut has its steps only if it is wanted `in_full`.
+    fn leaf(
+        &self,
+        case: &Case,
+        schedule: &Schedule,
+        in_full: bool,
+        budget: &mut Budget,
+    ) -> Result<Option<Node>, Halt> {
+        let target = self.target;
+        let variant = target.variant.unwrap_or(Variant::BfSo);
+        if case.steps.is_empty() {
+            return Ok(None);
+        }
+        // There the order within a rank changes nothing.
+        if !matches!(variant, Variant::BfO | Variant::BfSo) {
+            let needs =
+                without_order(case, &target.program.rules, variant.applicability(), budget)?;
+            if !needs.is_empty() {
+                return Ok(Some(Node::Order(needs)));
+            }
+        }
+        if !variant.is_breadth_first() {
+            return Ok(None);
+        }
+        Ok(
+            timed_chase(case, schedule, target, budget)?.map(|early| match in_full {
+                true => early.node(case, schedule, target),
+                false => Node::Shortcut(Vec::new()),
+            }),
+        )
     }
 
     /// As facts, needs come earlier than they must. If that makes the answer early, one of those
     /// that it then comes from is split.
-    fn try_as_facts(
+    fn blame_by_chase(
         &mut self,
         case: &Case,
         open: &[NeedId],
         schedule: &Schedule,
         budget: &mut Budget,
-    ) -> Result<Result<Split, Outcome>, Halt> {
+    ) -> Result<Split, Unrefuted> {
         let given = (0..case.needs.len()).filter(|&need| case.needs[need].source == Source::Fact);
         let leaves = given.chain(open.iter().copied());
         let facts: Vec<Atom> = leaves.map(|need| case.needs[need].atom.clone()).collect();
         // No derivation of the case is deeper.
-        let last = (0..case.needs.len())
-            .map(|need| case.above(need).count())
-            .max();
-        let last = last.unwrap_or(0) as Rank + 1;
-        let last = last.max(schedule.of(0).round as Rank);
-        let trial = self
+        let ranks = (0..case.needs.len()).map(|need| case.above(need).count() as Rank + 1);
+        let last = ranks.fold(schedule.of(0).round as Rank, Rank::max);
+        let used = match self
             .target
-            .try_facts(&facts, case.answer(), last, self.ledger, budget)?;
-        Ok(match trial {
-            Trial::Deeper => Err(Outcome::Deeper),
-            Trial::Missing => Err(Outcome::Undecided),
-            Trial::Early(used) => {
-                let is_to_blame = |&need: &NeedId| {
-                    schedule.of(need).round > 0 && used.contains(&case.needs[need].atom)
-                };
-                let blamed = open.iter().copied().filter(is_to_blame);
-                let blamed = blamed.max_by_key(|&need| schedule.of(need).round);
-                blamed.map(Split::Source).ok_or(Outcome::Undecided)
-            }
-        })
+            .try_facts(&facts, case.answer(), last, self.ledger, budget)?
+        {
+            Trial::Deeper => return Err(Unrefuted::Deeper),
+            Trial::Missing => return Err(Unrefuted::Undecided),
+            Trial::Early(used) => used,
+        };
+        let is_to_blame =
+            |&need: &NeedId| schedule.of(need).round > 0 && used.contains(&case.needs[need].atom);
+        let blamed = open.iter().copied().filter(is_to_blame);
+        let blamed = blamed.max_by_key(|&need| schedule.of(need).round);
+        blamed.map(Split::Source).ok_or(Unrefuted::Undecided)
     }
 
-    fn split(
-        &mut self,
+    /// Makes the open needs facts, the earliest first, and blames the one that refutes the case.
+    fn blame_by_tests(
+        &self,
         case: &Case,
-        split: Split,
+        mut open: Vec<NeedId>,
         height: Height,
         schedule: &Schedule,
         budget: &mut Budget,
-    ) -> Result<Outcome, Halt> {
-        match (split, height) {
-            (Split::Source(need), _) => self.by_source(case, need, height, schedule, budget),
-            (Split::Latest, _) => {
-                let mut children = Vec::from_iter(case.children(case.foot()));
-                children.sort_by_key(|&child| Reverse(self.promise(&case.needs[child].atom)));
-                self.refute_all(case, children, height, budget, |part, child, ledger| {
-                    part.descend(child, ledger);
-                    true
-                })
+    ) -> Result<Split, Unrefuted> {
+        open.sort_by_key(|&need| schedule.of(need).round);
+        let mut with_facts = case.copy(budget)?;
+        for need in open {
+            with_facts.make_fact(need);
+            let is_refuted = match self.schedule(&with_facts, height, budget)? {
+                Some(schedule) => self.leaf(&with_facts, &schedule, false, budget)?.is_some(),
+                None => true,
+            };
+            if is_refuted {
+                return Ok(Split::Source(need));
             }
-            (Split::Height, Height::AtLeast(rank)) => {
-                let exactly = self.refute(case, Height::Exactly(rank), budget)?;
-                if exactly == Outcome::Deeper || rank - self.bound > self.reach {
-                    return Ok(exactly.max(Outcome::Undecided));
-                }
-                Ok(exactly.max(self.refute(case, Height::AtLeast(rank + 1), budget)?))
-            }
-            (Split::Height, _) => Ok(Outcome::Undecided),
         }
+        Err(Unrefuted::Undecided)
     }
 
     fn by_source(
@@ -195,7 +191,7 @@ impl CaseSearch<'_, '_> {
         height: Height,
         schedule: &Schedule,
         budget: &mut Budget,
-    ) -> Result<Outcome, Halt> {
+    ) -> Refutation {
         let program = self.target.program;
         let atom = &case.needs[need].atom;
         let mut writers = case.writers(need, program).into_owned();
@@ -209,44 +205,103 @@ impl CaseSearch<'_, '_> {
         }
         let as_fact = (!is_late && program.may_be_fact(atom)).then_some(None);
         let sources = as_fact.into_iter().chain(writers.into_iter().map(Some));
-        self.refute_all(
-            case,
-            sources,
-            height,
-            budget,
-            |part, source, _| match source {
+        let parts =
+            self.refute_all(case, sources, height, budget, |part, source| match source {
                 Some(writer) => part.derive(need, writer, program),
                 None => part.make_fact(need),
-            },
-        )
+            })?;
+        Ok(self.keep(|| Node::Source {
+            need,
+            fact: parts
+                .iter()
+                .find(|(source, _)| source.is_none())
+                .map(|&(_, node)| node),
+            writers: parts
+                .iter()
+                .filter_map(|&(writer, node)| {
+                    writer.map(|writer| (program.number(writer.rule), writer.head, node))
+                })
+                .collect(),
+        }))
     }
 
-    /// `narrow` makes a copy of the case into one of its parts, or says that there is no such part.
-    fn refute_all<T>(
+    fn by_latest(&mut self, case: &Case, height: Height, budget: &mut Budget) -> Refutation {
+        let children = case.below_spine(self.ledger);
+        if children.is_empty() {
+            return Ok(None);
+        }
+        let mut choices = children.clone();
+        choices.sort_by_key(|&child| (Reverse(self.promise(&case.needs[child].atom)), child));
+        let parts = self.refute_all(case, choices, height, budget, |part, child| {
+            part.descend(child, &children);
+            true
+        })?;
+        let node_of = |child: NeedId| parts.iter().find(|part| part.0 == child).map(|part| part.1);
+        Ok(self.keep(|| {
+            Node::Latest(
+                children
+                    .iter()
+                    .map(|&child| (child, node_of(child)))
+                    .collect(),
+            )
+        }))
+    }
+
+    fn by_height(&mut self, case: &Case, height: Height, budget: &mut Budget) -> Refutation {
+        let Height::AtLeast(rank) = height else {
+            return Err(Unrefuted::Undecided);
+        };
+        let exactly = self.refute(case, Height::Exactly(rank), budget);
+        if matches!(exactly, Err(Unrefuted::Deeper | Unrefuted::Halted)) {
+            return exactly;
+        }
+        if rank - self.bound > self.reach {
+            return Err(Unrefuted::Undecided);
+        }
+        let greater = self.refute(case, Height::AtLeast(rank + 1), budget)?;
+        let exactly = exactly?;
+        Ok(self.keep(|| Node::Height([exactly, greater])))
+    }
+
+    /// Returns the choices that have a node. `narrow` makes a copy of the case into one of its parts,
+    /// or says that there is no such part.
+    fn refute_all<T: Copy>(
         &mut self,
         case: &Case,
         choices: impl IntoIterator<Item = T>,
         height: Height,
         budget: &mut Budget,
-        narrow: impl Fn(&mut Case, T, &Ledger) -> bool,
-    ) -> Result<Outcome, Halt> {
-        let mut outcome = Outcome::Refuted;
+        narrow: impl Fn(&mut Case, T) -> bool,
+    ) -> Result<Vec<(T, NodeId)>, Unrefuted> {
+        let mut parts = Ok(Vec::new());
         for choice in choices {
             let mut part = case.copy(budget)?;
-            if narrow(&mut part, choice, self.ledger) {
-                outcome = outcome.max(self.refute(&part, height, budget)?);
+            if !narrow(&mut part, choice) {
+                continue;
             }
-            if outcome == Outcome::Deeper {
-                break;
+            match (self.refute(&part, height, budget), &mut parts) {
+                (Ok(node), Ok(parts)) => parts.extend(node.map(|node| (choice, node))),
+                (Ok(_), Err(_)) => {}
+                // Another part may still give an example.
+                (Err(Unrefuted::Undecided), _) if self.target.variant.is_none() => {
+                    parts = Err(Unrefuted::Undecided)
+                }
+                (Err(unrefuted), _) => return Err(unrefuted),
             }
         }
-        Ok(outcome)
+        parts
+    }
+
+    fn keep(&mut self, node: impl FnOnce() -> Node) -> Option<NodeId> {
+        self.ledger.certifies.then(|| {
+            self.nodes.push(node());
+            (self.nodes.len() - 1) as NodeId
+        })
     }
 
     /// How likely a spine through the atom is to be long.
     fn promise(&self, atom: &Atom) -> (bool, Rank) {
-        let predicate: Predicate = atom.predicate;
-        let known = &self.ledger[predicate];
+        let known = &self.ledger[atom.predicate];
         (known.no_depth.is_some(), known.lower)
     }
 }

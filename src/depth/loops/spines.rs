@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::cut::{Cut, cuts};
-use crate::depth::cases::{Case, Claim, Height, Schedule, complete};
+use crate::depth::cases::{Case, Claim, Height, Schedule, complete, timed_chase};
 use crate::depth::ledger::{FoundLoop, Ledger};
 use crate::depth::program::SpineStep;
 use crate::depth::target::Target;
@@ -44,7 +44,7 @@ impl LoopSearch<'_, '_> {
             let Some(schedule) = Schedule::new(&case, FAR, self.target, self.ledger) else {
                 continue;
             };
-            if !spine.is_empty() && schedule.has_shortcut(&case, self.target, budget)? {
+            if !spine.is_empty() && timed_chase(&case, &schedule, self.target, budget)?.is_some() {
                 continue;
             }
             if let Some(found) = self.try_cycles(&spine, budget)? {
@@ -172,7 +172,7 @@ impl LoopSearch<'_, '_> {
         budget: &mut Budget,
     ) -> Result<Option<Case>, Halt> {
         let program = self.target.program;
-        let mut case = Case::new(program, self.target.predicate);
+        let mut case = Case::new(self.target);
         for step in spine {
             budget.spend(4)?;
             let foot = case.foot();
@@ -180,7 +180,7 @@ impl LoopSearch<'_, '_> {
                 return Ok(None);
             }
             let child = case.children(foot).start + step.body;
-            case.descend(child, self.ledger);
+            case.descend(child, &case.below_spine(self.ledger));
         }
         Ok(case.is_possible(program, budget)?.then_some(case))
     }
