@@ -93,7 +93,7 @@ pub use knowledge::{KnowledgeBase, Step};
 pub use limits::{Limits, Monitor, StopReason};
 pub use logic::{Rank, Variant};
 pub use options::Options;
-pub use overview::{Analysis, analyze, rewrite, try_analyze};
+pub use overview::{Analysis, analyze, rewrite, try_analyze, verify_answer};
 pub use rewriting::{RewriteRequest, Rewriting, Rewritings};
 #[cfg(feature = "sql")]
 pub use sql::{Schema, SqlDialect};

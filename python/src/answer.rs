@@ -56,6 +56,13 @@ impl Answer {
         py.detach(|| guarded(html)).map_err(raised)
     }
 
+    /// As JSON.
+    fn certificate(&self, py: Python<'_>) -> PyResult<Option<String>> {
+        let json = py.detach(|| self.value.certificate().map(serde_json::to_string));
+        let json = json.transpose();
+        json.map_err(|error| raised(Error::Failed(error.to_string())))
+    }
+
     fn skipped_text(&self) -> String {
         cli::skipped(&self.kb)
     }

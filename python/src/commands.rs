@@ -1,17 +1,15 @@
 //! One function for each command. Each takes the knowledge base as it is at the call.
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
-use kbound::cli::{self, Evidence};
+use kbound::cli::{self, Submission};
 use kbound::{
-    Baseline, DepthRequest, Diagnostic, Error, Fact, Monitor, Options, Proof, RewriteRequest,
-    SqlDialect, Variant, Witness,
+    Baseline, DepthRequest, Diagnostic, Error, Fact, Options, RewriteRequest, SqlDialect, Variant,
 };
 use pyo3::prelude::*;
 
 use crate::answer::Answer;
-use crate::background;
-use crate::errors::InputError;
 use crate::inputs::{Inputs, OverInputs, beside};
 use crate::knowledge_base::{KnowledgeBase, for_answers, narrowed};
 use crate::settings::Settings;
@@ -118,56 +116,77 @@ pub fn depth(
     })
 }
 
-/// `kbound._evidence.Saved`: a witness, a proof or a baseline as the command reads it.
+/// `kbound._evidence.Saved`: evidence or a baseline, as the command reads it.
 #[derive(FromPyObject)]
 pub struct Saved {
     file: String,
     json: String,
 }
 
-impl Saved {
-    fn read<T>(&self, from_json: fn(&str) -> Result<T, Error>) -> PyResult<T> {
-        from_json(&self.json)
-            .map_err(|cause| InputError::new_err((cause.to_string(), self.file.clone())))
-    }
+/// `kbound._evidence.Found`.
+#[derive(FromPyObject)]
+pub struct Found {
+    witnesses: Vec<Saved>,
+    proofs: Vec<Saved>,
+    answers: Vec<Saved>,
+    has_unchecked_figures: bool,
+    certificate: Option<SavedCertificate>,
 }
 
-fn read_evidence(witnesses: &[Saved], proofs: &[Saved]) -> PyResult<Vec<Evidence>> {
-    let mut evidence = Vec::new();
-    for saved in witnesses {
-        evidence.push(Evidence::Witness(saved.read(Witness::from_json)?.into()));
+#[derive(FromPyObject)]
+enum SavedCertificate {
+    Json(Saved),
+    File(PathBuf),
+}
+
+impl Found {
+    fn read(&self, options: &Options) -> Result<Submission, Error> {
+        let mut submission = Submission::default();
+        submission.has_unchecked_figures = self.has_unchecked_figures;
+        match &self.certificate {
+            Some(SavedCertificate::Json(saved)) => {
+                submission.set_certificate(&saved.file, &saved.json)?
+            }
+            Some(SavedCertificate::File(path)) => {
+                submission.read_certificate(path, options.limits.max_memory)?
+            }
+            None => {}
+        }
+        for saved in &self.witnesses {
+            submission.add_witnesses(&saved.file, &saved.json)?;
+        }
+        for saved in &self.proofs {
+            submission.add_proofs(&saved.file, &saved.json)?;
+        }
+        for saved in &self.answers {
+            submission.add_answer(&saved.file, &saved.json)?;
+        }
+        Ok(submission)
     }
-    for saved in proofs {
-        let proofs = saved.read(Proof::all_from_json)?;
-        evidence.extend(proofs.into_iter().map(Box::new).map(Evidence::Proof));
-    }
-    Ok(evidence)
 }
 
 #[pyfunction]
 pub fn verify(
     py: Python<'_>,
     kb: &KnowledgeBase,
-    witnesses: Vec<Saved>,
-    proofs: Vec<Saved>,
+    found: Found,
     inputs: Inputs,
     settings: Settings,
 ) -> PyResult<Answer> {
     let kb = kb.snapshot();
-    let reading = move || Ok(read_evidence(&witnesses, &proofs));
-    let evidence = background::run(py, &Monitor::default(), None, reading)??;
     settings.run(py, move |options| {
+        let submission = found.read(options)?;
         let OverInputs {
             kb,
             options,
             warnings,
         } = inputs.apply(kb, options)?;
-        let kb = if evidence.iter().all(Evidence::is_of_answer) {
+        let kb = if submission.is_of_answers() {
             for_answers(kb)
         } else {
             narrowed(kb, None)?
         };
-        let verification = cli::verify_all(&kb, &evidence, &options)?;
+        let verification = submission.verify(&kb, &options)?;
         Ok(Answer::new(verification, kb, &options)?.with_warnings(warnings))
     })
 }

@@ -19,6 +19,7 @@ pub struct Settings {
     max_rank: Option<u32>,
     max_facts: Option<u64>,
     repair_time: f64,
+    certify: bool,
     progress: Option<Py<PyAny>>,
 }
 
@@ -31,6 +32,7 @@ impl Settings {
         options.limits.max_rank = self.max_rank;
         options.limits.max_facts = self.max_facts;
         options.repair_time = Duration::from_secs_f64(self.repair_time);
+        options.certify = self.certify;
         Ok(options)
     }
 

@@ -30,6 +30,7 @@ mod witness;
 pub use bound::{Bound, Bounds, bound};
 pub(crate) use bound::{has_bound, survey};
 pub use check::{Check, check, check_exists};
+pub(crate) use problems::Problem;
 pub use repair::Repair;
 #[cfg(feature = "self-check")]
 pub use search::{Forced, Route};

@@ -7,6 +7,7 @@ use clap::Args;
 
 /// Over thirty years. A time without bound would overflow the clock.
 const MAX_SECONDS: f64 = 1e9;
+const MEGABYTE: u64 = 1 << 20;
 
 #[derive(Args)]
 pub struct CommonArgs {
@@ -28,6 +29,12 @@ pub struct CommonArgs {
     /// Give up above this much memory [default: half of what is available]
     #[arg(long, value_name = "MB")]
     pub max_memory: Option<u64>,
+}
+
+impl CommonArgs {
+    pub fn max_memory_in_bytes(&self) -> Option<u64> {
+        self.max_memory.map(|size| size.saturating_mul(MEGABYTE))
+    }
 }
 
 #[derive(Args)]
@@ -99,6 +106,9 @@ pub struct SearchArgs {
     /// Save as JSON what proves that no k is a bound
     #[arg(long, value_name = "FILE")]
     pub proof: Option<PathBuf>,
+    /// Save as JSON what proves the upper bounds, for verify to check
+    #[arg(long, value_name = "FILE")]
+    pub certificate: Option<PathBuf>,
     /// How long to look for rules whose removal gives a bound [default: 2 for bound, 0.25 for check]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub repair_time: Option<Duration>,

@@ -14,7 +14,6 @@ use super::terminal::{self, Audience, progress, signals};
 use super::views::{dot, text};
 
 const DEFAULT_SEARCH_TIMEOUT: Duration = Duration::from_secs(60);
-const MEGABYTE: u64 = 1 << 20;
 
 /// One run of a command. It is built from the groups of arguments, calls the library with
 /// [`Invocation::run`], and prints the result with [`Invocation::answer`].
@@ -91,7 +90,7 @@ impl Invocation {
             options.workers = workers.into();
         }
         options.limits.timeout = common.timeout;
-        options.limits.max_memory = common.max_memory.map(|size| size.saturating_mul(MEGABYTE));
+        options.limits.max_memory = common.max_memory_in_bytes();
         options.monitor = Monitor::with_flag(signals::catch()?);
         Ok(Invocation {
             kb: ManuallyDrop::new(kb),

@@ -5,6 +5,7 @@
 
 mod allocator;
 mod args;
+mod certificate_file;
 mod command;
 mod commands;
 mod exit;
@@ -13,12 +14,13 @@ mod invocation;
 mod json;
 mod saving;
 mod shown;
+mod submission;
 mod terminal;
 mod variants;
 mod views;
 
 pub use command::main;
-pub use commands::{Evidence, verify_all};
 pub use json::JsonAnswer;
 pub use shown::{Shown, skipped};
+pub use submission::Submission;
 pub use terminal::harmless;

@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
-use kbound::{Error, Output, Proof, ReservedFile};
+use kbound::{Certificate, Error, Output, Proof, ReservedFile};
 use serde::Serialize;
 
 use super::args::{Files, is_dash};
 use super::invocation::Invocation;
 use super::terminal;
+use super::views::Certification;
 
 impl Invocation {
     pub fn output(&self, path: &Path, overwrite: bool) -> Result<Output, Error> {
@@ -46,6 +47,17 @@ impl Invocation {
 
     pub fn reserve_report(&self, files: &Files) -> Result<Option<ReservedFile>, Error> {
         self.reserve(files.report.as_deref(), files.overwrite)
+    }
+
+    /// Also asks the run for one. In a cluster, only the process that reports makes it.
+    pub fn reserve_certificate(
+        &mut self,
+        path: Option<&Path>,
+        overwrite: bool,
+    ) -> Result<Option<ReservedFile>, Error> {
+        let file = self.reserve(path, overwrite)?;
+        self.options.certify = file.is_some();
+        Ok(file)
     }
 
     /// After Ctrl-C, earlier files stay as they are.
@@ -89,6 +101,28 @@ impl Invocation {
         }
         let version = Proof::VERSION;
         self.save_json(file, &ProofFile { version, proofs })
+    }
+
+    /// On one line, since it can be large. It warns of the upper bounds that are not certified.
+    pub fn save_certificate(
+        &self,
+        file: Option<ReservedFile>,
+        certificate: Option<&Certificate>,
+        certification: &Certification,
+    ) -> Result<(), Error> {
+        let warning = certification.warning();
+        let Some(certificate) = certificate else {
+            let why = warning
+                .as_deref()
+                .unwrap_or("there is no upper bound to certify");
+            return leave_unwritten(file, why);
+        };
+        if let Some(warning) = &warning {
+            terminal::warn(warning);
+        }
+        let json = serde_json::to_string(certificate);
+        let json = json.map_err(|error| Error::Failed(error.to_string()))?;
+        self.save(file, || json + "\n")
     }
 }
 

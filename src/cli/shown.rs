@@ -1,8 +1,8 @@
 //! An answer as people see it, for callers that do not print it.
 
 use kbound::{
-    Analysis, Bounds, Chase, Check, Depths, Explanation, KnowledgeBase, Limits, Rewritings, Update,
-    Verification,
+    Analysis, Bounds, Certificate, Chase, Check, Depths, Explanation, KnowledgeBase, Limits,
+    Rewritings, Update, Verification,
 };
 
 use super::exit::Exit;
@@ -15,6 +15,11 @@ pub trait Shown {
 
     /// Its report as a part of another page, if it has one.
     fn html(&self, _: &KnowledgeBase, _: &Limits) -> Option<String> {
+        None
+    }
+
+    /// That of its upper bounds, if it has one.
+    fn certificate(&self) -> Option<&Certificate> {
         None
     }
 }
@@ -32,6 +37,10 @@ impl Shown for Check {
     fn html(&self, kb: &KnowledgeBase, _: &Limits) -> Option<String> {
         Some(html::check(kb, self).fragment())
     }
+
+    fn certificate(&self) -> Option<&Certificate> {
+        self.certificate.as_ref()
+    }
 }
 
 impl Shown for Bounds {
@@ -42,6 +51,10 @@ impl Shown for Bounds {
     fn html(&self, kb: &KnowledgeBase, _: &Limits) -> Option<String> {
         Some(html::bounds(kb, self).fragment())
     }
+
+    fn certificate(&self) -> Option<&Certificate> {
+        self.certificate.as_ref()
+    }
 }
 
 impl Shown for Depths {
@@ -51,6 +64,10 @@ impl Shown for Depths {
 
     fn html(&self, kb: &KnowledgeBase, _: &Limits) -> Option<String> {
         Some(html::depths(kb, self).fragment())
+    }
+
+    fn certificate(&self) -> Option<&Certificate> {
+        self.certificate.as_ref()
     }
 }
 

@@ -2,8 +2,11 @@
 //!
 //! `analyze` asks `analysis/` and `bounds/`, `report` is its answer, and `termination`,
 //! `boundedness` and `classes` put the findings in words. `rewrite` joins `rewriting/` with `bounds/`.
+//! `answer` reads a stored answer of `bounds/` or `depth/`, and `answer_check` holds it against its evidence.
 
 mod analyze;
+mod answer;
+mod answer_check;
 mod boundedness;
 mod classes;
 mod report;
@@ -11,5 +14,7 @@ mod rewrite;
 mod termination;
 
 pub use analyze::{analyze, try_analyze};
+pub(crate) use answer::WholeAnswer;
+pub use answer_check::verify_answer;
 pub use report::Analysis;
 pub use rewrite::rewrite;

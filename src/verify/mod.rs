@@ -28,6 +28,7 @@ pub use proof::{Proof, ProofStem, ProofSuffix, ProofTest};
 pub(crate) use proof_check::Proved;
 pub(crate) use proof_reason::{why_no_depth, why_unbounded};
 pub use verification::Verification;
-pub(crate) use verifier::Verifier;
+pub(crate) use verifier::{NamedSubject, Verifier};
 pub use verifier::{verify, verify_certificate, verify_proof};
+pub(crate) use version::require_version;
 pub use witness::Witness;

@@ -43,6 +43,12 @@ impl<'k> Verifier<'k> {
         self.check_renumbered(proof).0.ok()
     }
 
+    /// Like [`Self::proved`], and says why not.
+    pub fn what_it_proves(&mut self, proof: &Proof) -> Result<Proved, Verification> {
+        let (outcome, gone) = self.check_renumbered(proof);
+        outcome.map_err(|unverified| self.conclude("proof", Err(unverified), gone))
+    }
+
     fn check_renumbered(&mut self, proof: &Proof) -> (Result<Proved, Unverified>, Option<String>) {
         let mut renumbered = proof.clone();
         let gone = self.renumber(renumbered.all_steps(), &proof.rules);

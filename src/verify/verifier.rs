@@ -17,7 +17,7 @@ use crate::error::Error;
 use crate::formats::terms::Fact;
 use crate::knowledge::{BeyondPaper, KnowledgeBase, PredicateNames, Step, Subject};
 use crate::limits::{Governor, Halt, StopReason, with_deep_stack};
-use crate::logic::{Atom, Cq, Inputs, Term};
+use crate::logic::{Atom, Cq, Inputs, Predicate, Term};
 use crate::options::Options;
 
 /// Replays a witness by the paper's definitions alone, without the search or the dataflow.
@@ -117,7 +117,7 @@ impl<'k> Factbases<'k> {
 }
 
 /// What evidence says that its answer is of.
-pub(super) struct NamedSubject<'e> {
+pub(crate) struct NamedSubject<'e> {
     pub predicate: Option<&'e str>,
     pub query: Option<&'e str>,
     pub statement: Option<&'e str>,
@@ -202,6 +202,25 @@ impl<'k> Verifier<'k> {
         entry.or_insert_with(|| Factbases::new(inputs())).clone()
     }
 
+    /// Runs `check` with the recorded inputs in place of the given ones. It fails with one of them
+    /// that is not given.
+    pub fn within<T>(
+        &mut self,
+        recorded: Option<&[String]>,
+        is_of_answer: bool,
+        check: impl FnOnce(&mut Self) -> T,
+    ) -> Result<T, Predicate> {
+        let outer = self.setting(None, is_of_answer);
+        let given = self.given_inputs.take();
+        let inner = self.setting(recorded, is_of_answer);
+        let is_wider = |&one: &Predicate| inner.inputs.contains(one) && !outer.inputs.contains(one);
+        let wider = self.kb.vocabulary.predicates().find(is_wider);
+        self.given_inputs = Some(inner);
+        let checked = wider.map_or_else(|| Ok(check(self)), Err);
+        self.given_inputs = given;
+        checked
+    }
+
     /// `written` is how the evidence spells the facts.
     pub(super) fn require_inputs(
         &self,
@@ -280,7 +299,7 @@ impl<'k> Verifier<'k> {
         }
     }
 
-    pub(super) fn find_subject(&self, named: &NamedSubject) -> Result<Subject, String> {
+    pub fn find_subject(&self, named: &NamedSubject) -> Result<Subject, String> {
         match (named.predicate, named.query) {
             (Some(predicate), None) => {
                 let arity = named.arity;

@@ -45,12 +45,18 @@ pub(super) fn read_large<T: DeserializeOwned>(
 
 pub(super) fn check(kind: &str, latest: u32, value: &Value) -> Result<(), Error> {
     match value.get("version").and_then(Value::as_u64) {
-        Some(version) if (1..=latest.into()).contains(&version) => Ok(()),
-        Some(other) => Err(Error::Usage(format!(
-            "this {kind} has format version {other}, and this release reads up to {latest}"
-        ))),
+        Some(version) => require_version(kind, version, latest),
         None => Err(not_a(kind, "it has no `version`")),
     }
+}
+
+pub(crate) fn require_version(kind: &str, version: u64, latest: u32) -> Result<(), Error> {
+    if (1..=latest.into()).contains(&version) {
+        return Ok(());
+    }
+    Err(Error::Usage(format!(
+        "this {kind} has format version {version}, and this release reads up to {latest}"
+    )))
 }
 
 fn not_a(kind: &str, cause: impl Display) -> Error {

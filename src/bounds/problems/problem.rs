@@ -6,7 +6,7 @@ use crate::analysis::LoopGoal;
 use crate::logic::{Applicability, Variant};
 
 /// Is the depth bounded for all derivations of a variant, or for some derivation on each factbase?
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 pub(crate) struct Problem {
     pub variant: Variant,
     pub exists: bool,

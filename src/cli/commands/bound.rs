@@ -9,7 +9,7 @@ use crate::cli::args::SearchArgs;
 use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
 use crate::cli::saving;
-use crate::cli::views::{html, text};
+use crate::cli::views::{Certification, html, text};
 use crate::wording::in_words;
 
 const REPAIR_TIME: Duration = Duration::from_secs(2);
@@ -34,11 +34,13 @@ fn variants_help() -> String {
 
 pub fn run(args: &BoundArgs) -> Result<Exit, Error> {
     let search = &args.search;
-    let call = Invocation::for_search(search, Variant::default(), REPAIR_TIME)?
+    let mut call = Invocation::for_search(search, Variant::default(), REPAIR_TIME)?
         .with_inputs(&search.inputs)?;
     let proof_file = call.reserve(search.proof.as_deref(), search.files.overwrite)?;
+    let certificate_file =
+        call.reserve_certificate(search.certificate.as_deref(), search.files.overwrite)?;
     let report = call.reserve_report(&search.files)?;
-    saving::check_apart(&[&proof_file, &report])?;
+    saving::check_apart(&[&proof_file, &certificate_file, &report])?;
     let variants = if args.variants.is_empty() {
         &Variant::DECIDABLE[..]
     } else {
@@ -55,6 +57,11 @@ pub fn run(args: &BoundArgs) -> Result<Exit, Error> {
     let proofs = bounds.bounds.iter().flat_map(|bound| &bound.proof);
     saving::last_error([
         call.save_proofs(proof_file, proofs, "no variant is proved unbounded"),
+        call.save_certificate(
+            certificate_file,
+            bounds.certificate.as_ref(),
+            &Certification::of_bounds(&bounds),
+        ),
         call.save(report, || html::bounds(&call.kb, &bounds).document()),
     ])?;
     Ok(exit)

@@ -9,7 +9,7 @@ use kbound::{Check, Error, ReservedFile, Variant, Verdict};
 use crate::cli::args::{Hosts, SearchArgs};
 use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
-use crate::cli::views::{html, text};
+use crate::cli::views::{Certification, html, text};
 use crate::cli::{saving, variants};
 
 const REPAIR_TIME: Duration = Duration::from_millis(250);
@@ -37,13 +37,15 @@ pub struct CheckArgs {
 
 pub fn run(args: &CheckArgs) -> Result<Exit, Error> {
     let search = &args.search;
-    let call = Invocation::for_search(search, args.variant, REPAIR_TIME)?
+    let mut call = Invocation::for_search(search, args.variant, REPAIR_TIME)?
         .with_hosts(&args.hosts)?
         .with_inputs(&search.inputs)?;
     let witness_file = call.reserve(args.witness.as_deref(), search.files.overwrite)?;
     let proof_file = call.reserve(search.proof.as_deref(), search.files.overwrite)?;
+    let certificate_file =
+        call.reserve_certificate(search.certificate.as_deref(), search.files.overwrite)?;
     let report = call.reserve_report(&search.files)?;
-    saving::check_apart(&[&witness_file, &proof_file, &report])?;
+    saving::check_apart(&[&witness_file, &proof_file, &certificate_file, &report])?;
 
     let decide = if args.exists {
         kbound::check_exists
@@ -61,6 +63,11 @@ pub fn run(args: &CheckArgs) -> Result<Exit, Error> {
     saving::last_error([
         save_witness(&call, witness_file, &check),
         save_proof(&call, proof_file, &check),
+        call.save_certificate(
+            certificate_file,
+            check.certificate.as_ref(),
+            &Certification::of_check(&check),
+        ),
         call.save(report, || html::check(&call.kb, &check).document()),
     ])?;
     Ok(exit)

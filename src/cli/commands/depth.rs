@@ -8,7 +8,7 @@ use kbound::{Baseline, DepthRequest, Error};
 use crate::cli::args::{CommonArgs, Files, InputArgs};
 use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
-use crate::cli::views::{html, text};
+use crate::cli::views::{Certification, html, text};
 use crate::cli::{saving, terminal};
 
 /// Find how many rounds each predicate and query needs, on any data
@@ -35,6 +35,9 @@ pub struct DepthArgs {
     /// Save as JSON what proves that a depth is unbounded
     #[arg(long, value_name = "FILE")]
     proof: Option<PathBuf>,
+    /// Save as JSON what proves the upper bounds, for verify to check
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
     /// The JSON of an earlier run. Fail only if something got worse
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
@@ -55,8 +58,10 @@ pub fn run(args: &DepthArgs) -> Result<Exit, Error> {
         .transpose()?;
     call.other_inputs.extend(args.baseline.clone());
     let proof_file = call.reserve(args.proof.as_deref(), args.files.overwrite)?;
+    let certificate_file =
+        call.reserve_certificate(args.certificate.as_deref(), args.files.overwrite)?;
     let report = call.reserve_report(&args.files)?;
-    saving::check_apart(&[&proof_file, &report])?;
+    saving::check_apart(&[&proof_file, &certificate_file, &report])?;
 
     let mut request = DepthRequest::default();
     request.queries.clone_from(&args.queries);
@@ -75,8 +80,14 @@ pub fn run(args: &DepthArgs) -> Result<Exit, Error> {
     call.answer(&depths, exit, || text::depths(&call.kb, &depths))?;
 
     let proofs = depths.depths.iter().flat_map(|depth| &depth.proof);
+    let certification = Certification::of_depths(&call.kb, &depths);
     saving::last_error([
         call.save_proofs(proof_file, proofs, "no depth is proved unbounded"),
+        call.save_certificate(
+            certificate_file,
+            depths.certificate.as_ref(),
+            &certification,
+        ),
         call.save(report, || html::depths(&call.kb, &depths).document()),
     ])?;
     Ok(exit)

@@ -11,5 +11,3 @@ pub mod explain;
 pub mod rewrite;
 pub mod verify;
 pub mod watch;
-
-pub use verify::{Evidence, verify_all};

@@ -11,6 +11,7 @@ use super::markup::{code, escape};
 use super::page::Page;
 use crate::cli::exit::Exit;
 use crate::cli::terminal::Tone;
+use crate::cli::views::certification::Certification;
 use crate::cli::views::{graph, text};
 use crate::wording::{grouped_count, in_words};
 
@@ -138,6 +139,7 @@ pub fn check<'k>(kb: &'k KnowledgeBase, check: &Check) -> Page<'k> {
     let tone = Exit::from(check.verdict).tone();
     page.open(tone, &rounds.headline(order), &meaning, check.variant);
     page.paragraphs(text::over_inputs(kb, check.inputs.as_deref()));
+    page.paragraphs(Certification::of_check(check).sentences());
 
     let variant = code(&check.variant.to_string());
     let row = [variant, unbroken(&least_k), page.prose(&check.reason)];
@@ -157,6 +159,7 @@ pub fn bounds<'k>(kb: &'k KnowledgeBase, bounds: &Bounds) -> Page<'k> {
     let ordered = default_first(&bounds.bounds);
     let mut page = opened(kb, &ordered, bounds.max_k, None);
     page.paragraphs(text::over_inputs(kb, bounds.inputs.as_deref()));
+    page.paragraphs(Certification::of_bounds(bounds).sentences());
     bound_table(&mut page, &ordered, bounds.max_k);
     page.paragraphs(text::bounds_remedies(kb, bounds));
 

@@ -8,6 +8,7 @@ use super::glossary;
 use super::markup::{code, escape};
 use super::page::Page;
 use crate::cli::exit::Exit;
+use crate::cli::views::certification::{Certification, grounds};
 use crate::cli::views::depths::{SortedDepths, counted};
 use crate::cli::views::{graph, text};
 use crate::wording::{grouped, join};
@@ -40,6 +41,7 @@ pub fn depths<'k>(kb: &'k KnowledgeBase, depths: &'k Depths) -> Page<'k> {
         report.loops();
         report.open_and_refused();
         report.finite();
+        report.page.paragraphs(grounds(depths));
     }
     report.witnesses();
     let constraints = text::violated_by_depths(&sorted, &report.shown);
@@ -78,6 +80,8 @@ impl<'k> DepthReport<'k, '_> {
         self.page.define(glossary::OF_ANSWERS, glossary::DEPTH);
         self.page
             .paragraphs(text::over_inputs(kb, all.inputs.as_deref()));
+        self.page
+            .paragraphs(Certification::of_depths(kb, all).sentences());
     }
 
     fn gates(&mut self) {

@@ -6,8 +6,9 @@ use kbound::{
 
 use super::constraints;
 use super::derivation::{Bindings, ranks, rule_list};
-use super::lines::hanging;
+use super::lines::{hanging, line_of};
 use super::loops::{named_rules, one_round, paragraph, remedies, shared_loops};
+use crate::cli::views::certification::Certification;
 use crate::wording::{first_and_count, in_words, join};
 
 /// Beside a loop, a deeper witness would only repeat it.
@@ -25,7 +26,8 @@ const MAX_INPUTS: usize = 10;
 
 pub fn check(kb: &KnowledgeBase, check: &Check) -> String {
     let mut text = format!("{}\n{}\n", check_headline(check), check.reason);
-    text += &over_inputs(kb, check.inputs.as_deref()).map_or(String::new(), |line| line + "\n");
+    text += &line_of(over_inputs(kb, check.inputs.as_deref()));
+    text += &line_of(Certification::of_check(check).sentences());
     text += advice(check.stopped);
     let mut rules = Vec::new();
     if let Some(found) = shown_witness(check) {
@@ -75,7 +77,8 @@ fn check_headline(check: &Check) -> String {
 
 pub fn bounds(kb: &KnowledgeBase, bounds: &Bounds) -> String {
     let mut text = bounds_headline(bounds) + "\n";
-    text += &over_inputs(kb, bounds.inputs.as_deref()).map_or(String::new(), |line| line + "\n");
+    text += &line_of(over_inputs(kb, bounds.inputs.as_deref()));
+    text += &line_of(Certification::of_bounds(bounds).sentences());
     text += "\nvariant  least k     why\n";
     for bound in &bounds.bounds {
         let start = format!("{:8} {:11}", bound.variant, least_k(bound, bounds.max_k));

@@ -6,8 +6,9 @@ use kbound::{Depth, Depths, KnowledgeBase, StopReason};
 use super::boundedness::{advice, over_inputs};
 use super::constraints;
 use super::derivation::{Bindings, answer_of, ranks, rule_line};
-use super::lines::{MAX_LINES, elide, elide_with, hanging};
+use super::lines::{MAX_LINES, elide, elide_with, hanging, line_of};
 use super::loops::{one_round, paragraph};
+use crate::cli::views::certification::{Certification, grounds};
 use crate::cli::views::depths::{SortedDepths, counted, figure};
 use crate::wording::{first_and_count, grouped};
 
@@ -30,8 +31,8 @@ pub fn depths(kb: &KnowledgeBase, depths: &Depths) -> String {
         rules: IndexSet::new(),
         shown: Vec::new(),
     };
-    writer.text +=
-        &over_inputs(kb, depths.inputs.as_deref()).map_or(String::new(), |line| line + "\n");
+    writer.text += &line_of(over_inputs(kb, depths.inputs.as_deref()));
+    writer.text += &line_of(Certification::of_depths(kb, depths).sentences());
     if let Some(stopped) = depths.stopped {
         writer.text += &(stopped_search(stopped) + "\n");
     }
@@ -92,6 +93,7 @@ impl<'w> DepthWriter<'w> {
         self.table("Open", &sorted.open, figure);
         self.refused(|_| true);
         self.finite();
+        self.text += &paragraph(grounds(sorted.all).as_slice());
         let is_short = |depth: &&Depth| {
             let steps = depth
                 .witness

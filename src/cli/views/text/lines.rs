@@ -6,6 +6,11 @@ use crate::wording::grouped;
 pub const MAX_LINES: usize = 200;
 const WIDTH: usize = 100;
 
+/// The sentence on a line of its own, if there is one.
+pub fn line_of(sentence: Option<String>) -> String {
+    sentence.map_or(String::new(), |sentence| sentence + "\n")
+}
+
 /// At most `most` of the lines, with a note in place of the middle.
 pub fn elide(lines: &[String], most: usize) -> String {
     elide_with(lines, most, String::clone)
