@@ -91,7 +91,11 @@ pub use knowledge::{KnowledgeBase, Step};
 pub use limits::{Limits, Monitor, StopReason};
 pub use logic::{Rank, Variant};
 pub use options::Options;
+<<<<<<< HEAD
 pub use overview::{Analysis, analyze, bound, check, check_exists, rewrite, try_analyze};
+=======
+pub use overview::{Analysis, analyze, rewrite, try_analyze, verify_answer};
+>>>>>>> certificate-surface
 pub use rewriting::{RewriteRequest, Rewriting, Rewritings};
 #[cfg(feature = "sql")]
 pub use sql::{Schema, SqlDialect};
