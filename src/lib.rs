@@ -75,12 +75,12 @@ pub use chase::{
     Answers, Change, Chase, Clash, Conversion, Explanation, Merge, TableSink, Update, Violation,
     Watch, chase, chase_each, chase_into, chase_to, convert, explain,
 };
-#[cfg(feature = "self-check")]
-#[doc(hidden)]
-pub use depth::forced_depth;
 pub use depth::{
     Baseline, Before, Comparison, Depth, DepthRequest, Depths, RecordedRule, depth, until_answered,
 };
+#[cfg(feature = "self-check")]
+#[doc(hidden)]
+pub use depth::{PlantedFault, forced_depth};
 pub use error::{Diagnostic, Error};
 pub use evidence::{Fold, Ground};
 pub use formats::results::{Output, RdfFormat, ReservedFile};
@@ -91,11 +91,9 @@ pub use knowledge::{KnowledgeBase, Step};
 pub use limits::{Limits, Monitor, StopReason};
 pub use logic::{Rank, Variant};
 pub use options::Options;
-<<<<<<< HEAD
-pub use overview::{Analysis, analyze, bound, check, check_exists, rewrite, try_analyze};
-=======
-pub use overview::{Analysis, analyze, rewrite, try_analyze, verify_answer};
->>>>>>> certificate-surface
+pub use overview::{
+    Analysis, analyze, bound, check, check_exists, rewrite, try_analyze, verify_answer,
+};
 pub use rewriting::{RewriteRequest, Rewriting, Rewritings};
 #[cfg(feature = "sql")]
 pub use sql::{Schema, SqlDialect};

@@ -30,14 +30,10 @@ mod witness;
 pub(crate) use bound::least_bounds;
 pub use bound::{Bound, Bounds};
 pub(crate) use bound::{has_bound, survey};
-<<<<<<< HEAD
 pub use check::Check;
 pub(crate) use check::decide;
-pub(crate) use problems::base_of;
-=======
-pub use check::{Check, check, check_exists};
 pub(crate) use problems::Problem;
->>>>>>> certificate-surface
+pub(crate) use problems::base_of;
 pub use repair::Repair;
 #[cfg(feature = "self-check")]
 pub use search::{Forced, Route};

@@ -29,6 +29,6 @@ pub use baseline::Baseline;
 pub(crate) use certify::{WantedBound, certify_bounds, mark};
 pub use report::{Before, Comparison, Depth, DepthRequest, Depths, RecordedRule};
 pub use run::depth;
-#[cfg(feature = "self-check")]
-pub use run::forced_depth;
 pub use until_answered::until_answered;
+#[cfg(feature = "self-check")]
+pub use {cases::PlantedFault, run::forced_depth};

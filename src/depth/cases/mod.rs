@@ -8,6 +8,8 @@
 mod case;
 mod completion;
 mod order;
+#[cfg(feature = "self-check")]
+mod planted;
 mod schedule;
 mod search;
 mod split;
@@ -15,6 +17,8 @@ mod timed;
 
 pub(super) use case::Case;
 pub(super) use completion::complete;
+#[cfg(feature = "self-check")]
+pub use planted::PlantedFault;
 pub(super) use schedule::{Claim, Height, Schedule};
 pub(super) use search::{CaseSearch, Unrefuted};
 pub(super) use timed::timed_chase;

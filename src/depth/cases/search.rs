@@ -56,6 +56,10 @@ impl CaseSearch<'_, '_> {
     }
 
     fn refute(&mut self, case: &Case, height: Height, budget: &mut Budget) -> Refutation {
+        #[cfg(feature = "self-check")]
+        if super::planted::cuts(case) {
+            return Ok(None);
+        }
         let Some(schedule) = self.schedule(case, height, budget)? else {
             return Ok(None);
         };
