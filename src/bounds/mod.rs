@@ -33,7 +33,6 @@ pub(crate) use bound::{has_bound, survey};
 pub use check::Check;
 pub(crate) use check::decide;
 pub(crate) use problems::Problem;
-pub(crate) use problems::base_of;
 pub use repair::Repair;
 #[cfg(feature = "self-check")]
 pub use search::{Forced, Route};

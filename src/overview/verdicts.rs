@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use crate::bounds::{Bounds, Check, Verdict, base_of, decide, least_bounds};
+use crate::bounds::{Bounds, Check, Problem, Verdict, decide, least_bounds};
 use crate::depth::{WantedBound, certify_bounds, mark};
 use crate::error::Error;
 use crate::knowledge::KnowledgeBase;
@@ -62,9 +62,7 @@ pub fn bound(
         return Ok(found);
     }
     let wanted = Vec::from_iter(finite.iter().map(|(upper, one)| WantedBound {
-        variant: one.variant,
-        exists: false,
-        base: base_of(one.variant, false),
+        problem: Problem::for_all(one.variant),
         k: (*upper).into(),
         lower: one.lower,
     }));
@@ -94,9 +92,10 @@ fn certified_check(
         return Ok(found);
     }
     let wanted = WantedBound {
-        variant: found.variant,
-        exists,
-        base: base_of(found.variant, exists),
+        problem: Problem {
+            variant: found.variant,
+            exists,
+        },
         k,
         lower: 0,
     };

@@ -20,6 +20,14 @@ impl Problem {
         }
     }
 
+    /// It must be [reduced](Self::reduced) before it is searched.
+    pub fn for_some(variant: Variant) -> Problem {
+        Problem {
+            variant,
+            exists: true,
+        }
+    }
+
     /// The same question about all derivations, where there is one. For the oblivious and
     /// semi-oblivious chase, some derivation is shallow iff the breadth-first ones are. The core
     /// chase has only one.
@@ -54,6 +62,12 @@ impl Problem {
         self.is_open().then_some(Problem::for_all(variant))
     }
 
+    /// The decidable variant whose bound holds for this one.
+    pub fn base(self) -> Variant {
+        let reduced = self.reduced();
+        reduced.stronger().unwrap_or(reduced).variant
+    }
+
     /// What a proof must show to refute it for every k.
     pub fn goal(self) -> LoopGoal {
         if self.exists {
@@ -68,10 +82,4 @@ impl Problem {
         let decidable = other.stronger().unwrap_or(other);
         self == other || (!self.is_open() && self.variant.implies(decidable.variant))
     }
-}
-
-/// The decidable variant whose bound holds for this question.
-pub(crate) fn base_of(variant: Variant, exists: bool) -> Variant {
-    let problem = Problem { variant, exists }.reduced();
-    problem.stronger().unwrap_or(problem).variant
 }

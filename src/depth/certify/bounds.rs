@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::draft::{Draft, NOT_FOUND, after, entries};
 use crate::analysis::{heights_from_below, reachable_rules};
-use crate::bounds::summarise;
+use crate::bounds::{Problem, summarise};
 use crate::depth::cases::{CaseSearch, Unrefuted};
 use crate::depth::ledger::Ledger;
 use crate::depth::program::Program;
@@ -29,10 +29,7 @@ const GREATEST_K: u64 = 255;
 
 /// An upper bound that an answer has.
 pub(crate) struct WantedBound {
-    pub variant: Variant,
-    pub exists: bool,
-    /// The decidable variant whose bound holds for that.
-    pub base: Variant,
+    pub problem: Problem,
     pub k: u64,
     /// No smaller number is a bound.
     pub lower: Rank,
@@ -74,7 +71,7 @@ pub(crate) fn certify_bounds(
         order.sort_by_key(|&place| {
             Variant::DECIDABLE
                 .iter()
-                .position(|&one| one == wanted[place].base)
+                .position(|&one| one == wanted[place].problem.base())
         });
         let mut claims = vec![None; wanted.len()];
         for place in order {
@@ -121,13 +118,9 @@ struct Attempt {
 
 impl BoundProver<'_> {
     fn claim(&mut self, wanted: &WantedBound) -> Option<Claim> {
-        let WantedBound {
-            variant,
-            exists,
-            base,
-            k,
-            ..
-        } = *wanted;
+        let Problem { variant, exists } = wanted.problem;
+        let base = wanted.problem.base();
+        let k = wanted.k;
         let of_wanted = |ground| Claim {
             variant: Some(variant),
             exists,
@@ -159,6 +152,7 @@ impl BoundProver<'_> {
 
     /// For the base or a variant that implies it, with the wanted k or less.
     fn prove(&self, wanted: &WantedBound) -> Option<Claim> {
+        let base = wanted.problem.base();
         let greatest = wanted.k.min(GREATEST_K) as Rank;
         let attempt = |variant, ground, shares| Attempt {
             variant,
@@ -166,13 +160,13 @@ impl BoundProver<'_> {
             bound: wanted.lower,
             shares,
         };
-        let mut attempts = vec![attempt(wanted.base, Ground::Cases, 1)];
-        if wanted.base.is_breadth_first() && std::env::var_os("KB_NOSUM").is_none() {
-            attempts.push(attempt(wanted.base, Ground::Summaries, 1));
+        let mut attempts = vec![attempt(base, Ground::Cases, 1)];
+        if base.is_breadth_first() && std::env::var_os("KB_NOSUM").is_none() {
+            attempts.push(attempt(base, Ground::Summaries, 1));
         }
         let stronger = Variant::DECIDABLE
             .into_iter()
-            .filter(|&other| other != wanted.base && other.implies(wanted.base));
+            .filter(|&other| other != base && other.implies(base));
         attempts.extend(stronger.map(|other| attempt(other, Ground::Cases, SHARES_FOR_OTHERS)));
 
         let mut fuel = LEAST_FUEL;
