@@ -7,10 +7,9 @@ use hashbrown::hash_map::Entry;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-pub(super) type Vertex = usize;
+use crate::logic::UNLIMITED;
 
-/// The height of what leads to a cycle.
-pub(crate) const UNLIMITED: u32 = u32::MAX;
+pub(super) type Vertex = usize;
 
 /// A strongly connected component.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,10 +1,10 @@
 //! How many rules can follow one another.
 
 use super::dependencies::Dependencies;
-use super::graph::{ComponentGraph, UNLIMITED};
+use super::graph::ComponentGraph;
 use super::predicate_graph::PredicateGraph;
 use crate::limits::{Budget, Governor, Halt};
-use crate::logic::{Rank, RuleId, RuleSet};
+use crate::logic::{Rank, RuleId, RuleSet, UNLIMITED};
 
 /// What the finer graph may cost.
 const FUEL: u64 = 1 << 18;

@@ -1,10 +1,10 @@
 //! The sentence that comes with each answer.
 
 use super::problems::{BoundOrigin, Interval, Problem, UpperBound};
-use crate::analysis::{is_bounded_by_class, reachable_rules};
+use crate::analysis::is_bounded_by_class;
 use crate::knowledge::{KnowledgeBase, rule_list};
 use crate::limits::{Governor, StopReason};
-use crate::logic::{Inputs, Variant};
+use crate::logic::{Inputs, Variant, reachable_rules};
 use crate::verify::Witness;
 use crate::wording::count;
 

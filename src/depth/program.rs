@@ -10,8 +10,8 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use crate::derivation::Derivation;
 use crate::evidence::RuleNumber;
 use crate::logic::{
-    Applicability, Atom, Guards, Inputs, NullPlaces, Position, Predicate, Rank, Rule, RuleId,
-    RuleSet,
+    Applicability, Atom, EarliestRanks, Guards, Inputs, NullPlaces, Position, Predicate, Rank,
+    Rule, RuleId, RuleSet,
 };
 
 /// A rule, and the atom of its head that gives some other atom.
@@ -77,21 +77,24 @@ impl Program {
         let kept = numbered.map(|(id, rule)| feeders.contains(&id).then(|| rule.clone()));
         let rules: RuleSet = kept.map(Option::unwrap_or_default).collect();
 
-        let summary = |&arity: &usize| PredicateSummary {
+        let earliest = EarliestRanks::new(&rules, &inputs);
+        let summary = |(predicate, &arity): (Predicate, &usize)| PredicateSummary {
             arity,
+            earliest: earliest
+                .get(predicate)
+                .or(inputs.contains(predicate).then_some(0)),
             ..PredicateSummary::default()
         };
         let mut program = Program {
             null_places: NullPlaces::of_all(&rules),
             guards: Guards::new(&rules),
-            summaries: arities.iter().map(summary).collect(),
+            summaries: (0..).map(Predicate).zip(arities).map(summary).collect(),
             own_null_places: RefCell::default(),
             rules,
             stated,
             inputs,
             components,
         };
-        program.find_earliest();
         for predicate in predicates {
             program.summarise(predicate);
         }
@@ -178,38 +181,6 @@ impl Program {
         places.contains(position)
     }
 
-    /// The chase of the predicates, round by round.
-    fn find_earliest(&mut self) {
-        let rules = &self.rules;
-        let mut missing: Vec<usize> = rules
-            .as_slice()
-            .iter()
-            .map(|rule| rule.body.len())
-            .collect();
-        let mut layer = self.components.concat();
-        layer.retain(|&predicate| self.inputs.contains(predicate));
-        let mut ready = rules.bodiless().to_vec();
-        let mut rank = 0;
-        while !layer.is_empty() || !ready.is_empty() {
-            for predicate in layer {
-                let earliest = &mut self.summaries[predicate.index()].earliest;
-                if earliest.is_some() {
-                    continue;
-                }
-                *earliest = Some(rank);
-                for &(rule, _) in rules.readers(predicate) {
-                    missing[rule.index()] -= 1;
-                    if missing[rule.index()] == 0 {
-                        ready.push(rule);
-                    }
-                }
-            }
-            let heads = ready.drain(..).flat_map(|rule| &rules[rule].head);
-            layer = heads.map(|atom| atom.predicate).collect();
-            rank += 1;
-        }
-    }
-
     /// One that is not summarised yet is on a cycle with this one, and has no longest chain so far.
     fn summarise(&mut self, predicate: Predicate) {
         let greatest = |rule: &Rule, rank_of: fn(&Self, Predicate) -> Option<Rank>| {
@@ -237,15 +208,10 @@ impl Program {
     }
 }
 
-/// Without those whose atom is in their own body, or earlier in their head.
 fn writers(rules: &RuleSet, predicate: Predicate) -> impl Iterator<Item = Writer> {
-    let all = rules.writers(predicate).iter();
-    all.map(|&(rule, head)| Writer { rule, head })
-        .filter(|writer| {
-            let Rule { body, head, .. } = &rules[writer.rule];
-            let atom = &head[writer.head];
-            !body.contains(atom) && !head[..writer.head].contains(atom)
-        })
+    rules
+        .first_writers(predicate)
+        .map(|(rule, head)| Writer { rule, head })
 }
 
 fn components(rules: &RuleSet, goals: &[Predicate]) -> Vec<Vec<Predicate>> {

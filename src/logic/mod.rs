@@ -4,6 +4,7 @@
 //! [`homomorphism`] asks whether one exists for thousands of atoms, whose nulls move.
 
 mod cq;
+mod earliest;
 mod extensions;
 mod factbase;
 mod guards;
@@ -23,6 +24,7 @@ mod unifier;
 mod variant;
 
 pub(crate) use cq::{Cq, Part, connected_groups};
+pub(crate) use earliest::{EarliestRanks, reachable_rules};
 pub(crate) use extensions::{Comparator, Comparison, Equality, Extensions, Negation};
 pub(crate) use factbase::{AtomId, Factbase};
 pub(crate) use guards::{AwakeRules, Guards};
@@ -32,6 +34,7 @@ pub(crate) use inputs::Inputs;
 pub(crate) use matching::{Flow, PatternSearch, extend};
 pub(crate) use null_places::NullPlaces;
 pub use rank::Rank;
+pub(crate) use rank::UNLIMITED;
 pub(crate) use rule::Rule;
 pub(crate) use rule_set::{Position, RuleId, RuleSet, positions_of};
 pub(crate) use strata::{Stratifier, Unstratified};

@@ -3,3 +3,6 @@
 /// Input atoms have rank 0. Any other has one more than the greatest rank in the support of the
 /// trigger that produced it.
 pub type Rank = u32;
+
+/// Above every rank: that of what never comes, or the height of what leads to a cycle.
+pub(crate) const UNLIMITED: Rank = Rank::MAX;

@@ -106,6 +106,18 @@ impl RuleSet {
         self.in_heads.of(predicate)
     }
 
+    /// Those of them that can be the first to give an atom. The others are in their own body, or
+    /// earlier in their head.
+    pub fn first_writers(&self, predicate: Predicate) -> impl Iterator<Item = Occurrence> {
+        self.writers(predicate)
+            .iter()
+            .copied()
+            .filter(|&(rule, place)| {
+                let Rule { body, head, .. } = &self[rule];
+                !body.contains(&head[place]) && !head[..place].contains(&head[place])
+            })
+    }
+
     /// The negated atoms with this predicate.
     pub fn negators(&self, predicate: Predicate) -> &[Occurrence] {
         self.in_negations.of(predicate)

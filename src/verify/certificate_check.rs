@@ -10,7 +10,7 @@ use crate::evidence::{Assertion, BoundClaim, Checker, Ground, Setting, Support, 
 use crate::formats::terms::Fact;
 use crate::knowledge::{KnowledgeBase, Subject};
 use crate::limits::Halt;
-use crate::logic::{Atom, Cq, Inputs, Predicate, Rank, Rule, RuleId, RuleSet, Term};
+use crate::logic::{Atom, Cq, Predicate, Rank, Rule, RuleId, RuleSet, Term, reachable_rules};
 use crate::wording::{count, first_and_count};
 
 /// The claims that a valid certificate's reason lists, and the inputs that any reason does.
@@ -112,23 +112,19 @@ impl<'k> Verifier<'k> {
             true => kb.rule_name(rule.number()),
             false => "the query".to_owned(),
         };
-        let inputs: &Inputs = &given.inputs;
+        let rules = &*reachable_rules(&rules, &given.inputs);
+        let lists = (listed, &certificate.heights[..]);
         let setting = Setting::new(
-            &rules,
-            kb.rule_count(),
-            inputs,
-            listed,
-            &certificate.heights,
+            (rules, &given.inputs),
+            lists,
             &name,
+            self.governor.unmetered(),
         );
-        let checker = Checker::new(&setting, &claims);
-        let budget = &mut self.governor.unmetered();
         let in_heights = |cause| ClaimFlaw::of_whole(format!("in its heights, {cause}"));
-        checker
-            .check_heights(budget)
-            .map_err(|unproved| unverified(unproved, in_heights))?;
+        let checker =
+            Checker::new(&setting, &claims).map_err(|unproved| unverified(unproved, in_heights))?;
         for (claim, written) in claims.iter().zip(checked) {
-            let checked = checker.check(claim, budget);
+            let checked = checker.check(claim);
             checked.map_err(|unproved| unverified(unproved, |cause| about(written, cause)))?;
         }
         Ok(())
@@ -153,8 +149,7 @@ impl<'k> Verifier<'k> {
             return Err(ClaimFlaw::of_whole(cause).into());
         }
         if let Some(variant) = claim.variant {
-            let exists = claim.exists;
-            return Ok(Some(Assertion::Bound { variant, exists }));
+            return Ok(Some(Assertion::Bound(variant, claim.exists)));
         }
         let arity = claim.arity.unwrap_or(0);
         let named = NamedSubject {
@@ -169,16 +164,15 @@ impl<'k> Verifier<'k> {
         };
         self.require_within_paper(subject, &query, given)?;
         if let Subject::Predicate(predicate) = subject {
-            return Ok(Some(Assertion::Predicate { predicate, arity }));
+            return Ok(Some(Assertion::Depth(query, predicate, None)));
         }
         let rule = RuleId(rules.len() as u32);
         let own = self.reader.vocabulary.predicates().len() + rule.index() - self.kb.rule_count();
-        let head = Atom {
-            predicate: Predicate(own as u32),
-            terms: query.answer.clone(),
-        };
+        let predicate = Predicate(own as u32);
+        let terms = query.answer.clone();
+        let head = Atom { predicate, terms };
         rules.push(Rule::new(query.atoms.clone(), vec![head]).0);
-        Ok(Some(Assertion::Query { rule, query }))
+        Ok(Some(Assertion::Depth(query, predicate, Some(rule))))
     }
 
     fn support<'c>(&mut self, claim: &'c Claim) -> Result<Support<'c>, String> {

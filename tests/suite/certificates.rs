@@ -49,7 +49,7 @@ impl Sample {
             query,
             inputs: None,
         };
-        if seed % 3 == 0 {
+        if seed.is_multiple_of(3) {
             sample.inputs = Some(
                 sample
                     .predicates()
@@ -439,11 +439,11 @@ fn a_flaw_is_named() {
     };
     assert_eq!(verdict("", "").valid, Some(true));
     for (old, new, cause) in [
-        ("\"k\": 1", "\"k\": 0", "comes from rule 3 [short]"),
+        ("\"k\": 1", "\"k\": 0", "nothing refutes the case"),
         (
             "\"from\": [2]",
             "\"from\": [3]",
-            "at node 0, step 0 does not match the body of rule 3",
+            "at node 0, step 0 is no such trigger of rule 3",
         ),
         (
             "[[1, 0, 0]]",

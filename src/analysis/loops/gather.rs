@@ -8,13 +8,12 @@ use super::cycles::CycleSearch;
 use super::periods::{LongestPath, Sides};
 use super::segment::{Closing, Segment};
 use super::stems;
-use crate::analysis::earliest::EarliestRanks;
 use crate::analysis::positions;
 use crate::analysis::predicate_graph::PredicateGraph;
 use crate::derivation::Counterexample;
 use crate::evidence::Loop;
 use crate::limits::{Budget, Halt};
-use crate::logic::{Applicability, Atom, Flow, RuleId, RuleSet};
+use crate::logic::{Applicability, Atom, EarliestRanks, Flow, RuleId, RuleSet};
 
 /// Each source may give one loop for so much fuel.
 const FUEL_PER_LOOP: u64 = 1 << 12;

@@ -5,12 +5,11 @@ use hashbrown::HashSet;
 use super::chain::chain;
 use super::gather::gather;
 use super::goal::LoopGoal;
-use crate::analysis::earliest::EarliestRanks;
 use crate::analysis::predicate_graph::PredicateGraph;
 use crate::derivation::Counterexample;
 use crate::evidence::{Fold, Loop, Test, TestedLoop};
 use crate::limits::{Budget, Governor, Halt};
-use crate::logic::{Applicability, Inputs, RuleSet};
+use crate::logic::{Applicability, EarliestRanks, Inputs, RuleSet};
 
 /// From the coarsest to the finest.
 pub(crate) const FOLDS: [Fold; 5] = [

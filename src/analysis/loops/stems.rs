@@ -5,10 +5,9 @@ use indexmap::IndexSet;
 
 use super::segment::Segment;
 use super::supply::{Demand, Supply, supplies};
-use crate::analysis::earliest::EarliestRanks;
 use crate::evidence::{Loop, Stem};
 use crate::limits::Budget;
-use crate::logic::{Atom, RuleSet, Term};
+use crate::logic::{Atom, EarliestRanks, RuleSet, Term};
 
 /// Segments like this one, with more steps in place of the facts that are not over the inputs.
 pub(super) fn with_derived_facts(

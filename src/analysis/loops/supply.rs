@@ -6,11 +6,9 @@
 use hashbrown::HashSet;
 use indexmap::IndexSet;
 
-use crate::analysis::earliest::EarliestRanks;
-use crate::analysis::graph::UNLIMITED;
 use crate::derivation::{Binding, Trigger};
 use crate::limits::{Budget, Halt};
-use crate::logic::{Atom, Flow, Rank, RuleId, RuleSet, Term, Unifier};
+use crate::logic::{Atom, EarliestRanks, Flow, Rank, RuleId, RuleSet, Term, UNLIMITED, Unifier};
 
 /// How many ranks later than its predicate's earliest a wanted atom may come, in turn.
 const SLACKS: [Rank; 3] = [0, 1, 4];

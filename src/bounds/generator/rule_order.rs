@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 
 use super::task::{ExtensionCursor, SpineStep, Task};
-use crate::analysis::{EarliestRanks, Heights};
+use crate::analysis::Heights;
 use crate::derivation::Horizon;
-use crate::logic::{Inputs, Predicate, Rank, RuleId, RuleSet};
+use crate::logic::{EarliestRanks, Inputs, Predicate, Rank, RuleId, RuleSet};
 
 /// What the rules and the inputs say about spines. It is made once for a search, and read by all
 /// its workers.

@@ -4,9 +4,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::node::{ByNode, NodeId, Socket, Supplier};
 use super::task::SpineStep;
-use crate::analysis::EarliestRanks;
 use crate::derivation::{Binding, Trigger};
-use crate::logic::{Atom, Checkpoint, Rank, Rule, RuleId, RuleSet, Term, Unifier};
+use crate::logic::{Atom, Checkpoint, EarliestRanks, Rank, Rule, RuleId, RuleSet, Term, Unifier};
 
 /// A copy of a rule. Its universal variables are the unifier's, its existential ones rigid nulls.
 struct Node {

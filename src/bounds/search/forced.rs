@@ -9,14 +9,14 @@ use std::time::Duration;
 use super::question::SearchOutcome;
 use super::run::SearchRun;
 use super::unfolder::Unfolder;
-use crate::analysis::{Heights, reachable_rules};
+use crate::analysis::Heights;
 use crate::bounds::generator::{RuleOrder, SearchGoal, TaskLevel};
 use crate::bounds::problems::{DepthRange, Interval, Intervals, Problem, ProblemId};
 use crate::bounds::witness::Judge;
 use crate::derivation::Counterexample;
 use crate::error::Error;
 use crate::limits::Governor;
-use crate::logic::{Inputs, RuleSet, Variant};
+use crate::logic::{Inputs, RuleSet, Variant, reachable_rules};
 use crate::workers::{Crew, Site};
 
 /// A way to an upper bound. `docs/internals/search.md` lists them.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::narrowing::Search;
 use super::scheduler::Scheduler;
-use crate::analysis::{Heights, reachable_rules};
+use crate::analysis::Heights;
 use crate::bounds::generator::RuleOrder;
 use crate::bounds::problems::{DepthRange, Intervals, Problem};
 use crate::bounds::witness::Judge;
@@ -12,7 +12,7 @@ use crate::error::Error;
 use crate::evidence::TestedLoop;
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, StopReason, with_deep_stack};
-use crate::logic::{Inputs, RuleSet};
+use crate::logic::{Inputs, RuleSet, reachable_rules};
 use crate::options::Options;
 use crate::workers::{Crew, Digest, JobKind, Site};
 

@@ -6,13 +6,12 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use super::time_budget::{self, LONGEST_SLICE};
-use crate::analysis::UNLIMITED;
 use crate::bounds::generator::{Generator, Pool, RuleOrder, SearchGoal, TaskLevel};
 use crate::bounds::problems::{BoundOrigin, DepthRange, Intervals, ProblemId};
 use crate::derivation::Counterexample;
 use crate::error::Error;
 use crate::limits::{Governor, StopReason};
-use crate::logic::{Rank, Variant};
+use crate::logic::{Rank, UNLIMITED, Variant};
 use crate::workers::Crew;
 
 /// After a slice, a worker shares this many of its deepest candidates.

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::draft::{Draft, NOT_FOUND, after, entries};
-use crate::analysis::{heights_from_below, reachable_rules};
+use crate::analysis::heights_from_below;
 use crate::bounds::{Problem, summarise};
 use crate::depth::cases::{CaseSearch, Unrefuted};
 use crate::depth::ledger::Ledger;
@@ -13,7 +13,7 @@ use crate::error::Error;
 use crate::evidence::{Ground, Node};
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Budget, Governor, with_deep_stack};
-use crate::logic::{Rank, Variant};
+use crate::logic::{Rank, Variant, reachable_rules};
 use crate::options::Options;
 use crate::verify::{Certificate, Claim};
 
@@ -24,8 +24,12 @@ const LEAST_FUEL: u64 = 1 << 14;
 const GREATEST_FUEL: u64 = 1 << 28;
 /// The ways that are seldom the quickest get this part of it.
 const SHARES_FOR_OTHERS: u64 = 4;
-/// No case or summary is deeper.
-const GREATEST_K: u64 = 255;
+/// No case is deeper, and no summary.
+const GREATEST_K: u64 = 1000;
+const GREATEST_LEVEL: Rank = 255;
+
+/// The ground of a claim, or why there is none.
+type Certified = Result<Ground, String>;
 
 /// An upper bound that an answer has.
 pub(crate) struct WantedBound {
@@ -42,7 +46,7 @@ pub(crate) fn certify_bounds(
     wanted: &[WantedBound],
     options: &Options,
     elapsed: Duration,
-) -> Result<(Option<Certificate>, Vec<Result<Ground, String>>), Error> {
+) -> Result<(Option<Certificate>, Vec<Certified>), Error> {
     let inputs = kb.inputs(options.inputs.as_deref())?;
     let input_names = kb.input_names(&inputs);
     let rules = reachable_rules(&kb.statements.rules, &inputs).into_owned();
@@ -161,7 +165,7 @@ impl BoundProver<'_> {
             shares,
         };
         let mut attempts = vec![attempt(base, Ground::Cases, 1)];
-        if base.is_breadth_first() && std::env::var_os("KB_NOSUM").is_none() {
+        if base.is_breadth_first() {
             attempts.push(attempt(base, Ground::Summaries, 1));
         }
         let stronger = Variant::DECIDABLE
@@ -176,7 +180,7 @@ impl BoundProver<'_> {
                 let budget = &mut self.governor.budget(fuel / attempt.shares);
                 let claim = match attempt.ground {
                     Ground::Cases => self.by_cases(attempt, greatest, budget),
-                    _ => self.by_summaries(attempt, greatest, budget),
+                    _ => self.by_summaries(attempt, greatest.min(GREATEST_LEVEL), budget),
                 };
                 if let Some(claim) = claim {
                     return Some(Claim {
@@ -205,7 +209,10 @@ impl BoundProver<'_> {
                     });
                 }
                 Err(Unrefuted::Halted) => break,
-                Err(_) => attempt.bound += 1,
+                // Long chains are not climbed rank by rank.
+                Err(_) => {
+                    attempt.bound += 1 + (attempt.bound / 4).min((greatest - attempt.bound) / 2)
+                }
             }
         }
         None

@@ -2,33 +2,28 @@
 
 use super::setting::Writer;
 use crate::derivation::Trigger;
-use crate::logic::{Atom, Predicate, RuleId, RuleSet, Term};
+use crate::logic::{Atom, RuleId, RuleSet, Term};
 
 /// Each need comes after its parent.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Case {
     pub needs: Vec<Need>,
     /// The rank of need 0, or the least that it may have.
     pub height: i64,
     pub is_exact: bool,
     variables: usize,
-    /// By null: a need whose trigger makes it, and the number of its variable there.
-    makers: Vec<(usize, usize)>,
+    /// By null: a need whose trigger makes it, and the rule and the number of its variable.
+    pub makers: Vec<(usize, (RuleId, usize))>,
 }
 
+/// It is open unless it is a fact or has a trigger.
 #[derive(Clone)]
 pub(super) struct Need {
     pub atom: Atom,
-    pub source: Source,
+    pub is_fact: bool,
+    pub trigger: Option<Trigger>,
     pub parent: Option<usize>,
     pub role: Role,
-}
-
-#[derive(Clone, PartialEq, Eq)]
-pub(super) enum Source {
-    Open,
-    Fact,
-    Trigger(Trigger),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,36 +33,13 @@ pub(super) enum Role {
     Early,
 }
 
-impl Need {
-    pub fn trigger(&self) -> Option<&Trigger> {
-        match &self.source {
-            Source::Trigger(trigger) => Some(trigger),
-            Source::Open | Source::Fact => None,
-        }
-    }
-}
-
 impl Case {
-    pub fn first(predicate: Predicate, arity: usize, height: i64, is_exact: bool) -> Case {
-        let terms = (0..arity).map(Term::variable).collect();
-        let root = Need {
-            atom: Atom { predicate, terms },
-            source: Source::Open,
-            parent: None,
-            role: Role::Spine,
-        };
-        Case {
-            needs: vec![root],
-            height,
-            is_exact,
-            variables: arity,
-            makers: Vec::new(),
-        }
-    }
-
-    /// The nulls from this index on are new.
-    pub fn nulls(&self) -> usize {
-        self.makers.len()
+    /// For any atom that is like this one in its predicate.
+    pub fn first(like: &Atom) -> Case {
+        let mut case = Case::default();
+        let atom = like.map(|_| case.new_variable());
+        case.add_open(atom, None, Role::Spine);
+        case
     }
 
     /// Those that the need is below.
@@ -75,89 +47,75 @@ impl Case {
         std::iter::successors(self.needs[need].parent, |&above| self.needs[above].parent)
     }
 
-    /// The children of the foot.
-    pub fn below_spine(&self) -> Vec<usize> {
-        let foot = self.needs.iter().rposition(|need| need.role == Role::Spine);
-        (0..self.needs.len())
-            .filter(|&need| self.needs[need].parent == foot)
-            .collect()
-    }
-
-    /// The existential variable that a null is for.
-    pub fn variable_of(&self, null: Term) -> (RuleId, usize) {
-        let (need, variable) = self.makers[null.index()];
-        (self.maker(need).rule, variable)
+    pub fn trigger(&self, need: usize) -> Option<&Trigger> {
+        self.needs.get(need)?.trigger.as_ref()
     }
 
     /// Of an open need. `None` if a unification fails.
-    pub fn derived(&self, need: usize, (rule, head): Writer, rules: &RuleSet) -> Option<Case> {
-        let mut case = self.clone();
-        let universal =
-            (0..rules[rule].universal).map(|number| Term::variable(self.variables + number));
-        let nulls =
-            (0..rules[rule].existentials().len()).map(|number| Term::null(self.nulls() + number));
-        let binding = universal.chain(nulls).collect();
-        let trigger = Trigger { rule, binding };
-        case.variables += rules[rule].universal;
-        case.makers
-            .extend(rules[rule].existentials().map(|variable| (need, variable)));
-        case.needs.extend(trigger.support(rules).map(|atom| Need {
-            atom,
-            source: Source::Open,
-            parent: Some(need),
-            role: Role::Side,
-        }));
-        case.needs[need].source = Source::Trigger(trigger);
-        for (argument, term) in rules[rule].head[head].terms.iter().enumerate() {
-            let given = term.under(&case.maker(need).binding);
-            case.unify(given, case.needs[need].atom.terms[argument], rules)?;
+    pub fn derived(mut self, need: usize, (rule, head): Writer, rules: &RuleSet) -> Option<Case> {
+        let binding = (0..rules[rule].universal)
+            .map(|_| self.new_variable())
+            .collect();
+        let mut trigger = Trigger { rule, binding };
+        for variable in rules[rule].existentials() {
+            trigger.binding.push(Term::null(self.makers.len()));
+            self.makers.push((need, (rule, variable)));
         }
-        Some(case)
+        for atom in trigger.support(rules) {
+            self.add_open(atom, Some(need), Role::Side);
+        }
+        self.needs[need].trigger = Some(trigger);
+        for (argument, term) in rules[rule].head[head].terms.iter().enumerate() {
+            let given = term.under(&self.trigger(need)?.binding);
+            self.unify(given, self.needs[need].atom.terms[argument], rules)?;
+        }
+        Some(self)
     }
 
-    fn maker(&self, need: usize) -> &Trigger {
-        self.needs[need]
-            .trigger()
-            .expect("a need keeps its trigger")
+    fn new_variable(&mut self) -> Term {
+        self.variables += 1;
+        Term::variable(self.variables - 1)
+    }
+
+    fn add_open(&mut self, atom: Atom, parent: Option<usize>, role: Role) {
+        self.needs.push(Need {
+            atom,
+            is_fact: false,
+            trigger: None,
+            parent,
+            role,
+        });
     }
 
     fn unify(&mut self, one: Term, other: Term, rules: &RuleSet) -> Option<()> {
-        if one.is_variable() {
+        if one == other || one.is_variable() {
             self.replace(one, other);
         } else if other.is_variable() {
             self.replace(other, one);
-        } else if one != other {
-            let is_alike = one.is_null()
-                && other.is_null()
-                && self.variable_of(one) == self.variable_of(other);
-            let needs = is_alike.then(|| [one, other].map(|null| self.makers[null.index()].0))?;
-            let images =
-                |case: &Case, variable: usize| needs.map(|need| case.maker(need).binding[variable]);
-            let rule = &rules[self.variable_of(one).0];
-            for variable in rule.existentials() {
-                let [null, counterpart] = images(self, variable);
-                self.replace(null, counterpart);
-            }
-            for variable in 0..rule.universal {
-                let [term, counterpart] = images(self, variable);
-                self.unify(term, counterpart, rules)?;
+        } else {
+            let maker = |term: Term| term.is_null().then(|| self.makers[term.index()]);
+            let (need, variable) = maker(one)?;
+            let (other_need, _) = maker(other).filter(|theirs| theirs.1 == variable)?;
+            let rule = &rules[variable.0];
+            // The nulls come last, and go first.
+            for number in (0..rule.variables).rev() {
+                let own = self.trigger(need)?.binding[number];
+                let theirs = self.trigger(other_need)?.binding[number];
+                if number >= rule.universal {
+                    self.replace(own, theirs);
+                } else {
+                    self.unify(own, theirs, rules)?;
+                }
             }
         }
         Some(())
     }
 
     fn replace(&mut self, old: Term, new: Term) {
-        for Need { atom, source, .. } in &mut self.needs {
-            let binding = match source {
-                Source::Trigger(trigger) => &mut trigger.binding[..],
-                Source::Open | Source::Fact => &mut [],
-            };
-            for term in atom
-                .terms
-                .iter_mut()
-                .chain(binding)
-                .filter(|term| **term == old)
-            {
+        for Need { atom, trigger, .. } in &mut self.needs {
+            let binding = trigger.iter_mut().flat_map(|trigger| &mut trigger.binding);
+            let terms = atom.terms.iter_mut().chain(binding);
+            for term in terms.filter(|term| **term == old) {
                 *term = new;
             }
         }

@@ -2,51 +2,41 @@
 
 use hashbrown::HashMap;
 
-use super::case::{Case, Role, Source};
-use super::claim::{Checked, Goal, Node, NodeId, Unproved, fail};
-use super::setting::Writer;
-use super::{deadlines, leaves};
-use crate::limits::Budget;
+use super::case::{Case, Role};
+use super::claim::{Checked, Node, NodeId, RuleNumber, Unproved, fail};
+use super::deadlines;
+use super::leaves::TimedCase;
+use super::setting::{Goal, Writer};
 
 const MAX_NEEDS: usize = 4096;
 
-pub(super) fn check(goal: &Goal, nodes: &[Node], budget: &mut Budget) -> Checked {
+pub(super) fn check(goal: &Goal, nodes: &[Node]) -> Checked {
     require_tree(nodes)?;
-    let named = match nodes.last() {
-        Some(Node::Source {
-            need: 0, writers, ..
-        }) => &writers[..],
-        Some(_) => return fail("its last node is no `source` for need 0"),
-        None => &[],
-    };
     let mut walk = Walk {
-        goal,
+        goal: *goal,
         pending: Vec::new(),
     };
-    let named = walk.by_writer(named);
-    let setting = goal.setting;
-    let predicates = goal
-        .depth
-        .map_or_else(|| setting.written(), |(predicate, _)| vec![predicate]);
+    let named = match nodes.last() {
+        Some(Node::Source { need, writers, .. }) if *need == 0 => walk.by_writer(writers),
+        Some(_) => return fail("its last node is no `source` for need 0"),
+        None => HashMap::new(),
+    };
+    let rules = goal.setting.rules;
     // Need 0 has a rank above 0, so it is no fact.
-    for &writer in predicates
-        .iter()
-        .flat_map(|&predicate| setting.writers(predicate))
+    for writer in goal
+        .predicates()
+        .into_iter()
+        .flat_map(|one| rules.first_writers(one))
     {
-        let atom = &setting.rules[writer.0].head[writer.1];
-        let first = Case::first(
-            atom.predicate,
-            atom.terms.len(),
-            i64::from(goal.k) + 1,
-            goal.depth.is_none(),
-        );
-        walk.add_derived(&first, 0, writer, &named, budget)?;
-        while let Some((case, rounds, node)) = walk.pending.pop() {
-            walk.refute(&case, &rounds, &nodes[node as usize], budget)
-                .map_err(|unproved| match unproved {
-                    Unproved::Flaw(cause) => Unproved::Flaw(format!("at node {node}, {cause}")),
-                    halted => halted,
-                })?;
+        let mut first = Case::first(&rules[writer.0].head[writer.1]);
+        first.height = i64::from(goal.k) + 1;
+        first.is_exact = goal.predicate.is_none();
+        walk.add_derived(&first, 0, writer, &named)?;
+        while let Some((case, node)) = walk.pending.pop() {
+            match walk.refute(&case, &nodes[node as usize]) {
+                Err(Unproved::Flaw(cause)) => return fail(format!("at node {node}, {cause}")),
+                other => other?,
+            }
         }
     }
     Ok(())
@@ -64,10 +54,10 @@ fn require_tree(nodes: &[Node]) -> Checked {
             Node::Height(parts) => parts.iter().flatten().copied().collect(),
             Node::Shortcut(_) | Node::Blocked { .. } | Node::Order(_) => Vec::new(),
         };
-        for other in named {
-            if other as usize >= own || std::mem::replace(&mut is_named[other as usize], true) {
+        for other in named.into_iter().map(|other| other as usize) {
+            if other >= own || std::mem::replace(&mut is_named[other], true) {
                 return fail(format!(
-                    "node {own} names node {other}, which is not earlier or is named twice"
+                    "node {own} names node {other}, a later or used one"
                 ));
             }
         }
@@ -76,39 +66,34 @@ fn require_tree(nodes: &[Node]) -> Checked {
 }
 
 struct Walk<'w> {
-    goal: &'w Goal<'w>,
-    /// The parts that are not plainly refuted, each with its rounds and its node.
-    pending: Vec<(Case, Vec<i64>, NodeId)>,
+    goal: Goal<'w>,
+    /// The parts that are not plainly refuted, each with its node.
+    pending: Vec<(TimedCase<'w>, NodeId)>,
 }
 
+type NodesByWriter = HashMap<Writer, NodeId>;
+
 impl Walk<'_> {
-    fn refute(&mut self, case: &Case, rounds: &[i64], node: &Node, budget: &mut Budget) -> Checked {
+    fn refute(&mut self, timed: &TimedCase, node: &Node) -> Checked {
+        let case = &timed.case;
         match node {
             Node::Source {
                 need,
                 fact,
                 writers,
-            } => self.by_source(case, *need, *fact, &self.by_writer(writers), budget),
-            Node::Latest(parts) => self.by_latest(case, parts, budget),
+            } => self.by_source(case, *need, *fact, &self.by_writer(writers)),
+            Node::Latest(parts) => self.by_latest(case, parts),
+            Node::Height(_) if case.is_exact => fail("the height is exact already"),
             Node::Height([exactly, greater]) => {
-                if case.is_exact {
-                    return fail("the height is exact already");
-                }
                 let [mut same, mut higher] = [case.clone(), case.clone()];
                 same.is_exact = true;
                 higher.height += 1;
-                self.add(same, *exactly, budget, || {
-                    format!("of just the rank {}", case.height)
-                })?;
-                self.add(higher, *greater, budget, || {
-                    format!("of a rank above {}", case.height)
-                })
+                self.add(same, *exactly, || "of the exact height".to_owned())?;
+                self.add(higher, *greater, || "of a greater height".to_owned())
             }
-            Node::Shortcut(steps) => leaves::shortcut(case, rounds, steps, self.goal, budget),
-            Node::Blocked { need, steps } => {
-                leaves::blocked(case, rounds, *need, steps, self.goal, budget)
-            }
-            Node::Order(needs) => leaves::order(case, needs, self.goal, budget),
+            Node::Shortcut(steps) => timed.check_shortcut(steps),
+            Node::Blocked { need, steps } => timed.check_blocked(*need, steps),
+            Node::Order(needs) => timed.check_order(needs),
         }
     }
 
@@ -117,46 +102,34 @@ impl Walk<'_> {
         case: &Case,
         need: usize,
         fact: Option<NodeId>,
-        named: &HashMap<Writer, NodeId>,
-        budget: &mut Budget,
+        named: &NodesByWriter,
     ) -> Checked {
-        let Some(open) = case
-            .needs
-            .get(need)
-            .filter(|open| open.source == Source::Open)
-        else {
+        let own = case.needs.get(need);
+        let Some(open) = own.filter(|own| !own.is_fact && own.trigger.is_none()) else {
             return fail(format!("need {need} is not open"));
         };
-        let setting = self.goal.setting;
-        if setting.inputs.contains(open.atom.predicate) {
+        if self.goal.setting.inputs.contains(open.atom.predicate) {
             let mut part = case.clone();
-            part.needs[need].source = Source::Fact;
-            self.add(part, fact, budget, || {
-                format!("in which need {need} is a fact")
-            })?;
+            part.needs[need].is_fact = true;
+            self.add(part, fact, || format!("in which need {need} is a fact"))?;
         }
-        for &writer in setting.writers(open.atom.predicate) {
-            self.add_derived(case, need, writer, named, budget)?;
-        }
-        Ok(())
+        let mut writers = self.goal.setting.rules.first_writers(open.atom.predicate);
+        writers.try_for_each(|writer| self.add_derived(case, need, writer, named))
     }
 
-    fn by_latest(
-        &mut self,
-        case: &Case,
-        parts: &[(usize, Option<NodeId>)],
-        budget: &mut Budget,
-    ) -> Checked {
+    fn by_latest(&mut self, case: &Case, parts: &[(usize, Option<NodeId>)]) -> Checked {
+        let foot = case.needs.iter().rposition(|need| need.role == Role::Spine);
+        let children = (0..case.needs.len()).filter(|&need| case.needs[need].parent == foot);
         let mut listed = Vec::from_iter(parts.iter().map(|&(child, _)| child));
         listed.sort_unstable();
-        if listed.is_empty() || listed != case.below_spine() {
+        if listed.is_empty() || !children.eq(listed) {
             return fail("these are not the children of the foot");
         }
         let mut rest = case.clone();
         for &(child, node) in parts {
             let mut part = rest.clone();
             part.needs[child].role = Role::Spine;
-            self.add(part, node, budget, || {
+            self.add(part, node, || {
                 format!("in which need {child} is the latest")
             })?;
             rest.needs[child].role = Role::Early;
@@ -164,8 +137,8 @@ impl Walk<'_> {
         Ok(())
     }
 
-    fn by_writer(&self, named: &[(u32, usize, NodeId)]) -> HashMap<Writer, NodeId> {
-        let with_rule = |&(rule, head, node)| Some(((self.goal.rule(rule)?, head), node));
+    fn by_writer(&self, named: &[(RuleNumber, usize, NodeId)]) -> NodesByWriter {
+        let with_rule = |&(rule, head, node)| Some(((self.goal.rule(rule).ok()?, head), node));
         named.iter().rev().filter_map(with_rule).collect()
     }
 
@@ -173,36 +146,28 @@ impl Walk<'_> {
         &mut self,
         case: &Case,
         need: usize,
-        writer: Writer,
-        named: &HashMap<Writer, NodeId>,
-        budget: &mut Budget,
+        by: Writer,
+        named: &NodesByWriter,
     ) -> Checked {
         let setting = self.goal.setting;
-        budget.spend(case.needs.len())?;
-        let Some(part) = case.derived(need, writer, &setting.rules) else {
-            return Ok(());
-        };
-        let which = || format!("in which need {need} comes from {}", setting.name(writer.0));
-        self.add(part, named.get(&writer).copied(), budget, which)
+        let which = || format!("in which need {need} comes from {}", (setting.name)(by.0));
+        match case.clone().derived(need, by, setting.rules) {
+            Some(part) => self.add(part, named.get(&by).copied(), which),
+            None => Ok(setting.budget().spend(case.needs.len())?),
+        }
     }
 
-    fn add(
-        &mut self,
-        part: Case,
-        node: Option<NodeId>,
-        budget: &mut Budget,
-        which: impl Fn() -> String,
-    ) -> Checked {
-        if part.needs.len() > MAX_NEEDS {
-            return fail(format!(
-                "the case {} has more than {MAX_NEEDS} needs",
-                which()
-            ));
+    fn add(&mut self, case: Case, node: Option<NodeId>, which: impl Fn() -> String) -> Checked {
+        let goal = self.goal;
+        if case.needs.len() > MAX_NEEDS {
+            return fail(format!("the case {} has too many needs", which()));
         }
-        budget.spend(part.needs.len() * (1 + part.needs.len() / 8))?;
-        match (deadlines::rounds(&part, self.goal), node) {
+        goal.setting.budget().spend(case.needs.len().pow(2))?;
+        match (deadlines::rounds(&case, &goal), node) {
             (None, _) => {}
-            (Some(rounds), Some(node)) => self.pending.push((part, rounds, node)),
+            (Some(rounds), Some(node)) => {
+                self.pending.push((TimedCase { case, rounds, goal }, node))
+            }
             (Some(_), None) => return fail(format!("nothing refutes the case {}", which())),
         }
         Ok(())

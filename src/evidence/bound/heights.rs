@@ -1,89 +1,62 @@
 //! The ground `heights`: each rule is higher than those that can trigger it.
 
-use hashbrown::HashSet;
-
-use super::claim::{Checked, Goal, fail};
+use super::claim::{Checked, fail};
 use super::pieces::{Piece, for_each_piece};
-use super::setting::Setting;
-use crate::limits::Budget;
-use crate::logic::{Atom, Rank, Rule, RuleId};
+use super::setting::{Goal, Setting};
+use crate::logic::{Atom, RuleId};
 
-/// Of the rules that the certificate lists.
-pub(super) fn check_table(setting: &Setting, budget: &mut Budget) -> Checked {
-    let rules = &setting.rules;
-    for &second in setting.listed.iter().flatten() {
-        let Some(height) = setting.height(second).filter(|_| setting.is_live(second)) else {
+pub(super) fn check_table(setting: &Setting) -> Checked {
+    for (second, rule) in setting.rules.iter() {
+        let Some(height) = setting.heights.get(&second) else {
             continue;
         };
-        if height == 0 {
-            return fail(format!("{} has the height 0", setting.name(second)));
+        if *height == 0 {
+            return fail(format!("{} has the height 0", (setting.name)(second)));
         }
-        let mut tried = HashSet::new();
-        let body = rules[second].body.iter();
-        for &(first, _) in body.flat_map(|atom| rules.writers(atom.predicate)) {
-            budget.spend(1)?;
-            let is_lower = setting.height(first).is_some_and(|below| below < height);
-            if !is_lower && tried.insert(first) {
-                require_apart(setting, first, second, budget)?;
+        let read = rule.body.iter().map(|atom| atom.predicate);
+        for &(first, _) in read.flat_map(|predicate| setting.rules.writers(predicate)) {
+            setting.budget().spend(1)?;
+            if setting.heights.get(&first).is_none_or(|own| own >= height) {
+                require_apart(setting, first, second)?;
             }
         }
     }
     Ok(())
 }
 
-pub(super) fn check_all(setting: &Setting, k: Rank) -> Checked {
-    for (rule, _) in setting.rules.iter() {
-        require_within(setting, rule, k)?;
-    }
-    Ok(())
-}
-
-pub(super) fn check_depth(goal: &Goal) -> Checked {
-    for (predicate, _) in goal.depth.iter() {
-        for &(rule, _) in goal.setting.writers(*predicate) {
-            require_within(goal.setting, rule, goal.k)?;
+pub(super) fn check(goal: &Goal) -> Checked {
+    let Setting { rules, name, .. } = goal.setting;
+    let deciding: Vec<RuleId> = match goal.predicate {
+        Some(predicate) => rules.first_writers(predicate).map(|(id, _)| id).collect(),
+        None => rules.iter().map(|(id, _)| id).collect(),
+    };
+    for rule in deciding {
+        match goal.height(rule) {
+            Some(height) if height <= goal.k => {}
+            Some(height) => return fail(format!("{} has the height {height}", name(rule))),
+            None => return fail(format!("{} has no height", name(rule))),
         }
     }
     Ok(())
-}
-
-fn require_within(setting: &Setting, rule: RuleId, k: Rank) -> Checked {
-    match setting.height(rule) {
-        Some(height) if height <= k => Ok(()),
-        Some(height) => fail(format!("{} has the height {height}", setting.name(rule))),
-        None => fail(format!("{} has no height", setting.name(rule))),
-    }
 }
 
 /// Fails if the second rule follows the first.
-fn require_apart(setting: &Setting, first: RuleId, second: RuleId, budget: &mut Budget) -> Checked {
-    let follower = &setting.rules[second];
-    let mut check = |piece: Piece, _: &mut Budget| {
-        if is_productive(&piece, follower) {
-            let [first, second] = [first, second].map(|rule| setting.name(rule));
-            return fail(format!(
-                "{second} can follow {first}, which has no smaller height"
-            ));
+fn require_apart(setting: &Setting, first: RuleId, second: RuleId) -> Checked {
+    let rule = &setting.rules[second];
+    for_each_piece((&rule.body, rule.universal), first, setting, |piece| {
+        let Piece {
+            staying,
+            body,
+            head,
+            ..
+        } = &piece;
+        let known = [&staying[..], body, head].concat();
+        let is_new = |atom: &Atom| !known.contains(&piece.unifier.resolve_atom(atom));
+        let first_produces = piece.taken.iter().any(|atom| !body.contains(atom));
+        if first_produces && (!rule.is_datalog() || rule.head.iter().any(is_new)) {
+            let [first, second] = [first, second].map(setting.name);
+            return fail(format!("{second} can follow {first}, which is not lower"));
         }
         Ok(())
-    };
-    for_each_piece(
-        &follower.body,
-        follower.universal,
-        &setting.rules[first],
-        budget,
-        &mut check,
-    )
-}
-
-/// Whether each of the two triggers can give something new.
-fn is_productive(piece: &Piece, follower: &Rule) -> bool {
-    let is_new = |atom: &Atom| {
-        let atom = atom.under(&piece.images);
-        [&piece.staying, &piece.body, &piece.head]
-            .iter()
-            .all(|known| !known.contains(&atom))
-    };
-    piece.taken.iter().any(|atom| !piece.body.contains(atom))
-        && (!follower.is_datalog() || follower.head.iter().any(is_new))
+    })
 }

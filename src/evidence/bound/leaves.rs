@@ -1,192 +1,172 @@
 //! The three tests that refute a case without a split.
 
+use std::collections::BTreeSet;
+
 use smallvec::SmallVec;
 
-use super::case::{Case, Role, Source};
-use super::claim::{Checked, Goal, ShortcutStep, fail};
+use super::case::{Case, Role};
+use super::claim::{Checked, ShortcutStep, fail};
+use super::setting::Goal;
 use crate::derivation::{Binding, Trigger, is_satisfied};
-use crate::limits::Budget;
-use crate::logic::{Applicability, Atom, Factbase, Term, Variant, extend};
+use crate::logic::{Atom, Factbase, RuleId, Term, Variant, extend};
 
-/// An atom of the spine follows before its round.
-pub(super) fn shortcut(
-    case: &Case,
-    rounds: &[i64],
-    steps: &[ShortcutStep],
-    goal: &Goal,
-    budget: &mut Budget,
-) -> Checked {
-    if !goal.variant.is_breadth_first() {
-        return fail(format!(
-            "the {} chase need not take a shortcut",
-            goal.variant
-        ));
-    }
-    let timed = timed_atoms(case, rounds, steps, goal, budget)?;
-    budget.spend(case.needs.len() * timed.len() / 8)?;
-    let mut spine = case
-        .needs
-        .iter()
-        .zip(rounds)
-        .filter(|(need, _)| need.role == Role::Spine);
-    if spine.any(|(need, round)| {
-        timed
-            .iter()
-            .any(|(atom, time)| *atom == need.atom && time < round)
-    }) {
-        return Ok(());
-    }
-    fail("the shortcut gives no atom of the spine before its round")
+/// A case that is not plainly refuted, with the round of each need.
+pub(super) struct TimedCase<'g> {
+    pub case: Case,
+    pub rounds: Vec<i64>,
+    pub goal: Goal<'g>,
 }
 
-/// A trigger of the spine is satisfied before its round.
-pub(super) fn blocked(
-    case: &Case,
-    rounds: &[i64],
-    need: usize,
-    steps: &[ShortcutStep],
-    goal: &Goal,
-    budget: &mut Budget,
-) -> Checked {
-    let on_spine = case.needs.get(need).filter(|need| need.role == Role::Spine);
-    let trigger = on_spine.and_then(|need| need.trigger());
-    let Some(trigger) = trigger.filter(|_| goal.variant == Variant::BfR) else {
-        return fail("only a trigger of the spine can be blocked, and only in bf-r");
-    };
-    let timed = timed_atoms(case, rounds, steps, goal, budget)?;
-    let earlier = timed.into_iter().filter(|&(_, time)| time < rounds[need]);
-    let earlier: Factbase = earlier.map(|(atom, _)| atom).collect();
-    if is_satisfied(
-        &goal.setting.rules[trigger.rule],
-        &trigger.binding,
-        &earlier.whole(),
-        budget,
-    )? {
-        return Ok(());
+impl TimedCase<'_> {
+    /// An atom of the spine follows before its round.
+    pub fn check_shortcut(&self, steps: &[ShortcutStep]) -> Checked {
+        let timed = self.after(steps)?;
+        let needs = self.case.needs.iter().zip(&self.rounds);
+        for (need, round) in needs.filter(|(need, _)| need.role == Role::Spine) {
+            self.goal.setting.budget().spend(timed.len())?;
+            if timed
+                .iter()
+                .any(|(atom, time)| *atom == need.atom && time < round)
+            {
+                return Ok(());
+            }
+        }
+        fail("the shortcut gives no atom of the spine before its round")
     }
-    fail(format!(
-        "the trigger of need {need} is not satisfied before its round"
-    ))
-}
 
-/// None of these triggers can be the last of them.
-pub(super) fn order(case: &Case, needs: &[usize], goal: &Goal, budget: &mut Budget) -> Checked {
-    let mut members = Vec::new();
-    for &need in needs {
-        let trigger = case.needs.get(need).and_then(|need| need.trigger());
-        match trigger.filter(|_| members.iter().all(|&(other, _)| other != need)) {
-            Some(trigger) => members.push((need, trigger)),
-            None => return fail(format!("need {need} has no trigger, or is listed twice")),
-        }
-    }
-    if members.is_empty() {
-        return fail("the order lists no need");
-    }
-    for &(need, trigger) in &members {
-        budget.spend(case.needs.len() * members.len())?;
-        if case.above(need).any(|above| needs.contains(&above)) {
-            continue;
-        }
-        let is_earlier = |&&(other, theirs): &&(usize, &Trigger)| {
-            theirs.rule != trigger.rule || case.above(other).any(|above| above == need)
+    /// A trigger of the spine is satisfied before its round.
+    pub fn check_blocked(&self, need: usize, steps: &[ShortcutStep]) -> Checked {
+        let may_be_blocked = |_: &&Trigger| {
+            self.case.needs[need].role == Role::Spine && self.goal.variant == Variant::BfR
         };
-        let earlier = Vec::from_iter(members.iter().filter(is_earlier).map(|&(_, theirs)| theirs));
-        if !is_spoiled(case, need, trigger, &earlier, goal, budget)? {
-            return fail(format!("the trigger of need {need} can come last"));
-        }
-    }
-    Ok(())
-}
-
-fn is_spoiled(
-    case: &Case,
-    need: usize,
-    trigger: &Trigger,
-    earlier: &[&Trigger],
-    goal: &Goal,
-    budget: &mut Budget,
-) -> Checked<bool> {
-    let rules = &goal.setting.rules;
-    let facts = case.needs.iter().filter(|need| need.source == Source::Fact);
-    let of_earlier = earlier
-        .iter()
-        .flat_map(|other| other.support(rules).chain(other.output(rules)));
-    let before = facts
-        .map(|fact| fact.atom.clone())
-        .chain(trigger.support(rules));
-    let before: Factbase = before.chain(of_earlier).collect();
-    let is_restricted = goal.variant.applicability() == Applicability::Restricted;
-    Ok(before.find(&case.needs[need].atom).is_some()
-        || earlier
-            .iter()
-            .any(|other| have_one_key(trigger, other, goal))
-        || is_restricted
-            && is_satisfied(
-                &rules[trigger.rule],
-                &trigger.binding,
-                &before.whole(),
-                budget,
-            )?)
-}
-
-fn have_one_key(one: &Trigger, other: &Trigger, goal: &Goal) -> bool {
-    let length = goal.setting.rules[one.rule].key_length(goal.variant.applicability());
-    one.rule == other.rule && one.binding[..length] == other.binding[..length]
-}
-
-/// The needs, and then the output of each step, with their times.
-fn timed_atoms(
-    case: &Case,
-    rounds: &[i64],
-    steps: &[ShortcutStep],
-    goal: &Goal,
-    budget: &mut Budget,
-) -> Checked<Vec<(Atom, i64)>> {
-    let rules = &goal.setting.rules;
-    let needs = case.needs.iter().zip(rounds);
-    let mut timed = Vec::from_iter(needs.map(|(need, &round)| (need.atom.clone(), round.max(0))));
-    let mut new_nulls = (case.nulls()..Term::INDICES).map(Term::null);
-    for (number, step) in steps.iter().enumerate() {
-        let id = goal.live_rule(step.rule)?;
-        let rule = &rules[id];
-        budget.spend(rule.body.len() + rule.head.len())?;
-        let mut binding = Binding::from_elem(Term::UNBOUND, rule.universal);
-        let mut time = 1;
-        let mut matches = |(pattern, &place): (&Atom, &usize)| {
-            timed.get(place).is_some_and(|(atom, since): &(Atom, i64)| {
-                time = time.max(since + 1);
-                atom.predicate == pattern.predicate
-                    && extend(&mut binding, pattern, &atom.terms, &mut SmallVec::new())
-            })
+        let Some(trigger) = self.case.trigger(need).filter(may_be_blocked) else {
+            return fail("only a trigger of the spine can be blocked, and only in bf-r");
         };
-        if step.from.len() != rule.body.len() || !rule.body.iter().zip(&step.from).all(&mut matches)
-        {
+        let mut timed = self.after(steps)?;
+        timed.retain(|&(_, time)| time < self.rounds[need]);
+        if !self.satisfies(&timed.into_iter().map(|(atom, _)| atom).collect(), trigger)? {
             return fail(format!(
-                "step {number} does not match the body of {}",
-                goal.setting.name(id)
+                "the trigger of need {need} is not satisfied in time"
             ));
         }
-        let mut trigger = Trigger { rule: id, binding };
-        match step
-            .repeats
-            .map(|need| case.needs.get(need).and_then(|need| need.trigger()))
-        {
-            None => trigger
-                .binding
-                .extend(new_nulls.by_ref().take(rule.existentials().len())),
-            Some(Some(same)) if have_one_key(&trigger, same, goal) => {
-                trigger.binding.extend_from_slice(same.nulls(rules))
-            }
-            Some(_) => {
-                return fail(format!(
-                    "step {number} has not the key of the trigger that it repeats"
-                ));
-            }
-        }
-        if trigger.binding.len() < rule.variables {
-            return fail("its steps make more nulls than can be numbered");
-        }
-        timed.extend(trigger.output(rules).map(|atom| (atom, time)));
+        Ok(())
     }
-    Ok(timed)
+
+    /// None of these triggers can be the last of them.
+    pub fn check_order(&self, needs: &[usize]) -> Checked {
+        let case = &self.case;
+        let distinct = BTreeSet::from_iter(needs.iter().copied());
+        let members = distinct
+            .iter()
+            .filter_map(|&need| Some((need, case.trigger(need)?)));
+        let members = Vec::from_iter(members);
+        if needs.is_empty() || members.len() < needs.len() {
+            return fail("the order must list needs with triggers, each once");
+        }
+        for &(need, trigger) in &members {
+            self.goal
+                .setting
+                .budget()
+                .spend(case.needs.len() * needs.len())?;
+            let is_earlier = |&&(other, theirs): &&(usize, &Trigger)| {
+                theirs.rule != trigger.rule || case.above(other).any(|above| above == need)
+            };
+            let earlier = Vec::from_iter(members.iter().filter(is_earlier).map(|other| other.1));
+            let is_below = case.above(need).any(|above| distinct.contains(&above));
+            if !is_below && !self.is_spoiled(need, trigger, &earlier)? {
+                return fail(format!("the trigger of need {need} can come last"));
+            }
+        }
+        Ok(())
+    }
+
+    fn is_spoiled(&self, need: usize, trigger: &Trigger, earlier: &[&Trigger]) -> Checked<bool> {
+        let rules = self.goal.setting.rules;
+        let facts = self.case.needs.iter().filter(|other| other.is_fact);
+        let mut before = Vec::from_iter(facts.map(|fact| fact.atom.clone()));
+        before.extend(trigger.support(rules));
+        for other in earlier {
+            before.extend(other.support(rules).chain(other.output(rules)));
+        }
+        let is_restricted = matches!(self.goal.variant, Variant::R | Variant::BfR);
+        Ok(before.contains(&self.case.needs[need].atom)
+            || earlier.iter().any(|other| self.share_key(trigger, other))
+            || is_restricted && self.satisfies(&before.into_iter().collect(), trigger)?)
+    }
+
+    fn satisfies(&self, atoms: &Factbase, trigger: &Trigger) -> Checked<bool> {
+        let rule = &self.goal.setting.rules[trigger.rule];
+        let budget = &mut self.goal.setting.budget();
+        Ok(is_satisfied(
+            rule,
+            &trigger.binding,
+            &atoms.whole(),
+            budget,
+        )?)
+    }
+
+    fn share_key(&self, one: &Trigger, other: &Trigger) -> bool {
+        let rule = &self.goal.setting.rules[one.rule];
+        let key = ..rule.key_length(self.goal.variant.applicability());
+        one.rule == other.rule && one.binding[key] == other.binding[key]
+    }
+
+    /// The needs, and then the output of each step, with their times.
+    fn after(&self, steps: &[ShortcutStep]) -> Checked<Vec<(Atom, i64)>> {
+        let Goal {
+            setting, variant, ..
+        } = self.goal;
+        if !variant.is_breadth_first() {
+            return fail(format!("the {variant} chase need not take these steps"));
+        }
+        let atoms = self.case.needs.iter().map(|need| need.atom.clone());
+        let mut timed = Vec::from_iter(atoms.zip(self.rounds.iter().map(|&round| round.max(0))));
+        let mut new_nulls = (self.case.makers.len()..Term::INDICES).map(Term::null);
+        for (number, step) in steps.iter().enumerate() {
+            let rule = self.goal.rule(step.rule)?;
+            let found = self.trigger_on(rule, step, &timed, &mut new_nulls);
+            let Some((trigger, time)) = found else {
+                return fail(format!(
+                    "step {number} is no such trigger of {}",
+                    (setting.name)(rule)
+                ));
+            };
+            setting.budget().spend(trigger.binding.len())?;
+            timed.extend(trigger.output(setting.rules).map(|atom| (atom, time)));
+        }
+        Ok(timed)
+    }
+
+    /// With its time. `None` if the body does not match, or the key is not the one that it repeats.
+    fn trigger_on(
+        &self,
+        rule: RuleId,
+        step: &ShortcutStep,
+        timed: &[(Atom, i64)],
+        new_nulls: &mut impl Iterator<Item = Term>,
+    ) -> Option<(Trigger, i64)> {
+        let rules = self.goal.setting.rules;
+        let body = Some(&rules[rule].body).filter(|body| body.len() == step.from.len())?;
+        let mut binding = Binding::from_elem(Term::UNBOUND, rules[rule].universal);
+        let mut time = 1;
+        for (pattern, &place) in body.iter().zip(&step.from) {
+            let (atom, since) = timed
+                .get(place)
+                .filter(|one| one.0.predicate == pattern.predicate)?;
+            extend(&mut binding, pattern, &atom.terms, &mut SmallVec::new()).then_some(())?;
+            time = time.max(since + 1);
+        }
+        let mut trigger = Trigger { rule, binding };
+        if let Some(need) = step.repeats {
+            let same = self
+                .case
+                .trigger(need)
+                .filter(|same| self.share_key(&trigger, same))?;
+            trigger.binding.extend_from_slice(same.nulls(rules));
+        }
+        while trigger.binding.len() < rules[rule].variables {
+            trigger.binding.push(new_nulls.next()?);
+        }
+        Some((trigger, time))
+    }
 }

@@ -1,18 +1,16 @@
-//! Checks the claims of a certificate. `docs/reference/certificate-format.md` defines each check, in
-//! the same order and with the same names, and `docs/internals/certificates.md` says why it is right.
+//! Checks the claims of a certificate. `docs/reference/certificate-format.md` defines each check, with
+//! the same names, and `docs/internals/certificates.md` says why it is right.
 //!
-//! A [`claim`] has one of five grounds: [`heights`], [`implied`], [`cases`], [`summaries`] or a
-//! [`union`]. All of them use the [`setting`], which is what the rules alone say, and some use
-//! [`pieces`]. The cases are made of a [`case`] with its [`deadlines`], and end in [`leaves`].
-//!
-//! Nothing here searches, and nothing that searches for a bound uses it.
+//! The [`checker`] takes each [`claim`] to its ground: [`heights`], [`cases`], [`summaries`], a
+//! [`union`], or another claim. All of them use the [`setting`], which is what the rules alone say.
+//! Nothing here searches, and no search for a bound uses it.
 
 mod case;
 mod cases;
+mod checker;
 mod claim;
 mod deadlines;
 mod heights;
-mod implied;
 mod leaves;
 mod pieces;
 mod setting;
@@ -20,9 +18,9 @@ mod skolem;
 mod summaries;
 mod union;
 
+pub(crate) use checker::Checker;
 pub use claim::Ground;
 pub(crate) use claim::{
-    Assertion, BoundClaim, Checker, Node, NodeId, RuleNumber, ShortcutStep, SummaryEntry, Support,
-    Unproved,
+    Assertion, BoundClaim, Node, NodeId, RuleNumber, ShortcutStep, SummaryEntry, Support, Unproved,
 };
 pub(crate) use setting::Setting;

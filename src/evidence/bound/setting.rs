@@ -1,173 +1,130 @@
 //! What the rules alone say: earliest ranks, writers, null places, and the heights of predicates.
 
-use std::cell::RefCell;
+use std::cell::{RefCell, RefMut};
 
 use hashbrown::HashMap;
 
-use crate::logic::{Inputs, NullPlaces, Position, Predicate, Rank, Rule, RuleId, RuleSet};
+use super::claim::{Checked, RuleNumber, fail};
+use crate::limits::Budget;
+use crate::logic::{
+    EarliestRanks, Inputs, NullPlaces, Position, Predicate, Rank, RuleId, RuleSet, Variant,
+};
 
 /// A rule, and the place of an atom in its head.
 pub(super) type Writer = (RuleId, usize);
 
 pub(crate) struct Setting<'s> {
     /// Those that are not live are empty.
-    pub(super) rules: RuleSet,
+    pub(super) rules: &'s RuleSet,
     pub(super) inputs: &'s Inputs,
     /// For each entry of the certificate's rules, the one that it stands for.
     pub(super) listed: &'s [Option<RuleId>],
+    pub(super) name: &'s dyn Fn(RuleId) -> String,
+    pub(super) earliest: EarliestRanks,
     pub(super) all_places: NullPlaces,
-    /// By rule.
-    heights: Vec<Option<Rank>>,
-    /// By predicate, of those that some rule gives an earliest rank.
-    earliest: HashMap<Predicate, Rank>,
-    /// By predicate, of those that a live rule writes.
-    writers: HashMap<Predicate, Vec<Writer>>,
-    greatest: HashMap<Predicate, Option<Rank>>,
-    /// By existential variable, once it is asked for.
+    /// Of the listed rules that have one.
+    pub(super) heights: HashMap<RuleId, Rank>,
+    /// These two are filled as they are asked for.
+    greatest: RefCell<HashMap<Predicate, Option<Rank>>>,
     places: RefCell<HashMap<(RuleId, usize), NullPlaces>>,
-    name: &'s dyn Fn(RuleId) -> String,
+    budget: RefCell<Budget<'s>>,
+}
+
+/// One claim, as the grounds see it.
+#[derive(Clone, Copy)]
+pub(super) struct Goal<'g> {
+    pub setting: &'g Setting<'g>,
+    pub variant: Variant,
+    /// There is one for a depth.
+    pub predicate: Option<Predicate>,
+    /// The one that has the number 0.
+    pub own_rule: Option<RuleId>,
+    pub k: Rank,
+    pub depths: &'g HashMap<Predicate, Rank>,
 }
 
 impl<'s> Setting<'s> {
-    /// `heights` is the certificate's list. The rules from `first_query` on are those of queries.
+    /// `listed` and `heights` are the two lists of the certificate.
     pub fn new(
-        all: &RuleSet,
-        first_query: usize,
-        inputs: &'s Inputs,
-        listed: &'s [Option<RuleId>],
-        heights: &[Option<Rank>],
+        (rules, inputs): (&'s RuleSet, &'s Inputs),
+        (listed, heights): (&'s [Option<RuleId>], &[Option<Rank>]),
         name: &'s dyn Fn(RuleId) -> String,
+        budget: Budget<'s>,
     ) -> Self {
-        let earliest = earliest_ranks(all, inputs);
-        let is_reached =
-            |predicate| inputs.contains(predicate) || earliest.contains_key(&predicate);
-        let is_live = |rule: &&Rule| rule.body.iter().all(|atom| is_reached(atom.predicate));
-        let live = all.as_slice().iter().map(|rule| Some(rule).filter(is_live));
-        let rules: RuleSet = live.map(|rule| rule.cloned().unwrap_or_default()).collect();
-        let mut setting = Setting {
-            all_places: NullPlaces::of_all(&rules),
-            heights: vec![None; rules.len()],
-            writers: writers(&rules),
-            greatest: HashMap::new(),
+        let pairs = listed.iter().zip(heights);
+        Setting {
+            heights: pairs
+                .filter_map(|(rule, &height)| rule.zip(height))
+                .collect(),
+            earliest: EarliestRanks::new(rules, inputs),
+            all_places: NullPlaces::of_all(rules),
+            greatest: RefCell::default(),
             places: RefCell::default(),
+            budget: RefCell::new(budget),
             rules,
             inputs,
             listed,
-            earliest,
             name,
-        };
-        for (rule, &height) in listed.iter().zip(heights) {
-            if let Some(rule) = rule {
-                setting.heights[rule.index()] = height;
-            }
         }
-        setting.find_greatest();
-        for index in first_query..setting.rules.len() {
-            let mut body = setting.rules.as_slice()[index].body.iter();
-            let below = body.try_fold(0, |most, atom| {
-                Some(setting.greatest(atom.predicate)?.max(most))
-            });
-            setting.heights[index] = below.and_then(|below: Rank| below.checked_add(1));
-        }
-        setting.find_greatest();
-        setting
     }
 
-    pub(super) fn is_live(&self, rule: RuleId) -> bool {
-        !self.rules[rule].head.is_empty()
-    }
-
-    pub(super) fn name(&self, rule: RuleId) -> String {
-        (self.name)(rule)
-    }
-
-    /// E.
-    pub(super) fn earliest(&self, predicate: Predicate) -> Option<Rank> {
-        let of_input = self.inputs.contains(predicate).then_some(0);
-        of_input.or_else(|| self.earliest.get(&predicate).copied())
-    }
-
-    pub(super) fn writers(&self, predicate: Predicate) -> &[Writer] {
-        self.writers.get(&predicate).map_or(&[], Vec::as_slice)
-    }
-
-    /// Those that have a writer, in order.
-    pub(super) fn written(&self) -> Vec<Predicate> {
-        let mut written = Vec::from_iter(self.writers.keys().copied());
-        written.sort_unstable();
-        written
-    }
-
-    pub(super) fn height(&self, rule: RuleId) -> Option<Rank> {
-        self.heights[rule.index()]
-    }
-
-    /// H.
-    pub(super) fn greatest(&self, predicate: Predicate) -> Option<Rank> {
-        self.greatest.get(&predicate).copied().unwrap_or(Some(0))
+    /// It has no fuel to run out of, and only heeds the caller's limits.
+    pub(super) fn budget(&self) -> RefMut<'_, Budget<'s>> {
+        self.budget.borrow_mut()
     }
 
     /// Whether the position is among the places of this existential variable.
     pub(super) fn is_place(&self, variable: (RuleId, usize), position: Position) -> bool {
         let mut known = self.places.borrow_mut();
-        let find = || NullPlaces::of(&self.rules, [variable]);
-        known
-            .entry(variable)
-            .or_insert_with(find)
-            .contains(position)
-    }
-
-    fn find_greatest(&mut self) {
-        for (&predicate, writers) in &self.writers {
-            let mut heights = writers.iter().map(|(rule, _)| self.heights[rule.index()]);
-            let greatest = heights.try_fold(0, |most, height| Some(height?.max(most)));
-            self.greatest.insert(predicate, greatest);
-        }
+        let find = || NullPlaces::of(self.rules, [variable]);
+        let places = known.entry(variable).or_insert_with(find);
+        places.contains(position)
     }
 }
 
-/// Of the predicates that are no inputs.
-fn earliest_ranks(rules: &RuleSet, inputs: &Inputs) -> HashMap<Predicate, Rank> {
-    let to_derive = |rule: &Rule| {
-        rule.body
-            .iter()
-            .filter(|atom| !inputs.contains(atom.predicate))
-            .count()
-    };
-    let mut missing: Vec<usize> = rules.as_slice().iter().map(to_derive).collect();
-    let mut ready = Vec::from_iter(rules.iter().map(|(id, _)| id));
-    ready.retain(|rule| missing[rule.index()] == 0);
-    let mut earliest = HashMap::new();
-    let mut rank = 0;
-    while !ready.is_empty() {
-        rank += 1;
-        for atom in std::mem::take(&mut ready)
-            .into_iter()
-            .flat_map(|rule| &rules[rule].head)
-        {
-            if inputs.contains(atom.predicate) || earliest.try_insert(atom.predicate, rank).is_err()
-            {
-                continue;
-            }
-            for &(reader, _) in rules.readers(atom.predicate) {
-                missing[reader.index()] -= 1;
-                if missing[reader.index()] == 0 {
-                    ready.push(reader);
-                }
-            }
+impl Goal<'_> {
+    /// It fails unless the number stands for a live rule.
+    pub fn rule(&self, number: RuleNumber) -> Checked<RuleId> {
+        let listed = |place: u32| *self.setting.listed.get(place as usize)?;
+        match number.checked_sub(1).map_or(self.own_rule, listed) {
+            Some(rule) if !self.setting.rules[rule].head.is_empty() => Ok(rule),
+            _ => fail(format!(
+                "its rule {number} is not in the files, or never applies"
+            )),
         }
     }
-    earliest
+
+    /// Those that the claim is about.
+    pub fn predicates(&self) -> Vec<Predicate> {
+        let all = (0..self.setting.rules.predicates() as u32).map(Predicate);
+        self.predicate
+            .map_or_else(|| all.collect(), |one| vec![one])
+    }
+
+    pub fn height(&self, rule: RuleId) -> Option<Rank> {
+        if Some(rule) != self.own_rule {
+            return self.setting.heights.get(&rule).copied();
+        }
+        let body = self.setting.rules[rule].body.iter();
+        greatest_of(body.map(|atom| self.greatest(atom.predicate)))?.checked_add(1)
+    }
+
+    /// H.
+    pub fn greatest(&self, predicate: Predicate) -> Option<Rank> {
+        if let Some(&known) = self.setting.greatest.borrow().get(&predicate) {
+            return known;
+        }
+        let writers = self.setting.rules.first_writers(predicate);
+        let greatest = greatest_of(writers.map(|(rule, _)| self.height(rule)));
+        self.setting
+            .greatest
+            .borrow_mut()
+            .insert(predicate, greatest);
+        greatest
+    }
 }
 
-fn writers(rules: &RuleSet) -> HashMap<Predicate, Vec<Writer>> {
-    let mut writers = HashMap::<_, Vec<_>>::new();
-    for (id, Rule { body, head, .. }) in rules.iter() {
-        for (place, atom) in head.iter().enumerate() {
-            if !body.contains(atom) && !head[..place].contains(atom) {
-                writers.entry(atom.predicate).or_default().push((id, place));
-            }
-        }
-    }
-    writers
+/// `None` if one is missing.
+fn greatest_of(mut ranks: impl Iterator<Item = Option<Rank>>) -> Option<Rank> {
+    ranks.try_fold(0, |most, rank| Some(rank?.max(most)))
 }

@@ -1,22 +1,24 @@
 //! Summaries, and how a rule combines them.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use indexmap::IndexSet;
 
-use crate::limits::{Budget, Halt};
-use crate::logic::{self, Atom, Factbase, Predicate, Rank, RuleId, Term, Unifier};
+use super::claim::Checked;
+use super::setting::{Goal, Writer};
+use crate::logic::{self, Atom, Factbase, Rank, RuleId, Term, Unifier};
 
 /// A constant, a variable that stands for a term of the facts, or a Skolem term.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone)]
 pub(super) enum Skolem {
     Plain(Term),
     /// An existential variable of a rule, and a key.
-    Null(RuleId, usize, Rc<[Skolem]>),
+    Null((RuleId, usize), Rc<[Skolem]>),
 }
 
 pub(super) struct Summary {
-    pub predicate: Predicate,
+    /// Those of its atom.
     pub terms: Vec<Skolem>,
     pub facts: Vec<Atom>,
     pub level: Rank,
@@ -26,28 +28,24 @@ pub(super) struct Summary {
 }
 
 /// Copies of summaries, unified with the first atoms of a body.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Combination {
     unifier: Unifier,
     /// By variable of the rule.
-    pub binding: Vec<Option<Skolem>>,
+    binding: BTreeMap<usize, Skolem>,
     facts: Vec<Atom>,
     /// The greatest so far.
     level: Rank,
 }
 
 impl Skolem {
-    fn map(
-        &self,
-        image: &mut impl FnMut(Term) -> Term,
-        budget: &mut Budget,
-    ) -> Result<Skolem, Halt> {
-        budget.spend(1)?;
+    fn map(&self, goal: &Goal, image: &mut impl FnMut(Term) -> Term) -> Checked<Skolem> {
+        goal.setting.budget().spend(1)?;
         Ok(match self {
             Skolem::Plain(term) => Skolem::Plain(image(*term)),
-            Skolem::Null(rule, variable, key) => {
-                let key: Result<_, Halt> = key.iter().map(|term| term.map(image, budget)).collect();
-                Skolem::Null(*rule, *variable, key?)
+            Skolem::Null(variable, key) => {
+                let key: Checked<_> = key.iter().map(|term| term.map(goal, image)).collect();
+                Skolem::Null(*variable, key?)
             }
         })
     }
@@ -56,15 +54,8 @@ impl Skolem {
     fn zip(&self, other: &Skolem, fit: &mut impl FnMut(Term, Term) -> bool) -> bool {
         match (self, other) {
             (Skolem::Plain(one), Skolem::Plain(other)) => fit(*one, *other),
-            (
-                Skolem::Null(rule, variable, key),
-                Skolem::Null(their_rule, their_variable, theirs),
-            ) => {
-                (rule, variable) == (their_rule, their_variable)
-                    && key
-                        .iter()
-                        .zip(theirs.iter())
-                        .all(|(one, other)| one.zip(other, fit))
+            (Skolem::Null(own, key), Skolem::Null(theirs, their_key)) if own == theirs => {
+                std::iter::zip(&**key, &**their_key).all(|(one, other)| one.zip(other, fit))
             }
             _ => false,
         }
@@ -72,29 +63,21 @@ impl Skolem {
 }
 
 impl Summary {
-    pub fn of_fact(predicate: Predicate, arity: usize) -> Summary {
-        let terms = (0..arity).map(Term::variable);
+    /// Of level 0, for the predicate of this atom.
+    pub fn of_fact(like: &Atom) -> Summary {
+        let mut fact = like.clone();
+        fact.terms = (0..like.terms.len()).map(Term::variable).collect();
         Summary {
-            predicate,
-            terms: terms.clone().map(Skolem::Plain).collect(),
-            facts: vec![Atom {
-                predicate,
-                terms: terms.collect(),
-            }],
+            terms: fact.terms.iter().copied().map(Skolem::Plain).collect(),
+            outer: like.terms.len(),
+            variables: like.terms.len(),
+            facts: vec![fact],
             level: 0,
-            outer: arity,
-            variables: arity,
         }
     }
 
     /// `facts` has those of the other, which must be of the same predicate.
-    pub fn subsumes(
-        &self,
-        other: &Summary,
-        facts: &Factbase,
-        budget: &mut Budget,
-    ) -> Result<bool, Halt> {
-        budget.spend(1)?;
+    pub fn subsumes(&self, other: &Summary, facts: &Factbase, goal: &Goal) -> Checked<bool> {
         let mut binding = vec![Term::UNBOUND; self.variables];
         let mut fit = |term: Term, image: Term| {
             if term.under(&binding) == Term::UNBOUND {
@@ -104,101 +87,74 @@ impl Summary {
         };
         let mut pairs = self.terms.iter().zip(&other.terms);
         let fits = self.level <= other.level && pairs.all(|(one, other)| one.zip(other, &mut fit));
+        let budget = &mut goal.setting.budget();
         Ok(fits && facts.whole().exists(&self.facts, &mut binding, budget)?)
     }
 
     /// Drops the facts that map into the others.
-    pub fn shrink(&mut self, budget: &mut Budget) -> Result<(), Halt> {
+    pub fn shrink(&mut self, goal: &Goal) -> Checked {
         let movable = |term: Term| match term.as_variable() {
             Some(inner) if inner >= self.outer => Term::null(inner),
             _ => term,
         };
         let facts: Factbase = self.facts.iter().map(|fact| fact.map(movable)).collect();
-        let kept = logic::core_of(&facts, budget)?;
-        self.facts = kept
-            .into_iter()
-            .map(|place| self.facts[place].clone())
-            .collect();
+        let kept = logic::core_of(&facts, &mut goal.setting.budget())?;
+        self.facts = kept.into_iter().map(|id| self.facts[id].clone()).collect();
         Ok(())
     }
 }
 
 impl Combination {
-    /// For a rule with so many universal variables.
-    pub fn new(universal: usize) -> Combination {
-        Combination {
-            unifier: Unifier::default(),
-            binding: vec![None; universal],
-            facts: Vec::new(),
-            level: 0,
-        }
-    }
-
     /// With a copy of the summary as the next atom of the body, if they unify.
-    pub fn with(
-        &self,
-        atom: &Atom,
-        summary: &Summary,
-        budget: &mut Budget,
-    ) -> Result<Option<Combination>, Halt> {
-        budget.spend(self.facts.len() + summary.facts.len() + summary.variables)?;
-        let mut next = self.clone();
-        let copies: Vec<Term> = (0..summary.variables)
-            .map(|_| next.unifier.fresh())
-            .collect();
+    pub fn with(mut self, atom: &Atom, summary: &Summary, goal: &Goal) -> Checked<Option<Self>> {
+        goal.setting
+            .budget()
+            .spend(self.facts.len() + summary.variables + 1)?;
+        let copies = Vec::from_iter((0..summary.variables).map(|_| self.unifier.fresh()));
         for (&term, given) in atom.terms.iter().zip(&summary.terms) {
-            let given = given.map(&mut |term| term.under(&copies), budget)?;
+            let given = given.map(goal, &mut |term| term.under(&copies))?;
             let wanted = match term.as_variable() {
-                Some(variable) => next.binding[variable].get_or_insert(given.clone()).clone(),
-                None => Skolem::Plain(term),
+                Some(variable) => &*self.binding.entry(variable).or_insert(given.clone()),
+                None => &Skolem::Plain(term),
             };
-            if !wanted.zip(&given, &mut |one, other| next.unifier.unify(one, other)) {
+            if !wanted.zip(&given, &mut |one, other| self.unifier.unify(one, other)) {
                 return Ok(None);
             }
         }
-        next.facts
+        self.facts
             .extend(summary.facts.iter().map(|fact| fact.under(&copies)));
-        next.level = next.level.max(summary.level);
-        Ok(Some(next))
+        self.level = self.level.max(summary.level);
+        Ok(Some(self))
     }
 
-    /// For an atom of the head, once the whole body is unified. A key has the first `key` variables.
-    pub fn summary(
-        &self,
-        rule: RuleId,
-        head: &Atom,
-        key: usize,
-        budget: &mut Budget,
-    ) -> Result<Summary, Halt> {
-        let universal = Vec::from_iter(self.binding.iter().flatten().cloned());
-        let mut variables = IndexSet::new();
-        let renumbered =
-            |term: Term, variables: &mut IndexSet<Term>| match self.unifier.resolve(term) {
-                constant if constant.is_constant() => constant,
-                variable => Term::variable(variables.insert_full(variable).0),
-            };
+    /// Once the whole body is unified.
+    pub fn summary(&self, (id, head): Writer, goal: &Goal) -> Checked<Summary> {
+        let rule = &goal.setting.rules[id];
+        let length = rule.key_length(goal.variant.applicability());
+        let key: Rc<[Skolem]> = self.binding.values().take(length).cloned().collect();
+        let mut numbers = IndexSet::new();
+        let renumbered = |term, numbers: &mut IndexSet<Term>| match self.unifier.resolve(term) {
+            constant if constant.is_constant() => constant,
+            variable => Term::variable(numbers.insert_full(variable).0),
+        };
         let mut terms = Vec::new();
-        for &term in &head.terms {
+        for &term in &rule.head[head].terms {
             let image = match term.as_variable() {
-                Some(variable) if variable < universal.len() => universal[variable].clone(),
-                Some(variable) => Skolem::Null(rule, variable, universal[..key].into()),
+                Some(variable) if variable < rule.universal => self.binding[&variable].clone(),
+                Some(variable) => Skolem::Null((id, variable), key.clone()),
                 None => Skolem::Plain(term),
             };
-            terms.push(image.map(&mut |term| renumbered(term, &mut variables), budget)?);
+            terms.push(image.map(goal, &mut |term| renumbered(term, &mut numbers))?);
         }
-        let outer = variables.len();
-        let facts = self
-            .facts
-            .iter()
-            .map(|fact| fact.map(|term| renumbered(term, &mut variables)));
-        let facts: IndexSet<Atom> = facts.collect();
+        let outer = numbers.len();
+        let copy = |fact: &Atom| fact.map(|term| renumbered(term, &mut numbers));
+        let facts = IndexSet::<Atom>::from_iter(self.facts.iter().map(copy));
         Ok(Summary {
-            predicate: head.predicate,
-            terms,
             facts: facts.into_iter().collect(),
             level: self.level + 1,
+            variables: numbers.len(),
+            terms,
             outer,
-            variables: variables.len(),
         })
     }
 }

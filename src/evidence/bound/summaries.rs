@@ -3,254 +3,169 @@
 use hashbrown::HashMap;
 use indexmap::IndexSet;
 
-use super::claim::{Checked, Goal, SummaryEntry, fail};
-use super::setting::Writer;
+use super::claim::{Checked, SummaryEntry, fail};
+use super::setting::{Goal, Writer};
 use super::skolem::{Combination, Skolem, Summary};
-use crate::derivation::{Binding, Derivation, Trigger, is_satisfied};
-use crate::limits::{Budget, Halt};
-use crate::logic::{Applicability, Atom, Factbase, Predicate, Rank, RuleId, Term, Terms, Variant};
+use crate::derivation::{Binding, Derivation, is_satisfied};
+use crate::logic::{Applicability, Atom, Factbase, Predicate, Rank, Term, Variant};
 
 const MAX_LEVEL: Rank = 256;
 
-pub(super) fn check(goal: &Goal, entries: &[SummaryEntry], budget: &mut Budget) -> Checked {
-    if !goal.variant.is_breadth_first() {
-        return fail(format!(
-            "summaries say nothing of the {} chase",
-            goal.variant
-        ));
-    }
-    let mut listed = Vec::new();
-    for (number, entry) in entries.iter().enumerate() {
-        let Some(mut summary) = combined(goal, entry, &listed, budget)? else {
-            return fail(format!(
-                "summary {number} does not follow from earlier ones"
-            ));
-        };
-        summary.shrink(budget)?;
-        if !is_in_time(&summary, goal, budget)? {
-            return fail(format!("summary {number} needs {} rounds", summary.level));
-        }
-        listed.push(summary);
-    }
+/// The summaries of level 0, and those that are listed so far.
+struct Known<'k> {
+    goal: Goal<'k>,
+    by_predicate: HashMap<Predicate, Vec<Summary>>,
+    /// For each entry: its predicate, and its place there.
+    listed: Vec<(Predicate, usize)>,
+}
 
-    let setting = goal.setting;
-    let mut known = HashMap::<Predicate, Vec<Summary>>::new();
-    let atoms = setting.rules.iter().flat_map(|(_, rule)| rule.atoms());
-    for atom in atoms.filter(|atom| setting.inputs.contains(atom.predicate)) {
-        let of_fact = || vec![Summary::of_fact(atom.predicate, atom.terms.len())];
-        known.entry(atom.predicate).or_insert_with(of_fact);
+pub(super) fn check(goal: &Goal, entries: &[SummaryEntry]) -> Checked {
+    if !goal.variant.is_breadth_first() {
+        return fail(format!("summaries say nothing of {}", goal.variant));
     }
-    for summary in listed {
-        known.entry(summary.predicate).or_default().push(summary);
+    let rules = goal.setting.rules;
+    let atoms = rules.iter().flat_map(|(_, rule)| rule.atoms());
+    let given = atoms.filter(|atom| goal.setting.inputs.contains(atom.predicate));
+    let of_fact = |atom: &Atom| (atom.predicate, vec![Summary::of_fact(atom)]);
+    let mut known = Known {
+        by_predicate: given.map(of_fact).collect(),
+        listed: Vec::new(),
+        goal: *goal,
+    };
+    for (number, entry) in entries.iter().enumerate() {
+        if !known.try_add(entry)? {
+            return fail(format!("summary {number} does not follow, or not in time"));
+        }
     }
-    let closure = Closure { goal, known };
-    for &writer in wanted(goal)
-        .iter()
-        .flat_map(|&predicate| setting.writers(predicate))
-    {
-        closure.combine(
-            writer,
-            0,
-            &Combination::new(setting.rules[writer.0].universal),
-            budget,
-        )?;
+    let mut wanted = IndexSet::<Predicate>::from_iter(goal.predicates());
+    let mut next = 0;
+    while let Some(&predicate) = wanted.get_index(next) {
+        for writer in rules.first_writers(predicate) {
+            wanted.extend(rules[writer.0].body.iter().map(|atom| atom.predicate));
+            known.combine(writer, 0, &Combination::default())?;
+        }
+        next += 1;
     }
     Ok(())
 }
 
-fn combined(
-    goal: &Goal,
-    (rule, head, parents): &SummaryEntry,
-    earlier: &[Summary],
-    budget: &mut Budget,
-) -> Checked<Option<Summary>> {
-    let id = goal.live_rule(*rule)?;
-    let rule = &goal.setting.rules[id];
-    if parents.len() != rule.body.len() || *head >= rule.head.len() {
-        return Ok(None);
-    }
-    let mut combination = Combination::new(rule.universal);
-    for (atom, parent) in rule.body.iter().zip(parents) {
-        let of_fact = Summary::of_fact(atom.predicate, atom.terms.len());
-        let parent = match parent {
-            Some(number) => earlier.get(*number),
-            None => goal
-                .setting
-                .inputs
-                .contains(atom.predicate)
-                .then_some(&of_fact),
-        };
-        let parent =
-            parent.filter(|parent| parent.predicate == atom.predicate && parent.level < MAX_LEVEL);
-        match parent
-            .map(|parent| combination.with(atom, parent, budget))
-            .transpose()?
-        {
-            Some(Some(next)) => combination = next,
-            _ => return Ok(None),
-        }
-    }
-    Ok(Some(summary_of(goal, (id, *head), &combination, budget)?))
-}
-
-fn summary_of(
-    goal: &Goal,
-    (id, head): Writer,
-    combination: &Combination,
-    budget: &mut Budget,
-) -> Result<Summary, Halt> {
-    let rule = &goal.setting.rules[id];
-    combination.summary(
-        id,
-        &rule.head[head],
-        rule.key_length(goal.variant.applicability()),
-        budget,
-    )
-}
-
-fn is_in_time(summary: &Summary, goal: &Goal, budget: &mut Budget) -> Result<bool, Halt> {
-    let Some((predicate, _)) = goal.depth.filter(|_| summary.level > goal.k) else {
-        return Ok(summary.level <= goal.k);
-    };
-    let plain = summary.terms.iter().map(|term| match term {
-        Skolem::Plain(term) => Some(*term),
-        Skolem::Null(..) => None,
-    });
-    let Some(terms) = plain
-        .collect::<Option<Terms>>()
-        .filter(|_| summary.predicate == predicate)
-    else {
-        return Ok(true);
-    };
-    let mut chase = Derivation::new(
-        &goal.setting.rules,
-        Applicability::SemiOblivious,
-        &summary.facts,
-    );
-    chase.complete_ranks(goal.k, budget)?;
-    Ok(chase.facts().find(&Atom { predicate, terms }).is_some())
-}
-
-fn wanted(goal: &Goal) -> IndexSet<Predicate> {
-    let setting = goal.setting;
-    let Some((predicate, _)) = goal.depth else {
-        return setting.written().into_iter().collect();
-    };
-    let mut wanted = IndexSet::from([predicate]);
-    let mut next = 0;
-    while let Some(&predicate) = wanted.get_index(next) {
-        let bodies = setting
-            .writers(predicate)
-            .iter()
-            .flat_map(|&(rule, _)| &setting.rules[rule].body);
-        wanted.extend(bodies.map(|atom| atom.predicate));
-        next += 1;
-    }
-    wanted
-}
-
-struct Closure<'c> {
-    goal: &'c Goal<'c>,
-    known: HashMap<Predicate, Vec<Summary>>,
-}
-
-impl Closure<'_> {
+impl<'k> Known<'k> {
     fn of(&self, predicate: Predicate) -> &[Summary] {
-        self.known.get(&predicate).map_or(&[], Vec::as_slice)
+        self.by_predicate.get(&predicate).map_or(&[], Vec::as_slice)
+    }
+
+    fn try_add(&mut self, (rule, head, parents): &SummaryEntry) -> Checked<bool> {
+        let goal = &self.goal;
+        let id = goal.rule(*rule)?;
+        let rule = &goal.setting.rules[id];
+        let mut combination = (parents.len() == rule.body.len()).then(Combination::default);
+        for (atom, &parent) in rule.body.iter().zip(parents) {
+            let Some((so_far, parent)) = combination.zip(self.parent(atom.predicate, parent))
+            else {
+                return Ok(false);
+            };
+            combination = so_far.with(atom, parent, goal)?;
+        }
+        let Some((combination, atom)) = combination.zip(rule.head.get(*head)) else {
+            return Ok(false);
+        };
+        let mut summary = combination.summary((id, *head), goal)?;
+        summary.shrink(goal)?;
+        let is_fit = summary.level <= MAX_LEVEL && self.is_in_time(atom.predicate, &summary)?;
+        let peers = self.by_predicate.entry(atom.predicate).or_default();
+        self.listed.push((atom.predicate, peers.len()));
+        peers.push(summary);
+        Ok(is_fit)
+    }
+
+    fn parent(&self, predicate: Predicate, entry: Option<usize>) -> Option<&Summary> {
+        let Some(entry) = entry else {
+            return self.of(predicate).first().filter(|first| first.level == 0);
+        };
+        let &(own, place) = self.listed.get(entry)?;
+        (own == predicate).then(|| &self.of(predicate)[place])
+    }
+
+    fn is_in_time(&self, predicate: Predicate, summary: &Summary) -> Checked<bool> {
+        let goal = &self.goal;
+        if summary.level <= goal.k || goal.predicate != Some(predicate) {
+            return Ok(summary.level <= goal.k || goal.predicate.is_some());
+        }
+        let plain = |term: &Skolem| match term {
+            Skolem::Plain(term) => Some(*term),
+            Skolem::Null(..) => None,
+        };
+        let Some(terms) = summary.terms.iter().map(plain).collect() else {
+            return Ok(true);
+        };
+        let chase = self.chase(summary, goal.k)?;
+        Ok(chase.rank_of(&Atom { predicate, terms }).is_some())
     }
 
     /// Gives each atom of the body from `position` on a summary, in every way.
-    fn combine(
-        &self,
-        writer: Writer,
-        position: usize,
-        so_far: &Combination,
-        budget: &mut Budget,
-    ) -> Checked {
+    fn combine(&self, writer: Writer, position: usize, so_far: &Combination) -> Checked {
         let Some(atom) = self.goal.setting.rules[writer.0].body.get(position) else {
-            return self.require_known(
-                writer,
-                summary_of(self.goal, writer, so_far, budget)?,
-                budget,
-            );
+            return self.require_known(writer, &so_far.summary(writer, &self.goal)?);
         };
         for summary in self.of(atom.predicate) {
-            if let Some(next) = so_far.with(atom, summary, budget)? {
-                self.combine(writer, position + 1, &next, budget)?;
+            if let Some(next) = so_far.clone().with(atom, summary, &self.goal)? {
+                self.combine(writer, position + 1, &next)?;
             }
         }
         Ok(())
     }
 
-    fn require_known(&self, (rule, head): Writer, result: Summary, budget: &mut Budget) -> Checked {
+    fn require_known(&self, (id, head): Writer, result: &Summary) -> Checked {
+        let Goal {
+            setting, variant, ..
+        } = self.goal;
+        let rule = &setting.rules[id];
         let facts: Factbase = result.facts.iter().cloned().collect();
-        for summary in self.of(result.predicate) {
-            if summary.subsumes(&result, &facts, budget)? {
+        for summary in self.of(rule.head[head].predicate) {
+            if summary.subsumes(result, &facts, &self.goal)? {
                 return Ok(());
             }
         }
-        let goal = self.goal;
-        let may_be_blocked = goal.depth.is_some() || goal.variant == Variant::BfR;
-        if may_be_blocked && self.is_blocked((rule, head), &result, budget)? {
-            return Ok(());
+        let is_new = |term: &Term| term.is_variable() && term.index() >= rule.universal;
+        let own_null = rule.head[head].terms.iter().position(is_new);
+        if let Some(Skolem::Null(_, key)) = own_null.map(|argument| &result.terms[argument])
+            && (self.goal.predicate.is_some() || variant == Variant::BfR)
+        {
+            let chase = self.chase(result, result.level - 1)?;
+            if let Some(frontier) = in_chase(key, &chase)
+                && is_satisfied(
+                    rule,
+                    &frontier,
+                    &chase.facts().whole(),
+                    &mut setting.budget(),
+                )?
+            {
+                return Ok(());
+            }
         }
-        let rule = goal.setting.name(rule);
-        fail(format!(
-            "at level {}, {rule} gives something that no summary has",
-            result.level
-        ))
+        fail(format!("{} gives what no summary has", (setting.name)(id)))
     }
 
-    fn is_blocked(
-        &self,
-        (id, head): Writer,
-        result: &Summary,
-        budget: &mut Budget,
-    ) -> Result<bool, Halt> {
-        let rules = &self.goal.setting.rules;
-        let is_new = |term: &Term| term.is_variable() && term.index() >= rules[id].universal;
-        let own = rules[id].head[head].terms.iter().position(is_new);
-        let Some(Skolem::Null(_, _, key)) = own.map(|argument| &result.terms[argument]) else {
-            return Ok(false);
-        };
-        let mut names = NullNames {
-            chase: Derivation::new(rules, Applicability::SemiOblivious, &result.facts),
-            triggers: HashMap::new(),
-            nulls: 0,
-        };
-        let frontier: Binding = key.iter().map(|term| names.of(term)).collect();
-        names.chase.complete_ranks(result.level - 1, budget)?;
-        is_satisfied(&rules[id], &frontier, &names.chase.facts().whole(), budget)
+    /// The Skolem chase of its facts, up to that round.
+    fn chase(&self, summary: &Summary, last: Rank) -> Checked<Derivation<'k>> {
+        let setting = self.goal.setting;
+        let mut chase =
+            Derivation::new(setting.rules, Applicability::SemiOblivious, &summary.facts);
+        chase.complete_ranks(last, &mut setting.budget())?;
+        Ok(chase)
     }
 }
 
-/// Tells a chase which null to make for each Skolem term of a key.
-struct NullNames<'r> {
-    chase: Derivation<'r>,
-    triggers: HashMap<(RuleId, Binding), Trigger>,
-    nulls: usize,
-}
-
-impl NullNames<'_> {
-    fn of(&mut self, term: &Skolem) -> Term {
-        let (id, variable, key) = match term {
-            Skolem::Plain(term) => return *term,
-            Skolem::Null(id, variable, key) => (*id, *variable, key),
-        };
-        let key: Binding = key.iter().map(|term| self.of(term)).collect();
-        let rule = &self.chase.rules[id];
-        let trigger = self.triggers.entry((id, key.clone())).or_insert_with(|| {
-            let mut binding = key;
-            binding.resize(rule.universal, Term::UNBOUND);
-            binding.extend(
-                (self.nulls..)
-                    .map(Term::null)
-                    .take(rule.existentials().len()),
-            );
-            self.nulls += rule.existentials().len();
-            Trigger { rule: id, binding }
-        });
-        self.chase.reserve_nulls(trigger);
-        trigger.binding[variable]
-    }
+/// With the nulls that the chase has made for the Skolem terms.
+fn in_chase(key: &[Skolem], chase: &Derivation) -> Option<Binding> {
+    let image = |term: &Skolem| match term {
+        Skolem::Plain(term) => Some(*term),
+        Skolem::Null((rule, variable), key) => {
+            let key = in_chase(key, chase)?;
+            let mut applied = chase.triggers().iter();
+            let maker = applied.find(|one| one.rule == *rule && one.binding.starts_with(&key));
+            Some(maker?.binding[*variable])
+        }
+    };
+    key.iter().map(image).collect()
 }

@@ -3,87 +3,64 @@
 use std::collections::BTreeSet;
 
 use super::claim::{Checked, fail};
-use super::pieces::{Piece, for_each_piece};
-use super::setting::Setting;
+use super::pieces::for_each_piece;
+use super::setting::{Goal, Setting};
 use crate::derivation::first_match;
-use crate::limits::{Budget, Halt};
 use crate::logic::{Atom, Cq, Factbase, Rank, Term};
 
-pub(super) fn check(
-    setting: &Setting,
-    goal: &Cq,
-    k: Rank,
-    members: &[Cq],
-    budget: &mut Budget,
-) -> Checked {
-    if !is_subsumed(&goal.answer, goal.atoms.iter().cloned(), members, budget)? {
+pub(super) fn check(goal: &Goal, query: &Cq, k: Rank, members: &[Cq]) -> Checked {
+    let setting @ Setting { rules, inputs, .. } = goal.setting;
+    let is_subsumed = |answer: &[Term], atoms: &[Atom]| -> Checked<bool> {
+        let atoms: Factbase = atoms.iter().cloned().collect();
+        let budget = &mut setting.budget();
+        for member in members {
+            budget.spend(1)?;
+            if member.match_with(answer, &atoms, budget)?.is_some() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    };
+    if !is_subsumed(&query.answer, &query.atoms)? {
         return fail("no member subsumes the goal itself");
     }
-    let rules = &setting.rules;
-    for (number, member) in members.iter().enumerate() {
-        let is_bound = |variable| member.atoms.iter().any(|atom| atom.has_variable(variable));
-        if !member
-            .answer
+    for (
+        number,
+        Cq {
+            answer,
+            atoms,
+            variables,
+        },
+    ) in members.iter().enumerate()
+    {
+        let is_in_atoms = |term: &Term| atoms.iter().any(|atom| atom.terms.contains(term));
+        if answer
             .iter()
-            .filter_map(|term| term.as_variable())
-            .all(is_bound)
+            .any(|term| term.is_variable() && !is_in_atoms(term))
         {
             return fail(format!(
-                "a variable in the answer of member {number} is in no atom"
+                "member {number} has a variable in its answer alone"
             ));
         }
-        let writers = member
-            .atoms
-            .iter()
-            .flat_map(|atom| rules.writers(atom.predicate));
+        let writers = atoms.iter().flat_map(|atom| rules.writers(atom.predicate));
         for rule in BTreeSet::from_iter(writers.map(|&(rule, _)| rule)) {
-            let mut check = |piece: Piece, budget: &mut Budget| {
-                let answer =
-                    Vec::from_iter(member.answer.iter().map(|term| term.under(&piece.images)));
-                let atoms = piece.staying.into_iter().chain(piece.body);
-                if answer.iter().any(|term| term.is_null())
-                    || is_subsumed(&answer, atoms, members, budget)?
-                {
+            for_each_piece((atoms, *variables), rule, setting, |piece| {
+                let answer = Vec::from_iter(answer.iter().map(|&term| piece.unifier.resolve(term)));
+                let has_null = answer.iter().any(|term| term.is_null());
+                if has_null || is_subsumed(&answer, &[piece.staying, piece.body].concat())? {
                     return Ok(());
                 }
+                let rule = (setting.name)(rule);
                 fail(format!(
-                    "no member subsumes a rewriting of member {number} by {}",
-                    setting.name(rule)
+                    "nothing subsumes what {rule} makes of member {number}"
                 ))
-            };
-            for_each_piece(
-                &member.atoms,
-                member.variables,
-                &rules[rule],
-                budget,
-                &mut check,
-            )?;
+            })?;
         }
-        let may_match = member
-            .atoms
-            .iter()
-            .all(|atom| setting.inputs.contains(atom.predicate));
-        if may_match
-            && first_match(rules, &member.atoms, goal, &member.answer, k, budget)?.is_none()
-        {
+        let budget = &mut setting.budget();
+        let may_match = atoms.iter().all(|atom| inputs.contains(atom.predicate));
+        if may_match && first_match(rules, atoms, query, answer, k, budget)?.is_none() {
             return fail(format!("member {number} does not give its answer in time"));
         }
     }
     Ok(())
-}
-
-fn is_subsumed(
-    answer: &[Term],
-    atoms: impl Iterator<Item = Atom>,
-    members: &[Cq],
-    budget: &mut Budget,
-) -> Result<bool, Halt> {
-    let atoms: Factbase = atoms.collect();
-    for member in members {
-        budget.spend(1)?;
-        if member.match_with(answer, &atoms, budget)?.is_some() {
-            return Ok(true);
-        }
-    }
-    Ok(false)
 }

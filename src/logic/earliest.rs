@@ -3,8 +3,11 @@
 use std::borrow::Cow;
 use std::collections::VecDeque;
 
-use super::graph::UNLIMITED;
-use crate::logic::{Inputs, Predicate, Rank, Rule, RuleId, RuleSet};
+use super::inputs::Inputs;
+use super::rank::{Rank, UNLIMITED};
+use super::rule::Rule;
+use super::rule_set::{RuleId, RuleSet};
+use super::term::Predicate;
 
 /// No derivation from a factbase over the inputs has an atom or a trigger at a lower rank.
 /// What none can have is at [`UNLIMITED`].
@@ -54,6 +57,12 @@ impl EarliestRanks {
     /// For a predicate of the rules.
     pub fn of(&self, predicate: Predicate) -> Rank {
         self.of_predicates[predicate.index()]
+    }
+
+    /// `None` if no rule has the predicate, or no derivation an atom of it.
+    pub fn get(&self, predicate: Predicate) -> Option<Rank> {
+        let rank = self.of_predicates.get(predicate.index());
+        rank.copied().filter(|&rank| rank < UNLIMITED)
     }
 
     pub fn of_rule(&self, rule: RuleId) -> Rank {
