@@ -13,6 +13,7 @@ Long calls release the interpreter lock, and Ctrl-C stops them. Nothing is print
 `progress=True` asks for it.
 """
 
+from ._certificate import Certificate, Claim
 from ._commands import analyze, bound, chase, check, depth, explain, rewrite, verify
 from ._knowledge_base import KnowledgeBase, read
 from ._native import VERSION
@@ -58,10 +59,12 @@ __all__ = [
     "Before",
     "Bound",
     "Bounds",
+    "Certificate",
     "Change",
     "Chase",
     "ChaseReport",
     "Check",
+    "Claim",
     "Clash",
     "Comparison",
     "Depth",

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from . import _evidence, _native
+from ._certificate import Certificate
 from ._evidence import Evidence
 from ._knowledge_base import KnowledgeBase, StrPath, native
 from ._records import result
@@ -20,6 +21,7 @@ def check(
     exists: bool = False,
     inputs: str | Iterable[str] | None = None,
     schema: StrPath | None = None,
+    certificate: bool = False,
     repair_time: float = 0.25,
     timeout: float | None = 60,
     max_memory: int | None = None,
@@ -34,6 +36,7 @@ def check(
         inputs: The only predicates that hold data, beside those that have facts or tables in `kb`.
             The default is all.
         schema: Takes those from `CREATE TABLE` statements, or from the path of a file of them.
+        certificate: Also make `result.certificate`, which proves the upper bounds to `verify`.
         repair_time: Seconds to look for rules whose removal gives a bound.
         timeout: Seconds after which the verdict is `unknown`.
         max_memory: Megabytes of the whole process. The default is half of what is available.
@@ -42,6 +45,7 @@ def check(
     """
     with settings(
         variant=variant,
+        certificate=certificate,
         repair_time=repair_time,
         timeout=timeout,
         max_memory=max_memory,
@@ -59,6 +63,7 @@ def bound(
     max_k: int = 32,
     inputs: str | Iterable[str] | None = None,
     schema: StrPath | None = None,
+    certificate: bool = False,
     repair_time: float = 2,
     timeout: float | None = 60,
     max_memory: int | None = None,
@@ -72,6 +77,7 @@ def bound(
     """
     variants = None if variant is None else names(variant)
     with settings(
+        certificate=certificate,
         repair_time=repair_time,
         timeout=timeout,
         max_memory=max_memory,
@@ -93,6 +99,7 @@ def depth(
     schema: StrPath | None = None,
     k: int | None = None,
     baseline: Evidence | None = None,
+    certificate: bool = False,
     timeout: float | None = 60,
     max_memory: int | None = None,
     workers: int | None = None,
@@ -113,7 +120,11 @@ def depth(
     subjects = Subjects(names(query), names(predicate), None if k is None else natural("k", k))
     earlier = None if baseline is None else _evidence.baseline(baseline)
     with settings(
-        timeout=timeout, max_memory=max_memory, workers=workers, progress=progress
+        certificate=certificate,
+        timeout=timeout,
+        max_memory=max_memory,
+        workers=workers,
+        progress=progress,
     ) as chosen:
         answer = _native.depth(native(kb), subjects, either(inputs, schema), earlier, chosen)
     return result(Depths, answer)
@@ -121,30 +132,30 @@ def depth(
 
 def verify(
     kb: KnowledgeBase,
-    evidence: Evidence | None = None,
+    evidence: Certificate | Evidence | None = None,
     *,
     witness: Evidence | None = None,
     proof: Evidence | None = None,
+    certificate: Certificate | Evidence | None = None,
     inputs: str | Iterable[str] | None = None,
     schema: StrPath | None = None,
     timeout: float | None = None,
     max_memory: int | None = None,
     progress: Progress = False,
 ) -> Verification:
-    """Checks a witness or a proof by the definitions alone.
+    """Checks a witness, a proof or a certificate, without the search that found it.
 
-    Each may be an object, its dict, its JSON, or the path of a saved file. `evidence` is either of
-    the two, or a result, of which all evidence is checked. Its verdict and bounds are not: `reason`
-    says what the evidence shows. Without `inputs` or `schema`, the inputs are those that the
-    evidence records. The other arguments are as for `check`.
+    Each may be an object, its dict, its JSON, or the path of a saved file. `evidence` is a witness,
+    a proof, or a result, of which all evidence is checked. Its verdict and bounds are checked only
+    with a `certificate`. Without `inputs` or `schema`, the inputs of a witness or a proof are those
+    that it records, and a certificate must hold for all data. The other arguments are as for
+    `check`.
     """
-    found = _evidence.find(evidence, witness, proof)
+    found = _evidence.find(evidence, witness, proof, certificate)
     with settings(
         timeout=timeout, max_memory=max_memory, workers=None, progress=progress
     ) as chosen:
-        answer = _native.verify(
-            native(kb), found.witnesses, found.proofs, either(inputs, schema), chosen
-        )
+        answer = _native.verify(native(kb), found, either(inputs, schema), chosen)
     return result(Verification, answer)
 
 

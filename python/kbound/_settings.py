@@ -30,6 +30,7 @@ class Settings:
     max_rank: int | None
     max_facts: int | None
     repair_time: float
+    certify: bool
     progress: Callable[[str], object] | None
 
 
@@ -149,9 +150,12 @@ def settings(
     max_rank: int | None = None,
     max_facts: int | None = None,
     repair_time: float = 0,
+    certificate: bool = False,
 ) -> Iterator[Settings]:
     if not isinstance(variant, str):
         raise TypeError(f'variant must be a name, such as "bf-r", not {variant!r}')
+    if isinstance(certificate, str | os.PathLike):
+        raise TypeError("certificate is True or False; result.certificate.save(path) writes it")
     with shown(progress) as listener:
         yield Settings(
             variant=variant,
@@ -163,5 +167,6 @@ def settings(
             max_rank=None if max_rank is None else natural("max_rank", max_rank, bits=32),
             max_facts=None if max_facts is None else natural("max_facts", max_facts),
             repair_time=seconds("repair_time", repair_time),
+            certify=bool(certificate),
             progress=listener,
         )

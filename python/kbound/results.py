@@ -12,6 +12,7 @@ from importlib.util import find_spec
 from typing import Any, Literal, TypeAlias
 
 from . import _native
+from ._certificate import Certificate, Ground
 from ._records import Record, Result
 from ._settings import natural
 
@@ -39,6 +40,17 @@ class Answer(Result):
     """What all results have: the statements that the command has left out."""
 
     skipped: list[Diagnostic] = field(default_factory=list)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Certifiable(Answer):
+    """A result that can have upper bounds."""
+
+    @cached_property
+    def certificate(self) -> Certificate | None:
+        """With `certificate=True`, if some upper bound is certified. `to_dict` leaves it out."""
+        json = self._answer.certificate()
+        return None if json is None else Certificate(json)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,12 +145,14 @@ class ViolatedConstraint(Record):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Check(Answer):
+class Check(Certifiable):
     """Whether the rules are k-bounded. `not-bounded` comes with a witness, a proof, or both."""
 
     variant: str
     k: int
     verdict: Literal["bounded", "not-bounded", "unknown"]
+    ground: Ground | None = None
+    certified: bool | None = None
     reason: str
     witness: Witness | None
     minimal: bool
@@ -158,6 +172,8 @@ class Bound(Record):
     variant: str
     lower: int
     upper: int | None
+    ground: Ground | None = None
+    certified: bool | None = None
     unbounded: bool = False
     reason: str
     blame: list[int] = field(default_factory=list)
@@ -170,7 +186,7 @@ class Bound(Record):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Bounds(Answer):
+class Bounds(Certifiable):
     """The least k of each variant. `result["bf-r"]` picks one by its name."""
 
     bounds: list[Bound]
@@ -208,6 +224,8 @@ class Depth(Record):
     constraint: bool = False
     lower: int
     upper: int | None
+    ground: Ground | None = None
+    certified: bool | None = None
     unbounded: bool = False
     blame: list[int] = field(default_factory=list)
     proof: Proof | None = field(default=None, repr=False)
@@ -253,7 +271,7 @@ class Comparison(Record):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Depths(Answer):
+class Depths(Certifiable):
     """The depth of each predicate, query and constraint.
 
     `result["p"]` picks one by its name. A predicate's may be the last part of its IRI, and may end

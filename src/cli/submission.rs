@@ -16,8 +16,7 @@ use crate::wording::{grouped_count, in_words};
 const MAX_REASONS: usize = 12;
 const FIRST_REASONS: usize = 3;
 
-const FIGURES_UNCHECKED: &str =
-    "The figures beside this evidence were not checked: that takes a certificate.";
+const FIGURES_UNCHECKED: &str = "The figures beside this evidence were not checked: that takes the whole answer and its certificate.";
 
 /// Its methods take some JSON, and the name of the file that it is from.
 #[derive(Default)]

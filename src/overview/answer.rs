@@ -18,6 +18,15 @@ pub(crate) struct WholeAnswer {
     pub is_of_depths: bool,
 }
 
+/// How much of an answer some JSON has.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Extent {
+    Whole,
+    /// Its figures cannot be checked, as it does not say which inputs they are for.
+    Entry,
+    Evidence,
+}
+
 /// What an answer says of one variant, predicate or query.
 pub(super) struct Entry {
     pub about: About,
@@ -73,16 +82,20 @@ struct Written {
 }
 
 impl WholeAnswer {
-    /// Whether the JSON is meant as one, and not as evidence alone. It may still be damaged.
-    pub fn is_in(json: &str) -> bool {
+    /// What the JSON is meant as. It may still be damaged.
+    pub fn extent_of(json: &str) -> Extent {
         #[derive(Deserialize)]
         struct Marks {
             verdict: Option<IgnoredAny>,
             bounds: Option<IgnoredAny>,
             depths: Option<IgnoredAny>,
+            lower: Option<IgnoredAny>,
         }
-        serde_json::from_str(json)
-            .is_ok_and(|marks: Marks| marks.verdict.or(marks.bounds).or(marks.depths).is_some())
+        match serde_json::from_str::<Marks>(json) {
+            Ok(marks) if marks.verdict.or(marks.bounds).or(marks.depths).is_some() => Extent::Whole,
+            Ok(marks) if marks.lower.is_some() => Extent::Entry,
+            _ => Extent::Evidence,
+        }
     }
 
     pub fn from_json(json: &str) -> Result<WholeAnswer, Error> {

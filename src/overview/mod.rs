@@ -14,7 +14,7 @@ mod rewrite;
 mod termination;
 
 pub use analyze::{analyze, try_analyze};
-pub(crate) use answer::WholeAnswer;
+pub(crate) use answer::{Extent, WholeAnswer};
 pub use answer_check::verify_answer;
 pub use report::Analysis;
 pub use rewrite::rewrite;

@@ -7,6 +7,7 @@ mod support;
 mod analysis;
 mod architecture;
 mod cases;
+mod certificate_command;
 mod cluster;
 mod constraints;
 mod convert;

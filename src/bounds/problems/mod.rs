@@ -10,5 +10,5 @@ mod range;
 
 pub(super) use interval::{BoundOrigin, Interval, Relevance, UpperBound};
 pub(super) use intervals::{Intervals, ProblemId};
-pub(super) use problem::Problem;
+pub(crate) use problem::Problem;
 pub(super) use range::DepthRange;

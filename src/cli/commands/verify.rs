@@ -10,7 +10,7 @@ use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
 use crate::cli::submission::Submission;
 use crate::cli::views::text;
-use crate::overview::WholeAnswer;
+use crate::overview::{Extent, WholeAnswer};
 
 /// Check a saved witness, proof or certificate, without the search that found it
 #[derive(Args)]
@@ -76,13 +76,13 @@ fn submission(args: &VerifyArgs) -> Result<Submission, Error> {
         };
         let (file, json) = (path.display().to_string(), read(path)?);
         let json = json.trim_start_matches('\u{feff}');
-        let is_whole = WholeAnswer::is_in(json);
-        if is_whole && args.certificate.is_some() {
+        let extent = WholeAnswer::extent_of(json);
+        if extent == Extent::Whole && args.certificate.is_some() {
             submission.add_answer(&file, json)?;
             whole = Some(path);
         } else {
             add_evidence(&mut submission, &file, json)?;
-            submission.has_unchecked_figures |= is_whole;
+            submission.has_unchecked_figures |= extent != Extent::Evidence;
         }
     }
     Ok(submission)

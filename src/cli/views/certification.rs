@@ -56,6 +56,7 @@ impl Certification {
         Some(match (self.certified, self.shortfall()) {
             (0, None) => return None,
             (1, None) => "The upper bound is certified.".to_owned(),
+            (2, None) => "Both upper bounds are certified.".to_owned(),
             (_, None) => format!("All {all} upper bounds are certified."),
             (0, Some(shortfall)) => format!("The {shortfall}."),
             (1, Some(shortfall)) => {

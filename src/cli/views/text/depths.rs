@@ -39,6 +39,9 @@ pub fn depths(kb: &KnowledgeBase, depths: &Depths) -> String {
     // A gate shows what fails it, and no more.
     if depths.baseline.is_some() || depths.k.is_some() {
         writer.gates();
+        if depths.k.is_some() {
+            writer.text += &paragraph(grounds(depths).as_slice());
+        }
     } else if sorted.is_shown_in_full() {
         writer.each_in_full();
     } else {
