@@ -265,8 +265,7 @@ enum Certified {
 /// A bound for all orders is also one for the best.
 fn topics_of_claim(verifier: &Verifier, claim: &Claim) -> Vec<Topic> {
     if let Some(variant) = claim.variant {
-        let exists = claim.exists;
-        let problems = [Problem { variant, exists }, Problem::for_some(variant)];
+        let problems = [claim.exists, true].map(|exists| Problem { variant, exists });
         return problems
             .map(|problem| Topic::Chase(problem.reduced()))
             .into();

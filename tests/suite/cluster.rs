@@ -217,6 +217,21 @@ fn a_cluster_gives_the_same_verdicts() {
 }
 
 #[test]
+fn only_the_first_process_makes_a_certificate() {
+    let cluster = Cluster::of(2);
+    cluster.sandbox.write("both.dlgp", "p(Y,X) :- p(X,Y).");
+    let mut runs = finish([
+        cluster.start_with(0, "check both.dlgp -k 1 --certificate 0.json", ""),
+        cluster.start_with(1, "check both.dlgp -k 1 --certificate 1.json", ""),
+    ]);
+    let second = runs.remove(1).exits(0);
+    assert!(second.err.is_empty() && !cluster.sandbox.path("1.json").exists());
+    runs.remove(0).exits(0).says("is certified");
+    let verified = cluster.sandbox.run("verify both.dlgp --certificate 0.json");
+    verified.exits(0);
+}
+
+#[test]
 fn processes_must_agree_on_the_inputs() {
     let cluster = Cluster::of(2);
     cluster.sandbox.write("two.dlgp", "p(X) :- q(X), r(X).");

@@ -81,7 +81,7 @@ impl Certification {
             _ => format!("upper bounds for {names} are NOT certified: they stand"),
         };
         Some(format!(
-            "{what}, but no certificate could be made within the limits"
+            "{what}, but no certificate could be made"
         ))
     }
 }
