@@ -32,7 +32,7 @@ pub use bound::{Bound, Bounds};
 pub(crate) use bound::{has_bound, survey};
 pub use check::Check;
 pub(crate) use check::decide;
-pub(crate) use problems::{Problem, base_of};
+pub(crate) use problems::Problem;
 pub use repair::Repair;
 #[cfg(feature = "self-check")]
 pub use search::{Forced, Route};

@@ -2,8 +2,8 @@
 //!
 //! `analyze` asks `analysis/` and `bounds/`, `report` is its answer, and `termination`,
 //! `boundedness` and `classes` put the findings in words. `rewrite` joins `rewriting/` with `bounds/`,
-//! and `verdicts` joins that with the making of certificates. `answer` reads a stored answer of
-//! `bounds/` or `depth/`, and `answer_check` holds it against its evidence.
+//! and `verdicts` joins that with the making of certificates.
+//! `answer` reads a stored answer of `bounds/` or `depth/`, and `answer_check` holds it against its evidence.
 
 mod analyze;
 mod answer;
@@ -16,7 +16,7 @@ mod termination;
 mod verdicts;
 
 pub use analyze::{analyze, try_analyze};
-pub(crate) use answer::{Extent, WholeAnswer};
+pub(crate) use answer::WholeAnswer;
 pub use answer_check::verify_answer;
 pub use report::Analysis;
 pub use rewrite::rewrite;

@@ -8,6 +8,7 @@ mod analysis;
 mod architecture;
 mod cases;
 mod certificate_command;
+mod certificates;
 mod cluster;
 mod constraints;
 mod convert;
