@@ -80,9 +80,7 @@ impl Certification {
             1 => format!("upper bound for {names} is NOT certified: it stands"),
             _ => format!("upper bounds for {names} are NOT certified: they stand"),
         };
-        Some(format!(
-            "{what}, but no certificate could be made"
-        ))
+        Some(format!("{what}, but no certificate could be made"))
     }
 }
 
@@ -101,4 +99,33 @@ pub fn grounds(depths: &Depths) -> Option<String> {
     });
     let counted = in_words(counted);
     (!counted.is_empty()).then(|| format!("The upper bounds rest on {counted}."))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Certification;
+
+    #[test]
+    fn the_bounds_that_are_not_certified_are_named() {
+        let mut all = Certification::default();
+        all.add(None, || "o".to_owned());
+        assert_eq!((all.sentences(), all.warning()), (None, None));
+        for (certified, name, start) in [
+            (false, "r", "The upper bound for r is NOT certified"),
+            (
+                true,
+                "so",
+                "1 of 2 upper bounds is certified. The upper bound for r is NOT",
+            ),
+            (
+                false,
+                "e",
+                "1 of 3 upper bounds is certified. The upper bounds for r and e are NOT",
+            ),
+        ] {
+            all.add(Some(certified), || name.to_owned());
+            assert!(all.sentences().unwrap().starts_with(start));
+            assert!(all.warning().unwrap().contains("NOT certified"));
+        }
+    }
 }
