@@ -16,7 +16,7 @@ mod termination;
 mod verdicts;
 
 pub use analyze::{analyze, try_analyze};
-pub(crate) use answer::WholeAnswer;
+pub(crate) use answer::{Extent, WholeAnswer};
 pub use answer_check::verify_answer;
 pub use report::Analysis;
 pub use rewrite::rewrite;
