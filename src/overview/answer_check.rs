@@ -265,7 +265,8 @@ enum Certified {
 /// A bound for all orders is also one for the best.
 fn topics_of_claim(verifier: &Verifier, claim: &Claim) -> Vec<Topic> {
     if let Some(variant) = claim.variant {
-        let problems = [claim.exists, true].map(|exists| Problem { variant, exists });
+        let exists = claim.exists;
+        let problems = [Problem { variant, exists }, Problem::for_some(variant)];
         return problems
             .map(|problem| Topic::Chase(problem.reduced()))
             .into();
