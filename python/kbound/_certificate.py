@@ -1,11 +1,11 @@
 """A certificate, held as its JSON because it can be large."""
 
 import json
+import os
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
-from ._knowledge_base import StrPath
 from ._records import Record, build
 from .errors import FailedError, UsageError
 
@@ -46,7 +46,7 @@ class Certificate:
         parsed: dict[str, Any] = json.loads(self._json)
         return parsed
 
-    def save(self, path: StrPath, *, overwrite: bool = False) -> None:
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Writes a file for `verify`. One that exists is replaced only with `overwrite`."""
         try:
             with open(path, "w" if overwrite else "x", encoding="utf-8") as file:
