@@ -17,7 +17,7 @@ use crate::options::Options;
 use crate::verify::{Claim, Member, MemberAtom, MemberTerm};
 
 /// There is a goal for each entry. The search has taken `elapsed`.
-pub(in crate::depth) fn certify_depths(
+pub(crate) fn certify_depths(
     kb: &KnowledgeBase,
     found: &mut Depths,
     goals: &[Goal],
