@@ -367,15 +367,15 @@ def read_entry(title: str, fields: Json, queries: Sequence[Rule]) -> Entry:
     k = typed(typed(fields, dict).get("k"), int)
     at = optional(fields.get("at"), int)
     require(at is None or at <= k, f"{title}: `at` is above `k`")
-    variant, predicate, query = optional(fields.get("variant"), str), None, None
-    if variant is not None:
-        if variant not in IMPLIED_BY:
-            raise Unreadable(f"there is no variant {variant!r}")
-    elif "predicate" in fields:
-        predicate = (name(typed(fields["predicate"], str)), typed(fields.get("arity"), int))
-    else:
-        label = typed(fields.get("query"), str)
-        stated = parse_one(typed(fields.get("statement"), str))
+    variant, text, label = (optional(fields.get(f), str) for f in ("variant", "predicate", "query"))
+    about_one = [variant, text, label].count(None) == 2
+    require(about_one, f"{title}: it needs just one of `variant`, `predicate` and `query`")
+    if variant is not None and variant not in IMPLIED_BY:
+        raise Unreadable(f"there is no variant {variant!r}")
+    predicate = None if text is None else (name(text), typed(fields.get("arity"), int))
+    query = None
+    if label is not None:
+        stated = parse_one(optional(fields.get("statement"), str) or "")
         found = [q for q in queries if stated and q.form == stated.form]
         found += [q for q in queries if q.label == label]
         require(found, f"{title}: the query {label} is not given")
@@ -400,9 +400,9 @@ def check_entry(
     elif entry.exists or claim.variant not in SIX_VARIANTS:
         raise Invalid("only the grounds heights and implied take this claim")
     elif entry.ground == "cases":
-        check_cases(claim, entry.fields.get("cases"), depths)
+        check_cases(claim, entry.fields.get("cases", []), depths)
     elif entry.ground == "summaries":
-        check_summaries(claim, entry.fields.get("summaries"))
+        check_summaries(claim, entry.fields.get("summaries", []))
     elif entry.ground == "union":
         if entry.query:
             goal = Query(entry.query.head[0].terms, entry.query.body)
@@ -411,7 +411,7 @@ def check_entry(
             goal = Query(atom.terms, [atom])
         else:
             raise Invalid("a union is only for depths")
-        check_union(theory, goal, entry.k, entry.fields.get("union"))
+        check_union(theory, goal, entry.k, entry.fields.get("union", []))
     else:
         raise Unreadable(f"there is no ground {entry.ground!r}")
 
@@ -448,12 +448,13 @@ def check(statements: Sequence[Rule], named_inputs: Sequence[str] | None, file: 
     }
     entries = [read_entry(title, fields, queries) for title, fields in claims_and_lemmas(file)]
     require(file["claims"], "there is no claim")
+    predicates = {atom.predicate for s in statements for atom in s.head + s.body}
     depths: dict[Predicate, int] = {}
     for entry in entries:
         if entry.predicate:
+            require(entry.predicate in predicates, f"{entry.title}: its predicate is not given")
             depths[entry.predicate] = min(entry.k, depths.get(entry.predicate, entry.k))
 
-    predicates = {atom.predicate for s in statements for atom in s.head + s.body} | set(depths)
     inputs = {p for p in predicates if p[0] != ANS}
     if named_inputs is None:
         depth_inputs = {p for p in inputs if not p[0].startswith("<urn:kbound:")}
@@ -493,7 +494,7 @@ def select(names: Sequence[str], predicates: set[Predicate]) -> set[Predicate]:
 
 def listed_statements(file: Json) -> list[Rule]:
     texts = list(typed(typed(file, dict).get("rules"), list))
-    texts += [f["statement"] for _, f in claims_and_lemmas(file) if "statement" in f]
+    texts += [f["statement"] for _, f in claims_and_lemmas(file) if f.get("statement")]
     return [statement for text in texts for statement in parse(typed(text, str))]
 
 

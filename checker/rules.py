@@ -113,6 +113,8 @@ class Rule:
     def __post_init__(self) -> None:
         self.form = (self.head, self.body, self.names)
         self.is_query = self.head[0].predicate[0] == ANS
+        if self.is_query:
+            self.body = tuple(dict.fromkeys(self.body))
         self.universal = variables(self.body)
         self.frontier = [v for v in variables(self.head) if v in self.universal]
         self.existential = [v for v in variables(self.head) if v not in self.universal]
@@ -299,18 +301,18 @@ class Parser:
         return tuple(atoms)
 
     def statements(self) -> Iterator[Rule]:
-        unlabelled = {"?": 0, "!": 0}
+        counts = {"?": 0, "!": 0}
         while self.tokens:
             self.names = []
             label = self.take()[1:-1] if self.peek().startswith("[") else None
-            kind = self.take() if self.peek() in unlabelled else None
+            kind = self.take() if self.peek() in counts else None
             head = (self.atom(ANS),) if kind else self.atoms()
             self.expect(":-")
             body = () if self.peek() == "." else self.atoms()
             self.expect(".")
-            if kind and label is None:
-                unlabelled[kind] += 1
-                label = f"{'q' if kind == '?' else 'c'}{unlabelled[kind]}"
+            if kind:
+                counts[kind] += 1
+                label = label or f"{'q' if kind == '?' else 'c'}{counts[kind]}"
             rule = Rule(head, body, tuple(self.names), label)
             if kind and rule.existential:
                 raise Unreadable(f"a variable of the answer of {label} is not in its body")
