@@ -32,6 +32,8 @@ pub struct Options {
     /// rewritings and checks of evidence are then about such data alone. The default is all. A name
     /// is written as in an atom, and may end in `/` and an arity. A chase does not look at this.
     pub inputs: Option<Vec<String>>,
+    /// [`until_answered`](crate::until_answered()) has set the limit on ranks, if it found one.
+    pub(crate) until_answered: bool,
 }
 
 impl Default for Options {
@@ -52,6 +54,7 @@ impl Options {
             cluster: None,
             repair_time: Duration::ZERO,
             inputs: None,
+            until_answered: false,
         }
     }
 
@@ -78,6 +81,7 @@ impl Options {
             workers: self.workers,
             task,
             variant: self.variant,
+            until_answered: self.until_answered,
             max_rank: self.limits.max_rank,
             max_facts: self.limits.max_facts,
             timeout: self.limits.timeout,

@@ -243,13 +243,14 @@ class Comparison(Record):
     undecided: int
     better: int
     new: int
+    nothing_compared: bool = False
     newly_skipped: list[Diagnostic]
     warnings: list[Diagnostic] = field(default_factory=list)
 
     @property
     def passed(self) -> bool:
         """Whether it is proved that nothing got worse."""
-        return not (self.worse or self.undecided or self.newly_skipped)
+        return not (self.worse or self.undecided or self.newly_skipped or self.nothing_compared)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -268,6 +269,7 @@ class Depths(Answer):
     k: int | None = None
     baseline: Comparison | None = None
     rules: list[RecordedRule]
+    skipped_digests: list[str] = field(default_factory=list)
 
     @cached_property
     def _by_name(self) -> dict[str, list[Depth]]:

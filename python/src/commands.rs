@@ -326,7 +326,8 @@ pub fn rewrite(
         request.schema = inputs.schema()?;
         let options = &mut options.clone();
         options.inputs = inputs.names;
-        let kb = narrowed(beside(kb, request.schema.as_ref()), None)?;
+        let kb = beside(kb, request.schema.as_ref(), options.inputs.as_deref());
+        let kb = narrowed(kb, None)?;
         let rewritings = kbound::rewrite(&kb, &request, options)?;
         let text = rewritings.text.clone();
         Ok((Answer::new(rewritings, kb, options)?, text))

@@ -36,7 +36,7 @@ impl Inputs {
     /// For a call that takes no schema itself.
     pub fn apply(self, kb: Snapshot, options: &Options) -> Result<OverInputs, Error> {
         let schema = self.schema()?;
-        let kb = beside(kb, schema.as_ref());
+        let kb = beside(kb, schema.as_ref(), self.names.as_deref());
         let mut options = options.clone();
         options.inputs = self.names;
         let mut warnings = Vec::new();
@@ -53,8 +53,12 @@ impl Inputs {
     }
 }
 
-/// The tables of a schema may turn what looked like a built-in into a predicate.
-pub fn beside(kb: Snapshot, schema: Option<&Schema>) -> Snapshot {
+/// A named input, or a table of a schema, may turn what looked like a built-in into a predicate.
+pub fn beside(kb: Snapshot, schema: Option<&Schema>, names: Option<&[String]>) -> Snapshot {
+    let kb: Snapshot = match kb.beside_inputs(names) {
+        Cow::Owned(settled) => settled.into(),
+        Cow::Borrowed(_) => kb,
+    };
     match kb.beside(schema) {
         Cow::Owned(settled) => settled.into(),
         Cow::Borrowed(_) => kb,

@@ -1,16 +1,19 @@
 //! The way of a knowledge base through a chase.
 
+use indexmap::IndexSet;
+
 use super::deliver::{Receiver, TableSink, deliver};
 use super::job::{Job, Purpose};
 use super::report::Chase;
 use super::{engine, queries};
-use crate::error::Error;
+use crate::error::{Diagnostic, Error};
 use crate::formats::results::{Output, Staging};
-use crate::formats::terms::Fact;
+use crate::formats::terms::{Fact, spelling};
 use crate::knowledge::KnowledgeBase;
 use crate::limits::StopReason;
 use crate::logic::Rank;
 use crate::options::Options;
+use crate::wording::in_words;
 use crate::workers::Crew;
 
 /// Runs the chase, counts the atoms of each rank, answers the queries and checks the constraints.
@@ -74,8 +77,26 @@ pub fn chase_to(kb: &KnowledgeBase, options: &Options, output: &Output) -> Resul
     // Without ranks, not even the input was loaded.
     if !chase.ranks.is_empty() {
         chase.warnings.extend(staging.commit()?);
+        if options.until_answered && !chase.complete {
+            chase.warnings.push(partial_result(kb, output));
+        }
     }
     Ok(chase)
+}
+
+/// A chase that is answered counts as a success, so nothing else says this.
+fn partial_result(kb: &KnowledgeBase, output: &Output) -> Diagnostic {
+    let mut message =
+        "this result may be partial, as --until-answered waits only for queries and constraints"
+            .to_owned();
+    let exports = kb.statements.exports.iter();
+    let exported: IndexSet<&str> = exports.map(|export| &*export.predicate).collect();
+    if !exported.is_empty() {
+        let names = exported.into_iter().map(spelling::dlgp_name);
+        let names = in_words(Vec::from_iter(names.map(|name| kb.abbreviate(&name))));
+        message += &format!("; each @export may be partial or empty too: {names}");
+    }
+    Diagnostic::in_file(output.path.display(), message)
 }
 
 /// Surveys the tables, and sets the workers to work. The first one has the receiver and the result.

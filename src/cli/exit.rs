@@ -99,9 +99,13 @@ impl From<&Depths> for Exit {
             .baseline
             .as_ref()
             .is_some_and(|found| found.is_worse());
+        let is_void = depths
+            .baseline
+            .as_ref()
+            .is_some_and(|found| found.nothing_compared);
         if is_worse || depths.depths.iter().any(fails) {
             Exit::No
-        } else if depths.depths.iter().any(is_unsettled) {
+        } else if is_void || depths.depths.iter().any(is_unsettled) {
             Exit::Unknown
         } else {
             Exit::Yes

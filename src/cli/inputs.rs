@@ -10,7 +10,7 @@ use super::invocation::Invocation;
 
 impl Invocation {
     pub fn with_inputs(mut self, args: &InputArgs) -> Result<Invocation, Error> {
-        self.options.inputs = names_in(&args.lists);
+        self.name_inputs(&args.lists);
         if let Some(schema) = self.read_schema(args.schema.as_deref())? {
             let (inputs, warnings) = schema.inputs(&self.kb)?;
             self.warn(&warnings);
@@ -19,7 +19,15 @@ impl Invocation {
         Ok(self)
     }
 
-    /// Its tables may turn what looked like a built-in into a predicate.
+    /// An input may turn what looked like a built-in into a predicate.
+    pub fn name_inputs(&mut self, lists: &[String]) {
+        self.options.inputs = names_in(lists);
+        if let Cow::Owned(kb) = self.kb.beside_inputs(self.options.inputs.as_deref()) {
+            *self.kb = kb;
+        }
+    }
+
+    /// So may a table of the schema.
     pub fn read_schema(&mut self, file: Option<&Path>) -> Result<Option<Schema>, Error> {
         let schema = file.map(Schema::read_file).transpose()?;
         if let Cow::Owned(kb) = self.kb.beside(schema.as_ref()) {
@@ -31,7 +39,7 @@ impl Invocation {
 }
 
 /// Those of all `--inputs`, if there is one.
-pub fn names_in(lists: &[String]) -> Option<Vec<String>> {
+fn names_in(lists: &[String]) -> Option<Vec<String>> {
     let names = lists.iter().flat_map(|list| split(list));
     (!lists.is_empty()).then(|| names.map(str::to_owned).collect())
 }

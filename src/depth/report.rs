@@ -53,6 +53,9 @@ pub struct Depths {
     pub baseline: Option<Comparison>,
     /// All rules, in order. With these, a later run can tell which have come and gone.
     pub rules: Vec<RecordedRule>,
+    /// A digest of each [skipped](KnowledgeBase::skipped) statement, by which a later run knows it again.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub skipped_digests: Vec<String>,
 }
 
 impl Depths {
@@ -175,6 +178,9 @@ pub struct Comparison {
     pub better: usize,
     /// How many the baseline does not have.
     pub new: usize,
+    /// The baseline has entries, but none of this run's. That is no pass.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub nothing_compared: bool,
     /// The statements that are left out, and were not then.
     pub newly_skipped: Vec<Diagnostic>,
     /// Of other inputs, and of entries whose names the files do not have.

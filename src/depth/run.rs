@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::baseline::recorded_rules;
+use super::baseline::{recorded_rules, skipped_digests};
 use super::describe::Describer;
 use super::goal::{Goal, program};
 use super::ledger::Ledger;
@@ -134,6 +134,7 @@ fn depth_by(
             k: request.k,
             baseline: None,
             rules: recorded_rules(kb),
+            skipped_digests: skipped_digests(kb),
             depths: depths.collect::<Result<_, _>>()?,
             stopped,
         })
@@ -147,15 +148,24 @@ fn subjects(kb: &KnowledgeBase, request: &DepthRequest) -> Result<IndexSet<Subje
     let mut subjects = IndexSet::new();
     let names = PredicateNames::new(kb);
     for name in &request.predicates {
-        subjects.extend(
-            names
-                .find(name, "name")?
-                .into_iter()
-                .map(Subject::Predicate),
-        );
+        let found = names
+            .find(name, "")
+            .map_err(|error| match kb.find_queries(name) {
+                Ok(_) => Error::Usage(format!("`{name}` is a query and no predicate; use --query")),
+                Err(_) => error,
+            })?;
+        subjects.extend(found.into_iter().map(Subject::Predicate));
     }
     for name in &request.queries {
-        subjects.extend(kb.find_queries(name)?.into_iter().map(Subject::Query));
+        let found = kb
+            .find_queries(name)
+            .map_err(|error| match names.find(name, "") {
+                Ok(_) => Error::Usage(format!(
+                    "`{name}` is a predicate and no query; use --predicate"
+                )),
+                Err(_) => error,
+            })?;
+        subjects.extend(found.into_iter().map(Subject::Query));
     }
     Ok(subjects)
 }

@@ -50,6 +50,7 @@ pub fn until_answered(
         .try_fold(0, |most, need| Some(most.max(*need.as_ref().ok()?)));
 
     let mut limited = options.clone();
+    limited.until_answered = true;
     let limits = &mut limited.limits;
     limits.max_rank = limits.max_rank.into_iter().chain(enough).min();
     // The processes of a cluster must be given the same timeout.

@@ -8,6 +8,7 @@ use hashbrown::HashSet;
 
 use super::knowledge_base::KnowledgeBase;
 use super::origin::{Likelihood, Origin};
+use super::remarks::SkippedStatements;
 use super::statements::SetAside;
 use crate::error::Diagnostic;
 use crate::formats::terms::scan;
@@ -35,7 +36,8 @@ pub(crate) fn settle_calls_beside(kb: &mut KnowledgeBase, is_in_database: impl F
         });
         match origin.built_in() {
             Some(note) if kb.skip_unsupported => {
-                kb.remarks.skipped.push(note.clone());
+                let digest = kb.rule_digest(&rule, &origin);
+                kb.remarks.skipped.push(note.clone(), digest);
                 let place = kb.statements.rules.len();
                 kb.statements.set_aside.push(SetAside {
                     place,
@@ -65,7 +67,7 @@ fn take_all_rules(kb: &mut KnowledgeBase) -> Vec<(Rule, Origin)> {
     all
 }
 
-fn forget_notes(skipped: &mut Vec<Diagnostic>, set_aside: &[SetAside]) {
+fn forget_notes(skipped: &mut SkippedStatements, set_aside: &[SetAside]) {
     let notes = set_aside.iter().filter_map(|each| each.origin.built_in());
     let notes: HashSet<_> = notes.map(place_of).collect();
     skipped.retain(|note| !notes.contains(&place_of(note)));

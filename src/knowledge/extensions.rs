@@ -8,7 +8,7 @@ use super::knowledge_base::{Allowed, KnowledgeBase};
 use super::origin::Origin;
 use super::statements::Statements;
 use crate::error::{Diagnostic, Error};
-use crate::formats::rules::{RUNS_CONDITIONS, RUNS_EQUALITIES};
+use crate::formats::rules::{RUNS_CONDITIONS, RUNS_EQUALITIES, StatementShape};
 use crate::logic::{Predicate, Rule, RuleId, Stratifier, Unstratified, Variant};
 
 pub(super) const MAY_SKIP: &str = "; --skip-unsupported leaves such statements out";
@@ -58,7 +58,10 @@ impl KnowledgeBase {
         });
         for query in narrowed.statements.take_queries() {
             match refusal(&query.rule, &query.origin, allowed) {
-                Some(note) => narrowed.remarks.skipped.push(note),
+                Some(note) => {
+                    let digest = StatementShape::of_content(&narrowed.query_content(&query)).digest;
+                    narrowed.remarks.skipped.push(note, digest);
+                }
                 None => narrowed
                     .statements
                     .add_query(query.kind, query.rule, query.origin),
@@ -184,7 +187,10 @@ fn leave_out(kb: &mut KnowledgeBase, note: impl Fn(RuleId, &Rule, &Origin) -> Op
     let mut places = vec![0];
     for (id, (rule, origin)) in (0..).map(RuleId).zip(kb.statements.take_rules()) {
         match note(id, &rule, &origin) {
-            Some(note) => kb.remarks.skipped.push(note),
+            Some(note) => {
+                let digest = kb.rule_digest(&rule, &origin);
+                kb.remarks.skipped.push(note, digest);
+            }
             None => kb.statements.add_rule(rule, origin),
         }
         places.push(kb.statements.rules.len());

@@ -1,7 +1,10 @@
 //! Which predicates of a knowledge base hold data.
 
+use std::borrow::Cow;
+
 use hashbrown::HashSet;
 
+use super::calls::settle_calls_beside;
 use super::knowledge_base::KnowledgeBase;
 use super::lookup::PredicateNames;
 use super::ontologies::ThingBy;
@@ -20,6 +23,24 @@ impl KnowledgeBase {
             named.extend(lookup.find(name, "input")?);
         }
         Ok(self.inputs_beside(named))
+    }
+
+    /// To be named as an input makes the name of a built-in a predicate, as a table does.
+    #[doc(hidden)]
+    pub fn beside_inputs(&self, names: Option<&[String]>) -> Cow<'_, KnowledgeBase> {
+        let Some(names) = names.filter(|_| self.statements.has_calls()) else {
+            return Cow::Borrowed(self);
+        };
+        // An unknown name is reported by the call that takes the inputs.
+        let lookup = PredicateNames::new(self);
+        let found = names.iter().flat_map(|name| lookup.find(name, "input"));
+        let inputs: HashSet<&str> = found
+            .flatten()
+            .map(|one| self.vocabulary.name(one))
+            .collect();
+        let mut kb = self.clone();
+        settle_calls_beside(&mut kb, |name| inputs.contains(name));
+        Cow::Owned(kb)
     }
 
     /// For a question about answers where no inputs are named. No data has the predicates that the

@@ -104,7 +104,7 @@ impl KnowledgeBase {
 
     /// The statements that were left out as unsupported.
     pub fn skipped(&self) -> &[Diagnostic] {
-        &self.remarks.skipped
+        self.remarks.skipped.notes()
     }
 
     /// Every file that is read: rule files, ontologies with their imports, tables and graphs.

@@ -37,7 +37,7 @@ impl<'k> PredicateNames<'k> {
     }
 
     /// Those of all arities, unless `/N` follows the name. It is written as in an atom, or is a
-    /// label, or the local name of one IRI alone. `role` is what an error calls it.
+    /// label, or the local name of one IRI alone. `role` is what an error calls it, if anything.
     pub fn find(&self, written: &str, role: &str) -> Result<Vec<Predicate>, Error> {
         let written = written.trim();
         let whole = self.of_name(written, role)?;
@@ -55,12 +55,23 @@ impl<'k> PredicateNames<'k> {
                 return Ok(found);
             }
         }
+        let named = in_role(written, role);
+        let is_skipped = self
+            .kb
+            .remarks
+            .skipped
+            .has_name(&self.kb.predicate_name(name));
+        if is_skipped && self.of_name(name, role)?.is_empty() {
+            return Err(Error::Usage(format!(
+                "{named} occurs in a skipped statement, and is no predicate of the others"
+            )));
+        }
         let hint = match self.nearest(name) {
             Some(nearest) => format!("the nearest is `{nearest}`"),
             None => "they have none".to_owned(),
         };
         Err(Error::Usage(format!(
-            "the {role} `{written}` is no predicate of the files; {hint}"
+            "{named} is no predicate of the files; {hint}"
         )))
     }
 
@@ -90,7 +101,8 @@ impl<'k> PredicateNames<'k> {
         if found.iter().any(|one| name_of(one) != name_of(&found[0])) {
             let spelled = found.iter().map(|&predicate| self.spelled(predicate));
             return Err(Error::Usage(format!(
-                "the {role} `{written}` is the local name of {}; write one of those",
+                "{} is the local name of {}; write one of those",
+                in_role(written, role),
                 first_and_count(spelled, MAX_LISTED)
             )));
         }
@@ -133,6 +145,14 @@ impl KnowledgeBase {
             None => "the files have none".to_owned(),
         };
         Err(Error::Usage(format!("no query is named `{name}`; {hint}")))
+    }
+}
+
+fn in_role(written: &str, role: &str) -> String {
+    if role.is_empty() {
+        format!("`{written}`")
+    } else {
+        format!("the {role} `{written}`")
     }
 }
 

@@ -35,5 +35,5 @@ pub(crate) use lookup::PredicateNames;
 pub(crate) use ontologies::ThingBy;
 pub(crate) use query::{Query, QueryKind};
 pub use show::Step;
-pub(crate) use show::{DlgpFile, DlgpWriter, as_object, rule_list};
+pub(crate) use show::{DlgpFile, DlgpWriter, as_object, rule_list, variable_of_content};
 pub(crate) use subject::Subject;

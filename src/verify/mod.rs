@@ -6,6 +6,7 @@
 //! [`witness_check`] and [`proof_check`] hand those to `evidence/`, and word what it says as a
 //! [`verification`].
 
+mod by_content;
 mod loop_reader;
 mod naming;
 mod proof;

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
+use super::by_content::{ByContent, is_alike, renaming};
 use super::proof::Proof;
 use super::reader::ClaimReader;
 use super::verification::{ClaimFlaw, Unverified, Verification};
@@ -65,9 +66,9 @@ pub(crate) struct Verifier<'k> {
     lookup: OnceCell<PredicateNames<'k>>,
     horizon: OnceCell<Horizon>,
     /// The number of each rule, by its content.
-    numbers: OnceCell<HashMap<String, usize>>,
+    numbers: OnceCell<ByContent>,
     /// Likewise, the place of each query.
-    places: OnceCell<HashMap<String, usize>>,
+    places: OnceCell<ByContent>,
 }
 
 /// The factbases that some evidence is about.
@@ -190,7 +191,7 @@ impl<'k> Verifier<'k> {
         }
     }
 
-    /// Gives each step the number that its rule has now. A rule that is gone keeps its number, as
+    /// Gives each step the number and the variables that its rule has now. A rule that is gone keeps its number, as
     /// the one there may do as well. It returns the first of those, for a message.
     pub(super) fn renumber<'s>(
         &self,
@@ -200,7 +201,7 @@ impl<'k> Verifier<'k> {
         let kb = self.kb;
         let all_numbers = || {
             let with_number = |number| Some((kb.rule_content(number)?, number));
-            (1..=kb.rule_count()).filter_map(with_number).collect()
+            ByContent::new((1..=kb.rule_count()).filter_map(with_number))
         };
         let mut moved = HashMap::new();
         let mut gone = None;
@@ -208,13 +209,23 @@ impl<'k> Verifier<'k> {
             if kb.rule_content(number).as_ref() == Some(content) {
                 continue;
             }
-            match self.numbers.get_or_init(all_numbers).get(content) {
-                Some(&now) => _ = moved.insert(number, now),
+            match self.numbers.get_or_init(all_numbers).find(content) {
+                Some(now) => {
+                    let renamed = renaming(content, &kb.rule_content(now).unwrap_or_default());
+                    moved.insert(number, (now, renamed));
+                }
                 None => _ = gone.get_or_insert(format!("rule {number}, `{content}`")),
             }
         }
         for step in steps {
-            step.rule = moved.get(&step.rule).copied().unwrap_or(step.rule);
+            let Some((now, renamed)) = moved.get(&step.rule) else {
+                continue;
+            };
+            step.rule = *now;
+            let binding = std::mem::take(&mut step.binding).into_iter();
+            step.binding = binding
+                .map(|(name, image)| (renamed.get(&name).cloned().unwrap_or(name), image))
+                .collect();
         }
         gone
     }
@@ -258,13 +269,13 @@ impl<'k> Verifier<'k> {
         let content = |place: usize| kb.query_content(&kb.statements.queries[place]);
         let all_places = || {
             let places = 0..kb.statements.queries.len();
-            places.map(|place| (content(place), place)).collect()
+            ByContent::new(places.map(|place| (content(place), place)))
         };
         let named = kb.find_queries(name).map_err(|error| error.to_string());
         let mut by_name = named.iter().flatten().copied();
         let alike = statement.and_then(|statement| {
-            let unmoved = by_name.find(|&place| content(place) == statement);
-            unmoved.or_else(|| self.places.get_or_init(all_places).get(statement).copied())
+            let unmoved = by_name.find(|&place| is_alike(&content(place), statement));
+            unmoved.or_else(|| self.places.get_or_init(all_places).find(statement))
         });
         alike.map_or_else(|| Ok(named?[0]), Ok)
     }

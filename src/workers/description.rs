@@ -56,7 +56,7 @@ impl JobKind {
             } => vec![
                 ("command", "chase".to_owned()),
                 ("tables", tables.to_string()),
-                ("use of -o", gathers_atoms.to_string()),
+                ("use of -o", use_of(*gathers_atoms)),
             ],
             JobKind::Search {
                 questions,
@@ -83,6 +83,7 @@ pub(crate) struct Description {
     pub workers: usize,
     pub task: JobKind,
     pub variant: Variant,
+    pub until_answered: bool,
     pub max_rank: Option<Rank>,
     pub max_facts: Option<u64>,
     pub timeout: Option<Duration>,
@@ -108,16 +109,31 @@ impl Description {
             ("hosts", self.hosts.join(" ")),
             ("number of workers (-w)", self.workers.to_string()),
         ];
+        let last_rank = if self.until_answered {
+            "last rank, by --until-answered or --max-rank"
+        } else {
+            "--max-rank"
+        };
         parts.extend(self.task.parts());
         parts.extend([
             ("variant", self.variant.to_string()),
-            ("--max-rank", format!("{:?}", self.max_rank)),
-            ("--max-facts", format!("{:?}", self.max_facts)),
-            ("--timeout", format!("{:?}", self.timeout)),
+            ("use of --until-answered", use_of(self.until_answered)),
+            ("--max-facts", limit(self.max_facts)),
+            ("--timeout", limit(self.timeout)),
+            // Before the rank, which `--until-answered` works out from them.
             ("rules and facts", self.rules_and_facts.to_string()),
+            (last_rank, limit(self.max_rank)),
         ]);
         parts
     }
+}
+
+fn use_of(is_given: bool) -> String {
+    if is_given { "given" } else { "not given" }.to_owned()
+}
+
+fn limit(value: Option<impl fmt::Debug>) -> String {
+    value.map_or_else(|| "no limit".to_owned(), |value| format!("{value:?}"))
 }
 
 /// A part in which two descriptions differ, in the words that follow the name of the peer.

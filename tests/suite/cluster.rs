@@ -229,6 +229,28 @@ fn processes_must_agree_on_the_inputs() {
 }
 
 #[test]
+fn a_flag_that_only_one_process_has_is_named() {
+    let cluster = Cluster::of(2);
+    let plain = "chase asked.dlgp";
+    for (flag, words) in [
+        (
+            "--until-answered",
+            "use of --until-answered: given there, not given here",
+        ),
+        ("--max-rank 3", "--max-rank: 3 there, no limit here"),
+    ] {
+        cluster
+            .sandbox
+            .write("asked.dlgp", "a(x). b(X) :- a(X). ?(X) :- b(X).");
+        let runs = finish([
+            cluster.start_with(0, plain, ""),
+            cluster.start_with(1, &format!("{plain} {flag}"), ""),
+        ]);
+        runs.into_iter().next().unwrap().exits(4).says(words);
+    }
+}
+
+#[test]
 fn a_mismatch_is_named_on_both_sides() {
     let cluster = Cluster::of(2);
     for (other, name) in [

@@ -203,3 +203,140 @@ fn files_of_the_first_format_are_still_read() {
         .exits(1)
         .says("b was 2 and is 3, through the new rule 5 (more.dlgp:1)\n");
 }
+
+/// Like [`edit`], for files of any language, with what is unsupported skipped.
+fn edit_skipping(before: (&str, &str), after: (&str, &str)) -> Run {
+    let sandbox = Sandbox::with(&[before]);
+    let earlier = sandbox.run(&format!("depth {} --json --skip-unsupported", before.0));
+    assert!(earlier.out.contains("skipped_digests"), "{}", before.1);
+    sandbox.write("old.json", earlier.out);
+    sandbox.write(after.0, after.1);
+    sandbox.run(&format!(
+        "depth {} --baseline old.json --skip-unsupported",
+        after.0
+    ))
+}
+
+#[test]
+fn a_skipped_statement_is_known_by_all_that_it_says() {
+    let negation = "@prefix p: <x:> c(X) :- p:a(X,Y),\n not b(X).";
+    let built_in = "c(?x) :- p(?x,?y),\n CONTAINS(?x,?y) .";
+    let sum = "c(?x) :- p(?x,?y),\n ?x = ?y + 1 .";
+    for (file, before, after, exit) in [
+        (
+            "k.dlgp",
+            negation,
+            "@prefix p: <x:> d(X) :- p:a(X,Y),\n not b(X).",
+            1,
+        ),
+        (
+            "k.dlgp",
+            negation,
+            "@prefix p: <x:> c(X) :- p:a(Y,X),\n not b(X).",
+            1,
+        ),
+        (
+            "k.dlgp",
+            negation,
+            "@prefix p: <y:> c(X) :- p:a(X,Y),\n not b(X).",
+            1,
+        ),
+        (
+            "k.dlgp",
+            negation,
+            "[l] c(V) :- not b(V), % why\n <x:a>(V, W).",
+            0,
+        ),
+        (
+            "k.dlgp",
+            "c(X) :- a(X), X != \"a b\".",
+            "c(X) :- a(X), X != \"ab\".",
+            1,
+        ),
+        (
+            "k.dlgp",
+            "c(X), d(X) | e(X) :- a(X).",
+            "c(Y), d(Y) | e(Y) :- a(Y).",
+            0,
+        ),
+        (
+            "k.dlgp",
+            "c(X), d(X) | e(X) :- a(X).",
+            "d(X) | e(X), c(X) :- a(X).",
+            1,
+        ),
+        ("k.rls", built_in, "c(?u) :- p(?u,?v), CONTAINS(?u,?v) .", 0),
+        (
+            "k.rls",
+            built_in,
+            "c(?y) :- p(?x,?y),\n CONTAINS(?x,?y) .",
+            1,
+        ),
+        ("k.rls", sum, "c(?u) :- p(?u,?v), ?u = ?v + 1 .", 0),
+        ("k.rls", sum, "c(?y) :- p(?x,?y),\n ?x = ?y + 1 .", 1),
+    ] {
+        let kept = if file == "k.rls" {
+            "b(?x) :- a(?x) ."
+        } else {
+            "b(X) :- a(X)."
+        };
+        let [before, after] = [before, after].map(|text| format!("{kept}\n{text}"));
+        edit_skipping((file, &before), (file, &after)).exits(exit);
+    }
+}
+
+#[test]
+fn a_skipped_axiom_is_known_in_any_syntax_and_under_any_label() {
+    let ontology = |more: &str| {
+        format!("Prefix(:=<http://e/>) Ontology(<http://e/o> SubClassOf(:A :B) {more})")
+    };
+    let labelled = |iri: &str, label: &str| {
+        ontology(&format!(
+            "FunctionalObjectProperty({iri})
+            AnnotationAssertion(<http://www.w3.org/2000/01/rdf-schema#label> {iri} \"{label}\")"
+        ))
+    };
+    let turtle = "@prefix e: <http://e/> . @prefix owl: <http://www.w3.org/2002/07/owl#> .
+        e:A <http://www.w3.org/2000/01/rdf-schema#subClassOf> e:B .
+        e:R_01 a owl:ObjectProperty, owl:FunctionalProperty .";
+    let before = labelled(":R_01", "part off");
+    let before = ("o.ofn", &*before);
+    edit_skipping(before, ("o.ofn", &labelled(":R_01", "part of"))).exits(0);
+    edit_skipping(before, ("o.ttl", turtle)).exits(0);
+    edit_skipping(before, ("o.ofn", &labelled(":R_02", "part off"))).exits(1);
+
+    let malformed = ontology("SubClassOf(:C)");
+    let twice = ontology("SubClassOf(:C) SubClassOf(:D)");
+    edit_skipping(("o.ofn", &malformed), ("o.ofn", &twice)).exits(1);
+}
+
+#[test]
+fn queries_and_evidence_outlive_other_variables_and_orders() {
+    let before = "b(X) :- a(X). c(X) :- b(X), f(X,Y). t(X) :- e(X,Y), t(Y).
+        ?(X) :- c(X), e(X,Y), e(Y,Z). ?(X) :- b(X), e(X,Y). ? :- e(X,Y), e(Y,Z), e(Z,X), b(W).";
+    let after = "t(Y) :- e(Y,X), t(X). c(Y) :- f(Y,X), b(Y). b(Z) :- a(Z).
+        ? :- b(A), e(C,D), e(B,C), e(D,B). ?(U) :- e(U,V), b(U). ?(Z) :- e(Y,X), e(Z,Y), c(Z).";
+    edit(before, after, "").exits(0);
+    let sandbox = Sandbox::with(&[
+        ("old.dlgp", before),
+        ("new.dlgp", after),
+        ("old.rls", "b(?x) :- a(?x) . c(?x) :- b(?x), f(?x,?y) ."),
+    ]);
+    for old in ["old.dlgp", "old.rls"] {
+        sandbox.write("old.json", sandbox.run(&format!("depth {old} --json")).out);
+        sandbox.run("verify new.dlgp --witness old.json").exits(0);
+    }
+    sandbox.run("depth old.dlgp --proof loops.json").exits(1);
+    sandbox.run("verify new.dlgp --proof loops.json").exits(0);
+}
+
+#[test]
+fn to_compare_nothing_is_no_pass() {
+    let before = "@prefix p: <x:> p:b(X) :- p:a(X).";
+    for after in ["", &before.replace("<x:>", "<y:>")] {
+        edit(before, after, "")
+            .exits(3)
+            .says("Nothing was compared");
+    }
+    edit("", before, "").exits(0);
+}

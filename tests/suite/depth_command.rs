@@ -213,3 +213,50 @@ fn an_answer_without_a_bound_points_to_depth() {
             .says("`kbound depth`");
     }
 }
+
+#[test]
+fn a_name_of_another_kind_is_told_apart_from_an_unknown_one() {
+    let sandbox = Sandbox::with(&[
+        ("kb.dlgp", PARTS),
+        ("not.dlgp", "c(X) :- asset(X), not n(X)."),
+    ]);
+    for (arguments, words) in [
+        (
+            "--query asset",
+            "`asset` is a predicate and no query; use --predicate",
+        ),
+        ("--predicate q", "error: `q` is no predicate of the files"),
+        (
+            "more.dlgp --predicate all",
+            "`all` is a query and no predicate; use --query",
+        ),
+        (
+            "not.dlgp --skip-unsupported --inputs n",
+            "`n` occurs in a skipped statement",
+        ),
+    ] {
+        sandbox.write("more.dlgp", "[all] ?(X) :- asset(X).");
+        sandbox
+            .run(&format!("depth kb.dlgp {arguments}"))
+            .exits(2)
+            .says(words);
+    }
+}
+
+#[test]
+fn an_input_with_the_name_of_a_built_in_is_a_predicate() {
+    let sandbox = Sandbox::with(&[
+        ("kb.rls", "q(?x) :- p(?x,?y), contains(?x,?y) ."),
+        ("q.dlgp", "?(X) :- q(X)."),
+    ]);
+    sandbox.run("depth kb.rls --inputs p").exits(3);
+    for command in [
+        "depth",
+        "depth --skip-unsupported",
+        "bound",
+        "rewrite q.dlgp",
+    ] {
+        let run = sandbox.run(&format!("{command} kb.rls --inputs p,contains"));
+        assert!(!run.exits(0).out.contains("built-in"));
+    }
+}

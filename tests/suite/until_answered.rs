@@ -124,3 +124,21 @@ fn it_needs_a_query_and_ranks_that_are_rounds() {
         .exits(2)
         .says("use bf-r");
 }
+
+#[test]
+fn a_result_that_may_be_partial_gets_a_warning() {
+    let sandbox = Sandbox::with(&[
+        (
+            "kb.rls",
+            "a(1) . b(?x) :- a(?x) . c(?x) :- b(?x) . d(?x) :- c(?x) . @export d :- csv{} .",
+        ),
+        ("q.dlgp", "?(X) :- b(X)."),
+    ]);
+    sandbox
+        .run("chase kb.rls q.dlgp --until-answered -o out")
+        .exits(0)
+        .says("out: this result may be partial")
+        .says("each @export may be partial or empty too: d");
+    let whole = sandbox.run("chase kb.rls q.dlgp -o whole").exits(0);
+    assert!(!whole.err.contains("partial"));
+}

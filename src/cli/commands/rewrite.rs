@@ -8,8 +8,8 @@ use kbound::{Error, RewriteRequest, Rewritings, SqlDialect, Variant};
 use crate::cli::args::CommonArgs;
 use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
+use crate::cli::terminal;
 use crate::cli::views::text;
-use crate::cli::{inputs, terminal};
 use crate::formats::controls::steers_terminal;
 
 /// Rewrite queries so that a database gives their certain answers, with no chase
@@ -64,7 +64,7 @@ pub fn run(args: &RewriteArgs) -> Result<Exit, Error> {
     let mut request = request(args)?;
     let mut call = Invocation::new(&args.common, Variant::default())?;
     request.schema = call.read_schema(args.schema.as_deref())?;
-    call.options.inputs = inputs::names_in(&args.inputs);
+    call.name_inputs(&args.inputs);
     let file = call.reserve_unless_printed(args.output.as_deref(), args.overwrite)?;
 
     let result = call.run(|kb, options| kbound::rewrite(kb, &request, options))?;

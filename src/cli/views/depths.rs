@@ -223,6 +223,11 @@ impl<'d> SortedDepths<'d> {
                 Standing::Failed,
                 format!("Since {file}, {}", in_words(changes)),
             )
+        } else if comparison.nothing_compared {
+            (
+                Standing::Unsettled,
+                format!("Nothing was compared, as this run has none of the entries of {file}"),
+            )
         } else if !undecided.is_empty() {
             let undecided = self.named_or_counted(&undecided);
             (

@@ -3,7 +3,7 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::edit::Edit;
-use super::pairing::{earlier_entries, newly_skipped};
+use super::pairing::{earlier_entries, newly_skipped, shape_of};
 use super::read::{Baseline, EarlierDepth, EarlierSubject};
 use crate::depth::report::{Before, Comparison, Depth, Depths};
 use crate::error::Diagnostic;
@@ -54,7 +54,8 @@ impl Depths {
             undecided: 0,
             better: 0,
             new: places.iter().filter(|place| place.is_none()).count(),
-            newly_skipped: newly_skipped(&run.skipped, kb.skipped()),
+            nothing_compared: !run.depths.is_empty() && places.iter().all(Option::is_none),
+            newly_skipped: newly_skipped(kb, &run.skipped_digests),
             warnings: Vec::new(),
         };
         for (depth, place) in self.depths.iter_mut().zip(&places) {
@@ -119,7 +120,7 @@ fn is_open(earlier: &EarlierDepth) -> bool {
 fn is_edited(earlier: &EarlierDepth, now: &Depth) -> bool {
     match &earlier.subject {
         EarlierSubject::Query { statement, .. } => {
-            statement.is_some() && *statement != now.statement
+            statement.is_some() && shape_of(statement) != shape_of(&now.statement)
         }
         EarlierSubject::Predicate { .. } => false,
     }
@@ -262,7 +263,7 @@ fn strays(kb: &KnowledgeBase, before: &[EarlierDepth], places: &[Option<usize>])
         let others = count(strays.len() - MAX_LISTED, "other name");
         warnings.push(format!("it has {others} that the files do not have"));
     }
-    if paired.is_empty() && !places.is_empty() {
+    if paired.is_empty() && !(places.is_empty() && before.is_empty()) {
         warnings.push("it has none of the entries of this run, so no depth is compared".to_owned());
     }
     warnings

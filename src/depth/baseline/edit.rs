@@ -7,6 +7,7 @@ use indexmap::IndexSet;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::depth::report::RecordedRule;
+use crate::formats::rules::StatementShape;
 use crate::formats::terms::labels::local_name;
 use crate::knowledge::KnowledgeBase;
 use crate::logic::{Atom, Predicate, Rule, Term};
@@ -36,7 +37,8 @@ pub(crate) fn recorded_rules(kb: &KnowledgeBase) -> Vec<RecordedRule> {
 /// The variables are numbered, so that other names for them make no other rule.
 fn content(kb: &KnowledgeBase, number: usize, rule: &Rule) -> String {
     if !rule.extensions.is_empty() {
-        return kb.rule_content(number).unwrap_or_default();
+        let text = kb.rule_content(number).unwrap_or_default();
+        return StatementShape::of_content(&text).digest.to_string();
     }
     let mut variables = IndexSet::new();
     let atoms = rule.body.iter().chain(&rule.head);

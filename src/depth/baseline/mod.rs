@@ -9,4 +9,5 @@ mod pairing;
 mod read;
 
 pub(super) use edit::recorded_rules;
+pub(super) use pairing::skipped_digests;
 pub use read::Baseline;

@@ -2,11 +2,13 @@
 
 use std::hash::Hash;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
-use super::read::{EarlierDepth, EarlierSkip, EarlierSubject};
+use super::read::{EarlierDepth, EarlierSubject};
 use crate::depth::report::Depth;
 use crate::error::Diagnostic;
+use crate::formats::rules::StatementShape;
+use crate::knowledge::KnowledgeBase;
 
 /// Pairs the items of two lists in several passes, from the surest likeness to the weakest.
 struct Pairing {
@@ -57,30 +59,36 @@ pub(super) fn earlier_entries(before: &[EarlierDepth], now: &[Depth]) -> Vec<Opt
         |place| now[place].predicate.as_ref().zip(now[place].arity),
     );
 
-    type Named<'q> = (&'q str, Option<&'q str>);
+    let queries_before = Vec::from_iter(before.iter().map(|earlier| match &earlier.subject {
+        EarlierSubject::Query { name, statement } => Some((&**name, shape_of(statement))),
+        EarlierSubject::Predicate { .. } => None,
+    }));
+    let queries_now = now
+        .iter()
+        .map(|depth| Some((depth.query.as_deref()?, shape_of(&depth.statement))));
+    let queries_now = Vec::from_iter(queries_now);
+
+    type Named<'q> = (&'q str, Option<u64>);
     let likenesses: [for<'q> fn(Named<'q>) -> Option<Named<'q>>; 4] = [
         |whole| Some(whole),
         // A label stays with a query that is edited.
         |(name, _)| (!is_numbered(name)).then_some((name, None)),
         // A number changes with the order of the queries.
-        |(_, statement)| statement.is_some().then_some(("", statement)),
+        |(_, shape)| shape.is_some().then_some(("", shape)),
         |(name, _)| Some((name, None)),
     ];
     for likeness in likenesses {
         pairing.pair(
-            |place| match &before[place].subject {
-                EarlierSubject::Query { name, statement } => likeness((name, statement.as_deref())),
-                EarlierSubject::Predicate { .. } => None,
-            },
-            |place| {
-                likeness((
-                    now[place].query.as_deref()?,
-                    now[place].statement.as_deref(),
-                ))
-            },
+            |place| likeness(queries_before[place]?),
+            |place| likeness(queries_now[place]?),
         );
     }
     pairing.earlier
+}
+
+/// The same for queries that differ only in the names of variables and the order of atoms.
+pub(super) fn shape_of(statement: &Option<String>) -> Option<u64> {
+    Some(StatementShape::of_content(statement.as_ref()?).digest)
 }
 
 /// Whether it is the name of a query or a constraint without a label, as `q1` or `c2`.
@@ -89,49 +97,16 @@ fn is_numbered(name: &str) -> bool {
     number.is_some_and(|number| number.parse::<usize>().is_ok())
 }
 
-/// Those that the baseline has not.
-pub(super) fn newly_skipped(before: &[EarlierSkip], now: &[Diagnostic]) -> Vec<Diagnostic> {
-    let earlier = |place: usize| {
-        (
-            cause(&before[place].message),
-            marked(&before[place].excerpt),
-        )
-    };
-    let present = |place: usize| (cause(&now[place].message), marked(&now[place].excerpt));
-    let mut pairing = Pairing::new(before.len(), now.len());
-    pairing.pair(|place| Some(earlier(place)), |place| Some(present(place)));
-    // A statement that is left out after it was read has no excerpt.
-    pairing.pair(
-        |place| before[place].excerpt.is_none().then(|| earlier(place).0),
-        |place| Some(present(place).0),
-    );
-    pairing.pair(
-        |place| Some(earlier(place).0),
-        |place| now[place].excerpt.is_none().then(|| present(place).0),
-    );
-    let single = now
-        .iter()
-        .zip(pairing.earlier)
-        .filter(|(_, earlier)| earlier.is_none());
-    single.map(|(note, _)| note.clone()).collect()
+/// For [`Depths::skipped_digests`](crate::Depths::skipped_digests).
+pub(crate) fn skipped_digests(kb: &KnowledgeBase) -> Vec<String> {
+    let digests = kb.remarks.skipped.digests().iter();
+    digests.map(|digest| format!("{digest:016x}")).collect()
 }
 
-/// A message without the advice at its end. That of an axiom spells the axiom.
-fn cause(message: &str) -> &str {
-    message.split_once("; ").map_or(message, |(cause, _)| cause)
-}
-
-/// What an excerpt shows of the statement above its marker, without the line's number and spaces.
-fn marked(excerpt: &Option<String>) -> Option<String> {
-    let (line, marker) = excerpt.as_ref()?.split_once('\n')?;
-    let (_, line) = line.split_once('|')?;
-    let column = marker.split_once('|')?.1.find('^')?;
-    let offset = line
-        .char_indices()
-        .nth(column)
-        .map_or(line.len(), |(offset, _)| offset);
-    let (lead, tail) = line.split_at(offset);
-    let (lead, tail) = (lead.rsplit(". ").next()?, tail.split(". ").next()?);
-    let statement: String = [lead, tail].concat().split_whitespace().collect();
-    Some(statement.trim_end_matches('.').to_owned())
+/// Those whose digests the baseline has not.
+pub(super) fn newly_skipped(kb: &KnowledgeBase, before: &[String]) -> Vec<Diagnostic> {
+    let before: HashSet<&String> = before.iter().collect();
+    let now = kb.skipped().iter().zip(skipped_digests(kb));
+    let new = now.filter(|(_, digest)| !before.contains(digest));
+    new.map(|(note, _)| note.clone()).collect()
 }

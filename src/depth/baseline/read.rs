@@ -63,7 +63,7 @@ pub(super) struct EarlierRun {
     pub depths: Vec<EarlierDepth>,
     /// `None` if it does not record them.
     pub rules: Option<Vec<RecordedRule>>,
-    pub skipped: Vec<EarlierSkip>,
+    pub skipped_digests: Vec<String>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -88,13 +88,6 @@ pub(super) enum EarlierSubject {
     },
 }
 
-#[derive(Clone, Debug, Deserialize)]
-#[serde(expecting = "a skipped statement")]
-pub(super) struct EarlierSkip {
-    pub message: String,
-    pub excerpt: Option<String>,
-}
-
 type OtherFields = BTreeMap<String, IgnoredAny>;
 
 #[derive(Deserialize)]
@@ -105,10 +98,7 @@ struct WrittenRun {
     inputs: Option<Option<Vec<String>>>,
     depths: Option<Vec<EarlierDepth>>,
     rules: Option<Vec<RecordedRule>>,
-    skipped: Option<Vec<EarlierSkip>>,
-    // It would pass for a slip of `skipped`.
-    #[serde(rename = "stopped")]
-    _stopped: Option<IgnoredAny>,
+    skipped_digests: Option<Vec<String>>,
     #[serde(flatten)]
     others: OtherFields,
 }
@@ -166,14 +156,14 @@ impl TryFrom<WrittenRun> for EarlierRun {
             ("inputs", run.inputs.is_some()),
             ("depths", run.depths.is_some()),
             ("rules", run.rules.is_some()),
-            ("skipped", run.skipped.is_some()),
+            ("skipped_digests", run.skipped_digests.is_some()),
         ];
         check_spelling("it", &run.others, &fields)?;
         Ok(EarlierRun {
             inputs: run.inputs.flatten(),
             depths: run.depths.ok_or("it has no `depths`")?,
             rules: run.rules,
-            skipped: run.skipped.unwrap_or_default(),
+            skipped_digests: run.skipped_digests.unwrap_or_default(),
         })
     }
 }

@@ -147,6 +147,11 @@ impl<'t> Parser<'t> {
         self.lexer.takes_conditions = takes;
     }
 
+    /// Where the last statement or piece has ended.
+    pub fn offset(&self) -> usize {
+        self.lexer.offset()
+    }
+
     pub fn remarks(&self) -> &TextRemarks {
         self.lexer.remarks()
     }

@@ -1,20 +1,26 @@
 //! Facts and rules for people, with the names that their files use.
 
+use std::borrow::Cow;
+
 use indexmap::IndexSet;
 
 use super::atom_text::AtomText;
 use super::rule_text::{query_text, rule_text};
+use crate::formats::rules::StatementShape;
 use crate::formats::syntax::Syntax;
 use crate::formats::terms::namespaces::{Namespaces, is_local_name};
 use crate::formats::terms::{Fact, spelling};
 use crate::knowledge::knowledge_base::KnowledgeBase;
 use crate::knowledge::names::Scope;
+use crate::knowledge::origin::{Origin, is_wildcard};
 use crate::knowledge::query::Query;
-use crate::logic::Predicate;
+use crate::logic::{Predicate, Rule};
 use crate::wording::first_and_count;
 
 /// The rules that a list names.
 const MAX_LISTED: usize = 6;
+/// Makes a variable of any name in DLGP.
+const VARIABLE_MARK: &str = "V_";
 
 impl KnowledgeBase {
     /// A term or a predicate as in a [`Fact`], shortened by the files' own prefixes and base.
@@ -55,12 +61,21 @@ impl KnowledgeBase {
     /// stands, so stored evidence finds its rules again by it.
     pub(crate) fn rule_content(&self, number: usize) -> Option<String> {
         let (rule, origin) = self.statements.numbered_rule(number)?;
-        Some(self.in_full(|text| rule_text(text, rule, origin)))
+        Some(self.content_of(rule, origin))
     }
 
-    /// Likewise for a query or a constraint, whose name is a number unless it has a label.
+    fn content_of(&self, rule: &Rule, origin: &Origin) -> String {
+        self.in_full(|text| rule_text(text, rule, &with_dlgp_variables(origin)))
+    }
+
+    /// That of its [`StatementShape`].
+    pub(crate) fn rule_digest(&self, rule: &Rule, origin: &Origin) -> u64 {
+        StatementShape::of_content(&self.content_of(rule, origin)).digest
+    }
+
+    /// As [`Self::rule_content`], for a query or a constraint, whose name is a number unless it has a label.
     pub(crate) fn query_content(&self, query: &Query) -> String {
-        self.in_full(|text| query_text(text, query))
+        self.in_full(|text| query_text(text, query, &with_dlgp_variables(&query.origin)))
     }
 
     fn in_full(&self, spell: impl FnOnce(&AtomText) -> String) -> String {
@@ -92,6 +107,34 @@ impl KnowledgeBase {
     pub(crate) fn show_predicate(&self, predicate: Predicate) -> String {
         self.abbreviate(&spelling::dlgp_name(self.vocabulary.name(predicate)))
     }
+}
+
+/// Other languages have variables such as `?x`, which DLGP would read as constants.
+fn with_dlgp_variables(origin: &Origin) -> Cow<'_, Origin> {
+    let needs_mark = |name: &str| {
+        let is_plain = name.starts_with(|c: char| c.is_ascii_uppercase()) || is_wildcard(name);
+        !is_plain || name.starts_with(VARIABLE_MARK)
+    };
+    let aliases = origin.aliases.iter().map(|(alias, _)| alias);
+    if !aliases
+        .chain(&origin.variables)
+        .any(|name| needs_mark(name))
+    {
+        return Cow::Borrowed(origin);
+    }
+    let mut marked = origin.clone();
+    let aliases = marked.aliases.iter_mut().map(|(alias, _)| alias);
+    for name in aliases.chain(&mut marked.variables) {
+        if needs_mark(name) {
+            *name = format!("{VARIABLE_MARK}{name}").into();
+        }
+    }
+    Cow::Owned(marked)
+}
+
+/// What its file calls a variable of a rule's content.
+pub(crate) fn variable_of_content(spelled: &str) -> &str {
+    spelled.strip_prefix(VARIABLE_MARK).unwrap_or(spelled)
 }
 
 /// Names at most a handful of rules, each once.

@@ -40,7 +40,7 @@ struct Null {
 impl<'k> DlgpFile<'k> {
     pub fn begin(kb: &'k KnowledgeBase) -> Self {
         let mut text = String::new();
-        for skipped in &kb.remarks.skipped {
+        for skipped in kb.skipped() {
             let line = skipped.line.unwrap_or_default();
             let note = format!("{}:{line}: {}", skipped.file, skipped.message);
             text += &format!("% Left out: {}\n", note.replace(char::is_control, " "));

@@ -6,7 +6,7 @@ mod dlgp;
 mod rule_text;
 mod step;
 
-pub(crate) use display::rule_list;
+pub(crate) use display::{rule_list, variable_of_content};
 pub(crate) use dlgp::{DlgpFile, DlgpWriter};
 pub use step::Step;
 pub(crate) use step::as_object;

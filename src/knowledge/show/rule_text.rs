@@ -33,8 +33,8 @@ pub(super) fn rule_text(text: &AtomText, rule: &Rule, origin: &Origin) -> String
 }
 
 /// In the form that DLGP has for it.
-pub(super) fn query_text(text: &AtomText, query: &Query) -> String {
-    let variables = variables(text.scope.syntax, &query.rule, &query.origin);
+pub(super) fn query_text(text: &AtomText, query: &Query, origin: &Origin) -> String {
+    let variables = variables(text.scope.syntax, &query.rule, origin);
     let answer = query.rule.head.iter().flat_map(|head| &head.terms);
     let answer = join(answer.map(|&term| text.term(term, &variables)), ", ");
     let body = body_text(text, &query.rule, &variables);

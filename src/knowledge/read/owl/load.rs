@@ -1,10 +1,12 @@
 //! Adds an ontology and all that it imports to a knowledge base.
 
+use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::datatypes::define_datatypes;
 use super::imports::{self, ImportLocation, find_import};
@@ -28,11 +30,15 @@ use crate::formats::terms::{datatypes, scan, spelling};
 use crate::knowledge::knowledge_base::KnowledgeBase;
 use crate::knowledge::names::{Names, Scope};
 use crate::knowledge::ontologies::{Library, Ontologies};
+use crate::knowledge::remarks::SkippedStatements;
 use crate::limits::with_deep_stack;
 use crate::wording::count;
 
 /// The characters of an axiom that the note about leaving it out shows.
 const MAX_SHOWN: usize = 400;
+
+/// The note about each thing that is left out, with its digest.
+type Omitted = Vec<(Diagnostic, u64)>;
 
 /// By content. A file that is named as an ontology and is no rule file either gets Turtle's error.
 pub(crate) fn document(name: &str, text: &str) -> Option<Document> {
@@ -97,9 +103,12 @@ fn add_ontology(kb: &mut KnowledgeBase, ontology: Ontology) -> Result<(), Diagno
         add_axioms(kb, &file, mark, &axioms, &mut omitted)?;
     }
     if !omitted.is_empty() && !kb.skip_unsupported {
-        return Err(refusal(&omitted));
+        let notes = Vec::from_iter(omitted.into_iter().map(|(note, _)| note));
+        return Err(refusal(&notes));
     }
-    kb.remarks.skipped.extend(omitted);
+    for (note, digest) in omitted {
+        kb.remarks.skipped.push(note, digest);
+    }
     Ok(())
 }
 
@@ -107,7 +116,7 @@ fn add_ontology(kb: &mut KnowledgeBase, ontology: Ontology) -> Result<(), Diagno
 fn with_imports(
     kb: &mut KnowledgeBase,
     first: Ontology,
-    omitted: &mut Vec<Diagnostic>,
+    omitted: &mut Omitted,
 ) -> Result<Vec<Ontology>, Diagnostic> {
     note_as_read(&mut kb.ontologies.library, &first);
     let mut ontologies = vec![first];
@@ -143,7 +152,9 @@ fn with_imports(
     // A later import may have brought it, and each is named once.
     let known = &mut kb.ontologies.library.read_iris;
     missing.retain(|(_, iri)| known.insert(bare(iri).to_owned()));
-    omitted.extend(missing.into_iter().map(|(note, _)| note));
+    for (note, iri) in missing {
+        omitted.push((note, xxh3_64(bare(&iri).as_bytes())));
+    }
     Ok(ontologies)
 }
 
@@ -281,10 +292,17 @@ fn add_axioms(
     file: &str,
     mark: u64,
     axioms: &Axioms,
-    omitted: &mut Vec<Diagnostic>,
+    omitted: &mut Omitted,
 ) -> Result<(), Diagnostic> {
     let mut adder = ClauseAdder::new(kb, file.into(), 1);
     adder.mark = mark;
+    // Such a one is known only by what is wrong with it, so one more must change their digest.
+    let mut unreadable = HashMap::<&Axiom, u64>::new();
+    for OnLine { value: axiom, .. } in axioms {
+        if matches!(axiom, Axiom::Unreadable(_)) {
+            *unreadable.entry(axiom).or_default() += 1;
+        }
+    }
     let mut seen = HashSet::new();
     for OnLine { value: axiom, line } in axioms {
         if axiom.is_switched_off() || !seen.insert(axiom) {
@@ -296,10 +314,23 @@ fn add_axioms(
             let shown = show_axiom(&adder.kb.names, axiom);
             let kind = omission.kind();
             let message = format!("{kind}{extent}: {}", shortened(&shown, MAX_SHOWN));
-            omitted.push(Diagnostic::at_line(file, *line, message).of_kind(kind));
+            let note = Diagnostic::at_line(file, *line, message).of_kind(kind);
+            let digest = note_in_full(&mut adder.kb.remarks.skipped, axiom);
+            let alike = unreadable.get(axiom).copied().unwrap_or(0);
+            omitted.push((note, digest.wrapping_add(alike)));
         }
     }
     Ok(())
+}
+
+/// Notes the names in an axiom, and returns a digest that no syntax, prefix or label changes.
+fn note_in_full(skipped: &mut SkippedStatements, axiom: &Axiom) -> u64 {
+    let skipped = RefCell::new(skipped);
+    let in_full = |iri: &str| {
+        skipped.borrow_mut().add_name(iri);
+        format!("<{iri}>")
+    };
+    xxh3_64(Manchester(&in_full).axiom(axiom).as_bytes())
 }
 
 /// What `owl:Thing` must know, though the ontology may not declare it.

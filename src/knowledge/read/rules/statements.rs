@@ -4,7 +4,7 @@ use super::reader::{Include, RuleReader};
 use crate::error::Diagnostic;
 use crate::formats::decode;
 use crate::formats::rules::ast::Statement;
-use crate::formats::rules::{Fault, Parser};
+use crate::formats::rules::{Fault, Parser, StatementShape};
 use crate::formats::source::SourceText;
 use crate::formats::syntax::Syntax;
 use crate::knowledge::extensions::MAY_SKIP;
@@ -22,13 +22,19 @@ impl<'t> RuleReader<'t> {
         }
         let mut parser = Parser::new(source.text, self.syntax);
         parser.take_conditions(self.kb.allowed.conditions);
+        // Where the statement starts, if some of its pieces have been read.
+        let mut open = None;
         while let Some(next) = parser.next() {
+            let start = open.take().unwrap_or(next.offset);
+            let goes_on = matches!(next.value, Ok(Statement::LeadingFacts(_)));
             let added = next.value.and_then(|parsed| self.add(next.offset, parsed));
             if let Err(fault) = added {
                 self.end_statement();
                 parser.abandon_statement();
-                self.skip(fault)
+                self.skip(fault, &source.text[start..parser.offset()])
                     .map_err(|fault| source.diagnose(fault.offset, &fault.message))?;
+            } else if goes_on {
+                open = Some(start);
             }
         }
         for (offset, message) in parser.remarks().messages().chain(self.remarks.messages()) {
@@ -57,7 +63,7 @@ impl<'t> RuleReader<'t> {
     }
 
     /// Notes that the statement with this fault is left out, if it may be.
-    fn skip(&mut self, mut fault: Fault) -> Result<(), Fault> {
+    fn skip(&mut self, mut fault: Fault, statement: &'t str) -> Result<(), Fault> {
         if !fault.is_skippable {
             return Err(fault);
         }
@@ -70,7 +76,14 @@ impl<'t> RuleReader<'t> {
         }
         self.memory.spend(SKIPPED_COST, fault.offset)?;
         let note = self.source.diagnose(fault.offset, &fault.message);
-        self.kb.remarks.skipped.push(note);
+        let mut skipped = std::mem::take(&mut self.kb.remarks.skipped);
+        let shape = StatementShape::new(statement, self.syntax, |name| {
+            let iri = self.iri(fault.offset, name).ok()?;
+            skipped.add_name(&iri);
+            Some(iri.into_owned())
+        });
+        skipped.push(note, shape.digest);
+        self.kb.remarks.skipped = skipped;
         Ok(())
     }
 }
