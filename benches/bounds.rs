@@ -38,21 +38,6 @@ struct Args {
     bench: bool,
 }
 
-fn rule_files(path: &Path) -> Vec<PathBuf> {
-    if path.is_dir() {
-        return common::entries(path, &[])
-            .iter()
-            .flat_map(|(_, path)| rule_files(path))
-            .collect();
-    }
-    let is_rules = path.extension().is_some_and(|extension| {
-        ["dlgp", "dlp", "rls", "txt", "rule"]
-            .iter()
-            .any(|known| extension == *known)
-    });
-    is_rules.then(|| path.to_owned()).into_iter().collect()
-}
-
 /// A handful of rules without literals, as the exhaustive procedure takes them.
 fn tiny(kb: &KnowledgeBase) -> Option<Vec<Rule>> {
     let mut names = [HashMap::new(), HashMap::new(), HashMap::new()];
@@ -152,7 +137,7 @@ fn main() {
     common::header(&titles);
     let (mut cells, mut settled) = (0, 0);
     let mut small = Vec::new();
-    for file in args.paths.iter().flat_map(|path| rule_files(path)) {
+    for file in args.paths.iter().flat_map(|path| common::rule_files(path)) {
         let (started, mut kb) = (Instant::now(), KnowledgeBase::new());
         if let Err(error) = kb.skip_unsupported(true).read_file(&file) {
             eprintln!("{error}");

@@ -13,7 +13,7 @@ use serde_json::Value;
 const LIMIT: Duration = Duration::from_secs(120);
 /// So many predicates of each ontology, evenly spread, are also asked for alone.
 const ALONE: usize = 15;
-const CLASSES: [usize; 2] = [5_000, 50_000];
+const CLASSES: [usize; 2] = [2_000, 20_000];
 
 #[derive(Parser)]
 struct Args {

@@ -35,6 +35,8 @@ pub struct Options {
     /// Make a [`Certificate`](crate::Certificate) for the upper bounds of [`check`](crate::check),
     /// [`bound`](crate::bound) and [`depth`](crate::depth()), within the timeout.
     pub certify: bool,
+    /// [`until_answered`](crate::until_answered()) has set the limit on ranks, if it found one.
+    pub(crate) until_answered: bool,
 }
 
 impl Default for Options {
@@ -56,6 +58,7 @@ impl Options {
             repair_time: Duration::ZERO,
             inputs: None,
             certify: false,
+            until_answered: false,
         }
     }
 
@@ -82,6 +85,7 @@ impl Options {
             workers: self.workers,
             task,
             variant: self.variant,
+            until_answered: self.until_answered,
             max_rank: self.limits.max_rank,
             max_facts: self.limits.max_facts,
             timeout: self.limits.timeout,

@@ -153,3 +153,19 @@ pub fn header(columns: &[&str]) {
         " --- |".repeat(columns.len())
     );
 }
+
+/// The file itself, or those in a folder and below.
+pub fn rule_files(path: &Path) -> Vec<PathBuf> {
+    if path.is_dir() {
+        return entries(path, &[])
+            .iter()
+            .flat_map(|(_, path)| rule_files(path))
+            .collect();
+    }
+    let is_rules = path.extension().is_some_and(|extension| {
+        ["dlgp", "dlp", "rls", "txt", "rule"]
+            .iter()
+            .any(|known| extension == *known)
+    });
+    is_rules.then(|| path.to_owned()).into_iter().collect()
+}

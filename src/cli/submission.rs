@@ -173,7 +173,7 @@ impl Submission {
             };
             let is_invalid = verification.valid == Some(false);
             all.push(verification);
-            if is_invalid {
+            if is_invalid || verifier.has_stopped() {
                 break;
             }
         }

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use hashbrown::HashSet;
+
 use super::program::{Program, SpineStep};
 use crate::bounds::SummaryOrigin;
 use crate::derivation::{Derivation, Distances, Trigger};
@@ -144,13 +146,16 @@ impl<'p> Ledger<'p> {
         for fact in facts.iter() {
             chase.assume(fact, 0);
         }
+        // A predicate that gets ever deeper pays only once.
+        let mut helped = HashSet::new();
         for rank in 1.. {
             let budget = &mut governor.budget(fuel);
             let completed = chase.complete_rank(rank, budget);
             fuel = fuel.saturating_sub(budget.spent());
             // The ranks below are complete, so even a part of this one is right.
             for atom in chase.layer(rank) {
-                if distances.has(chase.facts().predicate(atom)) && self.credit(&chase, atom, &facts)
+                let other = chase.facts().predicate(atom);
+                if distances.has(other) && self.credit(&chase, atom, &facts) && helped.insert(other)
                 {
                     last_gain = last_gain.max(rank);
                     fuel += SPREAD_FUEL_PER_GAIN;

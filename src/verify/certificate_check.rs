@@ -43,7 +43,12 @@ impl<'k> Verifier<'k> {
             self.check_kind(&depths, &listed, certificate, true)?;
         }
         let claims = &certificate.claims;
-        let shown = first_and_count(claims.iter().map(|claim| shown(self.kb, claim)), MAX_LISTED);
+        let shown = first_and_count(
+            claims
+                .iter()
+                .map(|claim| shown(self.kb, claim, self.name_now(claim))),
+            MAX_LISTED,
+        );
         let holds = if claims.len() == 1 { "holds" } else { "hold" };
         let factbase = if self.given_inputs.is_some() {
             "factbase over the inputs"
@@ -75,7 +80,10 @@ impl<'k> Verifier<'k> {
         let usable = usable.map(|(rule, &is_usable)| is_usable.then(|| rule.clone()));
         let mut rules: RuleSet = usable.map(Option::unwrap_or_default).collect();
         let about = |claim: &Claim, cause: String| {
-            ClaimFlaw::of_whole(format!("for the claim that {}, {cause}", shown(kb, claim)))
+            ClaimFlaw::of_whole(format!(
+                "for the claim that {}, {cause}",
+                shown(kb, claim, None)
+            ))
         };
 
         // Members are read first, so that the predicates of queries come after all names.
@@ -223,6 +231,17 @@ impl<'k> Verifier<'k> {
         Ok(Cq::new(&answer, atoms))
     }
 
+    /// The query of a claim is found by its text, and may have another name in the files.
+    fn name_now(&self, claim: &Claim) -> Option<String> {
+        let named = NamedSubject {
+            predicate: None,
+            query: Some(claim.query.as_deref()?),
+            statement: claim.statement.as_deref(),
+            arity: 0,
+        };
+        Some(self.find_subject(&named).ok()?.shown(self.kb))
+    }
+
     fn with_hint(&self, mut flaw: ClaimFlaw, certificate: &Certificate) -> ClaimFlaw {
         if let Some(inputs) = certificate
             .inputs
@@ -260,11 +279,11 @@ fn listed_rules(kb: &KnowledgeBase, texts: &[String]) -> Vec<Option<RuleId>> {
         .collect()
 }
 
-/// As a clause.
-fn shown(kb: &KnowledgeBase, claim: &Claim) -> String {
+/// As a clause, perhaps with another name for its query.
+fn shown(kb: &KnowledgeBase, claim: &Claim, query: Option<String>) -> String {
     let k = claim.k;
     let name = claim.predicate.as_ref().map(|name| kb.abbreviate(name));
-    match (claim.variant, name.or(claim.query.clone())) {
+    match (claim.variant, name.or(query).or(claim.query.clone())) {
         (Some(variant), _) if claim.exists => format!("some {variant} chase stops by rank {k}"),
         (Some(variant), _) => format!("{variant} is {k}-bounded"),
         (None, Some(name)) => format!("{name} has at most depth {k}"),

@@ -6,6 +6,7 @@
 //! [`witness_check`] and [`proof_check`] hand those to `evidence/`, and word what it says as a
 //! [`verification`]. A [`certificate`] goes the same way, through [`certificate_check`].
 
+mod by_content;
 mod certificate;
 mod certificate_check;
 mod loop_reader;

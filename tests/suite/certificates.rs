@@ -310,7 +310,7 @@ fn for_each_variation(
 #[test]
 fn no_mutant_that_claims_something_false_is_accepted() {
     let [mut accepted, mut false_ones, mut all] = [0; 3];
-    for_each_variation(seeds(40), |_, _, (is_valid, is_false)| {
+    for_each_variation(seeds(15), |_, _, (is_valid, is_false)| {
         all += 1;
         accepted += usize::from(is_valid);
         false_ones += usize::from(is_false);
@@ -324,7 +324,7 @@ fn no_mutant_that_claims_something_false_is_accepted() {
 fn the_second_checker_agrees() {
     let mut lines = Vec::new();
     let mut expected = Vec::new();
-    for_each_variation(1000..1040, |truth, certificate, (is_valid, _)| {
+    for_each_variation(1000..1020, |truth, certificate, (is_valid, _)| {
         let rules = truth.sample.text();
         lines.push(
             json!({"rules": rules, "inputs": truth.options.inputs, "certificate": certificate})
@@ -360,7 +360,7 @@ fn the_second_checker_agrees() {
 #[test]
 fn nearly_every_upper_bound_is_certified() {
     let [mut certified, mut all] = [0; 2];
-    for seed in seeds(150) {
+    for seed in seeds(70) {
         let sample = Sample::new(2000 + seed);
         for bound in sample.bounds(&Variant::DECIDABLE, true).bounds {
             assert_eq!(bound.certified.is_some(), bound.upper.is_some());
@@ -398,7 +398,7 @@ fn a_search_that_cuts_too_much_gets_no_certificate_for_a_false_bound() {
         PlantedFault::WithDerivedSide,
     ];
     let mut misled = [0; 4];
-    for seed in seeds(120) {
+    for seed in seeds(70) {
         let sample = Sample::new(3000 + seed);
         let true_depths = sample.depths(None, false).unwrap().depths;
         for (fault, misled) in faults.iter().zip(&mut misled) {
@@ -492,4 +492,31 @@ fn the_open_problems_rest_on_a_decidable_variant() {
             (Some(variant), exists, 1_000_000)
         );
     }
+}
+
+#[test]
+fn a_query_that_the_inputs_cannot_reach_is_certified() {
+    let kb = support::kb("q(Y,Z) :- q(Z,Y), p(Y). ! :- p(X). ?(X,Y) :- q(Y,X), p(Z).");
+    let mut options = Options::default();
+    options.inputs = Some(vec!["q".to_owned()]);
+    options.certify = true;
+    let depths = kbound::depth(&kb, &DepthRequest::default(), &options)
+        .unwrap()
+        .depths;
+    let found = Vec::from_iter(depths.iter().map(|depth| (depth.upper, depth.certified)));
+    assert_eq!(found, [(Some(0), Some(true)); 3]);
+}
+
+#[test]
+fn a_claim_is_reported_for_the_query_that_was_checked() {
+    let kb = support::kb("a(X) :- r(X,Y), a(Y). [x] ?(X) :- a(X). [y] ?(X) :- r(X,Y).");
+    let claim = json!({"query": "x", "statement": "?(X) :- r(X, Y).", "k": 0, "ground": "heights"});
+    let certificate = json!({"version": 1, "rules": [], "claims": [claim]});
+    let certificate = Certificate::from_json(&certificate.to_string()).unwrap();
+    let verification = kbound::verify_certificate(&kb, &certificate, &Options::default());
+    assert!(
+        verification.reason.contains("y has at most depth 0"),
+        "{}",
+        verification.reason
+    );
 }

@@ -340,3 +340,25 @@ fn an_equality_can_replace_a_null_of_the_data() {
     );
     assert!(found.without_nulls);
 }
+
+/// Each rank of its example deepens `c`, for ever.
+#[test]
+fn one_long_chase_does_not_keep_the_others_waiting() {
+    let rule = |bit: usize| {
+        let high = Vec::from_iter((bit + 1..24).map(|place| format!("X{place},"))).concat();
+        format!(
+            "c({high}one{}) :- c({high}zero{}).\n",
+            ",zero".repeat(bit),
+            ",one".repeat(bit)
+        )
+    };
+    let zeros = ["zero"; 24].join(",");
+    let text = format!(
+        "{} c({zeros}) :- go(X). [q] ? :- c({zeros}).",
+        (0..24).map(rule).collect::<String>()
+    );
+    let mut request = DepthRequest::default();
+    request.queries = vec!["q".to_owned()];
+    let found = kbound::forced_depth(&kb(&text), &request, &over(Some(&["go"])), None, 1);
+    assert_eq!(found.unwrap().depths[0].exact(), Some(1));
+}
