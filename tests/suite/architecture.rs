@@ -230,3 +230,13 @@ fn no_folder_has_too_many_files() {
     files.retain(|_, count| *count > MAX_FILES_IN_A_FOLDER);
     assert!(files.is_empty(), "{files:?}");
 }
+
+/// Whoever trusts a certificate should be able to read all of its checker.
+#[test]
+fn the_checker_of_certificates_stays_small() {
+    let mut sources = BTreeMap::new();
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/evidence/bound");
+    read_sources(&folder, &Module::new(), &mut sources);
+    let lines: usize = sources.values().map(|source| source.lines().count()).sum();
+    assert!((1..1500).contains(&lines), "{lines}");
+}
