@@ -144,7 +144,9 @@ fn hierarchies(runs: usize) {
             measure
         });
         println!(
-            "| {name} | {few} | {many} | {:.1} |",
+            "| {name} | {:.2} s | {:.2} s | {:.1} |",
+            few.seconds,
+            many.seconds,
             many.seconds / few.seconds
         );
     }

@@ -125,7 +125,7 @@ NUMBER = r"[+-]?(?:(?:\d+\.?\d*|\.\d+)[eE][+-]?\d+|\d*\.\d+|\d+)"
 TERM = rf"(?:{NAME}|[A-Z]\w*|_|{NUMBER}|{STRING}(?:@[A-Za-z0-9-]+|\^\^{IRI})?)"
 TERMS = rf"\s*(?:\(\s*(?:{TERM}\s*(?:,\s*{TERM}\s*)*)?\)\s*)?"
 ATOMS = rf"{NAME}{TERMS}(?:,\s*{NAME}{TERMS})*"
-STATEMENT = rf"(?as)({LABEL}|)\s*([?!]{TERMS}|{ATOMS}):-\s*({ATOMS}|)\.|(\S.{{0,60}})"
+STATEMENT = rf"(?s)({LABEL}|)\s*([?!]{TERMS}|{ATOMS}):-\s*({ATOMS}|)\.|(\S.{{0,60}})"
 ESCAPE = re.compile(r"(?s)\\(?:(u[0-9A-Fa-f]{4}|U00(?:0[0-9A-Fa-f]|10)[0-9A-Fa-f]{4})|(.))")
 LETTERS, XSD = dict(zip("tbnrf", "\t\b\n\r\f")), "http://www.w3.org/2001/XMLSchema#"
 
@@ -151,14 +151,14 @@ def read_atom(name: str | None, terms: Sequence[int | str]) -> Atom:
 
 def read_atoms(text: str, names: dict[str, int]) -> Iterator[Atom]:
     """Numbers the variables in `names`, as they come."""
-    for name, inside in re.findall(rf"(?as)({NAME}|[?!])({TERMS})", text):
-        words = (f"_{len(names)}" if w == "_" else w for w in re.findall(f"(?as){TERM}", inside))
+    for name, inside in re.findall(rf"(?s)({NAME}|[?!])({TERMS})", text):
+        words = (f"_{len(names)}" if w == "_" else w for w in re.findall(f"(?s){TERM}", inside))
         terms = [names.setdefault(w, len(names)) if re.match("[A-Z_]", w) else w for w in words]
         yield read_atom(None if name in ("?", "!") else name, terms)
 
 
 def parse(text: str) -> Iterator[Rule]:
-    text = re.sub(rf"(?as)({IRI}|{STRING}|{LABEL})|%[^\n]*", r"\1", text)  # without comments
+    text = re.sub(rf"(?s)({IRI}|{STRING}|{LABEL})|%[^\n]*", r"\1", text)  # without comments
     unlabelled = {"?": map("q{}".format, count(1)), "!": map("c{}".format, count(1))}
     for label, left, right, junk in re.findall(STATEMENT, text):
         require(not junk, f"no rule or query starts with {junk!r}", ValueError)

@@ -5,7 +5,6 @@
 
 mod allocator;
 mod args;
-mod certificate_file;
 mod command;
 mod commands;
 mod exit;
@@ -16,6 +15,7 @@ mod saving;
 mod shown;
 mod submission;
 mod terminal;
+mod untrusted_file;
 mod variants;
 mod views;
 

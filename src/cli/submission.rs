@@ -6,7 +6,7 @@ use kbound::{
     Certificate, Diagnostic, Error, KnowledgeBase, Options, Proof, Verification, Witness,
 };
 
-use super::certificate_file::{self, Unread};
+use super::untrusted_file::{self, Unread};
 use crate::limits::with_deep_stack;
 use crate::overview::WholeAnswer;
 use crate::verify::Verifier;
@@ -89,16 +89,42 @@ impl Submission {
 
     /// The same from a file, if that fits in so many bytes of memory.
     pub fn read_certificate(&mut self, path: &Path, max_memory: Option<u64>) -> Result<(), Error> {
-        let file = path.display().to_string();
-        match certificate_file::read(path, max_memory) {
-            Ok(json) => self.set_certificate(&file, &json),
+        match self.read_guarded("a certificate", path, max_memory)? {
+            Some(json) => self.set_certificate(&path.display().to_string(), &json),
+            None => Ok(()),
+        }
+    }
+
+    /// Of a witness, a proof or an answer. Beside a certificate, it is trusted as little as that.
+    pub fn read(&mut self, path: &Path, max_memory: Option<u64>) -> Result<Option<String>, Error> {
+        if self.certificate.is_some() || self.unread.is_some() {
+            return self.read_guarded("an answer, a witness or a proof", path, max_memory);
+        }
+        let json = std::fs::read_to_string(path);
+        Ok(Some(json.map_err(|cause| {
+            Diagnostic::in_file(path.display(), cause)
+        })?))
+    }
+
+    fn read_guarded(
+        &mut self,
+        kind: &str,
+        path: &Path,
+        max_memory: Option<u64>,
+    ) -> Result<Option<String>, Error> {
+        let file = path.display();
+        match untrusted_file::read(path, max_memory) {
+            Ok(json) => Ok(Some(json)),
             Err(cause @ Unread::NoRoom) => {
                 self.unread = Some(format!(
                     "Nothing was checked: {file} was not read, as {cause}."
                 ));
-                Ok(())
+                Ok(None)
             }
-            Err(cause) => Err(Diagnostic::in_file(file, cause).into()),
+            Err(Unread::Io(cause)) => Err(Diagnostic::in_file(file, cause).into()),
+            Err(cause) => {
+                Err(Diagnostic::in_file(file, format!("this is not {kind}: {cause}")).into())
+            }
         }
     }
 

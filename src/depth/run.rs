@@ -19,6 +19,8 @@ use crate::options::Options;
 
 /// Without a timeout, what is still open is given up after this.
 const PATIENCE: Duration = Duration::from_secs(45);
+/// This part of a timeout is kept back, if there is a certificate to check.
+const SHARES_FOR_CHECKING: u32 = 5;
 /// A greater `k` is not tried as a bound, as no case is that deep.
 const GREATEST_WISH: Rank = 1 << 10;
 
@@ -95,6 +97,8 @@ fn depth_by(
     let (program, goals) = program(kb, &subjects, inputs, &beyond_paper);
 
     let governor = options.governor();
+    let for_search = options.limits.timeout.filter(|_| options.certify);
+    let patience = patience.or(for_search.map(|all| all - all / SHARES_FOR_CHECKING));
     let k = request.k.and_then(|k| Rank::try_from(k).ok());
     let k = k.filter(|&k| k <= GREATEST_WISH);
     let with_wish = |goal: &Goal| {
@@ -109,15 +113,21 @@ fn depth_by(
             // No example is needed for a query's own rank.
             ledger[goal].lower = program.earliest(goal).map_or(0, |_| own_rounds);
         }
+        let search = governor.with_timeout(patience);
         let mut solver = Solver {
             program: &program,
             ledger: &mut ledger,
             methods,
-            governor: &governor.with_timeout(patience),
+            governor: &search,
         };
         solver.settle(&asked);
         let is_open = asked.keys().any(|&goal| !ledger[goal].is_settled());
-        let stopped = governor.poll().filter(|_| is_open);
+        let limits = if for_search.is_some() {
+            &search
+        } else {
+            &governor
+        };
+        let stopped = limits.poll().filter(|_| is_open);
 
         let describer = Describer::new(
             kb,

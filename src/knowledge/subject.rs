@@ -17,9 +17,17 @@ impl KnowledgeBase {
     /// Then every query and constraint. Some come more than once.
     pub(crate) fn all_subjects(&self) -> impl Iterator<Item = Subject> {
         let heads = self.statements.head_atoms().map(|atom| atom.predicate);
-        let own = heads.filter(|&predicate| !self.vocabulary.name(predicate).starts_with(HELPER));
+        let own = heads.filter(|&predicate| !self.is_helper(predicate));
         let queries = (0..self.statements.queries.len()).map(Subject::Query);
         own.map(Subject::Predicate).chain(queries)
+    }
+
+    pub(crate) fn has_helpers(&self) -> bool {
+        self.vocabulary.predicates().any(|one| self.is_helper(one))
+    }
+
+    fn is_helper(&self, predicate: Predicate) -> bool {
+        self.vocabulary.name(predicate).starts_with(HELPER)
     }
 }
 

@@ -16,6 +16,7 @@ pub(crate) struct WholeAnswer {
     pub(super) inputs: Option<Vec<String>>,
     pub(super) entries: Vec<Entry>,
     pub is_of_depths: bool,
+    pub(super) without_nulls: bool,
 }
 
 /// How much of an answer some JSON has.
@@ -63,6 +64,10 @@ struct Written {
     inputs: Option<Vec<String>>,
     bounds: Option<Vec<Written>>,
     depths: Option<Vec<Written>>,
+    #[serde(default)]
+    without_nulls: bool,
+    /// Only `analyze` has it.
+    classes: Option<IgnoredAny>,
     verdict: Option<Verdict>,
     k: Option<u64>,
     variant: Option<Variant>,
@@ -101,6 +106,12 @@ impl WholeAnswer {
     pub fn from_json(json: &str) -> Result<WholeAnswer, Error> {
         let mut whole: Written = serde_json::from_str(json).map_err(no_answer)?;
         require_version("answer", whole.version.unwrap_or(1), Depths::VERSION)?;
+        if whole.classes.is_some() {
+            return Err(no_answer(
+                "no certificate shows what `analyze` says of classes and of chases that end",
+            ));
+        }
+        let without_nulls = whole.without_nulls;
         let inputs = whole.inputs.take();
         let is_of_depths = whole.depths.is_some();
         let written = match (whole.verdict, whole.bounds.take(), whole.depths.take()) {
@@ -118,6 +129,7 @@ impl WholeAnswer {
             inputs,
             entries: entries.collect::<Result<_, _>>()?,
             is_of_depths,
+            without_nulls,
         })
     }
 }

@@ -64,6 +64,9 @@ impl WholeAnswer {
     ) -> Verification {
         // A witness counts only if its facts are data that the answer is about.
         let checked = verifier.within(self.inputs.as_deref(), self.is_of_depths, |verifier| {
+            if self.is_of_depths && !self.without_nulls && verifier.may_merge() {
+                return invalid("The answer fails: an equality rule can apply, and it does not say that it is about data without nulls.");
+            }
             AnswerChecker::new(kb, verifier, certificate).check(&self.entries)
         });
         checked.unwrap_or_else(|wider| {

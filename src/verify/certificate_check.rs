@@ -1,6 +1,6 @@
 //! Checks a stored certificate against the rules and the inputs that are given, not its own.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use indexmap::IndexSet;
 
 use super::certificate::{Certificate, Claim, Member, MemberTerm};
@@ -15,6 +15,8 @@ use crate::wording::{count, first_and_count};
 
 /// The claims that a valid certificate's reason lists, and the inputs that any reason does.
 const MAX_LISTED: usize = 6;
+/// Matching recurses once for each atom.
+const MAX_IN_MEMBER: usize = 4096;
 
 impl<'k> Verifier<'k> {
     pub fn certificate(&mut self, certificate: &Certificate) -> Verification {
@@ -43,22 +45,29 @@ impl<'k> Verifier<'k> {
             self.check_kind(&depths, &listed, certificate, true)?;
         }
         let claims = &certificate.claims;
-        let shown = first_and_count(
-            claims
-                .iter()
-                .map(|claim| shown(self.kb, claim, self.name_now(claim))),
-            MAX_LISTED,
-        );
+        let shown = claims
+            .iter()
+            .map(|claim| shown(claim, self.subject_as_checked(claim)));
+        let shown = first_and_count(shown, MAX_LISTED);
         let holds = if claims.len() == 1 { "holds" } else { "hold" };
-        let factbase = if self.given_inputs.is_some() {
-            "factbase over the inputs"
-        } else {
-            "factbase"
-        };
+        let mut factbase = "factbase".to_owned();
+        if self.given_inputs.is_some() {
+            factbase += " over the inputs";
+        } else if !depths.is_empty() && self.kb.has_helpers() {
+            factbase += " without the helpers of an ontology";
+        }
+        if !depths.is_empty() && self.may_merge() {
+            factbase += " that has no null";
+        }
         Ok(format!(
             "{} {holds} on every {factbase}: {shown}.",
             count(claims.len(), "claim")
         ))
+    }
+
+    /// Whether the inputs reach an equality rule, so that depths are only about data without nulls.
+    pub fn may_merge(&mut self) -> bool {
+        self.setting(None, true).beyond_paper(self.kb).may_merge
     }
 
     /// Bounds and depths have different inputs where none are named.
@@ -80,10 +89,9 @@ impl<'k> Verifier<'k> {
         let usable = usable.map(|(rule, &is_usable)| is_usable.then(|| rule.clone()));
         let mut rules: RuleSet = usable.map(Option::unwrap_or_default).collect();
         let about = |claim: &Claim, cause: String| {
-            ClaimFlaw::of_whole(format!(
-                "for the claim that {}, {cause}",
-                shown(kb, claim, None)
-            ))
+            let name = claim.predicate.as_ref().map(|name| kb.abbreviate(name));
+            let claim = shown(claim, name.or(claim.query.clone()));
+            ClaimFlaw::of_whole(format!("for the claim that {claim}, {cause}"))
         };
 
         // Members are read first, so that the predicates of queries come after all names.
@@ -93,7 +101,10 @@ impl<'k> Verifier<'k> {
         }
         let mut claims = Vec::new();
         let mut checked = Vec::new();
+        let governor = self.governor.clone();
+        let mut budget = governor.unmetered();
         for (&claim, support) in written.iter().zip(supports) {
+            budget.spend(kb.statements.queries.len())?;
             let assertion = self
                 .assertion(claim, &given, &mut rules)
                 .map_err(|unverified| match unverified {
@@ -122,12 +133,7 @@ impl<'k> Verifier<'k> {
         };
         let rules = &*reachable_rules(&rules, &given.inputs);
         let lists = (listed, &certificate.heights[..]);
-        let setting = Setting::new(
-            (rules, &given.inputs),
-            lists,
-            &name,
-            self.governor.unmetered(),
-        );
+        let setting = Setting::new((rules, &given.inputs), lists, &name, budget);
         let in_heights = |cause| ClaimFlaw::of_whole(format!("in its heights, {cause}"));
         let checker =
             Checker::new(&setting, &claims).map_err(|unproved| unverified(unproved, in_heights))?;
@@ -200,6 +206,15 @@ impl<'k> Verifier<'k> {
     }
 
     fn member(&mut self, member: &Member) -> Result<Cq, String> {
+        let lengths = member.atoms.iter().map(|atom| atom.terms.len());
+        if lengths
+            .chain([member.atoms.len(), member.answer.len()])
+            .any(|length| length > MAX_IN_MEMBER)
+        {
+            return Err(format!(
+                "a member has more than {MAX_IN_MEMBER} atoms, or terms in one place"
+            ));
+        }
         let mut variables = IndexSet::new();
         let reader = &mut self.reader;
         let mut predicates = Vec::new();
@@ -231,15 +246,28 @@ impl<'k> Verifier<'k> {
         Ok(Cq::new(&answer, atoms))
     }
 
-    /// The query of a claim is found by its text, and may have another name in the files.
-    fn name_now(&self, claim: &Claim) -> Option<String> {
+    /// A query is found by its text, and may have another name in the files. Where a name alone could
+    /// mislead, this has more.
+    fn subject_as_checked(&self, claim: &Claim) -> Option<String> {
+        let kb = self.kb;
         let named = NamedSubject {
-            predicate: None,
-            query: Some(claim.query.as_deref()?),
+            predicate: claim.predicate.as_deref(),
+            query: claim.query.as_deref(),
             statement: claim.statement.as_deref(),
-            arity: 0,
+            arity: claim.arity.unwrap_or(0),
         };
-        Some(self.find_subject(&named).ok()?.shown(self.kb))
+        let subject = self.find_subject(&named).ok()?;
+        let Some(query) = subject.query(kb) else {
+            return Some(format!("{}/{}", subject.shown(kb), named.arity));
+        };
+        let content = kb.query_content(query);
+        let is_plain =
+            named.statement == Some(&content) && kb.find_queries(&query.name).ok()?.len() == 1;
+        Some(if is_plain {
+            query.name.clone()
+        } else {
+            format!("{} (`{content}`)", query.name)
+        })
     }
 
     fn with_hint(&self, mut flaw: ClaimFlaw, certificate: &Certificate) -> ClaimFlaw {
@@ -254,6 +282,15 @@ impl<'k> Verifier<'k> {
             );
             flaw.cause +=
                 &format!("; it was made for the inputs {inputs}, and none are given here");
+        }
+        let listed: HashSet<RuleId> = listed_rules(self.kb, &certificate.rules)
+            .into_iter()
+            .flatten()
+            .collect();
+        let mut rules = self.kb.statements.rules.iter().map(|(rule, _)| rule);
+        if let Some(rule) = rules.find(|rule| !listed.contains(rule)) {
+            let rule = self.kb.rule_name(rule.number());
+            flaw.cause += &format!("; it does not have {rule}, which is new or edited");
         }
         flaw
     }
@@ -279,11 +316,10 @@ fn listed_rules(kb: &KnowledgeBase, texts: &[String]) -> Vec<Option<RuleId>> {
         .collect()
 }
 
-/// As a clause, perhaps with another name for its query.
-fn shown(kb: &KnowledgeBase, claim: &Claim, query: Option<String>) -> String {
+/// As a clause, with the name of its predicate or query.
+fn shown(claim: &Claim, name: Option<String>) -> String {
     let k = claim.k;
-    let name = claim.predicate.as_ref().map(|name| kb.abbreviate(name));
-    match (claim.variant, name.or(query).or(claim.query.clone())) {
+    match (claim.variant, name) {
         (Some(variant), _) if claim.exists => format!("some {variant} chase stops by rank {k}"),
         (Some(variant), _) => format!("{variant} is {k}-bounded"),
         (None, Some(name)) => format!("{name} has at most depth {k}"),

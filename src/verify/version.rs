@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::Value;
 
 use crate::error::Error;
@@ -24,6 +24,12 @@ pub(super) fn take_entries(answer: &mut Value) -> Option<Vec<Value>> {
 }
 
 pub(super) fn read<T: DeserializeOwned>(kind: &str, latest: u32, value: Value) -> Result<T, Error> {
+    if value.get("claims").is_some() {
+        return Err(not_a(
+            kind,
+            "it is a certificate, which goes to --certificate",
+        ));
+    }
     check(kind, latest, &value)?;
     serde_json::from_value(value).map_err(|cause| not_a(kind, cause))
 }
@@ -37,8 +43,14 @@ pub(super) fn read_large<T: DeserializeOwned>(
     #[derive(Deserialize)]
     struct Versioned {
         version: Option<u64>,
+        #[serde(alias = "bounds", alias = "depths")]
+        verdict: Option<IgnoredAny>,
     }
-    let Versioned { version } = serde_json::from_str(json).map_err(|cause| not_a(kind, cause))?;
+    let Versioned { version, verdict } =
+        serde_json::from_str(json).map_err(|cause| not_a(kind, cause))?;
+    if verdict.is_some() {
+        return Err(not_a(kind, "it is an answer, which goes to --witness"));
+    }
     check(kind, latest, &serde_json::json!({ "version": version }))?;
     serde_json::from_str(json).map_err(|cause| not_a(kind, cause))
 }

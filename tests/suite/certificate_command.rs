@@ -389,7 +389,10 @@ fn a_damaged_file_is_refused_by_its_name() {
             text.replacen(r#""version":1"#, r#""version":2"#, 1),
             "format version 2",
         ),
-        (made.answer.to_string(), "not a certificate"),
+        (
+            made.answer.to_string(),
+            "an answer, which goes to --witness",
+        ),
     ] {
         made.sandbox.write("bad.json", content);
         let run = made.sandbox.run("verify kb.dlgp --certificate bad.json");

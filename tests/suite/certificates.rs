@@ -520,3 +520,48 @@ fn a_claim_is_reported_for_the_query_that_was_checked() {
         verification.reason
     );
 }
+
+#[test]
+fn beside_an_equality_a_depth_is_about_data_without_nulls() {
+    let mut kb = KnowledgeBase::new();
+    let text = "b(X) :- a(X). X = Y :- k(X,Y).";
+    kb.allow_extensions(Variant::BfR)
+        .read_str("test", text)
+        .unwrap();
+    let mut options = Options::default();
+    options.certify = true;
+    let found = kbound::depth(&kb, &DepthRequest::default(), &options).unwrap();
+    let certificate = found.certificate.as_ref().unwrap();
+    let reason = kbound::verify_certificate(&kb, certificate, &options).reason;
+    assert!(
+        reason.contains("every factbase that has no null"),
+        "{reason}"
+    );
+
+    let mut answer = json!(found);
+    let verdict = |answer: &Value| {
+        kbound::verify_answer(&kb, &answer.to_string(), certificate, &options)
+            .unwrap()
+            .valid
+    };
+    assert_eq!(verdict(&answer), Some(true));
+    answer["without_nulls"] = json!(false);
+    assert_eq!(verdict(&answer), Some(false));
+}
+
+#[test]
+fn a_huge_member_is_refused() {
+    let atoms =
+        Vec::from_iter((0..5000).map(|variable| json!({"predicate": "p", "terms": [variable]})));
+    let union = json!([{"answer": [0], "atoms": atoms}]);
+    let claim = json!({"predicate": "q", "arity": 1, "k": 1, "ground": "union", "union": union});
+    let certificate = json!({"version": 1, "rules": [], "claims": [claim]});
+    let certificate = Certificate::from_json(&certificate.to_string()).unwrap();
+    let kb = support::kb("q(X) :- p(X).");
+    let reason = kbound::verify_certificate(&kb, &certificate, &Options::default()).reason;
+    assert!(reason.contains("more than 4096 atoms"), "{reason}");
+    assert!(
+        reason.contains("does not have rule 1, which is new or edited"),
+        "{reason}"
+    );
+}

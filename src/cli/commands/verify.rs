@@ -1,9 +1,9 @@
 //! `kbound verify`: whether a saved witness, proof or certificate shows what it claims.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
-use kbound::{Diagnostic, Error, Variant};
+use kbound::{Error, Variant};
 
 use crate::cli::args::{CommonArgs, InputArgs};
 use crate::cli::exit::Exit;
@@ -61,8 +61,9 @@ type AddEvidence = fn(&mut Submission, &str, &str) -> Result<(), Error>;
 
 fn submission(args: &VerifyArgs) -> Result<Submission, Error> {
     let mut submission = Submission::default();
+    let max_memory = args.common.max_memory_in_bytes();
     if let Some(path) = &args.certificate {
-        submission.read_certificate(path, args.common.max_memory_in_bytes())?;
+        submission.read_certificate(path, max_memory)?;
     }
     let flags: [(_, AddEvidence); 2] = [
         (&args.witness, Submission::add_witnesses),
@@ -74,7 +75,10 @@ fn submission(args: &VerifyArgs) -> Result<Submission, Error> {
         let Some(path) = path.as_ref().filter(|&path| whole != Some(path)) else {
             continue;
         };
-        let (file, json) = (path.display().to_string(), read(path)?);
+        let file = path.display().to_string();
+        let Some(json) = submission.read(path, max_memory)? else {
+            break;
+        };
         let json = json.trim_start_matches('\u{feff}');
         let extent = WholeAnswer::extent_of(json);
         if extent == Extent::Whole && args.certificate.is_some() {
@@ -86,9 +90,4 @@ fn submission(args: &VerifyArgs) -> Result<Submission, Error> {
         }
     }
     Ok(submission)
-}
-
-fn read(path: &Path) -> Result<String, Error> {
-    let json = std::fs::read_to_string(path);
-    json.map_err(|cause| Diagnostic::in_file(path.display(), cause).into())
 }

@@ -59,7 +59,7 @@ impl Draft {
                 "the checker refused what was made, which is worth a report. {}",
                 verification.reason
             )),
-            None => Err("the limits left no time to check a certificate.".to_owned()),
+            None => Err("the run was stopped before a certificate was checked.".to_owned()),
         }
     }
 }

@@ -37,6 +37,9 @@ impl<'c> Checker<'c> {
 
     pub fn check(&'c self, claim: &BoundClaim) -> Checked {
         use {Assertion::*, Support::*};
+        // Some grounds go through all rules or all claims.
+        let size = self.setting.rules.len() + self.claims.len();
+        self.setting.budget().spend(size)?;
         let (variant, predicate, own_rule) = match claim.assertion {
             Bound(variant, _) => (variant, None, None),
             Depth(_, predicate, rule) => (BfSo, Some(predicate), rule),

@@ -10,6 +10,8 @@ use crate::derivation::{Binding, Derivation, is_satisfied};
 use crate::logic::{Applicability, Atom, Factbase, Predicate, Rank, Term, Variant};
 
 const MAX_LEVEL: Rank = 256;
+/// Matching recurses once for each fact.
+const MAX_FACTS: usize = 4096;
 
 /// The summaries of level 0, and those that are listed so far.
 struct Known<'k> {
@@ -70,6 +72,9 @@ impl<'k> Known<'k> {
             return Ok(false);
         };
         let mut summary = combination.summary((id, *head), goal)?;
+        if summary.facts.len() > MAX_FACTS {
+            return Ok(false);
+        }
         summary.shrink(goal)?;
         let is_fit = summary.level <= MAX_LEVEL && self.is_in_time(atom.predicate, &summary)?;
         let peers = self.by_predicate.entry(atom.predicate).or_default();

@@ -33,6 +33,7 @@ pub(super) fn check(goal: &Goal, query: &Cq, k: Rank, members: &[Cq]) -> Checked
         },
     ) in members.iter().enumerate()
     {
+        setting.budget().spend(answer.len() * variables)?;
         let is_in_atoms = |term: &Term| atoms.iter().any(|atom| atom.terms.contains(term));
         if answer
             .iter()

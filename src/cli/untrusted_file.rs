@@ -1,5 +1,5 @@
-//! Reads the text of a certificate. The file may be anything, so it is refused as soon as it shows
-//! to be none, or to be too large.
+//! Reads the text of a certificate, or of an answer beside one. The file may be anything, so it is
+//! refused as soon as it shows to be no JSON, or to be too large.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -18,9 +18,9 @@ const GROWTH: u64 = 16;
 pub enum Unread {
     #[error("{0}")]
     Io(#[from] io::Error),
-    #[error("this is not a certificate: {0}")]
+    #[error("{0}")]
     Damaged(String),
-    #[error("this is not a certificate: it has more than 1 GiB")]
+    #[error("it has more than 1 GiB")]
     TooLarge,
     #[error("it is too large for the limit on memory")]
     NoRoom,
