@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 
 use super::program::Program;
 use crate::knowledge::{BeyondPaper, KnowledgeBase, Subject};
-use crate::logic::{Atom, Inputs, Predicate, Rank, Rule, RuleSet};
+use crate::logic::{Atom, Inputs, Predicate, Rank, Rule};
 
 /// What a subject is in the program.
 pub(super) enum Goal {
@@ -35,14 +35,7 @@ pub(super) fn program(
     inputs: Inputs,
     beyond_paper: &BeyondPaper,
 ) -> (Program, Vec<Goal>) {
-    let all = kb
-        .statements
-        .rules
-        .as_slice()
-        .iter()
-        .zip(&beyond_paper.is_usable);
-    let usable = all.map(|(rule, &is_usable)| is_usable.then(|| rule.clone()));
-    let mut rules: RuleSet = usable.map(Option::unwrap_or_default).collect();
+    let mut rules = beyond_paper.usable_rules();
     let vocabulary = &kb.vocabulary;
     let mut arities: Vec<usize> = vocabulary
         .predicates()

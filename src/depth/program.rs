@@ -1,8 +1,6 @@
 //! The rules that some depths depend on, and what their predicates alone say.
 
-use std::cell::RefCell;
-
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashSet;
 use indexmap::IndexSet;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -10,8 +8,8 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use crate::derivation::Derivation;
 use crate::evidence::RuleNumber;
 use crate::logic::{
-    Applicability, Atom, EarliestRanks, Guards, Inputs, NullPlaces, Position, Predicate, Rank,
-    Rule, RuleId, RuleSet,
+    Applicability, Atom, EarliestRanks, Guards, Inputs, NullPlaces, PlacesByVariable, Position,
+    Predicate, Rank, Rule, RuleId, RuleSet, greatest_of,
 };
 
 /// A rule, and the atom of its head that gives some other atom.
@@ -42,8 +40,7 @@ pub(super) struct Program {
     guards: Guards,
     /// By predicate.
     summaries: Vec<PredicateSummary>,
-    /// By existential variable, once it is asked for.
-    own_null_places: RefCell<HashMap<(RuleId, usize), NullPlaces>>,
+    own_null_places: PlacesByVariable,
 }
 
 #[derive(Clone, Default)]
@@ -73,9 +70,7 @@ impl Program {
             .iter()
             .flat_map(|&predicate| writers(&all, predicate));
         let feeders: HashSet<RuleId> = feeders.map(|writer| writer.rule).collect();
-        let numbered = (0..).map(RuleId).zip(all.as_slice());
-        let kept = numbered.map(|(id, rule)| feeders.contains(&id).then(|| rule.clone()));
-        let rules: RuleSet = kept.map(Option::unwrap_or_default).collect();
+        let rules = all.keeping(|rule| feeders.contains(&rule));
 
         let earliest = EarliestRanks::new(&rules, &inputs);
         let summary = |(predicate, &arity): (Predicate, &usize)| PredicateSummary {
@@ -89,7 +84,7 @@ impl Program {
             null_places: NullPlaces::of_all(&rules),
             guards: Guards::new(&rules),
             summaries: (0..).map(Predicate).zip(arities).map(summary).collect(),
-            own_null_places: RefCell::default(),
+            own_null_places: PlacesByVariable::default(),
             rules,
             stated,
             inputs,
@@ -123,10 +118,8 @@ impl Program {
     /// By stated rule, the longest chain that ends with it.
     pub fn heights(&self) -> Vec<Option<Rank>> {
         let height = |rule: &Rule| {
-            let mut body = rule.body.iter();
-            let below = body.try_fold(0, |most, atom| {
-                Some(self.longest_chain(atom.predicate)?.max(most))
-            });
+            let body = rule.body.iter();
+            let below = greatest_of(body.map(|atom| self.longest_chain(atom.predicate)));
             below
                 .filter(|_| !rule.head.is_empty())
                 .map(|below| below + 1)
@@ -140,11 +133,8 @@ impl Program {
     /// Takes the longest chains from the heights of the rules, which may be finer.
     pub fn adopt(&mut self, heights: &[Option<Rank>]) {
         for summary in &mut self.summaries {
-            let mut heights = summary
-                .writers
-                .iter()
-                .map(|writer| heights[writer.rule.index()]);
-            summary.longest_chain = heights.try_fold(0, |most, height| Some(height?.max(most)));
+            let writers = summary.writers.iter();
+            summary.longest_chain = greatest_of(writers.map(|writer| heights[writer.rule.index()]));
         }
     }
 
@@ -175,27 +165,22 @@ impl Program {
 
     /// Whether a null of this existential variable can get to the position.
     pub fn may_reach(&self, variable: (RuleId, usize), position: Position) -> bool {
-        let mut known = self.own_null_places.borrow_mut();
-        let places = known.entry(variable);
-        let places = places.or_insert_with(|| NullPlaces::of(&self.rules, [variable]));
-        places.contains(position)
+        self.own_null_places
+            .contains(&self.rules, variable, position)
     }
 
     /// One that is not summarised yet is on a cycle with this one, and has no longest chain so far.
     fn summarise(&mut self, predicate: Predicate) {
         let greatest = |rule: &Rule, rank_of: fn(&Self, Predicate) -> Option<Rank>| {
-            let mut body = rule.body.iter();
-            body.try_fold(1, |rank: Rank, atom| {
-                Some(rank.max(rank_of(self, atom.predicate)? + 1))
-            })
+            let body = rule.body.iter();
+            greatest_of(body.map(|atom| rank_of(self, atom.predicate))).map(|rank| rank + 1)
         };
         let earliest = |writer: &Writer| greatest(&self.rules[writer.rule], Self::earliest);
         let mut writers: Vec<Writer> = writers(&self.rules, predicate).collect();
         writers.retain(|writer| earliest(writer).is_some());
         writers.sort_by_key(|writer| (earliest(writer), !self.rules[writer.rule].is_datalog()));
-        let longest_chain = writers.iter().try_fold(0, |rank: Rank, writer| {
-            Some(rank.max(greatest(&self.rules[writer.rule], Self::longest_chain)?))
-        });
+        let chain = |writer: &Writer| greatest(&self.rules[writer.rule], Self::longest_chain);
+        let longest_chain = greatest_of(writers.iter().map(chain));
         let is_carrier = |writer: &Writer| {
             let rule = &self.rules[writer.rule];
             let mut variables = rule.head[writer.head].variables();

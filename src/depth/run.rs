@@ -5,7 +5,7 @@ use std::time::Duration;
 use indexmap::{IndexMap, IndexSet};
 
 use super::baseline::{recorded_rules, skipped_digests};
-use super::certify::certify_depths;
+use super::certify::{before_checking, certify_depths};
 use super::describe::Describer;
 use super::goal::{Goal, program};
 use super::ledger::Ledger;
@@ -19,8 +19,6 @@ use crate::options::Options;
 
 /// Without a timeout, what is still open is given up after this.
 const PATIENCE: Duration = Duration::from_secs(45);
-/// This part of a timeout is kept back, if there is a certificate to check.
-const SHARES_FOR_CHECKING: u32 = 5;
 /// A greater `k` is not tried as a bound, as no case is that deep.
 const GREATEST_WISH: Rank = 1 << 10;
 
@@ -98,7 +96,7 @@ fn depth_by(
 
     let governor = options.governor();
     let for_search = options.limits.timeout.filter(|_| options.certify);
-    let patience = patience.or(for_search.map(|all| all - all / SHARES_FOR_CHECKING));
+    let patience = patience.or(for_search.map(before_checking));
     let k = request.k.and_then(|k| Rank::try_from(k).ok());
     let k = k.filter(|&k| k <= GREATEST_WISH);
     let with_wish = |goal: &Goal| {

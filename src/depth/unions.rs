@@ -8,7 +8,7 @@ use super::target::{Target, Trial};
 use crate::bounds::{summarise, unfold};
 use crate::evidence::Ground;
 use crate::limits::{Budget, Halt};
-use crate::logic::{Applicability, Atom, Cq, Rank, RuleId, RuleSet};
+use crate::logic::{Applicability, Atom, Cq, Rank};
 use crate::rewriting::minimal_union;
 
 /// Forwards from the inputs.
@@ -21,9 +21,7 @@ pub(super) fn by_summaries(
     let atomic = target.atomic_query();
     budget.spend(program.rules.len())?;
     let feeders = program.rules.feeders(&atomic.atoms, |_| true);
-    let numbered = (0..).map(RuleId).zip(program.rules.as_slice());
-    let kept = numbered.map(|(id, rule)| feeders.contains(&id).then(|| rule.clone()));
-    let rules: RuleSet = kept.map(Option::unwrap_or_default).collect();
+    let rules = program.rules.keeping(|rule| feeders.contains(&rule));
     let (union, level) = unfold(&rules, &program.inputs, target.predicate, budget)?;
     let depth = latest_round(&union, target, ledger, budget)?;
     let mut backing = None;

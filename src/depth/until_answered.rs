@@ -10,7 +10,7 @@ use crate::chase::Chase;
 use crate::error::{Diagnostic, Error};
 use crate::knowledge::{KnowledgeBase, PredicateNames, Query, QueryKind, require_chaseable};
 use crate::limits::StopReason;
-use crate::logic::{Predicate, Rank, Variant};
+use crate::logic::{Predicate, Rank, Variant, greatest_of};
 use crate::options::Options;
 
 /// The search for the depths gets this share of the timeout, and no more than this time.
@@ -45,9 +45,7 @@ pub fn until_answered(
     let started = Instant::now();
     check_request(kb, options.variant)?;
     let needs = rounds_needed(kb, options)?;
-    let enough = needs
-        .iter()
-        .try_fold(0, |most, need| Some(most.max(*need.as_ref().ok()?)));
+    let enough = greatest_of(needs.iter().map(|need| need.as_ref().ok().copied()));
 
     let mut limited = options.clone();
     limited.until_answered = true;
@@ -115,6 +113,7 @@ fn rounds_needed(
     search.limits.max_rank = None;
     search.limits.max_facts = None;
     search.cluster = None;
+    search.certify = false;
     search.inputs = Some(inputs_of_loading(kb));
     let request = DepthRequest {
         queries: queries.iter().map(|query| query.name.clone()).collect(),

@@ -11,7 +11,7 @@ use crate::logic::{Atom, Inputs, Predicate, Rule, RuleId, RuleSet};
 pub(crate) struct BeyondPaper<'k> {
     kb: &'k KnowledgeBase,
     /// By rule: it is within the paper, and data can reach its body.
-    pub is_usable: Vec<bool>,
+    is_usable: Vec<bool>,
     /// Data can reach the body of some equality rule.
     pub may_merge: bool,
     /// For each such predicate, one of the rules that it depends on.
@@ -68,6 +68,12 @@ impl<'k> BeyondPaper<'k> {
             may_merge: merging.is_some(),
             causes,
         }
+    }
+
+    /// Those that are within the paper, and that data can reach. The others are empty.
+    pub fn usable_rules(&self) -> RuleSet {
+        let rules = &self.kb.statements.rules;
+        rules.keeping(|rule| self.is_usable[rule.index()])
     }
 
     /// The rule that one of the atoms depends on.

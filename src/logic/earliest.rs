@@ -5,7 +5,6 @@ use std::collections::VecDeque;
 
 use super::inputs::Inputs;
 use super::rank::{Rank, UNLIMITED};
-use super::rule::Rule;
 use super::rule_set::{RuleId, RuleSet};
 use super::term::Predicate;
 
@@ -80,10 +79,5 @@ pub(crate) fn reachable_rules<'r>(rules: &'r RuleSet, inputs: &Inputs) -> Cow<'r
         return Cow::Borrowed(rules);
     }
     let earliest = EarliestRanks::new(rules, inputs);
-    let if_reached = |(rule, &rank): (&Rule, &Rank)| match rank {
-        UNLIMITED => Rule::default(),
-        _ => rule.clone(),
-    };
-    let ranked = rules.as_slice().iter().zip(&earliest.of_rules);
-    Cow::Owned(ranked.map(if_reached).collect())
+    Cow::Owned(rules.keeping(|rule| earliest.of_rule(rule) < UNLIMITED))
 }

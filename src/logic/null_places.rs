@@ -1,6 +1,8 @@
 //! Where a chase can put nulls, going by positions alone.
 
-use hashbrown::HashSet;
+use std::cell::RefCell;
+
+use hashbrown::{HashMap, HashSet};
 
 use super::rule_set::{Position, RuleId, RuleSet, positions_of};
 use super::term::{Atom, Term};
@@ -49,5 +51,21 @@ impl NullPlaces {
         let terms = atom.terms.iter().enumerate();
         let elsewhere = terms.filter(|&(argument, _)| !self.contains((atom.predicate, argument)));
         elsewhere.map(|(_, &term)| term)
+    }
+}
+
+/// The places of each existential variable by itself, found when they are first asked for.
+#[derive(Default)]
+pub(crate) struct PlacesByVariable(RefCell<HashMap<(RuleId, usize), NullPlaces>>);
+
+impl PlacesByVariable {
+    /// The rules must be the same in each call.
+    pub fn contains(&self, rules: &RuleSet, variable: (RuleId, usize), position: Position) -> bool {
+        let mut known = self.0.borrow_mut();
+        let find = || NullPlaces::of(rules, [variable]);
+        known
+            .entry(variable)
+            .or_insert_with(find)
+            .contains(position)
     }
 }

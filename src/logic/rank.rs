@@ -6,3 +6,9 @@ pub type Rank = u32;
 
 /// Above every rank: that of what never comes, or the height of what leads to a cycle.
 pub(crate) const UNLIMITED: Rank = Rank::MAX;
+
+/// The greatest, or 0 if there is none. `None` if one is missing.
+pub(crate) fn greatest_of(ranks: impl IntoIterator<Item = Option<Rank>>) -> Option<Rank> {
+    let mut ranks = ranks.into_iter();
+    ranks.try_fold(0, |most, rank| Some(rank?.max(most)))
+}

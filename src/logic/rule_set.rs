@@ -80,6 +80,13 @@ impl RuleSet {
         self.rules.push(rule);
     }
 
+    /// The others are left empty, so that all keep their numbers.
+    pub fn keeping(&self, is_kept: impl Fn(RuleId) -> bool) -> RuleSet {
+        let numbered = (0..).map(RuleId).zip(&self.rules);
+        let kept = numbered.map(|(id, rule)| is_kept(id).then(|| rule.clone()));
+        kept.map(Option::unwrap_or_default).collect()
+    }
+
     pub fn as_slice(&self) -> &[Rule] {
         &self.rules
     }

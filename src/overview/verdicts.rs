@@ -68,11 +68,7 @@ pub fn bound(
     }));
     let (certificate, outcomes) = certify_bounds(kb, &wanted, options, started.elapsed())?;
     for ((_, one), outcome) in finite.iter_mut().zip(&outcomes) {
-        one.certified = mark(
-            outcome.as_ref().copied().map_err(String::as_str),
-            &mut one.ground,
-            &mut one.reason,
-        );
+        one.certified = mark(outcome, &mut one.ground, &mut one.reason);
     }
     Ok(Bounds {
         certificate,
@@ -100,8 +96,7 @@ fn certified_check(
         lower: 0,
     };
     let (certificate, outcomes) = certify_bounds(kb, &[wanted], options, started.elapsed())?;
-    let outcome = outcomes[0].as_ref().copied().map_err(String::as_str);
-    found.certified = mark(outcome, &mut found.ground, &mut found.reason);
+    found.certified = mark(&outcomes[0], &mut found.ground, &mut found.reason);
     Ok(Check {
         certificate,
         ..found

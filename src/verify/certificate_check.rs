@@ -80,14 +80,7 @@ impl<'k> Verifier<'k> {
     ) -> Result<(), Unverified> {
         let kb = self.kb;
         let given = self.setting(None, are_depths);
-        let usable = kb
-            .statements
-            .rules
-            .as_slice()
-            .iter()
-            .zip(&given.beyond_paper(kb).is_usable);
-        let usable = usable.map(|(rule, &is_usable)| is_usable.then(|| rule.clone()));
-        let mut rules: RuleSet = usable.map(Option::unwrap_or_default).collect();
+        let mut rules = given.beyond_paper(kb).usable_rules();
         let about = |claim: &Claim, cause: String| {
             let name = claim.predicate.as_ref().map(|name| kb.abbreviate(name));
             let claim = shown(claim, name.or(claim.query.clone()));

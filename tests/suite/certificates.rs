@@ -422,6 +422,31 @@ fn a_search_that_cuts_too_much_gets_no_certificate_for_a_false_bound() {
 }
 
 #[test]
+fn claims_by_heights_outlive_a_check_that_fails() {
+    let kb = support::kb(
+        "[walk] a(X) :- r(X,Y), a(Y). t(X) :- a(X). t(X) :- r(X,Y). up(X) :- t(X). node(X) :- r(X,Y).",
+    );
+    let mut options = Options::default();
+    options.certify = true;
+    let request = DepthRequest::default();
+    let search = || kbound::forced_depth(&kb, &request, &options, None, EFFORT);
+    let found = PlantedFault::Long(1).during(search).unwrap();
+    let certified = |name: &str| {
+        let mut depths = found.depths.iter();
+        let depth = depths.find(|depth| depth.predicate.as_deref() == Some(name));
+        depth.unwrap().certified
+    };
+    assert_eq!(
+        [certified("t"), certified("node")],
+        [Some(false), Some(true)]
+    );
+    let certificate = found.certificate.as_ref().unwrap();
+    assert_eq!(certificate.claims.len(), 1);
+    let verification = kbound::verify_certificate(&kb, certificate, &options);
+    assert_eq!(verification.valid, Some(true));
+}
+
+#[test]
 fn a_flaw_is_named() {
     let kb = support::kb("[walk] a(X) :- r(X,Y), a(Y). [up] t(X) :- a(X). [short] t(X) :- r(X,Y).");
     let page = std::fs::read_to_string("docs/reference/certificate-format.md").unwrap();

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
-use kbound::{Comparison, Depth, Depths, KnowledgeBase, Proof, Rank};
+use kbound::{Comparison, Depth, Depths, Diagnostic, KnowledgeBase, Proof, Rank};
 
 use crate::wording::{first_and_count, grouped, grouped_count, in_words};
 
@@ -167,6 +167,12 @@ impl<'d> SortedDepths<'d> {
         let mut above = Vec::from_iter(self.all.depths.iter().filter(is_above));
         above.sort_by_key(|depth| (!is_query(depth), !depth.unbounded, Reverse(depth.lower)));
         above
+    }
+
+    /// The statements that the baseline did not skip.
+    pub fn newly_skipped(&self) -> &'d [Diagnostic] {
+        let comparison = self.all.baseline.as_ref();
+        comparison.map_or(&[], |found| &found.newly_skipped)
     }
 
     /// Those that are worse than in the baseline. The ones with the fewest steps show best why.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::draft::{Draft, NOT_FOUND, after, entries};
+use super::draft::{Certified, Draft, NOT_FOUND, after, before_checking, entries};
 use crate::analysis::heights_from_below;
 use crate::bounds::{Problem, summarise};
 use crate::depth::cases::{CaseSearch, Unrefuted};
@@ -13,7 +13,7 @@ use crate::error::Error;
 use crate::evidence::{Ground, Node};
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Budget, Governor, with_deep_stack};
-use crate::logic::{Rank, Variant, reachable_rules};
+use crate::logic::{Rank, Variant, greatest_of, reachable_rules};
 use crate::options::Options;
 use crate::verify::{Certificate, Claim};
 
@@ -27,9 +27,6 @@ const SHARES_FOR_OTHERS: u64 = 4;
 /// No case is deeper, and no summary.
 const GREATEST_K: u64 = 1000;
 const GREATEST_LEVEL: Rank = 255;
-
-/// The ground of a claim, or why there is none.
-type Certified = Result<Ground, String>;
 
 /// An upper bound that an answer has.
 pub(crate) struct WantedBound {
@@ -54,7 +51,8 @@ pub(crate) fn certify_bounds(
     let arities = Vec::from_iter(vocabulary.predicates().map(|one| vocabulary.arity(one)));
     let all = Vec::from_iter(vocabulary.predicates());
     let options = &after(options, elapsed);
-    let governor = options.governor();
+    let whole = options.governor();
+    let governor = whole.with_timeout(options.limits.timeout.map(before_checking));
 
     let (draft, grounds) = with_deep_stack(|| {
         let finer = heights_from_below(&rules, &mut governor.budget(FUEL_FOR_HEIGHTS));
@@ -62,11 +60,11 @@ pub(crate) fn certify_bounds(
         let mut program = Program::new(rules, kb.rule_count(), &arities, inputs, &all);
         let heights = finer.unwrap_or_else(|_| program.heights());
         program.adopt(&heights);
-        let mut of_live = live.into_iter().map(|rule| heights[rule]);
+        let of_live = live.into_iter().map(|rule| heights[rule]);
         let mut prover = BoundProver {
             program: &program,
             governor: &governor,
-            greatest_height: of_live.try_fold(0, |most, height| Some(height?.max(most))),
+            greatest_height: greatest_of(of_live),
             proved: Vec::new(),
             lemmas: Vec::new(),
         };
@@ -93,13 +91,10 @@ pub(crate) fn certify_bounds(
         };
         (draft, grounds)
     });
-    let certificate = draft.checked(kb, input_names, options);
-    let outcome = |ground: Option<Ground>| {
-        let ground = ground.ok_or(NOT_FOUND)?;
-        certificate.as_ref().map(|_| ground).map_err(String::clone)
-    };
+    let checked = draft.checked(kb, input_names, &after(options, whole.elapsed()));
+    let outcome = |ground: Option<Ground>| checked.outcome(ground.ok_or(NOT_FOUND)?);
     let outcomes = grounds.into_iter().map(outcome).collect();
-    Ok((certificate.ok(), outcomes))
+    Ok((checked.certificate, outcomes))
 }
 
 struct BoundProver<'p> {

@@ -57,14 +57,14 @@ pub(crate) fn certify_depths(
         heights: program.heights(),
     };
 
-    let certificate = draft.checked(kb, found.inputs.clone(), &after(options, elapsed));
+    let checked = draft.checked(kb, found.inputs.clone(), &after(options, elapsed));
     for depth in &mut found.depths {
         if let Some(ground) = depth.ground {
-            let outcome = certificate.as_ref().map(|_| ground).map_err(String::as_str);
-            depth.certified = mark(outcome, &mut depth.ground, &mut depth.reason);
+            let outcome = checked.outcome(ground);
+            depth.certified = mark(&outcome, &mut depth.ground, &mut depth.reason);
         }
     }
-    found.certificate = certificate.ok();
+    found.certificate = checked.certificate;
 }
 
 /// The checker finds the bounds by heights itself.

@@ -9,4 +9,5 @@ mod draft;
 
 pub(crate) use bounds::{WantedBound, certify_bounds};
 pub(super) use depths::certify_depths;
+pub(super) use draft::before_checking;
 pub(crate) use draft::mark;

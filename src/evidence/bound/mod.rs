@@ -12,6 +12,7 @@ mod claim;
 mod deadlines;
 mod heights;
 mod leaves;
+mod members;
 mod pieces;
 mod setting;
 mod skolem;

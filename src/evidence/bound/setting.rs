@@ -7,7 +7,8 @@ use hashbrown::HashMap;
 use super::claim::{Checked, RuleNumber, fail};
 use crate::limits::Budget;
 use crate::logic::{
-    EarliestRanks, Inputs, NullPlaces, Position, Predicate, Rank, RuleId, RuleSet, Variant,
+    EarliestRanks, Inputs, NullPlaces, PlacesByVariable, Position, Predicate, Rank, RuleId,
+    RuleSet, Variant, greatest_of,
 };
 
 /// A rule, and the place of an atom in its head.
@@ -24,9 +25,9 @@ pub(crate) struct Setting<'s> {
     pub(super) all_places: NullPlaces,
     /// Of the listed rules that have one.
     pub(super) heights: HashMap<RuleId, Rank>,
-    /// These two are filled as they are asked for.
+    /// It is filled as it is asked.
     greatest: RefCell<HashMap<Predicate, Option<Rank>>>,
-    places: RefCell<HashMap<(RuleId, usize), NullPlaces>>,
+    places: PlacesByVariable,
     budget: RefCell<Budget<'s>>,
 }
 
@@ -59,7 +60,7 @@ impl<'s> Setting<'s> {
             earliest: EarliestRanks::new(rules, inputs),
             all_places: NullPlaces::of_all(rules),
             greatest: RefCell::default(),
-            places: RefCell::default(),
+            places: PlacesByVariable::default(),
             budget: RefCell::new(budget),
             rules,
             inputs,
@@ -75,10 +76,7 @@ impl<'s> Setting<'s> {
 
     /// Whether the position is among the places of this existential variable.
     pub(super) fn is_place(&self, variable: (RuleId, usize), position: Position) -> bool {
-        let mut known = self.places.borrow_mut();
-        let find = || NullPlaces::of(self.rules, [variable]);
-        let places = known.entry(variable).or_insert_with(find);
-        places.contains(position)
+        self.places.contains(self.rules, variable, position)
     }
 }
 
@@ -122,9 +120,4 @@ impl Goal<'_> {
             .insert(predicate, greatest);
         greatest
     }
-}
-
-/// `None` if one is missing.
-fn greatest_of(mut ranks: impl Iterator<Item = Option<Rank>>) -> Option<Rank> {
-    ranks.try_fold(0, |most, rank| Some(rank?.max(most)))
 }

@@ -3,37 +3,23 @@
 use std::collections::BTreeSet;
 
 use super::claim::{Checked, fail};
+use super::members::Members;
 use super::pieces::for_each_piece;
 use super::setting::{Goal, Setting};
 use crate::derivation::first_match;
-use crate::logic::{Atom, Cq, Factbase, Rank, Term};
+use crate::logic::{Atom, Cq, Rank, Term};
 
 pub(super) fn check(goal: &Goal, query: &Cq, k: Rank, members: &[Cq]) -> Checked {
     let setting @ Setting { rules, inputs, .. } = goal.setting;
-    let is_subsumed = |answer: &[Term], atoms: &[Atom]| -> Checked<bool> {
-        let atoms: Factbase = atoms.iter().cloned().collect();
-        let budget = &mut setting.budget();
-        for member in members {
-            budget.spend(1)?;
-            if member.match_with(answer, &atoms, budget)?.is_some() {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    };
+    let all = Members::new(members);
+    let is_subsumed =
+        |answer: &[Term], atoms: &[Atom]| all.subsume(answer, atoms, &mut setting.budget());
     if !is_subsumed(&query.answer, &query.atoms)? {
         return fail("no member subsumes the goal itself");
     }
-    for (
-        number,
-        Cq {
-            answer,
-            atoms,
-            variables,
-        },
-    ) in members.iter().enumerate()
-    {
-        setting.budget().spend(answer.len() * variables)?;
+    for (number, member) in members.iter().enumerate() {
+        let Cq { answer, atoms, .. } = member;
+        setting.budget().spend(answer.len() * member.variables)?;
         let is_in_atoms = |term: &Term| atoms.iter().any(|atom| atom.terms.contains(term));
         if answer
             .iter()
@@ -45,7 +31,7 @@ pub(super) fn check(goal: &Goal, query: &Cq, k: Rank, members: &[Cq]) -> Checked
         }
         let writers = atoms.iter().flat_map(|atom| rules.writers(atom.predicate));
         for rule in BTreeSet::from_iter(writers.map(|&(rule, _)| rule)) {
-            for_each_piece((atoms, *variables), rule, setting, |piece| {
+            for_each_piece((atoms, member.variables), rule, setting, |piece| {
                 let answer = Vec::from_iter(answer.iter().map(|&term| piece.unifier.resolve(term)));
                 let has_null = answer.iter().any(|term| term.is_null());
                 if has_null || is_subsumed(&answer, &[piece.staying, piece.body].concat())? {

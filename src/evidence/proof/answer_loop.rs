@@ -114,7 +114,7 @@ impl AnswerLoop {
     }
 
     /// The factbase with so many rounds, its answer, and a round by which that follows.
-    pub fn with_rounds(
+    fn with_rounds(
         &self,
         rounds: usize,
         budget: &mut Budget,

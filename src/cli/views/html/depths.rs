@@ -103,12 +103,7 @@ impl<'k> DepthReport<'k, '_> {
             self.page.table(&["name", "was", "is", "through"], rows);
             self.note_the_rest(worse.len(), MAX_ROWS);
         }
-        let skipped = sorted
-            .all
-            .baseline
-            .iter()
-            .flat_map(|found| &found.newly_skipped);
-        let skipped = Vec::from_iter(skipped);
+        let skipped = sorted.newly_skipped();
         if !skipped.is_empty() {
             self.page.heading("Newly skipped");
             let notes = join(skipped.iter().take(MAX_ROWS), "\n");

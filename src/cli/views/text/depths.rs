@@ -116,15 +116,10 @@ impl<'w> DepthWriter<'w> {
             self.text += "\nWorse:\n";
             self.text += &elide_with(&worse, MAX_ROWS, |depth| self.change_line(depth));
         }
-        let skipped = sorted
-            .all
-            .baseline
-            .iter()
-            .flat_map(|found| &found.newly_skipped);
-        let skipped = Vec::from_iter(skipped);
+        let skipped = sorted.newly_skipped();
         if !skipped.is_empty() {
             self.text += "\nNewly skipped:\n";
-            self.text += &elide_with(&skipped, MAX_ROWS, |note| format!("  {note}"));
+            self.text += &elide_with(skipped, MAX_ROWS, |note| format!("  {note}"));
         }
         let above = sorted.above_k();
         self.table("Too deep", &above, figure);
