@@ -72,8 +72,9 @@ pub use bounds::{Forced, Route};
 #[doc(hidden)]
 pub use chase::self_check;
 pub use chase::{
-    Answers, Change, Chase, Clash, Conversion, Explanation, Merge, TableSink, Update, Violation,
-    Watch, chase, chase_each, chase_into, chase_to, convert, explain,
+    AnswerChanges, Answers, Change, Chase, Clash, Conversion, Explanation, Merge, TableSink,
+    Update, Violation, ViolationChanges, Watch, chase, chase_each, chase_into, chase_to, convert,
+    explain,
 };
 pub use depth::{
     Baseline, Before, Comparison, Depth, DepthRequest, Depths, RecordedRule, depth, until_answered,

@@ -81,7 +81,7 @@ impl Options {
     ) -> Site<'a> {
         let describe = |cluster: &Cluster| Description {
             version: env!("CARGO_PKG_VERSION").to_owned(),
-            hosts: cluster.host_names(),
+            processes: cluster.size(),
             workers: self.workers,
             task,
             variant: self.variant,

@@ -3,6 +3,7 @@
 use super::deliver::Receiver;
 use super::job::Purpose;
 use super::run::run;
+use crate::data::Recipients;
 use crate::error::{Diagnostic, Error};
 use crate::knowledge::{DlgpFile, KnowledgeBase, lints};
 use crate::limits::{Governor, Limits};
@@ -54,7 +55,8 @@ pub fn convert(kb: &KnowledgeBase, options: &Options) -> Result<Conversion, Erro
             .map_or(Ok(()), |reason| Err(Error::Stopped(reason)))
     };
     let receiver = Receiver::Callback(&mut add);
-    let loaded = run(&data, &options, Purpose::Deliver, Some(receiver))?;
+    let purpose = Purpose::Deliver(Recipients::FirstProcess);
+    let loaded = run(&data, &options, purpose, Some(receiver))?;
     if let Some(reason) = loaded.stopped {
         return Err(Error::Stopped(reason));
     }

@@ -1,11 +1,13 @@
 //! Hands the atoms of a chase that has ended to a callback or to files.
 
 use std::collections::BTreeSet;
+use std::hash::{BuildHasher, RandomState};
+use std::time::SystemTime;
 
 use super::job::Job;
 use super::report::Chase;
 use super::share::Share;
-use crate::data::{Demand, Gather, Sink};
+use crate::data::{Demand, Gather, Recipients, Sink};
 use crate::error::{Diagnostic, Error};
 use crate::formats::results::{Passage, Spelled, Staging};
 use crate::formats::terms::{Fact, Vocabulary};
@@ -30,7 +32,7 @@ pub trait TableSink {
     fn row(&mut self, table: usize, cells: &[&str], rank: Rank);
 }
 
-/// Takes the atoms at the first worker.
+/// Takes the atoms at the first worker of a process.
 pub(super) enum Receiver<'r, 'k> {
     /// Its first error ends the run.
     Callback(&'r mut dyn FnMut(Fact, Rank) -> Result<(), Error>),
@@ -38,16 +40,16 @@ pub(super) enum Receiver<'r, 'k> {
     Tables(&'r mut dyn TableSink),
 }
 
-/// All workers take part, though only the first has a receiver.
+/// All workers take part, though only the first of each recipient has a receiver.
 pub(super) fn deliver(
     crew: &mut Crew,
     job: &Job,
     share: &mut Share,
-    mut receiver: Option<Receiver>,
+    (recipients, mut receiver): (Recipients, Option<Receiver>),
     chase: &mut Chase,
 ) -> Result<(), Error> {
     let vocabulary = job.vocabulary();
-    let gather = Gather::new(crew, &share.outcome.relations)?;
+    let gather = Gather::new(crew, &share.outcome.relations)?.for_recipients(recipients);
     let unwanted = match &mut receiver {
         Some(Receiver::Tables(sink)) => announce(vocabulary, *sink),
         _ => BTreeSet::new(),
@@ -76,6 +78,9 @@ pub(super) fn deliver(
         job.options.limits.max_memory,
         &mut delivery,
     )?;
+    if recipients == Recipients::EachProcess {
+        finish_shares(crew, delivery.receiver)?;
+    }
     let left_out = crew.alone(|| delivery.left_out)?;
     if left_out > 0 {
         chase.stop_later(StopReason::Memory);
@@ -86,6 +91,18 @@ pub(super) fn deliver(
             .warnings
             .push(Diagnostic::in_file(job.kb.sources.first_file(), message));
     }
+    Ok(())
+}
+
+/// Returns once all are on their disks, so that none is put in place if another has failed.
+fn finish_shares(crew: &mut Crew, receiver: Option<Receiver>) -> Result<(), Error> {
+    let random = || RandomState::new().hash_one(SystemTime::now());
+    let run = crew.alone(|| format!("{:016x}", random()))?;
+    if let Some(Receiver::Files(staging)) = receiver {
+        staging.finish()?;
+        staging.label_share(run)?;
+    }
+    crew.share(())?;
     Ok(())
 }
 

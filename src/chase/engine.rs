@@ -92,7 +92,7 @@ fn needed_part(mut dictionary: Dictionary, job: &Job) -> Dictionary {
     if job.purpose == Purpose::Explain {
         return dictionary;
     }
-    let reads_keys = job.purpose == Purpose::Deliver
+    let reads_keys = matches!(job.purpose, Purpose::Deliver(_))
         || !job.kb.statements.queries.is_empty()
         || !job.rules().equalities().is_empty()
         || job.engine == Engine::Sequential;

@@ -78,20 +78,24 @@ impl<'k> QueryFindings<'k> {
     }
 }
 
-fn is_certain(keys: &[&str]) -> bool {
-    !keys.iter().any(|key| spelling::is_null(key))
+pub(super) fn is_certain(keys: &[impl AsRef<str>]) -> bool {
+    !keys.iter().any(|key| spelling::is_null(key.as_ref()))
 }
 
-fn spelled(key: &str) -> String {
+pub(super) fn spelled(key: &str) -> String {
     spelling::dlgp(key).into_owned()
 }
 
 /// A constraint's body, with `keys` for the variables of its head.
-fn matched_facts(constraint: &Query, vocabulary: &Vocabulary, keys: &[&str]) -> Vec<Fact> {
+pub(super) fn matched_facts(
+    constraint: &Query,
+    vocabulary: &Vocabulary,
+    keys: &[impl AsRef<str>],
+) -> Vec<Fact> {
     let variables = &constraint.rule.head[0].terms;
     let image = |variable: Term| {
         let position = variables.iter().position(|&term| term == variable);
-        position.map_or_else(String::new, |position| spelled(keys[position]))
+        position.map_or_else(String::new, |position| spelled(keys[position].as_ref()))
     };
     let body = constraint.rule.body.iter();
     body.map(|atom| vocabulary.fact(atom, image)).collect()

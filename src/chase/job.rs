@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use crate::data::Input;
+use crate::data::{Input, Recipients};
 use crate::dataflow::Logging;
 use crate::error::Error;
 use crate::formats::tables::{Layout, Survey};
@@ -29,9 +29,11 @@ pub(super) enum Purpose {
     /// The counts of the ranks, the answers and the violations.
     Report,
     /// Those, and every atom as text.
-    Deliver,
+    Deliver(Recipients),
     /// Finding an atom by its text, and then its ancestors.
     Explain,
+    /// Keeping the report current while facts change.
+    Watch,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -90,9 +92,14 @@ impl<'k> Job<'k> {
     pub fn site(&self) -> Site<'_> {
         // The processes of a cluster compare these when they meet, and the content before they load.
         let readings: Vec<_> = self.survey.layouts.iter().map(Layout::reading).collect();
-        let task = JobKind::Chase {
-            tables: Digest::of(&readings),
-            gathers_atoms: self.purpose == Purpose::Deliver,
+        let tables = Digest::of(&readings);
+        let task = match self.purpose {
+            Purpose::Watch => JobKind::Watch { tables },
+            purpose => JobKind::Chase {
+                tables,
+                gathers_atoms: matches!(purpose, Purpose::Deliver(_)),
+                in_shares: purpose == Purpose::Deliver(Recipients::EachProcess),
+            },
         };
         let mut site = self.options.site(self.kb, &self.governor, task);
         if self.engine == Engine::Sequential {
@@ -139,7 +146,7 @@ impl<'k> Job<'k> {
     pub fn logging(&self) -> Logging {
         match self.purpose {
             Purpose::Explain => Logging::Triggers,
-            Purpose::Report | Purpose::Deliver => Logging::Nothing,
+            Purpose::Report | Purpose::Deliver(_) | Purpose::Watch => Logging::Nothing,
         }
     }
 

@@ -32,4 +32,4 @@ pub use report::{Answers, Chase, Clash, Violation};
 pub use run::{chase, chase_each, chase_into, chase_to};
 #[cfg(feature = "self-check")]
 pub use self_check::self_check;
-pub use watch::{Change, Update, Watch};
+pub use watch::{AnswerChanges, Change, Update, ViolationChanges, Watch};

@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 
 use super::share::KnownTerms;
 use crate::dataflow::{Block, Relation, TermId};
-use crate::logic::{Atom, Negation, Predicate, Rule, Term};
+use crate::logic::{Atom, Extensions, Negation, Predicate, Rule, Term};
 
 /// Its variables are numbered in the order in which the atom has them, so that equal ones are shared.
 #[derive(PartialEq, Eq, Hash)]
@@ -51,6 +51,25 @@ impl Projections {
         }
         arities.extend(list.iter().map(|projection| projection.kept.len()));
         Projections { list, first }
+    }
+
+    /// For a chase that keeps them current: a rule that derives each.
+    pub fn rules(&self) -> impl Iterator<Item = Rule> {
+        let predicates = (self.first as u32..).map(Predicate);
+        predicates.zip(&self.list).map(|(predicate, projection)| {
+            let Negation { atom, comparisons } = projection.negation.clone();
+            let terms = projection
+                .kept
+                .iter()
+                .copied()
+                .map(Term::variable)
+                .collect();
+            let extensions = Extensions {
+                comparisons,
+                ..Extensions::default()
+            };
+            Rule::extended(vec![atom], vec![Atom { predicate, terms }], &extensions).0
+        })
     }
 
     /// This worker's part of them, from its finished relations.

@@ -6,8 +6,10 @@ use super::deliver::{Receiver, TableSink, deliver};
 use super::job::{Job, Purpose};
 use super::report::Chase;
 use super::{engine, queries};
+use crate::data::Recipients;
 use crate::error::{Diagnostic, Error};
 use crate::formats::results::{Output, Staging};
+use crate::formats::tables::find::shares::ShareNumber;
 use crate::formats::terms::{Fact, spelling};
 use crate::knowledge::KnowledgeBase;
 use crate::limits::StopReason;
@@ -44,7 +46,12 @@ pub fn chase_each(
         Ok(())
     };
     let receiver = Receiver::Callback(&mut each);
-    run(kb, options, Purpose::Deliver, Some(receiver))
+    run(
+        kb,
+        options,
+        Purpose::Deliver(Recipients::FirstProcess),
+        Some(receiver),
+    )
 }
 
 /// Like [`chase`], and hands over the atoms as rows of cells, in the order of [`chase_each`].
@@ -53,7 +60,12 @@ pub fn chase_into(
     options: &Options,
     sink: &mut dyn TableSink,
 ) -> Result<Chase, Error> {
-    run(kb, options, Purpose::Deliver, Some(Receiver::Tables(sink)))
+    run(
+        kb,
+        options,
+        Purpose::Deliver(Recipients::FirstProcess),
+        Some(Receiver::Tables(sink)),
+    )
 }
 
 /// Like [`chase`], and writes the complete ranks. A run that is interrupted writes nothing.
@@ -61,16 +73,31 @@ pub fn chase_into(
 /// If something is saved at the destination during the run, it stays. The result is then kept
 /// beside it, and the error says where.
 pub fn chase_to(kb: &KnowledgeBase, options: &Options, output: &Output) -> Result<Chase, Error> {
-    if !options.is_first_process() {
-        return run(kb, options, Purpose::Deliver, None);
+    if !options.is_first_process() && !output.shares {
+        return run(
+            kb,
+            options,
+            Purpose::Deliver(Recipients::FirstProcess),
+            None,
+        );
     }
-    let mut staging = Staging::new(output, kb.result_context())?;
+    let (mut staging, recipients) = if output.shares {
+        let staging = Staging::of_share(output, share_of(options)?, kb.result_context())?;
+        (staging, Recipients::EachProcess)
+    } else {
+        (
+            Staging::new(output, kb.result_context())?,
+            Recipients::FirstProcess,
+        )
+    };
     let receiver = Receiver::Files(&mut staging);
-    let mut chase = run(kb, options, Purpose::Deliver, Some(receiver))?;
+    let mut chase = run(kb, options, Purpose::Deliver(recipients), Some(receiver))?;
     if chase.stopped == Some(StopReason::Interrupted) {
         return Ok(chase);
     }
-    staging.finish()?;
+    if !output.shares {
+        staging.finish()?;
+    }
     if options.monitor.is_cancelled() {
         return Err(Error::Stopped(StopReason::Interrupted));
     }
@@ -82,6 +109,15 @@ pub fn chase_to(kb: &KnowledgeBase, options: &Options, output: &Output) -> Resul
         }
     }
     Ok(chase)
+}
+
+fn share_of(options: &Options) -> Result<ShareNumber, Error> {
+    let alone = || Error::Usage("only a cluster writes a result in shares".to_owned());
+    let cluster = options.cluster.as_ref().ok_or_else(alone)?;
+    Ok(ShareNumber {
+        process: cluster.process(),
+        processes: cluster.size(),
+    })
 }
 
 /// A chase that is answered counts as a success, so nothing else says this.
@@ -118,8 +154,10 @@ pub(super) fn run(
 fn work(crew: &mut Crew, job: &Job, receiver: Option<Receiver>) -> Result<Chase, Error> {
     let (mut share, mut chase) = engine::chase(crew, job)?;
     queries::answer(crew, job, &mut share, &mut chase)?;
-    if job.purpose == Purpose::Deliver && chase.stopped != Some(StopReason::Interrupted) {
-        deliver(crew, job, &mut share, receiver, &mut chase)?;
+    if let Purpose::Deliver(recipients) = job.purpose
+        && chase.stopped != Some(StopReason::Interrupted)
+    {
+        deliver(crew, job, &mut share, (recipients, receiver), &mut chase)?;
     }
     Ok(chase)
 }

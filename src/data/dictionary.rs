@@ -1,5 +1,7 @@
 //! One worker's shards of the dictionary from keys to ids.
 
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
 use crate::dataflow::{Counters, SHARDS, Shard, TermId, free_slots, prefer_huge_pages, prefetch};
 use crate::formats::terms::spelling::{integer_of_whole_float, is_null};
 
@@ -17,6 +19,7 @@ pub(super) fn hash_key(key: &[u8]) -> u64 {
 
 /// Loading fills it by [`Self::intern`]. Then [`Self::close`] may free the way from keys to ids,
 /// and [`Self::invert`] builds the way back.
+#[derive(Clone)]
 pub(crate) struct Dictionary {
     /// Entries one after another: the id, the key's length, the key, and padding to a word.
     entries: Vec<u8>,
@@ -281,6 +284,35 @@ impl Dictionary {
             slots[position] = slot;
         }
         self.slots = slots;
+    }
+}
+
+/// It travels as its entries.
+impl Serialize for Dictionary {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        (self.len, serde_bytes::Bytes::new(&self.entries)).serialize(serializer)
+    }
+}
+
+/// A shard's entries are in the order of their ids, so each key gets its id again. It arrives inverted.
+impl<'de> Deserialize<'de> for Dictionary {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Dictionary, D::Error> {
+        let (len, entries) = <(usize, serde_bytes::ByteBuf)>::deserialize(deserializer)?;
+        let sent = Dictionary {
+            entries: entries.into_vec(),
+            len,
+            ..Dictionary::default()
+        };
+        let mut dictionary = Dictionary::default();
+        for (id, key) in sent.terms() {
+            if dictionary.intern(key, hash_key(key)) != Some(id) {
+                return Err(de::Error::custom(
+                    "the terms are not in the order of their ids",
+                ));
+            }
+        }
+        dictionary.invert();
+        Ok(dictionary)
     }
 }
 

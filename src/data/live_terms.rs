@@ -1,26 +1,27 @@
 //! The terms of a live chase. None is ever forgotten, so a null that comes back has its old name.
 
 use std::borrow::Cow;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use hashbrown::DefaultHashBuilder;
-use indexmap::{IndexMap, IndexSet};
+use hashbrown::HashMap;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::dictionary::{Dictionary, hash_key};
 use super::load::too_many_terms;
-use crate::dataflow::{NullSupply, Owners, TaggedRow, TermId};
+use crate::dataflow::{NullNumber, Owners, Row, TermId};
 use crate::error::Error;
 
-/// Filled by loading, and then by each commit and by the triggers that it leads to.
+/// Filled by loading, and then by each commit. The workers number the nulls, and one gets its name
+/// only when that is first asked for.
 pub(crate) struct LiveTerms {
     /// The terms of the input, by the worker that loaded them.
     dictionaries: Vec<Dictionary>,
     owners: Owners,
-    /// Each trigger's rule and key, with its first null.
-    triggers: IndexMap<TaggedRow, TermId, DefaultHashBuilder>,
-    /// The nulls of the chase, by their numbers.
-    names: IndexSet<NullName, DefaultHashBuilder>,
+    /// By worker, the trigger of each null that it has made.
+    origins: Vec<Vec<Row>>,
+    /// By worker: the nulls before this one all have names.
+    all_named: Vec<usize>,
+    names: HashMap<TermId, NullName>,
+    nulls: HashMap<NullName, TermId>,
 }
 
 /// What a null is called. Its id depends on timing, so its name is a hash of its trigger with the
@@ -49,28 +50,40 @@ impl NullName {
 }
 
 impl LiveTerms {
-    pub fn new(mut dictionaries: Vec<Dictionary>) -> LiveTerms {
-        for dictionary in &mut dictionaries {
-            dictionary.invert();
-        }
+    /// It takes a dictionary from each worker, each [inverted](Dictionary::invert).
+    pub fn new(dictionaries: Vec<Dictionary>) -> LiveTerms {
+        let peers = dictionaries.len();
         LiveTerms {
-            owners: Owners::new(dictionaries.len()),
+            owners: Owners::new(peers),
             dictionaries,
-            triggers: IndexMap::default(),
-            names: IndexSet::default(),
+            origins: vec![Vec::new(); peers],
+            all_named: vec![0; peers],
+            names: HashMap::new(),
+            nulls: HashMap::new(),
         }
     }
 
-    pub fn find(&self, key: &str) -> Option<TermId> {
-        if let Some(name) = NullName::of_key(key)
-            && let Some(number) = self.names.get_index_of(&name)
-        {
-            return TermId::null(number);
+    /// Takes the triggers of a worker's new nulls.
+    pub fn add_nulls(&mut self, worker: usize, origins: Vec<Row>) {
+        match &mut self.origins[worker] {
+            known if known.is_empty() => *known = origins,
+            known => known.extend(origins),
         }
-        self.find_given(key)
     }
 
-    fn find_given(&self, key: &str) -> Option<TermId> {
+    pub fn find(&mut self, key: &str) -> Option<TermId> {
+        let given = self.find_given(key);
+        let Some(name) = NullName::of_key(key).filter(|_| given.is_none()) else {
+            return given;
+        };
+        if !self.nulls.contains_key(&name) {
+            self.name_all_nulls();
+        }
+        self.nulls.get(&name).copied()
+    }
+
+    /// Of a term that the chase has not made.
+    pub fn find_given(&self, key: &str) -> Option<TermId> {
         let owner = self.owners.of_hash(hash_key(key.as_bytes()));
         self.dictionaries[owner].find(key.as_bytes())
     }
@@ -86,64 +99,90 @@ impl LiveTerms {
             .ok_or_else(too_many_terms)
     }
 
-    pub fn key(&self, id: TermId) -> Cow<'_, str> {
+    /// Those of a row's terms.
+    pub fn keys(&mut self, row: &Row) -> impl Iterator<Item = Cow<'_, str>> {
+        for &term in row.terms() {
+            self.name(term);
+        }
+        row.terms().iter().map(|&term| self.key(term))
+    }
+
+    /// A null must have its name.
+    fn key(&self, id: TermId) -> Cow<'_, str> {
         match id.null_number() {
-            Some(number) => Cow::Owned(self.names[number].key()),
+            Some(_) => Cow::Owned(self.names[&id].key()),
             None => String::from_utf8_lossy(self.dictionaries[self.owners.of(id)].key(id)),
         }
     }
 
-    fn first_null(&mut self, trigger: &TaggedRow, count: usize) -> TermId {
-        if let Some(&first) = self.triggers.get(trigger) {
-            return first;
+    fn name_all_nulls(&mut self) {
+        let peers = self.origins.len();
+        for worker in 0..peers {
+            let made = self.origins[worker].len();
+            for number in std::mem::replace(&mut self.all_named[worker], made)..made {
+                self.name(self.id(NullNumber { worker, number }));
+            }
         }
-        let first = TermId::null(self.names.len()).expect("a watch stops at half of the ids");
-        self.name_nulls(self.hash_of(trigger), count);
-        self.triggers.insert(trigger.clone(), first);
-        first
     }
 
-    fn hash_of(&self, trigger: &TaggedRow) -> u64 {
+    fn id(&self, null: NullNumber) -> TermId {
+        let id = null.id(self.origins.len());
+        id.expect("a worker has numbered it")
+    }
+
+    /// `None` unless it is a null without a name.
+    fn unnamed(&self, term: TermId) -> Option<NullNumber> {
+        NullNumber::of(term, self.origins.len()).filter(|_| !self.names.contains_key(&term))
+    }
+
+    /// The nulls in its trigger come first. They may be nested as deep as the chase is.
+    fn name(&mut self, term: TermId) {
+        let mut pending = Vec::from_iter(self.unnamed(term));
+        while let Some(&null) = pending.last() {
+            let mut terms = self.origins[null.worker][null.number].terms().iter();
+            match terms.find_map(|&term| self.unnamed(term)) {
+                Some(earlier) => pending.push(earlier),
+                None => {
+                    self.name_with_siblings(null);
+                    pending.pop();
+                }
+            }
+        }
+    }
+
+    /// The nulls of one trigger get the first names in a sequence that no term has yet.
+    fn name_with_siblings(&mut self, NullNumber { worker, number }: NullNumber) {
+        let origins = &self.origins[worker];
+        let trigger = &origins[number];
+        let is_sibling = |other: &&Row| *other == trigger;
+        let first = number
+            - origins[..number]
+                .iter()
+                .rev()
+                .take_while(is_sibling)
+                .count();
+        let end = number + origins[number..].iter().take_while(is_sibling).count();
+        let mut hash = self.hash_of(trigger);
+        for number in first..end {
+            let name = loop {
+                hash = xxh3_64_with_seed(&[], hash);
+                let name = NullName::of_hash(hash);
+                if self.find_given(&name.key()).is_none() && !self.nulls.contains_key(&name) {
+                    break name;
+                }
+            };
+            let id = self.id(NullNumber { worker, number });
+            self.names.insert(id, name);
+            self.nulls.insert(name, id);
+        }
+    }
+
+    fn hash_of(&self, trigger: &Row) -> u64 {
         // Seeds that differ in few bits would cancel out against short keys that do.
         let mut hash = xxh3_64(&trigger.rule().0.to_le_bytes());
         for &id in trigger.terms() {
             hash = xxh3_64_with_seed(self.key(id).as_bytes(), hash);
         }
         hash
-    }
-
-    /// Adds the first `count` names in the sequence after `hash` that no term has yet.
-    fn name_nulls(&mut self, mut hash: u64, count: usize) {
-        let end = self.names.len() + count;
-        while self.names.len() < end {
-            hash = xxh3_64_with_seed(&[], hash);
-            let name = NullName::of_hash(hash);
-            if self.find_given(&name.key()).is_none() {
-                self.names.insert(name);
-            }
-        }
-    }
-}
-
-/// The terms, once a watch shares them with its workers.
-pub(crate) struct SharedTerms(Mutex<LiveTerms>);
-
-impl SharedTerms {
-    pub fn new(terms: LiveTerms) -> SharedTerms {
-        SharedTerms(Mutex::new(terms))
-    }
-
-    pub fn lock(&self) -> MutexGuard<'_, LiveTerms> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl NullSupply for SharedTerms {
-    fn first_null(&self, trigger: &TaggedRow, count: usize) -> TermId {
-        self.lock().first_null(trigger, count)
-    }
-
-    fn is_exhausted(&self) -> bool {
-        self.lock().names.len() >= TermId::CAPACITY
     }
 }

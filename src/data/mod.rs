@@ -14,9 +14,9 @@ mod term_set;
 mod values;
 
 pub(crate) use dictionary::Dictionary;
-pub(crate) use gather::{Demand, Gather, Sink, TermNames};
-pub(crate) use live_terms::{LiveTerms, SharedTerms};
+pub(crate) use gather::{Demand, Gather, Recipients, Sink, TermNames};
+pub(crate) use live_terms::LiveTerms;
 pub(crate) use load::{Input, load};
 pub(crate) use misspellings::misspelled_constants;
 pub(crate) use symbols::Symbols;
-pub(crate) use values::values;
+pub(crate) use values::{comparable, comparable_terms, compared_positions, values};

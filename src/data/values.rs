@@ -2,16 +2,17 @@
 
 use std::sync::{Arc, OnceLock};
 
+use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
 use super::load::Input;
 use super::term_set::TermSet;
-use crate::dataflow::{TermId, ValueKind, Values};
+use crate::dataflow::{Comparable, ComparableTerms, TermId, ValueKind, Values};
 use crate::error::Error;
 use crate::formats::terms::{Value, spelling};
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Budget, Governor, Halt, StopReason};
-use crate::logic::{Predicate, positions_of};
+use crate::logic::{Position, Predicate, positions_of};
 use crate::workers::Crew;
 
 /// The same at every worker, and so is the limit that stops it. Each spells and sorts its own terms,
@@ -65,39 +66,73 @@ fn own_terms(input: &Input, compared: &TermSet, budget: &mut Budget) -> Result<S
     Ok(own)
 }
 
-/// The rules' own constants, and this worker's terms in the columns that can reach a comparison.
-fn compared_terms(kb: &KnowledgeBase, input: &Input) -> TermSet {
-    let mut terms = TermSet::default();
-    let mut goals = Vec::new();
-    let mut constants = Vec::new();
-    let mut has_order = false;
+/// The same terms for a live chase, which compares them by their bytes. Each process has them all.
+pub(crate) fn comparable_terms(
+    crew: &mut Crew,
+    kb: &KnowledgeBase,
+    input: &Input,
+) -> Result<ComparableTerms, Error> {
+    let compared = compared_terms(kb, input).on_all_workers(crew)?;
+    let terms = input
+        .dictionary
+        .terms()
+        .take_while(|_| !compared.is_empty());
+    let own = terms.filter(|&(term, _)| compared.contains(term));
+    let own =
+        own.filter_map(|(term, key)| Some((term, comparable(&String::from_utf8_lossy(key))?)));
+    let all = crew.share(Arc::new(Vec::from_iter(own)))?;
+    let all = crew.common(|| all.iter().flat_map(|part| part.iter().cloned()).collect());
+    Ok(ComparableTerms::new(all))
+}
+
+/// `None` if the term is in no order.
+pub(crate) fn comparable(key: &str) -> Option<Comparable> {
+    Value::of(key).map(|value| Comparable {
+        kind: kind_of(&value),
+        bytes: value.bytes().into(),
+    })
+}
+
+fn kind_of(value: &Value) -> ValueKind {
+    match value {
+        Value::Number(_) => ValueKind::Number,
+        Value::String(_) => ValueKind::String,
+        Value::Name(_) => ValueKind::Name,
+    }
+}
+
+/// Those whose terms can reach a comparison other than `!=`. `None` if there is no such comparison.
+pub(crate) fn compared_positions(kb: &KnowledgeBase) -> Option<IndexSet<Position>> {
+    let mut goals = None;
     for (rule, _) in kb.statements.clauses() {
         let comparisons = rule.extensions.all_comparisons();
         for comparison in comparisons.filter(|test| test.comparator.is_order()) {
-            has_order = true;
-            for side in comparison.terms() {
-                goals.extend(positions_of(side, rule.read_atoms()));
-                constants.push(side);
-            }
+            let sides = comparison.terms().into_iter();
+            let positions = sides.flat_map(|side| positions_of(side, rule.read_atoms()));
+            goals.get_or_insert_with(Vec::new).extend(positions);
         }
-        constants.extend(rule.constants());
-        constants.extend(
-            rule.extensions
-                .equalities
-                .iter()
-                .flat_map(|both| both.terms()),
-        );
     }
-    if !has_order {
+    goals.map(|goals| kb.statements.rules.sources(goals))
+}
+
+/// The rules' own constants, and this worker's terms in the columns that can reach a comparison.
+fn compared_terms(kb: &KnowledgeBase, input: &Input) -> TermSet {
+    let mut terms = TermSet::default();
+    let Some(sources) = compared_positions(kb) else {
         return terms;
-    }
-    for constant in constants.into_iter().filter(|term| !term.is_variable()) {
-        terms.insert(input.symbols.id(constant));
+    };
+    for (rule, _) in kb.statements.clauses() {
+        let extensions = &rule.extensions;
+        let compared = extensions.all_comparisons().flat_map(|test| test.terms());
+        let equated = extensions.equalities.iter().flat_map(|both| both.terms());
+        let all = rule.constants().chain(compared).chain(equated);
+        for constant in all.filter(|term| !term.is_variable()) {
+            terms.insert(input.symbols.id(constant));
+        }
     }
 
     // A merge can put any constant in the place of a null.
     let has_merges = !kb.statements.rules.equalities().is_empty();
-    let sources = kb.statements.rules.sources(goals);
     let is_source = |predicate: Predicate, column| sources.contains(&(predicate, column));
     for block in input.blocks.iter().filter(|block| block.rows > 0) {
         let arity = block.terms.len() / block.rows;
@@ -168,10 +203,8 @@ struct ValueEntry {
 impl Sortable {
     fn push(&mut self, term: TermId, key: &str) {
         let value = Value::of(key);
-        let kind = match value {
-            Some(Value::Number(_)) => ValueKind::Number,
-            Some(Value::String(_)) => ValueKind::String,
-            Some(Value::Name(_)) => ValueKind::Name,
+        let kind = match &value {
+            Some(value) => kind_of(value),
             None if spelling::is_null(key) => return self.nulls.push(term),
             None => return,
         };

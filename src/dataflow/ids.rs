@@ -49,16 +49,6 @@ place_in_list! {
     Ticket
 }
 
-place_in_list! {
-    /// One atom of a body, in the live loop.
-    StageId
-}
-
-place_in_list! {
-    /// A join of the live loop.
-    JoinId
-}
-
 impl TableId {
     /// A predicate's own table has its number. Copies under other placements come later.
     #[inline]

@@ -5,7 +5,7 @@
 //! `storage/`, and talk through `transport/`. `finish/` has what the loop leaves behind.
 //!
 //! `queries.rs` runs the loop for one rank, and `batch.rs` for many small factbases at once. `live/`
-//! is a second loop, for facts that change.
+//! is a second loop, for facts that change. It has differential's own traces, joins and `reduce`.
 
 mod batch;
 mod chase;
@@ -27,7 +27,9 @@ pub(crate) use batch::{Cutoff, Depths, depths};
 pub(crate) use chase::chase;
 pub(crate) use compile::{Program, Selections, Statistics, Views};
 pub(crate) use finish::{Applied, Cut, History, Outcome, TriggerLog};
-pub(crate) use live::{Edit, Effect, Listing, Live, NullSupply, Shift, TaggedRow};
+pub(crate) use live::{
+    Comparable, ComparableTerms, Edit, Edits, Effect, LiveChase, NullNumber, Row, Shift, Stages,
+};
 pub(crate) use queries::{Matches, Wanted, matches};
 pub(crate) use relation::{Block, Relation};
 pub(crate) use settings::{Logging, Progress, Settings};

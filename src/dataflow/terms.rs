@@ -33,9 +33,6 @@ const FIRST_TENTATIVE: u32 = 0b11 << 30;
 pub(crate) struct TermId(u32);
 
 impl TermId {
-    /// So many nulls can be numbered.
-    pub const CAPACITY: usize = 1 << 30;
-
     /// A term of the input, for those who number them in one sequence.
     pub fn given(number: usize) -> TermId {
         TermId(number as u32)

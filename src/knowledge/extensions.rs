@@ -18,7 +18,7 @@ const MAX_CYCLES: usize = 20;
 const MAX_STEPS: usize = 12;
 
 impl Statements {
-    /// For all calls but `chase` and `explain`.
+    /// For all calls but `chase`, `explain` and `watch`.
     pub fn require_paper_only(&self) -> Result<(), Diagnostic> {
         self.require(Allowed::default())
     }

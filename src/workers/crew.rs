@@ -103,10 +103,15 @@ impl<'a> Crew<'a> {
 
     /// Steps once, and waits briefly if there is nothing to do. False once all dataflows are done.
     pub fn step(&mut self) -> Result<bool, Error> {
+        self.step_within(PARK)
+    }
+
+    /// The same, with a wait of at most so long.
+    pub fn step_within(&mut self, patience: Duration) -> Result<bool, Error> {
         if let Some(failure) = self.home.failure.get() {
             return Err(failure.clone());
         }
-        Ok(self.worker.step_or_park(Some(PARK)))
+        Ok(self.worker.step_or_park(Some(patience)))
     }
 
     /// Steps until all dataflows are done, and calls `attend` between steps.

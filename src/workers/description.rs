@@ -32,8 +32,12 @@ impl Display for Digest {
 pub(crate) enum JobKind {
     Chase {
         tables: Digest,
-        /// Whether the atoms are brought to process 0.
+        /// Whether the atoms are spelled, and whether each process then keeps a share.
         gathers_atoms: bool,
+        in_shares: bool,
+    },
+    Watch {
+        tables: Digest,
     },
     Search {
         questions: Digest,
@@ -53,10 +57,16 @@ impl JobKind {
             JobKind::Chase {
                 tables,
                 gathers_atoms,
+                in_shares,
             } => vec![
                 ("command", "chase".to_owned()),
                 ("tables", tables.to_string()),
                 ("use of -o", use_of(*gathers_atoms)),
+                ("use of --shares", use_of(*in_shares)),
+            ],
+            JobKind::Watch { tables } => vec![
+                ("command", "watch".to_owned()),
+                ("tables", tables.to_string()),
             ],
             JobKind::Search {
                 questions,
@@ -77,8 +87,8 @@ impl JobKind {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Description {
     pub version: String,
-    /// As the file of hosts spells them.
-    pub hosts: Vec<String>,
+    /// Their addresses may differ from one file of hosts to another, as through a tunnel.
+    pub processes: usize,
     /// In each process.
     pub workers: usize,
     pub task: JobKind,
@@ -106,7 +116,7 @@ impl Description {
 
     fn parts(&self) -> Vec<NamedPart> {
         let mut parts = vec![
-            ("hosts", self.hosts.join(" ")),
+            ("number of hosts", self.processes.to_string()),
             ("number of workers (-w)", self.workers.to_string()),
         ];
         let last_rank = if self.until_answered {

@@ -8,10 +8,12 @@ mod crew;
 mod description;
 mod envelope;
 mod exchange;
+mod post;
 mod site;
 
 pub use cluster::Cluster;
 pub(crate) use crew::Crew;
 pub(crate) use description::{Description, Digest, JobKind};
 pub(crate) use envelope::Message;
+pub(crate) use post::Post;
 pub(crate) use site::Site;

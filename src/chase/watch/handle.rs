@@ -1,30 +1,28 @@
 //! Starts a live chase, and takes commits to it.
 
-use std::sync::Arc;
-
 use hashbrown::{HashMap, HashSet};
+use indexmap::IndexSet;
 
-use super::ledger::Ledger;
-use super::load::{Initial, load};
+use super::findings::AnswerListing;
+use super::ledger::{Changes, Ledger};
 use super::numbering::LoopPredicates;
 use super::numbers::Numbers;
-use super::update::{Change, Update};
-use crate::chase::job::{arities, max_rank};
-use crate::chase::queries;
-use crate::data::SharedTerms;
-use crate::dataflow::{
-    Block, Edit, Effect, Listing, Live, Program, Shift, Statistics, TaggedRow, TermId,
-};
+use super::serve::serve;
+use super::team::Team;
+use super::update::Update;
+use crate::chase::job::max_rank;
+use crate::data::{self, LiveTerms};
+use crate::dataflow::{Edit, Edits, Effect, Row, Shift, TermId};
 use crate::error::{Diagnostic, Error};
-use crate::formats::tables::Survey;
 use crate::formats::terms::{Fact, Vocabulary};
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, Halt, StopReason};
-use crate::logic::{Predicate, RuleSet, Variant};
+use crate::logic::{Position, Variant};
 use crate::options::Options;
 
 /// A `bf-o` or `bf-so` chase that stays alive. Changes are staged, and applied by a commit.
-/// [`Limits::timeout`](crate::Limits::timeout) holds for loading and for each commit.
+/// [`Limits::timeout`](crate::Limits::timeout) holds for loading and for each commit. The rules may
+/// have negation and comparisons. In a cluster, process 0 has the watch, and the others [follow](Self::follow).
 ///
 /// ```
 /// use kbound::{Fact, KnowledgeBase, Options, Variant, Watch};
@@ -45,11 +43,13 @@ pub struct Watch {
     /// Without facts. Its vocabulary grows by the predicates that commits bring.
     kb: KnowledgeBase,
     options: Options,
-    live: Live,
-    terms: Arc<SharedTerms>,
+    team: Team,
+    terms: LiveTerms,
     numbering: LoopPredicates,
     /// Those of the predicates that commits have brought.
-    late_facts: HashSet<TaggedRow>,
+    late_facts: HashSet<Row>,
+    /// The workers need the values of the terms that come at these.
+    compared: IndexSet<Position>,
     staged: HashMap<StagedAtom, Edit>,
     ledger: Ledger,
     numbers: Numbers,
@@ -70,45 +70,41 @@ impl Watch {
     /// Loads the facts and tables, and chases them.
     pub fn new(kb: &KnowledgeBase, options: &Options) -> Result<Watch, Error> {
         check_watchable(options)?;
-        kb.statements.require_paper_only()?;
+        if !options.is_first_process() {
+            let message = "only process 0 has the watch; the others call Watch::follow";
+            return Err(Error::Usage(message.to_owned()));
+        }
         let governor = options.governor();
-        let initial = load(kb, Survey::of(kb)?, options.workers, &governor)?;
-        let program = compile(kb, options.variant, &initial);
-        let truth = program.truth;
-        let numbering = LoopPredicates::new(&initial.vocabulary, truth);
-        let max_rank = max_rank(kb, options);
-        let numbers = Numbers::new(kb, &initial);
-        let terms = Arc::new(SharedTerms::new(initial.terms));
-        let live = Live::start(
-            program,
-            terms.clone(),
-            max_rank,
-            options.workers,
-            governor.clone(),
-        )?;
-
-        let blocks = initial.blocks.into_iter();
-        let blocks = blocks.chain([Block::single(truth, Vec::new())]);
-        let edits = blocks.map(|block| (block, Edit::Insert)).collect();
+        let (team, mut loaded, effects) = Team::start(kb, options)?;
+        let numbering = loaded.numbering;
+        let queries = kb.statements.queries.len();
         let mut watch = Watch {
-            kb: without_facts(kb, initial.vocabulary),
+            numbers: Numbers::new(kb, &loaded.first_rows, &mut loaded.terms),
+            kb: without_facts(kb, loaded.vocabulary),
             options: options.clone(),
-            live,
-            terms,
+            team,
+            terms: loaded.terms,
             numbering,
             late_facts: HashSet::new(),
+            compared: data::compared_positions(kb).unwrap_or_default(),
             staged: HashMap::new(),
-            ledger: Ledger::new(numbering, kb.statements.queries.len(), max_rank),
-            numbers,
+            ledger: Ledger::new(options.variant, numbering, queries, max_rank(kb, options)),
             has_lasting_things: false,
-            warnings: initial.warnings,
+            warnings: loaded.warnings,
         };
-        options.monitor.report("chasing".to_owned());
-        let effect = watch
-            .live
-            .commit(edits, numbering.only_answers(), governor.clone())?;
-        watch.record(effect, &governor)?;
+        watch.record(effects, None, &governor)?;
         Ok(watch)
+    }
+
+    /// For each other process of a [cluster](Options::cluster): does its share of the watch of
+    /// process 0, and returns when that is closed or dropped. It fails if any process does.
+    pub fn follow(kb: &KnowledgeBase, options: &Options) -> Result<(), Error> {
+        check_watchable(options)?;
+        if options.is_first_process() {
+            let message = "only the later processes of a cluster follow a watch";
+            return Err(Error::Usage(message.to_owned()));
+        }
+        serve(kb, options, None)
     }
 
     /// Stages an insertion. It changes nothing if the atom is a fact already.
@@ -129,49 +125,65 @@ impl Watch {
     /// Applies the staged changes. Of two for the same atom, the later counts. If a limit stops
     /// the commit, the watch is of no more use.
     pub fn commit(&mut self) -> Result<Update, Error> {
+        self.commit_with(AnswerListing::All)
+    }
+
+    /// Like [`Self::commit`], but [`Chase::answers`](crate::Chase::answers) is left empty. So it takes
+    /// no time for the answers that stay, and [`Update::answer_changes`] has the others.
+    pub fn commit_changes(&mut self) -> Result<Update, Error> {
+        self.commit_with(AnswerListing::None)
+    }
+
+    /// The state after the last commit, without changes.
+    pub fn state(&self) -> Update {
+        self.report(Changes::default(), AnswerListing::All)
+    }
+
+    /// Between commits: it is an error if the watch has ended, as when a cluster has lost a peer.
+    pub fn check(&mut self) -> Result<(), Error> {
+        self.team.check()
+    }
+
+    /// Ends the watch as dropping it does, and says if it had failed.
+    pub fn close(mut self) -> Result<(), Error> {
+        self.team.stop()
+    }
+
+    fn commit_with(&mut self, listing: AnswerListing) -> Result<Update, Error> {
+        let governor = self.options.governor();
         self.warnings.clear();
         self.warn_of_lasting_things();
         self.stage_implied();
-        let mut edits = Vec::new();
+        let mut edits = Edits::default();
         let mut late = Vec::new();
         for (atom, edit) in std::mem::take(&mut self.staged) {
             let warnings = self
                 .numbers
-                .check(&self.kb, &self.terms.lock(), &atom.name, &atom.keys);
+                .check(&self.kb, &self.terms, &atom.name, &atom.keys);
             self.warnings.extend(warnings);
             let row = match edit {
-                Edit::Insert => Some(self.intern(&atom)?),
+                Edit::Insert => Some(self.intern(&atom, &mut edits)?),
                 Edit::Remove => self.find(&atom),
             };
             match row {
                 Some(row) if self.numbering.is_late(row.predicate()) => {
                     late.extend(self.edit_late_fact(row, edit))
                 }
-                Some(row) => edits.push((block(&row), edit)),
+                Some(row) => edits.facts.push((row, edit)),
                 None => {}
             }
         }
-        let governor = self.options.governor();
-        let all = Listing {
-            first: Predicate(0),
-        };
-        let mut effect = self.live.commit(edits, all, governor.clone())?;
-        effect.shifts.extend(late);
-        let changes = self.record(effect, &governor)?;
-        Ok(Update {
-            changes,
-            ..self.state()
-        })
+        let mut effects = self.team.commit(edits)?;
+        effects[0].shifts.extend(late);
+        let mut changes = Changes::default();
+        self.record(effects, Some(&mut changes), &governor)?;
+        Ok(self.report(changes, listing))
     }
 
-    /// The state after the last commit, without changes.
-    pub fn state(&self) -> Update {
-        let mut chase = self.ledger.report(&self.kb, self.options.variant);
-        chase.warnings = self.warnings.clone();
-        Update {
-            chase,
-            changes: Vec::new(),
-        }
+    fn report(&self, changes: Changes, listing: AnswerListing) -> Update {
+        let mut update = self.ledger.report(&self.kb, changes, listing);
+        update.chase.warnings = self.warnings.clone();
+        update
     }
 
     fn stage(&mut self, fact: &Fact, edit: Edit) -> Result<(), Error> {
@@ -225,26 +237,33 @@ impl Watch {
         }
     }
 
-    fn intern(&mut self, atom: &StagedAtom) -> Result<TaggedRow, Error> {
+    /// It adds to `edits` the values that the workers need for it.
+    fn intern(&mut self, atom: &StagedAtom, edits: &mut Edits) -> Result<Row, Error> {
         let predicate = self.kb.vocabulary.predicate(&atom.name, atom.keys.len());
-        let mut terms = self.terms.lock();
-        let ids: Result<Vec<TermId>, Error> =
-            atom.keys.iter().map(|key| terms.intern(key)).collect();
-        Ok(TaggedRow::atom(self.numbering.in_loop(predicate), ids?))
+        let mut ids = Vec::new();
+        for (argument, key) in atom.keys.iter().enumerate() {
+            let id = self.terms.intern(key)?;
+            if self.compared.contains(&(predicate, argument)) {
+                edits
+                    .values
+                    .extend(data::comparable(key).map(|value| (id, value)));
+            }
+            ids.push(id);
+        }
+        Ok(Row::atom(self.numbering.in_loop(predicate), ids))
     }
 
     /// `None` if the predicate or a term is unknown.
-    fn find(&self, atom: &StagedAtom) -> Option<TaggedRow> {
+    fn find(&mut self, atom: &StagedAtom) -> Option<Row> {
         let predicate = self
             .kb
             .vocabulary
             .find_predicate(&atom.name, atom.keys.len())?;
-        let terms = self.terms.lock();
-        let ids: Option<Vec<TermId>> = atom.keys.iter().map(|key| terms.find(key)).collect();
-        Some(TaggedRow::atom(self.numbering.in_loop(predicate), ids?))
+        let ids: Option<Vec<TermId>> = atom.keys.iter().map(|key| self.terms.find(key)).collect();
+        Some(Row::atom(self.numbering.in_loop(predicate), ids?))
     }
 
-    fn edit_late_fact(&mut self, atom: TaggedRow, edit: Edit) -> Option<Shift> {
+    fn edit_late_fact(&mut self, atom: Row, edit: Edit) -> Option<Shift> {
         let is_change = match edit {
             Edit::Insert => self.late_facts.insert(atom.clone()),
             Edit::Remove => self.late_facts.remove(&atom),
@@ -256,15 +275,21 @@ impl Watch {
         })
     }
 
-    fn record(&mut self, effect: Effect, governor: &Governor) -> Result<Vec<Change>, Error> {
+    fn record(
+        &mut self,
+        effects: Vec<Effect>,
+        changes: Option<&mut Changes>,
+        governor: &Governor,
+    ) -> Result<(), Error> {
         let budget = &mut governor.unmetered();
         let recorded = self
             .ledger
-            .record(effect, &self.kb.vocabulary, &self.terms.lock(), budget);
+            .record(effects, (&self.kb, &mut self.terms), changes, budget);
         recorded.map_err(|Halt| {
             // Half of the commit is recorded, so no later one may be.
-            let _ = self.live.stop();
-            Error::Stopped(governor.stopped().unwrap_or(StopReason::Memory))
+            let error = Error::Stopped(governor.stopped().unwrap_or(StopReason::Memory));
+            self.team.fail(&error);
+            error
         })
     }
 }
@@ -277,51 +302,11 @@ fn check_watchable(options: &Options) -> Result<(), Error> {
             triggers, so the facts alone do not determine its atoms and ranks"
         )));
     }
-    if options.cluster.is_some() {
-        return Err(Error::Usage("a watch runs in one process".to_owned()));
-    }
     if options.limits.max_facts.is_some() {
         let message = "a watch takes a limit on ranks, but none on facts";
         return Err(Error::Usage(message.to_owned()));
     }
     Ok(())
-}
-
-/// The rules and the queries as one program, so that the loop keeps the answers current too.
-fn compile(kb: &KnowledgeBase, variant: Variant, initial: &Initial) -> Program {
-    let mut arities = arities(&initial.vocabulary);
-    let mut rules = kb.statements.rules.as_slice().to_vec();
-    let first_query = rules.len();
-    rules.extend(kb.statements.queries.iter().map(|query| query.rule.clone()));
-    queries::number_heads(&mut rules[first_query..], &mut arities);
-    let rules = RuleSet::from_iter(rules);
-    let sizes = likely_sizes(&rules, &initial.sizes, arities.len());
-    let statistics = Statistics::new(&arities, &sizes, 1);
-    let id = |symbol| initial.symbols.id(symbol);
-    Program::compile(&rules, variant.applicability(), statistics, &id)
-}
-
-/// A guess at the atoms of each predicate: a head has as many as the smallest atom of a body. The
-/// live loop keeps what each join yields, so it matters that a body starts from its smallest atom.
-fn likely_sizes(rules: &RuleSet, given: &[u64], predicates: usize) -> Vec<u64> {
-    const PASSES: usize = 8;
-    let mut sizes = given.to_vec();
-    sizes.resize(predicates, 0);
-    for _ in 0..PASSES {
-        for rule in rules.as_slice() {
-            let body = rule.body.iter().map(|atom| sizes[atom.predicate.index()]);
-            let smallest = body.min().unwrap_or(1);
-            for atom in &rule.head {
-                let size = &mut sizes[atom.predicate.index()];
-                *size = smallest.max(*size);
-            }
-        }
-    }
-    sizes
-}
-
-fn block(atom: &TaggedRow) -> Block {
-    Block::single(atom.predicate(), atom.terms().to_vec())
 }
 
 fn without_facts(kb: &KnowledgeBase, vocabulary: Vocabulary) -> KnowledgeBase {

@@ -1,29 +1,37 @@
 //! Sums up what the commits of a watch have done.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
+use super::findings::{AnswerListing, ChangedRows, Keys, LiveFindings};
 use super::numbering::{LoopPredicates, PredicateRole};
-use super::update::Change;
-use crate::chase::findings::QueryFindings;
+use super::update::{Change, Update};
 use crate::chase::report::Chase;
 use crate::data::LiveTerms;
-use crate::dataflow::{Edit, Effect, Shift, TaggedRow};
-use crate::formats::terms::{Fact, Vocabulary};
+use crate::dataflow::{Edit, Effect, Row, Shift};
+use crate::formats::terms::Fact;
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Budget, Halt, StopReason};
 use crate::logic::{Rank, Variant};
 
 /// The state of the chase without its atoms. It starts empty, and records every commit.
 pub(super) struct Ledger {
+    variant: Variant,
     numbering: LoopPredicates,
     /// The loop also finds the atoms of the next rank. They only show that the chase goes on.
     max_rank: Rank,
     /// The atoms of each rank that has any.
     counts: BTreeMap<Rank, u64>,
-    /// By query, the keys of its rows.
-    matches: Vec<BTreeSet<Vec<String>>>,
+    findings: LiveFindings,
+}
+
+/// What one commit has changed.
+#[derive(Default)]
+pub(super) struct Changes {
+    atoms: Vec<Change>,
+    rows: ChangedRows,
 }
 
 /// The ranks of one atom around a commit.
@@ -34,113 +42,108 @@ struct Move {
 }
 
 impl Ledger {
-    pub fn new(numbering: LoopPredicates, queries: usize, max_rank: Rank) -> Ledger {
+    pub fn new(
+        variant: Variant,
+        numbering: LoopPredicates,
+        queries: usize,
+        max_rank: Rank,
+    ) -> Ledger {
         Ledger {
+            variant,
             numbering,
             max_rank,
             counts: BTreeMap::new(),
-            matches: vec![BTreeSet::new(); queries],
+            findings: LiveFindings::new(queries),
         }
     }
 
-    /// Answers and changes are held as text, which counts against the limits.
+    /// Takes the effect at each worker. Loading has no `changes`. Answers and changes are held as
+    /// text, which counts against the limits.
     pub fn record(
         &mut self,
-        mut effect: Effect,
-        vocabulary: &Vocabulary,
-        terms: &LiveTerms,
+        effects: Vec<Effect>,
+        (kb, terms): (&KnowledgeBase, &mut LiveTerms),
+        mut changes: Option<&mut Changes>,
         budget: &mut Budget,
-    ) -> Result<Vec<Change>, Halt> {
-        // What goes, goes first: an answer that moves to another rank must stay.
-        let mut shifts = std::mem::take(&mut effect.shifts);
-        shifts.sort_by_key(|shift| shift.edit);
-        let mut moves = HashMap::<TaggedRow, Move>::new();
-        for Shift { atom, rank, edit } in shifts {
-            match self.numbering.role(atom.predicate()) {
-                PredicateRole::Named(_) => {
-                    effect.count(rank, edit);
-                    if rank <= self.max_rank {
-                        let ranks = moves.entry(atom).or_default();
-                        match edit {
-                            Edit::Remove => ranks.before = Some(rank),
-                            Edit::Insert => ranks.after = Some(rank),
-                        }
-                    }
-                }
-                PredicateRole::Query(query) => {
-                    let keys = atom.terms().iter().map(|&id| terms.key(id).into_owned());
-                    let keys: Vec<String> = keys.collect();
-                    budget.spend(bytes(&keys))?;
-                    match edit {
-                        Edit::Remove => self.matches[query].remove(&keys),
-                        Edit::Insert => self.matches[query].insert(keys),
-                    };
-                }
-                PredicateRole::Truth => {}
+    ) -> Result<(), Halt> {
+        let mut moves = HashMap::<Row, Move>::new();
+        for (worker, effect) in effects.into_iter().enumerate() {
+            terms.add_nulls(worker, effect.origins);
+            for (rank, growth) in effect.growth {
+                self.grow(rank, growth);
+            }
+            for shift in effect.shifts {
+                budget.spend(1)?;
+                self.add_shift(shift, &mut moves);
             }
         }
-        for (rank, growth) in effect.growth {
-            let count = self.counts.entry(rank).or_default();
-            *count = count.saturating_add_signed(growth);
-            if *count == 0 {
-                self.counts.remove(&rank);
-            }
-        }
-        self.spell(moves, vocabulary, terms, budget)
-    }
-
-    /// Sorted by atom.
-    fn spell(
-        &self,
-        moves: HashMap<TaggedRow, Move>,
-        vocabulary: &Vocabulary,
-        terms: &LiveTerms,
-        budget: &mut Budget,
-    ) -> Result<Vec<Change>, Halt> {
-        let mut changes = Vec::with_capacity(moves.len());
         for (row, Move { before, after }) in moves {
-            if let PredicateRole::Named(predicate) = self.numbering.role(row.predicate()) {
-                let keys = row.terms().iter().map(|&id| terms.key(id));
-                let atom = Fact::from_keys(vocabulary.name(predicate), keys);
-                budget.spend(bytes(atom.terms()))?;
-                changes.push(Change {
-                    atom,
+            let keys: Keys = terms.keys(&row).map(Cow::into_owned).collect();
+            budget.spend(keys.iter().map(String::len).sum())?;
+            match (self.numbering.role(row.predicate()), &mut changes) {
+                // An answer that has only moved to another rank stays as it is.
+                (PredicateRole::Query(_), _) if before.is_some() == after.is_some() => {}
+                (PredicateRole::Query(query), changes) => {
+                    let edit = after.map_or(Edit::Remove, |_| Edit::Insert);
+                    let changed = changes.as_mut().map(|changes| &mut changes.rows);
+                    self.findings.edit(kb, (query, keys), edit, changed);
+                }
+                (PredicateRole::Named(predicate), Some(changes)) => changes.atoms.push(Change {
+                    atom: Fact::from_keys(kb.vocabulary.name(predicate), keys),
                     before,
                     after,
-                });
+                }),
+                (PredicateRole::Named(_), None) => {}
             }
         }
-        changes.sort_unstable_by(|a, b| a.atom.cmp(&b.atom));
-        Ok(changes)
+        Ok(())
     }
 
-    /// What a fresh chase would report, without its warnings.
-    pub fn report(&self, kb: &KnowledgeBase, variant: Variant) -> Chase {
-        let goes_on = self.counts.contains_key(&(self.max_rank + 1));
-        let stopped = goes_on.then_some(StopReason::MaxRank);
-        let mut chase = Chase::new(variant, self.ranks(), stopped);
-
-        let mut findings = QueryFindings::new(kb, &kb.vocabulary);
-        for (query, rows) in self.matches.iter().enumerate() {
-            for row in rows {
-                let keys: Vec<&str> = row.iter().map(String::as_str).collect();
-                findings.add(query, &keys);
+    fn add_shift(&mut self, Shift { atom, rank, edit }: Shift, moves: &mut HashMap<Row, Move>) {
+        if let PredicateRole::Named(_) = self.numbering.role(atom.predicate()) {
+            self.grow(rank, if edit == Edit::Insert { 1 } else { -1 });
+            if rank > self.max_rank {
+                return;
             }
         }
-        let sizes: Vec<u64> = self.matches.iter().map(|rows| rows.len() as u64).collect();
-        findings.report(&sizes, &mut chase);
-        chase
+        let ranks = moves.entry(atom).or_default();
+        match edit {
+            Edit::Remove => ranks.before = Some(rank),
+            Edit::Insert => ranks.after = Some(rank),
+        }
+    }
+
+    fn grow(&mut self, rank: Rank, growth: i64) {
+        let count = self.counts.entry(rank).or_default();
+        *count = count.saturating_add_signed(growth);
+        if *count == 0 {
+            self.counts.remove(&rank);
+        }
+    }
+
+    /// What a fresh chase would report, without its warnings, and these changes.
+    pub fn report(&self, kb: &KnowledgeBase, changes: Changes, listing: AnswerListing) -> Update {
+        let goes_on = self.counts.contains_key(&(self.max_rank + 1));
+        let stopped = goes_on.then_some(StopReason::MaxRank);
+        let mut update = Update {
+            chase: Chase::new(self.variant, self.ranks(), stopped),
+            changes: changes.atoms,
+            answer_changes: Vec::new(),
+            violation_changes: Vec::new(),
+        };
+        update.changes.sort_unstable_by(|a, b| a.atom.cmp(&b.atom));
+        self.findings.report(kb, listing, &mut update.chase);
+        self.findings.report_changes(kb, changes.rows, &mut update);
+        update
     }
 
     /// The number of atoms of each rank, up to the depth.
     fn ranks(&self) -> Vec<u64> {
-        let deepest = self.counts.range(..=self.max_rank).next_back();
-        let depth = deepest.map_or(0, |(&rank, _)| rank);
-        let count = |rank| self.counts.get(&rank).copied().unwrap_or(0);
-        (0..=depth).map(count).collect()
+        let mut ranks = vec![0];
+        for (&rank, &count) in self.counts.range(..=self.max_rank) {
+            ranks.resize(rank as usize, 0);
+            ranks.push(count);
+        }
+        ranks
     }
-}
-
-fn bytes(texts: &[String]) -> usize {
-    texts.iter().map(String::len).sum()
 }

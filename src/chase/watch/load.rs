@@ -1,56 +1,113 @@
-//! Reads the facts that a watch starts with.
+//! Reads the facts that a watch starts with, and compiles its rules.
 
 use std::sync::Arc;
 
-use crate::data::{self, LiveTerms, Symbols};
-use crate::dataflow::Block;
+use super::numbering::LoopPredicates;
+use super::numbers::first_rows;
+use crate::chase::job::{Job, arities};
+use crate::chase::negation::Projections;
+use crate::chase::queries;
+use crate::chase::warnings::warnings_of_conditions;
+use crate::data::{self, Input, LiveTerms};
+use crate::dataflow::{Block, ComparableTerms, Program, Row, Stages, Statistics};
 use crate::error::{Diagnostic, Error};
-use crate::formats::tables::Survey;
 use crate::formats::terms::Vocabulary;
-use crate::knowledge::KnowledgeBase;
-use crate::limits::Governor;
-use crate::workers::{Crew, Site};
+use crate::logic::RuleSet;
+use crate::workers::Crew;
 
-/// The input of the first commit.
-pub(super) struct Initial {
-    pub terms: LiveTerms,
-    pub symbols: Symbols,
+/// What one worker starts its dataflow with.
+pub(super) struct LoadedShare {
+    pub stages: Arc<Stages>,
+    pub values: ComparableTerms,
     pub blocks: Vec<Block>,
+    pub numbering: LoopPredicates,
+    /// Only the first worker has it.
+    pub whole: Option<Loaded>,
+}
+
+/// What the handle needs to turn facts into rows, and back.
+pub(super) struct Loaded {
+    pub terms: LiveTerms,
     /// With the predicates of tables and graphs.
     pub vocabulary: Vocabulary,
-    /// The rows of each predicate.
-    pub sizes: Vec<u64>,
+    pub numbering: LoopPredicates,
+    pub first_rows: Vec<Row>,
     pub warnings: Vec<Diagnostic>,
 }
 
-pub(super) fn load(
-    kb: &KnowledgeBase,
-    survey: Survey,
-    workers: usize,
-    governor: &Arc<Governor>,
-) -> Result<Initial, Error> {
-    let work = |crew: &mut Crew| {
-        let mut input = data::load(crew, kb, &survey, governor)?;
-        let misspelled = data::misspelled_constants(crew, kb, &input)?;
-        input.warnings.extend(misspelled);
-        Ok(input)
-    };
-    let (first, others) = Site::local(workers, governor).run(work, work)?;
-    if let Some(reason) = first.stopped {
+pub(super) fn load(crew: &mut Crew, job: &Job) -> Result<LoadedShare, Error> {
+    let mut input = job.load(crew)?;
+    if let Some(reason) = input.stopped {
         return Err(Error::Stopped(reason));
     }
-    let mut dictionaries = vec![first.dictionary];
-    let mut blocks = first.blocks;
-    for other in others {
-        dictionaries.push(other.dictionary);
-        blocks.extend(other.blocks);
+    if job.kb.statements.is_extended() {
+        let values = data::values(crew, job.kb, &input, &job.governor)?.map_err(Error::Stopped)?;
+        let warnings = warnings_of_conditions(crew, job.kb, &input, &values)?;
+        input.warnings.extend(warnings);
     }
-    Ok(Initial {
+    let values = data::comparable_terms(crew, job.kb, &input)?;
+
+    input.dictionary.invert();
+    let mut outgoing = vec![None; crew.peers()];
+    let rows = first_rows(&input.blocks);
+    outgoing[0] = Some((std::mem::take(&mut input.dictionary), rows));
+    let gathered = crew.exchange(outgoing)?.into_iter().flatten();
+    let (dictionaries, first_rows): (Vec<_>, Vec<_>) = gathered.unzip();
+
+    let stages = crew.common(|| compile(job, &input));
+    let numbering = LoopPredicates::new(job.vocabulary(), stages.truth());
+    let whole = (crew.index() == 0).then(|| Loaded {
         terms: LiveTerms::new(dictionaries),
-        symbols: first.symbols,
-        blocks,
-        vocabulary: survey.vocabulary.with_predicates(&first.added_predicates),
-        sizes: first.sizes,
-        warnings: first.warnings,
+        vocabulary: job.vocabulary().clone(),
+        numbering,
+        first_rows: first_rows.concat(),
+        warnings: input.warnings,
+    });
+    Ok(LoadedShare {
+        stages,
+        values,
+        blocks: input.blocks,
+        numbering,
+        whole,
     })
+}
+
+/// The rules, the queries and what they negate as one program, so that the loop keeps all current.
+fn compile(job: &Job, input: &Input) -> Stages {
+    let mut arities = arities(job.vocabulary());
+    let mut rules = job.rules().as_slice().to_vec();
+    let first_query = rules.len();
+    let queries = &job.kb.statements.queries;
+    rules.extend(queries.iter().map(|query| query.rule.clone()));
+    queries::number_heads(&mut rules[first_query..], &mut arities);
+    let projections = Projections::replace_in(&mut rules, &mut arities);
+    let rules = RuleSet::from_iter(rules.into_iter().chain(projections.rules()));
+
+    let sizes = likely_sizes(&rules, &input.sizes, arities.len());
+    let statistics = Statistics::new(&arities, &sizes, 1);
+    let id = |symbol| input.symbols.id(symbol);
+    let applicability = job.options.variant.applicability();
+    Stages::new(
+        &rules,
+        Program::compile(&rules, applicability, statistics, &id),
+    )
+}
+
+/// A guess at the atoms of each predicate: a head has as many as the smallest atom of a body. The
+/// live loop keeps what each join yields, so it matters that a body starts from its smallest atom.
+fn likely_sizes(rules: &RuleSet, given: &[u64], predicates: usize) -> Vec<u64> {
+    const PASSES: usize = 8;
+    let mut sizes = given.to_vec();
+    sizes.resize(predicates, 0);
+    for _ in 0..PASSES {
+        for rule in rules.as_slice() {
+            let body = rule.body.iter().map(|atom| sizes[atom.predicate.index()]);
+            let smallest = body.min().unwrap_or(1);
+            for atom in &rule.head {
+                let size = &mut sizes[atom.predicate.index()];
+                *size = smallest.max(*size);
+            }
+        }
+    }
+    sizes
 }

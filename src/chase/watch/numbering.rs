@@ -1,25 +1,24 @@
 //! The numbers that predicates have in the live loop.
 
-use crate::dataflow::Listing;
 use crate::formats::terms::Vocabulary;
 use crate::logic::Predicate;
 
-/// The loop has the predicates that were known at the start, then one for each query, then `truth`
-/// for empty bodies, and then those that commits have brought. The vocabulary has only the first
+/// The loop has the predicates that were known at the start, then one for each query, then some that
+/// it keeps to itself, and then those that commits have brought. The vocabulary has only the first
 /// and the last of these.
 #[derive(Clone, Copy)]
 pub(super) struct LoopPredicates {
     first_query: u32,
+    /// The last that the loop keeps to itself.
     truth: u32,
 }
 
-/// What a predicate of the loop stands for.
+/// What a predicate stands for, of an atom that the loop reports.
 pub(super) enum PredicateRole {
     /// This one of the vocabulary.
     Named(Predicate),
     /// The head of the query with this number.
     Query(usize),
-    Truth,
 }
 
 impl LoopPredicates {
@@ -45,17 +44,14 @@ impl LoopPredicates {
             PredicateRole::Named(Predicate(number))
         } else if number < self.truth {
             PredicateRole::Query((number - self.first_query) as usize)
-        } else if number == self.truth {
-            PredicateRole::Truth
         } else {
             PredicateRole::Named(Predicate(number - self.unnamed()))
         }
     }
 
-    /// The first commit lists only answers, as every atom would be a change.
-    pub fn only_answers(self) -> Listing {
-        let first = Predicate(self.first_query);
-        Listing { first }
+    /// Loading lists only the atoms from this predicate on, as every atom would be a change.
+    pub fn first_query(self) -> Predicate {
+        Predicate(self.first_query)
     }
 
     /// Whether a commit has brought the predicate. No rule has it, so its atoms skip the loop.

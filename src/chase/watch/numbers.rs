@@ -2,8 +2,8 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::load::Initial;
 use crate::data::LiveTerms;
+use crate::dataflow::{Block, Row};
 use crate::error::Diagnostic;
 use crate::formats::terms::spelling;
 use crate::knowledge::{KnowledgeBase, Meetings, Sighting, lints};
@@ -23,8 +23,21 @@ pub(super) struct Numbers {
     warned: HashSet<usize>,
 }
 
+/// A column has one type, so the first row of a block tells as much as all.
+pub(super) fn first_rows(blocks: &[Block]) -> Vec<Row> {
+    let first = |block: &Block| {
+        let terms = block.row(0, block.terms.len() / block.rows);
+        Row::atom(block.predicate, terms.iter().copied())
+    };
+    blocks
+        .iter()
+        .filter(|block| block.rows > 0)
+        .map(first)
+        .collect()
+}
+
 impl Numbers {
-    pub fn new(kb: &KnowledgeBase, initial: &Initial) -> Numbers {
+    pub fn new(kb: &KnowledgeBase, first_rows: &[Row], terms: &mut LiveTerms) -> Numbers {
         let mut numbers = Numbers {
             meetings: Meetings::of(kb),
             seen: HashMap::new(),
@@ -33,11 +46,9 @@ impl Numbers {
         for (constant, position) in std::mem::take(&mut numbers.meetings.constants) {
             numbers.see(kb.vocabulary.key(constant), position);
         }
-        // A column has one type, so a row tells as much as all.
-        for block in initial.blocks.iter().filter(|block| block.rows > 0) {
-            let first_row = &block.terms[..block.terms.len() / block.rows];
-            for (argument, &id) in first_row.iter().enumerate() {
-                numbers.see(&initial.terms.key(id), (block.predicate, argument));
+        for row in first_rows {
+            for (argument, key) in terms.keys(row).enumerate() {
+                numbers.see(&key, (row.predicate(), argument));
             }
         }
         numbers
@@ -92,7 +103,7 @@ impl Numbers {
             Some((integer, _)) => integer.to_owned(),
             None => format!("{}.0", changed.key),
         };
-        terms.find(key)?;
+        terms.find_given(key)?;
         let twin = Sighting { key, position };
         self.warned.insert(group).then(|| match kind {
             NumberKind::Integer => lints::float_beside_integer(kb, &twin, changed),

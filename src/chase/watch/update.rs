@@ -18,6 +18,38 @@ pub struct Change {
     pub after: Option<Rank>,
 }
 
+/// The certain answers of one query that came and went.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct AnswerChanges {
+    /// As in [`Answers`](crate::Answers).
+    pub query: String,
+    /// How many answers it has now.
+    pub count: u64,
+    /// Sorted, and spelled as in a [`Fact`].
+    pub added: Vec<Vec<String>>,
+    /// Likewise.
+    pub removed: Vec<Vec<String>>,
+}
+
+/// The matches of one constraint that came and went.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ViolationChanges {
+    /// As in a [`Violation`](crate::Violation).
+    pub constraint: String,
+    /// Where it stands.
+    pub file: String,
+    /// Its line there.
+    pub line: u64,
+    /// How many matches it has now.
+    pub count: u64,
+    /// The atoms of each match, sorted.
+    pub added: Vec<Vec<Fact>>,
+    /// Likewise.
+    pub removed: Vec<Vec<Fact>>,
+}
+
 /// The state after a commit, and what the commit changed.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -27,4 +59,10 @@ pub struct Update {
     pub chase: Chase,
     /// Sorted by atom.
     pub changes: Vec<Change>,
+    /// One for each query whose answers have changed, in input order.
+    #[serde(default)]
+    pub answer_changes: Vec<AnswerChanges>,
+    /// One for each constraint whose matches have changed, in input order.
+    #[serde(default)]
+    pub violation_changes: Vec<ViolationChanges>,
 }

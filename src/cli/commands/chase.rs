@@ -34,6 +34,9 @@ pub struct ChaseArgs {
     /// Add each atom's rank to the result, as the last column or a comment
     #[arg(long)]
     ranks: bool,
+    /// In a cluster, each process writes its share of the tables, in PATH/share-I-of-N
+    #[arg(long, requires_all = ["output", "hosts"])]
+    shares: bool,
     #[command(flatten)]
     files: Files,
     #[command(flatten)]
@@ -94,6 +97,7 @@ pub fn run(args: &ChaseArgs) -> Result<Exit, Error> {
 fn output(call: &Invocation, path: &Path, args: &ChaseArgs) -> Result<Output, Error> {
     let mut output = call.output(path, args.files.overwrite)?;
     output.ranks = args.ranks;
+    output.shares = args.shares;
     output.rdf = args.format.map(|format| match format {
         RdfArg::Ntriples => RdfFormat::NTriples,
         RdfArg::Turtle => RdfFormat::Turtle,

@@ -5,10 +5,10 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use clap::Args;
-use kbound::{Error, Monitor, StopReason, Update, Variant, Watch};
+use kbound::{Error, StopReason, Update, Variant, Watch};
 use serde::Serialize;
 
-use crate::cli::args::{CommonArgs, DataArgs, is_dash};
+use crate::cli::args::{CommonArgs, DataArgs, Hosts, is_dash};
 use crate::cli::exit::Exit;
 use crate::cli::invocation::Invocation;
 use crate::cli::terminal::{self, Audience};
@@ -18,7 +18,7 @@ use crate::wording::grouped_count;
 const MAX_LINE_BYTES: u64 = 16 << 20;
 /// Lines that may be read before they are needed.
 const READ_AHEAD: usize = 1024;
-/// How often to look for Ctrl-C while no line comes.
+/// How often to look for Ctrl-C or a lost peer while no line comes.
 const CANCEL_POLL: Duration = Duration::from_millis(50);
 
 /// Keep the ranks current: read +fact., -fact. and commit from standard input
@@ -32,8 +32,13 @@ pub struct WatchArgs {
     variant: Variant,
     #[command(flatten)]
     data: DataArgs,
+    /// In the JSON of a commit, leave `answers` empty: `answer_changes` has those that came and went
+    #[arg(long, requires = "json")]
+    changes_only: bool,
     #[command(flatten)]
     common: CommonArgs,
+    #[command(flatten)]
+    hosts: Hosts,
 }
 
 fn variant_help() -> String {
@@ -47,16 +52,29 @@ pub fn run(args: &WatchArgs) -> Result<Exit, Error> {
                 .to_owned(),
         ));
     }
-    let call = Invocation::new(&args.common, args.variant)?.with_data(&args.data)?;
-    let mut session = Session::load(&call)?;
+    let call = Invocation::with_extensions(&args.common, args.variant)?
+        .with_data(&args.data)?
+        .with_hosts(&args.hosts)?;
+    if !call.reports() {
+        call.run(Watch::follow)?;
+        return Ok(Exit::Yes);
+    }
+    let commit = if call.json && !args.changes_only {
+        Watch::commit
+    } else {
+        Watch::commit_changes
+    };
+    let mut session = Session::load(&call, commit)?;
     let mut input = InputLines::start();
     while session.audience == Audience::Present
-        && let Some(line) = input.next_line(&call.options.monitor)?
+        && let Some(line) = input.next_line(|| session.check())?
     {
         session.obey(&line, input.lines_read)?;
     }
-    Ok(session.finish())
+    session.finish()
 }
+
+type CommitMethod = fn(&mut Watch) -> Result<Update, Error>;
 
 /// The lines since the last commit.
 #[derive(Default)]
@@ -70,6 +88,7 @@ struct PendingLines {
 struct Session<'a> {
     call: &'a Invocation,
     watch: Watch,
+    commit: CommitMethod,
     batch: PendingLines,
     commits: u64,
     had_bad_line: bool,
@@ -89,21 +108,30 @@ struct CommitJson<'a> {
 }
 
 impl<'a> Session<'a> {
-    fn load(call: &'a Invocation) -> Result<Self, Error> {
+    fn load(call: &'a Invocation, commit: CommitMethod) -> Result<Self, Error> {
         let watch = call.run(Watch::new)?;
         let update = watch.state();
         call.warn(&update.chase.warnings);
         let mut session = Session {
             call,
             watch,
+            commit,
             batch: PendingLines::default(),
             commits: 0,
             had_bad_line: false,
             exit: Exit::Yes,
             audience: Audience::Present,
         };
-        session.report(&update, "loaded", None)?;
+        session.report(&update, None, || text::update(&call.kb, &update, "loaded"))?;
         Ok(session)
+    }
+
+    /// It is an error if there is no point in reading on.
+    fn check(&mut self) -> Result<(), Error> {
+        if self.call.options.monitor.is_cancelled() {
+            return Err(Error::Stopped(StopReason::Interrupted));
+        }
+        self.watch.check()
     }
 
     /// A bad line is no error here: it spoils its batch, and the watch goes on.
@@ -148,32 +176,40 @@ impl<'a> Session<'a> {
             self.watch.discard();
             label += ", dropped";
         }
-        let update = self.watch.commit()?;
+        let update = (self.commit)(&mut self.watch)?;
         self.call.warn(&update.chase.warnings);
-        self.report(&update, &label, batch.fault)
+        let kb = &self.call.kb;
+        self.report(&update, batch.fault, || text::commit(kb, &update, &label))
     }
 
-    fn report(&mut self, update: &Update, label: &str, error: Option<String>) -> Result<(), Error> {
-        let call = self.call;
+    fn report(
+        &mut self,
+        update: &Update,
+        error: Option<String>,
+        as_text: impl FnOnce() -> String,
+    ) -> Result<(), Error> {
         let report = CommitJson { update, error };
         self.exit = Exit::from(&update.chase);
-        self.audience =
-            call.answer(&report, self.exit, || text::update(&call.kb, update, label))?;
+        self.audience = self.call.answer(&report, self.exit, as_text)?;
         Ok(())
     }
 
-    fn finish(self) -> Exit {
+    fn finish(self) -> Result<Exit, Error> {
         if self.batch.lines > 0 && self.audience == Audience::Present {
             let lines = grouped_count(self.batch.lines, "line");
             terminal::warn(&format!("the input ended with {lines} not committed"));
         }
-        // Freeing a large dataflow takes long, and the process is about to end.
-        std::mem::forget(self.watch);
-        if self.had_bad_line {
+        if self.call.options.cluster.is_some() {
+            self.watch.close()?;
+        } else {
+            // Freeing a large dataflow takes long, and the process is about to end.
+            std::mem::forget(self.watch);
+        }
+        Ok(if self.had_bad_line {
             Exit::Usage
         } else {
             self.exit
-        }
+        })
     }
 }
 
@@ -200,12 +236,13 @@ impl InputLines {
         }
     }
 
-    fn next_line(&mut self, monitor: &Monitor) -> Result<Option<Vec<u8>>, Error> {
+    fn next_line(
+        &mut self,
+        mut check: impl FnMut() -> Result<(), Error>,
+    ) -> Result<Option<Vec<u8>>, Error> {
         loop {
             let received = self.lines.recv_timeout(CANCEL_POLL);
-            if monitor.is_cancelled() {
-                return Err(Error::Stopped(StopReason::Interrupted));
-            }
+            check()?;
             match received {
                 Ok(line) => {
                     self.lines_read += 1;

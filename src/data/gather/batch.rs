@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::names::TermNames;
+use super::sink::Recipients;
 use crate::dataflow::{Relation, TermId, prefetch};
 use crate::formats::results::{AtomFormat, Spelled};
 use crate::logic::{Predicate, Rank};
@@ -24,6 +25,7 @@ pub(super) struct GatherRequest<'o> {
     pub formats: Option<&'o [Vec<AtomFormat>]>,
     /// The bytes of text that one batch may have.
     pub allowance: usize,
+    pub recipients: Recipients,
 }
 
 impl GatherRequest<'_> {

@@ -1,4 +1,5 @@
-//! Brings atoms to worker 0 as text, a bounded batch at a time.
+//! Brings atoms to worker 0 as text, a bounded batch at a time. For a result in shares, each process
+//! keeps the batches that its workers have handled.
 //!
 //! The order does not depend on the workers: by predicate, then rank, then text. A large
 //! predicate is cut into slices by a hash of its rows, and each slice is ordered so.
@@ -20,5 +21,5 @@ mod text_sort;
 mod wave;
 
 pub(crate) use names::TermNames;
-pub(crate) use sink::{Demand, Sink};
+pub(crate) use sink::{Demand, Recipients, Sink};
 pub(crate) use slices::Gather;

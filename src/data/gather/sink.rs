@@ -10,7 +10,15 @@ pub(crate) enum Demand {
     Enough,
 }
 
-/// Takes the atoms at worker 0, in their order.
+/// Which processes of a cluster get atoms.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Recipients {
+    FirstProcess,
+    /// Each gets a share, in the order of the whole.
+    EachProcess,
+}
+
+/// Takes the atoms at the first worker of a recipient, in their order.
 pub(crate) trait Sink {
     fn atom(&mut self, atom: Spelled) -> Result<Demand, Error>;
 

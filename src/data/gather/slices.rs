@@ -2,7 +2,7 @@
 
 use super::batch::{Batch, GatherRequest, PredicatePlace};
 use super::names::TermNames;
-use super::sink::Sink;
+use super::sink::{Recipients, Sink};
 use super::wave;
 use super::wave::Buffers;
 use crate::dataflow::{Relation, hash};
@@ -28,6 +28,7 @@ pub(crate) struct Gather<'g> {
     relations: &'g [Relation],
     /// The rows of each predicate on all workers.
     pub sizes: Vec<u64>,
+    recipients: Recipients,
 }
 
 impl<'g> Gather<'g> {
@@ -39,7 +40,12 @@ impl<'g> Gather<'g> {
         Ok(Gather {
             relations,
             sizes: crew.sum(own)?,
+            recipients: Recipients::FirstProcess,
         })
+    }
+
+    pub fn for_recipients(self, recipients: Recipients) -> Self {
+        Gather { recipients, ..self }
     }
 
     /// `formats` are by predicate, if the atoms are for files. `max_memory` bounds the text that
@@ -61,6 +67,7 @@ impl<'g> Gather<'g> {
             names,
             predicates,
             formats,
+            recipients: self.recipients,
             allowance: (text / at_once as u64).clamp(LEAST_TEXT, MOST_TEXT) as usize,
         };
         let mut buffers = Buffers::default();

@@ -1,5 +1,5 @@
-//! Gathers a few batches at once. Worker i *handles* the i-th: it gets the rows, asks the owners
-//! for their keys, sorts and formats them, and sends the text to worker 0.
+//! Gathers a few batches at once. One worker *handles* each: it gets the rows, asks the owners
+//! for their keys, sorts and formats them, and sends the text to its recipient.
 //!
 //! Nothing is measured beforehand. Whoever passes the allowance sends `None` in place of text, and
 //! so all learn that the batch is too long. It then goes through `pieces.rs`, in its turn.
@@ -9,7 +9,7 @@ use super::handler::{Finished, GatheredRows, GroupPart};
 use super::lines::Lines;
 use super::names::as_text;
 use super::pieces;
-use super::sink::Sink;
+use super::sink::{Recipients, Sink};
 use crate::data::key_list::KeyList;
 use crate::dataflow::{Owners, TermId};
 use crate::error::Error;
@@ -21,16 +21,24 @@ use crate::workers::Crew;
 pub(super) struct Buffers {
     lines: Lines,
     keys: Vec<KeyList>,
+    /// The worker after the last handler.
+    next_handler: usize,
 }
 
 /// Hands the rows of all workers to the sink. There is at most one batch for each worker.
 pub(super) fn deliver(
     crew: &mut Crew,
     request: &GatherRequest,
-    batches: Vec<Batch>,
+    mut batches: Vec<Batch>,
     buffers: &mut Buffers,
     sink: &mut dyn Sink,
 ) -> Result<(), Error> {
+    // Where a wave has fewer batches than there are workers, they take turns, so that shares are even.
+    let fits = buffers.next_handler + batches.len() <= crew.peers();
+    if request.recipients == Recipients::EachProcess && fits {
+        batches.splice(..0, vec![Batch::default(); buffers.next_handler]);
+    }
+    buffers.next_handler = batches.len();
     let finished = finish(crew, request, &batches, buffers)?;
     let mut ready = Finished::default();
     for (batch, finished) in batches.into_iter().zip(finished) {
@@ -46,7 +54,7 @@ pub(super) fn deliver(
     hand_over(ready, request, sink)
 }
 
-/// By handler, its text at worker 0 and empty text at the others, or `None` at all.
+/// By handler, its text at its recipient and empty text at the others, or `None` at all.
 fn finish(
     crew: &mut Crew,
     request: &GatherRequest,
@@ -64,7 +72,7 @@ fn finish(
     let mut answers = vec![Some(KeyList::default()); peers];
     for ((answer, ids), batch) in answers.iter_mut().zip(questions).zip(batches) {
         // An even share of the allowance, or more for more of the batch's terms.
-        let by_terms = request.allowance as u64 * ids.len() as u64 / batch.terms;
+        let by_terms = request.allowance as u64 * ids.len() as u64 / batch.terms.max(1);
         let room = (by_terms as usize).max(request.allowance / peers);
         let buffer = buffers.keys.pop().unwrap_or_default();
         *answer = keys_of(&ids, request, room, buffer);
@@ -77,7 +85,11 @@ fn finish(
         buffers.keys = answers;
     }
     let mut outgoing = vec![finished.as_ref().map(|_| Finished::default()); peers];
-    outgoing[0] = finished;
+    let recipient = match request.recipients {
+        Recipients::FirstProcess => 0,
+        Recipients::EachProcess => crew.process() * peers / crew.processes(),
+    };
+    outgoing[recipient] = finished;
     crew.exchange(outgoing)
 }
 

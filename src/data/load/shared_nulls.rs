@@ -12,6 +12,7 @@ use crate::data::dictionary::Dictionary;
 use crate::dataflow::{Block, Owners, TermId};
 use crate::error::{Diagnostic, Error};
 use crate::formats::tables::Layout;
+use crate::formats::tables::find::shares::ShareNumber;
 use crate::workers::Crew;
 
 /// What the tables of one chase have in common.
@@ -89,7 +90,11 @@ fn homes(layouts: &[Layout]) -> Vec<usize> {
     let folder = |file: &Path| {
         // A path that cannot be resolved is compared as it is written.
         let file = file.canonicalize().unwrap_or_else(|_| file.to_owned());
-        ChaseOfTables::Folder(file.with_file_name(""))
+        let mut folder = file.with_file_name("");
+        if ShareNumber::of_folder(&folder).is_some() {
+            folder.pop();
+        }
+        ChaseOfTables::Folder(folder)
     };
     let mut homes = IndexSet::new();
     let mut numbers = Vec::new();

@@ -1,20 +1,25 @@
-//! The chase of a factbase that changes.
+//! The chase of a factbase that changes, on differential's own operators.
 //!
-//! Start with `rounds.rs`, the loop. `stages.rs` cuts the rules into binary joins, and
-//! `records.rs` keeps what they join. `ranked.rs` says when a record's rank changes, and
-//! `spread.rs` what follows from that. `handle.rs` has the workers.
+//! Start with `flow.rs`, the one dataflow. `stages.rs` cuts the rules into binary joins, which that
+//! reads as data, and `matching.rs` takes a match from one to the next. `commits.rs` is what a worker
+//! does for a commit.
 
-mod arrange;
-mod groups;
-mod handle;
-mod operator;
-mod ranked;
-mod records;
-mod rounds;
+mod commits;
+mod context;
+mod count;
+mod effect;
+mod flow;
+mod matching;
+mod nulls;
+mod operators;
 mod row;
-mod spread;
 mod stages;
-mod update;
+mod time;
+mod values;
 
-pub(crate) use handle::Live;
-pub(crate) use row::{Edit, Effect, Listing, NullSupply, Shift, TaggedRow};
+pub(crate) use commits::{Edit, Edits, LiveChase};
+pub(crate) use effect::{Effect, Shift};
+pub(crate) use nulls::NullNumber;
+pub(crate) use row::Row;
+pub(crate) use stages::Stages;
+pub(crate) use values::{Comparable, ComparableTerms};

@@ -1,103 +1,161 @@
-//! What the live loop takes and gives.
+//! The one type of data in the live dataflow, so that its operators are compiled once.
 
-use std::collections::BTreeMap;
+use std::cmp::Ordering;
+use std::num::NonZeroU32;
+use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
+use crate::dataflow::storage::hash;
 use crate::dataflow::terms::TermId;
-use crate::dataflow::transport::Word;
-use crate::logic::{Predicate, Rank, RuleId};
+use crate::logic::{Predicate, RuleId};
 
-/// A tag and some terms: an atom, or a trigger's rule and key.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct TaggedRow(SmallVec<[Word; 4]>);
+/// So many terms fit in the 16 bytes of a row.
+const SHORT: usize = 3;
+/// The low bits of a header hold the length.
+const LENGTH_BITS: u32 = 2;
 
-impl TaggedRow {
+/// A tag and some terms. The tag of an atom is its predicate, and that of a trigger its rule.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Row {
+    Short {
+        header: NonZeroU32,
+        /// Padded with the default.
+        terms: [TermId; SHORT],
+    },
+    Long(Arc<LongRow>),
+}
+
+/// The hash comes first, as it decides most comparisons.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct LongRow {
+    hash: u32,
+    tag: u32,
+    terms: SmallVec<[TermId; 6]>,
+}
+
+impl Row {
     #[inline]
-    fn new(tag: Word, terms: impl IntoIterator<Item = TermId>) -> TaggedRow {
-        let mut words = smallvec::smallvec![tag];
-        for term in terms {
-            words.push(term.bits());
+    pub(super) fn new(tag: u32, terms: impl IntoIterator<Item = TermId>) -> Row {
+        let mut terms = terms.into_iter();
+        let mut short = [TermId::default(); SHORT];
+        let mut length = 0;
+        while let Some(term) = terms.next() {
+            if length == SHORT {
+                return Row::long(tag, short.into_iter().chain([term]).chain(terms).collect());
+            }
+            short[length] = term;
+            length += 1;
         }
-        TaggedRow(words)
+        Row::Short {
+            header: NonZeroU32::MIN.saturating_add(tag << LENGTH_BITS | length as u32),
+            terms: short,
+        }
+    }
+
+    fn long(tag: u32, terms: SmallVec<[TermId; 6]>) -> Row {
+        let hash = (hash(&terms) >> 32) as u32;
+        Row::Long(Arc::new(LongRow { hash, tag, terms }))
     }
 
     #[inline]
-    pub fn atom(predicate: Predicate, terms: impl IntoIterator<Item = TermId>) -> TaggedRow {
-        TaggedRow::new(predicate.0, terms)
+    pub fn atom(predicate: Predicate, terms: impl IntoIterator<Item = TermId>) -> Row {
+        Row::new(predicate.0, terms)
     }
 
     #[inline]
-    pub(super) fn trigger(rule: RuleId, terms: impl IntoIterator<Item = TermId>) -> TaggedRow {
-        TaggedRow::new(rule.0, terms)
+    pub(super) fn tag(&self) -> u32 {
+        match self {
+            Row::Short { header, .. } => (header.get() - 1) >> LENGTH_BITS,
+            Row::Long(row) => row.tag,
+        }
     }
 
     /// Of an atom.
     #[inline]
     pub fn predicate(&self) -> Predicate {
-        Predicate(self.0[0])
+        Predicate(self.tag())
     }
 
     /// Of a trigger.
     #[inline]
     pub fn rule(&self) -> RuleId {
-        RuleId(self.0[0])
+        RuleId(self.tag())
     }
 
     #[inline]
     pub fn terms(&self) -> &[TermId] {
-        bytemuck::cast_slice(&self.0[1..])
+        match self {
+            Row::Short { header, terms } => {
+                &terms[..((header.get() - 1) % (1 << LENGTH_BITS)) as usize]
+            }
+            Row::Long(row) => &row.terms,
+        }
     }
-}
 
-/// What goes, goes first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Edit {
-    Remove,
-    Insert,
-}
-
-/// An atom lost or got a rank.
-pub(crate) struct Shift {
-    pub atom: TaggedRow,
-    pub rank: Rank,
-    pub edit: Edit,
-}
-
-/// Which atoms a commit lists. The others are only counted.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Listing {
-    /// Those of this predicate, and of all later ones.
-    pub first: Predicate,
-}
-
-/// What a commit did.
-#[derive(Default)]
-pub(crate) struct Effect {
-    pub shifts: Vec<Shift>,
-    /// By how much each rank has grown, in the atoms that are not listed.
-    pub growth: BTreeMap<Rank, i64>,
-}
-
-impl Effect {
+    /// The worker that keeps it. It is the same on every machine.
     #[inline]
-    pub fn count(&mut self, rank: Rank, edit: Edit) {
-        *self.growth.entry(rank).or_default() += if edit == Edit::Insert { 1 } else { -1 };
+    pub fn owner(&self, peers: usize) -> usize {
+        const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
+        let hash = match self {
+            Row::Short { header, terms } => {
+                let (high, low) = halves(*header, terms);
+                (high.wrapping_mul(ODD).rotate_left(32) ^ low).wrapping_mul(ODD) >> 32
+            }
+            Row::Long(row) => row.hash.into(),
+        };
+        ((hash * peers as u64) >> 32) as usize
     }
+}
 
-    pub fn absorb(&mut self, other: Effect) {
-        self.shifts.extend(other.shifts);
-        for (rank, growth) in other.growth {
-            *self.growth.entry(rank).or_default() += growth;
+#[inline]
+fn halves(header: NonZeroU32, [first, second, third]: &[TermId; SHORT]) -> (u64, u64) {
+    let pair = |high: u32, low: u32| u64::from(high) << 32 | u64::from(low);
+    (
+        pair(header.get(), first.bits()),
+        pair(second.bits(), third.bits()),
+    )
+}
+
+/// Any order will do. Sorting is most of the work, so this one is quick.
+impl Ord for Row {
+    #[inline]
+    fn cmp(&self, other: &Row) -> Ordering {
+        let number = |header: &NonZeroU32, terms| {
+            let (high, low) = halves(*header, terms);
+            u128::from(high) << 64 | u128::from(low)
+        };
+        match (self, other) {
+            (
+                Row::Short { header, terms },
+                Row::Short {
+                    header: theirs,
+                    terms: others,
+                },
+            ) => number(header, terms).cmp(&number(theirs, others)),
+            (Row::Short { .. }, Row::Long(_)) => Ordering::Less,
+            (Row::Long(_), Row::Short { .. }) => Ordering::Greater,
+            (Row::Long(own), Row::Long(theirs)) => own.cmp(theirs),
         }
     }
 }
 
-/// Gives out the nulls of a live chase. A trigger that goes and comes back gets the same ones.
-pub(crate) trait NullSupply: Send + Sync {
-    /// The first of `count` nulls in one sequence.
-    fn first_null(&self, trigger: &TaggedRow, count: usize) -> TermId;
-
-    /// Whether there are more terms than can be numbered.
-    fn is_exhausted(&self) -> bool;
+impl PartialOrd for Row {
+    #[inline]
+    fn partial_cmp(&self, other: &Row) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
+
+impl std::hash::Hash for Row {
+    #[inline]
+    fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
+        match self {
+            Row::Short { header, terms } => halves(*header, terms).hash(hasher),
+            Row::Long(row) => (row.hash, row.tag).hash(hasher),
+        }
+    }
+}
+
+const _: () = assert!(size_of::<Row>() == 16);

@@ -1,30 +1,35 @@
 //! Cuts each rule's first plan into a chain of binary joins, one for each body atom after the first.
 //!
-//! A join has two tables, whose rows begin with its key: the atoms of one predicate, and the
-//! *bindings* that wait for them. Stages that look up the same columns share a join.
-
-use std::sync::Arc;
+//! A *stage* is one atom of a body, which may be negated. A *binding* is a match of the stages before
+//! it: the terms that the stage looks up, and then those that are *carried* past it. An *index* has
+//! the atoms of one predicate, with the columns that are looked up first. Stages may share one.
 
 use indexmap::IndexSet;
 
-use super::row::NullSupply;
-use crate::dataflow::compile::{CompiledRule, Plan, PlanKind, Program};
-use crate::dataflow::ids::{Columns, JoinId, Slot, StageId, TableId};
-use crate::logic::{Predicate, RuleId};
+use super::time::Stratum;
+use crate::dataflow::compile::{
+    CompiledRule, MatchTest, Pattern, Plan, PlanKind, PlanStep, Program,
+};
+use crate::dataflow::ids::{Columns, Slot};
+use crate::logic::{Comparator, Predicate, RuleId, RuleSet, Stratifier};
 
-/// One atom of a body.
+/// The tag of a row that is no atom. The triggers of the rules have the first ones.
+pub(super) type Tag = u32;
+
 pub(super) struct Stage {
     pub rule: RuleId,
-    /// In the body. The stages of a rule have consecutive ids.
-    pub position: usize,
-    pub is_last: bool,
-    /// The first stage has neither a join nor a key.
-    pub join: JoinId,
+    /// That of its index. The first stage of a body has none.
+    pub index: Tag,
     pub key: Vec<Slot>,
-    /// The atom's other columns.
-    pub rest: Vec<StageColumn>,
-    /// What a binding holds beside the key.
     pub carried: Vec<Slot>,
+    /// The atom's columns after the key, as the index has them.
+    pub rest: Vec<StageColumn>,
+    /// They are made once the atom has matched.
+    pub comparisons: Vec<(Comparator, [Slot; 2])>,
+    /// If the atom is negated, the stratum from which on its absence is final.
+    pub negated_from: Option<Stratum>,
+    /// Of the next stage's binding, or of the trigger.
+    pub next: Tag,
 }
 
 #[derive(Clone, Copy)]
@@ -34,118 +39,239 @@ pub(super) struct StageColumn {
     pub is_known: bool,
 }
 
-/// A binding's row is the key, its stage, and `carried` terms, of which the last may be padding.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct BinaryJoin {
+pub(super) struct AtomIndex {
     predicate: Predicate,
-    /// All of the predicate's, with those of the key first.
+    /// Those of the key, and then the others that some later step needs.
     pub columns: Columns,
     pub key: usize,
-    pub carried: usize,
 }
 
-/// What an atom of one predicate is used for.
+/// What becomes of the atoms of one predicate.
 #[derive(Clone, Default)]
 pub(super) struct Uses {
-    pub first_stages: Vec<StageId>,
-    pub joins: Vec<JoinId>,
+    pub first_stages: Vec<Tag>,
+    pub indexes: Vec<Tag>,
+    /// Some rule has it in its head.
+    pub is_written: bool,
+    /// A negated predicate depends on it.
+    pub feeds_negation: bool,
 }
 
+/// Where a row goes that is no atom.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Side {
-    Atoms,
+pub(super) enum Destination {
+    Triggers,
     Bindings,
+    /// They lack a variable that the stage before them had, so several matches may give the same one.
+    RepeatedBindings,
+    Index,
+    NegatedIndex,
 }
 
-impl Side {
-    pub fn other(self) -> Side {
-        match self {
-            Side::Atoms => Side::Bindings,
-            Side::Bindings => Side::Atoms,
-        }
-    }
+/// What some rule has at one place of its body.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Position {
+    pub has_repeated_bindings: bool,
+    pub has_negation: bool,
 }
 
-/// What a table holds. The predicates' tables come first, and then the two of each join.
-#[derive(Clone, Copy)]
-pub(super) enum TableContent {
-    Atoms(Predicate),
-    Joined(JoinId, Side),
-}
-
-pub(super) struct Stages {
-    pub program: Program,
+/// The rules as the live dataflow reads them. It is made once in each process.
+pub(crate) struct Stages {
+    pub(super) program: Program,
+    /// Their tags come after those of the triggers, and those of the indexes after them.
     stages: Vec<Stage>,
-    pub joins: Vec<BinaryJoin>,
+    indexes: IndexSet<AtomIndex>,
+    /// By tag.
+    destinations: Vec<Destination>,
     /// By predicate.
-    pub uses: Vec<Uses>,
-    /// By table.
-    pub widths: Vec<usize>,
-    pub nulls: Arc<dyn NullSupply>,
+    pub(super) uses: Vec<Uses>,
+    pub(super) positions: Vec<Position>,
 }
 
 impl Stages {
-    pub fn new(program: Program, nulls: Arc<dyn NullSupply>) -> Stages {
-        let mut stages = Vec::new();
-        let mut uses = vec![Uses::default(); program.driven.len()];
-        let mut joins = IndexSet::new();
-        for plan in &program.plans {
-            if plan.kind == PlanKind::First {
-                let rule = program.rule(plan.rule);
-                let first = StageId::new(stages.len());
-                uses[plan.atom(rule, 0).predicate.index()]
-                    .first_stages
-                    .push(first);
-                stages.extend(stages_of(plan, rule, &mut joins));
-            }
-        }
-        let mut widths: Vec<usize> = program.tables.iter().map(|table| table.arity).collect();
-        for (number, join) in joins.iter().enumerate() {
-            uses[join.predicate.index()].joins.push(JoinId::new(number));
-            widths.extend([join.columns.len(), join.key + 1 + join.carried]);
-        }
-        Stages {
+    /// The program must be that of the rules. Only projections may be negated.
+    pub fn new(rules: &RuleSet, program: Program) -> Stages {
+        let is_first = |plan: &&Plan| plan.kind == PlanKind::First;
+        let plans = Vec::from_iter(program.plans.iter().filter(is_first).cloned());
+        let steps = |plan: &Plan| steps_of(plan, program.rule(plan.rule)).len();
+        let first_index = program.rules.len() + plans.iter().map(steps).sum::<usize>();
+        let mut stages = Stages {
+            stages: Vec::new(),
+            indexes: IndexSet::new(),
+            destinations: vec![Destination::Triggers; program.rules.len()],
+            uses: uses(rules, program.driven.len()),
+            positions: Vec::new(),
             program,
-            stages,
-            joins: joins.into_iter().collect(),
-            uses,
-            widths,
-            nulls,
+        };
+        let strata = strata(rules);
+        for plan in &plans {
+            stages.add_rule(plan, strata[plan.rule.index()], first_index);
         }
+        for (tag, index) in (first_index as Tag..).zip(&stages.indexes) {
+            stages.uses[index.predicate.index()].indexes.push(tag);
+            let is_negated = stages.is_hidden(index.predicate) && index.predicate != stages.truth();
+            stages.destinations.push(match is_negated {
+                true => Destination::NegatedIndex,
+                false => Destination::Index,
+            });
+        }
+        stages
     }
 
-    #[inline]
-    pub fn stage(&self, stage: StageId) -> &Stage {
-        &self.stages[stage.index()]
-    }
+    fn add_rule(&mut self, plan: &Plan, stratum: Stratum, first_index: usize) {
+        let rule = &self.program.rules[plan.rule.index()];
+        let steps = steps_of(plan, rule);
+        let last_uses = last_uses(&steps, rule);
+        let mut is_bound = vec![true; rule.slots()];
+        is_bound[..rule.variables].fill(false);
+        let mut destination = Destination::Bindings;
+        for (position, step) in steps.iter().enumerate() {
+            let tag = self.destinations.len() as Tag;
+            let slots = &step.atom.slots;
+            let slot = |column: u16| slots[usize::from(column)];
+            let is_key = |&column: &u16| position > 0 && is_bound[slot(column).index()];
+            let (mut columns, mut others): (Columns, Columns) =
+                (0..slots.len() as u16).partition(is_key);
+            let key = Vec::from_iter(columns.iter().map(|&column| slot(column)));
+            let is_carried = |slot: &Slot| {
+                let is_needed = last_uses[slot.index()] > position || step.compares(*slot);
+                is_bound[slot.index()] && is_needed && !key.contains(slot)
+            };
+            let variables = (0..rule.universal).map(Slot::new);
+            let carried = Vec::from_iter(variables.filter(is_carried));
 
-    #[inline]
-    pub fn join(&self, join: JoinId) -> &BinaryJoin {
-        &self.joins[join.index()]
-    }
-
-    #[inline]
-    pub fn table(&self, join: JoinId, side: Side) -> TableId {
-        TableId::new(self.uses.len() + 2 * join.index() + side as usize)
-    }
-
-    #[inline]
-    pub fn content(&self, table: TableId) -> TableContent {
-        match table.index().checked_sub(self.uses.len()) {
-            None => TableContent::Atoms(Predicate(table.0)),
-            Some(later) => {
-                let side = [Side::Atoms, Side::Bindings][later % 2];
-                TableContent::Joined(JoinId::new(later / 2), side)
+            let mut index = Tag::MAX;
+            if position == 0 {
+                self.uses[step.atom.predicate.index()]
+                    .first_stages
+                    .push(tag);
+            } else {
+                others.retain(|&mut column| {
+                    let own = slot(column);
+                    let is_repeated = slots.iter().filter(|&&other| other == own).count() > 1;
+                    last_uses[own.index()] > position || step.compares(own) || is_repeated
+                });
+                columns.extend_from_slice(&others);
+                let (number, _) = self.indexes.insert_full(AtomIndex {
+                    predicate: step.atom.predicate,
+                    columns,
+                    key: key.len(),
+                });
+                index = (first_index + number) as Tag;
             }
+            let mut rest = Vec::new();
+            for slot in others.iter().map(|&column| slot(column)) {
+                let is_known = std::mem::replace(&mut is_bound[slot.index()], true);
+                rest.push(StageColumn { slot, is_known });
+            }
+            let is_last = position + 1 == steps.len();
+            self.stages.push(Stage {
+                rule: plan.rule,
+                index,
+                key,
+                carried,
+                rest,
+                comparisons: step.comparisons.clone(),
+                negated_from: step.is_negated.then_some(stratum),
+                next: if is_last { plan.rule.0 } else { tag + 1 },
+            });
+            self.destinations.push(destination);
+            if self.positions.len() == position {
+                self.positions.push(Position::default());
+            }
+            let shared = &mut self.positions[position];
+            shared.has_negation |= step.is_negated;
+            shared.has_repeated_bindings |= destination == Destination::RepeatedBindings;
+            destination = match last_uses[..rule.universal].contains(&position) {
+                true => Destination::RepeatedBindings,
+                false => Destination::Bindings,
+            };
         }
+    }
+
+    /// Nullary, always true, and the body of rules that have none.
+    pub fn truth(&self) -> Predicate {
+        self.program.truth
+    }
+
+    /// Whether its atoms are no part of the result: it is a projection, or `truth`.
+    #[inline]
+    pub(super) fn is_hidden(&self, predicate: Predicate) -> bool {
+        predicate >= self.program.first_negated
+    }
+
+    #[inline]
+    pub(super) fn destination(&self, tag: Tag) -> Destination {
+        self.destinations[tag as usize]
+    }
+
+    /// `None` for the tag of a trigger.
+    #[inline]
+    pub(super) fn awaited_by(&self, tag: Tag) -> Option<&Stage> {
+        let number = (tag as usize).checked_sub(self.program.rules.len())?;
+        Some(&self.stages[number])
+    }
+
+    #[inline]
+    pub(super) fn stage(&self, tag: Tag) -> &Stage {
+        &self.stages[tag as usize - self.program.rules.len()]
+    }
+
+    #[inline]
+    pub(super) fn index(&self, tag: Tag) -> &AtomIndex {
+        &self.indexes[tag as usize - self.program.rules.len() - self.stages.len()]
+    }
+
+    pub(super) fn has_negation(&self) -> bool {
+        self.positions.iter().any(|position| position.has_negation)
     }
 }
 
-/// For each slot, the last position of the plan that needs it. The key is needed to the end.
-fn last_uses(plan: &Plan, rule: &CompiledRule) -> Vec<usize> {
+/// An atom of a plan, with the comparisons that follow it.
+struct Step<'r> {
+    atom: &'r Pattern,
+    is_negated: bool,
+    comparisons: Vec<(Comparator, [Slot; 2])>,
+}
+
+impl Step<'_> {
+    fn compares(&self, slot: Slot) -> bool {
+        self.comparisons
+            .iter()
+            .any(|(_, sides)| sides.contains(&slot))
+    }
+}
+
+fn steps_of<'r>(plan: &Plan, rule: &'r CompiledRule) -> Vec<Step<'r>> {
+    let mut steps: Vec<Step> = Vec::new();
+    for &step in &plan.steps {
+        let (atom, is_negated) = match step {
+            PlanStep::Match(atom, _) => (&rule.body[usize::from(atom)], false),
+            PlanStep::Test(test) => match &rule.tests[usize::from(test)] {
+                MatchTest::Absent(atom) => (atom, true),
+                &MatchTest::Compare(comparator, sides) => {
+                    let last = steps.last_mut().expect("a plan starts with an atom");
+                    last.comparisons.push((comparator, sides));
+                    continue;
+                }
+            },
+        };
+        steps.push(Step {
+            atom,
+            is_negated,
+            comparisons: Vec::new(),
+        });
+    }
+    steps
+}
+
+/// For each slot, the last step that needs it. The key of the trigger is needed to the end.
+fn last_uses(steps: &[Step], rule: &CompiledRule) -> Vec<usize> {
     let mut last_uses = vec![0; rule.slots()];
-    for position in 0..plan.steps.len() {
-        for slot in &plan.atom(rule, position).slots {
+    for (position, step) in steps.iter().enumerate() {
+        let compared = step.comparisons.iter().flat_map(|(_, sides)| sides);
+        for slot in step.atom.slots.iter().chain(compared) {
             last_uses[slot.index()] = position;
         }
     }
@@ -153,52 +279,32 @@ fn last_uses(plan: &Plan, rule: &CompiledRule) -> Vec<usize> {
     last_uses
 }
 
-fn stages_of(plan: &Plan, rule: &CompiledRule, joins: &mut IndexSet<BinaryJoin>) -> Vec<Stage> {
-    let last_uses = last_uses(plan, rule);
-    let mut is_bound = vec![true; rule.slots()];
-    is_bound[..rule.variables].fill(false);
-    let mut stages = Vec::new();
-    for position in 0..plan.steps.len() {
-        let atom = plan.atom(rule, position);
-        let slot = |column: u16| atom.slots[usize::from(column)];
-        let is_key = |&column: &u16| position > 0 && is_bound[slot(column).index()];
-        let (mut columns, others): (Columns, Columns) =
-            (0..atom.slots.len() as u16).partition(is_key);
-        let key: Vec<Slot> = columns.iter().map(|&column| slot(column)).collect();
-        let is_carried = |slot: &Slot| {
-            is_bound[slot.index()] && last_uses[slot.index()] > position && !key.contains(slot)
-        };
-        let carried: Vec<Slot> = (0..rule.universal)
-            .map(Slot::new)
-            .filter(is_carried)
-            .collect();
-
-        let mut rest = Vec::new();
-        for slot in others.iter().map(|&column| slot(column)) {
-            let is_known = std::mem::replace(&mut is_bound[slot.index()], true);
-            rest.push(StageColumn { slot, is_known });
-        }
-        let mut join = JoinId::default();
-        if position > 0 {
-            columns.extend(others);
-            let (number, _) = joins.insert_full(BinaryJoin {
-                predicate: atom.predicate,
-                columns,
-                key: key.len(),
-                // So that more stages share it.
-                carried: carried.len().next_power_of_two(),
-            });
-            join = JoinId::new(number);
-        }
-        stages.push(Stage {
-            rule: plan.rule,
-            position,
-            is_last: position + 1 == plan.steps.len(),
-            join,
-            key,
-            rest,
-            carried,
-        });
+/// Without their stages and indexes.
+fn uses(rules: &RuleSet, predicates: usize) -> Vec<Uses> {
+    let mut uses = vec![Uses::default(); predicates];
+    for atom in rules.iter().flat_map(|(_, rule)| &rule.head) {
+        uses[atom.predicate.index()].is_written = true;
     }
-    stages
+    let negated = rules
+        .iter()
+        .flat_map(|(_, rule)| rule.extensions.negated_atoms());
+    for feeder in rules.feeders(negated, |_| true) {
+        for atom in &rules[feeder].body {
+            uses[atom.predicate.index()].feeds_negation = true;
+        }
+    }
+    uses
+}
+
+/// By rule.
+fn strata(rules: &RuleSet) -> Vec<Stratum> {
+    let mut strata = vec![0; rules.len()];
+    if rules.has_negation() {
+        for (stratum, members) in (0..).zip(Stratifier::new(rules).strata()) {
+            for rule in members {
+                strata[rule.index()] = stratum;
+            }
+        }
+    }
+    strata
 }

@@ -23,13 +23,11 @@ mod triggers;
 mod walk;
 
 pub(super) use arrange::arrange;
-pub(super) use batches::{BatchInput, Batches};
 pub(super) use cycle::Cycle;
 pub(super) use equality::{equate, merge};
 pub(super) use fire::fire;
 pub(super) use join::{JoinedRules, join};
 pub(super) use layers::{Layers, RankTrace, into_relations};
-pub(super) use ports::{Hold, ParcelOutput};
 pub(super) use restricted::restricted;
 pub(super) use shared::Shared;
 pub(super) use slots::Slots;

@@ -29,11 +29,6 @@ impl Phase {
     /// All equations have arrived. Without any, the other rules get the atoms.
     pub const MERGING: Phase = Phase(Self::EQUATED.0 + 1);
 
-    /// For the live loop, whose phases are of its own.
-    pub fn numbered(number: usize) -> Phase {
-        Phase(number as u32)
-    }
-
     pub fn of(moment: Moment) -> Phase {
         Phase(moment as u32)
     }

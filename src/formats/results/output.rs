@@ -25,6 +25,9 @@ pub struct Output {
     /// Makes the result one file of triples, whatever its name. A warning counts the atoms that
     /// are no triples.
     pub rdf: Option<RdfFormat>,
+    /// In a cluster, each process writes its share of the tables, in a folder `share-I-of-N` at this
+    /// path. Once they are in one folder, that reads back as the whole result.
+    pub shares: bool,
     /// The resolved path of a report that the same run writes afterwards. If it lies in the result's
     /// folder, its earlier version may go with that.
     pub(crate) report: Option<PathBuf>,
@@ -49,6 +52,7 @@ impl Output {
             overwrite: false,
             other_inputs: Vec::new(),
             rdf: None,
+            shares: false,
             report: None,
         }
     }

@@ -1,6 +1,8 @@
 //! A chase's result while it is being written.
 
+use std::fs::File;
 use std::io;
+use std::path::PathBuf;
 
 use super::atom_format::{AtomFormat, Form, RankColumn};
 use super::background_writer::BackgroundWriter;
@@ -9,6 +11,8 @@ use super::sink::{Passage, ResultSink, SinkPlan, Spelled};
 use super::{dlgp, rdf, table_files, tables};
 use crate::error::{Diagnostic, Error};
 use crate::files::{Scratch, Shape, refuse};
+use crate::formats::tables::find::folder::entries;
+use crate::formats::tables::find::shares::{self, ShareLabel, ShareNumber};
 use crate::formats::terms::Vocabulary;
 use crate::logic::Predicate;
 
@@ -34,6 +38,8 @@ pub(crate) struct Staging<'k> {
     open: OpenSink,
     context: ResultContext<'k>,
     ranks: RankColumn,
+    /// If it is one share of a result.
+    share: Option<ShareNumber>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -59,8 +65,63 @@ impl<'k> Staging<'k> {
             open,
             context,
             ranks,
+            share: None,
             warnings: Vec::new(),
         })
+    }
+
+    /// For one process's share of the result, in a folder of its own.
+    pub fn of_share(
+        output: &Output,
+        share: ShareNumber,
+        context: ResultContext<'k>,
+    ) -> Result<Self, Error> {
+        if pick(output).0 != Shape::Folder {
+            let why = "only a folder of tables can be written in shares, as a null of a DLGP or RDF file is its own";
+            return Err(refuse(&output.path, why));
+        }
+        if output.path.exists() {
+            let is_sibling = |entry: &PathBuf| {
+                ShareNumber::of_folder(entry)
+                    .is_some_and(|other| other.processes == share.processes)
+            };
+            if let Some(other) = entries(&output.path)?
+                .iter()
+                .find(|entry| !is_sibling(entry))
+            {
+                let why = format!(
+                    "this holds {}, which is no share of {} processes; remove it, or write elsewhere",
+                    other.display(),
+                    share.processes
+                );
+                return Err(refuse(&output.path, why));
+            }
+        }
+        let own = Output {
+            path: output.path.join(share.folder_name()),
+            ..output.clone()
+        };
+        let mut staging = Staging::new(&own, context)?;
+        staging.share = Some(share);
+        Ok(staging)
+    }
+
+    /// For a share that is finished: says of which run it is.
+    pub fn label_share(&self, run: String) -> Result<(), Error> {
+        let Some(number) = self.share else {
+            return Ok(());
+        };
+        let label = ShareLabel {
+            version: ShareLabel::VERSION,
+            run,
+            number,
+        };
+        let write = || {
+            let file = File::create(self.scratch.staged().join(shares::LABEL))?;
+            serde_json::to_writer(&file, &label)?;
+            file.sync_data()
+        };
+        write().map_err(|error| self.scratch.failed(error))
     }
 
     /// Takes the predicates that have atoms, and returns the format of each of their files, if

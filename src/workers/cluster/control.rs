@@ -1,6 +1,6 @@
 //! Heartbeats, and the news of a stop or a failure.
 
-use std::io::{self, BufRead, BufReader, ErrorKind, Write};
+use std::io::{self, BufRead, ErrorKind, Write};
 use std::net::{Shutdown, TcpStream};
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64};
@@ -10,6 +10,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::hosts::Cluster;
+use super::sealed::{FORGED, Sealed, SealedReader, SealedWriter, is_forged};
 use crate::error::Error;
 use crate::limits::{Governor, StopReason};
 
@@ -37,14 +38,14 @@ enum Signal {
 #[derive(Default)]
 struct Peer {
     name: String,
-    socket: Mutex<Option<TcpStream>>,
+    socket: Mutex<Option<(TcpStream, SealedWriter)>>,
     /// As of its last heartbeat.
     facts: AtomicI64,
     done: AtomicBool,
 }
 
 impl Peer {
-    fn socket(&self) -> MutexGuard<'_, Option<TcpStream>> {
+    fn socket(&self) -> MutexGuard<'_, Option<(TcpStream, SealedWriter)>> {
         self.socket.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -101,14 +102,17 @@ impl Control {
         self.peers[peer].socket().is_some()
     }
 
-    /// Drops the socket if it cannot be used, or if the peer has one already.
-    pub fn add(self: &Arc<Self>, peer: usize, socket: TcpStream) {
-        if !self.has(peer)
-            && let Ok(reading) = reading_end(&socket)
-        {
-            *self.peers[peer].socket() = Some(socket);
+    /// Drops the connection if it cannot be used, or if the peer has one already.
+    pub fn add(self: &Arc<Self>, peer: usize, connection: Sealed) {
+        let Sealed {
+            reader,
+            writer,
+            socket,
+        } = connection;
+        if !self.has(peer) && set_timeouts(&socket).is_ok() {
+            *self.peers[peer].socket() = Some((socket, writer));
             let control = self.clone();
-            std::thread::spawn(move || control.listen(peer, reading));
+            std::thread::spawn(move || control.listen(peer, reader));
         }
     }
 
@@ -126,22 +130,22 @@ impl Control {
     fn broadcast(&self, signal: &Signal) {
         let line = serde_json::to_string(signal).unwrap_or_default() + "\n";
         for peer in &self.peers {
-            if let Some(socket) = &mut *peer.socket() {
-                let _ = socket.write_all(line.as_bytes());
+            if let Some((_, writer)) = &mut *peer.socket() {
+                let _ = writer.write_all(line.as_bytes());
             }
         }
     }
 
-    fn listen(&self, peer: usize, socket: TcpStream) {
-        for line in BufReader::new(socket).lines() {
-            match line.and_then(|line| Ok(serde_json::from_str(&line)?)) {
-                Ok(signal) => self.hear(&self.peers[peer], signal),
+    fn listen(&self, peer: usize, reader: SealedReader) {
+        for line in reader.lines() {
+            match line.map(|line| serde_json::from_str(&line)) {
+                Ok(Ok(signal)) => self.hear(&self.peers[peer], signal),
                 Err(error) if is_timeout(&error) => {
                     let how = format!("it has been silent for {} s", SILENCE.as_secs());
-                    self.lose(peer, &how);
-                    return;
+                    return self.lose(peer, &how);
                 }
-                Err(_) => break,
+                Err(error) if is_forged(&error) => return self.distrust(peer),
+                Ok(Err(_)) | Err(_) => break,
             }
         }
         self.lose(peer, "its connection closed");
@@ -182,6 +186,11 @@ impl Control {
         }
     }
 
+    /// Fails the run, as what came from the peer is not what it sent.
+    pub fn distrust(&self, peer: usize) {
+        self.fail(Error::Failed(format!("{} {FORGED}", self.peers[peer].name)));
+    }
+
     /// Says that this process is done, and waits for the others to say so. Or tells of a failure.
     pub fn finish(&self) {
         if self.failure().is_none() {
@@ -198,7 +207,7 @@ impl Control {
         }
         self.over.store(true, SeqCst);
         for peer in &self.peers {
-            if let Some(socket) = &*peer.socket() {
+            if let Some((socket, _)) = &*peer.socket() {
                 let _ = socket.shutdown(Shutdown::Write);
             }
         }
@@ -210,11 +219,9 @@ impl Control {
     }
 }
 
-/// Sets the timeouts of a control connection, and returns a second handle to it.
-fn reading_end(socket: &TcpStream) -> io::Result<TcpStream> {
+fn set_timeouts(socket: &TcpStream) -> io::Result<()> {
     socket.set_read_timeout(Some(SILENCE))?;
-    socket.set_write_timeout(Some(TICK))?;
-    socket.try_clone()
+    socket.set_write_timeout(Some(TICK))
 }
 
 fn is_timeout(error: &io::Error) -> bool {

@@ -1,25 +1,28 @@
 //! Two processes prove to each other that they hold the secret, and compare their runs.
 //!
-//! The caller sends a greeting with a nonce, and the listener a nonce. Each then sends an
-//! HMAC-SHA-256 of its side and both messages, the caller first, so that a stranger who connects
-//! gets nothing to guess the secret from. Last, each sends its [`Description`].
+//! The caller sends a greeting, which says who calls whom. The two messages of a Noise handshake follow,
+//! keyed by the secret and bound to the greeting. The caller's is first, so that a stranger who connects
+//! gets nothing to guess the secret from. Last, each sends its [`Description`], which is sealed already.
 
 use std::io::{self, Read, Write};
 use std::net::TcpStream;
 use std::time::{Duration, Instant};
 
-use hmac::{Hmac, KeyInit, Mac};
 use serde::Deserialize;
-use sha2::Sha256;
+use sha2::{Digest, Sha256};
+use snow::{Builder, HandshakeState};
 
+use super::sealed::{FORGED, Sealed, is_forged};
 use crate::workers::description::{Description, Difference};
 
 /// The last byte numbers the protocol.
-const MAGIC: &[u8; 8] = b"kbound\0\x07";
-const NONCE_BYTES: usize = 32;
-const PROOF_BYTES: usize = 32;
-/// The magic, the caller, the listener, the channel and a nonce.
-const GREETING_BYTES: usize = MAGIC.len() + 2 + 2 + 1 + NONCE_BYTES;
+const MAGIC: &[u8; 8] = b"kbound\0\x08";
+/// The magic, the caller, the listener and the channel.
+const GREETING_BYTES: usize = MAGIC.len() + 2 + 2 + 1;
+/// Both sides make fresh keys, so a secret that leaks later opens no recorded run.
+const NOISE: &str = "Noise_NNpsk0_25519_AESGCM_SHA256";
+/// Of either message: a public key and a tag.
+const NOISE_BYTES: usize = 32 + 16;
 const MAX_DESCRIPTION_BYTES: u32 = 1 << 20;
 const PATIENCE: Duration = Duration::from_secs(5);
 const ACCEPTED: u8 = b'Y';
@@ -32,19 +35,11 @@ pub(super) enum Channel {
     Data,
 }
 
-/// Part of each proof, so that neither side can replay the other's.
-#[derive(Clone, Copy)]
-#[repr(u8)]
-enum HandshakeSide {
-    Caller = b'C',
-    Listener = b'L',
-}
-
 /// A connection to a process that has the secret and the same run.
 pub(super) struct Met {
     pub peer: usize,
     pub channel: Channel,
-    pub socket: TcpStream,
+    pub connection: Sealed,
 }
 
 pub(super) enum Refusal {
@@ -71,6 +66,12 @@ impl From<serde_json::Error> for Refusal {
     }
 }
 
+impl From<snow::Error> for Refusal {
+    fn from(_: snow::Error) -> Refusal {
+        Refusal::Stray
+    }
+}
+
 /// The first message.
 struct Greeting {
     caller: usize,
@@ -79,14 +80,12 @@ struct Greeting {
 }
 
 impl Greeting {
-    /// Ends with a fresh nonce.
-    fn encode(&self) -> io::Result<Vec<u8>> {
+    fn encode(&self) -> Vec<u8> {
         let mut bytes = MAGIC.to_vec();
         bytes.extend((self.caller as u16).to_be_bytes());
         bytes.extend((self.listener as u16).to_be_bytes());
         bytes.push(self.channel as u8);
-        bytes.extend(nonce()?);
-        Ok(bytes)
+        bytes
     }
 
     fn decode(bytes: &[u8]) -> Option<Greeting> {
@@ -103,38 +102,6 @@ impl Greeting {
             listener: u16::from_be_bytes(*listener).into(),
             channel,
         })
-    }
-}
-
-fn nonce() -> io::Result<[u8; NONCE_BYTES]> {
-    let mut nonce = [0; NONCE_BYTES];
-    getrandom::fill(&mut nonce).map_err(|error| io::Error::other(error.to_string()))?;
-    Ok(nonce)
-}
-
-/// The secret and the first two messages of one handshake: what both proofs are made from.
-struct Transcript<'a> {
-    token: &'a [u8],
-    greeting: &'a [u8],
-    challenge: [u8; NONCE_BYTES],
-}
-
-impl Transcript<'_> {
-    fn mac(&self, side: HandshakeSide) -> Hmac<Sha256> {
-        Hmac::<Sha256>::new_from_slice(self.token)
-            .expect("an HMAC takes a key of any length")
-            .chain_update([side as u8])
-            .chain_update(self.greeting)
-            .chain_update(self.challenge)
-    }
-
-    fn proof(&self, side: HandshakeSide) -> [u8; PROOF_BYTES] {
-        self.mac(side).finalize().into_bytes().into()
-    }
-
-    /// Compares in constant time.
-    fn is_proof(&self, side: HandshakeSide, claim: [u8; PROOF_BYTES]) -> bool {
-        self.mac(side).verify_slice(&claim).is_ok()
     }
 }
 
@@ -159,24 +126,32 @@ impl Identity {
             listener: peer,
             channel,
         };
-        let greeting = greeting.encode()?;
-        line.send(&greeting)?;
-        let transcript = Transcript {
-            token: &self.token,
-            greeting: &greeting,
-            challenge: line.receive()?,
-        };
-        line.send(&transcript.proof(HandshakeSide::Caller))?;
+        let greeting = greeting.encode();
+        let mut noise = self.noise(&greeting, |builder| builder.build_initiator())?;
+        line.send(&[&greeting[..], &next_message(&mut noise)?].concat())?;
         match line.receive()? {
             [ACCEPTED] => {}
             [REJECTED] => return Err(Refusal::Secret { peer }),
             _ => return Err(Refusal::Stray),
         }
-        if !transcript.is_proof(HandshakeSide::Listener, line.receive()?) {
+        let reply: [u8; NOISE_BYTES] = line.receive()?;
+        if noise.read_message(&reply, &mut []).is_err() {
             return Err(Refusal::Secret { peer });
         }
-        self.compare_runs(&mut line, peer)?;
-        line.into_met(peer, channel)
+        let mut connection = line.seal(noise)?;
+        let theirs = match self.swap_descriptions(&mut connection) {
+            Err(error) if is_forged(&error) => {
+                let difference = Difference(FORGED.to_owned());
+                return Err(Refusal::Mismatch { peer, difference });
+            }
+            other => other?,
+        };
+        self.compare_runs(&theirs, peer)?;
+        Ok(Met {
+            peer,
+            channel,
+            connection,
+        })
     }
 
     pub fn answer(&self, socket: TcpStream) -> Result<Met, Refusal> {
@@ -187,33 +162,64 @@ impl Identity {
         if greeting.listener != self.process || peer <= self.process {
             return Err(Refusal::Stray);
         }
-        let transcript = Transcript {
-            token: &self.token,
-            greeting: &bytes,
-            challenge: nonce()?,
-        };
-        line.send(&transcript.challenge)?;
-        if !transcript.is_proof(HandshakeSide::Caller, line.receive()?) {
+        let mut noise = self.noise(&bytes, |builder| builder.build_responder())?;
+        let first: [u8; NOISE_BYTES] = line.receive()?;
+        if noise.read_message(&first, &mut []).is_err() {
             line.send(&[REJECTED])?;
             return Err(Refusal::Secret { peer });
         }
-        line.send(&[&[ACCEPTED][..], &transcript.proof(HandshakeSide::Listener)].concat())?;
-        self.compare_runs(&mut line, peer)?;
-        line.into_met(peer, greeting.channel)
+        line.send(&[&[ACCEPTED][..], &next_message(&mut noise)?].concat())?;
+        // So far the caller may be a stranger who repeats a recorded message. It cannot seal a description.
+        let mut connection = line.seal(noise)?;
+        self.compare_runs(&self.swap_descriptions(&mut connection)?, peer)?;
+        Ok(Met {
+            peer,
+            channel: greeting.channel,
+            connection,
+        })
     }
 
-    fn compare_runs(&self, line: &mut TimedSocket, peer: usize) -> Result<(), Refusal> {
-        let own = &self.description;
-        line.send_framed(&serde_json::to_vec(own)?)?;
-        let json = line.receive_framed(MAX_DESCRIPTION_BYTES)?;
+    fn noise(
+        &self,
+        greeting: &[u8],
+        build: fn(Builder) -> Result<HandshakeState, snow::Error>,
+    ) -> Result<HandshakeState, snow::Error> {
+        let key = Sha256::digest(&self.token).into();
+        build(
+            Builder::new(NOISE.parse()?)
+                .prologue(greeting)?
+                .psk(0, &key)?,
+        )
+    }
 
+    /// Each is its length, and then its JSON. It lifts the timeout of the handshake.
+    fn swap_descriptions(&self, connection: &mut Sealed) -> io::Result<Vec<u8>> {
+        let own = serde_json::to_vec(&self.description)?;
+        let length = (own.len() as u32).to_be_bytes();
+        connection.writer.write_all(&[&length[..], &own].concat())?;
+        let mut length = [0; size_of::<u32>()];
+        connection.reader.read_exact(&mut length)?;
+        let mut theirs = vec![0; u32::from_be_bytes(length).min(MAX_DESCRIPTION_BYTES) as usize];
+        connection.reader.read_exact(&mut theirs)?;
+        connection.socket.set_read_timeout(None)?;
+        Ok(theirs)
+    }
+
+    fn compare_runs(&self, json: &[u8], peer: usize) -> Result<(), Refusal> {
+        let own = &self.description;
         let mismatch = |difference| Refusal::Mismatch { peer, difference };
         // The version goes first, since another may describe its run in other terms.
-        let Versioned { version } = serde_json::from_slice(&json)?;
+        let Versioned { version } = serde_json::from_slice(json)?;
         own.compare_version(&version).map_err(mismatch)?;
-        let theirs: Description = serde_json::from_slice(&json)?;
+        let theirs: Description = serde_json::from_slice(json)?;
         own.compare(&theirs).map_err(mismatch)
     }
+}
+
+fn next_message(noise: &mut HandshakeState) -> Result<[u8; NOISE_BYTES], snow::Error> {
+    let mut message = [0; NOISE_BYTES];
+    noise.write_message(&[], &mut message)?;
+    Ok(message)
 }
 
 /// A socket with one deadline for the whole handshake.
@@ -240,27 +246,12 @@ impl TimedSocket {
         Ok(bytes)
     }
 
-    /// Sends the length, then the bytes.
-    fn send_framed(&mut self, bytes: &[u8]) -> io::Result<()> {
-        let length = (bytes.len() as u32).to_be_bytes();
-        self.send(&[&length[..], bytes].concat())
-    }
-
-    fn receive_framed(&mut self, most: u32) -> io::Result<Vec<u8>> {
-        let length = u32::from_be_bytes(self.receive()?).min(most);
-        let mut bytes = vec![0; length as usize];
-        self.read_exact(&mut bytes)?;
-        Ok(bytes)
-    }
-
-    /// Lifts the deadline.
-    fn into_met(self, peer: usize, channel: Channel) -> Result<Met, Refusal> {
-        self.socket.set_read_timeout(None)?;
-        Ok(Met {
-            peer,
-            channel,
-            socket: self.socket,
-        })
+    /// Reading keeps the timeout that it had last.
+    fn seal(self, noise: HandshakeState) -> Result<Sealed, Refusal> {
+        Ok(Sealed::new(
+            self.socket,
+            noise.into_stateless_transport_mode()?,
+        )?)
     }
 }
 

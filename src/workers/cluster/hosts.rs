@@ -131,10 +131,6 @@ impl Cluster {
         self.hosts.len()
     }
 
-    pub(crate) fn host_names(&self) -> Vec<String> {
-        self.hosts.iter().map(|host| host.name.clone()).collect()
-    }
-
     pub(super) fn host(&self, process: usize) -> &Host {
         &self.hosts[process]
     }

@@ -14,6 +14,7 @@ use super::control::Control;
 use super::handshake::Identity;
 use super::hosts::Cluster;
 use super::meeting::meet;
+use super::sealed::Sealed;
 use super::stream::DataStream;
 use crate::error::Error;
 use crate::limits::Governor;
@@ -41,8 +42,8 @@ impl Links {
             token: cluster.token.clone(),
             description,
         });
-        let opened = meet(cluster, &identity, &control, governor).and_then(|sockets| {
-            Links::start_timely(sockets, &identity, &control)
+        let opened = meet(cluster, &identity, &control, governor).and_then(|connections| {
+            Links::start_timely(connections, &identity, &control)
                 .map_err(|error| Error::Failed(format!("cannot use the connections: {error}")))
         });
         opened.map_err(|error| {
@@ -53,17 +54,17 @@ impl Links {
     }
 
     fn start_timely(
-        sockets: Vec<Option<TcpStream>>,
+        connections: Vec<Option<Sealed>>,
         identity: &Identity,
         control: &Arc<Control>,
     ) -> io::Result<(Vec<AllocatorBuilder>, Links)> {
         let mut data = Vec::new();
         let mut streams = Vec::new();
-        for (peer, socket) in sockets.into_iter().enumerate() {
-            if let Some(socket) = &socket {
-                data.push(socket.try_clone()?);
+        for (peer, connection) in connections.into_iter().enumerate() {
+            if let Some(connection) = &connection {
+                data.push(connection.socket.try_clone()?);
             }
-            streams.push(socket.map(|socket| DataStream::new(socket, peer, control.clone())));
+            streams.push(connection.map(|one| DataStream::new(one, peer, control.clone())));
         }
         let workers = identity.description.workers;
         let hooks = Hooks::default();

@@ -12,6 +12,7 @@ use std::time::{Duration, Instant};
 use super::control::{Control, TICK};
 use super::handshake::{Channel, Identity, Met, Refusal};
 use super::hosts::Cluster;
+use super::sealed::Sealed;
 use crate::error::Error;
 use crate::limits::{Governor, StopReason};
 
@@ -21,17 +22,17 @@ const LINGER: Duration = Duration::from_secs(2);
 const DIAL_TIMEOUT: Duration = Duration::from_secs(2);
 /// Connections that may be in their handshake at once.
 const MAX_UNPROVEN: usize = 512;
-const HANDSHAKE_STACK: usize = 128 << 10;
+const HANDSHAKE_STACK: usize = 512 << 10;
 
 type HandshakeOutcome = Result<Met, Refusal>;
 
-/// Returns the data socket to each process but this one. `control` gets the other sockets.
+/// Returns the data connection to each process but this one. `control` gets the others.
 pub(super) fn meet(
     cluster: &Cluster,
     identity: &Arc<Identity>,
     control: &Arc<Control>,
     governor: &Governor,
-) -> Result<Vec<Option<TcpStream>>, Error> {
+) -> Result<Vec<Option<Sealed>>, Error> {
     let mut attendance = Attendance::new(cluster, control, governor);
     let handshakes = Handshakes::listen(cluster, identity)?;
     handshakes.call_earlier_peers(cluster, control);
@@ -131,7 +132,7 @@ fn keep_calling(
 /// What has been heard of one process.
 #[derive(Default)]
 struct Guest {
-    data: Option<TcpStream>,
+    data: Option<Sealed>,
     /// It has come, and cannot take part.
     is_refused: bool,
     /// Someone has called in its name with another secret.
@@ -192,9 +193,9 @@ impl<'a> Attendance<'a> {
     /// Of two connections for one channel, the first stays.
     fn admit(&mut self, met: Met) {
         match met.channel {
-            Channel::Control => self.control.add(met.peer, met.socket),
+            Channel::Control => self.control.add(met.peer, met.connection),
             Channel::Data => {
-                self.guests[met.peer].data.get_or_insert(met.socket);
+                self.guests[met.peer].data.get_or_insert(met.connection);
             }
         }
     }

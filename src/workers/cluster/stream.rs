@@ -4,28 +4,31 @@
 //! swallowed, and reads end with the message by which a peer says goodbye. Timely is given whole
 //! messages only, so that the goodbye never lands inside one.
 
-use std::io::{self, BufReader, Read, Write};
+use std::io::{self, Read, Write};
 use std::net::{Shutdown, TcpStream};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use timely::communication::allocator::zero_copy::stream::Stream;
 
 use super::control::{Control, TICK};
+use super::sealed::{Sealed, SealedReader, SealedWriter, is_forged};
 
 /// Timely's header is six big-endian words. The fifth is the length of what follows.
 const HEADER: usize = 48;
 const LENGTH_WORD: usize = 4;
 /// A header with nothing after it.
 const GOODBYE: [u8; HEADER] = [0; HEADER];
-const READ_BUFFER: usize = 1 << 16;
 /// How long a broken connection waits for the news of its cause.
 const BENEFIT_OF_DOUBT: Duration = Duration::from_secs(1);
 
 /// The data connection to one peer. Timely reads from one clone and writes to another. Each ends
 /// at a goodbye or a break, and is silent from then on.
+#[derive(Clone)]
 pub(super) struct DataStream {
-    socket: BufReader<TcpStream>,
+    socket: Arc<TcpStream>,
+    reader: Arc<Mutex<SealedReader>>,
+    writer: Arc<Mutex<SealedWriter>>,
     peer: usize,
     control: Arc<Control>,
     /// The one that timely is reading.
@@ -34,9 +37,11 @@ pub(super) struct DataStream {
 }
 
 impl DataStream {
-    pub fn new(socket: TcpStream, peer: usize, control: Arc<Control>) -> DataStream {
+    pub fn new(connection: Sealed, peer: usize, control: Arc<Control>) -> DataStream {
         DataStream {
-            socket: BufReader::with_capacity(READ_BUFFER, socket),
+            socket: Arc::new(connection.socket),
+            reader: Arc::new(Mutex::new(connection.reader)),
+            writer: Arc::new(Mutex::new(connection.writer)),
             peer,
             control,
             message: Default::default(),
@@ -58,10 +63,11 @@ impl DataStream {
 
     fn receive(&mut self, message: &mut Vec<u8>) -> io::Result<()> {
         message.resize(HEADER, 0);
-        self.socket.read_exact(message)?;
+        let reader = &mut *lock(&self.reader);
+        reader.read_exact(message)?;
         let length = u64::from_be_bytes(message.as_chunks::<8>().0[LENGTH_WORD]);
         self.ended = length == 0;
-        let read = self.socket.by_ref().take(length).read_to_end(message)?;
+        let read = reader.take(length).read_to_end(message)?;
         if read as u64 == length {
             Ok(())
         } else {
@@ -70,12 +76,19 @@ impl DataStream {
     }
 }
 
+fn lock<T>(half: &Mutex<T>) -> MutexGuard<'_, T> {
+    half.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 impl Read for DataStream {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let is_used_up = self.message.position() == self.message.get_ref().len() as u64;
         if is_used_up && !self.ended {
             let mut message = std::mem::take(&mut self.message).into_inner();
-            if self.receive(&mut message).is_err() {
+            if let Err(error) = self.receive(&mut message) {
+                if is_forged(&error) {
+                    self.control.distrust(self.peer);
+                }
                 self.break_off();
                 message = GOODBYE.to_vec();
             }
@@ -88,7 +101,7 @@ impl Read for DataStream {
 impl Write for DataStream {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.control.count_sent(bytes.len());
-        if !self.ended && self.socket.get_mut().write_all(bytes).is_err() {
+        if !self.ended && lock(&self.writer).write_all(bytes).is_err() {
             self.break_off();
         }
         Ok(bytes.len())
@@ -101,19 +114,15 @@ impl Write for DataStream {
 
 impl Stream for DataStream {
     fn try_clone(&self) -> io::Result<Self> {
-        Ok(DataStream::new(
-            self.socket.get_ref().try_clone()?,
-            self.peer,
-            self.control.clone(),
-        ))
+        Ok(self.clone())
     }
 
     fn set_nonblocking(&self, nonblocking: bool) -> io::Result<()> {
-        self.socket.get_ref().set_nonblocking(nonblocking)
+        self.socket.set_nonblocking(nonblocking)
     }
 
     fn shutdown(&self, how: Shutdown) -> io::Result<()> {
-        let _ = self.socket.get_ref().shutdown(how);
+        let _ = self.socket.shutdown(how);
         Ok(())
     }
 }

@@ -1,8 +1,6 @@
-//! The answers of `chase`, `explain` and `watch`.
+//! The answers of `chase` and `explain`.
 
-use std::fmt::Write;
-
-use kbound::{Answers, Chase, Explanation, KnowledgeBase, Limits, StopReason, Update, Violation};
+use kbound::{Answers, Chase, Explanation, Fact, KnowledgeBase, Limits, StopReason, Violation};
 
 use super::derivation::{atom_list, explained};
 use super::lines::{MAX_LINES, elide, elide_with};
@@ -28,7 +26,7 @@ pub fn chase(kb: &KnowledgeBase, chase: &Chase, limits: &Limits) -> String {
     text + &rank_table(&chase.ranks) + &findings(kb, chase)
 }
 
-fn chase_headline(chase: &Chase) -> String {
+pub(super) fn chase_headline(chase: &Chase) -> String {
     let state = match chase.violations.len() {
         0 if chase.complete => "complete".to_owned(),
         0 if chase.stopped == Some(StopReason::Answered) => "answered".to_owned(),
@@ -113,7 +111,7 @@ fn rank_table(ranks: &[u64]) -> String {
 }
 
 /// The violated constraints and the answers.
-fn findings(kb: &KnowledgeBase, chase: &Chase) -> String {
+pub(super) fn findings(kb: &KnowledgeBase, chase: &Chase) -> String {
     let mut text = String::new();
     for violated in &chase.violations {
         text += &violation(kb, violated);
@@ -123,12 +121,23 @@ fn findings(kb: &KnowledgeBase, chase: &Chase) -> String {
         let rows = &answers.rows;
         if rows.iter().any(|row| !row.is_empty()) {
             text += &elide_with(rows, shown_answers(rows), |row| {
-                let terms = row.iter().map(|term| kb.abbreviate(term));
-                format!("  {}", join(terms, ", "))
+                format!("  {}", answer(kb, row))
             });
         }
     }
     text
+}
+
+pub(super) fn answer(kb: &KnowledgeBase, row: &[String]) -> String {
+    join(row.iter().map(|term| kb.abbreviate(term)), ", ")
+}
+
+/// Of a constraint.
+pub(super) fn matched(kb: &KnowledgeBase, atoms: &[Fact]) -> String {
+    match atoms {
+        [] => NO_POSITIVE_ATOM.to_owned(),
+        _ => atom_list(kb, atoms),
+    }
 }
 
 pub fn answers_headline(chase: &Chase, answers: &Answers) -> String {
@@ -167,11 +176,7 @@ fn violation(kb: &KnowledgeBase, violation: &Violation) -> String {
         return text + &format!("  {rule}\n  from {facts}\n");
     }
     for atoms in violation.matches.iter().take(MAX_MATCHES) {
-        if atoms.is_empty() {
-            text += &format!("  {NO_POSITIVE_ATOM}\n");
-        } else {
-            text += &format!("  {}\n", atom_list(kb, atoms));
-        }
+        text += &format!("  {}\n", matched(kb, atoms));
     }
     if violation.count > MAX_MATCHES as u64 {
         text += "  ...\n";
@@ -217,17 +222,4 @@ fn explanation_headline(kb: &KnowledgeBase, why: &Explanation) -> String {
         }
         None => format!("unknown: the {variant} chase does not have {fact} up to rank {depth}"),
     }
-}
-
-pub fn update(kb: &KnowledgeBase, update: &Update, label: &str) -> String {
-    let mut text = format!("{label}: {}\n", chase_headline(&update.chase));
-    for change in &update.changes {
-        let atom = kb.show_fact(&change.atom);
-        let _ = match (change.before, change.after) {
-            (Some(before), Some(after)) => writeln!(text, "  ~ {atom}  rank {before} -> {after}"),
-            (Some(before), None) => writeln!(text, "  - {atom}  was rank {before}"),
-            (None, after) => writeln!(text, "  + {atom}  rank {}", after.unwrap_or_default()),
-        };
-    }
-    text + &findings(kb, &update.chase)
 }

@@ -8,6 +8,7 @@ use std::fmt::Write;
 
 use hashbrown::HashMap;
 
+use super::shares;
 use crate::formats::size_limits::MAX_ARITY;
 use crate::formats::terms::scan;
 
@@ -111,7 +112,7 @@ fn is_plain_number(digits: &str) -> bool {
 
 /// Whether a result could hold a file of this name, for some predicate.
 pub(crate) fn is_of_a_result(file: &str) -> bool {
-    if file == LONG_NAMES {
+    if file == LONG_NAMES || file == shares::LABEL {
         return true;
     }
     let unpacked = file.strip_suffix(".gz").unwrap_or(file);

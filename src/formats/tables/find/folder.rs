@@ -5,6 +5,7 @@ use std::{fs, io};
 
 use super::file_name;
 use super::file_name::LongNames;
+use super::shares::{ShareLabel, shares_among};
 use crate::error::Diagnostic;
 use crate::formats::decode::cannot_read;
 use crate::formats::tables::table::{Table, split_name};
@@ -36,8 +37,21 @@ pub(crate) fn find_tables(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Vec<Table>, Diagnostic> {
     let metadata = path.metadata().map_err(|error| cannot_read(path, &error))?;
+    let folder = Some(path).filter(|_| metadata.is_dir()).or(path.parent());
+    if let Some(label) = folder.map(ShareLabel::of).transpose()?.flatten() {
+        let message = format!(
+            "this is from one of the {} shares of a result; the folder that holds them all reads as the whole",
+            label.number.processes
+        );
+        warnings.push(Diagnostic::in_file(path.display(), message));
+    }
     if metadata.is_dir() {
-        return tables_in(path, warnings);
+        let tables = tables_in(path, warnings)?;
+        if tables.is_empty() {
+            let message = "this folder holds no table";
+            warnings.push(Diagnostic::in_file(path.display(), message));
+        }
+        return Ok(tables);
     }
     let long_names = long_names(path.parent().unwrap_or(Path::new("")))?;
     match table_at(path, &long_names) {
@@ -49,18 +63,17 @@ pub(crate) fn find_tables(
 fn tables_in(folder: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Table>, Diagnostic> {
     let long_names = long_names(folder)?;
     let mut tables = Vec::new();
-    for file in entries(folder)? {
+    let entries = entries(folder)?;
+    let shares = shares_among(folder, &entries)?;
+    for file in entries {
         match table_at(&file, &long_names) {
+            None if shares.contains(&file) => tables.extend(tables_in(&file, warnings)?),
             Some(table) => tables.push(table),
             None => {
                 let message = format!("not read: {NOT_NAMED_AS_TABLE}");
                 warnings.push(Diagnostic::in_file(file.display(), message));
             }
         }
-    }
-    if tables.is_empty() {
-        let message = "this folder holds no table";
-        warnings.push(Diagnostic::in_file(folder.display(), message));
     }
     Ok(tables)
 }

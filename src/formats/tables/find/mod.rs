@@ -3,3 +3,4 @@
 pub(crate) mod file_name;
 pub(crate) mod folder;
 pub(crate) mod graph;
+pub(crate) mod shares;
