@@ -127,7 +127,12 @@ TERMS = rf"\s*(?:\(\s*(?:{TERM}\s*(?:,\s*{TERM}\s*)*)?\)\s*)?"
 ATOMS = rf"{NAME}{TERMS}(?:,\s*{NAME}{TERMS})*"
 STATEMENT = rf"(?s)({LABEL}|)\s*([?!]{TERMS}|{ATOMS}):-\s*({ATOMS}|)\.|(\S.{{0,60}})"
 ESCAPE = re.compile(r"(?s)\\(?:(u[0-9A-Fa-f]{4}|U00(?:0[0-9A-Fa-f]|10)[0-9A-Fa-f]{4})|(.))")
-LETTERS, XSD = dict(zip("tbnrf", "\t\b\n\r\f")), "http://www.w3.org/2001/XMLSchema#"
+PLAIN = "^^<http://www.w3.org/1999/02/22-rdf-syntax-ns#PlainLiteral>"
+LETTERS, XSD = dict(zip("tbnrf\"'\\", "\t\b\n\r\f\"'\\")), "http://www.w3.org/2001/XMLSchema#"
+
+
+def unescaped(word: str) -> str:
+    return ESCAPE.sub(lambda m: chr(int(m[1][1:], 16)) if m[1] else LETTERS.get(m[2], m[0]), word)
 
 
 def spelling(word: str, is_name: bool = False) -> str:
@@ -136,12 +141,13 @@ def spelling(word: str, is_name: bool = False) -> str:
         kind = "double" if "e" in word.lower() else "decimal" if "." in word else "integer"
         return f'"{word}"^^<{XSD}{"boolean" if word.isalpha() else kind}>'
     if not is_name and (literal := re.fullmatch(f"(?s)({STRING})(.*)", word)):
-        suffix = literal[2].lower() if literal[2][:1] == "@" else literal[2]
-        word = literal[1] + (suffix or f"^^<{XSD}string>")
-    else:
-        require(re.fullmatch(NAME, word, re.ASCII), f"{word!r} is no name", ValueError)
-        word = word if word[0] == "<" else f"<{word}>"
-    return ESCAPE.sub(lambda m: chr(int(m[1][1:], 16)) if m[1] else LETTERS.get(m[2], m[2]), word)
+        text, suffix = unescaped(literal[1][1:-1]), unescaped(literal[2])
+        if suffix == PLAIN:
+            tagged = re.fullmatch("(?s)(.*)(@[A-Za-z0-9-]*)", text)
+            text, suffix = (tagged[1], tagged[2].rstrip("@")) if tagged else (text, "")
+        return f'"{text}"' + (suffix.lower() if suffix[:1] == "@" else suffix or f"^^<{XSD}string>")
+    require(re.fullmatch(NAME, word, re.ASCII), f"{word!r} is no name", ValueError)
+    return unescaped(word if word[0] == "<" else f"<{word}>")
 
 
 def read_atom(name: str | None, terms: Sequence[int | str]) -> Atom:

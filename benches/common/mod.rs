@@ -47,10 +47,14 @@ pub struct Running {
 }
 
 pub fn start(command: &mut Command) -> Running {
+    start_with_input(command, Stdio::null())
+}
+
+pub fn start_with_input(command: &mut Command, input: Stdio) -> Running {
     let output = tempfile::tempfile().unwrap();
     let started = Instant::now();
     let child = command
-        .stdin(Stdio::null())
+        .stdin(input)
         .stdout(output.try_clone().unwrap())
         .stderr(Stdio::null())
         .spawn();

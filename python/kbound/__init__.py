@@ -21,6 +21,7 @@ from ._watch import Watch, watch
 from .errors import Error, FailedError, InputError, StoppedError, TableError, UsageError
 from .results import (
     Analysis,
+    AnswerChanges,
     Answers,
     Before,
     Bound,
@@ -48,6 +49,7 @@ from .results import (
     Verification,
     ViolatedConstraint,
     Violation,
+    ViolationChanges,
     Witness,
 )
 
@@ -55,6 +57,7 @@ __version__ = VERSION
 
 __all__ = [
     "Analysis",
+    "AnswerChanges",
     "Answers",
     "Before",
     "Bound",
@@ -91,6 +94,7 @@ __all__ = [
     "Verification",
     "ViolatedConstraint",
     "Violation",
+    "ViolationChanges",
     "Watch",
     "Witness",
     "analyze",

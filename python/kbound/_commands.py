@@ -137,6 +137,7 @@ def verify(
     witness: Evidence | None = None,
     proof: Evidence | None = None,
     certificate: Certificate | Evidence | None = None,
+    answer: Evidence | None = None,
     inputs: str | Iterable[str] | None = None,
     schema: StrPath | None = None,
     timeout: float | None = None,
@@ -147,16 +148,16 @@ def verify(
 
     Each may be an object, its dict, its JSON, or the path of a saved file. `evidence` is a witness,
     a proof, or a result, of which all evidence is checked. Its verdict and bounds are checked only
-    with a `certificate`. Without `inputs` or `schema`, the inputs of a witness or a proof are those
-    that it records, and a certificate must hold for all data. The other arguments are as for
-    `check`.
+    with a `certificate`, or if it is given as `answer`. Without `inputs` or `schema`, the inputs of
+    a witness or a proof are those that it records, and a certificate must hold for all data. The
+    other arguments are as for `check`.
     """
-    found = _evidence.find(evidence, witness, proof, certificate)
+    found = _evidence.find(evidence, witness, proof, certificate, answer)
     with settings(
         timeout=timeout, max_memory=max_memory, workers=None, progress=progress
     ) as chosen:
-        answer = _native.verify(native(kb), found, either(inputs, schema), chosen)
-    return result(Verification, answer)
+        outcome = _native.verify(native(kb), found, either(inputs, schema), chosen)
+    return result(Verification, outcome)
 
 
 def analyze(

@@ -78,6 +78,7 @@ def find(
     witness: Evidence | None,
     proof: Evidence | None,
     certificate: Certificate | Evidence | None,
+    answer: Evidence | None,
 ) -> Found:
     """All that `evidence` has, or the witnesses of `witness` and the proofs of `proof`.
 
@@ -92,10 +93,12 @@ def find(
     found = Found()
     if certificate is not None:
         found.certificate = _in_memory(certificate, "<certificate>")
+    if answer is not None:
+        found.answers.append(_saved(answer, "<answer>"))
     for kind, given in [("evidence", evidence), ("witness", witness), ("proof", proof)]:
         if given is not None:
             found.take(kind, _saved(given, UNNAMED))
-    if not found.witnesses and not found.proofs and certificate is None:
+    if not (found.witnesses or found.proofs or found.answers) and certificate is None:
         raise UsageError("there is no witness and no proof to verify")
     return found
 

@@ -34,10 +34,13 @@ class Watch:
         """Drops the staged changes."""
         self._live.discard()
 
-    def commit(self) -> Update:
-        """Applies the staged changes. Of two for the same atom, the later counts."""
+    def commit(self, *, changes_only: bool = False) -> Update:
+        """Applies the staged changes. Of two for the same atom, the later counts.
+
+        With `changes_only`, the result's `answers` is empty, so those that stay cost no time.
+        """
         with shown(self._progress) as listener:
-            return result(Update, self._live.commit(listener))
+            return result(Update, self._live.commit(bool(changes_only), listener))
 
     def state(self) -> Update:
         """The state after the last commit, without changes. If that has failed, so does this."""

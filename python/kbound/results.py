@@ -504,8 +504,32 @@ class Change(Record):
     after: int | None
 
 
+@dataclass(frozen=True, kw_only=True)
+class AnswerChanges(Record):
+    """The certain answers of a query that came and went. It now has `count` of them."""
+
+    query: str
+    count: int
+    added: list[list[str]]
+    removed: list[list[str]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ViolationChanges(Record):
+    """The matches of a constraint that came and went. It now has `count` of them."""
+
+    constraint: str
+    file: str
+    line: int
+    count: int
+    added: list[list[Atom]]
+    removed: list[list[Atom]]
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Update(Answer, ChaseReport):
     """What a fresh chase would report after a commit, and what the commit has changed."""
 
     changes: list[Change]
+    answer_changes: list[AnswerChanges] = field(default_factory=list)
+    violation_changes: list[ViolationChanges] = field(default_factory=list)

@@ -10,7 +10,7 @@ import_exception!(kbound.errors, StoppedError);
 import_exception!(kbound.errors, FailedError);
 
 /// The flags that messages name, and the arguments that stand for them here.
-const FLAGS: [(&str, &str); 14] = [
+const FLAGS: [(&str, &str); 15] = [
     ("--skip-unsupported", "skip_unsupported=True"),
     ("--max-rank", "max_rank"),
     ("--max-facts", "max_facts"),
@@ -25,6 +25,7 @@ const FLAGS: [(&str, &str); 14] = [
     ("--predicate", "predicate="),
     ("--query", "query="),
     ("--inputs", "inputs="),
+    ("--answer", "answer="),
 ];
 
 /// With escapes for the characters that could steer a terminal.

@@ -37,8 +37,11 @@ struct Open {
 const MAX_WARNINGS: usize = 3;
 
 impl Open {
-    fn commit(&mut self) -> Result<Update, Error> {
-        let outcome = self.watch.commit();
+    fn commit(&mut self, changes_only: bool) -> Result<Update, Error> {
+        let outcome = match changes_only {
+            true => self.watch.commit_changes(),
+            false => self.watch.commit(),
+        };
         let mut update = outcome.inspect_err(|error| self.failure = Some(error.clone()))?;
         update.chase.warnings.append(&mut self.warnings);
         Ok(update)
@@ -107,7 +110,7 @@ impl Watch {
         &self,
         py: Python<'_>,
         progress: Option<Py<PyAny>>,
-        work: fn(&mut Open) -> Result<Update, Error>,
+        work: impl FnOnce(&mut Open) -> Result<Update, Error> + Send + 'static,
     ) -> PyResult<Answer> {
         let live = self.live.clone();
         let monitor = &self.live.options.monitor;
@@ -123,7 +126,7 @@ impl Watch {
     fn new(py: Python<'_>, kb: &KnowledgeBase, settings: Settings) -> PyResult<Watch> {
         let kb = kb.snapshot();
         let live = settings.run(py, move |options| {
-            let kb = narrowed(kb, None)?;
+            let kb = narrowed(kb, Some(options.variant))?;
             let open = Open {
                 watch: kbound::Watch::new(&kb, options)?,
                 warnings: Vec::new(),
@@ -160,8 +163,13 @@ impl Watch {
         })
     }
 
-    fn commit(&self, py: Python<'_>, progress: Option<Py<PyAny>>) -> PyResult<Answer> {
-        self.answer(py, progress, Open::commit)
+    fn commit(
+        &self,
+        py: Python<'_>,
+        changes_only: bool,
+        progress: Option<Py<PyAny>>,
+    ) -> PyResult<Answer> {
+        self.answer(py, progress, move |open| open.commit(changes_only))
     }
 
     fn state(&self, py: Python<'_>) -> PyResult<Answer> {

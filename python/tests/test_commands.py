@@ -199,6 +199,22 @@ def test_a_watch_reports_each_commit():
         watch.commit()
 
 
+def test_a_watch_takes_negation_and_names_what_came_and_went():
+    kb = kbound.KnowledgeBase().read_str(
+        "age(ann, 30). free(X) :- age(X,A), A > 17, not busy(X).\n"
+        "[who] ?(X) :- free(X). [twice] ! :- busy(X), away(X)."
+    )
+    with kbound.watch(kb) as watch:
+        watch.insert("busy(ann). away(ann). age(bo, 18). age(cy, 9).")
+        update = watch.commit(changes_only=True)
+        assert update.answers == []
+        assert update.answer_changes == [
+            kbound.AnswerChanges(query="who", count=1, added=[["bo"]], removed=[["ann"]])
+        ]
+        assert update.violation_changes[0].added == [[["busy", "ann"], ["away", "ann"]]]
+        assert watch.remove("busy(ann)").commit().answers[0].rows == [["ann"], ["bo"]]
+
+
 @pytest.mark.parametrize("copier", [copy.copy, copy.deepcopy])
 def test_a_copy_grows_alone(copier):
     kb = kbound.KnowledgeBase().read_str("q(X) :- p(X).")

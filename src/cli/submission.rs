@@ -16,7 +16,7 @@ use crate::wording::{grouped_count, in_words};
 const MAX_REASONS: usize = 12;
 const FIRST_REASONS: usize = 3;
 
-const FIGURES_UNCHECKED: &str = "The figures beside this evidence were not checked: that takes the whole answer and its certificate.";
+const FIGURES_UNCHECKED: &str = "The figures beside this evidence were not checked: give the whole answer to --answer for that.";
 
 /// Its methods take some JSON, and the name of the file that it is from.
 #[derive(Default)]
@@ -25,7 +25,7 @@ pub struct Submission {
     pub has_unchecked_figures: bool,
     evidence: Vec<Evidence>,
     certificate: Option<Certificate>,
-    /// Each is checked as a whole, with the certificate.
+    /// Each is checked as a whole, with the certificate if there is one.
     answers: Vec<WholeAnswer>,
     /// Why the certificate was not read, if a limit is to blame.
     unread: Option<String>,
@@ -74,7 +74,18 @@ impl Submission {
         Ok(())
     }
 
-    /// The JSON of `check`, `bound` or `depth`. It needs a certificate.
+    /// Of `check`, `bound` or `depth`, from a file.
+    pub fn read_answer(&mut self, path: &Path, max_memory: Option<u64>) -> Result<(), Error> {
+        let Some(json) = self.read_guarded("an answer", path, max_memory)? else {
+            return Ok(());
+        };
+        self.add_answer(
+            &path.display().to_string(),
+            json.trim_start_matches('\u{feff}'),
+        )
+    }
+
+    /// The JSON of `check`, `bound` or `depth`.
     pub fn add_answer(&mut self, file: &str, json: &str) -> Result<(), Error> {
         self.answers
             .push(parse(file, json, WholeAnswer::from_json)?);
@@ -168,20 +179,11 @@ impl Submission {
     ) -> Result<Vec<Verification>, Error> {
         let mut verifier = Verifier::new(kb, options)?;
         let mut parts = Vec::new();
-        match &self.certificate {
-            Some(certificate) => {
-                parts.push(verifier.certificate(certificate));
-                if parts[0].valid == Some(true) {
-                    for answer in &self.answers {
-                        parts.push(answer.verify(kb, &mut verifier, certificate));
-                    }
-                }
-            }
-            None if self.answers.is_empty() => {}
-            None => {
-                return Err(Error::Usage(
-                    "a whole answer needs a certificate".to_owned(),
-                ));
+        let certificate = self.certificate.as_ref();
+        parts.extend(certificate.map(|certificate| verifier.certificate(certificate)));
+        if parts.iter().all(|part| part.valid == Some(true)) {
+            for answer in &self.answers {
+                parts.push(answer.verify(kb, &mut verifier, certificate));
             }
         }
         if parts.iter().all(|part| part.valid != Some(false)) {

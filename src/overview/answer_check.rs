@@ -22,7 +22,7 @@ const MAX_LISTED: usize = 8;
 ///
 /// The certificate must hold for [`Options::inputs`], as in [`verify_certificate`](crate::verify_certificate),
 /// and the answer's own inputs must be among those. `valid` is `None` if all else holds, but the answer
-/// says of some upper bound that it is not certified. It is an error if the JSON is no such answer.
+/// says of some upper bound that it is not certified, or there is no certificate. It is an error if the JSON is no such answer.
 ///
 /// ```
 /// use kbound::{KnowledgeBase, Options, Variant};
@@ -34,22 +34,22 @@ const MAX_LISTED: usize = 8;
 /// let found = kbound::bound(&kb, &[Variant::BfSo], 8, &options)?;
 /// let json = serde_json::to_string(&found).unwrap();
 /// let certificate = found.certificate.unwrap();
-/// assert_eq!(kbound::verify_answer(&kb, &json, &certificate, &options)?.valid, Some(true));
+/// assert_eq!(kbound::verify_answer(&kb, &json, Some(&certificate), &options)?.valid, Some(true));
 /// # Ok::<(), kbound::Error>(())
 /// ```
 pub fn verify_answer(
     kb: &KnowledgeBase,
     json: &str,
-    certificate: &Certificate,
+    certificate: Option<&Certificate>,
     options: &Options,
 ) -> Result<Verification, Error> {
     let answer = WholeAnswer::from_json(json)?;
     with_deep_stack(|| {
         let mut verifier = Verifier::new(kb, options)?;
-        let claims = verifier.certificate(certificate);
-        Ok(match claims.valid {
-            Some(true) => answer.verify(kb, &mut verifier, certificate),
-            _ => claims,
+        let claims = certificate.map(|certificate| verifier.certificate(certificate));
+        Ok(match claims {
+            Some(claims) if claims.valid != Some(true) => claims,
+            _ => answer.verify(kb, &mut verifier, certificate),
         })
     })
 }
@@ -60,7 +60,7 @@ impl WholeAnswer {
         &self,
         kb: &KnowledgeBase,
         verifier: &mut Verifier,
-        certificate: &Certificate,
+        certificate: Option<&Certificate>,
     ) -> Verification {
         // A witness counts only if its facts are data that the answer is about.
         let checked = verifier.within(self.inputs.as_deref(), self.is_of_depths, |verifier| {
@@ -91,16 +91,17 @@ struct AnswerChecker<'c, 'k> {
     verifier: &'c mut Verifier<'k>,
     /// The least k that the certificate claims.
     claimed: HashMap<Topic, u64>,
+    has_certificate: bool,
 }
 
 impl<'c, 'k> AnswerChecker<'c, 'k> {
     fn new(
         kb: &'c KnowledgeBase,
         verifier: &'c mut Verifier<'k>,
-        certificate: &Certificate,
+        certificate: Option<&Certificate>,
     ) -> Self {
         let mut claimed = HashMap::new();
-        for claim in &certificate.claims {
+        for claim in certificate.iter().flat_map(|one| &one.claims) {
             for topic in topics_of_claim(verifier, claim) {
                 let least = claimed.entry(topic).or_insert(claim.k);
                 *least = claim.k.min(*least);
@@ -110,6 +111,7 @@ impl<'c, 'k> AnswerChecker<'c, 'k> {
             kb,
             verifier,
             claimed,
+            has_certificate: certificate.is_some(),
         }
     }
 
@@ -137,8 +139,12 @@ impl<'c, 'k> AnswerChecker<'c, 'k> {
             return outcome(Some(true), what_holds(entries));
         }
         let names = first_and_count(uncertified.iter().map(|entry| self.name(entry)), MAX_LISTED);
+        let why = match self.has_certificate {
+            true => "the answer itself says",
+            false => "no certificate is given",
+        };
         let reason = format!(
-            "Not certified, as the answer itself says, and so not checked: the upper bound for {names}. All else in it holds."
+            "Not certified, as {why}, and so not checked: the upper bound for {names}. All else in it holds."
         );
         outcome(None, reason)
     }
@@ -150,7 +156,7 @@ impl<'c, 'k> AnswerChecker<'c, 'k> {
         let certified = match (entry.upper, self.claimed.get(&topic)) {
             (None, _) => Certified::Yes,
             (Some(upper), Some(&k)) if k <= upper => Certified::Yes,
-            _ if entry.is_uncertified => Certified::No,
+            _ if entry.is_uncertified || !self.has_certificate => Certified::No,
             (Some(upper), Some(k)) => {
                 return Err(invalid(format!(
                     "The answer has the upper bound {upper}, and the certificate only claims {k}."

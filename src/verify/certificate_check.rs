@@ -273,8 +273,11 @@ impl<'k> Verifier<'k> {
                 inputs.iter().map(|name| self.kb.abbreviate(name)),
                 MAX_LISTED,
             );
-            flaw.cause +=
-                &format!("; it was made for the inputs {inputs}, and none are given here");
+            flaw.cause += &match inputs.is_empty() {
+                true => "; it was made for an empty list of inputs, and here all predicates are"
+                    .to_owned(),
+                false => format!("; it was made for the inputs {inputs}, and none are given here"),
+            };
         }
         let listed: HashSet<RuleId> = listed_rules(self.kb, &certificate.rules)
             .into_iter()

@@ -53,7 +53,7 @@ impl Verification {
         Verification {
             valid: None,
             step: None,
-            reason: format!("The replay did not finish: {stopped}."),
+            reason: format!("The check did not finish: {stopped}."),
         }
     }
 

@@ -450,7 +450,7 @@ fn a_limit_leaves_a_certificate_unknown() {
     let certificate = kbound::Certificate::from_json(&made.sandbox.read("c.json")).unwrap();
     let json = made.answer.to_string();
     let valid = |options: &_| {
-        kbound::verify_answer(&kb(BOOKS), &json, &certificate, options)
+        kbound::verify_answer(&kb(BOOKS), &json, Some(&certificate), options)
             .unwrap()
             .valid
     };
@@ -479,4 +479,53 @@ fn stored_certificates_stay_valid() {
             .run(&format!("verify kb.dlgp --certificate c.json {flags}"))
             .exits(0);
     }
+}
+
+#[test]
+fn an_answer_without_upper_bounds_is_checked_whole_without_a_certificate() {
+    let sandbox = Sandbox::with(&[("kb.dlgp", PAIRS), ("books.dlgp", BOOKS)]);
+    let verify = |file: &str, answer: &Value| {
+        sandbox.write("answer.json", answer.to_string());
+        sandbox.run(&format!("verify {file} --answer answer.json"))
+    };
+    let mut refuted = sandbox
+        .run("check books.dlgp -k 1 --variant so --json")
+        .json();
+    verify("books.dlgp", &refuted)
+        .exits(0)
+        .says("The whole answer holds");
+    refuted["k"] = json!(2);
+    verify("books.dlgp", &refuted).exits(1);
+
+    let mut endless = sandbox.run("bound kb.dlgp --json").json();
+    verify("kb.dlgp", &endless)
+        .exits(0)
+        .says("The whole answer holds");
+    endless["bounds"][0]["upper"] = json!(1);
+    verify("kb.dlgp", &endless).exits(1);
+
+    let bounded = sandbox.run("bound books.dlgp --json").json();
+    verify("books.dlgp", &bounded)
+        .exits(3)
+        .says("no certificate is given");
+}
+
+#[test]
+fn a_long_body_that_reads_its_own_head_is_certified_by_heights() {
+    let path = Vec::from_iter((0..40).map(|i| format!("e(X{i},X{})", i + 1)));
+    let rule = format!("e(X0,X0) :- e(X0,X0), {}.", path.join(", "));
+    let made = Certified::by(&rule, "bound --variant so");
+    assert_eq!(made.answer["bounds"][0]["certified"], true);
+}
+
+#[test]
+fn a_query_that_never_holds_is_not_written_as_one_that_always_does() {
+    let made = Certified::by(
+        "t(X) :- r(X). [never] ?(X) :- t(X), a = b. [always] ? :- .",
+        "depth",
+    );
+    let depths = made.answer["depths"].as_array().unwrap();
+    let never = depths.iter().find(|one| one["query"] == "never").unwrap();
+    assert!(never["statement"].as_str().unwrap().starts_with("% never"));
+    made.verify(&made.answer, "").exits(0);
 }

@@ -357,6 +357,37 @@ fn the_second_checker_agrees() {
     );
 }
 
+/// The rule is 1-bounded only if the two are different constants.
+#[test]
+#[ignore = "needs python3"]
+fn the_second_checker_agrees_on_which_spellings_are_one_constant() {
+    let plain = "^^<http://www.w3.org/1999/02/22-rdf-syntax-ns#PlainLiteral>";
+    for (one, other, is_same) in [
+        (r#""a\\d""#, r#""a\d""#.to_owned(), true),
+        (r#""ad""#, r#""a\d""#.to_owned(), false),
+        (r#""a'""#, r#""a\'""#.to_owned(), true),
+        (r#""c"@en"#, format!(r#""c@EN"{plain}"#), true),
+        (r#""c""#, format!(r#""c@"{plain}"#), true),
+        (r#""c""#, format!(r#""c"{plain}"#), true),
+        (r#""c""#, format!(r#""c@en"{plain}"#), false),
+    ] {
+        let rule = format!("p(Y, {one}) :- e(X, Y), p(X, {other}).");
+        let claim = json!({"variant": "o", "k": 1, "ground": "heights"});
+        let certificate = json!({"version": 1, "claims": [claim], "rules": [rule], "heights": [1]});
+        let sandbox = crate::support::Sandbox::with(&[
+            ("kb.dlgp", &rule),
+            ("c.json", &certificate.to_string()),
+        ]);
+        let checker = concat!(env!("CARGO_MANIFEST_DIR"), "/checker/check_certificate.py");
+        sandbox
+            .shell(&format!("python3 '{checker}' kb.dlgp c.json"))
+            .exits(is_same.into());
+        sandbox
+            .run("check kb.dlgp -k 1 --variant o")
+            .exits(is_same.into());
+    }
+}
+
 #[test]
 fn nearly_every_upper_bound_is_certified() {
     let [mut certified, mut all] = [0; 2];
@@ -565,7 +596,7 @@ fn beside_an_equality_a_depth_is_about_data_without_nulls() {
 
     let mut answer = json!(found);
     let verdict = |answer: &Value| {
-        kbound::verify_answer(&kb, &answer.to_string(), certificate, &options)
+        kbound::verify_answer(&kb, &answer.to_string(), Some(certificate), &options)
             .unwrap()
             .valid
     };

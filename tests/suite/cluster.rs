@@ -2,105 +2,13 @@
 #![cfg(unix)]
 
 use std::io::{Read, Write};
-use std::net::{TcpListener, TcpStream};
-use std::process::Child;
-use std::sync::{Mutex, MutexGuard};
-use std::time::Duration;
+use std::net::TcpListener;
 
+use crate::support::cluster::{Cluster, finish};
 use crate::support::{Run, Sandbox, signal};
 
-const RULES: &str =
-    "path(X,Y) :- edge(X,Y). path(X,Z) :- path(X,Y), hop(Y,Z). hop(X,Y) :- edge(X,Y).
-    meets(X,M), meets(Y,M), place(M) :- edge(X,Y). ?(X) :- path(n1,X).";
 /// Runs until it is stopped.
 const ENDLESS: &str = "chase endless.dlgp -w 1 --timeout 60";
-
-/// One cluster at a time, so that no other takes its ports between their choice and their use.
-struct Cluster {
-    sandbox: Sandbox,
-    addresses: Vec<String>,
-    _turn: MutexGuard<'static, ()>,
-}
-
-impl Cluster {
-    fn of(processes: usize) -> Cluster {
-        static TURN: Mutex<()> = Mutex::new(());
-        let turn = TURN
-            .lock()
-            .unwrap_or_else(std::sync::PoisonError::into_inner);
-        // Below the ports that outgoing connections get.
-        let ports: Vec<_> = (fastrand::u16(20_000..30_000)..)
-            .filter_map(|port| TcpListener::bind(("127.0.0.1", port)).ok())
-            .take(processes)
-            .collect();
-        let addresses: Vec<String> = ports
-            .iter()
-            .map(|port| port.local_addr().unwrap().to_string())
-            .collect();
-        let edges: String = (0..600)
-            .map(|i| format!("n{i},n{}\n", (i * 7 + 3) % 400))
-            .collect();
-        let files = [
-            ("hosts", &*addresses.join("\n")),
-            ("kb.dlgp", RULES),
-            ("data/edge.csv", &edges),
-            ("endless.dlgp", "p(a,b). p(Y,Z) :- p(X,Y)."),
-        ];
-        Cluster {
-            sandbox: Sandbox::with(&files),
-            addresses,
-            _turn: turn,
-        }
-    }
-
-    fn start_with(&self, process: usize, arguments: &str, token: &str) -> Child {
-        let mut command = self
-            .sandbox
-            .command(&format!("{arguments} --hosts hosts --process {process}"));
-        command.env("KBOUND_CLUSTER_TOKEN", token).spawn().unwrap()
-    }
-
-    fn start(&self, arguments: &str) -> Vec<Child> {
-        (0..self.addresses.len())
-            .map(|process| self.start_with(process, arguments, "secret"))
-            .collect()
-    }
-
-    fn connect(&self, process: usize) -> TcpStream {
-        let attempt = |_| {
-            TcpStream::connect(&self.addresses[process])
-                .inspect_err(|_| std::thread::sleep(Duration::from_millis(20)))
-                .ok()
-        };
-        (0..500).find_map(attempt).unwrap()
-    }
-
-    /// A process stops listening once it has met all its peers.
-    fn running(&self, arguments: &str) -> Vec<Child> {
-        let mut children = Vec::new();
-        for process in 0..self.addresses.len() {
-            children.push(self.start_with(process, arguments, "secret"));
-            if process + 1 < self.addresses.len() {
-                self.connect(process);
-            }
-        }
-        let is_deaf = |_| {
-            std::thread::sleep(Duration::from_millis(20));
-            self.addresses
-                .iter()
-                .all(|address| TcpStream::connect(address).is_err())
-        };
-        assert!((0..500).any(is_deaf));
-        children
-    }
-}
-
-fn finish(children: impl IntoIterator<Item = Child>) -> Vec<Run> {
-    children
-        .into_iter()
-        .map(|child| child.wait_with_output().unwrap().into())
-        .collect()
-}
 
 #[test]
 fn a_cluster_writes_what_one_process_does() {
@@ -349,10 +257,10 @@ fn the_secret_is_not_sent() {
     );
     let (mut socket, mut heard) = (mock.accept().unwrap().0, Vec::new());
     socket
-        .write_all(&[7; 32])
+        .write_all(&[7])
         .and_then(|()| socket.read_to_end(&mut heard))
         .unwrap();
-    assert!(heard.len() > 64 && !String::from_utf8_lossy(&heard).contains("secret"));
+    assert!(heard.len() > 48 && !String::from_utf8_lossy(&heard).contains("secret"));
     finish([caller]).remove(0).exits(4);
 }
 

@@ -222,12 +222,11 @@ fn no_verdict_and_no_other_variant_takes_them() {
             "analyze",
             "rewrite",
             "convert",
-            "watch --variant bf-so",
             "chase --variant core",
             "explain --variant r",
         ] {
             let refused = run("a.dlgp", &text, command).exits(2).says("a.dlgp:2:");
-            refused.says("only chase and explain run it");
+            refused.says("only chase").says(" run it, with ");
             let skipping = format!("{command} --skip-unsupported");
             run("a.dlgp", &text, &skipping).exits(0).says("Skipped 1 ");
         }
@@ -240,7 +239,6 @@ fn no_verdict_and_no_other_variant_takes_them() {
             kbound::rewrite(&kb, &Default::default(), &options).err(),
             kbound::convert(&kb, &options).err(),
             kbound::chase(&kb, &Options::new(Variant::R)).err(),
-            Watch::new(&kb, &options).err(),
         ] {
             assert!(matches!(error, Some(Error::Input(_))), "{error:?}");
         }
@@ -248,7 +246,13 @@ fn no_verdict_and_no_other_variant_takes_them() {
         assert!(analysis.classes.is_empty() && analysis.bounds.is_empty());
         assert!(KnowledgeBase::new().read_str("a.dlgp", &text).is_err());
     }
-    run("a.dlgp", statements[2], "chase --variant bf-so").exits(2);
+    for command in ["chase --variant bf-so", "watch"] {
+        let refused = run("a.dlgp", statements[2], command).exits(2);
+        refused.says("only chase and explain run it");
+    }
+    let kb = extended("a.dlgp", statements[2]);
+    let refused = Watch::new(&kb, &Options::new(Variant::BfSo));
+    assert!(matches!(refused.err(), Some(Error::Input(_))));
 }
 
 #[test]

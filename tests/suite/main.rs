@@ -10,6 +10,8 @@ mod cases;
 mod certificate_command;
 mod certificates;
 mod cluster;
+mod cluster_shares;
+mod cluster_traffic;
 mod constraints;
 mod convert;
 #[cfg(feature = "self-check")]
@@ -66,3 +68,5 @@ mod two_spellings;
 mod until_answered;
 mod violations;
 mod watch;
+mod watch_cluster;
+mod watch_random;

@@ -428,7 +428,7 @@ fn nemos_own_programs_with_negation_and_comparisons_give_its_results() {
     for program in programs.lines() {
         let sandbox = Sandbox::with(&[]);
         let plain = sandbox.run(&format!("chase {program} --variant r"));
-        if !plain.err.contains("only chase and explain") {
+        if !plain.err.contains("only chase") {
             continue;
         }
         let run = sandbox.run(&format!("chase {program} -o out"));

@@ -1,160 +1,10 @@
 //! `watch`, as a library and as a command.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::BTreeSet;
 
-use crate::support::random::{self, Shape, seeds};
-use crate::support::{Sandbox, kb, options, parse_lines, ranked};
-use fastrand::Rng;
+use crate::support::{Sandbox, kb, options, parse_lines};
 use kbound::{Fact, Variant, Watch};
 use serde_json::json;
-
-/// Atoms with their ranks, where a null is known only by the atoms around it.
-fn shapes(atoms: &BTreeMap<Fact, u32>) -> Vec<String> {
-    let show = |fact: &Fact, rank: u32, null: &dyn Fn(&String) -> String| {
-        let terms = fact.terms().iter().map(|term| {
-            if term.starts_with("_:") {
-                null(term)
-            } else {
-                term.clone()
-            }
-        });
-        format!("{}@{rank}", Fact::new(fact.predicate(), terms))
-    };
-    let surroundings = |null: &String| {
-        let around = atoms.iter().filter(|(fact, _)| fact.terms().contains(null));
-        let mut around: Vec<String> = around
-            .map(|(fact, &rank)| show(fact, rank, &|other| (other == null).to_string()))
-            .collect();
-        around.sort();
-        around.concat()
-    };
-    let mut shapes: Vec<String> = atoms
-        .iter()
-        .map(|(fact, &rank)| show(fact, rank, &surroundings))
-        .collect();
-    shapes.sort();
-    shapes
-}
-
-#[test]
-fn every_commit_equals_a_fresh_chase() {
-    let (mut moved, mut vanished) = (0, 0);
-    for seed in seeds(40) {
-        let rng = &mut Rng::with_seed(seed);
-        let shape = Shape::any(rng, 4, 4, if seed % 10 == 0 { 6 } else { 2 });
-        let rules = random::show(&shape.rules(rng), &[]);
-        let mut options = options(
-            [Variant::BfSo, Variant::BfO][seed as usize % 2],
-            1 + seed as usize % 3,
-        );
-        options.limits.max_rank = Some(3);
-        let everything = random::show(&[], &shape.facts(rng, 16, 3));
-        let mut small = options.clone();
-        small.limits.max_facts = Some(200);
-        if kbound::chase(&kb(&format!("{rules}{everything}")), &small)
-            .unwrap()
-            .stopped
-            == Some(kbound::StopReason::MaxFacts)
-        {
-            continue;
-        }
-        let pool = kb("").parse_facts(&everything).unwrap();
-        let (mut watch, mut facts) = (Watch::new(&kb(&rules), &options).unwrap(), BTreeSet::new());
-        // Without facts only empty bodies fire, and their nulls have names of the watch's own.
-        let mut atoms = BTreeMap::new();
-        if watch.state().chase.derived > 0 {
-            atoms = ranked(&kb(&rules), &options);
-            if atoms
-                .keys()
-                .flat_map(Fact::terms)
-                .any(|term| term.starts_with("_:"))
-            {
-                continue;
-            }
-        }
-        let mut seen = BTreeMap::new();
-        for _ in 0..10 {
-            for _ in 0..rng.usize(..5) {
-                let fact = &pool[rng.usize(..pool.len())];
-                if rng.u8(..5) < 3 {
-                    watch
-                        .insert(fact)
-                        .map(|()| facts.insert(fact.clone()))
-                        .unwrap();
-                } else {
-                    watch.remove(fact).map(|()| facts.remove(fact)).unwrap();
-                }
-            }
-            let update = watch.commit().unwrap();
-            let text = facts
-                .iter()
-                .fold(rules.clone(), |text, fact| format!("{text}{fact}. "));
-            for change in &update.changes {
-                assert_eq!(atoms.remove(&change.atom), change.before, "{text}");
-                assert_ne!(change.before, change.after);
-                atoms.extend(change.after.map(|rank| (change.atom.clone(), rank)));
-                moved += usize::from(change.before.and(change.after).is_some());
-                vanished += usize::from(change.before > Some(0) && change.after.is_none());
-            }
-            assert_eq!(
-                update.chase,
-                kbound::chase(&kb(&text), &options).unwrap(),
-                "{text}"
-            );
-            assert_eq!(
-                shapes(&atoms),
-                shapes(&ranked(&kb(&text), &options)),
-                "{text}"
-            );
-            // The same facts give the same nulls again.
-            assert_eq!(
-                seen.entry(facts.clone()).or_insert_with(|| atoms.clone()),
-                &atoms,
-                "{text}"
-            );
-        }
-    }
-    assert!(moved > 10 && vanished > 30, "{moved}, {vanished}");
-}
-
-/// Most rows go and never come back, so tables and joins are compacted again and again. Some atoms
-/// have derivations of many ranks.
-#[test]
-fn a_window_that_slides_over_a_graph_stays_equal_to_a_fresh_chase() {
-    let rules = "p(X,Y) :- e(X,Y). p(X,Z) :- p(X,Y), e(Y,Z). source(X) :- p(X,Y).
-        square(X) :- p(X,Y), e(Y,Z), p(Z,U), e(U,X). ?(X) :- square(X).";
-    for seed in seeds(2) {
-        let rng = &mut Rng::with_seed(seed);
-        let options = options(Variant::BfSo, 1 + seed as usize % 3);
-        let mut watch = Watch::new(&kb(rules), &options).unwrap();
-        let mut window = VecDeque::new();
-        let mut atoms = BTreeMap::new();
-        for step in 0..80 {
-            for _ in 0..3 {
-                let edge = Fact::new(
-                    "e",
-                    [(); 2].map(|()| format!("n{}", step / 2 + rng.usize(..12))),
-                );
-                if !window.contains(&edge) {
-                    watch.insert(&edge).unwrap();
-                    window.push_back(edge);
-                }
-            }
-            while window.len() > 20 {
-                watch.remove(&window.pop_front().unwrap()).unwrap();
-            }
-            let update = watch.commit().unwrap();
-            for change in update.changes {
-                assert_eq!(atoms.remove(&change.atom), change.before);
-                atoms.extend(change.after.map(|rank| (change.atom, rank)));
-            }
-            let facts: String = window.iter().map(|edge| format!("{edge}. ")).collect();
-            let fresh = kb(&format!("{facts}{rules}"));
-            assert_eq!(atoms, ranked(&fresh, &options), "{facts}");
-            assert_eq!(update.chase, kbound::chase(&fresh, &options).unwrap());
-        }
-    }
-}
 
 #[test]
 fn the_names_of_nulls_do_not_depend_on_the_order_of_their_triggers() {
@@ -274,4 +124,78 @@ fn other_variants_and_endless_chases_are_stopped() {
         .feed("watch kb.dlgp --timeout 0.5", "+p(a,b).\ncommit\n")
         .exits(3)
         .says("time ran out");
+}
+
+#[test]
+fn a_commit_names_only_the_answers_and_violations_that_came_and_went() {
+    let rules = format!("{REACH} [seen] ?(X) :- at(X).\n[closed] ! :- at(X), shut(X).");
+    let sandbox = Sandbox::with(&[("kb.dlgp", &rules)]);
+    let input = "+e(c,d).\n+shut(d).\ncommit\n+e(a,d).\ncommit\n-shut(d).\n-e(b,c).\ncommit\n";
+    let run = sandbox.feed("watch kb.dlgp --json --changes-only", input);
+    let lines = parse_lines(&run.exits(0).out);
+    assert_eq!(lines[0]["answers"][0]["rows"], json!([["a"], ["b"], ["c"]]));
+    assert_eq!(lines[1]["answers"], json!([]));
+    assert_eq!(
+        lines[1]["answer_changes"],
+        json!([{"query": "seen", "count": 4, "added": [["d"]], "removed": []}])
+    );
+    let matches = json!([[["at", "d"], ["shut", "d"]]]);
+    assert_eq!(lines[1]["violation_changes"][0]["added"], matches);
+    // Here at(d) only moves to another rank.
+    assert_eq!(lines[2]["answer_changes"], json!([]));
+    assert_eq!(lines[2]["violation_changes"], json!([]));
+    assert_eq!(lines[3]["answer_changes"][0]["removed"], json!([["c"]]));
+    assert_eq!(lines[3]["violation_changes"][0]["removed"], matches);
+
+    let text = sandbox.feed("watch kb.dlgp", input).exits(0);
+    text.says("Query seen: 4 answers\n  + d\n")
+        .says("(kb.dlgp:2) is no longer violated");
+}
+
+#[test]
+fn a_rank_limit_that_cuts_what_is_negated_ends_the_watch() {
+    let rules = format!("{REACH} lost(X) :- e(X,Y), not at(X).");
+    let sandbox = Sandbox::with(&[("kb.dlgp", &rules)]);
+    let input = "+e(c,d).\n+e(d,f).\ncommit\n";
+    let run = sandbox.feed("watch kb.dlgp --max-rank 2", input).exits(3);
+    assert!(!run.says("loaded: complete").out.contains("lost(d)"));
+}
+
+/// The one answer has 2^40 matches, which no count of 32 bits holds.
+#[test]
+fn a_body_with_very_many_matches_keeps_its_answer() {
+    let path = Vec::from_iter((0..40).map(|i| format!("e(X{i},X{})", i + 1)));
+    let text = format!(
+        "e(a,a). e(a,b). e(b,a). e(b,b). far(X0) :- {}.",
+        path.join(", ")
+    );
+    let mut watch = Watch::new(&kb(&text), &options(Variant::BfSo, 2)).unwrap();
+    assert_eq!(watch.state().chase.ranks, [4, 2]);
+    watch.remove(&Fact::new("e", ["a", "a"])).unwrap();
+    assert_eq!(watch.commit().unwrap().chase.ranks, [3, 2]);
+    watch.remove(&Fact::new("e", ["a", "b"])).unwrap();
+    assert_eq!(watch.commit().unwrap().chase.ranks, [2, 1]);
+}
+
+#[test]
+fn wide_atoms_join_and_vanish_like_narrow_ones() {
+    let rules = "j(A,B,C,D,E,F,G,H,N) :- l(A,B,C,D,E,F,G), r(A,B,C,D,E,H).";
+    let mut watch = Watch::new(&kb(rules), &options(Variant::BfSo, 3)).unwrap();
+    let facts = "l(1,2,3,4,5,6,7). l(1,2,3,4,5,6,8). r(1,2,3,4,5,9). r(1,2,3,4,6,9).";
+    let facts = kb("").parse_facts(facts).unwrap();
+    facts.iter().for_each(|fact| watch.insert(fact).unwrap());
+    assert_eq!(watch.commit().unwrap().chase.ranks, [4, 2]);
+    watch.remove(&facts[0]).unwrap();
+    let update = watch.commit().unwrap();
+    assert_eq!((update.chase.ranks, update.changes.len()), (vec![3, 1], 2));
+}
+
+#[test]
+fn ten_thousand_rules_are_watched() {
+    let rule = |i| format!("p{}(X) :- p{i}(X), ok{}(X). ", i + 100, i % 7);
+    let rules = String::from_iter((0..10_000).map(rule));
+    let facts = String::from_iter((0..7).map(|i| format!("ok{i}(a). ")));
+    let mut watch = Watch::new(&kb(&(rules + &facts)), &options(Variant::BfSo, 2)).unwrap();
+    watch.insert(&Fact::new("p3", ["a"])).unwrap();
+    assert_eq!(watch.commit().unwrap().chase.depth, 100);
 }

@@ -1,8 +1,10 @@
 //! Shared by the integration tests and the benchmarks. Each uses a part.
 #![allow(dead_code)]
 
+pub mod cluster;
 pub mod databases;
 pub mod exhaustive;
+pub mod extended;
 pub mod factbases;
 pub mod oracle;
 pub mod orders;

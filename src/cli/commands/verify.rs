@@ -17,7 +17,7 @@ use crate::overview::{Extent, WholeAnswer};
 #[command(
     after_help = "Example:\n  kbound verify examples/transitive.dlgp \\\n    --witness examples/transitive.witness.json"
 )]
-#[command(group = ArgGroup::new("evidence").args(["witness", "proof", "certificate"]).required(true).multiple(true))]
+#[command(group = ArgGroup::new("evidence").args(["witness", "proof", "certificate", "answer"]).required(true).multiple(true))]
 pub struct VerifyArgs {
     /// A file that check --witness saved, or the JSON of check, bound, depth or analyze
     #[arg(long, value_name = "FILE")]
@@ -28,6 +28,9 @@ pub struct VerifyArgs {
     /// A file that --certificate saved. With it, the JSON of check, bound or depth is checked as a whole
     #[arg(long, value_name = "FILE")]
     certificate: Option<PathBuf>,
+    /// The JSON of check, bound or depth, to check as a whole. Its upper bounds need --certificate
+    #[arg(long, value_name = "FILE")]
+    answer: Option<PathBuf>,
     #[command(flatten)]
     inputs: InputArgs,
     #[command(flatten)]
@@ -64,6 +67,9 @@ fn submission(args: &VerifyArgs) -> Result<Submission, Error> {
     let max_memory = args.common.max_memory_in_bytes();
     if let Some(path) = &args.certificate {
         submission.read_certificate(path, max_memory)?;
+    }
+    if let Some(path) = &args.answer {
+        submission.read_answer(path, max_memory)?;
     }
     let flags: [(_, AddEvidence); 2] = [
         (&args.witness, Submission::add_witnesses),

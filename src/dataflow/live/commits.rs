@@ -13,7 +13,7 @@ use timely::progress::frontier::AntichainRef;
 
 use super::context::{LiveContext, SLICE};
 use super::count::Count;
-use super::effect::{Effect, Recorder};
+use super::effect::{Edit, Effect, Recorder};
 use super::flow::{Handles, build};
 use super::operators::RowTrace;
 use super::row::Row;
@@ -26,13 +26,6 @@ use crate::error::Error;
 use crate::limits::{Governor, StopReason};
 use crate::logic::{Predicate, Rank};
 use crate::workers::Crew;
-
-/// What goes, goes first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(crate) enum Edit {
-    Remove,
-    Insert,
-}
 
 /// A commit, or one worker's share of it.
 #[derive(Clone, Default, Serialize, Deserialize)]

@@ -5,10 +5,16 @@ use std::collections::BTreeMap;
 use differential_dataflow::consolidation::consolidate;
 use serde::{Deserialize, Serialize};
 
-use super::commits::Edit;
 use super::count::Count;
 use super::row::Row;
 use crate::logic::{Predicate, Rank};
+
+/// What goes, goes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) enum Edit {
+    Remove,
+    Insert,
+}
 
 /// An atom lost or got a rank.
 #[derive(Clone, Serialize, Deserialize)]

@@ -17,8 +17,8 @@ mod stages;
 mod time;
 mod values;
 
-pub(crate) use commits::{Edit, Edits, LiveChase};
-pub(crate) use effect::{Effect, Shift};
+pub(crate) use commits::{Edits, LiveChase};
+pub(crate) use effect::{Edit, Effect, Shift};
 pub(crate) use nulls::NullNumber;
 pub(crate) use row::Row;
 pub(crate) use stages::Stages;

@@ -28,6 +28,9 @@ const SHARES_FOR_OTHERS: u64 = 4;
 const GREATEST_K: u64 = 1000;
 const GREATEST_LEVEL: Rank = 255;
 
+const NO_GROUND: &str =
+    "kbound found no ground for it that can be checked, and more time would not help.";
+
 /// An upper bound that an answer has.
 pub(crate) struct WantedBound {
     pub problem: Problem,
@@ -91,8 +94,9 @@ pub(crate) fn certify_bounds(
         };
         (draft, grounds)
     });
+    let why_none = governor.stopped().map_or(NO_GROUND, |_| NOT_FOUND);
     let checked = draft.checked(kb, input_names, &after(options, whole.elapsed()));
-    let outcome = |ground: Option<Ground>| checked.outcome(ground.ok_or(NOT_FOUND)?);
+    let outcome = |ground: Option<Ground>| checked.outcome(ground.ok_or(why_none)?);
     let outcomes = grounds.into_iter().map(outcome).collect();
     Ok((checked.certificate, outcomes))
 }

@@ -43,20 +43,32 @@ pub(super) fn check(goal: &Goal) -> Checked {
 /// Fails if the second rule follows the first.
 fn require_apart(setting: &Setting, first: RuleId, second: RuleId) -> Checked {
     let rule = &setting.rules[second];
-    for_each_piece((&rule.body, rule.universal), first, setting, |piece| {
-        let Piece {
-            staying,
-            body,
-            head,
-            ..
-        } = &piece;
-        let known = [&staying[..], body, head].concat();
-        let is_new = |atom: &Atom| !known.contains(&piece.unifier.resolve_atom(atom));
-        let first_produces = piece.taken.iter().any(|atom| !body.contains(atom));
-        if first_produces && (!rule.is_datalog() || rule.head.iter().any(is_new)) {
-            let [first, second] = [first, second].map(setting.name);
-            return fail(format!("{second} can follow {first}, which is not lower"));
-        }
-        Ok(())
-    })
+    // Without nulls, each taken atom is a piece by itself, and one that unifies less.
+    let most_taken = if setting.rules[first].is_datalog() {
+        1
+    } else {
+        usize::MAX
+    };
+    for_each_piece(
+        (&rule.body, rule.universal),
+        first,
+        most_taken,
+        setting,
+        |piece| {
+            let Piece {
+                staying,
+                body,
+                head,
+                ..
+            } = &piece;
+            let known = [&staying[..], body, head].concat();
+            let is_new = |atom: &Atom| !known.contains(&piece.unifier.resolve_atom(atom));
+            let first_produces = piece.taken.iter().any(|atom| !body.contains(atom));
+            if first_produces && (!rule.is_datalog() || rule.head.iter().any(is_new)) {
+                let [first, second] = [first, second].map(setting.name);
+                return fail(format!("{second} can follow {first}, which is not lower"));
+            }
+            Ok(())
+        },
+    )
 }

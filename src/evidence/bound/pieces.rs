@@ -16,10 +16,12 @@ pub(super) struct Piece {
     pub unifier: Unifier,
 }
 
-/// Calls `check` with each piece of the atoms, whose variables are below `variables`.
+/// Calls `check` with each piece of the atoms, whose variables are below `variables`, that takes no
+/// more than `most_taken` of them.
 pub(super) fn for_each_piece(
     (atoms, variables): (&[Atom], usize),
     rule: RuleId,
+    most_taken: usize,
     setting: &Setting,
     check: impl Fn(Piece) -> Checked,
 ) -> Checked {
@@ -58,11 +60,9 @@ pub(super) fn for_each_piece(
             }
             continue;
         };
-        for head in piece
-            .head
-            .iter()
-            .filter(|head| head.predicate == next.predicate)
-        {
+        let may_take =
+            |head: &&Atom| head.predicate == next.predicate && piece.taken.len() < most_taken;
+        for head in piece.head.iter().filter(may_take) {
             let mut taking = piece.clone();
             taking.taken.push(next.clone());
             if taking.unifier.unify_atoms(next, head) {

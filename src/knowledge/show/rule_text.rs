@@ -7,10 +7,12 @@ use crate::knowledge::query::{Query, QueryKind};
 use crate::logic::Rule;
 use crate::wording::join;
 
+const NEVER_APPLIES: &str = "% never applies: its body equates two constants";
+
 pub(super) fn rule_text(text: &AtomText, rule: &Rule, origin: &Origin) -> String {
     let extensions = &rule.extensions;
     if rule.head.is_empty() && extensions.equalities.is_empty() {
-        return "% never applies: its body equates two constants".to_owned();
+        return NEVER_APPLIES.to_owned();
     }
     let syntax = text.scope.syntax;
     let variables = variables(syntax, rule, origin);
@@ -34,8 +36,11 @@ pub(super) fn rule_text(text: &AtomText, rule: &Rule, origin: &Origin) -> String
 
 /// In the form that DLGP has for it.
 pub(super) fn query_text(text: &AtomText, query: &Query, origin: &Origin) -> String {
+    let Some(head) = query.rule.head.first() else {
+        return NEVER_APPLIES.to_owned();
+    };
     let variables = variables(text.scope.syntax, &query.rule, origin);
-    let answer = query.rule.head.iter().flat_map(|head| &head.terms);
+    let answer = head.terms.iter();
     let answer = join(answer.map(|&term| text.term(term, &variables)), ", ");
     let body = body_text(text, &query.rule, &variables);
     match query.kind {

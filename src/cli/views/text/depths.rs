@@ -260,11 +260,7 @@ impl<'w> DepthWriter<'w> {
             self.text += &one_round(kb, &format!("The loop behind {name}"), proof);
         } else if let Some(witness) = &depth.witness {
             self.text += &format!("\nA witness of depth {} for {name}:", witness.depth);
-            let derivation = ranks(kb, &witness.facts, &witness.steps, Bindings::Hidden);
-            if !derivation.starts_with('\n') {
-                self.text += "\n";
-            }
-            self.text += &derivation;
+            self.text += &ranks(kb, &witness.facts, &witness.steps, Bindings::Hidden);
             let terms = witness.answer.as_deref().unwrap_or_default();
             let answer = answer_of(kb, witness.predicate.as_deref(), terms);
             self.text += &format!(

@@ -33,9 +33,9 @@ fn ranks_and_merges(
     merges: &[Merge],
     bindings: Bindings,
 ) -> String {
-    let mut text = String::new();
+    let mut text = "\n".to_owned();
     if !facts.is_empty() {
-        text += "\nRank 0, the facts:\n";
+        text += "Rank 0, the facts:\n";
         text += &elide_with(facts, MAX_LINES, |fact| {
             format!("  {}.", kb.show_fact(fact))
         });

@@ -1,6 +1,8 @@
 //! The cost of a commit beside that of a fresh chase, and the memory over many commits.
 
+#[path = "../common/mod.rs"]
 mod common;
+mod flowlog;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -18,6 +20,9 @@ struct Args {
     /// For the memory: so many commits remove and add the same facts
     #[arg(long, default_value_t = 10_000)]
     commits: usize,
+    /// The path of flowlog-compiler, to compare with on reachability
+    #[arg(long)]
+    flowlog: Option<PathBuf>,
     #[arg(long, hide = true)]
     bench: bool,
 }
@@ -62,6 +67,9 @@ fn main() {
         common::generated::company(scratch.path(), 100_000);
         scratch.path().join("company")
     });
+    if let Some(compiler) = &args.flowlog {
+        flowlog::compare(compiler);
+    }
     let fresh = compare_loading(&workload);
 
     let (mut kb, mut options) = (KnowledgeBase::new(), Options::new(Variant::BfSo));
