@@ -70,6 +70,8 @@ fn compile(compiler: &Path, folder: &Path) {
         command.current_dir(folder);
         command.args([
             "reach.dl",
+            "-D",
+            "-",
             "-F",
             "data",
             "-o",

@@ -8,6 +8,7 @@ mod args;
 mod command;
 mod commands;
 mod exit;
+mod input_lines;
 mod inputs;
 mod invocation;
 mod json;

@@ -1,25 +1,16 @@
 //! `kbound watch`: reads changes line by line, and reports each commit.
 
-use std::io::{self, BufRead, Read};
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
-
 use clap::Args;
 use kbound::{Error, StopReason, Update, Variant, Watch};
 use serde::Serialize;
 
 use crate::cli::args::{CommonArgs, DataArgs, Hosts, is_dash};
 use crate::cli::exit::Exit;
+use crate::cli::input_lines::InputLines;
 use crate::cli::invocation::Invocation;
 use crate::cli::terminal::{self, Audience};
 use crate::cli::views::text;
 use crate::wording::grouped_count;
-
-const MAX_LINE_BYTES: u64 = 16 << 20;
-/// Lines that may be read before they are needed.
-const READ_AHEAD: usize = 1024;
-/// How often to look for Ctrl-C or a lost peer while no line comes.
-const CANCEL_POLL: Duration = Duration::from_millis(50);
 
 /// Keep the ranks current: read +fact., -fact. and commit from standard input
 #[derive(Args)]
@@ -69,7 +60,7 @@ pub fn run(args: &WatchArgs) -> Result<Exit, Error> {
     while session.audience == Audience::Present
         && let Some(line) = input.next_line(|| session.check())?
     {
-        session.obey(&line, input.lines_read)?;
+        session.obey(&line, input.lines_read())?;
     }
     session.finish()
 }
@@ -210,58 +201,5 @@ impl<'a> Session<'a> {
         } else {
             self.exit
         })
-    }
-}
-
-/// Standard input, read on a thread of its own, so that Ctrl-C is noticed while no line comes.
-struct InputLines {
-    lines: mpsc::Receiver<io::Result<Vec<u8>>>,
-    lines_read: u64,
-}
-
-impl InputLines {
-    fn start() -> InputLines {
-        let (sender, lines) = mpsc::sync_channel(READ_AHEAD);
-        std::thread::spawn(move || {
-            let mut stdin = io::stdin().lock();
-            while let Some(line) = read_line(&mut stdin).transpose() {
-                if sender.send(line).is_err() {
-                    break;
-                }
-            }
-        });
-        InputLines {
-            lines,
-            lines_read: 0,
-        }
-    }
-
-    fn next_line(
-        &mut self,
-        mut check: impl FnMut() -> Result<(), Error>,
-    ) -> Result<Option<Vec<u8>>, Error> {
-        loop {
-            let received = self.lines.recv_timeout(CANCEL_POLL);
-            check()?;
-            match received {
-                Ok(line) => {
-                    self.lines_read += 1;
-                    let unreadable =
-                        |error| Error::Usage(format!("line {}: {error}", self.lines_read));
-                    return line.map(Some).map_err(unreadable);
-                }
-                Err(RecvTimeoutError::Disconnected) => return Ok(None),
-                Err(RecvTimeoutError::Timeout) => {}
-            }
-        }
-    }
-}
-
-fn read_line(input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
-    let mut line = Vec::new();
-    match input.take(MAX_LINE_BYTES).read_until(b'\n', &mut line)? as u64 {
-        0 => Ok(None),
-        MAX_LINE_BYTES => Err(io::Error::other("a line may have at most 16 MB")),
-        _ => Ok(Some(line)),
     }
 }

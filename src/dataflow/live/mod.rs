@@ -9,6 +9,7 @@ mod context;
 mod count;
 mod effect;
 mod flow;
+mod keys;
 mod matching;
 mod nulls;
 mod operators;
