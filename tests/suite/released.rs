@@ -11,6 +11,7 @@
 //! ```
 //!
 //! `proofs/` has proof files of version 1, which later releases added: one for each test.
+//! `shares/` is the result of `kb.dlgp` as two processes wrote it with `--shares`.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -62,6 +63,7 @@ fn results_open_as_the_atoms_of_their_chase() {
     let expected = with_nulls_by_role(chase_of_file("kb.dlgp").into_keys());
     assert_eq!(expected.len(), 23);
     assert_eq!(with_nulls_by_role(atoms_of_folder("tables")), expected);
+    assert_eq!(with_nulls_by_role(atoms_of_folder("shares")), expected);
     assert_eq!(
         with_nulls_by_role(chase_of_file("result.dlgp").into_keys()),
         expected

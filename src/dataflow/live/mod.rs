@@ -9,7 +9,6 @@ mod context;
 mod count;
 mod effect;
 mod flow;
-mod keys;
 mod matching;
 mod nulls;
 mod operators;

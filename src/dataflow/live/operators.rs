@@ -1,18 +1,13 @@
 //! Differential's operators as the live dataflow sets them up, and the two that carry rows between them.
 
 use std::collections::VecDeque;
-use std::rc::Rc;
 
 use differential_dataflow::AsCollection;
 use differential_dataflow::operators::arrange::arrangement::arrange_core;
 use differential_dataflow::operators::arrange::{Arranged, TraceAgent};
-use differential_dataflow::trace::implementations::merge_batcher::MergeBatcher;
-use differential_dataflow::trace::implementations::merge_batcher::vec::VecMerger;
-use differential_dataflow::trace::implementations::ord_neu::{
-    OrdKeyBatch, OrdKeyBuilder, OrdValBatch, OrdValBuilder,
+use differential_dataflow::trace::implementations::{
+    KeyBatcher, KeyBuilder, KeySpine, ValBatcher, ValSpine,
 };
-use differential_dataflow::trace::implementations::spine_fueled::Spine;
-use differential_dataflow::trace::implementations::{ContainerChunker, OffsetList};
 use differential_dataflow::trace::{Cursor, Navigable};
 use timely::dataflow::channels::pact::{Exchange, Pipeline};
 use timely::dataflow::operators::Operator;
@@ -21,22 +16,12 @@ use timely::progress::operate::FrontierInterest;
 
 use super::context::SLICE;
 use super::count::Count;
-use super::keys::SampledKeys;
 use super::row::Row;
 use super::time::{Rows, Time, Update};
 
-/// As in differential's own traces, but for the container of the keys.
-type Layout<V> = (SampledKeys, Vec<V>, Vec<Time>, Vec<Count>, OffsetList);
-type Chunk<V> = Vec<Update<(Row, V)>>;
-type Batcher<V, B> = MergeBatcher<ContainerChunker<Chunk<V>>, VecMerger<(Row, V), Time, Count>, B>;
-type RowBuilder = OrdKeyBuilder<Layout<()>, Chunk<()>>;
-type RowSpine = Spine<Rc<OrdKeyBatch<Layout<()>>>>;
-type PairBuilder = OrdValBuilder<Layout<Row>, Chunk<Row>>;
-type PairSpine = Spine<Rc<OrdValBatch<Layout<Row>>>>;
-
-pub(super) type RowTrace = TraceAgent<RowSpine>;
+pub(super) type RowTrace = TraceAgent<KeySpine<Row, Time, Count>>;
 pub(super) type ByRow<'scope> = Arranged<'scope, RowTrace>;
-pub(super) type ByKey<'scope> = Arranged<'scope, TraceAgent<PairSpine>>;
+pub(super) type ByKey<'scope> = Arranged<'scope, TraceAgent<ValSpine<Row, Row, Time, Count>>>;
 
 /// Each row goes to its owner.
 pub(super) fn by_row(rows: Rows<'_>) -> ByRow<'_> {
@@ -44,12 +29,7 @@ pub(super) fn by_row(rows: Rows<'_>) -> ByRow<'_> {
     let to_owner =
         Exchange::new(move |((row, ()), ..): &Update<(Row, ())>| row.owner(peers) as u64);
     let rows = rows.map(|row| (row, ()));
-    arrange_core(
-        rows.inner,
-        to_owner,
-        "ByRow",
-        Batcher::<(), RowBuilder>::new,
-    )
+    arrange_core(rows.inner, to_owner, "ByRow", KeyBatcher::new)
 }
 
 /// Each pair goes to the owner of its first row.
@@ -57,17 +37,12 @@ pub(super) fn by_key(pairs: Rows<'_, (Row, Row)>) -> ByKey<'_> {
     let peers = pairs.scope().peers();
     let to_owner =
         Exchange::new(move |((key, _), ..): &Update<(Row, Row)>| key.owner(peers) as u64);
-    arrange_core(
-        pairs.inner,
-        to_owner,
-        "ByKey",
-        Batcher::<Row, PairBuilder>::new,
-    )
+    arrange_core(pairs.inner, to_owner, "ByKey", ValBatcher::new)
 }
 
 /// Each row once, from the first round in which it has a derivation.
 pub(super) fn distinct(rows: ByRow<'_>) -> ByRow<'_> {
-    rows.reduce_abelian::<_, RowBuilder, RowSpine, _, _>(
+    rows.reduce_abelian::<_, KeyBuilder<Row, Time, Count>, KeySpine<Row, Time, Count>, _, _>(
         "Distinct",
         |_, _, output| output.push(((), Count(1))),
         |batch, row, updates| {
