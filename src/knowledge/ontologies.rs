@@ -1,15 +1,17 @@
 //! What a knowledge base remembers of its ontologies, for the files that it reads after them.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
+use indexmap::IndexSet;
 
 use super::origin::Origin;
 use crate::formats::terms::signature::{Dropped, Signature};
 use crate::formats::terms::words::{self, HELPER, NOTHING, OF_INDIVIDUAL, THING};
 use crate::formats::terms::{Vocabulary, datatypes, scan, spelling};
-use crate::logic::Predicate;
+use crate::logic::{Position, Predicate, Term};
 
 /// What the values of a property are, if no rule makes things of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +67,7 @@ pub(crate) struct Ontologies {
     /// The datatypes that a body asks about. Each literal in the input is a fact of those that
     /// hold it.
     pub tested_datatypes: Vec<Predicate>,
+    pub ranges: Vec<DatatypeRange>,
 }
 
 impl Ontologies {
@@ -155,4 +158,14 @@ impl Ontologies {
     pub fn gives_facts_of(&self, predicate: Predicate) -> bool {
         self.thing == Some(predicate) || self.tested_datatypes.contains(&predicate)
     }
+}
+
+/// A datatype whose values kbound knows, and into which rules may force a literal.
+#[derive(Clone, Debug)]
+pub(crate) struct DatatypeRange {
+    pub datatype: Predicate,
+    /// Where such a literal comes from.
+    pub sources: IndexSet<Position>,
+    /// The literals of the files that do not fit. Only these have a constraint.
+    pub misfits: BTreeSet<Term>,
 }

@@ -26,7 +26,7 @@ fn the_shares_are_the_result_of_one_process_and_read_back_as_one() {
     let cluster = Cluster::of(3);
     let sandbox = &cluster.sandbox;
     sandbox.write("none.dlgp", "?(X,Y) :- meets(X,M), meets(Y,M), place(M).");
-    let notes = (0..50_000).map(|i| format!("n{i}{}\n", ",x".repeat(15)));
+    let notes = (0..100_000).map(|i| format!("n{i}{}\n", ",x".repeat(15)));
     sandbox.write("data/note.csv", String::from_iter(notes));
     for ranks in ["--ranks", ""] {
         let options = format!("{ranks} --overwrite -o");
@@ -61,6 +61,10 @@ fn shares_that_do_not_make_one_result_are_named() {
     let read =
         |folder: &str| sandbox.run(&format!("chase endless.dlgp --max-rank 0 --data {folder}"));
     read("first/share-1-of-2").says("one of the 2 shares");
+    sandbox.write("second/share-0-of-2/hop.csv", "n0,n3\n");
+    read("second").exits(2).says("hop.csv: this has 6 bytes");
+    std::fs::remove_file(sandbox.path("second/share-0-of-2/hop.csv")).unwrap();
+    read("second").exits(2).says("was written with this file");
     std::fs::remove_dir_all(sandbox.path("first/share-1-of-2")).unwrap();
     read("first").exits(2).says("lacks share-1-of-2");
     let [from, to] = ["second", "first"].map(|run| sandbox.path(&format!("{run}/share-1-of-2")));
@@ -83,4 +87,30 @@ fn shares_replace_nothing_unasked_and_are_only_tables() {
             run.exits(code);
         }
     }
+}
+
+#[test]
+fn a_column_that_is_empty_in_one_share_is_no_padding() {
+    let cluster = Cluster::of(2);
+    let rows = (1..200_000).map(|i| format!("k{i},\n"));
+    cluster.sandbox.write(
+        "data/t.csv",
+        format!("k0,note\n{}", String::from_iter(rows)),
+    );
+    cluster.sandbox.write("q.dlgp", "?(X) :- t(X).");
+    for run in finish(cluster.start("chase q.dlgp --data data -w 1 --shares -o out")) {
+        run.exits(0);
+    }
+    let whole = cluster
+        .sandbox
+        .run("chase q.dlgp --data data --json")
+        .json();
+    let read = cluster
+        .sandbox
+        .run("chase q.dlgp --data out --header --json")
+        .json();
+    assert_eq!(
+        (&read["answers"], &read["input"]),
+        (&whole["answers"], &whole["input"])
+    );
 }

@@ -65,7 +65,14 @@ fn a_cycle_does_not_support_itself() {
 #[test]
 fn a_bad_line_drops_its_batch_and_keeps_the_state() {
     let sandbox = Sandbox::with(&[("kb.dlgp", REACH)]);
-    for bad in ["+e(a,", "e(a,c).", "+e(X,c).", "+p(a) :- q(a).", "+"] {
+    for bad in [
+        "+e(a,",
+        "e(a,c).",
+        "+e(X,c).",
+        "+p(a) :- q(a).",
+        "+",
+        "+e(a,b). -e(c,d).",
+    ] {
         let input = format!("-e(a,b).\n{bad}\n+e(c,d).\ncommit\n+e(c,f).\ncommit\n+e(a,z).\n");
         let run = sandbox
             .feed("watch kb.dlgp --json", &input)
@@ -158,6 +165,7 @@ fn a_rank_limit_that_cuts_what_is_negated_ends_the_watch() {
     let sandbox = Sandbox::with(&[("kb.dlgp", &rules)]);
     let input = "+e(c,d).\n+e(d,f).\ncommit\n";
     let run = sandbox.feed("watch kb.dlgp --max-rank 2", input).exits(3);
+    let run = run.says("cannot tell what is absent");
     assert!(!run.says("loaded: complete").out.contains("lost(d)"));
 }
 
@@ -198,4 +206,23 @@ fn ten_thousand_rules_are_watched() {
     let mut watch = Watch::new(&kb(&(rules + &facts)), &options(Variant::BfSo, 2)).unwrap();
     watch.insert(&Fact::new("p3", ["a"])).unwrap();
     assert_eq!(watch.commit().unwrap().chase.depth, 100);
+}
+
+#[test]
+fn a_number_in_a_column_of_strings_is_a_string() {
+    let rules = r#"@import code :- csv { resource = "c.csv", format = (any, string) } . has(?x) :- code(?x, ?y) ."#;
+    let sandbox = Sandbox::with(&[("kb.rls", rules), ("c.csv", "a,007\n")]);
+    let run = sandbox.feed("watch kb.rls", "-code(a,007).\ncommit\n");
+    run.exits(0).says("- has(a)");
+}
+
+#[test]
+fn what_a_change_to_literals_leaves_undone_is_said() {
+    let ontology = "Prefix(:=<http://e.org/>) Ontology(DataPropertyRange(:age xsd:integer)
+        SubClassOf(DataSomeValuesFrom(:size xsd:decimal) :Sized))";
+    let sandbox = Sandbox::with(&[("o.ofn", ontology)]);
+    let watch = |input| sandbox.feed("watch o.ofn", input).exits(0);
+    assert_eq!(watch("+:age(:bo, 7).\ncommit\n").err, "");
+    watch("+:age(:bo, \"old\").\ncommit\n").says("a literal that is no xsd:integer");
+    watch("+:size(:bo, 7).\ncommit\n-:size(:bo, 7).\ncommit\n").says("stay members of xsd:decimal");
 }

@@ -7,6 +7,7 @@ use super::findings::AnswerListing;
 use super::ledger::{Changes, Ledger};
 use super::numbering::LoopPredicates;
 use super::numbers::Numbers;
+use super::ontology::OntologyWarnings;
 use super::serve::serve;
 use super::team::Team;
 use super::update::Update;
@@ -53,8 +54,7 @@ pub struct Watch {
     staged: HashMap<StagedAtom, Edit>,
     ledger: Ledger,
     numbers: Numbers,
-    /// Whether that has been warned of.
-    has_lasting_things: bool,
+    ontology_warnings: OntologyWarnings,
     /// Those of loading, and then those of the last commit.
     warnings: Vec<Diagnostic>,
 }
@@ -89,7 +89,7 @@ impl Watch {
             compared: data::compared_positions(kb).unwrap_or_default(),
             staged: HashMap::new(),
             ledger: Ledger::new(options.variant, numbering, queries, max_rank(kb, options)),
-            has_lasting_things: false,
+            ontology_warnings: OntologyWarnings::default(),
             warnings: loaded.warnings,
         };
         watch.record(effects, None, &governor)?;
@@ -152,7 +152,10 @@ impl Watch {
     fn commit_with(&mut self, listing: AnswerListing) -> Result<Update, Error> {
         let governor = self.options.governor();
         self.warnings.clear();
-        self.warn_of_lasting_things();
+        for (StagedAtom { name, keys }, &edit) in &self.staged {
+            self.warnings
+                .extend(self.ontology_warnings.of(&self.kb, edit, name, keys));
+        }
         self.stage_implied();
         let mut edits = Edits::default();
         let mut late = Vec::new();
@@ -190,30 +193,6 @@ impl Watch {
         let (name, keys) = fact.keys().map_err(Error::Usage)?;
         self.staged.insert(StagedAtom { name, keys }, edit);
         Ok(())
-    }
-
-    /// What [`Self::stage_implied`] or the loading has added is a fact, which no deletion takes back.
-    fn warn_of_lasting_things(&mut self) {
-        let (Some(thing), false) = (self.kb.ontologies.thing, self.has_lasting_things) else {
-            return;
-        };
-        let thing = self.kb.vocabulary.name(thing);
-        let removed = self
-            .staged
-            .iter()
-            .filter(|(_, edit)| matches!(edit, Edit::Remove));
-        let mut implied = removed.flat_map(|(atom, _)| {
-            self.kb
-                .ontologies
-                .implied_by(&self.kb.vocabulary, &atom.name, &atom.keys)
-        });
-        if implied.any(|(class, _)| class == thing) {
-            self.has_lasting_things = true;
-            let message = "the individuals of a deleted fact that no axiom reads stay members of \
-                           owl:Thing, though a fresh chase might not know them";
-            self.warnings
-                .push(Diagnostic::in_file(self.kb.sources.first_file(), message));
-        }
     }
 
     /// An ontology may ask for the datatypes of new literals, and for new individuals as things.

@@ -54,13 +54,16 @@ pub(super) fn load(crew: &mut Crew, job: &Job) -> Result<LoadedShare, Error> {
     let gathered = crew.exchange(outgoing)?.into_iter().flatten();
     let (dictionaries, first_rows): (Vec<_>, Vec<_>) = gathered.unzip();
 
+    let mut first_rows = first_rows.concat();
+    first_rows.sort_by_key(Row::predicate);
+
     let stages = crew.common(|| compile(job, &input));
     let numbering = LoopPredicates::new(job.vocabulary(), stages.truth());
     let whole = (crew.index() == 0).then(|| Loaded {
         terms: LiveTerms::new(dictionaries),
         vocabulary: job.vocabulary().clone(),
         numbering,
-        first_rows: first_rows.concat(),
+        first_rows,
         warnings: input.warnings,
     });
     Ok(LoadedShare {

@@ -10,6 +10,7 @@ mod ledger;
 mod load;
 mod numbering;
 mod numbers;
+mod ontology;
 mod serve;
 mod team;
 mod update;

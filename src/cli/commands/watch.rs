@@ -12,6 +12,10 @@ use crate::cli::terminal::{self, Audience};
 use crate::cli::views::text;
 use crate::wording::grouped_count;
 
+/// No other cut ends a watch.
+const CUT_NEGATION: &str = "a negated atom depends on a predicate that is not finished at the rank limit, \
+    so the watch cannot tell what is absent; raise --max-rank";
+
 /// Keep the ranks current: read +fact., -fact. and commit from standard input
 #[derive(Args)]
 #[command(mut_arg("max_facts", |refused| refused.hide(true)))]
@@ -37,6 +41,14 @@ fn variant_help() -> String {
 }
 
 pub fn run(args: &WatchArgs) -> Result<Exit, Error> {
+    watch(args).inspect_err(|error| {
+        if let Error::Stopped(StopReason::MaxRank) = error {
+            terminal::warn(&CUT_NEGATION);
+        }
+    })
+}
+
+fn watch(args: &WatchArgs) -> Result<Exit, Error> {
     if args.common.files.iter().any(|file| is_dash(file)) {
         return Err(Error::Usage(
             "watch reads its changes from standard input, so the rules must be in a file"
@@ -149,7 +161,16 @@ impl<'a> Session<'a> {
             return Err(Error::Usage("expected +fact., -fact. or commit".to_owned()));
         };
         // The sign becomes a space, so that columns count from the start of the line.
-        for fact in &self.call.kb.parse_facts(&change.replacen(sign, " ", 1))? {
+        let facts = self.call.kb.parse_facts(&change.replacen(sign, " ", 1));
+        if facts.is_err()
+            && change
+                .split(").")
+                .skip(1)
+                .any(|rest| rest.trim_start().starts_with(['+', '-']))
+        {
+            return Err(Error::Usage("a line has one sign, at its start".to_owned()));
+        }
+        for fact in &facts? {
             if sign == '+' {
                 self.watch.insert(fact)?;
             } else {

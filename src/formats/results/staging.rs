@@ -111,12 +111,8 @@ impl<'k> Staging<'k> {
         let Some(number) = self.share else {
             return Ok(());
         };
-        let label = ShareLabel {
-            version: ShareLabel::VERSION,
-            run,
-            number,
-        };
         let write = || {
+            let label = ShareLabel::new(run, number, self.scratch.staged())?;
             let file = File::create(self.scratch.staged().join(shares::LABEL))?;
             serde_json::to_writer(&file, &label)?;
             file.sync_data()

@@ -43,7 +43,11 @@ impl Survey {
                 (0, Some(arity)) => vec![arity],
                 (columns, _) => vec![columns],
             };
-            let header = if table.header { Header::Stated } else { header };
+            let header = match header {
+                _ if table.header => Header::Stated,
+                _ if table.is_in_share => Header::Unstated,
+                of_all => of_all,
+            };
             if let Some(source) = pick(table, &expected, header, &mut survey.warnings)? {
                 survey.add(table, source, nulls);
             }

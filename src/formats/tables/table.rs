@@ -11,7 +11,7 @@ use crate::error::Diagnostic;
 use crate::formats::decode;
 #[cfg(feature = "owl")]
 use crate::formats::rdf::base;
-use crate::formats::terms::nemo;
+use crate::formats::terms::{nemo, spelling};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum TableFormat {
@@ -48,6 +48,8 @@ pub(crate) struct Table {
     /// What an import gives for relative IRIs.
     pub stated_base: Option<String>,
     pub imported_at: Option<ImportSite>,
+    /// It is one share's part of a result. Nothing is guessed about it, or the parts might be read in different ways.
+    pub is_in_share: bool,
 }
 
 /// Where an `@import` stands.
@@ -89,6 +91,7 @@ impl Table {
             columns: Vec::new(),
             stated_base: None,
             imported_at: None,
+            is_in_share: false,
         }
     }
 
@@ -147,7 +150,9 @@ impl Table {
             .filter(|&&column| column != ColumnFormat::Skip);
         match kept.nth(argument) {
             Some(ColumnFormat::Double) => nemo::key_of_double(literal),
-            Some(ColumnFormat::String) => None,
+            Some(ColumnFormat::String) => {
+                spelling::is_number(literal).then(|| spelling::key_of_string(literal).into_owned())
+            }
             _ => nemo::by_value(literal).map(Cow::into_owned),
         }
     }

@@ -8,7 +8,7 @@ use super::file_name::LongNames;
 use super::shares::{ShareLabel, shares_among};
 use crate::error::Diagnostic;
 use crate::formats::decode::cannot_read;
-use crate::formats::tables::table::{Table, split_name};
+use crate::formats::tables::table::{Table, TableFormat, split_name};
 
 const NOT_NAMED_AS_TABLE: &str = "a table is named PREDICATE.csv, .tsv or .nt, or is given as PREDICATE=FILE; \
     --graph reads RDF as class and property atoms";
@@ -60,6 +60,14 @@ pub(crate) fn find_tables(
     }
 }
 
+fn as_part(mut table: Table) -> Table {
+    table.is_in_share = true;
+    if let TableFormat::Delimited(by_name) = &mut table.format {
+        by_name.get_or_insert(b',');
+    }
+    table
+}
+
 fn tables_in(folder: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Table>, Diagnostic> {
     let long_names = long_names(folder)?;
     let mut tables = Vec::new();
@@ -67,7 +75,9 @@ fn tables_in(folder: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Table>
     let shares = shares_among(folder, &entries)?;
     for file in entries {
         match table_at(&file, &long_names) {
-            None if shares.contains(&file) => tables.extend(tables_in(&file, warnings)?),
+            None if shares.contains(&file) => {
+                tables.extend(tables_in(&file, warnings)?.into_iter().map(as_part))
+            }
             Some(table) => tables.push(table),
             None => {
                 let message = format!("not read: {NOT_NAMED_AS_TABLE}");

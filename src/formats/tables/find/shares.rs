@@ -1,7 +1,8 @@
 //! A result that the processes of a cluster wrote in *shares*: a folder with a folder for each.
 
-use std::fs;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use serde::{Deserialize, Serialize};
 
@@ -43,10 +44,49 @@ pub(crate) struct ShareLabel {
     pub run: String,
     #[serde(flatten)]
     pub number: ShareNumber,
+    /// The bytes of each file in the share, so that a copy which broke off is noticed.
+    pub files: BTreeMap<String, u64>,
 }
 
 impl ShareLabel {
-    pub const VERSION: u32 = 1;
+    const VERSION: u32 = 1;
+
+    /// For a folder that has all its files but this.
+    pub fn new(run: String, number: ShareNumber, folder: &Path) -> io::Result<ShareLabel> {
+        let mut files = BTreeMap::new();
+        for entry in fs::read_dir(folder)? {
+            let entry = entry?;
+            let metadata = entry.metadata()?;
+            if metadata.is_file() {
+                files.insert(
+                    entry.file_name().to_string_lossy().into_owned(),
+                    metadata.len(),
+                );
+            }
+        }
+        let version = Self::VERSION;
+        Ok(ShareLabel {
+            version,
+            run,
+            number,
+            files,
+        })
+    }
+
+    fn check_files(&self, folder: &Path) -> Result<(), Diagnostic> {
+        for (name, &written) in &self.files {
+            let path = folder.join(name);
+            let message = match path.metadata().map(|metadata| metadata.len()) {
+                Ok(bytes) if bytes == written => continue,
+                Ok(bytes) => {
+                    format!("this has {bytes} bytes, and its share was written with {written}")
+                }
+                Err(error) => format!("its share was written with this file: {error}"),
+            };
+            return Err(Diagnostic::in_file(path.display(), message));
+        }
+        Ok(())
+    }
 
     /// `None` if the folder is no share.
     pub fn of(folder: &Path) -> Result<Option<ShareLabel>, Diagnostic> {
@@ -89,6 +129,7 @@ pub(super) fn shares_among(folder: &Path, entries: &[PathBuf]) -> Result<Vec<Pat
                 format!("this share is from another run than {}", first.display()),
             );
         }
+        label.check_files(entry)?;
         shares.push((entry, label));
     }
     let processes = shares

@@ -88,7 +88,10 @@ impl CsvLayout {
         let Some(model) = fitting.or(with_text).or(with_quotes).or(body.first()) else {
             return Ok(None);
         };
-        let cells = sample::unpadded(body, model.width(), inspection.arities);
+        let cells = match inspection.table.is_in_share {
+            true => model.width(),
+            false => sample::unpadded(body, model.width(), inspection.arities),
+        };
         let padded = match heading.header {
             // A padded header allows padded rows.
             Some(header) if model.width() == cells => cells.max(header.width()),

@@ -10,6 +10,7 @@ use crate::error::Diagnostic;
 use crate::formats::owl::{Argument, Axiom, ClassExpression, HornAtom, HornClause, OwlTerm};
 use crate::formats::terms::datatypes;
 use crate::knowledge::knowledge_base::KnowledgeBase;
+use crate::knowledge::ontologies::DatatypeRange;
 use crate::knowledge::origin::Origin;
 use crate::logic::{Atom, Predicate, Term};
 
@@ -82,9 +83,17 @@ fn forbid_misfits(kb: &mut KnowledgeBase, datatype: Predicate) -> Result<(), Dia
     }
     let iri = kb.vocabulary.name(datatype);
     let constraints: Vec<(HornClause, Axiom)> = misfits
-        .into_iter()
-        .map(|term| exclusion(kb.vocabulary.key(term), iri))
+        .iter()
+        .map(|&term| exclusion(kb.vocabulary.key(term), iri))
         .collect();
+    kb.ontologies
+        .ranges
+        .retain(|range| range.datatype != datatype);
+    kb.ontologies.ranges.push(DatatypeRange {
+        datatype,
+        sources,
+        misfits,
+    });
     let origin = match kb.statements.rules.writers(datatype).first() {
         Some(&(rule, _)) => kb.statements.origins[rule.index()].clone(),
         None => Origin::new(kb.sources.first_file().to_string().into(), 0, 1),
