@@ -34,17 +34,21 @@ fn write_workload(folder: &Path) {
     let rng = &mut fastrand::Rng::with_seed(7);
     let mut edges = BTreeSet::new();
     while edges.len() < EDGES {
-        edges.insert(format!("{},{}", rng.u32(..NODES), rng.u32(..NODES)));
+        edges.insert((rng.u32(..NODES), rng.u32(..NODES)));
     }
     let mut edges = Vec::from_iter(edges);
     rng.shuffle(&mut edges);
     let (mut ours, mut theirs) = (String::new(), String::new());
     for edges in edges.chunks(CHANGES).take(COMMITS / 2) {
         for sign in ['-', '+'] {
-            ours.extend(edges.iter().map(|edge| format!("{sign}arc({edge}).\n")));
+            ours.extend(edges.iter().map(|(x, y)| format!("{sign}arc({x},{y}).\n")));
             ours += "commit\n";
             theirs += "begin\n";
-            theirs.extend(edges.iter().map(|edge| format!("put arc {edge} {sign}1\n")));
+            theirs.extend(
+                edges
+                    .iter()
+                    .map(|(x, y)| format!("put arc {x},{y} {sign}1\n")),
+            );
             theirs += "commit\n";
         }
     }
@@ -53,7 +57,10 @@ fn write_workload(folder: &Path) {
         ("rules.txt", RULES),
         ("reach.dl", PROGRAM),
         ("data/source.csv", "0\n"),
-        ("data/arc.csv", &(edges.join("\n") + "\n")),
+        (
+            "data/arc.csv",
+            &String::from_iter(edges.iter().map(|(x, y)| format!("{x},{y}\n"))),
+        ),
         ("kbound.none", ""),
         ("kbound.all", &ours),
         ("flowlog.none", "quit\n"),
@@ -108,13 +115,19 @@ pub fn compare(compiler: &Path) {
         for (runs, (engine, commits)) in runs.iter_mut().zip(kinds) {
             let input = File::open(folder.join(format!("{engine}.{commits}"))).unwrap();
             let running = common::start_with_input(&mut command(engine, folder), input.into());
-            runs.extend(running.finish(Duration::from_secs(600)));
+            let mut run = running.finish(Duration::from_secs(600)).unwrap();
+            if commits == "all" {
+                // Kept, it would count in the peak memory of later runs.
+                let output = std::mem::take(&mut run.output);
+                let is_report = |line: &&str| line.starts_with('{') || line.contains("Committed");
+                assert!(output.lines().filter(is_report).count() >= COMMITS);
+            }
+            runs.push(run);
         }
     }
     let [loading, all, their_loading, their_all] = runs.map(|runs| common::median(runs).unwrap());
     let reached = loading.count("derived").to_string();
     assert!(their_loading.output.contains(&reached));
-    assert_eq!(all.output.lines().count(), COMMITS + 1);
 
     let commit =
         |none: &Measure, all: &Measure| (all.seconds - none.seconds) * 1e3 / COMMITS as f64;

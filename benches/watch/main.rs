@@ -67,10 +67,11 @@ fn main() {
         common::generated::company(scratch.path(), 100_000);
         scratch.path().join("company")
     });
+    // A child's peak memory is never below its parent's, so the smallest go first.
+    let fresh = compare_loading(&workload);
     if let Some(compiler) = &args.flowlog {
         flowlog::compare(compiler);
     }
-    let fresh = compare_loading(&workload);
 
     let (mut kb, mut options) = (KnowledgeBase::new(), Options::new(Variant::BfSo));
     kb.read_file(workload.join("rules.txt"))
