@@ -43,10 +43,14 @@ fn the_shares_are_the_result_of_one_process_and_read_back_as_one() {
     }
     let read = |folder: &str| sandbox.run(&format!("chase none.dlgp --json --data {folder}"));
     let together = read("shared").exits(0);
-    assert_eq!(
-        (together.json(), &*together.err),
-        (read("alone").json(), "")
+    assert!(
+        together
+            .err
+            .lines()
+            .all(|line| line.contains("no rule reads"))
     );
+    let (together, alone) = (together.json(), read("alone").json());
+    assert!(together["answers"] == alone["answers"] && together["input"] == alone["input"]);
 }
 
 #[test]

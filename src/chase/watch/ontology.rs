@@ -11,7 +11,7 @@ use crate::logic::Predicate;
 /// Each is given once for a class or a datatype.
 #[derive(Default)]
 pub(super) struct OntologyWarnings {
-    lasting: HashSet<String>,
+    lasting: HashSet<Predicate>,
     unchecked: HashSet<Predicate>,
 }
 
@@ -35,22 +35,20 @@ impl OntologyWarnings {
     /// What an insertion or the loading has implied is a fact, which no deletion takes back.
     fn of_lasting_facts(&mut self, kb: &KnowledgeBase, name: &str, keys: &[String]) -> Vec<String> {
         let mut messages = Vec::new();
-        for (class, _) in kb.ontologies.implied_by(&kb.vocabulary, name, keys) {
-            if !self.lasting.insert(class.to_owned()) {
-                continue;
-            }
-            let is_thing = kb
-                .ontologies
-                .thing
-                .is_some_and(|thing| kb.vocabulary.name(thing) == class);
-            let staying = match is_thing {
+        let implied = kb
+            .ontologies
+            .implied_by(&kb.vocabulary, name, keys)
+            .into_iter();
+        let classes = implied.filter_map(|(class, _)| kb.vocabulary.find_predicate(class, 1));
+        for class in classes.filter(|&class| self.lasting.insert(class)) {
+            let staying = match kb.ontologies.thing == Some(class) {
                 true => {
                     "individuals of a deleted fact that no axiom reads stay members of owl:Thing"
                         .to_owned()
                 }
                 false => format!(
                     "literals of a deleted fact stay members of {}",
-                    kb.abbreviate(class)
+                    kb.show_predicate(class)
                 ),
             };
             messages.push(format!(
