@@ -15,7 +15,7 @@ use crate::error::Error;
 use crate::knowledge::{Query, QueryKind};
 use crate::logic::{Cq, Hierarchy, Part, Term};
 
-/// SQLite's limit on the tables in a statement, where a common table expression counts anew for each use.
+/// SQLite 3.55's limit on the tables in a statement, where a common table expression counts anew for each use.
 const MAX_USES: usize = 50_000;
 /// The atoms that the row for a violation shows.
 const MAX_SHOWN: usize = 16;
@@ -81,16 +81,28 @@ impl<'d> SqlWriter<'d> {
         let selects = self.relations.with_bare_answers(selects);
         let uses: usize = selects.iter().map(|select| select.uses).sum();
         let dialect = self.relations.dialect;
-        if uses > MAX_USES && matches!(dialect, SqlDialect::Sqlite | SqlDialect::Portable) {
-            return Err(Error::Usage(format!(
-                "the SQL for {} would read {uses} tables, and SQLite allows {MAX_USES}; list those that exist with --schema, or choose another --dialect",
+        let mut too_large = (uses > MAX_USES).then(|| {
+            format!(
+                "the SQL for {} would read {uses} tables, and SQLite allows {MAX_USES}",
                 query.name
+            )
+        });
+        if let Some(cause) = too_large.take_if(|_| dialect == SqlDialect::Sqlite) {
+            return Err(Error::Usage(format!(
+                "{cause}; list those that exist with --schema, or choose another --dialect"
             )));
         }
+        let sql = escaped(&self.spell(query, &selects), dialect);
+        let mut warnings = self.warnings(query);
+        if let Some(cause) = too_large.filter(|_| dialect == SqlDialect::Portable) {
+            warnings.push(format!(
+                "{cause} in its recent versions; the other engines have no such limit"
+            ));
+        }
         Ok(SqlStatement {
-            sql: escaped(&self.spell(query, &selects), dialect),
+            sql,
             is_empty: selects.is_empty(),
-            warnings: self.warnings(query),
+            warnings,
         })
     }
 

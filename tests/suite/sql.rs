@@ -409,13 +409,17 @@ fn a_statement_with_too_many_tables_for_sqlite_is_refused_for_it() {
         .map(|i| format!("top(X) :- sub{i}(X).\n"))
         .collect();
     let atoms: Vec<String> = (0..51).map(|i| format!("top(c{i})")).collect();
-    let kb = kb(&format!("{classes} ? :- {}.", atoms.join(", ")));
+    let text = format!("{classes} ? :- {}.", atoms.join(", "));
+    let kb = kb(&text);
     assert!(
-        statements(&kb, None, SqlDialect::Portable)
+        statements(&kb, None, SqlDialect::Sqlite)
             .unwrap_err()
             .to_string()
             .contains("SQLite allows 50000")
     );
+    let sandbox = Sandbox::with(&[("kb.dlgp", &text)]);
+    let for_all = sandbox.run("rewrite kb.dlgp --to sql").exits(0);
+    assert!(for_all.err.contains("SQLite allows 50000") && for_all.out.contains("SELECT"));
     assert!(statements(&kb, None, SqlDialect::DuckDb).is_ok());
 }
 
