@@ -1,9 +1,7 @@
 //! A knowledge base as DLGP.
 
 use super::deliver::Receiver;
-use super::job::Purpose;
-use super::run::run;
-use crate::data::Recipients;
+use super::run::run_and_gather;
 use crate::error::{Diagnostic, Error};
 use crate::knowledge::{DlgpFile, KnowledgeBase, lints};
 use crate::limits::{Governor, Limits};
@@ -55,8 +53,7 @@ pub fn convert(kb: &KnowledgeBase, options: &Options) -> Result<Conversion, Erro
             .map_or(Ok(()), |reason| Err(Error::Stopped(reason)))
     };
     let receiver = Receiver::Callback(&mut add);
-    let purpose = Purpose::Deliver(Recipients::FirstProcess);
-    let loaded = run(&data, &options, purpose, Some(receiver))?;
+    let loaded = run_and_gather(&data, &options, Some(receiver))?;
     if let Some(reason) = loaded.stopped {
         return Err(Error::Stopped(reason));
     }

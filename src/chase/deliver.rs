@@ -45,7 +45,8 @@ pub(super) fn deliver(
     crew: &mut Crew,
     job: &Job,
     share: &mut Share,
-    (recipients, mut receiver): (Recipients, Option<Receiver>),
+    recipients: Recipients,
+    mut receiver: Option<Receiver>,
     chase: &mut Chase,
 ) -> Result<(), Error> {
     let vocabulary = job.vocabulary();

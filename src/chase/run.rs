@@ -46,12 +46,7 @@ pub fn chase_each(
         Ok(())
     };
     let receiver = Receiver::Callback(&mut each);
-    run(
-        kb,
-        options,
-        Purpose::Deliver(Recipients::FirstProcess),
-        Some(receiver),
-    )
+    run_and_gather(kb, options, Some(receiver))
 }
 
 /// Like [`chase`], and hands over the atoms as rows of cells, in the order of [`chase_each`].
@@ -60,12 +55,7 @@ pub fn chase_into(
     options: &Options,
     sink: &mut dyn TableSink,
 ) -> Result<Chase, Error> {
-    run(
-        kb,
-        options,
-        Purpose::Deliver(Recipients::FirstProcess),
-        Some(Receiver::Tables(sink)),
-    )
+    run_and_gather(kb, options, Some(Receiver::Tables(sink)))
 }
 
 /// Like [`chase`], and writes the complete ranks. A run that is interrupted writes nothing.
@@ -74,21 +64,14 @@ pub fn chase_into(
 /// beside it, and the error says where.
 pub fn chase_to(kb: &KnowledgeBase, options: &Options, output: &Output) -> Result<Chase, Error> {
     if !options.is_first_process() && !output.shares {
-        return run(
-            kb,
-            options,
-            Purpose::Deliver(Recipients::FirstProcess),
-            None,
-        );
+        return run_and_gather(kb, options, None);
     }
+    let context = kb.result_context();
     let (mut staging, recipients) = if output.shares {
-        let staging = Staging::of_share(output, share_of(options)?, kb.result_context())?;
+        let staging = Staging::of_share(output, share_of(options)?, context)?;
         (staging, Recipients::EachProcess)
     } else {
-        (
-            Staging::new(output, kb.result_context())?,
-            Recipients::FirstProcess,
-        )
+        (Staging::new(output, context)?, Recipients::FirstProcess)
     };
     let receiver = Receiver::Files(&mut staging);
     let mut chase = run(kb, options, Purpose::Deliver(recipients), Some(receiver))?;
@@ -109,6 +92,16 @@ pub fn chase_to(kb: &KnowledgeBase, options: &Options, output: &Output) -> Resul
         }
     }
     Ok(chase)
+}
+
+/// The first process gets all atoms.
+pub(super) fn run_and_gather(
+    kb: &KnowledgeBase,
+    options: &Options,
+    receiver: Option<Receiver>,
+) -> Result<Chase, Error> {
+    let purpose = Purpose::Deliver(Recipients::FirstProcess);
+    run(kb, options, purpose, receiver)
 }
 
 fn share_of(options: &Options) -> Result<ShareNumber, Error> {
@@ -136,7 +129,7 @@ fn partial_result(kb: &KnowledgeBase, output: &Output) -> Diagnostic {
 }
 
 /// Surveys the tables, and sets the workers to work. The first one has the receiver and the result.
-pub(super) fn run(
+fn run(
     kb: &KnowledgeBase,
     options: &Options,
     purpose: Purpose,
@@ -157,7 +150,7 @@ fn work(crew: &mut Crew, job: &Job, receiver: Option<Receiver>) -> Result<Chase,
     if let Purpose::Deliver(recipients) = job.purpose
         && chase.stopped != Some(StopReason::Interrupted)
     {
-        deliver(crew, job, &mut share, (recipients, receiver), &mut chase)?;
+        deliver(crew, job, &mut share, recipients, receiver, &mut chase)?;
     }
     Ok(chase)
 }

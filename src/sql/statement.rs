@@ -81,23 +81,22 @@ impl<'d> SqlWriter<'d> {
         let selects = self.relations.with_bare_answers(selects);
         let uses: usize = selects.iter().map(|select| select.uses).sum();
         let dialect = self.relations.dialect;
-        let mut too_large = (uses > MAX_USES).then(|| {
-            format!(
-                "the SQL for {} would read {uses} tables, and SQLite allows {MAX_USES}",
-                query.name
-            )
-        });
-        if let Some(cause) = too_large.take_if(|_| dialect == SqlDialect::Sqlite) {
+        let too_large = || {
+            let name = &query.name;
+            format!("the SQL for {name} would read {uses} tables, and SQLite allows {MAX_USES}")
+        };
+        if uses > MAX_USES && dialect == SqlDialect::Sqlite {
             return Err(Error::Usage(format!(
-                "{cause}; list those that exist with --schema, or choose another --dialect"
+                "{}; list those that exist with --schema, or choose another --dialect",
+                too_large()
             )));
         }
         let sql = escaped(&self.spell(query, &selects), dialect);
         let mut warnings = self.warnings(query);
-        if let Some(cause) = too_large.filter(|_| dialect == SqlDialect::Portable) {
-            warnings.push(format!(
-                "{cause} in its recent versions; the other engines have no such limit"
-            ));
+        if uses > MAX_USES && dialect == SqlDialect::Portable {
+            warnings.push(
+                too_large() + " in its recent versions; the other engines have no such limit",
+            );
         }
         Ok(SqlStatement {
             sql,

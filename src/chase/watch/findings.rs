@@ -38,7 +38,8 @@ impl LiveFindings {
     pub fn edit(
         &mut self,
         kb: &KnowledgeBase,
-        (query, keys): (usize, Keys),
+        query: usize,
+        keys: Keys,
         edit: Edit,
         changed: Option<&mut ChangedRows>,
     ) {

@@ -263,7 +263,7 @@ impl Watch {
         let budget = &mut governor.unmetered();
         let recorded = self
             .ledger
-            .record(effects, (&self.kb, &mut self.terms), changes, budget);
+            .record(effects, &self.kb, &mut self.terms, changes, budget);
         recorded.map_err(|Halt| {
             // Half of the commit is recorded, so no later one may be.
             let error = Error::Stopped(governor.stopped().unwrap_or(StopReason::Memory));

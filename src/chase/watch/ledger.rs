@@ -62,7 +62,8 @@ impl Ledger {
     pub fn record(
         &mut self,
         effects: Vec<Effect>,
-        (kb, terms): (&KnowledgeBase, &mut LiveTerms),
+        kb: &KnowledgeBase,
+        terms: &mut LiveTerms,
         mut changes: Option<&mut Changes>,
         budget: &mut Budget,
     ) -> Result<(), Halt> {
@@ -86,7 +87,7 @@ impl Ledger {
                 (PredicateRole::Query(query), changes) => {
                     let edit = after.map_or(Edit::Remove, |_| Edit::Insert);
                     let changed = changes.as_mut().map(|changes| &mut changes.rows);
-                    self.findings.edit(kb, (query, keys), edit, changed);
+                    self.findings.edit(kb, query, keys, edit, changed);
                 }
                 (PredicateRole::Named(predicate), Some(changes)) => changes.atoms.push(Change {
                     atom: Fact::from_keys(kb.vocabulary.name(predicate), keys),

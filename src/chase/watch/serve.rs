@@ -77,9 +77,9 @@ impl<'m, 'c> Member<'m, 'c> {
         } = load(crew, job)?;
         job.options.monitor.report("chasing".to_owned());
         let post = Post::open(crew);
-        let (first_listed, governor) = (numbering.first_query(), job.governor.clone());
-        let mut chase =
-            LiveChase::new(crew, (stages, values), job.max_rank, first_listed, governor);
+        let first_listed = numbering.first_query();
+        let governor = job.governor.clone();
+        let mut chase = LiveChase::new(crew, stages, values, job.max_rank, first_listed, governor);
         let effect = chase.load(crew, blocks)?;
         let member = Member {
             crew,

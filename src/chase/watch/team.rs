@@ -32,7 +32,8 @@ impl Team {
             loaded: of_loaded,
             effects: of_effects,
         };
-        let (kb, options) = (kb.clone(), options.clone());
+        let kb = kb.clone();
+        let options = options.clone();
         let thread = std::thread::Builder::new()
             .stack_size(STACK)
             .spawn(move || serve(&kb, &options, Some(link)))

@@ -162,12 +162,7 @@ impl<'a> Session<'a> {
         };
         // The sign becomes a space, so that columns count from the start of the line.
         let facts = self.call.kb.parse_facts(&change.replacen(sign, " ", 1));
-        if facts.is_err()
-            && change
-                .split(").")
-                .skip(1)
-                .any(|rest| rest.trim_start().starts_with(['+', '-']))
-        {
+        if facts.is_err() && has_later_sign(change) {
             return Err(Error::Usage("a line has one sign, at its start".to_owned()));
         }
         for fact in &facts? {
@@ -223,4 +218,10 @@ impl<'a> Session<'a> {
             self.exit
         })
     }
+}
+
+/// As in `+p(a). -p(b).`, which the parser would take for arithmetic.
+fn has_later_sign(change: &str) -> bool {
+    let mut after_facts = change.split(").").skip(1);
+    after_facts.any(|rest| rest.trim_start().starts_with(['+', '-']))
 }

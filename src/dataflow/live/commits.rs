@@ -63,7 +63,8 @@ impl LiveChase {
     /// others. The governor is that of loading.
     pub fn new(
         crew: &mut Crew,
-        (stages, values): (Arc<Stages>, ComparableTerms),
+        stages: Arc<Stages>,
+        values: ComparableTerms,
         max_rank: Rank,
         first_listed: Predicate,
         governor: Arc<Governor>,

@@ -212,7 +212,8 @@ fn past_negation<'scope>(
 /// The output of the triggers. One that makes nulls goes to its owner for them.
 fn fire<'scope>(triggers: Rows<'scope>, context: &Rc<LiveContext>) -> Rows<'scope> {
     let scope = triggers.scope();
-    let (worker, peers) = (scope.index(), scope.peers());
+    let worker = scope.index();
+    let peers = scope.peers();
     let stages = context.stages.clone();
     let to_owner = Exchange::new(move |(trigger, ..): &(Row, Time, Count)| {
         let is_datalog = stages.program.rule(trigger.rule()).action == Action::Derive;

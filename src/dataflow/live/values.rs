@@ -38,7 +38,8 @@ impl ComparableTerms {
     #[inline]
     pub(super) fn order(&self, left: TermId, right: TermId) -> Option<Ordering> {
         let value = |term| self.loaded.get(&term).or_else(|| self.committed.get(&term));
-        let (left, right) = (value(left)?, value(right)?);
+        let left = value(left)?;
+        let right = value(right)?;
         (left.kind == right.kind).then(|| left.bytes.cmp(&right.bytes))
     }
 }

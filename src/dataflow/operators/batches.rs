@@ -3,15 +3,11 @@
 use std::rc::Rc;
 
 use differential_dataflow::trace::{ExertionLogic, Span, Trace, TraceReader};
-use timely::dataflow::channels::pact::Pipeline;
 use timely::dataflow::operators::generic::OperatorInfo;
 use timely::progress::Antichain;
 use timely::progress::frontier::AntichainRef;
 
-use super::ports::InputPort;
 use crate::dataflow::transport::Moment;
-
-pub(crate) type BatchInput<B> = InputPort<Vec<Span<Moment, Rc<B>>>, Pipeline>;
 
 /// The batches so far. They are never merged or compacted, as their times are the result.
 pub(crate) struct Batches<B> {

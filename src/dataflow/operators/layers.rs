@@ -6,8 +6,10 @@ use std::rc::Rc;
 use differential_dataflow::operators::arrange::TraceAgent;
 use differential_dataflow::trace::{Span, TraceReader};
 use timely::dataflow::Stream;
+use timely::dataflow::channels::pact::Pipeline;
 
-use super::batches::{BatchInput, Batches};
+use super::batches::Batches;
+use super::ports::InputPort;
 use super::shared::Shared;
 use crate::dataflow::ids::TableId;
 use crate::dataflow::relation::Relation;
@@ -26,7 +28,7 @@ pub(super) type Spans = Vec<Span<Moment, Rc<Layer>>>;
 /// A stream with one layer for each rank, sent once the rank is complete.
 pub(crate) type Layers<'scope> = Stream<'scope, Moment, Spans>;
 
-pub(super) type LayerInput = BatchInput<Layer>;
+pub(super) type LayerInput = InputPort<Spans, Pipeline>;
 
 /// Empties the store into one relation for each predicate, with the ranks that the trace lists.
 pub(crate) fn into_relations(trace: &RankTrace, shared: &Shared) -> Vec<Relation> {

@@ -49,26 +49,16 @@ fn require_apart(setting: &Setting, first: RuleId, second: RuleId) -> Checked {
     } else {
         usize::MAX
     };
-    for_each_piece(
-        (&rule.body, rule.universal),
-        first,
-        most_taken,
-        setting,
-        |piece| {
-            let Piece {
-                staying,
-                body,
-                head,
-                ..
-            } = &piece;
-            let known = [&staying[..], body, head].concat();
-            let is_new = |atom: &Atom| !known.contains(&piece.unifier.resolve_atom(atom));
-            let first_produces = piece.taken.iter().any(|atom| !body.contains(atom));
-            if first_produces && (!rule.is_datalog() || rule.head.iter().any(is_new)) {
-                let [first, second] = [first, second].map(setting.name);
-                return fail(format!("{second} can follow {first}, which is not lower"));
-            }
-            Ok(())
-        },
-    )
+    let check = |piece: Piece| {
+        let known = [&piece.staying[..], &piece.body, &piece.head].concat();
+        let is_new = |atom: &Atom| !known.contains(&piece.unifier.resolve_atom(atom));
+        let first_produces = piece.taken.iter().any(|atom| !piece.body.contains(atom));
+        if first_produces && (!rule.is_datalog() || rule.head.iter().any(is_new)) {
+            let [first, second] = [first, second].map(setting.name);
+            return fail(format!("{second} can follow {first}, which is not lower"));
+        }
+        Ok(())
+    };
+    let body = (&rule.body[..], rule.universal);
+    for_each_piece(body, first, most_taken, setting, check)
 }

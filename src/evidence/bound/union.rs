@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::claim::{Checked, fail};
 use super::members::Members;
-use super::pieces::for_each_piece;
+use super::pieces::{Piece, for_each_piece};
 use super::setting::{Goal, Setting};
 use crate::derivation::first_match;
 use crate::logic::{Atom, Cq, Rank, Term};
@@ -31,24 +31,18 @@ pub(super) fn check(goal: &Goal, query: &Cq, k: Rank, members: &[Cq]) -> Checked
         }
         let writers = atoms.iter().flat_map(|atom| rules.writers(atom.predicate));
         for rule in BTreeSet::from_iter(writers.map(|&(rule, _)| rule)) {
-            for_each_piece(
-                (atoms, member.variables),
-                rule,
-                usize::MAX,
-                setting,
-                |piece| {
-                    let answer =
-                        Vec::from_iter(answer.iter().map(|&term| piece.unifier.resolve(term)));
-                    let has_null = answer.iter().any(|term| term.is_null());
-                    if has_null || is_subsumed(&answer, &[piece.staying, piece.body].concat())? {
-                        return Ok(());
-                    }
-                    let rule = (setting.name)(rule);
-                    fail(format!(
-                        "nothing subsumes what {rule} makes of member {number}"
-                    ))
-                },
-            )?;
+            let check = |piece: Piece| {
+                let answer = Vec::from_iter(answer.iter().map(|&term| piece.unifier.resolve(term)));
+                let has_null = answer.iter().any(|term| term.is_null());
+                if has_null || is_subsumed(&answer, &[piece.staying, piece.body].concat())? {
+                    return Ok(());
+                }
+                let rule = (setting.name)(rule);
+                fail(format!(
+                    "nothing subsumes what {rule} makes of member {number}"
+                ))
+            };
+            for_each_piece((atoms, member.variables), rule, usize::MAX, setting, check)?;
         }
         let budget = &mut setting.budget();
         let may_match = atoms.iter().all(|atom| inputs.contains(atom.predicate));

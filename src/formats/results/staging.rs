@@ -1,6 +1,5 @@
 //! A chase's result while it is being written.
 
-use std::fs::File;
 use std::io;
 use std::path::PathBuf;
 
@@ -10,7 +9,7 @@ use super::output::{Output, ResultContext};
 use super::sink::{Passage, ResultSink, SinkPlan, Spelled};
 use super::{dlgp, rdf, table_files, tables};
 use crate::error::{Diagnostic, Error};
-use crate::files::{Scratch, Shape, refuse};
+use crate::files::{Scratch, Shape, refuse, write_through};
 use crate::formats::tables::find::folder::entries;
 use crate::formats::tables::find::shares::{self, ShareLabel, ShareNumber};
 use crate::formats::terms::Vocabulary;
@@ -112,10 +111,9 @@ impl<'k> Staging<'k> {
             return Ok(());
         };
         let write = || {
-            let label = ShareLabel::new(run, number, self.scratch.staged())?;
-            let file = File::create(self.scratch.staged().join(shares::LABEL))?;
-            serde_json::to_writer(&file, &label)?;
-            file.sync_data()
+            let folder = self.scratch.staged();
+            let label = ShareLabel::new(run, number, folder)?;
+            write_through(&folder.join(shares::LABEL), &serde_json::to_vec(&label)?)
         };
         write().map_err(|error| self.scratch.failed(error))
     }
