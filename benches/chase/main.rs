@@ -2,6 +2,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod compiled;
 mod measure;
 mod peers;
 mod tables;
@@ -41,6 +42,7 @@ fn main() {
     let args = Args::parse();
     if let Some(folder) = &args.generate {
         common::kinds::all(&folder.join("kinds"));
+        common::datalog::all(&folder.join("datalog"));
         common::generated::all(&folder.join("hard"));
         return;
     }
@@ -48,7 +50,11 @@ fn main() {
     generate(scratch.path());
     let first = args.workloads.unwrap_or(scratch.path().join("hard"));
     let mut rows = Vec::new();
-    for folder in [first, scratch.path().join("kinds")] {
+    for folder in [
+        first,
+        scratch.path().join("kinds"),
+        scratch.path().join("datalog"),
+    ] {
         for (name, workload) in common::entries(&folder, &args.names) {
             eprintln!("{name}");
             let own = measure::Own::of(&workload, args.repeats, &scratch.path().join("result"));

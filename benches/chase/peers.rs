@@ -4,10 +4,13 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::common::{Measure, median, stem};
+use crate::compiled::{by_flowlog, by_souffle};
 use crate::measure::{Own, Repeats};
 
 /// A peer that takes longer runs once.
 const SLOW: f64 = 3.0;
+/// Of a peer, in kilobytes.
+const MEMORY_CAP: u64 = 12_000_000;
 
 #[derive(clap::Args)]
 pub struct Peers {
@@ -20,6 +23,15 @@ pub struct Peers {
     /// The ascent-peer of benches/ascent
     #[arg(long)]
     ascent: Option<PathBuf>,
+    /// FlowLog's flowlog-compiler
+    #[arg(long)]
+    flowlog: Option<PathBuf>,
+    /// Soufflé's souffle
+    #[arg(long)]
+    souffle: Option<PathBuf>,
+    /// A python that has the module duckdb
+    #[arg(long)]
+    duckdb: Option<PathBuf>,
 }
 
 pub enum Run {
@@ -55,15 +67,53 @@ pub struct Runs {
     pub clingo: Option<Run>,
     /// Serial, and parallel.
     pub ascent: Option<[Run; 2]>,
+    /// FlowLog, Soufflé and DuckDB.
+    pub fast: [Option<Run>; 3],
 }
 
 impl Peers {
     pub fn run(&self, name: &str, workload: &Path, own: &Own, repeats: Repeats) -> Runs {
         Runs {
             ascent: self.ascent(name, workload, own, repeats),
+            fast: self.fast(workload, own, repeats),
             nemo: self.nemo(workload, own, repeats),
             clingo: self.clingo(workload, own, repeats),
         }
+    }
+
+    /// Each runs on 2 threads, and prints the sizes of the derived predicates, one a line.
+    fn fast(&self, workload: &Path, own: &Own, repeats: Repeats) -> [Option<Run>; 3] {
+        const RUN_SQL: &str =
+            "import duckdb; print(duckdb.sql(open('duckdb.sql').read()).fetchone()[0])";
+        let flowlog = self
+            .flowlog
+            .as_ref()
+            .and_then(|path| by_flowlog(path, workload));
+        let souffle = self
+            .souffle
+            .as_ref()
+            .and_then(|path| by_souffle(path, workload));
+        let duckdb = self
+            .duckdb
+            .clone()
+            .filter(|_| workload.join("duckdb.sql").exists());
+        let peers: [(_, &[&str]); 3] = [
+            (flowlog, &["-w", "2"]),
+            (souffle, &["-j", "2", "-F", "data"]),
+            (duckdb, &["-c", RUN_SQL]),
+        ];
+        peers.map(|(binary, arguments)| {
+            let run = Run::of(command(&binary?, workload).args(arguments), repeats);
+            if let Some(theirs) = run.finished() {
+                let derived = sum_of_sizes(&theirs.output);
+                assert_eq!(
+                    derived,
+                    own.two.count("derived"),
+                    "{workload:?} {arguments:?}"
+                );
+            }
+            Some(run)
+        })
     }
 
     fn nemo(&self, workload: &Path, own: &Own, repeats: Repeats) -> Option<Run> {
@@ -117,8 +167,10 @@ impl Peers {
 }
 
 fn command(binary: &Path, workload: &Path) -> Command {
-    let mut command = Command::new(std::path::absolute(binary).unwrap());
-    command.current_dir(workload);
+    let mut command = Command::new("sh");
+    let capped = format!("ulimit -v {MEMORY_CAP}; exec \"$0\" \"$@\" 2>&1");
+    command.current_dir(workload).args(["-c", &capped]);
+    command.arg(std::path::absolute(binary).unwrap());
     command
 }
 
@@ -127,6 +179,12 @@ fn assert_atoms(run: &Run, label: &str, own: &Measure, workload: &Path) {
         let atoms = own.count("input") + own.count("derived");
         assert_eq!(number_after(&theirs.output, label), atoms, "{workload:?}");
     }
+}
+
+/// Of the lines that end in a number.
+fn sum_of_sizes(output: &str) -> u64 {
+    let size = |line: &str| line.rsplit(['\t', ' ', '=']).next()?.parse::<u64>().ok();
+    output.lines().filter_map(size).sum()
 }
 
 pub fn nemo_derived(run: &Measure) -> u64 {

@@ -19,6 +19,12 @@ pub fn print(rows: &[Row], limit: u64) {
     if rows.windows(2).any(is_one_kind) {
         growth(rows);
     }
+    if rows
+        .iter()
+        .any(|row| row.peers.fast.iter().any(Option::is_some))
+    {
+        beside_the_fastest(rows, limit);
+    }
     if rows.iter().any(|row| row.peers.ascent.is_some()) {
         beside_ascent(rows, limit);
     }
@@ -80,6 +86,35 @@ fn growth(rows: &[Row]) {
             to.two.seconds / from.two.seconds
         );
     }
+}
+
+fn beside_the_fastest(rows: &[Row], limit: u64) {
+    header(&[
+        "workload",
+        "2 workers",
+        "FlowLog",
+        "Soufflé",
+        "DuckDB",
+        "the fastest ÷ 2 workers",
+        "memory, 2 workers ÷ the fastest",
+    ]);
+    let mut gains = Vec::new();
+    for Row { name, own, peers } in rows {
+        let finished = peers.fast.iter().flatten().filter_map(Run::finished);
+        let Some(fastest) = finished.min_by(|a, b| a.seconds.total_cmp(&b.seconds)) else {
+            continue;
+        };
+        let cell = |run: &Option<Run>| run.as_ref().map_or(String::new(), |run| shown(run, limit));
+        let cells = peers.fast.each_ref().map(cell).join(" | ");
+        let gain = fastest.seconds / own.two.seconds;
+        let memory = own.two.megabytes / fastest.megabytes;
+        println!(
+            "| {name} | {} | {cells} | {gain:.2} | {memory:.2} |",
+            own.two
+        );
+        gains.push(gain);
+    }
+    summary("The fastest ÷ 2 workers", &gains);
 }
 
 fn beside_ascent(rows: &[Row], limit: u64) {

@@ -9,8 +9,6 @@ use super::workload::{pairs, write};
 
 pub fn all(folder: &Path) {
     nonlinear_closure(folder);
-    same_generation(folder);
-    points_to(folder);
     liveness(folder);
     rdfs(folder);
     skewed_exchange(folder);
@@ -20,7 +18,7 @@ pub fn all(folder: &Path) {
 }
 
 /// A number below `count`, where each doubling is as likely as any other: 0 comes most often.
-fn skewed(rng: &mut Rng, count: usize) -> usize {
+pub(super) fn skewed(rng: &mut Rng, count: usize) -> usize {
     (count as f64).powf(rng.f64()) as usize - 1
 }
 
@@ -32,49 +30,6 @@ fn nonlinear_closure(folder: &Path) {
     let rules = "edge(?X,?Y) -> path(?X,?Y) .
         path(?X,?Y), path(?Y,?Z) -> path(?X,?Z) .";
     write(folder, "nonlinear-closure", rules, &[("edge", &edges)]);
-}
-
-/// Everyone has two parents in the generation before.
-fn same_generation(folder: &Path) {
-    const GENERATIONS: usize = 20;
-    const PEOPLE: usize = 400;
-    let rng = &mut Rng::with_seed(12);
-    let mut parents = Vec::new();
-    for child in PEOPLE..GENERATIONS * PEOPLE {
-        let elders = (child / PEOPLE - 1) * PEOPLE;
-        for _ in 0..2 {
-            parents.push((child, elders + rng.usize(..PEOPLE)));
-        }
-    }
-    let rules = "parent(?X,?P), parent(?Y,?P) -> same(?X,?Y) .
-        parent(?X,?A), same(?A,?B), parent(?Y,?B) -> same(?X,?Y) .";
-    let tables = [("parent", &*pairs(parents))];
-    write(folder, "same-generation", rules, &tables);
-}
-
-/// Andersen's analysis, of modules whose statements use their own variables.
-fn points_to(folder: &Path) {
-    const MODULES: usize = 50;
-    const VARIABLES: usize = 300;
-    let rng = &mut Rng::with_seed(13);
-    let mut statements = |in_each_module: usize| {
-        pairs((0..MODULES * in_each_module).map(|number| {
-            let first = number / in_each_module * VARIABLES;
-            let mut variable = || first + rng.usize(..VARIABLES);
-            (variable(), variable())
-        }))
-    };
-    let rules = "addressOf(?Y,?X) -> pointsTo(?Y,?X) .
-        assign(?Y,?Z), pointsTo(?Z,?X) -> pointsTo(?Y,?X) .
-        load(?Y,?X), pointsTo(?X,?Z), pointsTo(?Z,?W) -> pointsTo(?Y,?W) .
-        store(?Y,?X), pointsTo(?Y,?Z), pointsTo(?X,?W) -> pointsTo(?Z,?W) .";
-    let tables = [
-        ("addressOf", &*statements(120)),
-        ("assign", &*statements(300)),
-        ("load", &*statements(60)),
-        ("store", &*statements(60)),
-    ];
-    write(folder, "points-to", rules, &tables);
 }
 
 /// Live variables, dead stores and unreachable code: four strata, with recursion through a negated

@@ -1,6 +1,8 @@
 //! Runs whole processes and measures them.
 #![allow(dead_code)]
 
+pub mod datalog;
+mod dialects;
 pub mod generated;
 pub mod kinds;
 mod workload;

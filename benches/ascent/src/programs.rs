@@ -94,6 +94,29 @@ pub const PROGRAMS: &[Program] = &[
         pointsTo(y, w) <-- load(y, x), pointsTo(x, z), pointsTo(z, w);
         pointsTo(z, w) <-- store(y, x), pointsTo(y, z), pointsTo(x, w);
     }),
+    program!("alias", &[], {
+        assign(u32, u32);
+        dereference(u32, u32);
+        valueFlow(u32, u32);
+        valueAlias(u32, u32);
+        memoryAlias(u32, u32);
+    } {
+        valueFlow(y, x), valueFlow(x, x), valueFlow(y, y) <-- assign(y, x);
+        memoryAlias(x, x), memoryAlias(y, y) <-- assign(y, x);
+        valueFlow(x, y) <-- assign(x, z), memoryAlias(z, y);
+        valueFlow(x, y) <-- valueFlow(x, z), valueFlow(z, y);
+        memoryAlias(x, w) <-- dereference(y, x), valueAlias(y, z), dereference(z, w);
+        valueAlias(x, y) <-- valueFlow(z, x), valueFlow(z, y);
+        valueAlias(x, y) <-- valueFlow(z, x), memoryAlias(z, w), valueFlow(w, y);
+    }),
+    program!("thin-flow", &[], {
+        source(u32, u32);
+        edge(u32, u32);
+        flows(u32, u32);
+    } {
+        flows(x, y) <-- source(x, y);
+        flows(x, z) <-- flows(x, y), edge(y, z);
+    }),
     program!("rdfs", &["type", "subClassOf", "subPropertyOf", "domain", "range"], {
         triple(u32, u32, u32);
     } {
