@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use crate::data::{Input, Recipients};
-use crate::dataflow::Logging;
+use crate::dataflow::{Logging, Pacing};
 use crate::error::Error;
 use crate::formats::tables::{Layout, Survey};
 use crate::formats::terms::Vocabulary;
@@ -55,6 +55,7 @@ pub(super) struct Job<'k> {
     extended: OnceLock<Vocabulary>,
     pub governor: Arc<Governor>,
     pub max_rank: Rank,
+    pub pacing: Option<Pacing>,
 }
 
 impl<'k> Job<'k> {
@@ -85,6 +86,7 @@ impl<'k> Job<'k> {
             survey: Survey::of(kb)?,
             extended: OnceLock::new(),
             max_rank: max_rank(kb, options),
+            pacing: Some(Pacing::default()),
         })
     }
 

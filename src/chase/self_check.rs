@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::engine;
 use super::job::{Job, Purpose};
-use crate::dataflow::{SHARDS, TermId};
+use crate::dataflow::{Pacing, SHARDS, TermId};
 use crate::derivation::extended::{Fired, Reference};
 use crate::derivation::{Derivation, Trigger};
 use crate::formats::terms::spelling;
@@ -35,12 +35,18 @@ struct DataflowRun {
     ids: Vec<TermId>,
 }
 
-fn run(kb: &KnowledgeBase, variant: Variant, workers: usize) -> DataflowRun {
+fn run(
+    kb: &KnowledgeBase,
+    variant: Variant,
+    workers: usize,
+    pacing: Option<Pacing>,
+) -> DataflowRun {
     let mut options = Options::new(variant);
     options.workers = workers;
     options.limits.max_rank = Some(MAX_RANK);
     options.limits.max_facts = Some(MAX_FACTS);
-    let job = Job::survey(kb, &options, Purpose::Explain).unwrap();
+    let mut job = Job::survey(kb, &options, Purpose::Explain).unwrap();
+    job.pacing = pacing;
     let (shares, _) = engine::all_shares(&job).unwrap();
     let first = &shares[0];
     let ids = first.terms.symbols.ids().iter().copied();
@@ -190,18 +196,36 @@ fn compare_with_reference(kb: &KnowledgeBase, variant: Variant, run: &DataflowRu
 }
 
 /// Panics unless the first ranks on the dataflow replay as a derivation, and are the same on one
-/// worker and on `workers`. Returns their number.
+/// worker and on `workers`, with pauses and without. Returns their number.
 pub fn self_check(kb: &KnowledgeBase, variant: Variant, workers: usize) -> usize {
     let mut rules = kb.statements.rules.as_slice().iter();
     if rules.any(|rule| rule.universal > MAX_VARIABLES) {
         return 0;
     }
-    let alone = run(kb, variant, 1);
+    let alone = run(kb, variant, 1, None);
     if kb.statements.is_extended() {
         compare_with_reference(kb, variant, &alone);
     } else {
         replay(kb, variant, &alone);
     }
-    assert!(alone == run(kb, variant, workers), "the workers matter");
+    assert!(
+        alone == run(kb, variant, workers, None),
+        "the workers matter"
+    );
+    // The dataflow pauses after round 0 or 1. It then never resumes, or does so after each round.
+    for (switch, wide) in [
+        (1, u64::MAX),
+        (0, 0),
+        (alone.atoms.len() as u64 % 2 * 400, 0),
+    ] {
+        let pacing = Pacing {
+            narrow: 400,
+            wide,
+            switch,
+            switch_per_plan: 0,
+        };
+        let paced = run(kb, variant, workers, Some(pacing));
+        assert!(alone == paced, "pauses matter: {switch}, {wide}");
+    }
     alone.ranks.len()
 }

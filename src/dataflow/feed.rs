@@ -6,34 +6,31 @@ use timely::container::CapacityContainerBuilder;
 use timely::dataflow::operators::Probe;
 use timely::dataflow::{InputHandle, ProbeHandle, Scope};
 
-use super::ids::TableId;
-use super::operators::{Layers, Shared};
+use super::operators::{Layers, WorkerState};
 use super::relation::Block;
 use super::transport::{Moment, Outbox, Parcel, Parcels, Phase, moment};
+use crate::logic::Rank;
 
 /// With so many terms waiting, the loop gets a step, so that the input is never held twice.
 const FULL: usize = 1 << 14;
 
 pub(super) struct Feed<'s> {
-    shared: &'s Shared,
+    state: &'s WorkerState,
     /// Closed after this worker's last block.
     input: Option<InputHandle<Moment, CapacityContainerBuilder<Parcel>>>,
     outbox: Outbox,
     waiting: usize,
-    /// The blocks of ranks above 0. Once all are there, the next is the last.
-    later: Vec<Block>,
     /// Tells which ranks are complete.
     completed: ProbeHandle<Moment>,
 }
 
 impl<'s> Feed<'s> {
-    pub fn new(shared: &'s Shared) -> Self {
+    pub fn new(state: &'s WorkerState) -> Self {
         Feed {
-            shared,
+            state,
             input: None,
-            outbox: Outbox::new(shared.peers),
+            outbox: Outbox::new(state.shared.peers),
             waiting: 0,
-            later: Vec::new(),
             completed: ProbeHandle::new(),
         }
     }
@@ -43,7 +40,7 @@ impl<'s> Feed<'s> {
         scope: Scope<'scope, Moment>,
         ranks: &Layers<'scope>,
     ) -> Parcels<'scope> {
-        if self.shared.program.has_late_input {
+        if self.state.shared.program.has_late_input {
             ranks.clone().probe_with(&self.completed);
         }
         self.input.insert(InputHandle::new()).to_stream(scope)
@@ -53,16 +50,12 @@ impl<'s> Feed<'s> {
         if block.rank == 0 {
             self.route(&block);
         } else {
-            self.later.push(block);
+            self.state.later.borrow_mut().push(block);
         }
     }
 
     fn route(&mut self, block: &Block) {
-        let shared = self.shared;
-        let arity = shared.program.table(TableId::of(block.predicate)).arity;
-        for number in 0..block.rows {
-            shared.send(block.predicate, block.row(number, arity), &mut self.outbox);
-        }
+        self.state.shared.send_block(block, &mut self.outbox);
         self.waiting += block.terms.len();
     }
 
@@ -80,26 +73,42 @@ impl<'s> Feed<'s> {
 
     /// After the atom that stands for empty bodies.
     pub fn end_rank_zero(&mut self) {
-        if self.shared.me == 0 {
-            self.route(&Block::single(self.shared.program.truth, Vec::new()));
+        if self.state.shared.me == 0 {
+            self.route(&Block::single(self.state.shared.program.truth, Vec::new()));
         }
-        self.later.sort_by_key(|block| Reverse(block.rank));
+        self.state
+            .later
+            .borrow_mut()
+            .sort_by_key(|block| Reverse(block.rank));
+        self.flush_and_advance();
+    }
+
+    /// After a pause, in place of rank 0. The atoms of `round` are in their tables, but the
+    /// arrangement emits a rank only if it has received something of it.
+    pub fn resume(&mut self, round: Rank) {
+        if let Some(input) = &mut self.input {
+            input.advance_to(moment(round, Phase::DERIVED));
+        }
+        self.state
+            .distinct
+            .send_again(&self.state.shared, &mut self.outbox);
         self.flush_and_advance();
     }
 
     /// Sends some of the next rank, if all before it are complete. Tables take rows in rank order.
     pub fn send_next_rank(&mut self) {
-        let Some(rank) = self.later.last().map(|block| block.rank) else {
+        let Some(rank) = self.state.next_input_rank() else {
             return;
         };
         if self.completed.less_equal(&moment(rank - 1, Phase::SEALED)) {
             return;
         }
-        if self.shared.gives_up(rank) {
-            self.later.clear();
+        if self.state.shared.program.pace.is_paused_in(rank - 1) {
+            self.input = None;
+            return;
         }
         while !self.is_full()
-            && let Some(block) = self.later.pop_if(|block| block.rank == rank)
+            && let Some(block) = self.state.next_input(rank)
         {
             self.route(&block);
         }
@@ -108,8 +117,8 @@ impl<'s> Feed<'s> {
 
     fn flush_and_advance(&mut self) {
         self.flush();
-        match (&mut self.input, self.later.last()) {
-            (Some(input), Some(next)) => input.advance_to(moment(next.rank, Phase::DERIVED)),
+        match (&mut self.input, self.state.next_input_rank()) {
+            (Some(input), Some(next)) => input.advance_to(moment(next, Phase::DERIVED)),
             _ => self.input = None,
         }
     }

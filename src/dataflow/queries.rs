@@ -8,7 +8,6 @@ use std::sync::Arc;
 use super::chase::run;
 use super::compile::Program;
 use super::finish::MatchSample;
-use super::operators;
 use super::operators::Shared;
 use super::relation::{Block, Relation};
 use super::settings::Settings;
@@ -51,8 +50,10 @@ pub(crate) fn matches(
         let samples = tables.map(|table| MatchSample::new(table.arity));
         shared.samples = Some(Vec::from_iter(samples).into());
     }
-    let (shared, trace) = run(crew, shared, input, settings)?;
-    let mut relations = operators::into_relations(&trace, &shared);
+    shared.pacing = None;
+    let state = run(crew, shared, input, settings)?;
+    let shared = &state.shared;
+    let mut relations = state.take_relations();
     let cuts = crew.share(shared.cut())?;
     let cut = cuts.into_iter().flatten().min_by_key(|cut| cut.rank);
     let stopped = cut.map(|cut| cut.reason);

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::pace::Pacing;
 use super::values::Values;
 use crate::limits::Governor;
 use crate::logic::Rank;
@@ -15,8 +16,8 @@ pub(crate) struct Settings {
     pub nulls_used: usize,
     pub logging: Logging,
     pub progress: Progress,
-    /// Hears the rank that is being made. It may stop the governor.
-    pub after_step: Box<dyn Fn(Rank)>,
+    /// `None` if all rounds are to run on the dataflow.
+    pub pacing: Option<Pacing>,
 }
 
 impl Settings {
@@ -29,7 +30,7 @@ impl Settings {
             nulls_used: 0,
             logging: Logging::Nothing,
             progress: Progress::Silent,
-            after_step: Box::new(|_| ()),
+            pacing: Some(Pacing::default()),
         }
     }
 }

@@ -1,5 +1,7 @@
 //! How workers agree on things between dataflows. Each call waits for all workers.
 
+use std::sync::{Mutex, PoisonError};
+
 use super::crew::Crew;
 use super::envelope::Message;
 use super::post::Post;
@@ -30,6 +32,30 @@ impl Crew<'_> {
             T::default()
         };
         Ok(self.share(own)?.swap_remove(0))
+    }
+
+    /// The first worker works on the values of all, in their order. Each gets its own back, and the
+    /// result. All must be in one process.
+    pub fn lend_to_first<T: Send + 'static, R: Message + Default>(
+        &mut self,
+        own: T,
+        work: impl FnOnce(&[T]) -> R,
+    ) -> Result<(T, R), Error> {
+        let peers = self.peers();
+        // `common` needs an exchange since its last call.
+        self.share(())?;
+        let desk = self.common(|| Mutex::new(Vec::from_iter((0..peers).map(|_| None::<T>))));
+        let places = || desk.lock().unwrap_or_else(PoisonError::into_inner);
+        places()[self.index()] = Some(own);
+        self.share(())?;
+        let result = self.alone(|| {
+            let values: Vec<T> = places().drain(..).flatten().collect();
+            let result = work(&values);
+            places().extend(values.into_iter().map(Some));
+            result
+        })?;
+        let own = places()[self.index()].take();
+        Ok((own.expect("each worker takes only its own"), result))
     }
 
     /// Sums every worker's counts, place by place. All must have as many.

@@ -369,7 +369,7 @@ fn a_key_that_many_rows_break_is_reported_without_their_pairs() {
     run.says("equates the constants v").says("from r(k, v");
 }
 
-/// Long enough for the chase to begin again on one worker.
+/// Long enough for the chase to go on with one worker.
 #[test]
 fn long_chains_have_the_same_atoms_on_any_workers() {
     let edges: String = (0..700)

@@ -207,9 +207,9 @@ fn a_head_check_scans_no_hub_on_any_worker() {
     }
 }
 
-/// With several workers, a narrow chase begins again on one, and again on all once it is wide.
+/// One worker runs the narrow ranks, and all go on once they are wide.
 #[test]
-fn a_chase_that_begins_again_has_the_same_atoms_and_limits() {
+fn a_chase_that_pauses_has_the_same_atoms_and_limits() {
     let path: String = (0..700).map(|i| format!("e(n{i},n{}). ", i + 1)).collect();
     let narrow = format!("{path} at(n0). at(Y), seen(Y,Z) :- at(X), e(X,Y). ?(X) :- seen(X,Z).");
     let widening = format!("{narrow} pair(X,Y) :- at(n600), at(X), at(Y).");

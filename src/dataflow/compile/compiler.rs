@@ -10,6 +10,7 @@ use super::program::Program;
 use super::rule::{Action, CompiledRule};
 use super::statistics::Statistics;
 use crate::dataflow::ids::PlanId;
+use crate::dataflow::pace::Pace;
 use crate::dataflow::storage::Growth;
 use crate::dataflow::terms::TermId;
 use crate::logic::{Applicability, RuleId, RuleSet, Term};
@@ -61,6 +62,7 @@ impl Program {
             has_late_input: rules.equalities().is_empty() && statistics.late.contains(&true),
             first_equality: rules.len(),
             growth: Growth::default(),
+            pace: Pace::default(),
         }
     }
 }

@@ -4,6 +4,7 @@ use super::order::Plan;
 use super::placement::{Home, TableSpec};
 use super::rule::{Action, CompiledRule};
 use crate::dataflow::ids::{PlanId, TableId};
+use crate::dataflow::pace::Pace;
 use crate::dataflow::storage::Growth;
 use crate::logic::{Predicate, RuleId};
 
@@ -27,8 +28,9 @@ pub(crate) struct Program {
     pub first_negated: Predicate,
     /// Whether some input may come after rank 0.
     pub has_late_input: bool,
-    /// The only part that changes. It is here as this is what the workers have in common.
+    /// Only these two change. They are here as this is what the workers have in common.
     pub growth: Growth,
+    pub pace: Pace,
 }
 
 impl Program {

@@ -2,7 +2,7 @@
 //!
 //! With one table of triples, `t(C, subClassOf, D)` is a few rows among millions. Its *view* is a
 //! predicate that holds just those, without the constant, and bodies read it in place of the whole.
-//! A view gets each atom at its rank (`operators/forward.rs`), so a body has the same matches on
+//! A view gets each atom at its rank (`operators/state/followers.rs`), so a body has the same matches on
 //! either. The rest is guesswork that only decides where rows are kept.
 
 use std::cmp::Reverse;

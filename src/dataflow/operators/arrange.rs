@@ -12,23 +12,21 @@ use differential_dataflow::operators::arrange::arrangement::{Arranged, arrange_c
 use timely::progress::Antichain;
 use timely::progress::frontier::AntichainRef;
 
-use super::distinct::Distinct;
 use super::forward::forward;
 use super::layers::{Layer, Layers, RankTrace};
-use super::shared::Shared;
+use super::state::WorkerState;
 use crate::dataflow::transport::{Moment, Parcel, Phase, delivered, moment};
 
 pub(crate) fn arrange<'scope>(
     atoms: Collection<'scope, Moment, Parcel>,
-    shared: &Rc<Shared>,
+    state: &Rc<WorkerState>,
 ) -> (Layers<'scope>, RankTrace) {
-    let distinct = Rc::new(Distinct::new(shared));
     let mut atoms = atoms.inner;
-    if shared.program.has_followers() {
-        atoms = forward(atoms, &distinct);
+    if state.shared.program.has_followers() {
+        atoms = forward(atoms, state);
     }
     let batcher = RankBatcher {
-        distinct,
+        state: state.clone(),
         frontier: Antichain::new(),
     };
     let arranged: Arranged<RankTrace> = arrange_core(atoms, delivered(), "Atoms", |_, _| batcher);
@@ -36,21 +34,23 @@ pub(crate) fn arrange<'scope>(
 }
 
 struct RankBatcher {
-    distinct: Rc<Distinct>,
+    state: Rc<WorkerState>,
     frontier: Antichain<Moment>,
 }
 
 impl RankBatcher {
-    /// When the first open rank is complete.
+    /// When the first open rank is complete. At a pause it stays open, and the dataflow runs dry.
     fn next_seal(&self) -> Option<Moment> {
-        let rank = self.distinct.first_open_rank()?;
-        Some(moment(rank, Phase::SEALED))
+        let rank = self.state.distinct.first_open_rank()?;
+        let is_paused = self.state.shared.program.pace.is_paused_in(rank);
+        (!is_paused).then(|| moment(rank, Phase::SEALED))
     }
 }
 
 impl Batcher<Parcel> for RankBatcher {
     fn insert(&mut self, parcel: &mut Parcel) {
-        self.distinct.receive(parcel, |_, _| ());
+        self.state
+            .insert(&std::mem::take(&mut parcel.words), parcel.time);
     }
 }
 
@@ -63,12 +63,17 @@ impl Extract for RankBatcher {
         &'a mut self,
         upper: AntichainRef<'_, Moment>,
     ) -> (Option<Rc<Layer>>, AntichainRef<'a, Moment>) {
+        let shared = &self.state.shared;
         let mut complete = None;
         if self
             .next_seal()
             .is_some_and(|seal| !upper.less_equal(&seal))
         {
-            complete = self.distinct.close_first().map(Rc::new);
+            complete = self.state.distinct.close_first(shared).map(Rc::new);
+        }
+        if let Some((layer, pacing)) = complete.as_ref().zip(shared.pacing) {
+            let program = &shared.program;
+            program.pace.close(layer.rank, pacing, program.plans.len());
         }
         self.frontier.clear();
         self.frontier.extend(self.next_seal());

@@ -1,54 +1,31 @@
-//! Passes each new atom on from its own table to its *followers*: its copies and its view.
-//!
-//! So an atom that is derived a hundred times is still copied once. It goes on at the moment at
-//! which it came, and a rank is complete only when all have arrived. So followers get it at its rank.
-//!
-//! A worker stops replicating a view when it has, or has sent, [`SPREAD_FROM`] of its rows. By the
-//! end of that rank all workers have so many. Before that all have the same rows, so at each rank
-//! they agree on whether the view is spread.
+//! Inserts the atoms before the arrangement does, to send the new ones to their copies and views.
 
 use std::rc::Rc;
 
-use hashbrown::HashMap;
 use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 use timely::progress::operate::FrontierInterest;
 
-use super::distinct::Distinct;
 use super::ports::Hold;
-use super::sending::with_row;
-use super::shared::Shared;
-use crate::dataflow::compile::{Placement, SPREAD_FROM, ViewSplit};
-use crate::dataflow::ids::TableId;
-use crate::dataflow::storage::{StoredTable, hash};
-use crate::dataflow::terms::TermId;
-use crate::dataflow::transport::{AtomMessage, Outbox, Parcels, delivered};
-use crate::logic::Predicate;
+use super::state::WorkerState;
+use crate::dataflow::transport::{AtomMessage, Outbox, Parcels, Unpacker, delivered};
 
-pub(super) fn forward<'scope>(atoms: Parcels<'scope>, distinct: &Rc<Distinct>) -> Parcels<'scope> {
+pub(super) fn forward<'scope>(atoms: Parcels<'scope>, state: &Rc<WorkerState>) -> Parcels<'scope> {
     let mut builder = OperatorBuilder::new("Forward".to_owned(), atoms.scope());
     let mut input = builder.new_input(atoms, delivered());
     builder.set_notify_for(0, FrontierInterest::Never);
     let (mut output, forwarded) = builder.new_output();
-    let distinct = distinct.clone();
-    let mut outbox = Outbox::new(distinct.shared.peers);
-    let mut views = ViewSender::default();
+    let state = state.clone();
+    let mut outbox = Outbox::new(state.shared.peers);
     let mut schedule = move || {
-        let shared = &*distinct.shared;
+        let shared = &state.shared;
         input.for_each(|capability, parcel| {
-            let mut is_first = true;
-            distinct.receive(parcel, |atom, tables| {
-                // The arrangement may only emit a rank of which it has received something.
-                if std::mem::take(&mut is_first) {
-                    atom.pack(outbox.to(shared.me));
-                }
-                let home = shared.program.home(Predicate(atom.table.0));
-                shared.send_to(&home.keepers[1..], atom.row, &mut outbox);
-                if let Some(split) = &home.split
-                    && (shared.me == 0 || home.keepers[0].placement != Placement::Replicated)
-                {
-                    views.send(split, atom.row, tables, shared, &mut outbox);
-                }
-            });
+            let atoms = std::mem::take(&mut parcel.words);
+            state.insert_and_forward(&atoms, parcel.time, &mut outbox);
+            // The arrangement may only emit a rank of which it has received something.
+            if state.distinct.is_open(parcel.time) {
+                let first = AtomMessage::unpack(&mut Unpacker::new(&atoms), &shared.program);
+                first.pack(outbox.to(shared.me));
+            }
             let mut hold = Hold::default();
             hold.retain(&capability, &output);
             hold.send(&mut outbox, &mut output, parcel.time);
@@ -56,41 +33,4 @@ pub(super) fn forward<'scope>(atoms: Parcels<'scope>, distinct: &Rc<Distinct>) -
     };
     builder.build(move |_| move |_| schedule());
     forwarded
-}
-
-#[derive(Default)]
-struct ViewSender {
-    /// The rows that this worker has replicated, for each view that may spread.
-    sent: HashMap<TableId, usize>,
-}
-
-impl ViewSender {
-    /// Sends a row to the view of its constant, if there is one.
-    #[inline(never)]
-    fn send(
-        &mut self,
-        split: &ViewSplit,
-        row: &[TermId],
-        tables: &[StoredTable],
-        shared: &Shared,
-        outbox: &mut Outbox,
-    ) {
-        let Some(&view) = split.views.get(&row[split.column]) else {
-            return;
-        };
-        let table = TableId::of(view);
-        let rest = |column: usize| row[column + usize::from(column >= split.column)];
-        with_row(row.len() - 1, rest, |row| {
-            if shared.program.table(table).may_spread() {
-                let sent = self.sent.entry(table).or_default();
-                if tables[table.index()].rows.len().max(*sent) >= SPREAD_FROM {
-                    // That is the worker that would start plans from it in any case.
-                    let owner = shared.owners.of_hash(hash(row));
-                    return AtomMessage { table, row }.pack(outbox.to(owner));
-                }
-                *sent += 1;
-            }
-            shared.send_to(&shared.program.home(view).keepers, row, outbox);
-        });
-    }
 }

@@ -1,24 +1,26 @@
 //! The five operators of the chase loop, and what they have in common.
 //!
 //! `walk/` matches atoms along a plan, for `join/` and for `restricted/`. `triggers.rs` orders
-//! the triggers of a rank, for `fire.rs` and for `restricted/`. `arrange.rs` inserts by `distinct.rs`,
-//! and fills copies of tables by `forward.rs`. `equality/` joins the loop only if rules have equalities.
+//! the triggers of a rank, for `fire.rs` and for `restricted/`. `forward.rs` fills copies of tables for
+//! `arrange.rs`. `equality/` joins the loop only if rules have equalities. `state/` has all that lasts
+//! longer than a round, and `narrow.rs` runs the rounds that are too small for the dataflow.
 
 mod arrange;
 mod batches;
 mod cycle;
-mod distinct;
 mod equality;
 mod fire;
 mod forward;
 mod join;
 mod layers;
+mod narrow;
 mod node;
 mod ports;
 mod restricted;
 mod sending;
 mod shared;
 mod slots;
+mod state;
 mod triggers;
 mod walk;
 
@@ -27,7 +29,9 @@ pub(super) use cycle::Cycle;
 pub(super) use equality::{equate, merge};
 pub(super) use fire::fire;
 pub(super) use join::{JoinedRules, join};
-pub(super) use layers::{Layers, RankTrace, into_relations};
+pub(super) use layers::{Layers, RankTrace};
+pub(super) use narrow::narrow_rounds;
 pub(super) use restricted::restricted;
 pub(super) use shared::Shared;
 pub(super) use slots::Slots;
+pub(super) use state::WorkerState;

@@ -6,6 +6,7 @@ use super::shared::Shared;
 use super::slots::Slots;
 use crate::dataflow::compile::{CompiledRule, HeadAtom, Keeper, Placement};
 use crate::dataflow::ids::{Stamp, TableId};
+use crate::dataflow::relation::Block;
 use crate::dataflow::terms::TermId;
 use crate::dataflow::transport::{AtomMessage, Outbox, PositionFactors, ShortAtom, StampedMessage};
 use crate::logic::Predicate;
@@ -58,6 +59,13 @@ impl Shared {
             1 => self.send(atom.predicate(), &terms[..1], outbox),
             2 => self.send(atom.predicate(), &terms[..2], outbox),
             _ => self.send(atom.predicate(), &terms[..arity], outbox),
+        }
+    }
+
+    pub fn send_block(&self, block: &Block, outbox: &mut Outbox) {
+        let arity = self.program.table(TableId::of(block.predicate)).arity;
+        for number in 0..block.rows {
+            self.send(block.predicate, block.row(number, arity), outbox);
         }
     }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::dataflow::compile::{Program, SPREAD_FROM};
 use crate::dataflow::finish::{Applied, Cut, MatchSample, TriggerLog};
+use crate::dataflow::pace::Pacing;
 use crate::dataflow::settings::{Logging, Settings};
 use crate::dataflow::storage::{Merges, Spread, Store};
 use crate::dataflow::terms::{Counters, Owners};
@@ -23,6 +24,8 @@ pub(crate) struct Shared {
     pub peers: usize,
     pub owners: Owners,
     pub values: Arc<Values>,
+    /// `None` if the dataflow never pauses, as in a cluster.
+    pub pacing: Option<Pacing>,
     /// The limit on ranks, and one more for each round of merges so far.
     last_round: Cell<Rank>,
     pub(super) store: RefCell<Store>,
@@ -57,6 +60,7 @@ impl Shared {
             peers: crew.peers(),
             owners,
             values: settings.values.clone(),
+            pacing: settings.pacing.filter(|_| crew.processes() == 1),
             last_round: Cell::new(settings.max_rank),
             store: RefCell::new(store),
             nulls: RefCell::new(Counters::nulls(settings.nulls_used)),
@@ -112,7 +116,7 @@ impl Shared {
     }
 
     /// The round that is being made.
-    pub fn latest_round(&self) -> Rank {
+    fn latest_round(&self) -> Rank {
         self.latest_round.get()
     }
 

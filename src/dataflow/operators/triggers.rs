@@ -3,7 +3,7 @@
 
 use super::shared::Shared;
 use super::slots::Slots;
-use crate::dataflow::compile::{CompiledRule, Program};
+use crate::dataflow::compile::{Action, CompiledRule, Program};
 use crate::dataflow::finish::Applied;
 use crate::dataflow::storage::{RowSet, hash, prefetch};
 use crate::dataflow::terms::{Counters, Shard, TermId};
@@ -62,8 +62,11 @@ pub(super) struct Triggers {
 }
 
 impl Triggers {
-    pub fn new(shared: &Shared) -> Triggers {
-        let rules = shared.program.rules.iter();
+    /// For the rules with this action.
+    pub fn new(shared: &Shared, action: Action) -> Triggers {
+        let rules = &shared.program.rules;
+        let last = rules.iter().rposition(|rule| rule.action == action);
+        let rules = rules[..last.map_or(0, |last| last + 1)].iter();
         Triggers {
             keys: rules.map(|rule| RowSet::new(rule.key)).collect(),
             fresh: Vec::new(),

@@ -28,18 +28,23 @@ impl Outbox {
         self.words.iter().all(Vec::is_empty)
     }
 
-    /// Hands over a parcel for each worker that has messages. The buffers stay, so that they are
-    /// warm for the next ones.
-    pub fn flush(&mut self, time: Moment, mut send: impl FnMut(&mut Parcel)) {
+    /// Shows the messages for each worker that has some, and forgets them.
+    #[inline]
+    pub fn drain(&mut self, mut take: impl FnMut(usize, &[Word])) {
         for (to, words) in self.words.iter_mut().enumerate() {
             if !words.is_empty() {
-                send(&mut Parcel {
-                    to,
-                    time,
-                    words: words.clone(),
-                });
+                take(to, words);
                 words.clear();
             }
         }
+    }
+
+    /// Hands over a parcel for each worker that has messages. The buffers stay, so that they are
+    /// warm for the next ones.
+    pub fn flush(&mut self, time: Moment, mut send: impl FnMut(&mut Parcel)) {
+        self.drain(|to, words| {
+            let words = words.to_vec();
+            send(&mut Parcel { to, time, words });
+        });
     }
 }

@@ -1,25 +1,21 @@
-//! From the matches of equality rules to a round's equations, which do not depend on the workers.
+//! Gathers the matches of equality rules by their keys, and sends their equations to all workers.
 
 use std::rc::Rc;
 
 use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 use timely::progress::frontier::MutableAntichain;
 
-use super::forest::Forest;
 use crate::dataflow::compile::Action;
 use crate::dataflow::operators::ports::Hold;
 use crate::dataflow::operators::sending::with_row;
 use crate::dataflow::operators::shared::Shared;
 use crate::dataflow::operators::slots::Slots;
-use crate::dataflow::storage::{Equation, RowSet, hash};
-use crate::dataflow::terms::TermId;
+use crate::dataflow::operators::state::WorkerState;
+use crate::dataflow::storage::hash;
 use crate::dataflow::transport::{
-    EqualityMatch, Moment, Outbox, Parcels, Unpacker, Word, delivered, pack_equation, rank_of,
+    EqualityMatch, Moment, Outbox, Parcels, delivered, pack_equation, rank_of,
 };
 use crate::logic::RuleId;
-
-/// Matches whose cache misses overlap.
-const AHEAD: usize = 32;
 
 /// Sends the match in the binding to the owner of its key.
 pub(crate) fn post_match(id: RuleId, binding: &Slots, shared: &Shared, outbox: &mut Outbox) {
@@ -35,22 +31,20 @@ pub(crate) fn post_match(id: RuleId, binding: &Slots, shared: &Shared, outbox: &
 }
 
 /// Returns the equations of each round, at every worker.
-pub(crate) fn equate<'scope>(matches: Parcels<'scope>, shared: &Rc<Shared>) -> Parcels<'scope> {
+pub(crate) fn equate<'scope>(matches: Parcels<'scope>, state: &Rc<WorkerState>) -> Parcels<'scope> {
     let mut builder = OperatorBuilder::new("Equate".to_owned(), matches.scope());
     let mut input = builder.new_input(matches, delivered());
     let (mut output, stream) = builder.new_output();
     // From a round's first match that asks for an equation, until all are in.
     let mut hold = Hold::default();
-    let mut found = Equated::new(shared);
-    let mut outbox = Outbox::new(shared.peers);
-    let shared = shared.clone();
+    let mut outbox = Outbox::new(state.shared.peers);
+    let state = state.clone();
     let schedule = move |matches_to_come: &[MutableAntichain<Moment>]| {
-        let shared = &*shared;
+        let shared = &state.shared;
+        let mut found = state.equated.borrow_mut();
         input.for_each(|capability, parcel| {
-            let words = std::mem::take(&mut parcel.words);
-            if !shared.gives_up(rank_of(parcel.time) + 1) {
-                found.receive(&words, shared);
-            }
+            let matches = std::mem::take(&mut parcel.words);
+            found.receive(&matches, rank_of(parcel.time), shared);
             if !found.is_empty() {
                 hold.retain(&capability, &output);
             }
@@ -59,13 +53,7 @@ pub(crate) fn equate<'scope>(matches: Parcels<'scope>, shared: &Rc<Shared>) -> P
         if matches_to_come[0].less_equal(&time) {
             return;
         }
-        let mut equations = found.take_equations(shared);
-        // Each worker gets them all, and they are copied twice on the way.
-        shared.has_room_for(3 * shared.peers * size_of_val(&*equations));
-        if shared.gives_up(rank_of(time) + 1) {
-            equations.clear();
-        }
-        for equation in equations {
+        for equation in found.take(rank_of(time), shared) {
             for worker in 0..shared.peers {
                 pack_equation(equation, outbox.to(worker));
             }
@@ -75,110 +63,4 @@ pub(crate) fn equate<'scope>(matches: Parcels<'scope>, shared: &Rc<Shared>) -> P
     };
     builder.build(move |_| schedule);
     stream
-}
-
-struct Equated {
-    /// By equality. For a functional dependency, each key so far, with one of its terms.
-    anchors: Vec<RowSet>,
-    /// Of this round: terms that differ from the anchor of their key.
-    rivals: Vec<Rival>,
-    /// Of this round, by the other equality rules.
-    equations: Forest,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Rival {
-    equality: u32,
-    /// Its number among the anchors.
-    key: u32,
-    term: TermId,
-}
-
-impl Equated {
-    fn new(shared: &Shared) -> Equated {
-        let equalities = shared.program.rules[shared.program.first_equality..].iter();
-        let anchors =
-            equalities.map(|rule| RowSet::with_payload(rule.outputs[0].slots.len() - 1, 1));
-        Equated {
-            anchors: anchors.collect(),
-            rivals: Vec::new(),
-            equations: Forest::default(),
-        }
-    }
-
-    fn is_empty(&self) -> bool {
-        self.rivals.is_empty() && self.equations.is_empty()
-    }
-
-    fn receive(&mut self, words: &[Word], shared: &Shared) {
-        let program = &*shared.program;
-        let mut unread = Unpacker::new(words);
-        let mut batch = Vec::with_capacity(AHEAD);
-        while !unread.is_empty() {
-            while batch.len() < AHEAD && !unread.is_empty() {
-                let found = EqualityMatch::unpack(&mut unread, program);
-                let equality = found.rule.index() - program.first_equality;
-                if program.rule(found.rule).action == Action::Equate {
-                    let equation = Equation {
-                        equality: equality as u32,
-                        sides: [found.terms[0], found.terms[1]],
-                    };
-                    self.equations.add(equation, &shared.values);
-                } else {
-                    let hash = hash(found.key());
-                    self.anchors[equality].prefetch(hash);
-                    batch.push((equality, found, hash));
-                }
-            }
-            for (equality, found, hash) in batch.drain(..) {
-                self.add_to_key(equality, found, hash);
-            }
-        }
-    }
-
-    #[inline]
-    fn add_to_key(&mut self, equality: usize, found: EqualityMatch, hash: u64) {
-        let anchors = &mut self.anchors[equality];
-        let key = anchors.insert(found.key(), hash);
-        let anchor = anchor_of(anchors, key.number);
-        if key.is_new {
-            *anchor = found.term();
-        } else if *anchor != found.term() {
-            self.rivals.push(Rival {
-                equality: equality as u32,
-                key: key.number as u32,
-                term: found.term(),
-            });
-        }
-    }
-
-    /// The terms of a key are equated with the least of them, a constant if there is one. So the
-    /// order in which they came plays no part, and two constants always meet.
-    fn take_equations(&mut self, shared: &Shared) -> Vec<Equation> {
-        let merges = &shared.store.borrow().merges;
-        let mut equations = self.equations.take(&shared.values);
-        let mut rivals = std::mem::take(&mut self.rivals);
-        rivals.sort_unstable();
-        rivals.dedup();
-        for of_key in rivals.chunk_by(|a, b| (a.equality, a.key) == (b.equality, b.key)) {
-            let Rival { equality, key, .. } = of_key[0];
-            let anchor = anchor_of(&mut self.anchors[equality as usize], key as usize);
-            let earlier = merges.leader(*anchor);
-            let others = of_key.iter().map(|rival| rival.term);
-            let terms = others.filter(|&term| term != earlier).chain([earlier]);
-            let precedence = |&term: &TermId| (shared.values.is_null(term), term);
-            let least = terms.clone().min_by_key(precedence).unwrap_or(earlier);
-            *anchor = least;
-            equations.extend(terms.filter(|&term| term != least).map(|term| Equation {
-                equality,
-                sides: [least, term],
-            }));
-        }
-        equations
-    }
-}
-
-#[inline]
-fn anchor_of(anchors: &mut RowSet, key: usize) -> &mut TermId {
-    bytemuck::cast_mut(&mut anchors.payload_mut(key)[0])
 }

@@ -1,7 +1,7 @@
 //! Equality rules, applied to a fixpoint after each rank.
 //!
-//! A second join matches their bodies in each round. `equate.rs` turns the matches into equations,
-//! and sends those to all workers. `merge.rs` applies them:
+//! A second join matches their bodies in each round. `equate.rs` has the matches turned into equations,
+//! and sends those to all workers. `merge.rs` has them applied. Both steps are in `state/`.
 //!
 //! - If there are some, the next round is one of *merges*. It holds the atoms in which a null has
 //!   given way, rewritten. They are new like any others, so the join finds what they make possible.
@@ -13,9 +13,7 @@
 //! gives the same binding. `finish/merged.rs` turns the rounds into ranks at the end.
 
 mod equate;
-mod forest;
 mod merge;
-mod occurrences;
 
 pub(crate) use equate::equate;
 pub(super) use equate::post_match;

@@ -14,12 +14,12 @@ use crate::limits::StopReason;
 use crate::logic::RuleId;
 
 /// The goal of a walk along a body, with what it has found.
-pub(super) struct BodyMatches {
+pub(crate) struct BodyMatches {
     /// As in [`TriggerStreams`](super::operator::TriggerStreams).
     pub direct: Outbox,
     pub by_key: Outbox,
     pub candidates: Outbox,
-    pub tails: Tails,
+    pub(super) tails: Tails,
 }
 
 impl WalkGoal for BodyMatches {

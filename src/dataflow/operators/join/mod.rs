@@ -14,3 +14,4 @@ mod work;
 
 pub(crate) use operator::join;
 pub(crate) use work::JoinedRules;
+pub(super) use work::Work;

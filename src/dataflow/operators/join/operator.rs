@@ -14,6 +14,7 @@ use crate::dataflow::ids::TableId;
 use crate::dataflow::operators::layers::{LayerInput, Layers};
 use crate::dataflow::operators::ports::{Hold, ParcelInput, ParcelOutput};
 use crate::dataflow::operators::shared::Shared;
+use crate::dataflow::operators::state::WorkerState;
 use crate::dataflow::transport::{
     Moment, Outbox, Parcel, Parcels, Phase, delivered, moment, rank_of,
 };
@@ -32,8 +33,9 @@ pub(crate) struct TriggerStreams<'scope> {
 pub(crate) fn join<'scope>(
     layers: Layers<'scope>,
     rules: JoinedRules,
-    shared: &Rc<Shared>,
+    state: &Rc<WorkerState>,
 ) -> TriggerStreams<'scope> {
+    let shared = &state.shared;
     let scope = layers.scope();
     let feedback = may_hop(rules, shared).then(|| scope.feedback::<Parcel>(1));
     let (hop_loop, returned_hops) = feedback.unzip();
@@ -56,7 +58,7 @@ pub(crate) fn join<'scope>(
     let hops = hop_loop.map(|handle| (outputs.hops.open(&mut builder), handle));
 
     let mut join = Join {
-        shared: shared.clone(),
+        state: state.clone(),
         activator: scope.activator_for(builder.operator_info().address),
         layers,
         arrivals,
@@ -142,7 +144,7 @@ impl Outputs {
 }
 
 struct Join {
-    shared: Rc<Shared>,
+    state: Rc<WorkerState>,
     activator: Activator,
     layers: LayerInput,
     /// The hops of other workers.
@@ -157,7 +159,11 @@ impl Join {
         let Some(now) = self.outputs.direct.hold.time() else {
             return;
         };
-        self.work.run_slice(rank_of(now), &self.shared);
+        let shared = &self.state.shared;
+        shared
+            .program
+            .pace
+            .count(self.work.run_slice(rank_of(now), shared));
         self.send(now);
         if self.work.is_done() {
             self.outputs.release();
@@ -170,7 +176,7 @@ impl Join {
         self.layers.for_each(|capability, spans| {
             for layer in spans.drain(..).filter_map(|span| span.inner) {
                 self.outputs.retain(&capability);
-                self.work.add_layer(&layer, &self.shared);
+                self.work.add_layer(&layer, &self.state.shared);
             }
         });
         if let Some(arrivals) = &mut self.arrivals {

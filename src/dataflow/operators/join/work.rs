@@ -26,7 +26,7 @@ impl JoinedRules {
 }
 
 /// What is left to do for the last rank.
-pub(super) struct Work {
+pub(crate) struct Work {
     pub walker: Walker,
     pub found: BodyMatches,
     pub hops: Hops,
@@ -70,8 +70,8 @@ impl Work {
         }
     }
 
-    /// Hops go first, so that they do not pile up.
-    pub fn run_slice(&mut self, rank: Rank, shared: &Shared) {
+    /// Hops go first, so that they do not pile up. Returns the work that was done.
+    pub fn run_slice(&mut self, rank: Rank, shared: &Shared) -> u64 {
         if rank != self.walker.rank() {
             self.found.tails.clear();
         }
@@ -79,7 +79,7 @@ impl Work {
         if shared.gives_up(rank + 1) {
             self.drives = Vec::new();
             self.hops = Hops::default();
-            return;
+            return 0;
         }
         self.walker.begin_slice();
         let store = &mut *shared.store.borrow_mut();
@@ -108,5 +108,6 @@ impl Work {
             }
         }
         self.walker.take_suspended(&mut self.hops);
+        self.walker.spent()
     }
 }

@@ -25,3 +25,4 @@ mod operator;
 mod round;
 
 pub(crate) use operator::restricted;
+pub(super) use round::{RestrictedRound, RoundStep};

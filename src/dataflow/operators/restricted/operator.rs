@@ -12,7 +12,7 @@ use timely::scheduling::Activator;
 use super::round::{RestrictedRound, RoundStep};
 use crate::dataflow::operators::layers::{LayerInput, Layers};
 use crate::dataflow::operators::ports::{Hold, ParcelInput, ParcelOutput};
-use crate::dataflow::operators::shared::Shared;
+use crate::dataflow::operators::state::WorkerState;
 use crate::dataflow::transport::{Moment, Parcel, Parcels, Phase, delivered, moment, rank_of};
 
 // The numbers of the inputs, and so of their frontiers.
@@ -24,7 +24,7 @@ const ATOMS: usize = 2;
 pub(crate) fn restricted<'scope>(
     candidates: Parcels<'scope>,
     ranks: &Layers<'scope>,
-    shared: &Rc<Shared>,
+    state: &Rc<WorkerState>,
 ) -> Parcels<'scope> {
     let scope = candidates.scope();
     let (peer_loop, from_peers) = scope.feedback::<Parcel>(1);
@@ -33,7 +33,7 @@ pub(crate) fn restricted<'scope>(
     let (to_peers, peer_stream) = builder.new_output();
     let only_to_peers = [(to_peers.output_index(), Antichain::from_elem(0))];
     let mut operator = Restricted {
-        shared: shared.clone(),
+        state: state.clone(),
         activator: scope.activator_for(builder.operator_info().address),
         // In the order of `CANDIDATES`, `FROM_PEERS` and `ATOMS`.
         candidates: builder.new_input(candidates, delivered()),
@@ -44,7 +44,7 @@ pub(crate) fn restricted<'scope>(
         for_atoms: Hold::default(),
         for_own_checks: Hold::default(),
         for_hops: Hold::default(),
-        round: RestrictedRound::new(shared),
+        round: RestrictedRound::new(&state.shared),
     };
     builder.build(move |_| move |frontiers| operator.schedule(frontiers));
     peer_stream.connect_loop(peer_loop);
@@ -52,7 +52,7 @@ pub(crate) fn restricted<'scope>(
 }
 
 struct Restricted {
-    shared: Rc<Shared>,
+    state: Rc<WorkerState>,
     activator: Activator,
     candidates: ParcelInput,
     /// Stamped atoms, and then the hops of head checks.
@@ -77,11 +77,11 @@ impl Restricted {
         if !self.for_atoms.is_held() && !self.for_hops.is_held() {
             // Other workers may send checks until the rank is sealed.
             if self.is_over(&to_come[ATOMS], Phase::SEALED) {
-                self.round.drop_stamped_atoms(&self.shared);
+                self.round.drop_stamped_atoms(&self.state.shared);
             }
             return;
         }
-        if self.shared.gives_up(self.round.rank()) {
+        if self.state.shared.gives_up(self.round.rank()) {
             self.give_up();
             return;
         }
@@ -120,7 +120,7 @@ impl Restricted {
     }
 
     fn stamp(&mut self) {
-        self.round.stamp(&self.shared);
+        self.round.stamp(&self.state.shared);
         let time = self.at(Phase::FIRED);
         self.for_own_checks
             .send(&mut self.round.walker.hops, &mut self.to_peers, time);
@@ -130,7 +130,7 @@ impl Restricted {
     }
 
     fn check(&mut self) {
-        self.round.check(&self.shared);
+        self.round.check(&self.state.shared);
         let time = self.at(Phase::CHECKING);
         self.for_own_checks
             .send(&mut self.round.walker.hops, &mut self.to_peers, time);
@@ -143,7 +143,7 @@ impl Restricted {
     }
 
     fn apply(&mut self) {
-        self.round.apply(&self.shared);
+        self.round.apply(&self.state.shared);
         let time = self.at(Phase::CHECKED);
         self.for_atoms
             .send(&mut self.round.atoms, &mut self.atoms, time);
@@ -156,7 +156,7 @@ impl Restricted {
         let Some(time) = self.for_hops.time() else {
             return;
         };
-        self.round.serve_hops(&self.shared);
+        self.round.serve_hops(&self.state.shared);
         self.for_hops
             .send(&mut self.round.walker.hops, &mut self.to_peers, time);
         if self.round.hops.is_empty() {
@@ -165,7 +165,7 @@ impl Restricted {
     }
 
     fn receive(&mut self) {
-        let shared = &*self.shared;
+        let shared = &self.state.shared;
         self.layers.for_each(|_, spans| spans.clear());
         self.candidates.for_each(|capability, parcel| {
             self.for_atoms.retain(&capability, &self.atoms);
@@ -191,7 +191,7 @@ impl Restricted {
         self.for_atoms.release();
         self.for_own_checks.release();
         self.for_hops.release();
-        self.round = RestrictedRound::new(&self.shared);
+        self.round = RestrictedRound::new(&self.state.shared);
     }
 
     fn at(&self, phase: Phase) -> Moment {

@@ -1,5 +1,6 @@
 //! One rank's candidates on one worker, and the three steps that they go through.
 
+use crate::dataflow::compile::Action;
 use crate::dataflow::ids::{Stamp, Ticket};
 use crate::dataflow::operators::node::PlanNode;
 use crate::dataflow::operators::shared::Shared;
@@ -18,13 +19,13 @@ const STAMPS_IN_SHARD_BITS: u32 = 24;
 /// Each goes through all candidates, in as many slices as that takes. After the last comes the
 /// first, for the next rank.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum RoundStep {
+pub(crate) enum RoundStep {
     Stamp,
     Check,
     Apply,
 }
 
-pub(super) struct RestrictedRound {
+pub(crate) struct RestrictedRound {
     pub walker: Walker,
     /// Checks that wait here, of any worker's candidates.
     pub hops: Hops,
@@ -50,7 +51,7 @@ impl RestrictedRound {
             hops: Hops::default(),
             atoms: Outbox::new(shared.peers),
             step: RoundStep::Stamp,
-            arriving: Triggers::new(shared),
+            arriving: Triggers::new(shared, Action::Check),
             candidates: Queue::default(),
             last_stamp: None,
             next_ticket: 0,
@@ -144,6 +145,11 @@ impl RestrictedRound {
             self.last_stamp = None;
             self.next_ticket = 0;
         }
+    }
+
+    /// Whether some of its own are not decided yet.
+    pub fn has_candidates(&self) -> bool {
+        self.arriving.fresh() > 0 || !self.candidates.is_done()
     }
 
     pub fn step(&self) -> RoundStep {

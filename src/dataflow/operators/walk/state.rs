@@ -149,6 +149,11 @@ impl Walker {
         self.fuel
     }
 
+    /// In this slice.
+    pub fn spent(&self) -> u64 {
+        (SLICE - self.fuel) as u64
+    }
+
     #[inline]
     pub fn has_fuel(&self) -> bool {
         self.fuel >= 0

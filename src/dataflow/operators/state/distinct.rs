@@ -2,14 +2,14 @@
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
-use std::rc::Rc;
+use std::ops::Range;
 
-use super::layers::Layer;
-use super::shared::{SLICE, Shared};
 use crate::dataflow::finish::MatchSample;
 use crate::dataflow::ids::TableId;
+use crate::dataflow::operators::layers::Layer;
+use crate::dataflow::operators::shared::{SLICE, Shared};
 use crate::dataflow::storage::{RowSet, StoredTable, hash};
-use crate::dataflow::transport::{AtomMessage, Parcel, Phase, Unpacker, Word, rank_of};
+use crate::dataflow::transport::{AtomMessage, Moment, Outbox, Phase, Unpacker, Word, rank_of};
 use crate::limits::StopReason;
 use crate::logic::Rank;
 
@@ -19,44 +19,43 @@ const AHEAD: usize = 32;
 const MOST_MATCHES: u64 = 1 << 30;
 
 /// Inserts atoms as they come, so that duplicates never pile up.
-pub(super) struct Distinct {
-    pub shared: Rc<Shared>,
+#[derive(Default)]
+pub(crate) struct Distinct {
     /// The ranks that have atoms but are not complete. Their ranges of rows have no end yet.
     open: RefCell<VecDeque<Layer>>,
+    /// Empty. The next layer takes its room.
+    spare: RefCell<Vec<(TableId, Range<usize>)>>,
 }
 
 impl Distinct {
-    pub fn new(shared: &Rc<Shared>) -> Distinct {
-        Distinct {
-            shared: shared.clone(),
-            open: RefCell::default(),
-        }
-    }
-
-    /// Empties the parcel, and calls `on_new` with each atom that was not there, and the tables.
+    /// Calls `on_new` with each atom that was not there, and the tables.
     #[inline]
-    pub fn receive(&self, parcel: &mut Parcel, on_new: impl FnMut(AtomMessage, &[StoredTable])) {
-        let rank = rank_of(parcel.time);
-        let words = std::mem::take(&mut parcel.words);
+    pub fn receive(
+        &self,
+        words: &[Word],
+        time: Moment,
+        shared: &Shared,
+        on_new: impl FnMut(AtomMessage, &[StoredTable]),
+    ) {
+        let rank = rank_of(time);
         if rank > 0
-            && let Some(samples) = &self.shared.samples
+            && let Some(samples) = &shared.samples
         {
-            return self.count_all(&words, &mut samples.borrow_mut());
+            return self.count_all(words, &mut samples.borrow_mut(), shared);
         }
-        if self.shared.gives_up(rank) {
+        if shared.gives_up(rank) {
             return;
         }
         // A rewritten atom is of no new rank.
-        let is_beyond =
-            rank > self.shared.last_round() && Phase::of(parcel.time) != Phase::REWRITTEN;
-        match self.insert_all(&words, rank, is_beyond, on_new) {
+        let is_beyond = rank > shared.last_round() && Phase::of(time) != Phase::REWRITTEN;
+        match self.insert_all(words, rank, is_beyond, shared, on_new) {
             Ok(new_atoms) => {
-                self.shared.governor.count_facts(new_atoms);
+                shared.governor.count_facts(new_atoms);
                 if rank > 0 && new_atoms > 0 {
-                    self.shared.governor.enforce_max_facts();
+                    shared.governor.enforce_max_facts();
                 }
             }
-            Err(reason) => self.shared.stop(reason, rank),
+            Err(reason) => shared.stop(reason, rank),
         }
     }
 
@@ -64,14 +63,36 @@ impl Distinct {
         self.open.borrow().front().map(|layer| layer.rank)
     }
 
+    /// Whether the rank of this moment has atoms here.
+    pub fn is_open(&self, time: Moment) -> bool {
+        let open = self.open.borrow();
+        open.iter().any(|layer| layer.rank == rank_of(time))
+    }
+
+    /// Sends this worker an atom that it has of its first open rank, if there is one.
+    pub fn send_again(&self, shared: &Shared, outbox: &mut Outbox) {
+        if let Some(layer) = self.open.borrow().front() {
+            let (table, ref rows) = layer.rows[0];
+            let store = shared.store.borrow();
+            let row = store.table(table).rows.row(rows.start);
+            AtomMessage { table, row }.pack(outbox.to(shared.me));
+        }
+    }
+
+    /// Takes back a layer that is no longer needed.
+    pub fn recycle(&self, mut layer: Layer) {
+        layer.rows.clear();
+        self.spare.replace(layer.rows);
+    }
+
     /// The rank must be complete.
-    pub fn close_first(&self) -> Option<Layer> {
+    pub fn close_first(&self, shared: &Shared) -> Option<Layer> {
         let mut layer = self.open.borrow_mut().pop_front()?;
-        let tables = &mut self.shared.store.borrow_mut().tables;
+        let tables = &mut shared.store.borrow_mut().tables;
         for (id, rows) in &mut layer.rows {
             let table = &mut tables[id.index()];
             rows.end = table.up_to(layer.rank);
-            if self.shared.program.table(*id).scanned_only {
+            if shared.program.table(*id).scanned_only {
                 table.rows.freeze();
             }
         }
@@ -79,8 +100,7 @@ impl Distinct {
     }
 
     /// In place of storing the matches of constraints.
-    fn count_all(&self, words: &[Word], samples: &mut [MatchSample]) {
-        let shared = &*self.shared;
+    fn count_all(&self, words: &[Word], samples: &mut [MatchSample], shared: &Shared) {
         let most = MOST_MATCHES / shared.peers as u64;
         let mut unread = Unpacker::new(words);
         while !unread.is_empty() {
@@ -99,9 +119,9 @@ impl Distinct {
         words: &[Word],
         rank: Rank,
         is_beyond_limit: bool,
+        shared: &Shared,
         mut on_new: impl FnMut(AtomMessage, &[StoredTable]),
     ) -> Result<i64, StopReason> {
-        let shared = &*self.shared;
         let program = &*shared.program;
         let tables = &mut shared.store.borrow_mut().tables[..];
         let mut unread = Unpacker::new(words);
@@ -131,7 +151,7 @@ impl Distinct {
                     continue;
                 }
                 if table.is_first_of(rank) {
-                    self.begin_rank(table, atom.table, rank);
+                    self.begin_rank(table, atom.table, rank, shared);
                 }
                 // Only facts are replicated in the result, and worker 0 counts them.
                 let is_replica =
@@ -144,9 +164,9 @@ impl Distinct {
     }
 
     /// With the row that was just inserted.
-    fn begin_rank(&self, table: &mut StoredTable, id: TableId, rank: Rank) {
+    fn begin_rank(&self, table: &mut StoredTable, id: TableId, rank: Rank, shared: &Shared) {
         table.begin(rank);
-        if !self.shared.program.is_own(id) {
+        if !shared.program.is_own(id) {
             return;
         }
         let first_row = table.rows.len() - 1;
@@ -154,10 +174,14 @@ impl Distinct {
         let mut open = self.open.borrow_mut();
         match open.back_mut() {
             Some(layer) if layer.rank >= rank => layer.rows.push(rows),
-            _ => open.push_back(Layer {
-                rank,
-                rows: vec![rows],
-            }),
+            _ => {
+                let mut layer = Layer {
+                    rank,
+                    rows: self.spare.take(),
+                };
+                layer.rows.push(rows);
+                open.push_back(layer);
+            }
         }
     }
 }
