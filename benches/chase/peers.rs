@@ -84,7 +84,7 @@ impl Peers {
     /// Each runs on 2 threads, and prints the sizes of the derived predicates, one a line.
     fn fast(&self, workload: &Path, own: &Own, repeats: Repeats) -> [Option<Run>; 3] {
         const RUN_SQL: &str =
-            "import duckdb; print(duckdb.sql(open('duckdb.sql').read()).fetchone()[0])";
+            "import duckdb; print(duckdb.execute(open('duckdb.sql').read()).fetchall()[0][0])";
         let flowlog = self
             .flowlog
             .as_ref()

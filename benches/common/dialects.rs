@@ -47,7 +47,7 @@ fn arities(rules: &str) -> BTreeMap<&str, usize> {
 /// named `a` and `b`.
 pub fn write_sql(folder: &Path, name: &str, first: &str, step: &str) {
     let folder = folder.join(name);
-    let mut script = "SET threads = 2;\n".to_owned();
+    let mut script = "SET threads = 2; SET enable_progress_bar = false;\n".to_owned();
     let rules = std::fs::read_to_string(folder.join("rules.txt")).unwrap();
     for (table, arity) in arities(&rules) {
         let file = format!("data/{table}.csv");

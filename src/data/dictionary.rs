@@ -1,8 +1,13 @@
 //! One worker's shards of the dictionary from keys to ids.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use crate::dataflow::{Counters, SHARDS, Shard, TermId, free_slots, prefer_huge_pages, prefetch};
+use super::integers::{IntegerIds, SmallInteger};
+use crate::dataflow::{
+    Counters, Owners, SHARDS, Shard, TermId, free_slots, prefer_huge_pages, prefetch,
+};
 use crate::formats::terms::spelling::{integer_of_whole_float, is_null};
 
 const FIRST_SLOTS: usize = 16;
@@ -26,12 +31,24 @@ pub(crate) struct Dictionary {
     len: usize,
     /// Open addressing, at most three quarters full.
     slots: Vec<Slot>,
+    /// The keys in the slots.
+    hashed: usize,
+    /// In place of slots, for the keys that it has room for.
+    integers: Option<OwnIntegers>,
     counters: Counters,
     /// Where the entry of each id is, by shard. Built when first needed, and then kept up.
     offsets: Vec<Vec<Offset>>,
     null_letters: usize,
     has_nulls: bool,
     has_whole_floats: bool,
+}
+
+/// The array also has those of the other workers.
+#[derive(Clone)]
+struct OwnIntegers {
+    ids: Arc<IntegerIds>,
+    owners: Owners,
+    me: usize,
 }
 
 /// Where an entry starts, in words.
@@ -70,6 +87,8 @@ impl Default for Dictionary {
             entries: Vec::new(),
             len: 0,
             slots: vec![Slot::default(); FIRST_SLOTS],
+            hashed: 0,
+            integers: None,
             counters: Counters::given(),
             offsets: Vec::new(),
             null_letters: 0,
@@ -80,36 +99,67 @@ impl Default for Dictionary {
 }
 
 impl Dictionary {
+    /// For the worker `me`.
+    pub(super) fn with_integers(ids: Arc<IntegerIds>, owners: Owners, me: usize) -> Dictionary {
+        Dictionary {
+            integers: Some(OwnIntegers { ids, owners, me }),
+            ..Dictionary::default()
+        }
+    }
+
+    #[inline]
+    fn as_integer(&self, key: &[u8]) -> Option<(&OwnIntegers, SmallInteger)> {
+        let own = self.integers.as_ref()?;
+        Some((own, own.ids.integer(key)?))
+    }
+
     /// The key's id, which is new if the key is. `None` if there is no room for another term.
     #[inline]
     pub(super) fn intern(&mut self, key: &[u8], hash: u64) -> Option<TermId> {
+        if let Some((own, integer)) = self.as_integer(key) {
+            if let Some(id) = own.ids.get(integer) {
+                return Some(id);
+            }
+            let (id, _) = self.add(key, hash)?;
+            self.integers.as_ref()?.ids.set(integer, id);
+            return Some(id);
+        }
         let position = match self.probe(key, hash) {
             KeyProbe::Found(id) => return Some(id),
             KeyProbe::Free(position) => position,
         };
-        let link = u32::try_from(self.entries.len() / WORD + 1).ok()?;
-        let id = self.counters.take(Shard::of_hash(hash), 1)?;
+        let (id, offset) = self.add(key, hash)?;
         self.slots[position] = Slot {
             tag: hash as u32,
-            link,
+            link: offset.0 + 1,
         };
-        if let Some(offsets) = self.offsets.get_mut(id.shard().index()) {
-            offsets.push(Offset(link - 1));
-        }
-        self.append(DictionaryEntry { id, key });
+        self.hashed += 1;
         if let Some(letters) = null_letters(key) {
             self.null_letters = self.null_letters.max(letters);
         }
         self.has_nulls |= key.starts_with(b"_:");
         self.has_whole_floats |= integer_of_whole_float(key).is_some();
-        if 4 * self.len > 3 * self.slots.len() {
+        if 4 * self.hashed > 3 * self.slots.len() {
             self.grow();
         }
         Some(id)
     }
 
-    pub(super) fn len(&self) -> usize {
-        self.len
+    /// Gives a new key its id and its entry.
+    #[inline]
+    fn add(&mut self, key: &[u8], hash: u64) -> Option<(TermId, Offset)> {
+        let offset = Offset(u32::try_from(self.entries.len() / WORD + 1).ok()? - 1);
+        let id = self.counters.take(Shard::of_hash(hash), 1)?;
+        if let Some(offsets) = self.offsets.get_mut(id.shard().index()) {
+            offsets.push(offset);
+        }
+        self.append(DictionaryEntry { id, key });
+        Some((id, offset))
+    }
+
+    /// The keys that take a slot.
+    pub(super) fn hashed(&self) -> usize {
+        self.hashed
     }
 
     /// The bytes that it would take at once, on the way to so many keys.
@@ -124,6 +174,12 @@ impl Dictionary {
     }
 
     pub fn find(&self, key: &[u8]) -> Option<TermId> {
+        if let Some((own, integer)) = self.as_integer(key) {
+            return own
+                .ids
+                .get(integer)
+                .filter(|&id| own.owners.of(id) == own.me);
+        }
         match self.probe(key, hash_key(key)) {
             KeyProbe::Found(id) => Some(id),
             KeyProbe::Free(_) => None,
@@ -133,6 +189,7 @@ impl Dictionary {
     /// Frees what finds ids. After this, only [`Self::key`] answers.
     pub fn close(&mut self) {
         self.slots = vec![Slot::default()];
+        self.integers = None;
     }
 
     /// Makes [`Self::key`] ready.

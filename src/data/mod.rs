@@ -5,6 +5,7 @@
 
 mod dictionary;
 mod gather;
+mod integers;
 mod key_list;
 mod live_terms;
 mod load;

@@ -35,6 +35,11 @@ place_in_list! {
 }
 
 place_in_list! {
+    /// Plans with one driver, of which a row starts only some.
+    FanId
+}
+
+place_in_list! {
     /// An index of one worker. Workers make theirs as needed, so it never travels.
     IndexId
 }

@@ -49,8 +49,9 @@ impl Values {
         self.0[term.number()] = (kind as u32) << PLACE_BITS | place as u32;
     }
 
+    /// Of two terms that are in order, the lower has the lower code.
     #[inline]
-    fn code(&self, term: TermId) -> u32 {
+    pub(super) fn code(&self, term: TermId) -> u32 {
         self.0.get(term.number()).copied().unwrap_or(0)
     }
 

@@ -11,6 +11,7 @@ use super::things::things;
 use super::wave::Loader;
 use super::whole_floats::floats_beside_integers;
 use crate::data::dictionary::{Dictionary, hash_key};
+use crate::data::integers::IntegerIds;
 use crate::data::symbols::Symbols;
 use crate::dataflow::{Block, Owners, TermId};
 use crate::error::{Diagnostic, Error};
@@ -45,11 +46,14 @@ pub(crate) fn load(
     governor: &Governor,
 ) -> Result<Input, Error> {
     copies::compare(crew, &survey.layouts, governor)?;
-    let mut dictionary = Dictionary::default();
+    let text = survey.layouts.iter().map(Layout::bytes).sum();
+    let integers = crew.common(|| IntegerIds::new(text));
+    let mut dictionary =
+        Dictionary::with_integers(integers.clone(), Owners::new(crew.peers()), crew.index());
     let symbols = number_symbols(crew, &kb.vocabulary, &mut dictionary)?;
     let mut blocks = own_facts(crew, &kb.statements.facts, &symbols);
 
-    let mut loader = Loader::new(crew, survey, dictionary);
+    let mut loader = Loader::new(crew, survey, dictionary, integers);
     while !loader.is_done() {
         blocks.extend(loader.wave(crew, governor)?);
         governor

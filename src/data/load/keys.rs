@@ -1,6 +1,7 @@
 //! The keys of one share on their way to their owners, and the cells that wait for their ids.
 
 use crate::data::dictionary::{Dictionary, hash_key};
+use crate::data::integers::{IntegerIds, SmallInteger};
 use crate::data::key_list::KeyList;
 use crate::dataflow::{Owners, TermId};
 use crate::error::Error;
@@ -8,6 +9,7 @@ use crate::error::Error;
 /// How many keys before its turn a key's slot in the dictionary is fetched, and then its entry.
 const SLOT_LEAD: usize = 16;
 const ENTRY_LEAD: usize = 8;
+const INTEGERS_AT_ONCE: usize = 64;
 
 /// Keys with their hashes. The reader fills it, and the owner interns it and reuses its buffers.
 pub(super) type KeysForOwner = KeyList<u64>;
@@ -37,35 +39,25 @@ pub(crate) fn too_many_terms() -> Error {
     Error::Usage(message.to_owned())
 }
 
-/// A cell of a table whose id is not known yet: the owner of its key, above the key's number among
-/// those that are sent to that owner.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct PendingCell(u32);
+/// A cell of a table, until the owners have answered.
+#[derive(Clone, Copy)]
+pub(super) enum PendingCell {
+    Known(TermId),
+    /// Its key has this number among those that are sent to its owner.
+    Sent {
+        owner: u8,
+        number: u32,
+    },
+}
 
 impl PendingCell {
-    /// There are at most 256 owners, and a share has fewer keys than these bits can count.
-    const NUMBER_BITS: u32 = 24;
-    const NONE: PendingCell = PendingCell(u32::MAX);
-
-    #[inline]
-    fn new(owner: usize, number: usize) -> PendingCell {
-        PendingCell((owner << PendingCell::NUMBER_BITS | number) as u32)
-    }
-
-    #[inline]
-    fn owner(self) -> usize {
-        (self.0 >> PendingCell::NUMBER_BITS) as usize
-    }
-
-    #[inline]
-    fn number(self) -> usize {
-        self.0 as usize % (1 << PendingCell::NUMBER_BITS)
-    }
-
     /// `answers` has the ids that each owner has sent back.
     #[inline]
     pub fn id(self, answers: &[Vec<TermId>]) -> TermId {
-        answers[self.owner()][self.number()]
+        match self {
+            PendingCell::Known(id) => id,
+            PendingCell::Sent { owner, number } => answers[usize::from(owner)][number as usize],
+        }
     }
 }
 
@@ -77,7 +69,8 @@ struct RecentKeys(Vec<RecentKey>);
 struct RecentKey {
     /// The low half of the key's hash.
     tag: u32,
-    cell: PendingCell,
+    /// Among the keys for its owner.
+    number: u32,
 }
 
 impl RecentKeys {
@@ -86,7 +79,7 @@ impl RecentKeys {
     fn new() -> RecentKeys {
         let vacant = RecentKey {
             tag: 0,
-            cell: PendingCell::NONE,
+            number: u32::MAX,
         };
         RecentKeys(vec![vacant; RecentKeys::PLACES])
     }
@@ -96,18 +89,18 @@ impl RecentKeys {
         (hash >> 32) as usize % RecentKeys::PLACES
     }
 
-    /// The cell of a key that is likely to be the one with this hash.
+    /// The number of a key that is likely to be the one with this hash.
     #[inline]
-    fn guess(&self, hash: u64) -> Option<PendingCell> {
-        let RecentKey { tag, cell } = self.0[RecentKeys::place(hash)];
-        (tag == hash as u32 && cell != PendingCell::NONE).then_some(cell)
+    fn guess(&self, hash: u64) -> Option<usize> {
+        let RecentKey { tag, number } = self.0[RecentKeys::place(hash)];
+        (tag == hash as u32).then_some(number as usize)
     }
 
     #[inline]
-    fn remember(&mut self, hash: u64, cell: PendingCell) {
+    fn remember(&mut self, hash: u64, number: usize) {
         self.0[RecentKeys::place(hash)] = RecentKey {
             tag: hash as u32,
-            cell,
+            number: number as u32,
         };
     }
 }
@@ -115,34 +108,78 @@ impl RecentKeys {
 /// Sorts the keys of one share by their owners while it is parsed.
 pub(super) struct KeySorter<'s> {
     owners: &'s Owners,
+    integers: &'s IntegerIds,
     /// By owner.
     outgoing: &'s mut [KeysForOwner],
     recent: RecentKeys,
+    cells: Vec<PendingCell>,
+    /// The cells after those, so that their cache misses overlap.
+    waiting: Vec<SmallInteger>,
 }
 
 impl<'s> KeySorter<'s> {
-    pub fn new(owners: &'s Owners, outgoing: &'s mut [KeysForOwner]) -> Self {
+    pub fn new(
+        owners: &'s Owners,
+        integers: &'s IntegerIds,
+        outgoing: &'s mut [KeysForOwner],
+    ) -> Self {
         KeySorter {
             owners,
+            integers,
             outgoing,
             recent: RecentKeys::new(),
+            cells: Vec::new(),
+            waiting: Vec::new(),
         }
     }
 
-    /// Sees to it that the key is sent, and says where its id will be.
+    /// Takes the next cell. Keys are sent in the order of the text, as that decides their ids.
     #[inline]
-    pub fn cell(&mut self, key: &[u8]) -> PendingCell {
+    pub fn push(&mut self, key: &[u8]) {
+        let Some(integer) = self.integers.integer(key) else {
+            if !self.waiting.is_empty() {
+                self.take_waiting();
+            }
+            return self.send(key);
+        };
+        self.integers.prefetch(integer);
+        self.waiting.push(integer);
+        if self.waiting.len() == INTEGERS_AT_ONCE {
+            self.take_waiting();
+        }
+    }
+
+    /// Row after row.
+    pub fn into_cells(mut self) -> Vec<PendingCell> {
+        self.take_waiting();
+        self.cells
+    }
+
+    fn take_waiting(&mut self) {
+        let mut waiting = std::mem::take(&mut self.waiting);
+        for integer in waiting.drain(..) {
+            match self.integers.get(integer) {
+                Some(id) => self.cells.push(PendingCell::Known(id)),
+                None => self.send(itoa::Buffer::new().format(integer.value()).as_bytes()),
+            }
+        }
+        self.waiting = waiting;
+    }
+
+    #[inline]
+    fn send(&mut self, key: &[u8]) {
         let hash = hash_key(key);
         let owner = self.owners.of_hash(hash);
         let keys = &mut self.outgoing[owner];
-        if let Some(cell) = self.recent.guess(hash)
-            && cell.owner() == owner
-            && keys.key(cell.number()) == key
-        {
-            return cell;
-        }
-        let cell = PendingCell::new(owner, keys.push(key, hash));
-        self.recent.remember(hash, cell);
-        cell
+        let is_same = |&number: &usize| number < keys.len() && keys.key(number) == key;
+        let number = self.recent.guess(hash).filter(is_same).unwrap_or_else(|| {
+            let number = keys.push(key, hash);
+            self.recent.remember(hash, number);
+            number
+        });
+        self.cells.push(PendingCell::Sent {
+            owner: owner as u8,
+            number: number as u32,
+        });
     }
 }

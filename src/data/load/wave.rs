@@ -1,6 +1,7 @@
 //! One wave of loading: divide, parse, send the keys, number them, and fill in the ids.
 
 use std::io;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -8,6 +9,7 @@ use super::cursor::{TableCursor, TablePiece};
 use super::graph::GraphPredicates;
 use super::keys::{KeySorter, KeysForOwner, PendingCell, intern};
 use crate::data::dictionary::Dictionary;
+use crate::data::integers::IntegerIds;
 use crate::dataflow::{Block, Owners, TermId};
 use crate::error::{Diagnostic, Error};
 use crate::formats::tables::{Layout, ReadStart, RowReader, Stretch, Survey};
@@ -25,7 +27,8 @@ pub(super) struct Loader<'l> {
     /// By owner. Between waves they are the emptied buffers of the keys that came in.
     outgoing: Vec<KeysForOwner>,
     pub dictionary: Dictionary,
-    /// Those in the dictionary before the last wave.
+    integers: Arc<IntegerIds>,
+    /// Those that the dictionary had hashed before the last wave.
     earlier_keys: usize,
     pub warnings: Vec<Diagnostic>,
     /// Those that all workers have loaded.
@@ -57,7 +60,12 @@ struct KeyRequest {
 type Answer = Option<Vec<TermId>>;
 
 impl<'l> Loader<'l> {
-    pub fn new(crew: &Crew, survey: &'l Survey, dictionary: Dictionary) -> Self {
+    pub fn new(
+        crew: &Crew,
+        survey: &'l Survey,
+        dictionary: Dictionary,
+        integers: Arc<IntegerIds>,
+    ) -> Self {
         Loader {
             me: crew.index(),
             owners: Owners::new(crew.peers()),
@@ -65,8 +73,9 @@ impl<'l> Loader<'l> {
             cursor: TableCursor::new(&survey.layouts),
             reader: None,
             outgoing: vec![KeysForOwner::default(); crew.peers()],
-            earlier_keys: dictionary.len(),
+            earlier_keys: dictionary.hashed(),
             dictionary,
+            integers,
             warnings: survey.warnings.clone(),
             rows: 0,
             predicates: GraphPredicates::new(&survey.vocabulary),
@@ -85,7 +94,7 @@ impl<'l> Loader<'l> {
         let own_share = &shares[self.me];
         let parsed = self.parse(own_share);
         // This wave is taken to bring as many new keys as the last.
-        let keys = self.dictionary.len();
+        let keys = self.dictionary.hashed();
         let expected = 2 * keys - std::mem::replace(&mut self.earlier_keys, keys);
         let workers = crew.peers() / crew.processes();
         governor.has_room_for(workers * self.dictionary.bytes_to_hold(expected));
@@ -104,21 +113,21 @@ impl<'l> Loader<'l> {
         if share.is_empty() {
             return parsed;
         }
-        let mut sorter = KeySorter::new(&self.owners, &mut self.outgoing);
+        let mut sorter = KeySorter::new(&self.owners, &self.integers, &mut self.outgoing);
         for piece in share {
             if !self.cursor.is_in_stream(piece) {
                 self.reader = None;
             }
             let start = self.cursor.start(piece);
             let layout = &self.layouts[piece.table];
-            let mut take_key =
-                |key: &[u8]| parsed.cells.push(sorter.cell(&layout.nulls.rename(key)));
+            let mut take_key = |key: &[u8]| sorter.push(&layout.nulls.rename(key));
             let stretch = match open(&mut self.reader, layout, start) {
                 Ok(reader) => reader.next_stretch(piece.end, &mut take_key),
                 Err(error) => Stretch::failed(piece.start, &error),
             };
             parsed.stretches.push(stretch);
         }
+        parsed.cells = sorter.into_cells();
         parsed
     }
 

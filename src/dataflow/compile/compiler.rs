@@ -4,12 +4,12 @@ use std::cmp::Reverse;
 
 use super::blockers::find_harmless_outputs;
 use super::equalities::as_rule;
-use super::order::{Plan, PlanKind, Planner};
+use super::order::Planner;
 use super::placement::TablePlacement;
 use super::program::Program;
 use super::rule::{Action, CompiledRule};
+use super::starts::{Planned, Starts};
 use super::statistics::Statistics;
-use crate::dataflow::ids::PlanId;
 use crate::dataflow::pace::Pace;
 use crate::dataflow::storage::Growth;
 use crate::dataflow::terms::TermId;
@@ -49,10 +49,21 @@ impl Program {
         let negated = all.flat_map(|rule| rule.extensions.negated_atoms());
         find_harmless_outputs(&mut compiled);
 
-        let tables = TablePlacement::place(rules, statistics, planner.needs);
+        let planned = Planned {
+            rules,
+            compiled: &compiled,
+            plans: &planner.plans,
+            id,
+        };
+        let mut starts = Starts::of(&planned, statistics.predicates());
+        let tables = TablePlacement::place(rules, statistics, planner.needs, starts.partners);
+        starts
+            .driven
+            .resize_with(tables.homes.len(), Default::default);
         Program {
             by_priority: prioritise(&mut compiled),
-            driven: plans_by_driver(&planner.plans, &compiled, statistics.predicates()),
+            driven: starts.driven,
+            fans: starts.fans,
             rules: compiled,
             plans: planner.plans,
             tables: tables.specs,
@@ -75,15 +86,4 @@ fn prioritise(rules: &mut [CompiledRule]) -> Vec<RuleId> {
         rules[rule.index()].priority = priority;
     }
     order
-}
-
-fn plans_by_driver(plans: &[Plan], rules: &[CompiledRule], predicates: usize) -> Vec<Vec<PlanId>> {
-    let mut driven = vec![Vec::new(); predicates];
-    for (number, plan) in plans.iter().enumerate() {
-        if plan.kind != PlanKind::Piece {
-            let driver = plan.atom(&rules[plan.rule.index()], 0);
-            driven[driver.predicate.index()].push(PlanId::new(number));
-        }
-    }
-    driven
 }

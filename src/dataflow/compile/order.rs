@@ -10,7 +10,7 @@ use super::placement::Need;
 use super::rule::{CompiledRule, MatchTest, Pattern};
 use super::statistics::Statistics;
 use crate::dataflow::ids::{Columns, Slot};
-use crate::logic::{RuleId, RuleSet};
+use crate::logic::{Rank, RuleId, RuleSet};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Plan {
@@ -71,6 +71,20 @@ impl Plan {
             PlanStep::Match(..) => &self.atom(rule, position).slots,
             PlanStep::Test(test) => rule.tests[usize::from(test)].slots(),
         }
+    }
+
+    /// The numbers of the atoms that it matches, in their order.
+    pub fn matched_atoms(&self) -> impl Iterator<Item = usize> {
+        self.steps.iter().filter_map(|step| match *step {
+            PlanStep::Match(atom, _) => Some(usize::from(atom)),
+            PlanStep::Test(_) => None,
+        })
+    }
+
+    /// Whether the atoms of a round can start it. Round 0 has no older ones.
+    #[inline]
+    pub fn runs_in(&self, round: Rank) -> bool {
+        round > 0 || self.kind == PlanKind::First
     }
 
     /// The positions of all steps but the driver's.

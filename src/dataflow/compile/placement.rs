@@ -1,7 +1,9 @@
 //! Decides which workers keep the atoms of each predicate.
 
+use hashbrown::HashMap;
 use smallvec::{SmallVec, smallvec};
 
+use super::starts::PartnerColumns;
 use super::statistics::Statistics;
 use super::views::ViewSplit;
 use crate::dataflow::ids::{Columns, TableId};
@@ -24,12 +26,25 @@ pub(crate) enum Placement {
     Replicated,
 }
 
+/// When a table drops the rows that it gets twice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Repeats {
+    OnArrival,
+    /// All at once, after rank 0. No rule writes it, and it has no copy and no view.
+    AtTheEnd,
+    /// It is a copy, and gets each atom once.
+    Never,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct TableSpec {
     pub arity: usize,
     pub placement: Placement,
     /// No rule writes it and no plan looks it up: after loading, it is scanned once.
     pub scanned_only: bool,
+    pub repeats: Repeats,
+    /// A column that alone is the key of some lookup.
+    pub key: Option<u16>,
     /// It has few rows, and is not expected to get many.
     pub small: bool,
     /// Whether rules may add rows.
@@ -50,6 +65,8 @@ impl TableSpec {
                 Placement::Column(0)
             },
             scanned_only: !is_derived,
+            repeats: Repeats::OnArrival,
+            key: None,
             is_derived,
             small: statistics.is_small(predicate, rules),
             share: statistics.size(predicate) as usize / statistics.peers,
@@ -74,6 +91,7 @@ pub(crate) struct Home {
     /// Its own table, and then its copies under other placements.
     pub keepers: SmallVec<[Keeper; 2]>,
     pub split: Option<Box<ViewSplit>>,
+    pub partners: Option<Box<PartnerColumns>>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -101,12 +119,18 @@ pub(super) struct TablePlacement {
 
 impl TablePlacement {
     /// Places the tables so that each need with a known column is met on one worker.
-    pub fn place(rules: &RuleSet, statistics: Statistics, mut needs: Vec<Need>) -> TablePlacement {
+    pub fn place(
+        rules: &RuleSet,
+        statistics: Statistics,
+        mut needs: Vec<Need>,
+        mut partners: HashMap<Predicate, PartnerColumns>,
+    ) -> TablePlacement {
         let mut tables = TablePlacement {
             specs: Vec::new(),
             homes: Vec::new(),
             is_placed: vec![false; statistics.predicates()],
         };
+        let has_partners = !partners.is_empty();
         for predicate in (0..statistics.predicates() as u32).map(Predicate) {
             let spec = TableSpec::new(predicate, rules, statistics);
             let own = Keeper {
@@ -118,18 +142,52 @@ impl TablePlacement {
             tables.homes.push(Home {
                 keepers: smallvec![own],
                 split: split.cloned().map(Box::new),
+                partners: partners.remove(&predicate).map(Box::new),
             });
+        }
+        if has_partners {
+            tables.add_table_of_partners();
         }
         // Needs without a choice go first, so that the others can share their copies.
         needs.sort_unstable_by(|a, b| (a.known.len(), a).cmp(&(b.known.len(), b)));
         needs.dedup();
         for need in needs {
-            tables.specs[need.predicate.index()].scanned_only = false;
+            let spec = &mut tables.specs[need.predicate.index()];
+            spec.scanned_only = false;
+            if let [column] = need.known[..] {
+                spec.key.get_or_insert(column);
+            }
             if statistics.peers > 1 {
                 tables.meet(&need);
             }
         }
+        for (spec, home) in tables.specs.iter_mut().zip(&tables.homes) {
+            if !spec.is_derived && home.keepers.len() == 1 && home.split.is_none() {
+                spec.repeats = Repeats::AtTheEnd;
+            }
+        }
         tables
+    }
+
+    /// It is the last that is no copy. A row is a term and a partner that has it.
+    fn add_table_of_partners(&mut self) {
+        let placement = Placement::Column(0);
+        let table = TableId::new(self.specs.len());
+        self.specs.push(TableSpec {
+            arity: 2,
+            placement,
+            scanned_only: false,
+            repeats: Repeats::OnArrival,
+            key: Some(0),
+            small: false,
+            is_derived: true,
+            share: 0,
+        });
+        self.homes.push(Home {
+            keepers: smallvec![Keeper { table, placement }],
+            split: None,
+            partners: None,
+        });
     }
 
     fn meet(&mut self, need: &Need) {
@@ -150,6 +208,7 @@ impl TablePlacement {
             keepers.push(Keeper { table, placement });
             self.specs.push(TableSpec {
                 placement,
+                repeats: Repeats::Never,
                 ..self.specs[own]
             });
         }

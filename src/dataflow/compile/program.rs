@@ -3,7 +3,8 @@
 use super::order::Plan;
 use super::placement::{Home, TableSpec};
 use super::rule::{Action, CompiledRule};
-use crate::dataflow::ids::{PlanId, TableId};
+use super::starts::{Driven, Fan};
+use crate::dataflow::ids::{FanId, PlanId, TableId};
 use crate::dataflow::pace::Pace;
 use crate::dataflow::storage::Growth;
 use crate::logic::{Predicate, RuleId};
@@ -17,12 +18,14 @@ pub(crate) struct Program {
     pub by_priority: Vec<RuleId>,
     pub plans: Vec<Plan>,
     /// For each predicate, the plans that it drives.
-    pub driven: Vec<Vec<PlanId>>,
+    pub driven: Vec<Driven>,
+    pub fans: Vec<Fan>,
     /// One for each predicate, under its number, and then the copies.
     pub tables: Vec<TableSpec>,
     /// By predicate.
     pub(super) homes: Vec<Home>,
-    /// Nullary, always true, and the body of rules that have none. Only views come after it.
+    /// Nullary, always true, and the body of rules that have none. After it come the views, and the
+    /// table of partners if there are fans.
     pub truth: Predicate,
     /// The predicates from this one on are not part of the result. Without negation it is `truth`.
     pub first_negated: Predicate,
@@ -42,6 +45,16 @@ impl Program {
     #[inline]
     pub fn plan(&self, plan: PlanId) -> &Plan {
         &self.plans[plan.index()]
+    }
+
+    #[inline]
+    pub fn fan(&self, fan: FanId) -> &Fan {
+        &self.fans[fan.index()]
+    }
+
+    /// Only if there are fans.
+    pub fn table_of_partners(&self) -> TableId {
+        TableId::new(self.homes.len() - 1)
     }
 
     #[inline]
@@ -66,7 +79,7 @@ impl Program {
         table < TableId::of(self.first_negated)
     }
 
-    /// Whether some predicate has a copy or a view.
+    /// Whether some predicate has a copy, a view or a partner.
     pub fn has_followers(&self) -> bool {
         self.tables.len() > self.truth.index() + 1
     }

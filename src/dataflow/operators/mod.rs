@@ -7,11 +7,13 @@
 
 mod arrange;
 mod batches;
+mod bounds;
 mod cycle;
 mod equality;
 mod fire;
 mod forward;
 mod join;
+mod last_step;
 mod layers;
 mod narrow;
 mod node;

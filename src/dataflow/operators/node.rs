@@ -8,12 +8,14 @@ use std::rc::Rc;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
+use super::bounds::Bounds;
+use super::last_step::LastStep;
 use super::shared::Shared;
 use crate::dataflow::compile::{
     Age, CompiledRule, Keeper, MatchTest, Pattern, Placement, Plan, PlanKind, PlanStep,
 };
 use crate::dataflow::ids::{Columns, IndexId, PlanId, Slot, TableId};
-use crate::dataflow::storage::{Prefixes, RowSet, Store};
+use crate::dataflow::storage::{RowSet, Store};
 use crate::dataflow::transport::Matched;
 use crate::logic::{Comparator, RuleId};
 
@@ -74,6 +76,9 @@ pub(super) struct Lookup {
     pub age: Age,
     /// It binds nothing that is needed later, so one match is as good as all.
     pub is_filter: bool,
+    pub bounds: Option<Box<Bounds>>,
+    /// If no step comes after it, and the head is simple.
+    pub last_step: Option<Box<LastStep>>,
     pub after: Matched,
     pub next: OnceCell<Rc<PlanNode>>,
 }
@@ -113,6 +118,7 @@ pub(super) struct Tail {
     pub joining: Vec<Slot>,
     /// The variables of the head that they bind. There is at least one.
     pub open: Vec<Slot>,
+    pub last_step: Option<Box<LastStep>>,
 }
 
 #[derive(Default)]
@@ -197,7 +203,15 @@ impl<'r> NodeBuilder<'r> {
         let joining: Vec<Slot> = live.iter().copied().filter(is_used).collect();
         let outputs = (0..self.outputs).map(Slot::new);
         let open: Vec<Slot> = outputs.filter(|&slot| !self.is_known(slot)).collect();
-        (joining.len() < live.len() && !open.is_empty()).then_some(Tail { joining, open })
+        (joining.len() < live.len() && !open.is_empty()).then(|| Tail {
+            last_step: self.last_step(&open),
+            joining,
+            open,
+        })
+    }
+
+    fn last_step(&self, varying: &[Slot]) -> Option<Box<LastStep>> {
+        LastStep::new(self.rule, varying, &self.shared.program).map(Box::new)
     }
 
     /// `None` unless the step is a test whose variables are bound.
@@ -244,20 +258,34 @@ impl<'r> NodeBuilder<'r> {
             is_filter &= !is_needed;
         }
         let (table, reach) = self.nearest_copy(atom);
+        let is_whole = key.len() == atom.slots.len();
+        if is_whole {
+            store.tables[table.index()].keep_slots();
+        }
+        let after = self.matched.with(position);
+        let is_last = after.first_open() == self.plan.steps.len();
+        // A piece of a head has no tests.
+        let bounds = Bounds::of(self.rule, &values, |slot| self.is_known(slot))
+            .filter(|_| self.plan.kind != PlanKind::Piece);
+        let order = bounds.as_ref().map(|bounds| bounds.order);
         Lookup {
             table,
             reach,
-            is_whole: key.len() == atom.slots.len(),
+            is_whole,
+            bounds: bounds.map(Box::new),
+            last_step: (is_last && !has_repeats)
+                .then(|| self.last_step(&values))
+                .flatten(),
             key,
             values,
             has_repeats,
-            index: store.index_on(table, key_columns, value_columns, Prefixes::ByRank),
+            index: store.index_on(table, key_columns, value_columns, order),
             age: match self.plan.steps[position] {
                 PlanStep::Match(_, age) => age,
                 PlanStep::Test(_) => Age::Any,
             },
             is_filter,
-            after: self.matched.with(position),
+            after,
             next: OnceCell::new(),
         }
     }

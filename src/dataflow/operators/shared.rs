@@ -3,11 +3,12 @@
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
-use crate::dataflow::compile::{Program, SPREAD_FROM};
+use crate::dataflow::compile::{Program, Repeats, SPREAD_FROM};
 use crate::dataflow::finish::{Applied, Cut, MatchSample, TriggerLog};
+use crate::dataflow::ids::TableId;
 use crate::dataflow::pace::Pacing;
 use crate::dataflow::settings::{Logging, Settings};
-use crate::dataflow::storage::{Merges, Spread, Store};
+use crate::dataflow::storage::{Membership, Merges, Spread, Store};
 use crate::dataflow::terms::{Counters, Owners};
 use crate::dataflow::values::Values;
 use crate::limits::{Governor, StopReason};
@@ -30,6 +31,7 @@ pub(crate) struct Shared {
     last_round: Cell<Rank>,
     pub(super) store: RefCell<Store>,
     pub(super) nulls: RefCell<Counters>,
+    has_all_input: Cell<bool>,
     latest_round: Cell<Rank>,
     /// The first rank for which this worker has dropped work.
     spoiled: Cell<Option<Rank>>,
@@ -45,6 +47,10 @@ impl Shared {
         let owners = Owners::new(crew.peers());
         let mut store = Store::new(program.tables.iter().map(|table| table.arity));
         for (table, planned) in store.tables.iter_mut().zip(&program.tables) {
+            if planned.repeats != Repeats::OnArrival {
+                table.membership = Membership::Unchecked;
+                table.rows.reserve_words(planned.share + planned.share / 16);
+            }
             if crew.peers() > 1 && planned.may_spread() {
                 table.spread = Some(Box::new(Spread {
                     from: SPREAD_FROM,
@@ -64,11 +70,48 @@ impl Shared {
             last_round: Cell::new(settings.max_rank),
             store: RefCell::new(store),
             nulls: RefCell::new(Counters::nulls(settings.nulls_used)),
+            has_all_input: Cell::new(false),
             latest_round: Cell::new(0),
             spoiled: Cell::new(None),
             log: (settings.logging == Logging::Triggers).then(RefCell::default),
             samples: None,
             neighbours: crew.peers() / crew.processes(),
+        }
+    }
+
+    /// Readies the tables and counts the facts, unless that is done. All atoms of rank 0 must have
+    /// come, which the hop of another worker may show before the frontier does.
+    #[inline]
+    pub(super) fn end_input(&self) {
+        if !self.has_all_input.replace(true) {
+            self.settle_input();
+        }
+    }
+
+    #[cold]
+    fn settle_input(&self) {
+        let store = &mut *self.store.borrow_mut();
+        for (number, planned) in self.program.tables.iter().enumerate() {
+            let id = TableId::new(number);
+            if planned.repeats == Repeats::AtTheEnd && store.table(id).rows.len() > 0 {
+                // A quicker worker may have met a limit on rank 1, which must not depend on timing.
+                let is_cut_short = self.governor.poll().is_some_and(|reason| {
+                    !matches!(reason, StopReason::MaxRank | StopReason::MaxFacts)
+                });
+                if is_cut_short || store.dedup(id, planned.key, &self.governor).is_err() {
+                    self.gives_up(0);
+                    return;
+                }
+            }
+            let table = &mut store.tables[number];
+            table.is_complete = !planned.is_derived;
+            if planned.scanned_only {
+                table.rows.freeze();
+            }
+            // Only facts are replicated in the result, and worker 0 counts them.
+            if self.program.is_result(id) && (self.me == 0 || !planned.is_replicated()) {
+                self.governor.count_facts(table.up_to(0) as i64);
+            }
         }
     }
 

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::hints::prefetch;
+
 /// A group has room for the next power of two, and moves when that is full.
 #[derive(Clone, Debug)]
 pub(super) struct Entries {
@@ -18,6 +20,25 @@ impl Entries {
             words: Vec::new(),
             width,
             free: Vec::new(),
+        }
+    }
+
+    /// Groups that have no room to grow.
+    pub fn packed(width: usize, words: Vec<u32>) -> Entries {
+        Entries {
+            words,
+            ..Entries::new(width)
+        }
+    }
+
+    pub fn words_mut(&mut self) -> &mut Vec<u32> {
+        &mut self.words
+    }
+
+    #[inline]
+    pub fn prefetch(&self, entry: usize) {
+        if let Some(word) = self.words.get(entry * self.width) {
+            prefetch(word);
         }
     }
 

@@ -4,13 +4,19 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
+use super::dense::DenseGroups;
 use super::entries::Entries;
+use super::ordered::{Direction, EntryOrder, Ordered};
 use super::rows::{RowSet, hash};
 use crate::dataflow::ids::Columns;
 use crate::dataflow::terms::TermId;
+use crate::dataflow::values::Values;
+use crate::limits::Governor;
 
 /// Rows whose cache misses overlap.
 const BATCH: usize = 16;
+/// An index of more rows is unlikely to stay in the cache.
+const CACHED_ROWS: usize = 1 << 16;
 
 /// Consecutive entries of an index.
 #[derive(Clone, Copy, Debug, Default)]
@@ -33,7 +39,7 @@ impl Group {
 /// Each row comes with an *order*, and a lookup sees the rows below some order: a prefix of each
 /// group. This says how the index finds where that ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Prefixes {
+enum Prefixes {
     /// An entry is the value columns, and then its order.
     Any,
     /// An entry is only the value columns. A lookup sees all rows, or those before the last rank.
@@ -44,10 +50,12 @@ pub(crate) enum Prefixes {
 pub(crate) struct Index {
     key: Columns,
     values: Columns,
-    prefixes: Prefixes,
     /// Each key, with its group's start, its length, and how many of its entries are of the last
     /// rank. Without value columns the first row says all, and only its order is kept.
     groups: RowSet,
+    /// In place of `groups`, for a table that is complete.
+    dense: Option<Box<DenseGroups>>,
+    ordered: Option<Box<Ordered>>,
     entries: Entries,
     /// How many rows have been added.
     covered: usize,
@@ -59,7 +67,7 @@ pub(crate) struct Index {
 }
 
 impl Index {
-    pub fn new(key: Columns, values: Columns, prefixes: Prefixes) -> Index {
+    fn new(key: Columns, values: Columns, prefixes: Prefixes) -> Index {
         let payload = match prefixes {
             _ if values.is_empty() => 1,
             Prefixes::Any => 2,
@@ -68,13 +76,21 @@ impl Index {
         Index {
             groups: RowSet::with_payload(key.len(), payload),
             entries: Entries::new(values.len() + usize::from(prefixes == Prefixes::Any)),
+            dense: None,
+            ordered: None,
             key,
             values,
-            prefixes,
             covered: 0,
             first_new: 0,
             with_new_entries: Vec::new(),
             stale_matches: 0,
+        }
+    }
+
+    pub fn by_rank(key: Columns, values: Columns, order: Option<EntryOrder>) -> Index {
+        Index {
+            ordered: order.map(|order| Box::new(Ordered::new(order))),
+            ..Index::new(key, values, Prefixes::ByRank)
         }
     }
 
@@ -85,7 +101,56 @@ impl Index {
 
     #[cold]
     pub fn clear(&mut self) {
-        *self = Index::new(self.key.clone(), self.values.clone(), self.prefixes);
+        let order = self.ordered.as_ref().map(|ordered| ordered.order);
+        *self = Index::by_rank(self.key.clone(), self.values.clone(), order);
+    }
+
+    /// Covers all rows of a complete table at once, if its columns and its ids allow.
+    #[inline(never)]
+    pub fn try_dense(&mut self, rows: &RowSet, governor: &Governor) -> bool {
+        let [key] = self.key[..] else { return false };
+        let bytes = rows.len() * (self.values.len() + 1) * size_of::<u32>();
+        if self.values.is_empty() || self.ordered.is_some() || !governor.has_room_for(bytes) {
+            return false;
+        }
+        let Some((groups, words)) = DenseGroups::of(rows, usize::from(key), &self.values) else {
+            return false;
+        };
+        self.dense = Some(Box::new(groups));
+        self.entries = Entries::packed(self.values.len(), words);
+        self.covered = rows.len();
+        true
+    }
+
+    /// For a dense index that has both columns of a table: drops the repeats from both.
+    pub fn dedup_with(&mut self, rows: &mut RowSet) {
+        let Some(dense) = &mut self.dense else { return };
+        let is_swapped = self.key[0] == 1;
+        rows.rewind();
+        dense.dedup(self.entries.words_mut(), |key, value| {
+            rows.append(&if is_swapped {
+                [value, key]
+            } else {
+                [key, value]
+            });
+        });
+        self.covered = rows.len();
+    }
+
+    pub fn is_large(&self) -> bool {
+        self.covered > CACHED_ROWS
+    }
+
+    /// For keys of one term. Each is to be given twice before its lookup: as `far`, and later as `near`.
+    #[inline]
+    pub fn prefetch(&self, far: TermId, near: TermId) {
+        if let Some(dense) = &self.dense {
+            dense.prefetch(far);
+            self.entries.prefetch(dense.group(near).0);
+        } else {
+            self.groups.prefetch(hash(&[far]));
+            self.groups.prefetch_row(hash(&[near]));
+        }
     }
 
     #[inline]
@@ -187,6 +252,10 @@ impl Index {
     /// the last [`Self::begin_rank`], and not 0: no reader goes back to an earlier rank.
     #[inline(always)]
     pub fn lookup(&self, key: &[TermId], limit: u32) -> Group {
+        if let Some(dense) = &self.dense {
+            let (start, len) = dense.group(key[0]);
+            return Group { start, len };
+        }
         let Some(number) = self.groups.find(key) else {
             return Group::default();
         };
@@ -203,22 +272,73 @@ impl Index {
         }
     }
 
+    /// [`Self::lookup`] in an ordered index, for the entries whose sorted column has at least these
+    /// heights, up and down. A group is sorted by its first lookup after it has changed, so no walk
+    /// is in it then.
+    pub fn lookup_within(
+        &mut self,
+        key: &[TermId],
+        limit: u32,
+        heights: [u64; 2],
+        values: &Values,
+    ) -> [Group; 2] {
+        let (Some(number), Some(ordered)) = (self.groups.find(key), &mut self.ordered) else {
+            return [Group::default(); 2];
+        };
+        let &[start, len, new] = self.groups.payload(number) else {
+            unreachable!("an ordered index has value columns, and goes by rank");
+        };
+        let [start, middle, end] = [start, start + len - new, start + len].map(|at| at as usize);
+        let width = self.values.len();
+        let terms: &mut [TermId] = bytemuck::cast_slice_mut(self.entries.words_mut());
+        if ordered.has_changed(number, [len - new, new]) {
+            for run in [start..middle, middle..end] {
+                ordered.sort(
+                    run.clone(),
+                    &mut terms[run.start * width..run.end * width],
+                    values,
+                );
+            }
+        }
+        let height = |direction: Direction, entry: usize| {
+            u64::from(direction.height(terms[entry * width + ordered.order.sorted_by], values))
+        };
+        let visible_end = if limit as usize >= self.covered {
+            end
+        } else {
+            middle
+        };
+        [start..middle, middle..visible_end].map(|run| {
+            let start = partition_point(run.clone(), |entry| {
+                height(Direction::Up, entry) < heights[0]
+            });
+            let end = partition_point(start..run.end, |entry| {
+                height(Direction::Down, entry) >= heights[1]
+            });
+            Group {
+                start,
+                len: end - start,
+            }
+        })
+    }
+
+    /// In a group that [`Self::lookup_within`] has given: the first match from `first` on that may
+    /// reach a height in the other column, or else their number.
+    #[inline]
+    pub fn skip(&self, group: Group, first: usize, height: u64) -> usize {
+        let Some(ordered) = &self.ordered else {
+            return first;
+        };
+        ordered.skip(group.start + first..group.start + group.len, height) - group.start
+    }
+
     fn prefix(&self, all: Group, limit: u32) -> Group {
         let is_visible = |entry: usize| self.order(all.start + entry) < limit;
         if is_visible(all.len - 1) {
             return all;
         }
-        let mut low = 0;
-        let mut high = all.len - 1;
-        while low < high {
-            let middle = (low + high) / 2;
-            if is_visible(middle) {
-                low = middle + 1;
-            } else {
-                high = middle;
-            }
-        }
-        Group { len: low, ..all }
+        let len = partition_point(0..all.len - 1, is_visible);
+        Group { len, ..all }
     }
 
     #[inline]
@@ -237,7 +357,21 @@ impl Index {
 
     /// Only with [`Prefixes::Any`].
     #[inline]
-    pub fn order(&self, entry: usize) -> u32 {
+    fn order(&self, entry: usize) -> u32 {
         self.entries.get(entry..entry + 1)[self.values.len()]
     }
+}
+
+/// The first number of the range that is not `before`, where all that are come first.
+#[inline]
+fn partition_point(mut range: Range<usize>, is_before: impl Fn(usize) -> bool) -> usize {
+    while !range.is_empty() {
+        let middle = range.start.midpoint(range.end);
+        if is_before(middle) {
+            range.start = middle + 1;
+        } else {
+            range.end = middle;
+        }
+    }
+    range.start
 }

@@ -144,13 +144,57 @@ impl RowSet {
         }
     }
 
-    /// Adds a row to a set without slots, which is never searched.
-    #[inline]
+    /// Adds a row to a set without slots.
+    #[inline(always)]
     pub fn append(&mut self, row: &[TermId]) {
-        self.len += 1;
-        for &term in row {
-            self.words.push(term);
+        if self.words.capacity() - self.words.len() < row.len() {
+            self.reserve_words(2 * self.len + 4);
         }
+        self.len += 1;
+        match *row {
+            [first, second] => self.words.extend([first, second]),
+            _ => self.words.extend(row.iter().copied()),
+        }
+    }
+
+    /// Makes room for so many rows in all, but not for their slots.
+    #[cold]
+    pub fn reserve_words(&mut self, rows: usize) {
+        self.words.reserve_exact((rows - self.len) * self.width);
+        if self.words.capacity() > HUGE {
+            prefer_huge_pages(&self.words);
+        }
+    }
+
+    /// Forgets the rows of a set without slots, and keeps their room.
+    pub(super) fn rewind(&mut self) {
+        self.len = 0;
+        self.words.clear();
+    }
+
+    /// Gives slots to a set that has none and no payloads, and drops the rows that it has twice.
+    pub(super) fn dedup(&mut self) {
+        let (arrived, width) = (std::mem::take(&mut self.len), self.width);
+        self.slots = free_slots(slots_for(arrived));
+        let mut hashes = [0; AHEAD];
+        for ahead in 0..arrived + AHEAD {
+            if let Some(number) = ahead.checked_sub(AHEAD) {
+                let hash = hashes[number % AHEAD];
+                if let Err(position) = self.probe(self.row(number), hash) {
+                    if self.len < number {
+                        self.words
+                            .copy_within(number * width..(number + 1) * width, self.len * width);
+                    }
+                    self.len += 1;
+                    self.slots[position] = self.tag(hash) | self.len as u32;
+                }
+            }
+            if ahead < arrived {
+                hashes[ahead % AHEAD] = hash(self.row(ahead));
+                self.prefetch(hashes[ahead % AHEAD]);
+            }
+        }
+        self.words.truncate(self.len * width);
     }
 
     /// The number of the row, or else the free slot that it would get.
@@ -245,11 +289,7 @@ impl RowSet {
         // The old slots go first, so that both never take memory together.
         self.freeze();
         self.slots = free_slots(size);
-        self.words
-            .reserve_exact((size / 4 * 3 + 1 - self.len) * self.width);
-        if self.words.capacity() > HUGE {
-            prefer_huge_pages(&self.words);
-        }
+        self.reserve_words(size / 4 * 3 + 1);
         self.fill_slots();
     }
 

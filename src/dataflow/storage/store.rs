@@ -1,118 +1,27 @@
 //! All tables and indexes of one worker.
 
 use hashbrown::HashMap;
+use smallvec::smallvec;
 
-use super::index::{Group, Index, Prefixes};
+use super::index::{Group, Index};
 use super::merges::Merges;
-use super::rows::{RowSet, hash};
+use super::ordered::EntryOrder;
 use super::stamped::Stamped;
+use super::table::{Membership, StoredTable};
 use crate::dataflow::ids::{Columns, IndexId, Stamp, TableId};
-use crate::dataflow::terms::{Owners, TermId};
+use crate::dataflow::terms::TermId;
 use crate::limits::{Governor, Halt};
 use crate::logic::Rank;
 
 /// Rows between two looks at the limits. An index can be several times as large as its table.
 const INDEXED_AT_ONCE: usize = 1 << 16;
 
-/// Where the rows of a rank begin.
-#[derive(Clone, Copy, Default)]
-struct RankStart {
-    rank: Rank,
-    row: usize,
-}
-
-/// Of a table that is spread once it has `from` rows. Its earlier rows stay on all workers, but
-/// each is then found only by its owner. Else every lookup would multiply the bindings.
-pub(crate) struct Spread {
-    pub from: usize,
-    pub owners: Owners,
-    pub me: usize,
-}
-
-impl Spread {
-    fn is_own(&self, row: &[TermId]) -> bool {
-        self.owners.of_hash(hash(row)) == self.me
-    }
-}
-
-pub(crate) struct StoredTable {
-    pub rows: RowSet,
-    pub spread: Option<Box<Spread>>,
-    /// The last two ranks that brought rows. A worker is never more than one rank behind what it
-    /// receives, so no lookup needs an older one.
-    previous: RankStart,
-    last: RankStart,
-}
-
-impl StoredTable {
-    fn new(arity: usize) -> StoredTable {
-        StoredTable {
-            rows: RowSet::new(arity),
-            spread: None,
-            previous: RankStart::default(),
-            last: RankStart::default(),
-        }
-    }
-
-    /// How many rows have at most this rank.
-    #[inline]
-    pub fn up_to(&self, rank: Rank) -> usize {
-        if self.last.rank <= rank {
-            self.rows.len()
-        } else if self.previous.rank <= rank {
-            self.last.row
-        } else {
-            self.previous.row
-        }
-    }
-
-    #[inline]
-    pub fn is_spread_at(&self, rank: Rank) -> bool {
-        self.spread_at(rank).is_some()
-    }
-
-    /// `None` unless it is spread at this rank.
-    #[inline]
-    fn spread_at(&self, rank: Rank) -> Option<&Spread> {
-        let spread = self.spread.as_deref()?;
-        (self.up_to(rank) >= spread.from).then_some(spread)
-    }
-
-    /// Whether a lookup at this rank finds the row among the first `visible`.
-    #[inline(always)]
-    pub fn has(&self, row: &[TermId], visible: usize, rank: Rank) -> bool {
-        self.rows.find(row).is_some_and(|number| number < visible)
-            && self.spread_at(rank).is_none_or(|spread| spread.is_own(row))
-    }
-
-    /// How many rows have a lower rank.
-    #[inline]
-    pub fn below(&self, rank: Rank) -> usize {
-        rank.checked_sub(1).map_or(0, |lower| self.up_to(lower))
-    }
-
-    /// Whether the row that was just inserted is the first of its rank.
-    #[inline]
-    pub fn is_first_of(&self, rank: Rank) -> bool {
-        self.last.rank != rank || self.rows.len() == 1
-    }
-
-    /// Notes that a rank begins with the row that was just inserted.
-    pub fn begin(&mut self, rank: Rank) {
-        self.previous = self.last;
-        self.last = RankStart {
-            rank,
-            row: self.rows.len() - 1,
-        };
-    }
-}
-
 #[derive(PartialEq, Eq, Hash)]
 struct IndexSpec {
     table: TableId,
     key: Columns,
     values: Columns,
-    prefixes: Prefixes,
+    order: Option<EntryOrder>,
 }
 
 pub(crate) struct Store {
@@ -157,19 +66,47 @@ impl Store {
         table: TableId,
         key: Columns,
         values: Columns,
-        prefixes: Prefixes,
+        order: Option<EntryOrder>,
     ) -> IndexId {
         let entry = self.known.entry(IndexSpec {
             table,
             key,
             values,
-            prefixes,
+            order,
         });
         *entry.or_insert_with_key(|spec| {
             self.indexes
-                .push(Index::new(spec.key.clone(), spec.values.clone(), prefixes));
+                .push(Index::by_rank(spec.key.clone(), spec.values.clone(), order));
             IndexId::new(self.indexes.len() - 1)
         })
+    }
+
+    /// Drops the repeated rows of an unchecked table that has all its rows. Pairs that will be
+    /// looked up by a `key` column are sorted into their index, if they can be.
+    pub fn dedup(
+        &mut self,
+        id: TableId,
+        key: Option<u16>,
+        governor: &Governor,
+    ) -> Result<(), Halt> {
+        if let Some(key) = key.filter(|_| self.table(id).rows.key_length() == 2) {
+            let index = self.index_on(id, smallvec![key], smallvec![1 - key], None);
+            let (index, rows) = (
+                &mut self.indexes[index.index()],
+                &mut self.tables[id.index()].rows,
+            );
+            if index.try_dense(rows, governor) {
+                index.dedup_with(rows);
+                return Ok(());
+            }
+        }
+        let table = &mut self.tables[id.index()];
+        if !governor.has_room_for(table.rows.bytes_to_reserve(table.rows.len())) {
+            return Err(Halt);
+        }
+        table.rows.dedup();
+        table.membership = Membership::Slots;
+        Ok(())
     }
 
     /// Makes an index cover the table up to a rank. The order of an entry is its row's number.
@@ -186,6 +123,9 @@ impl Store {
         let table = &self.tables[table.index()];
         let rows = table.up_to(rank);
         if index.covered() >= rows {
+            return Ok(());
+        }
+        if table.is_complete && index.covered() == 0 && index.try_dense(&table.rows, governor) {
             return Ok(());
         }
         let row = |number: usize| (number as u32, table.rows.row(number));

@@ -19,6 +19,13 @@ impl<T: Copy + Default> TermMap<T> {
         value.copied().unwrap_or_default()
     }
 
+    /// `None` if an array would need more than so many bytes.
+    #[inline]
+    pub fn get_within(&mut self, term: TermId, most_bytes: usize) -> Option<&mut T> {
+        let number = term.null_number().unwrap_or(term.number());
+        (number < most_bytes / size_of::<T>()).then(|| self.get_mut(term))
+    }
+
     #[inline]
     pub fn get_mut(&mut self, term: TermId) -> &mut T {
         let (values, number) = match term.null_number() {

@@ -4,7 +4,7 @@
 //! many terms a table or a rule has. An edge carries one kind, or one enum, at any moment.
 
 use crate::dataflow::compile::Program;
-use crate::dataflow::ids::{PlanId, Stamp, TableId, Ticket};
+use crate::dataflow::ids::{FanId, PlanId, Stamp, TableId, Ticket};
 use crate::dataflow::storage::Equation;
 use crate::dataflow::terms::TermId;
 use crate::logic::RuleId;
@@ -260,11 +260,21 @@ pub(crate) enum JoinHop<'w> {
     Resume(Suspended<'w>),
     /// Asks the worker that has the rows to screen a restricted trigger.
     Screen(TriggerMessage<'w>),
+    /// Asks the worker that has the partners of a row to start their plans.
+    Fan(FanId, &'w [TermId]),
 }
 
 impl<'w> JoinHop<'w> {
     /// Above every plan.
     const SCREEN: Word = 1 << 31;
+    /// Above every rule too.
+    const FAN: Word = 3 << 30;
+
+    #[inline]
+    pub fn pack_fan(fan: FanId, row: &[TermId], words: &mut Vec<Word>) {
+        words.push(Self::FAN + fan.0);
+        pack_terms(words, row);
+    }
 
     #[inline]
     pub fn pack_screen(trigger: TriggerMessage, words: &mut Vec<Word>) {
@@ -275,6 +285,9 @@ impl<'w> JoinHop<'w> {
     #[inline]
     pub fn unpack(unread: &mut Unpacker<'w>, program: &Program) -> Self {
         let first = unread.word();
+        if let Some(fan) = first.checked_sub(Self::FAN).map(FanId) {
+            return JoinHop::Fan(fan, unread.terms(program.fan(fan).arity));
+        }
         let Some(rule) = first.checked_sub(Self::SCREEN).map(RuleId) else {
             return JoinHop::Resume(Suspended::unpack(first, unread));
         };

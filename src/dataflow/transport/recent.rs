@@ -9,6 +9,10 @@ use crate::logic::Predicate;
 /// It starts small, for the many chases of a few atoms, and ends at what a core's cache holds.
 const FEWEST_PLACES: usize = 1 << 6;
 const MOST_PLACES: usize = 1 << 14;
+/// It is judged after so many atoms. If less than this part repeated, it rests for a while.
+const TRIAL: usize = 1 << 15;
+const FEW: usize = 8;
+const REST: usize = 8 * TRIAL;
 
 /// An atom of up to [`ShortAtom::TERMS`] terms, in two numbers: its terms, zeroes for those that it
 /// lacks, and its predicate.
@@ -68,6 +72,11 @@ pub(crate) struct Recent {
     places: Vec<[u64; 2]>,
     /// The misses until it grows.
     patience: usize,
+    /// Of the present trial.
+    asked: usize,
+    repeated: usize,
+    /// The atoms that are still to be sent without asking.
+    rest: usize,
 }
 
 impl Recent {
@@ -80,6 +89,9 @@ impl Recent {
         Recent {
             // No predicate has this number.
             places: vec![[u64::MAX; 2]; places],
+            asked: 0,
+            repeated: 0,
+            rest: 0,
             patience: if places < MOST_PLACES {
                 places
             } else {
@@ -95,14 +107,28 @@ impl Recent {
         let mixed = (low ^ high.rotate_left(16)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let mask = self.places.len() - 1;
         let place = &mut self.places[(mixed >> (64 - MOST_PLACES.ilog2())) as usize & mask];
-        if (place[0] ^ low) | (place[1] ^ high) == 0 {
-            return true;
-        }
+        let repeats = (place[0] ^ low) | (place[1] ^ high) == 0;
         *place = [low, high];
-        self.patience -= 1;
+        self.repeated += usize::from(repeats);
+        self.patience -= usize::from(!repeats);
         if self.patience == 0 {
             *self = Recent::with_places(4 * self.places.len());
         }
-        false
+        repeats
+    }
+
+    /// Whether to ask about the next atoms, of which there are so many.
+    #[inline]
+    pub fn is_worth_asking(&mut self, atoms: usize) -> bool {
+        if self.rest > 0 {
+            self.rest = self.rest.saturating_sub(atoms);
+            return false;
+        }
+        if self.asked >= TRIAL {
+            self.rest = usize::from(self.repeated < self.asked / FEW) * REST;
+            (self.asked, self.repeated) = (0, 0);
+        }
+        self.asked += atoms;
+        true
     }
 }

@@ -54,6 +54,14 @@ impl Layout {
         (&table.name, surveyed, import)
     }
 
+    /// Of its content, as it is stored.
+    pub fn bytes(&self) -> u64 {
+        match self.source.content() {
+            SourceContent::File(file) => file.size(),
+            SourceContent::Memory(bytes) => bytes.len() as u64,
+        }
+    }
+
     /// How many blocks its content is digested in.
     pub fn blocks(&self) -> u64 {
         match self.source.content() {

@@ -1,52 +1,52 @@
-//! Starts a plan from the new rows of its driver.
+//! Starts a plan, or a fan of plans, from new rows.
 
 use std::ops::Range;
+use std::rc::Rc;
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::action::BodyMatches;
-use crate::dataflow::compile::CompiledRule;
-use crate::dataflow::ids::{Columns, IndexId, PlanId, Slot, TableId};
+use super::driver::Driver;
+use super::fan::fan_out;
+use crate::dataflow::compile::Start;
+use crate::dataflow::ids::{FanId, PlanId, TableId};
 use crate::dataflow::operators::shared::{SLICE, Shared};
-use crate::dataflow::operators::slots::Slots;
 use crate::dataflow::operators::walk::Walk;
-use crate::dataflow::storage::{Prefixes, Store, hash, prefetch};
+use crate::dataflow::storage::{Store, hash, prefetch};
 use crate::dataflow::terms::TermId;
-use crate::logic::Rank;
 
 /// From so much work for each row on, it costs little to sort the rows.
 const WORK_WORTH_SORTING: usize = 16;
 /// Rows whose cache misses overlap.
-const AHEAD: usize = 4;
+const AHEAD: usize = 6;
 
-/// New rows that a plan has yet to start from.
+/// New rows that have yet to start something.
 pub(super) struct Drive {
-    plan: PlanId,
+    start: Start,
     table: TableId,
-    /// Places in `listing`.
+    /// Places in `listed`, or else in the table.
     rows: Range<usize>,
-    listing: DriverRows,
-}
-
-enum DriverRows {
-    /// The table itself.
-    Table,
-    /// The rows that have the driver's constants.
-    WithConstants {
-        index: IndexId,
-        constants: Vec<TermId>,
-    },
     /// Numbers of rows.
-    Sorted(Vec<u32>),
+    listed: Option<Rc<Vec<u32>>>,
+    is_sorted: bool,
 }
 
 impl Drive {
-    pub fn new(plan: PlanId, table: TableId, rows: Range<usize>) -> Drive {
+    pub fn new(start: Start, table: TableId, rows: Range<usize>) -> Drive {
         Drive {
-            plan,
+            start,
             table,
             rows,
-            listing: DriverRows::Table,
+            listed: None,
+            is_sorted: false,
+        }
+    }
+
+    pub fn listed(start: Start, table: TableId, numbers: Rc<Vec<u32>>) -> Drive {
+        let rows = 0..numbers.len();
+        Drive {
+            listed: Some(numbers),
+            ..Drive::new(start, table, rows)
         }
     }
 
@@ -54,84 +54,37 @@ impl Drive {
         self.rows.is_empty()
     }
 
-    /// Keeps only the rows that have the driver's constants, if it has any.
-    pub fn narrow(&mut self, rank: Rank, shared: &Shared, store: &mut Store, binding: &mut Slots) {
-        let plan = shared.program.plan(self.plan);
-        let rule = shared.program.rule(plan.rule);
-        binding.start(rule);
-        let mut columns = Columns::new();
-        let mut constants = Vec::new();
-        for (column, &slot) in (0..).zip(&plan.atom(rule, 0).slots) {
-            if !rule.is_variable(slot) {
-                columns.push(column);
-                constants.push(binding[slot]);
-            }
+    pub fn advance(&mut self, walk: &mut Walk, found: &mut BodyMatches) {
+        match self.start {
+            Start::Plan(plan) => self.advance_plan(plan, walk, found),
+            Start::Fan(fan) => self.advance_fan(fan, walk, found),
         }
-        if columns.is_empty() {
-            return;
-        }
-        // With a value column, the index keeps an entry for each row.
-        let index = store.index_on(self.table, columns, smallvec![0], Prefixes::Any);
-        if store
-            .catch_up(index, self.table, rank, &shared.governor)
-            .is_err()
-        {
-            // The next slice gives up.
-            return;
-        }
-        let before = |row: usize| store.index(index).lookup(&constants, row as u32).len;
-        self.rows = before(self.rows.start)..before(self.rows.end);
-        self.listing = DriverRows::WithConstants { index, constants };
     }
 
-    pub fn advance(&mut self, walk: &mut Walk, found: &mut BodyMatches) {
-        let shared = walk.shared;
-        let plan = shared.program.plan(self.plan);
-        let rule = shared.program.rule(plan.rule);
-        let driver = Driver::new(rule, &plan.atom(rule, 0).slots);
-        let is_replicated = shared.program.table(self.table).is_replicated();
-        // A group moves as it grows, so it is found anew in each slice.
-        let start = match &self.listing {
-            DriverRows::WithConstants { index, constants } => {
-                walk.store.index(*index).lookup(constants, u32::MAX).start
-            }
-            DriverRows::Table | DriverRows::Sorted(_) => 0,
-        };
-        let has_merges = !walk.store.merges.is_empty();
+    fn advance_plan(&mut self, plan: PlanId, walk: &mut Walk, found: &mut BodyMatches) {
+        let driver = Driver::new(plan, walk);
+        let filter = RowFilter::new(self.table, walk);
+        let first_index = driver.first_index(walk.store);
         let rows_before = self.rows.len();
         let fuel_before = walk.walker.fuel();
-        let root = (!plan.lookups().is_empty()).then(|| walk.root(self.plan));
-        walk.walker.binding.start(rule);
         while walk.walker.has_fuel()
-            && let Some(next) = self.rows.next()
+            && let Some(place) = self.rows.next()
         {
             walk.walker.spend(1);
-            let number = match &self.listing {
-                DriverRows::Table => next,
-                DriverRows::WithConstants { index, .. } => {
-                    walk.store.index(*index).order(start + next) as usize
+            if place + 3 * AHEAD < self.rows.end {
+                let later = |steps: usize| self.row(place + steps * AHEAD, walk.store);
+                if self.listed.is_some() {
+                    prefetch(&later(3)[0]);
                 }
-                DriverRows::Sorted(numbers) => {
-                    if let Some(&later) = numbers.get(next + AHEAD) {
-                        prefetch(&walk.store.table(self.table).rows.row(later as usize)[0]);
-                    }
-                    numbers[next] as usize
+                if let Some((index, column)) = first_index {
+                    walk.store
+                        .index(index)
+                        .prefetch(later(2)[column], later(1)[column]);
                 }
-            };
-            let row = walk.store.table(self.table).rows.row(number);
-            if !driver.bind(row, &mut walk.walker.binding)
-                || has_merges && walk.store.merges.is_stale_row(row)
-            {
-                continue;
             }
-            // Every worker has such a row, and one starts from it.
-            if is_replicated && shared.owners.of_hash(hash(row)) != shared.me {
-                continue;
-            }
-            if let Some(root) = &root {
-                walk.visit(found, root);
-            } else {
-                found.act(walk, plan.rule);
+            let row = self.row(place, walk.store);
+            if driver.bind(row, &mut walk.walker.binding) && filter.admits(row, walk.store) {
+                driver.go_on(walk, found);
             }
         }
         let rows_in_slice = rows_before - self.rows.len();
@@ -141,59 +94,70 @@ impl Drive {
         }
     }
 
+    fn advance_fan(&mut self, fan: FanId, walk: &mut Walk, found: &mut BodyMatches) {
+        let filter = RowFilter::new(self.table, walk);
+        while walk.walker.has_fuel()
+            && let Some(place) = self.rows.next()
+        {
+            walk.walker.spend(1);
+            let row = SmallVec::<[TermId; 4]>::from_slice(self.row(place, walk.store));
+            if filter.admits(&row, walk.store) {
+                fan_out(walk, found, fan, &row);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn number(&self, place: usize) -> usize {
+        self.listed
+            .as_ref()
+            .map_or(place, |numbers| numbers[place] as usize)
+    }
+
+    #[inline(always)]
+    fn row<'s>(&self, place: usize, store: &'s Store) -> &'s [TermId] {
+        store.table(self.table).rows.row(self.number(place))
+    }
+
     /// Rows that agree on the head's variables derive the same atoms. One after another, their
     /// repeats are still in `Recent`.
     fn bring_repeats_together(&mut self, driver: &Driver, store: &Store) {
-        let rule = driver.rule;
-        let may_repeat = rule.outputs.iter().any(|atom| atom.may_repeat);
-        if self.is_done() || !may_repeat || !matches!(self.listing, DriverRows::Table) {
-            return;
-        }
-        let Some(column) = driver.slots.iter().position(|slot| slot.index() < rule.key) else {
+        let Some(column) = driver.column_of_repeats().filter(|_| !self.is_sorted) else {
             return;
         };
-        let table = &store.table(self.table).rows;
-        let keyed =
-            |number: usize| (table.row(number)[column].number() as u64) << 32 | number as u64;
+        let keyed = |place: usize| {
+            (self.row(place, store)[column].number() as u64) << 32 | self.number(place) as u64
+        };
         let mut keyed: Vec<u64> = self.rows.clone().map(keyed).collect();
         keyed.sort_unstable();
         self.rows = 0..keyed.len();
-        self.listing = DriverRows::Sorted(keyed.iter().map(|&keyed| keyed as u32).collect());
+        self.listed = Some(Rc::new(keyed.iter().map(|&keyed| keyed as u32).collect()));
+        self.is_sorted = true;
     }
 }
 
-/// The first atom of a plan.
-struct Driver<'r> {
-    rule: &'r CompiledRule,
-    slots: &'r [Slot],
-    /// The columns with the first occurrence of a variable.
-    binding: SmallVec<[(usize, Slot); 4]>,
-    /// The others.
-    tested: SmallVec<[(usize, Slot); 4]>,
+/// Leaves out the rows that start nothing at this worker.
+struct RowFilter<'s> {
+    shared: &'s Shared,
+    has_merges: bool,
+    /// Every worker has such a row, and one starts from it.
+    is_replicated: bool,
 }
 
-impl<'r> Driver<'r> {
-    fn new(rule: &'r CompiledRule, slots: &'r [Slot]) -> Self {
-        let binds = |&(column, slot): &(usize, Slot)| {
-            rule.is_variable(slot) && !slots[..column].contains(&slot)
-        };
-        let (binding, tested) = slots.iter().copied().enumerate().partition(binds);
-        Driver {
-            rule,
-            slots,
-            binding,
-            tested,
+impl<'s> RowFilter<'s> {
+    fn new(table: TableId, walk: &Walk<'s>) -> Self {
+        RowFilter {
+            shared: walk.shared,
+            has_merges: !walk.store.merges.is_empty(),
+            is_replicated: walk.shared.program.table(table).is_replicated(),
         }
     }
 
-    /// Whether the row matches.
-    #[inline]
-    fn bind(&self, row: &[TermId], binding: &mut Slots) -> bool {
-        for &(column, slot) in &self.binding {
-            binding[slot] = row[column];
-        }
-        self.tested
-            .iter()
-            .all(|&(column, slot)| binding[slot] == row[column])
+    #[inline(always)]
+    fn admits(&self, row: &[TermId], store: &Store) -> bool {
+        let is_stale = self.has_merges && store.merges.is_stale_row(row);
+        let is_foreign =
+            self.is_replicated && self.shared.owners.of_hash(hash(row)) != self.shared.me;
+        !is_stale && !is_foreign
     }
 }

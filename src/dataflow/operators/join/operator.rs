@@ -85,7 +85,9 @@ fn may_hop(rules: JoinedRules, shared: &Shared) -> bool {
         })
     };
     let mut plans = program.plans.iter();
-    shared.peers > 1 && plans.any(|plan| rules.include(plan, program) && looks_elsewhere(plan))
+    let has_fans = rules == JoinedRules::WithAtoms && !program.fans.is_empty();
+    shared.peers > 1
+        && (has_fans || plans.any(|plan| rules.include(plan, program) && looks_elsewhere(plan)))
 }
 
 /// An output that may not have been built.

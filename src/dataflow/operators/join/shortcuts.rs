@@ -1,7 +1,6 @@
 //! Two quicker ways to expand a lookup of a body. Each finds the matches that the walk would.
 
 use super::action::BodyMatches;
-use super::last_step::{ImageRows, derive_each};
 use crate::dataflow::operators::shared::SLICE;
 use crate::dataflow::operators::walk::{Expansion, Walk};
 
@@ -15,19 +14,15 @@ impl BodyMatches {
         let lookup = expansion.lookup();
         let group = expansion.matches.atoms;
         let count = (group.len - expansion.first).min(SLICE as usize);
-        if count < 2 || lookup.has_repeats || !walk.store.merges.is_empty() {
+        let Some(last_step) = &lookup.last_step else {
             return 0;
-        }
-        let index = walk.store.index(lookup.index);
-        let start = group.start + expansion.first;
-        let images = ImageRows {
-            slots: &lookup.values,
-            terms: index.entries(start..start + count),
         };
-        let rule = walk.shared.program.rule(expansion.node.rule);
-        if !derive_each(walk, rule, images, &mut self.direct) {
+        if !walk.store.merges.is_empty() {
             return 0;
         }
+        let start = group.start + expansion.first;
+        let images = walk.store.index(lookup.index).entries(start..start + count);
+        last_step.derive_each(&walk.walker.binding, images, walk.shared, &mut self.direct);
         walk.walker.spend(count);
         count
     }
@@ -45,13 +40,11 @@ impl BodyMatches {
         let Some(terms) = self.tails.get(walk, expansion, tail) else {
             return 0;
         };
-        let images = ImageRows {
-            slots: &tail.open,
-            terms,
-        };
         let id = expansion.node.rule;
         walk.walker.spend(terms.len());
-        if !derive_each(walk, walk.shared.program.rule(id), images, &mut self.direct) {
+        if let Some(last_step) = &tail.last_step {
+            last_step.derive_each(&walk.walker.binding, terms, walk.shared, &mut self.direct);
+        } else {
             // Acting on a match needs all of `self`.
             let terms = terms.to_vec();
             for row in terms.chunks(tail.open.len()) {

@@ -1,16 +1,17 @@
 //! What the join has left to do for the last rank, a slice at a time.
 
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
 use super::action::BodyMatches;
 use super::drive::Drive;
-use crate::dataflow::compile::{Plan, PlanKind, Program};
+use super::fan::fan_out;
+use crate::dataflow::compile::{Plan, Program, Start};
 use crate::dataflow::operators::layers::Layer;
 use crate::dataflow::operators::shared::Shared;
 use crate::dataflow::operators::walk::{Hops, Walk, Walker};
 use crate::dataflow::transport::JoinHop;
 use crate::logic::Rank;
-
-/// With more plans on one table, those with constants use an index rather than each a scan.
-const MAX_SCANS: usize = 8;
 
 /// The rules that a join matches.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,22 +51,38 @@ impl Work {
     }
 
     pub fn add_layer(&mut self, layer: &Layer, shared: &Shared) {
-        let store = &mut *shared.store.borrow_mut();
-        for (table, rows) in &layer.rows {
-            let plans = &shared.program.driven[table.index()];
-            for &plan in plans {
-                let planned = shared.program.plan(plan);
-                let needs_older_atoms = planned.kind != PlanKind::First;
-                if layer.rank == 0 && needs_older_atoms
-                    || !self.rules.include(planned, &shared.program)
-                {
-                    continue;
+        let program = &*shared.program;
+        let is_due = |start: &&Start| match **start {
+            Start::Plan(plan) => {
+                let plan = program.plan(plan);
+                plan.runs_in(layer.rank) && self.rules.include(plan, program)
+            }
+            Start::Fan(_) => self.rules == JoinedRules::WithAtoms,
+        };
+        for &(table, ref rows) in &layer.rows {
+            let driven = &program.driven[table.index()];
+            for &start in driven.by_all.iter().filter(is_due) {
+                self.drives.push(Drive::new(start, table, rows.clone()));
+            }
+            let Some(by_some) = &driven.by_some else {
+                continue;
+            };
+            // The starts of one pattern go by the first of them.
+            let mut selected = BTreeMap::<Start, (&[Start], Rc<Vec<u32>>)>::new();
+            let store = shared.store.borrow();
+            for number in rows.clone() {
+                for starts in by_some.of(store.table(table).rows.row(number)) {
+                    let (_, numbers) = selected
+                        .entry(starts[0])
+                        .or_insert_with(|| (starts, Rc::default()));
+                    Rc::make_mut(numbers).push(number as u32);
                 }
-                let mut drive = Drive::new(plan, *table, rows.clone());
-                if plans.len() > MAX_SCANS {
-                    drive.narrow(layer.rank, shared, store, &mut self.walker.binding);
+            }
+            for (starts, numbers) in selected.into_values() {
+                for &start in starts.iter().filter(is_due) {
+                    self.drives
+                        .push(Drive::listed(start, table, numbers.clone()));
                 }
-                self.drives.push(drive);
             }
         }
     }
@@ -76,6 +93,7 @@ impl Work {
             self.found.tails.clear();
         }
         self.walker.enter(rank);
+        shared.end_input();
         if shared.gives_up(rank + 1) {
             self.drives = Vec::new();
             self.hops = Hops::default();
@@ -92,6 +110,7 @@ impl Work {
         walk.serve(&mut self.hops, |walk, unread| {
             match JoinHop::unpack(unread, &shared.program) {
                 JoinHop::Resume(suspended) => walk.resume(&mut self.found, suspended),
+                JoinHop::Fan(fan, row) => fan_out(walk, &mut self.found, fan, row),
                 JoinHop::Screen(trigger) => {
                     let rule = shared.program.rule(trigger.rule);
                     walk.walker.binding.start_with_key(rule, trigger.key);

@@ -8,7 +8,7 @@ use crate::dataflow::finish::MatchSample;
 use crate::dataflow::ids::TableId;
 use crate::dataflow::operators::layers::Layer;
 use crate::dataflow::operators::shared::{SLICE, Shared};
-use crate::dataflow::storage::{RowSet, StoredTable, hash};
+use crate::dataflow::storage::{Membership, RowSet, StoredTable, hash};
 use crate::dataflow::transport::{AtomMessage, Moment, Outbox, Phase, Unpacker, Word, rank_of};
 use crate::limits::StopReason;
 use crate::logic::Rank;
@@ -51,7 +51,7 @@ impl Distinct {
         match self.insert_all(words, rank, is_beyond, shared, on_new) {
             Ok(new_atoms) => {
                 shared.governor.count_facts(new_atoms);
-                if rank > 0 && new_atoms > 0 {
+                if new_atoms > 0 {
                     shared.governor.enforce_max_facts();
                 }
             }
@@ -88,13 +88,10 @@ impl Distinct {
     /// The rank must be complete.
     pub fn close_first(&self, shared: &Shared) -> Option<Layer> {
         let mut layer = self.open.borrow_mut().pop_front()?;
-        let tables = &mut shared.store.borrow_mut().tables;
-        for (id, rows) in &mut layer.rows {
-            let table = &mut tables[id.index()];
-            rows.end = table.up_to(layer.rank);
-            if shared.program.table(*id).scanned_only {
-                table.rows.freeze();
-            }
+        shared.end_input();
+        let store = shared.store.borrow();
+        for (table, rows) in &mut layer.rows {
+            rows.end = store.table(*table).up_to(layer.rank);
         }
         Some(layer)
     }
@@ -113,7 +110,7 @@ impl Distinct {
         }
     }
 
-    /// Gives `rank` to the atoms that have none, and counts those.
+    /// Gives `rank` to the atoms that have none, and counts those that are derived.
     fn insert_all(
         &self,
         words: &[Word],
@@ -125,38 +122,47 @@ impl Distinct {
         let program = &*shared.program;
         let tables = &mut shared.store.borrow_mut().tables[..];
         let mut unread = Unpacker::new(words);
-        let mut batch = [(AtomMessage::default(), 0); AHEAD];
+        let mut batch = [(AtomMessage::default(), None); AHEAD];
         let mut new_atoms = 0;
         while !unread.is_empty() {
             let mut count = 0;
             while count < AHEAD && !unread.is_empty() {
                 let atom = AtomMessage::unpack(&mut unread, program);
-                let hash = hash(atom.row);
-                tables[atom.table.index()].rows.prefetch(hash);
-                batch[count] = (atom, hash);
-                count += 1;
+                let table = &tables[atom.table.index()];
+                if matches!(table.membership, Membership::Slots) {
+                    let hash = hash(atom.row);
+                    table.rows.prefetch(hash);
+                    batch[count] = (atom, Some(hash));
+                    count += 1;
+                } else {
+                    // Without a branch on the bit, which cannot be foreseen.
+                    batch[count] = (atom, None);
+                    count += usize::from(!table.has_bit_for(atom.row));
+                }
             }
             for &(atom, hash) in &batch[..count] {
-                tables[atom.table.index()].rows.prefetch_row(hash);
+                if let Some(hash) = hash {
+                    tables[atom.table.index()].rows.prefetch_row(hash);
+                }
             }
             for &(atom, hash) in &batch[..count] {
                 let table = &mut tables[atom.table.index()];
-                if is_beyond_limit
-                    && program.is_own(atom.table)
-                    && table.rows.find(atom.row).is_none()
-                {
+                if is_beyond_limit && program.is_own(atom.table) && !table.contains(atom.row) {
                     return Err(StopReason::MaxRank);
                 }
-                if !insert(table, atom, hash, rank, shared)? {
+                if table.has_full_slots() {
+                    prepare_to_grow(table, atom.table, rank, shared)?;
+                }
+                if !table.insert(atom.row, hash) {
                     continue;
+                }
+                if table.rows.len() >= RowSet::CAPACITY {
+                    return Err(StopReason::Capacity);
                 }
                 if table.is_first_of(rank) {
                     self.begin_rank(table, atom.table, rank, shared);
                 }
-                // Only facts are replicated in the result, and worker 0 counts them.
-                let is_replica =
-                    rank == 0 && shared.me > 0 && program.table(atom.table).is_replicated();
-                new_atoms += i64::from(program.is_result(atom.table) && !is_replica);
+                new_atoms += i64::from(rank > 0 && program.is_result(atom.table));
                 on_new(atom, tables);
             }
         }
@@ -186,46 +192,17 @@ impl Distinct {
     }
 }
 
-/// Whether the atom is new.
-#[inline(always)]
-fn insert(
-    table: &mut StoredTable,
-    atom: AtomMessage,
-    hash: u64,
-    rank: Rank,
-    shared: &Shared,
-) -> Result<bool, StopReason> {
-    if !shared.program.is_own(atom.table) {
-        // A copy gets each atom once, and is only read through its indexes.
-        table.rows.append(atom.row);
-    } else {
-        if table.rows.is_full() {
-            prepare_to_grow(&mut table.rows, atom.table, rank, shared)?;
-        }
-        // With the width known, comparing and copying need no loop.
-        let inserted = match *atom.row {
-            [only] => table.rows.insert(&[only], hash),
-            [first, second] => table.rows.insert(&[first, second], hash),
-            [first, second, third] => table.rows.insert(&[first, second, third], hash),
-            _ => table.rows.insert(atom.row, hash),
-        };
-        if !inserted.is_new {
-            return Ok(false);
-        }
-    }
-    if table.rows.len() >= RowSet::CAPACITY {
-        return Err(StopReason::Capacity);
-    }
-    Ok(true)
-}
-
 #[cold]
 fn prepare_to_grow(
-    rows: &mut RowSet,
+    stored: &mut StoredTable,
     table: TableId,
     rank: Rank,
     shared: &Shared,
 ) -> Result<(), StopReason> {
+    if stored.try_bits() {
+        return Ok(());
+    }
+    let rows = &mut stored.rows;
     let growth = &shared.program.growth;
     if rank == 0 && rows.len() == 0 {
         let share = shared.program.table(table).share;

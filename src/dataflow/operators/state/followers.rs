@@ -1,4 +1,5 @@
-//! Passes each new atom on from its own table to its *followers*: its copies and its view.
+//! Passes each new atom on from its own table to its *followers*: its copies, its view and the
+//! table of partners.
 //!
 //! So an atom that is derived a hundred times is still copied once. It goes on at the moment at
 //! which it came, and a rank is complete only when all have arrived. So followers get it at its rank.
@@ -35,10 +36,16 @@ impl Followers {
     ) {
         let home = shared.program.home(Predicate(atom.table.0));
         shared.send_to(&home.keepers[1..], atom.row, outbox);
-        if let Some(split) = &home.split
-            && (shared.me == 0 || home.keepers[0].placement != Placement::Replicated)
-        {
+        let is_replica = || shared.me > 0 && home.keepers[0].placement == Placement::Replicated;
+        if let Some(split) = home.split.as_ref().filter(|_| !is_replica()) {
             self.send_to_view(split, atom.row, tables, shared, outbox);
+        }
+        if let Some(partners) = home.partners.as_ref().filter(|_| !is_replica()) {
+            let table = shared.program.table_of_partners();
+            for &(column, partner) in partners.of(atom.row).flatten() {
+                let row = &[atom.row[column], partner];
+                AtomMessage { table, row }.pack(outbox.to(shared.owners.of(row[0])));
+            }
         }
     }
 

@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::hop::expanding;
 use super::state::{Expansion, LookupMatches, Walk, WalkGoal};
+use crate::dataflow::operators::bounds::Bound;
 use crate::dataflow::operators::node::{Lookup, PlanNode};
 use crate::dataflow::operators::shared::SLICE;
 use crate::dataflow::storage::{RowSet, hash};
@@ -39,12 +40,17 @@ impl Walk<'_> {
         };
         let has_merges = !self.store.merges.is_empty();
         let mut found = false;
-        for number in first + taken..matches.len() {
+        let skipping = lookup.bounds.as_ref().and_then(|bounds| bounds.skipping);
+        let mut numbers = first + taken..matches.len();
+        while let Some(number) = numbers.next() {
             if !self.walker.has_fuel() && number > first {
                 self.hop(goal, self.shared.me, node, expanding(node, chosen, number));
                 break;
             }
             self.walker.spend(1);
+            if let Some(bound) = skipping {
+                numbers.start = self.skip(lookup, matches, number + 1, bound);
+            }
             if !self.bind_match(goal, lookup, matches, number)
                 || has_merges && self.is_stale(lookup)
             {
@@ -56,6 +62,16 @@ impl Walk<'_> {
             }
         }
         found
+    }
+
+    /// The first match from `first` on that may be within a bound, or else the number of all.
+    fn skip(&self, lookup: &Lookup, matches: LookupMatches, first: usize, bound: Bound) -> usize {
+        let index = self.store.index(lookup.index);
+        let height = bound.height(&self.walker.binding, &self.shared.values);
+        match first.checked_sub(matches.atoms.len) {
+            None => index.skip(matches.atoms, first, height),
+            Some(later) => matches.atoms.len + index.skip(matches.more, later, height),
+        }
     }
 
     /// Expands with a slice of fuel of its own. False if a part was left out.
@@ -80,8 +96,12 @@ impl Walk<'_> {
             Some(later) if goal.head_check().is_some() => self
                 .store
                 .stamped
-                .values(lookup.index, matches.stamped.start + later),
-            _ => self
+                .values(lookup.index, matches.more.start + later),
+            Some(later) => self
+                .store
+                .index(lookup.index)
+                .values(matches.more.start + later),
+            None => self
                 .store
                 .index(lookup.index)
                 .values(matches.atoms.start + number),

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use crate::dataflow::ids::IndexId;
 use crate::dataflow::operators::node::{Lookup, Nodes, PlanNode};
 use crate::dataflow::operators::shared::{SLICE, Shared};
 use crate::dataflow::operators::slots::Slots;
@@ -36,13 +37,14 @@ pub(crate) trait WalkGoal: Sized {
 #[derive(Clone, Copy)]
 pub(crate) struct LookupMatches {
     pub atoms: Group,
-    pub stamped: Group,
+    /// For a head check, stamped atoms. For a lookup with bounds, its second run.
+    pub more: Group,
 }
 
 impl LookupMatches {
     #[inline]
     pub fn len(self) -> usize {
-        self.atoms.len + self.stamped.len
+        self.atoms.len + self.more.len
     }
 }
 
@@ -105,6 +107,8 @@ pub(crate) struct Walker {
     pub(super) nodes: Nodes,
     /// The first node of each plan.
     pub(super) roots: Vec<Option<Rc<PlanNode>>>,
+    /// The index of the table of partners.
+    pub(super) partners: Option<IndexId>,
     /// The nodes that remember bindings of this rank.
     pub(super) remembering: Vec<Rc<PlanNode>>,
 }
@@ -120,6 +124,7 @@ impl Walker {
             is_unsure: false,
             nodes: Nodes::default(),
             roots: vec![None; shared.program.plans.len()],
+            partners: None,
             remembering: Vec::new(),
         }
     }
