@@ -268,8 +268,11 @@ impl Dictionary {
     }
 
     #[inline]
-    pub(super) fn prefetch_slot(&self, hash: u64) {
-        prefetch(&self.slots[self.first_position(hash)]);
+    pub(super) fn prefetch_slot(&self, key: &[u8], hash: u64) {
+        match self.as_integer(key) {
+            Some((own, integer)) => own.ids.prefetch(integer),
+            None => prefetch(&self.slots[self.first_position(hash)]),
+        }
     }
 
     /// It reads the slot, so it should come some time after [`Self::prefetch_slot`].

@@ -24,12 +24,56 @@ pub(super) struct IntegerIds(Vec<OnceLock<Page>>);
 
 /// One that has a place in the array.
 #[derive(Clone, Copy)]
-pub(super) struct SmallInteger(usize);
+pub(super) struct SmallInteger {
+    pub value: u32,
+    length: u8,
+    digits: [u8; 8],
+}
 
 impl SmallInteger {
+    /// Only one spelling has each value: `07` and `+7` are other keys. All digits are read at once,
+    /// as a loop over them would end where the processor does not expect it.
+    #[inline(always)]
+    fn of(key: &[u8]) -> Option<SmallInteger> {
+        const ONES: u64 = u64::MAX / 255;
+        let length = key.len();
+        if length > 8 || !matches!(key, [b'0'] | [b'1'..=b'9', ..]) {
+            return None;
+        }
+        let word = match (key.first_chunk(), key.last_chunk()) {
+            (Some(&first), Some(&last)) => {
+                let [first, last] = [first, last].map(|half| u64::from(u32::from_le_bytes(half)));
+                first | last << (8 * (length - 4))
+            }
+            _ => {
+                let byte = |place: usize| u64::from(key[place]) << (8 * place);
+                byte(0) | byte(length / 2) | byte(length - 1)
+            }
+        };
+        // The value of each digit in a byte, with zeroes in front.
+        let mut parts = (word ^ (ONES * u64::from(b'0'))) << (8 * (8 - length));
+        if (parts | parts.wrapping_add(ONES * (0x80 - 10))) & (ONES * 0x80) != 0 {
+            return None;
+        }
+        // Neighbours are joined into parts of two digits, then of four, then of eight.
+        parts = (parts * 10 + (parts >> 8)) & 0x00ff_00ff_00ff_00ff;
+        parts = (parts * 100 + (parts >> 16)) & 0x0000_ffff_0000_ffff;
+        Some(SmallInteger {
+            value: (parts * 10_000 + (parts >> 32)) as u32,
+            length: length as u8,
+            digits: word.to_le_bytes(),
+        })
+    }
+
     #[inline]
-    pub fn value(self) -> u32 {
-        self.0 as u32
+    pub fn key(&self) -> &[u8] {
+        &self.digits[..usize::from(self.length)]
+    }
+
+    /// Its page, and its place there.
+    #[inline(always)]
+    fn place(self) -> (usize, usize) {
+        (self.value as usize / PAGE, self.value as usize % PAGE)
     }
 }
 
@@ -40,26 +84,15 @@ impl IntegerIds {
         IntegerIds((0..values / PAGE).map(|_| OnceLock::new()).collect())
     }
 
-    /// Only one spelling has each value: `07` and `+7` are other keys.
     #[inline(always)]
     pub fn integer(&self, key: &[u8]) -> Option<SmallInteger> {
-        if !matches!(key, [b'0'] | [b'1'..=b'9', ..]) || key.len() > 8 {
-            return None;
-        }
-        let mut value = 0;
-        for byte in key {
-            let digit = byte.wrapping_sub(b'0');
-            if digit > 9 {
-                return None;
-            }
-            value = 10 * value + usize::from(digit);
-        }
-        (value / PAGE < self.0.len()).then_some(SmallInteger(value))
+        SmallInteger::of(key).filter(|integer| integer.place().0 < self.0.len())
     }
 
     #[inline(always)]
-    fn place(&self, SmallInteger(value): SmallInteger) -> Option<&AtomicU32> {
-        Some(&self.0[value / PAGE].get()?[value % PAGE])
+    fn place(&self, integer: SmallInteger) -> Option<&AtomicU32> {
+        let (page, place) = integer.place();
+        Some(&self.0[page].get()?[place])
     }
 
     #[inline(always)]
@@ -77,9 +110,35 @@ impl IntegerIds {
 
     /// Only the owner of its key calls it.
     #[inline]
-    pub fn set(&self, SmallInteger(value): SmallInteger, id: TermId) {
-        let page =
-            self.0[value / PAGE].get_or_init(|| Box::new([const { AtomicU32::new(0) }; PAGE]));
-        page[value % PAGE].store(id.number() as u32 + 1, Relaxed);
+    pub fn set(&self, integer: SmallInteger, id: TermId) {
+        let (page, place) = integer.place();
+        let page = self.0[page].get_or_init(|| Box::new([const { AtomicU32::new(0) }; PAGE]));
+        page[place].store(id.number() as u32 + 1, Relaxed);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::SmallInteger;
+
+    #[test]
+    fn only_the_plain_spelling_of_a_value_is_an_integer() {
+        const BYTES: &[u8] = b"0001123456789999/:-+. a\x00\xb0\xb9\xff";
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut integers = 0;
+        for _ in 0..200_000 {
+            let choices = if rng.bool() { 16 } else { BYTES.len() };
+            let key = Vec::from_iter((0..rng.usize(..10)).map(|_| BYTES[rng.usize(..choices)]));
+            let parsed = str::from_utf8(&key)
+                .ok()
+                .and_then(|text| text.parse::<u32>().ok());
+            let expected =
+                parsed.filter(|value| value.to_string().as_bytes() == key && key.len() <= 8);
+            let integer = SmallInteger::of(&key);
+            assert_eq!(integer.map(|integer| integer.value), expected, "{key:?}");
+            assert!(integer.is_none_or(|integer| integer.key() == key));
+            integers += usize::from(expected.is_some());
+        }
+        assert!(integers > 50_000);
     }
 }

@@ -6,6 +6,7 @@ use timely::container::CapacityContainerBuilder;
 use timely::dataflow::operators::Probe;
 use timely::dataflow::{InputHandle, ProbeHandle, Scope};
 
+use super::ids::TableId;
 use super::operators::{Layers, WorkerState};
 use super::relation::Block;
 use super::transport::{Moment, Outbox, Parcel, Parcels, Phase, moment};
@@ -47,7 +48,10 @@ impl<'s> Feed<'s> {
     }
 
     pub fn push(&mut self, block: Block) {
-        if block.rank == 0 {
+        let shared = &self.state.shared;
+        if shared.is_common(TableId::of(block.predicate)) {
+            shared.program.common.add(block);
+        } else if block.rank == 0 {
             self.route(&block);
         } else {
             self.state.later.borrow_mut().push(block);

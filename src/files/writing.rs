@@ -55,6 +55,9 @@ impl EagerFile {
         unsafe {
             use std::os::fd::AsRawFd;
             libc::sync_file_range(self.file.as_raw_fd(), 0, 0, libc::SYNC_FILE_RANGE_WRITE);
+            if std::env::var("ADV").is_ok() {
+                libc::posix_fadvise(self.file.as_raw_fd(), 0, 0, libc::POSIX_FADV_DONTNEED);
+            }
         }
     }
 }

@@ -283,3 +283,37 @@ fn a_part_of_a_table_that_outgrows_the_guess_loses_no_match() {
         assert_eq!(result.ranks[1..], expected);
     }
 }
+
+/// A dense table tells its rows by bits. It goes back to hashing when a plan looks up whole rows,
+/// and when new terms make it sparse.
+#[test]
+fn a_table_that_is_dense_for_a_while_has_each_row_once() {
+    let closure = "p(X,Y) :- e(X,Y). p(X,Z) :- p(X,Y), e(Y,Z).
+        s1(X) :- s0(X). s2(X) :- s1(X). s3(X) :- s2(X). s4(X) :- s3(X). s5(X) :- s4(X).";
+    let rng = &mut Rng::with_seed(5);
+    let mut facts = rows(rng, "e _ _", 240, 60);
+    facts.extend(rows(rng, "s0 _", 3, 60));
+    facts.extend(rows(rng, "far _ _", 4000, 20_000));
+    for later in [
+        "back(X,Y) :- s5(X), e(X,Y), p(Y,X). p(X,X) :- back(X,Y).",
+        "p(X,Y) :- s5(Z), far(X,Y). p(X,Y) :- s5(Z), e(Y,X).",
+    ] {
+        compare(&format!("{closure} {later}"), &facts);
+    }
+}
+
+/// Given tables drop their repeats at the end of rank 0: by sorting, by hashing, or for all workers.
+#[test]
+fn rows_that_are_given_twice_count_once() {
+    let rng = &mut Rng::with_seed(6);
+    for (count, terms) in [(150_000, 400), (3_000, 40), (3_000, 3_000)] {
+        let mut facts = rows(rng, "e _ _", count, terms);
+        facts.extend(rows(rng, "w _ _ _", 3_000, 12));
+        facts.extend(facts[..100].to_vec());
+        facts.extend(rows(rng, "s _", 30, terms));
+        compare(
+            "r(X) :- s(X). q(X) :- r(Y), e(X,Y). v(Z) :- q(X), w(X,X,Z).",
+            &facts,
+        );
+    }
+}

@@ -22,7 +22,7 @@ pub(super) fn intern(
     let mut ids = Vec::with_capacity(keys.len());
     for (number, (key, hash)) in keys.iter().enumerate() {
         if let Some(later) = keys.note(number + SLOT_LEAD) {
-            dictionary.prefetch_slot(later);
+            dictionary.prefetch_slot(keys.key(number + SLOT_LEAD), later);
         }
         if let Some(later) = keys.note(number + ENTRY_LEAD) {
             dictionary.prefetch_entry(later);
@@ -51,6 +51,14 @@ pub(super) enum PendingCell {
 }
 
 impl PendingCell {
+    #[inline]
+    fn sent(owner: usize, number: usize) -> PendingCell {
+        PendingCell::Sent {
+            owner: owner as u8,
+            number: number as u32,
+        }
+    }
+
     /// `answers` has the ids that each owner has sent back.
     #[inline]
     pub fn id(self, answers: &[Vec<TermId>]) -> TermId {
@@ -112,6 +120,8 @@ pub(super) struct KeySorter<'s> {
     /// By owner.
     outgoing: &'s mut [KeysForOwner],
     recent: RecentKeys,
+    /// The same for integers, each with its value.
+    recent_integers: Vec<(u32, PendingCell)>,
     cells: Vec<PendingCell>,
     /// The cells after those, so that their cache misses overlap.
     waiting: Vec<SmallInteger>,
@@ -128,6 +138,7 @@ impl<'s> KeySorter<'s> {
             integers,
             outgoing,
             recent: RecentKeys::new(),
+            recent_integers: vec![(u32::MAX, PendingCell::sent(0, 0)); RecentKeys::PLACES],
             cells: Vec::new(),
             waiting: Vec::new(),
         }
@@ -157,13 +168,27 @@ impl<'s> KeySorter<'s> {
 
     fn take_waiting(&mut self) {
         let mut waiting = std::mem::take(&mut self.waiting);
-        for integer in waiting.drain(..) {
-            match self.integers.get(integer) {
-                Some(id) => self.cells.push(PendingCell::Known(id)),
-                None => self.send(itoa::Buffer::new().format(integer.value()).as_bytes()),
-            }
+        for integer in &waiting {
+            let cell = match self.integers.get(*integer) {
+                Some(id) => PendingCell::Known(id),
+                None => self.send_integer(integer),
+            };
+            self.cells.push(cell);
         }
+        waiting.clear();
         self.waiting = waiting;
+    }
+
+    #[inline]
+    fn send_integer(&mut self, integer: &SmallInteger) -> PendingCell {
+        let recent = &mut self.recent_integers[integer.value as usize % RecentKeys::PLACES];
+        if recent.0 != integer.value {
+            let hash = hash_key(integer.key());
+            let owner = self.owners.of_hash(hash);
+            let number = self.outgoing[owner].push(integer.key(), hash);
+            *recent = (integer.value, PendingCell::sent(owner, number));
+        }
+        recent.1
     }
 
     #[inline]
@@ -177,9 +202,6 @@ impl<'s> KeySorter<'s> {
             self.recent.remember(hash, number);
             number
         });
-        self.cells.push(PendingCell::Sent {
-            owner: owner as u8,
-            number: number as u32,
-        });
+        self.cells.push(PendingCell::sent(owner, number));
     }
 }

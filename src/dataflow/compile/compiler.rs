@@ -1,6 +1,7 @@
 //! The steps from a rule set to a program.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 
 use super::blockers::find_harmless_outputs;
 use super::equalities::as_rule;
@@ -74,6 +75,7 @@ impl Program {
             first_equality: rules.len(),
             growth: Growth::default(),
             pace: Pace::default(),
+            common: Arc::default(),
         }
     }
 }

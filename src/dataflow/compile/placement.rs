@@ -43,6 +43,8 @@ pub(crate) struct TableSpec {
     /// No rule writes it and no plan looks it up: after loading, it is scanned once.
     pub scanned_only: bool,
     pub repeats: Repeats,
+    /// It is replicated, and gets only the input. So the workers of a process can keep it once.
+    pub may_be_common: bool,
     /// A column that alone is the key of some lookup.
     pub key: Option<u16>,
     /// It has few rows, and is not expected to get many.
@@ -66,6 +68,7 @@ impl TableSpec {
             },
             scanned_only: !is_derived,
             repeats: Repeats::OnArrival,
+            may_be_common: false,
             key: None,
             is_derived,
             small: statistics.is_small(predicate, rules),
@@ -161,11 +164,16 @@ impl TablePlacement {
                 tables.meet(&need);
             }
         }
-        for (spec, home) in tables.specs.iter_mut().zip(&tables.homes) {
+        let truth = statistics.truth().index();
+        for (number, (spec, home)) in tables.specs.iter_mut().zip(&tables.homes).enumerate() {
             if !spec.is_derived && home.keepers.len() == 1 && home.split.is_none() {
                 spec.repeats = Repeats::AtTheEnd;
+                spec.may_be_common =
+                    spec.is_replicated() && number < truth && home.partners.is_none();
             }
         }
+        // So every worker has a layer of rank 0, in which it can list the common tables.
+        tables.place_own(truth, Placement::Replicated);
         tables
     }
 
@@ -178,6 +186,7 @@ impl TablePlacement {
             placement,
             scanned_only: false,
             repeats: Repeats::OnArrival,
+            may_be_common: false,
             key: Some(0),
             small: false,
             is_derived: true,
@@ -199,6 +208,9 @@ impl TablePlacement {
         let Some(&column) = need.known.first() else {
             return;
         };
+        if self.is_placed[own] && std::env::var("NOCOPY").is_ok() {
+            return;
+        }
         let placement = Placement::Column(column);
         let keepers = &mut self.homes[own].keepers;
         if !self.is_placed[own] {

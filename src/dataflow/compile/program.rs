@@ -1,12 +1,14 @@
 //! The compiled rules, which all operators read.
 
+use std::sync::Arc;
+
 use super::order::Plan;
 use super::placement::{Home, TableSpec};
 use super::rule::{Action, CompiledRule};
 use super::starts::{Driven, Fan};
 use crate::dataflow::ids::{FanId, PlanId, TableId};
 use crate::dataflow::pace::Pace;
-use crate::dataflow::storage::Growth;
+use crate::dataflow::storage::{CommonTables, Growth};
 use crate::logic::{Predicate, RuleId};
 
 /// It is compiled once in each process, and shared by its workers.
@@ -31,9 +33,10 @@ pub(crate) struct Program {
     pub first_negated: Predicate,
     /// Whether some input may come after rank 0.
     pub has_late_input: bool,
-    /// Only these two change. They are here as this is what the workers have in common.
+    /// Only these three change. They are here as this is what the workers have in common.
     pub growth: Growth,
     pub pace: Pace,
+    pub common: Arc<CommonTables>,
 }
 
 impl Program {

@@ -70,7 +70,6 @@ impl LastStep {
         }
     }
 
-    /// No branch depends on whether an atom repeats, as that cannot be foreseen.
     #[inline(always)]
     fn run<const ARITY: usize, const VARYING: usize>(
         &self,
@@ -88,11 +87,10 @@ impl LastStep {
             for place in 0..VARYING {
                 atom = atom.with(varying[place], terms[place]);
             }
-            let repeats = filters && atoms.recent.repeats(atom);
-            let row = &atom.terms()[..ARITY];
-            let words = atoms.to(shared.owners.of(row[self.placed_by]));
-            AtomMessage { table, row }.pack(words);
-            words.truncate(words.len() - usize::from(repeats) * (1 + ARITY));
+            if !(filters && atoms.recent.repeats(atom)) {
+                let row = &atom.terms()[..ARITY];
+                AtomMessage { table, row }.pack(atoms.to(shared.owners.of(row[self.placed_by])));
+            }
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::dataflow::finish::{Applied, Cut, MatchSample, TriggerLog};
 use crate::dataflow::ids::TableId;
 use crate::dataflow::pace::Pacing;
 use crate::dataflow::settings::{Logging, Settings};
-use crate::dataflow::storage::{Membership, Merges, Spread, Store};
+use crate::dataflow::storage::{MaybeCommon, Membership, Merges, Spread, Store};
 use crate::dataflow::terms::{Counters, Owners};
 use crate::dataflow::values::Values;
 use crate::limits::{Governor, StopReason};
@@ -45,9 +45,13 @@ pub(crate) struct Shared {
 impl Shared {
     pub fn new(crew: &Crew, program: Arc<Program>, settings: &Settings) -> Self {
         let owners = Owners::new(crew.peers());
-        let mut store = Store::new(program.tables.iter().map(|table| table.arity));
+        let mut store = Store::new(
+            program.tables.iter().map(|table| table.arity),
+            program.common.clone(),
+        );
         for (table, planned) in store.tables.iter_mut().zip(&program.tables) {
-            if planned.repeats != Repeats::OnArrival {
+            let is_common = planned.may_be_common && crew.processes() == 1;
+            if planned.repeats != Repeats::OnArrival && !is_common {
                 table.membership = Membership::Unchecked;
                 table.rows.reserve_words(planned.share + planned.share / 16);
             }
@@ -79,6 +83,17 @@ impl Shared {
         }
     }
 
+    /// Whether its rows go to [`Program::common`], and not to the workers.
+    pub fn is_common(&self, table: TableId) -> bool {
+        self.program.table(table).may_be_common && self.neighbours == self.peers
+    }
+
+    /// Whether this worker's rows of it are. Of a replicated table, those of worker 0 count.
+    pub(super) fn is_in_result(&self, table: TableId) -> bool {
+        self.program.is_result(table)
+            && (self.me == 0 || !self.program.table(table).is_replicated())
+    }
+
     /// Readies the tables and counts the facts, unless that is done. All atoms of rank 0 must have
     /// come, which the hop of another worker may show before the frontier does.
     #[inline]
@@ -93,7 +108,10 @@ impl Shared {
         let store = &mut *self.store.borrow_mut();
         for (number, planned) in self.program.tables.iter().enumerate() {
             let id = TableId::new(number);
-            if planned.repeats == Repeats::AtTheEnd && store.table(id).rows.len() > 0 {
+            if self.is_common(id) {
+                store.tables[number].rows =
+                    MaybeCommon::Common(store.common.rows(id, planned.arity));
+            } else if planned.repeats == Repeats::AtTheEnd && store.table(id).rows.len() > 0 {
                 // A quicker worker may have met a limit on rank 1, which must not depend on timing.
                 let is_cut_short = self.governor.poll().is_some_and(|reason| {
                     !matches!(reason, StopReason::MaxRank | StopReason::MaxFacts)
@@ -108,8 +126,7 @@ impl Shared {
             if planned.scanned_only {
                 table.rows.freeze();
             }
-            // Only facts are replicated in the result, and worker 0 counts them.
-            if self.program.is_result(id) && (self.me == 0 || !planned.is_replicated()) {
+            if self.is_in_result(id) {
                 self.governor.count_facts(table.up_to(0) as i64);
             }
         }

@@ -26,7 +26,9 @@ impl Growth {
         let announced = self.0.load(Relaxed);
         let table = TableId((announced >> 32) as u32);
         let rows = announced as u32 as usize;
-        store.tables[table.index()].rows.grow_like(rows);
+        if rows > 0 {
+            store.tables[table.index()].rows.grow_like(rows);
+        }
     }
 }
 

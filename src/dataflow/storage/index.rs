@@ -11,7 +11,6 @@ use super::rows::{RowSet, hash};
 use crate::dataflow::ids::Columns;
 use crate::dataflow::terms::TermId;
 use crate::dataflow::values::Values;
-use crate::limits::Governor;
 
 /// Rows whose cache misses overlap.
 const BATCH: usize = 16;
@@ -105,12 +104,25 @@ impl Index {
         *self = Index::by_rank(self.key.clone(), self.values.clone(), order);
     }
 
+    /// Those of the key, and those of the values.
+    pub fn columns(&self) -> (Columns, Columns) {
+        (self.key.clone(), self.values.clone())
+    }
+
+    pub fn is_ordered(&self) -> bool {
+        self.ordered.is_some()
+    }
+
+    /// About what [`Self::try_dense`] takes at once.
+    pub fn bytes_to_cover(&self, rows: usize) -> usize {
+        rows * (self.values.len() + 1) * size_of::<u32>()
+    }
+
     /// Covers all rows of a complete table at once, if its columns and its ids allow.
     #[inline(never)]
-    pub fn try_dense(&mut self, rows: &RowSet, governor: &Governor) -> bool {
+    pub fn try_dense(&mut self, rows: &RowSet) -> bool {
         let [key] = self.key[..] else { return false };
-        let bytes = rows.len() * (self.values.len() + 1) * size_of::<u32>();
-        if self.values.is_empty() || self.ordered.is_some() || !governor.has_room_for(bytes) {
+        if self.values.is_empty() || self.ordered.is_some() {
             return false;
         }
         let Some((groups, words)) = DenseGroups::of(rows, usize::from(key), &self.values) else {

@@ -4,9 +4,11 @@
 //! group in each index. No row carries a timestamp.
 //!
 //! Ids are dense, and where that allows, `bits.rs` takes the place of hashing in a table, and
-//! `dense.rs` in an index. `ordered.rs` sorts an index for comparisons.
+//! `dense.rs` in an index. `ordered.rs` sorts an index for comparisons. `common.rs` has
+//! what the workers of a process read together.
 
 mod bits;
+mod common;
 mod dense;
 mod entries;
 mod growth;
@@ -20,6 +22,7 @@ mod store;
 mod table;
 mod term_map;
 
+pub(super) use common::{CommonTables, MaybeCommon};
 pub(super) use growth::Growth;
 pub(crate) use hints::{free_slots, prefer_huge_pages, prefetch};
 pub(super) use index::Group;

@@ -1,8 +1,11 @@
 //! All tables and indexes of one worker.
 
+use std::sync::Arc;
+
 use hashbrown::HashMap;
 use smallvec::smallvec;
 
+use super::common::{CommonTables, MaybeCommon};
 use super::index::{Group, Index};
 use super::merges::Merges;
 use super::ordered::EntryOrder;
@@ -27,8 +30,9 @@ struct IndexSpec {
 pub(crate) struct Store {
     pub tables: Vec<StoredTable>,
     /// Each is filled when it is first looked up, and catches up at each later lookup.
-    pub indexes: Vec<Index>,
+    pub indexes: Vec<MaybeCommon<Index>>,
     known: HashMap<IndexSpec, IndexId>,
+    pub common: Arc<CommonTables>,
     pub stamped: Stamped,
     pub merges: Merges,
     /// The indexes that are to be built again, without their stale rows.
@@ -38,11 +42,12 @@ pub(crate) struct Store {
 }
 
 impl Store {
-    pub fn new(arities: impl Iterator<Item = usize>) -> Store {
+    pub fn new(arities: impl Iterator<Item = usize>, common: Arc<CommonTables>) -> Store {
         Store {
             tables: arities.map(StoredTable::new).collect(),
             indexes: Vec::new(),
             known: HashMap::new(),
+            common,
             stamped: Stamped::default(),
             merges: Merges::default(),
             worn: Vec::new(),
@@ -75,8 +80,11 @@ impl Store {
             order,
         });
         *entry.or_insert_with_key(|spec| {
-            self.indexes
-                .push(Index::by_rank(spec.key.clone(), spec.values.clone(), order));
+            self.indexes.push(MaybeCommon::Own(Index::by_rank(
+                spec.key.clone(),
+                spec.values.clone(),
+                order,
+            )));
             IndexId::new(self.indexes.len() - 1)
         })
     }
@@ -95,7 +103,10 @@ impl Store {
                 &mut self.indexes[index.index()],
                 &mut self.tables[id.index()].rows,
             );
-            if index.try_dense(rows, governor) {
+            if !governor.has_room_for(index.bytes_to_cover(rows.len())) {
+                return Err(Halt);
+            }
+            if index.try_dense(rows) {
                 index.dedup_with(rows);
                 return Ok(());
             }
@@ -111,7 +122,7 @@ impl Store {
 
     /// Makes an index cover the table up to a rank. The order of an entry is its row's number.
     /// After a `Halt`, it must not be looked up.
-    #[inline]
+    #[inline(always)]
     pub fn catch_up(
         &mut self,
         index: IndexId,
@@ -119,14 +130,34 @@ impl Store {
         rank: Rank,
         governor: &Governor,
     ) -> Result<(), Halt> {
-        let index = &mut self.indexes[index.index()];
-        let table = &self.tables[table.index()];
-        let rows = table.up_to(rank);
-        if index.covered() >= rows {
+        if self.index(index).covered() >= self.table(table).up_to(rank) {
             return Ok(());
         }
-        if table.is_complete && index.covered() == 0 && index.try_dense(&table.rows, governor) {
+        self.extend_index(index, table, rank, governor)
+    }
+
+    #[inline(never)]
+    fn extend_index(
+        &mut self,
+        index: IndexId,
+        id: TableId,
+        rank: Rank,
+        governor: &Governor,
+    ) -> Result<(), Halt> {
+        let index = &mut self.indexes[index.index()];
+        let table = &self.tables[id.index()];
+        let rows = table.up_to(rank);
+        if matches!(table.rows, MaybeCommon::Common(_)) && !index.is_ordered() {
+            *index = MaybeCommon::Common(self.common.index(id, index, &table.rows));
             return Ok(());
+        }
+        if table.is_complete && index.covered() == 0 {
+            if !governor.has_room_for(index.bytes_to_cover(rows)) {
+                return Err(Halt);
+            }
+            if index.try_dense(&table.rows) {
+                return Ok(());
+            }
         }
         let row = |number: usize| (number as u32, table.rows.row(number));
         let spread = table.spread_at(rank);

@@ -1,6 +1,7 @@
 //! One worker's rows of one table, and how it tells a new row from one that it has.
 
 use super::bits::RowBits;
+use super::common::MaybeCommon;
 use super::rows::{RowSet, hash};
 use crate::dataflow::terms::{Owners, TermId};
 use crate::logic::Rank;
@@ -35,7 +36,7 @@ pub(crate) enum Membership {
 }
 
 pub(crate) struct StoredTable {
-    pub rows: RowSet,
+    pub rows: MaybeCommon<RowSet>,
     pub membership: Membership,
     /// Whether a plan looks up whole rows. That needs their numbers, and so the slots.
     is_probed: bool,
@@ -51,7 +52,7 @@ pub(crate) struct StoredTable {
 impl StoredTable {
     pub(super) fn new(arity: usize) -> StoredTable {
         StoredTable {
-            rows: RowSet::new(arity),
+            rows: MaybeCommon::Own(RowSet::new(arity)),
             membership: Membership::Slots,
             is_probed: false,
             is_complete: false,
@@ -99,6 +100,14 @@ impl StoredTable {
         true
     }
 
+    /// Whether the table takes any row of this rank as new, and has some already.
+    #[inline(always)]
+    pub fn only_appends(&self, rank: Rank) -> bool {
+        let has_rank =
+            self.last.rank == rank && (1..RowSet::CAPACITY / 2).contains(&self.rows.len());
+        has_rank && matches!(self.membership, Membership::Unchecked)
+    }
+
     /// Whether the next row would make the slots grow.
     #[inline(always)]
     pub fn has_full_slots(&self) -> bool {
@@ -129,7 +138,8 @@ impl StoredTable {
     #[cold]
     fn use_slots(&mut self) {
         self.membership = Membership::Slots;
-        self.rows.reserve(self.rows.len());
+        let rows = self.rows.len();
+        self.rows.reserve(rows);
     }
 
     /// How many rows have at most this rank.

@@ -5,6 +5,9 @@ use super::moment::Moment;
 use super::parcel::Parcel;
 use super::recent::Recent;
 
+/// By the outboxes of one edge on all workers together.
+const KEPT_WORDS: usize = 1 << 20;
+
 pub(crate) struct Outbox {
     words: Vec<Vec<Word>>,
     /// Of those that carry atoms.
@@ -40,11 +43,16 @@ impl Outbox {
     }
 
     /// Hands over a parcel for each worker that has messages. The buffers stay, so that they are
-    /// warm for the next ones.
+    /// warm for the next ones, unless that would take much room with so many workers.
     pub fn flush(&mut self, time: Moment, mut send: impl FnMut(&mut Parcel)) {
-        self.drain(|to, words| {
-            let words = words.to_vec();
-            send(&mut Parcel { to, time, words });
-        });
+        let most = KEPT_WORDS / self.words.len().pow(2);
+        for (to, buffer) in self.words.iter_mut().enumerate() {
+            if !buffer.is_empty() {
+                let words = buffer.clone();
+                buffer.clear();
+                buffer.shrink_to(most);
+                send(&mut Parcel { to, time, words });
+            }
+        }
     }
 }

@@ -74,7 +74,7 @@ pub(crate) struct Recent {
     patience: usize,
     /// Of the present trial.
     asked: usize,
-    repeated: usize,
+    missed: usize,
     /// The atoms that are still to be sent without asking.
     rest: usize,
 }
@@ -90,7 +90,7 @@ impl Recent {
             // No predicate has this number.
             places: vec![[u64::MAX; 2]; places],
             asked: 0,
-            repeated: 0,
+            missed: 0,
             rest: 0,
             patience: if places < MOST_PLACES {
                 places
@@ -107,14 +107,16 @@ impl Recent {
         let mixed = (low ^ high.rotate_left(16)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let mask = self.places.len() - 1;
         let place = &mut self.places[(mixed >> (64 - MOST_PLACES.ilog2())) as usize & mask];
-        let repeats = (place[0] ^ low) | (place[1] ^ high) == 0;
+        if (place[0] ^ low) | (place[1] ^ high) == 0 {
+            return true;
+        }
         *place = [low, high];
-        self.repeated += usize::from(repeats);
-        self.patience -= usize::from(!repeats);
+        self.missed += 1;
+        self.patience -= 1;
         if self.patience == 0 {
             *self = Recent::with_places(4 * self.places.len());
         }
-        repeats
+        false
     }
 
     /// Whether to ask about the next atoms, of which there are so many.
@@ -125,8 +127,8 @@ impl Recent {
             return false;
         }
         if self.asked >= TRIAL {
-            self.rest = usize::from(self.repeated < self.asked / FEW) * REST;
-            (self.asked, self.repeated) = (0, 0);
+            self.rest = usize::from(self.missed > self.asked - self.asked / FEW) * REST;
+            (self.asked, self.missed) = (0, 0);
         }
         self.asked += atoms;
         true

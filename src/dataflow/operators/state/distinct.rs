@@ -90,6 +90,12 @@ impl Distinct {
         let mut layer = self.open.borrow_mut().pop_front()?;
         shared.end_input();
         let store = shared.store.borrow();
+        if layer.rank == 0 {
+            let tables = (0..store.tables.len()).map(TableId::new);
+            let common =
+                tables.filter(|&id| shared.is_common(id) && store.table(id).rows.len() > 0);
+            layer.rows.extend(common.map(|table| (table, 0..0)));
+        }
         for (table, rows) in &mut layer.rows {
             rows.end = store.table(*table).up_to(layer.rank);
         }
@@ -128,12 +134,15 @@ impl Distinct {
             let mut count = 0;
             while count < AHEAD && !unread.is_empty() {
                 let atom = AtomMessage::unpack(&mut unread, program);
-                let table = &tables[atom.table.index()];
+                let table = &mut tables[atom.table.index()];
                 if matches!(table.membership, Membership::Slots) {
                     let hash = hash(atom.row);
                     table.rows.prefetch(hash);
                     batch[count] = (atom, Some(hash));
                     count += 1;
+                } else if table.only_appends(rank) {
+                    table.rows.append(atom.row);
+                    on_new(atom, tables);
                 } else {
                     // Without a branch on the bit, which cannot be foreseen.
                     batch[count] = (atom, None);

@@ -82,10 +82,8 @@ impl WorkerState {
 
     /// Makes a layer part of the result.
     pub fn keep(&self, layer: &Layer) {
-        let program = &self.shared.program;
         for &(table, ref rows) in &layer.rows {
-            let is_replica = self.shared.me > 0 && program.table(table).is_replicated();
-            if program.is_result(table) && !is_replica {
+            if self.shared.is_in_result(table) {
                 self.ends.borrow_mut().push(LayerEnd {
                     table,
                     rank: layer.rank,
@@ -99,9 +97,17 @@ impl WorkerState {
     pub fn take_relations(&self) -> Vec<Relation> {
         let tables = std::mem::take(&mut self.shared.store.borrow_mut().tables);
         let mut relations = Vec::new();
-        for table in tables.into_iter().take(self.shared.program.truth.index()) {
+        for (number, table) in tables
+            .into_iter()
+            .take(self.shared.program.truth.index())
+            .enumerate()
+        {
             let arity = table.rows.key_length();
-            relations.push(Relation::unranked(arity, table.rows.into_terms()));
+            relations.push(if self.shared.is_in_result(TableId::new(number)) {
+                Relation::unranked(arity, table.rows.into_own().into_terms())
+            } else {
+                Relation::new(arity)
+            });
         }
         for LayerEnd { table, rank, end } in self.ends.take() {
             relations[table.index()].end_rank(rank, end);
