@@ -48,16 +48,15 @@ impl EagerFile {
         self.file
     }
 
-    /// Only a hint: the sync reports any failure. It saves about 4% of a run that writes 1.7 GB.
+    /// Only hints: the sync reports any failure. The pages that have reached the disk are given back,
+    /// and the next bytes get those and not fresh ones, which can cost more than the writing.
     fn start_writeback(&self) {
         #[cfg(target_os = "linux")]
-        // SAFETY: the call takes integers, and the file is open.
+        // SAFETY: the calls take integers, and the file is open.
         unsafe {
             use std::os::fd::AsRawFd;
             libc::sync_file_range(self.file.as_raw_fd(), 0, 0, libc::SYNC_FILE_RANGE_WRITE);
-            if std::env::var("ADV").is_ok() {
-                libc::posix_fadvise(self.file.as_raw_fd(), 0, 0, libc::POSIX_FADV_DONTNEED);
-            }
+            libc::posix_fadvise(self.file.as_raw_fd(), 0, 0, libc::POSIX_FADV_DONTNEED);
         }
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
-use super::placement::Need;
+use super::placement::{Need, RulePart};
 use super::rule::{CompiledRule, MatchTest, Pattern};
 use super::statistics::Statistics;
 use crate::dataflow::ids::{Columns, Slot};
@@ -125,6 +125,7 @@ impl<'p> Planner<'p> {
                 self.needs.push(Need {
                     predicate: atom.predicate,
                     known: (0..atom.slots.len() as u16).collect(),
+                    part: RulePart::Body,
                 });
             }
         }
@@ -289,6 +290,13 @@ impl<'g> Greedy<'g> {
         greedy
     }
 
+    fn part(&self) -> RulePart {
+        match self.driver {
+            Some(_) => RulePart::Body,
+            None => RulePart::Head,
+        }
+    }
+
     fn claim(&self, atom: usize) -> Priority {
         Priority {
             is_driver: Some(atom) == self.driver,
@@ -315,6 +323,7 @@ impl<'g> Greedy<'g> {
                 needs.push(Need {
                     predicate: atom.predicate,
                     known: Columns::new(),
+                    part: self.part(),
                 });
             }
             self.order.push(next);
@@ -344,6 +353,7 @@ impl<'g> Greedy<'g> {
                 needs.push(Need {
                     predicate: atom.predicate,
                     known: self.bound_columns(atom),
+                    part: self.part(),
                 });
             }
         }

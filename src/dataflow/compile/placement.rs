@@ -9,11 +9,22 @@ use super::views::ViewSplit;
 use crate::dataflow::ids::{Columns, TableId};
 use crate::logic::{Predicate, RuleSet};
 
+/// A head check asks each of so few workers. That costs less than a copy of a table, which would
+/// get every atom twice: stamped, and then for good.
+const FEW_WORKERS: usize = 4;
+
 /// A plan looks this predicate up, and knows the terms of these columns.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Need {
     pub predicate: Predicate,
     pub known: Columns,
+    pub part: RulePart,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum RulePart {
+    Body,
+    Head,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -121,7 +132,7 @@ pub(super) struct TablePlacement {
 }
 
 impl TablePlacement {
-    /// Places the tables so that each need with a known column is met on one worker.
+    /// Places the tables so that each need with a known column is met on one worker, where that pays.
     pub fn place(
         rules: &RuleSet,
         statistics: Statistics,
@@ -161,7 +172,7 @@ impl TablePlacement {
                 spec.key.get_or_insert(column);
             }
             if statistics.peers > 1 {
-                tables.meet(&need);
+                tables.meet(&need, statistics.peers);
             }
         }
         let truth = statistics.truth().index();
@@ -199,7 +210,7 @@ impl TablePlacement {
         });
     }
 
-    fn meet(&mut self, need: &Need) {
+    fn meet(&mut self, need: &Need, peers: usize) {
         let own = need.predicate.index();
         if self.specs[own].small {
             self.place_own(own, Placement::Replicated);
@@ -208,14 +219,12 @@ impl TablePlacement {
         let Some(&column) = need.known.first() else {
             return;
         };
-        if self.is_placed[own] && std::env::var("NOCOPY").is_ok() {
-            return;
-        }
         let placement = Placement::Column(column);
+        let is_worth_a_copy = need.part == RulePart::Body || peers > FEW_WORKERS;
         let keepers = &mut self.homes[own].keepers;
         if !self.is_placed[own] {
             self.place_own(own, placement);
-        } else if !keepers.iter().any(|keeper| keeper.serves(need)) {
+        } else if is_worth_a_copy && !keepers.iter().any(|keeper| keeper.serves(need)) {
             let table = TableId::new(self.specs.len());
             keepers.push(Keeper { table, placement });
             self.specs.push(TableSpec {
