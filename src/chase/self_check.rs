@@ -139,11 +139,8 @@ fn replay(kb: &KnowledgeBase, variant: Variant, run: &DataflowRun) {
         }
         derivation.complete_rank(rank, budget).unwrap();
     }
-    let atoms: BTreeMap<Atom, Rank> = derivation
-        .facts()
-        .iter()
-        .enumerate()
-        .map(|(id, atom)| (atom, derivation.rank(id)))
+    let atoms: BTreeMap<Atom, Rank> = (0..derivation.facts().len())
+        .map(|id| (derivation.facts().atom(id), derivation.rank(id)))
         .collect();
     assert_eq!(atoms, run.atoms);
     let halted = derivation

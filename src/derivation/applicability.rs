@@ -10,6 +10,7 @@
 use smallvec::smallvec;
 
 use super::derivation::Derivation;
+use super::nulls::nulls_among;
 use super::trigger::{Binding, Trigger};
 use crate::limits::{Budget, Halt};
 use crate::logic::{self, Applicability, Atom, AtomId, PatternSearch, Rule, RuleId, Term};
@@ -69,7 +70,14 @@ impl Derivation<'_> {
     fn folds_away(&self, trigger: &Trigger, budget: &mut Budget) -> Result<bool, Halt> {
         let trigger = self.with_nulls(trigger.clone());
         let output: Vec<Atom> = trigger.output(self.rules).collect();
-        logic::maps_into(&self.facts, self.facts.len(), &output, budget)
+        if self.occurrences.is_none() {
+            return logic::maps_into(&self.facts, self.facts.len(), &output, budget);
+        }
+        let connected = |budget: &mut Budget| {
+            let nulls = output.iter().flat_map(|atom| nulls_among(&atom.terms));
+            self.connected_atoms(nulls.collect(), |_| true, budget)
+        };
+        logic::maps_into_with(&self.facts, self.facts.len(), &output, connected, budget)
     }
 }
 

@@ -1,14 +1,16 @@
 //! A derivation is a factbase and a sequence of triggers, each of which adds its output.
 
 use hashbrown::HashSet;
+use indexmap::IndexSet;
 
 use super::distances::Distances;
 use super::horizon::Horizon;
-use super::nulls::Nulls;
+use super::nulls::{NullOccurrences, Nulls, nulls_among};
+use super::readers::ReaderIndex;
 use super::trigger::{Key, Trigger};
 use crate::limits::{Budget, Halt, StopReason};
 use crate::logic::{
-    Applicability, Atom, AwakeRules, Factbase, Guards, Rank, RuleId, RuleSet, Term,
+    Applicability, Atom, AtomId, AwakeRules, Factbase, Guards, Rank, RuleId, RuleSet, Term,
 };
 
 const FUEL_PER_HEAD_ATOM: usize = 4;
@@ -32,6 +34,8 @@ pub(crate) struct Derivation<'r> {
     /// The distances to some goals, and the last rank at which those count.
     pub(super) goals: Option<(&'r Distances, Rank)>,
     pub(super) awake: Option<AwakeRules<'r>>,
+    pub(super) reader_index: Option<Box<ReaderIndex>>,
+    pub(super) occurrences: Option<NullOccurrences>,
 }
 
 /// How an atom came into a derivation.
@@ -73,6 +77,8 @@ impl<'r> Derivation<'r> {
             horizon: None,
             goals: None,
             awake: None,
+            reader_index: None,
+            occurrences: None,
         };
         for fact in facts {
             derivation.assume(fact, 0);
@@ -104,6 +110,48 @@ impl<'r> Derivation<'r> {
             awake: Some(AwakeRules::new(guards)),
             ..Derivation::new(rules, applicability, &[])
         }
+    }
+
+    /// Empty. It finds the same triggers as any other, in the same order, and sooner if many rules
+    /// read one predicate. Only a whole chase repays making its index.
+    pub(super) fn indexed(rules: &'r RuleSet, applicability: Applicability) -> Self {
+        Derivation {
+            reader_index: Some(Box::new(ReaderIndex::new(rules))),
+            ..Derivation::new(rules, applicability, &[])
+        }
+    }
+
+    /// For one that is still empty. It then knows the atoms of each null.
+    pub(super) fn with_occurrences(self) -> Self {
+        Derivation {
+            occurrences: Some(NullOccurrences::default()),
+            ..self
+        }
+    }
+
+    /// In ascending order, the atoms with one of `nulls`, and those that they lead to by way of the
+    /// nulls that `connects`. The derivation must be [with occurrences](Self::with_occurrences).
+    pub(super) fn connected_atoms(
+        &self,
+        mut nulls: IndexSet<Term>,
+        connects: impl Fn(Term) -> bool,
+        budget: &mut Budget,
+    ) -> Result<Vec<AtomId>, Halt> {
+        let occurrences = self.occurrences.as_ref().expect("it has occurrences");
+        let mut atoms = HashSet::new();
+        let mut next = 0;
+        while let Some(&null) = nulls.get_index(next) {
+            for &id in occurrences.of(null) {
+                budget.spend(1)?;
+                if atoms.insert(id) {
+                    nulls.extend(nulls_among(self.facts.terms(id)).filter(|&null| connects(null)));
+                }
+            }
+            next += 1;
+        }
+        let mut atoms = Vec::from_iter(atoms);
+        atoms.sort_unstable();
+        Ok(atoms)
     }
 
     pub fn facts(&self) -> &Factbase {
@@ -158,6 +206,12 @@ impl<'r> Derivation<'r> {
             if let Some(awake) = &mut self.awake {
                 awake.notice(atom.predicate, self.rules);
             }
+            if let Some(index) = &mut self.reader_index {
+                index.notice(atom);
+            }
+            if let Some(occurrences) = &mut self.occurrences {
+                occurrences.push(self.facts.len() - 1, &atom.terms);
+            }
         }
         is_new
     }
@@ -194,10 +248,43 @@ impl<'r> Derivation<'r> {
         }
     }
 
+    /// Makes all atoms assumed ones. Those before `first` must be so already.
+    pub(super) fn forget_triggers_from(&mut self, first: AtomId) {
+        self.triggers.clear();
+        self.applied.clear();
+        for origin in &mut self.origins[first..] {
+            origin.producer = None;
+        }
+    }
+
+    /// Takes out these atoms, which are in ascending order, and in no trigger's support. The later
+    /// atoms move up.
+    pub(super) fn drop_atoms(&mut self, dropped: &[AtomId]) {
+        let Some(&first) = dropped.first() else {
+            return;
+        };
+        let kept = (first..self.facts.len()).filter(|id| dropped.binary_search(id).is_err());
+        let kept = Vec::from_iter(kept.map(|id| (self.facts.atom(id), self.origins[id])));
+        self.truncate_atoms(first);
+        for (atom, origin) in kept {
+            self.add(&atom, origin);
+        }
+    }
+
+    #[inline]
+    fn truncate_atoms(&mut self, len: usize) {
+        if let Some(occurrences) = &mut self.occurrences {
+            for id in (len..self.facts.len()).rev() {
+                occurrences.pop(self.facts.terms(id));
+            }
+        }
+        self.facts.truncate(len);
+        self.origins.truncate(len);
+    }
+
     /// Reserved nulls stay so, unless no atom is left.
     pub fn truncate(&mut self, prefix: Prefix) {
-        self.facts.truncate(prefix.atoms);
-        self.origins.truncate(prefix.atoms);
+        self.truncate_atoms(prefix.atoms);
         self.nulls.truncate(prefix.nulls);
         let kept = prefix.triggers.min(self.triggers.len());
         for trigger in self.triggers.split_off(kept) {

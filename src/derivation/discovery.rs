@@ -119,9 +119,12 @@ impl Derivation<'_> {
         let no_later = self.facts.before(latest + 1);
         let passed_horizon = self.horizon_passed_by(terms);
         let predicate = self.facts.predicate(latest);
-        let [readers, more_readers] = match &self.awake {
-            Some(awake) => awake.readers(predicate),
-            None => [self.rules.readers(predicate), &[]],
+        let index = self.reader_index.as_ref();
+        let narrowed = index.and_then(|index| index.readers(predicate, terms));
+        let [readers, more_readers] = match (&narrowed, &self.awake) {
+            (Some(narrowed), _) => [&narrowed[..], &[]],
+            (None, Some(awake)) => awake.readers(predicate),
+            (None, None) => [self.rules.readers(predicate), &[]],
         };
         for &(id, position) in readers.iter().chain(more_readers) {
             budget.spend(1)?;

@@ -5,7 +5,8 @@
 //!
 //! The definitions are in `trigger`, `derivation`, `rank`, `applicability`, `breadth_first` and
 //! `ancestry`, best read in that order. `explore` looks for a deep derivation, and
-//! `strategies` runs whole chases. `extended` is the reference for what is outside the paper.
+//! `strategies` runs whole chases, with `readers` as their index of rules.
+//! `extended` is the reference for what is outside the paper.
 
 mod ancestry;
 mod answers;
@@ -28,6 +29,7 @@ pub(crate) mod extended;
 mod horizon;
 mod nulls;
 mod rank;
+mod readers;
 mod run;
 mod strategies;
 mod trigger;

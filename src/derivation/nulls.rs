@@ -1,10 +1,11 @@
 //! The nulls that a derivation makes.
 
 use hashbrown::HashMap;
+use smallvec::SmallVec;
 
 use super::horizon::Generation;
 use super::trigger::{Binding, Key, Trigger};
-use crate::logic::{Rule, Term};
+use crate::logic::{AtomId, Rule, Term};
 
 /// Gives out nulls in order, from [`Term::FIRST_FRESH`] up. [`Self::bind`] only shows which nulls
 /// a trigger would get. They are used up by [`Self::record`], once it is applied.
@@ -71,4 +72,31 @@ impl Nulls {
     pub fn forget_reservations(&mut self) {
         self.reserved.clear();
     }
+}
+
+/// The atoms that each null stands in, in ascending order.
+#[derive(Clone, Default)]
+pub(super) struct NullOccurrences(HashMap<Term, SmallVec<[AtomId; 2]>>);
+
+impl NullOccurrences {
+    pub fn of(&self, null: Term) -> &[AtomId] {
+        self.0.get(&null).map_or(&[], |atoms| atoms)
+    }
+
+    pub fn push(&mut self, atom: AtomId, terms: &[Term]) {
+        for null in nulls_among(terms) {
+            self.0.entry(null).or_default().push(atom);
+        }
+    }
+
+    /// Takes back the latest atom, which has these terms.
+    pub fn pop(&mut self, terms: &[Term]) {
+        for null in nulls_among(terms) {
+            self.0.entry(null).or_default().pop();
+        }
+    }
+}
+
+pub(super) fn nulls_among(terms: &[Term]) -> impl Iterator<Item = Term> + '_ {
+    terms.iter().copied().filter(|term| term.is_null())
 }

@@ -21,8 +21,12 @@ pub(crate) fn chase<'r>(
         Variant::Core => Applicability::Restricted,
         _ => variant.applicability(),
     };
+    let mut derivation = Derivation::indexed(rules, applicability);
+    if variant != Variant::R {
+        derivation = derivation.with_occurrences();
+    }
     let mut run = Run {
-        derivation: Derivation::new(rules, applicability, &[]),
+        derivation,
         max_rank,
         completed: 0,
     };

@@ -44,10 +44,6 @@ impl Factbase {
         }
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = Atom> + '_ {
-        (0..self.len()).map(|id| self.atom(id))
-    }
-
     #[inline]
     pub fn find(&self, atom: &Atom) -> Option<AtomId> {
         let is_same = |&id: &PackedId| {

@@ -21,8 +21,9 @@ pub(super) struct Mapping<'a> {
     /// Atoms that are no longer part of the pattern.
     pub dropped: Vec<bool>,
     pub target: &'a Factbase,
-    /// The atoms of the target that may be images.
-    pub visible: Vec<bool>,
+    /// Only the atoms of the target before this one may be images, and only if they are not hidden.
+    limit: AtomId,
+    pub hidden: HashSet<AtomId>,
     /// By null.
     occurrences: HashMap<Term, Vec<PatternId>>,
     images: HashMap<Term, Term>,
@@ -38,7 +39,7 @@ enum Images {
 }
 
 impl<'a> Mapping<'a> {
-    pub fn new(pattern: &'a [Atom], target: &'a Factbase, visible: Vec<bool>) -> Self {
+    pub fn new(pattern: &'a [Atom], target: &'a Factbase, limit: AtomId) -> Self {
         let mut occurrences = HashMap::<Term, Vec<PatternId>>::new();
         for (id, atom) in pattern.iter().enumerate() {
             for &null in atom.terms.iter().filter(|term| term.is_null()) {
@@ -49,11 +50,23 @@ impl<'a> Mapping<'a> {
             pattern,
             dropped: vec![false; pattern.len()],
             target,
-            visible,
+            limit,
+            hidden: HashSet::new(),
             occurrences,
             images: HashMap::new(),
             trail: Vec::new(),
         }
+    }
+
+    #[inline]
+    pub fn is_visible(&self, id: AtomId) -> bool {
+        id < self.limit && !self.hidden.contains(&id)
+    }
+
+    /// For good, maps each null that `is_fixed` to itself.
+    pub fn fix(&mut self, is_fixed: impl Fn(Term) -> bool) {
+        let fixed = self.occurrences.keys().filter(|&&null| is_fixed(null));
+        self.images.extend(fixed.map(|&null| (null, null)));
     }
 
     pub fn atoms_with(&self, null: Term) -> &[PatternId] {
@@ -132,7 +145,7 @@ impl<'a> Mapping<'a> {
 
     /// Maps `atom` to `id` if that is consistent, and otherwise changes nothing.
     pub fn assign(&mut self, atom: PatternId, id: AtomId) -> bool {
-        if !self.visible[id] {
+        if !self.is_visible(id) {
             return false;
         }
         let mark = self.mark();
@@ -160,18 +173,20 @@ impl<'a> Mapping<'a> {
         }
     }
 
-    /// Settles atoms that have one possible image. False if some atom has none.
+    /// Settles atoms that have one possible image. False if some atom has none. `settling` is
+    /// called just before an atom gets its image.
     pub fn propagate(
         &mut self,
         mut pending: Vec<PatternId>,
         budget: &mut Budget,
+        mut settling: impl FnMut(&Self, PatternId),
     ) -> Result<bool, Halt> {
         pending.reverse();
         while let Some(atom) = pending.pop() {
             budget.spend(1)?;
             if self.is_settled(atom) {
                 let image = self.target.find(&self.image(atom));
-                if !image.is_some_and(|id| self.visible[id]) {
+                if !image.is_some_and(|id| self.is_visible(id)) {
                     return Ok(false);
                 }
                 continue;
@@ -179,6 +194,7 @@ impl<'a> Mapping<'a> {
             match self.possible_images(atom, budget)? {
                 Images::None => return Ok(false),
                 Images::One(only) => {
+                    settling(self, atom);
                     let mark = self.mark();
                     self.assign(atom, only);
                     pending.extend(self.touched_since(mark));

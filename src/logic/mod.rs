@@ -29,7 +29,7 @@ pub(crate) use extensions::{Comparator, Comparison, Equality, Extensions, Negati
 pub(crate) use factbase::{AtomId, Factbase};
 pub(crate) use guards::{AwakeRules, Guards};
 pub(crate) use hierarchy::{Hierarchy, Relative, link};
-pub(crate) use homomorphism::{core_of, maps_into};
+pub(crate) use homomorphism::{core_of, fold, maps_into, maps_into_with};
 pub(crate) use inputs::Inputs;
 pub(crate) use matching::{Flow, PatternSearch, extend};
 pub(crate) use null_places::{NullPlaces, PlacesByVariable};

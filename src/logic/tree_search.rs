@@ -5,15 +5,20 @@
 
 use hashbrown::hash_map::Entry;
 use hashbrown::{HashMap, HashSet};
+use indexmap::{IndexMap, IndexSet};
 
-use super::factbase::AtomId;
+use super::factbase::{AtomId, PackedId};
 use super::mapping::{Mapping, PatternId, TrailLength};
-use super::term::{Term, Terms};
+use super::term::{Atom, Term, Terms};
 use crate::limits::{Budget, Halt};
 
 /// A node's position in its tree. Ancestors come first.
 type TreeNodeId = usize;
 const ROOT: TreeNodeId = 0;
+
+/// After so many images of the root have failed, the others are [narrowed down](root_images). If that
+/// is too much work, it is tried again once four times as many have failed.
+const TRIES_BEFORE_NARROWING: usize = 16;
 
 /// An atom of the pattern in the depth-first tree.
 struct TreeNode {
@@ -63,6 +68,8 @@ pub(super) fn solve(
     let mut failures = HashSet::<(TreeNodeId, Terms)>::new();
     let mut path = vec![Frame::new(ROOT, mapping)];
     let mut is_solved = false;
+    let mut narrowed = None;
+    let mut patience = TRIES_BEFORE_NARROWING;
     while let Some(frame) = path.last_mut() {
         let node = &nodes[frame.node];
         match frame.stage {
@@ -73,10 +80,18 @@ pub(super) fn solve(
             FrameStage::Mapped { .. } => is_solved = true,
             FrameStage::NeedsImage => {
                 mapping.undo(frame.mark);
+                if frame.node == ROOT && narrowed.is_none() && frame.tried > patience {
+                    patience = 4 * frame.tried;
+                    narrowed = root_images(mapping, &nodes, patience + 4 * nodes.len(), budget)?;
+                    if narrowed.is_some() {
+                        frame.tried = 0;
+                    }
+                }
+                let only = narrowed.as_deref().filter(|_| frame.node == ROOT);
                 let images = node.context.iter().map(|&null| mapping.image_of_null(null));
                 let subproblem = (frame.node, images.collect());
                 if !failures.contains(&subproblem)
-                    && assign_next_image(mapping, node.atom, &mut frame.tried, budget)?
+                    && assign_next_image(mapping, node.atom, only, &mut frame.tried, budget)?
                 {
                     frame.stage = FrameStage::Mapped { solved: 0 };
                     continue;
@@ -99,10 +114,12 @@ pub(super) fn solve(
     Ok(is_solved)
 }
 
-/// Maps `atom` to its next possible image. The first leaves its open nulls where they are.
+/// Maps `atom` to its next possible image. The first leaves its open nulls where they are. The
+/// others are among `only`, if that is given.
 fn assign_next_image(
     mapping: &mut Mapping,
     atom: PatternId,
+    only: Option<&[PackedId]>,
     tried: &mut usize,
     budget: &mut Budget,
 ) -> Result<bool, Halt> {
@@ -112,7 +129,7 @@ fn assign_next_image(
     let candidates = if mapping.is_settled(atom) {
         &[]
     } else {
-        target.candidates(&mapping.image(atom))
+        only.unwrap_or_else(|| target.candidates(&mapping.image(atom)))
     };
     while *tried <= candidates.len() {
         budget.spend(1)?;
@@ -128,6 +145,100 @@ fn assign_next_image(
         }
     }
     Ok(false)
+}
+
+/// In ascending order, at least the images of the root that are part of a solution. `None` if
+/// finding them would look at more than `effort` atoms.
+///
+/// The root `b(n)` may have thousands of images, where `has(a,n)` beside it has two. So this starts
+/// from the atom with the fewest, and follows the nulls from there to the root.
+fn root_images(
+    mapping: &Mapping,
+    nodes: &[TreeNode],
+    mut effort: usize,
+    budget: &mut Budget,
+) -> Result<Option<Vec<PackedId>>, Halt> {
+    budget.spend(nodes.len())?;
+    let target = mapping.target;
+    let atoms = nodes.iter().map(|node| node.atom);
+    let fewest = atoms.min_by_key(|&atom| target.candidates(&mapping.image(atom)).len());
+    let start = fewest.expect("a tree has a root");
+
+    // Each atom that is reached, with the null that has led to it, if any.
+    let mut reached = IndexMap::<PatternId, Option<Term>>::from_iter([(start, None)]);
+    let mut values = HashMap::<Term, IndexSet<Term>>::new();
+    let mut next = 0;
+    while let Some((&atom, &via)) = reached.get_index(next) {
+        next += 1;
+        let partial = mapping.image(atom);
+        let terms = &mapping.pattern[atom].terms;
+        let partials = match via {
+            None => vec![partial],
+            Some(null) => {
+                let with = |&value: &Term| with_value(&partial, terms, null, value);
+                values[&null].iter().map(with).collect()
+            }
+        };
+        let Some(images) = images_of(mapping, &partials, &mut effort, budget)? else {
+            return Ok(None);
+        };
+        if atom == nodes[ROOT].atom {
+            return Ok(Some(images));
+        }
+        for (position, &null) in terms.iter().enumerate() {
+            let is_open = null.is_null() && mapping.image_of_null(null) == Term::UNBOUND;
+            if is_open && let Entry::Vacant(unknown) = values.entry(null) {
+                let value = |&id: &PackedId| target.terms(id as AtomId)[position];
+                unknown.insert(images.iter().map(value).collect());
+                for &other in mapping.atoms_with(null) {
+                    if !mapping.dropped[other] {
+                        reached.entry(other).or_insert(Some(null));
+                    }
+                }
+            }
+        }
+    }
+    Ok(None)
+}
+
+/// `partial`, with `value` wherever `terms` has `null`.
+fn with_value(partial: &Atom, terms: &[Term], null: Term, value: Term) -> Atom {
+    let mut atom = partial.clone();
+    for (place, &term) in atom.terms.iter_mut().zip(terms) {
+        if term == null {
+            *place = value;
+        }
+    }
+    atom
+}
+
+/// In ascending order, at least the atoms that agree with one of `partials`. They are taken off
+/// `effort`, and it is `None` if that is too little.
+fn images_of(
+    mapping: &Mapping,
+    partials: &[Atom],
+    effort: &mut usize,
+    budget: &mut Budget,
+) -> Result<Option<Vec<PackedId>>, Halt> {
+    let mut images = Vec::new();
+    for partial in partials {
+        let whole;
+        let found = if partial.terms.contains(&Term::UNBOUND) {
+            mapping.target.candidates(partial)
+        } else {
+            whole = mapping.target.find(partial).map(|id| id as PackedId);
+            whole.as_slice()
+        };
+        let Some(left) = effort.checked_sub(1 + found.len()) else {
+            return Ok(None);
+        };
+        *effort = left;
+        budget.spend(1 + found.len())?;
+        images.extend_from_slice(found);
+    }
+    images.sort_unstable();
+    images.dedup();
+    Ok(Some(images))
 }
 
 /// A depth-first tree of the atoms that open nulls connect to `root`. A null belongs to the
