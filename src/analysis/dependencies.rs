@@ -4,11 +4,13 @@
 //! and it then produces something itself. A body atom that gets one of the other's nulls must come
 //! from the same trigger, since any other atom with that null is later.
 
+use hashbrown::HashMap;
+use indexmap::IndexSet;
 use smallvec::SmallVec;
 
 use super::graph::{ComponentGraph, Vertex};
 use crate::limits::{Budget, Halt};
-use crate::logic::{Atom, Rule, RuleId, RuleSet, Term, Unifier};
+use crate::logic::{Atom, Predicate, Rule, RuleId, RuleSet, Term, Unifier};
 
 /// The second rule depends on the first.
 #[derive(Clone, Copy)]
@@ -28,10 +30,11 @@ impl Dependencies {
     pub fn new(rules: &RuleSet, budget: &mut Budget) -> Result<Dependencies, Halt> {
         let mut edges = Vec::new();
         let mut unifier = Unifier::default();
+        let readers = ReadersByPlace::new(rules);
         let empty = unifier.checkpoint();
         for (first, rule) in rules.iter() {
             unifier.undo(empty);
-            for second in followers(rules, rule, &mut unifier, budget)? {
+            for second in followers(&readers, rule, &mut unifier, budget)? {
                 edges.push(Dependency { first, second });
             }
         }
@@ -48,9 +51,98 @@ impl Dependencies {
     }
 }
 
+/// So many body atoms of a predicate are tried sooner than they are looked up.
+const FEW_READERS: usize = 8;
+
+/// A rule and a position in its body.
+type Reader = (RuleId, usize);
+
+/// What a body atom has at a position.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Holding {
+    Constant(Term),
+    Variable,
+    /// A variable, and of the body's predicates that have it this is the least read.
+    VariableOf(Predicate),
+}
+
+/// An ontology has thousands of rules that write a property, and thousands that read it. Few of
+/// those pairs are worth trying.
+struct ReadersByPlace<'r> {
+    rules: &'r RuleSet,
+    /// Only for the predicates with more than a few readers.
+    readers: HashMap<(Predicate, usize, Holding), Vec<Reader>>,
+}
+
+impl<'r> ReadersByPlace<'r> {
+    fn new(rules: &'r RuleSet) -> Self {
+        let demand = |predicate: Predicate| rules.readers(predicate).len();
+        let mut readers = HashMap::<_, Vec<Reader>>::new();
+        for (id, rule) in rules.iter() {
+            let mut rarest = vec![None::<Predicate>; rule.variables];
+            for atom in &rule.body {
+                for variable in atom.variables() {
+                    let known =
+                        rarest[variable].filter(|&known| demand(known) <= demand(atom.predicate));
+                    rarest[variable] = known.or(Some(atom.predicate));
+                }
+            }
+            let atoms = rule.body.iter().enumerate();
+            for (place, atom) in atoms.filter(|(_, atom)| demand(atom.predicate) > FEW_READERS) {
+                for (position, &term) in atom.terms.iter().enumerate() {
+                    let mut add = |holding| {
+                        let key = (atom.predicate, position, holding);
+                        readers.entry(key).or_default().push((id, place));
+                    };
+                    match term.as_variable().and_then(|variable| rarest[variable]) {
+                        None => add(Holding::Constant(term)),
+                        Some(predicate) => {
+                            add(Holding::Variable);
+                            add(Holding::VariableOf(predicate));
+                        }
+                    }
+                }
+            }
+        }
+        ReadersByPlace { rules, readers }
+    }
+
+    /// At least the body atoms that a piece-unifier can map to `link`, an atom of `output`.
+    fn candidates(&self, link: &Atom, output: &[Atom]) -> SmallVec<[&[Reader]; 2]> {
+        let all = self.rules.readers(link.predicate);
+        let mut fewest = SmallVec::from_slice(&[all]);
+        if all.len() <= FEW_READERS {
+            return fewest;
+        }
+        let count = |lists: &[&[Reader]]| lists.iter().map(|list| list.len()).sum::<usize>();
+        for (position, &term) in link.terms.iter().enumerate() {
+            let holdings: IndexSet<Holding> = if term.is_null() {
+                // All atoms that get the null must be in the output.
+                let with_null = output.iter().filter(|atom| atom.terms.contains(&term));
+                with_null
+                    .map(|atom| Holding::VariableOf(atom.predicate))
+                    .collect()
+            } else if term.is_constant() {
+                [Holding::Constant(term), Holding::Variable]
+                    .into_iter()
+                    .collect()
+            } else {
+                continue;
+            };
+            let list = |holding| self.readers.get(&(link.predicate, position, holding));
+            let lists =
+                SmallVec::from_iter(holdings.into_iter().filter_map(list).map(Vec::as_slice));
+            if count(&lists) < count(&fewest) {
+                fewest = lists;
+            }
+        }
+        fewest
+    }
+}
+
 /// The rules that depend on `first`, sorted.
 fn followers(
-    rules: &RuleSet,
+    readers: &ReadersByPlace,
     first: &Rule,
     unifier: &mut Unifier,
     budget: &mut Budget,
@@ -63,10 +155,10 @@ fn followers(
 
     let mut followers = Vec::new();
     for link in &output {
-        for &(id, position) in rules.readers(link.predicate) {
+        for &(id, position) in readers.candidates(link, &output).into_iter().flatten() {
             budget.spend(1)?;
             unifier.undo(first_alone);
-            let second = &rules[id];
+            let second = &readers.rules[id];
             let binding: SmallVec<[Term; 8]> =
                 (0..second.universal).map(|_| unifier.fresh()).collect();
             if !unifier.unify_atoms(link, &second.body[position].under(&binding)) {
@@ -162,5 +254,71 @@ impl Pair<'_> {
     /// The image of an atom of the second rule.
     fn of_second(&self, atom: &Atom) -> Atom {
         self.unifier.resolve_atom(&atom.under(self.second_binding))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Atom, Dependencies, Predicate, Rule, RuleId, RuleSet, Term};
+    use crate::limits::Governor;
+
+    fn atom(predicate: usize, terms: &[Term]) -> Atom {
+        Atom {
+            predicate: Predicate(predicate as u32),
+            terms: terms.into(),
+        }
+    }
+
+    fn edges(rules: &RuleSet, fuel: u64) -> Vec<(usize, usize)> {
+        let governor = Governor::of_memory(None);
+        let found = Dependencies::new(rules, &mut governor.budget(fuel)).unwrap();
+        let edges = found.edges.iter();
+        edges
+            .map(|edge| (edge.first.index(), edge.second.index()))
+            .collect()
+    }
+
+    /// Two rules alone have too few body atoms for any to be looked up.
+    #[test]
+    fn many_rules_have_the_dependencies_of_their_pairs() {
+        for seed in 0..100 {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let mut atoms = |variables: usize| {
+                let one = |_| {
+                    let most = random.usize(1..8);
+                    let predicate = random.usize(..most);
+                    let term = |_| match random.u8(..5) {
+                        0 => Term::constant(random.usize(..2)),
+                        _ => Term::variable(random.usize(..variables)),
+                    };
+                    atom(predicate, &Vec::from_iter((0..2 - predicate % 2).map(term)))
+                };
+                Vec::from_iter((0..2 + seed % 2).map(one))
+            };
+            let rules: RuleSet = (0..25).map(|_| Rule::new(atoms(3), atoms(4)).0).collect();
+            let depends = |&(first, second): &(usize, usize)| {
+                let pair = [first, second].map(|id| rules[RuleId(id as u32)].clone());
+                edges(&pair.into_iter().collect(), u64::MAX).contains(&(0, 1))
+            };
+            let pairs = (0..25).flat_map(|first| (0..25).map(move |second| (first, second)));
+            assert_eq!(
+                edges(&rules, u64::MAX),
+                Vec::from_iter(pairs.filter(depends)),
+                "seed {seed}"
+            );
+        }
+    }
+
+    #[test]
+    fn rules_that_share_a_property_take_linear_work() {
+        const CLASSES: usize = 2000;
+        let (x, y) = (Term::variable(0), Term::variable(1));
+        let both_ways = |i: usize| {
+            let some = vec![atom(0, &[x, y]), atom(3 * i + 1, &[y])];
+            let writer = Rule::new(vec![atom(3 * i + 2, &[x])], some.clone()).0;
+            [writer, Rule::new(some, vec![atom(3 * i + 3, &[x])]).0]
+        };
+        let rules: RuleSet = (0..CLASSES).flat_map(both_ways).collect();
+        assert_eq!(edges(&rules, 20 * CLASSES as u64).len(), CLASSES);
     }
 }
