@@ -10,6 +10,8 @@ mod beyond_paper;
 mod calls;
 mod data;
 mod extensions;
+#[cfg(feature = "owl")]
+mod import_index;
 mod inputs;
 mod knowledge_base;
 pub(crate) mod lints;

@@ -7,6 +7,8 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 use indexmap::IndexSet;
 
+#[cfg(feature = "owl")]
+use super::import_index::ImportIndex;
 use super::origin::Origin;
 use crate::formats::terms::signature::{Dropped, Signature};
 use crate::formats::terms::words::{self, HELPER, NOTHING, OF_INDIVIDUAL, THING};
@@ -39,9 +41,11 @@ pub(crate) struct Library {
     pub declared: usize,
     /// For files that have been looked into, the IRIs of their ontologies.
     pub identities: HashMap<PathBuf, Vec<String>>,
+    #[cfg(feature = "owl")]
+    pub index: ImportIndex,
     /// The canonical paths, and the ontology and version IRIs, of all that has been read.
-    pub read_files: HashSet<PathBuf>,
-    pub read_iris: HashSet<String>,
+    pub read_files: IndexSet<PathBuf>,
+    pub read_iris: IndexSet<String>,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -554,3 +554,32 @@ fn names_are_told_apart_and_taken_as_shown() {
     why.says(":B(:a) has rank 2")
         .says("[zoo:A SubClassOf A] from zoo:A(:a)");
 }
+
+#[test]
+fn an_import_is_found_in_a_folder_or_catalog_that_has_changed_since_the_last_one() {
+    let module = |name: &str, import: &str| {
+        format!("Ontology(<x:{name}> {import} SubClassOf(<x:{name}#A> <x:B>))")
+    };
+    let sandbox = Sandbox::with(&[
+        ("a.ofn", &module("a", "Import(<x:one>)")),
+        ("b.ofn", &module("b", "Import(<x:two>) Import(<x:three>)")),
+        ("first.ofn", &module("one", "")),
+        ("catalog-v001.xml", "<catalog/>"),
+        ("below/third.ofn", &module("three", "")),
+    ]);
+    let mut kb = kbound::KnowledgeBase::new();
+    kb.read_file(sandbox.path("a.ofn")).unwrap();
+    let mut tried_early = kb.clone();
+    assert!(tried_early.read_file(sandbox.path("b.ofn")).is_err());
+
+    // The time of a folder's last change may be as coarse as the clock's tick.
+    std::thread::sleep(std::time::Duration::from_millis(20));
+    sandbox.write("second.ofn", module("two", ""));
+    let catalog = r#"<catalog><uri name="x:three" uri="below/third.ofn"/></catalog>"#;
+    sandbox.write("catalog-v001.xml", catalog);
+    for mut kb in [kb, tried_early] {
+        kb.read_file(sandbox.path("b.ofn")).unwrap();
+        let converted = kbound::convert(&kb, &kbound::Options::default()).unwrap();
+        assert_eq!(converted.dlgp.matches(":-").count(), 5);
+    }
+}

@@ -2,6 +2,9 @@
 
 use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use hashbrown::HashMap;
 
 use crate::error::Diagnostic;
 use crate::formats::rdf::base::local_path;
@@ -9,6 +12,8 @@ use crate::formats::rdf::xml::{Tag, XmlElement, XmlReader};
 use crate::formats::snapshot;
 
 pub(crate) const FILE_NAME: &str = "catalog-v001.xml";
+/// What Protégé puts before the IRI of an [`EntryFit::Duplicate`].
+const DUPLICATE: &str = "duplicate:";
 
 /// How well an entry fits an IRI. As OASIS has it, only the best counts, and of two prefixes or
 /// suffixes that is the longer.
@@ -26,53 +31,172 @@ enum EntryFit {
     Exactly,
 }
 
-/// The local files that a catalog gives for an IRI. There are several if it does not choose.
-/// `read` has the catalogs that were asked, and gets those that this one leads to.
-pub(crate) fn look_up(
-    catalog: &Path,
-    iri: &str,
-    read: &mut Vec<PathBuf>,
-) -> Result<Vec<PathBuf>, Diagnostic> {
-    let mut pending = vec![catalog.to_owned()];
-    while let Some(catalog) = pending.pop() {
-        if !catalog.is_file() || read.iter().any(|known| is_same_file(known, &catalog)) {
-            continue;
+/// The catalogs that have been read. One that has changed since is read again.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Catalogs(HashMap<PathBuf, (Stamp, Catalog)>);
+
+impl Catalogs {
+    /// The local files that a catalog gives for an IRI. There are several if it does not choose.
+    /// `asked` has the catalogs that were asked, and gets those that this one leads to.
+    pub fn look_up(
+        &mut self,
+        catalog: &Path,
+        iri: &str,
+        asked: &mut Vec<PathBuf>,
+    ) -> Result<Vec<PathBuf>, Diagnostic> {
+        let mut pending = vec![catalog.to_owned()];
+        while let Some(catalog) = pending.pop() {
+            if !catalog.is_file() || asked.iter().any(|known| is_same_file(known, &catalog)) {
+                continue;
+            }
+            let mut entries = self.current(&catalog)?.fitting_entries(iri);
+            asked.push(catalog);
+            let best = entries.iter().map(|(fit, _)| *fit).max();
+            if best >= Some(EntryFit::Suffix(0)) {
+                entries.retain(|(fit, _)| Some(*fit) == best);
+                return Ok(entries.into_iter().map(|(_, file)| file).collect());
+            }
+            entries.sort_by_key(|(fit, _)| Reverse(*fit));
+            pending.extend(entries.into_iter().rev().map(|(_, next)| next));
         }
-        let mut entries = fitting_entries(&catalog, iri)?;
-        read.push(catalog);
-        let best = entries.iter().map(|(fit, _)| *fit).max();
-        if best >= Some(EntryFit::Suffix(0)) {
-            entries.retain(|(fit, _)| Some(*fit) == best);
-            return Ok(entries.into_iter().map(|(_, file)| file).collect());
-        }
-        entries.sort_by_key(|(fit, _)| Reverse(*fit));
-        pending.extend(entries.into_iter().rev().map(|(_, next)| next));
+        Ok(Vec::new())
     }
-    Ok(Vec::new())
+
+    fn current(&mut self, file: &Path) -> Result<&Catalog, Diagnostic> {
+        let stamp = Stamp::of(file);
+        if self.0.get(file).is_none_or(|(known, _)| *known != stamp) {
+            self.0
+                .insert(file.to_owned(), (stamp, Catalog::read(file)?));
+        }
+        Ok(&self.0[file].1)
+    }
 }
 
-/// Those that name local files, in their order.
-fn fitting_entries(catalog: &Path, iri: &str) -> Result<Vec<(EntryFit, PathBuf)>, Diagnostic> {
-    let name = catalog.display().to_string();
-    let text = snapshot::read_text(catalog, &mut Vec::new())?;
-    let mut xml = XmlReader::new(text.as_bytes());
-    let own_folder = catalog.parent().map(Path::to_owned);
-    // For each open element, the folder that its paths are relative to, if that is local.
-    let mut folders: Vec<Option<PathBuf>> = Vec::new();
-    let mut found = Vec::new();
-    while let Some(event) = xml.next().map_err(|fault| fault.in_file(&name))? {
-        let Tag::Start(element) = event.tag else {
-            folders.pop();
-            continue;
-        };
-        let outer = folders.last().unwrap_or(&own_folder).as_deref();
-        let folder = local_file(outer, element.attribute("xml:base").unwrap_or_default());
-        if let Some((fit, reference)) = target(&element, iri) {
-            found.extend(local_file(folder.as_deref(), &reference).map(|file| (fit, file)));
-        }
-        folders.push(folder);
+/// The size and the time of change of a file or a folder, if it has them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Stamp(Option<(u64, SystemTime)>);
+
+impl Stamp {
+    pub fn of(path: &Path) -> Stamp {
+        Stamp(
+            path.metadata()
+                .and_then(|it| Ok((it.len(), it.modified()?)))
+                .ok(),
+        )
     }
-    Ok(found)
+}
+
+/// The entries of one file, in their order.
+#[derive(Clone, Debug, Default)]
+struct Catalog {
+    entries: Vec<Entry>,
+    /// The places of those that are for one IRI, by that without a final `#` or `/`.
+    by_iri: HashMap<String, Vec<usize>>,
+    /// The places of the others.
+    general: Vec<usize>,
+}
+
+#[derive(Clone, Debug)]
+struct Entry {
+    scope: EntryScope,
+    target: String,
+    /// What the target is relative to, if that is local.
+    folder: Option<PathBuf>,
+}
+
+/// The IRIs that an entry is for.
+#[derive(Clone, Debug)]
+enum EntryScope {
+    Name(String),
+    Prefix(String),
+    Suffix(String),
+    Delegate(String),
+    Next,
+}
+
+impl Catalog {
+    fn read(file: &Path) -> Result<Catalog, Diagnostic> {
+        let name = file.display().to_string();
+        let text = snapshot::read_text(file, &mut Vec::new())?;
+        let mut xml = XmlReader::new(text.as_bytes());
+        let own_folder = file.parent().map(Path::to_owned);
+        // For each open element, the folder that its paths are relative to, if that is local.
+        let mut folders: Vec<Option<PathBuf>> = Vec::new();
+        let mut catalog = Catalog::default();
+        while let Some(event) = xml.next().map_err(|fault| fault.in_file(&name))? {
+            let Tag::Start(element) = event.tag else {
+                folders.pop();
+                continue;
+            };
+            let outer = folders.last().unwrap_or(&own_folder).as_deref();
+            let folder = local_file(outer, element.attribute("xml:base").unwrap_or_default());
+            if let Some(entry) = Entry::of(&element, folder.clone()) {
+                catalog.add(entry);
+            }
+            folders.push(folder);
+        }
+        Ok(catalog)
+    }
+
+    fn add(&mut self, entry: Entry) {
+        let place = self.entries.len();
+        if let EntryScope::Name(name) = &entry.scope {
+            for iri in std::iter::once(&**name).chain(name.strip_prefix(DUPLICATE)) {
+                self.by_iri.entry_ref(bare(iri)).or_default().push(place);
+            }
+        } else {
+            self.general.push(place);
+        }
+        self.entries.push(entry);
+    }
+
+    /// Those that name local files. Entries that fit equally well are in their order.
+    fn fitting_entries(&self, iri: &str) -> Vec<(EntryFit, PathBuf)> {
+        let named = self.by_iri.get(bare(iri)).into_iter().flatten();
+        let places = named.chain(&self.general);
+        places
+            .filter_map(|&place| self.entries[place].file_for(iri))
+            .collect()
+    }
+}
+
+impl Entry {
+    fn of(element: &XmlElement, folder: Option<PathBuf>) -> Option<Entry> {
+        let text = |attribute: &str| element.attribute(attribute).map(str::to_owned);
+        let (scope, target) = match element.local_name() {
+            "uri" => (EntryScope::Name(text("name")?), "uri"),
+            "rewriteURI" => (EntryScope::Prefix(text("uriStartString")?), "rewritePrefix"),
+            "uriSuffix" => (EntryScope::Suffix(text("uriSuffix")?), "uri"),
+            "delegateURI" => (EntryScope::Delegate(text("uriStartString")?), "catalog"),
+            "nextCatalog" => (EntryScope::Next, "catalog"),
+            _ => return None,
+        };
+        Some(Entry {
+            scope,
+            target: text(target)?,
+            folder,
+        })
+    }
+
+    /// What it puts in the place of an IRI, if it is for that one.
+    fn file_for(&self, iri: &str) -> Option<(EntryFit, PathBuf)> {
+        let (fit, rest) = match &self.scope {
+            EntryScope::Name(name) if name == iri => (EntryFit::Exactly, ""),
+            EntryScope::Name(name) if is_same_iri(name, iri) => (EntryFit::Nearly, ""),
+            EntryScope::Name(name) if is_same_iri(name.strip_prefix(DUPLICATE)?, iri) => {
+                (EntryFit::Duplicate, "")
+            }
+            EntryScope::Prefix(start) => (EntryFit::Prefix(start.len()), iri.strip_prefix(start)?),
+            EntryScope::Suffix(end) if iri.ends_with(end) => (EntryFit::Suffix(end.len()), ""),
+            EntryScope::Delegate(start) if iri.starts_with(start) => {
+                (EntryFit::Delegate(start.len()), "")
+            }
+            EntryScope::Next => (EntryFit::Next, ""),
+            _ => return None,
+        };
+        let file = local_file(self.folder.as_deref(), &[&self.target, rest].concat())?;
+        Some((fit, file))
+    }
 }
 
 /// `folder` is `None` where the base is remote.
@@ -81,37 +205,6 @@ fn local_file(folder: Option<&Path>, reference: &str) -> Option<PathBuf> {
     match folder {
         Some(folder) => Some(folder.join(path)),
         None => reference.starts_with("file:").then_some(path),
-    }
-}
-
-/// What an entry puts in the place of an IRI, if it is for that one.
-fn target(entry: &XmlElement, iri: &str) -> Option<(EntryFit, String)> {
-    let with = |fit: EntryFit, attribute: &str| Some((fit, entry.attribute(attribute)?.to_owned()));
-    let start = || {
-        let start = entry.attribute("uriStartString")?;
-        iri.starts_with(start).then_some(start.len())
-    };
-    match entry.local_name() {
-        "uri" => match entry.attribute("name")? {
-            name if name == iri => with(EntryFit::Exactly, "uri"),
-            name if is_same_iri(name, iri) => with(EntryFit::Nearly, "uri"),
-            name if is_same_iri(name.strip_prefix("duplicate:")?, iri) => {
-                with(EntryFit::Duplicate, "uri")
-            }
-            _ => None,
-        },
-        "rewriteURI" => {
-            let length = start()?;
-            let (fit, prefix) = with(EntryFit::Prefix(length), "rewritePrefix")?;
-            Some((fit, prefix + &iri[length..]))
-        }
-        "uriSuffix" => {
-            let end = entry.attribute("uriSuffix")?;
-            with(EntryFit::Suffix(end.len()), "uri").filter(|_| iri.ends_with(end))
-        }
-        "delegateURI" => with(EntryFit::Delegate(start()?), "catalog"),
-        "nextCatalog" => with(EntryFit::Next, "catalog"),
-        _ => None,
     }
 }
 

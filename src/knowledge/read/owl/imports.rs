@@ -1,10 +1,13 @@
 //! Finds the local file of an import. Nothing is fetched.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+
+use hashbrown::HashMap;
 
 use crate::error::Diagnostic;
 use crate::formats::owl::Ontology;
-use crate::formats::owl::catalog::{self, bare, is_same_file, is_same_iri};
+use crate::formats::owl::catalog::{self, Stamp, bare, is_same_file, is_same_iri};
 use crate::formats::rdf::base::local_path;
 use crate::formats::rdf::document::Document;
 use crate::formats::tables::find::folder;
@@ -12,6 +15,7 @@ use crate::formats::tables::is_named_as_ontology;
 use crate::formats::terms::labels::local_name;
 use crate::formats::terms::{datatypes, scan, spelling};
 use crate::formats::{decode, snapshot};
+use crate::knowledge::import_index::FileIndex;
 use crate::knowledge::knowledge_base::KnowledgeBase;
 use crate::knowledge::ontologies::Library;
 
@@ -44,18 +48,20 @@ pub(super) fn find_import(
     {
         return Ok(ImportLocation::Needless);
     }
-    let offered = library.offered.iter().cloned();
-    let (offered_folders, offered_files): (Vec<_>, Vec<_>) =
-        offered.partition(|path| path.is_dir());
-    if let Some(file) = offered_files.iter().find(|file| declares(kb, file, iri)) {
-        return Ok(ImportLocation::File(file.clone()));
+    let library = &mut kb.ontologies.library;
+    sort_offered(library);
+    if let Some(file) = offered_holder(library, iri) {
+        return Ok(ImportLocation::File(file));
     }
-    let folders = [folders, &offered_folders].concat();
+    let folders = [folders, &library.index.offered_folders].concat();
     let mut catalogs = Vec::new();
     let mut listed = Vec::new();
     for folder in &folders {
         let catalog = folder.join(catalog::FILE_NAME);
-        let files = catalog::look_up(&catalog, iri, &mut catalogs)?;
+        let files = library
+            .index
+            .catalogs
+            .look_up(&catalog, iri, &mut catalogs)?;
         listed.extend(files.into_iter().map(|file| (file, catalog.clone())));
     }
     kb.sources.unread_files.extend(catalogs);
@@ -66,7 +72,7 @@ pub(super) fn find_import(
     }
     let found = match below(&folders[0], iri) {
         Some(file) => ImportLocation::File(file),
-        None => find_neighbour(kb, iri, offered_files, &folders),
+        None => find_neighbour(kb, iri, &folders),
     };
     let Some((absent, catalog)) = listed.first() else {
         return Ok(found);
@@ -89,6 +95,94 @@ pub(super) fn find_import(
     })
 }
 
+/// The IRIs of the ontologies in the files that have been looked into.
+type Identities = HashMap<PathBuf, Vec<String>>;
+
+impl FileIndex {
+    fn push(&mut self, file: PathBuf) {
+        let name = file.file_name().unwrap_or_default().to_string_lossy();
+        let namesakes = self.by_stem.entry(stem(&name)).or_default();
+        namesakes.push(self.files.len());
+        self.files.push(file);
+    }
+
+    /// Notes the IRIs of the next file, if it is wanted. False if there is none.
+    fn look_further(&mut self, known: &mut Identities, is_wanted: impl Fn(&Path) -> bool) -> bool {
+        let Some(file) = self.files.get(self.looked_into) else {
+            return false;
+        };
+        if is_wanted(file) {
+            for iri in identities(known, file) {
+                let holders = self.by_iri.entry_ref(bare(iri)).or_default();
+                holders.push(self.looked_into);
+            }
+        }
+        self.looked_into += 1;
+        true
+    }
+
+    /// Those that have the last part of an IRI for their name, whatever the extensions.
+    fn namesakes(&self, iri: &str) -> impl Iterator<Item = PathBuf> {
+        self.at(self
+            .by_stem
+            .get(&stem(&scan::percent_decoded(local_name(iri)))))
+    }
+
+    /// Those that have been found to have the ontology.
+    fn holders(&self, iri: &str) -> impl Iterator<Item = PathBuf> {
+        self.at(self.by_iri.get(bare(iri)))
+    }
+
+    fn at(&self, places: Option<&Vec<usize>>) -> impl Iterator<Item = PathBuf> {
+        let places = places.into_iter().flatten();
+        places.map(|&place| self.files[place].clone())
+    }
+}
+
+fn sort_offered(Library { offered, index, .. }: &mut Library) {
+    for path in &offered[index.sorted..] {
+        if path.is_dir() {
+            index.offered_folders.push(path.clone());
+        } else {
+            index.offered_files.push(path.clone());
+        }
+    }
+    index.sorted = offered.len();
+}
+
+/// The first file that the user has named and that has the ontology. Later ones are not opened.
+fn offered_holder(library: &mut Library, iri: &str) -> Option<PathBuf> {
+    let offered = &mut library.index.offered_files;
+    loop {
+        let holder = offered.holders(iri).next();
+        if holder.is_some() || !offered.look_further(&mut library.identities, |_| true) {
+            return holder;
+        }
+    }
+}
+
+/// The ontology files of a folder. It is listed again only if it has changed.
+fn listing<'l>(library: &'l mut Library, folder: &Path) -> Result<&'l FileIndex, Diagnostic> {
+    let listings = &mut library.index.listings;
+    let stamp = Stamp::of(&folder.join("."));
+    if listings
+        .get(folder)
+        .is_none_or(|(known, _)| *known != stamp)
+    {
+        let mut index = FileIndex::default();
+        for file in ontology_files(folder)? {
+            index.push(file);
+        }
+        let is_small = |file: &Path| {
+            file.metadata()
+                .is_ok_and(|it| it.len() <= MAX_UNNAMED_BYTES)
+        };
+        while index.look_further(&mut library.identities, is_small) {}
+        listings.insert(folder.to_owned(), (stamp, index));
+    }
+    Ok(&listings[folder].1)
+}
+
 /// The first of the files that have an import, with a warning if another does.
 fn first_holder(kb: &mut KnowledgeBase, iri: &str, holders: &[&PathBuf]) -> Option<PathBuf> {
     let (first, rest) = holders.split_first()?;
@@ -105,26 +199,20 @@ fn first_holder(kb: &mut KnowledgeBase, iri: &str, holders: &[&PathBuf]) -> Opti
 }
 
 /// A file that has the ontology, or else one that has its name and no ontology IRI.
-fn find_neighbour(
-    kb: &mut KnowledgeBase,
-    iri: &str,
-    mut files: Vec<PathBuf>,
-    folders: &[PathBuf],
-) -> ImportLocation {
+fn find_neighbour(kb: &mut KnowledgeBase, iri: &str, folders: &[PathBuf]) -> ImportLocation {
+    let library = &mut kb.ontologies.library;
     let mut hint = String::new();
+    let mut namesakes = Vec::from_iter(library.index.offered_files.namesakes(iri));
+    let mut others = Vec::new();
     for folder in folders {
-        match ontology_files(folder) {
-            Ok(found) => files.extend(found),
+        match listing(library, folder) {
+            Ok(files) => {
+                namesakes.extend(files.namesakes(iri));
+                others.extend(files.holders(iri));
+            }
             Err(unlisted) => hint = format!("; {unlisted}"),
         }
     }
-    let (namesakes, mut others): (Vec<_>, Vec<_>) = files
-        .into_iter()
-        .partition(|file| is_named_after(file, iri));
-    others.retain(|file| {
-        file.metadata()
-            .is_ok_and(|file| file.len() <= MAX_UNNAMED_BYTES)
-    });
     let mut holders: Vec<&PathBuf> = namesakes.iter().chain(&others).collect();
     holders.retain(|file| declares(kb, file, iri));
     if let Some(file) = first_holder(kb, iri, &holders) {
@@ -132,7 +220,7 @@ fn find_neighbour(
     }
     let mut nameless = Vec::new();
     for file in &namesakes {
-        match identities(&mut kb.ontologies.library, file) {
+        match identities(&mut kb.ontologies.library.identities, file) {
             [] => nameless.push(file),
             [other, ..] => hint = format!("; {} is another ontology, <{other}>", file.display()),
         }
@@ -141,17 +229,17 @@ fn find_neighbour(
 }
 
 fn declares(kb: &mut KnowledgeBase, file: &Path, iri: &str) -> bool {
-    let mut identities = identities(&mut kb.ontologies.library, file).iter();
+    let mut identities = identities(&mut kb.ontologies.library.identities, file).iter();
     identities.any(|own| is_same_iri(own, iri))
 }
 
 /// None for a file that cannot be read. It may have nothing to do with this ontology.
-fn identities<'l>(library: &'l mut Library, file: &Path) -> &'l [String] {
+fn identities<'l>(known: &'l mut Identities, file: &Path) -> &'l [String] {
     let look_into = || match file.is_file().then(|| read(file, &mut Vec::new())) {
         Some(Ok(ontology)) => ontology.header.identities,
         _ => Vec::new(),
     };
-    library.identities.entry_ref(file).or_insert_with(look_into)
+    known.entry_ref(file).or_insert_with(look_into)
 }
 
 pub(super) fn read(file: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Ontology, Diagnostic> {
@@ -171,15 +259,11 @@ fn ontology_files(folder: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
         .collect())
 }
 
-/// Whether a file has the last part of an IRI for its name, whatever the extensions.
-fn is_named_after(file: &Path, iri: &str) -> bool {
-    let stem = |name: &str| {
-        let name = Path::new(name.trim_end_matches(".gz"));
-        let stem = name.file_stem().filter(|_| is_named_as_ontology(name));
-        stem.unwrap_or(name.as_os_str()).to_owned()
-    };
-    let name = file.file_name().unwrap_or_default().to_string_lossy();
-    stem(&name) == stem(&scan::percent_decoded(local_name(iri)))
+/// A name without the extensions that an ontology may have.
+fn stem(name: &str) -> OsString {
+    let name = Path::new(name.trim_end_matches(".gz"));
+    let stem = name.file_stem().filter(|_| is_named_as_ontology(name));
+    stem.unwrap_or(name.as_os_str()).to_owned()
 }
 
 /// The file that a `file:` or a relative IRI names, if it lies in the folder.

@@ -27,6 +27,7 @@ use crate::formats::terms::labels::{local_name, shortened};
 use crate::formats::terms::namespaces::Namespaces;
 use crate::formats::terms::signature::{DroppedTriples, Entity, Signature};
 use crate::formats::terms::{datatypes, scan, spelling};
+use crate::knowledge::import_index::ImportIndex;
 use crate::knowledge::knowledge_base::KnowledgeBase;
 use crate::knowledge::names::{Names, Scope};
 use crate::knowledge::ontologies::{Library, Ontologies};
@@ -70,12 +71,14 @@ pub(crate) fn read_ontology(
     text: &str,
 ) -> Result<(), Diagnostic> {
     let library = &kb.ontologies.library;
-    let before = (library.read_files.clone(), library.read_iris.clone());
+    let (files, iris) = (library.read_files.len(), library.read_iris.len());
     let outcome = with_deep_stack(|| add_ontology(kb, Ontology::parse(document, name, text)?));
     // A second try must not pass over what this one has only begun.
     if outcome.is_err() {
         let library = &mut kb.ontologies.library;
-        (library.read_files, library.read_iris) = before;
+        library.read_files.truncate(files);
+        library.read_iris.truncate(iris);
+        library.index = ImportIndex::default();
     }
     outcome
 }
@@ -216,11 +219,12 @@ fn declare_ahead(kb: &mut KnowledgeBase) -> Vec<OntologyHeader> {
     // Each with the folder of the named file that leads to it, if it is an import.
     let mut pending: VecDeque<(PathBuf, Option<PathBuf>)> =
         named.into_iter().map(|file| (file, None)).collect();
-    let mut seen = library.read_files.clone();
+    let mut seen = HashSet::new();
     let warnings = kb.remarks.warnings.len();
     let mut headers = Vec::new();
     while let Some((file, root)) = pending.pop_front() {
-        if file.canonicalize().is_ok_and(|file| seen.insert(file))
+        if !kb.ontologies.has_read(&file)
+            && file.canonicalize().is_ok_and(|file| seen.insert(file))
             && let Ok(ontology) = imports::read(&file, &mut Vec::new())
         {
             let root = root.unwrap_or_else(|| folder_of(&ontology));
