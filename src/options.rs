@@ -112,6 +112,8 @@ fn digest(kb: &KnowledgeBase) -> Digest {
         let rule = &query.rule;
         queries.push((is_constraint, &rule.body, &rule.head, &rule.extensions));
     }
+    let groups = kb.statements.disjoint.groups().iter();
+    let groups = Vec::from_iter(groups.map(|group| &group.members));
     let vocabulary = &kb.vocabulary;
     let symbols: Vec<&str> = vocabulary.symbols().collect();
     let shared_nulls: Vec<&str> = vocabulary.shared_nulls().collect();
@@ -123,6 +125,7 @@ fn digest(kb: &KnowledgeBase) -> Digest {
         rules,
         &kb.statements.facts,
         queries,
+        groups,
         symbols,
         shared_nulls,
         predicates,

@@ -34,7 +34,7 @@ pub fn convert(kb: &KnowledgeBase, options: &Options) -> Result<Conversion, Erro
     let mut data = kb.clone();
     data.statements.rules = RuleSet::default();
     data.statements.origins.clear();
-    data.statements.queries.clear();
+    data.statements.clear_queries();
     data.statements.facts.clear();
     let mut options = options.clone();
     options.variant = Variant::BfSo;
@@ -67,7 +67,7 @@ pub fn convert(kb: &KnowledgeBase, options: &Options) -> Result<Conversion, Erro
     }
     warnings.extend(lints::things_left_to_loading(kb, |_| true));
     Ok(Conversion {
-        dlgp: file.finish(),
+        dlgp: file.finish()?,
         warnings,
     })
 }

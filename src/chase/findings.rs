@@ -3,7 +3,7 @@
 use super::report::{Answers, Chase, Violation};
 use crate::data::Demand;
 use crate::formats::terms::{Fact, Vocabulary, spelling};
-use crate::knowledge::{KnowledgeBase, Query, QueryKind};
+use crate::knowledge::{Query, QueryKind};
 use crate::limits::{Governor, StopReason};
 use crate::logic::Term;
 
@@ -14,7 +14,7 @@ const ALWAYS_KEPT: usize = 8 << 20;
 
 /// Takes the rows of the queries' predicates one by one, and then reports them in a [`Chase`].
 pub(super) struct QueryFindings<'k> {
-    kb: &'k KnowledgeBase,
+    queries: &'k [&'k Query],
     vocabulary: &'k Vocabulary,
     /// By query.
     found: Vec<FoundRows>,
@@ -29,17 +29,17 @@ struct FoundRows {
 }
 
 impl<'k> QueryFindings<'k> {
-    pub fn new(kb: &'k KnowledgeBase, vocabulary: &'k Vocabulary) -> Self {
+    pub fn new(queries: &'k [&'k Query], vocabulary: &'k Vocabulary) -> Self {
         QueryFindings {
-            kb,
+            queries,
             vocabulary,
-            found: vec![FoundRows::default(); kb.statements.queries.len()],
+            found: vec![FoundRows::default(); queries.len()],
         }
     }
 
     /// Takes a row of the query with this number.
     pub fn add(&mut self, number: usize, keys: &[&str]) {
-        let query = &self.kb.statements.queries[number];
+        let query = self.queries[number];
         let FoundRows { rows, matches } = &mut self.found[number];
         match query.kind {
             QueryKind::Question if is_certain(keys) => {
@@ -54,7 +54,7 @@ impl<'k> QueryFindings<'k> {
 
     /// `counts` has each query's number of matches.
     pub fn report(self, counts: &[u64], chase: &mut Chase) {
-        let queries = self.kb.statements.queries.iter();
+        let queries = self.queries.iter();
         for ((query, mut found), &count) in queries.zip(self.found).zip(counts) {
             if query.kind == QueryKind::Question {
                 found.rows.sort_unstable();
@@ -123,7 +123,7 @@ impl<'f, 'k> LimitedFindings<'f, 'k> {
 
     pub fn add(&mut self, number: usize, keys: &[&str]) -> Demand {
         let listed = self.findings.found[number].matches.len();
-        match self.findings.kb.statements.queries[number].kind {
+        match self.findings.queries[number].kind {
             QueryKind::Question if !is_certain(keys) => return Demand::More,
             QueryKind::Question if self.memory_is_short() => {
                 self.cut_short = Some(StopReason::Memory);

@@ -13,6 +13,7 @@ mod explain;
 mod findings;
 mod job;
 mod negation;
+mod overlaps;
 mod parallel;
 mod queries;
 mod report;

@@ -1,8 +1,11 @@
 //! Queries and constraints: Datalog rules, run for one rank on the result of the chase.
 
+use std::sync::Arc;
+
 use super::findings::{LimitedFindings, QueryFindings};
 use super::job::{Job, arities};
 use super::negation::Projections;
+use super::overlaps::overlapping_pairs;
 use super::report::Chase;
 use super::share::Share;
 use crate::data::{Gather, TermNames};
@@ -23,15 +26,17 @@ pub(super) fn answer(
     share: &mut Share,
     chase: &mut Chase,
 ) -> Result<(), Error> {
-    let queries = &job.kb.statements.queries;
-    let mut findings = QueryFindings::new(job.kb, job.vocabulary());
+    let of_pairs = constraints_of_pairs(crew, job, share, chase)?;
+    let of_pairs = of_pairs.as_deref().map_err(Diagnostic::clone)?;
+    let queries = Vec::from_iter(job.kb.statements.queries.iter().chain(of_pairs));
+    let mut findings = QueryFindings::new(&queries, job.vocabulary());
     let mut counts = vec![0; queries.len()];
     // Constraints go first, so that no question can use up the limits before them.
     for (kind, wanted) in [
         (QueryKind::Constraint, Wanted::CountAndSample),
         (QueryKind::Question, Wanted::All),
     ] {
-        let numbers = reliable_queries(job.kb, kind, &share.outcome, &mut chase.warnings);
+        let numbers = reliable_queries(job.kb, &queries, kind, &share.outcome, &mut chase.warnings);
         if numbers.is_empty() {
             continue;
         }
@@ -46,7 +51,7 @@ pub(super) fn answer(
         for (&number, &count) in numbers.iter().zip(&matches.counts) {
             counts[number] = count;
             if kind == QueryKind::Constraint && count > 0 && matches.stopped.is_some() {
-                let Query { name, origin, .. } = &queries[number];
+                let Query { name, origin, .. } = queries[number];
                 let message =
                     format!("{name} has at least {count} matches; the counting was stopped");
                 chase.warnings.push(origin.diagnose(message));
@@ -57,15 +62,36 @@ pub(super) fn answer(
     Ok(())
 }
 
+/// The constraints of the disjoint groups that are violated.
+fn constraints_of_pairs(
+    crew: &mut Crew,
+    job: &Job,
+    share: &Share,
+    chase: &mut Chase,
+) -> Result<Arc<Result<Vec<Query>, Diagnostic>>, Error> {
+    let disjoint = &job.kb.statements.disjoint;
+    if disjoint.groups().is_empty() {
+        return Ok(Arc::new(Ok(Vec::new())));
+    }
+    let governor = job.aftermath(share.outcome.stopped);
+    let relations = &share.outcome.relations;
+    let (pairs, stopped) = overlapping_pairs(crew, disjoint.groups(), relations, &governor)?;
+    if let Some(reason) = stopped {
+        chase.stop_later(reason);
+    }
+    Ok(crew.common(|| disjoint.constraints(pairs.into_iter())))
+}
+
 /// The numbers of the queries of one kind that can be evaluated. The others get a warning.
 fn reliable_queries(
     kb: &KnowledgeBase,
+    queries: &[&Query],
     kind: QueryKind,
     outcome: &Outcome,
     warnings: &mut Vec<Diagnostic>,
 ) -> Vec<usize> {
     let mut numbers = Vec::new();
-    for (number, query) in kb.statements.queries.iter().enumerate() {
+    for (number, query) in queries.iter().enumerate() {
         match unreliable(&query.rule, kb, outcome) {
             _ if query.kind != kind => {}
             None => numbers.push(number),

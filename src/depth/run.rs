@@ -166,7 +166,7 @@ fn depth_by(
 
 fn subjects(kb: &KnowledgeBase, request: &DepthRequest) -> Result<IndexSet<Subject>, Error> {
     if request.is_for_all() {
-        return Ok(kb.all_subjects().collect());
+        return Ok(kb.all_subjects()?.collect());
     }
     let mut subjects = IndexSet::new();
     let names = PredicateNames::new(kb);

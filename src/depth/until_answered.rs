@@ -73,7 +73,7 @@ pub fn until_answered(
         // The limit on ranks was not the caller's, so it is not what went wrong.
         result.stopped = result.stopped_later.or(result.stopped);
     }
-    result.warnings.extend(warnings(kb, &needs));
+    result.warnings.extend(warnings(kb, &needs)?);
     Ok(result)
 }
 
@@ -99,7 +99,7 @@ fn rounds_needed(
     kb: &KnowledgeBase,
     options: &Options,
 ) -> Result<Vec<Result<Rank, String>>, Error> {
-    let queries = &kb.statements.queries;
+    let queries = Vec::from_iter(kb.statements.all_queries()?);
     let rules = &kb.statements.rules;
     if let Some(&(rule, _)) = rules.equalities().first() {
         let rule = kb.rule_name(rule.number());
@@ -148,7 +148,7 @@ fn rounds_needed(
             }),
         }
     };
-    Ok(queries.iter().map(need).collect())
+    Ok(queries.into_iter().map(need).collect())
 }
 
 /// Those that can get facts, beside the predicates of facts and tables, which are always inputs.
@@ -171,8 +171,8 @@ fn inputs_of_loading(kb: &KnowledgeBase) -> Vec<String> {
         .collect()
 }
 
-fn warnings(kb: &KnowledgeBase, needs: &[Result<Rank, String>]) -> Vec<Diagnostic> {
-    let queries = kb.statements.queries.iter().zip(needs);
+fn warnings(kb: &KnowledgeBase, needs: &[Result<Rank, String>]) -> Result<Vec<Diagnostic>, Error> {
+    let queries = kb.statements.all_queries()?.zip(needs);
     let mut unknown = queries.filter_map(|(query, need)| Some((query, need.as_ref().err()?)));
     let warning = |(query, why): (&Query, &String)| {
         let name = &query.name;
@@ -186,5 +186,5 @@ fn warnings(kb: &KnowledgeBase, needs: &[Result<Rank, String>]) -> Vec<Diagnosti
         let message = format!("the same holds for {others} more; `kbound depth` lists them");
         warnings.push(Diagnostic::in_file(kb.sources.first_file(), message));
     }
-    warnings
+    Ok(warnings)
 }

@@ -56,17 +56,14 @@ impl KnowledgeBase {
         leave_out(&mut narrowed, |_, rule, origin| {
             refusal(rule, origin, allowed)
         });
-        for query in narrowed.statements.take_queries() {
-            match refusal(&query.rule, &query.origin, allowed) {
-                Some(note) => {
-                    let digest = StatementShape::of_content(&narrowed.query_content(&query)).digest;
-                    narrowed.remarks.skipped.push(note, digest);
-                }
-                None => narrowed
-                    .statements
-                    .add_query(query.kind, query.rule, query.origin),
-            }
-        }
+        narrowed.statements.retain_queries(|query| {
+            let Some(note) = refusal(&query.rule, &query.origin, allowed) else {
+                return true;
+            };
+            let digest = StatementShape::of_content(&self.query_content(query)).digest;
+            narrowed.remarks.skipped.push(note, digest);
+            false
+        });
         Ok(Cow::Owned(narrowed))
     }
 }

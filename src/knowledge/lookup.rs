@@ -132,14 +132,19 @@ impl<'k> PredicateNames<'k> {
 impl KnowledgeBase {
     /// The places of the queries and constraints with this name. There is at least one.
     pub(crate) fn find_queries(&self, name: &str) -> Result<Vec<usize>, Error> {
-        let all = &self.statements.queries;
-        let found: Vec<usize> = (0..all.len())
-            .filter(|&one| all[one].name == name)
-            .collect();
+        let stated = &self.statements.queries;
+        let mut found = self.statements.query_places.of(name).to_vec();
+        // A name that a rule file gives is meant for its own statements, and not for a disjoint pair.
+        let is_own = |&place: &usize| !self.ontologies.have_stated(&stated[place].origin);
+        if found.iter().any(is_own) {
+            return Ok(found);
+        }
+        let of_pairs = self.statements.disjoint.places_of(name)?;
+        found.extend(of_pairs.iter().map(|place| stated.len() + place));
         if !found.is_empty() {
             return Ok(found);
         }
-        let names = all.iter().map(|query| &query.name);
+        let names = self.statements.all_queries()?.map(|query| &query.name);
         let hint = match names.min_by_key(|other| distance(name, other)) {
             Some(nearest) => format!("the nearest name is `{nearest}`"),
             None => "the files have none".to_owned(),

@@ -1,5 +1,6 @@
 //! The knowledge base: its [`statements`], its [`sources`] of data, the [`names`] that its files use,
 //! what it remembers of its [`ontologies`], and the [`remarks`] that there are about all that.
+//! Long lists of [`disjoint`] classes are among the statements, and stand for many constraints.
 //!
 //! [`read`] adds files to it and [`data`] adds tables. After each, [`calls`] and [`extensions`] settle
 //! which rules can run. [`lints`] warns of what is legal but probably not meant, and [`show`] spells
@@ -9,6 +10,7 @@
 mod beyond_paper;
 mod calls;
 mod data;
+mod disjoint;
 mod extensions;
 #[cfg(feature = "owl")]
 mod import_index;
@@ -30,6 +32,7 @@ mod subject;
 
 pub(crate) use beyond_paper::BeyondPaper;
 pub(crate) use calls::settle_calls_beside;
+pub(crate) use disjoint::{DisjointGroup, DisjointGroups, DisjointPair};
 pub(crate) use extensions::require_chaseable;
 pub use knowledge_base::KnowledgeBase;
 pub(crate) use lints::{LookAlike, Meetings, Sighting};

@@ -1,6 +1,8 @@
 //! Queries and constraints.
 
+use hashbrown::HashMap;
 use indexmap::IndexSet;
+use smallvec::SmallVec;
 
 use super::origin::Origin;
 use crate::logic::{Atom, Cq, Predicate, Rule, Term, Terms};
@@ -19,6 +21,11 @@ pub(crate) struct QueryNumbers {
 }
 
 impl QueryNumbers {
+    /// Counts constraints that need no name.
+    pub fn skip_constraints(&mut self, count: usize) {
+        self.constraints += count;
+    }
+
     /// Counts one more, and returns the name that it has unless it has a label.
     pub fn next(&mut self, kind: QueryKind) -> String {
         let (letter, count) = match kind {
@@ -27,6 +34,20 @@ impl QueryNumbers {
         };
         *count += 1;
         format!("{letter}{count}")
+    }
+}
+
+/// The places of the queries of a list, by their names.
+#[derive(Clone, Debug, Default)]
+pub(super) struct QueryPlaces(HashMap<String, SmallVec<[usize; 1]>>);
+
+impl QueryPlaces {
+    pub fn add(&mut self, name: &str, place: usize) {
+        self.0.entry_ref(name).or_default().push(place);
+    }
+
+    pub fn of(&self, name: &str) -> &[usize] {
+        self.0.get(name).map_or(&[], |places| places)
     }
 }
 

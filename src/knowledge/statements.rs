@@ -2,8 +2,10 @@
 
 use hashbrown::HashSet;
 
+use super::disjoint::{DisjointGroup, DisjointGroups};
 use super::origin::Origin;
-use super::query::{Query, QueryKind, QueryNumbers};
+use super::query::{Query, QueryKind, QueryNumbers, QueryPlaces};
+use crate::error::Diagnostic;
 use crate::formats::results::Export;
 use crate::logic::{Atom, Predicate, Rule, RuleSet};
 
@@ -14,8 +16,13 @@ pub(crate) struct Statements {
     pub origins: Vec<Origin>,
     pub(super) set_aside: Vec<SetAside>,
     pub facts: Vec<Atom>,
+    /// Without the constraints that `disjoint` stands for.
     pub queries: Vec<Query>,
+    pub disjoint: DisjointGroups,
     query_numbers: QueryNumbers,
+    pub(super) query_places: QueryPlaces,
+    /// For each disjoint group, how many of `queries` were read before it.
+    group_places: Vec<usize>,
     pub exports: Vec<Export>,
 }
 
@@ -37,12 +44,34 @@ impl Statements {
     pub(super) fn add_query(&mut self, kind: QueryKind, rule: Rule, origin: Origin) {
         let default_name = self.query_numbers.next(kind);
         let name = origin.label.as_deref().map_or(default_name, str::to_owned);
+        self.query_places.add(&name, self.queries.len());
         self.queries.push(Query {
             kind,
             name,
             rule,
             origin,
         });
+    }
+
+    /// Its pairs count in the numbers of later constraints.
+    pub(super) fn add_group(&mut self, group: DisjointGroup) {
+        self.query_numbers.skip_constraints(group.pair_count());
+        self.group_places.push(self.queries.len());
+        self.disjoint.add(group);
+    }
+
+    /// `queries`, and after them a constraint for each pair of each disjoint group. Those can be
+    /// very many, so this is only for questions about each of them.
+    pub fn all_queries(&self) -> Result<impl Iterator<Item = &Query> + Clone, Diagnostic> {
+        Ok(self.queries.iter().chain(self.disjoint.all_constraints()?))
+    }
+
+    /// The one with this place among [`Self::all_queries`].
+    pub fn query(&self, place: usize) -> &Query {
+        self.queries.get(place).unwrap_or_else(|| {
+            let pairs = self.disjoint.all_constraints();
+            &pairs.expect("the place was found among them")[place - self.queries.len()]
+        })
     }
 
     /// Those that are added afterwards are numbered from 1 again.
@@ -52,10 +81,32 @@ impl Statements {
         rules.as_slice().iter().cloned().zip(origins).collect()
     }
 
-    /// Likewise.
-    pub(super) fn take_queries(&mut self) -> Vec<Query> {
+    /// Those that stay are numbered as if the others had never been read.
+    pub(super) fn retain_queries(&mut self, mut stays: impl FnMut(&Query) -> bool) {
         self.query_numbers = QueryNumbers::default();
-        std::mem::take(&mut self.queries)
+        self.query_places = QueryPlaces::default();
+        let groups = self.disjoint.take_groups();
+        let places = std::mem::take(&mut self.group_places);
+        let mut groups = places.into_iter().zip(groups).peekable();
+        for (place, query) in std::mem::take(&mut self.queries).into_iter().enumerate() {
+            while let Some((_, group)) = groups.next_if(|&(before, _)| before <= place) {
+                self.add_group(group);
+            }
+            if stays(&query) {
+                self.add_query(query.kind, query.rule, query.origin);
+            }
+        }
+        for (_, group) in groups {
+            self.add_group(group);
+        }
+    }
+
+    /// Forgets all queries and constraints.
+    pub fn clear_queries(&mut self) {
+        self.queries.clear();
+        self.query_places = QueryPlaces::default();
+        self.group_places.clear();
+        self.disjoint = DisjointGroups::default();
     }
 
     /// The rule with this number, from 1.
@@ -71,7 +122,7 @@ impl Statements {
         self.rules.as_slice().iter().zip(&self.origins)
     }
 
-    /// Rules, queries and constraints.
+    /// Rules, and [`Self::queries`].
     pub fn clauses(&self) -> impl Iterator<Item = (&Rule, &Origin)> {
         let queries = self
             .queries
@@ -80,7 +131,7 @@ impl Statements {
         self.rules_with_origins().chain(queries)
     }
 
-    /// Those whose body can have a match.
+    /// Those of [`Self::queries`] whose body can have a match.
     pub fn constraints(&self) -> impl Iterator<Item = &Query> {
         let queries = self.queries.iter();
         queries.filter(|query| query.kind == QueryKind::Constraint && !query.rule.head.is_empty())

@@ -2,6 +2,7 @@
 
 use super::knowledge_base::KnowledgeBase;
 use super::query::Query;
+use crate::error::Diagnostic;
 use crate::formats::terms::words::HELPER;
 use crate::logic::{Cq, Predicate};
 
@@ -15,11 +16,11 @@ pub(crate) enum Subject {
 impl KnowledgeBase {
     /// Every predicate in the head of a rule, but for those that only help to translate an ontology.
     /// Then every query and constraint. Some come more than once.
-    pub(crate) fn all_subjects(&self) -> impl Iterator<Item = Subject> {
+    pub(crate) fn all_subjects(&self) -> Result<impl Iterator<Item = Subject>, Diagnostic> {
         let heads = self.statements.head_atoms().map(|atom| atom.predicate);
         let own = heads.filter(|&predicate| !self.is_helper(predicate));
-        let queries = (0..self.statements.queries.len()).map(Subject::Query);
-        own.map(Subject::Predicate).chain(queries)
+        let queries = (0..self.statements.all_queries()?.count()).map(Subject::Query);
+        Ok(own.map(Subject::Predicate).chain(queries))
     }
 
     pub(crate) fn has_helpers(&self) -> bool {
@@ -38,14 +39,14 @@ impl Subject {
             Subject::Predicate(predicate) => {
                 Some(Cq::atomic(predicate, kb.vocabulary.arity(predicate)))
             }
-            Subject::Query(place) => kb.statements.queries[place].as_cq(),
+            Subject::Query(place) => kb.statements.query(place).as_cq(),
         }
     }
 
     pub fn query(self, kb: &KnowledgeBase) -> Option<&Query> {
         match self {
             Subject::Predicate(_) => None,
-            Subject::Query(place) => Some(&kb.statements.queries[place]),
+            Subject::Query(place) => Some(kb.statements.query(place)),
         }
     }
 
@@ -53,7 +54,7 @@ impl Subject {
     pub fn shown(self, kb: &KnowledgeBase) -> String {
         match self {
             Subject::Predicate(predicate) => kb.show_predicate(predicate),
-            Subject::Query(place) => kb.statements.queries[place].name.clone(),
+            Subject::Query(place) => kb.statements.query(place).name.clone(),
         }
     }
 }

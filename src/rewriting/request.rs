@@ -59,12 +59,21 @@ impl RewriteRequest {
 
     /// In the order of the files.
     pub(super) fn chosen<'k>(&self, kb: &'k KnowledgeBase) -> Result<Vec<&'k Query>, Error> {
-        let all = &kb.statements.queries;
+        let stated = &kb.statements.queries;
+        let is_question = |name: &String| {
+            let mut named = stated.iter().filter(|query| query.name == *name);
+            named.any(|query| query.kind == QueryKind::Question)
+        };
+        let all: Vec<&Query> = if self.constraints || !self.queries.iter().all(is_question) {
+            kb.statements.all_queries()?.collect()
+        } else {
+            stated.iter().collect()
+        };
         let is_known = |name: &&String| all.iter().any(|query| query.name == **name);
         if let Some(unknown) = self.queries.iter().find(|name| !is_known(name)) {
             return Err(Error::Usage(format!(
                 "no query is named `{unknown}`; {}",
-                known_names(all)
+                known_names(stated)
             )));
         }
         let is_chosen = |query: &&Query| match query.kind {
@@ -72,7 +81,7 @@ impl RewriteRequest {
             QueryKind::Question => self.queries.is_empty(),
             QueryKind::Constraint => self.constraints,
         };
-        let chosen: Vec<&Query> = all.iter().filter(is_chosen).collect();
+        let chosen: Vec<&Query> = all.iter().copied().filter(is_chosen).collect();
         if chosen.is_empty() {
             let among = if kb.skipped().is_empty() {
                 ""

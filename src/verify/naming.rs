@@ -206,7 +206,7 @@ impl<'k> Namer<'k> {
                 (Some(name.into()), None, None)
             }
             Subject::Query(place) => {
-                let query = &self.kb.statements.queries[place];
+                let query = self.kb.statements.query(place);
                 let statement = self.kb.query_content(query);
                 (None, Some(query.name.clone()), Some(statement))
             }

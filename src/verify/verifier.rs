@@ -332,17 +332,21 @@ impl<'k> Verifier<'k> {
     /// By its content, or if the files have none like it, by its name.
     fn find_query(&self, name: &str, statement: Option<&str>) -> Result<usize, String> {
         let kb = self.kb;
-        let content = |place: usize| kb.query_content(&kb.statements.queries[place]);
-        let all_places = || {
-            let places = 0..kb.statements.queries.len();
-            ByContent::new(places.map(|place| (content(place), place)))
-        };
+        let content = |place: usize| kb.query_content(kb.statements.query(place));
         let named = kb.find_queries(name).map_err(|error| error.to_string());
+        let Some(statement) = statement else {
+            return Ok(named?[0]);
+        };
         let mut by_name = named.iter().flatten().copied();
-        let alike = statement.and_then(|statement| {
-            let unmoved = by_name.find(|&place| is_alike(&content(place), statement));
-            unmoved.or_else(|| self.places.get_or_init(all_places).find(statement))
-        });
+        if let Some(unmoved) = by_name.find(|&place| is_alike(&content(place), statement)) {
+            return Ok(unmoved);
+        }
+        let all = kb
+            .statements
+            .all_queries()
+            .map_err(|error| error.to_string())?;
+        let all_places = || ByContent::new(all.map(|query| kb.query_content(query)).zip(0..));
+        let alike = self.places.get_or_init(all_places).find(statement);
         alike.map_or_else(|| Ok(named?[0]), Ok)
     }
 }

@@ -20,6 +20,7 @@ mod depth;
 mod depth_baseline;
 mod depth_command;
 mod depth_random;
+mod disjoint_lists;
 mod engines;
 mod equivalent;
 mod evidence;

@@ -2,8 +2,10 @@
 //!
 //! A verdict is about all factbases, so this changes none. It only tells the reader.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
+use hashbrown::{HashMap, HashSet};
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
@@ -62,13 +64,47 @@ pub(crate) struct Constraints<'k> {
     kb: &'k KnowledgeBase,
     governor: Arc<Governor>,
     namer: Namer<'k>,
+    index: ConstraintIndex<'k>,
     /// For the chase of one piece, beside what its atoms get.
     fuel: u64,
 }
 
+/// There may be a witness for every predicate, so none must go through all constraints.
+struct ConstraintIndex<'k> {
+    all: Vec<&'k Query>,
+    /// Their places, by the predicate of their body that the fewest have, if they have any.
+    by_predicate: HashMap<Option<Predicate>, Vec<usize>>,
+}
+
+impl<'k> ConstraintIndex<'k> {
+    fn new(kb: &'k KnowledgeBase) -> Self {
+        let all = Vec::from_iter(kb.statements.constraints());
+        let mut uses = HashMap::<Predicate, usize>::new();
+        for atom in all.iter().flat_map(|query| &query.rule.body) {
+            *uses.entry(atom.predicate).or_default() += 1;
+        }
+        let mut by_predicate = HashMap::<_, Vec<usize>>::new();
+        for (place, query) in all.iter().enumerate() {
+            let predicates = query.rule.body.iter().map(|atom| atom.predicate);
+            let rarest = predicates.min_by_key(|predicate| uses[predicate]);
+            by_predicate.entry(rarest).or_default().push(place);
+        }
+        ConstraintIndex { all, by_predicate }
+    }
+
+    /// In their order, at least those that read only these predicates.
+    fn candidates(&self, predicates: &HashSet<Predicate>) -> impl Iterator<Item = &'k Query> {
+        let keys = predicates.iter().copied().map(Some).chain([None]);
+        let places = keys.filter_map(|key| self.by_predicate.get(&key)).flatten();
+        let mut places = Vec::from_iter(places);
+        places.sort_unstable();
+        places.into_iter().map(|&place| self.all[place])
+    }
+}
+
 /// The atoms that a constraint's body maps to.
 struct BodyImage<'k> {
-    constraint: &'k Query,
+    constraint: Cow<'k, Query>,
     atoms: Vec<Atom>,
 }
 
@@ -83,6 +119,7 @@ impl<'k> Constraints<'k> {
             kb,
             governor,
             namer: Namer::new(kb, None),
+            index: ConstraintIndex::new(kb),
             fuel: FUEL,
         }
     }
@@ -102,7 +139,7 @@ impl<'k> Constraints<'k> {
         evidence: impl IntoIterator<Item = TestedEvidence<'e>>,
     ) -> ConstraintFinding {
         let mut finding = ConstraintFinding::default();
-        if self.kb.statements.constraints().next().is_none() {
+        if self.index.all.is_empty() {
             return finding;
         }
         for piece in evidence {
@@ -159,7 +196,7 @@ impl<'k> Constraints<'k> {
         atoms: &[Atom],
         budget: &mut Budget,
     ) -> Result<Option<BodyImage<'k>>, Halt> {
-        let (constraints, feeders) = self.relevant(atoms);
+        let (constraints, feeders) = self.relevant(atoms, budget)?;
         if constraints.is_empty() {
             return Ok(None);
         }
@@ -167,7 +204,8 @@ impl<'k> Constraints<'k> {
             predicate: Predicate(self.kb.vocabulary.predicates().len() as u32),
             terms: Terms::new(),
         };
-        let as_rule = |query: &&Query| Rule::new(query.rule.body.clone(), vec![unused.clone()]).0;
+        let as_rule =
+            |query: &Cow<Query>| Rule::new(query.rule.body.clone(), vec![unused.clone()]).0;
         let feeders = feeders
             .into_iter()
             .map(|id| self.kb.statements.rules[id].clone());
@@ -178,10 +216,11 @@ impl<'k> Constraints<'k> {
         for rank in 1.. {
             let before = chase.facts().len();
             let completed = chase.complete_rank_with(rank, budget, |_, trigger, _| {
-                let Some(&constraint) = constraints.get(trigger.rule.index()) else {
+                let Some(constraint) = constraints.get(trigger.rule.index()) else {
                     return Ok(true);
                 };
                 let atoms = trigger.support(&rules).collect();
+                let constraint = constraint.clone();
                 found = Some(BodyImage { constraint, atoms });
                 Err(Halt)
             });
@@ -198,15 +237,27 @@ impl<'k> Constraints<'k> {
 
     /// Going by predicates alone: the constraints that the atoms can lead to, and the rules on the
     /// way there. The other rules would often make the chase endless for nothing.
-    fn relevant(&self, atoms: &[Atom]) -> (Vec<&'k Query>, IndexSet<RuleId>) {
+    fn relevant(
+        &self,
+        atoms: &[Atom],
+        budget: &mut Budget,
+    ) -> Result<(Vec<Cow<'k, Query>>, IndexSet<RuleId>), Halt> {
         let rules = &self.kb.statements.rules;
         let derivable = rules.derivable(atoms.iter().map(|atom| atom.predicate));
         let is_derivable = |atom: &Atom| derivable.contains(&atom.predicate);
         let can_match = |rule: &Rule| rule.body.iter().all(is_derivable);
-        let constraints = self.kb.statements.constraints();
-        let constraints: Vec<&Query> = constraints.filter(|one| can_match(&one.rule)).collect();
+        let constraints = self.index.candidates(&derivable);
+        let constraints = constraints.filter(|one| can_match(&one.rule));
+        let mut constraints = Vec::from_iter(constraints.map(Cow::Borrowed));
+        let disjoint = &self.kb.statements.disjoint;
+        for pair in disjoint.pairs(|member| derivable.contains(&member)) {
+            budget.spend(1)?;
+            if disjoint.is_new(pair) {
+                constraints.push(Cow::Owned(disjoint.constraint(pair)));
+            }
+        }
         let goals = constraints.iter().flat_map(|query| &query.rule.body);
         let feeders = rules.feeders(goals, |id| can_match(&rules[id]));
-        (constraints, feeders)
+        Ok((constraints, feeders))
     }
 }

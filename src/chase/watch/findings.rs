@@ -2,14 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::overlaps::{ChangedMatches, Keys, LiveOverlaps};
 use super::update::{AnswerChanges, Update, ViolationChanges};
 use crate::chase::findings::{QueryFindings, is_certain, matched_facts, spelled};
 use crate::chase::report::{Chase, Violation};
 use crate::dataflow::Edit;
-use crate::knowledge::{KnowledgeBase, QueryKind};
-
-/// The keys of the terms of a query's head.
-pub(super) type Keys = Vec<String>;
+use crate::knowledge::{KnowledgeBase, Query, QueryKind};
+use crate::limits::{Budget, Halt};
 
 /// Which answers a report lists.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,20 +20,25 @@ pub(super) enum AnswerListing {
 pub(super) struct LiveFindings {
     /// By query. A question has only its certain answers.
     rows: Vec<BTreeSet<Keys>>,
+    overlaps: LiveOverlaps,
 }
 
-/// The rows that a commit has added and removed, by query.
+/// The rows that a commit has removed and added.
 #[derive(Default)]
-pub(super) struct ChangedRows(BTreeMap<usize, [Vec<Keys>; 2]>);
+pub(super) struct ChangedRows {
+    by_query: BTreeMap<usize, [Vec<Keys>; 2]>,
+    by_pair: ChangedMatches,
+}
 
 impl LiveFindings {
-    pub fn new(queries: usize) -> LiveFindings {
+    pub fn new(kb: &KnowledgeBase) -> LiveFindings {
         LiveFindings {
-            rows: vec![BTreeSet::new(); queries],
+            rows: vec![BTreeSet::new(); kb.statements.queries.len()],
+            overlaps: LiveOverlaps::new(&kb.statements.disjoint),
         }
     }
 
-    /// Takes a row that has come or gone.
+    /// Takes a row that has come or gone. The queries for the members of disjoint groups come last.
     pub fn edit(
         &mut self,
         kb: &KnowledgeBase,
@@ -42,23 +46,35 @@ impl LiveFindings {
         keys: Keys,
         edit: Edit,
         changed: Option<&mut ChangedRows>,
-    ) {
-        if kb.statements.queries[query].kind == QueryKind::Question && !is_certain(&keys) {
-            return;
+        budget: &mut Budget,
+    ) -> Result<(), Halt> {
+        if let Some(member) = query.checked_sub(self.rows.len()) {
+            let changed = changed.map(|changed| &mut changed.by_pair);
+            let disjoint = &kb.statements.disjoint;
+            return budget.spend(self.overlaps.edit(disjoint, member, keys, edit, changed));
         }
-        if let Some(ChangedRows(changed)) = changed {
-            changed.entry(query).or_default()[edit as usize].push(keys.clone());
+        if kb.statements.queries[query].kind == QueryKind::Question && !is_certain(&keys) {
+            return Ok(());
+        }
+        if let Some(changed) = changed {
+            changed.by_query.entry(query).or_default()[edit as usize].push(keys.clone());
         }
         match edit {
             Edit::Remove => self.rows[query].remove(&keys),
             Edit::Insert => self.rows[query].insert(keys),
         };
+        Ok(())
     }
 
     /// Adds the violations, and the answers if they are wanted.
     pub fn report(&self, kb: &KnowledgeBase, listing: AnswerListing, chase: &mut Chase) {
-        let mut findings = QueryFindings::new(kb, &kb.vocabulary);
-        for (number, (query, rows)) in kb.statements.queries.iter().zip(&self.rows).enumerate() {
+        let violated = self.overlaps.matches.keys();
+        let violated =
+            Vec::from_iter(violated.map(|&pair| kb.statements.disjoint.constraint(pair)));
+        let queries = Vec::from_iter(kb.statements.queries.iter().chain(&violated));
+        let all_rows = self.rows.iter().chain(self.overlaps.matches.values());
+        let mut findings = QueryFindings::new(&queries, &kb.vocabulary);
+        for (number, (query, rows)) in queries.iter().zip(all_rows.clone()).enumerate() {
             let listed = match (query.kind, listing) {
                 (QueryKind::Constraint, _) => Violation::MAX_MATCHES,
                 (QueryKind::Question, AnswerListing::All) => rows.len(),
@@ -68,7 +84,7 @@ impl LiveFindings {
                 findings.add(number, &Vec::from_iter(row.iter().map(String::as_str)));
             }
         }
-        let sizes = Vec::from_iter(self.rows.iter().map(|rows| rows.len() as u64));
+        let sizes = Vec::from_iter(all_rows.map(|rows| rows.len() as u64));
         findings.report(&sizes, chase);
         if listing == AnswerListing::None {
             chase.answers.clear();
@@ -76,7 +92,7 @@ impl LiveFindings {
     }
 
     pub fn report_changes(&self, kb: &KnowledgeBase, changed: ChangedRows, update: &mut Update) {
-        for (number, rows) in changed.0 {
+        for (number, rows) in changed.by_query {
             let query = &kb.statements.queries[number];
             let count = self.rows[number].len() as u64;
             if query.kind == QueryKind::Question {
@@ -89,18 +105,35 @@ impl LiveFindings {
                     removed,
                 });
             } else {
-                let atoms = |keys: &Keys| matched_facts(query, &kb.vocabulary, keys);
-                let [removed, added] = rows.map(|rows| sorted(rows.iter().map(atoms)));
-                update.violation_changes.push(ViolationChanges {
-                    constraint: query.name.clone(),
-                    file: query.origin.file.to_string(),
-                    line: query.origin.line,
-                    count,
-                    added,
-                    removed,
-                });
+                let changes = violation_changes(kb, query, count, rows);
+                update.violation_changes.push(changes);
             }
         }
+        for (pair, rows) in changed.by_pair {
+            let constraint = kb.statements.disjoint.constraint(pair);
+            let count = self.overlaps.matches.get(&pair).map_or(0, BTreeSet::len);
+            let changes =
+                violation_changes(kb, &constraint, count as u64, rows.map(Vec::from_iter));
+            update.violation_changes.push(changes);
+        }
+    }
+}
+
+fn violation_changes(
+    kb: &KnowledgeBase,
+    constraint: &Query,
+    count: u64,
+    rows: [Vec<Keys>; 2],
+) -> ViolationChanges {
+    let atoms = |keys: &Keys| matched_facts(constraint, &kb.vocabulary, keys);
+    let [removed, added] = rows.map(|rows| sorted(rows.iter().map(atoms)));
+    ViolationChanges {
+        constraint: constraint.name.clone(),
+        file: constraint.origin.file.to_string(),
+        line: constraint.origin.line,
+        count,
+        added,
+        removed,
     }
 }
 

@@ -77,7 +77,6 @@ impl Watch {
         let governor = options.governor();
         let (team, mut loaded, effects) = Team::start(kb, options)?;
         let numbering = loaded.numbering;
-        let queries = kb.statements.queries.len();
         let mut watch = Watch {
             numbers: Numbers::new(kb, &loaded.first_rows, &mut loaded.terms),
             kb: without_facts(kb, loaded.vocabulary),
@@ -88,7 +87,7 @@ impl Watch {
             late_facts: HashSet::new(),
             compared: data::compared_positions(kb).unwrap_or_default(),
             staged: HashMap::new(),
-            ledger: Ledger::new(options.variant, numbering, queries, max_rank(kb, options)),
+            ledger: Ledger::new(options.variant, numbering, kb, max_rank(kb, options)),
             ontology_warnings: OntologyWarnings::default(),
             warnings: loaded.warnings,
         };

@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
-use super::findings::{AnswerListing, ChangedRows, Keys, LiveFindings};
+use super::findings::{AnswerListing, ChangedRows, LiveFindings};
 use super::numbering::{LoopPredicates, PredicateRole};
+use super::overlaps::Keys;
 use super::update::{Change, Update};
 use crate::chase::report::Chase;
 use crate::data::LiveTerms;
@@ -45,7 +46,7 @@ impl Ledger {
     pub fn new(
         variant: Variant,
         numbering: LoopPredicates,
-        queries: usize,
+        kb: &KnowledgeBase,
         max_rank: Rank,
     ) -> Ledger {
         Ledger {
@@ -53,7 +54,7 @@ impl Ledger {
             numbering,
             max_rank,
             counts: BTreeMap::new(),
-            findings: LiveFindings::new(queries),
+            findings: LiveFindings::new(kb),
         }
     }
 
@@ -87,7 +88,7 @@ impl Ledger {
                 (PredicateRole::Query(query), changes) => {
                     let edit = after.map_or(Edit::Remove, |_| Edit::Insert);
                     let changed = changes.as_mut().map(|changes| &mut changes.rows);
-                    self.findings.edit(kb, query, keys, edit, changed);
+                    self.findings.edit(kb, query, keys, edit, changed, budget)?;
                 }
                 (PredicateRole::Named(predicate), Some(changes)) => changes.atoms.push(Change {
                     atom: Fact::from_keys(kb.vocabulary.name(predicate), keys),

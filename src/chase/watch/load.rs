@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::numbering::LoopPredicates;
 use super::numbers::first_rows;
+use super::overlaps::member_queries;
 use crate::chase::job::{Job, arities};
 use crate::chase::negation::Projections;
 use crate::chase::queries;
@@ -82,6 +83,7 @@ fn compile(job: &Job, input: &Input) -> Stages {
     let first_query = rules.len();
     let queries = &job.kb.statements.queries;
     rules.extend(queries.iter().map(|query| query.rule.clone()));
+    rules.extend(member_queries(&job.kb.statements.disjoint));
     queries::number_heads(&mut rules[first_query..], &mut arities);
     let projections = Projections::replace_in(&mut rules, &mut arities);
     let rules = RuleSet::from_iter(rules.into_iter().chain(projections.rules()));

@@ -11,6 +11,7 @@ mod load;
 mod numbering;
 mod numbers;
 mod ontology;
+mod overlaps;
 mod serve;
 mod team;
 mod update;

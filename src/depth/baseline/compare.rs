@@ -7,7 +7,7 @@ use super::pairing::{earlier_entries, newly_skipped, shape_of};
 use super::read::{Baseline, EarlierDepth, EarlierSubject};
 use crate::depth::report::{Before, Comparison, Depth, Depths};
 use crate::error::Diagnostic;
-use crate::knowledge::{KnowledgeBase, PredicateNames, Subject};
+use crate::knowledge::{KnowledgeBase, PredicateNames, Query, Subject};
 use crate::logic::Atom;
 use crate::wording::{count, first_and_count};
 
@@ -46,7 +46,12 @@ impl Depths {
             .rules
             .as_ref()
             .map(|rules| Edit::new(kb, rules, &self.rules));
-        let goals = Goals::new(kb);
+        let queries: Vec<&Query> = match kb.statements.all_queries() {
+            Ok(all) => all.collect(),
+            // Then no entry of this run is about a disjoint pair.
+            Err(_) => kb.statements.queries.iter().collect(),
+        };
+        let goals = Goals::new(kb, &queries);
 
         let mut comparison = Comparison {
             file: baseline.file.clone(),
@@ -85,7 +90,7 @@ impl Depths {
         }
         let warnings = inputs_change
             .into_iter()
-            .chain(strays(kb, &run.depths, &places));
+            .chain(strays(kb, &queries, &run.depths, &places));
         let about_file = |message| Diagnostic::in_file(&baseline.file, message);
         comparison.warnings = warnings.map(about_file).collect();
         self.baseline.insert(comparison)
@@ -167,12 +172,8 @@ struct Goals<'k> {
 }
 
 impl<'k> Goals<'k> {
-    fn new(kb: &'k KnowledgeBase) -> Self {
-        let statements = kb
-            .statements
-            .queries
-            .iter()
-            .map(|query| kb.query_content(query));
+    fn new(kb: &'k KnowledgeBase, queries: &[&Query]) -> Self {
+        let statements = queries.iter().map(|query| kb.query_content(query));
         let queries = statements.zip(0..).collect();
         Goals { kb, queries }
     }
@@ -231,14 +232,14 @@ fn change_of_inputs(
 }
 
 /// Warnings of the entries that nothing was compared with, as the files do not have their names.
-fn strays(kb: &KnowledgeBase, before: &[EarlierDepth], places: &[Option<usize>]) -> Vec<String> {
+fn strays(
+    kb: &KnowledgeBase,
+    queries: &[&Query],
+    before: &[EarlierDepth],
+    places: &[Option<usize>],
+) -> Vec<String> {
     let paired: HashSet<usize> = places.iter().flatten().copied().collect();
-    let queries: HashSet<&str> = kb
-        .statements
-        .queries
-        .iter()
-        .map(|query| &*query.name)
-        .collect();
+    let queries: HashSet<&str> = queries.iter().map(|query| &*query.name).collect();
     let is_known = |subject: &EarlierSubject| match subject {
         EarlierSubject::Predicate { name, arity } => kb
             .vocabulary

@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use crate::formats::terms::words::THING;
+use crate::formats::terms::words::{THING, is_word};
 
 pub(super) type Iri = Rc<str>;
 
@@ -167,30 +167,98 @@ impl Axiom {
         matches!(self, Axiom::Swrl { is_switched_off, .. } if *is_switched_off)
     }
 
-    /// An axiom about all pairs of a list, as one for each pair. Any other is its only part.
+    /// An axiom about all pairs of a list, as one for each pair that is not within its
+    /// [group](Self::disjoint_group). Any other is its only part.
     pub fn pairs(&self) -> Box<dyn Iterator<Item = Axiom> + '_> {
         match self {
-            Axiom::EquivalentClasses(all) => Box::new(pairs(all).map(Axiom::EquivalentClasses)),
-            Axiom::DisjointClasses(all) => Box::new(pairs(all).map(Axiom::DisjointClasses)),
-            Axiom::EquivalentProperties(all) => {
-                Box::new(pairs(all).map(Axiom::EquivalentProperties))
+            Axiom::EquivalentClasses(all) => {
+                Box::new(pairs(all, Vec::new()).map(Axiom::EquivalentClasses))
             }
-            Axiom::DisjointProperties(all) => Box::new(pairs(all).map(Axiom::DisjointProperties)),
+            Axiom::DisjointClasses(all) => Box::new(loose_pairs(all).map(Axiom::DisjointClasses)),
+            Axiom::EquivalentProperties(all) => {
+                Box::new(pairs(all, Vec::new()).map(Axiom::EquivalentProperties))
+            }
+            Axiom::DisjointProperties(all) => {
+                Box::new(loose_pairs(all).map(Axiom::DisjointProperties))
+            }
             Axiom::DisjointUnion(whole, parts) => {
                 let union = Axiom::EquivalentClasses(vec![
                     whole.clone(),
                     ClassExpression::Or(parts.clone()),
                 ]);
-                Box::new(std::iter::once(union).chain(pairs(parts).map(Axiom::DisjointClasses)))
+                let disjoint = loose_pairs(parts).map(Axiom::DisjointClasses);
+                Box::new(std::iter::once(union).chain(disjoint))
             }
             other => Box::new(std::iter::once(other.clone())),
         }
     }
+
+    /// The names in a long list of disjoint classes or properties whose pairs are not spelled out,
+    /// and their arity.
+    pub fn disjoint_group(&self) -> Option<(Vec<&Iri>, usize)> {
+        let (members, arity) = match self {
+            Axiom::DisjointClasses(all) | Axiom::DisjointUnion(_, all) => (grouped(all), 1),
+            Axiom::DisjointProperties(all) => (grouped(all), 2),
+            _ => return None,
+        };
+        let names = Vec::from_iter(members.into_iter().map(|(_, name)| name));
+        (!names.is_empty()).then_some((names, arity))
+    }
 }
 
-fn pairs<T: Clone>(all: &[T]) -> impl Iterator<Item = Vec<T>> {
-    all.iter().enumerate().flat_map(move |(place, first)| {
-        let later = all[place + 1..].iter();
-        later.map(move |second| vec![first.clone(), second.clone()])
+/// With up to so many names, a list of disjoint ones has a constraint for each pair.
+const MAX_UNGROUPED: usize = 32;
+
+trait Operand: Clone {
+    /// The predicate, if the operand is translated to just one atom of it.
+    fn name(&self) -> Option<&Iri>;
+}
+
+impl Operand for ClassExpression {
+    fn name(&self) -> Option<&Iri> {
+        match self {
+            ClassExpression::Named(iri) if !is_word(iri) => Some(iri),
+            _ => None,
+        }
+    }
+}
+
+impl Operand for Property {
+    fn name(&self) -> Option<&Iri> {
+        (!self.is_inverse && !is_word(&self.iri)).then_some(&self.iri)
+    }
+}
+
+/// The members of a list's group, with their places. The first name stays outside, so that each
+/// member is still in an ordinary constraint.
+fn grouped<T: Operand>(all: &[T]) -> Vec<(usize, &Iri)> {
+    let places = all.iter().enumerate();
+    let named = places.filter_map(|(place, operand)| Some((place, operand.name()?)));
+    if named.clone().count() > MAX_UNGROUPED {
+        named.skip(1).collect()
+    } else {
+        Vec::new()
+    }
+}
+
+fn loose_pairs<T: Operand>(all: &[T]) -> impl Iterator<Item = Vec<T>> {
+    pairs(
+        all,
+        grouped(all).into_iter().map(|(place, _)| place).collect(),
+    )
+}
+
+/// All but those of which both places are in `group`, which is in ascending order.
+fn pairs<T: Clone>(all: &[T], group: Vec<usize>) -> impl Iterator<Item = Vec<T>> {
+    let is_outside = move |place: &usize| group.binary_search(place).is_err();
+    let outside = Vec::from_iter((0..all.len()).filter(&is_outside));
+    (0..all.len()).flat_map(move |first| {
+        let seconds: Vec<usize> = if is_outside(&first) {
+            (first + 1..all.len()).collect()
+        } else {
+            outside[outside.partition_point(|&place| place < first)..].to_vec()
+        };
+        let seconds = seconds.into_iter();
+        seconds.map(move |second| vec![all[first].clone(), all[second].clone()])
     })
 }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use hashbrown::{HashMap, HashSet};
 
 use super::atom_text::AtomText;
+use crate::error::Diagnostic;
 use crate::formats::syntax::Syntax;
 use crate::formats::terms::namespaces::{Namespaces, is_local_name};
 use crate::formats::terms::{Fact, spelling};
@@ -85,19 +86,19 @@ impl<'k> DlgpFile<'k> {
         self.text += ").\n";
     }
 
-    pub fn finish(mut self) -> String {
+    pub fn finish(mut self) -> Result<String, Diagnostic> {
         self.join_statements();
         for (title, statements) in [
             ("@rules", self.writer.rules()),
-            ("@constraints", self.writer.queries(QueryKind::Constraint)),
-            ("@queries", self.writer.queries(QueryKind::Question)),
+            ("@constraints", self.writer.queries(QueryKind::Constraint)?),
+            ("@queries", self.writer.queries(QueryKind::Question)?),
         ] {
             if !statements.is_empty() {
                 self.begin_section(title);
                 self.text += &statements;
             }
         }
-        self.text
+        Ok(self.text)
     }
 
     fn begin_section(&mut self, title: &str) {
@@ -187,9 +188,9 @@ impl<'k> DlgpWriter<'k> {
         text
     }
 
-    fn queries(&self, kind: QueryKind) -> String {
+    fn queries(&self, kind: QueryKind) -> Result<String, Diagnostic> {
         let mut text = String::new();
-        let queries = self.kb.statements.queries.iter();
+        let queries = self.kb.statements.all_queries()?;
         for query in queries.filter(|query| query.kind == kind) {
             let variables = variables(&query.origin);
             let head = match (kind, query.rule.head.first()) {
@@ -201,7 +202,7 @@ impl<'k> DlgpWriter<'k> {
             };
             text += &self.statement(&head, &query.rule, &query.origin, &variables);
         }
-        text
+        Ok(text)
     }
 
     fn statement(&self, head: &str, rule: &Rule, origin: &Origin, variables: &[String]) -> String {

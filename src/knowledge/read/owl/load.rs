@@ -382,6 +382,9 @@ fn add_axiom(
             extent = ", in a part of";
         }
     }
+    if let Some((members, arity)) = axiom.disjoint_group() {
+        adder.add_group(&members, arity);
+    }
     Ok(omission.map(|omission| (omission, extent)))
 }
 

@@ -14,14 +14,13 @@ use crate::formats::owl::{Argument, Axiom, HornAtom, HornClause, Manchester, Owl
 use crate::formats::terms::signature::Entity;
 use crate::formats::terms::words::OF_INDIVIDUAL;
 use crate::formats::terms::{labels, spelling, term_limit};
+use crate::knowledge::disjoint::{DisjointGroup, MAX_LABEL};
 use crate::knowledge::knowledge_base::KnowledgeBase;
 use crate::knowledge::names::Names;
 use crate::knowledge::origin::Origin;
 use crate::knowledge::query::{Query, QueryKind};
 use crate::logic::{Atom, Rule, Term, Terms};
 
-/// The characters of an axiom that the name of its rule shows.
-const MAX_LABEL: usize = 300;
 /// The bytes that a rule takes beside its atoms, and that an atom takes with its names.
 const RULE_COST: usize = 768;
 const ATOM_COST: usize = 128;
@@ -70,11 +69,34 @@ impl<'k> ClauseAdder<'k> {
             return Ok(());
         }
         self.replace_nulls(&mut body, &mut head, variables.len());
-        if self.kb.ontologies.rules.insert(digest(&body, &head)) {
+        let is_new = self.kb.ontologies.rules.insert(digest(&body, &head));
+        if is_new && (!head.is_empty() || self.kb.statements.disjoint.admit(&body)) {
             let label = labels::shortened(label(&self.kb.names).as_ref(), MAX_LABEL);
             self.add_rule(body, head, label);
         }
         Ok(())
+    }
+
+    /// Says that no two of these classes or properties share an instance.
+    pub fn add_group(&mut self, iris: &[&Rc<str>], arity: usize) {
+        let kb = &mut *self.kb;
+        let members = Vec::from_iter(iris.iter().map(|iri| kb.vocabulary.predicate(iri, arity)));
+        if kb.statements.disjoint.cover(&members) {
+            return;
+        }
+        let scope = kb.ontologies.scope.unwrap_or_default();
+        kb.statements.add_group(DisjointGroup {
+            members,
+            arity,
+            names: iris
+                .iter()
+                .map(|iri| name_in_protege(&kb.names, iri))
+                .collect(),
+            origin: Origin {
+                variables: (0..arity).map(variable_name).collect(),
+                ..Origin::new(self.file.clone(), scope, self.line)
+            },
+        });
     }
 
     fn error(&self, message: &str) -> Diagnostic {
