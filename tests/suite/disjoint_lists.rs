@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use serde_json::Value;
 
+use crate::support::cluster::Cluster;
 use crate::support::random::seeds;
 use crate::support::{Sandbox, parse_lines};
 
@@ -94,6 +95,22 @@ fn a_chase_has_the_violations_of_the_pairs() {
             assert_eq!(run(&sandboxes[0]), run(&sandboxes[1]), "{seed}: {flags}");
         }
     }
+}
+
+#[test]
+fn merged_nulls_violate_a_pair_on_a_cluster_too() {
+    let cluster = Cluster::of(2);
+    let axiom = ontology(&as_list("DisjointClasses", &names('C', 0..40)));
+    cluster.sandbox.write("kb.ofn", axiom);
+    let rules = "@prefix : <http://example.org/#>
+        one(X,Y), :C00010(Y) :- edge(X,Z). other(X,Y), :C00020(Y) :- edge(X,Z).
+        Y = Z :- one(X,Y), other(X,Z).";
+    cluster.sandbox.write("more.dlgp", rules);
+    let runs = cluster.feed("chase kb.ofn more.dlgp --data data -w 2 --json", "");
+    assert_eq!(Vec::from_iter(runs.iter().map(|run| run.code)), [1, 1]);
+    let violation = &runs[0].json()["violations"][0];
+    assert_eq!(violation["constraint"], "C00010 DisjointWith C00020");
+    assert_eq!(violation["count"], 600);
 }
 
 #[test]
