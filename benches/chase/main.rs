@@ -4,6 +4,7 @@
 mod common;
 mod compiled;
 mod measure;
+mod merges;
 mod peers;
 mod tables;
 
@@ -22,6 +23,8 @@ struct Args {
     peers: peers::Peers,
     #[command(flatten)]
     repeats: measure::Repeats,
+    #[command(flatten)]
+    merges: merges::Merges,
     /// Write the generated workloads to this folder, and run nothing
     #[arg(long)]
     generate: Option<PathBuf>,
@@ -63,4 +66,5 @@ fn main() {
         }
     }
     tables::print(&rows, args.repeats.limit);
+    merges::print(&args.merges, args.repeats.runs);
 }

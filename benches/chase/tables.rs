@@ -4,9 +4,6 @@ use crate::common::{Measure, header, stem};
 use crate::measure::Own;
 use crate::peers::{Run, Runs, nemo_derived};
 
-/// Shorter runs say little about a second worker.
-const LONG: f64 = 0.5;
-
 pub struct Row {
     pub name: String,
     pub own: Own,
@@ -43,8 +40,9 @@ fn workers_and_results(rows: &[Row]) {
         "1 worker",
         "2 workers",
         "1 ÷ 2",
+        "memory, 32 workers ÷ 2",
         "written",
-        "written ÷ 2 workers",
+        "the time added ÷ a plain write",
     ]);
     let mut gains = Vec::new();
     for Row { name, own, .. } in rows {
@@ -53,13 +51,14 @@ fn workers_and_results(rows: &[Row]) {
         } = own;
         let derived = two.count("derived");
         let gain = one.seconds / two.seconds;
-        let cost = written.seconds / two.seconds;
-        println!("| {name} | {derived} | {one} | {two} | {gain:.2} | {written} | {cost:.1} |");
-        if one.seconds.max(two.seconds) > LONG {
-            gains.push(gain);
-        }
+        let memory = own.many.megabytes / two.megabytes;
+        let cost = (written.seconds - two.seconds) / own.plain_write;
+        println!(
+            "| {name} | {derived} | {one} | {two} | {gain:.2} | {memory:.2} | {written} | {cost:.1} |"
+        );
+        gains.push(gain);
     }
-    summary(&format!("1 ÷ 2 where a run takes over {LONG} s"), &gains);
+    summary("1 ÷ 2", &gains);
 }
 
 fn is_one_kind(pair: &[Row]) -> bool {

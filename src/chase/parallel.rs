@@ -44,6 +44,7 @@ impl Parallel<'_> {
                 late: self.late,
                 views: &Views::choose(&selections, &counts, rules, self.sizes, &id),
                 peers,
+                stores_bindings: false,
             };
             let applicability = self.job.options.variant.applicability();
             Program::compile(rules, applicability, statistics, &id)

@@ -118,3 +118,20 @@ fn the_work_does_not_multiply_the_rules_with_the_rows() {
         }
     }
 }
+
+/// Looking through the parts that the earlier rules made takes 10^9 steps.
+#[test]
+fn a_head_check_begins_with_the_atom_that_few_rules_write() {
+    const RULES: u64 = 45_000;
+    let rule = |rule: u64| format!("part(X,Y), c{rule}(Y) :- whole(X).\n");
+    // The last rule has a match, in the output of the first.
+    let kb = kb(&format!(
+        "whole(a). {} {}",
+        String::from_iter((0..RULES).map(rule)),
+        rule(0)
+    ));
+    for workers in [1, 3] {
+        let result = kbound::chase(&kb, &options(Variant::BfR, workers)).unwrap();
+        assert_eq!(result.ranks, [1, 2 * RULES]);
+    }
+}

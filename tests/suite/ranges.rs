@@ -7,7 +7,7 @@ use fastrand::Rng;
 use kbound::Variant;
 
 use crate::support::random::seeds;
-use crate::support::{kb, options};
+use crate::support::{extended, options};
 
 /// Points and spans come in several ranks, so each side is looked up by the other, old and new.
 #[cfg(feature = "self-check")]
@@ -46,7 +46,13 @@ fn ranks_are_those_of_the_definition() {
         )
         .unwrap();
         println!("{text}");
-        assert!(kbound::self_check(&kb(&text), Variant::BfSo, 2 + seed as usize % 2) > 2);
+        assert!(
+            kbound::self_check(
+                &extended::stratified(&text, Variant::BfSo),
+                Variant::BfSo,
+                2 + seed as usize % 2
+            ) > 2
+        );
     }
 }
 
@@ -64,7 +70,7 @@ fn a_join_on_order_does_not_filter_all_pairs() {
                 .map(|(from, length)| (from, from + length))
                 .chain([(0, END)]),
         );
-        let mut text = "in(X,Y,Z) :- span(X,Z), point(Y), X < Y, Y < Z.".to_owned();
+        let mut text = "in(X,Y,Z) :- span(X,Z), point(Y), X < Y, Y < Z.\n".to_owned();
         text.extend(points.iter().map(|point| format!("point({point}).\n")));
         text.extend(
             spans
@@ -73,7 +79,7 @@ fn a_join_on_order_does_not_filter_all_pairs() {
         );
         let inside = |&(from, to): &(usize, usize)| points.range(from + 1..to).count();
         let expected: usize = spans.iter().map(inside).sum();
-        let kb = kb(&text);
+        let kb = extended::stratified(&text, Variant::BfSo);
         for workers in [1, 3] {
             let result = kbound::chase(&kb, &options(Variant::BfSo, workers)).unwrap();
             assert_eq!(result.derived, expected as u64);

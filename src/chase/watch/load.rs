@@ -89,7 +89,10 @@ fn compile(job: &Job, input: &Input) -> Stages {
     let rules = RuleSet::from_iter(rules.into_iter().chain(projections.rules()));
 
     let sizes = likely_sizes(&rules, &input.sizes, arities.len());
-    let statistics = Statistics::new(&arities, &sizes, 1);
+    let statistics = Statistics {
+        stores_bindings: true,
+        ..Statistics::new(&arities, &sizes, 1)
+    };
     let id = |symbol| input.symbols.id(symbol);
     let applicability = job.options.variant.applicability();
     Stages::new(

@@ -19,7 +19,7 @@ pub(super) use order::{Age, Plan, PlanKind, PlanStep};
 pub(super) use placement::{Keeper, Placement, Repeats};
 pub(crate) use program::Program;
 pub(super) use rule::{Action, CompiledRule, HeadAtom, MatchTest, Pattern};
-pub(super) use starts::Start;
+pub(super) use starts::{ByConstants, Start};
 pub(crate) use statistics::Statistics;
 pub(super) use views::{SPREAD_FROM, ViewSplit};
 pub(crate) use views::{Selections, Views};

@@ -6,11 +6,10 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
-use super::placement::{Need, RulePart};
 use super::rule::{CompiledRule, MatchTest, Pattern};
 use super::statistics::Statistics;
 use crate::dataflow::ids::{Columns, Slot};
-use crate::logic::{Rank, RuleId, RuleSet};
+use crate::logic::{Atom, Predicate, Rank, RuleId, RuleSet, Term};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Plan {
@@ -96,17 +95,51 @@ impl Plan {
     }
 }
 
+/// A plan looks this predicate up, and knows the terms of these columns.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Need {
+    pub predicate: Predicate,
+    pub known: Columns,
+    pub part: RulePart,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum RulePart {
+    Body,
+    Head,
+}
+
+/// An atom with so many times the readers of another is *crowded*.
+const CROWDED: usize = 16;
+
+/// A predicate, and the constant of each column that has one.
+type RowsRead = (Predicate, Vec<Option<Term>>);
+
+fn rows_read(atom: &Atom) -> RowsRead {
+    let constant = |&term: &Term| (!term.is_variable()).then_some(term);
+    (atom.predicate, atom.terms.iter().map(constant).collect())
+}
+
 /// Gathers the plans of all rules, and what they ask of the tables.
 pub(super) struct Planner<'p> {
     rules: &'p RuleSet,
     statistics: Statistics<'p>,
+    /// For a watch: how many body atoms read the same rows.
+    readers: HashMap<RowsRead, usize>,
     pub plans: Vec<Plan>,
     pub needs: Vec<Need>,
 }
 
 impl<'p> Planner<'p> {
     pub fn new(rules: &'p RuleSet, statistics: Statistics<'p>) -> Self {
+        let mut readers = HashMap::new();
+        if statistics.stores_bindings {
+            for atom in rules.as_slice().iter().flat_map(|rule| &rule.body) {
+                *readers.entry(rows_read(atom)).or_default() += 1;
+            }
+        }
         Planner {
+            readers,
             rules,
             statistics,
             plans: Vec::new(),
@@ -136,7 +169,7 @@ impl<'p> Planner<'p> {
         let graph = JoinGraph::new(rule, &rule.body);
         let mut ages = vec![Age::Any; rule.body.len()];
         let mut kind = PlanKind::First;
-        for driver in self.drivers(rule) {
+        for driver in self.drivers(id, rule) {
             let first_need = self.needs.len();
             let order = Greedy::new(&graph, Some(driver)).run(0, &mut self.needs);
             // It costs less to send a few bindings to all workers than to keep a table twice.
@@ -153,7 +186,7 @@ impl<'p> Planner<'p> {
 
     /// The body atoms that get a plan, in order. Atoms that no rule derives count as coming last,
     /// so they need a plan of their own only if there is no other.
-    fn drivers(&self, rule: &CompiledRule) -> Vec<usize> {
+    fn drivers(&self, id: RuleId, rule: &CompiledRule) -> Vec<usize> {
         let is_derived = |atom: &Pattern| self.statistics.is_derived(atom.predicate, self.rules);
         let mut drivers: Vec<usize> = (0..rule.body.len()).collect();
         drivers.sort_by_key(|&driver| {
@@ -176,6 +209,14 @@ impl<'p> Planner<'p> {
                 atom.predicate,
             )
         });
+        if self.statistics.stores_bindings {
+            // Each row of the driver becomes a binding of this rule alone, while all rules share
+            // the index of an atom that is looked up.
+            let readers = |atom: usize| self.readers[&rows_read(&self.rules[id].body[atom])];
+            let fewest = drivers.iter().map(|&atom| readers(atom)).min().unwrap_or(1);
+            drivers.retain(|&atom| readers(atom) < CROWDED * fewest);
+            drivers.truncate(1);
+        }
         let derived = rule.body.iter().filter(|atom| is_derived(atom)).count();
         drivers.truncate(derived.max(1));
         drivers

@@ -3,29 +3,16 @@
 use hashbrown::HashMap;
 use smallvec::{SmallVec, smallvec};
 
+use super::order::{Need, RulePart};
 use super::starts::PartnerColumns;
 use super::statistics::Statistics;
 use super::views::ViewSplit;
-use crate::dataflow::ids::{Columns, TableId};
+use crate::dataflow::ids::TableId;
 use crate::logic::{Predicate, RuleSet};
 
 /// A head check asks each of so few workers. That costs less than a copy of a table, which would
 /// get every atom twice: stamped, and then for good.
 const FEW_WORKERS: usize = 4;
-
-/// A plan looks this predicate up, and knows the terms of these columns.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Need {
-    pub predicate: Predicate,
-    pub known: Columns,
-    pub part: RulePart,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum RulePart {
-    Body,
-    Head,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Placement {
@@ -62,6 +49,8 @@ pub(crate) struct TableSpec {
     pub small: bool,
     /// Whether rules may add rows.
     pub is_derived: bool,
+    /// The head atoms that write it.
+    pub writers: usize,
     /// About how many input rows one worker gets.
     pub share: usize,
 }
@@ -83,6 +72,7 @@ impl TableSpec {
             key: None,
             is_derived,
             small: statistics.is_small(predicate, rules),
+            writers: rules.writers(predicate).len(),
             share: statistics.size(predicate) as usize / statistics.peers,
         }
     }
@@ -201,6 +191,7 @@ impl TablePlacement {
             key: Some(0),
             small: false,
             is_derived: true,
+            writers: 0,
             share: 0,
         });
         self.homes.push(Home {

@@ -23,6 +23,14 @@ const FEWEST_PARTNERS: usize = 16;
 /// The constants of an atom, with their columns.
 type Constants = (Columns, SmallVec<[TermId; 2]>);
 
+fn constants(rule: &CompiledRule, slots: &[Slot]) -> Constants {
+    let constant = |slot: &Slot| Some(rule.constants[slot.index().checked_sub(rule.variables)?]);
+    let columns = (0..).zip(slots);
+    columns
+        .filter_map(|(column, slot)| Some((column, constant(slot)?)))
+        .unzip()
+}
+
 /// Values for patterns of constants, to be found by a row.
 #[derive(Clone, Debug)]
 pub(crate) struct ByConstants<T>(IndexMap<Columns, HashMap<SmallVec<[TermId; 2]>, T>>);
@@ -34,6 +42,11 @@ impl<T> Default for ByConstants<T> {
 }
 
 impl<T: Default> ByConstants<T> {
+    /// That of an atom of a rule.
+    pub fn entry_for(&mut self, rule: &CompiledRule, slots: &[Slot]) -> &mut T {
+        self.entry(constants(rule, slots))
+    }
+
     fn entry(&mut self, (columns, terms): Constants) -> &mut T {
         self.0.entry(columns).or_default().entry(terms).or_default()
     }
@@ -128,8 +141,9 @@ impl Starts {
         }
         let mut by_constants = IndexMap::<Constants, Vec<PlanId>>::new();
         for plan in plans {
+            let (rule, slots) = planned.driver(plan);
             by_constants
-                .entry(planned.constants(plan))
+                .entry(constants(rule, slots))
                 .or_default()
                 .push(plan);
         }
@@ -204,16 +218,6 @@ impl Planned<'_> {
         let plan = &self.plans[plan.index()];
         let rule = &self.compiled[plan.rule.index()];
         (rule, &plan.atom(rule, 0).slots)
-    }
-
-    fn constants(&self, plan: PlanId) -> Constants {
-        let (rule, slots) = self.driver(plan);
-        let constant =
-            |slot: &Slot| Some(rule.constants[slot.index().checked_sub(rule.variables)?]);
-        let columns = (0..).zip(slots);
-        columns
-            .filter_map(|(column, slot)| Some((column, constant(slot)?)))
-            .unzip()
     }
 
     /// The other atoms that share a variable with the driver, each with the driver's column. They

@@ -18,6 +18,8 @@ pub(crate) struct Statistics<'s> {
     pub views: &'s Views,
     /// The workers of the run.
     pub peers: usize,
+    /// Whether it is a watch, which keeps the matches of one plan for each rule.
+    pub stores_bindings: bool,
 }
 
 impl<'s> Statistics<'s> {
@@ -30,6 +32,7 @@ impl<'s> Statistics<'s> {
             late: &[],
             views: &NO_VIEWS,
             peers,
+            stores_bindings: false,
         }
     }
 

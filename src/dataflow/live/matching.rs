@@ -51,7 +51,11 @@ impl Matcher {
             let row = Row::new(tag, columns.map(|&column| terms[usize::from(column)]));
             output.push((row, time, change));
         }
-        for &tag in &uses.first_stages {
+        for &tag in uses
+            .first_stages
+            .iter()
+            .chain(uses.selective_stages.of(terms).flatten())
+        {
             let stage = stages.stage(tag);
             binding.start(stages.program.rule(stage.rule));
             if let Some((row, time)) = advance(context, binding, stage, terms, time) {

@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 
 use super::time::Stratum;
 use crate::dataflow::compile::{
-    CompiledRule, MatchTest, Pattern, Plan, PlanKind, PlanStep, Program,
+    ByConstants, CompiledRule, MatchTest, Pattern, Plan, PlanKind, PlanStep, Program,
 };
 use crate::dataflow::ids::{Columns, Slot};
 use crate::logic::{Comparator, Predicate, RuleId, RuleSet, Stratifier};
@@ -50,7 +50,9 @@ pub(super) struct AtomIndex {
 /// What becomes of the atoms of one predicate.
 #[derive(Clone, Default)]
 pub(super) struct Uses {
+    /// Those without constants, and the others.
     pub first_stages: Vec<Tag>,
+    pub selective_stages: ByConstants<Vec<Tag>>,
     pub indexes: Vec<Tag>,
     /// Some rule has it in its head.
     pub is_written: bool,
@@ -143,9 +145,12 @@ impl Stages {
 
             let mut index = Tag::MAX;
             if position == 0 {
-                self.uses[step.atom.predicate.index()]
-                    .first_stages
-                    .push(tag);
+                let uses = &mut self.uses[step.atom.predicate.index()];
+                if slots.iter().all(|&slot| rule.is_variable(slot)) {
+                    uses.first_stages.push(tag);
+                } else {
+                    uses.selective_stages.entry_for(rule, slots).push(tag);
+                }
             } else {
                 others.retain(|&mut column| {
                     let own = slot(column);

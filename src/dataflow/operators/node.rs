@@ -23,6 +23,7 @@ use crate::logic::{Comparator, RuleId};
 const WINDOW: usize = 8;
 /// The atoms of a tail. A longer one is likely to take more than a slice.
 const LONGEST_TAIL: usize = 5;
+const FAR_MORE: usize = 32;
 
 /// The matched atoms are a prefix of the plan, and some of the window after it. The length of the
 /// prefix stands above one bit for each place of the window.
@@ -76,6 +77,8 @@ pub(super) struct Lookup {
     pub age: Age,
     /// It binds nothing that is needed later, so one match is as good as all.
     pub is_filter: bool,
+    /// It has no key, and is weighed only if the others have very many matches.
+    pub is_last_resort: bool,
     pub bounds: Option<Box<Bounds>>,
     /// If no step comes after it, and the head is simple.
     pub last_step: Option<Box<LastStep>>,
@@ -272,6 +275,7 @@ impl<'r> NodeBuilder<'r> {
             table,
             reach,
             is_whole,
+            is_last_resort: false,
             bounds: bounds.map(Box::new),
             last_step: (is_last && !has_repeats)
                 .then(|| self.last_step(&values))
@@ -337,7 +341,7 @@ impl PlanNode {
                 lookups.push(builder.lookup(position, store));
             }
         }
-        keep_worthwhile(&mut lookups, shared);
+        keep_worthwhile(&mut lookups, plan.kind, shared);
         PlanNode {
             plan: id,
             rule: plan.rule,
@@ -353,16 +357,30 @@ impl PlanNode {
 }
 
 /// Leaves the lookups that are worth weighing against each other, the nearest first.
-fn keep_worthwhile(lookups: &mut Vec<Lookup>, shared: &Shared) {
-    // Only a small table is worth weighing as a Cartesian product.
-    if lookups.iter().any(|lookup| !lookup.key.is_empty()) {
-        let is_small = |lookup: &Lookup| shared.program.table(lookup.table).small;
-        lookups.retain(|lookup| !lookup.key.is_empty() || lookup.is_filter || is_small(lookup));
+fn keep_worthwhile(lookups: &mut Vec<Lookup>, kind: PlanKind, shared: &Shared) {
+    // Only a small table is worth weighing as a Cartesian product. So is one of a head, beside a
+    // predicate that far more rules write: each of those may have put a null into every group.
+    let table = |lookup: &Lookup| shared.program.table(lookup.table);
+    let keyed = lookups.iter().filter(|lookup| !lookup.key.is_empty());
+    if let Some(writers) = keyed.map(|lookup| table(lookup).writers).min() {
+        lookups.retain_mut(|lookup| {
+            let is_usual = !lookup.key.is_empty() || lookup.is_filter || table(lookup).small;
+            let is_rare = kind == PlanKind::Piece && FAR_MORE * table(lookup).writers <= writers;
+            lookup.is_last_resort = !is_usual && is_rare;
+            is_usual || is_rare
+        });
     }
     // A filter goes before any choice, unless it needs all workers. Those are weighed last.
     let is_everywhere = |lookup: &Lookup| lookup.reach == Reach::Everywhere;
     let is_far = |lookup: &Lookup| lookup.reach > Reach::HereWhileFew;
-    lookups.sort_by_key(|lookup| (is_everywhere(lookup), !lookup.is_filter, is_far(lookup)));
+    lookups.sort_by_key(|lookup| {
+        (
+            lookup.is_last_resort,
+            is_everywhere(lookup),
+            !lookup.is_filter,
+            is_far(lookup),
+        )
+    });
     if lookups
         .first()
         .is_some_and(|first| first.is_filter && !is_everywhere(first))

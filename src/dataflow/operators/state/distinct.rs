@@ -15,6 +15,8 @@ use crate::logic::Rank;
 
 /// Atoms that are hashed before any is inserted, so that their cache misses overlap.
 const AHEAD: usize = 32;
+/// In words.
+const LARGE_PARCEL: usize = 1 << 10;
 /// Of one constraint. Counting takes no memory, so nothing else would end it.
 const MOST_MATCHES: u64 = 1 << 30;
 
@@ -42,6 +44,10 @@ impl Distinct {
             && let Some(samples) = &shared.samples
         {
             return self.count_all(words, &mut samples.borrow_mut(), shared);
+        }
+        // One step may take in a long queue of parcels.
+        if words.len() >= LARGE_PARCEL {
+            shared.governor.poll();
         }
         if shared.gives_up(rank) {
             return;

@@ -12,6 +12,8 @@ use crate::dataflow::transport::{Matched, Tour, WalkProgress};
 const FEW: usize = 8;
 /// So few are expanded at once: counting another lookup costs about as much as expanding a match.
 const FEWEST: usize = 2;
+/// With more for each worker, a last resort is weighed.
+const MANY: usize = 32;
 
 /// What a look for a piece of a head has shown on this worker.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -94,6 +96,9 @@ impl Walk<'_> {
         let me = self.shared.me;
         let mut best_here = None;
         for (number, lookup) in node.lookups.iter().enumerate().skip(progress.counted) {
+            if lookup.is_last_resort && progress.matches <= MANY * self.shared.peers {
+                break;
+            }
             let Some(site) = self.site(lookup) else {
                 if node.lookups.len() == 1 || progress.matches <= FEW * self.shared.peers {
                     break;

@@ -1,30 +1,22 @@
 //! What equality rules cost: keys beside the same chase without them, and long chains of merges.
 
-mod common;
-
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
-use clap::Parser;
-use common::{Measure, header, kbound, median, start};
+use crate::common::{Measure, header, kbound, median, start};
 
 const LIMIT: Duration = Duration::from_secs(600);
 
-#[derive(Parser)]
-struct Args {
-    /// Folders with rules.txt, data/, and the equality rules in keys.txt
+#[derive(clap::Args)]
+pub struct Merges {
+    /// Folders with rules.txt, data/, and equality rules in keys.txt
     #[arg(long)]
     keys: Vec<PathBuf>,
-    /// The merges of the longer chains. The shorter ones have a quarter
-    #[arg(long, default_value_t = 1_000_000)]
+    /// The merges of the longer chains, or 0 for no chains. The shorter ones have a quarter
+    #[arg(long, default_value_t = 400_000)]
     merges: usize,
-    /// The median of so many runs is shown
-    #[arg(long, default_value_t = 3)]
-    runs: usize,
-    #[arg(long, hide = true)]
-    bench: bool,
 }
 
 /// Rules that make one merge for each edge of a path from `n0`.
@@ -110,9 +102,9 @@ fn write_chain(folder: &Path, rules: &str, edges: usize) {
     std::fs::write(folder.join("rules.txt"), format!("start(n0) .\n{rules}")).unwrap();
 }
 
-fn chain(chain: &Chain, args: &Args) {
+fn chain(chain: &Chain, merges: usize, runs: usize) {
     let scratch = tempfile::tempdir().unwrap();
-    let sizes = [args.merges / 4, args.merges];
+    let sizes = [merges / 4, merges];
     let folders = sizes.map(|edges| scratch.path().join(edges.to_string()));
     for (folder, edges) in folders.iter().zip(sizes) {
         write_chain(folder, chain.rules, edges);
@@ -123,18 +115,18 @@ fn chain(chain: &Chain, args: &Args) {
             command.args(["--timeout", "600"]);
             command
         });
-        let [short, long] = medians(commands, args.runs);
-        assert_eq!(long.count("derived"), (chain.derived)(args.merges as u64));
+        let [short, long] = medians(commands, runs);
+        assert_eq!(long.count("derived"), (chain.derived)(merges as u64));
         let growth = long.seconds / short.seconds;
+        let each = long.seconds * 1e6 / merges as f64;
         println!(
-            "| {} | {workers} | {short} | {long} | {growth:.1} |",
+            "| {} | {workers} | {short} | {long} | {growth:.1} | {each:.1} |",
             chain.name
         );
     }
 }
 
-fn main() {
-    let args = Args::parse();
+pub fn print(args: &Merges, runs: usize) {
     if !args.keys.is_empty() {
         header(&[
             "workload",
@@ -145,11 +137,21 @@ fn main() {
             "with ÷ without",
         ]);
         for workload in &args.keys {
-            keys(workload, args.runs);
+            keys(workload, runs);
         }
     }
-    header(&["merges", "workers", "a quarter", "all", "all ÷ a quarter"]);
+    if args.merges == 0 {
+        return;
+    }
+    header(&[
+        "merges",
+        "workers",
+        "a quarter",
+        "all",
+        "all ÷ a quarter",
+        "µs a merge",
+    ]);
     for each in &CHAINS {
-        chain(each, &args);
+        chain(each, args.merges, runs);
     }
 }
