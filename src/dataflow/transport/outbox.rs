@@ -6,7 +6,7 @@ use super::parcel::Parcel;
 use super::recent::Recent;
 
 /// By the outboxes of one edge on all workers together.
-const KEPT_WORDS: usize = 1 << 20;
+const KEPT_WORDS: usize = 1 << 19;
 
 pub(crate) struct Outbox {
     words: Vec<Vec<Word>>,

@@ -11,7 +11,7 @@ const FEWEST_PLACES: usize = 1 << 6;
 const MOST_PLACES: usize = 1 << 14;
 /// It is judged after so many atoms. If less than this part repeated, it rests for a while.
 const TRIAL: usize = 1 << 15;
-const FEW: usize = 8;
+const FEW: usize = 32;
 const REST: usize = 8 * TRIAL;
 
 /// An atom of up to [`ShortAtom::TERMS`] terms, in two numbers: its terms, zeroes for those that it
