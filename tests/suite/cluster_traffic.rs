@@ -130,8 +130,9 @@ fn a_changed_byte_ends_the_run() {
         let (_, heard) = relayed(&cluster, command, None);
         let _ = std::fs::remove_dir_all(cluster.sandbox.path("out"));
         let longest = heard.iter().map(Vec::len).max().unwrap();
-        // In the descriptions of the handshake, and in the work itself.
-        for byte in [100, longest * 3 / 4] {
+        // In the descriptions of the handshake, and in the work itself if that sends enough to aim at.
+        let in_work = Some(longest * 3 / 4).filter(|&byte| byte > 10_000);
+        for byte in [100].into_iter().chain(in_work) {
             let (runs, _) = relayed(&cluster, command, Some(byte));
             let said = String::from_iter(runs.iter().map(|run| &*run.err));
             assert!(
