@@ -63,7 +63,13 @@ pub(super) fn chase(crew: &mut Crew, job: &Job) -> Result<(Share, Chase), Error>
         };
         parallel.chase(crew, blocks)?
     };
-    let mut chase = Chase::new(job.options.variant, outcome.ranks.clone(), outcome.stopped);
+    // Only that worker's report is read.
+    let ranks = crew.is_first_in_process().then(|| outcome.ranks.to_vec());
+    let mut chase = Chase::new(
+        job.options.variant,
+        ranks.unwrap_or_default(),
+        outcome.stopped,
+    );
     chase.warnings = warnings;
     let mut share = Share {
         outcome,

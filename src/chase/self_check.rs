@@ -71,7 +71,7 @@ fn run(
     let mut run = DataflowRun {
         atoms: BTreeMap::new(),
         fired: Vec::new(),
-        ranks: first.outcome.ranks.clone(),
+        ranks: first.outcome.ranks.to_vec(),
         stopped: first.outcome.stopped,
         ids: first.terms.symbols.ids().to_vec(),
     };

@@ -91,6 +91,11 @@ impl Relation {
         }
     }
 
+    /// For one that has only its ranks so far.
+    pub(super) fn set_terms(&mut self, terms: Vec<TermId>) {
+        self.terms = terms;
+    }
+
     /// Gives this rank to the rows before `end` that have none. Ranks must ascend.
     pub(super) fn end_rank(&mut self, rank: Rank, end: usize) {
         match self.ends.last_mut() {
@@ -162,14 +167,6 @@ impl Relation {
 
     pub fn rank(&self, number: usize) -> Rank {
         self.ends[self.ends.partition_point(|rank| rank.end <= number)].rank
-    }
-
-    /// Adds this relation's rows to the counts of their ranks.
-    pub(super) fn count_into(&self, counts: &mut Vec<u64>) {
-        for (rank, rows) in self.ranks() {
-            counts.resize(counts.len().max(rank as usize + 1), 0);
-            counts[rank as usize] += rows.len() as u64;
-        }
     }
 
     /// Keeps at most so many rows, and frees the others.

@@ -8,7 +8,9 @@ use kbound::Variant;
 use crate::support::random::seeds;
 use crate::support::{extended, kb, options};
 
-const CLASSES: usize = 24;
+/// Enough for a fan. Facts and heads keep to the first few, so that rules follow one another.
+const CLASSES: usize = 90;
+const BUSY_CLASSES: usize = 24;
 
 /// Each rule reads `link` and a class of its own. `triples` puts all of that into one predicate.
 fn ontology(rng: &mut Rng, triples: bool) -> String {
@@ -24,19 +26,19 @@ fn ontology(rng: &mut Rng, triples: bool) -> String {
     let term = |rng: &mut Rng| format!("n{}", rng.usize(..9));
     for _ in 0..10 {
         let [member, from, to] = [(); 3].map(|()| term(rng));
-        let member = class(rng.usize(..CLASSES), &member);
+        let member = class(rng.usize(..BUSY_CLASSES), &member);
         writeln!(text, "{member}. {}.", link(&from, &to)).unwrap();
     }
     let extension = rng.usize(..4);
     for own in 0..CLASSES {
-        let other = rng.usize(..CLASSES);
+        let other = rng.usize(..BUSY_CLASSES);
         let head = match rng.usize(..6) {
             0 => format!("{}, {}", link("X", "N"), class(other, "N")),
             1 => link("Y", "X"),
             _ => class(other, "X"),
         };
         let more = match rng.usize(..5) {
-            0 => format!(", {}", class(rng.usize(..CLASSES), "X")),
+            0 if own < BUSY_CLASSES => format!(", {}", class(rng.usize(..BUSY_CLASSES), "X")),
             1 if extension == 1 => ", not out(X)".to_owned(),
             1 if extension == 2 => ", X < Y".to_owned(),
             _ => String::new(),

@@ -43,6 +43,7 @@ fn no_step_takes_a_run_far_beyond_its_limit() {
             &lines(1_200_000, |i| format!("{},_:d{i}", i / 2)),
         ),
         ("key.dlgp", "Y = Z :- null(X,Y), null(X,Z)."),
+        ("path.dlgp", "p(a). e(X,Y), p(Y) :- p(X)."),
         ("tree.dlgp", "p(a). e(X,Y), e(X,Z), p(Y), p(Z) :- p(X)."),
         (
             "merges.dlgp",
@@ -56,6 +57,7 @@ fn no_step_takes_a_run_far_beyond_its_limit() {
         "chase index.dlgp --data link.csv --variant r",
         "chase tree.dlgp --variant r",
         "chase merges.dlgp",
+        "chase path.dlgp --max-rank 100000000",
         "chase less.dlgp --data link.csv",
         "chase key.dlgp --data null.csv",
         "convert index.dlgp --data link.csv",
@@ -88,4 +90,11 @@ fn answers_that_were_found_before_the_limit_are_given() {
     assert_eq!(result["stopped"], "memory");
     assert_eq!(result["violations"][0]["facts"], json!([["item", "i7"]]));
     assert!(result["answers"][0]["rows"].as_array().unwrap().len() > 1000);
+}
+
+#[test]
+fn many_workers_do_not_each_keep_the_counts_of_many_ranks() {
+    let sandbox = Sandbox::with(&[("path.dlgp", "p(a). e(X,Y), p(Y) :- p(X).")]);
+    let (code, peak) = peak(&sandbox, "chase path.dlgp -w 32");
+    assert!(code == 3 && peak < 100, "exit {code}, {peak} MB");
 }

@@ -86,3 +86,18 @@ fn a_join_on_order_does_not_filter_all_pairs() {
         }
     }
 }
+
+/// Sorting the whole table in each rank takes 10^9 steps.
+#[test]
+fn a_table_that_gains_a_row_in_each_rank_is_not_sorted_whole_in_each() {
+    const RANKS: usize = 20_000;
+    const SPANS: usize = 60_000;
+    let mut text = "t(0,0). t(Y,Y) :- t(X,X), e(X,Y), t(V,W), V <= X, X <= W.\n".to_owned();
+    text.extend((0..RANKS).map(|node| format!("e({node},{}).\n", node + 1)));
+    text.extend((RANKS + 1..RANKS + SPANS).map(|from| format!("t({from},{}).\n", from + 1)));
+    let kb = extended::stratified(&text, Variant::BfSo);
+    for workers in [1, 2] {
+        let result = kbound::chase(&kb, &options(Variant::BfSo, workers)).unwrap();
+        assert_eq!((result.depth, result.derived), (RANKS as u32, RANKS as u64));
+    }
+}

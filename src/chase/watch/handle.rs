@@ -1,7 +1,7 @@
 //! Starts a live chase, and takes commits to it.
 
 use hashbrown::{HashMap, HashSet};
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 
 use super::findings::AnswerListing;
 use super::ledger::{Changes, Ledger};
@@ -51,7 +51,7 @@ pub struct Watch {
     late_facts: HashSet<Row>,
     /// The workers need the values of the terms that come at these.
     compared: IndexSet<Position>,
-    staged: HashMap<StagedAtom, Edit>,
+    staged: IndexMap<StagedAtom, Edit>,
     ledger: Ledger,
     numbers: Numbers,
     ontology_warnings: OntologyWarnings,
@@ -86,7 +86,7 @@ impl Watch {
             numbering,
             late_facts: HashSet::new(),
             compared: data::compared_positions(kb).unwrap_or_default(),
-            staged: HashMap::new(),
+            staged: IndexMap::new(),
             ledger: Ledger::new(options.variant, numbering, kb, max_rank(kb, options)),
             ontology_warnings: OntologyWarnings::default(),
             warnings: loaded.warnings,

@@ -54,9 +54,10 @@ impl Program {
             rules,
             compiled: &compiled,
             plans: &planner.plans,
+            statistics,
             id,
         };
-        let mut starts = Starts::of(&planned, statistics.predicates());
+        let mut starts = Starts::of(&planned);
         let tables = TablePlacement::place(rules, statistics, planner.needs, starts.partners);
         starts
             .driven

@@ -11,14 +11,18 @@ use smallvec::SmallVec;
 
 use super::order::{Plan, PlanKind};
 use super::rule::CompiledRule;
+use super::statistics::Statistics;
 use crate::dataflow::ids::{Columns, FanId, PlanId, Slot};
 use crate::dataflow::terms::TermId;
 use crate::logic::{Predicate, RuleSet, Term};
 
 /// So few plans of one predicate each scan its new rows.
 const MOST_SCANS: usize = 8;
-/// With fewer partners, a fan costs more than it saves.
+/// A fan copies every row of its partners. So it needs many of them, or fewer and a driver that is
+/// known to have many rows.
+const MANY_PARTNERS: usize = 64;
 const FEWEST_PARTNERS: usize = 16;
+const MANY_ROWS: u64 = 1 << 16;
 
 /// The constants of an atom, with their columns.
 type Constants = (Columns, SmallVec<[TermId; 2]>);
@@ -108,12 +112,13 @@ pub(super) struct Planned<'p> {
     pub rules: &'p RuleSet,
     pub compiled: &'p [CompiledRule],
     pub plans: &'p [Plan],
+    pub statistics: Statistics<'p>,
     pub id: &'p dyn Fn(Term) -> TermId,
 }
 
 impl Starts {
-    pub fn of(planned: &Planned, predicates: usize) -> Starts {
-        let mut by_driver = vec![Vec::new(); predicates];
+    pub fn of(planned: &Planned) -> Starts {
+        let mut by_driver = vec![Vec::new(); planned.statistics.predicates()];
         for (number, plan) in planned.plans.iter().enumerate() {
             if plan.kind != PlanKind::Piece {
                 let driver = plan.atom(&planned.compiled[plan.rule.index()], 0);
@@ -160,7 +165,17 @@ impl Starts {
 
     /// Each plan gets the partner that the fewest others could have.
     fn with_fans(&mut self, plans: Vec<PlanId>, planned: &Planned) -> Vec<Start> {
-        if plans.len() < FEWEST_PARTNERS {
+        let first = &planned.plans[plans[0].index()];
+        let driver = first
+            .atom(&planned.compiled[first.rule.index()], 0)
+            .predicate;
+        let has_many_rows = planned.statistics.size(driver) >= MANY_ROWS;
+        let fewest = if has_many_rows {
+            FEWEST_PARTNERS
+        } else {
+            MANY_PARTNERS
+        };
+        if plans.len() < fewest {
             return plans.into_iter().map(Start::Plan).collect();
         }
         let choices = Vec::from_iter(plans.iter().map(|&plan| planned.partners(plan)));
@@ -181,7 +196,7 @@ impl Starts {
         }
         for (column, by_partner) in by_column {
             let plans = Vec::from_iter(by_partner.values().flatten().copied());
-            if by_partner.len() < FEWEST_PARTNERS {
+            if by_partner.len() < fewest {
                 starts.extend(plans.into_iter().map(Start::Plan));
                 continue;
             }

@@ -1,5 +1,7 @@
 //! What a chase leaves on each worker, once all have agreed on its complete ranks.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::history::History;
@@ -16,8 +18,8 @@ use crate::workers::Crew;
 pub(crate) struct Outcome {
     /// By predicate.
     pub relations: Vec<Relation>,
-    /// The atoms of each rank, on all workers together.
-    pub ranks: Vec<u64>,
+    /// The atoms of each rank, on all workers together. A process has one copy, as there may be millions.
+    pub ranks: Arc<Vec<u64>>,
     pub stopped: Option<StopReason>,
     /// If a limit has stopped it. The ranks may end earlier, where they have no atoms.
     pub cut: Option<Cut>,
@@ -51,7 +53,8 @@ impl Cut {
 /// What a worker tells the others at the end.
 #[derive(Clone, Serialize, Deserialize)]
 struct WorkerReport {
-    counts: Vec<u64>,
+    /// Ranks and their rows. Only the first worker gets them.
+    counts: Vec<(Rank, u32)>,
     cut: Option<Cut>,
     clashes: Vec<Equation>,
     nulls_used: usize,
@@ -83,25 +86,24 @@ impl Outcome {
         cut: Option<Cut>,
         max_facts: Option<u64>,
     ) -> Result<Outcome, Error> {
-        let mut counts = vec![0];
-        for relation in &self.relations {
-            relation.count_into(&mut counts);
-        }
-        let mut reports = crew.share(WorkerReport {
-            counts,
+        let report = WorkerReport {
+            counts: Vec::new(),
             cut,
             clashes: std::mem::take(&mut self.clashes),
             nulls_used: self.nulls_used,
-        })?;
+        };
+        let mut outgoing = vec![report; crew.peers()];
+        let layers = self.relations.iter().flat_map(Relation::ranks);
+        outgoing[0].counts = layers
+            .map(|(rank, rows)| (rank, rows.len() as u32))
+            .collect();
+        let mut reports = crew.exchange(outgoing)?;
 
-        self.ranks = total_counts(&reports);
-        let cuts = reports.iter().filter_map(|report| report.cut);
-        if let Some(cut) = cuts.min_by_key(|cut| cut.rank) {
-            self.end_at(cut);
-        }
-        let beyond = max_facts.and_then(|most| first_beyond(&self.ranks, most));
-        if let Some(cut) = Cut::new(beyond, Some(StopReason::MaxFacts)) {
-            self.end_at(cut);
+        let (ranks, cut) = crew.alone(|| complete_ranks(&mut reports, max_facts))?;
+        self.ranks = ranks;
+        if let Some(cut) = cut {
+            self.stopped = Some(cut.reason);
+            self.cut = Some(cut);
         }
         for relation in &mut self.relations {
             relation.truncate(self.ranks.len());
@@ -118,23 +120,27 @@ impl Outcome {
         }
         Ok(self)
     }
-
-    fn end_at(&mut self, cut: Cut) {
-        self.ranks.truncate(cut.rank as usize);
-        self.stopped = Some(cut.reason);
-        self.cut = Some(cut);
-    }
 }
 
-fn total_counts(reports: &[WorkerReport]) -> Vec<u64> {
-    let mut totals = Vec::new();
-    for report in reports {
-        totals.resize(totals.len().max(report.counts.len()), 0);
-        for (total, count) in totals.iter_mut().zip(&report.counts) {
-            *total += count;
+/// The atoms of each, and where they end if that is at a limit.
+fn complete_ranks(
+    reports: &mut [WorkerReport],
+    max_facts: Option<u64>,
+) -> (Arc<Vec<u64>>, Option<Cut>) {
+    let mut totals = vec![0];
+    for report in reports.iter_mut() {
+        for (rank, count) in std::mem::take(&mut report.counts) {
+            totals.resize(totals.len().max(rank as usize + 1), 0);
+            totals[rank as usize] += u64::from(count);
         }
     }
-    totals
+    let cuts = reports.iter().filter_map(|report| report.cut);
+    let mut cut = cuts.min_by_key(|cut| cut.rank);
+    totals.truncate(cut.map_or(usize::MAX, |cut| cut.rank as usize));
+    let beyond = max_facts.and_then(|most| first_beyond(&totals, most));
+    cut = Cut::new(beyond, Some(StopReason::MaxFacts)).or(cut);
+    totals.truncate(cut.map_or(usize::MAX, |cut| cut.rank as usize));
+    (Arc::new(totals), cut)
 }
 
 /// The first rank with which there are more than `most` atoms. Rank 0 is kept whatever its size.

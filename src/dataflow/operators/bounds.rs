@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::slots::Slots;
-use crate::dataflow::compile::{CompiledRule, MatchTest};
+use crate::dataflow::compile::{Age, CompiledRule, MatchTest};
 use crate::dataflow::ids::Slot;
 use crate::dataflow::storage::{Direction, EntryOrder};
 use crate::dataflow::values::Values;
@@ -38,6 +38,7 @@ impl Bounds {
     pub fn of(
         rule: &CompiledRule,
         values: &[Slot],
+        age: Age,
         is_known: impl Fn(Slot) -> bool,
     ) -> Option<Bounds> {
         let mut all = Vec::new();
@@ -82,6 +83,7 @@ impl Bounds {
         let skipping = others.iter().max_by_key(varies).copied();
         Some(Bounds {
             order: EntryOrder {
+                sees_last_rank: age == Age::Any,
                 sorted_by,
                 skipped_by: skipping.map(|bound| (bound.column, bound.direction)),
             },

@@ -114,6 +114,7 @@ impl<'s> NarrowRounds<'s> {
     fn run(&mut self, round: Rank) {
         for (worker, state) in self.states.iter().enumerate() {
             if let Some(layer) = state.distinct.close_first(&state.shared) {
+                assert_eq!(layer.rank, round, "no other round is open");
                 state.keep(&layer);
                 self.add_layer(worker, &layer);
                 state.distinct.recycle(layer);

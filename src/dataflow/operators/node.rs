@@ -267,8 +267,12 @@ impl<'r> NodeBuilder<'r> {
         }
         let after = self.matched.with(position);
         let is_last = after.first_open() == self.plan.steps.len();
+        let age = match self.plan.steps[position] {
+            PlanStep::Match(_, age) => age,
+            PlanStep::Test(_) => Age::Any,
+        };
         // A piece of a head has no tests.
-        let bounds = Bounds::of(self.rule, &values, |slot| self.is_known(slot))
+        let bounds = Bounds::of(self.rule, &values, age, |slot| self.is_known(slot))
             .filter(|_| self.plan.kind != PlanKind::Piece);
         let order = bounds.as_ref().map(|bounds| bounds.order);
         Lookup {
@@ -284,10 +288,7 @@ impl<'r> NodeBuilder<'r> {
             values,
             has_repeats,
             index: store.index_on(table, key_columns, value_columns, order),
-            age: match self.plan.steps[position] {
-                PlanStep::Match(_, age) => age,
-                PlanStep::Test(_) => Age::Any,
-            },
+            age,
             is_filter,
             after,
             next: OnceCell::new(),

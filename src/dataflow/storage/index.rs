@@ -300,27 +300,19 @@ impl Index {
         let &[start, len, new] = self.groups.payload(number) else {
             unreachable!("an ordered index has value columns, and goes by rank");
         };
-        let [start, middle, end] = [start, start + len - new, start + len].map(|at| at as usize);
+        let visible = if limit as usize >= self.covered {
+            len
+        } else {
+            len - new
+        };
+        let entries = start as usize..(start + visible) as usize;
         let width = self.values.len();
         let terms: &mut [TermId] = bytemuck::cast_slice_mut(self.entries.words_mut());
-        if ordered.has_changed(number, [len - new, new]) {
-            for run in [start..middle, middle..end] {
-                ordered.sort(
-                    run.clone(),
-                    &mut terms[run.start * width..run.end * width],
-                    values,
-                );
-            }
-        }
+        let runs = ordered.runs(number, entries, terms, width, values);
         let height = |direction: Direction, entry: usize| {
             u64::from(direction.height(terms[entry * width + ordered.order.sorted_by], values))
         };
-        let visible_end = if limit as usize >= self.covered {
-            end
-        } else {
-            middle
-        };
-        [start..middle, middle..visible_end].map(|run| {
+        runs.map(|run| {
             let start = partition_point(run.clone(), |entry| {
                 height(Direction::Up, entry) < heights[0]
             });

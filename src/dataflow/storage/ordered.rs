@@ -12,6 +12,8 @@ use crate::dataflow::values::Values;
 /// Of the value columns of an index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct EntryOrder {
+    /// Whether its lookups see the last rank. Only what they see is sorted.
+    pub sees_last_rank: bool,
     pub sorted_by: usize,
     pub skipped_by: Option<(usize, Direction)>,
 }
@@ -34,15 +36,19 @@ impl Direction {
     }
 }
 
-/// A group is two sorted runs: the entries before the last rank, and those of it.
+/// A group is two sorted runs: most of its entries, and the latest. So a group that gains a row in
+/// each rank is not sorted whole in each.
 #[derive(Clone, Debug)]
 pub(super) struct Ordered {
     pub order: EntryOrder,
-    /// By group, the lengths of its runs when they were sorted.
-    sorted: Vec<[u32; 2]>,
+    /// By group.
+    runs: Vec<Runs>,
     /// By entry, the greatest height in its block, as far as that lies in its run.
     peaks: Vec<u32>,
 }
+
+/// The entries where the first run starts, where the second does, and where that ends.
+type Runs = [u32; 3];
 
 /// The block of an entry starts with it, and is as long as the lowest bit of its number.
 #[inline]
@@ -54,21 +60,49 @@ impl Ordered {
     pub fn new(order: EntryOrder) -> Ordered {
         Ordered {
             order,
-            sorted: Vec::new(),
+            runs: Vec::new(),
             peaks: Vec::new(),
         }
     }
 
-    /// Whether the runs of a group have changed since this was last asked.
-    pub fn has_changed(&mut self, group: usize, lengths: [u32; 2]) -> bool {
-        if self.sorted.len() <= group {
-            self.sorted.resize(group + 1, [0; 2]);
+    /// The two runs of a group that now has these entries. `terms` are those of the whole index,
+    /// `width` for each entry.
+    pub fn runs(
+        &mut self,
+        group: usize,
+        entries: Range<usize>,
+        terms: &mut [TermId],
+        width: usize,
+        values: &Values,
+    ) -> [Range<usize>; 2] {
+        if self.runs.len() <= group {
+            self.runs.resize(group + 1, Runs::default());
         }
-        std::mem::replace(&mut self.sorted[group], lengths) != lengths
+        let [start, mut middle, end] = self.runs[group].map(|entry| entry as usize);
+        if (start..end) != entries {
+            // With up to this many in the second run, both kinds of sorting cost about the same.
+            let has_room =
+                start == entries.start && entries.end - middle <= (middle - start).isqrt();
+            let unsorted = if has_room {
+                middle..entries.end
+            } else {
+                entries.clone()
+            };
+            if !has_room {
+                middle = entries.end;
+            }
+            self.sort(
+                unsorted.clone(),
+                &mut terms[unsorted.start * width..unsorted.end * width],
+                values,
+            );
+            self.runs[group] = [entries.start, middle, entries.end].map(|entry| entry as u32);
+        }
+        [entries.start..middle, middle..entries.end]
     }
 
     /// `terms` are those of the entries in `run`.
-    pub fn sort(&mut self, run: Range<usize>, terms: &mut [TermId], values: &Values) {
+    fn sort(&mut self, run: Range<usize>, terms: &mut [TermId], values: &Values) {
         let Some(width) = terms.len().checked_div(run.len()) else {
             return;
         };

@@ -7,7 +7,6 @@ use super::equated::Equated;
 use super::firing::Firing;
 use super::followers::Followers;
 use super::merger::Merger;
-use crate::dataflow::ids::TableId;
 use crate::dataflow::operators::layers::Layer;
 use crate::dataflow::operators::shared::Shared;
 use crate::dataflow::relation::{Block, Relation};
@@ -23,19 +22,13 @@ pub(crate) struct WorkerState {
     pub merger: RefCell<Merger>,
     /// The input of ranks above 0. Once all of it is there, the next block is the last.
     pub later: RefCell<Vec<Block>>,
-    /// Of the layers that are complete, in their order.
-    ends: RefCell<Vec<LayerEnd>>,
-}
-
-/// The rows of a table before `end` have at most this rank.
-struct LayerEnd {
-    table: TableId,
-    rank: Rank,
-    end: usize,
+    /// By predicate, the ranks of the layers that are complete. The rows are still in the store.
+    relations: RefCell<Vec<Relation>>,
 }
 
 impl WorkerState {
     pub fn new(shared: Shared) -> WorkerState {
+        let given = &shared.program.tables[..shared.program.truth.index()];
         WorkerState {
             distinct: Distinct::default(),
             followers: RefCell::default(),
@@ -43,7 +36,12 @@ impl WorkerState {
             equated: RefCell::new(Equated::new(&shared)),
             merger: RefCell::default(),
             later: RefCell::default(),
-            ends: RefCell::default(),
+            relations: RefCell::new(
+                given
+                    .iter()
+                    .map(|table| Relation::new(table.arity))
+                    .collect(),
+            ),
             shared,
         }
     }
@@ -84,11 +82,7 @@ impl WorkerState {
     pub fn keep(&self, layer: &Layer) {
         for &(table, ref rows) in &layer.rows {
             if self.shared.is_in_result(table) {
-                self.ends.borrow_mut().push(LayerEnd {
-                    table,
-                    rank: layer.rank,
-                    end: rows.end,
-                });
+                self.relations.borrow_mut()[table.index()].end_rank(layer.rank, rows.end);
             }
         }
     }
@@ -96,21 +90,11 @@ impl WorkerState {
     /// Empties the store into one relation for each predicate.
     pub fn take_relations(&self) -> Vec<Relation> {
         let tables = std::mem::take(&mut self.shared.store.borrow_mut().tables);
-        let mut relations = Vec::new();
-        for (number, table) in tables
-            .into_iter()
-            .take(self.shared.program.truth.index())
-            .enumerate()
-        {
-            let arity = table.rows.key_length();
-            relations.push(if self.shared.is_in_result(TableId::new(number)) {
-                Relation::unranked(arity, table.rows.into_own().into_terms())
-            } else {
-                Relation::new(arity)
-            });
-        }
-        for LayerEnd { table, rank, end } in self.ends.take() {
-            relations[table.index()].end_rank(rank, end);
+        let mut relations = self.relations.take();
+        for (relation, table) in relations.iter_mut().zip(tables) {
+            if relation.len() > 0 {
+                relation.set_terms(table.rows.into_own().into_terms());
+            }
         }
         relations
     }
