@@ -180,9 +180,10 @@ pub(crate) fn chase(
         clashes: merges.clashes.clone(),
         ..Outcome::default()
     };
-    let outcome = unsettled.settle(crew, shared.cut(), shared.governor.max_facts)?;
-    let has_equalities = shared.program.has_equalities();
+    let (cut, has_equalities) = (shared.cut(), shared.program.has_equalities());
+    // At a limit on memory, settling needs the room.
     drop(state);
+    let outcome = unsettled.settle(crew, cut, settings.governor.max_facts)?;
     if has_equalities {
         return by_ranks(crew, outcome, merges, &settings);
     }

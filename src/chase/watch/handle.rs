@@ -1,6 +1,6 @@
 //! Starts a live chase, and takes commits to it.
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashSet;
 use indexmap::{IndexMap, IndexSet};
 
 use super::findings::AnswerListing;

@@ -53,7 +53,7 @@ impl Cut {
 /// What a worker tells the others at the end.
 #[derive(Clone, Serialize, Deserialize)]
 struct WorkerReport {
-    /// Ranks and their rows. Only the first worker gets them.
+    /// Ranks and their rows. Only the first worker gets them, and only from the others.
     counts: Vec<(Rank, u32)>,
     cut: Option<Cut>,
     clashes: Vec<Equation>,
@@ -93,13 +93,13 @@ impl Outcome {
             nulls_used: self.nulls_used,
         };
         let mut outgoing = vec![report; crew.peers()];
-        let layers = self.relations.iter().flat_map(Relation::ranks);
-        outgoing[0].counts = layers
-            .map(|(rank, rows)| (rank, rows.len() as u32))
-            .collect();
+        if crew.index() > 0 {
+            outgoing[0].counts = counts(&self.relations).collect();
+        }
         let mut reports = crew.exchange(outgoing)?;
 
-        let (ranks, cut) = crew.alone(|| complete_ranks(&mut reports, max_facts))?;
+        let (ranks, cut) =
+            crew.alone(|| complete_ranks(&self.relations, &mut reports, max_facts))?;
         self.ranks = ranks;
         if let Some(cut) = cut {
             self.stopped = Some(cut.reason);
@@ -122,17 +122,24 @@ impl Outcome {
     }
 }
 
+fn counts(relations: &[Relation]) -> impl Iterator<Item = (Rank, u32)> {
+    let layers = relations.iter().flat_map(Relation::ranks);
+    layers.map(|(rank, rows)| (rank, rows.len() as u32))
+}
+
 /// The atoms of each, and where they end if that is at a limit.
 fn complete_ranks(
+    own: &[Relation],
     reports: &mut [WorkerReport],
     max_facts: Option<u64>,
 ) -> (Arc<Vec<u64>>, Option<Cut>) {
     let mut totals = vec![0];
-    for report in reports.iter_mut() {
-        for (rank, count) in std::mem::take(&mut report.counts) {
-            totals.resize(totals.len().max(rank as usize + 1), 0);
-            totals[rank as usize] += u64::from(count);
-        }
+    let others = reports
+        .iter_mut()
+        .flat_map(|report| std::mem::take(&mut report.counts));
+    for (rank, count) in others.chain(counts(own)) {
+        totals.resize(totals.len().max(rank as usize + 1), 0);
+        totals[rank as usize] += u64::from(count);
     }
     let cuts = reports.iter().filter_map(|report| report.cut);
     let mut cut = cuts.min_by_key(|cut| cut.rank);
