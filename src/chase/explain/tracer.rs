@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 
 use super::binding::{GroundAtom, PartialBinding, RankedAtom};
@@ -10,12 +10,12 @@ use super::chased::Chased;
 use super::lookback::Lookback;
 use super::merging::{Dated, Merging};
 use super::triggers::TriggerFinder;
-use crate::dataflow::TermId;
+use crate::dataflow::{ByConstants, TermId};
 use crate::error::Error;
 use crate::formats::terms::Fact;
 use crate::knowledge::Step;
 use crate::limits::{Budget, Halt, StopReason};
-use crate::logic::{Rank, RuleId};
+use crate::logic::{Predicate, Rank, RuleId, Term};
 
 /// One match of an equality rule, which has made two terms one.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -55,6 +55,8 @@ pub(super) struct Tracer<'s> {
     lookback: Lookback<'s>,
     triggers: TriggerFinder<'s>,
     merging: Option<Merging<'s>>,
+    /// Rules and the places of their head atoms.
+    writers: HashMap<Predicate, ByConstants<Vec<(RuleId, usize)>>>,
     /// The ancestors that are yet to be explained, as they were made.
     pending: BTreeSet<RankedAtom>,
     /// Pairs of terms whose merging is yet to be explained.
@@ -69,6 +71,7 @@ impl<'s> Tracer<'s> {
             lookback: Lookback::new(chased),
             triggers: TriggerFinder::new(chased),
             merging: Merging::new(chased),
+            writers: HashMap::new(),
             pending: BTreeSet::new(),
             pending_pairs: Vec::new(),
             merges: BTreeMap::new(),
@@ -222,7 +225,7 @@ impl<'s> Tracer<'s> {
         let mut makers = terms.filter_map(|&term| self.triggers.maker(term));
         let maker = makers.find(|trigger| trigger.rank == rank);
 
-        for &(id, position) in rules.writers(atom.predicate) {
+        for (id, position) in self.writers_of(atom) {
             if maker.is_some_and(|trigger| trigger.rule != id) || !self.chased.has_run(id) {
                 continue;
             }
@@ -250,6 +253,23 @@ impl<'s> Tracer<'s> {
             }
         }
         Ok(None)
+    }
+
+    /// In their order, the head atoms whose constants the atom has.
+    fn writers_of(&mut self, atom: &GroundAtom) -> Vec<(RuleId, usize)> {
+        let rules = self.chased.job.rules();
+        let constant = |&term: &Term| (!term.is_variable()).then(|| self.chased.symbols.id(term));
+        let writers = self.writers.entry(atom.predicate).or_insert_with(|| {
+            let mut writers = ByConstants::<Vec<_>>::default();
+            for &(id, position) in rules.writers(atom.predicate) {
+                let terms = rules[id].head[position].terms.iter();
+                writers.entry_for(terms.map(constant)).push((id, position));
+            }
+            writers
+        });
+        let mut fitting = Vec::from_iter(writers.of(&atom.terms).flatten().copied());
+        fitting.sort_unstable();
+        fitting
     }
 
     fn step(&self, trigger: &TracedTrigger) -> Step {

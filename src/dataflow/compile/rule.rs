@@ -200,6 +200,13 @@ impl CompiledRule {
         slot.index() < self.variables
     }
 
+    /// For each slot, its constant if it has one.
+    pub fn constants_in(&self, slots: &[Slot]) -> impl Iterator<Item = Option<TermId>> {
+        let constant =
+            |slot: &Slot| Some(self.constants[slot.index().checked_sub(self.variables)?]);
+        slots.iter().map(constant)
+    }
+
     /// The slots of an atom of this rule that are variables, with repeats.
     pub fn variables_of(&self, atom: &Pattern) -> impl Iterator<Item = Slot> {
         atom.slots

@@ -27,11 +27,10 @@ const MANY_ROWS: u64 = 1 << 16;
 /// The constants of an atom, with their columns.
 type Constants = (Columns, SmallVec<[TermId; 2]>);
 
-fn constants(rule: &CompiledRule, slots: &[Slot]) -> Constants {
-    let constant = |slot: &Slot| Some(rule.constants[slot.index().checked_sub(rule.variables)?]);
-    let columns = (0..).zip(slots);
-    columns
-        .filter_map(|(column, slot)| Some((column, constant(slot)?)))
+fn constants(columns: impl Iterator<Item = Option<TermId>>) -> Constants {
+    let numbered = (0..).zip(columns);
+    numbered
+        .filter_map(|(column, constant)| Some((column, constant?)))
         .unzip()
 }
 
@@ -46,9 +45,9 @@ impl<T> Default for ByConstants<T> {
 }
 
 impl<T: Default> ByConstants<T> {
-    /// That of an atom of a rule.
-    pub fn entry_for(&mut self, rule: &CompiledRule, slots: &[Slot]) -> &mut T {
-        self.entry(constants(rule, slots))
+    /// That of the pattern with these constants, column by column.
+    pub fn entry_for(&mut self, columns: impl Iterator<Item = Option<TermId>>) -> &mut T {
+        self.entry(constants(columns))
     }
 
     fn entry(&mut self, (columns, terms): Constants) -> &mut T {
@@ -148,7 +147,7 @@ impl Starts {
         for plan in plans {
             let (rule, slots) = planned.driver(plan);
             by_constants
-                .entry(constants(rule, slots))
+                .entry(constants(rule.constants_in(slots)))
                 .or_default()
                 .push(plan);
         }
@@ -251,14 +250,10 @@ impl Planned<'_> {
                 let Some(shared) = driver.iter().position(|&own| Some(own) == slot) else {
                     continue;
                 };
-                let constants = (0..)
-                    .zip(&atom.terms)
-                    .filter(|(_, term)| !term.is_variable());
+                let constant = |&term: &Term| (!term.is_variable()).then(|| (self.id)(term));
                 let partner = Partner {
                     predicate: atom.predicate,
-                    constants: constants
-                        .map(|(column, &term)| (column, (self.id)(term)))
-                        .unzip(),
+                    constants: constants(atom.terms.iter().map(constant)),
                     column,
                 };
                 partners.push((shared, partner));

@@ -149,7 +149,9 @@ impl Stages {
                 if slots.iter().all(|&slot| rule.is_variable(slot)) {
                     uses.first_stages.push(tag);
                 } else {
-                    uses.selective_stages.entry_for(rule, slots).push(tag);
+                    uses.selective_stages
+                        .entry_for(rule.constants_in(slots))
+                        .push(tag);
                 }
             } else {
                 others.retain(|&mut column| {
