@@ -327,7 +327,8 @@ const MOST_FOR_LINEAR: f64 = 25.0;
 fn cell(inputs: &[Input; 2], column: (&str, &str), args: &Args) -> Result<String, String> {
     let (small_seconds, small_megabytes) = inputs[0].measure(column, args)?;
     let (seconds, megabytes) = inputs[1].measure(column, args)?;
-    let (time, memory) = (seconds / small_seconds, megabytes / small_megabytes);
+    let time = seconds / small_seconds;
+    let memory = megabytes / small_megabytes;
     Ok(if time > MOST_FOR_LINEAR {
         format!("**{time:.0} / {memory:.0}** ({seconds:.1} s)")
     } else {

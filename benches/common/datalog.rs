@@ -86,18 +86,26 @@ fn same_generation(folder: &Path) {
     write_sql(folder, "same-generation", first, step);
 }
 
+/// Pairs of variables, both of one module.
+fn statements_in_modules(
+    rng: &mut Rng,
+    modules: usize,
+    variables: usize,
+    in_each_module: usize,
+) -> String {
+    integers((0..modules * in_each_module).map(|number| {
+        let first = number / in_each_module * variables;
+        let mut variable = || first + rng.usize(..variables);
+        (variable(), variable())
+    }))
+}
+
 /// Andersen's analysis, of modules whose statements use their own variables.
 fn points_to(folder: &Path) {
     const MODULES: usize = 50;
     const VARIABLES: usize = 300;
     let rng = &mut Rng::with_seed(13);
-    let mut statements = |in_each_module: usize| {
-        integers((0..MODULES * in_each_module).map(|number| {
-            let first = number / in_each_module * VARIABLES;
-            let mut variable = || first + rng.usize(..VARIABLES);
-            (variable(), variable())
-        }))
-    };
+    let mut statements = |count| statements_in_modules(rng, MODULES, VARIABLES, count);
     let rules = "addressOf(?Y,?X) -> pointsTo(?Y,?X) .
         assign(?Y,?Z), pointsTo(?Z,?X) -> pointsTo(?Y,?X) .
         load(?Y,?X), pointsTo(?X,?Z), pointsTo(?Z,?W) -> pointsTo(?Y,?W) .
@@ -116,13 +124,7 @@ fn alias(folder: &Path) {
     const MODULES: usize = 60;
     const VARIABLES: usize = 200;
     let rng = &mut Rng::with_seed(19);
-    let mut statements = |in_each_module: usize| {
-        integers((0..MODULES * in_each_module).map(|number| {
-            let first = number / in_each_module * VARIABLES;
-            let mut variable = || first + rng.usize(..VARIABLES);
-            (variable(), variable())
-        }))
-    };
+    let mut statements = |count| statements_in_modules(rng, MODULES, VARIABLES, count);
     let rules = "assign(?Y,?X) -> valueFlow(?Y,?X) .
         assign(?X,?Y) -> valueFlow(?X,?X) .
         assign(?Y,?X) -> valueFlow(?X,?X) .

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::graph::{ComponentGraph, Vertex};
 use crate::limits::{Budget, Halt};
-use crate::logic::{Atom, Predicate, Rule, RuleId, RuleSet, Term, Unifier};
+use crate::logic::{Atom, Occurrence, Predicate, Rule, RuleId, RuleSet, Term, Unifier};
 
 /// The second rule depends on the first.
 #[derive(Clone, Copy)]
@@ -54,9 +54,6 @@ impl Dependencies {
 /// So many body atoms of a predicate are tried sooner than they are looked up.
 const FEW_READERS: usize = 8;
 
-/// A rule and a position in its body.
-type Reader = (RuleId, usize);
-
 /// What a body atom has at a position.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Holding {
@@ -71,13 +68,13 @@ enum Holding {
 struct ReadersByPlace<'r> {
     rules: &'r RuleSet,
     /// Only for the predicates with more than a few readers.
-    readers: HashMap<(Predicate, usize, Holding), Vec<Reader>>,
+    readers: HashMap<(Predicate, usize, Holding), Vec<Occurrence>>,
 }
 
 impl<'r> ReadersByPlace<'r> {
     fn new(rules: &'r RuleSet) -> Self {
         let demand = |predicate: Predicate| rules.readers(predicate).len();
-        let mut readers = HashMap::<_, Vec<Reader>>::new();
+        let mut readers = HashMap::<_, Vec<Occurrence>>::new();
         for (id, rule) in rules.iter() {
             let mut rarest = vec![None::<Predicate>; rule.variables];
             for atom in &rule.body {
@@ -108,13 +105,13 @@ impl<'r> ReadersByPlace<'r> {
     }
 
     /// At least the body atoms that a piece-unifier can map to `link`, an atom of `output`.
-    fn candidates(&self, link: &Atom, output: &[Atom]) -> SmallVec<[&[Reader]; 2]> {
+    fn candidates(&self, link: &Atom, output: &[Atom]) -> SmallVec<[&[Occurrence]; 2]> {
         let all = self.rules.readers(link.predicate);
         let mut fewest = SmallVec::from_slice(&[all]);
         if all.len() <= FEW_READERS {
             return fewest;
         }
-        let count = |lists: &[&[Reader]]| lists.iter().map(|list| list.len()).sum::<usize>();
+        let count = |lists: &[&[Occurrence]]| lists.iter().map(|list| list.len()).sum::<usize>();
         for (position, &term) in link.terms.iter().enumerate() {
             let holdings: IndexSet<Holding> = if term.is_null() {
                 // All atoms that get the null must be in the output.
@@ -259,15 +256,9 @@ impl Pair<'_> {
 
 #[cfg(test)]
 mod tests {
-    use super::{Atom, Dependencies, Predicate, Rule, RuleId, RuleSet, Term};
+    use super::{Dependencies, Rule, RuleId, RuleSet, Term};
     use crate::limits::Governor;
-
-    fn atom(predicate: usize, terms: &[Term]) -> Atom {
-        Atom {
-            predicate: Predicate(predicate as u32),
-            terms: terms.into(),
-        }
-    }
+    use crate::logic::numbered_atom;
 
     fn edges(rules: &RuleSet, fuel: u64) -> Vec<(usize, usize)> {
         let governor = Governor::of_memory(None);
@@ -291,7 +282,7 @@ mod tests {
                         0 => Term::constant(random.usize(..2)),
                         _ => Term::variable(random.usize(..variables)),
                     };
-                    atom(predicate, &Vec::from_iter((0..2 - predicate % 2).map(term)))
+                    numbered_atom(predicate, &Vec::from_iter((0..2 - predicate % 2).map(term)))
                 };
                 Vec::from_iter((0..2 + seed % 2).map(one))
             };
@@ -312,11 +303,15 @@ mod tests {
     #[test]
     fn rules_that_share_a_property_take_linear_work() {
         const CLASSES: usize = 2000;
-        let (x, y) = (Term::variable(0), Term::variable(1));
+        let x = Term::variable(0);
+        let y = Term::variable(1);
         let both_ways = |i: usize| {
-            let some = vec![atom(0, &[x, y]), atom(3 * i + 1, &[y])];
-            let writer = Rule::new(vec![atom(3 * i + 2, &[x])], some.clone()).0;
-            [writer, Rule::new(some, vec![atom(3 * i + 3, &[x])]).0]
+            let some = vec![numbered_atom(0, &[x, y]), numbered_atom(3 * i + 1, &[y])];
+            let writer = Rule::new(vec![numbered_atom(3 * i + 2, &[x])], some.clone()).0;
+            [
+                writer,
+                Rule::new(some, vec![numbered_atom(3 * i + 3, &[x])]).0,
+            ]
         };
         let rules: RuleSet = (0..CLASSES).flat_map(both_ways).collect();
         assert_eq!(edges(&rules, 20 * CLASSES as u64).len(), CLASSES);

@@ -180,7 +180,8 @@ pub(crate) fn chase(
         clashes: merges.clashes.clone(),
         ..Outcome::default()
     };
-    let (cut, has_equalities) = (shared.cut(), shared.program.has_equalities());
+    let cut = shared.cut();
+    let has_equalities = shared.program.has_equalities();
     // At a limit on memory, settling needs the room.
     drop(state);
     let outcome = unsettled.settle(crew, cut, settings.governor.max_facts)?;

@@ -7,13 +7,10 @@
 use hashbrown::{HashMap, HashSet};
 use indexmap::IndexSet;
 
-use crate::logic::{Atom, Predicate, RuleId, RuleSet, Term};
+use crate::logic::{Atom, Occurrence, Predicate, RuleSet, Term};
 
 /// So many body atoms are tried sooner than they are looked up.
 const FEW: usize = 8;
-
-/// A rule and a position in its body.
-pub(super) type Reader = (RuleId, usize);
 
 /// The atoms of a predicate, or those of them that have a constant at a position.
 type Selection = (Predicate, Option<(usize, Term)>);
@@ -25,9 +22,9 @@ type Column = usize;
 #[derive(Clone, Default)]
 struct Readers {
     /// Those that are tried for every atom of it.
-    always: Vec<Reader>,
+    always: Vec<Occurrence>,
     /// The others. Each is tried if the term at a position is in a column, as the rest of its body asks.
-    joined: HashMap<(usize, Column), Vec<Reader>>,
+    joined: HashMap<(usize, Column), Vec<Occurrence>>,
     joined_positions: IndexSet<usize>,
 }
 
@@ -116,7 +113,7 @@ impl ReaderIndex {
 
     /// In the order of [`RuleSet::readers`], at least those that have a match with this atom. `None`
     /// if all of them are to be tried.
-    pub fn readers(&self, predicate: Predicate, terms: &[Term]) -> Option<Vec<Reader>> {
+    pub fn readers(&self, predicate: Predicate, terms: &[Term]) -> Option<Vec<Occurrence>> {
         if !self.indexed.contains(&predicate) {
             return None;
         }
@@ -132,7 +129,13 @@ impl ReaderIndex {
     }
 
     /// Goes through the columns of the term or those of the readers, whichever are fewer.
-    fn add_joined(&self, readers: &Readers, position: usize, term: Term, found: &mut Vec<Reader>) {
+    fn add_joined(
+        &self,
+        readers: &Readers,
+        position: usize,
+        term: Term,
+        found: &mut Vec<Occurrence>,
+    ) {
         let columns = self.columns_of.get(&term).map_or(&[][..], Vec::as_slice);
         if columns.len() <= readers.joined.len() {
             let keys = columns.iter().map(|&column| (position, column));
@@ -165,17 +168,10 @@ fn variables(atom: &Atom) -> impl Iterator<Item = (usize, Term)> + '_ {
 #[cfg(test)]
 mod tests {
     use super::{Atom, Predicate, ReaderIndex, RuleSet, Term};
-    use crate::logic::{self, Factbase, Rule};
-
-    fn atom(predicate: usize, terms: &[Term]) -> Atom {
-        Atom {
-            predicate: Predicate(predicate as u32),
-            terms: terms.into(),
-        }
-    }
+    use crate::logic::{self, Factbase, Rule, numbered_atom};
 
     fn rule(body: Vec<Atom>) -> Rule {
-        Rule::new(body, vec![atom(1 << 16, &[])]).0
+        Rule::new(body, vec![numbered_atom(1 << 16, &[])]).0
     }
 
     /// The low predicates are far more frequent.
@@ -186,7 +182,7 @@ mod tests {
             Some(variable) => Term::variable(variable),
             None => Term::constant(random.usize(..5)),
         };
-        atom(
+        numbered_atom(
             predicate,
             &Vec::from_iter((0..[2, 3, 1][predicate % 3]).map(term)),
         )
@@ -215,7 +211,7 @@ mod tests {
                 let Some(mut found) = index.readers(new.predicate, &new.terms) else {
                     continue;
                 };
-                let mut has_match = |&(id, place): &super::Reader| {
+                let mut has_match = |&(id, place): &super::Occurrence| {
                     let body = &rules[id].body;
                     let binding = &mut vec![Term::UNBOUND; rules[id].variables];
                     logic::extend(binding, &body[place], &new.terms, &mut Default::default())
@@ -231,15 +227,23 @@ mod tests {
 
     #[test]
     fn an_atom_meets_only_the_rules_of_its_terms() {
-        let (x, y, c) = (Term::variable(0), Term::variable(1), Term::constant);
-        let by_class = |i: usize| rule(vec![atom(0, &[x, y]), atom(2 + i, &[y])]);
-        let by_constant = |i| rule(vec![atom(0, &[x, y]), atom(1, &[y, c(i)])]);
+        let x = Term::variable(0);
+        let y = Term::variable(1);
+        let c = Term::constant;
+        let by_class = |i: usize| rule(vec![numbered_atom(0, &[x, y]), numbered_atom(2 + i, &[y])]);
+        let by_constant = |i| {
+            rule(vec![
+                numbered_atom(0, &[x, y]),
+                numbered_atom(1, &[y, c(i)]),
+            ])
+        };
         let rules = (0..1000).map(by_class).chain((0..1000).map(by_constant));
         let mut index = ReaderIndex::new(&rules.collect());
-        index.notice(&atom(7, &[c(1)]));
-        index.notice(&atom(1, &[c(1), c(9)]));
+        index.notice(&numbered_atom(7, &[c(1)]));
+        index.notice(&numbered_atom(1, &[c(1), c(9)]));
         let count = |predicate, terms| index.readers(Predicate(predicate), terms).unwrap().len();
-        let (part, of_type) = ([c(0), c(1)], [c(1), c(9)]);
+        let part = [c(0), c(1)];
+        let of_type = [c(1), c(9)];
         assert_eq!((count(0, &part), count(1, &of_type)), (2, 1));
     }
 }

@@ -145,30 +145,29 @@ fn shrink_to_image(mapping: &mut Mapping, ids: &[AtomId]) {
 
 #[cfg(test)]
 mod tests {
-    use super::{Atom, Factbase, Term, core_of};
+    use super::{Factbase, Term, core_of};
     use crate::limits::Governor;
-    use crate::logic::Predicate;
+    use crate::logic::numbered_atom;
 
     /// No atom has just one image, and those at the far end have thousands.
     #[test]
     fn many_small_trees_take_linear_work() {
         const TREES: usize = 2000;
-        let atom = |predicate: u32, terms: &[Term]| Atom {
-            predicate: Predicate(predicate),
-            terms: terms.into(),
-        };
         let tree = |i: usize| {
             let [root, given, leaf] = [0, 1, 2].map(|at| Term::constant(3 * i + at));
             let [inner, outer] = [0, 1].map(|at| Term::null(2 * i + at));
-            let mut atoms = vec![atom(0, &[root, given]), atom(1, &[given, leaf])];
+            let mut atoms = vec![
+                numbered_atom(0, &[root, given]),
+                numbered_atom(1, &[given, leaf]),
+            ];
             // Every other tree folds.
             if i.is_multiple_of(2) {
-                atoms.push(atom(2, &[leaf]));
+                atoms.push(numbered_atom(2, &[leaf]));
             }
             atoms.extend([
-                atom(0, &[root, inner]),
-                atom(1, &[inner, outer]),
-                atom(2, &[outer]),
+                numbered_atom(0, &[root, inner]),
+                numbered_atom(1, &[inner, outer]),
+                numbered_atom(2, &[outer]),
             ]);
             atoms
         };

@@ -36,8 +36,10 @@ pub(crate) use null_places::{NullPlaces, PlacesByVariable};
 pub use rank::Rank;
 pub(crate) use rank::{UNLIMITED, greatest_of};
 pub(crate) use rule::Rule;
-pub(crate) use rule_set::{Position, RuleId, RuleSet, positions_of};
+pub(crate) use rule_set::{Occurrence, Position, RuleId, RuleSet, positions_of};
 pub(crate) use strata::{Stratifier, Unstratified};
+#[cfg(test)]
+pub(crate) use term::numbered_atom;
 pub(crate) use term::{Atom, Predicate, Term, Terms};
 pub(crate) use unifier::{Checkpoint, Unifier};
 pub(crate) use variant::Applicability;

@@ -28,7 +28,7 @@ impl RuleId {
 pub(crate) type Position = (Predicate, usize);
 
 /// A rule, and the position of an atom in its body or head.
-pub(super) type Occurrence = (RuleId, usize);
+pub(crate) type Occurrence = (RuleId, usize);
 
 /// The occurrences of each predicate on one side of the rules, in the order of the rules.
 #[derive(Clone, Debug, Default)]

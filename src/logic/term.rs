@@ -128,3 +128,12 @@ impl Atom {
         self.terms.iter().any(|term| term.is_null())
     }
 }
+
+/// An atom for a test that has no vocabulary.
+#[cfg(test)]
+pub(crate) fn numbered_atom(predicate: usize, terms: &[Term]) -> Atom {
+    Atom {
+        predicate: Predicate(predicate as u32),
+        terms: terms.into(),
+    }
+}

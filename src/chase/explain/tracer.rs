@@ -15,7 +15,7 @@ use crate::error::Error;
 use crate::formats::terms::Fact;
 use crate::knowledge::Step;
 use crate::limits::{Budget, Halt, StopReason};
-use crate::logic::{Predicate, Rank, RuleId, Term};
+use crate::logic::{Occurrence, Predicate, Rank, RuleId, Term};
 
 /// One match of an equality rule, which has made two terms one.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -56,7 +56,7 @@ pub(super) struct Tracer<'s> {
     triggers: TriggerFinder<'s>,
     merging: Option<Merging<'s>>,
     /// Rules and the places of their head atoms.
-    writers: HashMap<Predicate, ByConstants<Vec<(RuleId, usize)>>>,
+    writers: HashMap<Predicate, ByConstants<Vec<Occurrence>>>,
     /// The ancestors that are yet to be explained, as they were made.
     pending: BTreeSet<RankedAtom>,
     /// Pairs of terms whose merging is yet to be explained.
@@ -256,7 +256,7 @@ impl<'s> Tracer<'s> {
     }
 
     /// In their order, the head atoms whose constants the atom has.
-    fn writers_of(&mut self, atom: &GroundAtom) -> Vec<(RuleId, usize)> {
+    fn writers_of(&mut self, atom: &GroundAtom) -> Vec<Occurrence> {
         let rules = self.chased.job.rules();
         let constant = |&term: &Term| (!term.is_variable()).then(|| self.chased.symbols.id(term));
         let writers = self.writers.entry(atom.predicate).or_insert_with(|| {

@@ -23,6 +23,7 @@ use crate::logic::{Comparator, RuleId};
 const WINDOW: usize = 8;
 /// The atoms of a tail. A longer one is likely to take more than a slice.
 const LONGEST_TAIL: usize = 5;
+/// A table is rare beside another that has so many times its writers.
 const FAR_MORE: usize = 32;
 
 /// The matched atoms are a prefix of the plan, and some of the window after it. The length of the

@@ -53,7 +53,7 @@ impl Shared {
 
     /// With the length known, copying needs no loop.
     #[inline(always)]
-    pub(super) fn send_short(&self, atom: ShortAtom, arity: usize, outbox: &mut Outbox) {
+    fn send_short(&self, atom: ShortAtom, arity: usize, outbox: &mut Outbox) {
         let terms = atom.terms();
         match arity {
             1 => self.send(atom.predicate(), &terms[..1], outbox),

@@ -32,6 +32,7 @@ pub(crate) struct Shared {
     pub(super) store: RefCell<Store>,
     pub(super) nulls: RefCell<Counters>,
     has_all_input: Cell<bool>,
+    /// The round that is being made.
     latest_round: Cell<Rank>,
     /// The first rank for which this worker has dropped work.
     spoiled: Cell<Option<Rank>>,
@@ -170,14 +171,9 @@ impl Shared {
             .store
             .borrow()
             .merges
-            .rank_of_round(self.latest_round());
+            .rank_of_round(self.latest_round.get());
         let progress = format!("rank {rank}, {} atoms", self.governor.total_facts());
         self.governor.monitor.report(progress);
-    }
-
-    /// The round that is being made.
-    fn latest_round(&self) -> Rank {
-        self.latest_round.get()
     }
 
     /// Where this worker's complete ranks end, if it has dropped work.

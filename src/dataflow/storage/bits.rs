@@ -56,7 +56,7 @@ impl RowBits {
                 *bit.ok_or(TooSparse)? = true;
                 Ok(())
             }
-            RowBits::Pairs(matrix) => matrix.add(row[0], row[1], rows * BYTES_FOR_A_PAIR),
+            RowBits::Pairs(matrix) => matrix.add(row[0], row[1], Self::most_bytes(rows)),
         }
     }
 }

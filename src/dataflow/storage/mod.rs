@@ -1,7 +1,7 @@
 //! A worker's share of the atoms, in append-only hash tables.
 //!
 //! Rows are appended in rank order, so "of rank at most r" is a prefix of each table, and of each
-//! group in each index. No row carries a timestamp.
+//! group in an index that is not sorted for a comparison. No row carries a timestamp.
 //!
 //! Ids are dense, and where that allows, `bits.rs` takes the place of hashing in a table, and
 //! `dense.rs` in an index. `ordered.rs` sorts an index for comparisons. `common.rs` has

@@ -174,7 +174,8 @@ impl RowSet {
 
     /// Gives slots to a set that has none and no payloads, and drops the rows that it has twice.
     pub(super) fn dedup(&mut self) {
-        let (arrived, width) = (std::mem::take(&mut self.len), self.width);
+        let arrived = std::mem::take(&mut self.len);
+        let width = self.width;
         self.slots = free_slots(slots_for(arrived));
         let mut hashes = [0; AHEAD];
         for ahead in 0..arrived + AHEAD {

@@ -99,10 +99,8 @@ impl Store {
     ) -> Result<(), Halt> {
         if let Some(key) = key.filter(|_| self.table(id).rows.key_length() == 2) {
             let index = self.index_on(id, smallvec![key], smallvec![1 - key], None);
-            let (index, rows) = (
-                &mut self.indexes[index.index()],
-                &mut self.tables[id.index()].rows,
-            );
+            let index = &mut self.indexes[index.index()];
+            let rows = &mut self.tables[id.index()].rows;
             if !governor.has_room_for(index.bytes_to_cover(rows.len())) {
                 return Err(Halt);
             }

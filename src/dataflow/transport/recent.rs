@@ -128,7 +128,8 @@ impl Recent {
         }
         if self.asked >= TRIAL {
             self.rest = usize::from(self.missed > self.asked - self.asked / FEW) * REST;
-            (self.asked, self.missed) = (0, 0);
+            self.asked = 0;
+            self.missed = 0;
         }
         self.asked += atoms;
         true

@@ -93,7 +93,8 @@ impl GrowingCore {
             }
         }
         // They are fixed together, so the first stands for all.
-        let (first, others) = (open[0], &open[1..]);
+        let first = open[0];
+        let others = &open[1..];
         for &null in others {
             self.fixed.entry(null).or_default();
         }
@@ -147,24 +148,19 @@ impl WatchedPatterns {
 
 #[cfg(test)]
 mod tests {
-    use super::{Atom, Derivation, GrowingCore, Predicate, Term, logic};
+    use super::{Derivation, GrowingCore, Term, logic};
     use crate::limits::Governor;
-    use crate::logic::{Applicability, RuleSet};
-
-    fn atom(predicate: u32, terms: &[Term]) -> Atom {
-        Atom {
-            predicate: Predicate(predicate),
-            terms: terms.into(),
-        }
-    }
+    use crate::logic::{Applicability, RuleSet, numbered_atom};
 
     #[test]
     fn each_step_keeps_what_a_core_from_scratch_keeps() {
-        let (rules, governor) = (RuleSet::default(), Governor::of_memory(None));
+        let rules = RuleSet::default();
+        let governor = Governor::of_memory(None);
         let budget = &mut governor.unmetered();
         for seed in 0..3000 {
             let mut random = fastrand::Rng::with_seed(seed);
-            let (constants, predicates) = (random.usize(1..5), random.u32(2..7));
+            let constants = random.usize(1..5);
+            let predicates = random.u32(2..7);
             let mut derivation =
                 Derivation::indexed(&rules, Applicability::Restricted).with_occurrences();
             let mut core = GrowingCore::default();
@@ -176,7 +172,7 @@ mod tests {
                         _ => Term::null(random.usize(step / 2..step + 3)),
                     };
                     let terms = Vec::from_iter((0..[2, 1, 2, 3][predicate as usize % 4]).map(term));
-                    derivation.assume(&atom(predicate, &terms), step as _);
+                    derivation.assume(&numbered_atom(predicate as usize, &terms), step as _);
                 }
                 let kept = logic::core_of(derivation.facts(), budget).unwrap();
                 let ranked = |of: &Derivation, id| (of.facts().atom(id), of.rank(id));
@@ -191,19 +187,25 @@ mod tests {
     #[test]
     fn a_path_that_grows_at_its_end_takes_linear_work() {
         const STEPS: usize = 5000;
-        let (rules, governor) = (RuleSet::default(), Governor::of_memory(None));
+        let rules = RuleSet::default();
+        let governor = Governor::of_memory(None);
         let budget = &mut governor.budget(500 * STEPS as u64);
         let mut derivation =
             Derivation::indexed(&rules, Applicability::Restricted).with_occurrences();
         let mut core = GrowingCore::default();
         let mut end = Term::constant(0);
         for step in 0..STEPS {
-            let (next, needless) = (Term::null(2 * step), Term::null(2 * step + 1));
-            let ground = atom(2, &[Term::constant(step)]);
-            for new in [atom(0, &[end, next]), atom(1, &[next]), ground] {
+            let next = Term::null(2 * step);
+            let needless = Term::null(2 * step + 1);
+            let ground = numbered_atom(2, &[Term::constant(step)]);
+            for new in [
+                numbered_atom(0, &[end, next]),
+                numbered_atom(1, &[next]),
+                ground,
+            ] {
                 derivation.assume(&new, step as _);
             }
-            derivation.assume(&atom(0, &[end, needless]), step as _);
+            derivation.assume(&numbered_atom(0, &[end, needless]), step as _);
             core.restore(&mut derivation, budget).unwrap();
             end = next;
         }

@@ -71,7 +71,8 @@ pub(crate) fn read_ontology(
     text: &str,
 ) -> Result<(), Diagnostic> {
     let library = &kb.ontologies.library;
-    let (files, iris) = (library.read_files.len(), library.read_iris.len());
+    let files = library.read_files.len();
+    let iris = library.read_iris.len();
     let outcome = with_deep_stack(|| add_ontology(kb, Ontology::parse(document, name, text)?));
     // A second try must not pass over what this one has only begun.
     if outcome.is_err() {
