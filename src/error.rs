@@ -80,6 +80,15 @@ impl Diagnostic {
         Self::in_file(file, message)
     }
 
+    /// For a file in the format of that Cargo feature.
+    #[cfg(not(all(feature = "parquet", feature = "sqlite")))]
+    pub(crate) fn needs_feature(file: impl fmt::Display, feature: &str) -> Self {
+        let message = format!(
+            "this build of kbound lacks this format; turn on its Cargo feature `{feature}`"
+        );
+        Self::in_file(file, message)
+    }
+
     pub(crate) fn of_kind(self, kind: &'static str) -> Self {
         let kind = Some(kind);
         Diagnostic { kind, ..self }

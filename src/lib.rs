@@ -19,11 +19,14 @@
 //! Names follow *Characterizing Boundedness in Chase Variants* by Delivorias, Leclère, Mugnier
 //! and Ulliana (arXiv 2004.10030).
 //!
-//! The Cargo features `owl` (reading ontologies and RDF), `sql` (schemas, and SQL from a rewriting)
-//! and `cli` (the command) are on by default.
+//! The Cargo features `owl` (reading ontologies and RDF), `sql` (schemas, and SQL from a rewriting),
+//! `parquet`, `sqlite` and `cli` (the command) are on by default.
 
 // Without a feature, some of what only it calls remains. The default build finds what nothing calls.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+#![cfg_attr(
+    not(all(feature = "cli", feature = "parquet", feature = "sqlite")),
+    allow(dead_code, unused_imports)
+)]
 
 // To read the source, start with `derivation/` for the paper's definitions, `dataflow/` for the
 // fast chase, and `bounds/` for the verdicts. `docs/internals/architecture.md` has the whole map.
@@ -73,8 +76,8 @@ pub use bounds::{Forced, Route};
 pub use chase::self_check;
 pub use chase::{
     AnswerChanges, Answers, Change, Chase, Clash, Conversion, Explanation, Merge, TableSink,
-    Update, Violation, ViolationChanges, Watch, chase, chase_each, chase_into, chase_to, convert,
-    explain,
+    Update, Violation, ViolationChanges, Watch, chase, chase_each, chase_into, chase_to,
+    chase_with_answers, convert, explain, explain_all,
 };
 pub use depth::{
     Baseline, Before, Comparison, Depth, DepthRequest, Depths, RecordedRule, depth, until_answered,
@@ -84,7 +87,7 @@ pub use depth::{
 pub use depth::{PlantedFault, forced_depth};
 pub use error::{Diagnostic, Error};
 pub use evidence::{Fold, Ground};
-pub use formats::results::{Output, RdfFormat, ReservedFile};
+pub use formats::results::{Output, RdfFormat, ReservedFile, ResultFormat};
 pub use formats::syntax::Syntax;
 pub use formats::tables::Rows;
 pub use formats::terms::Fact;

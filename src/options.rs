@@ -35,6 +35,11 @@ pub struct Options {
     /// Make a [`Certificate`](crate::Certificate) for the upper bounds of [`check`](crate::check),
     /// [`bound`](crate::bound) and [`depth`](crate::depth()), within the timeout.
     pub certify: bool,
+    /// The predicates whose atoms a chase delivers, named as for `inputs`. It then runs no rule, and
+    /// opens no table, that cannot matter to them or to a query or constraint. Empty stands for all.
+    pub only: Vec<String>,
+    /// A chase delivers no atom of rank 0.
+    pub derived_only: bool,
     /// [`until_answered`](crate::until_answered()) has set the limit on ranks, if it found one.
     pub(crate) until_answered: bool,
 }
@@ -58,6 +63,8 @@ impl Options {
             repair_time: Duration::ZERO,
             inputs: None,
             certify: false,
+            only: Vec::new(),
+            derived_only: false,
             until_answered: false,
         }
     }

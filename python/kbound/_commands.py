@@ -1,14 +1,27 @@
 """One function for each command."""
 
+import os
 from collections.abc import Iterable, Sequence
-from typing import Literal
+from dataclasses import replace
+from typing import Literal, overload
 
 from . import _evidence, _native
 from ._certificate import Certificate
 from ._evidence import Evidence
 from ._knowledge_base import KnowledgeBase, StrPath, native
 from ._records import result
-from ._settings import Progress, Request, Subjects, atoms, either, names, natural, settings, tables
+from ._settings import (
+    Delivery,
+    Progress,
+    Request,
+    Subjects,
+    atoms,
+    either,
+    names,
+    natural,
+    settings,
+    tables,
+)
 from .errors import UsageError
 from .results import Analysis, Bounds, Chase, Check, Depths, Explanation, Rewritings, Verification
 
@@ -183,6 +196,16 @@ def chase(
     *,
     variant: str = "bf-r",
     keep: str | Iterable[str] | None = None,
+    only: str | Iterable[str] = (),
+    derived_only: bool = False,
+    output: StrPath | None = None,
+    answers: StrPath | None = None,
+    format: Literal["csv", "parquet", "sqlite", "dlgp", "ntriples", "turtle"] | None = None,
+    ranks: bool = False,
+    write_header: bool = False,
+    schema: StrPath | None = None,
+    nulls_as_null: bool = False,
+    overwrite: bool = False,
     until_answered: bool = False,
     max_rank: int | None = None,
     max_facts: int | None = None,
@@ -199,11 +222,38 @@ def chase(
     Args:
         keep: The predicates whose atoms the result holds. The default is all. They are held as
             text, which `max_memory` does not cover.
+        only: Hold or write only these predicates, and run only the rules that can matter to them
+            or to a query or constraint.
+        derived_only: Leave out the atoms of the input.
+        output: Write the result here, as the command's `-o` does, in place of holding it.
+        answers: Write a table for each query here.
+        format: Of both. The default is a folder of CSV, or one file if `output` ends in .dlgp.
+        ranks: Add each atom's rank to `output`.
+        write_header: Start each CSV table of `output` with the names of its columns.
+        schema: Name the columns of `output` as these `CREATE TABLE` statements do, or this file.
+        nulls_as_null: Write the nulls that the chase invents as NULL too.
+        overwrite: Replace an earlier result. Inputs are never replaced.
         until_answered: Stop as soon as the queries are proved to have all their answers. Then
             `stopped` is "answered", and each of `answers` says whether it is `complete`.
         max_rank: Build no rank above this.
         max_facts: Stop before the ranks hold more atoms than this, the input included.
     """
+    if schema is not None and output is None:
+        raise UsageError("schema= names the columns of output=")
+    described = tables(None, schema)
+    delivery = Delivery(
+        keep=None if keep is None else names(keep),
+        only=names(only),
+        derived_only=derived_only,
+        output=None if output is None else os.fspath(output),
+        answers=None if answers is None else os.fspath(answers),
+        format=format,
+        ranks=ranks,
+        write_header=write_header,
+        nulls_as_null=nulls_as_null,
+        overwrite=overwrite,
+        other_inputs=[] if described.schema_file is None else [described.schema_file],
+    )
     with settings(
         variant=variant,
         max_rank=max_rank,
@@ -213,15 +263,49 @@ def chase(
         workers=workers,
         progress=progress,
     ) as chosen:
-        kept = None if keep is None else names(keep)
-        answer, atoms_kept = _native.chase(native(kb), kept, until_answered, chosen)
-    return result(Chase, answer, _tables=atoms_kept)
+        found, held, columns = _native.chase(
+            native(kb), delivery, described, until_answered, chosen
+        )
+    chased = result(Chase, found, _tables=None if delivery.writes else held)
+    both = zip(chased.answers, columns, strict=True)
+    return replace(chased, answers=[replace(each, _columns=known) for each, known in both])
+
+
+@overload
+def explain(
+    kb: KnowledgeBase,
+    fact: str | Sequence[str] | None = None,
+    *,
+    variant: str = ...,
+    max_rank: int | None = ...,
+    max_facts: int | None = ...,
+    timeout: float | None = ...,
+    max_memory: int | None = ...,
+    workers: int | None = ...,
+    progress: Progress = ...,
+) -> Explanation: ...
+
+
+@overload
+def explain(
+    kb: KnowledgeBase,
+    *,
+    facts: str | Iterable[str | Sequence[str]],
+    variant: str = ...,
+    max_rank: int | None = ...,
+    max_facts: int | None = ...,
+    timeout: float | None = ...,
+    max_memory: int | None = ...,
+    workers: int | None = ...,
+    progress: Progress = ...,
+) -> list[Explanation]: ...
 
 
 def explain(
     kb: KnowledgeBase,
     fact: str | Sequence[str] | None = None,
     *,
+    facts: str | Iterable[str | Sequence[str]] | None = None,
     variant: str = "bf-r",
     max_rank: int | None = None,
     max_facts: int | None = None,
@@ -229,12 +313,15 @@ def explain(
     max_memory: int | None = None,
     workers: int | None = None,
     progress: Progress = False,
-) -> Explanation:
+) -> Explanation | list[Explanation]:
     """Shows why an atom is derived, or without one why the chase is as deep as it is.
 
-    `fact` is DLGP such as `"p(a, b)"`, or an atom of a result such as `["p", "a", "b"]`. The other
-    arguments are as for `chase`.
+    `fact` is DLGP such as `"p(a, b)"`, or an atom of a result such as `["p", "a", "b"]`. `facts`
+    has any number of those, and gives a list with an explanation for each, from one chase. The
+    other arguments are as for `chase`.
     """
+    if fact is not None and facts is not None:
+        raise UsageError("give either fact= or facts=")
     with settings(
         variant=variant,
         max_rank=max_rank,
@@ -244,6 +331,10 @@ def explain(
         workers=workers,
         progress=progress,
     ) as chosen:
+        if facts is not None:
+            several = [atoms(each) for each in ([facts] if isinstance(facts, str) else facts)]
+            answers = _native.explain_all(native(kb), several, chosen)
+            return [result(Explanation, answer) for answer in answers]
         asked = None if fact is None else atoms(fact)
         return result(Explanation, _native.explain(native(kb), asked, chosen))
 

@@ -3,12 +3,13 @@
 import json
 import os
 import threading
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from typing import Any, Literal, TypeAlias
 
 from . import _native, _tables
 from ._records import build
-from ._settings import natural
+from ._settings import names, natural
 from .errors import InputError, UsageError
 from .results import Diagnostic
 
@@ -24,10 +25,20 @@ class KnowledgeBase:
         skip_unsupported: Leave out what a command cannot run, instead of raising `InputError`.
             Each result lists that in `skipped`.
         header: The first row of every CSV and TSV file names its columns.
+        plain: Read and write CSV files as plain text, in which no cell is a null, an IRI or a
+            quoted literal.
+        null: The cell that is NULL in CSV files, unless it has quotes.
     """
 
-    def __init__(self, *, skip_unsupported: bool = False, header: bool = False) -> None:
-        self._native = _native.KnowledgeBase(skip_unsupported, header)
+    def __init__(
+        self,
+        *,
+        skip_unsupported: bool = False,
+        header: bool = False,
+        plain: bool = False,
+        null: str | None = None,
+    ) -> None:
+        self._native = _native.KnowledgeBase(skip_unsupported, header, plain, null)
         self._locks: dict[int, threading.RLock] = {}
 
     @property
@@ -53,40 +64,70 @@ class KnowledgeBase:
         table: Any,
         *,
         missing: Literal["error", "drop", "null"] = "error",
+        columns: str | Iterable[str] | None = None,
+        typed: bool = False,
     ) -> "KnowledgeBase":
         """Adds one fact for each row. Columns count by position, and an index is no column.
 
         Args:
             predicate: A plain name, a prefixed name or an `<IRI>`.
             table: A frame of pandas or Polars, anything with an Arrow stream, an iterable of
-                tuples, or the path of a CSV, TSV or N-Triples file. All but a file are copied now.
-                A string means what the same CSV cell means.
+                tuples, or the path of a CSV, TSV, N-Triples, Parquet or SQLite file. All but a
+                file are copied now. A string means what the same CSV cell means.
             missing: What None, NaN and their like do: raise `TableError`, drop their row, or stand
                 for an unknown value, each its own.
+            columns: The names of the columns to take, in this order.
+            typed: Read a frame as its Parquet file would be read: strings are plain text, values
+                keep their types, and a missing value is NULL.
         """
         if missing not in ("error", "drop", "null"):
             raise UsageError(f'missing is "error", "drop" or "null", and not {missing!r}')
+        picked = None if columns is None else names(columns)
         with self._changing:
             if isinstance(table, str | os.PathLike):
                 if missing != "error":
                     raise UsageError("missing= is not for files, whose empty cells are strings")
-                if not os.path.exists(table):
-                    raise InputError("there is no such file", os.fspath(table))
-                self._native.add_file(predicate, os.fspath(table))
-            else:
+                self._add_file(predicate, os.fspath(table), picked)
+                return self
+            if picked is not None:
+                table = _tables.with_columns(predicate, table, picked)
+            if not typed:
                 _tables.add(self._native, _tables.Origin(predicate, missing), table)
+            elif missing == "drop":
+                raise UsageError("with typed=True, a missing value is NULL")
+            else:
+                self._native.add_parquet(predicate, _tables.as_parquet(predicate, table))
+        return self
+
+    def _add_file(self, predicate: str, path: str, columns: list[str] | None) -> None:
+        if not os.path.exists(path):
+            raise InputError("there is no such file", path)
+        if columns is None:
+            self._native.add_file(predicate, path)
+        else:
+            self._native.add_columns_of_file(predicate, path, columns)
+
+    def pick_columns(self, predicate: str, columns: str | Iterable[str]) -> "KnowledgeBase":
+        """Reads only these columns, in this order, of the files that have been added for it."""
+        with self._changing:
+            self._native.pick_columns(predicate, names(columns))
         return self
 
     def add_data(self, path: StrPath) -> "KnowledgeBase":
-        """Adds a folder of `PREDICATE.csv`, or one such file. A chase reads them when it runs."""
+        """Adds a folder of `PREDICATE.csv` or `.parquet`, one such file, or all tables of an SQLite
+        file. A chase reads them when it runs.
+        """
         with self._changing:
             self._native.add_data(os.fspath(path))
         return self
 
-    def add_graph(self, path: StrPath) -> "KnowledgeBase":
-        """Adds an RDF file, or a folder of them, as class and property atoms."""
+    def add_graph(self, path: Any) -> "KnowledgeBase":
+        """Adds an RDF file, a folder of them, or an `rdflib.Graph`, as class and property atoms."""
         with self._changing:
-            self._native.add_graph(os.fspath(path))
+            if _tables.is_graph(path):
+                self._native.add_turtle(path.serialize(format="nt"))
+            else:
+                self._native.add_graph(os.fspath(path))
         return self
 
     @property
@@ -130,9 +171,16 @@ class KnowledgeBase:
         return f"<kbound.KnowledgeBase: {rules} rule{'' if rules == 1 else 's'}{skipped}>"
 
 
-def read(*paths: StrPath, skip_unsupported: bool = False, header: bool = False) -> KnowledgeBase:
+def read(
+    *paths: StrPath,
+    skip_unsupported: bool = False,
+    header: bool = False,
+    plain: bool = False,
+    null: str | None = None,
+) -> KnowledgeBase:
     """A new `KnowledgeBase` with these rule files, ontologies or ChaseBench scenario folders."""
-    return KnowledgeBase(skip_unsupported=skip_unsupported, header=header).read_file(*paths)
+    kb = KnowledgeBase(skip_unsupported=skip_unsupported, header=header, plain=plain, null=null)
+    return kb.read_file(*paths)
 
 
 def native(kb: KnowledgeBase) -> _native.KnowledgeBase:

@@ -50,6 +50,33 @@ class Subjects:
 
 
 @dataclass(frozen=True)
+class Delivery:
+    keep: list[str] | None
+    only: list[str]
+    derived_only: bool
+    output: str | None
+    answers: str | None
+    format: str | None
+    ranks: bool
+    write_header: bool
+    nulls_as_null: bool
+    overwrite: bool
+    other_inputs: list[str]
+
+    def __post_init__(self) -> None:
+        if self.output is None and (self.ranks or self.write_header or self.nulls_as_null):
+            raise UsageError("ranks=, write_header= and nulls_as_null= are for output=")
+        if not self.writes and self.format is not None:
+            raise UsageError("format= is for output= or answers=")
+        if self.writes and self.keep:
+            raise UsageError("a chase that writes files holds no atoms; only= says what it writes")
+
+    @property
+    def writes(self) -> bool:
+        return self.output is not None or self.answers is not None
+
+
+@dataclass(frozen=True)
 class Inputs:
     names: list[str] | None
     schema_file: str | None

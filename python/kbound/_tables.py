@@ -8,6 +8,7 @@ import secrets
 import sys
 from collections.abc import Iterator, KeysView, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
+from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
@@ -45,6 +46,58 @@ def add(kb: _native.KnowledgeBase, origin: Origin, table: Any) -> None:
         raise TableError(cause, origin.predicate)
     else:
         kb.add_rows(origin, table)
+
+
+def is_graph(value: object) -> bool:
+    return _is_instance(value, "rdflib", "Graph")
+
+
+def with_columns(predicate: str, table: Any, columns: list[str]) -> Any:
+    """The frame with only these columns, in this order."""
+    if _is_instance(table, "pandas", "DataFrame"):
+        known = list(table.columns)
+    elif _is_instance(table, "polars", "DataFrame") or _is_instance(table, "polars", "LazyFrame"):
+        known = table.collect_schema().names()
+    else:
+        table = _as_arrow_table(predicate, table, "columns=")
+        known = table.column_names
+    for name in columns:
+        if known.count(name) != 1:
+            there = ", ".join(map(repr, known))
+            cause = f"{known.count(name)} columns are named {name!r}; there are {there}"
+            raise TableError(cause, predicate)
+    if _is_instance(table, "pandas", "DataFrame"):
+        return table[columns]
+    if _is_instance(table, "pyarrow", "Table"):
+        return table.select(columns)
+    # By place, as Polars would take some names for patterns.
+    return table.select(sys.modules["polars"].nth([known.index(name) for name in columns]))
+
+
+def as_parquet(predicate: str, table: Any) -> bytes:
+    """The frame as its own library writes it."""
+    file = io.BytesIO()
+    if _is_instance(table, "pandas", "Series") or _is_instance(table, "polars", "Series"):
+        table = table.to_frame()
+    if _is_instance(table, "polars", "DataFrame") or _is_instance(table, "polars", "LazyFrame"):
+        table.lazy().collect().write_parquet(file, compression="uncompressed")
+    else:
+        arrow = _as_arrow_table(predicate, table, "typed=True")
+        import_module("pyarrow.parquet").write_table(arrow, file, compression="none")
+    return file.getvalue()
+
+
+def _as_arrow_table(predicate: str, table: Any, argument: str) -> Any:
+    is_pandas = _is_instance(table, "pandas", "DataFrame")
+    if not is_pandas and not hasattr(table, "__arrow_c_stream__"):
+        raise TableError(f"{argument} needs a frame, and these are rows", predicate)
+    pyarrow = import_module("pyarrow")
+    try:
+        if is_pandas:
+            return pyarrow.Table.from_pandas(table, preserve_index=False)
+        return pyarrow.table(table)
+    except (pyarrow.ArrowException, ValueError) as error:
+        raise TableError(str(error), predicate) from error
 
 
 def _is_instance(value: object, module: str, name: str) -> bool:

@@ -8,13 +8,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any, Literal, TypeAlias
+from warnings import warn
 
-from . import _native
+from . import _frames, _native
 from ._certificate import Certificate, Ground
 from ._records import Record, Result
 from ._settings import natural
+from .errors import UsageError
 
 Atom: TypeAlias = list[str]
 
@@ -351,6 +352,19 @@ class Answers(Record):
     query: str
     rows: list[list[str]]
     complete: bool | None = None
+    _columns: str | None = field(default=None, compare=False)
+
+    def to_arrow(self, *, typed: bool = False) -> Any:
+        """As a `pyarrow.Table`, with the query's variables as its columns. See `Chase`."""
+        return _frames.to_arrow(_native.answer_table(self.rows, self._columns), typed)
+
+    def to_polars(self, *, typed: bool = False) -> Any:
+        """Likewise, as a `polars.DataFrame`."""
+        return _frames.to_polars(_native.answer_table(self.rows, self._columns), typed)
+
+    def to_pandas(self, *, typed: bool = False) -> Any:
+        """Likewise, as a `pandas.DataFrame`."""
+        return _frames.to_pandas(_native.answer_table(self.rows, self._columns), typed, ranks=False)
 
     def __repr__(self) -> str:
         more = f" and {len(self.rows) - 5} more" if len(self.rows) > 5 else ""
@@ -399,38 +413,61 @@ class Chase(Answer, ChaseReport):
     """A chase with its atoms.
 
     The table of a predicate has the strings `c1`, `c2`, ... and the integer `rank`. A string is the
-    cell that `add_table` would read as the same term. `arity` picks among namesakes.
+    cell that `add_table` would read as the same term. `arity` picks among namesakes. With
+    `typed=True`, the columns have the names and the types that they would have in Parquet.
     """
 
-    _tables: _native.Tables
+    _tables: _native.Tables | None
+
+    @property
+    def _held(self) -> _native.Tables:
+        if self._tables is None:
+            raise UsageError("a chase that writes files holds no atoms; read them from there")
+        return self._tables
 
     @property
     def predicates(self) -> list[tuple[str, int, int]]:
         """The name, the arity and the number of atoms of each table that has rows."""
-        return sorted(self._tables.sizes())
+        return sorted(self._held.sizes())
 
     def _table(self, predicate: str, arity: int | None) -> _native.Table:
-        return self._tables.get(predicate, None if arity is None else natural("arity", arity))
+        return self._held.get(predicate, None if arity is None else natural("arity", arity))
 
     def rows(self, predicate: str, arity: int | None = None) -> list[tuple[Any, ...]]:
         """The table of a predicate, as tuples."""
         return self._table(predicate, arity).rows()
 
-    def to_arrow(self, predicate: str, arity: int | None = None) -> Any:
+    def to_arrow(self, predicate: str, arity: int | None = None, *, typed: bool = False) -> Any:
         """The table of a predicate, as a `pyarrow.Table`."""
-        return import_module("pyarrow").table(self._table(predicate, arity))
+        return _frames.to_arrow(self._table(predicate, arity), typed)
 
-    def to_polars(self, predicate: str, arity: int | None = None) -> Any:
+    def to_polars(self, predicate: str, arity: int | None = None, *, typed: bool = False) -> Any:
         """The table of a predicate, as a `polars.DataFrame`."""
-        return import_module("polars").DataFrame(self._table(predicate, arity))
+        return _frames.to_polars(self._table(predicate, arity), typed)
 
-    def to_pandas(self, predicate: str, arity: int | None = None) -> Any:
+    def to_pandas(self, predicate: str, arity: int | None = None, *, typed: bool = False) -> Any:
         """The table of a predicate, as a `pandas.DataFrame`. It is faster if pyarrow is there."""
-        pandas = import_module("pandas")
-        if find_spec("pyarrow") is not None:
-            return self.to_arrow(predicate, arity).to_pandas()
-        table = self._table(predicate, arity)
-        return pandas.DataFrame(table.rows(), columns=table.columns()).astype({"rank": "int64"})
+        return _frames.to_pandas(self._table(predicate, arity), typed, ranks=True)
+
+    def to_rdflib(self, base: str = "urn:kbound:") -> Any:
+        """The atoms as an `rdflib.Graph`. A name such as `ann` is appended to `base`.
+
+        Atoms that are no triples are left out, with a `UserWarning`.
+        """
+        text, left_out = self._held.triples(base)
+        if left_out:
+            counts = ", ".join(f"{count} of {name}" for name, count in left_out)
+            why = "a triple needs one or two arguments, and no literal as the first"
+            warn(f"some atoms are left out ({counts}): {why}", stacklevel=2)
+        return import_module("rdflib").Graph().parse(data=text, format="nt")
+
+    def answers_of(self, query: str) -> Answers:
+        """Those of the query with this label, or of q1, q2 and so on."""
+        found = [answers for answers in self.answers if answers.query == query]
+        if len(found) != 1:
+            names = ", ".join(answers.query for answers in self.answers) or "none"
+            raise UsageError(f"{len(found)} queries are named {query}; there are {names}")
+        return found[0]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,15 +3,19 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use kbound::cli::frames::Columns;
 use kbound::cli::{self, Submission};
 use kbound::{
-    Baseline, DepthRequest, Diagnostic, Error, Fact, Options, RewriteRequest, SqlDialect, Variant,
+    Baseline, DepthRequest, Diagnostic, Error, Explanation, Fact, Options, RewriteRequest,
+    SqlDialect, Variant,
 };
 use pyo3::prelude::*;
+use serde_json::json;
 
 use crate::answer::Answer;
 use crate::inputs::{Inputs, OverInputs, beside};
-use crate::knowledge_base::{KnowledgeBase, for_answers, narrowed};
+use crate::knowledge_base::{KnowledgeBase, Snapshot, for_answers, narrowed};
+use crate::outputs::Delivery;
 use crate::settings::Settings;
 use crate::tables::{Collector, Tables};
 
@@ -200,27 +204,46 @@ pub fn analyze(py: Python<'_>, kb: &KnowledgeBase, settings: Settings) -> PyResu
     })
 }
 
-/// `keep` names the predicates whose atoms are wanted. `None` stands for all.
+/// With the JSON of the columns of each query. One that writes files holds no atoms.
 #[pyfunction]
 pub fn chase(
     py: Python<'_>,
     kb: &KnowledgeBase,
-    keep: Option<Vec<String>>,
+    delivery: Delivery,
+    schema: Inputs,
     until_answered: bool,
     settings: Settings,
-) -> PyResult<(Answer, Tables)> {
+) -> PyResult<(Answer, Tables, Vec<String>)> {
     let kb = kb.snapshot();
     settings.run(py, move |options| {
-        let kb = narrowed(kb, Some(options.variant))?;
-        let mut collector = Collector::new(kb.clone(), keep);
-        let mut run = |options: &Options| kbound::chase_into(&kb, options, &mut collector);
+        let mut options = options.clone();
+        options.only = delivery.only.clone();
+        options.derived_only = delivery.derived_only;
+        let schema = schema.schema()?;
+        let kb = narrowed(beside(kb, schema.as_ref(), None), Some(options.variant))?;
+        let mut warnings = Vec::new();
+        let result = delivery.result(&kb, schema.as_ref(), &mut warnings)?;
+        let answers = delivery.answers()?;
+
+        let mut collector = Collector::new(kb.clone(), delivery.keep);
+        let mut run = |options: &Options| match (&result, &answers) {
+            (_, Some(answers)) => {
+                kbound::chase_with_answers(&kb, options, result.as_ref(), answers)
+            }
+            (Some(result), None) => kbound::chase_to(&kb, options, result),
+            (None, None) => kbound::chase_into(&kb, options, &mut collector),
+        };
         let mut chase = if until_answered {
-            kbound::until_answered(&kb, options, run)?
+            kbound::until_answered(&kb, &options, run)?
         } else {
-            run(options)?
+            run(&options)?
         };
         chase.warnings.extend(collector.warnings());
-        Ok((Answer::new(chase, kb, options)?, collector.finish()?))
+        let tables = collector.finish(&chase)?;
+        let columns = Columns::of_queries(&chase).map(|it| json!(it).to_string());
+        let columns = columns.collect();
+        let answer = Answer::new(chase, kb, &options)?.with_warnings(warnings);
+        Ok((answer, tables, columns))
     })
 }
 
@@ -241,7 +264,7 @@ impl Atoms {
         match self {
             Atoms::Text(text) => kb.parse_facts(&text),
             Atoms::Parts(parts) if parts.first().is_some_and(is_a_fact) => {
-                let advice = r#"a list is one atom, such as ["p", "a"]; give facts as one text"#;
+                let advice = r#"a list is one atom, such as ["p", "a"]; give facts as one text, or to explain as facts="#;
                 Err(Error::Usage(advice.to_owned()))
             }
             Atoms::Parts(parts) => match Fact::try_from(parts) {
@@ -288,14 +311,50 @@ pub fn explain(
         let mut warnings = Vec::new();
         let facts = fact.map_or(Ok(Vec::new()), |fact| fact.parse(&kb, &mut warnings))?;
         if facts.len() > 1 {
-            return Err(Error::Usage("explain takes one atom".to_owned()));
+            return Err(Error::Usage(
+                "explain takes one atom, or several as facts=".to_owned(),
+            ));
         }
-        let mut explanation = kbound::explain(&kb, facts.first(), options)?;
-        if explanation.rank.is_none() {
-            explanation.chase.warnings.extend(warnings);
-        }
-        Answer::new(explanation, kb, options)
+        let explanation = kbound::explain(&kb, facts.first(), options)?;
+        explained(explanation, warnings, &kb, options)
     })
+}
+
+#[pyfunction]
+pub fn explain_all(
+    py: Python<'_>,
+    kb: &KnowledgeBase,
+    facts: Vec<Atoms>,
+    settings: Settings,
+) -> PyResult<Vec<Answer>> {
+    let kb = kb.snapshot();
+    settings.run(py, move |options| {
+        let kb = narrowed(kb, Some(options.variant))?;
+        let mut parsed = Vec::new();
+        let mut warnings_of_each = Vec::new();
+        for atoms in facts {
+            let mut warnings = Vec::new();
+            parsed.extend(atoms.parse(&kb, &mut warnings)?);
+            warnings_of_each.resize(parsed.len(), warnings);
+        }
+        let explanations = kbound::explain_all(&kb, &parsed, options)?;
+        let both = explanations.into_iter().zip(warnings_of_each);
+        both.map(|(explanation, warnings)| explained(explanation, warnings, &kb, options))
+            .collect()
+    })
+}
+
+/// The warnings about the spelling of its fact count only if that was not found.
+fn explained(
+    mut explanation: Explanation,
+    warnings: Vec<Diagnostic>,
+    kb: &Snapshot,
+    options: &Options,
+) -> Result<Answer, Error> {
+    if explanation.rank.is_none() {
+        explanation.chase.warnings.extend(warnings);
+    }
+    Answer::new(explanation, kb.clone(), options)
 }
 
 /// `kbound._settings.Request`.

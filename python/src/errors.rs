@@ -10,7 +10,7 @@ import_exception!(kbound.errors, StoppedError);
 import_exception!(kbound.errors, FailedError);
 
 /// The flags that messages name, and the arguments that stand for them here.
-const FLAGS: [(&str, &str); 15] = [
+const FLAGS: [(&str, &str); 20] = [
     ("--skip-unsupported", "skip_unsupported=True"),
     ("--max-rank", "max_rank"),
     ("--max-facts", "max_facts"),
@@ -26,6 +26,11 @@ const FLAGS: [(&str, &str); 15] = [
     ("--query", "query="),
     ("--inputs", "inputs="),
     ("--answer", "answer="),
+    ("--columns", "columns="),
+    ("--null ''", "null=''"),
+    ("--plain", "plain=True"),
+    ("--only", "only="),
+    ("--overwrite", "overwrite=True"),
 ];
 
 /// With escapes for the characters that could steer a terminal.

@@ -1,6 +1,7 @@
 //! A knowledge base that results can hold on to while it grows.
 
 use std::borrow::Cow;
+use std::io::Cursor;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -9,6 +10,7 @@ use pyo3::prelude::*;
 use serde_json::json;
 
 use crate::background;
+use crate::errors::raised;
 use crate::tables::{Origin, read_arrow, read_rows};
 
 pub type Snapshot = Arc<kbound::KnowledgeBase>;
@@ -61,12 +63,21 @@ pub fn for_answers(kb: Snapshot) -> Snapshot {
 #[pymethods]
 impl KnowledgeBase {
     #[new]
-    fn new(skip_unsupported: bool, header: bool) -> Self {
+    fn new(
+        skip_unsupported: bool,
+        header: bool,
+        plain: bool,
+        null: Option<&str>,
+    ) -> PyResult<Self> {
         let mut kb = kbound::KnowledgeBase::new();
         kb.allow_extensions(Variant::BfR)
             .skip_unsupported(skip_unsupported)
-            .tables_have_headers(header);
-        KnowledgeBase(Mutex::new(Arc::new(kb)))
+            .tables_have_headers(header)
+            .tables_are_plain(plain);
+        if let Some(cell) = null {
+            kb.null_is(cell).map_err(raised)?;
+        }
+        Ok(KnowledgeBase(Mutex::new(Arc::new(kb))))
     }
 
     fn read_files(&self, py: Python<'_>, paths: Vec<PathBuf>) -> PyResult<()> {
@@ -96,6 +107,43 @@ impl KnowledgeBase {
         let mut snapshot = self.lock();
         let kb = Arc::make_mut(&mut snapshot);
         kb.add_table(predicate, path).make_table_paths_absolute();
+    }
+
+    fn add_columns_of_file(
+        &self,
+        py: Python<'_>,
+        predicate: String,
+        path: PathBuf,
+        columns: Vec<String>,
+    ) -> PyResult<()> {
+        self.change(py, move |kb| {
+            kb.add_table(&predicate, path)
+                .pick_columns_of_last(&columns)
+        })
+    }
+
+    fn pick_columns(
+        &self,
+        py: Python<'_>,
+        predicate: String,
+        columns: Vec<String>,
+    ) -> PyResult<()> {
+        self.change(py, move |kb| {
+            kb.pick_columns(&predicate, &columns).map(drop)
+        })
+    }
+
+    fn add_parquet(&self, predicate: &str, file: &[u8]) {
+        let name = format!("<table {predicate}>");
+        Arc::make_mut(&mut self.lock()).add_table_from(
+            predicate,
+            &name,
+            Cursor::new(file.to_vec()),
+        );
+    }
+
+    fn add_turtle(&self, text: String) {
+        Arc::make_mut(&mut self.lock()).add_graph_from("<graph>", Cursor::new(text));
     }
 
     fn copy(&self) -> KnowledgeBase {

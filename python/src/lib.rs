@@ -9,6 +9,7 @@ mod commands;
 mod errors;
 mod inputs;
 mod knowledge_base;
+mod outputs;
 mod settings;
 mod tables;
 mod watch;
@@ -18,10 +19,12 @@ mod _native {
     #[pymodule_export]
     use crate::{
         answer::Answer,
-        commands::{analyze, bound, chase, check, depth, explain, main, rewrite, verify},
+        commands::{
+            analyze, bound, chase, check, depth, explain, explain_all, main, rewrite, verify,
+        },
         errors::{harmless, in_python_words},
         knowledge_base::KnowledgeBase,
-        tables::{Table, Tables},
+        tables::{Table, Tables, answer_table},
         watch::Watch,
     };
 

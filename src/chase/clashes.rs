@@ -103,7 +103,7 @@ struct PartialMatch<'k> {
 }
 
 impl<'k> PartialMatch<'k> {
-    fn new(job: &Job<'k>, clash: &Equation, constants: &mut Vec<TermId>) -> Self {
+    fn new(job: &'k Job<'k>, clash: &Equation, constants: &mut Vec<TermId>) -> Self {
         let (id, equality) = job.rules().equalities()[clash.equality as usize];
         let rule = &job.rules()[id];
         let values = clash.sides.map(|side| add(constants, side));

@@ -39,6 +39,8 @@ pub fn convert(kb: &KnowledgeBase, options: &Options) -> Result<Conversion, Erro
     let mut options = options.clone();
     options.variant = Variant::BfSo;
     options.cluster = None;
+    options.only.clear();
+    options.derived_only = false;
     options.limits = Limits {
         max_rank: None,
         max_facts: None,

@@ -1,16 +1,16 @@
 //! Hands the atoms of a chase that has ended to a callback or to files.
 
-use std::collections::BTreeSet;
 use std::hash::{BuildHasher, RandomState};
 use std::time::SystemTime;
 
 use super::job::Job;
 use super::report::Chase;
 use super::share::Share;
-use crate::data::{Demand, Gather, Recipients, Sink};
+use crate::data::{self, Demand, Gather, Recipients, Sink};
 use crate::error::{Diagnostic, Error};
-use crate::formats::results::{Passage, Spelled, Staging};
-use crate::formats::terms::{Fact, Vocabulary};
+use crate::formats::results::{ColumnFacts, Contents, Passage, Spelled, Staging};
+use crate::formats::terms::Fact;
+use crate::formats::terms::typed::Profile;
 use crate::limits::{Governor, StopReason};
 use crate::logic::{Predicate, Rank};
 use crate::workers::Crew;
@@ -25,6 +25,9 @@ pub trait TableSink {
     /// Hears of each predicate, with or without atoms, before any row comes. Their numbers count
     /// from 0. Returns whether it wants the rows.
     fn table(&mut self, predicate: &str, arity: usize) -> bool;
+
+    /// [`Options::only`](crate::Options::only) leaves out the table with this number, so no rows come.
+    fn left_out(&mut self, _table: usize) {}
 
     /// One atom of the table with this number. Its cells mean in [`Rows`](crate::Rows) what they
     /// mean here. If the sink keeps so many that the limit on memory is passed, no more come, and
@@ -50,18 +53,37 @@ pub(super) fn deliver(
     chase: &mut Chase,
 ) -> Result<(), Error> {
     let vocabulary = job.vocabulary();
-    let gather = Gather::new(crew, &share.outcome.relations)?.for_recipients(recipients);
-    let unwanted = match &mut receiver {
-        Some(Receiver::Tables(sink)) => announce(vocabulary, *sink),
-        _ => BTreeSet::new(),
+    let relations = &share.outcome.relations;
+    let first_rank = Rank::from(job.options.derived_only);
+    let gather = Gather::from_rank(crew, relations, first_rank)?.for_recipients(recipients);
+    let wanted = crew.alone(|| wanted_predicates(job, &gather.sizes, &mut receiver))?;
+    let mut contents = Contents {
+        predicates: wanted,
+        sizes: gather.sizes.clone(),
+        columns: Vec::new(),
+        input: job.columns().input,
     };
-    let unwanted = crew.alone(|| unwanted)?;
-    let mut predicates = predicates_with_atoms(vocabulary, &gather.sizes);
-    predicates.retain(|predicate| !unwanted.contains(predicate));
-    let formats = match &mut receiver {
-        Some(Receiver::Files(staging)) => staging.begin(vocabulary, &predicates, &gather.sizes)?,
-        Some(Receiver::Callback(_) | Receiver::Tables(_)) | None => None,
+    let predicates = &contents.predicates;
+    let needs_profiles = match &receiver {
+        Some(Receiver::Files(staging)) => staging.needs_profiles(contents.input),
+        Some(Receiver::Callback(_) | Receiver::Tables(_)) | None => false,
     };
+    let mut profiles = Vec::new();
+    if crew.share(needs_profiles)?.contains(&true) {
+        let dictionary = &share.names.dictionary;
+        profiles = data::profiles(crew, dictionary, relations, predicates, first_rank)?;
+    }
+    let mut formats = None;
+    if let Some(Receiver::Files(staging)) = &mut receiver {
+        contents.columns = columns(job, predicates, profiles);
+        let is_selected = |name: &str| {
+            job.selection
+                .as_ref()
+                .is_none_or(|it| it.has_name(name, vocabulary))
+        };
+        staging.retain_exports(is_selected);
+        formats = Some(staging.begin(vocabulary, &contents)?);
+    }
     let formats = crew.alone(|| formats)?;
     let mut delivery = Delivery {
         job,
@@ -74,7 +96,7 @@ pub(super) fn deliver(
     gather.run(
         crew,
         &mut share.names,
-        &predicates,
+        predicates,
         formats.as_deref(),
         job.options.limits.max_memory,
         &mut delivery,
@@ -167,21 +189,55 @@ impl Sink for Delivery<'_, '_, '_> {
     }
 }
 
-/// Returns the predicates that the sink does not want.
-fn announce(vocabulary: &Vocabulary, sink: &mut dyn TableSink) -> BTreeSet<Predicate> {
-    let mut unwanted = BTreeSet::new();
+/// By name and arity. One without atoms is among them only if it was asked for by name.
+fn wanted_predicates(job: &Job, sizes: &[u64], receiver: &mut Option<Receiver>) -> Vec<Predicate> {
+    let vocabulary = job.vocabulary();
+    let mut wanted = Vec::new();
     for predicate in vocabulary.predicates() {
-        if !sink.table(vocabulary.name(predicate), vocabulary.arity(predicate)) {
-            unwanted.insert(predicate);
+        let is_selected = job
+            .selection
+            .as_ref()
+            .map(|it| it.has(predicate, vocabulary));
+        let has_atoms = sizes[predicate.index()] > 0;
+        let is_wanted = match receiver {
+            Some(Receiver::Tables(sink)) => {
+                let wants = sink.table(vocabulary.name(predicate), vocabulary.arity(predicate));
+                if is_selected == Some(false) {
+                    sink.left_out(predicate.index());
+                }
+                wants && has_atoms
+            }
+            Some(Receiver::Files(staging)) => {
+                has_atoms || is_selected.is_some() || staging.names_columns_of(predicate)
+            }
+            Some(Receiver::Callback(_)) | None => has_atoms,
+        };
+        if is_wanted && is_selected != Some(false) {
+            wanted.push(predicate);
         }
     }
-    unwanted
+    wanted.sort_by_key(|&predicate| (vocabulary.name(predicate), vocabulary.arity(predicate)));
+    wanted
 }
 
-/// By name and arity.
-fn predicates_with_atoms(vocabulary: &Vocabulary, sizes: &[u64]) -> Vec<Predicate> {
-    let has_atoms = |predicate: &Predicate| sizes[predicate.index()] > 0;
-    let mut predicates: Vec<Predicate> = vocabulary.predicates().filter(has_atoms).collect();
-    predicates.sort_by_key(|&predicate| (vocabulary.name(predicate), vocabulary.arity(predicate)));
-    predicates
+/// For each of the predicates. `profiles` has those of all, or of none.
+fn columns(
+    job: &Job,
+    predicates: &[Predicate],
+    profiles: Vec<Vec<Profile>>,
+) -> Vec<Vec<ColumnFacts>> {
+    let vocabulary = job.vocabulary();
+    let known = |&it: &Predicate| {
+        job.columns()
+            .of_predicate(vocabulary.name(it), vocabulary.arity(it))
+    };
+    let mut columns = Vec::from_iter(predicates.iter().map(known));
+    for (column, profile) in columns
+        .iter_mut()
+        .flatten()
+        .zip(profiles.into_iter().flatten())
+    {
+        column.profile = profile;
+    }
+    columns
 }

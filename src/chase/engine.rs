@@ -18,10 +18,10 @@ pub(super) fn chase(crew: &mut Crew, job: &Job) -> Result<(Share, Chase), Error>
     let mut input = job.load(crew)?;
     let mut values = Arc::default();
     if job.kb.statements.is_extended() && input.stopped.is_none() {
-        match data::values(crew, job.kb, &input, &job.governor)? {
+        match data::values(crew, &job.kb, &input, &job.governor)? {
             Ok(sorted) => {
                 values = sorted;
-                let warnings = warnings_of_conditions(crew, job.kb, &input, &values)?;
+                let warnings = warnings_of_conditions(crew, &job.kb, &input, &values)?;
                 input.warnings.extend(warnings);
             }
             Err(reason) => input.stopped = Some(reason),
@@ -47,7 +47,7 @@ pub(super) fn chase(crew: &mut Crew, job: &Job) -> Result<(Share, Chase), Error>
     } else if rules.has_negation() {
         let outcome;
         (outcome, strata) = strata::chase(crew, job, &terms, blocks)?;
-        warnings.extend(strata.warning(job.kb));
+        warnings.extend(strata.warning(&job.kb));
         outcome
     } else {
         let may_rewrite_input = !rules.equalities().is_empty() && terms.values.has_nulls();

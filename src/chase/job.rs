@@ -1,15 +1,17 @@
 //! What is settled before the workers start, and loading.
 
+use std::borrow::Cow;
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use super::columns::KnownColumns;
 use crate::data::{Input, Recipients};
 use crate::dataflow::{Logging, Pacing};
-use crate::error::Error;
+use crate::error::{Diagnostic, Error};
 use crate::formats::tables::{Layout, Survey};
 use crate::formats::terms::Vocabulary;
-use crate::knowledge::{KnowledgeBase, require_chaseable};
+use crate::knowledge::{KnowledgeBase, Selection, Surveyed, require_chaseable};
 use crate::limits::{Governor, StopReason};
 use crate::logic::{Rank, RuleSet};
 use crate::options::Options;
@@ -46,13 +48,17 @@ pub(super) enum Engine {
 
 /// What all workers know of a chase. It is made before they start, and they only read it.
 pub(super) struct Job<'k> {
-    pub kb: &'k KnowledgeBase,
+    /// As this run takes it.
+    pub kb: Cow<'k, KnowledgeBase>,
+    /// `None` if all predicates are wanted.
+    pub selection: Option<Selection>,
     pub options: &'k Options,
     pub purpose: Purpose,
     pub engine: Engine,
     survey: Survey,
     /// With the predicates of the graphs, if they have new ones. Any worker that has loaded sets it.
     extended: OnceLock<Vocabulary>,
+    columns: OnceLock<KnownColumns>,
     pub governor: Arc<Governor>,
     pub max_rank: Rank,
     pub pacing: Option<Pacing>,
@@ -77,15 +83,23 @@ impl<'k> Job<'k> {
                 options.variant
             )));
         }
+        let governor = options.governor();
+        let selection = match purpose {
+            Purpose::Report | Purpose::Deliver(_) => Selection::of(kb, &options.only)?,
+            Purpose::Explain | Purpose::Watch => None,
+        };
+        let Surveyed { kb, survey, .. } = Surveyed::of(kb, selection.as_ref(), &governor)?.pruned();
         Ok(Job {
+            max_rank: max_rank(&kb, options),
             kb,
+            selection,
             options,
             purpose,
             engine,
-            governor: options.governor(),
-            survey: Survey::of(kb)?,
+            governor,
+            survey,
             extended: OnceLock::new(),
-            max_rank: max_rank(kb, options),
+            columns: OnceLock::new(),
             pacing: Some(Pacing::default()),
         })
     }
@@ -94,16 +108,18 @@ impl<'k> Job<'k> {
     pub fn site(&self) -> Site<'_> {
         // The processes of a cluster compare these when they meet, and the content before they load.
         let readings: Vec<_> = self.survey.layouts.iter().map(Layout::reading).collect();
-        let tables = Digest::of(&readings);
+        let tables = Digest::of(&(readings, &self.kb.sources.csv));
+        let selection = Digest::of(&(&self.selection, self.options.derived_only));
         let task = match self.purpose {
             Purpose::Watch => JobKind::Watch { tables },
             purpose => JobKind::Chase {
                 tables,
+                selection,
                 gathers_atoms: matches!(purpose, Purpose::Deliver(_)),
                 in_shares: purpose == Purpose::Deliver(Recipients::EachProcess),
             },
         };
-        let mut site = self.options.site(self.kb, &self.governor, task);
+        let mut site = self.options.site(&self.kb, &self.governor, task);
         if self.engine == Engine::Sequential {
             site.workers = site.workers.min(1);
         }
@@ -112,7 +128,7 @@ impl<'k> Job<'k> {
 
     /// One worker's part of the facts and tables, as ids.
     pub fn load(&self, crew: &mut Crew) -> Result<Input, Error> {
-        let mut input = data::load(crew, self.kb, &self.survey, &self.governor)?;
+        let mut input = data::load(crew, &self.kb, &self.survey, &self.governor)?;
         if !input.added_predicates.is_empty() {
             let known = &self.survey.vocabulary;
             self.extended
@@ -120,14 +136,26 @@ impl<'k> Job<'k> {
         }
         let has_data = !self.survey.layouts.is_empty() || !self.kb.statements.facts.is_empty();
         if has_data {
-            let misspelled = data::misspelled_constants(crew, self.kb, &input)?;
+            let misspelled = data::misspelled_constants(crew, &self.kb, &input)?;
             input.warnings.extend(misspelled);
+        }
+        if let Some(selection) = self.selection.as_ref().filter(|_| input.stopped.is_none()) {
+            for name in selection.absent(self.vocabulary()) {
+                let message = format!("neither the rules nor the data have <{name}>");
+                let warning = Diagnostic::in_file(self.kb.sources.first_file(), message);
+                input.warnings.push(warning);
+            }
         }
         Ok(input)
     }
 
-    pub fn rules(&self) -> &'k RuleSet {
+    pub fn rules(&self) -> &RuleSet {
         &self.kb.statements.rules
+    }
+
+    pub fn columns(&self) -> &KnownColumns {
+        self.columns
+            .get_or_init(|| KnownColumns::of(&self.kb, &self.survey))
     }
 
     /// All predicates, for a worker that has loaded.

@@ -3,9 +3,11 @@
 //! Start with `run.rs`, which takes these steps in turn. `explain/` takes the first three and then
 //! looks back from one atom. `watch/` keeps a chase alive while its facts change.
 //! `strata.rs` runs the loop several times for rules with negation. `convert.rs` only loads, and
-//! spells the input as DLGP.
+//! spells the input as DLGP. `saving.rs` puts files around a run.
 
+pub(crate) mod answer_tables;
 mod clashes;
+mod columns;
 mod convert;
 mod deliver;
 mod engine;
@@ -18,6 +20,7 @@ mod parallel;
 mod queries;
 mod report;
 mod run;
+mod saving;
 #[cfg(feature = "self-check")]
 mod self_check;
 mod sequential;
@@ -28,9 +31,10 @@ mod watch;
 
 pub use convert::{Conversion, convert};
 pub use deliver::TableSink;
-pub use explain::{Explanation, Merge, explain};
+pub use explain::{Explanation, Merge, explain, explain_all};
 pub use report::{Answers, Chase, Clash, Violation};
-pub use run::{chase, chase_each, chase_into, chase_to};
+pub use run::{chase, chase_each, chase_into};
+pub use saving::{chase_to, chase_with_answers};
 #[cfg(feature = "self-check")]
 pub use self_check::self_check;
 pub use watch::{AnswerChanges, Change, Update, ViolationChanges, Watch};

@@ -36,7 +36,8 @@ pub(super) fn answer(
         (QueryKind::Constraint, Wanted::CountAndSample),
         (QueryKind::Question, Wanted::All),
     ] {
-        let numbers = reliable_queries(job.kb, &queries, kind, &share.outcome, &mut chase.warnings);
+        let numbers =
+            reliable_queries(&job.kb, &queries, kind, &share.outcome, &mut chase.warnings);
         if numbers.is_empty() {
             continue;
         }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::columns::KnownColumns;
 use crate::error::Diagnostic;
 use crate::formats::terms::Fact;
 use crate::limits::StopReason;
@@ -39,6 +40,8 @@ pub struct Chase {
     /// The limit that was reached after the last rank, in answering queries or handing over atoms.
     #[serde(skip)]
     pub(crate) stopped_later: Option<StopReason>,
+    #[serde(skip)]
+    pub(crate) columns: KnownColumns,
 }
 
 /// The certain answers of a query: those without nulls.
@@ -105,6 +108,7 @@ impl Chase {
             warnings: Vec::new(),
             bytes_exchanged: None,
             stopped_later: None,
+            columns: KnownColumns::default(),
         }
     }
 

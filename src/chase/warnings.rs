@@ -13,7 +13,7 @@ use crate::workers::Crew;
 /// More would bury the answer.
 const MAX_WARNINGS: usize = 10;
 
-const CONFUSED_WITH_STRINGS: [(ValueKind, &str); 2] = [
+const CONFUSED_WITH_STRINGS: [(ValueKind, &str); 3] = [
     (
         ValueKind::Name,
         "names, such as the cell Ann, and strings, such as the cell Ann Lee",
@@ -22,6 +22,7 @@ const CONFUSED_WITH_STRINGS: [(ValueKind, &str); 2] = [
         ValueKind::Number,
         "numbers, such as 1300, and strings, such as \"1300\" or the cell 1,300",
     ),
+    (ValueKind::Moment, "dates or timestamps, and strings"),
 ];
 
 pub(super) fn warnings_of_conditions(
@@ -196,7 +197,7 @@ impl KindsByPosition<'_> {
         }
         Some(format!(
             "`{comparator}` never holds here, as it gets {} on the left, and {} on the right; \
-             only two numbers, two strings or two names are in order",
+             only two values of one kind are in order",
             in_prose(left),
             in_prose(right)
         ))
@@ -205,11 +206,14 @@ impl KindsByPosition<'_> {
 
 fn in_prose(kinds: Kinds) -> String {
     let name = |kind: ValueKind| match kind {
-        ValueKind::Other => "literals without an order, such as typed dates",
+        ValueKind::Other => "literals without an order, such as tagged strings",
         ValueKind::Null => "nulls",
         ValueKind::Number => "numbers",
         ValueKind::String => "strings",
         ValueKind::Name => "names",
+        ValueKind::Moment => "dates or timestamps",
+        ValueKind::TimeOfDay => "times of day",
+        ValueKind::Boolean => "Booleans",
     };
     let present = ValueKind::ALL
         .into_iter()

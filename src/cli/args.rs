@@ -39,12 +39,21 @@ impl CommonArgs {
 
 #[derive(Args)]
 pub struct TableArgs {
-    /// A folder of PREDICATE.csv (or .tsv, .nt, .gz), one such file, or PREDICATE=FILE
+    /// A folder of PREDICATE.csv (or .tsv, .nt, .gz, .parquet), one such file, an SQLite file, or PREDICATE=FILE, which may be a pipe or -
     #[arg(long = "data", value_name = "PATH")]
     pub paths: Vec<PathBuf>,
     /// The first row of every CSV and TSV table names its columns
     #[arg(long)]
     pub header: bool,
+    /// Read only these columns of a table, in this order. CSV then starts with a header
+    #[arg(long, value_name = "P=NAME,...")]
+    pub columns: Vec<String>,
+    /// The cell that is NULL in CSV, unless it has quotes, such as '' or '\N'
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    pub null: Option<String>,
+    /// Read and write CSV as plain text, in which no cell is a null, an IRI or a quoted literal
+    #[arg(long)]
+    pub plain: bool,
     /// RDF data to read as class and property atoms: Turtle, N-Triples or RDF/XML, or a folder of them
     #[arg(long = "graph", value_name = "PATH")]
     pub graphs: Vec<PathBuf>,

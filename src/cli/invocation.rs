@@ -1,7 +1,7 @@
 //! What all commands do alike: read the input, set the options, and give the answer.
 
 use std::mem::ManuallyDrop;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use kbound::{Cluster, Diagnostic, Error, KnowledgeBase, Monitor, Options, Rank, Variant, Witness};
@@ -10,10 +10,13 @@ use serde::Serialize;
 use super::args::{CommonArgs, DataArgs, Hosts, SearchArgs, TableArgs, is_dash};
 use super::exit::Exit;
 use super::json::JsonAnswer;
+use super::table_args::{NamedTable, picked_columns};
 use super::terminal::{self, Audience, progress, signals};
 use super::views::{dot, text};
 
 const DEFAULT_SEARCH_TIMEOUT: Duration = Duration::from_secs(60);
+/// It counts as an input, as the shell may have opened a file for it.
+const STDIN: &str = "/dev/stdin";
 
 /// One run of a command. It is built from the groups of arguments, calls the library with
 /// [`Invocation::run`], and prints the result with [`Invocation::answer`].
@@ -78,8 +81,7 @@ impl Invocation {
         for file in &common.files {
             if is_dash(file) {
                 kb.read("<stdin>", std::io::stdin())?;
-                // The shell may have opened a file for it.
-                other_inputs.push(PathBuf::from("/dev/stdin"));
+                other_inputs.push(STDIN.into());
             } else {
                 kb.read_file(file)?;
             }
@@ -102,16 +104,40 @@ impl Invocation {
 
     pub fn with_tables(mut self, tables: &TableArgs) -> Result<Invocation, Error> {
         self.kb.tables_have_headers(tables.header);
+        self.kb.tables_are_plain(tables.plain);
+        if let Some(cell) = &tables.null {
+            self.kb.null_is(cell)?;
+        }
         for path in &tables.paths {
             match NamedTable::parse(path) {
-                Some(table) => self.kb.add_table(table.predicate, table.file),
-                None => self.kb.add_data(path)?,
-            };
+                Some(table) if table.is_on_stdin() => self.add_stdin(table.predicate)?,
+                Some(table) => _ = self.kb.add_table(table.predicate, table.file),
+                None if is_dash(path) && !path.exists() => {
+                    let message = "a table on standard input needs a name: --data PREDICATE=-";
+                    return Err(Error::Usage(message.to_owned()));
+                }
+                None => _ = self.kb.add_data(path)?,
+            }
+        }
+        for list in &tables.columns {
+            let (predicate, names) = picked_columns(list)?;
+            self.kb.pick_columns(predicate, &names)?;
         }
         for path in &tables.graphs {
             self.kb.add_graph(path)?;
         }
         Ok(self)
+    }
+
+    fn add_stdin(&mut self, predicate: &str) -> Result<(), Error> {
+        if self.other_inputs.iter().any(|input| input == STDIN) {
+            let message = "standard input can be read only once, for rules or for one table";
+            return Err(Error::Usage(message.to_owned()));
+        }
+        self.other_inputs.push(STDIN.into());
+        self.kb
+            .add_table_from(predicate, "<stdin>", std::io::stdin());
+        Ok(())
     }
 
     pub fn with_data(mut self, data: &DataArgs) -> Result<Invocation, Error> {
@@ -170,6 +196,13 @@ impl Invocation {
         }
     }
 
+    /// On standard error, as standard output has a result.
+    pub fn answer_beside_output(&self, as_text: impl FnOnce() -> String) {
+        if self.reports() {
+            terminal::remark(&(as_text() + &text::skipped(self.kb.skipped())));
+        }
+    }
+
     /// Prints an answer for a program to read. What was left out goes to standard error.
     pub fn print_other(&self, text: &str) -> Result<Audience, Error> {
         self.warn_of_skipped();
@@ -205,29 +238,5 @@ impl Invocation {
         if !self.kb.skipped().is_empty() {
             terminal::warn(&text::skipped(self.kb.skipped()).trim());
         }
-    }
-}
-
-/// A `--data PREDICATE=FILE`.
-struct NamedTable<'a> {
-    predicate: &'a str,
-    file: &'a str,
-}
-
-impl NamedTable<'_> {
-    /// A path that exists is a path, even with a `=` in it.
-    fn parse(argument: &Path) -> Option<NamedTable<'_>> {
-        if argument.exists() {
-            return None;
-        }
-        let text = argument.to_str()?;
-        // An IRI may have a `=` of its own.
-        let sign = match text.find(">=") {
-            Some(end_of_iri) if text.starts_with('<') => end_of_iri + 1,
-            _ => text.find('=')?,
-        };
-        let predicate = &text[..sign];
-        let file = &text[sign + 1..];
-        (!predicate.is_empty()).then_some(NamedTable { predicate, file })
     }
 }

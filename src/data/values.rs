@@ -9,7 +9,7 @@ use super::load::Input;
 use super::term_set::TermSet;
 use crate::dataflow::{Comparable, ComparableTerms, TermId, ValueKind, Values};
 use crate::error::Error;
-use crate::formats::terms::{Value, spelling};
+use crate::formats::terms::{Company, Value, spelling};
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Budget, Governor, Halt, StopReason};
 use crate::logic::{Position, Predicate, positions_of};
@@ -24,7 +24,12 @@ pub(crate) fn values(
     governor: &Governor,
 ) -> Result<Result<Arc<Values>, StopReason>, Error> {
     let compared = compared_terms(kb, input).on_all_workers(crew)?;
-    let own = own_terms(input, &compared, &mut governor.unmetered());
+    let own = own_terms(
+        input,
+        &compared,
+        kb.sources.company(),
+        &mut governor.unmetered(),
+    );
     let stopped = crew.share(governor.stopped())?.into_iter().flatten().next();
     let (Ok(own), None) = (own, stopped) else {
         return Ok(Err(stopped.unwrap_or(StopReason::Interrupted)));
@@ -53,12 +58,17 @@ pub(crate) fn values(
 }
 
 /// This worker's nulls, and its compared terms in order.
-fn own_terms(input: &Input, compared: &TermSet, budget: &mut Budget) -> Result<Sortable, Halt> {
+fn own_terms(
+    input: &Input,
+    compared: &TermSet,
+    company: Company,
+    budget: &mut Budget,
+) -> Result<Sortable, Halt> {
     let mut own = Sortable::default();
     for (term, key) in input.dictionary.terms() {
         budget.spend(1)?;
         if key.starts_with(b"_:") || compared.contains(term) {
-            own.push(term, &String::from_utf8_lossy(key));
+            own.push(term, &String::from_utf8_lossy(key), company);
         }
     }
     let Sortable { entries, bytes, .. } = &mut own;
@@ -78,16 +88,16 @@ pub(crate) fn comparable_terms(
         .terms()
         .take_while(|_| !compared.is_empty());
     let own = terms.filter(|&(term, _)| compared.contains(term));
-    let own =
-        own.filter_map(|(term, key)| Some((term, comparable(&String::from_utf8_lossy(key))?)));
+    let value = |key| comparable(&String::from_utf8_lossy(key), kb.sources.company());
+    let own = own.filter_map(|(term, key)| Some((term, value(key)?)));
     let all = crew.share(Arc::new(Vec::from_iter(own)))?;
     let all = crew.common(|| all.iter().flat_map(|part| part.iter().cloned()).collect());
     Ok(ComparableTerms::new(all))
 }
 
 /// `None` if the term is in no order.
-pub(crate) fn comparable(key: &str) -> Option<Comparable> {
-    Value::of(key).map(|value| Comparable {
+pub(crate) fn comparable(key: &str, company: Company) -> Option<Comparable> {
+    Value::of(key, company).map(|value| Comparable {
         kind: kind_of(&value),
         bytes: value.bytes().into(),
     })
@@ -98,6 +108,9 @@ fn kind_of(value: &Value) -> ValueKind {
         Value::Number(_) => ValueKind::Number,
         Value::String(_) => ValueKind::String,
         Value::Name(_) => ValueKind::Name,
+        Value::Moment(_) => ValueKind::Moment,
+        Value::TimeOfDay(_) => ValueKind::TimeOfDay,
+        Value::Boolean(_) => ValueKind::Boolean,
     }
 }
 
@@ -201,8 +214,8 @@ struct ValueEntry {
 }
 
 impl Sortable {
-    fn push(&mut self, term: TermId, key: &str) {
-        let value = Value::of(key);
+    fn push(&mut self, term: TermId, key: &str, company: Company) {
+        let value = Value::of(key, company);
         let kind = match &value {
             Some(value) => kind_of(value),
             None if spelling::is_null(key) => return self.nulls.push(term),

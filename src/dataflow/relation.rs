@@ -150,6 +150,12 @@ impl Relation {
             .map(|(start, last)| (last.rank, start..last.end))
     }
 
+    /// The numbers of the rows that have at least this rank.
+    pub fn rows_from(&self, rank: Rank) -> Range<usize> {
+        let lower = self.ends.iter().take_while(|end| end.rank < rank).last();
+        lower.map_or(0, |lower| lower.end)..self.len()
+    }
+
     /// Copies of all rows, to enter a loop at their ranks.
     pub fn blocks(&self, predicate: Predicate) -> impl Iterator<Item = Block> {
         self.ranks().flat_map(move |(rank, rows)| {

@@ -9,7 +9,7 @@ use super::terms::TermId;
 /// A term's kind stands above its place.
 const PLACE_BITS: u32 = 29;
 
-/// Only two numbers, two strings or two names are in order.
+/// Only two of one kind are in order, from `Number` on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum ValueKind {
     Other,
@@ -17,15 +17,21 @@ pub(crate) enum ValueKind {
     Number,
     String,
     Name,
+    Moment,
+    TimeOfDay,
+    Boolean,
 }
 
 impl ValueKind {
-    pub const ALL: [ValueKind; 5] = [
+    pub const ALL: [ValueKind; 8] = [
         ValueKind::Other,
         ValueKind::Null,
         ValueKind::Number,
         ValueKind::String,
         ValueKind::Name,
+        ValueKind::Moment,
+        ValueKind::TimeOfDay,
+        ValueKind::Boolean,
     ];
 
     pub fn is_ordered(self) -> bool {

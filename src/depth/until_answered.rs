@@ -1,5 +1,6 @@
 //! Stops a chase at the depth of its queries and constraints.
 
+use std::borrow::Cow;
 use std::time::{Duration, Instant};
 
 use hashbrown::HashSet;
@@ -8,7 +9,9 @@ use super::report::{Depth, DepthRequest};
 use super::run::depth;
 use crate::chase::Chase;
 use crate::error::{Diagnostic, Error};
-use crate::knowledge::{KnowledgeBase, PredicateNames, Query, QueryKind, require_chaseable};
+use crate::knowledge::{
+    KnowledgeBase, PredicateNames, Query, QueryKind, Selection, Surveyed, require_chaseable,
+};
 use crate::limits::StopReason;
 use crate::logic::{Predicate, Rank, Variant, greatest_of};
 use crate::options::Options;
@@ -44,7 +47,7 @@ pub fn until_answered(
 ) -> Result<Chase, Error> {
     let started = Instant::now();
     check_request(kb, options.variant)?;
-    let needs = rounds_needed(kb, options)?;
+    let needs = rounds_needed(&*as_the_chase_takes(kb, options)?, options)?;
     let enough = greatest_of(needs.iter().map(|need| need.as_ref().ok().copied()));
 
     let mut limited = options.clone();
@@ -92,6 +95,18 @@ fn check_request(kb: &KnowledgeBase, variant: Variant) -> Result<(), Error> {
         ));
     }
     Ok(())
+}
+
+/// Beside a plain table, two constants of the rules may be one, and that can make a query deeper.
+fn as_the_chase_takes<'k>(
+    kb: &'k KnowledgeBase,
+    options: &Options,
+) -> Result<Cow<'k, KnowledgeBase>, Error> {
+    if !kb.sources.may_have_plain_tables() {
+        return Ok(Cow::Borrowed(kb));
+    }
+    let selection = Selection::of(kb, &options.only)?;
+    Ok(Surveyed::of(kb, selection.as_ref(), &options.governor())?.kb)
 }
 
 /// For each query and constraint, a rank that is enough, or why none is known.

@@ -18,5 +18,6 @@ mod tests;
 mod writing;
 
 pub(crate) use destination::{Destination, Overwrite, ResultEntries, Shape};
+pub(crate) use resolve::resolve;
 pub(crate) use scratch::Scratch;
-pub(crate) use writing::{BUFFER, EagerFile, refuse, write_through};
+pub(crate) use writing::{BUFFER, EagerFile, UnsyncedFiles, refuse, write_through};

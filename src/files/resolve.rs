@@ -5,7 +5,7 @@ use std::path::{Component, Path, PathBuf, is_separator};
 
 /// The absolute path without links, `.` or `..`. A missing folder counts as an empty one, so
 /// `missing/../data` is `data`, as it would be once `missing` had been made.
-pub(super) fn resolve(path: &Path) -> io::Result<PathBuf> {
+pub(crate) fn resolve(path: &Path) -> io::Result<PathBuf> {
     let mut resolved = PathBuf::new();
     for part in std::path::absolute(path)?.components() {
         if resolved.exists() && !resolved.is_dir() {

@@ -84,6 +84,17 @@ impl Scratch {
         }
     }
 
+    /// In place of a commit that must not be: keeps the staged output, and says where.
+    pub fn keep_beside(mut self, why: Error) -> Error {
+        self.folder.disable_cleanup(true);
+        let kept = match self.withdraw_claim() {
+            Ok(()) => self.move_into_view(&self.staged, "new"),
+            Err(_) => self.staged.clone(),
+        };
+        let _ = fs::remove_dir(self.folder());
+        Error::Failed(kept_note(why, &kept))
+    }
+
     /// From here on the folder may hold what must not be lost.
     fn withdraw_claim(&mut self) -> io::Result<()> {
         self.claim.take().map_or(Ok(()), FolderLock::withdraw)
@@ -200,6 +211,6 @@ impl Scratch {
     }
 }
 
-fn kept_note(error: io::Error, kept: &Path) -> String {
+fn kept_note(error: impl Display, kept: &Path) -> String {
     format!("{error}; the new output is kept at {}", kept.display())
 }

@@ -24,6 +24,26 @@ pub(crate) fn write_through(path: &Path, content: &[u8]) -> io::Result<()> {
     file.sync_all()
 }
 
+/// Full files that stay open while the disk takes them.
+#[derive(Default)]
+pub(crate) struct UnsyncedFiles(Vec<File>);
+
+impl UnsyncedFiles {
+    const MOST: usize = 32;
+
+    pub fn add(&mut self, file: File) -> io::Result<()> {
+        self.0.push(file);
+        if self.0.len() > UnsyncedFiles::MOST {
+            self.sync()?;
+        }
+        Ok(())
+    }
+
+    pub fn sync(&mut self) -> io::Result<()> {
+        self.0.drain(..).try_for_each(|file| file.sync_data())
+    }
+}
+
 /// A file whose bytes set out for the disk as they come, so that the sync at its end is short.
 pub(crate) struct EagerFile {
     file: File,

@@ -5,7 +5,7 @@
 //! | --- | --- |
 //! | `terms/` | how terms are spelled, and the vocabulary that gives them ids |
 //! | `rdf/` | triples, from N-Triples, Turtle and RDF/XML |
-//! | `tables/` | CSV, TSV and RDF data: finding tables, telling their layout, reading their rows |
+//! | `tables/` | CSV, TSV, Parquet, SQLite and RDF data: finding tables, telling their layout, reading their rows |
 //! | `owl/` | ontologies, as axioms and as the clauses that follow from them |
 //! | `rules/` | DLGP, ChaseBench and Nemo, as statements |
 //! | `results/` | writing a result |
@@ -23,6 +23,8 @@ pub(crate) mod rules;
 pub(crate) mod size_limits;
 pub(crate) mod snapshot;
 pub(crate) mod source;
+#[cfg(any(feature = "sql", feature = "sqlite"))]
+pub(crate) mod sql_name;
 pub(crate) mod syntax;
 pub(crate) mod tables;
 pub(crate) mod terms;

@@ -4,6 +4,7 @@
 use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
@@ -22,10 +23,17 @@ const PACKING_TIME: std::ops::Range<usize> = 4..8;
 /// A regular file, as it was when it was first opened.
 #[derive(Clone, Debug)]
 pub(crate) struct Snapshot {
-    path: PathBuf,
+    place: Place,
     stamp: FileVersion,
     /// Only of a file that a write might leave with the same stamp.
     digest: Option<u64>,
+}
+
+#[derive(Clone, Debug)]
+enum Place {
+    Named(PathBuf),
+    /// A temporary file that has no name, so that nothing can change it.
+    Copy(Arc<Mutex<File>>),
 }
 
 impl Snapshot {
@@ -33,13 +41,13 @@ impl Snapshot {
         // Opening a pipe would wait for its writer.
         if !path.metadata()?.is_file() {
             return Err(io::Error::other(
-                "a table must be a regular file, as it is read more than once",
+                "this must be a regular file, as it is read more than once",
             ));
         }
         // Opening makes a network's file system ask its server.
         let file = File::open(path)?;
         let mut snapshot = Snapshot {
-            path: path.to_owned(),
+            place: Place::Named(path.to_owned()),
             stamp: FileVersion::of(&file.metadata()?),
             digest: None,
         };
@@ -49,21 +57,36 @@ impl Snapshot {
         Ok(snapshot)
     }
 
+    pub fn of_copy(file: File) -> io::Result<Snapshot> {
+        Ok(Snapshot {
+            stamp: FileVersion::of(&file.metadata()?),
+            place: Place::Copy(Arc::new(Mutex::new(file))),
+            digest: None,
+        })
+    }
+
     pub fn size(&self) -> u64 {
         self.stamp.size
     }
 
     /// The bytes from this offset on.
     pub fn open(&self, offset: u64) -> io::Result<Unchanged> {
-        let mut file = File::open(&self.path)?;
-        file.seek(SeekFrom::Start(offset))?;
-        let stamp = Some(self.stamp);
-        Ok(Unchanged { file, stamp })
+        Ok(Unchanged(match &self.place {
+            Place::Named(path) => {
+                let mut file = File::open(path)?;
+                file.seek(SeekFrom::Start(offset))?;
+                Reading::Own(file, Some(self.stamp))
+            }
+            Place::Copy(file) => Reading::Shared(file.clone(), offset),
+        }))
     }
 
     /// Fails if the file is no longer this version.
     pub fn check(&self) -> io::Result<()> {
-        match self.path.metadata() {
+        let Place::Named(path) = &self.place else {
+            return Ok(());
+        };
+        match path.metadata() {
             Ok(now) if FileVersion::of(&now) != self.stamp => Err(io::Error::other(CHANGED)),
             Ok(_) => self.check_content(),
             Err(error) => Err(error),
@@ -139,10 +162,13 @@ pub(crate) fn read_text(path: &Path, warnings: &mut Vec<Diagnostic>) -> Result<S
 }
 
 /// A file whose reads fail once it has changed.
-pub(crate) struct Unchanged {
-    file: File,
-    /// `None` for a pipe or a device, which has no versions.
-    stamp: Option<FileVersion>,
+pub(crate) struct Unchanged(Reading);
+
+enum Reading {
+    /// A pipe or a device has no version.
+    Own(File, Option<FileVersion>),
+    /// With the offset of this reader.
+    Shared(Arc<Mutex<File>>, u64),
 }
 
 impl Unchanged {
@@ -151,18 +177,29 @@ impl Unchanged {
         let file = File::open(path)?;
         let metadata = file.metadata()?;
         let stamp = metadata.is_file().then(|| FileVersion::of(&metadata));
-        Ok(Unchanged { file, stamp })
+        Ok(Unchanged(Reading::Own(file, stamp)))
     }
 }
 
 impl Read for Unchanged {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let read = self.file.read(buffer)?;
-        match self.stamp {
-            Some(stamp) if FileVersion::of(&self.file.metadata()?) != stamp => {
-                Err(io::Error::other(CHANGED))
+        match &mut self.0 {
+            Reading::Own(file, stamp) => {
+                let read = file.read(buffer)?;
+                match *stamp {
+                    Some(stamp) if FileVersion::of(&file.metadata()?) != stamp => {
+                        Err(io::Error::other(CHANGED))
+                    }
+                    _ => Ok(read),
+                }
             }
-            _ => Ok(read),
+            Reading::Shared(file, offset) => {
+                let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
+                file.seek(SeekFrom::Start(*offset))?;
+                let read = file.read(buffer)?;
+                *offset += read as u64;
+                Ok(read)
+            }
         }
     }
 }

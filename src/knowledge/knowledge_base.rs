@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 
 use super::names::Names;
 use super::ontologies::Ontologies;
+use super::query::QueryKind;
 use super::remarks::Remarks;
 use super::sources::Sources;
 use super::statements::Statements;
-use crate::error::Diagnostic;
+use crate::error::{Diagnostic, Error};
 use crate::formats::tables::Table;
 use crate::formats::terms::Vocabulary;
 use crate::logic::Variant;
@@ -97,9 +98,34 @@ impl KnowledgeBase {
         self
     }
 
+    /// Whether CSV and TSV are read, and CSV is written, as plain text: no cell is a null, an IRI or
+    /// a quoted literal, and each keeps its spaces. It does not hold for the imports of rule files.
+    pub fn tables_are_plain(&mut self, plain: bool) -> &mut Self {
+        self.sources.csv.is_plain = plain;
+        self
+    }
+
+    /// The cell that stands for NULL in CSV and TSV, unless it has quotes. Each is read as a null
+    /// of its own, and is written as this cell again.
+    pub fn null_is(&mut self, cell: &str) -> Result<&mut Self, Error> {
+        if cell.contains([',', '"', '\t', '\n', '\r']) || cell.trim() != cell {
+            return Err(Error::Usage(format!(
+                "`{cell}` cannot stand for NULL, as a cell with that text needs quotes"
+            )));
+        }
+        self.sources.csv.null = Some(cell.to_owned());
+        Ok(self)
+    }
+
     /// How many rules there are. They are numbered from 1 in input order.
     pub fn rule_count(&self) -> usize {
         self.statements.rules.len()
+    }
+
+    /// The queries that are no constraints.
+    pub(crate) fn question_count(&self) -> usize {
+        let queries = self.statements.queries.iter();
+        queries.filter(|it| it.kind == QueryKind::Question).count()
     }
 
     /// The statements that were left out as unsupported.

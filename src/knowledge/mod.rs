@@ -2,7 +2,8 @@
 //! what it remembers of its [`ontologies`], and the [`remarks`] that there are about all that.
 //! Long lists of [`disjoint`] classes are among the statements, and stand for many constraints.
 //!
-//! [`read`] adds files to it and [`data`] adds tables. After each, [`calls`] and [`extensions`] settle
+//! [`read`] adds files to it and [`data`] adds tables, which each run opens in a [`survey`].
+//! After each, [`calls`] and [`extensions`] settle
 //! which rules can run. [`lints`] warns of what is legal but probably not meant, and [`show`] spells
 //! facts and rules as their files do. For a question about answers, [`lookup`] finds its [`subject`],
 //! [`inputs`] says which predicates hold data, and [`beyond_paper`] which it cannot be asked of.
@@ -29,6 +30,7 @@ mod show;
 mod sources;
 mod statements;
 mod subject;
+mod survey;
 
 pub(crate) use beyond_paper::BeyondPaper;
 pub(crate) use calls::settle_calls_beside;
@@ -42,3 +44,4 @@ pub(crate) use query::{Query, QueryKind};
 pub use show::Step;
 pub(crate) use show::{DlgpFile, DlgpWriter, as_object, rule_list, variable_of_content};
 pub(crate) use subject::Subject;
+pub(crate) use survey::{Selection, Surveyed};

@@ -22,7 +22,9 @@ impl KnowledgeBase {
         };
         ResultContext {
             inputs,
-            exports: &self.statements.exports,
+            exports: self.statements.exports.clone(),
+            csv: self.sources.csv.clone(),
+            column_names: Default::default(),
             prefixes: self.names.namespaces.portable_prefixes(),
             name_of_missed: Box::new(name_of_missed),
         }

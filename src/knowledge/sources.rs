@@ -1,17 +1,25 @@
 //! The files that a knowledge base has read, and the tables that a chase will read.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
 use crate::error::Diagnostic;
-use crate::formats::tables::{Table, TableFormat};
+use crate::formats::tables::{Counterparts, CsvReading, Table, TableFormat};
+use crate::formats::terms::Company;
+use crate::logic::Position;
+
+pub(crate) type CounterpartsByPosition = HashMap<Position, Counterparts>;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sources {
     pub tables: Vec<Table>,
     /// Whether every table has a header.
     pub header: bool,
+    pub csv: CsvReading,
+    /// Only in the copy that a run with a plain table takes.
+    pub counterparts: Option<Arc<CounterpartsByPosition>>,
     /// Data folders of a scenario that has several, until one is chosen.
     pub undecided_data: Option<Diagnostic>,
     /// The rule files and ontologies.
@@ -34,6 +42,29 @@ impl Sources {
     pub fn first_file(&self) -> std::path::Display<'_> {
         let first = self.files.first().map(PathBuf::as_path);
         first.unwrap_or(Path::new("<input>")).display()
+    }
+
+    /// With what has been said of all tables.
+    pub(super) fn as_told(&self, table: &Table) -> Table {
+        let mut table = table.clone();
+        table.header |= self.header && !table.is_in_share;
+        if table.is_own_csv() {
+            table.csv = self.csv.clone();
+        }
+        table
+    }
+
+    /// Whether a survey could find a plain table. A pipe may hold Parquet.
+    pub fn may_have_plain_tables(&self) -> bool {
+        let may_be_typed = |table: &Table| table.format.is_typed() || table.pipe.is_some();
+        self.csv.is_plain || self.tables.iter().any(may_be_typed)
+    }
+
+    pub fn company(&self) -> Company {
+        match self.counterparts {
+            Some(_) => Company::PlainTables,
+            None => Company::TermsOnly,
+        }
     }
 
     pub(super) fn table_named(&self, name: &str) -> Option<&Table> {

@@ -156,6 +156,23 @@ impl RuleSet {
         found
     }
 
+    /// The converse: the positions that the rules can carry the terms of these to, and these.
+    pub fn targets(&self, starts: impl IntoIterator<Item = Position>) -> IndexSet<Position> {
+        let mut found = IndexSet::from_iter(starts);
+        let mut next = 0;
+        while let Some(&(predicate, argument)) = found.get_index(next) {
+            for &(rule, atom) in self.readers(predicate) {
+                let rule = &self[rule];
+                let carried = rule.body[atom].terms[argument];
+                if carried.is_variable() {
+                    found.extend(positions_of(carried, &rule.head));
+                }
+            }
+            next += 1;
+        }
+        found
+    }
+
     /// Going by predicates alone: those that a chase can have, if its facts have the `given` ones.
     pub fn derivable(&self, given: impl IntoIterator<Item = Predicate>) -> HashSet<Predicate> {
         let written = |rule: RuleId| self[rule].head.iter().map(|atom| atom.predicate);

@@ -57,6 +57,12 @@ impl<'k> Database<'k> {
         Ok(database)
     }
 
+    /// In no particular order.
+    pub(super) fn schema_tables(&self) -> impl Iterator<Item = (Predicate, &SqlTable)> {
+        let tables = self.tables.iter().flatten();
+        tables.map(|(&predicate, &table)| (predicate, table))
+    }
+
     /// A table is for the predicate of its name. Else case and namespaces are ignored, in that order.
     fn match_tables(
         &mut self,

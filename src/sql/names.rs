@@ -3,6 +3,7 @@
 use hashbrown::HashSet;
 
 use super::table::{Collation, LooseType};
+use crate::formats::sql_name;
 
 /// PostgreSQL cuts a longer name.
 const MAX_POSTGRES_BYTES: usize = 63;
@@ -35,7 +36,7 @@ impl SqlDialect {
             SqlDialect::Postgres => cut(name, MAX_POSTGRES_BYTES),
             _ => name,
         };
-        format!("\"{}\"", name.replace('"', "\"\""))
+        sql_name::quoted(name)
     }
 
     /// `c1`, `c2` and so on are no keywords anywhere, and are easier to read without quotes.

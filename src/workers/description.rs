@@ -32,6 +32,7 @@ impl Display for Digest {
 pub(crate) enum JobKind {
     Chase {
         tables: Digest,
+        selection: Digest,
         /// Whether the atoms are spelled, and whether each process then keeps a share.
         gathers_atoms: bool,
         in_shares: bool,
@@ -56,11 +57,13 @@ impl JobKind {
         match self {
             JobKind::Chase {
                 tables,
+                selection,
                 gathers_atoms,
                 in_shares,
             } => vec![
                 ("command", "chase".to_owned()),
                 ("tables", tables.to_string()),
+                ("use of --only and --derived-only", selection.to_string()),
                 ("use of -o", use_of(*gathers_atoms)),
                 ("use of --shares", use_of(*in_shares)),
             ],

@@ -4,17 +4,13 @@ use std::ffi::CString;
 use std::sync::Arc;
 
 use arrow_array::builder::{Int64Builder, LargeStringBuilder};
-use arrow_array::cast::AsArray;
-use arrow_array::ffi_stream::FFI_ArrowArrayStream;
-use arrow_array::types::Int64Type;
-use arrow_array::{ArrayRef, RecordBatch, RecordBatchIterator};
-use kbound::{Diagnostic, Error, KnowledgeBase, Rank, TableSink};
-use pyo3::IntoPyObjectExt;
+use arrow_array::{ArrayRef, RecordBatch};
+use kbound::cli::frames::{Columns, TripleNames};
+use kbound::{Chase, Diagnostic, Error, KnowledgeBase, Rank, TableSink};
 use pyo3::exceptions::PyUserWarning;
 use pyo3::prelude::*;
-use pyo3::types::{PyCapsule, PyTuple};
 
-use super::cells::SLICE;
+use super::table::Table;
 use crate::errors::UsageError;
 
 /// The predicates that an error lists.
@@ -59,7 +55,7 @@ impl Collector {
             .collect()
     }
 
-    pub fn finish(self) -> Result<Tables, Error> {
+    pub fn finish(self, chase: &Chase) -> Result<Tables, Error> {
         let mut tables = Vec::new();
         for mut building in self.tables {
             let mut columns: Vec<(String, ArrayRef)> = Vec::new();
@@ -69,13 +65,16 @@ impl Collector {
             columns.push(("rank".to_owned(), Arc::new(building.ranks.finish())));
             let batch = RecordBatch::try_from_iter(columns);
             tables.push(Table {
+                known: Columns::of_predicate(chase, &building.name, building.columns.len()),
+                arity: building.columns.len(),
                 name: building.name,
                 is_kept: building.is_kept,
                 batch: batch.map_err(|error| Error::Failed(error.to_string()))?,
             });
         }
         let kb = self.kb;
-        Ok(Tables { kb, tables })
+        let names = TripleNames::of(chase);
+        Ok(Tables { kb, names, tables })
     }
 }
 
@@ -97,6 +96,10 @@ impl TableSink for Collector {
         is_kept
     }
 
+    fn left_out(&mut self, table: usize) {
+        self.tables[table].is_kept = false;
+    }
+
     fn row(&mut self, table: usize, cells: &[&str], rank: Rank) {
         let table = &mut self.tables[table];
         for (column, cell) in table.columns.iter_mut().zip(cells) {
@@ -110,6 +113,7 @@ impl TableSink for Collector {
 #[pyclass(frozen, module = "kbound._native")]
 pub struct Tables {
     kb: Arc<KnowledgeBase>,
+    names: TripleNames,
     tables: Vec<Table>,
 }
 
@@ -122,14 +126,28 @@ impl Tables {
             .iter()
             .filter(|table| table.batch.num_rows() > 0);
         filled
-            .map(|table| (&*table.name, table.arity(), table.batch.num_rows()))
+            .map(|table| (&*table.name, table.arity, table.batch.num_rows()))
             .collect()
+    }
+
+    /// All that was kept as N-Triples, and the predicates with atoms that are no triples.
+    fn triples(&self, py: Python<'_>, base: &str) -> (String, Vec<(&str, usize)>) {
+        py.detach(|| {
+            let mut text = String::new();
+            let mut left_out = Vec::new();
+            for table in &self.tables {
+                let rows = table.atoms().map(|(cells, _)| cells);
+                let count = self.names.write(&table.name, rows, base, &mut text);
+                left_out.extend((count > 0).then_some((&*table.name, count)));
+            }
+            (text, left_out)
+        })
     }
 
     fn get(&self, py: Python<'_>, predicate: &str, arity: Option<usize>) -> PyResult<Table> {
         let fitting = || {
             let tables = self.tables.iter();
-            tables.filter(|table| arity.is_none_or(|arity| arity == table.arity()))
+            tables.filter(|table| arity.is_none_or(|arity| arity == table.arity))
         };
         let name = self.kb.predicate_name(predicate);
         let mut found: Vec<&Table> = fitting().filter(|table| table.name == name).collect();
@@ -155,7 +173,7 @@ impl Tables {
         }
         let message = match found[..] {
             [only] if only.is_kept => return Ok(only.clone()),
-            [_] => format!("the atoms of {predicate} were not kept; name it in keep="),
+            [_] => format!("the atoms of {predicate} were not kept; name it in keep= or only="),
             [] if self.tables.is_empty() => "the chase has no tables".to_owned(),
             [] => {
                 let arity = arity.map(|arity| format!("/{arity}")).unwrap_or_default();
@@ -176,7 +194,7 @@ impl Tables {
             format!(
                 "{}/{}",
                 if is_plain { &table.name } else { &name },
-                table.arity()
+                table.arity
             )
         };
         let names: Vec<String> = self.tables.iter().take(MAX_LISTED).map(show).collect();
@@ -186,64 +204,5 @@ impl Tables {
             ""
         };
         format!("there are {}{more}", names.join(", "))
-    }
-}
-
-/// The atoms of one predicate: a column for each argument, and the ranks.
-#[pyclass(frozen, module = "kbound._native")]
-#[derive(Clone)]
-pub struct Table {
-    name: String,
-    is_kept: bool,
-    batch: RecordBatch,
-}
-
-impl Table {
-    fn arity(&self) -> usize {
-        self.batch.num_columns() - 1
-    }
-}
-
-#[pymethods]
-impl Table {
-    /// The protocol lets it ignore the schema that is asked for.
-    #[pyo3(signature = (requested_schema=None))]
-    fn __arrow_c_stream__<'py>(
-        &self,
-        py: Python<'py>,
-        requested_schema: Option<Bound<'py, PyAny>>,
-    ) -> PyResult<Bound<'py, PyCapsule>> {
-        drop(requested_schema);
-        let batches = RecordBatchIterator::new([Ok(self.batch.clone())], self.batch.schema());
-        let stream = FFI_ArrowArrayStream::new(Box::new(batches));
-        PyCapsule::new_with_value(py, stream, c"arrow_array_stream")
-    }
-
-    fn columns(&self) -> Vec<String> {
-        let fields = self.batch.schema_ref().fields().iter();
-        fields.map(|field| field.name().clone()).collect()
-    }
-
-    fn rows<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyTuple>>> {
-        let (cells, ranks) = self.batch.columns().split_at(self.arity());
-        let ranks = ranks[0].as_primitive::<Int64Type>().values();
-        let mut rows = Vec::with_capacity(ranks.len());
-        let mut row = Vec::new();
-        for (number, rank) in ranks.iter().enumerate() {
-            for column in cells {
-                row.push(
-                    column
-                        .as_string::<i64>()
-                        .value(number)
-                        .into_bound_py_any(py)?,
-                );
-            }
-            row.push(rank.into_bound_py_any(py)?);
-            rows.push(PyTuple::new(py, row.drain(..))?);
-            if number % SLICE == 0 {
-                py.check_signals()?;
-            }
-        }
-        Ok(rows)
     }
 }

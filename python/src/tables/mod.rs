@@ -4,8 +4,10 @@ mod arrow_in;
 mod arrow_out;
 mod cells;
 mod rows_in;
+mod table;
 
 pub use arrow_in::read_arrow;
-pub use arrow_out::{Collector, Table, Tables};
+pub use arrow_out::{Collector, Tables};
 pub use cells::Origin;
 pub use rows_in::read_rows;
+pub use table::{Table, answer_table};

@@ -13,7 +13,7 @@ use crate::chase::report::Chase;
 use crate::error::Error;
 use crate::formats::terms::Fact;
 use crate::knowledge::{KnowledgeBase, Step, lints};
-use crate::limits::with_deep_stack;
+use crate::limits::{Governor, with_deep_stack};
 use crate::logic::{Rank, Variant};
 use crate::options::Options;
 
@@ -60,10 +60,52 @@ pub fn explain(
     fact: Option<&Fact>,
     options: &Options,
 ) -> Result<Explanation, Error> {
+    let mut one = explain_each(kb, &[fact], options)?;
+    Ok(one.remove(0))
+}
+
+/// Like [`explain`], for several atoms of one chase. Each explanation has the report of that chase.
+pub fn explain_all(
+    kb: &KnowledgeBase,
+    facts: &[Fact],
+    options: &Options,
+) -> Result<Vec<Explanation>, Error> {
+    explain_each(kb, &Vec::from_iter(facts.iter().map(Some)), options)
+}
+
+fn explain_each(
+    kb: &KnowledgeBase,
+    facts: &[Option<&Fact>],
+    options: &Options,
+) -> Result<Vec<Explanation>, Error> {
     check_explainable(options)?;
-    let wanted = fact.map(Fact::keys).transpose().map_err(Error::Usage)?;
+    for fact in facts.iter().flatten() {
+        fact.keys().map_err(Error::Usage)?;
+    }
     let job = Job::survey(kb, options, Purpose::Explain)?;
     let (shares, chase) = engine::all_shares(&job)?;
+    let governor = job.aftermath(shares[0].outcome.stopped);
+    let chased = Chased::new(&job, &shares);
+    let mut tracer = Tracer::new(&chased);
+    let explain = |&fact| trace(&chased, &mut tracer, fact, chase.clone(), &governor);
+    facts.iter().map(explain).collect()
+}
+
+fn trace(
+    chased: &Chased,
+    tracer: &mut Tracer,
+    fact: Option<&Fact>,
+    chase: Chase,
+    governor: &Governor,
+) -> Result<Explanation, Error> {
+    let kb = &*chased.job.kb;
+    let mut wanted = fact.map(Fact::keys).transpose().map_err(Error::Usage)?;
+    if let Some((name, keys)) = &mut wanted {
+        kb.respell(
+            chased.job.vocabulary().find_predicate(name, keys.len()),
+            keys,
+        );
+    }
     let mut explanation = Explanation {
         fact: fact.cloned(),
         rank: None,
@@ -75,9 +117,6 @@ pub fn explain(
         chase,
     };
 
-    let governor = job.aftermath(shares[0].outcome.stopped);
-    let chased = Chased::new(&job, &shares);
-    let mut tracer = Tracer::new(&chased);
     let clashing = explanation.chase.violations.first();
     let clashing = clashing.map_or(&[][..], |violation| &violation.facts);
     let goals: Vec<GroundAtom> = match &wanted {
@@ -106,7 +145,8 @@ pub fn explain(
         explanation.steps = ancestry.steps;
         explanation.merges = ancestry.merges;
     } else if let Some((_, keys)) = &wanted {
-        let terms = shares
+        let terms = chased
+            .shares
             .iter()
             .flat_map(|share| share.names.dictionary.terms());
         let warnings = lints::missing_prefixes(kb, keys, terms.map(|(_, key)| key));

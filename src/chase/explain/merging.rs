@@ -38,6 +38,11 @@ impl<'s> Merging<'s> {
         })
     }
 
+    /// For the next explanation.
+    pub fn forget_connections(&mut self) {
+        self.connected.clear();
+    }
+
     /// The first atom that was made or given, and that merges have turned into this one by a round.
     pub fn forerunner(&mut self, atom: &GroundAtom, round: Rank) -> Option<RankedAtom> {
         let merges = &self.history.merges;

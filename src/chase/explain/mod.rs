@@ -16,5 +16,5 @@ mod merging;
 mod tracer;
 mod triggers;
 
-pub use explanation::{Explanation, explain};
+pub use explanation::{Explanation, explain, explain_all};
 pub use tracer::Merge;

@@ -49,7 +49,7 @@ struct TracedTrigger {
     binding: PartialBinding,
 }
 
-/// Serves one explanation, and builds what indexes that needs as it goes.
+/// Serves one explanation after another, and builds what indexes they need as it goes.
 pub(super) struct Tracer<'s> {
     chased: &'s Chased<'s>,
     lookback: Lookback<'s>,
@@ -118,7 +118,8 @@ impl<'s> Tracer<'s> {
         Some(rank)
     }
 
-    pub fn ancestry(mut self, budget: &mut Budget) -> Result<Ancestry, Error> {
+    /// Of the atoms that it was started at since the last call.
+    pub fn ancestry(&mut self, budget: &mut Budget) -> Result<Ancestry, Error> {
         let chased = self.chased;
         let mut facts = Vec::new();
         let mut steps = BTreeMap::new();
@@ -152,10 +153,13 @@ impl<'s> Tracer<'s> {
             steps.insert(trigger, step);
         }
         facts.sort();
+        if let Some(merging) = &mut self.merging {
+            merging.forget_connections();
+        }
         Ok(Ancestry {
             facts,
             steps: steps.into_values().collect(),
-            merges: self.merges.into_values().collect(),
+            merges: std::mem::take(&mut self.merges).into_values().collect(),
         })
     }
 
@@ -278,7 +282,7 @@ impl<'s> Tracer<'s> {
         let spelled = |&id: &TermId| chased.spelled(chased.name_in(id, trigger.rank));
         let images: Vec<String> = ids.map(spelled).collect();
         let rank = chased.rank_of_round(trigger.rank);
-        Step::new(chased.job.kb, trigger.rule, rank, &images)
+        Step::new(&chased.job.kb, trigger.rule, rank, &images)
     }
 }
 

@@ -15,7 +15,7 @@ use crate::chase::job::max_rank;
 use crate::data::{self, LiveTerms};
 use crate::dataflow::{Edit, Edits, Effect, Row, Shift, TermId};
 use crate::error::{Diagnostic, Error};
-use crate::formats::terms::{Fact, Vocabulary};
+use crate::formats::terms::Fact;
 use crate::knowledge::KnowledgeBase;
 use crate::limits::{Governor, Halt, StopReason};
 use crate::logic::{Position, Variant};
@@ -77,17 +77,21 @@ impl Watch {
         let governor = options.governor();
         let (team, mut loaded, effects) = Team::start(kb, options)?;
         let numbering = loaded.numbering;
+        let mut kb = loaded.kb;
+        let numbers = Numbers::new(&kb, &loaded.first_rows, &mut loaded.terms);
+        let ledger = Ledger::new(options.variant, numbering, &kb, max_rank(&kb, options));
+        kb.statements.facts = Vec::new();
         let mut watch = Watch {
-            numbers: Numbers::new(kb, &loaded.first_rows, &mut loaded.terms),
-            kb: without_facts(kb, loaded.vocabulary),
             options: options.clone(),
             team,
             terms: loaded.terms,
             numbering,
             late_facts: HashSet::new(),
-            compared: data::compared_positions(kb).unwrap_or_default(),
+            compared: data::compared_positions(&kb).unwrap_or_default(),
             staged: IndexMap::new(),
-            ledger: Ledger::new(options.variant, numbering, kb, max_rank(kb, options)),
+            kb,
+            ledger,
+            numbers,
             ontology_warnings: OntologyWarnings::default(),
             warnings: loaded.warnings,
         };
@@ -189,7 +193,9 @@ impl Watch {
     }
 
     fn stage(&mut self, fact: &Fact, edit: Edit) -> Result<(), Error> {
-        let (name, keys) = fact.keys().map_err(Error::Usage)?;
+        let (name, mut keys) = fact.keys().map_err(Error::Usage)?;
+        let predicate = self.kb.vocabulary.find_predicate(&name, keys.len());
+        self.kb.respell(predicate, &mut keys);
         self.staged.insert(StagedAtom { name, keys }, edit);
         Ok(())
     }
@@ -222,9 +228,9 @@ impl Watch {
         for (argument, key) in atom.keys.iter().enumerate() {
             let id = self.terms.intern(key)?;
             if self.compared.contains(&(predicate, argument)) {
-                edits
-                    .values
-                    .extend(data::comparable(key).map(|value| (id, value)));
+                edits.values.extend(
+                    data::comparable(key, self.kb.sources.company()).map(|value| (id, value)),
+                );
             }
             ids.push(id);
         }
@@ -285,11 +291,4 @@ fn check_watchable(options: &Options) -> Result<(), Error> {
         return Err(Error::Usage(message.to_owned()));
     }
     Ok(())
-}
-
-fn without_facts(kb: &KnowledgeBase, vocabulary: Vocabulary) -> KnowledgeBase {
-    let mut kb = kb.clone();
-    kb.vocabulary = vocabulary;
-    kb.statements.facts = Vec::new();
-    kb
 }

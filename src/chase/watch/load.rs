@@ -12,7 +12,7 @@ use crate::chase::warnings::warnings_of_conditions;
 use crate::data::{self, Input, LiveTerms};
 use crate::dataflow::{Block, ComparableTerms, Program, Row, Stages, Statistics};
 use crate::error::{Diagnostic, Error};
-use crate::formats::terms::Vocabulary;
+use crate::knowledge::KnowledgeBase;
 use crate::logic::RuleSet;
 use crate::workers::Crew;
 
@@ -29,8 +29,8 @@ pub(super) struct LoadedShare {
 /// What the handle needs to turn facts into rows, and back.
 pub(super) struct Loaded {
     pub terms: LiveTerms,
-    /// With the predicates of tables and graphs.
-    pub vocabulary: Vocabulary,
+    /// As the run takes it, with the predicates of tables and graphs.
+    pub kb: KnowledgeBase,
     pub numbering: LoopPredicates,
     pub first_rows: Vec<Row>,
     pub warnings: Vec<Diagnostic>,
@@ -42,11 +42,11 @@ pub(super) fn load(crew: &mut Crew, job: &Job) -> Result<LoadedShare, Error> {
         return Err(Error::Stopped(reason));
     }
     if job.kb.statements.is_extended() {
-        let values = data::values(crew, job.kb, &input, &job.governor)?.map_err(Error::Stopped)?;
-        let warnings = warnings_of_conditions(crew, job.kb, &input, &values)?;
+        let values = data::values(crew, &job.kb, &input, &job.governor)?.map_err(Error::Stopped)?;
+        let warnings = warnings_of_conditions(crew, &job.kb, &input, &values)?;
         input.warnings.extend(warnings);
     }
-    let values = data::comparable_terms(crew, job.kb, &input)?;
+    let values = data::comparable_terms(crew, &job.kb, &input)?;
 
     input.dictionary.invert();
     let mut outgoing = vec![None; crew.peers()];
@@ -62,7 +62,10 @@ pub(super) fn load(crew: &mut Crew, job: &Job) -> Result<LoadedShare, Error> {
     let numbering = LoopPredicates::new(job.vocabulary(), stages.truth());
     let whole = (crew.index() == 0).then(|| Loaded {
         terms: LiveTerms::new(dictionaries),
-        vocabulary: job.vocabulary().clone(),
+        kb: KnowledgeBase {
+            vocabulary: job.vocabulary().clone(),
+            ..job.kb.clone().into_owned()
+        },
         numbering,
         first_rows,
         warnings: input.warnings,

@@ -8,6 +8,7 @@ use crate::cli::args::{CommonArgs, DataArgs, Hosts, is_dash};
 use crate::cli::exit::Exit;
 use crate::cli::input_lines::InputLines;
 use crate::cli::invocation::Invocation;
+use crate::cli::table_args::NamedTable;
 use crate::cli::terminal::{self, Audience};
 use crate::cli::views::text;
 use crate::wording::grouped_count;
@@ -54,6 +55,11 @@ fn watch(args: &WatchArgs) -> Result<Exit, Error> {
             "watch reads its changes from standard input, so the rules must be in a file"
                 .to_owned(),
         ));
+    }
+    let mut tables = args.data.tables.paths.iter();
+    if tables.any(|path| NamedTable::parse(path).is_some_and(|table| table.is_on_stdin())) {
+        let message = "watch reads its changes from standard input, so no table can be there";
+        return Err(Error::Usage(message.to_owned()));
     }
     let call = Invocation::with_extensions(&args.common, args.variant)?
         .with_data(&args.data)?

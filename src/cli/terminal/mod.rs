@@ -4,4 +4,6 @@ pub mod progress;
 pub mod signals;
 mod streams;
 
-pub use streams::{Audience, Tone, answer, error, harmless, print, print_json, warn};
+pub use streams::{
+    Audience, Tone, answer, error, harmless, print, print_file, print_json, remark, warn,
+};

@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 use std::fmt::Display;
-use std::io::{self, BufWriter, StdoutLock, Write};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, BufWriter, StdoutLock, Write};
 
 use anstream::stream::RawStream;
 use anstream::{AutoStream, ColorChoice};
@@ -41,6 +42,17 @@ pub fn print(text: &str) -> Result<Audience, Error> {
     print_with(|out| out.write_all(text.as_bytes()))
 }
 
+/// The same for the content of a file.
+pub fn print_file(mut file: File) -> Result<Audience, Error> {
+    if !io::IsTerminal::is_terminal(&io::stdout()) {
+        return print_with(|out| io::copy(&mut file, out).map(drop));
+    }
+    print_with(|out| {
+        let mut lines = BufReader::new(file).lines();
+        lines.try_for_each(|line| writeln!(out, "{}", harmless(&line?)))
+    })
+}
+
 /// Prints one line of JSON as it is made, since answers may fill most of the memory already.
 pub fn print_json(value: &impl Serialize) -> Result<Audience, Error> {
     print_with(|out| {
@@ -76,6 +88,11 @@ pub fn error(message: &dyn Display) {
 
 pub fn warn(message: &dyn Display) {
     complain("warning:", Tone::Unsure, message);
+}
+
+/// On standard error, as it is.
+pub fn remark(text: &str) {
+    let _ = write!(io::stderr(), "{}", harmless(text));
 }
 
 fn complain(label: &str, tone: Tone, message: &dyn Display) {

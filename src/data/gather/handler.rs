@@ -95,7 +95,7 @@ impl<'r> GatheredRows<'r> {
             }
             finished.atoms += rows as u64;
         }
-        Some(finished)
+        finished.packed(request)
     }
 
     fn spell<'k>(
@@ -134,6 +134,26 @@ fn write_keys(keys: &[&str], text: &mut Vec<u8>) -> io::Result<()> {
 }
 
 impl Finished {
+    /// All parts of a predicate become one, if its format packs them.
+    fn packed(mut self, request: &GatherRequest) -> Option<Finished> {
+        let mut parts = std::mem::take(&mut self.parts).into_iter().peekable();
+        while let Some(mut part) = parts.next() {
+            let place = part.group.place;
+            if let [format] = request.formats(place)
+                && format.packs()
+            {
+                let mut texts = vec![part.text];
+                while let Some(next) = parts.next_if(|next| next.group.place == place) {
+                    part.rows += next.rows;
+                    texts.push(next.text);
+                }
+                part.text = format.pack(texts).ok()?;
+            }
+            self.parts.push(part);
+        }
+        Some(self)
+    }
+
     /// Adds the lines in one format, and takes their bytes from `room`.
     fn add(
         &mut self,

@@ -8,7 +8,7 @@ use super::wave::Buffers;
 use crate::dataflow::{Relation, hash};
 use crate::error::Error;
 use crate::formats::results::AtomFormat;
-use crate::logic::Predicate;
+use crate::logic::{Predicate, Rank};
 use crate::workers::Crew;
 
 /// Terms in a slice. Changing it changes the order of large results.
@@ -26,6 +26,7 @@ const MOST_IN_WAVE: u64 = 512 << 20;
 /// Relations whose sizes the workers have agreed on, so that all cut them alike.
 pub(crate) struct Gather<'g> {
     relations: &'g [Relation],
+    first_rank: Rank,
     /// The rows of each predicate on all workers.
     pub sizes: Vec<u64>,
     recipients: Recipients,
@@ -33,12 +34,22 @@ pub(crate) struct Gather<'g> {
 
 impl<'g> Gather<'g> {
     pub fn new(crew: &mut Crew, relations: &'g [Relation]) -> Result<Self, Error> {
+        Gather::from_rank(crew, relations, 0)
+    }
+
+    /// It leaves out the atoms of lower ranks.
+    pub fn from_rank(
+        crew: &mut Crew,
+        relations: &'g [Relation],
+        first_rank: Rank,
+    ) -> Result<Self, Error> {
         let own = relations
             .iter()
-            .map(|relation| relation.len() as u64)
+            .map(|relation| relation.rows_from(first_rank).len() as u64)
             .collect();
         Ok(Gather {
             relations,
+            first_rank,
             sizes: crew.sum(own)?,
             recipients: Recipients::FirstProcess,
         })
@@ -77,7 +88,7 @@ impl<'g> Gather<'g> {
             let relation = &self.relations[predicate.index()];
             let terms = self.sizes[predicate.index()] * relation.arity().max(1) as u64;
             let count = terms.div_ceil(SLICE);
-            for slice in slices(relation, count) {
+            for slice in slices(relation, self.first_rank, count) {
                 batch.add(place, relation, &slice);
                 batch.terms += terms / count;
                 if count > 1 || batch.terms >= SLICE {
@@ -114,9 +125,9 @@ fn agree_on_text(crew: &mut Crew, max_memory: Option<u64>) -> Result<u64, Error>
 }
 
 /// The numbers of the rows in each of `count` slices.
-fn slices(relation: &Relation, count: u64) -> Vec<Vec<u32>> {
+fn slices(relation: &Relation, first_rank: Rank, count: u64) -> Vec<Vec<u32>> {
     let mut slices = vec![Vec::new(); count as usize];
-    for number in 0..relation.len() {
+    for number in relation.rows_from(first_rank) {
         let slice = (hash(relation.row(number)) >> 16) % count;
         slices[slice as usize].push(number as u32);
     }

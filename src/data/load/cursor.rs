@@ -5,10 +5,8 @@
 //! from the first wrong guess on, the wave's work is dropped, and the next wave does it again.
 
 use crate::error::Diagnostic;
-use crate::formats::tables::{Layout, ReadStart, Stretch, Tally};
+use crate::formats::tables::{Layout, ReadStart, SHARE, Stretch, Tally};
 
-/// Bytes of text for one worker in one wave: its keys should stay in the cache.
-const SHARE: u64 = 1 << 20;
 /// The bytes of a stream that are read in one wave.
 const STREAM_SHARE: u64 = 4 * SHARE;
 /// What opening a file counts for.
@@ -107,6 +105,9 @@ impl<'l> TableCursor<'l> {
                 table,
                 offset: start,
             } = next?;
+            if self.layouts[table].is_read_alone() && next != self.next {
+                return None;
+            }
             next = start_of(self.layouts, table + 1);
             let Some(size) = self.layouts[table].extent.end else {
                 let end = start + STREAM_SHARE;

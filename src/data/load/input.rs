@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use hashbrown::HashMap;
 
 use super::copies;
+use super::empty_cells::join_on_empty_cells;
 use super::keys::too_many_terms;
 use super::shared_nulls::nulls_of_two_chases;
 use super::things::things;
@@ -16,7 +17,7 @@ use crate::data::symbols::Symbols;
 use crate::dataflow::{Block, Owners, TermId};
 use crate::error::{Diagnostic, Error};
 use crate::formats::tables::{Layout, Survey};
-use crate::formats::terms::{Vocabulary, datatypes};
+use crate::formats::terms::{Company, Vocabulary, datatypes, spelling};
 use crate::knowledge::{KnowledgeBase, lints};
 use crate::limits::{Governor, StopReason};
 use crate::logic::{Atom, Predicate};
@@ -46,7 +47,7 @@ pub(crate) fn load(
     governor: &Governor,
 ) -> Result<Input, Error> {
     copies::compare(crew, &survey.layouts, governor)?;
-    let text = survey.layouts.iter().map(Layout::bytes).sum();
+    let text = survey.layouts.iter().map(Layout::text_bytes).sum();
     let integers = crew.common(|| IntegerIds::new(text));
     let mut dictionary =
         Dictionary::with_integers(integers.clone(), Owners::new(crew.peers()), crew.index());
@@ -60,6 +61,7 @@ pub(crate) fn load(
             .monitor
             .report(format!("loading, {} rows", loader.rows));
     }
+    loader.release();
     let Loader {
         dictionary,
         mut warnings,
@@ -79,7 +81,8 @@ pub(crate) fn load(
         let loaded = &blocks[blocks.len() - tables.len()..];
         let nulls = nulls_of_two_chases(crew, &survey.layouts, &dictionary, loaded, &tables)?;
         let floats = floats_beside_integers(crew, kb, &dictionary, &symbols, &blocks)?;
-        warnings.extend(nulls.into_iter().chain(floats));
+        let empty = join_on_empty_cells(crew, kb, &survey.layouts, &dictionary, loaded, &tables)?;
+        warnings.extend(nulls.into_iter().chain(floats).chain(empty));
     }
     for (table, words) in &of_graphs.words {
         let graph = &survey.layouts[*table].table.path;
@@ -160,7 +163,10 @@ fn typed_literals(kb: &KnowledgeBase, dictionary: &Dictionary) -> Vec<Block> {
     let others: HashMap<&str, Predicate> = others.into_iter().collect();
     let mut values = BTreeMap::<Predicate, Vec<TermId>>::new();
     for (id, key) in dictionary.terms() {
-        let key = String::from_utf8_lossy(key);
+        let mut key = String::from_utf8_lossy(key);
+        if kb.sources.company() == Company::PlainTables && spelling::is_bare_name(&key) {
+            key = spelling::quoted(&key).into();
+        }
         let Some(own) = datatypes::datatype_of(&key) else {
             continue;
         };

@@ -7,10 +7,11 @@
 //! `input.rs` runs the waves, and `wave.rs` has the steps of one. `cursor.rs` divides the text, and
 //! `keys.rs` holds what is sent. `graph.rs` numbers the predicates that RDF graphs bring.
 //! Before all that, `copies.rs` compares the tables of a cluster's processes. After it, `things.rs`
-//! adds the facts of `owl:Thing`, and `shared_nulls.rs` and `whole_floats.rs` warn of likely slips.
+//! adds the facts of `owl:Thing`, and `shared_nulls.rs`, `empty_cells.rs` and `whole_floats.rs` warn of likely slips.
 
 mod copies;
 mod cursor;
+mod empty_cells;
 mod graph;
 mod input;
 mod keys;

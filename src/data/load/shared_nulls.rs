@@ -11,14 +11,16 @@ use indexmap::IndexSet;
 use crate::data::dictionary::Dictionary;
 use crate::dataflow::{Block, Owners, TermId};
 use crate::error::{Diagnostic, Error};
-use crate::formats::tables::Layout;
 use crate::formats::tables::find::shares::ShareNumber;
+use crate::formats::tables::{Layout, TableFormat};
+use crate::formats::terms::typed::plain::UNKNOWN;
 use crate::workers::Crew;
 
 /// What the tables of one chase have in common.
 #[derive(PartialEq, Eq, Hash)]
 enum ChaseOfTables {
     Folder(PathBuf),
+    Database(PathBuf),
     /// Nothing tells where rows in memory are from, so each table has a home of its own.
     Memory(usize),
 }
@@ -42,7 +44,9 @@ pub(super) fn nulls_of_two_chases(
     if homes.iter().all(|&home| home == homes[0]) {
         return Ok(None);
     }
-    let own_nulls: HashMap<TermId, &[u8]> = dictionary.nulls().collect();
+    // No two cells have the same NULL, and there may be millions.
+    let is_named = |(_, key): &(TermId, &[u8])| !key.starts_with(UNKNOWN.as_bytes());
+    let own_nulls: HashMap<TermId, &[u8]> = dictionary.nulls().filter(is_named).collect();
     let nulls = crew.share(Vec::from_iter(own_nulls.keys().copied()))?;
 
     // Each null goes to its owner, once for each run of blocks of one table.
@@ -99,10 +103,13 @@ fn homes(layouts: &[Layout]) -> Vec<usize> {
     let mut homes = IndexSet::new();
     let mut numbers = Vec::new();
     for (number, layout) in layouts.iter().enumerate() {
-        let home = layout
-            .table
-            .file()
-            .map_or(ChaseOfTables::Memory(number), folder);
+        let home = match layout.table.file() {
+            Some(file) if layout.table.format == TableFormat::Sqlite => {
+                ChaseOfTables::Database(file.to_owned())
+            }
+            Some(file) => folder(file),
+            None => ChaseOfTables::Memory(number),
+        };
         numbers.push(homes.insert_full(home).0);
     }
     numbers

@@ -12,7 +12,9 @@ use crate::data::dictionary::Dictionary;
 use crate::data::integers::IntegerIds;
 use crate::dataflow::{Block, Owners, TermId};
 use crate::error::{Diagnostic, Error};
-use crate::formats::tables::{Layout, ReadStart, RowReader, Stretch, Survey};
+use crate::formats::tables::{
+    Layout, ReadStart, Respelling, RespellingNotes, RowReader, Stretch, Survey,
+};
 use crate::limits::{Governor, StopReason};
 use crate::workers::Crew;
 
@@ -22,8 +24,9 @@ pub(super) struct Loader<'l> {
     owners: Owners,
     layouts: &'l [Layout],
     cursor: TableCursor<'l>,
-    /// The last that this worker has used. It is kept in case its table is a stream.
+    /// The last that this worker has used. It is kept in case its table is a stream, or it can move on.
     reader: Option<Box<dyn RowReader + 'l>>,
+    table_of_reader: usize,
     /// By owner. Between waves they are the emptied buffers of the keys that came in.
     outgoing: Vec<KeysForOwner>,
     pub dictionary: Dictionary,
@@ -72,6 +75,7 @@ impl<'l> Loader<'l> {
             layouts: &survey.layouts,
             cursor: TableCursor::new(&survey.layouts),
             reader: None,
+            table_of_reader: 0,
             outgoing: vec![KeysForOwner::default(); crew.peers()],
             earlier_keys: dictionary.hashed(),
             dictionary,
@@ -86,6 +90,14 @@ impl<'l> Loader<'l> {
 
     pub fn is_done(&self) -> bool {
         self.cursor.is_at_end() || self.stopped.is_some()
+    }
+
+    /// Lets go of the tables.
+    pub fn release(&mut self) {
+        self.reader = None;
+        for layout in self.layouts {
+            layout.source.release();
+        }
     }
 
     /// Returns the rows of this worker's share.
@@ -115,14 +127,15 @@ impl<'l> Loader<'l> {
         }
         let mut sorter = KeySorter::new(&self.owners, &self.integers, &mut self.outgoing);
         for piece in share {
+            let is_same_table = self.table_of_reader == piece.table;
             if !self.cursor.is_in_stream(piece) {
-                self.reader = None;
+                self.reader
+                    .take_if(|reader| !is_same_table || !reader.move_to(piece.start));
             }
-            let start = self.cursor.start(piece);
+            self.table_of_reader = piece.table;
             let layout = &self.layouts[piece.table];
-            let mut take_key = |key: &[u8]| sorter.push(&layout.nulls.rename(key));
-            let stretch = match open(&mut self.reader, layout, start) {
-                Ok(reader) => reader.next_stretch(piece.end, &mut take_key),
+            let stretch = match open(&mut self.reader, layout, self.cursor.start(piece)) {
+                Ok(reader) => read(&mut **reader, layout, piece.end, &mut sorter),
                 Err(error) => Stretch::failed(piece.start, &error),
             };
             parsed.stretches.push(stretch);
@@ -223,6 +236,27 @@ impl<'l> Loader<'l> {
         }
         blocks
     }
+}
+
+/// Gives the keys of the next stretch to the sorter.
+fn read(
+    reader: &mut dyn RowReader,
+    layout: &Layout,
+    until: u64,
+    sorter: &mut KeySorter,
+) -> Stretch {
+    if let Respelling::Nothing = layout.respelling {
+        return reader.next_stretch(until, &mut |key| sorter.push(&layout.nulls.rename(key)));
+    }
+    let mut notes = RespellingNotes::default();
+    let mut terms = 0;
+    let mut stretch = reader.next_stretch(until, &mut |key| {
+        let key = layout.respelling.apply(terms, key, &mut notes);
+        sorter.push(&layout.nulls.rename(&key));
+        terms += 1;
+    });
+    stretch.respelled = notes;
+    stretch
 }
 
 /// The reader that was kept, or else a new one at `start`.

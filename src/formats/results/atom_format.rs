@@ -4,7 +4,12 @@ use std::io::{self, Write};
 
 use serde::{Deserialize, Serialize};
 
+use super::columns::RankColumn;
+use super::csv_form::{CsvForm, write_quoted};
 use super::triples::TripleForm;
+use super::typed::key_rows;
+#[cfg(feature = "parquet")]
+use super::typed::row_group::ParquetTable;
 use crate::formats::terms::{nemo, spelling};
 use crate::logic::Rank;
 
@@ -15,11 +20,12 @@ pub(crate) struct AtomFormat {
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) enum Form {
+pub(crate) enum Form {
     Table {
         delimiter: u8,
         cells: Cells,
     },
+    Csv(CsvForm),
     /// DLGP statements, of the atoms without nulls. `name` is the predicate as DLGP spells it.
     GroundFacts {
         name: String,
@@ -30,24 +36,40 @@ pub(super) enum Form {
     },
     /// Lines of N-Triples or Turtle, of the atoms that are triples.
     Triples(TripleForm),
+    /// Keys, each with a NUL after it.
+    Keys,
+    /// The same, and then all rows of a batch are packed.
+    #[cfg(feature = "parquet")]
+    RowGroup(ParquetTable),
 }
 
 /// Whom the cells of a table are spelled for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub(super) enum Cells {
+pub(crate) enum Cells {
     Plain,
     /// An import must read them too, here and in Nemo.
     Exported,
 }
 
-/// Whether each atom is written with its rank.
-#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) enum RankColumn {
-    Written,
-    Omitted,
-}
-
 impl AtomFormat {
+    /// Whether what [`Self::write`] gives must go through [`Self::pack`].
+    pub fn packs(&self) -> bool {
+        match self.form {
+            #[cfg(feature = "parquet")]
+            Form::RowGroup(_) => true,
+            _ => false,
+        }
+    }
+
+    /// Makes one passage of parts that have whole atoms.
+    pub fn pack(&self, parts: Vec<Vec<u8>>) -> io::Result<Vec<u8>> {
+        match &self.form {
+            #[cfg(feature = "parquet")]
+            Form::RowGroup(table) => Ok(table.encode(parts)?),
+            _ => Ok(parts.concat()),
+        }
+    }
+
     /// Writes the atom's line, if it belongs in this file. It holds one term at a time.
     #[inline]
     pub fn write(&self, keys: &[&str], rank: Rank, out: &mut impl Write) -> io::Result<()> {
@@ -57,6 +79,13 @@ impl AtomFormat {
                 write_row(keys, *delimiter, *cells, out)?;
                 std::slice::from_ref(delimiter)
             }
+            Form::Csv(form) => {
+                form.write_row(keys, out)?;
+                b","
+            }
+            Form::Keys => return key_rows::write_row(keys, rank, self.ranks, out),
+            #[cfg(feature = "parquet")]
+            Form::RowGroup(_) => return key_rows::write_row(keys, rank, self.ranks, out),
             Form::GroundFacts { name } if !has_null() => {
                 write_atom(name, keys, b".", out)?;
                 b" % rank "
@@ -142,7 +171,7 @@ fn is_own_cell(key: &str, delimiter: u8) -> bool {
 #[inline]
 fn write_cell(cell: &str, delimiter: u8, out: &mut impl Write) -> io::Result<()> {
     if cell.bytes().any(|byte| needs_quotes(byte, delimiter)) {
-        write!(out, "\"{}\"", cell.replace('"', "\"\""))
+        write_quoted(cell, out)
     } else {
         out.write_all(cell.as_bytes())
     }

@@ -18,8 +18,7 @@ struct Desk {
 impl Desk {
     fn clear(&mut self) -> io::Result<()> {
         for passage in self.waiting.drain(..) {
-            let file = self.sink.text_file(passage.predicate, passage.file)?;
-            file.write_all(&passage.text)?;
+            self.sink.passage(passage)?;
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 
 use super::atom_format::Form;
-use super::sink::{ResultSink, SinkPlan, Spelled};
+use super::sink::{Passage, ResultSink, SinkPlan, Spelled, TextFiles};
 use crate::error::{Diagnostic, Error};
 use crate::files::{BUFFER, EagerFile, Scratch};
 use crate::formats::terms::spelling;
@@ -31,17 +31,23 @@ impl ResultSink for DlgpSink {
         atom.write_lines(self)
     }
 
+    fn passage(&mut self, passage: Passage) -> io::Result<()> {
+        passage.write_lines(self)
+    }
+
     fn finish(self: Box<Self>, scratch: &Scratch) -> Result<Vec<Diagnostic>, Error> {
         join(self.0).map_err(|error| scratch.failed(error))?;
         Ok(Vec::new())
     }
 
-    fn forms(&self, _: Predicate, name: &str) -> Option<Vec<Form>> {
+    fn forms(&self, _: Predicate, name: &str) -> Vec<Form> {
         let name = spelling::dlgp_name(name).into_owned();
         let ground = Form::GroundFacts { name: name.clone() };
-        Some(vec![ground, Form::FactsWithNulls { name }])
+        vec![ground, Form::FactsWithNulls { name }]
     }
+}
 
+impl TextFiles for DlgpSink {
     fn text_file(&mut self, _: Predicate, number: usize) -> io::Result<&mut dyn Write> {
         Ok(&mut self.0[number])
     }

@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use super::atom_format::Form;
 use super::output::RdfFormat;
-use super::sink::{ResultSink, SinkPlan, Spelled};
-use super::triples::TripleForm;
+use super::sink::{Passage, ResultSink, SinkPlan, Spelled, TextFiles};
+use super::triples::{Names, TripleForm};
 use crate::error::{Diagnostic, Error};
 use crate::files::{BUFFER, EagerFile, Scratch, refuse};
 use crate::formats::terms::spelling;
@@ -23,12 +23,14 @@ struct RdfSink {
     format: RdfFormat,
     /// By namespace.
     prefixes: Arc<BTreeMap<String, String>>,
+    names: Names,
     /// The predicate whose lines come.
     current: Predicate,
     /// By predicate.
     counts: Vec<TripleCount>,
 }
 
+#[derive(Default)]
 struct TripleCount {
     /// `None` if no warning is to name the predicate.
     name: Option<String>,
@@ -58,18 +60,27 @@ pub(super) fn open(plan: &SinkPlan, format: RdfFormat) -> io::Result<Box<dyn Res
             triples: 0,
         }
     };
+    let mut counts = Vec::from_iter(vocabulary.predicates().map(|_| TripleCount::default()));
+    for &predicate in plan.predicates {
+        counts[predicate.index()] = count(predicate);
+    }
     Ok(Box::new(RdfSink {
         file,
         format,
         prefixes: Arc::new(prefixes),
+        names: plan.input.names(),
         current: Predicate(0),
-        counts: vocabulary.predicates().map(count).collect(),
+        counts,
     }))
 }
 
 impl ResultSink for RdfSink {
     fn atom(&mut self, atom: Spelled) -> io::Result<()> {
         atom.write_lines(self)
+    }
+
+    fn passage(&mut self, passage: Passage) -> io::Result<()> {
+        passage.write_lines(self)
     }
 
     fn finish(self: Box<Self>, scratch: &Scratch) -> Result<Vec<Diagnostic>, Error> {
@@ -86,11 +97,13 @@ impl ResultSink for RdfSink {
         }
     }
 
-    fn forms(&self, _: Predicate, name: &str) -> Option<Vec<Form>> {
-        let form = TripleForm::new(self.format, name, self.prefixes.clone());
-        Some(vec![Form::Triples(form)])
+    fn forms(&self, _: Predicate, name: &str) -> Vec<Form> {
+        let form = TripleForm::new(self.format, name, self.prefixes.clone(), self.names);
+        vec![Form::Triples(form)]
     }
+}
 
+impl TextFiles for RdfSink {
     fn text_file(&mut self, predicate: Predicate, _: usize) -> io::Result<&mut dyn Write> {
         self.current = predicate;
         Ok(self)

@@ -22,7 +22,7 @@ impl ReservedFile {
         result: &Output,
         context: &ResultContext,
     ) -> Result<(), Error> {
-        let (shape, _) = staging::pick(result);
+        let shape = staging::pick(result).shape;
         self.0.check_apart(&result.path, shape, &context.entries())
     }
 

@@ -19,7 +19,6 @@ use crate::error::{Diagnostic, Error};
 use crate::files::{Scratch, refuse, write_through};
 use crate::formats::tables::find::{file_name, folder};
 use crate::formats::terms::{Vocabulary, spelling};
-use crate::logic::Predicate;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct TableFile {
@@ -134,7 +133,7 @@ fn is_about_the_name(error: &io::Error) -> bool {
 }
 
 pub(super) struct TableFiles {
-    /// Those of each predicate that has atoms, and then those of each export without atoms.
+    /// Those of each predicate of the result, and then those of each other export.
     pub files: Vec<Vec<TableFile>>,
     pub warnings: Vec<Diagnostic>,
 }
@@ -142,8 +141,8 @@ pub(super) struct TableFiles {
 impl TableFiles {
     /// Also creates the exports' files, still empty, and writes the index of names.
     pub fn choose(result: &SinkPlan) -> io::Result<TableFiles> {
-        let exports = result.context.exports;
-        let signatures = signatures(result.vocabulary, result.predicates, exports);
+        let exports = &result.context.exports[..];
+        let signatures = signatures(result, exports);
         let (stems, index) = file_name::stems(&signatures);
         let mut plan = FolderPlan {
             scratch: result.scratch,
@@ -175,15 +174,8 @@ impl TableFiles {
 }
 
 /// The names and arities of the predicates, and then of the exports without atoms.
-fn signatures<'n>(
-    vocabulary: &'n Vocabulary,
-    predicates: &[Predicate],
-    exports: &'n [Export],
-) -> Vec<(&'n str, usize)> {
-    let mut signatures: Vec<(&str, usize)> = predicates
-        .iter()
-        .map(|&p| (vocabulary.name(p), vocabulary.arity(p)))
-        .collect();
+fn signatures<'n>(result: &SinkPlan<'n>, exports: &'n [Export]) -> Vec<(&'n str, usize)> {
+    let mut signatures = result.signatures();
     let mut known: HashSet<&str> = signatures.iter().map(|signature| signature.0).collect();
     for export in exports {
         if known.insert(&export.predicate) {

@@ -10,9 +10,19 @@ use super::output::RdfFormat;
 use crate::formats::terms::words::RDF_TYPE;
 use crate::formats::terms::{scan, spelling};
 
+/// What a name such as `red` is.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Names {
+    RelativeIris,
+    Text,
+}
+
 /// For the atoms of one predicate.
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct TripleForm {
+pub(crate) struct TripleForm {
+    names: Names,
+    /// What is put before a relative IRI. N-Triples has none without it.
+    base: String,
     format: RdfFormat,
     /// By namespace.
     prefixes: Arc<BTreeMap<String, String>>,
@@ -25,12 +35,23 @@ impl TripleForm {
         format: RdfFormat,
         name: &str,
         prefixes: Arc<BTreeMap<String, String>>,
+        names: Names,
     ) -> TripleForm {
         let mut form = TripleForm {
+            names,
+            base: String::new(),
             format,
             prefixes,
             predicate: None,
         };
+        form.predicate = form.iri(name);
+        form
+    }
+
+    /// For N-Triples.
+    pub fn with_base(name: &str, names: Names, base: &str) -> TripleForm {
+        let mut form = TripleForm::new(RdfFormat::NTriples, name, Arc::default(), names);
+        form.base = base.to_owned();
         form.predicate = form.iri(name);
         form
     }
@@ -55,10 +76,18 @@ impl TripleForm {
         if spelling::is_null(key) {
             return Some(format!("_:{}", spelling::variable_for(key)).into());
         }
-        self.iri(&spelling::iri(key)?).map(Cow::Owned)
+        let iri = spelling::iri(key).filter(|_| !self.is_text(key))?;
+        self.iri(&iri).map(Cow::Owned)
+    }
+
+    fn is_text(&self, key: &str) -> bool {
+        self.names == Names::Text && spelling::is_bare_name(key)
     }
 
     fn literal<'k>(&self, key: &'k str) -> Option<Cow<'k, str>> {
+        if self.is_text(key) {
+            return Some(spelling::quoted(key).into());
+        }
         if spelling::is_null(key) || spelling::iri(key).is_some() {
             return None;
         }
@@ -82,7 +111,9 @@ impl TripleForm {
         {
             return Some(format!("{prefix}:{local}"));
         }
-        (self.format == RdfFormat::Turtle || scan::has_scheme(iri))
-            .then(|| spelling::bracketed(iri))
+        if self.format == RdfFormat::Turtle || scan::has_scheme(iri) {
+            return Some(spelling::bracketed(iri));
+        }
+        scan::has_scheme(&self.base).then(|| spelling::bracketed(&[&self.base, iri].concat()))
     }
 }

@@ -6,12 +6,13 @@ use serde::Serialize;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::nulls::NullNames;
-use super::source::{Extent, RowSource, SourceContent};
+use super::respelling::Respelling;
+use super::source::{Column, Extent, RowSource, SourceContent};
 use super::table::Table;
 use crate::error::Diagnostic;
 use crate::formats::decode::cannot_read;
 use crate::formats::snapshot::Snapshot;
-use crate::logic::Predicate;
+use crate::logic::{Position, Predicate};
 
 /// A table that has rows, and how to read them.
 pub(crate) struct Layout {
@@ -22,6 +23,9 @@ pub(crate) struct Layout {
     pub predicate: Option<Predicate>,
     /// Every key that is read must pass through this.
     pub nulls: NullNames,
+    /// And before that, through this.
+    pub respelling: Respelling,
+    pub columns: Vec<Column>,
 }
 
 impl Layout {
@@ -38,7 +42,7 @@ impl Layout {
     fn check_file(&self, check: fn(&Snapshot) -> io::Result<()>) -> Result<(), Diagnostic> {
         match self.source.content() {
             SourceContent::File(file) => check(file).map_err(|error| self.cannot_read(&error)),
-            SourceContent::Memory(_) => Ok(()),
+            SourceContent::Memory(_) | SourceContent::Transaction { .. } => Ok(()),
         }
     }
 
@@ -51,15 +55,42 @@ impl Layout {
             self.extent.start,
             self.source.guesses(),
         );
-        (&table.name, surveyed, import)
+        let picked = (&table.in_database, &table.picked, &self.columns);
+        (&table.name, surveyed, import, picked, &table.csv)
+    }
+
+    /// One for each column. A graph has none.
+    pub fn positions(&self) -> impl Iterator<Item = Position> {
+        let of_predicate = |predicate| (0..self.source.arity()).map(move |it| (predicate, it));
+        self.predicate.into_iter().flat_map(of_predicate)
+    }
+
+    /// Whether no other table may be opened while this one is read.
+    pub fn is_read_alone(&self) -> bool {
+        matches!(self.source.content(), SourceContent::Transaction { .. })
+    }
+
+    /// A message about a row. Only a text has lines.
+    pub(super) fn at_line(&self, line: u64, message: &str) -> Diagnostic {
+        if self.table.format.is_typed() {
+            return Diagnostic::in_file(self.table.path.display(), message);
+        }
+        Diagnostic::at_line(self.table.path.display(), line, message)
     }
 
     /// Of its content, as it is stored.
-    pub fn bytes(&self) -> u64 {
+    fn bytes(&self) -> u64 {
         match self.source.content() {
             SourceContent::File(file) => file.size(),
             SourceContent::Memory(bytes) => bytes.len() as u64,
+            SourceContent::Transaction { bytes } => bytes,
         }
+    }
+
+    /// About as many bytes as it would have as text. Parquet may pack an integer into a few bits.
+    pub fn text_bytes(&self) -> u64 {
+        let positions = self.extent.end.unwrap_or(0);
+        self.bytes().max(positions)
     }
 
     /// How many blocks its content is digested in.
@@ -67,6 +98,7 @@ impl Layout {
         match self.source.content() {
             SourceContent::File(file) => file.blocks(),
             SourceContent::Memory(_) => 1,
+            SourceContent::Transaction { .. } => 0,
         }
     }
 
@@ -74,6 +106,7 @@ impl Layout {
         let digest = match self.source.content() {
             SourceContent::File(file) => file.digest_of(block, buffer),
             SourceContent::Memory(bytes) => Ok(xxh3_64(bytes)),
+            SourceContent::Transaction { .. } => Ok(0),
         };
         digest.map_err(|error| self.cannot_read(&error))
     }

@@ -1,6 +1,6 @@
-//! Tables of facts: CSV and TSV, the triples of RDF, and RDF graphs as atoms.
+//! Tables of facts: CSV and TSV, Parquet, SQLite, the triples of RDF, and RDF graphs as atoms.
 //!
-//! A [`table`] is a file, or [`rows`] in memory. It passes three stages, and none imports a later one.
+//! A [`table`] is a file, a [`pipe`], or [`rows`] in memory. It passes three stages, and none imports a later one.
 //! [`find`] tells which files are tables, the [`survey`] looks at the start of a text to tell how
 //! it is written, and [`read`] gives the rows, a [`stretch`] at a time.
 //!
@@ -13,9 +13,13 @@
 mod column;
 pub(crate) mod find;
 mod layout;
+pub(crate) mod marks;
 mod nulls;
+mod picking;
+mod pipe;
 mod read;
 mod record;
+mod respelling;
 mod rows;
 mod source;
 mod sources;
@@ -28,10 +32,11 @@ mod window;
 pub(crate) use column::ColumnFormat;
 pub(crate) use find::graph::is_named_as_ontology;
 pub(crate) use layout::Layout;
+pub(crate) use pipe::Pipe;
+pub(crate) use respelling::{Counterparts, Respelling, RespellingNotes};
 pub use rows::Rows;
-pub(crate) use source::{ReadStart, RowReader};
-pub(crate) use sources::Survey;
+pub(crate) use source::{ReadStart, RowReader, SHARE};
+pub(crate) use sources::{Survey, tables_of_database};
 pub(crate) use stretch::Stretch;
-pub(crate) use survey::Header;
-pub(crate) use table::{ImportSite, Table, TableFormat};
+pub(crate) use table::{CsvReading, ImportSite, Table, TableFormat};
 pub(crate) use tally::Tally;

@@ -7,8 +7,12 @@
 //!
 //! 1. An RDF file adds `.fileN` to its names. Any other name that ends so gets a `_` more.
 //! 2. A name that a rule file has, give or take final `_`s, gets more `_`s than any has there.
+//!
+//! Each NULL is named after its table and its cell. Where there can be such, any other name that
+//! starts as theirs do, give or take first `_`s, gets a `_` more.
 
 use std::borrow::Cow;
+use std::fmt::Write;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -16,9 +20,19 @@ use hashbrown::HashSet;
 use indexmap::IndexSet;
 
 use super::table::Table;
+use crate::formats::terms::typed::plain::UNKNOWN;
 use crate::formats::terms::{Vocabulary, spelling};
 
 const FILE_MARK: &str = ".file";
+
+/// What a reader gives for a NULL. No key has a NUL, and [`NullNames::rename`] makes one of it.
+/// `row` is any number that no other row of the table has.
+pub(super) fn unknown_at(row: u64, column: usize, scratch: &mut String) -> &[u8] {
+    scratch.clear();
+    // Writing to a string cannot fail.
+    let _ = write!(scratch, "\0{row}-{}", column + 1);
+    scratch.as_bytes()
+}
 
 /// The keys of the nulls of one table.
 #[derive(Clone, Debug, Default)]
@@ -28,6 +42,8 @@ pub(crate) struct NullNames {
     /// Whether some RDF file adds its number.
     some_are_marked: bool,
     in_rule_files: Arc<RuleFileNulls>,
+    /// What its NULLs start with, if some table can have any.
+    unknown: Option<String>,
 }
 
 #[derive(Debug, Default)]
@@ -62,26 +78,39 @@ impl NullNames {
         // Where no names are shared, the first RDF file can keep its own.
         let shares = numbers.contains(&None) || !in_rule_files.shared.is_empty();
         let first_marked = if shares { 0 } else { 1 };
-        let names = |number: Option<usize>| NullNames {
+        let has_unknowns = tables.iter().any(Table::may_have_unknowns);
+        let names = |(number, table): (Option<usize>, usize)| NullNames {
             file: number.filter(|&number| number >= first_marked),
             some_are_marked: files.len() > first_marked,
             in_rule_files: in_rule_files.clone(),
+            unknown: has_unknowns.then(|| format!("{UNKNOWN}{table}-")),
         };
-        numbers.into_iter().map(names).collect()
+        numbers.into_iter().zip(1..).map(names).collect()
     }
 
     /// The key to use for a key that the table spells.
     #[inline]
     pub fn rename<'k>(&self, key: &'k [u8]) -> Cow<'k, [u8]> {
-        if key.starts_with(b"_:")
-            && let Some(null) = str::from_utf8(key)
-                .ok()
-                .filter(|key| spelling::is_null(key))
-            && let Some(renamed) = self.rename_null(null)
-        {
-            return renamed.into_bytes().into();
+        match (key, &self.unknown) {
+            ([0, cell @ ..], Some(start)) => [start.as_bytes(), cell].concat().into(),
+            ([b'_', b':', ..], _) => self.rename_named(key).map_or(key.into(), Cow::Owned),
+            _ => key.into(),
         }
-        key.into()
+    }
+
+    fn rename_named(&self, key: &[u8]) -> Option<Vec<u8>> {
+        let null = str::from_utf8(key)
+            .ok()
+            .filter(|it| spelling::is_null(it))?;
+        let renamed = self.rename_null(null);
+        let label = &renamed.as_deref().unwrap_or(null)["_:".len()..];
+        let looks_unknown = label
+            .trim_start_matches('_')
+            .starts_with(&UNKNOWN["_:".len()..]);
+        if self.unknown.is_some() && looks_unknown {
+            return Some(format!("_:_{label}").into_bytes());
+        }
+        renamed.map(String::into_bytes)
     }
 
     fn rename_null(&self, null: &str) -> Option<String> {

@@ -8,10 +8,27 @@ use std::io;
 
 use super::stretch::Stretch;
 use crate::formats::snapshot::Snapshot;
+use crate::formats::terms::typed::ColumnType;
+
+/// The positions for one worker in one wave: the keys of so many bytes stay in the cache.
+pub(crate) const SHARE: u64 = 1 << 20;
+
+/// The column of one argument.
+#[derive(Clone, Debug, serde::Serialize)]
+pub(crate) struct Column {
+    pub name: String,
+    /// `None` unless the table tells it.
+    pub kind: Option<ColumnType>,
+}
 
 /// A table that has been surveyed, and has rows. All workers open it, many times each.
 pub(crate) trait RowSource: Send + Sync {
     fn arity(&self) -> usize;
+
+    /// Empty unless the table names them.
+    fn columns(&self) -> Vec<Column> {
+        Vec::new()
+    }
 
     fn extent(&self) -> Extent;
 
@@ -23,12 +40,20 @@ pub(crate) trait RowSource: Send + Sync {
     }
 
     fn open(&self, start: ReadStart) -> io::Result<Box<dyn RowReader + '_>>;
+
+    /// All readers are done, and none will be opened.
+    fn release(&self) {}
 }
 
 /// An open [`RowSource`], at one worker.
 pub(crate) trait RowReader {
     /// Of the next row.
     fn position(&self) -> u64;
+
+    /// Goes to where a new reader would start, if that is cheaper than opening one.
+    fn move_to(&mut self, _position: u64) -> bool {
+        false
+    }
 
     /// Reads the rows that start before about `until`. It gives `sink` the key of each term in turn,
     /// counts the rows and lines in `stretch`, and notes there if the table has ended.
@@ -65,6 +90,10 @@ pub(crate) struct Extent {
 pub(crate) enum SourceContent<'s> {
     File(&'s Snapshot),
     Memory(&'s [u8]),
+    /// The database keeps it the same. Only the first worker reads it, and one table at a time.
+    Transaction {
+        bytes: u64,
+    },
 }
 
 /// Where a reader is to start.

@@ -5,6 +5,7 @@ use std::io;
 
 use serde::{Deserialize, Serialize};
 
+use super::respelling::RespellingNotes;
 use crate::formats::decode;
 use crate::formats::remark::{Remark, TextRemarks};
 
@@ -19,6 +20,7 @@ pub(crate) struct Stretch {
     /// Only the reader that has come so far can go on.
     pub ends_in_statement: bool,
     pub rows: usize,
+    pub respelled: RespellingNotes,
     /// Of a graph: the names and arities that its rows have, and for each row its place among them.
     pub predicates: Vec<(String, usize)>,
     #[serde(skip)]
@@ -75,15 +77,20 @@ impl Stretch {
 
     /// The text of the cell in this column of the current row. Its encoding is noted.
     pub(super) fn decode<'b>(&mut self, bytes: &'b [u8], column: usize) -> Cow<'b, str> {
-        let Ok(mut text) = str::from_utf8(bytes) else {
+        match self.decode_whole(bytes) {
+            // Files that were joined end to end have a byte-order mark at each seam.
+            Cow::Borrowed(text) if column == 0 => text.trim_start_matches('\u{feff}').into(),
+            text => text,
+        }
+    }
+
+    /// The same for plain text, of which nothing is left out.
+    pub(super) fn decode_whole<'b>(&mut self, bytes: &'b [u8]) -> Cow<'b, str> {
+        let Ok(text) = str::from_utf8(bytes) else {
             self.legacy.get_or_insert(self.lines);
             return decode::windows_1252(bytes);
         };
         self.has_utf8 |= !text.is_ascii();
-        // Files that were joined end to end have a byte-order mark at each seam.
-        if column == 0 {
-            text = text.trim_start_matches('\u{feff}');
-        }
         text.into()
     }
 }

@@ -1,16 +1,19 @@
 //! A table as it was named: by its path, or by an import.
 
 use std::borrow::Cow;
-use std::io;
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::column::ColumnFormat;
+use super::pipe::Pipe;
 use super::rows::Rows;
 use crate::error::Diagnostic;
 use crate::formats::decode;
 #[cfg(feature = "owl")]
 use crate::formats::rdf::base;
+use crate::formats::snapshot::Snapshot;
 use crate::formats::terms::{nemo, spelling};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,11 +25,65 @@ pub(crate) enum TableFormat {
     Rdf,
     /// Turtle or RDF/XML whose triples are class and property atoms. It has no name.
     Graph,
+    Parquet,
+    /// One table or view of a database.
+    Sqlite,
 }
 
 impl TableFormat {
     pub(super) fn is_rdf(self) -> bool {
         matches!(self, Self::NTriples | Self::Rdf | Self::Graph)
+    }
+
+    /// Whether its columns have types, its text is plain, and it has NULLs.
+    pub fn is_typed(self) -> bool {
+        matches!(self, Self::Parquet | Self::Sqlite)
+    }
+
+    /// For a file whose name tells nothing. The byte after Parquet's mark starts its first page or its metadata.
+    pub(super) fn by_start(file: impl Read) -> Option<TableFormat> {
+        let mut start = Vec::new();
+        file.take(16).read_to_end(&mut start).ok()?;
+        if start == b"SQLite format 3\0" {
+            return Some(TableFormat::Sqlite);
+        }
+        start
+            .starts_with(b"PAR1\x15")
+            .then_some(TableFormat::Parquet)
+    }
+
+    /// Of a file that is Parquet or SQLite, by its name or else by its first bytes.
+    pub fn typed(path: &Path) -> Option<TableFormat> {
+        if let Some((_, format)) = split_name(path) {
+            return Some(format).filter(|format| format.is_typed());
+        }
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        match extension.to_str() {
+            _ if path.is_dir() || Pipe::at(path).is_some() => None,
+            Some("sqlite" | "sqlite3" | "db" | "db3") => Some(TableFormat::Sqlite),
+            _ if path.is_file() => TableFormat::by_start(File::open(path).ok()?),
+            _ => None,
+        }
+    }
+}
+
+/// What the user has said of all CSV and TSV tables but imports.
+#[derive(Clone, Debug, Default, serde::Serialize)]
+pub(crate) struct CsvReading {
+    /// Each cell is plain text, with its spaces.
+    pub is_plain: bool,
+    /// The cell that is a NULL, unless it has quotes.
+    pub null: Option<String>,
+}
+
+impl CsvReading {
+    /// Whether a row without any text can be data.
+    pub(super) fn keeps_empty_rows(&self) -> bool {
+        self.is_plain || self.empty_is_null()
+    }
+
+    pub fn empty_is_null(&self) -> bool {
+        self.null.as_deref() == Some("")
     }
 }
 
@@ -34,9 +91,15 @@ impl TableFormat {
 #[derive(Clone, Debug)]
 pub(crate) struct Table {
     pub name: String,
-    /// For rows in memory, only what messages call them.
+    /// For rows in memory and for a pipe, only what messages call them.
     pub path: PathBuf,
     pub rows: Option<Arc<Rows>>,
+    pub pipe: Option<Arc<Pipe>>,
+    /// Its name in its database, unless that is left to be found.
+    pub in_database: Option<String>,
+    /// The names of the columns to read, if not all are.
+    pub picked: Option<Vec<String>>,
+    pub csv: CsvReading,
     pub format: TableFormat,
     /// Where the file's name gives it.
     pub arity: Option<usize>,
@@ -72,6 +135,7 @@ pub(super) fn split_name(path: &Path) -> Option<(&str, TableFormat)> {
         "csv" => TableFormat::Delimited(None),
         "tsv" => TableFormat::Delimited(Some(b'\t')),
         "nt" => TableFormat::NTriples,
+        "parquet" if !name.to_lowercase().ends_with(".gz") => TableFormat::Parquet,
         _ => return None,
     };
     Some((stem, format))
@@ -84,6 +148,10 @@ impl Table {
             name,
             path,
             rows: None,
+            pipe: None,
+            in_database: None,
+            picked: None,
+            csv: CsvReading::default(),
             format,
             arity: None,
             header: false,
@@ -95,6 +163,16 @@ impl Table {
         }
     }
 
+    /// For a file that the user has named. Unlike that of an import, it may be a pipe.
+    pub fn named(name: String, path: PathBuf) -> Table {
+        let table = Table::new(name, path);
+        Table {
+            pipe: Pipe::at(&table.path),
+            format: TableFormat::typed(&table.path).unwrap_or(table.format),
+            ..table
+        }
+    }
+
     pub fn in_memory(name: String, rows: Rows) -> Table {
         let path = PathBuf::from(format!("<table {name}>"));
         Table {
@@ -103,9 +181,31 @@ impl Table {
         }
     }
 
-    /// `None` for rows in memory.
+    /// `None` for rows in memory, and for a pipe.
     pub fn file(&self) -> Option<&Path> {
-        self.rows.is_none().then_some(&self.path)
+        (self.rows.is_none() && self.pipe.is_none()).then_some(&self.path)
+    }
+
+    pub(super) fn snapshot(&self) -> io::Result<Snapshot> {
+        match &self.pipe {
+            Some(pipe) => pipe.snapshot(),
+            None => Snapshot::of(&self.path),
+        }
+    }
+
+    /// Whether it is a file of CSV or TSV that no rule file imports.
+    pub fn is_own_csv(&self) -> bool {
+        let is_delimited = matches!(self.format, TableFormat::Delimited(_));
+        is_delimited && self.rows.is_none() && !self.is_imported()
+    }
+
+    /// Whether its text is never read as another kind of term.
+    pub fn is_plain(&self) -> bool {
+        self.format.is_typed() || self.csv.is_plain
+    }
+
+    pub fn may_have_unknowns(&self) -> bool {
+        self.format.is_typed() || self.csv.null.is_some()
     }
 
     /// An import means what it means in Nemo, so less is guessed about it.

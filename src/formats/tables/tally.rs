@@ -1,6 +1,7 @@
 //! How the parts of a table add up to warnings with line numbers.
 
 use super::layout::Layout;
+use super::respelling::RespellingNotes;
 use super::stretch::Stretch;
 use super::survey::EMPTY_ROW;
 use crate::error::Diagnostic;
@@ -12,6 +13,7 @@ use crate::formats::remark::TextRemarks;
 pub(crate) struct Tally {
     lines: u64,
     remarks: TextRemarks,
+    respelled: RespellingNotes,
     has_utf8: bool,
     first_legacy_line: Option<u64>,
     warned_of_empty_row: bool,
@@ -35,9 +37,7 @@ impl Tally {
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<(), Diagnostic> {
         let first = layout.extent.line + self.lines;
-        let at = |line: u64, message: &str| {
-            Diagnostic::at_line(layout.table.path.display(), line, message)
-        };
+        let at = |line: u64, message: &str| layout.at_line(line, message);
         if let Some(fault) = &stretch.fault {
             // A decoder or a parser may have taken a change for damage.
             layout.check_version()?;
@@ -59,10 +59,14 @@ impl Tally {
         self.declared.clone_from(&stretch.declared);
         self.lines += stretch.lines;
         self.remarks.append(&stretch.remarks, first);
+        self.respelled.append(&stretch.respelled);
         // Only now are the counts the same however the table was divided.
         if stretch.ended {
             for (line, message) in self.remarks.messages() {
                 warnings.push(at(line, &message));
+            }
+            for message in self.respelled.messages() {
+                warnings.push(Diagnostic::in_file(layout.table.path.display(), message));
             }
         }
         match self.first_legacy_line {

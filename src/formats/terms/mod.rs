@@ -9,10 +9,11 @@ pub(crate) mod scan;
 pub(crate) mod signature;
 pub(crate) mod spelling;
 pub(crate) mod term_limit;
+pub(crate) mod typed;
 mod value;
 mod vocabulary;
 pub(crate) mod words;
 
 pub use fact::Fact;
-pub(crate) use value::Value;
+pub(crate) use value::{Company, Value};
 pub(crate) use vocabulary::Vocabulary;

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::nemo;
 use super::spelling::{self, XsdLiteral};
+use super::typed::calendar::{Moment, MomentKind};
 
 pub(crate) enum Value<'k> {
     /// Bytes that sort as the numbers do, whatever their types and sizes.
@@ -11,16 +12,42 @@ pub(crate) enum Value<'k> {
     String(Cow<'k, str>),
     /// An IRI, such as `alice`.
     Name(Cow<'k, str>),
+    /// A date counts as its midnight, and what has no time zone as UTC.
+    Moment([u8; 16]),
+    TimeOfDay([u8; 16]),
+    Boolean([u8; 1]),
+}
+
+/// Whether the run has a plain table. Names are then text, and Booleans are in order.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Company {
+    PlainTables,
+    TermsOnly,
 }
 
 impl Value<'_> {
-    /// `None` for a null, and for a literal that is neither a number nor a plain string.
-    pub fn of(key: &str) -> Option<Value<'_>> {
+    /// `None` for a null, and for a literal that is in no order.
+    pub fn of(key: &str, company: Company) -> Option<Value<'_>> {
+        match (company, key) {
+            (Company::TermsOnly, _) => {}
+            (_, "true" | "false") => return Some(Value::Boolean([u8::from(key == "true")])),
+            _ if spelling::is_bare_name(key) => return Some(Value::String(key.into())),
+            _ => {}
+        }
         if let Some(literal) = spelling::xsd_literal(key) {
-            return number(&literal).map(Value::Number);
+            let moment = || Moment::of_key(key).map(Value::of_moment);
+            return number(&literal).map(Value::Number).or_else(moment);
         }
         let name = || spelling::iri(key).map(Value::Name);
         spelling::string(key).map(Value::String).or_else(name)
+    }
+
+    fn of_moment(moment: Moment) -> Value<'static> {
+        let bytes = moment.nanos.abs_diff(i128::MIN).to_be_bytes();
+        match moment.kind {
+            MomentKind::Time => Value::TimeOfDay(bytes),
+            MomentKind::Date | MomentKind::Timestamp => Value::Moment(bytes),
+        }
     }
 
     /// UTF-8 sorts as its code points do.
@@ -28,6 +55,8 @@ impl Value<'_> {
         match self {
             Value::Number(bytes) => bytes,
             Value::String(text) | Value::Name(text) => text.as_bytes(),
+            Value::Moment(bytes) | Value::TimeOfDay(bytes) => bytes,
+            Value::Boolean(byte) => byte,
         }
     }
 }
@@ -87,11 +116,11 @@ fn sortable(decimal: &str, exponent: i32) -> Vec<u8> {
 
 #[cfg(test)]
 mod tests {
-    use super::Value;
+    use super::{Company, Value};
 
     fn bytes(key: &str) -> Option<Vec<u8>> {
         let key = key.replace("xsd:", "<http://www.w3.org/2001/XMLSchema#");
-        match Value::of(&key)? {
+        match Value::of(&key, Company::TermsOnly)? {
             Value::Number(bytes) => Some(bytes),
             _ => None,
         }

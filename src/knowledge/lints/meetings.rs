@@ -14,14 +14,27 @@ pub(crate) struct Meetings {
     groups: UnionFind<usize>,
     /// Those of the rules, each with the position where it stands or that it is compared with.
     pub constants: Vec<(Term, Position)>,
+    /// Those that `<` and its like compare, if such comparisons count.
+    pub ordered: Option<Vec<Position>>,
 }
 
 impl Meetings {
+    /// An order compares numbers by value, so their spelling plays no part there.
     pub fn of(kb: &KnowledgeBase) -> Meetings {
+        Meetings::new(kb, None)
+    }
+
+    /// Here the two sides of an order meet too.
+    pub fn with_orders(kb: &KnowledgeBase) -> Meetings {
+        Meetings::new(kb, Some(Vec::new()))
+    }
+
+    fn new(kb: &KnowledgeBase, ordered: Option<Vec<Position>>) -> Meetings {
         let mut meetings = Meetings {
             positions: IndexSet::new(),
             groups: UnionFind::new(0),
             constants: Vec::new(),
+            ordered,
         };
         for rule in kb.statements.rules.as_slice() {
             meetings.add(rule, &rule.head);
@@ -50,11 +63,19 @@ impl Meetings {
                 }
             }
         }
-        // An order compares numbers by value, so their spelling plays no part there.
-        let comparisons = rule.extensions.all_comparisons();
-        let unequal = comparisons.filter(|test| !test.comparator.is_order());
-        let equal = rule.extensions.equalities.iter().map(|each| each.terms());
-        for [left, right] in unequal.map(|test| test.terms()).chain(equal) {
+        let mut pairs = Vec::from_iter(rule.extensions.equalities.iter().map(|it| it.terms()));
+        for test in rule.extensions.all_comparisons() {
+            match (&mut self.ordered, test.comparator.is_order()) {
+                (None, true) => continue,
+                (Some(ordered), true) => {
+                    let sides = test.terms().map(|side| firsts.get(&side));
+                    ordered.extend(sides.iter().flatten().map(|&&it| self.positions[it]));
+                }
+                (_, false) => {}
+            }
+            pairs.push(test.terms());
+        }
+        for [left, right] in pairs {
             match (firsts.get(&left), firsts.get(&right)) {
                 (Some(&left), Some(&right)) => {
                     self.groups.union(left, right);
@@ -64,6 +85,10 @@ impl Meetings {
                 (None, None) => {}
             }
         }
+    }
+
+    pub fn positions(&self) -> impl Iterator<Item = Position> {
+        self.positions.iter().copied()
     }
 
     /// The same for positions that meet. `None` if no rule has the position.

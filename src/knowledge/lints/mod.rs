@@ -1,5 +1,6 @@
 //! Warnings about input that is legal but probably not meant.
 
+mod empty_cells;
 mod false_constants;
 mod gaps;
 mod look_alikes;
@@ -9,6 +10,7 @@ mod things;
 mod unmatched;
 mod unused;
 
+pub(crate) use empty_cells::join_on_empty_cells;
 pub(super) use gaps::warnings_of_gaps;
 pub(crate) use look_alikes::{LookAlike, look_alikes};
 pub(crate) use meetings::{Meetings, Sighting, float_beside_integer};
@@ -16,7 +18,7 @@ pub(crate) use missing_prefixes::missing_prefixes;
 pub(crate) use things::things_left_to_loading;
 pub(crate) use unmatched::unmatched_beside_graphs;
 pub(crate) use unused::{axioms_in_graph, unread_graph};
-pub(super) use unused::{note_read_words, unread_tables};
+pub(super) use unused::{caseless_local_name, note_read_words, unread_tables};
 
 use super::knowledge_base::KnowledgeBase;
 use crate::error::Diagnostic;

@@ -158,7 +158,7 @@ fn unread_table(
     Diagnostic::in_file(layout.table.path.display(), message)
 }
 
-fn caseless_local_name(iri: &str) -> String {
+pub(crate) fn caseless_local_name(iri: &str) -> String {
     let local = iri.rsplit(['/', '#', ':']).next().unwrap_or_default();
     local.to_lowercase()
 }

@@ -10,6 +10,7 @@ use hashbrown::HashMap;
 
 use super::shares;
 use crate::formats::size_limits::MAX_ARITY;
+use crate::formats::tables::marks::MARKS_FILE;
 use crate::formats::terms::scan;
 
 /// A JSON object from the stems of files to the names that they stand for.
@@ -112,11 +113,11 @@ fn is_plain_number(digits: &str) -> bool {
 
 /// Whether a result could hold a file of this name, for some predicate.
 pub(crate) fn is_of_a_result(file: &str) -> bool {
-    if file == LONG_NAMES || file == shares::LABEL {
+    if file == LONG_NAMES || file == shares::LABEL || file == MARKS_FILE {
         return true;
     }
     let unpacked = file.strip_suffix(".gz").unwrap_or(file);
-    let Some((stem, "csv" | "tsv")) = unpacked.rsplit_once('.') else {
+    let Some((stem, "csv" | "tsv" | "parquet")) = unpacked.rsplit_once('.') else {
         return false;
     };
     let (bare, _) = split_arity(stem);

@@ -8,10 +8,11 @@ use super::file_name::LongNames;
 use super::shares::{ShareLabel, shares_among};
 use crate::error::Diagnostic;
 use crate::formats::decode::cannot_read;
+use crate::formats::tables::pipe::Pipe;
 use crate::formats::tables::table::{Table, TableFormat, split_name};
 
-const NOT_NAMED_AS_TABLE: &str = "a table is named PREDICATE.csv, .tsv or .nt, or is given as PREDICATE=FILE; \
-    --graph reads RDF as class and property atoms";
+const NOT_NAMED_AS_TABLE: &str = "a table is named PREDICATE.csv, .tsv, .nt or .parquet, or is given as PREDICATE=FILE; \
+    a database is given alone, and --graph reads RDF as class and property atoms";
 
 /// The visible entries of a folder, sorted.
 pub(crate) fn entries(folder: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
@@ -55,7 +56,10 @@ pub(crate) fn find_tables(
     }
     let long_names = long_names(path.parent().unwrap_or(Path::new("")))?;
     match table_at(path, &long_names) {
-        Some(table) => Ok(vec![table]),
+        Some(table) => Ok(vec![Table {
+            pipe: Pipe::at(path),
+            ..table
+        }]),
         None => Err(Diagnostic::in_file(path.display(), NOT_NAMED_AS_TABLE)),
     }
 }

@@ -4,19 +4,30 @@ use std::io;
 
 use super::held_row::{HeldRow, ImportedRecord};
 use super::import;
-use crate::formats::tables::record::{Cell, RecordContent, SplitRecord};
+use super::spaces::Text;
+use crate::formats::tables::nulls::unknown_at;
+use crate::formats::tables::record::{Cell, Quoting, RecordContent, SplitRecord};
 use crate::formats::tables::source::{
-    Extent, KeySink, ReadStart, RowReader, RowSource, SourceContent,
+    Column, Extent, KeySink, ReadStart, RowReader, RowSource, SourceContent,
 };
 use crate::formats::tables::stretch::Stretch;
 use crate::formats::tables::survey::CsvLayout;
 use crate::formats::tables::window::Window;
+use crate::formats::terms::typed::plain;
 use crate::formats::terms::{spelling, term_limit};
 use crate::wording;
 
 impl RowSource for CsvLayout {
     fn arity(&self) -> usize {
         self.arity
+    }
+
+    fn columns(&self) -> Vec<Column> {
+        let column = |name: &String| Column {
+            name: name.clone(),
+            kind: None,
+        };
+        self.names.iter().map(column).collect()
     }
 
     fn extent(&self) -> Extent {
@@ -119,15 +130,31 @@ impl CsvReader<'_> {
             held.finish(outcome, stretch, sink);
             return Ok(());
         }
-        let content = RecordContent::of(cells);
+        let content = match RecordContent::of(cells) {
+            RecordContent::Nothing if self.is_lone_cell(&cells[0]) => RecordContent::Text,
+            content => content,
+        };
         if self.layout.is_row(content, cells.len()) {
             self.row(cells, scratch, stretch, sink)?;
             stretch.rows += 1;
             self.note_if_stray(cells, stretch);
-        } else if content != RecordContent::Nothing {
+        } else if content != RecordContent::Nothing || self.layout.may_have_blank_rows() {
             stretch.note_empty_row();
         }
         Ok(())
+    }
+
+    /// Whether a blank line is the one cell of a row: a NULL, or spaces as plain text.
+    fn is_lone_cell(&self, blank: &Cell) -> bool {
+        let has_spaces = || !self.text().with_spaces(blank).is_empty();
+        self.layout.may_have_blank_rows() && (self.layout.table.csv.empty_is_null() || has_spaces())
+    }
+
+    fn text(&self) -> Text<'_> {
+        Text {
+            bytes: &self.window.buffer,
+            delimiter: self.layout.delimiter,
+        }
     }
 
     /// The survey has looked at the first row.
@@ -151,17 +178,64 @@ impl CsvReader<'_> {
         if !self.layout.has_width_of(cells) {
             return Err(self.wrong_width(cells.len()));
         }
+        let csv = &self.layout.table.csv;
+        if csv.is_plain || csv.null.is_some() || self.layout.table.picked.is_some() {
+            self.row_as_told(cells, scratch, stretch, sink);
+            return Ok(());
+        }
         // The row of a nullary atom has a cell, but no term.
         for (column, cell) in cells[..self.layout.arity].iter().enumerate() {
             let bytes = cell.text(&self.window.buffer, scratch);
-            if (self.is_ascii || bytes.is_ascii()) && spelling::is_plain_cell(bytes) {
-                sink(bytes);
-            } else {
-                let text = stretch.decode(bytes, column);
-                sink(spelling::key_of_cell(&text).as_bytes());
-            }
+            self.term(bytes, column, stretch, sink);
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn term(
+        &self,
+        bytes: &[u8],
+        column: usize,
+        stretch: &mut Stretch,
+        sink: &mut impl FnMut(&[u8]),
+    ) {
+        if (self.is_ascii || bytes.is_ascii()) && spelling::is_plain_cell(bytes) {
+            sink(bytes);
+        } else {
+            let text = stretch.decode(bytes, column);
+            sink(spelling::key_of_cell(&text).as_bytes());
+        }
+    }
+
+    /// With what the user has said of columns, NULLs and plain text.
+    fn row_as_told(
+        &self,
+        cells: &[Cell],
+        scratch: &mut Vec<u8>,
+        stretch: &mut Stretch,
+        sink: &mut impl FnMut(&[u8]),
+    ) {
+        let csv = &self.layout.table.csv;
+        let null = csv.null.as_ref().map(String::as_bytes);
+        for (argument, &column) in self.layout.picked.iter().enumerate() {
+            let cell = &cells[column];
+            let bytes = if csv.is_plain {
+                self.text().field(cell, scratch)
+            } else {
+                cell.text(&self.window.buffer, scratch)
+            };
+            if cell.quoting == Quoting::None && null == Some(bytes) {
+                sink(unknown_at(self.position(), argument, &mut String::new()));
+            } else if csv.is_plain {
+                let text = stretch.decode_whole(bytes);
+                match self.layout.mark.and_then(|mark| mark.key_of(&text)) {
+                    Some(null) => sink(null.as_bytes()),
+                    None => sink(plain::key_of_text(&text).as_bytes()),
+                }
+            } else {
+                self.term(bytes, column, stretch, sink);
+            }
+        }
     }
 
     fn wrong_width(&self, found: usize) -> String {

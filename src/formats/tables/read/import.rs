@@ -1,8 +1,7 @@
 //! Reads the rows of a delimited table that an `.rls` file imports.
 
-use std::ops::Range;
-
 use super::held_row::{HeldRow, ImportedRecord};
+use super::spaces::Text;
 use crate::formats::remark::Remark;
 use crate::formats::tables::column::{ColumnFormat, Glance};
 use crate::formats::tables::record::{Cell, Quoting};
@@ -58,57 +57,7 @@ pub(super) fn row(
     ImportedRecord::Row
 }
 
-/// The bytes that the cells of a record point into.
-#[derive(Clone, Copy)]
-struct Text<'b> {
-    bytes: &'b [u8],
-    delimiter: u8,
-}
-
-impl<'b> Text<'b> {
-    /// A cell with its quotes.
-    #[inline]
-    fn with_quotes(self, cell: &Cell) -> Range<usize> {
-        let quote = usize::from(cell.quoting != Quoting::None);
-        cell.start - quote..cell.end + quote
-    }
-
-    /// A cell with its quotes and the spaces around it.
-    #[inline]
-    fn with_spaces(self, cell: &Cell) -> Range<usize> {
-        let is_space = |byte: &&u8| **byte != self.delimiter && matches!(byte, b' ' | b'\t');
-        let Range { start, end } = self.with_quotes(cell);
-        let before = self.bytes[..start]
-            .iter()
-            .rev()
-            .take_while(is_space)
-            .count();
-        let after = self.bytes[end..].iter().take_while(is_space).count();
-        start - before..end + after
-    }
-
-    /// A cell as Nemo sees it. Spaces belong to it, and so does a quote that follows a space.
-    #[inline]
-    fn field<'s>(self, cell: &Cell, scratch: &'s mut Vec<u8>) -> &'s [u8]
-    where
-        'b: 's,
-    {
-        let quoted = self.with_quotes(cell);
-        let spaced = self.with_spaces(cell);
-        if cell.quoting == Quoting::None || spaced.start < quoted.start {
-            return &self.bytes[spaced];
-        }
-        if spaced.end == quoted.end {
-            return cell.text(self.bytes, scratch);
-        }
-        *scratch = [
-            cell.text(self.bytes, scratch),
-            &self.bytes[quoted.end..spaced.end],
-        ]
-        .concat();
-        scratch
-    }
-
+impl Text<'_> {
     /// Where Nemo would take the quotes of this cell in another way.
     fn remark_on_quotes(self, cell: &Cell) -> Option<Remark> {
         let quoted = self.with_quotes(cell);

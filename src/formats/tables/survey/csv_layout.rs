@@ -1,16 +1,22 @@
 //! How to read a delimited table: its delimiter, its arity and where its rows begin.
 
+use super::heading::Heading;
 use super::inspection::{Header, Inspection};
 use super::opening::TableOpening;
+use super::records::{NextRecord, Records};
 use super::sample::{Sample, WrittenRecord};
 use super::stray_rows::StrayRows;
 use super::{delimiter, heading, sample};
 use crate::error::Diagnostic;
+use crate::formats::decode;
 use crate::formats::size_limits::MAX_ARITY;
 use crate::formats::tables::column::ColumnFormat;
+use crate::formats::tables::marks::Marks;
+use crate::formats::tables::picking::picked_columns;
 use crate::formats::tables::record::{Cell, RecordContent};
 use crate::formats::tables::table::Table;
-use crate::formats::tables::window::TextFile;
+use crate::formats::tables::window::{TextFile, TextPosition};
+use crate::formats::terms::typed::plain::NullMark;
 
 pub(crate) const EMPTY_ROW: &str = "rows of empty cells, such as this one, are left out; \
     for a row of empty strings, write \"\" in each column";
@@ -24,6 +30,11 @@ pub(crate) struct CsvLayout {
     pub cells: usize,
     padded: usize,
     pub stray_rows: StrayRows,
+    /// For each argument its cell, and with a header its name.
+    pub picked: Vec<usize>,
+    pub names: Vec<String>,
+    /// Of a plain table that is part of a result with named nulls.
+    pub mark: Option<NullMark>,
 }
 
 impl CsvLayout {
@@ -59,9 +70,16 @@ impl CsvLayout {
         match content {
             RecordContent::Text => true,
             RecordContent::EmptyStrings => has_width(),
-            RecordContent::Delimiters => has_width() && self.table.is_imported(),
+            RecordContent::Delimiters => {
+                has_width() && (self.table.is_imported() || self.table.csv.keeps_empty_rows())
+            }
             RecordContent::Nothing => false,
         }
+    }
+
+    /// In a table of one column, other programs write a NULL as a blank line.
+    pub fn may_have_blank_rows(&self) -> bool {
+        self.cells == 1 && self.arity == 1 && self.table.csv.keeps_empty_rows()
     }
 
     /// Whether a row has the cells that count, and no others but empty padding.
@@ -85,7 +103,21 @@ impl CsvLayout {
         let with_quotes = body
             .iter()
             .find(|row| row.content == RecordContent::EmptyStrings);
-        let Some(model) = fitting.or(with_text).or(with_quotes).or(body.first()) else {
+        let header = heading
+            .header
+            .map(|row| whole_header(row, sample, inspection));
+        let header = header.transpose()?;
+        let below_header = header.as_ref().map_or(sample.start, |header| header.below);
+        let blank = WrittenRecord::blank(below_header);
+        let may_be_blank = sample.has_blank_lines && sample.width() == 1;
+        let blank =
+            Some(&blank).filter(|_| may_be_blank && inspection.table.csv.keeps_empty_rows());
+        let Some(model) = fitting
+            .or(with_text)
+            .or(with_quotes)
+            .or(body.first())
+            .or(blank)
+        else {
             return Ok(None);
         };
         let cells = match inspection.table.is_in_share {
@@ -105,21 +137,62 @@ impl CsvLayout {
             cells,
             padded,
             stray_rows: StrayRows::default(),
+            picked: Vec::new(),
+            names: Vec::new(),
+            mark: null_mark(inspection.table)?,
         };
+        if layout.may_have_blank_rows() {
+            layout.file.start = below_header;
+        } else if !layout.start_at_first_row(&heading, inspection) {
+            return Ok(None);
+        }
+        layout.set_arity(model, inspection)?;
+        layout.pick(header, inspection)?;
+        Ok(Some(layout))
+    }
 
+    /// False if there is none.
+    fn start_at_first_row(&mut self, heading: &Heading, inspection: &mut Inspection) -> bool {
+        let body = heading.body;
         let first = body
             .iter()
-            .position(|row| layout.is_row(row.content, row.width()));
+            .position(|row| self.is_row(row.content, row.width()));
         if first != Some(0) {
             inspection.warn(body[0].start.line, EMPTY_ROW);
         }
         let Some(first) = first else {
-            return Ok(None);
+            return false;
         };
-        layout.stray_rows = StrayRows::new(heading.header, &body[first..]);
-        layout.file.start = body[first].start;
-        layout.set_arity(model, inspection)?;
-        Ok(Some(layout))
+        self.stray_rows = StrayRows::new(heading.header, &body[first..]);
+        self.file.start = body[first].start;
+        true
+    }
+
+    fn pick(
+        &mut self,
+        header: Option<WholeHeader>,
+        inspection: &Inspection,
+    ) -> Result<(), Diagnostic> {
+        self.picked = (0..self.arity).collect();
+        let Some(WholeHeader {
+            mut names, line, ..
+        }) = header
+        else {
+            return match self.table.picked {
+                Some(_) => Err(inspection.error(1, "this has no header to pick columns by")),
+                None => Ok(()),
+            };
+        };
+        names.resize(self.cells, String::new());
+        if self.table.picked.is_some() {
+            let picked = picked_columns(&self.table, &names);
+            self.picked = picked.map_err(|message| inspection.error(line, message))?;
+            self.arity = self.picked.len();
+        }
+        if self.table.skipped_columns() == 0 {
+            self.names = self.picked.iter().map(|&at| names[at].clone()).collect();
+        }
+        Ok(())
     }
 
     /// Takes the arity from the cells that count, of which `model` is a typical row.
@@ -130,7 +203,7 @@ impl CsvLayout {
     ) -> Result<(), Diagnostic> {
         let line = model.start.line;
         let cells = self.cells;
-        if cells > MAX_ARITY {
+        if cells > MAX_ARITY && self.table.picked.is_none() {
             return Err(inspection.error(line, format!("a row may have at most {MAX_ARITY} cells")));
         }
         if self.table.arity == Some(0) && cells == 1 && model.cells[0] == "true" {
@@ -150,4 +223,41 @@ impl CsvLayout {
         self.arity = cells - self.table.skipped_columns();
         Ok(())
     }
+}
+
+/// A sample has only the start of each name.
+struct WholeHeader {
+    names: Vec<String>,
+    line: u64,
+    below: TextPosition,
+}
+
+fn whole_header(
+    header: &WrittenRecord,
+    sample: &Sample,
+    inspection: &Inspection,
+) -> Result<WholeHeader, Diagnostic> {
+    let failed = |error| inspection.table.cannot_read(&error);
+    let records = Records::open(&inspection.opening.file, header.start, sample.delimiter);
+    let mut records = records.map_err(failed)?;
+    let mut names = Vec::new();
+    if let NextRecord::Record(record) = records.next().map_err(failed)? {
+        for cell in record.cells {
+            let name = cell.text(record.bytes, &mut Vec::new()).to_vec();
+            let name = String::from_utf8(name);
+            names.push(name.unwrap_or_else(|it| decode::windows_1252(it.as_bytes()).into_owned()));
+        }
+    }
+    Ok(WholeHeader {
+        names,
+        line: header.start.line,
+        below: records.position(),
+    })
+}
+
+fn null_mark(table: &Table) -> Result<Option<NullMark>, Diagnostic> {
+    let Some(file) = table.file().filter(|_| table.csv.is_plain) else {
+        return Ok(None);
+    };
+    Ok(Marks::beside(file)?.map(|marks| marks.underscores))
 }

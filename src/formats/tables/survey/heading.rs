@@ -35,7 +35,16 @@ pub(super) struct Heading<'r> {
 }
 
 pub(super) fn find<'r>(rows: &'r [WrittenRecord], inspection: &mut Inspection) -> Heading<'r> {
+    // A row with NULLs, or one above a blank line, would pass for a title.
+    let has_no_title = inspection.table.csv.keeps_empty_rows();
     let rows = match inspection.header {
+        Header::Unstated if has_no_title => {
+            warn_of_names(&[rows], inspection);
+            return Heading {
+                header: None,
+                body: rows,
+            };
+        }
         Header::Unstated => {
             return Heading {
                 header: None,
@@ -43,7 +52,7 @@ pub(super) fn find<'r>(rows: &'r [WrittenRecord], inspection: &mut Inspection) -
             };
         }
         // Nemo leaves out the first record, whatever it holds.
-        Header::Stated if inspection.table.is_imported() => rows,
+        Header::Stated if inspection.table.is_imported() || has_no_title => rows,
         Header::Stated => from_header(rows, inspection),
     };
     let Some((header, body)) = rows.split_first() else {
@@ -81,11 +90,14 @@ fn below_title<'r>(rows: &'r [WrittenRecord], inspection: &mut Inspection) -> &'
         }
         None => rows,
     };
-    if let Some(named) = [below_kept_title, body]
-        .into_iter()
-        .find(|rows| starts_with_names(rows))
-    {
-        let remedy = if is_imported {
+    warn_of_names(&[below_kept_title, body], inspection);
+    body
+}
+
+/// Of the first of these that starts with what looks like a header.
+fn warn_of_names(candidates: &[&[WrittenRecord]], inspection: &mut Inspection) {
+    if let Some(named) = candidates.iter().find(|rows| starts_with_names(rows)) {
+        let remedy = if inspection.table.is_imported() {
             "`ignore_headers = true`"
         } else {
             "--header"
@@ -94,7 +106,6 @@ fn below_title<'r>(rows: &'r [WrittenRecord], inspection: &mut Inspection) -> &'
             format!("this row looks like a header, but is read as data; {remedy} leaves it out");
         inspection.warn(from_first_written(named)[0].start.line, message);
     }
-    body
 }
 
 /// The rows from the stated header on. That is the first, unless a later one looks the part.

@@ -1,11 +1,9 @@
 //! What can be told of a table without a delimiter.
 
 use std::io::{self, Read};
-use std::path::Path;
 
 use crate::error::Diagnostic;
 use crate::formats::decode::{self, BYTE_ORDER_MARK, Offsets};
-use crate::formats::snapshot::Snapshot;
 use crate::formats::tables::table::Table;
 use crate::formats::tables::window::{TextFile, TextPosition};
 
@@ -21,12 +19,12 @@ pub(crate) struct TableOpening {
 
 impl TableOpening {
     pub fn of(table: &Table) -> Result<TableOpening, Diagnostic> {
-        TableOpening::read(&table.path).map_err(|error| table.cannot_read(&error))
+        TableOpening::read(table).map_err(|error| table.cannot_read(&error))
     }
 
-    fn read(path: &Path) -> io::Result<TableOpening> {
-        let snapshot = Snapshot::of(path)?;
-        let source = decode::open_named(path, snapshot.open(0)?)?;
+    fn read(table: &Table) -> io::Result<TableOpening> {
+        let snapshot = table.snapshot()?;
+        let source = decode::open_named(&table.path, snapshot.open(0)?)?;
         let mut text = Vec::new();
         let mut first_block = source.text.take(FIRST_BLOCK as u64);
         first_block.read_to_end(&mut text)?;

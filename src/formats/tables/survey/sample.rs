@@ -41,6 +41,16 @@ impl WrittenRecord {
         }
     }
 
+    /// Stands for the rows of a table that has only blank lines.
+    pub fn blank(start: TextPosition) -> WrittenRecord {
+        WrittenRecord {
+            start,
+            lines: 1,
+            content: RecordContent::Nothing,
+            cells: vec![String::new()],
+        }
+    }
+
     pub fn width(&self) -> usize {
         self.cells.len()
     }
@@ -106,7 +116,9 @@ impl RecordShape {
 
 pub(super) struct Sample {
     pub delimiter: u8,
+    pub start: TextPosition,
     pub rows: Vec<WrittenRecord>,
+    pub has_blank_lines: bool,
     header: Header,
     shape: RecordShape,
     fault: Option<BadRecord>,
@@ -124,7 +136,9 @@ impl Sample {
         let records = Records::open(&inspection.opening.file, start, delimiter).map_err(failed)?;
         let mut sample = Sample {
             delimiter,
+            start,
             rows: Vec::new(),
+            has_blank_lines: false,
             header: inspection.header,
             shape: RecordShape::default(),
             fault: None,
@@ -163,6 +177,7 @@ impl Sample {
         match rest.next()? {
             NextRecord::Record(record) => {
                 let content = RecordContent::of(record.cells);
+                self.has_blank_lines |= content == RecordContent::Nothing;
                 let is_kept = match content {
                     RecordContent::Nothing => false,
                     RecordContent::Delimiters => self.rows.len() < SAMPLE_ROWS,

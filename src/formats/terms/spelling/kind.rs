@@ -35,6 +35,11 @@ pub(super) fn is_name(text: &str) -> bool {
     text.starts_with(char::is_alphabetic) && text.chars().all(scan::is_name_char)
 }
 
+/// Whether a key is an IRI that needs no brackets.
+pub(crate) fn is_bare_name(key: &str) -> bool {
+    is_name(key) && !matches!(key, "true" | "false")
+}
+
 pub(crate) fn is_null(key: &str) -> bool {
     let label = key.strip_prefix("_:").unwrap_or_default();
     !label.is_empty() && label.chars().all(|c| scan::is_name_char(c) || c == '.')

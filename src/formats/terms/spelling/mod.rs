@@ -14,7 +14,9 @@ pub(crate) use keys::{
     is_plain_cell, key_of_cell, key_of_dlgp, key_of_iri, key_of_marked, key_of_string,
     key_of_tagged, key_of_typed,
 };
-pub(crate) use kind::{XSD, integer_of_whole_float, is_individual, is_integer, is_null, is_number};
+pub(crate) use kind::{
+    XSD, integer_of_whole_float, is_bare_name, is_individual, is_integer, is_null, is_number,
+};
 pub(crate) use look_alikes::look_alikes;
 pub(crate) use parts::{
     XsdLiteral, iri, name_of_dlgp, split_datatype, split_language, string, xsd_literal,

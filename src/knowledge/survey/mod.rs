@@ -1,0 +1,9 @@
+//! From a knowledge base to what one run takes: its tables are [`surveyed`], a [`selection`] leaves out
+//! what cannot matter, and its constants are respelled [`beside_plain`] tables.
+
+mod beside_plain;
+mod selection;
+mod surveyed;
+
+pub(crate) use selection::Selection;
+pub(crate) use surveyed::Surveyed;
