@@ -61,3 +61,16 @@ fn a_helper_of_a_converted_ontology_has_no_table() {
     let result = kbound::rewrite(&kb, &RewriteRequest::default(), &Options::default()).unwrap();
     assert_eq!(result.rewritings[0].ucq, ["?(X) :- q(X).", "?(X) :- p(X)."]);
 }
+
+#[test]
+fn a_typed_table_is_refused_with_the_feature_that_reads_it() {
+    for (file, feature) in [("p.parquet", "`parquet`"), ("p.sqlite", "`sqlite`")] {
+        let mut kb = KnowledgeBase::new();
+        let error = kbound::chase(kb.add_table("p", file), &Options::default()).unwrap_err();
+        let error = error.to_string();
+        assert!(
+            error.starts_with(file) && error.contains(feature),
+            "{error}"
+        );
+    }
+}

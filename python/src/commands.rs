@@ -13,6 +13,7 @@ use pyo3::prelude::*;
 use serde_json::json;
 
 use crate::answer::Answer;
+use crate::attributes::from_attributes;
 use crate::inputs::{Inputs, OverInputs, beside};
 use crate::knowledge_base::{KnowledgeBase, Snapshot, for_answers, narrowed};
 use crate::outputs::Delivery;
@@ -80,12 +81,13 @@ pub fn bound(
     })
 }
 
-/// `kbound._settings.Subjects`.
-#[derive(FromPyObject)]
-pub struct Subjects {
-    queries: Vec<String>,
-    predicates: Vec<String>,
-    k: Option<u64>,
+from_attributes! {
+    /// `kbound._settings.Subjects`.
+    pub struct Subjects {
+        queries: Vec<String>,
+        predicates: Vec<String>,
+        k: Option<u64>,
+    }
 }
 
 #[pyfunction]
@@ -120,21 +122,23 @@ pub fn depth(
     })
 }
 
-/// `kbound._evidence.Saved`: evidence or a baseline, as the command reads it.
-#[derive(FromPyObject)]
-pub struct Saved {
-    file: String,
-    json: String,
+from_attributes! {
+    /// `kbound._evidence.Saved`: evidence or a baseline, as the command reads it.
+    pub struct Saved {
+        file: String,
+        json: String,
+    }
 }
 
-/// `kbound._evidence.Found`.
-#[derive(FromPyObject)]
-pub struct Found {
-    witnesses: Vec<Saved>,
-    proofs: Vec<Saved>,
-    answers: Vec<Saved>,
-    has_unchecked_figures: bool,
-    certificate: Option<SavedCertificate>,
+from_attributes! {
+    /// `kbound._evidence.Found`.
+    pub struct Found {
+        witnesses: Vec<Saved>,
+        proofs: Vec<Saved>,
+        answers: Vec<Saved>,
+        has_unchecked_figures: bool,
+        certificate: Option<SavedCertificate>,
+    }
 }
 
 #[derive(FromPyObject)]
@@ -357,13 +361,14 @@ fn explained(
     Answer::new(explanation, kb.clone(), options)
 }
 
-/// `kbound._settings.Request`.
-#[derive(FromPyObject)]
-pub struct Request {
-    queries: Vec<String>,
-    constraints: bool,
-    dialect: Option<String>,
-    ucq: bool,
+from_attributes! {
+    /// `kbound._settings.Request`.
+    pub struct Request {
+        queries: Vec<String>,
+        constraints: bool,
+        dialect: Option<String>,
+        ucq: bool,
+    }
 }
 
 impl Request {

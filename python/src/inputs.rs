@@ -6,14 +6,16 @@ use std::path::PathBuf;
 use kbound::{Diagnostic, Error, Options, Schema};
 use pyo3::prelude::*;
 
+use crate::attributes::from_attributes;
 use crate::knowledge_base::Snapshot;
 
-/// `kbound._settings.Inputs`.
-#[derive(FromPyObject)]
-pub struct Inputs {
-    pub names: Option<Vec<String>>,
-    schema_file: Option<PathBuf>,
-    schema_text: Option<String>,
+from_attributes! {
+    /// `kbound._settings.Inputs`.
+    pub struct Inputs {
+        pub names: Option<Vec<String>>,
+        schema_file: Option<PathBuf>,
+        schema_text: Option<String>,
+    }
 }
 
 /// What a call is to be made with.

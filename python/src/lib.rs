@@ -4,6 +4,7 @@
 //! has a function for each command, `background.rs` runs them, and `tables/` speaks Arrow.
 
 mod answer;
+mod attributes;
 mod background;
 mod commands;
 mod errors;

@@ -6,22 +6,25 @@ use kbound::cli::Format;
 use kbound::{Diagnostic, Error, KnowledgeBase, Output, Schema};
 use pyo3::prelude::*;
 
-/// `kbound._settings.Delivery`.
-#[derive(FromPyObject)]
-pub struct Delivery {
-    /// The predicates whose atoms are held. `None` stands for all.
-    pub keep: Option<Vec<String>>,
-    pub only: Vec<String>,
-    pub derived_only: bool,
-    output: Option<PathBuf>,
-    answers: Option<PathBuf>,
-    format: Option<String>,
-    ranks: bool,
-    write_header: bool,
-    nulls_as_null: bool,
-    overwrite: bool,
-    /// No output may replace them.
-    other_inputs: Vec<PathBuf>,
+use crate::attributes::from_attributes;
+
+from_attributes! {
+    /// `kbound._settings.Delivery`.
+    pub struct Delivery {
+        /// The predicates whose atoms are held. `None` stands for all.
+        pub keep: Option<Vec<String>>,
+        pub only: Vec<String>,
+        pub derived_only: bool,
+        output: Option<PathBuf>,
+        answers: Option<PathBuf>,
+        format: Option<String>,
+        ranks: bool,
+        write_header: bool,
+        nulls_as_null: bool,
+        overwrite: bool,
+        /// No output may replace them.
+        other_inputs: Vec<PathBuf>,
+    }
 }
 
 impl Delivery {

@@ -5,22 +5,24 @@ use std::time::Duration;
 use kbound::{Error, Options};
 use pyo3::prelude::*;
 
+use crate::attributes::from_attributes;
 use crate::background;
 use crate::errors::raised;
 
-/// `kbound._settings.Settings`, which has checked the ranges.
-#[derive(FromPyObject)]
-pub struct Settings {
-    variant: String,
-    workers: Option<usize>,
-    timeout: Option<f64>,
-    /// In bytes.
-    max_memory: Option<u64>,
-    max_rank: Option<u32>,
-    max_facts: Option<u64>,
-    repair_time: f64,
-    certify: bool,
-    progress: Option<Py<PyAny>>,
+from_attributes! {
+    /// `kbound._settings.Settings`, which has checked the ranges.
+    pub struct Settings {
+        variant: String,
+        workers: Option<usize>,
+        timeout: Option<f64>,
+        /// In bytes.
+        max_memory: Option<u64>,
+        max_rank: Option<u32>,
+        max_facts: Option<u64>,
+        repair_time: f64,
+        certify: bool,
+        progress: Option<Py<PyAny>>,
+    }
 }
 
 impl Settings {

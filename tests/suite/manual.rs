@@ -78,6 +78,10 @@ fn the_pages_show_what_their_commands_print() {
         }
         assert!(!text.contains(".example:"), "only loopback may be used");
         let sandbox = with_examples();
+        if text.contains("$ sqlite3") && sandbox.shell("sqlite3 -version").code != 0 {
+            eprintln!("{} is not run, as it needs sqlite3", page.display());
+            continue;
+        }
         for (command, shown) in transcript(&text) {
             let actual = sandbox.shell(&format!("exec 2>&1; {command}")).out;
             assert!(

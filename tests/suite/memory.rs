@@ -85,7 +85,8 @@ fn answers_that_were_found_before_the_limit_are_given() {
     let rules = "! :- item(i7). ?(X,Y) :- item(X), item(Y).";
     let items = lines(20_000, |i| format!("i{i}"));
     let sandbox = Sandbox::with(&[("kb.dlgp", rules), ("item.csv", &items)]);
-    let run = sandbox.run("chase kb.dlgp --data item.csv -w 2 --max-memory 80 --json");
+    // Of two workers, one may fill the memory before the other has its input. No answer is then safe.
+    let run = sandbox.run("chase kb.dlgp --data item.csv -w 1 --max-memory 80 --json");
     let result = run.exits(1).says("Answers may be missing").json();
     assert_eq!(result["stopped"], "memory");
     assert_eq!(result["violations"][0]["facts"], json!([["item", "i7"]]));

@@ -330,8 +330,10 @@ fn a_dash_is_standard_output_or_refused() {
             .says("edge(");
         assert_eq!(printed.out, sandbox.run(command).out);
     }
+    let printed = sandbox.run(&format!("{CHASE} -o -")).exits(0);
+    assert_eq!(printed.out, "edge(a, b).\npath(a, b).\n");
     assert_eq!(snapshot(&sandbox), before);
-    for (command, flag) in [(CHASE, "-o"), (CHASE, "--report"), (CHECK, "--witness")] {
+    for (command, flag) in [(CHASE, "--report"), (CHECK, "--witness")] {
         assert_refused(&sandbox, &format!("{command} {flag} -"), "standard output");
     }
     sandbox.run(&format!("{CHASE} -o ./-")).exits(0);

@@ -12,6 +12,7 @@
 //!
 //! `proofs/` has proof files of version 1, which later releases added: one for each test.
 //! `shares/` is the result of `kb.dlgp` as two processes wrote it with `--shares`.
+//! `typed/` has it with `--format parquet`, `--format sqlite` and `--plain`.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -56,6 +57,29 @@ fn with_nulls_by_role(atoms: impl IntoIterator<Item = Fact>) -> BTreeSet<Fact> {
         .iter()
         .map(|atom| Fact::new(atom.predicate(), atom.terms().iter().map(by_role)))
         .collect()
+}
+
+#[cfg(all(feature = "parquet", feature = "sqlite"))]
+#[test]
+fn typed_results_open_as_the_atoms_of_their_chase() {
+    // Beside a plain table, a string is the name with its text.
+    let beside_plain = |path: &str| {
+        let mut kb = KnowledgeBase::new();
+        kb.add_data(released(path)).unwrap();
+        kb.add_table("empty", released("typed/empty.parquet"));
+        with_nulls_by_role(ranked(&kb, &options(Variant::BfR, 2)).into_keys())
+    };
+    let expected = beside_plain("tables");
+    assert_eq!(expected.len(), 23);
+    assert_eq!(beside_plain("typed/parquet"), expected);
+    assert_eq!(beside_plain("typed/result.sqlite"), expected);
+
+    let mut kb = KnowledgeBase::new();
+    kb.tables_are_plain(true)
+        .add_data(released("typed/plain"))
+        .unwrap();
+    let plain = ranked(&kb, &options(Variant::BfR, 2));
+    assert_eq!(with_nulls_by_role(plain.into_keys()).len(), 23);
 }
 
 #[test]

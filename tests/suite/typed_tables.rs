@@ -37,8 +37,8 @@ fn a_result_reads_back_as_the_same_atoms() {
     let long = "n".repeat(300);
     let rules = format!(
         r#"@prefix xsd: <http://www.w3.org/2001/XMLSchema#>
-        id(1). id(N), owner(N, "_:n1") :- id(X), start. start. day("2020-01-31"^^xsd:date). day(D).
-        iri(<http://a/b>). iri("chat"@fr). iri(7). iri(N) :- start, missing(N).
+        id(1). id(N), owner(N, "_:n1") :- seed(X). seed(1). start(). day("2020-01-31"^^xsd:date). day(D).
+        iri(<http://a/b>). iri("chat"@fr). iri(7). iri(N).
         p(a). p(a, 1.5). <P>(true). sqlite_master(123456789012345678901234567890).
         <_kbound_names>(""). <a"b>("NaN"^^xsd:double). {long}(a). numeral(007). numeral(7)."#
     );

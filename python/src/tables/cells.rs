@@ -6,21 +6,23 @@ use std::fmt::{Display, Write};
 use kbound::Rows;
 use pyo3::prelude::*;
 
+use crate::attributes::from_attributes;
 use crate::errors::TableError;
 
 /// Rows between two looks for Ctrl-C.
 pub(super) const SLICE: usize = 1 << 14;
 
-/// `kbound._tables.Origin`: which table this is, and what its caller has said of it.
-#[derive(FromPyObject)]
-pub struct Origin {
-    pub predicate: String,
-    /// Random, so that its nulls differ from those of any other table or earlier result.
-    tag: String,
-    /// `error`, `drop` or `null`.
-    missing: String,
-    /// If the table has names for them.
-    pub(super) columns: Option<Vec<String>>,
+from_attributes! {
+    /// `kbound._tables.Origin`: which table this is, and what its caller has said of it.
+    pub struct Origin {
+        pub predicate: String,
+        /// Random, so that its nulls differ from those of any other table or earlier result.
+        tag: String,
+        /// `error`, `drop` or `null`.
+        missing: String,
+        /// If the table has names for them.
+        pub(super) columns: Option<Vec<String>>,
+    }
 }
 
 impl Origin {

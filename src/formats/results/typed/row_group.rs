@@ -67,10 +67,12 @@ impl ParquetTable {
             .set_offset_index_disabled(true)
             .set_key_value_metadata(self.marks()?);
         for column in &self.columns {
-            // The rows of a group are sorted, so most text starts as that above it does.
+            // The rows of a group are in order, so most text starts as that above it does. And each
+            // group has all kinds of text, so its least and greatest would let no reader skip it.
             if column.stored_type() == ColumnType::Text {
                 let path = || vec![column.name.clone()].into();
                 properties = properties
+                    .set_column_statistics_enabled(path(), EnabledStatistics::None)
                     .set_column_dictionary_enabled(path(), false)
                     .set_column_encoding(path(), Encoding::DELTA_BYTE_ARRAY);
             }
@@ -94,9 +96,12 @@ impl ParquetTable {
 
     /// Each part has whole rows.
     pub fn encode(&self, parts: Vec<Vec<u8>>) -> Result<Vec<u8>> {
-        let parts = Vec::from_iter(parts.into_iter().map(Bytes::from));
         let mut keys = Vec::new();
         for part in &parts {
+            // SAFETY: the keys go only into `file`, which this call consumes or drops, and which is
+            // declared after `parts`. The crate takes text as `Bytes`, and those that are not
+            // static count references: a ninth of a run that writes LUBM.
+            let part: &'static [u8] = unsafe { &*std::ptr::from_ref(&part[..]) };
             keys.push(key_rows::keys(part)?);
         }
         let mut file = self.writer(Vec::new())?;
@@ -105,11 +110,9 @@ impl ParquetTable {
         for (place, column) in self.columns.iter().enumerate() {
             let no_column = || ParquetError::General("a column is missing".to_owned());
             let mut writer = group.next_column()?.ok_or_else(no_column)?;
-            for (part, keys) in parts.iter().zip(&keys) {
-                for rows in keys.chunks(BATCH * width) {
-                    let cells = rows.iter().copied().skip(place).step_by(width);
-                    column.write(cells, part, self.mark, writer.untyped())?;
-                }
+            for rows in keys.iter().flat_map(|keys| keys.chunks(BATCH * width)) {
+                let cells = rows.iter().copied().skip(place).step_by(width);
+                column.write(cells, self.mark, writer.untyped())?;
             }
             writer.close()?;
         }
@@ -190,11 +193,10 @@ impl ParquetColumn {
         field.with_repetition(Repetition::OPTIONAL).build()
     }
 
-    /// The `keys` lie in `part`. An unsigned integer is stored as the signed one with its bits.
-    fn write<'k>(
+    /// An unsigned integer is stored as the signed one with its bits.
+    fn write(
         &self,
-        keys: impl Iterator<Item = &'k str>,
-        part: &Bytes,
+        keys: impl Iterator<Item = &'static str>,
         mark: NullMark,
         writer: &mut ColumnWriter,
     ) -> Result<()> {
@@ -219,12 +221,12 @@ impl ParquetColumn {
                 Some(whole(key)?.to_be_bytes().to_vec().into())
             }),
             ColumnWriter::ByteArrayColumnWriter(out) => write(out, keys, |key| {
-                let text = match spelling::is_null(key) {
+                let text = match key.starts_with('_') && spelling::is_null(key) {
                     true => mark.text_of(key),
                     false => self.kind.text_of(key),
                 };
                 Some(match text {
-                    Cow::Borrowed(text) => part.slice_ref(text.as_bytes()).into(),
+                    Cow::Borrowed(text) => Bytes::from_static(text.as_bytes()).into(),
                     owned => ByteArray::from(owned.into_owned().into_bytes()),
                 })
             }),

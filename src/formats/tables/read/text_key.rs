@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::formats::size_limits::MAX_TOKEN;
 use crate::formats::terms::term_limit;
 use crate::formats::terms::typed::ColumnType;
 use crate::formats::terms::typed::plain::NullMark;
@@ -17,25 +18,25 @@ pub(super) fn write_text<'t>(
     mark: Option<NullMark>,
     scratch: &'t mut String,
 ) -> Result<&'t [u8], &'static str> {
-    let key = if kind == ColumnType::Text && is_ascii_word(bytes) {
-        bytes
-    } else {
-        let text = str::from_utf8(bytes).map_err(|_| "text that is not UTF-8")?;
-        let null = mark.and_then(|mark| mark.key_of(text));
-        match null.map_or_else(|| kind.key_of_text(text), Cow::Borrowed) {
-            Cow::Borrowed(key) => key.as_bytes(),
-            Cow::Owned(key) => {
-                *scratch = key;
-                scratch.as_bytes()
-            }
+    if kind == ColumnType::Text && is_own_key(bytes) {
+        return Ok(bytes);
+    }
+    let text = str::from_utf8(bytes).map_err(|_| "text that is not UTF-8")?;
+    let null = mark.and_then(|mark| mark.key_of(text));
+    let key = match null.map_or_else(|| kind.key_of_text(text), Cow::Borrowed) {
+        Cow::Borrowed(key) => key.as_bytes(),
+        Cow::Owned(key) => {
+            *scratch = key;
+            scratch.as_bytes()
         }
     };
     term_limit::admits(key).then_some(key).ok_or(TOO_LONG)
 }
 
-/// Whether it starts with a letter, is no Boolean, and has no NUL. It looks at eight bytes at a time.
-#[inline]
-fn is_ascii_word(bytes: &[u8]) -> bool {
+/// True for most text: ASCII that starts with a letter, is no Boolean, and has no NUL. It looks at
+/// eight bytes at a time.
+#[inline(always)]
+pub(super) fn is_own_key(bytes: &[u8]) -> bool {
     const ONES: u64 = u64::MAX / 255;
     let flaws = |word: &[u8; 8]| {
         let word = u64::from_le_bytes(*word);
@@ -48,5 +49,5 @@ fn is_ascii_word(bytes: &[u8]) -> bool {
         }
         None => !matches!(bytes, b"true" | b"false") && bytes.iter().all(|&it| (it as i8) > 0),
     };
-    is_ascii && bytes.first().is_some_and(u8::is_ascii_alphabetic)
+    is_ascii && bytes.len() <= MAX_TOKEN && bytes.first().is_some_and(u8::is_ascii_alphabetic)
 }

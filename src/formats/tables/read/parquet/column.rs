@@ -10,7 +10,7 @@ use parquet::data_type::{
 use parquet::errors::{ParquetError, Result};
 
 use super::schema::Storage;
-use crate::formats::tables::read::text_key::write_text;
+use crate::formats::tables::read::text_key::{is_own_key, write_text};
 use crate::formats::terms::typed::calendar::{DAY, Moment, MomentKind};
 use crate::formats::terms::typed::plain::NullMark;
 use crate::formats::terms::typed::{ColumnType, number};
@@ -24,6 +24,13 @@ pub(super) struct ColumnMeaning {
     pub storage: Storage,
     /// Of a column in which a result has stored nulls, or values of this type, as text.
     pub marks: Option<(NullMark, ColumnType)>,
+}
+
+impl ColumnMeaning {
+    #[inline]
+    fn is_only_text(&self) -> bool {
+        matches!(self.storage, Storage::Typed(ColumnType::Text)) && self.marks.is_none()
+    }
 }
 
 /// It holds a batch of rows, and gives their cells in turn.
@@ -162,7 +169,10 @@ impl PhysicalType for DoubleType {
 impl PhysicalType for ByteArrayType {
     #[inline]
     fn key<'c>(value: &'c Self::T, meaning: &ColumnMeaning, key: &'c mut String) -> CellKey<'c> {
-        of_bytes(value.data(), meaning, key)
+        match value.data() {
+            word if meaning.is_only_text() && is_own_key(word) => Ok(Some(word)),
+            other => of_bytes(other, meaning, key),
+        }
     }
 }
 
@@ -207,7 +217,6 @@ fn of_integer<'c>(
     Ok(Some(key.as_bytes()))
 }
 
-#[inline]
 fn of_bytes<'c>(bytes: &'c [u8], meaning: &ColumnMeaning, key: &'c mut String) -> CellKey<'c> {
     match (meaning.storage, bytes) {
         (Storage::Typed(ColumnType::Decimal { scale, .. }), _) => {

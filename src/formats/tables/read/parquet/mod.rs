@@ -1,8 +1,9 @@
 //! Reads Parquet: the [`file`] gives its bytes, the [`source`] divides its rows, and each [`column`]
-//! turns its values into keys, as its type in the [`schema`] says.
+//! turns the values of its [`pages`] into keys, as its type in the [`schema`] says.
 
 mod column;
 mod file;
+mod pages;
 mod schema;
 mod source;
 

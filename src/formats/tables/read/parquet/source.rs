@@ -5,13 +5,17 @@
 
 use std::io;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
+use parquet::basic::Type as Physical;
+use parquet::column::page::PageReader;
 use parquet::column::reader::get_column_reader;
 use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader, RowGroupMetaData};
 use parquet::file::serialized_reader::SerializedPageReader;
 
 use super::column::{ColumnCells, ColumnMeaning, cells};
 use super::file::{ParquetFile, decoding};
+use super::pages::{KeptPages, MOST_KEPT};
 use super::schema::Storage;
 use crate::error::Diagnostic;
 use crate::formats::tables::marks::{MARKS_KEY, Marks};
@@ -27,6 +31,8 @@ use crate::formats::terms::typed::ColumnType;
 /// The most that a stripe has. Pages that lie across the end of one are unpacked twice.
 const STRIPE_CELLS: u64 = 5 << 16;
 const STRIPE_BYTES: u64 = 8 << 20;
+/// A group of up to so many bytes is not cut for its size, as each column may be one page.
+const WHOLE_GROUP_BYTES: u64 = 16 << 20;
 /// A stripe with half as much fills a share.
 const FULL_WEIGHT: u64 = 2 * SHARE;
 /// The cells that are decoded at a time.
@@ -96,10 +102,11 @@ impl ParquetSource {
         let rows = metadata.num_rows().unsigned_abs();
         let cells = rows.saturating_mul(self.columns.len().max(1) as u64);
         let bytes = self.unpacked_bytes(metadata);
-        let count = (cells
-            .div_ceil(STRIPE_CELLS)
-            .max(bytes.div_ceil(STRIPE_BYTES)))
-        .min(rows);
+        let for_bytes = match bytes {
+            ..=WHOLE_GROUP_BYTES => 1,
+            _ => bytes.div_ceil(STRIPE_BYTES),
+        };
+        let count = cells.div_ceil(STRIPE_CELLS).max(for_bytes).min(rows);
         if count > MAX_STRIPES - self.stripes.len() as u64 {
             return Err(format!("this is damaged: it claims {rows} rows"));
         }
@@ -133,17 +140,27 @@ impl ParquetSource {
 
     fn open_group(&self, number: usize) -> parquet::errors::Result<OpenGroup> {
         let group = self.metadata.row_group(number);
+        let kept_bytes = Arc::<AtomicUsize>::default();
         let mut columns = Vec::new();
         for column in &self.columns {
             let chunk = group.column(column.leaf);
             let rows = group.num_rows() as usize;
             let pages = SerializedPageReader::new(self.file.clone(), chunk, rows, None)?;
-            let reader = get_column_reader(chunk.column_descr_ptr(), Box::new(pages));
+            let pages: Box<dyn PageReader> = match chunk.column_type() {
+                // SAFETY: the reader owns the pages, and `cells` holds both it and its values. A
+                // key borrows from that.
+                Physical::BYTE_ARRAY => {
+                    Box::new(unsafe { KeptPages::new(pages, kept_bytes.clone()) })
+                }
+                _ => Box::new(pages),
+            };
+            let reader = get_column_reader(chunk.column_descr_ptr(), pages);
             columns.push(cells(reader, column.meaning));
         }
         Ok(OpenGroup {
             number,
             next_row: 0,
+            kept_bytes,
             columns,
         })
     }
@@ -218,13 +235,14 @@ struct ParquetReader<'s> {
     source: &'s ParquetSource,
     /// Among the stripes.
     next: usize,
-    /// It is kept while it has more rows, with its dictionaries and its current pages.
+    /// It stays open while it has more rows and keeps few pages, so that none is unpacked again.
     group: Option<OpenGroup>,
 }
 
 struct OpenGroup {
     number: usize,
     next_row: usize,
+    kept_bytes: Arc<AtomicUsize>,
     columns: Vec<Box<dyn ColumnCells>>,
 }
 
@@ -246,7 +264,8 @@ impl RowReader for ParquetReader<'_> {
             self.read_stripe(stripe, &mut group, sink)?;
             stretch.rows += stripe.rows;
             self.next += 1;
-            let goes_on = |next: &Stripe| next.group == stripe.group;
+            let is_light = group.kept_bytes.load(Ordering::Relaxed) < MOST_KEPT / 4;
+            let goes_on = |next: &Stripe| next.group == stripe.group && is_light;
             self.group = stripes.get(self.next).is_some_and(goes_on).then_some(group);
         }
         stretch.ended = self.position() < until;
