@@ -182,6 +182,19 @@ def test_a_column_that_is_no_term_is_refused_by_name():
     assert kbound.chase(kb).rows("q") == [("ann", "1", 1)]
 
 
+def test_a_span_of_time_is_not_taken_for_a_number():
+    period = pandas.period_range("2024-01", periods=1, freq="M")
+    frame = pandas.DataFrame({"id": [1], "duration": [dt.timedelta(seconds=5)], "period": period})
+    frame.to_parquet("p.parquet")
+    polars.from_pandas(frame[["id", "duration"]]).write_parquet("polars.parquet")
+    for file, column in [("p", "duration"), ("p", "period"), ("polars", "duration")]:
+        kb = copying(2).add_table("p", f"{file}.parquet", columns=["id", column])
+        with pytest.raises(kbound.InputError, match=f"`{column}` is a {column}"):
+            kbound.chase(kb)
+    kb = copying(1).add_table("p", "p.parquet", columns=["id"])
+    assert kbound.chase(kb).rows("q") == [("1", 1)]
+
+
 def test_damaged_parquet_is_an_error_that_names_the_file():
     pq.write_table(pa.table({"a": range(500), "b": [f"text {n}" for n in range(500)]}), "p.parquet")
     whole = Path("p.parquet").read_bytes()

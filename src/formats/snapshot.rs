@@ -12,6 +12,9 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 use super::decode::{self, GZIP_MARK};
 use crate::error::Diagnostic;
 
+pub(crate) const IS_FOLDER: &str =
+    "this is a folder; for a table in parts, give each part as PREDICATE=FILE";
+
 const CHANGED: &str =
     "the file changed while it was read; run again once nothing writes or replaces it";
 
@@ -38,6 +41,9 @@ enum Place {
 
 impl Snapshot {
     pub fn of(path: &Path) -> io::Result<Snapshot> {
+        if path.is_dir() {
+            return Err(io::Error::other(IS_FOLDER));
+        }
         // Opening a pipe would wait for its writer.
         if !path.metadata()?.is_file() {
             return Err(io::Error::other(

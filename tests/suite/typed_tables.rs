@@ -45,7 +45,7 @@ fn a_result_reads_back_as_the_same_atoms() {
     let sandbox = Sandbox::with(&[("kb.dlgp", &rules.replace("a\"b", "a\\u0022b"))]);
     sandbox.run("chase kb.dlgp -o csv").exits(0);
     let expected = atoms(&sandbox, "csv");
-    assert_eq!(expected.len(), 18);
+    assert_eq!(expected.len(), 20);
     sandbox
         .run("chase kb.dlgp -o parquet --format parquet")
         .exits(0);
@@ -249,6 +249,10 @@ fn a_database_is_replaced_with_care() {
     chase("out.db --overwrite")
         .exits(2)
         .says("out.db-wal shows that this database is in use");
+    user.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)")
+        .unwrap();
+    chase("out.db --overwrite").exits(2).says("is in use");
+    chase("in.db-journal").exits(2).says("a journal of");
     drop(user);
     chase("out.db --overwrite").exits(0);
     let files = Vec::from_iter(sandbox.listing(".").into_keys());
@@ -276,4 +280,76 @@ fn a_cluster_reads_and_writes_them() {
         run.exits(0);
     }
     assert_eq!(sandbox.read("again/hop.csv").lines().count(), 600);
+}
+
+#[test]
+fn a_database_that_ends_within_its_last_page_is_refused() {
+    let sandbox = with_database(
+        "?(X) :- p(X).",
+        "CREATE TABLE p (name); INSERT INTO p VALUES ('ann');",
+    );
+    let whole = std::fs::read(sandbox.path("in.db")).unwrap();
+    for lost in [1, 30, 2000] {
+        std::fs::write(sandbox.path("cut.db"), &whole[..whole.len() - lost]).unwrap();
+        let run = sandbox.run("chase kb.dlgp --data cut.db");
+        run.exits(2).says("cut.db: this is").says("cut short");
+    }
+}
+
+#[test]
+fn tables_that_a_selection_skips_still_give_their_types() {
+    let script = "CREATE TABLE n (x INTEGER); CREATE TABLE t (x TEXT);
+        INSERT INTO n VALUES (7); INSERT INTO t VALUES ('9');";
+    for (rules, flags, expected) in [
+        (r#"u(red). w("red"). j(X) :- u(X), w(X)."#, "", "red\n"),
+        ("j(X) :- a(X), b(X). o(X) :- a(X), n(X).", "--plain", "7\n"),
+        (
+            "j(X) :- v(X), v(Y), X < Y. o(X) :- v(X), t(X).",
+            "--plain",
+            "10\n",
+        ),
+    ] {
+        let sandbox = with_database(rules, script);
+        sandbox.write("d/a.csv", "007\n");
+        sandbox.write("d/b.csv", "7\n");
+        sandbox.write("d/v.csv", "9\n10\n");
+        let chase = format!("chase kb.dlgp --data in.db --data d {flags}");
+        sandbox.run(&format!("{chase} -o all")).exits(0);
+        sandbox.run(&format!("{chase} -o some --only j")).exits(0);
+        assert_eq!(sandbox.read("all/j.csv"), expected, "{rules}");
+        assert_eq!(sandbox.read("some/j.csv"), expected, "{rules}");
+    }
+}
+
+#[test]
+fn a_typed_table_takes_no_answer_away() {
+    let sandbox = with_database(
+        "@prefix : <x:> ?(X) :- :price(X, 1.50). ?(X) :- :price(X, P), :price(z, P). ?() :- on(1).",
+        "CREATE TABLE price (x TEXT, p INTEGER); INSERT INTO price VALUES ('z', 30);
+         CREATE TABLE \"on\" (x BOOLEAN); INSERT INTO \"on\" VALUES (1);",
+    );
+    let int = "<http://www.w3.org/2001/XMLSchema#int>";
+    let graph = format!("<x:a> a <x:C>; <x:price> 1.50 . <x:b> <x:price> \"30\"^^{int} .");
+    sandbox.write("g.ttl", &graph);
+    sandbox.write("p.csv", "c,1.50\n");
+    let data = "--graph g.ttl --data :price=p.csv --data :price=in.db --data on=in.db";
+    let found = sandbox.run(&format!("chase kb.dlgp {data} --json")).json();
+    let counts = found["answers"].as_array().unwrap().iter();
+    let counts = counts.map(|it| it["rows"].as_array().unwrap().len());
+    assert_eq!(Vec::from_iter(counts), [2, 2, 1]);
+}
+
+#[test]
+fn parts_with_swapped_columns_get_a_warning() {
+    let sandbox = with_database(
+        "?(X) :- t(X, Y).",
+        "CREATE TABLE t (a, b); INSERT INTO t VALUES (1, 2)",
+    );
+    execute(
+        &sandbox,
+        "more.db",
+        "CREATE TABLE t (b, a); INSERT INTO t VALUES (4, 3)",
+    );
+    let run = sandbox.run("chase kb.dlgp --data in.db --data more.db");
+    run.says("more.db: this has `b` where in.db has `a`");
 }

@@ -250,11 +250,22 @@ fn read(
     }
     let mut notes = RespellingNotes::default();
     let mut terms = 0;
-    let mut stretch = reader.next_stretch(until, &mut |key| {
+    let mut push = |key: &[u8]| {
         let key = layout.respelling.apply(terms, key, &mut notes);
         sorter.push(&layout.nulls.rename(&key));
         terms += 1;
-    });
+    };
+    let mut stretch = if layout.respelling.depends_on_properties() {
+        let mut keys = Vec::new();
+        let stretch = reader.next_stretch(until, &mut |key| keys.push(key.to_vec()));
+        layout
+            .respelling
+            .of_graph(&mut keys, &stretch.predicates, &stretch.predicate_of_row);
+        keys.iter().for_each(|key| push(key));
+        stretch
+    } else {
+        reader.next_stretch(until, &mut push)
+    };
     stretch.respelled = notes;
     stretch
 }

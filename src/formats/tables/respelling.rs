@@ -4,7 +4,8 @@
 //! has no type, are read as what they meet.
 
 use std::borrow::Cow;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -46,9 +47,22 @@ impl Counterparts {
 
     fn by_value(&self, key: &str) -> Option<String> {
         let mut of_time = self.typed.iter().filter(|family| family.is_of_time());
+        let literal = spelling::xsd_literal(key);
+        let as_boolean = || {
+            let text = literal.as_ref()?.text;
+            Family::Boolean
+                .key_of_text(text)
+                .filter(|_| self.typed.contains(&Family::Boolean))
+        };
         if let Some(numeral) = number::numeral(key) {
-            let meets_numbers = self.typed.contains(&Family::Number);
-            return number::by_value(numeral).filter(|_| meets_numbers);
+            if self.typed.contains(&Family::Number) {
+                return number::by_value(numeral);
+            }
+            // SQLite has 0 and 1 for them.
+            return as_boolean();
+        }
+        if literal.as_ref().is_some_and(|it| it.datatype == "boolean") {
+            return as_boolean();
         }
         if let Some(moment) = Moment::of_key(key).filter(|moment| moment.has_column_type()) {
             return of_time.next().map(|_| moment.key());
@@ -73,9 +87,15 @@ pub(crate) enum Respelling {
     /// The table is typed, or no table of the run is plain.
     #[default]
     Nothing,
-    /// Both have the counterparts of each column. A graph has no columns.
+    /// With the counterparts of each column.
     PlainCells(Vec<Counterparts>),
-    Terms(Vec<Counterparts>),
+    /// A cell keeps its spelling, unless the rules have it as a constant that has lost its own.
+    Terms {
+        columns: Vec<Counterparts>,
+        constants: Arc<BTreeSet<String>>,
+    },
+    /// A literal is read like a constant. It has the counterparts of the values of each property.
+    Graph(BTreeMap<String, Counterparts>),
 }
 
 /// The first message of each kind about a table that is not plain.
@@ -97,12 +117,44 @@ impl Respelling {
         let respelled = match self {
             Respelling::Nothing => None,
             Respelling::PlainCells(columns) => plain_cell(&columns[term % columns.len()], key),
-            Respelling::Terms(columns) => {
-                let column = term.checked_rem(columns.len());
-                notes.term(column.map(|column| (column, &columns[column])), key)
+            Respelling::Terms { columns, constants } => {
+                let column = term % columns.len();
+                let unquoted = notes.unquoted(key);
+                unquoted.or_else(|| notes.by_value(column, &columns[column], constants, key))
             }
+            Respelling::Graph(_) => notes.unquoted(key),
         };
         respelled.map_or(key.into(), |key| key.into_bytes().into())
+    }
+
+    /// Only the end of a stretch of a graph tells which property each of its keys is a value of.
+    pub fn of_graph(
+        &self,
+        keys: &mut [Vec<u8>],
+        predicates: &[(String, usize)],
+        predicate_of_row: &[u32],
+    ) {
+        let Respelling::Graph(properties) = self else {
+            return;
+        };
+        let of_place = |(name, arity): &(String, usize)| (*arity, properties.get(name));
+        let places = Vec::from_iter(predicates.iter().map(of_place));
+        let mut end = 0;
+        for &place in predicate_of_row {
+            let (arity, counterparts) = places[place as usize];
+            end += arity;
+            if let (2, Some(counterparts)) = (arity, counterparts)
+                && let Ok(value) = str::from_utf8(&keys[end - 1])
+                && let Some(typed) = counterparts.by_value(value)
+            {
+                keys[end - 1] = typed.into_bytes();
+            }
+        }
+    }
+
+    /// Whether [`Self::of_graph`] can change a key.
+    pub fn depends_on_properties(&self) -> bool {
+        matches!(self, Respelling::Graph(properties) if !properties.is_empty())
     }
 }
 
@@ -114,23 +166,35 @@ fn plain_cell(counterparts: &Counterparts, key: &[u8]) -> Option<String> {
 }
 
 impl RespellingNotes {
-    fn term(&mut self, column: Option<(usize, &Counterparts)>, key: &[u8]) -> Option<String> {
-        if key.first().is_some_and(u8::is_ascii_alphabetic) {
+    fn unquoted(&mut self, key: &[u8]) -> Option<String> {
+        let key = str::from_utf8(Some(key).filter(|key| key.starts_with(b"\""))?).ok()?;
+        let name = plain::name_of_string(key)?;
+        self.unquoted.get_or_insert_with(|| {
+            format!(
+                "beside a plain table, a string such as {key} is the same term as the name {}",
+                spelling::dlgp(name)
+            )
+        });
+        Some(name.to_owned())
+    }
+
+    fn by_value(
+        &mut self,
+        column: usize,
+        counterparts: &Counterparts,
+        constants: &BTreeSet<String>,
+        key: &[u8],
+    ) -> Option<String> {
+        if counterparts.typed.is_empty() || key.first().is_some_and(u8::is_ascii_alphabetic) {
             return None;
         }
         let key = str::from_utf8(key).ok()?;
-        if let Some(name) = plain::name_of_string(key) {
-            self.unquoted.get_or_insert_with(|| {
-                format!(
-                    "beside a plain table, a string such as {key} is the same term as the name {}",
-                    spelling::dlgp(name)
-                )
-            });
-            return Some(name.to_owned());
+        if constants.contains(key)
+            && let Some(typed) = counterparts.by_value(key)
+        {
+            return Some(typed);
         }
         if self.unmatched.is_none()
-            && let Some((column, counterparts)) = column
-            && !counterparts.typed.is_empty()
             && let Some(typed) = counterparts.key_in_typed_column(key)
         {
             self.unmatched = Some(format!(

@@ -34,19 +34,23 @@ pub(crate) struct Survey {
 }
 
 impl Survey {
+    fn new(vocabulary: &Vocabulary) -> Survey {
+        Survey {
+            vocabulary: vocabulary.clone(),
+            layouts: Vec::new(),
+            warnings: Vec::new(),
+            #[cfg(feature = "sqlite")]
+            databases: HashMap::new(),
+        }
+    }
+
     /// It waits for the end of each pipe, within the limits.
     pub fn of_tables(
         mut tables: Vec<Table>,
         vocabulary: &Vocabulary,
         governor: &Governor,
     ) -> Result<Survey, Error> {
-        let mut survey = Survey {
-            vocabulary: vocabulary.clone(),
-            layouts: Vec::new(),
-            warnings: Vec::new(),
-            #[cfg(feature = "sqlite")]
-            databases: HashMap::new(),
-        };
+        let mut survey = Survey::new(vocabulary);
         if tables.is_empty() {
             return Ok(survey);
         }
@@ -56,17 +60,37 @@ impl Survey {
         let arities = arities_by_name(vocabulary);
         let null_names = NullNames::of_tables(&tables, vocabulary);
         for (table, nulls) in tables.into_iter().zip(null_names) {
-            let expected = match (table.columns.len(), table.arity) {
-                _ if table.picked.is_some() => Vec::new(),
-                (0, None) => arities.get(&*table.name).cloned().unwrap_or_default(),
-                (0, Some(arity)) => vec![arity],
-                (columns, _) => vec![columns],
-            };
-            if let Some(source) = survey.pick(&table, &expected)? {
+            if let Some(source) = survey.pick(&table, &expected_arities(&table, &arities))? {
                 survey.add(table, source, nulls);
             }
         }
         Ok(survey)
+    }
+
+    /// Of tables that will not be loaded: those that the rules have, and that can be opened.
+    pub fn for_types(
+        mut tables: Vec<Table>,
+        vocabulary: &Vocabulary,
+        governor: &Governor,
+    ) -> Result<Vec<Layout>, Error> {
+        if tables.is_empty() {
+            return Ok(Vec::new());
+        }
+        let arities = arities_by_name(vocabulary);
+        tables.retain(|table| arities.contains_key(&*table.name));
+        let mut survey = Survey::new(vocabulary);
+        let null_names = NullNames::of_tables(&tables, vocabulary);
+        for (mut table, nulls) in tables.into_iter().zip(null_names) {
+            drain_pipe(&mut table, governor)?;
+            if let Ok(Some(source)) = survey.pick(&table, &expected_arities(&table, &arities))
+                && vocabulary
+                    .find_predicate(&table.name, source.arity())
+                    .is_some()
+            {
+                survey.add(table, source, nulls);
+            }
+        }
+        Ok(survey.layouts)
     }
 
     fn add(&mut self, table: Table, source: Box<dyn RowSource>, nulls: NullNames) {
@@ -161,6 +185,15 @@ fn drain_pipe(table: &mut Table, governor: &Governor) -> Result<(), Error> {
         _ => {}
     }
     Ok(())
+}
+
+fn expected_arities(table: &Table, arities: &HashMap<&str, Vec<usize>>) -> Vec<usize> {
+    match (table.columns.len(), table.arity) {
+        _ if table.picked.is_some() => Vec::new(),
+        (0, None) => arities.get(&*table.name).cloned().unwrap_or_default(),
+        (0, Some(arity)) => vec![arity],
+        (columns, _) => vec![columns],
+    }
 }
 
 fn arities_by_name(vocabulary: &Vocabulary) -> HashMap<&str, Vec<usize>> {

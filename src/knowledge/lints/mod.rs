@@ -6,6 +6,7 @@ mod gaps;
 mod look_alikes;
 mod meetings;
 mod missing_prefixes;
+mod swapped_columns;
 mod things;
 mod unmatched;
 mod unused;
@@ -33,3 +34,4 @@ impl KnowledgeBase {
         warnings
     }
 }
+pub(crate) use swapped_columns::swapped_columns;

@@ -4,7 +4,7 @@
 //! copy of the knowledge base in which `"red"` is `red`, `1.50` is `1.5` where it meets a typed
 //! number, and `"2020-01-31"` is a date where it meets one.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
@@ -21,25 +21,21 @@ use crate::logic::{Atom, Comparison, Equality, Position, Rule, Term, positions_o
 /// More would bury the answer.
 const MAX_WARNINGS: usize = 10;
 
-/// `None` if no table is plain. Otherwise the survey gets the new constants, and each table how its
-/// keys are to be respelled.
+/// The survey gets the new constants, and each table how its keys are to be respelled. The tables
+/// that are `unread` count too, so that a selection changes the meaning of nothing.
 pub(super) fn beside_plain_tables(
     kb: &KnowledgeBase,
     survey: &mut Survey,
-) -> Option<KnowledgeBase> {
-    if !survey.layouts.iter().any(|layout| layout.table.is_plain()) {
-        return None;
-    }
-    let counterparts = counterparts(kb, &survey.layouts);
-    for layout in &mut survey.layouts {
-        layout.respelling = respelling(layout, &counterparts);
-    }
+    unread: &[Layout],
+) -> KnowledgeBase {
+    let counterparts = counterparts(kb, survey.layouts.iter().chain(unread));
     survey.warnings.extend(clashes(kb, &survey.layouts));
 
     let mut copy = kb.clone();
     let mut speller = ConstantSpeller {
         counterparts: &counterparts,
         vocabulary: &mut copy.vocabulary,
+        respelled: BTreeSet::new(),
     };
     let statements = &mut copy.statements;
     let rules = kb.statements.rules.as_slice().iter();
@@ -50,6 +46,10 @@ pub(super) fn beside_plain_tables(
     for fact in &mut statements.facts {
         *fact = speller.atom(fact);
     }
+    let constants = Arc::new(speller.respelled);
+    for layout in &mut survey.layouts {
+        layout.respelling = respelling(layout, &counterparts, &constants, &survey.vocabulary);
+    }
     for key in copy
         .vocabulary
         .symbols()
@@ -58,25 +58,30 @@ pub(super) fn beside_plain_tables(
         survey.vocabulary.intern(key);
     }
     copy.sources.counterparts = Some(Arc::new(counterparts));
-    Some(copy)
+    copy
 }
 
 /// The family of each typed column, with its table.
-fn typed_columns(layouts: &[Layout]) -> impl Iterator<Item = (Position, Family, &Layout)> {
-    layouts.iter().flat_map(|layout| {
+fn typed_columns<'l>(
+    layouts: impl IntoIterator<Item = &'l Layout>,
+) -> impl Iterator<Item = (Position, Family, &'l Layout)> {
+    layouts.into_iter().flat_map(|layout| {
         let columns = layout.positions().zip(&layout.columns);
         columns
             .filter_map(move |(position, column)| Some((position, column.kind?.family()?, layout)))
     })
 }
 
-fn counterparts(kb: &KnowledgeBase, layouts: &[Layout]) -> CounterpartsByPosition {
+fn counterparts<'l>(
+    kb: &KnowledgeBase,
+    layouts: impl Iterator<Item = &'l Layout> + Clone,
+) -> CounterpartsByPosition {
     let meetings = Meetings::with_orders(kb);
     // A position that no rule has meets only itself.
     let group = |position: Position| meetings.group(position).ok_or(position);
     let mut of_groups = HashMap::<_, Counterparts>::new();
     let mut positions = Vec::from_iter(meetings.positions());
-    for (position, family, _) in typed_columns(layouts) {
+    for (position, family, _) in typed_columns(layouts.clone()) {
         let typed = &mut of_groups.entry(group(position)).or_default().typed;
         typed.insert(family);
         positions.push(position);
@@ -86,7 +91,7 @@ fn counterparts(kb: &KnowledgeBase, layouts: &[Layout]) -> CounterpartsByPositio
         spelled.insert(family);
     };
     // Any other table has numbers as they are spelled.
-    let others = layouts.iter().filter(|layout| !layout.table.is_plain());
+    let others = layouts.filter(|layout| !layout.table.is_plain());
     for position in others.flat_map(Layout::positions) {
         add_spelled(position, Family::Number);
         positions.push(position);
@@ -120,15 +125,29 @@ fn spells_a_value(key: &str) -> bool {
     Family::of_key(&text).is_some_and(|family| family != Family::Text)
 }
 
-fn respelling(layout: &Layout, counterparts: &CounterpartsByPosition) -> Respelling {
+fn respelling(
+    layout: &Layout,
+    counterparts: &CounterpartsByPosition,
+    constants: &Arc<BTreeSet<String>>,
+    vocabulary: &Vocabulary,
+) -> Respelling {
     let of_position = |position| counterparts.get(&position).cloned().unwrap_or_default();
     let columns = layout.positions().map(of_position);
     if layout.table.format.is_typed() {
         Respelling::Nothing
     } else if layout.table.is_plain() {
         Respelling::PlainCells(columns.collect())
+    } else if layout.predicate.is_some() {
+        Respelling::Terms {
+            columns: columns.collect(),
+            constants: constants.clone(),
+        }
     } else {
-        Respelling::Terms(columns.collect())
+        let values = counterparts.iter().filter(|((predicate, argument), met)| {
+            (*argument, vocabulary.arity(*predicate)) == (1, 2) && !met.typed.is_empty()
+        });
+        let named = values.map(|(at, met)| (vocabulary.name(at.0).to_owned(), met.clone()));
+        Respelling::Graph(named.collect())
     }
 }
 
@@ -170,6 +189,8 @@ enum Head {
 struct ConstantSpeller<'s> {
     counterparts: &'s CounterpartsByPosition,
     vocabulary: &'s mut Vocabulary,
+    /// The old keys of those that have got another.
+    respelled: BTreeSet<String>,
 }
 
 impl ConstantSpeller<'_> {
@@ -181,6 +202,9 @@ impl ConstantSpeller<'_> {
         let counterparts = position.and_then(|position| self.counterparts.get(&position));
         let old = self.vocabulary.key(term);
         let new = counterparts.unwrap_or(&none).key_of_constant(old);
+        if new != old {
+            self.respelled.insert(old.to_owned());
+        }
         self.vocabulary.intern(&String::from(new))
     }
 

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::beside_plain::beside_plain_tables;
 use super::selection::{Relevant, Selection};
 use crate::error::Error;
-use crate::formats::tables::{Survey, Table};
+use crate::formats::tables::{Layout, Survey, Table};
 use crate::knowledge::calls::empty_namesakes;
 use crate::knowledge::knowledge_base::KnowledgeBase;
 use crate::knowledge::lints;
@@ -19,7 +19,7 @@ pub(crate) struct Surveyed<'k> {
 }
 
 impl<'k> Surveyed<'k> {
-    /// With a selection, only the tables that can matter are opened.
+    /// With a selection, only the tables that can matter are loaded.
     pub fn of(
         kb: &'k KnowledgeBase,
         selection: Option<&Selection>,
@@ -29,9 +29,10 @@ impl<'k> Surveyed<'k> {
             return Err(undecided.clone().into());
         }
         let relevant = selection.map(|selection| selection.relevant(kb));
-        let is_opened = |table: &&Table| relevant.as_ref().is_none_or(|it| it.has_table(table));
-        let opened = kb.sources.tables.iter().filter(is_opened);
-        let tables = opened.map(|table| kb.sources.as_told(table)).collect();
+        let is_loaded = |table: &Table| relevant.as_ref().is_none_or(|it| it.has_table(table));
+        let all = Vec::from_iter(kb.sources.tables.iter().map(|it| kb.sources.as_told(it)));
+        let is_told_plain = all.iter().any(Table::is_plain);
+        let (tables, unread): (Vec<_>, Vec<_>) = all.into_iter().partition(is_loaded);
         let mut survey = Survey::of_tables(tables, &kb.vocabulary, governor)?;
         if !survey.layouts.is_empty() {
             let unread = lints::unread_tables(kb, &survey.vocabulary, &survey.layouts);
@@ -43,7 +44,21 @@ impl<'k> Surveyed<'k> {
             survey.warnings.extend(kb.remarks.unread_queries.clone());
         }
 
-        let kb = beside_plain_tables(kb, &mut survey).map_or(Cow::Borrowed(kb), Cow::Owned);
+        survey
+            .warnings
+            .extend(lints::swapped_columns(&survey.layouts));
+
+        // Only its content tells whether a pipe is Parquet.
+        let is_plain = |layout: &Layout| layout.table.is_plain();
+        let is_plain_so_far = is_told_plain || survey.layouts.iter().any(is_plain);
+        let can_matter = |table: &Table| is_plain_so_far || table.pipe.is_some();
+        let unread = unread.into_iter().filter(can_matter).collect();
+        let unread = Survey::for_types(unread, &kb.vocabulary, governor)?;
+        let kb = if is_plain_so_far || unread.iter().any(is_plain) {
+            Cow::Owned(beside_plain_tables(kb, &mut survey, &unread))
+        } else {
+            Cow::Borrowed(kb)
+        };
         Ok(Surveyed {
             kb,
             survey,

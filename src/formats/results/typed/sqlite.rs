@@ -127,13 +127,27 @@ impl ToSql for Cell<'_> {
 
 /// SQLite would apply the journal of an earlier database to the one that replaces it.
 pub(crate) fn check_no_journal(destination: &Destination) -> Result<(), Error> {
-    for ending in ["-wal", "-journal"] {
+    let path = destination.path.to_string_lossy();
+    for ending in ["-wal", "-shm", "-journal"] {
+        if let Some(database) = path.strip_suffix(ending)
+            && Path::new(database).is_file()
+        {
+            let why = format!("SQLite keeps this name for a journal of {database}");
+            return Err(refuse(&destination.name, why));
+        }
+    }
+    // A connection that has only read has an empty log.
+    for (ending, least_bytes) in [("-wal", 0), ("-journal", 1)] {
         let mut journal = destination.path.clone().into_os_string();
         journal.push(ending);
         let journal = Path::new(&journal);
-        if journal.metadata().is_ok_and(|file| file.len() > 0) {
+        if journal
+            .metadata()
+            .is_ok_and(|file| file.len() >= least_bytes)
+        {
             let why = format!(
-                "{} shows that this database is in use; close it, or write elsewhere",
+                "{} shows that this database is in use; close it, or write elsewhere. \
+                 If no program has it open, a query with the sqlite3 shell clears that file",
                 journal.display()
             );
             return Err(refuse(&destination.name, why));

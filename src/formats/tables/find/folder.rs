@@ -8,6 +8,7 @@ use super::file_name::LongNames;
 use super::shares::{ShareLabel, shares_among};
 use crate::error::Diagnostic;
 use crate::formats::decode::cannot_read;
+use crate::formats::snapshot::IS_FOLDER;
 use crate::formats::tables::pipe::Pipe;
 use crate::formats::tables::table::{Table, TableFormat, split_name};
 
@@ -84,7 +85,10 @@ fn tables_in(folder: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Table>
             }
             Some(table) => tables.push(table),
             None => {
-                let message = format!("not read: {NOT_NAMED_AS_TABLE}");
+                let message = match split_name(&file) {
+                    Some(_) => format!("not read: {IS_FOLDER}"),
+                    None => format!("not read: {NOT_NAMED_AS_TABLE}"),
+                };
                 warnings.push(Diagnostic::in_file(file.display(), message));
             }
         }

@@ -13,6 +13,7 @@ use parquet::column::reader::get_column_reader;
 use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader, RowGroupMetaData};
 use parquet::file::serialized_reader::SerializedPageReader;
 
+use super::arrow_types::{ARROW_SCHEMA_KEY, disguised_types};
 use super::column::{ColumnCells, ColumnMeaning, cells};
 use super::file::{ParquetFile, decoding};
 use super::pages::{KeptPages, MOST_KEPT};
@@ -168,9 +169,12 @@ impl ParquetSource {
 
 fn columns(table: &Table, metadata: &ParquetMetaData) -> Result<Vec<PickedColumn>, String> {
     let file = metadata.file_metadata();
-    let mut pairs = file.key_value_metadata().into_iter().flatten();
-    let marks = pairs.find_map(|pair| pair.value.as_ref().filter(|_| pair.key == MARKS_KEY));
-    let marks = marks.map(|json| Marks::from_json(json.as_bytes()));
+    let value_of = |key: &str| {
+        let mut pairs = file.key_value_metadata().into_iter().flatten();
+        pairs.find_map(|pair| pair.value.as_deref().filter(|_| pair.key == key))
+    };
+    let disguised = value_of(ARROW_SCHEMA_KEY).and_then(disguised_types);
+    let marks = value_of(MARKS_KEY).map(|json| Marks::from_json(json.as_bytes()));
     let marks = marks.transpose()?;
 
     let schema = file.schema_descr();
@@ -179,6 +183,9 @@ fn columns(table: &Table, metadata: &ParquetMetaData) -> Result<Vec<PickedColumn
     let mut columns = Vec::new();
     for place in picked_columns(table, &names)? {
         let name = names[place].clone();
+        if let Some(what) = disguised.as_ref().and_then(|it| *it.get(place)?) {
+            return Err(refusal(&name, what));
+        }
         let storage = Storage::of(&fields[place]).map_err(|what| refusal(&name, what))?;
         let of_text = marks
             .as_ref()

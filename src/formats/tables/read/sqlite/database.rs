@@ -51,7 +51,22 @@ impl Database {
         }
         // And a relative path such as `file:a` for a URI.
         let absolute = std::path::absolute(path).map_err(|error| cannot_read(path, &error))?;
-        Database::begin(&absolute).map_err(|error| refuse(&explained(&error)))
+        let database = Database::begin(&absolute).map_err(|error| refuse(&explained(&error)))?;
+        match database.ends_within_page(&absolute) {
+            Ok(false) => Ok(database),
+            Ok(true) => Err(refuse("this is cut short: it ends within a page")),
+            Err(error) => Err(refuse(&explained(&error))),
+        }
+    }
+
+    /// SQLite misses only whole pages, and would fill this one with zeros.
+    fn ends_within_page(&self, path: &Path) -> rusqlite::Result<bool> {
+        let connection = self.connection();
+        let pragma = |name| connection.pragma_query_value(None, name, |row| row.get::<_, u32>(0));
+        let page = u64::from(pragma("page_size")?);
+        let whole = page * u64::from(pragma("page_count")?);
+        let bytes = path.metadata().map_or(whole, |file| file.len());
+        Ok(bytes < whole && !bytes.is_multiple_of(page))
     }
 
     fn begin(path: &Path) -> rusqlite::Result<Database> {
