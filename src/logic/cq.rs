@@ -25,6 +25,29 @@ pub(crate) struct Part {
     pub union: Vec<Cq>,
 }
 
+/// A predicate that holds for the answers of a union, which may read it too.
+#[derive(Clone, Debug)]
+pub(crate) struct Definition {
+    pub predicate: Predicate,
+    /// What it is about. Another may have the same.
+    pub name: String,
+    pub arity: usize,
+    pub union: Vec<Cq>,
+}
+
+impl Definition {
+    /// The atoms of a member whose predicates a group defines, each with its place there. The group
+    /// is in the order of its predicates.
+    pub fn atoms_of<'m>(
+        group: &[Definition],
+        member: &'m Cq,
+    ) -> impl Iterator<Item = (usize, &'m Atom)> {
+        let place = |atom: &Atom| group.binary_search_by_key(&atom.predicate, |it| it.predicate);
+        let atoms = member.atoms.iter();
+        atoms.filter_map(move |atom| Some((place(atom).ok()?, atom)))
+    }
+}
+
 impl Cq {
     pub fn new(answer: &[Term], atoms: impl IntoIterator<Item = Atom>) -> Cq {
         let mut renamed: Vec<Term> = Vec::new();

@@ -23,7 +23,7 @@ mod tree_search;
 mod unifier;
 mod variant;
 
-pub(crate) use cq::{Cq, Part, connected_groups};
+pub(crate) use cq::{Cq, Definition, Part, connected_groups};
 pub(crate) use earliest::{EarliestRanks, reachable_rules};
 pub(crate) use extensions::{Comparator, Comparison, Equality, Extensions, Negation};
 pub(crate) use factbase::{AtomId, Factbase};

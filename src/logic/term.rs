@@ -23,7 +23,7 @@ impl Term {
     /// How many terms of each kind can be numbered.
     pub const INDICES: usize = 1 << INDEX_BITS;
 
-    pub fn constant(index: usize) -> Term {
+    pub const fn constant(index: usize) -> Term {
         Term(CONSTANT << INDEX_BITS | index as u32)
     }
 

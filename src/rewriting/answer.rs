@@ -1,6 +1,7 @@
 //! Turns the unions that were found into a report, with its text.
 
 use hashbrown::HashMap;
+use indexmap::IndexSet;
 
 use super::finiteness::Prospect;
 use super::report::{Rewriting, Rewritings};
@@ -9,6 +10,7 @@ use super::rewriter::FoundQuery;
 use super::sources::Reachable;
 use super::split::JoinedUnions;
 use super::task::Unions;
+use super::to_datalog::DatalogText;
 use crate::error::Diagnostic;
 use crate::formats::controls::{steers_terminal, with_escaped_controls};
 use crate::knowledge::{DlgpWriter, KnowledgeBase, Query, QueryKind, rule_list};
@@ -32,6 +34,11 @@ pub(super) struct AnswerWriter<'s> {
     hierarchy: &'s Hierarchy<'s>,
     comment_mark: &'static str,
     prefixed: DlgpWriter<'s>,
+    lists_unions: bool,
+    /// The names that a Datalog rewriting cannot give to a predicate.
+    taken: IndexSet<String>,
+    /// That of the query that was described last.
+    datalog: Option<DatalogText>,
     pub result: Rewritings,
 }
 
@@ -48,6 +55,9 @@ impl<'s> AnswerWriter<'s> {
             hierarchy,
             comment_mark: if request.wants_sql() { "--" } else { "%" },
             prefixed: DlgpWriter::with_prefixes(kb),
+            lists_unions: request.ucq || !request.wants_sql(),
+            taken: IndexSet::new(),
+            datalog: None,
             result: Rewritings {
                 rewritings: Vec::new(),
                 inputs: None,
@@ -99,7 +109,7 @@ impl<'s> AnswerWriter<'s> {
 
     /// All but its SQL. `prospect` is there if the compact union was still growing.
     pub fn describe(
-        &self,
+        &mut self,
         query: &Query,
         unions: &Unions,
         ending: QueryEnd,
@@ -108,13 +118,25 @@ impl<'s> AnswerWriter<'s> {
         let in_full = DlgpWriter::in_full(self.kb);
         let spell =
             |found: &FoundQuery| with_escaped_controls(&in_full.rewriting(query, &found.query));
-        let ucq: Vec<String> = self.listed(unions).map(spell).collect();
+        let mut ucq: Vec<String> = self.listed(unions).map(spell).collect();
+        let datalog = unions.datalog.as_ref().filter(|_| self.lists_unions);
+        let known = (self.kb, self.sources);
+        self.datalog =
+            datalog.map(|it| DatalogText::new(it, known, self.hierarchy, &mut self.taken));
+        if let Some(text) = &self.datalog {
+            let statements = text.statements(&DlgpWriter::in_full(&text.kb), query, "");
+            ucq = statements
+                .iter()
+                .map(|it| with_escaped_controls(it))
+                .collect();
+        }
         let steps = self.listed(unions).map(|found| found.steps).max();
         let why_stopped = self.why_stopped(unions, ending, prospect);
         let reason = why_stopped.or_else(|| self.untyped(unions));
         Rewriting {
             query: query.name.clone(),
             complete: reason.is_none(),
+            recursive: unions.datalog.as_ref().is_some_and(|it| it.is_recursive()),
             size: ucq.len(),
             steps: steps.unwrap_or(0),
             ucq,
@@ -130,13 +152,29 @@ impl<'s> AnswerWriter<'s> {
     }
 
     pub fn add_dlgp(&mut self, query: &Query, unions: &Unions, rewriting: Rewriting) {
-        let size = count(rewriting.size, "conjunctive query");
-        let title = format!("{}: a union of {size}", query.name);
+        let label = DlgpWriter::label(&query.name);
+        let (what, lines) = match &self.datalog {
+            Some(text) => (
+                format!(
+                    "a Datalog program of {}",
+                    count(rewriting.size, "statement")
+                ),
+                text.statements(&DlgpWriter::with_prefixes(&text.kb), query, &label),
+            ),
+            None => {
+                let line =
+                    |it: &FoundQuery| label.clone() + &self.prefixed.rewriting(query, &it.query);
+                let size = count(rewriting.size, "conjunctive query");
+                (
+                    format!("a union of {size}"),
+                    self.listed(unions).map(line).collect(),
+                )
+            }
+        };
+        let title = format!("{}: {what}", query.name);
         let mut text = self.heading(&title, rewriting.reason.as_deref());
-        let label = with_escaped_controls(&DlgpWriter::label(&query.name));
-        for found in self.listed(unions) {
-            let line = with_escaped_controls(&self.prefixed.rewriting(query, &found.query));
-            text += &format!("{label}{line}\n");
+        for line in lines {
+            text += &format!("{}\n", with_escaped_controls(&line));
         }
         if rewriting.size == 0 {
             self.warn_of_empty(query, &rewriting);
@@ -208,8 +246,15 @@ impl<'s> AnswerWriter<'s> {
             Some(Prospect::Unbounded) => "There may be no finite rewriting: it",
             _ => "It is finite if the rules are bounded, which `kbound bound` may tell: it",
         };
+        let refusal = unions.nonlinear.as_ref().map(|name| {
+            format!(
+                " SQLite cannot run its rewriting into Datalog, as the recursion of `{name}` is not linear; \
+                 --dialect duckdb and --dialect postgres give complete SQL."
+            )
+        });
         Some(format!(
-            "{opening} was still growing{through}, at {found}, when {stop}."
+            "{opening} was still growing{through}, at {found}, when {stop}.{}",
+            refusal.unwrap_or_default()
         ))
     }
 
@@ -227,9 +272,12 @@ impl<'s> AnswerWriter<'s> {
             }
             missing.insert(datatype, datatype);
         }
-        let queries: Vec<&Cq> = match &unions.parts {
-            Some(JoinedUnions { parts, .. }) => parts.iter().flat_map(|part| &part.union).collect(),
-            None => unions.compact.iter().map(|found| &found.query).collect(),
+        let queries: Vec<&Cq> = match (&unions.datalog, &unions.parts) {
+            (Some(datalog), _) => datalog.members().collect(),
+            (_, Some(JoinedUnions { parts, .. })) => {
+                parts.iter().flat_map(|it| &it.union).collect()
+            }
+            _ => unions.compact.iter().map(|found| &found.query).collect(),
         };
         let mut atoms = queries.into_iter().flat_map(|query| &query.atoms);
         let datatype = atoms.find_map(|atom| missing.get(&atom.predicate))?;

@@ -6,11 +6,13 @@
 //! rules, which *unfolds* that into the minimal union. A rewriter takes [`steps`] by [`pieces`], and
 //! keeps a [`cover`] of what it finds, by [`subsumption`]. A query that takes long is also [`split`],
 //! and unfolded [`forward`] if only some predicates have [`tables`].
+//! One that recursion keeps growing is rewritten into [`datalog`], which [`to_datalog`] spells.
 //! If it is stopped, [`finiteness`] tells whether it would have ended. The [`answer`] has the union in
 //! DLGP, or what [`to_sql`] makes of it. [`minimal`] gives the union alone.
 
 mod answer;
 mod cover;
+mod datalog;
 mod finiteness;
 mod forward;
 mod minimal;
@@ -25,6 +27,7 @@ mod steps;
 mod subsumption;
 mod tables;
 mod task;
+mod to_datalog;
 #[cfg(feature = "sql")]
 mod to_sql;
 

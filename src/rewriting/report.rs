@@ -31,12 +31,16 @@ pub struct Rewriting {
     pub query: String,
     /// It gives all certain answers. If not, it still gives no others.
     pub complete: bool,
-    /// How many conjunctive queries [`Self::ucq`] has.
+    /// It is Datalog with recursion, as no finite union was found.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub recursive: bool,
+    /// How many statements [`Self::ucq`] has.
     pub size: usize,
     /// The most rewriting steps that lead to one of them. For a union that was found from the
     /// inputs up, the ranks that this took.
     pub steps: u32,
-    /// The minimal union, in DLGP without prefixes. Empty if it was not asked for.
+    /// The minimal union, in DLGP without prefixes. Empty if it was not asked for. For a rewriting
+    /// into Datalog, its rules and then its queries.
     pub ucq: Vec<String>,
     /// One statement, with its comments.
     #[serde(default, skip_serializing_if = "Option::is_none")]

@@ -26,6 +26,10 @@ pub struct RewriteRequest {
     pub sql: Option<SqlDialect>,
     /// Lists each minimal union. SQL does not need it, and it can be exponentially larger.
     pub ucq: bool,
+    /// The fuel for a rewriting into Datalog, which is then all that is tried.
+    #[cfg(feature = "self-check")]
+    #[doc(hidden)]
+    pub forced_datalog: Option<u64>,
 }
 
 impl Default for RewriteRequest {
@@ -38,6 +42,8 @@ impl Default for RewriteRequest {
             #[cfg(feature = "sql")]
             sql: None,
             ucq: true,
+            #[cfg(feature = "self-check")]
+            forced_datalog: None,
         }
     }
 }
@@ -47,6 +53,20 @@ impl RewriteRequest {
         cfg_select! {
             feature = "sql" => self.sql.is_some(),
             _ => false,
+        }
+    }
+
+    pub(super) fn is_for_sqlite(&self) -> bool {
+        cfg_select! {
+            feature = "sql" => matches!(self.sql, Some(SqlDialect::Sqlite | SqlDialect::Portable)),
+            _ => false,
+        }
+    }
+
+    pub(super) fn forced_fuel(&self) -> Option<u64> {
+        cfg_select! {
+            feature = "self-check" => self.forced_datalog,
+            _ => None,
         }
     }
 

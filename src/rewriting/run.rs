@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::answer::{AnswerWriter, QueryEnd};
+use super::datalog::DatalogSearch;
 use super::finiteness::{BoundSearch, Prospects};
 use super::forward::{Forward, Unfold};
 use super::report::Rewritings;
@@ -24,6 +25,10 @@ use crate::options::Options;
 
 /// The fuel of a turn. It doubles after one that has admitted no query.
 const TURN: u64 = 1 << 22;
+/// A union gets this much fuel before Datalog is tried, and Datalog then gets a multiple of it. Each
+/// later try comes after twice as much.
+const UNION_FUEL: u64 = 1 << 26;
+const DATALOG_SHARE: u64 = 4;
 /// Without a timeout, a query is given up after the longest time, divided by the recursive steps
 /// that its rewriting has come to, but not before the shortest.
 const LONGEST_PATIENCE: Duration = Duration::from_secs(60);
@@ -47,6 +52,13 @@ pub(crate) fn rewrite_with(
     let predicates = kb.vocabulary.predicates().len();
     let hierarchy = Hierarchy::new(&kb.statements.rules, predicates);
     let steps = |stage| Steps::new(&kb.statements.rules, stage, &sources.may_apply, predicates);
+    let datalog = DatalogSearch {
+        kb,
+        sources: &sources,
+        hierarchy: &hierarchy,
+        needs_linear: request.is_for_sqlite(),
+        forced_fuel: request.forced_fuel(),
+    };
     let context = TaskContext {
         compact: steps(RewritingStage::Compact(&hierarchy)),
         unfolding: (request.ucq || !request.wants_sql()).then(|| steps(RewritingStage::Unfolding)),
@@ -68,7 +80,7 @@ pub(crate) fn rewrite_with(
     let tasks = queries
         .iter()
         .map(|query| QueryTask::new(start(query), query.kind, &context));
-    let results = with_deep_stack(|| take_turns(tasks, options));
+    let results = with_deep_stack(|| take_turns(tasks, &datalog, options));
 
     let mut writer = AnswerWriter::new(kb, request, &sources, &hierarchy);
     #[cfg(feature = "sql")]
@@ -97,10 +109,13 @@ struct Waiting<'r> {
     number: usize,
     task: QueryTask<'r>,
     fuel: u64,
+    /// The fuel after which it next tries Datalog.
+    datalog_at: u64,
 }
 
 fn take_turns<'r>(
     tasks: impl Iterator<Item = QueryTask<'r>>,
+    datalog: &DatalogSearch,
     options: &Options,
 ) -> Vec<(Unions, QueryEnd)> {
     let governor = options.governor();
@@ -108,20 +123,38 @@ fn take_turns<'r>(
     let mut queue = BTreeMap::<(u64, usize), Waiting>::new();
     for (number, task) in tasks.enumerate() {
         let fuel = TURN;
-        queue.insert((0, number), Waiting { number, task, fuel });
+        let waiting = Waiting {
+            number,
+            task,
+            fuel,
+            datalog_at: UNION_FUEL,
+        };
+        queue.insert((0, number), waiting);
     }
     let grace = LazyCell::new(|| governor.grace(GRACE));
     let mut results = BTreeMap::new();
     while let Some(((fuel_had, number), mut next)) = queue.pop_first() {
         let fuel_had = fuel_had.saturating_add(next.fuel);
-        let Some(ending) = next.take_turn(&governor, options) else {
-            queue.insert((fuel_had, number), next);
-            continue;
+        let mut ending = match datalog.forced_fuel {
+            Some(_) => Some(QueryEnd::GivenUp),
+            None => next.take_turn(&governor, options),
         };
         let governor = if governor.stopped().is_some() {
             &*grace
         } else {
             &governor
+        };
+        if ending.is_some() || fuel_had >= next.datalog_at && next.task.recursions() > 0 {
+            let fuel = next.datalog_at.saturating_mul(DATALOG_SHARE);
+            let fuel = datalog.forced_fuel.unwrap_or(fuel);
+            next.datalog_at = next.datalog_at.saturating_mul(2);
+            if next.task.try_datalog(datalog, &mut governor.budget(fuel)) {
+                ending = Some(QueryEnd::Done);
+            }
+        }
+        let Some(ending) = ending else {
+            queue.insert((fuel_had, number), next);
+            continue;
         };
         let unions = next.task.finish(&mut governor.budget(LAST_FUEL));
         results.insert(number, (unions, ending));

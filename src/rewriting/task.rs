@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 
 use hashbrown::HashSet;
 
+use super::datalog::{Datalog, DatalogSearch};
 use super::forward::Forward;
 use super::rewriter::{FoundQuery, Rewriter};
 use super::split::{JoinedUnions, SplitQuery};
@@ -49,6 +50,10 @@ pub(super) struct Unions {
     pub is_compact_complete: bool,
     /// A complete rewriting, if it was found this way before the compact union was.
     pub parts: Option<JoinedUnions>,
+    /// A complete rewriting, in the place of all the rest.
+    pub datalog: Option<Datalog>,
+    /// If that was found and cannot be run, the name of a predicate whose recursion is not linear.
+    pub nonlinear: Option<String>,
     /// Over all predicates, whether they hold data or not.
     pub unfolded: Vec<FoundQuery>,
     pub is_unfolded_complete: bool,
@@ -60,7 +65,7 @@ pub(super) struct Unions {
 
 impl Unions {
     pub fn is_sql_complete(&self) -> bool {
-        self.is_compact_complete || self.parts.is_some()
+        self.is_compact_complete || self.parts.is_some() || self.datalog.is_some()
     }
 }
 
@@ -134,6 +139,26 @@ impl<'r> QueryTask<'r> {
         forward.union(query, &mut turn.governor.budget(fuel)).ok()
     }
 
+    /// Whether it has found a rewriting into Datalog. It starts anew each time.
+    pub fn try_datalog(&mut self, search: &DatalogSearch, budget: &mut Budget) -> bool {
+        let is_open = self.unions.nonlinear.is_none() && !self.unions.is_sql_complete();
+        let Some(start) = self.start.as_ref().filter(|_| is_open) else {
+            return false;
+        };
+        let Ok(datalog) = search.program(&start.query, budget) else {
+            return false;
+        };
+        // A union that is merely large stays a union.
+        if !datalog.is_recursive() && self.recursions() == 0 && search.forced_fuel.is_none() {
+            return false;
+        }
+        match datalog.nonlinear().filter(|_| search.needs_linear) {
+            Some(definition) => self.unions.nonlinear = Some(definition.name.clone()),
+            None => self.unions.datalog = Some(datalog),
+        }
+        self.unions.datalog.is_some()
+    }
+
     fn advance_parts(&mut self, budget: &mut Budget) -> Option<JoinedUnions> {
         if std::mem::take(&mut self.may_split) {
             let steps = &self.context.compact;
@@ -196,7 +221,8 @@ impl<'r> QueryTask<'r> {
 
     /// `budget` is for unfolding what there is of a compact union that is not complete.
     pub fn finish(mut self, budget: &mut Budget) -> Unions {
-        if self.unions.parts.is_some() && self.unfolding.is_none() {
+        if self.unions.datalog.is_some() || self.unions.parts.is_some() && self.unfolding.is_none()
+        {
             return self.unions;
         }
         self.unions.admitted = self.admitted();

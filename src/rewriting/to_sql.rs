@@ -71,7 +71,11 @@ impl<'s> SqlAnswers<'s> {
     }
 
     fn statement(&mut self, query: &Query, unions: &Unions) -> Result<SqlStatement, Error> {
-        let writer = SqlWriter::new(self.database, self.hierarchy, self.dialect);
+        let mut writer = SqlWriter::new(self.database, self.hierarchy, self.dialect);
+        if let Some(datalog) = &unions.datalog {
+            writer.define(&datalog.groups)?;
+            return writer.statement(query, &datalog.union);
+        }
         if let Some(JoinedUnions { answer, parts }) = &unions.parts {
             return writer.statement_of_parts(query, answer, parts);
         }

@@ -82,6 +82,8 @@ pub(super) struct ColumnSource {
     constants: Vec<Rc<BTreeSet<String>>>,
     /// Whether some of those are nulls, spelled `_:name`.
     pub has_labelled_nulls: bool,
+    /// Whether some of the cells are read with a collation.
+    pub has_collation: bool,
 }
 
 impl ColumnSource {
@@ -96,6 +98,7 @@ impl ColumnSource {
         let keys: BTreeSet<String> = keys.map(str::to_owned).collect();
         ColumnSource {
             cell_kinds: Vec::new(),
+            has_collation: false,
             has_labelled_nulls: keys.iter().any(|key| spelling::is_null(key)),
             constants: Vec::from_iter((!keys.is_empty()).then(|| Rc::new(keys))),
         }
@@ -108,6 +111,7 @@ impl ColumnSource {
                 self.constants.push(keys.clone());
             }
         }
+        self.has_collation |= other.has_collation;
         self.has_labelled_nulls |= other.has_labelled_nulls;
     }
 

@@ -2,10 +2,11 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use super::cells::{ColumnSource, bare, is_time};
 use super::relations::Relations;
-use super::select::{JoinedRelation, Select};
+use super::select::{JoinedRelation, Select, SqlRelation};
 use super::table::ColumnKind;
 use super::value::{ColumnValue, SqlValue, common_contents, literal, text_literal};
 use crate::formats::terms::spelling;
@@ -34,27 +35,36 @@ impl<'d> Relations<'d> {
         let given = joined.clone();
         for (number, item) in given.iter().enumerate() {
             for (place, &term) in item.terms.iter().enumerate() {
-                let column = &item.relation.columns[place];
-                let keys = column.contents.quoted_constants();
-                if keys.is_empty() || !term.is_variable() {
-                    continue;
+                let contents = &item.relation.columns[place].contents;
+                if term.is_variable() && !contents.quoted_constants().is_empty() {
+                    let others = contents_beside(&given, number, place);
+                    let relation = joined[number].relation.clone();
+                    joined[number].relation = self.with_bare_column(relation, place, &others);
                 }
-                let others = contents_beside(&given, number, place);
-                let with_bare = |key| Some((key, self.bare_beside(key, &others)?));
-                let spellings: Spellings = keys.into_iter().filter_map(with_bare).collect();
-                if spellings.is_empty() {
-                    continue;
-                }
-                let relation = &joined[number].relation;
-                let mut copy = relation.select_all();
-                let mut bare = respelled(&column.of("t1"), &spellings);
-                bare.contents.add_cells_of(&others);
-                copy.values[place] = SqlValue::Column(bare);
-                joined[number].relation =
-                    self.define("spellings", vec![relation.select_all(), copy]);
             }
         }
         joined
+    }
+
+    /// The same for one column, which meets these contents.
+    pub fn with_bare_column(
+        &mut self,
+        relation: Rc<SqlRelation>,
+        place: usize,
+        others: &ColumnSource,
+    ) -> Rc<SqlRelation> {
+        let column = &relation.columns[place];
+        let keys = column.contents.quoted_constants().into_iter();
+        let with_bare = |key| Some((key, self.bare_beside(key, others)?));
+        let spellings: Spellings = keys.filter_map(with_bare).collect();
+        if spellings.is_empty() {
+            return relation.clone();
+        }
+        let mut copy = relation.select_all();
+        let mut bare = respelled(&column.of("t1"), &spellings);
+        bare.contents.add_cells_of(others);
+        copy.values[place] = SqlValue::Column(bare);
+        self.define("spellings", vec![relation.select_all(), copy])
     }
 
     /// With each constant in the answers spelled as a table would have it.

@@ -4,17 +4,20 @@
 //! The predicates with a table are the [`inputs`] of a question.
 //! A [`statement`] is a union of [`joins`] and [`semijoins`] over the [`relations`] of predicates, after [`factoring`].
 //! Each is a [`select`], whose columns and constants are typed [`value`]s. A table's [`cells`] may spell a
-//! constant in another way, which matters at their [`meetings`]. [`escapes`] come last.
+//! constant in another way, which matters at their [`meetings`].
+//! A [`recursion`] becomes a [`fixpoint`]. [`escapes`] come last.
 
 mod cells;
 mod chasebench;
 mod database;
 mod escapes;
 mod factoring;
+mod fixpoint;
 mod inputs;
 mod joins;
 mod meetings;
 mod names;
+mod recursion;
 mod relations;
 mod schema;
 mod script;
@@ -22,6 +25,7 @@ mod select;
 mod semijoins;
 mod statement;
 mod table;
+mod unions;
 mod value;
 
 pub(crate) use database::Database;

@@ -13,7 +13,7 @@ use super::table::{ColumnKind, SqlTable, TextEquality};
 use super::value::{ColumnValue, Field, SqlValue, common_kind, literal};
 use crate::error::Error;
 use crate::formats::terms::labels::local_name;
-use crate::logic::{Hierarchy, Predicate, Relative};
+use crate::logic::{Definition, Hierarchy, Predicate, Relative};
 
 /// Those of one statement, with the common table expressions that they need.
 pub(super) struct Relations<'d> {
@@ -25,6 +25,9 @@ pub(super) struct Relations<'d> {
     names: Namer,
     /// Each may use those before it.
     pub definitions: Vec<String>,
+    pub is_recursive: bool,
+    /// Of the predicates that a Datalog rewriting has added.
+    pub invented: HashMap<Predicate, String>,
     /// Conversions that may change what a value equals, such as `DECIMAL as TEXT`.
     pub conversions: IndexSet<String>,
     /// What else may cost or add answers: the first case of each topic, as what "the SQL" does.
@@ -45,6 +48,8 @@ impl<'d> Relations<'d> {
             by_text: HashMap::new(),
             names: Namer::default(),
             definitions: Vec::new(),
+            is_recursive: false,
+            invented: HashMap::new(),
             conversions: IndexSet::new(),
             warnings: IndexMap::new(),
         }
@@ -57,6 +62,12 @@ impl<'d> Relations<'d> {
             self.known.insert(predicate, relation);
         }
         Ok(self.known[&predicate].clone())
+    }
+
+    pub fn set(&mut self, definition: &Definition, relation: Option<Rc<SqlRelation>>) {
+        self.known.insert(definition.predicate, relation);
+        self.invented
+            .insert(definition.predicate, definition.name.clone());
     }
 
     fn build(&mut self, predicate: Predicate) -> Result<Option<Rc<SqlRelation>>, Error> {
@@ -94,10 +105,12 @@ impl<'d> Relations<'d> {
                 collation,
                 loose_type,
             } = column.equality;
+            let mut contents = ColumnSource::of_cells(&column.kind);
+            contents.has_collation = collation.is_some();
             Field {
                 name: self.dialect.column(&column.name),
                 kind: column.kind.clone(),
-                contents: ColumnSource::of_cells(&column.kind),
+                contents,
                 is_cast: loose_type.is_some_and(|loose| self.dialect.needs_cast(loose)),
                 collation: collation.and_then(|own| self.dialect.exact_collation(own)),
             }
@@ -179,8 +192,13 @@ impl<'d> Relations<'d> {
         union.columns.truncate(arity);
         let read: usize = selects.iter().map(|select| select.uses).sum();
         let name = self.new_name(wanted_name);
-        self.definitions
-            .push(format!("{name} AS (\n{}\n)", indented(&union.sql)));
+        let mut body = indented(&union.sql);
+        // After `WITH RECURSIVE`, DuckDB gives any union the types of its first terms.
+        let has_types = union.columns.iter().any(|it| it.kind != ColumnKind::Text);
+        if self.is_recursive && selects.len() > 1 && has_types {
+            body = indented(&format!("SELECT * FROM (\n{body}\n) AS u"));
+        }
+        self.definitions.push(format!("{name} AS (\n{body}\n)"));
         let relation = Rc::new(SqlRelation {
             name,
             columns: union.columns,
@@ -213,19 +231,19 @@ impl<'d> Relations<'d> {
         self.warnings.entry(topic).or_insert(what_it_does);
     }
 
-    fn note_conversion(&mut self, value: &SqlValue, kind: &ColumnKind) {
+    pub fn note_conversion(&mut self, value: &SqlValue, kind: &ColumnKind) {
         if let Some(own) = value.kind().filter(|own| own.is_blurred_as(kind)) {
             self.conversions.insert(format!("{own} as {kind}"));
         }
     }
 
     /// It would hide a table of the same name.
-    fn new_name(&mut self, wanted: &str) -> String {
+    pub fn new_name(&mut self, wanted: &str) -> String {
         self.names
             .name(wanted, |name| self.database.is_table_name(name))
     }
 }
 
-fn column_name(place: usize) -> String {
+pub(super) fn column_name(place: usize) -> String {
     format!("c{}", place + 1)
 }

@@ -99,6 +99,14 @@ impl Select<'_> {
         format!("({})", indented(&sql).trim_start())
     }
 
+    /// For a later term of a union. Its values must be columns.
+    pub fn as_term(&self) -> String {
+        let kinds = self.values.iter().filter_map(SqlValue::kind);
+        let column =
+            |kind: &ColumnKind| Field::new(String::new(), kind.clone(), Default::default());
+        self.spell("SELECT", &Vec::from_iter(kinds.map(column)), false)
+    }
+
     /// Only the first in a union need name the columns.
     fn spell(&self, keyword: &str, columns: &[Field], is_first: bool) -> String {
         let item = |(value, column): (&SqlValue, &Field)| {

@@ -13,7 +13,7 @@ use super::table::ColumnKind;
 use super::value::{SqlValue, text_literal};
 use crate::error::Error;
 use crate::knowledge::{Query, QueryKind};
-use crate::logic::{Cq, Hierarchy, Part, Term};
+use crate::logic::{Cq, Definition, Hierarchy, Part, Term};
 
 /// SQLite 3.55's limit on the tables in a statement, where a common table expression counts anew for each use.
 const MAX_USES: usize = 50_000;
@@ -52,6 +52,26 @@ impl<'d> SqlWriter<'d> {
         self.finish(query, selects)
     }
 
+    /// Lets the statement read these definitions. Each group may read itself and earlier ones.
+    pub fn define(&mut self, groups: &[Vec<Definition>]) -> Result<(), Error> {
+        let is_recursive = |group: &Vec<Definition>| {
+            let mut members = group.iter().flat_map(|it| &it.union);
+            members.any(|member| Definition::atoms_of(group, member).next().is_some())
+        };
+        self.relations.is_recursive = groups.iter().any(is_recursive);
+        for group in groups {
+            match &group[..] {
+                [only] if !is_recursive(group) => {
+                    let name = format!("derived_{}", only.name);
+                    let relation = self.relations.of_union(&name, &only.union)?;
+                    self.relations.set(only, relation);
+                }
+                _ => self.relations.define_recursive(group)?,
+            }
+        }
+        Ok(())
+    }
+
     /// The rewriting is the join of the parts, and `answer` is over their shared variables.
     pub fn statement_of_parts(
         mut self,
@@ -61,14 +81,9 @@ impl<'d> SqlWriter<'d> {
     ) -> Result<SqlStatement, Error> {
         let mut joined = Vec::new();
         for part in parts {
-            let mut selects = Vec::new();
-            for branch in self.branches(&part.union)? {
-                selects.extend(self.relations.select(branch.joined, &branch.answer)?);
-            }
-            if selects.is_empty() {
+            let Some(relation) = self.relations.defined("cases", &part.union)? else {
                 return self.finish(query, Vec::new());
-            }
-            let relation = self.relations.define("cases", selects);
+            };
             let terms = part.shared.clone();
             joined.push(JoinedRelation { relation, terms });
         }
@@ -135,26 +150,19 @@ impl<'d> SqlWriter<'d> {
                 indented(&body)
             );
         }
+        let with = match self.relations.is_recursive {
+            true => "WITH RECURSIVE",
+            false => "WITH",
+        };
         match &self.relations.definitions[..] {
             [] => format!("{body};\n"),
-            definitions => format!("WITH {}\n{body};\n", definitions.join(",\n")),
+            definitions => format!("{with} {}\n{body};\n", definitions.join(",\n")),
         }
-    }
-
-    fn branches(&mut self, union: &[Cq]) -> Result<Vec<Branch>, Error> {
-        let mut branches = Vec::new();
-        for member in union {
-            if let Some(joined) = self.relations.of_atoms(member)? {
-                let answer = member.answer.to_vec();
-                branches.push(Branch { joined, answer });
-            }
-        }
-        self.relations.factor(branches)
     }
 
     fn all_answers(&mut self, union: &[Cq]) -> Result<Vec<Select<'d>>, Error> {
         let mut selects = Vec::new();
-        for branch in self.branches(union)? {
+        for branch in self.relations.branches(union)? {
             selects.extend(self.answers(branch)?);
         }
         Ok(selects)
@@ -213,7 +221,15 @@ impl<'d> SqlWriter<'d> {
         let mut pieces = Vec::new();
         let mut text = String::new();
         for (number, atom) in atoms.iter().enumerate() {
-            let predicate = self.relations.database.kb.show_predicate(atom.predicate);
+            let predicate = match self.relations.invented.get(&atom.predicate) {
+                Some(name) => name.clone(),
+                None => self
+                    .relations
+                    .database
+                    .kb
+                    .show_predicate(atom.predicate)
+                    .to_string(),
+            };
             text.extend([if number == 0 { "" } else { ", " }, &predicate, "("]);
             for (place, value) in values.by_ref().take(atom.terms.len()).enumerate() {
                 text += if place == 0 { "" } else { ", " };

@@ -62,6 +62,7 @@ mod search;
 mod selection;
 mod sql;
 mod sql_random;
+mod sql_recursion;
 mod sql_scripts;
 mod sql_values;
 mod stack;

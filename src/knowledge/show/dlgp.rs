@@ -14,7 +14,7 @@ use crate::knowledge::knowledge_base::KnowledgeBase;
 use crate::knowledge::names::Scope;
 use crate::knowledge::origin::Origin;
 use crate::knowledge::query::{Query, QueryKind};
-use crate::logic::{Atom, Cq, Rule};
+use crate::logic::{Atom, Cq, Predicate, Rule};
 use crate::wording::join;
 
 /// A body that equates two constants. It stands for any other that did.
@@ -173,6 +173,14 @@ impl<'k> DlgpWriter<'k> {
         variables.extend(others.map(|number| names.new_one(&format!("Y{number}"))));
         let answer = self.text().terms(&member.answer, &variables);
         format!("?({answer}) :- {}.", self.body(&member.atoms, &variables))
+    }
+
+    /// The rule whose head has the answer of its body.
+    pub fn clause(&self, predicate: Predicate, body: &Cq) -> String {
+        let variables = Vec::from_iter((1..=body.variables).map(|number| format!("X{number}")));
+        let terms = body.answer.clone();
+        let head = self.text().atom(&Atom { predicate, terms }, &variables);
+        format!("{head} :- {}.", self.body(&body.atoms, &variables))
     }
 
     fn rules(&self) -> String {

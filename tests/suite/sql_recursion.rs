@@ -1,0 +1,314 @@
+//! Rewritings into Datalog and recursive SQL, against the chase.
+
+use fastrand::Rng;
+use kbound::{Options, RewriteRequest, Rewriting, Schema, SqlDialect, Variant};
+
+use crate::support::databases::{Engine, Rows, Script};
+use crate::support::random::seeds;
+use crate::support::{Sandbox, kb, options};
+
+const FUEL: u64 = 1 << 21;
+
+/// What ontologies say, with `r`, `s` and `t` for properties, and `A` and `B` for classes.
+const AXIOMS: [&str; 22] = [
+    "r(X,Z) :- r(X,Y), r(Y,Z).",
+    "r(X,Z) :- r(X,Y), r(Y,Z).",
+    "r(X,Z) :- r(X,Y), s(Y,Z).",
+    "r(X,Z) :- s(X,Y), r(Y,Z).",
+    "r(X,Z) :- s(X,Y), t(Y,Z).",
+    "r(X,Z) :- s(X,Y), r(Y,W), t(W,Z).",
+    "r(X,Y) :- s(X,Y).",
+    "r(X,Y) :- s(Y,X).",
+    "r(X,Y) :- s(Y,X). s(X,Y) :- r(Y,X).",
+    "r(X,X) :- A(X).",
+    "r(X,1) :- A(X).",
+    "A(X) :- r(X,2).",
+    "A(X) :- r(X,X).",
+    "A(X) :- r(X,Y).",
+    "A(X) :- r(X,Y), B(Y).",
+    "A(Y) :- r(X,Y), B(X).",
+    "A(X) :- B(X), r(X,Y), s(X,Y).",
+    "r(X,N), B(N) :- A(X).",
+    "r(X,N), A(N) :- A(X).",
+    "r(N,X) :- A(X).",
+    "r(X,N), s(N,Y) :- t(X,Y).",
+    "r(X,N), s(N,M), A(M) :- B(X).",
+];
+
+const QUERIES: [&str; 9] = [
+    "?(X,Y) :- r(X,Y).",
+    "?(X) :- A(X).",
+    "?(X) :- r(X,Y), A(Y).",
+    "?(X) :- r(X,3).",
+    "?(X) :- r(1,X).",
+    "?() :- r(1,4).",
+    "?(X) :- r(X,Y), s(Y,X).",
+    "?(X,Z) :- r(X,Y), s(Z,Y).",
+    "?() :- r(X,Y), A(Y), B(X).",
+];
+
+const TYPES: [&str; 4] = ["INTEGER", "BIGINT", "TEXT", "VARCHAR(9)"];
+
+fn instance(patterns: &[&str], rng: &mut Rng) -> String {
+    let mut text = patterns[rng.usize(..patterns.len())].to_owned();
+    for (names, stem) in [("rst", "p"), ("AB", "k")] {
+        for name in names.chars() {
+            let number = rng.usize(..names.len());
+            text = text.replace(&format!("{name}("), &format!("{stem}{number}("));
+        }
+    }
+    text + "\n"
+}
+
+struct Case {
+    program: String,
+    facts: String,
+    schema: String,
+    rows: String,
+}
+
+fn case(seed: u64) -> Case {
+    let rng = &mut Rng::with_seed(seed);
+    let rules: String = (0..rng.usize(2..7))
+        .map(|_| instance(&AXIOMS, rng))
+        .collect();
+    let queries: String = (0..3).map(|_| instance(&QUERIES, rng)).collect();
+    let (mut facts, mut schema, mut rows) = (String::new(), String::new(), String::new());
+    let types = &TYPES[..rng.usize(1..=TYPES.len())];
+    for (table, arity) in [("p0", 2), ("p1", 2), ("p2", 2), ("k0", 1), ("k1", 1)] {
+        let column = |place| format!("c{place} {}", types[rng.usize(..types.len())]);
+        let columns = Vec::from_iter((0..arity).map(column)).join(", ");
+        schema += &format!("CREATE TABLE {table} ({columns});\n");
+        let mut tuples = Vec::new();
+        for _ in 0..rng.usize(..3 * arity) {
+            tuples.push(Vec::from_iter(
+                (0..arity).map(|_| rng.usize(..7).to_string()),
+            ));
+        }
+        if arity == 2 && rng.u8(..4) == 0 {
+            tuples.extend((5..14).map(|node| vec![node.to_string(), (node + 1).to_string()]));
+        }
+        for tuple in tuples {
+            facts += &format!("{table}({}).\n", tuple.join(","));
+            rows += &format!("INSERT INTO {table} VALUES ('{}');\n", tuple.join("','"));
+        }
+    }
+    Case {
+        program: rules + &queries,
+        facts,
+        schema,
+        rows,
+    }
+}
+
+fn forced(program: &str, schema: &str, dialect: SqlDialect) -> Vec<Rewriting> {
+    let mut request = RewriteRequest::default();
+    request.schema = Some(Schema::read_str("schema", schema).unwrap());
+    request.sql = Some(dialect);
+    request.forced_datalog = Some(FUEL);
+    let result = kbound::rewrite(&kb(program), &request, &Options::default());
+    result.unwrap().rewritings
+}
+
+/// For each query, with whether the chase has ended. A yes is the row `1`.
+fn chased(text: &str) -> (Vec<Rows>, bool) {
+    let mut options = options(Variant::BfR, 1);
+    options.limits.max_rank = Some(40);
+    options.limits.max_facts = Some(4000);
+    let chase = kbound::chase(&kb(text), &options).unwrap();
+    let cells = |row: &Vec<String>| match row.is_empty() {
+        true => vec!["1".to_owned()],
+        false => row.clone(),
+    };
+    let rows = chase
+        .answers
+        .iter()
+        .map(|it| it.rows.iter().map(cells).collect());
+    (rows.collect(), chase.complete)
+}
+
+fn compare(engine: Engine, seeds: std::ops::Range<u64>) {
+    let (mut scripts, mut expected) = (Vec::new(), Vec::new());
+    let (mut recursive, mut endless) = (0, 0);
+    for seed in seeds.clone() {
+        let case = case(seed);
+        let dialect = match seed % 3 {
+            0 => SqlDialect::Portable,
+            _ => engine.dialect(),
+        };
+        let (answers, has_ended) = chased(&format!("{}{}", case.program, case.facts));
+        let mut script = Script {
+            setup: format!("{}{}", case.schema, case.rows),
+            queries: Vec::new(),
+        };
+        let rewritings = forced(&case.program, &case.schema, dialect).into_iter();
+        for (rewriting, answers) in rewritings.zip(answers).filter(|(it, _)| it.complete) {
+            let (of_datalog, is_whole) = chased(&(rewriting.ucq.join("\n") + &case.facts));
+            let of_datalog = Rows::from_iter(of_datalog.into_iter().flatten());
+            let context = format!("seed {seed}:\n{}{:#?}", case.program, rewriting.ucq);
+            if !is_whole {
+                continue;
+            }
+            assert!(answers.is_subset(&of_datalog), "{context}");
+            assert!(!has_ended || answers == of_datalog, "{context}");
+            if rewriting.recursive && !answers.is_empty() {
+                recursive += 1;
+                endless += u64::from(!has_ended);
+            }
+            script.queries.push(rewriting.sql.unwrap());
+            expected.push((of_datalog, context));
+        }
+        scripts.push(script);
+    }
+    let queries = scripts.iter().flat_map(|script| &script.queries);
+    let results = engine.run(&scripts).into_iter().flatten();
+    for ((found, sql), (expected, context)) in results.zip(queries).zip(expected) {
+        assert_eq!(found, expected, "{context}\n{sql}");
+    }
+    assert!(
+        recursive > seeds.end / 4 && endless > seeds.end / 50,
+        "{recursive}, {endless}"
+    );
+}
+
+/// With the types, collations and NULLs that a recursive table is picky about.
+fn awkward_tables(engine: Engine) {
+    let collation = if engine == Engine::Postgres {
+        "\"POSIX\""
+    } else {
+        "NOCASE"
+    };
+    let chains = "r(X,Z) :- r(X,Y), s(Y,Z). r(X,Z) :- s(X,Y), r(Y,Z). ?(X) :- r(X,Y), r(Y,X).";
+    let transitive = "r(X,Y) :- s(X,Y). r(X,Z) :- r(X,Y), r(Y,Z). ?(X) :- r(X,X).";
+    let one_step = "r(X,Z) :- r(X,Y), s(Y,Z). ?(X) :- r(X,X).";
+    let nonlinear = "r(X,Z) :- r(X,Y), s(Y,W), r(W,Z). ?(X) :- r(X,Y), s(Y,X).";
+    let mut scripts = Vec::new();
+    for (narrow, wide, [a, b, c]) in [
+        ("SMALLINT", "BIGINT", ["1", "2", "9000000000"]),
+        ("NUMERIC(3,1)", "NUMERIC(12,3)", ["1.5", "2.5", "2.504"]),
+        (
+            "VARCHAR(3)",
+            &format!("TEXT COLLATE {collation}"),
+            ["a", "b", "B"],
+        ),
+        ("DATE", "DATE", ["2020-01-01", "2020-01-02", "2020-01-03"]),
+    ] {
+        let schema = format!(
+            "CREATE TABLE r (x {narrow}, y {narrow}); CREATE TABLE s (x {wide}, y {wide});"
+        );
+        let rows = format!(
+            "INSERT INTO r VALUES ('{a}', '{b}'), (NULL, '{a}'), ('{b}', NULL);
+             INSERT INTO s VALUES ('{b}', '{c}'), ('{c}', '{a}'), ('{c}', NULL), (NULL, NULL);"
+        );
+        let all = [chains, transitive, one_step, nonlinear].into_iter();
+        let rewritings = all.flat_map(|rules| forced(rules, &schema, engine.dialect()));
+        scripts.push(Script {
+            queries: rewritings
+                .filter(|it| it.complete)
+                .filter_map(|it| it.sql)
+                .collect(),
+            setup: schema + &rows,
+        });
+    }
+    for (number, results) in engine.run(&scripts).into_iter().enumerate() {
+        let counts = Vec::from_iter(results.iter().map(Rows::len));
+        let all = if engine == Engine::Sqlite { 3 } else { 4 };
+        assert_eq!(counts, [3, 3, 1, 0][..all], "{number}: {results:?}");
+    }
+}
+
+#[test]
+fn sqlite_gives_the_certain_answers() {
+    compare(Engine::Sqlite, seeds(400));
+    awkward_tables(Engine::Sqlite);
+}
+
+#[test]
+#[ignore = "needs KBOUND_DUCKDB and KBOUND_PSQL"]
+fn other_engines_give_the_certain_answers() {
+    for engine in [Engine::DuckDb, Engine::Postgres] {
+        awkward_tables(engine);
+        compare(engine, seeds(150));
+    }
+}
+
+#[test]
+fn a_constant_is_pushed_into_the_recursion() {
+    let schema = "CREATE TABLE e (x INTEGER, y INTEGER);";
+    // The whole closure would have 200 million rows.
+    let setup = format!(
+        "{schema} CREATE INDEX x ON e (x); CREATE INDEX y ON e (y); INSERT INTO e
+         WITH RECURSIVE n (i) AS (SELECT 0 UNION SELECT i + 1 FROM n WHERE i < 19999) SELECT i, i + 1 FROM n;"
+    );
+    for step in ["p(X,Y), p(Y,Z)", "e(X,Y), p(Y,Z)", "p(X,Y), e(Y,Z)"] {
+        let program = format!(
+            "p(X,Y) :- e(X,Y). p(X,Z) :- {step}. ?(X) :- p(X,500). ?(X) :- p(500,X). ?() :- p(7,19000)."
+        );
+        let rewritings = forced(&program, schema, SqlDialect::Portable);
+        let is_whole = |line: &String| line.starts_with("derived_p(");
+        assert!(
+            !rewritings.iter().flat_map(|it| &it.ucq).any(is_whole),
+            "{step}"
+        );
+        let script = Script {
+            setup: setup.clone(),
+            queries: rewritings.into_iter().filter_map(|it| it.sql).collect(),
+        };
+        let results = Engine::Sqlite.run(&[script]).remove(0);
+        assert_eq!(
+            Vec::from_iter(results.iter().map(Rows::len)),
+            [500, 19500, 1]
+        );
+    }
+}
+
+#[test]
+fn a_string_of_a_rule_meets_its_bare_cell() {
+    let schema = "CREATE TABLE e (x TEXT, y TEXT); CREATE TABLE a (x TEXT);";
+    let program =
+        r#"e(X,"Old Town") :- a(X). e(X,Z) :- e(X,Y), e(Y,Z). ?(Y) :- e(inn,Y). ?(X,Y) :- e(X,Y)."#;
+    let rewritings = forced(program, schema, SqlDialect::Portable);
+    let script = Script {
+        setup: format!(
+            "{schema} INSERT INTO a VALUES ('inn'); INSERT INTO e VALUES ('Old Town', 'city');"
+        ),
+        queries: rewritings.into_iter().filter_map(|it| it.sql).collect(),
+    };
+    let results = Engine::Sqlite.run(&[script]).remove(0);
+    assert_eq!(
+        results[0],
+        Rows::from(["Old Town", "city"].map(|it| vec![it.to_owned()]))
+    );
+    assert_eq!(results[1].len(), 3);
+}
+
+#[test]
+fn what_sqlite_cannot_run_is_named() {
+    let rules = "same(X,Z) :- same(X,Y), link(Y,W), same(W,Z). ?(X,Y) :- same(X,Y).";
+    let sandbox = Sandbox::with(&[("kb.dlgp", rules)]);
+    let rewrite = |flags: &str| sandbox.run(&format!("rewrite kb.dlgp --to sql --json {flags}"));
+    for flags in ["", "--dialect sqlite"] {
+        let run = rewrite(flags);
+        run.exits(3).says("the recursion of `same` is not linear");
+    }
+    let entry = &rewrite("--dialect postgres").exits(0).json()["rewritings"][0];
+    assert_eq!([&entry["complete"], &entry["recursive"]], [true, true]);
+}
+
+#[test]
+fn the_chase_of_the_datalog_ends_where_that_of_the_rules_does_not() {
+    let rules = "parent(X,Y), person(Y) :- person(X). anc(X,Y) :- parent(X,Y).
+        anc(X,Z) :- anc(X,Y), anc(Y,Z). noble(X) :- anc(X,Y), king(Y). king(Y) :- parent(X,Y), heir(X).
+        [nobles] ?(X) :- noble(X).";
+    let facts = "parent(a,b). parent(b,c). person(c). heir(c). person(d).";
+    let sandbox = Sandbox::with(&[("kb.dlgp", rules), ("facts.dlgp", facts)]);
+    sandbox.run("rewrite kb.dlgp -o datalog.dlgp").exits(0);
+    let chase = sandbox
+        .run("chase datalog.dlgp facts.dlgp --json")
+        .exits(0)
+        .json();
+    let answers = chase["answers"].as_array().unwrap().iter();
+    let rows = answers.flat_map(|it| it["rows"].as_array().unwrap());
+    let names = std::collections::BTreeSet::from_iter(rows.map(|row| row[0].as_str().unwrap()));
+    assert_eq!(Vec::from_iter(names), ["a", "b", "c"]);
+}
