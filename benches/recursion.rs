@@ -13,7 +13,7 @@ use kbound::{KnowledgeBase, Options, RewriteRequest, SqlDialect};
 struct Args {
     /// A folder of ontologies
     folder: PathBuf,
-    /// Only those whose file names have one of these
+    /// Only the files of these names
     names: Vec<String>,
     #[arg(long, default_value_t = 5)]
     seconds: u64,

@@ -508,6 +508,7 @@ class Rewriting(Record):
     reason: str | None = None
     blame: list[int] = field(default_factory=list)
     stopped: str | None = None
+    recursive: bool = False
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

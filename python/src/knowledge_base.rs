@@ -55,6 +55,13 @@ pub fn narrowed(kb: Snapshot, chase: Option<Variant>) -> Result<Snapshot, Error>
     })
 }
 
+pub fn narrowed_for_sql(kb: Snapshot) -> Result<Snapshot, Error> {
+    Ok(match kb.narrowed_for_sql()? {
+        Cow::Borrowed(_) => kb,
+        Cow::Owned(narrowed) => Arc::new(narrowed),
+    })
+}
+
 /// For a question about answers, which takes extensions unless they are to be skipped.
 pub fn for_answers(kb: Snapshot) -> Snapshot {
     narrowed(kb.clone(), None).unwrap_or(kb)

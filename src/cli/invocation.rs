@@ -1,5 +1,6 @@
 //! What all commands do alike: read the input, set the options, and give the answer.
 
+use std::borrow::Cow;
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -48,6 +49,21 @@ impl Invocation {
             kb.allow_all_extensions();
         }
         Invocation::reading_into(kb, common, Variant::default())
+    }
+
+    /// For a rewriting to SQL, which takes some comparisons and negation. Once its schema has been
+    /// read, [`Self::narrow_for_sql`] refuses or skips the others.
+    pub fn for_sql(common: &CommonArgs) -> Result<Invocation, Error> {
+        let mut kb = KnowledgeBase::new();
+        kb.allow_all_extensions();
+        Invocation::reading_into(kb, common, Variant::default())
+    }
+
+    pub fn narrow_for_sql(&mut self) -> Result<(), Error> {
+        if let Cow::Owned(narrowed) = self.kb.narrowed_for_sql()? {
+            *self.kb = narrowed;
+        }
+        Ok(())
     }
 
     /// For `check` and `bound`.

@@ -1,6 +1,7 @@
 //! Which calls may have negation, comparisons and equality rules, and which of them go together.
 
 use std::borrow::Cow;
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 
 use super::calls::settle_calls;
@@ -9,27 +10,40 @@ use super::origin::Origin;
 use super::statements::Statements;
 use crate::error::{Diagnostic, Error};
 use crate::formats::rules::{RUNS_CONDITIONS, RUNS_EQUALITIES, StatementShape};
-use crate::logic::{Predicate, Rule, RuleId, Stratifier, Unstratified, Variant};
+use crate::logic::{NullPlaces, Predicate, Rule, RuleId, Stratifier, Term, Unstratified, Variant};
 
 pub(super) const MAY_SKIP: &str = "; --skip-unsupported leaves such statements out";
+
+const IN_SQL: Allowed = Allowed {
+    conditions: true,
+    equalities: false,
+    conflicts: true,
+};
 
 /// The rules whose cycle is spelled out, and the steps that are shown of one.
 const MAX_CYCLES: usize = 20;
 const MAX_STEPS: usize = 12;
 
 impl Statements {
-    /// For all calls but `chase`, `explain` and `watch`.
+    /// For all calls but `chase`, `explain`, `watch` and a rewriting to SQL.
     pub fn require_paper_only(&self) -> Result<(), Diagnostic> {
         self.require(Allowed::default())
     }
 
     fn require(&self, allowed: Allowed) -> Result<(), Diagnostic> {
+        self.require_no(|rule, origin| refusal(rule, origin, allowed))
+    }
+
+    fn require_no(
+        &self,
+        refusal: impl Fn(&Rule, &Origin) -> Option<Diagnostic>,
+    ) -> Result<(), Diagnostic> {
         if let Some(call) = self.origins.iter().find_map(Origin::built_in) {
             return Err(with_hint_to_skip(call.clone()));
         }
         let mut refusals = self
             .clauses()
-            .filter_map(|(rule, origin)| refusal(rule, origin, allowed));
+            .filter_map(|(rule, origin)| refusal(rule, origin));
         refusals.next().map_or(Ok(()), Err)
     }
 }
@@ -45,7 +59,69 @@ impl KnowledgeBase {
     /// are refused, or left out if unsupported statements are.
     pub fn narrowed(&self, chase: Option<Variant>) -> Result<Cow<'_, KnowledgeBase>, Error> {
         let allowed = chase.map(Allowed::by).unwrap_or_default();
-        let Err(first) = self.statements.require(allowed) else {
+        self.narrowed_by(allowed, |rule, origin| refusal(rule, origin, allowed))
+    }
+
+    /// The same for a rewriting to SQL.
+    #[doc(hidden)]
+    pub fn narrowed_for_sql(&self) -> Result<Cow<'_, KnowledgeBase>, Error> {
+        let nulls = LazyCell::new(|| NullPlaces::of_all(&self.statements.rules));
+        self.narrowed_by(IN_SQL, |rule, origin| {
+            self.refusal_in_sql(rule, origin, &nulls)
+        })
+    }
+
+    pub(crate) fn require_fit_for_sql(&self) -> Result<(), Diagnostic> {
+        let nulls = LazyCell::new(|| NullPlaces::of_all(&self.statements.rules));
+        self.statements
+            .require_no(|rule, origin| self.refusal_in_sql(rule, origin, &nulls))
+    }
+
+    /// SQL has no invented nulls to test, and a negated table must be whole before it starts.
+    fn refusal_in_sql(
+        &self,
+        rule: &Rule,
+        origin: &Origin,
+        nulls: &LazyCell<NullPlaces, impl FnOnce() -> NullPlaces>,
+    ) -> Option<Diagnostic> {
+        if let Some(refusal) = refusal(rule, origin, IN_SQL) {
+            return Some(refusal);
+        }
+        let mut negated = rule.extensions.negated_atoms().map(|atom| atom.predicate);
+        if let Some(derived) = negated.find(|&it| !self.statements.rules.writers(it).is_empty()) {
+            let derived = self.show_predicate(derived);
+            let message = format!("SQL can negate only data, and a rule derives {derived}");
+            return Some(origin.diagnose(message));
+        }
+        let unequal = rule
+            .extensions
+            .comparisons
+            .iter()
+            .filter(|it| !it.comparator.is_order());
+        let negated = rule
+            .extensions
+            .negated_atoms()
+            .flat_map(|atom| atom.terms.iter().copied());
+        let tested = unequal.flat_map(|it| it.terms()).chain(negated);
+        let mut variables = tested
+            .filter_map(Term::as_variable)
+            .filter(|&it| it < rule.universal);
+        let is_data = |variable: usize| {
+            let mut terms = rule.body.iter().flat_map(|atom| nulls.never_null(atom));
+            terms.any(|term| term == Term::variable(variable))
+        };
+        let name = &origin.variables[variables.find(|&it| !is_data(it))?];
+        Some(origin.diagnose(format!(
+            "SQL cannot test {name} with `!=` or `not`, as it may be a null that a rule invents"
+        )))
+    }
+
+    fn narrowed_by(
+        &self,
+        allowed: Allowed,
+        refusal: impl Fn(&Rule, &Origin) -> Option<Diagnostic>,
+    ) -> Result<Cow<'_, KnowledgeBase>, Error> {
+        let Err(first) = self.statements.require_no(&refusal) else {
             return Ok(Cow::Borrowed(self));
         };
         if !self.skip_unsupported {
@@ -53,11 +129,9 @@ impl KnowledgeBase {
         }
         let mut narrowed = self.clone();
         narrowed.allowed = allowed;
-        leave_out(&mut narrowed, |_, rule, origin| {
-            refusal(rule, origin, allowed)
-        });
+        leave_out(&mut narrowed, |_, rule, origin| refusal(rule, origin));
         narrowed.statements.retain_queries(|query| {
-            let Some(note) = refusal(&query.rule, &query.origin, allowed) else {
+            let Some(note) = refusal(&query.rule, &query.origin) else {
                 return true;
             };
             let digest = StatementShape::of_content(&self.query_content(query)).digest;

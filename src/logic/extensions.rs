@@ -1,5 +1,5 @@
 //! What a rule may have beyond the paper: comparisons, negation and equalities. Only a chase
-//! reads them, and never a verdict.
+//! and SQL read them, and never a verdict.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -89,6 +89,22 @@ impl Negation {
         Negation {
             atom,
             comparisons: comparisons.collect(),
+        }
+    }
+}
+
+/// One test of a body.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Condition {
+    Comparison(Comparison),
+    Negation(Negation),
+}
+
+impl Condition {
+    pub fn map(&self, image: impl FnMut(Term) -> Term) -> Condition {
+        match self {
+            Condition::Comparison(comparison) => Condition::Comparison(comparison.map(image)),
+            Condition::Negation(negation) => Condition::Negation(negation.map(image)),
         }
     }
 }

@@ -119,7 +119,10 @@ impl<'s> AnswerWriter<'s> {
         let spell =
             |found: &FoundQuery| with_escaped_controls(&in_full.rewriting(query, &found.query));
         let mut ucq: Vec<String> = self.listed(unions).map(spell).collect();
-        let datalog = unions.datalog.as_ref().filter(|_| self.lists_unions);
+        let datalog = unions
+            .datalog
+            .as_ref()
+            .filter(|_| self.lists_unions && !unions.is_conditional);
         let known = (self.kb, self.sources);
         self.datalog =
             datalog.map(|it| DatalogText::new(it, known, self.hierarchy, &mut self.taken));
@@ -220,6 +223,16 @@ impl<'s> AnswerWriter<'s> {
             QueryEnd::GivenUp => "it was given up; --timeout allows a longer search".to_owned(),
             QueryEnd::Stopped(reason) => reason.to_string(),
         };
+        let refusal = unions.nonlinear.as_ref().map(|name| {
+            format!(
+                " SQLite cannot run its rewriting into Datalog, as the recursion of `{name}` is not linear; \
+                 --dialect duckdb and --dialect postgres give complete SQL."
+            )
+        });
+        if unions.is_conditional {
+            let unfinished = || format!("Its rewriting into Datalog had not ended when {stop}.");
+            return Some(refusal.map_or_else(unfinished, |it| it.trim_start().to_owned()));
+        }
         if unions.admitted == 0 && !unions.is_sql_complete() {
             return Some(format!("It had not been begun when {stop}."));
         }
@@ -246,12 +259,6 @@ impl<'s> AnswerWriter<'s> {
             Some(Prospect::Unbounded) => "There may be no finite rewriting: it",
             _ => "It is finite if the rules are bounded, which `kbound bound` may tell: it",
         };
-        let refusal = unions.nonlinear.as_ref().map(|name| {
-            format!(
-                " SQLite cannot run its rewriting into Datalog, as the recursion of `{name}` is not linear; \
-                 --dialect duckdb and --dialect postgres give complete SQL."
-            )
-        });
         Some(format!(
             "{opening} was still growing{through}, at {found}, when {stop}.{}",
             refusal.unwrap_or_default()

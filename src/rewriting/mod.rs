@@ -7,10 +7,12 @@
 //! keeps a [`cover`] of what it finds, by [`subsumption`]. A query that takes long is also [`split`],
 //! and unfolded [`forward`] if only some predicates have [`tables`].
 //! One that recursion keeps growing is rewritten into [`datalog`], which [`to_datalog`] spells.
+//! So is one that depends on [`conditions`].
 //! If it is stopped, [`finiteness`] tells whether it would have ended. The [`answer`] has the union in
 //! DLGP, or what [`to_sql`] makes of it. [`minimal`] gives the union alone.
 
 mod answer;
+mod conditions;
 mod cover;
 mod datalog;
 mod finiteness;

@@ -5,7 +5,10 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
+use hashbrown::HashMap;
+
 use super::answer::{AnswerWriter, QueryEnd};
+use super::conditions;
 use super::datalog::DatalogSearch;
 use super::finiteness::{BoundSearch, Prospects};
 use super::forward::{Forward, Unfold};
@@ -19,7 +22,7 @@ use super::task::{QueryTask, TaskContext, Unions};
 use super::to_sql::SqlAnswers;
 use crate::error::Error;
 use crate::knowledge::{KnowledgeBase, Query};
-use crate::limits::{Governor, with_deep_stack};
+use crate::limits::{Governor, StopReason, with_deep_stack};
 use crate::logic::{Hierarchy, Predicate};
 use crate::options::Options;
 
@@ -27,8 +30,10 @@ use crate::options::Options;
 const TURN: u64 = 1 << 22;
 /// A union gets this much fuel before Datalog is tried, and Datalog then gets a multiple of it. Each
 /// later try comes after twice as much.
-const UNION_FUEL: u64 = 1 << 26;
-const DATALOG_SHARE: u64 = 4;
+const UNION_FUEL: u64 = 1 << 25;
+const DATALOG_SHARE: u64 = 8;
+/// In the place of the first, for a query that has no other way.
+const LAST_DATALOG_FUEL: u64 = 1 << 27;
 /// Without a timeout, a query is given up after the longest time, divided by the recursive steps
 /// that its rewriting has come to, but not before the shortest.
 const LONGEST_PATIENCE: Duration = Duration::from_secs(60);
@@ -45,9 +50,15 @@ pub(crate) fn rewrite_with(
     search: BoundSearch,
     unfold: Unfold,
 ) -> Result<Rewritings, Error> {
-    kb.statements.require_paper_only()?;
+    match request.wants_sql() {
+        true => kb.require_fit_for_sql()?,
+        false => kb.statements.require_paper_only()?,
+    }
+    let with_atoms = conditions::as_atoms(kb);
+    let none = HashMap::new();
+    let (kb, conditions) = with_atoms.as_ref().map_or((kb, &none), |(kb, it)| (kb, it));
     let queries = request.chosen(kb)?;
-    let tables = Tables::new(kb, request, options)?;
+    let tables = Tables::new(kb, conditions, request, options)?;
     let sources = Reachable::new(kb, &tables);
     let predicates = kb.vocabulary.predicates().len();
     let hierarchy = Hierarchy::new(&kb.statements.rules, predicates);
@@ -135,16 +146,23 @@ fn take_turns<'r>(
     let mut results = BTreeMap::new();
     while let Some(((fuel_had, number), mut next)) = queue.pop_first() {
         let fuel_had = fuel_had.saturating_add(next.fuel);
-        let mut ending = match datalog.forced_fuel {
-            Some(_) => Some(QueryEnd::GivenUp),
-            None => next.take_turn(&governor, options),
+        let mut ending = if next.task.needs_datalog(datalog) {
+            next.datalog_at = LAST_DATALOG_FUEL;
+            Some(governor.poll().map_or(QueryEnd::GivenUp, QueryEnd::Stopped))
+        } else {
+            next.take_turn(&governor, options)
         };
         let governor = if governor.stopped().is_some() {
             &*grace
         } else {
             &governor
         };
-        if ending.is_some() || fuel_had >= next.datalog_at && next.task.recursions() > 0 {
+        let is_due = match ending {
+            None => fuel_had >= next.datalog_at && next.task.recursions() > 0,
+            Some(QueryEnd::GivenUp | QueryEnd::Stopped(StopReason::Timeout)) => true,
+            Some(QueryEnd::Done | QueryEnd::Stopped(_)) => false,
+        };
+        if is_due {
             let fuel = next.datalog_at.saturating_mul(DATALOG_SHARE);
             let fuel = datalog.forced_fuel.unwrap_or(fuel);
             next.datalog_at = next.datalog_at.saturating_mul(2);

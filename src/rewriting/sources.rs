@@ -5,13 +5,16 @@ use hashbrown::HashSet;
 use super::tables::Tables;
 use crate::error::Diagnostic;
 use crate::knowledge::{KnowledgeBase, lints};
-use crate::logic::{Cq, Inputs, Predicate, Rule};
+use crate::logic::{Condition, Cq, Inputs, Predicate, Rule};
 
 pub(super) struct Reachable {
     /// The predicates that have a table, or facts in the files.
     pub with_data: Inputs,
     /// Those that hold data, and those that rules derive from them.
     may_have_atoms: HashSet<Predicate>,
+    /// Those that stand for a comparison or a negated atom, and those that depend on one.
+    pub conditions: HashSet<Predicate>,
+    conditional: HashSet<Predicate>,
     /// By rule.
     pub may_apply: Vec<bool>,
     /// Among those that the rules test for.
@@ -31,10 +34,17 @@ impl Reachable {
         warnings.extend_from_slice(&tables.warnings);
         warnings.extend(lints::things_left_to_loading(kb, has_table));
 
+        let is_negation = |it: &Condition| matches!(it, Condition::Negation(_));
+        if !kb.skipped().is_empty() && tables.conditions.values().any(is_negation) {
+            let message = "a statement that was left out may derive a negated atom, so some answers may be wrong";
+            warnings.push(Diagnostic::in_file(kb.sources.first_file(), message));
+        }
+
         let with_table = kb.vocabulary.predicates().filter(|&one| has_table(one));
         let datatypes = kb.ontologies.tested_datatypes.iter().copied();
         let of_facts = kb.statements.facts.iter().map(|fact| fact.predicate);
-        let with_data = HashSet::from_iter(with_table.chain(of_facts).chain(datatypes.clone()));
+        let mut with_data = HashSet::from_iter(with_table.chain(of_facts).chain(datatypes.clone()));
+        with_data.extend(tables.conditions.keys());
 
         let may_have_atoms = kb.statements.rules.derivable(with_data.iter().copied());
         let may_apply = |rule: &Rule| {
@@ -49,6 +59,8 @@ impl Reachable {
             .map(may_apply)
             .collect();
         Reachable {
+            conditions: tables.conditions.keys().copied().collect(),
+            conditional: conditional(kb, tables),
             with_data: Inputs::Only(with_data),
             may_have_atoms,
             may_apply,
@@ -61,6 +73,11 @@ impl Reachable {
         self.with_data.contains(predicate)
     }
 
+    pub fn is_conditional(&self, query: &Cq) -> bool {
+        let mut atoms = query.atoms.iter();
+        atoms.any(|atom| self.conditional.contains(&atom.predicate))
+    }
+
     pub fn may_match_after_chase(&self, query: &Cq) -> bool {
         let mut atoms = query.atoms.iter();
         atoms.all(|atom| self.may_have_atoms.contains(&atom.predicate))
@@ -70,4 +87,20 @@ impl Reachable {
         let mut atoms = query.atoms.iter();
         atoms.all(|atom| self.holds_data(atom.predicate))
     }
+}
+
+fn conditional(kb: &KnowledgeBase, tables: &Tables) -> HashSet<Predicate> {
+    let rules = &kb.statements.rules;
+    let mut found = HashSet::new();
+    let mut pending = Vec::from_iter(tables.conditions.keys().copied());
+    while let Some(predicate) = pending.pop() {
+        if found.insert(predicate) {
+            let heads = rules
+                .readers(predicate)
+                .iter()
+                .flat_map(|&(rule, _)| &rules[rule].head);
+            pending.extend(heads.map(|atom| atom.predicate));
+        }
+    }
+    found
 }

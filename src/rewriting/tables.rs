@@ -1,11 +1,11 @@
 //! Which predicates a rewriting may read from tables, by the inputs and the schema together.
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
 use super::request::RewriteRequest;
 use crate::error::{Diagnostic, Error};
 use crate::knowledge::{KnowledgeBase, PredicateNames};
-use crate::logic::{Inputs, Predicate};
+use crate::logic::{Condition, Inputs, Predicate};
 use crate::options::Options;
 #[cfg(feature = "sql")]
 use crate::sql::Database;
@@ -16,6 +16,7 @@ const MAX_NAMED: usize = 5;
 
 pub(super) struct Tables<'k> {
     kb: &'k KnowledgeBase,
+    pub conditions: &'k HashMap<Predicate, Condition>,
     /// By predicate.
     are_read: Vec<bool>,
     /// As the result records them: those inputs that can have data.
@@ -29,11 +30,14 @@ pub(super) struct Tables<'k> {
 impl<'k> Tables<'k> {
     pub fn new(
         kb: &'k KnowledgeBase,
+        conditions: &'k HashMap<Predicate, Condition>,
         request: &'k RewriteRequest,
         options: &Options,
     ) -> Result<Self, Error> {
         #[cfg(feature = "sql")]
-        let database = Database::new(kb, request.schema.as_ref())?;
+        let mut database = Database::new(kb, request.schema.as_ref())?;
+        #[cfg(feature = "sql")]
+        database.conditions.clone_from(conditions);
         let exists = |predicate| {
             cfg_select! {
                 feature = "sql" => database.has_table(predicate),
@@ -42,6 +46,7 @@ impl<'k> Tables<'k> {
         };
         let mut tables = Tables {
             kb,
+            conditions,
             are_read: kb.vocabulary.predicates().map(exists).collect(),
             input_names: None,
             warnings: cfg_select! {

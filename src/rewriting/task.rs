@@ -50,6 +50,8 @@ pub(super) struct Unions {
     pub is_compact_complete: bool,
     /// A complete rewriting, if it was found this way before the compact union was.
     pub parts: Option<JoinedUnions>,
+    /// It depends on a comparison or a negated atom, and so has no union.
+    pub is_conditional: bool,
     /// A complete rewriting, in the place of all the rest.
     pub datalog: Option<Datalog>,
     /// If that was found and cannot be run, the name of a predicate whose recursion is not linear.
@@ -139,6 +141,13 @@ impl<'r> QueryTask<'r> {
         forward.union(query, &mut turn.governor.budget(fuel)).ok()
     }
 
+    /// A union cannot keep a condition beside the atoms that give its values.
+    pub fn needs_datalog(&mut self, search: &DatalogSearch) -> bool {
+        let start = self.start.as_ref().map(|start| &start.query);
+        self.unions.is_conditional = start.is_some_and(|it| search.sources.is_conditional(it));
+        self.unions.is_conditional || search.forced_fuel.is_some()
+    }
+
     /// Whether it has found a rewriting into Datalog. It starts anew each time.
     pub fn try_datalog(&mut self, search: &DatalogSearch, budget: &mut Budget) -> bool {
         let is_open = self.unions.nonlinear.is_none() && !self.unions.is_sql_complete();
@@ -149,7 +158,7 @@ impl<'r> QueryTask<'r> {
             return false;
         };
         // A union that is merely large stays a union.
-        if !datalog.is_recursive() && self.recursions() == 0 && search.forced_fuel.is_none() {
+        if !datalog.is_recursive() && self.recursions() == 0 && !self.needs_datalog(search) {
             return false;
         }
         match datalog.nonlinear().filter(|_| search.needs_linear) {
@@ -221,7 +230,9 @@ impl<'r> QueryTask<'r> {
 
     /// `budget` is for unfolding what there is of a compact union that is not complete.
     pub fn finish(mut self, budget: &mut Budget) -> Unions {
-        if self.unions.datalog.is_some() || self.unions.parts.is_some() && self.unfolding.is_none()
+        if self.unions.datalog.is_some()
+            || self.unions.is_conditional
+            || self.unions.parts.is_some() && self.unfolding.is_none()
         {
             return self.unions;
         }

@@ -59,6 +59,7 @@ pub(super) fn tables(file: &str, text: &str) -> Result<Vec<SqlTable>, Diagnostic
             offset += item.len() + 1;
         }
         tables.push(SqlTable {
+            is_view: false,
             qualifiers: Vec::new(),
             name: SqlName::exact(name.trim_end()),
             columns,

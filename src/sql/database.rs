@@ -11,7 +11,7 @@ use super::table::{SqlTable, UnreadTable};
 use crate::error::{Diagnostic, Error};
 use crate::formats::terms::labels::local_name;
 use crate::knowledge::KnowledgeBase;
-use crate::logic::{Atom, Inputs, Predicate};
+use crate::logic::{Atom, Condition, Inputs, Predicate};
 use crate::wording::{count, first_names};
 
 /// The tables that a warning names.
@@ -29,6 +29,8 @@ pub(crate) struct Database<'k> {
     pub inputs: Inputs,
     /// Those in the files, by predicate.
     pub(super) facts: HashMap<Predicate, Vec<&'k Atom>>,
+    /// The predicates that stand for a test, and so have no table.
+    pub conditions: HashMap<Predicate, Condition>,
     /// About the schema.
     pub warnings: Vec<Diagnostic>,
     /// Only SQL needs these, and for one dialect.
@@ -43,6 +45,7 @@ impl<'k> Database<'k> {
             tables: None,
             inputs: Inputs::All,
             facts: HashMap::new(),
+            conditions: HashMap::new(),
             warnings: Vec::new(),
             readings: OnceCell::new(),
             lowercase_names: OnceCell::new(),
@@ -79,25 +82,49 @@ impl<'k> Database<'k> {
             predicates.map_or(&[][..], Vec::as_slice)
         };
         let at = |line, message: String| Diagnostic::at_line(schema.file.display(), line, message);
-        let mut tables = HashMap::new();
+        let mut tables = HashMap::<Predicate, &SqlTable>::new();
         let mut unmatched = Vec::new();
-        for table in &schema.tables.readable {
-            let found = self.predicate_of(table, alike(&table.name.written));
-            let Some(predicate) = found.map_err(|fault| at(table.line, fault))? else {
-                // SQLite makes these for itself.
-                if !table.name.stored.starts_with("sqlite_") {
-                    unmatched.push(table.name.written.as_str());
-                }
-                continue;
+        let mut readable = Vec::from_iter(&schema.tables.readable);
+        readable.sort_by_key(|table| table.precedence());
+        let mut misfits = Vec::new();
+        for table in readable {
+            let full_name = table.full_name();
+            let found = match vocabulary.find_predicate(&full_name, table.columns.len()) {
+                Some(predicate) => Ok(Some(predicate)),
+                None => self.predicate_of(table, alike(&table.name.written)),
             };
-            if let Some(earlier) = tables.insert(predicate, table) {
-                let predicate = self.signature(predicate);
-                let fault = format!(
-                    "this table and the one on line {} are both for {predicate}",
-                    earlier.line
-                );
-                return Err(at(table.line, fault));
+            match found.map(|found| found.map(|it| (it, *tables.entry(it).or_insert(table)))) {
+                Ok(Some((_, first))) if std::ptr::eq(first, table) => {}
+                Ok(Some((predicate, first)))
+                    if first.precedence() == table.precedence() && !table.is_view =>
+                {
+                    let fault = format!(
+                        "this table and the one on line {} are both for {}",
+                        first.line,
+                        self.signature(predicate)
+                    );
+                    return Err(at(table.line, fault));
+                }
+                Ok(Some((_, first))) => self
+                    .warnings
+                    .push(at(table.line, passed_over(table, first))),
+                // SQLite makes these for itself.
+                Ok(None) if table.name.stored.starts_with("sqlite_") || table.is_view => {}
+                Ok(None) => unmatched.push(table.name.written.as_str()),
+                Err(fault) => misfits.push((table, fault)),
             }
+        }
+        for (table, fault) in misfits {
+            let is_namesake = |it: &&&SqlTable| it.name.stored == table.name.stored;
+            let mut namesakes = alike(&table.name.written)
+                .iter()
+                .filter_map(|it| tables.get(it));
+            let message = match namesakes.find(is_namesake) {
+                Some(read) => passed_over(table, read),
+                None if table.is_view => format!("this view counts as empty: {fault}"),
+                None => return Err(at(table.line, fault)),
+            };
+            self.warnings.push(at(table.line, message));
         }
         for UnreadTable { name, line, fault } in &schema.tables.unread {
             // `None` if it is named like a predicate that has no table.
@@ -112,7 +139,7 @@ impl<'k> Database<'k> {
                     return Err(at(*line, format!("this table cannot be read: {fault}")));
                 }
                 (None, None) => format!(
-                    "the view `{name}` counts as empty; to read it, describe it with CREATE TABLE in this file"
+                    "the view `{name}` counts as empty, as its columns are not known; list them after its name"
                 ),
             };
             self.warnings.push(at(*line, message));
@@ -181,7 +208,9 @@ impl<'k> Database<'k> {
 
     pub fn has_table(&self, predicate: Predicate) -> bool {
         match &self.tables {
-            _ if !self.inputs.contains(predicate) => false,
+            _ if !self.inputs.contains(predicate) || self.conditions.contains_key(&predicate) => {
+                false
+            }
             Some(tables) => tables.contains_key(&predicate),
             None => self.kb.may_have_table(predicate),
         }
@@ -264,6 +293,18 @@ impl<'k> Database<'k> {
         }
         readings
     }
+}
+
+fn passed_over(table: &SqlTable, read: &SqlTable) -> String {
+    let name = &table.name.written;
+    let advice = match table.qualifiers.is_empty() {
+        true => String::new(),
+        false => format!(". A rule can read this one as <{}>", table.full_name()),
+    };
+    format!(
+        "this `{name}` counts as empty; only the table of that name on line {} is read{advice}",
+        read.line
+    )
 }
 
 fn readings_of(

@@ -43,9 +43,9 @@ impl Relations<'_> {
         let is_padded = is_linear && !is_simple || group.iter().any(|it| it.arity < width);
         self.add_columns(&mut recursion, width, is_padded);
         let mut fixpoint = match (is_simple, is_linear) {
-            (true, _) => one_step(&recursion),
-            (_, true) => self.linear(&recursion, &group[0].name),
-            (_, false) => self.nonlinear(&recursion),
+            (true, _) => self.one_step(&recursion)?,
+            (_, true) => self.linear(&recursion, &group[0].name)?,
+            (_, false) => self.nonlinear(&recursion)?,
         };
         let widenings = recursion.widenings(fixpoint.marks.len(), is_padded);
         fixpoint.starts.extend(widenings);
@@ -86,7 +86,7 @@ impl Relations<'_> {
     /// SQLite and PostgreSQL have in common only a step that is one select. So all sides are united in
     /// one table, and the step is a join with that on equal *keys*: the columns that a side shares
     /// with its atom. A predicate has its rows once for each choice of keys, under a tag of their own.
-    fn linear(&mut self, recursion: &Recursion, name: &str) -> Fixpoint {
+    fn linear(&mut self, recursion: &Recursion, name: &str) -> Result<Fixpoint, Error> {
         let keys_of = |step: &Step| {
             let (predicate, atom) = &step.atoms[0];
             let is_key = |place: &usize| step.side_terms.contains(&atom.terms[*place]);
@@ -107,6 +107,16 @@ impl Relations<'_> {
         };
 
         let width = recursion.columns.len();
+        // After the keys and the head, the table has the values of sides that only conditions need.
+        let mut tested = IndexSet::<(usize, Term)>::new();
+        for (own, step) in recursion.steps.iter().enumerate() {
+            let terms = step.conditions.iter().flat_map(|atom| &atom.terms);
+            tested.extend(
+                terms
+                    .filter(|it| step.side_terms.contains(it))
+                    .map(|&it| (own, it)),
+            );
+        }
         let mut sides = Vec::new();
         // For each column, the steps that copy it from each other column.
         let mut copies = vec![IndexMap::<usize, Vec<usize>>::new(); width];
@@ -125,6 +135,9 @@ impl Relations<'_> {
                 side.values.extend(recursion.row(terms.iter().map(of_side)));
                 side.values
                     .extend(recursion.row(step.head.iter().map(of_side)));
+                let value =
+                    |(other, term): &(usize, Term)| if *other == own { of_side(term) } else { PAD };
+                side.values.extend(tested.iter().map(value));
                 sides.push(side);
             }
             let first_place = |term: &Term| {
@@ -143,6 +156,21 @@ impl Relations<'_> {
             }
         }
         let sides = self.define(&format!("{name}_steps"), sides);
+
+        for (own, step) in recursion.steps.iter().enumerate() {
+            let of_atom = step.atoms[0].1.terms.iter().zip(&recursion.columns);
+            let mut images =
+                HashMap::from_iter(of_atom.map(|(&term, it)| (term, column(it, "t1"))));
+            let of_sides = tested.iter().zip(&sides.columns[3 + 2 * width..]);
+            let of_side = of_sides.filter(|((other, _), _)| *other == own);
+            images.extend(of_side.map(|((_, term), it)| (*term, column(it, "t2"))));
+            for atom in &step.conditions {
+                conditions.push(format!(
+                    "(t2.c1 <> {own} OR {})",
+                    self.condition(atom, &images)?
+                ));
+            }
+        }
 
         let pads = recursion.row([]);
         let mut values = vec![column(&sides.columns[2], "t2")];
@@ -187,19 +215,19 @@ impl Relations<'_> {
                 .next()
                 .map(|tag| format!("t1.tag = {tag}"))
         };
-        Fixpoint {
+        Ok(Fixpoint {
             marks: vec!["tag"],
             starts: starts
                 .filter_map(|(tag, it)| recursion.start(it.0, &[tag]))
                 .collect(),
             step: format!("UNION {}", step.as_term()),
             conditions: (0..recursion.starts.len()).map(first_tag).collect(),
-        }
+        })
     }
 
     /// A step of an engine sees only the rows of the round before. DuckDB also has a name for all
     /// rows so far. For PostgreSQL each round repeats those, and marks the ones that are new.
-    fn nonlinear(&mut self, recursion: &Recursion) -> Fixpoint {
+    fn nonlinear(&mut self, recursion: &Recursion) -> Result<Fixpoint, Error> {
         let name = &recursion.name;
         let is_duckdb = self.dialect == SqlDialect::DuckDb;
         let (latest, all) = match is_duckdb {
@@ -210,7 +238,7 @@ impl Relations<'_> {
         for step in &recursion.steps {
             for new in 0..step.atoms.len() {
                 let table = |place: usize| if place == new { &*latest } else { &*all };
-                let mut select = joined(recursion, step, table);
+                let mut select = self.step_select(recursion, step, table)?;
                 select.values.insert(0, number(step.target));
                 let tags = (1..)
                     .zip(&step.atoms)
@@ -224,7 +252,7 @@ impl Relations<'_> {
         let steps = indented(&select::union(&selects, &names).sql);
         let predicates = 0..recursion.starts.len();
         if is_duckdb {
-            return Fixpoint {
+            return Ok(Fixpoint {
                 marks: vec!["tag"],
                 starts: predicates
                     .clone()
@@ -234,7 +262,7 @@ impl Relations<'_> {
                 conditions: predicates
                     .map(|it| Some(format!("t1.tag = {it}")))
                     .collect(),
-            };
+            });
         }
         let (found, names) = (self.new_name("found"), names.join(", "));
         let round = [
@@ -250,7 +278,7 @@ impl Relations<'_> {
                 " AND",
             )
         };
-        Fixpoint {
+        Ok(Fixpoint {
             marks: vec!["is_new", "tag"],
             starts: predicates
                 .clone()
@@ -258,49 +286,53 @@ impl Relations<'_> {
                 .collect(),
             step: format!("UNION ALL (\n{}\n)", indented(&round.join("\n"))),
             conditions: predicates.map(|tag| Some(is_own(tag))).collect(),
-        }
+        })
     }
-}
 
-/// As one would write it by hand, so that the engine can use the indexes of the side's table.
-fn one_step(recursion: &Recursion) -> Fixpoint {
-    let step = joined(recursion, &recursion.steps[0], |_| &recursion.name);
-    Fixpoint {
-        marks: Vec::new(),
-        starts: Vec::from_iter(recursion.start(0, &[])),
-        step: format!("UNION {}", step.as_term()),
-        conditions: vec![None],
+    /// As one would write it by hand, so that the engine can use the indexes of the side's table.
+    fn one_step(&mut self, recursion: &Recursion) -> Result<Fixpoint, Error> {
+        let step = self.step_select(recursion, &recursion.steps[0], |_| &recursion.name)?;
+        Ok(Fixpoint {
+            marks: Vec::new(),
+            starts: Vec::from_iter(recursion.start(0, &[])),
+            step: format!("UNION {}", step.as_term()),
+            conditions: vec![None],
+        })
     }
-}
 
-/// The rows that a step gives, with each of its atoms read from the table for its place.
-fn joined<'t>(
-    recursion: &Recursion,
-    step: &Step,
-    table: impl Fn(usize) -> &'t str,
-) -> Select<'static> {
-    let mut select = Select::default();
-    let side = format!("t{}", step.atoms.len() + 1);
-    let of_side = |&term: &Term| Some((term, column(step.side_column(term)?, &side)));
-    let mut images =
-        HashMap::<Term, SqlValue>::from_iter(step.side_terms.iter().filter_map(of_side));
-    for (place, (_, atom)) in step.atoms.iter().enumerate() {
-        let alias = format!("t{}", place + 1);
-        select.tables.push(format!("{} AS {alias}", table(place)));
-        for (&term, own) in atom.terms.iter().zip(&recursion.columns) {
-            match images.get(&term).and_then(|it| it.spelled_as(&own.kind)) {
-                Some(first) => select
-                    .conditions
-                    .push(format!("{first} = {alias}.{}", own.name)),
-                None => _ = images.insert(term, column(own, &alias)),
+    /// The rows that a step gives, with each of its atoms read from the table for its place.
+    fn step_select<'t>(
+        &mut self,
+        recursion: &Recursion,
+        step: &Step,
+        table: impl Fn(usize) -> &'t str,
+    ) -> Result<Select<'static>, Error> {
+        let mut select = Select::default();
+        let side = format!("t{}", step.atoms.len() + 1);
+        let of_side = |&term: &Term| Some((term, column(step.side_column(term)?, &side)));
+        let mut images =
+            HashMap::<Term, SqlValue>::from_iter(step.side_terms.iter().filter_map(of_side));
+        for (place, (_, atom)) in step.atoms.iter().enumerate() {
+            let alias = format!("t{}", place + 1);
+            select.tables.push(format!("{} AS {alias}", table(place)));
+            for (&term, own) in atom.terms.iter().zip(&recursion.columns) {
+                match images.get(&term).and_then(|it| it.spelled_as(&own.kind)) {
+                    Some(first) => select
+                        .conditions
+                        .push(format!("{first} = {alias}.{}", own.name)),
+                    None => _ = images.insert(term, column(own, &alias)),
+                }
             }
         }
+        select
+            .tables
+            .extend(step.side.iter().map(|it| format!("{} AS {side}", it.name)));
+        select.values = recursion.row(step.head.iter().map(|term| images[term].clone()));
+        for atom in &step.conditions {
+            select.conditions.push(self.condition(atom, &images)?);
+        }
+        Ok(select)
     }
-    select
-        .tables
-        .extend(step.side.iter().map(|it| format!("{} AS {side}", it.name)));
-    select.values = recursion.row(step.head.iter().map(|term| images[term].clone()));
-    select
 }
 
 fn column(field: &Field, alias: &str) -> SqlValue<'static> {

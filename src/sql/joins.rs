@@ -41,14 +41,19 @@ impl<'d> Relations<'d> {
     /// The relations of a query's atoms. `None` if one is sure to be empty.
     pub fn of_atoms(&mut self, query: &Cq) -> Result<Option<Vec<JoinedRelation>>, Error> {
         let mut joined = Vec::new();
-        for atom in &query.atoms {
+        let (conditions, atoms): (Vec<_>, Vec<_>) =
+            query.atoms.iter().partition(|it| self.is_condition(it));
+        for atom in atoms {
             let Some(relation) = self.of(atom.predicate)? else {
                 return Ok(None);
             };
             let terms = atom.terms.to_vec();
             joined.push(JoinedRelation { relation, terms });
         }
-        Ok(Some(joined))
+        if conditions.is_empty() {
+            return Ok(Some(joined));
+        }
+        Ok(self.tested(joined, &conditions)?.map(|it| vec![it]))
     }
 
     /// Like [`Self::select`], with every relation in the `FROM` clause.

@@ -27,6 +27,8 @@ pub(super) struct Step {
     /// With a column for each of `side_terms`. Constants come from there too.
     pub side: Option<Rc<SqlRelation>>,
     pub side_terms: Vec<Term>,
+    /// Those that the side alone cannot test.
+    pub conditions: Vec<Atom>,
 }
 
 impl Step {
@@ -207,15 +209,27 @@ impl Relations<'_> {
         let atoms = Vec::from_iter(own);
         let mut others = member.atoms.clone();
         others.retain(|other| atoms.iter().all(|(_, atom)| atom != other));
+        let (tests, joined): (Vec<&Atom>, Vec<&Atom>) =
+            others.iter().partition(|it| self.is_condition(it));
+        let is_of_side =
+            |term: &Term| !term.is_variable() || joined.iter().any(|it| it.terms.contains(term));
+        let conditions = tests
+            .into_iter()
+            .filter(|it| !it.terms.iter().all(is_of_side));
+        let conditions = Vec::from_iter(conditions.cloned());
+        let tested = conditions
+            .iter()
+            .flat_map(|it| &it.terms)
+            .filter(|it| it.is_variable());
         let needed = atoms
             .iter()
             .flat_map(|(_, atom)| &atom.terms)
-            .chain(&member.answer);
-        let is_of_side =
-            |term: &Term| !term.is_variable() || others.iter().any(|it| it.terms.contains(term));
+            .chain(&member.answer)
+            .chain(tested);
         let side_terms = Vec::from_iter(IndexSet::<Term>::from_iter(
             needed.copied().filter(is_of_side),
         ));
+        others.retain(|atom| !conditions.contains(atom));
         let mut side = None;
         if !others.is_empty() || !side_terms.is_empty() {
             let name = format!("{}_side", group[target].name);
@@ -230,6 +244,7 @@ impl Relations<'_> {
             atoms,
             side,
             side_terms,
+            conditions,
         }))
     }
 

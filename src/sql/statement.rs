@@ -206,7 +206,13 @@ impl<'d> SqlWriter<'d> {
 
     /// One text for each match, with the atoms that it has.
     fn violations(&mut self, query: &Cq) -> Result<Option<Select<'d>>, Error> {
-        let atoms = &query.atoms[..query.atoms.len().min(MAX_SHOWN)];
+        let all = Vec::from_iter(
+            query
+                .atoms
+                .iter()
+                .filter(|it| !self.relations.is_condition(it)),
+        );
+        let atoms = &all[..all.len().min(MAX_SHOWN)];
         let terms: Vec<Term> = atoms
             .iter()
             .flat_map(|atom| atom.terms.iter().copied())
@@ -246,7 +252,7 @@ impl<'d> SqlWriter<'d> {
             }
             text += ")";
         }
-        if atoms.len() < query.atoms.len() {
+        if atoms.len() < all.len() {
             text += ", ...";
         }
         pieces.push(text_literal(&text));

@@ -148,9 +148,23 @@ pub(super) struct SqlTable {
     pub columns: Vec<Column>,
     /// Where the schema has it.
     pub line: u64,
+    pub is_view: bool,
 }
 
 impl SqlTable {
+    /// As in `audit.office`.
+    pub fn full_name(&self) -> String {
+        let parts = self.qualifiers.iter().chain([&self.name.written]);
+        Vec::from_iter(parts.map(String::as_str)).join(".")
+    }
+
+    /// Of two for one predicate, the lesser is read: a table before a view, and then one in the
+    /// default schema.
+    pub fn precedence(&self) -> (bool, bool) {
+        let is_default = |schema: &String| matches!(schema.as_str(), "public" | "main");
+        (self.is_view, !self.qualifiers.last().is_none_or(is_default))
+    }
+
     /// What a predicate has where there is no schema.
     pub fn of_predicate(name: &str, arity: usize) -> SqlTable {
         let column = |number: usize| Column {
@@ -163,6 +177,7 @@ impl SqlTable {
             name: SqlName::exact(name),
             columns: (1..=arity).map(column).collect(),
             line: 0,
+            is_view: false,
         }
     }
 }

@@ -24,6 +24,7 @@ impl Relations<'_> {
     pub fn of_union(&mut self, name: &str, union: &[Cq]) -> Result<Option<Rc<SqlRelation>>, Error> {
         if let [member] = union
             && let [atom] = &member.atoms[..]
+            && !self.is_condition(atom)
             && member.variables == atom.terms.len()
             && member.variables == member.answer.len()
             && let Some(places) = (member.answer.iter())

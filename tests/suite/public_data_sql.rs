@@ -142,8 +142,7 @@ fn lubm_gives_the_answers_of_the_chase() {
         &schema,
         &creation,
     );
-    // These ask for the transitive `subOrganizationOf`.
-    assert_eq!(incomplete, ["q02", "q08", "q11", "q12"]);
+    assert_eq!(incomplete, [""; 0]);
 }
 
 #[test]

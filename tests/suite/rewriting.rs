@@ -123,7 +123,9 @@ fn pieces_are_not_tried_in_every_combination() {
     }
 }
 
+/// No union ends for `e`, and neither does the search for Datalog.
 const ENDLESS: &str = "[steps] e(X,Z) :- e(X,Y), e(Y,Z). a(X) :- b(X).
+e(X,N), e(N,Y) :- gap(X,Y). gap(X,Y) :- e(X,Y), e(Y,X), k(X).
 [paths] ?(X,Y) :- e(X,Y). [members] ?(X) :- a(X). [loop] ! :- a(X), c(X).";
 
 #[test]
@@ -136,13 +138,11 @@ fn a_query_without_an_end_is_marked_and_holds_up_no_other() {
         .says("rule 1 [steps] (kb.dlgp:1)");
     let [paths, members] = [0, 1].map(|number| run.json()["rewritings"][number].clone());
     assert_eq!(
-        (&paths["complete"], &paths["size"]),
-        (&false.into(), &11.into())
+        (&paths["complete"], &paths["stopped"]),
+        (&false.into(), &"timeout".into())
     );
-    assert_eq!(
-        (&paths["blame"], &paths["stopped"]),
-        (&serde_json::json!([1]), &"timeout".into())
-    );
+    assert_eq!(paths["blame"][0], 1);
+    assert!((2..=10_000).contains(&paths["size"].as_u64().unwrap()));
     let expected = serde_json::json!({"query": "members", "complete": true, "size": 2, "steps": 1, "ucq": ["?(X) :- a(X).", "?(X) :- b(X)."]});
     assert_eq!(members, expected);
 
@@ -230,6 +230,7 @@ fn bounded_rules() -> String {
 fn a_rewriting_under_bounded_rules_is_not_doubted() {
     let rules = bounded_rules()
         + "e(X,Z) :- e(X,Y), e(Y,Z). top(X,Y) :- has(X,Y). top(X,X) :- f(X,Y), g(Y).
+        e(X,N), e(N,Y) :- gap(X,Y). gap(X,Y) :- e(X,Y), e(Y,X), k(X).
         ?(X) :- has(X,Y), has(Y,X). ?(X,Y) :- e(X,Y). ?(X) :- top(X,Y), top(Y,X).";
     let sandbox = Sandbox::with(&[("kb.dlgp", &rules)]);
     for (query, reason) in [

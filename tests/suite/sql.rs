@@ -340,7 +340,7 @@ fn a_table_is_matched_with_the_closest_predicate() {
             "schema.sql:2: `cat` has 2 columns, but the rules have a:Cat/1",
         ),
         (
-            "CREATE TABLE cat (x TEXT);\nCREATE TABLE old.cat (x TEXT);",
+            "CREATE TABLE new.cat (x TEXT);\nCREATE TABLE old.cat (x TEXT);",
             "the one on line 1 are both for a:Cat/1",
         ),
         (
@@ -446,7 +446,7 @@ COPY t (a) FROM stdin;\nit's /* \"\n\\.\nCREATE VIEW t2 AS SELECT 1;",
 fn what_may_cost_answers_gets_a_warning() {
     let schema =
         "CREATE TABLE p (x DECIMAL(9,2)); CREATE TABLE q (x TEXT); CREATE TABLE i (x BIGINT);
-        CREATE TABLE d (x DOUBLE PRECISION); CREATE VIEW v AS SELECT x FROM q;";
+        CREATE TABLE d (x DOUBLE PRECISION); CREATE VIEW v AS SELECT x || x FROM q;";
     let rules = "u(X) :- p(X). u(X) :- q(X). ? :- u(1.5). ? :- i(X), d(X). ?(X) :- v(X). ? :- i(X), p(X). ? :- i(X), q(X).";
     let run = Sandbox::with(&[("s.sql", schema), ("r.dlgp", rules)])
         .run("rewrite r.dlgp --schema s.sql --to sql")

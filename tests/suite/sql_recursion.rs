@@ -1,11 +1,11 @@
 //! Rewritings into Datalog and recursive SQL, against the chase.
 
 use fastrand::Rng;
-use kbound::{Options, RewriteRequest, Rewriting, Schema, SqlDialect, Variant};
+use kbound::{KnowledgeBase, Options, RewriteRequest, Rewriting, Schema, SqlDialect, Variant};
 
 use crate::support::databases::{Engine, Rows, Script};
 use crate::support::random::seeds;
-use crate::support::{Sandbox, kb, options};
+use crate::support::{Sandbox, options};
 
 const FUEL: u64 = 1 << 21;
 
@@ -34,6 +34,21 @@ const AXIOMS: [&str; 22] = [
     "r(X,N), s(N,Y) :- t(X,Y).",
     "r(X,N), s(N,M), A(M) :- B(X).",
 ];
+
+/// They go with the axioms that invent nothing. No rule derives `e`.
+const CONDITIONS: [&str; 9] = [
+    "r(X,Z) :- r(X,Y), s(Y,Z), X != Z.",
+    "r(X,Z) :- s(X,Y), r(Y,Z), X < Y.",
+    "r(X,Z) :- r(X,Y), r(Y,Z), Y <= 9.",
+    "r(X,Z) :- r(X,Y), s(Y,Z), not e(X,Z).",
+    "r(X,Z) :- A(X), r(Y,Z), Y > X.",
+    "A(X) :- r(X,Y), A(Y), not e(Y,W), W >= 3.",
+    "A(X) :- r(X,Y), not e(Y,Y), Y != 2.",
+    "A(1) :- not e(X,1).",
+    "?(X,Y) :- r(X,Y), X > Y, not e(X,W).",
+];
+/// The last of the axioms invent something.
+const INVENTING: usize = 5;
 
 const QUERIES: [&str; 9] = [
     "?(X,Y) :- r(X,Y).",
@@ -69,13 +84,30 @@ struct Case {
 
 fn case(seed: u64) -> Case {
     let rng = &mut Rng::with_seed(seed);
+    let axioms = match seed % 4 {
+        0 => [
+            &AXIOMS[..AXIOMS.len() - INVENTING],
+            &CONDITIONS,
+            &CONDITIONS,
+        ]
+        .concat(),
+        1 => [&AXIOMS[..], &CONDITIONS[1..3]].concat(),
+        _ => AXIOMS.to_vec(),
+    };
     let rules: String = (0..rng.usize(2..7))
-        .map(|_| instance(&AXIOMS, rng))
+        .map(|_| instance(&axioms, rng))
         .collect();
     let queries: String = (0..3).map(|_| instance(&QUERIES, rng)).collect();
     let (mut facts, mut schema, mut rows) = (String::new(), String::new(), String::new());
     let types = &TYPES[..rng.usize(1..=TYPES.len())];
-    for (table, arity) in [("p0", 2), ("p1", 2), ("p2", 2), ("k0", 1), ("k1", 1)] {
+    for (table, arity) in [
+        ("p0", 2),
+        ("p1", 2),
+        ("p2", 2),
+        ("k0", 1),
+        ("k1", 1),
+        ("e", 2),
+    ] {
         let column = |place| format!("c{place} {}", types[rng.usize(..types.len())]);
         let columns = Vec::from_iter((0..arity).map(column)).join(", ");
         schema += &format!("CREATE TABLE {table} ({columns});\n");
@@ -99,6 +131,13 @@ fn case(seed: u64) -> Case {
         schema,
         rows,
     }
+}
+
+fn kb(text: &str) -> KnowledgeBase {
+    let mut kb = KnowledgeBase::new();
+    kb.allow_extensions(Variant::BfR);
+    kb.read_str("kb.dlgp", text).unwrap();
+    kb
 }
 
 fn forced(program: &str, schema: &str, dialect: SqlDialect) -> Vec<Rewriting> {
@@ -143,12 +182,16 @@ fn compare(engine: Engine, seeds: std::ops::Range<u64>) {
         };
         let rewritings = forced(&case.program, &case.schema, dialect).into_iter();
         for (rewriting, answers) in rewritings.zip(answers).filter(|(it, _)| it.complete) {
-            let (of_datalog, is_whole) = chased(&(rewriting.ucq.join("\n") + &case.facts));
-            let of_datalog = Rows::from_iter(of_datalog.into_iter().flatten());
             let context = format!("seed {seed}:\n{}{:#?}", case.program, rewriting.ucq);
+            // A rewriting with conditions is only given as SQL.
+            let (of_datalog, is_whole) = match rewriting.ucq.is_empty() {
+                true => (vec![answers.clone()], has_ended),
+                false => chased(&(rewriting.ucq.join("\n") + &case.facts)),
+            };
             if !is_whole {
                 continue;
             }
+            let of_datalog = Rows::from_iter(of_datalog.into_iter().flatten());
             assert!(answers.is_subset(&of_datalog), "{context}");
             assert!(!has_ended || answers == of_datalog, "{context}");
             if rewriting.recursive && !answers.is_empty() {
@@ -217,10 +260,31 @@ fn awkward_tables(engine: Engine) {
     }
 }
 
+/// A column of text has numbers and words, as a CSV table does.
+fn texts_in_order(engine: Engine) {
+    let cells = ["9", "10", "-3.5", "1.5e2", "2e-1", "e5", "x1", "a", "b"];
+    let queries = "?(X) :- n(X), X > 9. ?(X) :- n(X), X <= 0.2. ?(X) :- n(X), X < b. ?(X,Y) :- n(X), n(Y), X < Y.";
+    let facts: String = cells.iter().map(|cell| format!("n({cell}).\n")).collect();
+    let schema = "CREATE TABLE n (x TEXT);";
+    let rewritings = forced(queries, schema, engine.dialect()).into_iter();
+    let script = Script {
+        setup: format!(
+            "{schema} INSERT INTO n VALUES ('{}'), (NULL);",
+            cells.join("'), ('")
+        ),
+        queries: rewritings.filter_map(|it| it.sql).collect(),
+    };
+    assert_eq!(
+        engine.run(&[script])[0],
+        chased(&format!("{facts}{queries}")).0
+    );
+}
+
 #[test]
 fn sqlite_gives_the_certain_answers() {
     compare(Engine::Sqlite, seeds(400));
     awkward_tables(Engine::Sqlite);
+    texts_in_order(Engine::Sqlite);
 }
 
 #[test]
@@ -228,6 +292,7 @@ fn sqlite_gives_the_certain_answers() {
 fn other_engines_give_the_certain_answers() {
     for engine in [Engine::DuckDb, Engine::Postgres] {
         awkward_tables(engine);
+        texts_in_order(engine);
         compare(engine, seeds(150));
     }
 }
@@ -311,4 +376,50 @@ fn the_chase_of_the_datalog_ends_where_that_of_the_rules_does_not() {
     let rows = answers.flat_map(|it| it["rows"].as_array().unwrap());
     let names = std::collections::BTreeSet::from_iter(rows.map(|row| row[0].as_str().unwrap()));
     assert_eq!(Vec::from_iter(names), ["a", "b", "c"]);
+}
+
+#[test]
+fn a_condition_that_sql_cannot_test_is_refused_or_skipped() {
+    for (rules, cause) in [
+        ("b(X) :- a(X). c(X) :- a(X), not b(X).", "a rule derives b"),
+        (
+            "r(X,N) :- a(X). c(X) :- r(X,Y), X != Y.",
+            "SQL cannot test Y",
+        ),
+    ] {
+        let sandbox = Sandbox::with(&[("kb.dlgp", &format!("{rules}\n?(X) :- c(X), X > 1."))]);
+        let run = sandbox.run("rewrite kb.dlgp --to sql");
+        run.exits(2).says("kb.dlgp:1: ").says(cause);
+        let run = sandbox.run("rewrite kb.dlgp --to sql --skip-unsupported");
+        run.exits(0).says("Without 1 statement");
+    }
+}
+
+#[test]
+fn views_and_schemas_hold_data() {
+    let setup = "CREATE TABLE raw (src TEXT COLLATE NOCASE, dst INTEGER);
+        INSERT INTO raw VALUES ('a', 1), ('A', 0);
+        CREATE VIEW listed (x, y) AS SELECT src, NULLIF(dst, 0) FROM raw;
+        CREATE VIEW named AS SELECT DISTINCT r.dst n, upper(src) AS big FROM raw r;
+        CREATE VIEW every AS SELECT * FROM raw WHERE dst > 0;
+        CREATE VIEW nameless AS SELECT dst + 1 FROM raw;";
+    let queries = "?(Y) :- listed(X,Y). ?(N) :- named(N,<A>), N < 1. ?(X) :- listed(X,Y), every(X,Z). ?(X) :- nameless(X).";
+    let rewritings = forced(queries, setup, SqlDialect::Sqlite).into_iter();
+    let script = Script {
+        setup: setup.to_owned(),
+        queries: rewritings.filter_map(|it| it.sql).collect(),
+    };
+    let results = Engine::Sqlite.run(&[script]).remove(0).into_iter();
+    let cells = results.map(|rows| Vec::from_iter(rows.into_iter().flatten()).join(" "));
+    assert_eq!(Vec::from_iter(cells), ["1", "0", "a", ""]);
+
+    let dump = "CREATE TABLE audit.office (city text, floor int, at date);
+        CREATE TABLE old.office (city text, floor int); CREATE TABLE public.office (city text, floor int);";
+    let queries = "?(C) :- office(C,F). ?(C) :- <audit.office>(C,F,D).";
+    let sandbox = Sandbox::with(&[("dump.sql", dump), ("q.dlgp", queries)]);
+    let run = sandbox.run("rewrite q.dlgp --to sql --schema dump.sql");
+    run.exits(0)
+        .says("A rule can read this one as <old.office>")
+        .says(r#"FROM "public"."office""#)
+        .says(r#"FROM "audit"."office""#);
 }

@@ -62,9 +62,15 @@ enum DialectArg {
 
 pub fn run(args: &RewriteArgs) -> Result<Exit, Error> {
     let mut request = request(args)?;
-    let mut call = Invocation::new(&args.common, Variant::default())?;
+    let mut call = match request.sql {
+        Some(_) => Invocation::for_sql(&args.common)?,
+        None => Invocation::new(&args.common, Variant::default())?,
+    };
     request.schema = call.read_schema(args.schema.as_deref())?;
     call.name_inputs(&args.inputs);
+    if request.sql.is_some() {
+        call.narrow_for_sql()?;
+    }
     let file = call.reserve_unless_printed(args.output.as_deref(), args.overwrite)?;
 
     let result = call.run(|kb, options| kbound::rewrite(kb, &request, options))?;

@@ -1,5 +1,7 @@
 //! The rules of a property, by how they lengthen its paths, and transitivity as a linear recursion.
 
+use hashbrown::HashSet;
+
 use super::definitions::Definitions;
 use crate::logic::{Atom, Cq, Definition, Predicate, Term};
 
@@ -18,7 +20,7 @@ pub(super) enum ChainRole {
 }
 
 impl ChainRole {
-    pub fn of(predicate: Predicate, member: &Cq) -> ChainRole {
+    pub fn of(predicate: Predicate, member: &Cq, conditions: &HashSet<Predicate>) -> ChainRole {
         let [start, end] = member.answer[..] else {
             return ChainRole::Base;
         };
@@ -44,7 +46,9 @@ impl ChainRole {
             }
             (&[place], atoms) => {
                 let is_bound = |term: Term| {
-                    let mut others = atoms.iter().filter(|it| it.predicate != predicate);
+                    let mut others = atoms.iter().filter(|it| {
+                        it.predicate != predicate && !conditions.contains(&it.predicate)
+                    });
                     !term.is_variable() || others.any(|it| it.terms.contains(&term))
                 };
                 let own = &atoms[place];
@@ -63,9 +67,10 @@ pub(super) fn atom(predicate: Predicate, terms: &[Term]) -> Atom {
 
 /// A transitive predicate becomes the closure of its *legs*: what its other rules give.
 pub(super) fn make_transitivity_linear(definitions: &mut Definitions) {
+    let conditions = definitions.conditions.clone();
     for predicate in definitions.predicates() {
         let Definition { name, union, .. } = definitions.of(predicate).clone();
-        let role = |member: &Cq| ChainRole::of(predicate, member);
+        let role = |member: &Cq| ChainRole::of(predicate, member, &conditions);
         if !union.iter().any(|it| role(it) == ChainRole::Transitivity) {
             continue;
         }

@@ -19,6 +19,7 @@ pub(super) fn push_constants(
     budget: &mut Budget,
 ) -> Result<(), Halt> {
     let terms = query.atoms.iter().flat_map(|atom| &atom.terms);
+    let conditions = definitions.conditions.clone();
     let mut narrowing = Narrowing {
         constants: terms.copied().filter(|it| !it.is_variable()).collect(),
         whole: definitions.predicates().into_iter().collect(),
@@ -32,7 +33,8 @@ pub(super) fn push_constants(
     while let Some((narrowed, pattern)) = narrowing.pending.pop() {
         let whole = narrowing.definitions.of(pattern.predicate).clone();
         budget.spend(whole.union.len())?;
-        let is_base = |member: &Cq| ChainRole::of(whole.predicate, member) == ChainRole::Base;
+        let is_base =
+            |member: &Cq| ChainRole::of(whole.predicate, member, &conditions) == ChainRole::Base;
         let open = pattern.terms.iter().filter(|&&it| it == Term::UNBOUND);
         if open.count() < 2 && !whole.union.iter().all(is_base) {
             narrowing.define_by_walk(narrowed, &pattern, &whole);
@@ -96,7 +98,8 @@ impl Narrowing<'_> {
     fn define_by_walk(&mut self, narrowed: Predicate, pattern: &Atom, whole: &Definition) {
         let near = usize::from(pattern.terms[0] == Term::UNBOUND);
         let far = 1 - near;
-        let role = |member: &Cq| ChainRole::of(whole.predicate, member);
+        let conditions = self.definitions.conditions.clone();
+        let role = |member: &Cq| ChainRole::of(whole.predicate, member, &conditions);
         let mut ends = narrowed;
         if pattern.terms[far] != Term::UNBOUND {
             ends = self.definitions.invent(format!("{}_some", whole.name), 1);

@@ -1,6 +1,7 @@
 //! The clauses as definitions of new predicates, which read the given ones only as data.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use hashbrown::{HashMap, HashSet};
 use petgraph::algo::kosaraju_scc;
@@ -15,6 +16,8 @@ use crate::rewriting::sources::Reachable;
 /// They are numbered after the predicates of the rules.
 pub(super) struct Definitions {
     first: usize,
+    /// The given predicates that stand for a test, and so bind no variable.
+    pub conditions: Rc<HashSet<Predicate>>,
     all: Vec<Definition>,
 }
 
@@ -113,6 +116,7 @@ pub(super) fn definitions(
         bodies: HashMap::new(),
         definitions: Definitions {
             first: answers.index(),
+            conditions: Rc::new(sources.conditions.clone()),
             all: Vec::new(),
         },
         readings: HashMap::new(),

@@ -10,14 +10,14 @@ use crate::logic::{Cq, Definition, Hierarchy, Predicate};
 use crate::rewriting::sources::Reachable;
 
 /// An atom of a predicate of the rules stands for its data, and for the data below it in the hierarchy.
-pub(in crate::rewriting) struct Datalog {
+pub(crate) struct Datalog {
     /// By mutual recursion. A group reads only itself and earlier ones.
     pub groups: Vec<Vec<Definition>>,
     /// It gives the answers.
     pub union: Vec<Cq>,
 }
 
-pub(in crate::rewriting) struct DatalogSearch<'r> {
+pub(crate) struct DatalogSearch<'r> {
     pub kb: &'r KnowledgeBase,
     pub sources: &'r Reachable,
     pub hierarchy: &'r Hierarchy<'r>,

@@ -179,7 +179,8 @@ impl Catalog<'_> {
                 object.path.qualifiers.pop();
                 object.path.qualifiers.push(schema);
             }
-            (_, Definition::Unknown(_) | Definition::View) => {}
+            (_, Definition::Unknown(_) | Definition::View(None)) => {}
+            (Alteration::Add { .. }, Definition::View(_)) => {}
             (
                 Alteration::Add {
                     definition,
@@ -197,7 +198,7 @@ impl Catalog<'_> {
                     change,
                     is_optional,
                 },
-                Definition::Columns(columns),
+                Definition::Columns(columns) | Definition::View(Some(columns)),
             ) => match place_of(&name, columns) {
                 Some(place) => self.change_column(columns, place, change)?,
                 None if is_optional => {}

@@ -145,7 +145,7 @@ impl Catalog<'_> {
         let path = head.rest.path()?;
         let is_view = head.object.is("view");
         let body = if is_view {
-            Definition::View
+            Definition::View(self.view_columns(head.rest))
         } else {
             self.body(head.rest)?
         };

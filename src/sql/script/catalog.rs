@@ -12,7 +12,8 @@ pub(super) enum Definition {
     Columns(Vec<Column>),
     /// Why the columns are not known.
     Unknown(&'static str),
-    View,
+    /// With its columns, if they are known.
+    View(Option<Vec<Column>>),
 }
 
 /// Names must differ only within one. The default schema, `public` or `main`, has an empty name.
@@ -63,7 +64,7 @@ fn key(path: &Path) -> String {
 
 impl Object {
     pub fn is_view(&self) -> bool {
-        matches!(self.body, Definition::View)
+        matches!(self.body, Definition::View(_))
     }
 }
 
@@ -160,20 +161,22 @@ impl<'c> Catalog<'c> {
             ..SchemaTables::default()
         };
         for object in objects {
+            let is_view = object.is_view();
             let Path { qualifiers, name } = object.path;
             let line = self.source.line(object.offset);
             let fault = match object.body {
-                Definition::Columns(columns) => {
+                Definition::Columns(columns) | Definition::View(Some(columns)) => {
                     tables.readable.push(SqlTable {
                         qualifiers,
                         name,
                         columns,
                         line,
+                        is_view,
                     });
                     continue;
                 }
                 Definition::Unknown(fault) => Some(fault),
-                Definition::View => None,
+                Definition::View(None) => None,
             };
             let name = name.written;
             tables.unread.push(UnreadTable { name, line, fault });

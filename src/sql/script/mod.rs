@@ -11,5 +11,6 @@ mod columns;
 mod lexer;
 mod reading;
 mod token;
+mod views;
 
 pub(super) use reading::read;
