@@ -81,7 +81,7 @@ impl Diagnostic {
     }
 
     /// For a file in the format of that Cargo feature.
-    #[cfg(not(all(feature = "parquet", feature = "sqlite")))]
+    #[cfg(not(all(feature = "parquet", feature = "sqlite", feature = "sparql")))]
     pub(crate) fn needs_feature(file: impl fmt::Display, feature: &str) -> Self {
         let message = format!(
             "this build of kbound lacks this format; turn on its Cargo feature `{feature}`"

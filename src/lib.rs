@@ -20,11 +20,16 @@
 //! and Ulliana (arXiv 2004.10030).
 //!
 //! The Cargo features `owl` (reading ontologies and RDF), `sql` (schemas, and SQL from a rewriting),
-//! `parquet`, `sqlite` and `cli` (the command) are on by default.
+//! `parquet`, `sqlite`, `sparql` (reading queries) and `cli` (the command) are on by default.
 
 // Without a feature, some of what only it calls remains. The default build finds what nothing calls.
 #![cfg_attr(
-    not(all(feature = "cli", feature = "parquet", feature = "sqlite")),
+    not(all(
+        feature = "cli",
+        feature = "parquet",
+        feature = "sqlite",
+        feature = "sparql"
+    )),
     allow(dead_code, unused_imports)
 )]
 

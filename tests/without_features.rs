@@ -74,3 +74,14 @@ fn a_typed_table_is_refused_with_the_feature_that_reads_it() {
         );
     }
 }
+
+#[test]
+#[cfg(not(feature = "sparql"))]
+fn a_sparql_query_is_refused_with_the_feature_that_reads_it() {
+    let mut kb = KnowledgeBase::new();
+    let error = kb.read_str("q.rq", "ASK {}").unwrap_err().to_string();
+    assert!(
+        error.starts_with("q.rq: ") && error.contains("feature `sparql`"),
+        "{error}"
+    );
+}

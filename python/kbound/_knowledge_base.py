@@ -47,7 +47,7 @@ class KnowledgeBase:
         return self._locks.setdefault(os.getpid(), threading.RLock())
 
     def read_file(self, *paths: StrPath) -> "KnowledgeBase":
-        """Adds rule files, ontologies with their imports, or ChaseBench scenario folders."""
+        """Adds rule files, ontologies with their imports, SPARQL queries or ChaseBench folders."""
         with self._changing:
             self._native.read_files([os.fspath(path) for path in paths])
         return self

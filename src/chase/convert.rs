@@ -30,6 +30,7 @@ pub struct Conversion {
 /// ```
 pub fn convert(kb: &KnowledgeBase, options: &Options) -> Result<Conversion, Error> {
     kb.statements.require_paper_only()?;
+    let kb = &*kb.with_query_rules();
     // The rest of the input is what a chase without rules and facts gives.
     let mut data = kb.clone();
     data.statements.rules = RuleSet::default();

@@ -194,10 +194,10 @@ fn wanted_predicates(job: &Job, sizes: &[u64], receiver: &mut Option<Receiver>) 
     let vocabulary = job.vocabulary();
     let mut wanted = Vec::new();
     for predicate in vocabulary.predicates() {
-        let is_selected = job
-            .selection
-            .as_ref()
-            .map(|it| it.has(predicate, vocabulary));
+        let is_selected = match &job.selection {
+            _ if vocabulary.is_part_of_query(predicate) => Some(false),
+            selection => selection.as_ref().map(|it| it.has(predicate, vocabulary)),
+        };
         let has_atoms = sizes[predicate.index()] > 0;
         let is_wanted = match receiver {
             Some(Receiver::Tables(sink)) => {

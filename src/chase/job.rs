@@ -88,6 +88,11 @@ impl<'k> Job<'k> {
             Purpose::Report | Purpose::Deliver(_) => Selection::of(kb, &options.only)?,
             Purpose::Explain | Purpose::Watch => None,
         };
+        let kb = match purpose {
+            // It answers no query, and must not pick a helper's atom as the deepest.
+            Purpose::Explain => Cow::Borrowed(kb),
+            Purpose::Report | Purpose::Deliver(_) | Purpose::Watch => kb.with_query_rules(),
+        };
         let Surveyed { kb, survey, .. } = Surveyed::of(kb, selection.as_ref(), &governor)?.pruned();
         Ok(Job {
             max_rank: max_rank(&kb, options),

@@ -11,7 +11,7 @@ const MEGABYTE: u64 = 1 << 20;
 
 #[derive(Args)]
 pub struct CommonArgs {
-    /// Rule files (DLGP, ChaseBench or .rls), ontologies (OWL or RDFS), ChaseBench scenario folders, or - for standard input
+    /// Rule files (DLGP, ChaseBench or .rls), ontologies (OWL or RDFS), SPARQL queries (.rq), ChaseBench scenario folders, or - for standard input
     #[arg(value_name = "FILE", required = true)]
     pub files: Vec<PathBuf>,
     /// Print one JSON object instead of text

@@ -8,6 +8,7 @@
 //! | `tables/` | CSV, TSV, Parquet, SQLite and RDF data: finding tables, telling their layout, reading their rows |
 //! | `owl/` | ontologies, as axioms and as the clauses that follow from them |
 //! | `rules/` | DLGP, ChaseBench and Nemo, as statements |
+//! | `sparql/` | a SPARQL query, as a conjunctive query and Datalog rules |
 //! | `results/` | writing a result |
 
 pub(crate) mod allowance;
@@ -23,6 +24,8 @@ pub(crate) mod rules;
 pub(crate) mod size_limits;
 pub(crate) mod snapshot;
 pub(crate) mod source;
+#[cfg(feature = "sparql")]
+pub(crate) mod sparql;
 #[cfg(any(feature = "sql", feature = "sqlite"))]
 pub(crate) mod sql_name;
 pub(crate) mod syntax;

@@ -86,6 +86,12 @@ impl<'k> BeyondPaper<'k> {
     /// is a sentence without its subject and its full stop.
     pub fn refusal(&self, atoms: &[Atom], query: Option<&Query>) -> Option<String> {
         const OUTSIDE: &str = "which is outside the framework of positive existential rules";
+        // The rounds of its helper rules are none of the chase, so they must not be counted.
+        if let Some(construct) = query.and_then(|query| query.sparql.as_ref()?.construct) {
+            return Some(format!(
+                "has {construct}, and only a conjunctive query has a depth"
+            ));
+        }
         if let Some(query) = query
             && let Some(feature) = beyond_paper(&query.rule, &query.origin)
         {

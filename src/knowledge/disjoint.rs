@@ -162,6 +162,7 @@ impl DisjointGroups {
                 ..group.origin.clone()
             },
             name,
+            sparql: None,
         }
     }
 

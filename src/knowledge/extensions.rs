@@ -57,7 +57,9 @@ impl KnowledgeBase {
             refusal(rule, origin, allowed)
         });
         narrowed.statements.retain_queries(|query| {
-            let Some(note) = refusal(&query.rule, &query.origin, allowed) else {
+            let mut clauses = query.clauses();
+            let Some(note) = clauses.find_map(|(rule, origin)| refusal(rule, origin, allowed))
+            else {
                 return true;
             };
             let digest = StatementShape::of_content(&self.query_content(query)).digest;

@@ -1,5 +1,6 @@
 //! Rules, facts, queries and tables, gathered from any number of files.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use super::names::Names;
@@ -126,6 +127,17 @@ impl KnowledgeBase {
     pub(crate) fn question_count(&self) -> usize {
         let queries = self.statements.queries.iter();
         queries.filter(|it| it.kind == QueryKind::Question).count()
+    }
+
+    /// For a run that answers the queries: their helper rules come after the rules of the files.
+    pub(crate) fn with_query_rules(&self) -> Cow<'_, KnowledgeBase> {
+        let mut queries = self.statements.queries.iter();
+        if queries.all(|query| query.helper_rules().next().is_none()) {
+            return Cow::Borrowed(self);
+        }
+        let mut kb = self.clone();
+        kb.statements.adopt_helper_rules();
+        Cow::Owned(kb)
     }
 
     /// The statements that were left out as unsupported.

@@ -59,6 +59,19 @@ pub(crate) struct Query {
     pub name: String,
     pub rule: Rule,
     pub origin: Origin,
+    pub sparql: Option<Box<SparqlParts>>,
+}
+
+/// What a query in SPARQL has beside its rule.
+#[derive(Clone, Debug)]
+pub(crate) struct SparqlParts {
+    /// The selected variables. The rule may have a constant in the place of one.
+    pub columns: Vec<String>,
+    /// What makes it more than a conjunctive query, such as `UNION`, if anything does.
+    pub construct: Option<&'static str>,
+    /// They define the helper predicates for that. They are kept apart from the rules of the files,
+    /// so that no verdict, rule number or piece of evidence depends on them.
+    pub rules: Vec<(Rule, Origin)>,
 }
 
 impl Query {
@@ -81,8 +94,22 @@ impl Query {
         Some(Cq::new(answer, self.rule.body.iter().cloned()))
     }
 
+    /// Those that are not among the rules of the knowledge base.
+    pub fn helper_rules(&self) -> impl Iterator<Item = (&Rule, &Origin)> {
+        let rules = self.sparql.iter().flat_map(|parts| &parts.rules);
+        rules.map(|(rule, origin)| (rule, origin))
+    }
+
+    /// Its helper rules, and then its own.
+    pub fn clauses(&self) -> impl Iterator<Item = (&Rule, &Origin)> {
+        self.helper_rules().chain([(&self.rule, &self.origin)])
+    }
+
     /// For each term of its answer, the variable's name, or else one for the place.
     pub fn answer_names(&self) -> Vec<String> {
+        if let Some(parts) = &self.sparql {
+            return parts.columns.clone();
+        }
         let terms = self.rule.head.iter().flat_map(|head| &head.terms);
         let name = |(place, term): (usize, &Term)| match term.as_variable() {
             Some(variable) => self.origin.variables[variable].to_string(),

@@ -41,16 +41,25 @@ impl Statements {
         self.origins.push(origin);
     }
 
-    pub(super) fn add_query(&mut self, kind: QueryKind, rule: Rule, origin: Origin) {
+    pub(super) fn add_query(&mut self, kind: QueryKind, rule: Rule, origin: Origin) -> &mut Query {
         let default_name = self.query_numbers.next(kind);
         let name = origin.label.as_deref().map_or(default_name, str::to_owned);
         self.query_places.add(&name, self.queries.len());
-        self.queries.push(Query {
+        self.queries.push_mut(Query {
             kind,
             name,
             rule,
             origin,
-        });
+            sparql: None,
+        })
+    }
+
+    /// Moves the helper rules of the queries behind the other rules.
+    pub(super) fn adopt_helper_rules(&mut self) {
+        let parts = self.queries.iter_mut().flat_map(|query| &mut query.sparql);
+        for (rule, origin) in Vec::from_iter(parts.flat_map(|parts| parts.rules.drain(..))) {
+            self.add_rule(rule, origin);
+        }
     }
 
     /// Its pairs count in the numbers of later constraints.
@@ -93,7 +102,7 @@ impl Statements {
                 self.add_group(group);
             }
             if stays(&query) {
-                self.add_query(query.kind, query.rule, query.origin);
+                self.add_query(query.kind, query.rule, query.origin).sparql = query.sparql;
             }
         }
         for (_, group) in groups {
@@ -122,12 +131,9 @@ impl Statements {
         self.rules.as_slice().iter().zip(&self.origins)
     }
 
-    /// Rules, and [`Self::queries`].
+    /// Rules, and [`Self::queries`] with their helper rules.
     pub fn clauses(&self) -> impl Iterator<Item = (&Rule, &Origin)> {
-        let queries = self
-            .queries
-            .iter()
-            .map(|query| (&query.rule, &query.origin));
+        let queries = self.queries.iter().flat_map(Query::clauses);
         self.rules_with_origins().chain(queries)
     }
 

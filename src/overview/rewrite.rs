@@ -48,6 +48,7 @@ pub fn rewrite(
         Some(_) => Ok(None),
         None => has_bound(rules, inputs, options.workers, &governor),
     };
+    let kb = &*kb.with_query_rules();
     #[cfg(feature = "sql")]
     let kb = &kb.beside(request.schema.as_ref());
     rewrite_with(kb, request, options, &search, unfold)

@@ -60,6 +60,8 @@ mod rule_files;
 mod rule_slips;
 mod search;
 mod selection;
+#[cfg(feature = "sparql")]
+mod sparql;
 mod sql;
 mod sql_random;
 mod sql_scripts;

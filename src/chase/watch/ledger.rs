@@ -90,6 +90,7 @@ impl Ledger {
                     let changed = changes.as_mut().map(|changes| &mut changes.rows);
                     self.findings.edit(kb, query, keys, edit, changed, budget)?;
                 }
+                (PredicateRole::Named(helper), _) if kb.vocabulary.is_part_of_query(helper) => {}
                 (PredicateRole::Named(predicate), Some(changes)) => changes.atoms.push(Change {
                     atom: Fact::from_keys(kb.vocabulary.name(predicate), keys),
                     before,

@@ -6,6 +6,7 @@ use indexmap::{Equivalent, IndexSet};
 
 use super::fact::Fact;
 use super::spelling;
+use super::words::OF_QUERY;
 use crate::logic::{Atom, Predicate, Term};
 
 type Interner<T> = IndexSet<T, hashbrown::DefaultHashBuilder>;
@@ -127,6 +128,11 @@ impl Vocabulary {
 
     pub fn arity(&self, predicate: Predicate) -> usize {
         self.predicates[predicate.index()].arity
+    }
+
+    /// Whether it stands for a part of a SPARQL query, and so belongs in no result.
+    pub fn is_part_of_query(&self, predicate: Predicate) -> bool {
+        self.name(predicate).starts_with(OF_QUERY)
     }
 
     /// Spells an atom. `other` spells the terms that are not interned here.

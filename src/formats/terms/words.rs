@@ -11,6 +11,8 @@ pub(crate) const NOTHING: &str = "http://www.w3.org/2002/07/owl#Nothing";
 pub(crate) const HELPER: &str = "urn:kbound:";
 /// And those of them that hold one anonymous individual.
 pub(crate) const OF_INDIVIDUAL: &str = "urn:kbound:individual:";
+/// And those of the predicates that stand for a part of a SPARQL query.
+pub(crate) const OF_QUERY: &str = "urn:kbound:query:";
 
 const NAMESPACES: [(&str, &str); 4] = [
     ("rdf:", RDF),

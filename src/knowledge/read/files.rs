@@ -6,6 +6,8 @@ use std::path::Path;
 #[cfg(feature = "owl")]
 use super::owl;
 use super::rules;
+#[cfg(feature = "sparql")]
+use super::sparql;
 use crate::error::{Diagnostic, Error};
 use crate::formats::decode::{self, with_unix_lines};
 use crate::formats::rules::{Scenario, ScenarioData, detect};
@@ -27,8 +29,8 @@ impl KnowledgeBase {
         self
     }
 
-    /// Adds a rule file in any [`Syntax`], a ChaseBench scenario folder, or an ontology with its
-    /// imports. After an error, the statements before it may have been added.
+    /// Adds a rule file in any [`Syntax`], a ChaseBench scenario folder, an ontology with its
+    /// imports, or a SPARQL query, whose file ends in `.rq` or `.sparql` and gives it its name. After an error, the statements before it may have been added.
     pub fn read_file(&mut self, path: impl AsRef<Path>) -> Result<&mut Self, Error> {
         let path = path.as_ref();
         if path.is_dir() {
@@ -52,6 +54,15 @@ impl KnowledgeBase {
     /// Like [`Self::read`], for text.
     pub fn read_str(&mut self, name: &str, text: &str) -> Result<&mut Self, Error> {
         let text = with_unix_lines(text);
+        if matches!(&*decode::extension(Path::new(name)), "rq" | "sparql") {
+            #[cfg(not(feature = "sparql"))]
+            return Err(Diagnostic::needs_feature(name, "sparql").into());
+            #[cfg(feature = "sparql")]
+            {
+                sparql::read_query(self, name, &text)?;
+                return finish_file(self);
+            }
+        }
         if text.trim().is_empty() && is_named_as_ontology(Path::new(name)) {
             self.remarks
                 .warnings

@@ -21,10 +21,11 @@ pub(crate) struct Surveyed<'k> {
 impl<'k> Surveyed<'k> {
     /// With a selection, only the tables that can matter are loaded.
     pub fn of(
-        kb: &'k KnowledgeBase,
+        given: Cow<'k, KnowledgeBase>,
         selection: Option<&Selection>,
         governor: &Governor,
     ) -> Result<Surveyed<'k>, Error> {
+        let kb = &*given;
         if let Some(undecided) = &kb.sources.undecided_data {
             return Err(undecided.clone().into());
         }
@@ -57,7 +58,7 @@ impl<'k> Surveyed<'k> {
         let kb = if is_plain_so_far || unread.iter().any(is_plain) {
             Cow::Owned(beside_plain_tables(kb, &mut survey, &unread))
         } else {
-            Cow::Borrowed(kb)
+            given
         };
         Ok(Surveyed {
             kb,

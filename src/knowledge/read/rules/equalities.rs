@@ -6,7 +6,7 @@ use crate::logic::{Equality, Term};
 
 /// For each variable its image: the constant that it equals, or else the first variable that it
 /// equals. `None` if two constants would have to be equal.
-pub(super) fn solve(variables: usize, equalities: &[Equality]) -> Option<Vec<Term>> {
+pub(crate) fn solve(variables: usize, equalities: &[Equality]) -> Option<Vec<Term>> {
     if equalities.is_empty() {
         return Some((0..variables).map(Term::variable).collect());
     }

@@ -21,4 +21,6 @@ mod safety;
 mod short_names;
 mod statements;
 
+#[cfg(feature = "sparql")]
+pub(super) use equalities::solve as solve_equalities;
 pub(super) use includes::read_with_includes;
