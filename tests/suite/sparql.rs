@@ -48,6 +48,10 @@ fn patterns_paths_and_filters_give_the_certain_answers() {
         ),
         ("?x <size> ?n FILTER(?n = true)", "(e true)"),
         ("?x a <big> FILTER(!(?x IN (<a>, <b>)))", "(e)"),
+        (
+            "?n ^<size> <c> . VALUES ?x { <a> } FILTER(?n < 0)",
+            "(-2 a)",
+        ),
         ("?x a <big> FILTER(?x IN ())", ""),
     ] {
         let query = format!("SELECT * {{ {pattern} }}");
@@ -75,7 +79,7 @@ fn the_rest_is_refused_by_name_at_its_place() {
         ("SELECT * { ?x <p> ?y } §LIMIT 1", "LIMIT"),
         ("ASK { ?x §!<p> ?y }", "negated property set"),
         ("ASK { ?x <p> ?y FILTER §regex(?y, 'a') }", "REGEX"),
-        ("ASK { ?x <p> ?y FILTER(§!(?y < 1)) }", "opposite"),
+        ("ASK { ?x <p> ?y FILTER(!§(?y < 1)) }", "opposite"),
         ("ASK { ?x <p> ?y { FILTER(§?y = 1) } }", "unbound"),
         ("SELECT ?p { ?x §?p ?y }", "as a predicate"),
         ("SELECT ?c { ?x a §?c }", "as a class"),
@@ -121,7 +125,10 @@ fn large_queries_are_not_multiplied_out_or_are_refused() {
     assert_eq!(answers(&format!("SELECT * {{ {unions} }}")), "(a)(d)(e)");
     let long = format!("ASK {{ <a> (<p>{})+ ?y }}", "/<p>".repeat(4900));
     assert!(read(&long).is_ok());
+    let cases = format!("ASK {{ ?x <p> ?y FILTER({}?y=1) }}", "?y=2||".repeat(1900));
+    assert!(read(&cases).is_ok());
     for (query, cause) in [
+        (format!("ASK {{ FILTER {}", "regex(".repeat(25)), "calls"),
         (format!("ASK {}", "{".repeat(100)), "nested"),
         (
             format!("ASK {{ {} }}", "?x <p> ?y . ".repeat(5000)),

@@ -54,12 +54,14 @@ impl Sign {
 /// What is known of a side of a comparison. Of two, the first in this list decides how they compare.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Operand {
-    /// It equals only itself, and is in no order: an IRI, a subject, a tagged string.
+    /// It equals only itself, and is in no order: an IRI, a tagged string.
     Unordered,
     String,
     Boolean,
     /// A number or a time, which has many spellings.
     Quantity,
+    /// A variable that is the subject of a triple, which in RDF is no literal.
+    Subject,
     Unknown,
 }
 
@@ -155,7 +157,7 @@ impl QueryProgram<'_> {
         let sides = [self.side(left, body)?, self.side(right, body)?];
         match self.deciding(sides, body) {
             Operand::String | Operand::Quantity => {}
-            Operand::Unknown => self.warn(self.about(
+            Operand::Subject | Operand::Unknown => self.warn(self.about(
                 sides,
                 &format!("`{comparator}` between two variables also orders IRIs, which SPARQL does not, and is false for Booleans"),
             )),
@@ -183,7 +185,7 @@ impl QueryProgram<'_> {
                 .into(),
         );
         Ok(match (self.deciding(sides, body), sign) {
-            (Operand::Unordered | Operand::String, _) => sign.same(left, right),
+            (Operand::Unordered | Operand::String | Operand::Subject, _) => sign.same(left, right),
             (Operand::Boolean, _) => {
                 let (truth, other) = match self.truth_of(left) {
                     Some(truth) => (Some(truth), right),
@@ -250,7 +252,7 @@ impl QueryProgram<'_> {
 
     fn operand(&self, term: Term, body: &PatternBody) -> Operand {
         if body.subjects.contains(&term) {
-            return Operand::Unordered;
+            return Operand::Subject;
         }
         if term.is_variable() {
             return Operand::Unknown;

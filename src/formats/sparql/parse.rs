@@ -12,8 +12,8 @@ pub(super) const NO_BASE: &str = "x-kbound-relative:/";
 /// The parser recurses on brackets, and its tree is as deep as a chain of operators is long.
 const MAX_NESTING: usize = 32;
 const MAX_TOKENS: usize = 10_000;
-/// A longer list of what the parser expects helps nobody.
-const MAX_EXPECTED: usize = 80;
+/// It tries each form of a function in turn, so its time is exponential in the nesting of calls.
+const MAX_NESTED_CALLS: usize = 8;
 
 const UPDATES: [&str; 10] = [
     "INSERT", "DELETE", "LOAD", "CLEAR", "CREATE", "DROP", "COPY", "MOVE", "ADD", "WITH",
@@ -24,6 +24,10 @@ pub(super) fn parse(source: &SourceText, tokens: &[SparqlToken]) -> Result<Query
         let message = format!("brackets are nested more than {MAX_NESTING} deep");
         return Err(source.diagnose(deep.offset, &message));
     }
+    if let Some(offset) = too_deep_call(tokens) {
+        let message = format!("calls are nested more than {MAX_NESTED_CALLS} deep");
+        return Err(source.diagnose(offset, &message));
+    }
     let mut counted = tokens.iter().filter(|token| token.zone != Zone::Rows);
     if let Some(late) = counted.nth(MAX_TOKENS) {
         let message = format!("this query has over {MAX_TOKENS} tokens outside VALUES");
@@ -33,6 +37,19 @@ pub(super) fn parse(source: &SourceText, tokens: &[SparqlToken]) -> Result<Query
     let parser = parser.expect("the base is an IRI");
     let parsed = parser.parse_query(source.text);
     parsed.map_err(|error| syntax_error(source, tokens, &error.to_string()))
+}
+
+fn too_deep_call(tokens: &[SparqlToken]) -> Option<usize> {
+    // The nesting inside each call that is open.
+    let mut open = Vec::new();
+    tokens.windows(2).find_map(|pair| {
+        open.pop_if(|inside| pair[1].nesting < *inside);
+        let is_name = matches!(pair[0].kind, SparqlTokenKind::Word | SparqlTokenKind::Iri);
+        if is_name && pair[1].is("(") {
+            open.push(pair[1].nesting);
+        }
+        (open.len() > MAX_NESTED_CALLS).then_some(pair[0].offset)
+    })
 }
 
 fn syntax_error(source: &SourceText, tokens: &[SparqlToken], error: &str) -> Diagnostic {
@@ -49,7 +66,7 @@ fn syntax_error(source: &SourceText, tokens: &[SparqlToken], error: &str) -> Dia
         return source.diagnose(name.offset, &message);
     }
     match place_and_cause(source.text, error) {
-        Some((offset, cause)) if cause.len() <= MAX_EXPECTED => {
+        Some((offset, cause)) if is_sentence(cause) => {
             source.diagnose(offset, &format!("this is not valid SPARQL: {cause}"))
         }
         Some((offset, _)) => {
@@ -57,6 +74,11 @@ fn syntax_error(source: &SourceText, tokens: &[SparqlToken], error: &str) -> Dia
         }
         None => source.diagnose(0, &format!("this is not valid SPARQL: {error}")),
     }
+}
+
+/// Other causes list some of the tokens that the parser has tried, which misleads.
+fn is_sentence(cause: &str) -> bool {
+    !cause.starts_with("one of") && !cause.starts_with('[') && cause.split(' ').count() > 2
 }
 
 fn undeclared_prefix<'t>(tokens: &[SparqlToken<'t>]) -> Option<(SparqlToken<'t>, &'t str)> {
@@ -75,7 +97,7 @@ fn undeclared_prefix<'t>(tokens: &[SparqlToken<'t>]) -> Option<(SparqlToken<'t>,
 
 /// The parser tells the place only in its message, as `error at 2:7: expected ...`.
 fn place_and_cause<'e>(text: &str, error: &'e str) -> Option<(usize, &'e str)> {
-    let (place, cause) = error.strip_prefix("error at ")?.split_once(": ")?;
+    let (place, cause) = error.strip_prefix("error at ")?.split_once(": expected ")?;
     let (line, column) = place.split_once(':')?;
     let [line, column] = [line, column].map(|number| number.parse::<usize>().ok()?.checked_sub(1));
     let start: usize = text.split_inclusive('\n').take(line?).map(str::len).sum();

@@ -148,9 +148,9 @@ impl ParquetSource {
             let rows = group.num_rows() as usize;
             let pages = SerializedPageReader::new(self.file.clone(), chunk, rows, None)?;
             let pages: Box<dyn PageReader> = match chunk.column_type() {
-                // SAFETY: the reader owns the pages, and `cells` holds both it and its values. A
-                // key borrows from that.
                 Physical::BYTE_ARRAY => {
+                    // SAFETY: the reader owns the pages, and `cells` holds both it and its values. A
+                    // key borrows from that.
                     Box::new(unsafe { KeptPages::new(pages, kept_bytes.clone()) })
                 }
                 _ => Box::new(pages),
