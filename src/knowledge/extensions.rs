@@ -131,7 +131,8 @@ impl KnowledgeBase {
         narrowed.allowed = allowed;
         leave_out(&mut narrowed, |_, rule, origin| refusal(rule, origin));
         narrowed.statements.retain_queries(|query| {
-            let Some(note) = refusal(&query.rule, &query.origin) else {
+            let mut clauses = query.clauses();
+            let Some(note) = clauses.find_map(|(rule, origin)| refusal(rule, origin)) else {
                 return true;
             };
             let digest = StatementShape::of_content(&self.query_content(query)).digest;
