@@ -243,6 +243,8 @@ impl<'s> AnswerWriter<'s> {
         } else {
             format!(" through {rules}")
         };
+        let tried =
+            (unions.has_tried_datalog).then_some(" The search for Datalog had not ended either.");
         let opening = match prospect {
             _ if unions.is_sql_complete() => {
                 "The union is finite, and --to sql gives all of it. Its list"
@@ -261,7 +263,7 @@ impl<'s> AnswerWriter<'s> {
         };
         Some(format!(
             "{opening} was still growing{through}, at {found}, when {stop}.{}",
-            refusal.unwrap_or_default()
+            refusal.as_deref().or(tried).unwrap_or_default()
         ))
     }
 

@@ -54,6 +54,7 @@ pub(super) struct Unions {
     pub is_conditional: bool,
     /// A complete rewriting, in the place of all the rest.
     pub datalog: Option<Datalog>,
+    pub has_tried_datalog: bool,
     /// If that was found and cannot be run, the name of a predicate whose recursion is not linear.
     pub nonlinear: Option<String>,
     /// Over all predicates, whether they hold data or not.
@@ -76,6 +77,7 @@ pub(super) struct QueryTask<'r> {
     context: &'r TaskContext<'r>,
     /// `None` if the query can have no match.
     start: Option<FoundQuery>,
+    kind: QueryKind,
     compact: Rewriter<'r>,
     /// The row for a violation shows whole atoms, so a constraint is not split.
     may_split: bool,
@@ -93,6 +95,7 @@ impl<'r> QueryTask<'r> {
         QueryTask {
             context,
             start: query.map(|query| FoundQuery { query, steps: 0 }),
+            kind,
             compact: Rewriter::new(&context.compact),
             may_split: kind == QueryKind::Question,
             split: None,
@@ -154,7 +157,8 @@ impl<'r> QueryTask<'r> {
         let Some(start) = self.start.as_ref().filter(|_| is_open) else {
             return false;
         };
-        let Ok(datalog) = search.program(&start.query, budget) else {
+        let Ok(datalog) = search.program(&start.query, self.kind, budget) else {
+            self.unions.has_tried_datalog = true;
             return false;
         };
         // A union that is merely large stays a union.

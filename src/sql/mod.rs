@@ -5,7 +5,7 @@
 //! A [`statement`] is a union of [`joins`] and [`semijoins`] over the [`relations`] of predicates, after [`factoring`].
 //! Each is a [`select`], whose columns and constants are typed [`value`]s. A table's [`cells`] may spell a
 //! constant in another way, which matters at their [`meetings`].
-//! A [`recursion`] becomes a [`fixpoint`], and [`conditions`] test the rows of a select. [`escapes`] come last.
+//! Definitions may be a [`recursion`], and [`conditions`] test the rows of a select. [`escapes`] come last.
 
 mod cells;
 mod chasebench;
@@ -13,7 +13,6 @@ mod conditions;
 mod database;
 mod escapes;
 mod factoring;
-mod fixpoint;
 mod inputs;
 mod joins;
 mod meetings;

@@ -260,6 +260,51 @@ fn awkward_tables(engine: Engine) {
     }
 }
 
+/// Neither a constant, nor a pad, nor another predicate's argument changes the type of a column.
+fn types_stay_apart(engine: Engine) {
+    let ids = "CREATE TABLE s (a BIGINT); CREATE TABLE e (a BIGINT, b BIGINT);
+        CREATE TABLE w (a BIGINT, b DOUBLE PRECISION); CREATE TABLE ok (a DOUBLE PRECISION);
+        INSERT INTO s VALUES (9007199254740993); INSERT INTO e VALUES (9007199254740993, 1);
+        INSERT INTO w VALUES (9007199254740993, 1.5); INSERT INTO ok VALUES (1.5);";
+    let mutual =
+        "u(X) :- s(X). p(W,X) :- u(X), w(X,W). u(Y) :- p(W,X), ok(W), e(X,Y). ?(X) :- u(X).";
+    let mut cases = vec![(ids.to_owned(), mutual.to_owned(), "1 9007199254740993")];
+    for (kind, value) in [
+        ("BOOLEAN", "true"),
+        ("NUMERIC(10,2)", "1.5"),
+        ("DOUBLE PRECISION", "7.0"),
+    ] {
+        let setup = format!(
+            "CREATE TABLE s (a TEXT, b {kind}); CREATE TABLE f (a TEXT, b TEXT);
+             INSERT INTO s VALUES ('b', {value}); INSERT INTO f VALUES ('b', 'c');"
+        );
+        let rules =
+            format!("p(X,B) :- s(X,B). p(Y,{value}) :- p(X,{value}), f(X,Y). ?(X) :- p(X,B).");
+        cases.push((setup, rules, "b c"));
+    }
+    let (kind, one, same) = match engine {
+        Engine::Sqlite => ("", "2", "2.0"),
+        _ => ("INTERVAL", "'1 day'", "'24 hours'"),
+    };
+    let setup = format!(
+        "CREATE TABLE e (a TEXT, b {kind}); CREATE TABLE f (a {kind}, b {kind}); CREATE TABLE g (a TEXT, b TEXT);
+         INSERT INTO e VALUES ('a', {one}); INSERT INTO f VALUES ({same}, '3 days'); INSERT INTO g VALUES ('b', 'a');
+         CREATE TABLE h (a {kind}); INSERT INTO h VALUES ('3 days');"
+    );
+    let rules = "p(X,Y) :- e(X,Y). p(X,Z) :- p(X,Y), f(Y,Z). p(X,Z) :- g(X,Y), p(Y,Z). ?(X) :- p(X,Y), h(Y).";
+    cases.push((setup, rules.to_owned(), "a b"));
+    for (setup, rules, expected) in cases {
+        let rewritings = forced(&rules, &setup, engine.dialect()).into_iter();
+        let queries = rewritings.filter_map(|it| it.sql).collect();
+        let rows = engine.run(&[Script { setup, queries }]).remove(0).remove(0);
+        assert_eq!(
+            Vec::from_iter(rows.into_iter().flatten()).join(" "),
+            expected,
+            "{rules}"
+        );
+    }
+}
+
 /// A column of text has numbers and words, as a CSV table does.
 fn texts_in_order(engine: Engine) {
     let cells = ["9", "10", "-3.5", "1.5e2", "2e-1", "e5", "x1", "a", "b"];
@@ -285,6 +330,7 @@ fn sqlite_gives_the_certain_answers() {
     compare(Engine::Sqlite, seeds(400));
     awkward_tables(Engine::Sqlite);
     texts_in_order(Engine::Sqlite);
+    types_stay_apart(Engine::Sqlite);
 }
 
 #[test]
@@ -293,6 +339,7 @@ fn other_engines_give_the_certain_answers() {
     for engine in [Engine::DuckDb, Engine::Postgres] {
         awkward_tables(engine);
         texts_in_order(engine);
+        types_stay_apart(engine);
         compare(engine, seeds(150));
     }
 }
@@ -422,4 +469,54 @@ fn views_and_schemas_hold_data() {
         .says("A rule can read this one as <old.office>")
         .says(r#"FROM "public"."office""#)
         .says(r#"FROM "audit"."office""#);
+}
+
+#[test]
+fn a_violation_shows_the_atoms_of_a_recursion() {
+    let rules = "p(X,Z) :- p(X,Y), p(Y,Z). ! :- p(a,c).";
+    let run = Sandbox::with(&[("kb.dlgp", rules)]).run("rewrite kb.dlgp --constraints --to sql");
+    let script = Script {
+        setup: "CREATE TABLE p (c1 TEXT, c2 TEXT); INSERT INTO p VALUES ('a', 'b'), ('b', 'c');"
+            .to_owned(),
+        queries: vec![run.exits(0).out],
+    };
+    assert_eq!(
+        Engine::Sqlite.run(&[script])[0][0],
+        Rows::from([vec!["p(a, c)".to_owned()]])
+    );
+}
+
+#[test]
+fn nested_transitive_properties_fit_sqlite() {
+    let level = |i: usize| {
+        format!(
+            "p{i}(X,Y) :- p{}(X,Y). p{i}(X,Z) :- p{i}(X,Y), p{i}(Y,Z).",
+            i - 1
+        )
+    };
+    let rules = (1..=10).map(level).collect::<String>() + "?(X,Y) :- p10(X,Y).";
+    let schema = "CREATE TABLE p0 (a INTEGER, b INTEGER);";
+    let script = Script {
+        setup: format!("{schema} INSERT INTO p0 VALUES (1, 2), (2, 3);"),
+        queries: Vec::from_iter(forced(&rules, schema, SqlDialect::Sqlite).remove(0).sql),
+    };
+    assert_eq!(Engine::Sqlite.run(&[script])[0][0].len(), 3);
+}
+
+#[test]
+fn a_sparql_path_with_a_filter_becomes_sql() {
+    let query = "SELECT ?y { VALUES ?x { 1 7 } ?x <next>+ ?y FILTER (?y > 2) }";
+    let schema = "CREATE TABLE next (a INTEGER, b INTEGER);";
+    let sandbox = Sandbox::with(&[("far.rq", query), ("s.sql", schema)]);
+    let script = Script {
+        setup: format!("{schema} INSERT INTO next VALUES (1, 2), (2, 3), (3, 1), (5, 6), (7, 10);"),
+        queries: vec![
+            sandbox
+                .run("rewrite far.rq --to sql --schema s.sql")
+                .exits(0)
+                .out,
+        ],
+    };
+    let rows = Engine::Sqlite.run(&[script]).remove(0).remove(0);
+    assert_eq!(Vec::from_iter(rows.into_iter().flatten()), ["10", "3"]);
 }

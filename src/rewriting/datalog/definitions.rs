@@ -235,17 +235,31 @@ impl Translation<'_> {
         let equivalents = self.equivalents(&generic(given, arity));
         let is_symmetric = arity == 2 && below[1..].iter().any(|it| it.predicate == given);
         let mut union = Vec::from_iter(self.has_data(&below).then(|| Cq::atomic(given, arity)));
+        // Those that a nearer definition has.
+        let mut covered = HashSet::<Relative>::new();
         for lower in &below {
             let Some(mut bodies) = self.bodies.get(&lower.predicate).cloned() else {
                 continue;
             };
             if !equivalents.contains(&lower.predicate) {
-                bodies = vec![Cq::atomic(lower.predicate, bodies[0].answer.len())];
+                if covered.contains(lower) {
+                    continue;
+                }
+                let arity = bodies[0].answer.len();
+                covered.extend(
+                    self.below(lower.predicate, arity)
+                        .into_iter()
+                        .map(|it| Relative {
+                            arguments: picked(&it.arguments, lower).into(),
+                            predicate: it.predicate,
+                        }),
+                );
+                bodies = vec![Cq::atomic(lower.predicate, arity)];
             }
             for body in bodies {
                 let member = self.member(&Cq::new(&picked(&body.answer, lower), body.atoms));
                 let is_needed = |member: &Cq| {
-                    !union.contains(member) && !(is_symmetric && is_backwards(defined, member))
+                    !(union.contains(member) || is_symmetric && is_backwards(defined, member))
                 };
                 union.extend(member.filter(is_needed));
             }
@@ -271,7 +285,7 @@ fn generic(predicate: Predicate, arity: usize) -> Atom {
 }
 
 /// The terms of the upper atom, from those of the lower.
-fn picked(terms: &[Term], lower: &Relative) -> Vec<Term> {
+fn picked<T: Copy>(terms: &[T], lower: &Relative) -> Vec<T> {
     let places = lower.arguments.iter();
     places.map(|&place| terms[usize::from(place)]).collect()
 }

@@ -4,7 +4,7 @@ use super::chains::make_transitivity_linear;
 use super::constants::push_constants;
 use super::definitions::definitions;
 use super::saturation::saturated;
-use crate::knowledge::KnowledgeBase;
+use crate::knowledge::{KnowledgeBase, QueryKind};
 use crate::limits::{Budget, Halt};
 use crate::logic::{Cq, Definition, Hierarchy, Predicate};
 use crate::rewriting::sources::Reachable;
@@ -28,13 +28,21 @@ pub(crate) struct DatalogSearch<'r> {
 }
 
 impl DatalogSearch<'_> {
-    pub fn program(&self, query: &Cq, budget: &mut Budget) -> Result<Datalog, Halt> {
+    pub fn program(
+        &self,
+        query: &Cq,
+        kind: QueryKind,
+        budget: &mut Budget,
+    ) -> Result<Datalog, Halt> {
         let (kb, sources, hierarchy) = (self.kb, self.sources, self.hierarchy);
         let answers = Predicate(kb.vocabulary.predicates().len() as u32);
         let rules = (&kb.statements.rules, sources);
         let clauses = saturated(query, answers, rules, hierarchy, budget)?;
         let (mut definitions, mut union) = definitions(clauses, answers, (kb, sources), hierarchy);
-        push_constants(query, &mut union, &mut definitions, budget)?;
+        // The row for a violation shows whole atoms.
+        if kind == QueryKind::Question {
+            push_constants(query, &mut union, &mut definitions, budget)?;
+        }
         make_transitivity_linear(&mut definitions);
         definitions.drop_empty(&mut union);
         let groups = definitions.into_groups(&union);

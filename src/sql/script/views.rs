@@ -48,15 +48,11 @@ impl Catalog<'_> {
             let mut rest = Tokens(&query.0[place..]);
             if rest.take_any("from join ,") {
                 while rest.take_any("(") {}
-                match rest
-                    .path()
-                    .and_then(|it| self.find(&it, |_| true))
-                    .map(|it| &it.body)
+                let object = rest.path().and_then(|path| self.find(&path, |_| true));
+                if let Some(Definition::Columns(own) | Definition::View(Some(own))) =
+                    object.map(|it| &it.body)
                 {
-                    Some(Definition::Columns(own) | Definition::View(Some(own))) => {
-                        sources.push(&own[..])
-                    }
-                    _ => {}
+                    sources.push(&own[..]);
                 }
             }
         }
