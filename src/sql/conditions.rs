@@ -69,6 +69,8 @@ impl<'d> Relations<'d> {
         mut images: HashMap<Term, SqlValue<'d>>,
     ) -> Result<String, Error> {
         let Some(relation) = self.of(atom.predicate)? else {
+            let name = self.database.signature(atom.predicate);
+            self.warn("negation", format!("has no table and no fact for {name}, so its negation always holds; that can add answers"));
             return Ok(ALWAYS.to_owned());
         };
         let mut select = Select {
@@ -105,8 +107,11 @@ impl<'d> Relations<'d> {
             }
             (SqlValue::Column(column), SqlValue::Constant(key))
             | (SqlValue::Constant(key), SqlValue::Column(column)) => {
-                let equality = self.has_constant(&column, key);
-                equality.unwrap_or_else(|| NEVER.to_owned())
+                self.has_constant(&column, key).unwrap_or_else(|| {
+                    let (kind, sql) = (&column.kind, &column.sql);
+                    self.warn("unequal", format!("takes {key} to differ from every value of a column of type {kind}, as none is spelled so; that can add answers"));
+                    format!("CASE WHEN {sql} IS NOT NULL THEN {NEVER} END")
+                })
             }
             (SqlValue::Column(left), SqlValue::Column(right)) => {
                 let [left, right] = [left, right].map(|side| as_answer(&side));
@@ -159,7 +164,7 @@ impl<'d> Relations<'d> {
             return Ok(NEVER.to_owned());
         }
         if sides.iter().any(|side| side.kind().is_some_and(is_spelled)) {
-            self.warn("order", "orders a column of text: its numbers as floating point, and all else by code point. A column with a type in --schema is exact".to_owned());
+            self.warn("order", "orders a column of text: its numbers as floating point, if their exponents have up to two digits, and all else by code point. A column with a type in --schema is exact".to_owned());
         }
         Ok(format!("({})", Vec::from_iter(ways).join("\n    OR ")))
     }
@@ -208,7 +213,10 @@ fn as_number(value: &SqlValue) -> Option<String> {
     match &column.kind {
         ColumnKind::Integer => Some(sql.clone()),
         kind if is_spelled(kind) => Some(format!(
-            "CASE WHEN {} THEN CAST({text} AS DOUBLE PRECISION) END",
+            // PostgreSQL fails on a number that is out of range, as a hash such as 3e41872 is.
+            "CASE WHEN {}\n    AND length({text}) < 200 \
+             AND replace(replace(lower({text}), 'e-', 'e'), 'e+', 'e') NOT LIKE '%e___%' \
+             THEN CAST({text} AS DOUBLE PRECISION) END",
             spells_number(&column.spelled_as(&ColumnKind::Text))
         )),
         ColumnKind::Boolean | ColumnKind::Other(_) => None,

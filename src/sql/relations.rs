@@ -2,14 +2,14 @@
 
 use std::rc::Rc;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use indexmap::{IndexMap, IndexSet};
 
 use super::cells::ColumnSource;
 use super::database::Database;
 use super::names::{Namer, SqlDialect};
 use super::select::{self, Select, SqlRelation, Union, indented, placeholder};
-use super::table::{ColumnKind, SqlTable, TextEquality};
+use super::table::{Column, ColumnKind, SqlTable, TextEquality};
 use super::value::{ColumnValue, Field, SqlValue, common_kind, literal};
 use crate::error::Error;
 use crate::formats::terms::labels::local_name;
@@ -26,6 +26,8 @@ pub(super) struct Relations<'d> {
     /// Each may use those before it.
     pub definitions: Vec<String>,
     pub is_recursive: bool,
+    /// The names of the recursive tables that are read whole, and have no row twice.
+    pub sets: HashSet<String>,
     /// Of the predicates that a Datalog rewriting has added.
     pub invented: HashMap<Predicate, String>,
     /// Conversions that may change what a value equals, such as `DECIMAL as TEXT`.
@@ -49,6 +51,7 @@ impl<'d> Relations<'d> {
             names: Namer::default(),
             definitions: Vec::new(),
             is_recursive: false,
+            sets: HashSet::new(),
             invented: HashMap::new(),
             conversions: IndexSet::new(),
             warnings: IndexMap::new(),
@@ -78,6 +81,9 @@ impl<'d> Relations<'d> {
         let mut parts = Vec::new();
         for lower in &below {
             let table = self.database.table_to_read(lower.predicate, self.dialect)?;
+            if let Some(table) = &table {
+                self.warn_of_computed(table);
+            }
             parts.extend(table.map(|table| self.part_of(&table, lower)));
         }
         let iri = kb.vocabulary.name(predicate);
@@ -93,6 +99,18 @@ impl<'d> Relations<'d> {
         }
         let selects = parts.iter().map(SqlRelation::select_all).collect();
         Ok(Some(self.define(&format!("all_{name}"), selects)))
+    }
+
+    fn warn_of_computed(&mut self, table: &SqlTable) {
+        let is_computed = |column: &&Column| {
+            column.kind == ColumnKind::Other(String::new()) && column.equality.loose_type.is_some()
+        };
+        if let Some(column) = table.columns.iter().find(is_computed) {
+            let (column, view) = (&column.name, &table.name.written);
+            self.warn("computed", format!(
+                "reads `{column}` of the view `{view}` as text, as its type is not known, so 10.0 there is not 10; to give it a type, describe the view with CREATE TABLE too"
+            ));
+        }
     }
 
     /// The columns of a lower predicate's table that are arguments of the upper one.

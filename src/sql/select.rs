@@ -21,6 +21,8 @@ pub(super) struct Select<'k> {
     pub conditions: Vec<String>,
     /// The tables that it reads, also through common table expressions.
     pub uses: usize,
+    /// It has no row twice, or a union around it drops those.
+    pub needs_no_distinct: bool,
 }
 
 /// Something to select from: a table, or a common table expression.
@@ -41,8 +43,8 @@ impl SqlRelation {
         Select {
             values: self.columns.iter().map(value).collect(),
             tables: vec![format!("{} AS t1", self.name)],
-            conditions: Vec::new(),
             uses: self.uses,
+            ..Select::default()
         }
     }
 }
@@ -68,7 +70,7 @@ pub(super) fn union(selects: &[Select], names: &[String]) -> Union {
         let kind = common_kind(values.clone());
         columns.push(Field::new(name.clone(), kind, common_contents(values)));
     }
-    let keyword = if selects.len() == 1 {
+    let keyword = if matches!(selects, [only] if !only.needs_no_distinct) {
         "SELECT DISTINCT"
     } else {
         "SELECT"

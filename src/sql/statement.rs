@@ -174,9 +174,14 @@ impl<'d> SqlWriter<'d> {
             .iter()
             .flat_map(|joined| joined.terms.iter().copied())
             .collect();
+        let is_whole_set = matches!(&joined[..], [JoinedRelation { relation, terms }]
+            if self.relations.sets.contains(&relation.name)
+                && terms.iter().all(|term| term.is_variable() && answer.contains(term))
+                && relation.columns.iter().all(|it| it.contents.quoted_constants().is_empty()));
         let Some(mut select) = self.relations.select(joined, &answer)? else {
             return Ok(None);
         };
+        select.needs_no_distinct = is_whole_set;
         let mut conditions = IndexSet::new();
         for (term, value) in answer.iter().zip(&select.values) {
             let SqlValue::Column(column) = value else {

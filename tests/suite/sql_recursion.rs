@@ -319,6 +319,11 @@ fn texts_in_order(engine: Engine) {
         ),
         queries: rewritings.filter_map(|it| it.sql).collect(),
     };
+    let hash = Script {
+        setup: format!("{schema} INSERT INTO n VALUES ('3e41872'), ('20');"),
+        ..script.clone()
+    };
+    assert!(engine.run(&[hash])[0][0].contains(&vec!["20".to_owned()]));
     assert_eq!(
         engine.run(&[script])[0],
         chased(&format!("{facts}{queries}")).0
@@ -519,4 +524,28 @@ fn a_sparql_path_with_a_filter_becomes_sql() {
     };
     let rows = Engine::Sqlite.run(&[script]).remove(0).remove(0);
     assert_eq!(Vec::from_iter(rows.into_iter().flatten()), ["10", "3"]);
+}
+
+#[test]
+fn a_test_that_may_add_answers_gets_a_warning() {
+    let setup =
+        "CREATE TABLE age (n TEXT, y INTEGER); INSERT INTO age VALUES ('ann', 20), ('cy', NULL);
+        CREATE VIEW half AS SELECT n, y / 2.0 AS h FROM age;";
+    let rewrite = |query: &str| {
+        let sandbox = Sandbox::with(&[("q.dlgp", query), ("s.sql", setup)]);
+        sandbox
+            .run("rewrite q.dlgp --to sql --schema s.sql")
+            .exits(0)
+    };
+    rewrite("?(X) :- age(X,A), not baned(X).").says("no table and no fact for baned/1");
+    rewrite("?(X) :- half(X,10).").says("reads `h` of the view `half` as text");
+    let unequal = rewrite("?(X) :- age(X,A), A != 20.5.").says("takes 20.5 to differ");
+    let script = Script {
+        setup: setup.to_owned(),
+        queries: vec![unequal.out],
+    };
+    assert_eq!(
+        Engine::Sqlite.run(&[script])[0][0],
+        Rows::from([vec!["ann".to_owned()]])
+    );
 }

@@ -174,9 +174,14 @@ impl Relations<'_> {
     /// As one would write it by hand, so that the engine can use the indexes of the side's table.
     fn one_step(&mut self, recursion: &RecursiveTable) -> Result<Fixpoint, Error> {
         let step = self.step_select(recursion, &recursion.steps[0], |_| &recursion.name)?;
+        self.sets.insert(recursion.name.clone());
+        let start = recursion.start(0, &[]).map(|start| Select {
+            needs_no_distinct: true,
+            ..start
+        });
         Ok(Fixpoint {
             marks: Vec::new(),
-            starts: Vec::from_iter(recursion.start(0, &[])),
+            starts: Vec::from_iter(start),
             step: format!("UNION {}", step.as_term()),
             conditions: vec![None],
         })

@@ -90,7 +90,7 @@ impl<'t> LinearSteps<'t> {
                 format!("{} AS t2", sides.name),
             ],
             conditions,
-            uses: 0,
+            ..Select::default()
         })
     }
 
