@@ -348,7 +348,9 @@ fn prepare(seed: u64, dialect: SqlDialect) -> (Script, Vec<Expected>) {
             case.program,
             rewriting.ucq
         );
-        if rewriting.size < 6 && seed.is_multiple_of(4) {
+        // A rewriting into Datalog has no steps.
+        let is_union = case.kind != Kind::Any || rewriting.steps > 0;
+        if is_union && rewriting.size < 6 && seed.is_multiple_of(4) {
             assert_minimal(&rewriting.ucq);
         }
         script.queries.push(rewriting.sql.unwrap());
