@@ -33,7 +33,9 @@ pub(super) fn as_atoms(
             // No file can have this name.
             let name = format!("\0{}", predicates.len());
             let new = || copy.vocabulary.predicate(&name, terms.len());
-            let predicate = *predicates.entry(condition).or_insert_with(new);
+            // Only the arity tells whether its last variables are local.
+            let key = (condition, terms.len());
+            let predicate = *predicates.entry(key).or_insert_with(new);
             let terms = terms.into_iter().collect();
             // Twice, so that a rule with nothing else in its body is no link.
             rule.body.extend(vec![Atom { predicate, terms }; 2]);
@@ -46,7 +48,7 @@ pub(super) fn as_atoms(
     }
     let conditions = predicates
         .into_iter()
-        .map(|(condition, it)| (it, condition));
+        .map(|((condition, _), it)| (it, condition));
     Some((copy, conditions.collect()))
 }
 

@@ -549,3 +549,25 @@ fn a_test_that_may_add_answers_gets_a_warning() {
         Rows::from([vec!["ann".to_owned()]])
     );
 }
+
+#[test]
+fn a_local_variable_of_one_negation_is_not_local_in_another() {
+    let schema = "CREATE TABLE p (a TEXT); CREATE TABLE q (a TEXT, b TEXT); CREATE TABLE e (a TEXT, b TEXT);";
+    let rows = "INSERT INTO p VALUES ('a'), ('b'); INSERT INTO q VALUES ('c', 'x'), ('d', 'y');
+        INSERT INTO e VALUES ('a', 'x'), ('c', 'y'), ('d', 'y');";
+    let local = "r(X) :- p(X), not e(X,W).";
+    let bound = "r(X) :- q(X,Y), not e(X,Y).";
+    for rules in [format!("{local} {bound}"), format!("{bound} {local}")] {
+        let program = format!("{rules} ?(X) :- r(X).");
+        let script = Script {
+            setup: format!("{schema} {rows}"),
+            queries: Vec::from_iter(forced(&program, schema, SqlDialect::Sqlite).remove(0).sql),
+        };
+        let found = Engine::Sqlite.run(&[script]).remove(0).remove(0);
+        assert_eq!(
+            Vec::from_iter(found.into_iter().flatten()),
+            ["b", "c"],
+            "{rules}"
+        );
+    }
+}
