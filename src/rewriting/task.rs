@@ -54,8 +54,9 @@ pub(super) struct Unions {
     pub is_conditional: bool,
     /// A complete rewriting, in the place of all the rest.
     pub datalog: Option<Datalog>,
+    /// A search for one has been cut short.
     pub has_tried_datalog: bool,
-    /// If that was found and cannot be run, the name of a predicate whose recursion is not linear.
+    /// If one was found and cannot be run, the name of a predicate whose recursion is not linear.
     pub nonlinear: Option<String>,
     /// Over all predicates, whether they hold data or not.
     pub unfolded: Vec<FoundQuery>,

@@ -261,7 +261,9 @@ fn read(
         layout
             .respelling
             .of_graph(&mut keys, &stretch.predicates, &stretch.predicate_of_row);
-        keys.iter().for_each(|key| push(key));
+        for key in &keys {
+            push(key);
+        }
         stretch
     } else {
         reader.next_stretch(until, &mut push)

@@ -75,19 +75,10 @@ fn relevant(
     rules: &RuleSet,
     sources: &Reachable,
 ) -> (HashSet<Predicate>, BTreeSet<RuleId>) {
-    let (mut predicates, mut relevant) = (HashSet::new(), BTreeSet::new());
-    let mut pending = Vec::from_iter(query.atoms.iter().map(|atom| atom.predicate));
-    while let Some(predicate) = pending.pop() {
-        if !predicates.insert(predicate) {
-            continue;
-        }
-        for &(rule, _) in rules.writers(predicate) {
-            if sources.may_apply[rule.index()] && relevant.insert(rule) {
-                pending.extend(rules[rule].body.iter().map(|atom| atom.predicate));
-            }
-        }
-    }
-    (predicates, relevant)
+    let feeders = rules.feeders(&query.atoms, |rule| sources.may_apply[rule.index()]);
+    let bodies = feeders.iter().flat_map(|&rule| &rules[rule].body);
+    let predicates = bodies.chain(&query.atoms).map(|atom| atom.predicate);
+    (predicates.collect(), feeders.into_iter().collect())
 }
 
 struct Saturation<'r> {
