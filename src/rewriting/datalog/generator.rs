@@ -21,7 +21,7 @@ pub(super) fn has_new(atom: &Atom) -> bool {
     atom.terms.iter().copied().any(is_new)
 }
 
-fn shape(atom: &Atom) -> Atom {
+pub(super) fn shape(atom: &Atom) -> Atom {
     atom.map(|term| if is_new(term) { term } else { OLD })
 }
 

@@ -8,14 +8,14 @@ use crate::limits::{Budget, Halt};
 use crate::logic::{Atom, Cq, Factbase, Flow, Predicate, Term, Terms, Unifier, extend};
 
 /// Its variables stand for old terms, and are numbered without gaps.
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Goal {
     pub head: Atom,
     pub old: Vec<Atom>,
     /// Each has a new null, and is not plainly in the generator's head.
     pub new: Vec<Atom>,
     /// That of the trigger.
-    frontier: Terms,
+    pub frontier: Terms,
     variables: usize,
 }
 
@@ -24,6 +24,16 @@ pub(super) struct Goal {
 pub(super) struct Star {
     pub shared: Terms,
     atoms: Vec<Atom>,
+}
+
+/// What gives a new atom of a goal.
+struct Step {
+    head: Atom,
+    body: Vec<Atom>,
+    /// Empty if it does not bind that of the goal.
+    frontier: Terms,
+    /// How many it has beside those of the goal.
+    variables: usize,
 }
 
 impl Star {
@@ -80,6 +90,21 @@ impl Goal {
         Ok(placements.iter().map(root).collect())
     }
 
+    /// The most general atom of a shape, as both the head and the one new atom.
+    pub fn of_shape(shape: &Atom, generator: &Generator) -> Goal {
+        let open = |(place, &term)| match is_new(term) {
+            true => term,
+            false => Term::variable(place),
+        };
+        let atom = Atom {
+            predicate: shape.predicate,
+            terms: shape.terms.iter().enumerate().map(open).collect(),
+        };
+        let fresh = (atom.terms.len()..).map(Term::variable);
+        let frontier = Vec::from_iter(fresh.take(generator.body.answer.len()));
+        Goal::new(atom.clone(), vec![atom], &frontier, generator)
+    }
+
     /// The old atoms that a match has: its own, and the body of the trigger.
     pub fn premises(&self, generator: &Generator) -> Vec<Atom> {
         let body = generator.body_at(&self.frontier, self.variables);
@@ -100,8 +125,13 @@ impl Goal {
         let predicate = self.new[place].predicate;
         let mut goals = Vec::new();
         for given in generator.head.iter().filter(|it| it.predicate == predicate) {
-            let given = given.under(&self.frontier);
-            goals.extend(self.resolved(place, &given, &[], self.variables, generator));
+            let step = Step {
+                head: given.under(&self.frontier),
+                body: Vec::new(),
+                frontier: Terms::new(),
+                variables: 0,
+            };
+            goals.extend(self.resolved(place, &step, generator));
         }
         for (number, consequence) in clauses.writers(predicate) {
             budget.spend(self.variables + 1)?;
@@ -112,44 +142,64 @@ impl Goal {
                     start[variable] = if is_new(wanted) { wanted } else { OLD };
                 }
             }
-            let apart = |term: Term| match term.as_variable() {
-                Some(variable) => Term::variable(self.variables + variable),
-                None => term,
-            };
             for placement in shapes.placements(&body.atoms, start, budget)? {
-                let copy = |atom: &Atom| placed(atom, &placement).map(apart);
-                let atoms = Vec::from_iter(body.atoms.iter().map(copy));
-                let variables = self.variables + body.variables;
-                goals.extend(self.resolved(
-                    place,
-                    &copy(consequence),
-                    &atoms,
-                    variables,
-                    generator,
-                ));
+                let copy = |atom: &Atom| placed(atom, &placement).map(|it| self.apart(it));
+                let step = Step {
+                    head: copy(consequence),
+                    body: body.atoms.iter().map(copy).collect(),
+                    frontier: Terms::new(),
+                    variables: body.variables,
+                };
+                goals.extend(self.resolved(place, &step, generator));
             }
         }
         Ok(goals)
     }
 
-    /// With `body` in the place of a new atom that is unified with `head`.
-    fn resolved(
+    /// One for each of these supports that can give the new atom at `place`.
+    pub fn supported<'s>(
         &self,
         place: usize,
-        head: &Atom,
-        body: &[Atom],
-        variables: usize,
+        supports: impl Iterator<Item = &'s Goal>,
         generator: &Generator,
-    ) -> Option<Goal> {
+        budget: &mut Budget,
+    ) -> Result<Vec<Goal>, Halt> {
+        let copy = |atom: &Atom| atom.map(|it| self.apart(it));
+        let mut goals = Vec::new();
+        for support in supports {
+            budget.spend(self.variables + support.variables + 1)?;
+            let step = Step {
+                head: copy(&support.head),
+                body: support.old.iter().map(copy).collect(),
+                frontier: support.frontier.iter().map(|&it| self.apart(it)).collect(),
+                variables: support.variables,
+            };
+            goals.extend(self.resolved(place, &step, generator));
+        }
+        Ok(goals)
+    }
+
+    /// A variable of something else, numbered after those of the goal.
+    fn apart(&self, term: Term) -> Term {
+        let variable = term.as_variable();
+        variable.map_or(term, |it| Term::variable(self.variables + it))
+    }
+
+    /// With the body of the step in the place of a new atom that is unified with its head.
+    fn resolved(&self, place: usize, step: &Step, generator: &Generator) -> Option<Goal> {
         let mut unifier = Unifier::default();
-        for _ in 0..variables {
+        for _ in 0..self.variables + step.variables {
             unifier.fresh();
         }
-        if !has_nulls_alike(&self.new[place], head) || !unifier.unify_atoms(&self.new[place], head)
-        {
+        let mut frontiers = self.frontier.iter().zip(&step.frontier);
+        let fits = has_nulls_alike(&self.new[place], &step.head)
+            && unifier.unify_atoms(&self.new[place], &step.head)
+            && frontiers.all(|(&own, &other)| unifier.unify(own, other));
+        if !fits {
             return None;
         }
-        let kept = [&self.old, &self.new[..place], body, &self.new[place + 1..]];
+        let (before, after) = (&self.new[..place], &self.new[place + 1..]);
+        let kept = [&self.old, before, &step.body, after];
         let atoms = kept
             .into_iter()
             .flatten()

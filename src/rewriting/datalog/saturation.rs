@@ -7,6 +7,8 @@ use hashbrown::{HashMap, HashSet};
 use super::clauses::{Clause, Clauses, frozen};
 use super::generator::{Generator, Shapes};
 use super::goal::{Goal, Star};
+use super::shadows::Shadows;
+use super::supports::Supports;
 use crate::limits::{Budget, Halt};
 use crate::logic::{Atom, Cq, Hierarchy, Predicate, RuleId, RuleSet, link};
 use crate::rewriting::sources::Reachable;
@@ -114,18 +116,19 @@ impl Saturation<'_> {
         budget: &mut Budget,
     ) -> Result<(), Halt> {
         let shapes = Shapes::of(generator, &self.clauses, budget)?;
-        let roots = self.roots(generator, &shapes, budget)?.into_iter();
-        let mut queue = VecDeque::from_iter(roots.map(|goal| (goal, GoalOrigin::Clause)));
+        let roots = self.roots(generator, &shapes, budget)?;
+        let supports = Supports::of(&roots, generator, &self.clauses, &shapes, budget)?;
+        let shadows = Shadows::of(&supports, generator, &self.clauses, budget)?;
+        let mut queue = VecDeque::from_iter(roots.into_iter().map(|it| (it, GoalOrigin::Clause)));
         let mut unfolded = Vec::<Unfolded>::new();
         let mut by_head = HashMap::<Predicate, Vec<usize>>::new();
         'goals: while let Some((goal, origin)) = queue.pop_front() {
-            let premises = goal.premises(generator);
             if goal.new.is_empty() {
-                self.clauses
-                    .learn(Clause::new(&goal.head, premises), budget)?;
+                let clause = Clause::new(&goal.head, goal.premises(generator));
+                self.clauses.learn(clause, budget)?;
                 continue;
             }
-            let closure = self.clauses.closure(&premises, budget)?;
+            let closure = shadows.closure(&goal, generator, &self.clauses, budget)?;
             if closure.find(&goal.head.map(frozen)).is_some() {
                 continue;
             }
@@ -137,7 +140,9 @@ impl Saturation<'_> {
             }
             let star = goal.star();
             let is_named = self.names[number].contains_key(&star);
-            if !matches!(origin, GoalOrigin::Name)
+            let supported = supports.applied(&goal, generator, budget)?;
+            if supported.is_none()
+                && !matches!(origin, GoalOrigin::Name)
                 && (is_named || repeats(&star, origin, &unfolded) >= REPEATS)
             {
                 let (clause, definition) = goal.folded(self.name(number, star), generator);
@@ -145,7 +150,10 @@ impl Saturation<'_> {
                 queue.push_front((definition, GoalOrigin::Name));
                 continue;
             }
-            let children = goal.unfoldings(generator, &self.clauses, &shapes, budget)?;
+            let children = match supported {
+                Some(children) => children,
+                None => goal.unfoldings(generator, &self.clauses, &shapes, budget)?,
+            };
             let parent = GoalOrigin::Parent(unfolded.len());
             queue.extend(children.into_iter().map(|child| (child, parent)));
             alike.push(unfolded.len());
