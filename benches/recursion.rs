@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-use clap::Parser;
+use clap::{Parser, ValueEnum};
 use kbound::{KnowledgeBase, Options, RewriteRequest, SqlDialect};
 
 #[derive(Parser)]
@@ -15,6 +15,8 @@ struct Args {
     folder: PathBuf,
     /// Only the files of these names
     names: Vec<String>,
+    #[arg(long, value_enum, default_value_t = Engine::Duckdb)]
+    engine: Engine,
     #[arg(long, default_value_t = 5)]
     seconds: u64,
     /// Names each predicate that gets no complete SQL
@@ -24,12 +26,18 @@ struct Args {
     bench: bool,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum Engine {
+    Duckdb,
+    Postgres,
+    Sqlite,
+}
+
 #[derive(Default)]
 struct Counts {
     predicates: usize,
     complete: usize,
     recursive: usize,
-    linear: usize,
     slowest: Duration,
 }
 
@@ -38,9 +46,8 @@ fn main() {
     common::header(&[
         "ontology",
         "predicates",
-        "complete for DuckDB",
+        "complete",
         "of those, recursive",
-        "complete for SQLite",
         "slowest complete, s",
     ]);
     for (name, file) in common::entries(&args.folder, &args.names) {
@@ -51,16 +58,15 @@ fn main() {
         kb.skip_unsupported(true).read_file(&file).unwrap();
         let mut counts = Counts::default();
         for query in atomic_queries(&file) {
-            if !counts.add(&kb, &query, Duration::from_secs(args.seconds)) && args.verbose {
+            if !counts.add(&kb, &query, &args) && args.verbose {
                 eprintln!("{query}");
             }
         }
         println!(
-            "| {name} | {} | {} | {} | {} | {:.1} |",
+            "| {name} | {} | {} | {} | {:.1} |",
             counts.predicates,
             counts.complete,
             counts.recursive,
-            counts.linear,
             counts.slowest.as_secs_f64()
         );
     }
@@ -84,12 +90,17 @@ fn atomic_queries(file: &PathBuf) -> Vec<String> {
 
 impl Counts {
     /// Whether the query has got complete SQL.
-    fn add(&mut self, kb: &KnowledgeBase, query: &str, limit: Duration) -> bool {
+    fn add(&mut self, kb: &KnowledgeBase, query: &str, args: &Args) -> bool {
+        let limit = Duration::from_secs(args.seconds);
         let mut kb = kb.clone();
         kb.read_str("query.dlgp", query).unwrap();
         let mut request = RewriteRequest::default();
         request.ucq = false;
-        request.sql = Some(SqlDialect::DuckDb);
+        request.sql = Some(match args.engine {
+            Engine::Duckdb => SqlDialect::DuckDb,
+            Engine::Postgres => SqlDialect::Postgres,
+            Engine::Sqlite => SqlDialect::Sqlite,
+        });
         let mut options = Options::default();
         options.limits.timeout = Some(limit);
         let started = Instant::now();
@@ -108,8 +119,6 @@ impl Counts {
         }
         self.complete += 1;
         self.recursive += usize::from(rewriting.recursive);
-        // Only recursion that is not linear reads all rows so far.
-        self.linear += usize::from(!rewriting.sql.unwrap().contains("recurring."));
         self.slowest = self.slowest.max(time);
         true
     }

@@ -159,7 +159,8 @@ fn take_turns<'r>(
         };
         let is_due = match ending {
             None => fuel_had >= next.datalog_at && next.task.recursions() > 0,
-            Some(QueryEnd::GivenUp | QueryEnd::Stopped(StopReason::Timeout)) => true,
+            Some(QueryEnd::GivenUp) => !next.task.has_tried_datalog(),
+            Some(QueryEnd::Stopped(StopReason::Timeout)) => true,
             Some(QueryEnd::Done | QueryEnd::Stopped(_)) => false,
         };
         if is_due {

@@ -173,6 +173,11 @@ impl<'r> QueryTask<'r> {
         self.unions.datalog.is_some()
     }
 
+    /// Whether a search for Datalog has been cut short.
+    pub fn has_tried_datalog(&self) -> bool {
+        self.unions.has_tried_datalog
+    }
+
     fn advance_parts(&mut self, budget: &mut Budget) -> Option<JoinedUnions> {
         if std::mem::take(&mut self.may_split) {
             let steps = &self.context.compact;

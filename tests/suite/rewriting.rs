@@ -125,7 +125,7 @@ fn pieces_are_not_tried_in_every_combination() {
 
 /// No union ends for `e`, and neither does the search for Datalog.
 const ENDLESS: &str = "[steps] e(X,Z) :- e(X,Y), e(Y,Z). a(X) :- b(X).
-e(X,N), e(N,Y) :- gap(X,Y). gap(X,Y) :- e(X,Y), e(Y,X), k(X).
+next(N,M), k(M) :- k(N). e(Y,M) :- e(X,N), up(X,Y), next(N,M). e(Y,N) :- e(X,M), down(X,Y), next(N,M).
 [paths] ?(X,Y) :- e(X,Y). [members] ?(X) :- a(X). [loop] ! :- a(X), c(X).";
 
 #[test]
@@ -230,7 +230,7 @@ fn bounded_rules() -> String {
 fn a_rewriting_under_bounded_rules_is_not_doubted() {
     let rules = bounded_rules()
         + "e(X,Z) :- e(X,Y), e(Y,Z). top(X,Y) :- has(X,Y). top(X,X) :- f(X,Y), g(Y).
-        e(X,N), e(N,Y) :- gap(X,Y). gap(X,Y) :- e(X,Y), e(Y,X), k(X).
+        next(N,M), k(M) :- k(N). e(Y,M) :- e(X,N), up(X,Y), next(N,M). e(Y,N) :- e(X,M), down(X,Y), next(N,M).
         ?(X) :- has(X,Y), has(Y,X). ?(X,Y) :- e(X,Y). ?(X) :- top(X,Y), top(Y,X).";
     let sandbox = Sandbox::with(&[("kb.dlgp", &rules)]);
     for (query, reason) in [
