@@ -15,6 +15,8 @@ mod cluster_traffic;
 mod constraints;
 mod convert;
 #[cfg(feature = "self-check")]
+mod datalog_rewriting;
+#[cfg(feature = "self-check")]
 mod definitions;
 mod depth;
 mod depth_baseline;
