@@ -160,7 +160,7 @@ impl<'d> Describer<'d> {
         proof: &AnswerLoop,
         lower: Rank,
     ) -> Option<(Counterexample, Terms)> {
-        let query = subject.as_cq(self.kb)?;
+        let query = subject.branches(self.kb).ok()?;
         let deeper_than = |depth: Rank| {
             let budget = &mut self.governor.budget(self.unrolling_fuel);
             let found = (lower <= depth)

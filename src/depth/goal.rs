@@ -9,11 +9,11 @@ use crate::logic::{Atom, Inputs, Predicate, Rank, Rule};
 /// What a subject is in the program.
 pub(super) enum Goal {
     Predicate(Predicate),
-    /// The head of the rule that has the query's body. Its atoms are one rank later than the matches.
+    /// The head of a rule for each branch of the query. Its atoms are one rank later than the matches.
     Query(Predicate),
-    /// Its body equates two constants.
+    /// Its body equates two constants, or has an empty `VALUES`.
     NoMatch,
-    /// It depends on something outside the paper, for this reason.
+    /// Nothing can be said of it, for this reason.
     Refused(String),
 }
 
@@ -44,26 +44,20 @@ pub(super) fn program(
 
     let mut goals = Vec::new();
     for &subject in subjects {
-        let Some(query) = subject.as_cq(kb) else {
-            goals.push(Goal::NoMatch);
-            continue;
-        };
-        goals.push(
-            match (
-                beyond_paper.refusal(&query.atoms, subject.query(kb)),
-                subject,
-            ) {
-                (Some(why), _) => Goal::Refused(why),
-                (None, Subject::Predicate(predicate)) => Goal::Predicate(predicate),
-                (None, Subject::Query(_)) => {
-                    let predicate = Predicate(arities.len() as u32);
-                    arities.push(query.answer.len());
-                    let terms = query.answer;
-                    rules.push(Rule::new(query.atoms, vec![Atom { predicate, terms }]).0);
-                    Goal::Query(predicate)
+        goals.push(match (beyond_paper.branches(subject), subject) {
+            (Err(why), _) => Goal::Refused(why),
+            (Ok(_), Subject::Predicate(predicate)) => Goal::Predicate(predicate),
+            (Ok(branches), _) if branches.is_empty() => Goal::NoMatch,
+            (Ok(branches), Subject::Query(_)) => {
+                let predicate = Predicate(arities.len() as u32);
+                arities.push(branches[0].answer.len());
+                for branch in branches {
+                    let terms = branch.answer;
+                    rules.push(Rule::new(branch.atoms, vec![Atom { predicate, terms }]).0);
                 }
-            },
-        );
+                Goal::Query(predicate)
+            }
+        });
     }
     let asked = goals.iter().filter_map(Goal::in_program);
     let asked = Vec::from_iter(asked.map(|(predicate, _)| predicate));

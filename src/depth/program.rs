@@ -26,7 +26,7 @@ pub(super) struct SpineStep {
     pub body: usize,
 }
 
-/// Each goal is a predicate here. That of a query is the head of one more rule.
+/// Each goal is a predicate here. That of a query is the head of one more rule for each branch.
 pub(super) struct Program {
     /// With their own numbers. Those that no goal depends on are empty.
     pub rules: RuleSet,

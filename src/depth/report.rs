@@ -114,7 +114,8 @@ pub struct Depth {
     /// The proof of that.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub proof: Option<Proof>,
-    /// It depends on negation, a comparison, an equality or a built-in, so nothing is known.
+    /// It depends on negation, a comparison, an equality or a built-in, or it is a SPARQL query with
+    /// a recursive path or too many branches. So nothing is known.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub refused: bool,
     /// Why, for a person.

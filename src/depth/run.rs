@@ -154,7 +154,7 @@ fn depth_by(
             certify_depths(
                 kb,
                 &mut found,
-                &goals,
+                (&subjects, &goals),
                 (&program, &ledger),
                 options,
                 governor.elapsed(),

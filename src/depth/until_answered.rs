@@ -155,10 +155,14 @@ fn rounds_needed(
             .body
             .iter()
             .any(|atom| held_up.contains(&atom.predicate));
+        // Helper rules run in the last stratum.
+        let is_held_up = is_held_up || rules.has_negation() && !query.helpers().is_empty();
+        // They take ranks of the chase, though a depth does not count those.
+        let enough = found.and_then(|depth| Some(depth.upper? + query.helper_rounds()?));
         match found {
             Some(depth) if depth.refused || depth.unbounded => Err(depth.reason.clone()),
             _ if is_held_up => Err("its rules wait for a negation".to_owned()),
-            _ => found.and_then(|depth| depth.upper).ok_or_else(|| {
+            _ => enough.ok_or_else(|| {
                 "a short search did not settle it; `kbound depth` searches longer".to_owned()
             }),
         }

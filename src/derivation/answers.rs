@@ -6,17 +6,17 @@ use super::distances::Distances;
 use crate::limits::{Budget, Halt};
 use crate::logic::{Applicability, Atom, Cq, Rank, RuleSet, Term};
 
-/// How the chase of the facts first gives the query this answer, if it does by the round `last`:
+/// How the chase of the facts first gives the union this answer, if it does by the round `last`:
 /// the ancestors of one match. Their depth is that round.
 pub(crate) fn first_match(
     rules: &RuleSet,
     facts: &[Atom],
-    query: &Cq,
+    union: &[Cq],
     answer: &[Term],
     last: Rank,
     budget: &mut Budget,
 ) -> Result<Option<Counterexample>, Halt> {
-    let distances = Distances::new(rules, &query.atoms, last);
+    let distances = Distances::new(rules, &Cq::all_atoms(union), last);
     budget.spend(distances.len() + facts.len())?;
     let chase = Derivation::new(rules, Applicability::SemiOblivious, facts);
     let mut chase = chase.towards(&distances, last);
@@ -27,7 +27,7 @@ pub(crate) fn first_match(
                 break;
             }
         }
-        if let Some(image) = query.match_with(answer, chase.facts(), budget)? {
+        if let Some(image) = Cq::match_of_any(union, answer, chase.facts(), budget)? {
             let ids = image.iter().filter_map(|atom| chase.facts().find(atom));
             return Ok(Some(chase.ancestors(ids).with_own_nulls(rules)));
         }

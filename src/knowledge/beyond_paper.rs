@@ -5,7 +5,8 @@ use hashbrown::{HashMap, HashSet};
 use super::extensions::beyond_paper;
 use super::knowledge_base::KnowledgeBase;
 use super::query::Query;
-use crate::logic::{Atom, Inputs, Predicate, Rule, RuleId, RuleSet};
+use super::subject::Subject;
+use crate::logic::{Atom, Cq, Inputs, Predicate, Rule, RuleId, RuleSet};
 
 /// The other predicates have the answers that they would have without those rules.
 pub(crate) struct BeyondPaper<'k> {
@@ -52,21 +53,11 @@ impl<'k> BeyondPaper<'k> {
             let with_nulls = kb.statements.facts.iter().filter(|fact| fact.has_null());
             pending.extend(with_nulls.map(|fact| (fact.predicate, rule)));
         }
-        pending.reverse();
-        let mut causes = HashMap::new();
-        while let Some((predicate, cause)) = pending.pop() {
-            if causes.try_insert(predicate, cause).is_ok() {
-                let readers = rules.readers(predicate).iter().map(|&(rule, _)| rule);
-                let heads = readers.filter(|&rule| may_apply(rule));
-                let heads = heads.flat_map(|rule| &rules[rule].head);
-                pending.extend(heads.map(|atom| (atom.predicate, cause)));
-            }
-        }
         BeyondPaper {
             kb,
             is_usable,
             may_merge: merging.is_some(),
-            causes,
+            causes: rules.dependents(pending, may_apply),
         }
     }
 
@@ -76,28 +67,24 @@ impl<'k> BeyondPaper<'k> {
         rules.keeping(|rule| self.is_usable[rule.index()])
     }
 
-    /// The rule that one of the atoms depends on.
-    pub fn cause(&self, atoms: &[Atom]) -> Option<RuleId> {
-        let mut causes = atoms.iter().map(|atom| self.causes.get(&atom.predicate));
-        causes.find_map(Option::<&RuleId>::copied)
+    /// The [branches](Subject::branches) of a subject, or why nothing can be said of its answers. That
+    /// is a sentence without its subject and its full stop.
+    pub fn branches(&self, subject: Subject) -> Result<Vec<Cq>, String> {
+        let branches = subject.branches(self.kb).map_err(|why| why.to_string())?;
+        match self.refusal(&branches, subject.query(self.kb)) {
+            Some(why) if !branches.is_empty() => Err(why),
+            _ => Ok(branches),
+        }
     }
 
-    /// Why nothing can be said of the answers for these atoms, of a query or of a predicate alone. It
-    /// is a sentence without its subject and its full stop.
-    pub fn refusal(&self, atoms: &[Atom], query: Option<&Query>) -> Option<String> {
+    fn refusal(&self, branches: &[Cq], query: Option<&Query>) -> Option<String> {
         const OUTSIDE: &str = "which is outside the framework of positive existential rules";
-        // The rounds of its helper rules are none of the chase, so they must not be counted.
-        if let Some(construct) = query.and_then(|query| query.sparql.as_ref()?.construct) {
-            return Some(format!(
-                "has {construct}, and only a conjunctive query has a depth"
-            ));
-        }
-        if let Some(query) = query
-            && let Some(feature) = beyond_paper(&query.rule, &query.origin)
-        {
+        let mut clauses = query.into_iter().flat_map(Query::clauses);
+        if let Some(feature) = clauses.find_map(|(rule, origin)| beyond_paper(rule, origin)) {
             return Some(format!("has {feature}, {OUTSIDE}"));
         }
-        let cause = self.cause(atoms)?;
+        let mut atoms = branches.iter().flat_map(|branch| &branch.atoms);
+        let cause = atoms.find_map(|atom| self.causes.get(&atom.predicate))?;
         let (rule, origin) = self.kb.statements.numbered_rule(cause.number())?;
         Some(format!(
             "depends on {} at {}:{}, and that has {}, {OUTSIDE}",

@@ -9,6 +9,7 @@
 //! [`inputs`] says which predicates hold data, and [`beyond_paper`] which it cannot be asked of.
 
 mod beyond_paper;
+mod branches;
 mod calls;
 mod data;
 mod disjoint;

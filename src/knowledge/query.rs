@@ -67,9 +67,9 @@ pub(crate) struct Query {
 pub(crate) struct SparqlParts {
     /// The selected variables. The rule may have a constant in the place of one.
     pub columns: Vec<String>,
-    /// What makes it more than a conjunctive query, such as `UNION`, if anything does.
-    pub construct: Option<&'static str>,
-    /// They define the helper predicates for that. They are kept apart from the rules of the files,
+    /// The predicates that stand for what is more than a conjunctive query, such as a `UNION`.
+    pub helpers: Vec<Predicate>,
+    /// They define the helpers. They are kept apart from the rules of the files,
     /// so that no verdict, rule number or piece of evidence depends on them.
     pub rules: Vec<(Rule, Origin)>,
 }
@@ -92,6 +92,10 @@ impl Query {
             QueryKind::Constraint => &[],
         };
         Some(Cq::new(answer, self.rule.body.iter().cloned()))
+    }
+
+    pub fn helpers(&self) -> &[Predicate] {
+        self.sparql.as_ref().map_or(&[], |parts| &parts.helpers)
     }
 
     /// Those that are not among the rules of the knowledge base.

@@ -1,5 +1,6 @@
 //! What a depth is the depth of.
 
+use super::branches::NoUnion;
 use super::knowledge_base::KnowledgeBase;
 use super::query::Query;
 use crate::error::Diagnostic;
@@ -33,14 +34,19 @@ impl KnowledgeBase {
 }
 
 impl Subject {
-    /// `None` for a query whose body can have no match.
-    pub fn as_cq(self, kb: &KnowledgeBase) -> Option<Cq> {
+    /// Its answers are those of all together. A query whose body can have no match has none.
+    pub fn branches(self, kb: &KnowledgeBase) -> Result<Vec<Cq>, NoUnion> {
         match self {
             Subject::Predicate(predicate) => {
-                Some(Cq::atomic(predicate, kb.vocabulary.arity(predicate)))
+                Ok(vec![Cq::atomic(predicate, kb.vocabulary.arity(predicate))])
             }
-            Subject::Query(place) => kb.statements.query(place).as_cq(),
+            Subject::Query(place) => kb.statements.query(place).branches(),
         }
+    }
+
+    /// Whether it is a SPARQL query that is more than a conjunctive one.
+    pub fn has_helpers(self, kb: &KnowledgeBase) -> bool {
+        self.query(kb).is_some_and(|it| !it.helpers().is_empty())
     }
 
     pub fn query(self, kb: &KnowledgeBase) -> Option<&Query> {

@@ -46,6 +46,12 @@ impl Definition {
         let atoms = member.atoms.iter();
         atoms.filter_map(move |atom| Some((place(atom).ok()?, atom)))
     }
+
+    /// Whether a group reads itself.
+    pub fn is_recursive(group: &[Definition]) -> bool {
+        let mut members = group.iter().flat_map(|it| &it.union);
+        members.any(|member| Definition::atoms_of(group, member).next().is_some())
+    }
 }
 
 impl Cq {
@@ -107,6 +113,22 @@ impl Cq {
             search.for_each(&mut atoms, &mut binding, budget, &mut keep)?;
         }
         Ok(image)
+    }
+
+    /// The same for the first member of a union that has such a match.
+    pub fn match_of_any(
+        union: &[Cq],
+        answer: &[Term],
+        target: &Factbase,
+        budget: &mut Budget,
+    ) -> Result<Option<Vec<Atom>>, Halt> {
+        let image = |member: &Cq| member.match_with(answer, target, budget).transpose();
+        union.iter().find_map(image).transpose()
+    }
+
+    /// Of all members of a union.
+    pub fn all_atoms(union: &[Cq]) -> Vec<Atom> {
+        union.iter().flat_map(|it| &it.atoms).cloned().collect()
     }
 
     /// For each variable, the atoms that have it, in order.

@@ -195,6 +195,27 @@ impl RuleSet {
         derivable
     }
 
+    /// Going by predicates alone: the `starts`, and all that the usable rules can derive with the help
+    /// of one. Each has the mark of the first start that leads to it.
+    pub fn dependents<Mark: Copy>(
+        &self,
+        starts: impl IntoIterator<Item = (Predicate, Mark)>,
+        is_usable: impl Fn(RuleId) -> bool,
+    ) -> HashMap<Predicate, Mark> {
+        let mut pending = Vec::from_iter(starts);
+        pending.reverse();
+        let mut found = HashMap::new();
+        while let Some((predicate, mark)) = pending.pop() {
+            if found.try_insert(predicate, mark).is_ok() {
+                let readers = self.readers(predicate).iter().map(|&(rule, _)| rule);
+                let usable = readers.filter(|&rule| is_usable(rule));
+                let heads = usable.flat_map(|rule| &self[rule].head);
+                pending.extend(heads.map(|atom| (atom.predicate, mark)));
+            }
+        }
+        found
+    }
+
     /// Going by predicates alone: the usable rules that can help to derive the `goals`.
     pub fn feeders<'a>(
         &self,

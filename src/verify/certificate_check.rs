@@ -166,10 +166,12 @@ impl<'k> Verifier<'k> {
             arity,
         };
         let subject = self.find_subject(&named).map_err(ClaimFlaw::of_whole)?;
-        let Some(query) = subject.as_cq(self.kb) else {
+        if subject.has_helpers(self.kb) {
+            return Err(ClaimFlaw::of_whole("it is about no conjunctive query").into());
+        }
+        let Some(query) = self.branches(subject, given)?.pop() else {
             return Ok(None);
         };
-        self.require_within_paper(subject, &query, given)?;
         if let Subject::Predicate(predicate) = subject {
             return Ok(Some(Assertion::Depth(query, predicate, None)));
         }

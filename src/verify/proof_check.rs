@@ -8,13 +8,13 @@ use super::verification::{ClaimFlaw, Unverified, Verification};
 use super::verifier::{Factbases, NamedSubject, Verifier};
 use crate::derivation::{Distances, Trigger};
 use crate::evidence::{AnswerLoop, Loop, ProofPart, Test, TestedLoop, ranks_of_steps};
-use crate::knowledge::{Step, Subject};
+use crate::knowledge::{Query, Step, Subject};
 use crate::logic::{Atom, Cq, Rank};
 
 /// What a valid proof says.
 pub(crate) enum Proved {
     NoBound(TestedLoop),
-    NoDepth(Subject, Cq, AnswerLoop),
+    NoDepth(Subject, Vec<Cq>, AnswerLoop),
 }
 
 impl<'k> Verifier<'k> {
@@ -96,12 +96,8 @@ impl<'k> Verifier<'k> {
         let setting = self.setting(proof.inputs.as_deref(), true);
         let (subject, query) = self.subject(&named, &setting)?;
         let mut constants = self.constants_of_rules.clone();
-        constants.extend(
-            subject
-                .query(self.kb)
-                .iter()
-                .flat_map(|query| query.rule.constants()),
-        );
+        let clauses = subject.query(self.kb).into_iter().flat_map(Query::clauses);
+        constants.extend(clauses.flat_map(|(rule, _)| rule.constants()));
 
         let (kb, governor) = (self.kb, self.governor.clone());
         let mut names = LoopReader::new(&mut self.reader, &constants);
@@ -120,7 +116,7 @@ impl<'k> Verifier<'k> {
             pattern, suffix, ..
         } = &found;
         let rules = &kb.statements.rules;
-        let distances = Distances::new(rules, &query.atoms, Rank::MAX);
+        let distances = Distances::new(rules, &Cq::all_atoms(&query), Rank::MAX);
         let checked = found.check(rules, &query, &distances, &mut governor.unmetered())?;
         let checked = checked.map_err(|flaw| explain(kb, proof, pattern, &mut names, flaw));
 

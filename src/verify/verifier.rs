@@ -284,35 +284,30 @@ impl<'k> Verifier<'k> {
         gone
     }
 
-    /// With its query. It is refused if rules outside the paper can change its answers.
+    /// With its branches, of which there is at least one.
     pub(super) fn subject(
         &self,
         named: &NamedSubject,
         setting: &Factbases<'k>,
-    ) -> Result<(Subject, Cq), Unverified> {
-        let kb = self.kb;
+    ) -> Result<(Subject, Vec<Cq>), Unverified> {
         let subject = self.find_subject(named).map_err(ClaimFlaw::of_whole)?;
-        let shown = || subject.shown(kb);
-        let no_match = || ClaimFlaw::of_whole(format!("{} can have no match", shown()));
-        let query = subject.as_cq(kb).ok_or_else(no_match)?;
-        self.require_within_paper(subject, &query, setting)?;
-        Ok((subject, query))
+        let branches = self.branches(subject, setting)?;
+        if branches.is_empty() {
+            let cause = format!("{} can have no match", subject.shown(self.kb));
+            return Err(ClaimFlaw::of_whole(cause).into());
+        }
+        Ok((subject, branches))
     }
 
-    pub(super) fn require_within_paper(
+    /// It is refused if rules outside the paper can change its answers.
+    pub(super) fn branches(
         &self,
         subject: Subject,
-        query: &Cq,
         setting: &Factbases<'k>,
-    ) -> Result<(), Unverified> {
+    ) -> Result<Vec<Cq>, Unverified> {
         let kb = self.kb;
-        match setting
-            .beyond_paper(kb)
-            .refusal(&query.atoms, subject.query(kb))
-        {
-            Some(why) => Err(Unverified::Refused(format!("{} {why}", subject.shown(kb)))),
-            None => Ok(()),
-        }
+        let branches = setting.beyond_paper(kb).branches(subject);
+        branches.map_err(|why| Unverified::Refused(format!("{} {why}", subject.shown(kb))))
     }
 
     pub fn find_subject(&self, named: &NamedSubject) -> Result<Subject, String> {

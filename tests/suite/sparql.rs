@@ -179,10 +179,119 @@ fn helpers_count_in_no_verdict_and_no_depth() {
         depth("plain.sparql", "plain").json()["depths"][0]["upper"],
         1
     );
-    depth("above.rq", "above").says("has a property path");
-    depth("either.rq", "either").says("has UNION");
+    depth("above.rq", "above")
+        .exits(3)
+        .says("is a recursion by itself");
     let chase = sandbox.run("chase r.dlgp f.dlgp above.rq --until-answered");
     chase.exits(0).says("runs as usual").says("2 answers");
+}
+
+const LEVELS: &str = "b(X) :- a(X). c(X) :- b(X). d(X) :- c(X).
+    walk(X) :- next(X,Y), walk(Y). link(X,Y) :- next(X,Y). one(k) :- d(X).";
+
+#[test]
+fn a_union_has_the_depth_of_all_its_answers() {
+    let sandbox = Sandbox::with(&[("r.dlgp", LEVELS)]);
+    for (pattern, expected) in [
+        ("{ ?x <link> [] } UNION { ?x a <d> }", Some(3)),
+        ("{ ?x a <a> } UNION { ?x <next> [] }", Some(0)),
+        // Each branch is a short cut for the next.
+        (
+            "{ ?x a <b> } UNION { ?x a <c> } UNION { ?x a <d> }",
+            Some(1),
+        ),
+        ("{ ?x a <walk> } UNION { ?x <link> [] }", Some(1)),
+        ("{ ?x a <walk> } UNION { ?x a <b> }", None),
+        ("VALUES ?x { <k> <m> } ?x a <walk>", None),
+        ("VALUES ?x { <k> <m> } ?x a <one>", Some(4)),
+        ("VALUES ?x { <l> <m> } ?x a <one>", Some(0)),
+        ("?x a <one> FILTER(?x IN (<k>, <m>))", Some(4)),
+        ("VALUES ?x { <k> <m> }", Some(0)),
+        ("VALUES ?x { } ?x a <walk>", Some(0)),
+        ("?x (<link>|^<next>)/<next> []", Some(1)),
+        ("<k> <link>? ?x", Some(1)),
+        ("?x <next>? ?y . ?y a <c>", Some(2)),
+    ] {
+        sandbox.write("q.rq", &format!("SELECT ?x {{ {pattern} }}"));
+        let run = sandbox.run("depth r.dlgp q.rq --query q --json");
+        let entry = &run.json()["depths"][0];
+        match expected {
+            Some(depth) => assert_eq!([&entry["lower"], &entry["upper"]], [depth; 2], "{pattern}"),
+            None => assert_eq!(entry["unbounded"], true, "{pattern}"),
+        }
+        if expected != Some(0) {
+            sandbox.write("found.json", &run.out);
+            let flag = expected.map_or("--proof", |_| "--witness");
+            let verify = format!("verify r.dlgp q.rq {flag} found.json");
+            sandbox.run(&verify).exits(0);
+        }
+    }
+}
+
+#[test]
+fn evidence_for_one_branch_is_none_for_a_union() {
+    let sandbox = Sandbox::with(&[("r.dlgp", LEVELS)]);
+    for (class, short_cut, flag) in [
+        ("d", "a <a>", "--witness"),
+        ("walk", "<next> []", "--proof"),
+    ] {
+        sandbox.write("q.rq", &format!("SELECT ?x {{ ?x a <{class}> }}"));
+        let run = sandbox.run("depth r.dlgp q.rq --query q --json");
+        sandbox.write("found.json", &run.out);
+        let union = format!("SELECT ?x {{ {{ ?x a <{class}> }} UNION {{ ?x {short_cut} }} }}");
+        sandbox.write("q.rq", &union);
+        let verify = format!("verify r.dlgp q.rq {flag} found.json");
+        sandbox.run(&verify).exits(1);
+    }
+}
+
+#[test]
+fn a_union_is_in_no_certificate() {
+    let union = "SELECT ?x { { ?x a <d> } UNION { ?x a <b> } }";
+    let sandbox = Sandbox::with(&[("r.dlgp", LEVELS), ("q.rq", "SELECT ?x { ?x a <b> }")]);
+    sandbox
+        .run("depth r.dlgp q.rq --query q --certificate old.json")
+        .exits(0);
+    sandbox.write("q.rq", union);
+    sandbox
+        .run("verify r.dlgp q.rq --certificate old.json")
+        .exits(1);
+    let run =
+        sandbox.run("depth r.dlgp q.rq --query q --predicate c --certificate new.json --json");
+    let depths = &run.json()["depths"];
+    assert_eq!(
+        [&depths[0]["certified"], &depths[1]["certified"]],
+        [true, false]
+    );
+}
+
+#[test]
+fn a_union_beyond_the_paper_or_too_large_has_no_depth() {
+    let sandbox = Sandbox::with(&[("r.dlgp", "b(X) :- a(X), not c(X).")]);
+    let many = (0..10).map(|n| format!("?x <p{n}>|<q{n}> [] . "));
+    for (pattern, cause) in [
+        ("{ ?x a <a> } UNION { ?x a <b> }", "depends on rule 1"),
+        (
+            "{ ?x a <a> } UNION { ?x <p> ?y FILTER(?y < 1) }",
+            "comparison",
+        ),
+        (&String::from_iter(many), "more than 1000 branches"),
+    ] {
+        sandbox.write("q.rq", &format!("SELECT ?x {{ {pattern} }}"));
+        sandbox
+            .run("depth r.dlgp q.rq --query q")
+            .exits(3)
+            .says(cause);
+    }
+}
+
+#[test]
+fn a_chase_waits_for_the_helpers_of_a_union() {
+    let rules = "human(al). parent(Y,X), human(Y) :- human(X).";
+    let query = "SELECT ?x { { [] (<parent>|<aunt>) ?x } UNION { ?x a <orphan> } }";
+    let sandbox = Sandbox::with(&[("r.dlgp", rules), ("q.rq", query)]);
+    let chase = sandbox.run("chase r.dlgp q.rq --until-answered");
+    chase.exits(0).says("1 answer, complete");
 }
 
 #[test]

@@ -8,7 +8,7 @@ use super::read::{Baseline, EarlierDepth, EarlierSubject};
 use crate::depth::report::{Before, Comparison, Depth, Depths};
 use crate::error::Diagnostic;
 use crate::knowledge::{KnowledgeBase, PredicateNames, Query, Subject};
-use crate::logic::Atom;
+use crate::logic::{Atom, Cq};
 use crate::wording::{count, first_and_count};
 
 /// The names that a warning lists.
@@ -191,10 +191,9 @@ impl<'k> Goals<'k> {
                 *self.queries.get(depth.statement.as_ref()?)?,
             ))
         };
-        let query = predicate()
-            .or_else(query)
-            .and_then(|subject| subject.as_cq(kb));
-        query.map_or_else(Vec::new, |query| query.atoms.to_vec())
+        let subject = predicate().or_else(query);
+        let branches = subject.and_then(|subject| subject.branches(kb).ok());
+        branches.map_or_else(Vec::new, |branches| Cq::all_atoms(&branches))
     }
 }
 

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use hashbrown::HashSet;
+use indexmap::IndexSet;
 
 use super::draft::{Draft, after, entries, mark};
 use crate::depth::goal::Goal;
@@ -11,26 +12,30 @@ use crate::depth::program::Program;
 use crate::depth::report::Depths;
 use crate::evidence::Ground;
 use crate::formats::terms::spelling;
-use crate::knowledge::KnowledgeBase;
+use crate::knowledge::{KnowledgeBase, Subject};
 use crate::logic::{Atom, Cq, Predicate, Term};
 use crate::options::Options;
 use crate::verify::{Claim, Member, MemberAtom, MemberTerm};
 
-/// There is a goal for each entry. The search has taken `elapsed`.
+/// There is a subject and a goal for each entry. The search has taken `elapsed`.
 pub(crate) fn certify_depths(
     kb: &KnowledgeBase,
     found: &mut Depths,
-    goals: &[Goal],
+    (subjects, goals): (&IndexSet<Subject>, &[Goal]),
     (program, ledger): (&Program, &Ledger),
     options: &Options,
     elapsed: Duration,
 ) {
     let mut claims = Vec::new();
     let mut asked = HashSet::new();
-    for (depth, goal) in found.depths.iter().zip(goals) {
+    for ((depth, goal), subject) in found.depths.iter().zip(goals).zip(subjects) {
         let Some((upper, ground)) = depth.upper.zip(depth.ground) else {
             continue;
         };
+        asked.extend(goal.in_program().map(|(predicate, _)| predicate));
+        if subject.has_helpers(kb) {
+            continue;
+        }
         let mut claim = Claim {
             predicate: depth.predicate.clone(),
             arity: depth.arity,
@@ -40,7 +45,6 @@ pub(crate) fn certify_depths(
         };
         if let Some((predicate, _)) = goal.in_program() {
             back(&mut claim, &ledger[predicate], kb, program);
-            asked.insert(predicate);
         }
         claims.push(claim);
     }
@@ -58,9 +62,12 @@ pub(crate) fn certify_depths(
     };
 
     let checked = draft.checked(kb, found.inputs.clone(), &after(options, elapsed));
-    for depth in &mut found.depths {
+    for (depth, subject) in found.depths.iter_mut().zip(subjects) {
         if let Some(ground) = depth.ground {
-            let outcome = checked.outcome(ground);
+            let outcome = match subject.has_helpers(kb) {
+                true => Err("a certificate has claims only for conjunctive queries.".to_owned()),
+                false => checked.outcome(ground),
+            };
             depth.certified = mark(&outcome, &mut depth.ground, &mut depth.reason);
         }
     }

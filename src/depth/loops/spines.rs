@@ -149,7 +149,7 @@ impl LoopSearch<'_, '_> {
     /// With the first fold that passes the check.
     fn with_fold(&self, cut: Cut, budget: &mut Budget) -> Result<Option<AnswerLoop>, Halt> {
         let program = self.target.program;
-        let query = self.target.atomic_query();
+        let query = [self.target.atomic_query()];
         let mut proof = AnswerLoop {
             pattern: cut.pattern,
             suffix: cut.suffix,

@@ -46,7 +46,9 @@ pub(super) fn check(goal: &Goal, query: &Cq, k: Rank, members: &[Cq]) -> Checked
         }
         let budget = &mut setting.budget();
         let may_match = atoms.iter().all(|atom| inputs.contains(atom.predicate));
-        if may_match && first_match(rules, atoms, query, answer, k, budget)?.is_none() {
+        if may_match
+            && first_match(rules, atoms, std::slice::from_ref(query), answer, k, budget)?.is_none()
+        {
             return fail(format!("member {number} does not give its answer in time"));
         }
     }

@@ -10,7 +10,7 @@ use crate::evidence::replay::Replayed;
 use crate::limits::{Budget, Halt};
 use crate::logic::{Atom, Cq, Rank, RuleSet, Term, Terms};
 
-/// It claims that a query has no depth. It is only a claim until it has been checked.
+/// It claims that a query, which may be a union, has no depth. It is only a claim until it has been checked.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct AnswerLoop {
     pub pattern: Loop,
@@ -32,7 +32,7 @@ impl AnswerLoop {
     pub fn check(
         &self,
         rules: &RuleSet,
-        query: &Cq,
+        query: &[Cq],
         distances: &Distances,
         budget: &mut Budget,
     ) -> Replayed<ProofFlaw> {
@@ -52,7 +52,7 @@ impl AnswerLoop {
         for fact in &facts {
             model.assume(fact);
         }
-        while query.match_with(&answer, model.atoms(), budget)?.is_none() {
+        while Cq::match_of_any(query, &answer, model.atoms(), budget)?.is_none() {
             if model.is_saturated() {
                 return Ok(Ok(()));
             }
@@ -64,7 +64,7 @@ impl AnswerLoop {
     fn check_suffix(
         &self,
         rules: &RuleSet,
-        query: &Cq,
+        query: &[Cq],
         budget: &mut Budget,
     ) -> Replayed<ProofFlaw> {
         let AnswerLoop {
@@ -81,7 +81,7 @@ impl AnswerLoop {
         if let Err(flaw) = apply_steps(&mut derivation, &suffix.steps, budget)? {
             return Ok(Err(flaw));
         }
-        let image = query.match_with(&suffix.answer, derivation.facts(), budget)?;
+        let image = Cq::match_of_any(query, &suffix.answer, derivation.facts(), budget)?;
         if image.is_none() {
             return Ok(Err(ProofFlaw::AnswerNotGiven));
         }
@@ -96,7 +96,7 @@ impl AnswerLoop {
     pub fn deeper_than(
         &self,
         rules: &RuleSet,
-        query: &Cq,
+        query: &[Cq],
         depth: Rank,
         budget: &mut Budget,
     ) -> Result<(Counterexample, Terms), Halt> {

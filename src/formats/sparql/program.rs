@@ -45,13 +45,13 @@ pub(super) enum Construct {
 }
 
 impl Construct {
-    /// In the name of a predicate, and in a sentence.
-    fn names(self) -> (&'static str, &'static str) {
+    /// In the name of a predicate.
+    fn word(self) -> &'static str {
         match self {
-            Construct::Union => ("union", "UNION"),
-            Construct::Values => ("values", "VALUES"),
-            Construct::Path => ("path", "a property path with |, +, * or ?"),
-            Construct::Choice => ("filter", "a FILTER with several cases"),
+            Construct::Union => "union",
+            Construct::Values => "values",
+            Construct::Path => "path",
+            Construct::Choice => "filter",
         }
     }
 }
@@ -63,8 +63,7 @@ pub(super) struct QueryProgram<'v> {
     /// By their numbers: `?name`, or `_:label` for those that cannot be selected.
     pub variables: IndexSet<String>,
     pub rules: Vec<QueryClause>,
-    /// What each helper predicate is for.
-    pub constructs: Vec<&'static str>,
+    pub helpers: Vec<Predicate>,
     pub warnings: Vec<QueryRemark>,
     copied: usize,
 }
@@ -76,7 +75,7 @@ impl<'v> QueryProgram<'v> {
             digest,
             variables: IndexSet::new(),
             rules: Vec::new(),
-            constructs: Vec::new(),
+            helpers: Vec::new(),
             warnings: Vec::new(),
             copied: 0,
         }
@@ -132,11 +131,12 @@ impl<'v> QueryProgram<'v> {
     }
 
     pub fn helper(&mut self, construct: Construct, arity: usize) -> Predicate {
-        let (word, in_prose) = construct.names();
-        self.constructs.push(in_prose);
-        let number = self.constructs.len();
+        let word = construct.word();
+        let number = self.helpers.len() + 1;
         let name = format!("{OF_QUERY}{:016x}:{word}{number}", self.digest);
-        self.vocabulary.predicate(&name, arity)
+        let helper = self.vocabulary.predicate(&name, arity);
+        self.helpers.push(helper);
+        helper
     }
 
     pub fn add_rule(&mut self, head: Atom, body: PatternBody) {

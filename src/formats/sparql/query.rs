@@ -21,8 +21,8 @@ pub(crate) struct Translation<'t> {
     /// The selected variables, without their `?`.
     pub columns: Vec<String>,
     pub rules: Vec<QueryClause>,
-    /// The first thing that makes it more than a conjunctive query.
-    pub construct: Option<&'static str>,
+    /// The predicates that those define. One that can have no atom has no rule.
+    pub helpers: Vec<Predicate>,
     /// By their numbers, and without their `?`. A blank node has no name.
     pub variables: Vec<Option<String>>,
     pub prefixes: Vec<(&'t str, &'t str)>,
@@ -61,13 +61,13 @@ pub(crate) fn translate<'t>(
     Ok(Translation {
         query,
         columns,
-        construct: program.constructs.first().copied(),
         variables: names.map(|name| name.map(str::to_owned)).collect(),
         prefixes: prefixes(&tokens),
         offset,
         filter_offset: filter.map_or(offset, |filter| filter.offset),
         warnings: program.warnings.iter().map(diagnose).collect(),
         rules: program.rules,
+        helpers: program.helpers,
     })
 }
 

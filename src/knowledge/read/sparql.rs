@@ -83,7 +83,7 @@ fn add_query(kb: &mut KnowledgeBase, source: &SourceText, translation: Translati
     };
     let parts = SparqlParts {
         columns: translation.columns,
-        construct: translation.construct,
+        helpers: translation.helpers,
         rules: translation.rules.iter().filter_map(statement).collect(),
     };
     let without_match = || (Rule::default(), origin.clone());
