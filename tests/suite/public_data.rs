@@ -293,6 +293,52 @@ fn classes_agree_with_kiabora_and_unbounded_ontologies_are_proved_so() {
     }
 }
 
+/// What each selects, and its pattern.
+#[rustfmt::skip]
+const LUBM_IN_SPARQL: [(&str, &str); 14] = [
+    ("?x", "?x a <GraduateStudent> ; <takesCourse> <Department0-University0-GraduateCourse0>"),
+    ("?x ?y ?z", "?x a <GraduateStudent> ; <memberOf> ?z ; <undergraduateDegreeFrom> ?y . ?y a <University> . ?z a <Department> ; <subOrganizationOf> ?y"),
+    ("?x", "?x a <Publication> ; <publicationAuthor> <Department0-University0-AssistantProfessor0>"),
+    ("?x ?name ?email ?phone", "?x a <Professor> ; <worksFor> <Department0-University0> ; <name> ?name ; <emailAddress> ?email ; <telephone> ?phone"),
+    ("?x", "?x a <Person> ; <memberOf> <Department0-University0>"),
+    ("?x", "?x a <Student>"),
+    ("?x ?y", "?x a <Student> ; <takesCourse> ?y . ?y a <Course> . <Department0-University0-AssociateProfessor0> <teacherOf> ?y"),
+    ("?x ?y ?z", "?x a <Student> ; <memberOf> ?y ; <emailAddress> ?z . ?y a <Department> ; <subOrganizationOf> <University0>"),
+    ("?x ?y ?z", "?x a <Student> ; <advisor> ?y ; <takesCourse> ?z . ?y a <Faculty> ; <teacherOf> ?z . ?z a <Course>"),
+    ("?x", "?x a <Student> ; <takesCourse> <Department0-University0-GraduateCourse0>"),
+    ("?x", "?x a <ResearchGroup> ; <subOrganizationOf> <University0>"),
+    ("?x ?y", "?x a <Chair> ; <worksFor> ?y . ?y a <Department> ; <subOrganizationOf> <University0>"),
+    ("?x", "?x a <Person> . <University0> <hasAlumnus> ?x"),
+    ("?x", "?x a <UndergraduateStudent>"),
+];
+
+#[test]
+#[ignore = "needs KBOUND_SHARED"]
+fn the_lubm_queries_have_the_same_answers_in_sparql() {
+    let sandbox = Sandbox::with(&[]);
+    let prepare = shared("workloads/prepare.py");
+    sandbox
+        .shell(&format!("python3 {} . lubm-1", prepare.display()))
+        .exits(0);
+    let mut kb = KnowledgeBase::new();
+    kb.read_file(sandbox.path("lubm-1/rules.txt")).unwrap();
+    kb.add_data(sandbox.path("lubm-1/data")).unwrap();
+    for (number, (selected, pattern)) in (1..).zip(LUBM_IN_SPARQL) {
+        let original = shared(&format!("workloads/source/lubm/queries/q{number:02}.txt"));
+        kb.read_file(original).unwrap();
+        let query = format!("SELECT {selected} {{ {pattern} }}");
+        kb.read_str(&format!("sparql{number}.rq"), &query).unwrap();
+    }
+    let chase = kbound::chase(&kb, &options(Variant::BfR, 2)).unwrap();
+    assert!(chase.complete && chase.answers.len() == 28);
+    for pair in chase.answers.chunks(2) {
+        let name = &pair[0].query;
+        assert!(pair[0].rows == pair[1].rows, "{name}");
+        // No graduate student of the one university has a first degree from it.
+        assert_eq!(pair[0].rows.is_empty(), name == "q02", "{name}");
+    }
+}
+
 /// `KBOUND_CLINGO` is the command that runs clingo.
 #[test]
 #[ignore = "needs KBOUND_SHARED and KBOUND_CLINGO"]
