@@ -1,6 +1,6 @@
 //! SQL: a [`schema`] in, from a [`script`], and rewritings out.
 //!
-//! The [`database`] says which table a predicate has, and what [`names`] an engine can tell apart.
+//! The [`database`] says which table a predicate has, after [`matching`], and what [`names`] an engine can tell apart.
 //! The predicates with a table are the [`inputs`] of a question.
 //! A [`statement`] is a union of [`joins`] and [`semijoins`] over the [`relations`] of predicates, after [`factoring`].
 //! Each is a [`select`], whose columns and constants are typed [`value`]s. A table's [`cells`] may spell a
@@ -15,6 +15,7 @@ mod escapes;
 mod factoring;
 mod inputs;
 mod joins;
+mod matching;
 mod meetings;
 mod names;
 mod recursion;

@@ -54,14 +54,10 @@ impl<'d> SqlWriter<'d> {
 
     /// Lets the statement read these definitions. Each group may read itself and earlier ones.
     pub fn define(&mut self, groups: &[Vec<Definition>]) -> Result<(), Error> {
-        let is_recursive = |group: &Vec<Definition>| {
-            let mut members = group.iter().flat_map(|it| &it.union);
-            members.any(|member| Definition::atoms_of(group, member).next().is_some())
-        };
-        self.relations.is_recursive = groups.iter().any(is_recursive);
+        self.relations.is_recursive = groups.iter().any(|it| Definition::is_recursive(it));
         for group in groups {
             match &group[..] {
-                [only] if !is_recursive(group) => {
+                [only] if !Definition::is_recursive(group) => {
                     let name = format!("derived_{}", only.name);
                     let relation = self.relations.of_union(&name, &only.union)?;
                     self.relations.set(only, relation);

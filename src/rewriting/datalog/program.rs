@@ -63,18 +63,14 @@ impl Datalog {
     }
 
     pub fn is_recursive(&self) -> bool {
-        self.with_own_atoms(1).is_some()
+        self.groups.iter().any(|it| Definition::is_recursive(it))
     }
 
     /// The first definition with a member that reads its own group twice.
     pub fn nonlinear(&self) -> Option<&Definition> {
-        self.with_own_atoms(2)
-    }
-
-    fn with_own_atoms(&self, least: usize) -> Option<&Definition> {
         self.groups.iter().find_map(|group| {
-            let has_them = |member: &Cq| Definition::atoms_of(group, member).count() >= least;
-            group.iter().find(|it| it.union.iter().any(has_them))
+            let reads_twice = |member: &Cq| Definition::atoms_of(group, member).count() >= 2;
+            group.iter().find(|it| it.union.iter().any(reads_twice))
         })
     }
 }
