@@ -133,6 +133,14 @@ impl<'c> Catalog<'c> {
         Some(&self.objects.get(&key(path))?[self.place(path, is_wanted)?])
     }
 
+    /// Of a table or a view, if they are known.
+    pub fn columns_of(&self, path: &Path) -> Option<&[Column]> {
+        match &self.find(path, |_| true)?.body {
+            Definition::Columns(columns) | Definition::View(Some(columns)) => Some(columns),
+            Definition::Unknown(_) | Definition::View(None) => None,
+        }
+    }
+
     pub fn remove(&mut self, path: &Path, is_wanted: impl Fn(&Object) -> bool) -> Option<Object> {
         let place = self.place(path, is_wanted)?;
         Some(self.objects.get_mut(&key(path))?.remove(place))

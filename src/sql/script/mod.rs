@@ -8,6 +8,7 @@ mod alter;
 mod apply;
 mod catalog;
 mod columns;
+mod joined;
 mod lexer;
 mod reading;
 mod token;

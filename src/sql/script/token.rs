@@ -122,6 +122,12 @@ impl<'s> Tokens<'s> {
         Some(Tokens(&self.0[place + 1..]))
     }
 
+    /// What stands before that word, or all if there is none.
+    pub fn before(self, words: &str) -> Tokens<'s> {
+        let rest = self.after(words).map_or(0, |it| it.0.len() + 1);
+        Tokens(&self.0[..self.0.len() - rest])
+    }
+
     /// What commas set apart.
     pub fn items(mut self) -> Vec<Tokens<'s>> {
         let mut items = Vec::new();

@@ -1,8 +1,11 @@
 //! The columns of a view, from its own list and from that of its `SELECT`.
 
-use super::catalog::{Catalog, Definition};
+use hashbrown::HashSet;
+
+use super::catalog::Catalog;
+use super::joined::{computed, loosest};
 use super::token::{TokenKind, Tokens};
-use crate::sql::table::{Column, ColumnKind, LooseType, TextEquality};
+use crate::sql::table::Column;
 
 /// They end the list of a `SELECT`.
 const CLAUSES: &str = "from where union intersect except order limit";
@@ -21,13 +24,14 @@ impl Catalog<'_> {
         let sources = self.sources(query);
         let selected = query
             .after("select")
-            .and_then(|list| selected(list, query, &sources));
+            .and_then(|list| selected(self, list, query, &sources));
         let Some(listed) = listed else {
             let columns = selected?;
-            return columns
-                .iter()
-                .all(|it| !it.name.is_empty())
-                .then_some(columns);
+            // Each engine has its own way with a name that is repeated.
+            let mut names = HashSet::new();
+            let is_named =
+                |it: &Column| !it.name.is_empty() && names.insert(it.name.to_ascii_lowercase());
+            return columns.iter().all(is_named).then_some(columns);
         };
         let selected = selected.filter(|columns| columns.len() == listed.len());
         let column = |(place, mut item): (usize, Tokens)| {
@@ -48,12 +52,7 @@ impl Catalog<'_> {
             let mut rest = Tokens(&query.0[place..]);
             if rest.take_any("from join ,") {
                 while rest.take_any("(") {}
-                let object = rest.path().and_then(|path| self.find(&path, |_| true));
-                if let Some(Definition::Columns(own) | Definition::View(Some(own))) =
-                    object.map(|it| &it.body)
-                {
-                    sources.push(&own[..]);
-                }
+                sources.extend(rest.path().and_then(|path| self.columns_of(&path)));
             }
         }
         sources
@@ -61,24 +60,24 @@ impl Catalog<'_> {
 }
 
 /// One without a name has an empty one.
-fn selected(mut list: Tokens, query: Tokens, sources: &[&[Column]]) -> Option<Vec<Column>> {
+fn selected(
+    catalog: &Catalog,
+    mut list: Tokens,
+    query: Tokens,
+    sources: &[&[Column]],
+) -> Option<Vec<Column>> {
     if list.take_all("distinct on") {
         list.bracketed();
     }
     list.take_any("distinct all");
-    let from = list.after(CLAUSES);
-    let list = Tokens(&list.0[..list.0.len() - from.map_or(0, |it| it.0.len() + 1)]);
+    let list = list.before(CLAUSES);
     // In any other, a name may stand for something else than the column of a table.
     let is_plain = query.0.iter().filter(|token| token.is("select")).count() == 1;
     let mut columns = Vec::new();
     for item in list.items() {
         if item.0.last()?.is("*") {
-            let has_one_table =
-                from.is_some_and(|it| it.after("join ,").is_none() && !it.is_at("("));
-            let (true, [only]) = (is_plain && has_one_table, sources) else {
-                return None;
-            };
-            columns.extend_from_slice(only);
+            let joined = catalog.joined(query.after("from").filter(|_| is_plain)?)?;
+            columns.extend(joined.starred(item)?);
             continue;
         }
         let mut rest = item;
@@ -108,23 +107,4 @@ fn selected(mut list: Tokens, query: Tokens, sources: &[&[Column]]) -> Option<Ve
         columns.push(Column { name, ..own });
     }
     Some(columns)
-}
-
-/// Its type is not known, so it is read as text. It may have the collation of any source.
-fn computed(sources: &[&[Column]]) -> Column {
-    Column {
-        name: String::new(),
-        kind: ColumnKind::Other(String::new()),
-        equality: TextEquality {
-            loose_type: Some(LooseType::Always),
-            ..loosest(sources.iter().copied().flatten())
-        },
-    }
-}
-
-fn loosest<'c>(columns: impl Iterator<Item = &'c Column>) -> TextEquality {
-    columns.fold(TextEquality::default(), |all, column| TextEquality {
-        collation: all.collation.or(column.equality.collation),
-        loose_type: all.loose_type.or(column.equality.loose_type),
-    })
 }
