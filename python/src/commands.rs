@@ -15,7 +15,7 @@ use serde_json::json;
 use crate::answer::Answer;
 use crate::attributes::from_attributes;
 use crate::inputs::{Inputs, OverInputs, beside};
-use crate::knowledge_base::{KnowledgeBase, Snapshot, for_answers, narrowed, narrowed_for_sql};
+use crate::knowledge_base::{KnowledgeBase, Snapshot, changed, for_answers, narrowed};
 use crate::outputs::Delivery;
 use crate::settings::Settings;
 use crate::tables::{Collector, Tables};
@@ -410,10 +410,7 @@ pub fn rewrite(
         let options = &mut options.clone();
         options.inputs = inputs.names;
         let kb = beside(kb, request.schema.as_ref(), options.inputs.as_deref());
-        let kb = match request.sql {
-            Some(_) => narrowed_for_sql(kb)?,
-            None => narrowed(kb, None)?,
-        };
+        let kb = changed(kb, kbound::KnowledgeBase::narrowed_for_rewriting)?;
         let rewritings = kbound::rewrite(&kb, &request, options)?;
         let text = rewritings.text.clone();
         Ok((Answer::new(rewritings, kb, options)?, text))

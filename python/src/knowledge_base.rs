@@ -49,16 +49,17 @@ impl KnowledgeBase {
 
 /// For the chase of a variant, or with `None` for any other command.
 pub fn narrowed(kb: Snapshot, chase: Option<Variant>) -> Result<Snapshot, Error> {
-    Ok(match kb.narrowed(chase)? {
-        Cow::Borrowed(_) => kb,
-        Cow::Owned(narrowed) => Arc::new(narrowed),
-    })
+    changed(kb, |kb| kb.narrowed(chase))
 }
 
-pub fn narrowed_for_sql(kb: Snapshot) -> Result<Snapshot, Error> {
-    Ok(match kb.narrowed_for_sql()? {
+/// It is the same snapshot if `change` has nothing to change.
+pub fn changed(
+    kb: Snapshot,
+    change: impl FnOnce(&kbound::KnowledgeBase) -> Result<Cow<'_, kbound::KnowledgeBase>, Error>,
+) -> Result<Snapshot, Error> {
+    Ok(match change(&kb)? {
         Cow::Borrowed(_) => kb,
-        Cow::Owned(narrowed) => Arc::new(narrowed),
+        Cow::Owned(changed) => Arc::new(changed),
     })
 }
 

@@ -51,16 +51,16 @@ impl Invocation {
         Invocation::reading_into(kb, common, Variant::default())
     }
 
-    /// For a rewriting to SQL, which takes some comparisons and negation. Once its schema has been
-    /// read, [`Self::narrow_for_sql`] refuses or skips the others.
-    pub fn for_sql(common: &CommonArgs) -> Result<Invocation, Error> {
+    /// For a rewriting, which takes some comparisons and negation. Once its schema has been
+    /// read, [`Self::narrow_for_rewriting`] can skip the others.
+    pub fn for_rewriting(common: &CommonArgs) -> Result<Invocation, Error> {
         let mut kb = KnowledgeBase::new();
         kb.allow_all_extensions();
         Invocation::reading_into(kb, common, Variant::default())
     }
 
-    pub fn narrow_for_sql(&mut self) -> Result<(), Error> {
-        if let Cow::Owned(narrowed) = self.kb.narrowed_for_sql()? {
+    pub fn narrow_for_rewriting(&mut self) -> Result<(), Error> {
+        if let Cow::Owned(narrowed) = self.kb.narrowed_for_rewriting()? {
             *self.kb = narrowed;
         }
         Ok(())

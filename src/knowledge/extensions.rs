@@ -14,7 +14,7 @@ use crate::logic::{NullPlaces, Predicate, Rule, RuleId, Stratifier, Term, Unstra
 
 pub(super) const MAY_SKIP: &str = "; --skip-unsupported leaves such statements out";
 
-const IN_SQL: Allowed = Allowed {
+const IN_REWRITING: Allowed = Allowed {
     conditions: true,
     equalities: false,
     conflicts: true,
@@ -25,7 +25,7 @@ const MAX_CYCLES: usize = 20;
 const MAX_STEPS: usize = 12;
 
 impl Statements {
-    /// For all calls but `chase`, `explain`, `watch` and a rewriting to SQL.
+    /// For all calls but `chase`, `explain`, `watch` and `rewrite`.
     pub fn require_paper_only(&self) -> Result<(), Diagnostic> {
         self.require(Allowed::default())
     }
@@ -62,35 +62,43 @@ impl KnowledgeBase {
         self.narrowed_by(allowed, |rule, origin| refusal(rule, origin, allowed))
     }
 
-    /// The same for a rewriting to SQL.
+    /// Without the statements that a rewriting cannot take, if unsupported ones are left out. If not,
+    /// the rewriting refuses them.
     #[doc(hidden)]
-    pub fn narrowed_for_sql(&self) -> Result<Cow<'_, KnowledgeBase>, Error> {
-        let nulls = LazyCell::new(|| NullPlaces::of_all(&self.statements.rules));
-        self.narrowed_by(IN_SQL, |rule, origin| {
-            self.refusal_in_sql(rule, origin, &nulls)
+    pub fn narrowed_for_rewriting(&self) -> Result<Cow<'_, KnowledgeBase>, Error> {
+        if !self.skip_unsupported {
+            return Ok(Cow::Borrowed(self));
+        }
+        let nulls = LazyCell::new(|| NullPlaces::of_all(&self.with_query_rules().statements.rules));
+        self.narrowed_by(IN_REWRITING, |rule, origin| {
+            self.refusal_in_rewriting(rule, origin, &nulls)
         })
     }
 
-    pub(crate) fn require_fit_for_sql(&self) -> Result<(), Diagnostic> {
+    /// The helper rules of the queries must be among the rules.
+    pub(crate) fn require_rewritable(&self) -> Result<(), Diagnostic> {
         let nulls = LazyCell::new(|| NullPlaces::of_all(&self.statements.rules));
+        let refusal =
+            |rule: &Rule, origin: &Origin| self.refusal_in_rewriting(rule, origin, &nulls);
         self.statements
-            .require_no(|rule, origin| self.refusal_in_sql(rule, origin, &nulls))
+            .require_no(refusal)
+            .map_err(with_hint_to_skip)
     }
 
-    /// SQL has no invented nulls to test, and a negated table must be whole before it starts.
-    fn refusal_in_sql(
+    /// A rewriting has no invented nulls to test, and a negated table must be whole before it starts.
+    fn refusal_in_rewriting(
         &self,
         rule: &Rule,
         origin: &Origin,
         nulls: &LazyCell<NullPlaces, impl FnOnce() -> NullPlaces>,
     ) -> Option<Diagnostic> {
-        if let Some(refusal) = refusal(rule, origin, IN_SQL) {
+        if let Some(refusal) = refusal(rule, origin, IN_REWRITING) {
             return Some(refusal);
         }
         let mut negated = rule.extensions.negated_atoms().map(|atom| atom.predicate);
         if let Some(derived) = negated.find(|&it| !self.statements.rules.writers(it).is_empty()) {
             let derived = self.show_predicate(derived);
-            let message = format!("SQL can negate only data, and a rule derives {derived}");
+            let message = format!("a rewriting can negate only data, and a rule derives {derived}");
             return Some(origin.diagnose(message));
         }
         let unequal = rule
@@ -112,7 +120,7 @@ impl KnowledgeBase {
         };
         let name = &origin.variables[variables.find(|&it| !is_data(it))?];
         Some(origin.diagnose(format!(
-            "SQL cannot test {name} with `!=` or `not`, as it may be a null that a rule invents"
+            "a rewriting cannot test {name} with `!=` or `not`, as it may be a null that a rule invents"
         )))
     }
 

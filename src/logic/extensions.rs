@@ -1,5 +1,5 @@
 //! What a rule may have beyond the paper: comparisons, negation and equalities. Only a chase
-//! and SQL read them, and never a verdict.
+//! and a rewriting read them, and never a verdict.
 
 use std::cmp::Ordering;
 use std::fmt;

@@ -15,7 +15,7 @@ use crate::error::Diagnostic;
 use crate::formats::controls::{steers_terminal, with_escaped_controls};
 use crate::knowledge::{DlgpWriter, KnowledgeBase, Query, QueryKind, rule_list};
 use crate::limits::StopReason;
-use crate::logic::{Atom, Cq, Hierarchy, Predicate, Term};
+use crate::logic::{Atom, Condition, Cq, Hierarchy, Predicate, Term};
 use crate::wording::count;
 
 /// How the work on a query has ended.
@@ -30,6 +30,7 @@ pub(super) enum QueryEnd {
 /// For each query in turn, [`Self::describe`] and then [`Self::add_dlgp`] or [`Self::add`].
 pub(super) struct AnswerWriter<'s> {
     kb: &'s KnowledgeBase,
+    conditions: &'s HashMap<Predicate, Condition>,
     sources: &'s Reachable,
     hierarchy: &'s Hierarchy<'s>,
     comment_mark: &'static str,
@@ -37,27 +38,26 @@ pub(super) struct AnswerWriter<'s> {
     lists_unions: bool,
     /// The names that a Datalog rewriting cannot give to a predicate.
     taken: IndexSet<String>,
-    /// That of the query that was described last.
-    datalog: Option<DatalogText>,
     pub result: Rewritings,
 }
 
 impl<'s> AnswerWriter<'s> {
     pub fn new(
         kb: &'s KnowledgeBase,
+        conditions: &'s HashMap<Predicate, Condition>,
         request: &RewriteRequest,
         sources: &'s Reachable,
         hierarchy: &'s Hierarchy<'s>,
     ) -> Self {
         let mut writer = AnswerWriter {
             kb,
+            conditions,
             sources,
             hierarchy,
             comment_mark: if request.wants_sql() { "--" } else { "%" },
-            prefixed: DlgpWriter::with_prefixes(kb),
+            prefixed: DlgpWriter::with_prefixes(kb).testing(conditions),
             lists_unions: request.ucq || !request.wants_sql(),
             taken: IndexSet::new(),
-            datalog: None,
             result: Rewritings {
                 rewritings: Vec::new(),
                 inputs: None,
@@ -107,27 +107,37 @@ impl<'s> AnswerWriter<'s> {
         members.filter(|found| self.sources.may_match_data(&found.query))
     }
 
+    /// Its rewriting into Datalog, if it has one that is to be listed. No later one gets its names.
+    pub fn program(&mut self, unions: &Unions) -> Option<DatalogText> {
+        let datalog = unions.datalog.as_ref().filter(|_| self.lists_unions)?;
+        let known = (self.kb, self.sources);
+        Some(DatalogText::new(
+            datalog,
+            known,
+            self.hierarchy,
+            &mut self.taken,
+        ))
+    }
+
     /// All but its SQL. `prospect` is there if the compact union was still growing.
     pub fn describe(
-        &mut self,
+        &self,
         query: &Query,
         unions: &Unions,
+        program: Option<&DatalogText>,
         ending: QueryEnd,
         prospect: Option<Prospect>,
     ) -> Rewriting {
-        let in_full = DlgpWriter::in_full(self.kb);
+        let in_full = DlgpWriter::in_full(self.kb).testing(self.conditions);
         let spell =
             |found: &FoundQuery| with_escaped_controls(&in_full.rewriting(query, &found.query));
         let mut ucq: Vec<String> = self.listed(unions).map(spell).collect();
-        let datalog = unions
-            .datalog
-            .as_ref()
-            .filter(|_| self.lists_unions && !unions.is_conditional);
-        let known = (self.kb, self.sources);
-        self.datalog =
-            datalog.map(|it| DatalogText::new(it, known, self.hierarchy, &mut self.taken));
-        if let Some(text) = &self.datalog {
-            let statements = text.statements(&DlgpWriter::in_full(&text.kb), query, "");
+        if let Some(text) = program {
+            let statements = text.statements(
+                &DlgpWriter::in_full(&text.kb).testing(self.conditions),
+                query,
+                "",
+            );
             ucq = statements
                 .iter()
                 .map(|it| with_escaped_controls(it))
@@ -154,15 +164,25 @@ impl<'s> AnswerWriter<'s> {
         }
     }
 
-    pub fn add_dlgp(&mut self, query: &Query, unions: &Unions, rewriting: Rewriting) {
+    pub fn add_dlgp(
+        &mut self,
+        query: &Query,
+        unions: &Unions,
+        program: Option<&DatalogText>,
+        rewriting: Rewriting,
+    ) {
         let label = DlgpWriter::label(&query.name);
-        let (what, lines) = match &self.datalog {
+        let (what, lines) = match program {
             Some(text) => (
                 format!(
                     "a Datalog program of {}",
                     count(rewriting.size, "statement")
                 ),
-                text.statements(&DlgpWriter::with_prefixes(&text.kb), query, &label),
+                text.statements(
+                    &DlgpWriter::with_prefixes(&text.kb).testing(self.conditions),
+                    query,
+                    &label,
+                ),
             ),
             None => {
                 let line =

@@ -50,10 +50,7 @@ pub(crate) fn rewrite_with(
     search: BoundSearch,
     unfold: Unfold,
 ) -> Result<Rewritings, Error> {
-    match request.wants_sql() {
-        true => kb.require_fit_for_sql()?,
-        false => kb.statements.require_paper_only()?,
-    }
+    kb.require_rewritable()?;
     let with_atoms = conditions::as_atoms(kb);
     let none = HashMap::new();
     let (kb, conditions) = with_atoms.as_ref().map_or((kb, &none), |(kb, it)| (kb, it));
@@ -88,27 +85,29 @@ pub(crate) fn rewrite_with(
             .as_cq()
             .filter(|query| sources.may_match_after_chase(query))
     };
-    let tasks = queries
-        .iter()
-        .map(|query| QueryTask::new(start(query), query.kind, &context));
+    let tasks = queries.iter().map(|query| {
+        QueryTask::new(start(query), query.kind, &context).with_conditions_of(&sources)
+    });
     let results = with_deep_stack(|| take_turns(tasks, &datalog, options));
 
-    let mut writer = AnswerWriter::new(kb, request, &sources, &hierarchy);
+    let mut writer = AnswerWriter::new(kb, conditions, request, &sources, &hierarchy);
     #[cfg(feature = "sql")]
     let mut sql = request
         .sql
         .map(|dialect| SqlAnswers::new(&tables.database, &sources, &hierarchy, dialect));
     let mut prospects = Prospects::new(&kb.statements.rules, &sources, search);
     for (query, (unions, ending)) in queries.into_iter().zip(results) {
-        let is_in_doubt = !unions.is_sql_complete() && unions.admitted > 0;
+        let is_in_doubt =
+            !unions.is_sql_complete() && unions.admitted > 0 && !unions.is_conditional;
         let prospect = is_in_doubt.then(|| prospects.of(query)).transpose()?;
-        let rewriting = writer.describe(query, &unions, ending, prospect);
+        let program = writer.program(&unions);
+        let rewriting = writer.describe(query, &unions, program.as_ref(), ending, prospect);
         #[cfg(feature = "sql")]
         if let Some(sql) = &mut sql {
             sql.add(&mut writer, query, &unions, rewriting)?;
             continue;
         }
-        writer.add_dlgp(query, &unions, rewriting);
+        writer.add_dlgp(query, &unions, program.as_ref(), rewriting);
     }
     Ok(Rewritings {
         inputs: tables.input_names.clone(),

@@ -58,9 +58,11 @@ impl Reachable {
             .iter()
             .map(may_apply)
             .collect();
+        let tests = tables.conditions.keys().map(|&test| (test, ()));
+        let conditional = kb.statements.rules.dependents(tests, |_| true);
         Reachable {
             conditions: tables.conditions.keys().copied().collect(),
-            conditional: conditional(kb, tables),
+            conditional: conditional.into_keys().collect(),
             with_data: Inputs::Only(with_data),
             may_have_atoms,
             may_apply,
@@ -87,20 +89,4 @@ impl Reachable {
         let mut atoms = query.atoms.iter();
         atoms.all(|atom| self.holds_data(atom.predicate))
     }
-}
-
-fn conditional(kb: &KnowledgeBase, tables: &Tables) -> HashSet<Predicate> {
-    let rules = &kb.statements.rules;
-    let mut found = HashSet::new();
-    let mut pending = Vec::from_iter(tables.conditions.keys().copied());
-    while let Some(predicate) = pending.pop() {
-        if found.insert(predicate) {
-            let heads = rules
-                .readers(predicate)
-                .iter()
-                .flat_map(|&(rule, _)| &rules[rule].head);
-            pending.extend(heads.map(|atom| atom.predicate));
-        }
-    }
-    found
 }

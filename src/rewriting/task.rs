@@ -7,6 +7,7 @@ use hashbrown::HashSet;
 use super::datalog::{Datalog, DatalogSearch};
 use super::forward::Forward;
 use super::rewriter::{FoundQuery, Rewriter};
+use super::sources::Reachable;
 use super::split::{JoinedUnions, SplitQuery};
 use super::steps::Steps;
 use crate::analysis::PredicateGraph;
@@ -50,7 +51,7 @@ pub(super) struct Unions {
     pub is_compact_complete: bool,
     /// A complete rewriting, if it was found this way before the compact union was.
     pub parts: Option<JoinedUnions>,
-    /// It depends on a comparison or a negated atom, and so has no union.
+    /// It depends on a comparison or a negated atom, so only Datalog is taken for complete.
     pub is_conditional: bool,
     /// A complete rewriting, in the place of all the rest.
     pub datalog: Option<Datalog>,
@@ -107,6 +108,13 @@ impl<'r> QueryTask<'r> {
         }
     }
 
+    /// For rules in which some atoms may stand for comparisons and negated atoms.
+    pub fn with_conditions_of(mut self, sources: &Reachable) -> Self {
+        let start = self.start.as_ref();
+        self.unions.is_conditional = start.is_some_and(|it| sources.is_conditional(&it.query));
+        self
+    }
+
     /// The parts get as much fuel again.
     pub fn advance(&mut self, budget: &mut Budget) -> Result<(), Halt> {
         let result = self.advance_whole(budget);
@@ -145,10 +153,8 @@ impl<'r> QueryTask<'r> {
         forward.union(query, &mut turn.governor.budget(fuel)).ok()
     }
 
-    /// A union cannot keep a condition beside the atoms that give its values.
-    pub fn needs_datalog(&mut self, search: &DatalogSearch) -> bool {
-        let start = self.start.as_ref().map(|start| &start.query);
-        self.unions.is_conditional = start.is_some_and(|it| search.sources.is_conditional(it));
+    /// Whether it looks for no complete union.
+    pub fn needs_datalog(&self, search: &DatalogSearch) -> bool {
         self.unions.is_conditional || search.forced_fuel.is_some()
     }
 
@@ -235,11 +241,13 @@ impl<'r> QueryTask<'r> {
 
     /// `budget` is for unfolding what there is of a compact union that is not complete.
     pub fn finish(mut self, budget: &mut Budget) -> Unions {
-        if self.unions.datalog.is_some()
-            || self.unions.is_conditional
-            || self.unions.parts.is_some() && self.unfolding.is_none()
+        if self.unions.datalog.is_some() || self.unions.parts.is_some() && self.unfolding.is_none()
         {
             return self.unions;
+        }
+        if let Some(start) = self.start.as_ref().filter(|_| self.unions.is_conditional) {
+            // It has had no turn. Each member is sound, with its conditions taken for data.
+            let _ = self.compact.run_from(start, &mut budget.share(1));
         }
         self.unions.admitted = self.admitted();
         if !self.unions.is_unfolded_complete {

@@ -220,7 +220,6 @@ fn no_verdict_and_no_other_variant_takes_them() {
             "check -k 1",
             "bound",
             "analyze",
-            "rewrite",
             "convert",
             "chase --variant core",
             "explain --variant r",
@@ -236,7 +235,6 @@ fn no_verdict_and_no_other_variant_takes_them() {
         for error in [
             kbound::check(&kb, 1, &options).err(),
             kbound::bound(&kb, &[Variant::BfSo], 1, &options).err(),
-            kbound::rewrite(&kb, &Default::default(), &options).err(),
             kbound::convert(&kb, &options).err(),
             kbound::chase(&kb, &Options::new(Variant::R)).err(),
         ] {
@@ -246,7 +244,7 @@ fn no_verdict_and_no_other_variant_takes_them() {
         assert!(analysis.classes.is_empty() && analysis.bounds.is_empty());
         assert!(KnowledgeBase::new().read_str("a.dlgp", &text).is_err());
     }
-    for command in ["chase --variant bf-so", "watch"] {
+    for command in ["chase --variant bf-so", "watch", "rewrite"] {
         let refused = run("a.dlgp", statements[2], command).exits(2);
         refused.says("only chase and explain run it");
     }

@@ -62,6 +62,13 @@ const QUERIES: [&str; 9] = [
     "?() :- r(X,Y), A(Y), B(X).",
 ];
 
+/// A NULL that has come through a recursion can give them an answer.
+const PROJECTIONS: [&str; 3] = [
+    "?(X) :- r(X,Y).",
+    "?(Y) :- r(X,Y).",
+    "?(X) :- r(X,Y), s(Y,Z).",
+];
+
 const TYPES: [&str; 4] = ["INTEGER", "BIGINT", "TEXT", "VARCHAR(9)"];
 
 fn instance(patterns: &[&str], rng: &mut Rng) -> String {
@@ -78,6 +85,8 @@ fn instance(patterns: &[&str], rng: &mut Rng) -> String {
 struct Case {
     program: String,
     facts: String,
+    /// Those of the rows that have a NULL. Each NULL is a null of its own.
+    with_nulls: String,
     schema: String,
     rows: String,
 }
@@ -97,8 +106,13 @@ fn case(seed: u64) -> Case {
     let rules: String = (0..rng.usize(2..7))
         .map(|_| instance(&axioms, rng))
         .collect();
-    let queries: String = (0..3).map(|_| instance(&QUERIES, rng)).collect();
+    let mut queries: String = (0..3).map(|_| instance(&QUERIES, rng)).collect();
+    let has_nulls = seed % 5 < 2;
+    if has_nulls {
+        queries.extend((0..3).map(|_| instance(&PROJECTIONS, rng)));
+    }
     let (mut facts, mut schema, mut rows) = (String::new(), String::new(), String::new());
+    let mut with_nulls = String::new();
     let types = &TYPES[..rng.usize(1..=TYPES.len())];
     for (table, arity) in [
         ("p0", 2),
@@ -120,14 +134,30 @@ fn case(seed: u64) -> Case {
         if arity == 2 && rng.u8(..4) == 0 {
             tuples.extend((5..14).map(|node| vec![node.to_string(), (node + 1).to_string()]));
         }
-        for tuple in tuples {
-            facts += &format!("{table}({}).\n", tuple.join(","));
-            rows += &format!("INSERT INTO {table} VALUES ('{}');\n", tuple.join("','"));
+        for mut tuple in tuples {
+            for (place, cell) in tuple.iter_mut().enumerate() {
+                if has_nulls && rng.u8(..4) == 0 {
+                    *cell = format!("N{place}");
+                }
+            }
+            let is_null = |cell: &String| cell.starts_with('N');
+            let fact = format!("{table}({}).\n", tuple.join(","));
+            match tuple.iter().any(is_null) {
+                true => with_nulls += &fact,
+                false => facts += &fact,
+            }
+            let cell = |cell| match is_null(cell) {
+                true => "NULL".to_owned(),
+                false => format!("'{cell}'"),
+            };
+            let cells = Vec::from_iter(tuple.iter().map(cell)).join(",");
+            rows += &format!("INSERT INTO {table} VALUES ({cells});\n");
         }
     }
     Case {
         program: rules + &queries,
         facts,
+        with_nulls,
         schema,
         rows,
     }
@@ -166,51 +196,89 @@ fn chased(text: &str) -> (Vec<Rows>, bool) {
     (rows.collect(), chase.complete)
 }
 
+/// The answers of all statements together, if their chase ends.
+fn answers_of(statements: &[String], facts: &str) -> Option<Rows> {
+    let (answers, has_ended) = chased(&(statements.join("\n") + facts));
+    has_ended.then(|| answers.into_iter().flatten().collect())
+}
+
+/// The answers that need no null to equal itself, or to pass a test.
+fn answers_without_joining_nulls(statements: &[String], facts: &str) -> Option<Rows> {
+    let guarded = |statement: &String| {
+        let (_, body) = statement.split_once(":-").unwrap();
+        let words = body.split(|c: char| !c.is_alphanumeric());
+        let variables = Vec::from_iter(words.filter(|word| word.starts_with(['X', 'Y', 'Z'])));
+        let mut text = statement.trim_end_matches('.').to_owned();
+        for (place, variable) in variables.iter().enumerate() {
+            if variables[..place].contains(variable) {
+                text += &format!(", known({variable})");
+            }
+        }
+        text + "."
+    };
+    let known: String = (0..15).map(|value| format!("known({value}). ")).collect();
+    answers_of(
+        &Vec::from_iter(statements.iter().map(guarded)),
+        &(known + facts),
+    )
+}
+
 fn compare(engine: Engine, seeds: std::ops::Range<u64>) {
     let (mut scripts, mut expected) = (Vec::new(), Vec::new());
-    let (mut recursive, mut endless) = (0, 0);
+    let (mut recursive, mut endless, mut through_nulls) = (0, 0, 0);
     for seed in seeds.clone() {
         let case = case(seed);
         let dialect = match seed % 3 {
             0 => SqlDialect::Portable,
             _ => engine.dialect(),
         };
-        let (answers, has_ended) = chased(&format!("{}{}", case.program, case.facts));
+        let facts = format!("{}{}", case.facts, case.with_nulls);
+        let (answers, has_ended) = chased(&format!("{}{facts}", case.program));
         let mut script = Script {
             setup: format!("{}{}", case.schema, case.rows),
             queries: Vec::new(),
         };
         let rewritings = forced(&case.program, &case.schema, dialect).into_iter();
-        for (rewriting, answers) in rewritings.zip(answers).filter(|(it, _)| it.complete) {
+        for (rewriting, answers) in rewritings.zip(answers) {
             let context = format!("seed {seed}:\n{}{:#?}", case.program, rewriting.ucq);
-            // A rewriting with conditions is only given as SQL.
-            let (of_datalog, is_whole) = match rewriting.ucq.is_empty() {
-                true => (vec![answers.clone()], has_ended),
-                false => chased(&(rewriting.ucq.join("\n") + &case.facts)),
+            let Some(most) = answers_of(&rewriting.ucq, &facts) else {
+                continue;
             };
-            if !is_whole {
+            assert!(!has_ended || most.is_subset(&answers), "{context}");
+            if !rewriting.complete {
+                if has_ended {
+                    script.queries.push(rewriting.sql.unwrap());
+                    expected.push((Rows::new(), answers, context));
+                }
                 continue;
             }
-            let of_datalog = Rows::from_iter(of_datalog.into_iter().flatten());
-            assert!(answers.is_subset(&of_datalog), "{context}");
-            assert!(!has_ended || answers == of_datalog, "{context}");
+            assert!(answers.is_subset(&most), "{context}");
             if rewriting.recursive && !answers.is_empty() {
                 recursive += 1;
                 endless += u64::from(!has_ended);
             }
+            let mut least = most.clone();
+            if !case.with_nulls.is_empty() {
+                least = answers_without_joining_nulls(&rewriting.ucq, &facts).unwrap();
+                let without = answers_of(&rewriting.ucq, &case.facts).unwrap();
+                through_nulls += u64::from(rewriting.recursive && !least.is_subset(&without));
+            }
             script.queries.push(rewriting.sql.unwrap());
-            expected.push((of_datalog, context));
+            expected.push((least, most, context));
         }
         scripts.push(script);
     }
     let queries = scripts.iter().flat_map(|script| &script.queries);
     let results = engine.run(&scripts).into_iter().flatten();
-    for ((found, sql), (expected, context)) in results.zip(queries).zip(expected) {
-        assert_eq!(found, expected, "{context}\n{sql}");
+    for ((found, sql), (least, most, context)) in results.zip(queries).zip(expected) {
+        assert!(
+            least.is_subset(&found) && found.is_subset(&most),
+            "{found:?} is not between {least:?} and {most:?}\n{context}\n{sql}"
+        );
     }
     assert!(
-        recursive > seeds.end / 4 && endless > seeds.end / 50,
-        "{recursive}, {endless}"
+        recursive > seeds.end / 4 && endless > seeds.end / 50 && through_nulls > seeds.end / 100,
+        "{recursive}, {endless}, {through_nulls}"
     );
 }
 
@@ -345,6 +413,7 @@ fn other_engines_give_the_certain_answers() {
         awkward_tables(engine);
         texts_in_order(engine);
         types_stay_apart(engine);
+        stars_over_joins(engine);
         compare(engine, seeds(150));
     }
 }
@@ -434,10 +503,7 @@ fn the_chase_of_the_datalog_ends_where_that_of_the_rules_does_not() {
 fn a_condition_that_sql_cannot_test_is_refused_or_skipped() {
     for (rules, cause) in [
         ("b(X) :- a(X). c(X) :- a(X), not b(X).", "a rule derives b"),
-        (
-            "r(X,N) :- a(X). c(X) :- r(X,Y), X != Y.",
-            "SQL cannot test Y",
-        ),
+        ("r(X,N) :- a(X). c(X) :- r(X,Y), X != Y.", "cannot test Y"),
     ] {
         let sandbox = Sandbox::with(&[("kb.dlgp", &format!("{rules}\n?(X) :- c(X), X > 1."))]);
         let run = sandbox.run("rewrite kb.dlgp --to sql");
@@ -569,5 +635,95 @@ fn a_local_variable_of_one_negation_is_not_local_in_another() {
             ["b", "c"],
             "{rules}"
         );
+    }
+}
+
+#[test]
+fn conditions_are_written_in_dlgp() {
+    let rules = "adult(X) :- age(X,A), A > 17, not ban(X,W), W >= 3.
+        ?(Any) :- adult(Any), Any != bo, not owes(Any,D).";
+    let facts = "age(al,20). age(bo,20). age(cy,9). age(di,30). age(ed,30). ban(al,2). ban(di,3). owes(ed,1).";
+    let sandbox = Sandbox::with(&[("kb.dlgp", rules)]);
+    let datalog = sandbox.run("rewrite kb.dlgp").exits(0).out;
+    assert_eq!(
+        answers_of(&[datalog], facts),
+        Some(Rows::from([vec!["al".to_owned()]]))
+    );
+}
+
+#[test]
+fn a_condition_beside_what_sqlite_cannot_run_leaves_the_first_branches() {
+    let rules = "same(X,Z) :- same(X,Y), link(Y,W), same(W,Z), X != Z. ?(Y) :- same(a,Y).";
+    let sandbox = Sandbox::with(&[("kb.dlgp", rules)]);
+    let run = sandbox.run("rewrite kb.dlgp --to sql").exits(3);
+    let script = Script {
+        setup: "CREATE TABLE same (c1 TEXT, c2 TEXT); CREATE TABLE link (c1 TEXT, c2 TEXT);
+            INSERT INTO same VALUES ('a', 'b'), ('c', 'd'), ('c', 'a'); INSERT INTO link VALUES ('b', 'c');"
+            .to_owned(),
+        queries: vec![run.says("is not linear").out],
+    };
+    let rows = Engine::Sqlite.run(&[script]).remove(0).remove(0);
+    assert_eq!(Vec::from_iter(rows.into_iter().flatten()), ["b", "d"]);
+}
+
+#[test]
+fn a_filter_on_an_invented_null_of_a_union_can_be_skipped() {
+    let query = "SELECT ?x { ?x <r>|<s> ?y FILTER(?y != <a>) }";
+    let sandbox = Sandbox::with(&[
+        ("kb.dlgp", "r(X,N) :- a(X). ?(X) :- a(X)."),
+        ("q.rq", query),
+    ]);
+    let run = sandbox.run("rewrite kb.dlgp q.rq");
+    run.exits(2)
+        .says("cannot test Y")
+        .says("--skip-unsupported");
+    let run = sandbox.run("rewrite kb.dlgp q.rq --skip-unsupported");
+    run.exits(0).says("Without 1 statement");
+}
+
+fn stars_over_joins(engine: Engine) {
+    let tables = "CREATE TABLE a (id INTEGER, x TEXT); CREATE TABLE b (id INTEGER, y TEXT); CREATE TABLE c (k INTEGER, z TEXT);
+        INSERT INTO a VALUES (1, 'x'); INSERT INTO b VALUES (1, 'y'); INSERT INTO c VALUES (1, 'z');";
+    for (view, expected) in [
+        ("v AS SELECT * FROM a JOIN c ON a.id = c.k", "1 x 1 z"),
+        ("v AS SELECT * FROM c, a t WHERE t.id = k", "1 z 1 x"),
+        ("v AS SELECT * FROM a LEFT OUTER JOIN b USING (id)", "1 x y"),
+        (
+            "v AS SELECT * FROM b NATURAL LEFT JOIN a CROSS JOIN c",
+            "1 y x 1 z",
+        ),
+        (
+            "v AS SELECT t.*, x FROM a JOIN b AS t ON a.id = t.id",
+            "1 y x",
+        ),
+        ("v (p, q, r, s) AS SELECT * FROM a, b", "1 x 1 y"),
+    ] {
+        let setup = format!("{tables} CREATE VIEW {view};");
+        let variables = ["A", "B", "C", "D", "E"][..expected.split(' ').count()].join(",");
+        let query = format!("?({variables}) :- v({variables}).");
+        let queries = Vec::from_iter(forced(&query, &setup, engine.dialect()).remove(0).sql);
+        let rows = engine.run(&[Script { setup, queries }]).remove(0).remove(0);
+        let cells = Vec::from_iter(rows.into_iter().flatten());
+        assert_eq!(cells.join(" "), expected, "{view}");
+    }
+}
+
+#[test]
+fn a_star_over_a_join_has_its_columns_unless_engines_differ() {
+    stars_over_joins(Engine::Sqlite);
+    let tables = "CREATE TABLE a (x TEXT, id INTEGER); CREATE TABLE b (id INTEGER, y TEXT); CREATE TABLE c (z TEXT);";
+    for from in [
+        "a JOIN b ON a.id = b.id",
+        "a JOIN b USING (id)",
+        "a NATURAL JOIN b",
+        "b, c JOIN a USING (id)",
+        "a SEMI JOIN c ON x = z",
+        "a, (VALUES (1)) AS t",
+        "a, missing",
+    ] {
+        let schema = format!("{tables} CREATE VIEW v AS SELECT * FROM {from};");
+        let sandbox = Sandbox::with(&[("q.dlgp", "?(A) :- v(A,B,C)."), ("s.sql", &schema)]);
+        let run = sandbox.run("rewrite q.dlgp --to sql --schema s.sql");
+        run.says("the view `v` counts as empty, as its columns are not known");
     }
 }

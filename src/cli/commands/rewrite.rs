@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use kbound::{Error, RewriteRequest, Rewritings, SqlDialect, Variant};
+use kbound::{Error, RewriteRequest, Rewritings, SqlDialect};
 
 use crate::cli::args::CommonArgs;
 use crate::cli::exit::Exit;
@@ -62,15 +62,10 @@ enum DialectArg {
 
 pub fn run(args: &RewriteArgs) -> Result<Exit, Error> {
     let mut request = request(args)?;
-    let mut call = match request.sql {
-        Some(_) => Invocation::for_sql(&args.common)?,
-        None => Invocation::new(&args.common, Variant::default())?,
-    };
+    let mut call = Invocation::for_rewriting(&args.common)?;
     request.schema = call.read_schema(args.schema.as_deref())?;
     call.name_inputs(&args.inputs);
-    if request.sql.is_some() {
-        call.narrow_for_sql()?;
-    }
+    call.narrow_for_rewriting()?;
     let file = call.reserve_unless_printed(args.output.as_deref(), args.overwrite)?;
 
     let result = call.run(|kb, options| kbound::rewrite(kb, &request, options))?;

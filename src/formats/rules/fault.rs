@@ -2,7 +2,8 @@
 
 use crate::formats::allowance::{Allowance, EXHAUSTED};
 
-pub(crate) const RUNS_CONDITIONS: &str = "only chase, explain and watch run it, with any variant but r, e, bf-e and core, and rewrite --to sql";
+pub(crate) const RUNS_CONDITIONS: &str =
+    "only chase, explain and watch run it, with any variant but r, e, bf-e and core, and rewrite";
 pub(crate) const RUNS_EQUALITIES: &str = "only chase and explain run it, with the variant bf-r";
 
 /// Made by the lexer, the parser or the reader. It ends as an error, or as a note that its

@@ -5,7 +5,7 @@ use crate::formats::terms::namespaces::is_local_name;
 use crate::formats::terms::spelling::{self, XsdLiteral};
 use crate::formats::terms::{Vocabulary, nemo, scan};
 use crate::knowledge::names::Scope;
-use crate::logic::{Atom, Term};
+use crate::logic::{Atom, Comparison, Term};
 use crate::wording::join;
 
 /// Its methods take the spellings of the `variables`, by their numbers.
@@ -18,6 +18,11 @@ impl AtomText<'_> {
     pub fn atom(&self, atom: &Atom, variables: &[String]) -> String {
         let predicate = self.predicate(self.vocabulary.name(atom.predicate));
         format!("{predicate}({})", self.terms(&atom.terms, variables))
+    }
+
+    pub fn comparison(&self, comparison: &Comparison, variables: &[String]) -> String {
+        let [left, right] = comparison.terms().map(|term| self.term(term, variables));
+        format!("{left} {} {right}", comparison.comparator)
     }
 
     pub fn terms(&self, terms: &[Term], variables: &[String]) -> String {

@@ -14,7 +14,7 @@ use crate::knowledge::knowledge_base::KnowledgeBase;
 use crate::knowledge::names::Scope;
 use crate::knowledge::origin::Origin;
 use crate::knowledge::query::{Query, QueryKind};
-use crate::logic::{Atom, Cq, Predicate, Rule};
+use crate::logic::{Atom, Comparison, Condition, Cq, Predicate, Rule, Term};
 use crate::wording::join;
 
 /// A body that equates two constants. It stands for any other that did.
@@ -127,6 +127,7 @@ impl<'k> DlgpFile<'k> {
 pub(crate) struct DlgpWriter<'k> {
     kb: &'k KnowledgeBase,
     scope: Scope,
+    conditions: Option<&'k HashMap<Predicate, Condition>>,
 }
 
 impl<'k> DlgpWriter<'k> {
@@ -135,7 +136,17 @@ impl<'k> DlgpWriter<'k> {
             syntax: Syntax::Dlgp,
             namespaces: Namespaces::default(),
         };
-        DlgpWriter { kb, scope }
+        DlgpWriter {
+            kb,
+            scope,
+            conditions: None,
+        }
+    }
+
+    /// An atom of one of these predicates is then spelled as the test that it stands for.
+    pub fn testing(mut self, conditions: &'k HashMap<Predicate, Condition>) -> Self {
+        self.conditions = Some(conditions);
+        self
     }
 
     /// What it spells must follow its [`Self::declarations`].
@@ -223,9 +234,49 @@ impl<'k> DlgpWriter<'k> {
     }
 
     fn body(&self, atoms: &[Atom], variables: &[String]) -> String {
-        match atoms {
-            [] => ALWAYS.to_owned(),
-            _ => self.conjunction(atoms, variables),
+        if atoms.is_empty() {
+            return ALWAYS.to_owned();
+        }
+        let mut variables = variables.to_vec();
+        let (mut positive, mut tests) = (Vec::new(), Vec::new());
+        for atom in atoms {
+            match self.conditions.and_then(|all| all.get(&atom.predicate)) {
+                Some(condition) => tests.push(self.test(condition, &atom.terms, &mut variables)),
+                None => positive.push(self.text().atom(atom, &variables)),
+            }
+        }
+        [positive, tests].concat().join(", ")
+    }
+
+    /// The first variables of the condition stand for the `arguments`. Its others are local to a
+    /// negation, and are added to the `variables` under new names.
+    fn test(
+        &self,
+        condition: &Condition,
+        arguments: &[Term],
+        variables: &mut Vec<String>,
+    ) -> String {
+        let mut names = VariableNames {
+            taken: variables.iter().cloned().collect(),
+        };
+        let mut locals = HashMap::new();
+        let condition = condition.map(|term| match term.as_variable() {
+            None => term,
+            Some(place) if place < arguments.len() => arguments[place],
+            Some(local) => *locals.entry(local).or_insert_with(|| {
+                variables.push(names.new_one("Any"));
+                Term::variable(variables.len() - 1)
+            }),
+        });
+        let text = self.text();
+        let compare = |comparison: &Comparison| text.comparison(comparison, variables);
+        match &condition {
+            Condition::Comparison(comparison) => compare(comparison),
+            Condition::Negation(negation) => {
+                let negated = format!("not {}", text.atom(&negation.atom, variables));
+                let inner = negation.comparisons.iter().map(compare);
+                join([negated].into_iter().chain(inner), ", ")
+            }
         }
     }
 

@@ -61,8 +61,7 @@ fn body_text(text: &AtomText, rule: &Rule, variables: &[String]) -> String {
         body.push(format!("{not}{}", atom(negated)));
     }
     for comparison in rule.extensions.all_comparisons() {
-        let [left, right] = comparison.terms().map(|term| text.term(term, variables));
-        body.push(format!("{left} {} {right}", comparison.comparator));
+        body.push(text.comparison(comparison, variables));
     }
     body.join(", ")
 }
