@@ -70,6 +70,13 @@ pub(super) fn chase(crew: &mut Crew, job: &Job) -> Result<(Share, Chase), Error>
         ranks.unwrap_or_default(),
         outcome.stopped,
     );
+    let helpers = job.vocabulary().parts_of_queries();
+    if !helpers.is_empty() && job.purpose != Purpose::Explain && !outcome.ranks.is_empty() {
+        let relations = helpers.iter().map(|it| &outcome.relations[it.index()]);
+        let layers = relations.flat_map(|relation| relation.ranks());
+        let own = Vec::from_iter(layers.map(|(rank, rows)| (rank, rows.len() as u64)));
+        chase.leave_out(crew.share(own)?.into_iter().flatten());
+    }
     chase.warnings = warnings;
     let mut share = Share {
         outcome,

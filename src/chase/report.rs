@@ -112,6 +112,25 @@ impl Chase {
         }
     }
 
+    /// Takes the atoms of the helpers of queries out of the counts, by rank. Beside those, a complete
+    /// chase may end sooner.
+    pub(super) fn leave_out(&mut self, helpers: impl IntoIterator<Item = (Rank, u64)>) {
+        for (rank, count) in helpers {
+            if let Some(all) = self.ranks.get_mut(rank as usize) {
+                *all -= count;
+                *(if rank == 0 {
+                    &mut self.input
+                } else {
+                    &mut self.derived
+                }) -= count;
+            }
+        }
+        while self.complete && matches!(self.ranks[..], [_, .., 0]) {
+            self.ranks.pop();
+            self.depth -= 1;
+        }
+    }
+
     /// For a limit that is reached after the last rank.
     pub(super) fn stop_later(&mut self, reason: StopReason) {
         self.complete = false;

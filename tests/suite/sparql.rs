@@ -170,6 +170,35 @@ fn helpers_are_in_no_result() {
 }
 
 #[test]
+fn helpers_count_in_no_total() {
+    let sandbox = sandbox();
+    for flags in [
+        "--workers 1",
+        "--workers 3",
+        "--variant r",
+        "--variant core",
+    ] {
+        let run = sandbox.run(&format!(
+            "chase r.dlgp f.dlgp above.rq either.rq --json {flags}"
+        ));
+        let chase: kbound::Chase = serde_json::from_str(&run.exits(0).out).unwrap();
+        assert_eq!(
+            (chase.ranks, chase.depth, chase.derived),
+            (vec![2, 2], 1, 2)
+        );
+    }
+    for workers in [1, 3] {
+        let command = format!("watch r.dlgp f.dlgp above.rq --json --workers {workers}");
+        let commits = "+piece(c,d).\ncommit\n-piece(a,b).\ncommit\n+piece(a,b).\ncommit\n";
+        let out = sandbox.feed(&command, commits).exits(0).out;
+        let ranks = out.lines().map(|line| {
+            serde_json::from_str::<serde_json::Value>(line).unwrap()["ranks"].to_string()
+        });
+        assert_eq!(Vec::from_iter(ranks), ["[2,2]", "[3,3]", "[2,2]", "[3,3]"]);
+    }
+}
+
+#[test]
 fn helpers_count_in_no_verdict_and_no_depth() {
     let sandbox = sandbox();
     sandbox.run("check r.dlgp above.rq -k 1").exits(0);

@@ -25,6 +25,8 @@ pub(super) struct Ledger {
     max_rank: Rank,
     /// The atoms of each rank that has any.
     counts: BTreeMap<Rank, u64>,
+    /// Those of them that are of the helpers of queries.
+    helper_counts: BTreeMap<Rank, u64>,
     findings: LiveFindings,
 }
 
@@ -54,6 +56,7 @@ impl Ledger {
             numbering,
             max_rank,
             counts: BTreeMap::new(),
+            helper_counts: BTreeMap::new(),
             findings: LiveFindings::new(kb),
         }
     }
@@ -72,7 +75,10 @@ impl Ledger {
         for (worker, effect) in effects.into_iter().enumerate() {
             terms.add_nulls(worker, effect.origins);
             for (rank, growth) in effect.growth {
-                self.grow(rank, growth);
+                grow(&mut self.counts, rank, growth);
+            }
+            for (rank, growth) in effect.helper_growth {
+                grow(&mut self.helper_counts, rank, growth);
             }
             for shift in effect.shifts {
                 budget.spend(1)?;
@@ -90,7 +96,6 @@ impl Ledger {
                     let changed = changes.as_mut().map(|changes| &mut changes.rows);
                     self.findings.edit(kb, query, keys, edit, changed, budget)?;
                 }
-                (PredicateRole::Named(helper), _) if kb.vocabulary.is_part_of_query(helper) => {}
                 (PredicateRole::Named(predicate), Some(changes)) => changes.atoms.push(Change {
                     atom: Fact::from_keys(kb.vocabulary.name(predicate), keys),
                     before,
@@ -104,7 +109,11 @@ impl Ledger {
 
     fn add_shift(&mut self, Shift { atom, rank, edit }: Shift, moves: &mut HashMap<Row, Move>) {
         if let PredicateRole::Named(_) = self.numbering.role(atom.predicate()) {
-            self.grow(rank, if edit == Edit::Insert { 1 } else { -1 });
+            grow(
+                &mut self.counts,
+                rank,
+                if edit == Edit::Insert { 1 } else { -1 },
+            );
             if rank > self.max_rank {
                 return;
             }
@@ -113,14 +122,6 @@ impl Ledger {
         match edit {
             Edit::Remove => ranks.before = Some(rank),
             Edit::Insert => ranks.after = Some(rank),
-        }
-    }
-
-    fn grow(&mut self, rank: Rank, growth: i64) {
-        let count = self.counts.entry(rank).or_default();
-        *count = count.saturating_add_signed(growth);
-        if *count == 0 {
-            self.counts.remove(&rank);
         }
     }
 
@@ -134,6 +135,10 @@ impl Ledger {
             answer_changes: Vec::new(),
             violation_changes: Vec::new(),
         };
+        let helpers = self.helper_counts.iter();
+        update
+            .chase
+            .leave_out(helpers.map(|(&rank, &count)| (rank, count)));
         update.changes.sort_unstable_by(|a, b| a.atom.cmp(&b.atom));
         self.findings.report(kb, listing, &mut update.chase);
         self.findings.report_changes(kb, changes.rows, &mut update);
@@ -148,5 +153,13 @@ impl Ledger {
             ranks.push(count);
         }
         ranks
+    }
+}
+
+fn grow(counts: &mut BTreeMap<Rank, u64>, rank: Rank, growth: i64) {
+    let count = counts.entry(rank).or_default();
+    *count = count.saturating_add_signed(growth);
+    if *count == 0 {
+        counts.remove(&rank);
     }
 }

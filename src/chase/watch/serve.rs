@@ -78,8 +78,17 @@ impl<'m, 'c> Member<'m, 'c> {
         job.options.monitor.report("chasing".to_owned());
         let post = Post::open(crew);
         let first_listed = numbering.first_query();
+        let helpers = job.vocabulary().parts_of_queries();
         let governor = job.governor.clone();
-        let mut chase = LiveChase::new(crew, stages, values, job.max_rank, first_listed, governor);
+        let mut chase = LiveChase::new(
+            crew,
+            stages,
+            values,
+            job.max_rank,
+            first_listed,
+            helpers,
+            governor,
+        );
         let effect = chase.load(crew, blocks)?;
         let member = Member {
             crew,

@@ -60,20 +60,21 @@ pub(crate) struct LiveChase {
 
 impl LiveChase {
     /// Loading lists only the atoms of `first_listed` and the predicates after it, and counts the
-    /// others. The governor is that of loading.
+    /// others. Those of the `helpers` of queries are only ever counted. The governor is that of loading.
     pub fn new(
         crew: &mut Crew,
         stages: Arc<Stages>,
         values: ComparableTerms,
         max_rank: Rank,
         first_listed: Predicate,
+        helpers: Vec<Predicate>,
         governor: Arc<Governor>,
     ) -> LiveChase {
         let context = Rc::new(LiveContext {
             stages,
             max_rank,
             values: RefCell::new(values),
-            recorder: RefCell::new(Recorder::new(first_listed)),
+            recorder: RefCell::new(Recorder::new(first_listed, helpers)),
             governor: RefCell::new(governor),
             work: Cell::new(0),
         });

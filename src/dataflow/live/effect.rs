@@ -29,6 +29,8 @@ pub(crate) struct Effect {
     pub shifts: Vec<Shift>,
     /// By how much each rank has grown, in the atoms that have no shift.
     pub growth: BTreeMap<Rank, i64>,
+    /// The part of that which is in the helpers of queries. Their atoms never have a shift.
+    pub helper_growth: BTreeMap<Rank, i64>,
     /// For each null that the worker has made, in their order, its trigger.
     pub origins: Vec<Row>,
     /// How many more atoms there are above the greatest rank, of predicates that a negation depends on.
@@ -39,15 +41,18 @@ pub(crate) struct Effect {
 pub(super) struct Recorder {
     /// The atoms of earlier predicates are only counted.
     first_listed: Predicate,
+    /// Those of queries, in order.
+    helpers: Vec<Predicate>,
     /// A later stratum may take one back.
     listed: Vec<((Row, Rank), Count)>,
     pub effect: Effect,
 }
 
 impl Recorder {
-    pub fn new(first_listed: Predicate) -> Recorder {
+    pub fn new(first_listed: Predicate, helpers: Vec<Predicate>) -> Recorder {
         Recorder {
             first_listed,
+            helpers,
             listed: Vec::new(),
             effect: Effect::default(),
         }
@@ -55,18 +60,21 @@ impl Recorder {
 
     #[inline]
     pub fn note(&mut self, atom: &Row, rank: Rank, change: Count) {
-        if atom.predicate() >= self.first_listed {
+        let is_helper = self.helpers.binary_search(&atom.predicate()).is_ok();
+        if is_helper {
+            *self.effect.helper_growth.entry(rank).or_default() += i64::from(change.0);
+        }
+        if atom.predicate() >= self.first_listed && !is_helper {
             self.listed.push(((atom.clone(), rank), change));
         } else {
             *self.effect.growth.entry(rank).or_default() += i64::from(change.0);
         }
     }
 
-    /// From then on, all atoms are listed.
+    /// From then on, all atoms but those of helpers are listed.
     pub fn finish(&mut self) -> Effect {
-        let Recorder {
-            mut listed, effect, ..
-        } = std::mem::replace(self, Recorder::new(Predicate(0)));
+        self.first_listed = Predicate(0);
+        let mut listed = std::mem::take(&mut self.listed);
         consolidate(&mut listed);
         let shift = |((atom, rank), Count(change))| {
             let edit = if change > 0 {
@@ -78,7 +86,7 @@ impl Recorder {
         };
         Effect {
             shifts: listed.into_iter().map(shift).collect(),
-            ..effect
+            ..std::mem::take(&mut self.effect)
         }
     }
 }

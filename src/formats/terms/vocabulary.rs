@@ -135,6 +135,12 @@ impl Vocabulary {
         self.name(predicate).starts_with(OF_QUERY)
     }
 
+    /// All such predicates, in order.
+    pub fn parts_of_queries(&self) -> Vec<Predicate> {
+        let predicates = self.predicates();
+        predicates.filter(|&it| self.is_part_of_query(it)).collect()
+    }
+
     /// Spells an atom. `other` spells the terms that are not interned here.
     pub fn fact(&self, atom: &Atom, mut other: impl FnMut(Term) -> String) -> Fact {
         let terms = atom
