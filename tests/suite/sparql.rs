@@ -241,7 +241,7 @@ fn a_union_has_the_depth_of_all_its_answers() {
         ("<k> <link>? ?x", Some(1)),
         ("?x <next>? ?y . ?y a <c>", Some(2)),
     ] {
-        sandbox.write("q.rq", &format!("SELECT ?x {{ {pattern} }}"));
+        sandbox.write("q.rq", format!("SELECT ?x {{ {pattern} }}"));
         let run = sandbox.run("depth r.dlgp q.rq --query q --json");
         let entry = &run.json()["depths"][0];
         match expected {
@@ -264,7 +264,7 @@ fn evidence_for_one_branch_is_none_for_a_union() {
         ("d", "a <a>", "--witness"),
         ("walk", "<next> []", "--proof"),
     ] {
-        sandbox.write("q.rq", &format!("SELECT ?x {{ ?x a <{class}> }}"));
+        sandbox.write("q.rq", format!("SELECT ?x {{ ?x a <{class}> }}"));
         let run = sandbox.run("depth r.dlgp q.rq --query q --json");
         sandbox.write("found.json", &run.out);
         let union = format!("SELECT ?x {{ {{ ?x a <{class}> }} UNION {{ ?x {short_cut} }} }}");
@@ -306,7 +306,7 @@ fn a_union_beyond_the_paper_or_too_large_has_no_depth() {
         ),
         (&String::from_iter(many), "more than 1000 branches"),
     ] {
-        sandbox.write("q.rq", &format!("SELECT ?x {{ {pattern} }}"));
+        sandbox.write("q.rq", format!("SELECT ?x {{ {pattern} }}"));
         sandbox
             .run("depth r.dlgp q.rq --query q")
             .exits(3)

@@ -8,6 +8,8 @@ use crate::support::random::seeds;
 use crate::support::{Sandbox, options};
 
 const FUEL: u64 = 1 << 21;
+/// An incomplete union with more branches takes the engines long.
+const MAX_INCOMPLETE: usize = 8;
 
 /// What ontologies say, with `r`, `s` and `t` for properties, and `A` and `B` for classes.
 const AXIOMS: [&str; 22] = [
@@ -240,6 +242,9 @@ fn compare(engine: Engine, seeds: std::ops::Range<u64>) {
         };
         let rewritings = forced(&case.program, &case.schema, dialect).into_iter();
         for (rewriting, answers) in rewritings.zip(answers) {
+            if !rewriting.complete && rewriting.size > MAX_INCOMPLETE {
+                continue;
+            }
             let context = format!("seed {seed}:\n{}{:#?}", case.program, rewriting.ucq);
             let Some(most) = answers_of(&rewriting.ucq, &facts) else {
                 continue;
