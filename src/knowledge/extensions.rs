@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use super::calls::settle_calls;
 use super::knowledge_base::{Allowed, KnowledgeBase};
 use super::origin::Origin;
+use super::query::{Query, QueryKind};
 use super::statements::Statements;
 use crate::error::{Diagnostic, Error};
 use crate::formats::rules::{RUNS_CONDITIONS, RUNS_EQUALITIES, StatementShape};
@@ -31,21 +32,45 @@ impl Statements {
     }
 
     fn require(&self, allowed: Allowed) -> Result<(), Diagnostic> {
-        self.require_no(|rule, origin| refusal(rule, origin, allowed))
+        self.require_no(|rule, origin, _| refusal(rule, origin, allowed))
     }
 
-    fn require_no(
-        &self,
-        refusal: impl Fn(&Rule, &Origin) -> Option<Diagnostic>,
-    ) -> Result<(), Diagnostic> {
+    fn require_no(&self, refusal: impl Refusal) -> Result<(), Diagnostic> {
         if let Some(call) = self.origins.iter().find_map(Origin::built_in) {
             return Err(with_hint_to_skip(call.clone()));
         }
-        let mut refusals = self
-            .clauses()
-            .filter_map(|(rule, origin)| refusal(rule, origin));
+        let of_rules = self
+            .rules_with_origins()
+            .filter_map(|(rule, origin)| refusal(rule, origin, &[]));
+        let mut refusals = of_rules.chain(
+            self.queries
+                .iter()
+                .filter_map(|it| refusal_of_query(it, &refusal)),
+        );
         refusals.next().map_or(Ok(()), Err)
     }
+}
+
+/// Why a call cannot take a clause, if it cannot. It also gets the terms that are part of an answer.
+trait Refusal: Fn(&Rule, &Origin, &[Term]) -> Option<Diagnostic> {}
+
+impl<F: Fn(&Rule, &Origin, &[Term]) -> Option<Diagnostic>> Refusal for F {}
+
+fn refusal_of_query(query: &Query, refusal: &impl Refusal) -> Option<Diagnostic> {
+    let answer = query
+        .rule
+        .head
+        .first()
+        .filter(|_| query.kind == QueryKind::Question);
+    let mut helpers = query.helper_rules();
+    let of_helper = helpers.find_map(|(rule, origin)| refusal(rule, origin, &[]));
+    of_helper.or_else(|| {
+        refusal(
+            &query.rule,
+            &query.origin,
+            answer.map_or(&[], |it| &it.terms),
+        )
+    })
 }
 
 pub(crate) fn require_chaseable(kb: &KnowledgeBase, variant: Variant) -> Result<(), Diagnostic> {
@@ -59,7 +84,7 @@ impl KnowledgeBase {
     /// are refused, or left out if unsupported statements are.
     pub fn narrowed(&self, chase: Option<Variant>) -> Result<Cow<'_, KnowledgeBase>, Error> {
         let allowed = chase.map(Allowed::by).unwrap_or_default();
-        self.narrowed_by(allowed, |rule, origin| refusal(rule, origin, allowed))
+        self.narrowed_by(allowed, |rule, origin, _| refusal(rule, origin, allowed))
     }
 
     /// Without the statements that a rewriting cannot take, if unsupported ones are left out. If not,
@@ -70,18 +95,18 @@ impl KnowledgeBase {
             return Ok(Cow::Borrowed(self));
         }
         let nulls = LazyCell::new(|| NullPlaces::of_all(&self.with_query_rules().statements.rules));
-        self.narrowed_by(IN_REWRITING, |rule, origin| {
-            self.refusal_in_rewriting(rule, origin, &nulls)
+        self.narrowed_by(IN_REWRITING, |rule, origin, answer| {
+            self.refusal_in_rewriting(rule, origin, answer, &nulls)
         })
     }
 
     /// The helper rules of the queries must be among the rules.
     pub(crate) fn require_rewritable(&self) -> Result<(), Diagnostic> {
         let nulls = LazyCell::new(|| NullPlaces::of_all(&self.statements.rules));
-        let refusal =
-            |rule: &Rule, origin: &Origin| self.refusal_in_rewriting(rule, origin, &nulls);
         self.statements
-            .require_no(refusal)
+            .require_no(|rule, origin, answer| {
+                self.refusal_in_rewriting(rule, origin, answer, &nulls)
+            })
             .map_err(with_hint_to_skip)
     }
 
@@ -90,6 +115,7 @@ impl KnowledgeBase {
         &self,
         rule: &Rule,
         origin: &Origin,
+        answer: &[Term],
         nulls: &LazyCell<NullPlaces, impl FnOnce() -> NullPlaces>,
     ) -> Option<Diagnostic> {
         if let Some(refusal) = refusal(rule, origin, IN_REWRITING) {
@@ -116,7 +142,9 @@ impl KnowledgeBase {
             .filter(|&it| it < rule.universal);
         let is_data = |variable: usize| {
             let mut terms = rule.body.iter().flat_map(|atom| nulls.never_null(atom));
-            terms.any(|term| term == Term::variable(variable))
+            // A match with a null there gives no certain answer.
+            answer.contains(&Term::variable(variable))
+                || terms.any(|term| term == Term::variable(variable))
         };
         let name = &origin.variables[variables.find(|&it| !is_data(it))?];
         Some(origin.diagnose(format!(
@@ -127,7 +155,7 @@ impl KnowledgeBase {
     fn narrowed_by(
         &self,
         allowed: Allowed,
-        refusal: impl Fn(&Rule, &Origin) -> Option<Diagnostic>,
+        refusal: impl Refusal,
     ) -> Result<Cow<'_, KnowledgeBase>, Error> {
         let Err(first) = self.statements.require_no(&refusal) else {
             return Ok(Cow::Borrowed(self));
@@ -137,10 +165,9 @@ impl KnowledgeBase {
         }
         let mut narrowed = self.clone();
         narrowed.allowed = allowed;
-        leave_out(&mut narrowed, |_, rule, origin| refusal(rule, origin));
+        leave_out(&mut narrowed, |_, rule, origin| refusal(rule, origin, &[]));
         narrowed.statements.retain_queries(|query| {
-            let mut clauses = query.clauses();
-            let Some(note) = clauses.find_map(|(rule, origin)| refusal(rule, origin)) else {
+            let Some(note) = refusal_of_query(query, &refusal) else {
                 return true;
             };
             let digest = StatementShape::of_content(&self.query_content(query)).digest;

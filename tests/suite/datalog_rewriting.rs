@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use kbound::{KnowledgeBase, Options, RewriteRequest, Variant};
 
-use crate::support::options;
 use crate::support::random::seeds;
+use crate::support::{Sandbox, options};
 
 type Rows = BTreeSet<Vec<String>>;
 
@@ -74,6 +74,26 @@ fn a_null_that_does_more_than_its_parent_adds_answers() {
         RUNS.replace("aims(X,Z)", "aims(X,Z), gear(Y)")
     );
     assert_eq!(pairs(&program, RUNNER), ["a t", "a u", "a v"]);
+}
+
+#[test]
+fn an_answer_may_be_told_apart_though_a_null_can_get_there() {
+    let rules = "p(X,N) :- a(X). p(X,Z) :- p(X,Y), p(Y,Z).";
+    let sandbox = Sandbox::with(&[
+        ("answer.dlgp", &format!("{rules} ?(X,Y) :- p(X,Y), X != Y.")),
+        ("other.dlgp", &format!("{rules} ?(X) :- p(X,Y), X != Y.")),
+        ("facts.dlgp", "a(u). p(v,w). p(w,v)."),
+    ]);
+    sandbox
+        .run("rewrite other.dlgp")
+        .exits(2)
+        .says("cannot test Y");
+    sandbox.run("rewrite answer.dlgp -o out.dlgp").exits(0);
+    let answers = sandbox.run("chase out.dlgp facts.dlgp --json").json()["answers"].clone();
+    assert_eq!(
+        answers[0]["rows"],
+        serde_json::json!([["v", "w"], ["w", "v"]])
+    );
 }
 
 const GENERATORS: [&str; 6] = [
