@@ -111,6 +111,8 @@ impl fmt::Display for Diagnostic {
 
 /// The kind of a skipped statement that stands for a whole ontology.
 pub(crate) const MISSING_IMPORT: &str = "missing import";
+/// The kind of what the RL profile leaves out.
+pub(crate) const INVENTION: &str = "invented individual (some), outside OWL 2 RL";
 
 /// The skipped statements of one kind.
 pub(crate) struct SkippedKind<'d> {

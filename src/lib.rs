@@ -80,8 +80,8 @@ pub use bounds::{Forced, Route};
 #[doc(hidden)]
 pub use chase::self_check;
 pub use chase::{
-    AnswerChanges, Answers, Change, Chase, Clash, Conversion, Explanation, Merge, TableSink,
-    Update, Violation, ViolationChanges, Watch, chase, chase_each, chase_into, chase_to,
+    AnswerChanges, Answers, Change, Chase, Clash, Conversion, Explanation, Merge, MergedNames,
+    TableSink, Update, Violation, ViolationChanges, Watch, chase, chase_each, chase_into, chase_to,
     chase_with_answers, convert, explain, explain_all,
 };
 pub use depth::{
@@ -96,7 +96,7 @@ pub use formats::results::{Output, RdfFormat, ReservedFile, ResultFormat};
 pub use formats::syntax::Syntax;
 pub use formats::tables::Rows;
 pub use formats::terms::Fact;
-pub use knowledge::{KnowledgeBase, Step};
+pub use knowledge::{KnowledgeBase, OwlProfile, Step};
 pub use limits::{Limits, Monitor, StopReason};
 pub use logic::{Rank, Variant};
 pub use options::Options;

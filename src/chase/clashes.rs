@@ -7,9 +7,8 @@ use super::job::Job;
 use super::queries::evaluate;
 use super::report::{Clash, Violation};
 use super::share::Share;
-use crate::dataflow::{Equation, Owners, Relation, TermId, Wanted};
+use crate::dataflow::{Equation, Relation, TermId, Wanted};
 use crate::error::Error;
-use crate::formats::terms::spelling;
 use crate::knowledge::Query;
 use crate::logic::{Atom, Rule, RuleId, Term};
 use crate::workers::Crew;
@@ -37,7 +36,7 @@ pub(super) fn violations(
     }
 
     let symbols = share.terms.symbols.ids().len();
-    let spelled = spell(crew, share, &constants[symbols..])?;
+    let spelled = share.spell(crew, &constants[symbols..])?;
     let spell = |term: Term| {
         let known = job.kb.vocabulary.spelled(term);
         known.unwrap_or_else(|| spelled[term.index() - symbols].clone())
@@ -72,24 +71,6 @@ fn extend(
 fn add(constants: &mut Vec<TermId>, id: TermId) -> Term {
     constants.push(id);
     Term::constant(constants.len() - 1)
-}
-
-/// As in a [`Fact`](crate::Fact). Each term is spelled by its owner.
-fn spell(crew: &mut Crew, share: &mut Share, ids: &[TermId]) -> Result<Vec<String>, Error> {
-    share.names.dictionary.invert();
-    let owners = Owners::new(crew.peers());
-    let mut keys = vec![Vec::new(); ids.len()];
-    for (&id, key) in ids.iter().zip(&mut keys) {
-        if owners.of(id) == crew.index() {
-            share.names.write(id, key);
-        }
-    }
-    let by_worker = crew.share(keys)?;
-    let spell = |(place, &id): (usize, &TermId)| {
-        let key = String::from_utf8_lossy(&by_worker[owners.of(id)][place]);
-        spelling::dlgp(&key).into_owned()
-    };
-    Ok(ids.iter().enumerate().map(spell).collect())
 }
 
 /// A part of a match of an equality rule's body.
@@ -141,21 +122,33 @@ impl<'k> PartialMatch<'k> {
 
     /// It has no facts if a limit has cut the search for them short.
     fn violation(&self, job: &Job, spell: impl Fn(Term) -> String) -> Violation {
-        let origin = &job.kb.statements.origins[self.id.index()];
-        let whole = self.body().filter(|_| self.open().is_empty());
-        let facts: Vec<_> = whole
-            .map(|atom| job.kb.vocabulary.fact(&atom, &spell))
-            .collect();
+        let vocabulary = job.vocabulary();
+        let whole = self
+            .body()
+            .filter(|it| self.open().is_empty() && !vocabulary.is_hidden(it.predicate));
+        let facts: Vec<_> = whole.map(|atom| vocabulary.fact(&atom, &spell)).collect();
         let name = || format!("rule {}", self.id.number());
+        let (constraint, file, line) = match job.kb.statements.origins.get(self.id.index()) {
+            Some(origin) => (
+                origin.label.as_deref().map_or_else(name, str::to_owned),
+                origin.file.to_string(),
+                origin.line,
+            ),
+            None => (
+                "owl:sameAs".to_owned(),
+                job.kb.sources.first_file().to_string(),
+                0,
+            ),
+        };
         Violation {
-            constraint: origin.label.as_deref().map_or_else(name, str::to_owned),
-            file: origin.file.to_string(),
-            line: origin.line,
+            constraint,
+            file,
+            line,
             count: 1,
             matches: vec![facts.clone()],
             facts,
             clash: Some(Clash {
-                rule: self.id.number(),
+                rule: job.number_of(self.id),
                 values: self.values.map(&spell),
             }),
         }

@@ -4,6 +4,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::time::SystemTime;
 
 use super::job::Job;
+use super::names::copies::copy_result;
 use super::report::Chase;
 use super::share::Share;
 use crate::data::{self, Demand, Gather, Recipients, Sink};
@@ -53,8 +54,14 @@ pub(super) fn deliver(
     chase: &mut Chase,
 ) -> Result<(), Error> {
     let vocabulary = job.vocabulary();
+    let mut first_rank = Rank::from(job.options.derived_only);
+    if let Some(merging) = job.merging().filter(|_| !share.outcome.ranks.is_empty()) {
+        let is_wanted = |&it: &Predicate| is_selected(job, it) != Some(false);
+        let wanted = Vec::from_iter(vocabulary.predicates().filter(is_wanted));
+        copy_result(crew, job, share, (merging.same_as, &wanted), chase)?;
+        first_rank = 0;
+    }
     let relations = &share.outcome.relations;
-    let first_rank = Rank::from(job.options.derived_only);
     let gather = Gather::from_rank(crew, relations, first_rank)?.for_recipients(recipients);
     let wanted = crew.alone(|| wanted_predicates(job, &gather.sizes, &mut receiver))?;
     let mut contents = Contents {
@@ -189,15 +196,21 @@ impl Sink for Delivery<'_, '_, '_> {
     }
 }
 
+/// `None` if nothing was asked for by name.
+fn is_selected(job: &Job, predicate: Predicate) -> Option<bool> {
+    let vocabulary = job.vocabulary();
+    match &job.selection {
+        _ if vocabulary.is_hidden(predicate) => Some(false),
+        selection => selection.as_ref().map(|it| it.has(predicate, vocabulary)),
+    }
+}
+
 /// By name and arity. One without atoms is among them only if it was asked for by name.
 fn wanted_predicates(job: &Job, sizes: &[u64], receiver: &mut Option<Receiver>) -> Vec<Predicate> {
     let vocabulary = job.vocabulary();
     let mut wanted = Vec::new();
     for predicate in vocabulary.predicates() {
-        let is_selected = match &job.selection {
-            _ if vocabulary.is_part_of_query(predicate) => Some(false),
-            selection => selection.as_ref().map(|it| it.has(predicate, vocabulary)),
-        };
+        let is_selected = is_selected(job, predicate);
         let has_atoms = sizes[predicate.index()] > 0;
         let is_wanted = match receiver {
             Some(Receiver::Tables(sink)) => {

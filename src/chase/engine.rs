@@ -3,22 +3,24 @@
 use std::sync::Arc;
 
 use super::job::{Engine, Job, Purpose, arities};
+use super::names::different::Differences;
 use super::parallel::Parallel;
-use super::report::Chase;
+use super::report::{Chase, MergedNames};
 use super::share::{KnownTerms, Share, Strata};
-use super::warnings::warnings_of_conditions;
+use super::warnings::{warning_of_merged_names, warnings_of_conditions};
 use super::{clashes, sequential, strata};
 use crate::data::{self, Dictionary, Input, TermNames};
 use crate::dataflow::Outcome;
 use crate::error::Error;
 use crate::workers::Crew;
 
-/// The report has no answers yet, and only the violations of equality rules.
+/// The report has no answers yet, and only the violations that merges cause.
 pub(super) fn chase(crew: &mut Crew, job: &Job) -> Result<(Share, Chase), Error> {
     let mut input = job.load(crew)?;
     let mut values = Arc::default();
-    if job.kb.statements.is_extended() && input.stopped.is_none() {
-        match data::values(crew, &job.kb, &input, &job.governor)? {
+    let merges_names = job.merging().is_some();
+    if (job.kb.statements.is_extended() || merges_names) && input.stopped.is_none() {
+        match data::values(crew, &job.kb, &input, merges_names, &job.governor)? {
             Ok(sorted) => {
                 values = sorted;
                 let warnings = warnings_of_conditions(crew, &job.kb, &input, &values)?;
@@ -27,6 +29,11 @@ pub(super) fn chase(crew: &mut Crew, job: &Job) -> Result<(Share, Chase), Error>
             Err(reason) => input.stopped = Some(reason),
         }
     }
+    let differences = Differences::of(crew, job, &input)?;
+    let given = match merges_names && job.options.derived_only {
+        true => input.blocks.clone(),
+        false => Vec::new(),
+    };
     let Input {
         dictionary,
         symbols,
@@ -37,7 +44,7 @@ pub(super) fn chase(crew: &mut Crew, job: &Job) -> Result<(Share, Chase), Error>
         ..
     } = input;
     let terms = KnownTerms { symbols, values };
-    let mut names = TermNames::new(crew, needed_part(dictionary, job))?;
+    let mut names = TermNames::new(crew, needed_part(dictionary, job, &differences))?;
     let rules = job.rules();
     let mut strata = Strata::default();
     let outcome = if stopped.is_some() {
@@ -50,7 +57,8 @@ pub(super) fn chase(crew: &mut Crew, job: &Job) -> Result<(Share, Chase), Error>
         warnings.extend(strata.warning(&job.kb));
         outcome
     } else {
-        let may_rewrite_input = !rules.equalities().is_empty() && terms.values.has_nulls();
+        let may_rewrite_input =
+            merges_names || !rules.equalities().is_empty() && terms.values.has_nulls();
         let parallel = Parallel {
             job,
             terms: &terms,
@@ -78,20 +86,36 @@ pub(super) fn chase(crew: &mut Crew, job: &Job) -> Result<(Share, Chase), Error>
         chase.leave_out(crew.share(own)?.into_iter().flatten());
     }
     chase.warnings = warnings;
+    if let Some(merging) = job.merging() {
+        chase.leave_out([(0, merging.hidden_atoms())]);
+        chase.merged = MergedNames::of(&outcome.synonyms);
+        chase
+            .warnings
+            .extend(chase.merged.and_then(|_| warning_of_merged_names(&job.kb)));
+    }
     let mut share = Share {
         outcome,
         names,
         terms,
         strata,
+        given,
     };
     chase.violations = clashes::violations(crew, job, &mut share)?;
+    chase
+        .violations
+        .extend(differences.violations(crew, job, &mut share)?);
     Ok((share, chase))
 }
 
 /// Runs [`chase`] on all workers of one process, and returns their shares, ready to spell terms.
-pub(super) fn all_shares(job: &Job) -> Result<(Vec<Share>, Chase), Error> {
+/// Each worker does `then` first.
+pub(super) fn all_shares(
+    job: &Job,
+    then: impl Fn(&mut Crew, &mut Share, &mut Chase) -> Result<(), Error> + Sync,
+) -> Result<(Vec<Share>, Chase), Error> {
     let work = |crew: &mut Crew| {
-        let (mut share, chase) = chase(crew, job)?;
+        let (mut share, mut chase) = chase(crew, job)?;
+        then(crew, &mut share, &mut chase)?;
         share.names.dictionary.invert();
         Ok((share, chase))
     };
@@ -101,13 +125,14 @@ pub(super) fn all_shares(job: &Job) -> Result<(Vec<Share>, Chase), Error> {
 }
 
 /// Frees as much of the dictionary as it can, before the chase takes its memory.
-fn needed_part(mut dictionary: Dictionary, job: &Job) -> Dictionary {
+fn needed_part(mut dictionary: Dictionary, job: &Job, differences: &Differences) -> Dictionary {
     if job.purpose == Purpose::Explain {
         return dictionary;
     }
     let reads_keys = matches!(job.purpose, Purpose::Deliver(_))
         || !job.kb.statements.queries.is_empty()
         || !job.rules().equalities().is_empty()
+        || !differences.is_empty()
         || job.engine == Engine::Sequential;
     if !reads_keys {
         return Dictionary::default();

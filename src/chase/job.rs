@@ -6,14 +6,18 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use super::columns::KnownColumns;
+use super::names::rules::MergingRules;
 use crate::data::{Input, Recipients};
 use crate::dataflow::{Logging, Pacing};
 use crate::error::{Diagnostic, Error};
 use crate::formats::tables::{Layout, Survey};
 use crate::formats::terms::Vocabulary;
-use crate::knowledge::{KnowledgeBase, Selection, Surveyed, require_chaseable};
+use crate::formats::terms::words::SAME_AS;
+use crate::knowledge::{
+    KnowledgeBase, Selection, Surveyed, lints, require_chaseable, with_richer_axioms,
+};
 use crate::limits::{Governor, StopReason};
-use crate::logic::{Rank, RuleSet};
+use crate::logic::{Rank, RuleId, RuleSet};
 use crate::options::Options;
 use crate::workers::{Crew, Digest, JobKind, Site};
 use crate::{analysis, data};
@@ -55,6 +59,10 @@ pub(super) struct Job<'k> {
     pub options: &'k Options,
     pub purpose: Purpose,
     pub engine: Engine,
+    /// Whether two names may be one individual.
+    pub merges_names: bool,
+    /// Any worker that has loaded sets it.
+    merging: OnceLock<Option<MergingRules>>,
     survey: Survey,
     /// With the predicates of the graphs, if they have new ones. Any worker that has loaded sets it.
     extended: OnceLock<Vocabulary>,
@@ -71,7 +79,17 @@ impl<'k> Job<'k> {
         options: &'k Options,
         purpose: Purpose,
     ) -> Result<Self, Error> {
+        // The depth at which it stops is that of the plain rules.
+        let richer = match options.until_answered {
+            true => Cow::Borrowed(kb),
+            false => with_richer_axioms(Cow::Borrowed(kb), options.variant)?,
+        };
+        let kb = &*richer;
         require_chaseable(kb, options.variant)?;
+        let mut equalities = kb.statements.rules.equalities().iter();
+        let merges_names = kb.merges_names(options.variant)
+            && purpose != Purpose::Watch
+            && (!options.until_answered || equalities.next().is_some());
         let engine = if options.variant.is_sequential() {
             Engine::Sequential
         } else {
@@ -88,11 +106,13 @@ impl<'k> Job<'k> {
             Purpose::Report | Purpose::Deliver(_) => Selection::of(kb, &options.only)?,
             Purpose::Explain | Purpose::Watch => None,
         };
-        let kb = match purpose {
-            // It answers no query, and must not pick a helper's atom as the deepest.
-            Purpose::Explain => Cow::Borrowed(kb),
-            Purpose::Report | Purpose::Deliver(_) | Purpose::Watch => kb.with_query_rules(),
-        };
+        let mut kb = richer;
+        // An explanation answers no query, and must not pick a helper's atom as the deepest.
+        if purpose != Purpose::Explain
+            && let Cow::Owned(with_helpers) = kb.with_query_rules()
+        {
+            kb = Cow::Owned(with_helpers);
+        }
         let Surveyed { kb, survey, .. } = Surveyed::of(kb, selection.as_ref(), &governor)?.pruned();
         Ok(Job {
             max_rank: max_rank(&kb, options),
@@ -101,6 +121,8 @@ impl<'k> Job<'k> {
             options,
             purpose,
             engine,
+            merges_names,
+            merging: OnceLock::new(),
             governor,
             survey,
             extended: OnceLock::new(),
@@ -114,7 +136,14 @@ impl<'k> Job<'k> {
         // The processes of a cluster compare these when they meet, and the content before they load.
         let readings: Vec<_> = self.survey.layouts.iter().map(Layout::reading).collect();
         let tables = Digest::of(&(readings, &self.kb.sources.csv));
-        let selection = Digest::of(&(&self.selection, self.options.derived_only));
+        let different = Vec::from_iter(self.kb.ontologies.different.iter().map(|it| &it.members));
+        let selection = Digest::of(&(
+            &self.selection,
+            self.options.derived_only,
+            self.merges_names,
+            self.kb.ontologies.profile,
+            different,
+        ));
         let task = match self.purpose {
             Purpose::Watch => JobKind::Watch { tables },
             purpose => JobKind::Chase {
@@ -134,18 +163,31 @@ impl<'k> Job<'k> {
     /// One worker's part of the facts and tables, as ids.
     pub fn load(&self, crew: &mut Crew) -> Result<Input, Error> {
         let mut input = data::load(crew, &self.kb, &self.survey, &self.governor)?;
-        if !input.added_predicates.is_empty() {
-            let known = &self.survey.vocabulary;
-            self.extended
-                .get_or_init(|| known.clone().with_predicates(&input.added_predicates));
+        for (graph, words) in &input.axiom_words {
+            let unread = lints::axioms_in_graph(&self.kb, graph, words, self.merges_names);
+            input.warnings.extend(unread);
         }
         let has_data = !self.survey.layouts.is_empty() || !self.kb.statements.facts.is_empty();
         if has_data {
             let misspelled = data::misspelled_constants(crew, &self.kb, &input)?;
             input.warnings.extend(misspelled);
         }
+        let known = &self.survey.vocabulary;
+        if self.merges_names
+            && input.stopped.is_none()
+            && let Some(merging) = self
+                .merging
+                .get_or_init(|| MergingRules::of(&self.kb, known, &input))
+        {
+            merging.extend(&mut input, crew.index() == 0);
+        }
+        if !input.added_predicates.is_empty() {
+            self.extended
+                .get_or_init(|| known.clone().with_predicates(&input.added_predicates));
+        }
         if let Some(selection) = self.selection.as_ref().filter(|_| input.stopped.is_none()) {
-            for name in selection.absent(self.vocabulary()) {
+            let absent = selection.absent(self.vocabulary()).into_iter();
+            for name in absent.filter(|&name| !(self.merges_names && name == SAME_AS)) {
                 let message = format!("neither the rules nor the data have <{name}>");
                 let warning = Diagnostic::in_file(self.kb.sources.first_file(), message);
                 input.warnings.push(warning);
@@ -154,8 +196,24 @@ impl<'k> Job<'k> {
         Ok(input)
     }
 
+    /// As the loop runs them, for a worker that has loaded.
     pub fn rules(&self) -> &RuleSet {
-        &self.kb.statements.rules
+        self.merging()
+            .map_or(&self.kb.statements.rules, |it| &it.rules)
+    }
+
+    /// For a worker that has loaded, if something can merge two names.
+    pub fn merging(&self) -> Option<&MergingRules> {
+        self.merging.get()?.as_ref()
+    }
+
+    /// As users count. It is 0 for the rule that applies `owl:sameAs`, which no file has.
+    pub fn number_of(&self, rule: RuleId) -> usize {
+        if rule.index() < self.kb.rule_count() {
+            rule.number()
+        } else {
+            0
+        }
     }
 
     pub fn columns(&self) -> &KnownColumns {

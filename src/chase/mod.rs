@@ -2,7 +2,7 @@
 //!
 //! Start with `run.rs`, which takes these steps in turn. `explain/` takes the first three and then
 //! looks back from one atom. `watch/` keeps a chase alive while its facts change.
-//! `strata.rs` runs the loop several times for rules with negation. `convert.rs` only loads, and
+//! `names/` has what merged names need around the loop. `strata.rs` runs the loop several times for rules with negation. `convert.rs` only loads, and
 //! spells the input as DLGP. `saving.rs` puts files around a run.
 
 pub(crate) mod answer_tables;
@@ -14,6 +14,7 @@ mod engine;
 mod explain;
 mod findings;
 mod job;
+mod names;
 mod negation;
 mod overlaps;
 mod parallel;
@@ -32,7 +33,7 @@ mod watch;
 pub use convert::{Conversion, convert};
 pub use deliver::TableSink;
 pub use explain::{Explanation, Merge, explain, explain_all};
-pub use report::{Answers, Chase, Clash, Violation};
+pub use report::{Answers, Chase, Clash, MergedNames, Violation};
 pub use run::{chase, chase_each, chase_into};
 pub use saving::{chase_to, chase_with_answers};
 #[cfg(feature = "self-check")]

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::findings::{LimitedFindings, QueryFindings};
-use super::job::{Job, arities};
+use super::job::{Job, Purpose, arities};
+use super::names::copies::copy_answers;
 use super::negation::Projections;
 use super::overlaps::overlapping_pairs;
 use super::report::Chase;
@@ -14,12 +15,13 @@ use crate::dataflow::{
 };
 use crate::error::{Diagnostic, Error};
 use crate::formats::results::Spelled;
-use crate::knowledge::{KnowledgeBase, Query, QueryKind};
+use crate::knowledge::{Query, QueryKind};
 use crate::limits::StopReason;
 use crate::logic::{Applicability, Atom, Predicate, Rule, RuleSet, Term};
 use crate::workers::Crew;
 
-/// Adds the violations and the answers to `chase`.
+/// Adds the violations and the answers to `chase`. For an explanation, only the constraints of
+/// ontologies count.
 pub(super) fn answer(
     crew: &mut Crew,
     job: &Job,
@@ -28,7 +30,10 @@ pub(super) fn answer(
 ) -> Result<(), Error> {
     let of_pairs = constraints_of_pairs(crew, job, share, chase)?;
     let of_pairs = of_pairs.as_deref().map_err(Diagnostic::clone)?;
-    let queries = Vec::from_iter(job.kb.statements.queries.iter().chain(of_pairs));
+    let mut queries = Vec::from_iter(job.kb.statements.queries.iter().chain(of_pairs));
+    if job.purpose == Purpose::Explain {
+        queries.retain(|query| job.kb.ontologies.have_stated(&query.origin));
+    }
     let mut findings = QueryFindings::new(&queries, job.vocabulary());
     let mut counts = vec![0; queries.len()];
     // Constraints go first, so that no question can use up the limits before them.
@@ -36,14 +41,24 @@ pub(super) fn answer(
         (QueryKind::Constraint, Wanted::CountAndSample),
         (QueryKind::Question, Wanted::All),
     ] {
-        let numbers =
-            reliable_queries(&job.kb, &queries, kind, &share.outcome, &mut chase.warnings);
+        let numbers = reliable_queries(
+            job.rules(),
+            &queries,
+            kind,
+            &share.outcome,
+            &mut chase.warnings,
+        );
         if numbers.is_empty() {
             continue;
         }
         let rules = numbers.iter().map(|&number| queries[number].rule.clone());
-        let id = |symbol| share.terms.symbols.id(symbol);
-        let matches = evaluate(crew, job, share, rules.collect(), &id, wanted)?;
+        let synonyms = &share.outcome.synonyms;
+        let id = |symbol| synonyms.kept(share.terms.symbols.id(symbol));
+        let mut matches = evaluate(crew, job, share, rules.collect(), &id, wanted)?;
+        if kind == QueryKind::Question && !synonyms.individuals.is_empty() {
+            let heads = &mut matches.relations[job.vocabulary().predicates().len()..];
+            copy_answers(crew, job, synonyms, &mut heads[..numbers.len()], chase)?;
+        }
         let names = &mut share.names;
         let cut_short = collect(crew, job, names, &matches, &numbers, &mut findings)?;
         if let Some(reason) = matches.stopped.or(cut_short) {
@@ -85,7 +100,7 @@ fn constraints_of_pairs(
 
 /// The numbers of the queries of one kind that can be evaluated. The others get a warning.
 fn reliable_queries(
-    kb: &KnowledgeBase,
+    rules: &RuleSet,
     queries: &[&Query],
     kind: QueryKind,
     outcome: &Outcome,
@@ -93,7 +108,7 @@ fn reliable_queries(
 ) -> Vec<usize> {
     let mut numbers = Vec::new();
     for (number, query) in queries.iter().enumerate() {
-        match unreliable(&query.rule, kb, outcome) {
+        match unreliable(&query.rule, rules, outcome) {
             _ if query.kind != kind => {}
             None => numbers.push(number),
             Some(cause) => {
@@ -106,17 +121,16 @@ fn reliable_queries(
 }
 
 /// Why a query could have wrong answers on a chase that has stopped, and not only fewer.
-fn unreliable(query: &Rule, kb: &KnowledgeBase, outcome: &Outcome) -> Option<&'static str> {
+fn unreliable(query: &Rule, rules: &RuleSet, outcome: &Outcome) -> Option<&'static str> {
     outcome.stopped?;
     let is_loaded = !outcome.ranks.is_empty();
-    let is_final =
-        |atom: &Atom| is_loaded && kb.statements.rules.writers(atom.predicate).is_empty();
+    let is_final = |atom: &Atom| is_loaded && rules.writers(atom.predicate).is_empty();
     if !query.extensions.negated_atoms().all(is_final) {
         return Some("it negates a predicate that may be unfinished");
     }
     let mut comparisons = query.extensions.comparisons.iter();
     let tells_apart = comparisons.any(|test| !test.comparator.is_order());
-    let may_merge = !kb.statements.rules.equalities().is_empty();
+    let may_merge = !rules.equalities().is_empty();
     (tells_apart && may_merge).then_some("its `!=` may tell apart terms that are yet to be merged")
 }
 

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::columns::KnownColumns;
+use crate::dataflow::Synonyms;
 use crate::error::Diagnostic;
 use crate::formats::terms::Fact;
 use crate::limits::StopReason;
@@ -31,6 +32,9 @@ pub struct Chase {
     pub violations: Vec<Violation>,
     /// One for each query, in input order.
     pub answers: Vec<Answers>,
+    /// If names were merged. The counts then have each atom once, whatever its names.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub merged: Option<MergedNames>,
     /// Likely slips in the data, and guesses that were made in reading it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<Diagnostic>,
@@ -42,6 +46,26 @@ pub struct Chase {
     pub(crate) stopped_later: Option<StopReason>,
     #[serde(skip)]
     pub(crate) columns: KnownColumns,
+}
+
+/// The individuals that have several names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct MergedNames {
+    /// How many there are.
+    pub individuals: u64,
+    /// How many names they have together.
+    pub names: u64,
+}
+
+impl MergedNames {
+    pub(super) fn of(synonyms: &Synonyms) -> Option<MergedNames> {
+        let individuals = &synonyms.individuals;
+        (!individuals.is_empty()).then(|| MergedNames {
+            individuals: individuals.len() as u64,
+            names: individuals.iter().map(|it| it.names.len() as u64).sum(),
+        })
+    }
 }
 
 /// The certain answers of a query: those without nulls.
@@ -65,7 +89,7 @@ pub struct Violation {
     pub constraint: String,
     /// Where it stands.
     pub file: String,
-    /// Its line there.
+    /// Its line there, or 0 for triples of a graph.
     pub line: u64,
     /// How many matches it has. Of an equality rule only one is looked for.
     pub count: u64,
@@ -82,7 +106,7 @@ pub struct Violation {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Clash {
-    /// The rule's number, from 1.
+    /// The rule's number, from 1. It is 0 if an atom of `owl:sameAs` equates them.
     pub rule: usize,
     /// Spelled as in a [`Fact`].
     pub values: [String; 2],
@@ -105,6 +129,7 @@ impl Chase {
             stopped,
             violations: Vec::new(),
             answers: Vec::new(),
+            merged: None,
             warnings: Vec::new(),
             bytes_exchanged: None,
             stopped_later: None,
@@ -112,7 +137,7 @@ impl Chase {
         }
     }
 
-    /// Takes the atoms of the helpers of queries out of the counts, by rank. Beside those, a complete
+    /// Takes the atoms of hidden predicates out of the counts, by rank. Beside those, a complete
     /// chase may end sooner.
     pub(super) fn leave_out(&mut self, helpers: impl IntoIterator<Item = (Rank, u64)>) {
         for (rank, count) in helpers {

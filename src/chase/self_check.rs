@@ -47,7 +47,7 @@ fn run(
     options.limits.max_facts = Some(MAX_FACTS);
     let mut job = Job::survey(kb, &options, Purpose::Explain).unwrap();
     job.pacing = pacing;
-    let (shares, _) = engine::all_shares(&job).unwrap();
+    let (shares, _) = engine::all_shares(&job, |_, _, _| Ok(())).unwrap();
     let first = &shares[0];
     let ids = first.terms.symbols.ids().iter().copied();
     let symbol = |(index, key): (usize, &str)| {

@@ -6,11 +6,13 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use crate::data::{Symbols, TermNames};
-use crate::dataflow::{Outcome, Relation, Values};
-use crate::error::Diagnostic;
+use crate::dataflow::{Block, Outcome, Owners, Relation, TermId, Values};
+use crate::error::{Diagnostic, Error};
+use crate::formats::terms::spelling;
 use crate::knowledge::{KnowledgeBase, rule_list};
 use crate::logic::{Predicate, RuleId, RuleSet};
 use crate::wording::count;
+use crate::workers::Crew;
 
 /// What every worker knows of the terms.
 pub(super) struct KnownTerms {
@@ -56,4 +58,26 @@ pub(super) struct Share {
     pub names: TermNames,
     pub terms: KnownTerms,
     pub strata: Strata,
+    /// This worker's input, if copies under other names must be told from it.
+    pub given: Vec<Block>,
+}
+
+impl Share {
+    /// As in a [`Fact`](crate::Fact). All workers ask for the same terms, and each is spelled by its owner.
+    pub fn spell(&mut self, crew: &mut Crew, ids: &[TermId]) -> Result<Vec<String>, Error> {
+        self.names.dictionary.invert();
+        let owners = Owners::new(crew.peers());
+        let mut keys = vec![Vec::new(); ids.len()];
+        for (&id, key) in ids.iter().zip(&mut keys) {
+            if owners.of(id) == crew.index() {
+                self.names.write(id, key);
+            }
+        }
+        let by_worker = crew.share(keys)?;
+        let spell = |(place, &id): (usize, &TermId)| {
+            let key = String::from_utf8_lossy(&by_worker[owners.of(id)][place]);
+            spelling::dlgp(&key).into_owned()
+        };
+        Ok(ids.iter().enumerate().map(spell).collect())
+    }
 }

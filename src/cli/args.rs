@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use clap::Args;
+use clap::{Args, ValueEnum};
+use kbound::OwlProfile;
 
 /// Over thirty years. A time without bound would overflow the clock.
 const MAX_SECONDS: f64 = 1e9;
@@ -26,9 +27,32 @@ pub struct CommonArgs {
     /// Leave out the statements and axioms that this command cannot run, instead of refusing them
     #[arg(long)]
     pub skip_unsupported: bool,
+    /// How much of an ontology to apply
+    #[arg(long, value_enum, default_value_t = ProfileArg::Full)]
+    pub profile: ProfileArg,
     /// Give up above this much memory [default: half of what is available]
     #[arg(long, value_name = "MB")]
     pub max_memory: Option<u64>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum ProfileArg {
+    /// All that this command can run
+    Full,
+    /// OWL 2 RL: nothing that invents an individual, so the chase always ends
+    Rl,
+    /// Only plain existential rules: no equality, no comparison, and literals by their spelling
+    Plain,
+}
+
+impl From<ProfileArg> for OwlProfile {
+    fn from(profile: ProfileArg) -> OwlProfile {
+        match profile {
+            ProfileArg::Full => OwlProfile::Full,
+            ProfileArg::Rl => OwlProfile::Rl,
+            ProfileArg::Plain => OwlProfile::Plain,
+        }
+    }
 }
 
 impl CommonArgs {

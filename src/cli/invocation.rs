@@ -14,6 +14,7 @@ use super::json::JsonAnswer;
 use super::table_args::{NamedTable, picked_columns};
 use super::terminal::{self, Audience, progress, signals};
 use super::views::{dot, text};
+use crate::knowledge::with_richer_axioms;
 
 const DEFAULT_SEARCH_TIMEOUT: Duration = Duration::from_secs(60);
 /// It counts as an input, as the shell may have opened a file for it.
@@ -40,6 +41,13 @@ impl Invocation {
         let mut kb = KnowledgeBase::new();
         kb.allow_extensions(variant);
         Invocation::reading_into(kb, common, variant)
+    }
+
+    /// The chase would add these rules by itself, but then the answer could not show them.
+    pub fn with_richer_axioms(mut self) -> Result<Invocation, Error> {
+        let kb = Cow::Owned(std::mem::take(&mut *self.kb));
+        *self.kb = with_richer_axioms(kb, self.options.variant)?.into_owned();
+        Ok(self)
     }
 
     /// For questions about answers. An extension is no error, as only what depends on it is refused.
@@ -89,7 +97,8 @@ impl Invocation {
         common: &CommonArgs,
         variant: Variant,
     ) -> Result<Invocation, Error> {
-        kb.skip_unsupported(common.skip_unsupported);
+        kb.skip_unsupported(common.skip_unsupported)
+            .owl_profile(common.profile.into());
         for file in common.files.iter().filter(|file| file.is_file()) {
             kb.find_imports_in(file);
         }

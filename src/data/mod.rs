@@ -22,4 +22,6 @@ pub(crate) use load::{Input, load};
 pub(crate) use misspellings::misspelled_constants;
 pub(crate) use profiles::profiles;
 pub(crate) use symbols::Symbols;
-pub(crate) use values::{comparable, comparable_terms, compared_positions, values};
+pub(crate) use values::{
+    comparable, comparable_terms, compared_positions, names_individual, values,
+};

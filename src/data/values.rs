@@ -21,12 +21,14 @@ pub(crate) fn values(
     crew: &mut Crew,
     kb: &KnowledgeBase,
     input: &Input,
+    merges_names: bool,
     governor: &Governor,
 ) -> Result<Result<Arc<Values>, StopReason>, Error> {
-    let compared = compared_terms(kb, input).on_all_workers(crew)?;
+    let compared = compared_terms(kb, input, merges_names).on_all_workers(crew)?;
     let own = own_terms(
         input,
         &compared,
+        merges_names,
         kb.sources.company(),
         &mut governor.unmetered(),
     );
@@ -57,10 +59,11 @@ pub(crate) fn values(
         .ok_or(stopped.unwrap_or(StopReason::Capacity)))
 }
 
-/// This worker's nulls, and its compared terms in order.
+/// This worker's nulls, its names if they can be merged, and its compared terms in order.
 fn own_terms(
     input: &Input,
     compared: &TermSet,
+    merges_names: bool,
     company: Company,
     budget: &mut Budget,
 ) -> Result<Sortable, Halt> {
@@ -70,10 +73,20 @@ fn own_terms(
         if key.starts_with(b"_:") || compared.contains(term) {
             own.push(term, &String::from_utf8_lossy(key), company);
         }
+        if merges_names && names_individual(key, company) {
+            own.names.push(term);
+        }
     }
     let Sortable { entries, bytes, .. } = &mut own;
     entries.sort_unstable_by(|left, right| left.compare(right, bytes));
     Ok(own)
+}
+
+/// Whether the key is a name of an individual: no null, and no literal.
+#[inline]
+pub(crate) fn names_individual(key: &[u8], company: Company) -> bool {
+    key.starts_with(b"<")
+        || company != Company::PlainTables && str::from_utf8(key).is_ok_and(spelling::is_bare_name)
 }
 
 /// The same terms for a live chase, which compares them by their bytes. Each process has them all.
@@ -82,7 +95,7 @@ pub(crate) fn comparable_terms(
     kb: &KnowledgeBase,
     input: &Input,
 ) -> Result<ComparableTerms, Error> {
-    let compared = compared_terms(kb, input).on_all_workers(crew)?;
+    let compared = compared_terms(kb, input, false).on_all_workers(crew)?;
     let terms = input
         .dictionary
         .terms()
@@ -129,7 +142,7 @@ pub(crate) fn compared_positions(kb: &KnowledgeBase) -> Option<IndexSet<Position
 }
 
 /// The rules' own constants, and this worker's terms in the columns that can reach a comparison.
-fn compared_terms(kb: &KnowledgeBase, input: &Input) -> TermSet {
+fn compared_terms(kb: &KnowledgeBase, input: &Input, merges_names: bool) -> TermSet {
     let mut terms = TermSet::default();
     let Some(sources) = compared_positions(kb) else {
         return terms;
@@ -145,7 +158,7 @@ fn compared_terms(kb: &KnowledgeBase, input: &Input) -> TermSet {
     }
 
     // A merge can put any constant in the place of a null.
-    let has_merges = !kb.statements.rules.equalities().is_empty();
+    let has_merges = merges_names || !kb.statements.rules.equalities().is_empty();
     let is_source = |predicate: Predicate, column| sources.contains(&(predicate, column));
     for block in input.blocks.iter().filter(|block| block.rows > 0) {
         let arity = block.terms.len() / block.rows;
@@ -169,6 +182,7 @@ fn number(mut parts: Vec<Sortable>, governor: &Governor) -> Result<Values, StopR
         mut entries,
         bytes,
         nulls,
+        names,
     } = all;
     if entries.len() > sorted {
         // This sort merges parts that are sorted already, and copies half of the entries for that.
@@ -180,6 +194,9 @@ fn number(mut parts: Vec<Sortable>, governor: &Governor) -> Result<Values, StopR
     let mut values = Values::default();
     for null in nulls {
         values.set(null, ValueKind::Null, 0);
+    }
+    for name in names {
+        values.add_name(name);
     }
     let alike = entries.chunk_by(|a, b| a.compare(b, &bytes).is_eq());
     for (place, entries) in alike.enumerate() {
@@ -201,6 +218,8 @@ struct Sortable {
     bytes: Vec<u8>,
     /// They have no value, and need no entry.
     nulls: Vec<TermId>,
+    /// Those that may be merged, whether or not they have an entry.
+    names: Vec<TermId>,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -247,6 +266,7 @@ impl Sortable {
         self.entries.extend(moved);
         self.bytes.extend(other.bytes);
         self.nulls.extend(other.nulls);
+        self.names.extend(other.names);
         Ok(())
     }
 }

@@ -177,7 +177,7 @@ pub(crate) fn chase(
         relations: state.take_relations(),
         log: shared.take_log(),
         nulls_used: shared.nulls_used(),
-        clashes: merges.clashes.clone(),
+        clashes: merges.final_clashes(),
         ..Outcome::default()
     };
     let cut = shared.cut();

@@ -42,23 +42,27 @@ impl ValueKind {
 /// By id, each term's kind and its place among the values of that kind. It has all nulls of the
 /// input, but only the constants that a comparison can meet. The others count as [`ValueKind::Other`].
 #[derive(Default)]
-pub(crate) struct Values(Vec<u32>);
+pub(crate) struct Values {
+    codes: Vec<u32>,
+    /// A bit for each constant that may be merged with another. Empty under unique names.
+    names: Vec<u64>,
+}
 
 impl Values {
     /// So many values can be told apart.
     pub const PLACES: usize = 1 << PLACE_BITS;
 
     pub fn set(&mut self, term: TermId, kind: ValueKind, place: usize) {
-        if self.0.len() <= term.number() {
-            self.0.resize(term.number() + 1, 0);
+        if self.codes.len() <= term.number() {
+            self.codes.resize(term.number() + 1, 0);
         }
-        self.0[term.number()] = (kind as u32) << PLACE_BITS | place as u32;
+        self.codes[term.number()] = (kind as u32) << PLACE_BITS | place as u32;
     }
 
     /// Of two terms that are in order, the lower has the lower code.
     #[inline]
     pub(super) fn code(&self, term: TermId) -> u32 {
-        self.0.get(term.number()).copied().unwrap_or(0)
+        self.codes.get(term.number()).copied().unwrap_or(0)
     }
 
     #[inline]
@@ -74,9 +78,29 @@ impl Values {
         self.kind(term) == ValueKind::Null
     }
 
+    pub fn add_name(&mut self, term: TermId) {
+        let word = term.number() / 64;
+        if self.names.len() <= word {
+            self.names.resize(word + 1, 0);
+        }
+        self.names[word] |= 1 << (term.number() % 64);
+    }
+
+    #[inline]
+    pub fn is_name(&self, term: TermId) -> bool {
+        let word = self.names.get(term.number() / 64);
+        word.is_some_and(|word| word >> (term.number() % 64) & 1 == 1)
+    }
+
+    /// Whether a merge can replace it.
+    #[inline]
+    pub fn may_give_way(&self, term: TermId) -> bool {
+        self.is_name(term) || self.is_null(term)
+    }
+
     pub fn has_nulls(&self) -> bool {
         let is_null = |&code: &u32| code >> PLACE_BITS == ValueKind::Null as u32;
-        self.0.iter().any(is_null)
+        self.codes.iter().any(is_null)
     }
 
     #[inline]

@@ -82,6 +82,7 @@ fn depth_by(
     methods: Methods,
     patience: Option<Duration>,
 ) -> Result<Depths, Error> {
+    kb.statements.require_all_axioms()?;
     let subjects = subjects(kb, request)?;
     let inputs = match options.inputs.as_deref() {
         None => kb.usual_inputs(),

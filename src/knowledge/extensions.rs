@@ -6,10 +6,11 @@ use std::collections::BTreeMap;
 
 use super::calls::settle_calls;
 use super::knowledge_base::{Allowed, KnowledgeBase};
+use super::ontologies::OwlProfile;
 use super::origin::Origin;
 use super::query::{Query, QueryKind};
 use super::statements::Statements;
-use crate::error::{Diagnostic, Error};
+use crate::error::{Diagnostic, Error, INVENTION};
 use crate::formats::rules::{RUNS_CONDITIONS, RUNS_EQUALITIES, StatementShape};
 use crate::logic::{NullPlaces, Predicate, Rule, RuleId, Stratifier, Term, Unstratified, Variant};
 
@@ -32,6 +33,7 @@ impl Statements {
     }
 
     fn require(&self, allowed: Allowed) -> Result<(), Diagnostic> {
+        self.require_all_axioms()?;
         self.require_no(|rule, origin, _| refusal(rule, origin, allowed))
     }
 
@@ -79,10 +81,12 @@ pub(crate) fn require_chaseable(kb: &KnowledgeBase, variant: Variant) -> Result<
 }
 
 impl KnowledgeBase {
-    /// The knowledge base as it would be had it been read for the chase of this variant, or with
-    /// `None` for any other call. [Extensions](Self::allow_extensions) that are not allowed there
-    /// are refused, or left out if unsupported statements are.
-    pub fn narrowed(&self, chase: Option<Variant>) -> Result<Cow<'_, KnowledgeBase>, Error> {
+    /// For the chase of this variant, or with `None` for any other call. Extensions that are not
+    /// allowed there are refused, or left out if unsupported statements are.
+    pub(super) fn without_other_extensions(
+        &self,
+        chase: Option<Variant>,
+    ) -> Result<Cow<'_, KnowledgeBase>, Error> {
         let allowed = chase.map(Allowed::by).unwrap_or_default();
         self.narrowed_by(allowed, |rule, origin, _| refusal(rule, origin, allowed))
     }
@@ -102,6 +106,7 @@ impl KnowledgeBase {
 
     /// The helper rules of the queries must be among the rules.
     pub(crate) fn require_rewritable(&self) -> Result<(), Diagnostic> {
+        self.statements.require_all_axioms()?;
         let nulls = LazyCell::new(|| NullPlaces::of_all(&self.statements.rules));
         self.statements
             .require_no(|rule, origin, answer| {
@@ -181,6 +186,14 @@ impl KnowledgeBase {
 /// After each file: refuses the rules that do not go with the others, or leaves them out.
 pub(super) fn check_as_a_whole(kb: &mut KnowledgeBase) -> Result<(), Diagnostic> {
     settle_calls(kb);
+    let mut rules = kb.statements.rules.as_slice().iter();
+    if kb.ontologies.profile == OwlProfile::Rl && !rules.all(Rule::is_datalog) {
+        leave_out(kb, |_, rule, origin| {
+            let note =
+                || origin.diagnose(format!("{INVENTION}: a rule with an existential variable"));
+            (!rule.is_datalog()).then(|| note().of_kind(INVENTION))
+        });
+    }
     if !kb.allowed.conditions || kb.allowed.conflicts {
         return Ok(());
     }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use super::names::Names;
-use super::ontologies::Ontologies;
+use super::ontologies::{Ontologies, OwlProfile};
 use super::query::QueryKind;
 use super::remarks::Remarks;
 use super::sources::Sources;
@@ -73,6 +73,10 @@ impl KnowledgeBase {
     /// variant runs. A knowledge base that has any is only for [`chase`](crate::chase()) and
     /// [`explain`](crate::explain).
     ///
+    /// That chase also applies the axioms of an ontology that need comparisons or equality. Other
+    /// calls refuse or skip them. Their rules are numbered after all others, and only the knowledge
+    /// base that [`Self::narrowed`] gives for the chase can show them, and knows what it skips.
+    ///
     /// ```
     /// use kbound::{KnowledgeBase, Options, Variant};
     ///
@@ -86,6 +90,24 @@ impl KnowledgeBase {
     pub fn allow_extensions(&mut self, variant: Variant) -> &mut Self {
         self.allowed = Allowed::by(variant);
         self
+    }
+
+    /// How much of the ontologies is applied. Call it before reading any.
+    pub fn owl_profile(&mut self, profile: OwlProfile) -> &mut Self {
+        self.ontologies.profile = profile;
+        self
+    }
+
+    /// Whether the chase of this variant takes two names for one individual where an ontology or
+    /// `owl:sameAs` says so.
+    pub(crate) fn merges_names(&self, variant: Variant) -> bool {
+        let mut clauses = self.statements.clauses();
+        self.ontologies.scope.is_some()
+            && self.ontologies.profile != OwlProfile::Plain
+            && self.allowed.equalities
+            && !self.allowed.conflicts
+            && variant == Variant::BfR
+            && clauses.all(|(rule, _)| rule.extensions.negations.is_empty())
     }
 
     /// For questions about answers, which refuse only the predicates that depend on an extension.

@@ -10,10 +10,62 @@ use indexmap::IndexSet;
 #[cfg(feature = "owl")]
 use super::import_index::ImportIndex;
 use super::origin::Origin;
+#[cfg(feature = "owl")]
+use crate::error::Diagnostic;
+#[cfg(feature = "owl")]
+use crate::formats::owl::{Axiom, Language};
 use crate::formats::terms::signature::{Dropped, Signature};
 use crate::formats::terms::words::{self, HELPER, NOTHING, OF_INDIVIDUAL, THING};
 use crate::formats::terms::{Vocabulary, datatypes, scan, spelling};
 use crate::logic::{Position, Predicate, Term};
+
+/// How much of an ontology is applied.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub enum OwlProfile {
+    /// All that each call can run.
+    #[default]
+    Full,
+    /// Likewise, but no rule invents an individual, so every chase ends. What that leaves out, and any
+    /// other axiom that has no rule, is skipped and not refused.
+    Rl,
+    /// Only the axioms that are plain existential rules. No names are merged, and literals are told
+    /// apart by their spelling.
+    Plain,
+}
+
+/// The axioms of one file that say more in a richer language than the plain rules that they have
+/// got. Only a chase has them translated again, so no other call depends on them.
+#[cfg(feature = "owl")]
+#[derive(Clone, Debug)]
+pub(crate) struct RicherAxioms {
+    pub file: Arc<str>,
+    /// These two are those of the file's first translation.
+    pub mark: u64,
+    pub nulls: HashMap<Arc<str>, Term>,
+    /// That of their last translation.
+    pub language: Language,
+    pub axioms: Vec<RicherAxiom>,
+}
+
+#[cfg(feature = "owl")]
+#[derive(Clone, Debug)]
+pub(crate) struct RicherAxiom {
+    pub axiom: Axiom,
+    pub line: u64,
+    /// On what its last translation has left out, with the digest.
+    pub note: Option<(Diagnostic, u64)>,
+    /// Whether a part of it may be left out.
+    pub is_optional: bool,
+}
+
+/// Individuals of which no two may be merged.
+#[derive(Clone, Debug)]
+pub(crate) struct DifferentIndividuals {
+    pub members: Vec<Term>,
+    pub file: Arc<str>,
+    pub line: u64,
+}
 
 /// What the values of a property are, if no rule makes things of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +104,11 @@ pub(crate) struct Library {
 pub(crate) struct Ontologies {
     /// The number of the scope in which their rules are shown, once one has been read.
     pub scope: Option<usize>,
+    pub profile: OwlProfile,
+    #[cfg(feature = "owl")]
+    pub richer: Vec<RicherAxioms>,
+    /// Empty until the axioms have been translated with equality.
+    pub different: Vec<DifferentIndividuals>,
     /// How many files have been translated.
     pub files: u64,
     pub library: Library,
@@ -82,7 +139,7 @@ impl Ontologies {
     }
 
     /// Whether a statement is from an ontology, and so was written with a tool and not by hand.
-    pub(super) fn have_stated(&self, origin: &Origin) -> bool {
+    pub fn have_stated(&self, origin: &Origin) -> bool {
         self.scope == Some(origin.scope)
     }
 

@@ -24,6 +24,8 @@ pub(crate) struct Statements {
     /// For each disjoint group, how many of `queries` were read before it.
     group_places: Vec<usize>,
     pub exports: Vec<Export>,
+    /// The refusal of the axioms that only some chase can run, and that may not be skipped.
+    pub(super) untranslated: Option<Diagnostic>,
 }
 
 /// A rule that is skipped for the built-ins that it calls.
@@ -125,6 +127,11 @@ impl Statements {
             .as_slice()
             .get(index)
             .zip(self.origins.get(index))
+    }
+
+    /// Whether the rules say all that the ontologies do, but for what may be skipped.
+    pub fn require_all_axioms(&self) -> Result<(), Diagnostic> {
+        self.untranslated.clone().map_or(Ok(()), Err)
     }
 
     pub fn rules_with_origins(&self) -> impl Iterator<Item = (&Rule, &Origin)> {

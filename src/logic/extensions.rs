@@ -121,6 +121,18 @@ impl Equality {
     }
 }
 
+/// What the equalities of a rule do with two names. Two literals always clash.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
+pub(crate) enum Equating {
+    /// They clash, as under the keys of data exchange.
+    #[default]
+    UniqueNames,
+    /// They are merged, as in OWL.
+    Individuals,
+    /// Likewise, but the rule applies only where its terms and its key have no null.
+    NamedIndividuals,
+}
+
 /// Of one rule. Each variable is one of its positive body, or local to one negation.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 pub(crate) struct Extensions {
@@ -128,6 +140,7 @@ pub(crate) struct Extensions {
     pub negations: Vec<Negation>,
     /// In the head.
     pub equalities: Vec<Equality>,
+    pub equating: Equating,
 }
 
 impl Extensions {
@@ -157,6 +170,7 @@ impl Extensions {
             comparisons: comparisons.collect(),
             negations: negations.collect(),
             equalities: equalities.collect(),
+            equating: self.equating,
         }
     }
 }

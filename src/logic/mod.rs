@@ -25,7 +25,9 @@ mod variant;
 
 pub(crate) use cq::{Cq, Definition, Part, connected_groups};
 pub(crate) use earliest::{EarliestRanks, reachable_rules};
-pub(crate) use extensions::{Comparator, Comparison, Condition, Equality, Extensions, Negation};
+pub(crate) use extensions::{
+    Comparator, Comparison, Condition, Equality, Equating, Extensions, Negation,
+};
 pub(crate) use factbase::{AtomId, Factbase};
 pub(crate) use guards::{AwakeRules, Guards};
 pub(crate) use hierarchy::{Hierarchy, Relative, link};

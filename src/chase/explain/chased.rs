@@ -45,6 +45,10 @@ impl<'s> Chased<'s> {
         shares.filter_map(move |share| share.strata.negated.get(&predicate))
     }
 
+    pub fn is_hidden(&self, predicate: Predicate) -> bool {
+        self.job.vocabulary().is_hidden(predicate)
+    }
+
     pub fn has_run(&self, rule: RuleId) -> bool {
         !self.shares[0].strata.left_out.contains(&rule)
     }
@@ -91,6 +95,7 @@ impl<'s> Chased<'s> {
     pub fn least_atom_of_rank(&self, depth: Rank) -> Option<GroundAtom> {
         let shares = self.shares.iter();
         let relations = shares.flat_map(|share| (0..).map(Predicate).zip(&share.outcome.relations));
+        let relations = relations.filter(|&(predicate, _)| !self.is_hidden(predicate));
         let deepest = relations.flat_map(|(predicate, relation)| {
             (0..relation.len())
                 .rev()

@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::binding::GroundAtom;
 use super::chased::Chased;
 use super::tracer::{Merge, Tracer};
-use crate::chase::engine;
 use crate::chase::job::{Job, Purpose};
 use crate::chase::report::Chase;
+use crate::chase::{engine, queries};
 use crate::error::Error;
 use crate::formats::terms::Fact;
 use crate::knowledge::{KnowledgeBase, Step, lints};
@@ -38,12 +38,13 @@ pub struct Explanation {
     /// The merges of terms that it rests on, by rank. A fact or a step has the terms of its time.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub merges: Vec<Merge>,
-    /// The chase that it is part of, without answers, and with only the violations of equality rules.
+    /// The chase that it is part of, without answers. It has the violations that merges cause, and
+    /// if no atom was asked about, those of the ontologies' constraints.
     pub chase: Chase,
 }
 
-/// Runs the chase, and explains `fact`, or else an atom of the greatest rank. If an equality rule is
-/// violated, the default is the atoms that violate it, and [`Explanation::fact`] the deepest of those.
+/// Runs the chase, and explains `fact`, or else an atom of the greatest rank. If an equality rule or
+/// an ontology is violated, the default is the atoms that violate it, and [`Explanation::fact`] the deepest of those.
 ///
 /// ```
 /// use kbound::{Fact, KnowledgeBase, Options};
@@ -83,7 +84,12 @@ fn explain_each(
         fact.keys().map_err(Error::Usage)?;
     }
     let job = Job::survey(kb, options, Purpose::Explain)?;
-    let (shares, chase) = engine::all_shares(&job)?;
+    let asks_for_consistency = facts == [None] && job.kb.ontologies.scope.is_some();
+    let (shares, chase) =
+        engine::all_shares(&job, |crew, share, chase| match asks_for_consistency {
+            true => queries::answer(crew, &job, share, chase),
+            false => Ok(()),
+        })?;
     let governor = job.aftermath(shares[0].outcome.stopped);
     let chased = Chased::new(&job, &shares);
     let mut tracer = Tracer::new(&chased);

@@ -79,6 +79,14 @@ impl<'s> Merging<'s> {
         Some(RankedAtom { rank: made, atom })
     }
 
+    /// The first in which two terms that have been merged are one.
+    pub fn round_of_meeting(&self, [left, right]: [TermId; 2]) -> Rank {
+        let merges = &self.history.merges;
+        let are_apart =
+            |&round: &Rank| merges.leader_in(left, round) != merges.leader_in(right, round);
+        merges.rounds()[merges.rounds().partition_point(are_apart)]
+    }
+
     /// The equations that have made two terms one, unless an earlier call has given them.
     pub fn connect(&mut self, terms: [TermId; 2], budget: &mut Budget) -> Result<Vec<Dated>, Halt> {
         let merges = &self.history.merges;
@@ -88,9 +96,7 @@ impl<'s> Merging<'s> {
             if left == right || !self.connected.insert(pair) {
                 continue;
             }
-            let are_apart =
-                |&round: &Rank| merges.leader_in(left, round) != merges.leader_in(right, round);
-            let round = merges.rounds()[merges.rounds().partition_point(are_apart)];
+            let round = self.round_of_meeting(pair);
             let leaders = pair.map(|term| merges.leader_in(term, round - 1));
             let path = self.path(leaders, round, budget)?;
             equations.extend(path.into_iter().map(|equation| (round, equation)));

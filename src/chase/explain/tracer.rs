@@ -21,7 +21,7 @@ use crate::logic::{Occurrence, Predicate, Rank, RuleId, Term};
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Merge {
-    /// The rule's number, from 1.
+    /// The rule's number, from 1. It is 0 if an atom of `owl:sameAs` says that the two are one.
     pub rule: usize,
     /// The rank after which it was applied.
     pub rank: Rank,
@@ -83,7 +83,8 @@ impl<'s> Tracer<'s> {
     pub fn start_at(&mut self, goal: &GroundAtom) -> Option<Rank> {
         let chased = self.chased;
         let round = chased.last_round();
-        let is_outdated = |&term: &TermId| chased.name_in(term, round) != term;
+        let is_outdated =
+            |&term: &TermId| !chased.values.is_name(term) && chased.name_in(term, round) != term;
         if goal.terms.iter().any(is_outdated) {
             return None;
         }
@@ -92,30 +93,60 @@ impl<'s> Tracer<'s> {
             predicate: goal.predicate,
             terms: leaders.collect(),
         };
-        self.require(atom, round)
-            .map(|made| chased.rank_of_round(made))
+        if let Some(merging) = &self.merging
+            && chased
+                .job
+                .merging()
+                .is_some_and(|it| it.same_as == goal.predicate)
+            && let [left, right] = goal.terms[..]
+            && left != right
+            && atom.terms[0] == atom.terms[1]
+        {
+            self.pending_pairs.push([left, right]);
+            return Some(chased.rank_of_round(merging.round_of_meeting([left, right])));
+        }
+        let mut made = self.first_made(atom, round)?;
+        // Of the copies under several names that came at once, its own needs no merge.
+        if self.lookback.rank(goal) == Some(made.rank) {
+            made.atom = goal.clone();
+        }
+        Some(chased.rank_of_round(self.add_ancestor(made, &goal.terms)))
     }
 
-    /// Adds an atom of a round to the ancestors, as it was first made or given, and returns when
-    /// that was.
-    fn require(&mut self, atom: GroundAtom, round: Rank) -> Option<Rank> {
-        let chased = self.chased;
+    /// Adds an atom of a round to the ancestors, as it was first made or given.
+    fn require(&mut self, atom: GroundAtom, round: Rank) {
+        let names = Vec::from_iter(
+            atom.terms
+                .iter()
+                .map(|&term| self.chased.name_in(term, round)),
+        );
+        if let Some(made) = self.first_made(atom, round) {
+            self.add_ancestor(made, &names);
+        }
+    }
+
+    fn first_made(&mut self, atom: GroundAtom, round: Rank) -> Option<RankedAtom> {
         let merging = self.merging.as_mut();
         let forerunner = merging.and_then(|merging| merging.forerunner(&atom, round));
-        let wanted = atom.terms.clone();
         // A row that a merge has rewritten is always later than its forerunner.
         let rank = self.lookback.rank(&atom);
         let itself = rank.map(|rank| RankedAtom { rank, atom });
-        let made = forerunner.into_iter().chain(itself).min()?;
-        for (&then, &now) in made.atom.terms.iter().zip(&wanted) {
-            let names = [chased.name_in(then, made.rank), chased.name_in(now, round)];
-            if names[0] != names[1] {
-                self.pending_pairs.push(names);
+        forerunner.into_iter().chain(itself).min()
+    }
+
+    /// With the merges that have given its terms these names. Returns its round.
+    fn add_ancestor(&mut self, made: RankedAtom, names: &[TermId]) -> Rank {
+        for (&then, &now) in made.atom.terms.iter().zip(names) {
+            let then = self.chased.name_in(then, made.rank);
+            if then != now {
+                self.pending_pairs.push([then, now]);
             }
         }
         let rank = made.rank;
-        self.pending.insert(made);
-        Some(rank)
+        if !self.chased.is_hidden(made.atom.predicate) {
+            self.pending.insert(made);
+        }
+        rank
     }
 
     /// Of the atoms that it was started at since the last call.
@@ -201,14 +232,16 @@ impl<'s> Tracer<'s> {
         let mut support = Vec::new();
         for atom in &rule.body {
             let atom = binding.ground(atom, chased.symbols);
-            support.push(chased.fact(&GroundAtom {
-                predicate: atom.predicate,
-                terms: atom.terms.iter().copied().map(name).collect(),
-            }));
+            if !chased.is_hidden(atom.predicate) {
+                support.push(chased.fact(&GroundAtom {
+                    predicate: atom.predicate,
+                    terms: atom.terms.iter().copied().map(name).collect(),
+                }));
+            }
             self.require(atom, round - 1);
         }
         Ok(Merge {
-            rule: id.number(),
+            rule: chased.job.number_of(id),
             rank: chased.rank_of_round(round),
             terms,
             kept: chased.spelled(chased.name_in(equation.sides[0], round)),
@@ -280,7 +313,10 @@ impl<'s> Tracer<'s> {
         let chased = self.chased;
         let ids = trigger.binding.images().iter().flatten();
         let spelled = |&id: &TermId| chased.spelled(chased.name_in(id, trigger.rank));
-        let images: Vec<String> = ids.map(spelled).collect();
+        let mut images: Vec<String> = ids.map(spelled).collect();
+        if let Some(merging) = chased.job.merging() {
+            images = merging.in_given_order(trigger.rule, images);
+        }
         let rank = chased.rank_of_round(trigger.rank);
         Step::new(&chased.job.kb, trigger.rule, rank, &images)
     }

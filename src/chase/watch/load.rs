@@ -42,7 +42,8 @@ pub(super) fn load(crew: &mut Crew, job: &Job) -> Result<LoadedShare, Error> {
         return Err(Error::Stopped(reason));
     }
     if job.kb.statements.is_extended() {
-        let values = data::values(crew, &job.kb, &input, &job.governor)?.map_err(Error::Stopped)?;
+        let values =
+            data::values(crew, &job.kb, &input, false, &job.governor)?.map_err(Error::Stopped)?;
         let warnings = warnings_of_conditions(crew, &job.kb, &input, &values)?;
         input.warnings.extend(warnings);
     }

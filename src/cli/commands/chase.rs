@@ -38,6 +38,9 @@ pub fn run(args: &ChaseArgs) -> Result<Exit, Error> {
     let mut call = Invocation::with_extensions(&args.common, args.variant)?
         .with_data(&args.data)?
         .with_hosts(&args.hosts)?;
+    if !args.until_answered {
+        call = call.with_richer_axioms()?;
+    }
     call.options.only = args.results.only.clone();
     call.options.derived_only = args.results.derived_only;
     let mut outputs = Outputs::new(&mut call, &args.results, args.files.overwrite)?;

@@ -30,7 +30,9 @@ pub struct ExplainArgs {
 }
 
 pub fn run(args: &ExplainArgs) -> Result<Exit, Error> {
-    let call = Invocation::with_extensions(&args.common, args.variant)?.with_data(&args.data)?;
+    let call = Invocation::with_extensions(&args.common, args.variant)?
+        .with_data(&args.data)?
+        .with_richer_axioms()?;
     let report = call.reserve_report(&args.files)?;
     let fact = asked_fact(&call.kb, args)?;
 

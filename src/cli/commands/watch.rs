@@ -63,7 +63,8 @@ fn watch(args: &WatchArgs) -> Result<Exit, Error> {
     }
     let call = Invocation::with_extensions(&args.common, args.variant)?
         .with_data(&args.data)?
-        .with_hosts(&args.hosts)?;
+        .with_hosts(&args.hosts)?
+        .with_richer_axioms()?;
     if !call.reports() {
         call.run(Watch::follow)?;
         return Ok(Exit::Yes);

@@ -130,6 +130,10 @@ impl<'m> Renaming<'m> {
 
 /// Such as "_:n1 becomes a".
 pub fn outcome(kb: &KnowledgeBase, merge: &Merge) -> String {
+    if !merge.terms.iter().any(|term| term.starts_with("_:")) {
+        let [left, right] = merge.terms.each_ref().map(|term| kb.abbreviate(term));
+        return format!("{left} is {right}");
+    }
     let kept = kb.abbreviate(&merge.kept);
     let gone = merge.terms.iter().filter(|&term| *term != merge.kept);
     match &gone.map(|term| kb.abbreviate(term)).collect::<Vec<_>>()[..] {

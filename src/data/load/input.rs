@@ -1,8 +1,10 @@
 //! From a knowledge base to rows of ids.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use hashbrown::HashMap;
+use indexmap::IndexSet;
 
 use super::copies;
 use super::empty_cells::join_on_empty_cells;
@@ -33,11 +35,24 @@ pub(crate) struct Input {
     pub blocks: Vec<Block>,
     /// The names and arities that only graphs have. They are numbered after those of the survey.
     pub added_predicates: Vec<(String, usize)>,
+    /// For each graph that has any, the names and arities that state axioms in an ontology.
+    pub axiom_words: Vec<(PathBuf, IndexSet<(String, usize)>)>,
     /// The rows of each predicate on all workers, duplicates included.
     pub sizes: Vec<u64>,
     pub warnings: Vec<Diagnostic>,
     /// Why not all was loaded. It is the same on all workers.
     pub stopped: Option<StopReason>,
+}
+
+impl Input {
+    /// One of the survey's vocabulary, or of those that were added to it.
+    pub fn predicate(&self, surveyed: &Vocabulary, name: &str, arity: usize) -> Option<Predicate> {
+        surveyed.find_predicate(name, arity).or_else(|| {
+            let mut added = self.added_predicates.iter();
+            let place = added.position(|it| it.0 == name && it.1 == arity)?;
+            Some(Predicate((surveyed.predicates().len() + place) as u32))
+        })
+    }
 }
 
 pub(crate) fn load(
@@ -84,10 +99,8 @@ pub(crate) fn load(
         let empty = join_on_empty_cells(crew, kb, &survey.layouts, &dictionary, loaded, &tables)?;
         warnings.extend(nulls.into_iter().chain(floats).chain(empty));
     }
-    for (table, words) in &of_graphs.words {
-        let graph = &survey.layouts[*table].table.path;
-        warnings.extend(lints::axioms_in_graph(kb, graph, words));
-    }
+    let graph = |(table, words): (usize, _)| (survey.layouts[table].table.path.clone(), words);
+    let axiom_words = of_graphs.words.into_iter().map(graph).collect();
     if let Some(thing) = kb.ontologies.thing {
         let vocabulary = survey.vocabulary.clone().with_predicates(&added_predicates);
         let things = things(crew, kb, &vocabulary, &blocks, &dictionary)?;
@@ -105,6 +118,7 @@ pub(crate) fn load(
         symbols,
         blocks,
         added_predicates,
+        axiom_words,
         sizes,
         warnings,
         stopped,

@@ -74,6 +74,11 @@ impl Program {
             first_negated: negated.map(|atom| atom.predicate).min().unwrap_or(truth),
             has_late_input: rules.equalities().is_empty() && statistics.late.contains(&true),
             first_equality: rules.len(),
+            equating: rules
+                .equalities()
+                .iter()
+                .map(|&(rule, _)| rules[rule].extensions.equating)
+                .collect(),
             growth: Growth::default(),
             pace: Pace::default(),
             common: Arc::default(),

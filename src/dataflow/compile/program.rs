@@ -9,7 +9,7 @@ use super::starts::{Driven, Fan};
 use crate::dataflow::ids::{FanId, PlanId, TableId};
 use crate::dataflow::pace::Pace;
 use crate::dataflow::storage::{CommonTables, Growth};
-use crate::logic::{Predicate, RuleId};
+use crate::logic::{Equating, Predicate, RuleId};
 
 /// It is compiled once in each process, and shared by its workers.
 #[derive(Debug)]
@@ -17,6 +17,8 @@ pub(crate) struct Program {
     /// Those that were given, and from `first_equality` on one for each equality in their heads.
     pub rules: Vec<CompiledRule>,
     pub first_equality: usize,
+    /// For each of those equalities.
+    pub equating: Vec<Equating>,
     pub by_priority: Vec<RuleId>,
     pub plans: Vec<Plan>,
     /// For each predicate, the plans that it drives.

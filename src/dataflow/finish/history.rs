@@ -62,6 +62,6 @@ impl History {
 
     pub(super) fn changes(&self, relation: &Relation, values: &Values) -> bool {
         let mut terms = relation.rows().flatten();
-        terms.any(|&term| values.is_null(term) && self.name(term) != term)
+        terms.any(|&term| values.may_give_way(term) && self.name(term) != term)
     }
 }

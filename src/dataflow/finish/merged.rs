@@ -5,6 +5,7 @@
 
 use super::history::History;
 use super::outcome::Outcome;
+use super::synonyms::Synonyms;
 use crate::dataflow::relation::{Block, Relation};
 use crate::dataflow::settings::{Logging, Settings};
 use crate::dataflow::storage::{Merges, RowSet, TermMap, hash};
@@ -32,6 +33,7 @@ pub(crate) fn by_ranks(
     let births = births(crew, &relations, &merges, values)?;
     let mut history = History::new(relations, last_round, merges, &births, values);
     drop(births);
+    outcome.synonyms = Synonyms::new(&history, values);
 
     let changes = |relation: &Relation| u64::from(history.changes(relation, values));
     let changed = crew.sum(history.relations.iter().map(changes).collect())?;
@@ -96,7 +98,7 @@ fn send_renamed(
 ) {
     let owners = Owners::new(outgoing.len());
     let name = |&term: &TermId| {
-        if values.is_null(term) {
+        if values.may_give_way(term) {
             history.name(term)
         } else {
             term

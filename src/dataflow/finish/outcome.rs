@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::history::History;
 use super::log::TriggerLog;
+use super::synonyms::Synonyms;
 use crate::dataflow::relation::Relation;
 use crate::dataflow::storage::Equation;
 use crate::error::Error;
@@ -27,6 +28,8 @@ pub(crate) struct Outcome {
     pub log: TriggerLog,
     /// Likewise, and only if terms were merged. The log then has rounds for ranks.
     pub history: Option<History>,
+    /// All workers have the same.
+    pub synonyms: Synonyms,
     /// For each equality that has equated two constants, one such pair. All workers have the same.
     pub clashes: Vec<Equation>,
     /// The most nulls that have been taken from any shard.

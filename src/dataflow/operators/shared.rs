@@ -8,7 +8,9 @@ use crate::dataflow::finish::{Applied, Cut, MatchSample, TriggerLog};
 use crate::dataflow::ids::TableId;
 use crate::dataflow::pace::Pacing;
 use crate::dataflow::settings::{Logging, Settings};
-use crate::dataflow::storage::{MaybeCommon, Membership, Merges, Spread, Store};
+use crate::dataflow::storage::{
+    Equation, EquationKind, MaybeCommon, Membership, Merges, Spread, Store,
+};
 use crate::dataflow::terms::{Counters, Owners};
 use crate::dataflow::values::Values;
 use crate::limits::{Governor, StopReason};
@@ -159,6 +161,13 @@ impl Shared {
     #[inline]
     pub(super) fn last_round(&self) -> Rank {
         self.last_round.get()
+    }
+
+    pub fn kind_of(&self, equation: &Equation) -> EquationKind {
+        equation.kind(
+            self.program.equating[equation.equality as usize],
+            &self.values,
+        )
     }
 
     /// For a round that merges, and so makes no rank.

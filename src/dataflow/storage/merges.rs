@@ -1,43 +1,31 @@
-//! Which nulls have given way to which terms. Every worker has all of it.
+//! Which nulls and names have given way to which terms. Every worker has all of it.
 
 use std::cmp::Reverse;
 
-use hashbrown::DefaultHashBuilder;
-use indexmap::IndexSet;
-use petgraph::unionfind::UnionFind;
-use serde::{Deserialize, Serialize};
-
+use super::equation::{Connections, Equation, EquationKind};
 use super::term_map::TermMap;
 use crate::dataflow::terms::TermId;
 use crate::dataflow::values::Values;
-use crate::logic::Rank;
-
-/// Two different terms that are the images of the sides of an equality, under one match.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub(crate) struct Equation {
-    /// Its place among the equalities of the rules.
-    pub equality: u32,
-    pub sides: [TermId; 2],
-}
+use crate::logic::{Equating, Rank};
 
 #[derive(Clone, Copy, Default)]
 struct MergeLink {
     to: TermId,
-    /// The first round in which the null is stale.
+    /// The first round in which the term is stale.
     round: Rank,
 }
 
-/// A union-find that remembers when it united what. A constant leads its class. Of nulls, that of
-/// the larger class leads, so each null is a logarithmic number of links from its leader, and each
+/// A union-find that remembers when it united what. A constant leads its class. Of two nulls or
+/// two names, that of the larger class leads, so each is a logarithmic number of links from its leader, and each
 /// term of an atom is rewritten only so often.
 #[derive(Default)]
 pub(crate) struct Merges {
-    /// The nulls that have given way, in the order of the rounds.
+    /// The terms that have given way, in the order of the rounds.
     stale: Vec<TermId>,
     is_stale: TermMap<bool>,
     /// From each of them.
     links: TermMap<MergeLink>,
-    /// How many nulls have given way to a null.
+    /// How many nulls have given way to a null, or names to a name.
     followers: TermMap<u32>,
     /// The rounds that hold rewritten atoms, and no others. They ascend.
     rounds: Vec<Rank>,
@@ -45,6 +33,8 @@ pub(crate) struct Merges {
     pub equations: Vec<(Rank, Equation)>,
     /// For each equality that has equated two constants, the least such pair.
     pub clashes: Vec<Equation>,
+    /// Each [`EquationKind::Doubt`] so far.
+    pub doubts: Vec<Equation>,
 }
 
 impl Merges {
@@ -80,7 +70,7 @@ impl Merges {
         term
     }
 
-    /// Each null that has given way, to what, and in which round. The rounds ascend.
+    /// Each term that has given way, to what, and in which round. The rounds ascend.
     pub fn links(&self) -> impl Iterator<Item = (TermId, TermId, Rank)> {
         self.stale.iter().map(|&null| {
             let MergeLink { to, round } = self.links.get(null);
@@ -101,49 +91,59 @@ impl Merges {
         round - self.rounds.partition_point(|&other| other <= round) as Rank
     }
 
-    /// Applies equations of leaders, none of two constants, and returns the nulls that give way.
-    /// Their order plays no part. Nulls that are equated with each other make a group. It gives way
-    /// to the least constant that one of them is equated with, and the next round finds the
-    /// matches that now equate this one with the others.
+    /// Those that have stopped the chase, or else for each equality the least doubt that still stands.
+    pub fn final_clashes(&self) -> Vec<Equation> {
+        if !self.clashes.is_empty() {
+            return self.clashes.clone();
+        }
+        let of_leaders = |doubt: &Equation| Equation {
+            sides: doubt.sides.map(|side| self.leader(side)),
+            ..*doubt
+        };
+        let mut clashes = Vec::from_iter(self.doubts.iter().map(of_leaders));
+        clashes.retain(|clash| clash.sides[0] != clash.sides[1]);
+        clashes.sort_unstable();
+        clashes.dedup_by_key(|clash| clash.equality);
+        clashes
+    }
+
+    /// Applies equations of leaders, none a clash or a doubt, and returns the terms that give way.
+    /// Their order plays no part. Nulls that are equated with each other make a group, and so do names.
+    /// A group of nulls gives way to the least constant that one of them is equated with, and the next
+    /// round finds the matches that now equate this one with the others.
     pub fn apply(&mut self, equations: &[Equation], round: Rank, values: &Values) -> Vec<TermId> {
-        let mut nulls = IndexSet::<TermId, DefaultHashBuilder>::default();
-        let mut groups = UnionFind::<usize>::new(2 * equations.len());
+        let mut groups = Connections::new(equations.len());
         let mut fixed = Vec::new();
         for equation in equations {
-            let [mut null, mut other] = equation.sides;
-            if !values.is_null(null) {
-                std::mem::swap(&mut null, &mut other);
-            }
-            let (place, _) = nulls.insert_full(null);
-            if values.is_null(other) {
-                groups.union(place, nulls.insert_full(other).0);
-            } else {
-                fixed.push((place, other));
+            match equation.kind(Equating::Individuals, values) {
+                EquationKind::Fixing { null, constant } => fixed.push((groups.add(null), constant)),
+                _ => _ = groups.connects(equation),
             }
         }
 
-        let precedence = |term: TermId| {
-            let followers = self.followers.get(term);
-            (values.is_null(term), Reverse(followers), term)
-        };
-        let mut leaders: Vec<TermId> = nulls.iter().copied().collect();
-        for (place, term) in nulls.iter().copied().enumerate().chain(fixed) {
-            let leader = &mut leaders[groups.find_mut(place)];
-            *leader = std::cmp::min_by_key(*leader, term, |&term| precedence(term));
+        let mut leaders = Vec::from_iter(groups.terms.iter().copied());
+        for place in 0..leaders.len() {
+            let (term, leader) = (groups.terms[place], &mut leaders[groups.group(place)]);
+            *leader =
+                std::cmp::min_by_key(*leader, term, |&it| (Reverse(self.followers.get(it)), it));
+        }
+        for (place, constant) in fixed {
+            let leader = &mut leaders[groups.group(place)];
+            *leader = std::cmp::min_by_key(*leader, constant, |&it| (values.is_null(it), it));
         }
 
-        let mut stale = Vec::with_capacity(nulls.len());
-        for (place, &null) in nulls.iter().enumerate() {
-            let to = leaders[groups.find_mut(place)];
-            if to == null {
+        let mut stale = Vec::with_capacity(leaders.len());
+        for place in 0..leaders.len() {
+            let (term, to) = (groups.terms[place], leaders[groups.group(place)]);
+            if to == term {
                 continue;
             }
-            *self.is_stale.get_mut(null) = true;
-            *self.links.get_mut(null) = MergeLink { to, round };
-            if values.is_null(to) {
-                *self.followers.get_mut(to) += 1 + self.followers.get(null);
+            *self.is_stale.get_mut(term) = true;
+            *self.links.get_mut(term) = MergeLink { to, round };
+            if values.is_null(to) == values.is_null(term) {
+                *self.followers.get_mut(to) += 1 + self.followers.get(term);
             }
-            stale.push(null);
+            stale.push(term);
         }
         self.stale.extend(&stale);
         self.rounds.push(round);

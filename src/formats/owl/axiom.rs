@@ -3,11 +3,11 @@
 //! Rules need not tell objects from data, so a data range is a [`ClassExpression`] here, a data property a
 //! [`Property`], and a literal an [`OwlTerm`]. Operands are sorted and distinct, as they are sets.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::formats::terms::words::{THING, is_word};
 
-pub(super) type Iri = Rc<str>;
+pub(super) type Iri = Arc<str>;
 
 /// How deep an expression may be. Reading, translating and showing it recurse.
 pub(super) const MAX_NESTING: usize = 500;
@@ -16,9 +16,9 @@ pub(super) const TOO_DEEP: &str = "this expression is nested more than 500 deep,
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum OwlTerm {
     /// The key of a named individual or a literal.
-    Constant(Rc<str>),
+    Constant(Arc<str>),
     /// The key of a blank node.
-    Anonymous(Rc<str>),
+    Anonymous(Arc<str>),
     /// Of SWRL.
     Variable(Iri),
 }

@@ -11,9 +11,9 @@ mod omission;
 mod read;
 mod translate;
 
-pub(crate) use axiom::{Axiom, ClassExpression, OwlTerm, Property};
+pub(crate) use axiom::{Axiom, Characteristic, ClassExpression, OwlTerm, Property};
 pub(crate) use header::{Axioms, OnLine, OntologyHeader};
 pub(crate) use manchester::Manchester;
 pub(crate) use omission::Omission;
 pub(crate) use read::Ontology;
-pub(crate) use translate::{Argument, HornAtom, HornClause, translate};
+pub(crate) use translate::{Argument, HornAtom, HornClause, Language, Target, translate};

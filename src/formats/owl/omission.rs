@@ -1,6 +1,6 @@
 //! Why an axiom, or a part of one, is no rule.
 
-use crate::error::MISSING_IMPORT;
+use crate::error::{INVENTION, MISSING_IMPORT};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Omission {
@@ -16,12 +16,21 @@ pub(crate) enum Omission {
     Facet,
     SwrlBuiltIn,
     SwrlDifferentFrom,
+    Invention,
     TooLarge,
     Unreadable,
     MissingImport,
 }
 
 impl Omission {
+    /// Whether it is left out for what it says, and not for a fault or a limit.
+    pub fn is_for_its_form(self) -> bool {
+        !matches!(
+            self,
+            Omission::TooLarge | Omission::Unreadable | Omission::MissingImport
+        )
+    }
+
     /// As messages and JSON name it.
     pub fn kind(self) -> &'static str {
         match self {
@@ -37,6 +46,7 @@ impl Omission {
             Omission::Facet => "datatype facet",
             Omission::SwrlBuiltIn => "SWRL built-in",
             Omission::SwrlDifferentFrom => "SWRL differentFrom as a condition",
+            Omission::Invention => INVENTION,
             Omission::TooLarge => "too large for rules",
             Omission::Unreadable => "not an OWL 2 axiom",
             Omission::MissingImport => MISSING_IMPORT,

@@ -6,7 +6,7 @@ use indexmap::{Equivalent, IndexSet};
 
 use super::fact::Fact;
 use super::spelling;
-use super::words::OF_QUERY;
+use super::words::{OF_NAME, OF_QUERY};
 use crate::logic::{Atom, Predicate, Term};
 
 type Interner<T> = IndexSet<T, hashbrown::DefaultHashBuilder>;
@@ -135,7 +135,12 @@ impl Vocabulary {
         self.name(predicate).starts_with(OF_QUERY)
     }
 
-    /// All such predicates, in order.
+    /// Whether a run has the predicate only for its own ends, so that no result shows it.
+    pub fn is_hidden(&self, predicate: Predicate) -> bool {
+        self.is_part_of_query(predicate) || self.name(predicate).starts_with(OF_NAME)
+    }
+
+    /// All parts of queries, in order.
     pub fn parts_of_queries(&self) -> Vec<Predicate> {
         let predicates = self.predicates();
         predicates.filter(|&it| self.is_part_of_query(it)).collect()

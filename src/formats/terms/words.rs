@@ -6,6 +6,7 @@ use super::datatypes::{OWL, RDF, RDFS};
 pub(crate) const RDF_TYPE: &str = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>";
 pub(crate) const THING: &str = "http://www.w3.org/2002/07/owl#Thing";
 pub(crate) const NOTHING: &str = "http://www.w3.org/2002/07/owl#Nothing";
+pub(crate) const SAME_AS: &str = "http://www.w3.org/2002/07/owl#sameAs";
 
 /// What the names of the helper classes start with that the translation of an ontology makes.
 pub(crate) const HELPER: &str = "urn:kbound:";
@@ -13,6 +14,8 @@ pub(crate) const HELPER: &str = "urn:kbound:";
 pub(crate) const OF_INDIVIDUAL: &str = "urn:kbound:individual:";
 /// And those of the predicates that stand for a part of a SPARQL query.
 pub(crate) const OF_QUERY: &str = "urn:kbound:query:";
+/// And those that follow a name of a rule through its merges.
+pub(crate) const OF_NAME: &str = "urn:kbound:name:";
 
 const NAMESPACES: [(&str, &str); 4] = [
     ("rdf:", RDF),
@@ -33,6 +36,9 @@ pub(crate) const ANNOTATING: [&str; 9] = [
     "owl:backwardCompatibleWith",
     "owl:incompatibleWith",
 ];
+
+/// They say which individuals are one, and which are not.
+pub(crate) const ON_IDENTITY: [&str; 3] = ["owl:sameAs", "owl:differentFrom", "owl:AllDifferent"];
 
 /// Properties from which nothing follows, or which are only read together with another word.
 const IDLE_PROPERTIES: [&str; 7] = [

@@ -112,11 +112,12 @@ pub(crate) fn note_read_words(kb: &mut KnowledgeBase) {
 }
 
 /// For a graph with these predicates, which state axioms in an ontology. Rules that read one
-/// give it a meaning of their own.
+/// give it a meaning of their own, and a chase that merges names applies those about individuals.
 pub(crate) fn axioms_in_graph(
     kb: &KnowledgeBase,
     graph: &Path,
     predicates: &IndexSet<(String, usize)>,
+    merges_names: bool,
 ) -> Option<Diagnostic> {
     let ontologies = &kb.ontologies;
     let is_read = |(iri, arity): &&(String, usize)| {
@@ -124,7 +125,8 @@ pub(crate) fn axioms_in_graph(
         predicate.is_some_and(|predicate| ontologies.read_words.contains(&predicate))
     };
     let unread = predicates.iter().filter(|word| !is_read(word));
-    let unread: Vec<String> = unread.filter_map(|(iri, _)| words::of_iri(iri)).collect();
+    let mut unread: Vec<String> = unread.filter_map(|(iri, _)| words::of_iri(iri)).collect();
+    unread.retain(|word| !(merges_names && words::ON_IDENTITY.contains(&&**word)));
     if unread.is_empty() || ontologies.has_read(graph) {
         return None;
     }

@@ -7,6 +7,8 @@ use hashbrown::HashSet;
 use crate::error::Error;
 use crate::formats::tables::{Table, TableFormat};
 use crate::formats::terms::Vocabulary;
+use crate::formats::terms::datatypes::OWL;
+use crate::formats::terms::words::SAME_AS;
 use crate::knowledge::knowledge_base::KnowledgeBase;
 use crate::knowledge::lints;
 use crate::knowledge::lookup::PredicateNames;
@@ -35,7 +37,8 @@ impl Selection {
         for written in only {
             let name = kb.predicate_name(written);
             let is_table = kb.sources.table_named(&name).is_some();
-            let may_be_in_graph = kb.sources.first_graph().is_some() && name.contains(':');
+            let may_be_in_graph = kb.sources.first_graph().is_some() && name.contains(':')
+                || kb.ontologies.scope.is_some() && name == SAME_AS;
             let is_namesake = |it: &Predicate| kb.vocabulary.name(*it) == name;
             match names.find(written, "") {
                 Ok(found) if !is_table => selection.known.extend(found),
@@ -80,6 +83,13 @@ impl Selection {
             .flat_map(|it| it.rule.read_atoms());
         let mut pending = Vec::from_iter(asked.map(|atom| atom.predicate));
         pending.extend(&self.known);
+        let on_identity = ["sameAs", "differentFrom"].map(|name| format!("{OWL}{name}"));
+        let on_identity = on_identity.iter().filter(|_| kb.ontologies.scope.is_some());
+        pending.extend(
+            on_identity
+                .clone()
+                .filter_map(|iri| kb.vocabulary.find_predicate(iri, 2)),
+        );
         let mut pending_rules = Vec::from_iter(rules.equalities().iter().map(|&(rule, _)| rule));
         let mut relevant = Relevant::default();
         loop {
@@ -101,7 +111,7 @@ impl Selection {
         let names = relevant.predicates.iter().map(|&it| kb.vocabulary.name(it));
         relevant.tables.extend(
             names
-                .chain(self.of_data.iter().map(String::as_str))
+                .chain(self.of_data.iter().chain(on_identity).map(String::as_str))
                 .map(lints::caseless_local_name),
         );
         // Any table can have a thing, or a literal of some datatype.

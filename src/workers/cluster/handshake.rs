@@ -16,7 +16,7 @@ use super::sealed::{FORGED, Sealed, is_forged};
 use crate::workers::description::{Description, Difference};
 
 /// The last byte numbers the protocol.
-const MAGIC: &[u8; 8] = b"kbound\0\x0a";
+const MAGIC: &[u8; 8] = b"kbound\0\x0b";
 /// The magic, the caller, the listener and the channel.
 const GREETING_BYTES: usize = MAGIC.len() + 2 + 2 + 1;
 /// Both sides make fresh keys, so a secret that leaks later opens no recorded run.

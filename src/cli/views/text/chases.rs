@@ -23,6 +23,13 @@ pub fn chase(kb: &KnowledgeBase, chase: &Chase, limits: &Limits) -> String {
     } else if chase.input + chase.derived == 0 {
         text += "There are no facts; --data adds tables of them.\n";
     }
+    if let Some(merged) = chase.merged {
+        let names = grouped(merged.names);
+        let individuals = grouped_count(merged.individuals, "individual");
+        text += &format!(
+            "{names} names stand for {individuals}. The counts have each atom once, and results have it under each name.\n"
+        );
+    }
     text + &rank_table(&chase.ranks) + &findings(kb, chase)
 }
 
@@ -157,9 +164,17 @@ pub fn answers_headline(chase: &Chase, answers: &Answers) -> String {
 }
 
 pub fn violation_headline(kb: &KnowledgeBase, violation: &Violation) -> String {
-    let place = format!("{}:{}", violation.file, violation.line);
+    let place = match violation.line {
+        0 => violation.file.clone(),
+        line => format!("{}:{line}", violation.file),
+    };
     if let Some(clash) = &violation.clash {
         let [left, right] = clash.values.each_ref().map(|value| kb.abbreviate(value));
+        if clash.rule == 0 {
+            return format!(
+                "owl:sameAs equates the constants {left} and {right}, which are not both individuals"
+            );
+        }
         let name = kb.rule_name(clash.rule);
         return format!("Equality {name} ({place}) equates the constants {left} and {right}");
     }
@@ -171,9 +186,9 @@ pub fn violation_headline(kb: &KnowledgeBase, violation: &Violation) -> String {
 fn violation(kb: &KnowledgeBase, violation: &Violation) -> String {
     let mut text = format!("\n{}:\n", violation_headline(kb, violation));
     if let Some(clash) = &violation.clash {
-        let rule = kb.show_rule(clash.rule).unwrap_or_default();
+        text.extend(kb.show_rule(clash.rule).map(|rule| format!("  {rule}\n")));
         let facts = atom_list(kb, &violation.facts);
-        return text + &format!("  {rule}\n  from {facts}\n");
+        return text + &format!("  from {facts}\n");
     }
     for atoms in violation.matches.iter().take(MAX_MATCHES) {
         text += &format!("  {}\n", matched(kb, atoms));

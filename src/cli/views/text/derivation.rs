@@ -68,9 +68,11 @@ fn merge_lines(kb: &KnowledgeBase, merges: &[Merge]) -> Vec<String> {
 }
 
 fn merge_line(kb: &KnowledgeBase, merge: &Merge) -> String {
-    let rule = kb.rule_name(merge.rule);
-    let support = atom_list(kb, &merge.support);
-    format!("  {}  by {rule} from {support}", graph::outcome(kb, merge))
+    let (outcome, support) = (graph::outcome(kb, merge), atom_list(kb, &merge.support));
+    match merge.rule {
+        0 => format!("  {outcome}  from {support}"),
+        rule => format!("  {outcome}  by {} from {support}", kb.rule_name(rule)),
+    }
 }
 
 pub fn trigger_line(kb: &KnowledgeBase, trigger: &StepAtoms) -> String {

@@ -3,7 +3,7 @@
 //! A second join matches their bodies in each round. `equate.rs` has the matches turned into equations,
 //! and sends those to all workers. `merge.rs` has them applied. Both steps are in `state/`.
 //!
-//! - If there are some, the next round is one of *merges*. It holds the atoms in which a null has
+//! - If there are some, the next round is one of *merges*. It holds the atoms in which a null or a name has
 //!   given way, rewritten. They are new like any others, so the join finds what they make possible.
 //! - If there are none, the other rules get all atoms since they last ran, and the next round is
 //!   the next rank.

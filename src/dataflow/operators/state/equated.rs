@@ -8,7 +8,7 @@ use crate::dataflow::operators::shared::Shared;
 use crate::dataflow::storage::{Equation, RowSet, hash};
 use crate::dataflow::terms::TermId;
 use crate::dataflow::transport::{EqualityMatch, Unpacker, Word};
-use crate::logic::Rank;
+use crate::logic::{Equating, Rank};
 
 /// Matches whose cache misses overlap.
 const AHEAD: usize = 32;
@@ -57,12 +57,17 @@ impl Equated {
             while batch.len() < AHEAD && !unread.is_empty() {
                 let found = EqualityMatch::unpack(&mut unread, program);
                 let equality = found.rule.index() - program.first_equality;
+                if program.equating[equality] == Equating::NamedIndividuals
+                    && found.terms.iter().any(|&term| shared.values.is_null(term))
+                {
+                    continue;
+                }
                 if program.rule(found.rule).action == Action::Equate {
                     let equation = Equation {
                         equality: equality as u32,
                         sides: [found.terms[0], found.terms[1]],
                     };
-                    self.equations.add(equation, &shared.values);
+                    self.equations.add(equation, shared);
                 } else {
                     let hash = hash(found.key());
                     self.anchors[equality].prefetch(hash);
@@ -109,7 +114,7 @@ impl Equated {
     /// order in which they came plays no part, and two constants always meet.
     fn take_equations(&mut self, shared: &Shared) -> Vec<Equation> {
         let merges = &shared.store.borrow().merges;
-        let mut equations = self.equations.take(&shared.values);
+        let mut equations = self.equations.take(shared);
         let mut rivals = std::mem::take(&mut self.rivals);
         rivals.sort_unstable();
         rivals.dedup();

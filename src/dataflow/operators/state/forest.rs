@@ -1,13 +1,12 @@
 //! Drops the equations that others imply. A rule that is no key can equate every pair of n nulls,
 //! and n - 1 of those equations do the same.
 
-use hashbrown::{DefaultHashBuilder, HashSet};
-use indexmap::IndexSet;
-use petgraph::unionfind::UnionFind;
+use std::cell::LazyCell;
 
-use crate::dataflow::storage::Equation;
-use crate::dataflow::terms::TermId;
-use crate::dataflow::values::Values;
+use hashbrown::HashSet;
+
+use crate::dataflow::operators::shared::Shared;
+use crate::dataflow::storage::{Connections, Equation, EquationKind};
 
 /// Fewer are not worth thinning before their round ends.
 const FEWEST: usize = 1 << 16;
@@ -26,27 +25,28 @@ impl Forest {
     }
 
     #[inline]
-    pub fn add(&mut self, equation: Equation, values: &Values) {
+    pub fn add(&mut self, equation: Equation, shared: &Shared) {
         self.equations.push(equation);
         if self.equations.len() >= FEWEST.max(2 * self.thinned) {
-            thin(&mut self.equations, values);
+            thin(&mut self.equations, shared);
             self.thinned = self.equations.len();
         }
     }
 
-    pub fn take(&mut self, values: &Values) -> Vec<Equation> {
+    pub fn take(&mut self, shared: &Shared) -> Vec<Equation> {
         let mut equations = std::mem::take(self).equations;
-        thin(&mut equations, values);
+        thin(&mut equations, shared);
         equations
     }
 }
 
-/// Keeps all that a round of merges heeds: which nulls are connected, the least constant of each
+/// Keeps all that a round of merges heeds: which nulls and which names are connected, the least constant of each
 /// null, and the least clash of each equality.
 ///
-/// Between nulls it keeps the least spanning forest, which is unique. So thinning parts of the
+/// Between nulls or names it keeps the least spanning forest, which is unique. So thinning parts of the
 /// equations first, in any way, leads to the same ones.
-pub(super) fn thin(equations: &mut Vec<Equation>, values: &Values) {
+pub(super) fn thin(equations: &mut Vec<Equation>, shared: &Shared) {
+    let values = &shared.values;
     let order = |equation: &Equation| {
         let [left, right] = equation.sides;
         // Where there is one constant, it decides.
@@ -58,17 +58,15 @@ pub(super) fn thin(equations: &mut Vec<Equation>, values: &Values) {
     };
     equations.sort_unstable_by_key(order);
 
-    let mut nulls = IndexSet::<TermId, DefaultHashBuilder>::default();
-    let mut connected = UnionFind::<usize>::new(2 * equations.len());
+    let count = equations.len();
+    let mut merged = Connections::new(count);
+    let mut doubted = LazyCell::new(|| Connections::new(count));
     let mut with_constant = HashSet::new();
     let mut with_clash = HashSet::new();
-    equations.retain(|equation| {
-        let [left, right] = equation.sides;
-        match [values.is_null(left), values.is_null(right)] {
-            [true, true] => connected.union(nulls.insert_full(left).0, nulls.insert_full(right).0),
-            [true, false] => with_constant.insert(left),
-            [false, true] => with_constant.insert(right),
-            [false, false] => with_clash.insert(equation.equality),
-        }
+    equations.retain(|equation| match shared.kind_of(equation) {
+        EquationKind::Nulls | EquationKind::Names => merged.connects(equation),
+        EquationKind::Fixing { null, .. } => with_constant.insert(null),
+        EquationKind::Doubt => doubted.connects(equation),
+        EquationKind::Clash => with_clash.insert(equation.equality),
     });
 }

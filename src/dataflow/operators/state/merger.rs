@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::forest::thin;
-use super::occurrences::RowsByNull;
+use super::occurrences::RowsByTerm;
 use crate::dataflow::compile::Action;
 use crate::dataflow::ids::TableId;
 use crate::dataflow::operators::layers::Layer;
 use crate::dataflow::operators::sending::with_row;
 use crate::dataflow::operators::shared::Shared;
-use crate::dataflow::storage::Equation;
+use crate::dataflow::storage::{Equation, EquationKind};
 use crate::dataflow::terms::TermId;
 use crate::dataflow::transport::Outbox;
 use crate::limits::Halt;
@@ -24,7 +24,7 @@ pub(crate) struct Merger {
     /// Of this round, from all workers.
     pub equations: Vec<Equation>,
     withheld: BTreeMap<TableId, Range<usize>>,
-    occurrences: RowsByNull,
+    occurrences: RowsByTerm,
 }
 
 pub(crate) enum RoundEnd {
@@ -55,8 +55,8 @@ impl Merger {
 
     /// All equations of the round must have come.
     pub fn end_round(&mut self, round: Rank, shared: &Shared, rewritten: &mut Outbox) -> RoundEnd {
-        let equations = std::mem::take(&mut self.equations);
-        if shared.gives_up(round + 1) || Merger::note_clashes(&equations, shared) {
+        let mut equations = std::mem::take(&mut self.equations);
+        if shared.gives_up(round + 1) || Merger::note_clashes(&mut equations, shared) {
             self.withheld.clear();
             return RoundEnd::Stopped;
         }
@@ -71,16 +71,17 @@ impl Merger {
         RoundEnd::Merged
     }
 
-    /// Whether two constants are equated. Then nothing more is sent, and the loop runs dry.
-    fn note_clashes(equations: &[Equation], shared: &Shared) -> bool {
-        let is_null = |term| shared.values.is_null(term);
-        let is_clash = |equation: &Equation| !equation.sides.into_iter().any(is_null);
-        let mut clashes: Vec<Equation> = equations.iter().copied().filter(is_clash).collect();
+    /// Whether two constants clash. Then nothing more is sent, and the loop runs dry. Doubts are put aside.
+    fn note_clashes(equations: &mut Vec<Equation>, shared: &Shared) -> bool {
+        let mut of_kind =
+            |kind| Vec::from_iter(equations.extract_if(.., |it| shared.kind_of(it) == kind));
+        let mut clashes = of_kind(EquationKind::Clash);
         clashes.sort_unstable();
         clashes.dedup_by_key(|clash| clash.equality);
-        let known = &mut shared.store.borrow_mut().merges.clashes;
-        known.extend(clashes);
-        !known.is_empty()
+        let merges = &mut shared.store.borrow_mut().merges;
+        merges.doubts.extend(of_kind(EquationKind::Doubt));
+        merges.clashes.extend(clashes);
+        !merges.clashes.is_empty()
     }
 
     /// Sends the rewritten atoms into `round`.
@@ -98,13 +99,13 @@ impl Merger {
         if !shared.has_room_for(equations.len() * BYTES_TO_MERGE) {
             return Err(Halt);
         }
-        for null in store.merges.apply(&equations, round, &shared.values) {
-            for (table, number) in self.occurrences.of(null) {
+        for stale in store.merges.apply(&equations, round, &shared.values) {
+            for (table, number) in self.occurrences.of(stale) {
                 budget.spend(1)?;
                 let row = store.table(table).rows.row(number);
-                // A row is sent for the first of its nulls that has given way.
+                // A row is sent for the first of its terms that has given way.
                 let has_given_way = |&&term: &&TermId| store.merges.leader(term) != term;
-                if row.iter().find(has_given_way) != Some(&null) {
+                if row.iter().find(has_given_way) != Some(&stale) {
                     continue;
                 }
                 // A row that was stale before has been rewritten, and its successor is listed too.
@@ -133,7 +134,7 @@ fn to_log(equations: Vec<Equation>, shared: &Shared) -> Vec<Equation> {
     let was_thinned =
         |equation: &Equation| equalities[equation.equality as usize].action == Action::Equate;
     let (mut logged, of_keys): (Vec<_>, Vec<_>) = equations.into_iter().partition(was_thinned);
-    thin(&mut logged, &shared.values);
+    thin(&mut logged, shared);
     logged.extend(of_keys);
     logged.sort_unstable();
     logged

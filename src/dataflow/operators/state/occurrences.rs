@@ -1,4 +1,4 @@
-//! Finds a worker's rows by the nulls in them.
+//! Finds a worker's rows by the terms in them that a merge can replace.
 
 use std::num::NonZeroUsize;
 use std::ops::Range;
@@ -11,25 +11,25 @@ use crate::limits::{Budget, Halt};
 
 /// Rows are only noted as they come, and read at the next merge. A chase without one pays nothing.
 #[derive(Default)]
-pub(super) struct RowsByNull {
+pub(super) struct RowsByTerm {
     unread: Vec<(TableId, Range<usize>)>,
-    /// For each null, its last entry.
+    /// For each term, its last entry.
     last: TermMap<Option<EntryNumber>>,
-    entries: Vec<NullEntry>,
+    entries: Vec<TermEntry>,
 }
 
 #[derive(Clone, Copy)]
-struct NullEntry {
+struct TermEntry {
     table: TableId,
     row: u32,
-    /// Of the same null.
+    /// Of the same term.
     previous: Option<EntryNumber>,
 }
 
 /// From 1.
 type EntryNumber = NonZeroUsize;
 
-impl RowsByNull {
+impl RowsByTerm {
     pub fn note(&mut self, table: TableId, rows: Range<usize>) {
         self.unread.push((table, rows));
     }
@@ -44,12 +44,12 @@ impl RowsByNull {
             for row in rows {
                 budget.spend(1)?;
                 let terms = store.table(table).rows.row(row).iter();
-                for &null in terms.filter(|&&term| values.is_null(term)) {
+                for &term in terms.filter(|&&term| values.may_give_way(term)) {
                     let number = EntryNumber::new(self.entries.len() + 1);
-                    self.entries.push(NullEntry {
+                    self.entries.push(TermEntry {
                         table,
                         row: row as u32,
-                        previous: std::mem::replace(self.last.get_mut(null), number),
+                        previous: std::mem::replace(self.last.get_mut(term), number),
                     });
                 }
             }
@@ -57,10 +57,10 @@ impl RowsByNull {
         Ok(())
     }
 
-    /// The tables and numbers of the rows with a null.
-    pub fn of(&self, null: TermId) -> impl Iterator<Item = (TableId, usize)> {
+    /// The tables and numbers of the rows with a term.
+    pub fn of(&self, term: TermId) -> impl Iterator<Item = (TableId, usize)> {
         let entry = |number: Option<EntryNumber>| Some(self.entries[number?.get() - 1]);
-        let entries = std::iter::successors(entry(self.last.get(null)), move |later| {
+        let entries = std::iter::successors(entry(self.last.get(term)), move |later| {
             entry(later.previous)
         });
         entries.map(|entry| (entry.table, entry.row as usize))

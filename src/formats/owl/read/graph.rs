@@ -1,7 +1,7 @@
 //! The triples of an ontology, with a way to look up what is said of a node in OWL's own words.
 
 use std::path::Path;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use hashbrown::HashMap;
 use smallvec::SmallVec;
@@ -30,7 +30,7 @@ pub(super) struct NodeTriple {
 }
 
 struct NodeEntry {
-    key: Rc<str>,
+    key: Arc<str>,
     iri: Option<Iri>,
     word: Option<Box<str>>,
 }
@@ -40,7 +40,7 @@ pub(super) struct Graph {
     pub triples: Vec<NodeTriple>,
     pub prefixes: Vec<(String, String)>,
     nodes: Vec<NodeEntry>,
-    by_key: HashMap<Rc<str>, RdfNode>,
+    by_key: HashMap<Arc<str>, RdfNode>,
     by_word: HashMap<Box<str>, RdfNode>,
     /// By subject and predicate, if that is a word. They may repeat.
     objects: HashMap<(RdfNode, RdfNode), SmallVec<[RdfNode; 2]>>,
@@ -111,7 +111,7 @@ impl Graph {
         if let Some(word) = &word {
             self.by_word.insert(word.clone(), node);
         }
-        let key: Rc<str> = key.into();
+        let key: Arc<str> = key.into();
         self.by_key.insert(key.clone(), node);
         self.nodes.push(NodeEntry { key, iri, word });
         node
@@ -121,7 +121,7 @@ impl Graph {
         &self.nodes[node.0 as usize]
     }
 
-    pub fn key(&self, node: RdfNode) -> &Rc<str> {
+    pub fn key(&self, node: RdfNode) -> &Arc<str> {
         &self.known(node).key
     }
 

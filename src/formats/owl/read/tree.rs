@@ -1,6 +1,6 @@
 //! An ontology as nested elements, as the functional syntax and OWL/XML both have it.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 
@@ -13,8 +13,8 @@ pub(crate) enum Child {
     Element(Element),
     Iri(Iri),
     /// The keys of a literal and of a blank node.
-    Literal(Rc<str>),
-    Anonymous(Rc<str>),
+    Literal(Arc<str>),
+    Anonymous(Arc<str>),
     Number(u64),
 }
 

@@ -2,10 +2,12 @@
 
 use hashbrown::{HashMap, HashSet};
 
+use super::built_ins::comparison_fails;
 use super::classes::{Classes, Helper, related};
 use super::clause::{Argument, HornAtom, HornClause};
 use super::formula::Formula;
 use super::formula::Sign::{self, Affirmed, Denied};
+use super::language::Language;
 use crate::formats::owl::axiom::{
     Axiom, Characteristic, ClassExpression, Iri, OwlTerm, Property, Quantifier, SwrlAtom,
 };
@@ -21,14 +23,27 @@ pub(crate) struct Translation {
     /// The helper classes that they use, with what each stands for.
     pub helpers: Vec<(Iri, ClassExpression)>,
     pub omitted: Option<Omission>,
+    /// Whether it has more to say if two names may be one, though nothing is omitted.
+    pub counts_on_unique_names: bool,
+    target: Target,
+}
+
+/// What to translate into.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Target {
+    pub language: Language,
+    /// No clause may have an existential variable.
+    pub is_datalog: bool,
 }
 
 /// For one of [`Axiom::pairs`], in the file with this mark.
-pub(crate) fn translate(axiom: &Axiom, mark: u64) -> Translation {
-    let mut classes = Classes::new(mark);
+pub(crate) fn translate(axiom: &Axiom, mark: u64, target: Target) -> Translation {
+    let mut classes = Classes::new(mark, target.language);
     let formula = classes.axiom(axiom);
     let mut translation = Translation {
         omitted: formula.omitted,
+        counts_on_unique_names: matches!(axiom, Axiom::DifferentIndividuals(_)),
+        target,
         ..Translation::default()
     };
     translation.keep(formula.clauses, axiom);
@@ -41,12 +56,35 @@ impl Translation {
         for clause in clauses {
             if clause.size() - clause.head.len() >= MAX_BODY || clause.head.len() > MAX_HEAD {
                 self.omitted.get_or_insert(Omission::TooLarge);
-                continue;
+            } else if let Some(clause) = clause.settled() {
+                self.keep_settled(clause, axiom);
             }
-            match clause.settled() {
-                Some(clause) if clause.size() == 0 => self.clauses.extend(contradiction(axiom)),
-                settled => self.clauses.extend(settled),
+        }
+    }
+
+    fn keep_settled(&mut self, clause: HornClause, axiom: &Axiom) {
+        let is_of_two_names = |atom: &&HornAtom| {
+            atom.is_equality()
+                && atom
+                    .arguments
+                    .iter()
+                    .all(|it| matches!(it, Argument::Given(_)))
+        };
+        let asked = Vec::from_iter(clause.body.iter().filter(is_of_two_names));
+        if !asked.is_empty() && self.target.language != Language::Equality {
+            self.counts_on_unique_names = true;
+        } else if self.target.is_datalog && clause.invents() {
+            self.omitted.get_or_insert(Omission::Invention);
+        } else if !clause.is_safe() {
+            self.omitted.get_or_insert(Omission::SwrlBuiltIn);
+        } else if clause.size() == 0 {
+            self.clauses.extend(contradiction(axiom));
+        } else {
+            // A merge of the two names turns this fact into the atom that the body asks for.
+            for name in asked.iter().map(|atom| &atom.arguments[0]) {
+                self.clauses.extend(Formula::equal(name, name).clauses);
             }
+            self.clauses.push(clause);
         }
     }
 
@@ -88,6 +126,8 @@ fn given(term: &OwlTerm) -> Argument {
 impl Classes {
     fn axiom(&mut self, axiom: &Axiom) -> Formula {
         let (x, y) = (self.variable(), self.variable());
+        let has_equality = self.language == Language::Equality;
+        let thing = ClassExpression::thing;
         match axiom {
             Axiom::SubClassOf(sub, sup) => self.inclusion(sub, sup),
             Axiom::EquivalentClasses(pair) => self
@@ -105,7 +145,7 @@ impl Classes {
                 related(&pair[0], &x, &y, Denied).or(related(&pair[1], &x, &y, Denied))
             }
             Axiom::Domain(p, domain) => {
-                let has_value = p.restricted(Quantifier::Some, ClassExpression::thing());
+                let has_value = p.restricted(Quantifier::Some, thing());
                 self.inclusion(&has_value, domain)
             }
             Axiom::Range(_, range) if range.is(LITERAL) => Formula::default(),
@@ -113,6 +153,10 @@ impl Classes {
                 related(p, &x, &y, Denied).or(self.member(range, &y, Affirmed))
             }
             Axiom::Characteristic(which, p) => match which {
+                Characteristic::Functional if has_equality => self.at_most_one(p, &thing(), &x),
+                Characteristic::InverseFunctional if has_equality => {
+                    self.at_most_one(&p.inverse(), &thing(), &x)
+                }
                 Characteristic::Functional => Omission::Functional.into(),
                 Characteristic::InverseFunctional => Omission::InverseFunctional.into(),
                 Characteristic::Reflexive => related(p, &x, &x, Affirmed),
@@ -125,10 +169,17 @@ impl Classes {
                 }
                 Characteristic::Transitive => self.chain(&[p.clone(), p.clone()], p),
             },
+            Axiom::HasKey(class, properties) if has_equality => self.key(class, properties),
             Axiom::HasKey(..) => Omission::Key.into(),
             Axiom::SameIndividual(all) if all.len() < 2 => Formula::default(),
+            Axiom::SameIndividual(all) if has_equality => {
+                let equations = all[1..]
+                    .iter()
+                    .map(|it| Formula::equal(&given(&all[0]), &given(it)));
+                equations.fold(Formula::default(), Formula::and)
+            }
             Axiom::SameIndividual(_) => Omission::SameAs.into(),
-            // No chase makes two names equal, so this fails only if it is said of one name.
+            // A chase that merges names looks at the list afterwards, so it needs no clause.
             Axiom::DifferentIndividuals(all) if all.windows(2).any(|pair| pair[0] == pair[1]) => {
                 Formula::truth(Denied)
             }
@@ -195,6 +246,7 @@ impl Classes {
         sign: Sign,
         variables: &mut HashMap<Iri, Argument>,
     ) -> Formula {
+        let language = self.language;
         let mut argument = |term: &OwlTerm| match term {
             OwlTerm::Variable(name) => variables
                 .entry(name.clone())
@@ -211,8 +263,15 @@ impl Classes {
             (SwrlAtom::SameAs(s, o), Denied) | (SwrlAtom::DifferentFrom(s, o), Affirmed) => {
                 Formula::unequal(&argument(s), &argument(o))
             }
+            (SwrlAtom::SameAs(s, o), Affirmed) if language == Language::Equality => {
+                Formula::equal(&argument(s), &argument(o))
+            }
             (SwrlAtom::SameAs(..), Affirmed) => Omission::SameAs.into(),
             (SwrlAtom::DifferentFrom(..), Denied) => Omission::SwrlDifferentFrom.into(),
+            (SwrlAtom::BuiltIn(iri, terms), Denied) if language >= Language::Comparisons => {
+                let arguments = Vec::from_iter(terms.iter().map(argument));
+                comparison_fails(iri, &arguments).unwrap_or(Omission::SwrlBuiltIn.into())
+            }
             (SwrlAtom::BuiltIn(..), _) => Omission::SwrlBuiltIn.into(),
         }
     }

@@ -4,6 +4,7 @@ use std::slice;
 
 use super::clause::{Argument, HornAtom, HornClause};
 use super::formula::{Formula, Sign};
+use super::language::Language;
 use crate::formats::owl::axiom::{ClassExpression, Iri, OwlTerm, Property, Quantifier};
 use crate::formats::owl::manchester::Manchester;
 use crate::formats::owl::omission::Omission;
@@ -13,7 +14,7 @@ use crate::formats::terms::words::{HELPER, NOTHING, THING};
 
 /// Unions in one condition are multiplied out into at most so many rules.
 const MAX_CASES: usize = 1024;
-/// The filler of an exact cardinality is translated twice, so only so many may lie in one another.
+/// The filler of `exactly` and of `max 1` is translated twice, so only so many may lie in one another.
 const MAX_DOUBLINGS: usize = 6;
 
 /// A class that stands for an expression, where one rule cannot hold it.
@@ -28,8 +29,9 @@ pub(crate) struct Helper {
 pub(super) struct Classes {
     /// Tells the anonymous individuals of one file from those of another.
     mark: u64,
+    pub language: Language,
     variables: usize,
-    /// How many exact cardinalities lie around the current expression.
+    /// How many such cardinalities lie around the current expression.
     doublings: usize,
     pub helpers: Vec<Helper>,
     /// What has turned a condition into a conclusion. If a clause has two, that is the likely cause.
@@ -37,9 +39,10 @@ pub(super) struct Classes {
 }
 
 impl Classes {
-    pub fn new(mark: u64) -> Classes {
+    pub fn new(mark: u64, language: Language) -> Classes {
         Classes {
             mark,
+            language,
             ..Classes::default()
         }
     }
@@ -64,7 +67,7 @@ impl Classes {
                 self.note_if_denied(sign, Omission::NegatedCondition);
                 self.member(inner, term, !sign)
             }
-            (ClassExpression::OneOf(all), _) => one_of(all, term, sign),
+            (ClassExpression::OneOf(all), _) => self.one_of(all, term, sign),
             (ClassExpression::HasValue(property, value), _) => {
                 related(property, term, &Argument::Given(value.clone()), sign)
             }
@@ -139,13 +142,16 @@ impl Classes {
             (Quantifier::Min(_), Sign::Affirmed) => self
                 .some(property, filler, term, sign)
                 .and(Omission::Cardinality.into()),
+            (Quantifier::Min(2), Sign::Denied) if self.language == Language::Equality => {
+                self.at_most_one(property, filler, term)
+            }
             (Quantifier::Min(_), Sign::Denied) => Omission::Cardinality.into(),
             (Quantifier::Max(count), _) => {
                 self.note_if_denied(sign, Omission::Cardinality);
                 let more = Quantifier::Min(count.saturating_add(1));
                 self.restriction(property, more, filler, term, !sign)
             }
-            (Quantifier::Exactly(_), _) if self.doublings == MAX_DOUBLINGS => {
+            (Quantifier::Exactly(_), _) if self.doublings >= MAX_DOUBLINGS => {
                 Omission::TooLarge.into()
             }
             (Quantifier::Exactly(count), _) => {
@@ -158,6 +164,75 @@ impl Classes {
                     Sign::Denied => least.or(most),
                 }
             }
+        }
+    }
+
+    /// That any two values of `term` which are in the filler are one.
+    pub fn at_most_one(
+        &mut self,
+        property: &Property,
+        filler: &ClassExpression,
+        term: &Argument,
+    ) -> Formula {
+        if self.doublings > MAX_DOUBLINGS {
+            return Omission::TooLarge.into();
+        }
+        self.turned.get_or_insert(Omission::Cardinality);
+        self.doublings += 1;
+        let values = [self.variable(), self.variable()];
+        let mut formula = Formula::truth(Sign::Denied);
+        for value in &values {
+            let is_no_value = related(property, term, value, Sign::Denied);
+            formula = formula
+                .or(is_no_value)
+                .or(self.member(filler, value, Sign::Denied));
+        }
+        self.doublings -= 1;
+        formula.or(Formula::equal(&values[0], &values[1]))
+    }
+
+    /// That two named members of the class are one if they share a value of each property.
+    pub fn key(&mut self, class: &ClassExpression, properties: &[Property]) -> Formula {
+        let members = [self.variable(), self.variable()];
+        // With one atom for the class, the chase sees that the rule is a key.
+        let (name, definition) = match class {
+            ClassExpression::Named(_) => (class.clone(), Formula::default()),
+            _ => {
+                let name = self.helper_name(class, Sign::Affirmed);
+                self.define(class, Sign::Affirmed, Vec::new(), Formula::default());
+                let is_member =
+                    Formula::atom(HornAtom::unary(name.clone(), &members[0]), Sign::Affirmed);
+                let definition = self.member(class, &members[0], Sign::Denied).or(is_member);
+                (ClassExpression::Named(name), definition)
+            }
+        };
+        let values = Vec::from_iter(properties.iter().map(|_| self.variable()));
+        let mut key = Formula::truth(Sign::Denied);
+        for member in &members {
+            key = key.or(self.member(&name, member, Sign::Denied));
+            for (property, value) in properties.iter().zip(&values) {
+                key = key.or(related(property, member, value, Sign::Denied));
+            }
+        }
+        key = key.or(Formula::equal(&members[0], &members[1]));
+        for clause in &mut key.clauses {
+            clause.is_for_names_only = true;
+        }
+        definition.and(key)
+    }
+
+    fn one_of(&mut self, all: &[OwlTerm], term: &Argument, sign: Sign) -> Formula {
+        let members = Vec::from_iter(all.iter().cloned().map(Argument::Given));
+        match (sign, &members[..]) {
+            (Sign::Denied, _) => members.iter().fold(Formula::default(), |others, member| {
+                others.and(Formula::unequal(term, member))
+            }),
+            (Sign::Affirmed, []) => Formula::truth(Sign::Denied),
+            (Sign::Affirmed, _) if members.contains(term) => Formula::default(),
+            (Sign::Affirmed, [only]) if self.language == Language::Equality => {
+                Formula::equal(term, only)
+            }
+            (Sign::Affirmed, _) => Omission::Enumeration.into(),
         }
     }
 
@@ -252,18 +327,6 @@ pub(super) fn related(property: &Property, from: &Argument, to: &Argument, sign:
             HornAtom::binary(property.iri.clone(), subject, object),
             sign,
         ),
-    }
-}
-
-fn one_of(all: &[OwlTerm], term: &Argument, sign: Sign) -> Formula {
-    let members = all.iter().cloned().map(Argument::Given);
-    match sign {
-        Sign::Denied => members.fold(Formula::default(), |others, member| {
-            others.and(Formula::unequal(term, &member))
-        }),
-        Sign::Affirmed if all.is_empty() => Formula::truth(Sign::Denied),
-        Sign::Affirmed if members.clone().any(|member| member == *term) => Formula::default(),
-        Sign::Affirmed => Omission::Enumeration.into(),
     }
 }
 

@@ -4,13 +4,25 @@ use hashbrown::HashSet;
 use smallvec::{SmallVec, smallvec};
 
 use crate::formats::owl::axiom::{Iri, OwlTerm};
-use crate::formats::terms::words::THING;
+use crate::formats::terms::spelling;
+use crate::formats::terms::words::{SAME_AS, THING};
+use crate::logic::Comparator;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Argument {
     Variable(usize),
     /// An individual or a literal.
     Given(OwlTerm),
+}
+
+impl Argument {
+    fn is_individual(&self) -> bool {
+        match self {
+            Argument::Given(OwlTerm::Constant(key)) => spelling::is_individual(key),
+            Argument::Given(OwlTerm::Anonymous(_)) => true,
+            Argument::Given(OwlTerm::Variable(_)) | Argument::Variable(_) => false,
+        }
+    }
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -27,6 +39,10 @@ impl HornAtom {
         }
     }
 
+    pub fn is_equality(&self) -> bool {
+        &*self.predicate == SAME_AS && self.arguments.len() == 2
+    }
+
     pub fn binary(property: impl Into<Iri>, subject: &Argument, object: &Argument) -> HornAtom {
         HornAtom {
             predicate: property.into(),
@@ -35,14 +51,25 @@ impl HornAtom {
     }
 }
 
+#[derive(Clone)]
+pub(crate) struct HornComparison {
+    pub comparator: Comparator,
+    pub sides: [Argument; 2],
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct HornClause {
     pub body: Vec<HornAtom>,
+    /// Part of the body.
+    pub comparisons: Vec<HornComparison>,
     /// Part of the body, until the clause is [`Self::settled`].
     pub(super) equalities: Vec<(Argument, Argument)>,
     /// One conclusion: an atom, or atoms about existential variables. Empty for a constraint.
+    /// An atom of `owl:sameAs` is an equality.
     pub head: Vec<HornAtom>,
     pub(super) existentials: Vec<usize>,
+    /// It is that of a key, which says nothing of what has no name.
+    pub is_for_names_only: bool,
 }
 
 impl HornClause {
@@ -55,11 +82,11 @@ impl HornClause {
     }
 
     pub(super) fn is_unconditional(&self) -> bool {
-        self.body.is_empty() && self.equalities.is_empty()
+        self.body.is_empty() && self.equalities.is_empty() && self.comparisons.is_empty()
     }
 
     pub(super) fn size(&self) -> usize {
-        self.body.len() + self.equalities.len() + self.head.len()
+        self.body.len() + self.equalities.len() + self.comparisons.len() + self.head.len()
     }
 
     /// Makes this the disjunction of both. False if that would have two conclusions.
@@ -72,11 +99,27 @@ impl HornClause {
         }
         self.body.extend_from_slice(&other.body);
         self.equalities.extend_from_slice(&other.equalities);
+        self.comparisons.extend_from_slice(&other.comparisons);
         true
     }
 
+    pub(super) fn invents(&self) -> bool {
+        variables(&self.head).any(|it| self.existentials.contains(&it))
+    }
+
+    /// Whether each variable that it compares has a value.
+    pub(super) fn is_safe(&self) -> bool {
+        let mut sides = self.comparisons.iter().flat_map(|it| &it.sides);
+        let is_bound = |side: &Argument| match side {
+            Argument::Variable(number) => variables(&self.body).any(|it| it == *number),
+            Argument::Given(_) => !self.body.is_empty(),
+        };
+        sides.all(is_bound)
+    }
+
     /// Without equalities and repeated atoms, and with every universal variable in its body.
-    /// `None` if it says nothing.
+    /// `None` if it says nothing. Where it asks whether two individuals are one, it gets an atom of
+    /// `owl:sameAs` for that.
     pub(super) fn settled(mut self) -> Option<HornClause> {
         while let Some(equality) = self.equalities.pop() {
             match equality {
@@ -84,7 +127,9 @@ impl HornClause {
                 (old @ Argument::Variable(_), new) | (new, old @ Argument::Variable(_)) => {
                     self.replace(&old, &new);
                 }
-                // Only an axiom that is left out could make two names equal.
+                (left, right) if left.is_individual() && right.is_individual() => {
+                    self.body.push(HornAtom::binary(SAME_AS, &left, &right));
+                }
                 _ => return None,
             }
         }
@@ -106,7 +151,8 @@ impl HornClause {
             .equalities
             .iter_mut()
             .flat_map(|(left, right)| [left, right]);
-        for argument in in_atoms.chain(in_equalities) {
+        let compared = self.comparisons.iter_mut().flat_map(|it| &mut it.sides);
+        for argument in in_atoms.chain(in_equalities).chain(compared) {
             if argument == old {
                 *argument = new.clone();
             }

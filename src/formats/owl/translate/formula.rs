@@ -1,7 +1,9 @@
 //! A formula in conjunctive normal form, of which only the Horn clauses are kept.
 
-use super::clause::{Argument, HornAtom, HornClause};
+use super::clause::{Argument, HornAtom, HornClause, HornComparison};
 use crate::formats::owl::omission::Omission;
+use crate::formats::terms::words::SAME_AS;
+use crate::logic::Comparator;
 
 /// The most atoms that multiplying out one disjunction may give.
 const MAX_ATOMS: usize = 1 << 22;
@@ -70,6 +72,19 @@ impl Formula {
     pub fn unequal(left: &Argument, right: &Argument) -> Formula {
         Formula::from(HornClause {
             equalities: vec![(left.clone(), right.clone())],
+            ..HornClause::default()
+        })
+    }
+
+    pub fn equal(left: &Argument, right: &Argument) -> Formula {
+        Formula::atom(HornAtom::binary(SAME_AS, left, right), Sign::Affirmed)
+    }
+
+    /// That a comparison does not hold. As a clause, it is a condition.
+    pub fn fails(left: &Argument, comparator: Comparator, right: &Argument) -> Formula {
+        let sides = [left.clone(), right.clone()];
+        Formula::from(HornClause {
+            comparisons: vec![HornComparison { comparator, sides }],
             ..HornClause::default()
         })
     }

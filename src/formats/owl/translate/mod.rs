@@ -5,10 +5,12 @@
 //! is. So all that is kept follows from the axiom, and is equivalent to it if nothing is omitted.
 
 mod axioms;
+mod built_ins;
 mod classes;
 mod clause;
 mod formula;
+mod language;
 
-pub(crate) use axioms::translate;
-
+pub(crate) use axioms::{Target, translate};
 pub(crate) use clause::{Argument, HornAtom, HornClause};
+pub(crate) use language::Language;

@@ -1,45 +1,33 @@
 //! Adds an ontology and all that it imports to a knowledge base.
 
-use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashSet;
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::axioms::{Omitted, add_axioms, note_untranslated, skip_or_refuse};
 use super::datatypes::define_datatypes;
 use super::imports::{self, ImportLocation, find_import};
-use super::statements::{ClauseAdder, name_in_protege, show_axiom};
 use super::thing::define_thing;
 use crate::error::Diagnostic;
 use crate::formats::owl::catalog::bare;
-use crate::formats::owl::{
-    Axiom, Axioms, ClassExpression, Manchester, Omission, OnLine, Ontology, OntologyHeader,
-    OwlTerm, translate,
-};
+use crate::formats::owl::{Omission, OnLine, Ontology, OntologyHeader};
 use crate::formats::rdf::document::Document;
 use crate::formats::rdf::turtle::Grammar;
 use crate::formats::rules::detect;
 use crate::formats::syntax::Syntax;
 use crate::formats::tables::is_named_as_ontology;
-use crate::formats::terms::labels::{local_name, shortened};
+use crate::formats::terms::labels::local_name;
 use crate::formats::terms::namespaces::Namespaces;
-use crate::formats::terms::signature::{DroppedTriples, Entity, Signature};
+use crate::formats::terms::signature::DroppedTriples;
 use crate::formats::terms::{datatypes, scan, spelling};
 use crate::knowledge::import_index::ImportIndex;
 use crate::knowledge::knowledge_base::KnowledgeBase;
 use crate::knowledge::names::{Names, Scope};
 use crate::knowledge::ontologies::{Library, Ontologies};
-use crate::knowledge::remarks::SkippedStatements;
 use crate::limits::with_deep_stack;
-use crate::wording::count;
-
-/// The characters of an axiom that the note about leaving it out shows.
-const MAX_SHOWN: usize = 400;
-
-/// The note about each thing that is left out, with its digest.
-type Omitted = Vec<(Diagnostic, u64)>;
 
 /// By content. A file that is named as an ontology and is no rule file either gets Turtle's error.
 pub(crate) fn document(name: &str, text: &str) -> Option<Document> {
@@ -103,16 +91,10 @@ fn add_ontology(kb: &mut KnowledgeBase, ontology: Ontology) -> Result<(), Diagno
         let mark = ontology.digest.wrapping_add(kb.ontologies.files);
         let (axioms, dropped) = ontology.into_axioms(&kb.ontologies.signature)?;
         note_dropped(&mut kb.ontologies, &file, dropped);
-        warn_of_switched_off(kb, &file, &axioms);
         add_axioms(kb, &file, mark, &axioms, &mut omitted)?;
     }
-    if !omitted.is_empty() && !kb.skip_unsupported {
-        let notes = Vec::from_iter(omitted.into_iter().map(|(note, _)| note));
-        return Err(refusal(&notes));
-    }
-    for (note, digest) in omitted {
-        kb.remarks.skipped.push(note, digest);
-    }
+    skip_or_refuse(kb, omitted)?;
+    note_untranslated(kb);
     Ok(())
 }
 
@@ -120,7 +102,7 @@ fn add_ontology(kb: &mut KnowledgeBase, ontology: Ontology) -> Result<(), Diagno
 fn with_imports(
     kb: &mut KnowledgeBase,
     first: Ontology,
-    omitted: &mut Omitted,
+    omitted: &mut Vec<Omitted>,
 ) -> Result<Vec<Ontology>, Diagnostic> {
     note_as_read(&mut kb.ontologies.library, &first);
     let mut ontologies = vec![first];
@@ -157,7 +139,11 @@ fn with_imports(
     let known = &mut kb.ontologies.library.read_iris;
     missing.retain(|(_, iri)| known.insert(bare(iri).to_owned()));
     for (note, iri) in missing {
-        omitted.push((note, xxh3_64(bare(&iri).as_bytes())));
+        omitted.push(Omitted {
+            note,
+            digest: xxh3_64(bare(&iri).as_bytes()),
+            is_optional: kb.skip_unsupported,
+        });
     }
     Ok(ontologies)
 }
@@ -269,124 +255,9 @@ fn note_dropped(ontologies: &mut Ontologies, file: &str, dropped: DroppedTriples
     }
 }
 
-/// Protégé's own rule engine leaves such rules out, but a reasoner applies them.
-fn warn_of_switched_off(kb: &mut KnowledgeBase, file: &str, axioms: &Axioms) {
-    let mut rules = axioms.iter().filter(|axiom| axiom.value.is_switched_off());
-    let Some(first) = rules.next() else {
-        return;
-    };
-    let others = rules.map(|rule| &rule.value);
-    let others: HashSet<&Axiom> = others.filter(|&rule| *rule != first.value).collect();
-    let which = match others.len() {
-        0 => "a SWRL rule is".to_owned(),
-        more => format!("{} SWRL rules are", more + 1),
-    };
-    let shown = show_axiom(&kb.names, &first.value);
-    let message = format!(
-        "{which} switched off by isRuleEnabled, and so left out: {}{}",
-        shortened(&shown, MAX_SHOWN),
-        if others.is_empty() { "" } else { ", and more" }
-    );
-    kb.remarks
-        .warnings
-        .push(Diagnostic::at_line(file, first.line, message));
-}
-
-fn add_axioms(
-    kb: &mut KnowledgeBase,
-    file: &str,
-    mark: u64,
-    axioms: &Axioms,
-    omitted: &mut Omitted,
-) -> Result<(), Diagnostic> {
-    let mut adder = ClauseAdder::new(kb, file.into(), 1);
-    adder.mark = mark;
-    // Such a one is known only by what is wrong with it, so one more must change their digest.
-    let mut unreadable = HashMap::<&Axiom, u64>::new();
-    for OnLine { value: axiom, .. } in axioms {
-        if matches!(axiom, Axiom::Unreadable(_)) {
-            *unreadable.entry(axiom).or_default() += 1;
-        }
-    }
-    let mut seen = HashSet::new();
-    for OnLine { value: axiom, line } in axioms {
-        if axiom.is_switched_off() || !seen.insert(axiom) {
-            continue;
-        }
-        adder.line = *line;
-        declare_by_use(&mut adder.kb.ontologies.signature, axiom);
-        if let Some((omission, extent)) = add_axiom(axiom, &mut adder)? {
-            let shown = show_axiom(&adder.kb.names, axiom);
-            let kind = omission.kind();
-            let message = format!("{kind}{extent}: {}", shortened(&shown, MAX_SHOWN));
-            let note = Diagnostic::at_line(file, *line, message).of_kind(kind);
-            let digest = note_in_full(&mut adder.kb.remarks.skipped, axiom);
-            let alike = unreadable.get(axiom).copied().unwrap_or(0);
-            omitted.push((note, digest.wrapping_add(alike)));
-        }
-    }
-    Ok(())
-}
-
-/// Notes the names in an axiom, and returns a digest that no syntax, prefix or label changes.
-fn note_in_full(skipped: &mut SkippedStatements, axiom: &Axiom) -> u64 {
-    let skipped = RefCell::new(skipped);
-    let in_full = |iri: &str| {
-        skipped.borrow_mut().add_name(iri);
-        format!("<{iri}>")
-    };
-    xxh3_64(Manchester(&in_full).axiom(axiom).as_bytes())
-}
-
-/// What `owl:Thing` must know, though the ontology may not declare it.
-fn declare_by_use(signature: &mut Signature, axiom: &Axiom) {
-    let individuals = match axiom {
-        Axiom::ClassAssertion(_, member) => std::slice::from_ref(member),
-        Axiom::DifferentIndividuals(all) | Axiom::SameIndividual(all) => all,
-        Axiom::Range(property, ClassExpression::Named(range)) if signature.is_datatype(range) => {
-            return signature.declare(Entity::DataProperty, &property.iri);
-        }
-        _ => return,
-    };
-    for term in individuals {
-        if let OwlTerm::Constant(key) = term {
-            signature.declare(Entity::Individual, &spelling::name_of_dlgp(key));
-        }
-    }
-}
-
 fn folder_of(ontology: &Ontology) -> PathBuf {
     let folder = Path::new(&ontology.name).parent();
     folder.map_or_else(PathBuf::new, PathBuf::from)
-}
-
-/// If the axiom is not all added, returns why, and words for how much of it is left out.
-fn add_axiom(
-    axiom: &Axiom,
-    adder: &mut ClauseAdder,
-) -> Result<Option<(Omission, &'static str)>, Diagnostic> {
-    let mut omission = None;
-    let mut extent = "";
-    for pair in axiom.pairs() {
-        let translation = translate(&pair, adder.mark);
-        omission = omission.or(translation.omitted);
-        for (helper, meaning) in &translation.helpers {
-            let names = &mut adder.kb.names;
-            let label = Manchester(&|iri| name_in_protege(names, iri)).class(meaning);
-            names.labels.insert(helper, &label);
-        }
-        let label = std::cell::OnceCell::new();
-        for clause in &translation.clauses {
-            adder.add(clause, |names| {
-                label.get_or_init(|| show_axiom(names, &pair))
-            })?;
-            extent = ", in a part of";
-        }
-    }
-    if let Some((members, arity)) = axiom.disjoint_group() {
-        adder.add_group(&members, arity);
-    }
-    Ok(omission.map(|omission| (omission, extent)))
 }
 
 fn missing_import(file: &str, line: u64, iri: &str, hint: &str) -> Diagnostic {
@@ -395,15 +266,4 @@ fn missing_import(file: &str, line: u64, iri: &str, hint: &str) -> Diagnostic {
         "{kind}: <{iri}> is in no local file{hint}; nothing is fetched, so put a copy in this folder or on the command line"
     );
     Diagnostic::at_line(file, line, message).of_kind(kind)
-}
-
-/// Stands at the first of them, and counts all by kind.
-fn refusal(omitted: &[Diagnostic]) -> Diagnostic {
-    let message = format!(
-        "{} cannot be translated to existential rules; --skip-unsupported leaves out what cannot, \
-         and answers for the remaining axioms:\n{}",
-        count(omitted.len(), "axiom"),
-        Diagnostic::by_kind(omitted).trim_end()
-    );
-    Diagnostic::at_line(&omitted[0].file, omitted[0].line.unwrap_or(1), message)
 }

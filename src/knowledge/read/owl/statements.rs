@@ -1,7 +1,6 @@
 //! Adds clauses to a knowledge base, as its facts, rules and constraints.
 
 use std::hash::Hash;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
@@ -17,9 +16,10 @@ use crate::formats::terms::{labels, spelling, term_limit};
 use crate::knowledge::disjoint::{DisjointGroup, MAX_LABEL};
 use crate::knowledge::knowledge_base::KnowledgeBase;
 use crate::knowledge::names::Names;
+use crate::knowledge::ontologies::DifferentIndividuals;
 use crate::knowledge::origin::Origin;
 use crate::knowledge::query::{Query, QueryKind};
-use crate::logic::{Atom, Rule, Term, Terms};
+use crate::logic::{Atom, Comparison, Equality, Equating, Extensions, Rule, Term, Terms};
 
 /// The bytes that a rule takes beside its atoms, and that an atom takes with its names.
 const RULE_COST: usize = 768;
@@ -34,7 +34,7 @@ pub(super) struct ClauseAdder<'k> {
     /// Tells the file's anonymous individuals from those of any other, also one that was converted earlier.
     pub mark: u64,
     /// By the keys of the file's anonymous individuals.
-    nulls: HashMap<Rc<str>, Term>,
+    pub nulls: HashMap<Arc<str>, Term>,
     memory: Allowance,
 }
 
@@ -68,17 +68,67 @@ impl<'k> ClauseAdder<'k> {
             self.add_facts(&head, variables.len());
             return Ok(());
         }
+        let mut extensions = Extensions::default();
+        for test in &clause.comparisons {
+            let [left, right] = &test.sides;
+            extensions.comparisons.push(Comparison {
+                left: self.term(left, &mut variables)?,
+                comparator: test.comparator,
+                right: self.term(right, &mut variables)?,
+            });
+        }
         self.replace_nulls(&mut body, &mut head, variables.len());
-        let is_new = self.kb.ontologies.rules.insert(digest(&body, &head));
-        if is_new && (!head.is_empty() || self.kb.statements.disjoint.admit(&body)) {
+        if matches!(&clause.head[..], [only] if only.is_equality()) {
+            let sides = head.remove(0).terms;
+            let (left, right) = (sides[0], sides[1]);
+            extensions.equalities.push(Equality { left, right });
+            extensions.equating = self.equating(clause);
+        }
+        let is_new = self
+            .kb
+            .ontologies
+            .rules
+            .insert(digest(&body, &head, &extensions));
+        let is_plain_constraint = head.is_empty() && extensions.is_empty();
+        if is_new && (!is_plain_constraint || self.kb.statements.disjoint.admit(&body)) {
             let label = labels::shortened(label(&self.kb.names).as_ref(), MAX_LABEL);
-            self.add_rule(body, head, label);
+            self.add_rule(body, head, &extensions, label);
         }
         Ok(())
     }
 
+    /// The values of a data property are no individuals, even where a table spells them as names.
+    fn equating(&self, equality_rule: &HornClause) -> Equating {
+        let equated = &equality_rule.head[0].arguments;
+        let is_data_property =
+            |iri: &str| self.kb.ontologies.signature.has(Entity::DataProperty, iri);
+        let gives_a_value = |atom: &HornAtom| match &atom.arguments[..] {
+            [_, value] => equated.contains(value) && is_data_property(&atom.predicate),
+            _ => false,
+        };
+        if equality_rule.is_for_names_only {
+            Equating::NamedIndividuals
+        } else if equality_rule.body.iter().any(gives_a_value) {
+            Equating::UniqueNames
+        } else {
+            Equating::Individuals
+        }
+    }
+
+    /// Says that no two of these individuals are one.
+    pub fn add_different(&mut self, individuals: &[OwlTerm]) -> Result<(), Diagnostic> {
+        let members = individuals.iter().map(|it| self.given(it));
+        let different = DifferentIndividuals {
+            members: members.collect::<Result<_, _>>()?,
+            file: self.file.clone(),
+            line: self.line,
+        };
+        self.kb.ontologies.different.push(different);
+        Ok(())
+    }
+
     /// Says that no two of these classes or properties share an instance.
-    pub fn add_group(&mut self, iris: &[&Rc<str>], arity: usize) {
+    pub fn add_group(&mut self, iris: &[&Arc<str>], arity: usize) {
         let kb = &mut *self.kb;
         let members = Vec::from_iter(iris.iter().map(|iri| kb.vocabulary.predicate(iri, arity)));
         if kb.statements.disjoint.cover(&members) {
@@ -99,7 +149,7 @@ impl<'k> ClauseAdder<'k> {
         });
     }
 
-    fn error(&self, message: &str) -> Diagnostic {
+    pub fn error(&self, message: &str) -> Diagnostic {
         Diagnostic::at_line(&self.file, self.line, message)
     }
 
@@ -112,18 +162,30 @@ impl<'k> ClauseAdder<'k> {
         let mut interned = Vec::with_capacity(atoms.len());
         for atom in atoms {
             self.check_length(&atom.predicate)?;
-            let terms = atom.arguments.iter().map(|argument| match argument {
-                Argument::Variable(number) => Ok(Term::variable(variables.insert_full(*number).0)),
-                Argument::Given(OwlTerm::Constant(key)) => self.constant(key),
-                Argument::Given(OwlTerm::Anonymous(key) | OwlTerm::Variable(key)) => {
-                    Ok(self.null(key))
-                }
-            });
+            let terms = atom.arguments.iter().map(|it| self.term(it, variables));
             let terms: Terms = terms.collect::<Result<_, _>>()?;
             let predicate = self.kb.vocabulary.predicate(&atom.predicate, terms.len());
             interned.push(Atom { predicate, terms });
         }
         Ok(interned)
+    }
+
+    fn term(
+        &mut self,
+        argument: &Argument,
+        variables: &mut IndexSet<usize>,
+    ) -> Result<Term, Diagnostic> {
+        match argument {
+            Argument::Variable(number) => Ok(Term::variable(variables.insert_full(*number).0)),
+            Argument::Given(term) => self.given(term),
+        }
+    }
+
+    fn given(&mut self, term: &OwlTerm) -> Result<Term, Diagnostic> {
+        match term {
+            OwlTerm::Constant(key) => self.constant(key),
+            OwlTerm::Anonymous(key) | OwlTerm::Variable(key) => Ok(self.null(key)),
+        }
     }
 
     fn check_length(&self, key: &str) -> Result<(), Diagnostic> {
@@ -143,7 +205,7 @@ impl<'k> ClauseAdder<'k> {
         Ok(self.kb.vocabulary.intern(key))
     }
 
-    fn null(&mut self, key: &Rc<str>) -> Term {
+    fn null(&mut self, key: &Arc<str>) -> Term {
         let null = self.nulls.entry(key.clone());
         *null.or_insert_with(|| new_null(self.kb))
     }
@@ -176,14 +238,20 @@ impl<'k> ClauseAdder<'k> {
         }
     }
 
-    fn add_rule(&mut self, body: Vec<Atom>, head: Vec<Atom>, label: String) {
-        let is_constraint = head.is_empty();
+    fn add_rule(
+        &mut self,
+        body: Vec<Atom>,
+        head: Vec<Atom>,
+        extensions: &Extensions,
+        label: String,
+    ) {
+        let is_constraint = head.is_empty() && extensions.equalities.is_empty();
         let head = if is_constraint {
             vec![Query::head_of_constraint(&body)]
         } else {
             head
         };
-        let (rule, old_numbers) = Rule::new(body, head);
+        let (rule, old_numbers) = Rule::extended(body, head, extensions);
         let scope = self.kb.ontologies.scope.unwrap_or_default();
         let origin = Origin {
             label: Some(label.into()),
@@ -215,7 +283,7 @@ fn variable_name(number: usize) -> Box<str> {
 
 /// The same for rules that differ only in their variables, and in the order of atoms that have
 /// different predicates.
-fn digest(body: &[Atom], head: &[Atom]) -> u128 {
+fn digest(body: &[Atom], head: &[Atom], extensions: &Extensions) -> u128 {
     let mut hasher = Xxh3Default::new();
     let mut variables = IndexSet::new();
     for side in [body, head] {
@@ -230,6 +298,14 @@ fn digest(body: &[Atom], head: &[Atom]) -> u128 {
             renamed.hash(&mut hasher);
         }
     }
+    let renamed = extensions.map(|term| {
+        let number = term
+            .as_variable()
+            .and_then(|it| variables.get_index_of(&it));
+        number.map_or(term, Term::variable)
+    });
+    let equated = Vec::from_iter(renamed.equalities.iter().map(|it| it.terms()));
+    (renamed.comparisons, equated, renamed.equating).hash(&mut hasher);
     hasher.digest128()
 }
 

@@ -67,6 +67,7 @@ fn sort_out(body: &Conjunction, head: &Conjunction) -> Result<Extensions, Unsafe
         comparisons: Vec::new(),
         negations: body.negated.iter().map(negation).collect(),
         equalities: head.equalities.clone(),
+        ..Extensions::default()
     };
     for &comparison in &body.comparisons {
         let Some(variable) = unbound(comparison.terms()) else {

@@ -1,0 +1,12 @@
+//! What the rules of a translation may have.
+
+/// Each has all that the one before it has.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Language {
+    /// The rules of the paper.
+    #[default]
+    Plain,
+    Comparisons,
+    /// Equalities that merge names.
+    Equality,
+}
