@@ -393,6 +393,14 @@ class Violation(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
+class MergedNames(Record):
+    """How many individuals have several names, and how many names they have together."""
+
+    individuals: int
+    names: int
+
+
+@dataclass(frozen=True, kw_only=True)
 class ChaseReport(Record):
     """A chase without its atoms. `ranks[i]` counts those of rank i."""
 
@@ -404,6 +412,7 @@ class ChaseReport(Record):
     derived: int
     violations: list[Violation]
     answers: list[Answers]
+    merged: MergedNames | None = None
     stopped: str | None = None
     warnings: list[Diagnostic] = field(default_factory=list)
 

@@ -224,7 +224,11 @@ pub fn chase(
         options.only = delivery.only.clone();
         options.derived_only = delivery.derived_only;
         let schema = schema.schema()?;
-        let kb = narrowed(beside(kb, schema.as_ref(), None), Some(options.variant))?;
+        let kb = beside(kb, schema.as_ref(), None);
+        let kb = match until_answered {
+            true => changed(kb, |kb| kb.narrowed_for_until_answered(options.variant))?,
+            false => narrowed(kb, Some(options.variant))?,
+        };
         let mut warnings = Vec::new();
         let result = delivery.result(&kb, schema.as_ref(), &mut warnings)?;
         let answers = delivery.answers()?;

@@ -165,3 +165,34 @@ impl Counters {
         Some(first)
     }
 }
+
+/// A set of terms that is small enough for a cache.
+#[derive(Default)]
+pub(crate) struct TermBits {
+    given: Vec<u64>,
+    nulls: Vec<u64>,
+}
+
+impl TermBits {
+    #[inline]
+    pub fn contains(&self, term: TermId) -> bool {
+        let (words, number) = match term.null_number() {
+            Some(number) => (&self.nulls, number),
+            None => (&self.given, term.number()),
+        };
+        words
+            .get(number / 64)
+            .is_some_and(|word| word >> (number % 64) & 1 == 1)
+    }
+
+    pub fn insert(&mut self, term: TermId) {
+        let (words, number) = match term.null_number() {
+            Some(number) => (&mut self.nulls, number),
+            None => (&mut self.given, term.number()),
+        };
+        if words.len() <= number / 64 {
+            words.resize(number / 64 + 1, 0);
+        }
+        words[number / 64] |= 1 << (number % 64);
+    }
+}

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use serde::{Deserialize, Serialize};
 
-use super::terms::TermId;
+use super::terms::{TermBits, TermId};
 
 /// A term's kind stands above its place.
 const PLACE_BITS: u32 = 29;
@@ -44,8 +44,8 @@ impl ValueKind {
 #[derive(Default)]
 pub(crate) struct Values {
     codes: Vec<u32>,
-    /// A bit for each constant that may be merged with another. Empty under unique names.
-    names: Vec<u64>,
+    /// The constants that may be merged with another. Empty under unique names.
+    names: TermBits,
 }
 
 impl Values {
@@ -79,17 +79,12 @@ impl Values {
     }
 
     pub fn add_name(&mut self, term: TermId) {
-        let word = term.number() / 64;
-        if self.names.len() <= word {
-            self.names.resize(word + 1, 0);
-        }
-        self.names[word] |= 1 << (term.number() % 64);
+        self.names.insert(term);
     }
 
     #[inline]
     pub fn is_name(&self, term: TermId) -> bool {
-        let word = self.names.get(term.number() / 64);
-        word.is_some_and(|word| word >> (term.number() % 64) & 1 == 1)
+        self.names.contains(term)
     }
 
     /// Whether a merge can replace it.

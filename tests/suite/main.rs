@@ -43,6 +43,7 @@ mod nemo;
 mod nemo_refusals;
 mod overwrite;
 mod owl_axioms;
+mod owl_equality;
 mod owl_files;
 mod owl_meetings;
 mod owl_models;

@@ -238,12 +238,8 @@ fn the_axioms_of_a_graph_are_named_unless_rules_read_them() {
     ]);
     quiet(sandbox.run("chase o.ttl --graph plain.ttl --graph o.ttl"));
     for (triples, words) in [
-        (
-            ":a owl:sameAs :b . :A rdfs:subClassOf :C .",
-            "owl:sameAs, rdfs:subClassOf;",
-        ),
+        (":A rdfs:subClassOf :C .", "rdfs:subClassOf;"),
         (":a a owl:Nothing .", "owl:Nothing;"),
-        (":a owl:differentFrom :a .", "owl:differentFrom;"),
         (
             ":p a owl:TransitiveProperty ; rdfs:domain :A .",
             "owl:TransitiveProperty, rdfs:domain;",
@@ -263,6 +259,16 @@ fn the_axioms_of_a_graph_are_named_unless_rules_read_them() {
                 ))
                 .says("as a FILE");
         }
+    }
+    sandbox.write(
+        "g.ttl",
+        format!("{PREFIXES}:a owl:sameAs :b ; owl:differentFrom :a ."),
+    );
+    for command in ["chase --variant bf-so", "watch", "convert"] {
+        let run = sandbox
+            .run(&format!("{command} o.ttl --graph g.ttl"))
+            .exits(0);
+        run.says("nothing follows from its owl:sameAs, owl:differentFrom;");
     }
     for command in ["chase", "convert"] {
         quiet(sandbox.run(&format!("{command} o.ttl same.dlgp --graph same.ttl")));

@@ -25,6 +25,13 @@ fn read(file: &Path) -> KnowledgeBase {
     kb
 }
 
+fn read_for_chase(file: &Path) -> KnowledgeBase {
+    let mut kb = KnowledgeBase::new();
+    kb.allow_extensions(Variant::BfR).skip_unsupported(true);
+    kb.read_file(file).unwrap();
+    kb
+}
+
 #[test]
 #[ignore = "needs KBOUND_SHARED"]
 fn a_fresh_member_of_each_class_gets_the_classes_that_it_should() {
@@ -36,7 +43,7 @@ fn a_fresh_member_of_each_class_gets_the_classes_that_it_should() {
             .with_extension("json");
         let expected: BTreeMap<String, BTreeMap<String, BTreeSet<String>>> =
             serde_json::from_slice(&std::fs::read(expected).unwrap()).unwrap();
-        let mut kb = read(&file);
+        let mut kb = read_for_chase(&file);
         assert_eq!(kb.warnings(), []);
         let members: String = expected
             .keys()
@@ -171,8 +178,6 @@ fn chase_with(premise: &KnowledgeBase, more: &str) -> Chase {
 /// new constants for the body's variables.
 fn entails(premise: &KnowledgeBase, file: &Path) -> bool {
     let conclusion = read(file);
-    // That names differ is no statement, so nothing can show it.
-    let says_different = std::fs::read_to_string(file).unwrap().contains("ifferent");
     let text = in_full(&conclusion).join("\n").replace(",\n", ", ");
     let follows = |statement: &str| {
         let statement = statement.trim_end_matches('.');
@@ -206,16 +211,41 @@ fn entails(premise: &KnowledgeBase, file: &Path) -> bool {
         let chase = chase_with(premise, &format!("{}. ? :- {query}.", freeze(body)));
         !chase.violations.is_empty() || !chase.answers[0].rows.is_empty()
     };
-    conclusion.skipped().is_empty() && !says_different && text.lines().all(follows)
+    let mut kinds = conclusion.skipped().iter().map(|note| note.kind.unwrap());
+    kinds.all(|kind| kind.contains("sameAs"))
+        && text.lines().all(follows)
+        && entails_identities(premise, &read_for_chase(file))
 }
+
+/// Whether the names that are one in the conclusion are so in the premise, and likewise those that cannot be.
+fn entails_identities(premise: &KnowledgeBase, conclusion: &KnowledgeBase) -> bool {
+    let owl = "http://www.w3.org/2002/07/owl#";
+    let pairs = format!("?(X,Y) :- <{owl}Thing>(X), <{owl}Thing>(Y).");
+    let pairs = chase_with(conclusion, &pairs).answers.remove(0).rows;
+    pairs.iter().filter(|pair| pair[0] < pair[1]).all(|pair| {
+        let same = format!("<{owl}sameAs>({}, {}).", pair[0], pair[1]);
+        let are_one = |kb| {
+            !chase_with(kb, &format!("? :- {same}")).answers[0]
+                .rows
+                .is_empty()
+        };
+        let differ = |kb| !chase_with(kb, &same).violations.is_empty();
+        (!are_one(conclusion) || are_one(premise)) && (!differ(conclusion) || differ(premise))
+    })
+}
+
+/// The entailments of OWL 2 RL that are not shown. The first two ask for the range of a property,
+/// and the folder of the last lacks the file that it imports.
+const OPEN_IN_RL: [&str; 3] = ["WebOnt-I5.8-008", "WebOnt-I5.8-009", "WebOnt-imports-011"];
 
 #[test]
 #[ignore = "needs KBOUND_SHARED"]
 fn the_w3c_tests_get_no_wrong_answer() {
     let manifest = std::fs::read_to_string(shared("corpus/owl/w3c/MANIFEST.tsv")).unwrap();
     let mut passed = BTreeMap::<&str, BTreeSet<&str>>::new();
+    let mut open_in_rl = BTreeSet::new();
     for line in manifest.lines().skip(1) {
-        let [name, _, _, kinds, ..] = line.split('\t').collect::<Vec<_>>()[..] else {
+        let [name, _, profiles, kinds, ..] = line.split('\t').collect::<Vec<_>>()[..] else {
             panic!("{line}")
         };
         let folder = shared("corpus/owl/w3c").join(name);
@@ -223,7 +253,7 @@ fn the_w3c_tests_get_no_wrong_answer() {
             .iter()
             .filter(|file| file.file_stem().unwrap() == "premise")
         {
-            let kb = read(premise);
+            let kb = read_for_chase(premise);
             let is_violated = !chase_with(&kb, "").violations.is_empty();
             let shows = |stem: &str| {
                 entails(
@@ -244,9 +274,16 @@ fn the_w3c_tests_get_no_wrong_answer() {
                     passed.entry(kind).or_default().insert(name);
                     continue;
                 }
-                let omitted: BTreeSet<&str> =
-                    kb.skipped().iter().map(|note| note.kind.unwrap()).collect();
-                println!("{kind} is not shown for {name}; left out: {omitted:?}");
+                let chased = kb.narrowed(Some(Variant::BfR)).unwrap();
+                let omitted: BTreeSet<&str> = chased
+                    .skipped()
+                    .iter()
+                    .map(|note| note.kind.unwrap())
+                    .collect();
+                println!("{kind} is not shown for {name}, of {profiles}; left out: {omitted:?}");
+                if profiles.contains("RL") {
+                    open_in_rl.insert(name);
+                }
                 assert!(
                     kind == "PositiveEntailment" || kind == "Inconsistency" && !omitted.is_empty(),
                     "{premise:?}"
@@ -254,6 +291,7 @@ fn the_w3c_tests_get_no_wrong_answer() {
             }
         }
     }
+    assert_eq!(Vec::from_iter(open_in_rl), OPEN_IN_RL);
     let counts: Vec<usize> = passed.values().map(BTreeSet::len).collect();
     assert_eq!(counts, [88, 16, 6, 27], "of {:?}", passed.keys());
 }

@@ -56,12 +56,16 @@ impl History {
         elders[..known].last().map_or(leader, |&(_, elder)| elder)
     }
 
+    #[inline]
     pub fn name(&self, term: TermId) -> TermId {
-        self.name_in(term, self.last_round)
+        match self.merges.involves(term) {
+            true => self.name_in(term, self.last_round),
+            false => term,
+        }
     }
 
-    pub(super) fn changes(&self, relation: &Relation, values: &Values) -> bool {
+    pub(super) fn changes(&self, relation: &Relation) -> bool {
         let mut terms = relation.rows().flatten();
-        terms.any(|&term| values.may_give_way(term) && self.name(term) != term)
+        terms.any(|&term| self.name(term) != term)
     }
 }

@@ -9,7 +9,7 @@ use super::synonyms::Synonyms;
 use crate::dataflow::relation::{Block, Relation};
 use crate::dataflow::settings::{Logging, Settings};
 use crate::dataflow::storage::{Merges, RowSet, TermMap, hash};
-use crate::dataflow::terms::{Owners, TermId};
+use crate::dataflow::terms::Owners;
 use crate::dataflow::values::Values;
 use crate::error::Error;
 use crate::logic::{Predicate, Rank};
@@ -35,7 +35,7 @@ pub(crate) fn by_ranks(
     drop(births);
     outcome.synonyms = Synonyms::new(&history, values);
 
-    let changes = |relation: &Relation| u64::from(history.changes(relation, values));
+    let changes = |relation: &Relation| u64::from(history.changes(relation));
     let changed = crew.sum(history.relations.iter().map(changes).collect())?;
     let mut outgoing = vec![Vec::new(); crew.peers()];
     for (number, changed) in changed.into_iter().enumerate() {
@@ -45,8 +45,7 @@ pub(crate) fn by_ranks(
         };
         if changed > 0 {
             let predicate = Predicate(number as u32);
-            send_renamed(predicate, &relation, &history, values, &mut outgoing);
-            relation = Relation::new(relation.arity());
+            relation = send_renamed(predicate, &relation, &history, &mut outgoing);
         }
         relation.map_ranks(|round| history.merges.rank_of_round(round));
         outcome.relations.push(relation);
@@ -68,13 +67,14 @@ fn births(
     values: &Values,
 ) -> Result<TermMap<Option<Rank>>, Error> {
     let mut own = Vec::new();
-    for relation in relations {
+    let merges_nulls = merges.links().any(|(_, leader, _)| values.is_null(leader));
+    for relation in relations.iter().filter(|_| merges_nulls) {
         for (round, rows) in relation.ranks() {
             if merges.is_round_of_merges(round) {
                 continue;
             }
             let terms = rows.flat_map(|number| relation.row(number));
-            let merged = terms.filter(|&&term| values.is_null(term) && merges.involves(term));
+            let merged = terms.filter(|&&term| merges.involves(term) && values.is_null(term));
             own.extend(merged.map(|&null| (null, round)));
         }
     }
@@ -88,57 +88,56 @@ fn births(
     Ok(births)
 }
 
-/// Rows that become equal go to one worker.
+/// Sends off the rows that merges involve, and returns the others. Rows that become equal go to one worker.
 fn send_renamed(
     predicate: Predicate,
     relation: &Relation,
     history: &History,
-    values: &Values,
     outgoing: &mut [Vec<Block>],
-) {
+) -> Relation {
     let owners = Owners::new(outgoing.len());
-    let name = |&term: &TermId| {
-        if values.may_give_way(term) {
-            history.name(term)
-        } else {
-            term
-        }
-    };
-    let mut row = Vec::new();
+    let mut untouched = Relation::new(relation.arity());
+    let mut renamed = Vec::new();
     for (round, numbers) in relation.ranks() {
         if history.merges.is_round_of_merges(round) {
             continue;
         }
         let rank = history.merges.rank_of_round(round);
-        for number in numbers {
-            row.clear();
-            row.extend(relation.row(number).iter().map(name));
-            let blocks = &mut outgoing[owners.of_hash(hash(&row))];
-            Block::append(blocks, predicate, rank, row.iter().copied());
+        for row in numbers.map(|number| relation.row(number)) {
+            if !row.iter().any(|&term| history.merges.involves(term)) {
+                untouched.push(row.iter().copied(), round);
+                continue;
+            }
+            renamed.clear();
+            renamed.extend(row.iter().map(|&term| history.name(term)));
+            let blocks = &mut outgoing[owners.of_hash(hash(&renamed))];
+            Block::append(blocks, predicate, rank, renamed.iter().copied());
         }
     }
+    untouched
 }
 
+/// Adds each row of the blocks to its relation, which does not have it, at the least of its ranks.
 fn keep_least_ranks(mut blocks: Vec<Block>, relations: &mut [Relation]) {
     blocks.sort_by_key(|block| (block.predicate, block.rank));
     for blocks in blocks.chunk_by(|a, b| a.predicate == b.predicate) {
-        let relation = &mut relations[blocks[0].predicate.index()];
-        let arity = relation.arity();
+        let predicate = blocks[0].predicate;
+        let arity = relations[predicate.index()].arity();
+        let untouched = std::mem::replace(&mut relations[predicate.index()], Relation::new(arity));
+        let mut untouched = untouched.blocks(predicate).peekable();
+        let relation = &mut relations[predicate.index()];
         let mut rows = RowSet::new(arity);
         rows.reserve(blocks.iter().map(|block| block.rows).sum());
-        let mut ends = Vec::new();
         for block in blocks {
-            let before = rows.len();
+            while let Some(lower) = untouched.next_if(|it| it.rank <= block.rank) {
+                relation.extend(&lower);
+            }
             for row in block.terms.chunks(arity) {
-                rows.insert(row, hash(row));
-            }
-            if rows.len() > before {
-                ends.push((block.rank, rows.len()));
+                if rows.insert(row, hash(row)).is_new {
+                    relation.push(row.iter().copied(), block.rank);
+                }
             }
         }
-        *relation = Relation::unranked(arity, rows.into_terms());
-        for (rank, end) in ends {
-            relation.end_rank(rank, end);
-        }
+        untouched.for_each(|higher| relation.extend(&higher));
     }
 }

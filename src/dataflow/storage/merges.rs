@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::equation::{Connections, Equation, EquationKind};
 use super::term_map::TermMap;
-use crate::dataflow::terms::TermId;
+use crate::dataflow::terms::{TermBits, TermId};
 use crate::dataflow::values::Values;
 use crate::logic::{Equating, Rank};
 
@@ -22,7 +22,9 @@ struct MergeLink {
 pub(crate) struct Merges {
     /// The terms that have given way, in the order of the rounds.
     stale: Vec<TermId>,
-    is_stale: TermMap<bool>,
+    is_stale: TermBits,
+    /// Those, and the terms that they have given way to.
+    involved: TermBits,
     /// From each of them.
     links: TermMap<MergeLink>,
     /// How many nulls have given way to a null, or names to a name.
@@ -45,7 +47,7 @@ impl Merges {
 
     #[inline]
     pub fn is_stale(&self, term: TermId) -> bool {
-        self.is_stale.get(term)
+        self.is_stale.contains(term)
     }
 
     #[inline]
@@ -53,9 +55,10 @@ impl Merges {
         row.iter().any(|&term| self.is_stale(term))
     }
 
-    /// Whether it has given way, or another null to it.
-    pub fn involves(&self, null: TermId) -> bool {
-        self.is_stale(null) || self.followers.get(null) > 0
+    /// Whether it has given way, or another term to it.
+    #[inline]
+    pub fn involves(&self, term: TermId) -> bool {
+        self.involved.contains(term)
     }
 
     pub fn leader(&self, term: TermId) -> TermId {
@@ -63,6 +66,7 @@ impl Merges {
     }
 
     /// What the atoms of a round have for the term.
+    #[inline]
     pub fn leader_in(&self, mut term: TermId, round: Rank) -> TermId {
         while self.is_stale(term) && self.links.get(term).round <= round {
             term = self.links.get(term).to;
@@ -138,7 +142,9 @@ impl Merges {
             if to == term {
                 continue;
             }
-            *self.is_stale.get_mut(term) = true;
+            self.is_stale.insert(term);
+            self.involved.insert(term);
+            self.involved.insert(to);
             *self.links.get_mut(term) = MergeLink { to, round };
             if values.is_null(to) == values.is_null(term) {
                 *self.followers.get_mut(to) += 1 + self.followers.get(term);

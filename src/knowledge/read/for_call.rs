@@ -18,6 +18,15 @@ impl KnowledgeBase {
         kb.statements.require_all_axioms()?;
         Ok(kb)
     }
+
+    /// Likewise for a chase that stops at a depth, which is that of the plain rules of the ontologies.
+    #[doc(hidden)]
+    pub fn narrowed_for_until_answered(
+        &self,
+        variant: Variant,
+    ) -> Result<Cow<'_, KnowledgeBase>, Error> {
+        self.without_other_extensions(Some(variant))
+    }
 }
 
 /// With the rules for all axioms that the chase of this variant can run.

@@ -95,29 +95,25 @@ impl Merger {
         let store = &mut *shared.store.borrow_mut();
         shared.allow_one_more_round();
         let budget = &mut shared.governor.unmetered();
-        self.occurrences.catch_up(store, &shared.values, budget)?;
         if !shared.has_room_for(equations.len() * BYTES_TO_MERGE) {
             return Err(Halt);
         }
-        for stale in store.merges.apply(&equations, round, &shared.values) {
-            for (table, number) in self.occurrences.of(stale) {
-                budget.spend(1)?;
-                let row = store.table(table).rows.row(number);
-                // A row is sent for the first of its terms that has given way.
-                let has_given_way = |&&term: &&TermId| store.merges.leader(term) != term;
-                if row.iter().find(has_given_way) != Some(&stale) {
-                    continue;
-                }
-                // A row that was stale before has been rewritten, and its successor is listed too.
-                let was_stale = |&term| store.merges.leader_in(term, round - 1) != term;
-                if !row.iter().any(was_stale) {
-                    let leader = |column: usize| store.merges.leader(row[column]);
-                    with_row(row.len(), leader, |row| {
-                        shared.send(Predicate(table.0), row, atoms);
-                    });
-                }
+        let stale = store.merges.apply(&equations, round, &shared.values);
+        let merges = &store.merges;
+        let rewrite = |table: TableId, row: &[TermId]| {
+            // A row that was stale before has been rewritten, and its successor is listed too.
+            if row
+                .iter()
+                .all(|&term| merges.leader_in(term, round - 1) == term)
+            {
+                let leader = |column: usize| merges.leader(row[column]);
+                with_row(row.len(), leader, |row| {
+                    shared.send(Predicate(table.0), row, atoms)
+                });
             }
-        }
+        };
+        self.occurrences
+            .with_stale_terms(&stale, (store, &shared.values), budget, rewrite)?;
         if shared.keeps_log() {
             let dated = to_log(equations, shared)
                 .into_iter()

@@ -78,7 +78,8 @@ impl<'k> ClauseAdder<'k> {
             });
         }
         self.replace_nulls(&mut body, &mut head, variables.len());
-        if matches!(&clause.head[..], [only] if only.is_equality()) {
+        if matches!(&clause.head[..], [only] if only.is_equality() && only.arguments[0] != only.arguments[1])
+        {
             let sides = head.remove(0).terms;
             let (left, right) = (sides[0], sides[1]);
             extensions.equalities.push(Equality { left, right });
