@@ -28,6 +28,9 @@ class KnowledgeBase:
         plain: Read and write CSV files as plain text, in which no cell is a null, an IRI or a
             quoted literal.
         null: The cell that is NULL in CSV files, unless it has quotes.
+        profile: How much of an ontology to apply: all that a command can run, nothing that invents
+            an individual (`"rl"`), or only plain existential rules.
+        catalog: An XML catalog, or several, that maps imports and JSON-LD contexts to local files.
     """
 
     def __init__(
@@ -37,8 +40,15 @@ class KnowledgeBase:
         header: bool = False,
         plain: bool = False,
         null: str | None = None,
+        profile: Literal["full", "rl", "plain"] = "full",
+        catalog: StrPath | Iterable[StrPath] | None = None,
     ) -> None:
-        self._native = _native.KnowledgeBase(skip_unsupported, header, plain, null)
+        if isinstance(catalog, str | os.PathLike):
+            catalog = [catalog]
+        catalogs = [os.fspath(path) for path in catalog or ()]
+        self._native = _native.KnowledgeBase(
+            skip_unsupported, header, plain, null, profile, catalogs
+        )
         self._locks: dict[int, threading.RLock] = {}
 
     @property
@@ -72,8 +82,8 @@ class KnowledgeBase:
         Args:
             predicate: A plain name, a prefixed name or an `<IRI>`.
             table: A frame of pandas or Polars, anything with an Arrow stream, an iterable of
-                tuples, or the path of a CSV, TSV, N-Triples, Parquet or SQLite file. All but a
-                file are copied now. A string means what the same CSV cell means.
+                tuples, or the path of a CSV, TSV, N-Triples, N-Quads, Parquet or SQLite file.
+                All but a file are copied now. A string means what the same CSV cell means.
             missing: What None, NaN and their like do: raise `TableError`, drop their row, or stand
                 for an unknown value, each its own.
             columns: The names of the columns to take, in this order.
@@ -177,9 +187,18 @@ def read(
     header: bool = False,
     plain: bool = False,
     null: str | None = None,
+    profile: Literal["full", "rl", "plain"] = "full",
+    catalog: StrPath | Iterable[StrPath] | None = None,
 ) -> KnowledgeBase:
     """A new `KnowledgeBase` with these rule files, ontologies or ChaseBench scenario folders."""
-    kb = KnowledgeBase(skip_unsupported=skip_unsupported, header=header, plain=plain, null=null)
+    kb = KnowledgeBase(
+        skip_unsupported=skip_unsupported,
+        header=header,
+        plain=plain,
+        null=null,
+        profile=profile,
+        catalog=catalog,
+    )
     return kb.read_file(*paths)
 
 

@@ -32,7 +32,13 @@ VERSION: str
 @final
 class KnowledgeBase:
     def __new__(
-        cls, skip_unsupported: bool, header: bool, plain: bool, null: str | None
+        cls,
+        skip_unsupported: bool,
+        header: bool,
+        plain: bool,
+        null: str | None,
+        profile: str,
+        catalogs: list[str],
     ) -> KnowledgeBase: ...
     def read_files(self, paths: list[str]) -> None: ...
     def read_str(self, name: str, text: str) -> None: ...

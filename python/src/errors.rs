@@ -10,8 +10,9 @@ import_exception!(kbound.errors, StoppedError);
 import_exception!(kbound.errors, FailedError);
 
 /// The flags that messages name, and the arguments that stand for them here.
-const FLAGS: [(&str, &str); 20] = [
+const FLAGS: [(&str, &str); 21] = [
     ("--skip-unsupported", "skip_unsupported=True"),
+    ("--catalog", "catalog="),
     ("--max-rank", "max_rank"),
     ("--max-facts", "max_facts"),
     ("--max-memory", "max_memory"),

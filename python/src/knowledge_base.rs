@@ -5,7 +5,7 @@ use std::io::Cursor;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use kbound::{Error, Monitor, Variant};
+use kbound::{Error, Monitor, OwlProfile, Variant};
 use pyo3::prelude::*;
 use serde_json::json;
 
@@ -76,15 +76,31 @@ impl KnowledgeBase {
         header: bool,
         plain: bool,
         null: Option<&str>,
+        profile: &str,
+        catalogs: Vec<PathBuf>,
     ) -> PyResult<Self> {
+        let profile = match profile {
+            "full" => OwlProfile::Full,
+            "rl" => OwlProfile::Rl,
+            "plain" => OwlProfile::Plain,
+            other => {
+                let message = format!("profile must be 'full', 'rl' or 'plain', not '{other}'");
+                return Err(raised(Error::Usage(message)));
+            }
+        };
         let mut kb = kbound::KnowledgeBase::new();
         kb.allow_extensions(Variant::BfR)
             .skip_unsupported(skip_unsupported)
+            .owl_profile(profile)
             .tables_have_headers(header)
             .tables_are_plain(plain);
         if let Some(cell) = null {
             kb.null_is(cell).map_err(raised)?;
         }
+        for catalog in catalogs {
+            kb.add_catalog(catalog).map_err(raised)?;
+        }
+        kb.make_table_paths_absolute();
         Ok(KnowledgeBase(Mutex::new(Arc::new(kb))))
     }
 

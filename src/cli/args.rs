@@ -30,6 +30,9 @@ pub struct CommonArgs {
     /// How much of an ontology to apply
     #[arg(long, value_enum, default_value_t = ProfileArg::Full)]
     pub profile: ProfileArg,
+    /// An XML catalog that maps imports and JSON-LD contexts to local files; may be repeated
+    #[arg(long = "catalog", value_name = "FILE")]
+    pub catalogs: Vec<PathBuf>,
     /// Give up above this much memory [default: half of what is available]
     #[arg(long, value_name = "MB")]
     pub max_memory: Option<u64>,
@@ -63,7 +66,7 @@ impl CommonArgs {
 
 #[derive(Args)]
 pub struct TableArgs {
-    /// A folder of PREDICATE.csv (or .tsv, .nt, .gz, .parquet), one such file, an SQLite file, or PREDICATE=FILE, which may be a pipe or -
+    /// A folder of PREDICATE.csv (or .tsv, .nt, .nq, .gz, .parquet), one such file, an SQLite file, or PREDICATE=FILE, which may be a pipe or -
     #[arg(long = "data", value_name = "PATH")]
     pub paths: Vec<PathBuf>,
     /// The first row of every CSV and TSV table names its columns
@@ -78,7 +81,7 @@ pub struct TableArgs {
     /// Read and write CSV as plain text, in which no cell is a null, an IRI or a quoted literal
     #[arg(long)]
     pub plain: bool,
-    /// RDF data to read as class and property atoms: Turtle, N-Triples or RDF/XML, or a folder of them
+    /// RDF data to read as class and property atoms: Turtle, N-Triples, RDF/XML, TriG, N-Quads or JSON-LD, or a folder of them
     #[arg(long = "graph", value_name = "PATH")]
     pub graphs: Vec<PathBuf>,
 }

@@ -99,6 +99,9 @@ impl Invocation {
     ) -> Result<Invocation, Error> {
         kb.skip_unsupported(common.skip_unsupported)
             .owl_profile(common.profile.into());
+        for catalog in &common.catalogs {
+            kb.add_catalog(catalog)?;
+        }
         for file in common.files.iter().filter(|file| file.is_file()) {
             kb.find_imports_in(file);
         }

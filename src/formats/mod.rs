@@ -4,7 +4,7 @@
 //! | folder | its job |
 //! | --- | --- |
 //! | `terms/` | how terms are spelled, and the vocabulary that gives them ids |
-//! | `rdf/` | triples, from N-Triples, Turtle and RDF/XML |
+//! | `rdf/` | triples, from N-Triples, Turtle, RDF/XML, N-Quads, TriG and JSON-LD |
 //! | `tables/` | CSV, TSV, Parquet, SQLite and RDF data: finding tables, telling their layout, reading their rows |
 //! | `owl/` | ontologies, as axioms and as the clauses that follow from them |
 //! | `rules/` | DLGP, ChaseBench and Nemo, as statements |
@@ -14,6 +14,7 @@
 pub(crate) mod allowance;
 pub(crate) mod controls;
 pub(crate) mod decode;
+pub(crate) mod graph_names;
 #[cfg(feature = "owl")]
 pub(crate) mod owl;
 #[cfg(feature = "owl")]

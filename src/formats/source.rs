@@ -61,6 +61,25 @@ impl TextFault {
     }
 }
 
+/// What is wrong on a line of a file that is read as a stream.
+#[cfg(feature = "owl")]
+pub(crate) struct LineFault {
+    pub line: u64,
+    pub message: String,
+}
+
+#[cfg(feature = "owl")]
+impl LineFault {
+    pub fn new(line: u64, message: impl ToString) -> LineFault {
+        let message = message.to_string();
+        LineFault { line, message }
+    }
+
+    pub fn in_file(self, file: &str) -> Diagnostic {
+        Diagnostic::at_line(file, self.line, self.message)
+    }
+}
+
 /// A file's text.
 pub(crate) struct SourceText<'t> {
     pub name: &'t str,

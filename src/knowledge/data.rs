@@ -96,6 +96,11 @@ impl KnowledgeBase {
                 table.path = path;
             }
         }
+        for catalog in &mut self.sources.catalogs {
+            if let Ok(path) = std::path::absolute(&catalog) {
+                *catalog = path;
+            }
+        }
     }
 
     /// Like [`Self::add_table`], for rows in memory.
@@ -116,12 +121,20 @@ impl KnowledgeBase {
         !self.ontologies.is_made_by_translation(name)
     }
 
-    /// Adds RDF data in Turtle, N-Triples or RDF/XML, or a folder of such files. An `rdf:type`
-    /// triple is an atom of its class, and any other one of its property.
+    /// Adds RDF data in Turtle, N-Triples, RDF/XML, TriG, N-Quads or JSON-LD, or a folder of such
+    /// files. An `rdf:type` triple is an atom of its class, and any other one of its property. The
+    /// graphs of a dataset are read as one.
     #[cfg(feature = "owl")]
     pub fn add_graph(&mut self, path: impl AsRef<Path>) -> Result<&mut Self, Error> {
         for file in graph::find_files(path.as_ref(), &mut self.remarks.warnings)? {
-            for (prefix, iri) in graph::first_prefixes(&file) {
+            let preview = graph::GraphPreview::of(&file, &self.sources.catalogs);
+            // A folder may hold the contexts of its documents.
+            if preview.is_only_context && file.path != path.as_ref() {
+                self.sources.unread_files.push(file.path);
+                continue;
+            }
+            self.sources.note_contexts(preview.contexts.as_deref());
+            for (prefix, iri) in preview.prefixes {
                 self.names.namespaces.offer_prefix(&prefix, &iri);
             }
             self.sources.tables.push(file);

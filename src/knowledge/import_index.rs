@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use hashbrown::HashMap;
 
-use crate::formats::owl::catalog::{Catalogs, Stamp};
+use crate::formats::rdf::catalog::{Catalogs, Stamp};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ImportIndex {

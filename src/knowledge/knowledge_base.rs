@@ -167,10 +167,12 @@ impl KnowledgeBase {
         self.remarks.skipped.notes()
     }
 
-    /// Every file that is read: rule files, ontologies with their imports, tables and graphs.
+    /// Every file that is read: rule files, ontologies with their imports, tables, graphs, and the
+    /// contexts of JSON-LD.
     pub fn input_files(&self) -> impl Iterator<Item = &Path> {
         let tables = self.sources.tables.iter().filter_map(Table::file);
         let files = self.sources.files.iter().map(PathBuf::as_path);
-        files.chain(tables)
+        let contexts = self.sources.contexts.iter().map(PathBuf::as_path);
+        files.chain(tables).chain(contexts)
     }
 }

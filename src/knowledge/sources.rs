@@ -4,8 +4,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
+use indexmap::IndexSet;
 
 use crate::error::Diagnostic;
+#[cfg(feature = "owl")]
+use crate::formats::rdf::jsonld::Contexts;
 use crate::formats::tables::{Counterparts, CsvReading, Table, TableFormat};
 use crate::formats::terms::Company;
 use crate::logic::Position;
@@ -24,6 +27,10 @@ pub(crate) struct Sources {
     pub undecided_data: Option<Diagnostic>,
     /// The rule files and ontologies.
     pub files: Vec<PathBuf>,
+    /// The XML catalogs that the user has named, in the order in which they are asked.
+    pub catalogs: Vec<PathBuf>,
+    /// The files of JSON-LD contexts.
+    pub contexts: IndexSet<PathBuf>,
     pub included: HashSet<Included>,
     /// Those of skipped imports, and catalogs. No output may replace them either.
     pub unread_files: Vec<PathBuf>,
@@ -51,7 +58,16 @@ impl Sources {
         if table.is_own_csv() {
             table.csv = self.csv.clone();
         }
+        table.catalogs.clone_from(&self.catalogs);
         table
+    }
+
+    #[cfg(feature = "owl")]
+    pub(super) fn note_contexts(&mut self, contexts: Option<&Contexts>) {
+        if let Some(contexts) = contexts {
+            self.contexts.extend(contexts.files());
+            self.unread_files.extend(contexts.asked_catalogs());
+        }
     }
 
     /// Whether a survey could find a plain table. A pipe may hold Parquet.

@@ -17,6 +17,7 @@ mod convert;
 #[cfg(feature = "self-check")]
 mod datalog_rewriting;
 #[cfg(feature = "self-check")]
+mod datasets;
 mod definitions;
 mod depth;
 mod depth_baseline;

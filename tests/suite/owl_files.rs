@@ -137,7 +137,7 @@ fn a_bad_file_is_refused_with_its_place_and_cause() {
             "format-version: 1.2\n\n[Term]\nid: X:1".to_owned(),
             "the OBO format",
         ),
-        ("{\"@context\": {}}".to_owned(), "JSON-LD"),
+        ("{\"@context\": {}}".to_owned(), "this is a JSON-LD context"),
         (
             "<!DOCTYPE html>\n<html><br></html>".to_owned(),
             "a web page",

@@ -4,7 +4,6 @@
 //! clauses that follow from each.
 
 mod axiom;
-pub(crate) mod catalog;
 mod header;
 mod manchester;
 mod omission;

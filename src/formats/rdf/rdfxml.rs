@@ -17,9 +17,11 @@ use quick_xml::escape::escape;
 
 use super::expansion::ExpansionLimit;
 use super::scopes::Scopes;
+use super::stream::TripleStream;
 use super::stripes::{BARE_ATTRIBUTES, Stripes, name_in_rdf};
 use super::triple::{Triple, key_of_blank_node, key_of_unlabelled};
-use super::xml::{Event, Tag, XmlElement, XmlFault, XmlReader};
+use super::xml::{Event, Tag, XmlElement, XmlReader};
+use crate::formats::source::LineFault;
 use crate::formats::terms::datatypes::RDF;
 
 /// Goes before each label that the file spells. Those that the parser makes up are hexadecimal.
@@ -42,7 +44,7 @@ struct XmlProgress {
     has_opened_literal: bool,
     stripes: Stripes,
     expansion: ExpansionLimit,
-    fault: Option<XmlFault>,
+    fault: Option<LineFault>,
 }
 
 /// The events of an XML file, spelled again.
@@ -93,7 +95,7 @@ impl XmlProgress {
         }
     }
 
-    fn spell(&mut self, event: &Event) -> Result<String, XmlFault> {
+    fn spell(&mut self, event: &Event) -> Result<String, LineFault> {
         self.line = event.line;
         let mut spelled = escape(&event.text).into_owned();
         let has_opened_literal = std::mem::take(&mut self.has_opened_literal);
@@ -108,7 +110,7 @@ impl XmlProgress {
             Tag::Start(element) => {
                 let line = event.line;
                 let started = self.spell_start(element, &mut spelled);
-                started.map_err(|message| XmlFault { line, message })?
+                started.map_err(|message| LineFault { line, message })?
             }
             Tag::End(name) => spelled.extend(["</", name, ">"]),
         }
@@ -213,29 +215,29 @@ impl<R: BufRead> RdfXml<R> {
             unlabelled: HashMap::new(),
         }
     }
+}
 
+impl<R: BufRead> TripleStream for RdfXml<R> {
     /// That of the element which gave the last triple.
-    pub fn line(&self) -> u64 {
+    fn line(&self) -> u64 {
         self.progress.borrow().line.max(1)
     }
 
-    /// The bytes that have been read.
-    pub fn position(&self) -> u64 {
+    fn position(&self) -> u64 {
         self.progress.borrow().position
     }
 
-    /// The namespaces that have been declared so far.
-    pub fn prefixes(&self) -> Vec<(String, String)> {
+    fn prefixes(&self) -> Vec<(String, String)> {
         Vec::from_iter(self.progress.borrow().prefixes.clone())
     }
 
-    pub fn next(&mut self) -> Result<Option<Triple<'static>>, XmlFault> {
+    fn next(&mut self) -> Result<Option<Triple<'static>>, LineFault> {
         let parsed = self.parser.next().transpose();
         let line = self.line();
         let progress = &mut *self.progress.borrow_mut();
         let parsed = parsed.map_err(|error| {
             let message = format!("this is not RDF/XML: {error}");
-            progress.fault.take().unwrap_or(XmlFault { line, message })
+            progress.fault.take().unwrap_or(LineFault { line, message })
         })?;
         let Some(parsed) = parsed else {
             return Ok(None);
@@ -251,7 +253,7 @@ impl<R: BufRead> RdfXml<R> {
             triple.object = triple.object.replacen(FILLER, "", 1).into();
         }
         let produced = progress.expansion.produce(triple.bytes());
-        produced.map_err(|message| XmlFault { line, message })?;
+        produced.map_err(|message| LineFault { line, message })?;
         Ok(Some(triple))
     }
 }

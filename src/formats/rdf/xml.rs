@@ -11,7 +11,7 @@ use quick_xml::events::{BytesStart, Event as Raw};
 use super::entities::Entities;
 use super::expansion::ExpansionLimit;
 use super::prolog;
-use crate::error::Diagnostic;
+use crate::formats::source::LineFault;
 use crate::formats::terms::scan;
 
 /// A list that is written as nested elements takes two levels for each item.
@@ -26,17 +26,6 @@ pub(crate) fn is_xml(start: &str) -> bool {
     let has_attributes = tag[name.len()..].starts_with(char::is_whitespace)
         && scan::run(tag, |c| c != '>').contains('=');
     tag.starts_with("?xml") || tag.starts_with('!') || has_attributes
-}
-
-pub(crate) struct XmlFault {
-    pub line: u64,
-    pub message: String,
-}
-
-impl XmlFault {
-    pub fn in_file(self, file: &str) -> Diagnostic {
-        Diagnostic::at_line(file, self.line, self.message)
-    }
 }
 
 pub(crate) struct XmlElement {
@@ -106,16 +95,16 @@ impl<R: BufRead> XmlReader<R> {
     }
 
     /// `None` at the end of the file.
-    pub fn next(&mut self) -> Result<Option<Event>, XmlFault> {
+    pub fn next(&mut self) -> Result<Option<Event>, LineFault> {
         if !std::mem::replace(&mut self.has_read_prolog, true) {
             self.read_prolog()
-                .map_err(|message| XmlFault { line: 1, message })?;
+                .map_err(|message| LineFault { line: 1, message })?;
         }
         let mut text = String::new();
         let mut buffer = Vec::new();
         loop {
             let line = self.line;
-            let fault = |message: String| XmlFault { line, message };
+            let fault = |message: String| LineFault { line, message };
             buffer.clear();
             let raw = self.reader.read_event_into(&mut buffer);
             let raw = raw.map_err(|error| fault(malformed(error)))?;
@@ -180,11 +169,11 @@ impl<R: BufRead> XmlReader<R> {
         Ok(XmlElement { name, attributes })
     }
 
-    fn end(&self) -> Result<Option<Event>, XmlFault> {
+    fn end(&self) -> Result<Option<Event>, LineFault> {
         let Some(opened) = self.open.last() else {
             return Ok(None);
         };
-        Err(XmlFault {
+        Err(LineFault {
             line: self.line,
             message: format!("the file ends inside the element that starts on line {opened}"),
         })

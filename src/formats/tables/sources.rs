@@ -124,11 +124,15 @@ impl Survey {
                 layout.map(|layout| Box::new(layout) as _)
             }
             #[cfg(feature = "owl")]
-            (None, TableFormat::NTriples | TableFormat::Rdf | TableFormat::Graph) => {
-                Some(rdf::source(table)?)
-            }
+            (
+                None,
+                TableFormat::NTriples | TableFormat::NQuads | TableFormat::Rdf | TableFormat::Graph,
+            ) => Some(rdf::source(table)?),
             #[cfg(not(feature = "owl"))]
-            (None, TableFormat::NTriples | TableFormat::Rdf | TableFormat::Graph) => {
+            (
+                None,
+                TableFormat::NTriples | TableFormat::NQuads | TableFormat::Rdf | TableFormat::Graph,
+            ) => {
                 return Err(Diagnostic::needs_owl(table.path.display()));
             }
             #[cfg(feature = "parquet")]

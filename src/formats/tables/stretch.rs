@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::respelling::RespellingNotes;
 use crate::formats::decode;
+use crate::formats::graph_names::GraphNames;
 use crate::formats::remark::{Remark, TextRemarks};
 
 /// Filled by one reader, on any worker, and then added to its table's tally.
@@ -31,6 +32,10 @@ pub(crate) struct Stretch {
     pub(super) declared: Option<Vec<u8>>,
     pub(super) lines: u64,
     pub(super) remarks: TextRemarks,
+    /// Of N-Quads.
+    pub(super) graphs: GraphNames,
+    /// About the table as a whole, from a reader that has read all of it.
+    pub(super) warnings: Vec<String>,
     /// Whether it has text beyond ASCII in UTF-8.
     pub(super) has_utf8: bool,
     /// The first line with text in another encoding.

@@ -21,9 +21,11 @@ pub(crate) enum TableFormat {
     /// With the delimiter to expect, if the name or the import gives one.
     Delimited(Option<u8>),
     NTriples,
+    /// Three columns too: the graphs are left out.
+    NQuads,
     /// Three columns, from Turtle or RDF/XML.
     Rdf,
-    /// Turtle or RDF/XML whose triples are class and property atoms. It has no name.
+    /// RDF in any syntax, whose triples are class and property atoms. It has no name.
     Graph,
     Parquet,
     /// One table or view of a database.
@@ -32,7 +34,10 @@ pub(crate) enum TableFormat {
 
 impl TableFormat {
     pub(super) fn is_rdf(self) -> bool {
-        matches!(self, Self::NTriples | Self::Rdf | Self::Graph)
+        matches!(
+            self,
+            Self::NTriples | Self::NQuads | Self::Rdf | Self::Graph
+        )
     }
 
     /// Whether its columns have types, its text is plain, and it has NULLs.
@@ -110,6 +115,8 @@ pub(crate) struct Table {
     pub columns: Vec<ColumnFormat>,
     /// What an import gives for relative IRIs.
     pub stated_base: Option<String>,
+    /// Those that the user has named, for the contexts of JSON-LD.
+    pub catalogs: Vec<PathBuf>,
     pub imported_at: Option<ImportSite>,
     /// It is one share's part of a result. Nothing is guessed about it, or the parts might be read in different ways.
     pub is_in_share: bool,
@@ -135,6 +142,7 @@ pub(super) fn split_name(path: &Path) -> Option<(&str, TableFormat)> {
         "csv" => TableFormat::Delimited(None),
         "tsv" => TableFormat::Delimited(Some(b'\t')),
         "nt" => TableFormat::NTriples,
+        "nq" => TableFormat::NQuads,
         "parquet" if !name.to_lowercase().ends_with(".gz") => TableFormat::Parquet,
         _ => return None,
     };
@@ -158,6 +166,7 @@ impl Table {
             stated_delimiter: None,
             columns: Vec::new(),
             stated_base: None,
+            catalogs: Vec::new(),
             imported_at: None,
             is_in_share: false,
         }

@@ -6,6 +6,7 @@ use super::stretch::Stretch;
 use super::survey::EMPTY_ROW;
 use crate::error::Diagnostic;
 use crate::formats::decode::{LEGACY, MIXED};
+use crate::formats::graph_names::GraphNames;
 use crate::formats::remark::TextRemarks;
 
 /// Follows the stretches of one table in order, to place their faults.
@@ -13,6 +14,7 @@ use crate::formats::remark::TextRemarks;
 pub(crate) struct Tally {
     lines: u64,
     remarks: TextRemarks,
+    graphs: GraphNames,
     respelled: RespellingNotes,
     has_utf8: bool,
     first_legacy_line: Option<u64>,
@@ -59,13 +61,19 @@ impl Tally {
         self.declared.clone_from(&stretch.declared);
         self.lines += stretch.lines;
         self.remarks.append(&stretch.remarks, first);
+        self.graphs.append(&stretch.graphs);
         self.respelled.append(&stretch.respelled);
         // Only now are the counts the same however the table was divided.
         if stretch.ended {
             for (line, message) in self.remarks.messages() {
                 warnings.push(at(line, &message));
             }
-            for message in self.respelled.messages() {
+            let of_reader = stretch
+                .warnings
+                .iter()
+                .cloned()
+                .chain(self.graphs.warning());
+            for message in of_reader.chain(self.respelled.messages().cloned()) {
                 warnings.push(Diagnostic::in_file(layout.table.path.display(), message));
             }
         }

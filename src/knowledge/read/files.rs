@@ -15,6 +15,8 @@ use crate::formats::snapshot::Unchanged;
 use crate::formats::syntax::Syntax;
 use crate::formats::tables::is_named_as_ontology;
 use crate::knowledge::extensions::check_as_a_whole;
+#[cfg(feature = "owl")]
+use crate::knowledge::import_index::ImportIndex;
 use crate::knowledge::knowledge_base::KnowledgeBase;
 use crate::knowledge::lints;
 
@@ -27,6 +29,22 @@ impl KnowledgeBase {
         let library = &mut self.ontologies.library;
         library.offered.push(path.as_ref().to_owned());
         self
+    }
+
+    /// Lets `owl:imports` and the contexts of JSON-LD be found by this XML catalog. Catalogs are
+    /// asked in the order of these calls, and before any that lies beside a file. Call it before
+    /// adding the files that need it. It fails if the file is missing, or is no catalog.
+    #[cfg(feature = "owl")]
+    pub fn add_catalog(&mut self, path: impl AsRef<Path>) -> Result<&mut Self, Error> {
+        let path = path.as_ref();
+        let library = &mut self.ontologies.library;
+        library.index.catalogs.check(path)?;
+        // A file that could not be read without it may be read now.
+        library.identities.clear();
+        library.index = ImportIndex::default();
+        self.sources.catalogs.push(path.to_owned());
+        self.sources.unread_files.push(path.to_owned());
+        Ok(self)
     }
 
     /// Adds a rule file in any [`Syntax`], a ChaseBench scenario folder, an ontology with its

@@ -8,9 +8,10 @@ use smallvec::SmallVec;
 
 use crate::error::Diagnostic;
 use crate::formats::allowance::{Allowance, EXHAUSTED};
+use crate::formats::graph_names::GraphNames;
 use crate::formats::owl::axiom::Iri;
-use crate::formats::rdf::rdfxml::RdfXml;
-use crate::formats::rdf::{triple, turtle};
+use crate::formats::rdf::stream::TripleStream;
+use crate::formats::rdf::{ntriples, triple, turtle};
 use crate::formats::source::SourceText;
 use crate::formats::terms::{spelling, words};
 
@@ -39,6 +40,8 @@ struct NodeEntry {
 pub(super) struct Graph {
     pub triples: Vec<NodeTriple>,
     pub prefixes: Vec<(String, String)>,
+    /// About its file as a whole.
+    pub warnings: Vec<String>,
     nodes: Vec<NodeEntry>,
     by_key: HashMap<Arc<str>, RdfNode>,
     by_word: HashMap<Box<str>, RdfNode>,
@@ -61,15 +64,31 @@ impl Graph {
         Ok(graph)
     }
 
-    pub fn of_rdfxml(source: &SourceText, base: &str) -> Result<Graph, Diagnostic> {
+    pub fn of_nquads(source: &SourceText) -> Result<Graph, Diagnostic> {
         let mut graph = Graph::default();
-        let mut triples = RdfXml::new(source.text.as_bytes(), base);
+        let mut names = GraphNames::default();
+        for (text, line) in source.text.lines().zip(1..) {
+            let fault = |message| Diagnostic::at_line(source.name, line, message);
+            if let Some(triple) = ntriples::read_quad(text.as_bytes(), &mut names).map_err(fault)? {
+                graph.add(&triple, line).map_err(fault)?;
+            }
+        }
+        graph.warnings.extend(names.warning());
+        Ok(graph)
+    }
+
+    pub fn of_stream(
+        source: &SourceText,
+        mut triples: impl TripleStream,
+    ) -> Result<Graph, Diagnostic> {
+        let mut graph = Graph::default();
         while let Some(triple) = triples.next().map_err(|fault| fault.in_file(source.name))? {
             let line = triples.line();
             let added = graph.add(&triple, line);
             added.map_err(|message| Diagnostic::at_line(source.name, line, message))?;
         }
         graph.prefixes = triples.prefixes();
+        graph.warnings = triples.warnings();
         Ok(graph)
     }
 

@@ -1,4 +1,4 @@
-//! From the five syntaxes to one ontology.
+//! From any syntax to one ontology.
 //!
 //! The [`functional`] syntax and [`owlxml`] have the same words, so both give a [`tree`], whose
 //! [`structure`] is that of the axioms. The syntaxes of RDF give a [`graph`]. Its [`declarations`]

@@ -1,6 +1,7 @@
 //! One ontology file, in any syntax.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::graph::Graph;
 use super::tree::Tree;
@@ -9,6 +10,9 @@ use crate::error::Diagnostic;
 use crate::formats::owl::header::{Axioms, OntologyHeader};
 use crate::formats::rdf::base;
 use crate::formats::rdf::document::Document;
+use crate::formats::rdf::jsonld::{Contexts, JsonLd, NodeLines, Outline};
+use crate::formats::rdf::rdfxml::RdfXml;
+use crate::formats::rdf::trig::TriG;
 use crate::formats::source::SourceText;
 use crate::formats::terms::signature::{DroppedTriples, Signature};
 
@@ -18,6 +22,9 @@ pub(crate) struct Ontology {
     /// Of its text.
     pub digest: u64,
     pub header: OntologyHeader,
+    pub warnings: Vec<Diagnostic>,
+    /// Only of JSON-LD.
+    pub contexts: Option<Arc<Contexts>>,
     content: OntologyContent,
 }
 
@@ -27,10 +34,25 @@ enum OntologyContent {
 }
 
 impl Ontology {
-    pub fn parse(document: Document, name: &str, text: &str) -> Result<Ontology, Diagnostic> {
+    /// `catalogs` are those that the user has named.
+    pub fn parse(
+        document: Document,
+        name: &str,
+        text: &str,
+        catalogs: &[PathBuf],
+    ) -> Result<Ontology, Diagnostic> {
         let source = SourceText::new(name, text);
+        let bytes = text.as_bytes();
         let base = base::iri_of_file(Path::new(name));
-        let of_graph = |graph: Graph| {
+        let mut warnings = Vec::new();
+        let mut contexts = None;
+        let mut of_graph = |graph: Graph| {
+            warnings.extend(
+                graph
+                    .warnings
+                    .iter()
+                    .map(|it| Diagnostic::in_file(name, it)),
+            );
             (
                 declarations::header(&graph),
                 OntologyContent::Triples(graph.into()),
@@ -42,7 +64,16 @@ impl Ontology {
             (header, OntologyContent::Axioms(axioms, dropped))
         };
         let (header, content) = match document {
-            Document::RdfXml => of_graph(Graph::of_rdfxml(&source, &base)?),
+            Document::RdfXml => of_graph(Graph::of_stream(&source, RdfXml::new(bytes, &base))?),
+            Document::TriG => of_graph(Graph::of_stream(&source, TriG::new(bytes, &base))?),
+            Document::NQuads => of_graph(Graph::of_nquads(&source)?),
+            Document::JsonLd => {
+                let outline = Outline::of(bytes).map_err(|fault| fault.in_file(name))?;
+                let found = Arc::new(Contexts::of(Path::new(name), &outline, catalogs));
+                contexts = Some(found.clone());
+                let triples = JsonLd::new(bytes, outline.into(), found, NodeLines::OfAllTriples);
+                of_graph(Graph::of_stream(&source, triples)?)
+            }
             Document::Turtle => of_graph(Graph::of_turtle(&source, base)?),
             Document::OwlXml => of_tree(owlxml::parse(&source, base)?),
             Document::Functional => of_tree(functional::parse(&source)?),
@@ -50,8 +81,10 @@ impl Ontology {
         };
         Ok(Ontology {
             name: name.to_owned(),
-            digest: xxhash_rust::xxh3::xxh3_64(text.as_bytes()),
+            digest: xxhash_rust::xxh3::xxh3_64(bytes),
             header,
+            warnings,
+            contexts,
             content,
         })
     }
@@ -72,7 +105,6 @@ fn refusal(document: Document) -> String {
     let advice = match document {
         Document::WebPage => "download the file itself, and not the page that shows it",
         Document::OtherXml => "kbound reads no other XML",
-        Document::Json => "kbound does not read it, so convert it to Turtle or RDF/XML",
         _ => {
             "kbound does not read it, so convert it with `robot convert --input FILE --output \
              FILE.ofn`, or save it from Protégé as RDF/XML, Turtle, OWL/XML or functional syntax"

@@ -27,7 +27,7 @@ impl Line {
         let is_iri = match token {
             Token::PlainIri(_) => true,
             Token::Iri(iri) if scan::has_scheme(iri) => true,
-            Token::Iri(iri) => return Err(format!("{}; {ADVICE}", is_relative(iri))),
+            Token::Iri(iri) => return Err(format!("{}; {ADVICE}", is_relative(iri, "N-Triples"))),
             // Turtle takes nearly all characters beyond ASCII, and N-Triples only some.
             Token::Blank(label) if !label.is_ascii() => {
                 let is_label = read_line(format!("{spelled} <e:p> <e:o> .").as_bytes()).is_ok();

@@ -58,7 +58,7 @@ pub(super) fn first(text: &str) -> Result<Scanned<Token<'_>>, ScanFlaw> {
             label => token(Token::Blank(label), 2 + label.len()),
         },
         [b'{', ..] => Err(ScanFlaw::at_start(
-            "named graphs (TriG) and N3's formulas are not supported",
+            "Turtle has no `{`; if this is TriG, name the file .trig; N3's formulas are not supported",
         )),
         _ => {
             let word = name(text);

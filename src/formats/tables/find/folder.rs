@@ -12,7 +12,7 @@ use crate::formats::snapshot::IS_FOLDER;
 use crate::formats::tables::pipe::Pipe;
 use crate::formats::tables::table::{Table, TableFormat, split_name};
 
-const NOT_NAMED_AS_TABLE: &str = "a table is named PREDICATE.csv, .tsv, .nt or .parquet, or is given as PREDICATE=FILE; \
+const NOT_NAMED_AS_TABLE: &str = "a table is named PREDICATE.csv, .tsv, .nt, .nq or .parquet, or is given as PREDICATE=FILE; \
     a database is given alone, and --graph reads RDF as class and property atoms";
 
 /// The visible entries of a folder, sorted.

@@ -1,17 +1,24 @@
-//! Finds the files of an RDF graph, and the prefixes that they start with.
+//! Finds the files of an RDF graph, and what must be known of them before they are loaded.
 
-use std::io::Read;
-use std::path::Path;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::folder;
 use crate::error::Diagnostic;
 use crate::formats::decode;
 use crate::formats::decode::cannot_read;
 #[cfg(feature = "owl")]
-use crate::formats::rdf::document;
+use crate::formats::rdf::{
+    document::{self, Document},
+    jsonld::{Contexts, JsonLd, NodeLines, Outline},
+    stream::TripleStream,
+};
 use crate::formats::tables::table::{Table, TableFormat};
 
-const EXTENSIONS: [&str; 8] = ["nt", "ttl", "n3", "turtle", "rdf", "rdfs", "owl", "xml"];
+const EXTENSIONS: [&str; 11] = [
+    "nt", "ttl", "n3", "turtle", "rdf", "rdfs", "owl", "xml", "trig", "nq", "jsonld",
+];
 /// The bytes in which prefixes are looked for.
 const HEAD: u64 = 32 << 10;
 
@@ -37,8 +44,7 @@ pub(crate) fn find_files(
         if is_named_as_rdf(&file) && !file.is_dir() {
             graphs.push(graph(&file));
         } else {
-            let message =
-                "not read: an RDF file is named .nt, .ttl, .rdf or .owl, or is given alone";
+            let message = "not read: an RDF file is named .nt, .ttl, .rdf, .owl, .trig, .nq or .jsonld, or is given alone";
             warnings.push(Diagnostic::in_file(file.display(), message));
         }
     }
@@ -49,24 +55,61 @@ pub(crate) fn find_files(
     Ok(graphs)
 }
 
-/// They serve only to shorten names, so a fault is left for the loading to report.
+/// A look into the file of a graph. Any fault is left for the loading to report.
 #[cfg(feature = "owl")]
-pub(crate) fn first_prefixes(graph: &Table) -> Vec<(String, String)> {
-    let mut head = Vec::new();
-    if graph.path.is_file()
-        && let Ok(file) = std::fs::File::open(&graph.path)
-        && let Ok(text) = decode::open_from(file, 0)
-    {
-        let _ = text.take(HEAD).read_to_end(&mut head);
+#[derive(Default)]
+pub(crate) struct GraphPreview {
+    /// They serve only to shorten names.
+    pub prefixes: Vec<(String, String)>,
+    /// Only of JSON-LD.
+    pub contexts: Option<Arc<Contexts>>,
+    pub is_only_context: bool,
+}
+
+#[cfg(feature = "owl")]
+impl GraphPreview {
+    pub fn of(graph: &Table, catalogs: &[PathBuf]) -> GraphPreview {
+        let path = &graph.path;
+        let open = || {
+            let file = path.is_file().then(|| std::fs::File::open(path))?;
+            decode::open_from(file.ok()?, 0).ok()
+        };
+        let mut head = Vec::new();
+        if let Some(text) = open() {
+            let _ = text.take(HEAD).read_to_end(&mut head);
+        }
+        let head = head.strip_prefix(decode::BYTE_ORDER_MARK).unwrap_or(&head);
+        let document = Document::of_file(path, &String::from_utf8_lossy(head));
+        let document = document.unwrap_or_else(|| Document::by_name(path));
+        if document != Document::JsonLd {
+            return GraphPreview {
+                prefixes: document::first_prefixes(document, head, graph.base()),
+                ..GraphPreview::default()
+            };
+        }
+        let Some(Ok(outline)) = open().map(Outline::of) else {
+            return GraphPreview::default();
+        };
+        let is_only_context = outline.is_only_context();
+        let contexts = Arc::new(Contexts::of(path, &outline, catalogs));
+        let unread = JsonLd::new(
+            io::empty(),
+            outline.into(),
+            contexts.clone(),
+            NodeLines::OfFaults,
+        );
+        GraphPreview {
+            prefixes: unread.prefixes(),
+            contexts: Some(contexts),
+            is_only_context,
+        }
     }
-    let head = head.strip_prefix(decode::BYTE_ORDER_MARK).unwrap_or(&head);
-    document::first_prefixes(head, graph.base())
 }
 
 pub(crate) fn is_named_as_ontology(file: &Path) -> bool {
     is_named_as_rdf(file)
         || matches!(
             &*decode::extension(file),
-            "owx" | "ofn" | "fss" | "omn" | "obo" | "trig" | "nq"
+            "owx" | "ofn" | "fss" | "omn" | "obo"
         )
 }

@@ -7,8 +7,8 @@ use hashbrown::HashMap;
 
 use crate::error::Diagnostic;
 use crate::formats::owl::Ontology;
-use crate::formats::owl::catalog::{self, Stamp, bare, is_same_file, is_same_iri};
 use crate::formats::rdf::base::local_path;
+use crate::formats::rdf::catalog::{self, Stamp, bare, is_same_file, is_same_iri};
 use crate::formats::rdf::document::Document;
 use crate::formats::tables::find::folder;
 use crate::formats::tables::is_named_as_ontology;
@@ -50,31 +50,39 @@ pub(super) fn find_import(
     }
     let library = &mut kb.ontologies.library;
     sort_offered(library);
-    if let Some(file) = offered_holder(library, iri) {
+    if let Some(file) = offered_holder(library, iri, &kb.sources.catalogs) {
         return Ok(ImportLocation::File(file));
     }
     let folders = [folders, &library.index.offered_folders].concat();
-    let mut catalogs = Vec::new();
+    // Each named catalog decides alone. Those of the folders are asked together, as none is first.
+    let mut rounds = Vec::from_iter(kb.sources.catalogs.iter().map(|it| vec![it.clone()]));
+    rounds.push(Vec::from_iter(
+        folders.iter().map(|it| it.join(catalog::FILE_NAME)),
+    ));
     let mut listed = Vec::new();
-    for folder in &folders {
-        let catalog = folder.join(catalog::FILE_NAME);
-        let files = library
-            .index
-            .catalogs
-            .look_up(&catalog, iri, &mut catalogs)?;
-        listed.extend(files.into_iter().map(|file| (file, catalog.clone())));
+    for catalogs in rounds {
+        let mut asked = Vec::new();
+        for catalog in catalogs {
+            let known = &mut kb.ontologies.library.index.catalogs;
+            let files = known.look_up(&catalog, iri, &mut asked)?;
+            listed.extend(files.into_iter().map(|file| (file, catalog.clone())));
+        }
+        kb.sources.unread_files.extend(asked);
+        if listed.iter().any(|(file, _)| file.is_file()) {
+            break;
+        }
     }
-    kb.sources.unread_files.extend(catalogs);
     let present = listed.iter().map(|(file, _)| file);
     let present: Vec<&PathBuf> = present.filter(|file| file.is_file()).collect();
-    if let Some(file) = first_holder(kb, iri, &present) {
-        return Ok(ImportLocation::File(file));
-    }
-    let found = match below(&folders[0], iri) {
+    let is_stale = |(file, catalog): &&(PathBuf, PathBuf)| {
+        !file.is_file() && (present.is_empty() || kb.sources.catalogs.contains(catalog))
+    };
+    let stale = listed.iter().find(is_stale);
+    let found = match first_holder(kb, iri, &present).or_else(|| below(&folders[0], iri)) {
         Some(file) => ImportLocation::File(file),
         None => find_neighbour(kb, iri, &folders),
     };
-    let Some((absent, catalog)) = listed.first() else {
+    let Some((absent, catalog)) = stale else {
         return Ok(found);
     };
     let stale = format!(
@@ -107,12 +115,17 @@ impl FileIndex {
     }
 
     /// Notes the IRIs of the next file, if it is wanted. False if there is none.
-    fn look_further(&mut self, known: &mut Identities, is_wanted: impl Fn(&Path) -> bool) -> bool {
+    fn look_further(
+        &mut self,
+        known: &mut Identities,
+        catalogs: &[PathBuf],
+        is_wanted: impl Fn(&Path) -> bool,
+    ) -> bool {
         let Some(file) = self.files.get(self.looked_into) else {
             return false;
         };
         if is_wanted(file) {
-            for iri in identities(known, file) {
+            for iri in identities(known, file, catalogs) {
                 let holders = self.by_iri.entry_ref(bare(iri)).or_default();
                 holders.push(self.looked_into);
             }
@@ -151,18 +164,22 @@ fn sort_offered(Library { offered, index, .. }: &mut Library) {
 }
 
 /// The first file that the user has named and that has the ontology. Later ones are not opened.
-fn offered_holder(library: &mut Library, iri: &str) -> Option<PathBuf> {
+fn offered_holder(library: &mut Library, iri: &str, catalogs: &[PathBuf]) -> Option<PathBuf> {
     let offered = &mut library.index.offered_files;
     loop {
         let holder = offered.holders(iri).next();
-        if holder.is_some() || !offered.look_further(&mut library.identities, |_| true) {
+        if holder.is_some() || !offered.look_further(&mut library.identities, catalogs, |_| true) {
             return holder;
         }
     }
 }
 
 /// The ontology files of a folder. It is listed again only if it has changed.
-fn listing<'l>(library: &'l mut Library, folder: &Path) -> Result<&'l FileIndex, Diagnostic> {
+fn listing<'l>(
+    library: &'l mut Library,
+    folder: &Path,
+    catalogs: &[PathBuf],
+) -> Result<&'l FileIndex, Diagnostic> {
     let listings = &mut library.index.listings;
     let stamp = Stamp::of(&folder.join("."));
     if listings
@@ -177,7 +194,7 @@ fn listing<'l>(library: &'l mut Library, folder: &Path) -> Result<&'l FileIndex,
             file.metadata()
                 .is_ok_and(|it| it.len() <= MAX_UNNAMED_BYTES)
         };
-        while index.look_further(&mut library.identities, is_small) {}
+        while index.look_further(&mut library.identities, catalogs, is_small) {}
         listings.insert(folder.to_owned(), (stamp, index));
     }
     Ok(&listings[folder].1)
@@ -205,7 +222,7 @@ fn find_neighbour(kb: &mut KnowledgeBase, iri: &str, folders: &[PathBuf]) -> Imp
     let mut namesakes = Vec::from_iter(library.index.offered_files.namesakes(iri));
     let mut others = Vec::new();
     for folder in folders {
-        match listing(library, folder) {
+        match listing(library, folder, &kb.sources.catalogs) {
             Ok(files) => {
                 namesakes.extend(files.namesakes(iri));
                 others.extend(files.holders(iri));
@@ -220,7 +237,11 @@ fn find_neighbour(kb: &mut KnowledgeBase, iri: &str, folders: &[PathBuf]) -> Imp
     }
     let mut nameless = Vec::new();
     for file in &namesakes {
-        match identities(&mut kb.ontologies.library.identities, file) {
+        match identities(
+            &mut kb.ontologies.library.identities,
+            file,
+            &kb.sources.catalogs,
+        ) {
             [] => nameless.push(file),
             [other, ..] => hint = format!("; {} is another ontology, <{other}>", file.display()),
         }
@@ -229,24 +250,36 @@ fn find_neighbour(kb: &mut KnowledgeBase, iri: &str, folders: &[PathBuf]) -> Imp
 }
 
 fn declares(kb: &mut KnowledgeBase, file: &Path, iri: &str) -> bool {
-    let mut identities = identities(&mut kb.ontologies.library.identities, file).iter();
+    let mut identities = identities(
+        &mut kb.ontologies.library.identities,
+        file,
+        &kb.sources.catalogs,
+    )
+    .iter();
     identities.any(|own| is_same_iri(own, iri))
 }
 
 /// None for a file that cannot be read. It may have nothing to do with this ontology.
-fn identities<'l>(known: &'l mut Identities, file: &Path) -> &'l [String] {
-    let look_into = || match file.is_file().then(|| read(file, &mut Vec::new())) {
+fn identities<'l>(known: &'l mut Identities, file: &Path, catalogs: &[PathBuf]) -> &'l [String] {
+    let look_into = || match file
+        .is_file()
+        .then(|| read(file, catalogs, &mut Vec::new()))
+    {
         Some(Ok(ontology)) => ontology.header.identities,
         _ => Vec::new(),
     };
     known.entry_ref(file).or_insert_with(look_into)
 }
 
-pub(super) fn read(file: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Ontology, Diagnostic> {
+pub(super) fn read(
+    file: &Path,
+    catalogs: &[PathBuf],
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Ontology, Diagnostic> {
     let text = snapshot::read_text(file, warnings)?;
     let text = decode::with_unix_lines(&text);
-    let document = Document::of(&text).unwrap_or(Document::Turtle);
-    Ontology::parse(document, &file.display().to_string(), &text)
+    let document = Document::of_file(file, &text).unwrap_or_else(|| Document::by_name(file));
+    Ontology::parse(document, &file.display().to_string(), &text, catalogs)
 }
 
 fn ontology_files(folder: &Path) -> Result<Vec<PathBuf>, Diagnostic> {

@@ -12,8 +12,8 @@ use super::datatypes::define_datatypes;
 use super::imports::{self, ImportLocation, find_import};
 use super::thing::define_thing;
 use crate::error::Diagnostic;
-use crate::formats::owl::catalog::bare;
 use crate::formats::owl::{Omission, OnLine, Ontology, OntologyHeader};
+use crate::formats::rdf::catalog::bare;
 use crate::formats::rdf::document::Document;
 use crate::formats::rdf::turtle::Grammar;
 use crate::formats::rules::detect;
@@ -29,16 +29,17 @@ use crate::knowledge::names::{Names, Scope};
 use crate::knowledge::ontologies::{Library, Ontologies};
 use crate::limits::with_deep_stack;
 
-/// By content. A file that is named as an ontology and is no rule file either gets Turtle's error.
+/// By content. A file that is named as an ontology and is no rule file either gets the error of
+/// the syntax that it is named for.
 pub(crate) fn document(name: &str, text: &str) -> Option<Document> {
     if detect::by_extension(name).is_some() {
         return None;
     }
-    Document::of(text).or_else(|| {
-        let path = Path::new(name);
+    let path = Path::new(name);
+    Document::of_file(path, text).or_else(|| {
         let is_ntriples = Grammar::of_file(path) == Grammar::NTriples;
         let is_meant = is_ntriples || is_named_as_ontology(path) && !detect::parses_as_rules(text);
-        is_meant.then_some(Document::Turtle)
+        is_meant.then(|| Document::by_name(path))
     })
 }
 
@@ -61,7 +62,10 @@ pub(crate) fn read_ontology(
     let library = &kb.ontologies.library;
     let files = library.read_files.len();
     let iris = library.read_iris.len();
-    let outcome = with_deep_stack(|| add_ontology(kb, Ontology::parse(document, name, text)?));
+    let outcome = with_deep_stack(|| {
+        let ontology = Ontology::parse(document, name, text, &kb.sources.catalogs)?;
+        add_ontology(kb, ontology)
+    });
     // A second try must not pass over what this one has only begun.
     if outcome.is_err() {
         let library = &mut kb.ontologies.library;
@@ -77,6 +81,8 @@ fn add_ontology(kb: &mut KnowledgeBase, ontology: Ontology) -> Result<(), Diagno
     let ontologies = with_imports(kb, ontology, &mut omitted)?;
     for ontology in &ontologies {
         declare(kb, &ontology.header);
+        kb.sources.note_contexts(ontology.contexts.as_deref());
+        kb.remarks.warnings.extend_from_slice(&ontology.warnings);
     }
     for ontology in &ontologies {
         rename_hidden_prefixes(&mut kb.names.namespaces, &ontology.header);
@@ -116,7 +122,8 @@ fn with_imports(
         for OnLine { value: iri, line } in imports {
             match find_import(kb, &iri, &folders)? {
                 ImportLocation::File(file) if !kb.ontologies.has_read(&file) => {
-                    let imported = imports::read(&file, &mut kb.remarks.warnings)?;
+                    let imported =
+                        imports::read(&file, &kb.sources.catalogs, &mut kb.remarks.warnings)?;
                     note_as_read(&mut kb.ontologies.library, &imported);
                     kb.sources.files.push(file);
                     ontologies.push(imported);
@@ -212,7 +219,7 @@ fn declare_ahead(kb: &mut KnowledgeBase) -> Vec<OntologyHeader> {
     while let Some((file, root)) = pending.pop_front() {
         if !kb.ontologies.has_read(&file)
             && file.canonicalize().is_ok_and(|file| seen.insert(file))
-            && let Ok(ontology) = imports::read(&file, &mut Vec::new())
+            && let Ok(ontology) = imports::read(&file, &kb.sources.catalogs, &mut Vec::new())
         {
             let root = root.unwrap_or_else(|| folder_of(&ontology));
             let folders = [folder_of(&ontology), root.clone()];
@@ -263,7 +270,7 @@ fn folder_of(ontology: &Ontology) -> PathBuf {
 fn missing_import(file: &str, line: u64, iri: &str, hint: &str) -> Diagnostic {
     let kind = Omission::MissingImport.kind();
     let message = format!(
-        "{kind}: <{iri}> is in no local file{hint}; nothing is fetched, so put a copy in this folder or on the command line"
+        "{kind}: <{iri}> is in no local file{hint}; nothing is fetched, so put a copy in this folder or on the command line, or map the IRI to one with --catalog"
     );
     Diagnostic::at_line(file, line, message).of_kind(kind)
 }

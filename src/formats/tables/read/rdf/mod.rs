@@ -1,8 +1,8 @@
-//! Reads [`ntriples`], [`turtle`] and [`rdfxml`]. It is reached only through [`source()`].
+//! Reads [`ntriples`], [`turtle`] and any other syntax as a [`stream`]. It is reached only through [`source()`].
 
 mod ntriples;
-mod rdfxml;
 mod source;
+mod stream;
 mod triple_rows;
 mod turtle;
 

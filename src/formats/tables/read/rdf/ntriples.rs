@@ -1,14 +1,14 @@
-//! Reads N-Triples as a table of three columns, with a row on each line.
+//! Reads N-Triples as a table of three columns, and N-Quads as such a table or as a graph.
 
 use std::io;
 
-use super::triple_rows;
+use super::triple_rows::{self, TripleRows};
 use crate::formats::rdf::ntriples;
 use crate::formats::tables::read::held_row::HeldRow;
 use crate::formats::tables::record;
 use crate::formats::tables::source::{KeySink, ReadStart, RowReader};
 use crate::formats::tables::stretch::Stretch;
-use crate::formats::tables::table::Table;
+use crate::formats::tables::table::{Table, TableFormat};
 use crate::formats::tables::window::{TextFile, Window};
 use crate::formats::terms::term_limit::{self, MAX_SPELLING, TOO_LONG};
 
@@ -34,6 +34,7 @@ impl RowReader for NTriplesReader<'_> {
     fn read(&mut self, until: u64, stretch: &mut Stretch, sink: KeySink) -> Result<(), String> {
         let window = &mut self.window;
         let mut held = HeldRow::default();
+        let mut atoms = TripleRows::new(self.table);
         while window.position() < until {
             if window.is_at_end() {
                 stretch.ended = true;
@@ -48,8 +49,14 @@ impl RowReader for NTriplesReader<'_> {
                 window.refill().map_err(|error| error.to_string())?;
                 continue;
             };
-            if let Some(triple) = ntriples::read_line(&ahead[..length])? {
-                take(self.table, triple.keys(), &mut held, stretch, sink)?;
+            let triple = match self.table.format {
+                TableFormat::NTriples => ntriples::read_line(&ahead[..length])?,
+                _ => ntriples::read_quad(&ahead[..length], &mut stretch.graphs)?,
+            };
+            match (triple, self.table.format) {
+                (Some(triple), TableFormat::Graph) => atoms.take(&triple, stretch, sink)?,
+                (Some(triple), _) => take(self.table, triple.keys(), &mut held, stretch, sink)?,
+                (None, _) => {}
             }
             window.at += length + line_break;
             stretch.lines += 1;

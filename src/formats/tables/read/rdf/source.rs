@@ -1,10 +1,17 @@
 //! Tells the syntax of an RDF file.
 
-use std::io;
+use std::io::{self, BufReader, Read};
+use std::sync::Arc;
 
-use super::{ntriples, rdfxml, turtle};
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::{ntriples, stream, turtle};
 use crate::error::Diagnostic;
-use crate::formats::rdf::document::Document;
+use crate::formats::rdf::document::{self, Document};
+use crate::formats::rdf::jsonld::{Contexts, JsonLd, NodeLines, Outline};
+use crate::formats::rdf::rdfxml::RdfXml;
+use crate::formats::rdf::trig::TriG;
+use crate::formats::tables::find::graph::is_named_as_rdf;
 use crate::formats::tables::source::{Extent, ReadStart, RowReader, RowSource, SourceContent};
 use crate::formats::tables::survey::TableOpening;
 use crate::formats::tables::table::{Table, TableFormat};
@@ -13,33 +20,68 @@ use crate::formats::tables::window::TextFile;
 struct RdfSource {
     table: Table,
     file: TextFile,
-    open: OpenSyntax,
+    syntax: RdfSyntax,
 }
 
-type OpenSyntax =
-    for<'s> fn(&'s Table, &TextFile, ReadStart) -> io::Result<Box<dyn RowReader + 's>>;
+enum RdfSyntax {
+    /// N-Triples or N-Quads.
+    Lines,
+    Turtle,
+    RdfXml,
+    TriG,
+    JsonLd(Arc<Outline>, Arc<Contexts>),
+}
 
 pub(crate) fn source(table: &Table) -> Result<Box<dyn RowSource>, Diagnostic> {
     let TableOpening { mut file, text } = TableOpening::of(table)?;
-    let open: OpenSyntax = if table.format == TableFormat::NTriples {
-        ntriples::open
-    } else {
-        match Document::of(&String::from_utf8_lossy(&text)) {
-            Some(Document::Turtle) | None => turtle::open,
-            Some(Document::RdfXml) => {
-                // XML can only be read from its start.
-                file.size = None;
-                rdfxml::open
-            }
-            Some(other) => {
-                let message =
-                    format!("this is {other}; RDF is read from Turtle, N-Triples or RDF/XML");
-                return Err(Diagnostic::in_file(table.path.display(), message));
-            }
-        }
+    let syntax = match table.format {
+        TableFormat::NTriples | TableFormat::NQuads => RdfSyntax::Lines,
+        _ => syntax(table, &file, text)?,
     };
+    // The others can only be read from their start.
+    if !matches!(syntax, RdfSyntax::Lines | RdfSyntax::Turtle) {
+        file.size = None;
+    }
     let table = table.clone();
-    Ok(Box::new(RdfSource { table, file, open }))
+    Ok(Box::new(RdfSource {
+        table,
+        file,
+        syntax,
+    }))
+}
+
+/// `head` has the first bytes of the file.
+fn syntax(table: &Table, file: &TextFile, mut head: Vec<u8>) -> Result<RdfSyntax, Diagnostic> {
+    let path = &table.path;
+    let unreadable = |error| table.cannot_read(&error);
+    let text = || file.text_from(file.start.offset).map_err(unreadable);
+    // Where no name tells of graphs, as with a pipe, the first of them may be some way off.
+    if !is_named_as_rdf(path) {
+        head.clear();
+        let mut longer = text()?.take(document::HEAD as u64);
+        // Damage is left for the reader, which knows its line.
+        let _ = longer.read_to_end(&mut head);
+    }
+    let document = Document::of_file(path, &String::from_utf8_lossy(&head));
+    let refusal = |message| Err(Diagnostic::in_file(path.display(), message));
+    match document.unwrap_or_else(|| Document::by_name(path)) {
+        Document::Turtle => Ok(RdfSyntax::Turtle),
+        Document::RdfXml => Ok(RdfSyntax::RdfXml),
+        other if table.is_imported() => refusal(format!(
+            "this is {other}; an import reads RDF from Turtle, N-Triples or RDF/XML"
+        )),
+        Document::NQuads => Ok(RdfSyntax::Lines),
+        Document::TriG => Ok(RdfSyntax::TriG),
+        Document::JsonLd => {
+            let outline = Outline::of(text()?);
+            let outline = outline.map_err(|fault| fault.in_file(&path.display().to_string()))?;
+            let contexts = Contexts::of(path, &outline, &table.catalogs);
+            Ok(RdfSyntax::JsonLd(outline.into(), contexts.into()))
+        }
+        other => refusal(format!(
+            "this is {other}; RDF is read from Turtle, N-Triples, RDF/XML, TriG, N-Quads or JSON-LD"
+        )),
+    }
 }
 
 impl RowSource for RdfSource {
@@ -55,7 +97,28 @@ impl RowSource for RdfSource {
         SourceContent::File(&self.file.snapshot)
     }
 
+    fn guesses(&self) -> Vec<u8> {
+        let RdfSyntax::JsonLd(_, contexts) = &self.syntax else {
+            return Vec::new();
+        };
+        let digests = contexts.texts().map(|text| xxh3_64(text.as_bytes()));
+        digests.flat_map(u64::to_le_bytes).collect()
+    }
+
     fn open(&self, start: ReadStart) -> io::Result<Box<dyn RowReader + '_>> {
-        (self.open)(&self.table, &self.file, start)
+        let RdfSource { table, file, .. } = self;
+        let offset = file.start.offset;
+        let text = || file.text_from(offset).map(BufReader::new);
+        Ok(match &self.syntax {
+            RdfSyntax::Lines => ntriples::open(table, file, start)?,
+            RdfSyntax::Turtle => turtle::open(table, file, start)?,
+            RdfSyntax::RdfXml => stream::open(table, RdfXml::new(text()?, &table.base()), offset),
+            RdfSyntax::TriG => stream::open(table, TriG::new(text()?, &table.base()), offset),
+            RdfSyntax::JsonLd(outline, contexts) => {
+                let lines = NodeLines::OfFaults;
+                let triples = JsonLd::new(text()?, outline.clone(), contexts.clone(), lines);
+                stream::open(table, triples, offset)
+            }
+        })
     }
 }

@@ -1,4 +1,5 @@
 //! Reads the XML catalog in which Protégé and ROBOT note the local copies of imports.
+//! It serves for the contexts of JSON-LD too.
 
 use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
@@ -6,9 +7,10 @@ use std::time::SystemTime;
 
 use hashbrown::HashMap;
 
+use super::base::local_path;
+use super::xml::{Tag, XmlElement, XmlReader};
 use crate::error::Diagnostic;
-use crate::formats::rdf::base::local_path;
-use crate::formats::rdf::xml::{Tag, XmlElement, XmlReader};
+use crate::formats::decode::cannot_read;
 use crate::formats::snapshot;
 
 pub(crate) const FILE_NAME: &str = "catalog-v001.xml";
@@ -62,6 +64,19 @@ impl Catalogs {
         Ok(Vec::new())
     }
 
+    /// For one that the user has named. Unlike one that is only looked for, it must be there.
+    pub fn check(&mut self, file: &Path) -> Result<(), Diagnostic> {
+        let metadata = file.metadata().map_err(|error| cannot_read(file, &error))?;
+        let message = if !metadata.is_file() {
+            "a catalog must be a file, and not a folder or a pipe"
+        } else if !self.current(file)?.has_root {
+            "this is no XML catalog: its outermost element must be <catalog>"
+        } else {
+            return Ok(());
+        };
+        Err(Diagnostic::in_file(file.display(), message))
+    }
+
     fn current(&mut self, file: &Path) -> Result<&Catalog, Diagnostic> {
         let stamp = Stamp::of(file);
         if self.0.get(file).is_none_or(|(known, _)| *known != stamp) {
@@ -89,6 +104,8 @@ impl Stamp {
 /// The entries of one file, in their order.
 #[derive(Clone, Debug, Default)]
 struct Catalog {
+    /// Whether its outermost element is that of a catalog.
+    has_root: bool,
     entries: Vec<Entry>,
     /// The places of those that are for one IRI, by that without a final `#` or `/`.
     by_iri: HashMap<String, Vec<usize>>,
@@ -128,6 +145,7 @@ impl Catalog {
                 folders.pop();
                 continue;
             };
+            catalog.has_root |= folders.is_empty() && element.local_name() == "catalog";
             let outer = folders.last().unwrap_or(&own_folder).as_deref();
             let folder = local_file(outer, element.attribute("xml:base").unwrap_or_default());
             if let Some(entry) = Entry::of(&element, folder.clone()) {

@@ -1,37 +1,33 @@
-//! Reads RDF/XML, from its start to its end.
-
-use std::io::{self, BufReader, Read};
+//! Reads RDF/XML, TriG or JSON-LD, from its start to its end.
 
 use super::triple_rows::TripleRows;
-use crate::formats::rdf::rdfxml::RdfXml;
-use crate::formats::tables::source::{KeySink, ReadStart, RowReader};
+use crate::formats::rdf::stream::TripleStream;
+use crate::formats::tables::source::{KeySink, RowReader};
 use crate::formats::tables::stretch::Stretch;
 use crate::formats::tables::table::Table;
-use crate::formats::tables::window::TextFile;
 
-struct RdfXmlReader<'s> {
+struct StreamReader<'s, S> {
     table: &'s Table,
-    triples: RdfXml<BufReader<Box<dyn Read>>>,
-    /// Where the XML starts, and where the last triple ended.
+    triples: S,
+    /// Where the text starts, and where the last triple ended.
     start: u64,
     position: u64,
 }
 
 pub(super) fn open<'s>(
     table: &'s Table,
-    file: &TextFile,
-    _: ReadStart,
-) -> io::Result<Box<dyn RowReader + 's>> {
-    let start = file.start.offset;
-    Ok(Box::new(RdfXmlReader {
+    triples: impl TripleStream + 's,
+    start: u64,
+) -> Box<dyn RowReader + 's> {
+    Box::new(StreamReader {
         table,
-        triples: RdfXml::new(BufReader::new(file.text_from(start)?), &table.base()),
+        triples,
         start,
         position: start,
-    }))
+    })
 }
 
-impl RowReader for RdfXmlReader<'_> {
+impl<S: TripleStream> RowReader for StreamReader<'_, S> {
     fn position(&self) -> u64 {
         self.position
     }
@@ -45,6 +41,7 @@ impl RowReader for RdfXmlReader<'_> {
             });
             let Some(triple) = next? else {
                 stretch.ended = true;
+                stretch.warnings = self.triples.warnings();
                 break;
             };
             stretch.lines = self.triples.line() - 1;
