@@ -81,7 +81,7 @@ pub struct TableArgs {
     /// Read and write CSV as plain text, in which no cell is a null, an IRI or a quoted literal
     #[arg(long)]
     pub plain: bool,
-    /// RDF data to read as class and property atoms: Turtle, N-Triples, RDF/XML, TriG, N-Quads or JSON-LD, or a folder of them
+    /// RDF data to read as class and property atoms: Turtle, N-Triples, RDF/XML, TriG, N-Quads or JSON-LD, a folder of them, a pipe or -
     #[arg(long = "graph", value_name = "PATH")]
     pub graphs: Vec<PathBuf>,
 }

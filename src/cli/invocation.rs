@@ -138,7 +138,10 @@ impl Invocation {
         }
         for path in &tables.paths {
             match NamedTable::parse(path) {
-                Some(table) if table.is_on_stdin() => self.add_stdin(table.predicate)?,
+                Some(table) if table.is_on_stdin() => {
+                    let stdin = self.take_stdin()?;
+                    self.kb.add_table_from(table.predicate, "<stdin>", stdin);
+                }
                 Some(table) => _ = self.kb.add_table(table.predicate, table.file),
                 None if is_dash(path) && !path.exists() => {
                     let message = "a table on standard input needs a name: --data PREDICATE=-";
@@ -152,20 +155,24 @@ impl Invocation {
             self.kb.pick_columns(predicate, &names)?;
         }
         for path in &tables.graphs {
-            self.kb.add_graph(path)?;
+            if is_dash(path) && !path.exists() {
+                let stdin = self.take_stdin()?;
+                self.kb.add_graph_from("<stdin>", stdin);
+            } else {
+                self.kb.add_graph(path)?;
+            }
         }
         Ok(self)
     }
 
-    fn add_stdin(&mut self, predicate: &str) -> Result<(), Error> {
+    fn take_stdin(&mut self) -> Result<std::io::Stdin, Error> {
         if self.other_inputs.iter().any(|input| input == STDIN) {
-            let message = "standard input can be read only once, for rules or for one table";
+            let message =
+                "standard input can be read only once, for rules or for one table or graph";
             return Err(Error::Usage(message.to_owned()));
         }
         self.other_inputs.push(STDIN.into());
-        self.kb
-            .add_table_from(predicate, "<stdin>", std::io::stdin());
-        Ok(())
+        Ok(std::io::stdin())
     }
 
     pub fn with_data(mut self, data: &DataArgs) -> Result<Invocation, Error> {

@@ -123,7 +123,7 @@ impl KnowledgeBase {
 
     /// Adds RDF data in Turtle, N-Triples, RDF/XML, TriG, N-Quads or JSON-LD, or a folder of such
     /// files. An `rdf:type` triple is an atom of its class, and any other one of its property. The
-    /// graphs of a dataset are read as one.
+    /// graphs of a dataset are read as one. The file may be a pipe.
     #[cfg(feature = "owl")]
     pub fn add_graph(&mut self, path: impl AsRef<Path>) -> Result<&mut Self, Error> {
         for file in graph::find_files(path.as_ref(), &mut self.remarks.warnings)? {

@@ -113,6 +113,7 @@ fn each_syntax_is_an_ontology_an_import_and_a_pipe() {
             sandbox.run("chase main.ofn q.dlgp"),
             sandbox.feed("chase - q.dlgp", &text),
             sandbox.feed("chase a.dlgp --graph -", &text),
+            sandbox.feed("chase a.dlgp --graph /dev/stdin", &text),
         ];
         for run in runs {
             run.exits(0).says("1 answer").says(SEVERAL);
@@ -149,6 +150,17 @@ fn quads_are_a_table_of_three_columns() {
     ]);
     let run = sandbox.run("chase q.dlgp --data t.nq").exits(0);
     run.says("1 answer").says("e:b").says(SEVERAL);
+}
+
+#[test]
+fn an_import_of_nemo_takes_turtle_by_any_name_and_no_dataset() {
+    let sandbox = Sandbox::with(&[
+        ("r.rls", r#"@import t :- turtle{resource="g.trig"} ."#),
+        ("g.trig", "<e:a> <e:p> <e:b> ."),
+    ]);
+    sandbox.run("chase r.rls").exits(0).says("1 input");
+    sandbox.write("g.trig", "<e:g> { <e:a> <e:p> <e:b> }");
+    sandbox.run("chase r.rls").exits(2).says("this is TriG");
 }
 
 /// Files of several shares and batches, with 30,000 atoms each.
@@ -221,6 +233,7 @@ fn faults_have_their_place_and_their_cause() {
             "\n<e:a> <e:p> <e:b> 5 .",
             "g.nq:2: this is no N-Quads statement",
         ),
+        ("g.trig", "@prefix : <e: . <e:a> .", "is a `>` missing"),
         ("g.nq", "<e:a> <e:p> <e:b> <g> .", "g.nq:1: <g> is relative"),
         ("g.nt", "<e:a> <e:p> <e:b> <e:g> .", "N-Triples expects `.`"),
         (
@@ -282,6 +295,9 @@ fn what_json_ld_drops_is_named() {
             .says("1 input")
             .says("with all that is under it: `@Type` and `knows`")
             .says("blank node: `<http://e.org/a b>` and `@en_US`");
+    }
+    for run in both_ways("g.jsonld", r#"{"@id": "e:a", "@type": "Person"}"#) {
+        run.exits(0).says("gives the type `Person` no IRI");
     }
     for run in both_ways("g.jsonld", "[]") {
         run.exits(0).says("this JSON-LD gives no triple");

@@ -92,17 +92,30 @@ impl<R: BufRead> TriG<R> {
     fn take(&mut self, quad: Quad) -> Result<Triple<'static>, String> {
         self.last_triple = self.position;
         for iri in dataset::terms(&quad).filter_map(dataset::iri_in) {
-            let is_wrong = |c: &char| !scan::is_iri_char(*c) && !self.escaped.contains(c);
-            if let Some(wrong) = iri.chars().find(is_wrong) {
-                let start = shortened(scan::line(iri), 80);
-                return Err(format!(
-                    "an IRI cannot hold the character {wrong:?}; is a `>` missing in `<{start}`?"
-                ));
-            }
+            self.check_iri(iri)?;
         }
         let triple = self.union.add(quad);
         self.expansion.produce(triple.bytes())?;
         Ok(triple)
+    }
+
+    fn check_iri(&self, iri: &str) -> Result<(), String> {
+        let is_wrong = |c: &char| !scan::is_iri_char(*c) && !self.escaped.contains(c);
+        let Some(wrong) = iri.chars().find(is_wrong) else {
+            return Ok(());
+        };
+        let start = shortened(scan::line(iri), 80);
+        Err(format!(
+            "an IRI cannot hold the character {wrong:?}; is a `>` missing in `<{start}`?"
+        ))
+    }
+
+    /// A directive that lacks its `>` has swallowed a statement, even if no triple uses its IRI.
+    fn check_directives(&self) -> Result<(), LineFault> {
+        let prefixes = self.parser.prefixes().map(|(_, iri)| iri);
+        let mut iris = prefixes.chain(self.parser.base_iri());
+        let checked = iris.try_for_each(|iri| self.check_iri(iri));
+        checked.map_err(|message| self.fault(format!("in a directive before here, {message}")))
     }
 
     fn fault(&self, message: String) -> LineFault {
@@ -124,7 +137,7 @@ impl<R: BufRead> TripleStream for TriG<R> {
                         message: format!("this is not TriG: {}", shortened(error.message(), 200)),
                     });
                 }
-                None if self.parser.is_end() => return Ok(None),
+                None if self.parser.is_end() => return self.check_directives().map(|()| None),
                 None => self.feed()?,
             }
         }

@@ -4,7 +4,8 @@ use std::io::{self, Read};
 use std::sync::Arc;
 
 use oxjsonld::{JsonLdParser, JsonLdRemoteDocument, JsonLdSyntaxError, SliceJsonLdParser};
-use oxrdf::Quad;
+use oxrdf::vocab::rdf;
+use oxrdf::{Quad, Term};
 
 use super::contexts::Contexts;
 use super::dropped::DroppedParts;
@@ -57,6 +58,8 @@ pub(crate) struct JsonLd<R> {
     triples: u64,
     union: GraphUnion,
     dropped: DroppedParts,
+    /// The first class that the context does not know, so that it names a file beside the document.
+    undefined_type: Option<String>,
 }
 
 impl<R: Read> JsonLd<R> {
@@ -85,6 +88,7 @@ impl<R: Read> JsonLd<R> {
             quads: Vec::new().into_iter(),
             triples: 0,
             union: GraphUnion::default(),
+            undefined_type: None,
         }
     }
 
@@ -182,6 +186,24 @@ impl<R: Read> JsonLd<R> {
             })
     }
 
+    fn note_type(&mut self, quad: &Quad) {
+        if quad.predicate == rdf::TYPE
+            && self.undefined_type.is_none()
+            && let Term::NamedNode(class) = &quad.object
+            && let Some((folder, name)) = class.as_str().rsplit_once('/')
+            && self
+                .contexts
+                .base
+                .rsplit_once('/')
+                .is_some_and(|(own, _)| own == folder)
+            && !name.contains('#')
+        {
+            self.undefined_type = Some(format!(
+                "the `@context` gives the type `{name}` no IRI, so it is read as {class}"
+            ));
+        }
+    }
+
     /// A document of which all is dropped was not meant as JSON-LD, or lacks its context.
     fn finish(&self) -> Result<(), LineFault> {
         match self.dropped.messages().first() {
@@ -200,6 +222,7 @@ impl<R: Read> TripleStream for JsonLd<R> {
         }
         loop {
             if let Some(quad) = self.quads.next() {
+                self.note_type(&quad);
                 let triple = self.union.add(quad);
                 self.triples += 1;
                 return Ok(Some(triple));
@@ -231,6 +254,7 @@ impl<R: Read> TripleStream for JsonLd<R> {
 
     fn warnings(&self) -> Vec<String> {
         let mut warnings = self.dropped.messages();
+        warnings.extend(self.undefined_type.clone());
         warnings.extend(self.union.graphs.warning());
         if self.triples == 0 {
             warnings.push("this JSON-LD gives no triple".to_owned());

@@ -14,6 +14,7 @@ use crate::formats::rdf::{
     jsonld::{Contexts, JsonLd, NodeLines, Outline},
     stream::TripleStream,
 };
+use crate::formats::tables::pipe::Pipe;
 use crate::formats::tables::table::{Table, TableFormat};
 
 const EXTENSIONS: [&str; 11] = [
@@ -26,13 +27,14 @@ pub(crate) fn is_named_as_rdf(path: &Path) -> bool {
     EXTENSIONS.contains(&&*decode::extension(path))
 }
 
-/// The file at `path`, or those in that folder.
+/// The file or the pipe at `path`, or those in that folder.
 pub(crate) fn find_files(
     path: &Path,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Vec<Table>, Diagnostic> {
     let graph = |file: &Path| Table {
         format: TableFormat::Graph,
+        pipe: Pipe::at(file),
         ..Table::new(String::new(), file.to_owned())
     };
     let metadata = path.metadata().map_err(|error| cannot_read(path, &error))?;

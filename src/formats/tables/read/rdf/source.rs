@@ -1,6 +1,7 @@
 //! Tells the syntax of an RDF file.
 
 use std::io::{self, BufReader, Read};
+use std::path::Path;
 use std::sync::Arc;
 
 use xxhash_rust::xxh3::xxh3_64;
@@ -62,9 +63,15 @@ fn syntax(table: &Table, file: &TextFile, mut head: Vec<u8>) -> Result<RdfSyntax
         // Damage is left for the reader, which knows its line.
         let _ = longer.read_to_end(&mut head);
     }
-    let document = Document::of_file(path, &String::from_utf8_lossy(&head));
+    // An import has named its format, so the name of its file tells nothing.
+    let name = if table.is_imported() {
+        Path::new("")
+    } else {
+        path
+    };
+    let document = Document::of_file(name, &String::from_utf8_lossy(&head));
     let refusal = |message| Err(Diagnostic::in_file(path.display(), message));
-    match document.unwrap_or_else(|| Document::by_name(path)) {
+    match document.unwrap_or_else(|| Document::by_name(name)) {
         Document::Turtle => Ok(RdfSyntax::Turtle),
         Document::RdfXml => Ok(RdfSyntax::RdfXml),
         other if table.is_imported() => refusal(format!(
