@@ -3,7 +3,7 @@
 use super::deliver::Receiver;
 use super::run::run_and_gather;
 use crate::error::{Diagnostic, Error};
-use crate::knowledge::{DlgpFile, KnowledgeBase, lints};
+use crate::knowledge::{DlgpFile, KnowledgeBase, OwlProfile, lints};
 use crate::limits::{Governor, Limits};
 use crate::logic::{RuleSet, Variant};
 use crate::options::Options;
@@ -37,6 +37,7 @@ pub fn convert(kb: &KnowledgeBase, options: &Options) -> Result<Conversion, Erro
     data.statements.origins.clear();
     data.statements.clear_queries();
     data.statements.facts.clear();
+    data.ontologies.profile = OwlProfile::Plain;
     let mut options = options.clone();
     options.variant = Variant::BfSo;
     options.cluster = None;

@@ -7,8 +7,9 @@ use super::names::different::Differences;
 use super::parallel::Parallel;
 use super::report::{Chase, MergedNames};
 use super::share::{KnownTerms, Share, Strata};
+use super::violations::clashes;
 use super::warnings::{warning_of_merged_names, warnings_of_conditions};
-use super::{clashes, sequential, strata};
+use super::{sequential, strata};
 use crate::data::{self, Dictionary, Input, TermNames};
 use crate::dataflow::Outcome;
 use crate::error::Error;
@@ -39,12 +40,14 @@ pub(super) fn chase(crew: &mut Crew, job: &Job) -> Result<(Share, Chase), Error>
         symbols,
         blocks,
         sizes,
+        misfits,
         mut warnings,
         stopped,
         ..
     } = input;
     let terms = KnownTerms { symbols, values };
-    let mut names = TermNames::new(crew, needed_part(dictionary, job, &differences))?;
+    let may_violate = !differences.is_empty() || !misfits.is_empty();
+    let mut names = TermNames::new(crew, needed_part(dictionary, job, may_violate))?;
     let rules = job.rules();
     let mut strata = Strata::default();
     let outcome = if stopped.is_some() {
@@ -99,6 +102,7 @@ pub(super) fn chase(crew: &mut Crew, job: &Job) -> Result<(Share, Chase), Error>
         terms,
         strata,
         given,
+        misfits,
     };
     chase.violations = clashes::violations(crew, job, &mut share)?;
     chase
@@ -124,15 +128,16 @@ pub(super) fn all_shares(
     Ok(([first].into_iter().chain(others).collect(), chase))
 }
 
-/// Frees as much of the dictionary as it can, before the chase takes its memory.
-fn needed_part(mut dictionary: Dictionary, job: &Job, differences: &Differences) -> Dictionary {
+/// Frees as much of the dictionary as it can, before the chase takes its memory. `may_violate` is
+/// whether there can be violations that no constraint or rule stands for.
+fn needed_part(mut dictionary: Dictionary, job: &Job, may_violate: bool) -> Dictionary {
     if job.purpose == Purpose::Explain {
         return dictionary;
     }
     let reads_keys = matches!(job.purpose, Purpose::Deliver(_))
         || !job.kb.statements.queries.is_empty()
         || !job.rules().equalities().is_empty()
-        || !differences.is_empty()
+        || may_violate
         || job.engine == Engine::Sequential;
     if !reads_keys {
         return Dictionary::default();

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::columns::KnownColumns;
 use super::names::rules::MergingRules;
-use crate::data::{Input, Recipients};
+use crate::data::{Input, Literals, Recipients};
 use crate::dataflow::{Logging, Pacing};
 use crate::error::{Diagnostic, Error};
 use crate::formats::tables::{Layout, Survey};
@@ -61,6 +61,7 @@ pub(super) struct Job<'k> {
     pub engine: Engine,
     /// Whether two names may be one individual.
     pub merges_names: bool,
+    pub literals: Literals,
     /// Any worker that has loaded sets it.
     merging: OnceLock<Option<MergingRules>>,
     survey: Survey,
@@ -90,6 +91,13 @@ impl<'k> Job<'k> {
         let merges_names = kb.merges_names(options.variant)
             && purpose != Purpose::Watch
             && (!options.until_answered || equalities.next().is_some());
+        let literals = if !kb.ontologies.equate_literals() {
+            Literals::BySpelling
+        } else if purpose == Purpose::Watch || options.until_answered {
+            Literals::BySpellingDespiteOwl
+        } else {
+            Literals::ByValue
+        };
         let engine = if options.variant.is_sequential() {
             Engine::Sequential
         } else {
@@ -122,6 +130,7 @@ impl<'k> Job<'k> {
             purpose,
             engine,
             merges_names,
+            literals,
             merging: OnceLock::new(),
             governor,
             survey,
@@ -162,14 +171,14 @@ impl<'k> Job<'k> {
 
     /// One worker's part of the facts and tables, as ids.
     pub fn load(&self, crew: &mut Crew) -> Result<Input, Error> {
-        let mut input = data::load(crew, &self.kb, &self.survey, &self.governor)?;
+        let mut input = data::load(crew, &self.kb, &self.survey, self.literals, &self.governor)?;
         for (graph, words) in &input.axiom_words {
             let unread = lints::axioms_in_graph(&self.kb, graph, words, self.merges_names);
             input.warnings.extend(unread);
         }
         let has_data = !self.survey.layouts.is_empty() || !self.kb.statements.facts.is_empty();
         if has_data {
-            let misspelled = data::misspelled_constants(crew, &self.kb, &input)?;
+            let misspelled = data::misspelled_constants(crew, &self.kb, &input, self.literals)?;
             input.warnings.extend(misspelled);
         }
         let known = &self.survey.vocabulary;
@@ -214,6 +223,11 @@ impl<'k> Job<'k> {
         } else {
             0
         }
+    }
+
+    /// By its number in the survey.
+    pub fn file_of_table(&self, table: usize) -> String {
+        self.survey.layouts[table].table.path.display().to_string()
     }
 
     pub fn columns(&self) -> &KnownColumns {

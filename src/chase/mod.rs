@@ -6,7 +6,6 @@
 //! spells the input as DLGP. `saving.rs` puts files around a run.
 
 pub(crate) mod answer_tables;
-mod clashes;
 mod columns;
 mod convert;
 mod deliver;
@@ -27,6 +26,7 @@ mod self_check;
 mod sequential;
 mod share;
 mod strata;
+mod violations;
 mod warnings;
 mod watch;
 

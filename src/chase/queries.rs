@@ -9,6 +9,7 @@ use super::negation::Projections;
 use super::overlaps::overlapping_pairs;
 use super::report::Chase;
 use super::share::Share;
+use super::violations::misfits;
 use crate::data::{Gather, TermNames};
 use crate::dataflow::{
     self, Block, Matches, Outcome, Program, Settings, Statistics, TermId, Wanted,
@@ -75,6 +76,9 @@ pub(super) fn answer(
         }
     }
     findings.report(&counts, chase);
+    chase
+        .violations
+        .extend(misfits::violations(crew, job, share)?);
     Ok(())
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use crate::data::{Symbols, TermNames};
+use crate::data::{Misfits, Symbols, TermNames};
 use crate::dataflow::{Block, Outcome, Owners, Relation, TermId, Values};
 use crate::error::{Diagnostic, Error};
 use crate::formats::terms::spelling;
@@ -60,6 +60,8 @@ pub(super) struct Share {
     pub strata: Strata,
     /// This worker's input, if copies under other names must be told from it.
     pub given: Vec<Block>,
+    /// Until the constraints are checked.
+    pub misfits: Vec<Misfits>,
 }
 
 impl Share {

@@ -2,9 +2,10 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::load::Input;
+use super::load::{Input, Literals};
 use crate::dataflow::{Block, TermId};
 use crate::error::{Diagnostic, Error};
+use crate::formats::terms::same_value::have_same_value;
 use crate::knowledge::{KnowledgeBase, LookAlike, lints};
 use crate::logic::Position;
 use crate::workers::Crew;
@@ -23,8 +24,14 @@ pub(crate) fn misspelled_constants(
     crew: &mut Crew,
     kb: &KnowledgeBase,
     input: &Input,
+    literals: Literals,
 ) -> Result<Vec<Diagnostic>, Error> {
-    let suspects = suspects(crew, kb, input)?;
+    let mut suspects = suspects(crew, kb, input)?;
+    if literals == Literals::ByValue {
+        suspects.retain(|Misspelling { look_alike, .. }| {
+            !have_same_value(kb.vocabulary.key(look_alike.constant), &look_alike.key)
+        });
+    }
     if suspects.is_empty() {
         return Ok(Vec::new());
     }

@@ -13,6 +13,11 @@ impl Symbols {
         self.0[symbol.index()]
     }
 
+    /// From now on the symbol stands for another spelling of its value.
+    pub(super) fn replace(&mut self, symbol: Term, id: TermId) {
+        self.0[symbol.index()] = id;
+    }
+
     pub fn ids(&self) -> &[TermId] {
         &self.0
     }

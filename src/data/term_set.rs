@@ -25,6 +25,10 @@ impl TermSet {
         word.is_some_and(|word| word >> (term.number() % 64) & 1 == 1)
     }
 
+    pub fn len(&self) -> u64 {
+        self.0.iter().map(|word| u64::from(word.count_ones())).sum()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

@@ -9,7 +9,8 @@ use super::names::Names;
 use crate::error::{Diagnostic, Error};
 use crate::formats::tables::find::{folder, graph};
 use crate::formats::tables::{Counterparts, Pipe, Rows, Table, TableFormat, tables_of_database};
-use crate::formats::terms::spelling;
+use crate::formats::terms::same_value::usual_key;
+use crate::formats::terms::{Fact, spelling};
 use crate::logic::Predicate;
 
 impl KnowledgeBase {
@@ -86,6 +87,18 @@ impl KnowledgeBase {
             let found = predicate.and_then(|it| counterparts.get(&(it, argument)));
             *key = found.unwrap_or(&none).key_of_constant(key).into_owned();
         }
+    }
+
+    /// The same for all atoms that a chase takes for one, as they differ only in how values are spelled.
+    #[doc(hidden)]
+    pub fn by_value(&self, atom: &Fact) -> Fact {
+        let usual = |term: &String| match spelling::key_of_dlgp(term) {
+            Some(key) if self.ontologies.equate_literals() => {
+                spelling::dlgp(&usual_key(&key)).into_owned()
+            }
+            _ => term.clone(),
+        };
+        Fact::new(atom.predicate(), atom.terms().iter().map(usual))
     }
 
     /// Tables are opened by the chase. After this, they are found from any working directory.

@@ -109,6 +109,9 @@ pub(crate) struct Ontologies {
     pub richer: Vec<RicherAxioms>,
     /// Empty until the axioms have been translated with equality.
     pub different: Vec<DifferentIndividuals>,
+    /// Whether an axiom says more if two of its own literals are one value.
+    #[cfg(feature = "owl")]
+    pub has_twin_literals: bool,
     /// How many files have been translated.
     pub files: u64,
     pub library: Library,
@@ -132,6 +135,11 @@ pub(crate) struct Ontologies {
 }
 
 impl Ontologies {
+    /// Whether two spellings of a value mean the same.
+    pub fn equate_literals(&self) -> bool {
+        self.scope.is_some() && self.profile != OwlProfile::Plain
+    }
+
     /// Whether this file has been read as an ontology, by its own name or as an import.
     pub(super) fn has_read(&self, file: &Path) -> bool {
         let read = &self.library.read_files;

@@ -44,6 +44,7 @@ mod nemo_refusals;
 mod overwrite;
 mod owl_axioms;
 mod owl_files;
+mod owl_literals;
 mod owl_meetings;
 mod owl_models;
 mod paper;

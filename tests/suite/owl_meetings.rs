@@ -13,7 +13,7 @@ const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 const ENABLED: &str = "http://swrl.stanford.edu/ontologies/3.3/swrla.owl#isRuleEnabled";
 
 /// Turtle, DLGP and the functional syntax get their prefixes.
-fn sandbox(files: &[(&str, &str)]) -> Sandbox {
+pub fn sandbox(files: &[(&str, &str)]) -> Sandbox {
     let sandbox = Sandbox::with(&[]);
     for (name, text) in files {
         match name.rsplit('.').next() {
@@ -28,7 +28,7 @@ fn sandbox(files: &[(&str, &str)]) -> Sandbox {
 }
 
 #[track_caller]
-fn quiet(run: Run) -> Run {
+pub fn quiet(run: Run) -> Run {
     assert_eq!((run.code, &*run.err), (0, ""), "{}", run.out);
     run
 }

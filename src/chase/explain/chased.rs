@@ -1,10 +1,13 @@
 //! The result of a chase as one whole, although it lies in the shares of its workers.
 
+use std::collections::BTreeSet;
+
 use super::binding::GroundAtom;
 use crate::chase::job::Job;
 use crate::chase::share::Share;
-use crate::data::Symbols;
+use crate::data::{Literals, Symbols, usual_key_beside};
 use crate::dataflow::{History, Owners, Relation, TermId, Values};
+use crate::formats::terms::same_value::may_be_unusual;
 use crate::formats::terms::{Fact, spelling};
 use crate::logic::{Predicate, Rank, RuleId};
 
@@ -74,8 +77,57 @@ impl<'s> Chased<'s> {
         history.map_or(term, |history| history.name_in(term, round))
     }
 
-    /// The atom with this text, if its predicate and terms are known. The chase may still lack it.
-    pub fn atom(&self, name: &str, keys: &[String]) -> Option<GroundAtom> {
+    /// The atoms that this text may stand for: itself, and then, where literals are equal by value,
+    /// those with other spellings of them. The chase may lack any of these.
+    pub fn readings(&self, name: &str, keys: &[String]) -> impl Iterator<Item = GroundAtom> {
+        let respelled = std::iter::once_with(move || self.respelled(name, keys));
+        self.atom(name, keys)
+            .into_iter()
+            .chain(respelled.flatten().flatten())
+    }
+
+    fn respelled(&self, name: &str, keys: &[String]) -> Option<BTreeSet<GroundAtom>> {
+        if self.job.literals != Literals::ByValue {
+            return None;
+        }
+        let predicate = self.job.vocabulary().find_predicate(name, keys.len())?;
+        let spellings = Vec::from_iter(keys.iter().map(|key| self.spellings(key)));
+        // An individual may have been merged, so a row need not have the same name for it.
+        let reading = |row: &[TermId]| {
+            let term = |(all, own): (&Vec<TermId>, &TermId)| match all[..] {
+                [only] => Some(only),
+                _ => all.contains(own).then_some(*own),
+            };
+            let terms = spellings.iter().zip(row).map(term).collect::<Option<_>>()?;
+            Some(GroundAtom { predicate, terms })
+        };
+        let rows = self.relations(predicate).flat_map(Relation::rows);
+        Some(rows.filter_map(reading).collect())
+    }
+
+    /// The terms that have the value of this key.
+    fn spellings(&self, key: &str) -> Vec<TermId> {
+        let company = self.job.kb.sources.company();
+        let usual = usual_key_beside(key, company);
+        let mut all = Vec::from_iter(self.id(&usual));
+        if spelling::is_individual(&company.as_literal(key.as_bytes())) {
+            return all;
+        }
+        let terms = self
+            .shares
+            .iter()
+            .flat_map(|share| share.names.dictionary.terms());
+        for (id, other) in terms.filter(|(_, other)| may_be_unusual(other)) {
+            let other = String::from_utf8_lossy(other);
+            if other != usual && usual_key_beside(&other, company) == usual {
+                all.push(id);
+            }
+        }
+        all
+    }
+
+    /// The atom with this text, if its predicate and terms are known.
+    fn atom(&self, name: &str, keys: &[String]) -> Option<GroundAtom> {
         let predicate = self.job.vocabulary().find_predicate(name, keys.len())?;
         let terms: Option<Vec<TermId>> = keys.iter().map(|key| self.id(key)).collect();
         Some(GroundAtom {

@@ -125,22 +125,20 @@ fn trace(
 
     let clashing = explanation.chase.violations.first();
     let clashing = clashing.map_or(&[][..], |violation| &violation.facts);
-    let goals: Vec<GroundAtom> = match &wanted {
-        Some((name, keys)) => Vec::from_iter(chased.atom(name, keys)),
-        None if clashing.is_empty() => {
-            Vec::from_iter(chased.least_atom_of_rank(explanation.chase.depth))
-        }
+    let mut start_at = |goal: GroundAtom| Some((tracer.start_at(&goal)?, goal));
+    let deepest = match &wanted {
+        Some((name, keys)) => chased.readings(name, keys).find_map(start_at),
+        None if clashing.is_empty() => chased
+            .least_atom_of_rank(explanation.chase.depth)
+            .and_then(start_at),
         None => {
             let keys = clashing.iter().flat_map(Fact::keys);
-            keys.filter_map(|(name, keys)| chased.atom(&name, &keys))
-                .collect()
+            keys.filter_map(|(name, keys)| chased.readings(&name, &keys).find_map(&mut start_at))
+                .max()
         }
     };
-    let ranked = goals
-        .iter()
-        .filter_map(|goal| Some((tracer.start_at(goal)?, goal)));
-    if let Some((rank, goal)) = ranked.max() {
-        explanation.fact = Some(chased.fact(goal));
+    if let Some((rank, goal)) = deepest {
+        explanation.fact = Some(chased.fact(&goal));
         explanation.rank = Some(rank);
         let ancestry = with_deep_stack(|| tracer.ancestry(&mut governor.unmetered()))?;
         let absent = ancestry.steps.iter().flat_map(|step| step.absent(kb));

@@ -89,10 +89,32 @@ pub fn first_seed(proof: &Proof) -> Vec<Fact> {
 /// Its atoms have the terms that they are left with after all its merges.
 pub fn of_explanation<'s>(kb: &KnowledgeBase, why: &'s Explanation) -> ChaseGraph<'s> {
     let renaming = Renaming::new(&why.merges);
+    let facts = renaming.atoms(&why.facts);
+    // A rule may spell a value in another way than the atom that it matches.
+    let mut spellings = HashMap::<Fact, Vec<Fact>>::new();
+    for atom in facts.iter().chain(&renaming.atoms(&why.fact)) {
+        spellings
+            .entry(kb.by_value(atom))
+            .or_default()
+            .push(atom.clone());
+    }
+    let mut as_drawn = |atoms: &[Fact]| {
+        let drawn = |atom: Fact| {
+            let known = spellings
+                .entry(kb.by_value(&atom))
+                .or_insert_with(|| vec![atom.clone()]);
+            if known.contains(&atom) {
+                atom
+            } else {
+                known[0].clone()
+            }
+        };
+        Vec::from_iter(renaming.atoms(atoms).into_iter().map(drawn))
+    };
     let mut triggers: Vec<StepAtoms> = triggers(kb, &why.steps).collect();
     for trigger in &mut triggers {
-        trigger.support = renaming.atoms(&trigger.support);
-        trigger.output = renaming.atoms(&trigger.output);
+        trigger.support = as_drawn(&trigger.support);
+        trigger.output = as_drawn(&trigger.output);
     }
     let supports = why.merges.iter().flat_map(|merge| &merge.support);
     let clashing = why
@@ -100,8 +122,8 @@ pub fn of_explanation<'s>(kb: &KnowledgeBase, why: &'s Explanation) -> ChaseGrap
         .violations
         .iter()
         .flat_map(|violation| &violation.facts);
-    let goals = renaming.atoms(why.fact.iter().chain(supports).chain(clashing));
-    build(&renaming.atoms(&why.facts), &triggers, &goals)
+    let goals = Vec::from_iter(why.fact.iter().chain(supports).chain(clashing).cloned());
+    build(&facts, &triggers, &as_drawn(&goals))
 }
 
 /// From each term that gives way to the one that is left in the end.

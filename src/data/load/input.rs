@@ -9,7 +9,9 @@ use indexmap::IndexSet;
 use super::copies;
 use super::empty_cells::join_on_empty_cells;
 use super::keys::too_many_terms;
+use super::misfits::{Misfits, misfits_of_graphs};
 use super::shared_nulls::nulls_of_two_chases;
+use super::spellings::{Literals, Respellings};
 use super::things::things;
 use super::wave::Loader;
 use super::whole_floats::floats_beside_integers;
@@ -19,7 +21,8 @@ use crate::data::symbols::Symbols;
 use crate::dataflow::{Block, Owners, TermId};
 use crate::error::{Diagnostic, Error};
 use crate::formats::tables::{Layout, Survey};
-use crate::formats::terms::{Company, Vocabulary, datatypes, spelling};
+use crate::formats::terms::words::SAME_AS;
+use crate::formats::terms::{Vocabulary, datatypes};
 use crate::knowledge::{KnowledgeBase, lints};
 use crate::limits::{Governor, StopReason};
 use crate::logic::{Atom, Predicate};
@@ -39,6 +42,8 @@ pub(crate) struct Input {
     pub axiom_words: Vec<(PathBuf, IndexSet<(String, usize)>)>,
     /// The rows of each predicate on all workers, duplicates included.
     pub sizes: Vec<u64>,
+    /// The same datatypes on all workers.
+    pub misfits: Vec<Misfits>,
     pub warnings: Vec<Diagnostic>,
     /// Why not all was loaded. It is the same on all workers.
     pub stopped: Option<StopReason>,
@@ -47,18 +52,27 @@ pub(crate) struct Input {
 impl Input {
     /// One of the survey's vocabulary, or of those that were added to it.
     pub fn predicate(&self, surveyed: &Vocabulary, name: &str, arity: usize) -> Option<Predicate> {
-        surveyed.find_predicate(name, arity).or_else(|| {
-            let mut added = self.added_predicates.iter();
-            let place = added.position(|it| it.0 == name && it.1 == arity)?;
-            Some(Predicate((surveyed.predicates().len() + place) as u32))
-        })
+        find_predicate(surveyed, &self.added_predicates, name, arity)
     }
+}
+
+fn find_predicate(
+    surveyed: &Vocabulary,
+    added: &[(String, usize)],
+    name: &str,
+    arity: usize,
+) -> Option<Predicate> {
+    surveyed.find_predicate(name, arity).or_else(|| {
+        let place = added.iter().position(|it| it.0 == name && it.1 == arity)?;
+        Some(Predicate((surveyed.predicates().len() + place) as u32))
+    })
 }
 
 pub(crate) fn load(
     crew: &mut Crew,
     kb: &KnowledgeBase,
     survey: &Survey,
+    literals: Literals,
     governor: &Governor,
 ) -> Result<Input, Error> {
     copies::compare(crew, &survey.layouts, governor)?;
@@ -66,7 +80,7 @@ pub(crate) fn load(
     let integers = crew.common(|| IntegerIds::new(text));
     let mut dictionary =
         Dictionary::with_integers(integers.clone(), Owners::new(crew.peers()), crew.index());
-    let symbols = number_symbols(crew, &kb.vocabulary, &mut dictionary)?;
+    let mut symbols = number_symbols(crew, &kb.vocabulary, &mut dictionary)?;
     let mut blocks = own_facts(crew, &kb.statements.facts, &symbols);
 
     let mut loader = Loader::new(crew, survey, dictionary, integers);
@@ -78,7 +92,7 @@ pub(crate) fn load(
     }
     loader.release();
     let Loader {
-        dictionary,
+        mut dictionary,
         mut warnings,
         predicates: of_graphs,
         tables,
@@ -92,10 +106,42 @@ pub(crate) fn load(
     if !of_graphs.has_known && stopped.is_none() {
         warnings.extend(lints::unread_graph(kb, &added_predicates));
     }
+    let mut of_datatypes = typed_literals(kb, &dictionary);
+    if literals != Literals::BySpelling && stopped.is_none() {
+        let same_as = find_predicate(&survey.vocabulary, &added_predicates, SAME_AS, 2);
+        let found = Respellings::find(
+            crew,
+            kb,
+            same_as,
+            &mut dictionary,
+            &symbols,
+            blocks.iter().chain(&of_datatypes),
+        )?;
+        if let Some(respellings) = found {
+            warnings.push(respellings.warning(kb, literals));
+            if literals == Literals::ByValue {
+                respellings.apply(crew, kb, &mut symbols, &mut blocks, &mut of_datatypes)?;
+            }
+        }
+    }
+    let mut misfits = Vec::new();
     if stopped.is_none() {
         let loaded = &blocks[blocks.len() - tables.len()..];
         let nulls = nulls_of_two_chases(crew, &survey.layouts, &dictionary, loaded, &tables)?;
-        let floats = floats_beside_integers(crew, kb, &dictionary, &symbols, &blocks)?;
+        let mut floats = Vec::new();
+        if literals == Literals::ByValue {
+            misfits = misfits_of_graphs(
+                crew,
+                kb,
+                &survey.layouts,
+                &dictionary,
+                &symbols,
+                loaded,
+                &tables,
+            )?;
+        } else {
+            floats = floats_beside_integers(crew, kb, &dictionary, &symbols, &blocks)?;
+        }
         let empty = join_on_empty_cells(crew, kb, &survey.layouts, &dictionary, loaded, &tables)?;
         warnings.extend(nulls.into_iter().chain(floats).chain(empty));
     }
@@ -106,7 +152,7 @@ pub(crate) fn load(
         let things = things(crew, kb, &vocabulary, &blocks, &dictionary)?;
         blocks.extend((!things.is_empty()).then(|| unary_facts(thing, things)));
     }
-    blocks.extend(typed_literals(kb, &dictionary));
+    blocks.extend(of_datatypes.into_iter().filter(|block| block.rows > 0));
 
     let predicates = survey.vocabulary.predicates().len() + added_predicates.len();
     let sizes = crew.sum(count_rows(&blocks, predicates))?;
@@ -120,6 +166,7 @@ pub(crate) fn load(
         added_predicates,
         axiom_words,
         sizes,
+        misfits,
         warnings,
         stopped,
     })
@@ -177,10 +224,7 @@ fn typed_literals(kb: &KnowledgeBase, dictionary: &Dictionary) -> Vec<Block> {
     let others: HashMap<&str, Predicate> = others.into_iter().collect();
     let mut values = BTreeMap::<Predicate, Vec<TermId>>::new();
     for (id, key) in dictionary.terms() {
-        let mut key = String::from_utf8_lossy(key);
-        if kb.sources.company() == Company::PlainTables && spelling::is_bare_name(&key) {
-            key = spelling::quoted(&key).into();
-        }
+        let key = kb.sources.company().as_literal(key);
         let Some(own) = datatypes::datatype_of(&key) else {
             continue;
         };

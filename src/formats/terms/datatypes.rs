@@ -1,6 +1,7 @@
 //! The datatypes of OWL 2: which literals they hold, and which of them lie in which.
 
 use super::nemo;
+use super::same_value::{is_string_of, usual_key};
 use super::spelling::{self, XSD};
 
 pub(crate) const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
@@ -90,6 +91,10 @@ pub(crate) fn datatype_of(key: &str) -> Option<String> {
 
 /// Whether a term is a value of a datatype. `None` if it is no literal, or if that is not known.
 pub(crate) fn holds(datatype: &str, key: &str) -> Option<bool> {
+    holds_as_spelled(datatype, key).or_else(|| holds_as_spelled(datatype, &usual_key(key)))
+}
+
+fn holds_as_spelled(datatype: &str, key: &str) -> Option<bool> {
     let own = datatype_of(key)?;
     if lies_in(&own, datatype) {
         return Some(true);
@@ -102,15 +107,5 @@ pub(crate) fn holds(datatype: &str, key: &str) -> Option<bool> {
     match spelling::string(key) {
         Some(text) => is_string_of(name, &text),
         None => nemo::is_integer_of(name, spelling::xsd_literal(key)?.text),
-    }
-}
-
-/// The narrower types, such as `Name`, are told only from a string with a space.
-fn is_string_of(name: &str, text: &str) -> Option<bool> {
-    let is_normalized = !text.contains(['\t', '\n', '\r']);
-    match name {
-        "normalizedString" => Some(is_normalized),
-        "token" => Some(is_normalized && !text.contains("  ") && text.trim_matches(' ') == text),
-        _ => (!is_normalized || text.contains(' ')).then_some(false),
     }
 }

@@ -5,6 +5,7 @@ mod fact;
 pub(crate) mod labels;
 pub(crate) mod namespaces;
 pub(crate) mod nemo;
+pub(crate) mod same_value;
 pub(crate) mod scan;
 pub(crate) mod signature;
 pub(crate) mod spelling;

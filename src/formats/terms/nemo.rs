@@ -78,9 +78,14 @@ pub(super) fn is_integer_of(name: &str, decimal: &str) -> Option<bool> {
 
 /// Whether the XSD type with this name is that of decimals or one of integers, and has this value.
 pub(super) fn is_exact_number(name: &str, text: &str) -> bool {
-    match Datatype::named(name) {
-        Some(datatype @ (Datatype::Integer(_) | Datatype::Decimal)) => datatype.key(text).is_some(),
-        _ => false,
+    key_of_exact_number(name, text).is_some()
+}
+
+/// The one key of such a value.
+pub(super) fn key_of_exact_number(name: &str, text: &str) -> Option<String> {
+    match Datatype::named(name)? {
+        datatype @ (Datatype::Integer(_) | Datatype::Decimal) => datatype.key(text),
+        Datatype::Double | Datatype::Boolean => None,
     }
 }
 

@@ -25,6 +25,17 @@ pub(crate) enum Company {
     TermsOnly,
 }
 
+impl Company {
+    /// The key, but with a string in quotes if only its company tells that it is one.
+    pub fn as_literal(self, key: &[u8]) -> Cow<'_, str> {
+        let key = String::from_utf8_lossy(key);
+        match self == Company::PlainTables && spelling::is_bare_name(&key) {
+            true => spelling::quoted(&key).into(),
+            false => key,
+        }
+    }
+}
+
 impl Value<'_> {
     /// `None` for a null, and for a literal that is in no order.
     pub fn of(key: &str, company: Company) -> Option<Value<'_>> {

@@ -4,6 +4,8 @@
 mod beside_plain;
 mod selection;
 mod surveyed;
+mod value_groups;
 
 pub(crate) use selection::Selection;
 pub(crate) use surveyed::Surveyed;
+pub(crate) use value_groups::{Holder, ValueGroups};

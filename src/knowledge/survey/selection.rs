@@ -83,6 +83,10 @@ impl Selection {
             .flat_map(|it| it.rule.read_atoms());
         let mut pending = Vec::from_iter(asked.map(|atom| atom.predicate));
         pending.extend(&self.known);
+        // A literal of a graph may be a violation there, and has no constraint.
+        if kb.ontologies.equate_literals() && kb.sources.first_graph().is_some() {
+            pending.extend(kb.ontologies.ranges.iter().map(|range| range.datatype));
+        }
         let on_identity = ["sameAs", "differentFrom"].map(|name| format!("{OWL}{name}"));
         let on_identity = on_identity.iter().filter(|_| kb.ontologies.scope.is_some());
         pending.extend(

@@ -25,6 +25,8 @@ pub(crate) struct Translation {
     pub omitted: Option<Omission>,
     /// Whether it has more to say if two names may be one, though nothing is omitted.
     pub counts_on_unique_names: bool,
+    /// Likewise, if two spellings of a value are one literal.
+    pub counts_on_spellings: bool,
     target: Target,
 }
 
@@ -71,7 +73,9 @@ impl Translation {
                     .all(|it| matches!(it, Argument::Given(_)))
         };
         let asked = Vec::from_iter(clause.body.iter().filter(is_of_two_names));
-        if !asked.is_empty() && self.target.language != Language::Equality {
+        if clause.has_twin_literals && self.target.language == Language::Plain {
+            self.counts_on_spellings = true;
+        } else if !asked.is_empty() && self.target.language != Language::Equality {
             self.counts_on_unique_names = true;
         } else if self.target.is_datalog && clause.invents() {
             self.omitted.get_or_insert(Omission::Invention);

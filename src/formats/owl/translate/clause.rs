@@ -4,6 +4,7 @@ use hashbrown::HashSet;
 use smallvec::{SmallVec, smallvec};
 
 use crate::formats::owl::axiom::{Iri, OwlTerm};
+use crate::formats::terms::same_value::have_same_value;
 use crate::formats::terms::spelling;
 use crate::formats::terms::words::{SAME_AS, THING};
 use crate::logic::Comparator;
@@ -16,6 +17,16 @@ pub(crate) enum Argument {
 }
 
 impl Argument {
+    fn has_value_of(&self, other: &Argument) -> bool {
+        match (self, other) {
+            (
+                Argument::Given(OwlTerm::Constant(left)),
+                Argument::Given(OwlTerm::Constant(right)),
+            ) => have_same_value(left, right),
+            _ => false,
+        }
+    }
+
     fn is_individual(&self) -> bool {
         match self {
             Argument::Given(OwlTerm::Constant(key)) => spelling::is_individual(key),
@@ -70,6 +81,8 @@ pub(crate) struct HornClause {
     pub(super) existentials: Vec<usize>,
     /// It is that of a key, which says nothing of what has no name.
     pub is_for_names_only: bool,
+    /// It takes two spellings of a value for one literal.
+    pub(super) has_twin_literals: bool,
 }
 
 impl HornClause {
@@ -130,6 +143,7 @@ impl HornClause {
                 (left, right) if left.is_individual() && right.is_individual() => {
                     self.body.push(HornAtom::binary(SAME_AS, &left, &right));
                 }
+                (left, right) if left.has_value_of(&right) => self.has_twin_literals = true,
                 _ => return None,
             }
         }

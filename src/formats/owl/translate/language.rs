@@ -6,6 +6,8 @@ pub(crate) enum Language {
     /// The rules of the paper.
     #[default]
     Plain,
+    /// The same rules, where two spellings of a value are one literal.
+    Values,
     Comparisons,
     /// Equalities that merge names.
     Equality,

@@ -35,6 +35,7 @@ pub(super) struct Omitted {
 pub(super) struct Shortfall {
     pub omission: Option<Omission>,
     counts_on_unique_names: bool,
+    counts_on_spellings: bool,
     has_clauses: bool,
 }
 
@@ -46,7 +47,6 @@ pub(super) fn add_axioms(
     omitted: &mut Vec<Omitted>,
 ) -> Result<(), Diagnostic> {
     warn_of_switched_off(kb, file, axioms);
-    let richest = richest_language(kb);
     let mut adder = ClauseAdder::new(kb, file.into(), 1);
     adder.mark = mark;
     // Such a one is known only by what is wrong with it, so one more must change their digest.
@@ -65,7 +65,11 @@ pub(super) fn add_axioms(
         adder.line = *line;
         declare_by_use(&mut adder.kb.ontologies.signature, axiom);
         let shortfall = add_axiom(axiom, Language::Plain, &mut adder)?;
-        if shortfall.omission.is_none() && !shortfall.counts_on_unique_names {
+        adder.kb.ontologies.has_twin_literals |= shortfall.counts_on_spellings;
+        if shortfall.omission.is_none()
+            && !shortfall.counts_on_unique_names
+            && !shortfall.counts_on_spellings
+        {
             continue;
         }
         let alike = unreadable.get(axiom).copied().unwrap_or(0);
@@ -76,6 +80,7 @@ pub(super) fn add_axioms(
         let is_optional = adder.kb.skip_unsupported
             || is_rl && omission_in(Language::Equality).is_some_and(Omission::is_for_its_form);
         // Whether it is refused then depends on the call.
+        let richest = richest_language(adder.kb);
         let can_wait = richest > Language::Plain && (is_optional || omission_in(richest).is_none());
         if let Some((note, digest)) = note.clone().filter(|_| is_optional || !can_wait) {
             omitted.push(Omitted {
@@ -108,13 +113,22 @@ pub(super) fn add_axioms(
 
 /// The most that a chase of this knowledge base may come to run.
 pub(super) fn richest_language(kb: &KnowledgeBase) -> Language {
-    if kb.ontologies.profile == OwlProfile::Plain || !kb.allowed.conditions || kb.allowed.conflicts
-    {
+    if kb.ontologies.profile == OwlProfile::Plain || kb.allowed.conflicts {
         Language::Plain
+    } else if !kb.allowed.conditions {
+        language_of_the_paper(kb)
     } else if kb.allowed.equalities {
         Language::Equality
     } else {
         Language::Comparisons
+    }
+}
+
+/// For a chase that runs no conditions. Few ontologies need translating again for it.
+pub(super) fn language_of_the_paper(kb: &KnowledgeBase) -> Language {
+    match kb.ontologies.has_twin_literals && kb.ontologies.equate_literals() {
+        true => Language::Values,
+        false => Language::Plain,
     }
 }
 
@@ -141,6 +155,7 @@ pub(super) fn add_axiom(
         let translation = translate(&pair, adder.mark, target(adder.kb, language));
         shortfall.omission = shortfall.omission.or(translation.omitted);
         shortfall.counts_on_unique_names |= translation.counts_on_unique_names;
+        shortfall.counts_on_spellings |= translation.counts_on_spellings;
         shortfall.has_clauses |= !translation.clauses.is_empty();
         for (helper, meaning) in &translation.helpers {
             let names = &mut adder.kb.names;

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use hashbrown::HashSet;
 
-use super::axioms::{add_axiom, note, note_untranslated, richest_language};
+use super::axioms::{add_axiom, language_of_the_paper, note, note_untranslated, richest_language};
 use super::load::define_built_ins;
 use super::statements::{ClauseAdder, add_implied};
 use crate::error::Diagnostic;
@@ -26,7 +26,7 @@ pub(crate) fn translate_again(
     let language = if kb.merges_names(variant) {
         Language::Equality
     } else if variant.is_sequential() {
-        Language::Plain
+        language_of_the_paper(&kb)
     } else {
         richest_language(&kb).min(Language::Comparisons)
     };

@@ -3,17 +3,17 @@
 //! The loop keeps only the two constants. The match is found in the result, atom by atom, so that
 //! no query lists all pairs of the rows that clash.
 
-use super::job::Job;
-use super::queries::evaluate;
-use super::report::{Clash, Violation};
-use super::share::Share;
+use crate::chase::job::Job;
+use crate::chase::queries::evaluate;
+use crate::chase::report::{Clash, Violation};
+use crate::chase::share::Share;
 use crate::dataflow::{Equation, Relation, TermId, Wanted};
 use crate::error::Error;
 use crate::knowledge::Query;
 use crate::logic::{Atom, Rule, RuleId, Term};
 use crate::workers::Crew;
 
-pub(super) fn violations(
+pub(crate) fn violations(
     crew: &mut Crew,
     job: &Job,
     share: &mut Share,
