@@ -2,8 +2,9 @@
 //!
 //! Start with `run.rs`, which takes these steps in turn. `explain/` takes the first three and then
 //! looks back from one atom. `watch/` keeps a chase alive while its facts change.
-//! `names/` has what merged names need around the loop. `strata.rs` runs the loop several times for rules with negation. `convert.rs` only loads, and
-//! spells the input as DLGP. `saving.rs` puts files around a run.
+//! `names/` has what merged names need around the loop, and `violations/` reports what no constraint
+//! stands for. `strata.rs` runs the loop several times for rules with negation. `convert.rs` only
+//! loads, and spells the input as DLGP. `saving.rs` puts files around a run.
 
 pub(crate) mod answer_tables;
 mod columns;

@@ -12,13 +12,7 @@ const CHASE_GRAPH: &str = "digraph chase {\n  node [shape=box];\n";
 /// ellipses.
 pub fn explanation(kb: &KnowledgeBase, why: &Explanation) -> String {
     let graph = graph::of_explanation(kb, why);
-    let mut drawing = Drawing::new(
-        kb,
-        graph,
-        Renaming::new(&why.merges),
-        &why.facts,
-        &why.steps,
-    );
+    let mut drawing = Drawing::new(kb, graph, Renaming::of(kb, why), &why.facts, &why.steps);
     drawing.add_merges(&why.merges);
     if let Some(violation) = why.chase.violations.first() {
         drawing.add_clash(violation);
@@ -35,7 +29,7 @@ pub fn witness(kb: &KnowledgeBase, witness: Option<&Witness>) -> String {
     let mut drawing = Drawing::new(
         kb,
         graph,
-        Renaming::new(&[]),
+        Renaming::default(),
         &witness.facts,
         &witness.steps,
     );

@@ -88,33 +88,11 @@ pub fn first_seed(proof: &Proof) -> Vec<Fact> {
 
 /// Its atoms have the terms that they are left with after all its merges.
 pub fn of_explanation<'s>(kb: &KnowledgeBase, why: &'s Explanation) -> ChaseGraph<'s> {
-    let renaming = Renaming::new(&why.merges);
-    let facts = renaming.atoms(&why.facts);
-    // A rule may spell a value in another way than the atom that it matches.
-    let mut spellings = HashMap::<Fact, Vec<Fact>>::new();
-    for atom in facts.iter().chain(&renaming.atoms(&why.fact)) {
-        spellings
-            .entry(kb.by_value(atom))
-            .or_default()
-            .push(atom.clone());
-    }
-    let mut as_drawn = |atoms: &[Fact]| {
-        let drawn = |atom: Fact| {
-            let known = spellings
-                .entry(kb.by_value(&atom))
-                .or_insert_with(|| vec![atom.clone()]);
-            if known.contains(&atom) {
-                atom
-            } else {
-                known[0].clone()
-            }
-        };
-        Vec::from_iter(renaming.atoms(atoms).into_iter().map(drawn))
-    };
+    let renaming = Renaming::of(kb, why);
     let mut triggers: Vec<StepAtoms> = triggers(kb, &why.steps).collect();
     for trigger in &mut triggers {
-        trigger.support = as_drawn(&trigger.support);
-        trigger.output = as_drawn(&trigger.output);
+        trigger.support = renaming.atoms(&trigger.support);
+        trigger.output = renaming.atoms(&trigger.output);
     }
     let supports = why.merges.iter().flat_map(|merge| &merge.support);
     let clashing = why
@@ -122,29 +100,63 @@ pub fn of_explanation<'s>(kb: &KnowledgeBase, why: &'s Explanation) -> ChaseGrap
         .violations
         .iter()
         .flat_map(|violation| &violation.facts);
-    let goals = Vec::from_iter(why.fact.iter().chain(supports).chain(clashing).cloned());
-    build(&facts, &triggers, &as_drawn(&goals))
+    let goals = renaming.atoms(why.fact.iter().chain(supports).chain(clashing));
+    build(&renaming.atoms(&why.facts), &triggers, &goals)
 }
 
-/// From each term that gives way to the one that is left in the end.
-pub struct Renaming<'m>(HashMap<&'m str, &'m str>);
+/// From the atoms that an explanation names to those that are drawn.
+#[derive(Default)]
+pub struct Renaming<'m> {
+    /// From each term that gives way to the one that is left in the end.
+    last_names: HashMap<&'m str, &'m str>,
+    /// A rule may spell a value in another way than the atom that it matches.
+    spellings: HashMap<Fact, Fact>,
+}
 
 impl<'m> Renaming<'m> {
-    pub fn new(merges: &'m [Merge]) -> Self {
+    pub fn of(kb: &KnowledgeBase, why: &'m Explanation) -> Self {
         let mut last_names = HashMap::new();
-        for merge in merges.iter().rev() {
+        for merge in why.merges.iter().rev() {
             let kept = &*merge.kept;
             let last = last_names.get(kept).copied().unwrap_or(kept);
             last_names.extend(merge.terms.iter().map(|term| (&**term, last)));
         }
-        Renaming(last_names)
+        let mut renaming = Renaming {
+            last_names,
+            spellings: HashMap::new(),
+        };
+
+        let given = renaming.atoms(why.facts.iter().chain(&why.fact));
+        let mut drawn = HashMap::<Fact, Fact>::from_iter(
+            given.iter().map(|atom| (kb.by_value(atom), atom.clone())),
+        );
+        let given = HashSet::<Fact>::from_iter(given);
+        let of_rules = triggers(kb, &why.steps).flat_map(|it| [it.support, it.output].concat());
+        let of_merges = why.merges.iter().flat_map(|merge| &merge.support);
+        let violating = why.chase.violations.iter().flat_map(|it| &it.facts);
+        let named = renaming.atoms(
+            Vec::from_iter(of_rules)
+                .iter()
+                .chain(of_merges)
+                .chain(violating),
+        );
+        for atom in named.into_iter().filter(|atom| !given.contains(atom)) {
+            let first = drawn
+                .entry(kb.by_value(&atom))
+                .or_insert_with(|| atom.clone());
+            if *first != atom {
+                renaming.spellings.insert(atom, first.clone());
+            }
+        }
+        renaming
     }
 
     pub fn atoms<'f>(&self, atoms: impl IntoIterator<Item = &'f Fact>) -> Vec<Fact> {
         let renamed = |atom: &Fact| {
             let terms = atom.terms().iter();
-            let terms = terms.map(|term| self.0.get(&**term).copied().unwrap_or(term));
-            Fact::new(atom.predicate(), terms)
+            let terms = terms.map(|term| self.last_names.get(&**term).copied().unwrap_or(term));
+            let atom = Fact::new(atom.predicate(), terms);
+            self.spellings.get(&atom).cloned().unwrap_or(atom)
         };
         atoms.into_iter().map(renamed).collect()
     }
