@@ -46,6 +46,7 @@ mod overwrite;
 mod owl_axioms;
 mod owl_equality;
 mod owl_files;
+mod owl_literals;
 mod owl_meetings;
 mod owl_models;
 mod paper;
