@@ -12,7 +12,7 @@ use crate::chase::report::Chase;
 use crate::chase::{engine, queries};
 use crate::error::Error;
 use crate::formats::terms::Fact;
-use crate::knowledge::{KnowledgeBase, Step, lints};
+use crate::knowledge::{KnowledgeBase, OwlProfile, Step, lints};
 use crate::limits::{Governor, with_deep_stack};
 use crate::logic::{Rank, Variant};
 use crate::options::Options;
@@ -84,7 +84,9 @@ fn explain_each(
         fact.keys().map_err(Error::Usage)?;
     }
     let job = Job::survey(kb, options, Purpose::Explain)?;
-    let asks_for_consistency = facts == [None] && job.kb.ontologies.scope.is_some();
+    let ontologies = &job.kb.ontologies;
+    let asks_for_consistency =
+        facts == [None] && ontologies.scope.is_some() && ontologies.profile != OwlProfile::Plain;
     let (shares, chase) =
         engine::all_shares(&job, |crew, share, chase| match asks_for_consistency {
             true => queries::answer(crew, &job, share, chase),
