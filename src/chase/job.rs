@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::columns::KnownColumns;
 use super::names::rules::MergingRules;
-use crate::data::{Input, Literals, Recipients};
+use crate::data::{Input, LiteralIdentity, Recipients};
 use crate::dataflow::{Logging, Pacing};
 use crate::error::{Diagnostic, Error};
 use crate::formats::tables::{Layout, Survey};
@@ -61,7 +61,7 @@ pub(super) struct Job<'k> {
     pub engine: Engine,
     /// Whether two names may be one individual.
     pub merges_names: bool,
-    pub literals: Literals,
+    pub literals: LiteralIdentity,
     /// Any worker that has loaded sets it.
     merging: OnceLock<Option<MergingRules>>,
     survey: Survey,
@@ -92,11 +92,11 @@ impl<'k> Job<'k> {
             && purpose != Purpose::Watch
             && (!options.until_answered || equalities.next().is_some());
         let literals = if !kb.ontologies.equate_literals() {
-            Literals::BySpelling
+            LiteralIdentity::Spelling
         } else if purpose == Purpose::Watch || options.until_answered {
-            Literals::BySpellingDespiteOwl
+            LiteralIdentity::SpellingDespiteOwl
         } else {
-            Literals::ByValue
+            LiteralIdentity::Value
         };
         let engine = if options.variant.is_sequential() {
             Engine::Sequential

@@ -2,7 +2,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::load::{Input, Literals};
+use super::load::{Input, LiteralIdentity};
 use crate::dataflow::{Block, TermId};
 use crate::error::{Diagnostic, Error};
 use crate::formats::terms::same_value::have_same_value;
@@ -24,10 +24,10 @@ pub(crate) fn misspelled_constants(
     crew: &mut Crew,
     kb: &KnowledgeBase,
     input: &Input,
-    literals: Literals,
+    literals: LiteralIdentity,
 ) -> Result<Vec<Diagnostic>, Error> {
     let mut suspects = suspects(crew, kb, input)?;
-    if literals == Literals::ByValue {
+    if literals == LiteralIdentity::Value {
         suspects.retain(|Misspelling { look_alike, .. }| {
             !have_same_value(kb.vocabulary.key(look_alike.constant), &look_alike.key)
         });

@@ -18,7 +18,7 @@ mod values;
 pub(crate) use dictionary::Dictionary;
 pub(crate) use gather::{Demand, Gather, Recipients, Sink, TermNames};
 pub(crate) use live_terms::LiveTerms;
-pub(crate) use load::{Input, Literals, Misfits, load, usual_key_beside};
+pub(crate) use load::{Input, LiteralIdentity, Misfits, load, usual_key_beside};
 pub(crate) use misspellings::misspelled_constants;
 pub(crate) use profiles::profiles;
 pub(crate) use symbols::Symbols;

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::binding::GroundAtom;
 use crate::chase::job::Job;
 use crate::chase::share::Share;
-use crate::data::{Literals, Symbols, usual_key_beside};
+use crate::data::{LiteralIdentity, Symbols, usual_key_beside};
 use crate::dataflow::{History, Owners, Relation, TermId, Values};
 use crate::formats::terms::same_value::may_be_unusual;
 use crate::formats::terms::{Fact, spelling};
@@ -87,7 +87,7 @@ impl<'s> Chased<'s> {
     }
 
     fn respelled(&self, name: &str, keys: &[String]) -> Option<BTreeSet<GroundAtom>> {
-        if self.job.literals != Literals::ByValue {
+        if self.job.literals != LiteralIdentity::Value {
             return None;
         }
         let predicate = self.job.vocabulary().find_predicate(name, keys.len())?;

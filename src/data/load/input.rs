@@ -11,7 +11,7 @@ use super::empty_cells::join_on_empty_cells;
 use super::keys::too_many_terms;
 use super::misfits::{Misfits, misfits_of_graphs};
 use super::shared_nulls::nulls_of_two_chases;
-use super::spellings::{Literals, Respellings};
+use super::spellings::{LiteralIdentity, Respellings};
 use super::things::things;
 use super::wave::Loader;
 use super::whole_floats::floats_beside_integers;
@@ -72,7 +72,7 @@ pub(crate) fn load(
     crew: &mut Crew,
     kb: &KnowledgeBase,
     survey: &Survey,
-    literals: Literals,
+    literals: LiteralIdentity,
     governor: &Governor,
 ) -> Result<Input, Error> {
     copies::compare(crew, &survey.layouts, governor)?;
@@ -107,7 +107,7 @@ pub(crate) fn load(
         warnings.extend(lints::unread_graph(kb, &added_predicates));
     }
     let mut of_datatypes = typed_literals(kb, &dictionary);
-    if literals != Literals::BySpelling && stopped.is_none() {
+    if literals != LiteralIdentity::Spelling && stopped.is_none() {
         let same_as = find_predicate(&survey.vocabulary, &added_predicates, SAME_AS, 2);
         let found = Respellings::find(
             crew,
@@ -119,7 +119,7 @@ pub(crate) fn load(
         )?;
         if let Some(respellings) = found {
             warnings.push(respellings.warning(kb, literals));
-            if literals == Literals::ByValue {
+            if literals == LiteralIdentity::Value {
                 respellings.apply(crew, kb, &mut symbols, &mut blocks, &mut of_datatypes)?;
             }
         }
@@ -129,7 +129,7 @@ pub(crate) fn load(
         let loaded = &blocks[blocks.len() - tables.len()..];
         let nulls = nulls_of_two_chases(crew, &survey.layouts, &dictionary, loaded, &tables)?;
         let mut floats = Vec::new();
-        if literals == Literals::ByValue {
+        if literals == LiteralIdentity::Value {
             misfits = misfits_of_graphs(
                 crew,
                 kb,

@@ -27,4 +27,4 @@ mod whole_floats;
 pub(crate) use input::{Input, load};
 pub(super) use keys::too_many_terms;
 pub(crate) use misfits::Misfits;
-pub(crate) use spellings::{Literals, usual_key_beside};
+pub(crate) use spellings::{LiteralIdentity, usual_key_beside};

@@ -24,11 +24,11 @@ use crate::workers::Crew;
 
 /// When two literals are the same term.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Literals {
-    BySpelling,
+pub(crate) enum LiteralIdentity {
+    Spelling,
     /// Likewise, though an ontology says otherwise. It gets a warning where that matters.
-    BySpellingDespiteOwl,
-    ByValue,
+    SpellingDespiteOwl,
+    Value,
 }
 
 /// A term in a group.
@@ -173,7 +173,7 @@ impl Respellings {
         }
     }
 
-    pub fn warning(&self, kb: &KnowledgeBase, literals: Literals) -> Diagnostic {
+    pub fn warning(&self, kb: &KnowledgeBase, literals: LiteralIdentity) -> Diagnostic {
         let show = |key: &str| match spelling::split_datatype(key) {
             Some((text, datatype)) => format!("{text}^^{}", kb.abbreviate(datatype)),
             None => spelling::dlgp(key).into_owned(),
@@ -181,11 +181,11 @@ impl Respellings {
         let (replaced, kept) = (show(&self.example.replaced), show(&self.example.kept));
         let count = grouped_count(self.replaced.len(), "literal");
         let message = match literals {
-            Literals::ByValue => format!(
+            LiteralIdentity::Value => format!(
                 "read {count} as another spelling of the same value, such as {replaced} as {kept}, \
                  since OWL compares literals by value"
             ),
-            Literals::BySpelling | Literals::BySpellingDespiteOwl => format!(
+            LiteralIdentity::Spelling | LiteralIdentity::SpellingDespiteOwl => format!(
                 "found another spelling of the same value for {count}, such as {kept} for {replaced}; \
                  `watch` and --until-answered tell them apart, so the result may differ from that \
                  of a whole chase"
@@ -211,8 +211,10 @@ fn grouped_columns<'g>(
 /// Beside a plain table, the usual key of the string `"red"` is `red`.
 pub(crate) fn usual_key_beside(key: &str, company: Company) -> Cow<'_, str> {
     let usual = usual_key(key);
-    let text = spelling::string(&usual).filter(|_| company == Company::PlainTables);
-    match text.filter(|text| usual != key && spelling::is_bare_name(text)) {
+    if company == Company::TermsOnly || usual == key {
+        return usual;
+    }
+    match spelling::string(&usual).filter(|text| spelling::is_bare_name(text)) {
         Some(bare) => bare.into_owned().into(),
         None => usual,
     }
