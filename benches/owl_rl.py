@@ -32,13 +32,14 @@ DATA = "<http://example.org/data/"
 
 PEOPLE_ONTOLOGY = f"""@prefix : <{PEOPLE}> . @prefix owl: <http://www.w3.org/2002/07/owl#> .
 @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
-:mbox a owl:ObjectProperty, owl:InverseFunctionalProperty .
-:account a owl:ObjectProperty, owl:FunctionalProperty ; rdfs:range :Account .
+:mbox a owl:ObjectProperty .
+:account a owl:ObjectProperty ; rdfs:range :Account .
 :knows a owl:ObjectProperty ; rdfs:domain :Person .
 :worksFor a owl:ObjectProperty ; rdfs:subPropertyOf :memberOf ; rdfs:range :Company .
 :memberOf a owl:ObjectProperty ; owl:inverseOf :member .
 :Employee rdfs:subClassOf :Person . :Person rdfs:subClassOf :Agent .
 """
+KEYS = ":mbox a owl:InverseFunctionalProperty . :account a owl:FunctionalProperty .\n"
 
 # Each prints its seconds without those of its imports.
 PEER = """
@@ -82,7 +83,7 @@ def measure(line: list[str], scratch: Path, is_peer: bool = False) -> Measure:
         _, status, usage = os.wait4(child.pid, 0)
         seconds = perf_counter() - started
     if status != 0:
-        raise SystemExit(f"this failed: {line}")
+        raise ChildProcessError(f"failed after {Measure(seconds, usage.ru_maxrss / 1024)}")
     if is_peer:
         seconds = float((scratch / "printed").read_text().split()[-1])
     return Measure(seconds, usage.ru_maxrss / 1024)
@@ -148,14 +149,18 @@ def facts(file: Path) -> set[str]:
 
 def compare(kbound: str, name: str, scratch: Path) -> None:
     """The results are read last, as a child would count this process's memory as its own."""
-    with (scratch / "data.nt").open() as data:
+    with (scratch / "data.ttl").open() as data:
         triples = sum(1 for _ in data)
-    ours = median([measure(chase(kbound, "data.nt"), scratch) for _ in range(RUNS)])
+    ours = median([measure(chase(kbound, "data.ttl"), scratch) for _ in range(RUNS)])
     (scratch / "out.nt").rename(scratch / f"{name}-kbound.nt")
     for peer, reason in PEERS.items():
         script = PEER.format(module=peer, reason=reason)
-        line = [sys.executable, "-c", script, "ontology.ttl", "data.nt"]
-        theirs = measure(line, scratch, is_peer=True)
+        line = [sys.executable, "-c", script, "ontology.ttl", "data.ttl"]
+        try:
+            theirs = measure(line, scratch, is_peer=True)
+        except ChildProcessError as failure:
+            print(f"| {name} | {triples:,} | {ours} | {peer} | {failure} | | |", flush=True)
+            continue
         (scratch / "out.nt").rename(scratch / f"{name}-{peer}.nt")
         ratios = f"{theirs.seconds / ours.seconds:.0f} | {ours.megabytes / theirs.megabytes:.2f}"
         print(f"| {name} | {triples:,} | {ours} | {peer} | {theirs} | {ratios} |", flush=True)
@@ -166,17 +171,18 @@ def beside_peers(kbound: str, ontology: str, tables: Path, scratch: Path) -> Non
     print("| --- " * 7 + "|")
     turtle = scratch / "ontology.ttl"
     subprocess.run([sys.executable, "-c", TO_TURTLE, ontology, turtle], check=True)
-    write(scratch / "data.nt", lubm(tables))
+    write(scratch / "data.ttl", lubm(tables))
     compare(kbound, "LUBM", scratch)
-    turtle.write_text(PEOPLE_ONTOLOGY)
-    write(scratch / "data.nt", people(100_000, merges=True))
-    compare(kbound, "people", scratch)
+    write(scratch / "data.ttl", people(100_000, merges=True))
+    for name, keys in [("sameAs", ""), ("keys", KEYS)]:
+        turtle.write_text(PEOPLE_ONTOLOGY + keys)
+        compare(kbound, name, scratch)
 
     print("\n| data | peer | facts of both | only of kbound | only of the peer |")
     print("| --- " * 5 + "|")
-    for name in ["LUBM", "people"]:
+    for name in ["LUBM", "sameAs", "keys"]:
         ours = facts(scratch / f"{name}-kbound.nt")
-        for peer in PEERS:
+        for peer in (it for it in PEERS if (scratch / f"{name}-{it}.nt").exists()):
             theirs = facts(scratch / f"{name}-{peer}.nt")
             counts = [len(ours & theirs), len(ours - theirs), len(theirs - ours)]
             print(f"| {name} | {peer} | {' | '.join(f'{count:,}' for count in counts)} |")
@@ -185,7 +191,7 @@ def beside_peers(kbound: str, ontology: str, tables: Path, scratch: Path) -> Non
 def scale(kbound: str, most: int, scratch: Path) -> None:
     print("| triples | result | without merges | with merges | time ÷ | memory ÷ |")
     print("| --- " * 6 + "|")
-    (scratch / "ontology.ttl").write_text(PEOPLE_ONTOLOGY)
+    (scratch / "ontology.ttl").write_text(PEOPLE_ONTOLOGY + KEYS)
     graphs = ["apart.nt", "merged.nt"]
     for triples in [most // 10, most]:
         for graph, merges in zip(graphs, [False, True], strict=True):

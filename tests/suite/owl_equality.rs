@@ -280,6 +280,22 @@ fn each_merge_may_wait_for_the_last() {
 }
 
 #[test]
+fn many_classes_limit_one_property() {
+    let limit = |it| {
+        format!(
+            "SubClassOf(:K{it} ObjectMaxCardinality(1 :p)) SubClassOf(:L{it} :K{it}) SubClassOf(:K{it} ObjectAllValuesFrom(:p :M{it}))"
+        )
+    };
+    let axioms: String = (0..100).map(limit).collect();
+    let facts = ":K3(:x). :p(:x,:a). :p(:x,:b). :L7(:a). :p(:a,:c). :p(:b,:d). :K9(:c). :p(:d,:e). :p(:d,:f).
+        :p(:e,:g). :p(:f,:h). :A(:f). :A(:g).";
+    assert_eq!(
+        answers(&axioms, &format!("{facts} ?(X) :- :A(X).")),
+        "e, f, g"
+    );
+}
+
+#[test]
 fn explain_says_why_names_are_one_and_why_an_ontology_is_inconsistent() {
     let axioms = "FunctionalObjectProperty(:mother)\nSubClassOf(ObjectHasValue(:knows :c) :Fan)\n";
     let triples = ":x :mother :a, :b . :b owl:sameAs :c . :y :knows :a . :u owl:sameAs :v .";

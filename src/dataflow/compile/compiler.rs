@@ -40,18 +40,20 @@ impl Program {
             }
             compiled.push(lowered);
         }
+        let mut of_equalities = Vec::new();
         for &(source, equality) in rules.equalities() {
             let (rule, action) = as_rule(&rules[source], equality, truth);
             let lowered = CompiledRule::new(&rule, action, applicability, statistics, id);
             planner.plan_body(RuleId(compiled.len() as u32), &lowered);
             compiled.push(lowered);
+            of_equalities.push(rule);
         }
         let all = rules.as_slice().iter();
         let negated = all.flat_map(|rule| rule.extensions.negated_atoms());
         find_harmless_outputs(&mut compiled);
 
         let planned = Planned {
-            rules,
+            rules: &Vec::from_iter(rules.as_slice().iter().chain(&of_equalities)),
             compiled: &compiled,
             plans: &planner.plans,
             statistics,

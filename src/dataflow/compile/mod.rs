@@ -20,7 +20,7 @@ pub(super) use placement::{Keeper, Placement, Repeats};
 pub(crate) use program::Program;
 pub(super) use rule::{Action, CompiledRule, HeadAtom, MatchTest, Pattern};
 pub(crate) use starts::ByConstants;
-pub(super) use starts::Start;
+pub(super) use starts::{Fan, Start};
 pub(crate) use statistics::Statistics;
 pub(super) use views::{SPREAD_FROM, ViewSplit};
 pub(crate) use views::{Selections, Views};

@@ -14,7 +14,7 @@ use super::rule::CompiledRule;
 use super::statistics::Statistics;
 use crate::dataflow::ids::{Columns, FanId, PlanId, Slot};
 use crate::dataflow::terms::TermId;
-use crate::logic::{Predicate, RuleSet, Term};
+use crate::logic::{Predicate, Rule, Term};
 
 /// So few plans of one predicate each scan its new rows.
 const MOST_SCANS: usize = 8;
@@ -108,7 +108,8 @@ pub(super) struct Starts {
 
 /// What the starts are made from.
 pub(super) struct Planned<'p> {
-    pub rules: &'p RuleSet,
+    /// These two have one entry for each rule of the program.
+    pub rules: &'p [&'p Rule],
     pub compiled: &'p [CompiledRule],
     pub plans: &'p [Plan],
     pub statistics: Statistics<'p>,
@@ -152,7 +153,12 @@ impl Starts {
                 .push(plan);
         }
         for (constants, plans) in by_constants {
-            let starts = self.with_fans(plans, planned);
+            // Equality rules have a join of their own, so they share no fan with others.
+            let is_equality = |plan: &PlanId| planned.driver(*plan).0.action.is_equality();
+            let (equalities, others) = plans.into_iter().partition(is_equality);
+            let starts = [others, equalities]
+                .map(|plans| self.with_fans(plans, planned))
+                .concat();
             if constants.0.is_empty() {
                 driven.by_all = starts;
             } else {
@@ -164,7 +170,9 @@ impl Starts {
 
     /// Each plan gets the partner that the fewest others could have.
     fn with_fans(&mut self, plans: Vec<PlanId>, planned: &Planned) -> Vec<Start> {
-        let first = &planned.plans[plans[0].index()];
+        let Some(first) = plans.first().map(|it| &planned.plans[it.index()]) else {
+            return Vec::new();
+        };
         let driver = first
             .atom(&planned.compiled[first.rule.index()], 0)
             .predicate;
@@ -237,14 +245,11 @@ impl Planned<'_> {
     /// The other atoms that share a variable with the driver, each with the driver's column. They
     /// are as the rule has them, since a view's rows are not passed on.
     fn partners(&self, plan: PlanId) -> Vec<(usize, Partner)> {
-        let (compiled, driver) = self.driver(plan);
+        let (_, driver) = self.driver(plan);
         let plan = &self.plans[plan.index()];
-        if compiled.action.is_equality() {
-            return Vec::new();
-        }
         let mut partners = Vec::new();
         for atom in plan.matched_atoms().skip(1) {
-            let atom = &self.rules[plan.rule].body[atom];
+            let atom = &self.rules[plan.rule.index()].body[atom];
             for (column, term) in atom.terms.iter().enumerate() {
                 let slot = term.as_variable().map(Slot::new);
                 let Some(shared) = driver.iter().position(|&own| Some(own) == slot) else {

@@ -85,7 +85,10 @@ fn may_hop(rules: JoinedRules, shared: &Shared) -> bool {
         })
     };
     let mut plans = program.plans.iter();
-    let has_fans = rules == JoinedRules::WithAtoms && !program.fans.is_empty();
+    let has_fans = program
+        .fans
+        .iter()
+        .any(|fan| rules.include_fan(fan, program));
     shared.peers > 1
         && (has_fans || plans.any(|plan| rules.include(plan, program) && looks_elsewhere(plan)))
 }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::action::BodyMatches;
 use super::drive::Drive;
 use super::fan::fan_out;
-use crate::dataflow::compile::{Plan, Program, Start};
+use crate::dataflow::compile::{Fan, Plan, Program, Start};
 use crate::dataflow::operators::layers::Layer;
 use crate::dataflow::operators::shared::Shared;
 use crate::dataflow::operators::walk::{Hops, Walk, Walker};
@@ -23,6 +23,10 @@ pub(crate) enum JoinedRules {
 impl JoinedRules {
     pub fn include(self, plan: &Plan, program: &Program) -> bool {
         program.rule(plan.rule).action.is_equality() == (self == JoinedRules::Equalities)
+    }
+
+    pub fn include_fan(self, fan: &Fan, program: &Program) -> bool {
+        self.include(program.plan(fan.plans[0]), program)
     }
 }
 
@@ -57,7 +61,7 @@ impl Work {
                 let plan = program.plan(plan);
                 plan.runs_in(layer.rank) && self.rules.include(plan, program)
             }
-            Start::Fan(_) => self.rules == JoinedRules::WithAtoms,
+            Start::Fan(fan) => self.rules.include_fan(program.fan(fan), program),
         };
         for &(table, ref rows) in &layer.rows {
             let driven = &program.driven[table.index()];
