@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use super::job::{Engine, Job, Purpose, arities};
 use super::names::different::Differences;
+use super::names::warnings::warnings_of_merges;
 use super::parallel::Parallel;
 use super::report::{Chase, MergedNames};
 use super::share::{KnownTerms, Share, Strata};
 use super::violations::clashes;
-use super::warnings::{warning_of_merged_names, warnings_of_conditions};
-use super::{sequential, strata};
+use super::warnings::warnings_of_conditions;
+use super::{late_helpers, sequential, strata};
 use crate::data::{self, Dictionary, Input, TermNames};
 use crate::dataflow::Outcome;
 use crate::error::Error;
@@ -48,9 +49,12 @@ pub(super) fn chase(crew: &mut Crew, job: &Job) -> Result<(Share, Chase), Error>
     let terms = KnownTerms { symbols, values };
     let may_violate = !differences.is_empty() || !misfits.is_empty();
     let mut names = TermNames::new(crew, needed_part(dictionary, job, may_violate))?;
-    let rules = job.rules();
+    let late_helpers = late_helpers::split(job);
+    let rules = late_helpers
+        .as_ref()
+        .map_or(job.rules(), |[others, _]| others);
     let mut strata = Strata::default();
-    let outcome = if stopped.is_some() {
+    let mut outcome = if stopped.is_some() {
         Outcome::without_ranks(sizes.len(), stopped)
     } else if job.engine == Engine::Sequential {
         sequential::chase(crew, job, &mut names.dictionary, &terms.symbols, blocks)?
@@ -88,13 +92,19 @@ pub(super) fn chase(crew: &mut Crew, job: &Job) -> Result<(Share, Chase), Error>
         let own = Vec::from_iter(layers.map(|(rank, rows)| (rank, rows.len() as u64)));
         chase.leave_out(crew.share(own)?.into_iter().flatten());
     }
+    if let Some([_, helpers]) = &late_helpers {
+        late_helpers::run(crew, job, helpers, &terms, &mut outcome)?;
+        if let Some(reason) = outcome.stopped.filter(|_| chase.complete) {
+            chase.stop_later(reason);
+        }
+    }
     chase.warnings = warnings;
+    chase
+        .warnings
+        .extend(warnings_of_merges(job, &terms.symbols, &outcome.synonyms));
     if let Some(merging) = job.merging() {
         chase.leave_out([(0, merging.hidden_atoms())]);
         chase.merged = MergedNames::of(&outcome.synonyms);
-        chase
-            .warnings
-            .extend(chase.merged.and_then(|_| warning_of_merged_names(&job.kb)));
     }
     let mut share = Share {
         outcome,

@@ -121,7 +121,8 @@ impl<'k> Job<'k> {
         {
             kb = Cow::Owned(with_helpers);
         }
-        let Surveyed { kb, survey, .. } = Surveyed::of(kb, selection.as_ref(), &governor)?.pruned();
+        let Surveyed { kb, survey, .. } =
+            Surveyed::of(kb, selection.as_ref(), merges_names, &governor)?.pruned();
         Ok(Job {
             max_rank: max_rank(&kb, options),
             kb,

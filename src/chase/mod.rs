@@ -14,6 +14,7 @@ mod engine;
 mod explain;
 mod findings;
 mod job;
+mod late_helpers;
 mod names;
 mod negation;
 mod overlaps;

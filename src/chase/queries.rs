@@ -132,8 +132,7 @@ fn unreliable(query: &Rule, rules: &RuleSet, outcome: &Outcome) -> Option<&'stat
     if !query.extensions.negated_atoms().all(is_final) {
         return Some("it negates a predicate that may be unfinished");
     }
-    let mut comparisons = query.extensions.comparisons.iter();
-    let tells_apart = comparisons.any(|test| !test.comparator.is_order());
+    let tells_apart = query.extensions.tells_apart();
     let may_merge = !rules.equalities().is_empty();
     (tells_apart && may_merge).then_some("its `!=` may tell apart terms that are yet to be merged")
 }

@@ -25,23 +25,6 @@ const CONFUSED_WITH_STRINGS: [(ValueKind, &str); 3] = [
     (ValueKind::Moment, "dates or timestamps, and strings"),
 ];
 
-/// For a chase that has merged names.
-pub(super) fn warning_of_merged_names(kb: &KnowledgeBase) -> Option<Diagnostic> {
-    let tells_apart = |rule: &Rule| {
-        rule.extensions
-            .comparisons
-            .iter()
-            .any(|it| !it.comparator.is_order())
-    };
-    let (_, origin) = kb
-        .statements
-        .clauses()
-        .find(|(rule, _)| tells_apart(rule))?;
-    let message =
-        "`!=` compares individuals, so it does not hold of two names that have been merged";
-    Some(origin.diagnose(message.to_owned()))
-}
-
 pub(super) fn warnings_of_conditions(
     crew: &mut Crew,
     kb: &KnowledgeBase,

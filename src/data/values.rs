@@ -73,7 +73,7 @@ fn own_terms(
         if key.starts_with(b"_:") || compared.contains(term) {
             own.push(term, &String::from_utf8_lossy(key), company);
         }
-        if merges_names && names_individual(key, company) {
+        if merges_names && names_individual(key) {
             own.names.push(term);
         }
     }
@@ -82,11 +82,11 @@ fn own_terms(
     Ok(own)
 }
 
-/// Whether the key is a name of an individual: no null, and no literal.
+/// Whether the key is a name of an individual: no null, and no literal. Beside a plain table, a
+/// string that is spelled like a name is one too.
 #[inline]
-pub(crate) fn names_individual(key: &[u8], company: Company) -> bool {
-    key.starts_with(b"<")
-        || company != Company::PlainTables && str::from_utf8(key).is_ok_and(spelling::is_bare_name)
+pub(crate) fn names_individual(key: &[u8]) -> bool {
+    key.starts_with(b"<") || str::from_utf8(key).is_ok_and(spelling::is_bare_name)
 }
 
 /// The same terms for a live chase, which compares them by their bytes. Each process has them all.

@@ -28,7 +28,7 @@ mod values;
 pub(crate) use batch::{Cutoff, Depths, depths};
 pub(crate) use chase::chase;
 pub(crate) use compile::{ByConstants, Program, Selections, Statistics, Views};
-pub(crate) use finish::{Applied, Cut, History, Outcome, Synonyms, TriggerLog};
+pub(crate) use finish::{Applied, Cut, History, MergedIndividual, Outcome, Synonyms, TriggerLog};
 pub(crate) use live::{
     Comparable, ComparableTerms, Edit, Edits, Effect, LiveChase, NullNumber, Row, Shift, Stages,
 };

@@ -106,7 +106,13 @@ fn as_the_chase_takes<'k>(
         return Ok(Cow::Borrowed(kb));
     }
     let selection = Selection::of(kb, &options.only)?;
-    Ok(Surveyed::of(Cow::Borrowed(kb), selection.as_ref(), &options.governor())?.kb)
+    Ok(Surveyed::of(
+        Cow::Borrowed(kb),
+        selection.as_ref(),
+        false,
+        &options.governor(),
+    )?
+    .kb)
 }
 
 /// For each query and constraint, a rank that is enough, or why none is known.

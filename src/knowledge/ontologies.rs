@@ -171,7 +171,9 @@ impl Ontologies {
         let word = words::of_iri(iri);
         match word.as_deref() {
             Some("owl:Thing") => return ThingBy::Rule,
-            Some("owl:NamedIndividual") => return ThingBy::Fact,
+            Some("owl:NamedIndividual" | "owl:sameAs" | "owl:differentFrom") => {
+                return ThingBy::Fact;
+            }
             _ if self.has_no_things(iri, arity) => return ThingBy::Nothing,
             _ => {}
         }

@@ -3,16 +3,30 @@
 use hashbrown::HashSet;
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::origin::Origin;
 use crate::error::Diagnostic;
 use crate::formats::terms::labels::local_name;
+use crate::logic::{Equality, Term};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Remarks {
     pub skipped: SkippedStatements,
     pub warnings: Vec<Diagnostic>,
     pub false_constants: Vec<FalseConstants>,
+    /// For each body that was dropped as it equates two constants, those of its equalities.
+    pub equated_constants: Vec<(Origin, Vec<Term>)>,
     /// The warning for a scenario whose queries are by size, should none be added.
     pub unread_queries: Option<Diagnostic>,
+}
+
+impl Remarks {
+    pub fn note_unsolvable(&mut self, origin: &Origin, equalities: &[Equality]) {
+        let terms = equalities.iter().flat_map(|it| it.terms());
+        self.equated_constants.push((
+            origin.clone(),
+            terms.filter(|it| it.is_constant()).collect(),
+        ));
+    }
 }
 
 /// The statements that were left out as unsupported.

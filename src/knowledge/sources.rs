@@ -83,7 +83,7 @@ impl Sources {
         }
     }
 
-    pub(super) fn table_named(&self, name: &str) -> Option<&Table> {
+    pub fn table_named(&self, name: &str) -> Option<&Table> {
         self.tables.iter().find(|table| table.name == name)
     }
 

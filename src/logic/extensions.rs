@@ -148,6 +148,11 @@ impl Extensions {
         self.comparisons.is_empty() && self.negations.is_empty() && self.equalities.is_empty()
     }
 
+    /// Whether it has a `!=` outside its negations.
+    pub fn tells_apart(&self) -> bool {
+        self.comparisons.iter().any(|it| !it.comparator.is_order())
+    }
+
     pub fn negated_atoms(&self) -> impl Iterator<Item = &Atom> + Clone {
         self.negations.iter().map(|negation| &negation.atom)
     }

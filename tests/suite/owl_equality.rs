@@ -260,6 +260,15 @@ fn many_names_of_one_individual_are_one_atom() {
         .run("chase o.ofn --graph g.ttl --max-memory 500 -o out")
         .exits(3);
     run.says("200,010,000 rows, which do not fit in memory");
+    let files = sandbox.listing("out");
+    let (_, links) = files
+        .iter()
+        .find(|(name, _)| name.contains("sameAs"))
+        .unwrap();
+    assert_eq!(
+        links.iter().filter(|&&byte| byte == b'\n').count(),
+        names - 1
+    );
 }
 
 #[test]
@@ -293,6 +302,100 @@ fn many_classes_limit_one_property() {
         answers(&axioms, &format!("{facts} ?(X) :- :A(X).")),
         "e, f, g"
     );
+}
+
+const MERGED_LATE: &str = "InverseFunctionalObjectProperty(:m) SubObjectPropertyOf(:early :m)";
+const TWO_NAMES: &str = ":a :early :k ; a :A . :b :early :k . :c a :A .";
+
+#[test]
+fn a_filter_inside_a_union_sees_a_late_merge() {
+    let sandbox = sandbox(MERGED_LATE, TWO_NAMES, "");
+    for pattern in [
+        "?x a :A FILTER(?x != :b || ?x = :z)",
+        "{ ?x a :A FILTER(?x != :b) } UNION { ?x :m+ :z }",
+    ] {
+        sandbox.write("q.rq", format!("PREFIX : <x:> SELECT ?x {{ {pattern} }}"));
+        let chase = sandbox
+            .run("chase o.ofn q.rq --graph g.ttl --json -w 2")
+            .exits(0)
+            .json();
+        assert_eq!(chase["answers"][0]["rows"], json!([["<x:c>"]]));
+        assert_eq!(chase["ranks"], json!([3, 1]));
+    }
+}
+
+#[test]
+fn a_test_that_misses_a_merge_gets_a_warning() {
+    for (statement, warning) in [
+        (":B(X) :- :A(X), X != :b.", "is not taken back"),
+        ("?(X) :- :A(X), X > :b.", "only one of the names"),
+        ("! :- :A(X), X = :a, X = :b.", ":a and :b are one"),
+        ("?(X) :- :A(X), X = 1, X = 1.0.", "1 and 1.0 are one"),
+    ] {
+        sandbox(MERGED_LATE, TWO_NAMES, statement)
+            .run("chase o.ofn more.dlgp --graph g.ttl")
+            .says(warning);
+    }
+    let apart = sandbox(MERGED_LATE, TWO_NAMES, "! :- :A(X), X = :a, X = :c.");
+    assert!(
+        !apart
+            .run("chase o.ofn more.dlgp --graph g.ttl")
+            .err
+            .contains("are one")
+    );
+}
+
+#[test]
+fn the_names_of_tables_are_merged() {
+    let sandbox = sandbox(
+        "InverseFunctionalObjectProperty(:m)",
+        "",
+        ":A(ann). ?(X) :- :A(X).",
+    );
+    sandbox.write("m.csv", "ann,box\nbob,box\n");
+    sandbox.write("same.csv", "bob,cat\n");
+    sandbox.write("apart.csv", "ann,cat\n");
+    for plain in ["", "--plain"] {
+        let chase =
+            format!("chase o.ofn more.dlgp --data :m=m.csv --data owl:sameAs=same.csv {plain}");
+        assert_eq!(sandbox.run(&chase).exits(0).says("3 answers").err, "");
+        sandbox
+            .run(&format!("{chase} --data owl:differentFrom=apart.csv"))
+            .exits(1)
+            .says("(apart.csv)");
+    }
+    sandbox.write("m.csv", "7,box\n8,box\n");
+    sandbox
+        .run("chase o.ofn --data :m=m.csv")
+        .exits(1)
+        .says("Only names and IRIs can be merged");
+}
+
+#[test]
+fn a_merge_can_force_a_literal_into_a_datatype() {
+    let axioms = "SubClassOf(:A DataSomeValuesFrom(:d xsd:integer)) FunctionalDataProperty(:d)";
+    assert_eq!(answers(axioms, ":A(:a). :d(:a,\"x\")."), "inconsistent");
+    assert_eq!(
+        answers(axioms, ":A(:a). :d(:a,1). :d(:b,\"x\"). ?(X) :- :A(X)."),
+        "a"
+    );
+}
+
+#[test]
+fn a_name_that_is_only_said_to_differ_is_a_thing() {
+    let axioms = "SubClassOf(owl:Thing ObjectHasValue(:r :k)) InverseFunctionalObjectProperty(:r)";
+    sandbox(axioms, ":c owl:differentFrom :d .", "")
+        .run("chase o.ofn --graph g.ttl")
+        .exits(1);
+    let blank = sandbox(
+        "FunctionalObjectProperty(:f)",
+        ":a :f :b, _:c . _:c owl:differentFrom :b .",
+        "",
+    );
+    blank
+        .run("explain o.ofn --graph g.ttl")
+        .exits(1)
+        .says("by 0 triggers and 1 merge");
 }
 
 #[test]

@@ -83,11 +83,6 @@ impl<'s> Tracer<'s> {
     pub fn start_at(&mut self, goal: &GroundAtom) -> Option<Rank> {
         let chased = self.chased;
         let round = chased.last_round();
-        let is_outdated =
-            |&term: &TermId| !chased.values.is_name(term) && chased.name_in(term, round) != term;
-        if goal.terms.iter().any(is_outdated) {
-            return None;
-        }
         let leaders = goal.terms.iter().map(|&term| chased.leader_in(term, round));
         let atom = GroundAtom {
             predicate: goal.predicate,
@@ -104,6 +99,11 @@ impl<'s> Tracer<'s> {
         {
             self.pending_pairs.push([left, right]);
             return Some(chased.rank_of_round(merging.round_of_meeting([left, right])));
+        }
+        let is_outdated =
+            |&term: &TermId| !chased.values.is_name(term) && chased.name_in(term, round) != term;
+        if goal.terms.iter().any(is_outdated) {
+            return None;
         }
         let mut made = self.first_made(atom, round)?;
         // Of the copies under several names that came at once, its own needs no merge.

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use crate::chase::job::Job;
 use crate::chase::report::Chase;
 use crate::chase::share::Share;
-use crate::dataflow::{Owners, Relation, Synonyms, TermId};
+use crate::dataflow::{MergedIndividual, Owners, Relation, Synonyms, TermId};
 use crate::error::{Diagnostic, Error};
 use crate::limits::{Governor, StopReason};
 use crate::logic::{Predicate, Rank};
@@ -41,10 +41,14 @@ pub(crate) fn copy_result(
     chase: &mut Chase,
 ) -> Result<(), Error> {
     let (synonyms, relations) = (&share.outcome.synonyms, &mut share.outcome.relations);
-    relations[same_as.index()] = one_row_each(crew, &relations[same_as.index()], synonyms);
+    let stated = std::mem::take(&mut relations[same_as.index()]);
+    relations[same_as.index()] = rows_of_same_as(crew, &stated, synonyms, |it| &it.names[..1]);
     let to_copy = wanted.iter().map(|it| &relations[it.index()]);
     let unique_names = Synonyms::default();
     let fits = has_room(crew, job, synonyms, to_copy, chase)?;
+    if !fits {
+        relations[same_as.index()] = rows_of_same_as(crew, &stated, synonyms, |it| &it.names[1..]);
+    }
     let synonyms = if fits { synonyms } else { &unique_names };
 
     let has_synonyms = |row: &[TermId]| {
@@ -80,14 +84,26 @@ pub(crate) fn copy_result(
     Ok(())
 }
 
-/// For `owl:sameAs`: each individual with itself, and the atoms that a stop has kept from being applied.
-fn one_row_each(crew: &Crew, stated: &Relation, synonyms: &Synonyms) -> Relation {
+/// Each individual with some of its names, and the atoms that a stop has kept from being applied.
+fn rows_of_same_as(
+    crew: &Crew,
+    stated: &Relation,
+    synonyms: &Synonyms,
+    names: impl Fn(&MergedIndividual) -> &[TermId],
+) -> Relation {
     let owners = Owners::new(crew.peers());
-    let individuals = synonyms
+    let mut rows = Vec::new();
+    for individual in synonyms
         .individuals
         .iter()
-        .filter(|it| owners.of(it.names[0]) == crew.index());
-    let mut rows = Vec::from_iter(individuals.map(|it| (it.rank, [it.names[0]; 2])));
+        .filter(|it| owners.of(it.names[0]) == crew.index())
+    {
+        rows.extend(
+            names(individual)
+                .iter()
+                .map(|&name| (individual.rank, [individual.names[0], name])),
+        );
+    }
     for (number, row) in stated
         .rows()
         .enumerate()

@@ -176,14 +176,23 @@ impl Triples<'_> {
         self.terms(word, 2).as_chunks().0.to_vec()
     }
 
-    /// The first graph that has the word. The line of a triple is not known.
+    /// The first graph or table that has the word. The line of a triple is not known.
     fn place(&self, word: &str) -> (String, u64) {
         let iri = words::iri(word);
         let mut graphs = self.input.axiom_words.iter();
         let graph = graphs.find(|(_, words)| words.iter().any(|(it, _)| Some(it) == iri.as_ref()));
-        let first_file = || self.job.kb.sources.first_file().to_string();
+        let sources = &self.job.kb.sources;
+        let table = || {
+            iri.as_ref()
+                .and_then(|iri| sources.table_named(iri))
+                .map(|it| &it.path)
+        };
+        let path = graph.map(|(path, _)| path).or_else(table);
         (
-            graph.map_or_else(first_file, |(path, _)| path.display().to_string()),
+            path.map_or_else(
+                || sources.first_file().to_string(),
+                |it| it.display().to_string(),
+            ),
             0,
         )
     }

@@ -58,8 +58,7 @@ impl MergingRules {
         let compared = extensions.comparisons.iter().flat_map(|it| it.terms());
         let equated = extensions.equalities.iter().flat_map(|it| it.terms());
         let is_name = |term: &Term| {
-            term.is_constant()
-                && names_individual(kb.vocabulary.key(*term).as_bytes(), kb.sources.company())
+            term.is_constant() && names_individual(kb.vocabulary.key(*term).as_bytes())
         };
         let names = IndexSet::<Term>::from_iter(
             rule.constants()

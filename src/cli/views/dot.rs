@@ -93,7 +93,10 @@ impl<'d> Drawing<'d> {
     }
 
     fn add_edges(&mut self, support: &[Fact], to: &str, rule: usize) {
-        let rule = quoted(&self.kb.rule_name(rule));
+        let rule = match rule {
+            0 => quoted("owl:sameAs"),
+            rule => quoted(&self.kb.rule_name(rule)),
+        };
         for parent in self.nodes(support) {
             self.dot += &format!("  a{parent} -> {to} [label={rule}];\n");
         }

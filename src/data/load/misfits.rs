@@ -13,7 +13,7 @@ use crate::error::Error;
 use crate::formats::tables::{Layout, TableFormat};
 use crate::formats::terms::datatypes;
 use crate::knowledge::{DatatypeRange, KnowledgeBase};
-use crate::logic::{Position, Predicate, positions_of};
+use crate::logic::{Position, Predicate};
 use crate::workers::Crew;
 
 /// Those of one datatype.
@@ -100,15 +100,9 @@ pub(super) fn misfits_of_graphs(
     Ok(all)
 }
 
-/// The positions whose literals can get into the datatype, also in the place of a null.
+/// The positions whose literals can get into the datatype, and are checked.
 fn sources(kb: &KnowledgeBase, range: &DatatypeRange) -> HashSet<Position> {
-    let rules = &kb.statements.rules;
-    let equated = rules.equalities().iter().flat_map(|(rule, equality)| {
-        let sides = equality.terms().into_iter().filter(|it| it.is_variable());
-        sides.flat_map(|side| positions_of(side, &rules[*rule].body))
-    });
-    let mut sources = HashSet::from_iter(rules.sources(equated));
-    sources.extend(&range.sources);
+    let mut sources = HashSet::from_iter(range.sources.iter().copied());
     // What meets a typed column has been respelled to suit it, and has lost its own datatype.
     if let Some(counterparts) = &kb.sources.counterparts {
         sources.retain(|position| {

@@ -17,4 +17,4 @@ pub(crate) use log::{Applied, TriggerLog};
 pub(super) use merged::by_ranks;
 pub(crate) use outcome::{Cut, Outcome};
 pub(super) use sample::MatchSample;
-pub(crate) use synonyms::Synonyms;
+pub(crate) use synonyms::{MergedIndividual, Synonyms};

@@ -16,6 +16,8 @@ pub(crate) struct Synonyms {
     places: TermMap<Option<NonZeroU32>>,
     /// Those with several names, by rank.
     pub individuals: Vec<MergedIndividual>,
+    /// After which the last two names were merged.
+    pub last_rank: Rank,
 }
 
 pub(crate) struct MergedIndividual {
@@ -37,12 +39,13 @@ impl Synonyms {
             if !values.is_name(term) {
                 continue;
             }
+            synonyms.last_rank = history.merges.rank_of_round(round);
             let individuals = &mut synonyms.individuals;
             let place = synonyms.places.get_mut(kept);
             if place.is_none() {
                 individuals.push(MergedIndividual {
                     names: vec![kept],
-                    rank: history.merges.rank_of_round(round),
+                    rank: synonyms.last_rank,
                 });
                 *place = NonZeroU32::new(individuals.len() as u32);
             }

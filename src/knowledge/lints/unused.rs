@@ -64,6 +64,7 @@ pub(crate) fn unread_tables(
     kb: &KnowledgeBase,
     vocabulary: &Vocabulary,
     layouts: &[Layout],
+    merges_names: bool,
 ) -> Vec<Diagnostic> {
     let clauses = kb.statements.clauses();
     let body_atoms = clauses.flat_map(|(rule, _)| rule.read_atoms());
@@ -76,9 +77,14 @@ pub(crate) fn unread_tables(
         .iter()
         .filter_map(|layout| Some((layout, layout.predicate?)))
         .filter(|(_, predicate)| !used.contains(predicate))
+        .filter(|&(_, predicate)| !(merges_names && is_on_identity(vocabulary.name(predicate))))
         .take(MAX_WARNINGS)
         .map(|(layout, predicate)| unread_table(layout, predicate, &used, vocabulary))
         .collect()
+}
+
+fn is_on_identity(iri: &str) -> bool {
+    words::of_iri(iri).is_some_and(|word| words::ON_IDENTITY.contains(&&*word))
 }
 
 /// For graphs that have these predicates, and none of the rules'. Most likely a namespace differs.
@@ -87,7 +93,10 @@ pub(crate) fn unread_graph(
     predicates: &[(String, usize)],
 ) -> Option<Diagnostic> {
     let graph = kb.sources.first_graph()?;
-    let (name, _) = predicates.first()?;
+    // A chase applies those, or says that it does not.
+    let (name, _) = predicates
+        .first()
+        .filter(|_| !predicates.iter().any(|(iri, _)| is_on_identity(iri)))?;
     let mut clauses = kb.statements.clauses();
     let expected = clauses.find_map(|(rule, _)| rule.body.first())?;
     let message = format!(
@@ -130,8 +139,15 @@ pub(crate) fn axioms_in_graph(
     if unread.is_empty() || ontologies.has_read(graph) {
         return None;
     }
+    let is_on_identity = |word: &String| words::ON_IDENTITY.contains(&&**word);
+    let advice = match unread.iter().all(is_on_identity) {
+        true => {
+            "only a bf-r chase applies that, beside an ontology, and without negation, --until-answered or --profile plain"
+        }
+        false => "to have its axioms applied, give it as a FILE instead of with --graph",
+    };
     let message = format!(
-        "a graph is plain data, so nothing follows from its {}; to have its axioms applied, give it as a FILE instead of with --graph",
+        "a graph is plain data, so nothing follows from its {}; {advice}",
         first_names(unread, MAX_WARNINGS)
     );
     Some(Diagnostic::in_file(graph.display(), message))

@@ -69,6 +69,13 @@ fn add_query(kb: &mut KnowledgeBase, source: &SourceText, translation: Translati
         ..Origin::new(source.name.into(), scope, source.line(translation.offset))
     };
     let names = dlgp_names(&translation.variables);
+    for clause in translation.rules.iter().chain([&translation.query]) {
+        if !clause.equalities.is_empty()
+            && solve_equalities(names.len(), &clause.equalities).is_none()
+        {
+            kb.remarks.note_unsolvable(&origin, &clause.equalities);
+        }
+    }
     let statement = |clause: &QueryClause| {
         let (rule, old_numbers) = rule_of(clause, names.len())?;
         let variables = old_numbers.iter().map(|&old| names[old].clone()).collect();

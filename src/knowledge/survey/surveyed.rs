@@ -23,6 +23,7 @@ impl<'k> Surveyed<'k> {
     pub fn of(
         given: Cow<'k, KnowledgeBase>,
         selection: Option<&Selection>,
+        merges_names: bool,
         governor: &Governor,
     ) -> Result<Surveyed<'k>, Error> {
         let kb = &*given;
@@ -36,7 +37,8 @@ impl<'k> Surveyed<'k> {
         let (tables, unread): (Vec<_>, Vec<_>) = all.into_iter().partition(is_loaded);
         let mut survey = Survey::of_tables(tables, &kb.vocabulary, governor)?;
         if !survey.layouts.is_empty() {
-            let unread = lints::unread_tables(kb, &survey.vocabulary, &survey.layouts);
+            let unread =
+                lints::unread_tables(kb, &survey.vocabulary, &survey.layouts, merges_names);
             survey.warnings.extend(unread);
         }
         survey.warnings.extend(empty_namesakes(kb));

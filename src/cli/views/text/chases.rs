@@ -4,6 +4,7 @@ use kbound::{Answers, Chase, Explanation, Fact, KnowledgeBase, Limits, StopReaso
 
 use super::derivation::{atom_list, explained};
 use super::lines::{MAX_LINES, elide, elide_with};
+use crate::formats::terms::spelling;
 use crate::wording::{grouped, grouped_count, join};
 
 const MAX_RANKS: usize = 40;
@@ -27,7 +28,7 @@ pub fn chase(kb: &KnowledgeBase, chase: &Chase, limits: &Limits) -> String {
         let names = grouped(merged.names);
         let individuals = grouped_count(merged.individuals, "individual");
         text += &format!(
-            "{names} names stand for {individuals}. The counts have each atom once, and results have it under each name.\n"
+            "{names} names stand for {individuals}. The counts have each atom once, whatever its names.\n"
         );
     }
     text + &rank_table(&chase.ranks) + &findings(kb, chase)
@@ -70,6 +71,9 @@ pub fn cut_short(chase: &Chase, limits: &Limits) -> String {
         }
         StopReason::MaxFacts => "The next rank would pass --max-facts.",
         StopReason::Timeout => "Time ran out; --timeout sets how much there is.",
+        StopReason::Memory if chase.stopped_later.is_some() => {
+            "Memory was about to run out after the last rank; allow more with --max-memory."
+        }
         StopReason::Memory => {
             "Memory was about to run out, and the chase may never stop. \
              Set a limit with --max-rank or --max-facts, or allow more with --max-memory."
@@ -188,7 +192,12 @@ fn violation(kb: &KnowledgeBase, violation: &Violation) -> String {
     if let Some(clash) = &violation.clash {
         text.extend(kb.show_rule(clash.rule).map(|rule| format!("  {rule}\n")));
         let facts = atom_list(kb, &violation.facts);
-        return text + &format!("  from {facts}\n");
+        text += &format!("  from {facts}\n");
+        let is_literal = |value: &String| !spelling::is_individual(value);
+        if kb.ontologies.scope.is_some() && clash.values.iter().any(is_literal) {
+            text += "  Only names and IRIs can be merged. A number or a string is a literal, also in a table.\n";
+        }
+        return text;
     }
     for atoms in violation.matches.iter().take(MAX_MATCHES) {
         text += &format!("  {}\n", matched(kb, atoms));

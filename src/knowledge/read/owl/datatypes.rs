@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use hashbrown::HashSet;
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use super::statements::add_implied;
 use crate::error::Diagnostic;
@@ -12,7 +12,7 @@ use crate::formats::terms::datatypes;
 use crate::knowledge::knowledge_base::KnowledgeBase;
 use crate::knowledge::ontologies::DatatypeRange;
 use crate::knowledge::origin::Origin;
-use crate::logic::{Atom, Predicate, Term};
+use crate::logic::{Atom, Position, Predicate, RuleSet, Term, positions_of};
 
 /// Loading gives each tested datatype its literals. A null gets one from a narrower datatype.
 pub(super) fn define_datatypes(kb: &mut KnowledgeBase) -> Result<(), Diagnostic> {
@@ -20,9 +20,10 @@ pub(super) fn define_datatypes(kb: &mut KnowledgeBase) -> Result<(), Diagnostic>
     let mut concluded = Vec::from_iter(concluded.collect::<HashSet<Predicate>>());
     concluded.retain(|&predicate| is_datatype(kb, predicate));
     concluded.sort_unstable();
+    let with_nulls = positions_with_nulls(kb);
     for &datatype in &concluded {
         if datatypes::is_known(kb.vocabulary.name(datatype)) {
-            forbid_misfits(kb, datatype)?;
+            forbid_misfits(kb, datatype, &with_nulls)?;
         }
     }
 
@@ -70,9 +71,54 @@ fn is_misfit(kb: &KnowledgeBase, datatype: Predicate, term: Term) -> bool {
     term.is_constant() && datatypes::holds(iri, kb.vocabulary.key(term)) == Some(false)
 }
 
+/// Where a null may be that a merge can replace.
+fn positions_with_nulls(kb: &KnowledgeBase) -> IndexSet<Position> {
+    let rules = &kb.statements.rules;
+    if rules.equalities().is_empty() {
+        return IndexSet::new();
+    }
+    let mut starts = IndexSet::new();
+    for (_, rule) in rules.iter() {
+        starts.extend(
+            rule.existentials()
+                .flat_map(|it| positions_of(Term::variable(it), &rule.head)),
+        );
+    }
+    for fact in &kb.statements.facts {
+        let nulls = (0..fact.terms.len()).filter(|&it| fact.terms[it].is_null());
+        starts.extend(nulls.map(|argument| (fact.predicate, argument)));
+    }
+    rules.targets(starts)
+}
+
+/// The positions whose literals can get into the datatype, also in the place of a null.
+fn sources_of(
+    rules: &RuleSet,
+    datatype: Predicate,
+    with_nulls: &IndexSet<Position>,
+) -> IndexSet<Position> {
+    let mut goals = vec![(datatype, 0)];
+    for &(rule, equality) in rules
+        .equalities()
+        .iter()
+        .filter(|_| with_nulls.contains(&(datatype, 0)))
+    {
+        let sides = equality.terms().into_iter().filter(|it| it.is_variable());
+        let equated = Vec::from_iter(sides.flat_map(|side| positions_of(side, &rules[rule].body)));
+        if equated.iter().any(|it| with_nulls.contains(it)) {
+            goals.extend(equated);
+        }
+    }
+    rules.sources(goals)
+}
+
 /// A constraint for each literal in the files that may get into a datatype which does not hold it.
-fn forbid_misfits(kb: &mut KnowledgeBase, datatype: Predicate) -> Result<(), Diagnostic> {
-    let sources = kb.statements.rules.sources([(datatype, 0)]);
+fn forbid_misfits(
+    kb: &mut KnowledgeBase,
+    datatype: Predicate,
+    with_nulls: &IndexSet<Position>,
+) -> Result<(), Diagnostic> {
+    let sources = sources_of(&kb.statements.rules, datatype, with_nulls);
     let mut misfits = BTreeSet::new();
     for atom in kb.statements.facts_and_heads() {
         for (argument, &term) in atom.terms.iter().enumerate() {

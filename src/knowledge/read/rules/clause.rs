@@ -145,6 +145,7 @@ impl<'t> RuleReader<'t> {
         origin.label = start.label.filter(|text| !text.is_empty()).map(Box::from);
         let equalities = &body.conjunction.equalities;
         let Some(images) = equalities::solve(self.variables.len(), equalities) else {
+            self.kb.remarks.note_unsolvable(&origin, equalities);
             return Ok((Rule::default(), origin));
         };
         let positive = body.conjunction.under(&images);
