@@ -118,6 +118,23 @@ fn what_is_never_tested_against_another_spelling_keeps_its_own() {
 }
 
 #[test]
+fn the_narrow_types_of_strings_and_times_hold_their_values() {
+    let values = ":a :p 'en-GB' . :b :p 'x:y' . :c :p '1st' . :d :p 'a b' . :e :p 'a_b' .
+        :f :p '2020-01-01T00:00:00-05:00'^^xsd:dateTime . :g :p '2020-01-01T00:00:00'^^xsd:dateTime .";
+    for (datatype, expected) in [
+        ("language", "a"),
+        ("NCName", "a e"),
+        ("Name", "a b e"),
+        ("NMTOKEN", "a b c e"),
+        ("dateTimeStamp", "f"),
+    ] {
+        let axiom = format!("SubClassOf(DataSomeValuesFrom(:p xsd:{datatype}) :A)");
+        let sandbox = with(&axiom, values, "?(X) :- :A(X).");
+        assert_eq!(cells(&chase(&sandbox, ""), 0), expected, "{datatype}");
+    }
+}
+
+#[test]
 fn the_spelling_that_is_kept_is_in_the_datatypes_and_in_order() {
     let sandbox = with(
         "FunctionalDataProperty(:p) SubClassOf(DataSomeValuesFrom(:p xsd:NCName) :Named)",

@@ -106,6 +106,10 @@ fn holds_as_spelled(datatype: &str, key: &str) -> Option<bool> {
     }
     match spelling::string(key) {
         Some(text) => is_string_of(name, &text),
+        None if name == "dateTimeStamp" => {
+            let (_, time) = spelling::xsd_literal(key)?.text.split_once('T')?;
+            Some(time.contains(['Z', '+', '-']))
+        }
         None => nemo::is_integer_of(name, spelling::xsd_literal(key)?.text),
     }
 }

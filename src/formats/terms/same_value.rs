@@ -67,13 +67,25 @@ fn typed(text: &str, name: &str) -> String {
     spelling::key_of_typed(text, &[XSD, name].concat())
 }
 
-/// The narrower types, such as `Name`, are told only from a string with a space.
+/// For the types below `xsd:string`. Which letters beyond ASCII a name may have is not worked out.
 pub(super) fn is_string_of(name: &str, text: &str) -> Option<bool> {
     let is_normalized = !text.contains(['\t', '\n', '\r']);
+    let is_in_name = |c: char| c.is_ascii_alphanumeric() || "_:.-".contains(c) || !c.is_ascii();
+    let is_token = !text.is_empty() && text.chars().all(is_in_name);
+    let is_name = is_token && !text.starts_with(|c: char| c.is_ascii_digit() || ".-".contains(c));
+    let is_subtag = |(place, part): (usize, &str)| {
+        let fits = |byte: u8| byte.is_ascii_alphabetic() || place > 0 && byte.is_ascii_digit();
+        (1..=8).contains(&part.len()) && part.bytes().all(fits)
+    };
+    let unless_open = |fits: bool| (!fits || text.is_ascii()).then_some(fits);
     match name {
         "normalizedString" => Some(is_normalized),
         "token" => Some(is_normalized && !text.contains("  ") && text.trim_matches(' ') == text),
-        _ => (!is_normalized || text.contains(' ')).then_some(false),
+        "NMTOKEN" => unless_open(is_token),
+        "Name" => unless_open(is_name),
+        "NCName" => unless_open(is_name && !text.contains(':')),
+        "language" => Some(text.split('-').enumerate().all(is_subtag)),
+        _ => None,
     }
 }
 
