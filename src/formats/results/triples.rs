@@ -72,7 +72,14 @@ impl TripleForm {
         }
     }
 
-    fn node(&self, key: &str) -> Option<Cow<'static, str>> {
+    fn node<'k>(&self, key: &'k str) -> Option<Cow<'k, str>> {
+        // The key of an absolute IRI is how N-Triples spells it.
+        if self.prefixes.is_empty()
+            && key.strip_prefix('<').is_some_and(scan::has_scheme)
+            && !key.contains('\\')
+        {
+            return Some(key.into());
+        }
         if spelling::is_null(key) {
             return Some(format!("_:{}", spelling::variable_for(key)).into());
         }
@@ -88,7 +95,7 @@ impl TripleForm {
         if self.is_text(key) {
             return Some(spelling::quoted(key).into());
         }
-        if spelling::is_null(key) || spelling::iri(key).is_some() {
+        if spelling::is_individual(key) {
             return None;
         }
         if let Some((text, datatype)) = spelling::split_datatype(key) {
