@@ -73,7 +73,9 @@ fn a_fresh_member_of_each_class_gets_the_classes_that_it_should() {
                 "{class}"
             );
         }
-        assert_reads_back(&kb, 3);
+        let mut plain = read(&file);
+        plain.read_str("members.dlgp", &members).unwrap();
+        assert_reads_back(&plain, 3);
     }
 }
 
@@ -293,7 +295,7 @@ fn the_w3c_tests_get_no_wrong_answer() {
     }
     assert_eq!(Vec::from_iter(open_in_rl), OPEN_IN_RL);
     let counts: Vec<usize> = passed.values().map(BTreeSet::len).collect();
-    assert_eq!(counts, [88, 16, 6, 27], "of {:?}", passed.keys());
+    assert_eq!(counts, [88, 20, 6, 37], "of {:?}", passed.keys());
 }
 
 #[test]
