@@ -56,10 +56,14 @@ pub(super) fn deliver(
     let vocabulary = job.vocabulary();
     let mut first_rank = Rank::from(job.options.derived_only);
     if let Some(merging) = job.merging().filter(|_| !share.outcome.ranks.is_empty()) {
-        let is_wanted = |&it: &Predicate| is_selected(job, it) != Some(false);
-        let wanted = Vec::from_iter(vocabulary.predicates().filter(is_wanted));
-        copy_result(crew, job, share, (merging.same_as, &wanted), chase)?;
-        first_rank = 0;
+        let mut changing = vec![merging.same_as];
+        if !share.outcome.synonyms.individuals.is_empty() {
+            changing = vocabulary.predicates().collect();
+            // The copies of an atom of the input are derived, and have its rank.
+            first_rank = 0;
+        }
+        changing.retain(|&it| is_selected(job, it) != Some(false));
+        copy_result(crew, job, share, (merging.same_as, &changing), chase)?;
     }
     let relations = &share.outcome.relations;
     let gather = Gather::from_rank(crew, relations, first_rank)?.for_recipients(recipients);

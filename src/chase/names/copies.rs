@@ -40,7 +40,8 @@ pub(crate) fn copy_result(
     (same_as, wanted): (Predicate, &[Predicate]),
     chase: &mut Chase,
 ) -> Result<(), Error> {
-    let (synonyms, relations) = (&share.outcome.synonyms, &mut share.outcome.relations);
+    let synonyms = &share.outcome.synonyms;
+    let relations = &mut share.outcome.relations;
     let stated = std::mem::take(&mut relations[same_as.index()]);
     relations[same_as.index()] = rows_of_same_as(crew, &stated, synonyms, |it| &it.names[..1]);
     let to_copy = wanted.iter().map(|it| &relations[it.index()]);

@@ -210,7 +210,8 @@ impl Triples<'_> {
         let by_subject = |pairs: Vec<Pair>| {
             HashMap::<_, _>::from_iter(pairs.into_iter().map(|[cell, value]| (cell, value)))
         };
-        let (first, rest) = (by_subject(all("rdf:first")?), by_subject(all("rdf:rest")?));
+        let first = by_subject(all("rdf:first")?);
+        let rest = by_subject(all("rdf:rest")?);
         let list = |[_, start]: Pair| {
             let mut seen = HashSet::new();
             let cells = std::iter::successors(Some(start), |cell| rest.get(cell).copied());

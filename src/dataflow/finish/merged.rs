@@ -138,6 +138,8 @@ fn keep_least_ranks(mut blocks: Vec<Block>, relations: &mut [Relation]) {
                 }
             }
         }
-        untouched.for_each(|higher| relation.extend(&higher));
+        for higher in untouched {
+            relation.extend(&higher);
+        }
     }
 }

@@ -127,7 +127,8 @@ impl Merges {
 
         let mut leaders = Vec::from_iter(groups.terms.iter().copied());
         for place in 0..leaders.len() {
-            let (term, leader) = (groups.terms[place], &mut leaders[groups.group(place)]);
+            let term = groups.terms[place];
+            let leader = &mut leaders[groups.group(place)];
             *leader =
                 std::cmp::min_by_key(*leader, term, |&it| (Reverse(self.followers.get(it)), it));
         }

@@ -42,10 +42,9 @@ pub(crate) fn translate_again(
     }
     let richer = kb.to_mut();
     let mut files = std::mem::take(&mut richer.ontologies.richer);
-    files
-        .iter()
-        .filter(|it| it.language < language)
-        .for_each(|file| forget_notes(richer, file));
+    for file in files.iter().filter(|it| it.language < language) {
+        forget_notes(richer, file);
+    }
     for file in files.iter_mut().filter(|it| it.language < language) {
         with_deep_stack(|| add_file(richer, file, language))?;
     }
